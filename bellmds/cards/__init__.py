@@ -1,0 +1,1 @@
+"""Card decks: card images, FORMAT, parameter cards and punching."""

@@ -1,0 +1,240 @@
+"""A deck being read, card by card, with a record of what each card gave."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from bellmds import checks
+from bellmds.arrays import Array
+from bellmds.cards.fields import field_value, not_a_number
+from bellmds.cards.formats import FIELD_CODES, NUMBER_CODES, Format, Step, parse_format
+from bellmds.cards.images import Card, card_images
+from bellmds.errors import InputError, counted
+from bellmds.files import FilePath, read_bytes
+
+_FREE_TOKEN = re.compile(r"[^\s,]+")
+_MOST_DOUBTS_OF_A_KIND = 3
+
+
+class Deck:
+    """Each method takes the next cards. Its `what` names their content for errors and `check`."""
+
+    def __init__(
+        self,
+        content: bytes | str,
+        name: str = "deck",
+        *,
+        blanks: str = "zero",
+        parameters: str | None = None,
+        parameter_format: str | None = None,
+    ) -> None:
+        self.name = name
+        self.cards = card_images(content, name)
+        self.position = 0
+        self.blanks = checks.choice("blanks", blanks, ("zero", "null"))
+        self.parameter_order = parameters
+        self.parameter_format = parameter_format
+        self.readings: dict[int, list[str | float]] = defaultdict(list)  # by card number
+        self._doubts: dict[str, list[str]] = defaultdict(list)
+
+    @classmethod
+    def open(cls, path: FilePath, **options: str | None) -> "Deck":
+        return cls(read_bytes(path), Path(path).name, **options)  # type: ignore[arg-type]
+
+    @property
+    def remaining(self) -> int:
+        return len(self.cards) - self.position
+
+    @property
+    def last(self) -> Card:
+        """The card taken last."""
+        return self.cards[self.position - 1]
+
+    @property
+    def doubts(self) -> list[str]:
+        """Warnings about cards that may not say what their author meant."""
+        doubts = []
+        for kind, found in self._doubts.items():
+            doubts += found[:_MOST_DOUBTS_OF_A_KIND]
+            if len(found) > _MOST_DOUBTS_OF_A_KIND:
+                doubts.append(f"{self.name}: {len(found) - _MOST_DOUBTS_OF_A_KIND} more {kind}.")
+        return doubts
+
+    def note(self, card: Card, *reading: str | float) -> None:
+        self.readings[card.number] += reading
+
+    def card(self, what: str) -> Card:
+        if not self.cards:
+            raise InputError(f"{self.name}: the deck has no cards")
+        if not self.remaining:
+            raise self.last.error(f"the deck ends after this card, but {what} should follow")
+        self.position += 1
+        return self.last
+
+    def title(self, what: str = "the title") -> str:
+        card = self.card(what)
+        self.note(card, what)
+        return " ".join(card.text.upper().split())
+
+    def labels(self, count: int, what: str) -> tuple[str, ...]:
+        """`count` distinct labels, one a card."""
+        labels: dict[str, None] = {}
+        for number in range(1, count + 1):
+            card = self.card(f"label {number} of the {count} {what}")
+            label = card.text.strip()
+            if not label or label in labels:
+                fault = "is used twice" if label else "is blank"
+                raise card.error(f"label {number} of the {what} {fault}")
+            self.note(card, f"label {number} of the {what}")
+            labels[label] = None
+        return tuple(labels)
+
+    def format(self, what: str) -> Format:
+        card = self.card(f"the format of {what}")
+        parsed = parse_format(card)
+        self.note(card, f"the format of {what}")
+        return parsed
+
+    def require(self, claim: Card, *, cards: int, values: int) -> None:
+        """Refuse the counts on `claim` before allocating, if memory or the deck cannot bear them.
+
+        `cards` is the least number of cards that the counts imply. A small shortfall is left to
+        the reading, which can say where the cards ran out.
+        """
+        try:
+            checks.require_memory(64 * values, f"reading {values:,} values")
+        except InputError as error:
+            raise claim.error(f"{error}. Only {self.remaining} cards follow.") from None
+        if cards > 2 * self.remaining + 10 or values > 1000 * self.remaining + sum(
+            len(card.image) for card in self.cards[self.position :]
+        ):
+            raise claim.error(
+                f"these counts call for {values:,} values on at least {cards:,} cards, "
+                f"but only {counted(self.remaining, 'card')} follow"
+            )
+
+    def finish(self) -> None:
+        """Refuse cards left over after the job."""
+        if self.remaining:
+            extra = next(card for card in self.cards[self.position :] if card.text)
+            raise extra.error(
+                f"expected the end of the deck, but found {counted(self.remaining, 'card')} "
+                "left over. Is a count on the parameter card too small?"
+            )
+
+    def matrix(self, layout: Format, rows: int, columns: int, what: str) -> Array:
+        """Rows that each start a new card."""
+        read = [self.numbers(layout, columns, f"row {row + 1} of {what}") for row in range(rows)]
+        return np.array(read).reshape(rows, columns)
+
+    def numbers(self, layout: Format, count: int, what: str) -> Array:
+        """One FORTRAN READ of `count` numbers. An A field is passed over, as an identifier."""
+        if not count:
+            return np.empty(0)
+        if layout.free:
+            return np.array(self._free_numbers(count, what))
+        return np.array(self._read(layout, count, what, NUMBER_CODES))
+
+    def items(self, layout: Format, count: int, what: str) -> list[float | str]:
+        """One FORTRAN READ of `count` items, of which A fields give text."""
+        return self._read(layout, count, what, FIELD_CODES)
+
+    def _free_numbers(self, count: int, what: str) -> list[float]:
+        values: list[float] = []
+        while len(values) < count:
+            card = self._data_card(what)
+            if empty := re.search(r"(^|,)\s*,", card.text):
+                raise card.error(f"a value of {what} is left out between commas", *empty.span())
+            for token in _FREE_TOKEN.finditer(card.text):
+                if len(values) == count:
+                    message = f"{what} has {counted(count, 'value')}, but the card holds more"
+                    raise card.error(message, token.start())
+                value = field_value(token[0])
+                if value is None:
+                    raise card.error(not_a_number(token[0], f"a number in {what}"), *token.span())
+                values.append(value)
+                self.note(card, value)
+        return values
+
+    def _data_card(self, what: str) -> Card:
+        card = self.card(what)
+        self.note(card, f"{what}:")
+        return card
+
+    def _read(
+        self, layout: Format, count: int, what: str, codes: frozenset[str]
+    ) -> list[float | str]:
+        values: list[float | str] = []
+        card, column, scale, blanks = self._data_card(what), 0, 0, self.blanks
+        for step in _steps(layout, codes):
+            done = len(values) == count
+            if step is None or step.code == "/":
+                if done and (step is None or not self.remaining):
+                    break
+                card, column = self._data_card(what), 0
+            elif step.code in FIELD_CODES:
+                if done:
+                    self._doubt_unread(card, column, step, what)
+                    break
+                if step.code in codes:
+                    values.append(self._field(card, column, step, scale, blanks, what))
+                    self.note(card, values[-1])
+                column += step.size
+            elif step.code in ("X", "T"):
+                column = max(0, column + step.size if step.code == "X" else step.size - 1)
+            elif step.code == "P":
+                scale = step.size
+            else:
+                blanks = "null" if step.code == "BN" else "zero"
+        return values
+
+    def _field(
+        self, card: Card, start: int, step: Step, scale: int, blanks: str, what: str
+    ) -> float | str:
+        end = start + step.size
+        if (tab := card.image.find("\t", 0, end)) >= 0:
+            message = "a tab stands inside fixed columns. Use blanks, or the free format (*)."
+            raise card.error(message, tab, tab + 1)
+        field = card.image[start:end].ljust(step.size)
+        if step.code == "A":
+            return field.strip()
+        if not card.text and len(self.readings[card.number]) == 1:
+            self._doubts["blank data cards"].append(
+                f"{self.name}, card {card.number}: the card is blank, and gives zeros to {what}."
+            )
+        whole = step.code == "I"
+        packed = field.replace(" ", "")
+        digits = packed if blanks == "null" else field.lstrip(" ").replace(" ", "0")
+        scale = 0 if whole else scale
+        value = field_value(digits, step.decimals, scale)
+        if value is None or (whole and packed and not packed.lstrip("+-").isdigit()):
+            kind = "a whole number" if whole else "a number"
+            raise card.error(not_a_number(field, f"{kind} ({step}) in {what}"), start, end)
+        if digits != packed and value != field_value(packed, step.decimals, scale):
+            self._doubts["fields in which blanks count as zeros"].append(
+                f"{card.place(start, end)}: blanks count as zeros, so {field!r} under {step} is "
+                f"{value:g}. --blanks null would ignore them."
+            )
+        return value
+
+    def _doubt_unread(self, card: Card, start: int, step: Step, what: str) -> None:
+        field = card.text[start : start + step.size].strip()
+        if step.code != "A" and field_value(field):
+            self._doubts["cards with unread values"].append(
+                f"{card.place(start, start + step.size)}: {field!r} was not read, since {what} "
+                "ends before it. Check the counts and the shape of the matrix."
+            )
+
+
+def _steps(layout: Format, codes: frozenset[str]) -> Iterator[Step | None]:
+    """The format's steps without end. None marks a reversion, which takes a new card."""
+    yield from layout.steps
+    repeated = layout.steps[layout.reversion :]
+    while True:
+        yield None
+        if not any(step.code in codes for step in repeated):
+            raise layout.card.error("the part of the format that repeats has no field for a number")
+        yield from repeated

@@ -1,0 +1,38 @@
+"""The value of one punched field."""
+
+import math
+import re
+
+_NUMBER = re.compile(
+    r"(?P<sign>[-+]?)(?=\.?[0-9])(?P<whole>[0-9]*)(?:\.(?P<fraction>[0-9]*))?"
+    r"(?:[ED](?P<exponent>[-+]?[0-9]{1,9})|(?P<bare_exponent>[-+][0-9]{1,9}))?",
+    re.IGNORECASE,
+)
+_LOOKALIKES = {"O": "letter O for a zero", "I": "letter I for a one", "L": "letter L for a one"}
+
+
+def field_value(digits: str, decimals: int = 0, scale: int = 0) -> float | None:
+    """The number in a field without blanks, or None if it is no finite number.
+
+    `decimals` applies where no point is punched, and the scale factor where no exponent is.
+    """
+    if not digits:
+        return 0.0
+    match = _NUMBER.fullmatch(digits)
+    if not match:
+        return None
+    fraction = match["fraction"]
+    exponent = int(match["exponent"] or match["bare_exponent"] or -scale)
+    exponent -= decimals if fraction is None else len(fraction)
+    # One conversion of one decimal string, so that equal punches give equal floats.
+    value = float(f"{match['sign']}{match['whole']}{fraction or ''}e{exponent}")
+    return value if math.isfinite(value) else None
+
+
+def not_a_number(field: str, expected: str) -> str:
+    """Why `field` could not be read."""
+    hints = [hint for letter, hint in _LOOKALIKES.items() if letter in field.upper()]
+    mistyped = hints and sum(c.isalpha() for c in field) <= sum(not c.isalpha() for c in field)
+    return f"expected {expected}, but found {field.strip()!r}" + (
+        f" (a {hints[0]}?)" if mistyped else ""
+    )

@@ -1,0 +1,88 @@
+"""From the bytes of a surviving deck to its card images."""
+
+import codecs
+import re
+from dataclasses import dataclass
+
+from bellmds.errors import InputError
+
+CARD_COLUMNS = 80
+TEXT_COLUMNS = 72  # the rest may hold a sequence number
+_SEQUENCE_NUMBER = re.compile(r" *[A-Z][A-Z0-9]*[ -]*[0-9]+| *[0-9]+", re.IGNORECASE)
+_EBCDIC_BLANK = 0x40
+
+
+@dataclass(frozen=True)
+class Card:
+    file: str
+    number: int  # the line of the file, from 1
+    image: str  # as punched
+    text: str  # the image less its sequence number
+
+    def place(self, start: int = 0, end: int | None = None) -> str:
+        """File, card and the columns of image[start:end], by default all that are punched."""
+        end = max(len(self.text), start + 1) if end is None else end
+        columns = f"column {end}" if end == start + 1 else f"columns {start + 1}-{end}"
+        return f"{self.file}, card {self.number}, {columns}"
+
+    def error(self, message: str, start: int = 0, end: int | None = None) -> InputError:
+        """An error that shows the card with the columns underlined."""
+        end = max(len(self.text), start + 1) if end is None else end
+        shown = "".join(c if c.isprintable() else "?" for c in self.image[: end + 160])
+        marks = " " * start + "^" * (end - start)
+        skip = max(0, start - 120)
+        shown, marks = shown[skip : skip + 200], marks[skip : skip + 200]
+        return InputError(f"{self.place(start, end)}: {message}\n    {shown}\n    {marks}")
+
+
+def card_images(content: bytes | str, file: str) -> list[Card]:
+    """The job's cards, without the job control and blank lines around them."""
+    lines = [line.rstrip(" ") for line in _lines(content, file)]
+    tails = [_has_sequence_number(line) for line in lines]
+    sequenced = 2 * sum(tails) > sum(map(bool, lines))
+    cards = []
+    for number, (line, tail) in enumerate(zip(lines, tails, strict=True), 1):
+        stands_apart = tail and line[TEXT_COLUMNS - 1] == " " and line[-2:].isdigit()
+        text = line[:TEXT_COLUMNS] if (tail and sequenced) or stands_apart else line
+        cards.append(Card(file, number, line, text.rstrip()))
+    while cards and (_is_job_control(cards[-1]) or not cards[-1].text):
+        cards.pop()
+    first = 0
+    for place, card in enumerate(cards):  # a blank first card may be a title, so it stays
+        if _is_job_control(card):
+            first = place + 1
+        elif card.text:
+            break
+    return cards[first:]
+
+
+def _is_job_control(card: Card) -> bool:
+    return card.image.startswith(("//", "/*"))
+
+
+def _has_sequence_number(line: str) -> bool:
+    return len(line) <= CARD_COLUMNS and bool(_SEQUENCE_NUMBER.fullmatch(line[TEXT_COLUMNS:]))
+
+
+def _lines(content: bytes | str, file: str) -> list[str]:
+    text = content if isinstance(content, str) else _decoded(content)
+    text = text.removeprefix("\ufeff").rstrip("\r\n").rstrip("\x1a").rstrip("\r\n")
+    if "\0" in text:
+        raise InputError(f"{file}: holds binary data, where a deck of cards was expected")
+    lines = re.split(r"\r*\n|\r|\x85", text.replace("\xa0", " "))
+    if len(lines) == 1 and len(text) >= 2 * CARD_COLUMNS:
+        return [text[first : first + CARD_COLUMNS] for first in range(0, len(text), CARD_COLUMNS)]
+    return lines
+
+
+def _decoded(content: bytes) -> str:
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return content.decode("utf-16", errors="replace")
+    if content[1:8:2] == b"\0\0\0\0" or content[0:8:2] == b"\0\0\0\0":
+        return content.decode("utf-16-le" if content[0] else "utf-16-be", errors="replace")
+    if content.count(_EBCDIC_BLANK) > content.count(b" ") and not content.isascii():
+        return content.removesuffix(b"\x1a").decode("cp037")
+    try:
+        return content.decode("utf-8")
+    except UnicodeDecodeError:
+        return content.decode("cp1252", errors="replace")

@@ -1,0 +1,176 @@
+"""Parameter cards. A program declares them as a table; parsing, echo and docs follow from it."""
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import accumulate
+from typing import Any
+
+from bellmds.cards.deck import Deck
+from bellmds.cards.fields import field_value, not_a_number
+from bellmds.cards.formats import parse_format
+from bellmds.cards.images import Card
+from bellmds.errors import InputError, suggestion
+
+_TOKEN = re.compile(r"[^\s,]+")
+Span = tuple[int, int | None]
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    meaning: str
+    default: float | None = None  # None if it must be punched
+    least: float = 0
+    most: float | None = None
+    codes: Collection[int] | None = None  # the legal values, in place of least and most
+    width: int = 4
+    real: bool = False
+    zero_is_default: bool = False
+
+    @property
+    def legal(self) -> str:
+        if self.codes is not None:
+            return "one of " + ", ".join(map(str, self.codes))
+        return f"{self.least} or more" if self.most is None else f"{self.least} to {self.most}"
+
+    def allows(self, value: float) -> bool:
+        if self.codes is not None:
+            return value in self.codes
+        return self.least <= value and (self.most is None or value <= self.most)
+
+
+Layout = Sequence[Sequence[Parameter]]  # consecutive cards, each a row of parameters
+_SKIPPED = Parameter("_", "a field that is not used", 0, least=float("-inf"), real=True)
+
+
+@dataclass
+class Parameters:
+    """The values read, by name, each with the columns it came from."""
+
+    card: Card  # the first parameter card
+    values: dict[str, Any] = field(default_factory=dict)
+    places: dict[str, tuple[Card, Span]] = field(default_factory=dict)
+
+    def __getitem__(self, name: str) -> Any:
+        return self.values[name]
+
+    def error(self, name: str, message: str) -> InputError:
+        card, span = self.places.get(name, (self.card, (0, None)))
+        return card.error(message, *span)
+
+
+def read_parameters(deck: Deck, layout: Layout, *, adjustable: bool = True) -> Parameters:
+    """Read the cards of `layout`. --parameters and --parameter-format apply if `adjustable`."""
+    order = deck.parameter_order if adjustable else None
+    columns = deck.parameter_format if adjustable else None
+    rows = _reordered(layout, order) if order else layout
+    if columns and "/" in columns:
+        rows = [[parameter for row in rows for parameter in row]]
+    punched: dict[str, tuple[float, Card, Span]] = {}
+    cards = []
+    for row in rows:
+        found = _by_format(deck, row, columns) if columns else _by_rule(deck, row)
+        cards.append(deck.last)
+        deck.readings[deck.last.number].clear()
+        for parameter, (value, span) in zip(row, found, strict=False):
+            punched[parameter.name] = value, deck.last, span
+    read = Parameters(cards[0])
+    for parameter in (parameter for row in layout for parameter in row):
+        name = parameter.name
+        given, card, span = punched.get(name, (parameter.default, cards[-1], (0, None)))
+        read.places[name] = card, span
+        read.values[name] = _checked(parameter, given, read)
+        deck.note(card, f"{name}={read[name]}" + ("" if name in punched else " (default)"))
+    return read
+
+
+def _checked(parameter: Parameter, value: float | None, read: Parameters) -> float:
+    name = parameter.name
+    if value == 0 and parameter.zero_is_default:
+        value = parameter.default
+    if value is None:
+        raise read.error(name, f"expected a value for {name} ({parameter.meaning})")
+    if not parameter.real and value != int(value):
+        raise read.error(name, f"{name} must be a whole number, not {value:g}")
+    if not parameter.allows(value):
+        message = f"{name} ({parameter.meaning}) must be {parameter.legal}, not {value:.12g}"
+        raise read.error(name, message)
+    if abs(value) >= 1e15:
+        raise read.error(name, f"{name} is too large: {value:g}")
+    return float(value) if parameter.real else int(value)
+
+
+def _reordered(layout: Layout, order: str) -> Layout:
+    known = {parameter.name: parameter for row in layout for parameter in row}
+    skipped = replace(_SKIPPED, width=layout[0][0].width)
+    rows = [_TOKEN.findall(card) for card in order.upper().split("/")]
+    names = [name for row in rows for name in row if name != "_"]
+    for name in names:
+        if name not in known:
+            raise InputError(
+                f"--parameters: {name} is none of {', '.join(known)}.{suggestion(name, known)}"
+            )
+        if names.count(name) > 1:
+            raise InputError(f"--parameters: {name} is named twice")
+    if not all(rows):
+        raise InputError("--parameters: every card needs a name, or _ for a field to skip")
+    return [[known.get(name, skipped) for name in row] for row in rows]
+
+
+def _by_format(deck: Deck, row: Sequence[Parameter], columns: str) -> list[tuple[float, Span]]:
+    layout = parse_format(Card("--parameter-format", 1, columns, columns))
+    return [(float(v), (0, None)) for v in deck.numbers(layout, len(row), "the parameters")]
+
+
+def _by_rule(deck: Deck, row: Sequence[Parameter]) -> list[tuple[float, Span]]:
+    """Tokens if there is one per parameter; else columns if all tokens fit them; else tokens."""
+    names = " ".join(parameter.name for parameter in row)
+    card = deck.card(f"the parameter card ({names})")
+    spans = [token.span() for token in _TOKEN.finditer(card.text)]
+    ends = list(accumulate(parameter.width for parameter in row))
+    separated = "," in card.text or "\t" in card.text
+    if len(spans) != len(row) and not separated and all(end in ends for _, end in spans):
+        spans = list(zip([0, *ends], ends, strict=False))
+    if empty := re.search(r"(^|,)\s*,", card.text):
+        raise card.error("a parameter is left out between commas", *empty.span())
+    found: list[tuple[float, Span]] = []
+    for parameter, (start, end) in zip(row, spans, strict=False):
+        text = card.text[start:end].strip()
+        value = field_value(text)
+        if value is None:
+            expected = f"a number for {parameter.name} ({parameter.meaning})"
+            raise card.error(not_a_number(text, expected), start, end)
+        found.append((value, (start, end)))
+    if len(spans) > len(row):
+        message = f"expected at most {len(row)} parameters ({names}), but the card holds more"
+        raise card.error(message, spans[len(row)][0])
+    return found
+
+
+def parameter_cards(layout: Layout, values: Mapping[str, float]) -> list[str]:
+    """Cards that read back as `values`: in their columns, or wider where a value needs it."""
+    cards = []
+    for row in layout:
+        texts = []
+        for parameter in row:
+            value = values.get(parameter.name, parameter.default)
+            assert value is not None, f"{parameter.name} has no default"
+            text = repr(float(value)).upper() if parameter.real else str(int(value))
+            texts.append(f" {text}".rjust(parameter.width))
+        cards.append("".join(texts))
+    return cards
+
+
+def parameter_reference(layout: Layout) -> str:
+    """The table of parameters in a program's docs page, which a test keeps equal to this."""
+    lines = ["| card | columns | name | meaning | legal values | default |", "|---" * 6 + "|"]
+    for number, row in enumerate(layout, 1):
+        for one, end in zip(row, accumulate(parameter.width for parameter in row), strict=True):
+            default = "" if one.default is None else f"{one.default:g}"
+            default += " (also for 0)" if one.zero_is_default else ""
+            lines.append(
+                f"| {number} | {end - one.width + 1}-{end} | `{one.name}` | {one.meaning} "
+                f"| {one.legal} | {default} |"
+            )
+    return "\n".join(lines)

@@ -1,0 +1,5 @@
+"""The `bellmds` command."""
+
+from bellmds.cli.group import main
+
+__all__ = ["main"]

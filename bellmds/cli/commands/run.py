@@ -1,0 +1,24 @@
+from functools import partial
+from typing import Any
+
+import click
+
+from bellmds.cards.deck import Deck
+from bellmds.cli import flags
+from bellmds.cli.outputs import OUTPUT
+from bellmds.cli.program import CARDS, Flags, SectionedCommand, run_deck
+from bellmds.programs import program_of
+
+
+@click.command("run", cls=SectionedCommand, params=[*CARDS, *OUTPUT])
+@click.argument("deck", type=flags.INPUT_FILE)
+@flags.one_of("--optimizer", ("kruskal", "lbfgs"), "For KYST and MDSCAL decks.", "kruskal")
+@flags.search
+@flags.routines
+def command(**values: Any) -> None:
+    """Run a card deck. The program is told from the suffix (.kyst, .sindscal, ...) or the cards."""
+    given = Flags(values)
+    outputs = given.outputs()
+    path = values.pop("deck")
+    name = program_of(path, partial(Deck.open, path, **Flags(dict(values)).take(CARDS)))
+    run_deck(name, path, given, outputs)

@@ -1,0 +1,112 @@
+"""The list of commands, and how errors, warnings and Ctrl-C reach the user."""
+
+import io
+import sys
+import warnings
+from importlib import import_module
+from typing import Any
+
+import click
+
+from bellmds import __version__
+from bellmds.errors import BellmdsWarning, InputError, MissingPackageError
+from bellmds.progress import showing_progress
+
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+# The summaries stand here so that --help imports no program.
+COMMANDS = {
+    "Decks and results": {
+        "run": "Run a card deck of any program.",
+        "check": "Show how each card of a deck is read.",
+        "compare": "Compare two listings, punched files, results or decks.",
+        "examples": "Copy the example decks and data into a folder.",
+    },
+    "Bell Labs programs": {
+        "kyst": "Metric and nonmetric scaling of proximities (KYST-2A).",
+        "mdscal": "The same, with the defaults of MDSCAL-5.",
+        "indscal": "Individual differences scaling.",
+        "sindscal": "Individual differences scaling, the faster symmetric version.",
+        "candecomp": "Canonical decomposition of a table of 3 to 7 ways.",
+        "idioscal": "Individual differences in orientation and weights.",
+        "mdpref": "The vector model of preferences.",
+        "prefmap": "Preferences mapped into a given space, in four phases.",
+        "prefmap3": "The same, with a model chosen for each row.",
+    },
+    "Ordination": {
+        "ca": "Correspondence analysis.",
+        "dca": "Detrended correspondence analysis.",
+        "cca": "Canonical and partial canonical correspondence analysis.",
+        "gaussian": "Gaussian ordination by maximum likelihood.",
+        "unfold": "Unfolding by majorisation.",
+        "polyfac": "Polynomial factor analysis.",
+        "pcoa": "Principal coordinates analysis.",
+        "biplot": "Generalised biplots of mixed variables.",
+    },
+    "Tools": {
+        "distances": "Distances from a table of raw data.",
+        "procrustes": "Rotate one configuration to congruence with another.",
+    },
+}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return [name for section in COMMANDS.values() for name in section]
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self.list_commands(ctx):
+            return None
+        command: click.Command = import_module(f"bellmds.cli.commands.{cmd_name}").command
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for title, section in COMMANDS.items():
+            with formatter.section(title):
+                formatter.write_dl([(name.ljust(10), text) for name, text in section.items()])
+
+    def invoke(self, ctx: click.Context) -> Any:
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="backslashreplace")  # a label the console cannot show
+        try:
+            with warnings.catch_warnings(), showing_progress():
+                _show_each_warning_once()
+                return super().invoke(ctx)
+        except (InputError, MissingPackageError) as error:
+            click.echo(f"bellmds: error: {error}", err=True)
+            ctx.exit(BAD_INPUT)
+        except MemoryError as error:
+            click.echo(f"bellmds: error: out of memory. {error}", err=True)
+            ctx.exit(BAD_INPUT)
+        except KeyboardInterrupt:
+            click.echo("\nbellmds: interrupted", err=True)
+            ctx.exit(INTERRUPTED)
+
+
+def _show_each_warning_once() -> None:
+    shown = set()
+
+    def show(message: Warning | str, *_: Any, **__: Any) -> None:
+        if str(message) not in shown:
+            shown.add(str(message))
+            click.echo(f"bellmds: warning: {message}", err=True)
+
+    warnings.simplefilter("always", BellmdsWarning)
+    warnings.showwarning = show
+
+
+@click.group(
+    "bellmds",
+    cls=_Commands,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(__version__, prog_name="bellmds")
+def main() -> None:
+    """The Bell Labs multidimensional scaling programs, and ordination methods.
+
+    \b
+    Try:  bellmds examples demo
+          bellmds run demo/congressmen.kyst
+          bellmds kyst demo/data/voting.csv --plot map.png
+    """

@@ -1,0 +1,177 @@
+"""The frame of a program's command: inputs, common flags, decks and outputs."""
+
+import inspect
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import nullcontext
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import click
+from click.core import ParameterSource
+
+from bellmds.cards.deck import Deck
+from bellmds.cli.call import Call
+from bellmds.cli.flags import INPUT_FILE, OUTPUT_FILE
+from bellmds.cli.outputs import OUTPUT, Outputs, claim
+from bellmds.cli.table_flags import METRIC_NAMES, READING
+from bellmds.errors import InputError, announce
+from bellmds.parallel import cluster
+from bellmds.programs import DECK_PROGRAMS, deck_module
+from bellmds.results import Result
+from bellmds.routines import load_routines
+from bellmds.tables.reading import TABLE_SUFFIXES
+
+CARDS = [
+    click.Option(
+        ["--blanks"],
+        type=click.Choice(["zero", "null"]),
+        help="Blanks inside a field are zeros, as in FORTRAN IV (the default), or are ignored.",
+    ),
+    click.Option(
+        ["--parameters"],
+        metavar="'A,B/C'",
+        help="Another order for the parameter cards: / starts a card and _ skips a field.",
+    ),
+    click.Option(
+        ["--parameter-format"], metavar="FORMAT", help="Other columns for the parameter cards."
+    ),
+]
+_INPUT_KIND = click.Option(
+    ["--input", "input_kind"],
+    type=click.Choice(["deck", "table"]),
+    help=f"What INPUT is. By default a table if it ends in {' '.join(TABLE_SUFFIXES)}.",
+)
+_WRITE_DECK = click.Option(
+    ["--write-deck"], type=OUTPUT_FILE, help="Write a deck that gives the same result."
+)
+
+
+class SectionedCommand(click.Command):
+    """A command whose help sets the common flags apart from its own."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        common: dict[str, Sequence[click.Parameter]] = {
+            "Reading tables": [_INPUT_KIND, *READING],
+            "Reading decks": CARDS,
+            "Output": [*OUTPUT, _WRITE_DECK],
+        }
+        present = [one for one in self.get_params(ctx) if isinstance(one, click.Option)]
+        own = [one for one in present if not any(one in group for group in common.values())]
+        for title, group in {"Options": own, **common}.items():
+            records = [one.get_help_record(ctx) for one in group if one in present]
+            if any(records):
+                with formatter.section(title):
+                    formatter.write_dl([record for record in records if record], col_max=26)
+
+
+class Flags:
+    """The flags of the running command, from which each part of the frame takes its own."""
+
+    def __init__(self, values: dict[str, Any]) -> None:
+        self.context = click.get_current_context()
+        self.values = values
+
+    def given(self, name: str) -> bool:
+        return self.context.get_parameter_source(name) is ParameterSource.COMMANDLINE
+
+    def take(self, names: Iterable[str | click.Option]) -> dict[str, Any]:
+        """Remove these flags, and return those that the user gave."""
+        wanted = [name if isinstance(name, str) else str(name.name) for name in names]
+        taken = {name: self.values.pop(name) for name in wanted if name in self.values}
+        return {name: value for name, value in taken.items() if self.given(name)}
+
+    def refuse(self, given: Iterable[str], reason: str) -> None:
+        for name in given:
+            flag = next(one for one in self.context.command.params if one.name == name).opts[-1]
+            raise InputError(f"{flag} {reason}")
+
+    def files(self, kind: click.ParamType) -> list[Path]:
+        values = [
+            self.values.get(str(p.name)) for p in self.context.command.params if p.type is kind
+        ]
+        return [path for v in values if v for path in (v if isinstance(v, tuple) else [v])]
+
+    def outputs(self) -> Outputs:
+        """Take the output flags, checked against the inputs; load --routines; join --scheduler."""
+        taken = self.files(INPUT_FILE)
+        claim(self.files(OUTPUT_FILE), taken)
+        outputs = Outputs(**self.take([*OUTPUT, _WRITE_DECK]), taken=taken)
+        outputs.check()
+        if self.values.get("routines"):
+            self.values["routines"] = load_routines(self.values["routines"])
+        scheduler = self.values.pop("scheduler", None)
+        self.context.with_resource(cluster(scheduler) if scheduler else nullcontext())
+        return outputs
+
+
+def program(name: str) -> Callable[[Callable[..., Sequence[Result]]], click.Command]:
+    """Make a command of `function(call, **its own flags)`, which analyses tables.
+
+    Its docstring is the help. If the program reads decks and is given one, the deck is run instead.
+    """
+
+    def decorate(function: Callable[..., Sequence[Result]]) -> click.Command:
+        command = click.command(name, cls=SectionedCommand)(function)
+        inputs = click.Argument(
+            ["inputs"], nargs=-1, required=True, type=INPUT_FILE, metavar="INPUT..."
+        )
+        command.params += [inputs, *READING, *OUTPUT]
+        if name in DECK_PROGRAMS:
+            command.params += [_INPUT_KIND, *CARDS, _WRITE_DECK]
+        else:  # accepted, so that one script serves every program
+            command.params.append(
+                click.Option(["--input", "input_kind"], type=click.Choice(["table"]), hidden=True)
+            )
+        command.callback = lambda **values: _analyse(name, function, Flags(values))
+        return command
+
+    return decorate
+
+
+def _analyse(name: str, function: Callable[..., Sequence[Result]], flags: Flags) -> None:
+    outputs = flags.outputs()
+    inputs, kind = flags.values.pop("inputs"), flags.values.pop("input_kind")
+    is_table = inputs[0].suffix.lower() in TABLE_SUFFIXES or len(inputs) > 1
+    if kind == "deck" or (kind is None and name in DECK_PROGRAMS and not is_table):
+        if len(inputs) > 1:
+            raise InputError(f"{name} runs one deck at a time")
+        run_deck(name, inputs[0], flags, outputs)
+        return
+    flags.refuse(flags.take(CARDS), "applies to decks, and the input is a table")
+    with outputs.listing(name) as listing:
+        listing.title = inputs[0].name + (", ..." if len(inputs) > 1 else "")
+        call = Call(name, inputs, listing, flags.take(READING), flags.take(METRIC_NAMES))
+        results = function(call, **flags.values)
+        if outputs.write_deck and call.deck is None:
+            raise InputError(f"--write-deck: no {name.upper()} deck can express this analysis")
+        outputs.write(results, call.punch, call.deck)
+
+
+def run_deck(name: str, path: Path, flags: Flags, outputs: Outputs) -> None:
+    module = deck_module(name)
+    cards = Deck.open(path, **flags.take(CARDS))
+    options = flags.take(inspect.signature(module.run).parameters)
+    flags.refuse(
+        flags.take(list(flags.values)),
+        f"does not apply to a {name.upper()} deck, whose cards set the analysis. "
+        f"If {path.name} is a table, add --input table.",
+    )
+    job = read_job(name, cards)
+    doubts = announce(cards.doubts)
+    with outputs.listing(name) as listing:
+        results = module.run(job, listing, **options)
+        listing.warnings(doubts)
+        results = [replace(one, warnings=(*doubts, *one.warnings)) for one in results]
+        punch = partial(module.punch, job, results) if hasattr(module, "punch") else None
+        outputs.write(results, punch, partial(module.write, job))
+
+
+def read_job(name: str, cards: Deck) -> Any:
+    try:
+        return deck_module(name).read(cards)
+    except InputError as error:
+        if cards.position > 2 or cards.name.lower().endswith(DECK_PROGRAMS):
+            raise
+        raise InputError(f"{error}\nIf this file is a table, add --input table.") from None

@@ -1,0 +1,58 @@
+"""The decorator for numba kernels, and the threads that run them."""
+
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from typing import Any, TypeVar
+
+import numba
+from numba.core import event
+
+from bellmds.progress import notice
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Piece = TypeVar("Piece")
+Outcome = TypeVar("Outcome")
+
+
+def kernel(function: Function, **options: Any) -> Function:
+    """Compile `function` on first use, cache it on disk and let it run without the GIL."""
+    options = {"nogil": True, "error_model": "numpy", **options}
+    try:  # beside the source, or in the user's cache folder if the install is read-only
+        return numba.njit(cache=True, **options)(function)
+    except RuntimeError:  # no folder can be written
+        return numba.njit(**options)(function)
+
+
+def thread_count() -> int:
+    """NUMBA_NUM_THREADS, which joblib lowers in its workers, or else the usable cores."""
+    return max(1, int(os.environ.get("NUMBA_NUM_THREADS") or numba.config.NUMBA_NUM_THREADS))
+
+
+def in_threads(function: Callable[[Piece], Outcome], pieces: Iterable[Piece]) -> list[Outcome]:
+    """`function` of each piece, in order, on up to `thread_count()` threads.
+
+    Cut work into pieces by its size alone, so that sums do not depend on the thread count.
+    """
+    pieces, threads = list(pieces), thread_count()
+    if threads == 1 or len(pieces) < 2:
+        return [function(piece) for piece in pieces]
+    return list(_pool(threads, os.getpid()).map(function, pieces))
+
+
+@cache
+def _pool(threads: int, process: int) -> ThreadPoolExecutor:
+    """One pool per process, since threads do not survive a fork."""
+    return ThreadPoolExecutor(threads, thread_name_prefix="bellmds")
+
+
+class _CompileNotice(event.Listener):
+    def on_start(self, _: Any) -> None:
+        notice("compiling numerical kernels; later runs will reuse them")
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _CompileNotice())

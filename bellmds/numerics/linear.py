@@ -1,0 +1,53 @@
+"""Small pieces of linear algebra that several methods share."""
+
+import numpy as np
+
+from bellmds.arrays import Array
+
+_LARGEST_DENSE_PROBLEM = 300
+RANK_TOLERANCE = 1e-10  # an eigenvalue below this share of the largest counts as zero
+
+
+def axis_signs(coordinates: Array) -> Array:
+    """The package's one sign rule: ±1 per column, to make its largest entry positive.
+
+    Of entries equal in size but for rounding, the first decides.
+    """
+    sizes = np.abs(coordinates)
+    first_largest = np.argmax(sizes >= sizes.max(axis=0) * (1 - 1e-6), axis=0)
+    return np.where(coordinates[first_largest, np.arange(sizes.shape[1])] < 0, -1.0, 1.0)
+
+
+def principal_axes(coordinates: Array) -> Array:
+    """The rotation that takes centred coordinates to their signed principal axes."""
+    rotation = np.linalg.eigh(coordinates.T @ coordinates)[1][:, ::-1]
+    return rotation * axis_signs(coordinates @ rotation)
+
+
+def double_centre(matrices: Array) -> Array:
+    """Each matrix (the last two axes) less its row and column means."""
+    centred = matrices - matrices.mean(axis=-1, keepdims=True)
+    centred -= centred.mean(axis=-2, keepdims=True)
+    return centred
+
+
+def leading_eigenpairs(symmetric: Array, count: int) -> tuple[Array, Array]:
+    """The `count` largest eigenvalues, in descending order, and their signed vectors."""
+    size = len(symmetric)
+    if size <= _LARGEST_DENSE_PROBLEM or count > size // 10 or not symmetric.any():
+        values, vectors = np.linalg.eigh(symmetric)
+    else:
+        from scipy.sparse.linalg import eigsh
+
+        start = np.random.default_rng(0).normal(size=size)
+        values, vectors = eigsh(symmetric, count, which="LA", v0=start)
+    order = np.argsort(values)[::-1][:count]
+    return values[order], vectors[:, order] * axis_signs(vectors[:, order])
+
+
+def classical_scaling(distances: Array, dims: int) -> Array:
+    """Torgerson's coordinates for a square matrix. Axes without a positive root are zero."""
+    unit = np.abs(distances).max() or 1.0  # squares of 1e-200 would vanish
+    values, vectors = leading_eigenpairs(double_centre(-0.5 * (distances / unit) ** 2), dims)
+    values = np.where(values > RANK_TOLERANCE * abs(values[0]), values, 0.0)
+    return np.pad(vectors * np.sqrt(values) * unit, ((0, 0), (0, dims - len(values))))

@@ -1,0 +1,72 @@
+"""Independent tasks (starts, permutations, bootstraps), run here, in workers or on a cluster."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from numbers import Integral
+from typing import Any, TypeVar
+
+import numpy as np
+
+from bellmds import checks
+from bellmds.errors import InputError, import_optional
+from bellmds.progress import progress
+
+__all__ = ["cluster"]
+
+Task = TypeVar("Task")
+Outcome = TypeVar("Outcome")
+
+_client: ContextVar[Any] = ContextVar("client", default=None)
+
+
+def random_stream(seed: int, number: int) -> np.random.Generator:
+    """Task `number`'s own random numbers, the same whichever worker runs it."""
+    return np.random.default_rng([checks.integer("seed", seed), number])
+
+
+def worker_count(jobs: int) -> int:
+    """How many tasks run at once. -1 is one per core."""
+    if isinstance(jobs, bool) or not isinstance(jobs, Integral) or jobs == 0 or jobs < -1:
+        raise InputError(f"jobs must be a positive whole number, or -1 for all cores, not {jobs!r}")
+    if client := _client.get():
+        return max(2, sum(client.nthreads().values()))
+    return (os.cpu_count() or 1) if jobs == -1 else checks.integer("jobs", jobs, 1, 1024)
+
+
+def run_tasks(
+    function: Callable[[Task], Outcome], tasks: Sequence[Task], *, jobs: int, label: str | None
+) -> list[Outcome]:
+    """`function` of each task, in order. `label` names the progress bar, if one is wanted."""
+    outcomes: Iterable[Outcome]
+    workers = worker_count(jobs)
+    if workers == 1 or len(tasks) < 2:
+        outcomes = map(function, tasks)
+    else:
+        from joblib import Parallel, delayed
+
+        calls = (delayed(function)(task) for task in tasks)
+        if _client.get():
+            outcomes = Parallel(n_jobs=-1)(calls)
+        else:  # joblib shares the cores out among its workers' BLAS and kernel threads
+            outcomes = Parallel(n_jobs=workers, return_as="generator")(calls)
+    return list(progress(outcomes, label, len(tasks)) if label else outcomes)
+
+
+@contextmanager
+def cluster(scheduler: str) -> Iterator[None]:
+    """Within this block, send starts, permutations and bootstraps to a Dask scheduler."""
+    distributed = import_optional("distributed", "Running on a cluster")
+    from joblib import parallel_config
+
+    try:
+        client = distributed.Client(scheduler, timeout=10)
+    except (OSError, ValueError) as error:
+        raise InputError(f"no Dask scheduler answers at {scheduler}: {error}") from None
+    with client, parallel_config(backend="dask", client=client):
+        token = _client.set(client)
+        try:
+            yield
+        finally:
+            _client.reset(token)

@@ -1,0 +1,1 @@
+"""Pictures: `charts` describes them without matplotlib, and `drawing` draws them."""

@@ -1,0 +1,78 @@
+"""Plain descriptions of pictures. Results make them; `drawing` needs nothing else.
+
+On a map, a layer holds every dimension, (count, dims), and the plane is chosen when it is drawn.
+On a graph, a layer holds (count, 2). Rows with NaN are left out.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from bellmds.arrays import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    positions: Array
+    labels: Sequence[str] | None = None
+    name: str = ""  # for the legend; layers of one name share a colour
+
+
+@dataclass(frozen=True, eq=False)
+class Arrows:
+    tips: Array
+    labels: Sequence[str] | None = None
+    name: str = ""
+    tails: Array | None = None  # the origin, if None
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    positions: Array
+    label: str = ""  # written at its end
+    name: str = ""
+    marked: bool = False  # a dot at each position
+
+
+@dataclass(frozen=True, eq=False)
+class Ticks:
+    """Small marks with values, along a curve."""
+
+    positions: Array
+    labels: Sequence[str]
+    name: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Ellipses:
+    """Regions that hold the share `level` of normal distributions."""
+
+    centres: Array
+    covariances: Array  # (count, dims, dims)
+    level: float = 0.95
+    name: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Bars:
+    heights: Array
+    labels: Sequence[str]
+    name: str = ""
+
+
+Layer = Points | Arrows | Curve | Ticks | Ellipses | Bars
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    title: str
+    layers: Sequence[Layer]
+    axis_names: Sequence[str] = ()  # on a map, one per dimension; by default "Dimension 1", ...
+    is_map: bool = False  # at equal scale
+
+
+def map_chart(title: str, *layers: Layer, axis_names: Sequence[str] = ()) -> Chart:
+    return Chart(title, layers, axis_names, is_map=True)
+
+
+def graph_chart(title: str, across: str, up: str, *layers: Layer) -> Chart:
+    return Chart(title, layers, (across, up))

@@ -1,0 +1,1 @@
+"""Line-printer output: pages, tables and character plots."""

@@ -1,0 +1,23 @@
+"""Numbers as FORTRAN printed them."""
+
+import math
+
+
+def fortran(value: float, decimals: int = 3) -> str:
+    """`.023` and `-.500`; an exponent for a number too long; `--` for a missing one."""
+    if math.isnan(value):
+        return "--"
+    if math.isinf(value):
+        return "INF" if value > 0 else "-INF"
+    if abs(value) >= 1e10:
+        return f"{value:.{max(decimals, 3)}E}"
+    text = f"{value:z.{decimals}f}"
+    return text.replace("0.", ".", 1) if text.lstrip("-").startswith("0.") else text
+
+
+def significant(value: float, digits: int = 6) -> str:
+    """A number of any size, to `digits` significant digits."""
+    if not math.isfinite(value):
+        return fortran(value)
+    text = f"{value:z.{digits}G}"
+    return text.replace("0.", ".", 1) if text.lstrip("-").startswith("0.") else text

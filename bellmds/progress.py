@@ -1,0 +1,38 @@
+"""Progress bars and notices. The library shows none; the command turns them on."""
+
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import TypeVar
+
+T = TypeVar("T")
+
+_notices_given: ContextVar[set[str] | None] = ContextVar("notices_given", default=None)
+_SECONDS_BEFORE_A_BAR = 1.0
+
+
+@contextmanager
+def showing_progress() -> Iterator[None]:
+    token = _notices_given.set(set())
+    try:
+        yield
+    finally:
+        _notices_given.reset(token)
+
+
+def notice(text: str) -> None:
+    """Say `text` once on standard error."""
+    given = _notices_given.get()
+    if given is not None and text not in given:
+        given.add(text)
+        print(f"bellmds: {text}", file=sys.stderr)
+
+
+def progress(steps: Iterable[T], label: str, total: int | None = None) -> Iterable[T]:
+    """`steps`, with a bar if standard error is a terminal and the work is long."""
+    if _notices_given.get() is None or not sys.stderr.isatty():
+        return steps
+    from tqdm import tqdm
+
+    return tqdm(steps, desc=label, total=total, delay=_SECONDS_BEFORE_A_BAR, leave=False)

@@ -1,0 +1,153 @@
+"""What every result has in common, and the JSON form of results."""
+
+import json
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields, is_dataclass
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from bellmds import checks
+from bellmds.arrays import Array
+from bellmds.errors import InputError, counted, import_optional
+from bellmds.files import FilePath, read_bytes, write_text
+from bellmds.tables.table import Table, axis_names
+
+if TYPE_CHECKING:
+    from bellmds.plots.charts import Chart
+
+__all__ = ["Result", "read_json", "write_json"]
+
+JSON_FORMAT = 1
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Result:
+    """A fitted solution. Its arrays are read-only.
+
+    A subclass repeats this decorator. Fields that begin with `_` stay out of the JSON.
+    """
+
+    program: ClassVar[str]
+    fit_measure: ClassVar[str | None] = None  # the scalar field that sums up the fit
+
+    labels: tuple[str, ...]
+    coordinates: Array  # (points, dims)
+    warnings: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            object.__setattr__(self, field.name, _read_only(getattr(self, field.name)))
+
+    @property
+    def dims(self) -> int:
+        return int(self.coordinates.shape[1])
+
+    def __repr__(self) -> str:
+        facts = [counted(len(self.labels), "point"), counted(self.dims, "dimension")]
+        if self.fit_measure:
+            facts.append(f"{self.fit_measure} {getattr(self, self.fit_measure):.5g}")
+        if not getattr(self, "converged", True):
+            facts.append("not converged")
+        if self.warnings:
+            facts.append(counted(len(self.warnings), "warning"))
+        return f"<{self.program} result: {', '.join(facts)}>"
+
+    def tables(self) -> dict[str, Table]:
+        """The result's labelled tables by name, `coordinates` first."""
+        return {"coordinates": Table(self.coordinates, self.labels, axis_names(self.dims))}
+
+    def charts(self) -> "dict[str, Chart]":
+        """Descriptions of the result's pictures by name, the main one first."""
+        from bellmds.plots.charts import Points, map_chart
+
+        return {"map": map_chart(self.program.upper(), Points(self.coordinates, self.labels))}
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as it stands in a JSON file."""
+        return {"dims": self.dims, **plain(self)}
+
+    def to_frame(self, table: str = "coordinates") -> Any:
+        """One of `tables()` as a pandas DataFrame."""
+        pandas = import_optional("pandas", "to_frame()")
+        tables = self.tables()
+        chosen = tables[checks.choice("table", table, tables)]
+        return pandas.DataFrame(
+            chosen.values, index=list(chosen.rows), columns=list(chosen.columns), copy=True
+        )
+
+    def plot(
+        self, chart: str | None = None, *, axes: tuple[int, int] = (1, 2), ax: Any = None
+    ) -> Any:
+        """Draw one of `charts()` with matplotlib, and return the Axes.
+
+        `axes` picks the plane of a map, counting from 1. `ax` is an Axes to draw on.
+        """
+        from bellmds.plots.drawing import draw
+
+        charts = self.charts()
+        name = next(iter(charts)) if chart is None else checks.choice("chart", chart, charts)
+        return draw(charts[name], axes=axes, ax=ax)
+
+
+def _read_only(value: Any) -> Any:
+    if isinstance(value, np.ndarray):
+        value = value.view()
+        value.flags.writeable = False
+    elif type(value) is dict:
+        return {key: _read_only(item) for key, item in value.items()}
+    return value
+
+
+def plain(value: Any) -> Any:
+    """`value` in JSON's types. NaN and infinity become None."""
+    if is_dataclass(value):
+        return {f.name: plain(getattr(value, f.name)) for f in fields(value) if f.name[0] != "_"}
+    if isinstance(value, np.ndarray | np.generic):
+        finite = value.dtype.kind != "f" or np.isfinite(value).all()
+        return value.tolist() if finite else plain(value.tolist())
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def json_document(program: str, results: Sequence[Result]) -> dict[str, Any]:
+    solutions = [result.to_dict() for result in results]
+    return {"format": JSON_FORMAT, "program": program, "solutions": solutions}
+
+
+def write_json(path: FilePath, results: Result | Sequence[Result]) -> None:
+    """Write one program's results as `--json` does."""
+    listed = [results] if isinstance(results, Result) else results
+    if not listed:
+        raise InputError(f"{path}: there is no result to write")
+    document = json_document(listed[0].program, listed)
+    write_text(path, json.dumps(document, allow_nan=False) + "\n")
+
+
+def read_json(path: FilePath) -> dict[str, Any]:
+    """A result file as a dictionary with `format`, `program` and `solutions`."""
+    content = read_bytes(path)
+    try:
+        document = json.loads(content)
+    except RecursionError:
+        raise InputError(f"{path}: nested too deeply to be a bellmds result") from None
+    except ValueError as error:
+        raise InputError(f"{path}: not valid JSON: {error}") from None
+    if not (
+        isinstance(document, dict)
+        and isinstance(document.get("format"), int)
+        and isinstance(document.get("program"), str)
+        and isinstance(document.get("solutions"), list)
+        and all(isinstance(solution, dict) for solution in document["solutions"])
+    ):
+        raise InputError(f"{path}: not a bellmds result, which has format, program and solutions")
+    if document["format"] != JSON_FORMAT:
+        raise InputError(
+            f"{path}: written in format {document['format']}, and this release reads format "
+            f"{JSON_FORMAT}. Upgrade bellmds."
+        )
+    return document

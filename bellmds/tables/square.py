@@ -1,0 +1,97 @@
+"""Square matrices of proximities: accepting them, and the checks that every method makes."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from bellmds.arrays import Array
+from bellmds.errors import InputError
+from bellmds.tables.aligning import label_order
+from bellmds.tables.table import Table, as_numbers, as_table
+
+KINDS = ("similarities", "dissimilarities", "distances", "correlations", "covariances")
+LARGE_MEANS_CLOSE = ("similarities", "correlations", "covariances")
+SYMMETRY_TOLERANCE = 1e-8  # of the largest value
+
+
+def points_of_condensed(count: int, name: str) -> int:
+    """The n for which n(n-1)/2 is `count`."""
+    points = (1 + math.isqrt(1 + 8 * count)) // 2
+    if not count or points * (points - 1) // 2 != count:
+        raise InputError(f"{name}: {count} values are not the pairs of any number of points")
+    return points
+
+
+def as_square(data: Any, name: str = "data") -> Table:
+    """A square Table, columns in the order of its rows, from a square or condensed matrix.
+
+    A condensed matrix, in the order of scipy's `pdist`, gets a missing diagonal.
+    """
+    if not isinstance(data, Table) and (values := as_numbers(data, name)).ndim == 1:
+        points = points_of_condensed(len(values), name)
+        data = np.full((points, points), np.nan)
+        upper = ~np.tri(points, dtype=bool)
+        data[upper] = data.T[upper] = values
+    table = as_table(data, name)
+    if len(table.rows) != len(table.columns):
+        raise InputError(
+            f"{table.name} has {len(table.rows)} rows and {len(table.columns)} columns, but "
+            "proximities are square. For a table of raw data, name a distance with --metric."
+        )
+    if table.rows_labelled and table.columns_labelled and table.rows != table.columns:
+        name = table.name
+        order = label_order(table.columns, table.rows, f"the columns of {name}", "its rows")
+        return table.take_columns(order)
+    labels = table.columns if table.columns_labelled else table.rows
+    labelled = table.rows_labelled or table.columns_labelled
+    return replace(
+        table, rows=labels, columns=labels, rows_labelled=labelled, columns_labelled=labelled
+    )
+
+
+def worst_asymmetry(values: Array) -> tuple[int, int] | None:
+    """The pair whose two values differ most, or None if all agree but for rounding."""
+    largest = max(np.fmax.reduce(values, axis=None), -np.fmin.reduce(values, axis=None))
+    worst, pair = SYMMETRY_TOLERANCE * largest, None
+    for first in range(0, len(values), 256):  # in strips, to spare an n by n temporary
+        strip = slice(first, first + 256)
+        gaps = np.fmax(np.abs(values[strip, first:] - values[first:, strip].T), 0.0)
+        row, column = np.unravel_index(gaps.argmax(), gaps.shape)
+        if gaps[row, column] > worst:
+            worst, pair = gaps[row, column], (first + int(row), first + int(column))
+    return pair
+
+
+def symmetric(table: Table) -> Table:
+    """`table` with both halves equal, one filling the other's gaps. Real asymmetry is refused."""
+    values = table.values
+    if pair := worst_asymmetry(values):
+        i, j = pair
+        raise InputError(
+            f"{table.name} is not symmetric. The worst pair is {table.rows[i]} and "
+            f"{table.rows[j]}, with {values[i, j]:g} one way and {values[j, i]:g} the other."
+        )
+    return replace(table, values=np.fmax(values, values.T))
+
+
+def kind_doubts(table: Table, kind: str) -> list[str]:
+    """A warning if the diagonal says that similarities and dissimilarities were confused."""
+    values, diagonal = table.values, np.diagonal(table.values)
+    if np.isnan(diagonal).any():
+        return []
+    highest, lowest = np.fmax.reduce(values, axis=1), np.fmin.reduce(values, axis=1)
+    varied = highest > lowest
+    if kind not in LARGE_MEANS_CLOSE and np.mean(varied & (diagonal == highest)) > 0.5:
+        return [
+            f"The diagonal of {table.name} holds the largest values, as similarities do, but "
+            f"the data were taken as {kind}. If they are similarities, use --kind similarities."
+        ]
+    # A diagonal of zeros is often only filler, so this too is a doubt and not an error.
+    if kind in LARGE_MEANS_CLOSE and np.all(varied & (diagonal == lowest)):
+        return [
+            f"The diagonal of {table.name} holds the smallest values, as dissimilarities do, "
+            f"but the data were taken as {kind}. Check --kind."
+        ]
+    return []

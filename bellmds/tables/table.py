@@ -1,0 +1,125 @@
+"""The labelled matrix, and how arrays and DataFrames become one."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from bellmds.arrays import Array, Indices
+from bellmds.errors import InputError, name_some
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Numbers with row and column labels. NaN is missing."""
+
+    values: Array
+    rows: tuple[str, ...]
+    columns: tuple[str, ...]
+    name: str = "data"  # the file or argument, for messages
+    rows_labelled: bool = True  # False where the labels are our own 1, 2, 3, ...
+    columns_labelled: bool = True
+    notes: tuple[str, ...] = ()  # how a file was read, for the listing
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        return np.array(self.values, dtype=dtype, copy=copy)
+
+    def cell(self, row: int, column: int) -> str:
+        """The place of a cell, for a message."""
+        return f"{self.name}, row {self.rows[row]}, column {self.columns[column]}"
+
+    def transposed(self) -> "Table":
+        return replace(
+            self,
+            values=self.values.T,
+            rows=self.columns,
+            columns=self.rows,
+            rows_labelled=self.columns_labelled,
+            columns_labelled=self.rows_labelled,
+        )
+
+    def take_rows(self, which: Indices) -> "Table":
+        return replace(self, values=self.values[which], rows=tuple(self.rows[i] for i in which))
+
+    def take_columns(self, which: Indices) -> "Table":
+        return self.transposed().take_rows(which).transposed()
+
+
+def numbered(count: int) -> tuple[str, ...]:
+    return tuple(map(str, range(1, count + 1)))
+
+
+def axis_names(dims: int) -> tuple[str, ...]:
+    return tuple(f"dim{axis}" for axis in range(1, dims + 1))
+
+
+def checked_labels(labels: Iterable[object], count: int, place: str) -> tuple[str, ...]:
+    """`count` distinct labels as text."""
+    texts = tuple(map(str, labels))
+    if len(texts) != count:
+        raise InputError(f"{place}: {len(texts)} labels were given, but {count} are needed")
+    if len(set(texts)) < count:
+        repeated = [text for text, times in Counter(texts).items() if times > 1]
+        raise InputError(f"{place}: these labels occur more than once: {name_some(repeated)}")
+    return texts
+
+
+def is_frame(data: object) -> bool:
+    return hasattr(data, "columns") and hasattr(data, "to_numpy")
+
+
+def frame_labels(index: Any, count: int, place: str) -> tuple[tuple[str, ...], bool]:
+    """A DataFrame axis's labels, and whether it has any: pandas' default 0, 1, ... are none."""
+    if index is None:
+        return numbered(count), False
+    default = type(index).__name__ == "RangeIndex" and index.start == 0 and index.step == 1
+    return checked_labels(index, count, place), not default
+
+
+def as_numbers(data: Any, name: str) -> Array:
+    """`data` as floats, without a copy where it already is. Masked cells become NaN."""
+    if hasattr(data, "toarray"):
+        data = data.toarray()
+    try:
+        if np.ma.isMaskedArray(data):
+            return np.ma.filled(data.astype(np.float64), np.nan)
+        if np.iscomplexobj(data):
+            raise ValueError("it holds complex numbers")
+        if hasattr(data, "isna"):
+            return np.asarray(data.mask(data.isna(), np.nan).astype(np.float64))
+        return np.asarray(data, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be an array of numbers: {error}") from None
+
+
+def as_table(data: Any, name: str = "data") -> Table:
+    """A Table from a Table, a DataFrame or a two-way array. Infinite cells are refused."""
+    if isinstance(data, Table):
+        table = data
+    else:
+        values = as_numbers(data, name)
+        if values.ndim != 2 or not values.size:
+            raise InputError(f"{name} must have rows and columns, but its shape is {values.shape}")
+        index, header = None, None
+        if is_frame(data):
+            index, header = getattr(data, "index", None), data.columns
+        rows, rows_labelled = frame_labels(index, values.shape[0], f"{name}, rows")
+        columns, columns_labelled = frame_labels(header, values.shape[1], f"{name}, columns")
+        table = Table(values, rows, columns, name, rows_labelled, columns_labelled)
+    if np.isinf(table.values).any():
+        row, column = np.argwhere(np.isinf(table.values))[0]
+        raise InputError(f"{table.cell(row, column)}: the value is infinite")
+    return table
+
+
+def require_complete(table: Table, way_out: str = "") -> None:
+    """Refuse missing cells, naming the first."""
+    missing = np.isnan(table.values)
+    if missing.any():
+        row, column = np.argwhere(missing)[0]
+        others = f" (and {missing.sum() - 1} more)" if missing.sum() > 1 else ""
+        raise InputError(
+            f"{table.cell(row, column)}: the value is missing{others}. {way_out}".strip()
+        )

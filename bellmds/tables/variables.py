@@ -1,0 +1,99 @@
+"""Tables whose columns are quantitative or categorical."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from bellmds.arrays import Array, Indices
+from bellmds.errors import InputError, name_some, suggestion
+from bellmds.tables.table import Table, checked_labels, frame_labels, is_frame, numbered
+
+
+@dataclass(frozen=True, eq=False)
+class Variable:
+    """One column. A categorical one holds positions in `categories`. NaN is missing."""
+
+    name: str
+    values: Array
+    categories: tuple[str, ...] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Variables:
+    columns: Mapping[str, Variable]
+    rows: tuple[str, ...]
+    name: str = "data"
+    rows_labelled: bool = True
+    notes: tuple[str, ...] = ()
+
+    def __getitem__(self, column: str) -> Variable:
+        if column not in self.columns:
+            raise InputError(
+                f"{self.name} has no variable {column!r}; it has {name_some(self.columns)}."
+                + suggestion(column, self.columns)
+            )
+        return self.columns[column]
+
+    def take_rows(self, which: Indices) -> "Variables":
+        columns = {n: replace(v, values=v.values[which]) for n, v in self.columns.items()}
+        return replace(self, columns=columns, rows=tuple(self.rows[i] for i in which))
+
+
+def as_variables(data: Any, name: str = "data", categorical: Collection[str] = ()) -> Variables:
+    """Variables from a DataFrame, a Table, a mapping of columns or an array.
+
+    Columns of text are categorical, as are those named in `categorical`.
+    """
+    variables = data if isinstance(data, Variables) else _converted(data, name)
+    columns = dict(variables.columns)
+    for column in [categorical] if isinstance(categorical, str) else categorical:
+        variable = variables[str(column)]
+        if variable.categories is None:
+            levels = np.unique(variable.values[~np.isnan(variable.values)])
+            codes = np.searchsorted(levels, variable.values) + 0 * variable.values  # keeps NaN
+            names = tuple(f"{level:.15g}" for level in levels)
+            columns[variable.name] = Variable(variable.name, codes, names)
+    return replace(variables, columns=columns)
+
+
+def _converted(data: Any, name: str) -> Variables:
+    if isinstance(data, Table):
+        columns = {c: Variable(c, data.values[:, k]) for k, c in enumerate(data.columns)}
+        return Variables(columns, data.rows, data.name, data.rows_labelled, data.notes)
+    if is_frame(data) or isinstance(data, Mapping):
+        keys = list(data.columns if is_frame(data) else data)
+        names = checked_labels(keys, len(keys), f"{name}, columns")
+        cells = [data[key] for key in keys]
+    else:
+        array = np.asarray(data, dtype=object)
+        cells = list(array.reshape(len(array), -1).T) if array.ndim in (1, 2) and array.size else []
+        names = numbered(len(cells))
+    if len({np.shape(column) for column in cells}) != 1 or np.ndim(cells[0]) != 1:
+        raise InputError(f"{name} must have one or more columns, all of one length")
+    index = getattr(data, "index", None) if is_frame(data) else None
+    rows, labelled = frame_labels(index, len(cells[0]), f"{name}, rows")
+    columns = {n: _variable(n, column, name) for n, column in zip(names, cells, strict=True)}
+    return Variables(columns, rows, name, labelled)
+
+
+def _variable(name: str, column: Any, table: str) -> Variable:
+    if hasattr(column, "cat"):  # a pandas Categorical keeps its own order
+        used = column.cat.remove_unused_categories().cat
+        codes = np.where(used.codes < 0, np.nan, used.codes)
+        return Variable(name, codes, tuple(map(str, used.categories)))
+    cells = np.array(column, dtype=object)
+    absent = column.isna() if hasattr(column, "isna") else [c is None or c != c for c in cells]
+    present = ~np.asarray(absent, dtype=bool)
+    values = np.full(len(cells), np.nan)
+    if any(isinstance(cell, str) for cell in cells):
+        levels, values[present] = np.unique(cells[present].astype(str), return_inverse=True)
+        return Variable(name, values, tuple(map(str, levels)))
+    try:
+        values[present] = cells[present]
+    except (TypeError, ValueError):
+        raise InputError(f"{table}, column {name}: must hold numbers or text") from None
+    if np.isinf(values).any():
+        raise InputError(f"{table}, column {name}: holds an infinite value")
+    return Variable(name, values)

@@ -1,0 +1,1 @@
+"""The example decks and data, which `bellmds examples` copies out."""
