@@ -54,6 +54,8 @@ class Ellipses:
 
 @dataclass(frozen=True, eq=False)
 class Bars:
+    """On a graph, at 1, 2, 3, ..."""
+
     heights: Array
     labels: Sequence[str]
     name: str = ""
@@ -68,6 +70,22 @@ class Chart:
     layers: Sequence[Layer]
     axis_names: Sequence[str] = ()  # on a map, one per dimension; by default "Dimension 1", ...
     is_map: bool = False  # at equal scale
+
+    @property
+    def dims(self) -> int:
+        """The dimensions that every layer has."""
+        return min((_columns(layer) for layer in self.layers), default=2)
+
+
+def _columns(layer: Layer) -> int:
+    match layer:
+        case Arrows():
+            return len(layer.tips.T)
+        case Ellipses():
+            return len(layer.centres.T)
+        case Bars():
+            return 2
+    return len(layer.positions.T)
 
 
 def map_chart(title: str, *layers: Layer, axis_names: Sequence[str] = ()) -> Chart:

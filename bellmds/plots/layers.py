@@ -1,0 +1,176 @@
+"""Drawing each kind of layer in a plane. `plane` holds the two columns to use."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.lines import Line2D
+from matplotlib.patches import Polygon
+
+from bellmds.arrays import Array, Mask
+from bellmds.plots.charts import Arrows, Bars, Curve, Ellipses, Layer, Points, Ticks
+from bellmds.plots.panel import Panel
+from bellmds.plots.style import GREY, Style, lettering, short
+
+MOST_VECTOR_MARKS = 2_000  # more are drawn as an image, also inside SVG and PDF
+_MOST_MARKS = 200_000
+_GRID = 800
+_MOST_BAR_LABELS = 40
+
+
+def draw_layer(panel: Panel, layer: Layer, plane: list[int], style: Style) -> None:
+    match layer:
+        case Points():
+            positions, kept = finite_rows(np.asarray(layer.positions)[:, plane])
+            draw_marks(panel, positions, style)
+            panel.want_labels(positions, layer.labels, kept, style)
+        case Arrows():
+            tips = np.asarray(layer.tips, dtype=float)
+            tails = np.broadcast_to(0.0 if layer.tails is None else layer.tails, tips.shape)
+            draw_arrows(panel, tails[:, plane], tips[:, plane], layer.labels, style)
+        case Curve():
+            _draw_curve(panel, layer, plane, style)
+        case Ticks():
+            positions, kept = finite_rows(np.asarray(layer.positions)[:, plane])
+            panel.ax.plot(*positions.T, "+", color=style.colour, ms=4, mew=0.8)
+            panel.marks.append(positions)
+            panel.want_labels(positions, layer.labels, kept, style, minor=True)
+        case Ellipses():
+            _draw_ellipses(panel, layer, plane, style)
+
+
+def finite_rows(positions: Array) -> tuple[Array, Mask]:
+    kept = np.asarray(np.isfinite(positions).all(axis=1))
+    return np.asarray(positions if kept.all() else positions[kept], dtype=float), kept
+
+
+def draw_marks(panel: Panel, positions: Array, style: Style) -> None:
+    count = len(positions)
+    if count > _MOST_MARKS:
+        positions = _one_per_cell(positions)
+    look: dict[str, Any] = {"ls": "", "marker": style.marker, "color": style.colour}
+    panel.ax.plot(
+        *positions.T,
+        ms=float(np.interp(math.log10(count + 1), [1.5, 2.3, 3.5, 5], [5.5, 4, 2.2, 1.0])),
+        alpha=float(np.interp(math.log10(count + 1), [2, 3.5, 5], [1, 0.5, 0.25])),
+        mec="white",
+        mew=0.4 if count <= 300 else 0,
+        rasterized=count > MOST_VECTOR_MARKS,
+        zorder=3 if count <= 100 else 1.8,  # a cloud must not hide the curve through it
+        **look,
+    )
+    panel.marks.append(positions)
+    panel.handles[style] = Line2D([], [], ms=5, **look)
+
+
+def _one_per_cell(positions: Array) -> Array:
+    """One position from each occupied cell of a grid finer than a mark, so no outlier is lost."""
+    cells = np.zeros(len(positions), dtype=np.intp)
+    for column in positions.T:
+        share = (column - column.min()) / (np.ptp(column) or 1.0)
+        cells = cells * _GRID + (share * (_GRID - 1)).astype(np.intp)
+    owners = np.full(_GRID**2, -1)
+    owners[cells] = np.arange(len(positions))
+    return np.asarray(positions[owners[owners >= 0]])
+
+
+def draw_arrows(
+    panel: Panel, tails: Array, tips: Array, labels: Sequence[str] | None, style: Style
+) -> None:
+    both, kept = finite_rows(np.hstack([tails, tips]))
+    tails, tips = both[:, :2], both[:, 2:]
+    if not len(both):
+        return
+    many = len(both) > 30
+    panel.ax.quiver(
+        *tails.T,
+        *(tips - tails).T,
+        angles="xy",
+        scale_units="xy",
+        scale=1,
+        units="inches",
+        width=0.007 if many else 0.012,
+        headwidth=6,
+        headlength=8,
+        headaxislength=7,
+        color=style.colour,
+        alpha=0.65 if many else 1,
+        rasterized=len(both) > MOST_VECTOR_MARKS,
+        zorder=2,
+    )
+    panel.ax.update_datalim(np.vstack([tails, tips]))
+    panel.marks.append(tips)
+    panel.paths.extend(both.reshape(-1, 2, 2)[:MOST_VECTOR_MARKS])
+    panel.want_labels(tips, labels, kept, style, angles=_angles(tips - tails))
+    handle = Line2D([], [], color=style.colour, ls="", marker=r"$\rightarrow$", ms=11, mew=0)
+    panel.handles.setdefault(style, handle)
+
+
+def _angles(steps: Array) -> Array:
+    return np.asarray(np.arctan2(steps[:, 1], steps[:, 0]))
+
+
+def _draw_curve(panel: Panel, curve: Curve, plane: list[int], style: Style) -> None:
+    path, _ = finite_rows(np.asarray(curve.positions)[:, plane])
+    if not len(path):
+        return
+    marked = (curve.marked and len(path) <= 200) or len(path) == 1
+    (line,) = panel.ax.plot(
+        *path.T,
+        color=style.colour,
+        ls=style.dashes,
+        lw=1.3,
+        marker=style.marker if marked else "",
+        ms=5 if len(path) <= 30 else 2.5,
+        zorder=3.5,
+    )
+    panel.paths.append(path)
+    if marked:
+        panel.marks.append(path)
+    if curve.label:
+        angles = _angles(path[-1:] - path[-2:][0])
+        panel.want_labels(path[-1:], [curve.label], np.array([True]), style, angles=angles)
+    panel.handles.setdefault(style, line)
+
+
+def _draw_ellipses(panel: Panel, ellipses: Ellipses, plane: list[int], style: Style) -> None:
+    radius = math.sqrt(-2 * math.log1p(-ellipses.level))  # chi-square with 2 degrees of freedom
+    turns = np.linspace(0, 2 * np.pi, 97)
+    circle = radius * np.column_stack([np.cos(turns), np.sin(turns)])
+    covariances = np.asarray(ellipses.covariances)[:, plane][:, :, plane]
+    for centre, covariance in zip(np.asarray(ellipses.centres)[:, plane], covariances, strict=True):
+        if not (np.isfinite(centre).all() and np.isfinite(covariance).all()):
+            continue
+        variances, directions = np.linalg.eigh(covariance)
+        outline = centre + (circle * np.sqrt(variances.clip(0))) @ directions.T
+        patch = Polygon(outline, fc=(style.colour, 0.08), ec=(style.colour, 0.6), lw=0.7)
+        panel.handles.setdefault(style, panel.ax.add_patch(patch))
+
+
+def draw_bars(panel: Panel, series: Sequence[tuple[Bars, Style]]) -> None:
+    """Bars at 1, 2, 3, ..., with those of several layers side by side."""
+    ax, width = panel.ax, 0.8 / len(series)
+    for number, (bars, style) in enumerate(series):
+        heights = np.where(np.isfinite(bars.heights), bars.heights, np.nan)
+        lefts = np.arange(1, len(heights) + 1) - 0.4 + number * width
+        # One outline for all the bars: thousands of rectangles would be slow.
+        edges = np.append(np.column_stack([lefts, lefts + width]), len(heights) + 0.5)
+        steps = np.column_stack([heights, np.full_like(heights, np.nan)]).ravel()
+        if np.isfinite(heights).any():
+            many = len(heights) > MOST_VECTOR_MARKS
+            patch = ax.stairs(steps, edges, fill=True, color=style.colour, lw=0, rasterized=many)
+            panel.handles.setdefault(style, patch)
+    ax.axhline(0, color=GREY, lw=0.6)
+    labels = max((bars.labels for bars, _ in series), key=len)
+    step = math.ceil(len(labels) / _MOST_BAR_LABELS) or 1
+    shown = [short(label, 24) for label in labels[::step]]
+    upright = (max(map(len, shown), default=0) + 1) * len(shown) > 60
+    ax.set_xticks(
+        np.arange(1, len(labels) + 1, step),
+        shown,
+        rotation=90 if upright else 0,
+        **lettering("".join(shown), 7 if len(shown) > 25 else 9),
+    )
+    if step > 1:
+        ax.xaxis.label.set_text(f"{ax.get_xlabel()} (one bar in {step} is labelled)".strip())
