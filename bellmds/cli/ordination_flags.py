@@ -1,0 +1,48 @@
+"""Flags that the commands for samples-by-species tables share."""
+
+from typing import Any
+
+import click
+
+from bellmds.cli import flags
+
+
+def _no_terms(_: Any, __: Any, names: tuple[str, ...] | None) -> tuple[str, ...] | None:
+    return () if names == ("none",) else names
+
+
+# Gives `env` (a path, for `Call.variables`), `terms`, `condition` and `categorical`.
+environment = flags.together(
+    click.option(
+        "--env",
+        type=flags.INPUT_FILE,
+        help="A table of explanatory variables, matched to the samples by label.",
+    ),
+    click.option(
+        "--terms",
+        type=flags.NAMES,
+        callback=_no_terms,
+        help="The variables of interest, or 'none'. By default, all that are not covariables.",
+    ),
+    click.option(
+        "--condition",
+        type=flags.NAMES,
+        default=(),
+        help="Covariables, whose effects are removed first.",
+    ),
+    flags.categorical,
+)
+
+scaling = flags.together(
+    click.option(
+        "--alpha",
+        type=float,
+        default=1.0,
+        show_default=True,
+        help="The scaling. 1: samples are weighted averages of species; 0: the reverse; "
+        "0.5: symmetric.",
+    ),
+    click.option(
+        "--hill", is_flag=True, help="Hill's standardisation: axes in units of species turnover."
+    ),
+)

@@ -1,0 +1,190 @@
+"""Correspondence analysis of a dense or sparse table with no empty row or column.
+
+With row totals R and column totals C, the axes are the singular vectors of Q = R^-½ Y C^-½
+(ter Braak 1985, section 2). Q is as sparse as Y. Its trivial axis, and any covariables, are
+projected out of each product and never subtracted from the cells.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bellmds import checks
+from bellmds.arrays import Array, Indices
+from bellmds.numerics.graph import connected_groups
+from bellmds.numerics.linear import axis_signs
+
+Matrix = Any  # a numpy array or a scipy CSR array
+
+SMALLEST_EIGENVALUE = 1e-12  # eigenvalues lie in [0, 1]; below this an axis is rounding error
+_LARGEST_DENSE_SIDE = 300
+_SPREADING_ROUNDS = 6
+
+
+class Axes(NamedTuple):
+    """Standard coordinates have a weighted mean of 0 and a weighted variance of 1."""
+
+    eigenvalues: Array  # (axes,)
+    rows: Array  # (rows, axes)
+    columns: Array  # (columns, axes)
+
+    def signed(self) -> "Axes":
+        signs = axis_signs(self.rows)
+        return Axes(self.eigenvalues, self.rows * signs, self.columns * signs)
+
+
+@dataclass(frozen=True, eq=False)
+class Standardised:
+    """Q, and the square roots of the masses, which are its trivial singular vectors."""
+
+    matrix: Matrix
+    row_roots: Array
+    column_roots: Array
+
+    @property
+    def trivial(self) -> Array:
+        """The trivial axis as a basis of one column."""
+        return self.row_roots[:, None]
+
+    def row_inertias(self) -> Array:
+        return np.maximum(_row_squares(self.matrix) - self.row_roots**2, 0.0)
+
+    def column_inertias(self) -> Array:
+        return np.maximum(_row_squares(self.matrix.T) - self.column_roots**2, 0.0)
+
+    def row_averages(self, column_scores: Array) -> Array:
+        """Each row's weighted average of (columns,) or (columns, axes) scores."""
+        return ((self.matrix @ (column_scores.T * self.column_roots).T).T / self.row_roots).T
+
+    def column_averages(self, row_scores: Array) -> Array:
+        return ((row_scores.T * self.row_roots) @ self.matrix / self.column_roots).T
+
+
+def is_sparse(values: Any) -> bool:
+    return hasattr(values, "tocsr")
+
+
+def scaled(values: Matrix, row_factors: Array, column_factors: Array) -> Matrix:
+    """A copy with each row and each column multiplied by its factor."""
+    if not is_sparse(values):
+        product = values * row_factors[:, None]
+        product *= column_factors
+        return product
+    product = values.copy()
+    product.data *= np.repeat(row_factors, np.diff(values.indptr))
+    product.data *= column_factors[values.indices]
+    return product
+
+
+def standardise(values: Matrix) -> Standardised:
+    rows, columns = values @ np.ones(values.shape[1]), np.ones(values.shape[0]) @ values
+    matrix = scaled(values, rows**-0.5, columns**-0.5)
+    return Standardised(matrix, np.sqrt(rows / rows.sum()), np.sqrt(columns / rows.sum()))
+
+
+def correspondence_analysis(values: Matrix, dims: int) -> Axes:
+    """The first `dims` axes of a table, or as many as exist."""
+    return plain_axes(standardise(values), dims, linked_rows(values))
+
+
+def plain_axes(table: Standardised, dims: int, groups: Sequence[Indices]) -> Axes:
+    """Axes with no covariables. Each of the `groups` but the last adds an eigenvalue of 1."""
+    # Any rotation of those tied axes would do, and Lanczos may miss some, so they are written
+    # down: each sets one group against all that follow it.
+    contrasts = np.zeros((len(table.row_roots), min(dims, len(groups) - 1)))
+    rest = table.row_roots.copy()
+    for contrast, group in zip(contrasts.T, groups, strict=False):
+        contrast[group], rest[group] = rest[group], 0.0
+        contrast[:] = contrast / (contrast @ contrast) - rest / (rest @ rest)
+        contrast /= np.linalg.norm(contrast)
+    others = residual_axes(table, np.hstack([table.trivial, contrasts]), dims - contrasts.shape[1])
+    rows = contrasts / table.trivial
+    tied = Axes(np.ones(rows.shape[1]), rows, table.column_averages(rows)).signed()
+    return Axes(*(np.hstack(pair) for pair in zip(tied, others, strict=True)))
+
+
+def residual_axes(table: Standardised, basis: Array, dims: int) -> Axes:
+    """The leading axes of (I - BB')Q. The orthonormal `basis` B includes the trivial axis."""
+    rows, columns = table.matrix.shape
+    count = max(0, min(dims, rows - basis.shape[1], columns - 1))
+    if not count:
+        return Axes(np.zeros(0), np.zeros((rows, 0)), np.zeros((columns, 0)))
+    checks.require_memory(48.0 * count * (rows + columns), f"computing {count} axes")
+    values, vectors = _eigenpairs(table.matrix, basis, count)
+    vectors = vectors[:, values > SMALLEST_EIGENVALUE]
+    if rows < columns:
+        vectors = table.matrix.T @ project_out(basis, vectors)
+    # The transition formulae give a point of tiny mass its coordinates to full precision.
+    left = project_out(basis, table.matrix @ vectors)
+    left /= np.linalg.norm(left, axis=0)
+    return axes_of(table, left)
+
+
+def axes_of(table: Standardised, left: Array) -> Axes:
+    """The axes whose left singular vectors are known."""
+    rows = left / table.trivial
+    averages = table.column_averages(rows)
+    eigenvalues = np.minimum(table.column_roots**2 @ averages**2, 1.0)
+    return Axes(eigenvalues, rows, averages / np.sqrt(eigenvalues)).signed()
+
+
+def project_out(basis: Array, vectors: Array) -> Array:
+    return vectors - basis @ (basis.T @ vectors)
+
+
+def linked_rows(values: Matrix) -> list[Indices]:
+    """The sets of rows that are linked through shared columns, the largest first."""
+    rows, columns = values.shape
+    reached = np.arange(rows) == 0
+    for _ in range(_SPREADING_ROUNDS):  # settles most tables without listing their cells
+        reached = values @ (reached.astype(float) @ values > 0).astype(float) > 0
+        if reached.all():
+            return [np.arange(rows)]
+    row, column = values.nonzero()
+    groups = connected_groups(rows + columns, row, column.astype(np.intp) + rows)
+    return sorted((group[group < rows] for group in groups), key=len, reverse=True)
+
+
+def _row_squares(matrix: Matrix) -> Array:
+    if is_sparse(matrix):
+        return matrix.power(2) @ np.ones(matrix.shape[1])
+    return np.einsum("ij,ij->i", matrix, matrix)
+
+
+def _eigenpairs(matrix: Matrix, basis: Array, count: int) -> tuple[Array, Array]:
+    """The largest eigenpairs of the residual cross products, on the table's shorter side."""
+    rows, columns = matrix.shape
+    side = min(rows, columns)
+    if side <= _LARGEST_DENSE_SIDE or count > side // 10:
+        values, vectors = np.linalg.eigh(_cross_products(matrix, basis))
+    elif rows < columns:
+        values, vectors = _lanczos(
+            lambda v: project_out(basis, matrix @ (matrix.T @ project_out(basis, v))), side, count
+        )
+    else:
+        values, vectors = _lanczos(lambda v: matrix.T @ project_out(basis, matrix @ v), side, count)
+    order = np.argsort(values)[::-1][:count]
+    return values[order], vectors[:, order]
+
+
+def _cross_products(matrix: Matrix, basis: Array) -> Array:
+    rows, columns = matrix.shape
+    checks.require_memory(32.0 * min(rows, columns) ** 2, "computing so many axes")
+    products = matrix @ matrix.T if rows < columns else matrix.T @ matrix
+    products = products.toarray() if is_sparse(products) else products
+    if rows < columns:
+        return project_out(basis, project_out(basis, products).T)
+    explained = basis.T @ matrix
+    return products - explained.T @ explained
+
+
+def _lanczos(product: Callable[[Array], Array], size: int, count: int) -> tuple[Array, Array]:
+    from scipy.sparse.linalg import LinearOperator, eigsh
+
+    # Adding the identity makes the tolerance absolute, so that null axes converge too.
+    operator = LinearOperator((size, size), lambda v: product(v) + v, dtype=float)
+    start = np.random.default_rng(0).normal(size=size)
+    values, vectors = eigsh(operator, count, which="LA", v0=start, tol=1e-14)
+    return values - 1, vectors

@@ -1,0 +1,186 @@
+"""Explanatory variables: matching them to the samples, and coding them as columns of numbers."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from bellmds import checks
+from bellmds.arrays import Array
+from bellmds.errors import InputError, name_some
+from bellmds.numerics.correspondence import project_out
+from bellmds.ordination.community import WAY_OUT, Community, row_totals
+from bellmds.tables.aligning import label_order
+from bellmds.tables.variables import Variable, Variables, as_variables
+
+Names = str | Iterable[object]
+
+_CONSTANT = 1e-13  # a standard deviation below this share of the largest value is rounding error
+_ALIASED = 1e-7  # as is a residual below this share of the standard deviation
+
+
+@dataclass(frozen=True, eq=False)
+class Columns:
+    """Coded variables. A category is a 0/1 column; the first of each variable has none.
+
+    Means, deviations and the basis are weighted by the samples' totals.
+    """
+
+    names: tuple[str, ...]  # "A1", or "Management:HF" for a category
+    variables: tuple[str, ...]  # the variable that each column codes
+    values: Array  # (samples, columns), standardised
+    means: Array  # (columns,), in the variables' own units
+    deviations: Array
+    basis: Array  # orthonormal: what each column, times √mass, adds to all that precede it
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """A constant, the covariables and the terms together have full rank."""
+
+    terms: Columns
+    condition: Columns
+    env: Variables  # in the order of the community's samples
+    term_names: tuple[str, ...]  # the variables asked for, dropped ones included
+    condition_names: tuple[str, ...]
+    dropped: tuple[str, ...]  # constant, duplicate or aliased columns
+    doubts: tuple[str, ...]
+
+
+def match_design(
+    community: Community,
+    env: Any,
+    *,
+    terms: Names | None = None,
+    condition: Names = (),
+    categorical: Names = (),
+    drop_empty: bool = False,
+    also: Names = (),
+) -> tuple[Community, Design]:
+    """The design, and the community less any samples that `drop_empty` removes for gaps in `env`.
+
+    `terms` of None means all variables but those of `condition` and `also`. The latter are not
+    coded, but must be complete.
+    """
+    if env is None:
+        raise InputError("the explanatory variables are needed: give --env FILE (env=...)")
+    variables = _in_sample_order(as_variables(env, "env", as_names(categorical)), community)
+    covariables, extra = as_names(condition), as_names(also)
+    if terms is None:
+        terms = [name for name in variables.columns if name not in covariables + extra]
+    wanted = as_names(terms)
+    if both := [name for name in wanted if name in covariables]:
+        raise InputError(f"a variable cannot be in both terms and condition: {name_some(both)}")
+    incomplete = np.zeros(len(community.rows), dtype=bool)
+    for name in covariables + wanted + extra:
+        missing = np.isnan(variables[name].values)
+        if missing.any() and not drop_empty:
+            samples = name_some(community.rows[i] for i in np.flatnonzero(missing))
+            raise InputError(f"{variables.name}: {name} is missing for {samples}. {WAY_OUT}")
+        incomplete |= missing
+    if incomplete.any():
+        community = community.without_rows(incomplete)
+        variables = variables.take_rows(np.flatnonzero(~incomplete))
+    return community, _design(variables, wanted, covariables, row_totals(community))
+
+
+def as_names(names: Names | None) -> tuple[str, ...]:
+    """One name or several as distinct texts."""
+    listed = [names] if isinstance(names, str) or not isinstance(names, Iterable) else names
+    return () if names is None else tuple(dict.fromkeys(map(str, listed)))
+
+
+def indicators(variable: Variable) -> dict[str, Array]:
+    """A 0/1 column for each category that occurs, by its full name."""
+    present = np.unique(variable.values).astype(int)
+    size = 32.0 * len(present) * len(variable.values)
+    checks.require_memory(size, f"coding the {len(present)} categories of {variable.name}")
+    return {category_name(variable, code): 1.0 * (variable.values == code) for code in present}
+
+
+def category_name(variable: Variable, code: int) -> str:
+    return f"{variable.name}:{(variable.categories or ())[code]}"
+
+
+def _in_sample_order(variables: Variables, community: Community) -> Variables:
+    if variables.rows_labelled and community.rows_labelled:
+        dropped = set(community.dropped_rows)  # these need no row in env, but may have one
+        rows = [i for i, label in enumerate(variables.rows) if label not in dropped]
+        variables = variables.take_rows(np.array(rows, dtype=np.intp))
+        order = label_order(variables.rows, community.rows, variables.name, community.name)
+    else:
+        order = label_order(
+            variables.rows, community.source.rows, variables.name, community.name, labelled=False
+        )[community.kept_rows]
+    return variables.take_rows(order)
+
+
+def _design(
+    variables: Variables, terms: tuple[str, ...], condition: tuple[str, ...], totals: Array
+) -> Design:
+    coder = _Coder(np.sqrt(totals / totals.sum()))
+    covariables = coder.code([variables[name] for name in condition])
+    constraints = coder.code([variables[name] for name in terms])
+    doubts = []
+    if coder.dropped:
+        reasons = name_some((f"{name} ({reason})" for name, reason in coder.dropped.items()), 20)
+        doubts.append(f"Dropped from the explanatory variables: {reasons}.")
+    dropped = tuple(coder.dropped)
+    env = replace(variables, notes=())
+    return Design(constraints, covariables, env, terms, condition, dropped, tuple(doubts))
+
+
+class _Coder:
+    """Weighted Gram-Schmidt, which keeps a column only if it adds to those before it."""
+
+    def __init__(self, roots: Array) -> None:
+        self.roots = roots
+        self.basis = roots[:, None]
+        self.kept: dict[str, Array] = {}  # the standardised columns
+        self.dropped: dict[str, str] = {}  # the reasons
+
+    def code(self, variables: Sequence[Variable]) -> Columns:
+        first, names, owners, moments = self.basis.shape[1], [], [], []
+        for variable in variables:
+            for name, column in _raw_columns(variable).items():
+                if found := self._add(name, column):
+                    names.append(name)
+                    owners.append(variable.name)
+                    moments.append(found)
+        values = np.reshape([self.kept[name] for name in names], (len(names), len(self.roots))).T
+        means, deviations = np.reshape(moments, (-1, 2)).T
+        basis = self.basis[:, first:]
+        return Columns(tuple(names), tuple(owners), values, means, deviations, basis)
+
+    def _add(self, name: str, column: Array) -> tuple[float, float] | None:
+        """The column's mean and deviation, or None if it is dropped."""
+        unit = np.abs(column).max() or 1.0
+        mean = self.roots**2 @ (column / unit)
+        centred = column / unit - mean
+        centred -= self.roots**2 @ centred
+        deviation = np.linalg.norm(self.roots * centred)
+        if deviation <= _CONSTANT:
+            self.dropped[name] = "constant"
+            return None
+        standard = centred / deviation
+        residual = project_out(self.basis, project_out(self.basis, self.roots * standard))
+        # A large offset leaves fewer digits with which to tell a column from the others.
+        if (size := np.linalg.norm(residual)) <= max(_ALIASED, 0.01 * _CONSTANT / deviation):
+            self.dropped[name] = self._alias(standard)
+            return None
+        self.basis = np.column_stack([self.basis, residual / size])
+        self.kept[name] = standard
+        return float(mean * unit), float(deviation * unit)
+
+    def _alias(self, standard: Array) -> str:
+        for name, other in self.kept.items():
+            if abs(self.roots**2 @ (standard * other)) > 1 - 1e-10:
+                return f"duplicates {name}"
+        return "aliased: a linear combination of earlier variables"
+
+
+def _raw_columns(variable: Variable) -> dict[str, Array]:
+    if variable.categories is None or np.ptp(variable.values) == 0:
+        return {variable.name: variable.values}
+    return dict(list(indicators(variable).items())[1:])

@@ -1,0 +1,164 @@
+"""What the results of CA, DCA and CCA share: samples and species on the same axes."""
+
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, NamedTuple, Self
+
+import numpy as np
+
+from bellmds import checks
+from bellmds.arrays import Array
+from bellmds.errors import InputError, announce, counted
+from bellmds.numerics.correspondence import SMALLEST_EIGENVALUE, Standardised
+from bellmds.ordination.community import Abundances, Community, as_abundances
+from bellmds.ordination.placing import NEW_DATA, named_like, weighted_averages
+from bellmds.results import Result
+from bellmds.tables.table import Table, axis_names
+
+
+class Scores(NamedTuple):
+    rows: Array
+    columns: Array
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class JointResult(Result):
+    column_labels: tuple[str, ...]
+    column_coordinates: Array  # (columns, dims)
+    eigenvalues: Array
+    inertia: float  # the table's chi-square over its total
+    masses: Array  # (rows,): each row's share of the total
+    column_masses: Array
+    dropped_rows: tuple[str, ...]
+    dropped_columns: tuple[str, ...]
+    placed_labels: tuple[str, ...] = ()
+    placed_coordinates: Array
+    _community: Community
+
+    def place(self, data: Any) -> Array:
+        """The coordinates of new samples, given like the data. Species are matched by label."""
+        coordinates, doubts = self._averages(self._new_rows(data))
+        announce(doubts)
+        return coordinates
+
+    def tables(self) -> dict[str, Table]:
+        columns = by_axis(self.column_coordinates, self.column_labels)
+        tables = {**super().tables(), "column_coordinates": columns}
+        if self.placed_labels:
+            tables["placed"] = by_axis(self.placed_coordinates, self.placed_labels)
+        return tables
+
+    def _with_placed(self, data: Any) -> Self:
+        if data is None:
+            return self
+        table = self._new_rows(data)
+        coordinates, doubts = self._averages(table)
+        warnings = (*self.warnings, *announce(doubts))
+        return replace(
+            self, placed_labels=table.rows, placed_coordinates=coordinates, warnings=warnings
+        )
+
+    def _new_rows(self, data: Any) -> Abundances:
+        return named_like(as_abundances(data, NEW_DATA), self._community.source)
+
+    def _averages(self, table: Abundances) -> tuple[Array, list[str]]:
+        return weighted_averages(table, self.column_labels, self._placing_scores())
+
+    def _placing_scores(self) -> Array:
+        return self.column_coordinates
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class ScalableResult(JointResult):
+    """A result whose axes are singular vectors, so that their scaling is a free choice."""
+
+    row_fields: ClassVar[tuple[str, ...]]  # the fields that scale as the samples do
+    column_fields: ClassVar[tuple[str, ...]]
+
+    alpha: float
+    hill: bool
+    standard_coordinates: Array  # with weighted variance 1, whatever the scaling
+    standard_column_coordinates: Array
+
+    def scaled(self, alpha: float = 1.0, *, hill: bool = False) -> Self:
+        """The same solution, with every score in another scaling. Nothing is refitted."""
+        alpha, hill = checked_scaling(alpha, hill)
+        return replace(self, alpha=alpha, hill=hill, **self._rescaled_fields(alpha, hill))
+
+    def scores(self, alpha: float = 1.0, *, hill: bool = False) -> Scores:
+        """The coordinates of the rows and of the columns in a scaling."""
+        result = self.scaled(alpha, hill=hill)
+        return Scores(result.coordinates, result.column_coordinates)
+
+    def _rescaled_fields(self, alpha: float, hill: bool) -> dict[str, Any]:
+        rows, columns = self._ratios(self.eigenvalues[: self.dims], alpha, hill)
+        return {
+            **{name: getattr(self, name) * rows for name in self.row_fields},
+            **{name: getattr(self, name) * columns for name in self.column_fields},
+        }
+
+    def _ratios(self, eigenvalues: Array, alpha: float, hill: bool) -> Scores:
+        new, old = axis_scales(eigenvalues, alpha, hill), self._scales(eigenvalues)
+        return Scores(new.rows / old.rows, new.columns / old.columns)
+
+    def _scales(self, eigenvalues: Array) -> Scores:
+        return axis_scales(eigenvalues, self.alpha, self.hill)
+
+    def _placing_scores(self) -> Array:
+        """By the transition formula (2.2) of ter Braak 1985."""
+        return self.column_coordinates / self.eigenvalues[: self.dims] ** (1 - self.alpha)
+
+
+def checked_scaling(alpha: float, hill: bool) -> tuple[float, bool]:
+    return checks.number("alpha", alpha, 0, 1), bool(checks.choice("hill", hill, (False, True)))
+
+
+def axis_scales(eigenvalues: Array, alpha: float, hill: bool) -> Scores:
+    """What standard coordinates are multiplied by (ter Braak 1985, sections 2 and 4.3)."""
+    if hill and (eigenvalues > 1 - SMALLEST_EIGENVALUE).any():
+        raise InputError(
+            "Hill's standardisation divides by 1 - eigenvalue, and an eigenvalue is 1 because "
+            "the table is disconnected. Analyse each group of samples by itself."
+        )
+    divisor = np.sqrt(1 - eigenvalues) if hill else 1.0
+    return Scores(eigenvalues ** (alpha / 2) / divisor, eigenvalues ** ((1 - alpha) / 2) / divisor)
+
+
+def share(part: float, inertia: float) -> float:
+    return min(1.0, float(part / inertia)) if inertia > SMALLEST_EIGENVALUE else 0.0
+
+
+def eigenvalue_table(eigenvalues: Array, inertia: float) -> Table:
+    percents = np.array([100 * share(value, inertia) for value in eigenvalues])
+    values = np.column_stack([eigenvalues, np.sqrt(eigenvalues), percents, percents.cumsum()])
+    names = ("eigenvalue", "singular value", "percent", "cumulative")
+    return Table(values, axis_names(len(eigenvalues)), names)
+
+
+def by_axis(values: Array, labels: tuple[str, ...]) -> Table:
+    return Table(values, labels, axis_names(values.shape[1]))
+
+
+def table_fields(community: Community, table: Standardised, dims: int) -> dict[str, Any]:
+    """The fields of a JointResult that come straight from the table."""
+    return {
+        "labels": community.rows,
+        "column_labels": community.columns,
+        "dropped_rows": community.dropped_rows,
+        "dropped_columns": community.dropped_columns,
+        "inertia": float(table.row_inertias().sum()),
+        "masses": table.row_roots**2,
+        "column_masses": table.column_roots**2,
+        "placed_coordinates": np.zeros((0, dims)),
+        "_community": community,
+    }
+
+
+def rank_doubts(found: int, dims: int | None, what: str = "the table") -> list[str]:
+    if not found:
+        return [
+            f"No axis exists: {what} has no variation to show, as when all rows are "
+            "proportional or there is only one row or column."
+        ]
+    if dims is not None and found < dims:
+        return [f"{dims} axes were asked for; {what} has only {counted(found, 'axis', 'axes')}."]
+    return []
