@@ -46,3 +46,7 @@ scaling = flags.together(
         "--hill", is_flag=True, help="Hill's standardisation: axes in units of species turnover."
     ),
 )
+
+place = click.option(
+    "--place", type=flags.INPUT_FILE, help="New samples, in the form of INPUT, to put on the axes."
+)

@@ -47,7 +47,7 @@ class Detrender:
         return _sums_of_three(np.bincount(self.bins, values, self.length))
 
 
-def _sums_of_three(values: Array) -> Array:
+def _sums_of_three(values: np.ndarray) -> Array:
     return np.convolve(values, np.ones(3), "same")
 
 

@@ -75,7 +75,7 @@ class Rescaler:
         return _smoothed(spread) / _smoothed(np.bincount(bins, self.bias, count) - _GAP)
 
 
-def _smoothed(values: Array) -> Array:
+def _smoothed(values: np.ndarray) -> Array:
     """Filter with weights ¼, ½, ¼ until no gap is left, and then three times more."""
     passes_left = 3
     for _ in range(_MOST_SMOOTHINGS):

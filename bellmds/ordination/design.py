@@ -1,7 +1,7 @@
 """Explanatory variables: matching them to the samples, and coding them as columns of numbers."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -46,6 +46,14 @@ class Design:
     condition_names: tuple[str, ...]
     dropped: tuple[str, ...]  # constant, duplicate or aliased columns
     doubts: tuple[str, ...]
+
+    def code(self, columns: Columns, new: Variables) -> Array:
+        """The `values` that the terms or the condition would have for new samples."""
+        coded: dict[str, Array] = {}
+        for name in dict.fromkeys(columns.variables):
+            coded |= _coded_like(self.env[name], new)
+        values = np.reshape([coded[name] for name in columns.names], (-1, len(new.rows))).T
+        return (values - columns.means) / columns.deviations
 
 
 def match_design(
@@ -127,8 +135,7 @@ def _design(
         reasons = name_some((f"{name} ({reason})" for name, reason in coder.dropped.items()), 20)
         doubts.append(f"Dropped from the explanatory variables: {reasons}.")
     dropped = tuple(coder.dropped)
-    env = replace(variables, notes=())
-    return Design(constraints, covariables, env, terms, condition, dropped, tuple(doubts))
+    return Design(constraints, covariables, variables, terms, condition, dropped, tuple(doubts))
 
 
 class _Coder:
@@ -178,6 +185,21 @@ class _Coder:
             if abs(self.roots**2 @ (standard * other)) > 1 - 1e-10:
                 return f"duplicates {name}"
         return "aliased: a linear combination of earlier variables"
+
+
+def _coded_like(fitted: Variable, new: Variables) -> dict[str, Array]:
+    name = fitted.name
+    if len(missing := np.flatnonzero(np.isnan(new[name].values))):
+        samples = name_some(new.rows[i] for i in missing)
+        raise InputError(f"{new.name}: {name} is missing for {samples}")
+    if fitted.categories is None:
+        if new[name].categories is not None:
+            raise InputError(f"{new.name}: {name} must hold numbers, as it did in the analysis")
+        return {name: new[name].values}
+    known, given = indicators(fitted), indicators(as_variables(new, categorical=[name])[name])
+    if unknown := [category for category in given if category not in known]:
+        raise InputError(f"{new.name}: the analysis had no category {name_some(unknown)}")
+    return dict.fromkeys(known, np.zeros(len(new.rows))) | given
 
 
 def _raw_columns(variable: Variable) -> dict[str, Array]:

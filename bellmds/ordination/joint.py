@@ -1,7 +1,8 @@
 """What the results of CA, DCA and CCA share: samples and species on the same axes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -36,7 +37,7 @@ class JointResult(Result):
 
     def place(self, data: Any) -> Array:
         """The coordinates of new samples, given like the data. Species are matched by label."""
-        coordinates, doubts = self._averages(self._new_rows(data))
+        _, coordinates, doubts = self._place(data)
         announce(doubts)
         return coordinates
 
@@ -47,15 +48,18 @@ class JointResult(Result):
             tables["placed"] = by_axis(self.placed_coordinates, self.placed_labels)
         return tables
 
-    def _with_placed(self, data: Any) -> Self:
+    def _with_placed(self, data: Any, *more: Any) -> Self:
         if data is None:
             return self
-        table = self._new_rows(data)
-        coordinates, doubts = self._averages(table)
+        table, coordinates, doubts = self._place(data, *more)
         warnings = (*self.warnings, *announce(doubts))
         return replace(
             self, placed_labels=table.rows, placed_coordinates=coordinates, warnings=warnings
         )
+
+    def _place(self, data: Any) -> tuple[Abundances, Array, list[str]]:
+        table = self._new_rows(data)
+        return table, *self._averages(table)
 
     def _new_rows(self, data: Any) -> Abundances:
         return named_like(as_abundances(data, NEW_DATA), self._community.source)
@@ -71,37 +75,30 @@ class JointResult(Result):
 class ScalableResult(JointResult):
     """A result whose axes are singular vectors, so that their scaling is a free choice."""
 
-    row_fields: ClassVar[tuple[str, ...]]  # the fields that scale as the samples do
-    column_fields: ClassVar[tuple[str, ...]]
-
     alpha: float
     hill: bool
-    standard_coordinates: Array  # with weighted variance 1, whatever the scaling
+    standard_coordinates: Array  # the same whatever the scaling
     standard_column_coordinates: Array
 
     def scaled(self, alpha: float = 1.0, *, hill: bool = False) -> Self:
         """The same solution, with every score in another scaling. Nothing is refitted."""
         alpha, hill = checked_scaling(alpha, hill)
-        return replace(self, alpha=alpha, hill=hill, **self._rescaled_fields(alpha, hill))
+        changes: dict[str, Any] = {}
+        for eigenvalues, row_fields, column_fields in self._scalable_fields():
+            new = axis_scales(eigenvalues, alpha, hill)
+            old = axis_scales(eigenvalues, self.alpha, self.hill)
+            for names, ratios in ((row_fields, new[0] / old[0]), (column_fields, new[1] / old[1])):
+                changes |= {name: getattr(self, name) * ratios for name in names}
+        return replace(self, alpha=alpha, hill=hill, **changes)
 
     def scores(self, alpha: float = 1.0, *, hill: bool = False) -> Scores:
         """The coordinates of the rows and of the columns in a scaling."""
-        result = self.scaled(alpha, hill=hill)
-        return Scores(result.coordinates, result.column_coordinates)
+        rows, columns = axis_scales(self.eigenvalues[: self.dims], *checked_scaling(alpha, hill))
+        return Scores(self.standard_coordinates * rows, self.standard_column_coordinates * columns)
 
-    def _rescaled_fields(self, alpha: float, hill: bool) -> dict[str, Any]:
-        rows, columns = self._ratios(self.eigenvalues[: self.dims], alpha, hill)
-        return {
-            **{name: getattr(self, name) * rows for name in self.row_fields},
-            **{name: getattr(self, name) * columns for name in self.column_fields},
-        }
-
-    def _ratios(self, eigenvalues: Array, alpha: float, hill: bool) -> Scores:
-        new, old = axis_scales(eigenvalues, alpha, hill), self._scales(eigenvalues)
-        return Scores(new.rows / old.rows, new.columns / old.columns)
-
-    def _scales(self, eigenvalues: Array) -> Scores:
-        return axis_scales(eigenvalues, self.alpha, self.hill)
+    def _scalable_fields(self) -> list[tuple[Array, Sequence[str], Sequence[str]]]:
+        """Eigenvalues, with the fields that scale as their rows do and as their columns do."""
+        raise NotImplementedError
 
     def _placing_scores(self) -> Array:
         """By the transition formula (2.2) of ter Braak 1985."""

@@ -34,7 +34,7 @@ def weighted_averages(
     places = np.array([position.get(name, -1) for name in table.columns], dtype=np.intp)
     ones = np.ones(len(table.rows))
     unknown = [table.columns[j] for j in np.flatnonzero((places < 0) & (ones @ table.values > 0))]
-    factors = (places >= 0) * (1.0 if weights is None else weights[places])
+    factors = np.where(places < 0, 0.0, 1.0 if weights is None else weights[places])
     known = replace(table, values=scaled(table.values, ones, factors))
     totals = row_totals(known)
     if lost := [table.rows[i] for i in np.flatnonzero(totals == 0)]:

@@ -82,6 +82,8 @@ def pseudo_species(table: Abundances, levels: Sequence[float]) -> tuple[Abundanc
     wanted[0] = True
     species, steps = np.nonzero(wanted.T)
     owners = [table.columns[j] for j in species]
-    columns = tuple(f"{name}:{levels[k]:.15g}" for name, k in zip(owners, steps, strict=True))
+    columns = tuple(
+        f"{name}:{levels[k]:.15g}" for name, k in zip(owners, steps.tolist(), strict=True)
+    )
     values = values[:, steps * len(table.columns) + species]
     return replace(table, values=values, columns=columns), owners

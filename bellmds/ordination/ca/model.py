@@ -1,6 +1,6 @@
 """Correspondence analysis: `fit` and its result."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -15,7 +15,6 @@ from bellmds.ordination.community import Abundances, Labels
 from bellmds.ordination.design import Names
 from bellmds.ordination.joint import (
     ScalableResult,
-    axis_scales,
     by_axis,
     checked_scaling,
     eigenvalue_table,
@@ -38,8 +37,6 @@ class CaResult(ScalableResult):
 
     program: ClassVar[str] = "ca"
     fit_measure: ClassVar[str] = "vaf"
-    row_fields = ("coordinates", "supplementary_coordinates", "placed_coordinates")
-    column_fields = ("column_coordinates", "supplementary_column_coordinates")
 
     vaf: float  # the share of the inertia on these axes
     singular_values: Array  # (dims,)
@@ -88,6 +85,12 @@ class CaResult(ScalableResult):
         from bellmds.ordination.ca.charts import charts
 
         return charts(self)
+
+    def _scalable_fields(self) -> list[tuple[Array, Sequence[str], Sequence[str]]]:
+        rows = ("coordinates", "supplementary_coordinates", "placed_coordinates")
+        return [
+            (self.eigenvalues, rows, ("column_coordinates", "supplementary_column_coordinates"))
+        ]
 
     def _new_rows(self, data: Any) -> Abundances:
         return self._prepared.new_rows(data)
@@ -146,14 +149,15 @@ def fit(
         labels=labels,
         column_labels=column_labels,
     )
-    return _solve(prepared, dims, alpha, hill)._with_placed(place)
+    return _solve(prepared, dims).scaled(alpha, hill=hill)._with_placed(place)
 
 
-def _solve(prepared: Prepared, dims: int | None, alpha: float, hill: bool) -> CaResult:
+def _solve(prepared: Prepared, dims: int | None) -> CaResult:
+    """The result for alpha = 0, in which the rows are standard coordinates."""
     community = prepared.community
     table = standardise(community.values)
     eigenvalues, rows, columns = plain_axes(table, dims or len(community.rows), community.groups)
-    scales, singular_values = axis_scales(eigenvalues, alpha, hill), np.sqrt(eigenvalues)
+    singular_values = np.sqrt(eigenvalues)
     fields = table_fields(community, table, len(eigenvalues))
     row_shares = (table.row_roots[:, None] * rows) ** 2
     column_shares = (table.column_roots[:, None] * columns) ** 2
@@ -162,12 +166,12 @@ def _solve(prepared: Prepared, dims: int | None, alpha: float, hill: bool) -> Ca
     doubts = [*community.doubts, *rank_doubts(len(eigenvalues), dims), *prepared.doubts, *unused]
     return CaResult(
         **fields,
-        coordinates=rows * scales.rows,
-        column_coordinates=columns * scales.columns,
+        coordinates=rows,
+        column_coordinates=columns * singular_values,
         standard_coordinates=rows,
         standard_column_coordinates=columns,
-        alpha=alpha,
-        hill=hill,
+        alpha=0.0,
+        hill=False,
         eigenvalues=eigenvalues,
         singular_values=singular_values,
         vaf=share(eigenvalues.sum(), fields["inertia"]),
@@ -180,9 +184,9 @@ def _solve(prepared: Prepared, dims: int | None, alpha: float, hill: bool) -> Ca
         row_order=_order(rows),
         column_order=_order(columns),
         supplementary_labels=prepared.extra_rows.rows,
-        supplementary_coordinates=extra_rows / singular_values * scales.rows,
+        supplementary_coordinates=extra_rows / singular_values,
         supplementary_column_labels=prepared.extra_columns.rows,
-        supplementary_column_coordinates=extra_columns / singular_values * scales.columns,
+        supplementary_column_coordinates=extra_columns,
         variables=prepared.active if prepared.multiple else (),
         cut_levels=prepared.cut_levels,
         warnings=announce(doubts),

@@ -1,0 +1,49 @@
+"""How the explanatory variables relate to the axes: coefficients, arrows and centroids."""
+
+from typing import Any
+
+import numpy as np
+
+from bellmds.arrays import Array
+from bellmds.numerics.correspondence import Standardised, project_out
+from bellmds.ordination.design import Design, category_name
+
+
+def variable_fields(
+    table: Standardised, design: Design, covariables: Array, combinations: Array, averages: Array
+) -> dict[str, Any]:
+    """Fields of the result, from the two kinds of standard site scores. Equations: 1988 paper."""
+    terms, roots = design.terms, table.trivial
+    weighted = terms.values * roots
+    residuals = project_out(covariables, weighted)  # (14)
+    inverse = np.linalg.inv(terms.basis.T @ residuals)  # of a triangular matrix
+    # With species in standard coordinates, (19) is these correlations times √eigenvalue.
+    correlations = weighted.T @ (combinations * roots)
+    spreads = np.linalg.norm(averages * roots, axis=0)
+    labels, centroids = _centroids(design, table.row_roots**2, combinations)
+    return {
+        "variables": terms.names,
+        "coefficients": inverse @ (terms.basis.T @ (combinations * roots)),  # (13)
+        "inflation_factors": (inverse**2).sum(axis=1),
+        "arrows": correlations,
+        "intraset_correlations": correlations,
+        "interset_correlations": weighted.T @ (averages * roots) / spreads,
+        "species_environment_correlations": np.minimum(1 / spreads, 1.0),
+        "weighted_averages": table.column_averages(residuals / roots) * terms.deviations
+        + terms.means,
+        "centroid_labels": labels,
+        "centroids": centroids,
+    }
+
+
+def _centroids(design: Design, masses: Array, sites: Array) -> tuple[tuple[str, ...], Array]:
+    labels, centroids = [], [np.zeros((0, sites.shape[1]))]
+    for name in design.term_names:
+        variable = design.env[name]
+        if variable.categories is not None:
+            present, codes = np.unique(variable.values.astype(int), return_inverse=True)
+            sums = np.zeros((len(present), sites.shape[1]))
+            np.add.at(sums, codes, sites * masses[:, None])
+            labels += [category_name(variable, code) for code in present]
+            centroids.append(sums / np.bincount(codes, masses)[:, None])
+    return tuple(labels), np.vstack(centroids)
