@@ -11,11 +11,12 @@ from bellmds import checks
 from bellmds.arrays import Array
 from bellmds.cards.fields import field_value, not_a_number
 from bellmds.cards.formats import FIELD_CODES, NUMBER_CODES, Format, Step, parse_format
-from bellmds.cards.images import Card, card_images
+from bellmds.cards.images import CARD_COLUMNS, TEXT_COLUMNS, Card, card_images
 from bellmds.errors import InputError, counted
 from bellmds.files import FilePath, read_bytes
 
 _FREE_TOKEN = re.compile(r"[^\s,]+")
+_NO_VALUE = re.compile(r"0[0-9]|[0-9]*[A-Za-z]")  # as a sequence number may begin
 _MOST_DOUBTS_OF_A_KIND = 3
 
 
@@ -38,6 +39,8 @@ class Deck:
         self.parameter_order = parameters
         self.parameter_format = parameter_format
         self.readings: dict[int, list[str | float]] = defaultdict(list)  # by card number
+        self.fields: list[tuple[Card, int, int]] = []  # where the last READ found each value
+        self._widest = max([CARD_COLUMNS, *(len(card.image) for card in self.cards)])
         self._doubts: dict[str, list[str]] = defaultdict(list)
 
     @classmethod
@@ -104,16 +107,17 @@ class Deck:
         `cards` is the least number of cards that the counts imply. A small shortfall is left to
         the reading, which can say where the cards ran out.
         """
+        left = counted(self.remaining, "more card")
         try:
             checks.require_memory(64 * values, f"reading {values:,} values")
         except InputError as error:
-            raise claim.error(f"{error}. Only {self.remaining} cards follow.") from None
+            raise claim.error(f"{error}. The deck has only {left}.") from None
         if cards > 2 * self.remaining + 10 or values > 1000 * self.remaining + sum(
             len(card.image) for card in self.cards[self.position :]
         ):
             raise claim.error(
                 f"these counts call for {values:,} values on at least {cards:,} cards, "
-                f"but only {counted(self.remaining, 'card')} follow"
+                f"but the deck has only {left}"
             )
 
     def finish(self) -> None:
@@ -134,21 +138,20 @@ class Deck:
         """One FORTRAN READ of `count` numbers. An A field is passed over, as an identifier."""
         if not count:
             return np.empty(0)
-        if layout.free:
-            return np.array(self._free_numbers(count, what))
         return np.array(self._read(layout, count, what, NUMBER_CODES))
 
     def items(self, layout: Format, count: int, what: str) -> list[float | str]:
         """One FORTRAN READ of `count` items, of which A fields give text."""
         return self._read(layout, count, what, FIELD_CODES)
 
-    def _free_numbers(self, count: int, what: str) -> list[float]:
-        values: list[float] = []
+    def _free_numbers(self, layout: Format, count: int, what: str) -> list[float | str]:
+        values: list[float | str] = []
         while len(values) < count:
             card = self._data_card(what)
-            if empty := re.search(r"(^|,)\s*,", card.text):
+            text = _free_text(card, layout)
+            if empty := re.search(r"(^|,)\s*,", text):
                 raise card.error(f"a value of {what} is left out between commas", *empty.span())
-            for token in _FREE_TOKEN.finditer(card.text):
+            for token in _FREE_TOKEN.finditer(text):
                 if len(values) == count:
                     message = f"{what} has {counted(count, 'value')}, but the card holds more"
                     raise card.error(message, token.start())
@@ -157,6 +160,7 @@ class Deck:
                     raise card.error(not_a_number(token[0], f"a number in {what}"), *token.span())
                 values.append(value)
                 self.note(card, value)
+                self.fields.append((card, *token.span()))
         return values
 
     def _data_card(self, what: str) -> Card:
@@ -167,6 +171,9 @@ class Deck:
     def _read(
         self, layout: Format, count: int, what: str, codes: frozenset[str]
     ) -> list[float | str]:
+        self.fields = []
+        if layout.free:
+            return self._free_numbers(layout, count, what)
         values: list[float | str] = []
         card, column, scale, blanks = self._data_card(what), 0, 0, self.blanks
         for step in _steps(layout, codes):
@@ -182,6 +189,9 @@ class Deck:
                 if step.code in codes:
                     values.append(self._field(card, column, step, scale, blanks, what))
                     self.note(card, values[-1])
+                    self.fields.append((card, column, column + step.size))
+                    if column + step.size > TEXT_COLUMNS and step.code != "A":
+                        self._doubt_far_field(layout, what)
                 column += step.size
             elif step.code in ("X", "T"):
                 column = max(0, column + step.size if step.code == "X" else step.size - 1)
@@ -220,6 +230,19 @@ class Deck:
             )
         return value
 
+    def _doubt_far_field(self, layout: Format, what: str) -> None:
+        card, start, end = self.fields[-1]
+        if start >= self._widest:
+            self._doubts["fields beyond the end of their cards"].append(
+                f"{card.place(start, end)}: the format reads past the end of the card, which "
+                f"gives a zero to {what}."
+            )
+        elif layout.card.sequence_number and card.sequence_number:
+            self._doubts["fields that may be sequence numbers"].append(
+                f"{card.place(start, end)}: a value of {what} was read from columns 73-80, where "
+                "the format card has a sequence number."
+            )
+
     def _doubt_unread(self, card: Card, start: int, step: Step, what: str) -> None:
         field = card.text[start : start + step.size].strip()
         if step.code != "A" and field_value(field):
@@ -227,6 +250,13 @@ class Deck:
                 f"{card.place(start, start + step.size)}: {field!r} was not read, since {what} "
                 "ends before it. Check the counts and the shape of the matrix."
             )
+
+
+def _free_text(card: Card, layout: Format) -> str:
+    """Under (*), a plain number in columns 73-80 is a value, unless the format card has one too."""
+    apart = card.image[TEXT_COLUMNS - 1 : TEXT_COLUMNS] == " "
+    numbered = layout.card.sequence_number or (apart and _NO_VALUE.match(card.sequence_number))
+    return card.text if numbered else card.image
 
 
 def _steps(layout: Format, codes: frozenset[str]) -> Iterator[Step | None]:

@@ -1,6 +1,7 @@
 """FORTRAN formats: the text of a format card becomes a flat list of steps."""
 
 import re
+from bisect import bisect_right
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -15,7 +16,8 @@ FIELD_CODES = NUMBER_CODES | {"A"}
 
 _DESCRIPTOR = re.compile(
     r"(?P<count>[-+]?[0-9]{1,9})?"
-    r"(?:(?P<field>[FEDGIA])(?P<width>[0-9]{1,9})?(?:\.(?P<decimals>[0-9]{1,3}))?"
+    r"(?:(?P<field>[FEDGIA])(?P<width>[0-9]{1,9})?(?:\.(?P<decimals>[0-9]{1,3})"
+    r"(?P<exponent_width>E[0-9](?=[,/)]))?)?"
     r"|(?P<tab>T[LR]?)(?P<column>[0-9]{1,9})|(?P<code>BN|BZ|[XPH/(]))"
 )
 
@@ -105,17 +107,21 @@ class _Parser:
             return count, self.group(depth + 1)
         if code == "H":  # its text, blanks included, is passed over
             end = self.columns[self.position - 1] + count
-            self.position = sum(column <= end for column in self.columns)
+            self.position = bisect_right(self.columns, end)
         if code in ("X", "H"):
             return 1, [Step("X", count)]
         if code:
             return count, [Step(code)]
         if match["tab"]:
             column = int(match["column"])
+            if not column or match["count"]:
+                raise self.error("expected a column from 1, and no repeat count", *match.span())
             steps = {"T": Step("T", column), "TR": Step("X", column), "TL": Step("X", -column)}
             return 1, [steps[match["tab"]]]
         width = int(match["width"] or 0)
         if not 1 <= width <= WIDEST_FIELD:
             raise self.error(f"a field needs a width from 1 to {WIDEST_FIELD}", *match.span())
+        if match["exponent_width"] and match["field"] not in "EG":
+            raise self.error("expected a comma before this field", *match.span("exponent_width"))
         decimals = 0 if match["field"] in "IA" else int(match["decimals"] or 0)
         return count, [Step(match["field"], width, decimals)]

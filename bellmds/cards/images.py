@@ -8,8 +8,8 @@ from bellmds.errors import InputError
 
 CARD_COLUMNS = 80
 TEXT_COLUMNS = 72  # the rest may hold a sequence number
-_SEQUENCE_NUMBER = re.compile(r" *[A-Z][A-Z0-9]*[ -]*[0-9]+| *[0-9]+", re.IGNORECASE)
-_EBCDIC_BLANK = 0x40
+_SEQUENCE_NUMBER = re.compile(r" *(?:[0-9]*[A-Z][A-Z0-9]*[ ./-]*)?[0-9]+", re.IGNORECASE)
+_BLANK_AND_DIGITS = " 0123456789"
 
 
 @dataclass(frozen=True)
@@ -18,6 +18,10 @@ class Card:
     number: int  # the line of the file, from 1
     image: str  # as punched
     text: str  # the image less its sequence number
+
+    @property
+    def sequence_number(self) -> str:
+        return self.image[len(self.text) :].strip()
 
     def place(self, start: int = 0, end: int | None = None) -> str:
         """File, card and the columns of image[start:end], by default all that are punched."""
@@ -38,12 +42,12 @@ class Card:
 def card_images(content: bytes | str, file: str) -> list[Card]:
     """The job's cards, without the job control and blank lines around them."""
     lines = [line.rstrip(" ") for line in _lines(content, file)]
-    tails = [_has_sequence_number(line) for line in lines]
-    sequenced = 2 * sum(tails) > sum(map(bool, lines))
+    tails = [line[TEXT_COLUMNS:] if _may_be_numbered(line) else "" for line in lines]
+    numbered = 2 * len(set(tails) - {""}) > sum(map(bool, lines))
     cards = []
     for number, (line, tail) in enumerate(zip(lines, tails, strict=True), 1):
-        stands_apart = tail and line[TEXT_COLUMNS - 1] == " " and line[-2:].isdigit()
-        text = line[:TEXT_COLUMNS] if (tail and sequenced) or stands_apart else line
+        stands_apart = line[TEXT_COLUMNS - 2 : TEXT_COLUMNS] == "  "
+        text = line[:TEXT_COLUMNS] if tail and (numbered or stands_apart) else line
         cards.append(Card(file, number, line, text.rstrip()))
     while cards and (_is_job_control(cards[-1]) or not cards[-1].text):
         cards.pop()
@@ -60,17 +64,17 @@ def _is_job_control(card: Card) -> bool:
     return card.image.startswith(("//", "/*"))
 
 
-def _has_sequence_number(line: str) -> bool:
+def _may_be_numbered(line: str) -> bool:
     return len(line) <= CARD_COLUMNS and bool(_SEQUENCE_NUMBER.fullmatch(line[TEXT_COLUMNS:]))
 
 
 def _lines(content: bytes | str, file: str) -> list[str]:
     text = content if isinstance(content, str) else _decoded(content)
-    text = text.removeprefix("\ufeff").rstrip("\r\n").rstrip("\x1a").rstrip("\r\n")
+    text = text.removeprefix("\ufeff").rstrip("\r\n\x1a\0 ")
     if "\0" in text:
         raise InputError(f"{file}: holds binary data, where a deck of cards was expected")
-    lines = re.split(r"\r*\n|\r|\x85", text.replace("\xa0", " "))
-    if len(lines) == 1 and len(text) >= 2 * CARD_COLUMNS:
+    lines = re.split(r"\r{0,2}\n|\r|\x85", text.replace("\xa0", " "))
+    if len(lines) == 1 and len(text) > 2 * CARD_COLUMNS:
         return [text[first : first + CARD_COLUMNS] for first in range(0, len(text), CARD_COLUMNS)]
     return lines
 
@@ -80,9 +84,13 @@ def _decoded(content: bytes) -> str:
         return content.decode("utf-16", errors="replace")
     if content[1:8:2] == b"\0\0\0\0" or content[0:8:2] == b"\0\0\0\0":
         return content.decode("utf-16-le" if content[0] else "utf-16-be", errors="replace")
-    if content.count(_EBCDIC_BLANK) > content.count(b" ") and not content.isascii():
-        return content.removesuffix(b"\x1a").decode("cp037")
     try:
         return content.decode("utf-8")
     except UnicodeDecodeError:
-        return content.decode("cp1252", errors="replace")
+        pass
+    as_ebcdic, as_ascii = (
+        sum(map(content.count, _BLANK_AND_DIGITS.encode(code))) for code in ("cp037", "ascii")
+    )
+    if as_ebcdic > as_ascii:
+        return content.rstrip(b"\x1a").decode("cp037")
+    return content.decode("cp1252", errors="replace")

@@ -14,6 +14,7 @@ from bellmds.errors import InputError, suggestion
 
 _TOKEN = re.compile(r"[^\s,]+")
 Span = tuple[int, int | None]
+Punched = tuple[float, Card, Span]
 
 
 @dataclass(frozen=True)
@@ -67,18 +68,20 @@ def read_parameters(deck: Deck, layout: Layout, *, adjustable: bool = True) -> P
     rows = _reordered(layout, order) if order else layout
     if columns and "/" in columns:
         rows = [[parameter for row in rows for parameter in row]]
-    punched: dict[str, tuple[float, Card, Span]] = {}
-    cards = []
+    first = deck.position
+    punched: dict[str, Punched] = {}
     for row in rows:
         found = _by_format(deck, row, columns) if columns else _by_rule(deck, row)
-        cards.append(deck.last)
-        deck.readings[deck.last.number].clear()
-        for parameter, (value, span) in zip(row, found, strict=False):
-            punched[parameter.name] = value, deck.last, span
+        punched |= {parameter.name: one for parameter, one in zip(row, found, strict=False)}
+    cards = deck.cards[first : deck.position]
+    for card in cards:
+        deck.readings[card.number].clear()
     read = Parameters(cards[0])
+    homes = {one.name: card for row, card in zip(rows, cards, strict=False) for one in row}
     for parameter in (parameter for row in layout for parameter in row):
         name = parameter.name
-        given, card, span = punched.get(name, (parameter.default, cards[-1], (0, None)))
+        home = homes.get(name, cards[-1])
+        given, card, span = punched.get(name, (parameter.default, home, (0, None)))
         read.places[name] = card, span
         read.values[name] = _checked(parameter, given, read)
         deck.note(card, f"{name}={read[name]}" + ("" if name in punched else " (default)"))
@@ -118,12 +121,15 @@ def _reordered(layout: Layout, order: str) -> Layout:
     return [[known.get(name, skipped) for name in row] for row in rows]
 
 
-def _by_format(deck: Deck, row: Sequence[Parameter], columns: str) -> list[tuple[float, Span]]:
+def _by_format(deck: Deck, row: Sequence[Parameter], columns: str) -> list[Punched]:
     layout = parse_format(Card("--parameter-format", 1, columns, columns))
-    return [(float(v), (0, None)) for v in deck.numbers(layout, len(row), "the parameters")]
+    values = deck.numbers(layout, len(row), "the parameters").tolist()
+    return [
+        (v, card, (start, end)) for v, (card, start, end) in zip(values, deck.fields, strict=True)
+    ]
 
 
-def _by_rule(deck: Deck, row: Sequence[Parameter]) -> list[tuple[float, Span]]:
+def _by_rule(deck: Deck, row: Sequence[Parameter]) -> list[Punched]:
     """Tokens if there is one per parameter; else columns if all tokens fit them; else tokens."""
     names = " ".join(parameter.name for parameter in row)
     card = deck.card(f"the parameter card ({names})")
@@ -134,14 +140,14 @@ def _by_rule(deck: Deck, row: Sequence[Parameter]) -> list[tuple[float, Span]]:
         spans = list(zip([0, *ends], ends, strict=False))
     if empty := re.search(r"(^|,)\s*,", card.text):
         raise card.error("a parameter is left out between commas", *empty.span())
-    found: list[tuple[float, Span]] = []
+    found: list[Punched] = []
     for parameter, (start, end) in zip(row, spans, strict=False):
         text = card.text[start:end].strip()
-        value = field_value(text)
+        value = 0.0 if parameter.name == _SKIPPED.name else field_value(text)
         if value is None:
             expected = f"a number for {parameter.name} ({parameter.meaning})"
             raise card.error(not_a_number(text, expected), start, end)
-        found.append((value, (start, end)))
+        found.append((value, card, (start, end)))
     if len(spans) > len(row):
         message = f"expected at most {len(row)} parameters ({names}), but the card holds more"
         raise card.error(message, spans[len(row)][0])

@@ -34,12 +34,15 @@ class PunchedMatrix:
 
 def free_cards(values: Iterable[float]) -> list[str]:
     """One row under the format (*), with every digit that it takes to read back exactly."""
-    numbers = (repr(float(value)).removesuffix(".0").upper() for value in values)
+    numbers = [repr(float(value)).removesuffix(".0").upper() for value in values]
+    if not {"NAN", "INF", "-INF"}.isdisjoint(numbers):
+        raise InputError("missing or infinite values cannot be punched")
     return textwrap.wrap(" ".join(numbers), TEXT_COLUMNS, break_on_hyphens=False)
 
 
 def title_card(title: str) -> str:
-    return " ".join(title.upper().split()).lstrip("/")[:TEXT_COLUMNS] or "UNTITLED"
+    words = "".join(c if c.isprintable() else " " for c in title.upper()).split()
+    return " ".join(words).lstrip("/ ")[:TEXT_COLUMNS].rstrip() or "UNTITLED"
 
 
 def label_cards(labels: Sequence[str]) -> list[str]:
