@@ -1,5 +1,6 @@
 """A listing: pages of text and tables, written to a stream as they are made."""
 
+import re
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral
@@ -12,6 +13,9 @@ from bellmds.printer.numbers import fortran, significant
 
 PAGE_LINES = 60
 _GAP = "  "
+_NUMBER = re.compile(r"[-+.0-9Ee]{1,32}")
+_BESIDE_A_STUB = 28  # columns that a long label leaves for the serial number and a value
+_NOISE = (1e-40, 1e-9)  # a matrix of this size is what rounding leaves of zeros
 
 
 class Verbatim(str):
@@ -38,9 +42,11 @@ class Listing:
         self._after_blank = True
 
     def cased(self, text: str) -> str:
-        if isinstance(text, Verbatim):
-            return "".join(c if c.isprintable() else " " for c in text)
-        return text.lower() if self.lower_case else text.upper()
+        if not isinstance(text, Verbatim):
+            text = text.lower() if self.lower_case else text.upper()
+        if text.isprintable():
+            return text[:]
+        return "".join(c if c.isprintable() else " " for c in text)
 
     def flush(self) -> None:
         self.stream.flush()
@@ -117,9 +123,12 @@ class Listing:
         places = [decimals] * len(header) if isinstance(decimals, int) else decimals
         rows = list(rows)
         texts = [[self._cell(*pair) for pair in zip(row, places, strict=True)] for row in rows]
-        columns = []
+        columns: list[list[str]] = []
         for k, name in enumerate(header):
+            used = sum(len(column[0]) + len(_GAP) for column in columns[:stubs])
+            room = self.width - (_BESIDE_A_STUB if k < stubs else used + len(_GAP))
             cells = [self.cased(name), *(row[k] for row in texts)]
+            cells = [_shortened(cell, room) for cell in cells]
             width = max(map(len, cells))
             worded = all(isinstance(row[k], str) for row in rows)
             columns.append([c.ljust(width) if worded else c.rjust(max(width, 4)) for c in cells])
@@ -147,10 +156,12 @@ class Listing:
         stub: str = "point",
     ) -> None:
         """Rows of serial number, label and values. Columns are numbered unless named."""
-        values = np.asarray(values, dtype=float).reshape(len(labels), -1)
+        values = np.asarray(values, dtype=float)
+        if values.ndim != 2:
+            values = values.reshape(len(labels), -1 if values.size else 1)
         names = [str(k + 1) for k in range(values.shape[1])] if columns is None else columns
         largest = np.abs(values[np.isfinite(values)]).max(initial=0.0)
-        if 1e-9 < largest < 0.1:  # keep the digits of data in small units
+        if 0 < largest < 0.1 and not _NOISE[0] <= largest <= _NOISE[1]:  # data in small units
             decimals += int(-np.log10(largest))
         rows: list[list[Cell]] = [
             [serial, Verbatim(label), *row]
@@ -188,3 +199,11 @@ class Listing:
         self.stream.write(f" {text}\n" if self.asa else f"{text}\n")
         self._lines_left -= 1
         self._after_blank = not text
+
+
+def _shortened(cell: str, room: int) -> str:
+    """A text too long for its line, without its middle. A number is never cut."""
+    if len(cell) <= max(room, 12) or _NUMBER.fullmatch(cell):
+        return cell
+    kept = max(room, 12) - 3
+    return f"{cell[: kept - kept // 3]}...{cell[-(kept // 3) :]}"

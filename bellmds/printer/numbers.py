@@ -2,6 +2,8 @@
 
 import math
 
+_MOST_DECIMALS = 20
+
 
 def fortran(value: float, decimals: int = 3) -> str:
     """`.023` and `-.500`; an exponent for a number too long; `--` for a missing one."""
@@ -11,13 +13,17 @@ def fortran(value: float, decimals: int = 3) -> str:
         return "INF" if value > 0 else "-INF"
     if abs(value) >= 1e10:
         return f"{value:.{max(decimals, 3)}E}"
-    text = f"{value:z.{decimals}f}"
-    return text.replace("0.", ".", 1) if text.lstrip("-").startswith("0.") else text
+    if decimals > _MOST_DECIMALS:
+        return f"{round(value, decimals):z.3E}"
+    return _without_leading_zero(f"{value:z.{decimals}f}")
 
 
 def significant(value: float, digits: int = 6) -> str:
     """A number of any size, to `digits` significant digits."""
     if not math.isfinite(value):
         return fortran(value)
-    text = f"{value:z.{digits}G}"
+    return _without_leading_zero(f"{value:z.{digits}G}")
+
+
+def _without_leading_zero(text: str) -> str:
     return text.replace("0.", ".", 1) if text.lstrip("-").startswith("0.") else text

@@ -81,8 +81,8 @@ def plot(
     with_origin: bool = False,
 ) -> None:
     """One plot. A map has equal scales. Later layers print over unlabelled earlier ones."""
-    shown = [np.isfinite(marks.positions).all(axis=1) for marks in layers]
-    points = [marks.positions[keep] for marks, keep in zip(layers, shown, strict=True)]
+    shown = [np.isfinite(marks.positions[:, :2]).all(axis=1) for marks in layers]
+    points = [marks.positions[keep, :2] for marks, keep in zip(layers, shown, strict=True)]
     extremes = [[each.min(axis=0), each.max(axis=0)] for each in points if len(each)]
     if with_origin or not extremes:
         extremes.append([np.zeros(2), np.zeros(2)])
@@ -103,7 +103,7 @@ def plot(
         grid[cell] = OVERPRINT
     listing.keep_together(frame.rows + 8)
     listing.heading(f"plot of {title}: {across} across" + (f", {up} up" if up else ""))
-    for line in frame.lines(grid):
+    for line in frame.lines(grid, listing.width):
         listing.line(line)
     _list_overprints(listing, frame, crowded)
 
@@ -122,12 +122,11 @@ class _Frame(NamedTuple):
 
     def cells(self, positions: Array) -> tuple[Indices, Indices]:
         """Rows, counted from the bottom, and columns."""
-        # The nudge keeps a value halfway between two cells from flipping with its last bit.
-        cells = np.floor((positions - self.low) / self.unit + 0.500001).astype(int)
+        cells = _nearest((positions - self.low) / self.unit)
         return cells[:, 1], cells[:, 0]
 
     def draw_axes(self, grid: np.ndarray) -> None:
-        row, column = np.rint(np.clip(-self.low / self.unit, -1, 1000)).astype(int)[::-1]
+        row, column = _nearest(np.clip(-self.low / self.unit, -1, 1000))[::-1]
         if 0 <= row < self.rows:
             grid[row, ::2] = "."
         if 0 <= column < self.columns:
@@ -139,25 +138,33 @@ class _Frame(NamedTuple):
         power = 10.0 ** math.floor(math.log10(spacing * unit))
         step = next(power * m for m in (1, 2, 5, 10) if power * m >= spacing * unit * 0.999)
         first, last = math.ceil(low / step), math.floor((low + (cells - 1) * unit) / step)
-        return {
-            round((k * step - low) / unit): significant(k * step, 5) for k in range(first, last + 1)
-        }
+        values = np.arange(first, last + 1) * step
+        places = _nearest((values - low) / unit).tolist()
+        return {place: significant(v, 10) for place, v in zip(places, values, strict=True)}
 
-    def lines(self, grid: np.ndarray) -> list[str]:
+    def lines(self, grid: np.ndarray, page_width: int) -> list[str]:
         across, up = self.ticks(0, 10), self.ticks(1, 4)
+        margin = max([_MARGIN, *(len(text) + 1 for text in up.values())])
         edge = "".join("+" if column in across else "-" for column in range(self.columns))
-        lines = [border := f"{'':{_MARGIN}}+{edge}+"]
+        lines = [border := f"{'':{margin}}+{edge}+"]
         for row in reversed(range(self.rows)):
             side = "+" if row in up else "I"
-            lines.append(f"{up.get(row, ''):>{_MARGIN - 1}} {side}{''.join(grid[row])}{side}")
+            lines.append(f"{up.get(row, ''):>{margin - 1}} {side}{''.join(grid[row])}{side}")
         numbers = ""
         for column, text in across.items():
-            numbers = numbers.ljust(_MARGIN + 1 + column - len(text) // 2) + text + " "
+            start = margin + 1 + column - len(text) // 2
+            if len(numbers) < start <= page_width - len(text):  # else it would stand askew
+                numbers = numbers.ljust(start) + text
         return [*lines, border, numbers]
 
 
+def _nearest(cells: Array) -> Indices:
+    # The nudge keeps a value halfway between two cells from flipping with its last bit.
+    return np.floor(cells + 0.500001).astype(int)
+
+
 def _frame(points: Array, page_width: int, is_map: bool) -> _Frame:
-    low, high = points.min(axis=0), points.max(axis=0)
+    low, high = points.min(axis=0).astype(float), points.max(axis=0).astype(float)
     middle = low / 2 + high / 2
     span = np.maximum(high - low, 1e-6 * np.abs(middle))
     span = np.where(span > 1e-290, span, 0.0 if is_map and span.max() > 1e-290 else 1.0)
@@ -176,7 +183,10 @@ def _list_overprints(
         listing.blank()
         listing.line(f"overprinted points, shown as {OVERPRINT}")
     for (row, column), labels in list(crowded.items())[:_MOST_OVERPRINTS_LISTED]:
-        x, y = (significant(value, 3) for value in frame.low + frame.unit * (column, row))
+        x, y = (
+            significant(round(float(value), -math.floor(math.log10(unit))), 10)
+            for value, unit in zip(frame.low + frame.unit * (column, row), frame.unit, strict=True)
+        )
         more = f" and {len(labels) - 12} more" if len(labels) > 12 else ""
         place = listing.cased(f"near ({x}, {y})")
         listing.paragraph(Verbatim(f"  {place}: {', '.join(labels[:12])}{listing.cased(more)}"))
