@@ -108,8 +108,8 @@ def _set_equal_scale(ax: Any) -> None:
     if unit * shape.max() <= 1e-12 * np.abs(high).max():  # a single position
         unit = (np.abs(high).max() or 1.0) / shape.max()
     half = unit * shape * (0.5 + _MAP_MARGIN)
-    left, bottom, right, top = *((low + high) / 2 - half), *((low + high) / 2 + half)
-    ax.set(xlim=(left, right), ylim=(bottom, top))
+    across, up = np.column_stack([(low + high) / 2 - half, (low + high) / 2 + half])
+    ax.set(xlim=across, ylim=up)
     ax.set_aspect("equal", adjustable="box")
     step = np.diff(MaxNLocator(10, steps=[1, 2, 5, 10]).tick_values(0, 2 * half.max()))[0]
     for axis, span in zip((ax.xaxis, ax.yaxis), 2 * half, strict=True):

@@ -51,7 +51,7 @@ class Panel:
 
     def write_labels(self) -> None:
         """Place the labels. The Axes must have its final size and limits."""
-        wanted = sum(np.count_nonzero(_present(one)) for one in self.labels if not one.minor)
+        wanted = sum(int(_present(one).sum()) for one in self.labels if not one.minor)
         size = 9.0 if wanted <= 30 else 8.0 if wanted <= 60 else 7.0
         queue = self._queue(wanted)
         requests = [self._request(labels, i, size) for labels, i in queue]
@@ -60,7 +60,7 @@ class Panel:
             if spot is not None:
                 self.write(labels, i, spot, _font_size(labels, size))
                 shown += not labels.minor
-        self.note_left_out(shown, int(wanted))
+        self.note_left_out(shown, wanted)
 
     def write(self, labels: Labels, i: int, spot: Spot, size: float, align: str = "center") -> None:
         text, point = short(labels.texts[i]), tuple(labels.positions[i])
