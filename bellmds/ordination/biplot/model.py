@@ -1,0 +1,243 @@
+"""The generalised biplot: `fit` and its result."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from bellmds import checks
+from bellmds.arrays import Array
+from bellmds.errors import InputError, announce, name_some, suggestion
+from bellmds.ordination.biplot import choosing, coding, spaces
+from bellmds.ordination.biplot.coding import Distance
+from bellmds.ordination.biplot.layout import Layout, lay_out
+from bellmds.ordination.biplot.spaces import EIGENVALUES_KEPT, Space
+from bellmds.ordination.biplot.trajectories import Trajectory
+from bellmds.results import Result
+from bellmds.tables.table import Table, axis_names, checked_labels, numbered
+from bellmds.tables.variables import as_variables
+
+if TYPE_CHECKING:
+    from bellmds.plots.charts import Chart
+
+JOINT = ("weighted", "unweighted")
+RULES = ("centroid", "sum")
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class BiplotResult(Result):
+    """Samples, category points and trajectories in one space. docs/biplot.md lists the fields."""
+
+    program = "biplot"
+    fit_measure = "vaf"
+
+    vaf: float
+    vaf_by_dimension: Array  # (dims,)
+    eigenvalues: Array  # the leading positive ones of the samples' principal coordinates
+    singular_values: Array  # √(eigenvalue / samples)
+    total: float  # the sum of all positive eigenvalues
+    variables: tuple[str, ...]
+    distance: tuple[str, ...]  # (variables,)
+    weights: Array
+    variable_shares: Array  # of the sum of squares
+    variable_vaf: Array
+    categories: Mapping[str, tuple[str, ...]]  # by variable
+    category_labels: tuple[str, ...]  # "variable:category"
+    category_coordinates: Array  # (categories, dims)
+    category_counts: tuple[int, ...]
+    trajectories: Mapping[str, Trajectory]
+    scale: str
+    log: tuple[str, ...]
+    rule: str
+    concurrent: bool
+    joint: str | None
+    joint_vaf: float | None
+    regression: str | None  # this and the next two, for a given configuration
+    stress: float | None
+    interpolation_error: float | None
+    placed_labels: tuple[str, ...]
+    placed_coordinates: Array
+    _layout: Layout
+    _columns: tuple[str, ...]  # all those of the fitted table
+
+    def place(self, data: Any) -> Array:
+        """The coordinates of new samples, (samples, dims).
+
+        `data` is a table with the fitted variables, or a mapping that describes one sample.
+        """
+        _, columns, doubts = choosing.new_samples(data, self._layout.coded, self._columns)
+        announce(doubts)
+        return self._layout.space.place(columns)
+
+    def locate(self, variable: str, values: Any) -> Array:
+        """The plotted points of some values or categories of a variable, (values, dims)."""
+        if variable not in self.variables:
+            raise InputError(
+                f"the biplot has no variable {variable!r}; it has {name_some(self.variables)}."
+                + suggestion(str(variable), self.variables)
+            )
+        one = self._layout.coded[self.variables.index(variable)]
+        given = as_variables({variable: values if np.ndim(values) else [values]}, "values")
+        return self._layout.locate(one, one.read(given[variable], given.rows, given.name))
+
+    def distances(self) -> Table:
+        """The distances between the samples, which the map approximates."""
+        values = spaces.sample_distances(self._layout.space.terms)
+        return Table(values, self.labels, self.labels, "the biplot's distances")
+
+    def tables(self) -> dict[str, Table]:
+        axes, tables = axis_names(self.dims), super().tables()
+        if self.category_labels:
+            tables["categories"] = Table(self.category_coordinates, self.category_labels, axes)
+        if paths := self.trajectories.values():
+            labels = tuple(f"{one.variable}={mark}" for one in paths for mark in one.mark_labels)
+            tables["marks"] = Table(np.vstack([p.mark_coordinates for p in paths]), labels, axes)
+        by_variable = np.column_stack([self.weights, self.variable_shares, self.variable_vaf])
+        tables["variables"] = Table(by_variable, self.variables, ("weight", "share", "vaf"))
+        roots = np.column_stack([self.eigenvalues, self.eigenvalues / self.total])
+        tables["eigenvalues"] = Table(roots, numbered(len(roots)), ("eigenvalue", "share"))
+        if self.placed_labels:
+            tables["placed"] = Table(self.placed_coordinates, self.placed_labels, axes)
+        return tables
+
+    def charts(self) -> "dict[str, Chart]":
+        from bellmds.ordination.biplot.charts import charts
+
+        return charts(self)
+
+
+def fit(
+    data: Any,
+    *,
+    dims: int | None = None,
+    variables: Collection[str] | None = None,
+    categorical: Collection[str] = (),
+    distance: Distance | Mapping[str, Distance] | Sequence[Any] | None = None,
+    scale: str = "range",
+    log: Collection[str] = (),
+    weights: Mapping[str, float] | None = None,
+    rule: str = "centroid",
+    concurrent: bool = False,
+    joint: str | None = None,
+    configuration: Any = None,
+    regression: str | None = None,
+    place: Any = None,
+    labels: Sequence[str] | None = None,
+    drop_empty: bool = False,
+) -> BiplotResult:
+    """Map samples together with the values of their variables.
+
+    `data` is (samples, variables): a DataFrame, Table, array or mapping of columns. Columns of
+    text are categorical, as are those in `categorical`. `variables` picks some columns.
+
+    dims: 2 by default, or those of `configuration`.
+    distance: "pythagorean" or "sqrt-l1" for the quantitative variables, "matching" or
+        "chi-square" for the categorical ones, a function of two values for all, a mapping from
+        variables to any of these, or a list of several such choices.
+    scale: divide quantitative variables by their "range", their "sd", or "none"; after taking
+        the logarithms of those in `log`. `weights` multiply each variable's squared distances.
+    rule: a sample is the "centroid" of the points of its values, or their vector "sum".
+    concurrent: shift the trajectories so that their means meet.
+    joint: take the axes that best fit samples and variables together, with categories "weighted"
+        by their frequency or "unweighted".
+    configuration: (samples, dims), such as a KYST result, to use instead of principal
+        coordinates. Its distances are a "monotone", "interval" or "ratio" `regression` on ours.
+    place: new samples, for `placed_coordinates`.
+
+    >>> farms = {"depth": [3, 4, 9, 11, 5], "use": ["hay", "hay", "both", "grass", "grass"]}
+    >>> result = fit(farms)
+    >>> result.category_labels
+    ('use:both', 'use:grass', 'use:hay')
+    >>> points = result.locate("depth", 9), result.locate("use", "both")
+    >>> np.allclose(np.mean(points, axis=0), result.coordinates[2])
+    True
+    """
+    _check_options(dims, rule, joint, configuration is not None, regression)
+    whole = as_variables(data, categorical=categorical)
+    if labels is not None:
+        rows = checked_labels(labels, len(whole.rows), "labels")
+        whole = replace(whole, rows=rows, rows_labelled=True)
+    variables = [] if variables is None else coding.names_of(variables)
+    weights = choosing.checked_weights(weights)
+    table, doubts = choosing.chosen_variables(whole, variables, weights, drop_empty)
+    coded = coding.code_variables(whole, table, variables, distance, scale, log, weights)
+    placed_labels: tuple[str, ...] = ()
+    if place is not None:
+        placed_labels, new, outside = choosing.new_samples(place, coded, tuple(whole.columns))
+        doubts += outside
+    space: Space
+    if configuration is None:
+        space = spaces.principal_space(coded, dims or 2, joint)
+    else:
+        given = spaces.given_coordinates(configuration, table, dims)
+        space = spaces.Superimposition([one.term for one in coded], given, regression or "monotone")
+    layout = lay_out(space, coded, rule, concurrent)
+    return BiplotResult(
+        labels=table.rows,
+        coordinates=space.coordinates,
+        scale=scale,
+        rule=rule,
+        concurrent=bool(concurrent),
+        joint=joint,
+        placed_labels=placed_labels,
+        placed_coordinates=space.place(new) if placed_labels else space.coordinates[:0],
+        **_fields(layout),
+        _layout=layout,
+        _columns=tuple(whole.columns),
+        warnings=announce([*doubts, *space.doubts]),
+    )
+
+
+def _check_options(
+    dims: int | None, rule: str, joint: str | None, configured: bool, regression: str | None
+) -> None:
+    if dims is not None:
+        checks.integer("dims", dims, 1, checks.MOST_DIMS)
+    checks.choice("rule", rule, RULES)
+    if joint is not None:
+        checks.choice("joint", joint, JOINT)
+        if configured:
+            raise InputError("joint rotates principal coordinates, so it takes no configuration")
+    if regression is not None:
+        checks.choice("regression", regression, spaces.REGRESSIONS)
+        if not configured:
+            raise InputError("regression applies only to a given configuration")
+
+
+def _fields(layout: Layout) -> dict[str, Any]:
+    """The parts of the result that describe the variables and the fit."""
+    space, coded = layout.space, layout.coded
+    categorical = [one for one in coded if one.categories]
+    points = [layout.locate(one, one.term.levels) for one in categorical]
+    trajectories = {one.name: layout.trajectory(one) for one in coded if not one.categories}
+    # What a regression on each further axis explains of each variable's sum of squares.
+    basis = np.linalg.qr(space.coordinates - space.centre)[0]
+    explained = np.array([(one.term.products(basis) * basis).sum(axis=0) for one in coded])
+    totals = np.array([one.term.total() for one in coded])
+    positive = space.eigenvalues[space.eigenvalues > 0][: max(EIGENVALUES_KEPT, basis.shape[1])]
+    total = totals.sum() - space.eigenvalues[space.eigenvalues < 0].sum()
+    given = space if isinstance(space, spaces.Superimposition) else None
+    shown = (explained if given else space.coordinates**2).sum(axis=0) / total
+    return {
+        "vaf": float(shown.sum()),
+        "vaf_by_dimension": shown,
+        "eigenvalues": positive,
+        "singular_values": np.sqrt(positive / len(basis)),
+        "total": float(total),
+        "variables": tuple(one.name for one in coded),
+        "distance": tuple(one.distance for one in coded),
+        "weights": np.array([one.weight for one in coded]),
+        "log": tuple(one.name for one in coded if one.log),
+        "variable_shares": totals / totals.sum(),
+        "variable_vaf": explained.sum(axis=1) / totals,
+        "categories": {one.name: one.categories for one in categorical},
+        "category_labels": tuple(f"{v.name}:{c}" for v in categorical for c in v.categories),
+        "category_coordinates": np.vstack([space.coordinates[:0], *points]),
+        "category_counts": tuple(int(n) for one in categorical for n in one.term.counts),
+        "trajectories": trajectories,
+        "joint_vaf": space.joint_vaf if isinstance(space, spaces.Projection) else None,
+        "regression": given.regression if given else None,
+        "stress": given.transformation.stress if given else None,
+        "interpolation_error": layout.error(points, trajectories) if given else None,
+    }
