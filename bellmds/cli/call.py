@@ -1,21 +1,43 @@
 """One call of a program on tables: its inputs, read as the flags say, and its listing."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
-from bellmds.errors import InputError
-from bellmds.printer.listing import Listing
-from bellmds.tables.reading import read_table, read_variables
-from bellmds.tables.square import as_square
+import click
+
+from bellmds.arrays import Array
+from bellmds.cli.flags import INPUT_FILE
+from bellmds.errors import InputError, counted, name_some
+from bellmds.printer.listing import Listing, Verbatim
+from bellmds.tables.configurations import read_configuration
+from bellmds.tables.npy import read_array
+from bellmds.tables.options import Reading
+from bellmds.tables.pairs import Pairs
+from bellmds.tables.reading import TableFile, kind_of_file
+from bellmds.tables.sources import read_sources
 from bellmds.tables.table import Table
 from bellmds.tables.variables import Variables
+
+Read = TypeVar("Read", bound=Table | Variables | Pairs)
+
+_OF_CELLS = ("decimal", "skip", "header", "row_labels")
+_FLAGS_OF_KIND = {
+    "text": ("encoding", "delimiter", *_OF_CELLS, "layout", "missing_code"),
+    "xlsx": ("sheet", *_OF_CELLS, "layout", "missing_code"),
+    "npy": ("layout", "missing_code"),
+    "cep": ("encoding",),
+}
 
 
 @dataclass
 class Call:
-    """Each reading method says in the listing how the file was read."""
+    """Each reading method says in the listing how the file was read.
+
+    The reading flags hold for the inputs. For the file of a flag, such as --env, they settle only
+    what that file leaves open, so it may be of another form.
+    """
 
     program: str
     inputs: tuple[Path, ...]
@@ -25,6 +47,11 @@ class Call:
     # A command sets these: the cards for --write-deck, and for --punch if not the configurations.
     deck: Callable[[], Sequence[str]] | None = None
     punch: Callable[[], Sequence[str]] | None = None
+    _workbooks: int = 0  # how many have been read, not counting the first input
+
+    def __post_init__(self) -> None:
+        if self.reading:
+            self._refuse_idle_flags()
 
     @property
     def input(self) -> Path:
@@ -32,38 +59,142 @@ class Call:
             raise InputError(f"{self.program} takes one input file, not {len(self.inputs)}")
         return self.inputs[0]
 
+    @property
+    def metric_options(self) -> dict[str, Any]:
+        """The given metric flags, named as in `distances.fit`."""
+        return {name.removeprefix("metric_"): value for name, value in self.deriving.items()}
+
     def table(self, path: Path | None = None) -> Table:
         """A rectangular table of numbers: the input, or the file of some flag."""
-        table = read_table(path or self.input, **self.reading)
-        self._state(table.name, table.notes)
-        return table
+        return self._stated(self._raw_file(path).table())
 
     def variables(self, path: Path | None = None) -> Variables:
         """A table of quantitative and categorical columns."""
-        variables = read_variables(path or self.input, **self.reading)
-        self._state(variables.name, variables.notes)
-        return variables
+        return self._stated(self._raw_file(path).variables(_categorical()))
+
+    def records(self, path: Path | None = None) -> Variables:
+        """A long table, without labels. Categories are in the order of their first record."""
+        return self._stated(self._raw_file(path).records())
+
+    def array(self, path: Path | None = None) -> Array:
+        """A .npy file of any number of ways."""
+        path = path or self.input
+        values = read_array(path, self.reading.get("missing_code", ()))
+        self._state(path.name, ["a NumPy array", " by ".join(map(str, values.shape))])
+        return values
+
+    def raw_data(self) -> Table | Variables:
+        """The input as --metric needs it."""
+        return self._stated(self._for_metric(self._raw_file(None)))
 
     def square(self, path: Path) -> Table:
         """A square matrix, whatever --metric says."""
-        table = as_square(read_table(path, square=True, **self.reading))
-        self._state(table.name, table.notes)
-        return table
+        return self._stated(self._file(path).square())
 
     def proximities(self, path: Path | None = None) -> Table:
         """A square matrix, or with --metric the distances between the rows of a table."""
-        return self.square(path or self.input)
+        return self._stated(self._proximities(self._file(path)))
+
+    def pairs_or_square(self, path: Path | None = None) -> Table | Pairs:
+        """As `proximities`, but a list of pairs stays one."""
+        if self.deriving:
+            return self.proximities(path)
+        return self._stated(self._file(path).proximities())
 
     def sources(self) -> dict[str, Table]:
-        """The proximities of each input file, or of each sheet of a workbook, by source name."""
-        return {path.stem: self.proximities(path) for path in self.inputs}
+        """The proximities of each input file, sheet or layer of an array, by source name."""
+        reading = Reading(**(self.reading | {"sheet": None}))
+        sheets = self.reading.get("sheet", ())
+        sources = read_sources(self.inputs, reading, sheets, self._proximities)
+        alike: dict[tuple[str, ...], list[str]] = {}
+        for table in sources.values():
+            alike.setdefault(table.notes, []).append(table.name)
+        for notes, names in alike.items():
+            self._state(name_some(names, 20), notes)
+        return sources
 
     def configuration(self, path: Path, dims: int | None = None) -> Table:
         """Coordinates from a table, a JSON result or a punched file.
 
         Of several solutions, the one in `dims` dimensions is taken.
         """
-        return self.table(path)
+        return self._stated(read_configuration(path, dims, **self._options(path)))
+
+    def _proximities(self, file: TableFile) -> Table:
+        if not self.deriving:
+            return file.square()
+        from bellmds.distances.model import distance_table
+
+        options = self.metric_options
+        if "metric" not in options:
+            flag = next(iter(options)).replace("_", "-")
+            raise InputError(f"--{flag} applies to raw data, so it needs --metric")
+        self._refuse_layout()
+        return distance_table(self._for_metric(file), **options)
+
+    def _for_metric(self, file: TableFile) -> Table | Variables:
+        options = self.metric_options
+        if options.get("metric", "").lower() == "gower" and file.kind in ("text", "xlsx"):
+            return file.variables(options.get("categorical", ()))
+        return file.table()
+
+    def _file(self, path: Path | None) -> TableFile:
+        return TableFile(path or self.input, Reading(**self._options(path)))
+
+    def _raw_file(self, path: Path | None) -> TableFile:
+        if path is None:
+            self._refuse_layout()
+        return self._file(path)
+
+    def _refuse_layout(self) -> None:
+        if "layout" in self.reading:
+            raise InputError("--layout applies to proximities, and this input is a table of data")
+
+    def _options(self, path: Path | None) -> dict[str, Any]:
+        """Workbooks take the sheets in turn, the input first. The last sheet serves the rest."""
+        is_input = path is None or any(path is one for one in self.inputs)
+        options = self.reading | {"yielding": not is_input and path not in self.inputs}
+        if (sheets := options.pop("sheet", ())) and kind_of_file(path or self.input) == "xlsx":
+            turn = 0
+            if path is not None and path is not self.inputs[0]:
+                turn = self._workbooks + (kind_of_file(self.inputs[0]) == "xlsx")
+                self._workbooks += 1
+            elif len(sheets) > len(
+                books := [f for f in self._files() if kind_of_file(f) == "xlsx"]
+            ):
+                raise InputError(
+                    f"--sheet is given {len(sheets)} times, for {counted(len(books), 'workbook')}"
+                )
+            options["sheet"] = sheets[min(turn, len(sheets) - 1)]
+        return options
+
+    def _files(self) -> list[Path]:
+        """The inputs and the files of flags."""
+        context = click.get_current_context(silent=True)
+        if context is None:
+            return list(self.inputs)
+        flags = [p for p in context.command.params if p.type is INPUT_FILE and p.name != "inputs"]
+        named = [context.params.get(str(flag.name)) for flag in flags]
+        return [*self.inputs, *(path for path in named if isinstance(path, Path))]
+
+    def _refuse_idle_flags(self) -> None:
+        kinds = {"cep" if f.suffix.lower() == ".cep" else kind_of_file(f) for f in self._files()}
+        for name in self.reading:
+            if not any(name in _FLAGS_OF_KIND[kind] for kind in kinds):
+                takers = " and ".join(k for k, names in _FLAGS_OF_KIND.items() if name in names)
+                flag = name.replace("_", "-")
+                raise InputError(f"--{flag} applies to {takers} files, and none is given")
+
+    def _stated(self, read: Read) -> Read:
+        self._state(read.name, read.notes)
+        return read
 
     def _state(self, name: str, notes: Sequence[str]) -> None:
-        self.listing.paragraph(f"input {name}: {'; '.join(notes)}.")
+        how = self.listing.cased("; ".join(notes))
+        self.listing.paragraph(Verbatim(f"{self.listing.cased('input')} {name}: {how}."))
+
+
+def _categorical() -> Collection[str]:
+    """What the command's own --categorical names, if it has that flag."""
+    context = click.get_current_context(silent=True)
+    return (context and context.params.get("categorical")) or ()

@@ -1,36 +1,155 @@
-"""Reading users' tables."""
+"""Reading users' tables: the one way from a file of any form to labelled numbers."""
 
-import csv
+import os
+from collections.abc import Callable, Collection
+from dataclasses import fields, replace
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
-import numpy as np
-
+from bellmds.arrays import Array
+from bellmds.errors import InputError, suggestion
 from bellmds.files import FilePath, read_bytes
-from bellmds.tables.table import Table
+from bellmds.tables import npy
+from bellmds.tables.cornell import looks_cornell, read_cornell
+from bellmds.tables.grid import Grid, Source, make_grid
+from bellmds.tables.matrices import grid_proximities
+from bellmds.tables.options import BLANK, Reading
+from bellmds.tables.pairs import Pairs
+from bellmds.tables.rectangles import grid_records, grid_table, grid_variables
+from bellmds.tables.square import as_square
+from bellmds.tables.table import Table, as_table
+from bellmds.tables.text import decode, text_source, with_phrases_joined
+from bellmds.tables.triangles import completed
 from bellmds.tables.variables import Variables, as_variables
+from bellmds.tables.workbook import Workbook
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".cep", ".npy")
+T = TypeVar("T")
 
-
-def _cells(path: FilePath) -> list[list[str]]:
-    return list(csv.reader(read_bytes(path).decode("utf-8-sig").splitlines()))
+TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".cep", ".npy")
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_ZIP = b"PK\x03\x04"
+_COMPRESSED = (b"\x1f\x8b", b"BZh9", b"\xfd7zXZ")
 
 
 def read_table(path: FilePath, *, square: bool = False, **reading: Any) -> Table:
-    """A table of numbers; if `square`, a matrix of proximities."""
-    header, *rows = _cells(path)
-    values = np.array([[float(cell or "nan") for cell in row[1:]] for row in rows])
-    return Table(values, tuple(row[0] for row in rows), tuple(header[1:]), Path(path).name)
+    """A table of numbers from a text, xlsx, .npy or Cornell file.
+
+    If `square`, the file holds proximities (a matrix, a triangle or a list of pairs), and the
+    table is square. Its `notes` say how the file was read. The other keywords settle what a file
+    leaves open: `sheet`, `encoding`, `delimiter`, `decimal`, `skip`, `header`, `row_labels`,
+    `layout` and `missing_code`.
+    """
+    file = TableFile(path, reading_of(reading))
+    if not square and file.reading.layout is None:
+        return file.table()
+    return file.square()
 
 
-def read_variables(path: FilePath, **reading: Any) -> Variables:
-    """A table whose columns hold numbers or categories."""
-    header, *rows = _cells(path)
-    columns: dict[str, Any] = {}
-    for place, name in enumerate(header[1:], 1):
+def read_variables(
+    path: FilePath, *, categorical: Collection[str] = (), **reading: Any
+) -> Variables:
+    """A table whose columns hold numbers or categories. Keywords are those of `read_table`."""
+    variables = TableFile(path, reading_of(reading)).variables(categorical)
+    return as_variables(variables, categorical=categorical)
+
+
+def reading_of(keywords: dict[str, Any]) -> Reading:
+    known = [field.name for field in fields(Reading)]
+    for name in keywords.keys() - known:
+        raise TypeError(f"there is no reading option {name!r}.{suggestion(name, known)}")
+    return Reading(**keywords)
+
+
+def kind_of_file(path: FilePath) -> str:
+    """`npy`, `xlsx` or `text`, by the content: names are often wrong."""
+    try:
+        if not Path(path).is_file():
+            os.stat(path)
+            return "text"  # a pipe can be read only once
+        with open(path, "rb") as stream:
+            head = stream.read(8)
+    except OSError as error:
+        raise InputError(f"{os.fspath(path)}: cannot be read: {error.strerror}") from None
+    if head.startswith(_OLD_EXCEL):
+        raise InputError(
+            f"{Path(path).name} is in Excel's old format or has a password. Save it as xlsx."
+        )
+    if head.startswith(_COMPRESSED):
+        raise InputError(f"{Path(path).name} is compressed. Unpack it first.")
+    return "npy" if head.startswith(npy.MAGIC) else "xlsx" if head.startswith(_ZIP) else "text"
+
+
+class TableFile:
+    """A file, to be taken as a table, as variables or as proximities."""
+
+    def __init__(self, path: FilePath, reading: Reading) -> None:
+        self.name, self.reading = Path(path).name, reading
+        self.kind = kind_of_file(path)
+        self.content: Array | Workbook | Table | Source
+        if self.kind == "npy":
+            self.content = npy.read_array(path, reading.missing_code)
+        elif self.kind == "xlsx":
+            self.content = Workbook(read_bytes(path), self.name)
+        else:
+            text, encoding = decode(read_bytes(path), self.name, reading.encoding)
+            if self.name.lower().endswith(".cep") or looks_cornell(text):
+                self.kind, self.content = "cep", read_cornell(text, self.name)
+            else:
+                self.content = text_source(text, self.name, encoding, reading)
+
+    def table(self) -> Table:
+        return self._read(grid_table, lambda table: table)
+
+    def variables(self, categorical: Collection[str] = ()) -> Variables:
+        return self._read(partial(grid_variables, categorical=categorical), as_variables)
+
+    def records(self) -> Variables:
+        return self._read(grid_records, as_variables)
+
+    def proximities(self) -> Table | Pairs:
+        if self.kind == "npy":
+            return self.matrix_of(self.content, self.name)
+        return self._read(grid_proximities, lambda table: completed(as_square(table), self.reading))
+
+    def square(self) -> Table:
+        found = self.proximities()
+        return found.square() if isinstance(found, Pairs) else found
+
+    def matrix_of(self, values: Any, name: str) -> Table:
+        """Proximities from an array, square or condensed."""
+        if self.reading.layout == "pairs":
+            raise InputError(f"{name}: --layout pairs applies to text files and worksheets")
+        notes = ("a NumPy array", *["condensed, as by scipy's pdist"] * (values.ndim == 1))
+        return completed(replace(as_square(values, name), notes=notes), self.reading)
+
+    def _read(self, from_grid: Callable[[Grid, Reading], T], from_table: Callable[[Table], T]) -> T:
+        content, reading = self.content, self.reading
+        if isinstance(content, Table):
+            return from_table(content)
+        if isinstance(content, Workbook):
+            sheet = content.choose(reading.sheet, yielding=reading.yielding)
+            content = content.source(sheet, reading.decimal)
+        if isinstance(content, Source):
+            return _interpreted(content, reading, from_grid)
+        table = as_table(content[:, None] if content.ndim == 1 else content, self.name)
+        size = "{} rows by {} columns".format(*table.values.shape)
+        return from_table(replace(table, notes=("a NumPy array", size)))
+
+
+def _interpreted(source: Source, reading: Reading, from_grid: Callable[[Grid, Reading], T]) -> T:
+    """The plain reading, or else the first of the less likely ones that works."""
+    plain = replace(reading, skip=None) if reading.yielding else reading
+    try:
+        return from_grid(make_grid(source, plain), plain)
+    except InputError as error:
+        fault = error
+    others = [(source, reading)] if plain != reading else []
+    if source.delimiter == BLANK and (joined := with_phrases_joined(source)):
+        others.append((joined, plain))
+    for other, how in others:
         try:
-            columns[name] = [float(row[place] or "nan") for row in rows]
-        except ValueError:
-            columns[name] = [row[place] or None for row in rows]
-    return Variables(as_variables(columns).columns, tuple(r[0] for r in rows), Path(path).name)
+            return from_grid(make_grid(other, how), how)
+        except InputError:
+            continue
+    raise fault

@@ -1,21 +1,28 @@
-"""Writing labelled tables as CSV."""
+"""Writing labelled tables as CSV that a spreadsheet opens safely and that reads back the same."""
 
-import csv
-import io
-import math
+import re
 
 from bellmds.files import FilePath, write_text
+from bellmds.tables.cells import escaped, is_text
 from bellmds.tables.table import Table
+
+_NEEDS_QUOTES = re.compile(r'[,;|"\t\r\n]|^#|[0-9] +[-+]?[0-9]')
 
 
 def csv_text(table: Table) -> str:
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(["", *table.columns])
-    for label, row in zip(table.rows, table.values.tolist(), strict=True):
-        writer.writerow([label, *("" if math.isnan(value) else repr(value) for value in row)])
-    return text.getvalue()
+    """Numbers keep every digit, and a missing one is an empty cell."""
+    # Where no heading is a word, a quoted corner tells the header from a row of data.
+    corner = "" if any(map(is_text, table.columns)) else '""'
+    lines = [",".join([corner, *map(_cell, table.columns)])]
+    for label, row in zip(table.rows, table.values, strict=True):
+        lines.append(f"{_cell(label)},{','.join(map(repr, row.tolist())).replace('nan', '')}")
+    return "\n".join(lines) + "\n"
 
 
 def write_csv(path: FilePath, table: Table) -> None:
     write_text(path, csv_text(table))
+
+
+def _cell(label: str) -> str:
+    cell = escaped(label)
+    return '"' + cell.replace('"', '""') + '"' if _NEEDS_QUOTES.search(cell) else cell

@@ -1,0 +1,80 @@
+"""`bellmds distances`."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+import click
+
+from bellmds import distances
+from bellmds.cards.punching import PunchedMatrix, punch_matrix
+from bellmds.cli import flags, table_flags
+from bellmds.cli.call import Call
+from bellmds.cli.outputs import claim
+from bellmds.cli.program import program
+from bellmds.distances.listing import print_distances
+from bellmds.errors import InputError, announce, name_some
+from bellmds.results import Result
+from bellmds.tables.writing import write_csv
+
+
+@program("distances")
+@table_flags.metric_flags("The distance; euclidean by default.")
+@click.option("--design", type=flags.INPUT_FILE, help="Factors, with a row for each variable.")
+@click.option("--by", type=flags.NAMES, help="Its factors to use, all by default; a:b crosses two.")
+@click.option(
+    "--folder",
+    type=click.Path(file_okay=False, path_type=Path),
+    help="Write each matrix here as CSV, for the three-way programs.",
+)
+def command(
+    call: Call, design: Path | None, by: tuple[str, ...] | None, folder: Path | None
+) -> list[Result]:
+    """Distances between the rows or columns of a table of raw data.
+
+    --csv writes the matrix. With --design there is also a matrix for each level of each factor,
+    over that level's variables alone (Carroll's derived matrices).
+
+    \b
+    Examples:
+      bellmds distances dune_species.csv --metric braycurtis --csv bray.csv
+      bellmds distances meaudret_species.csv --between columns \\
+          --transform log1p,standardise --design meaudret_design.csv --folder derived
+    """
+    data = call.raw_data()
+    factors = call.variables(design) if design else None
+    result = distances.fit(data, design=factors, by=by, **call.metric_options)
+    print_distances(call.listing, result)
+    call.punch = lambda: [
+        card
+        for source, table in result.tables().items()
+        for card in punch_matrix(PunchedMatrix("DISTANCES", source, table.values, table.rows))
+    ]
+    if folder:
+        _write_folder(folder, result)
+    return [result]
+
+
+def _write_folder(folder: Path, result: distances.DistancesResult) -> None:
+    paths = [folder / f"{name}.csv" for name in _file_names(result.sources)]
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be made: {error.strerror}") from None
+    given = click.get_current_context().params
+    claim(paths, [*given["inputs"], *(one for one in given.values() if isinstance(one, Path))])
+    for path, table in zip(paths, result.tables().values(), strict=True):
+        write_csv(path, table)
+    if others := sorted(path.name for path in set(folder.glob("*.csv")) - set(paths)):
+        announce([f"{folder} also holds files that this run did not write: {name_some(others)}."])
+
+
+def _file_names(sources: Sequence[str]) -> list[str]:
+    """Names that stay inside the folder, and differ even where case does not count."""
+    names: dict[str, str] = {}
+    for source in sources:
+        name = re.sub(r"[^\w.=+-]+|^[.-]", "_", source)[:60]
+        while name.lower() in names:
+            name += "_"
+        names[name.lower()] = name
+    return list(names.values())

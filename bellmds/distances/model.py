@@ -1,0 +1,198 @@
+"""Distances between the objects of a table of raw data."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from bellmds import checks
+from bellmds.arrays import Array
+from bellmds.distances.design import OVERALL, levels
+from bellmds.distances.metrics import METRICS, gower_distances, parse_metric, square_distances
+from bellmds.distances.preparing import Prepared, oriented, parse_transforms, prepare
+from bellmds.errors import InputError, announce, counted, name_some
+from bellmds.results import Result
+from bellmds.tables.table import Table
+
+if TYPE_CHECKING:
+    from bellmds.plots.charts import Chart
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class DistancesResult(Result):
+    """Distances have no map, so `coordinates` has no columns."""
+
+    program = "distances"
+
+    metric: str
+    transform: tuple[str, ...]
+    distances: Array  # (objects, objects), over all the variables
+    sources: tuple[str, ...]  # "overall", then the levels of the design
+    matrices: Array  # (sources, objects, objects)
+    variable_counts: tuple[int, ...]  # how many variables went into each source
+    dropped_objects: tuple[str, ...]
+    dropped_variables: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        facts = [self.metric, counted(len(self.labels), "point")]
+        facts.append(counted(len(self.sources), "matrix", "matrices"))
+        facts += [counted(len(self.warnings), "warning")] * bool(self.warnings)
+        return f"<distances result: {', '.join(facts)}>"
+
+    def tables(self) -> dict[str, Table]:
+        """The matrix of each source, `overall` first."""
+        return {
+            source: Table(matrix, self.labels, self.labels, source)
+            for source, matrix in zip(self.sources, self.matrices, strict=True)
+        }
+
+    def charts(self) -> "dict[str, Chart]":
+        from bellmds.plots.charts import Curve, graph_chart
+
+        shares, curves = np.linspace(0, 1, 101), []
+        for source, matrix in zip(self.sources, self.matrices, strict=True):
+            if len(known := known_pairs(matrix)):
+                curves.append(
+                    Curve(np.column_stack([np.quantile(known, shares), shares]), name=source)
+                )
+        title = f"Distribution of the {self.metric} distances"
+        return {"distribution": graph_chart(title, "Distance", "Share of pairs within it", *curves)}
+
+
+def known_pairs(matrix: Array) -> Array:
+    return matrix[np.tri(len(matrix), k=-1, dtype=bool) & ~np.isnan(matrix)]
+
+
+def fit(
+    data: Any,
+    *,
+    metric: str = "euclidean",
+    transform: str | Sequence[str] = (),
+    between: str = "rows",
+    categorical: Collection[str] = (),
+    drop_empty: bool = False,
+    design: Any = None,
+    by: Sequence[str] | None = None,
+) -> DistancesResult:
+    """Distances between the rows or columns of `data`, overall and for each level of a design.
+
+    `data` is objects by variables, or with `between="columns"` variables by objects. The steps of
+    `transform` are taken in order, on the whole table. `design` has a row for each variable, and
+    `by` names its factors (all by default; "a:b" crosses two). Each of their levels gets the
+    distances over its own variables, as in Carroll's derived matrices.
+
+    >>> fit([[0, 0], [3, 4], [6, 8]]).distances[0].tolist()
+    [0.0, 5.0, 10.0]
+    >>> result = fit([[0, 0], [3, 4], [6, 8]], design={"year": ["first", "second"]})
+    >>> result.sources, result.matrices[:, 0, 1].tolist()
+    (('overall', 'first', 'second'), [5.0, 3.0, 4.0])
+    """
+    if by is not None and design is None:
+        raise InputError("--by names factors of a design, so it needs --design")
+    name, exponent = parse_metric(metric)
+    steps = parse_transforms(transform)
+    prepared = oriented(data, name, between, categorical)
+    groups = {} if design is None else levels(design, by, prepared.table, between)
+    _require_room(prepared.table, 1 + len(groups))
+    prepare(prepared, name, steps, drop_empty)
+    table = prepared.table
+    parts = {OVERALL: prepared} | {
+        level: prepared.of(level, some) for level, some in groups.items()
+    }
+    matrices = [_matrix(part, name, exponent) for part in parts.values()]
+    stack = np.stack(matrices) if groups else matrices[0][None]
+    return DistancesResult(
+        labels=table.rows,
+        coordinates=np.empty((len(table.rows), 0)),
+        metric=_spelled(name, exponent),
+        transform=steps,
+        distances=stack[0],
+        sources=tuple(parts),
+        matrices=stack,
+        variable_counts=tuple(len(part.table.columns) for part in parts.values()),
+        dropped_objects=tuple(prepared.dropped_objects),
+        dropped_variables=tuple(prepared.dropped_variables),
+        warnings=announce(doubt for part in parts.values() for doubt in part.doubts),
+    )
+
+
+def between_rows(
+    data: Any,
+    *,
+    metric: str,
+    transform: str | Sequence[str] = (),
+    categorical: Collection[str] = (),
+    drop_empty: bool = False,
+) -> Table:
+    """The square table of distances between the rows of `data`, as `fit` finds them.
+
+    Its `notes` say what was done, and hold any warnings.
+
+    >>> between_rows([[1, 0], [1, 2]], metric="braycurtis").values.tolist()
+    [[0.0, 0.5], [0.5, 0.0]]
+    """
+    return distance_table(data, metric, transform, "rows", categorical, drop_empty)
+
+
+def distance_table(
+    data: Any,
+    metric: str,
+    transform: str | Sequence[str] = (),
+    between: str = "rows",
+    categorical: Collection[str] = (),
+    drop_empty: bool = False,
+) -> Table:
+    name, exponent = parse_metric(metric)
+    steps = parse_transforms(transform)
+    prepared = oriented(data, name, between, categorical)
+    _require_room(prepared.table, 1)
+    prepare(prepared, name, steps, drop_empty)
+    values, table = _matrix(prepared, name, exponent), prepared.table
+    notes = (
+        *table.notes,
+        *[f"transformed by {', then '.join(steps)}"] * bool(steps),
+        f"{_spelled(name, exponent)} distances between the {len(values)} {between}",
+        *(d.removeprefix(f"{table.name}: ").removesuffix(".") for d in announce(prepared.doubts)),
+    )
+    return replace(
+        table, values=values, columns=table.rows, columns_labelled=table.rows_labelled, notes=notes
+    )
+
+
+def _spelled(name: str, exponent: float) -> str:
+    return f"{name}:{exponent:g}" if name == "minkowski" else name
+
+
+def _require_room(table: Table, matrices: int) -> None:
+    points = len(table.rows)
+    job = f"{counted(matrices, 'matrix', 'matrices')} of distances between {points:,} objects"
+    checks.require_memory((16 * matrices - 3) * points**2, job)
+
+
+def _matrix(prepared: Prepared, name: str, exponent: float) -> Array:
+    """The distances. A level may lack what the whole table has, so the checks are made here."""
+    demands = METRICS[name]
+    if demands.needs_content:
+        prepared.require_content(name)
+    if demands.needs_spread:
+        prepared.drop_constants()
+    table = prepared.table
+    if name == "gower":
+        distances = gower_distances(table.values, prepared.categorical)
+        if len(apart := np.argwhere(np.triu(np.isnan(distances)))):
+            pairs = name_some(f"{table.rows[i]} and {table.rows[j]}" for i, j in apart[:3])
+            prepared.doubts.append(
+                f"{table.name}: no distance for {counted(len(apart), 'pair')} with no variable "
+                f"in common, such as {pairs}."
+            )
+        return distances
+    if name == "correlation" and (flat := np.ptp(table.values, axis=1) == 0).any():
+        raise InputError(
+            f"{table.name}: correlation is undefined for a constant {prepared.objects}, such as "
+            f"{name_some(table.rows[k] for k in np.flatnonzero(flat))}"
+        )
+    distances = square_distances(table.values, name, exponent)
+    if not np.isfinite(distances.max()):
+        raise InputError(f"{table.name}: the {name} distances overflow. Rescale the data.")
+    return distances

@@ -1,0 +1,197 @@
+"""Raw data made ready for a metric: checked, cleared of empty rows and columns, and transformed."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from bellmds import checks
+from bellmds.arrays import Array, Mask
+from bellmds.distances.metrics import METRICS, standardised
+from bellmds.errors import InputError, counted, name_some, suggestion
+from bellmds.tables.table import Table, as_table, frame_labels, is_frame, require_complete
+from bellmds.tables.variables import Variables, as_variables
+
+TRANSFORMS = (
+    "log1p",
+    "sqrt",
+    "presence",
+    "proportions",
+    "hellinger",
+    "max",
+    "standardise",
+    "range",
+)
+_BY_TOTALS = ("proportions", "hellinger")
+_BY_SPREAD = ("standardise", "range")
+
+
+def parse_transforms(transform: str | Sequence[str] | None) -> tuple[str, ...]:
+    names = transform.split(",") if isinstance(transform, str) else list(transform or ())
+    steps = tuple(str(name).strip().lower().replace("standardize", "standardise") for name in names)
+    for step in steps:
+        if step not in TRANSFORMS:
+            raise InputError(
+                f"transform must be among {', '.join(TRANSFORMS)}, not {step!r}."
+                + suggestion(step, TRANSFORMS)
+            )
+    return steps
+
+
+@dataclass
+class Prepared:
+    """Objects in rows and variables in columns, whichever way the data had them."""
+
+    table: Table
+    categorical: Mask
+    objects: str  # what they are in the data: "row" or "column"
+    is_level: bool = False
+    dropped_objects: list[str] = field(default_factory=list)
+    dropped_variables: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+
+    @property
+    def variables(self) -> str:
+        return "column" if self.objects == "row" else "row"
+
+    def as_given(self) -> Table:
+        return self.table if self.objects == "row" else self.table.transposed()
+
+    def of(self, level: str, variables: Collection[str]) -> "Prepared":
+        """The same objects, over some of the variables."""
+        kept = np.flatnonzero([label in variables for label in self.table.columns])
+        if not len(kept):
+            raise InputError(f"{self.table.name}: every {self.variables} of {level} was left out")
+        table = replace(self.table.take_columns(kept), name=f"{self.table.name} at {level}")
+        return Prepared(table, self.categorical[kept], self.objects, is_level=True)
+
+    def drop_objects(self, which: Mask, reason: str) -> None:
+        if names := _chosen(self.table.rows, which):
+            self._report(names, self.objects, reason)
+            self.dropped_objects += names
+            self.table = self.table.take_rows(np.flatnonzero(~which))
+
+    def drop_variables(self, which: Mask, reason: str) -> None:
+        if names := _chosen(self.table.columns, which):
+            if which.all():
+                raise InputError(f"{self.table.name}: every {self.variables} is {reason}")
+            self._report(names, self.variables, reason)
+            self.dropped_variables += names
+            self.table = self.table.take_columns(np.flatnonzero(~which))
+            self.categorical = self.categorical[~which]
+
+    def _report(self, names: list[str], noun: str, reason: str) -> None:
+        left_out = f"{counted(len(names), noun)} left out as {reason}"
+        self.doubts.append(f"{self.table.name}: {left_out}: {name_some(names)}.")
+
+    def require_no_negatives(self, user: str) -> None:
+        negative = (self.table.values < 0) & ~self.categorical
+        if negative.any():
+            given = self.as_given()
+            row, column = np.argwhere(negative if self.objects == "row" else negative.T)[0]
+            raise InputError(
+                f"{given.cell(row, column)}: the value is {given.values[row, column]:g}, "
+                f"and {user} is for data that are not negative"
+            )
+
+    def require_content(self, user: str) -> None:
+        if empty := _chosen(self.table.rows, self.empty_objects()):
+            way_out = f"--drop-empty to leave such {self.objects}s out"
+            raise InputError(
+                f"{self.table.name}: {user} is undefined for an empty {self.objects}: "
+                f"{name_some(empty)}. Use {'another metric' if self.is_level else way_out}."
+            )
+
+    def empty_objects(self) -> Mask:
+        values = self.table.values
+        return np.asarray(~((values != 0) | self.categorical).any(axis=1))
+
+    def drop_constants(self) -> None:
+        values = self.table.values
+        varied = np.fmax.reduce(values, axis=0) > np.fmin.reduce(values, axis=0)
+        self.drop_variables(~varied & ~self.categorical, "constant")
+
+
+def prepare(prepared: Prepared, metric: str, steps: Sequence[str], drop_empty: bool) -> None:
+    if drop_empty:
+        prepared.drop_objects(np.isnan(prepared.table.values).any(axis=1), "incomplete")
+        prepared.drop_objects(prepared.empty_objects(), "empty")
+    elif metric != "gower":
+        way_out = f"Use --drop-empty to leave such {prepared.objects}s out, or --metric gower."
+        require_complete(prepared.as_given(), way_out)
+    if len(prepared.table.rows) < 2:
+        left = counted(len(prepared.table.rows), prepared.objects)
+        raise InputError(f"{prepared.table.name}: distances need two objects, and it has {left}")
+    demands = METRICS[metric]
+    prepared.drop_variables(np.isnan(prepared.table.values).all(axis=0), "wholly missing")
+    if not demands.counts_zeros:
+        prepared.drop_variables(~prepared.table.values.any(axis=0), "empty")
+    for step in steps:
+        _transform(prepared, step)
+    if demands.abundances:
+        prepared.require_no_negatives(f"{metric}, here after {steps[-1]}," if steps else metric)
+    if demands.needs_spread:
+        prepared.drop_constants()
+
+
+def oriented(data: Any, metric: str, between: str, categorical: Collection[str]) -> Prepared:
+    checks.choice("between", between, ("rows", "columns"))
+    if len(categorical) and metric != "gower":
+        raise InputError(f"categorical variables need --metric gower, not {metric}")
+    if metric == "gower" or isinstance(data, Variables) or is_frame(data):
+        variables = as_variables(data, categorical=categorical)
+        kinds = np.array([one.categories is not None for one in variables.columns.values()])
+        values = np.column_stack([one.values for one in variables.columns.values()])
+        table = Table(values, variables.rows, tuple(variables.columns), variables.name,
+                      variables.rows_labelled, _has_column_labels(data), variables.notes)  # fmt: skip
+    else:
+        table = as_table(data)
+        kinds = np.zeros(len(table.columns), dtype=bool)
+    table = as_table(table)  # refuses infinite values
+    if kinds.any() and (metric != "gower" or between == "columns"):
+        worded = _chosen(table.columns, kinds)
+        raise InputError(
+            f"{table.name} has categorical variables ({name_some(worded)}), which only "
+            "--metric gower takes, and only between rows"
+        )
+    if between == "rows":
+        return Prepared(table, kinds, "row")
+    return Prepared(table.transposed(), np.zeros(len(table.rows), dtype=bool), "column")
+
+
+def _has_column_labels(data: Any) -> bool:
+    if is_frame(data):
+        return frame_labels(data.columns, len(data.columns), "data, columns")[1]
+    return getattr(data, "columns_labelled", isinstance(data, Variables | Mapping))
+
+
+def _transform(prepared: Prepared, step: str) -> None:
+    """One step, on the quantitative variables."""
+    if prepared.categorical.all():
+        raise InputError(f"{prepared.table.name} has no quantitative variable for {step}")
+    if step in _BY_SPREAD:
+        prepared.drop_constants()
+    else:
+        prepared.require_no_negatives(step)
+    if step in _BY_TOTALS:
+        prepared.require_content(step)
+    values = prepared.table.values.copy()
+    values[:, ~prepared.categorical] = _transformed(values[:, ~prepared.categorical], step)
+    prepared.table = replace(prepared.table, values=values)
+
+
+def _transformed(values: Array, step: str) -> Array:
+    if step == "standardise":
+        return standardised(values)
+    if step == "range":
+        values = values - np.nanmin(values, axis=0)
+    if step in ("range", "max", *_BY_TOTALS):
+        sizes = np.nansum(values, 1, keepdims=True) if step in _BY_TOTALS else np.nanmax(values, 0)
+        values = values / np.where(sizes > 0, sizes, 1.0)
+    functions = {"log1p": np.log1p, "sqrt": np.sqrt, "hellinger": np.sqrt, "presence": np.sign}
+    return np.asarray(functions[step](values)) if step in functions else values
+
+
+def _chosen(labels: Sequence[str], which: Mask) -> list[str]:
+    return [labels[k] for k in np.flatnonzero(which)]

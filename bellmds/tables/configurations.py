@@ -1,0 +1,93 @@
+"""Reading coordinates: from a result, from punched cards or from a table."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from bellmds import checks
+from bellmds.cards.deck import Deck
+from bellmds.cards.punching import CONFIGURATION, read_punched
+from bellmds.errors import InputError, announce, counted, name_some
+from bellmds.files import FilePath, read_bytes
+from bellmds.tables.reading import TableFile, kind_of_file, reading_of
+from bellmds.tables.table import Table, as_table, axis_names, checked_labels, numbered
+
+_FORMAT_CARD = re.compile(r" *\((\*\)|[^()]*[0-9(]*[FEDGI] *[0-9])", re.IGNORECASE)
+
+
+def read_configuration(path: FilePath, dims: int | None = None, **reading: Any) -> Table:
+    """Labelled coordinates from any program's JSON result, a punched file or a table.
+
+    Of several solutions, the first in `dims` dimensions is taken, or without `dims` the first.
+    A file with only one gives it whatever its dimensions. Other keywords are those of `read_table`.
+    """
+    if dims is not None:
+        checks.integer("dims", dims, 1)
+    name = Path(path).name
+    if kind_of_file(path) == "text" and Path(path).is_file():
+        content = read_bytes(path)
+        head = content[:4000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+        if name.lower().endswith(".json") or re.match(rb'\{\s*"', head):
+            return _chosen(_solutions(path), dims, name)
+        if not name.lower().endswith((".csv", ".tsv", ".cep")) and (
+            deck := _punched(content, name)
+        ):
+            return _chosen(_configurations(deck), dims, name)
+    return TableFile(path, reading_of(reading)).table()
+
+
+def _solutions(path: FilePath) -> list[Table]:
+    from bellmds.results import read_json  # results are made of tables, so not at the top
+
+    name, document = Path(path).name, read_json(path)
+    tables = []
+    for number, solution in enumerate(document["solutions"], 1):
+        place = f"{name}, solution {number}"
+        values = as_table(solution.get("coordinates"), f"{place}, the coordinates").values
+        if not isinstance(labels := solution.get("labels"), list):
+            raise InputError(f"{place}: has no labels")
+        labels = checked_labels(labels, len(values), place)
+        tables.append(_table(values, labels, name, f"a result of {document['program']}"))
+    return tables
+
+
+def _punched(content: bytes, name: str) -> Deck | None:
+    try:
+        deck = Deck(content, name)
+    except InputError:
+        return None
+    return deck if any(_FORMAT_CARD.match(card.text) for card in deck.cards[2:4]) else None
+
+
+def _configurations(deck: Deck) -> list[Table]:
+    matrices = read_punched(deck)
+    announce(deck.doubts)
+    return [
+        _table(matrix.values, matrix.labels, deck.name, "punched cards")
+        for matrix in matrices
+        if matrix.keyword == CONFIGURATION
+    ]
+
+
+def _table(values: Any, labels: tuple[str, ...] | None, name: str, note: str) -> Table:
+    points, dims = values.shape
+    # Programs number the points of unlabelled data 1, 2, 3, ...
+    labelled = labels is not None and labels != numbered(points)
+    size = f"{counted(points, 'point')} in {counted(dims, 'dimension')}"
+    return Table(
+        values, labels or numbered(points), axis_names(dims), name, labelled, True, (note, size)
+    )
+
+
+def _chosen(tables: Sequence[Table], dims: int | None, name: str) -> Table:
+    if not tables:
+        raise InputError(f"{name}: holds no configuration")
+    if len(tables) == 1:
+        return tables[0]
+    for number, table in enumerate(tables, 1):
+        if dims in (None, len(table.columns)):
+            return replace(table, notes=(*table.notes, f"solution {number} of {len(tables)}"))
+    held = name_some(dict.fromkeys(len(table.columns) for table in tables))
+    raise InputError(f"{name} has no solution in {counted(dims or 0, 'dimension')}, only in {held}")

@@ -1,0 +1,135 @@
+"""Cornell Ecology Programs (CEP) files, as DECORANA, TWINSPAN and CANOCO read them.
+
+A title, a format, a count, the samples, a sample numbered 0, then the names of the species and
+of the samples, ten of eight columns to a card.
+"""
+
+import re
+from collections import Counter
+
+import numpy as np
+
+from bellmds.cards.deck import Deck
+from bellmds.cards.formats import NUMBER_CODES, Format
+from bellmds.cards.images import Card
+from bellmds.checks import require_memory
+from bellmds.errors import InputError, counted, name_some
+from bellmds.tables.table import Table
+
+_NAME_WIDTH = 8
+_NAMES_PER_CARD = 10
+
+Samples = dict[int, dict[int, float]]  # by the numbers of sample and species
+
+
+def looks_cornell(text: str) -> bool:
+    return bool(re.match(r"[^\r\n]*(\r*\n|\r) *\( *(\d*X *, *)?I\d+ *,", text[:400], re.IGNORECASE))
+
+
+def read_cornell(text: str, name: str) -> Table:
+    deck = Deck(text, name, blanks="null")
+    deck.title()
+    layout = deck.format("the samples")
+    codes = [step.code for step in layout.steps if step.code in NUMBER_CODES]
+    if len(codes) < 2 or codes[0] != "I":
+        raise layout.card.error("expected a format such as (I5,5(I5,F5.0)), with the sample first")
+    condensed = codes[1] == "I" and len(codes) > 2
+    count = _count(deck, layout, (len(codes) - 1) // 2 if condensed else None)
+    samples = _samples(deck, layout, count, condensed)
+    if not any(samples.values()):
+        raise InputError(f"{name}: holds no data")
+    last_species = max(max(one, default=0) for one in samples.values())
+    species_names, sample_names = _names(deck.cards[deck.position :], last_species, max(samples))
+    width = max(last_species, len(species_names))
+    require_memory((8 * len(samples) + 100) * width, f"{name}, with {width:,} species,")
+    values = np.zeros((len(samples), width))
+    for row, abundances in zip(values, samples.values(), strict=True):
+        row[[species - 1 for species in abundances]] = list(abundances.values())
+    notes = [f"Cornell {'condensed' if condensed else 'full'} format"]
+    notes.append(f"{counted(len(samples), 'sample')} by {width} species")
+    if absent := [one for k, one in enumerate(sample_names, 1) if one and k not in samples]:
+        notes.append(f"named but without cards, and left out: {name_some(absent)}")
+    rows = _labels(sample_names, list(samples), notes)
+    columns = _labels(species_names, list(range(1, width + 1)), notes)
+    return Table(values, rows, columns, name, True, bool(species_names), tuple(notes))
+
+
+def _count(deck: Deck, layout: Format, fields: int | None) -> int:
+    """Couplets to a card, or variables: after the format, on the next card, or not given."""
+    card, given = layout.card, layout.card.image.rpartition(")")[2].split()
+    if not (given and given[0].isdecimal()):
+        card = deck.card("the first sample")
+        given = card.text.split()
+        alone = len(given) == 1 and given[0].isdecimal()
+        if not alone or (fields is not None and (len(given[0]) > 4 or int(given[0]) > fields)):
+            if fields is None:
+                raise card.error("expected the number of variables")
+            deck.position -= 1
+            return fields
+    if len(given[0]) > 9 or not int(given[0]):
+        raise card.error("expected the number of couplets on a card, or of variables")
+    if fields is None or int(given[0]) > fields:
+        deck.require(card, cards=1, values=int(given[0]))
+    return int(given[0])
+
+
+def _samples(deck: Deck, layout: Format, count: int, condensed: bool) -> Samples:
+    samples: Samples = {}
+    while True:
+        if not deck.remaining:
+            raise deck.last.error(
+                "the file ends without the sample numbered 0 that closes the data"
+            )
+        if re.fullmatch(r"[ 0.]*", deck.cards[deck.position].text):
+            blank = not deck.card("the closing card").text
+            following = deck.cards[deck.position].text if deck.remaining else ""
+            if blank and deck.remaining and re.fullmatch(r"[-+ .0-9]*", following):
+                continue  # a stray empty line
+            while deck.remaining and not condensed and _is_zeros(deck.cards[deck.position]):
+                deck.position += 1
+            return samples
+        sample, *fields = deck.numbers(layout, 1 + count * (1 + condensed), "a sample").tolist()
+        deck.readings.clear()  # kept only for `bellmds check`
+        if sample <= 0:
+            return samples
+        abundances = samples.setdefault(int(sample), {})
+        couplets = (
+            zip(fields[::2], fields[1::2], strict=True) if condensed else enumerate(fields, 1)
+        )
+        for species, value in couplets:
+            if species < 0 or species % 1 or (value and not species):
+                raise deck.last.error(f"the value {value:g} has no valid species number")
+            if species in abundances:
+                raise deck.last.error(f"sample {sample:.0f} has species {species:.0f} twice")
+            if species:
+                abundances[int(species)] = value
+
+
+def _is_zeros(card: Card) -> bool:
+    return bool(re.fullmatch(r"[ 0.]+", card.text))
+
+
+def _names(cards: list[Card], species: int, samples: int) -> tuple[list[str], list[str]]:
+    """The names of species and of samples. Either list may run past the last number in the data."""
+    starts = range(0, _NAME_WIDTH * _NAMES_PER_CARD, _NAME_WIDTH)
+    names = [[card.image[k : k + _NAME_WIDTH].strip() for k in starts] for card in cards]
+    cut = -(-species // _NAMES_PER_CARD)
+    latest = len(cards) + (-samples // _NAMES_PER_CARD)
+    while cut < latest and names[cut - 1][-1]:
+        cut += 1
+    lists = [name for card in names[:cut] for name in card], [n for c in names[cut:] for n in c]
+    for listed in lists:
+        while listed and not listed[-1]:
+            listed.pop()
+    return lists
+
+
+def _labels(names: list[str], numbers: list[int], notes: list[str]) -> tuple[str, ...]:
+    labels = [(names[k - 1] if k <= len(names) else "") or str(k) for k in numbers]
+    times = Counter(labels)
+    if repeated := [label for label in times if times[label] > 1]:  # eight letters are few
+        notes.append(f"numbers added to the repeated names {name_some(repeated)}")
+    return tuple(
+        f"{label} ({k})" if times[label] > 1 else label
+        for label, k in zip(labels, numbers, strict=True)
+    )

@@ -1,0 +1,144 @@
+"""The cells of a text file or worksheet, before anything is known of header or labels."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from bellmds.arrays import Array, Indices, Mask
+from bellmds.checks import require_memory
+from bellmds.errors import InputError
+from bellmds.tables.cells import EMPTY, Converter, decimal_votes, label_of
+from bellmds.tables.options import BLANK, Reading
+
+_BLOCK_CELLS = 50_000  # so many cells exist as strings at a time
+_SAMPLE_CELLS = 10_000  # that are searched for the decimal mark
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A file's lines, and how to cut one into cells."""
+
+    name: str
+    lines: Sequence[Any]
+    split: Callable[..., list[str]]  # (line, most cuts that are needed = -1)
+    notes: tuple[str, ...]
+    delimiter: str | None = None  # None for a worksheet
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Some rows and columns of a source. `values` are coded as in `cells`."""
+
+    source: Source
+    values: Array
+    lines: Indices  # where each row and column stands in the source
+    fields: Indices
+    widths: Indices  # how many cells each row's line has, empty ones included
+    notes: tuple[str, ...]
+
+    @property
+    def name(self) -> str:
+        return self.source.name
+
+    @property
+    def extents(self) -> Indices:
+        return extents(self.values != EMPTY)
+
+    @property
+    def room(self) -> Indices:
+        """How many of these columns each line has, even if empty. A worksheet has them all."""
+        if self.source.delimiter is None:
+            return np.full(len(self.lines), len(self.fields))
+        return np.searchsorted(self.fields, self.widths)
+
+    def noting(self, *notes: str) -> "Grid":
+        return replace(self, notes=(*self.notes, *notes))
+
+    def take_rows(self, rows: slice | Mask) -> "Grid":
+        return replace(
+            self, values=self.values[rows], lines=self.lines[rows], widths=self.widths[rows]
+        )
+
+    def take_columns(self, columns: slice | Mask) -> "Grid":
+        return replace(self, values=self.values[:, columns], fields=self.fields[columns])
+
+    def row(self, row: int) -> list[str]:
+        cells = self.source.split(self.source.lines[self.lines[row]])
+        return [label_of(cells[k]) if k < len(cells) else "" for k in self.fields.tolist()]
+
+    def column(self, column: int) -> list[str]:
+        field, lines, split = int(self.fields[column]), self.source.lines, self.source.split
+        rows = (split(lines[line], field + 1) for line in self.lines.tolist())
+        shared: dict[str, str] = {}  # one string for all the times that a label is repeated
+        cells = (row[field] if field < len(row) else "" for row in rows)
+        return [shared.get(cell) or shared.setdefault(cell, label_of(cell)) for cell in cells]
+
+    def line(self, row: int) -> str:
+        """The place of a row, for a message."""
+        word = "row" if self.source.delimiter is None else "line"
+        return f"{self.name}, {word} {self.lines[row] + 1}"
+
+    def place(self, row: int, column: int) -> str:
+        return f"{self.line(row)}, column {self.fields[column] + 1}"
+
+
+def extents(filled: Mask) -> Indices:
+    """The length of each row up to its last filled cell."""
+    if not filled.shape[1]:
+        return np.zeros(len(filled), dtype=np.intp)
+    return np.where(filled.any(axis=1), filled.shape[1] - filled[:, ::-1].argmax(axis=1), 0)
+
+
+def make_grid(source: Source, reading: Reading) -> Grid:
+    first = reading.skip or 0
+    decimal = _decimal_mark(source, source.lines[first:], reading)
+    converter = Converter(decimal, reading.missing_code)
+    blocks, widths = [], []
+    start, count = first, 1
+    while start < len(source.lines):
+        rows = list(map(source.split, source.lines[start : start + count]))
+        widths.append(np.fromiter(map(len, rows), np.intp, len(rows)))
+        blocks.append(converter.values(list(chain.from_iterable(rows))))
+        start += count
+        count = max(1, min(2 * count, count * _BLOCK_CELLS // max(len(blocks[-1]), 1)))
+    if not any((block != EMPTY).any() for block in blocks):
+        raise InputError(f"{source.name}: holds no data" + (f" after --skip {first}" * (first > 0)))
+    width = np.concatenate(widths)
+    shape = len(width), int(width.max())
+    require_memory(
+        24 * shape[0] * shape[1], f"{source.name}, of {shape[0]:,} by {shape[1]:,} cells,"
+    )
+    values = np.full(shape, EMPTY)
+    values[np.arange(shape[1]) < width[:, None]] = np.concatenate(blocks)
+    notes = [*source.notes, *["decimal commas"] * (decimal == ",")]
+    notes += [f"the first {first} lines skipped" if first > 1 else "line 1 skipped"] * (first > 0)
+    lines = np.arange(first, first + shape[0])
+    return Grid(source, values, lines, np.arange(shape[1]), width, tuple(notes))
+
+
+def _decimal_mark(source: Source, lines: Sequence[Any], reading: Reading) -> str | None:
+    """Judged from a sample. A cell elsewhere that does not fit is refused, never misread."""
+    width = max((len(source.split(line)) for line in lines[len(lines) // 2 :][:5]), default=1)
+    step = 1 + len(lines) * width // _SAMPLE_CELLS
+    rows = [source.split(line) for line in lines[::step]]
+    points, commas, doubtful = decimal_votes(cell for row in rows[1:] for cell in row[1:])
+    if not (points or commas or doubtful):  # the edges come last, since labels may look like 1.1
+        points, commas, doubtful = decimal_votes(chain.from_iterable(rows))
+    shown = "," if commas > points else "." if points else None
+    if mark := reading.settle(reading.decimal, shown):
+        return mark
+    usual = "," if source.delimiter == ";" else "."
+    for mark, cell in doubtful.items():
+        if mark != usual:
+            raise InputError(
+                f"{source.name}: {cell!r} may be {cell.replace(mark, '')} or a number with three "
+                "decimals. Say which with --decimal point or --decimal comma."
+                + (
+                    " If commas part the cells, use --delimiter comma."
+                    * (source.delimiter == BLANK)
+                )
+            )
+    return "," if "," in doubtful else None

@@ -1,0 +1,278 @@
+"""Telling a header and row labels from data, and cutting them off."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from bellmds.arrays import Array
+from bellmds.errors import InputError, counted
+from bellmds.tables.cells import EMPTY, TEXT
+from bellmds.tables.grid import Grid
+from bellmds.tables.options import BLANK, Reading
+from bellmds.tables.table import checked_labels
+
+# Headings that announce a column of labels, even where the labels are numbers.
+_LABEL_HEADING = re.compile(
+    r"(.*[ ._#-])?id|unnamed: 0|#|(row|site|sample|plot|quadrat|releve|relevé|station|trap|stand"
+    r"|subject|respondent|participant|person|judge|case|obs|observation|point|object|item|stimulus"
+    r"|species|taxon|label|name|index|code|no|nr)s?[ ._-]?(id|no|nr|number|name|names|code)?\.?",
+    re.IGNORECASE,
+)
+_HEADER_FLAGS = "--header or --no-header"
+_LABEL_FLAGS = "--row-labels or --no-row-labels"
+_TELLING_RUN = 5  # so many whole numbers in rising order are unlikely to be data
+
+
+@dataclass(frozen=True, eq=False)
+class Parts:
+    """A grid cut into its body and, where it has them, its labels."""
+
+    body: Grid
+    rows: tuple[str, ...] | None
+    columns: tuple[str, ...] | None
+    corner: str = ""  # the heading of the row labels
+
+    @property
+    def note(self) -> str:
+        header = "no header" if self.columns is None else "a header"
+        return f"{header}, {'no row labels' if self.rows is None else 'row labels'}"
+
+
+def are_whole(values: Array) -> bool:
+    values = values[np.isfinite(values)]
+    return bool((values == np.floor(values)).all())
+
+
+def could_be_labels(values: Array) -> bool:
+    """Whether the cells are all filled, and the numbers among them whole and distinct."""
+    numbers = values[np.isfinite(values)]
+    return EMPTY not in values and are_whole(numbers) and len(np.unique(numbers)) == len(numbers)
+
+
+def is_serial(values: Array) -> bool:
+    """0, 1, 2, ... or 1, 2, 3, ..."""
+    return len(values) >= _TELLING_RUN and values[0] in (0, 1) and _rises(values, by_one=True)
+
+
+def _rises(values: Array, *, by_one: bool = False) -> bool:
+    if len(values) < _TELLING_RUN or not np.isfinite(values).all() or not are_whole(values):
+        return False
+    return bool((np.diff(values) == 1).all() if by_one else (np.diff(values) > 0).all())
+
+
+def _are_words(values: Array) -> bool:
+    """Text, and not just a slip of the pen among numbers."""
+    words = int((values == TEXT).sum())
+    return words > 0 and (words >= np.isfinite(values).sum() or could_be_labels(values))
+
+
+def has_short_header(grid: Grid) -> bool:
+    """R writes no cell above the row labels."""
+    if len(grid.values) < 2 or grid.values[0, 0] == EMPTY:
+        return False
+    extents, width = grid.extents, grid.values.shape[1]
+    if extents[0] == len(extents) - 1 == width and extents[1] == 1:  # over a bare lower triangle
+        return grid.row(0) == grid.column(0)[1:]
+    if extents[0] != width - 1:
+        return False
+    if grid.widths[0] >= grid.widths[1:].max():  # padded, as in a worksheet
+        return bool(
+            (grid.values[0, :-1] == TEXT).all() and width > 2 and TEXT in grid.values[1:, 0]
+        )
+    top, side = grid.values[0, :-1], grid.values[1:, 0]
+    if top[0] == TEXT and TEXT in side and np.isfinite(top).any() and not _are_words(top[1:]):
+        return False  # a label and too few numbers
+    return _are_words(top) or (could_be_labels(top) and (_are_words(side) or could_be_labels(side)))
+
+
+def has_open_corner(grid: Grid) -> bool:
+    """Whether the first cell is empty because labels meet there, and not as a missing value."""
+    values = grid.values
+    if values[0, 0] != EMPTY or min(values.shape) < 2:
+        return False
+    top, side, body = values[0, 1:], values[1:, 0], values[1:, 1:]
+    if TEXT in top or TEXT in side or _has_quoted_corner(grid):
+        return True
+    if EMPTY in top or EMPTY in side or any(len(np.unique(one)) < len(one) for one in (top, side)):
+        return False
+    mirrored = np.array_equal(top, side)
+    if len(top) == len(side) and (np.diagonal(body) == EMPTY).all():  # is the corner one of them?
+        if are_whole(top) != are_whole(body):
+            return are_whole(top)
+        if not (are_whole(top) and mirrored and (np.diff(top) > 0).all()):
+            return False
+    elif mirrored or (are_whole(top) and are_whole(side)):
+        return True
+    raise InputError(
+        f"{grid.name}: the first cell is empty and all others are numbers, so the first row and "
+        "column may be labels or data. Say which with --header --row-labels, or with "
+        "--no-header --no-row-labels."
+    )
+
+
+def _has_quoted_corner(grid: Grid) -> bool:
+    """R and bellmds mark a header of numbers so."""
+    first, last = (grid.source.lines[grid.lines[row]] for row in (0, -1))
+    return isinstance(first, str) and first.startswith('""') and not last.endswith('"')
+
+
+def shown_margins(grid: Grid, reading: Reading) -> tuple[bool | None, bool | None]:
+    """Whether there are a header and row labels, as far as flags or the file leave no doubt."""
+    values = grid.values
+    header = labels = None
+    if reading.yielding or None in (reading.header, reading.row_labels):
+        said = reading.header if reading.header is not None else reading.row_labels
+        try:
+            both = has_short_header(grid) or has_open_corner(grid)
+        except InputError:
+            if said is None:
+                raise
+            both = said
+        words = values[1:] == TEXT
+        over_numbers = values[0, ~words.any(axis=0)]
+        if both or (_are_words(values[0, 1:]) and (not words[:, 1:].any() or TEXT in over_numbers)):
+            header = True
+        if both or _are_words(values[1:, 0]):
+            labels = True
+        if values[0, 0] == TEXT and len(values) > 1 and not words[:, 0].any():
+            header = True
+        if both and not reading.yielding and said is False:
+            header, labels = (
+                True if _are_words(one) else None for one in (values[0, 1:], values[1:, 0])
+            )
+    return reading.settle(reading.header, header), reading.settle(reading.row_labels, labels)
+
+
+def margins(grid: Grid, reading: Reading, *, mixed: bool = False) -> tuple[bool, bool]:
+    """Whether a rectangular table has a header and row labels. If `mixed`, text may be data."""
+    header, labels = shown_margins(grid, reading)
+    values = grid.values
+    if header is None:
+        header = _guess_header(grid, bool(labels), mixed)
+    named = header and values[0, 0] != EMPTY and not has_short_header(grid)
+    if mixed and labels and reading.row_labels is None and (named or not header):
+        first = grid.column(0)[header:]
+        labels = values.shape[1] > 1 and len(set(first)) > 0.8 * len(first)
+    if labels is None:
+        labels = values.shape[1] > 1 and _guess_labels(grid, header)
+    return header, labels
+
+
+def _guess_header(grid: Grid, labels: bool, mixed: bool) -> bool:
+    top = grid.values[0, int(labels) :]
+    if len(grid.values) == 1:
+        return False
+    if mixed and (top == TEXT).all():  # all is text, but names do not come again as values
+        columns = (grid.column(k) for k in range(int(labels), grid.values.shape[1]))
+        return not all(column[0] in column[1:] for column in columns)
+    if labels and could_be_labels(top) and _LABEL_HEADING.fullmatch(grid.row(0)[0]):
+        return not _LABEL_HEADING.fullmatch(grid.row(1)[0])
+    below = grid.values[1:, int(labels) :]
+    if (_rises(top) and not _rises(below[0])) if labels else is_serial(top):
+        raise InputError(
+            f"{grid.line(0)}: the rising whole numbers {top[0]:g}, {top[1]:g}, ... may be the "
+            f"names of the columns or data. Say which with {_HEADER_FLAGS}."
+        )
+    return False
+
+
+def _guess_labels(grid: Grid, header: bool) -> bool:
+    """Whether a first column of numbers holds labels."""
+    side = grid.values[int(header) :, 0]
+    if not len(side):
+        return False
+    if header and _LABEL_HEADING.fullmatch(grid.row(0)[0]) and are_whole(side):
+        return len(np.unique(side)) > 0.8 * len(side)
+    if not could_be_labels(side):
+        return False
+    if header and (is_serial(side) or TEXT not in grid.values[0, 1:]) and grid.values[0, 0] == TEXT:
+        return True
+    second = np.sort(grid.values[int(header) :, 1])
+    shuffled = len(side) > 7 and is_serial(np.sort(side)) and not is_serial(second)
+    if (header and (_rises(side) or shuffled)) or is_serial(side):
+        raise InputError(
+            f"{grid.name}: the first column holds the distinct whole numbers {side[0]:g}, "
+            f"{side[1]:g}, ..., which may be labels or data. Say which with {_LABEL_FLAGS}."
+        )
+    return False
+
+
+def cut(grid: Grid, header: bool, labels: bool) -> Parts:
+    """The header may be longer or shorter than the body is wide."""
+    body = grid.take_rows(slice(int(header), None))
+    if not len(body.values) or grid.values.shape[1] <= labels:
+        raise InputError(f"{grid.name}: holds labels, but no data. {_delimiter_advice(grid)}")
+    rows = columns = None
+    corner = ""
+    if header:
+        first = int(labels and not has_short_header(grid))
+        cells = slice(first, int(grid.extents[0]))
+        if EMPTY in grid.values[0, cells]:
+            place = first + int((grid.values[0, cells] == EMPTY).argmax())
+            raise InputError(
+                f"{grid.place(0, place)}: the column has no name. If this is not the header, "
+                "use --skip N or --no-header."
+            )
+        names, corner = grid.row(0)[cells], grid.row(0)[0] * first
+        columns = checked_labels(names, len(names), f"{grid.line(0)}, the header")
+    if labels:
+        if EMPTY in body.values[:, 0]:
+            row = int((body.values[:, 0] == EMPTY).argmax())
+            raise InputError(f"{body.line(row)}: the row has no label")
+        rows = checked_labels(body.column(0), len(body.values), f"{grid.name}, the row labels")
+    return Parts(body.take_columns(slice(int(labels), None)), rows, columns, corner)
+
+
+def _delimiter_advice(grid: Grid) -> str:
+    return "If the cells were not told apart, use --delimiter." * bool(grid.source.delimiter)
+
+
+def require_numbers(body: Grid) -> None:
+    words = body.values == TEXT
+    if not words.any():
+        return
+    row, column = divmod(int(words.argmax()), words.shape[1])
+    cell = body.row(row)[column]
+    if re.fullmatch(r"[-+]?(inf(inity)?|[0-9.]+e\+?[0-9]+)", cell, re.IGNORECASE):
+        raise InputError(f"{body.place(row, column)}: the value {cell!r} is infinite")
+    if re.fullmatch(r"[-+]?[0-9.,]+", cell):
+        advice = "The file must keep to one decimal mark, which --decimal names."
+    elif words.shape[1] > 1 and words[row].all():
+        advice = "If the lines above are a title, use --skip N."
+    elif body.source.delimiter == BLANK and not column:
+        advice = "Put labels of several words in quotation marks, or use --delimiter."
+    elif len(words) > 1 and words[:, column].all():
+        advice = "The whole column is text, and only the first may hold labels."
+    else:
+        advice = f"If it stands for a missing value, use --missing-code {cell[:20]!r}."
+    raise InputError(
+        f"{body.place(row, column)}: expected a number, but found {cell[:40]!r}. {advice}"
+    )
+
+
+def require_rectangle(parts: Parts) -> None:
+    """Refuse rows with too many cells or too few, whose values may have slipped a column."""
+    body = parts.body
+    extents = body.extents
+    room = body.room
+    width = int(np.median(room)) if parts.columns is None else len(parts.columns)
+    wrong = (extents > width) | (room < width)
+    if wrong.any():
+        row = int(wrong.argmax())
+        found = max(extents[row], min(room[row], width))
+        others = "the other rows have" if parts.columns is None else "the header names"
+        advice = "Write NA or an empty cell for a missing value."
+        if found > width:
+            advice = "Put labels that hold the delimiter in quotation marks, or see --delimiter."
+        raise InputError(
+            f"{body.line(row)}: {counted(found, 'value')}, where {others} {width}. {advice}"
+        )
+
+
+def numbers(values: Array) -> Array:
+    return np.where(np.isinf(values), np.nan, values)
+
+
+def missing_note(count: int, unit: str = "value") -> list[str]:
+    return [f"{counted(count, unit)} missing"] if count else []

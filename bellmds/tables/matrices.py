@@ -1,0 +1,217 @@
+"""A grid as proximities: a square, a triangle or a list of pairs."""
+
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+
+from bellmds.arrays import Array
+from bellmds.errors import InputError, counted
+from bellmds.tables import margins, triangles
+from bellmds.tables.cells import EMPTY, TEXT
+from bellmds.tables.grid import Grid
+from bellmds.tables.margins import Parts
+from bellmds.tables.options import Reading
+from bellmds.tables.pairs import Pairs, grid_pairs, is_pair_list
+from bellmds.tables.square import as_square
+from bellmds.tables.table import Table, numbered
+from bellmds.tables.triangles import AmbiguityError
+from bellmds.tables.trimming import trimmed
+
+Labels = tuple[str, ...]
+
+
+def grid_proximities(grid: Grid, reading: Reading) -> Table | Pairs:
+    table = trimmed(grid, reading)
+    if is_pair_list(table, reading):
+        return grid_pairs(table, reading)
+    if reading.layout == "pairs":  # said of another file
+        reading = replace(reading, layout=None)
+    if table.lines[0]:
+        longer = trimmed(grid, reading, keep_lone_label=True)
+        if len(longer.values) > len(table.values) and _begins_with_label(longer, reading):
+            table = longer
+    faults = []
+    for header, labels in _margin_choices(table, reading):
+        try:
+            return _matrix(margins.cut(table, header, labels), reading)
+        except AmbiguityError:
+            raise
+        except InputError as error:
+            faults.append(error)
+    raise faults[0]
+
+
+def _begins_with_label(grid: Grid, reading: Reading) -> bool:
+    """Whether a lone first cell is the first label of a lower triangle, and not a title."""
+    if TEXT not in grid.values[1:, 0] or triangles.side_of(grid.values[1:, 1:]) != "lower":
+        return False
+    if grid.values.shape[0] != grid.values.shape[1]:
+        return False
+    if reading.layout and not reading.yielding:
+        return reading.layout.endswith("no-diagonal")
+    return not triangles.shows_diagonal(grid.values[1:, 1:])
+
+
+def _margin_choices(grid: Grid, reading: Reading) -> list[tuple[bool, bool]]:
+    """(header, row labels), likeliest first. Where the labels are numbers, the shape decides."""
+    values, lengths = grid.values, grid.extents
+    header, labels = margins.shown_margins(grid, reading)
+    if (
+        header is None
+        and len(values) > 3
+        and lengths[0] > lengths[1] + 1
+        and lengths[-1] > lengths[1]
+    ):
+        header = True  # a long row above a lower triangle
+    if labels is None and not header:
+        _doubt_serial_labels(grid)
+
+    def is_credible(has_header: bool, has_labels: bool) -> bool:
+        top, side = values[0, has_labels : lengths[0]], values[has_header:, 0]
+        if has_header and has_labels and not (header or labels):
+            return False  # any symmetric matrix would fit
+        return (header is not None or not has_header or margins.could_be_labels(top)) and (
+            labels is not None or not has_labels or margins.could_be_labels(side)
+        )
+
+    choices = list(product(*([False, True] if one is None else [one] for one in (header, labels))))
+    credible = [(one, other) for one, other in choices if is_credible(bool(one), bool(other))]
+    if header and labels is None and values[0, 0] == TEXT and TEXT not in values[0, 1:]:
+        credible.reverse()  # one word and then numbers: the word is a corner
+    return credible
+
+
+def _doubt_serial_labels(grid: Grid) -> None:
+    """A triangle with its points' numbers but no diagonal has the shape of one without them."""
+    values, lengths = grid.values, grid.extents
+    if not margins.is_serial(values[:, 0]) or values.shape[0] != values.shape[1]:
+        return
+    if triangles.falls(lengths):
+        values = triangles.right_aligned(values, lengths)
+    if triangles.side_of(values) and not triangles.shows_diagonal(values):
+        raise InputError(
+            f"{grid.name}: the first column counts the rows, and may be labels or data. "
+            "Say which with --row-labels or --no-row-labels."
+        )
+
+
+def _matrix(parts: Parts, reading: Reading) -> Table:
+    margins.require_numbers(parts.body)
+    values = _in_place(parts, reading)
+    rows, columns = parts.rows, parts.columns
+    half = _half_without_diagonal(values, parts, reading)
+    if half is not None:
+        values, rows = half
+        columns = rows
+    table = Table(
+        margins.numbers(values),
+        rows or numbered(values.shape[0]),
+        columns or numbered(values.shape[1]),
+        parts.body.name,
+        rows is not None,
+        columns is not None,
+        (*parts.body.notes, parts.note),
+    )
+    return triangles.completed(as_square(table), reading)
+
+
+def _in_place(parts: Parts, reading: Reading) -> Array:
+    """The body with each value under its column, and no row too short for its shape."""
+    body = parts.body
+    values, width = body.values, len(parts.columns or body.fields)
+    if reading.layout != "square" or reading.yielding:
+        if triangles.falls(body.room):
+            values = triangles.right_aligned(values, body.room, len(parts.columns or ()))
+        elif len(values) > 2 and values[0, 0] != EMPTY and triangles.falls(body.extents):
+            values = triangles.right_aligned(values, body.extents, len(parts.columns or ()))
+        elif triangles.side_of(values) == "lower" and body.extents.max() <= width:
+            needed = np.arange(len(values)) + (np.diagonal(values) != EMPTY).any()
+            if (short := body.room < np.minimum(needed, width)).any():
+                row = int(short.argmax())
+                raise InputError(
+                    f"{body.line(row)}: {counted(body.room[row], 'value')}, where this row of the "
+                    f"triangle needs {needed[row]}. Write NA for a missing value."
+                )
+        else:
+            margins.require_rectangle(parts)
+    else:
+        margins.require_rectangle(parts)
+    if values.shape[1] > width and (values[:, width:] != EMPTY).any():
+        margins.require_rectangle(parts)
+    return values[:, :width]
+
+
+def _half_without_diagonal(
+    values: Array, parts: Parts, reading: Reading
+) -> tuple[Array, Labels | None] | None:
+    """A triangle that lacks a row or a column, set into its full square, and the points' labels."""
+    rows, columns = parts.rows, parts.columns
+    height, width = values.shape
+    if abs(height - width) > 1 or (reading.layout == "square" and not reading.yielding):
+        return None
+    if rows and columns and rows != columns:
+        for labels in (rows, columns, (columns[0], *rows), (rows[0], *columns)):
+            runs = (labels, labels[:-1], labels[1:])
+            if rows in runs and columns in runs and len(set(labels)) == len(labels):
+                top, left = labels.index(rows[0]), labels.index(columns[0])
+                if (square := triangles.embedded(values, len(labels), top, left)) is not None:
+                    return square, labels
+        return None
+    if height == width:
+        return _beyond_the_edge(values, parts, reading)
+    named = rows or columns
+    for top, left in ((0, 0), (0, 1), (1, 0)) if named else ():
+        if named and (square := triangles.embedded(values, len(named), top, left)) is not None:
+            return square, named
+    return None
+
+
+def _beyond_the_edge(
+    values: Array, parts: Parts, reading: Reading
+) -> tuple[Array, Labels | None] | None:
+    """A triangle that fills a square's half may still lack its diagonal, and have a point more."""
+    side = triangles.side_of(values)
+    if side is None or (parts.rows and parts.columns and not _corner_may_be_label(parts)):
+        return None
+    shown = triangles.shows_diagonal(values)
+    said = None if reading.layout in (None, "square") else "no-" not in str(reading.layout)
+    diagonal = reading.settle(said, shown)
+    if diagonal is None and not (parts.rows or parts.columns):
+        diagonal = False if _has_empty_edges(parts.body, side) else None
+    elif diagonal is None:
+        diagonal = True
+    if diagonal is None:
+        raise AmbiguityError(
+            f"{parts.body.name}: this triangle has {len(values)} points if it includes the "
+            f"diagonal, and {len(values) + 1} if not. Say which with --layout {side} or "
+            f"--layout {side}-no-diagonal."
+        )
+    if diagonal:
+        return None
+    labels = None
+    if parts.rows and parts.columns:
+        labels = (parts.corner, *parts.rows)
+    elif parts.rows or parts.columns:
+        raise AmbiguityError(
+            f"{parts.body.name}: the triangle seems to lack its diagonal, and would then need "
+            f"{len(values) + 1} labels, not {len(values)}. If it has one, use --layout {side}."
+        )
+    square = triangles.embedded(values, len(values) + 1, side == "lower", side == "upper")
+    return None if square is None else (square, labels)
+
+
+def _corner_may_be_label(parts: Parts) -> bool:
+    """All the names may head a ragged triangle whose first, empty, row was left out."""
+    ragged = parts.body.room[0] < parts.body.room[-1]
+    return bool(ragged and parts.corner and parts.corner not in (parts.rows or ()))
+
+
+def _has_empty_edges(body: Grid, side: str) -> bool:
+    """Whether the row and the column that hold only the diagonal were written, as empty cells."""
+    source, points = body.source, len(body.values) + 1
+    line = body.lines[0] - 1 if side == "lower" else body.lines[-1] + 1
+    if not 0 <= line < len(source.lines) or (body.widths != points).any():
+        return False
+    cells = source.split(source.lines[line])
+    return len(cells) == points and not "".join(cells).strip()

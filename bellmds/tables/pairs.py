@@ -1,0 +1,142 @@
+"""Proximities as a list of pairs, which needs no n by n array."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from bellmds.arrays import Array, Indices
+from bellmds.checks import require_memory
+from bellmds.errors import InputError, counted
+from bellmds.tables import margins
+from bellmds.tables.cells import EMPTY, TEXT
+from bellmds.tables.grid import Grid
+from bellmds.tables.options import Reading
+from bellmds.tables.table import Table
+
+_PAIR_HEADINGS = re.compile(
+    r"i j|from to|row col(umn)?|first second|source target|(?P<stem>\w{2,})[1ai] (?P=stem)[2bj]",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Pairs:
+    """One value for each line of a pair list. Repeated pairs are kept, and NaN is missing."""
+
+    labels: tuple[str, ...]
+    first: Indices  # positions in `labels`
+    second: Indices
+    values: Array
+    name: str = "data"
+    notes: tuple[str, ...] = ()
+
+    def square(self) -> Table:
+        """The matrix. A pair that is listed one way round holds for both."""
+        points = len(self.labels)
+        require_memory(16 * points**2, f"a square matrix of the {points:,} points of {self.name}")
+        given = ~np.isnan(self.values)
+        first, second, values = self.first[given], self.second[given], self.values[given]
+        matrix = np.full((points, points), np.nan)
+        matrix[second, first] = values
+        matrix[self.first, self.second] = np.nan  # a pair listed as missing stays so
+        matrix[first, second] = values
+        if (clash := matrix[first, second] != values).any():
+            i, j = first[clash][0], second[clash][0]
+            raise InputError(
+                f"{self.name}: the pair {self.labels[i]}, {self.labels[j]} is listed with both "
+                f"{values[clash][0]:g} and {matrix[i, j]:g}, and this method takes one value a pair"
+            )
+        return Table(matrix, self.labels, self.labels, self.name, notes=self.notes)
+
+
+def is_pair_list(grid: Grid, reading: Reading) -> bool:
+    """Whether the grid has two columns of labels and one of values."""
+    if reading.layout == "pairs" and not reading.yielding:
+        return True
+    grid = _without_serials(grid)
+    values = grid.values
+    if values.shape[1] != 3 or values[0, 0] == EMPTY or (reading.layout and not reading.yielding):
+        return False
+    body = values[int(values[0, 2] == TEXT) :]
+    if not len(body) or (body[:, 1] == EMPTY).any():
+        return False
+    if 2 * (body[:, 1] == TEXT).sum() > len(body) or all(TEXT in body[:, k] for k in (0, 1)):
+        return True
+    ends = body[:, :2]
+    if not np.isfinite(ends).all() or not margins.are_whole(ends):
+        return False
+    if values[0, 2] == TEXT and _PAIR_HEADINGS.fullmatch(" ".join(grid.row(0)[:2])):
+        return True
+    points, codes = np.unique(ends, return_inverse=True)
+    first, second = codes.reshape(ends.shape).T
+    distinct = len(np.unique(first * len(points) + second))
+    if len(body) <= 4:  # as small as a matrix
+        return len(body) == distinct == len(points) == 3 and bool((first != second).all())
+    if distinct < len(points) - 1 or not np.isin(first, second).any():
+        return False
+    own = body[first == second, 2]
+    if reading.layout == "pairs" or (distinct > 0.9 * len(body) and len(np.unique(own)) < 2):
+        return True
+    raise InputError(
+        f"{grid.name}: three columns of numbers may be a list of pairs or raw data. For pairs "
+        "use --layout pairs, and for raw data name a distance with --metric."
+    )
+
+
+def _without_serials(grid: Grid) -> Grid:
+    """R and pandas number the lines of a list, in a column without a name."""
+    values = grid.values
+    if values.shape[1] != 4 or values[0, 0] != EMPTY:
+        return grid
+    numbered = TEXT in values[1:, 2] or margins.is_serial(values[1:, 0])
+    return grid.take_columns(slice(1, None)) if numbered else grid
+
+
+def grid_pairs(grid: Grid, reading: Reading) -> Pairs:
+    grid = _without_serials(grid)
+    if grid.values.shape[1] != 3:
+        raise InputError(
+            f"{grid.name}: a list of pairs has two labels and a value on each line, "
+            f"but this has {counted(grid.values.shape[1], 'column')}"
+        )
+    header = bool(reading.settle(reading.header, bool(grid.values[0, 2] == TEXT)))
+    body = grid.take_rows(slice(int(header), None))
+    if not len(body.values):
+        raise InputError(f"{grid.name}: holds a header, but no data")
+    if (gaps := (body.values[:, :2] == EMPTY).any(axis=1)).any():
+        raise InputError(f"{body.line(int(gaps.argmax()))}: a pair needs two labels")
+    margins.require_rectangle(margins.Parts(body, None, ("first", "second", "value")))
+    margins.require_numbers(body.take_columns(slice(2, None)))
+    labels, first, second = _points(body)
+    values = margins.numbers(body.values[:, 2])
+    notes = (
+        *grid.notes,
+        "a header" if header else "no header",
+        f"a list of {counted(len(values), 'pair')} of {counted(len(labels), 'point')}",
+        *margins.missing_note(int(np.isnan(values).sum())),
+    )
+    return Pairs(labels, first, second, values, grid.name, notes)
+
+
+def _points(body: Grid) -> tuple[tuple[str, ...], Indices, Indices]:
+    """Numbers go in rising order, and other labels in that of the matrix they were listed from."""
+    columns = body.column(0), body.column(1)
+    position = {label: k for k, label in enumerate(dict.fromkeys([*columns[0], *columns[1]]))}
+    ends = np.column_stack([np.fromiter(map(position.__getitem__, c), np.intp) for c in columns])
+    if np.isfinite(body.values[:, :2]).all():
+        key = np.empty(len(position))
+        key[ends] = body.values[:, :2]
+    else:
+        key = _first_places(ends[:, ::-1], len(position))  # right for a lower triangle
+        if (key[ends[:, 0]] < key[ends[:, 1]]).any():
+            key = _first_places(ends, len(position))
+    order = np.argsort(key, kind="stable")
+    labels, rank = list(position), np.argsort(order)
+    return tuple(labels[k] for k in order.tolist()), rank[ends[:, 0]], rank[ends[:, 1]]
+
+
+def _first_places(ends: Indices, points: int) -> Array:
+    places = np.full(points, np.inf)
+    np.minimum.at(places, ends.ravel(), np.arange(ends.size, dtype=float))
+    return places

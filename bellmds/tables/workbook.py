@@ -1,0 +1,120 @@
+"""The worksheets of an xlsx file."""
+
+import datetime
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from bellmds.checks import require_memory
+from bellmds.errors import InputError, import_optional, name_some, suggestion
+from bellmds.tables.grid import Source
+
+MOST_UNPACKED = 2e9  # bytes
+MOST_CELLS = 50_000_000  # of one sheet, counting the gaps in its rows
+_MEMORY_PER_BYTE = 10
+_LAST_ROW = 1_048_576  # of Excel
+_UNCOMPUTED = re.compile(
+    rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>'
+)
+
+
+class Workbook:
+    def __init__(self, content: bytes, name: str) -> None:
+        self.name = name
+        openpyxl = import_optional("openpyxl", f"reading {name}")
+        with self._guarded():
+            self.archive = zipfile.ZipFile(io.BytesIO(content))
+            size = sum(part.file_size for part in self.archive.infolist())
+            if size > MOST_UNPACKED:
+                raise InputError(
+                    f"{name} unpacks to {size / 1e9:,.1f} GB and would need about "
+                    f"{_MEMORY_PER_BYTE * size / 1e9:,.0f} GB of memory. The limit for a workbook "
+                    f"is {MOST_UNPACKED / 1e9:g} GB unpacked: save the table as CSV or .npy."
+                )
+            require_memory(_MEMORY_PER_BYTE * size, f"unpacking {name}")
+            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+            self.sheets = {sheet.title: sheet for sheet in book.worksheets}
+
+    @contextmanager
+    def _guarded(self) -> Iterator[None]:
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # openpyxl's, about styles and extensions
+                yield
+        except (InputError, MemoryError):
+            raise
+        except Exception as error:  # openpyxl has no error class for a damaged file
+            raise InputError(f"{self.name}: not a readable xlsx workbook ({error})") from None
+
+    def filled(self) -> list[str]:
+        """The visible sheets that hold anything."""
+        with self._guarded():
+            names = [
+                name
+                for name, sheet in self.sheets.items()
+                if sheet.sheet_state == "visible" and any(map(any, self._rows(name)))
+            ]
+        if not names:
+            raise InputError(f"{self.name}: holds no data")
+        return names
+
+    def choose(self, sheet: str | int | None, *, yielding: bool = False) -> str:
+        """The sheet of this name or number, or else the only one."""
+        names = list(self.sheets)
+        if isinstance(sheet, str):
+            for name in sorted(names, key=lambda name: name != sheet):
+                if name.strip().lower() == sheet.strip().lower():
+                    return str(name)
+        if str(sheet) in map(str, range(1, len(names) + 1)):
+            return str(names[int(str(sheet)) - 1])
+        filled = self.filled()
+        if len(filled) == 1 and (sheet is None or yielding):
+            return filled[0]
+        if sheet is None:
+            raise InputError(
+                f"{self.name} has the sheets {name_some(filled)}. Choose one with --sheet."
+            )
+        raise InputError(
+            f"{self.name} has no sheet {sheet!r}; it has {name_some(names)}."
+            + suggestion(str(sheet), names)
+        )
+
+    def source(self, sheet: str, decimal: str | None = None) -> Source:
+        name = f"{self.name}, sheet {sheet}" if len(self.sheets) > 1 else self.name
+        with self._guarded():
+            rows = list(self._rows(sheet, decimal or "."))
+            part = self.archive.read(self.sheets[sheet]._worksheet_path)
+        if formula := _UNCOMPUTED.search(part):
+            raise InputError(
+                f"{name}, cell {formula[1].decode()}: the formula has never been computed. "
+                "Open the workbook in a spreadsheet program and save it."
+            )
+        return Source(name, rows, lambda row, cuts=-1: row, (f"xlsx sheet {sheet}",))
+
+    def _rows(self, name: str, decimal: str = ".") -> Iterator[list[str]]:
+        sheet, count = self.sheets[name], 0
+        sheet.reset_dimensions()  # the size that a file claims is often wrong
+        for number, row in enumerate(sheet.iter_rows(values_only=True), 1):
+            count += len(row)
+            if count > MOST_CELLS or number > _LAST_ROW:
+                raise InputError(
+                    f"{self.name}, sheet {name}: more than {MOST_CELLS:,} cells or {_LAST_ROW:,} "
+                    f"rows, which would need over {MOST_CELLS * 100 / 1e9:g} GB of memory. "
+                    "Save the table as CSV or .npy."
+                )
+            if row.count(None) == len(row):
+                yield []
+            else:
+                yield ["" if cell is None else _text(cell, decimal) for cell in row]
+
+
+def _text(cell: Any, decimal: str) -> str:
+    if isinstance(cell, float):
+        return repr(cell).removesuffix(".0").replace(".", decimal)
+    if isinstance(cell, datetime.datetime):
+        return cell.isoformat(" ").removesuffix(" 00:00:00")
+    return str(cell).upper() if isinstance(cell, bool) else str(cell)
