@@ -1,0 +1,51 @@
+"""Flags that MDPREF and the PREFMAP programs share."""
+
+import click
+
+from bellmds.cli import flags
+from bellmds.mdpref.scores import looks_like_ranks
+from bellmds.progress import notice
+from bellmds.tables.table import Table
+
+SUBJECT_PLOTS = ("none", "functions", "maps")  # in the order of the code IPLOT
+
+preferred = click.option(
+    "--preferred",
+    type=click.Choice(["large", "small"], case_sensitive=False),
+    help="Which values are preferred: large (the default), or small as in ranks with 1 best.",
+)
+standardise = click.option(
+    "--standardise/--no-standardise",
+    default=True,
+    show_default=True,
+    help="Give every subject's scores the same spread.",
+)
+full_listing = click.option(
+    "--full-listing", is_flag=True, help="List every subject and every table, however long."
+)
+canonical = flags.together(
+    click.option(
+        "--canonical-rotation", is_flag=True, help="Turn the axes to the average subject's own."
+    ),
+    click.option(
+        "--canonical-weights", is_flag=True, help="Give model U the average subject's weights."
+    ),
+)
+subject_plots = flags.one_of(
+    "--subject-plots", SUBJECT_PLOTS, "Also list each subject's function, or map too.", "none"
+)
+
+
+def tolerance(default: float) -> flags.Decorator:
+    text = "Stop when a subject's monotone values change by a sum of squares below this."
+    return click.option("--tolerance", type=float, default=default, show_default=True, help=text)
+
+
+def direction(preferred: str | None, table: Table) -> str:
+    """The value of --preferred. Left out for a table of ranks, it may well be wrong."""
+    if preferred is None and looks_like_ranks(table):
+        notice(
+            f"{table.name} holds ranks, and large ones are taken as preferred. "
+            "If 1 is best, add --preferred small."
+        )
+    return preferred or "large"

@@ -1,0 +1,5 @@
+"""MDPREF: stimuli as points and subjects as vectors, from the preferences alone."""
+
+from bellmds.mdpref.model import MdprefResult, fit
+
+__all__ = ["MdprefResult", "fit"]

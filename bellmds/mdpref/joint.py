@@ -1,0 +1,97 @@
+"""How subjects join the stimuli in a listing or a picture, however many they are."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from bellmds.arrays import Array, Mask
+from bellmds.errors import counted
+from bellmds.plots.charts import Arrows, Layer, Points
+from bellmds.printer.listing import Listing, Verbatim
+from bellmds.printer.plots import SYMBOLS, Marks, plot_key, plot_planes, plot_symbols
+
+MOST_LISTED = 200  # subjects, unless the full listing is asked for
+_MOST_NAMED = 50
+_MOST_DRAWN = 2000
+_FARTHEST_DRAWN = 2.5  # times the distance of the farthest stimulus from the centroid
+
+
+class Subjects(NamedTuple):
+    """Where a group of subjects is drawn. Vectors are drawn from the centroid to `positions`."""
+
+    name: str
+    positions: Array
+    labels: Sequence[str]
+    as_vectors: bool
+
+
+def reach(stimuli: Array) -> float:
+    return float(np.hypot.reduce(stimuli - stimuli.mean(axis=0), axis=1, initial=0.0).max())
+
+
+def vector_tips(stimuli: Array, vectors: Array, length: float = 1.1) -> Array:
+    """Vectors from the centroid, all stretched alike until the longest passes the stimuli."""
+    longest = np.hypot.reduce(vectors, axis=1, initial=0.0).max(initial=0.0) or 1.0
+    return stimuli.mean(axis=0) + vectors / longest * (length * reach(stimuli))
+
+
+def within_the_map(stimuli: Array, points: Array) -> Mask:
+    """Which points are near enough to be drawn without squashing the stimuli."""
+    distances = np.hypot.reduce(points - stimuli.mean(axis=0), axis=1, initial=0.0)
+    return distances <= _FARTHEST_DRAWN * reach(stimuli)
+
+
+def joint_layers(stimuli: Array, labels: Sequence[str], *groups: Subjects) -> list[Layer]:
+    """Of a crowd, an even sample is drawn, without names, and vectors by their tips."""
+    total = sum(len(group.labels) for group in groups)
+    step = max(1, -(-total // _MOST_DRAWN))
+    layers: list[Layer] = [Points(stimuli, labels, "stimuli")]
+    for group in groups:
+        positions = group.positions[::step]
+        names = group.labels if total <= _MOST_NAMED else None
+        name = group.name + (f" (1 in {step})" if step > 1 else "")
+        if len(positions) and group.as_vectors and total <= MOST_LISTED:
+            tails = np.broadcast_to(stimuli.mean(axis=0), positions.shape)
+            layers.append(Arrows(positions, names, name, tails))
+        elif len(positions):
+            layers.append(Points(positions, names, name))
+    return layers
+
+
+def print_joint_plots(
+    listing: Listing, title: str, stimuli: Array, labels: Sequence[str], subjects: Subjects
+) -> None:
+    """If symbols run short, subjects show as + among the stimuli, and then by themselves."""
+    points = Marks(stimuli, plot_symbols(len(labels)), labels)
+    count = len(subjects.labels)
+    if len(labels) + count <= len(SYMBOLS):
+        own = Marks(subjects.positions, plot_symbols(count, len(labels)), subjects.labels)
+        plot_planes(listing, f"{title}stimuli and {subjects.name}", points, own)
+        plot_key(listing, points, own)
+        return
+    crowd = Marks(subjects.positions, "+")
+    plot_planes(listing, f"{title}stimuli and {subjects.name} (+)", crowd, points)
+    plot_key(listing, points)
+    if 1 < count <= len(SYMBOLS):
+        own = Marks(subjects.positions, plot_symbols(count), subjects.labels)
+        plot_planes(listing, f"{title}{subjects.name}", own)
+        plot_key(listing, own)
+
+
+def print_subjects_note(
+    listing: Listing, subjects: Sequence[str], set_aside: Sequence[str], full: bool
+) -> slice:
+    """Say who was set aside and who is listed, and return the rows to list."""
+    if set_aside:
+        names = ", ".join(set_aside if full else set_aside[:MOST_LISTED])
+        more = "" if full or len(set_aside) <= MOST_LISTED else ", ..."
+        opening = listing.cased(f"{counted(len(set_aside), 'subject')} set aside")
+        listing.paragraph(Verbatim(f"{opening}: {names}{more}"))
+    if full or len(subjects) <= MOST_LISTED:
+        return slice(None)
+    listing.paragraph(
+        f"the tables list the first {MOST_LISTED} of the {len(subjects)} subjects. all are in "
+        "--json and --csv, and are listed with --full-listing."
+    )
+    return slice(MOST_LISTED)

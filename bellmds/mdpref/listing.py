@@ -1,0 +1,92 @@
+"""MDPREF's listing: the seven outputs of Carroll's section III.A."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from bellmds import checks
+from bellmds.arrays import Array
+from bellmds.mdpref.joint import Subjects, print_joint_plots, print_subjects_note, vector_tips
+from bellmds.mdpref.model import MdprefResult
+from bellmds.printer.listing import Cell, Listing, Verbatim
+
+MOST_CROSS_PRODUCTS = 50  # rows of a matrix of cross-products, unless the full listing is asked for
+MOST_PLOTTED = 4  # dimensions, for a table
+
+
+def print_mdpref(
+    listing: Listing, results: Sequence[MdprefResult], *, plotted: int, full: bool = False
+) -> None:
+    """Solutions of the same data. `plotted` is how many of their dimensions are plotted."""
+    first = results[0]
+    _print_reading(listing, first)
+    rows = print_subjects_note(listing, first.subjects, first.set_aside, full)
+    scores = first.first_scores
+    _print_scores(listing, "first score matrix", scores[rows], first, rows)
+    _print_cross_products(listing, "subjects", scores, first.subjects, "subject", full)
+    _print_cross_products(listing, "stimuli", scores.T, first.labels, "point", full)
+    for result in results:
+        listing.solution(result.dims)
+        listing.value("variance accounted for", result.vaf)
+        listing.warnings(result.warnings)
+        _print_roots(listing, result)
+        estimates = scores[rows] @ result.coordinates @ result.coordinates.T
+        _print_scores(listing, "second score matrix", estimates, result, rows)
+        listing.matrix("stimulus coordinates", result.coordinates, result.labels, decimals=4)
+        names = result.subjects[rows]
+        listing.matrix("subject vectors", result.vectors[rows], names, decimals=4, stub="subject")
+        fits = result.vaf_by_subject[rows]
+        listing.matrix("fit of each subject", fits, names, ["vaf"], decimals=4, stub="subject")
+        if plotted:
+            stimuli = result.coordinates[:, :plotted]
+            tips = vector_tips(stimuli, result.vectors[:, :plotted])
+            subjects = Subjects("vector tips", tips, result.subjects, as_vectors=True)
+            print_joint_plots(listing, "", stimuli, result.labels, subjects)
+
+
+def _print_reading(listing: Listing, result: MdprefResult) -> None:
+    listing.blank()
+    if result.kind == "pairs":
+        chosen = "first (row)" if result.preferred == "large" else "second (column)"
+        listing.paragraph(
+            f"paired comparisons: +1 means that the {chosen} stimulus is preferred. a stimulus "
+            "scores its wins less its losses."
+        )
+    elif result.preferred == "large":
+        listing.paragraph("large values are preferred.")
+    else:
+        listing.paragraph("small values are preferred, so the score matrices are reversed in sign.")
+    divided = " and divided by its standard deviation" if result.standardised else ""
+    length = "have length 1 and " if result.unit_vectors else ""
+    listing.paragraph(
+        f"each subject's row is centred{divided}. vectors {length}point towards greater preference."
+    )
+
+
+def _print_scores(
+    listing: Listing, title: str, scores: Array, result: MdprefResult, rows: slice
+) -> None:
+    columns = [Verbatim(label) for label in result.labels]
+    listing.matrix(title, scores, result.subjects[rows], columns, stub="subject")
+
+
+def _print_cross_products(
+    listing: Listing, what: str, scores: Array, names: Sequence[str], stub: str, full: bool
+) -> None:
+    if len(names) > MOST_CROSS_PRODUCTS and not full:
+        listing.paragraph(f"--full-listing adds the cross-products of the {len(names)} {what}.")
+        return
+    checks.require_memory(
+        200 * len(names) ** 2, f"listing the cross-products of {len(names):,} {what}"
+    )
+    with np.errstate(over="ignore", invalid="ignore"):
+        products = scores @ scores.T
+    listing.matrix(f"cross-products of {what}", products, names, stub=stub)
+
+
+def _print_roots(listing: Listing, result: MdprefResult) -> None:
+    shares = result.vaf_by_dimension
+    columns = zip(result.roots.tolist(), shares.tolist(), shares.cumsum().tolist(), strict=True)
+    rows: list[list[Cell]] = [[number, *row] for number, row in enumerate(columns, 1)]
+    header = ["dimension", "root", "vaf", "cumulative"]
+    listing.table("roots of the first score matrix", header, rows, 5)

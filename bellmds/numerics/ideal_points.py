@@ -1,0 +1,90 @@
+"""Carroll's linear-quadratic hierarchy: each model's terms, and what their coefficients mean.
+
+A fitted surface is x'Ax + b'x + c over coordinates that are centred with a mean square radius of 1.
+"""
+
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from bellmds.arrays import Array, Indices
+from bellmds.numerics.linear import axis_signs
+
+KINDS = ("ideal", "anti-ideal", "saddle", "at infinity", "flat")
+FARTHEST = 1e4  # radii of the configuration; a point beyond is at infinity
+NEGLIGIBLE = 1e-6  # a slope or curvature, for scores with a mean square of 1
+
+
+class Geometry(NamedTuple):
+    """What a surface means when its low places are the preferred ones."""
+
+    points: Array  # (rows, dims); ±inf on each axis along which the point has gone to infinity
+    weights: Array  # (rows, dims), along the subject's own axes
+    kinds: Indices  # places in KINDS
+
+
+def quadratic_forms(model: str, rotation: Array, weights: Array) -> Array:
+    """The matrices B, (terms, dims, dims), whose values x'Bx are a model's quadratic terms.
+
+    W squares the axes after `rotation`. U sums those squares with `weights`.
+    """
+    dims = len(rotation)
+    axes = np.eye(dims) if model == "G" else rotation.T
+    squares = axes[:, :, None] * axes[:, None, :]
+    if model == "G":
+        products = [np.outer(axes[s], axes[t]) for s, t in combinations(range(dims), 2)]
+        return np.array([*squares, *((one + one.T) / 2 for one in products)])
+    if model == "U":
+        return np.tensordot(weights, squares, 1)[None]
+    return squares if model == "W" else squares[:0]
+
+
+def term_count(model: str, dims: int) -> int:
+    """With the constant."""
+    return 1 + dims + {"V": 0, "U": 1, "W": dims, "G": dims * (dims + 1) // 2}[model]
+
+
+def model_terms(coordinates: Array, forms: Array) -> Array:
+    """The constant, the coordinates and the quadratic terms, as columns."""
+    quadratic = ((coordinates @ forms) * coordinates).sum(axis=2).T
+    return np.column_stack([np.ones(len(coordinates)), coordinates, quadratic])
+
+
+def own_axes(curvatures: Array) -> tuple[Array, Array]:
+    """Each matrix A's eigenvalues, descending, and its eigenvectors as signed columns.
+
+    Where A is a multiple of the identity, or nothing, the given axes are kept.
+    """
+    rows, dims, _ = curvatures.shape
+    values, vectors = np.linalg.eigh(curvatures)
+    values, vectors = values[:, ::-1], vectors[:, :, ::-1]
+    vectors[values[:, 0] - values[:, -1] < 1e-10] = np.eye(dims)
+    signs = axis_signs(vectors.transpose(1, 0, 2).reshape(dims, -1))
+    return values, vectors * signs.reshape(rows, 1, dims)
+
+
+def stationary_points(slopes: Array, weights: Array, axes: Array) -> Geometry:
+    """Solve 2Ay = -b, where A has the eigenvalues `weights` and the eigenvectors `axes`.
+
+    `axes` is one rotation, or one per row. Along an axis with neither weight nor slope every
+    place is as good as another, and the point is put at the centroid.
+    """
+    along = (slopes[:, None, :] @ axes)[:, 0]
+    curved = np.abs(weights) > np.maximum(NEGLIGIBLE, np.abs(along) / (2 * FARTHEST))
+    endless = ~curved & (np.abs(along) > NEGLIGIBLE)
+    weights = np.where(curved, weights, 0.0)
+    finite = np.divide(-along, 2 * weights, out=np.zeros_like(along), where=curved)
+    points = (axes @ finite[:, :, None])[:, :, 0]
+    escapes = (axes @ np.where(endless, -along, 0.0)[:, :, None])[:, :, 0]
+    gone = np.abs(escapes) > NEGLIGIBLE * np.abs(escapes).max(axis=1, keepdims=True)
+    points[gone] = np.copysign(np.inf, escapes[gone])
+    rising, falling = (weights > 0).any(axis=1), (weights < 0).any(axis=1)
+    kinds = np.select([endless.any(axis=1), rising & falling, rising, falling], [3, 2, 0, 1], 4)
+    return Geometry(points, weights, kinds)
+
+
+def unit_rows(vectors: Array, negligible: float = 0.0) -> Array:
+    """Each row at length 1, or zero if it is no longer than `negligible`."""
+    lengths = np.hypot.reduce(vectors, axis=1, keepdims=True, initial=0.0)
+    return np.divide(vectors, lengths, out=np.zeros_like(vectors), where=lengths > negligible)

@@ -1,0 +1,131 @@
+"""Regression of many rows of scores on one design, each row with its own missing values.
+
+All of it works on unit scores: rows centred, scaled to a sum of squares of 1, and 0 where missing.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bellmds.arrays import Array, Indices, Mask
+from bellmds.numerics.linear import axis_signs
+
+SAME_SCORE = 1e-15  # scores this close, as a share of their size, differ only by rounding
+_ALIASED = 1e-7  # the share of a term's length that must lie outside the earlier terms
+_SINGULAR = 1e-10
+_NO_ROOT = 1e-12  # a singular value below this share of the largest is rounding
+_CELLS_IN_A_PIECE = 200_000
+
+
+class UnitScores(NamedTuple):
+    """scores = means + lengths · values, where a score is present."""
+
+    values: Array
+    means: Array  # (rows, 1)
+    lengths: Array  # (rows, 1)
+
+
+class Design(NamedTuple):
+    basis: Array  # (stimuli, rank), orthonormal
+    to_terms: Array  # (rank, terms): from coefficients of the basis to those of the terms
+    aliased: tuple[int, ...]  # terms that repeat earlier ones; their coefficients are 0
+
+    @property
+    def rank(self) -> int:
+        return int(self.basis.shape[1])
+
+
+def is_constant(scores: Array) -> Mask:
+    """Which rows have no two different scores."""
+    low, high = np.fmin.reduce(scores, axis=1), np.fmax.reduce(scores, axis=1)
+    return ~(high / 2 - low / 2 > SAME_SCORE * np.maximum(-low, high))
+
+
+def unit_scores(scores: Array) -> UnitScores:
+    """Of rows that are not constant."""
+    missing = np.isnan(scores)
+    values = np.where(missing, 0.0, scores)
+    units = np.abs(values).max(axis=1, keepdims=True)  # squares of 1e-200 would vanish
+    values /= units
+    counts = scores.shape[1] - missing.sum(axis=1, keepdims=True)
+    means = np.zeros_like(units)
+    for _ in range(2):  # the second pass removes the rounding of a large mean
+        shifts = values.sum(axis=1, keepdims=True) / counts
+        values -= shifts
+        values[missing] = 0.0
+        means += shifts
+    lengths = np.sqrt(np.einsum("ij,ij->i", values, values))[:, None]
+    values /= lengths
+    return UnitScores(values, means * units, lengths * units)
+
+
+def stimulus_axes(scores: Array) -> tuple[Array, Array]:
+    """The singular values, and the stimuli's signed singular vectors as columns."""
+    unit = np.abs(scores).max() or 1.0
+    reduced = scores / unit
+    if len(scores) > scores.shape[1]:  # the triangle has the same values and right vectors
+        reduced = np.asarray(np.linalg.qr(reduced, mode="r"))
+    _, values, axes = np.linalg.svd(reduced, full_matrices=False)
+    return np.where(values > _NO_ROOT * values[0], values * unit, 0.0), axes.T * axis_signs(axes.T)
+
+
+def make_design(terms: Array) -> Design:
+    """Orthonormalise the columns of `terms` in order, passing over any that add nothing."""
+    basis, kept = np.empty((len(terms), 0)), []
+    for place, term in enumerate(terms.T):
+        rest = term - basis @ (basis.T @ term)
+        rest -= basis @ (basis.T @ rest)
+        length = np.linalg.norm(rest)
+        if length > _ALIASED * np.linalg.norm(term):
+            basis = np.column_stack([basis, rest / length])
+            kept.append(place)
+    to_terms = np.zeros((len(kept), terms.shape[1]))
+    to_terms[:, kept] = np.linalg.inv(basis.T @ terms[:, kept]).T
+    return Design(basis, to_terms, tuple(sorted(set(range(terms.shape[1])) - set(kept))))
+
+
+def pieces(rows: int, design: Design) -> list[slice]:
+    """Runs of rows whose temporaries stay small."""
+    step = max(1, _CELLS_IN_A_PIECE // (len(design.basis) + design.rank**2))
+    return [slice(first, first + step) for first in range(0, rows, step)]
+
+
+def cross_products(design: Design, present: Mask) -> Array:
+    """Each row's cross-products of the basis over the stimuli it has: (rows, rank, rank)."""
+    return (design.basis.T * present[:, None, :]) @ design.basis
+
+
+def can_fit(design: Design, present: Mask) -> Mask:
+    """Which rows have scores enough to fix every coefficient and leave a residual."""
+    counts = present.sum(axis=1)
+    enough = counts > design.rank
+    gappy = np.flatnonzero(enough & (counts < present.shape[1]))
+    for piece in pieces(len(gappy), design):
+        products = cross_products(design, present[gappy[piece]])
+        doubtful = np.linalg.det(products) <= _SINGULAR  # no eigenvalue exceeds 1
+        smallest = np.linalg.eigvalsh(products[doubtful])[:, 0]
+        enough[gappy[piece][doubtful]] = smallest > _SINGULAR
+    return enough
+
+
+def regress(design: Design, values: Array, present: Mask) -> tuple[Array, Array]:
+    """Each row's coefficients of the basis, and its squared multiple correlation."""
+    projections = values @ design.basis
+    coefficients = projections.copy()
+    gappy = np.flatnonzero(~present.all(axis=1))
+    for piece in pieces(len(gappy), design):
+        rows = gappy[piece]
+        products = cross_products(design, present[rows])
+        coefficients[rows] = np.linalg.solve(products, projections[rows, :, None])[..., 0]
+    return coefficients, np.clip(np.einsum("ij,ij->i", coefficients, projections), 0.0, 1.0)
+
+
+def f_ratio(richer: Array, simpler: Array | float, extra: int, residual: Indices) -> Array:
+    """F of nested regressions from their R², with `extra` and `residual` degrees of freedom.
+
+    It is 0 where nothing is gained, and else infinite where the richer fit is perfect.
+    """
+    gain, left = richer - simpler, 1 - richer
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratio = gain / extra / (np.where(left < 1e-13, 0.0, left) / residual)
+    return np.where(gain < 1e-13, 0.0, ratio)

@@ -1,0 +1,67 @@
+"""What a user should be told about a finished analysis."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from bellmds.arrays import Array, Mask
+from bellmds.errors import counted, name_some
+from bellmds.prefmap.analysis import Analysis
+
+
+def unrated_doubts(present: Mask, labels: Sequence[str]) -> list[str]:
+    unrated = [labels[k] for k in np.flatnonzero(~present.any(axis=0)).tolist()]
+    return [f"No subject has a score for: {name_some(unrated)}."] if unrated else []
+
+
+def analysis_doubts(name: str, analysis: Analysis, subjects: Sequence[str]) -> list[str]:
+    doubts = []
+
+    def tell(which: Mask | np.bool_, fault: str, advice: str) -> None:
+        if names := [subjects[row] for row in np.flatnonzero(which).tolist()]:
+            whom = f"{counted(len(names), 'subject')} ({name_some(names)})"
+            doubts.append(f"Model {name}: {fault} for {whom}. {advice}")
+
+    if aliased := analysis._fitting.surface.design.aliased:
+        doubts.append(
+            f"Model {name}: dropped, since in this configuration they repeat other terms: "
+            f"{name_some(analysis.terms[place] for place in aliased)}. The fit holds, but other "
+            "ideal points and weights would fit as well."
+        )
+    if analysis.ideal_points is not None:
+        tell(
+            np.isinf(analysis.ideal_points).any(axis=1),
+            "the ideal point is at infinity",
+            "In some direction their preference rises without end, as along a vector.",
+        )
+    if analysis.converged is not None:
+        tell(
+            ~analysis.converged,
+            "the iteration limit was reached",
+            "Raise it (--iterations, or MAXIT in a deck).",
+        )
+        tell(
+            _degenerate(analysis),
+            "the monotone values have collapsed into two groups",
+            "Their near-perfect fit says little. Try a simpler model, or the metric regression.",
+        )
+    return doubts
+
+
+def _degenerate(analysis: Analysis) -> Mask:
+    """A near-perfect fit that was bought by giving up nearly all distinctions in the data."""
+    fitting, found = analysis._fitting, np.zeros(len(analysis.r_squared), dtype=bool)
+    suspects = np.flatnonzero(fitting.r_squared > 0.99)
+    present = fitting.rows.present[suspects]
+    before, after = (
+        _widest_gap(np.where(present, values[suspects], np.nan))
+        for values in (fitting.rows.unit.values, fitting.values)
+    )
+    found[np.flatnonzero(analysis._which)[suspects]] = (after > 0.9) & (before < 0.6)
+    return found
+
+
+def _widest_gap(values: Array) -> Array:
+    """Between neighbours in each row, as a share of the row's range."""
+    gaps = np.nan_to_num(np.diff(np.sort(values, axis=1), axis=1))
+    return gaps.max(axis=1) / gaps.sum(axis=1)

@@ -1,0 +1,240 @@
+"""The engine of PREFMAP, PREFMAP-2 and PREFMAP-3: a plan of analyses, run from G down to V."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from itertools import combinations
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bellmds import checks
+from bellmds.arrays import Array, Mask
+from bellmds.mdpref.scores import PREFERRED, Screening
+from bellmds.numerics.ideal_points import term_count
+from bellmds.numerics.preference_regression import UnitScores, can_fit, is_constant, unit_scores
+from bellmds.prefmap.analysis import Analysis, make_analysis
+from bellmds.prefmap.doubts import analysis_doubts, unrated_doubts
+from bellmds.prefmap.fitting import Fitting, Rows, fit_rows
+from bellmds.prefmap.result import summary_fields
+from bellmds.prefmap.space import MODELS, Space, Surface, surface
+
+ITERATIONS = 10_000
+TOLERANCE = 1e-9
+_ROUNDING = 1e-13  # of an R²
+
+
+class Request(NamedTuple):
+    model: str
+    regression: str  # "M", "P" or "S"
+    which: Mask  # the subjects
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    preferred: str
+    standardise: bool
+    canonical_rotation: bool
+    canonical_weights: bool
+    iterations: int
+    tolerance: float
+    canonical_regression: str = "M"  # of the average subject, for the canonical steps
+    chained: bool = False  # each analysis starts from the monotone values of the one before
+    average_each: bool = False  # each analysis averages its own monotone values
+
+    def __post_init__(self) -> None:
+        checks.choice("preferred", self.preferred, PREFERRED)
+        checks.integer("iterations", self.iterations, 1, checks.MOST_ITERATIONS)
+        checks.number("tolerance", self.tolerance, 0)
+
+
+class _UnfitError(Exception):
+    def __init__(self, which: Mask, model: str) -> None:
+        self.which, self.model = which, model
+
+
+def analyse(
+    screening: Screening, space: Space, plan: Mapping[str, Request], settings: Settings
+) -> tuple[dict[str, Any], list[str]]:
+    """The fields of a result, and the doubts. `plan` names the analyses."""
+    _check_size(len(screening.kept), space, plan, settings)
+    while True:  # whether scores suffice for W and U depends on the canonical axes, and so on all
+        run = _Run(screening, space, plan, settings)
+        try:
+            run.fit_all()
+            return run.fields(), [*space.doubts, *screening.doubts, *run.doubts]
+        except _UnfitError as unfit:
+            which = np.zeros_like(screening.kept)
+            which[screening.kept] = unfit.which
+            terms = term_count(unfit.model, space.dims)
+            screening.set_aside(
+                which,
+                f"too few scores for model {unfit.model}",
+                f"It needs at least {terms + 1}, of stimuli spread over the space.",
+            )
+
+
+def _check_size(subjects: int, space: Space, plan: Mapping[str, Request], ask: Settings) -> None:
+    models = {request.model for request in plan.values()}
+    models |= {"G"} if ask.canonical_rotation else set()
+    models |= {"W"} if ask.canonical_weights else set()
+    space.require_stimuli_for(min(models, key=MODELS.index))
+    stimuli = len(space.labels)
+    monotone = sum(request.regression != "M" for request in plan.values())
+    numbers = stimuli * (5 + 3 * monotone) + sum(
+        (4 if one.model == "G" else 8) * term_count(one.model, space.dims) for one in plan.values()
+    )
+    numbers += 4 * space.dims**2 * ("G" in models)
+    checks.require_memory(8 * subjects * numbers, f"mapping {subjects:,} by {stimuli:,} scores")
+
+
+class _Run:
+    def __init__(
+        self, screening: Screening, space: Space, plan: Mapping[str, Request], settings: Settings
+    ) -> None:
+        self.table, self.set_aside = screening.remaining(), screening.names_set_aside()
+        self.space, self.settings = space, settings
+        asked = {name: one._replace(which=one.which[screening.kept]) for name, one in plan.items()}
+        in_order = sorted(asked, key=lambda name: MODELS.index(asked[name].model))
+        self.plan = {name: asked[name] for name in in_order if asked[name].which.any()}
+        unit = unit_scores(self.table.values)
+        if settings.standardise:
+            unit = UnitScores(unit.values, np.zeros_like(unit.means), np.ones_like(unit.lengths))
+        self.rows = Rows(self.table.values, unit)
+        self.mean_scores = _average_subject(self.rows, unit.values)
+        self.rotation = np.eye(space.dims)
+        self.axis_weights = np.ones(space.dims)
+        if space.axis_weights is not None:
+            self.axis_weights = space.axis_weights / np.abs(space.axis_weights).mean()
+        self.fittings: dict[str, Fitting] = {}
+        self.averages: dict[str, Analysis] = {}
+        self.doubts = unrated_doubts(self.rows.present, space.labels)
+
+    def fit_all(self) -> None:
+        latest = None
+        for model in MODELS:
+            average = None
+            for name, request in self.plan.items():
+                if request.model == model:
+                    latest = self.fittings[name] = self._fit_subjects(request, latest)
+                    found = self._fit_average(latest.surface, request.regression, latest)
+                    if found:
+                        self.averages[name] = found
+                    if request.regression == self.settings.canonical_regression:
+                        average = found
+            if model == "G" and self.settings.canonical_rotation:
+                self._take_rotation(average or self._canonical_average(model))
+            if model == "W" and self.settings.canonical_weights:
+                self._take_weights(average or self._canonical_average(model))
+        self._keep_hierarchy()
+
+    def _surface(self, model: str) -> Surface:
+        return surface(self.space, model, self.rotation, self.axis_weights)
+
+    def _fit(self, shape: Surface, regression: str, rows: Rows, start: Array) -> Fitting:
+        limits = self.settings.iterations, self.settings.tolerance
+        return fit_rows(shape, regression, rows, start, *limits)
+
+    def _fit_subjects(self, request: Request, before: Fitting | None) -> Fitting:
+        shape, rows = self._surface(request.model), self.rows.take(request.which)
+        able = can_fit(shape.design, rows.present)
+        if not able.all():
+            unable = np.zeros_like(request.which)
+            unable[request.which] = ~able
+            raise _UnfitError(unable, request.model)
+        start = before.values if before and self.settings.chained else rows.unit.values
+        return self._fit(shape, request.regression, rows, start)
+
+    def _fit_average(
+        self, shape: Surface, regression: str, subjects: Fitting | None
+    ) -> Analysis | None:
+        rows = self.mean_scores
+        if subjects and regression != "M" and self.settings.average_each:
+            rows = _average_subject(subjects.rows, subjects.values)
+        if rows is None or not can_fit(shape.design, rows.present)[0]:
+            return None
+        fitting = self._fit(shape, regression, rows, rows.unit.values)
+        return make_analysis(fitting, np.ones(1, bool), self.space, self.settings.preferred)
+
+    def _canonical_average(self, model: str) -> Analysis | None:
+        return self._fit_average(self._surface(model), self.settings.canonical_regression, None)
+
+    def _take_rotation(self, average: Analysis | None) -> None:
+        if average and average.rotations is not None:
+            self.rotation = average.rotations[0]
+        else:
+            self.doubts.append(
+                "The average subject prefers nothing, so there is no canonical rotation."
+            )
+
+    def _take_weights(self, average: Analysis | None) -> None:
+        weights = np.zeros(1) if not average or average.weights is None else average.weights[0]
+        if weights.all() and np.isfinite(weights).all():
+            self.axis_weights = weights / np.abs(weights).mean()
+        else:
+            self.doubts.append(
+                "The average subject gives some axis no weight, so there are no canonical "
+                "weights and model U weights all axes alike."
+            )
+
+    def _nested_pairs(self) -> list[tuple[str, str]]:
+        """Each richer and simpler analysis under one regression, the simplest pairs first."""
+        pairs = combinations(self.plan.items(), 2)
+        return [(a, b) for (a, one), (b, other) in pairs if one.regression == other.regression][
+            ::-1
+        ]
+
+    def _keep_hierarchy(self) -> None:
+        """A richer model can do all that a simpler one can, but may have stopped short of it.
+
+        It then starts again from the simpler model's monotone values, and can only gain.
+        """
+        for richer, simpler in self._nested_pairs():
+            high, low = self.fittings[richer], self.fittings[simpler]
+            both = self.plan[richer].which & self.plan[simpler].which
+            in_high, in_low = (np.flatnonzero(both[self.plan[n].which]) for n in (richer, simpler))
+            behind = high.r_squared[in_high] < low.r_squared[in_low] - _ROUNDING
+            if high.regression != "M" and behind.any():
+                rows = high.rows.take(np.isin(np.arange(len(high.values)), in_high[behind]))
+                again = self._fit(high.surface, high.regression, rows, low.values[in_low[behind]])
+                high = high.with_rows(in_high[behind], again)
+            r_squared = high.r_squared.copy()
+            level = np.abs(r_squared[in_high] - low.r_squared[in_low]) <= _ROUNDING
+            r_squared[in_high[level]] = low.r_squared[in_low[level]]
+            self.fittings[richer] = replace(high, r_squared=r_squared)
+
+    def fields(self) -> dict[str, Any]:
+        settings, analyses = self.settings, {}
+        for name, fitting in self.fittings.items():
+            which = self.plan[name].which
+            analyses[name] = make_analysis(fitting, which, self.space, settings.preferred)
+            self.doubts += analysis_doubts(name, analyses[name], self.table.rows)
+        counts = self.rows.present.sum(axis=1)
+        weighted = settings.canonical_weights or self.space.axis_weights is not None
+        return {
+            "labels": self.space.labels,
+            "coordinates": self.space.coordinates,
+            "subjects": self.table.rows,
+            "set_aside": self.set_aside,
+            "preferred": settings.preferred,
+            "standardised": bool(settings.standardise),
+            "internal": self.space.internal,
+            "score_counts": counts,
+            "analyses": analyses,
+            "average": self.averages,
+            "canonical_rotation": self.rotation if settings.canonical_rotation else None,
+            "canonical_weights": self.axis_weights if weighted else None,
+            "_scores": self.table.values.copy(),
+            **summary_fields(analyses, self._nested_pairs()[::-1], counts),
+        }
+
+
+def _average_subject(rows: Rows, values: Array) -> Rows | None:
+    """The mean over subjects of their unit `values`, back in their units. None if it is flat."""
+    means, lengths = rows.unit.means[:, 0], rows.unit.lengths[:, 0]
+    counts = rows.present.sum(axis=0)
+    totals = lengths @ values + means @ rows.present
+    average = np.divide(totals, counts, out=np.full(len(counts), np.nan), where=counts > 0)[None]
+    spread = np.nanmax(average) - np.nanmin(average)
+    if spread <= 1e-12 * lengths.max() or is_constant(average)[0]:
+        return None
+    return Rows(average, unit_scores(average))

@@ -1,0 +1,69 @@
+"""One model fitted to a set of rows, metrically or through monotone values."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from bellmds.arrays import Array, Indices, Mask
+from bellmds.numerics.preference_regression import UnitScores, regress
+from bellmds.prefmap.space import Surface
+
+REGRESSIONS = {"M": "metric", "P": "primary", "S": "secondary"}
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """Some subjects' scores, as given and as unit scores."""
+
+    scores: Array
+    unit: UnitScores
+
+    @cached_property
+    def present(self) -> Mask:
+        return ~np.isnan(self.scores)
+
+    def take(self, which: Mask) -> "Rows":
+        if which.all():
+            return self
+        return Rows(self.scores[which], UnitScores(*(part[which] for part in self.unit)))
+
+
+@dataclass(frozen=True, eq=False)
+class Fitting:
+    """The values that were regressed are unit scores: the data's, or monotone with them."""
+
+    surface: Surface
+    regression: str  # a key of REGRESSIONS
+    rows: Rows
+    start: Array
+    values: Array
+    coefficients: Array  # of the design's basis
+    r_squared: Array
+    iterations: Indices
+    converged: Mask
+
+    def with_rows(self, which: Indices, other: "Fitting") -> "Fitting":
+        """This fitting, with the rows `which` taken from `other`, which has only those."""
+        changed = {}
+        for name in ("start", "values", "coefficients", "r_squared", "iterations", "converged"):
+            changed[name] = getattr(self, name).copy()
+            changed[name][which] = getattr(other, name)
+        return replace(self, **changed)
+
+
+def fit_rows(
+    surface: Surface, regression: str, rows: Rows, start: Array, iterations: int, tolerance: float
+) -> Fitting:
+    count = len(start)
+    values, counts, converged = start, np.zeros(count, np.int64), np.ones(count, bool)
+    if regression != "M":
+        from bellmds.numerics.monotone_scores import monotone_scores  # loads numba
+
+        values, counts, converged = monotone_scores(  # type: ignore[assignment]
+            surface.design, rows.scores, start, regression == "P", iterations, tolerance
+        )
+    coefficients, r_squared = regress(surface.design, values, rows.present)
+    return Fitting(
+        surface, regression, rows, start, values, coefficients, r_squared, counts, converged
+    )

@@ -1,0 +1,31 @@
+"""Where an analysis puts the subjects on a map of the stimuli."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from bellmds.arrays import Array, Mask
+from bellmds.mdpref.joint import Subjects, vector_tips, within_the_map
+from bellmds.prefmap.analysis import Analysis
+
+_POINTS = {"ideal": "ideal points", "anti-ideal": "anti-ideal points", "saddle": "saddle points"}
+OFF_THE_MAP = "rising preference, point off the map"
+
+
+def subject_groups(analysis: Analysis, stimuli: Array, names: Sequence[str]) -> list[Subjects]:
+    """Vectors; or points by their kind, and a vector for each that lies too far away."""
+    labels = np.array(names, dtype=object)
+    directed = np.abs(analysis.vectors).sum(axis=1) > 0
+
+    def as_vectors(name: str, which: Mask, vectors: Array) -> Subjects:
+        return Subjects(name, vector_tips(stimuli, vectors[which]), tuple(labels[which]), True)
+
+    if analysis.ideal_points is None:
+        return [as_vectors("subject vectors", directed, analysis.vectors)]
+    points, kinds = analysis.ideal_points, np.array(analysis.kinds)
+    near = within_the_map(stimuli, points)
+    groups = [
+        Subjects(name, points[near & (kinds == kind)], tuple(labels[near & (kinds == kind)]), False)
+        for kind, name in _POINTS.items()
+    ]
+    return [*groups, as_vectors(OFF_THE_MAP, directed & ~near, analysis.vectors)]

@@ -1,0 +1,156 @@
+"""PREFMAP-3's analyses, chosen row by row, as a plan for PREFMAP's engine."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, ClassVar
+
+import numpy as np
+
+from bellmds import checks
+from bellmds.errors import InputError, announce, name_some
+from bellmds.mdpref.scores import Screening, score_table
+from bellmds.prefmap.engine import ITERATIONS, TOLERANCE, Request, Settings, analyse
+from bellmds.prefmap.fitting import REGRESSIONS
+from bellmds.prefmap.result import PrefmapResult
+from bellmds.prefmap.space import MODELS, given_space
+from bellmds.procrustes.inputs import as_configuration
+from bellmds.results import Result
+from bellmds.tables.aligning import align_rows
+from bellmds.tables.table import Table
+
+ALL_METRIC = "VM UM WM GM"
+CODES = tuple(model + regression for model in MODELS for regression in REGRESSIONS)
+Codes = str | Sequence[str]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Prefmap3Result(PrefmapResult):
+    """`analyses` are named by their codes. Where a row has several with one model, `r_squared`
+    and `vectors` hold the first in the order M, P, S; where it has none, NaN."""
+
+    program: ClassVar[str] = "prefmap3"
+
+
+def fit(
+    data: Any,
+    *,
+    configuration: Any,
+    dims: int | None = None,
+    analyses: Codes = ALL_METRIC,
+    row_analyses: Mapping[Any, Codes] | None = None,
+    preferred: str = "large",
+    standardise: bool = True,
+    canonical_rotation: bool = False,
+    canonical_weights: bool = False,
+    iterations: int = ITERATIONS,
+    tolerance: float = TOLERANCE,
+    labels: Sequence[str] | None = None,
+    subjects: Sequence[str] | None = None,
+) -> Prefmap3Result:
+    """Map each row of `data` into a stimulus space, by models of its own.
+
+    A code is a model (V vector, U unfolding, W weighted, G general) and a regression (M metric,
+    P monotone with primary ties, S with secondary). The other options are `prefmap.fit`'s.
+
+    Parameters
+    ----------
+    data : scores, (subjects, stimuli), with NaN where missing. Or a result, or a list of them,
+        whose axes are then the rows.
+    configuration : (stimuli, dims), or any result.
+    analyses : the codes for every row, such as "VM UM UP".
+    row_analyses : other codes for some rows, by label.
+
+    Examples
+    --------
+    >>> stimuli = [[0, 0], [1, 0], [0, 1], [2, 1], [1, 3]]
+    >>> rows = [[0, 1, 0, 2, 1], [0, 0, 1, np.nan, 3]]
+    >>> result = fit(rows, configuration=stimuli, analyses="VM", row_analyses={"2": "VM VP"})
+    >>> list(result.analyses), np.abs(result.vectors).round(6).tolist()
+    (['VM', 'VP'], [[1.0, 0.0], [0.0, 1.0]])
+    """
+    dims = None if dims is None else checks.integer("dims", dims, 1, checks.MOST_DIMS)
+    settings = Settings(
+        preferred=preferred,
+        standardise=standardise,
+        canonical_rotation=canonical_rotation,
+        canonical_weights=canonical_weights,
+        iterations=iterations,
+        tolerance=tolerance,
+    )
+    if configuration is None:
+        raise InputError("PREFMAP-3 needs a configuration; prefmap can derive one from the scores")
+    results = [data] if isinstance(data, Result) else data
+    if isinstance(results, list | tuple) and results and isinstance(results[0], Result):
+        names = [getattr(one, "program", "data") for one in results]
+        data = axes_as_rows([as_configuration(*one) for one in zip(results, names, strict=True)])
+    screening = Screening(score_table(data, labels, subjects))
+    plan = _plan(codes_by_row(screening.table, analyses, row_analyses))
+    screening.set_aside_constant()
+    space = given_space(screening.table, configuration, dims, None)
+    fields, doubts = analyse(screening, space, plan, settings)
+    return Prefmap3Result(**fields, warnings=announce(doubts))
+
+
+def axes_as_rows(solutions: Sequence[Table]) -> Table:
+    """Axis t of an r-dimensional solution called NAME becomes the row NAMEr-t."""
+    first, rows = solutions[0], []
+    for solution in solutions:
+        dims = len(solution.columns)
+        name = f"{solution.name}{'_' if solution.name[-1:].isdigit() else ''}{dims}"
+        while f"{name}-1" in rows:
+            name += "'"
+        rows += [f"{name}-{axis}" for axis in range(1, dims + 1)]
+    aligned = [
+        align_rows(s, first.rows, first.name, labelled=first.rows_labelled) for s in solutions
+    ]
+    values = np.vstack([solution.values.T for solution in aligned])
+    return Table(values, tuple(rows), first.rows, first.name, True, first.rows_labelled)
+
+
+def parse_codes(codes: Codes, place: str) -> tuple[str, ...]:
+    """Codes such as `VM UP`. A model alone is metric."""
+    listed = codes if isinstance(codes, list | tuple) else [codes]
+    try:
+        return _parsed(" ".join(map(str, listed)))
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+@lru_cache(maxsize=256)
+def _parsed(text: str) -> tuple[str, ...]:
+    words = re.findall(r"[^\s,;]+", text.upper())
+    for word in words or [""]:
+        if not re.fullmatch(r"([VUWG][MPS]?)+", word):
+            raise InputError(
+                "expected a model (V, U, W or G) followed by a regression (M, P or S), such as "
+                f"UM, but found {repr(word) if word else 'nothing'}"
+            )
+    found = re.findall(r"[VUWG][MPS]?", " ".join(words))
+    return tuple(dict.fromkeys(code.ljust(2, "M") for code in found))
+
+
+def codes_by_row(
+    scores: Table, analyses: Codes, row_analyses: Mapping[Any, Codes] | None
+) -> list[tuple[str, ...]]:
+    usual = parse_codes(analyses, "analyses")
+    if row_analyses is not None and not hasattr(row_analyses, "items"):
+        raise InputError("row_analyses must map the labels of rows to their codes")
+    special = {
+        str(row): parse_codes(codes, f"the analyses of row {row}")
+        for row, codes in (() if row_analyses is None else row_analyses.items())
+    }
+    if unknown := sorted(special.keys() - set(scores.rows)) if special else []:
+        raise InputError(f"analyses are given for rows not in {scores.name}: {name_some(unknown)}")
+    return [special.get(row, usual) for row in scores.rows]
+
+
+def _plan(chosen: list[tuple[str, ...]]) -> dict[str, Request]:
+    numbers = {codes: number for number, codes in enumerate(dict.fromkeys(chosen))}
+    sets = np.array([numbers[codes] for codes in chosen])
+    return {
+        code: Request(code[0], code[1], np.isin(sets, users))
+        for code in CODES
+        if (users := [number for codes, number in numbers.items() if code in codes])
+    }

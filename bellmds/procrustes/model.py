@@ -1,0 +1,227 @@
+"""Rotation to congruence, fitted on the points that two configurations share."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from bellmds import checks
+from bellmds.arrays import Array, Indices
+from bellmds.errors import InputError, announce, counted, name_some
+from bellmds.numerics.preference_regression import is_constant
+from bellmds.numerics.procrustes import procrustes
+from bellmds.parallel import random_stream, run_tasks
+from bellmds.procrustes.inputs import as_configuration, own_vectors
+from bellmds.results import Result
+from bellmds.tables.table import Table, as_table, axis_names, require_complete
+
+if TYPE_CHECKING:
+    from bellmds.plots.charts import Chart
+
+_PERMUTATIONS_IN_A_TASK = 500
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class ProcrustesResult(Result):
+    """`coordinates` are all the points of `moving`, as scale · x · rotation + shift."""
+
+    program: ClassVar[str] = "procrustes"
+    fit_measure: ClassVar[str] = "symmetric_sum_of_squares"
+
+    rotation: Array
+    scale: float
+    shift: Array
+    reflected: bool
+    shared: tuple[str, ...]  # the points that were matched
+    target: Array  # (shared, dims)
+    residuals: Array  # (shared, dims): the target less the moved points
+    sum_of_squares: float
+    symmetric_sum_of_squares: float  # the same with both at unit size and dilated: 0 to 1
+    correlation: float
+    p_value: float | None
+    permutations: int
+    subjects: tuple[str, ...]
+    vectors: Array | None  # (subjects, dims), turned by the rotation alone
+    _moving_dims: int
+
+    @property
+    def distances(self) -> Array:
+        """How far each shared point is left from its target."""
+        return np.hypot.reduce(self.residuals, axis=1, initial=0.0)
+
+    def place(self, points: Any) -> Array:
+        """Further points of the moving space, such as ideal points, in the target's space."""
+        given = _padded(as_table(points, "points"), self._moving_dims, self.dims)
+        return self.scale * given @ self.rotation + self.shift
+
+    def tables(self) -> dict[str, Table]:
+        axes = axis_names(self.dims)
+        residuals = np.column_stack([self.residuals, self.distances])
+        tables = {
+            **super().tables(),
+            "residuals": Table(residuals, self.shared, (*axes, "distance")),
+            "rotation": Table(self.rotation, axes, axes),
+        }
+        if self.vectors is not None:
+            tables["vectors"] = Table(self.vectors, self.subjects, axes)
+        return tables
+
+    def charts(self) -> "dict[str, Chart]":
+        from bellmds.procrustes.charts import charts
+
+        return charts(self)
+
+
+def fit(
+    target: Any,
+    moving: Any,
+    *,
+    dilate: bool = True,
+    vectors: Any = None,
+    permutations: int = 0,
+    seed: int = 0,
+    jobs: int = 1,
+) -> ProcrustesResult:
+    """Rotate, reflect, shift and dilate `moving` to come closest to `target` in least squares.
+
+    Parameters
+    ----------
+    target, moving : (points, dims), or results of any program. Points are matched by label, or
+        by position if either has none. The one with fewer dimensions gets zeros for the rest.
+    dilate : also fit one scale factor for all axes.
+    vectors : (subjects, dims of moving), to be turned too. By default those of a `moving` result.
+    permutations : test the congruence against so many random matchings of the points.
+
+    Examples
+    --------
+    >>> result = fit([[0, 0], [2, 0], [0, 4]], [[0, 0], [0, 1], [-2, 0]])
+    >>> round(result.scale, 6), round(result.sum_of_squares, 6), result.reflected
+    (2.0, 0.0, False)
+    """
+    permutations = checks.integer("permutations", permutations, 0, checks.MOST_REPEATS)
+    subjects = own_vectors(moving) if vectors is None else _given_vectors(vectors)
+    moved = as_configuration(moving, "moving", as_configuration(target, "target"))
+    fixed = as_configuration(target, "target", moved)
+    in_fixed, in_moved, doubts = _matched(fixed, moved)
+    labels = moved.rows if moved.rows_labelled or not fixed.rows_labelled else fixed.rows
+    own_dims = len(moved.columns)
+    dims = max(len(fixed.columns), own_dims)
+    checks.require_memory(64 * dims * (dims + len(labels)), f"a rotation in {dims:,} dimensions")
+    goal = _padded(fixed, len(fixed.columns), dims)[in_fixed]
+    points = _padded(moved, own_dims, dims)
+    shapes = _unit_shape(goal, fixed.name), _unit_shape(points[in_moved], moved.name)
+    doubts += _rotation_doubts(fixed, moved, *shapes)
+    similarity = procrustes(goal, points[in_moved], dilate=bool(dilate))
+    coordinates = similarity.apply(points)
+    residuals = goal - coordinates[in_moved]
+    correlation = min(1.0, _congruence(*shapes))
+    turned = None if subjects is None else _padded(subjects, own_dims, dims) @ similarity.rotation
+    with np.errstate(over="ignore"):
+        sum_of_squares = float((residuals**2).sum())
+    return ProcrustesResult(
+        labels=labels,
+        coordinates=coordinates,
+        rotation=similarity.rotation,
+        scale=similarity.scale,
+        shift=similarity.shift,
+        reflected=bool(np.linalg.det(similarity.rotation) < 0),
+        shared=tuple(labels[row] for row in in_moved),
+        target=goal,
+        residuals=residuals,
+        sum_of_squares=sum_of_squares,
+        symmetric_sum_of_squares=1 - correlation**2,
+        correlation=correlation,
+        p_value=_p_value(shapes, permutations, seed, jobs) if permutations else None,
+        permutations=permutations,
+        subjects=() if subjects is None else subjects.rows,
+        vectors=turned,
+        _moving_dims=own_dims,
+        warnings=announce(doubts),
+    )
+
+
+def _given_vectors(vectors: Any) -> Table:
+    table = own_vectors(vectors) if isinstance(vectors, Result) else as_table(vectors, "vectors")
+    if table is None:
+        raise InputError(f"vectors: this {vectors.program} result has no subject vectors")
+    return table
+
+
+def _padded(table: Table, expected: int, dims: int) -> Array:
+    require_complete(table)
+    if len(table.columns) != expected:
+        raise InputError(
+            f"{table.name} has {counted(len(table.columns), 'dimension')}, "
+            f"and the moving configuration has {expected}"
+        )
+    return np.pad(table.values, ((0, 0), (0, dims - expected)))
+
+
+def _matched(fixed: Table, moved: Table) -> tuple[Indices, Indices, list[str]]:
+    """The places of the shared points in each, in the order of `moved`, and any doubts."""
+    if not (fixed.rows_labelled and moved.rows_labelled):
+        if len(fixed.rows) != len(moved.rows):
+            raise InputError(
+                f"{fixed.name} has {len(fixed.rows)} points and {moved.name} has "
+                f"{len(moved.rows)}. Without labels on both they cannot be matched."
+            )
+        return np.arange(len(fixed.rows)), np.arange(len(moved.rows)), []
+    place = {label: row for row, label in enumerate(fixed.rows)}
+    in_moved = [row for row, label in enumerate(moved.rows) if label in place]
+    shared = {moved.rows[row] for row in in_moved}
+    faults = "; ".join(
+        f"only in {table.name}: {name_some(alone)}"
+        for table in (fixed, moved)
+        if (alone := [label for label in table.rows if label not in shared])
+    )
+    if len(shared) < 2 and faults:
+        raise InputError(
+            f"{fixed.name} and {moved.name} share {counted(len(shared), 'label')}, and a rotation "
+            f"needs at least 2; {faults}"
+        )
+    doubts = [f"The fit rests on the {len(shared)} shared points; {faults}."] if faults else []
+    return np.array([place[moved.rows[row]] for row in in_moved]), np.array(in_moved), doubts
+
+
+def _unit_shape(points: Array, name: str) -> Array:
+    if is_constant(points.T).all():
+        raise InputError(f"{name}: the points to be matched are all at one place")
+    centred = points - points.mean(axis=0)
+    return centred / np.hypot.reduce(centred.ravel())
+
+
+def _rotation_doubts(fixed: Table, moved: Table, goal: Array, points: Array) -> list[str]:
+    doubts = []
+    narrow, wide = sorted((fixed, moved), key=lambda table: len(table.columns))
+    dims = len(narrow.columns)
+    if dims < len(wide.columns):
+        doubts.append(
+            f"{narrow.name} has {counted(dims, 'dimension')} and {wide.name} has "
+            f"{len(wide.columns)}, so {narrow.name} was given zeros for the rest."
+        )
+    fixed_axes = int((np.linalg.svd(points.T @ goal, compute_uv=False) > 1e-10).sum())
+    if fixed_axes < dims:
+        doubts.append(
+            f"The shared points settle only {fixed_axes} of the {counted(dims, 'dimension')}, "
+            "so other rotations or reflections fit as well."
+        )
+    return doubts
+
+
+def _congruence(goal: Array, points: Array) -> float:
+    """The Procrustes correlation of two centred configurations of unit size."""
+    return float(np.linalg.svd(points.T @ goal, compute_uv=False).sum())
+
+
+def _p_value(shapes: tuple[Array, Array], permutations: int, seed: int, jobs: int) -> float:
+    numbers = range(permutations)
+    tasks = [numbers[k : k + _PERMUTATIONS_IN_A_TASK] for k in numbers[::_PERMUTATIONS_IN_A_TASK]]
+    count = partial(_count_as_good, *shapes, seed)
+    return (1 + sum(run_tasks(count, tasks, jobs=jobs, label="permutations"))) / (1 + permutations)
+
+
+def _count_as_good(goal: Array, points: Array, seed: int, numbers: range) -> int:
+    stream, observed = random_stream(seed, numbers[0]), _congruence(goal, points)
+    crossed = np.array([points[stream.permutation(len(points))].T @ goal for _ in numbers])
+    return int((np.linalg.svd(crossed, compute_uv=False).sum(axis=1) >= observed - 1e-12).sum())
