@@ -10,7 +10,7 @@ from bellmds.errors import InputError, counted, import_optional
 from bellmds.plots.charts import Chart
 
 FIRST_PLANE = (1, 2)
-PANEL_INCHES = (6.4, 5.6)
+_MOST_LABELS_ON_A_SMALL_PANEL = 35
 
 
 def draw(chart: Chart, *, axes: Sequence[int] = FIRST_PLANE, ax: Any = None) -> Any:
@@ -27,9 +27,23 @@ def draw(chart: Chart, *, axes: Sequence[int] = FIRST_PLANE, ax: Any = None) -> 
         raise no_such_plane([chart], plane)
     if ax is None:
         pyplot = import_optional("matplotlib.pyplot", "plot()")
-        ax = pyplot.figure(figsize=PANEL_INCHES, layout="constrained").add_subplot()
+        ax = pyplot.figure(figsize=panel_inches([chart]), layout="constrained").add_subplot()
     finish([draw_panel(ax, chart, plane)])
     return ax
+
+
+def panel_inches(charts: Sequence[Chart]) -> tuple[float, float]:
+    """The width and height of a panel, which is larger where a map has many labels."""
+    counts = [
+        sum(
+            len(labels)
+            for one in chart.layers
+            if (labels := getattr(one, "labels", None)) is not None
+        )
+        for chart in charts
+        if chart.is_map
+    ]
+    return (8.0, 7.4) if max(counts, default=0) > _MOST_LABELS_ON_A_SMALL_PANEL else (6.4, 5.6)
 
 
 def checked_axes(axes: Sequence[int]) -> tuple[int, int]:

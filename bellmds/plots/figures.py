@@ -15,7 +15,7 @@ from bellmds import checks
 from bellmds.errors import InputError, announce, counted, import_optional, name_some
 from bellmds.files import FilePath, replacing
 from bellmds.plots.charts import Chart, Curve, graph_chart
-from bellmds.plots.drawing import FIRST_PLANE, PANEL_INCHES, checked_axes, has_plane, no_such_plane
+from bellmds.plots.drawing import FIRST_PLANE, checked_axes, has_plane, no_such_plane, panel_inches
 
 if TYPE_CHECKING:
     from bellmds.results import Result
@@ -32,7 +32,7 @@ _SETTINGS = {
     "pdf.fonttype": 42,  # TrueType, which journals ask for
     "agg.path.chunksize": 10_000,
 }
-_MEASURE_NAMES = {"vaf": "VAF", "r_squared": "R²"}
+_SPELLINGS = {"vaf": "VAF", "f": "F", "r": "R", "lc": "LC", "wa": "WA"}
 
 
 def save_figure(
@@ -93,7 +93,8 @@ def scree_chart(results: "Sequence[Result]") -> Chart | None:
 
 
 def field_name(name: str) -> str:
-    return _MEASURE_NAMES.get(name, name.replace("_", " ").capitalize())
+    words = " ".join(_SPELLINGS.get(word, word) for word in name.split("_"))
+    return words[:1].upper() + words[1:]
 
 
 def solution_name(results: "Sequence[Result]", number: int) -> str:
@@ -146,7 +147,7 @@ def _figure(charts: Sequence[Chart], plane: tuple[int, int]) -> Any:
 
     columns = len(charts) if len(charts) <= 3 else math.ceil(math.sqrt(len(charts)))
     rows = math.ceil(len(charts) / columns)
-    width, height = PANEL_INCHES
+    width, height = panel_inches(charts)
     figure = Figure((columns * width, rows * height), layout="constrained")
     FigureCanvasAgg(figure)
     panels = []

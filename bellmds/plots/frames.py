@@ -14,7 +14,7 @@ from bellmds.plots.layers import draw_bars, draw_layer
 from bellmds.plots.panel import Panel
 from bellmds.plots.style import FAINT, GREY, lettering, short, styles, text_width, wrapped
 
-_MAP_MARGIN = 0.09
+_MAP_MARGIN = 0.075
 _MOST_IN_LEGEND = 21
 _TITLE_SIZE, _NAME_SIZE, _LEGEND_SIZE = 11.0, 10.0, 9.0
 
@@ -124,13 +124,14 @@ def _add_legend(panel: Panel) -> None:
     if not named or len(panel.handles) < 2:
         return
     names = [short(style.name) for style in named[:_MOST_IN_LEGEND]]
-    widest = max(text_width(name, _LEGEND_SIZE) for name in names) + 4 * _LEGEND_SIZE
+    widths = [text_width(name, _LEGEND_SIZE) + 4 * _LEGEND_SIZE for name in names]
+    room = _room(ax)[0]
     drop = 32 if ax.get_xlabel() else 4 if isinstance(panel, LanePanel) else 18
     place = {
         "loc": "upper center",
         "bbox_to_anchor": (0.5, 0),
         "bbox_transform": offset_copy(ax.transAxes, ax.figure, y=-drop, units="points"),
-        "ncols": max(1, int(_room(ax)[0] / widest)),
+        "ncols": len(names) if sum(widths) < room else max(1, int(room / max(widths))),
     }
     if any(label.get_rotation() for label in ax.get_xticklabels()):  # they take the room below
         place = {"loc": "upper left", "bbox_to_anchor": (1, 1)}

@@ -52,11 +52,15 @@ class Panel:
     def write_labels(self) -> None:
         """Place the labels. The Axes must have its final size and limits."""
         wanted = sum(int(_present(one).sum()) for one in self.labels if not one.minor)
-        size = 9.0 if wanted <= 30 else 8.0 if wanted <= 60 else 7.0
         queue = self._queue(wanted)
-        requests = [self._request(labels, i, size) for labels, i in queue]
+        sizes = (9.0, 8.0, 7.0) if wanted <= 30 else (8.0, 7.0) if wanted <= 60 else (7.0,)
+        for size in sizes:  # the largest at which all fit
+            requests = [self._request(labels, i, size) for labels, i in queue]
+            spots = self._sheet().place(requests)
+            if all(spot or one.minor for spot, one in zip(spots, requests, strict=True)):
+                break
         shown = 0
-        for (labels, i), spot in zip(queue, self._sheet().place(requests), strict=True):
+        for (labels, i), spot in zip(queue, spots, strict=True):
             if spot is not None:
                 self.write(labels, i, spot, _font_size(labels, size))
                 shown += not labels.minor

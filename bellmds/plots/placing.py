@@ -80,7 +80,9 @@ class Sheet:
                     spots[i] = spots[i] or self._take(requests[i], reaches)
             failed = [i for i in major if spots[i] is None]
             cost = sum(spot.cost for spot in spots if spot)
-            outcomes.append((cost + len(failed) * _LOSS / len(major or [0]), spots))
+            # One label left out is worse than many leaders, since it costs the picture a note.
+            losses = bool(failed) * _LOSS + len(failed) * _LOSS / len(major or [0])
+            outcomes.append((cost + losses, spots))
             if not failed:
                 break
             first = failed + [i for i in first if i not in failed]

@@ -144,6 +144,8 @@ class _Frame(NamedTuple):
 
     def lines(self, grid: np.ndarray, page_width: int) -> list[str]:
         across, up = self.ticks(0, 10), self.ticks(1, 4)
+        if len(up) < 3 and self.rows > 5:  # a low map needs closer ticks to show its scale
+            up = self.ticks(1, 2)
         margin = max([_MARGIN, *(len(text) + 1 for text in up.values())])
         edge = "".join("+" if column in across else "-" for column in range(self.columns))
         lines = [border := f"{'':{margin}}+{edge}+"]
