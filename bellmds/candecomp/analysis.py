@@ -1,0 +1,172 @@
+"""A CANDECOMP analysis: a table prepared once, and solved in any number of dimensions."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from bellmds import checks
+from bellmds.arrays import Array
+from bellmds.candecomp.cells import Cells, largest_size
+from bellmds.candecomp.result import CandecompResult
+from bellmds.errors import InputError, announce, counted, name_some
+from bellmds.indscal.searching import (
+    best_run,
+    rotation_doubts,
+    run_doubts,
+)
+from bellmds.indscal.settings import Settings, given_coordinates
+from bellmds.numerics.alternating import Rules, Watcher, alternate
+from bellmds.numerics.dimensions import congruences, order_of_size, shares_of
+from bellmds.numerics.linear import axis_signs
+from bellmds.numerics.multilinear import Core, Multilinear, source_correlations
+from bellmds.search import ITERATION_LIMIT
+
+_AROUND_A_GIVEN_MATRIX = Rules(iterations=100, tolerance=1e-8)
+
+
+class Analysis:
+    """`dims` is the most that will be asked for."""
+
+    def __init__(self, cells: Cells, settings: Settings, dims: int | None) -> None:
+        self.cells, self.settings = cells, settings
+        shape = cells.values.shape
+        if dims is not None:
+            checks.integer("dims", dims, 1, checks.MOST_DIMS)
+        if settings.equate and shape[1] != shape[2]:
+            raise InputError(
+                f"{cells.ways[1]} and {cells.ways[2]} cannot be equated, since they have "
+                f"{shape[1]} and {shape[2]} levels"
+            )
+        self.configuration, self.given = given_matrices(cells, settings, dims)
+        known = self.given[0] if self.configuration is None and self.given else self.configuration
+        self.dims_asked = dims or (2 if known is None else known.shape[1])
+        checks.integer("dims", self.dims_asked, 1, checks.MOST_DIMS)
+        checks.require_memory(
+            8 * cells.values.size * (3 + 2 * self.dims_asked / shape[0]),
+            f"a table of {' by '.join(map(str, shape))} cells in {self.dims_asked} dimensions",
+        )
+        size = largest_size(cells)
+        self.unit = 1.0 if 1e-30 < size < 1e30 else size  # most data need no scaled copy
+        self.values = np.ascontiguousarray(cells.values if self.unit == 1 else cells.values / size)
+        self.fixed = () if self.configuration is None else (1, 2) if settings.equate else (1,)
+        self._core = Core(self.values, self.dims_asked)
+        self.dims_held = self.dims_asked if self.fixed else self._core.dims_held(self.dims_asked)
+
+    def start(self, origin: str, dims: int, random: np.random.Generator) -> list[Array]:
+        if origin == "random":
+            return [random.normal(size=(levels, dims)) for levels in self.values.shape[1:]]
+        if origin == "given" and len(self.given) > 1:
+            return self.given
+        start = self._core.start(dims)
+        if origin == "given":  # of the second way alone, so the others are fitted around it
+            model = Multilinear(self.values, [self.given[0][:, :dims], *start[1:]], fixed=(1,))
+            alternate(model, _AROUND_A_GIVEN_MATRIX)
+            return [factor.T for factor in model.factors[1:]]
+        return start
+
+    def model(self, start: Sequence[Array]) -> Multilinear:
+        start = list(start)
+        if self.configuration is not None:
+            start[: len(self.fixed)] = [self.configuration[:, : start[0].shape[1]]] * len(
+                self.fixed
+            )
+        return Multilinear(self.values, start, self.settings.nonnegative, self.fixed)
+
+    def solve(
+        self, asked: int, previous: CandecompResult | None = None, watch: Watcher | None = None
+    ) -> CandecompResult:
+        cells, dims = self.cells, min(asked, self.dims_held)
+        found = best_run(self, dims, previous.matrices[1:] if previous else None, watch)
+        run = found.best
+        weights, *others = matrices = self._ordered_and_signed(run.matrices)
+        missing = np.isnan(self.values)
+        doubts = run_doubts(run, matrices, self.settings) + found.doubts()
+        if dims < asked:
+            doubts.append(
+                f"The values of {cells.name} ({cells.ways[0]}: {name_some(cells.levels[0], 4)}) "
+                f"are reproduced exactly in {counted(dims, 'dimension')}, so the solution has "
+                f"{dims}, not the {asked} asked for."
+            )
+        doubts += [] if self.fixed else rotation_doubts(matrices)
+        doubts += _sparse_level_doubts(cells, missing, dims)
+        return CandecompResult(
+            labels=cells.levels[1],
+            coordinates=others[0],
+            warnings=announce(doubts),
+            sources=cells.levels[0],
+            weights=weights * self.unit,
+            vaf=1 - run.loss,
+            vaf_by_dimension=shares_of(1 - run.loss, weights),
+            source_correlations=source_correlations(self.values, matrices),
+            converged=run.stop != ITERATION_LIMIT,
+            stop=run.stop,
+            iterations=run.history[-1].iteration,
+            history=run.history,
+            starts=found.starts,
+            repeats=found.repeats,
+            ways=cells.ways,
+            levels=cells.levels,
+            matrices=(weights * self.unit, *others),
+            congruences=congruences(*matrices),
+            missing_cells=int(np.count_nonzero(missing)),
+            _raw_matrices=(run.raw_matrices[0] * self.unit, *run.raw_matrices[1:]),
+        )
+
+    def _ordered_and_signed(self, matrices: Sequence[Array]) -> list[Array]:
+        """The weights take up the signs, unless they must stay positive: then the last way does."""
+        order = np.arange(matrices[0].shape[1]) if self.fixed else order_of_size(matrices[0])
+        ordered = [matrix[:, order] for matrix in matrices]
+        absorbing = len(ordered) - 1 if self.settings.nonnegative else 0
+        for way in range(1, len(ordered)):
+            if way not in (absorbing, *self.fixed):
+                signs = axis_signs(ordered[way])
+                ordered[way] *= signs
+                ordered[absorbing] *= signs
+        return ordered
+
+
+def given_matrices(
+    cells: Cells, settings: Settings, dims: int | None
+) -> tuple[Array | None, list[Array]]:
+    """The fixed second matrix, and the given start: no matrix, the second, or all from there on."""
+
+    def matrix(data: Any, name: str, way: int) -> Array:
+        return given_coordinates(data, name, cells.levels[way], cells.labelled(way), dims)
+
+    configuration, later = None, len(cells.ways) - 1
+    if settings.configuration is not None:
+        configuration = matrix(settings.configuration, "configuration", 1)
+        dims = configuration.shape[1]
+    if settings.origin != "given":
+        return configuration, []
+    start = settings.start
+    if isinstance(start, CandecompResult):
+        start = [table for name, table in start.tables().items() if name.startswith("way")][1:]
+    if not (isinstance(start, list | tuple) and start and np.ndim(start[0]) == 2):
+        if configuration is not None:
+            raise InputError("start and configuration both give the second way's matrix")
+        return None, [matrix(start, "start", 1)]
+    if len(start) != later:
+        raise InputError(
+            f"start has {counted(len(start), 'matrix', 'matrices')}, but it needs {later}: one "
+            "for each way after the first"
+        )
+    dims = dims or np.shape(start[0])[1]
+    names = (f"the start of {way}" for way in cells.ways[1:])
+    return configuration, [matrix(*one) for one in zip(start, names, range(1, 8), strict=False)]
+
+
+def _sparse_level_doubts(cells: Cells, missing: Any, dims: int) -> list[str]:
+    if not missing.any():
+        return []
+    sparse = []
+    for way, (name, levels) in enumerate(zip(cells.ways, cells.levels, strict=True)):
+        known = (~missing).sum(axis=tuple(k for k in range(missing.ndim) if k != way))
+        sparse += [f"{name}: {levels[k]}" for k in np.flatnonzero(known < dims)]
+    if not sparse:
+        return []
+    return [
+        f"Fewer than {dims} values are known for {name_some(sparse)}, which is too few to "
+        "determine coordinates."
+    ]

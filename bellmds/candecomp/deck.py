@@ -1,0 +1,5 @@
+"""CANDECOMP reads the INDSCAL deck, with IRDATA 0."""
+
+from bellmds.indscal.deck import punch, read, run, write
+
+__all__ = ["punch", "read", "run", "write"]

@@ -1,0 +1,31 @@
+from typing import Any
+
+from bellmds.cli import flags, three_way_flags
+from bellmds.cli.call import Call
+from bellmds.cli.program import program
+from bellmds.indscal import IndscalResult, deck
+from bellmds.indscal.listing import run_job
+from bellmds.indscal.sources import matched_squares
+
+
+@program("indscal")
+@flags.dims()
+@three_way_flags.sources
+@three_way_flags.fitting
+@three_way_flags.successive
+@three_way_flags.equate(True)
+@three_way_flags.per_source
+@three_way_flags.plots
+def command(call: Call, **options: Any) -> list[IndscalResult]:
+    """Individual differences scaling: one space, and each source's weights on its dimensions.
+
+    INPUT is a deck, or a matrix of proximities per source: a file each, or a sheet each.
+
+    \b
+      bellmds indscal decks/mayflies.indscal
+      bellmds indscal decks/data/meaudret_distances/*.csv --kind distances --plot map.png
+    """
+    job = three_way_flags.table_job(call, matched_squares(call.sources()), **options)
+    results = run_job(job, call.listing)
+    call.deck, call.punch = lambda: deck.write(job), lambda: deck.punch(job, results)
+    return results

@@ -1,0 +1,198 @@
+"""IDIOSCAL: three nested regressions of each source's squared distances (Carroll, II.B)."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from bellmds import checks
+from bellmds.arrays import Array
+from bellmds.errors import InputError, announce, counted, name_some
+from bellmds.idioscal.result import IdioscalResult
+from bellmds.idioscal.significance import PHASES, pseudo_fs
+from bellmds.indscal.sources import (
+    PRODUCT_KINDS,
+    Sources,
+    fewer_dims_doubt,
+    matched_squares,
+    read_sources,
+)
+from bellmds.numerics import quadratic_forms as algebra
+from bellmds.numerics.dimensions import LEAST_WEIGHT, order_of_size, proportional_columns
+from bellmds.numerics.linear import RANK_TOLERANCE, axis_signs, double_centre, leading_eigenpairs
+from bellmds.numerics.triangles import diagonal_places, unpacked
+
+_UNEVEN = 10  # a source this many times the typical size has the average to itself
+
+
+def fit(
+    data: Any,
+    *,
+    dims: int = 2,
+    kind: str = "dissimilarities",
+    constant: bool = True,
+    composite: str = "unweighted",
+    labels: Iterable[object] | None = None,
+    sources: Iterable[object] | None = None,
+) -> IdioscalResult:
+    """Fit each source by its own metric (Phase I), weights (II) and scale (III) on one space.
+
+    Parameters
+    ----------
+    data : array (sources, n, n), or a list or mapping of square or condensed matrices
+        Labelled matrices are matched by label. A mapping's keys name the sources.
+    kind : "dissimilarities", "similarities", "distances", "correlations" or "covariances"
+    constant : bool
+        Add a constant to each source's fitted squared distances.
+    composite : "unweighted", "weighted" or "clusters"
+        The second pseudo-source, which with the average source fixes the axes of Phase II.
+    labels, sources : optional
+        Names for the stimuli and for the sources, in the order of the data.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from scipy.spatial.distance import pdist
+    >>> points = np.random.default_rng(0).normal(size=(8, 2))
+    >>> views = [[[1, 0], [0, 1]], [[2, 0], [0, 1]], [[1, 1], [0, 1]]]
+    >>> result = fit([pdist(points @ view) for view in views], kind="distances")
+    >>> result.correlations["phase1"].round(6).tolist(), result.forms.shape
+    ([1.0, 1.0, 1.0], (3, 2, 2))
+    """
+    prepared = read_sources(matched_squares(data, sources), kind, labels)
+    return solve(prepared, dims, constant, composite)
+
+
+def solve(sources: Sources, asked: int, constant: bool, composite: str) -> IdioscalResult:
+    checks.integer("dims", asked, 1, checks.MOST_DIMS)
+    checks.choice("composite", composite, algebra.COMPOSITES)
+    if not isinstance(constant, bool | np.bool_):
+        raise InputError(f"constant must be True or False, not {constant!r}")
+    points = len(sources.labels)
+    terms = min(asked, points) * (min(asked, points) + 1) // 2
+    checks.require_memory(
+        4 * points**2 * (4 * len(sources.names) + 6 * terms),
+        f"IDIOSCAL of {points:,} stimuli in {asked} dimensions",
+    )
+    squares, unit, sizes = _squared_distances(sources)
+    space = _average_space(squares, asked)
+    dims = space.shape[1]
+    rows, columns = np.tril_indices(points, -1)
+    squares = np.delete(squares, diagonal_places(points), axis=1)
+    differences = space[rows] - space[columns]
+    with_constant = bool(constant) and dims < points - 1  # else the metric leaves it no room
+
+    forms, first = algebra.fit_forms(differences, squares, with_constant)
+    axes = algebra.common_axes(forms, composite, first.correlations)
+    oriented = space if axes is None else space @ axes
+    oriented = oriented / np.linalg.norm(oriented, axis=0)
+    second = algebra.regress((oriented[rows] - oriented[columns]) ** 2, squares, with_constant)
+    third = algebra.regress((differences**2).sum(axis=1, keepdims=True), squares, with_constant)
+
+    phases = dict(zip(PHASES, (first, second, third), strict=True))
+    correlations = {name: phase.correlations for name, phase in phases.items()}
+    rotations, roots = algebra.orthogonal_factoring(forms)
+    oblique_weights, cosines = algebra.oblique_factoring(forms)
+    weights = second.slopes / sizes[:, None]
+    order = order_of_size(weights)
+    doubts = [*sources.doubts, *_size_doubts(sources, sizes, asked, dims)]
+    doubts += _model_doubts(sources.names, roots, weights, axes is not None)
+    with np.errstate(over="ignore"):  # the square of a unit above 1e154
+        constants = {name: phase.constants * unit * unit for name, phase in phases.items()}
+        source_sizes = sizes * unit * unit
+    return IdioscalResult(
+        labels=sources.labels,
+        coordinates=space * unit,
+        warnings=announce(doubts),
+        sources=sources.names,
+        kind=sources.kind,
+        constant=with_constant,
+        composite=composite,
+        additive_constants=sources.additive_constants,
+        mean_r_squared=float(np.mean(first.correlations**2)),
+        correlations=correlations,
+        constants=constants,
+        pseudo_f=pseudo_fs(correlations, len(rows), dims),
+        forms=forms,
+        rotations=rotations,
+        rotated_weights=roots,
+        cosines=cosines,
+        oblique_weights=oblique_weights,
+        private_spaces=unit * space @ (rotations * np.sqrt(np.maximum(roots, 0))[:, None, :]),
+        phase2_coordinates=(oriented * axis_signs(oriented))[:, order],
+        weights=weights[:, order],
+        source_sizes=source_sizes,
+        scales=third.slopes[:, 0],
+    )
+
+
+def _squared_distances(sources: Sources) -> tuple[Array, float, Array]:
+    """Triangles in one unit for all sources; that unit; and the norms of the scalar products."""
+    points, units = len(sources.labels), sources.units
+    squares = sources.triangles**2
+    if sources.kind in PRODUCT_KINDS:
+        rows, columns = np.tril_indices(points)
+        lengths = sources.triangles[:, diagonal_places(points)]
+        squares = lengths[:, rows] + lengths[:, columns] - 2 * sources.triangles  # II.A.6
+        units = np.sqrt(units)
+    sizes = np.array([np.linalg.norm(double_centre(unpacked(one))) / 2 for one in squares])
+    shares = (units / units.max()) ** 2
+    if (sizes * shares).min() < 1e-100:
+        name = sources.names[np.argmin(sizes * shares)]
+        raise InputError(f"source {name} puts no distance between any of the stimuli")
+    squares *= shares[:, None]
+    return squares, float(units.max()), sizes * shares
+
+
+def _average_space(squares: Array, dims: int) -> Array:
+    """Classical scaling of the mean squared distances (II.B.8), on the axes that exist."""
+    roots, axes = leading_eigenpairs(double_centre(-0.5 * unpacked(squares.mean(axis=0))), dims)
+    kept = roots > RANK_TOLERANCE * np.abs(squares).max()
+    if not kept.any():
+        raise InputError(
+            "the average of the sources is not a space of any dimension. Check --kind."
+        )
+    return axes[:, kept] * np.sqrt(roots[kept])
+
+
+def _size_doubts(sources: Sources, sizes: Array, asked: int, dims: int) -> list[str]:
+    doubts = [fewer_dims_doubt(sources.names, dims, asked)] if dims < asked else []
+    points = len(sources.labels)
+    if dims >= points - 1:
+        doubts.append(
+            f"With {points} stimuli in {counted(dims, 'dimension')}, Phase I fits any data "
+            "exactly. It has no pseudo-F, and no constant is fitted."
+        )
+    typical = np.sort(sizes)[(len(sizes) - 1) // 2]
+    if len(large := np.flatnonzero(sizes > _UNEVEN**2 * typical)):
+        doubts.append(
+            f"The distances of source {name_some(sources.names[i] for i in large)} are over "
+            f"{_UNEVEN} times as large as is typical, and dominate the average space. IDIOSCAL "
+            "does not rescale sources: give them in the same units."
+        )
+    return doubts
+
+
+def _model_doubts(
+    names: tuple[str, ...], roots: Array, weights: Array, oriented: bool
+) -> list[str]:
+    doubts = []
+    faults = {
+        "In Phase I, R has a negative root, and so is no metric, for source {}. The private "
+        "spaces take such roots as zero.": roots[:, -1] < -1e-6 * np.abs(roots).max(axis=1),
+        "Phase II gives a negative weight to source {}.": weights.min(axis=1) < LEAST_WEIGHT,
+    }
+    for text, found in faults.items():
+        if found.any():
+            doubts.append(text.format(name_some(names[i] for i in np.flatnonzero(found))))
+    if not oriented:
+        doubts.append(
+            "The average R is not positive definite, so Phase II keeps the axes of the average "
+            "space. Use fewer dimensions, or no constant."
+        )
+    elif proportional_columns(weights):
+        doubts.append(
+            "The data do not determine the axes of Phase II: some dimensions have their weights "
+            "in the same proportion in every source."
+        )
+    return doubts

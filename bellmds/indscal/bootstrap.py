@@ -1,0 +1,72 @@
+"""The bootstrap over sources: how far the stimuli would move with another sample of sources."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from bellmds import checks
+from bellmds.arrays import Array
+from bellmds.indscal.searching import CRITERION, run_from
+from bellmds.indscal.settings import Settings
+from bellmds.numerics.weighted_euclidean import WeightedEuclidean
+from bellmds.parallel import random_stream, run_tasks
+
+_FEW_SOURCES = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Bootstrap:
+    samples: int
+    unconverged: int  # how many of them reached the iteration limit
+    standard_errors: Array  # (stimuli, dims)
+    covariances: Array  # (stimuli, dims, dims)
+
+    def __post_init__(self) -> None:
+        self.standard_errors.flags.writeable = self.covariances.flags.writeable = False
+
+    def doubts(self, sources: int) -> list[str]:
+        doubts = []
+        if sources < _FEW_SOURCES:
+            doubts.append(
+                f"A bootstrap of only {sources} sources understates the uncertainty: the "
+                "standard errors and ellipses are too small."
+            )
+        if self.unconverged:
+            doubts.append(
+                f"{self.unconverged} of the {self.samples} bootstrap samples reached the "
+                "iteration limit. They are included as they stood."
+            )
+        return doubts
+
+
+def bootstrap(triangles: Array, coordinates: Array, settings: Settings) -> Bootstrap:
+    count = settings.bootstrap
+    checks.require_memory(24 * count * coordinates.size, f"{count:,} bootstrap samples")
+    refit = partial(_refit, triangles, coordinates, settings)
+    outcomes = run_tasks(refit, range(count), jobs=settings.jobs, label="bootstrap")
+    spaces = np.array([space for space, _ in outcomes])
+    spaces -= spaces.mean(axis=0)
+    covariances = np.einsum("bjs,bjt->jst", spaces, spaces) / (count - 1)
+    errors = np.sqrt(np.diagonal(covariances, axis1=1, axis2=2))
+    return Bootstrap(count, sum(not converged for _, converged in outcomes), errors, covariances)
+
+
+def _refit(
+    triangles: Array, coordinates: Array, settings: Settings, number: int
+) -> tuple[Array, bool]:
+    """The space of one resample, fitted from `coordinates` and put in their order and signs.
+
+    It is not rotated: the orientation of the axes is part of what is estimated.
+    """
+    from scipy.optimize import linear_sum_assignment
+
+    sources = len(triangles)
+    draws = random_stream(settings.seed, number).integers(sources, size=sources)
+    drawn, times = np.unique(draws, return_counts=True)
+    sample = triangles[drawn] * np.sqrt(times)[:, None]  # k copies weigh as one, √k times as large
+    run = run_from(WeightedEuclidean(sample, sources, coordinates, settings.nonnegative), settings)
+    space = run.matrices[1]
+    cosines = coordinates.T @ space
+    axes, matches = linear_sum_assignment(-np.abs(cosines))
+    return space[:, matches] * np.where(cosines[axes, matches] < 0, -1, 1), run.stop == CRITERION

@@ -1,0 +1,42 @@
+"""INDSCAL's pictures: the group space, the weights, each source's fit, and the history."""
+
+import numpy as np
+
+from bellmds.indscal.result import IndscalResult, ThreeWayResult
+from bellmds.plots.charts import (
+    Arrows,
+    Bars,
+    Chart,
+    Curve,
+    Ellipses,
+    Layer,
+    Points,
+    graph_chart,
+    map_chart,
+)
+
+
+def charts(result: IndscalResult) -> dict[str, Chart]:
+    program, names = result.program.upper(), share_names(result)
+    layers: list[Layer] = [Points(result.coordinates, result.labels)]
+    title = f"{program} stimulus space, VAF {result.vaf:.3f}"
+    if result.bootstrap:
+        layers.insert(0, Ellipses(result.coordinates, result.bootstrap.covariances))
+        title += ", with 95% ellipses"
+    weights = Arrows(result.weights, result.sources)
+    fits = Bars(result.source_vaf, result.sources)
+    return {
+        "map": map_chart(title, *layers, axis_names=names),
+        "weights": map_chart(f"{program} source weights", weights, axis_names=names),
+        "fit": graph_chart("Fit of each source", "Source", "VAF", fits),
+        "history": history_chart(result),
+    }
+
+
+def share_names(result: ThreeWayResult) -> list[str]:
+    return [f"Dimension {t} ({share:.0%})" for t, share in enumerate(result.vaf_by_dimension, 1)]
+
+
+def history_chart(result: ThreeWayResult) -> Chart:
+    steps = np.array([(step.iteration, step.loss) for step in result.history])
+    return graph_chart("History", "Iteration", "Loss", Curve(steps, marked=len(steps) < 50))

@@ -1,0 +1,92 @@
+"""The result of an INDSCAL or SINDSCAL analysis."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from bellmds.arrays import Array
+from bellmds.indscal.bootstrap import Bootstrap
+from bellmds.indscal.preparation import Preparation
+from bellmds.numerics.alternating import Iteration
+from bellmds.results import Result
+from bellmds.search import Start
+from bellmds.tables.table import Table, axis_names
+
+if TYPE_CHECKING:
+    from bellmds.plots.charts import Chart
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class ThreeWayResult(Result):
+    """What INDSCAL, SINDSCAL and CANDECOMP results have in common."""
+
+    fit_measure: ClassVar[str] = "vaf"
+
+    sources: tuple[str, ...]
+    weights: Array  # (sources, dims)
+    vaf: float
+    vaf_by_dimension: Array
+    source_correlations: Array  # of each source's data with the model
+    converged: bool
+    stop: str
+    iterations: int
+    history: tuple[Iteration, ...]
+    starts: tuple[Start, ...]
+    repeats: int
+    _raw_matrices: tuple[Array, ...]  # of the last iteration
+
+    def tables(self) -> dict[str, Table]:
+        return super().tables() | {
+            "weights": Table(self.weights, self.sources, axis_names(self.dims)),
+            "fit": Table(self.source_correlations[:, None], self.sources, ("correlation",)),
+        }
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class IndscalResult(ThreeWayResult):
+    """The group stimulus space, each dimension with a sum of squares of 1, and the weights."""
+
+    program: ClassVar[str] = "indscal"
+
+    kind: str
+    additive_constants: Array  # (sources,)
+    source_vaf: Array  # (sources,)
+    private_spaces: Array  # (sources, stimuli, dims)
+    column_coordinates: Array | None  # the other stimulus matrix, if the two were not equated
+    bootstrap: Bootstrap | None
+    _preparation: Preparation
+
+    def place(self, data: Any) -> Array:
+        """Coordinates of new stimuli, (new, dims), with the space and the weights held fixed.
+
+        `data` has a table per source, (new, stimuli), of the same kind and units as the data.
+        """
+        products = self._preparation.products_with(data, self.sources, self.labels)
+        axes = self.coordinates if self.column_coordinates is None else self.column_coordinates
+        gram = (self.weights.T @ self.weights) * (axes.T @ axes)
+        return np.einsum("int,it->nt", products @ axes, self.weights) @ np.linalg.pinv(gram)
+
+    def tables(self) -> dict[str, Table]:
+        names = axis_names(self.dims)
+        fits = np.column_stack([self.source_correlations, self.source_vaf, self.additive_constants])
+        tables = super().tables() | {
+            "fit": Table(fits, self.sources, ("correlation", "vaf", "additive_constant")),
+            "private_spaces": stacked(self.private_spaces, self.sources, self.labels),
+        }
+        if self.column_coordinates is not None:
+            tables["column_coordinates"] = Table(self.column_coordinates, self.labels, names)
+        if self.bootstrap:
+            tables["standard_errors"] = Table(self.bootstrap.standard_errors, self.labels, names)
+        return tables
+
+    def charts(self) -> "dict[str, Chart]":
+        from bellmds.indscal.charts import charts
+
+        return charts(self)
+
+
+def stacked(matrices: Array, sources: tuple[str, ...], rows: tuple[str, ...]) -> Table:
+    """One table of a matrix per source, with rows named `source: row`."""
+    names = tuple(f"{source}: {row}" for source in sources for row in rows)
+    return Table(matrices.reshape(len(names), -1), names, axis_names(matrices.shape[2]))

@@ -1,0 +1,76 @@
+"""The options of an INDSCAL, SINDSCAL or CANDECOMP analysis, checked once."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from bellmds import checks
+from bellmds.arrays import Array
+from bellmds.errors import InputError, counted
+from bellmds.parallel import worker_count
+from bellmds.tables.aligning import align_rows
+from bellmds.tables.table import as_table, require_complete
+
+ITERATIONS = 2000
+TOLERANCE = 1e-10
+NAMED_STARTS = ("rational", "random")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Settings:
+    start: Any = None  # one of NAMED_STARTS, or coordinates; None is rational
+    configuration: Any = None  # coordinates to hold fixed
+    starts: int | None = None  # None is one from a given start, and else until the best repeats
+    seed: int = 0
+    jobs: int = 1
+    iterations: int = ITERATIONS
+    tolerance: float = TOLERANCE
+    relaxation: bool = True
+    successive: bool = False
+    nonnegative: bool = False
+    equate: bool = True
+    bootstrap: int = 0
+
+    def __post_init__(self) -> None:
+        if isinstance(self.start, str):
+            checks.choice("start", self.start, NAMED_STARTS)
+        if self.starts is not None:
+            checks.integer("starts", self.starts, 1, checks.MOST_REPEATS)
+        elif self.origin == "given":
+            object.__setattr__(self, "starts", 1)
+        checks.integer("seed", self.seed)
+        worker_count(self.jobs)
+        checks.integer("iterations", self.iterations, 1, checks.MOST_ITERATIONS)
+        checks.number("tolerance", self.tolerance, 0, 1)
+        for name in ("relaxation", "successive", "nonnegative", "equate"):
+            if not isinstance(getattr(self, name), bool | np.bool_):
+                raise InputError(f"{name} must be True or False, not {getattr(self, name)!r}")
+        if checks.integer("bootstrap", self.bootstrap, 0, checks.MOST_REPEATS) == 1:
+            raise InputError("bootstrap needs at least 2 samples, and some hundreds are usual")
+
+    @property
+    def origin(self) -> str:
+        """Where the first start comes from."""
+        if self.start is None or isinstance(self.start, str):
+            return self.start or "rational"
+        return "given"
+
+
+def given_coordinates(
+    data: Any, name: str, labels: tuple[str, ...], labelled: bool, dims: int | None
+) -> Array:
+    """A start or fixed configuration, in the order of `labels`, with no column above 1 in size."""
+    data = getattr(data, "tables", lambda: {"coordinates": data})()["coordinates"]  # of a result
+    if dims == 1 and np.ndim(data) == 1:
+        data = data.to_frame() if hasattr(data, "to_frame") else np.reshape(data, (-1, 1))
+    table = align_rows(as_table(data, name), labels, "the data", labelled=labelled)
+    require_complete(table)
+    if dims is not None and len(table.columns) != dims:
+        raise InputError(
+            f"{table.name} has {counted(len(table.columns), 'dimension')}, but dims is {dims}"
+        )
+    sizes = np.abs(table.values).max(axis=0)
+    if not sizes.all():
+        raise InputError(f"{table.name}: dimension {np.argmin(sizes) + 1} is all zeros")
+    return table.values / sizes

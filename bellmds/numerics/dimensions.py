@@ -1,0 +1,30 @@
+"""Comparing the dimensions of a three-way solution. Matrices are (levels, dims)."""
+
+import numpy as np
+
+from bellmds.arrays import Array
+
+LEAST_WEIGHT = -5e-4  # a weight between this and zero is taken for zero
+
+
+def order_of_size(weights: Array) -> list[int]:
+    """Dimensions by their sum of squared weights. Those equal but for rounding keep their order."""
+    sizes = (weights**2).sum(axis=0)
+    return np.argsort(-np.round(sizes / (sizes.max() or 1.0), 9), kind="stable").tolist()
+
+
+def shares_of(vaf: float, weights: Array) -> Array:
+    """`vaf` shared out by squared weights, which is exact if the dimensions are orthogonal."""
+    sizes = (weights**2).sum(axis=0)
+    return vaf * sizes / (sizes.sum() or 1.0)
+
+
+def congruences(*matrices: Array) -> Array:
+    """The cosines between the rank-one terms that the dimensions of `matrices` make."""
+    units = [m / np.maximum(np.linalg.norm(m, axis=0), np.finfo(float).tiny) for m in matrices]
+    return np.prod([unit.T @ unit for unit in units], axis=0)
+
+
+def proportional_columns(matrix: Array) -> list[list[int]]:
+    """The pairs of dimensions that are in the same proportion at every level."""
+    return np.argwhere(np.triu(np.abs(congruences(matrix)) > 1 - 1e-8, 1)).tolist()
