@@ -1,7 +1,8 @@
 """Progress bars and notices. The library shows none; the command turns them on."""
 
+import itertools
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
@@ -36,3 +37,14 @@ def progress(steps: Iterable[T], label: str, total: int | None = None) -> Iterab
     from tqdm import tqdm
 
     return tqdm(steps, desc=label, total=total, delay=_SECONDS_BEFORE_A_BAR, leave=False)
+
+
+@contextmanager
+def progress_counter(label: str) -> Iterator[Callable[[], object]]:
+    """A function to call after each step of work whose length is not known."""
+    steps = iter(progress(itertools.count(), label))
+    next(steps)
+    try:
+        yield steps.__next__
+    finally:
+        getattr(steps, "close", lambda: None)()

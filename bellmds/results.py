@@ -55,7 +55,7 @@ class Result:
         return f"<{self.program} result: {', '.join(facts)}>"
 
     def tables(self) -> dict[str, Table]:
-        """The result's labelled tables by name, `coordinates` first."""
+        """The result's labelled tables by name, the main one first."""
         return {"coordinates": Table(self.coordinates, self.labels, axis_names(self.dims))}
 
     def charts(self) -> "dict[str, Chart]":
@@ -68,11 +68,11 @@ class Result:
         """The result as it stands in a JSON file."""
         return {"dims": self.dims, **plain(self)}
 
-    def to_frame(self, table: str = "coordinates") -> Any:
-        """One of `tables()` as a pandas DataFrame."""
+    def to_frame(self, table: str | None = None) -> Any:
+        """One of `tables()`, by default the first, as a pandas DataFrame."""
         pandas = import_optional("pandas", "to_frame()")
         tables = self.tables()
-        chosen = tables[checks.choice("table", table, tables)]
+        chosen = tables[checks.choice("table", table or next(iter(tables)), tables)]
         return pandas.DataFrame(
             chosen.values, index=list(chosen.rows), columns=list(chosen.columns), copy=True
         )

@@ -120,7 +120,7 @@ class Outputs:
         for number, result in enumerate(results, 1):
             path = first if number == 1 else first.with_stem(f"{first.stem}-{number}")
             tables = result.tables()
-            name = checks.choice("--csv-table", self.csv_table or "coordinates", tables)
+            name = checks.choice("--csv-table", self.csv_table or next(iter(tables)), tables)
             if number > 1:
                 claim([path], self.taken)
                 notice(f"solution {number} goes to {path}")

@@ -25,6 +25,11 @@ def kernel(function: Function, **options: Any) -> Function:
         return numba.njit(**options)(function)
 
 
+def summing_kernel(function: Function) -> Function:
+    """A kernel whose sums may be taken in any order, which lets them be vectorised."""
+    return kernel(function, fastmath={"reassoc", "nsz"})
+
+
 def thread_count() -> int:
     """NUMBA_NUM_THREADS, which joblib lowers in its workers, or else the usable cores."""
     return max(1, int(os.environ.get("NUMBA_NUM_THREADS") or numba.config.NUMBA_NUM_THREADS))

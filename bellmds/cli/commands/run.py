@@ -12,7 +12,7 @@ from bellmds.programs import program_of
 
 @click.command("run", cls=SectionedCommand, params=[*CARDS, *OUTPUT])
 @click.argument("deck", type=flags.INPUT_FILE)
-@flags.one_of("--optimizer", ("kruskal", "lbfgs"), "For KYST and MDSCAL decks.", "kruskal")
+@flags.one_of("--optimizer", ("kruskal", "lbfgs"), "For KYST and MDSCAL; kruskal by default.")
 @flags.search
 @flags.routines
 def command(**values: Any) -> None:

@@ -1,0 +1,56 @@
+"""The pictures of a KYST or MDSCAL result."""
+
+import numpy as np
+
+from bellmds.kyst.result import KystResult
+from bellmds.plots.charts import Bars, Chart, Curve, Ellipses, Layer, Points, graph_chart, map_chart
+
+_MOST_CURVES = 12
+_MOST_BARS = 40
+_MOST_DOTS = 100_000
+
+
+def charts(result: KystResult) -> dict[str, Chart]:
+    steps = np.array([(line.iteration, line.stress) for line in result.history])
+    worst = np.argsort(-result.stress_per_point, kind="stable")[:_MOST_BARS]
+    shares = Bars(100 * result.stress_per_point[worst], [result.labels[k] for k in worst])
+    return {
+        "map": _map(result),
+        "shepard": _shepard(result),
+        "stress_per_point": graph_chart("Worst-fitted points", "", "% of squared stress", shares),
+        "history": graph_chart("History", "Iteration", "Stress", Curve(steps, marked=True)),
+    }
+
+
+def _map(result: KystResult) -> Chart:
+    data, labels = result._problem.data, np.array(result.labels, dtype=object)
+    is_row = np.zeros(data.points, bool)
+    is_row[data.first] = True
+    sides = {"fitted" if result.placed_labels else "": np.ones(data.points, bool)}
+    if data.points > 2 and not is_row[data.second].any():  # a corner matrix
+        sides = {"rows": is_row, "columns": ~is_row}
+    layers: list[Layer] = []
+    for name, side in sides.items():
+        if result.stability is not None:
+            covariances = result.jackknife_covariances[side]
+            layers.append(Ellipses(result.coordinates[side], covariances, name=name))
+        layers.append(Points(result.coordinates[side], labels[side].tolist(), name))
+    if result.placed_labels:
+        layers.append(Points(result.placed_coordinates, result.placed_labels, "placed"))
+    return map_chart(f"{result.program.upper()}, stress {result.stress:.4f}", *layers)
+
+
+def _shepard(result: KystResult) -> Chart:
+    shepard = result.shepard()
+    shown = slice(None, None, 1 + len(shepard.data) // _MOST_DOTS)
+    data, fitted, lists = shepard.data[shown], shepard.disparities[shown], shepard.lists[shown]
+    layers: list[Layer] = [Points(np.c_[data, shepard.distances[shown]], name="distances")]
+    for number, fit in enumerate(result.lists[:_MOST_CURVES]):
+        x, y = data[lists == number], fitted[lists == number]
+        order = np.lexsort((-y if fit.regression == "descending" else y, x))
+        name = (
+            "fitted" if len(result.lists) <= _MOST_CURVES else f"first {_MOST_CURVES} lists, fitted"
+        )
+        layers.append(Curve(np.c_[x[order], y[order]], name=name))
+    sampled = f" (1 datum in {shown.step})" if shown.step > 1 else ""
+    return graph_chart(f"Shepard diagram{sampled}", "Data", "Distance", *layers)

@@ -1,0 +1,97 @@
+"""New points on a fitted map, which stays as it is."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from bellmds.arrays import Array
+from bellmds.errors import InputError
+from bellmds.kyst.parts import each_of
+from bellmds.kyst.result import KystResult
+from bellmds.numerics.stress.descent import standardised
+from bellmds.numerics.stress.lists import sorted_lists
+from bellmds.numerics.stress.objective import Problem, Stress
+from bellmds.numerics.stress.projection import predict
+from bellmds.numerics.superimposing import superimpose
+from bellmds.tables.aligning import label_order
+from bellmds.tables.table import Table, as_numbers, as_table, is_frame
+
+
+def placed(result: KystResult, proximities: Any) -> tuple[tuple[str, ...], Array]:
+    """The new points' labels and coordinates."""
+    table = _new_proximities(result, proximities)
+    fitted, factor = standardised(result.coordinates)
+    known = ~np.isnan(table.values)
+    targets = np.zeros(known.shape)
+    values, function = table.values[known], result._pooled.parts[0].data_function
+    if function:
+        values = each_of(function, values, "the transformed data")
+    targets[known] = _distance_function(result, fitted)(values)
+    points = np.empty((len(targets), result.dims))
+    patterns, pattern_of_row = np.unique(known, axis=0, return_inverse=True)
+    for number, columns in enumerate(patterns):
+        rows = np.flatnonzero(pattern_of_row == number)
+        if columns.sum() <= result.dims:
+            raise InputError(
+                f"{table.name}, row {table.rows[rows[0]]}: a new point needs at least "
+                f"{result.dims + 1} proximities to fitted points, and this has {columns.sum()}"
+            )
+        anchors, wanted = fitted[columns], targets[np.ix_(rows, columns)]
+        points[rows] = superimpose(anchors, wanted)
+        if result.minkowski != 2:
+            pairs = zip(points[rows], wanted, strict=True)
+            points[rows] = [_minkowski_point(anchors, *pair, result.minkowski) for pair in pairs]
+    return table.rows, points / factor + result.coordinates.mean(axis=0)
+
+
+def _new_proximities(result: KystResult, proximities: Any) -> Table:
+    if not isinstance(proximities, Table) and not is_frame(proximities):
+        proximities = np.atleast_2d(as_numbers(proximities, "the new points"))
+    table, pool = as_table(proximities, "the new points"), result._pooled
+    labelled = table.columns_labelled and pool.labelled
+    order = label_order(
+        table.columns, result.labels, f"the columns of {table.name}", "the map", labelled=labelled
+    )
+    values, cutoff = table.values[:, order], pool.parts[0].cutoff
+    return replace(
+        table, values=values if cutoff is None else np.where(values > cutoff, values, np.nan)
+    )
+
+
+def _distance_function(result: KystResult, coordinates: Array) -> Callable[[Array], Array]:
+    """From a proximity to the distance that the map would give it, over all lists together."""
+    data = result._problem.data
+    regression = data.regressions[0]
+    if any(other != regression for other in data.regressions):
+        raise InputError(
+            "new points cannot be placed where lists have different kinds of regression"
+        )
+    if len(data.regressions) > 1:
+        data = sorted_lists(replace(data, bounds=data.bounds[[0, -1]], regressions=[regression]))
+    stress = Stress(Problem(data, 1, False, result.minkowski))  # secondary ties make a function
+    # At a minimum of formula 1, each point is at rest on the targets h / (1 - S²).
+    enlarged = 1 / max(1 - stress.value(coordinates) ** 2, 0.1)
+    step = 1 + len(data) // 1_000_000
+    knots, heights = data.values[::step], stress.fitted[::step] * enlarged
+    if not regression.monotone:
+        return lambda values: np.maximum(predict(knots, heights, regression, values), 0.0)
+    sign = -1.0 if regression.descending else 1.0
+    slope = np.ptp(heights) / (np.ptp(knots) or 1.0)  # for values beyond those of the data
+
+    def interpolate(values: Array) -> Array:
+        beyond = sign * (values - values.clip(knots.min(), knots.max()))
+        return np.maximum(np.interp(sign * values, sign * knots, heights) + slope * beyond, 0.0)
+
+    return interpolate
+
+
+def _minkowski_point(anchors: Array, start: Array, targets: Array, exponent: float) -> Array:
+    from scipy.optimize import least_squares
+
+    def residuals(point: Array) -> Array:
+        return np.linalg.norm(anchors - point, exponent, axis=1) - targets
+
+    tries = [least_squares(residuals, near) for near in (start, anchors[targets.argmin()] + 1e-3)]
+    return min(tries, key=lambda one: one.cost).x

@@ -1,0 +1,11 @@
+"""An MDSCAL deck is a KYST deck with other defaults."""
+
+from bellmds.cards.deck import Deck
+from bellmds.kyst.deck import punch, run, write
+from bellmds.kyst.jobs import Job, read_job
+
+__all__ = ["punch", "read", "run", "write"]
+
+
+def read(cards: Deck) -> Job:
+    return read_job(cards, "mdscal")

@@ -1,0 +1,1 @@
+"""Kruskal's stress: the data's layout, the regressions, the gradient, the optimisers and starts."""

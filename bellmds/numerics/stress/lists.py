@@ -1,0 +1,200 @@
+"""Two-way data as parallel vectors, cut into lists that each have their own regression."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from bellmds.arrays import Array, Indices, Mask
+from bellmds.numerics.compiled import in_threads, kernel
+
+LARGE = 100_000  # data; from here on, threads and specialised kernels pay
+_MOST_PIECES = 16
+_RADIX = 2048
+_SAME_VALUE = 4 * np.finfo(float).eps  # values that differ only by rounding are tied
+
+
+@dataclass(frozen=True)
+class Regression:
+    """Monotone; or a polynomial if `degree` is set; or linear in the columns of `variates`."""
+
+    descending: bool = False  # large values mean small distances
+    degree: int = 0
+    constant: bool = True
+    variates: Callable[[Array], Array] | None = None
+
+    @property
+    def monotone(self) -> bool:
+        return not self.degree and self.variates is None
+
+
+@dataclass(frozen=True, eq=False)
+class DataLists:
+    """Datum k is values[k] on the points first[k] and second[k]. Lists are bounds[b]:bounds[b+1].
+
+    Within a list the data are ordered from the closest pair to the farthest.
+    """
+
+    points: int
+    first: Indices
+    second: Indices
+    values: Array
+    weights: Array | None  # positive; None for all ones
+    bounds: Indices
+    regressions: Sequence[Regression]
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    @property
+    def slices(self) -> list[slice]:
+        return [slice(*ends) for ends in pairwise(self.bounds.tolist())]
+
+    def subset(self, keep: Mask) -> "DataLists":
+        counts = np.add.reduceat(keep, self.bounds[:-1], dtype=np.int64)
+        return replace(
+            self,
+            first=self.first[keep],
+            second=self.second[keep],
+            values=self.values[keep],
+            weights=None if self.weights is None else self.weights[keep],
+            bounds=np.r_[0, np.cumsum(counts[counts > 0])],
+            regressions=[r for r, count in zip(self.regressions, counts, strict=True) if count],
+        )
+
+
+def index_type(points: int) -> type[np.unsignedinteger]:
+    return np.uint16 if points <= 65_536 else np.uint32
+
+
+def sorted_lists(data: DataLists) -> DataLists:
+    """`data`, given in any order within each list, in the order that `DataLists` promises."""
+    order = _joined(
+        [
+            _shifted(_ascending_order(data.values[part], regression.descending), part.start)
+            for part, regression in zip(data.slices, data.regressions, strict=True)
+        ]
+    )
+
+    def arranged(vector: np.ndarray) -> np.ndarray:
+        result = np.empty_like(vector)
+        parts = [slice(*piece.bounds) for piece in pieces(np.array([0, len(order)]))]
+        in_threads(lambda part: vector.take(order[part], out=result[part], mode="clip"), parts)
+        return result
+
+    kind = index_type(data.points)
+    return replace(
+        data,
+        first=arranged(data.first.astype(kind, copy=False)),
+        second=arranged(data.second.astype(kind, copy=False)),
+        values=arranged(data.values),
+        weights=None if data.weights is None else arranged(data.weights),
+    )
+
+
+def _joined(vectors: list[Indices]) -> Indices:
+    return vectors[0] if len(vectors) == 1 else np.concatenate(vectors)
+
+
+def _shifted(order: Indices, offset: int) -> Indices:
+    order += offset
+    return order
+
+
+def _ascending_order(values: Array, reverse: bool) -> Indices:
+    """A stable argsort. A long list sorts its leading bits and positions as one integer."""
+    sign = -1.0 if reverse else 1.0
+    if len(values) < LARGE:
+        return np.argsort(sign * values, kind="stable")
+    keys = np.empty(len(values), np.int64)
+    np.multiply(values, sign, out=keys.view(np.float64))
+    position_mask = (1 << max(20, len(values).bit_length())) - 1
+    _sort_keys(keys, position_mask, np.empty_like(keys), np.zeros((4, _RADIX), np.int64))
+    _unpack_keys(keys, position_mask, values, sign)
+    return keys
+
+
+@kernel
+def _sort_keys(keys: Indices, position_mask: int, spare: Indices, places: Indices) -> None:
+    """Put positions into the floats' last bits, and radix-sort by the first 44."""
+    for k in range(len(keys)):
+        size = keys[k] & 0x7FFFFFFFFFFFFFFF  # a float's bits order as its size does
+        keys[k] = ((-size if keys[k] < 0 else size) & ~position_mask) | k
+        for digit in range(4):
+            places[digit, _digit(keys[k], digit)] += 1
+    for digit in range(4):
+        place, before = places[digit], 0
+        for value in range(_RADIX):
+            place[value], before = before, before + place[value]
+        for k in range(len(keys)):
+            bucket = _digit(keys[k], digit)
+            spare[np.uint64(place[bucket])] = keys[k]
+            place[bucket] += 1
+        keys, spare = spare, keys
+
+
+@kernel
+def _digit(key: int, digit: int) -> np.uint64:
+    sign_bit = _RADIX // 2 if digit == 3 else 0
+    return np.uint64(((key >> (20 + 11 * digit)) & (_RADIX - 1)) ^ sign_bit)
+
+
+@kernel
+def _unpack_keys(keys: Indices, position_mask: int, values: Array, sign: float) -> None:
+    """Leave only the positions, and put right those whose leading bits were equal."""
+    start = 0
+    while start < len(keys):
+        leading, end, in_order, last = keys[start] & ~position_mask, start, True, -np.inf
+        while end < len(keys) and keys[end] & ~position_mask == leading:
+            keys[end] &= position_mask
+            value = sign * values[keys[end]]
+            in_order &= value >= last
+            last, end = value, end + 1
+        gap = 0 if in_order else (end - start) // 2
+        while gap:  # Shell's sort
+            for k in range(start + gap, end):
+                moving, slot = keys[k], k
+                while (
+                    slot - gap >= start and sign * (values[keys[slot - gap]] - values[moving]) > 0
+                ):
+                    keys[slot] = keys[slot - gap]
+                    slot -= gap
+                keys[slot] = moving
+            gap = 1 if gap == 2 else gap * 5 // 11
+        start = end
+
+
+def same_as_previous(data: DataLists) -> Mask:
+    """Which data are tied with the one before them in their list."""
+    tied = np.zeros(len(data), bool)
+    for start in range(0, len(data) - 1, 32_768):  # in strips that stay in the cache
+        strip = data.values[start : start + 32_769]
+        with np.errstate(over="ignore"):
+            equal = np.abs(np.diff(strip)) <= _SAME_VALUE * np.abs(strip[1:])
+        tied[start + 1 : start + len(strip)] = equal
+    tied[data.bounds[:-1]] = False
+    return tied
+
+
+class Piece(NamedTuple):
+    """One thread's share of the data: parts of the lists `lists`, cut at `bounds`."""
+
+    lists: slice
+    bounds: Indices
+
+
+def pieces(bounds: Indices, allowed: Indices | None = None) -> list[Piece]:
+    """Near-equal pieces, cut only at `allowed` positions. Their number depends on size alone."""
+    count = int(bounds[-1])
+    wanted = 1 if count < LARGE else min(_MOST_PIECES, 2 * max(1, count // (10 * LARGE)))
+    cuts: Indices = np.arange(wanted + 1) * count // wanted
+    if allowed is not None:
+        cuts = allowed[np.searchsorted(allowed, cuts)]
+    shares = []
+    for start, end in pairwise(dict.fromkeys(cuts.tolist())):
+        first = int(np.searchsorted(bounds, start, side="right")) - 1
+        last = int(np.searchsorted(bounds, end))
+        shares.append(Piece(slice(first, last), bounds[first : last + 1].clip(start, end)))
+    return shares

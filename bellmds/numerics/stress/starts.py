@@ -1,0 +1,150 @@
+"""Starting configurations. None needs more memory than a small multiple of the data's."""
+
+from itertools import groupby
+
+import numpy as np
+
+from bellmds.arrays import Array, Indices
+from bellmds.numerics.compiled import kernel
+from bellmds.numerics.linear import RANK_TOLERANCE, leading_eigenpairs
+from bellmds.numerics.stress.lists import LARGE, DataLists
+from bellmds.numerics.stress.objective import Stress
+
+_MOST_POINTS_TO_BOUND = 300  # filling gaps between bounds costs the cube of the points
+_LEAST_DENSITY = 0.4  # of the pairs, for gaps to be filled with the mean
+_SINGLE_PRECISION_FROM = 3000  # points
+_PIVOTS = 24
+
+
+def arbitrary(points: int, dims: int) -> Array:
+    """Points 1..k lie at 1 on axes 1..k in turn, the next k at 2, and so on."""
+    coordinates, serial = np.zeros((points, dims)), np.arange(points)
+    coordinates[serial, serial % dims] = serial // dims + 1
+    return coordinates
+
+
+def widened(coordinates: Array, dims: int) -> Array:
+    """The first `dims` axes. Missing or flat ones get a little noise, or they would stay flat."""
+    result = np.zeros((len(coordinates), dims))
+    result[:, : coordinates.shape[1]] = coordinates[:, :dims]
+    ranges = np.ptp(result, axis=0)
+    noise = np.random.default_rng(0).normal(size=(len(result), int((ranges == 0).sum())))
+    result[:, ranges == 0] += 1e-3 * (ranges.max() or 1.0) * noise
+    return result
+
+
+def torsca(stress: Stress, dims: int, pre_iterations: int) -> tuple[Array, list[float]]:
+    """Classical scaling of the data, repeated on their fitted values while that lowers stress.
+
+    Returns the configuration, and the stress of each step if there are pre-iterations.
+    """
+    data = stress.data
+    best = classical(data, _dissimilarities(data), dims)
+    if not all(one.monotone for one in data.regressions):  # a polynomial may slope either way
+        other = classical(data, _dissimilarities(data, reverse_linear=True), dims)
+        best = other if stress.value(other) < 0.999 * stress.value(best) else best
+    stresses = [stress.value(best)] if pre_iterations else []
+    for _ in range(pre_iterations):
+        candidate = classical(data, stress.fitted, dims)
+        stresses.append(stress.value(candidate))
+        if stresses[-1] >= stresses[-2] * (1 - 1e-9):
+            break
+        best = candidate
+    return best, stresses
+
+
+def _dissimilarities(data: DataLists, reverse_linear: bool = False) -> Array:
+    """The data made positive by a linear map, on one scale for all data decks."""
+    decks, first = [], 0
+    for _, lists in groupby(data.regressions, key=id):  # a deck's lists share one Regression
+        last = first + len(list(lists))
+        values, regression = (
+            data.values[data.bounds[first] : data.bounds[last]],
+            data.regressions[first],
+        )
+        descending = regression.descending != (reverse_linear and not regression.monotone)
+        low, high = values.min(), values.max()
+        if descending or low < 0:  # the origin is unknown: let the largest be 11 times the least
+            unit = (high / 2 - low / 2) or 1.0
+            values = (high / 2 - values / 2 if descending else values / 2 - low / 2) / unit + 0.1
+        decks.append(values)
+        first = last
+    if len(decks) == 1:
+        return decks[0]
+    decks = [values / (values.max() or 1.0) for values in decks]
+    return np.concatenate([values / (values.mean() or 1.0) for values in decks])
+
+
+def classical(data: DataLists, dissimilarities: Array, dims: int) -> Array:
+    """Torgerson's scaling, with repeated cells averaged and gaps filled."""
+    points, unit = data.points, dissimilarities.max()
+    unit = unit if unit > 1e-300 else 1.0
+    if points > _MOST_POINTS_TO_BOUND and len(data) < _LEAST_DENSITY * points * (points - 1) / 2:
+        return widened(_pivot_scaling(data, dissimilarities / unit, dims), dims)
+    matrix = np.zeros((points, points), np.float32 if points > _SINGLE_PRECISION_FROM else float)
+    gather = _gather if len(data) >= LARGE // 10 else getattr(_gather, "py_func", _gather)
+    if gather(data.first, data.second, dissimilarities, unit, matrix):
+        if points <= _MOST_POINTS_TO_BOUND:
+            _fill_between_bounds(matrix)
+        gaps = np.isnan(matrix)
+        matrix[gaps] = np.mean(matrix, where=~gaps) or 1.0
+    matrix *= matrix
+    matrix -= matrix.mean(axis=1, keepdims=True)
+    matrix -= matrix.mean(axis=0, keepdims=True)
+    matrix *= -0.5
+    values, vectors = leading_eigenpairs(matrix, dims)
+    values = np.where(values > RANK_TOLERANCE * abs(values[0]), values, 0.0)
+    return widened(vectors * np.sqrt(values), dims)
+
+
+@kernel
+def _gather(first: Indices, second: Indices, values: Array, unit: float, matrix: Array) -> int:
+    """Fill the zeroed `matrix` with each pair's mean, or NaN, and return the number of gaps."""
+    for k in range(len(values)):
+        if first[k] != second[k]:
+            low, high = min(first[k], second[k]), max(first[k], second[k])
+            matrix[high, low] += max(values[k], 0.0) / unit  # sums below the diagonal,
+            matrix[low, high] += 1  # counts above
+    gaps = 0
+    for i in range(len(matrix)):
+        for j in range(i):
+            count = matrix[j, i]
+            gaps += count == 0
+            matrix[i, j] = matrix[j, i] = matrix[i, j] / count if count else np.nan
+    return gaps
+
+
+def _fill_between_bounds(matrix: Array) -> None:
+    """Put each gap midway between the bounds that the triangle inequality sets, if it sets any."""
+    lower, upper = np.full_like(matrix, np.nan), matrix.copy()
+    for k, known in enumerate(matrix):
+        np.fmax(lower, np.abs(known[:, None] - known), out=lower)
+        np.fmin(upper, upper[k][:, None] + upper[k], out=upper)
+    np.copyto(matrix, (np.fmin(lower, upper) + upper) / 2, where=np.isnan(matrix))
+
+
+def _pivot_scaling(data: DataLists, dissimilarities: Array, dims: int) -> Array:
+    """Classical scaling of the shortest paths from a few far-apart points (landmark MDS)."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import dijkstra
+
+    shape = (data.points, data.points)
+    ends = (
+        np.r_[data.first, data.second].astype(np.int32),
+        np.r_[data.second, data.first].astype(np.int32),
+    )
+    lengths = np.tile(np.maximum(dissimilarities, 1e-9), 2)
+    graph = csr_array((lengths, ends), shape)
+    graph.data /= csr_array((np.ones(len(lengths)), ends), shape).data
+    pivots, paths, nearest = [], [], np.full(data.points, np.inf)
+    for _ in range(max(_PIVOTS, 3 * dims)):
+        pivots.append(int(nearest.argmax()))
+        paths.append(dijkstra(graph, indices=pivots[-1]))
+        nearest = np.minimum(nearest, paths[-1])
+    squared = np.array(paths) ** 2
+    squared[np.isinf(squared)] = squared[np.isfinite(squared)].max()
+    squared -= squared[:, pivots].mean(axis=1, keepdims=True)
+    squared -= squared.mean(axis=0)
+    values, vectors = leading_eigenpairs(-0.5 * squared[:, pivots], dims)
+    real = values > RANK_TOLERANCE * abs(values[0])
+    return -0.5 * squared.T @ (vectors[:, real] / np.sqrt(values[real]))
