@@ -1,0 +1,147 @@
+"""Heiser's normalised unfolding loss, (8b) and (22), and its gradient.
+
+A configuration is one array: the points of the rows, then those of the columns.
+"""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from bellmds.arrays import Array
+from bellmds.numerics.compiled import kernel
+from bellmds.numerics.unfolding_regression import Regression
+
+# Sums may be taken in any order, which lets them use vector instructions. Nothing here is NaN.
+_summing_kernel = partial(kernel, fastmath={"reassoc", "contract", "nsz"})
+_NEGLIGIBLE = 1e-12
+
+
+class State(NamedTuple):
+    points: Array
+    stress: float
+    pull: Array  # half the gradient of the loss, summed over lists
+    factors: Array  # of each row's weights, by (23)
+
+
+@dataclass(eq=False)
+class Loss:
+    """Its `distances` and `disparities` are those of the last points evaluated.
+
+    With no `regression`, the disparities are given and stay as they are.
+    """
+
+    weights: Array
+    by_row: bool
+    regression: Regression | None
+
+    def __post_init__(self) -> None:
+        self.distances = np.empty(self.weights.shape)
+        self.disparities = np.empty(self.weights.shape)
+        self.lists = len(self.weights) if self.by_row else 1
+        self.lone = (self.listed(self.weights) > 0).sum(axis=1) == 1
+
+    def listed(self, cells: Array) -> Array:
+        return cells.reshape(self.lists, -1)
+
+    def evaluate(self, points: Array) -> State:
+        count = len(self.weights)
+        rows, columns = points[:count], np.ascontiguousarray(points[count:].T)
+        fill_distances(rows, columns, self.distances)
+        distances, weights = self.listed(self.distances), self.listed(self.weights)
+        if self.regression:
+            factors = np.empty(self.lists)
+            shape, disparities = self.regression.shape(distances), self.listed(self.disparities)
+            loss = _rescale(shape, distances, weights, self.lone, disparities, factors)
+        else:
+            factors = np.ones(self.lists)
+            loss = (self.weights * (self.disparities - self.distances) ** 2).sum()
+        if not self.by_row:
+            factors = factors.repeat(count)
+        pull = np.empty(points.shape)
+        _fill_pull(rows, columns, self.distances, self.disparities, self.weights, factors, pull)
+        return State(points, float(loss / self.lists) ** 0.5, pull, factors)
+
+
+def cross_distances(rows: Array, columns: Array) -> Array:
+    distances = np.empty((len(rows), len(columns)))
+    fill_distances(np.array(rows, order="C"), np.array(columns.T, order="C"), distances)
+    return distances
+
+
+@_summing_kernel
+def fill_distances(rows: Array, columns: Array, distances: Array) -> None:
+    """(3), for rows (n, dims) and columns (dims, m)."""
+    for i in range(len(rows)):
+        line = distances[i]
+        for j in range(len(line)):
+            line[j] = 0.0
+        for axis in range(len(columns)):
+            here, there = rows[i, axis], columns[axis]
+            for j in range(len(line)):
+                line[j] += (here - there[j]) * (here - there[j])
+        for j in range(len(line)):
+            line[j] = np.sqrt(line[j])
+
+
+@_summing_kernel
+def _rescale(
+    shapes: Array, distances: Array, weights: Array, lone: Array, disparities: Array, factors: Array
+) -> float:
+    """Scale each list's shape by (9a), set its factor of (23), and return the sum (22)."""
+    loss = 0.0
+    for row in range(len(shapes)):
+        shape, distance, weight, fitted = (
+            shapes[row],
+            distances[row],
+            weights[row],
+            disparities[row],
+        )
+        shape_squares = cross = squares = residual = 0.0
+        for k in range(len(shape)):
+            shape_squares += weight[k] * shape[k] * shape[k]
+            cross += weight[k] * shape[k] * distance[k]
+            squares += weight[k] * distance[k] * distance[k]
+        scale = squares / cross if cross > 0 else 1.0
+        if lone[row]:  # one datum fits at any distance, so its point is led to its partner
+            scale = 0.0
+        for k in range(len(shape)):
+            fitted[k] = scale * shape[k]
+            residual += weight[k] * (fitted[k] - distance[k]) * (fitted[k] - distance[k])
+        norm = scale * scale * shape_squares
+        factors[row] = 1 / norm if norm > 0 else _NEGLIGIBLE
+        if not lone[row]:
+            loss += residual / norm if norm > 0 else 1.0
+    return loss
+
+
+@_summing_kernel
+def _fill_pull(
+    rows: Array,
+    columns: Array,
+    distances: Array,
+    disparities: Array,
+    weights: Array,
+    factors: Array,
+    pull: Array,
+) -> None:
+    """Σ (w - a)(x - y) for each point, with a of (12): RX - WY less (14a), and so for (18)."""
+    dims, count = columns.shape
+    strain, on_columns = np.empty(count), np.zeros((dims, count))
+    for i in range(len(rows)):
+        distance, fitted, weight, factor = distances[i], disparities[i], weights[i], factors[i]
+        for j in range(count):
+            ratio = fitted[j] / distance[j] if distance[j] > 0 else 0.0
+            strain[j] = factor * weight[j] * (1 - ratio)
+        for axis in range(dims):
+            here, there, reaction = rows[i, axis], columns[axis], on_columns[axis]
+            total = 0.0
+            for j in range(count):
+                force = strain[j] * (here - there[j])
+                total += force
+                reaction[j] -= force
+            pull[i, axis] = total
+    for j in range(count):
+        for axis in range(dims):
+            pull[len(rows) + j, axis] = on_columns[axis, j]

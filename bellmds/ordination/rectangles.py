@@ -1,0 +1,126 @@
+"""What `unfold` and `polyfac` share: a table with weighted cells, and points for its rows."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from bellmds.arrays import Array, Indices
+from bellmds.errors import InputError, counted, name_some
+from bellmds.ordination.community import Labels
+from bellmds.tables.aligning import align_rows, label_order
+from bellmds.tables.table import Table, as_table, checked_labels, require_complete
+
+
+def labelled_table(data: Any, labels: Labels, column_labels: Labels) -> Table:
+    table = as_table(data)
+    if labels is not None:
+        rows = checked_labels(labels, len(table.rows), "labels")
+        table = replace(table, rows=rows, rows_labelled=True)
+    if column_labels is not None:
+        columns = checked_labels(column_labels, len(table.columns), "column_labels")
+        table = replace(table, columns=columns, columns_labelled=True)
+    return table
+
+
+def weighted_cells(table: Table, weights: Any) -> tuple[Table, Array]:
+    """The table and its weights, made to agree: a cell is NaN just where its weight is 0."""
+    present = ~np.isnan(table.values)
+    if weights is None:
+        return table, present.astype(float)
+    given = align_cells(as_table(weights, "weights"), table)
+    given = replace(given, values=np.where(present, given.values, 0.0))
+    require_complete(given, "A cell that has a value needs a weight; 0 leaves it out.")
+    if (given.values < 0).any():
+        raise InputError(f"{given.cell(*np.argwhere(given.values < 0)[0])}: the weight is negative")
+    return replace(table, values=np.where(given.values > 0, table.values, np.nan)), given.values
+
+
+def lines_with_data(table: Table, weights: Array, drop_empty: bool) -> tuple[Indices, Indices]:
+    """The rows and the columns that have a positive weight."""
+    filled = weights.any(axis=1)
+    if not filled.any():
+        raise InputError(f"{table.name}: no cell has a value and a positive weight")
+    if not (filled.all() or drop_empty):
+        empty = [table.rows[i] for i in np.flatnonzero(~filled)]
+        raise InputError(
+            f"{table.name} has {counted(len(empty), 'empty row')}, with no positive weight: "
+            f"{name_some(empty)}. Use --drop-empty (drop_empty=True) to leave such rows out."
+        )
+    return np.flatnonzero(filled), np.flatnonzero(weights.any(axis=0))
+
+
+def left_out(labels: tuple[str, ...], kept: Indices) -> tuple[str, ...]:
+    return tuple(labels[i] for i in np.delete(np.arange(len(labels)), kept))
+
+
+def dropping_doubts(source: Table, rows: Indices, columns: Indices) -> list[str]:
+    return [
+        f"Left out {counted(len(dropped), f'empty {noun}')}, with no positive weight: "
+        f"{name_some(dropped)}."
+        for noun, labels, kept in (("row", source.rows, rows), ("column", source.columns, columns))
+        if (dropped := left_out(labels, kept))
+    ]
+
+
+def new_rows(data: Any, weights: Any, source: Table, columns: Indices) -> tuple[Table, Array]:
+    """New rows and their weights, in the `columns` of `source` that were fitted."""
+    table, weights = weighted_cells(as_table(data, "the new data"), weights)
+    table, weighting = (
+        kept_rows_of(one.transposed(), source.transposed(), columns).transposed()
+        for one in (table, replace(table, values=weights))
+    )
+    return table, weighting.values
+
+
+def iteration_doubt(limit: int) -> str:
+    return f"The iteration limit ({limit}) came before a minimum. Raise it with --iterations."
+
+
+def milestones(last: int) -> list[int]:
+    """The iterations that a listing shows: 0, 1, 2, 5, 10, 20, 50, ... and the last."""
+    round_numbers = (step * 10**power for power in range(8) for step in (1, 2, 5))
+    return sorted({0, last, *(number for number in round_numbers if number < last)})
+
+
+def align_cells(other: Table, table: Table) -> Table:
+    """`other` with the rows and columns of `table`, in their order."""
+    other = align_rows(other, table.rows, table.name, labelled=table.rows_labelled).transposed()
+    return align_rows(
+        other, table.columns, table.name, labelled=table.columns_labelled
+    ).transposed()
+
+
+def kept_rows_of(other: Table, source: Table, kept: Indices) -> Table:
+    """The rows of `other` for the `kept` rows of `source`. The rest may be there or not."""
+    if other.rows_labelled and source.rows_labelled:
+        wanted = [source.rows[i] for i in kept]
+        spare = set(source.rows) - set(wanted)
+        other = other.take_rows(np.flatnonzero([label not in spare for label in other.rows]))
+        return align_rows(other, wanted, source.name)
+    if len(other.rows) == len(kept):
+        return other
+    return other.take_rows(
+        label_order(other.rows, source.rows, other.name, source.name, labelled=False)[kept]
+    )
+
+
+def points_for(data: Any, name: str, source: Table, kept: Indices, dims: int | None) -> Array:
+    """The first `dims` coordinates, or all, of the `kept` rows of `source`."""
+    points = kept_rows_of(as_points(data, name), source, kept)
+    if dims and dims > len(points.columns):
+        raise InputError(
+            f"{points.name} has {len(points.columns)} of the {dims} dimensions that are asked for"
+        )
+    points = points.take_columns(np.arange(dims or len(points.columns)))
+    require_complete(points)
+    return points.values
+
+
+def as_points(data: Any, name: str) -> Table:
+    """Coordinates as a table. A vector is one dimension."""
+    if hasattr(data, "to_frame") and not hasattr(data, "columns"):  # a Series, or a result
+        data = data.to_frame()
+    elif isinstance(data, list | tuple | np.ndarray) and all(map(np.isscalar, data)):
+        data = np.reshape(data, (-1, 1))
+    return as_table(data, name)

@@ -1,0 +1,74 @@
+"""The runs of one analysis: from each start, and on permuted data."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from bellmds.arrays import Array
+from bellmds.numerics.unfolding import Run
+from bellmds.numerics.unfolding_problem import Problem, Solution
+from bellmds.parallel import random_stream, run_tasks
+from bellmds.search import ITERATION_LIMIT, Search, Start, search
+
+_SMALL_TABLE = 5000  # cells; a start takes some milliseconds
+
+
+@dataclass(frozen=True, eq=False)
+class Runs:
+    """The solver has its regressions along rows, so `problem` is `turned` if they are by column."""
+
+    problem: Problem
+    turned: bool
+    given: tuple[Array | None, Array | None]  # starting rows and columns of `problem`
+    seed: int
+
+    def attempt(self, number: int) -> tuple[Run, Start]:
+        problem = self.problem
+        if number:
+            stream = random_stream(self.seed, number)
+            origin, start = "random", problem.random_start(stream, warm_up=number % 2 == 1)
+        elif any(points is not None for points in self.given):
+            origin, start = "given", problem.completed_start(*self.given)
+        else:
+            origin, start = "correspondence", problem.correspondence_start()
+        run = problem.solve(start)
+        return run, Start(
+            origin, run.stresses[-1], len(run.stresses) - 1, run.stop or ITERATION_LIMIT
+        )
+
+    def best(self, starts: int | None, jobs: int) -> Search[Run]:
+        least, most = (10, 50) if self.problem.data.size <= _SMALL_TABLE else (5, 20)
+        if self.problem.may_degenerate:  # more starts would only find a worse degeneracy
+            most = least
+        return search(self.attempt, starts=starts, jobs=jobs, least=least, most=most)
+
+    def solution(self, run: Run) -> Solution:
+        solution = self.problem.solution(run.points)
+        return solution.transposed() if self.turned else solution
+
+    def permutation_test(self, count: int, jobs: int) -> tuple[float | None, Array]:
+        """The p value and the permuted stresses. The data too get just one start, to be fair."""
+        if not count:
+            return None, np.zeros(0)
+        observed, *stresses = run_tasks(
+            self._permuted, range(count + 1), jobs=jobs, label="permutations"
+        )
+        as_low = sum(stress <= observed + 1e-7 for stress in stresses)
+        return (1 + as_low) / (1 + count), np.array(stresses)
+
+    def _permuted(self, number: int) -> float:
+        """The stress with each subject's, or species', values shuffled among its used cells."""
+        problem = self.problem
+        if number:
+            by_column = problem.abundances is not None and not problem.by_row
+            places = np.arange(problem.data.size).reshape(problem.data.shape)
+            lines, used = (
+                (places.T, problem.weights.T > 0) if by_column else (places, problem.weights > 0)
+            )
+            stream = random_stream(self.seed, number)
+            for line, present in zip(lines, used, strict=True):
+                line[present] = stream.permutation(line[present])
+            data, weights = problem.data.take(places), problem.weights.take(places)
+            abundances = None if problem.abundances is None else problem.abundances.take(places)
+            problem = replace(problem, data=data, weights=weights, abundances=abundances)
+        return problem.solve(problem.correspondence_start()).stresses[-1]
