@@ -11,7 +11,14 @@ from bellmds import checks
 from bellmds.arrays import Array
 from bellmds.cards.fields import field_value, not_a_number
 from bellmds.cards.formats import FIELD_CODES, NUMBER_CODES, Format, Step, parse_format
-from bellmds.cards.images import CARD_COLUMNS, TEXT_COLUMNS, Card, card_images
+from bellmds.cards.images import (
+    CARD_COLUMNS,
+    GUESSED_ENCODING,
+    TEXT_COLUMNS,
+    Card,
+    card_images,
+    encoding_of,
+)
 from bellmds.errors import InputError, counted
 from bellmds.files import FilePath, read_bytes
 
@@ -42,6 +49,13 @@ class Deck:
         self.fields: list[tuple[Card, int, int]] = []  # where the last READ found each value
         self._widest = max([CARD_COLUMNS, *(len(card.image) for card in self.cards)])
         self._doubts: dict[str, list[str]] = defaultdict(list)
+        if isinstance(content, bytes) and encoding_of(content) == GUESSED_ENCODING:
+            self._doubts["cards read as Windows-1252"] = [
+                f"{card.place()}: the file is not UTF-8, so this card was read as Windows-1252: "
+                f"{card.text!r}. If that is wrong, save the deck as UTF-8."
+                for card in self.cards
+                if not card.text.isascii()
+            ]
 
     @classmethod
     def open(cls, path: FilePath, **options: str | None) -> "Deck":

@@ -9,6 +9,8 @@ from bellmds.errors import InputError
 CARD_COLUMNS = 80
 TEXT_COLUMNS = 72  # the rest may hold a sequence number
 _SEQUENCE_NUMBER = re.compile(r" *(?:[0-9]*[A-Z][A-Z0-9]*[ ./-]*)?[0-9]+", re.IGNORECASE)
+GUESSED_ENCODING = "cp1252"  # nothing in a file tells one code page from another
+_EBCDIC = "cp037"
 _BLANK_AND_DIGITS = " 0123456789"
 
 
@@ -80,17 +82,22 @@ def _lines(content: bytes | str, file: str) -> list[str]:
 
 
 def _decoded(content: bytes) -> str:
+    encoding = encoding_of(content)
+    if encoding == _EBCDIC:
+        content = content.rstrip(b"\x1a")  # a Ctrl-Z added on the way from the mainframe
+    return content.decode(encoding, errors="replace")
+
+
+def encoding_of(content: bytes) -> str:
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16", errors="replace")
+        return "utf-16"
     if content[1:8:2] == b"\0\0\0\0" or content[0:8:2] == b"\0\0\0\0":
-        return content.decode("utf-16-le" if content[0] else "utf-16-be", errors="replace")
+        return "utf-16-le" if content[0] else "utf-16-be"
     try:
-        return content.decode("utf-8")
+        content.decode("utf-8")
     except UnicodeDecodeError:
-        pass
-    as_ebcdic, as_ascii = (
-        sum(map(content.count, _BLANK_AND_DIGITS.encode(code))) for code in ("cp037", "ascii")
-    )
-    if as_ebcdic > as_ascii:
-        return content.rstrip(b"\x1a").decode("cp037")
-    return content.decode("cp1252", errors="replace")
+        as_ebcdic, as_ascii = (
+            sum(map(content.count, _BLANK_AND_DIGITS.encode(code))) for code in (_EBCDIC, "ascii")
+        )
+        return _EBCDIC if as_ebcdic > as_ascii else GUESSED_ENCODING
+    return "utf-8"

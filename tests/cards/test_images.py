@@ -5,6 +5,8 @@ import pytest
 from bellmds import InputError
 from bellmds.cards.deck import Deck
 from bellmds.cards.parameters import Parameter, read_parameters
+from bellmds.programs import DECK_PROGRAMS, deck_module
+from tests.support import DECKS
 
 SIZE = ((Parameter("N", "rows"), Parameter("M", "columns"), Parameter("K", "spare", 9)),)
 FULL = "".join(f"{k:4}" for k in range(1, 19))
@@ -88,6 +90,23 @@ def test_surviving_forms(cards):
         assert read(as_file(CARDS[cards])) == READ, name
 
 
+@pytest.mark.parametrize(
+    "path",
+    sorted(path for program in DECK_PROGRAMS for path in DECKS.glob(f"*.{program}")),
+    ids=lambda path: path.name,
+)
+def test_an_example_deck_survives_as_numbered_lower_case_ebcdic_records(path):
+    program = deck_module(path.suffix[1:])
+
+    def job(content):
+        deck = Deck(content)
+        return [card.upper() for card in program.write(program.read(deck))], len(deck.doubts)
+
+    lines = path.read_text().lower().splitlines()
+    cards = [line if line[72:] else f"{line:72}{k:08}" for k, line in enumerate(lines)]
+    assert job(records(["//A JOB", *cards, "/*"]).encode("cp037")) == job(path.read_bytes())
+
+
 def test_a_blank_first_card_is_the_title():
     assert read("\n".join(["", *CLEAN[1:]]))[0] == ""
 
@@ -96,6 +115,7 @@ def test_a_blank_first_card_is_the_title():
 def test_accented_labels(encoding):
     deck = Deck("Zürich\nLe Havre\nGenève".encode(encoding))
     assert deck.labels(3, "towns") == ("Zürich", "Le Havre", "Genève")
+    assert sum("read as Windows-1252" in one for one in deck.doubts) == 2 * (encoding == "cp1252")
 
 
 def test_cards_are_numbered_as_the_files_lines():
