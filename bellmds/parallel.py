@@ -23,7 +23,8 @@ _client: ContextVar[Any] = ContextVar("client", default=None)
 
 def random_stream(seed: int, number: int) -> np.random.Generator:
     """Task `number`'s own random numbers, the same whichever worker runs it."""
-    return np.random.default_rng([checks.integer("seed", seed), number])
+    sequence = np.random.SeedSequence(checks.integer("seed", seed), spawn_key=(number,))
+    return np.random.default_rng(sequence)
 
 
 def worker_count(jobs: int) -> int:
