@@ -5,9 +5,9 @@ With row totals R and column totals C, the axes are the singular vectors of Q = 
 projected out of each product and never subtracted from the cells.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,11 +15,11 @@ from bellmds import checks
 from bellmds.arrays import Array, Indices
 from bellmds.numerics.graph import connected_groups
 from bellmds.numerics.linear import axis_signs
-
-Matrix = Any  # a numpy array or a scipy CSR array
+from bellmds.numerics.residual_eigen import Matrix, is_sparse, project_out, residual_eigenpairs
 
 SMALLEST_EIGENVALUE = 1e-12  # eigenvalues lie in [0, 1]; below this an axis is rounding error
-_LARGEST_DENSE_SIDE = 300
+_FEWEST_CELLS_TO_COMPRESS = 1_000_000
+_DENSEST_TO_COMPRESS = 0.5
 _SPREADING_ROUNDS = 6
 
 
@@ -62,10 +62,6 @@ class Standardised:
         return ((row_scores.T * self.row_roots) @ self.matrix / self.column_roots).T
 
 
-def is_sparse(values: Any) -> bool:
-    return hasattr(values, "tocsr")
-
-
 def scaled(values: Matrix, row_factors: Array, column_factors: Array) -> Matrix:
     """A copy with each row and each column multiplied by its factor."""
     if not is_sparse(values):
@@ -76,6 +72,22 @@ def scaled(values: Matrix, row_factors: Array, column_factors: Array) -> Matrix:
     product.data *= np.repeat(row_factors, np.diff(values.indptr))
     product.data *= column_factors[values.indices]
     return product
+
+
+def compact(values: Matrix) -> Matrix:
+    """A large table that is mostly zeros as a sparse one, for methods that pass over it often."""
+    if is_sparse(values) or values.size < _FEWEST_CELLS_TO_COMPRESS:
+        return values
+    cells = np.flatnonzero(values != 0)
+    if len(cells) > _DENSEST_TO_COMPRESS * values.size:
+        return values
+    from scipy.sparse import csr_array
+
+    rows, columns = values.shape
+    starts = np.searchsorted(cells, np.arange(rows + 1) * columns)
+    kind = np.int32 if values.size < 2**31 else np.int64
+    places = cells.astype(kind) % columns, starts.astype(kind)
+    return csr_array((values.ravel()[cells], *places), values.shape)
 
 
 def standardise(values: Matrix) -> Standardised:
@@ -112,10 +124,8 @@ def residual_axes(table: Standardised, basis: Array, dims: int) -> Axes:
     if not count:
         return Axes(np.zeros(0), np.zeros((rows, 0)), np.zeros((columns, 0)))
     checks.require_memory(48.0 * count * (rows + columns), f"computing {count} axes")
-    values, vectors = _eigenpairs(table.matrix, basis, count)
+    values, vectors = residual_eigenpairs(table.matrix, basis, count)
     vectors = vectors[:, values > SMALLEST_EIGENVALUE]
-    if rows < columns:
-        vectors = table.matrix.T @ project_out(basis, vectors)
     # The transition formulae give a point of tiny mass its coordinates to full precision.
     left = project_out(basis, table.matrix @ vectors)
     left /= np.linalg.norm(left, axis=0)
@@ -128,10 +138,6 @@ def axes_of(table: Standardised, left: Array) -> Axes:
     averages = table.column_averages(rows)
     eigenvalues = np.minimum(table.column_roots**2 @ averages**2, 1.0)
     return Axes(eigenvalues, rows, averages / np.sqrt(eigenvalues)).signed()
-
-
-def project_out(basis: Array, vectors: Array) -> Array:
-    return vectors - basis @ (basis.T @ vectors)
 
 
 def linked_rows(values: Matrix) -> list[Indices]:
@@ -151,40 +157,3 @@ def _row_squares(matrix: Matrix) -> Array:
     if is_sparse(matrix):
         return matrix.power(2) @ np.ones(matrix.shape[1])
     return np.einsum("ij,ij->i", matrix, matrix)
-
-
-def _eigenpairs(matrix: Matrix, basis: Array, count: int) -> tuple[Array, Array]:
-    """The largest eigenpairs of the residual cross products, on the table's shorter side."""
-    rows, columns = matrix.shape
-    side = min(rows, columns)
-    if side <= _LARGEST_DENSE_SIDE or count > side // 10:
-        values, vectors = np.linalg.eigh(_cross_products(matrix, basis))
-    elif rows < columns:
-        values, vectors = _lanczos(
-            lambda v: project_out(basis, matrix @ (matrix.T @ project_out(basis, v))), side, count
-        )
-    else:
-        values, vectors = _lanczos(lambda v: matrix.T @ project_out(basis, matrix @ v), side, count)
-    order = np.argsort(values)[::-1][:count]
-    return values[order], vectors[:, order]
-
-
-def _cross_products(matrix: Matrix, basis: Array) -> Array:
-    rows, columns = matrix.shape
-    checks.require_memory(32.0 * min(rows, columns) ** 2, "computing so many axes")
-    products = matrix @ matrix.T if rows < columns else matrix.T @ matrix
-    products = products.toarray() if is_sparse(products) else products
-    if rows < columns:
-        return project_out(basis, project_out(basis, products).T)
-    explained = basis.T @ matrix
-    return products - explained.T @ explained
-
-
-def _lanczos(product: Callable[[Array], Array], size: int, count: int) -> tuple[Array, Array]:
-    from scipy.sparse.linalg import LinearOperator, eigsh
-
-    # Adding the identity makes the tolerance absolute, so that null axes converge too.
-    operator = LinearOperator((size, size), lambda v: product(v) + v, dtype=float)
-    start = np.random.default_rng(0).normal(size=size)
-    values, vectors = eigsh(operator, count, which="LA", v0=start, tol=1e-14)
-    return values - 1, vectors

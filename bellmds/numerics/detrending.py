@@ -27,6 +27,7 @@ class DetrendedAxis(NamedTuple):
     eigenpair: Eigenpair
     rows: Array
     columns: Array
+    has_unit: bool  # whether it is in standard deviations of species turnover
 
 
 class Detrender:
@@ -81,8 +82,10 @@ def detrended_axes(
         if not pair.value >= NULL_AXIS:
             break
         raw = pair.vector / roots
-        columns = rescaler.finish(raw * axis_signs(raw[:, None]), pair.value)
-        axes.append(DetrendedAxis(pair, table.row_averages(columns), columns))
+        raw *= axis_signs(raw[:, None])
+        has_unit = rescaler.has_turnover(raw, pair.value)
+        columns = rescaler.rescaled(raw) if has_unit else raw / np.abs(raw).max()
+        axes.append(DetrendedAxis(pair, table.row_averages(columns), columns, has_unit))
         detrenders.append(Detrender(axes[-1].rows, table.row_roots**2, segments))
     return axes
 

@@ -6,6 +6,7 @@ from bellmds.arrays import Array, Indices
 from bellmds.numerics.correspondence import Standardised, is_sparse
 
 DISCONNECTED = 0.999  # above this eigenvalue there is no variance within sites to scale by
+_NO_VARIANCE = 1e-7  # of species scores whose whole variance is 1
 _GAP = 1e-20  # makes an empty bin negative, so that smoothing can tell it
 _MOST_SMOOTHINGS = 50
 _STANDARDISING_BINS = 20
@@ -25,7 +26,8 @@ class Rescaler:
         self.table = table
         self.cycles = cycles
         self.shortest = shortest
-        self.gap_fillers = 2 * _GAP / totals
+        # A total of exactly 2 cancels the gap term, and must do so in any unit of abundance.
+        self.gap_fillers = 2 * _GAP / totals.round(9)
         matrix, masses = table.matrix, table.column_roots**2
         if is_sparse(matrix):
             squares = matrix.power(2) @ masses
@@ -33,10 +35,14 @@ class Rescaler:
             squares = np.einsum("ij,ij,j->i", matrix, matrix, masses)
         self.bias = np.maximum(1e-4, 1 - squares / table.row_roots**2)
 
-    def finish(self, species: Array, eigenvalue: float) -> Array:
-        """The final species scores of an oriented raw axis."""
-        if eigenvalue > DISCONNECTED:
-            return species / np.abs(species).max()
+    def has_turnover(self, species: Array, eigenvalue: float) -> bool:
+        """Whether species differ within sites on this raw axis, which gives it a unit."""
+        # Detrending lowers the eigenvalue even of an axis that only parts disconnected groups.
+        within = self.table.row_roots**2 @ self._sites(species)[1]
+        return bool(eigenvalue <= DISCONNECTED and within > _NO_VARIANCE)
+
+    def rescaled(self, species: Array) -> Array:
+        """The final species scores of an oriented raw axis that has turnover."""
         if not self.cycles:
             return species / np.sqrt(self.table.row_roots**2 @ self._sites(species)[1])
         species, sites, dispersions = self._standardised(species)
@@ -72,7 +78,8 @@ class Rescaler:
     def _local_variances(self, sites: Array, dispersions: Array, count: int) -> Array:
         bins = bin_numbers(sites, count)
         spread = np.bincount(bins, dispersions + self.gap_fillers, count) - _GAP
-        return _smoothed(spread) / _smoothed(np.bincount(bins, self.bias, count) - _GAP)
+        ratios = _smoothed(spread) / _smoothed(np.bincount(bins, self.bias, count) - _GAP)
+        return np.maximum(ratios, 0.0)
 
 
 def _smoothed(values: np.ndarray) -> Array:

@@ -26,7 +26,7 @@ def charts(result: CcaResult) -> dict[str, Chart]:
         "columns": ("Species and environment", [species, *by_species]),
     }
     if result.variables:
-        layers["fit"] = ("Samples as the variables and as the species place them", [fitted, moves])
+        layers["fit"] = ("Samples, from LC to WA scores", [fitted, moves])
     found = {name: map_chart(t, *drawn, axis_names=names) for name, (t, drawn) in layers.items()}
     return {**found, "eigenvalues": eigenvalue_chart(result.eigenvalues)}
 

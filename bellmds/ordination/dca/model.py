@@ -8,14 +8,14 @@ import numpy as np
 from bellmds import checks
 from bellmds.arrays import Array
 from bellmds.errors import announce
-from bellmds.numerics.correspondence import Standardised, scaled, standardise
+from bellmds.numerics.correspondence import Matrix, Standardised, compact, scaled, standardise
 from bellmds.numerics.detrending import (
     DetrendedAxis,
     detrended_axes,
     downweights,
     final_eigenvalues,
 )
-from bellmds.numerics.rescaling import DISCONNECTED, Rescaler
+from bellmds.numerics.rescaling import Rescaler
 from bellmds.ordination.community import Abundances, Community, Labels, as_community, stored
 from bellmds.ordination.joint import JointResult, Scores, rank_doubts, table_fields
 from bellmds.ordination.placing import weighted_averages
@@ -114,17 +114,16 @@ def fit(
     community = as_community(
         data, drop_empty=drop_empty, labels=labels, column_labels=column_labels
     )
-    values, weights = community.values, np.ones(len(community.columns))
+    counts = values = compact(community.values)
+    weights = np.ones(len(community.columns))
     if checks.choice("downweight", downweight, (False, True)):
         weights = downweights(values)
         values = scaled(values, np.ones(len(community.rows)), weights)
     table = standardise(values)
-    cells = stored(community.values)
-    totals = community.values @ weights / cells.min(where=cells > 0, initial=np.inf)
     axes = detrended_axes(
         table,
         dims,
-        Rescaler(table, totals, cycles, shortest),
+        Rescaler(table, _individuals(counts, weights), cycles, shortest),
         start=np.maximum(community.kept_columns + 1.0, 1.1),  # DECORANA's
         segments=segments,
         tolerance=tolerance,
@@ -136,17 +135,24 @@ def fit(
     return _result(community, table, axes, weights, segments, announce(doubts))._with_placed(place)
 
 
+def _individuals(values: Matrix, weights: Array) -> Array:
+    """The samples' totals as counts of the smallest abundance, so that units do not matter."""
+    cells, totals = stored(values), values @ weights
+    smallest = np.where(cells > 0, cells, np.inf).min()
+    return totals / np.maximum(smallest, 1e-30 * totals)
+
+
 def _axis_doubts(axes: list[DetrendedAxis]) -> list[str]:
     doubts = []
-    for number, (pair, _, _) in enumerate(axes, 1):
+    for number, (pair, _, _, has_unit) in enumerate(axes, 1):
         if not pair.converged:
             doubts.append(
                 f"Axis {number} had not converged at the iteration limit of {pair.iterations}. "
                 "Raise it with --iterations."
             )
-        if pair.value > DISCONNECTED:
+        if not has_unit:
             doubts.append(
-                f"Axis {number} has an eigenvalue above {DISCONNECTED}, so the table is "
+                f"On axis {number} the species of a sample hardly differ, so the table is "
                 "practically disconnected. The axis is not rescaled, and its length is not in "
                 "standard deviations."
             )
