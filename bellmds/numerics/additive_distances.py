@@ -196,9 +196,11 @@ def principal_axes_of(terms: Sequence[Term], count: int | None) -> tuple[Array, 
     else:
         from scipy.sparse.linalg import LinearOperator, eigsh
 
-        operator = LinearOperator((samples, samples), products, dtype=float)
+        unit = sum(term.total() for term in terms)  # the iteration stops early on tiny numbers
+        operator = LinearOperator((samples, samples), lambda v: products(v) / unit, dtype=float)
         start = np.random.default_rng(0).normal(size=samples)
         values, vectors = eigsh(operator, count, which="LA", v0=start)
+        values *= unit
     values, vectors = values[::-1], vectors[:, ::-1][:, :count]
     if method == "factors":
         vectors = factors @ vectors

@@ -50,12 +50,17 @@ def add_points(axes: Axes, means: Array, squared: Array) -> Array:
 
 
 def spectrum(products: Array, count: int, *, full: bool) -> tuple[Array, Axes]:
-    """The eigenvalues, all or the first `count`, and up to `count` real axes."""
+    """The eigenvalues, all or the first `count`, and up to `count` real axes.
+
+    `products` is rescaled in place, since Lanczos iteration stops early on tiny numbers.
+    """
+    unit = np.diagonal(products).max()
+    products /= unit
     values, vectors = leading_eigenpairs(products, count)
-    axes = positive_axes(values, vectors)
+    axes = positive_axes(values * unit, vectors)
     if full:  # without its vectors, the whole spectrum costs less than half
         values = _all_eigenvalues(products)
-    return without_noise(values), axes
+    return without_noise(values * unit), axes
 
 
 def _all_eigenvalues(symmetric: Array) -> Array:

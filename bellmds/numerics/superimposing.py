@@ -1,12 +1,11 @@
 """New points on a fixed Euclidean configuration, by least squares on their distances."""
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from bellmds.arrays import Array
-from bellmds.numerics.compiled import in_threads, kernel
+from bellmds.numerics.compiled import in_threads, summing_kernel
 from bellmds.numerics.monotone import pool_adjacent_violators
 
 _TRIAL_PLACES = 400
@@ -67,7 +66,7 @@ def superimpose(configuration: Array, targets: Array) -> Array:
     That has local minima, so the best of several descents is kept.
     """
     centre = configuration.mean(axis=0)
-    radius = np.abs(configuration - centre).max()
+    radius = np.abs(configuration - centre).max() or 1.0
     points = np.ascontiguousarray((configuration - centre) / radius)
     targets = np.ascontiguousarray(targets / radius)
     starts = _starts(points, targets)
@@ -106,7 +105,7 @@ def _descend(points: Array, targets: Array, places: Array, smallest_step: float)
     return losses
 
 
-@partial(kernel, fastmath={"reassoc"})
+@summing_kernel
 def _majorise(
     by_axis: Array, targets: Array, places: Array, smallest_step: float, losses: Array
 ) -> None:

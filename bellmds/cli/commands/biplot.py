@@ -41,11 +41,11 @@ from bellmds.tables.writing import write_csv
     metavar="VARIABLE=W,...",
     help="Multiply these variables' squared distances.",
 )
-@flags.one_of("--rule", RULES, "A sample is this of the points of its values.", "centroid")
+@flags.one_of("--rule", RULES, "How the points of its values lead to a sample.", "centroid")
 @click.option("--concurrent", is_flag=True, help="Shift the trajectories so that their means meet.")
 @flags.one_of("--joint", JOINT, "Fit the axes to samples and variables together.")
 @flags.configuration("Use this scaling of the samples, not their principal coordinates.")
-@flags.one_of("--regression", REGRESSIONS, "That of --configuration. By default, monotone.")
+@flags.one_of("--regression", REGRESSIONS, "How --configuration fits the distances [monotone].")
 @click.option("--place", type=flags.INPUT_FILE, help="A table of new samples to put on the map.")
 @click.option(
     "--write-distances",

@@ -15,7 +15,7 @@ from bellmds.ordination.biplot.layout import Layout, lay_out
 from bellmds.ordination.biplot.spaces import EIGENVALUES_KEPT, Space
 from bellmds.ordination.biplot.trajectories import Trajectory
 from bellmds.results import Result
-from bellmds.tables.table import Table, axis_names, checked_labels, numbered
+from bellmds.tables.table import Table, as_table, axis_names, checked_labels, numbered
 from bellmds.tables.variables import as_variables
 
 if TYPE_CHECKING:
@@ -154,7 +154,7 @@ def fit(
     True
     """
     _check_options(dims, rule, joint, configuration is not None, regression)
-    whole = as_variables(data, categorical=categorical)
+    whole = as_variables(as_table(data) if isinstance(data, Table) else data, "data", categorical)
     if labels is not None:
         rows = checked_labels(labels, len(whole.rows), "labels")
         whole = replace(whole, rows=rows, rows_labelled=True)

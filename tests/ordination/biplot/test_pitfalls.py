@@ -96,6 +96,13 @@ def test_extreme_units(factor, scale, distance, power):
     assert_allclose(result.variable_vaf, expected.variable_vaf)
 
 
+def test_extreme_units_among_many_samples():
+    x = np.random.default_rng(0).normal(size=(700, 6))
+    expected, result = (biplot.fit(x * u, scale="none", distance="sqrt-l1") for u in (1, 1e-86))
+    assert_allclose(result.coordinates * 1e43, expected.coordinates, atol=1e-9)
+    assert_allclose(result.eigenvalues * 1e86, expected.eigenvalues)
+
+
 @pytest.mark.parametrize("joint", [None, "unweighted"])
 def test_axis_signs(joint):
     y = biplot.fit(meadows(), dims=5, joint=joint).coordinates

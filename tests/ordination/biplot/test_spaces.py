@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from scipy.optimize import isotonic_regression, least_squares
 from scipy.spatial.distance import cdist, pdist, squareform
 
-from bellmds import BellmdsWarning, InputError
+from bellmds import BellmdsWarning, InputError, kyst
 from bellmds.numerics.superimposing import fit_transformation, superimpose
 from bellmds.ordination import biplot
 from tests.ordination.biplot.meadows import meadows, points_of_samples
@@ -88,6 +88,18 @@ def test_the_error_of_the_centroid_rule_is_reported():
     misses = points_of_samples(result, frame).mean(axis=0) - result.coordinates
     expected = np.linalg.norm(misses) / np.linalg.norm(result.coordinates)
     assert result.interpolation_error == pytest.approx(expected)
+
+
+def test_a_kyst_configuration():
+    frame = meadows()
+    distances = biplot.fit(frame).distances()
+    scaling = kyst.fit(distances, ties="secondary", starts=1, tolerance=1e-13)
+    result = biplot.fit(frame, configuration=scaling)
+    assert_allclose(result.coordinates, scaling.coordinates)
+    assert result.stress == pytest.approx(scaling.stress, abs=1e-4)
+    assert_allclose(result.place(frame), scaling.coordinates, atol=1e-3)
+    with pytest.raises(InputError, match="must be Euclidean"):
+        biplot.fit(frame, configuration=kyst.fit(distances, minkowski=3, starts=1))
 
 
 def test_the_configuration_is_matched_by_label():

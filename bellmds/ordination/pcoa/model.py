@@ -1,0 +1,217 @@
+"""Principal coordinates: `fit` and its result."""
+
+from collections.abc import Callable, Collection, Sequence
+from copy import deepcopy
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from bellmds import checks
+from bellmds.arrays import Array
+from bellmds.errors import InputError, announce
+from bellmds.numerics import principal_coordinates as principal
+from bellmds.ordination.axes import axis_doubts, negative_doubts
+from bellmds.ordination.pcoa.dissimilarities import CORRECTIONS, Conversion, squared_distances
+from bellmds.ordination.pcoa.raw_rows import to_fitted_rows
+from bellmds.progress import notice
+from bellmds.results import Result
+from bellmds.tables.aligning import label_order
+from bellmds.tables.square import KINDS, LARGE_MEANS_CLOSE, as_square
+from bellmds.tables.table import (
+    Table,
+    as_numbers,
+    as_table,
+    axis_names,
+    checked_labels,
+    is_frame,
+    numbered,
+)
+
+if TYPE_CHECKING:
+    from bellmds.plots.charts import Chart
+
+SPECTRA = ("full", "leading")
+_SLOW_SPECTRUM = 4000  # points
+_ADVICE = " To remove negative eigenvalues, use --correction lingoes or cailliez."
+
+
+@dataclass(frozen=True, eq=False)
+class _Adder:
+    """All that Gower's formula needs of a fit."""
+
+    labels: tuple[str, ...]
+    labelled: bool
+    conversion: Conversion
+    axes: principal.Axes
+    means: Array
+    from_raw: Callable[[Any], Table] | None
+
+    def add(self, data: Any) -> tuple[tuple[str, ...], Array]:
+        name = "the new points"
+        if hasattr(data, "to_frame") and np.ndim(data) == 1:  # a Series is one point
+            data = data.to_frame().T.infer_objects()
+        if self.from_raw:
+            table = replace(self.from_raw(data), columns_labelled=False)
+        elif isinstance(data, Table) or is_frame(data):
+            table = as_table(data, name)
+        else:
+            table = as_table(np.atleast_2d(as_numbers(data, name)), name)
+        side, both = f"the columns of {table.name}", self.labelled and table.columns_labelled
+        order = label_order(table.columns, self.labels, side, "the map", labelled=both)
+        squared = self.conversion.of_new_points(table.take_columns(order))
+        return table.rows, principal.add_points(self.axes, self.means, squared)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class PcoaResult(Result):
+    """Principal coordinates. The shares need the full spectrum, and are NaN without it."""
+
+    program = "pcoa"
+    fit_measure = "vaf"
+
+    vaf: float  # these axes' share of the positive eigenvalues
+    vaf_by_dimension: Array  # (dims,)
+    vaf_absolute: float  # their share of all the eigenvalues, taken without sign
+    negative_share: float  # the negative eigenvalues' share of that sum
+    eigenvalues: Array  # (points,) descending; (dims,) for the leading spectrum
+    trace: float  # the sum of all the eigenvalues
+    kind: str
+    spectrum: str
+    correction: str | None
+    constant: float  # that of Lingoes or Cailliez, or else 0
+    placed_labels: tuple[str, ...]
+    placed_coordinates: Array  # (new points, dims)
+    _adder: _Adder
+
+    def place(self, data: Any) -> Array:
+        """The coordinates of new points by Gower's formula, (new points, dims).
+
+        `data` holds their proximities to the fitted points, (new points, points), or after a fit
+        with `metric` their rows of raw data.
+        """
+        return self._adder.add(data)[1]
+
+    def tables(self) -> dict[str, Table]:
+        tables, values = super().tables(), self.eigenvalues
+        roots = np.column_stack([values, values * self.vaf_by_dimension[0] / values[0]])
+        tables["eigenvalues"] = Table(roots, numbered(len(roots)), ("eigenvalue", "share"))
+        if self.placed_labels:
+            axes = axis_names(self.dims)
+            tables["placed"] = Table(self.placed_coordinates, self.placed_labels, axes)
+        return tables
+
+    def charts(self) -> "dict[str, Chart]":
+        from bellmds.ordination.pcoa.charts import charts
+
+        return charts(self)
+
+
+def fit(
+    data: Any,
+    *,
+    dims: int = 2,
+    kind: str = "dissimilarities",
+    correction: str | None = None,
+    spectrum: str = "full",
+    metric: str | None = None,
+    transform: str | Sequence[str] = (),
+    categorical: Collection[str] = (),
+    drop_empty: bool = False,
+    labels: Sequence[object] | None = None,
+    place: Any = None,
+) -> PcoaResult:
+    """The points whose scalar products best match those of the proximities.
+
+    `data` is a symmetric (n, n) or condensed (n(n-1)/2,) matrix without gaps. With `metric` it is
+    raw data, and `transform`, `categorical` and `drop_empty` are as in `bellmds.distances`.
+
+    correction: "lingoes" or "cailliez" add the least constant that leaves no negative eigenvalue,
+        to the squared distances or to the distances; "sqrt" takes their square roots.
+    spectrum: "full" finds every eigenvalue; "leading", much faster for thousands of points, only
+        those of the axes.
+    place: new points, as for the result's `place`, to fill `placed_coordinates`.
+
+    >>> result = fit([3, 4, 5])
+    >>> result.eigenvalues.round(3).tolist(), round(result.vaf, 6)
+    ([12.964, 3.703, 0.0], 1.0)
+    >>> np.allclose(result.place([3, 0, 5]), result.coordinates[1])
+    True
+    """
+    checks.integer("dims", dims, 1, checks.MOST_DIMS)
+    checks.choice("kind", kind, KINDS)
+    full = checks.choice("spectrum", spectrum, SPECTRA) == "full"
+    if correction is not None:
+        checks.choice("correction", correction, CORRECTIONS)
+    table, from_raw = _proximities(data, kind, metric, transform, categorical, drop_empty)
+    if labels is not None:
+        names = checked_labels(labels, len(table.rows), "labels")
+        table = replace(table, rows=names, columns=names, rows_labelled=True)
+    _check_size(table, full, correction)
+    squared, conversion, doubts = squared_distances(table, kind, correction)
+    products, means = principal.scalar_products(squared)
+    # One axis more tells whether the last is tied with it.
+    values, axes = principal.spectrum(products, dims + 1, full=full)
+    axes = axes.first(dims)
+    kept = len(axes.values)
+    doubts += axis_doubts(values, dims, kept)
+    doubts += negative_doubts(values, kept, _ADVICE) if full else []
+    adder = _Adder(table.rows, table.rows_labelled, conversion, axes, means, from_raw)
+    placed = ((), np.empty((0, kept))) if place is None else adder.add(place)
+    positive, absolute = (values[values > 0].sum(), np.abs(values).sum()) if full else [np.nan] * 2
+    return PcoaResult(
+        labels=table.rows,
+        coordinates=axes.coordinates,
+        vaf=float(values[:kept].sum() / positive),
+        vaf_by_dimension=values[:kept] / positive,
+        vaf_absolute=float(values[:kept].sum() / absolute),
+        negative_share=float(np.abs(values[values < 0]).sum() / absolute),
+        eigenvalues=values if full else values[:kept],
+        trace=float(means.sum() / 2),
+        kind=kind,
+        spectrum=spectrum,
+        correction=correction,
+        constant=conversion.constant,
+        placed_labels=placed[0],
+        placed_coordinates=placed[1],
+        _adder=adder,
+        warnings=announce(doubts),
+    )
+
+
+def _proximities(
+    data: Any,
+    kind: str,
+    metric: str | None,
+    transform: str | Sequence[str],
+    categorical: Collection[str],
+    drop_empty: bool,
+) -> tuple[Table, Callable[[Any], Table] | None]:
+    """The square table, and for raw data the way from new rows to their distances."""
+    if metric is None:
+        if transform or len(categorical) or drop_empty:
+            raise InputError("transform, categorical and drop_empty need a metric, for raw data")
+        return as_square(data), None
+    from bellmds.distances import between_rows
+
+    require_distances(kind)
+    options: dict[str, Any] = {"metric": metric, "transform": transform, "categorical": categorical}
+    table = between_rows(data, **options, drop_empty=drop_empty)
+    raw = deepcopy(data)  # the caller may change theirs before placing
+    return table, partial(to_fitted_rows, raw=raw, fitted=table, options=options)
+
+
+def require_distances(kind: str) -> None:
+    if kind in LARGE_MEANS_CLOSE:
+        raise InputError(f"a metric gives distances, so kind cannot be {kind}")
+
+
+def _check_size(table: Table, full: bool, correction: str | None) -> None:
+    points = len(table.rows)
+    if points < 2:
+        raise InputError(f"{table.name} has one point, and a map needs at least 2")
+    matrices = 8 if correction else 3 if full else 2.2
+    checks.require_memory(8 * matrices * points**2, f"principal coordinates of {points:,} points")
+    if full and points > _SLOW_SPECTRUM:
+        notice(f"finding all {points:,} eigenvalues; --spectrum leading is much faster")
