@@ -133,7 +133,7 @@ def program(name: str) -> Callable[[Callable[..., Sequence[Result]]], click.Comm
 def _analyse(name: str, function: Callable[..., Sequence[Result]], flags: Flags) -> None:
     outputs = flags.outputs()
     inputs, kind = flags.values.pop("inputs"), flags.values.pop("input_kind")
-    is_table = inputs[0].suffix.lower() in TABLE_SUFFIXES or len(inputs) > 1
+    is_table = inputs[0].suffix.lower() in (*TABLE_SUFFIXES, ".json") or len(inputs) > 1
     if kind == "deck" or (kind is None and name in DECK_PROGRAMS and not is_table):
         if len(inputs) > 1:
             raise InputError(f"{name} runs one deck at a time")

@@ -24,11 +24,9 @@ def charts(result: KystResult) -> dict[str, Chart]:
 
 def _map(result: KystResult) -> Chart:
     data, labels = result._problem.data, np.array(result.labels, dtype=object)
-    is_row = np.zeros(data.points, bool)
-    is_row[data.first] = True
-    sides = {"fitted" if result.placed_labels else "": np.ones(data.points, bool)}
-    if data.points > 2 and not is_row[data.second].any():  # a corner matrix
-        sides = {"rows": is_row, "columns": ~is_row}
+    sides = dict(zip(("rows", "columns"), data.sides(), strict=True))
+    if len(sides["rows"]) < 2:
+        sides = {"fitted" if result.placed_labels else "": np.arange(data.points)}
     layers: list[Layer] = []
     for name, side in sides.items():
         if result.stability is not None:

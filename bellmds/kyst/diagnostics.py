@@ -56,7 +56,7 @@ def _permuted_stress(problem: Problem, method: Method, number: int) -> float:
 
 
 def _with_jackknife(result: KystResult, method: Method, jobs: int) -> KystResult:
-    """Leave out each point in turn (de Leeuw and Meulman's scheme), and see how the others move."""
+    """Leave out each point in turn, and see how the others move."""
     points, dims = result.coordinates.shape
     if points < dims + 3:
         raise InputError(f"a jackknife in {dims} dimensions needs at least {dims + 3} points")

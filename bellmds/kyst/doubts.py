@@ -31,7 +31,21 @@ def about(result: KystResult) -> list[str]:
         found.append("The data are constant within each list, so they set no order of distances.")
     elif result.stress < _NEAR_ZERO and any(one.monotone for one in data.regressions):
         found += _why_near_zero(result, data)
+    elif len(data.sides()[0]) and _is_collapsed(result):
+        found.append(
+            "In most lists, most distances are nearly equal: the unfolding is degenerate. Try "
+            "another start, fewer iterations, a metric regression, or the unfold program."
+        )
     return found
+
+
+def _is_collapsed(result: KystResult) -> bool:
+    shepard, collapsed = result.shepard(), []
+    for part in result._problem.data.slices[:1000]:
+        low, high, top = np.quantile(shepard.distances[part], [0.25, 0.75, 1])
+        varied = np.ptp(np.quantile(shepard.data[part], [0.25, 0.75])) > 0
+        collapsed.append(varied and high - low < 0.02 * top)
+    return bool(np.mean(collapsed) > 0.5)
 
 
 def _linked_groups(data: DataLists) -> list[Indices]:

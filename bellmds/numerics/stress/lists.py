@@ -52,6 +52,15 @@ class DataLists:
     def slices(self) -> list[slice]:
         return [slice(*ends) for ends in pairwise(self.bounds.tolist())]
 
+    def sides(self) -> tuple[Indices, Indices]:
+        """The row points and the column points of a corner matrix; of other data, none."""
+        is_row = np.zeros(self.points, bool)
+        for part in (slice(10 * self.points), slice(None)):  # most data fail on their first part
+            is_row[self.first[part]] = True
+            if is_row[self.second[part]].any():
+                return np.empty(0, int), np.empty(0, int)
+        return np.flatnonzero(is_row), np.flatnonzero(~is_row)
+
     def subset(self, keep: Mask) -> "DataLists":
         counts = np.add.reduceat(keep, self.bounds[:-1], dtype=np.int64)
         return replace(

@@ -6,7 +6,7 @@ import numpy as np
 
 from bellmds.arrays import Array, Indices
 from bellmds.numerics.compiled import kernel
-from bellmds.numerics.linear import RANK_TOLERANCE, leading_eigenpairs
+from bellmds.numerics.linear import RANK_TOLERANCE, double_centre, leading_eigenpairs
 from bellmds.numerics.stress.lists import LARGE, DataLists
 from bellmds.numerics.stress.objective import Stress
 
@@ -39,10 +39,14 @@ def torsca(stress: Stress, dims: int, pre_iterations: int) -> tuple[Array, list[
     Returns the configuration, and the stress of each step if there are pre-iterations.
     """
     data = stress.data
-    best = classical(data, _dissimilarities(data), dims)
+    candidates = _rational_starts(data, _dissimilarities(data), dims)
     if not all(one.monotone for one in data.regressions):  # a polynomial may slope either way
-        other = classical(data, _dissimilarities(data, reverse_linear=True), dims)
-        best = other if stress.value(other) < 0.999 * stress.value(best) else best
+        candidates += _rational_starts(data, _dissimilarities(data, reverse_linear=True), dims)
+    best = (
+        min(candidates, key=lambda x: round(stress.value(x), 9))
+        if candidates[1:]
+        else candidates[0]
+    )
     stresses = [stress.value(best)] if pre_iterations else []
     for _ in range(pre_iterations):
         candidate = classical(data, stress.fitted, dims)
@@ -51,6 +55,30 @@ def torsca(stress: Stress, dims: int, pre_iterations: int) -> tuple[Array, list[
             break
         best = candidate
     return best, stresses
+
+
+def _rational_starts(data: DataLists, dissimilarities: Array, dims: int) -> list[Array]:
+    starts = [classical(data, dissimilarities, dims)]
+    rows, columns = data.sides()
+    if len(columns) > 1 < len(rows) and len(data) >= _LEAST_DENSITY * len(rows) * len(columns):
+        starts += _corner_starts(data, dissimilarities, rows, columns, dims)
+    return starts
+
+
+def _corner_starts(
+    data: DataLists, dissimilarities: Array, rows: Indices, columns: Indices, dims: int
+) -> list[Array]:
+    """Double-centred, -½ the squared distances are XY'. That leaves the sizes of X and Y open."""
+    squares = (dissimilarities / (dissimilarities.max() or 1.0)) ** 2
+    block = np.full((len(rows), len(columns)), squares.mean())
+    block[np.searchsorted(rows, data.first), np.searchsorted(columns, data.second)] = squares
+    left, sizes, right = np.linalg.svd(double_centre(-0.5 * block), full_matrices=False)
+    roots = np.sqrt(sizes[:dims] * (sizes[:dims] > RANK_TOLERANCE * sizes[0]))
+    starts = np.zeros((5, data.points, len(roots)))
+    for start, ratio in zip(starts, np.geomspace(0.7, 1 / 0.7, 5), strict=True):
+        ratio *= (len(rows) / len(columns)) ** 0.25
+        start[rows], start[columns] = left[:, :dims] * roots * ratio, right[:dims].T * roots / ratio
+    return [widened(start, dims) for start in starts]
 
 
 def _dissimilarities(data: DataLists, reverse_linear: bool = False) -> Array:

@@ -1,0 +1,45 @@
+import numpy as np
+import pytest
+from scipy.spatial.distance import pdist, squareform
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+from sklearn.utils.estimator_checks import parametrize_with_checks
+
+from bellmds import kyst
+from bellmds.sklearn import KYST
+
+SAMPLES = np.random.default_rng(0).normal(size=(20, 4))
+
+
+@parametrize_with_checks(
+    [
+        KYST(n_init=1, max_iter=20),
+        KYST(n_init=1, max_iter=20, metric="precomputed", metric_mds=True),
+    ]
+)
+def test_estimator_checks(estimator, check):
+    check(estimator)
+
+
+def test_in_a_pipeline_it_gives_what_fit_gives():
+    embedding = make_pipeline(StandardScaler(), KYST(n_init=2)).fit_transform(SAMPLES)
+    expected = kyst.fit(pdist(SAMPLES / SAMPLES.std(axis=0)), starts=2)
+    np.testing.assert_allclose(embedding, expected.coordinates, atol=1e-6)
+
+
+def test_a_metric_embedding_is_in_the_units_of_the_data_and_places_new_samples():
+    flat = 50 * SAMPLES[:, :2]
+    model = KYST(metric_mds=True, n_init=1).fit(flat[:15])
+    np.testing.assert_allclose(
+        pdist(np.vstack([model.embedding_, model.place(flat[15:])])), pdist(flat), atol=1e-3
+    )
+
+
+def test_parameters_reach_the_fit():
+    options = {"ties": "secondary", "formula": 2, "minkowski": 3}
+    model = KYST(
+        3, metric="cityblock", init="random", n_init=1, max_iter=7, random_state=5, **options
+    )
+    data = squareform(pdist(SAMPLES, "cityblock"))
+    expected = kyst.fit(data, dims=3, start="random", starts=1, iterations=7, seed=5, **options)
+    assert (model.fit(SAMPLES).stress_, model.n_iter_) == (pytest.approx(expected.stress), 7)
