@@ -20,10 +20,10 @@ def _as_good(ours: float, theirs: float) -> bool:
 def scikit_bio(seed: int) -> Iterator[Row]:
     warnings.simplefilter("ignore")  # both warn of negative eigenvalues
     d, skbio = squareform(bray_curtis(2000, 1 + seed)), python_peer("skbio")
-    for spectrum, options in (
-        ("full", {}),
-        ("leading", {"dimensions": 2}),
-        ("leading", {"dimensions": 2, "method": "fsvd", "seed": 0}),
+    for spectrum, options, note in (
+        ("full", {}, "the peer finds every axis, and we two"),
+        ("leading", {"dimensions": 2}, ""),
+        ("leading", {"dimensions": 2, "method": "fsvd", "seed": 0}, "the peer is approximate"),
     ):
         seconds, result = timed(partial(pcoa.fit, d, spectrum=spectrum))
         ours = result.eigenvalues[:2].sum()
@@ -36,7 +36,6 @@ def scikit_bio(seed: int) -> Iterator[Row]:
         analyse = python_peer("skbio.stats.ordination").pcoa
         peer_seconds, found = timed(lambda: analyse(skbio.DistanceMatrix(d), **options), 2)  # noqa: B023
         theirs = found.eigvals.to_numpy()[:2].sum()
-        note = "the peer finds every axis, and we two" if spectrum == "full" else ""
         yield row(peer, peer_seconds, f"{theirs:.6f}", _as_good(ours, theirs), note)
 
 

@@ -32,6 +32,8 @@ def print_solution(listing: Listing, result: BiplotResult) -> None:
     listing.warnings(result.warnings)
     singular = {"singular value": result.singular_values}
     print_eigenvalues(listing, result.eigenvalues, result.total, singular)
+    if result.joint or result.regression:
+        listing.paragraph("these are of the samples' principal coordinates, not of the map's axes.")
     _print_variables(listing, result)
     listing.matrix("sample coordinates", result.coordinates, result.labels, stub="sample")
     tables = result.tables()

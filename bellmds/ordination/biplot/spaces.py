@@ -84,7 +84,7 @@ class Superimposition:
         if self.transformation.stress < _POOR_STRESS:
             return []
         return [
-            f"The configuration fits the biplot's distances with a stress of "
+            "The configuration fits the biplot's distances with a stress of "
             f"{self.transformation.stress:.3f}, so the points of the variables mean little. "
             "It should be a scaling of these same distances (--write-distances)."
         ]
