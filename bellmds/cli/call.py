@@ -47,7 +47,6 @@ class Call:
     # A command sets these: the cards for --write-deck, and for --punch if not the configurations.
     deck: Callable[[], Sequence[str]] | None = None
     punch: Callable[[], Sequence[str]] | None = None
-    _workbooks: int = 0  # how many have been read, not counting the first input
 
     def __post_init__(self) -> None:
         if self.reading:
@@ -103,7 +102,7 @@ class Call:
 
     def sources(self) -> dict[str, Table]:
         """The proximities of each input file, sheet or layer of an array, by source name."""
-        reading = Reading(**(self.reading | {"sheet": None}))
+        reading = Reading(**{name: v for name, v in self.reading.items() if name != "sheet"})
         sheets = self.reading.get("sheet", ())
         sources = read_sources(self.inputs, reading, sheets, self._proximities)
         alike: dict[tuple[str, ...], list[str]] = {}
@@ -151,30 +150,30 @@ class Call:
             raise InputError("--layout applies to proximities, and this input is a table of data")
 
     def _options(self, path: Path | None) -> dict[str, Any]:
-        """Workbooks take the sheets in turn, the input first. The last sheet serves the rest."""
-        is_input = path is None or any(path is one for one in self.inputs)
-        options = self.reading | {"yielding": not is_input and path not in self.inputs}
-        if (sheets := options.pop("sheet", ())) and kind_of_file(path or self.input) == "xlsx":
-            turn = 0
-            if path is not None and path is not self.inputs[0]:
-                turn = self._workbooks + (kind_of_file(self.inputs[0]) == "xlsx")
-                self._workbooks += 1
-            elif len(sheets) > len(
-                books := [f for f in self._files() if kind_of_file(f) == "xlsx"]
-            ):
-                raise InputError(
-                    f"--sheet is given {len(sheets)} times, for {counted(len(books), 'workbook')}"
-                )
-            options["sheet"] = sheets[min(turn, len(sheets) - 1)]
+        options: dict[str, Any] = {**self.reading, "yielding": path not in (None, *self.inputs)}
+        if options.pop("sheet", None) and kind_of_file(path or self.input) == "xlsx":
+            options["sheet"] = self._sheet(path or self.input)
         return options
+
+    def _sheet(self, path: Path) -> str:
+        """Workbooks take the sheets in the order of the command line, the input first."""
+        sheets: Sequence[str] = self.reading["sheet"]
+        books = [file for file in self._files() if kind_of_file(file) == "xlsx"]
+        if len(sheets) > len(books):
+            given = f"--sheet is given {len(sheets)} times"
+            raise InputError(f"{given}, for {counted(len(books), 'workbook')}")
+        turn = next((turn for turn, book in enumerate(books) if book is path), 0)
+        if turn >= len(sheets) and path in books[:turn]:
+            raise InputError(f"{path.name} is named twice, so give --sheet once for each use")
+        return sheets[min(turn, len(sheets) - 1)]
 
     def _files(self) -> list[Path]:
         """The inputs and the files of flags."""
         context = click.get_current_context(silent=True)
         if context is None:
             return list(self.inputs)
-        flags = [p for p in context.command.params if p.type is INPUT_FILE and p.name != "inputs"]
-        named = [context.params.get(str(flag.name)) for flag in flags]
+        flags = {flag.name for flag in context.command.params if flag.type is INPUT_FILE}
+        named = [path for name, path in context.params.items() if name in flags - {"routines"}]
         return [*self.inputs, *(path for path in named if isinstance(path, Path))]
 
     def _refuse_idle_flags(self) -> None:

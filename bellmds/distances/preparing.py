@@ -66,13 +66,13 @@ class Prepared:
         table = replace(self.table.take_columns(kept), name=f"{self.table.name} at {level}")
         return Prepared(table, self.categorical[kept], self.objects, is_level=True)
 
-    def drop_objects(self, which: Mask, reason: str) -> None:
+    def drop_objects(self, which: Any, reason: str) -> None:
         if names := _chosen(self.table.rows, which):
             self._report(names, self.objects, reason)
             self.dropped_objects += names
             self.table = self.table.take_rows(np.flatnonzero(~which))
 
-    def drop_variables(self, which: Mask, reason: str) -> None:
+    def drop_variables(self, which: Any, reason: str) -> None:
         if names := _chosen(self.table.columns, which):
             if which.all():
                 raise InputError(f"{self.table.name}: every {self.variables} is {reason}")
@@ -143,8 +143,9 @@ def oriented(data: Any, metric: str, between: str, categorical: Collection[str])
         variables = as_variables(data, categorical=categorical)
         kinds = np.array([one.categories is not None for one in variables.columns.values()])
         values = np.column_stack([one.values for one in variables.columns.values()])
-        table = Table(values, variables.rows, tuple(variables.columns), variables.name,
-                      variables.rows_labelled, _has_column_labels(data), variables.notes)  # fmt: skip
+        labelled = variables.rows_labelled, _has_column_labels(data)
+        names = tuple(variables.columns)
+        table = Table(values, variables.rows, names, variables.name, *labelled, variables.notes)
     else:
         table = as_table(data)
         kinds = np.zeros(len(table.columns), dtype=bool)
@@ -194,4 +195,4 @@ def _transformed(values: Array, step: str) -> Array:
 
 
 def _chosen(labels: Sequence[str], which: Mask) -> list[str]:
-    return [labels[k] for k in np.flatnonzero(which)]
+    return [labels[k] for k in np.flatnonzero(which).tolist()]

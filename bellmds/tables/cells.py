@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from array import array
 from collections.abc import Iterable, Sequence
 
@@ -30,9 +31,14 @@ _COMMAS = re.compile(_GROUPED % ",")
 _EITHER_WAY = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")  # 1.234: a fraction, or thousands
 
 
+def _tidied(cell: str) -> str:
+    """An accented letter can be coded in two ways, and labels must match whichever it is."""
+    return unicodedata.normalize("NFC", cell.strip())
+
+
 def _needs_escape(label: str) -> bool:
     core = label.lstrip(ESCAPE)
-    return not core or core != core.strip() or core[0] in _FORMULA_STARTS
+    return not core or core != _tidied(core) or core[0] in _FORMULA_STARTS
 
 
 def escaped(label: str) -> str:
@@ -43,7 +49,7 @@ def escaped(label: str) -> str:
 def label_of(cell: str) -> str:
     if cell.startswith(ESCAPE) and _needs_escape(cell[1:]):
         return cell[1:]
-    return cell.strip()
+    return _tidied(cell)
 
 
 class Converter:
@@ -60,7 +66,7 @@ class Converter:
 
     def values(self, cells: list[str]) -> Array:
         joined = "\0".join(cells)
-        if self.decimal == ",":
+        if self.decimal == "," and cells:
             cells = self._pointed(joined).split("\0")
         if "_" in joined:  # float() would take 1_2 for twelve
             self.known.update((cell, self._value(cell)) for cell in set(cells) if "_" in cell)

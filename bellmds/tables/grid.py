@@ -52,7 +52,7 @@ class Grid:
         """How many of these columns each line has, even if empty. A worksheet has them all."""
         if self.source.delimiter is None:
             return np.full(len(self.lines), len(self.fields))
-        return np.searchsorted(self.fields, self.widths)
+        return np.searchsorted(np.sort(self.fields), self.widths)
 
     def noting(self, *notes: str) -> "Grid":
         return replace(self, notes=(*self.notes, *notes))
@@ -62,7 +62,7 @@ class Grid:
             self, values=self.values[rows], lines=self.lines[rows], widths=self.widths[rows]
         )
 
-    def take_columns(self, columns: slice | Mask) -> "Grid":
+    def take_columns(self, columns: slice | Mask | Indices) -> "Grid":
         return replace(self, values=self.values[:, columns], fields=self.fields[columns])
 
     def row(self, row: int) -> list[str]:

@@ -19,9 +19,9 @@ _LABEL_HEADING = re.compile(
     r"|species|taxon|label|name|index|code|no|nr)s?[ ._-]?(id|no|nr|number|name|names|code)?\.?",
     re.IGNORECASE,
 )
-_HEADER_FLAGS = "--header or --no-header"
-_LABEL_FLAGS = "--row-labels or --no-row-labels"
-_TELLING_RUN = 5  # so many whole numbers in rising order are unlikely to be data
+HEADER_FLAGS = "--header or --no-header"
+LABEL_FLAGS = "--row-labels or --no-row-labels"
+TELLING_RUN = 5  # so many whole numbers in rising order are unlikely to be data
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,19 +52,34 @@ def could_be_labels(values: Array) -> bool:
 
 def is_serial(values: Array) -> bool:
     """0, 1, 2, ... or 1, 2, 3, ..."""
-    return len(values) >= _TELLING_RUN and values[0] in (0, 1) and _rises(values, by_one=True)
+    return len(values) >= TELLING_RUN and values[0] in (0, 1) and rises(values, by_one=True)
 
 
-def _rises(values: Array, *, by_one: bool = False) -> bool:
-    if len(values) < _TELLING_RUN or not np.isfinite(values).all() or not are_whole(values):
+def rises(values: Array, *, by_one: bool = False) -> bool:
+    if len(values) < TELLING_RUN or not np.isfinite(values).all() or not are_whole(values):
         return False
     return bool((np.diff(values) == 1).all() if by_one else (np.diff(values) > 0).all())
 
 
 def _are_words(values: Array) -> bool:
     """Text, and not just a slip of the pen among numbers."""
-    words = int((values == TEXT).sum())
-    return words > 0 and (words >= np.isfinite(values).sum() or could_be_labels(values))
+    words, numbers = int((values == TEXT).sum()), values[np.isfinite(values)]
+    in_order = are_whole(numbers) and bool((np.diff(numbers) > 0).all())
+    return words > len(numbers) or (words > 0 and in_order)
+
+
+def with_labels_first(grid: Grid, reading: Reading) -> Grid:
+    """Move the one column of text to the front, if it can name the rows and the first cannot."""
+    body = grid.values[1:]
+    worded = np.flatnonzero(2 * (body == TEXT).sum(axis=0) > len(body))
+    if reading.row_labels is not None or len(worded) != 1 or not worded[0] or len(body) < 2:
+        return grid
+    column = int(worded[0])
+    first_names_rows = grid.values[0, 0] == EMPTY or _LABEL_HEADING.fullmatch(grid.row(0)[0])
+    if first_names_rows or rises(body[:, 0]) or len(set(grid.column(column)[1:])) < len(body):
+        return grid
+    order = np.r_[column, :column, column + 1 : body.shape[1]]
+    return grid.take_columns(order).noting(f"labels in column {grid.fields[column] + 1}")
 
 
 def has_short_header(grid: Grid) -> bool:
@@ -72,7 +87,7 @@ def has_short_header(grid: Grid) -> bool:
     if len(grid.values) < 2 or grid.values[0, 0] == EMPTY:
         return False
     extents, width = grid.extents, grid.values.shape[1]
-    if extents[0] == len(extents) - 1 == width and extents[1] == 1:  # over a bare lower triangle
+    if extents[0] == len(extents) - 1 == width and 1 in (extents[1], extents[-1]):  # a triangle
         return grid.row(0) == grid.column(0)[1:]
     if extents[0] != width - 1:
         return False
@@ -98,6 +113,8 @@ def has_open_corner(grid: Grid) -> bool:
         return False
     mirrored = np.array_equal(top, side)
     if len(top) == len(side) and (np.diagonal(body) == EMPTY).all():  # is the corner one of them?
+        if (body[0, -1] == EMPTY) != (body[-1, 0] == EMPTY):  # a triangle
+            return True
         if are_whole(top) != are_whole(body):
             return are_whole(top)
         if not (are_whole(top) and mirrored and (np.diff(top) > 0).all()):
@@ -169,10 +186,10 @@ def _guess_header(grid: Grid, labels: bool, mixed: bool) -> bool:
     if labels and could_be_labels(top) and _LABEL_HEADING.fullmatch(grid.row(0)[0]):
         return not _LABEL_HEADING.fullmatch(grid.row(1)[0])
     below = grid.values[1:, int(labels) :]
-    if (_rises(top) and not _rises(below[0])) if labels else is_serial(top):
+    if (rises(top) and not rises(below[0])) if labels else is_serial(top):
         raise InputError(
             f"{grid.line(0)}: the rising whole numbers {top[0]:g}, {top[1]:g}, ... may be the "
-            f"names of the columns or data. Say which with {_HEADER_FLAGS}."
+            f"names of the columns or data. Say which with {HEADER_FLAGS}."
         )
     return False
 
@@ -190,10 +207,10 @@ def _guess_labels(grid: Grid, header: bool) -> bool:
         return True
     second = np.sort(grid.values[int(header) :, 1])
     shuffled = len(side) > 7 and is_serial(np.sort(side)) and not is_serial(second)
-    if (header and (_rises(side) or shuffled)) or is_serial(side):
+    if (header and (rises(side) or shuffled)) or is_serial(side):
         raise InputError(
             f"{grid.name}: the first column holds the distinct whole numbers {side[0]:g}, "
-            f"{side[1]:g}, ..., which may be labels or data. Say which with {_LABEL_FLAGS}."
+            f"{side[1]:g}, ..., which may be labels or data. Say which with {LABEL_FLAGS}."
         )
     return False
 
@@ -235,7 +252,7 @@ def require_numbers(body: Grid) -> None:
     row, column = divmod(int(words.argmax()), words.shape[1])
     cell = body.row(row)[column]
     if re.fullmatch(r"[-+]?(inf(inity)?|[0-9.]+e\+?[0-9]+)", cell, re.IGNORECASE):
-        raise InputError(f"{body.place(row, column)}: the value {cell!r} is infinite")
+        raise InputError(f"{body.place(row, column)}: the value {cell!r} is infinite.")
     if re.fullmatch(r"[-+]?[0-9.,]+", cell):
         advice = "The file must keep to one decimal mark, which --decimal names."
     elif words.shape[1] > 1 and words[row].all():
@@ -244,6 +261,8 @@ def require_numbers(body: Grid) -> None:
         advice = "Put labels of several words in quotation marks, or use --delimiter."
     elif len(words) > 1 and words[:, column].all():
         advice = "The whole column is text, and only the first may hold labels."
+    elif body.fields[column] == 0 or body.lines[row] == 0:
+        advice = "If it is a label, use --header or --row-labels; if missing, --missing-code."
     else:
         advice = f"If it stands for a missing value, use --missing-code {cell[:20]!r}."
     raise InputError(
@@ -265,6 +284,8 @@ def require_rectangle(parts: Parts) -> None:
         advice = "Write NA or an empty cell for a missing value."
         if found > width:
             advice = "Put labels that hold the delimiter in quotation marks, or see --delimiter."
+        if parts.columns is not None and wrong.all():
+            advice = "If the line above is a title and no header, use --skip N."
         raise InputError(
             f"{body.line(row)}: {counted(found, 'value')}, where {others} {width}. {advice}"
         )

@@ -1,5 +1,6 @@
 """A grid as proximities: a square, a triangle or a list of pairs."""
 
+import re
 from dataclasses import replace
 from itertools import product
 
@@ -31,6 +32,7 @@ def grid_proximities(grid: Grid, reading: Reading) -> Table | Pairs:
         longer = trimmed(grid, reading, keep_lone_label=True)
         if len(longer.values) > len(table.values) and _begins_with_label(longer, reading):
             table = longer
+    table = margins.with_labels_first(table, reading)
     faults = []
     for header, labels in _margin_choices(table, reading):
         try:
@@ -57,15 +59,13 @@ def _margin_choices(grid: Grid, reading: Reading) -> list[tuple[bool, bool]]:
     """(header, row labels), likeliest first. Where the labels are numbers, the shape decides."""
     values, lengths = grid.values, grid.extents
     header, labels = margins.shown_margins(grid, reading)
-    if (
-        header is None
-        and len(values) > 3
-        and lengths[0] > lengths[1] + 1
-        and lengths[-1] > lengths[1]
-    ):
+    if header is None and len(values) > 3 and lengths[1] < min(lengths[0] - 1, lengths[-1]):
         header = True  # a long row above a lower triangle
-    if labels is None and not header:
-        _doubt_serial_labels(grid)
+    if not (header or labels):
+        if header is None and _are_numbered(grid, values[0, : lengths[0]], values[1:], "row"):
+            header = True
+        if labels is None and _are_numbered(grid, values[:, 0], values[:, 1:], "column"):
+            labels = True
 
     def is_credible(has_header: bool, has_labels: bool) -> bool:
         top, side = values[0, has_labels : lengths[0]], values[has_header:, 0]
@@ -75,29 +75,46 @@ def _margin_choices(grid: Grid, reading: Reading) -> list[tuple[bool, bool]]:
             labels is not None or not has_labels or margins.could_be_labels(side)
         )
 
-    choices = list(product(*([False, True] if one is None else [one] for one in (header, labels))))
-    credible = [(one, other) for one, other in choices if is_credible(bool(one), bool(other))]
+    either = [False, True]
+    choices = product(
+        either if header is None else [header], either if labels is None else [labels]
+    )
+    credible = [choice for choice in choices if is_credible(*choice)]
     if header and labels is None and values[0, 0] == TEXT and TEXT not in values[0, 1:]:
         credible.reverse()  # one word and then numbers: the word is a corner
     return credible
 
 
-def _doubt_serial_labels(grid: Grid) -> None:
-    """A triangle with its points' numbers but no diagonal has the shape of one without them."""
-    values, lengths = grid.values, grid.extents
-    if not margins.is_serial(values[:, 0]) or values.shape[0] != values.shape[1]:
-        return
-    if triangles.falls(lengths):
-        values = triangles.right_aligned(values, lengths)
-    if triangles.side_of(values) and not triangles.shows_diagonal(values):
+def _are_numbered(grid: Grid, edge: Array, rest: Array, what: str) -> bool:
+    """Whether the first row or column holds the points' numbers, where the shape cannot tell.
+
+    A triangle with those but no diagonal has the shape of one with a diagonal but no numbers.
+    """
+    values = grid.values
+    if len(edge) < margins.TELLING_RUN or not margins.could_be_labels(edge):
+        return False
+    if len(values) != values.shape[1] or EMPTY not in (
+        values[0, -1],
+        values[-1, -1],
+        values[-1, 1],
+    ):
+        return False
+    if triangles.falls(grid.extents):
+        values = triangles.right_aligned(values, grid.extents)
+    if triangles.side_of(values) and triangles.shows_diagonal(values):
+        return False
+    if margins.rises(edge) and margins.are_whole(rest):
+        flags = margins.HEADER_FLAGS if what == "row" else margins.LABEL_FLAGS
         raise InputError(
-            f"{grid.name}: the first column counts the rows, and may be labels or data. "
-            "Say which with --row-labels or --no-row-labels."
+            f"{grid.name}: the first {what} holds the rising whole numbers {edge[0]:g}, "
+            f"{edge[1]:g}, ..., which may be labels or data. Say which with {flags}."
         )
+    return not margins.are_whole(rest)
 
 
 def _matrix(parts: Parts, reading: Reading) -> Table:
     margins.require_numbers(parts.body)
+    parts = _respelled(parts)
     values = _in_place(parts, reading)
     rows, columns = parts.rows, parts.columns
     half = _half_without_diagonal(values, parts, reading)
@@ -114,6 +131,19 @@ def _matrix(parts: Parts, reading: Reading) -> Table:
         (*parts.body.notes, parts.note),
     )
     return triangles.completed(as_square(table), reading)
+
+
+def _respelled(parts: Parts) -> Parts:
+    """A header that is the row labels but for case, or as R rewrites names (X434, New.York)."""
+    rows, columns = parts.rows, parts.columns
+    if not rows or not columns or len(rows) != len(columns) or set(rows) == set(columns):
+        return parts
+    plain = [
+        [re.sub(r"^x(?=\d)|[\W_]", "", one.casefold()) for one in both] for both in (rows, columns)
+    ]
+    if plain[0] != plain[1] or len(set(plain[0])) < len(rows):
+        return parts
+    return replace(parts, columns=rows, body=parts.body.noting("columns spelled as the rows are"))
 
 
 def _in_place(parts: Parts, reading: Reading) -> Array:
@@ -172,6 +202,8 @@ def _beyond_the_edge(
 ) -> tuple[Array, Labels | None] | None:
     """A triangle that fills a square's half may still lack its diagonal, and have a point more."""
     side = triangles.side_of(values)
+    if not np.isfinite(np.diagonal(values)).any():
+        return None
     if side is None or (parts.rows and parts.columns and not _corner_may_be_label(parts)):
         return None
     shown = triangles.shows_diagonal(values)

@@ -1,6 +1,7 @@
 """Reading users' tables: the one way from a file of any form to labelled numbers."""
 
 import os
+import re
 from collections.abc import Callable, Collection
 from dataclasses import fields, replace
 from functools import partial
@@ -27,6 +28,7 @@ from bellmds.tables.workbook import Workbook
 T = TypeVar("T")
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".cep", ".npy")
+_SHORT_TITLE = re.compile(r"\s*[^\W\d]{2,}\.? [0-9]+\.?\s*")  # as in Table 1
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _ZIP = b"PK\x03\x04"
 _COMPRESSED = (b"\x1f\x8b", b"BZh9", b"\xfd7zXZ")
@@ -147,6 +149,12 @@ def _interpreted(source: Source, reading: Reading, from_grid: Callable[[Grid, Re
     others = [(source, reading)] if plain != reading else []
     if source.delimiter == BLANK and (joined := with_phrases_joined(source)):
         others.append((joined, plain))
+    if (
+        source.delimiter == BLANK
+        and reading.skip is None
+        and _SHORT_TITLE.fullmatch(source.lines[0])
+    ):
+        others.append((source, replace(reading, skip=1)))
     for other, how in others:
         try:
             return from_grid(make_grid(other, how), how)

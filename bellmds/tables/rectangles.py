@@ -1,9 +1,12 @@
 """A grid as a table of numbers, or as quantitative and categorical variables."""
 
+import re
+import unicodedata
 from collections.abc import Collection, Sequence
 
 import numpy as np
 
+from bellmds.arrays import Array
 from bellmds.errors import InputError, announce, counted
 from bellmds.tables import margins
 from bellmds.tables.cells import EMPTY, MISSING, TEXT
@@ -15,13 +18,20 @@ from bellmds.tables.trimming import trimmed
 from bellmds.tables.variables import Variable, Variables
 
 
+_TOTAL = re.compile(
+    r"((grand|row|column) )?(total|sum|all|summe|gesamt|somme|totaal)s?:?", re.IGNORECASE
+)
+
+
 def grid_table(grid: Grid, reading: Reading) -> Table:
-    grid = trimmed(grid, reading)
+    grid = margins.with_labels_first(trimmed(grid, reading), reading)
     parts = margins.cut(grid, *margins.margins(grid, reading))
     margins.require_numbers(parts.body)
     margins.require_rectangle(parts)
     values = margins.numbers(parts.body.values)
     rows, columns = values.shape
+    _doubt_totals(grid.name, values, parts.rows, "row")
+    _doubt_totals(grid.name, values.T, parts.columns, "column")
     return Table(
         values,
         parts.rows or numbered(rows),
@@ -49,6 +59,19 @@ def grid_records(grid: Grid, reading: Reading) -> Variables:
     return _variables(parts, reading, names[:-1], sort=False)
 
 
+def _doubt_totals(name: str, values: Array, labels: Sequence[str] | None, what: str) -> None:
+    if not labels or len(labels) < 3 or not _TOTAL.fullmatch(labels[-1]):
+        return
+    sums = np.nansum(values[:-1], axis=0)
+    if np.isclose(values[-1], sums, rtol=0.01, atol=0).mean() >= 0.5:
+        announce(
+            [
+                f"{name}: the last {what}, {labels[-1]}, holds the sums of the others, and is "
+                "analysed like them. Delete it unless that is meant."
+            ]
+        )
+
+
 def _notes(parts: Parts) -> tuple[str, ...]:
     rows, columns = parts.body.values.shape
     size = f"{counted(rows, 'row')} by {counted(columns, 'column')}"
@@ -66,6 +89,7 @@ def _variables(
             if name not in categorical:
                 _doubt_words(body.take_columns(slice(place, place + 1)), name)
             columns[name] = _categories(name, body.column(place), reading.missing_code, sort)
+            _doubt_spellings(body.name, columns[name])
         else:
             columns[name] = Variable(name, margins.numbers(values))
     missing = sum(int(np.isnan(column.values).sum()) for column in columns.values())
@@ -99,6 +123,19 @@ def _doubt_words(column: Grid, name: str) -> None:
             "If that text stands for a missing value, use --missing-code."
         ]
     )
+
+
+def _doubt_spellings(table: str, variable: Variable) -> None:
+    spellings: dict[str, str] = {}
+    for category in variable.categories or ():
+        word = " ".join(unicodedata.normalize("NFKC", category).casefold().rstrip(".").split())
+        if len(word) > 2 and spellings.setdefault(word, category) != category:  # Aa is not AA
+            announce(
+                [
+                    f"{table}: {variable.name} has both {spellings[word]!r} and {category!r}, "
+                    "which were taken as two categories."
+                ]
+            )
 
 
 def _categories(name: str, cells: list[str], codes: Sequence[str], sort: bool) -> Variable:

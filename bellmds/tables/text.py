@@ -18,6 +18,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_UTF8_LETTER = re.compile(rb"\xc3[\x80-\xbf]")
 _QUOTED = re.compile(r'"[^"]*(?:""[^"]*)*"')
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
 _COMMA_NUMBER = re.compile(r"[-+]?[0-9.]+,[0-9.]+([eE][-+]?[0-9]+)?")
@@ -37,6 +38,11 @@ def decode(content: bytes, name: str, encoding: str | None) -> tuple[str, str]:
             break
         except UnicodeError as error:
             line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
+            if not (marked or encoding) and len(_UTF8_LETTER.findall(content[:100_000])) > 1:
+                raise InputError(
+                    f"{name}, line {line}: this is not UTF-8, though other text in the file "
+                    "seems to be. Retype the line, or name the code page with --encoding."
+                ) from None
     else:
         if 0 in head and not marked:
             raise InputError(f"{name}: holds binary data, where a table was expected")

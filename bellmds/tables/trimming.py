@@ -58,40 +58,66 @@ def _footnotes(grid: Grid) -> int:
     return len(tail) if prose.all() and not named else 0
 
 
+class _Top:
+    """The first rows of a grid, among which the table begins."""
+
+    def __init__(self, grid: Grid) -> None:
+        self.grid, self.values = grid, grid.values[:MOST_TITLE_LINES]
+        self.extents = extents = grid.extents
+        self.filled = (self.values != EMPTY).sum(axis=1)
+        self.words = (grid.values[:, 1:] == TEXT).sum(axis=1)  # not counting a label
+        self.width = max(
+            extents[len(extents) // 2 :].max(), extents[self.words == 0].max(initial=0)
+        )
+        self.by_blanks = grid.source.delimiter == BLANK
+
+    def has_open_corner(self, row: int) -> bool:
+        return bool(self.values[row, 0] == EMPTY)
+
+    def is_wide(self, row: int) -> bool:
+        """Whether the row has about as many cells as the table."""
+        width, widths = self.width, self.grid.widths
+        fits = self.extents[row] <= width + 1 or widths[row] == widths[-1]
+        least = width - 1 if width > 2 or self.has_open_corner(row) else width
+        return bool(fits and self.filled[row] >= least - 2 * (width > 8))
+
+    def is_header(self, row: int) -> bool:
+        return self.is_wide(row) and bool(0 < self.words[row] >= (self.filled[row] - 1) / 2)
+
+    def is_data(self, row: int) -> bool:
+        return not self.words[row] and (self.filled[row] > 1 or self.values[row, 0] != TEXT)
+
+    def touches_next(self, row: int) -> bool:
+        return bool(self.grid.lines[row + 1] == self.grid.lines[row] + 1)
+
+    def is_wide_title(self, row: int) -> bool:
+        """A title may happen to have about as many words as the header below it."""
+        below = row + 1
+        if below >= len(self.values) - 1 or self.words[below + 1 :].any():
+            return False
+        if self.values[row, 0] != TEXT or np.isfinite(self.values[below, 1:]).any():
+            return False
+        if self.width == 1:
+            return bool(self.values[below, 0] == TEXT)
+        stands_out = self.filled[row] < self.filled[below] or self.has_open_corner(below)
+        stands_out = stands_out or self.by_blanks or not self.touches_next(row)
+        return self.is_header(row) and self.is_header(below) and bool(stands_out)
+
+
 def _titles(grid: Grid, keep_lone_label: bool) -> int:
     """How many rows stand above the header, or above the data if there is none."""
-    values, extents = grid.values[:MOST_TITLE_LINES], grid.extents
-    filled, words = (values != EMPTY).sum(axis=1), (values[:, 1:] == TEXT).sum(axis=1)
-    only_numbers = ~(grid.values[:, 1:] == TEXT).any(axis=1)
-    width = max(extents[len(extents) // 2 :].max(), extents[only_numbers].max(initial=0))
-    last = len(extents) - 1
-
-    def is_wide(row: int) -> bool:
-        fits = extents[row] <= width + 1 or grid.widths[row] == grid.widths[last]
-        open_corner = values[row, 0] == EMPTY and grid.fields[0] == 0
-        least = width - 1 if width > 2 or open_corner else width
-        return bool(fits and filled[row] >= least - 2 * (width > 8))
-
-    def is_header(row: int) -> bool:
-        return is_wide(row) and bool(2 * words[row] >= filled[row] - 1 and words[row])
-
-    first = next((row for row in range(len(values)) if is_wide(row)), 0)
-    if first < len(values) - 1 and is_header(first) and is_header(first + 1):
-        apart = grid.lines[first + 1] > grid.lines[first] + 1 or grid.source.delimiter == BLANK
-        shorter = filled[first] < filled[first + 1] or values[first + 1, 0] == EMPTY
-        if (apart or shorter) and only_numbers[first + 2 :].all() and first + 1 < last:
-            first += 1  # a title that happens to have about as many words as the header
-    # Above a header all is title, but rows of a label and numbers are data where there is none.
-    headed = (
-        is_header(first)
-        or values[first, 0] == EMPTY
-        or 1 < filled[first + 1 :][:1].sum() < 4 < filled[first]
-    )
-    for row in range(first):
-        has_data = not words[row] and (filled[row] > 1 or values[row, 0] != TEXT)
-        if has_data and not (headed and (values[row] == TEXT).any()):
-            lone = row and filled[row - 1] == 1 and grid.lines[row] == grid.lines[row - 1] + 1
-            return row - bool(keep_lone_label and lone)
-    if width == 2 and first and filled[first - 1] == 1 and not is_header(first):
-        return first - (values[first, 0] != EMPTY)  # R's header of one column, or a lone label
+    top = _Top(grid)
+    first = next((row for row in range(len(top.values)) if top.is_wide(row)), 0)
+    first += top.is_wide_title(first)
+    heads_triangle = top.filled[first] > 4 and 0 < top.filled[first + 1 :][:1].sum() < 4
+    if top.is_header(first) or top.has_open_corner(first) or heads_triangle:
+        # Above a header even "Year 1982" is title. Bare numbers never are.
+        return next((row for row in range(first) if TEXT not in top.values[row]), first)
+    first = next((row for row in range(first) if top.is_data(row)), first)
+    above = first - 1
+    if first and top.touches_next(above):
+        if top.filled[above] == 1:  # a triangle's first label, or R's header of one column
+            return above if keep_lone_label or top.width == 2 else first
+        if not top.by_blanks:  # a faulty header must not pass for a title
+            return above
     return first

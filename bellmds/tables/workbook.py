@@ -11,6 +11,7 @@ from typing import Any
 
 from bellmds.checks import require_memory
 from bellmds.errors import InputError, import_optional, name_some, suggestion
+from bellmds.tables.cells import is_text
 from bellmds.tables.grid import Source
 
 MOST_UNPACKED = 2e9  # bytes
@@ -51,13 +52,13 @@ class Workbook:
             raise InputError(f"{self.name}: not a readable xlsx workbook ({error})") from None
 
     def filled(self) -> list[str]:
-        """The visible sheets that hold anything."""
+        """The visible sheets that hold a table, and not just lines of prose."""
         with self._guarded():
-            names = [
-                name
-                for name, sheet in self.sheets.items()
-                if sheet.sheet_state == "visible" and any(map(any, self._rows(name)))
+            visible = [
+                name for name, sheet in self.sheets.items() if sheet.sheet_state == "visible"
             ]
+            names = [name for name in visible if any(map(_is_tabular, self._rows(name)))]
+            names = names or [name for name in visible if any(map(any, self._rows(name)))]
         if not names:
             raise InputError(f"{self.name}: holds no data")
         return names
@@ -110,6 +111,11 @@ class Workbook:
                 yield []
             else:
                 yield ["" if cell is None else _text(cell, decimal) for cell in row]
+
+
+def _is_tabular(row: list[str]) -> bool:
+    cells = [cell for cell in row if cell]
+    return len(cells) > 1 or not all(map(is_text, cells))
 
 
 def _text(cell: Any, decimal: str) -> str:
