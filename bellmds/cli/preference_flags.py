@@ -1,9 +1,13 @@
 """Flags that MDPREF and the PREFMAP programs share."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import click
 
 from bellmds.cli import flags
 from bellmds.mdpref.scores import looks_like_ranks
+from bellmds.printer.listing import Listing
 from bellmds.progress import notice
 from bellmds.tables.table import Table
 
@@ -39,6 +43,12 @@ subject_plots = flags.one_of(
 def tolerance(default: float) -> flags.Decorator:
     text = "Stop when a subject's monotone values change by a sum of squares below this."
     return click.option("--tolerance", type=float, default=default, show_default=True, help=text)
+
+
+def print_settings(listing: Listing, table: Table, options: Mapping[str, Any]) -> None:
+    """In one order, whatever that of the flags."""
+    chosen = {name: options[name] for name in sorted(options) if options[name] is not None}
+    listing.settings({"rows": len(table.rows), "columns": len(table.columns), **chosen})
 
 
 def direction(preferred: str | None, table: Table) -> str:

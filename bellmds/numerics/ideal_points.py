@@ -86,5 +86,7 @@ def stationary_points(slopes: Array, weights: Array, axes: Array) -> Geometry:
 
 def unit_rows(vectors: Array, negligible: float = 0.0) -> Array:
     """Each row at length 1, or zero if it is no longer than `negligible`."""
-    lengths = np.hypot.reduce(vectors, axis=1, keepdims=True, initial=0.0)
-    return np.divide(vectors, lengths, out=np.zeros_like(vectors), where=lengths > negligible)
+    units = np.abs(vectors).max(axis=1, keepdims=True)  # squares of 1e-200 would vanish
+    scaled = vectors / np.where(units > 0, units, 1.0)
+    lengths = np.sqrt(np.einsum("ij,ij->i", scaled, scaled))[:, None]
+    return scaled / np.where(lengths * units > negligible, lengths, np.inf)

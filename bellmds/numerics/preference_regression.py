@@ -92,7 +92,11 @@ def pieces(rows: int, design: Design) -> list[slice]:
 
 def cross_products(design: Design, present: Mask) -> Array:
     """Each row's cross-products of the basis over the stimuli it has: (rows, rank, rank)."""
-    return (design.basis.T * present[:, None, :]) @ design.basis
+    basis, rank = design.basis, design.rank
+    if len(present) < rank:  # then this way has the smaller temporaries
+        return (basis.T * present[:, None, :]) @ basis
+    outer = (basis[:, :, None] * basis[:, None, :]).reshape(len(basis), -1)
+    return (present.astype(float) @ outer).reshape(-1, rank, rank)
 
 
 def can_fit(design: Design, present: Mask) -> Mask:

@@ -99,7 +99,7 @@ class _Run:
         unit = unit_scores(self.table.values)
         if settings.standardise:
             unit = UnitScores(unit.values, np.zeros_like(unit.means), np.ones_like(unit.lengths))
-        self.rows = Rows(self.table.values, unit)
+        self.rows = Rows(self.table.values.copy(), unit)  # the result keeps them
         self.mean_scores = _average_subject(self.rows, unit.values)
         self.rotation = np.eye(space.dims)
         self.axis_weights = np.ones(space.dims)
@@ -223,7 +223,7 @@ class _Run:
             "average": self.averages,
             "canonical_rotation": self.rotation if settings.canonical_rotation else None,
             "canonical_weights": self.axis_weights if weighted else None,
-            "_scores": self.table.values.copy(),
+            "_scores": self.rows.scores,
             **summary_fields(analyses, self._nested_pairs()[::-1], counts),
         }
 

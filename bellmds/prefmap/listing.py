@@ -184,8 +184,9 @@ def _print_average(section: _Section, average: Analysis) -> None:
     lines: list[list[Cell]] = [[name, *values] for name, values in rows.items()]
     axes = [str(k + 1) for k in range(section.result.dims)]
     listing.table(f"{section.title}: the average subject", ["part", *axes], lines, 4)
-    kind = f" the point is: {average.kinds[0]}." if average.kinds else ""
-    listing.paragraph(f"its correlation is {np.sqrt(average.r_squared[0]):.4f}.{kind}")
+    listing.value(f"{section.title} average correlation", np.sqrt(average.r_squared[0]), 4)
+    if average.kinds:
+        listing.value(f"{section.title} average point", average.kinds[0])
 
 
 def _print_summary(section: _Section) -> None:

@@ -46,9 +46,7 @@ def command(
     options["preferred"] = preference_flags.direction(preferred, table)
     results = [fit(table, dims=count, weights=factors, **options) for count in dims]
     first = results[0]
-    call.listing.settings(
-        {"subjects": len(table.rows), "stimuli": len(first.labels), **options, "kind": first.kind}
-    )
+    preference_flags.print_settings(call.listing, table, options | {"kind": first.kind})
     print_mdpref(call.listing, results, plotted=MOST_PLOTTED, full=full_listing)
     call.punch = lambda: deck.punch(None, results)
     if len(results) == 1:

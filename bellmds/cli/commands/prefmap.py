@@ -61,8 +61,7 @@ def command(
     for count in dims or [None]:
         space = call.configuration(configuration, count) if configuration else None
         results.append(fit(table, configuration=space, dims=count, **options))
-    echoed = {name: value for name, value in options.items() if name != "axis_weights"}
-    call.listing.settings({"subjects": len(table.rows), "stimuli": len(table.columns), **echoed})
+    preference_flags.print_settings(call.listing, table, options | {"axis_weights": None})
     plots = preference_flags.SUBJECT_PLOTS.index(subject_plots)
     for result in results:
         print_prefmap(call.listing, result, Detail(full_listing, plots=plots))

@@ -69,7 +69,7 @@ def command(
         fit(table, configuration=call.configuration(configuration, n), dims=n, **choices, **options)
         for n in dims or [None]
     ]
-    call.listing.settings({"subjects": len(table.rows), "stimuli": len(table.columns), **options})
+    preference_flags.print_settings(call.listing, table, options)
     detail = Detail(full_listing, plots=preference_flags.SUBJECT_PLOTS.index(subject_plots))
     print_prefmap3(call.listing, results, chosen, detail)
     call.punch = lambda: deck.punch(None, results)
