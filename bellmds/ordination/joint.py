@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 
@@ -14,6 +14,9 @@ from bellmds.ordination.community import Abundances, Community, as_abundances
 from bellmds.ordination.placing import NEW_DATA, named_like, weighted_averages
 from bellmds.results import Result
 from bellmds.tables.table import Table, axis_names
+
+if TYPE_CHECKING:
+    from bellmds.plots.charts import Chart
 
 
 class Scores(NamedTuple):
@@ -47,6 +50,11 @@ class JointResult(Result):
         if self.placed_labels:
             tables["placed"] = by_axis(self.placed_coordinates, self.placed_labels)
         return tables
+
+    def _chart_of_no_axes(self) -> "dict[str, Chart]":
+        from bellmds.plots.charts import Points, map_chart
+
+        return {"map": map_chart("No axis exists", Points(np.zeros((1, 2)), ["all points"]))}
 
     def _with_placed(self, data: Any, *more: Any) -> Self:
         if data is None:

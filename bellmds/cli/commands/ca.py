@@ -8,6 +8,7 @@ import click
 from bellmds.cli import flags, ordination_flags
 from bellmds.cli.call import Call
 from bellmds.cli.program import program
+from bellmds.errors import InputError
 from bellmds.ordination import ca
 from bellmds.ordination.ca.listing import print_result
 from bellmds.results import Result
@@ -51,7 +52,12 @@ def command(call: Call, dims: tuple[int, ...], place: Path | None, **options: An
     Example:  bellmds ca dune_species.csv --dims 3 --plot map.png
     """
     read = call.variables if options["multiple"] or options["categorical"] else call.table
-    data, new = read(), read(place) if place else None
+    try:
+        data = read()
+    except InputError as error:
+        hint = " For a table of categories, add --multiple." * ("column is text" in str(error))
+        raise InputError(f"{error}{hint}") from None
+    new = read(place) if place else None
     results: list[Result] = []
     for count in dims:
         result = ca.fit(data, dims=count, place=new, **options)

@@ -34,7 +34,7 @@ def charts(result: CaResult) -> dict[str, Chart]:
     ]
     title = "Multiple correspondence analysis" if result.variables else "Correspondence analysis"
     found = {
-        "map": map_chart(title, *rows, *columns, axis_names=names),
+        "map": map_chart(title, rows[0], *columns, *rows[1:], axis_names=names),
         "rows": map_chart("Rows", *rows, axis_names=names),
         "columns": map_chart(noun, *columns, axis_names=names),
         "eigenvalues": eigenvalue_chart(result.eigenvalues),

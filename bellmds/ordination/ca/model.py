@@ -84,7 +84,7 @@ class CaResult(ScalableResult):
     def charts(self) -> "dict[str, Chart]":
         from bellmds.ordination.ca.charts import charts
 
-        return charts(self)
+        return charts(self) if self.dims else self._chart_of_no_axes()
 
     def _scalable_fields(self) -> list[tuple[Array, Sequence[str], Sequence[str]]]:
         rows = ("coordinates", "supplementary_coordinates", "placed_coordinates")

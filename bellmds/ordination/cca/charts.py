@@ -35,7 +35,7 @@ def _variable_layers(result: CcaResult, points: Array) -> list[Layer]:
     """Centroids for categories, and for the other variables arrows that fill the picture."""
     layers: list[Layer] = [*optional_points(result.centroids, result.centroid_labels, "Centroids")]
     drawn = [k for k, name in enumerate(result.variables) if name not in result.centroid_labels]
-    if drawn and result.dims:
+    if drawn:
         tips = result.arrows[drawn]
         reach = np.quantile(np.linalg.norm(points[:, :2], axis=1), 0.85)
         stretch = float(f"{reach / max(np.linalg.norm(tips[:, :2], axis=1).max(), 0.01):.1g}") or 1

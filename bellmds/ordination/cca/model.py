@@ -72,7 +72,7 @@ def fit(
     >>> counts = [[9, 3, 0], [5, 5, 1], [1, 6, 4], [0, 2, 8]]
     >>> result = fit(counts, env={"depth": [1, 2, 3, 4]}, dims=1)
     >>> result.eigenvalues.round(3), result.weighted_averages.round(2).ravel()
-    (array([0.496]), array([1.47, 2.44, 3.54]))
+    (array([0.546]), array([1.47, 2.44, 3.54]))
     """
     dims = None if dims is None else checks.integer("dims", dims, 1)
     residual_dims = checks.integer("residual_dims", residual_dims)

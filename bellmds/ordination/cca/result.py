@@ -111,7 +111,7 @@ class CcaResult(ScalableResult):
     def charts(self) -> "dict[str, Chart]":
         from bellmds.ordination.cca.charts import charts
 
-        return charts(self)
+        return charts(self) if self.dims else self._chart_of_no_axes()
 
     def _partition(self) -> Table:
         parts = {

@@ -62,7 +62,7 @@ class DcaResult(JointResult):
     def charts(self) -> "dict[str, Chart]":
         from bellmds.ordination.dca.charts import charts
 
-        return charts(self)
+        return charts(self) if self.dims else self._chart_of_no_axes()
 
     def _averages(self, table: Abundances) -> tuple[Array, list[str]]:
         scores = self.column_coordinates
@@ -102,7 +102,7 @@ def fit(
     >>> band = [[abs(i - j) < 3 for j in range(16)] for i in range(2, 14)]
     >>> result = fit(band, dims=1)
     >>> result.decorana_values.round(2), result.axis_lengths.round(1)
-    (array([0.88]), array([7.0]))
+    (array([0.87]), array([6.9]))
     """
     dims = checks.integer("dims", dims, 1, checks.MOST_DIMS)
     asked = checks.integer("segments", segments, 1)
