@@ -5,9 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from bellmds.arrays import Array, Indices, Mask
-from bellmds.numerics.compiled import in_threads, kernel
+from bellmds.numerics.compiled import in_threads, kernel, summing_kernel, thread_count
 from bellmds.numerics.monotone import monotone_regression, pool_adjacent_violators
 from bellmds.numerics.preference_regression import SAME_SCORE, Design, pieces
+from bellmds.progress import progress
+
+_ROUNDING = 1e-28  # a smaller change is none, whatever the tolerance
 
 
 class MonotoneScores(NamedTuple):
@@ -23,7 +26,7 @@ def monotone_scores(
 
     A row stops when the sum of squared changes of its values falls below `tolerance`.
     """
-    rows = len(scores)
+    rows, tolerance = len(scores), max(float(tolerance), _ROUNDING)
     values, counts, changes = np.array(start, order="C"), np.zeros(rows, np.int64), np.zeros(rows)
     basis = np.ascontiguousarray(design.basis.T)
 
@@ -31,10 +34,12 @@ def monotone_scores(
         order = np.argsort(np.ascontiguousarray(scores[piece]), axis=1)  # the missing come last
         ranks = _ranks(np.take_along_axis(scores[piece], order, axis=1))
         outputs = values[piece], counts[piece], changes[piece]
-        _iterate_rows(basis, order, ranks, primary, iterations, tolerance, *outputs)
+        _iterate_rows(basis, order, ranks, primary, int(iterations), tolerance, *outputs)
 
-    in_threads(iterate, pieces(rows, design))
-    return MonotoneScores(values, counts, changes < max(tolerance, 1e-28))
+    work, batch = pieces(rows, design), 6 * thread_count()
+    for first in progress(range(0, len(work), batch), "monotone regression"):
+        in_threads(iterate, work[first : first + batch])
+    return MonotoneScores(values, counts, changes < tolerance)
 
 
 def _ranks(ascending: Array) -> Array:
@@ -83,7 +88,7 @@ def _iterate_rows(
                 pool_adjacent_violators(estimates, weights, estimates)
             counts[row] += 1
             changes[row] = _take_normalised(estimates, current)
-            if changes[row] < max(tolerance, 1e-28):
+            if changes[row] < tolerance:
                 break
         for j in range(size):
             values[row, order[row, j]] = current[j]
@@ -102,6 +107,7 @@ def _orthonormalise(rows: Array, size: int) -> None:
                 rows[t, j] -= factor * rows[earlier, j]
 
 
+@summing_kernel
 def _project(basis: Array, values: Array, estimates: Array) -> None:
     """The regression estimates of centred values, so the constant in row 0 takes no part."""
     for j in range(len(estimates)):
@@ -114,6 +120,7 @@ def _project(basis: Array, values: Array, estimates: Array) -> None:
             estimates[j] += coefficient * basis[t, j]
 
 
+@summing_kernel
 def _take_normalised(new: Array, current: Array) -> float:
     """Replace `current` by `new` at unit length, and return the sum of squared changes."""
     squares = change = 0.0
@@ -127,8 +134,3 @@ def _take_normalised(new: Array, current: Array) -> float:
         change += (value - current[j]) * (value - current[j])
         current[j] = value
     return change
-
-
-# These two only add and multiply finite numbers, so their sums may be vectorised.
-_project = kernel(_project, fastmath={"reassoc", "contract"})
-_take_normalised = kernel(_take_normalised, fastmath={"reassoc", "contract"})

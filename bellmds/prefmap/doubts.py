@@ -8,10 +8,24 @@ from bellmds.arrays import Array, Mask
 from bellmds.errors import counted, name_some
 from bellmds.prefmap.analysis import Analysis
 
+_MUCH_LOST = 0.1
+
 
 def unrated_doubts(present: Mask, labels: Sequence[str]) -> list[str]:
     unrated = [labels[k] for k in np.flatnonzero(~present.any(axis=0)).tolist()]
     return [f"No subject has a score for: {name_some(unrated)}."] if unrated else []
+
+
+def consensus_doubts(richest: Analysis, average: Analysis | None) -> list[str]:
+    """Whether a derived configuration has lost much of what the subjects agree on."""
+    shared = (richest._fitting.rows.unit.values.mean(axis=0) ** 2).sum()
+    lost = shared * (1 - average.r_squared[0]) if average else 0.0
+    if lost < _MUCH_LOST:
+        return []
+    return [
+        f"The derived configuration misses much of what the subjects agree on ({lost:.0%} of the "
+        "variance). MDPREF's result, as the configuration, may fit better."
+    ]
 
 
 def analysis_doubts(name: str, analysis: Analysis, subjects: Sequence[str]) -> list[str]:

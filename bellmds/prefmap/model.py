@@ -8,6 +8,7 @@ import numpy as np
 from bellmds import checks
 from bellmds.errors import InputError, announce
 from bellmds.mdpref.scores import Screening, score_table
+from bellmds.prefmap.doubts import consensus_doubts
 from bellmds.prefmap.engine import ITERATIONS, TOLERANCE, Request, Settings, analyse
 from bellmds.prefmap.result import PrefmapResult
 from bellmds.prefmap.space import MODELS, given_space, internal_space
@@ -98,4 +99,6 @@ def fit(
     everyone = np.ones_like(screening.kept)
     plan = {model: Request(model, letter, everyone) for model in models}
     fields, doubts = analyse(screening, space, plan, settings)
+    if space.internal:
+        doubts += consensus_doubts(fields["analyses"][models[0]], fields["average"].get(models[0]))
     return PrefmapResult(**fields, warnings=announce(doubts))

@@ -173,9 +173,19 @@ def test_the_internal_configuration_recovers_stimuli_and_ideal_points():
     scores = squared_distances(STIMULI, IDEALS)
     result = planted(scores, configuration=None, canonical_rotation=True, canonical_weights=True)
     assert result.internal
+    assert not result.warnings
     joint = np.vstack([result.coordinates, result.analyses["U"].ideal_points])
     joint = joint @ result.canonical_rotation * np.sqrt(result.canonical_weights)
     assert misfit(joint, np.vstack([STIMULI, IDEALS])) < 1e-10
+
+
+def test_an_internal_configuration_that_misses_the_consensus_says_so():
+    ranks = load("fruit_ranks")
+    derived = prefmap.fit(ranks)
+    assert "misses much of what the subjects agree on" in derived.warnings[-1]
+    assert (
+        prefmap.fit(ranks, configuration=mdpref.fit(ranks)).mean_r_squared > derived.mean_r_squared
+    )
 
 
 def test_a_result_serves_as_the_configuration():

@@ -70,7 +70,7 @@ def test_a_table_with_gaps_and_codes_by_row_through_a_deck(tmp_path):
 def test_the_axes_of_json_results_are_mapped(tmp_path):
     result = tmp_path / "md.json"
     bellmds("mdpref", RANKS, "--dims", "2-1", "--json", result)
-    flags = ("--input", "table", "--configuration", SPACE, "--analyses", "V")
+    flags = ("--configuration", SPACE, "--analyses", "V")
     (found,) = solutions(tmp_path, "prefmap3", result, *flags)
     assert found["subjects"] == ["md2-1", "md2-2", "md1-1"]
     assert_allclose(found["r_squared"]["V"], 1, atol=1e-9)
