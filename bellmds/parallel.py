@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import partial
 from numbers import Integral
 from typing import Any, TypeVar
 
@@ -19,6 +20,7 @@ Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
 
 _client: ContextVar[Any] = ContextVar("client", default=None)
+on_a_cluster_worker = ContextVar("on_a_cluster_worker", default=False)  # which has one core a task
 
 
 def random_stream(seed: int, number: int) -> np.random.Generator:
@@ -42,30 +44,37 @@ def run_tasks(
     """`function` of each task, in order. `label` names the progress bar, if one is wanted."""
     outcomes: Iterable[Outcome]
     workers = worker_count(jobs)
-    if workers == 1 or len(tasks) < 2:
+    if client := _client.get():
+        # Each task carries its data, so that it can be run again if its worker dies.
+        futures = client.map(partial(_on_one_thread, function), list(tasks), pure=False)
+        outcomes = (future.result() for future in futures)
+    elif workers == 1 or len(tasks) < 2:
         outcomes = map(function, tasks)
     else:
         from joblib import Parallel, delayed
 
-        calls = (delayed(function)(task) for task in tasks)
-        if _client.get():
-            outcomes = Parallel(n_jobs=-1)(calls)
-        else:  # joblib shares the cores out among its workers' BLAS and kernel threads
-            outcomes = Parallel(n_jobs=workers, return_as="generator")(calls)
+        # joblib shares the cores out among its workers' BLAS and kernel threads.
+        outcomes = Parallel(workers, return_as="generator")(map(delayed(function), tasks))
     return list(progress(outcomes, label, len(tasks)) if label else outcomes)
+
+
+def _on_one_thread(function: Callable[[Task], Outcome], task: Task) -> Outcome:
+    token = on_a_cluster_worker.set(True)
+    try:
+        return function(task)
+    finally:
+        on_a_cluster_worker.reset(token)
 
 
 @contextmanager
 def cluster(scheduler: str) -> Iterator[None]:
     """Within this block, send starts, permutations and bootstraps to a Dask scheduler."""
     distributed = import_optional("distributed", "Running on a cluster")
-    from joblib import parallel_config
-
     try:
-        client = distributed.Client(scheduler, timeout=10)
+        client = distributed.Client(scheduler, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"no Dask scheduler answers at {scheduler}: {error}") from None
-    with client, parallel_config(backend="dask", client=client):
+    with client:
         token = _client.set(client)
         try:
             yield

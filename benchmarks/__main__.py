@@ -3,12 +3,14 @@
 import os
 import platform
 import re
+import warnings
 from collections.abc import Callable, Iterable
 from importlib import import_module, metadata
 from pathlib import Path
 
 import click
 
+from bellmds import BellmdsWarning
 from benchmarks.harness import Row, has_r, run_r
 
 FOLDER = Path(__file__).parent
@@ -57,6 +59,7 @@ def machine() -> str:
 @click.option("--write", is_flag=True, help="Run all cases and renew the docs page.")
 @click.option("--list", "list_only", is_flag=True, help="Name the cases.")
 def main(names: tuple[str, ...], seed: int, write: bool, list_only: bool) -> None:
+    warnings.simplefilter("ignore", BellmdsWarning)
     cases = all_cases()
     if list_only:
         click.echo("\n".join(cases))

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import numba
 from numba.core import event
 
+from bellmds.parallel import on_a_cluster_worker
 from bellmds.progress import notice
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -32,6 +33,8 @@ def summing_kernel(function: Function) -> Function:
 
 def thread_count() -> int:
     """NUMBA_NUM_THREADS, which joblib lowers in its workers, or else the usable cores."""
+    if on_a_cluster_worker.get():
+        return 1
     return max(1, int(os.environ.get("NUMBA_NUM_THREADS") or numba.config.NUMBA_NUM_THREADS))
 
 

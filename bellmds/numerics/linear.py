@@ -40,6 +40,10 @@ def leading_eigenpairs(symmetric: Array, count: int) -> tuple[Array, Array]:
         from scipy.sparse.linalg import eigsh
 
         start = np.random.default_rng(0).normal(size=size)
+        unit = np.abs(symmetric[:: size // 100]).max()
+        if 0 < unit < 1e-6:  # the solver's tolerance has an absolute floor
+            values, vectors = leading_eigenpairs(symmetric / unit, count)
+            return values * unit, vectors
         values, vectors = eigsh(symmetric, count, which="LA", v0=start)
     order = np.argsort(values)[::-1][:count]
     return values[order], vectors[:, order] * axis_signs(vectors[:, order])

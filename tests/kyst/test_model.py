@@ -69,8 +69,8 @@ def test_unfolding_split_by_rows():
     assert len(result.lists) == 25
     assert misfit(result.coordinates[25:], points[25:]) < 0.1
     assert not result.warnings
-    collapsed = once(ranks, corner=True, split="rows", formula=2, start="random")
-    assert "the unfolding is degenerate" in collapsed.warnings[-1]
+    collapsed = once(load("fruit_ranks"), corner=True, split="rows", formula=2, starts=5)
+    assert "the unfolding is degenerate" in collapsed.warnings[0]
 
 
 @pytest.mark.parametrize(("points", "pairs_each"), [(1500, 20), (400, 150)])

@@ -1,0 +1,81 @@
+"""Workers, and a real Dask cluster on loopback."""
+
+import os
+from functools import partial
+
+import numpy as np
+import pytest
+from distributed import LocalCluster
+
+from bellmds import InputError, kyst
+from bellmds.numerics.compiled import thread_count
+from bellmds.parallel import cluster, random_stream, run_tasks
+from tests.support import DATA, load, solutions
+
+
+@pytest.fixture(scope="module")
+def scheduler():
+    quiet = {
+        "dashboard_address": None,
+        "worker_dashboard_address": "127.0.0.1:0",
+        "silence_logs": 50,
+    }
+    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", **quiet) as local:
+        yield local.scheduler_address
+
+
+def test_streams_differ_by_seed_and_task_and_from_simulated_data():
+    draws = [random_stream(seed, task).random() for seed in (0, 1) for task in (0, 1)]
+    assert len({*draws, np.random.default_rng(0).random()}) == 5
+
+
+def test_workers_share_the_cores_out():
+    seen = run_tasks(lambda _: (os.getpid(), thread_count()), range(4), jobs=2, label=None)
+    assert os.getpid() not in dict(seen)
+    limit = int(os.environ.get("NUMBA_NUM_THREADS", max(1, os.cpu_count() // 2)))
+    assert max(dict(seen).values()) <= limit
+
+
+@pytest.mark.parametrize("jobs", [0, -2, 1.5, "2"])
+def test_bad_counts_of_workers(jobs):
+    with pytest.raises(InputError, match="jobs must be"):
+        run_tasks(abs, [1], jobs=jobs, label=None)
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["kyst", DATA / "voting.csv", "--starts", 6, "--permutations", 5],
+        ["sindscal", *sorted(DATA.glob("meaudret_distances/S*.csv")), "--bootstrap", 20],
+        [
+            "cca",
+            DATA / "dune_species.csv",
+            "--env",
+            DATA / "dune_environment.csv",
+            "--permutations",
+            99,
+        ],
+    ],
+    ids=lambda arguments: arguments[0],
+)
+def test_a_cluster_gives_the_serial_result(arguments, scheduler, tmp_path):
+    assert solutions(tmp_path, *arguments, "--scheduler", scheduler) == solutions(
+        tmp_path, *arguments
+    )
+
+
+def test_a_killed_worker_costs_no_result(scheduler, tmp_path):
+    voting, home = load("voting"), os.getpid()
+
+    def stress_from_start(fatal, seed):
+        if seed == 3 and os.getpid() != home and not fatal.exists():
+            fatal.touch()
+            os.kill(os.getpid(), 9)
+        return kyst.fit(voting, start="random", starts=1, seed=seed).stress
+
+    task = partial(stress_from_start, tmp_path / "killed")
+    with cluster(scheduler):
+        shared = run_tasks(task, range(8), jobs=1, label=None)
+        assert run_tasks(lambda _: thread_count(), [0], jobs=1, label=None) == [1]
+    assert (tmp_path / "killed").exists()
+    assert shared == [task(seed) for seed in range(8)]
