@@ -1,6 +1,7 @@
 """CCA beside scikit-bio; DCA and the permutation test of CCA beside vegan."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -23,7 +24,7 @@ def survey(samples: int, species: int, seed: int) -> tuple[Array, Array]:
 def cca_axes(seed: int) -> Iterator[Row]:
     counts, env = survey(5000, 1000, seed)
     seconds, ours = timed(lambda: cca.fit(counts, env=env, dims=VARIABLES))
-    peer = {}
+    peer: dict[str, Any] = {}
     if ordination := python_peer("skbio.stats.ordination"):
         peer_seconds, theirs = timed(lambda: ordination.cca(counts, env), 2)
         values = np.asarray(theirs.eigvals)[:VARIABLES]
@@ -45,7 +46,7 @@ def cca_axes(seed: int) -> Iterator[Row]:
 def dca_axes(seed: int) -> Iterator[Row]:
     counts, _ = survey(5000, 1000, seed)
     seconds, ours = timed(lambda: dca.fit(counts))
-    peer = {}
+    peer: dict[str, Any] = {}
     if has_r("vegan"):
         theirs = run_r(
             "library(vegan)\n"
@@ -67,7 +68,7 @@ def dca_axes(seed: int) -> Iterator[Row]:
 def cca_permutations(seed: int) -> Iterator[Row]:
     counts, env = survey(1000, 200, seed)
     seconds, ours = timed(lambda: cca.fit(counts, env=env, permutations=999))
-    peer = {}
+    peer: dict[str, Any] = {}
     if has_r("vegan"):
         theirs = run_r(
             "library(vegan); fit <- cca(counts ~ ., as.data.frame(env))\n"
@@ -81,7 +82,9 @@ def cca_permutations(seed: int) -> Iterator[Row]:
         peer = {
             "peer_seconds": theirs["seconds"],
             "peer_fit": f"F {theirs['f']:.4f}, p {theirs['p']:.3f}",
-            "as_good": np.allclose([ours.pseudo_f, ours.p_value], [theirs["f"], theirs["p"]]),
+            "as_good": np.allclose(
+                np.array([ours.pseudo_f, ours.p_value]), [theirs["f"], theirs["p"]]
+            ),
             "note": f"our time includes the fit; R used the BLAS `{theirs['blas']}`",
         }
     fit = f"F {ours.pseudo_f:.4f}, p {ours.p_value:.3f}"

@@ -16,6 +16,7 @@ from bellmds.tables.variables import Variable, Variables, as_variables
 
 Names = str | Iterable[object]
 
+MOST_COLUMNS = 2000  # of coded variables; more usually means a column of names
 _CONSTANT = 1e-13  # a standard deviation below this share of the largest value is rounding error
 _ALIASED = 1e-7  # as is a residual below this share of the standard deviation
 
@@ -112,7 +113,7 @@ def category_name(variable: Variable, code: int) -> str:
 
 
 def _in_sample_order(variables: Variables, community: Community) -> Variables:
-    if variables.rows_labelled and community.rows_labelled:
+    if _both_labelled(variables, community):
         dropped = set(community.dropped_rows)  # these need no row in env, but may have one
         rows = [i for i, label in enumerate(variables.rows) if label not in dropped]
         variables = variables.take_rows(np.array(rows, dtype=np.intp))
@@ -124,9 +125,17 @@ def _in_sample_order(variables: Variables, community: Community) -> Variables:
     return variables.take_rows(order)
 
 
+def _both_labelled(variables: Variables, community: Community) -> bool:
+    """pandas' own 0, 1, 2, ... count as labels if the other table has the same, shuffled."""
+    if variables.rows_labelled and community.rows_labelled:
+        return True
+    return "0" in variables.rows and set(variables.rows) == set(community.source.rows)
+
+
 def _design(
     variables: Variables, terms: tuple[str, ...], condition: tuple[str, ...], totals: Array
 ) -> Design:
+    _require_few_columns([variables[name] for name in condition + terms], variables.name)
     coder = _Coder(np.sqrt(totals / totals.sum()))
     covariables = coder.code([variables[name] for name in condition])
     constraints = coder.code([variables[name] for name in terms])
@@ -136,6 +145,16 @@ def _design(
         doubts.append(f"Dropped from the explanatory variables: {reasons}.")
     dropped = tuple(coder.dropped)
     return Design(constraints, covariables, variables, terms, condition, dropped, tuple(doubts))
+
+
+def _require_few_columns(variables: Sequence[Variable], name: str) -> None:
+    sizes = {v.name: len(v.categories) - 1 if v.categories else 1 for v in variables}
+    if (count := sum(sizes.values())) > MOST_COLUMNS:
+        largest = max(sizes, key=sizes.__getitem__)
+        raise InputError(
+            f"the variables of {name} make {count} columns, {sizes[largest]} of them for "
+            f"{largest}, and the limit is {MOST_COLUMNS}. Choose among them with --terms."
+        )
 
 
 class _Coder:

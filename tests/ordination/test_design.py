@@ -44,6 +44,17 @@ def test_unmatched_and_duplicate_labels_are_listed(env, message):
         design(env)
 
 
+def test_a_frames_default_index_matches_its_shuffled_self():
+    counts, env = pd.DataFrame(DUNE.values), ENV.reset_index(drop=True)
+    shuffled = env.sample(frac=1, random_state=0)
+    assert_allclose(design(shuffled, counts).terms.values, design(ENV).terms.values)
+
+
+def test_a_column_of_thousands_of_names_is_refused_at_once():
+    with pytest.raises(InputError, match="2999 of them for name"):
+        design({"x": range(3000), "name": list(map(str, range(3000)))}, np.ones((3000, 2)))
+
+
 def test_aliased_constant_and_duplicate_variables_are_dropped_and_named():
     env = ENV[["A1", "Moisture"]].assign(
         twin=5 - ENV["A1"], both=ENV["A1"] + ENV["Moisture"], flat=0.1, word="same"

@@ -27,7 +27,7 @@ def test_water_sand_and_moss_explain_the_first_axis_of_dca():
 
 
 def test_gowers_multiple_correspondence_analysis(tmp_path):
-    flags = ["--variables", "Moisture,Management,Use,Manure", "--categorical", "Moisture,Manure"]
+    flags = ["--variables", "Moisture,Management,Use,Manure", "--multiple"]
     [found] = solutions(tmp_path, "ca", data_path("dune_environment"), *flags)
     assert np.round(found["singular_values"], 2).tolist() == PUBLISHED["dune"]["singular_values"]
     assert round(found["vaf"], 2) == PUBLISHED["dune"]["vaf"]

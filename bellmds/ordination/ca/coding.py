@@ -28,7 +28,7 @@ def indicator_table(
     if numeric := [variable.name for variable in chosen if variable.categories is None]:
         raise InputError(
             f"{variables.name}: multiple correspondence analysis needs categories, but these "
-            f"variables hold numbers: {name_some(numeric)}. Name them in --categorical if the "
+            f"variables hold fractions: {name_some(numeric)}. Name them in --categorical if the "
             "numbers are codes, or leave them out with --variables."
         )
     sizes = [len(variable.categories or ()) for variable in chosen]

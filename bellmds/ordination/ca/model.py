@@ -123,7 +123,7 @@ def fit(
         hill: Hill's standardisation, which divides each axis by √(1 - eigenvalue).
         supplementary_rows, supplementary_columns: labels to place but not to fit.
         multiple: the columns are categorical variables, whose indicator matrix is analysed.
-        categorical: variables whose numbers are codes of categories. Implies `multiple`.
+        categorical: variables that are categorical even if they hold fractions. Implies `multiple`.
         variables: the columns to use; by default all.
         cut_levels: replace each species by a 0/1 pseudo-species for each of these abundances.
         place: new rows to put on the axes, for `placed_coordinates`.

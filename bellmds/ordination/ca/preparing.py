@@ -69,7 +69,7 @@ def prepare(
     if multiple and levels:
         raise InputError("cut levels apply to abundances, not to a multiple analysis")
     if multiple:
-        answers = _answers(data, as_names(categorical), labels, column_labels)
+        answers = as_answers(data, as_names(categorical), labels, column_labels)
         names = tuple(answers.columns) if chosen is None else chosen
         table, owners = _indicators(answers, names, None if drop_empty else WAY_OUT, aside)
         original = table
@@ -94,9 +94,10 @@ def _counts(data: Any, labels: Labels, column_labels: Labels) -> Abundances:
         raise InputError(f"{error}. For a table of categories, use multiple=True.") from None
 
 
-def _answers(
+def as_answers(
     data: Any, categorical: tuple[str, ...], labels: Labels, column_labels: Labels
 ) -> Variables:
+    """Variables with the labels applied, in which whole numbers are codes of categories."""
     answers = as_variables(data)
     if labels is not None:
         rows = checked_labels(labels, len(answers.rows), "labels")
@@ -105,7 +106,8 @@ def _answers(
         names = checked_labels(column_labels, len(answers.columns), "column_labels")
         pairs = zip(names, answers.columns.values(), strict=True)
         answers = replace(answers, columns={n: replace(v, name=n) for n, v in pairs})
-    return as_variables(answers, categorical=categorical)
+    coded = [n for n, v in answers.columns.items() if not np.nansum(v.values % 1)]
+    return as_variables(answers, categorical=[*categorical, *coded])
 
 
 def _indicators(

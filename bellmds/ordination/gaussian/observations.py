@@ -11,7 +11,7 @@ from bellmds.arrays import Array, Indices
 from bellmds.numerics.correspondence import is_sparse
 from bellmds.numerics.gaussian.likelihood import Likelihood, independent_moments, log_sums
 from bellmds.ordination.ca.coding import indicator_table
-from bellmds.ordination.ca.preparing import _answers
+from bellmds.ordination.ca.preparing import as_answers
 from bellmds.ordination.community import (
     Abundances,
     Community,
@@ -35,7 +35,7 @@ def coded_table(
 ) -> tuple[Abundances, dict[str, str], list[str]]:
     """The table to analyse, the variable of each column of nominal data, and doubts."""
     if kind == "nominal":
-        return *_indicators(_answers(data, (), labels, column_labels)), []
+        return *_indicators(as_answers(data, (), labels, column_labels)), []
     table = as_abundances(data, labels=labels, column_labels=column_labels)
     cells = stored(table.values)
     binary = not ((cells > 0) & (cells != 1)).any()

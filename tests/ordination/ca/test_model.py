@@ -162,6 +162,15 @@ def test_multiple_analysis_is_that_of_the_indicator_matrix(farms):
     assert_allclose(result.place(farms.iloc[:2, ::-1]), result.coordinates[:2])
 
 
+def test_whole_numbers_are_codes_and_fractions_must_be_declared(farms):
+    env = pd.read_csv(data_path("dune_environment"), index_col=0)
+    result = ca.fit(env, multiple=True, variables=farms.columns)
+    assert_allclose(result.coordinates, ca.fit(farms, multiple=True).coordinates)
+    with pytest.raises(InputError, match="hold fractions: A1"):
+        ca.fit(env, multiple=True)
+    assert "A1:2.8" in ca.fit(env, categorical="A1").column_labels
+
+
 def test_a_large_multiple_analysis_is_sparse():
     codes = np.random.default_rng(0).integers(0, 100, (6000, 2))
     result = ca.fit(codes, categorical=["a", "b"], column_labels="ab")
@@ -211,7 +220,6 @@ def test_variables_choose_columns():
         ({"cut_levels": [2, 1]}, "must increase"),
         ({"cut_levels": 2}, "list of numbers"),
         ({"cut_levels": [1], "multiple": True}, "apply to abundances"),
-        ({"multiple": True}, "hold numbers: Achimill"),
         ({"supplementary_columns": "Poaprt"}, "Did you mean Poaprat"),
         ({"supplementary_rows": DUNE.rows}, "nothing is left"),
         ({"labels": "ab"}, "2 labels were given"),
