@@ -10,7 +10,7 @@ import numpy as np
 from bellmds import checks
 from bellmds.arrays import Array
 from bellmds.errors import InputError, counted, name_some
-from bellmds.indscal.sources import named_matrices
+from bellmds.indscal.sources import named_matrices, of_source
 from bellmds.tables.aligning import align_rows
 from bellmds.tables.table import Table, as_numbers, as_table, checked_labels, is_frame, numbered
 from bellmds.tables.variables import Variables, as_variables
@@ -83,7 +83,7 @@ def _is_matrix(item: Any) -> bool:
 
 
 def _from_matrices(matrices: Mapping[str, Any]) -> Cells:
-    tables = [replace(as_table(m, f"source {s}"), name=f"source {s}") for s, m in matrices.items()]
+    tables = [as_table(of_source(one, name), f"source {name}") for name, one in matrices.items()]
     levels = [tuple(matrices)]
     for side in ("rows", "columns"):  # each pass transposes, so two put the tables right again
         model = next((table for table in tables if table.rows_labelled), tables[0])

@@ -9,7 +9,7 @@ from typing import Protocol
 import numpy as np
 
 from bellmds.arrays import Array
-from bellmds.errors import name_some
+from bellmds.errors import counted, name_some
 from bellmds.indscal.settings import Settings
 from bellmds.numerics.alternating import Iteration, Model, Rules, Watcher, alternate
 from bellmds.numerics.dimensions import congruences, proportional_columns
@@ -98,8 +98,8 @@ def run_doubts(run: Run, matrices: Sequence[Array], settings: Settings) -> list[
     doubts = []
     if run.stop == ITERATION_LIMIT:
         doubts.append(
-            f"The limit of {settings.iterations} iterations was reached before convergence, so "
-            "the axes may not be in their final orientation. Allow more iterations."
+            f"The limit of {counted(settings.iterations, 'iteration')} was reached before "
+            "convergence, so the axes may not be in their final orientation."
         )
     sizes = np.linalg.norm(matrices[0], axis=0)
     idle = sizes <= _NO_WEIGHT * sizes.max()
@@ -113,8 +113,8 @@ def run_doubts(run: Run, matrices: Sequence[Array], settings: Settings) -> list[
         if cosines[s, t] < _DEGENERATE:
             doubts.append(
                 f"Dimensions {s + 1} and {t + 1} are degenerate: they grow large and nearly cancel "
-                f"(cosine {cosines[s, t]:.2f}), so neither can be interpreted. Use fewer "
-                "dimensions, or non-negative weights (--nonnegative)."
+                f"(cosine {cosines[s, t]:.2f}), so neither can be interpreted. Try another "
+                "number of dimensions, centred data or non-negative weights."
             )
     if run.loss - run.history[-1].loss > max(1e-4, 10 * settings.tolerance):
         doubts.append(

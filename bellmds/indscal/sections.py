@@ -17,6 +17,7 @@ from bellmds.printer.listing import Cell, Listing, Verbatim
 from bellmds.printer.numbers import fortran, significant
 from bellmds.printer.plots import Marks, plot_key, plot_planes, plot_symbols
 from bellmds.printer.sections import print_starts
+from bellmds.progress import progress_counter
 from bellmds.search import ITERATION_LIMIT
 
 Solution = TypeVar("Solution", bound=ThreeWayResult)
@@ -76,12 +77,13 @@ def solve_each(
         if results and dims >= results[-1].dims:  # the data held no more
             continue
         listing.solution(min(dims, held))
-        history = _History(listing, "history of " + ("computation" if single else "first start"))
-        result = solve(dims, results[-1] if results else None, history.add)
+        with progress_counter("iterations") as count:
+            history = _History(listing, "computation" if single else "first start", count)
+            result = solve(dims, results[-1] if results else None, history.add)
         history.close()
         print_starts(listing, result.starts, result.repeats, "loss")
         if result.history[-1] is not history.last:
-            history = _History(listing, "history of best start")
+            history = _History(listing, "best start")
             for step in result.history:
                 history.add(step)
             history.close()
@@ -99,15 +101,20 @@ def solve_each(
 
 
 class _History:
-    def __init__(self, listing: Listing, title: str) -> None:
+    def __init__(
+        self, listing: Listing, of: str, count: Callable[[], object] | None = None
+    ) -> None:
         self.listing = listing
+        self._count = None if listing.stream.isatty() else count  # else the rows show the progress
         self.last: Iteration | None = None
         self._unprinted: Iteration | None = None
-        listing.heading(title)
+        listing.heading(f"history of {of}")
         listing.line(_HISTORY_ROW.format("iteration", "correlation", "vaf", "loss"))
 
     def add(self, step: Iteration) -> None:
         self.last = self._unprinted = step
+        if self._count:
+            self._count()
         if step.iteration <= _PRINTED_IN_FULL or step.iteration % 50 == 0:
             self.close()
 
@@ -150,7 +157,7 @@ def print_sums_of_products(listing: Listing, name: str, matrix: Array) -> None:
 
 def print_shares(listing: Listing, result: ThreeWayResult, correlations: bool) -> None:
     rows: list[list[Cell]] = [[t, v] for t, v in enumerate(result.vaf_by_dimension.tolist(), 1)]
-    listing.table("share of variance by dimension", ["dimension", "share"], rows, 4)
+    listing.table("approximate share of variance by dimension", ["dimension", "share"], rows, 4)
     if correlations:
         listing.matrix(
             "correlation of each source with its fit",

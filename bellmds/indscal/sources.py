@@ -67,12 +67,17 @@ def _is_plain_row(item: Any) -> bool:
     return isinstance(item, list | tuple) and all(np.isscalar(cell) for cell in item)
 
 
+def of_source(matrix: Any, source: str) -> Any:
+    """`matrix`, named for messages by its source if it brings a name of its own."""
+    return replace(matrix, name=f"source {source}") if isinstance(matrix, Table) else matrix
+
+
 def matched_squares(
     data: Any, names: Iterable[object] | None = None, preprocess: Preprocess | None = None
 ) -> dict[str, Table]:
     """Square tables by source name, all in the order of the first that has labels."""
     tables = {
-        name: replace(as_square(matrix, f"source {name}"), name=f"source {name}")
+        name: as_square(of_source(matrix, name), f"source {name}")
         for name, matrix in named_matrices(data, names).items()
     }
     model = next((t for t in tables.values() if t.rows_labelled), next(iter(tables.values())))

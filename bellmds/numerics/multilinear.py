@@ -6,7 +6,6 @@ with that matrix then serves the updates of all the ways in a group.
 
 import math
 from collections.abc import Collection, Sequence
-from functools import partial
 
 import numpy as np
 
@@ -19,7 +18,7 @@ from bellmds.numerics.alternating import (
     unit_rows,
     update,
 )
-from bellmds.numerics.compiled import kernel
+from bellmds.numerics.compiled import kernel, summing_kernel
 from bellmds.numerics.linear import RANK_TOLERANCE, axis_signs, leading_eigenpairs
 
 _IN_THE_CORE = Rules(iterations=300, tolerance=1e-11)
@@ -211,7 +210,7 @@ def _terms(factors: Sequence[Array], dims: int) -> Array:
     return terms
 
 
-@partial(kernel, fastmath={"reassoc"})
+@summing_kernel
 def _contract(contracted: Array, before: Array, after: Array) -> Array:
     """For each dimension, sum out the ways before and after the one that is being updated."""
     dims, outer = before.shape

@@ -35,4 +35,4 @@ def unpacked(triangle: Array) -> Array:
 def sum_of_squares(triangle: Array) -> float:
     """Of the whole symmetric matrix."""
     diagonal = triangle[diagonal_places(points_of(triangle))]
-    return float(2 * np.vdot(triangle, triangle) - np.vdot(diagonal, diagonal))
+    return float(2 * np.einsum("p,p", triangle, triangle) - diagonal @ diagonal)

@@ -1,10 +1,9 @@
 """The INDSCAL model of scalar products, b(i,j,k) = Σ w(i,t) x(j,t) y(k,t), on triangles.
 
 A sweep reads the data twice: once to pool the sources by their weights, which serves the updates
-of both stimulus matrices, and once for the weights.
+of both stimulus matrices, and once for the weights. These products are so narrow that BLAS is
+little faster, and its threads stall them on a busy machine.
 """
-
-from functools import partial
 
 import numpy as np
 
@@ -18,11 +17,12 @@ from bellmds.numerics.alternating import (
     unit_rows,
     update,
 )
-from bellmds.numerics.compiled import kernel
+from bellmds.numerics.compiled import kernel, summing_kernel
 from bellmds.numerics.linear import RANK_TOLERANCE, axis_signs, leading_eigenpairs
 from bellmds.numerics.quadratic_forms import common_axes
 from bellmds.numerics.triangles import unpacked
 
+_STRIP = 2048  # cells of each triangle at a time, so that all dimensions find them in the cache
 _MOST_HALVINGS = 30
 _IN_THE_SUBSPACE = Rules(iterations=200, tolerance=1e-10)
 
@@ -49,7 +49,8 @@ class WeightedEuclidean:
 
     def sweep(self, held: int, dims: int, relaxation: float) -> tuple[float, float]:
         weights, left, right = (factor[:dims] for factor in self.factors)
-        pooled = np.matmul(weights, self.triangles, out=self._scratch[:dims])
+        pooled = self._scratch[:dims]
+        _pool(weights, self.triangles, pooled)
         weight_gram = weights @ weights.T
         for moving, other in ((left, right), (right, left)):
             products, gram = _times(pooled, other), weight_gram * (other @ other.T)
@@ -71,7 +72,7 @@ class WeightedEuclidean:
 def source_products(triangles: Array, left: Array, right: Array, scratch: Array) -> Array:
     """x'By for each row x of `left`, its row y of `right`, and each source: (rows, sources)."""
     _pair_products(left, right, scratch)
-    return scratch @ triangles.T
+    return _inner_products(scratch, triangles)
 
 
 def _move_both(
@@ -142,7 +143,7 @@ def _pair_products(left: Array, right: Array, pairs: Array) -> None:
             row[j] = x[j] * y[j]
 
 
-@partial(kernel, fastmath={"reassoc"})
+@summing_kernel
 def _times(triangles: Array, vectors: Array) -> Array:
     """Each symmetric matrix times its own vector."""
     dims, points = vectors.shape
@@ -158,3 +159,54 @@ def _times(triangles: Array, vectors: Array) -> Array:
                 product[k] += row[k] * own
             product[j] = total
     return products
+
+
+@summing_kernel
+def _inner_products(pairs: Array, triangles: Array) -> Array:
+    """pairs · triangles'. Sources go four at a time, which saves most of the loads."""
+    sources = len(triangles)
+    products = np.zeros((len(pairs), sources))
+    for first in range(0, triangles.shape[1], _STRIP):
+        for i in range(0, sources, 4):
+            a, b, c, d = _four_strips(triangles, i, first)
+            for t in range(len(pairs)):
+                model = pairs[t, first:]
+                with_a = with_b = with_c = with_d = 0.0
+                for p in range(len(a)):
+                    with_a += model[p] * a[p]
+                    with_b += model[p] * b[p]
+                    with_c += model[p] * c[p]
+                    with_d += model[p] * d[p]
+                totals = (with_a, with_b, with_c, with_d)
+                for k in range(min(4, sources - i)):
+                    products[t, i + k] += totals[k]
+    return products
+
+
+@kernel
+def _pool(weights: Array, triangles: Array, pooled: Array) -> None:
+    """Overwrite `pooled` with weights · triangles, four sources at a time."""
+    sources = len(triangles)
+    for first in range(0, triangles.shape[1], _STRIP):
+        for i in range(0, sources, 4):
+            a, b, c, d = _four_strips(triangles, i, first)
+            for t in range(len(weights)):
+                sums, of_a = pooled[t, first:], weights[t, i]
+                of_b = weights[t, i + 1] if i + 1 < sources else 0.0
+                of_c = weights[t, i + 2] if i + 2 < sources else 0.0
+                of_d = weights[t, i + 3] if i + 3 < sources else 0.0
+                for p in range(len(a)):
+                    part = of_a * a[p] + of_b * b[p] + of_c * c[p] + of_d * d[p]
+                    sums[p] = sums[p] + part if i else part
+
+
+@kernel
+def _four_strips(triangles: Array, i: int, first: int) -> tuple[Array, Array, Array, Array]:
+    """Of sources i to i + 3. The last source stands in for those that do not exist."""
+    last, end = len(triangles) - 1, first + _STRIP
+    return (
+        triangles[i, first:end],
+        triangles[min(i + 1, last), first:end],
+        triangles[min(i + 2, last), first:end],
+        triangles[min(i + 3, last), first:end],
+    )
