@@ -1,0 +1,91 @@
+"""`bellmds compare`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from bellmds.cli import flags
+from bellmds.cli.group import BAD_INPUT
+from bellmds.cli.outputs import claim
+from bellmds.cli.program import CARDS, SectionedCommand
+from bellmds.compare import compare
+from bellmds.compare.programs import PROGRAMS
+from bellmds.compare.quantities import FREEDOMS
+from bellmds.compare.report import DIFFERENT, SAME
+from bellmds.errors import InputError
+from bellmds.files import write_text
+
+_SIDE = click.Path(path_type=Path)
+
+
+@click.command("compare", cls=SectionedCommand, params=list(CARDS))
+@click.argument("old", type=_SIDE)
+@click.argument("new", type=_SIDE)
+@click.option(
+    "--program",
+    type=click.Choice(sorted(PROGRAMS), case_sensitive=False),
+    metavar="NAME",
+    help="Whose listing, cards or table it is, such as kyst or indscal.",
+)
+@flags.dims(None)
+@click.option(
+    "--tolerance",
+    multiple=True,
+    metavar="[QUANTITY=]X",
+    help="The largest difference that is the same; by default one unit in the last digit "
+    "printed. May be repeated.",
+)
+@flags.one_of(
+    "--freedom", list(FREEDOMS), "How axes may differ, in place of what the model allows."
+)
+@click.option("--only", type=flags.NAMES, default=(), help="Compare only these quantities.")
+@click.option("--ignore", type=flags.NAMES, default=(), help="Pass over these, such as history.")
+@click.option("--strict", is_flag=True, help="A quantity on one side only is a difference.")
+@click.option(
+    "--extract",
+    multiple=True,
+    metavar="[new:][QUANTITY=]FIRST-LAST",
+    help="Read the coordinates, or another quantity, from these lines of OLD. May be repeated.",
+)
+@click.option("--junit", type=flags.OUTPUT_FILE, help="Also write the report as JUnit XML.")
+@click.option("-o", "--output", type=flags.OUTPUT_FILE, help="Write the report here.")
+def command(
+    old: Path,
+    new: Path,
+    tolerance: tuple[str, ...],
+    junit: Path | None,
+    output: Path | None,
+    **options: Any,
+) -> None:
+    """Compare two results by their numbers, allowing the freedom that their model has.
+
+    OLD and NEW are each a listing, punched cards, a JSON result, a table of coordinates or a deck,
+    which is run; or they are two folders. The exit status is 0 if they are the same, 1 if they
+    differ, and 2 if that cannot be told.
+
+    \b
+    Example:  bellmds compare printout.txt congressmen.kyst
+    """
+    inputs = [
+        path for side in (old, new) for path in (side.rglob("*") if side.is_dir() else [side])
+    ]
+    claim([path for path in (junit, output) if path], [p for p in inputs if p.suffix != ".xml"])
+    report = compare(old, new, tolerance=dict(map(_named_tolerance, tolerance)), **options)
+    if junit:
+        write_text(junit, report.junit())
+    if output:
+        write_text(output, f"{report}\n")
+    else:
+        click.echo(report)
+    click.get_current_context().exit({SAME: 0, DIFFERENT: 1}.get(report.verdict, BAD_INPUT))
+
+
+def _named_tolerance(text: str) -> tuple[str, float]:
+    name, _, number = text.rpartition("=")
+    try:
+        return name, float(number)
+    except ValueError:
+        raise InputError(
+            f"--tolerance takes a number, or one such as stress=.001, not {text}"
+        ) from None

@@ -1,0 +1,80 @@
+"""Taking the quantities out of a result, or out of its JSON, which has the same fields."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from bellmds.compare.figures import Figures, Reading
+from bellmds.compare.quantities import Kind, Program, Quantity
+from bellmds.errors import InputError
+
+
+def read_result(result: Any, program: Program, place: str) -> Reading:
+    reading = Reading()
+    for quantity in program.quantities:
+        try:
+            for name, figures in _figures(result, program, quantity):
+                reading.figures[name] = figures
+        except (TypeError, ValueError, LookupError, OverflowError):
+            raise InputError(f"{place}: {quantity.name} is not as bellmds writes it") from None
+    coordinates = reading.figures.get("coordinates")
+    dims = coordinates.values.shape[1] if coordinates else _field(result, "dims")
+    reading.dims = dims if isinstance(dims, int) else None
+    if (variant := program.variant) and (value := _field(result, variant.field)) is not None:
+        try:
+            reading.variant = variant.holds(value)
+        except (TypeError, ValueError):
+            raise InputError(f"{place}: {variant.field} is not as bellmds writes it") from None
+    return reading
+
+
+def _figures(result: Any, program: Program, quantity: Quantity) -> Iterator[tuple[str, Figures]]:
+    if quantity.field is None:
+        return
+    path = quantity.field or quantity.name
+    if quantity.kind is Kind.HISTORY:
+        history, measure = path.split(".")
+        if steps := _field(result, history):
+            values = np.array([[_field(step, measure)] for step in steps], dtype=float)
+            serials = tuple(int(_field(step, "iteration")) for step in steps)
+            yield quantity.name, replace(Figures.exact(values), serials=serials)
+        return
+    for key, part in _parts(result, path, quantity):
+        name, found = program.name_of(quantity, part), _field(result, path, key)
+        if name is None or found is None or not (values := np.array(found, dtype=float)).size:
+            continue
+        ways = {Kind.NUMBER: 0, Kind.SPECTRUM: 1, Kind.COLUMN: 1}.get(quantity.kind, 2)
+        if values.ndim != ways:
+            raise ValueError(name)
+        values = values if ways == 2 else values.reshape(-1, 1)
+        labels = None
+        if quantity.kind not in (Kind.NUMBER, Kind.SPECTRUM):
+            labels = tuple(map(str, _field(result, quantity.labels, key)))
+            if len(labels) != len(values):
+                raise ValueError(name)
+        if np.isfinite(values).any():
+            yield name, Figures.exact(np.where(np.isfinite(values), values, np.nan), labels)
+
+
+def _parts(result: Any, path: str, quantity: Quantity) -> list[tuple[Any, str | None]]:
+    """The keys for which `*` stands, with their names."""
+    if "*" not in path:
+        return [(None, None)]
+    holder = _field(result, path.partition(".*")[0])
+    if holder is None or isinstance(holder, Mapping):
+        return [(key, key) for key in holder or ()]
+    names = _field(result, quantity.part_names) if quantity.part_names else None
+    return [(k, str(names[k] if names else k + 1)) for k in range(len(holder))]
+
+
+def _field(value: Any, path: str, key: Any = None) -> Any:
+    for step in path.split("."):
+        if value is None:
+            break
+        if step == "*":
+            value = value[key]
+        else:
+            value = value.get(step) if isinstance(value, Mapping) else getattr(value, step, None)
+    return value

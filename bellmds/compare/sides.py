@@ -1,0 +1,171 @@
+"""One side of a comparison: telling what a file is, and reading its solutions."""
+
+import io
+import os
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from bellmds.cards.deck import Deck
+from bellmds.cards.images import encoding_of
+from bellmds.cards.punching import CONFIGURATION, PunchedMatrix, read_punched
+from bellmds.compare.fields import read_result
+from bellmds.compare.figures import Figures, Reading
+from bellmds.compare.listings import Printout
+from bellmds.compare.programs import PROGRAMS
+from bellmds.compare.quantities import Program
+from bellmds.compare.tokens import loose
+from bellmds.errors import InputError, announce
+from bellmds.files import read_bytes
+from bellmds.printer.listing import Listing
+from bellmds.programs import DECK_PROGRAMS, deck_module, program_of
+from bellmds.results import Result, read_json
+from bellmds.tables.reading import TABLE_SUFFIXES, read_table
+
+_FORMAT_CARD = re.compile(r"^ *\((\*\)|[^a-z\n]{0,60}[FEDGI] *\d)", re.IGNORECASE | re.MULTILINE)
+_EVERY_DIGIT = "E24.16)"
+
+
+@dataclass(frozen=True)
+class Side:
+    name: str
+    form: str  # listing, punched cards, JSON, deck, table or result
+    read: Callable[[Program], list[Reading]]
+    program: str | None = None  # if the side says
+    guess: str | None = None  # if it only suggests one
+    printout: Printout | None = None
+    not_a_deck: str = ""  # why not, where it has the look of one
+
+    @property
+    def certain(self) -> bool:
+        return self.form in ("JSON", "deck", "result")
+
+
+def open_side(given: Any, program: str | None, cards: Mapping[str, str], as_text: bool) -> Side:
+    """`cards` are the options for reading a deck. `as_text` takes any file for a listing."""
+    if not isinstance(given, str | os.PathLike):
+        return _of_results(given)
+    path = Path(given)
+    suffix = path.suffix.lower()
+    content = read_bytes(path)
+    text = content.decode(encoding_of(content), errors="replace").strip("\ufeff\x1a\0")
+    if as_text:
+        return _of_listing(text, str(path))
+    if suffix == ".json" or re.match(r'\s*\{\s*"', text):
+        document = read_json(path)
+        return _of_solutions(str(path), "JSON", document["program"], document["solutions"])
+    if suffix in TABLE_SUFFIXES:
+        return Side(str(path), "table", partial(_read_table, path))
+    side = _of_listing(text, str(path))
+    if side.program or not (suffix[1:] in DECK_PROGRAMS or _FORMAT_CARD.search(_carded(text))):
+        return side
+    try:
+        return _of_cards(path, text, program, cards)
+    except InputError as error:
+        if suffix[1:] in DECK_PROGRAMS and not side.guess:
+            raise
+        return replace(side, not_a_deck=str(error))
+
+
+def _carded(text: str) -> str:
+    """With a line for each card, also where they are records without line ends."""
+    lines = text.splitlines()
+    return "\n".join(lines if len(lines) > 1 else re.findall(".{1,80}", text))
+
+
+def _of_results(given: Any) -> Side:
+    results = list(given) if isinstance(given, Sequence) else [given]
+    if not results or not all(isinstance(one, Result) for one in results):
+        raise InputError(
+            f"compare takes paths, results or lists of results, not {type(given).__name__}"
+        )
+    if len({one.program for one in results}) > 1:
+        raise InputError("a list of results to compare must be of one program")
+    return _of_solutions(results[0].program, "result", results[0].program, results)
+
+
+def _of_solutions(name: str, form: str, program: str, solutions: Sequence[Any]) -> Side:
+    if program not in PROGRAMS:
+        raise InputError(f"{name}: results of {program!r} cannot be compared")
+
+    def read(kind: Program) -> list[Reading]:
+        return [read_result(s, kind, f"{name}, solution {k}") for k, s in enumerate(solutions, 1)]
+
+    return Side(name, form, read, program)
+
+
+def _of_listing(text: str, name: str) -> Side:
+    if "\0" in text:
+        raise InputError(f"{name}: holds binary data, where a listing, cards or JSON were expected")
+    printout = Printout(text, name)
+    stated = printout.stated_program()
+    guess = stated or printout.likely_program()
+    return Side(name, "listing", printout.read, stated, guess, printout)
+
+
+def _read_table(path: Path, program: Program) -> list[Reading]:
+    table = read_table(path)
+    figures = Figures.rounded(table.values, table.rows if table.rows_labelled else None)
+    dims = len(table.columns) if program.quantity(program.main).on_axes else 0
+    return [Reading(dims, {program.main: figures})]
+
+
+def _of_cards(path: Path, text: str, program: str | None, cards: Mapping[str, str]) -> Side:
+    """Punched matrices, or else a deck, which is run."""
+    open_deck = partial(Deck.open, path, **cards)
+    deck = open_deck()
+    try:
+        matrices = read_punched(deck)
+    except InputError as not_punched:
+        named = path.suffix.lower()[1:] in DECK_PROGRAMS or program not in DECK_PROGRAMS
+        try:
+            name = program_of(path, open_deck) if named else str(program)
+            job = deck_module(name).read(cards_read := open_deck())
+        except InputError:
+            if deck.position > 4:  # beyond the format card of a matrix
+                raise not_punched from None
+            raise
+        announce(cards_read.doubts)
+        return _of_deck(str(path), name, job)
+    announce(deck.doubts)
+    return _of_punched(str(path), matrices, exact=_EVERY_DIGIT in text.upper())
+
+
+def _of_deck(name: str, program: str, job: Any) -> Side:
+    def read(kind: Program) -> list[Reading]:
+        results = deck_module(program).run(job, Listing(io.StringIO(), program))
+        return [read_result(result, kind, name) for result in results]
+
+    # One deck serves both, and its IRDATA says which it is.
+    either = program in ("indscal", "candecomp")
+    return Side(name, "deck", read, ("indscal" if job.kind else "candecomp") if either else program)
+
+
+def _of_punched(name: str, matrices: list[PunchedMatrix], exact: bool) -> Side:
+    titled = re.match(r"(\w+) solution in", matrices[0].title.strip().lower())
+    keywords = {matrix.keyword for matrix in matrices}
+    stated = titled[1] if titled and titled[1] in PROGRAMS else None
+    guess = "kyst" if keywords == {CONFIGURATION} else None  # no other program punched just that
+    stated = "distances" if keywords == {"DISTANCES"} else stated
+    return Side(name, "punched cards", partial(_read_punched, matrices, exact), stated, guess)
+
+
+def _read_punched(matrices: list[PunchedMatrix], exact: bool, program: Program) -> list[Reading]:
+    solutions: list[Reading] = []
+    for matrix in matrices:
+        card = f"{matrix.keyword}: {matrix.title.strip()}"
+        for quantity in program.quantities:
+            match = loose(quantity.punched).fullmatch(card)
+            name = match and program.name_of(quantity, match.groupdict().get("part"))
+            if not name:
+                continue
+            if not solutions or name in solutions[-1]:
+                solutions.append(Reading(matrix.values.shape[1] if quantity.on_axes else 0))
+            figures = Figures.exact if exact else Figures.rounded
+            solutions[-1].figures[name] = figures(matrix.values, matrix.labels)
+            if (variant := program.variant) and (echo := loose(variant.echo).search(card)):
+                solutions[-1].variant = variant.holds(echo[1].lower())
+    return solutions
