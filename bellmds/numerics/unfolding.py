@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bellmds.arrays import Array
-from bellmds.numerics.unfolding_loss import Loss, State, cross_distances
+from bellmds.numerics.unfolding_loss import Loss, State, column_sums, held_loss
 from bellmds.numerics.unfolding_regions import Centroids, Fixed, Region, is_free
 
 _PERFECT = 1e-9  # stress
@@ -53,7 +53,7 @@ class Unfolding:
         row_pull, column_pull = state.pull[:count], state.pull[count:]
         row_masses = state.factors * self.row_totals
         if self.loss.by_row:
-            column_masses = state.factors @ weights
+            column_masses = column_sums(weights, state.factors[:, None])[:, 0]
         else:
             column_masses = state.factors[0] * self.column_totals
         if isinstance(self.rows, Centroids):
@@ -66,7 +66,9 @@ class Unfolding:
             return np.concatenate((rows, self.columns.shares @ rows))
         moved = _descended(self.rows, rows, row_pull, row_masses)
         if not isinstance(self.columns, Fixed):
-            column_pull = column_pull - (((moved - rows).T * state.factors) @ weights).T
+            column_pull = column_pull - column_sums(
+                weights, (moved - rows) * state.factors[:, None]
+            )
             columns = _descended(self.columns, columns, column_pull, column_masses)
         return np.concatenate((moved, columns))
 
@@ -76,12 +78,17 @@ class Unfolding:
         rows, columns = state.points[: self.count], state.points[self.count :]
         if isinstance(self.rows, Centroids) or isinstance(self.columns, Centroids):
             return state.points
-        weights, disparities = self.loss.weights * state.factors[:, None], self.loss.disparities
         if is_free(self.rows):
-            rows = relocate(rows, columns, disparities, weights)
+            # A row with a regression of its own can refit it wherever it goes.
+            rows = relocate(rows, columns, self.loss if self.loss.by_row else self._held(state))
+            state = self.loss.evaluate(np.concatenate((rows, columns)))
         if is_free(self.columns):
-            columns = relocate(columns, rows, disparities.T, weights.T)
+            held = self._held(state)
+            columns = relocate(columns, rows, held_loss(held.disparities.T, held.weights.T))
         return np.concatenate((rows, columns))
+
+    def _held(self, state: State) -> Loss:
+        return held_loss(self.loss.disparities, self.loss.weights * state.factors[:, None])
 
     def minimise(
         self,
@@ -137,27 +144,24 @@ def _carried(
     return pull + shares @ their_pull, 2 * (masses + shares @ their_masses)
 
 
-def relocate(points: Array, anchors: Array, disparities: Array, weights: Array) -> Array:
-    """For each point, the best of its place and the ends of short descents from other places.
+def relocate(points: Array, anchors: Array, loss: Loss) -> Array:
+    """For each row's point, the best of its place and the ends of short descents from others.
 
     A point's local minima mostly lie on opposite sides of its anchors, so the descents begin at
     its mirror images in the principal planes of the anchors, and at their centre.
     """
-    loss = Loss(np.ascontiguousarray(weights), False, None)
-    loss.disparities[:] = disparities
-    totals = loss.weights.sum(axis=1, keepdims=True)
+    count, totals = len(points), loss.weights.sum(axis=1)
 
     def misfits(places: Array) -> Array:
-        residuals = cross_distances(places, anchors)
-        residuals -= loss.disparities
-        return np.einsum("ij,ij,ij->i", loss.weights, residuals, residuals)
+        factors = loss.evaluate(np.concatenate((places, anchors))).factors
+        residuals = loss.distances - loss.disparities
+        return factors * np.einsum("ij,ij,ij->i", loss.weights, residuals, residuals)
 
     best, lowest = points.copy(), misfits(points)
     for trial in _other_places(points, anchors, loss):
         for _ in range(_TRIAL_STEPS):
-            trial = (
-                trial - loss.evaluate(np.concatenate((trial, anchors))).pull[: len(trial)] / totals
-            )
+            state = loss.evaluate(np.concatenate((trial, anchors)))
+            trial = trial - state.pull[:count] / (state.factors * totals)[:, None]
         misfit = misfits(trial)
         better = misfit < lowest * (1 - 1e-9)
         best[better], lowest[better] = trial[better], misfit[better]
@@ -165,8 +169,11 @@ def relocate(points: Array, anchors: Array, disparities: Array, weights: Array) 
 
 
 def _other_places(points: Array, anchors: Array, loss: Loss) -> list[Array]:
+    places = []
     if points.shape[1] == 1:
-        return [_best_on_a_line(anchors[:, 0], loss.disparities, loss.weights)]
+        places.append(_best_on_a_line(anchors[:, 0], loss.disparities, loss.weights))
+        if not loss.by_row:
+            return places
     shares = loss.weights / loss.weights.sum(axis=1, keepdims=True)
     centres = shares @ anchors
     products = (anchors[:, :, None] * anchors[:, None, :]).reshape(len(anchors), -1)
@@ -176,7 +183,9 @@ def _other_places(points: Array, anchors: Array, loss: Loss) -> list[Array]:
         points - 2 * normal * ((points - centres) * normal).sum(axis=1, keepdims=True)
         for normal in normals.transpose(2, 0, 1)
     ]
-    return [*images, centres]
+    if loss.by_row:  # a free scale lets a point fit at several distances from the centre
+        places += [centres + factor * (points - centres) for factor in (0.5, 2.0)]
+    return [*places, *images, centres]
 
 
 def _best_on_a_line(anchors: Array, disparities: Array, weights: Array) -> Array:

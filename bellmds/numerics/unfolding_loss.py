@@ -4,17 +4,14 @@ A configuration is one array: the points of the rows, then those of the columns.
 """
 
 from dataclasses import dataclass
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from bellmds.arrays import Array
-from bellmds.numerics.compiled import kernel
+from bellmds.numerics.compiled import summing_kernel
 from bellmds.numerics.unfolding_regression import Regression
 
-# Sums may be taken in any order, which lets them use vector instructions. Nothing here is NaN.
-_summing_kernel = partial(kernel, fastmath={"reassoc", "contract", "nsz"})
 _NEGLIGIBLE = 1e-12
 
 
@@ -48,7 +45,7 @@ class Loss:
     def evaluate(self, points: Array) -> State:
         count = len(self.weights)
         rows, columns = points[:count], np.ascontiguousarray(points[count:].T)
-        fill_distances(rows, columns, self.distances)
+        _fill_distances(rows, columns, self.distances)
         distances, weights = self.listed(self.distances), self.listed(self.weights)
         if self.regression:
             factors = np.empty(self.lists)
@@ -64,14 +61,31 @@ class Loss:
         return State(points, float(loss / self.lists) ** 0.5, pull, factors)
 
 
-def cross_distances(rows: Array, columns: Array) -> Array:
-    distances = np.empty((len(rows), len(columns)))
-    fill_distances(np.array(rows, order="C"), np.array(columns.T, order="C"), distances)
-    return distances
+def held_loss(disparities: Array, weights: Array) -> Loss:
+    """The raw loss (6) for disparities that stay as they are."""
+    loss = Loss(np.ascontiguousarray(weights), False, None)
+    loss.disparities[:] = disparities
+    return loss
 
 
-@_summing_kernel
-def fill_distances(rows: Array, columns: Array, distances: Array) -> None:
+def column_sums(weights: Array, values: Array) -> Array:
+    """weights.T @ values. For so thin a product BLAS's threads cost more than they save."""
+    sums = np.zeros((values.shape[1], weights.shape[1]))
+    _add_column_sums(weights, np.ascontiguousarray(values), sums)
+    return sums.T
+
+
+@summing_kernel
+def _add_column_sums(weights: Array, values: Array, sums: Array) -> None:
+    for i in range(len(weights)):
+        for axis in range(len(sums)):
+            value, weight, total = values[i, axis], weights[i], sums[axis]
+            for j in range(len(total)):
+                total[j] += value * weight[j]
+
+
+@summing_kernel
+def _fill_distances(rows: Array, columns: Array, distances: Array) -> None:
     """(3), for rows (n, dims) and columns (dims, m)."""
     for i in range(len(rows)):
         line = distances[i]
@@ -85,7 +99,7 @@ def fill_distances(rows: Array, columns: Array, distances: Array) -> None:
             line[j] = np.sqrt(line[j])
 
 
-@_summing_kernel
+@summing_kernel
 def _rescale(
     shapes: Array, distances: Array, weights: Array, lone: Array, disparities: Array, factors: Array
 ) -> float:
@@ -116,7 +130,7 @@ def _rescale(
     return loss
 
 
-@_summing_kernel
+@summing_kernel
 def _fill_pull(
     rows: Array,
     columns: Array,

@@ -9,7 +9,7 @@ from bellmds.arrays import Array
 from bellmds.numerics.correspondence import correspondence_analysis
 from bellmds.numerics.linear import axis_signs, principal_axes
 from bellmds.numerics.unfolding import Run, Unfolding, relocate
-from bellmds.numerics.unfolding_loss import Loss
+from bellmds.numerics.unfolding_loss import Loss, held_loss
 from bellmds.numerics.unfolding_regions import ByAxis, Fixed, Region
 from bellmds.numerics.unfolding_regression import (
     Interval,
@@ -212,10 +212,9 @@ def _typical(spreads: Array) -> float:
 
 def place_points(anchors: Array, disparities: Array, weights: Array) -> Array:
     """The points whose distances from `anchors` best match the rows of `disparities`."""
-    loss = Loss(np.ascontiguousarray(weights / weights.sum()), False, None)
-    loss.disparities[:] = disparities
+    loss = held_loss(disparities, weights / weights.sum())
     centres = weights @ anchors / weights.sum(axis=1, keepdims=True)
-    start = np.vstack((relocate(centres, anchors, disparities, weights), anchors))
+    start = np.vstack((relocate(centres, anchors, loss), anchors))
     run = Unfolding(loss, Region(), Fixed(anchors)).minimise(start, 10_000, 1e-14)
     return run.points[: len(weights)]
 

@@ -6,7 +6,7 @@ from bellmds.arrays import Array
 from bellmds.ordination.polyfac.result import PolyfacResult
 from bellmds.plots.charts import Bars, Chart, Curve, Layer, Points, graph_chart
 
-_MOST_CURVES = 12
+_MOST_CURVES = 8
 
 
 def nearby_extremes(result: PolyfacResult) -> Array:
@@ -28,10 +28,11 @@ def charts(result: PolyfacResult) -> dict[str, Chart]:
         layers.append(Points(result.placed_coordinates, result.placed_labels, "placed"))
     measured = result.axes[0] != "dim1"  # in units of their own, which need not be alike
     axes = result.axes if measured else [f"Dimension {k + 1}" for k in range(result.dims)]
+    is_map = not (measured and result.dims == 2)
     pairs = np.column_stack((result.fitted.ravel(), (result.fitted + result.residuals).ravel()))
     bars = Bars(np.nan_to_num(result.r_squared), result.column_labels)
     return {
-        "map": Chart(f"Polynomial factors, VAF {result.vaf:.3f}", layers, axes, is_map=True),
+        "map": Chart(f"Polynomial factors, VAF {result.vaf:.3f}", layers, axes, is_map),
         "responses": _responses(result, axes[0]),
         "fit": graph_chart("Data against the model", "Fitted", "Observed", Points(pairs)),
         "r_squared": graph_chart("Fit of each column", "", "R squared", bars),

@@ -238,7 +238,7 @@ def _regressions(
 ) -> tuple[Fitted, tuple[str, ...]]:
     """The model for final points, and the terms that they leave without information."""
     centre, scale = np.zeros(points.shape[1]), np.ones(points.shape[1])
-    kept = np.arange(len(powers))
+    kept: Indices = np.arange(len(powers))
     if not free:
         if len(points) < len(powers):
             cells.require_cells(len(powers))

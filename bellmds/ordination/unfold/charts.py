@@ -39,8 +39,8 @@ def charts(result: UnfoldResult) -> dict[str, Chart]:
     return {
         "map": map_chart(title, *layers),
         "shepard": graph_chart("Shepard diagram", "Dissimilarity", "Distance", *_shepard(result)),
-        "row_stress": _shares(rows, result.stress_shares, result.labels),
-        "column_stress": _shares(columns, result.column_stress_shares, result.column_labels),
+        "row_stress": _shares(rows, result.stress_per_point, result.labels),
+        "column_stress": _shares(columns, result.column_stress_per_point, result.column_labels),
         "history": graph_chart("Stress by iteration", "Iteration", "Stress", Curve(history)),
     }
 

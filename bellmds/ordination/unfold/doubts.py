@@ -56,7 +56,7 @@ def _design_doubts(cells: Cells, problem: Problem, conditional: str) -> list[str
         if is_free(region) and (loose := np.flatnonzero(used.sum(axis=1) < needed)).size:
             doubts.append(
                 f"These {name} have fewer than the {needed} cells that it takes to locate a "
-                f"point: {name_some(labels[i] for i in loose)}. They fit as well elsewhere."
+                f"point: {name_some(labels[i] for i in loose)}. Other places may fit as well."
             )
     parameters = dims * sum(present.shape) - dims * (dims + 1) // 2
     if all(map(is_free, regions)) and present.sum() <= parameters:

@@ -44,8 +44,8 @@ def print_solution(listing: Listing, result: UnfoldResult) -> None:
     listing.value("iterations", result.iterations)
     listing.value("stop", result.stop)
     if result.p_value is not None:
-        listing.value("permutations", len(result.permuted_stresses))
-        listing.value("mean permuted stress", float(result.permuted_stresses.mean()))
+        listing.value("permutations", len(result.permuted_stress))
+        listing.value("mean permuted stress", float(result.permuted_stress.mean()))
         listing.value("p value", result.p_value, 4)
     listing.warnings(result.warnings)
     listing.matrix("row coordinates", result.coordinates, result.labels, stub="row")
@@ -64,16 +64,14 @@ def print_solution(listing: Listing, result: UnfoldResult) -> None:
 
 
 def _print_fit(listing: Listing, result: UnfoldResult) -> None:
-    if (
-        len(result.slopes) and not np.allclose(result.slopes, 1, atol=1e-9)
-    ) or result.intercepts.any():
+    if result.intercepts.any() or not np.allclose(result.slopes, 1):
         lines = np.column_stack((result.intercepts, result.slopes))
         title = "regression of disparities on dissimilarities"
         listing.matrix(title, lines, result.regression_labels, ["intercept", "slope"], stub="list")
     if result.stress > 1e-6:  # else the shares are of rounding error
         for stub, shares, labels in (
-            ("row", result.stress_shares, result.labels),
-            ("column", result.column_stress_shares, result.column_labels),
+            ("row", result.stress_per_point, result.labels),
+            ("column", result.column_stress_per_point, result.column_labels),
         ):
             title = f"share of squared stress by {stub}"
             listing.matrix(title, 100 * shares, labels, ["per cent"], decimals=2, stub=stub)

@@ -139,13 +139,13 @@ def fit(
     found = runs.best(starts, jobs)
     placer = _placer(cells, problem, model, limits, runs.solution(found.best))
     placed = None if place is None else placer.place(place, None)
-    p_value, permuted_stresses = runs.permutation_test(permutations, jobs)
+    p_value, permuted_stress = runs.permutation_test(permutations, jobs)
     return UnfoldResult(
         **_solution_fields(placer, limits),
         **_search_fields(found),
         settings=model.settings(recipe),
         p_value=p_value,
-        permuted_stresses=permuted_stresses,
+        permuted_stress=permuted_stress,
         placed_labels=placed.rows if placed else (),
         placed_coordinates=placed.values if placed else np.zeros((0, problem.dims)),
         warnings=announce([*cells.doubts, *limits.doubts, *doubts_of(placer, found)]),
@@ -290,8 +290,8 @@ def _solution_fields(placer: Placer, limits: Restrictions) -> dict[str, Any]:
         "column_labels": cells.table.columns,
         "column_coordinates": columns,
         "stress": solution.stress,
-        "stress_shares": shares.sum(axis=1),
-        "column_stress_shares": shares.sum(axis=0),
+        "stress_per_point": shares.sum(axis=1),
+        "column_stress_per_point": shares.sum(axis=0),
         "spread": solution.spread,
         "degenerate": is_degenerate(placer.problem, solution),
         "dissimilarities": np.where(cells.weights > 0, cells.table.values, np.nan),

@@ -31,8 +31,8 @@ class UnfoldResult(Result):
     column_labels: tuple[str, ...]
     column_coordinates: Array
     stress: float  # the square root of Heiser's (8b), or of the mean of the terms of (22)
-    stress_shares: Array  # (rows,): each row's share of the squared stress
-    column_stress_shares: Array
+    stress_per_point: Array  # (rows,): each row's share of the squared stress
+    column_stress_per_point: Array
     spread: float  # of the distances: interquartile range over median
     degenerate: bool
     dissimilarities: Array  # (rows, columns)
@@ -55,7 +55,7 @@ class UnfoldResult(Result):
     starts: tuple[Start, ...]
     repeats: int
     p_value: float | None
-    permuted_stresses: Array
+    permuted_stress: Array
     placed_labels: tuple[str, ...]
     placed_coordinates: Array
     _distances: Array
@@ -81,9 +81,9 @@ class UnfoldResult(Result):
         tables = {
             **super().tables(),
             "column_coordinates": Table(self.column_coordinates, self.column_labels, axes),
-            "stress_shares": Table(self.stress_shares[:, None], self.labels, share),
-            "column_stress_shares": Table(
-                self.column_stress_shares[:, None], self.column_labels, share
+            "stress_per_point": Table(self.stress_per_point[:, None], self.labels, share),
+            "column_stress_per_point": Table(
+                self.column_stress_per_point[:, None], self.column_labels, share
             ),
         }
         for name, labels, values in (
