@@ -60,7 +60,7 @@ def test_a_table_with_gaps_and_codes_by_row_through_a_deck(tmp_path):
     ranks = load("fruit_ranks")
     scores = np.where(normal(16, 28) > 1.5, np.nan, ranks.values)
     data = saved(tmp_path / "gaps.csv", scores, ranks.rows, ranks.columns)
-    (tmp_path / "codes.csv").write_text("subject,first,second\nJ2,GM,GS\nJ5,VP UP,\n")
+    (tmp_path / "codes.csv").write_text("subject,first,second\nJ2,GM,GS\nJ5,VP UP,\nJ6,,\n")
     flags = ("--analyses", "VM,UM", "--row-analyses", tmp_path / "codes.csv", "--canonical-weights")
     direct, again = through_a_deck(tmp_path, "prefmap3", data, "--configuration", SPACE, *flags)
     assert list(direct["analyses"]) == ["GM", "GS", "UM", "UP", "VM", "VP"]
@@ -74,6 +74,12 @@ def test_the_axes_of_json_results_are_mapped(tmp_path):
     (found,) = solutions(tmp_path, "prefmap3", result, *flags)
     assert found["subjects"] == ["md2-1", "md2-2", "md1-1"]
     assert_allclose(found["r_squared"]["V"], 1, atol=1e-9)
+
+
+def test_a_first_row_of_codes_is_not_taken_for_a_header(tmp_path):
+    (tmp_path / "codes.csv").write_text("J2,GM\nJ5,VP\n")
+    flags = ("--configuration", SPACE, "--row-analyses", tmp_path / "codes.csv")
+    assert "needs a header" in bellmds("prefmap3", RANKS, *flags, code=2).stderr
 
 
 def test_a_table_needs_a_configuration():

@@ -21,8 +21,8 @@ _PHASE = click.IntRange(1, 4)
 @flags.configuration("The stimulus space; without it, one is derived from the preferences.")
 @flags.dims(None)
 @preference_flags.preferred
-@click.option("--first-phase", type=_PHASE, default=1, help="1 is model G, 2 W, 3 U and 4 V.")
-@click.option("--last-phase", type=_PHASE, default=4, help="By default all four phases are run.")
+@click.option("--first-phase", type=_PHASE, default=1, metavar="N", help="1 is G, 2 W, 3 U, 4 V.")
+@click.option("--last-phase", type=_PHASE, default=4, metavar="N", help="By default all are run.")
 @flags.one_of("--regression", REGRESSIONS, "Use the scores' values or only their order.", "linear")
 @flags.ties
 @preference_flags.standardise

@@ -1,8 +1,10 @@
+from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import click
+import numpy as np
 
 from bellmds.cli import flags, preference_flags
 from bellmds.cli.call import Call
@@ -12,7 +14,14 @@ from bellmds.prefmap.engine import ITERATIONS, TOLERANCE
 from bellmds.prefmap.listing import Detail
 from bellmds.prefmap3 import deck
 from bellmds.prefmap3.listing import print_prefmap3
-from bellmds.prefmap3.model import ALL_METRIC, Prefmap3Result, axes_as_rows, codes_by_row, fit
+from bellmds.prefmap3.model import (
+    ALL_METRIC,
+    CODES,
+    Prefmap3Result,
+    axes_as_rows,
+    codes_by_row,
+    fit,
+)
 from bellmds.results import read_json
 from bellmds.tables.table import Table
 
@@ -90,13 +99,14 @@ def _scores(call: Call) -> Table:
 
 
 def _codes(call: Call, path: Path) -> dict[str, list[str]]:
-    """The codes in each row of a table, whichever columns they stand in."""
+    """The codes in each row of a table that has any, whichever columns they stand in."""
     table = call.variables(path)
-    codes: dict[str, list[str]] = {row: [] for row in table.rows}
-    for column in table.columns.values():
-        for row, value in zip(table.rows, column.values.tolist(), strict=True):
-            if value == value:
-                codes[row].append(
-                    column.categories[int(value)] if column.categories else f"{value:g}"
-                )
+    codes = defaultdict(list)
+    for name, column in table.columns.items():
+        if set(name.upper().split()) & set(CODES):
+            raise InputError(f"{table.name}: needs a header above the codes, such as row,analyses")
+        for row in np.flatnonzero(~np.isnan(column.values)):
+            value = column.values[row]
+            text = column.categories[int(value)] if column.categories else f"{value:g}"
+            codes[table.rows[row]].append(text)
     return codes
