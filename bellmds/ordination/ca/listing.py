@@ -66,9 +66,10 @@ def _print_shares(
 
 
 def _print_reordered(listing: Listing, result: CaResult) -> None:
-    """Columns are headed by their serial numbers, written downwards, to keep the band in view."""
-    listing.heading("the table reordered by axis 1")
+    """Narrow columns keep the band in view, so their numbers may have to run downwards."""
     rows, columns = len(result.labels), len(result.column_labels)
+    listing.keep_together(rows + 10)
+    listing.heading("the table reordered by axis 1")
     if rows > _MOST_ROWS_REORDERED or columns > _MOST_COLUMNS_REORDERED:
         listing.paragraph("it is too large to print. the json has the order of rows and columns.")
         return
@@ -78,11 +79,15 @@ def _print_reordered(listing: Listing, result: CaResult) -> None:
     width = 1 + max(len(cell) for row in cells for cell in row)
     stub = 2 + min(max(map(len, table.rows)), listing.width // 3)
     across, digits = (listing.width - stub - 1) // width, len(str(columns))
-    lines = [("", [head.rjust(digits)[k] for head in heads]) for k in range(digits)]
+    note, lines = "columns are headed by their numbers in the table of scores", [("", heads)]
+    if digits >= width:
+        note += ", read downwards"
+        lines = [("", [head.rjust(digits)[k] for head in heads]) for k in range(digits)]
     lines += [("", [""] * columns), *zip(table.rows, cells, strict=True)]
-    listing.paragraph("columns are headed by their numbers in the table of scores, read downwards.")
+    listing.paragraph(f"{note}.")
     for first in range(0, columns, across):
-        listing.keep_together(len(lines) + 1)
+        if first:
+            listing.keep_together(len(lines) + 1)
         listing.blank()
         for label, row in lines:
             text = "".join(cell.rjust(width) for cell in row[first : first + across])
