@@ -1,5 +1,6 @@
 """Where a run's listing and result files go."""
 
+import io
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -44,6 +45,23 @@ OUTPUT = [
 ]
 
 
+class _StandardOutput(io.StringIO):
+    """Its reader may leave early, as `head` does, and the run's files are still written."""
+
+    def write(self, text: str) -> int:
+        self._unless_unread(lambda: sys.stdout.write(text))
+        return len(text)
+
+    def flush(self) -> None:
+        self._unless_unread(sys.stdout.flush)
+
+    def _unless_unread(self, action: Callable[[], object]) -> None:
+        try:
+            action()
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 @dataclass
 class Outputs:
     output: Path | None = None
@@ -74,7 +92,8 @@ class Outputs:
     @contextmanager
     def listing(self, program: str) -> Iterator[Listing]:
         if self.output is None:
-            yield Listing(sys.stdout, program, width=self.width, asa=self.asa)
+            yield (listing := Listing(_StandardOutput(), program, width=self.width, asa=self.asa))
+            listing.flush()
             return
         with replacing(self.output) as scratch, scratch.open("w", encoding="utf-8") as stream:
             try:

@@ -149,6 +149,15 @@ def test_a_terminal_gets_a_progress_bar_and_ctrl_c_ends_cleanly(tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["out.partial"]
 
 
+@posix_only
+def test_files_are_written_though_nobody_reads_the_listing(tmp_path):
+    command = [sys.executable, "-m", "bellmds", "run", CITIES, "--json", tmp_path / "r.json"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        process.stdout.close()
+    assert process.returncode == 0
+    assert (tmp_path / "r.json").exists()
+
+
 def test_no_bar_goes_to_a_file(monkeypatch):
     monkeypatch.setattr("bellmds.progress._SECONDS_BEFORE_A_BAR", 0)
     assert "starts" not in bellmds("kyst", VOTING).stderr
