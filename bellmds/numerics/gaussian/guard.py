@@ -74,4 +74,6 @@ def _wall(excess: Array, rates: Array, bends: Array) -> Wall:
     softplus, slope, curvature = independent_moments("bernoulli", excess)
     forces, stiffness = softplus * slope, slope**2 + softplus * curvature
     blocks = (stiffness[:, None] * rates)[:, :, None] * rates[:, None, :]
-    return Wall(0.5 * softplus @ softplus, forces, rates, blocks + forces[:, None, None] * bends)
+    return Wall(
+        0.5 * float(softplus @ softplus), forces, rates, blocks + forces[:, None, None] * bends
+    )

@@ -137,17 +137,19 @@ class Objective:
         curves = _curves(self._coefficients(species))
         on_samples, on_species = None, []
         if data.family == "multinomial":  # with φ free the maxima bound nothing
-            on_species = [on_distances(curves.optima - data.species_centroids(scores), limit, 1)]
+            if not self.calibrating:
+                offsets = curves.optima - data.species_centroids(scores)
+                on_species = [on_distances(offsets, limit, skipped=1)]
             if not isinstance(self.layout, LinearScores):
                 offsets = scores - data.sample_centroids(curves.optima)
                 on_samples = on_distances(offsets * self._of_interest, limit)
-        else:
+        elif not self.calibrating:
             widths = curves.tolerances if self.free_tolerances else None
             heights = curves.maxima - np.log(data.largest)
             on_species = [on_maxima(heights, curves.optima, widths, limit)]
             if self.free_tolerances:
                 on_species.append(on_tolerances(species[:, -1], self._width, limit))
-        return on_samples, [] if self.calibrating else on_species
+        return on_samples, on_species
 
     def _add_walls(self, parts: _Parts, on_samples: Wall | None, on_species: list[Wall]) -> None:
         data = self.likelihood

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bellmds.arrays import Array, Mask
+from bellmds.arrays import Array, Indices, Mask
 from bellmds.numerics.gaussian.likelihood import (
     Likelihood,
     dense,
@@ -58,7 +58,7 @@ def _regress(family: str, values: Array, basis: Array, predictor: Array) -> Arra
     perfect = saturated(family, values).sum(axis=1)
     squares, width = outer_rows(basis), basis.shape[1]
 
-    def moments(rows: Array, trial: Array) -> tuple[Array, Array, Array]:
+    def moments(rows: Indices, trial: Array) -> tuple[Array, Array, Array]:
         cumulants, means, variances = independent_moments(family, trial)
         return perfect[rows] + (cumulants - values[rows] * trial).sum(axis=1), means, variances
 

@@ -62,8 +62,8 @@ def _balanced(
     adjusted = identity[:, skipped:] - identity[:, :skipped] @ np.linalg.lstsq(first, rest, None)[0]
     optima = (curves.optima - data.group_means(curves.optima))[:, skipped:]
     shares = data.species_totals / data.species_totals.sum()
-    sample_root = np.linalg.qr(roots * centred @ adjusted, mode="r")
-    species_root = np.linalg.qr(np.sqrt(shares)[:, None] * optima, mode="r")
+    sample_root = np.linalg.qr(roots * centred @ adjusted)[1]
+    species_root = np.linalg.qr(np.sqrt(shares)[:, None] * optima)[1]
     left, values, right = np.linalg.svd(sample_root @ species_root.T)
     sizes = np.sqrt(np.maximum(values, 1e-12))
     mapping = adjusted @ species_root.T @ right.T / sizes

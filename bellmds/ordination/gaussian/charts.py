@@ -35,9 +35,9 @@ def _joint_plot(result: GaussianResult) -> Chart:
         Points(result.coordinates, result.labels, "samples"),
         Points(result.column_coordinates, result.column_labels, "species optima"),
     ]
-    if result.terms:
+    if result.variables:
         reach = np.linalg.norm(result.coordinates, axis=1).max()
-        layers.append(Arrows(result.correlations * reach, result.terms, "variables"))
+        layers.append(Arrows(result.intraset_correlations * reach, result.variables, "variables"))
     if result.placed_labels:
         layers.append(Points(result.placed_coordinates, result.placed_labels, "placed"))
     return map_chart(f"Gaussian ordination, deviance {result.deviance:.6g}", *layers)

@@ -26,9 +26,9 @@ def print_settings(listing: Listing, result: GaussianResult, settings: dict[str,
     sizes = {"samples": len(result.labels), "species": len(result.column_labels)}
     listing.settings({**sizes, "kind": result.kind, **settings})
     listing.paragraph(f"the model has {_ERRORS[result.kind]}; {_SCORES[result.model]}.")
-    if result.condition:
+    if result.covariables:
         listing.paragraph(
-            Verbatim(f"{listing.cased('covariables')}: {', '.join(result.condition)}")
+            Verbatim(f"{listing.cased('covariables')}: {', '.join(result.covariables)}")
         )
 
 
@@ -38,7 +38,7 @@ def print_solution(listing: Listing, result: GaussianResult) -> None:
     listing.value("deviance", result.deviance, decimals + 1)
     listing.value("null deviance", result.null_deviance, decimals + 1)
     listing.value("parameters", result.parameters)
-    listing.value("degrees of freedom", result.degrees_of_freedom)
+    listing.value("degrees of freedom", result.residual_df)
     listing.value("iterations", result.iterations)
     listing.value("stop", result.stop)
     listing.warnings(result.warnings)
@@ -93,7 +93,7 @@ def _print_deviance_table(listing: Listing, result: GaussianResult, decimals: in
     listing.paragraph(
         "each species is regressed by itself on the scores. linear and quadratic are the "
         "successive decreases in deviance."
-        + (" the null model here includes the covariables." if result.condition else "")
+        + (" the null model here includes the covariables." if result.covariables else "")
     )
 
 

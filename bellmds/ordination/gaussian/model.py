@@ -92,8 +92,8 @@ def fit(
     observations = Observations(community, kind, owners)
     likelihood = observations.likelihood()
     problem, lacking = _problem(observations, design, dims, tolerances, configuration, start)
-    covariables = problem.covariables.shape[1]
-    objective = Objective(likelihood, problem.layout, tolerances == "free", guard, covariables)
+    free = tolerances == "free" and problem.dims > 0
+    objective = Objective(likelihood, problem.layout, free, guard, problem.covariables.shape[1])
     found = search(
         Attempts(problem, objective, observations.unit, iterations, tolerance, seed),
         starts=1 if configuration is not None or not problem.dims else starts,
@@ -102,7 +102,7 @@ def fit(
         most=20,
         tolerance=_SAME_DEVIANCE * observations.unit * max(likelihood.null_deviance(), 1.0),
     )
-    result = _result(observations, problem, objective, found, design, tolerances)
+    result = _result(observations, problem, objective, found, design)
     doubts += [*community.doubts, *(design.doubts if design else ()), *lacking]
     doubts += [*_fit_doubts(result), *found.doubts()]
     if place is not None:
@@ -178,6 +178,8 @@ def _problem(
     checks.require_memory(size + 48.0 * (axes * variables) ** 2, "Gaussian ordination")
     if configuration is not None:
         return problems.on_scores(observations.likelihood(), scores, tolerances), []
+    if design and not design.term_names + design.condition_names:
+        raise InputError("--env is given, but no variable of it is among the terms or covariables")
     if design and (design.term_names or covariables):
         problem = problems.with_variables(community, design, dims, multinomial)
     else:
@@ -195,7 +197,6 @@ def _result(
     objective: Objective,
     found: Search[Solution],
     design: Design | None,
-    tolerances: str,
 ) -> GaussianResult:
     community, unit, data = observations.community, observations.unit, objective.likelihood
     best = found.best
@@ -207,8 +208,7 @@ def _result(
     table, unimodal = np.zeros((0, 4)), np.zeros(0, dtype=bool)
     if data.family != "multinomial":
         table, unimodal = deviance_table(data, coordinates, problem.covariables)
-    terms = len(design.terms.names) if design else 0
-    parameters = problems.parameter_count(problem, data, tolerances, terms)
+    parameters = problems.parameter_count(problem, objective)
     deviances = data.deviances(sample_terms(best.scores), best.curves.coefficients())
     return GaussianResult(
         **_variable_fields(design, coordinates, data.sample_totals),
@@ -222,7 +222,7 @@ def _result(
         deviance=best.deviances[-1],
         null_deviance=unit * data.null_deviance(),
         parameters=parameters,
-        degrees_of_freedom=problems.observed_cells(data) - parameters,
+        residual_df=problems.observed_cells(data) - parameters,
         column_coordinates=form.curves.optima,
         tolerances=form.curves.tolerances,
         maxima=observations.heights(form.curves.maxima),
@@ -256,11 +256,12 @@ def _variable_fields(design: Design | None, coordinates: Array, totals: Array) -
     residuals = [project_out(np.linalg.qr(removed)[0], part) for part in (wanted, axes)]
     wanted, axes = (part / np.maximum(np.hypot.reduce(part), 1e-300) for part in residuals)
     return {
-        "terms": design.terms.names if design else (),
-        "condition": design.condition.names if design else (),
+        "variables": design.terms.names if design else (),
+        "covariables": design.condition.names if design else (),
+        "dropped_variables": design.dropped if design else (),
         "coefficients": coefficients[removed.shape[1] :],
-        "condition_coefficients": coefficients[: removed.shape[1]],
-        "correlations": wanted.T @ axes,
+        "covariable_coefficients": coefficients[: removed.shape[1]],
+        "intraset_correlations": wanted.T @ axes,
     }
 
 
@@ -276,10 +277,10 @@ def _fit_doubts(result: GaussianResult) -> list[str]:
                 f"The guard stopped the parameters of these {noun} on their way to extreme or "
                 f"infinite values: {name_some(held)}. Their estimates depend on --guard."
             )
-    if result.degrees_of_freedom <= 0 and result.dims:
+    if result.residual_df <= 0 and result.dims:
         doubts.append(
             f"The model has {counted(result.parameters, 'parameter')} for "
-            f"{counted(result.parameters + result.degrees_of_freedom, 'value')}, "
+            f"{counted(result.parameters + result.residual_df, 'value')}, "
             "so a good fit means nothing."
         )
     if not result.converged:

@@ -130,7 +130,7 @@ def with_variables(community: Community, design: Design, dims: int, multinomial:
 def _covariable_axes(condition: Columns) -> LinearScores:
     values, owners = condition.values, np.array(condition.variables)
     binary = np.array([len(np.unique(column)) == 2 for column in values.T], dtype=bool)
-    factors = [1.0 * (values[:, owners == name] > 0) for name in dict.fromkeys(owners[binary])]
+    factors = [np.heaviside(values[:, owners == one], 0) for one in dict.fromkeys(owners[binary])]
     return covariable_scores(values[:, ~binary], factors)
 
 
@@ -183,19 +183,20 @@ def observed_cells(data: Likelihood) -> int:
     return int(((data.group_totals > 0) @ np.array(widths)).sum())
 
 
-def parameter_count(problem: Problem, data: Likelihood, tolerances: str, terms: int) -> int:
-    """How many the data determine, if every variable were quantitative."""
-    samples, species, dims = data.samples, data.species, problem.dims
-    p = problem.covariables.shape[1]
-    scores = dims * (terms + p if problem.model == "canonical" else samples - 1)
-    if data.family == "multinomial":
-        groups = len(data.groups)
-        count = np.count_nonzero(data.group_totals) + (species - groups) * (1 + p + dims)
-        return int(count + scores - dims * (p + dims))
-    count = species * (1 + p + dims) + (species - 1 if tolerances == "free" else 0)
-    if problem.given is not None:
-        return count + (tolerances != "unit")
-    return count + scores - dims * (dims - 1) // 2 + p * (p + 1) // 2
+def parameter_count(problem: Problem, objective: Objective) -> int:
+    """The model's parameters, less the changes to them that leave its expected values alone."""
+    data, dims = objective.likelihood, problem.dims
+    axes = problem.layout.dims
+    count = len(problem.layout.parameters(problem.starts[0][1]))
+    if problem.model == "unconstrained":
+        count -= dims  # the origin
+    if data.family == "multinomial":  # φ comes in, and any linear change of the axes goes out
+        count += int(np.count_nonzero(data.group_totals)) - dims * axes
+        return count + (data.species - len(data.groups)) * (1 + axes)
+    count += data.species * (1 + axes + objective.free_tolerances)
+    if problem.given is None:
+        count -= dims * (dims - 1) // 2 + objective.free_tolerances  # rotation and scale
+    return count
 
 
 def _in_tolerances(scores: Array, name: str) -> Array:

@@ -40,7 +40,7 @@ class GaussianResult(Result):
     deviance: float
     null_deviance: float
     parameters: int
-    degrees_of_freedom: int
+    residual_df: int
     column_labels: tuple[str, ...]
     column_coordinates: Array  # (species, dims)
     tolerances: Array  # (species,)
@@ -51,11 +51,12 @@ class GaussianResult(Result):
     guard: float
     held_rows: tuple[str, ...]  # stopped by the guard
     held_columns: tuple[str, ...]
-    terms: tuple[str, ...]  # the coded variables of interest
-    condition: tuple[str, ...]  # the coded covariables
-    coefficients: Array  # (terms, dims), of the standardised variables
-    condition_coefficients: Array  # (covariables, dims)
-    correlations: Array  # (terms, dims), given the covariables
+    variables: tuple[str, ...]  # the coded terms
+    covariables: tuple[str, ...]
+    dropped_variables: tuple[str, ...]
+    coefficients: Array  # (variables, dims), of the standardised variables
+    covariable_coefficients: Array  # (covariables, dims)
+    intraset_correlations: Array  # (variables, dims), given the covariables
     placed_labels: tuple[str, ...]
     placed_coordinates: Array
     dropped_rows: tuple[str, ...]
@@ -109,7 +110,7 @@ class GaussianResult(Result):
     def tables(self) -> dict[str, Table]:
         axes, species = axis_names(self.dims), self.column_labels
         curves = [self.column_coordinates, self.tolerances, self.maxima, self.column_deviances]
-        coefficients = np.vstack([self.coefficients, self.condition_coefficients])
+        coefficients = np.vstack([self.coefficients, self.covariable_coefficients])
         parts = {
             "column_coordinates": (self.column_coordinates, species, axes),
             "curves": (
@@ -118,8 +119,8 @@ class GaussianResult(Result):
                 (*axes, "tolerance", "maximum", "deviance"),
             ),
             "deviance": (self.deviance_table, species, DEVIANCE_COLUMNS),
-            "coefficients": (coefficients, self.terms + self.condition, axes),
-            "correlations": (self.correlations, self.terms, axes),
+            "coefficients": (coefficients, self.variables + self.covariables, axes),
+            "correlations": (self.intraset_correlations, self.variables, axes),
             "placed": (self.placed_coordinates, self.placed_labels, axes),
         }
         filled = {name: Table(*part) for name, part in parts.items() if len(part[0])}
