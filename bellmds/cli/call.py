@@ -104,7 +104,9 @@ class Call:
         """The proximities of each input file, sheet or layer of an array, by source name."""
         reading = Reading(**{name: v for name, v in self.reading.items() if name != "sheet"})
         sheets = self.reading.get("sheet", ())
-        sources = read_sources(self.inputs, reading, sheets, self._proximities)
+        sources = read_sources(
+            self.inputs, reading, sheets, self._proximities if self.deriving else None
+        )
         alike: dict[tuple[str, ...], list[str]] = {}
         for table in sources.values():
             alike.setdefault(table.notes, []).append(table.name)

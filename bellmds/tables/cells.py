@@ -102,6 +102,8 @@ def _floats(text: str) -> list[float]:
 
 def _number(cell: str, *, commas: bool) -> float:
     """The value of a cell that has a decimal point if any, or TEXT."""
+    if cell[0].isalpha():
+        return TEXT
     cell = cell.replace("−", "-")
     if _SPACED.fullmatch(cell) or (commas and _COMMAS.fullmatch(cell)):
         cell = re.sub(r"[^-+.0-9]", "", cell)

@@ -73,8 +73,7 @@ def _configurations(deck: Deck) -> list[Table]:
 
 def _table(values: Any, labels: tuple[str, ...] | None, name: str, note: str) -> Table:
     points, dims = values.shape
-    # Programs number the points of unlabelled data 1, 2, 3, ...
-    labelled = labels is not None and labels != numbered(points)
+    labelled = labels is not None
     size = f"{counted(points, 'point')} in {counted(dims, 'dimension')}"
     return Table(
         values, labels or numbered(points), axis_names(dims), name, labelled, True, (note, size)

@@ -1,8 +1,9 @@
 """The cells of a text file or worksheet, before anything is known of header or labels."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain
+from itertools import chain, count, repeat
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,14 @@ class Source:
     split: Callable[..., list[str]]  # (line, most cuts that are needed = -1)
     notes: tuple[str, ...]
     delimiter: str | None = None  # None for a worksheet
+
+    def split_many(self, lines: Sequence[Any], cuts: int = -1) -> tuple[list[str], Indices]:
+        """The cells of all these lines in one list, and how many each line has."""
+        mark = self.delimiter
+        if cuts < 0 and mark and mark != BLANK and '"' not in (joined := mark.join(lines)):
+            return joined.split(mark), 1 + np.fromiter(map(str.count, lines, repeat(mark)), np.intp)
+        rows = [self.split(line, cuts) for line in lines]
+        return list(chain.from_iterable(rows)), np.fromiter(map(len, rows), np.intp)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +66,7 @@ class Grid:
     def noting(self, *notes: str) -> "Grid":
         return replace(self, notes=(*self.notes, *notes))
 
-    def take_rows(self, rows: slice | Mask) -> "Grid":
+    def take_rows(self, rows: slice | Mask | Indices) -> "Grid":
         return replace(
             self, values=self.values[rows], lines=self.lines[rows], widths=self.widths[rows]
         )
@@ -70,11 +79,31 @@ class Grid:
         return [label_of(cells[k]) if k < len(cells) else "" for k in self.fields.tolist()]
 
     def column(self, column: int) -> list[str]:
-        field, lines, split = int(self.fields[column]), self.source.lines, self.source.split
-        rows = (split(lines[line], field + 1) for line in self.lines.tolist())
-        shared: dict[str, str] = {}  # one string for all the times that a label is repeated
-        cells = (row[field] if field < len(row) else "" for row in rows)
-        return [shared.get(cell) or shared.setdefault(cell, label_of(cell)) for cell in cells]
+        labels, codes = self.coded([column])
+        return [labels[code] for code in codes[:, 0].tolist()]
+
+    def coded(self, columns: Sequence[int]) -> tuple[list[str], Indices]:
+        """The distinct texts of some columns, and for each cell the position of its text."""
+        fields = self.fields[list(columns)]
+        codes = np.empty((len(self.lines), len(fields)), dtype=np.intp)
+        seen: dict[str, int] = defaultdict(count().__next__)
+        most = int(fields.max()) + 1
+        step = 1 + _BLOCK_CELLS // len(self.fields)
+        for first in range(0, len(codes), step):
+            lines = list(
+                map(self.source.lines.__getitem__, self.lines[first : first + step].tolist())
+            )
+            cells, widths = self.source.split_many(lines, most if len(self.fields) > 8 else -1)
+            for k, field in enumerate(fields.tolist()):
+                if widths.min() == widths.max() > field:
+                    texts = cells[field :: widths[0]]
+                else:
+                    places = np.where(field < widths, np.cumsum(widths) - widths + field, -1)
+                    texts = [cells[place] if place >= 0 else "" for place in places.tolist()]
+                codes[first : first + step, k] = np.fromiter(map(seen.__getitem__, texts), np.intp)
+        position: dict[str, int] = defaultdict(count().__next__)  # "a" and " a" are one label
+        merged = np.array([position[label_of(text)] for text in seen], dtype=np.intp)
+        return list(position), merged[codes]
 
     def line(self, row: int) -> str:
         """The place of a row, for a message."""
@@ -97,13 +126,13 @@ def make_grid(source: Source, reading: Reading) -> Grid:
     decimal = _decimal_mark(source, source.lines[first:], reading)
     converter = Converter(decimal, reading.missing_code)
     blocks, widths = [], []
-    start, count = first, 1
+    start, step = first, 1
     while start < len(source.lines):
-        rows = list(map(source.split, source.lines[start : start + count]))
-        widths.append(np.fromiter(map(len, rows), np.intp, len(rows)))
-        blocks.append(converter.values(list(chain.from_iterable(rows))))
-        start += count
-        count = max(1, min(2 * count, count * _BLOCK_CELLS // max(len(blocks[-1]), 1)))
+        cells, counts = source.split_many(source.lines[start : start + step])
+        blocks.append(converter.values(cells))
+        widths.append(counts)
+        start += step
+        step = max(1, min(2 * step, step * _BLOCK_CELLS // max(len(cells), 1)))
     if not any((block != EMPTY).any() for block in blocks):
         raise InputError(f"{source.name}: holds no data" + (f" after --skip {first}" * (first > 0)))
     width = np.concatenate(widths)
@@ -125,7 +154,8 @@ def _decimal_mark(source: Source, lines: Sequence[Any], reading: Reading) -> str
     step = 1 + len(lines) * width // _SAMPLE_CELLS
     rows = [source.split(line) for line in lines[::step]]
     points, commas, doubtful = decimal_votes(cell for row in rows[1:] for cell in row[1:])
-    if not (points or commas or doubtful):  # the edges come last, since labels may look like 1.1
+    has_corner = len(rows) > 1 and rows[0][:1] == [""] and len(rows[0]) > 1
+    if not (points or commas or doubtful or has_corner):  # labels may look like 1.1, so come last
         points, commas, doubtful = decimal_votes(chain.from_iterable(rows))
     shown = "," if commas > points else "." if points else None
     if mark := reading.settle(reading.decimal, shown):

@@ -21,6 +21,7 @@ _LABEL_HEADING = re.compile(
 )
 HEADER_FLAGS = "--header or --no-header"
 LABEL_FLAGS = "--row-labels or --no-row-labels"
+_PLAINLY_SERIAL = 10  # rows, if numbered 1, 2, 3, ... in a wide table, under any heading
 TELLING_RUN = 5  # so many whole numbers in rising order are unlikely to be data
 
 
@@ -98,7 +99,10 @@ def has_short_header(grid: Grid) -> bool:
     top, side = grid.values[0, :-1], grid.values[1:, 0]
     if top[0] == TEXT and TEXT in side and np.isfinite(top).any() and not _are_words(top[1:]):
         return False  # a label and too few numbers
-    return _are_words(top) or (could_be_labels(top) and (_are_words(side) or could_be_labels(side)))
+    if _are_words(top) or not could_be_labels(top):
+        return _are_words(top)
+    mirrored = len(top) > 1 and np.array_equal(top, side)
+    return mirrored or _are_words(side) or rises(side) or '"' in grid.source.lines[grid.lines[0]]
 
 
 def has_open_corner(grid: Grid) -> bool:
@@ -119,7 +123,7 @@ def has_open_corner(grid: Grid) -> bool:
             return are_whole(top)
         if not (are_whole(top) and mirrored and (np.diff(top) > 0).all()):
             return False
-    elif mirrored or (are_whole(top) and are_whole(side)):
+    elif mirrored or all(are_whole(one) and (np.diff(one) > 0).all() for one in (top, side)):
         return True
     raise InputError(
         f"{grid.name}: the first cell is empty and all others are numbers, so the first row and "
@@ -203,7 +207,8 @@ def _guess_labels(grid: Grid, header: bool) -> bool:
         return len(np.unique(side)) > 0.8 * len(side)
     if not could_be_labels(side):
         return False
-    if header and (is_serial(side) or TEXT not in grid.values[0, 1:]) and grid.values[0, 0] == TEXT:
+    numbered = is_serial(side) and len(side) >= _PLAINLY_SERIAL and grid.values.shape[1] > 4
+    if header and (numbered or TEXT not in grid.values[0, 1:]) and grid.values[0, 0] == TEXT:
         return True
     second = np.sort(grid.values[int(header) :, 1])
     shuffled = len(side) > 7 and is_serial(np.sort(side)) and not is_serial(second)
@@ -260,7 +265,7 @@ def require_numbers(body: Grid) -> None:
     elif body.source.delimiter == BLANK and not column:
         advice = "Put labels of several words in quotation marks, or use --delimiter."
     elif len(words) > 1 and words[:, column].all():
-        advice = "The whole column is text, and only the first may hold labels."
+        advice = "The whole column is text: delete it, or for distances use --metric gower."
     elif body.fields[column] == 0 or body.lines[row] == 0:
         advice = "If it is a label, use --header or --row-labels; if missing, --missing-code."
     else:

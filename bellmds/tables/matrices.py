@@ -48,8 +48,8 @@ def _begins_with_label(grid: Grid, reading: Reading) -> bool:
     """Whether a lone first cell is the first label of a lower triangle, and not a title."""
     if TEXT not in grid.values[1:, 0] or triangles.side_of(grid.values[1:, 1:]) != "lower":
         return False
-    if grid.values.shape[0] != grid.values.shape[1]:
-        return False
+    if excess := grid.values.shape[0] - grid.values.shape[1]:
+        return bool(excess == 1 and grid.values.shape[1] > 2)  # the last pair is missing
     if reading.layout and not reading.yielding:
         return reading.layout.endswith("no-diagonal")
     return not triangles.shows_diagonal(grid.values[1:, 1:])
@@ -91,7 +91,7 @@ def _are_numbered(grid: Grid, edge: Array, rest: Array, what: str) -> bool:
     A triangle with those but no diagonal has the shape of one with a diagonal but no numbers.
     """
     values = grid.values
-    if len(edge) < margins.TELLING_RUN or not margins.could_be_labels(edge):
+    if len(edge) < 3 or not margins.could_be_labels(edge):
         return False
     if len(values) != values.shape[1] or EMPTY not in (
         values[0, -1],
@@ -109,7 +109,8 @@ def _are_numbered(grid: Grid, edge: Array, rest: Array, what: str) -> bool:
             f"{grid.name}: the first {what} holds the rising whole numbers {edge[0]:g}, "
             f"{edge[1]:g}, ..., which may be labels or data. Say which with {flags}."
         )
-    return not margins.are_whole(rest)
+    telling = len(edge) >= margins.TELLING_RUN or (np.diff(edge) == 1).all()
+    return bool(telling) and not margins.are_whole(rest)
 
 
 def _matrix(parts: Parts, reading: Reading) -> Table:
@@ -178,7 +179,7 @@ def _half_without_diagonal(
     """A triangle that lacks a row or a column, set into its full square, and the points' labels."""
     rows, columns = parts.rows, parts.columns
     height, width = values.shape
-    if abs(height - width) > 1 or (reading.layout == "square" and not reading.yielding):
+    if reading.layout == "square" and not reading.yielding:
         return None
     if rows and columns and rows != columns:
         for labels in (rows, columns, (columns[0], *rows), (rows[0], *columns)):
@@ -191,7 +192,10 @@ def _half_without_diagonal(
     if height == width:
         return _beyond_the_edge(values, parts, reading)
     named = rows or columns
-    for top, left in ((0, 0), (0, 1), (1, 0)) if named else ():
+    offsets = [(0, 0), (0, 1), (1, 0)] if abs(height - width) == 1 else []
+    if height - width == 2 and (np.diff(parts.body.fields) == 1).all():  # the last pair is missing
+        offsets = [(0, 0)]
+    for top, left in offsets:
         if named and (square := triangles.embedded(values, len(named), top, left)) is not None:
             return square, named
     return None

@@ -1,7 +1,7 @@
 """Proximities as a list of pairs, which needs no n by n array."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from bellmds.tables.cells import EMPTY, TEXT
 from bellmds.tables.grid import Grid
 from bellmds.tables.options import Reading
 from bellmds.tables.table import Table
+from bellmds.tables.trimming import trimmed
 
 _PAIR_HEADINGS = re.compile(
     r"i j|from to|row col(umn)?|first second|source target|(?P<stem>\w{2,})[1ai] (?P=stem)[2bj]",
@@ -56,9 +57,11 @@ def is_pair_list(grid: Grid, reading: Reading) -> bool:
         return True
     grid = _without_serials(grid)
     values = grid.values
+    if _is_stacked(grid) and grid.values[0, 0] == EMPTY:
+        return True
     if values.shape[1] != 3 or values[0, 0] == EMPTY or (reading.layout and not reading.yielding):
         return False
-    body = values[int(values[0, 2] == TEXT) :]
+    body = values[int(values[0, 2] == TEXT or _is_stacked(grid)) :]
     if not len(body) or (body[:, 1] == EMPTY).any():
         return False
     if 2 * (body[:, 1] == TEXT).sum() > len(body) or all(TEXT in body[:, k] for k in (0, 1)):
@@ -72,7 +75,8 @@ def is_pair_list(grid: Grid, reading: Reading) -> bool:
     first, second = codes.reshape(ends.shape).T
     distinct = len(np.unique(first * len(points) + second))
     if len(body) <= 4:  # as small as a matrix
-        return len(body) == distinct == len(points) == 3 and bool((first != second).all())
+        pairs = {frozenset(pair) for pair in ends.tolist() if pair[0] != pair[1]}
+        return len(body) == len(pairs) == len(points) == 3 and not np.array_equal(body, body.T)
     if distinct < len(points) - 1 or not np.isin(first, second).any():
         return False
     own = body[first == second, 2]
@@ -82,6 +86,20 @@ def is_pair_list(grid: Grid, reading: Reading) -> bool:
         f"{grid.name}: three columns of numbers may be a list of pairs or raw data. For pairs "
         "use --layout pairs, and for raw data name a distance with --metric."
     )
+
+
+def _is_stacked(grid: Grid) -> bool:
+    """pandas heads a stacked matrix with two empty cells, or the axes' names, and a 0."""
+    top = grid.values[0]
+    if len(top) != 3 or len(grid.values) < 2:
+        return False
+    if top[0] == top[1] == EMPTY:
+        return True
+    if top[2] != 0 or not (top[:2] == TEXT).all():
+        return False
+    first_rows = grid.take_rows(slice(10_000))
+    _, ends = first_rows.coded([0, 1])
+    return len(ends) > 3 and not np.isin(ends[0], ends[1:]).any()
 
 
 def _without_serials(grid: Grid) -> Grid:
@@ -100,7 +118,8 @@ def grid_pairs(grid: Grid, reading: Reading) -> Pairs:
             f"{grid.name}: a list of pairs has two labels and a value on each line, "
             f"but this has {counted(grid.values.shape[1], 'column')}"
         )
-    header = bool(reading.settle(reading.header, bool(grid.values[0, 2] == TEXT)))
+    shown = bool(grid.values[0, 2] == TEXT) or _is_stacked(grid)
+    header = bool(reading.settle(reading.header, shown))
     body = grid.take_rows(slice(int(header), None))
     if not len(body.values):
         raise InputError(f"{grid.name}: holds a header, but no data")
@@ -119,20 +138,45 @@ def grid_pairs(grid: Grid, reading: Reading) -> Pairs:
     return Pairs(labels, first, second, values, grid.name, notes)
 
 
+def grid_pair_lists(grid: Grid, reading: Reading) -> dict[str, Pairs]:
+    """By source, the pairs in a list of source, two labels and value. Else nothing."""
+    grid = trimmed(grid, reading)
+    if grid.values.shape[1] == 5 and grid.values[0, 0] == EMPTY:  # numbered by R or pandas
+        grid = grid.take_columns(slice(1, None))
+    if grid.values.shape[1] != 4 or len(grid.values) < 6 or EMPTY in grid.values[:, 0]:
+        return {}
+    if not is_pair_list(
+        grid.take_columns(slice(1, None)), replace(reading, layout="pairs", yielding=True)
+    ):
+        return {}
+    pairs = grid_pairs(grid.take_columns(slice(1, None)), reading)
+    names, codes = grid.take_rows(slice(-len(pairs.values), None)).coded([0])
+    if 2 * len(names) > len(codes):
+        return {}
+    lists = {}
+    for code, name in enumerate(names):
+        own = codes[:, 0] == code
+        ends = pairs.first[own], pairs.second[own]
+        notes = (*pairs.notes, "sources in the first column")
+        lists[name] = Pairs(pairs.labels, *ends, pairs.values[own], f"{grid.name}, {name}", notes)
+    return lists
+
+
 def _points(body: Grid) -> tuple[tuple[str, ...], Indices, Indices]:
     """Numbers go in rising order, and other labels in that of the matrix they were listed from."""
-    columns = body.column(0), body.column(1)
-    position = {label: k for k, label in enumerate(dict.fromkeys([*columns[0], *columns[1]]))}
-    ends = np.column_stack([np.fromiter(map(position.__getitem__, c), np.intp) for c in columns])
-    if np.isfinite(body.values[:, :2]).all():
-        key = np.empty(len(position))
-        key[ends] = body.values[:, :2]
-    else:
-        key = _first_places(ends[:, ::-1], len(position))  # right for a lower triangle
-        if (key[ends[:, 0]] < key[ends[:, 1]]).any():
-            key = _first_places(ends, len(position))
+    numbers = body.values[:, :2]
+    if (np.abs(numbers) < 1e15).all():  # by value, which is far quicker than by text
+        _, places, ranks = np.unique(numbers, return_index=True, return_inverse=True)
+        texts, codes = body.take_rows(places // 2).coded([0, 1])
+        spelled = codes[np.arange(len(places)), places % 2].tolist()
+        first, second = ranks.reshape(-1, 2).T.copy()
+        return tuple(texts[code] for code in spelled), first, second
+    labels, ends = body.coded([0, 1])
+    key = _first_places(ends[:, ::-1], len(labels))  # right for a lower triangle
+    if (key[ends[:, 0]] < key[ends[:, 1]]).any():
+        key = _first_places(ends, len(labels))
     order = np.argsort(key, kind="stable")
-    labels, rank = list(position), np.argsort(order)
+    rank = np.argsort(order)
     return tuple(labels[k] for k in order.tolist()), rank[ends[:, 0]], rank[ends[:, 1]]
 
 

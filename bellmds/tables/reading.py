@@ -16,7 +16,7 @@ from bellmds.tables.cornell import looks_cornell, read_cornell
 from bellmds.tables.grid import Grid, Source, make_grid
 from bellmds.tables.matrices import grid_proximities
 from bellmds.tables.options import BLANK, Reading
-from bellmds.tables.pairs import Pairs
+from bellmds.tables.pairs import Pairs, grid_pair_lists
 from bellmds.tables.rectangles import grid_records, grid_table, grid_variables
 from bellmds.tables.square import as_square
 from bellmds.tables.table import Table, as_table
@@ -85,8 +85,8 @@ def kind_of_file(path: FilePath) -> str:
 class TableFile:
     """A file, to be taken as a table, as variables or as proximities."""
 
-    def __init__(self, path: FilePath, reading: Reading) -> None:
-        self.name, self.reading = Path(path).name, reading
+    def __init__(self, path: FilePath, reading: Reading, name: str | None = None) -> None:
+        self.name, self.reading = name or Path(path).name, reading
         self.kind = kind_of_file(path)
         self.content: Array | Workbook | Table | Source
         if self.kind == "npy":
@@ -111,19 +111,22 @@ class TableFile:
 
     def proximities(self) -> Table | Pairs:
         if self.kind == "npy":
-            return self.matrix_of(self.content, self.name)
+            return self._array_matrix(self.content)
         return self._read(grid_proximities, lambda table: completed(as_square(table), self.reading))
+
+    def pair_lists(self) -> dict[str, Pairs]:
+        return self._read(grid_pair_lists, lambda table: {}) if self.kind != "npy" else {}
 
     def square(self) -> Table:
         found = self.proximities()
         return found.square() if isinstance(found, Pairs) else found
 
-    def matrix_of(self, values: Any, name: str) -> Table:
+    def _array_matrix(self, values: Any) -> Table:
         """Proximities from an array, square or condensed."""
         if self.reading.layout == "pairs":
-            raise InputError(f"{name}: --layout pairs applies to text files and worksheets")
+            raise InputError(f"{self.name}: --layout pairs applies to text files and worksheets")
         notes = ("a NumPy array", *["condensed, as by scipy's pdist"] * (values.ndim == 1))
-        return completed(replace(as_square(values, name), notes=notes), self.reading)
+        return completed(replace(as_square(values, self.name), notes=notes), self.reading)
 
     def _read(self, from_grid: Callable[[Grid, Reading], T], from_table: Callable[[Table], T]) -> T:
         content, reading = self.content, self.reading

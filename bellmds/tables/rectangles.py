@@ -17,7 +17,6 @@ from bellmds.tables.table import Table, numbered
 from bellmds.tables.trimming import trimmed
 from bellmds.tables.variables import Variable, Variables
 
-
 _TOTAL = re.compile(
     r"((grand|row|column) )?(total|sum|all|summe|gesamt|somme|totaal)s?:?", re.IGNORECASE
 )

@@ -1,4 +1,4 @@
-"""The matrices of several sources: a file each, a sheet each, or one three-way array."""
+"""The matrices of several sources: a file or a sheet each, a three-way array or a long list."""
 
 import os
 from collections import Counter
@@ -20,22 +20,35 @@ def read_sources(
     paths: Sequence[Path],
     reading: Reading,
     sheets: Sequence[str] = (),
-    take: Callable[[TableFile], Table] = TableFile.square,
+    derive: Callable[[TableFile], Table] | None = None,
 ) -> dict[str, Table]:
-    """By source name, what `take` makes of each file, sheet or layer."""
+    """Square tables by source name. `derive` makes them of raw data."""
     sources: dict[str, Table] = {}
-    stems = _file_names(paths)
-    for path, stem in zip(paths, stems, strict=True):
-        parts = list(_parts(TableFile(path, reading), sheets))
-        for part, file in parts:
-            if len(paths) > 1 or not part:
-                part = stem if len(parts) == 1 else f"{stem}/{part}"
-            if part in sources:
-                raise InputError(f"the source {part} is given twice")
-            table = take(file)
-            shared_name = sum(other.name == path.name for other in paths) > 1
-            sources[part] = replace(table, name=part) if shared_name else table
+    file_names = Counter(path.name for path in paths)
+    for path, stem in zip(paths, _file_names(paths), strict=True):
+        file = TableFile(path, reading, stem + path.suffix if file_names[path.name] > 1 else None)
+        found = [
+            (inner or part, table)
+            for part, one in _parts(file, sheets)
+            for inner, table in ([("", derive(one))] if derive else _matrices(one))
+        ]
+        for name, table in found:
+            if len(paths) > 1 or not name:
+                name = stem if len(found) == 1 else f"{stem}/{name}"
+            if name in sources:
+                raise InputError(f"the source {name} is given twice")
+            sources[name] = table
     return sources
+
+
+def _matrices(file: TableFile) -> list[tuple[str, Table]]:
+    """One matrix without a name, or those of a list of pairs whose first column names sources."""
+    try:
+        return [("", file.square())]
+    except InputError:
+        if not (lists := file.pair_lists()):
+            raise
+    return [(name, pairs.square()) for name, pairs in lists.items()]
 
 
 def _file_names(paths: Sequence[Path]) -> list[str]:

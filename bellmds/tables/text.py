@@ -124,7 +124,8 @@ def _delimiter(lines: list[str]) -> str | None:
     best = max(holding, key=lambda mark: holding[mark] * (0.8 if mark == "," else 1))
     if best == "\t" and all(not re.search(r"[^,;]\t", line) for line in sample):
         best = max(";,", key=holding.__getitem__)  # the tabs only line the columns up
-    if 2 * holding[best] < len(sample) or not sample:
+    rows = sum(best in line or bool(re.search(r"[0-9]", line)) for line in sample)  # not titles
+    if 2 * holding[best] < rows or not holding[best]:
         return None
     if best == "," and _are_decimal_commas(sample):
         return None

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from bellmds.arrays import Array, Indices
-from bellmds.errors import InputError
+from bellmds.errors import InputError, counted
 from bellmds.tables.cells import EMPTY
 from bellmds.tables.margins import missing_note
 from bellmds.tables.options import Reading
@@ -85,10 +85,10 @@ def completed(table: Table, reading: Reading) -> Table:
         if not reading.yielding and (reading.layout or "").endswith("no-diagonal"):
             np.fill_diagonal(values, np.nan)
         diagonal = "without" if np.isnan(np.diagonal(values)).all() else "with"
-        form = f"the {side} triangle of {points} points, {diagonal} the diagonal"
+        form = f"the {side} triangle of {counted(points, 'point')}, {diagonal} the diagonal"
         missing, unit = int(np.isnan(values[off_diagonal]).sum()) // 2, "pair"
     else:
-        form = f"a square matrix of {points} points"
+        form = f"a square matrix of {counted(points, 'point')}"
         missing, unit = int(np.isnan(values[off_diagonal]).sum()), "value"
     return replace(table, values=values, notes=(*table.notes, form, *missing_note(missing, unit)))
 

@@ -8,6 +8,7 @@ from bellmds.tables.grid import Grid
 from bellmds.tables.options import BLANK, Reading
 
 MOST_TITLE_LINES = 50
+_LINKS = frozenset({"of", "the", "and", "in", "for", "from", "between", "among", "by", "with"})
 
 
 def trimmed(grid: Grid, reading: Reading, *, keep_lone_label: bool = False) -> Grid:
@@ -74,12 +75,18 @@ class _Top:
     def has_open_corner(self, row: int) -> bool:
         return bool(self.values[row, 0] == EMPTY)
 
+    def is_prose(self, row: int) -> bool:
+        """Where blanks part the cells, only its words tell a sentence from a header."""
+        if not self.by_blanks or self.words[row] < 2 or self.words[row] <= self.words[-1]:
+            return False
+        return 0 < sum(word in _LINKS for word in self.grid.row(row)[1:]) <= self.filled[row] / 2
+
     def is_wide(self, row: int) -> bool:
         """Whether the row has about as many cells as the table."""
         width, widths = self.width, self.grid.widths
         fits = self.extents[row] <= width + 1 or widths[row] == widths[-1]
         least = width - 1 if width > 2 or self.has_open_corner(row) else width
-        return bool(fits and self.filled[row] >= least - 2 * (width > 8))
+        return bool(fits and self.filled[row] >= least - 2 * (width > 8)) and not self.is_prose(row)
 
     def is_header(self, row: int) -> bool:
         return self.is_wide(row) and bool(0 < self.words[row] >= (self.filled[row] - 1) / 2)
@@ -117,7 +124,11 @@ def _titles(grid: Grid, keep_lone_label: bool) -> int:
     above = first - 1
     if first and top.touches_next(above):
         if top.filled[above] == 1:  # a triangle's first label, or R's header of one column
-            return above if keep_lone_label or top.width == 2 else first
+            return (
+                above
+                if keep_lone_label or (top.width == 2 and " " not in grid.row(above)[0])
+                else first
+            )
         if not top.by_blanks:  # a faulty header must not pass for a title
             return above
     return first

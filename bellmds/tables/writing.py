@@ -12,7 +12,7 @@ _NEEDS_QUOTES = re.compile(r'[,;|"\t\r\n]|^#|[0-9] +[-+]?[0-9]')
 def csv_text(table: Table) -> str:
     """Numbers keep every digit, and a missing one is an empty cell."""
     # Where no heading is a word, a quoted corner tells the header from a row of data.
-    corner = "" if any(map(is_text, table.columns)) else '""'
+    corner = "" if any(name[:1].isalpha() and is_text(name) for name in table.columns) else '""'
     lines = [",".join([corner, *map(_cell, table.columns)])]
     for label, row in zip(table.rows, table.values, strict=True):
         lines.append(f"{_cell(label)},{','.join(map(repr, row.tolist())).replace('nan', '')}")

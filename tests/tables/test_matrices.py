@@ -119,6 +119,8 @@ FOUR = [[NAN, 5, 2, 9], [5, NAN, 1, 3], [2, 1, NAN, 4], [9, 3, 4, NAN]]
         "A,B,C,D,name\nNA,5,2,9,A\n5,NA,1,3,B\n2,1,NA,4,C\n9,3,4,NA,D\n",
         "Table 1\nA\nB 5\nC 2 1\nD 9 3 4\n",
         "A,B,5\nA,C,2\nA,D,9\nB,C,1\nB,D,3\nC,D,4\n",
+        ",,0\nA,B,5\nA,C,2\nA,D,9\nB,C,1\nB,D,3\nC,D,4\n",  # as pandas stacks a matrix
+        "town,other,0\nA,B,5\nA,C,2\nA,D,9\nB,C,1\nB,D,3\nC,D,4\n",
         "one two d\nB A 5\nC A 2\nC B 1\nD A 9\nD B 3\nD C 4\n",
         "Pairs\n\nfrom,to,km\nA,B,5\nA,C,2\nA,D,9\nB,A,5\nB,C,1\nD,B,3\nC,D,4\n",
         '"","a","b","d"\n"1","A","B",5\n"2","A","C",2\n"3","A","D",9\n"4","B","C",1\n'
@@ -129,6 +131,16 @@ def test_other_ways_to_write_one_matrix(saved, text):
     table = read_table(saved(text), square=True)
     assert table.rows == table.columns == tuple("ABCD")
     assert_array_equal(table.values, FOUR)
+
+
+def test_tiny_matrices_are_not_taken_for_labels_or_pairs(saved):
+    assert read_table(saved("0\n7,0\n"), square=True).values.tolist() == [[0, 7], [7, 0]]
+    assert read_table(saved("0,1,1\n1,0,2\n1,2,0\n"), square=True).values[2].tolist() == [1, 2, 0]
+
+
+def test_a_triangle_whose_last_pair_is_missing(saved):
+    table = read_table(saved("A,,,,\nB,5,,,\nC,2,1,,\nD,9,3,,\n"), square=True)
+    assert_array_equal(table.values[3], [9, 3, NAN, NAN])
 
 
 def test_names_that_r_rewrote_match_their_rows(saved):

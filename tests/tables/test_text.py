@@ -99,7 +99,7 @@ def test_missing_codes(saved, cell, code):
 
 
 @pytest.mark.parametrize("name", ["dune_species", "fruit_ranks", "party_pairs"])
-@pytest.mark.parametrize("corner", [",", "site,", "quadrat no,", ""])
+@pytest.mark.parametrize("corner", [",", "site,", "meadow,", ""])
 def test_labels_that_are_numbers(saved, name, corner):
     table = read_table(saved(corner + data_path(name).read_text()[1:]))
     assert (table.rows, table.columns) == (load(name).rows, load(name).columns)
@@ -121,6 +121,7 @@ def test_with_and_without_header_and_labels(saved, header, labels, title, delimi
 @pytest.mark.parametrize(
     ("text", "rows", "columns"),
     [
+        ("Some of these\n1.5 2.5\n", ("1",), ("1", "2")),
         ("x\n1.5\n2.5\n", ("1", "2"), ("x",)),
         ("1.5\n2.5\n", ("1", "2"), ("1",)),
         ("Title\nx\n1.5\n2.5\n", ("1", "2"), ("x",)),
@@ -156,6 +157,7 @@ RISING = "".join(f"{1990 + 2 * k},{k % 3},{k % 2}\n" for k in range(6))
         (",1.5,2\n3,4,5\n", "--no-header", {"header": False}, [np.nan, 1.5, 2]),
         (",1.5,2\n3,4,5\n", "--header", {"header": True}, [4, 5]),
         ("name,a,b\nunit,cm,kg\nx,1,2\n", "--skip", {"skip": 1}, [1, 2]),
+        ("x,y\n1,4\n2,4\n3,0\n4,1\n5,9\n", "--no-row-labels", {"row_labels": False}, [1, 4]),
         (":a:b\nx:1:2\n", "--delimiter", {"delimiter": ":"}, [1, 2]),
         (",a,b\nx,1,nd\ny,2,3\n", "--missing-code", {"missing_code": "nd"}, [1, np.nan]),
         (",a\nМосква,1\n".encode("cp1251"), "--encoding", {"encoding": "cp1251"}, [1]),

@@ -1,0 +1,171 @@
+"""The reading methods of a command's `Call`, and the flags that reach them."""
+
+import io
+import tracemalloc
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+
+from bellmds import InputError
+from bellmds.cli.call import Call
+from bellmds.printer.listing import Listing
+from bellmds.tables.pairs import Pairs
+from bellmds.tables.writing import csv_text
+from tests.support import DATA, bellmds, data_path, load, solutions
+
+VOTING, VOLES = load("voting"), load("watervoles")
+
+
+def call(*paths, deriving=(), **reading):
+    return Call("test", paths, Listing(io.StringIO(), "test"), reading, dict(deriving))
+
+
+def test_the_listing_says_how_the_file_was_read(saved):
+    one = call(saved("a;0\nb;1,5;0\nc;2;3;0\n", "Half.csv"))
+    one.proximities()
+    assert (
+        "INPUT Half.csv: UTF-8 TEXT, SEMICOLON-SEPARATED; DECIMAL COMMAS; NO HEADER, ROW LABELS; "
+        "THE LOWER TRIANGLE OF 3 POINTS, WITH THE DIAGONAL."
+    ) in " ".join(one.listing.stream.getvalue().split())
+
+
+def test_a_pair_list_keeps_its_repeats(saved):
+    pairs = call(saved("a,b,1\na,c,NA\nb,c,3\na,b,2\n")).pairs_or_square()
+    assert isinstance(pairs, Pairs) and pairs.labels == ("a", "b", "c")
+    assert (pairs.first.tolist(), pairs.second.tolist()) == ([0, 0, 1, 0], [1, 2, 2, 1])
+    assert_array_equal(pairs.values, [1, np.nan, 3, 2])
+    assert_array_equal(call(data_path("voting")).pairs_or_square().values, VOTING.values)
+
+
+def test_a_long_pair_list_never_becomes_a_square(saved, monkeypatch):
+    points = 20_000
+    path = saved("".join(f"{k},{(k + 1) % points},1.5\n" for k in range(points)))
+    tracemalloc.start()
+    pairs = call(path).pairs_or_square()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert len(pairs.labels) == points and peak < points**2 / 10
+    monkeypatch.setenv("BELLMDS_MEMORY_GB", "1")
+    with pytest.raises(InputError, match="20,000 points.*would need about 6.4 GB"):
+        call(path).proximities()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "who,when,value\nz,1,.5\nz,2,1\na,1,NA\na,2,3\n",
+        ",who,when,value\n0,z,1,.5\n1,z,2,1\n2,a,1,\n3,a,2,3\n",
+        "z 1 .5\nz 2 1\na 1 NA\na 2 3\n",
+    ],
+)
+def test_records(saved, text):
+    who, when, value = call(saved(text)).records().columns.values()
+    assert (who.categories, who.values.tolist()) == (("z", "a"), [0, 0, 1, 1])
+    assert when.values.tolist() == [1, 2, 1, 2]
+    assert_array_equal(value.values, [0.5, 1, np.nan, 3])
+
+
+def test_a_source_for_each_file():
+    paths = sorted((DATA / "meaudret_distances").glob("*.csv"))
+    assert list(call(*paths).sources()) == [path.stem for path in paths]
+
+
+def test_files_with_the_same_stem_stay_apart(saved):
+    names = ["may/d.csv", "june/d.csv", "x.csv", "x.tsv", "y.csv"]
+    paths = [saved(f",a,b\na,0,{k}\nb,{k},0\n", name) for k, name in enumerate(names, 1)]
+    sources = call(*paths).sources()
+    assert list(sources) == ["may/d", "june/d", "x.csv", "x.tsv", "y"]
+    assert [table.values[0, 1] for table in sources.values()] == [1, 2, 3, 4, 5]
+    with pytest.raises(InputError, match="y.csv is given twice"):
+        call(paths[-1], paths[-1]).sources()
+
+
+def test_a_source_for_each_sheet(workbook, saved):
+    path = workbook(Ann=VOTING, Bob=VOLES, Cy=VOTING)
+    sources = call(path).sources()
+    assert list(sources) == ["Ann", "Bob", "Cy"]
+    assert_array_equal(sources["Bob"].values, VOLES.values)
+    assert list(call(path, sheet=("Cy", "1")).sources()) == ["Cy", "Ann"]
+    mixed = call(path, saved(csv_text(VOTING), "Di.csv"), workbook("Ed.xlsx", Sheet1=VOTING))
+    assert list(mixed.sources()) == ["book/Ann", "book/Bob", "book/Cy", "Di", "Ed"]
+
+
+@pytest.mark.parametrize("axis", [0, 2])
+def test_a_source_for_each_layer(tmp_path, axis):
+    np.save(tmp_path / "stack.npy", np.stack([VOTING.values, 2 * VOTING.values], axis))
+    sources = call(tmp_path / "stack.npy").sources()
+    assert list(sources) == ["1", "2"]
+    assert_array_equal(sources["2"].values, 2 * VOTING.values)
+
+
+@pytest.mark.parametrize("points", ["abc", "123"])
+@pytest.mark.parametrize("header", ["", "judge,one,other,rating\n"])
+def test_sources_named_in_a_list_of_pairs(saved, points, header):
+    pairs = [f"{points[i]},{points[j]}" for i, j in [(0, 1), (0, 2), (1, 2)]]
+    lines = (f"{who},{pair},{who + k}\n" for who in (20, 10) for k, pair in enumerate(pairs))
+    sources = call(saved(header + "".join(lines))).sources()
+    assert list(sources) == ["20", "10"] and sources["10"].rows == tuple(points)
+    assert_array_equal(sources["10"].values[2], [11, 12, np.nan])
+
+
+def test_sources_of_raw_data(saved):
+    paths = [saved(f",x,y\na,0,0\nb,{3 * k},{4 * k}\n", f"{k}.csv") for k in (1, 2)]
+    sources = call(*paths, deriving={"metric": "euclidean"}).sources()
+    assert [table.values[0, 1] for table in sources.values()] == [5, 10]
+
+
+def test_flags_meant_for_the_input_do_not_spoil_another_file(saved):
+    data = saved("a, b\nc, d\n1:1,5\n2:3\n", "data.txt")
+    one = call(data, skip=2, header=False, row_labels=False, delimiter=":", decimal="comma")
+    assert one.table().values.tolist() == [[1, 1.5], [2, 3]]
+    start = one.configuration(data_path("fruit_configuration"))
+    assert start.rows == load("fruit_configuration").rows
+    assert_array_equal(start.values, load("fruit_configuration").values)
+
+
+def test_flags_settle_what_another_file_leaves_open(saved):
+    one = call(saved("5\n3,4\n"), layout="lower-no-diagonal")
+    assert (
+        one.proximities().values.shape
+        == one.square(saved("1\n1,1\n", "w.csv")).values.shape
+        == (3, 3)
+    )
+    full = one.square(saved(",a,b\na,0,1\nb,2,0\n", "full.csv"))
+    assert full.values.tolist() == [[0, 1], [2, 0]]
+
+
+def test_two_sheets_of_one_workbook(workbook, tmp_path):
+    design = [[None, "half"], *([name, "ab"[k % 2]] for k, name in enumerate(VOLES.rows))]
+    path = workbook(design=design, data=VOLES)
+    arguments = ["distances", path, "--design", path, "--sheet", "data"]
+    assert "give --sheet once for each use" in bellmds(*arguments, code=2).stderr
+    (solution,) = solutions(tmp_path, *arguments, "--sheet", "design")
+    assert solution["sources"] == ["overall", "a", "b"]
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (["--sheet", "2"], "--sheet applies to xlsx files, and none is given"),
+        (["--layout", "lower"], "--layout applies to proximities"),
+        (["--delimiter", "colon"], "delimiter must be one of"),
+    ],
+)
+def test_a_flag_that_cannot_apply_is_refused(flags, message):
+    assert message in bellmds("distances", data_path("dune_species"), *flags, code=2).stderr
+
+
+def test_every_reading_flag_reaches_the_reader(saved, tmp_path):
+    path = saved("junk:1:2\nЯр:1,5:x\nОм:4,5:7\nЁж:0:7\n".encode("cp1251"))
+    flags = "--encoding cp1251 --delimiter : --decimal comma --skip 1 --no-header --row-labels"
+    (solution,) = solutions(
+        tmp_path, "distances", path, *flags.split(), "--missing-code", "x", "--drop-empty"
+    )
+    assert (solution["labels"], solution["distances"][0]) == (["Ом", "Ёж"], [0, 4.5])
+
+
+@pytest.mark.parametrize("flag", [{"transform": ("sqrt",)}, {"metric_drop_empty": True}])
+def test_flags_for_raw_data_need_a_metric(flag):
+    with pytest.raises(InputError, match="--(transform|drop-empty) applies to raw data"):
+        call(data_path("voting"), deriving=flag).pairs_or_square()
