@@ -8,11 +8,11 @@ import numpy as np
 from bellmds import checks
 from bellmds.arrays import Array, Mask
 from bellmds.errors import InputError, announce, counted, name_some
-from bellmds.numerics.correspondence import project_out
 from bellmds.numerics.gaussian.fitting import Solution
 from bellmds.numerics.gaussian.objective import Objective, sample_terms
 from bellmds.numerics.gaussian.regression import deviance_table
 from bellmds.numerics.gaussian.standard_form import in_given_units, standard_form
+from bellmds.numerics.residual_eigen import project_out
 from bellmds.ordination.community import Community, Labels, as_community
 from bellmds.ordination.design import Design, Names, as_names, match_design
 from bellmds.ordination.gaussian import problem as problems
