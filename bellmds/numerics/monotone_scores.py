@@ -10,6 +10,7 @@ from bellmds.numerics.monotone import monotone_regression, pool_adjacent_violato
 from bellmds.numerics.preference_regression import SAME_SCORE, Design, pieces
 from bellmds.progress import progress
 
+_MOST_KEPT_IN_ORDER = 100  # stimuli; beyond, an insertion sort of long ties is too slow
 _ROUNDING = 1e-28  # a smaller change is none, whatever the tolerance
 
 
@@ -82,9 +83,11 @@ def _iterate_rows(
         data, estimates, weights = ranks[row, :size], fitted[:size], ones[:size]
         while counts[row] < most:
             _project(own, current, estimates)
-            if tied:
+            if tied and (not primary or size > _MOST_KEPT_IN_ORDER):
                 monotone_regression(data, estimates, weights, primary, estimates)
             else:
+                if tied:
+                    _order_ties(data, estimates, current, own, order[row])
                 pool_adjacent_violators(estimates, weights, estimates)
             counts[row] += 1
             changes[row] = _take_normalised(estimates, current)
@@ -92,6 +95,20 @@ def _iterate_rows(
                 break
         for j in range(size):
             values[row, order[row, j]] = current[j]
+
+
+@kernel
+def _order_ties(data: Array, estimates: Array, values: Array, basis: Array, order: Indices) -> None:
+    """Sort tied stimuli by their estimates, in all arrays: the next iteration finds them sorted."""
+    for last in range(1, len(data)):
+        j = last
+        while j and estimates[j - 1] > estimates[j] and data[j - 1] == data[j]:
+            estimates[j - 1], estimates[j] = estimates[j], estimates[j - 1]
+            values[j - 1], values[j] = values[j], values[j - 1]
+            order[j - 1], order[j] = order[j], order[j - 1]
+            for t in range(len(basis)):
+                basis[t, j - 1], basis[t, j] = basis[t, j], basis[t, j - 1]
+            j -= 1
 
 
 @kernel

@@ -49,6 +49,15 @@ def test_the_iteration_is_carrolls(ties):
             assert fit == pytest.approx(1 - least_squares(design, expected)[1], abs=1e-10)
 
 
+def test_primary_ties_among_many_stimuli():
+    stimuli = normal(120, 2)
+    scores = np.round(normal(120) + stimuli[:, 0])
+    found = monotone(scores, stimuli, first_phase=4, iterations=3).analyses["V"].values[0]
+    assert_allclose(
+        found, carrolls_iteration(terms(stimuli, "V"), scores, "primary", 3), atol=1e-10
+    )
+
+
 def test_planted_vectors_are_recovered_through_a_distortion():
     vectors = normal(5, 2) / np.linalg.norm(normal(5, 2), axis=1)[:, None]
     result = monotone(np.exp(2 * vectors @ STIMULI.T), first_phase=4, preferred="large")
