@@ -148,13 +148,10 @@ class Likelihood:
 
     def best_candidates(self, candidates: Array, species: Array) -> Indices:
         """For each sample, the row of `candidates` under which it is likeliest."""
-        predictor, sums = candidates @ species.T, self.values @ species
-        if self.family == "multinomial":
-            costs = np.column_stack([log_sums(predictor[:, one]) for one in self.groups])
-            sizes = self.group_totals
-        else:
-            costs = independent_moments(self.family, predictor)[0].sum(axis=1, keepdims=True)
-            sizes = np.ones((self.samples, 1))
+        parts = pieces(len(candidates), self.species)
+        costs = np.vstack([self._costs(candidates[some] @ species.T) for some in parts])
+        sizes = self.group_totals if self.family == "multinomial" else np.ones((self.samples, 1))
+        sums = self.values @ species
         return np.concatenate(
             [
                 np.argmax(sums[rows] @ candidates.T - sizes[rows] @ costs.T, axis=1)
@@ -168,6 +165,12 @@ class Likelihood:
         for rows in self._rows():
             losses[rows] += self._moments(samples[rows] @ species.T, rows)[0].sum(axis=1)
         return losses
+
+    def _costs(self, predictor: Array) -> Array:
+        """What each row's likelihood owes whatever is observed: if multinomial, per individual."""
+        if self.family == "multinomial":
+            return np.column_stack([log_sums(predictor[:, group]) for group in self.groups])
+        return independent_moments(self.family, predictor)[0].sum(axis=1, keepdims=True)
 
     def _rows(self) -> Iterator[slice]:
         return pieces(self.samples, self.species)
