@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from bellmds import checks
-from bellmds.arrays import Array
+from bellmds.arrays import Array, Mask
 from bellmds.candecomp.cells import Cells, largest_size
 from bellmds.candecomp.result import CandecompResult
 from bellmds.errors import InputError, announce, counted, name_some
@@ -14,13 +14,13 @@ from bellmds.indscal.searching import (
     best_run,
     rotation_doubts,
     run_doubts,
+    search_fields,
 )
 from bellmds.indscal.settings import Settings, given_coordinates
 from bellmds.numerics.alternating import Rules, Watcher, alternate
-from bellmds.numerics.dimensions import congruences, order_of_size, shares_of
+from bellmds.numerics.dimensions import congruences, order_of_size
 from bellmds.numerics.linear import axis_signs
 from bellmds.numerics.multilinear import Core, Multilinear, source_correlations
-from bellmds.search import ITERATION_LIMIT
 
 _AROUND_A_GIVEN_MATRIX = Rules(iterations=100, tolerance=1e-8)
 
@@ -89,22 +89,15 @@ class Analysis:
                 f"{dims}, not the {asked} asked for."
             )
         doubts += [] if self.fixed else rotation_doubts(matrices)
-        doubts += _sparse_level_doubts(cells, missing, dims)
+        doubts += _missing_cell_doubts(cells, missing, dims)
         return CandecompResult(
             labels=cells.levels[1],
             coordinates=others[0],
             warnings=announce(doubts),
             sources=cells.levels[0],
             weights=weights * self.unit,
-            vaf=1 - run.loss,
-            vaf_by_dimension=shares_of(1 - run.loss, weights),
+            **search_fields(found, weights),
             source_correlations=source_correlations(self.values, matrices),
-            converged=run.stop != ITERATION_LIMIT,
-            stop=run.stop,
-            iterations=run.history[-1].iteration,
-            history=run.history,
-            starts=found.starts,
-            repeats=found.repeats,
             ways=cells.ways,
             levels=cells.levels,
             matrices=(weights * self.unit, *others),
@@ -157,16 +150,22 @@ def given_matrices(
     return configuration, [matrix(*one) for one in zip(start, names, range(1, 8), strict=False)]
 
 
-def _sparse_level_doubts(cells: Cells, missing: Any, dims: int) -> list[str]:
+def _missing_cell_doubts(cells: Cells, missing: Mask, dims: int) -> list[str]:
     if not missing.any():
         return []
     sparse = []
     for way, (name, levels) in enumerate(zip(cells.ways, cells.levels, strict=True)):
         known = (~missing).sum(axis=tuple(k for k in range(missing.ndim) if k != way))
         sparse += [f"{name}: {levels[k]}" for k in np.flatnonzero(known < dims)]
-    if not sparse:
-        return []
-    return [
-        f"Fewer than {dims} values are known for {name_some(sparse)}, which is too few to "
-        "determine coordinates."
-    ]
+    doubts = []
+    if missing.mean() > 0.5:
+        doubts.append(
+            f"{missing.mean():.0%} of the cells of {cells.name} are missing. In a long table, a "
+            "row that is left out is missing, not zero, and the last column holds the values."
+        )
+    if sparse:
+        doubts.append(
+            f"Fewer than {dims} values are known for {name_some(sparse)}, which is too few to "
+            "determine coordinates."
+        )
+    return doubts

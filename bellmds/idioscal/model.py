@@ -64,16 +64,8 @@ def fit(
 
 
 def solve(sources: Sources, asked: int, constant: bool, composite: str) -> IdioscalResult:
-    checks.integer("dims", asked, 1, checks.MOST_DIMS)
-    checks.choice("composite", composite, algebra.COMPOSITES)
-    if not isinstance(constant, bool | np.bool_):
-        raise InputError(f"constant must be True or False, not {constant!r}")
+    _check(sources, asked, constant, composite)
     points = len(sources.labels)
-    terms = min(asked, points) * (min(asked, points) + 1) // 2
-    checks.require_memory(
-        4 * points**2 * (4 * len(sources.names) + 6 * terms),
-        f"IDIOSCAL of {points:,} stimuli in {asked} dimensions",
-    )
     squares, unit, sizes = _squared_distances(sources)
     space = _average_space(squares, asked)
     dims = space.shape[1]
@@ -123,6 +115,19 @@ def solve(sources: Sources, asked: int, constant: bool, composite: str) -> Idios
         weights=weights[:, order],
         source_sizes=source_sizes,
         scales=third.slopes[:, 0],
+    )
+
+
+def _check(sources: Sources, asked: int, constant: bool, composite: str) -> None:
+    checks.integer("dims", asked, 1, checks.MOST_DIMS)
+    checks.choice("composite", composite, algebra.COMPOSITES)
+    if not isinstance(constant, bool | np.bool_):
+        raise InputError(f"constant must be True or False, not {constant!r}")
+    points = len(sources.labels)
+    terms = min(asked, points) * (min(asked, points) + 1) // 2
+    checks.require_memory(
+        4 * points**2 * (4 * len(sources.names) + 6 * terms),
+        f"IDIOSCAL of {points:,} stimuli in {asked} dimensions",
     )
 
 

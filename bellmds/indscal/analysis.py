@@ -16,18 +16,19 @@ from bellmds.indscal.searching import (
     best_run,
     rotation_doubts,
     run_doubts,
+    search_fields,
 )
 from bellmds.indscal.settings import Settings, given_coordinates
 from bellmds.indscal.sources import PRODUCT_KINDS, Sources, fewer_dims_doubt
 from bellmds.numerics.alternating import Watcher, measured
-from bellmds.numerics.dimensions import LEAST_WEIGHT, order_of_size, shares_of
+from bellmds.numerics.dimensions import LEAST_WEIGHT, order_of_size
 from bellmds.numerics.linear import axis_signs
 from bellmds.numerics.weighted_euclidean import (
     WeightedEuclidean,
     leading_subspace,
     rational_start,
 )
-from bellmds.search import ITERATION_LIMIT, Search, Start
+from bellmds.search import Search, Start
 
 FIXED = "fixed configuration"  # the `stop` where only weights are fitted
 
@@ -132,15 +133,8 @@ class Analysis:
             warnings=announce(doubts),
             sources=sources.names,
             weights=weights,
-            vaf=1 - run.loss,
-            vaf_by_dimension=shares_of(1 - run.loss, weights),
+            **search_fields(found, weights),
             source_correlations=np.sqrt(source_vaf),
-            converged=run.stop != ITERATION_LIMIT,
-            stop=run.stop,
-            iterations=run.history[-1].iteration,
-            history=run.history,
-            starts=found.starts,
-            repeats=found.repeats,
             kind=sources.kind,
             additive_constants=sources.additive_constants,
             source_vaf=source_vaf,

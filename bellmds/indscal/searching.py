@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import combinations
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from bellmds.arrays import Array
 from bellmds.errors import counted, name_some
 from bellmds.indscal.settings import Settings
 from bellmds.numerics.alternating import Iteration, Model, Rules, Watcher, alternate
-from bellmds.numerics.dimensions import congruences, proportional_columns
+from bellmds.numerics.dimensions import congruences, proportional_columns, shares_of
 from bellmds.parallel import random_stream
 from bellmds.search import ITERATION_LIMIT, Search, Start, search
 
@@ -91,6 +91,21 @@ def _later_attempt(
     attempt: partial[tuple[Run, Start]], first: tuple[Run, Start], number: int
 ) -> tuple[Run, Start]:
     return attempt(number) if number else first
+
+
+def search_fields(found: Search[Run], weights: Array) -> dict[str, Any]:
+    """The fields of a result that tell of the fit and of how it was reached."""
+    run = found.best
+    return {
+        "vaf": 1 - run.loss,
+        "vaf_by_dimension": shares_of(1 - run.loss, weights),
+        "converged": run.stop != ITERATION_LIMIT,
+        "stop": run.stop,
+        "iterations": run.history[-1].iteration,
+        "history": run.history,
+        "starts": found.starts,
+        "repeats": found.repeats,
+    }
 
 
 def run_doubts(run: Run, matrices: Sequence[Array], settings: Settings) -> list[str]:

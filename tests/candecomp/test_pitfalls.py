@@ -36,6 +36,11 @@ def test_a_level_without_values_is_refused_and_one_with_too_few_is_doubted():
     assert "known for way 2: 3" in candecomp.fit(values, starts=1, iterations=9).warnings[-1]
 
 
+def test_a_mostly_missing_table_is_doubted():
+    with pytest.warns(BellmdsWarning, match="70% of the cells .* missing, not zero"):
+        candecomp.fit(np.where(np.quantile(NOISY, 0.7) < NOISY, NOISY, np.nan), dims=1, starts=1)
+
+
 def test_sources_in_different_orders_are_matched_by_label():
     frames = [pd.DataFrame(one, index=list("abcdef"), columns=list("tuvwxyz")) for one in NOISY]
     frames[2] = frames[2].iloc[::-1, ::-1]
