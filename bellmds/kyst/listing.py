@@ -125,7 +125,7 @@ def _print_diagnostics(listing: Listing, result: KystResult) -> None:
         listing.value("permutations", len(result.permuted_stress))
         listing.value("lowest permuted stress", result.permuted_stress.min(), 4)
         listing.value("mean permuted stress", result.permuted_stress.mean(), 4)
-        listing.value("p-value", result.p_value, 4)
+        listing.value("p value", result.p_value, 4)
     if result.stability is not None:
         errors = result.tables()["jackknife_errors"].values
         listing.matrix("jackknife standard errors", errors, result.labels)

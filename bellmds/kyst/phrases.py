@@ -75,7 +75,7 @@ PHRASES = (
     *_choices("save_data", "SAVE=", DATA=True, NODATA=False),
     _number("FIX", "fix", 0, 10**9),
     *_choices(
-        "orientation", "COORDINATES=", ROTATE="rotate", STANDARDIZE="standardize", AS_IS="as-is"
+        "orientation", "COORDINATES=", ROTATE="rotate", STANDARDIZE="standardise", AS_IS="as-is"
     ),
     _number("ITERATIONS", "iterations", 0, MOST_ITERATIONS),
     _number("STRMIN", "min_stress", 0.0, float("inf")),

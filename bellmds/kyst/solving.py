@@ -16,7 +16,7 @@ from bellmds.search import Search, Start, search
 
 OPTIMIZERS = {"lbfgs": lbfgs, "kruskal": kruskal}
 STARTS = ("classical", "arbitrary", "random")
-ORIENTATIONS = ("rotate", "standardize", "as-is")
+ORIENTATIONS = ("rotate", "standardise", "as-is")
 
 # The least and most starts of the default search, for up to this many data.
 _SEARCH_LENGTHS = ((2_000, 30, 100), (100_000, 8, 40), (2_000_000, 3, 12), (np.inf, 2, 4))
@@ -87,7 +87,7 @@ def oriented(
         in_units_of_start[:fix] = start[:fix]
         return in_units_of_start
     coordinates = standardised(coordinates)[0]
-    if orientation == "standardize":
+    if orientation == "standardise":
         return coordinates
     if euclidean:
         return coordinates @ principal_axes(coordinates)

@@ -122,7 +122,9 @@ class _Frame(NamedTuple):
 
     def cells(self, positions: Array) -> tuple[Indices, Indices]:
         """Rows, counted from the bottom, and columns."""
-        cells = _nearest((positions - self.low) / self.unit)
+        cells = _nearest((positions - self.low) / self.unit).clip(
+            0, (self.columns - 1, self.rows - 1)
+        )
         return cells[:, 1], cells[:, 0]
 
     def draw_axes(self, grid: np.ndarray) -> None:

@@ -87,6 +87,6 @@ def test_diagnostics_reach_the_listing(tmp_path):
     )
     flags = ["--starts", 4, "--permutations", 9, "--jackknife", "--place", new, "--distances"]
     listing = bellmds("kyst", VOTING, *flags, "--width", 80).stdout
-    for text in ("TABLE OF STARTS", "P-VALUE = .1000", "STABILITY = .9", "Twin", "DHAT"):
+    for text in ("TABLE OF STARTS", "P VALUE = .1000", "STABILITY = .9", "Twin", "DHAT"):
         assert text in listing
     assert max(len(line.lstrip("\f")) for line in listing.split("\n")) <= 80

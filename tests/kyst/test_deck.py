@@ -80,7 +80,7 @@ def test_shapes(phrases, size, values, pairs):
         ("WFUNCTION, WCON2=-1", {"weight_function": np.reciprocal}),
         ("SFORM2", {"formula": 2}),
         ("FIX=3", {"fix": 3}),
-        ("COORDINATES=STANDARDIZE", {"orientation": "standardize"}),
+        ("COORDINATES=STANDARDIZE", {"orientation": "standardise"}),
         ("COORDINATES=AS-IS", {"orientation": "as-is"}),
         ("ITERATIONS=2", {"iterations": 2}),
         ("STRMIN=.2", {"min_stress": 0.2}),

@@ -195,7 +195,7 @@ def test_orientations():
     start = 3 * POINTS + 5
     as_is, standard, rotated = (
         kyst.fit(EXACT, start=start, iterations=0, orientation=name).coordinates
-        for name in ("as-is", "standardize", "rotate")
+        for name in ("as-is", "standardise", "rotate")
     )
     centred = start - start.mean(axis=0)
     np.testing.assert_allclose(as_is, start)
