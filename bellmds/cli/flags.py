@@ -117,6 +117,17 @@ search = together(
 permutations = click.option(
     "--permutations", type=int, default=0, metavar="N", help="Test the fit by N permutations."
 )
+jackknife = click.option(
+    "--jackknife", is_flag=True, help="Leave out each point in turn, to see how stable the map is."
+)
+bootstrap = click.option(
+    "--bootstrap",
+    type=int,
+    default=0,
+    metavar="N",
+    help="Resample the sources N times, for standard errors and confidence ellipses.",
+)
+nonnegative = click.option("--nonnegative", is_flag=True, help="Allow no negative source weight.")
 categorical = click.option(
     "--categorical", type=NAMES, default=(), help="Variables whose numbers are codes of categories."
 )

@@ -158,6 +158,11 @@ def run_deck(name: str, path: Path, flags: Flags, outputs: Outputs) -> None:
         f"does not apply to a {name.upper()} deck, whose cards set the analysis. "
         f"If {path.name} is a table, add --input table.",
     )
+    if outputs.write_deck:
+        flags.refuse(
+            set(options) - {"jobs", "routines"},
+            "would be lost: --write-deck copies a deck's job as its cards give it",
+        )
     job = read_job(name, cards)
     doubts = announce(cards.doubts)
     with outputs.listing(name) as listing:

@@ -21,7 +21,7 @@ fitting = flags.together(
         help="rational, random, or a table, JSON result or punched file.  [default: rational]",
     ),
     flags.configuration("Hold these coordinates fixed."),
-    click.option("--nonnegative", is_flag=True, help="Allow no negative weight."),
+    flags.nonnegative,
     flags.search,
     flags.iterations(ITERATIONS),
     flags.tolerance(TOLERANCE),
@@ -36,13 +36,7 @@ successive = click.option(
     "--successive", is_flag=True, help="Fit one dimension at a time, to the residuals."
 )
 per_source = flags.together(
-    click.option(
-        "--bootstrap",
-        type=int,
-        default=0,
-        metavar="N",
-        help="Resample the sources N times, for standard errors and confidence ellipses.",
-    ),
+    flags.bootstrap,
     click.option("--private-spaces", is_flag=True, help="List each source's own space."),
 )
 

@@ -73,7 +73,7 @@ _SEARCH = flags.together(
 )
 _REPORT = flags.together(
     flags.permutations,
-    _switch("--jackknife", "Leave out each point in turn, to see how stable the map is."),
+    flags.jackknife,
     click.option(
         "--place", type=flags.INPUT_FILE, help="New points' proximities to the fitted ones."
     ),

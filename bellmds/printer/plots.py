@@ -82,7 +82,10 @@ def plot(
 ) -> None:
     """One plot. A map has equal scales. Later layers print over unlabelled earlier ones."""
     shown = [np.isfinite(marks.positions[:, :2]).all(axis=1) for marks in layers]
-    points = [marks.positions[keep, :2] for marks, keep in zip(layers, shown, strict=True)]
+    points = [
+        marks.positions[keep, :2].clip(-1e300, 1e300)
+        for marks, keep in zip(layers, shown, strict=True)
+    ]
     extremes = [[each.min(axis=0), each.max(axis=0)] for each in points if len(each)]
     if with_origin or not extremes:
         extremes.append([np.zeros(2), np.zeros(2)])

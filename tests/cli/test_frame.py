@@ -76,6 +76,8 @@ def test_each_solution_gets_a_csv(tmp_path):
         (["run", "absent.kyst"], "absent.kyst: cannot be read"),
         (["run", VOTING], "No program can read this deck"),
         (["kyst", CITIES, "--dims", 3], "--dims does not apply to a KYST deck"),
+        (["run", CITIES, "--bootstrap", 9], "--bootstrap does not apply to a KYST deck"),
+        (["kyst", CITIES, "--starts", 3, "--write-deck", "unwritten"], "--starts would be lost"),
         (["kyst", VOTING, "--blanks", "null"], "--blanks applies to decks"),
         (["kyst", VOTING, "--dims", "two"], "not a number from 1 to 100"),
         (["kyst", VOTING, "--plot", "map.gif"], "must end in .png"),

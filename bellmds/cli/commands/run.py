@@ -4,7 +4,7 @@ from typing import Any
 import click
 
 from bellmds.cards.deck import Deck
-from bellmds.cli import flags
+from bellmds.cli import flags, preference_flags
 from bellmds.cli.outputs import OUTPUT
 from bellmds.cli.program import CARDS, Flags, SectionedCommand, run_deck
 from bellmds.programs import program_of
@@ -15,8 +15,17 @@ from bellmds.programs import program_of
 @flags.one_of("--optimizer", ("kruskal", "lbfgs"), "For KYST and MDSCAL; kruskal by default.")
 @flags.search
 @flags.routines
+@flags.permutations
+@flags.jackknife
+@flags.bootstrap
+@flags.nonnegative
+@preference_flags.preferred
+@preference_flags.full_listing
 def command(**values: Any) -> None:
-    """Run a card deck. The program is told from the suffix (.kyst, .sindscal, ...) or the cards."""
+    """Run a card deck. The program is told from the suffix (.kyst, .sindscal, ...) or the cards.
+
+    The options go beyond what cards can say. One that the deck's program lacks is refused.
+    """
     given = Flags(values)
     outputs = given.outputs()
     path = values.pop("deck")
