@@ -65,7 +65,7 @@ def rises(values: Array, *, by_one: bool = False) -> bool:
 def _are_words(values: Array) -> bool:
     """Text, and not just a slip of the pen among numbers."""
     words, numbers = int((values == TEXT).sum()), values[np.isfinite(values)]
-    in_order = are_whole(numbers) and bool((np.diff(numbers) > 0).all())
+    in_order = are_whole(numbers) and bool((numbers[1:] > numbers[:-1]).all())
     return words > len(numbers) or (words > 0 and in_order)
 
 

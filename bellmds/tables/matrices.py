@@ -91,7 +91,7 @@ def _are_numbered(grid: Grid, edge: Array, rest: Array, what: str) -> bool:
     A triangle with those but no diagonal has the shape of one with a diagonal but no numbers.
     """
     values = grid.values
-    if len(edge) < 3 or not margins.could_be_labels(edge):
+    if len(edge) < 3 or TEXT in edge or not margins.could_be_labels(edge):
         return False
     if len(values) != values.shape[1] or EMPTY not in (
         values[0, -1],

@@ -57,11 +57,11 @@ def is_pair_list(grid: Grid, reading: Reading) -> bool:
         return True
     grid = _without_serials(grid)
     values = grid.values
-    if _is_stacked(grid) and grid.values[0, 0] == EMPTY:
+    if values.shape[1] == 3 and len(values) > 1 and (values[0, :2] == EMPTY).all():
         return True
     if values.shape[1] != 3 or values[0, 0] == EMPTY or (reading.layout and not reading.yielding):
         return False
-    body = values[int(values[0, 2] == TEXT or _is_stacked(grid)) :]
+    body = values[int(_has_header(grid)) :]
     if not len(body) or (body[:, 1] == EMPTY).any():
         return False
     if 2 * (body[:, 1] == TEXT).sum() > len(body) or all(TEXT in body[:, k] for k in (0, 1)):
@@ -88,27 +88,27 @@ def is_pair_list(grid: Grid, reading: Reading) -> bool:
     )
 
 
-def _is_stacked(grid: Grid) -> bool:
-    """pandas heads a stacked matrix with two empty cells, or the axes' names, and a 0."""
+def _has_header(grid: Grid) -> bool:
+    """pandas heads the values of a stacked matrix with a 0, and a typing slip is no heading."""
     top = grid.values[0]
-    if len(top) != 3 or len(grid.values) < 2:
-        return False
     if top[0] == top[1] == EMPTY:
         return True
-    if top[2] != 0 or not (top[:2] == TEXT).all():
+    if top[2] != TEXT and not (top[2] == 0 and top[0] == top[1] == TEXT and len(grid.values) > 3):
         return False
-    first_rows = grid.take_rows(slice(10_000))
-    _, ends = first_rows.coded([0, 1])
-    return len(ends) > 3 and not np.isin(ends[0], ends[1:]).any()
+    _, ends = grid.take_rows(slice(10_000)).coded([0, 1])
+    return not np.isin(ends[0], ends[1:]).any()
 
 
 def _without_serials(grid: Grid) -> Grid:
     """R and pandas number the lines of a list, in a column without a name."""
     values = grid.values
-    if values.shape[1] != 4 or values[0, 0] != EMPTY:
+    if values.shape[1] != 4 or not (TEXT in values[1:, 2] or margins.is_serial(values[1:, 0])):
         return grid
-    numbered = TEXT in values[1:, 2] or margins.is_serial(values[1:, 0])
-    return grid.take_columns(slice(1, None)) if numbered else grid
+    if margins.has_short_header(grid):
+        values = np.vstack([np.roll(values[0], 1), values[1:]])
+    if values[0, 0] != EMPTY:
+        return grid
+    return replace(grid, values=values).take_columns(slice(1, None))
 
 
 def grid_pairs(grid: Grid, reading: Reading) -> Pairs:
@@ -118,8 +118,7 @@ def grid_pairs(grid: Grid, reading: Reading) -> Pairs:
             f"{grid.name}: a list of pairs has two labels and a value on each line, "
             f"but this has {counted(grid.values.shape[1], 'column')}"
         )
-    shown = bool(grid.values[0, 2] == TEXT) or _is_stacked(grid)
-    header = bool(reading.settle(reading.header, shown))
+    header = bool(reading.settle(reading.header, _has_header(grid)))
     body = grid.take_rows(slice(int(header), None))
     if not len(body.values):
         raise InputError(f"{grid.name}: holds a header, but no data")

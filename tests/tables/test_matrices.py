@@ -121,6 +121,7 @@ FOUR = [[NAN, 5, 2, 9], [5, NAN, 1, 3], [2, 1, NAN, 4], [9, 3, 4, NAN]]
         "A,B,5\nA,C,2\nA,D,9\nB,C,1\nB,D,3\nC,D,4\n",
         ",,0\nA,B,5\nA,C,2\nA,D,9\nB,C,1\nB,D,3\nC,D,4\n",  # as pandas stacks a matrix
         "town,other,0\nA,B,5\nA,C,2\nA,D,9\nB,C,1\nB,D,3\nC,D,4\n",
+        "a b d\n1 A B 5\n2 A C 2\n3 A D 9\n4 B C 1\n5 B D 3\n6 C D 4\n",  # R's write.table
         "one two d\nB A 5\nC A 2\nC B 1\nD A 9\nD B 3\nD C 4\n",
         "Pairs\n\nfrom,to,km\nA,B,5\nA,C,2\nA,D,9\nB,A,5\nB,C,1\nD,B,3\nC,D,4\n",
         '"","a","b","d"\n"1","A","B",5\n"2","A","C",2\n"3","A","D",9\n"4","B","C",1\n'
@@ -188,6 +189,7 @@ def test_a_zero_is_data_and_a_gap_is_missing(saved):
         (",p,q,r,s\na,0,1,2,4\nb,1,0,3,4\n", "2 rows and 4 columns.*--metric"),
         ("b,5\nc,2,1\nd,9,3,4\n", "seems to lack its diagonal.*4 labels"),
         ("a,b,1\na,c,2\na,b,3\n", "the pair a, b is listed with both 1 and 3"),
+        ("a,b,l\na,c,2\nb,c,3\n", "line 1, column 3: expected a number"),
         ("a,b,1\na,c\nb,c,3\n", "line 2: 2 values"),
         ("x,y,z\n1,2,0\n1,2,4\n2,2,1\n2,1,5\n1,1,3\n1,2,2\n", "--layout pairs.*--metric"),
     ],
