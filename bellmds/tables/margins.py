@@ -151,7 +151,7 @@ def shown_margins(grid: Grid, reading: Reading) -> tuple[bool | None, bool | Non
                 raise
             both = said
         words = values[1:] == TEXT
-        over_numbers = values[0, ~words.any(axis=0)]
+        over_numbers = values[0, 2 * words.sum(axis=0) < len(words)]
         if both or (_are_words(values[0, 1:]) and (not words[:, 1:].any() or TEXT in over_numbers)):
             header = True
         if both or _are_words(values[1:, 0]):

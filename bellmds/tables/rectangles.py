@@ -49,11 +49,12 @@ def grid_variables(grid: Grid, reading: Reading, categorical: Collection[str] = 
 
 
 def grid_records(grid: Grid, reading: Reading) -> Variables:
-    """A long table. All but its last column are categories, in the order of their first record."""
+    """A long table with its values last. Categories are in the order of their first record."""
     grid = trimmed(grid, reading)
     header, _ = margins.shown_margins(grid, reading)
     serial = bool(header and (grid.values[0, 0] == EMPTY or margins.has_short_header(grid)))
     parts = margins.cut(grid, bool(header), bool(reading.settle(reading.row_labels, serial)))
+    margins.require_numbers(parts.body.take_columns(slice(-1, None)))
     names = parts.columns or numbered(len(parts.body.fields))
     return _variables(parts, reading, names[:-1], sort=False)
 

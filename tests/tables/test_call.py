@@ -66,6 +66,12 @@ def test_records(saved, text):
     assert_array_equal(value.values, [0.5, 1, np.nan, 3])
 
 
+def test_a_bad_value_among_records_is_named(saved):
+    path = saved("who,when,value\nz,1,1\nz,2,#DIV/0!\na,1,2\na,2,3\n")
+    with pytest.raises(InputError, match="line 3, column 3: .*'#DIV/0!'"):
+        call(path).records()
+
+
 def test_a_source_for_each_file():
     paths = sorted((DATA / "meaudret_distances").glob("*.csv"))
     assert list(call(*paths).sources()) == [path.stem for path in paths]
