@@ -1,8 +1,10 @@
 """The decorator for numba kernels, and the threads that run them."""
 
 import os
-from collections.abc import Callable, Iterable
+import threading
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from functools import cache
 from typing import Any, TypeVar
 
@@ -53,6 +55,30 @@ def in_threads(function: Callable[[Piece], Outcome], pieces: Iterable[Piece]) ->
 def _pool(threads: int, process: int) -> ThreadPoolExecutor:
     """One pool per process, since threads do not survive a fork."""
     return ThreadPoolExecutor(threads, thread_name_prefix="bellmds")
+
+
+_blas_limit = threading.Lock()
+
+
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """For loops of kernels and small products, where idle BLAS threads would only spin."""
+    if not _blas_limit.acquire(blocking=False):  # two limits at once would restore each other's
+        yield
+        return
+    try:
+        with _thread_pools().limit(limits=1, user_api="blas"):
+            yield
+    finally:
+        _blas_limit.release()
+
+
+@cache
+def _thread_pools() -> Any:
+    import scipy.linalg  # noqa: F401  (its BLAS must be loaded to be found)
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
 
 
 class _CompileNotice(event.Listener):

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bellmds.arrays import Array
+from bellmds.numerics.compiled import one_blas_thread
 from bellmds.numerics.stress.objective import Stress
 from bellmds.progress import progress_counter
 from bellmds.search import ITERATION_LIMIT
@@ -147,7 +148,7 @@ def _step_factor(monitor: _Monitor) -> float:
 def lbfgs(stress: Stress, start: Array, rules: Rules) -> Descent:
     """L-BFGS on S². It is at a minimum when two iterations running gain under the tolerance."""
     search = _QuasiNewton(stress, start if rules.fix else standardised(start)[0], rules)
-    with progress_counter("iterations") as search.count:
+    with progress_counter("iterations") as search.count, one_blas_thread():
         while not search.stop:  # a line search can fail at a kink: begin afresh while that helps
             before = search.monitor.history[-1].stress
             search.descend()
