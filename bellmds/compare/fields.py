@@ -24,7 +24,7 @@ def read_result(result: Any, program: Program, place: str) -> Reading:
     reading.dims = dims if isinstance(dims, int) else None
     if (variant := program.variant) and (value := _field(result, variant.field)) is not None:
         try:
-            reading.variant = variant.holds(value)
+            reading.freedom = variant.freedom(value)
         except (TypeError, ValueError):
             raise InputError(f"{place}: {variant.field} is not as bellmds writes it") from None
     return reading
@@ -54,8 +54,7 @@ def _figures(result: Any, program: Program, quantity: Quantity) -> Iterator[tupl
             labels = tuple(map(str, _field(result, quantity.labels, key)))
             if len(labels) != len(values):
                 raise ValueError(name)
-        if np.isfinite(values).any():
-            yield name, Figures.exact(np.where(np.isfinite(values), values, np.nan), labels)
+        yield name, Figures.exact(np.where(np.isfinite(values), values, np.nan), labels)
 
 
 def _parts(result: Any, path: str, quantity: Quantity) -> list[tuple[Any, str | None]]:

@@ -36,12 +36,17 @@ class Figures:
     def number(cls, value: float, unit: float = 0.0) -> "Figures":
         """`SCALE = 1` has lost its zeros, and does not mean "between 0 and 2"."""
         if math.isfinite(unit):
-            unit = min(unit, max(10.0**-_COARSEST_DECIMALS, 1e-5 * abs(value)))
+            unit = min(unit, max(10.0**-_COARSEST_DECIMALS, 1e-3 * abs(value)))
         return cls(np.array([[value]]), np.array([[unit]]), (1,))
 
     @property
     def names(self) -> tuple[str, ...]:
         return self.labels or tuple(map(str, self.serials))
+
+    @property
+    def blank(self) -> bool:
+        """Whether no value exists, as where every ideal point is at infinity."""
+        return bool(np.isnan(self.values).all() and np.isfinite(self.units).all())
 
     def rows(self, which: list[int]) -> "Figures":
         labels = self.labels and tuple(self.labels[k] for k in which)
@@ -70,8 +75,9 @@ class Reading:
     dims: int | None = None
     figures: dict[str, Figures] = field(default_factory=dict)  # by the name of the quantity
     damage: dict[str, str] = field(default_factory=dict)  # why one could not be read
-    variant: bool = False  # whether the program's Variant holds
+    freedom: str | None = None  # if its options make that unusual
     line: int = 0  # where it begins, in a listing
+    passed_over: list[str] = field(default_factory=list)  # punched matrices of no quantity
 
     def __contains__(self, name: str) -> bool:
         return name in self.figures or name in self.damage

@@ -41,9 +41,7 @@ class Rules:
 
 
 def judge(old: Reading, new: Reading, rules: Rules, number: int) -> Solution:
-    program = rules.program
-    varied = program.variant if old.variant or new.variant else None
-    freedom = rules.freedom or (varied.freedom if varied else program.freedom)
+    freedom = rules.freedom or old.freedom or new.freedom or rules.program.freedom
     findings = _findings(old, new, rules, freedom)
     verdict, conclusion, detail = _conclusion(old, new, rules, freedom, findings)
     return Solution(
@@ -56,8 +54,9 @@ def _findings(
 ) -> dict[str, Finding]:
     program = rules.program
     ranks = [quantity.name for quantity in program.quantities]
+    held = {name for side in (old, new) for name, one in side.figures.items() if not one.blank}
     names = sorted(
-        {*old.figures, *old.damage, *new.figures, *new.damage},
+        {*held, *old.damage, *new.damage},
         key=lambda name: (ranks.index(name.partition(" ")[0]), name),
     )
     matched = {
@@ -113,14 +112,16 @@ def _finding(name: str, table: Matched, units_allowed: float, given: float | Non
     if not old.values.size:
         return Finding(name, DIFFERENT, note=table.mismatch)
     overflowed = np.isinf(old.units) | np.isinf(new.units)
-    if overflowed.all():
-        return Finding(name, UNREADABLE, note="it overflowed its field")
+    if overflowed.any(axis=1).mean() > 0.5:
+        return Finding(name, UNREADABLE, note="overflow stars")
     allowed = _allowed(table, units_allowed) if given is None else np.full(old.values.shape, given)
     with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
         gaps = np.abs(new.values - old.values)
         gaps[np.isnan(old.values) != np.isnan(new.values)] = np.inf
         gaps[overflowed | np.isnan(gaps)] = 0.0
         beyond = gaps > allowed * (1 + 1e-9)
+    if given is None and name == "coordinates" and not beyond.any() and _too_coarse(old, allowed):
+        return Finding(name, UNREADABLE, note="too few digits to tell one solution from another")
     ranked = np.where(beyond, gaps, 0.0) if beyond.any() else np.where(overflowed, -1.0, gaps)
     at = np.unravel_index(ranked.argmax(), ranked.shape)
     rows = int(beyond.any(axis=1).sum())
@@ -141,6 +142,11 @@ def _finding(name: str, table: Matched, units_allowed: float, given: float | Non
         () if table.quantity.kind is Kind.NUMBER else tuple(worst),
         "; ".join(filter(None, notes)),
     )
+
+
+def _too_coarse(figures: Figures, allowed: Array) -> bool:
+    known = np.isfinite(allowed) & np.isfinite(figures.values)
+    return bool(2 * allowed[known].min() > np.abs(figures.values[known]).max())
 
 
 def _allowed(table: Matched, units_allowed: float) -> Array:
@@ -206,11 +212,13 @@ def _diagnosis(
         if differing == ["history"]:
             return report.OTHER_PATH, "Only the history differs. --ignore history accepts that."
         return report.OTHER_NUMBERS, f"The {program.main} agree, but not {name_some(differing)}."
-    table = match_rows(
-        program.quantity(program.main), old.figures[program.main], new.figures[program.main]
-    )
-    if table.mismatch:
-        return report.OTHER_POINTS, ""
+    tables = {
+        name: match_rows(program.quantity(name), old.figures[name], new.figures[name])
+        for name in differing
+    }
+    if any(one.mismatch for one in tables.values() if one.quantity.kind is not Kind.HISTORY):
+        return report.OTHER_POINTS, "The two sides do not have the same rows and columns."
+    table = tables[program.main]
 
     def agrees(freedom: str, by_label: bool = True) -> bool:
         others = replace(rules, freedom=freedom)

@@ -81,10 +81,10 @@ class Printout:
                 raise InputError(f"{place}: {counted(len(found), 'decimal number')}, not one")
             return Figures.number(*number_in(found[0])[:2])
         try:
-            table = read_table(lines, 0, lambda _: False, symbols=_has_symbols(quantity))
+            table = read_table(lines, 0, lambda _: False, quantity)
             if table is None:
                 raise InputError(f"{place}: there is no table of decimal numbers")
-            if read_table(lines, table.end, lambda _: False):
+            if read_table(lines, table.end, lambda _: False, quantity):
                 raise InputError(f"{place}: the first table ends at {lines[table.end - 1].number}")
             figures = _column(quantity, table.figures, alone=True)
         except DamagedTableError as error:
@@ -99,8 +99,13 @@ class _Reader:
         self.lines = lines
         self.program = program
         self.found: list[Reading] = []
-        self.variant = False
+        self.freedom: str | None = None
         self.first_subjects_only = False
+        self.numbers = {
+            quantity: loose(f"(?:{quantity.heading})[. *]*")
+            for quantity in program.quantities
+            if quantity.kind is Kind.NUMBER
+        }
         self.any_table = loose(
             "|".join(
                 re.sub(r"\?P<\w+>", "", quantity.heading)
@@ -131,21 +136,19 @@ class _Reader:
     def _note_settings(self, text: str) -> None:
         if variant := self.program.variant:
             for value in loose(variant.echo).findall(text):
-                self.variant = variant.holds(value.lower())
+                self.freedom = variant.freedom(value.lower())
         self.first_subjects_only |= bool(loose(_FIRST_SUBJECTS).match(text))
 
     def _read_numbers(self, index: int) -> None:
         line = self.lines[index]
         text = line.text[:_LONGEST_HEADING].lstrip(_DECORATION)
         wrapped = " ".join([text, *(one.text[:40] for one in self.lines[index + 1 : index + 2])])
-        for quantity in self.program.quantities:
-            if quantity.kind is Kind.NUMBER:
-                pattern = loose(f"(?:{quantity.heading})[. *]*")
-                if match := pattern.fullmatch(text) or pattern.fullmatch(wrapped):
-                    solution = self._solution_for(quantity, quantity.name, line)
-                    solution.figures[quantity.name] = Figures.number(*number_in(match)[:2])
-                    if dims := match.groupdict().get("dims"):
-                        solution.dims = solution.dims or int(dims)
+        for quantity, pattern in self.numbers.items():
+            if match := pattern.fullmatch(text) or pattern.fullmatch(wrapped):
+                solution = self._solution_for(quantity, quantity.name, line)
+                solution.figures[quantity.name] = Figures.number(*number_in(match)[:2])
+                if dims := match.groupdict().get("dims"):
+                    solution.dims = solution.dims or int(dims)
 
     def _read_tables(self, index: int) -> int:
         """Read what the heading at `index` announces, and return the index of the next line."""
@@ -158,10 +161,8 @@ class _Reader:
         ]
         if not named:
             return index + 1
-        first = named[0][0]
-        options = {"symbols": _has_symbols(first), "remarks": first.kind is Kind.COLUMN}
         try:
-            table = read_table(self.lines, index + 1, self._is_heading, **options)
+            table = read_table(self.lines, index + 1, self._ends_a_table, named[0][0])
             if table is None:
                 return index + 1
             parts = [(q, *one) for q, part in named for one in self._parts(q, part, table)]
@@ -169,22 +170,22 @@ class _Reader:
             for quantity, part in named:
                 name = self.program.name_of(quantity, part) or quantity.name
                 self._solution_for(quantity, name, line).damage[name] = str(error)
-            following = range(index + 1, len(self.lines))
-            others = (k for k in following if self._is_heading(k) and not self._same(k, first))
-            return self._skip_rows(index + 1, next(others, len(self.lines)))
+            return self._skip_rows(index + 1)
         for quantity, name, figures in parts:
             self._keep(quantity, name, figures, line)
         return table.end
 
-    def _same(self, index: int, quantity: Quantity) -> bool:
-        return bool(loose(quantity.heading).fullmatch(self._title(index)))
+    def _ends_a_table(self, index: int) -> bool:
+        """The header of a history is its heading only where it has no other."""
+        return self._is_heading(index) and not self._title(index).lower().startswith("iteration")
 
-    def _skip_rows(self, start: int, end: int) -> int:
-        """Pass over a damaged table, whose header may also be a heading, but not its fit."""
-        for index in range(start, end):
+    def _skip_rows(self, index: int) -> int:
+        """Pass over a damaged table, but not over a fit that follows it."""
+        while index < len(self.lines) and not self._ends_a_table(index):
             self._note_settings(self.lines[index].text)
             self._read_numbers(index)
-        return end
+            index += 1
+        return index
 
     def _parts(
         self, quantity: Quantity, part: str | None, table: PrintedTable
@@ -210,7 +211,7 @@ class _Reader:
             figures = earlier.extended(figures)
         solution.figures[name] = figures
         if name == self.program.main:
-            solution.variant = self.variant
+            solution.freedom = self.freedom
 
     def _solution_for(self, quantity: Quantity, name: str, line: Line) -> Reading:
         last = self.found[-1] if self.found else None
@@ -237,10 +238,6 @@ class _Reader:
                     solution.figures[name] = figures.transposed()
         elif solution.dims is None:
             solution.dims = main.values.shape[1]
-
-
-def _has_symbols(quantity: Quantity) -> bool:
-    return quantity.name == "coordinates"
 
 
 def _by_dimension(quantity: Quantity, figures: Figures) -> bool:

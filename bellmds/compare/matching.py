@@ -56,7 +56,8 @@ def match_rows(quantity: Quantity, old: Figures, new: Figures, by_label: bool = 
         faults = ["no row is on both sides"]
     # Of a listing and a full result, the result has the labels in their own case and length.
     names = old.names if old.labels and (not new.labels or not old.units.any()) else new.names
-    return Matched(quantity, old, new, names, "; ".join(faults), "; ".join(remarks[:1]))
+    remark = remarks[0] if remarks and not faults else ""
+    return Matched(quantity, old, new, names, "; ".join(faults), remark)
 
 
 def _both_labelled(old: Figures, new: Figures) -> bool:

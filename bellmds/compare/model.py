@@ -190,7 +190,7 @@ def _program(old: Side, new: Side, given: str | None) -> tuple[str, list[str]]:
         raise InputError(f"there is nothing to compare: {both}")
     if claims:
         names = dict.fromkeys(claims.values())
-        return next(iter(names)), [f"Program: {' and '.join(names).upper()}."]
+        return next(iter(names)), [f"Program: {' and '.join(map(str.upper, names))}."]
     guesses = [
         side.guess for side in sorted((old, new), key=lambda s: not s.printout) if side.guess
     ]
@@ -234,7 +234,12 @@ def _nothing_found(side: Side, program: str) -> str:
 def _contents(readings: Sequence[Reading]) -> str:
     dims = [reading.dims for reading in readings if reading.dims]
     unit = "dimension" if dims == [1] else "dimensions"
-    return counted(len(readings), "solution") + (f", in {name_some(dims, 12)} {unit}" * bool(dims))
+    contents = counted(len(readings), "solution")
+    if dims:
+        contents += f", in {name_some(dims, 12)} {unit}"
+    if others := dict.fromkeys(name for reading in readings for name in reading.passed_over):
+        contents += f"; and {name_some(others)}, which is not compared"
+    return contents
 
 
 def _solutions(

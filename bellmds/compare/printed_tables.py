@@ -10,10 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from bellmds.compare.figures import Figures
+from bellmds.compare.quantities import Kind, Quantity
 from bellmds.compare.tokens import Cell, Line, closing_cells
 from bellmds.errors import counted
 
 _MOST_TEXT_LINES = 8  # between a heading and its first row, or between two rows
+_TINY = 1e-15  # our listings round a table of such values to three digits of the largest
 _SERIAL = re.compile(r"(\d{1,9})(?:\.(?= )|(?=[-+ *]))")
 _CLOSING_WORDS = re.compile(r"(?: [A-Za-z]+)+$")
 
@@ -63,18 +65,13 @@ def read_table(
     lines: Sequence[Line],
     start: int,
     is_heading: Callable[[int], bool],
-    *,
-    symbols: bool = False,
-    remarks: bool = False,
+    quantity: Quantity,
 ) -> PrintedTable | None:
-    """The table that begins at or soon after `lines[start]` and before the next heading.
-
-    `symbols` allows a column of plot symbols that no header names, and `remarks` words after
-    the values.
-    """
+    """The table that begins at or soon after `lines[start]` and before the next heading."""
+    symbols = quantity.name == "coordinates"  # may have plot symbols that no header names
 
     def row_at(index: int) -> _Row | None:
-        return _row(lines[index], remarks) if index < len(lines) else None
+        return _row(lines[index], quantity.kind) if index < len(lines) else None
 
     for first in range(start, min(start + _MOST_TEXT_LINES + 1, len(lines))):
         row, following = row_at(first), row_at(first + 1)
@@ -99,11 +96,15 @@ def read_table(
     return None
 
 
-def _row(line: Line, remarks: bool) -> _Row | None:
+def _row(line: Line, kind: Kind) -> _Row | None:
     serial = _SERIAL.match(line.text)
     stub_start = serial.end() if serial else 0
     text = line.text
-    cells = closing_cells(text) or (closing_cells(_CLOSING_WORDS.sub("", text)) if remarks else [])
+    cells = closing_cells(text)
+    if cells and kind is Kind.SPECTRUM:  # large eigenvalues have no decimals
+        cells = closing_cells(text, whole_numbers=True)
+    if not cells and kind is Kind.COLUMN:  # a remark may follow the values
+        cells = closing_cells(_CLOSING_WORDS.sub("", text))
     cells = [one for one in cells if one.start >= stub_start]
     if not cells or (not serial and "=" in text):
         return None
@@ -184,6 +185,8 @@ def _figures(block: _Block, symbols: bool) -> Figures:
         # Without exponents, a cell with fewer decimals than its column has only lost its zeros.
         finest = np.where(units > 0, units, np.inf).min(axis=0)
         units = np.where(np.isfinite(values), finest, units)
+    elif 0 < (largest := np.nanmax(np.abs(values), initial=0.0)) < _TINY:
+        units = np.maximum(units, 10.0 ** (math.floor(math.log10(largest)) - 2))
     serials = tuple(k if row.serial is None else row.serial for k, row in enumerate(block.rows, 1))
     return Figures(values, units, serials, tuple(stubs) if any(stubs) else None)
 

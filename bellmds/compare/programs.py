@@ -44,6 +44,12 @@ def _by_axis(name: str, heading: str = "eigenvalues", column: int = 0) -> Quanti
     return Quantity(name, Kind.SPECTRUM, heading, column=column)
 
 
+def _restricted(statements: Any) -> str | None:
+    """Fixed points hold an unfolding in place, and a restriction on one axis stops it turning."""
+    text = str(statements)
+    return "none" if "fixed at" in text else "order" if "on axis" in text else None
+
+
 _VAF = _number("vaf")
 _INERTIA = _number("inertia", "total inertia = NUM")
 _EIGENVALUES = _by_axis("eigenvalues")
@@ -68,7 +74,9 @@ _KYST = Program(
     fit="stress",
     signature="srat sratav|final configuration",
     variant=Variant(
-        "order", "minkowski", r"(?:^|[ ,])(?:r|minkowski) = (\d*\.?\d+)", lambda r: float(r) != 2
+        "minkowski",
+        r"(?:^|[ ,])(?:r|minkowski) = (\d*\.?\d+)",
+        lambda exponent: "order" if float(exponent) != 2 else None,
     ),
 )
 
@@ -175,7 +183,9 @@ _PREFMAP = Program(
     (*_PREFERENCE_MAP, _by_row("r_squared", _R_SQUARED, "subjects", field="r_squared.*")),
     "none",
     signature="lfitsw|phase [iv]+ : model",
-    variant=Variant("sign", "internal", "the configuration is (internal)", bool),
+    variant=Variant(
+        "internal", "the configuration is (internal)", lambda so: "sign" if so else None
+    ),
     part_aliases={"I": "G", "II": "W", "III": "U", "IV": "V"},
 )
 _PREFMAP3 = Program(
@@ -302,7 +312,7 @@ PROGRAMS = {
         "rigid",
         fit="deviance",
         signature="null deviance",
-        variant=Variant("none", "model", "scores are (given|free|linear)", lambda m: "given" in m),
+        variant=Variant("model", "scores are (given)", lambda m: "none" if "given" in m else None),
     ),
     "unfold": Program(
         (
@@ -315,6 +325,7 @@ PROGRAMS = {
         "rigid",
         fit="stress",
         signature="unfolding by majorisation",
+        variant=Variant("restrictions", "^restriction : (.*(?:fixed at|on axis).*)", _restricted),
     ),
     "polyfac": Program(
         (
@@ -325,10 +336,10 @@ PROGRAMS = {
             _by_row("r_squared", "fit by column", "column_labels"),
             _PLACED,
         ),
-        "rigid",
+        "sign",
         fit="vaf",
         signature="polynomial factor analysis",
-        variant=Variant("none", "fixed", "sample points = (given)", bool),
+        variant=Variant("fixed", "sample points = (given)", lambda so: "none" if so else None),
     ),
     "pcoa": Program(
         (_VAF, _EIGENVALUES, _coordinates("principal coordinates"), _PLACED),

@@ -58,10 +58,9 @@ class Quantity:
 class Variant:
     """An option under which a program's model has another freedom."""
 
-    freedom: str
     field: str  # of a result
     echo: str  # a pattern for the same in a listing or a punched title, whose group is the value
-    holds: Callable[[Any], bool]  # of that value
+    freedom: Callable[[Any], str | None]  # at that value, if it is not the usual one
 
 
 @dataclass(frozen=True)

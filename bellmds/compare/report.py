@@ -27,8 +27,8 @@ OTHER_NUMBERS = "other numbers"
 MISSING = "missing"
 NOT_DECIDED = "not decided"
 
-_HEADER = ("quantity", "old", "new", "difference", "tolerance", "verdict")
-_NOT_IN_XML = re.compile("[^\t\n\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+_HEADER = ("quantity", "old", "new", "difference", "tolerance", "verdict", "")
+_UNPRINTABLE = re.compile("[^\t\n\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 _WIDTH = 100
 
 
@@ -108,7 +108,7 @@ class Report:
         if len(self.pairs) > 1 and lines[-1]:
             lines.append("")
         lines += [line for note in self.notes for line in _wrapped(note)]
-        return "\n".join([*lines, self._summary()])
+        return _UNPRINTABLE.sub("?", "\n".join([*lines, self._summary()]))
 
     def junit(self) -> str:
         """A test suite for each pair, with a case for each solution."""
@@ -130,7 +130,7 @@ class Report:
             for count, tag in (("tests", "testcase"), ("failures", "failure"), ("errors", "error")):
                 element.set(count, str(len(list(element.iter(tag)))))
         ElementTree.indent(root)
-        text = _NOT_IN_XML.sub("?", ElementTree.tostring(root, encoding="unicode"))
+        text = _UNPRINTABLE.sub("?", ElementTree.tostring(root, encoding="unicode"))
         return f'<?xml version="1.0" encoding="utf-8"?>\n{text}\n'
 
     def _summary(self) -> str:
@@ -185,15 +185,17 @@ def _solution_lines(solution: Solution) -> Iterator[str]:
             one.quantity,
             *(_shown(value, 7) for value in (one.old, one.new)),
             *(_shown(value, 2) for value in (one.difference, one.tolerance)),
-            one.verdict + (f"  ({one.note})" if one.note else ""),
+            one.verdict,
+            one.note,
         )
         for one in shown
     ]
     if rows:
         widths = [max(len(row[k]) for row in [_HEADER, *rows]) for k in range(5)]
-        for name, *numbers, verdict in [_HEADER, *rows]:
+        for name, *numbers, verdict, note in [_HEADER, *rows]:
             cells = [cell.rjust(width) for cell, width in zip(numbers, widths[1:], strict=True)]
             yield "  ".join(["", name.ljust(widths[0]), *cells, verdict])
+            yield from _wrapped(note, " " * 6)
         if solution.freedom != "none":
             yield f"  Configurations are compared {FREEDOMS[solution.freedom]}."
     for verdict, side in ((OLD_ONLY, "old"), (NEW_ONLY, "new")):

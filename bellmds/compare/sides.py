@@ -154,18 +154,27 @@ def _of_punched(name: str, matrices: list[PunchedMatrix], exact: bool) -> Side:
 
 
 def _read_punched(matrices: list[PunchedMatrix], exact: bool, program: Program) -> list[Reading]:
-    solutions: list[Reading] = []
+    solutions = [Reading()]
     for matrix in matrices:
         card = f"{matrix.keyword}: {matrix.title.strip()}"
-        for quantity in program.quantities:
-            match = loose(quantity.punched).fullmatch(card)
-            name = match and program.name_of(quantity, match.groupdict().get("part"))
-            if not name:
-                continue
-            if not solutions or name in solutions[-1]:
-                solutions.append(Reading(matrix.values.shape[1] if quantity.on_axes else 0))
-            figures = Figures.exact if exact else Figures.rounded
-            solutions[-1].figures[name] = figures(matrix.values, matrix.labels)
-            if (variant := program.variant) and (echo := loose(variant.echo).search(card)):
-                solutions[-1].variant = variant.holds(echo[1].lower())
+        name = _punched_name(card, program)
+        if name is None:
+            solutions[-1].passed_over.append(matrix.keyword)
+            continue
+        if name in solutions[-1]:
+            solutions.append(Reading())
+        solution = solutions[-1]
+        if solution.dims is None:
+            solution.dims = matrix.values.shape[1] if program.quantity(name).on_axes else 0
+        figures = Figures.exact if exact else Figures.rounded
+        solution.figures[name] = figures(matrix.values, matrix.labels)
+        if (variant := program.variant) and (echo := loose(variant.echo).search(card)):
+            solution.freedom = variant.freedom(echo[1].lower())
     return solutions
+
+
+def _punched_name(card: str, program: Program) -> str | None:
+    for quantity in program.quantities:
+        if match := loose(quantity.punched).fullmatch(card):
+            return program.name_of(quantity, match.groupdict().get("part"))
+    return None

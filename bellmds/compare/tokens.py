@@ -10,8 +10,10 @@ _DECIMAL = rf"[-+]?(?:\d+\.\d*|\.\d+){_EXPONENT}?"
 _NO_VALUE = r"--|[-+]?INF|NAN"
 _OVERFLOW = r"\*{2,}"
 _ONE_CELL = re.compile(f"{_DECIMAL}|{_NO_VALUE}|{_OVERFLOW}", re.IGNORECASE)
+_WHOLE_NUMBER = re.compile(r"[-+]?\d+")
 _ANY_NUMBER = rf"(?:{_DECIMAL}|[-+]?\d+{_EXPONENT}?|{_NO_VALUE}|{_OVERFLOW})(?![\w*]|[.,]\d)"
 _BLANK_FOR_PLUS = re.compile(r"(\.\d+[ED]) (?=\d\d\b)", re.IGNORECASE)  # as IBM printed exponents
+_FIELD_BOUNDARY = re.compile(r"(?<![\d.][EDed])(?=[-+])|(?<=\*)(?=[\d.])|(?<=[^*])(?=\*)")
 _PAGE_HEADING = re.compile(r"(?:^|\s)page\s*\d+\.?$|^page\s*\d+\b|^- ?\d+ ?-$", re.IGNORECASE)
 _RULE = re.compile(r"[-_=*+.\s]*")
 _CONTROLS = " 01+-"
@@ -83,13 +85,14 @@ def cell(text: str, start: int = 0) -> Cell:
     return Cell(float(f"{digits}e{power}"), unit, start)
 
 
-def closing_cells(text: str) -> list[Cell]:
-    """The values with which a line ends. A whole number is not one: it names a row or a column."""
+def closing_cells(text: str, whole_numbers: bool = False) -> list[Cell]:
+    """The values with which a line ends. As a rule a whole number names a row or a column."""
     cells: list[Cell] = []
     end = len(text)
     for word in reversed(text.split(" ")):
         start = end - len(word)
-        found = [cell(word, start)] if _ONE_CELL.fullmatch(word) else _touching(word, start)
+        alone = _ONE_CELL.fullmatch(word) or (whole_numbers and _WHOLE_NUMBER.fullmatch(word))
+        found = [cell(word, start)] if alone else _touching(word, start)
         cells += reversed(found)
         if not found or found[0].start > start:
             break
@@ -98,17 +101,23 @@ def closing_cells(text: str) -> list[Cell]:
 
 
 def _touching(word: str, start: int) -> list[Cell]:
-    """Numbers that fill their fields part at a sign, or else have as many decimals as the last."""
+    """The values at the end of a word, where numbers have filled their fields."""
     if len(word) > _LONGEST_WORD or not ("." in word or "*" in word):
         return []
-    decimals = len(re.split(r"\D", word.rpartition(".")[2])[0])
-    piece = rf"{_DECIMAL}(?=[-+*]|$)|[-+]?\d*\.\d{{{decimals or 1}}}(?:[ED][-+]\d\d)?|{_OVERFLOW}"
-    pieces, end = [], len(word)
-    for match in reversed(list(re.finditer(piece, word, re.IGNORECASE))):
-        if match.end() != end:
+    cells: list[Cell] = []
+    end = start + len(word)
+    for run in reversed(_FIELD_BOUNDARY.split(word)):
+        pieces = [run] if _ONE_CELL.fullmatch(run) else _unsigned_pieces(run)
+        if not pieces:
             break
-        pieces.append(match)
-        end = match.start()
-    if end and pieces and pieces[-1][0][0] not in "-+*":
-        pieces.pop()  # the end of a label, such as pH=4.5
-    return [cell(match[0], start + match.start()) for match in reversed(pieces)]
+        for piece in reversed(pieces):
+            end -= len(piece)
+            cells.append(cell(piece, end))
+    return cells[::-1]
+
+
+def _unsigned_pieces(run: str) -> list[str]:
+    """With no sign between them, as in 1.23412.567, numbers have as many decimals as the last."""
+    decimals = len(re.split(r"\D", run.rpartition(".")[2])[0]) or 1
+    pieces = re.findall(rf"[-+]?\d*\.\d{{{decimals}}}(?:[ED][-+]\d\d)?", run, re.IGNORECASE)
+    return pieces if "".join(pieces) == run else []
