@@ -1,7 +1,9 @@
 """The one error and the one warning that bellmds raises, and help in wording them."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from importlib import import_module
 from typing import Any
 
@@ -18,9 +20,25 @@ class MissingPackageError(ImportError):
     """An optional package is needed. The message gives the command that installs it."""
 
 
+_collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
+
+
+@contextmanager
+def collecting_doubts() -> Iterator[list[str]]:
+    """All that is announced in the block, such as a reader's doubts, which belong in a result."""
+    doubts: list[str] = []
+    token = _collected.set(doubts)
+    try:
+        yield doubts
+    finally:
+        _collected.reset(token)
+
+
 def announce(doubts: Iterable[str]) -> tuple[str, ...]:
     """Warn of each doubt once, and return them for a result's `warnings`."""
     distinct = tuple(dict.fromkeys(doubts))
+    if (collected := _collected.get()) is not None:
+        collected += distinct
     for doubt in distinct:
         warnings.warn(doubt, BellmdsWarning, stacklevel=3)
     return distinct

@@ -12,6 +12,7 @@ from bellmds.progress import progress
 
 Solution = TypeVar("Solution")
 
+MINIMUM = "minimum"  # the `stop` of a run that gains less than its tolerance
 ITERATION_LIMIT = "iteration limit"  # the `stop` of a run that did not converge
 
 

@@ -94,6 +94,20 @@ class Call:
         """A square matrix, or with --metric the distances between the rows of a table."""
         return self._stated(self._proximities(self._file(path)))
 
+    def new_proximities(self, path: Path, fitted: Table | Pairs) -> Table:
+        """Those of new points to the `fitted` ones. With --metric, the file holds raw data."""
+        if not self.deriving or isinstance(fitted, Pairs):
+            return self.table(path)
+        from bellmds.distances.new_rows import to_fitted_rows
+
+        options, raw = self.metric_options, self.raw_data()
+        options.pop("drop_empty", None)
+        if options.pop("between", "rows") == "columns":
+            raw = self.table() if not isinstance(raw, Table) else raw
+            return to_fitted_rows(self.table(path).transposed(), raw.transposed(), fitted, options)
+        new = self.table(path) if isinstance(raw, Table) else self.variables(path)
+        return to_fitted_rows(new, raw, fitted, options)
+
     def pairs_or_square(self, path: Path | None = None) -> Table | Pairs:
         """As `proximities`, but a list of pairs stays one."""
         if self.deriving:

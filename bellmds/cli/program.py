@@ -16,7 +16,7 @@ from bellmds.cli.call import Call
 from bellmds.cli.flags import INPUT_FILE, OUTPUT_FILE
 from bellmds.cli.outputs import OUTPUT, Outputs, claim
 from bellmds.cli.table_flags import METRIC_NAMES, READING
-from bellmds.errors import InputError, announce
+from bellmds.errors import InputError, announce, collecting_doubts
 from bellmds.parallel import cluster
 from bellmds.programs import DECK_PROGRAMS, deck_module
 from bellmds.results import Result
@@ -143,7 +143,12 @@ def _analyse(name: str, function: Callable[..., Sequence[Result]], flags: Flags)
     with outputs.listing(name) as listing:
         listing.title = inputs[0].name + (", ..." if len(inputs) > 1 else "")
         call = Call(name, inputs, listing, flags.take(READING), flags.take(METRIC_NAMES))
-        results = function(call, **flags.values)
+        with collecting_doubts() as doubts:
+            results = function(call, **flags.values)
+        of_results = {doubt for result in results for doubt in result.warnings}
+        of_input = [doubt for doubt in dict.fromkeys(doubts) if doubt not in of_results]
+        listing.warnings(of_input)
+        results = _with_doubts(results, of_input)
         if outputs.write_deck and call.deck is None:
             raise InputError(f"--write-deck: no {name.upper()} deck can express this analysis")
         outputs.write(results, call.punch, call.deck)
@@ -168,9 +173,15 @@ def run_deck(name: str, path: Path, flags: Flags, outputs: Outputs) -> None:
     with outputs.listing(name) as listing:
         results = module.run(job, listing, **options)
         listing.warnings(doubts)
-        results = [replace(one, warnings=(*doubts, *one.warnings)) for one in results]
+        results = _with_doubts(results, doubts)
         punch = partial(module.punch, job, results) if hasattr(module, "punch") else None
         outputs.write(results, punch, partial(module.write, job))
+
+
+def _with_doubts(results: Sequence[Result], doubts: Sequence[str]) -> list[Result]:
+    return [
+        replace(one, warnings=tuple(dict.fromkeys((*doubts, *one.warnings)))) for one in results
+    ]
 
 
 def read_job(name: str, cards: Deck) -> Any:

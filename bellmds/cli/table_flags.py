@@ -2,7 +2,7 @@
 
 import click
 
-from bellmds.cli.flags import NAMES, Decorator, together
+from bellmds.cli.flags import INPUT_FILE, NAMES, Decorator, together
 from bellmds.tables.options import LAYOUTS
 
 # Each is a keyword of `read_table`. They are needed only where a file is ambiguous.
@@ -75,3 +75,9 @@ def metric_flags(help: str) -> Decorator:
 
 metric = metric_flags("The input is raw data: use this distance.")
 METRIC_NAMES = ("metric", "transform", "between", "metric_categorical", "metric_drop_empty")
+
+place = click.option(
+    "--place",
+    type=INPUT_FILE,
+    help="New points: their proximities to the fitted ones, or with --metric their raw data.",
+)

@@ -15,7 +15,7 @@ from bellmds.kyst.parts import REGRESSIONS, SPLITS
 from bellmds.kyst.result import KystResult
 from bellmds.kyst.solving import OPTIMIZERS, ORIENTATIONS, STARTS
 from bellmds.routines import Routines
-from bellmds.tables.square import KINDS
+from bellmds.tables.square import KINDS, require_distances
 
 _PLOTS = ("all", "some", "none")
 
@@ -74,9 +74,7 @@ _SEARCH = flags.together(
 _REPORT = flags.together(
     flags.permutations,
     flags.jackknife,
-    click.option(
-        "--place", type=flags.INPUT_FILE, help="New points' proximities to the fitted ones."
-    ),
+    table_flags.place,
     _switch("--distances", "List each datum with its distance and fitted value."),
     flags.one_of("--scatter-plots", _PLOTS, "Shepard diagrams in the listing.", "some"),
     flags.one_of("--configuration-plots", _PLOTS, "Planes in the listing.", "some"),
@@ -106,6 +104,8 @@ def two_way_command(
         }
         if options["corner"] and call.deriving:
             raise InputError("--corner takes proximities, so it cannot be used with --metric")
+        if call.deriving:
+            require_distances(options["kind"])
         read = call.table if options["corner"] else call.pairs_or_square
         data = [read(path) for path in call.inputs]
         options["optimizer"] = options["optimizer"] or "lbfgs"
@@ -115,7 +115,7 @@ def two_way_command(
         if options["weights"]:
             options["weights"] = (call.square if call.deriving else read)(options["weights"])
         if options["place"]:
-            options["place"] = call.table(options["place"])
+            options["place"] = call.new_proximities(options["place"], data[0])
         options |= _functions(options.pop("routines") or {}, options)
         results, used = [], []
         for count in dims:

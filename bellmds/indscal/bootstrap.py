@@ -7,10 +7,11 @@ import numpy as np
 
 from bellmds import checks
 from bellmds.arrays import Array
-from bellmds.indscal.searching import CRITERION, run_from
+from bellmds.indscal.searching import run_from
 from bellmds.indscal.settings import Settings
 from bellmds.numerics.weighted_euclidean import WeightedEuclidean
 from bellmds.parallel import random_stream, run_tasks
+from bellmds.search import MINIMUM
 
 _FEW_SOURCES = 10
 
@@ -69,4 +70,4 @@ def _refit(
     space = run.matrices[1]
     cosines = coordinates.T @ space
     axes, matches = linear_sum_assignment(-np.abs(cosines))
-    return space[:, matches] * np.where(cosines[axes, matches] < 0, -1, 1), run.stop == CRITERION
+    return space[:, matches] * np.where(cosines[axes, matches] < 0, -1, 1), run.stop == MINIMUM

@@ -14,9 +14,8 @@ from bellmds.indscal.settings import Settings
 from bellmds.numerics.alternating import Iteration, Model, Rules, Watcher, alternate
 from bellmds.numerics.dimensions import congruences, proportional_columns, shares_of
 from bellmds.parallel import random_stream
-from bellmds.search import ITERATION_LIMIT, Search, Start, search
+from bellmds.search import ITERATION_LIMIT, MINIMUM, Search, Start, search
 
-CRITERION = "criterion"  # the `stop` of a run whose last gain was below the tolerance
 _DEGENERATE = -0.85  # the cosine between two terms below which they are taken to cancel
 _SAME_LOSS = 1e-5
 _NO_WEIGHT = 1e-9  # as a share of the largest dimension's
@@ -49,7 +48,7 @@ def run_from(model: Model, settings: Settings, watch: Watcher | None = None) -> 
     raw = [factor.T.copy() for factor in model.factors]
     loss = model.finish(settings.equate)
     matrices = [factor.T for factor in model.factors]
-    return Run(matrices, raw, loss, tuple(history), CRITERION if converged else ITERATION_LIMIT)
+    return Run(matrices, raw, loss, tuple(history), MINIMUM if converged else ITERATION_LIMIT)
 
 
 def best_run(

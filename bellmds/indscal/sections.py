@@ -10,7 +10,6 @@ from bellmds.arrays import Array
 from bellmds.errors import counted
 from bellmds.indscal.job import Job
 from bellmds.indscal.result import ThreeWayResult
-from bellmds.indscal.searching import CRITERION
 from bellmds.indscal.sources import Sources
 from bellmds.numerics.alternating import Iteration, Watcher
 from bellmds.printer.listing import Cell, Listing, Verbatim
@@ -18,7 +17,7 @@ from bellmds.printer.numbers import fortran, significant
 from bellmds.printer.plots import Marks, plot_key, plot_planes, plot_symbols
 from bellmds.printer.sections import print_starts
 from bellmds.progress import progress_counter
-from bellmds.search import ITERATION_LIMIT
+from bellmds.search import ITERATION_LIMIT, MINIMUM
 
 Solution = TypeVar("Solution", bound=ThreeWayResult)
 
@@ -129,7 +128,7 @@ class _History:
 
 def _print_fit(listing: Listing, result: ThreeWayResult, tolerance: float) -> None:
     reasons = {
-        CRITERION: f"converged: iteration {result.iterations} gained less than "
+        MINIMUM: f"converged: iteration {result.iterations} gained less than "
         f"{significant(tolerance)}.",
         ITERATION_LIMIT: "stopped: the maximum number of iterations was reached.",
     }

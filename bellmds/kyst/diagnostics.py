@@ -38,7 +38,12 @@ def _with_permutation_test(result: KystResult, method: Method, count: int, jobs:
     )
     observed, *permuted = run_tasks(refit, range(count + 1), jobs=jobs, label="permutations")
     as_low = sum(stress <= max(observed, method.rules.min_stress) + 1e-9 for stress in permuted)
-    return replace(result, p_value=(1 + as_low) / (1 + count), permuted_stress=np.array(permuted))
+    return replace(
+        result,
+        permutations=count,
+        p_value=(1 + as_low) / (1 + count),
+        permuted_stress=np.array(permuted),
+    )
 
 
 def _permuted_stress(problem: Problem, method: Method, number: int) -> float:

@@ -7,12 +7,12 @@ import numpy as np
 
 from bellmds.errors import counted
 from bellmds.kyst.result import KystResult, Shepard
-from bellmds.numerics.stress.descent import MINIMUM, SATISFACTORY, ZERO_STRESS
+from bellmds.numerics.stress.descent import SATISFACTORY, ZERO_STRESS
 from bellmds.printer.listing import Cell, Listing, Verbatim
 from bellmds.printer.numbers import fortran, significant
 from bellmds.printer.plots import Marks, plot, plot_planes, plot_symbols
 from bellmds.printer.sections import print_starts
-from bellmds.search import ITERATION_LIMIT
+from bellmds.search import ITERATION_LIMIT, MINIMUM
 from bellmds.tables.table import numbered
 
 STOPPING_MESSAGES = {

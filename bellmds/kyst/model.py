@@ -1,6 +1,6 @@
 """`fit`: from proximities and options to a result."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from bellmds import checks
 from bellmds.arrays import Array
-from bellmds.errors import InputError, announce, counted
+from bellmds.errors import InputError, announce, collecting_doubts, counted
 from bellmds.kyst import diagnostics, doubts, solving
 from bellmds.kyst.parts import Function, Part, Pooled, pooled
 from bellmds.kyst.result import KystResult, ListFit
@@ -19,7 +19,8 @@ from bellmds.numerics.stress.projection import coefficients
 from bellmds.results import Result
 from bellmds.search import ITERATION_LIMIT, Search
 from bellmds.tables.aligning import align_rows
-from bellmds.tables.table import as_table, checked_labels, require_complete
+from bellmds.tables.square import require_distances
+from bellmds.tables.table import Table, as_table, checked_labels, require_complete
 
 LEAST_EXPONENT, MOST_EXPONENT = 0.1, 1000.0
 
@@ -79,13 +80,13 @@ def fit(
     >>> result.coordinates.shape, round(result.stress, 6)
     ((5, 2), 0.0)
     """
-    data = _proximities(data, metric, transform, categorical, drop_empty)
-    found: list[str] = []
+    with collecting_doubts() as dropped:
+        data, from_raw = _proximities(data, kind, metric, transform, categorical, drop_empty)
     whole = Part(
         *(data, weights, kind, regression, degree, constant, variates, split, corner, diagonal),
         *(block_diagonal, cutoff, data_function, weight_function),
     )
-    pool = _labelled(pooled(whole), labels)
+    pool = _labelled(pooled(whole), labels)._replace(from_raw=from_raw)
     points = pool.data.points
     problem = Problem(
         pool.data,
@@ -109,6 +110,7 @@ def fit(
         checks.integer("seed", seed),
         checks.integer("pre_iterations", pre_iterations, 0, 1000),
     )
+    found = []
     if method.dims < dims:
         found.append(f"{points} points span only {counted(method.dims, 'dimension')}, not {dims}.")
     checks.choice("orientation", orientation, solving.ORIENTATIONS)
@@ -120,22 +122,25 @@ def fit(
     result = _result(pool, problem, method, origin, outcome, orientation)
     result = diagnostics.added(result, method, permutations, jackknife, place, jobs)
     found += [*pool.doubts, *doubts.about(result), *outcome.doubts()]
-    return replace(result, warnings=announce(found))
+    return replace(result, warnings=(*dropped, *announce(found)))
 
 
 def _proximities(
-    data: Any, metric: str | None, transform: Any, categorical: Any, drop_empty: bool
-) -> Any:
+    data: Any, kind: str, metric: str | None, transform: Any, categorical: Any, drop_empty: bool
+) -> tuple[Any, Callable[[Any], Table] | None]:
+    """The proximities, and for raw data the way from new rows to theirs."""
     if metric is None:
         if transform or categorical or drop_empty:
             raise InputError(
                 "transform, categorical and drop_empty apply to raw data: name a metric"
             )
-        return data
-    from bellmds.distances import between_rows
+        return data, None
+    from bellmds.distances.new_rows import with_way_to_add
 
-    options = {"transform": transform, "categorical": categorical, "drop_empty": drop_empty}
-    return between_rows(data, metric=metric, **options)
+    require_distances(kind)
+    return with_way_to_add(
+        data, drop_empty, metric=metric, transform=transform, categorical=categorical
+    )
 
 
 def _labelled(pool: Pooled, labels: Sequence[object] | None) -> Pooled:
@@ -195,6 +200,7 @@ def _result(
         stress_per_point=shares / shares.sum() if value > 1e-12 and shares.any() else 0 * shares,
         lists=_list_fits(stress, factor),
         missing=pool.missing,
+        permutations=0,
         p_value=None,
         permuted_stress=np.empty(0),
         stability=None,

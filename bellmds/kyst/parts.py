@@ -14,7 +14,7 @@ from bellmds.kyst.cells import Cells, cells_of, matrices_in
 from bellmds.numerics.stress.lists import DataLists, Regression, index_type, sorted_lists
 from bellmds.tables.aligning import label_order
 from bellmds.tables.square import KINDS, LARGE_MEANS_CLOSE
-from bellmds.tables.table import as_numbers, numbered
+from bellmds.tables.table import Table, as_numbers, numbered
 
 REGRESSIONS = ("monotone", "ratio", "interval", "polynomial", "multivariate")
 SPLITS = ("rows", "groups", "decks", "none")
@@ -51,6 +51,7 @@ class Pooled(NamedTuple):
     missing: int  # cells that are empty, at or below the cutoff, or of weight 0
     parts: list[Part]  # with every option set, and without their data
     doubts: list[str]
+    from_raw: Callable[[Any], Table] | None = None  # after a metric: new rows to their distances
 
 
 def pooled(whole: Part) -> Pooled:

@@ -47,6 +47,8 @@ def placed(result: KystResult, proximities: Any) -> tuple[tuple[str, ...], Array
 
 
 def _new_proximities(result: KystResult, proximities: Any) -> Table:
+    if from_raw := result._pooled.from_raw:
+        proximities = replace(from_raw(proximities), columns_labelled=False)
     if not isinstance(proximities, Table) and not is_frame(proximities):
         proximities = np.atleast_2d(as_numbers(proximities, "the new points"))
     table, pool = as_table(proximities, "the new points"), result._pooled

@@ -60,6 +60,7 @@ class KystResult(Result):
     stress_per_point: Array  # (points,) shares of squared stress
     lists: tuple[ListFit, ...]
     missing: int
+    permutations: int
     p_value: float | None
     permuted_stress: Array  # (permutations,)
     stability: float | None
@@ -78,14 +79,15 @@ class KystResult(Result):
         own = (data.first.astype(np.int32), data.second.astype(np.int32), data.values.copy())
         return Shepard(*own, stress.distances / factor, stress.fitted / factor, lists)
 
-    def place(self, proximities: Any) -> Array:
+    def place(self, data: Any) -> Array:
         """Coordinates for new points, from their proximities to the fitted ones, (new, points).
 
-        The map and its regression stay as they are. NaN is missing.
+        After a fit with `metric`, give their rows of raw data instead. NaN is missing. The map and
+        its regression stay as they are.
         """
         from bellmds.kyst.placing import placed
 
-        return placed(self, proximities)[1]
+        return placed(self, data)[1]
 
     def tables(self) -> dict[str, Table]:
         tables = super().tables()

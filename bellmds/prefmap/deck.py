@@ -115,7 +115,7 @@ def run(job: Job, listing: Listing, *, full_listing: bool = False) -> list[Prefm
         dims=values["K"],
         first_phase=values["IPS"],
         last_phase=values["IPE"],
-        regression="monotone" if values["LFITSW"] else "linear",
+        regression="monotone" if values["LFITSW"] else "interval",
         ties="secondary" if values["LFITSW"] == 3 else "primary",
         axis_weights=None if job.axis_weights is None else job.axis_weights.tolist(),
         average=AVERAGES[values["IAV"]],

@@ -13,7 +13,7 @@ from bellmds.prefmap.engine import ITERATIONS, TOLERANCE, Request, Settings, ana
 from bellmds.prefmap.result import PrefmapResult
 from bellmds.prefmap.space import MODELS, given_space, internal_space
 
-REGRESSIONS = ("linear", "monotone")
+REGRESSIONS = ("interval", "monotone")
 TIES = ("primary", "secondary")
 AVERAGES = ("once", "each-phase")
 PHASE_STARTS = ("previous", "data")
@@ -26,7 +26,7 @@ def fit(
     dims: int | None = None,
     first_phase: int = 1,
     last_phase: int = 4,
-    regression: str = "linear",
+    regression: str = "interval",
     ties: str = "primary",
     preferred: str = "large",
     standardise: bool = True,
@@ -50,7 +50,7 @@ def fit(
     data : scores or ranks, (subjects, stimuli). NaN is missing.
     configuration : (stimuli, dims), or any result. If None it is derived from `data`.
     dims : how many of its first axes to use. By default all, or 2 of a derived one.
-    regression, ties : "linear" or "monotone", the latter with "primary" or "secondary" ties.
+    regression, ties : "interval" or "monotone", the latter with "primary" or "secondary" ties.
     preferred : whether "large" or "small" values are preferred. Ranks with 1 best are "small".
     standardise : centre each subject's scores and scale them to a sum of squares of 1.
     canonical_rotation : W and U use the axes of the average subject's model G.
@@ -75,7 +75,7 @@ def fit(
     monotone = checks.choice("regression", regression, REGRESSIONS) == "monotone"
     letter = checks.choice("ties", ties, TIES)[0].upper() if monotone else "M"
     if checks.choice("ties", ties, TIES) != "primary" and not monotone:
-        raise InputError("ties applies to the monotone regression, and the regression is linear")
+        raise InputError("ties applies to the monotone regression, and the regression is interval")
     if axis_weights is not None and (canonical_weights or "U" not in models):
         raise InputError("axis_weights needs phase 3, and takes the place of canonical_weights")
     dims = None if dims is None else checks.integer("dims", dims, 1, checks.MOST_DIMS)

@@ -16,6 +16,11 @@ LARGE_MEANS_CLOSE = ("similarities", "correlations", "covariances")
 SYMMETRY_TOLERANCE = 1e-8  # of the largest value
 
 
+def require_distances(kind: str) -> None:
+    if kind in LARGE_MEANS_CLOSE:
+        raise InputError(f"a metric gives distances, so kind cannot be {kind}")
+
+
 def points_of_condensed(count: int, name: str) -> int:
     """The n for which n(n-1)/2 is `count`."""
     points = (1 + math.isqrt(1 + 8 * count)) // 2

@@ -105,6 +105,13 @@ def test_doubts_about_cards_reach_the_terminal_and_the_json(tmp_path):
     )
 
 
+def test_doubts_about_a_table_reach_the_json(tmp_path):
+    (data := tmp_path / "old.csv").write_bytes(
+        VOTING.read_text().replace("Roe", "Röe").encode("cp1252")
+    )
+    assert "old.csv" in solutions(tmp_path, "pcoa", data)[0]["warnings"][0]
+
+
 def test_examples_are_copied_but_never_over_a_changed_file(tmp_path):
     bellmds("examples", tmp_path)
     assert (tmp_path / "data" / "voting.csv").read_bytes() == VOTING.read_bytes()

@@ -5,7 +5,7 @@ from scipy.spatial.distance import squareform
 
 from bellmds import InputError, kyst
 from tests.kyst.cases import planted
-from tests.support import misfit
+from tests.support import misfit, solutions
 
 
 def test_the_permutation_test_tells_structure_from_noise():
@@ -75,3 +75,14 @@ def test_the_shepard_diagram_holds_the_fit():
     assert np.linalg.norm(distances - disparities) / np.linalg.norm(distances) == pytest.approx(
         result.stress
     )
+
+
+def test_with_a_metric_new_points_are_raw_rows(tmp_path):
+    points = pd.DataFrame(planted(14)[0], list("abcdefghijklmn"), ["x", "y"])
+    result = kyst.fit(points[:12], metric="euclidean", regression="ratio", starts=1)
+    assert misfit(np.vstack([result.coordinates, result.place(points[12:])]), points) < 1e-5
+    points[:12].to_csv(old := tmp_path / "old.csv")
+    points[12:].to_csv(new := tmp_path / "new.csv")
+    flags = ["--metric", "euclidean", "--regression", "ratio", "--starts", 1, "--place", new]
+    (solution,) = solutions(tmp_path, "kyst", old, *flags)
+    np.testing.assert_allclose(solution["placed_coordinates"], result.place(points[12:]), atol=1e-8)

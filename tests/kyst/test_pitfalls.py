@@ -44,7 +44,9 @@ def test_empty_samples_are_refused_or_dropped(fit):
     with pytest.raises(InputError, match=r"(?s)\bc\b.*drop.empty"):
         fit(table, metric="braycurtis")
     with pytest.warns(BellmdsWarning, match=r"\bc\b"):
-        assert "c" not in fit(table, metric="braycurtis", drop_empty=True).labels
+        result = fit(table, metric="braycurtis", drop_empty=True)
+    assert "c" not in result.labels
+    assert result.warnings
 
 
 def test_tables_are_matched_by_label(fit):

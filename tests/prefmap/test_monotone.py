@@ -69,7 +69,7 @@ def test_planted_ideal_points_are_recovered_through_a_distortion():
     scores = np.log(squared_distances(STIMULI, IDEALS))
     found = monotone(scores).analyses["U"].ideal_points
     assert_allclose(found, IDEALS, atol=0.02)
-    metric = monotone(scores, regression="linear").analyses["U"].ideal_points
+    metric = monotone(scores, regression="interval").analyses["U"].ideal_points
     assert np.abs(metric - IDEALS).max() > 5 * np.abs(found - IDEALS).max()
 
 
@@ -87,7 +87,7 @@ def test_planted_weights_and_rotations_are_recovered_through_a_distortion():
 
 @given(
     st.integers(0, 1000),
-    st.sampled_from([{"regression": "linear"}, {}, {"ties": "secondary"}, {"iterations": 2}]),
+    st.sampled_from([{"regression": "interval"}, {}, {"ties": "secondary"}, {"iterations": 2}]),
     st.sampled_from(["data", "previous"]),
     st.booleans(),
 )
@@ -134,7 +134,7 @@ def test_the_history_rises_from_the_metric_fit_and_ends_by_the_tolerance():
     analysis = monotone(scores, tolerance=1e-5, first_phase=4).analyses["V"]
     steps = analysis.history(1)
     assert steps[0].r_squared == pytest.approx(
-        monotone(scores, regression="linear").r_squared["V"][1]
+        monotone(scores, regression="interval").r_squared["V"][1]
     )
     assert (np.diff([step.r_squared for step in steps]) > 0).all()
     assert steps[-1].change < 1e-5 <= steps[-2].change

@@ -19,7 +19,7 @@ def fit(request):
         if request.param == "prefmap3":
             codes = [model + regression for model in "VUWG"]
             return prefmap3.fit(scores, configuration=stimuli, analyses=codes, **options)
-        options["regression"] = "linear" if regression == "M" else "monotone"
+        options["regression"] = "interval" if regression == "M" else "monotone"
         options["ties"] = "secondary" if regression == "S" else "primary"
         return prefmap.fit(scores, configuration=stimuli, **options)
 

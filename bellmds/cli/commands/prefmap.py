@@ -23,7 +23,9 @@ _PHASE = click.IntRange(1, 4)
 @preference_flags.preferred
 @click.option("--first-phase", type=_PHASE, default=1, metavar="N", help="1 is G, 2 W, 3 U, 4 V.")
 @click.option("--last-phase", type=_PHASE, default=4, metavar="N", help="By default all are run.")
-@flags.one_of("--regression", REGRESSIONS, "Use the scores' values or only their order.", "linear")
+@flags.one_of(
+    "--regression", REGRESSIONS, "Use the scores' values or only their order.", "interval"
+)
 @flags.ties
 @preference_flags.standardise
 @preference_flags.canonical

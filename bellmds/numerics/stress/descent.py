@@ -10,11 +10,10 @@ from bellmds.arrays import Array
 from bellmds.numerics.compiled import one_blas_thread
 from bellmds.numerics.stress.objective import Stress
 from bellmds.progress import progress_counter
-from bellmds.search import ITERATION_LIMIT
+from bellmds.search import ITERATION_LIMIT, MINIMUM
 
 ZERO_STRESS = "zero stress"
 SATISFACTORY = "satisfactory stress"
-MINIMUM = "minimum"
 _ZERO = 1e-12
 _MOST_BACK_UPS = 3
 

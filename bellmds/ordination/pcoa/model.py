@@ -1,9 +1,7 @@
 """Principal coordinates: `fit` and its result."""
 
 from collections.abc import Callable, Collection, Sequence
-from copy import deepcopy
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,11 +12,10 @@ from bellmds.errors import InputError, announce
 from bellmds.numerics import principal_coordinates as principal
 from bellmds.ordination.axes import axis_doubts, negative_doubts
 from bellmds.ordination.pcoa.dissimilarities import CORRECTIONS, Conversion, squared_distances
-from bellmds.ordination.pcoa.raw_rows import to_fitted_rows
 from bellmds.progress import notice
 from bellmds.results import Result
 from bellmds.tables.aligning import label_order
-from bellmds.tables.square import KINDS, LARGE_MEANS_CLOSE, as_square
+from bellmds.tables.square import KINDS, as_square, require_distances
 from bellmds.tables.table import (
     Table,
     as_numbers,
@@ -193,18 +190,12 @@ def _proximities(
         if transform or len(categorical) or drop_empty:
             raise InputError("transform, categorical and drop_empty need a metric, for raw data")
         return as_square(data), None
-    from bellmds.distances import between_rows
+    from bellmds.distances.new_rows import with_way_to_add
 
     require_distances(kind)
-    options: dict[str, Any] = {"metric": metric, "transform": transform, "categorical": categorical}
-    table = between_rows(data, **options, drop_empty=drop_empty)
-    raw = deepcopy(data)  # the caller may change theirs before placing
-    return table, partial(to_fitted_rows, raw=raw, fitted=table, options=options)
-
-
-def require_distances(kind: str) -> None:
-    if kind in LARGE_MEANS_CLOSE:
-        raise InputError(f"a metric gives distances, so kind cannot be {kind}")
+    return with_way_to_add(
+        data, drop_empty, metric=metric, transform=transform, categorical=categorical
+    )
 
 
 def _check_size(table: Table, full: bool, correction: str | None) -> None:

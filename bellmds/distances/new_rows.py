@@ -1,17 +1,29 @@
 """The distances of new rows of raw data from the rows that were fitted."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from copy import deepcopy
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from bellmds.arrays import Array
+from bellmds.distances.model import between_rows
 from bellmds.errors import BellmdsWarning, InputError
 from bellmds.tables.aligning import label_order
 from bellmds.tables.table import Table, numbered
 from bellmds.tables.variables import Variable, Variables, as_variables
+
+
+def with_way_to_add(
+    raw: Any, drop_empty: bool, **options: Any
+) -> tuple[Table, Callable[[Any], Table]]:
+    """The distances between the rows of `raw`, and the way from new rows to theirs."""
+    table = between_rows(raw, **options, drop_empty=drop_empty)
+    kept = deepcopy(raw)  # the caller may change theirs before placing
+    return table, partial(to_fitted_rows, raw=kept, fitted=table, options=options)
 
 
 def to_fitted_rows(new: Any, raw: Any, fitted: Table, options: Mapping[str, Any]) -> Table:
@@ -20,8 +32,6 @@ def to_fitted_rows(new: Any, raw: Any, fitted: Table, options: Mapping[str, Any]
     A metric or transform that rests on the whole table gives an answer only if the new rows leave
     the distances between the old ones as they were.
     """
-    from bellmds.distances import between_rows
-
     if isinstance(new, list | tuple | np.ndarray):
         new = np.atleast_2d(np.asarray(new, dtype=object))
     raw, added = as_variables(raw), as_variables(new, "the new points")
