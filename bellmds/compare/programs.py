@@ -62,8 +62,9 @@ _KYST = Program(
     (
         _number(
             "stress",
-            r"(the )?(final configuration (of )?)?\d+ points,? (in )?(?P<dims>\d+) dimensions?,? "
-            r"(has )?stress =? NUM.*|stress [=:]? NUM,? (formula.*)?",
+            r"(the )?(final configuration[,:]? (of )?)?\d+ points,? (in )?"
+            r"(?P<dims>\d+) dimensions?,? (has )?stress =? NUM.*"
+            r"|stress [=:]? NUM,? (formula.*)?",
         ),
         _history("stress", "history of computation.*|iteration stress srat .*"),
         _coordinates("final configuration"),

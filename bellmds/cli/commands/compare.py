@@ -67,10 +67,8 @@ def command(
     \b
     Example:  bellmds compare printout.txt congressmen.kyst
     """
-    inputs = [
-        path for side in (old, new) for path in (side.rglob("*") if side.is_dir() else [side])
-    ]
-    claim([path for path in (junit, output) if path], [p for p in inputs if p.suffix != ".xml"])
+    inside = [path for side in (old, new) for path in side.rglob("*") if path.suffix != ".xml"]
+    claim([path for path in (junit, output) if path], [old, new, *inside])
     report = compare(old, new, tolerance=dict(map(_named_tolerance, tolerance)), **options)
     if junit:
         write_text(junit, report.junit())
