@@ -8,3 +8,8 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 Indices = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
+Matrix = Any  # a numpy array or a scipy CSR array
+
+
+def is_sparse(values: Any) -> bool:
+    return hasattr(values, "tocsr")

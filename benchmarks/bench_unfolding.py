@@ -10,10 +10,10 @@ from scipy.spatial.distance import cdist
 
 from bellmds import BellmdsWarning
 from bellmds.arrays import Array
-from bellmds.numerics.unfolding import Unfolding
-from bellmds.numerics.unfolding_loss import Loss
-from bellmds.numerics.unfolding_regions import Region
-from bellmds.numerics.unfolding_regression import Ratio
+from bellmds.numerics.unfolding.loss import Loss
+from bellmds.numerics.unfolding.regions import Region
+from bellmds.numerics.unfolding.regression import Ratio
+from bellmds.numerics.unfolding.smacof import Unfolding
 from bellmds.ordination import unfold
 from benchmarks.harness import Row, has_r, run_r, timed
 

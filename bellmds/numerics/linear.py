@@ -24,6 +24,11 @@ def principal_axes(coordinates: Array) -> Array:
     return rotation * axis_signs(coordinates @ rotation)
 
 
+def project_out(basis: Array, vectors: Array) -> Array:
+    """`vectors` less their part in the span of the orthonormal `basis`."""
+    return vectors - basis @ (basis.T @ vectors)
+
+
 def double_centre(matrices: Array) -> Array:
     """Each matrix (the last two axes) less its row and column means."""
     centred = matrices - matrices.mean(axis=-1, keepdims=True)

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from bellmds import checks
-from bellmds.arrays import Array, Indices, Mask
+from bellmds.arrays import Array, Indices, Mask, Matrix, is_sparse
 from bellmds.errors import InputError, counted, name_some
-from bellmds.numerics.correspondence import Matrix, is_sparse, linked_rows
+from bellmds.numerics.correspondence.axes import linked_rows
 from bellmds.tables.table import as_table, checked_labels, frame_labels, is_frame, numbered
 
 Labels = Iterable[object] | None

@@ -9,7 +9,7 @@ import numpy as np
 from bellmds import checks
 from bellmds.arrays import Array
 from bellmds.errors import InputError, name_some
-from bellmds.numerics.correspondence import project_out
+from bellmds.numerics.linear import project_out
 from bellmds.ordination.community import WAY_OUT, Community, row_totals
 from bellmds.tables.aligning import label_order
 from bellmds.tables.variables import Variable, Variables, as_variables

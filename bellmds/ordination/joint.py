@@ -9,7 +9,7 @@ import numpy as np
 from bellmds import checks
 from bellmds.arrays import Array
 from bellmds.errors import InputError, announce, counted
-from bellmds.numerics.correspondence import SMALLEST_EIGENVALUE, Standardised
+from bellmds.numerics.correspondence.axes import SMALLEST_EIGENVALUE, Standardised
 from bellmds.ordination.community import Abundances, Community, as_abundances
 from bellmds.ordination.placing import NEW_DATA, named_like, weighted_averages
 from bellmds.results import Result

@@ -3,8 +3,9 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import sparse
 
-from bellmds.numerics import correspondence, residual_eigen
-from bellmds.numerics.detrending import Detrender
+from bellmds.numerics.correspondence import axes as correspondence
+from bellmds.numerics.correspondence import eigen
+from bellmds.numerics.correspondence.detrending import Detrender
 from benchmarks.workloads import community
 from tests.support import assert_same_axes
 
@@ -28,10 +29,10 @@ def test_every_solver_gives_the_singular_vectors(shape, form):
 
 
 def test_the_banded_inverse_gives_them_too(monkeypatch):
-    inverses, original = [], residual_eigen._banded_inverse
-    monkeypatch.setattr(residual_eigen, "_PATIENT_RESTARTS", 1)
+    inverses, original = [], eigen._banded_inverse
+    monkeypatch.setattr(eigen, "_PATIENT_RESTARTS", 1)
     monkeypatch.setattr(
-        residual_eigen, "_banded_inverse", lambda *a: inverses.append(original(*a)) or inverses[0]
+        eigen, "_banded_inverse", lambda *a: inverses.append(original(*a)) or inverses[0]
     )
     check_against_svd(sum(np.eye(310, 314, k) for k in range(5)), sparse.csr_array, 2)
     assert inverses[0] is not None

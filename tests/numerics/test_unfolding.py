@@ -6,10 +6,10 @@ from scipy.optimize import nnls
 from scipy.spatial.distance import cdist
 from scipy.stats import rankdata
 
-from bellmds.numerics.unfolding import Unfolding, relocate
-from bellmds.numerics.unfolding_loss import Loss, held_loss
-from bellmds.numerics.unfolding_regions import Fixed, Region
-from bellmds.numerics.unfolding_regression import Interval, Monotone, Ratio
+from bellmds.numerics.unfolding.loss import Loss, held_loss
+from bellmds.numerics.unfolding.regions import Fixed, Region
+from bellmds.numerics.unfolding.regression import Interval, Monotone, Ratio
+from bellmds.numerics.unfolding.smacof import Unfolding, relocate
 from tests.support import numerical_gradient
 
 REGRESSIONS = {

@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from bellmds import checks
+from bellmds.arrays import is_sparse
 from bellmds.errors import InputError, name_some
-from bellmds.numerics.correspondence import is_sparse
 from bellmds.ordination.community import Abundances, stored
 from bellmds.ordination.design import category_name
 from bellmds.tables.table import checked_labels

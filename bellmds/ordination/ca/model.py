@@ -9,7 +9,7 @@ import numpy as np
 from bellmds import checks
 from bellmds.arrays import Array, Indices
 from bellmds.errors import announce
-from bellmds.numerics.correspondence import SMALLEST_EIGENVALUE, plain_axes, standardise
+from bellmds.numerics.correspondence.axes import SMALLEST_EIGENVALUE, plain_axes, standardise
 from bellmds.ordination.ca.preparing import Prepared, prepare
 from bellmds.ordination.community import Abundances, Labels
 from bellmds.ordination.design import Names

@@ -7,8 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from bellmds.arrays import Array
-from bellmds.numerics.constrained import Constrained, Hypothesis, explained_inertia, orthonormal
-from bellmds.numerics.correspondence import SMALLEST_EIGENVALUE, Standardised
+from bellmds.numerics.correspondence.axes import SMALLEST_EIGENVALUE, Standardised
+from bellmds.numerics.correspondence.constrained import (
+    Constrained,
+    Hypothesis,
+    explained_inertia,
+    orthonormal,
+)
 from bellmds.ordination.design import Design
 
 BY = ("term", "margin", "axis")

@@ -9,15 +9,15 @@ import numpy as np
 from bellmds import checks
 from bellmds.arrays import Array, Indices
 from bellmds.errors import InputError, announce
-from bellmds.numerics import constrained
-from bellmds.numerics.constrained import Constrained, Hypothesis, explained_inertia
-from bellmds.numerics.correspondence import (
+from bellmds.numerics.correspondence import constrained
+from bellmds.numerics.correspondence.axes import (
     SMALLEST_EIGENVALUE,
     Axes,
     Standardised,
     residual_axes,
     standardise,
 )
+from bellmds.numerics.correspondence.constrained import Constrained, Hypothesis, explained_inertia
 from bellmds.ordination.cca.effects import BY, Tester
 from bellmds.ordination.cca.result import CcaResult
 from bellmds.ordination.cca.variables import variable_fields

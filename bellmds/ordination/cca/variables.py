@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from bellmds.arrays import Array
-from bellmds.numerics.correspondence import Standardised, project_out
+from bellmds.numerics.correspondence.axes import Standardised
+from bellmds.numerics.linear import project_out
 from bellmds.ordination.design import Design, category_name
 
 

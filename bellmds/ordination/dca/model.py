@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 
 from bellmds import checks
-from bellmds.arrays import Array
+from bellmds.arrays import Array, Matrix
 from bellmds.errors import announce
-from bellmds.numerics.correspondence import Matrix, Standardised, compact, scaled, standardise
-from bellmds.numerics.detrending import (
+from bellmds.numerics.correspondence.axes import Standardised, compact, scaled, standardise
+from bellmds.numerics.correspondence.detrending import (
     DetrendedAxis,
     detrended_axes,
     downweights,
     final_eigenvalues,
 )
-from bellmds.numerics.rescaling import Rescaler
+from bellmds.numerics.correspondence.rescaling import Rescaler
 from bellmds.ordination.community import Abundances, Community, Labels, as_community, stored
 from bellmds.ordination.joint import JointResult, Scores, rank_doubts, table_fields
 from bellmds.ordination.placing import weighted_averages

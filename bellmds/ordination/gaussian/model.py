@@ -12,7 +12,7 @@ from bellmds.numerics.gaussian.fitting import Solution
 from bellmds.numerics.gaussian.objective import Objective, sample_terms
 from bellmds.numerics.gaussian.regression import deviance_table
 from bellmds.numerics.gaussian.standard_form import in_given_units, standard_form
-from bellmds.numerics.residual_eigen import project_out
+from bellmds.numerics.linear import project_out
 from bellmds.ordination.community import Community, Labels, as_community
 from bellmds.ordination.design import Design, Names, as_names, match_design
 from bellmds.ordination.gaussian import problem as problems

@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices
-from bellmds.numerics.correspondence import is_sparse
+from bellmds.arrays import Array, Indices, is_sparse
 from bellmds.numerics.gaussian.likelihood import Likelihood, independent_moments, log_sums
 from bellmds.ordination.ca.coding import indicator_table
 from bellmds.ordination.ca.preparing import as_answers

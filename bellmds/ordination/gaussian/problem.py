@@ -8,7 +8,7 @@ import numpy as np
 
 from bellmds.arrays import Array
 from bellmds.errors import BellmdsWarning, InputError, counted
-from bellmds.numerics.correspondence import Standardised, residual_axes, standardise
+from bellmds.numerics.correspondence.axes import Standardised, residual_axes, standardise
 from bellmds.numerics.gaussian.fitting import Solution, maximise
 from bellmds.numerics.gaussian.likelihood import Likelihood
 from bellmds.numerics.gaussian.objective import Objective

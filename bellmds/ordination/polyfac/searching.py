@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bellmds.arrays import Array
-from bellmds.numerics.correspondence import correspondence_analysis
+from bellmds.numerics.correspondence.axes import correspondence_analysis
 from bellmds.numerics.linear import axis_signs
 from bellmds.numerics.polynomial import Run, Surfaces, is_complete, monomials
 from bellmds.parallel import random_stream

@@ -3,9 +3,9 @@
 import numpy as np
 
 from bellmds.errors import counted, name_some
-from bellmds.numerics.unfolding import Run
-from bellmds.numerics.unfolding_problem import Problem, Solution
-from bellmds.numerics.unfolding_regions import Fixed, is_free
+from bellmds.numerics.unfolding.problem import Problem, Solution
+from bellmds.numerics.unfolding.regions import Fixed, is_free
+from bellmds.numerics.unfolding.smacof import Run
 from bellmds.ordination.rectangles import iteration_doubt
 from bellmds.ordination.unfold.cells import Cells, disconnection_doubts
 from bellmds.ordination.unfold.placing import Placer

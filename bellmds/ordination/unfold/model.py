@@ -7,8 +7,8 @@ import numpy as np
 from bellmds import checks
 from bellmds.arrays import Array
 from bellmds.errors import InputError, announce, name_some
-from bellmds.numerics.unfolding import Run
-from bellmds.numerics.unfolding_problem import Problem, Solution
+from bellmds.numerics.unfolding.problem import Problem, Solution
+from bellmds.numerics.unfolding.smacof import Run
 from bellmds.ordination.community import Labels
 from bellmds.ordination.design import Names
 from bellmds.ordination.rectangles import labelled_table, left_out, points_for

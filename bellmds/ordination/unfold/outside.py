@@ -8,7 +8,7 @@ import numpy as np
 
 from bellmds.arrays import Array, Indices
 from bellmds.errors import InputError, counted, name_some
-from bellmds.numerics.unfolding_regions import AxisRule, ByAxis, Linear, Region
+from bellmds.numerics.unfolding.regions import AxisRule, ByAxis, Linear, Region
 from bellmds.ordination.community import Abundances, as_community
 from bellmds.ordination.design import Columns, Design, Names, as_names, match_design
 from bellmds.ordination.unfold.cells import Cells

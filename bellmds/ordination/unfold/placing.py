@@ -7,8 +7,8 @@ import numpy as np
 
 from bellmds.arrays import Array
 from bellmds.errors import InputError, name_some
-from bellmds.numerics.unfolding_problem import Problem, Solution, place_points
-from bellmds.numerics.unfolding_regions import Fixed, Region
+from bellmds.numerics.unfolding.problem import Problem, Solution, place_points
+from bellmds.numerics.unfolding.regions import Fixed, Region
 from bellmds.ordination.rectangles import new_rows
 from bellmds.ordination.unfold.cells import Cells, require_no_negative, usable_cells
 from bellmds.tables.table import Table, axis_names

@@ -8,7 +8,7 @@ import numpy as np
 from bellmds import checks
 from bellmds.arrays import Array
 from bellmds.errors import InputError, counted, name_some, suggestion
-from bellmds.numerics.unfolding_regions import Centroids, Fixed
+from bellmds.numerics.unfolding.regions import Centroids, Fixed
 from bellmds.ordination.design import Names, as_names
 from bellmds.ordination.rectangles import align_cells, as_points, points_for
 from bellmds.ordination.unfold.cells import Cells

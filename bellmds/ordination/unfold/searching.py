@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bellmds.arrays import Array
-from bellmds.numerics.unfolding import Run
-from bellmds.numerics.unfolding_problem import Problem, Solution
+from bellmds.numerics.unfolding.problem import Problem, Solution
+from bellmds.numerics.unfolding.smacof import Run
 from bellmds.parallel import random_stream, run_tasks
 from bellmds.search import ITERATION_LIMIT, Search, Start, search
 

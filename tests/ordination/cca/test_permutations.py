@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 from scipy import sparse
 from scipy.stats import chisquare
 
-from bellmds.numerics.constrained import shuffled
+from bellmds.numerics.correspondence.constrained import shuffled
 from bellmds.ordination import cca
 from bellmds.parallel import random_stream
 from tests.support import data_path, load, reference

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import cdist
 
 from bellmds import InputError
-from bellmds.numerics import unfolding
+from bellmds.numerics.unfolding.smacof import Unfolding
 from bellmds.ordination import ca, unfold
 from bellmds.ordination.unfold import model
 from tests.ordination.unfold.planted import assert_consistent, error, joint, planted, ratio_stress
@@ -54,14 +54,14 @@ def test_loss_never_rises_and_is_that_of_the_result(options):
 @pytest.mark.parametrize("options", MODELS, ids=str)
 def test_plain_steps_descend_without_the_safeguard(options, monkeypatch):
     """The solver refuses a rise, so a wrong step could hide behind a flat history."""
-    gains, step = [], unfolding.Unfolding.step
+    gains, step = [], Unfolding.step
 
     def watched(self, state):
         points = step(self, state)
         gains.append(state.stress - self.loss.evaluate(points).stress)
         return points
 
-    monkeypatch.setattr(unfolding.Unfolding, "step", watched)
+    monkeypatch.setattr(Unfolding, "step", watched)
     data = planted(noise=0.2)[0]
     weights = np.random.default_rng(1).uniform(0.01, 3, data.shape)
     ranks = {"rank": np.arange(18) // 3}

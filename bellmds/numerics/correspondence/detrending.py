@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bellmds.arrays import Array
-from bellmds.numerics.correspondence import Matrix, Standardised, is_sparse, project_out, scaled
-from bellmds.numerics.linear import axis_signs
-from bellmds.numerics.rescaling import Rescaler, bin_numbers
+from bellmds.arrays import Array, Matrix, is_sparse
+from bellmds.numerics.correspondence.axes import Standardised, scaled
+from bellmds.numerics.correspondence.rescaling import Rescaler, bin_numbers
+from bellmds.numerics.linear import axis_signs, project_out
 
 NULL_AXIS = 1e-7  # an eigenvalue below this counts as zero
 _COMMON_SHARE = 0.2  # species rarer than this share of the commonest are downweighted

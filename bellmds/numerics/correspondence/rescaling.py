@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices
-from bellmds.numerics.correspondence import Standardised, is_sparse
+from bellmds.arrays import Array, Indices, is_sparse
+from bellmds.numerics.correspondence.axes import Standardised
 
 DISCONNECTED = 0.999  # above this eigenvalue there is no variance within sites to scale by
 _NO_VARIANCE = 1e-7  # of species scores whose whole variance is 1

@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from bellmds import checks
-from bellmds.arrays import Array, Indices
+from bellmds.arrays import Array, Indices, Matrix, is_sparse
+from bellmds.numerics.correspondence.eigen import residual_eigenpairs
 from bellmds.numerics.graph import connected_groups
-from bellmds.numerics.linear import axis_signs
-from bellmds.numerics.residual_eigen import Matrix, is_sparse, project_out, residual_eigenpairs
+from bellmds.numerics.linear import axis_signs, project_out
 
 SMALLEST_EIGENVALUE = 1e-12  # eigenvalues lie in [0, 1]; below this an axis is rounding error
 _FEWEST_CELLS_TO_COMPRESS = 1_000_000

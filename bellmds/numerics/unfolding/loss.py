@@ -10,7 +10,7 @@ import numpy as np
 
 from bellmds.arrays import Array
 from bellmds.numerics.compiled import summing_kernel
-from bellmds.numerics.unfolding_regression import Regression
+from bellmds.numerics.unfolding.regression import Regression
 
 _NEGLIGIBLE = 1e-12
 

@@ -1,29 +1,20 @@
 """The largest eigenpairs of Q'(I - BB')Q, for a dense or sparse Q whose norm is at most 1."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
 from bellmds import checks
-from bellmds.arrays import Array
+from bellmds.arrays import Array, Matrix, is_sparse
 from bellmds.errors import InputError
+from bellmds.numerics.linear import project_out
 
-Matrix = Any  # a numpy array or a scipy CSR array
 Product = Callable[[Array], Array]
 
 _LARGEST_DENSE_SIDE = 300
 _PATIENT_RESTARTS = 25  # of Lanczos, before another way is tried
 _MOST_BAND_OPERATIONS = 5e10
 _SHIFT = 1 + 1e-7  # just above every singular value
-
-
-def is_sparse(values: Any) -> bool:
-    return hasattr(values, "tocsr")
-
-
-def project_out(basis: Array, vectors: Array) -> Array:
-    return vectors - basis @ (basis.T @ vectors)
 
 
 def residual_eigenpairs(matrix: Matrix, basis: Array, count: int) -> tuple[Array, Array]:

@@ -6,12 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from bellmds.arrays import Array
-from bellmds.numerics.correspondence import correspondence_analysis
+from bellmds.numerics.correspondence.axes import correspondence_analysis
 from bellmds.numerics.linear import axis_signs, principal_axes
-from bellmds.numerics.unfolding import Run, Unfolding, relocate
-from bellmds.numerics.unfolding_loss import Loss, held_loss
-from bellmds.numerics.unfolding_regions import ByAxis, Fixed, Region
-from bellmds.numerics.unfolding_regression import (
+from bellmds.numerics.unfolding.loss import Loss, held_loss
+from bellmds.numerics.unfolding.regions import ByAxis, Fixed, Region
+from bellmds.numerics.unfolding.regression import (
     Interval,
     Monotone,
     Ratio,
@@ -19,6 +18,7 @@ from bellmds.numerics.unfolding_regression import (
     rank_ramps,
     value_ramps,
 )
+from bellmds.numerics.unfolding.smacof import Run, Unfolding, relocate
 
 _WARM_UP_ITERATIONS = 60
 _COLLAPSED = 0.002  # a spread of distances at which a descent is given up
@@ -220,8 +220,10 @@ def place_points(anchors: Array, disparities: Array, weights: Array) -> Array:
 
 
 def _with_averages(rows: Array | None, columns: Array | None, affinities: Array) -> Array:
+    """Both sets of points, where one that is not given lies at weighted averages of the other."""
     if rows is None:
+        assert columns is not None
         rows = affinities @ columns / affinities.sum(axis=1, keepdims=True)
-    elif columns is None:
+    if columns is None:
         columns = affinities.T @ rows / affinities.sum(axis=0)[:, None]
     return np.vstack((rows, columns))

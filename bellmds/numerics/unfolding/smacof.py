@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bellmds.arrays import Array
-from bellmds.numerics.unfolding_loss import Loss, State, column_sums, held_loss
-from bellmds.numerics.unfolding_regions import Centroids, Fixed, Region, is_free
+from bellmds.numerics.unfolding.loss import Loss, State, column_sums, held_loss
+from bellmds.numerics.unfolding.regions import Centroids, Fixed, Region, is_free
 
 _PERFECT = 1e-9  # stress
 _CALM_ITERATIONS = 3  # that gain less than the tolerance, in a row, end a descent

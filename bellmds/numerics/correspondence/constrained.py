@@ -10,14 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bellmds.arrays import Array, Indices
-from bellmds.numerics.correspondence import (
-    SMALLEST_EIGENVALUE,
-    Axes,
-    Standardised,
-    axes_of,
-    project_out,
-)
-from bellmds.numerics.linear import axis_signs
+from bellmds.numerics.correspondence.axes import SMALLEST_EIGENVALUE, Axes, Standardised, axes_of
+from bellmds.numerics.linear import axis_signs, project_out
 from bellmds.parallel import random_stream, run_tasks
 
 _CELLS_IN_A_BATCH = 500_000

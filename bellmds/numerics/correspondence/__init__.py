@@ -1,0 +1,1 @@
+"""Correspondence analysis: its axes and eigensolvers, constraints, detrending and rescaling."""
