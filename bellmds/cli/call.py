@@ -12,6 +12,7 @@ from bellmds.cli.flags import INPUT_FILE
 from bellmds.errors import InputError, counted, name_some
 from bellmds.printer.listing import Listing, Verbatim
 from bellmds.tables.configurations import read_configuration
+from bellmds.tables.cornell import Couplets
 from bellmds.tables.npy import read_array
 from bellmds.tables.options import Reading
 from bellmds.tables.pairs import Pairs
@@ -20,7 +21,7 @@ from bellmds.tables.sources import read_sources
 from bellmds.tables.table import Table
 from bellmds.tables.variables import Variables
 
-Read = TypeVar("Read", bound=Table | Variables | Pairs)
+Read = TypeVar("Read", bound=Table | Couplets | Variables | Pairs)
 
 _OF_CELLS = ("decimal", "skip", "header", "row_labels")
 _FLAGS_OF_KIND = {
@@ -66,6 +67,10 @@ class Call:
     def table(self, path: Path | None = None) -> Table:
         """A rectangular table of numbers: the input, or the file of some flag."""
         return self._stated(self._raw_file(path).table())
+
+    def abundances(self, path: Path | None = None) -> Table | Couplets:
+        """As `table`, but a Cornell file stays sparse."""
+        return self._stated(self._raw_file(path).abundances())
 
     def variables(self, path: Path | None = None) -> Variables:
         """A table of quantitative and categorical columns."""

@@ -10,6 +10,7 @@ from bellmds import checks
 from bellmds.arrays import Array, Indices, Mask, Matrix, is_sparse
 from bellmds.errors import InputError, counted, name_some
 from bellmds.numerics.correspondence.axes import linked_rows
+from bellmds.tables.cornell import Couplets
 from bellmds.tables.table import as_table, checked_labels, frame_labels, is_frame, numbered
 
 Labels = Iterable[object] | None
@@ -177,7 +178,12 @@ def row_totals(table: Abundances) -> Array:
 
 
 def _converted(data: Any, name: str) -> Abundances:
-    if is_frame(data) and hasattr(data, "sparse") and _fills_with_zero(data):
+    if isinstance(data, Couplets):
+        from scipy.sparse import coo_array
+
+        values = _compressed(coo_array((data.values, data.places), data.shape), data.name)
+        table = Abundances(values, data.rows, data.columns, data.name, True, data.columns_labelled)
+    elif is_frame(data) and hasattr(data, "sparse") and _fills_with_zero(data):
         rows, rows_labelled = frame_labels(data.index, data.shape[0], f"{name}, rows")
         columns, columns_labelled = frame_labels(data.columns, data.shape[1], f"{name}, columns")
         values = _compressed(data.sparse.to_coo(), name)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,14 @@ from bellmds.tables.reading import TableFile, kind_of_file, reading_of
 from bellmds.tables.table import Table, as_table, axis_names, checked_labels, numbered
 
 _FORMAT_CARD = re.compile(r" *\((\*\)|[^()]*[0-9(]*[FEDGI] *[0-9])", re.IGNORECASE)
+_EXPONENT = re.compile(r"R *= *([0-9]*\.?[0-9]+)")  # at the start of a punched title
+
+
+@dataclass(frozen=True, eq=False)
+class Configuration(Table):
+    """The coordinates of a result, with the exponent of the distances that they were fitted by."""
+
+    minkowski: float = 2.0
 
 
 def read_configuration(path: FilePath, dims: int | None = None, **reading: Any) -> Table:
@@ -49,7 +57,8 @@ def _solutions(path: FilePath) -> list[Table]:
         if not isinstance(labels := solution.get("labels"), list):
             raise InputError(f"{place}: has no labels")
         labels = checked_labels(labels, len(values), place)
-        tables.append(_table(values, labels, name, f"a result of {document['program']}"))
+        exponent = checks.number(f"{place}: minkowski", solution.get("minkowski", 2))
+        tables.append(_table(values, labels, name, f"a result of {document['program']}", exponent))
     return tables
 
 
@@ -65,19 +74,24 @@ def _configurations(deck: Deck) -> list[Table]:
     matrices = read_punched(deck)
     announce(deck.doubts)
     return [
-        _table(matrix.values, matrix.labels, deck.name, "punched cards")
+        _table(matrix.values, matrix.labels, deck.name, "punched cards", _exponent(matrix.title))
         for matrix in matrices
         if matrix.keyword == CONFIGURATION
     ]
 
 
-def _table(values: Any, labels: tuple[str, ...] | None, name: str, note: str) -> Table:
+def _exponent(title: str) -> float:
+    return float(match[1]) if (match := _EXPONENT.match(title)) else 2.0
+
+
+def _table(
+    values: Any, labels: tuple[str, ...] | None, name: str, note: str, exponent: float
+) -> Table:
     points, dims = values.shape
     labelled = labels is not None
     size = f"{counted(points, 'point')} in {counted(dims, 'dimension')}"
-    return Table(
-        values, labels or numbered(points), axis_names(dims), name, labelled, True, (note, size)
-    )
+    rows, axes = labels or numbered(points), axis_names(dims)
+    return Configuration(values, rows, axes, name, labelled, True, (note, size), exponent)
 
 
 def _chosen(tables: Sequence[Table], dims: int | None, name: str) -> Table:

@@ -6,9 +6,11 @@ of the samples, ten of eight columns to a card.
 
 import re
 from collections import Counter
+from dataclasses import dataclass
 
 import numpy as np
 
+from bellmds.arrays import Array, Indices
 from bellmds.cards.deck import Deck
 from bellmds.cards.formats import NUMBER_CODES, Format
 from bellmds.cards.images import Card
@@ -22,11 +24,36 @@ _NAMES_PER_CARD = 10
 Samples = dict[int, dict[int, float]]  # by the numbers of sample and species
 
 
+@dataclass(frozen=True, eq=False)
+class Couplets:
+    """A table as the cells that its file lists. All others are 0."""
+
+    values: Array
+    places: tuple[Indices, Indices]  # the row and the column of each value
+    rows: tuple[str, ...]
+    columns: tuple[str, ...]
+    name: str
+    columns_labelled: bool
+    notes: tuple[str, ...]
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.rows), len(self.columns)
+
+    def dense(self) -> Table:
+        require_memory(8.0 * len(self.rows) * len(self.columns), f"{self.name} as a dense table")
+        values = np.zeros(self.shape)
+        values[self.places] = self.values
+        return Table(
+            values, self.rows, self.columns, self.name, True, self.columns_labelled, self.notes
+        )
+
+
 def looks_cornell(text: str) -> bool:
     return bool(re.match(r"[^\r\n]*(\r*\n|\r) *\( *(\d*X *, *)?I\d+ *,", text[:400], re.IGNORECASE))
 
 
-def read_cornell(text: str, name: str) -> Table:
+def read_cornell(text: str, name: str) -> Couplets:
     deck = Deck(text, name, blanks="null")
     deck.title()
     layout = deck.format("the samples")
@@ -41,17 +68,19 @@ def read_cornell(text: str, name: str) -> Table:
     last_species = max(max(one, default=0) for one in samples.values())
     species_names, sample_names = _names(deck.cards[deck.position :], last_species, max(samples))
     width = max(last_species, len(species_names))
-    require_memory((8 * len(samples) + 100) * width, f"{name}, with {width:,} species,")
-    values = np.zeros((len(samples), width))
-    for row, abundances in zip(values, samples.values(), strict=True):
-        row[[species - 1 for species in abundances]] = list(abundances.values())
+    require_memory(300.0 * width, f"{name}, with {width:,} species,")
+    values = np.array([value for one in samples.values() for value in one.values()])
+    places = (
+        np.repeat(np.arange(len(samples)), [len(one) for one in samples.values()]),
+        np.array([species - 1 for one in samples.values() for species in one]),
+    )
     notes = [f"Cornell {'condensed' if condensed else 'full'} format"]
     notes.append(f"{counted(len(samples), 'sample')} by {width} species")
     if absent := [one for k, one in enumerate(sample_names, 1) if one and k not in samples]:
         notes.append(f"named but without cards, and left out: {name_some(absent)}")
     rows = _labels(sample_names, list(samples), notes)
     columns = _labels(species_names, list(range(1, width + 1)), notes)
-    return Table(values, rows, columns, name, True, bool(species_names), tuple(notes))
+    return Couplets(values, places, rows, columns, name, bool(species_names), tuple(notes))
 
 
 def _count(deck: Deck, layout: Format, fields: int | None) -> int:

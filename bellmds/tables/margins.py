@@ -10,7 +10,7 @@ from bellmds.errors import InputError, counted
 from bellmds.tables.cells import EMPTY, TEXT
 from bellmds.tables.grid import Grid
 from bellmds.tables.options import BLANK, Reading
-from bellmds.tables.table import checked_labels
+from bellmds.tables.table import NotNumbersError, checked_labels
 
 # Headings that announce a column of labels, even where the labels are numbers.
 _LABEL_HEADING = re.compile(
@@ -258,6 +258,7 @@ def require_numbers(body: Grid) -> None:
     cell = body.row(row)[column]
     if re.fullmatch(r"[-+]?(inf(inity)?|[0-9.]+e\+?[0-9]+)", cell, re.IGNORECASE):
         raise InputError(f"{body.place(row, column)}: the value {cell!r} is infinite.")
+    fault = InputError
     if re.fullmatch(r"[-+]?[0-9.,]+", cell):
         advice = "The file must keep to one decimal mark, which --decimal names."
     elif words.shape[1] > 1 and words[row].all():
@@ -265,14 +266,13 @@ def require_numbers(body: Grid) -> None:
     elif body.source.delimiter == BLANK and not column:
         advice = "Put labels of several words in quotation marks, or use --delimiter."
     elif len(words) > 1 and words[:, column].all():
+        fault = NotNumbersError
         advice = "The whole column is text: delete it, or for distances use --metric gower."
     elif body.fields[column] == 0 or body.lines[row] == 0:
         advice = "If it is a label, use --header or --row-labels; if missing, --missing-code."
     else:
         advice = f"If it stands for a missing value, use --missing-code {cell[:20]!r}."
-    raise InputError(
-        f"{body.place(row, column)}: expected a number, but found {cell[:40]!r}. {advice}"
-    )
+    raise fault(f"{body.place(row, column)}: expected a number, but found {cell[:40]!r}. {advice}")
 
 
 def require_rectangle(parts: Parts) -> None:

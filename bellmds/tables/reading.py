@@ -12,7 +12,7 @@ from bellmds.arrays import Array
 from bellmds.errors import InputError, suggestion
 from bellmds.files import FilePath, read_bytes
 from bellmds.tables import npy
-from bellmds.tables.cornell import looks_cornell, read_cornell
+from bellmds.tables.cornell import Couplets, looks_cornell, read_cornell
 from bellmds.tables.grid import Grid, Source, make_grid
 from bellmds.tables.matrices import grid_proximities
 from bellmds.tables.options import BLANK, Reading
@@ -88,7 +88,7 @@ class TableFile:
     def __init__(self, path: FilePath, reading: Reading, name: str | None = None) -> None:
         self.name, self.reading = name or Path(path).name, reading
         self.kind = kind_of_file(path)
-        self.content: Array | Workbook | Table | Source
+        self.content: Array | Workbook | Couplets | Source
         if self.kind == "npy":
             self.content = npy.read_array(path, reading.missing_code)
         elif self.kind == "xlsx":
@@ -102,6 +102,10 @@ class TableFile:
 
     def table(self) -> Table:
         return self._read(grid_table, lambda table: table)
+
+    def abundances(self) -> Table | Couplets:
+        """As `table`, but a Cornell file stays sparse."""
+        return self.content if isinstance(self.content, Couplets) else self.table()
 
     def variables(self, categorical: Collection[str] = ()) -> Variables:
         return self._read(partial(grid_variables, categorical=categorical), as_variables)
@@ -130,8 +134,8 @@ class TableFile:
 
     def _read(self, from_grid: Callable[[Grid, Reading], T], from_table: Callable[[Table], T]) -> T:
         content, reading = self.content, self.reading
-        if isinstance(content, Table):
-            return from_table(content)
+        if isinstance(content, Couplets):
+            return from_table(content.dense())
         if isinstance(content, Workbook):
             sheet = content.choose(reading.sheet, yielding=reading.yielding)
             content = content.source(sheet, reading.decimal)

@@ -11,6 +11,10 @@ from bellmds.arrays import Array, Indices
 from bellmds.errors import InputError, name_some
 
 
+class NotNumbersError(InputError):
+    """A table holds text, so a program that also takes categories can say how."""
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     """Numbers with row and column labels. NaN is missing."""
@@ -91,7 +95,7 @@ def as_numbers(data: Any, name: str) -> Array:
             return np.asarray(data.mask(data.isna(), np.nan).astype(np.float64))
         return np.asarray(data, dtype=np.float64)
     except (TypeError, ValueError) as error:
-        raise InputError(f"{name} must be an array of numbers: {error}") from None
+        raise NotNumbersError(f"{name} must be an array of numbers: {error}") from None
 
 
 def as_table(data: Any, name: str = "data") -> Table:

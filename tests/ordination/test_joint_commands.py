@@ -6,6 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from bellmds.ordination import ca, cca, dca
+from bellmds.tables.cornell import Couplets
 from tests.support import bellmds, data_path, load, solutions
 
 SPECIES, ENV = data_path("dune_species"), data_path("dune_environment")
@@ -127,3 +128,17 @@ def test_every_chart_can_be_drawn():
     for result in (ca.fit(counts), dca.fit(counts, dims=2), cca.fit(counts, env=env)):
         for name, chart in result.charts().items():
             assert result.plot(name, ax=Figure().subplots()).get_title() == chart.title
+
+
+@pytest.mark.parametrize("program", ["ca", "dca", "cca", "gaussian"])
+def test_a_cornell_file_stays_sparse(tmp_path, monkeypatch, program):
+    cards = ["Dune meadows", "(I3,I3,F3.0)", "1"]
+    cards += [f"{i + 1:3}{j + 1:3}{DUNE.values[i, j]:3.0f}" for i, j in np.argwhere(DUNE.values)]
+    path = tmp_path / "dune.cep"
+    path.write_text("\n".join([*cards, "  0", ""]))
+    flags = {"cca": ["--env", ENV], "gaussian": ["--starts", 1]}.get(program, [])
+    [dense] = solutions(tmp_path, program, SPECIES, "--place", SPECIES, *flags)
+    monkeypatch.delattr(Couplets, "dense")
+    [sparse] = solutions(tmp_path, program, path, "--place", path, *flags)
+    for field in ("coordinates", "column_coordinates", "placed_coordinates"):
+        assert_allclose(sparse[field], dense[field], atol=1e-4)

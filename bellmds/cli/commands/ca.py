@@ -12,6 +12,7 @@ from bellmds.errors import InputError
 from bellmds.ordination import ca
 from bellmds.ordination.ca.listing import print_result
 from bellmds.results import Result
+from bellmds.tables.table import NotNumbersError
 
 
 def _numbers(_: Any, __: Any, texts: tuple[str, ...]) -> list[float]:
@@ -51,12 +52,11 @@ def command(call: Call, dims: tuple[int, ...], place: Path | None, **options: An
     \b
     Example:  bellmds ca dune_species.csv --dims 3 --plot map.png
     """
-    read = call.variables if options["multiple"] or options["categorical"] else call.table
+    read = call.variables if options["multiple"] or options["categorical"] else call.abundances
     try:
         data = read()
-    except InputError as error:
-        hint = " For a table of categories, add --multiple." * ("column is text" in str(error))
-        raise InputError(f"{error}{hint}") from None
+    except NotNumbersError as error:
+        raise InputError(f"{error} For a table of categories, add --multiple.") from None
     new = read(place) if place else None
     results: list[Result] = []
     for count in dims:

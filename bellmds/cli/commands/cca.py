@@ -41,10 +41,10 @@ def command(call: Call, dims: tuple[int, ...], **options: Any) -> list[Result]:
     Example:  bellmds cca dune_species.csv --env dune_environment.csv \\
                   --terms Management --condition A1,Moisture --permutations 999
     """
-    data = call.table()
+    data = call.abundances()
     for name, read in (
         ("env", call.variables),
-        ("place", call.table),
+        ("place", call.abundances),
         ("place_env", call.variables),
     ):
         options[name] = read(options[name]) if options[name] else None

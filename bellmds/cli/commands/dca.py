@@ -43,7 +43,7 @@ def command(call: Call, dims: tuple[int, ...], place: Path | None, **options: An
     \b
     Example:  bellmds dca dune_species.csv --downweight --plot map.png
     """
-    data, new = call.table(), call.table(place) if place else None
+    data, new = call.abundances(), call.abundances(place) if place else None
     echoed = ("rescalings", "shortest", "downweight", "tolerance", "iterations")
     results: list[Result] = []
     for count in dims:

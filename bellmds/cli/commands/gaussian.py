@@ -57,7 +57,7 @@ def command(
     \b
     Example:  bellmds gaussian spiders28_species.csv --plot curves.png
     """
-    read = call.variables if options["kind"] == "nominal" else call.table
+    read = call.variables if options["kind"] == "nominal" else call.abundances
     table = read()
     options["env"] = call.variables(env) if env else None
     options["place"] = read(place) if place else None

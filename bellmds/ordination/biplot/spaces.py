@@ -21,6 +21,7 @@ from bellmds.ordination.biplot.coding import Coded
 from bellmds.progress import progress
 from bellmds.results import Result
 from bellmds.tables.aligning import align_rows
+from bellmds.tables.configurations import Configuration
 from bellmds.tables.table import Table, as_table, axis_names, numbered, require_complete
 from bellmds.tables.variables import Variables
 
@@ -138,9 +139,11 @@ def _decompose(terms: Sequence[Term], count: int | None) -> tuple[Array, Axes]:
 def given_coordinates(configuration: Any, samples: Variables, dims: int | None) -> Array:
     """The coordinates of a result, Table, DataFrame or array, in the order of the samples."""
     name = "the configuration"
+    if isinstance(configuration, Result | Configuration) and (
+        (exponent := getattr(configuration, "minkowski", 2)) != 2
+    ):
+        raise InputError(f"{name} must be Euclidean, but its Minkowski exponent is {exponent:g}")
     if isinstance(configuration, Result):
-        if getattr(configuration, "minkowski", 2) != 2:
-            raise InputError("the configuration must be Euclidean, with a Minkowski exponent of 2")
         labels, axes = configuration.labels, axis_names(configuration.dims)
         # A result of unlabelled data has our own numbers for labels.
         labelled = labels != numbered(len(labels)) or set(labels) == set(samples.rows)

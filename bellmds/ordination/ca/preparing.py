@@ -21,7 +21,7 @@ from bellmds.ordination.community import (
 )
 from bellmds.ordination.design import Names, as_names
 from bellmds.ordination.placing import NEW_DATA, named_like
-from bellmds.tables.table import checked_labels
+from bellmds.tables.table import NotNumbersError, checked_labels
 from bellmds.tables.variables import Variables, as_variables
 
 
@@ -88,9 +88,7 @@ def prepare(
 def _counts(data: Any, labels: Labels, column_labels: Labels) -> Abundances:
     try:
         return as_abundances(data, labels=labels, column_labels=column_labels)
-    except InputError as error:
-        if "array of numbers" not in str(error):
-            raise
+    except NotNumbersError as error:
         raise InputError(f"{error}. For a table of categories, use multiple=True.") from None
 
 

@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -89,3 +91,15 @@ def test_pictures_and_tables(tmp_path, dims):
     bellmds(*MIXED, "--dims", dims, "--plot", picture, "--csv", table, "--csv-table", "marks")
     assert "Haypastu" in picture.read_text()
     assert table.read_text().splitlines()[1].startswith("A1=3,")
+
+
+def test_a_file_of_a_city_block_configuration_is_refused(tmp_path):
+    points = np.random.default_rng(0).normal(size=(20, 2))
+    solution = {"labels": list(range(1, 21)), "coordinates": points.tolist(), "minkowski": 1}
+    document = {"format": 1, "program": "kyst", "solutions": [solution]}
+    (tmp_path / "map.json").write_text(json.dumps(document))
+    rows = "".join(f"{x:.3f} {y:.3f}\n" for x, y in points)
+    (tmp_path / "map.punch").write_text(f"CONFIGURATION\nR=1 MEADOWS\n 20  2\n(*)\n{rows}")
+    for name in ("map.json", "map.punch"):
+        refusal = bellmds(*MIXED, "--configuration", tmp_path / name, code=2)
+        assert "its Minkowski exponent is 1" in refusal.stderr
