@@ -1,10 +1,16 @@
-"""Flags that the commands for samples-by-species tables share."""
+"""What the commands for samples-by-species tables share: flags, and the reading of their files."""
 
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
 
 import click
 
 from bellmds.cli import flags
+from bellmds.cli.call import Call
+
+Fitted = TypeVar("Fitted")
+
+_CONFIGURATIONS = ("configuration", "start", "column_start")
 
 
 def _no_terms(_: Any, __: Any, names: tuple[str, ...] | None) -> tuple[str, ...] | None:
@@ -50,3 +56,24 @@ scaling = flags.together(
 place = click.option(
     "--place", type=flags.INPUT_FILE, help="New samples, in the form of INPUT, to put on the axes."
 )
+
+
+def read_files(options: dict[str, Any], read: Callable[..., Any], *names: str) -> None:
+    """Replace the paths that were given for these options by what their files hold."""
+    options |= {name: read(options[name]) for name in names if options[name]}
+
+
+def fit_each(
+    call: Call,
+    fit: Callable[..., Fitted],
+    data: Any,
+    dims: Sequence[int | None] | None,
+    options: dict[str, Any],
+) -> list[Fitted]:
+    """One result for each dimensionality. A file of several solutions gives each its own."""
+    paths = {name: options[name] for name in _CONFIGURATIONS if options.get(name)}
+    results = []
+    for count in dims or [None]:
+        points = {name: call.configuration(path, count) for name, path in paths.items()}
+        results.append(fit(data, dims=count, **options | points))
+    return results

@@ -1,6 +1,5 @@
 """Tables of abundances, samples by species: accepting them, and the checks that all need."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,10 +9,9 @@ from bellmds import checks
 from bellmds.arrays import Array, Indices, Mask, Matrix, is_sparse
 from bellmds.errors import InputError, counted, name_some
 from bellmds.numerics.correspondence.axes import linked_rows
+from bellmds.ordination.labels import Labels, left_out, relabelled
 from bellmds.tables.cornell import Couplets
-from bellmds.tables.table import as_table, checked_labels, frame_labels, is_frame, numbered
-
-Labels = Iterable[object] | None
+from bellmds.tables.table import as_table, frame_labels, is_frame, numbered
 
 WAY_OUT = "Use --drop-empty (drop_empty=True) to leave such samples out."
 _MOST_GROUPS_NAMED = 6
@@ -76,11 +74,11 @@ class Community(Abundances):
 
     @property
     def dropped_rows(self) -> tuple[str, ...]:
-        return _others(self.source.rows, self.kept_rows)
+        return left_out(self.source.rows, self.kept_rows)
 
     @property
     def dropped_columns(self) -> tuple[str, ...]:
-        return _others(self.source.columns, self.kept_columns)
+        return left_out(self.source.columns, self.kept_columns)
 
     @property
     def doubts(self) -> list[str]:
@@ -132,12 +130,7 @@ def as_abundances(
 ) -> Abundances:
     """From an array, DataFrame, Table or scipy sparse matrix. Negative cells are refused."""
     table = data if isinstance(data, Abundances) else _converted(data, name)
-    if labels is not None:
-        rows = checked_labels(labels, len(table.rows), "labels")
-        table = replace(table, rows=rows, rows_labelled=True)
-    if column_labels is not None:
-        columns = checked_labels(column_labels, len(table.columns), "column_labels")
-        table = replace(table, columns=columns, columns_labelled=True)
+    table = relabelled(table, labels, column_labels)
     if (negative := stored(table.values) < 0).any():
         place, value = table.describe_first(negative)
         raise InputError(
@@ -238,10 +231,6 @@ def _community(source: Abundances, rows: Indices) -> Community:
         kept_columns=columns,
         groups=tuple(linked_rows(table.values)),
     )
-
-
-def _others(labels: tuple[str, ...], kept: Indices) -> tuple[str, ...]:
-    return tuple(labels[i] for i in np.delete(np.arange(len(labels)), kept))
 
 
 def _and_more(faulty: Mask) -> str:

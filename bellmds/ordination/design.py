@@ -1,6 +1,6 @@
 """Explanatory variables: matching them to the samples, and coding them as columns of numbers."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,10 +11,9 @@ from bellmds.arrays import Array
 from bellmds.errors import InputError, name_some
 from bellmds.numerics.linear import project_out
 from bellmds.ordination.community import WAY_OUT, Community, row_totals
+from bellmds.ordination.labels import Names, as_names
 from bellmds.tables.aligning import label_order
 from bellmds.tables.variables import Variable, Variables, as_variables
-
-Names = str | Iterable[object]
 
 MOST_COLUMNS = 2000  # of coded variables; more usually means a column of names
 _CONSTANT = 1e-13  # a standard deviation below this share of the largest value is rounding error
@@ -92,12 +91,6 @@ def match_design(
         community = community.without_rows(incomplete)
         variables = variables.take_rows(np.flatnonzero(~incomplete))
     return community, _design(variables, wanted, covariables, row_totals(community))
-
-
-def as_names(names: Names | None) -> tuple[str, ...]:
-    """One name or several as distinct texts."""
-    listed = [names] if isinstance(names, str) or not isinstance(names, Iterable) else names
-    return () if names is None else tuple(dict.fromkeys(map(str, listed)))
 
 
 def indicators(variable: Variable) -> dict[str, Array]:

@@ -12,7 +12,7 @@ from bellmds.errors import InputError, announce, counted
 from bellmds.numerics.correspondence.axes import SMALLEST_EIGENVALUE, Standardised
 from bellmds.ordination.community import Abundances, Community, as_abundances
 from bellmds.ordination.placing import NEW_DATA, named_like, weighted_averages
-from bellmds.results import Result
+from bellmds.ordination.result import RowsAndColumnsResult
 from bellmds.tables.table import Table, axis_names
 
 if TYPE_CHECKING:
@@ -25,17 +25,11 @@ class Scores(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class JointResult(Result):
-    column_labels: tuple[str, ...]
-    column_coordinates: Array  # (columns, dims)
+class JointResult(RowsAndColumnsResult):
     eigenvalues: Array
     inertia: float  # the table's chi-square over its total
     masses: Array  # (rows,): each row's share of the total
     column_masses: Array
-    dropped_rows: tuple[str, ...]
-    dropped_columns: tuple[str, ...]
-    placed_labels: tuple[str, ...] = ()
-    placed_coordinates: Array
     _community: Community
 
     def place(self, data: Any) -> Array:
@@ -43,13 +37,6 @@ class JointResult(Result):
         _, coordinates, doubts = self._place(data)
         announce(doubts)
         return coordinates
-
-    def tables(self) -> dict[str, Table]:
-        columns = by_axis(self.column_coordinates, self.column_labels)
-        tables = {**super().tables(), "column_coordinates": columns}
-        if self.placed_labels:
-            tables["placed"] = by_axis(self.placed_coordinates, self.placed_labels)
-        return tables
 
     def _chart_of_no_axes(self) -> "dict[str, Chart]":
         from bellmds.plots.charts import Points, map_chart
@@ -139,10 +126,6 @@ def eigenvalue_table(eigenvalues: Array, inertia: float) -> Table:
     return Table(values, axis_names(len(eigenvalues)), names)
 
 
-def by_axis(values: Array, labels: tuple[str, ...]) -> Table:
-    return Table(values, labels, axis_names(values.shape[1]))
-
-
 def table_fields(community: Community, table: Standardised, dims: int) -> dict[str, Any]:
     """The fields of a JointResult that come straight from the table."""
     return {
@@ -153,6 +136,7 @@ def table_fields(community: Community, table: Standardised, dims: int) -> dict[s
         "inertia": float(table.row_inertias().sum()),
         "masses": table.row_roots**2,
         "column_masses": table.column_roots**2,
+        "placed_labels": (),
         "placed_coordinates": np.zeros((0, dims)),
         "_community": community,
     }

@@ -55,10 +55,6 @@ def print_plots(
     plot_key(listing, marks)
 
 
-def placed_layers(result: JointResult) -> list[Points]:
-    return optional_points(result.placed_coordinates, result.placed_labels, "Placed")
-
-
 def optional_points(positions: Array, labels: Sequence[str], name: str) -> list[Points]:
     return [Points(positions, labels, name)] if labels else []
 

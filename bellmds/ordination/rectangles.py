@@ -1,4 +1,4 @@
-"""What `unfold` and `polyfac` share: a table with weighted cells, and points for its rows."""
+"""Tables with weighted cells, for `unfold` and `polyfac`, and given points for a table's rows."""
 
 from dataclasses import replace
 from typing import Any
@@ -7,20 +7,11 @@ import numpy as np
 
 from bellmds.arrays import Array, Indices
 from bellmds.errors import InputError, counted, name_some
-from bellmds.ordination.community import Labels
+from bellmds.ordination.community import Abundances
+from bellmds.ordination.labels import left_out
+from bellmds.results import Result
 from bellmds.tables.aligning import align_rows, label_order
-from bellmds.tables.table import Table, as_table, checked_labels, require_complete
-
-
-def labelled_table(data: Any, labels: Labels, column_labels: Labels) -> Table:
-    table = as_table(data)
-    if labels is not None:
-        rows = checked_labels(labels, len(table.rows), "labels")
-        table = replace(table, rows=rows, rows_labelled=True)
-    if column_labels is not None:
-        columns = checked_labels(column_labels, len(table.columns), "column_labels")
-        table = replace(table, columns=columns, columns_labelled=True)
-    return table
+from bellmds.tables.table import Table, as_table, require_complete
 
 
 def weighted_cells(table: Table, weights: Any) -> tuple[Table, Array]:
@@ -48,10 +39,6 @@ def lines_with_data(table: Table, weights: Array, drop_empty: bool) -> tuple[Ind
             f"{name_some(empty)}. Use --drop-empty (drop_empty=True) to leave such rows out."
         )
     return np.flatnonzero(filled), np.flatnonzero(weights.any(axis=0))
-
-
-def left_out(labels: tuple[str, ...], kept: Indices) -> tuple[str, ...]:
-    return tuple(labels[i] for i in np.delete(np.arange(len(labels)), kept))
 
 
 def dropping_doubts(source: Table, rows: Indices, columns: Indices) -> list[str]:
@@ -91,7 +78,7 @@ def align_cells(other: Table, table: Table) -> Table:
     ).transposed()
 
 
-def kept_rows_of(other: Table, source: Table, kept: Indices) -> Table:
+def kept_rows_of(other: Table, source: Table | Abundances, kept: Indices) -> Table:
     """The rows of `other` for the `kept` rows of `source`. The rest may be there or not."""
     if other.rows_labelled and source.rows_labelled:
         wanted = [source.rows[i] for i in kept]
@@ -105,7 +92,9 @@ def kept_rows_of(other: Table, source: Table, kept: Indices) -> Table:
     )
 
 
-def points_for(data: Any, name: str, source: Table, kept: Indices, dims: int | None) -> Array:
+def points_for(
+    data: Any, name: str, source: Table | Abundances, kept: Indices, dims: int | None
+) -> Array:
     """The first `dims` coordinates, or all, of the `kept` rows of `source`."""
     points = kept_rows_of(as_points(data, name), source, kept)
     if dims and dims > len(points.columns):
@@ -119,7 +108,9 @@ def points_for(data: Any, name: str, source: Table, kept: Indices, dims: int | N
 
 def as_points(data: Any, name: str) -> Table:
     """Coordinates as a table. A vector is one dimension."""
-    if hasattr(data, "to_frame") and not hasattr(data, "columns"):  # a Series, or a result
+    if isinstance(data, Result):
+        data = replace(data.tables()["coordinates"], name=name)
+    elif hasattr(data, "to_frame") and not hasattr(data, "columns"):  # a Series
         data = data.to_frame()
     elif isinstance(data, list | tuple | np.ndarray) and all(map(np.isscalar, data)):
         data = np.reshape(data, (-1, 1))

@@ -8,6 +8,7 @@ import click
 
 from bellmds.cli import flags
 from bellmds.cli.call import Call
+from bellmds.cli.ordination_flags import fit_each, read_files
 from bellmds.cli.program import program
 from bellmds.errors import InputError
 from bellmds.ordination.biplot import coding, fit
@@ -59,8 +60,6 @@ def command(
     distance: Sequence[str],
     routines: Routines | None,
     weights: Sequence[str],
-    configuration: Path | None,
-    place: Path | None,
     write_distances: Path | None,
     **options: Any,
 ) -> list[Result]:
@@ -75,11 +74,8 @@ def command(
     table = call.variables()
     options["distance"] = [_distance(item, routines or {}) for item in distance]
     options["weights"] = _weights(weights)
-    options["place"] = call.variables(place) if place else None
-    results = []
-    for count in dims or [None]:
-        given = call.configuration(configuration, count) if configuration else None
-        results.append(fit(table, dims=count, configuration=given, **options))
+    read_files(options, call.variables, "place")
+    results = fit_each(call, fit, table, dims, options)
     print_settings(call.listing, results[0])
     for result in results:
         print_solution(call.listing, result)

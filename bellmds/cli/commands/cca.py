@@ -6,6 +6,7 @@ import click
 
 from bellmds.cli import flags, ordination_flags
 from bellmds.cli.call import Call
+from bellmds.cli.ordination_flags import read_files
 from bellmds.cli.program import program
 from bellmds.ordination import cca
 from bellmds.ordination.cca.listing import print_result
@@ -42,12 +43,8 @@ def command(call: Call, dims: tuple[int, ...], **options: Any) -> list[Result]:
                   --terms Management --condition A1,Moisture --permutations 999
     """
     data = call.abundances()
-    for name, read in (
-        ("env", call.variables),
-        ("place", call.abundances),
-        ("place_env", call.variables),
-    ):
-        options[name] = read(options[name]) if options[name] else None
+    read_files(options, call.abundances, "place")
+    read_files(options, call.variables, "env", "place_env")
     settings: dict[str, Cell] = {}
     if options["permutations"]:
         settings = {name: options[name] for name in ("permutations", "seed")}

@@ -1,12 +1,12 @@
 """`bellmds gaussian`."""
 
-from pathlib import Path
 from typing import Any
 
 import click
 
 from bellmds.cli import flags, ordination_flags
 from bellmds.cli.call import Call
+from bellmds.cli.ordination_flags import fit_each, read_files
 from bellmds.cli.program import program
 from bellmds.ordination.gaussian import fit
 from bellmds.ordination.gaussian.listing import print_settings, print_solution
@@ -39,15 +39,7 @@ from bellmds.results import Result
 @flags.tolerance(1e-13)
 @click.option("--place", type=flags.INPUT_FILE, help="A table of new samples to give scores to.")
 @flags.drop_empty
-def command(
-    call: Call,
-    dims: tuple[int, ...] | None,
-    configuration: Path | None,
-    start: Path | None,
-    env: Path | None,
-    place: Path | None,
-    **options: Any,
-) -> list[Result]:
+def command(call: Call, dims: tuple[int, ...] | None, **options: Any) -> list[Result]:
     """Gaussian ordination: bell-shaped response curves, fitted by maximum likelihood.
 
     INPUT has samples in rows and species in columns. The samples' scores are estimated with the
@@ -59,13 +51,9 @@ def command(
     """
     read = call.variables if options["kind"] == "nominal" else call.abundances
     table = read()
-    options["env"] = call.variables(env) if env else None
-    options["place"] = read(place) if place else None
-    results = []
-    for count in dims or [None]:
-        for name, path in (("configuration", configuration), ("start", start)):
-            options[name] = call.configuration(path, count) if path else None
-        results.append(fit(table, dims=count, **options))
+    read_files(options, call.variables, "env")
+    read_files(options, read, "place")
+    results = fit_each(call, fit, table, dims, options)
     echoed = ("tolerances", "guard", "seed", "tolerance")
     settings = {name: options[name] for name in echoed} | {"iteration limit": options["iterations"]}
     print_settings(call.listing, results[0], settings)

@@ -6,6 +6,7 @@ import click
 
 from bellmds.cli import flags
 from bellmds.cli.call import Call
+from bellmds.cli.ordination_flags import fit_each, read_files
 from bellmds.cli.program import program
 from bellmds.ordination.polyfac import fit, model
 from bellmds.ordination.polyfac.listing import print_settings, print_solution
@@ -40,15 +41,10 @@ def command(call: Call, dims: tuple[int, ...] | None, **options: Any) -> list[Re
       bellmds polyfac spiders28_species.csv --env spiders28_environment.csv --terms WaterCon
     """
     table = call.table()
-    for name, read in (("weights", call.table), ("place", call.table), ("env", call.variables)):
-        options[name] = options[name] and read(options[name])
-    files = {name: options.pop(name) for name in ("configuration", "start")}
-    results: list[Result] = []
-    for count in dims or (None,):
-        options |= {name: call.configuration(path, count) for name, path in files.items() if path}
-        result = fit(table, dims=count, **options)
-        if not results:
-            print_settings(call.listing, result)
+    read_files(options, call.table, "weights", "place")
+    read_files(options, call.variables, "env")
+    results = fit_each(call, fit, table, dims, options)
+    print_settings(call.listing, results[0])
+    for result in results:
         print_solution(call.listing, result)
-        results.append(result)
-    return results
+    return [*results]

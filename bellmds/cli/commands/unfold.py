@@ -1,12 +1,12 @@
 """`bellmds unfold`."""
 
-from pathlib import Path
 from typing import Any
 
 import click
 
 from bellmds.cli import flags
 from bellmds.cli.call import Call
+from bellmds.cli.ordination_flags import fit_each, read_files
 from bellmds.cli.program import program
 from bellmds.ordination.unfold import cells, fit, model
 from bellmds.ordination.unfold.listing import print_settings, print_solution
@@ -100,20 +100,10 @@ def command(call: Call, dims: tuple[int, ...] | None, **options: Any) -> list[Re
       bellmds unfold dune_species.csv --kind abundances --env dune_environment.csv --order Moisture
     """
     table = call.table()
-    for names, read in (
-        (("weights", "membership", "place"), call.table),
-        (("env", "column_env"), call.variables),
-    ):
-        options |= {name: read(options[name]) for name in names if options[name]}
-    files: dict[str, Path | None] = {
-        name: options.pop(name) for name in ("configuration", "start", "column_start")
-    }
-    results: list[Result] = []
-    for count in dims or (None,):
-        options |= {name: call.configuration(path, count) for name, path in files.items() if path}
-        result = fit(table, dims=count, **options)
-        if not results:
-            print_settings(call.listing, result)
+    read_files(options, call.table, "weights", "membership", "place")
+    read_files(options, call.variables, "env", "column_env")
+    results = fit_each(call, fit, table, dims, options)
+    print_settings(call.listing, results[0])
+    for result in results:
         print_solution(call.listing, result)
-        results.append(result)
-    return results
+    return [*results]

@@ -17,8 +17,7 @@ _MOST_SERIES = 7  # of colours that can be told apart
 
 def charts(result: "BiplotResult") -> dict[str, Chart]:
     samples: list[Layer] = [Points(result.coordinates, result.labels, "samples")]
-    if result.placed_labels:
-        samples.append(Points(result.placed_coordinates, result.placed_labels, "placed"))
+    samples += result._placed_layers()
     names = [f"Dimension {k} ({v:.1%})" for k, v in enumerate(result.vaf_by_dimension, 1)]
     title = "Generalised biplot"
     roots = Bars(result.eigenvalues, numbered(len(result.eigenvalues)))

@@ -13,6 +13,7 @@ from bellmds import checks
 from bellmds.arrays import Array
 from bellmds.errors import InputError, name_some, suggestion
 from bellmds.numerics import additive_distances as additive
+from bellmds.ordination.labels import as_names
 from bellmds.tables.variables import Variable, Variables
 
 Distance = str | Callable[[Any, Any], float]
@@ -86,10 +87,6 @@ def _as_number(name: str) -> str:
         return name
 
 
-def names_of(option: Collection[str]) -> list[str]:
-    return [option] if isinstance(option, str) else [str(name) for name in option]
-
-
 def require_chosen(
     option: str, names: Collection[str], table: Variables, chosen: Collection[str]
 ) -> None:
@@ -110,7 +107,7 @@ def code_variables(
 ) -> tuple[Coded, ...]:
     """The coding of `table`, the part of `whole` that is analysed. The options are `fit`'s."""
     checks.choice("scale", scale, SCALES)
-    (general, particular), log = _sorted_distances(distance), names_of(log)
+    (general, particular), log = _sorted_distances(distance), as_names(log)
     require_chosen("distance", particular, whole, chosen)
     require_chosen("log", log, whole, chosen)
     defaults, coded = _defaults(general, table), []

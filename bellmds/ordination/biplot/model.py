@@ -1,7 +1,7 @@
 """The generalised biplot: `fit` and its result."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,8 +14,9 @@ from bellmds.ordination.biplot.coding import Distance
 from bellmds.ordination.biplot.layout import Layout, lay_out
 from bellmds.ordination.biplot.spaces import EIGENVALUES_KEPT, Space
 from bellmds.ordination.biplot.trajectories import Trajectory
-from bellmds.results import Result
-from bellmds.tables.table import Table, as_table, axis_names, checked_labels, numbered
+from bellmds.ordination.labels import as_names, relabelled
+from bellmds.ordination.result import OrdinationResult
+from bellmds.tables.table import Table, as_table, axis_names, numbered
 from bellmds.tables.variables import as_variables
 
 if TYPE_CHECKING:
@@ -26,7 +27,7 @@ RULES = ("centroid", "sum")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class BiplotResult(Result):
+class BiplotResult(OrdinationResult):
     """Samples, category points and trajectories in one space. docs/biplot.md lists the fields."""
 
     program = "biplot"
@@ -56,8 +57,6 @@ class BiplotResult(Result):
     regression: str | None  # this and the next two, for a given configuration
     stress: float | None
     interpolation_error: float | None
-    placed_labels: tuple[str, ...]
-    placed_coordinates: Array
     _layout: Layout
     _columns: tuple[str, ...]  # all those of the fitted table
 
@@ -97,8 +96,6 @@ class BiplotResult(Result):
         tables["variables"] = Table(by_variable, self.variables, ("weight", "share", "vaf"))
         roots = np.column_stack([self.eigenvalues, self.eigenvalues / self.total])
         tables["eigenvalues"] = Table(roots, numbered(len(roots)), ("eigenvalue", "share"))
-        if self.placed_labels:
-            tables["placed"] = Table(self.placed_coordinates, self.placed_labels, axes)
         return tables
 
     def charts(self) -> "dict[str, Chart]":
@@ -155,10 +152,8 @@ def fit(
     """
     _check_options(dims, rule, joint, configuration is not None, regression)
     whole = as_variables(as_table(data) if isinstance(data, Table) else data, "data", categorical)
-    if labels is not None:
-        rows = checked_labels(labels, len(whole.rows), "labels")
-        whole = replace(whole, rows=rows, rows_labelled=True)
-    variables = [] if variables is None else coding.names_of(variables)
+    whole = relabelled(whole, labels)
+    variables = as_names(variables)
     weights = choosing.checked_weights(weights)
     table, doubts = choosing.chosen_variables(whole, variables, weights, drop_empty)
     coded = coding.code_variables(whole, table, variables, distance, scale, log, weights)

@@ -7,7 +7,6 @@ from bellmds.ordination.joint_output import (
     eigenvalue_chart,
     named_axes,
     optional_points,
-    placed_layers,
 )
 from bellmds.plots.charts import Chart, Points, graph_chart, map_chart
 
@@ -18,18 +17,18 @@ def charts(result: CaResult) -> dict[str, Chart]:
     method, noun = ("MCA", "Categories") if result.variables else ("CA", "Columns")
     names = named_axes(method, result)
     rows = [
-        Points(result.coordinates, result.labels, "Rows"),
+        Points(result.coordinates, result.labels, "rows"),
         *optional_points(
-            result.supplementary_coordinates, result.supplementary_labels, "Supplementary rows"
+            result.supplementary_coordinates, result.supplementary_labels, "supplementary rows"
         ),
-        *placed_layers(result),
+        *result._placed_layers(),
     ]
     columns = [
-        Points(result.column_coordinates, result.column_labels, noun),
+        Points(result.column_coordinates, result.column_labels, noun.lower()),
         *optional_points(
             result.supplementary_column_coordinates,
             result.supplementary_column_labels,
-            f"Supplementary {noun.lower()}",
+            f"supplementary {noun.lower()}",
         ),
     ]
     title = "Multiple correspondence analysis" if result.variables else "Correspondence analysis"

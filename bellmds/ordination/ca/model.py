@@ -11,17 +11,16 @@ from bellmds.arrays import Array, Indices
 from bellmds.errors import announce
 from bellmds.numerics.correspondence.axes import SMALLEST_EIGENVALUE, plain_axes, standardise
 from bellmds.ordination.ca.preparing import Prepared, prepare
-from bellmds.ordination.community import Abundances, Labels
-from bellmds.ordination.design import Names
+from bellmds.ordination.community import Abundances
 from bellmds.ordination.joint import (
     ScalableResult,
-    by_axis,
     checked_scaling,
     eigenvalue_table,
     rank_doubts,
     share,
     table_fields,
 )
+from bellmds.ordination.labels import Labels, Names
 from bellmds.ordination.placing import weighted_averages
 from bellmds.tables.table import Table
 
@@ -73,10 +72,10 @@ class CaResult(ScalableResult):
         tables["eigenvalues"] = eigenvalue_table(self.eigenvalues, self.inertia)
         for prefix, labels in (("", self.labels), ("column_", self.column_labels)):
             for name in (f"{prefix}contributions", f"{prefix}squared_cosines"):
-                tables[name] = by_axis(getattr(self, name), labels)
+                tables[name] = self._by_axis(getattr(self, name), labels)
             if extra := getattr(self, f"supplementary_{prefix}labels"):
                 name = f"supplementary_{prefix}coordinates"
-                tables[name] = by_axis(getattr(self, name), extra)
+                tables[name] = self._by_axis(getattr(self, name), extra)
         if len(self.labels) * len(self.column_labels) <= _MOST_CELLS_IN_TABLES:
             tables["reordered"] = self.reordered()
         return tables

@@ -14,12 +14,11 @@ from bellmds.ordination.community import (
     WAY_OUT,
     Abundances,
     Community,
-    Labels,
     as_abundances,
     as_community,
     row_totals,
 )
-from bellmds.ordination.design import Names, as_names
+from bellmds.ordination.labels import Labels, Names, as_names, relabelled
 from bellmds.ordination.placing import NEW_DATA, named_like
 from bellmds.tables.table import NotNumbersError, checked_labels
 from bellmds.tables.variables import Variables, as_variables
@@ -96,10 +95,7 @@ def as_answers(
     data: Any, categorical: tuple[str, ...], labels: Labels, column_labels: Labels
 ) -> Variables:
     """Variables with the labels applied, in which whole numbers are codes of categories."""
-    answers = as_variables(data)
-    if labels is not None:
-        rows = checked_labels(labels, len(answers.rows), "labels")
-        answers = replace(answers, rows=rows, rows_labelled=True)
+    answers = relabelled(as_variables(data), labels)
     if column_labels is not None:
         names = checked_labels(column_labels, len(answers.columns), "column_labels")
         pairs = zip(names, answers.columns.values(), strict=True)

@@ -8,17 +8,16 @@ from bellmds.ordination.joint_output import (
     eigenvalue_chart,
     named_axes,
     optional_points,
-    placed_layers,
 )
 from bellmds.plots.charts import Arrows, Chart, Layer, Points, map_chart
 
 
 def charts(result: CcaResult) -> dict[str, Chart]:
     names = named_axes("CCA" if result.variables else "CA", result)
-    samples = [Points(result.coordinates, result.labels, "Samples"), *placed_layers(result)]
-    species = Points(result.column_coordinates, result.column_labels, "Species")
-    fitted = Points(result.lc_coordinates, result.labels, "Samples (LC scores)")
-    moves = Arrows(result.coordinates, name="To the WA scores", tails=result.lc_coordinates)
+    samples = [Points(result.coordinates, result.labels, "samples"), *result._placed_layers()]
+    species = Points(result.column_coordinates, result.column_labels, "species")
+    fitted = Points(result.lc_coordinates, result.labels, "samples (LC scores)")
+    moves = Arrows(result.coordinates, name="to the WA scores", tails=result.lc_coordinates)
     by_species = _variable_layers(result, result.column_coordinates)
     layers: dict[str, tuple[str, list[Layer]]] = {
         "map": (TITLES[result.analysis], [*samples, species, *by_species]),
@@ -33,12 +32,12 @@ def charts(result: CcaResult) -> dict[str, Chart]:
 
 def _variable_layers(result: CcaResult, points: Array) -> list[Layer]:
     """Centroids for categories, and for the other variables arrows that fill the picture."""
-    layers: list[Layer] = [*optional_points(result.centroids, result.centroid_labels, "Centroids")]
+    layers: list[Layer] = [*optional_points(result.centroids, result.centroid_labels, "centroids")]
     drawn = [k for k, name in enumerate(result.variables) if name not in result.centroid_labels]
     if drawn:
         tips = result.arrows[drawn]
         reach = np.quantile(np.linalg.norm(points[:, :2], axis=1), 0.85)
         stretch = float(f"{reach / max(np.linalg.norm(tips[:, :2], axis=1).max(), 0.01):.1g}") or 1
-        name = "Variables" if stretch == 1 else f"Variables (× {stretch:g})"
+        name = "variables" if stretch == 1 else f"variables (× {stretch:g})"
         layers.append(Arrows(tips * stretch, [result.variables[k] for k in drawn], name))
     return layers

@@ -21,9 +21,10 @@ from bellmds.numerics.correspondence.constrained import Constrained, Hypothesis,
 from bellmds.ordination.cca.effects import BY, Tester
 from bellmds.ordination.cca.result import CcaResult
 from bellmds.ordination.cca.variables import variable_fields
-from bellmds.ordination.community import Community, Labels, as_community
-from bellmds.ordination.design import Design, Names, as_names, match_design
+from bellmds.ordination.community import Community, as_community
+from bellmds.ordination.design import Design, match_design
 from bellmds.ordination.joint import checked_scaling, rank_doubts, share, table_fields
+from bellmds.ordination.labels import Labels, Names, as_names
 from bellmds.parallel import worker_count
 
 

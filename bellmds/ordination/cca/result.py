@@ -1,8 +1,8 @@
 """The result of a canonical correspondence analysis."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from bellmds.errors import InputError, announce, name_some
 from bellmds.ordination.cca.effects import Effect
 from bellmds.ordination.community import Abundances
 from bellmds.ordination.design import Design
-from bellmds.ordination.joint import ScalableResult, by_axis, eigenvalue_table, share
+from bellmds.ordination.joint import ScalableResult, axis_scales, eigenvalue_table, share
 from bellmds.tables.aligning import label_order
 from bellmds.tables.table import Table
 from bellmds.tables.variables import Variables, as_variables
@@ -48,7 +48,7 @@ class CcaResult(ScalableResult):
     coefficients: Array  # (variables, dims): canonical, for standardised variables
     inflation_factors: Array  # (variables,)
     arrows: Array  # (variables, dims): equation 19
-    intraset_correlations: Array  # (variables, dims): with the LC scores
+    intraset_correlations: Array  # (variables, dims): with the LC scores, given the covariables
     interset_correlations: Array  # with the WA scores
     species_environment_correlations: Array  # (dims,): of the WA with the LC scores
     weighted_averages: Array  # (columns, variables), in the variables' own units
@@ -85,9 +85,19 @@ class CcaResult(ScalableResult):
         coded = design.code(design.terms, known)
         return coded @ self.coefficients - self._covariables_part(direct, known)
 
+    def scaled(self, alpha: float = 1.0, *, hill: bool = False) -> Self:
+        """The same solution, with every score in another scaling. Nothing is refitted."""
+        result = super().scaled(alpha, hill=hill)
+        # By (19) the arrows shrink as the species spread, so that their products stay the same.
+        old, new = (
+            axis_scales(self.eigenvalues[: self.dims], one.alpha, one.hill).columns
+            for one in (self, result)
+        )
+        return replace(result, arrows=self.arrows * old / new)
+
     def tables(self) -> dict[str, Table]:
         tables = super().tables()
-        tables["lc_coordinates"] = by_axis(self.lc_coordinates, self.labels)
+        tables["lc_coordinates"] = self._by_axis(self.lc_coordinates, self.labels)
         tables["eigenvalues"] = eigenvalue_table(self.eigenvalues, self.inertia)
         tables["partition"] = self._partition()
         if self.variables:
@@ -97,14 +107,14 @@ class CcaResult(ScalableResult):
                 "intraset_correlations",
                 "interset_correlations",
             ):
-                tables[name] = by_axis(getattr(self, name), self.variables)
+                tables[name] = self._by_axis(getattr(self, name), self.variables)
             averages = Table(self.weighted_averages, self.column_labels, self.variables)
             tables |= {"weighted_averages": averages, "tests": self._tests()}
         if self.centroid_labels:
-            tables["centroids"] = by_axis(self.centroids, self.centroid_labels)
+            tables["centroids"] = self._by_axis(self.centroids, self.centroid_labels)
         if len(self.residual_eigenvalues):
-            tables["residual_coordinates"] = by_axis(self.residual_coordinates, self.labels)
-            columns = by_axis(self.residual_column_coordinates, self.column_labels)
+            tables["residual_coordinates"] = self._by_axis(self.residual_coordinates, self.labels)
+            columns = self._by_axis(self.residual_column_coordinates, self.column_labels)
             tables["residual_column_coordinates"] = columns
         return tables
 
@@ -134,10 +144,9 @@ class CcaResult(ScalableResult):
         return Table(values, tuple(rows), ("df", "inertia", "pseudo_f", "p_value"))
 
     def _scalable_fields(self) -> list[tuple[Array, Sequence[str], Sequence[str]]]:
-        sites = ("coordinates", "lc_coordinates", "placed_coordinates")
-        variables = ("coefficients", "arrows", "centroids")
+        sites = ("coordinates", "lc_coordinates", "placed_coordinates", "coefficients", "centroids")
         return [
-            (self.eigenvalues[: self.dims], sites + variables, ["column_coordinates"]),
+            (self.eigenvalues[: self.dims], sites, ["column_coordinates"]),
             (self.residual_eigenvalues, ["residual_coordinates"], ["residual_column_coordinates"]),
         ]
 

@@ -18,17 +18,16 @@ def variable_fields(
     weighted = terms.values * roots
     residuals = project_out(covariables, weighted)  # (14)
     inverse = np.linalg.inv(terms.basis.T @ residuals)  # of a triangular matrix
-    # With species in standard coordinates, (19) is these correlations times √eigenvalue.
-    correlations = weighted.T @ (combinations * roots)
+    adjusted = residuals / np.linalg.norm(residuals, axis=0)
     spreads = np.linalg.norm(averages * roots, axis=0)
     labels, centroids = _centroids(design, table.row_roots**2, combinations)
     return {
         "variables": terms.names,
         "coefficients": inverse @ (terms.basis.T @ (combinations * roots)),  # (13)
         "inflation_factors": (inverse**2).sum(axis=1),
-        "arrows": correlations,
-        "intraset_correlations": correlations,
-        "interset_correlations": weighted.T @ (averages * roots) / spreads,
+        "arrows": residuals.T @ (combinations * roots),  # (19), for alpha = 0
+        "intraset_correlations": adjusted.T @ (combinations * roots),
+        "interset_correlations": adjusted.T @ (averages * roots) / spreads,
         "species_environment_correlations": np.minimum(1 / spreads, 1.0),
         "weighted_averages": table.column_averages(residuals / roots) * terms.deviations
         + terms.means,

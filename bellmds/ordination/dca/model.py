@@ -16,8 +16,9 @@ from bellmds.numerics.correspondence.detrending import (
     final_eigenvalues,
 )
 from bellmds.numerics.correspondence.rescaling import Rescaler
-from bellmds.ordination.community import Abundances, Community, Labels, as_community, stored
+from bellmds.ordination.community import Abundances, Community, as_community, stored
 from bellmds.ordination.joint import JointResult, Scores, rank_doubts, table_fields
+from bellmds.ordination.labels import Labels
 from bellmds.ordination.placing import weighted_averages
 from bellmds.tables.table import Table, axis_names
 

@@ -38,8 +38,7 @@ def _joint_plot(result: GaussianResult) -> Chart:
     if result.variables:
         reach = np.linalg.norm(result.coordinates, axis=1).max()
         layers.append(Arrows(result.intraset_correlations * reach, result.variables, "variables"))
-    if result.placed_labels:
-        layers.append(Points(result.placed_coordinates, result.placed_labels, "placed"))
+    layers += result._placed_layers()
     return map_chart(f"Gaussian ordination, deviance {result.deviance:.6g}", *layers)
 
 

@@ -13,13 +13,14 @@ from bellmds.numerics.gaussian.objective import Objective, sample_terms
 from bellmds.numerics.gaussian.regression import deviance_table
 from bellmds.numerics.gaussian.standard_form import in_given_units, standard_form
 from bellmds.numerics.linear import project_out
-from bellmds.ordination.community import Community, Labels, as_community
-from bellmds.ordination.design import Design, Names, as_names, match_design
+from bellmds.ordination.community import Community, as_community
+from bellmds.ordination.design import Design, match_design
 from bellmds.ordination.gaussian import problem as problems
 from bellmds.ordination.gaussian.observations import FAMILIES, Observations, coded_table
 from bellmds.ordination.gaussian.problem import Attempts, Problem
 from bellmds.ordination.gaussian.result import GaussianResult, Step
 from bellmds.ordination.joint import rank_doubts
+from bellmds.ordination.labels import Labels, Names, as_names
 from bellmds.search import ITERATION_LIMIT, Search, search
 
 KINDS = tuple(FAMILIES)
@@ -143,7 +144,11 @@ def _with_design(
     categorical: Names,
     drop_empty: bool,
 ) -> tuple[Community, Design | None]:
-    if env is None and terms is None and not as_names(condition) + as_names(categorical):
+    if env is None:
+        if terms is not None or as_names(condition) + as_names(categorical):
+            raise InputError(
+                "--terms, --condition and --categorical name explanatory variables: give --env FILE"
+            )
         return community, None
     return match_design(
         community,

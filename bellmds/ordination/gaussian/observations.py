@@ -11,13 +11,8 @@ from bellmds.arrays import Array, Indices, is_sparse
 from bellmds.numerics.gaussian.likelihood import Likelihood, independent_moments, log_sums
 from bellmds.ordination.ca.coding import indicator_table
 from bellmds.ordination.ca.preparing import as_answers
-from bellmds.ordination.community import (
-    Abundances,
-    Community,
-    Labels,
-    as_abundances,
-    stored,
-)
+from bellmds.ordination.community import Abundances, Community, as_abundances, stored
+from bellmds.ordination.labels import Labels
 from bellmds.ordination.placing import NEW_DATA, named_like, weighted_averages
 from bellmds.tables.variables import Variables, as_variables
 

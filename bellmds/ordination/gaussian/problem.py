@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from bellmds.arrays import Array
-from bellmds.errors import BellmdsWarning, InputError, counted
+from bellmds.errors import BellmdsWarning, InputError
 from bellmds.numerics.correspondence.axes import Standardised, residual_axes, standardise
 from bellmds.numerics.gaussian.fitting import Solution, maximise
 from bellmds.numerics.gaussian.likelihood import Likelihood
@@ -24,10 +24,9 @@ from bellmds.numerics.gaussian.scores import (
 from bellmds.ordination import dca
 from bellmds.ordination.community import Community
 from bellmds.ordination.design import Columns, Design
+from bellmds.ordination.rectangles import as_points, points_for
 from bellmds.parallel import random_stream
 from bellmds.search import ITERATION_LIMIT, Start
-from bellmds.tables.aligning import align_rows
-from bellmds.tables.table import Table, as_numbers, as_table, require_complete
 
 MOST_DIMS = 4
 _LONGEST_GRADIENT = 1000.0  # in tolerances
@@ -154,27 +153,10 @@ def on_scores(data: Likelihood, given: Array, tolerances: str) -> Problem:
 
 def matched_scores(data: Any, name: str, community: Community, dims: int | None) -> Array:
     """The first `dims` columns of a table of scores, in the order of the community's samples."""
-    if hasattr(data, "coordinates"):  # a result, whose labels may be mere numbers
-        data = replace(data.tables()["coordinates"], name=name)
-    elif hasattr(data, "to_frame") and np.ndim(data) == 1:
-        data = data.to_frame()
-    elif not isinstance(data, Table) and (values := as_numbers(data, name)).ndim == 1:
-        data = values[:, None]
-    table = as_table(data, name)
-    if table.rows_labelled and community.rows_labelled:
-        dropped = set(community.dropped_rows)
-        table = table.take_rows(np.flatnonzero([row not in dropped for row in table.rows]))
-    elif len(table.rows) == len(community.source.rows):
-        table = table.take_rows(community.kept_rows)
-    table = align_rows(table, community.rows, community.name, labelled=community.rows_labelled)
-    columns = len(table.columns)
-    if dims is None and columns > 2:
+    table = as_points(data, name)
+    if dims is None and (columns := len(table.columns)) > 2:
         raise InputError(f"{table.name} has {columns} axes: say how many to use, with --dims")
-    if columns < (dims or 1):
-        raise InputError(f"{table.name} has {counted(columns, 'axis', 'axes')}, not {dims}")
-    table = table.take_columns(np.arange(dims or columns))
-    require_complete(table)
-    return table.values
+    return points_for(table, name, community.source, community.kept_rows, dims)
 
 
 def observed_cells(data: Likelihood) -> int:

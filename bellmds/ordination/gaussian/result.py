@@ -12,7 +12,7 @@ from bellmds.numerics.gaussian.fitting import Solution, calibrate
 from bellmds.numerics.gaussian.objective import sample_terms
 from bellmds.numerics.gaussian.standard_form import StandardForm
 from bellmds.ordination.gaussian.observations import Observations
-from bellmds.results import Result
+from bellmds.ordination.result import RowsAndColumnsResult
 from bellmds.search import Start
 from bellmds.tables.table import Table, as_numbers, axis_names
 
@@ -29,7 +29,7 @@ class Step:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class GaussianResult(Result):
+class GaussianResult(RowsAndColumnsResult):
     """`coordinates` are the samples' scores, and `column_coordinates` the species' optima."""
 
     program: ClassVar[str] = "gaussian"
@@ -41,8 +41,6 @@ class GaussianResult(Result):
     null_deviance: float
     parameters: int
     residual_df: int
-    column_labels: tuple[str, ...]
-    column_coordinates: Array  # (species, dims)
     tolerances: Array  # (species,)
     maxima: Array  # (species,): the expected count or the probability at the optimum
     column_deviances: Array  # (species,)
@@ -57,10 +55,6 @@ class GaussianResult(Result):
     coefficients: Array  # (variables, dims), of the standardised variables
     covariable_coefficients: Array  # (covariables, dims)
     intraset_correlations: Array  # (variables, dims), given the covariables
-    placed_labels: tuple[str, ...]
-    placed_coordinates: Array
-    dropped_rows: tuple[str, ...]
-    dropped_columns: tuple[str, ...]
     converged: bool
     stop: str
     iterations: int
@@ -112,7 +106,6 @@ class GaussianResult(Result):
         curves = [self.column_coordinates, self.tolerances, self.maxima, self.column_deviances]
         coefficients = np.vstack([self.coefficients, self.covariable_coefficients])
         parts = {
-            "column_coordinates": (self.column_coordinates, species, axes),
             "curves": (
                 np.column_stack(curves),
                 species,
@@ -121,7 +114,6 @@ class GaussianResult(Result):
             "deviance": (self.deviance_table, species, DEVIANCE_COLUMNS),
             "coefficients": (coefficients, self.variables + self.covariables, axes),
             "correlations": (self.intraset_correlations, self.variables, axes),
-            "placed": (self.placed_coordinates, self.placed_labels, axes),
         }
         filled = {name: Table(*part) for name, part in parts.items() if len(part[0])}
         return {**super().tables(), **filled}

@@ -15,8 +15,7 @@ _MOST_BARS = 30
 
 def charts(result: "PcoaResult") -> dict[str, Chart]:
     points = [Points(result.coordinates, result.labels, "fitted")]
-    if result.placed_labels:
-        points.append(Points(result.placed_coordinates, result.placed_labels, "placed"))
+    points += result._placed_layers()
     shares = result.vaf_by_dimension if result.spectrum == "full" else np.empty(0)
     names = [f"Dimension {axis} ({share:.1%})" for axis, share in enumerate(shares, 1)]
     values = result.eigenvalues

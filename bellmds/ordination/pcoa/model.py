@@ -12,15 +12,14 @@ from bellmds.errors import InputError, announce
 from bellmds.numerics import principal_coordinates as principal
 from bellmds.ordination.axes import axis_doubts, negative_doubts
 from bellmds.ordination.pcoa.dissimilarities import CORRECTIONS, Conversion, squared_distances
+from bellmds.ordination.result import OrdinationResult
 from bellmds.progress import notice
-from bellmds.results import Result
 from bellmds.tables.aligning import label_order
 from bellmds.tables.square import KINDS, as_square, require_distances
 from bellmds.tables.table import (
     Table,
     as_numbers,
     as_table,
-    axis_names,
     checked_labels,
     is_frame,
     numbered,
@@ -62,7 +61,7 @@ class _Adder:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class PcoaResult(Result):
+class PcoaResult(OrdinationResult):
     """Principal coordinates. The shares need the full spectrum, and are NaN without it."""
 
     program = "pcoa"
@@ -78,8 +77,6 @@ class PcoaResult(Result):
     spectrum: str
     correction: str | None
     constant: float  # that of Lingoes or Cailliez, or else 0
-    placed_labels: tuple[str, ...]
-    placed_coordinates: Array  # (new points, dims)
     _adder: _Adder
 
     def place(self, data: Any) -> Array:
@@ -94,9 +91,6 @@ class PcoaResult(Result):
         tables, values = super().tables(), self.eigenvalues
         roots = np.column_stack([values, values * self.vaf_by_dimension[0] / values[0]])
         tables["eigenvalues"] = Table(roots, numbered(len(roots)), ("eigenvalue", "share"))
-        if self.placed_labels:
-            axes = axis_names(self.dims)
-            tables["placed"] = Table(self.placed_coordinates, self.placed_labels, axes)
         return tables
 
     def charts(self) -> "dict[str, Chart]":

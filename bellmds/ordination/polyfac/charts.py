@@ -24,8 +24,7 @@ def charts(result: PolyfacResult) -> dict[str, Chart]:
         if shown.size:
             names = [result.column_labels[j] for j in shown]
             layers.append(Points(extremes[shown], names, f"{shape}s"))
-    if result.placed_labels:
-        layers.append(Points(result.placed_coordinates, result.placed_labels, "placed"))
+    layers += result._placed_layers()
     measured = result.axes[0] != "dim1"  # in units of their own, which need not be alike
     axes = result.axes if measured else [f"Dimension {k + 1}" for k in range(result.dims)]
     is_map = not (measured and result.dims == 2)

@@ -9,22 +9,19 @@ from bellmds.arrays import Array, Indices
 from bellmds.errors import InputError, announce, counted, name_some
 from bellmds.numerics import polynomial
 from bellmds.numerics.polynomial import Run, Surfaces
-from bellmds.ordination.community import Labels
-from bellmds.ordination.design import Names, as_names
+from bellmds.ordination.labels import Labels, Names, as_names, left_out, relabelled
 from bellmds.ordination.polyfac.result import Fitted, Iteration, PolyfacResult
 from bellmds.ordination.polyfac.searching import Runs, components, oriented
 from bellmds.ordination.polyfac.terms import checked_powers, term_names
 from bellmds.ordination.rectangles import (
     dropping_doubts,
     iteration_doubt,
-    labelled_table,
-    left_out,
     lines_with_data,
     points_for,
     weighted_cells,
 )
 from bellmds.search import ITERATION_LIMIT, Search
-from bellmds.tables.table import Table, axis_names
+from bellmds.tables.table import Table, as_table, axis_names
 from bellmds.tables.variables import as_variables
 
 ITERATIONS = 2000
@@ -71,7 +68,7 @@ def fit(
     >>> result.shapes, result.column_coordinates.round(6).ravel()
     (('peak', 'peak'), array([5. , 6.5]))
     """
-    source = labelled_table(data, labels, column_labels)
+    source = relabelled(as_table(data), labels, column_labels)
     cells = _Cells.of(source, weights, checks.choice("drop_empty", drop_empty, (False, True)))
     doubts = dropping_doubts(source, cells.rows, cells.columns)
     dims = None if dims is None else checks.integer("dims", dims, 1, checks.MOST_DIMS)

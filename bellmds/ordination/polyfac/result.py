@@ -9,7 +9,7 @@ from bellmds.arrays import Array, Indices
 from bellmds.errors import InputError, name_some
 from bellmds.numerics.polynomial import Surfaces, monomials
 from bellmds.ordination.rectangles import as_points, new_rows
-from bellmds.results import Result
+from bellmds.ordination.result import RowsAndColumnsResult
 from bellmds.search import Start
 from bellmds.tables.table import Table, require_complete
 
@@ -56,14 +56,12 @@ class Fitted:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class PolyfacResult(Result):
-    """`labels` and `coordinates` are the samples'. The columns are the variables or species."""
+class PolyfacResult(RowsAndColumnsResult):
+    """`column_coordinates` are the peaks or troughs of quadratics, and otherwise NaN."""
 
     program: ClassVar[str] = "polyfac"
     fit_measure: ClassVar[str] = "vaf"
 
-    column_labels: tuple[str, ...]
-    column_coordinates: Array  # (columns, dims): the peak or trough of a quadratic, else NaN
     shapes: tuple[str, ...]  # "peak", "trough", "saddle", "ridge", "plane" or "higher"
     vaf: float  # the share of the variance about the column means that is accounted for
     r_squared: Array  # (columns,)
@@ -74,16 +72,12 @@ class PolyfacResult(Result):
     fitted: Array  # (rows, columns)
     fixed: bool  # the sample points were given
     dropped_terms: tuple[str, ...]
-    dropped_rows: tuple[str, ...]
-    dropped_columns: tuple[str, ...]
     converged: bool
     stop: str
     iterations: int
     history: tuple[Iteration, ...]
     starts: tuple[Start, ...]
     repeats: int
-    placed_labels: tuple[str, ...]
-    placed_coordinates: Array
     _observed: Array
     _model: Fitted
 
@@ -108,17 +102,16 @@ class PolyfacResult(Result):
 
     def tables(self) -> dict[str, Table]:
         columns = self.column_labels
-        tables = {
-            "coordinates": Table(self.coordinates, self.labels, self.axes),
-            "column_coordinates": Table(self.column_coordinates, columns, self.axes),
+        return {
+            **super().tables(),
             "coefficients": Table(self.coefficients, columns, self.terms),
             "r_squared": Table(self.r_squared[:, None], columns, ("r_squared",)),
             "fitted": Table(self.fitted, self.labels, columns),
             "residuals": Table(self.residuals, self.labels, columns),
         }
-        if self.placed_labels:
-            tables["placed"] = Table(self.placed_coordinates, self.placed_labels, self.axes)
-        return tables
+
+    def _by_axis(self, values: Array, labels: tuple[str, ...]) -> Table:
+        return Table(values, labels, self.axes)
 
     def charts(self) -> "dict[str, Chart]":
         from bellmds.ordination.polyfac.charts import charts

@@ -10,7 +10,7 @@ from bellmds import checks
 from bellmds.arrays import Indices
 from bellmds.errors import InputError, name_some, suggestion
 from bellmds.numerics.polynomial import all_powers
-from bellmds.ordination.design import Names, as_names
+from bellmds.ordination.labels import Names, as_names
 
 MOST_DEGREE = 12
 MOST_TERMS = 500

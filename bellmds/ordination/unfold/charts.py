@@ -30,8 +30,7 @@ def charts(result: UnfoldResult) -> dict[str, Chart]:
         Points(result.coordinates, result.labels, rows),
         Points(result.column_coordinates, result.column_labels, columns),
     ]
-    if result.placed_labels:
-        layers.append(Points(result.placed_coordinates, result.placed_labels, "placed"))
+    layers += result._placed_layers()
     title = f"Unfolding, stress {result.stress:.3f}" + (
         " (degenerate)" if result.degenerate else ""
     )

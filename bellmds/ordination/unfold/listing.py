@@ -44,7 +44,7 @@ def print_solution(listing: Listing, result: UnfoldResult) -> None:
     listing.value("iterations", result.iterations)
     listing.value("stop", result.stop)
     if result.p_value is not None:
-        listing.value("permutations", len(result.permuted_stress))
+        listing.value("permutations", result.permutations)
         listing.value("mean permuted stress", float(result.permuted_stress.mean()))
         listing.value("p value", result.p_value, 4)
     listing.warnings(result.warnings)

@@ -9,9 +9,8 @@ from bellmds.arrays import Array
 from bellmds.errors import InputError, announce, name_some
 from bellmds.numerics.unfolding.problem import Problem, Solution
 from bellmds.numerics.unfolding.smacof import Run
-from bellmds.ordination.community import Labels
-from bellmds.ordination.design import Names
-from bellmds.ordination.rectangles import labelled_table, left_out, points_for
+from bellmds.ordination.labels import Labels, Names, left_out, relabelled
+from bellmds.ordination.rectangles import points_for
 from bellmds.ordination.unfold.cells import (
     Cells,
     Recipe,
@@ -26,6 +25,7 @@ from bellmds.ordination.unfold.restrictions import Centring, External, Restricti
 from bellmds.ordination.unfold.result import Iteration, UnfoldResult
 from bellmds.ordination.unfold.searching import Runs
 from bellmds.search import ITERATION_LIMIT, Search
+from bellmds.tables.table import as_table
 
 REGRESSIONS = ("ratio", "interval", "monotone")
 CONDITIONALS = ("none", "rows", "columns")
@@ -107,7 +107,7 @@ def fit(
     >>> result.stress < 1e-6, np.diff(result.column_coordinates[:, 0]).round(3)
     (True, array([1., 2., 3.]))
     """
-    table = labelled_table(data, labels, column_labels)
+    table = relabelled(as_table(data), labels, column_labels)
     checks.require_memory(_BYTES_PER_CELL * table.values.size, f"unfolding {table.name}")
     recipe = checked_recipe(kind, conversion, standardise, margin, weighting)
     model = _Model.checked(recipe, regression, conditional, ties, bound)
@@ -144,6 +144,7 @@ def fit(
         **_solution_fields(placer, limits),
         **_search_fields(found),
         settings=model.settings(recipe),
+        permutations=len(permuted_stress),
         p_value=p_value,
         permuted_stress=permuted_stress,
         placed_labels=placed.rows if placed else (),

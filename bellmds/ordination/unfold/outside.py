@@ -10,7 +10,8 @@ from bellmds.arrays import Array, Indices
 from bellmds.errors import InputError, counted, name_some
 from bellmds.numerics.unfolding.regions import AxisRule, ByAxis, Linear, Region
 from bellmds.ordination.community import Abundances, as_community
-from bellmds.ordination.design import Columns, Design, Names, as_names, match_design
+from bellmds.ordination.design import Columns, Design, match_design
+from bellmds.ordination.labels import Names, as_names
 from bellmds.ordination.unfold.cells import Cells
 from bellmds.tables.table import Table
 from bellmds.tables.variables import Variable, Variables, as_variables

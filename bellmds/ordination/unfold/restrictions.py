@@ -9,7 +9,7 @@ from bellmds import checks
 from bellmds.arrays import Array
 from bellmds.errors import InputError, counted, name_some, suggestion
 from bellmds.numerics.unfolding.regions import Centroids, Fixed
-from bellmds.ordination.design import Names, as_names
+from bellmds.ordination.labels import Names, as_names
 from bellmds.ordination.rectangles import align_cells, as_points, points_for
 from bellmds.ordination.unfold.cells import Cells
 from bellmds.ordination.unfold.outside import Outside, Restriction, Side, sides_of

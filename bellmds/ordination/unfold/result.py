@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 
 from bellmds.arrays import Array
+from bellmds.ordination.result import RowsAndColumnsResult
 from bellmds.ordination.unfold.placing import Placer
-from bellmds.results import Result
 from bellmds.search import Start
-from bellmds.tables.table import Table, axis_names
+from bellmds.tables.table import Table
 
 if TYPE_CHECKING:
     from bellmds.plots.charts import Chart
@@ -22,14 +22,12 @@ class Iteration:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class UnfoldResult(Result):
-    """`labels` and `coordinates` are the rows'. Tables of cells are NaN where the weight is 0."""
+class UnfoldResult(RowsAndColumnsResult):
+    """Tables of cells are NaN where the weight is 0."""
 
     program: ClassVar[str] = "unfold"
     fit_measure: ClassVar[str] = "stress"
 
-    column_labels: tuple[str, ...]
-    column_coordinates: Array
     stress: float  # the square root of Heiser's (8b), or of the mean of the terms of (22)
     stress_per_point: Array  # (rows,): each row's share of the squared stress
     column_stress_per_point: Array
@@ -46,18 +44,15 @@ class UnfoldResult(Result):
     coefficients: Array  # (terms, dims)
     column_terms: tuple[str, ...]
     column_coefficients: Array
-    dropped_rows: tuple[str, ...]
-    dropped_columns: tuple[str, ...]
     converged: bool
     stop: str
     iterations: int
     history: tuple[Iteration, ...]
     starts: tuple[Start, ...]
     repeats: int
+    permutations: int
     p_value: float | None
-    permuted_stress: Array
-    placed_labels: tuple[str, ...]
-    placed_coordinates: Array
+    permuted_stress: Array  # (permutations,)
     _distances: Array
     _placer: Placer
 
@@ -77,10 +72,9 @@ class UnfoldResult(Result):
         return self._placer.place(data, weights).values
 
     def tables(self) -> dict[str, Table]:
-        axes, share = axis_names(self.dims), ("share",)
+        share = ("share",)
         tables = {
             **super().tables(),
-            "column_coordinates": Table(self.column_coordinates, self.column_labels, axes),
             "stress_per_point": Table(self.stress_per_point[:, None], self.labels, share),
             "column_stress_per_point": Table(
                 self.column_stress_per_point[:, None], self.column_labels, share
@@ -89,10 +83,9 @@ class UnfoldResult(Result):
         for name, labels, values in (
             ("coefficients", self.terms, self.coefficients),
             ("column_coefficients", self.column_terms, self.column_coefficients),
-            ("placed", self.placed_labels, self.placed_coordinates),
         ):
             if labels:
-                tables[name] = Table(values, labels, axes)
+                tables[name] = self._by_axis(values, labels)
         if len(self.slopes):
             lines = np.column_stack((self.intercepts, self.slopes))
             tables["regressions"] = Table(lines, self.regression_labels, ("intercept", "slope"))

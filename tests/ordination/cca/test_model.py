@@ -113,6 +113,25 @@ def test_the_equations_of_the_paper(alpha):
     assert_allclose(result.arrows, w.T @ (k * u) @ np.linalg.inv(u.T @ (k * u)))  # (19)
 
 
+def test_arrows_obey_equation_19_in_hills_scaling_too():
+    plain = cca.fit(DUNE, **PARTIAL)
+    hill = cca.fit(DUNE, alpha=0.5, hill=True, **PARTIAL)
+    assert_allclose(
+        hill.column_coordinates @ hill.arrows.T, plain.column_coordinates @ plain.arrows.T
+    )
+
+
+def test_correlations_are_partial_ones():
+    result = cca.fit(DUNE, env=ENV, terms=["A1", "Manure"], condition="Moisture")
+    for scores, found in (
+        (result.lc_coordinates, result.intraset_correlations),
+        (result.coordinates, result.interset_correlations),
+    ):
+        columns = [ENV["A1"], scores[:, 0], ENV["Moisture"]]
+        inverse = np.linalg.inv(np.cov(columns, aweights=result.masses))
+        assert found[0, 0] == pytest.approx(-inverse[0, 1] / np.sqrt(inverse[0, 0] * inverse[1, 1]))
+
+
 def test_rescaling_is_the_same_as_refitting():
     options = {"residual_dims": 2, "place": DUNE, "place_env": ENV, **PARTIAL}
     expected = cca.fit(DUNE, alpha=0.5, hill=True, **options)

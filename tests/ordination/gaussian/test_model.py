@@ -262,7 +262,7 @@ def test_values_that_do_not_suit_the_kind_are_mentioned():
         ({"env": ENV, "terms": ()}, "no variable"),
         ({"env": {"flat": np.ones(28)}}, "no canonical axis.*constant"),
         ({"configuration": ENV}, "6 axes"),
-        ({"configuration": ENV["WaterCon"], "dims": 2}, "1 axis, not 2"),
+        ({"configuration": ENV["WaterCon"], "dims": 2}, "1 of the 2 dimensions"),
         ({"configuration": ENV["WaterCon"], "env": ENV}, "fixes the scores"),
         ({"configuration": ENV["WaterCon"], "kind": "compositions"}, "as --env instead"),
         ({"configuration": np.ones(28)}, "must vary"),

@@ -1,0 +1,34 @@
+"""Labels and names that are given as options, and the labels of what was left out."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from bellmds.arrays import Indices
+from bellmds.tables.table import checked_labels
+
+Labels = Iterable[object] | None
+Names = str | Iterable[object]
+Labelled = TypeVar("Labelled", bound=Any)  # a Table, Abundances or Variables
+
+
+def relabelled(table: Labelled, labels: Labels, column_labels: Labels = None) -> Labelled:
+    if labels is not None:
+        rows = checked_labels(labels, len(table.rows), "labels")
+        table = replace(table, rows=rows, rows_labelled=True)
+    if column_labels is not None:
+        columns = checked_labels(column_labels, len(table.columns), "column_labels")
+        table = replace(table, columns=columns, columns_labelled=True)
+    return table
+
+
+def as_names(names: Names | None) -> tuple[str, ...]:
+    """One name or several as distinct texts."""
+    listed = [names] if isinstance(names, str) or not isinstance(names, Iterable) else names
+    return () if names is None else tuple(dict.fromkeys(map(str, listed)))
+
+
+def left_out(labels: tuple[str, ...], kept: Indices) -> tuple[str, ...]:
+    return tuple(labels[i] for i in np.delete(np.arange(len(labels)), kept))
