@@ -210,11 +210,15 @@ def _typical(spreads: Array) -> float:
     return float(np.nanmedian(spreads)) if np.isfinite(spreads).any() else np.nan
 
 
-def place_points(anchors: Array, disparities: Array, weights: Array) -> Array:
-    """The points whose distances from `anchors` best match the rows of `disparities`."""
+def place_points(anchors: Array, disparities: Array, weights: Array, trials: Array) -> Array:
+    """The points whose distances from `anchors` best match the rows of `disparities`.
+
+    Each starts from the best of the `trials`, since there are local minima.
+    """
     loss = held_loss(disparities, weights / weights.sum())
-    centres = weights @ anchors / weights.sum(axis=1, keepdims=True)
-    start = np.vstack((relocate(centres, anchors, loss), anchors))
+    reach = np.linalg.norm(trials[:, None] - anchors, axis=2).T
+    misfits = weights @ reach**2 - 2 * (weights * disparities) @ reach  # but for a constant
+    start = np.vstack((relocate(trials[misfits.argmin(axis=1)], anchors, loss), anchors))
     run = Unfolding(loss, Region(), Fixed(anchors)).minimise(start, 10_000, 1e-14)
     return run.points[: len(weights)]
 

@@ -1,5 +1,6 @@
 """New rows on a fitted map. The column points stay where they are."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,6 +13,8 @@ from bellmds.numerics.unfolding.regions import Fixed, Region
 from bellmds.ordination.rectangles import new_rows
 from bellmds.ordination.unfold.cells import Cells, require_no_negative, usable_cells
 from bellmds.tables.table import Table, axis_names
+
+_MOST_TRIALS = 200  # fitted rows, whose points are tried as starts
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,16 +47,18 @@ class Placer:
 
     def place(self, data: Any, weights: Any) -> Table:
         table, values, weights = self._new_cells(data, weights)
-        anchors = self.solution.columns
+        anchors, fitted = self.solution.columns, self.solution.rows
+        trials = fitted[:: math.ceil(len(fitted) / _MOST_TRIALS)]
         if self.conditional == "rows":  # each new row has a regression of its own
             alone = replace(self.problem, abundances=None, rows=Region(), columns=Fixed(anchors))
-            points = np.array([_alone(alone, *row) for row in zip(values, weights, strict=True)])
+            rows = zip(values, weights, strict=True)
+            points = np.array([_alone(alone, *row, trials) for row in rows])
         else:
             if self.conditional == "columns":  # the factors of (23)
                 weights = (
-                    weights * self.solution.weights.sum(axis=0) / self.problem.weights.sum(axis=0)
+                    weights * self.solution.weights.sum(axis=0) / self.cells.weights.sum(axis=0)
                 )
-            points = place_points(anchors, self._disparities(values), weights)
+            points = place_points(anchors, self._disparities(values), weights, trials)
         return Table(points * self.map_unit, table.rows, axis_names(points.shape[1]))
 
     def _new_cells(self, data: Any, weights: Any) -> tuple[Table, Array, Array]:
@@ -96,11 +101,17 @@ def _interpolated(values: Array, data: Array, weights: Array, fitted: Array) -> 
     return np.interp(values, knots, totals / np.bincount(level, weights[present]))
 
 
-def _alone(problem: Problem, values: Array, weights: Array) -> Array:
+def _alone(problem: Problem, values: Array, weights: Array, trials: Array) -> Array:
+    """One row's point, sought from its weighted average and from the best of the `trials`."""
     assert isinstance(problem.columns, Fixed)
     used = weights > 0
-    anchors = Fixed(problem.columns.points[used])
-    problem = replace(
-        problem, data=values[None, used], weights=weights[None, used], columns=anchors
-    )
-    return problem.solve(problem.correspondence_start()).points[0]
+    anchors = problem.columns.points[used]
+
+    def copies(count: int) -> Problem:
+        data, masses = (np.tile(cells[used], (count, 1)) for cells in (values, weights))
+        return replace(problem, data=data, weights=masses, columns=Fixed(anchors))
+
+    misfits = copies(len(trials)).solution(np.vstack((trials, anchors))).losses.sum(axis=1)
+    one = copies(1)
+    starts = one.correspondence_start(), np.vstack((trials[misfits.argmin()], anchors))
+    return min(map(one.solve, starts), key=lambda run: run.stresses[-1]).points[0]

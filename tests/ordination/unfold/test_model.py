@@ -225,6 +225,7 @@ def test_stress_per_point_finds_a_subject_who_answered_at_random():
 def test_permutations_tell_structure_from_noise():
     structured = unfold.fit(planted(noise=0.1)[0], starts=1, permutations=19)
     assert structured.p_value == 0.05 and structured.permuted_stress.shape == (19,)
+    assert structured.permutations == 19
     noise = np.random.default_rng(0).uniform(1, 2, (12, 8))
     assert unfold.fit(noise, starts=1, permutations=19).p_value > 0.1
 
@@ -240,6 +241,20 @@ def test_fitted_rows_are_placed_where_they_lie(options):
     )
     np.testing.assert_allclose(result.place(data), result.coordinates, atol=2e-3)
     np.testing.assert_allclose(result.placed_coordinates, result.coordinates[:3], atol=2e-3)
+
+
+@pytest.mark.parametrize("conditional", ["none", "rows", "columns"])
+def test_placing_respects_weights_and_avoids_local_minima(conditional):
+    for seed in range(8):
+        random = np.random.default_rng(seed)
+        x, y = random.normal(size=(14, 2)), random.normal(size=(9, 2))
+        data = np.linalg.norm(x[:, None] - y, axis=2) * np.exp(random.normal(0, 0.15, (14, 9)))
+        data[random.random(data.shape) < 0.1] = np.nan
+        weights = random.uniform(0.3, 2, data.shape)
+        options = {"weights": weights, "configuration": y, "conditional": conditional, "starts": 1}
+        result = unfold.fit(data, **options)
+        placed = result.place(data, weights=weights)
+        assert unfold.fit(data, start=placed, iterations=0, **options).stress < result.stress + 1e-6
 
 
 def test_new_rows_are_placed_at_their_planted_points():
