@@ -46,8 +46,8 @@ def tolerance(default: float) -> flags.Decorator:
 
 
 def print_settings(listing: Listing, table: Table, options: Mapping[str, Any]) -> None:
-    """In one order, whatever that of the flags."""
-    chosen = {name: options[name] for name in sorted(options) if options[name] is not None}
+    """Spelled as the flags are, and in one order whatever theirs."""
+    chosen = {name.replace("_", "-"): v for name, v in sorted(options.items()) if v is not None}
     listing.settings({"rows": len(table.rows), "columns": len(table.columns), **chosen})
 
 

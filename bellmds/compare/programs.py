@@ -95,6 +95,7 @@ _INDSCAL = Program(
         _coordinates(f"{_STIMULI}|{_NORMALISED}matrix 2"),
         _weights(f"({_NORMALISED})?((source|subject)s? )?weights?( matrix)?|{_NORMALISED}matrix 1"),
         _points("column_coordinates", "matrix 3, not set equal to matrix 2"),
+        _PLACED,
         _SOURCE_FIT,
     ),
     "order",

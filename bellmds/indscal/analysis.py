@@ -1,7 +1,7 @@
 """An INDSCAL analysis: sources prepared once, and solved in any number of dimensions."""
 
 from collections.abc import Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from bellmds import checks
 from bellmds.arrays import Array
 from bellmds.errors import InputError, announce, name_some
 from bellmds.indscal.bootstrap import bootstrap
-from bellmds.indscal.preparation import make_scalar_products
+from bellmds.indscal.preparation import NewStimuli, make_scalar_products
 from bellmds.indscal.result import IndscalResult
 from bellmds.indscal.searching import (
     Run,
@@ -38,7 +38,9 @@ Solution = TypeVar("Solution", bound=IndscalResult)
 class Analysis:
     """It takes over the triangles of `sources`. `dims` is the most that will be asked for."""
 
-    def __init__(self, sources: Sources, settings: Settings, dims: int | None) -> None:
+    def __init__(
+        self, sources: Sources, settings: Settings, dims: int | None, place: Any = None
+    ) -> None:
         self.sources, self.settings = sources, settings
         self.fixed = settings.configuration is not None
         if dims is not None:
@@ -53,6 +55,9 @@ class Analysis:
         )
         self.preparation = make_scalar_products(sources)
         self.products = sources.triangles
+        self.new = NewStimuli((), np.empty((len(sources.names), 0, points)))
+        if place is not None:
+            self.new = self.preparation.new_stimuli(place, sources.names, sources.labels)
         self._basis = leading_subspace(self.products, self.dims_asked)
         self.dims_held = self.dims_asked if self.fixed else self._basis.shape[1]
 
@@ -141,6 +146,8 @@ class Analysis:
             private_spaces=np.sqrt(np.maximum(weights, 0))[:, None, :] * left,  # II.A.3
             column_coordinates=None if settings.equate else right,
             bootstrap=resampled,
+            placed_labels=self.new.labels,
+            placed_coordinates=self.new.coordinates(weights, right),
             _raw_matrices=tuple(run.raw_matrices),
             _preparation=self.preparation,
         )

@@ -19,6 +19,8 @@ from bellmds.cards.punching import (
     label_cards,
     punch_matrix,
 )
+from bellmds.errors import InputError
+from bellmds.indscal.job import Job
 from bellmds.indscal.result import ThreeWayResult
 from bellmds.indscal.settings import Settings, given_coordinates
 from bellmds.indscal.sources import checked_triangle
@@ -153,20 +155,14 @@ def given_matrix(tables: Mapping[str, Table], settings: Settings, dims: int) -> 
     return [given_coordinates(getattr(settings, name), name, first.rows, first.rows_labelled, dims)]
 
 
+def refuse_placing(job: Job[Any]) -> None:
+    if job.place is not None:
+        raise InputError("--write-deck: a deck cannot place new points")
+
+
 def start_cards(matrices: Sequence[Array]) -> list[str]:
     rows = [card for matrix in matrices for row in matrix for card in free_cards(row)]
     return [FREE_FORMAT, *rows] if rows else []
-
-
-def next_is(deck: Deck, keyword: str) -> bool:
-    return bool(deck.remaining) and deck.cards[deck.position].text.strip().upper() == keyword
-
-
-def take_keyword(deck: Deck, keyword: str) -> bool:
-    found = next_is(deck, keyword)
-    if found:
-        deck.note(deck.card(keyword), "a keyword")
-    return found
 
 
 def with_search(settings: Settings, read: Parameters) -> Settings:

@@ -18,7 +18,10 @@ from bellmds.plots.charts import (
 
 def charts(result: IndscalResult) -> dict[str, Chart]:
     program, names = result.program.upper(), share_names(result)
-    layers: list[Layer] = [Points(result.coordinates, result.labels)]
+    placed = result.placed_labels
+    layers: list[Layer] = [Points(result.coordinates, result.labels, "fitted" if placed else "")]
+    if placed:
+        layers.append(Points(result.placed_coordinates, placed, "placed"))
     title = f"{program} stimulus space, VAF {result.vaf:.3f}"
     if result.bootstrap:
         layers.insert(0, Ellipses(result.coordinates, result.bootstrap.covariances))

@@ -13,16 +13,10 @@ from bellmds.candecomp import listing as candecomp_listing
 from bellmds.candecomp.analysis import given_matrices
 from bellmds.candecomp.cells import FEWEST_WAYS, MOST_WAYS, Cells, as_cells, way_names
 from bellmds.candecomp.result import CandecompResult
+from bellmds.cards.closing import closing_cards, next_keyword, read_closing
 from bellmds.cards.deck import Deck
 from bellmds.cards.parameters import Parameter, Parameters, parameter_cards, read_parameters
-from bellmds.cards.punching import (
-    FREE_FORMAT,
-    LABELS,
-    PunchedMatrix,
-    free_cards,
-    label_cards,
-    punch_matrix,
-)
+from bellmds.cards.punching import FREE_FORMAT, LABELS, PunchedMatrix, free_cards, punch_matrix
 from bellmds.errors import InputError
 from bellmds.indscal import cards
 from bellmds.indscal.cards import OPTIONS, switch
@@ -73,7 +67,10 @@ EXTRA_PARAMETERS = (
         Parameter("XMISS", "the code of a missing cell", 0, least=-1e14, width=8, real=True),
     ),
 )
-_WAY = ((Parameter("WAY", "the way whose labels follow", least=1, most=MOST_WAYS),),)
+_CLOSING = {OPTIONS: EXTRA_PARAMETERS}
+# The keywords of the names of the ways, and of the labels of each way's levels.
+_WAYS = "WAYS"
+_LEVELS = ("SOURCES", LABELS, *(f"WAY{way}" for way in range(3, MOST_WAYS + 1)))
 
 
 def read(deck: Deck) -> Job[Any]:
@@ -92,17 +89,20 @@ def read(deck: Deck) -> Job[Any]:
     else:
         data = _read_cells(deck, claim, sizes)
     settings = _settings(given, [] if given["IRN"] else _read_start(deck, given, sizes))
-    ways, levels = _read_labels(deck, sizes[:2] if irdata else sizes)
-    echo = given.values | claim.values
-    if cards.take_keyword(deck, OPTIONS):
-        extra = read_parameters(deck, EXTRA_PARAMETERS, adjustable=False)
-        for name in (name for name in ["IMISS" if irdata else "NBOOT"] if extra[name]):
-            raise extra.error(name, f"{name} does not apply with IRDATA {irdata}")
+    counts = dict(zip(_LEVELS, sizes[:2] if irdata else sizes, strict=False))
+    closing = read_closing(deck, counts if irdata else counts | {_WAYS: len(sizes)}, _CLOSING)
+    if extra := closing.parameters.get(OPTIONS):
+        if extra[idle := "IMISS" if irdata else "NBOOT"]:
+            raise extra.error(idle, f"{idle} does not apply with IRDATA {irdata}")
         if extra["IMISS"]:
             data[data == extra["XMISS"]] = np.nan
-        settings, echo = cards.with_search(settings, extra), echo | extra.values
-    deck.finish()
-    data = cards.relabelled(data, *levels) if irdata else as_cells(data, "the deck", ways, levels)
+        settings = cards.with_search(settings, extra)
+    levels = [closing.names.get(keyword) for keyword in counts]
+    if irdata:
+        data = cards.relabelled(data, *levels)
+    else:
+        data = as_cells(data, "the deck", closing.names.get(_WAYS), levels)
+    echo = given.values | claim.values | closing.values
     report = Report(
         data=bool(given["IA"]),
         intermediate=bool(given["IS"]),
@@ -149,7 +149,7 @@ def _read_start(deck: Deck, given: Parameters, sizes: tuple[int, ...]) -> list[A
     """Matrix 2, and for CANDECOMP the later ones if they follow."""
     layout, dims = deck.format("the start, since IRN is 0"), given["MAXDIM"]
     start = [deck.matrix(layout, sizes[1], dims, "the start")]
-    ended = not deck.remaining or cards.next_is(deck, LABELS) or cards.next_is(deck, OPTIONS)
+    ended = not deck.remaining or next_keyword(deck) in (*_LEVELS, _WAYS, OPTIONS)
     if not given["IRDATA"] and not ended:
         for way, levels in enumerate(sizes[2:], 3):
             start.append(deck.matrix(layout, levels, dims, f"the start of way {way}"))
@@ -173,23 +173,6 @@ def _settings(given: Parameters, matrices: list[Array]) -> Settings:
     )
 
 
-def _read_labels(
-    deck: Deck, sizes: tuple[int, ...]
-) -> tuple[list[str], list[tuple[str, ...] | None]]:
-    ways = list(way_names(len(sizes)))
-    levels: list[tuple[str, ...] | None] = [None] * len(sizes)
-    while cards.take_keyword(deck, LABELS):
-        which = read_parameters(deck, _WAY, adjustable=False)
-        way = which["WAY"] - 1
-        if way >= len(sizes) or levels[way]:
-            raise which.error(
-                "WAY", f"expected a way from 1 to {len(sizes)} that has no labels yet"
-            )
-        (ways[way],) = deck.labels(1, f"name of way {way + 1}")
-        levels[way] = deck.labels(sizes[way], f"levels of way {way + 1}")
-    return ways, levels
-
-
 def run(
     job: Job[Any],
     listing: Listing,
@@ -209,31 +192,32 @@ def run(
 
 
 def write(job: Job[Any]) -> list[str]:
+    cards.refuse_placing(job)
     settings, extra = job.settings, cards.search_values(job.settings)
     if job.kind:
         labels = cards.stimulus_labels(job.data)
         sizes = (len(job.data), len(labels), len(labels))
-        named = [("sources", tuple(job.data)), ("stimuli", labels)]
+        names = dict(zip(_LEVELS, (tuple(job.data), labels), strict=False))
         data = cards.matrix_cards(job.data, job.kind)
         start = cards.given_matrix(job.data, settings, job.dims[0])
     else:
-        sizes, named = job.data.values.shape, list(zip(job.data.ways, job.data.levels, strict=True))
+        sizes = job.data.values.shape
+        names = {} if job.data.ways == way_names(len(sizes)) else {_WAYS: job.data.ways}
+        names |= zip(_LEVELS, job.data.levels, strict=False)
         data, code = _cell_cards(job.data)
         extra |= {} if code is None else {"IMISS": 1, "XMISS": code}
         fixed, start = given_matrices(job.data, settings, job.dims[0])
+        if fixed is not None and settings.origin == "random":
+            raise InputError("--write-deck: no deck has a random start around a fixed matrix")
         start = start if fixed is None else [fixed, *start[1:]]
     irn = 0 if start else settings.seed or 1
     deck = parameter_cards(PARAMETERS, _parameter_values(job) | {"N": len(sizes), "IRN": irn})
     deck += parameter_cards(
         _size_layout(len(sizes)), {f"SIZE{k}": n for k, n in enumerate(sizes, 1)}
     )
-    deck += data + cards.start_cards(start)
-    for way, (name, levels) in enumerate(named, 1):
-        if levels != numbered(len(levels)) or not (job.kind or name == f"way {way}"):
-            deck += [LABELS, *parameter_cards(_WAY, {"WAY": way}), *label_cards([name, *levels])]
-    if "IMISS" in extra or cards.needs_options(settings, irn, relaxation=False):
-        deck += [OPTIONS, *parameter_cards(EXTRA_PARAMETERS, extra)]
-    return deck
+    if "IMISS" not in extra and not cards.needs_options(settings, irn, relaxation=False):
+        extra = {}
+    return deck + data + cards.start_cards(start) + closing_cards(names, _CLOSING, extra)
 
 
 def _parameter_values(job: Job[Any]) -> dict[str, float]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Generic, TypeVar
 
 from bellmds.indscal.settings import Settings
+from bellmds.tables.table import Table
 
 Data = TypeVar("Data")
 
@@ -31,6 +32,7 @@ class Job(Generic[Data]):
     report: Report = Report()
     title: str = ""
     parameters: Mapping[str, Any] = field(default_factory=dict)  # as read from cards
+    place: Mapping[str, Table] | None = None  # new stimuli, by source
 
     def with_flags(self, **flags: Any) -> "Job[Data]":
         """This job with the settings that were given on the command line."""

@@ -9,6 +9,7 @@ from bellmds.indscal.result import IndscalResult
 from bellmds.indscal.sources import read_sources
 from bellmds.numerics.triangles import unpacked
 from bellmds.printer.listing import Listing
+from bellmds.printer.plots import Marks
 from bellmds.tables.table import Table
 
 SourceJob = Job[dict[str, Table]]
@@ -22,7 +23,7 @@ def run_job(job: SourceJob, listing: Listing) -> list[IndscalResult]:
 
 def analyse(job: SourceJob, listing: Listing, kind_of_result: type[Solution]) -> list[Solution]:
     sources = read_sources(job.data, job.kind)
-    analysis = Analysis(sources, job.settings, job.dims[0])
+    analysis = Analysis(sources, job.settings, job.dims[0], job.place)
     sections.print_sources(listing, sources)
     if job.report.data:
         data = {name: table.values for name, table in job.data.items()}
@@ -51,6 +52,8 @@ def print_solution(listing: Listing, report: Report, result: IndscalResult) -> N
     for title, matrix in by_stimulus.items():
         if matrix is not None:
             listing.matrix(title, matrix, labels, decimals=4, stub="stimulus")
+    if placed := result.placed_labels:
+        listing.matrix("placed points", result.placed_coordinates, placed, decimals=4)
     sections.print_sums_of_products(listing, "sources", result.weights)
     sections.print_sums_of_products(listing, "stimuli", result.coordinates)
     sections.print_shares(listing, result, report.correlations)
@@ -59,5 +62,6 @@ def print_solution(listing: Listing, report: Report, result: IndscalResult) -> N
         sections.print_matrices(listing, "private space of source", spaces, labels)
     listing.warnings(result.warnings)
     if report.plots:
-        sections.plot_space(listing, "the stimulus space", result.coordinates, labels)
+        new = [Marks(result.placed_coordinates, "+", placed)] if placed else []
+        sections.plot_space(listing, "the stimulus space", result.coordinates, labels, *new)
         sections.plot_space(listing, "the source space", result.weights, sources, with_origin=True)

@@ -26,6 +26,7 @@ def fit(
     successive: bool = False,
     equate: bool = True,
     bootstrap: int = 0,
+    place: Any = None,
     labels: Iterable[object] | None = None,
     sources: Iterable[object] | None = None,
 ) -> IndscalResult:
@@ -59,6 +60,8 @@ def fit(
         Set the two stimulus matrices equal at the end.
     bootstrap : int
         Resample the sources this often, for standard errors and confidence ellipses.
+    place : a table (new, n) per source, optional
+        New stimuli's proximities to the fitted ones, to fill `placed_coordinates`.
     labels, sources : optional
         Names for the stimuli and for the sources, in the order of the data.
 
@@ -88,5 +91,6 @@ def fit(
         equate=equate,
         bootstrap=bootstrap,
     )
-    analysis = Analysis(read_sources(matched_squares(data, sources), kind, labels), settings, dims)
+    tables = matched_squares(data, sources)
+    analysis = Analysis(read_sources(tables, kind, labels), settings, dims, place)
     return analysis.solve(IndscalResult, analysis.dims_asked)

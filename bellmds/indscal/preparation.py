@@ -12,7 +12,18 @@ from bellmds.indscal.sources import PRODUCT_KINDS, Sources, named_matrices
 from bellmds.numerics.scalar_products import centre_distances
 from bellmds.numerics.triangles import diagonal_places, sum_of_squares
 from bellmds.tables.aligning import align_rows, label_order
-from bellmds.tables.table import as_table, require_complete
+from bellmds.tables.table import Table, as_table, require_complete
+
+
+@dataclass(frozen=True, eq=False)
+class NewStimuli:
+    labels: tuple[str, ...]
+    products: Array  # (sources, new, stimuli): their scalar products with the fitted ones
+
+    def coordinates(self, weights: Array, axes: Array) -> Array:
+        """By least squares, with the weights and the fitted stimuli held fixed."""
+        gram = (weights.T @ weights) * (axes.T @ axes)
+        return np.einsum("int,it->nt", self.products @ axes, weights) @ np.linalg.pinv(gram)
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,9 +36,13 @@ class Preparation:
     scales: Array  # the distances, or the products if those were given, were divided by these
     squared_lengths: Array  # (sources, stimuli): the diagonals of the scalar products
 
-    def products_with(self, data: Any, sources: tuple[str, ...], labels: tuple[str, ...]) -> Array:
-        """The scalar products of new stimuli with the old, (sources, new, stimuli)."""
-        values = self._aligned(data, sources, labels)
+    def new_stimuli(
+        self, data: Any, sources: tuple[str, ...], labels: tuple[str, ...]
+    ) -> NewStimuli:
+        tables = self._aligned(data, sources, labels)
+        return NewStimuli(tables[0].rows, self._products(np.array([t.values for t in tables])))
+
+    def _products(self, values: Array) -> Array:
         scales = self.scales[:, None, None]
         if self.kind in PRODUCT_KINDS:
             return values / scales
@@ -36,7 +51,7 @@ class Preparation:
         products = (self.squared_lengths[:, None, :] - distances**2) / 2  # II.A.6
         return products - products.mean(axis=2, keepdims=True)
 
-    def _aligned(self, data: Any, sources: tuple[str, ...], labels: tuple[str, ...]) -> Array:
+    def _aligned(self, data: Any, sources: tuple[str, ...], labels: tuple[str, ...]) -> list[Table]:
         named = list(named_matrices(data).items())
         order = label_order(
             [name for name, _ in named],
@@ -51,14 +66,12 @@ class Preparation:
             table = align_rows(table, labels, "the fitted stimuli", labelled=self.labelled)
             tables.append(table.transposed())
             require_complete(tables[-1])
-        first = tables[0]
-        aligned = [
-            align_rows(t, first.rows, first.name, labelled=first.rows_labelled) for t in tables
-        ]
-        values = np.array([table.values for table in aligned])
-        if self.kind == "distances" and values.min() < 0:
-            raise InputError(f"the new data hold a negative distance, {values.min():g}")
-        return values
+            if self.kind == "distances" and (least := table.values.min()) < 0:
+                raise InputError(
+                    f"{table.name}: found {least:g}, but a distance cannot be negative"
+                )
+        first = next((table for table in tables if table.rows_labelled), tables[0])
+        return [align_rows(t, first.rows, first.name, labelled=first.rows_labelled) for t in tables]
 
 
 def make_scalar_products(sources: Sources) -> Preparation:

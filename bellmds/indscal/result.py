@@ -55,6 +55,8 @@ class IndscalResult(ThreeWayResult):
     private_spaces: Array  # (sources, stimuli, dims)
     column_coordinates: Array | None  # the other stimulus matrix, if the two were not equated
     bootstrap: Bootstrap | None
+    placed_labels: tuple[str, ...]
+    placed_coordinates: Array  # (new stimuli, dims)
     _preparation: Preparation
 
     def place(self, data: Any) -> Array:
@@ -62,10 +64,9 @@ class IndscalResult(ThreeWayResult):
 
         `data` has a table per source, (new, stimuli), of the same kind and units as the data.
         """
-        products = self._preparation.products_with(data, self.sources, self.labels)
+        new = self._preparation.new_stimuli(data, self.sources, self.labels)
         axes = self.coordinates if self.column_coordinates is None else self.column_coordinates
-        gram = (self.weights.T @ self.weights) * (axes.T @ axes)
-        return np.einsum("int,it->nt", products @ axes, self.weights) @ np.linalg.pinv(gram)
+        return new.coordinates(self.weights, axes)
 
     def tables(self) -> dict[str, Table]:
         names = axis_names(self.dims)
@@ -78,6 +79,8 @@ class IndscalResult(ThreeWayResult):
             tables["column_coordinates"] = Table(self.column_coordinates, self.labels, names)
         if self.bootstrap:
             tables["standard_errors"] = Table(self.bootstrap.standard_errors, self.labels, names)
+        if self.placed_labels:
+            tables["placed"] = Table(self.placed_coordinates, self.placed_labels, names)
         return tables
 
     def charts(self) -> "dict[str, Chart]":

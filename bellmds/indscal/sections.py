@@ -169,8 +169,13 @@ def print_shares(listing: Listing, result: ThreeWayResult, correlations: bool) -
 
 
 def plot_space(
-    listing: Listing, title: str, matrix: Array, labels: Sequence[str], with_origin: bool = False
+    listing: Listing,
+    title: str,
+    matrix: Array,
+    labels: Sequence[str],
+    *others: Marks,
+    with_origin: bool = False,
 ) -> None:
     marks = Marks(matrix, plot_symbols(len(labels)), labels)
-    plot_planes(listing, title, marks, with_origin=with_origin)
-    plot_key(listing, marks)
+    plot_planes(listing, title, marks, *others, with_origin=with_origin)
+    plot_key(listing, marks, *others)

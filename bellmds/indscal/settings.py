@@ -9,8 +9,9 @@ from bellmds import checks
 from bellmds.arrays import Array
 from bellmds.errors import InputError, counted
 from bellmds.parallel import worker_count
+from bellmds.results import Result
 from bellmds.tables.aligning import align_rows
-from bellmds.tables.table import as_table, require_complete
+from bellmds.tables.table import Table, as_table, axis_names, require_complete
 
 ITERATIONS = 2000
 TOLERANCE = 1e-10
@@ -61,7 +62,8 @@ def given_coordinates(
     data: Any, name: str, labels: tuple[str, ...], labelled: bool, dims: int | None
 ) -> Array:
     """A start or fixed configuration, in the order of `labels`, with no column above 1 in size."""
-    data = getattr(data, "tables", lambda: {"coordinates": data})()["coordinates"]  # of a result
+    if isinstance(data, Result):
+        data = Table(data.coordinates, data.labels, axis_names(data.dims), name)
     if dims == 1 and np.ndim(data) == 1:
         data = data.to_frame() if hasattr(data, "to_frame") else np.reshape(data, (-1, 1))
     table = align_rows(as_table(data, name), labels, "the data", labelled=labelled)

@@ -8,11 +8,11 @@ import numpy as np
 
 from bellmds import checks
 from bellmds.arrays import Array
+from bellmds.cards.closing import closing_cards, read_closing
 from bellmds.cards.deck import Deck
 from bellmds.cards.formats import Format
 from bellmds.cards.parameters import Parameter, Parameters, parameter_cards, read_parameters
 from bellmds.cards.punching import FREE_FORMAT, LABELS, free_cards
-from bellmds.mdpref.closing_cards import SUBJECTS, closing_cards, read_closing_cards
 from bellmds.mdpref.listing import MOST_PLOTTED, print_mdpref
 from bellmds.mdpref.model import MdprefResult, fit
 from bellmds.mdpref.pairs import comparisons
@@ -22,6 +22,7 @@ from bellmds.printer.listing import Listing
 from bellmds.tables.table import Table, numbered
 
 PAIRS, CENTRED, STANDARDISED = 0, 1, 2  # IREAD
+SUBJECTS = "SUBJECTS"
 PARAMETERS = (
     (
         Parameter("NP", "subjects", least=1),
@@ -73,9 +74,9 @@ def read(cards: Deck) -> Job:
                 raise given.error(name, f"{name} applies only to paired comparisons (IREAD 0)")
         cards.require(given.card, cards=subjects, values=subjects * stimuli)
         data = cards.matrix(cards.format("the scores"), subjects, stimuli, "the scores")
-    values |= read_closing_cards(cards, stimuli, subjects, CLOSING)
-    names = values.pop(LABELS, numbered(stimuli)), values.pop(SUBJECTS, numbered(subjects))
-    return Job(values, data, weights, *names)
+    closing = read_closing(cards, {LABELS: stimuli, SUBJECTS: subjects}, CLOSING)
+    names = {LABELS: numbered(stimuli), SUBJECTS: numbered(subjects)} | closing.names
+    return Job(values | closing.values, data, weights, names[LABELS], names[SUBJECTS])
 
 
 def _read_codes(cards: Deck, missing_allowed: int) -> dict[str, int]:
@@ -120,9 +121,7 @@ def _read_row(
 def run(
     job: Job, listing: Listing, *, preferred: str | None = None, full_listing: bool = False
 ) -> list[MdprefResult]:
-    values = job.parameters
-    if preferred:  # kept in the job, so that --write-deck has it too
-        values["ISV"] = PREFERRED.index(preferred)
+    values = job.parameters | ({"ISV": PREFERRED.index(preferred)} if preferred else {})
     listing.settings(values)
     result = fit(
         job.data,
@@ -150,7 +149,7 @@ def write(job: Job) -> list[str]:
             data = np.concatenate([data, job.weights], axis=1)
     cards.append(FREE_FORMAT)
     cards += [card for row in data.reshape(-1, values["NS"]) for card in free_cards(row)]
-    return cards + closing_cards(job.labels, job.subjects, CLOSING, values)
+    return cards + closing_cards({LABELS: job.labels, SUBJECTS: job.subjects}, CLOSING, values)
 
 
 def punch(job: Job | None, results: Sequence[MdprefResult]) -> list[str]:

@@ -66,7 +66,10 @@ def print_joint_plots(
     points = Marks(stimuli, plot_symbols(len(labels)), labels)
     count = len(subjects.labels)
     if len(labels) + count <= len(SYMBOLS):
-        own = Marks(subjects.positions, plot_symbols(count, len(labels)), subjects.labels)
+        names = subjects.labels
+        if not set(labels).isdisjoint(names):  # as when both are only numbered
+            names = [f"{listing.cased('subject')} {name}" for name in names]
+        own = Marks(subjects.positions, plot_symbols(count, len(labels)), names)
         plot_planes(listing, f"{title}stimuli and {subjects.name}", points, own)
         plot_key(listing, points, own)
         return

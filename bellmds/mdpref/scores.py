@@ -43,6 +43,7 @@ class Screening:
         self.table = table
         self.kept = np.ones(len(table.rows), dtype=bool)
         self.doubts: list[str] = []
+        self._reasons: list[str] = []
 
     def set_aside(self, which: Mask | np.bool_, reason: str, advice: str = "") -> None:
         """`reason` completes "subjects with ..."."""
@@ -53,8 +54,10 @@ class Screening:
         message = f"{counted(len(names), 'subject')} with {reason}: {name_some(names)}. {advice}"
         if not self.kept.any():
             raise InputError(
-                f"{self.table.name}: no subject is left after setting aside {message.strip()}"
+                f"{self.table.name}: no subject is left after setting aside "
+                + " And ".join([*self._reasons, message.strip()])
             )
+        self._reasons.append(message.strip())
         self.doubts.append(f"Set aside {message.strip()}")
 
     def set_aside_constant(self) -> None:

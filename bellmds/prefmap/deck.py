@@ -8,11 +8,12 @@ import numpy as np
 
 from bellmds import checks
 from bellmds.arrays import Array
+from bellmds.cards.closing import closing_cards, read_closing
 from bellmds.cards.deck import Deck
 from bellmds.cards.parameters import Parameter, parameter_cards, read_parameters
 from bellmds.cards.punching import FREE_FORMAT, LABELS, free_cards
 from bellmds.errors import announce
-from bellmds.mdpref.closing_cards import SUBJECTS, closing_cards, read_closing_cards
+from bellmds.mdpref.deck import SUBJECTS
 from bellmds.mdpref.punching import punch_subjects, punch_with_vectors
 from bellmds.mdpref.scores import PREFERRED
 from bellmds.prefmap.listing import Detail, print_prefmap
@@ -91,10 +92,10 @@ def read_scores(
 ) -> tuple[Table, dict[str, Any]]:
     """The rest of the deck: format, rows and closing cards, whose parameters are returned."""
     values = cards.matrix(cards.format("the scores"), subjects, stimuli, "the scores")
-    closing = read_closing_cards(cards, stimuli, subjects, layouts)
-    values[values == closing.get("CODE", np.nan)] = np.nan
-    names = closing.pop(SUBJECTS, numbered(subjects)), closing.pop(LABELS, numbered(stimuli))
-    return Table(values, *names, name=cards.name), closing
+    closing = read_closing(cards, {LABELS: stimuli, SUBJECTS: subjects}, layouts)
+    values[values == closing.values.get("CODE", np.nan)] = np.nan
+    names = {LABELS: numbered(stimuli), SUBJECTS: numbered(subjects)} | closing.names
+    return Table(values, names[SUBJECTS], names[LABELS], name=cards.name), closing.values
 
 
 def _canonical_steps(values: Mapping[str, Any]) -> dict[str, int]:
@@ -166,7 +167,8 @@ def matrix_cards(matrix: Array | None) -> list[str]:
 
 def score_cards(scores: Table, layouts: Mapping[str, Any], values: Mapping[str, Any]) -> list[str]:
     coded = np.where(np.isnan(scores.values), values.get("CODE", 0.0), scores.values)
-    return matrix_cards(coded) + closing_cards(scores.columns, scores.rows, layouts, values)
+    names = {LABELS: scores.columns, SUBJECTS: scores.rows}
+    return matrix_cards(coded) + closing_cards(names, layouts, values)
 
 
 def write(job: Job) -> list[str]:

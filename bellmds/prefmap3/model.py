@@ -82,7 +82,7 @@ def fit(
     if configuration is None:
         raise InputError("PREFMAP-3 needs a configuration; prefmap can derive one from the scores")
     results = [data] if isinstance(data, Result) else data
-    if isinstance(results, list | tuple) and results and isinstance(results[0], Result):
+    if isinstance(results, list | tuple) and any(isinstance(one, Result) for one in results):
         names = [getattr(one, "program", "data") for one in results]
         data = axes_as_rows([as_configuration(*one) for one in zip(results, names, strict=True)])
     screening = Screening(score_table(data, labels, subjects))

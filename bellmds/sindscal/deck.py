@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from bellmds import checks
+from bellmds.cards.closing import closing_cards, read_closing
 from bellmds.cards.deck import Deck
 from bellmds.cards.parameters import Parameter, parameter_cards, read_parameters
 from bellmds.cards.punching import title_card
@@ -16,7 +17,7 @@ from bellmds.indscal.sources import matched_squares
 from bellmds.printer.listing import Listing
 from bellmds.routines import Routines
 from bellmds.sindscal.listing import run_job
-from bellmds.sindscal.model import SindscalResult
+from bellmds.sindscal.model import NO_PLACING, SindscalResult
 
 TOLERANCE = 1e-6
 PARAMETERS = (
@@ -47,6 +48,7 @@ EXTRA_PARAMETERS = (
         ),
     ),
 )
+_CLOSING = {cards.OPTIONS: EXTRA_PARAMETERS}
 
 
 def read(deck: Deck) -> SourceJob:
@@ -71,11 +73,9 @@ def read(deck: Deck) -> SourceJob:
         if fixed:
             settings = replace(settings, start=None, configuration=start)
     echo = {"dim": dims[0], **given.values}
-    if cards.take_keyword(deck, cards.OPTIONS):
-        extra = read_parameters(deck, EXTRA_PARAMETERS, adjustable=False)
+    if extra := read_closing(deck, {}, _CLOSING).parameters.get(cards.OPTIONS):
         settings = replace(cards.with_search(settings, extra), tolerance=extra["CRIT"])
         echo |= extra.values
-    deck.finish()
     report = Report(plots=given["IPLOT"] >= 0, punch_solution=bool(given["IPUNCH"]))
     return Job(tables, cards.KIND_OF_IRDATA[irdata], dims, settings, report, title, echo)
 
@@ -86,6 +86,8 @@ def preprocessed(job: SourceJob, routines: Routines | None) -> SourceJob:
         return job
     if "preprocess" not in routines:
         raise InputError("--routines: SINDSCAL needs a function preprocess(matrix, source)")
+    if job.place is not None:
+        raise InputError(NO_PLACING)
     return replace(job, data=matched_squares(job.data, preprocess=routines["preprocess"]))
 
 
@@ -108,6 +110,7 @@ def run(
 
 
 def write(job: SourceJob) -> list[str]:
+    cards.refuse_placing(job)
     settings = job.settings
     start = cards.given_matrix(job.data, settings, job.dims[0])
     iplot, labels = cards.plot_label_cards(job.data, job.report.plots)
@@ -127,7 +130,7 @@ def write(job: SourceJob) -> list[str]:
     deck += cards.matrix_cards(job.data, job.kind) + labels + cards.start_cards(start)
     if settings.tolerance != TOLERANCE or cards.needs_options(settings, irn, relaxation=True):
         extra = cards.search_values(settings) | {"CRIT": settings.tolerance or 1e-300}
-        deck += [cards.OPTIONS, *parameter_cards(EXTRA_PARAMETERS, extra)]
+        deck += closing_cards({}, _CLOSING, extra)
     return deck
 
 

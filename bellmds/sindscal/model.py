@@ -1,14 +1,20 @@
 """SINDSCAL: INDSCAL's model, with fewer options and a function to preprocess the data."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
+from bellmds.arrays import Array
 from bellmds.errors import InputError
 from bellmds.indscal.analysis import Analysis
 from bellmds.indscal.result import IndscalResult
 from bellmds.indscal.settings import ITERATIONS, TOLERANCE, Settings
 from bellmds.indscal.sources import Preprocess, matched_squares, read_sources
+
+NO_PLACING = (
+    "new stimuli cannot be placed after preprocess, which takes whole square matrices. "
+    "Transform the data and the new stimuli's values beforehand."
+)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -16,6 +22,14 @@ class SindscalResult(IndscalResult):
     """The group stimulus space, each dimension with a sum of squares of 1, and the weights."""
 
     program: ClassVar[str] = "sindscal"
+
+    _preprocessed: bool = False
+
+    def place(self, data: Any) -> Array:
+        """Coordinates of new stimuli, as `IndscalResult.place` gives them."""
+        if self._preprocessed:
+            raise InputError(NO_PLACING)
+        return super().place(data)
 
 
 def fit(
@@ -34,6 +48,7 @@ def fit(
     relaxation: bool = True,
     nonnegative: bool = False,
     bootstrap: int = 0,
+    place: Any = None,
     labels: Iterable[object] | None = None,
     sources: Iterable[object] | None = None,
 ) -> SindscalResult:
@@ -60,6 +75,8 @@ def fit(
     """
     if preprocess is not None and not callable(preprocess):
         raise InputError(f"preprocess must be a function, not {preprocess!r}")
+    if preprocess is not None and place is not None:
+        raise InputError(NO_PLACING)
     settings = Settings(
         start=start,
         configuration=configuration,
@@ -73,5 +90,6 @@ def fit(
         bootstrap=bootstrap,
     )
     tables = matched_squares(data, sources, preprocess)
-    analysis = Analysis(read_sources(tables, kind, labels), settings, dims)
-    return analysis.solve(SindscalResult, analysis.dims_asked)
+    analysis = Analysis(read_sources(tables, kind, labels), settings, dims, place)
+    result = analysis.solve(SindscalResult, analysis.dims_asked)
+    return replace(result, _preprocessed=preprocess is not None)

@@ -72,6 +72,14 @@ def test_an_array_with_gaps_and_its_written_deck_give_the_same_result(tmp_path, 
     assert solutions(tmp_path, "run", tmp_path / "a.candecomp") == expected
 
 
+def test_a_random_start_around_a_fixed_matrix_is_not_written_as_another(tmp_path):
+    np.save(tmp_path / "cube.npy", VALUES)
+    np.save(tmp_path / "x.npy", MATRICES[1])
+    flags = ["--start", "random", "--starts", 1, "--configuration", tmp_path / "x.npy"]
+    flags += ["--write-deck", tmp_path / "a.candecomp"]
+    assert "no deck has" in bellmds("candecomp", tmp_path / "cube.npy", *flags, code=2).stderr
+
+
 def test_a_table_per_source_is_matched_by_label_and_written_with_its_labels(tmp_path):
     values = VALUES[:, :, 0]
     files = [tmp_path / f"{name}.csv" for name in ("ann", "bo", "cy")]

@@ -14,7 +14,8 @@ each_program = pytest.mark.parametrize("program", JOBS)
 NOT_ASKED_FOR = {  # by the jobs here
     "kyst": {"placed_coordinates"},
     "mdscal": {"placed_coordinates"},
-    "sindscal": {"column_coordinates"},
+    "indscal": {"placed_coordinates"},
+    "sindscal": {"column_coordinates", "placed_coordinates"},
     "ca": {"placed_coordinates"},
 }
 

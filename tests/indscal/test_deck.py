@@ -144,7 +144,7 @@ def test_the_solution_and_the_scalar_products_are_punched(tmp_path):
         (cards(MINDIM=3), "MINDIM must be at most MAXDIM"),
         (cards(ISAM=1), "IRN must be 0"),
         (cards(IRDATA=6, IVEC=1), "IVEC 1 is for half matrices"),
-        (cards(after=["LABELS", "3"]), "a way from 1 to 2"),
+        (cards(after=["SOURCES", "1", "a"]), "expected 4 names, but found 1"),
         (cards(after=["OPTIONS", "1 0 0 0 0 0 1 9"]), "IMISS does not apply"),
         ([cards()[0], "4 6 5"], "SIZE3 must be 6"),
         ([cards()[0], "4 999999 999999"], "would need about"),
@@ -155,7 +155,7 @@ def test_a_bad_deck_is_explained(tmp_path, deck_cards, message):
 
 
 def test_a_mangled_deck_runs_or_is_refused():
-    after = [*START, "LABELS", "1", "judges", *"abcd", "OPTIONS", "2 0 0 0 1 0 0 0"]
+    after = [*START, "SOURCES", "4", *"abcd", "OPTIONS", "2 0 0 0 1 0 0 0"]
     assert 20 < run_mangled(deck, cards(after=after, IRN=0, MAXIT=5), 150) < 130
 
 
@@ -185,7 +185,7 @@ def test_a_written_deck_gives_the_same_result(tmp_path, program, flags):
 
 def test_a_historical_deck_is_written_back_without_cards_of_ours():
     written = deck.write(deck.read(Deck("\n".join(cards(IOY=1, ISET=0, IDR=1)))))
-    assert not {"OPTIONS", "LABELS"} & set(written)
+    assert not {"OPTIONS", "LABELS", "SOURCES"} & set(written)
     settings = deck.read(Deck("\n".join(written))).settings
     assert (settings.successive, settings.equate, settings.seed) == (True, False, 7)
 

@@ -83,3 +83,16 @@ def test_the_joint_plot_has_an_arrow_along_each_vector(tmp_path):
     assert len(mdpref.fit(normal(9000, 4)).charts()["map"].layers[1].positions) <= 2000
     bellmds("mdpref", RANKS, "--plot", tmp_path / "map.svg", "--chart", "all")
     assert "<svg" in (tmp_path / "map.svg").read_text()
+
+
+def test_the_listing_spells_options_as_flags_and_tells_numbered_subjects_from_stimuli(tmp_path):
+    np.save(tmp_path / "scores.npy", [[1, 2, 4], [3, 1, 2], [2, 5, 1]])
+    listing = bellmds("mdpref", tmp_path / "scores.npy").stdout
+    assert "UNIT-VECTORS = YES" in listing
+    assert "4 SUBJECT 1" in listing
+
+
+def test_every_reason_is_given_when_no_subject_is_left(tmp_path):
+    np.save(tmp_path / "scores.npy", [[1, np.nan, 4], [3, 3, 3]])
+    refusal = bellmds("mdpref", tmp_path / "scores.npy", "--drop-empty", code=2).stderr
+    assert "missing scores: 1. And 1 subject with constant scores: 2" in refusal

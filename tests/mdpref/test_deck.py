@@ -53,12 +53,9 @@ def test_a_job_reads_back_from_its_cards(cards):
 
 
 def test_the_direction_can_be_set_for_a_deck(tmp_path):
-    written = tmp_path / "large.mdpref"
     (small,) = solutions(tmp_path, "run", DECKS / "fruit.mdpref")
-    flags = ("--preferred", "large", "--write-deck", written)
-    (large,) = solutions(tmp_path, "mdpref", DECKS / "fruit.mdpref", *flags)
+    (large,) = solutions(tmp_path, "mdpref", DECKS / "fruit.mdpref", "--preferred", "large")
     assert_allclose(large["vectors"], -np.array(small["vectors"]))
-    assert solutions(tmp_path, "run", written) == [large]
 
 
 @pytest.mark.parametrize(
@@ -68,7 +65,8 @@ def test_the_direction_can_be_set_for_a_deck(tmp_path):
         ([PAIRS[0], "1 1 3 9", *PAIRS[2:]], "must all be different"),
         (["3 4 2 1 1 0 0 1", *SCORES[1:]], "IWT applies only to paired comparisons"),
         (["2 4 2 1 1", *SCORES[1:]], "left over"),
-        ([*SCORES, "LABELS", "1", "A"], "1 names follow, but 4 are needed"),
+        ([*SCORES, "LABELS", "1", "A"], "expected 4 names, but found 1"),
+        ([*SCORES, "DIRECTION", "0", "DIRECTION", "1"], "DIRECTION is given twice"),
         (["9999 999 2 1 0", *PAIRS[1:]], "would need about"),
     ],
 )

@@ -76,6 +76,17 @@ def test_the_axes_of_json_results_are_mapped(tmp_path):
     assert_allclose(found["r_squared"]["V"], 1, atol=1e-9)
 
 
+def test_the_axes_of_several_results_are_matched_by_label(tmp_path):
+    result, cards, table = (tmp_path / name for name in ("a.json", "b.punch", "c.csv"))
+    bellmds("mdpref", RANKS, "--json", result, "--punch", cards, "--csv", table)
+    header, *rows = table.read_text().splitlines()
+    table.write_text("\n".join([header, *rows[::-1]]))
+    flags = ("--configuration", SPACE, "--analyses", "VM")
+    (found,) = solutions(tmp_path, "prefmap3", result, cards, table, result, *flags)
+    assert found["subjects"][1::2] == ["a2-2", "b2-2", "c2-2", "a2'-2"]
+    assert_allclose(found["vectors"], found["vectors"][:2] * 4, atol=1e-9)
+
+
 def test_a_first_row_of_codes_is_not_taken_for_a_header(tmp_path):
     (tmp_path / "codes.csv").write_text("J2,GM\nJ5,VP\n")
     flags = ("--configuration", SPACE, "--row-analyses", tmp_path / "codes.csv")

@@ -5,7 +5,6 @@ from bellmds.cli.call import Call
 from bellmds.cli.program import program
 from bellmds.indscal import IndscalResult, deck
 from bellmds.indscal.listing import run_job
-from bellmds.indscal.sources import matched_squares
 
 
 @program("indscal")
@@ -25,7 +24,7 @@ def command(call: Call, **options: Any) -> list[IndscalResult]:
       bellmds indscal decks/mayflies.indscal
       bellmds indscal decks/data/meaudret_distances/*.csv --kind distances --plot map.png
     """
-    job = three_way_flags.table_job(call, matched_squares(call.sources()), **options)
+    job = three_way_flags.source_job(call, **options)
     results = run_job(job, call.listing)
     call.deck, call.punch = lambda: deck.write(job), lambda: deck.punch(job, results)
     return results

@@ -61,7 +61,7 @@ def command(
     """Map rows of scores into a stimulus space, with models and regressions chosen per row.
 
     INPUT is a deck, or a table with a row per subject in which scores may be missing. It may
-    also be JSON results, whose axes are then the rows.
+    also be a JSON result, or several configurations of any form, whose axes are then the rows.
 
     \b
     Example:  bellmds prefmap3 fruit_ranks.csv --configuration fruit_configuration.csv \\
@@ -88,14 +88,18 @@ def command(
 
 
 def _scores(call: Call) -> Table:
-    if not all(path.suffix.lower() == ".json" for path in call.inputs):
+    if len(call.inputs) == 1 and not _is_json(call.input):
         return call.table()
     solutions = []
     for path in call.inputs:
-        sizes = [one.get("dims") for one in read_json(path)["solutions"]]
+        sizes = [one.get("dims") for one in read_json(path)["solutions"]] if _is_json(path) else []
         for dims in dict.fromkeys(size for size in sizes if isinstance(size, int)) or [None]:
             solutions.append(replace(call.configuration(path, dims), name=path.stem))
     return axes_as_rows(solutions)
+
+
+def _is_json(path: Path) -> bool:
+    return path.suffix.lower() == ".json"
 
 
 def _codes(call: Call, path: Path) -> dict[str, list[str]]:

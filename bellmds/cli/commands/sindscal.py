@@ -3,7 +3,6 @@ from typing import Any
 from bellmds.cli import flags, three_way_flags
 from bellmds.cli.call import Call
 from bellmds.cli.program import program
-from bellmds.indscal.sources import matched_squares
 from bellmds.routines import Routines
 from bellmds.sindscal import SindscalResult, deck
 from bellmds.sindscal.listing import run_job
@@ -27,7 +26,7 @@ def command(call: Call, routines: Routines | None, **options: Any) -> list[Sinds
       bellmds sindscal decks/data/meaudret_distances/*.csv --kind distances --dims 4-1
     """
     call.listing.lower_case = True
-    job = three_way_flags.table_job(call, matched_squares(call.sources()), **options)
+    job = three_way_flags.source_job(call, **options)
     job = deck.preprocessed(job, routines)
     results = run_job(job, call.listing)
     call.deck, call.punch = lambda: deck.write(job), lambda: deck.punch(job, results)
