@@ -87,8 +87,9 @@ def matched_squares(
                 f"{table.name} has {counted(len(table.rows), 'stimulus', 'stimuli')}, but "
                 f"{model.name} has {len(model.rows)}. Every source needs the same stimuli."
             )
-        if table.rows != model.rows and table.rows_labelled:
-            order = label_order(table.rows, model.rows, table.name, model.name)
+        if table.rows != model.rows:
+            labelled = table.rows_labelled
+            order = label_order(table.rows, model.rows, table.name, model.name, labelled=labelled)
             table = table.take_rows(order).take_columns(order)
         values = _preprocessed(table, name, preprocess) if preprocess else table.values
         tables[name] = replace(model, values=values, name=table.name)

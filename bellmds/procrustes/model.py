@@ -14,6 +14,7 @@ from bellmds.numerics.procrustes import procrustes
 from bellmds.parallel import random_stream, run_tasks
 from bellmds.procrustes.inputs import as_configuration, own_vectors
 from bellmds.results import Result
+from bellmds.tables.aligning import label_order
 from bellmds.tables.table import Table, as_table, axis_names, require_complete
 
 if TYPE_CHECKING:
@@ -166,7 +167,8 @@ def _matched(fixed: Table, moved: Table) -> tuple[Indices, Indices, list[str]]:
                 f"{fixed.name} has {len(fixed.rows)} points and {moved.name} has "
                 f"{len(moved.rows)}. Without labels on both they cannot be matched."
             )
-        return np.arange(len(fixed.rows)), np.arange(len(moved.rows)), []
+        in_fixed = label_order(fixed.rows, moved.rows, fixed.name, moved.name, labelled=False)
+        return in_fixed, in_fixed, []
     place = {label: row for row, label in enumerate(fixed.rows)}
     in_moved = [row for row, label in enumerate(moved.rows) if label in place]
     shared = {moved.rows[row] for row in in_moved}

@@ -15,10 +15,16 @@ def label_order(
     """Where each of `wanted` (from `other`) stands among `labels` (from `name`).
 
     Unless both sides are `labelled`, only the counts can be checked and position decides.
+    pandas' default index against a shuffled one could mean either, and is refused.
     """
     if not labelled:
         if len(labels) != len(wanted):
             raise InputError(f"{name} has {len(labels)} entries where {other} has {len(wanted)}")
+        if "0" in labels and tuple(labels) != tuple(wanted) and set(labels) == set(wanted):
+            raise InputError(
+                f"{name} and {other} are both indexed 0, 1, ..., but in different orders. Use "
+                "sort_index() to match them by index, or to_numpy() to match them by position."
+            )
         return np.arange(len(wanted))
     position = {label: place for place, label in enumerate(labels)}
     known = set(wanted)

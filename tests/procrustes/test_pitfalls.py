@@ -74,3 +74,10 @@ def test_one_axis_and_unequal_dimensions():
 
 def test_too_few_points_to_settle_the_rotation():
     assert "settle only 1 of the 2" in procrustes.fit(TARGET[:2], MOVING[:2]).warnings[0]
+
+
+def test_a_shuffled_default_index_is_not_paired_by_position_in_silence():
+    target = pd.DataFrame(TARGET)
+    with pytest.raises(InputError, match="in different orders"):
+        procrustes.fit(target, target.sort_values(0))
+    assert procrustes.fit(target, target.sort_values(0).sort_index()).sum_of_squares < 1e-20
