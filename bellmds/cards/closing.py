@@ -40,7 +40,7 @@ def read_closing(deck: Deck, counts: Mapping[str, int], layouts: Mapping[str, La
         if keyword in layouts:
             found.parameters[keyword] = read_parameters(deck, layouts[keyword], adjustable=False)
             continue
-        names = found.names[keyword] = read_label_deck(deck)
+        names = found.names[keyword] = read_label_deck(deck, f"names under {keyword}")
         if len(names) != counts[keyword]:
             raise card.error(f"expected {counted(counts[keyword], 'name')}, but found {len(names)}")
     deck.finish()

@@ -85,9 +85,9 @@ def read_matrix(deck: Deck, keyword: str = CONFIGURATION) -> PunchedMatrix:
     return PunchedMatrix(keyword, title, deck.matrix(deck.format(what), points, dims, what))
 
 
-def read_label_deck(deck: Deck) -> tuple[str, ...]:
+def read_label_deck(deck: Deck, what: str = "points") -> tuple[str, ...]:
     """The count and the labels that follow a LABELS card."""
-    return deck.labels(read_parameters(deck, LABEL_COUNT, adjustable=False)["POINTS"], "points")
+    return deck.labels(read_parameters(deck, LABEL_COUNT, adjustable=False)["POINTS"], what)
 
 
 def read_punched(deck: Deck) -> list[PunchedMatrix]:

@@ -18,13 +18,13 @@ from bellmds.plots.charts import (
 
 def charts(result: IndscalResult) -> dict[str, Chart]:
     program, names = result.program.upper(), share_names(result)
-    placed = result.placed_labels
-    layers: list[Layer] = [Points(result.coordinates, result.labels, "fitted" if placed else "")]
-    if placed:
-        layers.append(Points(result.placed_coordinates, placed, "placed"))
+    fitted = "fitted" if result.placed_labels else ""
+    layers: list[Layer] = [Points(result.coordinates, result.labels, fitted)]
+    if result.placed_labels:
+        layers.append(Points(result.placed_coordinates, result.placed_labels, "placed"))
     title = f"{program} stimulus space, VAF {result.vaf:.3f}"
     if result.bootstrap:
-        layers.insert(0, Ellipses(result.coordinates, result.bootstrap.covariances))
+        layers.insert(0, Ellipses(result.coordinates, result.bootstrap.covariances, name=fitted))
         title += ", with 95% ellipses"
     weights = Arrows(result.weights, result.sources)
     fits = Bars(result.source_vaf, result.sources)
