@@ -106,8 +106,8 @@ def standardised(coordinates: Array) -> tuple[Array, float]:
 
 
 def _downhill(stress: Stress, fix: int) -> Array:
-    """Kruskal's direction G, which is -½ the gradient of S²."""
-    direction = -0.5 * stress.gradient()
+    """Kruskal's direction G, which is -½ the gradient of the sum, not the mean, of the U/T."""
+    direction = -0.5 * len(stress.data.regressions) * stress.gradient()
     direction[:fix] = 0.0
     return direction
 
@@ -184,14 +184,15 @@ class _QuasiNewton:
 
         origin, last = self.coordinates, self.monitor.history[-1]
         # The first trial step has length 1 in these units, which makes it that of majorisation.
-        unit = min(last.gradient_size * len(origin), 0.5) * np.sqrt(len(origin))
+        lists = len(self.stress.data.regressions)
+        unit = min(last.gradient_size / lists * len(origin), 0.5) * np.sqrt(len(origin))
         scale = 1 / last.stress**2
 
         def loss(shift: Array) -> tuple[float, Array]:
             coordinates = origin + unit * shift.reshape(origin.shape)
             if not np.array_equal(coordinates, self.tried):
                 self.evaluate(coordinates)
-            return scale * self.value**2, -2 * scale * unit * self.direction.ravel()
+            return scale * self.value**2, -2 * scale * unit / lists * self.direction.ravel()
 
         def after_iteration(intermediate_result: Any) -> None:
             loss(intermediate_result.x)
