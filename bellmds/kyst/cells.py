@@ -65,11 +65,12 @@ def cells_of(
     values, masses = table.values, None
     if weights is not None:
         masses = _aligned(as_square(weights, "weights"), table)
+        masses = np.where(np.isnan(masses), masses.T, masses)  # one half may stand for both
         values = np.where(masses == 0, np.nan, values)
     used = np.ones(values.shape, bool)
     if not worst_asymmetry(values) and (masses is None or not _differ(masses, values)):
         # Symmetric data count once, and either half may fill the other's gaps.
-        if np.isnan(values).sum() > points:
+        if np.isnan(values).sum() > np.isnan(values.diagonal()).sum():
             masses = None if masses is None else np.where(np.isnan(values), masses.T, masses)
             values = values if by_rows and _has_both_halves(values) else np.fmax(values, values.T)
         if not by_rows:
@@ -78,8 +79,20 @@ def cells_of(
     serial = np.arange(points, dtype=index_type(points))
     first, second = (np.broadcast_to(axis, used.shape)[used] for axis in (serial[:, None], serial))
     found = (first, second, values[used], None if masses is None else masses[used])
-    doubts = tuple(kind_doubts(table, kind))
+    doubts = (*kind_doubts(table, kind), *_filler_doubts(values, table.name))
     return Cells(table.name, table.rows, table.rows_labelled, True, *found, doubts)
+
+
+def _filler_doubts(values: Array, name: str) -> list[str]:
+    """A warning if one half is all zeros and the other is not, as np.tril leaves a matrix."""
+    for half, side in ((values, "above"), (values.T, "below")):
+        empty = len(half) > 3 and not any(row[k + 1 :].any() for k, row in enumerate(half))
+        if empty and np.nan_to_num(np.tril(half, -1)).any():
+            return [
+                f"Every value {side} the diagonal of {name} is 0, and these were taken as data. "
+                "If they only fill the square, leave them empty (NaN)."
+            ]
+    return []
 
 
 def _differ(weights: Array, values: Array) -> bool:

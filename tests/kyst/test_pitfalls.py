@@ -66,6 +66,20 @@ def test_asymmetry_is_rounding_or_is_used(fit):
     assert fit(NOISY + 1e-3 * np.tri(12)).lists[0].count == 132
 
 
+@pytest.mark.parametrize("cell", [(0, 5), (5, 0)])
+def test_either_half_fills_a_gap_in_the_other(fit, cell):
+    data, weights = np.array(NOISY), 1 + NOISY
+    data[cell] = np.nan
+    assert_same(fit(data), fit(NOISY), 0)
+    half = np.where(np.tri(12), weights, np.nan)
+    assert_same(fit(NOISY, weights=half), fit(NOISY, weights=weights), 0)
+
+
+@pytest.mark.parametrize(("half", "side"), [(np.tril, "above"), (np.triu, "below")])
+def test_a_half_filled_with_zeros(fit, half, side):
+    assert f"Every value {side} the diagonal" in fit(half(NOISY)).warnings[0]
+
+
 def test_similarities_given_as_dissimilarities(fit):
     with pytest.warns(BellmdsWarning, match="diagonal of data holds the largest"):
         fit(np.exp(-NOISY))
@@ -119,8 +133,8 @@ def test_values_that_differ_in_the_last_bit_are_tied(fit):
     assert_same(fit(nudged), fit(data))
 
 
-def test_workers_do_not_change_the_result():
-    serial, shared = (kyst.fit(NOISY, jobs=jobs, permutations=5) for jobs in (1, 2))
+def test_workers_do_not_change_the_result(fit):
+    serial, shared = (fit(NOISY, starts=4, jobs=jobs, permutations=5) for jobs in (1, 2))
     assert serial.to_dict() == shared.to_dict()
 
 
