@@ -45,6 +45,11 @@ def title_card(title: str) -> str:
     return " ".join(words).lstrip("/ ")[:TEXT_COLUMNS].rstrip() or "UNTITLED"
 
 
+def with_exponent(title: str, minkowski: float) -> str:
+    """A configuration's title, marked if its distances are not Euclidean."""
+    return title if minkowski == 2 else f"R={minkowski:g} {title}"
+
+
 def label_cards(labels: Sequence[str]) -> list[str]:
     for label in labels:
         if not 0 < len(label) < TEXT_COLUMNS or label != label.strip() or not label.isprintable():

@@ -11,7 +11,7 @@ from pathlib import Path
 import click
 
 from bellmds import checks
-from bellmds.cards.punching import CONFIGURATION, PunchedMatrix, punch_matrix
+from bellmds.cards.punching import CONFIGURATION, PunchedMatrix, punch_matrix, with_exponent
 from bellmds.cli.flags import OUTPUT_FILE
 from bellmds.errors import InputError, import_optional
 from bellmds.files import replacing, write_text
@@ -151,6 +151,7 @@ def punch_configurations(results: Sequence[Result]) -> list[str]:
     cards = []
     for result in results:
         title = f"{result.program} solution in {result.dims} dimensions"
+        title = with_exponent(title, getattr(result, "minkowski", 2))
         cards += punch_matrix(
             PunchedMatrix(CONFIGURATION, title, result.coordinates, result.labels)
         )

@@ -9,7 +9,7 @@ import numpy as np
 
 from bellmds.arrays import Array
 from bellmds.cards.deck import Deck
-from bellmds.cards.punching import CONFIGURATION, PunchedMatrix, punch_matrix
+from bellmds.cards.punching import CONFIGURATION, PunchedMatrix, punch_matrix, with_exponent
 from bellmds.errors import InputError, announce, counted
 from bellmds.kyst.data_decks import DATA_SETTINGS, DataDeck
 from bellmds.kyst.jobs import GIVEN, Compute, Job, read_job
@@ -88,6 +88,7 @@ def punch(job: Job, results: Sequence[KystResult]) -> list[str]:
     for compute, result in zip(computes, results, strict=True):
         if compute.settings["cards"]:
             title = f"{counted(result.dims, 'dimension')}: {compute.decks[0].title}"
+            title = with_exponent(title, result.minkowski)
             cards += punch_matrix(
                 PunchedMatrix(CONFIGURATION, title, result.coordinates, compute.labels)
             )

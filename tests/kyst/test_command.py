@@ -4,6 +4,7 @@ import pytest
 from scipy.spatial.distance import pdist, squareform
 
 from bellmds import kyst
+from bellmds.tables import read_configuration
 from tests.support import DATA, DECKS, bellmds, load, solutions
 
 VOTING = DATA / "voting.csv"
@@ -90,3 +91,11 @@ def test_diagnostics_reach_the_listing(tmp_path):
     for text in ("TABLE OF STARTS", "P VALUE = .1000", "STABILITY = .9", "Twin", "DHAT"):
         assert text in listing
     assert max(len(line.lstrip("\f")) for line in listing.split("\n")) <= 80
+
+
+def test_punched_cards_record_the_minkowski_exponent(tmp_path):
+    deck, cards = tmp_path / "city.kyst", tmp_path / "city.pun"
+    table = (VOTING, "--minkowski", 1.5, "--starts", 1, "--write-deck", deck)
+    for arguments in (table, (deck,)):
+        solutions(tmp_path, "kyst", *arguments, "--punch", cards)
+        assert read_configuration(cards).minkowski == 1.5
