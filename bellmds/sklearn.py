@@ -6,7 +6,7 @@ import numpy as np
 
 from bellmds import kyst
 from bellmds.arrays import Array
-from bellmds.errors import import_optional
+from bellmds.errors import InputError, import_optional
 
 if not TYPE_CHECKING:
     import_optional("sklearn", "bellmds.sklearn")
@@ -40,6 +40,9 @@ class KYST(ClassNamePrefixFeaturesOutMixin, BaseEstimator):
         eps: float = 1e-7,
         n_jobs: int | None = None,
         random_state: Any = 0,
+        verbose: int = 0,
+        dissimilarity: str | None = None,
+        normalized_stress: bool | str = "auto",
         ties: str = "primary",
         formula: int = 1,
         minkowski: float = 2.0,
@@ -54,17 +57,31 @@ class KYST(ClassNamePrefixFeaturesOutMixin, BaseEstimator):
         self.eps = eps
         self.n_jobs = n_jobs
         self.random_state = random_state
+        self.verbose = verbose
+        self.dissimilarity = dissimilarity
+        self.normalized_stress = normalized_stress
         self.ties = ties
         self.formula = formula
         self.minkowski = minkowski
 
+    @property
+    def _metric(self) -> Any:
+        """Before scikit-learn 1.8 this was `dissimilarity`, and `metric` was `metric_mds`."""
+        return self.dissimilarity or ("euclidean" if isinstance(self.metric, bool) else self.metric)
+
+    @property
+    def _is_metric(self) -> bool:
+        return self.metric if isinstance(self.metric, bool) else self.metric_mds
+
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
-        tags.input_tags.pairwise = tags.input_tags.allow_nan = self.metric == "precomputed"
+        tags.input_tags.pairwise = tags.input_tags.allow_nan = self._metric == "precomputed"
         return tags
 
     def fit(self, X: Any, y: Any = None, init: Any = None) -> "KYST":
         """`X` is (samples, features), or (samples, samples) if `metric` is "precomputed"."""
+        if self.dissimilarity and self.metric not in (True, False, "euclidean", self.dissimilarity):
+            raise InputError("dissimilarity is the older name of metric: give only one")
         labels = X.index if hasattr(X, "iloc") and X.index.is_unique else None
         self._samples = self._validated(X, reset=True, ensure_min_samples=2)
         self.dissimilarity_matrix_ = self._dissimilarities(self._samples)
@@ -75,7 +92,7 @@ class KYST(ClassNamePrefixFeaturesOutMixin, BaseEstimator):
             self.dissimilarity_matrix_,
             dims=self.n_components,
             labels=labels,
-            regression="ratio" if self.metric_mds else "monotone",
+            regression="ratio" if self._is_metric else "monotone",
             start=self.init.removesuffix("_mds") if init is None else init,
             starts=self.n_init,
             iterations=self.max_iter,
@@ -88,6 +105,10 @@ class KYST(ClassNamePrefixFeaturesOutMixin, BaseEstimator):
         )
         self.embedding_ = self._embedded(self.result_.coordinates)
         self.stress_, self.n_iter_ = self.result_.stress, self.result_.iterations
+        if not self.normalized_stress:
+            self.stress_ = self._raw_stress()
+        if self.verbose:
+            print(self.result_)
         self._n_features_out = self.n_components
         return self
 
@@ -100,17 +121,25 @@ class KYST(ClassNamePrefixFeaturesOutMixin, BaseEstimator):
         return self._embedded(self.result_.place(self._dissimilarities(self._validated(X, False))))
 
     def _validated(self, X: Any, reset: bool, **checks: Any) -> Array:
-        finite = "allow-nan" if self.metric == "precomputed" else True
+        finite = "allow-nan" if self._metric == "precomputed" else True
         return validate_data(self, X, reset=reset, ensure_all_finite=finite, **checks)
 
     def _dissimilarities(self, X: Array) -> Array:
-        if self.metric == "precomputed":
+        if self._metric == "precomputed":
             return X
-        return pairwise_distances(X, self._samples, metric=self.metric, **self.metric_params or {})
+        options = self.metric_params or {}
+        return pairwise_distances(X, self._samples, metric=self._metric, **options)
+
+    @property
+    def _unit(self) -> float:
+        """A metric embedding is in the units of the dissimilarities."""
+        return (self._is_metric and self.result_.lists[0].coefficients[0]) or 1.0
 
     def _embedded(self, coordinates: Array) -> Array:
-        """With all the columns asked for; and if metric, in the units of the dissimilarities."""
-        slope = self.result_.lists[0].coefficients[0] if self.metric_mds else 1.0
-        return np.pad(
-            coordinates / (slope or 1.0), ((0, 0), (0, self.n_components - self.result_.dims))
-        )
+        """With all the columns asked for."""
+        unused = self.n_components - self.result_.dims
+        return np.pad(coordinates / self._unit, ((0, 0), (0, unused)))
+
+    def _raw_stress(self) -> float:
+        shepard = self.result_.shepard()
+        return float((((shepard.distances - shepard.disparities) / self._unit) ** 2).sum())
