@@ -75,7 +75,7 @@ def _why_near_zero(result: KystResult, data: DataLists) -> list[str]:
     if gaps.max() > 0.4 * ordered[-1]:
         near = distances <= ordered[gaps.argmax()]
         groups = connected_groups(data.points, first[near], second[near])
-        if len(groups) > 1:
+        if 1 < len(groups) <= data.points / 2:  # lone points are not clusters
             return [
                 f"{opening} because the points fall into {len(groups)} separate clusters, which "
                 f"shrink towards points. {_named(groups, result.labels)} Scale each on its own, "

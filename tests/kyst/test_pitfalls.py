@@ -94,6 +94,8 @@ def test_causes_of_stress_near_zero_are_named(fit):
     assert "disconnected" in apart
     assert "(a, b, c, d, e)" in apart
     assert "too few" in fit(NOISY[:5, :5], dims=3).warnings[0]
+    four = fit([0.86, 0.42, 0.18, 0.5, 0.22, 0.47], kind="similarities")
+    assert "too few" in four.warnings[0]
     assert "constant" in fit(np.ones(10)).warnings[0]
 
 
