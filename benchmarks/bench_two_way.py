@@ -49,7 +49,7 @@ def beside_vegan(task: str, data: np.ndarray, dims: int = 2, ties: str = "primar
 
 def nanoseconds_per_datum(result: kyst.KystResult) -> float:
     stress = Stress(result._problem)
-    seconds, _ = timed(lambda: (stress.value(result.coordinates), stress.gradient()), 5)
+    seconds, _ = timed(lambda: (stress.value(result.coordinates), stress.gradient()), 20)
     return 1e9 * seconds / len(stress.data)
 
 

@@ -2,6 +2,7 @@
 
 import os
 import threading
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -48,7 +49,24 @@ def in_threads(function: Callable[[Piece], Outcome], pieces: Iterable[Piece]) ->
     pieces, threads = list(pieces), thread_count()
     if threads == 1 or len(pieces) < 2:
         return [function(piece) for piece in pieces]
-    return list(_pool(threads, os.getpid()).map(function, pieces))
+    outcomes: list[Any] = [None] * len(pieces)
+    numbers = iter(range(len(pieces)))
+
+    def work() -> None:
+        try:
+            for number in numbers:
+                outcomes[number] = function(pieces[number])
+        finally:
+            deque(numbers, 0)  # after an error or Ctrl-C, leave the others nothing to begin
+
+    # The caller works too, so that short work never waits for a thread to wake.
+    pool = _pool(threads - 1, os.getpid())
+    others = [pool.submit(work) for _ in range(min(threads, len(pieces)) - 1)]
+    work()
+    for other in others:
+        if not other.cancel():
+            other.result()
+    return outcomes
 
 
 @cache
