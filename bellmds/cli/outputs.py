@@ -86,6 +86,8 @@ class Outputs:
             raise InputError("--chart and --axes need --plot FILE")
         if self.plot and self.plot.suffix.lower() not in PICTURE_SUFFIXES:
             raise InputError(f"--plot {self.plot}: the name must end in .png, .svg or .pdf")
+        if self.output and (suffix := self.output.suffix.lower()) in (".csv", ".json", ".html"):
+            notice(f"-o writes the listing; for {suffix[1:].upper()}, use --{suffix[1:]} FILE")
         if self.plot or self.html:
             import_optional("matplotlib", "--plot" if self.plot else "--html")
 

@@ -46,6 +46,7 @@ _INPUT_KIND = click.Option(
 _WRITE_DECK = click.Option(
     ["--write-deck"], type=OUTPUT_FILE, help="Write a deck that gives the same result."
 )
+_CHANGE_NO_EXACT_RESULT = ("seed", "jobs")  # so a method without random numbers can ignore them
 
 
 class SectionedCommand(click.Command):
@@ -124,10 +125,17 @@ def program(name: str) -> Callable[[Callable[..., Sequence[Result]]], click.Comm
             command.params.append(
                 click.Option(["--input", "input_kind"], type=click.Choice(["table"]), hidden=True)
             )
+        own = {one.name for one in command.params}
+        command.params += [_idle(flag) for flag in _CHANGE_NO_EXACT_RESULT if flag not in own]
         command.callback = lambda **values: _analyse(name, function, Flags(values))
         return command
 
     return decorate
+
+
+def _idle(flag: str) -> click.Option:
+    """Accepted, so that one script serves every program."""
+    return click.Option([f"--{flag}"], type=int, hidden=True, expose_value=False)
 
 
 def _analyse(name: str, function: Callable[..., Sequence[Result]], flags: Flags) -> None:
@@ -158,6 +166,7 @@ def run_deck(name: str, path: Path, flags: Flags, outputs: Outputs) -> None:
     module = deck_module(name)
     cards = Deck.open(path, **flags.take(CARDS))
     options = flags.take(inspect.signature(module.run).parameters)
+    flags.take(_CHANGE_NO_EXACT_RESULT)
     flags.refuse(
         flags.take(list(flags.values)),
         f"does not apply to a {name.upper()} deck, whose cards set the analysis. "

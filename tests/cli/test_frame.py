@@ -90,6 +90,15 @@ def test_bad_calls_exit_2(arguments, message):
     assert message in bellmds(*arguments, code=2).stderr
 
 
+@pytest.mark.parametrize("job", [("pcoa", VOTING), ("run", DECKS / "fruit.mdpref")])
+def test_exact_methods_take_seed_and_jobs(job):
+    assert bellmds(*job, "--seed", 3, "--jobs", 2).stdout == bellmds(*job).stdout
+
+
+def test_a_listing_named_as_a_table_gets_a_hint(tmp_path):
+    assert "use --csv FILE" in bellmds("pcoa", VOTING, "-o", tmp_path / "map.csv").stderr
+
+
 def test_a_table_under_another_name(tmp_path):
     data = shutil.copy(VOTING, tmp_path / "votes.dat")
     assert "add --input table" in bellmds("kyst", data, code=2).stderr
