@@ -1,5 +1,6 @@
 """Running a three-way model from several starts, and the doubts that any such run may raise."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -18,6 +19,9 @@ from bellmds.search import ITERATION_LIMIT, MINIMUM, Search, Start, search
 
 _DEGENERATE = -0.85  # the cosine between two terms below which they are taken to cancel
 _SAME_LOSS = 1e-5
+_LARGE = 1_000_000  # cells, from which the default search is thrifty
+_FAR_BEHIND = 1e-3
+ABANDONED = "abandoned"
 _NO_WEIGHT = 1e-9  # as a share of the largest dimension's
 
 
@@ -42,13 +46,18 @@ class Run:
     stop: str
 
 
-def run_from(model: Model, settings: Settings, watch: Watcher | None = None) -> Run:
-    rules = Rules(settings.iterations, settings.tolerance, settings.relaxation, settings.successive)
+def run_from(
+    model: Model, settings: Settings, watch: Watcher | None = None, rival: float = math.inf
+) -> Run:
+    rules = Rules(
+        settings.iterations, settings.tolerance, settings.relaxation, settings.successive, rival
+    )
     history, converged = alternate(model, rules, watch)
     raw = [factor.T.copy() for factor in model.factors]
     loss = model.finish(settings.equate)
     matrices = [factor.T for factor in model.factors]
-    return Run(matrices, raw, loss, tuple(history), MINIMUM if converged else ITERATION_LIMIT)
+    unfinished = ABANDONED if history[-1].iteration < settings.iterations else ITERATION_LIMIT
+    return Run(matrices, raw, loss, tuple(history), MINIMUM if converged else unfinished)
 
 
 def best_run(
@@ -61,8 +70,14 @@ def best_run(
     settings = problem.settings
     origins = [settings.origin] if previous is None else ["previous", "rational"]
     first = _attempt(problem, dims, origins, previous, 0, watch)
+    large = math.prod(len(matrix) for matrix in first[0].matrices) >= _LARGE
+    thrifty = large and settings.starts is None and not settings.successive
+    rival = first[0].loss + _FAR_BEHIND if thrifty else math.inf
     return search(
-        partial(_later_attempt, partial(_attempt, problem, dims, origins, None), first),
+        partial(
+            _later_attempt, partial(_attempt, problem, dims, origins, None, rival=rival), first
+        ),
+        least=2 if thrifty else 5,
         starts=settings.starts,
         jobs=settings.jobs,
         tolerance=max(_SAME_LOSS, settings.tolerance),
@@ -76,12 +91,13 @@ def _attempt(
     previous: Sequence[Array] | None,
     number: int,
     watch: Watcher | None = None,
+    rival: float = math.inf,
 ) -> tuple[Run, Start]:
     origin = origins[number] if number < len(origins) else "random"
     if previous is None:
         previous = problem.start(origin, dims, random_stream(problem.settings.seed, number))
     run = run_from(
-        problem.model([matrix[:, :dims] for matrix in previous]), problem.settings, watch
+        problem.model([matrix[:, :dims] for matrix in previous]), problem.settings, watch, rival
     )
     return run, Start(origin, run.loss, run.history[-1].iteration, run.stop)
 

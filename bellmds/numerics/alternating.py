@@ -16,6 +16,7 @@ from bellmds.numerics.compiled import kernel
 
 _SMALLEST_PIVOT = 1e-12  # of its diagonal cell; below it a dimension repeats earlier ones
 _MOST_RELAXATION = 1.9
+_PATIENCE = 30  # iterations before a run may give up
 _MOST_COORDINATE_PASSES = 10_000
 
 
@@ -40,6 +41,7 @@ class Rules:
     tolerance: float
     relaxation: bool = True
     successive: bool = False
+    rival: float = math.inf  # give up once the present pace cannot reach this loss in time
 
 
 class Model(Protocol):
@@ -80,10 +82,12 @@ def alternate(
         sums = model.solve_weights(held, dims)
         loss = measured(0, *sums).loss if history else record(sums)
         relaxation, last_gain = 1.0, math.inf
-        for _ in range(rules.iterations):
+        for done in range(rules.iterations):
             gain = loss - (loss := record(model.sweep(held, dims, relaxation)))
             if gain < rules.tolerance or gain <= 0:
                 break
+            if done >= _PATIENCE and loss - gain * (rules.iterations - done) > rules.rival:
+                return history, False
             if rules.relaxation:
                 relaxation = _next_relaxation(relaxation, gain / last_gain)
             last_gain = gain
