@@ -1,12 +1,15 @@
 import os
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
+import bellmds
 from bellmds.numerics.compiled import in_threads
 
-SCRIPT = """
+MODULE = """
 from bellmds.numerics.compiled import kernel
 from bellmds.progress import showing_progress
 
@@ -19,19 +22,45 @@ with showing_progress():
 """
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="sets the user's cache folder as Linux does")
-def test_a_read_only_install_compiles_once_and_says_so(tmp_path):
-    (script := tmp_path / "script.py").write_text(SCRIPT)
-    (tmp_path / "__pycache__").touch()  # in the way of a cache, as permissions are not for root
+@pytest.fixture
+def site(tmp_path):
+    """A folder with a copy of the package, which has one more kernel."""
+    package = tmp_path / "site" / "bellmds"
+    shutil.copytree(bellmds.__path__[0], package, ignore=shutil.ignore_patterns("__pycache__"))
+    (package / "doubling.py").write_text(MODULE)
+    return package.parent
+
+
+def caches_after_compiling_once(site, **variables):
     environment = {name: value for name, value in os.environ.items() if "NUMBA" not in name}
-    environment["XDG_CACHE_HOME"] = str(tmp_path / "cache")
+    environment |= {"XDG_CACHE_HOME": str(site.parent / "user"), **variables}
+    command = [sys.executable, "-B", "-c", "import bellmds.doubling"]
     first, second = (
-        subprocess.run([sys.executable, script], env=environment, capture_output=True, text=True)
+        subprocess.run(command, cwd=site, env=environment, capture_output=True, text=True)
         for _ in range(2)
     )
-    assert first.stdout == second.stdout == "42\n"
+    assert first.stdout == second.stdout == "42\n", first.stderr
     assert "compiling" in first.stderr
     assert second.stderr == ""
+    return [path.relative_to(site.parent) for path in site.parent.rglob("*.nbi")]
+
+
+def test_the_cache_leaves_nothing_in_the_package_to_outlive_an_uninstall(site):
+    [cache] = caches_after_compiling_once(site)
+    assert cache.is_relative_to(Path("site", "__pycache__"))
+
+
+def test_the_user_may_name_the_cache_folder(site):
+    [cache] = caches_after_compiling_once(site, NUMBA_CACHE_DIR=str(site.parent / "named"))
+    assert cache.is_relative_to("named")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="sets the user's cache folder as Linux does")
+def test_a_read_only_install_uses_the_users_cache_folder(site):
+    for folder in site, site / "bellmds":
+        (folder / "__pycache__").touch()  # in the way of a cache, as permissions are not for root
+    [cache] = caches_after_compiling_once(site)
+    assert cache.is_relative_to("user")
 
 
 @pytest.mark.parametrize("threads", "124")
