@@ -70,7 +70,7 @@ def test_unfolding_split_by_rows():
     assert misfit(result.coordinates[25:], points[25:]) < 0.1
     assert not result.warnings
     collapsed = once(load("fruit_ranks"), corner=True, split="rows", formula=2, starts=5)
-    assert "the unfolding is degenerate" in collapsed.warnings[0]
+    assert any("the unfolding is degenerate" in warning for warning in collapsed.warnings)
 
 
 @pytest.mark.parametrize(("points", "pairs_each"), [(1500, 20), (400, 150)])
