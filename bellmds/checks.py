@@ -1,19 +1,18 @@
 """Checks of option values and of a job's size, worded alike in every program."""
 
 import math
-import os
 from collections.abc import Collection
 from numbers import Integral, Real
 from typing import TypeVar
 
 from bellmds.errors import InputError
+from bellmds.memory import memory_limit
 
 T = TypeVar("T")
 
 MOST_DIMS = 100
 MOST_ITERATIONS = 10_000_000
 MOST_REPEATS = 10_000_000  # starts, permutations or bootstrap samples
-_ASSUMED_MEMORY = 16e9  # where the system does not tell
 
 
 def choice(name: str, value: T, allowed: Collection[T]) -> T:
@@ -42,26 +41,13 @@ def _within(name: str, value: float, least: float, most: float) -> float:
     return value
 
 
-def memory_limit() -> float:
-    """The bytes a job may use: BELLMDS_MEMORY_GB if set, else the machine's memory."""
-    if setting := os.environ.get("BELLMDS_MEMORY_GB"):
-        try:
-            return float(setting) * 1e9
-        except ValueError:
-            raise InputError(f"BELLMDS_MEMORY_GB must be a number, not {setting!r}") from None
-    try:
-        return float(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
-    except (AttributeError, ValueError, OSError):
-        return _ASSUMED_MEMORY
-
-
 def require_memory(size: float, job: str) -> None:
     """Refuse `job` before it allocates `size` bytes that are not there."""
-    limit = memory_limit()
+    limit, source = memory_limit()
     if size > limit:
         raise InputError(
             f"{job} would need about {_gigabytes(size)} of memory, and the limit is "
-            f"{_gigabytes(limit)} (the machine's memory, unless BELLMDS_MEMORY_GB sets it)"
+            f"{_gigabytes(limit)} ({source})"
         )
 
 

@@ -1,4 +1,4 @@
-"""The one error and the one warning that bellmds raises, and help in wording them."""
+"""The errors and the one warning that bellmds raises, and help in wording them."""
 
 import warnings
 from collections.abc import Iterable, Iterator
@@ -10,6 +10,14 @@ from typing import Any
 
 class InputError(ValueError):
     """Bad data, a bad deck or a bad option. The message names the place and the cause."""
+
+
+class OutputError(InputError):
+    """The system would not take a file, as when the disk is full."""
+
+
+class WorkerError(RuntimeError):
+    """The processes or the cluster that were to do the work have failed."""
 
 
 class BellmdsWarning(UserWarning):

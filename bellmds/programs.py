@@ -12,6 +12,7 @@ from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 from bellmds.cards.deck import Deck
 from bellmds.errors import InputError
@@ -58,3 +59,8 @@ def program_of(path: FilePath, open_deck: Callable[[], Deck]) -> str:
     raise InputError(
         f"{furthest}\nNo program can read this deck; {program.upper()} read the most. {advice}"
     )
+
+
+def result_class(program: str) -> Any:
+    inside = "ordination." * (program in import_module("bellmds.ordination").__all__)
+    return getattr(import_module(f"bellmds.{inside}{program}"), f"{program.capitalize()}Result")

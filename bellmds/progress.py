@@ -1,11 +1,12 @@
 """Progress bars and notices. The library shows none; the command turns them on."""
 
 import itertools
+import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
-from typing import TypeVar
+from typing import TextIO, TypeVar
 
 T = TypeVar("T")
 
@@ -27,7 +28,21 @@ def notice(text: str) -> None:
     given = _notices_given.get()
     if given is not None and text not in given:
         given.add(text)
-        print(f"bellmds: {text}", file=sys.stderr)
+        tell(f"bellmds: {text}")
+
+
+def tell(line: str) -> None:
+    """Write to standard error. If that fails, the run goes on."""
+    try:
+        print(line, file=sys.stderr, flush=True)
+    except OSError:
+        abandon(sys.stderr)
+
+
+def abandon(stream: TextIO) -> None:
+    """Discard all further output to a stream that has failed, or Python would fail at its exit."""
+    with suppress(OSError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def progress(steps: Iterable[T], label: str, total: int | None = None) -> Iterable[T]:

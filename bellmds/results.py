@@ -2,8 +2,9 @@
 
 import json
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, is_dataclass
+from itertools import chain
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 __all__ = ["Result", "read_json", "write_json"]
 
 JSON_FORMAT = 1
+_VALUES_IN_A_PIECE = 50_000
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -32,6 +34,10 @@ class Result:
     program: ClassVar[str]
     fit_measure: ClassVar[str | None] = None  # the scalar field that sums up the fit
 
+    # All that `tables` and `charts` can hold, so that a name can be checked before the work.
+    table_names: ClassVar[str] = "coordinates"  # shell patterns, parted by blanks
+    chart_names: ClassVar[str] = "map"
+
     labels: tuple[str, ...]
     coordinates: Array  # (points, dims)
     warnings: tuple[str, ...] = ()
@@ -43,6 +49,11 @@ class Result:
     @property
     def dims(self) -> int:
         return int(self.coordinates.shape[1])
+
+    @property
+    def direction(self) -> str:
+        """A sentence on what large values in the data were taken to mean, where that is open."""
+        return ""
 
     def __repr__(self) -> str:
         facts = [counted(len(self.labels), "point"), counted(self.dims, "dimension")]
@@ -103,7 +114,7 @@ def _read_only(value: Any) -> Any:
 def plain(value: Any) -> Any:
     """`value` in JSON's types. NaN and infinity become None."""
     if is_dataclass(value):
-        return {f.name: plain(getattr(value, f.name)) for f in fields(value) if f.name[0] != "_"}
+        value = _public_fields(value)
     if isinstance(value, np.ndarray | np.generic):
         finite = value.dtype.kind != "f" or np.isfinite(value).all()
         return value.tolist() if finite else plain(value.tolist())
@@ -114,9 +125,36 @@ def plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def json_document(program: str, results: Sequence[Result]) -> dict[str, Any]:
-    solutions = [result.to_dict() for result in results]
-    return {"format": JSON_FORMAT, "program": program, "solutions": solutions}
+def _json_pieces(value: Any) -> Iterator[str]:
+    """The JSON of `plain(value)`, with no more than a strip of an array as text at a time."""
+    if is_dataclass(value):
+        value = _public_fields(value)
+    if isinstance(value, Mapping):
+        yield "{"
+        for number, (key, item) in enumerate(value.items()):
+            yield f"{', ' * bool(number)}{json.dumps(str(key))}: "
+            yield from _json_pieces(item)
+        yield "}"
+    elif isinstance(value, np.ndarray) and value.size > _VALUES_IN_A_PIECE:
+        step = _VALUES_IN_A_PIECE * len(value) // value.size
+        for first in range(0, len(value), step or 1):
+            yield ", " if first else "["
+            if step:
+                yield json.dumps(plain(value[first : first + step]))[1:-1]
+            else:
+                yield from _json_pieces(value[first])
+        yield "]"
+    elif isinstance(value, list | tuple) and value and isinstance(value[0], Mapping | np.ndarray):
+        for number, item in enumerate(value):
+            yield ", " if number else "["
+            yield from _json_pieces(item)
+        yield "]"
+    else:
+        yield json.dumps(plain(value))
+
+
+def _public_fields(record: Any) -> dict[str, Any]:
+    return {one.name: getattr(record, one.name) for one in fields(record) if one.name[0] != "_"}
 
 
 def write_json(path: FilePath, results: Result | Sequence[Result]) -> None:
@@ -124,8 +162,9 @@ def write_json(path: FilePath, results: Result | Sequence[Result]) -> None:
     listed = [results] if isinstance(results, Result) else results
     if not listed:
         raise InputError(f"{path}: there is no result to write")
-    document = json_document(listed[0].program, listed)
-    write_text(path, json.dumps(document, allow_nan=False) + "\n")
+    solutions = [{"dims": result.dims, **_public_fields(result)} for result in listed]
+    document = {"format": JSON_FORMAT, "program": listed[0].program, "solutions": solutions}
+    write_text(path, chain(_json_pieces(document), "\n"))
 
 
 def read_json(path: FilePath) -> dict[str, Any]:

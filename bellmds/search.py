@@ -1,12 +1,13 @@
 """The search for the best of several starts, which every iterative method shares."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Generic, TypeVar
-
-import numpy as np
+from functools import partial
+from typing import Generic, NamedTuple, TypeVar
 
 from bellmds import checks
+from bellmds.errors import counted
 from bellmds.parallel import run_tasks, worker_count
 from bellmds.progress import progress
 
@@ -30,10 +31,18 @@ class Start:
 class Search(Generic[Solution]):
     best: Solution
     starts: tuple[Start, ...]
-    repeats: int  # how many other starts reached the best loss
+    repeats: int  # how many other starts reached the best loss with the same solution
+    rivals: int = 0  # how many reached it with another
+    proven: bool = False  # an exact method has shown that no loss is lower
 
     def doubts(self) -> list[str]:
-        if len(self.starts) == 1 or self.repeats:
+        if self.rivals:
+            return [
+                f"{counted(self.rivals, 'other start')} fitted as well as the best but gave a "
+                "different map, so the data do not determine all of this one. Compare it with the "
+                "map from another --seed, and interpret only what the two have in common."
+            ]
+        if len(self.starts) == 1 or self.repeats or self.proven:
             return []
         return [
             f"The best of {len(self.starts)} starts was found only once, so a better solution "
@@ -41,32 +50,93 @@ class Search(Generic[Solution]):
         ]
 
 
+class Attempt(NamedTuple, Generic[Solution]):
+    number: int
+    solution: Solution
+    record: Start
+
+
+class _Tally(Generic[Solution]):
+    """The best run so far, and how the others stand to it."""
+
+    def __init__(self, same: Callable[[Solution, Solution], bool], tolerance: float) -> None:
+        self.same, self.tolerance = same, tolerance
+        self.records: dict[int, Start] = {}
+        self.lowest = math.inf
+        self.repeats: set[int] = set()
+        self.rivals: set[int] = set()
+
+    def add(self, run: Attempt[Solution]) -> None:
+        """A run whose number has been seen takes the place of the earlier one."""
+        loss = _loss(run.record)
+        self.records[run.number] = run.record
+        self.repeats.discard(run.number)
+        self.rivals.discard(run.number)
+        if len(self.records) == 1 or loss < self.lowest - self.tolerance:
+            self.best, self.lowest, self.repeats, self.rivals = run, loss, set(), set()
+        elif loss <= self.lowest + self.tolerance:
+            other, is_same = run.number, self.same(self.best.solution, run.solution)
+            # A gain of rounding size must not decide which of two equal solutions is kept.
+            if loss < self.lowest - self.tolerance * 1e-3:
+                other, self.best, self.lowest = self.best.number, run, loss
+                if not is_same:
+                    self.repeats, self.rivals = set(), self.repeats
+            if other != self.best.number:
+                (self.repeats if is_same else self.rivals).add(other)
+
+    def outcome(self) -> Search[Solution]:
+        repeats, rivals = (
+            sum(self.records[k].loss <= self.lowest + self.tolerance for k in numbers)
+            for numbers in (self.repeats, self.rivals)
+        )
+        return Search(self.best.solution, tuple(self.records.values()), repeats, rivals)
+
+
+def _loss(record: Start) -> float:
+    return math.inf if math.isnan(record.loss) else record.loss
+
+
 def search(
     attempt: Callable[[int], tuple[Solution, Start]],
     *,
+    same: Callable[[Solution, Solution], bool],
     starts: int | None,
     jobs: int,
     least: int = 5,
     most: int = 50,
     tolerance: float = 1e-5,
+    improve: Callable[[Attempt[Solution]], Attempt[Solution] | None] | None = None,
+    leaders: int = 0,
 ) -> Search[Solution]:
     """Run `attempt(0)`, the rational start, then `attempt(1)`, ... and keep the best.
 
-    With `starts` None, make at least `least` attempts and stop when a loss within `tolerance`
-    of the best has been seen twice, or after `most`. The outcome does not depend on `jobs`.
+    With `starts` None, make at least `least` attempts, and stop when the best solution has been
+    seen twice, or after `most`. Two are the same if their losses are within `tolerance` and `same`
+    agrees. Then try to `improve` the best `leaders` runs. The outcome does not depend on `jobs`.
     """
     count = most if starts is None else checks.integer("starts", starts, 1, checks.MOST_REPEATS)
-    records: list[Start] = []
-    lowest = np.inf
-    for solution, record in progress(_attempts(attempt, count, jobs), "starts", starts):
-        # A gain of rounding size must not decide which of two equal solutions is kept.
-        if not records or record.loss < lowest - tolerance * 1e-3:
-            best, lowest = solution, np.nan_to_num(record.loss, nan=np.inf)
-        records.append(record)
-        repeats = max(0, sum(bool(one.loss <= lowest + tolerance) for one in records) - 1)
-        if starts is None and len(records) >= least and repeats:
+    tally = _Tally(same, tolerance)
+    leading: list[Attempt[Solution]] = []
+    for number, outcome in enumerate(progress(_attempts(attempt, count, jobs), "starts", starts)):
+        tally.add(run := Attempt(number, *outcome))
+        leading = sorted([*leading, run], key=partial(_rank, leading, tolerance))[:leaders]
+        settled = tally.repeats or len(tally.rivals) >= least  # many maps fit: none will repeat
+        if starts is None and number + 1 >= least and settled:
             break
-    return Search(best, tuple(records), repeats)
+    if improve:
+        for better in run_tasks(improve, leading, jobs=jobs, label="restarts"):
+            if better:
+                tally.add(better)
+    return tally.outcome()
+
+
+def _rank(
+    others: list[Attempt[Solution]], tolerance: float, run: Attempt[Solution]
+) -> tuple[bool, float]:
+    """Different minima come first, the lowest first, and then runs that repeat one of them."""
+    loss = _loss(run.record)
+    earlier = (_loss(other.record) for other in others if other.number < run.number)
+    return any(abs(loss - other) <= tolerance for other in earlier), loss
 
 
 def _attempts(

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from joblib import effective_n_jobs
 
 from bellmds import kyst
 from bellmds.arrays import Array
@@ -97,7 +98,7 @@ class KYST(ClassNamePrefixFeaturesOutMixin, BaseEstimator):
             starts=self.n_init,
             iterations=self.max_iter,
             tolerance=self.eps,
-            jobs=self.n_jobs or 1,
+            jobs=effective_n_jobs(self.n_jobs),
             seed=seed,
             ties=self.ties,
             formula=self.formula,
@@ -127,7 +128,12 @@ class KYST(ClassNamePrefixFeaturesOutMixin, BaseEstimator):
     def _dissimilarities(self, X: Array) -> Array:
         if self._metric == "precomputed":
             return X
-        options = self.metric_params or {}
+        options = dict(self.metric_params or {})
+        # These metrics are scaled by the fitted samples, also for new ones.
+        if self._metric == "seuclidean" and "V" not in options:
+            options["V"] = self._samples.var(axis=0, ddof=1)
+        if self._metric == "mahalanobis" and "VI" not in options:
+            options["VI"] = np.linalg.inv(np.atleast_2d(np.cov(self._samples.T))).T
         return pairwise_distances(X, self._samples, metric=self._metric, **options)
 
     @property

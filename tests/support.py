@@ -15,6 +15,7 @@ from bellmds.tables import Table
 ROOT = Path(__file__).parent.parent
 DECKS = ROOT / "decks"
 DATA = DECKS / "data"
+WRONG_ANSWERS = ROOT / "tests" / "data" / "wrong_answers"  # made up, to catch particular faults
 TEST_ONLY = ROOT.parent / "shared" / "data" / "test-only"
 
 

@@ -10,7 +10,7 @@ from tests.support import DECKS, ROOT
 
 PACKAGE = ROOT / "bellmds"
 LAYERS = [  # each may import its own layer and those before it
-    {"arrays", "errors", "checks", "files", "progress", "parallel", "search", "routines"},
+    {"arrays", "errors", "memory", "checks", "files", "progress", "parallel", "search", "routines"},
     {"numerics", "cards", "printer"},
     {"tables", "results", "plots"},
     {*DECK_PROGRAMS, "ordination", "procrustes", "distances", "programs"},

@@ -1,6 +1,9 @@
 """Workers, and a real Dask cluster on loopback."""
 
 import os
+import subprocess
+import sys
+import time
 from functools import partial
 
 import numpy as np
@@ -8,19 +11,17 @@ import pytest
 from distributed import LocalCluster
 
 from bellmds import InputError, kyst
+from bellmds.errors import WorkerError
 from bellmds.numerics.compiled import thread_count
 from bellmds.parallel import cluster, random_stream, run_tasks
-from tests.support import DATA, load, solutions
+from tests.support import DATA, bellmds, load, solutions
+
+QUIET = {"dashboard_address": None, "worker_dashboard_address": "127.0.0.1:0", "silence_logs": 50}
 
 
 @pytest.fixture(scope="module")
 def scheduler():
-    quiet = {
-        "dashboard_address": None,
-        "worker_dashboard_address": "127.0.0.1:0",
-        "silence_logs": 50,
-    }
-    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", **quiet) as local:
+    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", **QUIET) as local:
         yield local.scheduler_address
 
 
@@ -79,3 +80,53 @@ def test_a_killed_worker_costs_no_result(scheduler, tmp_path):
         assert run_tasks(lambda _: thread_count(), [0], jobs=1, label=None) == [1]
     assert (tmp_path / "killed").exists()
     assert shared == [task(seed) for seed in range(8)]
+
+
+def die_at_three(marker, number):
+    if number == 3 and not (marker and marker.exists()):
+        if marker:
+            marker.touch()
+        os.kill(os.getpid(), 9)
+    return number
+
+
+def test_a_killed_process_has_its_work_redone_once(tmp_path):
+    assert run_tasks(partial(die_at_three, tmp_path / "died"), range(8), jobs=2, label=None) == [
+        *range(8)
+    ]
+    with pytest.raises(WorkerError, match="killed, and again"):
+        run_tasks(partial(die_at_three, None), range(8), jobs=2, label=None)
+
+
+def test_a_cluster_without_workers_says_so(monkeypatch):
+    monkeypatch.setenv("BELLMDS_CLUSTER_WAIT", "1")
+    with LocalCluster(n_workers=0, host="127.0.0.1", **QUIET) as empty:
+        outcome = bellmds(
+            "kyst", DATA / "voting.csv", "--scheduler", empty.scheduler_address, code=3
+        )
+    assert "has no workers. Start some" in outcome.stderr
+
+
+def test_a_lost_scheduler_is_said_in_one_line():
+    with LocalCluster(
+        n_workers=1, processes=False, protocol="tcp://", host="127.0.0.1", **QUIET
+    ) as local:
+        job = [
+            "kyst",
+            DATA / "voting.csv",
+            "--starts",
+            "1000000",
+            "--scheduler",
+            local.scheduler_address,
+        ]
+        streams = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE, "text": True}
+        running = subprocess.Popen([sys.executable, "-m", "bellmds", *job], **streams)
+        while not local.scheduler.tasks and running.poll() is None:
+            time.sleep(0.02)
+        local.sync(local.scheduler.close)
+        try:
+            errors = running.communicate(timeout=100)[1]
+        finally:
+            running.kill()
+    assert running.returncode == 3, errors
+    assert errors.endswith("was lost\n") and "Traceback" not in errors

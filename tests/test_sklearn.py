@@ -59,3 +59,11 @@ def test_raw_stress_and_verbose(capsys):
     model = KYST(metric=True, normalized_stress=False, verbose=1, n_init=1).fit(SAMPLES)
     assert model.stress_ == pytest.approx(((pdist(model.embedding_) - pdist(SAMPLES)) ** 2).sum())
     assert "stress" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("metric", ["seuclidean", "mahalanobis"])
+def test_metrics_that_are_scaled_by_the_samples(metric):
+    points = np.random.default_rng(0).normal(size=(12, 2)) @ [[3, 1], [0, 1]]
+    model = KYST(metric=metric, metric_mds=True, n_init=1, n_jobs=-2).fit(points)
+    np.testing.assert_allclose(pdist(model.embedding_), pdist(points, metric), atol=1e-5)
+    np.testing.assert_allclose(model.place(points[:1]), model.embedding_[:1], atol=1e-5)

@@ -17,6 +17,8 @@ class CandecompResult(ThreeWayResult):
     """A matrix per way. The first is also `weights`, and the second `coordinates`."""
 
     program: ClassVar[str] = "candecomp"
+    table_names = "coordinates weights fit way[1-7]"
+    chart_names = "map weights way[3-7] history"
 
     ways: tuple[str, ...]
     levels: tuple[tuple[str, ...], ...]

@@ -1,7 +1,7 @@
 """Punching numbers and matrices on cards, and reading punched matrices back."""
 
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -67,17 +67,21 @@ def label_deck(labels: Sequence[str] | None) -> list[str]:
     return [LABELS, *parameter_cards(LABEL_COUNT, {"POINTS": len(labels)}), *label_cards(labels)]
 
 
-def punch_matrix(matrix: PunchedMatrix) -> list[str]:
+def matrix_cards(matrix: PunchedMatrix) -> Iterator[str]:
     """Keyword, title, size, format and rows, to 17 digits; then the labels, if there are any."""
     if not np.isfinite(matrix.values).all():
         raise InputError(f"{matrix.title}: missing or infinite values cannot be punched")
     points, dims = matrix.values.shape
-    cards = [matrix.keyword, title_card(matrix.title)]
-    cards += [*parameter_cards(MATRIX_SIZE, {"POINTS": points, "DIMS": dims}), "(3E24.16)"]
-    for row in matrix.values.tolist():
+    yield from (matrix.keyword, title_card(matrix.title))
+    yield from (*parameter_cards(MATRIX_SIZE, {"POINTS": points, "DIMS": dims}), "(3E24.16)")
+    for row in map(np.ndarray.tolist, matrix.values):
         for first in range(0, dims, 3):
-            cards.append("".join(f"{value:24.16E}" for value in row[first : first + 3]))
-    return cards + label_deck(matrix.labels)
+            yield "".join(f"{value:24.16E}" for value in row[first : first + 3])
+    yield from label_deck(matrix.labels)
+
+
+def punch_matrix(matrix: PunchedMatrix) -> list[str]:
+    return list(matrix_cards(matrix))
 
 
 def read_matrix(deck: Deck, keyword: str = CONFIGURATION) -> PunchedMatrix:

@@ -1,6 +1,6 @@
 """One call of a program on tables: its inputs, read as the flags say, and its listing."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
@@ -47,7 +47,8 @@ class Call:
     deriving: dict[str, Any] = field(default_factory=dict)  # those of METRIC_NAMES
     # A command sets these: the cards for --write-deck, and for --punch if not the configurations.
     deck: Callable[[], Sequence[str]] | None = None
-    punch: Callable[[], Sequence[str]] | None = None
+    punch: Callable[[], Iterable[str]] | None = None
+    files: list[Callable[[], object]] = field(default_factory=list)  # each writes one more
 
     def __post_init__(self) -> None:
         if self.reading:

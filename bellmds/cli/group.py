@@ -3,16 +3,19 @@
 import io
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from typing import Any
 
 import click
 
 from bellmds import __version__
-from bellmds.errors import BellmdsWarning, InputError, MissingPackageError
-from bellmds.progress import showing_progress
+from bellmds.errors import BellmdsWarning, InputError, MissingPackageError, OutputError, WorkerError
+from bellmds.progress import abandon, showing_progress, tell
 
 BAD_INPUT = 2
+SYSTEM_FAILED = 3  # a disk, a worker or a cluster
 INTERRUPTED = 130
 
 # The summaries stand here so that --help imports no program.
@@ -66,22 +69,40 @@ class _Commands(click.Group):
             with formatter.section(title):
                 formatter.write_dl([(name.ljust(10), text) for name, text in section.items()])
 
+    def make_context(self, *arguments: Any, **keywords: Any) -> click.Context:
+        with _failures_in_one_line():  # --help writes too
+            return super().make_context(*arguments, **keywords)
+
     def invoke(self, ctx: click.Context) -> Any:
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(errors="backslashreplace")  # a label the console cannot show
-        try:
-            with warnings.catch_warnings(), showing_progress():
-                _show_each_warning_once()
-                return super().invoke(ctx)
-        except (InputError, MissingPackageError) as error:
-            click.echo(f"bellmds: error: {error}", err=True)
-            ctx.exit(BAD_INPUT)
-        except MemoryError as error:
-            click.echo(f"bellmds: error: out of memory. {error}", err=True)
-            ctx.exit(BAD_INPUT)
-        except KeyboardInterrupt:
-            click.echo("\nbellmds: interrupted", err=True)
-            ctx.exit(INTERRUPTED)
+        with _failures_in_one_line(), warnings.catch_warnings(), showing_progress():
+            _show_each_warning_once()
+            return super().invoke(ctx)
+
+
+@contextmanager
+def _failures_in_one_line() -> Iterator[None]:
+    """Status 1 is kept for a difference that `compare` finds."""
+    try:
+        yield
+        return
+    except (OutputError, WorkerError) as error:
+        message, status = f"bellmds: error: {error}", SYSTEM_FAILED
+    except (InputError, MissingPackageError) as error:
+        message, status = f"bellmds: error: {error}", BAD_INPUT
+    except MemoryError as error:
+        message, status = f"bellmds: error: out of memory. {error}", BAD_INPUT
+    except OSError as error:
+        abandon(sys.stdout)
+        if isinstance(error, BrokenPipeError):
+            raise click.exceptions.Exit(0) from None
+        place = error.filename or "cannot write the output"
+        message, status = f"bellmds: error: {place}: {error.strerror or error}", SYSTEM_FAILED
+    except KeyboardInterrupt:
+        message, status = "\nbellmds: interrupted", INTERRUPTED
+    tell(message)
+    raise click.exceptions.Exit(status)
 
 
 def _show_each_warning_once() -> None:
@@ -90,7 +111,7 @@ def _show_each_warning_once() -> None:
     def show(message: Warning | str, *_: Any, **__: Any) -> None:
         if str(message) not in shown:
             shown.add(str(message))
-            click.echo(f"bellmds: warning: {message}", err=True)
+            tell(f"bellmds: warning: {message}")
 
     warnings.simplefilter("always", BellmdsWarning)
     warnings.showwarning = show

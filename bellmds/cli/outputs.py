@@ -1,24 +1,31 @@
 """Where a run's listing and result files go."""
 
+import codecs
 import io
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
+from functools import partial
 from pathlib import Path
+from typing import NoReturn, TextIO, cast
 
 import click
 
 from bellmds import checks
 from bellmds.cards.punching import CONFIGURATION, PunchedMatrix, punch_matrix, with_exponent
 from bellmds.cli.flags import OUTPUT_FILE
-from bellmds.errors import InputError, import_optional
-from bellmds.files import replacing, write_text
+from bellmds.errors import InputError, OutputError, counted, import_optional, suggestion
+from bellmds.files import is_stream, require_writable, write_text, writing
+from bellmds.plots.drawing import checked_axes
 from bellmds.printer.listing import Listing
-from bellmds.progress import notice
+from bellmds.progress import abandon, notice, tell
 from bellmds.results import Result, write_json
-from bellmds.tables.writing import csv_text
+from bellmds.tables.writing import write_csv
+
+Cards = Callable[[], Iterable[str]]
 
 PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 
@@ -45,21 +52,31 @@ OUTPUT = [
 ]
 
 
-class _StandardOutput(io.StringIO):
-    """Its reader may leave early, as `head` does, and the run's files are still written."""
+class _Patient(io.StringIO):
+    """A stream for the listing. If it fails, the work goes on for the sake of the other files."""
+
+    def __init__(self, stream: TextIO, name: object, failures: list[Exception]) -> None:
+        super().__init__()
+        self.stream, self.name, self.failures, self.failed = stream, name, failures, False
 
     def write(self, text: str) -> int:
-        self._unless_unread(lambda: sys.stdout.write(text))
+        self._try(self.stream.write, text)
         return len(text)
 
     def flush(self) -> None:
-        self._unless_unread(sys.stdout.flush)
+        self._try(self.stream.flush)
 
-    def _unless_unread(self, action: Callable[[], object]) -> None:
+    def _try(self, action: Callable[..., object], *text: str) -> None:
         try:
-            action()
-        except BrokenPipeError:
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            if not self.failed:
+                action(*text)
+        except OSError as error:
+            self.failed = True
+            abandon(self.stream)
+            if not isinstance(error, BrokenPipeError):  # a reader may leave early, as `head` does
+                self.failures.append(
+                    OutputError(f"{self.name}: cannot be written: {error.strerror}")
+                )
 
 
 @dataclass
@@ -77,6 +94,7 @@ class Outputs:
     html: Path | None = None
     write_deck: Path | None = None
     taken: list[Path] = field(default_factory=list)  # the inputs, and outputs already claimed
+    failures: list[Exception] = field(default_factory=list)
 
     def check(self) -> None:
         """Refuse before the work what could not be written after it."""
@@ -90,63 +108,110 @@ class Outputs:
             notice(f"-o writes the listing; for {suffix[1:].upper()}, use --{suffix[1:]} FILE")
         if self.plot or self.html:
             import_optional("matplotlib", "--plot" if self.plot else "--html")
+            checked_axes(self.axes)
+
+    def check_choices(self, result: type[Result], dims: Sequence[int] | None) -> None:
+        """Refuse a table, chart or plane that no such result in these dimensions can have."""
+        charts = [*result.chart_names.split(), *["scree"] * bool(result.fit_measure), "all"]
+        _require_among("--csv-table", self.csv_table, result.table_names.split())
+        _require_among("--chart", self.chart, charts)
+        if self.chart == "scree" and dims and len(set(dims)) < 2:
+            raise InputError("the chart 'scree' needs several dimensionalities, as from --dims 4-1")
+        if dims and max(self.axes) > max(2, *dims):
+            raise InputError(
+                f"axes {self.axes[0]} and {self.axes[1]} cannot be drawn: the map has only "
+                f"{counted(max(dims), 'dimension')}"
+            )
 
     @contextmanager
     def listing(self, program: str) -> Iterator[Listing]:
-        if self.output is None:
-            yield (listing := Listing(_StandardOutput(), program, width=self.width, asa=self.asa))
-            listing.flush()
-            return
-        with replacing(self.output) as scratch, scratch.open("w", encoding="utf-8") as stream:
+        """A failure to write it is kept for `write` to report."""
+        with ExitStack() as files:
+            stream = self._listing_file(files, self.output) if self.output else sys.stdout
+            patient = _Patient(stream, self.output or "standard output", self.failures)
             try:
-                yield Listing(stream, program, width=self.width, asa=self.asa)
-            except KeyboardInterrupt:
-                stream.close()
-                kept = self.output.with_name(self.output.name + ".partial")
-                if scratch != self.output and not any(_same_file(kept, p) for p in self.taken):
-                    scratch.replace(kept)
-                    notice(f"the listing so far is in {kept}")
-                raise
+                yield Listing(patient, program, width=self.width, asa=self.asa)
+            finally:
+                patient.flush()
+            if self.output and patient.failed:  # a part must not take the place of the old file
+                with suppress(OutputError), files.pop_all():
+                    raise OutputError
+            self._attempt(files.close)
+
+    def _listing_file(self, files: ExitStack, path: Path) -> TextIO:
+        kept: Path | None = path.with_name(f"{path.name}.partial")
+        if kept and (is_stream(path) or any(_same_file(kept, other) for other in self.taken)):
+            kept = None
+
+        def tell_of_it(_: object, error: object, __: object) -> None:
+            if kept and isinstance(error, KeyboardInterrupt):
+                notice(f"the listing so far is in {kept}")
+
+        files.push(tell_of_it)
+        stream = files.enter_context(writing(path, if_interrupted=kept))
+        return cast(TextIO, codecs.getwriter("utf-8")(stream, "backslashreplace"))
 
     def write(
         self,
         results: Sequence[Result],
-        punch: Callable[[], Sequence[str]] | None = None,
-        deck: Callable[[], Sequence[str]] | None = None,
+        punch: Cards | None = None,
+        deck: Cards | None = None,
+        others: Iterable[Callable[[], object]] = (),
     ) -> None:
-        """Write every file asked for. What may be refused is made before anything is written."""
-        texts: dict[Path, str] = {}
-        if self.csv:
-            texts |= self._csv_files(self.csv, results)
+        """Write every file that can be written, and then report those that could not."""
+        if self.json:
+            self._attempt(write_json, self.json, results)
+        for number, result in enumerate(results if self.csv else (), 1):
+            self._attempt(self._write_csv, self.csv, result, number)
         if self.punch:
-            texts[self.punch] = _card_text(punch() if punch else punch_configurations(results))
-        if self.write_deck and deck:
-            texts[self.write_deck] = _card_text(deck())
+            self._attempt(_write_cards, self.punch, punch or partial(punch_configurations, results))
+        if self.write_deck:
+            self._attempt(_write_cards, self.write_deck, deck or partial(_no_deck, results[0]))
+        for write in others:
+            self._attempt(write)
         if self.plot:
             from bellmds.plots.figures import save_figure
 
-            save_figure(self.plot, results, chart=self.chart, axes=self.axes)
+            self._attempt(
+                partial(save_figure, chart=self.chart, axes=self.axes), self.plot, results
+            )
         if self.html:
             from bellmds.plots.report import html_report
 
-            texts[self.html] = html_report(results)
-        if self.json:
-            write_json(self.json, results)
-        for path, text in texts.items():
-            write_text(path, text)
+            self._attempt(lambda path: write_text(path, html_report(results)), self.html)
+        if self.failures:
+            *earlier, last = {str(error): error for error in self.failures}.values()
+            for error in earlier:
+                tell(f"bellmds: error: {error}")
+            raise last
 
-    def _csv_files(self, first: Path, results: Sequence[Result]) -> dict[Path, str]:
+    def _attempt(self, write: Callable[..., object], *arguments: object) -> None:
+        try:
+            write(*arguments)
+        except Exception as error:
+            self.failures.append(error)
+
+    def _write_csv(self, path: Path, result: Result, number: int) -> None:
         """The first solution goes to the file named, and solution k to NAME-k.csv."""
-        texts = {}
-        for number, result in enumerate(results, 1):
-            path = first if number == 1 else first.with_stem(f"{first.stem}-{number}")
-            tables = result.tables()
-            name = checks.choice("--csv-table", self.csv_table or next(iter(tables)), tables)
-            if number > 1:
-                claim([path], self.taken)
-                notice(f"solution {number} goes to {path}")
-            texts[path] = csv_text(tables[name])
-        return texts
+        tables = result.tables()
+        name = checks.choice("--csv-table", self.csv_table or next(iter(tables)), tables)
+        if number > 1 and not is_stream(path):
+            path = path.with_stem(f"{path.stem}-{number}")
+            claim([path], self.taken)
+            notice(f"solution {number} goes to {path}")
+        write_csv(path, tables[name])
+
+
+def _require_among(flag: str, name: str | None, patterns: Sequence[str]) -> None:
+    if name is not None and not any(fnmatchcase(name, pattern) for pattern in patterns):
+        known = ", ".join(map(repr, patterns))
+        raise InputError(
+            f"{flag} must be one of {known}, not {name!r}.{suggestion(name, patterns)}"
+        )
+
+
+def _no_deck(result: Result) -> NoReturn:
+    raise InputError(f"--write-deck: no {result.program.upper()} deck can express this analysis")
 
 
 def punch_configurations(results: Sequence[Result]) -> list[str]:
@@ -163,15 +228,11 @@ def punch_configurations(results: Sequence[Result]) -> list[str]:
 def claim(outputs: Iterable[Path], taken: list[Path]) -> None:
     """Add `outputs` to `taken`, refusing any that is already there or cannot be written."""
     for path in outputs:
-        if path.exists() and not path.is_file():
-            if path.is_dir():
-                raise InputError(f"{path}: is a folder, where a file is to be written")
-            continue
-        if any(_same_file(path, other) for other in taken):
-            raise InputError(f"{path}: would overwrite an input or another output of this run")
-        if not path.resolve().parent.is_dir():
-            raise InputError(f"{path}: cannot be written, since its folder does not exist")
-        taken.append(path)
+        if not is_stream(path):
+            if any(_same_file(path, other) for other in taken):
+                raise InputError(f"{path}: would overwrite an input or another output of this run")
+            taken.append(path)
+        require_writable(path)
 
 
 def _same_file(one: Path, other: Path) -> bool:
@@ -180,5 +241,5 @@ def _same_file(one: Path, other: Path) -> bool:
     return one.resolve() == other.resolve()
 
 
-def _card_text(cards: Iterable[str]) -> str:
-    return "".join(f"{card}\n" for card in cards)
+def _write_cards(path: Path, cards: Cards) -> None:
+    write_text(path, (f"{card}\n" for card in cards()))

@@ -6,9 +6,7 @@ from typing import Any
 import click
 
 from bellmds.cli import flags
-from bellmds.mdpref.scores import looks_like_ranks
 from bellmds.printer.listing import Listing
-from bellmds.progress import notice
 from bellmds.tables.table import Table
 
 SUBJECT_PLOTS = ("none", "functions", "maps")  # in the order of the code IPLOT
@@ -16,6 +14,7 @@ SUBJECT_PLOTS = ("none", "functions", "maps")  # in the order of the code IPLOT
 preferred = click.option(
     "--preferred",
     type=click.Choice(["large", "small"], case_sensitive=False),
+    default="large",
     help="Which values are preferred: large (the default), or small as in ranks with 1 best.",
 )
 standardise = click.option(
@@ -47,15 +46,7 @@ def tolerance(default: float) -> flags.Decorator:
 
 def print_settings(listing: Listing, table: Table, options: Mapping[str, Any]) -> None:
     """Spelled as the flags are, and in one order whatever theirs."""
+    idle = ("jobs",) if options.get("permutations") else ("jobs", "seed", "permutations")
+    options = {name: value for name, value in options.items() if name not in idle}
     chosen = {name.replace("_", "-"): v for name, v in sorted(options.items()) if v is not None}
     listing.settings({"rows": len(table.rows), "columns": len(table.columns), **chosen})
-
-
-def direction(preferred: str | None, table: Table) -> str:
-    """The value of --preferred. Left out for a table of ranks, it may well be wrong."""
-    if preferred is None and looks_like_ranks(table):
-        notice(
-            f"{table.name} holds ranks, and large ones are taken as preferred. "
-            "If 1 is best, add --preferred small."
-        )
-    return preferred or "large"

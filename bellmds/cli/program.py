@@ -2,7 +2,6 @@
 
 import inspect
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -18,9 +17,10 @@ from bellmds.cli.outputs import OUTPUT, Outputs, claim
 from bellmds.cli.table_flags import METRIC_NAMES, READING
 from bellmds.errors import InputError, announce, collecting_doubts
 from bellmds.parallel import cluster
-from bellmds.programs import DECK_PROGRAMS, deck_module
+from bellmds.programs import DECK_PROGRAMS, deck_module, result_class
 from bellmds.results import Result
 from bellmds.routines import load_routines
+from bellmds.tables.direction import Assumed
 from bellmds.tables.reading import TABLE_SUFFIXES
 
 CARDS = [
@@ -94,6 +94,20 @@ class Flags:
         ]
         return [path for v in values if v for path in (v if isinstance(v, tuple) else [v])]
 
+    def dimensionalities(self) -> Sequence[int] | None:
+        """Those of the solutions to come, or None where a file decides."""
+        if self.given("dims"):
+            return tuple(self.values["dims"])
+        if any(self.values.get(name) for name in ("configuration", "start", "env", "monomials")):
+            return None
+        return self.values.get("dims") or (None if "vectors" in self.values else (2,))
+
+    def mark_assumptions(self) -> None:
+        """A direction that the user did not give may be doubted."""
+        for name in ("kind", "preferred"):
+            if self.values.get(name) and not self.given(name):
+                self.values[name] = Assumed(self.values[name])
+
     def outputs(self) -> Outputs:
         """Take the output flags, checked against the inputs; load --routines; join --scheduler."""
         taken = self.files(INPUT_FILE)
@@ -102,8 +116,12 @@ class Flags:
         outputs.check()
         if self.values.get("routines"):
             self.values["routines"] = load_routines(self.values["routines"])
-        scheduler = self.values.pop("scheduler", None)
-        self.context.with_resource(cluster(scheduler) if scheduler else nullcontext())
+        if scheduler := self.values.pop("scheduler", None):
+            import logging
+
+            logging.disable(logging.ERROR)  # Dask logs a traceback of what is reported in a line
+            self.context.call_on_close(partial(logging.disable, logging.NOTSET))
+            self.context.with_resource(cluster(scheduler))
         return outputs
 
 
@@ -148,6 +166,8 @@ def _analyse(name: str, function: Callable[..., Sequence[Result]], flags: Flags)
         run_deck(name, inputs[0], flags, outputs)
         return
     flags.refuse(flags.take(CARDS), "applies to decks, and the input is a table")
+    outputs.check_choices(result_class(name), flags.dimensionalities())
+    flags.mark_assumptions()
     with outputs.listing(name) as listing:
         listing.title = inputs[0].name + (", ..." if len(inputs) > 1 else "")
         call = Call(name, inputs, listing, flags.take(READING), flags.take(METRIC_NAMES))
@@ -157,9 +177,7 @@ def _analyse(name: str, function: Callable[..., Sequence[Result]], flags: Flags)
         of_input = [doubt for doubt in dict.fromkeys(doubts) if doubt not in of_results]
         listing.warnings(of_input)
         results = _with_doubts(results, of_input)
-        if outputs.write_deck and call.deck is None:
-            raise InputError(f"--write-deck: no {name.upper()} deck can express this analysis")
-        outputs.write(results, call.punch, call.deck)
+    outputs.write(results, call.punch, call.deck, call.files)
 
 
 def run_deck(name: str, path: Path, flags: Flags, outputs: Outputs) -> None:
@@ -178,13 +196,14 @@ def run_deck(name: str, path: Path, flags: Flags, outputs: Outputs) -> None:
             "would be lost: --write-deck copies a deck's job as its cards give it",
         )
     job = read_job(name, cards)
+    outputs.check_choices(result_class(getattr(job, "program", name)), job.dims)
     doubts = announce(cards.doubts)
     with outputs.listing(name) as listing:
         results = module.run(job, listing, **options)
         listing.warnings(doubts)
-        results = _with_doubts(results, doubts)
-        punch = partial(module.punch, job, results) if hasattr(module, "punch") else None
-        outputs.write(results, punch, partial(module.write, job))
+    results = _with_doubts(results, doubts)
+    punch = partial(module.punch, job, results) if hasattr(module, "punch") else None
+    outputs.write(results, punch, partial(module.write, job))
 
 
 def _with_doubts(results: Sequence[Result], doubts: Sequence[str]) -> list[Result]:

@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from bellmds import checks
 from bellmds.cli import flags, table_flags
 from bellmds.cli.call import Call
 from bellmds.cli.program import program
@@ -17,6 +18,7 @@ from bellmds.kyst.solving import OPTIMIZERS, ORIENTATIONS, STARTS
 from bellmds.routines import Routines
 from bellmds.tables.square import KINDS, require_distances
 
+_BYTES_PER_LINE = 1500
 _PLOTS = ("all", "some", "none")
 
 
@@ -48,6 +50,7 @@ _MODEL = flags.together(
     flags.one_of("--regression", REGRESSIONS, "Of distances on data.", "monotone"),
     _number("--degree", 2, "Of the polynomial."),
     click.option("--constant/--no-constant", default=True, help="The polynomial's intercept."),
+    _switch("--free-slope", "Let a line or polynomial run against the data's direction."),
     flags.ties,
     _number("--minkowski", 2.0, "The exponent of the distances; 1 is city-block."),
     flags.one_of("--orientation", ORIENTATIONS, "How the final points are placed.", "rotate"),
@@ -117,6 +120,9 @@ def two_way_command(
         if options["place"]:
             options["place"] = call.new_proximities(options["place"], data[0])
         options |= _functions(options.pop("routines") or {}, options)
+        if printing["distances"]:
+            count = sum(one.values.size for one in data)
+            checks.require_memory(_BYTES_PER_LINE * count / 2, "listing every datum (--distances)")
         results, used = [], []
         for count in dims:
             given = start if isinstance(start, str) else call.configuration(start, count)

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,7 +11,15 @@ from bellmds import checks
 from bellmds.arrays import Array
 from bellmds.distances.design import OVERALL, levels
 from bellmds.distances.metrics import METRICS, gower_distances, parse_metric, square_distances
-from bellmds.distances.preparing import Prepared, oriented, parse_transforms, prepare
+from bellmds.distances.preparing import (
+    BY_TOTALS,
+    Prepared,
+    clear,
+    oriented,
+    parse_transforms,
+    transform_for,
+)
+from bellmds.distances.shuffling import Derived, Origin
 from bellmds.errors import InputError, announce, counted, name_some
 from bellmds.results import Result
 from bellmds.tables.table import Table
@@ -24,6 +33,8 @@ class DistancesResult(Result):
     """Distances have no map, so `coordinates` has no columns."""
 
     program = "distances"
+    table_names = "*"
+    chart_names = "distribution"
 
     metric: str
     transform: tuple[str, ...]
@@ -95,7 +106,8 @@ def fit(
     prepared = oriented(data, name, between, categorical)
     groups = {} if design is None else levels(design, by, prepared.table, between)
     _require_room(prepared.table, 1 + len(groups))
-    prepare(prepared, name, steps, drop_empty)
+    clear(prepared, name, drop_empty)
+    transform_for(prepared, name, steps)
     table = prepared.table
     parts = {OVERALL: prepared} | {
         level: prepared.of(level, some) for level, some in groups.items()
@@ -147,17 +159,36 @@ def distance_table(
     steps = parse_transforms(transform)
     prepared = oriented(data, name, between, categorical)
     _require_room(prepared.table, 1)
-    prepare(prepared, name, steps, drop_empty)
+    clear(prepared, name, drop_empty)
+    measure = partial(_of_other_values, replace(prepared), name, exponent, steps)
+    raw = prepared.table.values.copy()
+    transform_for(prepared, name, steps)
     values, table = _matrix(prepared, name, exponent), prepared.table
+    needs_content = METRICS[name].needs_content or bool(set(steps) & set(BY_TOTALS))
     notes = (
         *table.notes,
         *[f"transformed by {', then '.join(steps)}"] * bool(steps),
         f"{_spelled(name, exponent)} distances between the {len(values)} {between}",
         *(d.removeprefix(f"{table.name}: ").removesuffix(".") for d in announce(prepared.doubts)),
     )
-    return replace(
-        table, values=values, columns=table.rows, columns_labelled=table.rows_labelled, notes=notes
+    return Derived(
+        values,
+        table.rows,
+        table.rows,
+        table.name,
+        table.rows_labelled,
+        table.rows_labelled,
+        notes,
+        origin=Origin(raw, values, measure, needs_content),
     )
+
+
+def _of_other_values(
+    like: Prepared, name: str, exponent: float, steps: Sequence[str], values: Array
+) -> Array:
+    prepared = Prepared(replace(like.table, values=values), like.categorical, like.objects)
+    transform_for(prepared, name, steps)
+    return _matrix(prepared, name, exponent)
 
 
 def _spelled(name: str, exponent: float) -> str:

@@ -23,7 +23,7 @@ TRANSFORMS = (
     "standardise",
     "range",
 )
-_BY_TOTALS = ("proportions", "hellinger")
+BY_TOTALS = ("proportions", "hellinger")
 _BY_SPREAD = ("standardise", "range")
 
 
@@ -113,7 +113,8 @@ class Prepared:
         self.drop_variables(~varied & ~self.categorical, "constant")
 
 
-def prepare(prepared: Prepared, metric: str, steps: Sequence[str], drop_empty: bool) -> None:
+def clear(prepared: Prepared, metric: str, drop_empty: bool) -> None:
+    """Leave out, or refuse, the objects and variables that `metric` cannot use."""
     if drop_empty:
         prepared.drop_objects(np.isnan(prepared.table.values).any(axis=1), "incomplete")
         prepared.drop_objects(prepared.empty_objects(), "empty")
@@ -123,10 +124,13 @@ def prepare(prepared: Prepared, metric: str, steps: Sequence[str], drop_empty: b
     if len(prepared.table.rows) < 2:
         left = counted(len(prepared.table.rows), prepared.objects)
         raise InputError(f"{prepared.table.name}: distances need two objects, and it has {left}")
-    demands = METRICS[metric]
     prepared.drop_variables(np.isnan(prepared.table.values).all(axis=0), "wholly missing")
-    if not demands.counts_zeros:
+    if not METRICS[metric].counts_zeros:
         prepared.drop_variables(~prepared.table.values.any(axis=0), "empty")
+
+
+def transform_for(prepared: Prepared, metric: str, steps: Sequence[str]) -> None:
+    demands = METRICS[metric]
     for step in steps:
         _transform(prepared, step)
     if demands.abundances:
@@ -175,7 +179,7 @@ def _transform(prepared: Prepared, step: str) -> None:
         prepared.drop_constants()
     else:
         prepared.require_no_negatives(step)
-    if step in _BY_TOTALS:
+    if step in BY_TOTALS:
         prepared.require_content(step)
     values = prepared.table.values.copy()
     values[:, ~prepared.categorical] = _transformed(values[:, ~prepared.categorical], step)
@@ -187,8 +191,8 @@ def _transformed(values: Array, step: str) -> Array:
         return standardised(values)
     if step == "range":
         values = values - np.nanmin(values, axis=0)
-    if step in ("range", "max", *_BY_TOTALS):
-        sizes = np.nansum(values, 1, keepdims=True) if step in _BY_TOTALS else np.nanmax(values, 0)
+    if step in ("range", "max", *BY_TOTALS):
+        sizes = np.nansum(values, 1, keepdims=True) if step in BY_TOTALS else np.nanmax(values, 0)
         values = values / np.where(sizes > 0, sizes, 1.0)
     functions = {"log1p": np.log1p, "sqrt": np.sqrt, "hellinger": np.sqrt, "presence": np.sign}
     return np.asarray(functions[step](values)) if step in functions else values

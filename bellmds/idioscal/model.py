@@ -21,7 +21,12 @@ from bellmds.numerics import quadratic_forms as algebra
 from bellmds.numerics.dimensions import LEAST_WEIGHT, order_of_size, proportional_columns
 from bellmds.numerics.linear import RANK_TOLERANCE, axis_signs, double_centre, leading_eigenpairs
 from bellmds.numerics.triangles import diagonal_places, unpacked
+from bellmds.tables.direction import DISSIMILARITIES
 
+_ROUGH_TESTS = (
+    "The p values of the pseudo-F's are only rough guides, and noise can pass them: the space was "
+    "fitted to the same data, and a source's pairs are not independent."
+)
 _UNEVEN = 10  # a source this many times the typical size has the average to itself
 
 
@@ -29,7 +34,7 @@ def fit(
     data: Any,
     *,
     dims: int = 2,
-    kind: str = "dissimilarities",
+    kind: str = DISSIMILARITIES,
     constant: bool = True,
     composite: str = "unweighted",
     labels: Iterable[object] | None = None,
@@ -89,6 +94,7 @@ def solve(sources: Sources, asked: int, constant: bool, composite: str) -> Idios
     order = order_of_size(weights)
     doubts = [*sources.doubts, *_size_doubts(sources, sizes, asked, dims)]
     doubts += _model_doubts(sources.names, roots, weights, axes is not None)
+    doubts.append(_ROUGH_TESTS)
     with np.errstate(over="ignore"):  # the square of a unit above 1e154
         constants = {name: phase.constants * unit * unit for name, phase in phases.items()}
         source_sizes = sizes * unit * unit

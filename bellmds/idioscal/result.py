@@ -9,6 +9,7 @@ from bellmds.arrays import Array
 from bellmds.idioscal.significance import PHASES, PseudoF
 from bellmds.indscal.result import stacked
 from bellmds.results import Result
+from bellmds.tables.direction import proximity_direction
 from bellmds.tables.table import Table, axis_names
 
 if TYPE_CHECKING:
@@ -21,6 +22,11 @@ class IdioscalResult(Result):
 
     program: ClassVar[str] = "idioscal"
     fit_measure: ClassVar[str] = "mean_r_squared"
+    table_names = (
+        "coordinates correlations pseudo_f forms rotations rotated_weights cosines "
+        "oblique_weights private_spaces phase2_coordinates weights scales"
+    )
+    chart_names = "map directions phase2 weights"
 
     sources: tuple[str, ...]
     kind: str
@@ -46,6 +52,10 @@ class IdioscalResult(Result):
     source_sizes: Array  # times `weights`, the weights in the units of the data
 
     scales: Array  # Phase III
+
+    @property
+    def direction(self) -> str:
+        return proximity_direction(self.kind)
 
     def tables(self) -> dict[str, Table]:
         axes, sources = axis_names(self.dims), self.sources

@@ -1,5 +1,6 @@
 """The bootstrap over sources: how far the stimuli would move with another sample of sources."""
 
+import math
 from dataclasses import dataclass
 from functools import partial
 
@@ -9,6 +10,7 @@ from bellmds import checks
 from bellmds.arrays import Array
 from bellmds.indscal.searching import run_from
 from bellmds.indscal.settings import Settings
+from bellmds.numerics.ellipses import hotelling_radius
 from bellmds.numerics.weighted_euclidean import WeightedEuclidean
 from bellmds.parallel import random_stream, run_tasks
 from bellmds.search import MINIMUM
@@ -22,6 +24,7 @@ class Bootstrap:
     unconverged: int  # how many of them reached the iteration limit
     standard_errors: Array  # (stimuli, dims)
     covariances: Array  # (stimuli, dims, dims)
+    squared_radius: float = math.nan  # of the 95% ellipses; NaN for under 3 sources
 
     def __post_init__(self) -> None:
         self.standard_errors.flags.writeable = self.covariances.flags.writeable = False
@@ -31,7 +34,7 @@ class Bootstrap:
         if sources < _FEW_SOURCES:
             doubts.append(
                 f"A bootstrap of only {sources} sources understates the uncertainty: the "
-                "standard errors and ellipses are too small."
+                "standard errors are too small, and the ellipses are only rough."
             )
         if self.unconverged:
             doubts.append(
@@ -50,7 +53,10 @@ def bootstrap(triangles: Array, coordinates: Array, settings: Settings) -> Boots
     spaces -= spaces.mean(axis=0)
     covariances = np.einsum("bjs,bjt->jst", spaces, spaces) / (count - 1)
     errors = np.sqrt(np.diagonal(covariances, axis1=1, axis2=2))
-    return Bootstrap(count, sum(not converged for _, converged in outcomes), errors, covariances)
+    sources = len(triangles)
+    radius = hotelling_radius(sources) * sources / (sources - 1)  # a bootstrap divides by K
+    unconverged = sum(not converged for _, converged in outcomes)
+    return Bootstrap(count, unconverged, errors, covariances, radius)
 
 
 def _refit(

@@ -8,9 +8,9 @@ from bellmds.plots.charts import (
     Bars,
     Chart,
     Curve,
-    Ellipses,
     Layer,
     Points,
+    confidence_ellipses,
     graph_chart,
     map_chart,
 )
@@ -23,8 +23,9 @@ def charts(result: IndscalResult) -> dict[str, Chart]:
     if result.placed_labels:
         layers.append(Points(result.placed_coordinates, result.placed_labels, "placed"))
     title = f"{program} stimulus space, VAF {result.vaf:.3f}"
-    if result.bootstrap:
-        layers.insert(0, Ellipses(result.coordinates, result.bootstrap.covariances, name=fitted))
+    if (resampled := result.bootstrap) and resampled.squared_radius > 0:
+        spread = resampled.covariances, resampled.squared_radius
+        layers.insert(0, confidence_ellipses(result.coordinates, *spread, fitted))
         title += ", with 95% ellipses"
     weights = Arrows(result.weights, result.sources)
     fits = Bars(result.source_vaf, result.sources)

@@ -187,7 +187,7 @@ def run(
     job = job.with_flags(jobs=jobs, **flags)
     if not job.kind and bootstrap:
         raise InputError("--bootstrap does not apply to a CANDECOMP job (IRDATA 0)")
-    listing.program = "indscal" if job.kind else "candecomp"
+    listing.program = job.program
     return run_job(job, listing) if job.kind else candecomp_listing.run_job(job, listing)
 
 

@@ -34,6 +34,10 @@ class Job(Generic[Data]):
     parameters: Mapping[str, Any] = field(default_factory=dict)  # as read from cards
     place: Mapping[str, Table] | None = None  # new stimuli, by source
 
+    @property
+    def program(self) -> str:
+        return "indscal" if self.kind else "candecomp"
+
     def with_flags(self, **flags: Any) -> "Job[Data]":
         """This job with the settings that were given on the command line."""
         given = {name: value for name, value in flags.items() if value is not None}

@@ -7,13 +7,14 @@ from bellmds.indscal.analysis import Analysis
 from bellmds.indscal.result import IndscalResult
 from bellmds.indscal.settings import ITERATIONS, TOLERANCE, Settings
 from bellmds.indscal.sources import matched_squares, read_sources
+from bellmds.tables.direction import DISSIMILARITIES
 
 
 def fit(
     data: Any,
     *,
     dims: int | None = None,
-    kind: str = "dissimilarities",
+    kind: str = DISSIMILARITIES,
     start: Any = None,
     configuration: Any = None,
     starts: int | None = None,

@@ -11,6 +11,7 @@ from bellmds.indscal.preparation import Preparation
 from bellmds.numerics.alternating import Iteration
 from bellmds.results import Result
 from bellmds.search import Start
+from bellmds.tables.direction import proximity_direction
 from bellmds.tables.table import Table, axis_names
 
 if TYPE_CHECKING:
@@ -48,6 +49,8 @@ class IndscalResult(ThreeWayResult):
     """The group stimulus space, each dimension with a sum of squares of 1, and the weights."""
 
     program: ClassVar[str] = "indscal"
+    table_names = "coordinates weights fit private_spaces column_coordinates standard_errors placed"
+    chart_names = "map weights fit history"
 
     kind: str
     additive_constants: Array  # (sources,)
@@ -67,6 +70,10 @@ class IndscalResult(ThreeWayResult):
         new = self._preparation.new_stimuli(data, self.sources, self.labels)
         axes = self.coordinates if self.column_coordinates is None else self.column_coordinates
         return new.coordinates(self.weights, axes)
+
+    @property
+    def direction(self) -> str:
+        return proximity_direction(self.kind)
 
     def tables(self) -> dict[str, Table]:
         names = axis_names(self.dims)

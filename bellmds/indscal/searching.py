@@ -13,7 +13,12 @@ from bellmds.arrays import Array
 from bellmds.errors import counted, name_some
 from bellmds.indscal.settings import Settings
 from bellmds.numerics.alternating import Iteration, Model, Rules, Watcher, alternate
-from bellmds.numerics.dimensions import congruences, proportional_columns, shares_of
+from bellmds.numerics.dimensions import (
+    congruences,
+    proportional_columns,
+    same_dimensions,
+    shares_of,
+)
 from bellmds.parallel import random_stream
 from bellmds.search import ITERATION_LIMIT, MINIMUM, Search, Start, search
 
@@ -77,6 +82,7 @@ def best_run(
         partial(
             _later_attempt, partial(_attempt, problem, dims, origins, None, rival=rival), first
         ),
+        same=lambda one, other: same_dimensions(one.matrices, other.matrices),
         least=2 if thrifty else 5,
         starts=settings.starts,
         jobs=settings.jobs,

@@ -18,6 +18,7 @@ from bellmds.printer.plots import Marks, plot_key, plot_planes, plot_symbols
 from bellmds.printer.sections import print_starts
 from bellmds.progress import progress_counter
 from bellmds.search import ITERATION_LIMIT, MINIMUM
+from bellmds.tables.direction import proximity_direction
 
 Solution = TypeVar("Solution", bound=ThreeWayResult)
 
@@ -44,6 +45,7 @@ def print_sources(listing: Listing, sources: Sources) -> None:
     count = counted(len(sources.names), "matrix", "matrices")
     listing.blank()
     listing.paragraph(f"{count} of {sources.kind} among {len(sources.labels)} stimuli.")
+    listing.paragraph(proximity_direction(sources.kind))
     if sources.kind in ("similarities", "dissimilarities"):
         constants = sources.additive_constants
         listing.matrix("additive constants", constants, sources.names, ["constant"], stub="source")

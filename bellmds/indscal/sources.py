@@ -12,6 +12,7 @@ from bellmds.errors import InputError, counted, name_some
 from bellmds.numerics.scalar_products import additive_constant
 from bellmds.numerics.triangles import diagonal_places, packed, points_of
 from bellmds.tables.aligning import label_order
+from bellmds.tables.direction import square_doubts
 from bellmds.tables.square import KINDS, as_square, kind_doubts, symmetric
 from bellmds.tables.table import (
     Table,
@@ -130,11 +131,11 @@ def read_sources(
         triangles,
         units,
         constants,
-        kind,
+        str(kind),
         tuple(tables),
         first.rows if labels is None else checked_labels(labels, points, "labels"),
         first.rows_labelled or labels is not None,
-        tuple(_kind_doubts(list(tables.values()), kind)),
+        tuple(_kind_doubts(list(tables.values()), kind) or square_doubts([*tables.values()], kind)),
     )
 
 

@@ -29,6 +29,7 @@ class Cells(NamedTuple):
     values: Array
     weights: Array | None
     doubts: tuple[str, ...] = ()
+    headings: tuple[str, ...] = ()
 
     def place(self, k: int) -> str:
         return (
@@ -80,7 +81,7 @@ def cells_of(
     first, second = (np.broadcast_to(axis, used.shape)[used] for axis in (serial[:, None], serial))
     found = (first, second, values[used], None if masses is None else masses[used])
     doubts = (*kind_doubts(table, kind), *_filler_doubts(values, table.name))
-    return Cells(table.name, table.rows, table.rows_labelled, True, *found, doubts)
+    return Cells(table.name, table.rows, table.rows_labelled, True, *found, doubts, table.headings)
 
 
 def _filler_doubts(values: Array, name: str) -> list[str]:
@@ -145,7 +146,7 @@ def _listed(pairs: Pairs, weights: Any) -> Cells:
                 f"{points} labels, counted from 0"
             )
     labels, masses = tuple(map(str, pairs.labels)), _one_each(weights, len(values))
-    return Cells(pairs.name, labels, True, False, first, second, values, masses)
+    return Cells(pairs.name, labels, True, False, first, second, values, masses, (), pairs.headings)
 
 
 def _weights_of_pairs(weights: Pairs, pairs: Pairs) -> Array:
@@ -183,4 +184,15 @@ def _corner(table: Table, weights: Any) -> Cells:
     labels = (*table.rows, *table.columns) if labelled else numbered(rows + columns)
     first, second = np.divmod(np.arange(rows * columns), columns)
     values = table.values.ravel()
-    return Cells(table.name, labels, labelled, False, first, second + rows, values, masses)
+    return Cells(
+        table.name,
+        labels,
+        labelled,
+        False,
+        first,
+        second + rows,
+        values,
+        masses,
+        (),
+        table.headings,
+    )

@@ -3,7 +3,16 @@
 import numpy as np
 
 from bellmds.kyst.result import KystResult
-from bellmds.plots.charts import Bars, Chart, Curve, Ellipses, Layer, Points, graph_chart, map_chart
+from bellmds.plots.charts import (
+    Bars,
+    Chart,
+    Curve,
+    Layer,
+    Points,
+    confidence_ellipses,
+    graph_chart,
+    map_chart,
+)
 
 _MOST_CURVES = 12
 _MOST_BARS = 40
@@ -31,7 +40,8 @@ def _map(result: KystResult) -> Chart:
     for name, side in sides.items():
         if result.stability is not None:
             covariances = result.jackknife_covariances[side]
-            layers.append(Ellipses(result.coordinates[side], covariances, name=name))
+            radius = result.jackknife_squared_radius or 0.0
+            layers.append(confidence_ellipses(result.coordinates[side], covariances, radius, name))
         layers.append(Points(result.coordinates[side], labels[side].tolist(), name))
     if result.placed_labels:
         layers.append(Points(result.placed_coordinates, result.placed_labels, "placed"))

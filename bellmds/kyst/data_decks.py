@@ -17,7 +17,7 @@ from bellmds.tables.table import numbered
 # The settings that belong to a data deck once it is read.
 DATA_SETTINGS = (
     *("shape", "diagonal", "block_diagonal", "cutoff", "split", "regression", "constant"),
-    *("dfunction", "wfunction", *(f"{c}con{k}" for c in "dw" for k in range(1, 6))),
+    *("slope", "dfunction", "wfunction", *(f"{c}con{k}" for c in "dw" for k in range(1, 6))),
 )
 _COPIES = (
     Parameter("NREPL", "replicates of each cell", 1, width=3, zero_is_default=True),

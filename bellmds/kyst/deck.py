@@ -120,6 +120,7 @@ def _part(deck: DataDeck, routines: Routines) -> Part:
     name, count = settings["regression"], 1
     if isinstance(name, tuple):
         name, count = name
+    falls = name == "polynomial" and settings["slope"] == "falling"
     functions = {
         c: _WithConstants(routines[f"{c}function"], [settings[f"{c}con{k}"] for k in range(1, 6)])
         for c in "dw"
@@ -128,7 +129,8 @@ def _part(deck: DataDeck, routines: Routines) -> Part:
     return Part(
         deck.matrices(deck.values),
         weights=None if deck.weights is None else deck.matrices(deck.weights),
-        kind="similarities" if name == "descending" else "dissimilarities",
+        kind="similarities" if name == "descending" or falls else "dissimilarities",
+        free_slope=settings["slope"] == "free",
         regression="monotone" if name.endswith("scending") else name,
         degree=count,
         constant=settings["constant"],
@@ -195,6 +197,7 @@ def _print_phrases(listing: Listing, settings: Mapping[str, Any]) -> None:
         "CONFIGURATION" if value == GIVEN else phrase_for(name, value)
         for name, value in settings.items()
         if not name.startswith(unused)
+        and (name, value) != ("slope", "free")
         and (name != "pre_iterations" or settings["start"] == "torsca")
     ]
     listing.paragraph(", ".join(phrases))

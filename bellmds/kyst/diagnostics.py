@@ -1,5 +1,6 @@
 """The permutation test of stress, and the jackknife."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -8,74 +9,134 @@ import numpy as np
 
 from bellmds import checks
 from bellmds.arrays import Array
+from bellmds.distances.shuffling import origin_of, shuffled
 from bellmds.errors import InputError
+from bellmds.kyst.cells import matrices_in
+from bellmds.kyst.parts import Part, Pooled, parts_of, pooled
+from bellmds.kyst.placing import new_proximities, placed
 from bellmds.kyst.result import KystResult
 from bellmds.kyst.solving import Method, descend, first_start
+from bellmds.numerics.ellipses import hotelling_radius
 from bellmds.numerics.procrustes import Similarity, procrustes
 from bellmds.numerics.stress.descent import standardised
+from bellmds.numerics.stress.lists import DataLists
 from bellmds.numerics.stress.objective import Problem
 from bellmds.parallel import random_stream, run_tasks
 
+NO_ASSOCIATION = (
+    "the variables of the raw table are unrelated; each was shuffled by itself, and the distances "
+    "were computed again"
+)
+RANDOM_PAIRS = "the values belong to their pairs by chance; they were shuffled among the pairs"
+_POINTS_PER_DIMENSION = 7
+_ROUGH_ELLIPSES = (
+    "The jackknife's errors and ellipses are not reliable here, and may be far too small. They "
+    f"need {_POINTS_PER_DIMENSION} points for each dimension, and a stress that is not near zero."
+)
+_WEAK_NULL = (
+    "The p value tests only whether the values belong to their pairs by chance. Distances computed "
+    "from any table pass that test, even from a table of noise. If these were computed, give the "
+    "table itself with --metric, and its variables will be shuffled instead."
+)
+
+
+def require_possible(pool: Pooled, dims: int, jackknife: bool, place: Any) -> None:
+    """Refuse before the search what would fail after it."""
+    points = pool.data.points
+    if jackknife and points < dims + 3:
+        raise InputError(f"a jackknife in {dims} dimensions needs at least {dims + 3} points")
+    if jackknife:
+        checks.require_memory(32 * points**2 * dims, f"the jackknife of {points:,} points")
+    if place is not None:
+        new_proximities(pool, dims, place)
+
 
 def added(
-    result: KystResult, method: Method, permutations: int, jackknife: bool, place: Any, jobs: int
+    result: KystResult,
+    whole: Part,
+    method: Method,
+    permutations: int,
+    jackknife: bool,
+    place: Any,
+    jobs: int,
 ) -> KystResult:
-    """`result` with the diagnostics that were asked for."""
+    """`result` with the diagnostics that were asked for, and their warnings."""
     if place is not None:
-        from bellmds.kyst.placing import placed
-
         labels, coordinates = placed(result, place)
         result = replace(result, placed_labels=labels, placed_coordinates=coordinates)
     if permutations:
-        result = _with_permutation_test(result, method, permutations, jobs)
+        result = _with_permutation_test(result, whole, method, permutations, jobs)
     return _with_jackknife(result, method, jobs) if jackknife else result
 
 
-def _with_permutation_test(result: KystResult, method: Method, count: int, jobs: int) -> KystResult:
-    # The data get only the one start that each permutation gets, or the test would favour them.
-    refit = partial(
-        _permuted_stress, result._problem, replace(method, rules=replace(method.rules, fix=0))
+def _with_permutation_test(
+    result: KystResult, whole: Part, method: Method, count: int, jobs: int
+) -> KystResult:
+    problem, parts = result._problem, parts_of(whole)
+    from_raw = all(origin_of(matrix) for part in parts for matrix in matrices_in(part.data))
+    shuffle = (
+        partial(_shuffled_variables, parts) if from_raw else partial(_shuffled_pairs, problem.data)
     )
+    # The data get only the one start that each permutation gets, or the test would favour them.
+    method = replace(method, rules=replace(method.rules, fix=0))
+    refit = partial(_permuted_stress, problem, method, shuffle)
     observed, *permuted = run_tasks(refit, range(count + 1), jobs=jobs, label="permutations")
     as_low = sum(stress <= max(observed, method.rules.min_stress) + 1e-9 for stress in permuted)
+    is_corner = len(problem.data.sides()[0]) > 0
     return replace(
         result,
         permutations=count,
+        null_hypothesis=NO_ASSOCIATION if from_raw else RANDOM_PAIRS,
         p_value=(1 + as_low) / (1 + count),
         permuted_stress=np.array(permuted),
+        warnings=(*result.warnings, *[_WEAK_NULL] * (not from_raw and not is_corner)),
     )
 
 
-def _permuted_stress(problem: Problem, method: Method, number: int) -> float:
-    """The stress with each list's values dealt to its pairs at random. Number 0 leaves them."""
+def _permuted_stress(
+    problem: Problem,
+    method: Method,
+    shuffle: Callable[[np.random.Generator], DataLists],
+    number: int,
+) -> float:
+    """Number 0 leaves the data as they are."""
     if number:
-        data, random = problem.data, random_stream(method.seed, number)
-        order = np.arange(len(data))
-        for part in data.slices:
-            off_diagonal = part.start + np.flatnonzero(data.first[part] != data.second[part])
-            order[off_diagonal] = random.permutation(off_diagonal)
-        problem = problem.with_data(
-            replace(data, first=data.first[order], second=data.second[order])
-        )
+        problem = problem.with_data(shuffle(random_stream(method.seed, number)))
     return descend(problem, method, first_start(problem, method, "classical").coordinates).stress
+
+
+def _shuffled_pairs(data: DataLists, random: np.random.Generator) -> DataLists:
+    order = np.arange(len(data))
+    for part in data.slices:
+        off_diagonal = part.start + np.flatnonzero(data.first[part] != data.second[part])
+        order[off_diagonal] = random.permutation(off_diagonal)
+    return replace(data, first=data.first[order], second=data.second[order])
+
+
+def _shuffled_variables(parts: Sequence[Part], random: np.random.Generator) -> DataLists:
+    anew = [replace(p, data=[shuffled(one, random) for one in matrices_in(p.data)]) for p in parts]
+    return pooled(Part(anew)).data
 
 
 def _with_jackknife(result: KystResult, method: Method, jobs: int) -> KystResult:
     """Leave out each point in turn, and see how the others move."""
     points, dims = result.coordinates.shape
-    if points < dims + 3:
-        raise InputError(f"a jackknife in {dims} dimensions needs at least {dims + 3} points")
-    checks.require_memory(32 * points**2 * dims, f"the jackknife of {points:,} points")
     solution, factor = standardised(result.coordinates)
     refit = partial(_without_point, result._problem, method, solution)
     maps = np.array(run_tasks(refit, range(points), jobs=jobs, label="jackknife"))
     deviations = np.nan_to_num(maps - np.nanmean(maps, axis=0))
     count = points - 1  # the maps that each point is in
+    # Placing a point uses up some of its data. A monotone fit's maps vary enough to make up for it.
+    monotone = any(one.monotone for one in result._problem.data.regressions)
+    spent = 0 if monotone else dims
+    rough = points < _POINTS_PER_DIMENSION * dims or (monotone and result.stress < 0.01)
     scatter = np.einsum("mpa,mpb->pab", deviations, deviations)
     return replace(
         result,
         stability=float(1 - (deviations**2).sum() / np.nansum(maps**2)),
         jackknife_covariances=scatter * (count - 1) / count / factor / factor,
+        jackknife_squared_radius=hotelling_radius(max(3, count - spent)),
+        warnings=(*result.warnings, *[_ROUGH_ELLIPSES] * rough),
     )
 
 

@@ -72,6 +72,8 @@ def _decks(
         settings["regression"] = ("multivariate", len(result.lists[0].coefficients))
     else:
         settings["regression"] = ("polynomial", regression.degree)
+        if regression.directed:
+            settings["slope"] = "falling" if regression.descending else "rising"
     settings |= {"constant": regression.constant, "split": part.split}
     settings |= {"dfunction": bool(part.data_function), "wfunction": bool(part.weight_function)}
     settings["cutoff"] = _MISSING if part.cutoff is None else part.cutoff

@@ -49,6 +49,10 @@ class Job:
     computes: tuple[Compute, ...]
     routines: Mapping[str, Spoken] = field(default_factory=dict)  # each with the phrase that asks
 
+    @property
+    def dims(self) -> tuple[int, ...]:
+        return tuple(dims for compute in self.computes for dims in compute.dimensionalities)
+
 
 def read_job(cards: Deck, program: str) -> Job:
     reader = _Reader(cards, program)
@@ -178,9 +182,12 @@ class _Reader:
         self.stopped = True
 
 
-def _regression_of(deck: DataDeck) -> tuple[Any, bool]:
+def _regression_of(deck: DataDeck) -> tuple[Any, Any]:
     regression = deck.settings["regression"]
-    return regression, regression[0] == "polynomial" and deck.settings["constant"]
+    return regression, regression[0] == "polynomial" and (
+        deck.settings["constant"],
+        deck.settings["slope"],
+    )
 
 
 def write_job(job: Job) -> list[str]:

@@ -35,6 +35,7 @@ def print_solution(
     configuration_plots: str = "some",
 ) -> None:
     listing.solution(result.dims)
+    listing.paragraph(result.direction)
     if result.pre_iteration_stress:
         steps = [[number, stress] for number, stress in enumerate(result.pre_iteration_stress)]
         listing.table("torsca pre-iterations", ["pre-iteration", "stress"], steps)
@@ -122,6 +123,7 @@ def _print_lists(listing: Listing, result: KystResult) -> None:
 def _print_diagnostics(listing: Listing, result: KystResult) -> None:
     if result.p_value is not None:
         listing.heading("permutation test")
+        listing.paragraph(f"the null hypothesis is that {result.null_hypothesis}.")
         listing.value("permutations", len(result.permuted_stress))
         listing.value("lowest permuted stress", result.permuted_stress.min(), 4)
         listing.value("mean permuted stress", result.permuted_stress.mean(), 4)

@@ -19,6 +19,7 @@ from bellmds.numerics.stress.projection import coefficients
 from bellmds.results import Result
 from bellmds.search import ITERATION_LIMIT, Search
 from bellmds.tables.aligning import align_rows
+from bellmds.tables.direction import DISSIMILARITIES
 from bellmds.tables.square import require_distances
 from bellmds.tables.table import Table, as_table, checked_labels, require_complete
 
@@ -29,7 +30,7 @@ def fit(
     data: Any,
     *,
     dims: int = 2,
-    kind: str = "dissimilarities",
+    kind: str = DISSIMILARITIES,
     labels: Sequence[object] | None = None,
     metric: str | None = None,
     transform: str | Sequence[str] = (),
@@ -67,6 +68,7 @@ def fit(
     permutations: int = 0,
     jackknife: bool = False,
     place: Any = None,
+    free_slope: bool = False,
 ) -> KystResult:
     """Find the configuration of least stress. docs/kyst.md describes each option.
 
@@ -83,8 +85,21 @@ def fit(
     with collecting_doubts() as dropped:
         data, from_raw = _proximities(data, kind, metric, transform, categorical, drop_empty)
     whole = Part(
-        *(data, weights, kind, regression, degree, constant, variates, split, corner, diagonal),
-        *(block_diagonal, cutoff, data_function, weight_function),
+        data=data,
+        weights=weights,
+        kind=kind,
+        regression=regression,
+        degree=degree,
+        constant=constant,
+        variates=variates,
+        split=split,
+        corner=corner,
+        diagonal=diagonal,
+        block_diagonal=block_diagonal,
+        cutoff=cutoff,
+        data_function=data_function,
+        weight_function=weight_function,
+        free_slope=free_slope,
     )
     pool = _labelled(pooled(whole), labels)._replace(from_raw=from_raw)
     points = pool.data.points
@@ -115,13 +130,15 @@ def fit(
         found.append(f"{points} points span only {counted(method.dims, 'dimension')}, not {dims}.")
     checks.choice("orientation", orientation, solving.ORIENTATIONS)
     checks.integer("permutations", permutations, 0, checks.MOST_REPEATS)
+    diagnostics.require_possible(pool, method.dims, jackknife, place)
+    groups = doubts.linked_groups(pool)
     origin = solving.first_start(problem, method, _start(start, pool, method, found))
     if starts is None and (origin.name == "given" or not iterations):
         starts = 1
     outcome = solving.best_descent(problem, method, origin, starts, jobs)
     result = _result(pool, problem, method, origin, outcome, orientation)
-    result = diagnostics.added(result, method, permutations, jackknife, place, jobs)
-    found += [*pool.doubts, *doubts.about(result), *outcome.doubts()]
+    result = diagnostics.added(result, whole, method, permutations, jackknife, place, jobs)
+    found += [*pool.doubts, *doubts.about(result, groups), *outcome.doubts(), *result.warnings]
     return replace(result, warnings=(*dropped, *announce(found)))
 
 
@@ -186,6 +203,7 @@ def _result(
         labels=pool.labels,
         coordinates=coordinates,
         stress=value,
+        kind=_kind(pool),
         formula=int(problem.formula),
         ties="primary" if problem.primary else "secondary",
         minkowski=problem.minkowski,
@@ -201,6 +219,7 @@ def _result(
         lists=_list_fits(stress, factor),
         missing=pool.missing,
         permutations=0,
+        null_hypothesis=None,
         p_value=None,
         permuted_stress=np.empty(0),
         stability=None,
@@ -210,6 +229,13 @@ def _result(
         _pooled=pool,
         _problem=problem,
     )
+
+
+def _kind(pool: Pooled) -> str | None:
+    kinds = {str(part.kind) for part in pool.parts}
+    if not all(one.directed for one in pool.data.regressions):
+        return None
+    return kinds.pop() if len(kinds) == 1 else "mixed"
 
 
 def _list_fits(stress: Stress, factor: float) -> tuple[ListFit, ...]:

@@ -9,10 +9,12 @@ import numpy as np
 
 from bellmds import checks
 from bellmds.arrays import Array, Indices
+from bellmds.distances.shuffling import Derived
 from bellmds.errors import InputError
 from bellmds.kyst.cells import Cells, cells_of, matrices_in
 from bellmds.numerics.stress.lists import DataLists, Regression, index_type, sorted_lists
 from bellmds.tables.aligning import label_order
+from bellmds.tables.direction import SAMPLED_POINTS, Assumed, proximity_doubts
 from bellmds.tables.square import KINDS, LARGE_MEANS_CLOSE
 from bellmds.tables.table import Table, as_numbers, numbered
 
@@ -42,6 +44,7 @@ class Part:
     cutoff: float | None = None
     data_function: Function | None = None
     weight_function: Function | None = None
+    free_slope: bool | None = None
 
 
 class Pooled(NamedTuple):
@@ -56,7 +59,7 @@ class Pooled(NamedTuple):
 
 def pooled(whole: Part) -> Pooled:
     """The lists of `whole`, whose data may itself be one or more Parts."""
-    parts = _parts_of(whole)
+    parts = parts_of(whole)
     points = Points()
     vectors: list[tuple[Indices, Indices, Array, Array | None]] = []
     counts: list[int] = []
@@ -66,6 +69,7 @@ def pooled(whole: Part) -> Pooled:
     for number, part in enumerate(parts, 1):
         regression = _regression(part)
         matrices = cells_in(part, "data" if len(parts) == 1 else f"part {number}")
+        doubts += _direction_doubts(matrices, part)
         joins = part.split == "none" and bool(counts)
         if joins and regression != regressions[-1]:
             raise InputError(
@@ -76,6 +80,7 @@ def pooled(whole: Part) -> Pooled:
             usable = _usable(cells, part)
             missing += len(cells.values) - len(usable.values)
             doubts += cells.doubts
+            _require_a_slope(usable, regression)
             if part.split == "rows":
                 usable = _taken(usable, np.argsort(usable.first, kind="stable"))
                 lengths = np.unique(usable.first, return_counts=True)[1].tolist()
@@ -94,7 +99,7 @@ def pooled(whole: Part) -> Pooled:
     return Pooled(data, points.labels, points.labelled, missing, options, doubts)
 
 
-def _parts_of(whole: Part) -> list[Part]:
+def parts_of(whole: Part) -> list[Part]:
     given = whole.data if isinstance(whole.data, list | tuple) else [whole.data]
     if not any(isinstance(one, Part) for one in given):
         return [whole]
@@ -111,6 +116,7 @@ def _regression(part: Part) -> Regression:
     descending = checks.choice("kind", part.kind, KINDS) in LARGE_MEANS_CLOSE
     name = checks.choice("regression", part.regression, REGRESSIONS)
     checks.choice("split", part.split, SPLITS)
+    free = bool(part.free_slope) and name != "monotone"
     if name == "multivariate":
         if part.variates is None:
             raise InputError(
@@ -120,12 +126,22 @@ def _regression(part: Part) -> Regression:
         return Regression(descending, variates=_Variates(part.variates))
     if name == "polynomial":
         degree = checks.integer("degree", part.degree, 1, MOST_DEGREE)
-        return Regression(descending, degree, bool(part.constant))
+        return Regression(descending, degree, bool(part.constant), free_slope=free)
     if name == "ratio" and descending:
         raise InputError(
             f"distances cannot be proportional to {part.kind}: use interval regression"
         )
-    return Regression(descending, int(name != "monotone"), name != "ratio")
+    return Regression(descending, int(name != "monotone"), name != "ratio", free_slope=free)
+
+
+def _require_a_slope(cells: Cells, regression: Regression) -> None:
+    if regression.directed and regression.degree == 1 and not regression.constant:
+        signs = -cells.values if regression.descending else cells.values
+        if signs.any() and signs.max() <= 0:
+            raise InputError(
+                f"{cells.name}: distances in proportion to these values would run against their "
+                "direction. Use --regression interval, which has a constant."
+            )
 
 
 @dataclass(frozen=True)
@@ -178,6 +194,19 @@ def cells_in(part: Part, name: str) -> list[Cells]:
     )
     names = [f"{name}, matrix {k}" for k in numbered(len(matrices))] if matrices[1:] else [name]
     return [read(*one) for one in zip(matrices, weights, names, strict=True)]
+
+
+def _direction_doubts(matrices: Sequence[Cells], part: Part) -> list[str]:
+    cells = matrices[0]
+    if not isinstance(part.kind, Assumed) or cells.doubts or part.data_function or part.free_slope:
+        return []
+    if isinstance(matrices_in(part.data)[0], Derived):
+        return []
+    size = min(len(cells.labels), SAMPLED_POINTS)
+    sample, near = np.full((1, size, size), np.nan), (cells.first < size) & (cells.second < size)
+    if part.cutoff is None and cells.weights is None:  # else some values may be mere codes
+        sample[0, cells.first[near], cells.second[near]] = cells.values[near]
+    return proximity_doubts(cells.name, cells.headings, sample, part.kind)
 
 
 def _taken(cells: Cells, which: np.ndarray) -> Cells:

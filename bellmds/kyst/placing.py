@@ -8,7 +8,7 @@ import numpy as np
 
 from bellmds.arrays import Array
 from bellmds.errors import InputError
-from bellmds.kyst.parts import each_of
+from bellmds.kyst.parts import Pooled, each_of
 from bellmds.kyst.result import KystResult
 from bellmds.numerics.stress.descent import standardised
 from bellmds.numerics.stress.lists import sorted_lists
@@ -21,7 +21,7 @@ from bellmds.tables.table import Table, as_numbers, as_table, is_frame
 
 def placed(result: KystResult, proximities: Any) -> tuple[tuple[str, ...], Array]:
     """The new points' labels and coordinates."""
-    table = _new_proximities(result, proximities)
+    table = new_proximities(result._pooled, result.dims, proximities)
     fitted, factor = standardised(result.coordinates)
     known = ~np.isnan(table.values)
     targets = np.zeros(known.shape)
@@ -33,11 +33,6 @@ def placed(result: KystResult, proximities: Any) -> tuple[tuple[str, ...], Array
     patterns, pattern_of_row = np.unique(known, axis=0, return_inverse=True)
     for number, columns in enumerate(patterns):
         rows = np.flatnonzero(pattern_of_row == number)
-        if columns.sum() <= result.dims:
-            raise InputError(
-                f"{table.name}, row {table.rows[rows[0]]}: a new point needs at least "
-                f"{result.dims + 1} proximities to fitted points, and this has {columns.sum()}"
-            )
         anchors, wanted = fitted[columns], targets[np.ix_(rows, columns)]
         points[rows] = superimpose(anchors, wanted)
         if result.minkowski != 2:
@@ -46,30 +41,36 @@ def placed(result: KystResult, proximities: Any) -> tuple[tuple[str, ...], Array
     return table.rows, points / factor + result.coordinates.mean(axis=0)
 
 
-def _new_proximities(result: KystResult, proximities: Any) -> Table:
-    if from_raw := result._pooled.from_raw:
-        proximities = replace(from_raw(proximities), columns_labelled=False)
+def new_proximities(pool: Pooled, dims: int, proximities: Any) -> Table:
+    """Those of new points that can be placed, in the order of the fitted points."""
+    if any(other != pool.data.regressions[0] for other in pool.data.regressions):
+        raise InputError(
+            "new points cannot be placed where lists have different kinds of regression"
+        )
+    if pool.from_raw:
+        proximities = replace(pool.from_raw(proximities), columns_labelled=False)
     if not isinstance(proximities, Table) and not is_frame(proximities):
         proximities = np.atleast_2d(as_numbers(proximities, "the new points"))
-    table, pool = as_table(proximities, "the new points"), result._pooled
+    table = as_table(proximities, "the new points")
     labelled = table.columns_labelled and pool.labelled
     order = label_order(
-        table.columns, result.labels, f"the columns of {table.name}", "the map", labelled=labelled
+        table.columns, pool.labels, f"the columns of {table.name}", "the map", labelled=labelled
     )
     values, cutoff = table.values[:, order], pool.parts[0].cutoff
-    return replace(
-        table, values=values if cutoff is None else np.where(values > cutoff, values, np.nan)
-    )
+    values = values if cutoff is None else np.where(values > cutoff, values, np.nan)
+    counts = (~np.isnan(values)).sum(axis=1)
+    if counts.min() <= dims:
+        raise InputError(
+            f"{table.name}, row {table.rows[counts.argmin()]}: a new point needs at least "
+            f"{dims + 1} proximities to fitted points, and this has {counts.min()}"
+        )
+    return replace(table, values=values)
 
 
 def _distance_function(result: KystResult, coordinates: Array) -> Callable[[Array], Array]:
     """From a proximity to the distance that the map would give it, over all lists together."""
     data = result._problem.data
     regression = data.regressions[0]
-    if any(other != regression for other in data.regressions):
-        raise InputError(
-            "new points cannot be placed where lists have different kinds of regression"
-        )
     if len(data.regressions) > 1:
         data = sorted_lists(replace(data, bounds=data.bounds[[0, -1]], regressions=[regression]))
     stress = Stress(Problem(data, 1, False, result.minkowski))  # secondary ties make a function

@@ -11,6 +11,7 @@ from bellmds.numerics.stress.descent import Iteration, standardised
 from bellmds.numerics.stress.objective import Problem, Stress
 from bellmds.results import Result
 from bellmds.search import Start
+from bellmds.tables.direction import proximity_direction
 from bellmds.tables.table import Table, axis_names
 
 if TYPE_CHECKING:
@@ -44,8 +45,11 @@ class KystResult(Result):
 
     program: ClassVar[str] = "kyst"
     fit_measure: ClassVar[str] = "stress"
+    table_names = "coordinates stress_per_point jackknife_errors placed"
+    chart_names = "map shepard stress_per_point history"
 
     stress: float
+    kind: str | None = None  # of the data, or "mixed"; None where the fit may slope either way
     formula: int
     ties: str
     minkowski: float
@@ -61,14 +65,23 @@ class KystResult(Result):
     lists: tuple[ListFit, ...]
     missing: int
     permutations: int
+    null_hypothesis: str | None = None
     p_value: float | None
     permuted_stress: Array  # (permutations,)
     stability: float | None
     jackknife_covariances: Array  # (points or 0, dims, dims)
+    jackknife_squared_radius: float | None = None  # of the 95% ellipses
     placed_labels: tuple[str, ...]
     placed_coordinates: Array  # (new points, dims)
     _pooled: Pooled
     _problem: Problem
+
+    @property
+    def direction(self) -> str:
+        if self.kind == "mixed":
+            return "Some data were taken as similarities, and others as dissimilarities."
+        free = "No direction was taken: distances may rise or fall with the data."
+        return proximity_direction(self.kind) if self.kind else free
 
     def shepard(self) -> Shepard:
         """The data beside their distances and fitted values."""

@@ -1,25 +1,47 @@
 """One start, the search over many, and the final orientation."""
 
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from bellmds.arrays import Array
+from bellmds.checks import MOST_REPEATS
 from bellmds.numerics.linear import axis_signs, principal_axes
+from bellmds.numerics.procrustes import same_shape
+from bellmds.numerics.stress import escapes
 from bellmds.numerics.stress import starts as start_from
 from bellmds.numerics.stress.descent import Descent, Rules, kruskal, lbfgs, standardised
 from bellmds.numerics.stress.objective import Problem, Stress
 from bellmds.parallel import random_stream
-from bellmds.search import Search, Start, search
+from bellmds.search import MINIMUM, Attempt, Search, Start, search
 
 OPTIMIZERS = {"lbfgs": lbfgs, "kruskal": kruskal}
 STARTS = ("classical", "arbitrary", "random")
 ORIENTATIONS = ("rotate", "standardise", "as-is")
 
-# The least and most starts of the default search, for up to this many data.
-_SEARCH_LENGTHS = ((2_000, 30, 100), (100_000, 8, 40), (2_000_000, 3, 12), (np.inf, 2, 4))
+
+class _Effort(NamedTuple):
+    """Of the default search, for up to this many data."""
+
+    data: float
+    least: int  # starts
+    most: int
+    leaders: int  # how many of the best maps are perturbed
+    patience: int  # restarts from each that may fail in a row
+
+
+_EFFORTS = (
+    _Effort(2_000, 30, 100, 3, 18),
+    _Effort(100_000, 8, 40, 3, 18),
+    _Effort(2_000_000, 3, 12, 1, 3),
+    _Effort(np.inf, 2, 4, 0, 0),
+)
+_SAME_STRESS = 1e-5
+_ROUGH = 1e-5  # the tolerance at which a restart is judged
+_MOST_GAINS = 20
 
 
 @dataclass(frozen=True)
@@ -59,23 +81,83 @@ def descend(problem: Problem, method: Method, start: Array) -> Descent:
 def best_descent(
     problem: Problem, method: Method, origin: Origin, starts: int | None, jobs: int
 ) -> Search[Descent]:
-    _, least, most = next(row for row in _SEARCH_LENGTHS if len(problem.data) <= row[0])
-    attempt = partial(_attempt, problem, method, origin)
-    # Kruskal's rule stops so early that runs into one minimum differ by about its tolerance.
-    alike = max(1e-5, method.rules.tolerance / 10)
-    return search(attempt, starts=starts, jobs=jobs, least=least, most=most, tolerance=alike)
+    """A single start, and any with Kruskal's optimiser, is a plain descent."""
+    effort = next(one for one in _EFFORTS if len(problem.data) <= one.data)
+    thorough = method.optimizer == "lbfgs" and starts != 1 and method.rules.iterations > 0
+    by_orders = thorough and not method.rules.fix and escapes.has_orders(problem, method.dims)
+    exact = escapes.exact_solution(problem, method.dims) if by_orders else None
+    runs = _Runs(problem, method, origin, exact, by_orders, effort.patience)
+    proven = exact is not None and problem.formula == 1
+    restarts = thorough and not proven and method.rules.fix < problem.data.points
+    found = search(
+        runs.attempt,
+        same=lambda one, other: same_shape(one.coordinates, other.coordinates),
+        starts=starts,
+        jobs=jobs,
+        least=effort.least,
+        most=effort.most,
+        # Kruskal's rule stops so early that runs into one minimum differ by about its tolerance.
+        tolerance=max(_SAME_STRESS, method.rules.tolerance / 10),
+        improve=runs.improve if restarts and (starts or np.inf) >= effort.least else None,
+        leaders=effort.leaders,
+    )
+    return replace(found, proven=proven)
 
 
-def _attempt(
-    problem: Problem, method: Method, origin: Origin, number: int
-) -> tuple[Descent, Start]:
-    start, fix = standardised(origin.coordinates)[0], method.rules.fix
-    if number:
-        noise = random_stream(method.seed, number).normal(size=start.shape)
-        start[fix:] = noise[fix:] / np.sqrt(method.dims)
-    descent = OPTIMIZERS[method.optimizer](Stress(problem), start, method.rules)
-    name = "random" if number else origin.name
-    return descent, Start(name, descent.stress, descent.history[-1].iteration, descent.stop)
+@dataclass(frozen=True, eq=False)
+class _Runs:
+    problem: Problem
+    method: Method
+    origin: Origin
+    exact: Array | None
+    by_orders: bool
+    patience: int
+
+    def attempt(self, number: int) -> tuple[Descent, Start]:
+        method, name = self.method, self.origin.name
+        start, fix = standardised(self.origin.coordinates)[0], method.rules.fix
+        if number == 1 and self.exact is not None:
+            name, start = "exact order", standardised(self.exact)[0]
+        elif number:
+            noise = random_stream(method.seed, number).normal(size=start.shape)
+            name, start[fix:] = "random", noise[fix:] / np.sqrt(method.dims)
+        descent = self._descend(Stress(self.problem), start)
+        return descent, _record(name, descent)
+
+    def improve(self, run: Attempt[Descent]) -> Attempt[Descent] | None:
+        """Restart from perturbations of a run's map, and go on from any that ends lower."""
+        stress, best, fix = Stress(self.problem), run.solution, self.method.rules.fix
+        random = random_stream(self.method.seed, MOST_REPEATS + run.number)
+        for _ in range(_MOST_GAINS if best.stop == MINIMUM else 0):
+            points = best.coordinates if fix else standardised(best.coordinates)[0]
+            starts: Iterator[Array] = escapes.restarts(stress, points, fix, random)
+            if self.by_orders:
+                starts = (escapes.reordered(stress, start) for start in starts)
+            trials = (
+                self._descend(stress, start, _ROUGH) for start in islice(starts, self.patience)
+            )
+            lower = next((one for one in trials if one.stress < best.stress - _SAME_STRESS), None)
+            if lower is None:
+                break
+            best = self._descend(stress, lower.coordinates)
+        return (
+            None if best is run.solution else Attempt(run.number, best, _record("perturbed", best))
+        )
+
+    def _descend(self, stress: Stress, start: Array, tolerance: float = 0.0) -> Descent:
+        optimise, rules = OPTIMIZERS[self.method.optimizer], self.method.rules
+        rules = replace(rules, tolerance=max(tolerance, rules.tolerance))
+        descent = optimise(stress, start, rules)
+        while self.by_orders and descent.stop == MINIMUM:
+            start = escapes.reordered(stress, descent.coordinates)
+            if not stress.value(start) < descent.stress - _SAME_STRESS / 10:
+                break
+            descent = optimise(stress, start, rules)
+        return descent
+
+
+def _record(origin: str, descent: Descent) -> Start:
+    return Start(origin, descent.stress, descent.history[-1].iteration, descent.stop)
 
 
 def oriented(

@@ -19,6 +19,7 @@ from bellmds.mdpref.pairs import comparisons
 from bellmds.mdpref.punching import punch_with_vectors
 from bellmds.mdpref.scores import PREFERRED
 from bellmds.printer.listing import Listing
+from bellmds.tables.direction import LARGE
 from bellmds.tables.table import Table, numbered
 
 PAIRS, CENTRED, STANDARDISED = 0, 1, 2  # IREAD
@@ -56,6 +57,10 @@ class Job:
     weights: Array | None
     labels: tuple[str, ...]
     subjects: tuple[str, ...]
+
+    @property
+    def dims(self) -> tuple[int]:
+        return (self.parameters["NF"],)
 
 
 def read(cards: Deck) -> Job:
@@ -126,7 +131,7 @@ def run(
     result = fit(
         job.data,
         dims=values["NF"],
-        preferred=PREFERRED[values.get("ISV", 1)],
+        preferred=PREFERRED[values["ISV"]] if "ISV" in values else LARGE,
         standardise=values["IREAD"] == STANDARDISED,
         unit_vectors=values["NORP"] == 0,
         weights=job.weights,

@@ -15,6 +15,7 @@ from bellmds.numerics.ideal_points import unit_rows
 from bellmds.numerics.preference_regression import is_constant, stimulus_axes, unit_scores
 from bellmds.results import Result
 from bellmds.tables.aligning import align_rows
+from bellmds.tables.direction import LARGE, preference_direction, preference_doubts
 from bellmds.tables.table import Table, axis_names, numbered, require_complete
 
 if TYPE_CHECKING:
@@ -29,6 +30,8 @@ class MdprefResult(Result):
 
     program: ClassVar[str] = "mdpref"
     fit_measure: ClassVar[str] = "vaf"
+    table_names = "coordinates vectors roots vaf_by_subject first_scores second_scores"
+    chart_names = "map roots"
 
     subjects: tuple[str, ...]
     set_aside: tuple[str, ...]
@@ -63,6 +66,10 @@ class MdprefResult(Result):
         first[varied] = _first_scores(table.values[varied], self.preferred, self.standardised)
         return _vectors(first, self.coordinates, self.unit_vectors)
 
+    @property
+    def direction(self) -> str:
+        return preference_direction(self.preferred)
+
     def tables(self) -> dict[str, Table]:
         roots = np.column_stack([self.roots, self.vaf_by_dimension, self.vaf_by_dimension.cumsum()])
         return {
@@ -85,7 +92,7 @@ def fit(
     *,
     dims: int = 2,
     kind: str | None = None,
-    preferred: str = "large",
+    preferred: str = LARGE,
     standardise: bool = True,
     unit_vectors: bool = True,
     weights: Any = None,
@@ -128,6 +135,7 @@ def fit(
             f"The scores span only {counted(rank, 'dimension')}, so the solution has {rank} "
             f"and not {dims}."
         )
+    screening.doubts += preference_doubts(table, preferred) if kind == "scores" else []
     coordinates = axes[:, : min(dims, rank)]
     shares = (singular_values / singular_values[0]) ** 2
     shares /= shares.sum()
@@ -144,7 +152,7 @@ def fit(
         vaf_by_subject=((unit_rows(scores) @ coordinates) ** 2).sum(axis=1).clip(max=1),
         roots=roots,
         kind=kind,
-        preferred=preferred,
+        preferred=str(preferred),
         standardised=bool(standardise),
         unit_vectors=bool(unit_vectors),
         _scores=scores,

@@ -69,11 +69,3 @@ class Screening:
 
     def names_set_aside(self) -> tuple[str, ...]:
         return tuple(self.table.rows[row] for row in np.flatnonzero(~self.kept))
-
-
-def looks_like_ranks(table: Table) -> bool:
-    """Whether the rows rank the stimuli from 1 on, with ties at their mean rank."""
-    values = table.values[:1000]
-    counts = (~np.isnan(values)).sum(axis=1)
-    sums_agree = np.nansum(values, axis=1) == counts * (counts + 1) / 2
-    return bool(sums_agree.mean() > 0.8 and not (values < 1).any())

@@ -7,12 +7,12 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 from numba.core import event
 
+from bellmds.numerics.kernel_cache import keep_compiled
 from bellmds.parallel import on_a_cluster_worker
 from bellmds.progress import notice
 
@@ -20,21 +20,13 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 Piece = TypeVar("Piece")
 Outcome = TypeVar("Outcome")
 
-# Not inside the package: pip would leave the folder behind, and it would hide an editable install.
-_CACHE_FOLDER = str(Path(__file__).parents[2] / "__pycache__" / "bellmds")
-
 
 def kernel(function: Function, **options: Any) -> Function:
     """Compile `function` on first use, cache it on disk and let it run without the GIL."""
-    options = {"nogil": True, "error_model": "numpy", **options}
-    users_choice = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = users_choice or _CACHE_FOLDER
-    try:  # numba turns to the user's cache folder if the install is read-only
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # no folder can be written
-        return numba.njit(**options)(function)
-    finally:
-        numba.config.CACHE_DIR = users_choice
+    compiled = numba.njit(**{"nogil": True, "error_model": "numpy", **options})(function)
+    if compiled is not function:  # as it is under NUMBA_DISABLE_JIT
+        keep_compiled(compiled, function)
+    return compiled
 
 
 def summing_kernel(function: Function) -> Function:

@@ -6,6 +6,8 @@ import numpy as np
 
 from bellmds.arrays import Array
 
+SAME_MAP = 0.05  # the root mean square difference, as a share of the map's own radius
+
 
 class Similarity(NamedTuple):
     """The map x → scale · x · rotation + shift. The rotation may include a reflection."""
@@ -30,3 +32,17 @@ def procrustes(target: Array, moving: Array, *, dilate: bool = True) -> Similari
     if dilate and moved.any():
         scale = float(singular_values.sum() / (moved**2).sum() * fixed_unit / moved_unit)
     return Similarity(rotation, scale, target_mean - scale * moving_mean @ rotation)
+
+
+def same_shape(one: Array, other: Array) -> bool:
+    """Whether two maps differ by little more than rotation, reflection, shift and scale."""
+    one, other = (points / (np.abs(points).max() or 1.0) for points in (one, other))
+    left = np.linalg.norm(procrustes(one, other).apply(other) - one)
+    return bool(left <= SAME_MAP * np.linalg.norm(one - one.mean(axis=0)))
+
+
+def same_span(one: Array, other: Array) -> bool:
+    """Whether two maps differ by little more than a linear change of axes and a shift."""
+    one, other = one - one.mean(axis=0), other - other.mean(axis=0)
+    left = np.linalg.norm(other @ np.linalg.lstsq(other, one)[0] - one)
+    return bool(left <= SAME_MAP * np.linalg.norm(one))

@@ -4,6 +4,7 @@ On a map, a layer holds every dimension, (count, dims), and the plane is chosen 
 On a graph, a layer holds (count, 2). Rows with NaN are left out.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -50,6 +51,13 @@ class Ellipses:
     covariances: Array  # (count, dims, dims)
     level: float = 0.95
     name: str = ""
+
+
+def confidence_ellipses(
+    centres: Array, covariances: Array, squared_radius: float, name: str
+) -> Ellipses:
+    """The 95% regions x'C⁻¹x <= `squared_radius`. For known covariances that would be 5.99."""
+    return Ellipses(centres, covariances * squared_radius / (-2 * math.log(0.05)), name=name)
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,7 @@ import numpy as np
 
 from bellmds import checks
 from bellmds.errors import InputError, announce, counted, import_optional, name_some
-from bellmds.files import FilePath, replacing
+from bellmds.files import FilePath, writing
 from bellmds.plots.charts import Chart, Curve, graph_chart
 from bellmds.plots.drawing import FIRST_PLANE, checked_axes, has_plane, no_such_plane, panel_inches
 
@@ -53,8 +53,8 @@ def save_figure(
     if not results:
         raise InputError(f"{path}: there is no result to draw")
     content = render(chosen_charts(results, chart), form, checked_axes(axes))
-    with replacing(path) as scratch:
-        scratch.write_bytes(content)
+    with writing(path) as stream:
+        stream.write(content)
 
 
 def chosen_charts(results: "Sequence[Result]", name: str | None) -> list[Chart]:

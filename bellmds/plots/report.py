@@ -79,6 +79,8 @@ def _solution(result: "Result") -> Iterator[str]:
     if result.warnings:
         items = "".join(f"<li>{escape(warning)}</li>" for warning in result.warnings)
         yield f'<ul class="warnings">{items}</ul>'
+    if result.direction:
+        yield f"<p>{escape(result.direction)}</p>"
     public = {name: value for name, value in _fields(result).items() if name != "warnings"}
     lead = {name: public[name] for name in public if name == result.fit_measure}
     facts = [("Points", str(len(result.labels))), *_facts(lead | public, len(result.labels))]

@@ -67,6 +67,10 @@ class Job:
     configuration: Array | None
     axis_weights: Array | None
 
+    @property
+    def dims(self) -> tuple[int]:
+        return (self.parameters["K"],)
+
 
 def read(cards: Deck) -> Job:
     given = read_parameters(cards, PARAMETERS)
@@ -107,7 +111,15 @@ def _canonical_steps(values: Mapping[str, Any]) -> dict[str, int]:
     }
 
 
-def run(job: Job, listing: Listing, *, full_listing: bool = False) -> list[PrefmapResult]:
+def run(
+    job: Job,
+    listing: Listing,
+    *,
+    full_listing: bool = False,
+    permutations: int = 0,
+    seed: int = 0,
+    jobs: int = 1,
+) -> list[PrefmapResult]:
     values = job.parameters | _canonical_steps(job.parameters)
     listing.settings(values)
     result = fit(
@@ -121,6 +133,9 @@ def run(job: Job, listing: Listing, *, full_listing: bool = False) -> list[Prefm
         axis_weights=None if job.axis_weights is None else job.axis_weights.tolist(),
         average=AVERAGES[values["IAV"]],
         phase_start=PHASE_STARTS[values["ISHAT"]],
+        permutations=permutations,
+        seed=seed,
+        jobs=jobs,
         **common_options(values),
     )
     if values["LFITSW"] == 1 and (np.diff(np.sort(result._scores)) == 0).any():

@@ -1,6 +1,6 @@
 """What a user should be told about a finished analysis."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -25,6 +25,40 @@ def consensus_doubts(richest: Analysis, average: Analysis | None) -> list[str]:
     return [
         f"The derived configuration misses much of what the subjects agree on ({lost:.0%} of the "
         "variance). MDPREF's result, as the configuration, may fit better."
+    ]
+
+
+def f_test_doubts(monotone: bool, internal: bool, canonical: bool, permutations: int) -> list[str]:
+    fitted = {
+        "the monotone values": monotone,
+        "the configuration": internal,
+        "the canonical axes": canonical,
+    }
+    if not any(fitted.values()):
+        return []
+    remedy = (
+        "Use those of the permutations."
+        if permutations
+        else "For valid ones, add --permutations 999."
+    )
+    return [
+        "The probabilities of the F ratios are too small, so noise can pass for a pattern. They "
+        f"ignore that {' and '.join(name for name, was in fitted.items() if was)} came from the "
+        f"same scores. {remedy}"
+    ]
+
+
+def anti_ideal_doubts(analyses: Mapping[str, Analysis], preferred: str) -> list[str]:
+    """Whether simple unfolding slopes the wrong way for clearly most of the subjects."""
+    kinds = next((one.kinds for one in analyses.values() if one.model == "U"), None) or ()
+    ideal, anti = kinds.count("ideal"), kinds.count("anti-ideal")
+    if anti <= 2 * ideal or (ideal and anti - ideal < 2 * np.sqrt(anti + ideal)):
+        return []
+    other = "small" if preferred == "large" else "large"
+    return [
+        f"Model U: {anti} of the {ideal + anti} points are anti-ideal, so they mark what their "
+        f"subjects like least. {preferred.capitalize()} values were taken as preferred; if "
+        f"{other} ones are, use --preferred {other}."
     ]
 
 

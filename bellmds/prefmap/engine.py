@@ -1,7 +1,9 @@
 """The engine of PREFMAP, PREFMAP-2 and PREFMAP-3: a plan of analyses, run from G down to V."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import combinations
 from typing import Any, NamedTuple
 
@@ -9,17 +11,22 @@ import numpy as np
 
 from bellmds import checks
 from bellmds.arrays import Array, Mask
+from bellmds.errors import InputError
 from bellmds.mdpref.scores import PREFERRED, Screening
 from bellmds.numerics.ideal_points import term_count
 from bellmds.numerics.preference_regression import UnitScores, can_fit, is_constant, unit_scores
+from bellmds.parallel import random_stream, run_tasks, worker_count
 from bellmds.prefmap.analysis import Analysis, make_analysis
-from bellmds.prefmap.doubts import analysis_doubts, unrated_doubts
+from bellmds.prefmap.doubts import analysis_doubts, anti_ideal_doubts, f_test_doubts, unrated_doubts
 from bellmds.prefmap.fitting import Fitting, Rows, fit_rows
 from bellmds.prefmap.result import summary_fields
-from bellmds.prefmap.space import MODELS, Space, Surface, surface
+from bellmds.prefmap.space import MODELS, Space, Surface, internal_space, surface
+from bellmds.tables.direction import preference_doubts
+from bellmds.tables.table import Table
 
 ITERATIONS = 10_000
 TOLERANCE = 1e-9
+_PERMUTATIONS_IN_A_TASK = 20
 _ROUNDING = 1e-13  # of an R²
 
 
@@ -37,6 +44,9 @@ class Settings:
     canonical_weights: bool
     iterations: int
     tolerance: float
+    permutations: int
+    seed: int
+    jobs: int
     canonical_regression: str = "M"  # of the average subject, for the canonical steps
     chained: bool = False  # each analysis starts from the monotone values of the one before
     average_each: bool = False  # each analysis averages its own monotone values
@@ -45,6 +55,9 @@ class Settings:
         checks.choice("preferred", self.preferred, PREFERRED)
         checks.integer("iterations", self.iterations, 1, checks.MOST_ITERATIONS)
         checks.number("tolerance", self.tolerance, 0)
+        checks.integer("permutations", self.permutations, 0, checks.MOST_REPEATS)
+        checks.integer("seed", self.seed)
+        worker_count(self.jobs)
 
 
 class _UnfitError(Exception):
@@ -61,7 +74,7 @@ def analyse(
         run = _Run(screening, space, plan, settings)
         try:
             run.fit_all()
-            return run.fields(), [*space.doubts, *screening.doubts, *run.doubts]
+            break
         except _UnfitError as unfit:
             which = np.zeros_like(screening.kept)
             which[screening.kept] = unfit.which
@@ -71,6 +84,59 @@ def analyse(
                 f"too few scores for model {unfit.model}",
                 f"It needs at least {terms + 1}, of stimuli spread over the space.",
             )
+    fields = run.fields()
+    fields["permutation_p_values"] = _permutation_test(run)
+    contrary = preference_doubts(run.table, settings.preferred)
+    doubts = [*space.doubts, *screening.doubts, *run.doubts, *contrary]
+    doubts += [] if contrary else anti_ideal_doubts(fields["analyses"], settings.preferred)
+    monotone = any(request.regression != "M" for request in run.plan.values())
+    canonical = settings.canonical_rotation or settings.canonical_weights
+    return fields, doubts + f_test_doubts(
+        monotone, space.internal, canonical, settings.permutations
+    )
+
+
+def _permutation_test(run: "_Run") -> dict[str, Array]:
+    """For each analysis and subject, how often shuffled scores fit as well as the real ones."""
+    count, jobs = run.settings.permutations, run.settings.jobs
+    if not count:
+        return {}
+    observed, step = run.r_squared(), _PERMUTATIONS_IN_A_TASK
+    tasks = [range(first, min(first + step, count)) for first in range(0, count, step)]
+    tally = partial(_count_as_good, run.table, run.space, run.plan, run.settings, observed)
+    as_good, made = np.sum(run_tasks(tally, tasks, jobs=jobs, label="permutations"), axis=0)
+    return dict(
+        zip(run.plan, np.where(np.isnan(observed), np.nan, (1 + as_good) / (1 + made)), strict=True)
+    )
+
+
+def _count_as_good(
+    table: Table,
+    space: Space,
+    plan: Mapping[str, Request],
+    settings: Settings,
+    observed: Array,
+    numbers: range,
+) -> Array:
+    """All that was fitted to the scores is fitted again: a derived space and canonical axes too."""
+    counts, missing = np.zeros((2, *observed.shape)), np.isnan(table.values)
+    for number in numbers:
+        keys = random_stream(settings.seed, number).random(missing.shape) + missing
+        dealt, values = (
+            np.take_along_axis(table.values, keys.argsort(axis=1), 1),
+            table.values.copy(),
+        )
+        values[~missing] = dealt[~np.isnan(dealt)]
+        shuffled, anew = replace(table, values=values), space
+        with suppress(_UnfitError, InputError):  # by chance, such scores may span too little
+            if space.internal:
+                anew = internal_space(
+                    shuffled, space.dims, settings.standardise, space.axis_weights
+                )
+            run = _Run(Screening(shuffled), anew, plan, settings)
+            run.fit_all()
+            counts += run.r_squared() >= observed - 1e-7, np.ones(observed.shape)
+    return counts
 
 
 def _check_size(subjects: int, space: Space, plan: Mapping[str, Request], ask: Settings) -> None:
@@ -202,6 +268,13 @@ class _Run:
             r_squared[in_high[level]] = low.r_squared[in_low[level]]
             self.fittings[richer] = replace(high, r_squared=r_squared)
 
+    def r_squared(self) -> Array:
+        """(analyses, subjects), NaN where an analysis was not asked for."""
+        found = np.full((len(self.plan), len(self.table.rows)), np.nan)
+        for row, (name, request) in zip(found, self.plan.items(), strict=True):
+            row[request.which] = self.fittings[name].r_squared
+        return found
+
     def fields(self) -> dict[str, Any]:
         settings, analyses = self.settings, {}
         for name, fitting in self.fittings.items():
@@ -215,10 +288,11 @@ class _Run:
             "coordinates": self.space.coordinates,
             "subjects": self.table.rows,
             "set_aside": self.set_aside,
-            "preferred": settings.preferred,
+            "preferred": str(settings.preferred),
             "standardised": bool(settings.standardise),
             "internal": self.space.internal,
             "score_counts": counts,
+            "permutations": int(settings.permutations),
             "analyses": analyses,
             "average": self.averages,
             "canonical_rotation": self.rotation if settings.canonical_rotation else None,

@@ -214,8 +214,8 @@ def _print_summary(section: _Section) -> None:
         ends = dict.fromkeys((str(residual.min()), str(residual.max())))
         lines.append([name, test.df_numerator, "-".join(ends), int((test.p_value < 0.05).sum())])
     listing.table("summary: degrees of freedom", ["test", "df1", "df2", "p<.05"], lines)
-    if result.internal or result.iterations or result.canonical_weights is not None:
-        listing.paragraph(
-            "the probabilities are too small where monotone values, the configuration or its "
-            "canonical axes were fitted to the same scores. take them as a guide."
-        )
+    listing.warnings(doubt for doubt in result.warnings if "F ratios" in doubt)
+    if found := result.permutation_p_values:
+        title = f"probabilities from {result.permutations} permutations"
+        section.mixed(title, list(found), *found.values())
+        listing.paragraph("the null hypothesis is that the scores are unrelated to the stimuli.")

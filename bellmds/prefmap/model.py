@@ -12,6 +12,7 @@ from bellmds.prefmap.doubts import consensus_doubts
 from bellmds.prefmap.engine import ITERATIONS, TOLERANCE, Request, Settings, analyse
 from bellmds.prefmap.result import PrefmapResult
 from bellmds.prefmap.space import MODELS, given_space, internal_space
+from bellmds.tables.direction import LARGE
 
 REGRESSIONS = ("interval", "monotone")
 TIES = ("primary", "secondary")
@@ -28,7 +29,7 @@ def fit(
     last_phase: int = 4,
     regression: str = "interval",
     ties: str = "primary",
-    preferred: str = "large",
+    preferred: str = LARGE,
     standardise: bool = True,
     canonical_rotation: bool = False,
     canonical_weights: bool = False,
@@ -39,6 +40,9 @@ def fit(
     tolerance: float = TOLERANCE,
     labels: Sequence[str] | None = None,
     subjects: Sequence[str] | None = None,
+    permutations: int = 0,
+    seed: int = 0,
+    jobs: int = 1,
 ) -> PrefmapResult:
     """Find each subject's ideal point or vector in a stimulus space.
 
@@ -86,6 +90,9 @@ def fit(
         canonical_weights=canonical_weights,
         iterations=iterations,
         tolerance=tolerance,
+        permutations=permutations,
+        seed=seed,
+        jobs=jobs,
         canonical_regression=letter,
         chained=checks.choice("phase_start", phase_start, PHASE_STARTS) == "previous",
         average_each=checks.choice("average", average, AVERAGES) == "each-phase",

@@ -1,7 +1,7 @@
 """The result of every PREFMAP, and its summary of correlations and F ratios."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from bellmds.prefmap.analysis import Analysis
 from bellmds.prefmap.space import MODELS
 from bellmds.results import Result
 from bellmds.search import ITERATION_LIMIT
+from bellmds.tables.direction import preference_direction
 from bellmds.tables.table import Table, axis_names
 
 if TYPE_CHECKING:
@@ -34,6 +35,11 @@ class PrefmapResult(Result):
 
     program: ClassVar[str] = "prefmap"
     fit_measure: ClassVar[str] = "mean_r_squared"
+    table_names = (
+        "coordinates r_squared f_ratios p_values permutation_p_values vectors "
+        "ideal_points_[GWU]* weights_[GWU]* coefficients_[GWUV]* estimates_[GWUV]*"
+    )
+    chart_names = "map map_[GWUV]* fit functions"
 
     subjects: tuple[str, ...]
     set_aside: tuple[str, ...]
@@ -43,6 +49,8 @@ class PrefmapResult(Result):
     analyses: dict[str, Analysis]
     average: dict[str, Analysis]  # the same analyses of the average subject
     f_ratios: dict[str, Array]  # within an analysis ("U"), and between two ("U-V")
+    permutations: int = 0
+    permutation_p_values: dict[str, Array] = field(default_factory=dict)  # by analysis
     score_counts: Indices
     canonical_rotation: Array | None
     canonical_weights: Array | None
@@ -62,6 +70,10 @@ class PrefmapResult(Result):
         extra, residual = _degrees(name, self.analyses, self.score_counts)
         return FTest(ratio, extra, residual, fdtrc(extra, residual, ratio))
 
+    @property
+    def direction(self) -> str:
+        return preference_direction(self.preferred)
+
     def tables(self) -> dict[str, Table]:
         tables, axes = super().tables(), axis_names(self.dims)
 
@@ -73,8 +85,10 @@ class PrefmapResult(Result):
             "r_squared": {name: one.r_squared for name, one in self.analyses.items()},
             "f_ratios": self.f_ratios,
             "p_values": {name: self.f_test(name).p_value for name in self.f_ratios},
+            "permutation_p_values": self.permutation_p_values,
         }.items():
-            add(name, np.column_stack(list(columns.values())), list(columns))
+            if columns:
+                add(name, np.column_stack(list(columns.values())), list(columns))
         add("vectors", self.vectors, axes)
         for name, analysis in self.analyses.items():
             add(f"ideal_points_{name}", analysis.ideal_points, axes)

@@ -46,6 +46,10 @@ class Job:
     configuration: Array
     scores: Table
 
+    @property
+    def dims(self) -> tuple[int]:
+        return (self.parameters["NDIM"],)
+
 
 def read(cards: Deck) -> Job:
     title = cards.title()
@@ -79,13 +83,24 @@ def _read_option_card(cards: Deck, number: int) -> tuple[str, ...]:
     return codes
 
 
-def run(job: Job, listing: Listing, *, full_listing: bool = False) -> list[Prefmap3Result]:
+def run(
+    job: Job,
+    listing: Listing,
+    *,
+    full_listing: bool = False,
+    permutations: int = 0,
+    seed: int = 0,
+    jobs: int = 1,
+) -> list[Prefmap3Result]:
     listing.title = job.title
     listing.settings(job.parameters)
     result = fit(
         job.scores,
         configuration=job.configuration,
         row_analyses=dict(zip(job.scores.rows, job.chosen, strict=True)),
+        permutations=permutations,
+        seed=seed,
+        jobs=jobs,
         **prefmap.common_options(job.parameters),
     )
     print_prefmap3(listing, [result], job.chosen, Detail(full_listing))

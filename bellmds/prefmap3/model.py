@@ -18,6 +18,7 @@ from bellmds.prefmap.space import MODELS, given_space
 from bellmds.procrustes.inputs import as_configuration
 from bellmds.results import Result
 from bellmds.tables.aligning import align_rows
+from bellmds.tables.direction import LARGE
 from bellmds.tables.table import Table
 
 ALL_METRIC = "VM UM WM GM"
@@ -40,7 +41,7 @@ def fit(
     dims: int | None = None,
     analyses: Codes = ALL_METRIC,
     row_analyses: Mapping[Any, Codes] | None = None,
-    preferred: str = "large",
+    preferred: str = LARGE,
     standardise: bool = True,
     canonical_rotation: bool = False,
     canonical_weights: bool = False,
@@ -48,6 +49,9 @@ def fit(
     tolerance: float = TOLERANCE,
     labels: Sequence[str] | None = None,
     subjects: Sequence[str] | None = None,
+    permutations: int = 0,
+    seed: int = 0,
+    jobs: int = 1,
 ) -> Prefmap3Result:
     """Map each row of `data` into a stimulus space, by models of its own.
 
@@ -78,6 +82,9 @@ def fit(
         canonical_weights=canonical_weights,
         iterations=iterations,
         tolerance=tolerance,
+        permutations=permutations,
+        seed=seed,
+        jobs=jobs,
     )
     if configuration is None:
         raise InputError("PREFMAP-3 needs a configuration; prefmap can derive one from the scores")

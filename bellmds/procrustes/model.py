@@ -29,6 +29,8 @@ class ProcrustesResult(Result):
 
     program: ClassVar[str] = "procrustes"
     fit_measure: ClassVar[str] = "symmetric_sum_of_squares"
+    table_names = "coordinates residuals rotation vectors"
+    chart_names = "map residuals vectors"
 
     rotation: Array
     scale: float

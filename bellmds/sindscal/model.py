@@ -10,6 +10,7 @@ from bellmds.indscal.analysis import Analysis
 from bellmds.indscal.result import IndscalResult
 from bellmds.indscal.settings import ITERATIONS, TOLERANCE, Settings
 from bellmds.indscal.sources import Preprocess, matched_squares, read_sources
+from bellmds.tables.direction import DISSIMILARITIES
 
 NO_PLACING = (
     "new stimuli cannot be placed after preprocess, which takes whole square matrices. "
@@ -36,7 +37,7 @@ def fit(
     data: Any,
     *,
     dims: int | None = None,
-    kind: str = "dissimilarities",
+    kind: str = DISSIMILARITIES,
     preprocess: Preprocess | None = None,
     start: Any = None,
     configuration: Any = None,

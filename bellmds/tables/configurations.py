@@ -91,7 +91,7 @@ def _table(
     labelled = labels is not None
     size = f"{counted(points, 'point')} in {counted(dims, 'dimension')}"
     rows, axes = labels or numbered(points), axis_names(dims)
-    return Configuration(values, rows, axes, name, labelled, True, (note, size), exponent)
+    return Configuration(values, rows, axes, name, labelled, True, (note, size), minkowski=exponent)
 
 
 def _chosen(tables: Sequence[Table], dims: int | None, name: str) -> Table:

@@ -15,11 +15,13 @@ from bellmds.cards.deck import Deck
 from bellmds.cards.formats import NUMBER_CODES, Format
 from bellmds.cards.images import Card
 from bellmds.checks import require_memory
-from bellmds.errors import InputError, counted, name_some
+from bellmds.errors import InputError, announce, counted, name_some
 from bellmds.tables.table import Table
 
 _NAME_WIDTH = 8
 _NAMES_PER_CARD = 10
+_COUNT = re.compile(r" *([0-9]+)(?:\D*[^\W\d_]{2}.*| *)")  # and perhaps a remark
+_MOST_UNUSED_NUMBERS = 1_000_000
 
 Samples = dict[int, dict[int, float]]  # by the numbers of sample and species
 
@@ -66,7 +68,15 @@ def read_cornell(text: str, name: str) -> Couplets:
     if not any(samples.values()):
         raise InputError(f"{name}: holds no data")
     last_species = max(max(one, default=0) for one in samples.values())
+    _require_plausible_numbers(samples, last_species, name)
     species_names, sample_names = _names(deck.cards[deck.position :], last_species, max(samples))
+    if len(sample_names) >= max(samples) + _NAMES_PER_CARD - (max(samples) - 1) % _NAMES_PER_CARD:
+        announce(
+            [
+                f"{name} has more cards of names than {last_species} species and {max(samples)} "
+                f"samples need. The samples' names were taken to begin with {sample_names[0]}."
+            ]
+        )
     width = max(last_species, len(species_names))
     require_memory(300.0 * width, f"{name}, with {width:,} species,")
     values = np.array([value for one in samples.values() for value in one.values()])
@@ -88,9 +98,9 @@ def _count(deck: Deck, layout: Format, fields: int | None) -> int:
     card, given = layout.card, layout.card.image.rpartition(")")[2].split()
     if not (given and given[0].isdecimal()):
         card = deck.card("the first sample")
-        given = card.text.split()
-        alone = len(given) == 1 and given[0].isdecimal()
-        if not alone or (fields is not None and (len(given[0]) > 4 or int(given[0]) > fields)):
+        count = _COUNT.fullmatch(card.text)
+        given = [count[1]] if count else []
+        if not count or (fields is not None and (len(given[0]) > 4 or int(given[0]) > fields)):
             if fields is None:
                 raise card.error("expected the number of variables")
             deck.position -= 1
@@ -134,18 +144,32 @@ def _samples(deck: Deck, layout: Format, count: int, condensed: bool) -> Samples
                 abundances[int(species)] = value
 
 
+def _require_plausible_numbers(samples: Samples, last_species: int, name: str) -> None:
+    """Every number up to the last becomes a column, so a slip would make millions of them."""
+    used = len({species for one in samples.values() for species in one})
+    if last_species - used > _MOST_UNUSED_NUMBERS:
+        sample = next(number for number, one in samples.items() if last_species in one)
+        raise InputError(
+            f"{name}: sample {sample} has the species number {last_species}, though only {used} "
+            "species occur. Check that card against the format, or number the species from 1."
+        )
+
+
 def _is_zeros(card: Card) -> bool:
     return bool(re.fullmatch(r"[ 0.]+", card.text))
 
 
 def _names(cards: list[Card], species: int, samples: int) -> tuple[list[str], list[str]]:
-    """The names of species and of samples. Either list may run past the last number in the data."""
+    """The names of species and of samples, which each begin on a new card.
+
+    The largest species number says where the first list ends, unless a short card shows that
+    it runs on.
+    """
     starts = range(0, _NAME_WIDTH * _NAMES_PER_CARD, _NAME_WIDTH)
     names = [[card.image[k : k + _NAME_WIDTH].strip() for k in starts] for card in cards]
     cut = -(-species // _NAMES_PER_CARD)
     latest = len(cards) + (-samples // _NAMES_PER_CARD)
-    while cut < latest and names[cut - 1][-1]:
-        cut += 1
+    cut = next((end for end in range(cut, latest + 1) if not names[end - 1][-1]), cut)
     lists = [name for card in names[:cut] for name in card], [n for c in names[cut:] for n in c]
     for listed in lists:
         while listed and not listed[-1]:

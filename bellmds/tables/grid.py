@@ -47,10 +47,16 @@ class Grid:
     fields: Indices
     widths: Indices  # how many cells each row's line has, empty ones included
     notes: tuple[str, ...]
+    titles: tuple[str, ...] = ()
 
     @property
     def name(self) -> str:
         return self.source.name
+
+    @property
+    def headings(self) -> tuple[str, ...]:
+        """The titles above the table, the sheet's name and the file's."""
+        return (*self.titles, *self.name.split(", sheet ")[::-1])
 
     @property
     def extents(self) -> Indices:

@@ -130,6 +130,7 @@ def _matrix(parts: Parts, reading: Reading) -> Table:
         rows is not None,
         columns is not None,
         (*parts.body.notes, parts.note),
+        (parts.corner, *parts.body.headings),
     )
     return triangles.completed(as_square(table), reading)
 

@@ -31,6 +31,7 @@ class Pairs:
     values: Array
     name: str = "data"
     notes: tuple[str, ...] = ()
+    headings: tuple[str, ...] = ()  # as of a Table
 
     def square(self) -> Table:
         """The matrix. A pair that is listed one way round holds for both."""
@@ -48,7 +49,9 @@ class Pairs:
                 f"{self.name}: the pair {self.labels[i]}, {self.labels[j]} is listed with both "
                 f"{values[clash][0]:g} and {matrix[i, j]:g}, and this method takes one value a pair"
             )
-        return Table(matrix, self.labels, self.labels, self.name, notes=self.notes)
+        return Table(
+            matrix, self.labels, self.labels, self.name, notes=self.notes, headings=self.headings
+        )
 
 
 def is_pair_list(grid: Grid, reading: Reading) -> bool:
@@ -134,7 +137,8 @@ def grid_pairs(grid: Grid, reading: Reading) -> Pairs:
         f"a list of {counted(len(values), 'pair')} of {counted(len(labels), 'point')}",
         *margins.missing_note(int(np.isnan(values).sum())),
     )
-    return Pairs(labels, first, second, values, grid.name, notes)
+    headings = (*grid.row(0)[2:] * header, *grid.headings)
+    return Pairs(labels, first, second, values, grid.name, notes, headings)
 
 
 def grid_pair_lists(grid: Grid, reading: Reading) -> dict[str, Pairs]:
@@ -155,9 +159,14 @@ def grid_pair_lists(grid: Grid, reading: Reading) -> dict[str, Pairs]:
     lists = {}
     for code, name in enumerate(names):
         own = codes[:, 0] == code
-        ends = pairs.first[own], pairs.second[own]
-        notes = (*pairs.notes, "sources in the first column")
-        lists[name] = Pairs(pairs.labels, *ends, pairs.values[own], f"{grid.name}, {name}", notes)
+        lists[name] = replace(
+            pairs,
+            first=pairs.first[own],
+            second=pairs.second[own],
+            values=pairs.values[own],
+            name=f"{grid.name}, {name}",
+            notes=(*pairs.notes, "sources in the first column"),
+        )
     return lists
 
 

@@ -39,6 +39,7 @@ def grid_table(grid: Grid, reading: Reading) -> Table:
         parts.rows is not None,
         parts.columns is not None,
         (*_notes(parts), *margins.missing_note(int(np.isnan(values).sum()))),
+        (parts.corner, *grid.headings),
     )
 
 

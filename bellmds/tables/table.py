@@ -26,6 +26,7 @@ class Table:
     rows_labelled: bool = True  # False where the labels are our own 1, 2, 3, ...
     columns_labelled: bool = True
     notes: tuple[str, ...] = ()  # how a file was read, for the listing
+    headings: tuple[str, ...] = ()  # what the file calls the values, the most telling first
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         return np.array(self.values, dtype=dtype, copy=copy)

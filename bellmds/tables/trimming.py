@@ -1,5 +1,7 @@
 """Finding the table among the blank rows, titles and footnotes around it."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from bellmds.errors import counted
@@ -24,7 +26,8 @@ def trimmed(grid: Grid, reading: Reading, *, keep_lone_label: bool = False) -> G
         grid = grid.noting(f"{counted(footnotes, 'line')} of footnotes passed over")
     grid = _without_empty_columns(grid)
     if reading.skip is None and (titles := _titles(grid, keep_lone_label)):
-        title = " ".join(" ".join(grid.row(0)).split())[:60]
+        lines = tuple(" ".join(" ".join(grid.row(k)).split()) for k in range(titles))
+        grid, title = replace(grid, titles=lines), lines[0][:60]
         more = f" and {counted(titles - 1, 'more line')}" * (titles > 1)
         grid = grid.take_rows(slice(titles, None)).noting(f'the title "{title}"{more} passed over')
         grid = _without_empty_columns(grid)

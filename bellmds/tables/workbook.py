@@ -2,7 +2,6 @@
 
 import datetime
 import io
-import re
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -10,17 +9,15 @@ from contextlib import contextmanager
 from typing import Any
 
 from bellmds.checks import require_memory
-from bellmds.errors import InputError, import_optional, name_some, suggestion
+from bellmds.errors import InputError, announce, counted, import_optional, name_some, suggestion
 from bellmds.tables.cells import is_text
 from bellmds.tables.grid import Source
+from bellmds.tables.worksheet_xml import fill_merged, hidden_lines, uncomputed_cell
 
 MOST_UNPACKED = 2e9  # bytes
 MOST_CELLS = 50_000_000  # of one sheet, counting the gaps in its rows
 _MEMORY_PER_BYTE = 10
 _LAST_ROW = 1_048_576  # of Excel
-_UNCOMPUTED = re.compile(
-    rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>'
-)
 
 
 class Workbook:
@@ -88,13 +85,25 @@ class Workbook:
         name = f"{self.name}, sheet {sheet}" if len(self.sheets) > 1 else self.name
         with self._guarded():
             rows = list(self._rows(sheet, decimal or "."))
-            part = self.archive.read(self.sheets[sheet]._worksheet_path)
-        if formula := _UNCOMPUTED.search(part):
-            raise InputError(
-                f"{name}, cell {formula[1].decode()}: the formula has never been computed. "
-                "Open the workbook in a spreadsheet program and save it."
-            )
-        return Source(name, rows, lambda row, cuts=-1: row, (f"xlsx sheet {sheet}",))
+            xml = self._xml(self.sheets[sheet]._worksheet_path)
+            if cell := uncomputed_cell(xml, self._xml("xl/workbook.xml")):
+                raise InputError(
+                    f"{name}, cell {cell}: the formula has never been computed. "
+                    "Open the workbook in a spreadsheet program and save it."
+                )
+            merged, hidden = fill_merged(rows, xml), hidden_lines(rows, xml)
+        notes = [f"xlsx sheet {sheet}"]
+        notes += [f"{counted(merged, 'merged block')} of cells filled in"] * bool(merged)
+        if hidden:
+            announce([f"{name} has {' and '.join(hidden)}. What is hidden was read like the rest."])
+        return Source(name, rows, lambda row, cuts=-1: row, tuple(notes))
+
+    def _xml(self, part: str) -> str:
+        return (
+            self.archive.read(part).decode(errors="replace")
+            if part in self.archive.namelist()
+            else ""
+        )
 
     def _rows(self, name: str, decimal: str = ".") -> Iterator[list[str]]:
         sheet, count = self.sheets[name], 0

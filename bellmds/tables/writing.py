@@ -1,6 +1,7 @@
 """Writing labelled tables as CSV that a spreadsheet opens safely and that reads back the same."""
 
 import re
+from collections.abc import Iterator
 
 from bellmds.files import FilePath, write_text
 from bellmds.tables.cells import escaped, is_text
@@ -9,18 +10,21 @@ from bellmds.tables.table import Table
 _NEEDS_QUOTES = re.compile(r'[,;|"\t\r\n]|^#|[0-9] +[-+]?[0-9]')
 
 
-def csv_text(table: Table) -> str:
+def csv_lines(table: Table) -> Iterator[str]:
     """Numbers keep every digit, and a missing one is an empty cell."""
     # Where no heading is a word, a quoted corner tells the header from a row of data.
     corner = "" if any(name[:1].isalpha() and is_text(name) for name in table.columns) else '""'
-    lines = [",".join([corner, *map(_cell, table.columns)])]
+    yield ",".join([corner, *map(_cell, table.columns)]) + "\n"
     for label, row in zip(table.rows, table.values, strict=True):
-        lines.append(f"{_cell(label)},{','.join(map(repr, row.tolist())).replace('nan', '')}")
-    return "\n".join(lines) + "\n"
+        yield f"{_cell(label)},{','.join(map(repr, row.tolist())).replace('nan', '')}\n"
+
+
+def csv_text(table: Table) -> str:
+    return "".join(csv_lines(table))
 
 
 def write_csv(path: FilePath, table: Table) -> None:
-    write_text(path, csv_text(table))
+    write_text(path, csv_lines(table))
 
 
 def _cell(label: str) -> str:

@@ -49,7 +49,7 @@ def test_phase_two_is_the_indscal_solution_of_error_free_data(dims, composite, c
     assert_close(result.phase2_coordinates, points)
     assert_close(result.weights, weights)
     assert_close(result.weights, indscal.fit(stack, dims=dims, kind="distances").weights, 1e-6)
-    assert not result.warnings
+    assert ["rough guides" in warning for warning in result.warnings] == [True]
 
 
 @pytest.mark.parametrize("composite", COMPOSITES)

@@ -274,3 +274,12 @@ def test_a_bootstrap_of_exact_data_has_no_spread_and_few_sources_are_doubted():
 def test_bad_options_are_refused(options, message):
     with pytest.raises(InputError, match=message):
         indscal.fit(NOISY, **options)
+
+
+def test_the_ellipses_allow_for_few_sources():
+    from scipy.stats import f
+
+    result = indscal.fit(
+        np.random.default_rng(0).random((7, 15)), bootstrap=5, starts=1, iterations=5
+    )
+    assert result.bootstrap.squared_radius == pytest.approx(2 * 7 / 5 * f.ppf(0.95, 2, 5))

@@ -131,9 +131,10 @@ def test_polynomial_coefficients_are_in_the_units_of_the_data():
     assert once(data, regression="polynomial", constant=False).stress > 0.01
 
 
-def test_interval_allows_a_constant_and_either_slope_and_ratio_does_not():
+def test_interval_allows_a_constant_and_ratio_does_not():
     assert once(EXACT + 2, regression="interval").stress < 1e-5
-    assert once(-EXACT, regression="interval").stress < 1e-5
+    assert once(-EXACT, regression="interval", kind="similarities").stress < 1e-5
+    assert once(-EXACT, regression="interval", free_slope=True).stress < 1e-5
     assert once(EXACT + 2, regression="ratio").stress > 0.05
 
 

@@ -37,7 +37,7 @@ def test_the_listing_has_the_seven_outputs_and_the_direction(width):
 
 
 def test_ranks_without_a_direction_get_a_reminder():
-    assert "add --preferred small" in bellmds("mdpref", RANKS).stderr
+    assert "use --preferred small" in bellmds("mdpref", RANKS).stderr
     assert not bellmds("mdpref", RANKS, "--preferred", "large").stderr
     assert not bellmds("mdpref", PARTIES).stderr
 
@@ -55,7 +55,7 @@ def test_a_crowd_is_listed_in_part_unless_all_is_asked_for(tmp_path):
     "arguments",
     [
         [RANKS, "--preferred", "small", "--dims", 3],
-        [RANKS, "--no-standardise", "--no-unit-vectors"],
+        [RANKS, "--preferred", "large", "--no-standardise", "--no-unit-vectors"],
         [PARTIES, "--no-standardise", "--preferred", "small"],
     ],
 )

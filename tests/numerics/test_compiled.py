@@ -71,3 +71,43 @@ def test_threads_keep_the_order_and_pass_errors_on(threads, monkeypatch):
     ]
     with pytest.raises(ZeroDivisionError):
         in_threads(lambda k: 1 / (k - 30), range(50))
+
+
+def run_in(site, module):
+    environment = {name: value for name, value in os.environ.items() if "NUMBA" not in name}
+    command = [sys.executable, "-B", "-c", f"import bellmds.{module}"]
+    return subprocess.run(command, cwd=site, env=environment, capture_output=True, text=True)
+
+
+def test_a_change_to_a_kernel_renews_those_that_call_it(site):
+    caller = MODULE.replace("2 * x", "weight_of(None, x)")
+    (site / "bellmds" / "caller.py").write_text(
+        f"from bellmds.numerics.stress.sums import weight_of{caller}"
+    )
+    assert run_in(site, "caller").stdout == "1.0\n"
+    callee = site / "bellmds" / "numerics" / "stress" / "sums.py"
+    callee.write_text(
+        callee.read_text().replace("1.0 if weights is None", "7.0 if weights is None")
+    )
+    assert run_in(site, "caller").stdout == "7.0\n"
+
+
+@pytest.mark.parametrize(
+    ("suffix", "damage"),
+    [("nbi", lambda b: b""), ("nbc", lambda b: b[:999] + bytes(999) + b[1998:])],
+)
+def test_a_damaged_cache_heals(site, suffix, damage):
+    run_in(site, "doubling")
+    [path] = site.rglob(f"*.{suffix}")
+    path.write_bytes(damage(path.read_bytes()))
+    healing, healed = run_in(site, "doubling"), run_in(site, "doubling")
+    assert healing.stdout == healed.stdout == "42\n"
+    assert "compiling" in healing.stderr and not healed.stderr
+
+
+def test_a_cache_that_cannot_be_written_is_passed_by(site):
+    run_in(site, "doubling")
+    [index] = site.rglob("*.nbi")
+    index.unlink()
+    index.mkdir()
+    assert run_in(site, "doubling").stdout == "42\n"

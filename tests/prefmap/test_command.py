@@ -60,7 +60,7 @@ def test_the_listing_has_the_seven_outputs(width):
         (*FRUIT, "--first-phase", 2, "--last-phase", 3, "--canonical-rotation", "--no-standardise"),
         (*FRUIT, "--first-phase", 3, "--axis-weights", "3,-1"),
         (*FRUIT, "--regression", "monotone", "--ties", "secondary", "--iterations", 2),
-        (RANKS, "--dims", 3, "--canonical-rotation", "--canonical-weights"),
+        (RANKS, "--preferred", "small", "--dims", 3, "--canonical-rotation", "--canonical-weights"),
     ],
 )
 def test_a_written_deck_gives_the_same_result(tmp_path, arguments):

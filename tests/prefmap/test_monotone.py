@@ -155,3 +155,24 @@ def test_the_average_can_be_that_of_each_phases_monotone_values():
     expected = monotone(each.analyses["G"].values.mean(axis=0), last_phase=1).r_squared["G"]
     assert_allclose(each.average["G"].r_squared, expected)
     assert abs(once.average["G"].r_squared - expected) > 1e-4
+
+
+def test_permutations_tell_a_real_preference_from_noise():
+    random = np.random.default_rng(0)
+    space, scores = random.normal(size=(14, 2)), random.normal(size=(8, 14))
+    scores[0], scores[1, :2] = np.exp(space[:, 0]), np.nan
+    options = {
+        "configuration": space,
+        "regression": "monotone",
+        "first_phase": 3,
+        "permutations": 39,
+    }
+    result = prefmap.fit(scores, **options)
+    found = result.permutation_p_values["V"]
+    assert (
+        found[0] == 1 / 40
+        and (found[1:] < 0.05).sum() < (result.f_test("V").p_value[1:] < 0.05).sum()
+    )
+    assert any("F ratios are too small" in one for one in result.warnings)
+    assert prefmap.fit(scores, jobs=2, **options).to_dict() == result.to_dict()
+    assert prefmap.fit(scores, seed=1, **options).to_dict() != result.to_dict()

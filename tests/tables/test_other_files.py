@@ -180,7 +180,10 @@ def test_cornell_names_that_are_absent_unused_or_repeated(saved):
         (SMALL.replace(" 2  1", " 1  1"), "sample 1 has species 1 twice"),
         (SMALL.replace(" 2  1", "    1"), "no valid species number"),
         (SMALL.removesuffix(" 0\n"), "without the sample numbered 0"),
-        ("T\n(I2,I12,F3.0)\n1\n 1999999999999  5\n 0\n", "would need about"),
+        (
+            "T\n(I2,I12,F3.0)\n1\n 1999999999999  5\n 0\n",
+            "sample 1 has the species number 999999999999",
+        ),
     ],
 )
 def test_bad_cornell_files(saved, text, message):

@@ -80,7 +80,7 @@ def command(
     for result in results:
         print_solution(call.listing, result)
     if write_distances:
-        write_csv(write_distances, results[0].distances())
+        call.files.append(lambda: write_csv(write_distances, results[0].distances()))
     return [*results]
 
 

@@ -7,7 +7,7 @@ import click
 
 from bellmds.cli import flags
 from bellmds.cli.group import BAD_INPUT
-from bellmds.cli.outputs import claim
+from bellmds.cli.outputs import Outputs, claim
 from bellmds.cli.program import CARDS, SectionedCommand
 from bellmds.compare import compare
 from bellmds.compare.programs import PROGRAMS
@@ -70,12 +70,10 @@ def command(
     inside = [path for side in (old, new) for path in side.rglob("*") if path.suffix != ".xml"]
     claim([path for path in (junit, output) if path], [old, new, *inside])
     report = compare(old, new, tolerance=dict(map(_named_tolerance, tolerance)), **options)
-    if junit:
-        write_text(junit, report.junit())
-    if output:
-        write_text(output, f"{report}\n")
-    else:
-        click.echo(report)
+    outputs = Outputs(output)
+    with outputs.listing("compare") as listing:
+        listing.stream.write(f"{report}\n")
+    outputs.write([], others=[lambda: write_text(junit, report.junit())] if junit else [])
     click.get_current_context().exit({SAME: 0, DIFFERENT: 1}.get(report.verdict, BAD_INPUT))
 
 

@@ -7,13 +7,14 @@ from pathlib import Path
 import click
 
 from bellmds import distances
-from bellmds.cards.punching import PunchedMatrix, punch_matrix
+from bellmds.cards.punching import PunchedMatrix, matrix_cards
 from bellmds.cli import flags, table_flags
 from bellmds.cli.call import Call
 from bellmds.cli.outputs import claim
 from bellmds.cli.program import program
 from bellmds.distances.listing import print_distances
 from bellmds.errors import InputError, announce, name_some
+from bellmds.files import require_writable
 from bellmds.results import Result
 from bellmds.tables.writing import write_csv
 
@@ -41,17 +42,19 @@ def command(
       bellmds distances meaudret_species.csv --between columns \\
           --transform log1p,standardise --design meaudret_design.csv --folder derived
     """
+    if folder:  # the nearest folder that exists must take a new entry
+        require_writable(next(f for f in (folder, *folder.parents) if f.exists()) / "new folder")
     data = call.raw_data()
     factors = call.variables(design) if design else None
     result = distances.fit(data, design=factors, by=by, **call.metric_options)
     print_distances(call.listing, result)
-    call.punch = lambda: [
+    call.punch = lambda: (
         card
         for source, table in result.tables().items()
-        for card in punch_matrix(PunchedMatrix("DISTANCES", source, table.values, table.rows))
-    ]
+        for card in matrix_cards(PunchedMatrix("DISTANCES", source, table.values, table.rows))
+    )
     if folder:
-        _write_folder(folder, result)
+        call.files.append(lambda: _write_folder(folder, result))
     return [result]
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 import click
 
 from bellmds.errors import InputError, name_some
-from bellmds.files import replacing
+from bellmds.files import writing
 
 
 @click.command("examples")
@@ -29,6 +29,6 @@ def command(folder: Path) -> None:
             path.parent.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise InputError(f"{path.parent}: cannot be made: {error.strerror}") from None
-        with replacing(path) as scratch:
-            scratch.write_bytes(content)
+        with writing(path) as stream:
+            stream.write(content)
     click.echo(f"{len(examples)} files copied. Try: bellmds run {folder / 'congressmen.kyst'}")

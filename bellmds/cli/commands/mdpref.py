@@ -28,7 +28,6 @@ from bellmds.mdpref.model import KINDS, MdprefResult, fit
 def command(
     call: Call,
     dims: tuple[int, ...],
-    preferred: str | None,
     weights: Path | None,
     full_listing: bool,
     **options: Any,
@@ -43,7 +42,6 @@ def command(
     """
     table = call.table()
     factors = call.table(weights) if weights else None
-    options["preferred"] = preference_flags.direction(preferred, table)
     results = [fit(table, dims=count, weights=factors, **options) for count in dims]
     first = results[0]
     preference_flags.print_settings(call.listing, table, options | {"kind": first.kind})

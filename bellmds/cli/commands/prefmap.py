@@ -36,6 +36,9 @@ _PHASE = click.IntRange(1, 4)
 )
 @flags.iterations(ITERATIONS)
 @preference_flags.tolerance(TOLERANCE)
+@flags.permutations
+@flags.seed
+@flags.jobs
 @preference_flags.subject_plots
 @preference_flags.full_listing
 def command(
@@ -55,7 +58,6 @@ def command(
                   --preferred small --plot ideal.png
     """
     table = call.table()
-    options["preferred"] = preference_flags.direction(options["preferred"], table)
     options["axis_weights"] = _numbers(options["axis_weights"])
     if configuration is None:
         notice("there is no --configuration, so the space is derived from the preferences")

@@ -46,6 +46,9 @@ from bellmds.tables.table import Table
 @preference_flags.canonical
 @flags.iterations(ITERATIONS)
 @preference_flags.tolerance(TOLERANCE)
+@flags.permutations
+@flags.seed
+@flags.jobs
 @preference_flags.subject_plots
 @preference_flags.full_listing
 def command(
@@ -70,7 +73,6 @@ def command(
     if configuration is None:
         raise InputError("prefmap3 needs --configuration FILE; prefmap can derive one")
     table = _scores(call)
-    options["preferred"] = preference_flags.direction(options["preferred"], table)
     own_codes = _codes(call, row_analyses) if row_analyses else None
     chosen = codes_by_row(table, analyses, own_codes)
     choices: dict[str, Any] = {"analyses": analyses, "row_analyses": own_codes}

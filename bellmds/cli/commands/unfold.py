@@ -25,6 +25,9 @@ def _names(flag: str, help: str, default: tuple[()] | None = ()) -> flags.Decora
 _DATA = flags.together(
     flags.kind(cells.KINDS),
     flags.one_of(
+        "--preferred", ("large", "small"), "Large for liking scores; small, the default, for ranks."
+    ),
+    flags.one_of(
         "--conversion",
         cells.CONVERSIONS,
         "Abundances become -log p (the default), -log p with a slope and intercept per species, "
@@ -50,9 +53,9 @@ _REGRESSION = flags.together(
     flags.ties,
     click.option(
         "--bound",
-        default=0.0,
+        type=float,
         help="The least slope of an interval or monotone regression, from 0 to 1. "
-        "0.5 prevents degenerate solutions.",
+        "By default 0.5, which prevents degenerate solutions.",
     ),
 )
 _RESTRICTIONS = flags.together(
@@ -96,7 +99,7 @@ def command(call: Call, dims: tuple[int, ...] | None, **options: Any) -> list[Re
     \b
     Examples:
       bellmds unfold fruit_ranks.csv --plot map.png
-      bellmds unfold fruit_ranks.csv --conditional rows --regression monotone --bound 0.5
+      bellmds unfold fruit_ranks.csv --conditional rows --regression monotone
       bellmds unfold dune_species.csv --kind abundances --env dune_environment.csv --order Moisture
     """
     table = call.table()

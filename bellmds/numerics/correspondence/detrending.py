@@ -28,6 +28,7 @@ class DetrendedAxis(NamedTuple):
     rows: Array
     columns: Array
     has_unit: bool  # whether it is in standard deviations of species turnover
+    rejected_length: float | None  # that of DECORANA's rescaling, where it was unstable
 
 
 class Detrender:
@@ -84,8 +85,8 @@ def detrended_axes(
         raw = pair.vector / roots
         raw *= axis_signs(raw[:, None])
         has_unit = rescaler.has_turnover(raw, pair.value)
-        columns = rescaler.rescaled(raw) if has_unit else raw / np.abs(raw).max()
-        axes.append(DetrendedAxis(pair, table.row_averages(columns), columns, has_unit))
+        columns, rejected = rescaler.rescaled(raw) if has_unit else (raw / np.abs(raw).max(), None)
+        axes.append(DetrendedAxis(pair, table.row_averages(columns), columns, has_unit, rejected))
         detrenders.append(Detrender(axes[-1].rows, table.row_roots**2, segments))
     return axes
 

@@ -7,6 +7,7 @@ import numpy as np
 from bellmds import checks
 from bellmds.arrays import Array, Matrix, is_sparse
 from bellmds.errors import InputError
+from bellmds.memory import memory_limit
 from bellmds.numerics.linear import project_out
 
 Product = Callable[[Array], Array]
@@ -81,10 +82,7 @@ def _banded_inverse(matrix: Matrix, basis: Array) -> Product | None:
     first, second = rank[cells.row], rank[rows + cells.col]
     offsets = np.abs(first - second)
     width = 1.0 + offsets.max()
-    if (
-        len(rank) * width**2 > _MOST_BAND_OPERATIONS
-        or len(rank) * width * 32 > checks.memory_limit()
-    ):
+    if len(rank) * width**2 > _MOST_BAND_OPERATIONS or len(rank) * width * 32 > memory_limit().size:
         return None
     band = np.zeros((int(width), len(rank)))  # the lower half of [[sI, -Q], [-Q', sI]]
     band[0], band[offsets, np.minimum(first, second)] = _SHIFT, -cells.data

@@ -1,5 +1,7 @@
 """Hill's nonlinear rescaling, which makes the variance of species within sites 1 along an axis."""
 
+from copy import copy
+
 import numpy as np
 
 from bellmds.arrays import Array, Indices, is_sparse
@@ -8,8 +10,10 @@ from bellmds.numerics.correspondence.axes import Standardised
 DISCONNECTED = 0.999  # above this eigenvalue there is no variance within sites to scale by
 _NO_VARIANCE = 1e-7  # of species scores whose whole variance is 1
 _GAP = 1e-20  # makes an empty bin negative, so that smoothing can tell it
+_LEAST_BIAS = 1e-4  # that of a site with one species
 _MOST_SMOOTHINGS = 50
 _STANDARDISING_BINS = 20
+_UNSTABLE = 0.1  # a difference between two lengths of one axis, as a share of the greater
 
 
 def bin_numbers(scores: Array, count: int) -> Indices:
@@ -27,13 +31,13 @@ class Rescaler:
         self.cycles = cycles
         self.shortest = shortest
         # A total of exactly 2 cancels the gap term, and must do so in any unit of abundance.
-        self.gap_fillers = 2 * _GAP / totals.round(9)
+        self.gap_fillers: Array | None = 2 * _GAP / totals.round(9)
         matrix, masses = table.matrix, table.column_roots**2
         if is_sparse(matrix):
             squares = matrix.power(2) @ masses
         else:
             squares = np.einsum("ij,ij,j->i", matrix, matrix, masses)
-        self.bias = np.maximum(1e-4, 1 - squares / table.row_roots**2)
+        self.bias = np.maximum(_LEAST_BIAS, 1 - squares / table.row_roots**2)
 
     def has_turnover(self, species: Array, eigenvalue: float) -> bool:
         """Whether species differ within sites on this raw axis, which gives it a unit."""
@@ -41,8 +45,24 @@ class Rescaler:
         within = self.table.row_roots**2 @ self._sites(species)[1]
         return bool(eigenvalue <= DISCONNECTED and within > _NO_VARIANCE)
 
-    def rescaled(self, species: Array) -> Array:
-        """The final species scores of an oriented raw axis that has turnover."""
+    def rescaled(self, species: Array) -> tuple[Array, float | None]:
+        """The final species scores of an oriented raw axis, and any length that was rejected.
+
+        DECORANA may take a bin of one-species sites for a gap in the variances but not in their
+        divisors, and then smooths the two unequally. Where that matters, they are smoothed alike.
+        """
+        usual = self._rescaled(species)
+        if (self.bias > _LEAST_BIAS).all():
+            return usual, None
+        twin = copy(self)
+        twin.gap_fillers = None
+        steady = twin._rescaled(species)
+        lengths = [float(np.ptp(self.table.row_averages(one))) for one in (usual, steady)]
+        return (
+            (steady, lengths[0]) if min(lengths) < (1 - _UNSTABLE) * max(lengths) else (usual, None)
+        )
+
+    def _rescaled(self, species: Array) -> Array:
         if not self.cycles:
             return species / np.sqrt(self.table.row_roots**2 @ self._sites(species)[1])
         species, sites, dispersions = self._standardised(species)
@@ -77,7 +97,8 @@ class Rescaler:
 
     def _local_variances(self, sites: Array, dispersions: Array, count: int) -> Array:
         bins = bin_numbers(sites, count)
-        spread = np.bincount(bins, dispersions + self.gap_fillers, count) - _GAP
+        fillers = 1e-8 * self.bias if self.gap_fillers is None else self.gap_fillers
+        spread = np.bincount(bins, dispersions + fillers, count) - _GAP
         ratios = _smoothed(spread) / _smoothed(np.bincount(bins, self.bias, count) - _GAP)
         return np.maximum(ratios, 0.0)
 

@@ -24,10 +24,16 @@ class Regression:
     degree: int = 0
     constant: bool = True
     variates: Callable[[Array], Array] | None = None
+    free_slope: bool = False  # a polynomial may run against the data's direction
 
     @property
     def monotone(self) -> bool:
         return not self.degree and self.variates is None
+
+    @property
+    def directed(self) -> bool:
+        """Whether fitted values must follow the order of the data."""
+        return self.variates is None and not (self.degree and self.free_slope)
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,6 +10,7 @@ from bellmds.numerics.stress.lists import DataLists, Regression
 from bellmds.numerics.stress.sums import weight_of
 
 _DEPENDENT = 1e-9  # a variate with less than this share of its own is left out
+_CHECKED_VALUES = 1000  # at which a polynomial is held to the data's direction
 
 
 class LinearRegression:
@@ -27,9 +28,42 @@ class LinearRegression:
             weights = 1.0 if data.weights is None else data.weights[slices[b]]
             _orthonormalise(variates, weights)
             self.basis[: len(variates), slices[b]] = variates
+        self.held = np.flatnonzero([data.regressions[b].directed for b in self.lists.tolist()])
+        steps = [
+            self._steps(slices[b], data.regressions[b]) for b in self.lists[self.held].tolist()
+        ]
+        self.steps = np.zeros((len(steps), max(map(len, steps), default=0), len(self.basis)))
+        for padded, own in zip(self.steps, steps, strict=True):
+            padded[: len(own)] = own
+
+    def _steps(self, part: slice, regression: Regression) -> Array:
+        """How the basis changes along a list. A fit follows the data if no step lowers it."""
+        values = self.data.values[part] / (np.abs(self.data.values[part]).max() or 1.0)
+        shares = np.abs(values - values[0]) / (abs(values[-1] - values[0]) or 1.0)
+        goals = np.linspace(0, 1, 2 if regression.degree == 1 else _CHECKED_VALUES)
+        knots = np.unique(np.searchsorted(shares, goals).clip(max=len(shares) - 1))
+        steps = np.diff(self.basis[:, part.start + knots]).T[np.diff(shares[knots]) > 1e-8]
+        return steps / np.maximum(np.linalg.norm(steps, axis=1, keepdims=True), 1e-300)
 
     def fit(self, distances: Array, fitted: Array) -> None:
-        _project(distances, self.data.weights, self.basis, self.data.bounds, self.lists, fitted)
+        layout, found = (
+            (self.basis, self.data.bounds, self.lists),
+            np.empty((len(self.lists), len(self.basis))),
+        )
+        _find_coefficients(distances, self.data.weights, *layout, found)
+        rises = np.einsum("lsv,lv->ls", self.steps, found[self.held])
+        for k in np.flatnonzero((rises < 0).any(axis=1)).tolist():
+            found[self.held[k]] = _nearest_rising(found[self.held[k]], self.steps[k])
+        _expand(found, *layout, fitted)
+
+
+def _nearest_rising(coefficients: Array, steps: Array) -> Array:
+    """The projection on the cone where steps @ coefficients >= 0, found through its dual."""
+    if len(steps) == 1:
+        return coefficients - (steps[0] @ coefficients) * steps[0]
+    from scipy.optimize import nnls
+
+    return coefficients + steps.T @ nnls(steps.T, -coefficients, maxiter=1000)[0]
 
 
 def coefficients(values: Array, fitted: Array, regression: Regression) -> Array:
@@ -78,21 +112,29 @@ def _orthonormalise(variates: Array, weights: Array | float) -> None:
 
 
 @summing_kernel
-def _project(
+def _find_coefficients(
     distances: Array,
     weights: Array | None,
     basis: Array,
     bounds: Indices,
     lists: Indices,
-    fitted: Array,
+    found: Array,
 ) -> None:
-    for b in lists:
+    for number, b in enumerate(lists):
+        for v in range(len(basis)):
+            product = 0.0
+            for k in range(np.uint64(bounds[b]), np.uint64(bounds[b + 1])):
+                product += weight_of(weights, k) * basis[v, k] * distances[k]
+            found[number, v] = product
+
+
+@summing_kernel
+def _expand(found: Array, basis: Array, bounds: Indices, lists: Indices, fitted: Array) -> None:
+    for number, b in enumerate(lists):
         start, end = np.uint64(bounds[b]), np.uint64(bounds[b + 1])
         for k in range(start, end):
             fitted[k] = 0.0
         for v in range(len(basis)):
-            product = 0.0
+            coefficient = found[number, v]
             for k in range(start, end):
-                product += weight_of(weights, k) * basis[v, k] * distances[k]
-            for k in range(start, end):
-                fitted[k] += product * basis[v, k]
+                fitted[k] += coefficient * basis[v, k]

@@ -40,7 +40,7 @@ def torsca(stress: Stress, dims: int, pre_iterations: int) -> tuple[Array, list[
     """
     data = stress.data
     candidates = _rational_starts(data, _dissimilarities(data), dims)
-    if not all(one.monotone for one in data.regressions):  # a polynomial may slope either way
+    if not all(one.directed for one in data.regressions):  # the fit may slope either way
         candidates += _rational_starts(data, _dissimilarities(data, reverse_linear=True), dims)
     best = (
         min(candidates, key=lambda x: round(stress.value(x), 9))
@@ -90,7 +90,7 @@ def _dissimilarities(data: DataLists, reverse_linear: bool = False) -> Array:
             data.values[data.bounds[first] : data.bounds[last]],
             data.regressions[first],
         )
-        descending = regression.descending != (reverse_linear and not regression.monotone)
+        descending = regression.descending != (reverse_linear and not regression.directed)
         low, high = values.min(), values.max()
         if descending or low < 0:  # the origin is unknown: let the largest be 11 times the least
             unit = (high / 2 - low / 2) or 1.0

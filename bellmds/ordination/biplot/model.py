@@ -32,6 +32,8 @@ class BiplotResult(OrdinationResult):
 
     program = "biplot"
     fit_measure = "vaf"
+    table_names = "coordinates placed categories marks variables eigenvalues"
+    chart_names = "map samples eigenvalues variables"
 
     vaf: float
     vaf_by_dimension: Array  # (dims,)

@@ -36,6 +36,12 @@ class CaResult(ScalableResult):
 
     program: ClassVar[str] = "ca"
     fit_measure: ClassVar[str] = "vaf"
+    table_names = (
+        "coordinates placed column_coordinates eigenvalues contributions "
+        "squared_cosines column_contributions column_squared_cosines "
+        "supplementary_coordinates supplementary_column_coordinates reordered"
+    )
+    chart_names = "map rows columns eigenvalues reordered"
 
     vaf: float  # the share of the inertia on these axes
     singular_values: Array  # (dims,)

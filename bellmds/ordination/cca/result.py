@@ -38,6 +38,13 @@ class CcaResult(ScalableResult):
 
     program: ClassVar[str] = "cca"
     fit_measure: ClassVar[str] = "vaf"
+    table_names = (
+        "coordinates placed column_coordinates lc_coordinates eigenvalues partition "
+        "coefficients arrows intraset_correlations interset_correlations "
+        "weighted_averages tests centroids residual_coordinates "
+        "residual_column_coordinates"
+    )
+    chart_names = "map rows columns fit eigenvalues"
 
     analysis: str  # one of TITLES
     vaf: float  # the share of the whole inertia on these axes

@@ -33,6 +33,8 @@ class DcaResult(JointResult):
     """Sites are weighted averages of species, in standard deviations of species turnover."""
 
     program: ClassVar[str] = "dca"
+    table_names = "coordinates placed column_coordinates eigenvalues"
+    chart_names = "map rows columns eigenvalues"
 
     decorana_values: Array  # (dims,): the eigenvalues of the detrended problems
     additive_eigenvalues: Array  # (dims,): shares of the inertia
@@ -145,11 +147,18 @@ def _individuals(values: Matrix, weights: Array) -> Array:
 
 def _axis_doubts(axes: list[DetrendedAxis]) -> list[str]:
     doubts = []
-    for number, (pair, _, _, has_unit) in enumerate(axes, 1):
+    for number, (pair, rows, _, has_unit, rejected) in enumerate(axes, 1):
         if not pair.converged:
             doubts.append(
                 f"Axis {number} had not converged at the iteration limit of {pair.iterations}. "
                 "Raise it with --iterations."
+            )
+        if rejected is not None:
+            doubts.append(
+                f"The length of axis {number} is not well determined, because of samples with only "
+                f"one species. It is {np.ptp(rows):.2f} here, by a steadier rule than DECORANA's, "
+                f"which gives {rejected:.2f} and can turn on rounding errors. Leave those samples "
+                "out, or use --rescalings 0."
             )
         if not has_unit:
             doubts.append(

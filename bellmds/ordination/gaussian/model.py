@@ -13,6 +13,7 @@ from bellmds.numerics.gaussian.objective import Objective, sample_terms
 from bellmds.numerics.gaussian.regression import deviance_table
 from bellmds.numerics.gaussian.standard_form import in_given_units, standard_form
 from bellmds.numerics.linear import project_out
+from bellmds.numerics.procrustes import same_span
 from bellmds.ordination.community import Community, as_community
 from bellmds.ordination.design import Design, match_design
 from bellmds.ordination.gaussian import problem as problems
@@ -98,6 +99,7 @@ def fit(
     found = search(
         Attempts(problem, objective, observations.unit, iterations, tolerance, seed),
         starts=1 if configuration is not None or not problem.dims else starts,
+        same=lambda one, other: same_span(one.scores, other.scores),
         jobs=jobs,
         least=3,
         most=20,

@@ -34,6 +34,8 @@ class GaussianResult(RowsAndColumnsResult):
 
     program: ClassVar[str] = "gaussian"
     fit_measure: ClassVar[str] = "deviance"
+    table_names = "coordinates placed column_coordinates curves deviance coefficients correlations"
+    chart_names = "map deviance"
 
     kind: str
     model: str  # "unconstrained", "canonical" or "given scores"

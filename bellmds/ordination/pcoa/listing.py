@@ -19,6 +19,7 @@ def print_settings(listing: Listing, result: PcoaResult) -> None:
             "spectrum": result.spectrum,
         }
     )
+    listing.paragraph(result.direction)
 
 
 def print_solution(listing: Listing, result: PcoaResult) -> None:

@@ -15,6 +15,7 @@ from bellmds.ordination.pcoa.dissimilarities import CORRECTIONS, Conversion, squ
 from bellmds.ordination.result import OrdinationResult
 from bellmds.progress import notice
 from bellmds.tables.aligning import label_order
+from bellmds.tables.direction import DISSIMILARITIES, proximity_direction
 from bellmds.tables.square import KINDS, as_square, require_distances
 from bellmds.tables.table import (
     Table,
@@ -66,6 +67,8 @@ class PcoaResult(OrdinationResult):
 
     program = "pcoa"
     fit_measure = "vaf"
+    table_names = "coordinates placed eigenvalues"
+    chart_names = "map eigenvalues"
 
     vaf: float  # these axes' share of the positive eigenvalues
     vaf_by_dimension: Array  # (dims,)
@@ -87,6 +90,10 @@ class PcoaResult(OrdinationResult):
         """
         return self._adder.add(data)[1]
 
+    @property
+    def direction(self) -> str:
+        return proximity_direction(self.kind)
+
     def tables(self) -> dict[str, Table]:
         tables, values = super().tables(), self.eigenvalues
         roots = np.column_stack([values, values * self.vaf_by_dimension[0] / values[0]])
@@ -103,7 +110,7 @@ def fit(
     data: Any,
     *,
     dims: int = 2,
-    kind: str = "dissimilarities",
+    kind: str = DISSIMILARITIES,
     correction: str | None = None,
     spectrum: str = "full",
     metric: str | None = None,
@@ -160,7 +167,7 @@ def fit(
         negative_share=float(np.abs(values[values < 0]).sum() / absolute),
         eigenvalues=values if full else values[:kept],
         trace=float(means.sum() / 2),
-        kind=kind,
+        kind=str(kind),
         spectrum=spectrum,
         correction=correction,
         constant=conversion.constant,

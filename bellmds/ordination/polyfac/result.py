@@ -61,6 +61,8 @@ class PolyfacResult(RowsAndColumnsResult):
 
     program: ClassVar[str] = "polyfac"
     fit_measure: ClassVar[str] = "vaf"
+    table_names = "coordinates placed column_coordinates coefficients r_squared fitted residuals"
+    chart_names = "map responses fit r_squared"
 
     shapes: tuple[str, ...]  # "peak", "trough", "saddle", "ridge", "plane" or "higher"
     vaf: float  # the share of the variance about the column means that is accounted for

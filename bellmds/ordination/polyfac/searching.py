@@ -8,6 +8,7 @@ from bellmds.arrays import Array
 from bellmds.numerics.correspondence.axes import correspondence_analysis
 from bellmds.numerics.linear import axis_signs
 from bellmds.numerics.polynomial import Run, Surfaces, is_complete, monomials
+from bellmds.numerics.procrustes import same_span
 from bellmds.parallel import random_stream
 from bellmds.search import ITERATION_LIMIT, Search, Start, search
 
@@ -33,7 +34,13 @@ class Runs:
 
     def best(self, starts: int | None, jobs: int) -> Search[Run]:
         """A degenerate run has no minimum to offer, so it is kept only if all are like it."""
-        found = search(self.attempt, starts=starts, jobs=jobs, most=_MOST_STARTS)
+        found = search(
+            self.attempt,
+            same=lambda one, other: same_span(one.points, other.points),
+            starts=starts,
+            jobs=jobs,
+            most=_MOST_STARTS,
+        )
         records = [replace(s, loss=s.loss - _handicap(s.stop)) for s in found.starts]
         return replace(found, starts=tuple(records))
 

@@ -1,5 +1,7 @@
 """What may be wrong with an unfolding: in its data, and in its solution."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from bellmds.errors import counted, name_some
@@ -10,15 +12,17 @@ from bellmds.ordination.rectangles import iteration_doubt
 from bellmds.ordination.unfold.cells import Cells, disconnection_doubts
 from bellmds.ordination.unfold.placing import Placer
 from bellmds.search import Search
+from bellmds.tables.direction import Assumed, preference_doubts
 
 DEGENERATE_SPREAD = 0.1  # sound maps have about 0.3 to 0.8
 _FLAT_LIST = 0.02
 _NEARLY_ZERO = 1e-4
 
 
-def doubts_of(placer: Placer, found: Search[Run]) -> list[str]:
+def doubts_of(placer: Placer, found: Search[Run], kind: str) -> list[str]:
     problem, solution = placer.problem, placer.solution
     doubts = _design_doubts(placer.cells, problem, placer.conditional)
+    doubts += _reversal_doubts(placer.cells) or _preference_doubts(placer.cells, kind)
     if found.best.stop is None:
         doubts.append(iteration_doubt(problem.iterations))
     if is_degenerate(problem, solution):
@@ -66,7 +70,14 @@ def _design_doubts(cells: Cells, problem: Problem, conditional: str) -> list[str
         )
     if present.sum() > 1 and not np.ptp(table.values[present]):
         doubts.append("All the dissimilarities are equal, so only the weights shape the map.")
-    return doubts + _reversal_doubts(cells)
+    return doubts
+
+
+def _preference_doubts(cells: Cells, kind: str) -> list[str]:
+    if not isinstance(kind, Assumed):
+        return []
+    scores = replace(cells.table, values=np.where(cells.weights > 0, cells.values, np.nan))
+    return preference_doubts(scores, Assumed("small"))
 
 
 def _reversal_doubts(cells: Cells) -> list[str]:

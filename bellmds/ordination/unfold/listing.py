@@ -28,6 +28,7 @@ def print_settings(listing: Listing, result: UnfoldResult) -> None:
         {"rows": rows, "columns": columns, "cells used": int((result.weights > 0).sum())}
     )
     listing.settings(settings)
+    listing.paragraph(result.direction)
     if formula := _FORMULAS.get(str(settings.get("conversion", settings["kind"]))):
         listing.paragraph(formula)
     for restriction in result.restrictions:
@@ -44,6 +45,7 @@ def print_solution(listing: Listing, result: UnfoldResult) -> None:
     listing.value("iterations", result.iterations)
     listing.value("stop", result.stop)
     if result.p_value is not None:
+        listing.paragraph(f"the null hypothesis is that {result.null_hypothesis}.")
         listing.value("permutations", result.permutations)
         listing.value("mean permuted stress", float(result.permuted_stress.mean()))
         listing.value("p value", result.p_value, 4)

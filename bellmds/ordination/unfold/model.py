@@ -10,7 +10,7 @@ from bellmds.errors import InputError, announce, name_some
 from bellmds.numerics.unfolding.problem import Problem, Solution
 from bellmds.numerics.unfolding.smacof import Run
 from bellmds.ordination.labels import Labels, Names, left_out, relabelled
-from bellmds.ordination.rectangles import points_for
+from bellmds.ordination.rectangles import new_rows, points_for
 from bellmds.ordination.unfold.cells import (
     Cells,
     Recipe,
@@ -25,12 +25,14 @@ from bellmds.ordination.unfold.restrictions import Centring, External, Restricti
 from bellmds.ordination.unfold.result import Iteration, UnfoldResult
 from bellmds.ordination.unfold.searching import Runs
 from bellmds.search import ITERATION_LIMIT, Search
+from bellmds.tables.direction import DISSIMILARITIES, Assumed
 from bellmds.tables.table import as_table
 
 REGRESSIONS = ("ratio", "interval", "monotone")
 CONDITIONALS = ("none", "rows", "columns")
 ITERATIONS = 10_000
 TOLERANCE = 1e-9
+BOUND = 0.5
 _BYTES_PER_CELL = 240
 
 
@@ -38,7 +40,8 @@ def fit(
     data: Any,
     *,
     dims: int | None = None,
-    kind: str = "dissimilarities",
+    kind: str = DISSIMILARITIES,
+    preferred: str | None = None,
     conversion: str | None = None,
     standardise: str | None = None,
     margin: float = 0.0,
@@ -47,7 +50,7 @@ def fit(
     regression: str | None = None,
     conditional: str | None = None,
     ties: str = "primary",
-    bound: float = 0.0,
+    bound: float | None = None,
     configuration: Any = None,
     fixed: str | None = None,
     env: Any = None,
@@ -81,6 +84,7 @@ def fit(
         data: (rows, columns): subjects by stimuli, or samples by species. NaN is missing.
         dims: by default 2, or as many as `configuration` has.
         kind: "dissimilarities" (such as ranks), "distances", "similarities" or "abundances".
+        preferred: "large" for liking scores, or "small" for ranks; another way to give `kind`.
         conversion: of abundances: "log" (the default), "decay" or "inverse-root".
         standardise, margin: divide each species by its "total" or "maximum", times 1 + margin,
             or by "none".
@@ -88,8 +92,8 @@ def fit(
         weighting: further weights that approximate the loss of "sstress" or "ramsay".
         regression: "ratio" (the default), "interval" or "monotone", with `ties`.
         conditional: one regression for the table ("none"), or for each of "rows" or "columns".
-        bound: from 0 to 1, the least slope of an interval or monotone regression. With 0 the
-            solution tends to degenerate, and 0.5 prevents that.
+        bound: from 0 to 1, the least slope of an interval or monotone regression. By default
+            it is 0.5, since with 0 the solution tends to degenerate.
         configuration, fixed: the points of one set, for external unfolding, and which set it is
             if neither labels nor size tell.
         env: outside variables of the rows, whose points become linear in its `terms` (by default
@@ -109,7 +113,8 @@ def fit(
     """
     table = relabelled(as_table(data), labels, column_labels)
     checks.require_memory(_BYTES_PER_CELL * table.values.size, f"unfolding {table.name}")
-    recipe = checked_recipe(kind, conversion, standardise, margin, weighting)
+    kind = _kind(kind, preferred)
+    recipe = checked_recipe(str(kind), conversion, standardise, margin, weighting)
     model = _Model.checked(recipe, regression, conditional, ties, bound)
     cells = prepare_cells(
         table, weights, recipe, checks.choice("drop_empty", drop_empty, (False, True))
@@ -136,6 +141,8 @@ def fit(
         )
     problem = _problem(cells, model, limits, iterations, tolerance)
     runs = _runs(cells, problem, model, limits, (start, column_start), seed)
+    if place is not None:  # a fault in these must not cost the search
+        new_rows(place, None, cells.source, cells.kept_columns)
     found = runs.best(starts, jobs)
     placer = _placer(cells, problem, model, limits, runs.solution(found.best))
     placed = None if place is None else placer.place(place, None)
@@ -145,12 +152,24 @@ def fit(
         **_search_fields(found),
         settings=model.settings(recipe),
         permutations=len(permuted_stress),
+        null_hypothesis=runs.null_hypothesis if permutations else None,
         p_value=p_value,
         permuted_stress=permuted_stress,
         placed_labels=placed.rows if placed else (),
         placed_coordinates=placed.values if placed else np.zeros((0, problem.dims)),
-        warnings=announce([*cells.doubts, *limits.doubts, *doubts_of(placer, found)]),
+        warnings=announce([*cells.doubts, *limits.doubts, *doubts_of(placer, found, kind)]),
     )
+
+
+def _kind(kind: str, preferred: str | None) -> str:
+    if preferred is None:
+        return kind
+    large = checks.choice("preferred", preferred, ("large", "small")) == "large"
+    if isinstance(kind, Assumed):
+        return "similarities" if large else "dissimilarities"
+    if large != (kind in ("similarities", "abundances")):
+        raise InputError(f"--preferred {preferred} contradicts --kind {kind}: give one of them")
+    return kind
 
 
 class _Model(NamedTuple):
@@ -166,11 +185,14 @@ class _Model(NamedTuple):
         regression: str | None,
         conditional: str | None,
         ties: str,
-        bound: float,
+        bound: float | None,
     ) -> "_Model":
         usual = ("interval", "columns") if recipe.conversion == "decay" else ("ratio", "none")
+        regression = checks.choice("regression", regression or usual[0], REGRESSIONS)
+        if bound is None:
+            bound = 0.0 if regression == "ratio" else BOUND
         model = cls(
-            checks.choice("regression", regression or usual[0], REGRESSIONS),
+            regression,
             checks.choice("conditional", conditional or usual[1], CONDITIONALS),
             checks.choice("ties", ties, ("primary", "secondary")),
             checks.number("bound", bound, 0, 1),

@@ -27,6 +27,12 @@ class UnfoldResult(RowsAndColumnsResult):
 
     program: ClassVar[str] = "unfold"
     fit_measure: ClassVar[str] = "stress"
+    table_names = (
+        "coordinates placed column_coordinates stress_per_point column_stress_per_point "
+        "coefficients column_coefficients regressions dissimilarities disparities "
+        "distances"
+    )
+    chart_names = "map shepard row_stress column_stress history"
 
     stress: float  # the square root of Heiser's (8b), or of the mean of the terms of (22)
     stress_per_point: Array  # (rows,): each row's share of the squared stress
@@ -51,6 +57,7 @@ class UnfoldResult(RowsAndColumnsResult):
     starts: tuple[Start, ...]
     repeats: int
     permutations: int
+    null_hypothesis: str | None = None
     p_value: float | None
     permuted_stress: Array  # (permutations,)
     _distances: Array
@@ -70,6 +77,12 @@ class UnfoldResult(RowsAndColumnsResult):
     def place(self, data: Any, *, weights: Any = None) -> Array:
         """(new rows, dims): new rows, in the form of the data, located by the column points."""
         return self._placer.place(data, weights).values
+
+    @property
+    def direction(self) -> str:
+        kind = self.settings["kind"]
+        size = "small" if kind in ("dissimilarities", "distances") else "large"
+        return f"The data were taken as {kind}: {size} values are preferred, and are drawn close."
 
     def tables(self) -> dict[str, Table]:
         share = ("share",)

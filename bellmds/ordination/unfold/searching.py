@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bellmds.arrays import Array
+from bellmds.numerics.procrustes import same_shape
 from bellmds.numerics.unfolding.problem import Problem, Solution
 from bellmds.numerics.unfolding.smacof import Run
 from bellmds.parallel import random_stream, run_tasks
@@ -40,11 +41,23 @@ class Runs:
         least, most = (10, 50) if self.problem.data.size <= _SMALL_TABLE else (5, 20)
         if self.problem.may_degenerate:  # more starts would only find a worse degeneracy
             most = least
-        return search(self.attempt, starts=starts, jobs=jobs, least=least, most=most)
+        return search(
+            self.attempt,
+            same=lambda one, other: same_shape(one.points, other.points),
+            starts=starts,
+            jobs=jobs,
+            least=least,
+            most=most,
+        )
 
     def solution(self, run: Run) -> Solution:
         solution = self.problem.solution(run.points)
         return solution.transposed() if self.turned else solution
+
+    @property
+    def null_hypothesis(self) -> str:
+        by_column = self.turned or (self.problem.abundances is not None and not self.problem.by_row)
+        return f"each {'column' if by_column else 'row'}'s values fall in its used cells by chance"
 
     def permutation_test(self, count: int, jobs: int) -> tuple[float | None, Array]:
         """The p value and the permuted stresses. The data too get just one start, to be fair."""

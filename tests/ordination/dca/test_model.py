@@ -113,3 +113,9 @@ def test_the_iteration_limit_is_reported():
 def test_bad_options(option):
     with pytest.raises(InputError, match=option):
         dca.fit(Y, **{option: -1})
+
+
+def test_samples_of_one_species_do_not_wreck_the_rescaling():
+    result = dca.fit(load("woangers_species"), segments=14)
+    assert 8 < result.axis_lengths[1] < 9  # vegan gives 8.57
+    assert any("length of axis 2 is not well determined" in one for one in result.warnings)

@@ -36,7 +36,16 @@ def test_listing(width):
 
 def test_degeneracy_is_told_on_standard_error_and_in_the_listing():
     outcome = bellmds(
-        "unfold", FRUIT, "--regression", "monotone", "--conditional", "rows", "--starts", 1
+        "unfold",
+        FRUIT,
+        "--regression",
+        "monotone",
+        "--conditional",
+        "rows",
+        "--starts",
+        1,
+        "--bound",
+        0,
     )
     assert "degenerate" in outcome.stderr and "IS DEGENERATE" in outcome.stdout
 

@@ -130,11 +130,12 @@ def test_monotone_regression_sees_only_the_order():
 @pytest.mark.parametrize("regression", ["interval", "monotone"])
 def test_equal_distances_are_detected_and_the_bound_avoids_them(regression, conditional):
     data, options = load("fruit_ranks"), {"regression": regression, "conditional": conditional}
-    free = unfold.fit(data, starts=2, **options)
+    free = unfold.fit(data, bound=0, starts=2, **options)
     assert free.degenerate and not free.converged and free.stress < 0.01
     assert free.distances.std(axis=1).mean() < 0.01 * free.distances.mean()
     assert "degenerate" in free.warnings[0] and "--bound 0.5" in free.warnings[0]
-    bounded = unfold.fit(data, bound=0.5, starts=2, **options)
+    bounded = unfold.fit(data, starts=2, **options)
+    assert bounded.settings["bound"] == 0.5
     assert not bounded.degenerate and bounded.spread > 0.3
     assert bounded.stress < unfold.fit(data, conditional=conditional, starts=2).stress
     ranked = np.take_along_axis(bounded.disparities, data.values.argsort(axis=1), axis=1)
@@ -146,13 +147,15 @@ def test_a_single_row_that_degenerates_is_named():
     data, _, y = planted(8, 14)
     data = data.copy()
     data[2] = data[2].max() - cdist([y.mean(axis=0)], y)  # prefers the outskirts on every side
-    result = unfold.fit(data, configuration=y, regression="interval", conditional="rows", starts=1)
+    result = unfold.fit(
+        data, configuration=y, regression="interval", conditional="rows", starts=1, bound=0
+    )
     assert not result.degenerate
     assert any("degenerate for these rows" in w and ": 3." in w for w in result.warnings)
 
 
 def test_a_perfect_monotone_fit_is_said_not_to_be_unique():
-    result = unfold.fit(planted()[0], regression="monotone", starts=1)
+    result = unfold.fit(planted()[0], regression="monotone", starts=1, bound=0)
     assert any("nearly zero" in warning for warning in result.warnings)
 
 

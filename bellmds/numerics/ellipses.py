@@ -1,0 +1,12 @@
+"""The size of confidence ellipses whose covariances come from few observations."""
+
+import math
+
+LEVEL = 0.95
+
+
+def hotelling_radius(count: int) -> float:
+    """The squared radius 2(K-1)/(K-2) F(.95; 2, K-2), for an unbiased covariance of K values."""
+    if count < 3:
+        return math.nan
+    return (count - 1) * ((1 - LEVEL) ** (-2 / (count - 2)) - 1)  # F with 2 df has a closed form

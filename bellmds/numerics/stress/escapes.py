@@ -1,0 +1,109 @@
+"""Ways out of a local minimum of stress. Each gives a new start, which may prove better."""
+
+from collections.abc import Iterator
+from itertools import count
+
+import numpy as np
+
+from bellmds.arrays import Array, Indices
+from bellmds.numerics.stress.objective import Problem, Stress
+from bellmds.numerics.stress.orders import MOST_POINTS_EXACTLY, exact_line, improved_line
+from bellmds.numerics.stress.relocating import other_places
+
+_MOST_POINTS_REORDERED = 2000  # the search over orders needs n by n arrays
+_MOST_ROUNDS = 20
+
+
+def has_orders(problem: Problem, dims: int) -> bool:
+    """Whether stress has a local minimum for many orders of the points along an axis."""
+    return (dims == 1 or problem.minkowski <= 1) and problem.data.points <= _MOST_POINTS_REORDERED
+
+
+def exact_solution(problem: Problem, dims: int) -> Array | None:
+    """The global minimum of formula 1, for few points on a line and complete ratio data."""
+    data, regression = problem.data, problem.data.regressions[0]
+    is_ratio = regression.degree == 1 and not regression.constant and data.values.min() >= 0
+    is_plain = len(data.regressions) == 1 and data.weights is None and is_ratio
+    if dims > 1 or data.points > MOST_POINTS_EXACTLY or not is_plain:
+        return None
+    counts, sums = (_square(problem, one) for one in (np.ones(len(data)), data.values))
+    if np.ptp(counts[np.triu_indices(data.points, 1)]) or not sums.any():
+        return None
+    return exact_line(sums / sums.max())[:, None]
+
+
+def _square(problem: Problem, values: Array) -> Array:
+    """The symmetric matrix of each pair's total, with zeros on the diagonal."""
+    data = problem.data
+    cells = data.first.astype(np.intp) * data.points + data.second
+    sums: np.ndarray = np.bincount(cells, values, data.points**2).reshape(data.points, -1)
+    np.fill_diagonal(sums, 0.0)
+    return sums + sums.T
+
+
+def reordered(stress: Stress, coordinates: Array) -> Array:
+    """Search over orders along each axis in turn, and refit the regression, while stress falls."""
+    data, value = stress.data, stress.value(coordinates)
+    weights = np.ones(len(data)) if data.weights is None else data.weights
+    heaviest = _square(stress.problem, weights).max()
+    for _ in range(_MOST_ROUNDS):
+        trial = coordinates.copy()
+        # Enlarged to the size at which the map is at rest, as it would shrink towards the fit.
+        targets = stress.fitted / max(1 - value**2 * (stress.problem.formula == 1), 0.1)
+        # A pair that is missing or light keeps about its distance, which majorises its loss.
+        lacking = _square(stress.problem, weights * (targets - stress.distances)) / heaviest
+        for axis in trial.T:
+            wanted = lacking + np.abs(axis[:, None] - axis)
+            axis[:] = improved_line(wanted, axis)
+            lacking = wanted - np.abs(axis[:, None] - axis)
+        before, value = value, stress.value(trial)
+        if not value < before:
+            break
+        coordinates = trial
+        if value > before * (1 - 1e-4):
+            break
+    return coordinates
+
+
+def restarts(
+    stress: Stress, coordinates: Array, fix: int, random: np.random.Generator
+) -> Iterator[Array]:
+    """Endless starts near the standardised `coordinates`, the most promising first."""
+    points, dims = coordinates.shape
+    moves: list[Indices] = []
+    if dims > 1 and stress.problem.minkowski == 2:
+        places, costs = other_places(stress, coordinates, random)
+        cheapest = fix + np.argsort(costs[fix:], kind="stable")
+        gainful = int((costs[fix:] < 0).sum())
+        moves = [cheapest[:gainful]] * (gainful > 1) + list(
+            cheapest[np.isfinite(costs[cheapest]), None]
+        )
+    for turn in count():
+        if turn % 2 == 0 and moves:
+            yield np.where(np.isin(np.arange(points), moves.pop(0))[:, None], places, coordinates)
+        else:
+            yield _perturbed(stress, coordinates, turn, fix, random)
+
+
+def _perturbed(
+    stress: Stress, coordinates: Array, kind: int, fix: int, random: np.random.Generator
+) -> Array:
+    """Standardised `coordinates` with a few points put elsewhere, or all of them shaken."""
+    points, dims = coordinates.shape
+    moved = coordinates.copy()
+    stress.value(coordinates)
+    chances = stress.by_point()[fix:] ** 2 + 1e-30
+    worst = fix + random.choice(points - fix, 3, p=chances / chances.sum())
+    if kind % 3 == 0:
+        worst = worst[: random.integers(1, 4)]
+        moved[worst] = random.normal(size=(len(worst), dims)) / np.sqrt(dims)
+    elif kind % 3 == 1:  # a badly fitted point's neighbourhood is mirrored
+        gaps = np.linalg.norm(coordinates - coordinates[worst[0]], axis=1)
+        near = np.argsort(gaps, kind="stable")[: random.integers(2, max(3, points // 2 + 1))]
+        normal = random.standard_normal((dims,))
+        heights = (coordinates[near] - coordinates[near].mean(axis=0)) @ normal
+        moved[near] -= 2 * np.outer(heights, normal) / (normal @ normal)
+    else:
+        moved += random.normal(size=moved.shape) * random.uniform(0.2, 0.7) / np.sqrt(dims)
+    moved[:fix] = coordinates[:fix]
+    return moved

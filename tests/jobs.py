@@ -1,0 +1,54 @@
+"""A small job of every program, with the options that add most to its result."""
+
+from tests.support import DATA
+
+SOURCES = sorted(DATA.glob("meaudret_distances/S*.csv"))
+DUNE, MEADOWS = DATA / "dune_species.csv", DATA / "dune_environment.csv"
+RANKS, FRUIT = DATA / "fruit_ranks.csv", DATA / "fruit_configuration.csv"
+VOLES, SPIDERS = DATA / "watervoles.csv", DATA / "spiders28_species.csv"
+_PREFERENCES = [RANKS, "--preferred", "small"]
+_MAPPING = [*_PREFERENCES, "--configuration", FRUIT]
+
+
+def _job(*files, flags=""):
+    return [*files, *flags.split()]
+
+
+JOBS = {
+    "kyst": _job(
+        VOLES, "--place", VOLES, flags="--starts 2 --permutations 3 --jackknife --dims 2-1"
+    ),
+    "mdscal": _job(VOLES, flags="--starts 1 --regression interval"),
+    "indscal": _job(*SOURCES, flags="--kind distances --bootstrap 5 --no-equate --starts 1"),
+    "sindscal": _job(*SOURCES, flags="--kind distances --starts 2"),
+    "candecomp": _job(DATA / "meaudret_long.csv", flags="--starts 1 --iterations 20"),
+    "idioscal": _job(*SOURCES, flags="--kind distances"),
+    "mdpref": _PREFERENCES,
+    "prefmap": _job(
+        *_MAPPING, flags="--regression monotone --canonical-rotation --canonical-weights"
+    ),
+    "prefmap3": _job(*_MAPPING, flags="--analyses VM,UP"),
+    "ca": _job(
+        DUNE, "--place", DUNE, flags="--supplementary-rows 1 --supplementary-columns Poaprat"
+    ),
+    "dca": _job(DUNE, flags="--downweight --dims 2"),
+    "cca": _job(
+        DUNE,
+        "--env",
+        MEADOWS,
+        flags="--terms Management,A1 --condition Moisture --permutations 9 "
+        "--by term,margin,axis --residual-dims 1",
+    ),
+    "gaussian": _job(SPIDERS, "--env", DATA / "spiders28_environment.csv", flags="--starts 1"),
+    "unfold": _job(
+        DUNE,
+        "--env",
+        MEADOWS,
+        flags="--kind abundances --terms A1,Moisture --starts 1 --iterations 20 --permutations 2",
+    ),
+    "polyfac": _job(SPIDERS, flags="--dims 1 --starts 1 --iterations 20"),
+    "pcoa": _job(VOLES, "--place", VOLES, flags="--correction cailliez"),
+    "biplot": _job(MEADOWS, flags="--variables A1,Management"),
+    "distances": _job(DUNE, flags="--metric chisquare"),
+    "procrustes": _job(FRUIT, FRUIT, flags="--permutations 9"),
+}
