@@ -231,10 +231,10 @@ def _result(
     )
 
 
-def _kind(pool: Pooled) -> str | None:
+def _kind(pool: Pooled) -> str:
     kinds = {str(part.kind) for part in pool.parts}
     if not all(one.directed for one in pool.data.regressions):
-        return None
+        return "either"
     return kinds.pop() if len(kinds) == 1 else "mixed"
 
 

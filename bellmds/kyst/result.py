@@ -49,7 +49,7 @@ class KystResult(Result):
     chart_names = "map shepard stress_per_point history"
 
     stress: float
-    kind: str | None = None  # of the data, or "mixed"; None where the fit may slope either way
+    kind: str | None = None  # of the data; or "mixed"; or "either" where the slope is free
     formula: int
     ties: str
     minkowski: float
@@ -80,8 +80,9 @@ class KystResult(Result):
     def direction(self) -> str:
         if self.kind == "mixed":
             return "Some data were taken as similarities, and others as dissimilarities."
-        free = "No direction was taken: distances may rise or fall with the data."
-        return proximity_direction(self.kind) if self.kind else free
+        if self.kind == "either":
+            return "No direction was taken: distances may rise or fall with the data."
+        return proximity_direction(self.kind) if self.kind else ""
 
     def shepard(self) -> Shepard:
         """The data beside their distances and fitted values."""

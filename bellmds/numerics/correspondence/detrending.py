@@ -28,7 +28,7 @@ class DetrendedAxis(NamedTuple):
     rows: Array
     columns: Array
     has_unit: bool  # whether it is in standard deviations of species turnover
-    rejected_length: float | None  # that of DECORANA's rescaling, where it was unstable
+    rival_length: float | None  # by a steadier rescaling, where that differs much
 
 
 class Detrender:
@@ -85,8 +85,8 @@ def detrended_axes(
         raw = pair.vector / roots
         raw *= axis_signs(raw[:, None])
         has_unit = rescaler.has_turnover(raw, pair.value)
-        columns, rejected = rescaler.rescaled(raw) if has_unit else (raw / np.abs(raw).max(), None)
-        axes.append(DetrendedAxis(pair, table.row_averages(columns), columns, has_unit, rejected))
+        columns, rival = rescaler.rescaled(raw) if has_unit else (raw / np.abs(raw).max(), None)
+        axes.append(DetrendedAxis(pair, table.row_averages(columns), columns, has_unit, rival))
         detrenders.append(Detrender(axes[-1].rows, table.row_roots**2, segments))
     return axes
 

@@ -30,8 +30,9 @@ class Rescaler:
         self.table = table
         self.cycles = cycles
         self.shortest = shortest
+        self.alike = False
         # A total of exactly 2 cancels the gap term, and must do so in any unit of abundance.
-        self.gap_fillers: Array | None = 2 * _GAP / totals.round(9)
+        self.gap_fillers = 2 * _GAP / totals.round(9)
         matrix, masses = table.matrix, table.column_roots**2
         if is_sparse(matrix):
             squares = matrix.power(2) @ masses
@@ -46,21 +47,18 @@ class Rescaler:
         return bool(eigenvalue <= DISCONNECTED and within > _NO_VARIANCE)
 
     def rescaled(self, species: Array) -> tuple[Array, float | None]:
-        """The final species scores of an oriented raw axis, and any length that was rejected.
+        """The final species scores of an oriented raw axis, and a rival length if there is one.
 
-        DECORANA may take a bin of one-species sites for a gap in the variances but not in their
-        divisors, and then smooths the two unequally. Where that matters, they are smoothed alike.
+        Beside one-species sites, DECORANA may smooth the variances more often than their divisors,
+        and the ratio can then explode. The rival comes from smoothing the two alike.
         """
         usual = self._rescaled(species)
         if (self.bias > _LEAST_BIAS).all():
             return usual, None
         twin = copy(self)
-        twin.gap_fillers = None
-        steady = twin._rescaled(species)
-        lengths = [float(np.ptp(self.table.row_averages(one))) for one in (usual, steady)]
-        return (
-            (steady, lengths[0]) if min(lengths) < (1 - _UNSTABLE) * max(lengths) else (usual, None)
-        )
+        twin.alike = True
+        own, rival = (np.ptp(self.table.row_averages(u)) for u in (usual, twin._rescaled(species)))
+        return usual, float(rival) if abs(own - rival) > _UNSTABLE * max(own, rival) else None
 
     def _rescaled(self, species: Array) -> Array:
         if not self.cycles:
@@ -97,19 +95,22 @@ class Rescaler:
 
     def _local_variances(self, sites: Array, dispersions: Array, count: int) -> Array:
         bins = bin_numbers(sites, count)
-        fillers = 1e-8 * self.bias if self.gap_fillers is None else self.gap_fillers
-        spread = np.bincount(bins, dispersions + fillers, count) - _GAP
-        ratios = _smoothed(spread) / _smoothed(np.bincount(bins, self.bias, count) - _GAP)
+        spread = np.bincount(bins, dispersions + self.gap_fillers, count) - _GAP
+        divisors = np.bincount(bins, self.bias, count) - _GAP
+        ratios = _smoothed(spread, spread) / _smoothed(divisors, spread if self.alike else divisors)
         return np.maximum(ratios, 0.0)
 
 
-def _smoothed(values: np.ndarray) -> Array:
-    """Filter with weights ¼, ½, ¼ until no gap is left, and then three times more."""
+def _smoothed(values: np.ndarray, guide: np.ndarray) -> Array:
+    """Filter with weights ¼, ½, ¼ until `guide` has no gap left, and then three times more."""
     passes_left = 3
     for _ in range(_MOST_SMOOTHINGS):
-        if passes_left < 3 or not ((values[2:] <= 0).any() or values[1] == 0):
+        if passes_left < 3 or not ((guide[2:] <= 0).any() or guide[1] == 0):
             passes_left -= 1
-        values = np.convolve(np.r_[values[0], values, values[-1]], (0.25, 0.5, 0.25), "valid")
+        values, guide = (
+            np.convolve(np.r_[one[0], one, one[-1]], (0.25, 0.5, 0.25), "valid")
+            for one in (values, guide)
+        )
         if not passes_left:
             break
     return values

@@ -147,18 +147,17 @@ def _individuals(values: Matrix, weights: Array) -> Array:
 
 def _axis_doubts(axes: list[DetrendedAxis]) -> list[str]:
     doubts = []
-    for number, (pair, rows, _, has_unit, rejected) in enumerate(axes, 1):
+    for number, (pair, rows, _, has_unit, rival) in enumerate(axes, 1):
         if not pair.converged:
             doubts.append(
                 f"Axis {number} had not converged at the iteration limit of {pair.iterations}. "
                 "Raise it with --iterations."
             )
-        if rejected is not None:
+        if rival is not None:
             doubts.append(
-                f"The length of axis {number} is not well determined, because of samples with only "
-                f"one species. It is {np.ptp(rows):.2f} here, by a steadier rule than DECORANA's, "
-                f"which gives {rejected:.2f} and can turn on rounding errors. Leave those samples "
-                "out, or use --rescalings 0."
+                f"The length of axis {number} is not determined, because of samples with only one "
+                f"species. DECORANA's rescaling gives {np.ptp(rows):.2f}, and a steadier one "
+                f"{rival:.2f}. Leave those samples out, or use --rescalings 0."
             )
         if not has_unit:
             doubts.append(
