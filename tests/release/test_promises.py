@@ -1,0 +1,69 @@
+"""What commit 944ad2c offered keeps working, and what it wrote still opens.
+
+The folder 944ad2c was written by that commit, with interface.py. Never renew it.
+"""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from bellmds.compare import compare
+from tests.jobs import JOBS
+from tests.release.interface import WITH_DECKS, interface
+from tests.support import solutions
+
+RELEASE = Path(__file__).parent / "944ad2c"
+PROGRAMS = sorted(path.stem for path in RELEASE.glob("*.cards"))
+# Interval and monotone unfolding degenerated without a bound, so one became the default.
+CORRECTED = ["names bellmds.ordination.unfold fit bound"]
+
+
+def lost(old, new, place):
+    if not isinstance(old, dict):
+        return [] if old == new else [place]
+    return [
+        fault
+        for key, value in old.items()
+        for fault in (lost(value, new[key], f"{place} {key}") if key in new else [f"{place} {key}"])
+    ]
+
+
+def test_every_name_signature_default_and_flag():
+    now, faults = interface(), []
+    for line in (RELEASE / "interface.jsonl").read_text().splitlines():
+        part, owner, name, facts = json.loads(line)
+        faults += lost({name: facts}, now[part][owner], f"{part} {owner}")
+        for old, new in [(facts, now[part][owner].get(name, {}))] * (part == "names"):
+            old, new = old.get("__init__", old), new.get("__init__", new)
+            required = [n for n, one in new.items() if "=" not in one and "var_" not in one]
+            faults += [f"{owner} {name} needs {n}" for n in required if n not in old]
+    assert faults == CORRECTED
+
+
+def shape(value):
+    """The fields of some JSON, and the kind of value in each."""
+    if isinstance(value, dict):
+        return {key: shape(item) for key, item in value.items() if key != "warnings"}
+    if isinstance(value, list):
+        return {"first": shape(value[0])} if value else {}
+    return "number" if type(value) in (int, float) else type(value).__name__
+
+
+@pytest.mark.parametrize("name", PROGRAMS)
+def test_a_command_gives_the_same_fields_and_numbers_and_its_cards_open(name, tmp_path):
+    new = solutions(tmp_path, name, *JOBS[name], "--punch", tmp_path / "new.cards")
+    old = json.loads((RELEASE / f"{name}.json").read_text())["solutions"]
+    assert lost(shape(old), shape(new), name) == []
+    some = {"dims": 2} if name == "kyst" else {}  # one dimension now gets a search over orders
+    for kind, new in ("json", "result.json"), ("cards", "new.cards"):
+        report = compare(
+            RELEASE / f"{name}.{kind}", tmp_path / new, program=name, tolerance=1e-5, **some
+        )
+        assert report.same, str(report)
+
+
+@pytest.mark.parametrize("name", WITH_DECKS)
+def test_a_written_deck_gives_its_result(name):
+    report = compare(RELEASE / f"written.{name}.json", RELEASE / f"written.{name}", tolerance=1e-5)
+    assert report.same, str(report)
