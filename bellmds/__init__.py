@@ -4,35 +4,20 @@ Each method is a module with a `fit`: `from bellmds import kyst`, then `kyst.fit
 """
 
 from importlib import import_module
-from types import ModuleType
+from typing import Any
 
 from bellmds.errors import BellmdsWarning, InputError
+from bellmds.programs import PROGRAMS as _PROGRAMS
 
 __version__ = "0.1.0"
 
-__all__ = [
-    "BellmdsWarning",
-    "InputError",
-    "candecomp",
-    "compare",
-    "distances",
-    "idioscal",
-    "indscal",
-    "kyst",
-    "mdpref",
-    "mdscal",
-    "ordination",
-    "parallel",
-    "prefmap",
-    "prefmap3",
-    "procrustes",
-    "results",
-    "sindscal",
-    "tables",
-]
+__all__ = ["BellmdsWarning", "InputError", "compare", "load", "ordination", "parallel", "results"]
+__all__ += ["tables", *_PROGRAMS]
 
 
-def __getattr__(name: str) -> ModuleType:
+def __getattr__(name: str) -> Any:
+    if name == "load":
+        return import_module("bellmds.loading").load
     if name in __all__:
         return import_module(f"{__name__}.{name}")
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

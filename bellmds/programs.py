@@ -1,66 +1,67 @@
-"""The programs that read decks, and how a deck finds its program.
+"""The one table of programs, through which everything finds a program's parts when it needs them.
 
-Each has a module `bellmds.<program>.deck` with these functions:
+A program is the folder `bellmds/NAME`; docs/architecture.md lists its parts. One that reads decks
+has a module `deck` with these functions:
 
     read(cards: Deck) -> job                        reads every card, and fits nothing
     run(job, listing, *, <flags>) -> list[Result]   its keywords are the flags that a deck takes
     write(job) -> list[str]                         cards that read back as the job
     punch(job, results) -> list[str]                optional; by default, the configurations
+
+A job has `dims`, and `program` if the cards can ask for another. The module sets `BORROWED` if its
+cards are another program's, so that only a suffix or a command can pick it.
 """
 
-from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
-from bellmds.cards.deck import Deck
-from bellmds.errors import InputError
-from bellmds.files import FilePath
+BELL_LABS, ORDINATION, TOOLS = "Bell Labs programs", "Ordination", "Tools"
 
-DECK_PROGRAMS = (
-    "kyst",
-    "mdscal",
-    "indscal",
-    "sindscal",
-    "candecomp",
-    "idioscal",
-    "mdpref",
-    "prefmap",
-    "prefmap3",
-)
-_SHARE_ANOTHERS_CARDS = ("mdscal", "candecomp")  # so only a suffix or a command can pick them
+
+class Entry(NamedTuple):
+    group: str
+    summary: str  # stands here so that --help imports no program
+
+
+PROGRAMS = {
+    "kyst": Entry(BELL_LABS, "Metric and nonmetric scaling of proximities (KYST-2A)."),
+    "mdscal": Entry(BELL_LABS, "The same, with the defaults of MDSCAL-5."),
+    "indscal": Entry(BELL_LABS, "Individual differences scaling."),
+    "sindscal": Entry(BELL_LABS, "Individual differences scaling, the faster symmetric version."),
+    "candecomp": Entry(BELL_LABS, "Canonical decomposition of a table of 3 to 7 ways."),
+    "idioscal": Entry(BELL_LABS, "Individual differences in orientation and weights."),
+    "mdpref": Entry(BELL_LABS, "The vector model of preferences."),
+    "prefmap": Entry(BELL_LABS, "Preferences mapped into a given space, in four phases."),
+    "prefmap3": Entry(BELL_LABS, "The same, with a model chosen for each row."),
+    "ca": Entry(ORDINATION, "Correspondence analysis."),
+    "dca": Entry(ORDINATION, "Detrended correspondence analysis."),
+    "cca": Entry(ORDINATION, "Canonical and partial canonical correspondence analysis."),
+    "gaussian": Entry(ORDINATION, "Gaussian ordination by maximum likelihood."),
+    "unfold": Entry(ORDINATION, "Unfolding by majorisation."),
+    "polyfac": Entry(ORDINATION, "Polynomial factor analysis."),
+    "pcoa": Entry(ORDINATION, "Principal coordinates analysis."),
+    "biplot": Entry(ORDINATION, "Generalised biplots of mixed variables."),
+    "distances": Entry(TOOLS, "Distances from a table of raw data."),
+    "procrustes": Entry(TOOLS, "Rotate one configuration to congruence with another."),
+}
+
+
+def has_part(program: str, name: str) -> bool:
+    return program in PROGRAMS and (Path(__file__).parent / program / f"{name}.py").exists()
+
+
+def part(program: str, name: str) -> ModuleType:
+    return import_module(f"bellmds.{program}.{name}")
 
 
 def deck_module(program: str) -> ModuleType:
-    return import_module(f"bellmds.{program}.deck")
-
-
-def program_of(path: FilePath, open_deck: Callable[[], Deck]) -> str:
-    """The program that the suffix names, or else the only one that can read all the cards."""
-    suffix = Path(path).suffix.lower().removeprefix(".")
-    if suffix in DECK_PROGRAMS:
-        return suffix
-    readers, failures = [], []
-    for program in DECK_PROGRAMS:
-        if program not in _SHARE_ANOTHERS_CARDS:
-            deck = open_deck()
-            try:
-                deck_module(program).read(deck)
-                readers.append(program)
-            except InputError as error:
-                failures.append((deck.position, program, error))
-    if len(readers) == 1:
-        return readers[0]
-    advice = "Name the program as the command, or as the file's suffix."
-    if readers:
-        raise InputError(f"{Path(path).name} could be a deck of {' or '.join(readers)}. {advice}")
-    _, program, furthest = max(failures, key=lambda failure: failure[0])
-    raise InputError(
-        f"{furthest}\nNo program can read this deck; {program.upper()} read the most. {advice}"
-    )
+    return part(program, "deck")
 
 
 def result_class(program: str) -> Any:
-    inside = "ordination." * (program in import_module("bellmds.ordination").__all__)
-    return getattr(import_module(f"bellmds.{inside}{program}"), f"{program.capitalize()}Result")
+    return getattr(import_module(f"bellmds.{program}"), f"{program.capitalize()}Result")
+
+
+DECK_PROGRAMS = tuple(name for name in PROGRAMS if has_part(name, "deck"))

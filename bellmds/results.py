@@ -5,22 +5,21 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, is_dataclass
 from itertools import chain
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
-from bellmds import checks
+from bellmds import checks, programs
 from bellmds.arrays import Array
 from bellmds.errors import InputError, counted, import_optional
-from bellmds.files import FilePath, read_bytes, write_text
+from bellmds.files import FilePath, write_text
+from bellmds.json_files import JSON_FORMAT, read_json
+from bellmds.plots.charts import Chart, Points, map_chart
+from bellmds.plots.drawing import draw
 from bellmds.tables.table import Table, axis_names
-
-if TYPE_CHECKING:
-    from bellmds.plots.charts import Chart
 
 __all__ = ["Result", "read_json", "write_json"]
 
-JSON_FORMAT = 1
 _VALUES_IN_A_PIECE = 50_000
 
 
@@ -69,10 +68,11 @@ class Result:
         """The result's labelled tables by name, the main one first."""
         return {"coordinates": Table(self.coordinates, self.labels, axis_names(self.dims))}
 
-    def charts(self) -> "dict[str, Chart]":
+    def charts(self) -> dict[str, Chart]:
         """Descriptions of the result's pictures by name, the main one first."""
-        from bellmds.plots.charts import Points, map_chart
-
+        for owner in (getattr(base, "program", "") for base in type(self).__mro__):
+            if programs.has_part(owner, "charts"):
+                return dict(programs.part(owner, "charts").charts(self))
         return {"map": map_chart(self.program.upper(), Points(self.coordinates, self.labels))}
 
     def to_dict(self) -> dict[str, Any]:
@@ -95,8 +95,6 @@ class Result:
 
         `axes` picks the plane of a map, counting from 1. `ax` is an Axes to draw on.
         """
-        from bellmds.plots.drawing import draw
-
         charts = self.charts()
         name = next(iter(charts)) if chart is None else checks.choice("chart", chart, charts)
         return draw(charts[name], axes=axes, ax=ax)
@@ -165,28 +163,3 @@ def write_json(path: FilePath, results: Result | Sequence[Result]) -> None:
     solutions = [{"dims": result.dims, **_public_fields(result)} for result in listed]
     document = {"format": JSON_FORMAT, "program": listed[0].program, "solutions": solutions}
     write_text(path, chain(_json_pieces(document), "\n"))
-
-
-def read_json(path: FilePath) -> dict[str, Any]:
-    """A result file as a dictionary with `format`, `program` and `solutions`."""
-    content = read_bytes(path)
-    try:
-        document = json.loads(content)
-    except RecursionError:
-        raise InputError(f"{path}: nested too deeply to be a bellmds result") from None
-    except ValueError as error:
-        raise InputError(f"{path}: not valid JSON: {error}") from None
-    if not (
-        isinstance(document, dict)
-        and isinstance(document.get("format"), int)
-        and isinstance(document.get("program"), str)
-        and isinstance(document.get("solutions"), list)
-        and all(isinstance(solution, dict) for solution in document["solutions"])
-    ):
-        raise InputError(f"{path}: not a bellmds result, which has format, program and solutions")
-    if document["format"] != JSON_FORMAT:
-        raise InputError(
-            f"{path}: written in format {document['format']}, and this release reads format "
-            f"{JSON_FORMAT}. Upgrade bellmds."
-        )
-    return document

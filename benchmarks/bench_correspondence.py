@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from bellmds.ordination import cca, dca
+from bellmds import cca, dca
 from benchmarks.harness import Row, has_r, python_peer, run_r, timed
 from benchmarks.workloads import Array, community
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from bellmds.ordination import gaussian
+from bellmds import gaussian
 from benchmarks.harness import Row, timed
 from benchmarks.workloads import community
 

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from scipy.spatial.distance import squareform
 
-from bellmds.ordination import biplot, pcoa
+from bellmds import biplot, pcoa
 from benchmarks.harness import Row, has_r, python_peer, run_r, timed
 from benchmarks.workloads import bray_curtis, community
 

@@ -11,12 +11,12 @@ import numpy as np
 from bellmds import BellmdsWarning, candecomp, idioscal, sindscal
 from bellmds.arrays import Array
 from bellmds.errors import counted
-from bellmds.indscal.job import Job
-from bellmds.indscal.settings import Settings
-from bellmds.indscal.sources import matched_squares
 from bellmds.numerics.linear import double_centre
 from bellmds.printer.listing import Listing
 from bellmds.sindscal.listing import run_job
+from bellmds.three_way.job import Job
+from bellmds.three_way.settings import Settings
+from bellmds.three_way.sources import matched_squares
 from benchmarks.harness import Row, python_peer, timed
 from benchmarks.workloads import judges
 

@@ -8,13 +8,12 @@ from typing import Any
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from bellmds import BellmdsWarning
+from bellmds import BellmdsWarning, unfold
 from bellmds.arrays import Array
 from bellmds.numerics.unfolding.loss import Loss
 from bellmds.numerics.unfolding.regions import Region
 from bellmds.numerics.unfolding.regression import Ratio
 from bellmds.numerics.unfolding.smacof import Unfolding
-from bellmds.ordination import unfold
 from benchmarks.harness import Row, has_r, run_r, timed
 
 _SMACOF = """

@@ -14,8 +14,17 @@ import click
 import numpy as np
 from scipy.spatial.distance import pdist
 
-from bellmds import BellmdsWarning, idioscal, indscal, kyst, prefmap, prefmap3, procrustes
-from bellmds.ordination import cca, unfold
+from bellmds import (
+    BellmdsWarning,
+    cca,
+    idioscal,
+    indscal,
+    kyst,
+    prefmap,
+    prefmap3,
+    procrustes,
+    unfold,
+)
 from bellmds.parallel import random_stream, run_tasks
 from bellmds.plots.charts import Ellipses
 

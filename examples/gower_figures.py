@@ -12,7 +12,7 @@ from importlib import resources
 
 import matplotlib.pyplot as plt
 
-from bellmds.ordination import biplot
+from bellmds import biplot
 
 USES = {"Hayfield": "U1", "Haypastu": "U2", "Pasture": "U3"}
 

@@ -14,8 +14,7 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import expit, xlogy
 
-from bellmds import BellmdsWarning
-from bellmds.ordination import ca, dca, gaussian
+from bellmds import BellmdsWarning, ca, dca, gaussian
 
 
 class Design(NamedTuple):

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from bellmds import InputError, kyst
-from bellmds.results import plain, read_json, write_json
+from bellmds.json_files import read_json
+from bellmds.results import plain, write_json
 from tests.support import load
 
 

@@ -1,26 +1,20 @@
 """A CANDECOMP analysis: a table prepared once, and solved in any number of dimensions."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from bellmds import checks
 from bellmds.arrays import Array, Mask
-from bellmds.candecomp.cells import Cells, largest_size
 from bellmds.candecomp.result import CandecompResult
 from bellmds.errors import InputError, announce, counted, name_some
-from bellmds.indscal.searching import (
-    best_run,
-    rotation_doubts,
-    run_doubts,
-    search_fields,
-)
-from bellmds.indscal.settings import Settings, given_coordinates
-from bellmds.numerics.alternating import Rules, Watcher, alternate
-from bellmds.numerics.dimensions import congruences, order_of_size
 from bellmds.numerics.linear import axis_signs
-from bellmds.numerics.multilinear import Core, Multilinear, source_correlations
+from bellmds.numerics.three_way.alternating import Rules, Watcher, alternate
+from bellmds.numerics.three_way.dimensions import congruences, order_of_size
+from bellmds.numerics.three_way.multilinear import Core, Multilinear, source_correlations
+from bellmds.tables.ways import Cells, largest_size
+from bellmds.three_way.searching import best_run, rotation_doubts, run_doubts, search_fields
+from bellmds.three_way.settings import Settings, given_matrices
 
 _AROUND_A_GIVEN_MATRIX = Rules(iterations=100, tolerance=1e-8)
 
@@ -117,37 +111,6 @@ class Analysis:
                 ordered[way] *= signs
                 ordered[absorbing] *= signs
         return ordered
-
-
-def given_matrices(
-    cells: Cells, settings: Settings, dims: int | None
-) -> tuple[Array | None, list[Array]]:
-    """The fixed second matrix, and the given start: no matrix, the second, or all from there on."""
-
-    def matrix(data: Any, name: str, way: int) -> Array:
-        return given_coordinates(data, name, cells.levels[way], cells.labelled(way), dims)
-
-    configuration, later = None, len(cells.ways) - 1
-    if settings.configuration is not None:
-        configuration = matrix(settings.configuration, "configuration", 1)
-        dims = configuration.shape[1]
-    if settings.origin != "given":
-        return configuration, []
-    start = settings.start
-    if isinstance(start, CandecompResult):
-        start = [table for name, table in start.tables().items() if name.startswith("way")][1:]
-    if not (isinstance(start, list | tuple) and start and np.ndim(start[0]) == 2):
-        if configuration is not None:
-            raise InputError("start and configuration both give the second way's matrix")
-        return None, [matrix(start, "start", 1)]
-    if len(start) != later:
-        raise InputError(
-            f"start has {counted(len(start), 'matrix', 'matrices')}, but it needs {later}: one "
-            "for each way after the first"
-        )
-    dims = dims or np.shape(start[0])[1]
-    names = (f"the start of {way}" for way in cells.ways[1:])
-    return configuration, [matrix(*one) for one in zip(start, names, range(1, 8), strict=False)]
 
 
 def _missing_cell_doubts(cells: Cells, missing: Mask, dims: int) -> list[str]:

@@ -1,8 +1,8 @@
 """CANDECOMP's pictures: a map of each way, and the history."""
 
 from bellmds.candecomp.result import CandecompResult
-from bellmds.indscal.charts import history_chart, share_names
 from bellmds.plots.charts import Chart, Points, map_chart
+from bellmds.three_way.charts import history_chart, share_names
 
 
 def charts(result: CandecompResult) -> dict[str, Chart]:

@@ -1,5 +1,8 @@
 """CANDECOMP reads the INDSCAL deck, with IRDATA 0."""
 
-from bellmds.indscal.deck import punch, read, run, write
+from bellmds.three_way.deck import punch, read, run, write
 
 __all__ = ["punch", "read", "run", "write"]
+
+
+BORROWED = True

@@ -5,11 +5,11 @@ from functools import partial
 import numpy as np
 
 from bellmds.candecomp.analysis import Analysis
-from bellmds.candecomp.cells import Cells
 from bellmds.candecomp.result import CandecompResult
-from bellmds.indscal import sections
-from bellmds.indscal.job import Job, Report
 from bellmds.printer.listing import Cell, Listing, Verbatim
+from bellmds.tables.ways import Cells
+from bellmds.three_way import sections
+from bellmds.three_way.job import Job, Report
 
 
 def run_job(job: Job[Cells], listing: Listing) -> list[CandecompResult]:

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from bellmds.candecomp.analysis import Analysis
-from bellmds.candecomp.cells import as_cells
 from bellmds.candecomp.result import CandecompResult
-from bellmds.indscal.settings import ITERATIONS, TOLERANCE, Settings
+from bellmds.tables.ways import as_cells
+from bellmds.three_way.settings import ITERATIONS, TOLERANCE, Settings
 
 
 def fit(

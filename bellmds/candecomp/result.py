@@ -1,15 +1,12 @@
 """The result of a CANDECOMP analysis."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 from bellmds.arrays import Array
-from bellmds.indscal.result import ThreeWayResult
-from bellmds.numerics.multilinear import reconstruct
+from bellmds.numerics.three_way.multilinear import reconstruct
 from bellmds.tables.table import Table, axis_names
-
-if TYPE_CHECKING:
-    from bellmds.plots.charts import Chart
+from bellmds.three_way.result import ThreeWayResult
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -40,8 +37,3 @@ class CandecompResult(ThreeWayResult):
             f"way{way}": Table(matrix, levels, axis_names(self.dims))
             for way, (matrix, levels) in enumerate(zip(self.matrices, self.levels, strict=True), 1)
         }
-
-    def charts(self) -> "dict[str, Chart]":
-        from bellmds.candecomp.charts import charts
-
-        return charts(self)

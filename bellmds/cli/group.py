@@ -12,45 +12,22 @@ import click
 
 from bellmds import __version__
 from bellmds.errors import BellmdsWarning, InputError, MissingPackageError, OutputError, WorkerError
+from bellmds.programs import PROGRAMS
 from bellmds.progress import abandon, showing_progress, tell
 
 BAD_INPUT = 2
 SYSTEM_FAILED = 3  # a disk, a worker or a cluster
 INTERRUPTED = 130
 
-# The summaries stand here so that --help imports no program.
-COMMANDS = {
-    "Decks and results": {
-        "run": "Run a card deck of any program.",
-        "check": "Show how each card of a deck is read.",
-        "compare": "Compare two listings, punched files, results or decks.",
-        "examples": "Copy the example decks and data into a folder.",
-    },
-    "Bell Labs programs": {
-        "kyst": "Metric and nonmetric scaling of proximities (KYST-2A).",
-        "mdscal": "The same, with the defaults of MDSCAL-5.",
-        "indscal": "Individual differences scaling.",
-        "sindscal": "Individual differences scaling, the faster symmetric version.",
-        "candecomp": "Canonical decomposition of a table of 3 to 7 ways.",
-        "idioscal": "Individual differences in orientation and weights.",
-        "mdpref": "The vector model of preferences.",
-        "prefmap": "Preferences mapped into a given space, in four phases.",
-        "prefmap3": "The same, with a model chosen for each row.",
-    },
-    "Ordination": {
-        "ca": "Correspondence analysis.",
-        "dca": "Detrended correspondence analysis.",
-        "cca": "Canonical and partial canonical correspondence analysis.",
-        "gaussian": "Gaussian ordination by maximum likelihood.",
-        "unfold": "Unfolding by majorisation.",
-        "polyfac": "Polynomial factor analysis.",
-        "pcoa": "Principal coordinates analysis.",
-        "biplot": "Generalised biplots of mixed variables.",
-    },
-    "Tools": {
-        "distances": "Distances from a table of raw data.",
-        "procrustes": "Rotate one configuration to congruence with another.",
-    },
+_OWN = {
+    "run": "Run a card deck of any program.",
+    "check": "Show how each card of a deck is read.",
+    "compare": "Compare two listings, punched files, results or decks.",
+    "examples": "Copy the example decks and data into a folder.",
+}
+COMMANDS = {"Decks and results": _OWN} | {
+    group: {name: entry.summary for name, entry in PROGRAMS.items() if entry.group == group}
+    for group, _ in PROGRAMS.values()
 }
 
 
@@ -61,7 +38,8 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in self.list_commands(ctx):
             return None
-        command: click.Command = import_module(f"bellmds.cli.commands.{cmd_name}").command
+        module = f"cli.commands.{cmd_name}" if cmd_name in _OWN else f"{cmd_name}.command"
+        command: click.Command = import_module(f"bellmds.{module}").command
         return command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:

@@ -170,13 +170,13 @@ class Outputs:
         for write in others:
             self._attempt(write)
         if self.plot:
-            from bellmds.plots.figures import save_figure
+            from bellmds.reports.figures import save_figure
 
             self._attempt(
                 partial(save_figure, chart=self.chart, axes=self.axes), self.plot, results
             )
         if self.html:
-            from bellmds.plots.report import html_report
+            from bellmds.reports.html import html_report
 
             self._attempt(lambda path: write_text(path, html_report(results)), self.html)
         if self.failures:

@@ -196,7 +196,7 @@ def run_deck(name: str, path: Path, flags: Flags, outputs: Outputs) -> None:
             "would be lost: --write-deck copies a deck's job as its cards give it",
         )
     job = read_job(name, cards)
-    outputs.check_choices(result_class(getattr(job, "program", name)), job.dims)
+    outputs.check_choices(result_class(getattr(job, "program", "") or name), job.dims)
     doubts = announce(cards.doubts)
     with outputs.listing(name) as listing:
         results = module.run(job, listing, **options)

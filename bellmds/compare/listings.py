@@ -45,7 +45,7 @@ class Printout:
         )
         opening = re.sub(r"[\s-]", "", opening.lower())  # K Y S T, M-D-SCAL
         named = [name for name in PROGRAMS if name in opening and len(name) > 3]
-        for name, program in PROGRAMS.items():
+        for name, program in sorted(PROGRAMS.items(), key=lambda item: item[1].fallback):
             if loose(rf"\b({program.signature})").search(text):
                 return next((one for one in named if PROGRAMS[one] == program), name)
         return max(named, key=len, default=None)

@@ -1,4 +1,4 @@
-"""The terms in which `programs.py` says what each program's results hold."""
+"""The terms in which a program's `comparing.py` says what its results hold."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -71,6 +71,8 @@ class Program:
     fit: str = ""  # the quantity that an iteration seeks, where there are local optima
     main: str = "coordinates"  # without this, two solutions cannot be called the same
     signature: str = ""  # a pattern that only this program's listing has
+    fallback: bool = False  # other programs' listings have its signature too, so it is tried last
+    punches_only: str = ""  # the keyword of a punched file with no other, which suggests it
     variant: Variant | None = None
     part_aliases: Mapping[str, str] | None = None  # what headings call the parts
 

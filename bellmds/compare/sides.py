@@ -12,6 +12,7 @@ from typing import Any
 from bellmds.cards.deck import Deck
 from bellmds.cards.images import encoding_of
 from bellmds.cards.punching import CONFIGURATION, PunchedMatrix, read_punched
+from bellmds.cards.telling import program_of
 from bellmds.compare.fields import read_result
 from bellmds.compare.figures import Figures, Reading
 from bellmds.compare.listings import Printout
@@ -20,9 +21,10 @@ from bellmds.compare.quantities import Program
 from bellmds.compare.tokens import loose
 from bellmds.errors import InputError, announce
 from bellmds.files import read_bytes
+from bellmds.json_files import read_json
 from bellmds.printer.listing import Listing
-from bellmds.programs import DECK_PROGRAMS, deck_module, program_of
-from bellmds.results import Result, read_json
+from bellmds.programs import DECK_PROGRAMS, deck_module
+from bellmds.results import Result
 from bellmds.tables.reading import TABLE_SUFFIXES, read_table
 
 _FORMAT_CARD = re.compile(r"^ *\((\*\)|[^a-z\n]{0,60}[FEDGI] *\d)", re.IGNORECASE | re.MULTILINE)
@@ -139,17 +141,16 @@ def _of_deck(name: str, program: str, job: Any) -> Side:
         results = deck_module(program).run(job, Listing(io.StringIO(), program))
         return [read_result(result, kind, name) for result in results]
 
-    # One deck serves both, and its IRDATA says which it is.
-    either = program in ("indscal", "candecomp")
-    return Side(name, "deck", read, ("indscal" if job.kind else "candecomp") if either else program)
+    return Side(name, "deck", read, getattr(job, "program", "") or program)
 
 
 def _of_punched(name: str, matrices: list[PunchedMatrix], exact: bool) -> Side:
     titled = re.match(r"(\w+) solution in", matrices[0].title.strip().lower())
     keywords = {matrix.keyword for matrix in matrices}
     stated = titled[1] if titled and titled[1] in PROGRAMS else None
-    guess = "kyst" if keywords == {CONFIGURATION} else None  # no other program punched just that
-    stated = "distances" if keywords == {"DISTANCES"} else stated
+    suggested = (one for one in PROGRAMS if keywords == {PROGRAMS[one].punches_only})
+    guess = stated or next(suggested, None)
+    stated = stated if CONFIGURATION in keywords else guess
     return Side(name, "punched cards", partial(_read_punched, matrices, exact), stated, guess)
 
 

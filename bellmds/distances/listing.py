@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bellmds.distances.model import DistancesResult, known_pairs
+from bellmds.distances.result import DistancesResult, known_pairs
 from bellmds.printer.listing import Cell, Listing, Verbatim
 
 MOST_PRINTED = 60  # objects

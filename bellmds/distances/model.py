@@ -1,9 +1,9 @@
 """Distances between the objects of a table of raw data."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -19,60 +19,10 @@ from bellmds.distances.preparing import (
     parse_transforms,
     transform_for,
 )
+from bellmds.distances.result import DistancesResult
 from bellmds.distances.shuffling import Derived, Origin
 from bellmds.errors import InputError, announce, counted, name_some
-from bellmds.results import Result
 from bellmds.tables.table import Table
-
-if TYPE_CHECKING:
-    from bellmds.plots.charts import Chart
-
-
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class DistancesResult(Result):
-    """Distances have no map, so `coordinates` has no columns."""
-
-    program = "distances"
-    table_names = "*"
-    chart_names = "distribution"
-
-    metric: str
-    transform: tuple[str, ...]
-    distances: Array  # (objects, objects), over all the variables
-    sources: tuple[str, ...]  # "overall", then the levels of the design
-    matrices: Array  # (sources, objects, objects)
-    variable_counts: tuple[int, ...]  # how many variables went into each source
-    dropped_objects: tuple[str, ...]
-    dropped_variables: tuple[str, ...]
-
-    def __repr__(self) -> str:
-        facts = [self.metric, counted(len(self.labels), "point")]
-        facts.append(counted(len(self.sources), "matrix", "matrices"))
-        facts += [counted(len(self.warnings), "warning")] * bool(self.warnings)
-        return f"<distances result: {', '.join(facts)}>"
-
-    def tables(self) -> dict[str, Table]:
-        """The matrix of each source, `overall` first."""
-        return {
-            source: Table(matrix, self.labels, self.labels, source)
-            for source, matrix in zip(self.sources, self.matrices, strict=True)
-        }
-
-    def charts(self) -> "dict[str, Chart]":
-        from bellmds.plots.charts import Curve, graph_chart
-
-        shares, curves = np.linspace(0, 1, 101), []
-        for source, matrix in zip(self.sources, self.matrices, strict=True):
-            if len(known := known_pairs(matrix)):
-                curves.append(
-                    Curve(np.column_stack([np.quantile(known, shares), shares]), name=source)
-                )
-        title = f"Distribution of the {self.metric} distances"
-        return {"distribution": graph_chart(title, "Distance", "Share of pairs within it", *curves)}
-
-
-def known_pairs(matrix: Array) -> Array:
-    return matrix[np.tri(len(matrix), k=-1, dtype=bool) & ~np.isnan(matrix)]
 
 
 def fit(

@@ -7,9 +7,9 @@ from bellmds.cards.parameters import Parameter, parameter_cards, read_parameters
 from bellmds.cards.punching import CONFIGURATION, PunchedMatrix, punch_matrix, title_card
 from bellmds.idioscal.listing import Job, run_job
 from bellmds.idioscal.result import IdioscalResult
-from bellmds.indscal import cards
-from bellmds.numerics.quadratic_forms import COMPOSITES
+from bellmds.numerics.three_way.quadratic_forms import COMPOSITES
 from bellmds.printer.listing import Listing
+from bellmds.three_way import cards
 
 PARAMETERS = (
     (

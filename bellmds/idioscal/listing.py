@@ -9,10 +9,10 @@ import numpy as np
 from bellmds.arrays import Array
 from bellmds.idioscal.model import solve
 from bellmds.idioscal.result import IdioscalResult
-from bellmds.indscal.sections import dims_range, plot_space, print_sources
-from bellmds.indscal.sources import read_sources
 from bellmds.printer.listing import Cell, Listing, Verbatim
 from bellmds.tables.table import Table, numbered
+from bellmds.three_way.sections import dims_range, plot_space, print_sources
+from bellmds.three_way.sources import read_sources
 
 _NUMERALS = {"phase1": "I", "phase2": "II", "phase3": "III"}
 

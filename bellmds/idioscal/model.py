@@ -10,18 +10,18 @@ from bellmds.arrays import Array
 from bellmds.errors import InputError, announce, counted, name_some
 from bellmds.idioscal.result import IdioscalResult
 from bellmds.idioscal.significance import PHASES, pseudo_fs
-from bellmds.indscal.sources import (
+from bellmds.numerics.linear import RANK_TOLERANCE, axis_signs, double_centre, leading_eigenpairs
+from bellmds.numerics.three_way import quadratic_forms as algebra
+from bellmds.numerics.three_way.dimensions import LEAST_WEIGHT, order_of_size, proportional_columns
+from bellmds.numerics.three_way.triangles import diagonal_places, unpacked
+from bellmds.tables.direction import DISSIMILARITIES
+from bellmds.three_way.sources import (
     PRODUCT_KINDS,
     Sources,
     fewer_dims_doubt,
     matched_squares,
     read_sources,
 )
-from bellmds.numerics import quadratic_forms as algebra
-from bellmds.numerics.dimensions import LEAST_WEIGHT, order_of_size, proportional_columns
-from bellmds.numerics.linear import RANK_TOLERANCE, axis_signs, double_centre, leading_eigenpairs
-from bellmds.numerics.triangles import diagonal_places, unpacked
-from bellmds.tables.direction import DISSIMILARITIES
 
 _ROUGH_TESTS = (
     "The p values of the pseudo-F's are only rough guides, and noise can pass them: the space was "

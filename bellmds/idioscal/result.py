@@ -1,19 +1,16 @@
 """The result of an IDIOSCAL analysis."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
 from bellmds.arrays import Array
 from bellmds.idioscal.significance import PHASES, PseudoF
-from bellmds.indscal.result import stacked
 from bellmds.results import Result
 from bellmds.tables.direction import proximity_direction
 from bellmds.tables.table import Table, axis_names
-
-if TYPE_CHECKING:
-    from bellmds.plots.charts import Chart
+from bellmds.three_way.result import stacked
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -74,8 +71,3 @@ class IdioscalResult(Result):
             "weights": Table(self.weights, sources, axes),
             "scales": Table(self.scales[:, None], sources, ("scale",)),
         }
-
-    def charts(self) -> "dict[str, Chart]":
-        from bellmds.idioscal.charts import charts
-
-        return charts(self)

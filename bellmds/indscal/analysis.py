@@ -9,26 +9,20 @@ from bellmds import checks
 from bellmds.arrays import Array
 from bellmds.errors import InputError, announce, name_some
 from bellmds.indscal.bootstrap import bootstrap
-from bellmds.indscal.preparation import NewStimuli, make_scalar_products
 from bellmds.indscal.result import IndscalResult
-from bellmds.indscal.searching import (
-    Run,
-    best_run,
-    rotation_doubts,
-    run_doubts,
-    search_fields,
-)
-from bellmds.indscal.settings import Settings, given_coordinates
-from bellmds.indscal.sources import PRODUCT_KINDS, Sources, fewer_dims_doubt
-from bellmds.numerics.alternating import Watcher, measured
-from bellmds.numerics.dimensions import LEAST_WEIGHT, order_of_size
 from bellmds.numerics.linear import axis_signs
-from bellmds.numerics.weighted_euclidean import (
+from bellmds.numerics.three_way.alternating import Watcher, measured
+from bellmds.numerics.three_way.dimensions import LEAST_WEIGHT, order_of_size
+from bellmds.numerics.three_way.weighted_euclidean import (
     WeightedEuclidean,
     leading_subspace,
     rational_start,
 )
 from bellmds.search import Search, Start
+from bellmds.three_way.preparation import NewStimuli, make_scalar_products
+from bellmds.three_way.searching import Run, best_run, rotation_doubts, run_doubts, search_fields
+from bellmds.three_way.settings import Settings, given_coordinates
+from bellmds.three_way.sources import PRODUCT_KINDS, Sources, fewer_dims_doubt
 
 FIXED = "fixed configuration"  # the `stop` where only weights are fitted
 

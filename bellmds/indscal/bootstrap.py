@@ -8,12 +8,12 @@ import numpy as np
 
 from bellmds import checks
 from bellmds.arrays import Array
-from bellmds.indscal.searching import run_from
-from bellmds.indscal.settings import Settings
 from bellmds.numerics.ellipses import hotelling_radius
-from bellmds.numerics.weighted_euclidean import WeightedEuclidean
+from bellmds.numerics.three_way.weighted_euclidean import WeightedEuclidean
 from bellmds.parallel import random_stream, run_tasks
 from bellmds.search import MINIMUM
+from bellmds.three_way.searching import run_from
+from bellmds.three_way.settings import Settings
 
 _FEW_SOURCES = 10
 

@@ -1,19 +1,17 @@
 """INDSCAL's pictures: the group space, the weights, each source's fit, and the history."""
 
-import numpy as np
-
-from bellmds.indscal.result import IndscalResult, ThreeWayResult
+from bellmds.indscal.result import IndscalResult
 from bellmds.plots.charts import (
     Arrows,
     Bars,
     Chart,
-    Curve,
     Layer,
     Points,
     confidence_ellipses,
     graph_chart,
     map_chart,
 )
+from bellmds.three_way.charts import history_chart, share_names
 
 
 def charts(result: IndscalResult) -> dict[str, Chart]:
@@ -35,12 +33,3 @@ def charts(result: IndscalResult) -> dict[str, Chart]:
         "fit": graph_chart("Fit of each source", "Source", "VAF", fits),
         "history": history_chart(result),
     }
-
-
-def share_names(result: ThreeWayResult) -> list[str]:
-    return [f"Dimension {t} ({share:.0%})" for t, share in enumerate(result.vaf_by_dimension, 1)]
-
-
-def history_chart(result: ThreeWayResult) -> Chart:
-    steps = np.array([(step.iteration, step.loss) for step in result.history])
-    return graph_chart("History", "Iteration", "Loss", Curve(steps, marked=len(steps) < 50))

@@ -2,15 +2,15 @@
 
 from functools import partial
 
-from bellmds.indscal import sections
 from bellmds.indscal.analysis import Analysis, Solution
-from bellmds.indscal.job import Job, Report
 from bellmds.indscal.result import IndscalResult
-from bellmds.indscal.sources import read_sources
-from bellmds.numerics.triangles import unpacked
+from bellmds.numerics.three_way.triangles import unpacked
 from bellmds.printer.listing import Listing
 from bellmds.printer.plots import Marks
 from bellmds.tables.table import Table
+from bellmds.three_way import sections
+from bellmds.three_way.job import Job, Report
+from bellmds.three_way.sources import read_sources
 
 SourceJob = Job[dict[str, Table]]
 

@@ -5,9 +5,9 @@ from typing import Any
 
 from bellmds.indscal.analysis import Analysis
 from bellmds.indscal.result import IndscalResult
-from bellmds.indscal.settings import ITERATIONS, TOLERANCE, Settings
-from bellmds.indscal.sources import matched_squares, read_sources
 from bellmds.tables.direction import DISSIMILARITIES
+from bellmds.three_way.settings import ITERATIONS, TOLERANCE, Settings
+from bellmds.three_way.sources import matched_squares, read_sources
 
 
 def fit(

@@ -1,47 +1,16 @@
 """The result of an INDSCAL or SINDSCAL analysis."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
 from bellmds.arrays import Array
 from bellmds.indscal.bootstrap import Bootstrap
-from bellmds.indscal.preparation import Preparation
-from bellmds.numerics.alternating import Iteration
-from bellmds.results import Result
-from bellmds.search import Start
 from bellmds.tables.direction import proximity_direction
 from bellmds.tables.table import Table, axis_names
-
-if TYPE_CHECKING:
-    from bellmds.plots.charts import Chart
-
-
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class ThreeWayResult(Result):
-    """What INDSCAL, SINDSCAL and CANDECOMP results have in common."""
-
-    fit_measure: ClassVar[str] = "vaf"
-
-    sources: tuple[str, ...]
-    weights: Array  # (sources, dims)
-    vaf: float
-    vaf_by_dimension: Array
-    source_correlations: Array  # of each source's data with the model
-    converged: bool
-    stop: str
-    iterations: int
-    history: tuple[Iteration, ...]
-    starts: tuple[Start, ...]
-    repeats: int
-    _raw_matrices: tuple[Array, ...]  # of the last iteration
-
-    def tables(self) -> dict[str, Table]:
-        return super().tables() | {
-            "weights": Table(self.weights, self.sources, axis_names(self.dims)),
-            "fit": Table(self.source_correlations[:, None], self.sources, ("correlation",)),
-        }
+from bellmds.three_way.preparation import Preparation
+from bellmds.three_way.result import ThreeWayResult, stacked
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -89,14 +58,3 @@ class IndscalResult(ThreeWayResult):
         if self.placed_labels:
             tables["placed"] = Table(self.placed_coordinates, self.placed_labels, names)
         return tables
-
-    def charts(self) -> "dict[str, Chart]":
-        from bellmds.indscal.charts import charts
-
-        return charts(self)
-
-
-def stacked(matrices: Array, sources: tuple[str, ...], rows: tuple[str, ...]) -> Table:
-    """One table of a matrix per source, with rows named `source: row`."""
-    names = tuple(f"{source}: {row}" for source in sources for row in rows)
-    return Table(matrices.reshape(len(names), -1), names, axis_names(matrices.shape[2]))

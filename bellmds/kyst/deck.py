@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from importlib import import_module
 from typing import Any
 
 import numpy as np
 
+from bellmds import programs
 from bellmds.arrays import Array
 from bellmds.cards.deck import Deck
 from bellmds.cards.punching import CONFIGURATION, PunchedMatrix, punch_matrix, with_exponent
@@ -60,7 +60,7 @@ def run(
                 f"the original formula is not known: define {name}{_SIGNATURES[name]} in a Python "
                 "file, and name that file with --routines"
             )
-    fit = import_module(f"bellmds.{job.program}").fit
+    fit = programs.part(job.program, "model").fit
     flags = {"optimizer": optimizer, "starts": starts, "seed": seed}
     overrides = {name: value for name, value in flags.items() if value is not None}
     results: list[KystResult] = []

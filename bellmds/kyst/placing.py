@@ -10,11 +10,11 @@ from bellmds.arrays import Array
 from bellmds.errors import InputError
 from bellmds.kyst.parts import Pooled, each_of
 from bellmds.kyst.result import KystResult
+from bellmds.numerics.classical.superimposing import superimpose
 from bellmds.numerics.stress.descent import standardised
 from bellmds.numerics.stress.lists import sorted_lists
 from bellmds.numerics.stress.objective import Problem, Stress
 from bellmds.numerics.stress.projection import predict
-from bellmds.numerics.superimposing import superimpose
 from bellmds.tables.aligning import label_order
 from bellmds.tables.table import Table, as_numbers, as_table, is_frame
 

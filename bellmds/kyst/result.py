@@ -1,7 +1,7 @@
 """The result of KYST and MDSCAL."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -13,9 +13,6 @@ from bellmds.results import Result
 from bellmds.search import Start
 from bellmds.tables.direction import proximity_direction
 from bellmds.tables.table import Table, axis_names
-
-if TYPE_CHECKING:
-    from bellmds.plots.charts import Chart
 
 
 @dataclass(frozen=True)
@@ -114,8 +111,3 @@ class KystResult(Result):
                 self.placed_coordinates, self.placed_labels, axis_names(self.dims)
             )
         return tables
-
-    def charts(self) -> "dict[str, Chart]":
-        from bellmds.kyst.charts import charts
-
-        return charts(self)

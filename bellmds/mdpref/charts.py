@@ -1,8 +1,8 @@
 """MDPREF's pictures."""
 
-from bellmds.mdpref.joint import Subjects, joint_layers, vector_tips
-from bellmds.mdpref.model import MdprefResult
+from bellmds.mdpref.result import MdprefResult
 from bellmds.plots.charts import Bars, Chart, graph_chart, map_chart
+from bellmds.preferences.joint import Subjects, joint_layers, vector_tips
 from bellmds.tables.table import numbered
 
 _MOST_ROOTS = 20

@@ -14,10 +14,11 @@ from bellmds.cards.formats import Format
 from bellmds.cards.parameters import Parameter, Parameters, parameter_cards, read_parameters
 from bellmds.cards.punching import FREE_FORMAT, LABELS, free_cards
 from bellmds.mdpref.listing import MOST_PLOTTED, print_mdpref
-from bellmds.mdpref.model import MdprefResult, fit
+from bellmds.mdpref.model import fit
 from bellmds.mdpref.pairs import comparisons
-from bellmds.mdpref.punching import punch_with_vectors
-from bellmds.mdpref.scores import PREFERRED
+from bellmds.mdpref.result import MdprefResult
+from bellmds.preferences.punching import punch_with_vectors
+from bellmds.preferences.scores import PREFERRED
 from bellmds.printer.listing import Listing
 from bellmds.tables.direction import LARGE
 from bellmds.tables.table import Table, numbered

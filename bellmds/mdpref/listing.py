@@ -6,8 +6,8 @@ import numpy as np
 
 from bellmds import checks
 from bellmds.arrays import Array
-from bellmds.mdpref.joint import Subjects, print_joint_plots, print_subjects_note, vector_tips
-from bellmds.mdpref.model import MdprefResult
+from bellmds.mdpref.result import MdprefResult
+from bellmds.preferences.joint import Subjects, print_joint_plots, print_subjects_note, vector_tips
 from bellmds.printer.listing import Cell, Listing, Verbatim
 
 MOST_CROSS_PRODUCTS = 50  # rows of a matrix of cross-products, unless the full listing is asked for

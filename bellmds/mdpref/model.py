@@ -1,90 +1,21 @@
 """The vector model (Carroll, III.A): the Eckart-Young decomposition of the first score matrix."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any
 
 import numpy as np
 
 from bellmds import checks
-from bellmds.arrays import Array
 from bellmds.errors import InputError, announce, counted
 from bellmds.mdpref.pairs import comparisons, holds_pairs
-from bellmds.mdpref.scores import PREFERRED, Screening, score_table
-from bellmds.numerics.ideal_points import unit_rows
-from bellmds.numerics.preference_regression import is_constant, stimulus_axes, unit_scores
-from bellmds.results import Result
-from bellmds.tables.aligning import align_rows
-from bellmds.tables.direction import LARGE, preference_direction, preference_doubts
-from bellmds.tables.table import Table, axis_names, numbered, require_complete
-
-if TYPE_CHECKING:
-    from bellmds.plots.charts import Chart
+from bellmds.mdpref.result import MdprefResult, first_score_matrix, subject_vectors
+from bellmds.numerics.preferences.ideal_points import unit_rows
+from bellmds.numerics.preferences.regression import stimulus_axes
+from bellmds.preferences.scores import PREFERRED, Screening, score_table
+from bellmds.tables.direction import LARGE, preference_doubts
+from bellmds.tables.table import require_complete
 
 KINDS = ("scores", "pairs")
-
-
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class MdprefResult(Result):
-    """`coordinates` are the stimuli: uncorrelated axes, each with a sum of squares of 1."""
-
-    program: ClassVar[str] = "mdpref"
-    fit_measure: ClassVar[str] = "vaf"
-    table_names = "coordinates vectors roots vaf_by_subject first_scores second_scores"
-    chart_names = "map roots"
-
-    subjects: tuple[str, ...]
-    set_aside: tuple[str, ...]
-    vectors: Array  # (subjects, dims), pointing towards greater preference
-    vaf: float
-    vaf_by_dimension: Array  # every root's share of their sum
-    vaf_by_subject: Array
-    roots: Array
-    kind: str
-    preferred: str
-    standardised: bool
-    unit_vectors: bool
-    _scores: Array
-
-    @property
-    def first_scores(self) -> Array:
-        """The matrix that was factored, (subjects, stimuli). Large values are preferred."""
-        return self._scores
-
-    @property
-    def second_scores(self) -> Array:
-        """Its least-squares estimate in these dimensions."""
-        return self._scores @ self.coordinates @ self.coordinates.T
-
-    def place(self, scores: Any) -> Array:
-        """The vectors of new subjects, from their scores of the same stimuli."""
-        table = score_table(scores)
-        table = align_rows(table.transposed(), self.labels, "the solution").transposed()
-        require_complete(table)
-        varied = ~is_constant(table.values)
-        first = np.zeros(table.values.shape)
-        first[varied] = _first_scores(table.values[varied], self.preferred, self.standardised)
-        return _vectors(first, self.coordinates, self.unit_vectors)
-
-    @property
-    def direction(self) -> str:
-        return preference_direction(self.preferred)
-
-    def tables(self) -> dict[str, Table]:
-        roots = np.column_stack([self.roots, self.vaf_by_dimension, self.vaf_by_dimension.cumsum()])
-        return {
-            **super().tables(),
-            "vectors": Table(self.vectors, self.subjects, axis_names(self.dims)),
-            "roots": Table(roots, numbered(len(roots)), ("root", "vaf", "cumulative")),
-            "vaf_by_subject": Table(self.vaf_by_subject[:, None], self.subjects, ("vaf",)),
-            "first_scores": Table(self.first_scores, self.subjects, self.labels),
-            "second_scores": Table(self.second_scores, self.subjects, self.labels),
-        }
-
-    def charts(self) -> "dict[str, Chart]":
-        from bellmds.mdpref.charts import charts
-
-        return charts(self)
 
 
 def fit(
@@ -127,7 +58,7 @@ def fit(
     kind = checks.choice("kind", kind or ("pairs" if holds_pairs(data) else "scores"), KINDS)
     screening = _screened(data, kind, weights, drop_empty, labels, subjects)
     table = screening.remaining()
-    scores = _first_scores(table.values, preferred, standardise)
+    scores = first_score_matrix(table.values, preferred, standardise)
     singular_values, axes = stimulus_axes(scores)
     rank = int((singular_values > 0).sum())
     if rank < dims:
@@ -146,7 +77,7 @@ def fit(
         coordinates=coordinates,
         subjects=table.rows,
         set_aside=screening.names_set_aside(),
-        vectors=_vectors(scores, coordinates, unit_vectors),
+        vectors=subject_vectors(scores, coordinates, unit_vectors),
         vaf=min(1.0, float(shares[:dims].sum())),
         vaf_by_dimension=shares,
         vaf_by_subject=((unit_rows(scores) @ coordinates) ** 2).sum(axis=1).clip(max=1),
@@ -190,16 +121,3 @@ def _screened(
     screening.set_aside(np.isnan(table.values).any(axis=1), "missing scores")
     screening.set_aside_constant()
     return screening
-
-
-def _first_scores(scores: Array, preferred: str, standardise: bool) -> Array:
-    unit = unit_scores(scores)
-    lengths = np.sqrt(scores.shape[1] - 1) if standardise else unit.lengths
-    return unit.values * (lengths if preferred == "large" else -lengths)
-
-
-def _vectors(scores: Array, coordinates: Array, unit_length: bool) -> Array:
-    """U L of the decomposition U L V', since the scores times V are just that."""
-    return (
-        unit_rows(unit_rows(scores) @ coordinates, 1e-10) if unit_length else scores @ coordinates
-    )

@@ -8,7 +8,7 @@ import numpy as np
 
 from bellmds.arrays import Array, Indices
 from bellmds.errors import InputError, name_some
-from bellmds.mdpref.scores import score_table
+from bellmds.preferences.scores import score_table
 from bellmds.tables.aligning import align_rows
 from bellmds.tables.table import Table, as_numbers, as_table, checked_labels, numbered
 

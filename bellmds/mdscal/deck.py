@@ -7,5 +7,8 @@ from bellmds.kyst.jobs import Job, read_job
 __all__ = ["punch", "read", "run", "write"]
 
 
+BORROWED = True
+
+
 def read(cards: Deck) -> Job:
     return read_job(cards, "mdscal")

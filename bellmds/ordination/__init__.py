@@ -1,9 +1,28 @@
-"""Ordination methods for tables with samples in rows. Each is a module with a `fit`."""
+"""What the ordination methods share. They can be imported from here as well as from `bellmds`."""
 
+import sys
 from importlib import import_module
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec
 from types import ModuleType
 
-__all__ = ["biplot", "ca", "cca", "dca", "gaussian", "pcoa", "polyfac", "unfold"]
+from bellmds.programs import ORDINATION, PROGRAMS
+
+__all__ = [name for name, entry in PROGRAMS.items() if entry.group == ORDINATION]
+
+
+class _SecondName(MetaPathFinder, Loader):
+    """Makes `import bellmds.ordination.NAME` give the module `bellmds.NAME` itself."""
+
+    def find_spec(self, name: str, *_: object, **__: object) -> ModuleSpec | None:
+        program = name.removeprefix(f"{__name__}.").partition(".")[0]
+        return ModuleSpec(name, self) if name.startswith(__name__) and program in __all__ else None
+
+    def exec_module(self, module: ModuleType) -> None:
+        sys.modules[module.__name__] = import_module(module.__name__.replace(__name__, "bellmds"))
+
+
+sys.meta_path.insert(0, _SecondName())
 
 
 def __getattr__(name: str) -> ModuleType:

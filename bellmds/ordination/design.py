@@ -10,9 +10,9 @@ from bellmds import checks
 from bellmds.arrays import Array
 from bellmds.errors import InputError, name_some
 from bellmds.numerics.linear import project_out
-from bellmds.ordination.community import WAY_OUT, Community, row_totals
-from bellmds.ordination.labels import Names, as_names
 from bellmds.tables.aligning import label_order
+from bellmds.tables.community import WAY_OUT, Community, row_totals
+from bellmds.tables.labels import Names, as_names
 from bellmds.tables.variables import Variable, Variables, as_variables
 
 MOST_COLUMNS = 2000  # of coded variables; more usually means a column of names

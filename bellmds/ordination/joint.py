@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -10,13 +10,10 @@ from bellmds import checks
 from bellmds.arrays import Array
 from bellmds.errors import InputError, announce, counted
 from bellmds.numerics.correspondence.axes import SMALLEST_EIGENVALUE, Standardised
-from bellmds.ordination.community import Abundances, Community, as_abundances
 from bellmds.ordination.placing import NEW_DATA, named_like, weighted_averages
 from bellmds.ordination.result import RowsAndColumnsResult
+from bellmds.tables.community import Abundances, Community, as_abundances
 from bellmds.tables.table import Table, axis_names
-
-if TYPE_CHECKING:
-    from bellmds.plots.charts import Chart
 
 
 class Scores(NamedTuple):
@@ -37,11 +34,6 @@ class JointResult(RowsAndColumnsResult):
         _, coordinates, doubts = self._place(data)
         announce(doubts)
         return coordinates
-
-    def _chart_of_no_axes(self) -> "dict[str, Chart]":
-        from bellmds.plots.charts import Points, map_chart
-
-        return {"map": map_chart("No axis exists", Points(np.zeros((1, 2)), ["all points"]))}
 
     def _with_placed(self, data: Any, *more: Any) -> Self:
         if data is None:

@@ -6,12 +6,13 @@ import numpy as np
 
 from bellmds.arrays import Array
 from bellmds.ordination.joint import JointResult, ScalableResult, eigenvalue_table, share
-from bellmds.plots.charts import Bars, Chart, Points, graph_chart
+from bellmds.plots.charts import Bars, Chart, Points, graph_chart, map_chart
 from bellmds.printer.listing import Cell, Listing
 from bellmds.printer.plots import Marks, plot_key, plot_planes, plot_symbols
 
 _MOST_LETTERED = 105  # three rounds of the symbols
 _MOST_PLOTTED_DIMS = 3
+NO_AXES = map_chart("No axis exists", Points(np.zeros((1, 2)), ["all points"]))
 
 
 def print_opening(

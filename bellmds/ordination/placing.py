@@ -8,7 +8,7 @@ import numpy as np
 from bellmds.arrays import Array
 from bellmds.errors import InputError, name_some
 from bellmds.numerics.correspondence.axes import scaled
-from bellmds.ordination.community import Abundances, require_usable_rows, row_totals
+from bellmds.tables.community import Abundances, require_usable_rows, row_totals
 
 NEW_DATA = "the new data"
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from bellmds.arrays import Array, Indices
 from bellmds.errors import InputError, counted, name_some
-from bellmds.ordination.community import Abundances
-from bellmds.ordination.labels import left_out
 from bellmds.results import Result
 from bellmds.tables.aligning import align_rows, label_order
+from bellmds.tables.community import Abundances
+from bellmds.tables.labels import left_out
 from bellmds.tables.table import Table, as_table, require_complete
 
 

@@ -1,14 +1,10 @@
 """What the results of the ordination methods share."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from bellmds.arrays import Array
 from bellmds.results import Result
 from bellmds.tables.table import Table, axis_names
-
-if TYPE_CHECKING:
-    from bellmds.plots.charts import Points
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -26,12 +22,6 @@ class OrdinationResult(Result):
 
     def _by_axis(self, values: Array, labels: tuple[str, ...]) -> Table:
         return Table(values, labels, axis_names(values.shape[1]))
-
-    def _placed_layers(self) -> "list[Points]":
-        from bellmds.plots.charts import Points
-
-        points = Points(self.placed_coordinates, self.placed_labels, "placed")
-        return [points] if self.placed_labels else []
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)

@@ -7,6 +7,7 @@ On a graph, a layer holds (count, 2). Rows with NaN are left out.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from bellmds.arrays import Array
 
@@ -102,3 +103,9 @@ def map_chart(title: str, *layers: Layer, axis_names: Sequence[str] = ()) -> Cha
 
 def graph_chart(title: str, across: str, up: str, *layers: Layer) -> Chart:
     return Chart(title, layers, (across, up))
+
+
+def placed_points(result: Any) -> list[Points]:
+    """The layer of a result's new points, if it has any."""
+    points = Points(result.placed_coordinates, result.placed_labels, "placed")
+    return [points] if result.placed_labels else []

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from bellmds.arrays import Array, Indices, Mask
-from bellmds.numerics.ideal_points import (
+from bellmds.numerics.preferences.ideal_points import (
     KINDS,
     NEGLIGIBLE,
     own_axes,

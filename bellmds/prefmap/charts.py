@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from bellmds.mdpref.joint import joint_layers
 from bellmds.plots.charts import Bars, Chart, Curve, graph_chart, map_chart
+from bellmds.preferences.joint import joint_layers
 from bellmds.prefmap.analysis import Analysis
 from bellmds.prefmap.placing import subject_groups
 from bellmds.prefmap.result import PrefmapResult

@@ -14,8 +14,8 @@ from bellmds.cards.parameters import Parameter, parameter_cards, read_parameters
 from bellmds.cards.punching import FREE_FORMAT, LABELS, free_cards
 from bellmds.errors import announce
 from bellmds.mdpref.deck import SUBJECTS
-from bellmds.mdpref.punching import punch_subjects, punch_with_vectors
-from bellmds.mdpref.scores import PREFERRED
+from bellmds.preferences.punching import punch_subjects, punch_with_vectors
+from bellmds.preferences.scores import PREFERRED
 from bellmds.prefmap.listing import Detail, print_prefmap
 from bellmds.prefmap.model import AVERAGES, PHASE_STARTS, fit
 from bellmds.prefmap.result import PrefmapResult

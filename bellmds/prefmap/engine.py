@@ -12,10 +12,10 @@ import numpy as np
 from bellmds import checks
 from bellmds.arrays import Array, Mask
 from bellmds.errors import InputError
-from bellmds.mdpref.scores import PREFERRED, Screening
-from bellmds.numerics.ideal_points import term_count
-from bellmds.numerics.preference_regression import UnitScores, can_fit, is_constant, unit_scores
+from bellmds.numerics.preferences.ideal_points import term_count
+from bellmds.numerics.preferences.regression import UnitScores, can_fit, is_constant, unit_scores
 from bellmds.parallel import random_stream, run_tasks, worker_count
+from bellmds.preferences.scores import PREFERRED, Screening
 from bellmds.prefmap.analysis import Analysis, make_analysis
 from bellmds.prefmap.doubts import analysis_doubts, anti_ideal_doubts, f_test_doubts, unrated_doubts
 from bellmds.prefmap.fitting import Fitting, Rows, fit_rows

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from bellmds.arrays import Array, Indices, Mask
-from bellmds.numerics.preference_regression import UnitScores, regress
+from bellmds.numerics.preferences.regression import UnitScores, regress
 from bellmds.prefmap.space import Surface
 
 REGRESSIONS = {"M": "metric", "P": "primary", "S": "secondary"}
@@ -58,7 +58,7 @@ def fit_rows(
     count = len(start)
     values, counts, converged = start, np.zeros(count, np.int64), np.ones(count, bool)
     if regression != "M":
-        from bellmds.numerics.monotone_scores import monotone_scores  # loads numba
+        from bellmds.numerics.preferences.monotone_scores import monotone_scores
 
         values, counts, converged = monotone_scores(  # type: ignore[assignment]
             surface.design, rows.scores, start, regression == "P", iterations, tolerance

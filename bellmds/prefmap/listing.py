@@ -7,7 +7,7 @@ import numpy as np
 
 from bellmds.arrays import Array, Indices
 from bellmds.errors import counted
-from bellmds.mdpref.joint import print_subjects_note
+from bellmds.preferences.joint import print_subjects_note
 from bellmds.prefmap.analysis import Analysis
 from bellmds.prefmap.plotting import print_plots
 from bellmds.prefmap.result import PrefmapResult

@@ -7,7 +7,7 @@ import numpy as np
 
 from bellmds import checks
 from bellmds.errors import InputError, announce
-from bellmds.mdpref.scores import Screening, score_table
+from bellmds.preferences.scores import Screening, score_table
 from bellmds.prefmap.doubts import consensus_doubts
 from bellmds.prefmap.engine import ITERATIONS, TOLERANCE, Request, Settings, analyse
 from bellmds.prefmap.result import PrefmapResult

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from bellmds.arrays import Array, Mask
-from bellmds.mdpref.joint import Subjects, vector_tips, within_the_map
+from bellmds.preferences.joint import Subjects, vector_tips, within_the_map
 from bellmds.prefmap.analysis import Analysis
 
 _POINTS = {"ideal": "ideal points", "anti-ideal": "anti-ideal points", "saddle": "saddle points"}

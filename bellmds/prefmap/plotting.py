@@ -3,7 +3,7 @@
 import numpy as np
 
 from bellmds.arrays import Array, Indices
-from bellmds.mdpref.joint import Subjects, print_joint_plots
+from bellmds.preferences.joint import Subjects, print_joint_plots
 from bellmds.prefmap.analysis import Analysis
 from bellmds.prefmap.placing import OFF_THE_MAP, subject_groups
 from bellmds.prefmap.result import PrefmapResult

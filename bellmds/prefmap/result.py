@@ -2,22 +2,19 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from bellmds import checks
 from bellmds.arrays import Array, Indices
-from bellmds.numerics.preference_regression import f_ratio
+from bellmds.numerics.preferences.regression import f_ratio
 from bellmds.prefmap.analysis import Analysis
 from bellmds.prefmap.space import MODELS
 from bellmds.results import Result
 from bellmds.search import ITERATION_LIMIT
 from bellmds.tables.direction import preference_direction
 from bellmds.tables.table import Table, axis_names
-
-if TYPE_CHECKING:
-    from bellmds.plots.charts import Chart
 
 
 class FTest(NamedTuple):
@@ -96,11 +93,6 @@ class PrefmapResult(Result):
             add(f"coefficients_{name}", analysis.coefficients, analysis.terms)
             add(f"estimates_{name}", analysis.estimates, self.labels)
         return tables
-
-    def charts(self) -> "dict[str, Chart]":
-        from bellmds.prefmap.charts import charts
-
-        return charts(self)
 
 
 def _degrees(name: str, analyses: Mapping[str, Analysis], counts: Indices) -> tuple[int, Indices]:

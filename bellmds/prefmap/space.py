@@ -9,8 +9,8 @@ import numpy as np
 from bellmds import checks
 from bellmds.arrays import Array
 from bellmds.errors import InputError, counted, name_some
-from bellmds.numerics.ideal_points import model_terms, quadratic_forms, term_count
-from bellmds.numerics.preference_regression import (
+from bellmds.numerics.preferences.ideal_points import model_terms, quadratic_forms, term_count
+from bellmds.numerics.preferences.regression import (
     Design,
     is_constant,
     make_design,

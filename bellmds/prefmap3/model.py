@@ -10,7 +10,7 @@ import numpy as np
 
 from bellmds import checks
 from bellmds.errors import InputError, announce, name_some
-from bellmds.mdpref.scores import Screening, score_table
+from bellmds.preferences.scores import Screening, score_table
 from bellmds.prefmap.engine import ITERATIONS, TOLERANCE, Request, Settings, analyse
 from bellmds.prefmap.fitting import REGRESSIONS
 from bellmds.prefmap.result import PrefmapResult

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from bellmds.mdpref.joint import Subjects, joint_layers, vector_tips
 from bellmds.plots.charts import Arrows, Bars, Chart, Points, graph_chart, map_chart
-from bellmds.procrustes.model import ProcrustesResult
+from bellmds.preferences.joint import Subjects, joint_layers, vector_tips
+from bellmds.procrustes.result import ProcrustesResult
 
 _MOST_BARS = 30
 

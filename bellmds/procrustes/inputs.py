@@ -11,8 +11,9 @@ from bellmds.cards.deck import Deck
 from bellmds.cards.punching import CONFIGURATION, read_punched
 from bellmds.errors import InputError
 from bellmds.files import read_bytes
-from bellmds.mdpref.punching import VECTORS
-from bellmds.results import Result, read_json
+from bellmds.json_files import read_json
+from bellmds.preferences.punching import VECTORS
+from bellmds.results import Result
 from bellmds.tables.reading import TABLE_SUFFIXES
 from bellmds.tables.table import Table, as_numbers, as_table, axis_names, checked_labels, numbered
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from bellmds.mdpref.joint import print_subjects_note
+from bellmds.preferences.joint import print_subjects_note
 from bellmds.printer.listing import Listing
 from bellmds.printer.numbers import significant
 from bellmds.printer.plots import Marks, plot_key, plot_planes, plot_symbols
-from bellmds.procrustes.model import ProcrustesResult
+from bellmds.procrustes.result import ProcrustesResult
 
 _MOST_PLOTTED = 4  # dimensions
 

@@ -1,79 +1,23 @@
 """Rotation to congruence, fitted on the points that two configurations share."""
 
-from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any
 
 import numpy as np
 
 from bellmds import checks
 from bellmds.arrays import Array, Indices
 from bellmds.errors import InputError, announce, counted, name_some
-from bellmds.numerics.preference_regression import is_constant
+from bellmds.numerics.preferences.regression import is_constant
 from bellmds.numerics.procrustes import procrustes
 from bellmds.parallel import random_stream, run_tasks
 from bellmds.procrustes.inputs import as_configuration, own_vectors
+from bellmds.procrustes.result import ProcrustesResult, padded
 from bellmds.results import Result
 from bellmds.tables.aligning import label_order
-from bellmds.tables.table import Table, as_table, axis_names, require_complete
-
-if TYPE_CHECKING:
-    from bellmds.plots.charts import Chart
+from bellmds.tables.table import Table, as_table
 
 _PERMUTATIONS_IN_A_TASK = 500
-
-
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class ProcrustesResult(Result):
-    """`coordinates` are all the points of `moving`, as scale · x · rotation + shift."""
-
-    program: ClassVar[str] = "procrustes"
-    fit_measure: ClassVar[str] = "symmetric_sum_of_squares"
-    table_names = "coordinates residuals rotation vectors"
-    chart_names = "map residuals vectors"
-
-    rotation: Array
-    scale: float
-    shift: Array
-    reflected: bool
-    shared: tuple[str, ...]  # the points that were matched
-    target: Array  # (shared, dims)
-    residuals: Array  # (shared, dims): the target less the moved points
-    sum_of_squares: float
-    symmetric_sum_of_squares: float  # the same with both at unit size and dilated: 0 to 1
-    correlation: float
-    p_value: float | None
-    permutations: int
-    subjects: tuple[str, ...]
-    vectors: Array | None  # (subjects, dims), turned by the rotation alone
-    _moving_dims: int
-
-    @property
-    def distances(self) -> Array:
-        """How far each shared point is left from its target."""
-        return np.hypot.reduce(self.residuals, axis=1, initial=0.0)
-
-    def place(self, points: Any) -> Array:
-        """Further points of the moving space, such as ideal points, in the target's space."""
-        given = _padded(as_table(points, "points"), self._moving_dims, self.dims)
-        return self.scale * given @ self.rotation + self.shift
-
-    def tables(self) -> dict[str, Table]:
-        axes = axis_names(self.dims)
-        residuals = np.column_stack([self.residuals, self.distances])
-        tables = {
-            **super().tables(),
-            "residuals": Table(residuals, self.shared, (*axes, "distance")),
-            "rotation": Table(self.rotation, axes, axes),
-        }
-        if self.vectors is not None:
-            tables["vectors"] = Table(self.vectors, self.subjects, axes)
-        return tables
-
-    def charts(self) -> "dict[str, Chart]":
-        from bellmds.procrustes.charts import charts
-
-        return charts(self)
 
 
 def fit(
@@ -111,15 +55,15 @@ def fit(
     own_dims = len(moved.columns)
     dims = max(len(fixed.columns), own_dims)
     checks.require_memory(64 * dims * (dims + len(labels)), f"a rotation in {dims:,} dimensions")
-    goal = _padded(fixed, len(fixed.columns), dims)[in_fixed]
-    points = _padded(moved, own_dims, dims)
+    goal = padded(fixed, len(fixed.columns), dims)[in_fixed]
+    points = padded(moved, own_dims, dims)
     shapes = _unit_shape(goal, fixed.name), _unit_shape(points[in_moved], moved.name)
     doubts += _rotation_doubts(fixed, moved, *shapes)
     similarity = procrustes(goal, points[in_moved], dilate=bool(dilate))
     coordinates = similarity.apply(points)
     residuals = goal - coordinates[in_moved]
     correlation = min(1.0, _congruence(*shapes))
-    turned = None if subjects is None else _padded(subjects, own_dims, dims) @ similarity.rotation
+    turned = None if subjects is None else padded(subjects, own_dims, dims) @ similarity.rotation
     with np.errstate(over="ignore"):
         sum_of_squares = float((residuals**2).sum())
     return ProcrustesResult(
@@ -149,16 +93,6 @@ def _given_vectors(vectors: Any) -> Table:
     if table is None:
         raise InputError(f"vectors: this {vectors.program} result has no subject vectors")
     return table
-
-
-def _padded(table: Table, expected: int, dims: int) -> Array:
-    require_complete(table)
-    if len(table.columns) != expected:
-        raise InputError(
-            f"{table.name} has {counted(len(table.columns), 'dimension')}, "
-            f"and the moving configuration has {expected}"
-        )
-    return np.pad(table.values, ((0, 0), (0, dims - expected)))
 
 
 def _matched(fixed: Table, moved: Table) -> tuple[Indices, Indices, list[str]]:

@@ -9,15 +9,15 @@ from bellmds.cards.deck import Deck
 from bellmds.cards.parameters import Parameter, parameter_cards, read_parameters
 from bellmds.cards.punching import title_card
 from bellmds.errors import InputError
-from bellmds.indscal import cards
-from bellmds.indscal.job import Job, Report
 from bellmds.indscal.listing import SourceJob
-from bellmds.indscal.settings import Settings
-from bellmds.indscal.sources import matched_squares
 from bellmds.printer.listing import Listing
 from bellmds.routines import Routines
 from bellmds.sindscal.listing import run_job
 from bellmds.sindscal.model import NO_PLACING, SindscalResult
+from bellmds.three_way import cards
+from bellmds.three_way.job import Job, Report
+from bellmds.three_way.settings import Settings
+from bellmds.three_way.sources import matched_squares
 
 TOLERANCE = 1e-6
 PARAMETERS = (

@@ -1,9 +1,9 @@
 """SINDSCAL's listing: INDSCAL's, in lower case and under a head of its own."""
 
 from bellmds.indscal.listing import SourceJob, analyse
-from bellmds.indscal.sections import option_echo
 from bellmds.printer.listing import Listing
 from bellmds.sindscal.model import SindscalResult
+from bellmds.three_way.sections import option_echo
 
 _NOT_SINDSCALS = ("successive", "equate")
 

@@ -8,9 +8,9 @@ from bellmds.arrays import Array
 from bellmds.errors import InputError
 from bellmds.indscal.analysis import Analysis
 from bellmds.indscal.result import IndscalResult
-from bellmds.indscal.settings import ITERATIONS, TOLERANCE, Settings
-from bellmds.indscal.sources import Preprocess, matched_squares, read_sources
 from bellmds.tables.direction import DISSIMILARITIES
+from bellmds.three_way.settings import ITERATIONS, TOLERANCE, Settings
+from bellmds.three_way.sources import Preprocess, matched_squares, read_sources
 
 NO_PLACING = (
     "new stimuli cannot be placed after preprocess, which takes whole square matrices. "

@@ -11,6 +11,7 @@ from bellmds.cards.deck import Deck
 from bellmds.cards.punching import CONFIGURATION, read_punched
 from bellmds.errors import InputError, announce, counted, name_some
 from bellmds.files import FilePath, read_bytes
+from bellmds.json_files import read_json
 from bellmds.tables.reading import TableFile, kind_of_file, reading_of
 from bellmds.tables.table import Table, as_table, axis_names, checked_labels, numbered
 
@@ -47,8 +48,6 @@ def read_configuration(path: FilePath, dims: int | None = None, **reading: Any) 
 
 
 def _solutions(path: FilePath) -> list[Table]:
-    from bellmds.results import read_json  # results are made of tables, so not at the top
-
     name, document = Path(path).name, read_json(path)
     tables = []
     for number, solution in enumerate(document["solutions"], 1):

@@ -5,9 +5,9 @@ from bellmds import indscal
 from bellmds.cards.deck import Deck
 from bellmds.cards.parameters import parameter_reference
 from bellmds.cards.punching import read_punched
-from bellmds.indscal import deck
 from bellmds.tables.table import Table
 from bellmds.tables.writing import write_csv
+from bellmds.three_way import deck
 from tests.support import DECKS, ROOT, bellmds, solutions
 from tests.three_way import (
     MAYFLY_FILES,

@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 from scipy.optimize import nnls
 from scipy.spatial.distance import squareform
 
-from bellmds.numerics.alternating import quadratic_loss, update
-from bellmds.numerics.multilinear import Multilinear
-from bellmds.numerics.scalar_products import additive_constant, centre_distances
-from bellmds.numerics.triangles import packed, sum_of_squares, unpacked
-from bellmds.numerics.weighted_euclidean import WeightedEuclidean
+from bellmds.numerics.three_way.alternating import quadratic_loss, update
+from bellmds.numerics.three_way.multilinear import Multilinear
+from bellmds.numerics.three_way.scalar_products import additive_constant, centre_distances
+from bellmds.numerics.three_way.triangles import packed, sum_of_squares, unpacked
+from bellmds.numerics.three_way.weighted_euclidean import WeightedEuclidean
 from tests.three_way import assert_close, outer_sum, planted, scalar_products
 
 seeds = st.integers(0, 10_000)

@@ -4,8 +4,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from bellmds import InputError
-from bellmds.ordination.community import as_community
 from bellmds.ordination.design import match_design
+from bellmds.tables.community import as_community
 from tests.support import data_path, load
 
 DUNE = load("dune_species")

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from bellmds.ordination import ca, cca, dca
+from bellmds import ca, cca, dca
 from bellmds.tables.cornell import Couplets
 from tests.support import bellmds, data_path, load, solutions
 

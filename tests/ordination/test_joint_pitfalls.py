@@ -8,9 +8,8 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import sparse
 
-from bellmds import BellmdsWarning, InputError
+from bellmds import BellmdsWarning, InputError, ca, cca, dca
 from bellmds.numerics.linear import axis_signs
-from bellmds.ordination import ca, cca, dca
 from tests.support import load, read_only
 
 DUNE = load("dune_species")

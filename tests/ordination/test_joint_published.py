@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 
-from bellmds.ordination import ca, dca
+from bellmds import ca, dca
 from tests.support import ROOT, data_path, load, solutions
 
 PUBLISHED = json.loads((ROOT / "reference_outputs/published/correspondence.json").read_text())

@@ -14,8 +14,8 @@ import pytest
 
 from bellmds import BellmdsWarning, InputError
 from bellmds.plots.charts import Points, graph_chart
-from bellmds.plots.figures import chosen_charts, save_figure, scree_chart
-from bellmds.plots.report import html_report
+from bellmds.reports.figures import chosen_charts, save_figure, scree_chart
+from bellmds.reports.html import html_report
 from bellmds.results import Result
 from bellmds.search import Start
 

@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from bellmds import BellmdsWarning, InputError, prefmap, prefmap3
-from bellmds.numerics import preference_regression
+from bellmds.numerics.preferences import regression as preference_regression
 from tests.preferences import least_squares, normal, squared_distances, terms
 from tests.support import load, read_only
 

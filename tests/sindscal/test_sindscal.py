@@ -6,10 +6,10 @@ import pytest
 from bellmds import InputError, indscal, sindscal
 from bellmds.cards.deck import Deck
 from bellmds.cards.parameters import parameter_reference
-from bellmds.indscal.sources import matched_squares, read_sources
-from bellmds.numerics.weighted_euclidean import WeightedEuclidean
+from bellmds.numerics.three_way.weighted_euclidean import WeightedEuclidean
 from bellmds.printer.listing import Listing
 from bellmds.sindscal import deck
+from bellmds.three_way.sources import matched_squares, read_sources
 from tests.support import DECKS, ROOT, bellmds, solutions
 from tests.three_way import (
     MAYFLY_FILES,

@@ -1,1 +1,1 @@
-"""One module per command, each with a `command`."""
+"""The commands that are no program, each with a `command`."""

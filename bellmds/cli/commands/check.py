@@ -6,10 +6,11 @@ from typing import Any
 import click
 
 from bellmds.cards.deck import Deck
+from bellmds.cards.telling import program_of
 from bellmds.cli import flags
 from bellmds.cli.program import CARDS, Flags, SectionedCommand
 from bellmds.errors import announce, counted
-from bellmds.programs import DECK_PROGRAMS, deck_module, program_of
+from bellmds.programs import DECK_PROGRAMS, deck_module
 
 
 @click.command("check", cls=SectionedCommand, params=list(CARDS))

@@ -4,10 +4,11 @@ from typing import Any
 import click
 
 from bellmds.cards.deck import Deck
-from bellmds.cli import flags, preference_flags
+from bellmds.cards.telling import program_of
+from bellmds.cli import flags
 from bellmds.cli.outputs import OUTPUT
 from bellmds.cli.program import CARDS, Flags, SectionedCommand, run_deck
-from bellmds.programs import program_of
+from bellmds.preferences import preference_flags
 
 
 @click.command("run", cls=SectionedCommand, params=[*CARDS, *OUTPUT])

@@ -1,0 +1,133 @@
+"""Correspondence analysis: `fit`."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from bellmds import checks
+from bellmds.arrays import Array, Indices
+from bellmds.ca.preparing import Prepared, prepare
+from bellmds.ca.result import CaResult
+from bellmds.errors import announce
+from bellmds.numerics.correspondence.axes import SMALLEST_EIGENVALUE, plain_axes, standardise
+from bellmds.ordination.joint import (
+    checked_scaling,
+    rank_doubts,
+    share,
+    table_fields,
+)
+from bellmds.ordination.placing import weighted_averages
+from bellmds.tables.labels import Labels, Names
+
+
+def fit(
+    data: Any,
+    *,
+    dims: int | None = 2,
+    alpha: float = 1.0,
+    hill: bool = False,
+    supplementary_rows: Names = (),
+    supplementary_columns: Names = (),
+    multiple: bool = False,
+    categorical: Names = (),
+    variables: Names | None = None,
+    cut_levels: Iterable[float] = (),
+    place: Any = None,
+    drop_empty: bool = False,
+    labels: Labels = None,
+    column_labels: Labels = None,
+) -> CaResult:
+    """Correspondence analysis of a table of counts or abundances, or of categories.
+
+    Args:
+        data: (rows, columns), non-negative: an array, DataFrame, Table or sparse matrix.
+        dims: how many axes to compute; None for all.
+        alpha: the scaling. With 1 rows are weighted averages of columns, with 0 the reverse,
+            and 0.5 is symmetric. The result's `scores` and `scaled` give any other.
+        hill: Hill's standardisation, which divides each axis by √(1 - eigenvalue).
+        supplementary_rows, supplementary_columns: labels to place but not to fit.
+        multiple: the columns are categorical variables, whose indicator matrix is analysed.
+        categorical: variables that are categorical even if they hold fractions. Implies `multiple`.
+        variables: the columns to use; by default all.
+        cut_levels: replace each species by a 0/1 pseudo-species for each of these abundances.
+        place: new rows to put on the axes, for `placed_coordinates`.
+        drop_empty: leave out rows that are empty or have missing values.
+        labels, column_labels: for data that carry none.
+
+    >>> result = fit([[0, 1, 1, 0], [1, 1, 0, 0], [0, 0, 1, 1]])
+    >>> result.eigenvalues.round(2), result.reordered().rows
+    (array([0.75, 0.25]), ('3', '1', '2'))
+    """
+    if dims is not None:
+        dims = checks.integer("dims", dims, 1)
+    alpha, hill = checked_scaling(alpha, hill)
+    prepared = prepare(
+        data,
+        supplementary_rows=supplementary_rows,
+        supplementary_columns=supplementary_columns,
+        multiple=multiple,
+        categorical=categorical,
+        variables=variables,
+        cut_levels=cut_levels,
+        drop_empty=drop_empty,
+        labels=labels,
+        column_labels=column_labels,
+    )
+    return _solve(prepared, dims).scaled(alpha, hill=hill)._with_placed(place)
+
+
+def _solve(prepared: Prepared, dims: int | None) -> CaResult:
+    """The result for alpha = 0, in which the rows are standard coordinates."""
+    community = prepared.community
+    table = standardise(community.values)
+    eigenvalues, rows, columns = plain_axes(table, dims or len(community.rows), community.groups)
+    singular_values = np.sqrt(eigenvalues)
+    fields = table_fields(community, table, len(eigenvalues))
+    row_shares = (table.row_roots[:, None] * rows) ** 2
+    column_shares = (table.column_roots[:, None] * columns) ** 2
+    extra_rows, unused = weighted_averages(prepared.extra_rows, community.columns, columns)
+    extra_columns, _ = weighted_averages(prepared.extra_columns, community.rows, rows)
+    doubts = [*community.doubts, *rank_doubts(len(eigenvalues), dims), *prepared.doubts, *unused]
+    return CaResult(
+        **fields,
+        coordinates=rows,
+        column_coordinates=columns * singular_values,
+        standard_coordinates=rows,
+        standard_column_coordinates=columns,
+        alpha=0.0,
+        hill=False,
+        eigenvalues=eigenvalues,
+        singular_values=singular_values,
+        vaf=share(eigenvalues.sum(), fields["inertia"]),
+        contributions=row_shares,
+        column_contributions=column_shares,
+        squared_cosines=_shares(row_shares * eigenvalues, table.row_inertias(), table.row_roots),
+        column_squared_cosines=_shares(
+            column_shares * eigenvalues, table.column_inertias(), table.column_roots
+        ),
+        row_order=_order(rows),
+        column_order=_order(columns),
+        supplementary_labels=prepared.extra_rows.rows,
+        supplementary_coordinates=extra_rows / singular_values,
+        supplementary_column_labels=prepared.extra_columns.rows,
+        supplementary_column_coordinates=extra_columns,
+        variables=prepared.active if prepared.multiple else (),
+        cut_levels=prepared.cut_levels,
+        warnings=announce(doubts),
+        _prepared=prepared,
+    )
+
+
+def _shares(parts: Array, inertias: Array, roots: Array) -> Array:
+    """A point at the centroid has no inertia to share out, and gets zeros."""
+    away = inertias > SMALLEST_EIGENVALUE * roots**2
+    return np.minimum(parts / np.where(away, inertias, np.inf)[:, None], 1.0)
+
+
+def _order(standard: Array) -> Indices:
+    """Points that differ only by rounding keep the order of the table."""
+    first = standard[:, :1].sum(axis=1)
+    order = np.argsort(first)
+    ranks = np.cumsum(np.r_[0, np.diff(first[order]) > 1e-10])
+    return order[np.lexsort((order, ranks))]

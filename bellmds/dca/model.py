@@ -1,0 +1,148 @@
+"""Detrended correspondence analysis: `fit`."""
+
+from typing import Any
+
+import numpy as np
+
+from bellmds import checks
+from bellmds.arrays import Array, Matrix
+from bellmds.dca.result import DcaResult
+from bellmds.errors import announce
+from bellmds.numerics.correspondence.axes import Standardised, compact, scaled, standardise
+from bellmds.numerics.correspondence.detrending import (
+    DetrendedAxis,
+    detrended_axes,
+    downweights,
+    final_eigenvalues,
+)
+from bellmds.numerics.correspondence.rescaling import Rescaler
+from bellmds.ordination.joint import rank_doubts, table_fields
+from bellmds.tables.community import Community, as_community, stored
+from bellmds.tables.labels import Labels
+
+FEWEST_SEGMENTS, MOST_SEGMENTS = 10, 46
+
+
+def fit(
+    data: Any,
+    *,
+    dims: int = 4,
+    segments: int = 26,
+    rescalings: int = 4,
+    shortest: float = 0.0,
+    downweight: bool = False,
+    tolerance: float = 5e-6,
+    iterations: int = 1000,
+    place: Any = None,
+    drop_empty: bool = False,
+    labels: Labels = None,
+    column_labels: Labels = None,
+) -> DcaResult:
+    """Detrended correspondence analysis of a table of abundances.
+
+    Args:
+        data: (samples, species), non-negative: an array, DataFrame, Table or sparse matrix.
+        dims: how many axes. Later axes do not change earlier ones.
+        segments: into how many each earlier axis is cut for detrending, from 10 to 46.
+        rescalings: cycles of nonlinear rescaling; 0 for none.
+        shortest: an axis shorter than this, in standard deviations, is not warped.
+        downweight: give less weight to rare species.
+        tolerance: the residual at which an eigenvector is accepted. The default is vegan's.
+        iterations: the limit for each axis.
+        place: new samples to put on the axes, for `placed_coordinates`.
+        drop_empty: leave out samples that are empty or have missing values.
+        labels, column_labels: for data that carry none.
+
+    >>> band = [[abs(i - j) < 3 for j in range(16)] for i in range(2, 14)]
+    >>> result = fit(band, dims=1)
+    >>> result.decorana_values.round(2), result.axis_lengths.round(1)
+    (array([0.87]), array([6.9]))
+    """
+    dims = checks.integer("dims", dims, 1, checks.MOST_DIMS)
+    asked = checks.integer("segments", segments, 1)
+    segments = min(max(asked, FEWEST_SEGMENTS), MOST_SEGMENTS)
+    cycles = checks.integer("rescalings", rescalings, 0, 1000)
+    shortest = checks.number("shortest", shortest, 0)
+    tolerance = checks.number("tolerance", tolerance, 1e-14, 0.1)
+    iterations = checks.integer("iterations", iterations, 1, checks.MOST_ITERATIONS)
+    community = as_community(
+        data, drop_empty=drop_empty, labels=labels, column_labels=column_labels
+    )
+    counts = values = compact(community.values)
+    weights = np.ones(len(community.columns))
+    if checks.choice("downweight", downweight, (False, True)):
+        weights = downweights(values)
+        values = scaled(values, np.ones(len(community.rows)), weights)
+    table = standardise(values)
+    axes = detrended_axes(
+        table,
+        dims,
+        Rescaler(table, _individuals(counts, weights), cycles, shortest),
+        start=np.maximum(community.kept_columns + 1.0, 1.1),  # DECORANA's
+        segments=segments,
+        tolerance=tolerance,
+        iterations=iterations,
+    )
+    doubts = [*community.doubts, *rank_doubts(len(axes), dims), *_axis_doubts(axes)]
+    if segments != asked:
+        doubts.append(f"{segments} segments were used, not {asked}: DECORANA takes 10 to 46.")
+    return _result(community, table, axes, weights, segments, announce(doubts))._with_placed(place)
+
+
+def _individuals(values: Matrix, weights: Array) -> Array:
+    """The samples' totals as counts of the smallest abundance, so that units do not matter."""
+    cells, totals = stored(values), values @ weights
+    smallest = np.where(cells > 0, cells, np.inf).min()
+    return totals / np.maximum(smallest, 1e-30 * totals)
+
+
+def _axis_doubts(axes: list[DetrendedAxis]) -> list[str]:
+    doubts = []
+    for number, (pair, rows, _, has_unit, rival) in enumerate(axes, 1):
+        if not pair.converged:
+            doubts.append(
+                f"Axis {number} had not converged at the iteration limit of {pair.iterations}. "
+                "Raise it with --iterations."
+            )
+        if rival is not None:
+            doubts.append(
+                f"The length of axis {number} is not determined, because of samples with only one "
+                f"species. DECORANA's rescaling gives {np.ptp(rows):.2f}, and a steadier one "
+                f"{rival:.2f}. Leave those samples out, or use --rescalings 0."
+            )
+        if not has_unit:
+            doubts.append(
+                f"On axis {number} the species of a sample hardly differ, so the table is "
+                "practically disconnected. The axis is not rescaled, and its length is not in "
+                "standard deviations."
+            )
+    return doubts
+
+
+def _result(
+    community: Community,
+    table: Standardised,
+    axes: list[DetrendedAxis],
+    weights: Array,
+    segments: int,
+    warnings: tuple[str, ...],
+) -> DcaResult:
+    rows = np.reshape([axis.rows for axis in axes], (len(axes), len(community.rows))).T
+    columns = np.reshape([axis.columns for axis in axes], (len(axes), len(community.columns))).T
+    origin = table.row_roots**2 @ rows
+    eigenvalues, additive = final_eigenvalues(table, rows - origin, columns - origin)
+    return DcaResult(
+        **table_fields(community, table, len(axes)),
+        coordinates=rows,
+        column_coordinates=columns,
+        eigenvalues=eigenvalues,
+        additive_eigenvalues=additive,
+        decorana_values=np.array([axis.eigenpair.value for axis in axes]),
+        axis_lengths=np.ptp(rows, axis=0),
+        origin=origin,
+        column_weights=weights,
+        segments=segments,
+        iterations=max((axis.eigenpair.iterations for axis in axes), default=0),
+        converged=all(axis.eigenpair.converged for axis in axes),
+        warnings=warnings,
+    )

@@ -1,0 +1,298 @@
+"""Gaussian ordination: `fit`."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from bellmds import checks
+from bellmds.arrays import Array, Mask
+from bellmds.errors import InputError, announce, counted, name_some
+from bellmds.gaussian import problem as problems
+from bellmds.gaussian.observations import FAMILIES, Observations, coded_table
+from bellmds.gaussian.problem import Attempts, Problem
+from bellmds.gaussian.result import GaussianResult, Step
+from bellmds.numerics.gaussian.fitting import Solution
+from bellmds.numerics.gaussian.objective import Objective, sample_terms
+from bellmds.numerics.gaussian.regression import deviance_table
+from bellmds.numerics.gaussian.standard_form import in_given_units, standard_form
+from bellmds.numerics.linear import project_out
+from bellmds.numerics.procrustes import same_span
+from bellmds.ordination.design import Design, match_design
+from bellmds.ordination.joint import rank_doubts
+from bellmds.search import ITERATION_LIMIT, Search, search
+from bellmds.tables.community import Community, as_community
+from bellmds.tables.labels import Labels, Names, as_names
+
+KINDS = tuple(FAMILIES)
+TOLERANCES = ("equal", "free", "unit")
+_SAME_DEVIANCE = 1e-6  # as a share of the null deviance
+
+
+def fit(
+    data: Any,
+    *,
+    dims: int | None = None,
+    kind: str = "counts",
+    tolerances: str = "equal",
+    configuration: Any = None,
+    env: Any = None,
+    terms: Names | None = None,
+    condition: Names = (),
+    categorical: Names = (),
+    guard: float = 5.0,
+    start: Any = None,
+    starts: int | None = None,
+    seed: int = 0,
+    jobs: int = 1,
+    iterations: int = 10_000,
+    tolerance: float = 1e-13,
+    place: Any = None,
+    drop_empty: bool = False,
+    labels: Labels = None,
+    column_labels: Labels = None,
+) -> GaussianResult:
+    """Fit link(μ) = a - |x - u|² / 2t² to a table of samples by species.
+
+    Args:
+        data: (samples, species), non-negative: an array, DataFrame, Table or sparse matrix.
+        dims: 1 to 4. By default 1, or as many as `configuration` or `start` has.
+        kind: "counts" (Poisson), "presence" (Bernoulli), "compositions" (multinomial), or
+            "nominal" (multinomial, for a table of categorical variables).
+        tolerances: the curves' widths: "equal", "free" (in one dimension), or, on a
+            `configuration`, "unit" for 1 in its units.
+        configuration: known scores, (samples, dims) or a result. Only the curves are fitted.
+        env: variables of which the axes must be linear combinations.
+        terms, condition, categorical: its variables of interest (by default all the others),
+            its covariables, and those whose numbers are codes.
+        guard: in tolerances, how far a parameter may run before it is held.
+        start: starting scores in tolerance units, in place of DCA's or CCA's.
+        starts: how many. By default 3 to 20, until the best deviance repeats.
+        seed, jobs: for the random starts, and how many run at once.
+        iterations: the limit for each start.
+        tolerance: stop when steps gain less than this share of the null deviance.
+        place: new samples, to be given scores.
+        drop_empty: leave out samples that are empty or have missing values.
+        labels, column_labels: for data that carry none.
+
+    >>> gradient, optima = np.linspace(-2, 2, 9), np.array([-2.0, -1.0, 0.5, 2.5])
+    >>> result = fit(20 * np.exp(-((gradient[:, None] - optima) ** 2) / 2))
+    >>> round(result.deviance, 6), result.maxima.round(3)
+    (0.0, array([20., 20., 20., 20.]))
+    >>> np.abs(np.diff(result.column_coordinates[:, 0])).round(3)
+    array([1. , 1.5, 2. ])
+    """
+    _check_model(kind, tolerances, configuration, env, start, starts)
+    dims = None if dims is None else checks.integer("dims", dims, 1, problems.MOST_DIMS)
+    guard = checks.number("guard", guard, 2, 20)
+    iterations = checks.integer("iterations", iterations, 1, checks.MOST_ITERATIONS)
+    tolerance, seed = checks.number("tolerance", tolerance, 0, 1), checks.integer("seed", seed)
+    table, owners, doubts = coded_table(data, kind, labels, column_labels)
+    community, design = _with_design(
+        as_community(table, drop_empty=drop_empty), env, terms, condition, categorical, drop_empty
+    )
+    observations = Observations(community, kind, owners)
+    likelihood = observations.likelihood()
+    problem, lacking = _problem(observations, design, dims, tolerances, configuration, start)
+    free = tolerances == "free" and problem.dims > 0
+    objective = Objective(likelihood, problem.layout, free, guard, problem.covariables.shape[1])
+    found = search(
+        Attempts(problem, objective, observations.unit, iterations, tolerance, seed),
+        starts=1 if configuration is not None or not problem.dims else starts,
+        same=lambda one, other: same_span(one.scores, other.scores),
+        jobs=jobs,
+        least=3,
+        most=20,
+        tolerance=_SAME_DEVIANCE * observations.unit * max(likelihood.null_deviance(), 1.0),
+    )
+    result = _result(observations, problem, objective, found, design)
+    doubts += [*community.doubts, *(design.doubts if design else ()), *lacking]
+    doubts += [*_fit_doubts(result), *found.doubts()]
+    if place is not None:
+        names, coordinates, unplaced = result._placed(place)
+        result = replace(result, placed_labels=names, placed_coordinates=coordinates)
+        doubts += unplaced
+    return replace(result, warnings=announce(doubts))
+
+
+def _check_model(
+    kind: str, tolerances: str, configuration: Any, env: Any, start: Any, starts: int | None
+) -> None:
+    multinomial = FAMILIES[checks.choice("kind", kind, KINDS)] == "multinomial"
+    checks.choice("tolerances", tolerances, TOLERANCES)
+    if multinomial and tolerances != "equal":
+        raise InputError(f"the multinomial model of {kind} data has equal tolerances only")
+    if multinomial and configuration is not None:
+        raise InputError(
+            f"on given scores the multinomial model of {kind} data does not determine optima "
+            "or tolerances. Give the scores as --env instead."
+        )
+    if configuration is None:
+        if tolerances == "unit":
+            raise InputError(
+                "unit tolerances need --configuration. Fitted scores are always in tolerance units."
+            )
+    elif env is not None or start is not None or starts not in (None, 1):
+        raise InputError(
+            "--configuration fixes the scores, so --env, --start and --starts do not apply"
+        )
+
+
+def _with_design(
+    community: Community,
+    env: Any,
+    terms: Names | None,
+    condition: Names,
+    categorical: Names,
+    drop_empty: bool,
+) -> tuple[Community, Design | None]:
+    if env is None:
+        if terms is not None or as_names(condition) + as_names(categorical):
+            raise InputError(
+                "--terms, --condition and --categorical name explanatory variables: give --env FILE"
+            )
+        return community, None
+    return match_design(
+        community,
+        env,
+        terms=terms,
+        condition=condition,
+        categorical=categorical,
+        drop_empty=drop_empty,
+    )
+
+
+def _problem(
+    observations: Observations,
+    design: Design | None,
+    dims: int | None,
+    tolerances: str,
+    configuration: Any,
+    start: Any,
+) -> tuple[Problem, list[str]]:
+    """The problem, and a doubt if it has fewer axes than were asked for."""
+    community, multinomial = observations.community, FAMILIES[observations.kind] == "multinomial"
+    name, scores = ("start", start) if configuration is None else ("configuration", configuration)
+    if scores is not None:
+        scores = problems.matched_scores(scores, name, community, dims)
+    dims = dims or (1 if scores is None else scores.shape[1])
+    covariables = len(design.condition.names) if design else 0
+    if tolerances == "free" and (dims > 1 or covariables):
+        raise InputError("free tolerances need one dimension, and no covariables")
+    variables = covariables + (len(design.terms.names) if design else 0)
+    axes, points = covariables + dims, sum(community.values.shape)
+    size = 8.0 * points * (axes + 2) * (8 * axes + 60 + axes * variables)
+    checks.require_memory(size + 48.0 * (axes * variables) ** 2, "Gaussian ordination")
+    if configuration is not None:
+        return problems.on_scores(observations.likelihood(), scores, tolerances), []
+    if design and not design.term_names + design.condition_names:
+        raise InputError("--env is given, but no variable of it is among the terms or covariables")
+    if design and (design.term_names or covariables):
+        problem = problems.with_variables(community, design, dims, multinomial)
+    else:
+        problem = problems.unconstrained(community, dims)
+    if scores is not None and problem.dims:
+        problem = problem.starting_at(scores)
+    if problem.model == "canonical":
+        return problem, rank_doubts(problem.dims, dims, "the canonical model")
+    return problem, rank_doubts(problem.dims, dims)
+
+
+def _result(
+    observations: Observations,
+    problem: Problem,
+    objective: Objective,
+    found: Search[Solution],
+    design: Design | None,
+) -> GaussianResult:
+    community, unit, data = observations.community, observations.unit, objective.likelihood
+    best = found.best
+    if problem.given is None:
+        form = standard_form(data, best.scores, best.curves, objective.covariables)
+    else:
+        form = in_given_units(problem.given, best.scores, best.curves)
+    coordinates = form.apply(best.scores) if problem.given is None else problem.given.copy()
+    table, unimodal = np.zeros((0, 4)), np.zeros(0, dtype=bool)
+    if data.family != "multinomial":
+        table, unimodal = deviance_table(data, coordinates, problem.covariables)
+    parameters = problems.parameter_count(problem, objective)
+    deviances = data.deviances(sample_terms(best.scores), best.curves.coefficients())
+    return GaussianResult(
+        **_variable_fields(design, coordinates, data.sample_totals),
+        labels=community.rows,
+        column_labels=community.columns,
+        dropped_rows=community.dropped_rows,
+        dropped_columns=community.dropped_columns,
+        coordinates=coordinates,
+        kind=observations.kind,
+        model=problem.model,
+        deviance=best.deviances[-1],
+        null_deviance=unit * data.null_deviance(),
+        parameters=parameters,
+        residual_df=problems.observed_cells(data) - parameters,
+        column_coordinates=form.curves.optima,
+        tolerances=form.curves.tolerances,
+        maxima=observations.heights(form.curves.maxima),
+        column_deviances=unit * deviances,
+        deviance_table=unit * table,
+        unimodal=unimodal,
+        guard=objective.guard,
+        held_rows=_chosen(community.rows, best.held_samples),
+        held_columns=_chosen(community.columns, best.held_species),
+        placed_labels=(),
+        placed_coordinates=np.zeros((0, problem.dims)),
+        converged=best.converged,
+        stop="minimum" if best.converged else ITERATION_LIMIT,
+        iterations=len(best.deviances) - 1,
+        history=tuple(Step(*step) for step in enumerate(best.deviances)),
+        starts=found.starts,
+        repeats=found.repeats,
+        _observations=observations,
+        _solution=best,
+        _form=form,
+    )
+
+
+def _variable_fields(design: Design | None, coordinates: Array, totals: Array) -> dict[str, Any]:
+    """The axes' weighted regression on the variables, and their partial correlations."""
+    none = np.zeros((len(coordinates), 0))
+    roots = np.sqrt(totals / totals.sum())[:, None]
+    removed, wanted = (design.condition.values, design.terms.values) if design else (none, none)
+    removed, wanted, axes = roots * removed, roots * wanted, roots * coordinates
+    coefficients = np.linalg.lstsq(np.hstack([removed, wanted]), axes, None)[0]
+    residuals = [project_out(np.linalg.qr(removed)[0], part) for part in (wanted, axes)]
+    wanted, axes = (part / np.maximum(np.hypot.reduce(part), 1e-300) for part in residuals)
+    return {
+        "variables": design.terms.names if design else (),
+        "covariables": design.condition.names if design else (),
+        "dropped_variables": design.dropped if design else (),
+        "coefficients": coefficients[removed.shape[1] :],
+        "covariable_coefficients": coefficients[: removed.shape[1]],
+        "intraset_correlations": wanted.T @ axes,
+    }
+
+
+def _chosen(labels: tuple[str, ...], mask: Mask) -> tuple[str, ...]:
+    return tuple(labels[k] for k in np.flatnonzero(mask))
+
+
+def _fit_doubts(result: GaussianResult) -> list[str]:
+    doubts = []
+    for held, noun in ((result.held_columns, "species"), (result.held_rows, "samples")):
+        if held:
+            doubts.append(
+                f"The guard stopped the parameters of these {noun} on their way to extreme or "
+                f"infinite values: {name_some(held)}. Their estimates depend on --guard."
+            )
+    if result.residual_df <= 0 and result.dims:
+        doubts.append(
+            f"The model has {counted(result.parameters, 'parameter')} for "
+            f"{counted(result.parameters + result.residual_df, 'value')}, "
+            "so a good fit means nothing."
+        )
+    if not result.converged:
+        doubts.append(
+            f"The deviance was still falling at the iteration limit of {result.iterations}. "
+            "Raise it with --iterations."
+        )
+    return doubts

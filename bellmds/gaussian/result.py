@@ -1,0 +1,118 @@
+"""The result of Gaussian ordination."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from bellmds import checks
+from bellmds.arrays import Array, Mask
+from bellmds.errors import InputError, announce
+from bellmds.gaussian.observations import Observations
+from bellmds.numerics.gaussian.fitting import Solution, calibrate
+from bellmds.numerics.gaussian.objective import sample_terms
+from bellmds.numerics.gaussian.standard_form import StandardForm
+from bellmds.ordination.result import RowsAndColumnsResult
+from bellmds.search import Start
+from bellmds.tables.table import Table, as_numbers, axis_names
+
+DEVIANCE_COLUMNS = ("null", "linear", "quadratic", "residual")
+
+
+@dataclass(frozen=True)
+class Step:
+    iteration: int
+    deviance: float
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class GaussianResult(RowsAndColumnsResult):
+    """`coordinates` are the samples' scores, and `column_coordinates` the species' optima."""
+
+    program: ClassVar[str] = "gaussian"
+    fit_measure: ClassVar[str] = "deviance"
+    table_names = "coordinates placed column_coordinates curves deviance coefficients correlations"
+    chart_names = "map deviance"
+
+    kind: str
+    model: str  # "unconstrained", "canonical" or "given scores"
+    deviance: float
+    null_deviance: float
+    parameters: int
+    residual_df: int
+    tolerances: Array  # (species,)
+    maxima: Array  # (species,): the expected count or the probability at the optimum
+    column_deviances: Array  # (species,)
+    deviance_table: Array  # (species, 4) as DEVIANCE_COLUMNS; no rows for multinomial data
+    unimodal: Mask  # for each row of that table, whether the quadratic has a top
+    guard: float
+    held_rows: tuple[str, ...]  # stopped by the guard
+    held_columns: tuple[str, ...]
+    variables: tuple[str, ...]  # the coded terms
+    covariables: tuple[str, ...]
+    dropped_variables: tuple[str, ...]
+    coefficients: Array  # (variables, dims), of the standardised variables
+    covariable_coefficients: Array  # (covariables, dims)
+    intraset_correlations: Array  # (variables, dims), given the covariables
+    converged: bool
+    stop: str
+    iterations: int
+    history: tuple[Step, ...]
+    starts: tuple[Start, ...]
+    repeats: int
+    _observations: Observations
+    _solution: Solution
+    _form: StandardForm
+
+    def fitted(self) -> Array:
+        """The expected values, (samples, species)."""
+        cells = len(self.labels) * len(self.column_labels)
+        checks.require_memory(48.0 * cells, "the table of expected values")
+        terms, curves = sample_terms(self._solution.scores), self._solution.curves
+        data = self._observations
+        return data.unit * data.likelihood().means(terms, curves.coefficients())
+
+    def predict(self, scores: Any) -> Array:
+        """Expected counts, probabilities or shares at these (points, dims) scores.
+
+        Covariables, if there are any, have their average effect.
+        """
+        points = as_numbers(scores, "scores")
+        if points.ndim < 2 and (self.dims == 1 or points.size == self.dims > 0):
+            points = points.reshape(-1, self.dims)
+        if points.ndim != 2 or points.shape[1] != self.dims or not np.isfinite(points).all():
+            raise InputError(f"scores must be finite numbers, {self.dims} for each point")
+        curves = self._form.curves
+        checks.require_memory(48.0 * len(points) * curves.optima.size, "predicting")
+        offsets = (points[:, None] - curves.optima) / curves.tolerances[:, None]
+        return self._observations.expected(curves.maxima - 0.5 * (offsets**2).sum(axis=2))
+
+    def place(self, data: Any) -> Array:
+        """The likeliest scores of new samples, given like the data, under the fitted curves."""
+        _, coordinates, doubts = self._placed(data)
+        announce(doubts)
+        return coordinates
+
+    def _placed(self, data: Any) -> tuple[tuple[str, ...], Array, list[str]]:
+        labels, likelihood, doubts = self._observations.new_samples(data)
+        if not self.dims:
+            return labels, np.zeros((len(labels), 0)), doubts
+        scores = calibrate(likelihood, self._solution.curves, self._solution.scores, self.guard)
+        return labels, self._form.apply(scores), doubts
+
+    def tables(self) -> dict[str, Table]:
+        axes, species = axis_names(self.dims), self.column_labels
+        curves = [self.column_coordinates, self.tolerances, self.maxima, self.column_deviances]
+        coefficients = np.vstack([self.coefficients, self.covariable_coefficients])
+        parts = {
+            "curves": (
+                np.column_stack(curves),
+                species,
+                (*axes, "tolerance", "maximum", "deviance"),
+            ),
+            "deviance": (self.deviance_table, species, DEVIANCE_COLUMNS),
+            "coefficients": (coefficients, self.variables + self.covariables, axes),
+            "correlations": (self.intraset_correlations, self.variables, axes),
+        }
+        filled = {name: Table(*part) for name, part in parts.items() if len(part[0])}
+        return {**super().tables(), **filled}

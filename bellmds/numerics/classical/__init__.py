@@ -1,0 +1,1 @@
+"""Classical scaling, and adding points to its maps."""

@@ -1,0 +1,1 @@
+"""Regressions of subjects' scores on a space of stimuli."""

@@ -1,0 +1,250 @@
+"""CANDECOMP: an array of any number of ways as a sum of rank-one terms.
+
+The ways are cut into two groups, which makes the array a matrix without a copy. One BLAS product
+with that matrix then serves the updates of all the ways in a group.
+"""
+
+import math
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from bellmds.arrays import Array, Indices
+from bellmds.numerics.compiled import kernel, summing_kernel
+from bellmds.numerics.linear import RANK_TOLERANCE, axis_signs, leading_eigenpairs
+from bellmds.numerics.three_way.alternating import (
+    Rules,
+    alternate,
+    measured,
+    model_sums,
+    unit_rows,
+    update,
+)
+
+_IN_THE_CORE = Rules(iterations=300, tolerance=1e-11)
+_STARTS_IN_THE_CORE = 3
+_EXACT = 1e-9  # a loss this small is a perfect fit
+_MOST_FILLINGS = 1000
+
+
+class Multilinear:
+    """`factors` has a matrix per way, with a row per dimension. The first holds the weights.
+
+    `start` gives the others. Missing cells (NaN) are filled from the model as it improves, which
+    lowers the loss over the known cells at every step. Ways in `fixed` do not move.
+    """
+
+    def __init__(
+        self,
+        values: Array,
+        start: Sequence[Array],
+        nonnegative: bool = False,
+        fixed: Collection[int] = (),
+    ) -> None:
+        self.nonnegative, self.fixed = nonnegative, fixed
+        shape = values.shape
+        self._cut = min(
+            range(1, len(shape)), key=lambda k: math.prod(shape[:k]) + math.prod(shape[k:])
+        )
+        self._matrix = values.reshape(math.prod(shape[: self._cut]), -1)
+        self.total = float(np.vdot(values, values))
+        self._missing: Indices = np.empty(0, dtype=np.intp)
+        if math.isnan(self.total):
+            self._missing = np.flatnonzero(np.isnan(values))
+            self.total = float(np.nansum(values**2))
+            self._matrix = with_mean_for_missing(self._matrix)
+        others = [np.ascontiguousarray(unit_rows(matrix.T)[0]) for matrix in start]
+        self.factors = [np.zeros((len(others[0]), shape[0])), *others]
+        if nonnegative:
+            self._face_the_weights()
+
+    def solve_weights(self, held: int, dims: int) -> tuple[float, float]:
+        return self._known_sums(dims, *self._update_group([0], held, dims, 1.0))
+
+    def sweep(self, held: int, dims: int, relaxation: float) -> tuple[float, float]:
+        for group in (range(self._cut, len(self.factors)), range(self._cut)):
+            if free := [way for way in group if way not in self.fixed]:
+                sums = self._update_group(free, held, dims, relaxation)
+        return self._known_sums(dims, *sums)
+
+    def finish(self, equate: bool) -> float:
+        """Put the scale in the weights, set ways 2 and 3 equal if asked, and give the loss."""
+        weights, *others = self.factors
+        for way, factor in enumerate(others, 1):
+            self.factors[way], lengths = unit_rows(factor)
+            weights *= lengths
+        if equate:
+            self.factors[1] = self.factors[2].copy()
+        loss = math.inf
+        for _ in range(_MOST_FILLINGS):
+            gain = loss - (loss := measured(0, *self.solve_weights(0, len(weights))).loss)
+            if gain < 1e-13 or not self._missing.size:
+                break
+        return loss
+
+    def _update_group(
+        self, ways: Sequence[int], held: int, dims: int, relaxation: float
+    ) -> tuple[float, float]:
+        factors = [factor[:dims] for factor in self.factors]
+        if ways[0] < self._cut:
+            first, last = 0, self._cut
+            contracted = _terms(factors[last:], dims) @ self._matrix.T
+        else:
+            first, last = self._cut, len(factors)
+            contracted = _terms(factors[:first], dims) @ self._matrix
+        for way in ways:
+            before, after = _terms(factors[first:way], dims), _terms(factors[way + 1 : last], dims)
+            products = _contract(contracted, before, after)
+            gram = np.ones((dims, dims))
+            for other in (*factors[:way], *factors[way + 1 :]):
+                gram *= other @ other.T
+            update(factors[way], products, gram, held, relaxation, self.nonnegative and way == 0)
+        return model_sums(factors[way], products, gram)
+
+    def _known_sums(self, dims: int, inner: float, size: float) -> tuple[float, float]:
+        """Fill the missing cells anew, and take their part out of the sums."""
+        if self._missing.size:
+            factors = [factor[:dims] for factor in self.factors]
+            rows, columns = _terms(factors[: self._cut], dims), _terms(factors[self._cut :], dims)
+            filled_inner, filled_size = _fill(self._matrix, self._missing, rows, columns)
+            inner, size = inner - filled_inner, size - filled_size
+        return inner / self.total, size / self.total
+
+    def _face_the_weights(self) -> None:
+        """Reflect dimensions of the start whose weights would be mostly negative, and so lost."""
+        free = [way for way in range(1, len(self.factors)) if way not in self.fixed]
+        if free:
+            self.nonnegative = False
+            self._update_group([0], 0, len(self.factors[0]), 1.0)
+            self.factors[free[-1]][self.factors[0].sum(axis=1) < 0] *= -1
+            self.factors[0][:] = 0
+            self.nonnegative = True
+
+
+def with_mean_for_missing(values: Array) -> Array:
+    missing = np.isnan(values)
+    return np.where(missing, np.nanmean(values), values) if missing.any() else values
+
+
+def reconstruct(matrices: Sequence[Array]) -> Array:
+    """The array that matrices of (levels, dims) make."""
+    first, *others = matrices
+    terms = _terms([matrix.T for matrix in others], first.shape[1])
+    return (first @ terms).reshape([len(matrix) for matrix in matrices])
+
+
+def source_correlations(values: Array, matrices: Sequence[Array]) -> Array:
+    """For each level of the first way, the cosine of its known cells with the model's."""
+    weights, *others = matrices
+    terms = _terms([matrix.T for matrix in others], weights.shape[1])
+    rows = values.reshape(len(weights), -1)
+    data_sizes = np.einsum("ij,ij->i", rows, rows)
+    inner = ((terms @ rows.T).T * weights).sum(axis=1)
+    model_sizes = (weights @ (terms @ terms.T) * weights).sum(axis=1)
+    for i in np.flatnonzero(np.isnan(data_sizes)):
+        known = ~np.isnan(rows[i])
+        data, model = rows[i, known], weights[i] @ terms[:, known]
+        data_sizes[i], inner[i], model_sizes[i] = data @ data, data @ model, model @ model
+    lengths = np.sqrt(data_sizes) * np.sqrt(np.abs(model_sizes))
+    return np.clip(inner / np.where(lengths > 0, lengths, np.nan), -1, 1)
+
+
+class Core:
+    """An array projected on the `dims` leading axes of each way, one way after another."""
+
+    def __init__(self, values: Array, dims: int) -> None:
+        self.bases = []
+        core = with_mean_for_missing(values)
+        for levels in values.shape:  # each product moves the projected way to the back
+            unfolded = core.reshape(levels, -1)
+            self.bases.append(_leading_axes(unfolded, dims))
+            core = unfolded.T @ self.bases[-1]
+        self.values = core.reshape([basis.shape[1] for basis in self.bases])
+        self.share = np.vdot(core, core) / np.vdot(values, values)  # NaN if cells are missing
+
+    def dims_held(self, dims: int) -> int:
+        """The fewest dimensions, up to `dims`, that reproduce the whole array."""
+        ranks = self.values.shape
+        if not self.share > 1 - _EXACT:
+            return dims
+        enough = min(dims, math.prod(ranks) // max(ranks))  # one term per fibre always does
+        return next((k for k in range(max(ranks), enough) if self._fit(k)[0] < _EXACT), enough)
+
+    def start(self, dims: int) -> list[Array]:
+        """The core's own solution, as matrices for the second and later ways of the array."""
+        factors = self._fit(dims)[1]
+        return [basis @ factor.T for basis, factor in zip(self.bases, factors, strict=True)][1:]
+
+    def _fit(self, dims: int) -> tuple[float, list[Array]]:
+        """The best of a few starts: the axes themselves, then with more and more noise."""
+        noise = np.random.default_rng(0)
+        best: tuple[float, list[Array]] = (math.inf, [])
+        for blur in np.geomspace(0.01, 4, _STARTS_IN_THE_CORE):
+            start = [
+                np.eye(rank, dims) + blur * noise.normal(size=(rank, dims))
+                for rank in self.values.shape[1:]
+            ]
+            model = Multilinear(self.values, start)
+            loss = alternate(model, _IN_THE_CORE)[0][-1].loss
+            if loss < best[0] - _EXACT:
+                best = loss, model.factors
+        return best
+
+
+def _leading_axes(matrix: Array, count: int) -> Array:
+    """Up to `count` left singular vectors, as far as they have any variance."""
+    if len(matrix) <= matrix.shape[1]:
+        roots, axes = leading_eigenpairs(matrix @ matrix.T, count)
+    else:
+        roots, turned = leading_eigenpairs(matrix.T @ matrix, count)
+        axes = unit_rows((matrix @ turned).T)[0].T
+    axes = axes[:, roots > RANK_TOLERANCE * roots[0]]
+    return axes * axis_signs(axes)
+
+
+def _terms(factors: Sequence[Array], dims: int) -> Array:
+    """Each dimension's outer product of `factors`, flattened: the Khatri-Rao product."""
+    terms = factors[0] if factors else np.ones((dims, 1))
+    for factor in factors[1:]:
+        terms = (terms[:, :, None] * factor[:, None, :]).reshape(dims, -1)
+    return terms
+
+
+@summing_kernel
+def _contract(contracted: Array, before: Array, after: Array) -> Array:
+    """For each dimension, sum out the ways before and after the one that is being updated."""
+    dims, outer = before.shape
+    inner = after.shape[1]
+    levels = contracted.shape[1] // (outer * inner)
+    products = np.zeros((dims, levels))
+    for t in range(dims):
+        product, later = products[t], after[t]
+        for a in range(outer):
+            slab, earlier = contracted[t, a * levels * inner :], before[t, a]
+            if inner == 1:
+                earlier *= later[0]
+                for j in range(levels):
+                    product[j] += earlier * slab[j]
+                continue
+            for j in range(levels):
+                fibre, total = slab[j * inner :], 0.0
+                for b in range(inner):
+                    total += fibre[b] * later[b]
+                product[j] += earlier * total
+    return products
+
+
+@kernel
+def _fill(matrix: Array, missing: Indices, rows: Array, columns: Array) -> tuple[float, float]:
+    """Put the model's values in the missing cells. Gives Σ old·new and Σ new² over them."""
+    width = matrix.shape[1]
+    inner = size = 0.0
+    for cell in missing:
+        i, j = cell // width, cell % width
+        value = 0.0
+        for t in range(len(rows)):
+            value += rows[t, i] * columns[t, j]
+        inner += matrix[i, j] * value
+        size += value * value
+        matrix[i, j] = value
+    return inner, size

@@ -1,0 +1,60 @@
+"""From dissimilarities to distances, and from distances to scalar products (Carroll, II.A)."""
+
+import numpy as np
+
+from bellmds.arrays import Array
+from bellmds.numerics.compiled import kernel
+from bellmds.numerics.three_way.triangles import points_of, unpacked
+
+
+def additive_constant(triangle: Array) -> float:
+    """The least constant, possibly negative, with which every triple is a triangle."""
+    square = unpacked(triangle)
+    if len(square) == 2:  # there is no triple, and any positive distance will do
+        return 0.0 if square[0, 1] > 0 else float(1 - 2 * square[0, 1])
+    np.fill_diagonal(square, np.inf)  # no detour passes through its own ends
+    return _largest_shortcut(square)
+
+
+def centre_distances(triangle: Array) -> None:
+    """Overwrite distances with -d²/2, doubly centred (II.A.14)."""
+    _centre(triangle, points_of(triangle))
+
+
+@kernel
+def _largest_shortcut(square: Array) -> float:
+    """The largest δ(j,l) - δ(j,k) - δ(k,l)."""
+    points = len(square)
+    largest = -np.inf
+    detours = np.empty(points)
+    for j in range(1, points):
+        for end in range(j):
+            detours[end] = np.inf
+        for k in range(points):
+            first_leg, second_legs = square[j, k], square[k]
+            for end in range(j):
+                detour = first_leg + second_legs[end]
+                detours[end] = detour if detour < detours[end] else detours[end]
+        for end in range(j):
+            largest = max(largest, square[j, end] - detours[end])
+    return largest
+
+
+@kernel
+def _centre(triangle: Array, points: int) -> None:
+    sums = np.zeros(points)
+    total = 0.0
+    for j in range(points):
+        row = triangle[j * (j + 1) // 2 :]
+        own = row[j] = 0.0
+        for k in range(j):
+            row[k] = -0.5 * row[k] * row[k]
+            sums[k] += row[k]
+            own += row[k]
+        sums[j] = own
+        total += 2 * own
+    share = 1 / points
+    for j in range(points):
+        row = triangle[j * (j + 1) // 2 :]
+        for k in range(j + 1):
+            row[k] -= share * (sums[j] + sums[k] - share * total)

@@ -1,0 +1,128 @@
+"""Principal coordinates: `fit`."""
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from bellmds import checks
+from bellmds.errors import InputError, announce
+from bellmds.numerics.classical import principal_coordinates as principal
+from bellmds.ordination.axes import axis_doubts, negative_doubts
+from bellmds.pcoa.dissimilarities import CORRECTIONS, squared_distances
+from bellmds.pcoa.result import Adder, PcoaResult
+from bellmds.progress import notice
+from bellmds.tables.direction import DISSIMILARITIES
+from bellmds.tables.square import KINDS, as_square, require_distances
+from bellmds.tables.table import (
+    Table,
+    checked_labels,
+)
+
+SPECTRA = ("full", "leading")
+_SLOW_SPECTRUM = 4000  # points
+_ADVICE = " To remove negative eigenvalues, use --correction lingoes or cailliez."
+
+
+def fit(
+    data: Any,
+    *,
+    dims: int = 2,
+    kind: str = DISSIMILARITIES,
+    correction: str | None = None,
+    spectrum: str = "full",
+    metric: str | None = None,
+    transform: str | Sequence[str] = (),
+    categorical: Collection[str] = (),
+    drop_empty: bool = False,
+    labels: Sequence[object] | None = None,
+    place: Any = None,
+) -> PcoaResult:
+    """The points whose scalar products best match those of the proximities.
+
+    `data` is a symmetric (n, n) or condensed (n(n-1)/2,) matrix without gaps. With `metric` it is
+    raw data, and `transform`, `categorical` and `drop_empty` are as in `bellmds.distances`.
+
+    correction: "lingoes" or "cailliez" add the least constant that leaves no negative eigenvalue,
+        to the squared distances or to the distances; "sqrt" takes their square roots.
+    spectrum: "full" finds every eigenvalue; "leading", much faster for thousands of points, only
+        those of the axes.
+    place: new points, as for the result's `place`, to fill `placed_coordinates`.
+
+    >>> result = fit([3, 4, 5])
+    >>> result.eigenvalues.round(3).tolist(), round(result.vaf, 6)
+    ([12.964, 3.703, 0.0], 1.0)
+    >>> np.allclose(result.place([3, 0, 5]), result.coordinates[1])
+    True
+    """
+    checks.integer("dims", dims, 1, checks.MOST_DIMS)
+    checks.choice("kind", kind, KINDS)
+    full = checks.choice("spectrum", spectrum, SPECTRA) == "full"
+    if correction is not None:
+        checks.choice("correction", correction, CORRECTIONS)
+    table, from_raw = _proximities(data, kind, metric, transform, categorical, drop_empty)
+    if labels is not None:
+        names = checked_labels(labels, len(table.rows), "labels")
+        table = replace(table, rows=names, columns=names, rows_labelled=True)
+    _check_size(table, full, correction)
+    squared, conversion, doubts = squared_distances(table, kind, correction)
+    products, means = principal.scalar_products(squared)
+    # One axis more tells whether the last is tied with it.
+    values, axes = principal.spectrum(products, dims + 1, full=full)
+    axes = axes.first(dims)
+    kept = len(axes.values)
+    doubts += axis_doubts(values, dims, kept)
+    doubts += negative_doubts(values, kept, _ADVICE) if full else []
+    adder = Adder(table.rows, table.rows_labelled, conversion, axes, means, from_raw)
+    placed = ((), np.empty((0, kept))) if place is None else adder.add(place)
+    positive, absolute = (values[values > 0].sum(), np.abs(values).sum()) if full else [np.nan] * 2
+    return PcoaResult(
+        labels=table.rows,
+        coordinates=axes.coordinates,
+        vaf=float(values[:kept].sum() / positive),
+        vaf_by_dimension=values[:kept] / positive,
+        vaf_absolute=float(values[:kept].sum() / absolute),
+        negative_share=float(np.abs(values[values < 0]).sum() / absolute),
+        eigenvalues=values if full else values[:kept],
+        trace=float(means.sum() / 2),
+        kind=str(kind),
+        spectrum=spectrum,
+        correction=correction,
+        constant=conversion.constant,
+        placed_labels=placed[0],
+        placed_coordinates=placed[1],
+        _adder=adder,
+        warnings=announce(doubts),
+    )
+
+
+def _proximities(
+    data: Any,
+    kind: str,
+    metric: str | None,
+    transform: str | Sequence[str],
+    categorical: Collection[str],
+    drop_empty: bool,
+) -> tuple[Table, Callable[[Any], Table] | None]:
+    """The square table, and for raw data the way from new rows to their distances."""
+    if metric is None:
+        if transform or len(categorical) or drop_empty:
+            raise InputError("transform, categorical and drop_empty need a metric, for raw data")
+        return as_square(data), None
+    from bellmds.distances.new_rows import with_way_to_add
+
+    require_distances(kind)
+    return with_way_to_add(
+        data, drop_empty, metric=metric, transform=transform, categorical=categorical
+    )
+
+
+def _check_size(table: Table, full: bool, correction: str | None) -> None:
+    points = len(table.rows)
+    if points < 2:
+        raise InputError(f"{table.name} has one point, and a map needs at least 2")
+    matrices = 8 if correction else 3 if full else 2.2
+    checks.require_memory(8 * matrices * points**2, f"principal coordinates of {points:,} points")
+    if full and points > _SLOW_SPECTRUM:
+        notice(f"finding all {points:,} eigenvalues; --spectrum leading is much faster")

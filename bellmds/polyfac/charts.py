@@ -1,0 +1,51 @@
+"""The pictures of a polynomial factor analysis."""
+
+import numpy as np
+
+from bellmds.arrays import Array
+from bellmds.plots.charts import Bars, Chart, Curve, Layer, Points, graph_chart, placed_points
+from bellmds.polyfac.result import PolyfacResult
+
+_MOST_CURVES = 8
+
+
+def nearby_extremes(result: PolyfacResult) -> Array:
+    """The peaks and troughs, with NaN for those far outside the samples' range."""
+    low, high = result.coordinates.min(axis=0), result.coordinates.max(axis=0)
+    near = (abs(result.column_coordinates - (low + high) / 2) <= high - low).all(axis=1)
+    return np.where(near[:, None], result.column_coordinates, np.nan)
+
+
+def charts(result: PolyfacResult) -> dict[str, Chart]:
+    layers: list[Layer] = [Points(result.coordinates, result.labels, "samples")]
+    extremes = nearby_extremes(result)
+    for shape in ("peak", "trough"):
+        shown = np.flatnonzero((np.array(result.shapes) == shape) & ~np.isnan(extremes[:, 0]))
+        if shown.size:
+            names = [result.column_labels[j] for j in shown]
+            layers.append(Points(extremes[shown], names, f"{shape}s"))
+    layers += placed_points(result)
+    measured = result.axes[0] != "dim1"  # in units of their own, which need not be alike
+    axes = result.axes if measured else [f"Dimension {k + 1}" for k in range(result.dims)]
+    is_map = not (measured and result.dims == 2)
+    pairs = np.column_stack((result.fitted.ravel(), (result.fitted + result.residuals).ravel()))
+    bars = Bars(np.nan_to_num(result.r_squared), result.column_labels)
+    return {
+        "map": Chart(f"Polynomial factors, VAF {result.vaf:.3f}", layers, axes, is_map),
+        "responses": _responses(result, axes[0]),
+        "fit": graph_chart("Data against the model", "Fitted", "Observed", Points(pairs)),
+        "r_squared": graph_chart("Fit of each column", "", "R squared", bars),
+    }
+
+
+def _responses(result: PolyfacResult, axis: str) -> Chart:
+    """The surfaces that vary most, along the first axis through the mean of the others."""
+    along = np.linspace(result.coordinates[:, 0].min(), result.coordinates[:, 0].max(), 100)
+    points = np.tile(result.coordinates.mean(axis=0), (len(along), 1))
+    points[:, 0] = along
+    heights = result.predict(points)
+    curves = [
+        Curve(np.column_stack((along, heights[:, j])), result.column_labels[j])
+        for j in np.sort(np.argsort(-np.ptp(heights, axis=0), kind="stable")[:_MOST_CURVES])
+    ]
+    return graph_chart("Response curves", axis, "Fitted value", *curves)

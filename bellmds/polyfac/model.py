@@ -1,0 +1,306 @@
+"""Polynomial factor analysis (Heiser 1986, 2.3): `fit`."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bellmds import checks
+from bellmds.arrays import Array, Indices
+from bellmds.errors import InputError, announce, counted, name_some
+from bellmds.numerics.unfolding import polynomial
+from bellmds.numerics.unfolding.polynomial import Run, Surfaces
+from bellmds.ordination.rectangles import (
+    dropping_doubts,
+    iteration_doubt,
+    lines_with_data,
+    points_for,
+    weighted_cells,
+)
+from bellmds.polyfac.result import Fitted, Iteration, PolyfacResult
+from bellmds.polyfac.searching import Runs, components, oriented
+from bellmds.polyfac.terms import checked_powers, term_names
+from bellmds.search import ITERATION_LIMIT, Search
+from bellmds.tables.labels import Labels, Names, as_names, left_out, relabelled
+from bellmds.tables.table import Table, as_table, axis_names
+from bellmds.tables.variables import as_variables
+
+ITERATIONS = 2000
+TOLERANCE = 1e-11
+
+
+def fit(
+    data: Any,
+    *,
+    dims: int | None = None,
+    degree: int | None = None,
+    monomials: Names | None = None,
+    configuration: Any = None,
+    env: Any = None,
+    terms: Names | None = None,
+    weights: Any = None,
+    start: Any = None,
+    starts: int | None = None,
+    seed: int = 0,
+    jobs: int = 1,
+    iterations: int = ITERATIONS,
+    tolerance: float = TOLERANCE,
+    place: Any = None,
+    drop_empty: bool = False,
+    labels: Labels = None,
+    column_labels: Labels = None,
+) -> PolyfacResult:
+    """Fit each column of a table by a polynomial of the rows' coordinates, in least squares.
+
+    Args:
+        data: (samples, variables). NaN is missing.
+        dims: by default 2, or as many as the given points have.
+        degree: use every monomial up to this degree, by default 2. Degree 1 is PCA.
+        monomials: use these and a constant instead, written like "dim1^2*dim2".
+        configuration: the sample points, (samples, dims). Without it or `env`, they are fitted.
+        env, terms: take the sample points from these variables (by default all) of a table.
+        weights: (samples, variables). A weight of 0 makes a cell missing.
+        start: the first start for free points, in place of the principal components.
+        place: new samples to locate on the surfaces.
+        drop_empty: leave out samples with no values.
+
+    >>> ph = np.array([4.0, 5.0, 6.0, 7.0, 8.0])
+    >>> result = fit(np.column_stack([9 - (ph - 5) ** 2, 8 - (ph - 6.5) ** 2]), configuration=ph)
+    >>> result.shapes, result.column_coordinates.round(6).ravel()
+    (('peak', 'peak'), array([5. , 6.5]))
+    """
+    source = relabelled(as_table(data), labels, column_labels)
+    cells = _Cells.of(source, weights, checks.choice("drop_empty", drop_empty, (False, True)))
+    doubts = dropping_doubts(source, cells.rows, cells.columns)
+    dims = None if dims is None else checks.integer("dims", dims, 1, checks.MOST_DIMS)
+    given, axes = _given_points(cells, dims, configuration, env, terms)
+    powers = checked_powers(degree, monomials, axes)
+    size = 8.0 * (len(powers) ** 2 + 300) * sum(source.values.shape) + 80.0 * source.values.size
+    checks.require_memory(size, f"fitting {len(powers)} terms to {source.name}")
+    found = None
+    if given is None:
+        runs = _runs(cells, powers, start, seed, iterations, tolerance, doubts)
+        found = runs.best(starts, jobs)
+        powers, points = runs.surfaces.powers, oriented(runs.surfaces, found.best.points)
+        axes = axes[: powers.shape[1]]
+        doubts += _search_doubts(cells, found, powers, iterations)
+    elif start is not None or starts is not None:
+        raise InputError("the sample points are given, so --start and --starts do not apply")
+    else:
+        points = given
+    model, dropped = _regressions(
+        cells, points, powers, term_names(powers, axes), free=given is None
+    )
+    if dropped:
+        doubts.append(f"Dropped these terms, as constant or aliased: {name_some(dropped, 20)}.")
+    if constant := [cells.table.columns[j] for j in np.flatnonzero(cells.squares == 0)]:
+        doubts.append(f"These columns are constant, and add nothing: {name_some(constant)}.")
+    placed = None if place is None else model.place(place, None)
+    return PolyfacResult(
+        **_model_fields(cells, model, points, axes),
+        **_search_fields(found),
+        dropped_terms=dropped,
+        placed_labels=placed.rows if placed else (),
+        placed_coordinates=placed.values if placed else np.zeros((0, len(axes))),
+        warnings=announce(doubts),
+    )
+
+
+class _Cells(NamedTuple):
+    source: Table
+    rows: Indices
+    columns: Indices
+    table: Table  # the kept rows and columns, NaN where the weight is 0
+    weights: Array
+    means: Array
+    unit: float
+    values: Array  # (table - means) / unit, with a weighted sum of squares of 1
+
+    @classmethod
+    def of(cls, source: Table, weights: Any, drop_empty: bool) -> "_Cells":
+        table, weights = weighted_cells(source, weights)
+        rows, columns = lines_with_data(table, weights, drop_empty)
+        table = table.take_rows(rows).take_columns(columns)
+        weights = weights[np.ix_(rows, columns)] / weights.max()
+        lowest = np.nanmin(table.values, axis=0)  # so that a constant column centres to exact 0
+        means = lowest + np.average(np.nan_to_num(table.values - lowest), axis=0, weights=weights)
+        values = np.nan_to_num(table.values - means)
+        if not (largest := np.abs(values).max()):
+            raise InputError(f"{table.name}: every column is constant, so there is nothing to fit")
+        unit = largest * np.sqrt((weights * (values / largest) ** 2).sum())
+        return cls(source, rows, columns, table, weights, means, float(unit), values / unit)
+
+    @property
+    def squares(self) -> Array:
+        return (self.weights * self.values**2).sum(axis=0)
+
+    def surfaces(self, powers: Indices) -> Surfaces:
+        return Surfaces(self.values, None if (self.weights == 1).all() else self.weights, powers)
+
+    def require_cells(self, terms: int, spare: int = 0) -> None:
+        if (poor := np.flatnonzero((self.weights > 0).sum(axis=0) < terms + spare)).size:
+            raise InputError(
+                f"{self.table.name}: a polynomial of {terms} terms needs {terms + spare} samples, "
+                f"and these columns have fewer: {name_some(self.table.columns[j] for j in poor)}. "
+                "Lower --degree or --dims."
+            )
+
+
+def _given_points(
+    cells: _Cells, dims: int | None, configuration: Any, env: Any, terms: Names | None
+) -> tuple[Array | None, tuple[str, ...]]:
+    """The sample points, if they are given, and the names of the axes."""
+    if env is None:
+        if terms is not None:
+            raise InputError("--terms needs the variables: give --env FILE")
+        if configuration is None:
+            return None, axis_names(dims or 2)
+        points = points_for(configuration, "configuration", cells.source, cells.rows, dims)
+        return points, axis_names(points.shape[1])
+    if configuration is not None:
+        raise InputError("give the sample points by --configuration or by --env, not both")
+    variables = as_variables(env, "env")
+    names = as_names(variables.columns if terms is None else terms)
+    if words := [name for name in names if variables[name].categories]:
+        raise InputError(
+            f"{variables.name}: categories have no powers, so leave out {name_some(words)} by "
+            "naming the quantitative variables with --terms"
+        )
+    if not names or dims not in (None, len(names)):
+        raise InputError(
+            f"each term is a dimension, and there are {len(names)}, not {dims or '1 or more'}"
+        )
+    values = np.column_stack([variables[name].values for name in names])
+    table = Table(values, variables.rows, names, variables.name, variables.rows_labelled)
+    return points_for(table, "env", cells.source, cells.rows, None), names
+
+
+def _runs(
+    cells: _Cells,
+    powers: Indices,
+    start: Any,
+    seed: int,
+    iterations: int,
+    tolerance: float,
+    doubts: list[str],
+) -> Runs:
+    leading = components(cells.surfaces(powers))
+    if (rank := leading.shape[1]) < powers.shape[1]:
+        doubts.append(f"The data have only {counted(rank, 'dimension')}, not {powers.shape[1]}.")
+        powers = powers[~powers[:, rank:].any(axis=1), :rank]
+    if not powers.any(axis=0).all():
+        raise InputError(f"the data have {counted(rank, 'dimension')}, too few for these monomials")
+    cells.require_cells(len(powers), 1)
+    if start is not None:
+        start = points_for(start, "start", cells.source, cells.rows, powers.shape[1])
+        start = start / (np.abs(start).max() or 1.0)
+        if np.linalg.matrix_rank(start - start.mean(axis=0)) < powers.shape[1]:
+            raise InputError(f"the start does not span {counted(powers.shape[1], 'dimension')}")
+    counts = cells.table.values[:, cells.squares > 0]
+    counted_things = (counts >= 0).all() and counts.any(axis=1).all()
+    return Runs(
+        cells.surfaces(powers),
+        leading,
+        counts / counts.max() if counted_things else None,
+        start,
+        checks.integer("seed", seed),
+        checks.integer("iterations", iterations, 0, checks.MOST_ITERATIONS),
+        checks.number("tolerance", tolerance, 0),
+    )
+
+
+def _search_doubts(cells: _Cells, found: Search[Run], powers: Indices, limit: int) -> list[str]:
+    doubts, present, dims = found.doubts(), cells.weights > 0, powers.shape[1]
+    if found.best.stop is None:
+        doubts.append(iteration_doubt(limit))
+    parameters = (len(present) - dims - 1) * dims + present.shape[1] * len(powers)
+    if present.sum() <= parameters:
+        doubts.append(
+            f"There are too few data: {present.sum()} cells for {parameters} free parameters. "
+            "A good fit means nothing."
+        )
+    if (loose := np.flatnonzero(present.sum(axis=1) < dims)).size:
+        names = name_some(cells.table.rows[i] for i in loose)
+        doubts.append(f"These samples have fewer values than coordinates: {names}.")
+    if found.best.stop == "degenerate":
+        doubts.append(
+            "The solution is degenerate: from every start the samples draw into a few clumps or "
+            "onto a curve, while the coefficients grow and cancel. Lower --degree or --dims, "
+            "or transform the data to bring in extreme values."
+        )
+    return doubts
+
+
+def _regressions(
+    cells: _Cells, points: Array, powers: Indices, names: tuple[str, ...], *, free: bool
+) -> tuple[Fitted, tuple[str, ...]]:
+    """The model for final points, and the terms that they leave without information."""
+    centre, scale = np.zeros(points.shape[1]), np.ones(points.shape[1])
+    kept: Indices = np.arange(len(powers))
+    if not free:
+        if len(points) < len(powers):
+            cells.require_cells(len(powers))
+        centre = np.median(points, axis=0) * polynomial.is_hierarchical(powers)
+        scale = np.abs(points - centre).max(axis=0)
+        scale[scale == 0] = 1.0
+    design = polynomial.monomials(standard := (points - centre) / scale, powers)
+    if not free:
+        kept = polynomial.independent_terms(design)
+        cells.require_cells(len(kept))
+    coefficients = np.zeros((len(powers), len(cells.columns)))
+    coefficients[kept] = cells.surfaces(powers).coefficients(design[:, kept])
+    model = Fitted(
+        cells.source,
+        cells.columns,
+        powers,
+        standard,
+        centre,
+        scale,
+        coefficients,
+        cells.means,
+        cells.unit,
+    )
+    return model, left_out(names, kept)
+
+
+def _model_fields(
+    cells: _Cells, model: Fitted, points: Array, axes: tuple[str, ...]
+) -> dict[str, Any]:
+    residuals = cells.values - polynomial.monomials(model.points, model.powers) @ model.coefficients
+    losses, squares = (cells.weights * residuals**2).sum(axis=0), cells.squares
+    places, shapes = polynomial.stationary_points(model.coefficients, model.powers)
+    with np.errstate(all="ignore"):  # a power of extreme coordinates may be beyond the floats
+        expansion = polynomial.expansion(model.powers, model.centre, model.scale)
+        coefficients = (expansion @ model.coefficients).T * model.unit
+    coefficients[:, 0] += model.means
+    return {
+        "labels": cells.table.rows,
+        "coordinates": points.copy(),
+        "column_labels": cells.table.columns,
+        "column_coordinates": places * model.scale + model.centre,
+        "shapes": shapes,
+        "vaf": float(1 - losses.sum()),
+        "r_squared": 1 - losses / np.where(squares > 0, squares, np.nan),
+        "axes": axes,
+        "terms": term_names(model.powers, axes),
+        "powers": model.powers,
+        "coefficients": coefficients,
+        "fitted": model.predict(points),
+        "dropped_rows": left_out(cells.source.rows, cells.rows),
+        "dropped_columns": left_out(cells.source.columns, cells.columns),
+        "_observed": cells.table.values,
+        "_model": model,
+    }
+
+
+def _search_fields(found: Search[Run] | None) -> dict[str, Any]:
+    losses = found.best.losses if found else []
+    stop = (found.best.stop or ITERATION_LIMIT) if found else "minimum"
+    return {
+        "fixed": found is None,
+        "converged": stop == "minimum",
+        "stop": stop,
+        "iterations": max(len(losses) - 1, 0),
+        "history": tuple(Iteration(k, 1 - loss) for k, loss in enumerate(losses)),
+        "starts": found.starts if found else (),
+        "repeats": found.repeats if found else 0,
+    }

@@ -1,0 +1,113 @@
+"""The result of polynomial factor analysis."""
+
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar
+
+import numpy as np
+
+from bellmds.arrays import Array, Indices
+from bellmds.errors import InputError, name_some
+from bellmds.numerics.unfolding.polynomial import Surfaces, monomials
+from bellmds.ordination.rectangles import as_points, new_rows
+from bellmds.ordination.result import RowsAndColumnsResult
+from bellmds.search import Start
+from bellmds.tables.table import Table, require_complete
+
+
+@dataclass(frozen=True)
+class Iteration:
+    iteration: int  # 0 is the start
+    vaf: float
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """The model in standard units, in which powers of the coordinates lose no digits."""
+
+    source: Table
+    kept_columns: Indices
+    powers: Indices
+    points: Array  # (y - centre) / scale
+    centre: Array
+    scale: Array
+    coefficients: Array  # (terms, columns), for (value - means) / unit
+    means: Array
+    unit: float
+
+    def predict(self, points: Array) -> Array:
+        design = monomials((points - self.centre) / self.scale, self.powers)
+        return design @ self.coefficients * self.unit + self.means
+
+    def place(self, data: Any, weights: Any) -> Table:
+        table, weights = new_rows(data, weights, self.source, self.kept_columns)
+        dims = self.powers.shape[1]
+        if (poor := np.flatnonzero((weights > 0).sum(axis=1) < dims)).size:
+            names = name_some(table.rows[i] for i in poor)
+            raise InputError(f"{table.name}: too few values to place {names} in {dims} dimensions")
+        values = np.nan_to_num((table.values - self.means) / self.unit)
+        weights = weights / weights.max(axis=1, keepdims=True)
+        surfaces = Surfaces(values, weights, self.powers, self.coefficients)
+        start = surfaces.relocated(np.zeros((len(values), dims)), self.points)
+        points = surfaces.minimise(start, 10_000, 1e-15).points
+        return replace(table, values=points * self.scale + self.centre)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class PolyfacResult(RowsAndColumnsResult):
+    """`column_coordinates` are the peaks or troughs of quadratics, and otherwise NaN."""
+
+    program: ClassVar[str] = "polyfac"
+    fit_measure: ClassVar[str] = "vaf"
+    table_names = "coordinates placed column_coordinates coefficients r_squared fitted residuals"
+    chart_names = "map responses fit r_squared"
+
+    shapes: tuple[str, ...]  # "peak", "trough", "saddle", "ridge", "plane" or "higher"
+    vaf: float  # the share of the variance about the column means that is accounted for
+    r_squared: Array  # (columns,)
+    axes: tuple[str, ...]
+    terms: tuple[str, ...]
+    powers: Indices  # (terms, dims)
+    coefficients: Array  # (columns, terms)
+    fitted: Array  # (rows, columns)
+    fixed: bool  # the sample points were given
+    dropped_terms: tuple[str, ...]
+    converged: bool
+    stop: str
+    iterations: int
+    history: tuple[Iteration, ...]
+    starts: tuple[Start, ...]
+    repeats: int
+    _observed: Array
+    _model: Fitted
+
+    @property
+    def residuals(self) -> Array:
+        """(rows, columns): the data less `fitted`, NaN where a cell was not used."""
+        return self._observed - self.fitted
+
+    def predict(self, points: Any) -> Array:
+        """(points, columns): the height of each surface at `points`, (points, dims)."""
+        table = as_points(points, "points")
+        if set(self.axes) <= set(table.columns):
+            table = table.take_columns(np.array([table.columns.index(a) for a in self.axes]))
+        elif table.columns_labelled or len(table.columns) != self.dims:
+            raise InputError(f"points must have a column for each of {name_some(self.axes)}")
+        require_complete(table)
+        return self._model.predict(table.values)
+
+    def place(self, data: Any, *, weights: Any = None) -> Array:
+        """(new rows, dims): the points where the surfaces best match new samples."""
+        return self._model.place(data, weights).values
+
+    def tables(self) -> dict[str, Table]:
+        columns = self.column_labels
+        return {
+            **super().tables(),
+            "coefficients": Table(self.coefficients, columns, self.terms),
+            "r_squared": Table(self.r_squared[:, None], columns, ("r_squared",)),
+            "fitted": Table(self.fitted, self.labels, columns),
+            "residuals": Table(self.residuals, self.labels, columns),
+        }
+
+    def _by_axis(self, values: Array, labels: tuple[str, ...]) -> Table:
+        return Table(values, labels, self.axes)

@@ -1,0 +1,71 @@
+"""A table of subjects by stimuli, as MDPREF and every PREFMAP take it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from bellmds.arrays import Mask
+from bellmds.errors import InputError, counted, name_some
+from bellmds.numerics.preferences.regression import is_constant
+from bellmds.tables.table import Table, as_table, checked_labels
+
+PREFERRED = ("small", "large")  # in the order of the code ISV
+
+
+def score_table(
+    data: Any, labels: Sequence[str] | None = None, subjects: Sequence[str] | None = None
+) -> Table:
+    """`data` as a Table, under the labels given. A one-way array is one subject."""
+    if hasattr(data, "to_frame") and not hasattr(data, "columns"):
+        data = data.to_frame().T
+    elif isinstance(data, list | tuple | np.ndarray) and all(map(np.isscalar, _head(data))):
+        data = np.atleast_2d(data) if isinstance(data, np.ndarray) else [data]
+    table = as_table(data)
+    if labels is not None:
+        names = checked_labels(labels, len(table.columns), "labels")
+        table = replace(table, columns=names, columns_labelled=True)
+    if subjects is not None:
+        names = checked_labels(subjects, len(table.rows), "subjects")
+        table = replace(table, rows=names, rows_labelled=True)
+    return table
+
+
+def _head(data: Any) -> Any:
+    return data[:1] if getattr(data, "ndim", 1) else []
+
+
+class Screening:
+    """The subjects that can be analysed, and those set aside with the reason."""
+
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        self.kept = np.ones(len(table.rows), dtype=bool)
+        self.doubts: list[str] = []
+        self._reasons: list[str] = []
+
+    def set_aside(self, which: Mask | np.bool_, reason: str, advice: str = "") -> None:
+        """`reason` completes "subjects with ..."."""
+        names = [self.table.rows[row] for row in np.flatnonzero(which & self.kept)]
+        if not names:
+            return
+        self.kept &= ~which
+        message = f"{counted(len(names), 'subject')} with {reason}: {name_some(names)}. {advice}"
+        if not self.kept.any():
+            raise InputError(
+                f"{self.table.name}: no subject is left after setting aside "
+                + " And ".join([*self._reasons, message.strip()])
+            )
+        self._reasons.append(message.strip())
+        self.doubts.append(f"Set aside {message.strip()}")
+
+    def set_aside_constant(self) -> None:
+        self.set_aside(np.isnan(self.table.values).all(axis=1), "no scores")
+        self.set_aside(is_constant(self.table.values), "constant scores")
+
+    def remaining(self) -> Table:
+        return self.table if self.kept.all() else self.table.take_rows(np.flatnonzero(self.kept))
+
+    def names_set_aside(self) -> tuple[str, ...]:
+        return tuple(self.table.rows[row] for row in np.flatnonzero(~self.kept))

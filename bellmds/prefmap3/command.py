@@ -1,0 +1,119 @@
+from collections import defaultdict
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import click
+import numpy as np
+
+from bellmds.cli import flags
+from bellmds.cli.call import Call
+from bellmds.cli.program import program
+from bellmds.errors import InputError
+from bellmds.json_files import read_json
+from bellmds.preferences import preference_flags
+from bellmds.prefmap.engine import ITERATIONS, TOLERANCE
+from bellmds.prefmap.listing import Detail
+from bellmds.prefmap3 import deck
+from bellmds.prefmap3.listing import print_prefmap3
+from bellmds.prefmap3.model import (
+    ALL_METRIC,
+    CODES,
+    Prefmap3Result,
+    axes_as_rows,
+    codes_by_row,
+    fit,
+)
+from bellmds.tables.table import Table
+
+
+@program("prefmap3")
+@flags.configuration("The stimulus space.")
+@flags.dims(None)
+@preference_flags.preferred
+@click.option(
+    "--analyses",
+    default=ALL_METRIC.replace(" ", ","),
+    show_default=True,
+    metavar="CODES",
+    help="Each is a model (V, U, W, G) and a regression (M metric, P primary, S secondary).",
+)
+@click.option(
+    "--row-analyses",
+    type=flags.INPUT_FILE,
+    help="A table with the labels of some rows, each followed by its own codes.",
+)
+@preference_flags.standardise
+@preference_flags.canonical
+@flags.iterations(ITERATIONS)
+@preference_flags.tolerance(TOLERANCE)
+@flags.permutations
+@flags.seed
+@flags.jobs
+@preference_flags.subject_plots
+@preference_flags.full_listing
+def command(
+    call: Call,
+    configuration: Path | None,
+    dims: tuple[int, ...] | None,
+    analyses: str,
+    row_analyses: Path | None,
+    subject_plots: str,
+    full_listing: bool,
+    **options: Any,
+) -> list[Prefmap3Result]:
+    """Map rows of scores into a stimulus space, with models and regressions chosen per row.
+
+    INPUT is a deck, or a table with a row per subject in which scores may be missing. It may
+    also be a JSON result, or several configurations of any form, whose axes are then the rows.
+
+    \b
+    Example:  bellmds prefmap3 fruit_ranks.csv --configuration fruit_configuration.csv \\
+                  --preferred small --analyses VM,UM,UP
+    """
+    if configuration is None:
+        raise InputError("prefmap3 needs --configuration FILE; prefmap can derive one")
+    table = _scores(call)
+    own_codes = _codes(call, row_analyses) if row_analyses else None
+    chosen = codes_by_row(table, analyses, own_codes)
+    choices: dict[str, Any] = {"analyses": analyses, "row_analyses": own_codes}
+    results = [
+        fit(table, configuration=call.configuration(configuration, n), dims=n, **choices, **options)
+        for n in dims or [None]
+    ]
+    preference_flags.print_settings(call.listing, table, options)
+    detail = Detail(full_listing, plots=preference_flags.SUBJECT_PLOTS.index(subject_plots))
+    print_prefmap3(call.listing, results, chosen, detail)
+    call.punch = lambda: deck.punch(None, results)
+    if len(results) == 1:
+        call.deck = lambda: deck.write(deck.job_of(table, chosen, options, results[0]))
+    return results
+
+
+def _scores(call: Call) -> Table:
+    if len(call.inputs) == 1 and not _is_json(call.input):
+        return call.table()
+    solutions = []
+    for path in call.inputs:
+        sizes = [one.get("dims") for one in read_json(path)["solutions"]] if _is_json(path) else []
+        for dims in dict.fromkeys(size for size in sizes if isinstance(size, int)) or [None]:
+            solutions.append(replace(call.configuration(path, dims), name=path.stem))
+    return axes_as_rows(solutions)
+
+
+def _is_json(path: Path) -> bool:
+    return path.suffix.lower() == ".json"
+
+
+def _codes(call: Call, path: Path) -> dict[str, list[str]]:
+    """The codes in each row of a table that has any, whichever columns they stand in."""
+    table = call.variables(path)
+    codes = defaultdict(list)
+    for name, column in table.columns.items():
+        if set(name.upper().split()) & set(CODES):
+            raise InputError(f"{table.name}: needs a header above the codes, such as row,analyses")
+        for row in np.flatnonzero(~np.isnan(column.values)):
+            value = column.values[row]
+            text = column.categories[int(value)] if column.categories else f"{value:g}"
+            codes[table.rows[row]].append(text)
+    return codes

@@ -1,0 +1,21 @@
+"""What `compare` matches, and with what freedom."""
+
+from bellmds.compare import common
+from bellmds.compare.quantities import Program
+from bellmds.prefmap.comparing import COSINES, PREFERENCE_MAP, R_SQUARED
+
+PROGRAM = Program(
+    (
+        *PREFERENCE_MAP,
+        common.points(
+            "monotone_vectors",
+            f"analysis (?P<part>V[PS]){COSINES}",
+            "subjects",
+            field="analyses.*.vectors",
+            parts="V[PS]",
+        ),
+        common.by_row("r_squared", R_SQUARED, "subjects", field="analyses.*.r_squared"),
+    ),
+    "none",
+    signature="nsets|analyses asked for",
+)

@@ -1,0 +1,81 @@
+from pathlib import Path
+from typing import Any
+
+import click
+import numpy as np
+
+from bellmds.cli import flags
+from bellmds.cli.call import Call
+from bellmds.cli.program import program
+from bellmds.errors import InputError, counted
+from bellmds.preferences import preference_flags
+from bellmds.preferences.punching import punch_with_vectors
+from bellmds.procrustes.inputs import read_vectors
+from bellmds.procrustes.listing import print_procrustes
+from bellmds.procrustes.model import fit
+from bellmds.procrustes.result import ProcrustesResult
+from bellmds.tables.table import Table
+
+
+@program("procrustes")
+@flags.dims(None)
+@click.option(
+    "--dilate/--no-dilate", default=True, show_default=True, help="Also fit an overall scale."
+)
+@flags.configuration("Subject vectors to turn too; by default those of MOVING.", "--vectors")
+@flags.permutations
+@flags.seed
+@flags.jobs
+@preference_flags.full_listing
+def command(
+    call: Call,
+    dims: tuple[int, ...] | None,
+    vectors: Path | None,
+    full_listing: bool,
+    **options: Any,
+) -> list[ProcrustesResult]:
+    """Rotate a configuration to congruence with a target, on the labels that they share.
+
+    INPUT is two files, TARGET and MOVING. Each is a table of coordinates, a JSON result or a
+    punched file. --dims picks among the solutions in a file, or takes the first axes of one.
+
+    \b
+    Example:  bellmds procrustes sindscal.json mdpref.json --plot arrows.png
+    """
+    if len(call.inputs) != 2:
+        raise InputError(f"procrustes takes two files, TARGET and MOVING, not {len(call.inputs)}")
+    results = []
+    for count in dims or [None]:
+        target, moving = (call.configuration(path, count) for path in call.inputs)
+        carried = _given_vectors(call, vectors, moving) if vectors else _own_vectors(call, moving)
+        if count:
+            if count > max(len(target.columns), len(moving.columns)):
+                raise InputError(f"neither {target.name} nor {moving.name} has {count} dimensions")
+            target, moving = _first_axes(target, count), _first_axes(moving, count)
+            carried = carried and _first_axes(carried, count)
+        results.append(fit(target, moving, vectors=carried, **options))
+    call.listing.settings({name: options[name] for name in ("dilate", "permutations", "seed")})
+    for result in results:
+        print_procrustes(call.listing, result, full=full_listing)
+    call.punch = lambda: [card for result in results for card in punch_with_vectors(result)]
+    return results
+
+
+def _first_axes(table: Table, count: int) -> Table:
+    return table.take_columns(np.arange(len(table.columns))[:count])
+
+
+def _own_vectors(call: Call, moving: Table) -> Table | None:
+    solutions = read_vectors(call.inputs[1]) or []
+    return next((found for own, found in solutions if np.array_equal(own, moving.values)), None)
+
+
+def _given_vectors(call: Call, path: Path, moving: Table) -> Table:
+    solutions = read_vectors(path)
+    if solutions is None:
+        return call.configuration(path)
+    for _, found in solutions:
+        if len(found.columns) == len(moving.columns):
+            return found
+    dims = counted(len(moving.columns), "dimension")
+    raise InputError(f"{path.name} holds no subject vectors in {dims}")

@@ -1,0 +1,237 @@
+"""Tables of abundances, samples by species: accepting them, and the checks that all need."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from bellmds import checks
+from bellmds.arrays import Array, Indices, Mask, Matrix, is_sparse
+from bellmds.errors import InputError, counted, name_some
+from bellmds.numerics.correspondence.axes import linked_rows
+from bellmds.tables.cornell import Couplets
+from bellmds.tables.labels import Labels, left_out, relabelled
+from bellmds.tables.table import as_table, frame_labels, is_frame, numbered
+
+WAY_OUT = "Use --drop-empty (drop_empty=True) to leave such samples out."
+_MOST_GROUPS_NAMED = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Abundances:
+    """Labelled non-negative numbers, dense or sparse (CSR). NaN is missing."""
+
+    values: Matrix
+    rows: tuple[str, ...]
+    columns: tuple[str, ...]
+    name: str = "data"
+    rows_labelled: bool = True
+    columns_labelled: bool = True
+
+    def dense(self) -> Array:
+        if not is_sparse(self.values):
+            return self.values
+        rows, columns = self.values.shape
+        checks.require_memory(8.0 * rows * columns, f"{self.name} as a dense table")
+        return self.values.toarray()
+
+    def take(self, rows: Indices | None = None, columns: Indices | None = None) -> "Abundances":
+        table = self
+        if rows is not None:
+            labels = tuple(self.rows[i] for i in rows)
+            table = replace(table, values=table.values[rows], rows=labels)
+        if columns is not None:
+            labels = tuple(self.columns[j] for j in columns)
+            table = replace(table, values=table.values[:, columns], columns=labels)
+        return table
+
+    def transposed(self) -> "Abundances":
+        values = self.values.T.tocsr() if is_sparse(self.values) else self.values.T
+        return Abundances(
+            values, self.columns, self.rows, self.name, self.columns_labelled, self.rows_labelled
+        )
+
+    def describe_first(self, faulty: Mask) -> tuple[str, float]:
+        """The place and value of the first cell of a mask over `stored(values)`."""
+        if is_sparse(self.values):
+            entry = int(np.argmax(faulty))
+            row = int(np.searchsorted(self.values.indptr, entry, side="right")) - 1
+            column = self.values.indices[entry]
+        else:
+            row, column = np.argwhere(faulty)[0]
+        place = f"{self.name}, row {self.rows[row]}, column {self.columns[column]}"
+        return place, self.values[row, column]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Community(Abundances):
+    """A complete table in which every sample and every species has a positive total."""
+
+    source: Abundances  # before anything was left out
+    kept_rows: Indices  # positions in the source
+    kept_columns: Indices
+    groups: tuple[Indices, ...]  # sets of samples with no species in common, the largest first
+
+    @property
+    def dropped_rows(self) -> tuple[str, ...]:
+        return left_out(self.source.rows, self.kept_rows)
+
+    @property
+    def dropped_columns(self) -> tuple[str, ...]:
+        return left_out(self.source.columns, self.kept_columns)
+
+    @property
+    def doubts(self) -> list[str]:
+        doubts = []
+        if rows := self.dropped_rows:
+            doubts.append(
+                f"Left out {counted(len(rows), 'sample')}, empty or with missing values: "
+                f"{name_some(rows)}."
+            )
+        if columns := self.dropped_columns:
+            doubts.append(
+                f"Left out {counted(len(columns), 'empty column')} (species that never occur): "
+                f"{name_some(columns)}."
+            )
+        if len(self.groups) > 1:
+            named = [f"({name_some((self.rows[i] for i in g), 5)})" for g in self.groups]
+            doubts.append(
+                f"{self.name} is disconnected: its samples fall into {len(named)} groups that "
+                f"share no species: {name_some(named, _MOST_GROUPS_NAMED)}. The data do not say "
+                "how far apart the groups lie, so analyse each by itself."
+            )
+        return doubts
+
+    def without_rows(self, unwanted: Mask) -> "Community":
+        """Less these samples, and less any species that occurred only in them."""
+        return _community(self.source, self.kept_rows[~unwanted])
+
+
+def as_community(
+    data: Any,
+    *,
+    drop_empty: bool = False,
+    labels: Labels = None,
+    column_labels: Labels = None,
+    name: str = "data",
+) -> Community:
+    """Check a table for analysis. Empty species are left out, and named in its `doubts`.
+
+    Samples that are empty or have missing values are refused, unless `drop_empty` is set.
+    """
+    table = as_abundances(data, name, labels=labels, column_labels=column_labels)
+    if not checks.choice("drop_empty", drop_empty, (False, True)):
+        require_usable_rows(table, WAY_OUT)
+    return _community(table, np.flatnonzero(row_totals(table) > 0))
+
+
+def as_abundances(
+    data: Any, name: str = "data", *, labels: Labels = None, column_labels: Labels = None
+) -> Abundances:
+    """From an array, DataFrame, Table or scipy sparse matrix. Negative cells are refused."""
+    table = data if isinstance(data, Abundances) else _converted(data, name)
+    table = relabelled(table, labels, column_labels)
+    if (negative := stored(table.values) < 0).any():
+        place, value = table.describe_first(negative)
+        raise InputError(
+            f"{place}: the value {value:g} is negative{_and_more(negative)}. "
+            "Abundances must be zero or more, so the table cannot be centred or standardised."
+        )
+    return table
+
+
+def require_usable_rows(table: Abundances, way_out: str = "", noun: str = "sample") -> None:
+    """Refuse missing cells and empty rows, by label."""
+    totals = row_totals(table)
+    if np.isnan(totals).any():
+        missing = np.isnan(stored(table.values))
+        place, _ = table.describe_first(missing)
+        raise InputError(
+            f"{place}: the value is missing{_and_more(missing)}. "
+            f"If it means absence, write 0. {way_out}".strip()
+        )
+    if empty := [table.rows[i] for i in np.flatnonzero(totals == 0)]:
+        raise InputError(
+            f"{table.name} has {counted(len(empty), 'empty ' + noun)}: {name_some(empty)}. "
+            f"{way_out}".strip()
+        )
+
+
+def stored(values: Matrix) -> Array:
+    """The cells that a dense or sparse matrix holds in memory."""
+    return values.data if is_sparse(values) else values
+
+
+def row_totals(table: Abundances) -> Array:
+    with np.errstate(over="ignore"):
+        totals = table.values @ np.ones(len(table.columns))
+        if np.isinf(np.nansum(totals)):
+            raise InputError(f"{table.name}: the values are too large to add up")
+    return totals
+
+
+def _converted(data: Any, name: str) -> Abundances:
+    if isinstance(data, Couplets):
+        from scipy.sparse import coo_array
+
+        values = _compressed(coo_array((data.values, data.places), data.shape), data.name)
+        table = Abundances(values, data.rows, data.columns, data.name, True, data.columns_labelled)
+    elif is_frame(data) and hasattr(data, "sparse") and _fills_with_zero(data):
+        rows, rows_labelled = frame_labels(data.index, data.shape[0], f"{name}, rows")
+        columns, columns_labelled = frame_labels(data.columns, data.shape[1], f"{name}, columns")
+        values = _compressed(data.sparse.to_coo(), name)
+        table = Abundances(values, rows, columns, name, rows_labelled, columns_labelled)
+    elif is_sparse(data):
+        values = _compressed(data, name)
+        rows, columns = map(numbered, values.shape)
+        table = Abundances(values, rows, columns, name, False, False)
+    else:
+        t = as_table(data, name)
+        return Abundances(t.values, t.rows, t.columns, t.name, t.rows_labelled, t.columns_labelled)
+    if (infinite := np.isinf(values.data)).any():
+        raise InputError(f"{table.describe_first(infinite)[0]}: the value is infinite")
+    return table
+
+
+def _fills_with_zero(frame: Any) -> bool:
+    return all(dtype.fill_value == 0 for dtype in frame.dtypes)
+
+
+def _compressed(matrix: Any, name: str) -> Matrix:
+    """Our own copy, as floats, with each non-zero cell stored once."""
+    from scipy.sparse import csr_array
+
+    if matrix.ndim != 2 or 0 in matrix.shape:
+        raise InputError(f"{name} must have rows and columns, but its shape is {matrix.shape}")
+    if matrix.dtype.kind == "c":
+        raise InputError(f"{name} must be an array of numbers: it holds complex numbers")
+    checks.require_memory(200.0 * sum(matrix.shape) + 40.0 * matrix.nnz, f"analysing {name}")
+    values = csr_array(matrix.astype(np.float64))
+    values.sum_duplicates()
+    values.eliminate_zeros()
+    return values
+
+
+def _community(source: Abundances, rows: Indices) -> Community:
+    if not len(rows):
+        raise InputError(f"every sample of {source.name} is empty or has missing values")
+    table = source if len(rows) == len(source.rows) else source.take(rows=rows)
+    columns = np.flatnonzero(np.ones(len(rows)) @ table.values > 0)
+    if len(columns) < len(source.columns):
+        table = table.take(columns=columns)
+    return Community(
+        table.values,
+        table.rows,
+        table.columns,
+        table.name,
+        table.rows_labelled,
+        table.columns_labelled,
+        source=source,
+        kept_rows=rows,
+        kept_columns=columns,
+        groups=tuple(linked_rows(table.values)),
+    )
+
+
+def _and_more(faulty: Mask) -> str:
+    return f" (and {faulty.sum() - 1} more)" if faulty.sum() > 1 else ""

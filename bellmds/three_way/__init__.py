@@ -1,0 +1,1 @@
+"""What the programs for several sources share: options, search, cards and listings."""
