@@ -11,6 +11,7 @@ from typing import BinaryIO
 
 from bellmds.checks import require_memory
 from bellmds.errors import InputError, OutputError
+from bellmds.provenance import note_input
 
 FilePath = str | os.PathLike[str]
 
@@ -20,7 +21,8 @@ _DESCRIPTOR = re.compile(r"/(?:dev|proc/(?:self|\d+))/fd/(\d+)")
 def read_bytes(path: FilePath) -> bytes:
     try:
         require_memory(8 * os.stat(path).st_size, f"reading {os.fspath(path)}")
-        return Path(path).read_bytes()
+        note_input(path, content := Path(path).read_bytes())
+        return content
     except OSError as error:
         raise InputError(f"{os.fspath(path)}: cannot be read: {error.strerror}") from None
 

@@ -17,7 +17,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, NamedTuple
 
-BELL_LABS, ORDINATION, TOOLS = "Bell Labs programs", "Ordination", "Tools"
+BELL_LABS, ORDINATION, TESTS, TOOLS = "Bell Labs programs", "Ordination", "Tests", "Tools"
 
 
 class Entry(NamedTuple):
@@ -35,6 +35,22 @@ PROGRAMS = {
     "mdpref": Entry(BELL_LABS, "The vector model of preferences."),
     "prefmap": Entry(BELL_LABS, "Preferences mapped into a given space, in four phases."),
     "prefmap3": Entry(BELL_LABS, "The same, with a model chosen for each row."),
+    "profit": Entry(BELL_LABS, "Fit outside properties to a map, as arrows and centroids."),
+    "hiclus": Entry(BELL_LABS, "Hierarchical clustering."),
+    "mapclus": Entry(BELL_LABS, "Overlapping clusters from one matrix of similarities."),
+    "indclus": Entry(BELL_LABS, "Overlapping clusters, with weights for each source."),
+    "monanova": Entry(BELL_LABS, "Conjoint analysis: part-worths from ranks or ratings."),
+    "ccm": Entry(BELL_LABS, "Conjoint analysis of a response in categories."),
+    "cancor": Entry(BELL_LABS, "Canonical correlation of two or more sets of variables."),
+    "paramap": Entry(BELL_LABS, "Flatten a curved surface, keeping neighbours together."),
+    "nindscal": Entry(BELL_LABS, "Nonmetric individual differences scaling."),
+    "candelinc": Entry(BELL_LABS, "INDSCAL or CANDECOMP, constrained by a design."),
+    "maxscal": Entry(BELL_LABS, "Scaling of ranked or picked pairs by maximum likelihood."),
+    "simules": Entry(BELL_LABS, "A map from analogies or bisections."),
+    "nmds": Entry(ORDINATION, "Nonmetric multidimensional scaling of a community table."),
+    "rda": Entry(ORDINATION, "Redundancy analysis, plain, partial or distance-based."),
+    "permanova": Entry(TESTS, "Test whether groups or variables explain dissimilarities."),
+    "mantel": Entry(TESTS, "Test the correlation of two matrices of dissimilarities."),
     "ca": Entry(ORDINATION, "Correspondence analysis."),
     "dca": Entry(ORDINATION, "Detrended correspondence analysis."),
     "cca": Entry(ORDINATION, "Canonical and partial canonical correspondence analysis."),
@@ -50,6 +66,11 @@ PROGRAMS = {
 
 def has_part(program: str, name: str) -> bool:
     return program in PROGRAMS and (Path(__file__).parent / program / f"{name}.py").exists()
+
+
+PROGRAMS = {
+    n: e for n, e in PROGRAMS.items() if has_part(n, "command") and has_part(n, "comparing")
+}
 
 
 def part(program: str, name: str) -> ModuleType:

@@ -1,26 +1,27 @@
 """What every result has in common, and the JSON form of results."""
 
-import json
-import math
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, fields, is_dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from fnmatch import fnmatchcase
 from itertools import chain
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from bellmds import checks, programs
-from bellmds.arrays import Array
+from bellmds.arrays import OnAxes
 from bellmds.errors import InputError, counted, import_optional
 from bellmds.files import FilePath, write_text
 from bellmds.json_files import JSON_FORMAT, read_json
+from bellmds.json_text import json_pieces, plain, public_fields
 from bellmds.plots.charts import Chart, Points, map_chart
 from bellmds.plots.drawing import draw
+from bellmds.properties.records import PointValues, Property
 from bellmds.tables.table import Table, axis_names
 
-__all__ = ["Result", "read_json", "write_json"]
+__all__ = ["Result", "plain", "read_json", "write_json"]
 
-_VALUES_IN_A_PIECE = 50_000
+NEEDS_DATA = "needs the raw data, which a file of results does not hold: fit them again"
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -31,6 +32,7 @@ class Result:
     """
 
     program: ClassVar[str]
+    has_map: ClassVar[bool] = True
     fit_measure: ClassVar[str | None] = None  # the scalar field that sums up the fit
 
     # All that `tables` and `charts` can hold, so that a name can be checked before the work.
@@ -38,8 +40,12 @@ class Result:
     chart_names: ClassVar[str] = "map"
 
     labels: tuple[str, ...]
-    coordinates: Array  # (points, dims)
+    coordinates: OnAxes  # (points, dims)
     warnings: tuple[str, ...] = ()
+    properties: tuple[Property, ...] = ()  # outside variables, fitted to the map
+    groups: PointValues | None = None  # sets the points' colours and shapes
+    _provenance: Mapping[str, Any] | None = None  # the version, options and inputs
+    _is_loaded: bool = False  # from JSON, and so without the other fields that begin with `_`
 
     def __post_init__(self) -> None:
         for field in fields(self):
@@ -55,7 +61,8 @@ class Result:
         return ""
 
     def __repr__(self) -> str:
-        facts = [counted(len(self.labels), "point"), counted(self.dims, "dimension")]
+        facts = [counted(len(self.labels), "point" if self.has_map else "label")]
+        facts += [counted(self.dims, "dimension")] * self.has_map
         if self.fit_measure:
             facts.append(f"{self.fit_measure} {getattr(self, self.fit_measure):.5g}")
         if not getattr(self, "converged", True):
@@ -77,16 +84,41 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The result as it stands in a JSON file."""
-        return {"dims": self.dims, **plain(self)}
+        return dict(plain(_solution(self)))
 
     def to_frame(self, table: str | None = None) -> Any:
         """One of `tables()`, by default the first, as a pandas DataFrame."""
         pandas = import_optional("pandas", "to_frame()")
         tables = self.tables()
-        chosen = tables[checks.choice("table", table or next(iter(tables)), tables)]
+        chosen = tables[self._chosen("table", table, tables, self.table_names)]
         return pandas.DataFrame(
             chosen.values, index=list(chosen.rows), columns=list(chosen.columns), copy=True
         )
+
+    def join(self, frame: Any, table: str | None = None) -> Any:
+        """`frame` with its own index, and the columns of one of `tables()` matched by label."""
+        from bellmds.tables.joining import joined
+
+        tables = self.tables()
+        return joined(frame, tables[self._chosen("table", table, tables, self.table_names)])
+
+    def with_properties(
+        self,
+        properties: Any = None,
+        *,
+        groups: str | None = None,
+        permutations: int = 999,
+        strata: str | None = None,
+        categorical: Sequence[str] = (),
+        seed: int = 0,
+    ) -> Self:
+        """A copy with the columns of `properties`, a path or DataFrame, fitted to the map.
+
+        `groups` names the column that sets the points' colours. Rows are matched by label.
+        """
+        from bellmds.properties.fitting import with_properties
+
+        return with_properties(self, properties, groups, permutations, strata, categorical, seed)
 
     def plot(
         self, chart: str | None = None, *, axes: tuple[int, int] = (1, 2), ax: Any = None
@@ -96,8 +128,36 @@ class Result:
         `axes` picks the plane of a map, counting from 1. `ax` is an Axes to draw on.
         """
         charts = self.charts()
-        name = next(iter(charts)) if chart is None else checks.choice("chart", chart, charts)
-        return draw(charts[name], axes=axes, ax=ax)
+        return draw(
+            charts[self._chosen("chart", chart, charts, self.chart_names)], axes=axes, ax=ax
+        )
+
+    def _chosen(self, what: str, name: str | None, offered: Mapping[str, Any], known: str) -> str:
+        if name and name not in offered and self._is_loaded and matches(name, known):
+            raise InputError(f"the {what} {name!r} was not asked for, or else it {NEEDS_DATA}")
+        return checks.choice(what, name or next(iter(offered)), offered)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class ResultWithoutMap(Result):
+    """A tree, a test or a set of part-worths. It has no coordinates, in Python or in JSON."""
+
+    has_map = False
+    coordinates: ClassVar[Any] = property()  # type: ignore[misc]
+    properties: ClassVar[Any] = ()  # type: ignore[misc]
+    groups: ClassVar[Any] = None  # type: ignore[misc]
+
+    @property
+    def dims(self) -> int:
+        return 0
+
+
+def _solution(result: Result) -> dict[str, Any]:
+    return ({"dims": result.dims} if result.has_map else {}) | public_fields(result)
+
+
+def matches(name: str, patterns: str) -> bool:
+    return any(fnmatchcase(name, pattern) for pattern in patterns.split())
 
 
 def _read_only(value: Any) -> Any:
@@ -109,57 +169,12 @@ def _read_only(value: Any) -> Any:
     return value
 
 
-def plain(value: Any) -> Any:
-    """`value` in JSON's types. NaN and infinity become None."""
-    if is_dataclass(value):
-        value = _public_fields(value)
-    if isinstance(value, np.ndarray | np.generic):
-        finite = value.dtype.kind != "f" or np.isfinite(value).all()
-        return value.tolist() if finite else plain(value.tolist())
-    if isinstance(value, Mapping):
-        return {str(key): plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
-def _json_pieces(value: Any) -> Iterator[str]:
-    """The JSON of `plain(value)`, with no more than a strip of an array as text at a time."""
-    if is_dataclass(value):
-        value = _public_fields(value)
-    if isinstance(value, Mapping):
-        yield "{"
-        for number, (key, item) in enumerate(value.items()):
-            yield f"{', ' * bool(number)}{json.dumps(str(key))}: "
-            yield from _json_pieces(item)
-        yield "}"
-    elif isinstance(value, np.ndarray) and value.size > _VALUES_IN_A_PIECE:
-        step = _VALUES_IN_A_PIECE * len(value) // value.size
-        for first in range(0, len(value), step or 1):
-            yield ", " if first else "["
-            if step:
-                yield json.dumps(plain(value[first : first + step]))[1:-1]
-            else:
-                yield from _json_pieces(value[first])
-        yield "]"
-    elif isinstance(value, list | tuple) and value and isinstance(value[0], Mapping | np.ndarray):
-        for number, item in enumerate(value):
-            yield ", " if number else "["
-            yield from _json_pieces(item)
-        yield "]"
-    else:
-        yield json.dumps(plain(value))
-
-
-def _public_fields(record: Any) -> dict[str, Any]:
-    return {one.name: getattr(record, one.name) for one in fields(record) if one.name[0] != "_"}
-
-
 def write_json(path: FilePath, results: Result | Sequence[Result]) -> None:
     """Write one program's results as `--json` does."""
     listed = [results] if isinstance(results, Result) else results
     if not listed:
         raise InputError(f"{path}: there is no result to write")
-    solutions = [{"dims": result.dims, **_public_fields(result)} for result in listed]
-    document = {"format": JSON_FORMAT, "program": listed[0].program, "solutions": solutions}
-    write_text(path, chain(_json_pieces(document), "\n"))
+    solutions = [_solution(result) for result in listed]
+    document = {"format": JSON_FORMAT, "program": listed[0].program}
+    document |= {**(listed[0]._provenance or {}), "solutions": solutions}
+    write_text(path, chain(json_pieces(document), "\n"))

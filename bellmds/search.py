@@ -147,3 +147,7 @@ def _attempts(
     for first in range(0, count, batch):
         numbers = range(first, min(first + batch, count))
         yield from run_tasks(attempt, numbers, jobs=jobs, label=None)
+
+
+def iteration_doubt(limit: int) -> str:
+    return f"The iteration limit ({limit}) came before a minimum. Raise it with --iterations."

@@ -9,7 +9,7 @@ import numpy as np
 
 from bellmds import distances
 from bellmds.tables import read_table, write_csv
-from bellmds.tables.table import as_table
+from bellmds.tables.door import as_table
 from benchmarks.harness import Row, has_r, run_r, timed
 
 

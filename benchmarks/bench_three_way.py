@@ -14,9 +14,9 @@ from bellmds.errors import counted
 from bellmds.numerics.linear import double_centre
 from bellmds.printer.listing import Listing
 from bellmds.sindscal.listing import run_job
+from bellmds.tables.sources import matched_squares
 from bellmds.three_way.job import Job
 from bellmds.three_way.settings import Settings
-from bellmds.three_way.sources import matched_squares
 from benchmarks.harness import Row, python_peer, timed
 from benchmarks.workloads import judges
 

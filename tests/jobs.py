@@ -1,6 +1,8 @@
 """A small job of every program, with the options that add most to its result."""
 
-from tests.support import DATA
+from importlib import import_module
+
+from tests.support import DATA, ROOT
 
 SOURCES = sorted(DATA.glob("meaudret_distances/S*.csv"))
 DUNE, MEADOWS = DATA / "dune_species.csv", DATA / "dune_environment.csv"
@@ -51,4 +53,8 @@ JOBS = {
     "biplot": _job(MEADOWS, flags="--variables A1,Management"),
     "distances": _job(DUNE, flags="--metric chisquare"),
     "procrustes": _job(FRUIT, FRUIT, flags="--permutations 9"),
+}
+JOBS |= {
+    path.parent.name: import_module(f"tests.{path.parent.name}.job").JOB
+    for path in sorted(ROOT.glob("tests/*/job.py"))
 }

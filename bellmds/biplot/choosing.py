@@ -11,8 +11,9 @@ from bellmds.arrays import Array
 from bellmds.biplot.coding import Coded, require_chosen
 from bellmds.errors import InputError, counted, name_some
 from bellmds.tables.aligning import label_order
+from bellmds.tables.door import as_variables
 from bellmds.tables.table import numbered
-from bellmds.tables.variables import Variable, Variables, as_variables
+from bellmds.tables.variables import Variable, Variables
 
 
 def checked_weights(weights: Any) -> dict[str, float]:

@@ -12,14 +12,16 @@ from bellmds.biplot.layout import Layout, lay_out
 from bellmds.biplot.result import BiplotResult
 from bellmds.biplot.spaces import EIGENVALUES_KEPT, Space
 from bellmds.errors import InputError, announce
+from bellmds.options import fitting
+from bellmds.tables.door import as_table, as_variables
 from bellmds.tables.labels import as_names, relabelled
-from bellmds.tables.table import Table, as_table
-from bellmds.tables.variables import as_variables
+from bellmds.tables.table import Table
 
 JOINT = ("weighted", "unweighted")
 RULES = ("centroid", "sum")
 
 
+@fitting()
 def fit(
     data: Any,
     *,
@@ -39,25 +41,42 @@ def fit(
     labels: Sequence[str] | None = None,
     drop_empty: bool = False,
 ) -> BiplotResult:
-    """Map samples together with the values of their variables.
+    """Map samples together with the values of their variables (Gower's generalised biplot).
 
-    `data` is (samples, variables): a DataFrame, Table, array or mapping of columns. Columns of
-    text are categorical, as are those in `categorical`. `variables` picks some columns.
+    Parameters
+    ----------
+    data : variables
+        Samples by variables. Columns of text are categorical.
+    dims : int
+        By default 2, or those of `configuration`.
+    variables : list of str
+        The columns to use. By default, all.
+    distance : name, function or mapping
+        pythagorean (the default) or sqrt-l1 for quantitative variables, matching (the default) or
+        chi-square for categorical ones, or your own function. It may be set for each variable.
+    scale : {"range", "sd", "none"}
+        Divide quantitative variables by this. The sd has the divisor n - 1.
+    log : list of str
+        Variables to take on a log scale first. Their marks stay in the original units.
+    weights : mapping
+        Multiply these variables' squared distances. A weight of 0 leaves a variable out.
+    rule : {"centroid", "sum"}
+        A sample is the centroid of the points of its values, or their vector sum. The sum keeps
+        those points near the centre, which suits many variables.
+    concurrent : bool
+        Shift the trajectories so that their means meet.
+    joint : {"weighted", "unweighted"}
+        Fit the axes to samples and variables together, with or without weighting categories by
+        their frequency.
+    configuration : points
+        Hold the samples fixed at this other scaling, in place of their principal coordinates.
+    regression : {"monotone", "interval", "ratio"}
+        How the distances of `configuration` follow ours. By default, monotone.
+    drop_empty : bool
+        Leave out samples with missing values, which are otherwise refused.
 
-    dims: 2 by default, or those of `configuration`.
-    distance: "pythagorean" or "sqrt-l1" for the quantitative variables, "matching" or
-        "chi-square" for the categorical ones, a function of two values for all, a mapping from
-        variables to any of these, or a list of several such choices.
-    scale: divide quantitative variables by their "range", their "sd", or "none"; after taking
-        the logarithms of those in `log`. `weights` multiply each variable's squared distances.
-    rule: a sample is the "centroid" of the points of its values, or their vector "sum".
-    concurrent: shift the trajectories so that their means meet.
-    joint: take the axes that best fit samples and variables together, with categories "weighted"
-        by their frequency or "unweighted".
-    configuration: (samples, dims), such as a KYST result, to use instead of principal
-        coordinates. Its distances are a "monotone", "interval" or "ratio" `regression` on ours.
-    place: new samples, for `placed_coordinates`.
-
+    Examples
+    --------
     >>> farms = {"depth": [3, 4, 9, 11, 5], "use": ["hay", "hay", "both", "grass", "grass"]}
     >>> result = fit(farms)
     >>> result.category_labels

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from bellmds.arrays import Array
+from bellmds.arrays import Array, OnAxes
 from bellmds.biplot import choosing, spaces
 from bellmds.biplot.layout import Layout
 from bellmds.biplot.trajectories import Trajectory
 from bellmds.errors import InputError, announce, name_some, suggestion
 from bellmds.ordination.result import OrdinationResult
+from bellmds.tables.door import as_variables
 from bellmds.tables.table import Table, axis_names, numbered
-from bellmds.tables.variables import as_variables
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -37,7 +37,7 @@ class BiplotResult(OrdinationResult):
     variable_vaf: Array
     categories: Mapping[str, tuple[str, ...]]  # by variable
     category_labels: tuple[str, ...]  # "variable:category"
-    category_coordinates: Array  # (categories, dims)
+    category_coordinates: OnAxes  # (categories, dims)
     category_counts: tuple[int, ...]
     trajectories: Mapping[str, Trajectory]
     scale: str

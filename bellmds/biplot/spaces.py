@@ -19,10 +19,9 @@ from bellmds.numerics.classical.principal_coordinates import Axes, without_noise
 from bellmds.numerics.linear import RANK_TOLERANCE, axis_signs
 from bellmds.ordination.axes import axis_doubts, negative_doubts
 from bellmds.progress import progress
-from bellmds.results import Result
 from bellmds.tables.aligning import align_rows
-from bellmds.tables.configurations import Configuration
-from bellmds.tables.table import Table, as_table, axis_names, numbered, require_complete
+from bellmds.tables.configurations import as_points
+from bellmds.tables.table import require_complete
 from bellmds.tables.variables import Variables
 
 REGRESSIONS = ("monotone", "interval", "ratio")
@@ -139,16 +138,9 @@ def _decompose(terms: Sequence[Term], count: int | None) -> tuple[Array, Axes]:
 def given_coordinates(configuration: Any, samples: Variables, dims: int | None) -> Array:
     """The coordinates of a result, Table, DataFrame or array, in the order of the samples."""
     name = "the configuration"
-    if isinstance(configuration, Result | Configuration) and (
-        (exponent := getattr(configuration, "minkowski", 2)) != 2
-    ):
+    table = as_points(configuration, name, samples.rows, samples.rows_labelled)
+    if (exponent := getattr(table, "minkowski", 2)) != 2:
         raise InputError(f"{name} must be Euclidean, but its Minkowski exponent is {exponent:g}")
-    if isinstance(configuration, Result):
-        labels, axes = configuration.labels, axis_names(configuration.dims)
-        # A result of unlabelled data has our own numbers for labels.
-        labelled = labels != numbered(len(labels)) or set(labels) == set(samples.rows)
-        configuration = Table(configuration.coordinates, labels, axes, name, labelled)
-    table = as_table(configuration, name)
     table = align_rows(table, samples.rows, samples.name, labelled=samples.rows_labelled)
     require_complete(table)
     if dims not in (None, len(table.columns)):

@@ -41,6 +41,8 @@ def charts(result: CaResult) -> dict[str, Chart]:
         "columns": map_chart(noun, *columns, axis_names=names),
         "eigenvalues": eigenvalue_chart(result.eigenvalues),
     }
+    if result._is_loaded:
+        return found
     row, column = result._community.values.nonzero()
     if len(row) <= _MOST_CELLS_DRAWN:
         ranks = np.argsort(result.column_order)[column], np.argsort(result.row_order)[row]

@@ -9,47 +9,7 @@ import numpy as np
 from bellmds import checks
 from bellmds.arrays import is_sparse
 from bellmds.errors import InputError, name_some
-from bellmds.ordination.design import category_name
 from bellmds.tables.community import Abundances, stored
-from bellmds.tables.table import checked_labels
-from bellmds.tables.variables import Variables
-
-_MOST_DENSE_CELLS = 1_000_000
-
-
-def indicator_table(
-    variables: Variables, names: Sequence[str], optional: Sequence[str] = ()
-) -> tuple[Abundances, list[str]]:
-    """A column for each category, and the variable of each column.
-
-    A missing answer leaves NaN in its variable's first column, or 0 if that is `optional`.
-    """
-    chosen = [variables[name] for name in names]
-    if numeric := [variable.name for variable in chosen if variable.categories is None]:
-        raise InputError(
-            f"{variables.name}: multiple correspondence analysis needs categories, but these "
-            f"variables hold fractions: {name_some(numeric)}. Name them in --categorical if the "
-            "numbers are codes, or leave them out with --variables."
-        )
-    sizes = [len(variable.categories or ()) for variable in chosen]
-    if not chosen or 0 in sizes:
-        raise InputError(f"{variables.name}: there must be variables, each with some answer")
-    codes = np.column_stack([variable.values for variable in chosen])
-    places = np.nan_to_num(codes).astype(np.intp) + np.cumsum([0, *sizes[:-1]])
-    cells = np.where(np.isnan(codes), [0 if name in optional else np.nan for name in names], 1.0)
-    shape = (len(codes), sum(sizes))
-    if shape[0] * shape[1] <= _MOST_DENSE_CELLS:
-        values = np.zeros(shape)
-        np.put_along_axis(values, places, cells, axis=1)
-    else:
-        from scipy.sparse import csr_array
-
-        starts = np.arange(0, codes.size + 1, len(chosen))
-        values = csr_array((cells.ravel(), places.ravel(), starts), shape)
-    pairs = [(v, code) for v, size in zip(chosen, sizes, strict=True) for code in range(size)]
-    columns = checked_labels((category_name(*pair) for pair in pairs), len(pairs), variables.name)
-    table = Abundances(values, variables.rows, columns, variables.name, variables.rows_labelled)
-    return table, [variable.name for variable, _ in pairs]
 
 
 def checked_levels(cut_levels: Iterable[float]) -> tuple[float, ...]:

@@ -1,6 +1,6 @@
 """Correspondence analysis: `fit`."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from bellmds.ca.preparing import Prepared, prepare
 from bellmds.ca.result import CaResult
 from bellmds.errors import announce
 from bellmds.numerics.correspondence.axes import SMALLEST_EIGENVALUE, plain_axes, standardise
+from bellmds.options import fitting, options_for
 from bellmds.ordination.joint import (
     checked_scaling,
     rank_doubts,
@@ -21,6 +22,7 @@ from bellmds.ordination.placing import weighted_averages
 from bellmds.tables.labels import Labels, Names
 
 
+@fitting()
 def fit(
     data: Any,
     *,
@@ -34,27 +36,41 @@ def fit(
     variables: Names | None = None,
     cut_levels: Iterable[float] = (),
     place: Any = None,
+    transform: str | Sequence[str] = (),
     drop_empty: bool = False,
     labels: Labels = None,
     column_labels: Labels = None,
 ) -> CaResult:
     """Correspondence analysis of a table of counts or abundances, or of categories.
 
-    Args:
-        data: (rows, columns), non-negative: an array, DataFrame, Table or sparse matrix.
-        dims: how many axes to compute; None for all.
-        alpha: the scaling. With 1 rows are weighted averages of columns, with 0 the reverse,
-            and 0.5 is symmetric. The result's `scores` and `scaled` give any other.
-        hill: Hill's standardisation, which divides each axis by √(1 - eigenvalue).
-        supplementary_rows, supplementary_columns: labels to place but not to fit.
-        multiple: the columns are categorical variables, whose indicator matrix is analysed.
-        categorical: variables that are categorical even if they hold fractions. Implies `multiple`.
-        variables: the columns to use; by default all.
-        cut_levels: replace each species by a 0/1 pseudo-species for each of these abundances.
-        place: new rows to put on the axes, for `placed_coordinates`.
-        drop_empty: leave out rows that are empty or have missing values.
-        labels, column_labels: for data that carry none.
+    Parameters
+    ----------
+    data : abundances
+        Samples by species, with no negative value. A sparse matrix stays sparse.
+    dims : int
+        How many axes get scores.
 
+        None gives all of them.
+    alpha : float
+        The scaling. With 1, rows are weighted averages of columns; with 0, the reverse; 0.5 is
+        symmetric.
+    hill : bool
+        Use Hill's standardisation, which puts the axes in units of species turnover.
+    supplementary_rows : list of str
+        Rows to place on the axes but not to fit.
+    supplementary_columns : list of str
+        Columns to place on the axes but not to fit.
+    multiple : bool
+        The columns are categorical variables, whose indicator matrix is analysed.
+    categorical : list of str
+        Variables that are categorical even if they hold fractions. This implies `multiple`.
+    variables : list of str
+        The columns to use. By default, all.
+    cut_levels : list of float
+        Replace each species by a 0/1 pseudo-species for each of these abundances.
+
+    Examples
+    --------
     >>> result = fit([[0, 1, 1, 0], [1, 1, 0, 0], [0, 0, 1, 1]])
     >>> result.eigenvalues.round(2), result.reordered().rows
     (array([0.75, 0.25]), ('3', '1', '2'))
@@ -62,18 +78,7 @@ def fit(
     if dims is not None:
         dims = checks.integer("dims", dims, 1)
     alpha, hill = checked_scaling(alpha, hill)
-    prepared = prepare(
-        data,
-        supplementary_rows=supplementary_rows,
-        supplementary_columns=supplementary_columns,
-        multiple=multiple,
-        categorical=categorical,
-        variables=variables,
-        cut_levels=cut_levels,
-        drop_empty=drop_empty,
-        labels=labels,
-        column_labels=column_labels,
-    )
+    prepared = prepare(**options_for(prepare, locals()))
     return _solve(prepared, dims).scaled(alpha, hill=hill)._with_placed(place)
 
 

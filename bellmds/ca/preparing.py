@@ -1,27 +1,32 @@
 """From the user's table to the one that is analysed, and the supplementary points beside it."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from bellmds import checks
 from bellmds.arrays import Mask
-from bellmds.ca.coding import checked_levels, indicator_table, pseudo_species
+from bellmds.ca.coding import checked_levels, pseudo_species
 from bellmds.errors import InputError, name_some, suggestion
-from bellmds.ordination.placing import NEW_DATA, named_like
+from bellmds.ordination.design import indicator_table
 from bellmds.tables.community import (
+    NEW_DATA,
     WAY_OUT,
     Abundances,
     Community,
     as_abundances,
     as_community,
+    named_like,
+    new_samples,
     row_totals,
+    with_transform,
 )
-from bellmds.tables.labels import Labels, Names, as_names, relabelled
-from bellmds.tables.table import NotNumbersError, checked_labels
-from bellmds.tables.variables import Variables, as_variables
+from bellmds.tables.door import as_variables
+from bellmds.tables.labels import Labels, Names, as_answers, as_names
+from bellmds.tables.table import NotNumbersError
+from bellmds.tables.variables import Variables
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,12 +44,14 @@ class Prepared:
         """More rows in the form of the data, coded alike, less the columns that were set aside."""
         if self.multiple:
             return _indicators(as_variables(data, NEW_DATA, self.active), self.active, "")[0]
-        table = named_like(as_abundances(data, NEW_DATA), self.original)
+        table = new_samples(data, self.original)
         table = _without_columns(table, set(self.original.columns) - set(self.active))
         return pseudo_species(table, self.cut_levels)[0] if self.cut_levels else table
 
     def new_columns(self, data: Any) -> Abundances:
         """More columns, transposed, less the rows that were not fitted."""
+        if self.original.steps:
+            raise InputError("columns cannot be placed after a transform: make them supplementary")
         table = named_like(as_abundances(data, NEW_DATA).transposed(), self.original.transposed())
         return _without_columns(table, set(self.original.rows) - set(self.community.rows))
 
@@ -58,6 +65,7 @@ def prepare(
     categorical: Names,
     variables: Names | None,
     cut_levels: Iterable[float],
+    transform: str | Sequence[str],
     drop_empty: bool,
     labels: Labels,
     column_labels: Labels,
@@ -65,15 +73,17 @@ def prepare(
     levels, aside = checked_levels(cut_levels), as_names(supplementary_columns)
     chosen = None if variables is None else as_names([*as_names(variables), *aside])
     multiple = bool(checks.choice("multiple", multiple, (False, True)) or as_names(categorical))
-    if multiple and levels:
-        raise InputError("cut levels apply to abundances, not to a multiple analysis")
+    if multiple and (levels or transform):
+        raise InputError(
+            "cut levels and transforms apply to abundances, not to a multiple analysis"
+        )
     if multiple:
         answers = as_answers(data, as_names(categorical), labels, column_labels)
         names = tuple(answers.columns) if chosen is None else chosen
         table, owners = _indicators(answers, names, None if drop_empty else WAY_OUT, aside)
         original = table
     else:
-        table = original = _counts(data, labels, column_labels)
+        table = original = with_transform(_counts(data, labels, column_labels), transform)
         if chosen is not None:
             table = table.take(columns=np.flatnonzero(_among(table.columns, chosen, "column")))
         table, owners = pseudo_species(table, levels) if levels else (table, list(table.columns))
@@ -89,19 +99,6 @@ def _counts(data: Any, labels: Labels, column_labels: Labels) -> Abundances:
         return as_abundances(data, labels=labels, column_labels=column_labels)
     except NotNumbersError as error:
         raise InputError(f"{error}. For a table of categories, use multiple=True.") from None
-
-
-def as_answers(
-    data: Any, categorical: tuple[str, ...], labels: Labels, column_labels: Labels
-) -> Variables:
-    """Variables with the labels applied, in which whole numbers are codes of categories."""
-    answers = relabelled(as_variables(data), labels)
-    if column_labels is not None:
-        names = checked_labels(column_labels, len(answers.columns), "column_labels")
-        pairs = zip(names, answers.columns.values(), strict=True)
-        answers = replace(answers, columns={n: replace(v, name=n) for n, v in pairs})
-    coded = [n for n, v in answers.columns.items() if not np.nansum(v.values % 1)]
-    return as_variables(answers, categorical=[*categorical, *coded])
 
 
 def _indicators(

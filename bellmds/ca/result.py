@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from bellmds.arrays import Array, Indices
+from bellmds.arrays import Array, Indices, OnAxes
 from bellmds.ca.preparing import Prepared
 from bellmds.errors import announce
 from bellmds.ordination.joint import (
@@ -40,9 +40,9 @@ class CaResult(ScalableResult):
     row_order: Indices  # the rows' positions, sorted by axis 1
     column_order: Indices
     supplementary_labels: tuple[str, ...]
-    supplementary_coordinates: Array
+    supplementary_coordinates: OnAxes
     supplementary_column_labels: tuple[str, ...]
-    supplementary_column_coordinates: Array
+    supplementary_column_coordinates: OnAxes
     variables: tuple[str, ...]  # those of a multiple analysis
     cut_levels: tuple[float, ...]
     _prepared: Prepared
@@ -70,7 +70,10 @@ class CaResult(ScalableResult):
             if extra := getattr(self, f"supplementary_{prefix}labels"):
                 name = f"supplementary_{prefix}coordinates"
                 tables[name] = self._by_axis(getattr(self, name), extra)
-        if len(self.labels) * len(self.column_labels) <= _MOST_CELLS_IN_TABLES:
+        if (
+            len(self.labels) * len(self.column_labels) <= _MOST_CELLS_IN_TABLES
+            and not self._is_loaded
+        ):
             tables["reordered"] = self.reordered()
         return tables
 

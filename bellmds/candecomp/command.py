@@ -1,23 +1,22 @@
+"""`bellmds candecomp`."""
+
+from collections.abc import Sequence
 from typing import Any
 
-from bellmds.candecomp import CandecompResult, deck
-from bellmds.candecomp.listing import run_job
-from bellmds.cli import flags
+import click
+
+from bellmds.candecomp.model import fit
 from bellmds.cli.call import Call
 from bellmds.cli.program import program
+from bellmds.results import Result
 from bellmds.tables.reading import kind_of_file
 from bellmds.tables.table import checked_labels
 from bellmds.tables.ways import Cells, as_cells
 from bellmds.three_way import three_way_flags
 
 
-@program("candecomp")
-@flags.dims()
-@three_way_flags.fitting
-@three_way_flags.successive
-@three_way_flags.equate(False)
-@three_way_flags.plots
-def command(call: Call, **options: Any) -> list[CandecompResult]:
+@program(fit, *three_way_flags.EVERY, click.Option(["--equate/--no-equate"], default=False))
+def command(call: Call, **options: Any) -> Sequence[Result]:
     """Canonical decomposition (PARAFAC) of a table of 3 to 7 ways.
 
     INPUT is a deck; a .npy array; a long table, with a column per way and then the value; or a
@@ -28,10 +27,7 @@ def command(call: Call, **options: Any) -> list[CandecompResult]:
       bellmds candecomp decks/mayflies.candecomp
       bellmds candecomp decks/data/meaudret_long.csv --dims 3 --plot map.png --chart all
     """
-    job = three_way_flags.table_job(call, _cells(call), **options)
-    results = run_job(job, call.listing)
-    call.deck, call.punch = lambda: deck.write(job), lambda: deck.punch(job, results)
-    return results
+    return three_way_flags.run(call, three_way_flags.table_job(call, _cells(call), **options))
 
 
 def _cells(call: Call) -> Cells:

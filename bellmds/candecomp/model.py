@@ -3,12 +3,15 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from bellmds import indscal
 from bellmds.candecomp.analysis import Analysis
 from bellmds.candecomp.result import CandecompResult
+from bellmds.options import fitting, options_for
 from bellmds.tables.ways import as_cells
 from bellmds.three_way.settings import ITERATIONS, TOLERANCE, Settings
 
 
+@fitting(indscal.fit)
 def fit(
     data: Any,
     *,
@@ -31,20 +34,21 @@ def fit(
 
     Parameters
     ----------
-    data : array of 3 to 7 ways, a list or mapping of matrices, or a long DataFrame
-        A long table has a column per way, then the value. NaN and absent cells are missing.
-    start : "rational" (the default), "random", a result, or arrays (levels, dims)
-        One array starts the second way; a list of them starts every way after the first.
-    configuration : array (levels of the second way, dims), optional
-        Hold the second matrix fixed, and with `equate` the third too.
-    nonnegative : bool
-        Allow no negative value in the first matrix.
-    equate : bool
-        Set the second matrix equal to the third at the end.
-    ways, levels : optional
-        A name for each way, and for each way a list of labels or None.
+    data : table of 3 to 7 ways
+        An array, a list or mapping of matrices, or a long table with a column for each way and then
+        the value. NaN and absent cells are missing.
+    start : name or points
+        The first start: rational (the default), random, or the matrix of the second way.
 
-    The other options are those of `bellmds.indscal.fit`.
+        In Python it may also be a result, or a list of the matrices of all ways after the first.
+    configuration : points
+        Hold the matrix of the second way fixed, and with `equate` the third too.
+    nonnegative : bool
+        Allow no negative value in the first matrix. The others stay free.
+    ways : sequence
+        A name for each way.
+    levels : sequence
+        For each way, a list of labels or None.
 
     Examples
     --------
@@ -55,18 +59,6 @@ def fit(
     >>> round(result.vaf, 6), [matrix.shape for matrix in result.matrices]
     (1.0, [(4, 2), (5, 2), (6, 2)])
     """
-    settings = Settings(
-        start=start,
-        configuration=configuration,
-        starts=starts,
-        seed=seed,
-        jobs=jobs,
-        iterations=iterations,
-        tolerance=tolerance,
-        relaxation=relaxation,
-        nonnegative=nonnegative,
-        successive=successive,
-        equate=equate,
-    )
+    settings = Settings(**options_for(Settings, locals()))
     analysis = Analysis(as_cells(data, "data", ways, levels), settings, dims)
     return analysis.solve(analysis.dims_asked)

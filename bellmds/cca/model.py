@@ -1,12 +1,12 @@
 """Canonical correspondence analysis: `fit`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from bellmds import checks
+from bellmds import ca, checks
 from bellmds.arrays import Array, Indices
 from bellmds.cca.effects import BY, Tester
 from bellmds.cca.result import CcaResult
@@ -21,6 +21,7 @@ from bellmds.numerics.correspondence.axes import (
     standardise,
 )
 from bellmds.numerics.correspondence.constrained import Constrained, Hypothesis, explained_inertia
+from bellmds.options import fitting
 from bellmds.ordination.design import Design, match_design
 from bellmds.ordination.joint import checked_scaling, rank_doubts, share, table_fields
 from bellmds.parallel import worker_count
@@ -28,6 +29,7 @@ from bellmds.tables.community import Community, as_community
 from bellmds.tables.labels import Labels, Names, as_names
 
 
+@fitting(ca.fit)
 def fit(
     data: Any,
     *,
@@ -46,30 +48,29 @@ def fit(
     jobs: int = 1,
     place: Any = None,
     place_env: Any = None,
+    transform: str | Sequence[str] = (),
     drop_empty: bool = False,
     labels: Labels = None,
     column_labels: Labels = None,
 ) -> CcaResult:
     """Correspondence analysis with axes that are linear combinations of explanatory variables.
 
-    Args:
-        data: (samples, species), non-negative: an array, DataFrame, Table or sparse matrix.
-        env: (samples, variables): a DataFrame, Table, mapping or array. Text is categorical.
-        terms: the variables of interest; by default all that have no other role. With `()`,
-            the analysis is a partial CA.
-        condition: covariables, whose effects are removed first.
-        categorical: variables whose numbers are codes of categories.
-        dims: how many axes get scores; None for all.
-        residual_dims: how many unconstrained axes to compute as well.
-        alpha, hill: the scaling, as in `ca.fit`.
-        permutations: how many to test with; 0 for no test.
-        by: also split the inertia, and test it, by "term", "margin" or "axis".
-        strata: a variable within whose categories samples are permuted.
-        seed, jobs: for the permutations.
-        place, place_env: new samples to put on the axes, and their covariables.
-        drop_empty: leave out samples that are empty or have missing values.
-        labels, column_labels: for data that carry none.
+    Parameters
+    ----------
+    categorical : list of str
+        Variables of `env` whose numbers are codes of categories.
+    residual_dims : int
+        How many unconstrained axes to compute as well.
+    by : list of str
+        Further tests: of each term in order (term), of each after all the others (margin), or of
+        each axis (axis).
+    strata : str
+        A variable within whose categories the samples are permuted.
+    place_env : variables
+        After a partial analysis, the covariables of the samples in `place`.
 
+    Examples
+    --------
     >>> counts = [[9, 3, 0], [5, 5, 1], [1, 6, 4], [0, 2, 8]]
     >>> result = fit(counts, env={"depth": [1, 2, 3, 4]}, dims=1)
     >>> result.eigenvalues.round(3), result.weighted_averages.round(2).ravel()
@@ -87,7 +88,13 @@ def fit(
     if place_env is not None and place is None:
         raise InputError("--place-env describes the samples of --place, which is not given")
     community, design = match_design(
-        as_community(data, drop_empty=drop_empty, labels=labels, column_labels=column_labels),
+        as_community(
+            data,
+            transform=transform,
+            drop_empty=drop_empty,
+            labels=labels,
+            column_labels=column_labels,
+        ),
         env,
         terms=terms,
         condition=condition,

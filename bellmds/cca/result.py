@@ -6,15 +6,16 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from bellmds.arrays import Array
+from bellmds.arrays import Array, OnAxes
 from bellmds.cca.effects import Effect
 from bellmds.errors import InputError, announce, name_some
 from bellmds.ordination.design import Design
 from bellmds.ordination.joint import ScalableResult, axis_scales, eigenvalue_table, share
 from bellmds.tables.aligning import label_order
 from bellmds.tables.community import Abundances
+from bellmds.tables.door import as_variables
 from bellmds.tables.table import Table
-from bellmds.tables.variables import Variables, as_variables
+from bellmds.tables.variables import Variables
 
 TITLES = {
     "cca": "Canonical correspondence analysis",
@@ -49,15 +50,15 @@ class CcaResult(ScalableResult):
     variables: tuple[str, ...]  # the coded terms
     covariables: tuple[str, ...]
     dropped_variables: tuple[str, ...]
-    coefficients: Array  # (variables, dims): canonical, for standardised variables
+    coefficients: OnAxes  # (variables, dims): canonical, for standardised variables
     inflation_factors: Array  # (variables,)
-    arrows: Array  # (variables, dims): equation 19
-    intraset_correlations: Array  # (variables, dims): with the LC scores, given the covariables
-    interset_correlations: Array  # with the WA scores
+    arrows: OnAxes  # (variables, dims): equation 19
+    intraset_correlations: OnAxes  # (variables, dims): with the LC scores, given the covariables
+    interset_correlations: OnAxes  # with the WA scores
     species_environment_correlations: Array  # (dims,): of the WA with the LC scores
     weighted_averages: Array  # (columns, variables), in the variables' own units
     centroid_labels: tuple[str, ...]
-    centroids: Array  # (categories, dims)
+    centroids: OnAxes  # (categories, dims)
     conditional_inertia: float
     constrained_inertia: float
     residual_inertia: float

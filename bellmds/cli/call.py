@@ -9,7 +9,10 @@ import click
 
 from bellmds.arrays import Array
 from bellmds.cli.flags import INPUT_FILE
+from bellmds.distances.model import distance_table
+from bellmds.distances.new_rows import to_fitted_rows
 from bellmds.errors import InputError, counted, name_some
+from bellmds.options import options_of
 from bellmds.printer.listing import Listing, Verbatim
 from bellmds.tables.configurations import read_configuration
 from bellmds.tables.cornell import Couplets
@@ -17,11 +20,13 @@ from bellmds.tables.npy import read_array
 from bellmds.tables.options import Reading
 from bellmds.tables.pairs import Pairs
 from bellmds.tables.reading import TableFile, kind_of_file
-from bellmds.tables.sources import read_sources
+from bellmds.tables.sources import read_source_files
 from bellmds.tables.table import Table
 from bellmds.tables.variables import Variables
 
 Read = TypeVar("Read", bound=Table | Couplets | Variables | Pairs)
+
+Fitted = TypeVar("Fitted")
 
 _OF_CELLS = ("decimal", "skip", "header", "row_labels")
 _FLAGS_OF_KIND = {
@@ -44,7 +49,7 @@ class Call:
     inputs: tuple[Path, ...]
     listing: Listing
     reading: dict[str, Any] = field(default_factory=dict)  # the given flags of READING
-    deriving: dict[str, Any] = field(default_factory=dict)  # those of METRIC_NAMES
+    deriving: dict[str, Any] = field(default_factory=dict)  # those of RAW_DATA
     # A command sets these: the cards for --write-deck, and for --punch if not the configurations.
     deck: Callable[[], Sequence[str]] | None = None
     punch: Callable[[], Iterable[str]] | None = None
@@ -60,10 +65,24 @@ class Call:
             raise InputError(f"{self.program} takes one input file, not {len(self.inputs)}")
         return self.inputs[0]
 
-    @property
-    def metric_options(self) -> dict[str, Any]:
-        """The given metric flags, named as in `distances.fit`."""
-        return {name.removeprefix("metric_"): value for name, value in self.deriving.items()}
+    def fit_each(
+        self, fit: Callable[..., Fitted], data: Any, options: dict[str, Any], like_data: Any = None
+    ) -> list[Fitted]:
+        """A result for each dimensionality, with the options' files read as their types say."""
+        readers = {"table": self.table, "variables": self.variables, "like the data": like_data}
+        types = {
+            n: one.type for n, one in options_of(fit).items() if isinstance(options.get(n), Path)
+        }
+        options = options | {
+            n: readers[kind](options[n]) for n, kind in types.items() if kind in readers
+        }
+        results = []
+        for dims in options["dims"] or [None]:  # a file of several solutions gives each its own
+            points = {
+                n: self.configuration(options[n], dims) for n in types if types[n] == "points"
+            }
+            results.append(fit(data, **options | points | {"dims": dims}))
+        return results
 
     def table(self, path: Path | None = None) -> Table:
         """A rectangular table of numbers: the input, or the file of some flag."""
@@ -104,9 +123,7 @@ class Call:
         """Those of new points to the `fitted` ones. With --metric, the file holds raw data."""
         if not self.deriving or isinstance(fitted, Pairs):
             return self.table(path)
-        from bellmds.distances.new_rows import to_fitted_rows
-
-        options, raw = self.metric_options, self.raw_data()
+        options, raw = dict(self.deriving), self.raw_data()
         options.pop("drop_empty", None)
         if options.pop("between", "rows") == "columns":
             raw = self.table() if not isinstance(raw, Table) else raw
@@ -124,7 +141,7 @@ class Call:
         """The proximities of each input file, sheet or layer of an array, by source name."""
         reading = Reading(**{name: v for name, v in self.reading.items() if name != "sheet"})
         sheets = self.reading.get("sheet", ())
-        sources = read_sources(
+        sources = read_source_files(
             self.inputs, reading, sheets, self._proximities if self.deriving else None
         )
         alike: dict[tuple[str, ...], list[str]] = {}
@@ -144,9 +161,7 @@ class Call:
     def _proximities(self, file: TableFile) -> Table:
         if not self.deriving:
             return file.square()
-        from bellmds.distances.model import distance_table
-
-        options = self.metric_options
+        options = self.deriving
         if "metric" not in options:
             flag = next(iter(options)).replace("_", "-")
             raise InputError(f"--{flag} applies to raw data, so it needs --metric")
@@ -154,7 +169,7 @@ class Call:
         return distance_table(self._for_metric(file), **options)
 
     def _for_metric(self, file: TableFile) -> Table | Variables:
-        options = self.metric_options
+        options = self.deriving
         if options.get("metric", "").lower() == "gower" and file.kind in ("text", "xlsx"):
             return file.variables(options.get("categorical", ()))
         return file.table()

@@ -1,18 +1,14 @@
-"""Flags that several commands share, so that they are spelled and explained alike.
-
-A flag's parameter name is that of the `fit` option that it sets.
-"""
+"""Flags, made from the descriptions of the options that they set."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Any
 
 import click
 
 from bellmds.checks import MOST_DIMS
-
-Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+from bellmds.options import COMMON, FILE_TYPES, Option
 
 
 class _File(click.Path):
@@ -45,95 +41,92 @@ class _Names(click.ParamType):
 NAMES = _Names()
 
 
-def together(*decorators: Decorator) -> Decorator:
-    def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
-        for decorator in reversed(decorators):
-            function = decorator(function)
-        return function
+class _Numbers(click.ParamType):
+    name = "1,2"
 
-    return decorate
+    def convert(self, value: Any, param: Any, ctx: Any) -> tuple[float, ...]:
+        try:
+            return tuple(map(float, NAMES.convert(value, param, ctx)))
+        except ValueError:
+            self.fail("takes numbers with commas between, such as 0,2,5")
 
 
-def one_of(flag: str, choices: Sequence[str], help: str, default: str | None = None) -> Decorator:
-    """A flag with a fixed set of values."""
+_TYPES: dict[str, Any] = {"int": int, "float": float, "str": str, "name or points": INPUT_FILE}
+_TYPES |= {"list of str": NAMES, "list of float": _Numbers()} | dict.fromkeys(
+    FILE_TYPES, INPUT_FILE
+)
+SCHEDULER = click.Option(
+    ["--scheduler"], metavar="ADDRESS", help="Use the workers of this Dask scheduler."
+)
+
+
+def spelled(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
+
+
+def help_of(option: Option, flags: Collection[str]) -> str:
+    text = " ".join(option.text.split("\n\n")[0].split())
+    text = re.sub(r"`(\w+)`", lambda m: spelled(m[1]) if m[1] in flags else m[1], text)
+    if option.names == ["dims"]:
+        text += " A range such as 4-1 gives a solution for each."
+    return text + " A table, JSON result or punched file." * option.type.endswith("points")
+
+
+def flag_for(
+    option: Option, default: Any = None, flags: Collection[str] = ()
+) -> click.Option | None:
+    """None for an option that only Python can give. `flags` may be mentioned in its help."""
+    names = [spelled(name) for name in option.names]
+    facts: dict[str, Any] = {"type": _TYPES.get(option.type), "show_default": bool(default)}
+    if option.names == ["dims"]:
+        facts |= {"type": _Dimensionalities(), "metavar": "N|HIGH-LOW"}
+    elif option.type == "bool":
+        names = [f"{name}/--no-{name[2:]}" for name in names] if default else names
+        facts["is_flag"] = True
+    elif option.type.startswith("{"):
+        facts["type"] = click.Choice(re.findall(r'"(.*?)"', option.type), case_sensitive=False)
+    elif option.type == "name or points":
+        facts["metavar"] = "NAME|FILE"
+    elif option.names == ["terms"]:
+        facts["callback"] = lambda _, __, names: () if names == ("none",) else names
+    elif facts["type"] is None:
+        return None
+    return click.Option(
+        [*names, option.names[0]], default=default, help=help_of(option, flags), **facts
+    )
+
+
+def common(**defaults: Any) -> list[click.Option]:
+    """The flags of these options of COMMON."""
+    flags = [flag_for(COMMON[name], default) for name, default in defaults.items()]
+    return [*filter(None, flags), *[SCHEDULER] * ("jobs" in defaults)]
+
+
+def switch(flag: str, help: str | None = None) -> click.Option:
+    return click.Option([flag], is_flag=True, help=help)
+
+
+def one_of(
+    flag: str, choices: Sequence[str], help: str, default: str | None = None
+) -> click.Option:
     kind = click.Choice(list(choices), case_sensitive=False)
-    return click.option(flag, type=kind, default=default, show_default=True, help=help)
+    return click.Option([flag], type=kind, default=default, show_default=True, help=help)
 
 
-def dims(default: int | None = 2) -> Decorator:
+def dims(default: int | None, help: str | None = None) -> click.Option:
     """Gives a tuple of dimensionalities, the highest first."""
-    return click.option(
-        "--dims",
+    return click.Option(
+        ["--dims"],
         type=_Dimensionalities(),
         default=default,
         show_default=True,
         metavar="N|HIGH-LOW",
-        help="Dimensions, or a range such as 4-1 for one solution each.",
+        help=help,
     )
 
 
-def kind(choices: Sequence[str], default: str | None = "dissimilarities") -> Decorator:
-    return one_of("--kind", choices, "What the values are.", default)
-
-
-def iterations(default: int | None) -> Decorator:
-    return click.option(
-        "--iterations", type=int, default=default, show_default=True, help="The most iterations."
-    )
-
-
-def tolerance(default: float | None) -> Decorator:
-    text = "Stop when an iteration gains less than this."
-    return click.option("--tolerance", type=float, default=default, show_default=True, help=text)
-
-
-def configuration(help: str, flag: str = "--configuration") -> Decorator:
-    return click.option(flag, type=INPUT_FILE, help=f"{help} A table, JSON result or punched file.")
-
-
-ties = one_of(
-    "--ties",
-    ("primary", "secondary"),
-    "Tied data may get different fitted values (primary) or must share one (secondary).",
-    "primary",
+ROUTINES = click.Option(
+    ["--routines"], type=INPUT_FILE, metavar="FILE.py", help="Your own functions. This file is run."
 )
-start = configuration("The starting configuration.", "--start")
-seed = click.option("--seed", type=int, default=0, show_default=True, help="For random numbers.")
-jobs = together(
-    click.option(
-        "--jobs", type=int, default=1, show_default=True, help="Worker processes; -1 for all cores."
-    ),
-    click.option("--scheduler", metavar="ADDRESS", help="Use the workers of this Dask scheduler."),
-)
-search = together(
-    click.option(
-        "--starts",
-        type=int,
-        help="How many starts. By default a deck has one; a table goes on until the best repeats.",
-    ),
-    seed,
-    jobs,
-)
-permutations = click.option(
-    "--permutations", type=int, default=0, metavar="N", help="Test the fit by N permutations."
-)
-jackknife = click.option(
-    "--jackknife", is_flag=True, help="Leave out each point in turn, to see how stable the map is."
-)
-bootstrap = click.option(
-    "--bootstrap",
-    type=int,
-    default=0,
-    metavar="N",
-    help="Resample the sources N times, for standard errors and confidence ellipses.",
-)
-nonnegative = click.option("--nonnegative", is_flag=True, help="Allow no negative source weight.")
-categorical = click.option(
-    "--categorical", type=NAMES, default=(), help="Variables whose numbers are codes of categories."
-)
-drop_empty = click.option(
-    "--drop-empty", is_flag=True, help="Leave out samples that are empty or have missing values."
-)
-routines = click.option(
-    "--routines", type=INPUT_FILE, metavar="FILE.py", help="Your own functions. This file is run."
-)
+FULL_LISTING = switch("--full-listing", "List every subject and every table, however long.")
+RAW_DATA = common(metric=None, transform=None, between=None, categorical=None, drop_empty=False)

@@ -7,7 +7,6 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
-from fnmatch import fnmatchcase
 from functools import partial
 from pathlib import Path
 from typing import NoReturn, TextIO, cast
@@ -22,7 +21,7 @@ from bellmds.files import is_stream, require_writable, write_text, writing
 from bellmds.plots.drawing import checked_axes
 from bellmds.printer.listing import Listing
 from bellmds.progress import abandon, notice, tell
-from bellmds.results import Result, write_json
+from bellmds.results import Result, matches, write_json
 from bellmds.tables.writing import write_csv
 
 Cards = Callable[[], Iterable[str]]
@@ -112,9 +111,11 @@ class Outputs:
 
     def check_choices(self, result: type[Result], dims: Sequence[int] | None) -> None:
         """Refuse a table, chart or plane that no such result in these dimensions can have."""
-        charts = [*result.chart_names.split(), *["scree"] * bool(result.fit_measure), "all"]
-        _require_among("--csv-table", self.csv_table, result.table_names.split())
+        charts = f"{result.chart_names} {'scree' * bool(result.fit_measure)} all"
+        _require_among("--csv-table", self.csv_table, result.table_names)
         _require_among("--chart", self.chart, charts)
+        if not result.has_map and (self.punch or self.axes != (1, 2)):
+            raise InputError(f"--punch and --axes need a map, and {result.program} makes none")
         if self.chart == "scree" and dims and len(set(dims)) < 2:
             raise InputError("the chart 'scree' needs several dimensionalities, as from --dims 4-1")
         if dims and max(self.axes) > max(2, *dims):
@@ -202,12 +203,11 @@ class Outputs:
         write_csv(path, tables[name])
 
 
-def _require_among(flag: str, name: str | None, patterns: Sequence[str]) -> None:
-    if name is not None and not any(fnmatchcase(name, pattern) for pattern in patterns):
-        known = ", ".join(map(repr, patterns))
-        raise InputError(
-            f"{flag} must be one of {known}, not {name!r}.{suggestion(name, patterns)}"
-        )
+def _require_among(flag: str, name: str | None, patterns: str) -> None:
+    if name is not None and not matches(name, patterns):
+        known = ", ".join(map(repr, patterns.split()))
+        advice = suggestion(name, patterns.split())
+        raise InputError(f"{flag} must be one of {known}, not {name!r}.{advice}")
 
 
 def _no_deck(result: Result) -> NoReturn:

@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
+from copy import copy
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,16 +12,29 @@ from click.core import ParameterSource
 
 from bellmds.cards.deck import Deck
 from bellmds.cli.call import Call
-from bellmds.cli.flags import INPUT_FILE, OUTPUT_FILE
+from bellmds.cli.flags import (
+    INPUT_FILE,
+    OUTPUT_FILE,
+    RAW_DATA,
+    SCHEDULER,
+    flag_for,
+    help_of,
+    spelled,
+)
 from bellmds.cli.outputs import OUTPUT, Outputs, claim
-from bellmds.cli.table_flags import METRIC_NAMES, READING
-from bellmds.errors import InputError, announce, collecting_doubts
+from bellmds.cli.table_flags import READING
+from bellmds.errors import InputError, announce
+from bellmds.options import options_of
 from bellmds.parallel import cluster
+from bellmds.printer.listing import Listing
 from bellmds.programs import DECK_PROGRAMS, deck_module, result_class
+from bellmds.provenance import recording
 from bellmds.results import Result
 from bellmds.routines import load_routines
 from bellmds.tables.direction import Assumed
 from bellmds.tables.reading import TABLE_SUFFIXES
+
+Analyse = Callable[..., Sequence[Result]]
 
 CARDS = [
     click.Option(
@@ -43,10 +56,18 @@ _INPUT_KIND = click.Option(
     type=click.Choice(["deck", "table"]),
     help=f"What INPUT is. By default a table if it ends in {' '.join(TABLE_SUFFIXES)}.",
 )
+_INPUT_IS_TABLE = click.Option(["--input", "input_kind"], type=click.Choice(["table"]), hidden=True)
+_INPUTS = click.Argument(["inputs"], nargs=-1, required=True, type=INPUT_FILE, metavar="INPUT...")
 _WRITE_DECK = click.Option(
     ["--write-deck"], type=OUTPUT_FILE, help="Write a deck that gives the same result."
 )
 _CHANGE_NO_EXACT_RESULT = ("seed", "jobs")  # so a method without random numbers can ignore them
+
+
+def shared_flags() -> set[str | None]:
+    """The names of the flags that docs/command.md and docs/tables.md describe for all programs."""
+    flags = [_INPUT_KIND, *READING, *CARDS, *OUTPUT, _WRITE_DECK, SCHEDULER]
+    return {flag.name for flag in flags}
 
 
 class SectionedCommand(click.Command):
@@ -85,7 +106,7 @@ class Flags:
 
     def refuse(self, given: Iterable[str], reason: str) -> None:
         for name in given:
-            flag = next(one for one in self.context.command.params if one.name == name).opts[-1]
+            flag = next(one for one in self.context.command.params if one.name == name).opts[0]
             raise InputError(f"{flag} {reason}")
 
     def files(self, kind: click.ParamType) -> list[Path]:
@@ -98,7 +119,7 @@ class Flags:
         """Those of the solutions to come, or None where a file decides."""
         if self.given("dims"):
             return tuple(self.values["dims"])
-        if any(self.values.get(name) for name in ("configuration", "start", "env", "monomials")):
+        if any(map(self.given, ("configuration", "start", "env", "monomials"))):
             return None
         return self.values.get("dims") or (None if "vectors" in self.values else (2,))
 
@@ -125,38 +146,41 @@ class Flags:
         return outputs
 
 
-def program(name: str) -> Callable[[Callable[..., Sequence[Result]]], click.Command]:
-    """Make a command of `function(call, **its own flags)`, which analyses tables.
+def program(fit: Callable[..., Result], *own: click.Option) -> Callable[[Analyse], click.Command]:
+    """Make a command of `function(call, **its flags)`, which analyses tables.
 
-    Its docstring is the help. If the program reads decks and is given one, the deck is run instead.
+    Its docstring is the help. The flags are those of `fit`'s options, and `own`, which add to them
+    or take their places. If the program reads decks and is given one, the deck is run instead.
     """
+    name, options, defaults = fit.__module__.split(".")[1], options_of(fit), vars(fit)["defaults"]
+    keywords = [
+        n for n, one in inspect.signature(fit).parameters.items() if one.kind == one.KEYWORD_ONLY
+    ]
+    made = {
+        n: flag_for(options[n], defaults.get(n), options)
+        for n in options
+        if n in (*defaults, *keywords)
+    }
+    for flag in map(copy, own):
+        flag.help = flag.help or help_of(options[str(flag.name)], options)
+        made[str(flag.name)] = flag
+    params: list[click.Parameter] = [*filter(None, made.values()), *[SCHEDULER] * ("jobs" in made)]
+    # These are accepted even where they do nothing, so that one script serves every program.
+    idle = [spelled(flag) for flag in _CHANGE_NO_EXACT_RESULT if flag not in made]
+    params += [click.Option([flag], type=int, hidden=True, expose_value=False) for flag in idle]
+    params += [_INPUTS, *READING, *OUTPUT]
+    params += [_INPUT_KIND, *CARDS, _WRITE_DECK] if name in DECK_PROGRAMS else [_INPUT_IS_TABLE]
 
-    def decorate(function: Callable[..., Sequence[Result]]) -> click.Command:
-        command = click.command(name, cls=SectionedCommand)(function)
-        inputs = click.Argument(
-            ["inputs"], nargs=-1, required=True, type=INPUT_FILE, metavar="INPUT..."
-        )
-        command.params += [inputs, *READING, *OUTPUT]
-        if name in DECK_PROGRAMS:
-            command.params += [_INPUT_KIND, *CARDS, _WRITE_DECK]
-        else:  # accepted, so that one script serves every program
-            command.params.append(
-                click.Option(["--input", "input_kind"], type=click.Choice(["table"]), hidden=True)
-            )
-        own = {one.name for one in command.params}
-        command.params += [_idle(flag) for flag in _CHANGE_NO_EXACT_RESULT if flag not in own]
-        command.callback = lambda **values: _analyse(name, function, Flags(values))
-        return command
+    def decorate(function: Analyse) -> click.Command:
+        def callback(**values: Any) -> None:
+            _analyse(name, function, Flags(values))
+
+        return SectionedCommand(name, params=params, callback=callback, help=function.__doc__)
 
     return decorate
 
 
-def _idle(flag: str) -> click.Option:
-    """Accepted, so that one script serves every program."""
-    return click.Option([f"--{flag}"], type=int, hidden=True, expose_value=False)
-
-
-def _analyse(name: str, function: Callable[..., Sequence[Result]], flags: Flags) -> None:
+def _analyse(name: str, function: Analyse, flags: Flags) -> None:
     outputs = flags.outputs()
     inputs, kind = flags.values.pop("inputs"), flags.values.pop("input_kind")
     is_table = inputs[0].suffix.lower() in (*TABLE_SUFFIXES, ".json") or len(inputs) > 1
@@ -166,24 +190,20 @@ def _analyse(name: str, function: Callable[..., Sequence[Result]], flags: Flags)
         run_deck(name, inputs[0], flags, outputs)
         return
     flags.refuse(flags.take(CARDS), "applies to decks, and the input is a table")
-    outputs.check_choices(result_class(name), flags.dimensionalities())
+    kind = result_class(name)
+    outputs.check_choices(kind, flags.dimensionalities() if kind.has_map else None)
     flags.mark_assumptions()
-    with outputs.listing(name) as listing:
+    with outputs.listing(name) as listing, recording(flags.values) as stamp:
         listing.title = inputs[0].name + (", ..." if len(inputs) > 1 else "")
-        call = Call(name, inputs, listing, flags.take(READING), flags.take(METRIC_NAMES))
-        with collecting_doubts() as doubts:
-            results = function(call, **flags.values)
-        of_results = {doubt for result in results for doubt in result.warnings}
-        of_input = [doubt for doubt in dict.fromkeys(doubts) if doubt not in of_results]
-        listing.warnings(of_input)
-        results = _with_doubts(results, of_input)
+        deriving = flags.take(RAW_DATA) if "metric" in flags.values else {}
+        call = Call(name, inputs, listing, flags.take(READING), deriving)
+        results = _stamped(function(call, **flags.values), stamp, listing)
     outputs.write(results, call.punch, call.deck, call.files)
 
 
 def run_deck(name: str, path: Path, flags: Flags, outputs: Outputs) -> None:
     module = deck_module(name)
-    cards = Deck.open(path, **flags.take(CARDS))
-    options = flags.take(inspect.signature(module.run).parameters)
+    reading, options = flags.take(CARDS), flags.take(inspect.signature(module.run).parameters)
     flags.take(_CHANGE_NO_EXACT_RESULT)
     flags.refuse(
         flags.take(list(flags.values)),
@@ -195,21 +215,23 @@ def run_deck(name: str, path: Path, flags: Flags, outputs: Outputs) -> None:
             set(options) - {"jobs", "routines"},
             "would be lost: --write-deck copies a deck's job as its cards give it",
         )
-    job = read_job(name, cards)
-    outputs.check_choices(result_class(getattr(job, "program", "") or name), job.dims)
-    doubts = announce(cards.doubts)
-    with outputs.listing(name) as listing:
-        results = module.run(job, listing, **options)
-        listing.warnings(doubts)
-    results = _with_doubts(results, doubts)
+    with recording(reading | options) as stamp:
+        job = read_job(name, cards := Deck.open(path, **reading))
+        outputs.check_choices(result_class(getattr(job, "program", "") or name), job.dims)
+        announce(cards.doubts)
+        with outputs.listing(name) as listing:
+            results = _stamped(module.run(job, listing, **options), stamp, listing)
     punch = partial(module.punch, job, results) if hasattr(module, "punch") else None
     outputs.write(results, punch, partial(module.write, job))
 
 
-def _with_doubts(results: Sequence[Result], doubts: Sequence[str]) -> list[Result]:
-    return [
-        replace(one, warnings=tuple(dict.fromkeys((*doubts, *one.warnings)))) for one in results
-    ]
+def _stamped(
+    results: Sequence[Result], stamp: Callable[..., Any], listing: Listing
+) -> list[Result]:
+    """The results with their record. Doubts about the input end the listing."""
+    stamped: list[Result] = stamp(*results)
+    listing.warnings(doubt for doubt in stamped[0].warnings if doubt not in results[0].warnings)
+    return stamped
 
 
 def read_job(name: str, cards: Deck) -> Any:

@@ -1,5 +1,6 @@
 """Detrended correspondence analysis: `fit`."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from bellmds.numerics.correspondence.detrending import (
     final_eigenvalues,
 )
 from bellmds.numerics.correspondence.rescaling import Rescaler
+from bellmds.options import fitting
 from bellmds.ordination.joint import rank_doubts, table_fields
 from bellmds.tables.community import Community, as_community, stored
 from bellmds.tables.labels import Labels
@@ -23,6 +25,7 @@ from bellmds.tables.labels import Labels
 FEWEST_SEGMENTS, MOST_SEGMENTS = 10, 46
 
 
+@fitting()
 def fit(
     data: Any,
     *,
@@ -34,25 +37,34 @@ def fit(
     tolerance: float = 5e-6,
     iterations: int = 1000,
     place: Any = None,
+    transform: str | Sequence[str] = (),
     drop_empty: bool = False,
     labels: Labels = None,
     column_labels: Labels = None,
 ) -> DcaResult:
     """Detrended correspondence analysis of a table of abundances.
 
-    Args:
-        data: (samples, species), non-negative: an array, DataFrame, Table or sparse matrix.
-        dims: how many axes. Later axes do not change earlier ones.
-        segments: into how many each earlier axis is cut for detrending, from 10 to 46.
-        rescalings: cycles of nonlinear rescaling; 0 for none.
-        shortest: an axis shorter than this, in standard deviations, is not warped.
-        downweight: give less weight to rare species.
-        tolerance: the residual at which an eigenvector is accepted. The default is vegan's.
-        iterations: the limit for each axis.
-        place: new samples to put on the axes, for `placed_coordinates`.
-        drop_empty: leave out samples that are empty or have missing values.
-        labels, column_labels: for data that carry none.
+    Parameters
+    ----------
+    data : abundances
+        Samples by species, with no negative value. A sparse matrix stays sparse.
+    dims : int
+        The number of axes. Later axes do not change earlier ones.
+    segments : int
+        Into how many segments each earlier axis is cut for detrending, from 10 to 46 (vegan's mk).
+    rescalings : int
+        The cycles of nonlinear rescaling, or 0 for none (vegan's iresc).
+    shortest : float
+        An axis shorter than this many standard deviations is not warped (vegan's short).
+    downweight : bool
+        Give less weight to rare species (vegan's iweigh).
+    tolerance : float
+        The residual at which an eigenvector is accepted. The default gives vegan's digits.
+    iterations : int
+        The most iterations for each axis.
 
+    Examples
+    --------
     >>> band = [[abs(i - j) < 3 for j in range(16)] for i in range(2, 14)]
     >>> result = fit(band, dims=1)
     >>> result.decorana_values.round(2), result.axis_lengths.round(1)
@@ -66,7 +78,7 @@ def fit(
     tolerance = checks.number("tolerance", tolerance, 1e-14, 0.1)
     iterations = checks.integer("iterations", iterations, 1, checks.MOST_ITERATIONS)
     community = as_community(
-        data, drop_empty=drop_empty, labels=labels, column_labels=column_labels
+        data, transform=transform, drop_empty=drop_empty, labels=labels, column_labels=column_labels
     )
     counts = values = compact(community.values)
     weights = np.ones(len(community.columns))

@@ -6,27 +6,26 @@ from pathlib import Path
 
 import click
 
-from bellmds import distances
 from bellmds.cards.punching import PunchedMatrix, matrix_cards
-from bellmds.cli import flags, table_flags
 from bellmds.cli.call import Call
 from bellmds.cli.outputs import claim
 from bellmds.cli.program import program
 from bellmds.distances.listing import print_distances
+from bellmds.distances.model import fit
+from bellmds.distances.result import DistancesResult
 from bellmds.errors import InputError, announce, name_some
 from bellmds.files import require_writable
 from bellmds.results import Result
 from bellmds.tables.writing import write_csv
 
 
-@program("distances")
-@table_flags.metric_flags("The distance; euclidean by default.")
-@click.option("--design", type=flags.INPUT_FILE, help="Factors, with a row for each variable.")
-@click.option("--by", type=flags.NAMES, help="Its factors to use, all by default; a:b crosses two.")
-@click.option(
-    "--folder",
-    type=click.Path(file_okay=False, path_type=Path),
-    help="Write each matrix here as CSV, for the three-way programs.",
+@program(
+    fit,
+    click.Option(
+        ["--folder"],
+        type=click.Path(file_okay=False, path_type=Path),
+        help="Write each matrix here as CSV, for the three-way programs.",
+    ),
 )
 def command(
     call: Call, design: Path | None, by: tuple[str, ...] | None, folder: Path | None
@@ -46,7 +45,7 @@ def command(
         require_writable(next(f for f in (folder, *folder.parents) if f.exists()) / "new folder")
     data = call.raw_data()
     factors = call.variables(design) if design else None
-    result = distances.fit(data, design=factors, by=by, **call.metric_options)
+    result = fit(data, design=factors, by=by, **call.deriving)
     print_distances(call.listing, result)
     call.punch = lambda: (
         card
@@ -58,7 +57,7 @@ def command(
     return [result]
 
 
-def _write_folder(folder: Path, result: distances.DistancesResult) -> None:
+def _write_folder(folder: Path, result: DistancesResult) -> None:
     paths = [folder / f"{name}.csv" for name in _file_names(result.sources)]
     try:
         folder.mkdir(parents=True, exist_ok=True)

@@ -8,8 +8,8 @@ import numpy as np
 
 from bellmds.errors import InputError, name_some
 from bellmds.tables.aligning import label_order
+from bellmds.tables.door import as_variables
 from bellmds.tables.table import Table
-from bellmds.tables.variables import as_variables
 
 OVERALL = "overall"
 

@@ -11,20 +11,16 @@ from bellmds import checks
 from bellmds.arrays import Array
 from bellmds.distances.design import OVERALL, levels
 from bellmds.distances.metrics import METRICS, gower_distances, parse_metric, square_distances
-from bellmds.distances.preparing import (
-    BY_TOTALS,
-    Prepared,
-    clear,
-    oriented,
-    parse_transforms,
-    transform_for,
-)
+from bellmds.distances.preparing import Prepared, clear, oriented, transform_for
 from bellmds.distances.result import DistancesResult
 from bellmds.distances.shuffling import Derived, Origin
 from bellmds.errors import InputError, announce, counted, name_some
+from bellmds.options import fitting
 from bellmds.tables.table import Table
+from bellmds.tables.transforms import BY_TOTALS, parse_transforms
 
 
+@fitting()
 def fit(
     data: Any,
     *,
@@ -36,13 +32,23 @@ def fit(
     design: Any = None,
     by: Sequence[str] | None = None,
 ) -> DistancesResult:
-    """Distances between the rows or columns of `data`, overall and for each level of a design.
+    """Distances between the rows or columns of raw data, overall and for each level of a design.
 
-    `data` is objects by variables, or with `between="columns"` variables by objects. The steps of
-    `transform` are taken in order, on the whole table. `design` has a row for each variable, and
-    `by` names its factors (all by default; "a:b" crosses two). Each of their levels gets the
-    distances over its own variables, as in Carroll's derived matrices.
+    Parameters
+    ----------
+    data : table
+        Objects by variables, or with `between="columns"` variables by objects.
+    metric : str
+        The distance, such as euclidean, braycurtis, jaccard, chisquare, gower, cityblock or
+        correlation.
+    design : variables
+        Factors, with a row for each variable. Each level of a factor gets the distances over its
+        own variables, as in Carroll's derived matrices.
+    by : list of str
+        The factors of `design` to use, by default all. a:b crosses two.
 
+    Examples
+    --------
     >>> fit([[0, 0], [3, 4], [6, 8]]).distances[0].tolist()
     [0.0, 5.0, 10.0]
     >>> result = fit([[0, 0], [3, 4], [6, 8]], design={"year": ["first", "second"]})

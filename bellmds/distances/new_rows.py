@@ -10,20 +10,33 @@ from typing import Any
 import numpy as np
 
 from bellmds.arrays import Array
+from bellmds.distances.metrics import parse_metric
 from bellmds.distances.model import between_rows
-from bellmds.errors import BellmdsWarning, InputError
+from bellmds.distances.preparing import as_raw
+from bellmds.errors import BellmdsWarning, InputError, collecting_doubts
 from bellmds.tables.aligning import label_order
+from bellmds.tables.door import as_variables
+from bellmds.tables.square import require_distances
 from bellmds.tables.table import Table, numbered
-from bellmds.tables.variables import Variable, Variables, as_variables
+from bellmds.tables.variables import Variable, Variables
 
 
-def with_way_to_add(
-    raw: Any, drop_empty: bool, **options: Any
-) -> tuple[Table, Callable[[Any], Table]]:
-    """The distances between the rows of `raw`, and the way from new rows to theirs."""
+def proximities_of(
+    data: Any, kind: str, metric: str | None, transform: Any, categorical: Any, drop_empty: bool
+) -> tuple[Any, Callable[[Any], Table] | None]:
+    """`data` itself; or with a metric its distances, and the way from new rows to theirs."""
+    if metric is None:
+        if transform or len(categorical) or drop_empty:
+            raise InputError(
+                "transform, categorical and drop_empty are for raw data: name a metric"
+            )
+        return data, None
+    require_distances(kind)
+    # A copy, since the caller may change theirs before placing.
+    raw = deepcopy(as_raw(data, parse_metric(metric)[0], categorical))
+    options = {"metric": metric, "transform": transform, "categorical": categorical}
     table = between_rows(raw, **options, drop_empty=drop_empty)
-    kept = deepcopy(raw)  # the caller may change theirs before placing
-    return table, partial(to_fitted_rows, raw=kept, fitted=table, options=options)
+    return table, partial(to_fitted_rows, raw=raw, fitted=table, options=options)
 
 
 def to_fitted_rows(new: Any, raw: Any, fitted: Table, options: Mapping[str, Any]) -> Table:
@@ -43,7 +56,7 @@ def to_fitted_rows(new: Any, raw: Any, fitted: Table, options: Mapping[str, Any]
     pairs = zip(wanted, order, strict=True)
     columns = {name: _joined(raw[name], added[names[k]], added.name) for name, k in pairs}
     rows = (*(f"{label} (fitted)" for label in raw.rows), *added.rows)
-    with warnings.catch_warnings():  # what is left out was reported at fitting
+    with warnings.catch_warnings(), collecting_doubts():  # these were given at fitting
         warnings.simplefilter("ignore", BellmdsWarning)
         both = between_rows(Variables(columns, rows, added.name), **options).values
     count = len(raw.rows)

@@ -1,42 +1,22 @@
 """Raw data made ready for a metric: checked, cleared of empty rows and columns, and transformed."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from bellmds import checks
-from bellmds.arrays import Array, Mask
+from bellmds.arrays import Mask
 from bellmds.distances.metrics import METRICS, standardised
-from bellmds.errors import InputError, counted, name_some, suggestion
-from bellmds.tables.table import Table, as_table, frame_labels, is_frame, require_complete
-from bellmds.tables.variables import Variables, as_variables
+from bellmds.errors import InputError, counted, name_some
+from bellmds.tables.door import as_table, as_variables
+from bellmds.tables.table import Table, require_complete
+from bellmds.tables.transforms import BY_TOTALS, transformed
+from bellmds.tables.variables import Variables
 
-TRANSFORMS = (
-    "log1p",
-    "sqrt",
-    "presence",
-    "proportions",
-    "hellinger",
-    "max",
-    "standardise",
-    "range",
-)
-BY_TOTALS = ("proportions", "hellinger")
 _BY_SPREAD = ("standardise", "range")
-
-
-def parse_transforms(transform: str | Sequence[str] | None) -> tuple[str, ...]:
-    names = transform.split(",") if isinstance(transform, str) else list(transform or ())
-    steps = tuple(str(name).strip().lower().replace("standardize", "standardise") for name in names)
-    for step in steps:
-        if step not in TRANSFORMS:
-            raise InputError(
-                f"transform must be among {', '.join(TRANSFORMS)}, not {step!r}."
-                + suggestion(step, TRANSFORMS)
-            )
-    return steps
 
 
 @dataclass
@@ -139,36 +119,28 @@ def transform_for(prepared: Prepared, metric: str, steps: Sequence[str]) -> None
         prepared.drop_constants()
 
 
-def oriented(data: Any, metric: str, between: str, categorical: Collection[str]) -> Prepared:
-    checks.choice("between", between, ("rows", "columns"))
+def as_raw(data: Any, metric: str, categorical: Collection[str]) -> Table | Variables:
+    """Raw data in the form that the metric takes."""
     if len(categorical) and metric != "gower":
         raise InputError(f"categorical variables need --metric gower, not {metric}")
-    if metric == "gower" or isinstance(data, Variables) or is_frame(data):
-        variables = as_variables(data, categorical=categorical)
-        kinds = np.array([one.categories is not None for one in variables.columns.values()])
-        values = np.column_stack([one.values for one in variables.columns.values()])
-        labelled = variables.rows_labelled, _has_column_labels(data)
-        names = tuple(variables.columns)
-        table = Table(values, variables.rows, names, variables.name, *labelled, variables.notes)
-    else:
-        table = as_table(data)
-        kinds = np.zeros(len(table.columns), dtype=bool)
-    table = as_table(table)  # refuses infinite values
+    is_mixed = metric == "gower" or isinstance(data, Variables)
+    return as_variables(data, categorical=categorical) if is_mixed else as_table(data)
+
+
+def oriented(data: Any, metric: str, between: str, categorical: Collection[str]) -> Prepared:
+    checks.choice("between", between, ("rows", "columns"))
+    raw = as_raw(data, metric, categorical)
+    table, kinds = (
+        raw.coded() if isinstance(raw, Variables) else (raw, np.zeros(len(raw.columns), bool))
+    )
     if kinds.any() and (metric != "gower" or between == "columns"):
-        worded = _chosen(table.columns, kinds)
         raise InputError(
-            f"{table.name} has categorical variables ({name_some(worded)}), which only "
-            "--metric gower takes, and only between rows"
+            f"{table.name} has categorical variables ({name_some(_chosen(table.columns, kinds))}), "
+            "which only --metric gower takes, and only between rows"
         )
     if between == "rows":
         return Prepared(table, kinds, "row")
     return Prepared(table.transposed(), np.zeros(len(table.rows), dtype=bool), "column")
-
-
-def _has_column_labels(data: Any) -> bool:
-    if is_frame(data):
-        return frame_labels(data.columns, len(data.columns), "data, columns")[1]
-    return getattr(data, "columns_labelled", isinstance(data, Variables | Mapping))
 
 
 def _transform(prepared: Prepared, step: str) -> None:
@@ -182,20 +154,10 @@ def _transform(prepared: Prepared, step: str) -> None:
     if step in BY_TOTALS:
         prepared.require_content(step)
     values = prepared.table.values.copy()
-    values[:, ~prepared.categorical] = _transformed(values[:, ~prepared.categorical], step)
+    measured = values[:, ~prepared.categorical]
+    change = standardised if step == "standardise" else partial(transformed, step=step)
+    values[:, ~prepared.categorical] = change(measured)
     prepared.table = replace(prepared.table, values=values)
-
-
-def _transformed(values: Array, step: str) -> Array:
-    if step == "standardise":
-        return standardised(values)
-    if step == "range":
-        values = values - np.nanmin(values, axis=0)
-    if step in ("range", "max", *BY_TOTALS):
-        sizes = np.nansum(values, 1, keepdims=True) if step in BY_TOTALS else np.nanmax(values, 0)
-        values = values / np.where(sizes > 0, sizes, 1.0)
-    functions = {"log1p": np.log1p, "sqrt": np.sqrt, "hellinger": np.sqrt, "presence": np.sign}
-    return np.asarray(functions[step](values)) if step in functions else values
 
 
 def _chosen(labels: Sequence[str], which: Mask) -> list[str]:

@@ -27,7 +27,7 @@ _HEIGHTS = {
 def charts(result: GaussianResult) -> dict[str, Chart]:
     if not result.dims:
         return {"deviance": _deviances(result)}
-    main = _curves(result) if result.dims == 1 else _joint_plot(result)
+    main = _curves(result) if result.dims == 1 and not result._is_loaded else _joint_plot(result)
     return {"map": main, "deviance": _deviances(result)}
 
 

@@ -18,6 +18,7 @@ from bellmds.numerics.gaussian.regression import deviance_table
 from bellmds.numerics.gaussian.standard_form import in_given_units, standard_form
 from bellmds.numerics.linear import project_out
 from bellmds.numerics.procrustes import same_span
+from bellmds.options import fitting
 from bellmds.ordination.design import Design, match_design
 from bellmds.ordination.joint import rank_doubts
 from bellmds.search import ITERATION_LIMIT, Search, search
@@ -29,6 +30,7 @@ TOLERANCES = ("equal", "free", "unit")
 _SAME_DEVIANCE = 1e-6  # as a share of the null deviance
 
 
+@fitting()
 def fit(
     data: Any,
     *,
@@ -52,29 +54,34 @@ def fit(
     labels: Labels = None,
     column_labels: Labels = None,
 ) -> GaussianResult:
-    """Fit link(μ) = a - |x - u|² / 2t² to a table of samples by species.
+    """Fit bell-shaped response curves, link(μ) = a - |x - u|² / 2t², by maximum likelihood.
 
-    Args:
-        data: (samples, species), non-negative: an array, DataFrame, Table or sparse matrix.
-        dims: 1 to 4. By default 1, or as many as `configuration` or `start` has.
-        kind: "counts" (Poisson), "presence" (Bernoulli), "compositions" (multinomial), or
-            "nominal" (multinomial, for a table of categorical variables).
-        tolerances: the curves' widths: "equal", "free" (in one dimension), or, on a
-            `configuration`, "unit" for 1 in its units.
-        configuration: known scores, (samples, dims) or a result. Only the curves are fitted.
-        env: variables of which the axes must be linear combinations.
-        terms, condition, categorical: its variables of interest (by default all the others),
-            its covariables, and those whose numbers are codes.
-        guard: in tolerances, how far a parameter may run before it is held.
-        start: starting scores in tolerance units, in place of DCA's or CCA's.
-        starts: how many. By default 3 to 20, until the best deviance repeats.
-        seed, jobs: for the random starts, and how many run at once.
-        iterations: the limit for each start.
-        tolerance: stop when steps gain less than this share of the null deviance.
-        place: new samples, to be given scores.
-        drop_empty: leave out samples that are empty or have missing values.
-        labels, column_labels: for data that carry none.
+    Parameters
+    ----------
+    data : abundances
+        Samples by species, with no negative value. A sparse matrix stays sparse.
+    dims : int
+        From 1 to 4: by default 1, or those of `configuration` or `start` if it has one or two.
+    kind : {"counts", "presence", "compositions", "nominal"}
+        What the values are. Their models are Poisson, Bernoulli, and for the last two multinomial.
+    tolerances : {"equal", "free", "unit"}
+        The widths of the curves: one for all species, one each (in one dimension and without
+        covariables), or 1 in the units of `configuration`.
+    configuration : points
+        Fixed scores of the samples, such as a measured gradient. Only the curves are fitted.
+    env : variables
+        Variables of which the axes must be linear combinations, matched by label.
+    guard : float
+        How many tolerances a parameter may run before it is held, from 2 to 20.
+    start : points
+        Starting scores, in tolerance units, in place of those of DCA or CCA.
+    starts : int
+        How many starts to make: by default 3 to 20, until the best repeats.
+    tolerance : float
+        Stop when three steps in a row each gain less than this share of the null deviance.
 
+    Examples
+    --------
     >>> gradient, optima = np.linspace(-2, 2, 9), np.array([-2.0, -1.0, 0.5, 2.5])
     >>> result = fit(20 * np.exp(-((gradient[:, None] - optima) ** 2) / 2))
     >>> round(result.deviance, 6), result.maxima.round(3)

@@ -8,13 +8,20 @@ from typing import Any
 import numpy as np
 
 from bellmds.arrays import Array, Indices, is_sparse
-from bellmds.ca.coding import indicator_table
-from bellmds.ca.preparing import as_answers
 from bellmds.numerics.gaussian.likelihood import Likelihood, independent_moments, log_sums
-from bellmds.ordination.placing import NEW_DATA, named_like, weighted_averages
-from bellmds.tables.community import Abundances, Community, as_abundances, stored
-from bellmds.tables.labels import Labels
-from bellmds.tables.variables import Variables, as_variables
+from bellmds.ordination.design import indicator_table
+from bellmds.ordination.placing import weighted_averages
+from bellmds.tables.community import (
+    NEW_DATA,
+    Abundances,
+    Community,
+    as_abundances,
+    new_samples,
+    stored,
+)
+from bellmds.tables.door import as_variables
+from bellmds.tables.labels import Labels, as_answers
+from bellmds.tables.variables import Variables
 
 FAMILIES = {
     "counts": "poisson",
@@ -88,7 +95,7 @@ class Observations:
         if self.kind == "nominal":
             table = _indicators(as_variables(data, NEW_DATA), list(self.owners.values()))[0]
         else:
-            table = named_like(as_abundances(data, NEW_DATA), fitted.source)
+            table = new_samples(data, fitted.source)
         if self.kind == "presence":
             table = _presences(table)
         _, doubts = weighted_averages(table, fitted.columns, np.zeros((len(fitted.columns), 0)))

@@ -23,10 +23,11 @@ from bellmds.numerics.gaussian.scores import (
     given_scores,
 )
 from bellmds.ordination.design import Columns, Design
-from bellmds.ordination.rectangles import as_points, points_for
 from bellmds.parallel import random_stream
 from bellmds.search import ITERATION_LIMIT, Start
 from bellmds.tables.community import Community
+from bellmds.tables.configurations import as_points
+from bellmds.tables.weighted import points_for
 
 MOST_DIMS = 4
 _LONGEST_GRADIENT = 1000.0  # in tolerances
@@ -153,7 +154,7 @@ def on_scores(data: Likelihood, given: Array, tolerances: str) -> Problem:
 
 def matched_scores(data: Any, name: str, community: Community, dims: int | None) -> Array:
     """The first `dims` columns of a table of scores, in the order of the community's samples."""
-    table = as_points(data, name)
+    table = as_points(data, name, community.source.rows, community.source.rows_labelled)
     if dims is None and (columns := len(table.columns)) > 2:
         raise InputError(f"{table.name} has {columns} axes: say how many to use, with --dims")
     return points_for(table, name, community.source, community.kept_rows, dims)

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from bellmds import checks
-from bellmds.arrays import Array, Mask
+from bellmds.arrays import Array, Mask, OnAxes
 from bellmds.errors import InputError, announce
 from bellmds.gaussian.observations import Observations
 from bellmds.numerics.gaussian.fitting import Solution, calibrate
@@ -51,9 +51,9 @@ class GaussianResult(RowsAndColumnsResult):
     variables: tuple[str, ...]  # the coded terms
     covariables: tuple[str, ...]
     dropped_variables: tuple[str, ...]
-    coefficients: Array  # (variables, dims), of the standardised variables
-    covariable_coefficients: Array  # (covariables, dims)
-    intraset_correlations: Array  # (variables, dims), given the covariables
+    coefficients: OnAxes  # (variables, dims), of the standardised variables
+    covariable_coefficients: OnAxes  # (covariables, dims)
+    intraset_correlations: OnAxes  # (variables, dims), given the covariables
     converged: bool
     stop: str
     iterations: int

@@ -14,14 +14,10 @@ from bellmds.numerics.linear import RANK_TOLERANCE, axis_signs, double_centre, l
 from bellmds.numerics.three_way import quadratic_forms as algebra
 from bellmds.numerics.three_way.dimensions import LEAST_WEIGHT, order_of_size, proportional_columns
 from bellmds.numerics.three_way.triangles import diagonal_places, unpacked
+from bellmds.options import fitting
 from bellmds.tables.direction import DISSIMILARITIES
-from bellmds.three_way.sources import (
-    PRODUCT_KINDS,
-    Sources,
-    fewer_dims_doubt,
-    matched_squares,
-    read_sources,
-)
+from bellmds.tables.sources import matched_squares
+from bellmds.three_way.sources import PRODUCT_KINDS, Sources, fewer_dims_doubt, read_sources
 
 _ROUGH_TESTS = (
     "The p values of the pseudo-F's are only rough guides, and noise can pass them: the space was "
@@ -30,6 +26,7 @@ _ROUGH_TESTS = (
 _UNEVEN = 10  # a source this many times the typical size has the average to itself
 
 
+@fitting()
 def fit(
     data: Any,
     *,
@@ -44,15 +41,12 @@ def fit(
 
     Parameters
     ----------
-    data : array (sources, n, n), or a list or mapping of square or condensed matrices
-        Labelled matrices are matched by label. A mapping's keys name the sources.
-    kind : "dissimilarities", "similarities", "distances", "correlations" or "covariances"
+    data : a matrix per source
+        In any form that `indscal.fit` takes. Correlations and covariances become distances.
     constant : bool
         Add a constant to each source's fitted squared distances.
-    composite : "unweighted", "weighted" or "clusters"
-        The second pseudo-source, which with the average source fixes the axes of Phase II.
-    labels, sources : optional
-        Names for the stimuli and for the sources, in the order of the data.
+    composite : {"unweighted", "weighted", "clusters"}
+        The second pseudo-source, which together with the average source fixes the axes of Phase II.
 
     Examples
     --------

@@ -8,7 +8,7 @@ import numpy as np
 
 from bellmds import checks
 from bellmds.arrays import Array
-from bellmds.numerics.ellipses import hotelling_radius
+from bellmds.numerics.ellipses import bootstrap_radius
 from bellmds.numerics.three_way.weighted_euclidean import WeightedEuclidean
 from bellmds.parallel import random_stream, run_tasks
 from bellmds.search import MINIMUM
@@ -53,10 +53,8 @@ def bootstrap(triangles: Array, coordinates: Array, settings: Settings) -> Boots
     spaces -= spaces.mean(axis=0)
     covariances = np.einsum("bjs,bjt->jst", spaces, spaces) / (count - 1)
     errors = np.sqrt(np.diagonal(covariances, axis1=1, axis2=2))
-    sources = len(triangles)
-    radius = hotelling_radius(sources) * sources / (sources - 1)  # a bootstrap divides by K
     unconverged = sum(not converged for _, converged in outcomes)
-    return Bootstrap(count, unconverged, errors, covariances, radius)
+    return Bootstrap(count, unconverged, errors, covariances, bootstrap_radius(len(triangles)))
 
 
 def _refit(

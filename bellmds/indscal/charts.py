@@ -1,6 +1,7 @@
 """INDSCAL's pictures: the group space, the weights, each source's fit, and the history."""
 
 from bellmds.indscal.result import IndscalResult
+from bellmds.numerics.ellipses import bootstrap_radius
 from bellmds.plots.charts import (
     Arrows,
     Bars,
@@ -21,8 +22,8 @@ def charts(result: IndscalResult) -> dict[str, Chart]:
     if result.placed_labels:
         layers.append(Points(result.placed_coordinates, result.placed_labels, "placed"))
     title = f"{program} stimulus space, VAF {result.vaf:.3f}"
-    if (resampled := result.bootstrap) and resampled.squared_radius > 0:
-        spread = resampled.covariances, resampled.squared_radius
+    if result.bootstrap and len(result.sources) > 2:
+        spread = result.bootstrap.covariances, bootstrap_radius(len(result.sources))
         layers.insert(0, confidence_ellipses(result.coordinates, *spread, fitted))
         title += ", with 95% ellipses"
     weights = Arrows(result.weights, result.sources)

@@ -8,7 +8,8 @@ PROGRAM = Program(
         *common.THREE_WAY_FIT,
         common.coordinates(f"{common.STIMULI}|{common.NORMALISED}matrix 2"),
         common.weights(
-            f"({common.NORMALISED})?((source|subject)s? )?weights?( matrix)?|{common.NORMALISED}matrix 1"
+            f"({common.NORMALISED})?((source|subject)s? )?weights?( matrix)?"
+            f"|{common.NORMALISED}matrix 1"
         ),
         common.points("column_coordinates", "matrix 3, not set equal to matrix 2"),
         common.PLACED,

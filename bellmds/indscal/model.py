@@ -5,11 +5,14 @@ from typing import Any
 
 from bellmds.indscal.analysis import Analysis
 from bellmds.indscal.result import IndscalResult
+from bellmds.options import fitting, options_for
 from bellmds.tables.direction import DISSIMILARITIES
+from bellmds.tables.sources import matched_squares
 from bellmds.three_way.settings import ITERATIONS, TOLERANCE, Settings
-from bellmds.three_way.sources import matched_squares, read_sources
+from bellmds.three_way.sources import read_sources
 
 
+@fitting()
 def fit(
     data: Any,
     *,
@@ -31,40 +34,37 @@ def fit(
     labels: Iterable[object] | None = None,
     sources: Iterable[object] | None = None,
 ) -> IndscalResult:
-    """Fit the weighted Euclidean model to several sources' proximities (Carroll & Chang 1970).
+    """Fit one space, and each source's weights on its dimensions (Carroll & Chang 1970).
 
     Parameters
     ----------
-    data : array (sources, n, n), or a list or mapping of square or condensed matrices
-        Labelled matrices are matched by label. A mapping's keys name the sources.
-    dims : int, optional
-        By default those of `start` or `configuration`, or else 2.
-    kind : "dissimilarities", "similarities", "distances", "correlations" or "covariances"
-        The first two get an additive constant; the last two are used as scalar products.
-    start : "rational" (the default), "random", an array (n, dims) or a result
-        The first start. Any further ones are random.
-    configuration : array (n, dims) or a result, optional
-        Hold these coordinates fixed, and fit only the weights.
-    starts : int, optional
-        How many starts. By default one if `start` is given, and else until the best repeats.
-    seed, jobs : int
-        For random starts and the bootstrap. The result does not depend on `jobs`.
-    iterations, tolerance
-        A start ends after this many iterations, or on a smaller gain in VAF.
+    data : a matrix per source
+        An array (sources, n, n), or a list or mapping of square or condensed matrices, or a list of
+        source, point, point and value. Labelled matrices are matched by label.
+    dims : int
+        The number of dimensions: by default those of `start` or `configuration`, or else 2.
+    kind : {"similarities", "dissimilarities", "distances", "correlations", "covariances"}
+        What the values are. The first two get an additive constant, and the last two are used as
+        scalar products.
+    start : name or points
+        The first start: rational (the default), random, or coordinates. Later starts are random.
+    configuration : points
+        Hold these coordinates fixed, in their order and signs, and fit only the weights.
+    starts : int
+        How many starts to make: by default one from given coordinates, and else 5 to 50, until the
+        best repeats. From a million cells on, 2 may do, and a start that cannot catch up with the
+        first is abandoned.
+    tolerance : float
+        Stop when an iteration gains less than this in the variance accounted for.
     relaxation : bool
         Step beyond each update, which saves iterations.
-    nonnegative : bool
-        Allow no negative weight.
     successive : bool
-        Fit one dimension at a time, to the residuals of those before.
+        Fit one dimension at a time, to the residuals of those before it.
     equate : bool
-        Set the two stimulus matrices equal at the end.
-    bootstrap : int
-        Resample the sources this often, for standard errors and confidence ellipses.
-    place : a table (new, n) per source, optional
-        New stimuli's proximities to the fitted ones, to fill `placed_coordinates`.
-    labels, sources : optional
-        Names for the stimuli and for the sources, in the order of the data.
+        Set the matrices of the second and third ways equal at the end.
+    place : a table per source
+        New stimuli: for each source, their proximities to the fitted ones. The command takes the
+        flag once for each source, and with --metric raw data.
 
     Examples
     --------
@@ -78,20 +78,7 @@ def fit(
     >>> result.weights.round(2).tolist()
     [[1.0, 0.06], [0.71, 0.71]]
     """
-    settings = Settings(
-        start=start,
-        configuration=configuration,
-        starts=starts,
-        seed=seed,
-        jobs=jobs,
-        iterations=iterations,
-        tolerance=tolerance,
-        relaxation=relaxation,
-        nonnegative=nonnegative,
-        successive=successive,
-        equate=equate,
-        bootstrap=bootstrap,
-    )
+    settings = Settings(**options_for(Settings, locals()))
     tables = matched_squares(data, sources)
     analysis = Analysis(read_sources(tables, kind, labels), settings, dims, place)
     return analysis.solve(IndscalResult, analysis.dims_asked)

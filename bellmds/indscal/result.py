@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from bellmds.arrays import Array
+from bellmds.arrays import Array, OnAxes
 from bellmds.indscal.bootstrap import Bootstrap
 from bellmds.tables.direction import proximity_direction
 from bellmds.tables.table import Table, axis_names
@@ -28,7 +28,7 @@ class IndscalResult(ThreeWayResult):
     column_coordinates: Array | None  # the other stimulus matrix, if the two were not equated
     bootstrap: Bootstrap | None
     placed_labels: tuple[str, ...]
-    placed_coordinates: Array  # (new stimuli, dims)
+    placed_coordinates: OnAxes  # (new stimuli, dims)
     _preparation: Preparation
 
     def place(self, data: Any) -> Array:

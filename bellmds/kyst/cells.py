@@ -10,9 +10,10 @@ from bellmds.arrays import Array, Indices
 from bellmds.errors import InputError
 from bellmds.numerics.stress.lists import index_type
 from bellmds.tables.aligning import label_order
+from bellmds.tables.door import as_proximities, as_square, as_table, needs_reading
 from bellmds.tables.pairs import Pairs
-from bellmds.tables.square import as_square, kind_doubts, points_of_condensed, worst_asymmetry
-from bellmds.tables.table import Table, as_numbers, as_table, checked_labels, is_frame, numbered
+from bellmds.tables.square import kind_doubts, points_of_condensed, worst_asymmetry
+from bellmds.tables.table import Table, as_numbers, checked_labels, numbered
 
 BYTES_PER_DATUM = 44
 
@@ -46,14 +47,18 @@ def matrices_in(data: Any) -> list[Any]:
 
 
 def _ways(data: Any) -> int:
-    return 2 if isinstance(data, Table) or is_frame(data) else as_numbers(data, "data").ndim
+    return 2 if isinstance(data, Table) or needs_reading(data) else as_numbers(data, "data").ndim
 
 
 def cells_of(
     data: Any, weights: Any, name: str, *, kind: str, corner: bool, diagonal: bool, by_rows: bool
 ) -> Cells:
+    if needs_reading(data) and not corner:
+        data = as_proximities(data, name)
     if isinstance(data, Pairs):
-        return _listed(data, weights)
+        return _listed(
+            data, as_proximities(weights, "weights") if needs_reading(weights) else weights
+        )
     if hasattr(data, "tocoo"):
         return _sparse(data, weights, name, corner, diagonal)
     if corner:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from bellmds.kyst.result import KystResult
+from bellmds.numerics.ellipses import hotelling_radius
 from bellmds.plots.charts import (
     Bars,
     Chart,
@@ -25,22 +26,26 @@ def charts(result: KystResult) -> dict[str, Chart]:
     shares = Bars(100 * result.stress_per_point[worst], [result.labels[k] for k in worst])
     return {
         "map": _map(result),
-        "shepard": _shepard(result),
+        **({} if result._is_loaded else {"shepard": _shepard(result)}),
         "stress_per_point": graph_chart("Worst-fitted points", "", "% of squared stress", shares),
         "history": graph_chart("History", "Iteration", "Stress", Curve(steps, marked=True)),
     }
 
 
 def _map(result: KystResult) -> Chart:
-    data, labels = result._problem.data, np.array(result.labels, dtype=object)
-    sides = dict(zip(("rows", "columns"), data.sides(), strict=True))
-    if len(sides["rows"]) < 2:
-        sides = {"fitted" if result.placed_labels else "": np.arange(data.points)}
+    labels = np.array(result.labels, dtype=object)
+    sides = (
+        {}
+        if result._is_loaded
+        else dict(zip(("rows", "columns"), result._problem.data.sides(), strict=True))
+    )
+    if len(sides.get("rows", ())) < 2:
+        sides = {"fitted" if result.placed_labels else "": np.arange(len(labels))}
     layers: list[Layer] = []
     for name, side in sides.items():
         if result.stability is not None:
             covariances = result.jackknife_covariances[side]
-            radius = result.jackknife_squared_radius or 0.0
+            radius = result.jackknife_squared_radius or hotelling_radius(len(labels) - 1)
             layers.append(confidence_ellipses(result.coordinates[side], covariances, radius, name))
         layers.append(Points(result.coordinates[side], labels[side].tolist(), name))
     if result.placed_labels:

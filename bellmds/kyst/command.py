@@ -1,14 +1,119 @@
-from bellmds import kyst
-from bellmds.kyst.flags import two_way_command
+"""`bellmds kyst`, and what `bellmds mdscal` shares with it."""
 
-_HELP = """Metric and nonmetric scaling of proximities (KYST-2A).
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
 
-INPUT is a card deck, or one or more matrices of proximities, or with --metric a table of raw data.
+import click
 
-\b
-  bellmds kyst decks/congressmen.kyst
-  bellmds kyst decks/data/voting.csv --dims 3-1 --plot map.png
-  bellmds kyst decks/data/dune_species.csv --metric braycurtis
-"""
+from bellmds import checks
+from bellmds.cli import flags
+from bellmds.cli.call import Call
+from bellmds.cli.program import program
+from bellmds.errors import InputError
+from bellmds.kyst.from_tables import job_of
+from bellmds.kyst.jobs import write_job
+from bellmds.kyst.listing import print_solution, print_stress_by_dimension
+from bellmds.kyst.model import fit
+from bellmds.kyst.result import KystResult
+from bellmds.kyst.solving import STARTS
+from bellmds.routines import Routines
+from bellmds.tables.square import require_distances
 
-command = two_way_command("kyst", kyst.fit, formula=1, help=_HELP)
+_BYTES_PER_LINE = 1500
+_PLOTS = ("all", "some", "none")
+
+
+FLAGS = (
+    *flags.RAW_DATA,
+    flags.ROUTINES,
+    flags.switch("--data-function"),
+    flags.switch("--weight-function"),
+    click.Option(
+        ["--configuration"],
+        type=flags.INPUT_FILE,
+        help="The same as --start FILE: a start, which is not held fixed.",
+    ),
+    flags.switch("--distances", "List each datum with its distance and fitted value."),
+    flags.one_of("--scatter-plots", _PLOTS, "Shepard diagrams in the listing.", "some"),
+    flags.one_of("--configuration-plots", _PLOTS, "Planes in the listing.", "some"),
+)
+
+
+@program(fit, *FLAGS)
+def command(call: Call, **options: Any) -> list[KystResult]:
+    """Metric and nonmetric scaling of proximities (KYST-2A).
+
+    INPUT is a card deck, or one or more matrices of proximities, or with --metric a table of
+    raw data.
+
+    \b
+      bellmds kyst decks/congressmen.kyst
+      bellmds kyst decks/data/voting.csv --dims 3-1 --plot map.png
+      bellmds kyst decks/data/dune_species.csv --metric braycurtis
+    """
+    return scale(call, fit, **options)
+
+
+def scale(
+    call: Call, fit: Callable[..., KystResult], dims: tuple[int, ...], **options: Any
+) -> list[KystResult]:
+    printing = {n: options.pop(n) for n in ("distances", "scatter_plots", "configuration_plots")}
+    if options["corner"] and call.deriving:
+        raise InputError("--corner takes proximities, so it cannot be used with --metric")
+    if call.deriving:
+        require_distances(options["kind"])
+    read = call.table if options["corner"] else call.pairs_or_square
+    data = [read(path) for path in call.inputs]
+    start = _one_start(options.pop("start"), options.pop("configuration"))
+    call.listing.blank()
+    call.listing.settings(_echo(options))
+    if options["weights"]:
+        options["weights"] = (call.square if call.deriving else read)(options["weights"])
+    if options["place"]:
+        options["place"] = call.new_proximities(options["place"], data[0])
+    options |= _functions(options.pop("routines") or {}, options)
+    if printing["distances"]:
+        count = sum(one.values.size for one in data)
+        checks.require_memory(_BYTES_PER_LINE * count / 2, "listing every datum (--distances)")
+    results, used = [], []
+    for count in dims:
+        given = start if isinstance(start, str) else call.configuration(start, count)
+        used.append({**options, "start": given})
+        results.append(fit(data, dims=count, **used[-1]))
+        print_solution(call.listing, results[-1], **printing)
+    print_stress_by_dimension(call.listing, results)
+    call.deck = lambda: write_job(
+        job_of(call.program, data, [one | printing for one in used], results)
+    )
+    return results
+
+
+def _one_start(start: Path, configuration: Path | None) -> str | Path:
+    if configuration and str(start) != "classical":
+        raise InputError("--start and --configuration both name the start: give one")
+    return configuration or (str(start) if str(start) in STARTS else start)
+
+
+def _echo(options: dict[str, Any]) -> dict[str, Any]:
+    """The options that bear on the result."""
+    idle = {"jobs", "routines", "weights", "place"}
+    if options["regression"] != "polynomial":
+        idle |= {"degree", "constant"}
+    if options["optimizer"] != "kruskal":
+        idle |= {"cosine_weight", "abs_cosine_weight"}
+    shown = {n: v for n, v in options.items() if n not in idle and v is not None and v is not False}
+    return {name.replace("_", "-"): value for name, value in shown.items()}
+
+
+def _functions(routines: Routines, options: dict[str, Any]) -> dict[str, Any]:
+    functions = {"variates": routines.get("multivariate")}
+    for option, name in (("data_function", "dfunction"), ("weight_function", "wfunction")):
+        if options[option] and name not in routines:
+            raise InputError(f"--{option.replace('_', '-')} needs {name} in the file of --routines")
+        functions[option] = _without_constants(routines[name]) if options[option] else None
+    return functions
+
+
+def _without_constants(routine: Callable[..., Any]) -> Callable[..., Any]:
+    return lambda values: routine(values, [0.0] * 5)

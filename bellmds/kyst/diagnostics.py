@@ -22,6 +22,7 @@ from bellmds.numerics.stress.descent import standardised
 from bellmds.numerics.stress.lists import DataLists
 from bellmds.numerics.stress.objective import Problem
 from bellmds.parallel import random_stream, run_tasks
+from bellmds.permutations import refit_test
 
 NO_ASSOCIATION = (
     "the variables of the raw table are unrelated; each was shuffled by itself, and the distances "
@@ -77,18 +78,16 @@ def _with_permutation_test(
     shuffle = (
         partial(_shuffled_variables, parts) if from_raw else partial(_shuffled_pairs, problem.data)
     )
-    # The data get only the one start that each permutation gets, or the test would favour them.
     method = replace(method, rules=replace(method.rules, fix=0))
     refit = partial(_permuted_stress, problem, method, shuffle)
-    observed, *permuted = run_tasks(refit, range(count + 1), jobs=jobs, label="permutations")
-    as_low = sum(stress <= max(observed, method.rules.min_stress) + 1e-9 for stress in permuted)
+    p_value, permuted = refit_test(refit, count, jobs, 1e-9, method.rules.min_stress)
     is_corner = len(problem.data.sides()[0]) > 0
     return replace(
         result,
         permutations=count,
         null_hypothesis=NO_ASSOCIATION if from_raw else RANDOM_PAIRS,
-        p_value=(1 + as_low) / (1 + count),
-        permuted_stress=np.array(permuted),
+        p_value=p_value,
+        permuted_stress=permuted,
         warnings=(*result.warnings, *[_WEAK_NULL] * (not from_raw and not is_corner)),
     )
 

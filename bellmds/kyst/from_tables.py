@@ -1,6 +1,5 @@
 """The job that gives the same result as an analysis of tables."""
 
-import inspect
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -18,6 +17,7 @@ from bellmds.kyst.model import fit
 from bellmds.kyst.parts import Part, Points, cells_in
 from bellmds.kyst.phrases import default_settings
 from bellmds.kyst.result import KystResult
+from bellmds.options import options_for
 from bellmds.tables.aligning import align_rows
 from bellmds.tables.square import LARGE_MEANS_CLOSE
 
@@ -28,8 +28,7 @@ def job_of(
     program: str, data: Any, options: Sequence[Mapping[str, Any]], results: Sequence[KystResult]
 ) -> Job:
     """One COMPUTE for each of `results`, which `fit(data, **options)` gave."""
-    defaults = {name: one.default for name, one in inspect.signature(fit).parameters.items()}
-    chosen = [{**defaults, **one} for one in options]
+    chosen = [{**vars(fit)["defaults"], **one} for one in options]
     if chosen[0]["place"] is not None:
         raise InputError("--write-deck: a deck cannot place new points")
     decks = _decks(data, chosen[0], default_settings(program), results[0])
@@ -62,8 +61,7 @@ def _compute(
 def _decks(
     data: Any, options: Mapping[str, Any], settings: dict[str, Any], result: KystResult
 ) -> tuple[DataDeck, ...]:
-    names = [name for name in inspect.signature(Part).parameters if name != "data"]
-    part = Part(data, **{name: options[name] for name in names})
+    part = Part(data, **options_for(Part, options))
     matrices, points = cells_in(part, "data"), len(result.labels)
     regression = result._problem.data.regressions[0]
     if regression.monotone:

@@ -1,6 +1,6 @@
 """`fit`: from proximities and options to a result."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,7 +8,8 @@ import numpy as np
 
 from bellmds import checks
 from bellmds.arrays import Array
-from bellmds.errors import InputError, announce, collecting_doubts, counted
+from bellmds.distances.new_rows import proximities_of
+from bellmds.errors import InputError, announce, counted
 from bellmds.kyst import diagnostics, doubts, solving
 from bellmds.kyst.parts import Function, Part, Pooled, pooled
 from bellmds.kyst.result import KystResult, ListFit
@@ -16,16 +17,17 @@ from bellmds.numerics.stress.descent import Descent, Rules, standardised
 from bellmds.numerics.stress.lists import Regression
 from bellmds.numerics.stress.objective import Problem, Stress
 from bellmds.numerics.stress.projection import coefficients
-from bellmds.results import Result
+from bellmds.options import fitting, options_for
 from bellmds.search import ITERATION_LIMIT, Search
 from bellmds.tables.aligning import align_rows
+from bellmds.tables.configurations import as_points
 from bellmds.tables.direction import DISSIMILARITIES
-from bellmds.tables.square import require_distances
-from bellmds.tables.table import Table, as_table, checked_labels, require_complete
+from bellmds.tables.table import checked_labels, require_complete
 
 LEAST_EXPONENT, MOST_EXPONENT = 0.1, 1000.0
 
 
+@fitting()
 def fit(
     data: Any,
     *,
@@ -70,37 +72,85 @@ def fit(
     place: Any = None,
     free_slope: bool = False,
 ) -> KystResult:
-    """Find the configuration of least stress. docs/kyst.md describes each option.
+    """Find the configuration of least stress, by metric or nonmetric scaling (KYST-2A).
 
-    `data` is a square (n, n) or condensed (n(n-1)/2,) matrix, a DataFrame, `tables.Pairs`, a sparse
-    matrix, a stack or list of matrices, or a list of `Part`s. With `corner` it is (rows, columns),
-    and with `metric` raw data. NaN is missing.
+    Parameters
+    ----------
+    data : matrix, or several
+        A square (n, n) or condensed matrix, a list of pairs, a sparse matrix, a stack or list of
+        matrices, or a list of `Part`s. With `corner` it is a rectangle, and with `metric` raw data.
+        NaN is missing.
+    weights : like the data
+        A weight for each value, shaped like the data or like one half of a square. A weight of 0
+        makes a value missing.
+    cutoff : float
+        Values at or below this are missing.
+    corner : bool
+        The table's rows and columns are different points, as in unfolding. The rows come first in
+        the result.
+    diagonal : bool
+        The diagonal holds data, whose distance is zero.
+    block_diagonal : bool
+        Each matrix has its own points.
+    split, conditional : {"rows", "groups", "decks", "none"}
+        Which data share one regression: each row, each matrix (groups), all the matrices of a data
+        deck or `Part` (decks), or all the data (none).
+    data_function : function
+        Transform the data by your own function. The command takes dfunction from --routines.
+    weight_function : function
+        Compute weights from the data by your own function. The command takes wfunction from
+        --routines.
+    regression : {"monotone", "ratio", "interval", "polynomial", "multivariate"}
+        How distances follow the data: only in their order, in proportion, along a line, along a
+        polynomial, or through your own `variates`.
+    degree : int
+        The degree of the polynomial, from 1 to 4.
+    constant : bool
+        Give the polynomial an intercept.
+    variates : function
+        Gives 1 to 5 arrays from the data, on which distances are regressed.
+    free_slope : bool
+        Let a line or polynomial run against the direction of the data, as it may in a deck.
+    formula : int
+        Stress is relative to the distances' sum of squares (1) or to their variance (2).
+    minkowski : float
+        The exponent of the distances, from 0.1 to 1000. 2 is Euclidean, and 1 is city-block.
+    start : name or points
+        The first start: classical, arbitrary, random, or a configuration.
+    pre_iterations : int
+        Repeat the classical start this many times on its own fitted values.
+    fix : int
+        This many first points stay where the start put them, and the result keeps the start's
+        units.
+    iterations : int
+        The most iterations from each start. With 0, the start is only evaluated.
+    tolerance : float
+        Stop when iterations gain less than this share of the stress.
+    min_stress : float
+        Stop when the stress is below this.
+    min_gradient : float
+        Stop when the gradient is this small.
+    cosine_weight : float
+        COSAVW of Kruskal's step rule.
+    abs_cosine_weight : float
+        ACSAVW of Kruskal's step rule.
+    orientation : {"rotate", "standardise", "as-is"}
+        standardise centres the map and scales its sum of squares to the number of points. rotate
+        then turns it to principal axes, or only orders the axes if they are not Euclidean. as-is
+        keeps the centre and size of the start.
+    place : like the data
+        New points: their proximities to the fitted ones, or with `metric` their raw data.
 
+    Examples
+    --------
     >>> from scipy.spatial.distance import pdist
     >>> corners = [[0, 0], [3, 0], [3, 4], [0, 4], [1, 1]]
     >>> result = fit(pdist(corners), regression="ratio", starts=1)
     >>> result.coordinates.shape, round(result.stress, 6)
     ((5, 2), 0.0)
     """
-    with collecting_doubts() as dropped:
-        data, from_raw = _proximities(data, kind, metric, transform, categorical, drop_empty)
-    whole = Part(
-        data=data,
-        weights=weights,
-        kind=kind,
-        regression=regression,
-        degree=degree,
-        constant=constant,
-        variates=variates,
-        split=split,
-        corner=corner,
-        diagonal=diagonal,
-        block_diagonal=block_diagonal,
-        cutoff=cutoff,
-        data_function=data_function,
-        weight_function=weight_function,
-        free_slope=free_slope,
-    )
+    data, from_raw = proximities_of(data, kind, metric, transform, categorical, drop_empty)
+    whole = Part(**options_for(Part, locals()))
     pool = _labelled(pooled(whole), labels)._replace(from_raw=from_raw)
     points = pool.data.points
     problem = Problem(
@@ -139,25 +189,7 @@ def fit(
     result = _result(pool, problem, method, origin, outcome, orientation)
     result = diagnostics.added(result, whole, method, permutations, jackknife, place, jobs)
     found += [*pool.doubts, *doubts.about(result, groups), *outcome.doubts(), *result.warnings]
-    return replace(result, warnings=(*dropped, *announce(found)))
-
-
-def _proximities(
-    data: Any, kind: str, metric: str | None, transform: Any, categorical: Any, drop_empty: bool
-) -> tuple[Any, Callable[[Any], Table] | None]:
-    """The proximities, and for raw data the way from new rows to theirs."""
-    if metric is None:
-        if transform or categorical or drop_empty:
-            raise InputError(
-                "transform, categorical and drop_empty apply to raw data: name a metric"
-            )
-        return data, None
-    from bellmds.distances.new_rows import with_way_to_add
-
-    require_distances(kind)
-    return with_way_to_add(
-        data, drop_empty, metric=metric, transform=transform, categorical=categorical
-    )
+    return replace(result, warnings=announce(found))
 
 
 def _labelled(pool: Pooled, labels: Sequence[object] | None) -> Pooled:
@@ -169,9 +201,8 @@ def _labelled(pool: Pooled, labels: Sequence[object] | None) -> Pooled:
 def _start(start: Any, pool: Pooled, method: solving.Method, found: list[str]) -> str | Array:
     if isinstance(start, str):
         return checks.choice("start", start, solving.STARTS)
-    if isinstance(start, Result):
-        start = replace(start.tables()["coordinates"], name="start")
-    table = align_rows(as_table(start, "start"), pool.labels, "the data", labelled=pool.labelled)
+    table = as_points(start, "start", pool.labels, pool.labelled)
+    table = align_rows(table, pool.labels, "the data", labelled=pool.labelled)
     require_complete(table)
     if not np.ptp(table.values[:, : method.dims], axis=0).any():
         raise InputError(f"{table.name}: all points of the starting configuration coincide")

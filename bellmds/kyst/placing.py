@@ -9,17 +9,16 @@ import numpy as np
 from bellmds.arrays import Array
 from bellmds.errors import InputError
 from bellmds.kyst.parts import Pooled, each_of
-from bellmds.kyst.result import KystResult
 from bellmds.numerics.classical.superimposing import superimpose
 from bellmds.numerics.stress.descent import standardised
 from bellmds.numerics.stress.lists import sorted_lists
 from bellmds.numerics.stress.objective import Problem, Stress
 from bellmds.numerics.stress.projection import predict
-from bellmds.tables.aligning import label_order
-from bellmds.tables.table import Table, as_numbers, as_table, is_frame
+from bellmds.tables import door
+from bellmds.tables.table import Table
 
 
-def placed(result: KystResult, proximities: Any) -> tuple[tuple[str, ...], Array]:
+def placed(result: Any, proximities: Any) -> tuple[tuple[str, ...], Array]:
     """The new points' labels and coordinates."""
     table = new_proximities(result._pooled, result.dims, proximities)
     fitted, factor = standardised(result.coordinates)
@@ -47,16 +46,8 @@ def new_proximities(pool: Pooled, dims: int, proximities: Any) -> Table:
         raise InputError(
             "new points cannot be placed where lists have different kinds of regression"
         )
-    if pool.from_raw:
-        proximities = replace(pool.from_raw(proximities), columns_labelled=False)
-    if not isinstance(proximities, Table) and not is_frame(proximities):
-        proximities = np.atleast_2d(as_numbers(proximities, "the new points"))
-    table = as_table(proximities, "the new points")
-    labelled = table.columns_labelled and pool.labelled
-    order = label_order(
-        table.columns, pool.labels, f"the columns of {table.name}", "the map", labelled=labelled
-    )
-    values, cutoff = table.values[:, order], pool.parts[0].cutoff
+    table = door.new_proximities(proximities, pool.labels, pool.labelled, pool.from_raw)
+    values, cutoff = table.values, pool.parts[0].cutoff
     values = values if cutoff is None else np.where(values > cutoff, values, np.nan)
     counts = (~np.isnan(values)).sum(axis=1)
     if counts.min() <= dims:
@@ -67,7 +58,7 @@ def new_proximities(pool: Pooled, dims: int, proximities: Any) -> Table:
     return replace(table, values=values)
 
 
-def _distance_function(result: KystResult, coordinates: Array) -> Callable[[Array], Array]:
+def _distance_function(result: Any, coordinates: Array) -> Callable[[Array], Array]:
     """From a proximity to the distance that the map would give it, over all lists together."""
     data = result._problem.data
     regression = data.regressions[0]

@@ -5,8 +5,9 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices
+from bellmds.arrays import Array, Indices, OnAxes
 from bellmds.kyst.parts import Pooled
+from bellmds.kyst.placing import placed
 from bellmds.numerics.stress.descent import Iteration, standardised
 from bellmds.numerics.stress.objective import Problem, Stress
 from bellmds.results import Result
@@ -69,7 +70,7 @@ class KystResult(Result):
     jackknife_covariances: Array  # (points or 0, dims, dims)
     jackknife_squared_radius: float | None = None  # of the 95% ellipses
     placed_labels: tuple[str, ...]
-    placed_coordinates: Array  # (new points, dims)
+    placed_coordinates: OnAxes  # (new points, dims)
     _pooled: Pooled
     _problem: Problem
 
@@ -96,8 +97,6 @@ class KystResult(Result):
         After a fit with `metric`, give their rows of raw data instead. NaN is missing. The map and
         its regression stay as they are.
         """
-        from bellmds.kyst.placing import placed
-
         return placed(self, data)[1]
 
     def tables(self) -> dict[str, Table]:

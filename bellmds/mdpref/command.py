@@ -1,32 +1,17 @@
 from pathlib import Path
 from typing import Any
 
-import click
-
 from bellmds.cli import flags
 from bellmds.cli.call import Call
 from bellmds.cli.program import program
 from bellmds.mdpref import deck
 from bellmds.mdpref.listing import MOST_PLOTTED, print_mdpref
-from bellmds.mdpref.model import KINDS, fit
+from bellmds.mdpref.model import fit
 from bellmds.mdpref.result import MdprefResult
 from bellmds.preferences import preference_flags
 
 
-@program("mdpref")
-@flags.dims()
-@flags.one_of("--kind", KINDS, "By default pairs if the columns are named like A:B, else scores.")
-@preference_flags.preferred
-@preference_flags.standardise
-@click.option(
-    "--unit-vectors/--no-unit-vectors",
-    default=True,
-    show_default=True,
-    help="Scale each subject's vector to length 1.",
-)
-@click.option("--weights", type=flags.INPUT_FILE, help="A table of weights for the comparisons.")
-@click.option("--drop-empty", is_flag=True, help="Set aside subjects with missing scores.")
-@preference_flags.full_listing
+@program(fit, flags.FULL_LISTING)
 def command(
     call: Call,
     dims: tuple[int, ...],

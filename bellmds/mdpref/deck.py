@@ -20,7 +20,7 @@ from bellmds.mdpref.result import MdprefResult
 from bellmds.preferences.punching import punch_with_vectors
 from bellmds.preferences.scores import PREFERRED
 from bellmds.printer.listing import Listing
-from bellmds.tables.direction import LARGE
+from bellmds.tables.direction import LARGE, preference_doubts
 from bellmds.tables.table import Table, numbered
 
 PAIRS, CENTRED, STANDARDISED = 0, 1, 2  # IREAD
@@ -167,7 +167,9 @@ def job_of(table: Table, weights: Table | None, result: MdprefResult) -> Job:
     values = {"NS": len(result.labels), "NF": result.dims, "NFP": min(result.dims, MOST_PLOTTED)}
     values["IREAD"] = STANDARDISED if result.standardised else CENTRED
     values |= {"NORP": int(not result.unit_vectors), "MDATA": 0, "IWT": 0}
-    values |= {"ISV": 0} if result.preferred == "small" else {}
+    doubts = preference_doubts(table, LARGE) if result.kind == "scores" else []
+    if result.preferred == "small" or not set(doubts) <= set(result.warnings):  # it was stated
+        values["ISV"] = PREFERRED.index(result.preferred)
     if result.kind == "pairs":
         pairs = comparisons(table, weights)
         cells = pairs.first * len(pairs.labels) + pairs.second

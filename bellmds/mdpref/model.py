@@ -11,13 +11,16 @@ from bellmds.mdpref.pairs import comparisons, holds_pairs
 from bellmds.mdpref.result import MdprefResult, first_score_matrix, subject_vectors
 from bellmds.numerics.preferences.ideal_points import unit_rows
 from bellmds.numerics.preferences.regression import stimulus_axes
+from bellmds.options import fitting
 from bellmds.preferences.scores import PREFERRED, Screening, score_table
 from bellmds.tables.direction import LARGE, preference_doubts
+from bellmds.tables.door import as_table, needs_reading
 from bellmds.tables.table import require_complete
 
 KINDS = ("scores", "pairs")
 
 
+@fitting()
 def fit(
     data: Any,
     *,
@@ -35,16 +38,20 @@ def fit(
 
     Parameters
     ----------
-    data : scores or ranks, (subjects, stimuli). Or paired comparisons: a table with a column
-        `A:B` per pair, or an array (subjects, stimuli, stimuli). A comparison is 1 if the first
-        (the row) was chosen, -1 if the second, 0 for a tie and NaN if missing.
-    kind : "scores" or "pairs". By default it is told from the shape and the column names.
-    preferred : whether "large" or "small" values are preferred. Ranks with 1 best are "small".
-    standardise : divide each centred row by its standard deviation.
-    unit_vectors : scale each subject's vector to length 1.
-    weights : of the comparisons, in the shape of `data`. A weight of 0 is a missing judgement.
-    drop_empty : set aside subjects with missing scores, which are otherwise refused.
-    labels, subjects : names of the columns and the rows, for an array.
+    data : scores or comparisons
+        Scores or ranks, (subjects, stimuli). Or paired comparisons: a table with a column `A:B` for
+        each pair, or an array (subjects, stimuli, stimuli). A comparison is 1 if the first was
+        chosen, -1 if the second, 0 for a tie and NaN if missing.
+    kind : {"scores", "pairs"}
+        By default pairs if the columns are named like A:B and B:C, and else scores.
+    standardise : bool
+        Divide each subject's centred scores by their standard deviation (divisor n - 1).
+    unit_vectors : bool
+        Scale each subject's vector to length 1.
+    weights : table
+        A weight for each comparison, in the shape of the data. A weight of 0 makes it missing.
+    drop_empty : bool
+        Set aside subjects with missing scores, which are otherwise refused.
 
     Examples
     --------
@@ -55,6 +62,7 @@ def fit(
     """
     dims = checks.integer("dims", dims, 1, checks.MOST_DIMS)
     checks.choice("preferred", preferred, PREFERRED)
+    data = as_table(data) if needs_reading(data) else data
     kind = checks.choice("kind", kind or ("pairs" if holds_pairs(data) else "scores"), KINDS)
     screening = _screened(data, kind, weights, drop_empty, labels, subjects)
     table = screening.remaining()

@@ -10,7 +10,8 @@ from bellmds.arrays import Array, Indices
 from bellmds.errors import InputError, name_some
 from bellmds.preferences.scores import score_table
 from bellmds.tables.aligning import align_rows
-from bellmds.tables.table import Table, as_numbers, as_table, checked_labels, numbered
+from bellmds.tables.door import as_table
+from bellmds.tables.table import Table, as_numbers, checked_labels, numbered
 
 SEPARATOR = ":"
 

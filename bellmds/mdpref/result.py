@@ -40,12 +40,12 @@ class MdprefResult(Result):
     @property
     def first_scores(self) -> Array:
         """The matrix that was factored, (subjects, stimuli). Large values are preferred."""
-        return self._scores
+        return np.asarray(self._scores)
 
     @property
     def second_scores(self) -> Array:
         """Its least-squares estimate in these dimensions."""
-        return self._scores @ self.coordinates @ self.coordinates.T
+        return self.first_scores @ self.coordinates @ self.coordinates.T
 
     def place(self, scores: Any) -> Array:
         """The vectors of new subjects, from their scores of the same stimuli."""
@@ -63,13 +63,13 @@ class MdprefResult(Result):
 
     def tables(self) -> dict[str, Table]:
         roots = np.column_stack([self.roots, self.vaf_by_dimension, self.vaf_by_dimension.cumsum()])
+        kept = () if self._is_loaded else ("first_scores", "second_scores")
         return {
             **super().tables(),
             "vectors": Table(self.vectors, self.subjects, axis_names(self.dims)),
             "roots": Table(roots, numbered(len(roots)), ("root", "vaf", "cumulative")),
             "vaf_by_subject": Table(self.vaf_by_subject[:, None], self.subjects, ("vaf",)),
-            "first_scores": Table(self.first_scores, self.subjects, self.labels),
-            "second_scores": Table(self.second_scores, self.subjects, self.labels),
+            **{name: Table(getattr(self, name), self.subjects, self.labels) for name in kept},
         }
 
 

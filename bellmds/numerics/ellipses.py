@@ -10,3 +10,8 @@ def hotelling_radius(count: int) -> float:
     if count < 3:
         return math.nan
     return (count - 1) * ((1 - LEVEL) ** (-2 / (count - 2)) - 1)  # F with 2 df has a closed form
+
+
+def bootstrap_radius(count: int) -> float:
+    """The same for a bootstrap, whose covariance has the divisor K."""
+    return hotelling_radius(count) * count / (count - 1)

@@ -10,10 +10,11 @@ from bellmds import checks
 from bellmds.arrays import Array
 from bellmds.errors import InputError, name_some
 from bellmds.numerics.linear import project_out
-from bellmds.tables.aligning import label_order
-from bellmds.tables.community import WAY_OUT, Community, row_totals
+from bellmds.tables.community import WAY_OUT, Abundances, Community, in_sample_order, row_totals
+from bellmds.tables.door import as_variables
 from bellmds.tables.labels import Names, as_names
-from bellmds.tables.variables import Variable, Variables, as_variables
+from bellmds.tables.table import checked_labels
+from bellmds.tables.variables import Variable, Variables
 
 MOST_COLUMNS = 2000  # of coded variables; more usually means a column of names
 _CONSTANT = 1e-13  # a standard deviation below this share of the largest value is rounding error
@@ -73,7 +74,7 @@ def match_design(
     """
     if env is None:
         raise InputError("the explanatory variables are needed: give --env FILE (env=...)")
-    variables = _in_sample_order(as_variables(env, "env", as_names(categorical)), community)
+    variables = in_sample_order(as_variables(env, "env", as_names(categorical)), community)
     covariables, extra = as_names(condition), as_names(also)
     if terms is None:
         terms = [name for name in variables.columns if name not in covariables + extra]
@@ -103,26 +104,6 @@ def indicators(variable: Variable) -> dict[str, Array]:
 
 def category_name(variable: Variable, code: int) -> str:
     return f"{variable.name}:{(variable.categories or ())[code]}"
-
-
-def _in_sample_order(variables: Variables, community: Community) -> Variables:
-    if _both_labelled(variables, community):
-        dropped = set(community.dropped_rows)  # these need no row in env, but may have one
-        rows = [i for i, label in enumerate(variables.rows) if label not in dropped]
-        variables = variables.take_rows(np.array(rows, dtype=np.intp))
-        order = label_order(variables.rows, community.rows, variables.name, community.name)
-    else:
-        order = label_order(
-            variables.rows, community.source.rows, variables.name, community.name, labelled=False
-        )[community.kept_rows]
-    return variables.take_rows(order)
-
-
-def _both_labelled(variables: Variables, community: Community) -> bool:
-    """pandas' own 0, 1, 2, ... count as labels if the other table has the same, shuffled."""
-    if variables.rows_labelled and community.rows_labelled:
-        return True
-    return "0" in variables.rows and set(variables.rows) == set(community.source.rows)
 
 
 def _design(
@@ -218,3 +199,41 @@ def _raw_columns(variable: Variable) -> dict[str, Array]:
     if variable.categories is None or np.ptp(variable.values) == 0:
         return {variable.name: variable.values}
     return dict(list(indicators(variable).items())[1:])
+
+
+_MOST_DENSE_CELLS = 1_000_000
+
+
+def indicator_table(
+    variables: Variables, names: Sequence[str], optional: Sequence[str] = ()
+) -> tuple[Abundances, list[str]]:
+    """A column for each category, and the variable of each column.
+
+    A missing answer leaves NaN in its variable's first column, or 0 if that is `optional`.
+    """
+    chosen = [variables[name] for name in names]
+    if numeric := [variable.name for variable in chosen if variable.categories is None]:
+        raise InputError(
+            f"{variables.name}: multiple correspondence analysis needs categories, but these "
+            f"variables hold fractions: {name_some(numeric)}. Name them in --categorical if the "
+            "numbers are codes, or leave them out with --variables."
+        )
+    sizes = [len(variable.categories or ()) for variable in chosen]
+    if not chosen or 0 in sizes:
+        raise InputError(f"{variables.name}: there must be variables, each with some answer")
+    codes = np.column_stack([variable.values for variable in chosen])
+    places = np.nan_to_num(codes).astype(np.intp) + np.cumsum([0, *sizes[:-1]])
+    cells = np.where(np.isnan(codes), [0 if name in optional else np.nan for name in names], 1.0)
+    shape = (len(codes), sum(sizes))
+    if shape[0] * shape[1] <= _MOST_DENSE_CELLS:
+        values = np.zeros(shape)
+        np.put_along_axis(values, places, cells, axis=1)
+    else:
+        from scipy.sparse import csr_array
+
+        starts = np.arange(0, codes.size + 1, len(chosen))
+        values = csr_array((cells.ravel(), places.ravel(), starts), shape)
+    pairs = [(v, code) for v, size in zip(chosen, sizes, strict=True) for code in range(size)]
+    columns = checked_labels((category_name(*pair) for pair in pairs), len(pairs), variables.name)
+    table = Abundances(values, variables.rows, columns, variables.name, variables.rows_labelled)
+    return table, [variable.name for variable, _ in pairs]

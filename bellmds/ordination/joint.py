@@ -10,9 +10,13 @@ from bellmds import checks
 from bellmds.arrays import Array
 from bellmds.errors import InputError, announce, counted
 from bellmds.numerics.correspondence.axes import SMALLEST_EIGENVALUE, Standardised
-from bellmds.ordination.placing import NEW_DATA, named_like, weighted_averages
+from bellmds.ordination.placing import weighted_averages
 from bellmds.ordination.result import RowsAndColumnsResult
-from bellmds.tables.community import Abundances, Community, as_abundances
+from bellmds.tables.community import (
+    Abundances,
+    Community,
+    new_samples,
+)
 from bellmds.tables.table import Table, axis_names
 
 
@@ -27,6 +31,7 @@ class JointResult(RowsAndColumnsResult):
     inertia: float  # the table's chi-square over its total
     masses: Array  # (rows,): each row's share of the total
     column_masses: Array
+    transform: tuple[str, ...] = ()
     _community: Community
 
     def place(self, data: Any) -> Array:
@@ -49,7 +54,7 @@ class JointResult(RowsAndColumnsResult):
         return table, *self._averages(table)
 
     def _new_rows(self, data: Any) -> Abundances:
-        return named_like(as_abundances(data, NEW_DATA), self._community.source)
+        return new_samples(data, self._community.source)
 
     def _averages(self, table: Abundances) -> tuple[Array, list[str]]:
         return weighted_averages(table, self.column_labels, self._placing_scores())
@@ -128,6 +133,7 @@ def table_fields(community: Community, table: Standardised, dims: int) -> dict[s
         "inertia": float(table.row_inertias().sum()),
         "masses": table.row_roots**2,
         "column_masses": table.column_roots**2,
+        "transform": tuple(step for step, _ in community.source.steps),
         "placed_labels": (),
         "placed_coordinates": np.zeros((0, dims)),
         "_community": community,

@@ -22,6 +22,8 @@ def print_opening(
     sizes: dict[str, Cell] = {"rows": len(result.labels), "columns": len(result.column_labels)}
     if isinstance(result, ScalableResult):
         settings = {"alpha": result.alpha, "hill's standardisation": result.hill, **settings}
+    if result.transform:
+        sizes["transform"] = ",".join(result.transform)
     listing.settings(sizes | settings)
     listing.warnings(result.warnings)
     listing.solution(result.dims)

@@ -10,20 +10,6 @@ from bellmds.errors import InputError, name_some
 from bellmds.numerics.correspondence.axes import scaled
 from bellmds.tables.community import Abundances, require_usable_rows, row_totals
 
-NEW_DATA = "the new data"
-
-
-def named_like(table: Abundances, fitted: Abundances) -> Abundances:
-    """`table` with the column labels of `fitted`, by position, unless both have their own."""
-    if table.columns_labelled and fitted.columns_labelled:
-        return table
-    if len(table.columns) != len(fitted.columns):
-        raise InputError(
-            f"{table.name} has {len(table.columns)} values for each point where {fitted.name} "
-            f"has {len(fitted.columns)}, and they cannot be matched by label"
-        )
-    return replace(table, columns=fitted.columns)
-
 
 def weighted_averages(
     table: Abundances, labels: Sequence[str], scores: Array, weights: Array | None = None

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from bellmds.arrays import Array
+from bellmds.arrays import Array, OnAxes
 from bellmds.results import Result
 from bellmds.tables.table import Table, axis_names
 
@@ -12,7 +12,7 @@ class OrdinationResult(Result):
     """A map on which new points can be placed."""
 
     placed_labels: tuple[str, ...]
-    placed_coordinates: Array  # (new points, dims)
+    placed_coordinates: OnAxes  # (new points, dims)
 
     def tables(self) -> dict[str, Table]:
         tables = {"coordinates": self._by_axis(self.coordinates, self.labels)}

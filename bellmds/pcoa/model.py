@@ -1,20 +1,23 @@
 """Principal coordinates: `fit`."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from bellmds import checks
+from bellmds.distances.new_rows import proximities_of
 from bellmds.errors import InputError, announce
 from bellmds.numerics.classical import principal_coordinates as principal
+from bellmds.options import fitting
 from bellmds.ordination.axes import axis_doubts, negative_doubts
 from bellmds.pcoa.dissimilarities import CORRECTIONS, squared_distances
 from bellmds.pcoa.result import Adder, PcoaResult
 from bellmds.progress import notice
 from bellmds.tables.direction import DISSIMILARITIES
-from bellmds.tables.square import KINDS, as_square, require_distances
+from bellmds.tables.door import as_square
+from bellmds.tables.square import KINDS
 from bellmds.tables.table import (
     Table,
     checked_labels,
@@ -25,6 +28,7 @@ _SLOW_SPECTRUM = 4000  # points
 _ADVICE = " To remove negative eigenvalues, use --correction lingoes or cailliez."
 
 
+@fitting()
 def fit(
     data: Any,
     *,
@@ -39,17 +43,25 @@ def fit(
     labels: Sequence[object] | None = None,
     place: Any = None,
 ) -> PcoaResult:
-    """The points whose scalar products best match those of the proximities.
+    """Principal coordinates: the points whose scalar products best match the proximities.
 
-    `data` is a symmetric (n, n) or condensed (n(n-1)/2,) matrix without gaps. With `metric` it is
-    raw data, and `transform`, `categorical` and `drop_empty` are as in `bellmds.distances`.
+    Parameters
+    ----------
+    data : matrix
+        A symmetric or condensed matrix without gaps, or with `metric` raw data.
+    dims : int
+        The number of axes. Only those with a positive eigenvalue are returned.
+    correction : {"lingoes", "cailliez", "sqrt"}
+        Against negative eigenvalues: add the least constant to the squared distances (lingoes) or
+        to the distances (cailliez), or take their roots (sqrt).
+    spectrum : {"full", "leading"}
+        Find all the eigenvalues, or only those of the axes. That is much faster for thousands of
+        points, but gives no negative eigenvalues and no shares.
+    place : like the data
+        New points: their proximities to the fitted ones, or with `metric` their raw data.
 
-    correction: "lingoes" or "cailliez" add the least constant that leaves no negative eigenvalue,
-        to the squared distances or to the distances; "sqrt" takes their square roots.
-    spectrum: "full" finds every eigenvalue; "leading", much faster for thousands of points, only
-        those of the axes.
-    place: new points, as for the result's `place`, to fill `placed_coordinates`.
-
+    Examples
+    --------
     >>> result = fit([3, 4, 5])
     >>> result.eigenvalues.round(3).tolist(), round(result.vaf, 6)
     ([12.964, 3.703, 0.0], 1.0)
@@ -61,7 +73,8 @@ def fit(
     full = checks.choice("spectrum", spectrum, SPECTRA) == "full"
     if correction is not None:
         checks.choice("correction", correction, CORRECTIONS)
-    table, from_raw = _proximities(data, kind, metric, transform, categorical, drop_empty)
+    data, from_raw = proximities_of(data, kind, metric, transform, categorical, drop_empty)
+    table = as_square(data)
     if labels is not None:
         names = checked_labels(labels, len(table.rows), "labels")
         table = replace(table, rows=names, columns=names, rows_labelled=True)
@@ -94,27 +107,6 @@ def fit(
         placed_coordinates=placed[1],
         _adder=adder,
         warnings=announce(doubts),
-    )
-
-
-def _proximities(
-    data: Any,
-    kind: str,
-    metric: str | None,
-    transform: str | Sequence[str],
-    categorical: Collection[str],
-    drop_empty: bool,
-) -> tuple[Table, Callable[[Any], Table] | None]:
-    """The square table, and for raw data the way from new rows to their distances."""
-    if metric is None:
-        if transform or len(categorical) or drop_empty:
-            raise InputError("transform, categorical and drop_empty need a metric, for raw data")
-        return as_square(data), None
-    from bellmds.distances.new_rows import with_way_to_add
-
-    require_distances(kind)
-    return with_way_to_add(
-        data, drop_empty, metric=metric, transform=transform, categorical=categorical
     )
 
 

@@ -1,7 +1,7 @@
 """The result of principal coordinates analysis."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,15 +10,9 @@ from bellmds.arrays import Array
 from bellmds.numerics.classical import principal_coordinates as principal
 from bellmds.ordination.result import OrdinationResult
 from bellmds.pcoa.dissimilarities import Conversion
-from bellmds.tables.aligning import label_order
 from bellmds.tables.direction import proximity_direction
-from bellmds.tables.table import (
-    Table,
-    as_numbers,
-    as_table,
-    is_frame,
-    numbered,
-)
+from bellmds.tables.door import new_proximities
+from bellmds.tables.table import Table, numbered
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,18 +27,8 @@ class Adder:
     from_raw: Callable[[Any], Table] | None
 
     def add(self, data: Any) -> tuple[tuple[str, ...], Array]:
-        name = "the new points"
-        if hasattr(data, "to_frame") and np.ndim(data) == 1:  # a Series is one point
-            data = data.to_frame().T.infer_objects()
-        if self.from_raw:
-            table = replace(self.from_raw(data), columns_labelled=False)
-        elif isinstance(data, Table) or is_frame(data):
-            table = as_table(data, name)
-        else:
-            table = as_table(np.atleast_2d(as_numbers(data, name)), name)
-        side, both = f"the columns of {table.name}", self.labelled and table.columns_labelled
-        order = label_order(table.columns, self.labels, side, "the map", labelled=both)
-        squared = self.conversion.of_new_points(table.take_columns(order))
+        table = new_proximities(data, self.labels, self.labelled, self.from_raw)
+        squared = self.conversion.of_new_points(table)
         return table.rows, principal.add_points(self.axes, self.means, squared)
 
 

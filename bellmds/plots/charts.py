@@ -70,7 +70,26 @@ class Bars:
     name: str = ""
 
 
-Layer = Points | Arrows | Curve | Ticks | Ellipses | Bars
+@dataclass(frozen=True, eq=False)
+class Lines:
+    """Straight segments, such as the branches of a tree."""
+
+    starts: Array
+    ends: Array
+    name: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """Filled contours over the first two dimensions. NaN is left blank."""
+
+    across: Array
+    up: Array
+    heights: Array  # (len(up), len(across))
+    name: str = ""  # for the colour scale
+
+
+Layer = Points | Arrows | Curve | Ticks | Ellipses | Bars | Lines | Surface
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +98,7 @@ class Chart:
     layers: Sequence[Layer]
     axis_names: Sequence[str] = ()  # on a map, one per dimension; by default "Dimension 1", ...
     is_map: bool = False  # at equal scale
+    ticks: Sequence[tuple[float, str]] = ()  # on a graph, names for places on the horizontal axis
 
     @property
     def dims(self) -> int:
@@ -92,7 +112,9 @@ def _columns(layer: Layer) -> int:
             return len(layer.tips.T)
         case Ellipses():
             return len(layer.centres.T)
-        case Bars():
+        case Lines():
+            return len(layer.starts.T)
+        case Bars() | Surface():
             return 2
     return len(layer.positions.T)
 

@@ -28,14 +28,13 @@ def charts(result: PolyfacResult) -> dict[str, Chart]:
     measured = result.axes[0] != "dim1"  # in units of their own, which need not be alike
     axes = result.axes if measured else [f"Dimension {k + 1}" for k in range(result.dims)]
     is_map = not (measured and result.dims == 2)
-    pairs = np.column_stack((result.fitted.ravel(), (result.fitted + result.residuals).ravel()))
+    found = {"map": Chart(f"Polynomial factors, VAF {result.vaf:.3f}", layers, axes, is_map)}
+    if not result._is_loaded:
+        pairs = np.column_stack((result.fitted.ravel(), (result.fitted + result.residuals).ravel()))
+        found["responses"] = _responses(result, axes[0])
+        found["fit"] = graph_chart("Data against the model", "Fitted", "Observed", Points(pairs))
     bars = Bars(np.nan_to_num(result.r_squared), result.column_labels)
-    return {
-        "map": Chart(f"Polynomial factors, VAF {result.vaf:.3f}", layers, axes, is_map),
-        "responses": _responses(result, axes[0]),
-        "fit": graph_chart("Data against the model", "Fitted", "Observed", Points(pairs)),
-        "r_squared": graph_chart("Fit of each column", "", "R squared", bars),
-    }
+    return {**found, "r_squared": graph_chart("Fit of each column", "", "R squared", bars)}
 
 
 def _responses(result: PolyfacResult, axis: str) -> Chart:

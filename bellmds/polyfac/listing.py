@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from bellmds.ordination.rectangles import milestones
 from bellmds.polyfac.charts import nearby_extremes
 from bellmds.polyfac.result import PolyfacResult
 from bellmds.printer.listing import Cell, Listing, Verbatim
 from bellmds.printer.plots import Marks, plot_key, plot_planes, plot_symbols
-from bellmds.printer.sections import print_starts
+from bellmds.printer.sections import milestones, print_starts
 
 
 def print_settings(listing: Listing, result: PolyfacResult) -> None:

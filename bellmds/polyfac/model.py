@@ -9,25 +9,21 @@ from bellmds.arrays import Array, Indices
 from bellmds.errors import InputError, announce, counted, name_some
 from bellmds.numerics.unfolding import polynomial
 from bellmds.numerics.unfolding.polynomial import Run, Surfaces
-from bellmds.ordination.rectangles import (
-    dropping_doubts,
-    iteration_doubt,
-    lines_with_data,
-    points_for,
-    weighted_cells,
-)
+from bellmds.options import fitting
 from bellmds.polyfac.result import Fitted, Iteration, PolyfacResult
 from bellmds.polyfac.searching import Runs, components, oriented
 from bellmds.polyfac.terms import checked_powers, term_names
-from bellmds.search import ITERATION_LIMIT, Search
+from bellmds.search import ITERATION_LIMIT, Search, iteration_doubt
+from bellmds.tables.door import as_table, as_variables
 from bellmds.tables.labels import Labels, Names, as_names, left_out, relabelled
-from bellmds.tables.table import Table, as_table, axis_names
-from bellmds.tables.variables import as_variables
+from bellmds.tables.table import Table, axis_names
+from bellmds.tables.weighted import dropping_doubts, lines_with_data, points_for, weighted_cells
 
 ITERATIONS = 2000
 TOLERANCE = 1e-11
 
 
+@fitting()
 def fit(
     data: Any,
     *,
@@ -51,18 +47,31 @@ def fit(
 ) -> PolyfacResult:
     """Fit each column of a table by a polynomial of the rows' coordinates, in least squares.
 
-    Args:
-        data: (samples, variables). NaN is missing.
-        dims: by default 2, or as many as the given points have.
-        degree: use every monomial up to this degree, by default 2. Degree 1 is PCA.
-        monomials: use these and a constant instead, written like "dim1^2*dim2".
-        configuration: the sample points, (samples, dims). Without it or `env`, they are fitted.
-        env, terms: take the sample points from these variables (by default all) of a table.
-        weights: (samples, variables). A weight of 0 makes a cell missing.
-        start: the first start for free points, in place of the principal components.
-        place: new samples to locate on the surfaces.
-        drop_empty: leave out samples with no values.
+    Parameters
+    ----------
+    data : table
+        Samples by variables. NaN is missing.
+    dims : int
+        By default 2, or as many as the given points have.
+    degree : int
+        Use every monomial up to this degree, by default 2. Degree 1 gives principal components.
+    monomials : list of str
+        Use these and a constant instead, such as dim1,dim2,dim1^2 or, with `env`, A1,A1*Moisture.
+    configuration : points
+        Fixed points of the samples. Without it or `env`, the points are fitted.
+    env : variables
+        Take the points of the samples from these quantitative variables.
+    start : points
+        The first start for free points, in place of the principal components.
+    starts : int
+        How many starts to make: by default 5 to 30, until the best repeats.
+    tolerance : float
+        Stop when an iteration gains less than this in the variance accounted for.
+    drop_empty : bool
+        Leave out samples with no values. Such columns always are.
 
+    Examples
+    --------
     >>> ph = np.array([4.0, 5.0, 6.0, 7.0, 8.0])
     >>> result = fit(np.column_stack([9 - (ph - 5) ** 2, 8 - (ph - 6.5) ** 2]), configuration=ph)
     >>> result.shapes, result.column_coordinates.round(6).ravel()

@@ -8,10 +8,11 @@ import numpy as np
 from bellmds.arrays import Array, Indices
 from bellmds.errors import InputError, name_some
 from bellmds.numerics.unfolding.polynomial import Surfaces, monomials
-from bellmds.ordination.rectangles import as_points, new_rows
 from bellmds.ordination.result import RowsAndColumnsResult
 from bellmds.search import Start
+from bellmds.tables.configurations import as_points
 from bellmds.tables.table import Table, require_complete
+from bellmds.tables.weighted import new_rows
 
 
 @dataclass(frozen=True)
@@ -83,7 +84,7 @@ class PolyfacResult(RowsAndColumnsResult):
     @property
     def residuals(self) -> Array:
         """(rows, columns): the data less `fitted`, NaN where a cell was not used."""
-        return self._observed - self.fitted
+        return np.asarray(self._observed) - self.fitted
 
     def predict(self, points: Any) -> Array:
         """(points, columns): the height of each surface at `points`, (points, dims)."""
@@ -101,12 +102,12 @@ class PolyfacResult(RowsAndColumnsResult):
 
     def tables(self) -> dict[str, Table]:
         columns = self.column_labels
+        kept = ("fitted",) if self._is_loaded else ("fitted", "residuals")
         return {
             **super().tables(),
             "coefficients": Table(self.coefficients, columns, self.terms),
             "r_squared": Table(self.r_squared[:, None], columns, ("r_squared",)),
-            "fitted": Table(self.fitted, self.labels, columns),
-            "residuals": Table(self.residuals, self.labels, columns),
+            **{name: Table(getattr(self, name), self.labels, columns) for name in kept},
         }
 
     def _by_axis(self, values: Array, labels: tuple[str, ...]) -> Table:

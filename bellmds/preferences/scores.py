@@ -1,7 +1,5 @@
 """A table of subjects by stimuli, as MDPREF and every PREFMAP take it."""
 
-from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,31 +7,16 @@ import numpy as np
 from bellmds.arrays import Mask
 from bellmds.errors import InputError, counted, name_some
 from bellmds.numerics.preferences.regression import is_constant
-from bellmds.tables.table import Table, as_table, checked_labels
+from bellmds.tables.door import as_rows
+from bellmds.tables.labels import Labels, relabelled
+from bellmds.tables.table import Table
 
 PREFERRED = ("small", "large")  # in the order of the code ISV
 
 
-def score_table(
-    data: Any, labels: Sequence[str] | None = None, subjects: Sequence[str] | None = None
-) -> Table:
+def score_table(data: Any, labels: Labels = None, subjects: Labels = None) -> Table:
     """`data` as a Table, under the labels given. A one-way array is one subject."""
-    if hasattr(data, "to_frame") and not hasattr(data, "columns"):
-        data = data.to_frame().T
-    elif isinstance(data, list | tuple | np.ndarray) and all(map(np.isscalar, _head(data))):
-        data = np.atleast_2d(data) if isinstance(data, np.ndarray) else [data]
-    table = as_table(data)
-    if labels is not None:
-        names = checked_labels(labels, len(table.columns), "labels")
-        table = replace(table, columns=names, columns_labelled=True)
-    if subjects is not None:
-        names = checked_labels(subjects, len(table.rows), "subjects")
-        table = replace(table, rows=names, rows_labelled=True)
-    return table
-
-
-def _head(data: Any) -> Any:
-    return data[:1] if getattr(data, "ndim", 1) else []
+    return relabelled(as_rows(data), subjects, labels, ("subjects", "labels"))
 
 
 class Screening:

@@ -21,7 +21,7 @@ def charts(result: PrefmapResult) -> dict[str, Chart]:
     names = list(analyses)[::-1]
     means = np.array([np.nanmean(analyses[name].r_squared) for name in names])
     found["fit"] = graph_chart("Fit of each model", "Model", "Mean R²", Bars(means, names))
-    if analyses[main].regression != "metric":
+    if analyses[main].regression != "metric" and not result._is_loaded:
         found["functions"] = _functions(result, main, analyses[main])
     return found
 

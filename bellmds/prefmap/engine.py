@@ -14,7 +14,8 @@ from bellmds.arrays import Array, Mask
 from bellmds.errors import InputError
 from bellmds.numerics.preferences.ideal_points import term_count
 from bellmds.numerics.preferences.regression import UnitScores, can_fit, is_constant, unit_scores
-from bellmds.parallel import random_stream, run_tasks, worker_count
+from bellmds.parallel import random_stream, worker_count
+from bellmds.permutations import count_in_batches, p_value
 from bellmds.preferences.scores import PREFERRED, Screening
 from bellmds.prefmap.analysis import Analysis, make_analysis
 from bellmds.prefmap.doubts import analysis_doubts, anti_ideal_doubts, f_test_doubts, unrated_doubts
@@ -101,12 +102,11 @@ def _permutation_test(run: "_Run") -> dict[str, Array]:
     count, jobs = run.settings.permutations, run.settings.jobs
     if not count:
         return {}
-    observed, step = run.r_squared(), _PERMUTATIONS_IN_A_TASK
-    tasks = [range(first, min(first + step, count)) for first in range(0, count, step)]
+    observed = run.r_squared()
     tally = partial(_count_as_good, run.table, run.space, run.plan, run.settings, observed)
-    as_good, made = np.sum(run_tasks(tally, tasks, jobs=jobs, label="permutations"), axis=0)
+    as_good, made = count_in_batches(tally, count, _PERMUTATIONS_IN_A_TASK, jobs)
     return dict(
-        zip(run.plan, np.where(np.isnan(observed), np.nan, (1 + as_good) / (1 + made)), strict=True)
+        zip(run.plan, np.where(np.isnan(observed), np.nan, p_value(as_good, made)), strict=True)
     )
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from bellmds import checks
 from bellmds.errors import InputError, announce
+from bellmds.options import fitting, options_for
 from bellmds.preferences.scores import Screening, score_table
 from bellmds.prefmap.doubts import consensus_doubts
 from bellmds.prefmap.engine import ITERATIONS, TOLERANCE, Request, Settings, analyse
@@ -20,6 +21,7 @@ AVERAGES = ("once", "each-phase")
 PHASE_STARTS = ("previous", "data")
 
 
+@fitting()
 def fit(
     data: Any,
     *,
@@ -46,25 +48,41 @@ def fit(
 ) -> PrefmapResult:
     """Find each subject's ideal point or vector in a stimulus space.
 
-    Phases 1 to 4 fit the models G (own axes and weights), W (own weights), U (an ideal point)
-    and V (a vector). The result's `analyses` has them under those letters.
-
     Parameters
     ----------
-    data : scores or ranks, (subjects, stimuli). NaN is missing.
-    configuration : (stimuli, dims), or any result. If None it is derived from `data`.
-    dims : how many of its first axes to use. By default all, or 2 of a derived one.
-    regression, ties : "interval" or "monotone", the latter with "primary" or "secondary" ties.
-    preferred : whether "large" or "small" values are preferred. Ranks with 1 best are "small".
-    standardise : centre each subject's scores and scale them to a sum of squares of 1.
-    canonical_rotation : W and U use the axes of the average subject's model G.
-    canonical_weights : U weights the axes as the average subject's model W does.
-    axis_weights : (dims,), your own weights for U in place of the canonical ones.
-    average : of the scores "once", or for "each-phase" of its monotone values.
-    phase_start : a monotone phase starts from the "data", or the "previous" phase's values.
-    iterations, tolerance : a subject stops when its monotone values, scaled to length 1,
-        change by a sum of squares below `tolerance`.
-    labels, subjects : names of the columns and the rows, for an array.
+    data : scores
+        Scores or ranks, (subjects, stimuli). NaN is missing.
+    configuration : points
+        The stimulus space, which stays fixed. Without it, one is derived from the preferences.
+    dims : int
+        Picks among the solutions in a file, or takes the first axes of one. By default all are
+        used, or 2 of a derived space.
+    first_phase : int
+        The first model to fit. Phase 1 is G (own axes and weights), 2 is W (own weights), 3 is U
+        (an ideal point) and 4 is V (a vector).
+    last_phase : int
+        The last model to fit.
+    regression : {"interval", "monotone"}
+        Use the values of each subject's scores, or only their order.
+    standardise : bool
+        Centre each subject's scores and scale them to a sum of squares of 1. This sets the units of
+        the weights, and each subject's share in the average.
+    canonical_rotation : bool
+        Models W and U use the axes of the average subject's model G.
+    canonical_weights : bool
+        Model U weights and signs the axes as the average subject's model W does.
+    axis_weights : list of float
+        Your own weights of the axes for model U.
+    average : {"once", "each-phase"}
+        The average subject is the mean of the scores, or of each phase's monotone values.
+    phase_start : {"previous", "data"}
+        A monotone phase starts from the previous phase's values, or from the scores.
+    iterations : int
+        The most iterations of a monotone fit.
+    tolerance : float
+        A subject is done when the squared changes of its monotone values sum to less than this.
+    permutations : int
+        Test each subject's fit under each model against this many shufflings of the scores.
 
     Examples
     --------
@@ -84,15 +102,7 @@ def fit(
         raise InputError("axis_weights needs phase 3, and takes the place of canonical_weights")
     dims = None if dims is None else checks.integer("dims", dims, 1, checks.MOST_DIMS)
     settings = Settings(
-        preferred=preferred,
-        standardise=standardise,
-        canonical_rotation=canonical_rotation,
-        canonical_weights=canonical_weights,
-        iterations=iterations,
-        tolerance=tolerance,
-        permutations=permutations,
-        seed=seed,
-        jobs=jobs,
+        **options_for(Settings, locals()),
         canonical_regression=letter,
         chained=checks.choice("phase_start", phase_start, PHASE_STARTS) == "previous",
         average_each=checks.choice("average", average, AVERAGES) == "each-phase",

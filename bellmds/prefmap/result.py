@@ -90,8 +90,9 @@ class PrefmapResult(Result):
         for name, analysis in self.analyses.items():
             add(f"ideal_points_{name}", analysis.ideal_points, axes)
             add(f"weights_{name}", analysis.weights, axes)
-            add(f"coefficients_{name}", analysis.coefficients, analysis.terms)
-            add(f"estimates_{name}", analysis.estimates, self.labels)
+            if not self._is_loaded:
+                add(f"coefficients_{name}", analysis.coefficients, analysis.terms)
+                add(f"estimates_{name}", analysis.estimates, self.labels)
         return tables
 
 

@@ -17,8 +17,8 @@ from bellmds.numerics.preferences.regression import (
     stimulus_axes,
     unit_scores,
 )
-from bellmds.procrustes.inputs import as_configuration
 from bellmds.tables.aligning import align_rows
+from bellmds.tables.configurations import as_configuration
 from bellmds.tables.table import Table, require_complete
 
 MODELS = "GWUV"  # phases I to IV

@@ -12,7 +12,6 @@ from bellmds.cli.program import program
 from bellmds.errors import InputError
 from bellmds.json_files import read_json
 from bellmds.preferences import preference_flags
-from bellmds.prefmap.engine import ITERATIONS, TOLERANCE
 from bellmds.prefmap.listing import Detail
 from bellmds.prefmap3 import deck
 from bellmds.prefmap3.listing import print_prefmap3
@@ -27,36 +26,15 @@ from bellmds.prefmap3.model import (
 from bellmds.tables.table import Table
 
 
-@program("prefmap3")
-@flags.configuration("The stimulus space.")
-@flags.dims(None)
-@preference_flags.preferred
-@click.option(
-    "--analyses",
-    default=ALL_METRIC.replace(" ", ","),
-    show_default=True,
-    metavar="CODES",
-    help="Each is a model (V, U, W, G) and a regression (M metric, P primary, S secondary).",
+@program(
+    fit,
+    click.Option(["--analyses"], default=ALL_METRIC.replace(" ", ","), show_default=True),
+    click.Option(["--row-analyses"], type=flags.INPUT_FILE),
+    preference_flags.SUBJECT_PLOTS_FLAG,
+    flags.FULL_LISTING,
 )
-@click.option(
-    "--row-analyses",
-    type=flags.INPUT_FILE,
-    help="A table with the labels of some rows, each followed by its own codes.",
-)
-@preference_flags.standardise
-@preference_flags.canonical
-@flags.iterations(ITERATIONS)
-@preference_flags.tolerance(TOLERANCE)
-@flags.permutations
-@flags.seed
-@flags.jobs
-@preference_flags.subject_plots
-@preference_flags.full_listing
 def command(
     call: Call,
-    configuration: Path | None,
-    dims: tuple[int, ...] | None,
-    analyses: str,
     row_analyses: Path | None,
     subject_plots: str,
     full_listing: bool,
@@ -71,16 +49,12 @@ def command(
     Example:  bellmds prefmap3 fruit_ranks.csv --configuration fruit_configuration.csv \\
                   --preferred small --analyses VM,UM,UP
     """
-    if configuration is None:
+    if options["configuration"] is None:
         raise InputError("prefmap3 needs --configuration FILE; prefmap can derive one")
     table = _scores(call)
     own_codes = _codes(call, row_analyses) if row_analyses else None
-    chosen = codes_by_row(table, analyses, own_codes)
-    choices: dict[str, Any] = {"analyses": analyses, "row_analyses": own_codes}
-    results = [
-        fit(table, configuration=call.configuration(configuration, n), dims=n, **choices, **options)
-        for n in dims or [None]
-    ]
+    chosen = codes_by_row(table, options["analyses"], own_codes)
+    results = call.fit_each(fit, table, options | {"row_analyses": own_codes})
     preference_flags.print_settings(call.listing, table, options)
     detail = Detail(full_listing, plots=preference_flags.SUBJECT_PLOTS.index(subject_plots))
     print_prefmap3(call.listing, results, chosen, detail)

@@ -8,16 +8,17 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from bellmds import checks
+from bellmds import checks, prefmap
 from bellmds.errors import InputError, announce, name_some
+from bellmds.options import fitting, options_for
 from bellmds.preferences.scores import Screening, score_table
 from bellmds.prefmap.engine import ITERATIONS, TOLERANCE, Request, Settings, analyse
 from bellmds.prefmap.fitting import REGRESSIONS
 from bellmds.prefmap.result import PrefmapResult
 from bellmds.prefmap.space import MODELS, given_space
-from bellmds.procrustes.inputs import as_configuration
 from bellmds.results import Result
 from bellmds.tables.aligning import align_rows
+from bellmds.tables.configurations import as_configuration
 from bellmds.tables.direction import LARGE
 from bellmds.tables.table import Table
 
@@ -34,6 +35,7 @@ class Prefmap3Result(PrefmapResult):
     program: ClassVar[str] = "prefmap3"
 
 
+@fitting(prefmap.fit)
 def fit(
     data: Any,
     *,
@@ -53,18 +55,22 @@ def fit(
     seed: int = 0,
     jobs: int = 1,
 ) -> Prefmap3Result:
-    """Map each row of `data` into a stimulus space, by models of its own.
-
-    A code is a model (V vector, U unfolding, W weighted, G general) and a regression (M metric,
-    P monotone with primary ties, S with secondary). The other options are `prefmap.fit`'s.
+    """Map each row of scores into a stimulus space, by models of its own.
 
     Parameters
     ----------
-    data : scores, (subjects, stimuli), with NaN where missing. Or a result, or a list of them,
-        whose axes are then the rows.
-    configuration : (stimuli, dims), or any result.
-    analyses : the codes for every row, such as "VM UM UP".
-    row_analyses : other codes for some rows, by label.
+    data : scores
+        Scores, (subjects, stimuli), with NaN where missing. Or a result, or a list of them, whose
+        axes are then the rows.
+    configuration : points
+        The stimulus space, which stays fixed. It is required.
+    dims : int
+        Picks among the solutions in a file, or takes the first axes of one. By default, all.
+    analyses : str
+        The codes for every row. Each is a model (V vector, U unfolding, W weighted, G general) and
+        a regression (M metric, P monotone with primary ties, S with secondary ties).
+    row_analyses : mapping
+        Other codes for some rows, by label. The command takes a table of labels and codes.
 
     Examples
     --------
@@ -75,17 +81,7 @@ def fit(
     (['VM', 'VP'], [[1.0, 0.0], [0.0, 1.0]])
     """
     dims = None if dims is None else checks.integer("dims", dims, 1, checks.MOST_DIMS)
-    settings = Settings(
-        preferred=preferred,
-        standardise=standardise,
-        canonical_rotation=canonical_rotation,
-        canonical_weights=canonical_weights,
-        iterations=iterations,
-        tolerance=tolerance,
-        permutations=permutations,
-        seed=seed,
-        jobs=jobs,
-    )
+    settings = Settings(**options_for(Settings, locals()))
     if configuration is None:
         raise InputError("PREFMAP-3 needs a configuration; prefmap can derive one from the scores")
     results = [data] if isinstance(data, Result) else data

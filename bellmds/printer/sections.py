@@ -20,3 +20,9 @@ def print_starts(listing: Listing, starts: Sequence[Start], repeats: int, loss: 
         listing.paragraph(f"the best solution was repeated {counted(repeats, 'time')}.")
     else:
         listing.paragraph("the best solution was not repeated.")
+
+
+def milestones(last: int) -> list[int]:
+    """The iterations that a listing shows: 0, 1, 2, 5, 10, 20, 50, ... and the last."""
+    round_numbers = (step * 10**power for power in range(8) for step in (1, 2, 5))
+    return sorted({0, last, *(number for number in round_numbers if number < last)})

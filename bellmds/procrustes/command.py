@@ -1,14 +1,12 @@
 from pathlib import Path
 from typing import Any
 
-import click
 import numpy as np
 
 from bellmds.cli import flags
 from bellmds.cli.call import Call
 from bellmds.cli.program import program
 from bellmds.errors import InputError, counted
-from bellmds.preferences import preference_flags
 from bellmds.preferences.punching import punch_with_vectors
 from bellmds.procrustes.inputs import read_vectors
 from bellmds.procrustes.listing import print_procrustes
@@ -17,16 +15,11 @@ from bellmds.procrustes.result import ProcrustesResult
 from bellmds.tables.table import Table
 
 
-@program("procrustes")
-@flags.dims(None)
-@click.option(
-    "--dilate/--no-dilate", default=True, show_default=True, help="Also fit an overall scale."
+@program(
+    fit,
+    flags.dims(None, "Picks among the solutions in a file, or takes the first axes of one."),
+    flags.FULL_LISTING,
 )
-@flags.configuration("Subject vectors to turn too; by default those of MOVING.", "--vectors")
-@flags.permutations
-@flags.seed
-@flags.jobs
-@preference_flags.full_listing
 def command(
     call: Call,
     dims: tuple[int, ...] | None,

@@ -1,6 +1,5 @@
-"""Configurations and subject vectors, from results and from their files."""
+"""Subject vectors, from results and from their files."""
 
-from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -15,24 +14,7 @@ from bellmds.json_files import read_json
 from bellmds.preferences.punching import VECTORS
 from bellmds.results import Result
 from bellmds.tables.reading import TABLE_SUFFIXES
-from bellmds.tables.table import Table, as_numbers, as_table, axis_names, checked_labels, numbered
-
-
-def as_configuration(data: Any, name: str, other: Table | None = None) -> Table:
-    """Coordinates from a result, a Table, a DataFrame or an array, which may have one axis.
-
-    The numbers 1, 2, 3, ... of a result's or a file's points count as labels only if the rows
-    of `other`, which they are to match, are labelled with such numbers.
-    """
-    if isinstance(data, Result):
-        labelled = data.labels != numbered(len(data.labels))
-        data = Table(data.coordinates, data.labels, axis_names(data.dims), name, labelled)
-    if isinstance(data, Table) and other is not None and other.rows_labelled:
-        own, others = set(data.rows), set(other.rows)
-        data = replace(data, rows_labelled=data.rows_labelled or own <= others or own >= others)
-    if not hasattr(data, "columns"):
-        data = data.to_frame() if hasattr(data, "to_frame") else as_numbers(data, name)
-    return as_table(data[:, None] if getattr(data, "ndim", 2) == 1 else data, name)
+from bellmds.tables.table import Table, as_numbers, axis_names, checked_labels, numbered
 
 
 def own_vectors(data: Any) -> Table | None:

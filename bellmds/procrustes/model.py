@@ -10,16 +10,21 @@ from bellmds.arrays import Array, Indices
 from bellmds.errors import InputError, announce, counted, name_some
 from bellmds.numerics.preferences.regression import is_constant
 from bellmds.numerics.procrustes import procrustes
-from bellmds.parallel import random_stream, run_tasks
-from bellmds.procrustes.inputs import as_configuration, own_vectors
+from bellmds.options import fitting
+from bellmds.parallel import random_stream
+from bellmds.permutations import count_in_batches, p_value
+from bellmds.procrustes.inputs import own_vectors
 from bellmds.procrustes.result import ProcrustesResult, padded
 from bellmds.results import Result
 from bellmds.tables.aligning import label_order
-from bellmds.tables.table import Table, as_table
+from bellmds.tables.configurations import as_configuration
+from bellmds.tables.door import as_table
+from bellmds.tables.table import Table
 
 _PERMUTATIONS_IN_A_TASK = 500
 
 
+@fitting()
 def fit(
     target: Any,
     moving: Any,
@@ -34,11 +39,17 @@ def fit(
 
     Parameters
     ----------
-    target, moving : (points, dims), or results of any program. Points are matched by label, or
-        by position if either has none. The one with fewer dimensions gets zeros for the rest.
-    dilate : also fit one scale factor for all axes.
-    vectors : (subjects, dims of moving), to be turned too. By default those of a `moving` result.
-    permutations : test the congruence against so many random matchings of the points.
+    target : points
+        Coordinates, or a result of any program.
+    moving : points
+        The same. Points are matched by label, or by position if either side has none. The side with
+        fewer dimensions gets zeros for the rest.
+    dilate : bool
+        Also fit one scale factor for all axes.
+    vectors : points
+        Subject vectors to turn too. By default, those of the moving result.
+    permutations : int
+        Test the correlation against this many random matchings of the points.
 
     Examples
     --------
@@ -153,10 +164,10 @@ def _congruence(goal: Array, points: Array) -> float:
 
 
 def _p_value(shapes: tuple[Array, Array], permutations: int, seed: int, jobs: int) -> float:
-    numbers = range(permutations)
-    tasks = [numbers[k : k + _PERMUTATIONS_IN_A_TASK] for k in numbers[::_PERMUTATIONS_IN_A_TASK]]
     count = partial(_count_as_good, *shapes, seed)
-    return (1 + sum(run_tasks(count, tasks, jobs=jobs, label="permutations"))) / (1 + permutations)
+    return p_value(
+        count_in_batches(count, permutations, _PERMUTATIONS_IN_A_TASK, jobs), permutations
+    )
 
 
 def _count_as_good(goal: Array, points: Array, seed: int, numbers: range) -> int:

@@ -8,7 +8,8 @@ import numpy as np
 from bellmds.arrays import Array
 from bellmds.errors import InputError, counted
 from bellmds.results import Result
-from bellmds.tables.table import Table, as_table, axis_names, require_complete
+from bellmds.tables.door import as_table
+from bellmds.tables.table import Table, axis_names, require_complete
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -43,7 +44,7 @@ class ProcrustesResult(Result):
 
     def place(self, points: Any) -> Array:
         """Further points of the moving space, such as ideal points, in the target's space."""
-        given = padded(as_table(points, "points"), self._moving_dims, self.dims)
+        given = padded(as_table(points, "points"), int(self._moving_dims), self.dims)
         return self.scale * given @ self.rotation + self.shift
 
     def tables(self) -> dict[str, Table]:

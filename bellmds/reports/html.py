@@ -3,7 +3,7 @@
 import math
 from base64 import b64encode
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import fields, is_dataclass
+from dataclasses import is_dataclass
 from html import escape
 from numbers import Integral, Real
 from typing import Any
@@ -12,6 +12,7 @@ import numpy as np
 
 from bellmds import __version__
 from bellmds.errors import InputError
+from bellmds.json_text import public_fields
 from bellmds.plots.charts import Chart
 from bellmds.plots.drawing import FIRST_PLANE
 from bellmds.reports.figures import field_name, render, scree_chart, solution_name
@@ -79,7 +80,7 @@ def _solution(result: Result) -> Iterator[str]:
         yield f'<ul class="warnings">{items}</ul>'
     if result.direction:
         yield f"<p>{escape(result.direction)}</p>"
-    public = {name: value for name, value in _fields(result).items() if name != "warnings"}
+    public = {name: value for name, value in public_fields(result).items() if name != "warnings"}
     lead = {name: public[name] for name in public if name == result.fit_measure}
     facts = [("Points", str(len(result.labels))), *_facts(lead | public, len(result.labels))]
     yield "<dl>" + "".join(f"<dt>{escape(name)}</dt><dd>{text}</dd>" for name, text in facts)
@@ -97,10 +98,6 @@ def _solution(result: Result) -> Iterator[str]:
             yield _records(field_name(name), value)
 
 
-def _fields(record: Any) -> dict[str, Any]:
-    return {one.name: getattr(record, one.name) for one in fields(record) if one.name[0] != "_"}
-
-
 def _facts(values: Mapping[Any, Any], points: int, within: str = "") -> Iterator[tuple[str, str]]:
     """Scalars and short lists of numbers, also those inside a dictionary or a dataclass."""
     lengths = set(range(1, _MOST_IN_A_LINE + 1)) - {points}  # values per point belong in tables
@@ -109,7 +106,7 @@ def _facts(values: Mapping[Any, Any], points: int, within: str = "") -> Iterator
         if _is_scalar(value):
             yield name, _cell(value)
         elif is_dataclass(value) and not isinstance(value, Table):
-            yield from _facts(_fields(value), points, name)
+            yield from _facts(public_fields(value), points, name)
         elif isinstance(value, Mapping) and len(value) <= _MOST_IN_A_LINE:
             yield from _facts(value, points, name)
         elif isinstance(value, np.ndarray) and value.ndim == 1 and value.size in lengths:
@@ -172,7 +169,7 @@ def _records(title: str, records: Sequence[Any]) -> str:
         numbers = numbers[:half] + numbers[-half:]
         note = f"Only the first and last {half} of {len(records):,} rows are shown. "
         note += "--json writes them all."
-    shown = [_fields(records[number]) for number in numbers]
+    shown = [public_fields(records[number]) for number in numbers]
     names = [name for name in shown[0] if any(_is_scalar(row[name]) for row in shown)]
     columns = {field_name(name): _column([row[name] for row in shown]) for name in names}
     if "iteration" not in names:

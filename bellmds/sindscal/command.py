@@ -1,22 +1,20 @@
+"""`bellmds sindscal`."""
+
+from collections.abc import Sequence
 from typing import Any
 
 from bellmds.cli import flags
 from bellmds.cli.call import Call
 from bellmds.cli.program import program
+from bellmds.results import Result
 from bellmds.routines import Routines
-from bellmds.sindscal import SindscalResult, deck
-from bellmds.sindscal.listing import run_job
+from bellmds.sindscal.deck import preprocessed
+from bellmds.sindscal.model import fit
 from bellmds.three_way import three_way_flags
 
 
-@program("sindscal")
-@flags.dims()
-@three_way_flags.sources
-@flags.routines
-@three_way_flags.fitting
-@three_way_flags.per_source
-@three_way_flags.plots
-def command(call: Call, routines: Routines | None, **options: Any) -> list[SindscalResult]:
+@program(fit, *three_way_flags.EVERY, *three_way_flags.PER_SOURCE, flags.ROUTINES)
+def command(call: Call, routines: Routines | None, **options: Any) -> Sequence[Result]:
     """Symmetric individual differences scaling: one space, and each source's weights.
 
     INPUT is a deck, or a matrix of proximities per source: a file each, or a sheet each.
@@ -28,7 +26,4 @@ def command(call: Call, routines: Routines | None, **options: Any) -> list[Sinds
     """
     call.listing.lower_case = True
     job = three_way_flags.source_job(call, **options)
-    job = deck.preprocessed(job, routines)
-    results = run_job(job, call.listing)
-    call.deck, call.punch = lambda: deck.write(job), lambda: deck.punch(job, results)
-    return results
+    return three_way_flags.run(call, preprocessed(job, routines))

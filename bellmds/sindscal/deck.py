@@ -14,10 +14,10 @@ from bellmds.printer.listing import Listing
 from bellmds.routines import Routines
 from bellmds.sindscal.listing import run_job
 from bellmds.sindscal.model import NO_PLACING, SindscalResult
+from bellmds.tables.sources import matched_squares
 from bellmds.three_way import cards
 from bellmds.three_way.job import Job, Report
 from bellmds.three_way.settings import Settings
-from bellmds.three_way.sources import matched_squares
 
 TOLERANCE = 1e-6
 PARAMETERS = (

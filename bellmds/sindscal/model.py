@@ -4,13 +4,16 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
+from bellmds import indscal
 from bellmds.arrays import Array
 from bellmds.errors import InputError
 from bellmds.indscal.analysis import Analysis
 from bellmds.indscal.result import IndscalResult
+from bellmds.options import fitting, options_for
 from bellmds.tables.direction import DISSIMILARITIES
+from bellmds.tables.sources import Preprocess, matched_squares
 from bellmds.three_way.settings import ITERATIONS, TOLERANCE, Settings
-from bellmds.three_way.sources import Preprocess, matched_squares, read_sources
+from bellmds.three_way.sources import read_sources
 
 NO_PLACING = (
     "new stimuli cannot be placed after preprocess, which takes whole square matrices. "
@@ -33,6 +36,7 @@ class SindscalResult(IndscalResult):
         return super().place(data)
 
 
+@fitting(indscal.fit)
 def fit(
     data: Any,
     *,
@@ -53,16 +57,12 @@ def fit(
     labels: Iterable[object] | None = None,
     sources: Iterable[object] | None = None,
 ) -> SindscalResult:
-    """Fit the weighted Euclidean model to several sources' proximities (Pruzansky 1975).
+    """Fit INDSCAL's model by the faster symmetric method (Pruzansky 1975).
 
     Parameters
     ----------
-    data : array (sources, n, n), or a list or mapping of square or condensed matrices
-        Labelled matrices are matched by label. A mapping's keys name the sources.
-    preprocess : function (matrix, source name) -> matrix, optional
-        Called on a copy of each square matrix, before anything else is done to it.
-
-    The other options are those of `bellmds.indscal.fit`.
+    preprocess : function
+        Called as preprocess(matrix, source) on a copy of each square matrix, before anything else.
 
     Examples
     --------
@@ -78,18 +78,7 @@ def fit(
         raise InputError(f"preprocess must be a function, not {preprocess!r}")
     if preprocess is not None and place is not None:
         raise InputError(NO_PLACING)
-    settings = Settings(
-        start=start,
-        configuration=configuration,
-        starts=starts,
-        seed=seed,
-        jobs=jobs,
-        iterations=iterations,
-        tolerance=tolerance,
-        relaxation=relaxation,
-        nonnegative=nonnegative,
-        bootstrap=bootstrap,
-    )
+    settings = Settings(**options_for(Settings, locals()))
     tables = matched_squares(data, sources, preprocess)
     analysis = Analysis(read_sources(tables, kind, labels), settings, dims, place)
     result = analysis.solve(SindscalResult, analysis.dims_asked)

@@ -1,5 +1,6 @@
 """Tables of abundances, samples by species: accepting them, and the checks that all need."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,9 +10,13 @@ from bellmds import checks
 from bellmds.arrays import Array, Indices, Mask, Matrix, is_sparse
 from bellmds.errors import InputError, counted, name_some
 from bellmds.numerics.correspondence.axes import linked_rows
+from bellmds.tables.aligning import label_order
 from bellmds.tables.cornell import Couplets
+from bellmds.tables.door import as_table, is_path, opened
 from bellmds.tables.labels import Labels, left_out, relabelled
-from bellmds.tables.table import as_table, frame_labels, is_frame, numbered
+from bellmds.tables.table import frame_labels, is_frame, numbered
+from bellmds.tables.transforms import column_ranges, parse_transforms, transformed
+from bellmds.tables.variables import Variables
 
 WAY_OUT = "Use --drop-empty (drop_empty=True) to leave such samples out."
 _MOST_GROUPS_NAMED = 6
@@ -27,6 +32,8 @@ class Abundances:
     name: str = "data"
     rows_labelled: bool = True
     columns_labelled: bool = True
+    # Each transform that it went through, with the ranges of the columns before that step.
+    steps: tuple[tuple[str, Mapping[str, Array]], ...] = ()
 
     def dense(self) -> Array:
         if not is_sparse(self.values):
@@ -113,13 +120,15 @@ def as_community(
     drop_empty: bool = False,
     labels: Labels = None,
     column_labels: Labels = None,
-    name: str = "data",
+    transform: str | Sequence[str] = (),
 ) -> Community:
     """Check a table for analysis. Empty species are left out, and named in its `doubts`.
 
     Samples that are empty or have missing values are refused, unless `drop_empty` is set.
     """
-    table = as_abundances(data, name, labels=labels, column_labels=column_labels)
+    table = with_transform(
+        as_abundances(data, labels=labels, column_labels=column_labels), transform
+    )
     if not checks.choice("drop_empty", drop_empty, (False, True)):
         require_usable_rows(table, WAY_OUT)
     return _community(table, np.flatnonzero(row_totals(table) > 0))
@@ -137,6 +146,25 @@ def as_abundances(
             f"{place}: the value {value:g} is negative{_and_more(negative)}. "
             "Abundances must be zero or more, so the table cannot be centred or standardised."
         )
+    return table
+
+
+def with_transform(table: Abundances, transform: str | Sequence[str]) -> Abundances:
+    for step in parse_transforms(transform):
+        if step == "standardise":
+            raise InputError("standardise makes values negative, which abundances cannot be")
+        ranges = dict(zip(table.columns, column_ranges(table.values, step).T, strict=True))
+        steps = (*table.steps, (step, ranges))
+        table = replace(table, values=transformed(table.values, step), steps=steps)
+    return table
+
+
+def new_samples(data: Any, fitted: Abundances) -> Abundances:
+    """More rows for the table `fitted`, transformed as it was."""
+    table = named_like(as_abundances(data, NEW_DATA), fitted)
+    for step, ranges in fitted.steps:
+        own = np.array([ranges.get(name, (0.0, 1.0)) for name in table.columns]).T
+        table = replace(table, values=transformed(table.values, step, own))
     return table
 
 
@@ -171,6 +199,8 @@ def row_totals(table: Abundances) -> Array:
 
 
 def _converted(data: Any, name: str) -> Abundances:
+    if is_path(data):
+        data = opened(data, name).abundances()
     if isinstance(data, Couplets):
         from scipy.sparse import coo_array
 
@@ -235,3 +265,38 @@ def _community(source: Abundances, rows: Indices) -> Community:
 
 def _and_more(faulty: Mask) -> str:
     return f" (and {faulty.sum() - 1} more)" if faulty.sum() > 1 else ""
+
+
+def in_sample_order(variables: Variables, community: Community) -> Variables:
+    if _both_labelled(variables, community):
+        dropped = set(community.dropped_rows)  # these need no row in env, but may have one
+        rows = [i for i, label in enumerate(variables.rows) if label not in dropped]
+        variables = variables.take_rows(np.array(rows, dtype=np.intp))
+        order = label_order(variables.rows, community.rows, variables.name, community.name)
+    else:
+        order = label_order(
+            variables.rows, community.source.rows, variables.name, community.name, labelled=False
+        )[community.kept_rows]
+    return variables.take_rows(order)
+
+
+def _both_labelled(variables: Variables, community: Community) -> bool:
+    """pandas' own 0, 1, 2, ... count as labels if the other table has the same, shuffled."""
+    if variables.rows_labelled and community.rows_labelled:
+        return True
+    return "0" in variables.rows and set(variables.rows) == set(community.source.rows)
+
+
+NEW_DATA = "the new data"
+
+
+def named_like(table: Abundances, fitted: Abundances) -> Abundances:
+    """`table` with the column labels of `fitted`, by position, unless both have their own."""
+    if table.columns_labelled and fitted.columns_labelled:
+        return table
+    if len(table.columns) != len(fitted.columns):
+        raise InputError(
+            f"{table.name} has {len(table.columns)} values for each point where {fitted.name} "
+            f"has {len(fitted.columns)}, and they cannot be matched by label"
+        )
+    return replace(table, columns=fitted.columns)

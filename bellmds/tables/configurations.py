@@ -1,10 +1,12 @@
 """Reading coordinates: from a result, from punched cards or from a table."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from bellmds import checks
 from bellmds.cards.deck import Deck
@@ -12,8 +14,9 @@ from bellmds.cards.punching import CONFIGURATION, read_punched
 from bellmds.errors import InputError, announce, counted, name_some
 from bellmds.files import FilePath, read_bytes
 from bellmds.json_files import read_json
+from bellmds.tables.door import as_table, is_path
 from bellmds.tables.reading import TableFile, kind_of_file, reading_of
-from bellmds.tables.table import Table, as_table, axis_names, checked_labels, numbered
+from bellmds.tables.table import Table, as_numbers, axis_names, checked_labels, numbered
 
 _FORMAT_CARD = re.compile(r" *\((\*\)|[^()]*[0-9(]*[FEDGI] *[0-9])", re.IGNORECASE)
 _EXPONENT = re.compile(r"R *= *([0-9]*\.?[0-9]+)")  # at the start of a punched title
@@ -24,6 +27,37 @@ class Configuration(Table):
     """The coordinates of a result, with the exponent of the distances that they were fitted by."""
 
     minkowski: float = 2.0
+    other_sides: tuple[Table, ...] = ()  # such as the columns of an unfolding
+
+
+def as_points(data: Any, name: str, wanted: Sequence[str] = (), labelled: bool = True) -> Table:
+    """Coordinates from a result, a file, a DataFrame or an array. A vector is one dimension.
+
+    Of a result's sides, that is taken which best matches the labels `wanted`. The numbers
+    1, 2, 3, ... of its points count as labels only if `wanted` are `labelled` with such numbers.
+    """
+    if is_path(data):
+        data = read_configuration(data)
+    elif is_result(data):
+        data = _of_result(vars(data), name, name, "")
+    elif hasattr(data, "to_frame") and not hasattr(data, "columns"):  # a Series
+        data = data.to_frame()
+    elif not hasattr(data, "columns") and as_numbers(data, name).ndim == 1:
+        data = np.reshape(data, (-1, 1))
+    if not isinstance(data, Configuration):
+        return as_table(data, name)
+    known = set(wanted)
+
+    def match(side: Table) -> tuple[bool, int]:
+        shared = len(known.intersection(side.rows)) if labelled else 0
+        return len(side.rows) == len(known) and shared == len(known) * labelled, shared
+
+    side = max((data, *data.other_sides), key=match)
+    numbers = side.rows == numbered(len(side.rows))
+    own = not numbers or (labelled and (known <= set(side.rows) or known >= set(side.rows)))
+    return replace(
+        data, values=side.values, rows=side.rows, rows_labelled=own and side.rows_labelled
+    )
 
 
 def read_configuration(path: FilePath, dims: int | None = None, **reading: Any) -> Table:
@@ -47,18 +81,33 @@ def read_configuration(path: FilePath, dims: int | None = None, **reading: Any) 
     return TableFile(path, reading_of(reading)).table()
 
 
+def is_result(data: object) -> bool:
+    return hasattr(data, "coordinates") and hasattr(data, "program")
+
+
 def _solutions(path: FilePath) -> list[Table]:
     name, document = Path(path).name, read_json(path)
-    tables = []
-    for number, solution in enumerate(document["solutions"], 1):
-        place = f"{name}, solution {number}"
-        values = as_table(solution.get("coordinates"), f"{place}, the coordinates").values
-        if not isinstance(labels := solution.get("labels"), list):
+    return [
+        _of_result(solution, name, f"{name}, solution {k}", f"a result of {document['program']}")
+        for k, solution in enumerate(document["solutions"], 1)
+    ]
+
+
+def _of_result(fields: Mapping[str, Any], name: str, place: str, note: str) -> Configuration:
+    def side(values: Any, labels: Any) -> Configuration:
+        values = as_table(values, f"{place}, the coordinates").values
+        if not isinstance(labels, list | tuple):
             raise InputError(f"{place}: has no labels")
-        labels = checked_labels(labels, len(values), place)
-        exponent = checks.number(f"{place}: minkowski", solution.get("minkowski", 2))
-        tables.append(_table(values, labels, name, f"a result of {document['program']}", exponent))
-    return tables
+        return _table(values, checked_labels(labels, len(values), place), name, note, exponent)
+
+    exponent = checks.number(f"{place}: minkowski", fields.get("minkowski", 2))
+    main = side(fields.get("coordinates"), fields.get("labels"))
+    others = [
+        (fields.get(f"{s}_coordinates"), fields.get(f"{s}_labels")) for s in ("column", "category")
+    ]
+    others += zip(fields.get("matrices", ()), fields.get("levels", ()), strict=False)
+    sides = tuple(side(*other) for other in others if other[1])
+    return replace(main, columns=tuple(fields.get("axes", main.columns)), other_sides=sides)
 
 
 def _punched(content: bytes, name: str) -> Deck | None:
@@ -85,7 +134,7 @@ def _exponent(title: str) -> float:
 
 def _table(
     values: Any, labels: tuple[str, ...] | None, name: str, note: str, exponent: float
-) -> Table:
+) -> Configuration:
     points, dims = values.shape
     labelled = labels is not None
     size = f"{counted(points, 'point')} in {counted(dims, 'dimension')}"
@@ -103,3 +152,13 @@ def _chosen(tables: Sequence[Table], dims: int | None, name: str) -> Table:
             return replace(table, notes=(*table.notes, f"solution {number} of {len(tables)}"))
     held = name_some(dict.fromkeys(len(table.columns) for table in tables))
     raise InputError(f"{name} has no solution in {counted(dims or 0, 'dimension')}, only in {held}")
+
+
+def as_configuration(data: Any, name: str, other: Table | None = None) -> Table:
+    """As `as_points`, to be matched with the rows of `other`. A file's numbers may be labels."""
+    if other is None:
+        return as_points(data, name, labelled=False)
+    points = as_points(data, name, other.rows, other.rows_labelled)
+    own, others = set(points.rows), set(other.rows)
+    alike = other.rows_labelled and (own <= others or own >= others)
+    return replace(points, rows_labelled=True) if alike and isinstance(data, Table) else points

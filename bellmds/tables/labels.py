@@ -7,19 +7,26 @@ from typing import Any, TypeVar
 import numpy as np
 
 from bellmds.arrays import Indices
+from bellmds.tables.door import as_variables
 from bellmds.tables.table import checked_labels
+from bellmds.tables.variables import Variables
 
 Labels = Iterable[object] | None
 Names = str | Iterable[object]
 Labelled = TypeVar("Labelled", bound=Any)  # a Table, Abundances or Variables
 
 
-def relabelled(table: Labelled, labels: Labels, column_labels: Labels = None) -> Labelled:
+def relabelled(
+    table: Labelled,
+    labels: Labels,
+    column_labels: Labels = None,
+    options: tuple[str, str] = ("labels", "column_labels"),
+) -> Labelled:
     if labels is not None:
-        rows = checked_labels(labels, len(table.rows), "labels")
+        rows = checked_labels(labels, len(table.rows), options[0])
         table = replace(table, rows=rows, rows_labelled=True)
     if column_labels is not None:
-        columns = checked_labels(column_labels, len(table.columns), "column_labels")
+        columns = checked_labels(column_labels, len(table.columns), options[1])
         table = replace(table, columns=columns, columns_labelled=True)
     return table
 
@@ -32,3 +39,16 @@ def as_names(names: Names | None) -> tuple[str, ...]:
 
 def left_out(labels: tuple[str, ...], kept: Indices) -> tuple[str, ...]:
     return tuple(labels[i] for i in np.delete(np.arange(len(labels)), kept))
+
+
+def as_answers(
+    data: Any, categorical: tuple[str, ...], labels: Labels, column_labels: Labels
+) -> Variables:
+    """Variables with the labels applied, in which whole numbers are codes of categories."""
+    answers = relabelled(as_variables(data), labels)
+    if column_labels is not None:
+        names = checked_labels(column_labels, len(answers.columns), "column_labels")
+        pairs = zip(names, answers.columns.values(), strict=True)
+        answers = replace(answers, columns={n: replace(v, name=n) for n, v in pairs})
+    coded = [n for n, v in answers.columns.items() if not np.nansum(v.values % 1)]
+    return as_variables(answers, categorical=[*categorical, *coded])

@@ -10,10 +10,10 @@ from bellmds.errors import InputError, counted
 from bellmds.tables.cells import EMPTY, TEXT
 from bellmds.tables.grid import Grid
 from bellmds.tables.options import BLANK, Reading
-from bellmds.tables.table import NotNumbersError, checked_labels
+from bellmds.tables.table import AmbiguityError, NotNumbersError, checked_labels
 
 # Headings that announce a column of labels, even where the labels are numbers.
-_LABEL_HEADING = re.compile(
+LABEL_HEADING = re.compile(
     r"(.*[ ._#-])?id|unnamed: 0|#|(row|site|sample|plot|quadrat|releve|relevé|station|trap|stand"
     r"|subject|respondent|participant|person|judge|case|obs|observation|point|object|item|stimulus"
     r"|species|taxon|label|name|index|code|no|nr)s?[ ._-]?(id|no|nr|number|name|names|code)?\.?",
@@ -76,7 +76,7 @@ def with_labels_first(grid: Grid, reading: Reading) -> Grid:
     if reading.row_labels is not None or len(worded) != 1 or not worded[0] or len(body) < 2:
         return grid
     column = int(worded[0])
-    first_names_rows = grid.values[0, 0] == EMPTY or _LABEL_HEADING.fullmatch(grid.row(0)[0])
+    first_names_rows = grid.values[0, 0] == EMPTY or LABEL_HEADING.fullmatch(grid.row(0)[0])
     if first_names_rows or rises(body[:, 0]) or len(set(grid.column(column)[1:])) < len(body):
         return grid
     order = np.r_[column, :column, column + 1 : body.shape[1]]
@@ -187,8 +187,8 @@ def _guess_header(grid: Grid, labels: bool, mixed: bool) -> bool:
     if mixed and (top == TEXT).all():  # all is text, but names do not come again as values
         columns = (grid.column(k) for k in range(int(labels), grid.values.shape[1]))
         return not all(column[0] in column[1:] for column in columns)
-    if labels and could_be_labels(top) and _LABEL_HEADING.fullmatch(grid.row(0)[0]):
-        return not _LABEL_HEADING.fullmatch(grid.row(1)[0])
+    if labels and could_be_labels(top) and LABEL_HEADING.fullmatch(grid.row(0)[0]):
+        return not LABEL_HEADING.fullmatch(grid.row(1)[0])
     below = grid.values[1:, int(labels) :]
     if (rises(top) and not rises(below[0])) if labels else is_serial(top):
         raise InputError(
@@ -203,7 +203,7 @@ def _guess_labels(grid: Grid, header: bool) -> bool:
     side = grid.values[int(header) :, 0]
     if not len(side):
         return False
-    if header and _LABEL_HEADING.fullmatch(grid.row(0)[0]) and are_whole(side):
+    if header and LABEL_HEADING.fullmatch(grid.row(0)[0]) and are_whole(side):
         return len(np.unique(side)) > 0.8 * len(side)
     if not could_be_labels(side):
         return False
@@ -213,7 +213,7 @@ def _guess_labels(grid: Grid, header: bool) -> bool:
     second = np.sort(grid.values[int(header) :, 1])
     shuffled = len(side) > 7 and is_serial(np.sort(side)) and not is_serial(second)
     if (header and (rises(side) or shuffled)) or is_serial(side):
-        raise InputError(
+        raise AmbiguityError(
             f"{grid.name}: the first column holds the distinct whole numbers {side[0]:g}, "
             f"{side[1]:g}, ..., which may be labels or data. Say which with {LABEL_FLAGS}."
         )

@@ -14,9 +14,8 @@ from bellmds.tables.grid import Grid
 from bellmds.tables.margins import Parts
 from bellmds.tables.options import Reading
 from bellmds.tables.pairs import Pairs, grid_pairs, is_pair_list
-from bellmds.tables.square import as_square
-from bellmds.tables.table import Table, numbered
-from bellmds.tables.triangles import AmbiguityError
+from bellmds.tables.square import squared
+from bellmds.tables.table import AmbiguityError, Table, numbered
 from bellmds.tables.trimming import trimmed
 
 Labels = tuple[str, ...]
@@ -132,7 +131,7 @@ def _matrix(parts: Parts, reading: Reading) -> Table:
         (*parts.body.notes, parts.note),
         (parts.corner, *parts.body.headings),
     )
-    return triangles.completed(as_square(table), reading)
+    return triangles.completed(squared(table), reading)
 
 
 def _respelled(parts: Parts) -> Parts:

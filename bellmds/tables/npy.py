@@ -1,6 +1,7 @@
 """NumPy's array files."""
 
 import math
+import mmap
 import os
 from collections.abc import Sequence
 from pathlib import Path
@@ -12,6 +13,7 @@ from bellmds.arrays import Array
 from bellmds.checks import require_memory
 from bellmds.errors import InputError
 from bellmds.files import FilePath
+from bellmds.provenance import note_input
 from bellmds.tables.cells import Converter
 
 MAGIC = b"\x93NUMPY"
@@ -36,6 +38,8 @@ def read_array(path: FilePath, missing_codes: Sequence[str] = ()) -> Array:
             require_memory(count * (8 + kind.itemsize), f"{name}, an array of shape {shape},")
             if count * kind.itemsize > os.fstat(stream.fileno()).st_size - stream.tell():
                 raise InputError(f"{name}: the file is too short for its shape, {shape}")
+            with mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ) as content:
+                note_input(path, content)
             stream.seek(0)
             values = np.load(stream, allow_pickle=False).astype(np.float64, copy=False)
     except InputError:

@@ -13,16 +13,17 @@ from bellmds.errors import InputError, suggestion
 from bellmds.files import FilePath, read_bytes
 from bellmds.tables import npy
 from bellmds.tables.cornell import Couplets, looks_cornell, read_cornell
+from bellmds.tables.frames import Frame
 from bellmds.tables.grid import Grid, Source, make_grid
 from bellmds.tables.matrices import grid_proximities
 from bellmds.tables.options import BLANK, Reading
 from bellmds.tables.pairs import Pairs, grid_pair_lists
 from bellmds.tables.rectangles import grid_records, grid_table, grid_variables
-from bellmds.tables.square import as_square
-from bellmds.tables.table import Table, as_table
+from bellmds.tables.square import squared
+from bellmds.tables.table import Table, array_table, is_frame
 from bellmds.tables.text import decode, text_source, with_phrases_joined
 from bellmds.tables.triangles import completed
-from bellmds.tables.variables import Variables, as_variables
+from bellmds.tables.variables import Variables, array_variables
 from bellmds.tables.workbook import Workbook
 
 T = TypeVar("T")
@@ -34,8 +35,8 @@ _ZIP = b"PK\x03\x04"
 _COMPRESSED = (b"\x1f\x8b", b"BZh9", b"\xfd7zXZ")
 
 
-def read_table(path: FilePath, *, square: bool = False, **reading: Any) -> Table:
-    """A table of numbers from a text, xlsx, .npy or Cornell file.
+def read_table(path: FilePath | Any, *, square: bool = False, **reading: Any) -> Table:
+    """A table of numbers from a text, xlsx, .npy or Cornell file, or from a DataFrame.
 
     If `square`, the file holds proximities (a matrix, a triangle or a list of pairs), and the
     table is square. Its `notes` say how the file was read. The other keywords settle what a file
@@ -49,11 +50,11 @@ def read_table(path: FilePath, *, square: bool = False, **reading: Any) -> Table
 
 
 def read_variables(
-    path: FilePath, *, categorical: Collection[str] = (), **reading: Any
+    path: FilePath | Any, *, categorical: Collection[str] = (), **reading: Any
 ) -> Variables:
     """A table whose columns hold numbers or categories. Keywords are those of `read_table`."""
     variables = TableFile(path, reading_of(reading)).variables(categorical)
-    return as_variables(variables, categorical=categorical)
+    return array_variables(variables, categorical=categorical)
 
 
 def reading_of(keywords: dict[str, Any]) -> Reading:
@@ -83,13 +84,16 @@ def kind_of_file(path: FilePath) -> str:
 
 
 class TableFile:
-    """A file, to be taken as a table, as variables or as proximities."""
+    """A file or a DataFrame, to be taken as a table, as variables or as proximities."""
 
-    def __init__(self, path: FilePath, reading: Reading, name: str | None = None) -> None:
-        self.name, self.reading = name or Path(path).name, reading
-        self.kind = kind_of_file(path)
-        self.content: Array | Workbook | Couplets | Source
-        if self.kind == "npy":
+    def __init__(self, path: Any, reading: Reading, name: str | None = None) -> None:
+        self.kind = "frame" if is_frame(path) else kind_of_file(path)
+        self.name = name or ("data" if self.kind == "frame" else Path(path).name)
+        self.reading = reading
+        self.content: Array | Workbook | Couplets | Source | Frame
+        if self.kind == "frame":
+            self.content = Frame(path, self.name)
+        elif self.kind == "npy":
             self.content = npy.read_array(path, reading.missing_code)
         elif self.kind == "xlsx":
             self.content = Workbook(read_bytes(path), self.name)
@@ -108,15 +112,28 @@ class TableFile:
         return self.content if isinstance(self.content, Couplets) else self.table()
 
     def variables(self, categorical: Collection[str] = ()) -> Variables:
-        return self._read(partial(grid_variables, categorical=categorical), as_variables)
+        if isinstance(frame := self.content, Frame) and not frame.is_plain():
+            keep = [*categorical, *frame.categories()]
+            return frame.read(partial(grid_variables, categorical=keep), self.reading, keep)
+        return self._read(partial(grid_variables, categorical=categorical), array_variables)
 
     def records(self) -> Variables:
-        return self._read(grid_records, as_variables)
+        if isinstance(frame := self.content, Frame):  # its columns keep their types and orders
+            records = array_variables(frame.data, self.name)
+            kept = list(records.columns.items())[bool(frame.open_corner) :]
+            return replace(records, columns=dict(kept))
+        return self._read(grid_records, array_variables)
 
     def proximities(self) -> Table | Pairs:
         if self.kind == "npy":
             return self._array_matrix(self.content)
-        return self._read(grid_proximities, lambda table: completed(as_square(table), self.reading))
+        if (
+            isinstance(frame := self.content, Frame)
+            and frame.is_plain(square=True)
+            and self.reading == Reading()
+        ):
+            return squared(frame.data, self.name)
+        return self._read(grid_proximities, lambda table: completed(squared(table), self.reading))
 
     def pair_lists(self) -> dict[str, Pairs]:
         return self._read(grid_pair_lists, lambda table: {}) if self.kind != "npy" else {}
@@ -130,18 +147,22 @@ class TableFile:
         if self.reading.layout == "pairs":
             raise InputError(f"{self.name}: --layout pairs applies to text files and worksheets")
         notes = ("a NumPy array", *["condensed, as by scipy's pdist"] * (values.ndim == 1))
-        return completed(replace(as_square(values, self.name), notes=notes), self.reading)
+        return completed(replace(squared(values, self.name), notes=notes), self.reading)
 
     def _read(self, from_grid: Callable[[Grid, Reading], T], from_table: Callable[[Table], T]) -> T:
         content, reading = self.content, self.reading
         if isinstance(content, Couplets):
             return from_table(content.dense())
+        if isinstance(content, Frame):
+            if content.is_plain() and reading == Reading():
+                return from_table(array_table(content.data, self.name))
+            return content.read(from_grid, reading)
         if isinstance(content, Workbook):
             sheet = content.choose(reading.sheet, yielding=reading.yielding)
             content = content.source(sheet, reading.decimal)
         if isinstance(content, Source):
             return _interpreted(content, reading, from_grid)
-        table = as_table(content[:, None] if content.ndim == 1 else content, self.name)
+        table = array_table(content[:, None] if content.ndim == 1 else content, self.name)
         size = "{} rows by {} columns".format(*table.values.shape)
         return from_table(replace(table, notes=("a NumPy array", size)))
 

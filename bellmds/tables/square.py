@@ -9,7 +9,7 @@ import numpy as np
 from bellmds.arrays import Array
 from bellmds.errors import InputError
 from bellmds.tables.aligning import label_order
-from bellmds.tables.table import Table, as_numbers, as_table
+from bellmds.tables.table import Table, array_table, as_numbers
 
 KINDS = ("similarities", "dissimilarities", "distances", "correlations", "covariances")
 LARGE_MEANS_CLOSE = ("similarities", "correlations", "covariances")
@@ -29,7 +29,7 @@ def points_of_condensed(count: int, name: str) -> int:
     return points
 
 
-def as_square(data: Any, name: str = "data") -> Table:
+def squared(data: Any, name: str = "data") -> Table:
     """A square Table, columns in the order of its rows, from a square or condensed matrix.
 
     A condensed matrix, in the order of scipy's `pdist`, gets a missing diagonal.
@@ -39,7 +39,7 @@ def as_square(data: Any, name: str = "data") -> Table:
         data = np.full((points, points), np.nan)
         upper = ~np.tri(points, dtype=bool)
         data[upper] = data.T[upper] = values
-    table = as_table(data, name)
+    table = array_table(data, name)
     if len(table.rows) != len(table.columns):
         raise InputError(
             f"{table.name} has {len(table.rows)} rows and {len(table.columns)} columns, but "

@@ -99,8 +99,8 @@ def as_numbers(data: Any, name: str) -> Array:
         raise NotNumbersError(f"{name} must be an array of numbers: {error}") from None
 
 
-def as_table(data: Any, name: str = "data") -> Table:
-    """A Table from a Table, a DataFrame or a two-way array. Infinite cells are refused."""
+def array_table(data: Any, name: str = "data") -> Table:
+    """A Table from a Table, an array or a DataFrame as it stands. Infinite cells are refused."""
     if isinstance(data, Table):
         table = data
     else:
@@ -128,3 +128,7 @@ def require_complete(table: Table, way_out: str = "") -> None:
         raise InputError(
             f"{table.cell(row, column)}: the value is missing{others}. {way_out}".strip()
         )
+
+
+class AmbiguityError(InputError):
+    """A table can be read in two ways."""

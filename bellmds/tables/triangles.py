@@ -5,15 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from bellmds.arrays import Array, Indices
-from bellmds.errors import InputError, counted
+from bellmds.errors import counted
 from bellmds.tables.cells import EMPTY
 from bellmds.tables.margins import missing_note
 from bellmds.tables.options import Reading
-from bellmds.tables.table import Table
-
-
-class AmbiguityError(InputError):
-    """The shape of a matrix fits, but in two ways."""
+from bellmds.tables.table import AmbiguityError, Table
 
 
 def side_of(values: Array, *, strict: bool = False) -> str | None:

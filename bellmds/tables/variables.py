@@ -6,9 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices
+from bellmds.arrays import Array, Indices, Mask
 from bellmds.errors import InputError, name_some, suggestion
-from bellmds.tables.table import Table, checked_labels, frame_labels, is_frame, numbered
+from bellmds.tables.table import (
+    Table,
+    array_table,
+    checked_labels,
+    frame_labels,
+    is_frame,
+    numbered,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +34,7 @@ class Variables:
     name: str = "data"
     rows_labelled: bool = True
     notes: tuple[str, ...] = ()
+    columns_labelled: bool = True
 
     def __getitem__(self, column: str) -> Variable:
         if column not in self.columns:
@@ -36,12 +44,21 @@ class Variables:
             )
         return self.columns[column]
 
+    def coded(self) -> tuple[Table, Mask]:
+        """The values as one table, and which of its columns are codes of categories."""
+        values = np.column_stack([one.values for one in self.columns.values()])
+        labelled = self.rows_labelled, self.columns_labelled
+        table = Table(values, self.rows, tuple(self.columns), self.name, *labelled, self.notes)
+        return array_table(table), np.array(
+            [v.categories is not None for v in self.columns.values()]
+        )
+
     def take_rows(self, which: Indices) -> "Variables":
         columns = {n: replace(v, values=v.values[which]) for n, v in self.columns.items()}
         return replace(self, columns=columns, rows=tuple(self.rows[i] for i in which))
 
 
-def as_variables(data: Any, name: str = "data", categorical: Collection[str] = ()) -> Variables:
+def array_variables(data: Any, name: str = "data", categorical: Collection[str] = ()) -> Variables:
     """Variables from a DataFrame, a Table, a mapping of columns or an array.
 
     Columns of text are categorical, as are those named in `categorical`.
@@ -61,7 +78,9 @@ def as_variables(data: Any, name: str = "data", categorical: Collection[str] = (
 def _converted(data: Any, name: str) -> Variables:
     if isinstance(data, Table):
         columns = {c: Variable(c, data.values[:, k]) for k, c in enumerate(data.columns)}
-        return Variables(columns, data.rows, data.name, data.rows_labelled, data.notes)
+        return Variables(
+            columns, data.rows, data.name, data.rows_labelled, data.notes, data.columns_labelled
+        )
     if is_frame(data) or isinstance(data, Mapping):
         keys = list(data.columns if is_frame(data) else data)
         names = checked_labels(keys, len(keys), f"{name}, columns")
@@ -74,11 +93,11 @@ def _converted(data: Any, name: str) -> Variables:
         raise InputError(f"{name} must have one or more columns, all of one length")
     index = getattr(data, "index", None) if is_frame(data) else None
     rows, labelled = frame_labels(index, len(cells[0]), f"{name}, rows")
-    columns = {n: _variable(n, column, name) for n, column in zip(names, cells, strict=True)}
-    return Variables(columns, rows, name, labelled)
+    columns = {n: column_variable(n, column, name) for n, column in zip(names, cells, strict=True)}
+    return Variables(columns, rows, name, labelled, (), is_frame(data) or isinstance(data, Mapping))
 
 
-def _variable(name: str, column: Any, table: str) -> Variable:
+def column_variable(name: str, column: Any, table: str) -> Variable:
     if hasattr(column, "cat"):  # a pandas Categorical keeps its own order
         used = column.cat.remove_unused_categories().cat
         codes = np.where(used.codes < 0, np.nan, used.codes)

@@ -11,9 +11,10 @@ from bellmds import checks
 from bellmds.arrays import Array
 from bellmds.errors import InputError, counted, name_some
 from bellmds.tables.aligning import align_rows
-from bellmds.tables.table import Table, as_numbers, as_table, checked_labels, is_frame, numbered
-from bellmds.tables.variables import Variables, as_variables
-from bellmds.three_way.sources import named_matrices, of_source
+from bellmds.tables.door import as_table, as_variables, needs_reading, opened
+from bellmds.tables.sources import named_matrices, of_source
+from bellmds.tables.table import Table, as_numbers, checked_labels, numbered
+from bellmds.tables.variables import Variables
 
 FEWEST_WAYS, MOST_WAYS = 3, 7
 
@@ -64,7 +65,10 @@ def as_cells(
 def _converted(data: Any, name: str) -> Cells:
     if isinstance(data, Cells):
         return data
-    if isinstance(data, Variables | Table) or is_frame(data):
+    if needs_reading(data):
+        file = opened(data, name)
+        data, name = file.content if file.kind == "npy" else file.records(), file.name
+    if isinstance(data, Variables | Table):
         return _from_records(as_variables(data, name))
     if isinstance(data, Mapping) or (
         isinstance(data, list | tuple) and all(_is_matrix(item) for item in data)

@@ -11,8 +11,10 @@ from bellmds.errors import InputError
 from bellmds.numerics.three_way.scalar_products import centre_distances
 from bellmds.numerics.three_way.triangles import diagonal_places, sum_of_squares
 from bellmds.tables.aligning import align_rows, label_order
-from bellmds.tables.table import Table, as_table, require_complete
-from bellmds.three_way.sources import PRODUCT_KINDS, Sources, named_matrices
+from bellmds.tables.door import as_table
+from bellmds.tables.sources import named_matrices
+from bellmds.tables.table import Table, require_complete
+from bellmds.three_way.sources import PRODUCT_KINDS, Sources
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,8 @@ from bellmds.errors import InputError, counted
 from bellmds.parallel import worker_count
 from bellmds.results import Result
 from bellmds.tables.aligning import align_rows
-from bellmds.tables.table import Table, as_table, axis_names, require_complete
+from bellmds.tables.configurations import as_points
+from bellmds.tables.table import require_complete
 from bellmds.tables.ways import Cells
 
 ITERATIONS = 2000
@@ -63,11 +64,9 @@ def given_coordinates(
     data: Any, name: str, labels: tuple[str, ...], labelled: bool, dims: int | None
 ) -> Array:
     """A start or fixed configuration, in the order of `labels`, with no column above 1 in size."""
-    if isinstance(data, Result):
-        data = Table(data.coordinates, data.labels, axis_names(data.dims), name)
-    if dims == 1 and np.ndim(data) == 1:
-        data = data.to_frame() if hasattr(data, "to_frame") else np.reshape(data, (-1, 1))
-    table = align_rows(as_table(data, name), labels, "the data", labelled=labelled)
+    table = align_rows(
+        as_points(data, name, labels, labelled), labels, "the data", labelled=labelled
+    )
     require_complete(table)
     if dims is not None and len(table.columns) != dims:
         raise InputError(

@@ -1,8 +1,7 @@
 """The sources of a three-way analysis: accepting them, matching their labels, and checking them."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -11,21 +10,11 @@ from bellmds.arrays import Array
 from bellmds.errors import InputError, counted, name_some
 from bellmds.numerics.three_way.scalar_products import additive_constant
 from bellmds.numerics.three_way.triangles import diagonal_places, packed, points_of
-from bellmds.tables.aligning import label_order
 from bellmds.tables.direction import square_doubts
-from bellmds.tables.square import KINDS, as_square, kind_doubts, symmetric
-from bellmds.tables.table import (
-    Table,
-    as_numbers,
-    as_table,
-    checked_labels,
-    is_frame,
-    numbered,
-    require_complete,
-)
+from bellmds.tables.square import KINDS, kind_doubts, symmetric
+from bellmds.tables.table import Table, checked_labels, require_complete
 
 PRODUCT_KINDS = ("correlations", "covariances")  # used as scalar products as they stand
-Preprocess = Callable[[Array, str], Any]
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,69 +32,6 @@ class Sources:
     labels: tuple[str, ...]
     labelled: bool
     doubts: tuple[str, ...]
-
-
-def named_matrices(data: Any, names: Iterable[object] | None = None) -> dict[str, Any]:
-    """Each source's matrix by name, from a mapping, a list, a stack or a single matrix."""
-    if isinstance(data, Mapping):
-        matrices, names = list(data.values()), data if names is None else names
-    elif isinstance(data, list | tuple) and not all(map(_is_plain_row, data)):
-        matrices = list(data)
-    elif isinstance(data, Table) or is_frame(data):
-        matrices = [data]
-    else:
-        stack = as_numbers(data, "data")
-        if stack.ndim > 3 or not stack.size or not stack.ndim:
-            raise InputError(f"data must hold a matrix per source, but its shape is {stack.shape}")
-        matrices = list(stack) if stack.ndim == 3 else [stack]
-    if not matrices:
-        raise InputError("data must hold a matrix per source, but it is empty")
-    names = numbered(len(matrices)) if names is None else names
-    return dict(zip(checked_labels(names, len(matrices), "sources"), matrices, strict=True))
-
-
-def _is_plain_row(item: Any) -> bool:
-    return isinstance(item, list | tuple) and all(np.isscalar(cell) for cell in item)
-
-
-def of_source(matrix: Any, source: str) -> Any:
-    """`matrix`, named for messages by its source if it brings a name of its own."""
-    return replace(matrix, name=f"source {source}") if isinstance(matrix, Table) else matrix
-
-
-def matched_squares(
-    data: Any, names: Iterable[object] | None = None, preprocess: Preprocess | None = None
-) -> dict[str, Table]:
-    """Square tables by source name, all in the order of the first that has labels."""
-    tables = {
-        name: as_square(of_source(matrix, name), f"source {name}")
-        for name, matrix in named_matrices(data, names).items()
-    }
-    model = next((t for t in tables.values() if t.rows_labelled), next(iter(tables.values())))
-    for name, table in tables.items():
-        if len(table.rows) != len(model.rows) and not table.rows_labelled:
-            raise InputError(
-                f"{table.name} has {counted(len(table.rows), 'stimulus', 'stimuli')}, but "
-                f"{model.name} has {len(model.rows)}. Every source needs the same stimuli."
-            )
-        if table.rows != model.rows:
-            labelled = table.rows_labelled
-            order = label_order(table.rows, model.rows, table.name, model.name, labelled=labelled)
-            table = table.take_rows(order).take_columns(order)
-        values = _preprocessed(table, name, preprocess) if preprocess else table.values
-        tables[name] = replace(model, values=values, name=table.name)
-    return tables
-
-
-def _preprocessed(table: Table, name: str, preprocess: Preprocess) -> Array:
-    place = f"{table.name}, after preprocess"
-    values = as_numbers(preprocess(table.values.copy(), name), place)
-    if values.shape != table.values.shape:
-        raise InputError(
-            f"{place}: expected a matrix of shape {table.values.shape}, but got {values.shape}"
-        )
-    unused = np.isinf(values) & np.eye(len(values), dtype=bool)  # as the log of a zero diagonal
-    return as_table(replace(table, values=np.where(unused, np.nan, values), name=place)).values
 
 
 def read_sources(

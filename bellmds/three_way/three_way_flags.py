@@ -7,56 +7,31 @@ from typing import Any
 
 import click
 
-from bellmds.cli import flags, table_flags
+from bellmds import programs
+from bellmds.cli import flags
 from bellmds.cli.call import Call
 from bellmds.errors import InputError, counted
 from bellmds.printer.listing import Verbatim
-from bellmds.tables.square import KINDS
+from bellmds.results import Result
+from bellmds.tables.sources import matched_squares
 from bellmds.tables.table import Table
 from bellmds.three_way.job import Data, Job, Report
-from bellmds.three_way.settings import ITERATIONS, NAMED_STARTS, TOLERANCE, Settings
-from bellmds.three_way.sources import matched_squares
+from bellmds.three_way.settings import NAMED_STARTS, Settings
 
-sources = flags.together(flags.kind(KINDS), table_flags.metric)
-plots = flags.one_of("--configuration-plots", ("all", "none"), "Planes in the listing.", "all")
-fitting = flags.together(
-    click.option(
-        "--start",
-        type=flags.INPUT_FILE,
-        metavar="NAME|FILE",
-        help="rational, random, or a table, JSON result or punched file.  [default: rational]",
-    ),
-    flags.configuration("Hold these coordinates fixed."),
-    flags.nonnegative,
-    flags.search,
-    flags.iterations(ITERATIONS),
-    flags.tolerance(TOLERANCE),
-    click.option(
-        "--relaxation/--no-relaxation",
-        default=True,
-        show_default=True,
-        help="Step beyond each update, which saves iterations.",
-    ),
-)
-successive = click.option(
-    "--successive", is_flag=True, help="Fit one dimension at a time, to the residuals."
-)
-per_source = flags.together(
-    flags.bootstrap,
-    click.option("--private-spaces", is_flag=True, help="List each source's own space."),
-    click.option(
-        "--place",
-        type=flags.INPUT_FILE,
-        multiple=True,
-        help="New stimuli: their proximities to the fitted ones, or with --metric their raw "
-        "data. Give it once for each source.",
-    ),
+PLOTS = flags.one_of("--configuration-plots", ("all", "none"), "Planes in the listing.", "all")
+EVERY = (flags.dims(2), PLOTS)
+PER_SOURCE = (
+    *flags.RAW_DATA,
+    flags.switch("--private-spaces", "List each source's own space."),
+    click.Option(["--place"], type=flags.INPUT_FILE, multiple=True),
 )
 
 
-def equate(default: bool) -> flags.Decorator:
-    text = "Set the matrices of ways 2 and 3 equal at the end."
-    return click.option("--equate/--no-equate", default=default, show_default=True, help=text)
+def run(call: Call, job: Any) -> Sequence[Result]:
+    deck = programs.deck_module(call.program)
+    results: Sequence[Result] = programs.part(call.program, "listing").run_job(job, call.listing)
+    call.deck, call.punch = lambda: deck.write(job), lambda: deck.punch(job, results)
+    return results
 
 
 def source_job(call: Call, place: Sequence[Path], **options: Any) -> Job[dict[str, Table]]:

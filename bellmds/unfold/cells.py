@@ -9,9 +9,9 @@ from bellmds import checks
 from bellmds.arrays import Array, Indices
 from bellmds.errors import InputError, counted, name_some
 from bellmds.numerics.graph import connected_groups
-from bellmds.ordination.rectangles import dropping_doubts, lines_with_data, weighted_cells
 from bellmds.tables.community import as_abundances
 from bellmds.tables.table import Table
+from bellmds.tables.weighted import dropping_doubts, lines_with_data, weighted_cells
 
 KINDS = ("dissimilarities", "distances", "similarities", "abundances")
 CONVERSIONS = ("log", "decay", "inverse-root")

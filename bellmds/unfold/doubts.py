@@ -8,8 +8,7 @@ from bellmds.errors import counted, name_some
 from bellmds.numerics.unfolding.problem import Problem, Solution
 from bellmds.numerics.unfolding.regions import Fixed, is_free
 from bellmds.numerics.unfolding.smacof import Run
-from bellmds.ordination.rectangles import iteration_doubt
-from bellmds.search import Search
+from bellmds.search import Search, iteration_doubt
 from bellmds.tables.direction import Assumed, preference_doubts
 from bellmds.unfold.cells import Cells, disconnection_doubts
 from bellmds.unfold.placing import Placer

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from bellmds.ordination.rectangles import milestones
 from bellmds.printer.listing import Listing, Verbatim
 from bellmds.printer.plots import Marks, plot, plot_key, plot_planes, plot_symbols
-from bellmds.printer.sections import print_starts
+from bellmds.printer.sections import milestones, print_starts
 from bellmds.unfold.charts import shepard_points
 from bellmds.unfold.result import UnfoldResult
 

@@ -9,11 +9,12 @@ from bellmds.arrays import Array
 from bellmds.errors import InputError, announce, name_some
 from bellmds.numerics.unfolding.problem import Problem, Solution
 from bellmds.numerics.unfolding.smacof import Run
-from bellmds.ordination.rectangles import new_rows, points_for
+from bellmds.options import fitting
 from bellmds.search import ITERATION_LIMIT, Search
 from bellmds.tables.direction import DISSIMILARITIES, Assumed
+from bellmds.tables.door import as_table
 from bellmds.tables.labels import Labels, Names, left_out, relabelled
-from bellmds.tables.table import as_table
+from bellmds.tables.weighted import new_rows, points_for
 from bellmds.unfold.cells import Cells, Recipe, checked_recipe, prepare_cells, require_no_negative
 from bellmds.unfold.doubts import doubts_of, is_degenerate
 from bellmds.unfold.outside import AxisNames, Outside, sides_of
@@ -30,6 +31,7 @@ BOUND = 0.5
 _BYTES_PER_CELL = 240
 
 
+@fitting()
 def fit(
     data: Any,
     *,
@@ -74,32 +76,78 @@ def fit(
 ) -> UnfoldResult:
     """Place the rows and the columns of a table so that their distances match its cells.
 
-    Args:
-        data: (rows, columns): subjects by stimuli, or samples by species. NaN is missing.
-        dims: by default 2, or as many as `configuration` has.
-        kind: "dissimilarities" (such as ranks), "distances", "similarities" or "abundances".
-        preferred: "large" for liking scores, or "small" for ranks; another way to give `kind`.
-        conversion: of abundances: "log" (the default), "decay" or "inverse-root".
-        standardise, margin: divide each species by its "total" or "maximum", times 1 + margin,
-            or by "none".
-        weights: (rows, columns). A weight of 0 makes a cell missing.
-        weighting: further weights that approximate the loss of "sstress" or "ramsay".
-        regression: "ratio" (the default), "interval" or "monotone", with `ties`.
-        conditional: one regression for the table ("none"), or for each of "rows" or "columns".
-        bound: from 0 to 1, the least slope of an interval or monotone regression. By default
-            it is 0.5, since with 0 the solution tends to degenerate.
-        configuration, fixed: the points of one set, for external unfolding, and which set it is
-            if neither labels nor size tell.
-        env: outside variables of the rows, whose points become linear in its `terms` (by default
-            all), or else `equal` within, or in the `order` of, one variable for each axis.
-        column_env, column_terms, column_equal, column_order: the same for the columns.
-        centroids: put the "rows" or the "columns" at the centroids of the points of the other set
-            that they dominate, or of their `nearest` ones, or by a table of `membership`.
-        start, column_start: either set or both, in place of the correspondence analysis.
-        permutations: test the stress against this many shuffled tables.
-        place: new rows to locate on the map.
-        drop_empty: leave out rows with no positive weight.
+    Parameters
+    ----------
+    data : table
+        Subjects by stimuli, or samples by species. NaN is missing.
+    dims : int
+        By default 2, or those of `configuration`; at most the table's shorter side.
+    kind : {"dissimilarities", "distances", "similarities", "abundances"}
+        What the values are. Ranks with 1 for the best are dissimilarities.
+    preferred : {"large", "small"}
+        Another way to give `kind`: large for liking scores, or small (the default) for ranks.
+    conversion : {"log", "decay", "inverse-root"}
+        Abundances p become -log p (the default), -log p with a line for each species, or 1/√p.
+    standardise : {"total", "maximum", "none"}
+        Divide each species by this. The default follows `conversion`, in the same order.
+    margin : float
+        Enlarge the total or maximum by this share, such as 0.05.
+    weighting : {"none", "sstress", "ramsay"}
+        Further weights, which approximate this other loss.
+    regression : {"ratio", "interval", "monotone"}
+        How distances follow the data: in proportion (the default), along a rising line, or only in
+        their order.
+    conditional, split : {"none", "rows", "columns"}
+        One regression for the whole table (the default), or one for each row or each column.
+    bound : float
+        The least slope of an interval or monotone regression, from 0 to 1. The default, 0.5,
+        prevents degenerate solutions.
+    configuration : points
+        Hold the rows or the columns fixed at these points (external unfolding).
+    fixed : {"rows", "columns"}
+        Whose points `configuration` holds, if neither labels nor size tell.
+    env : variables
+        Outside variables that restrict the rows.
+    terms : list of str
+        The rows are linear in these variables of `env`. By default, in all.
+    equal : list of str
+        A variable for each axis, or _ for none. Rows with equal values share that coordinate.
+    order : list of str
+        A variable for each axis, or _ for none. That coordinate rises with it.
+    column_env : variables
+        As `env`, for the columns.
+    column_terms : list of str
+        As `terms`, for the columns.
+    column_equal : list of str
+        As `equal`, for the columns.
+    column_order : list of str
+        As `order`, for the columns.
+    centroids : {"rows", "columns"}
+        Put each of these at the centroid of the points of the other set that it dominates.
+    nearest : int
+        Take the centroid of this many nearest points instead.
+    membership : table
+        Weight the centroids by this table instead.
+    start : points
+        The first start of the rows, in place of correspondence analysis.
+    column_start : points
+        The first start of the columns.
+    starts : int
+        How many starts to make: by default 10 to 50 (5 to 20 above 5,000 cells), until the best
+        repeats.
+    tolerance : float
+        Stop when three iterations in a row each lower the stress by less than this, and no point
+        fits better elsewhere.
+    permutations : int
+        Test the stress against this many tables shuffled within rows; or within columns, for an
+        analysis conditional on them or an unconditional one of abundances. Each gets one start.
+    place : like the data
+        New rows, to locate by the column points and the fitted regression, free of any restriction.
+    drop_empty : bool
+        Leave out rows with no positive weight, which are otherwise refused.
 
+    Examples
+    --------
     >>> people, items = np.array([0.5, 2.0, 5.5]), np.array([0.0, 1.0, 3.0, 6.0])
     >>> result = fit(abs(people[:, None] - items), dims=1)
     >>> result.stress < 1e-6, np.diff(result.column_coordinates[:, 0]).round(3)
@@ -323,7 +371,6 @@ def _solution_fields(placer: Placer, limits: Restrictions) -> dict[str, Any]:
         "column_coefficients": column_coefficients,
         "dropped_rows": left_out(cells.source.rows, cells.kept_rows),
         "dropped_columns": left_out(cells.source.columns, cells.kept_columns),
-        "_distances": solution.distances * unit,
         "_placer": placer,
     }
 

@@ -11,9 +11,10 @@ from bellmds.errors import InputError, counted, name_some
 from bellmds.numerics.unfolding.regions import AxisRule, ByAxis, Linear, Region
 from bellmds.ordination.design import Columns, Design, match_design
 from bellmds.tables.community import Abundances, as_community
+from bellmds.tables.door import as_variables
 from bellmds.tables.labels import Names, as_names
 from bellmds.tables.table import Table
-from bellmds.tables.variables import Variable, Variables, as_variables
+from bellmds.tables.variables import Variable, Variables
 from bellmds.unfold.cells import Cells
 
 AxisNames = str | Iterable[object]  # a variable for each axis in turn; None or "_" for none

@@ -10,8 +10,8 @@ from bellmds.arrays import Array
 from bellmds.errors import InputError, name_some
 from bellmds.numerics.unfolding.problem import Problem, Solution, place_points
 from bellmds.numerics.unfolding.regions import Fixed, Region
-from bellmds.ordination.rectangles import new_rows
 from bellmds.tables.table import Table, axis_names
+from bellmds.tables.weighted import new_rows
 from bellmds.unfold.cells import Cells, require_no_negative, usable_cells
 
 _MOST_TRIALS = 200  # fitted rows, whose points are tried as starts

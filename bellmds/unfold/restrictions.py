@@ -9,10 +9,11 @@ from bellmds import checks
 from bellmds.arrays import Array
 from bellmds.errors import InputError, counted, name_some, suggestion
 from bellmds.numerics.unfolding.regions import Centroids, Fixed
-from bellmds.ordination.rectangles import align_cells, as_points, points_for
+from bellmds.tables.configurations import as_points
+from bellmds.tables.door import as_table, as_variables
 from bellmds.tables.labels import Names, as_names
-from bellmds.tables.table import Table, as_table, require_complete
-from bellmds.tables.variables import as_variables
+from bellmds.tables.table import Table, require_complete
+from bellmds.tables.weighted import align_cells, points_for
 from bellmds.unfold.cells import Cells
 from bellmds.unfold.outside import Outside, Restriction, Side, sides_of
 
@@ -95,8 +96,10 @@ def _fixed_side(configuration: Any, fixed: str | None, cells: Cells) -> str | No
         return None
     if fixed is not None:
         return checks.choice("fixed", fixed, SIDES)
-    points = as_points(configuration, "configuration")
-    fitting = [side.name for side in sides_of(cells).values() if _belongs(points, side)]
+    points, sides = as_points(configuration, "configuration"), sides_of(cells).values()
+    for one in (points, *getattr(points, "other_sides", ())):
+        if fitting := [side.name for side in sides if _belongs(one, side)]:
+            break
     if len(fitting) == 1:
         return fitting[0]
     if fitting:

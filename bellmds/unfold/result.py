@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from bellmds.arrays import Array
+from bellmds.arrays import Array, OnAxes
 from bellmds.ordination.result import RowsAndColumnsResult
 from bellmds.search import Start
 from bellmds.tables.table import Table
@@ -44,9 +44,9 @@ class UnfoldResult(RowsAndColumnsResult):
     settings: dict[str, str | float]  # of the model, with the defaults filled in
     restrictions: tuple[str, ...]
     terms: tuple[str, ...]
-    coefficients: Array  # (terms, dims)
+    coefficients: OnAxes  # (terms, dims)
     column_terms: tuple[str, ...]
-    column_coefficients: Array
+    column_coefficients: OnAxes
     converged: bool
     stop: str
     iterations: int
@@ -57,13 +57,13 @@ class UnfoldResult(RowsAndColumnsResult):
     null_hypothesis: str | None = None
     p_value: float | None
     permuted_stress: Array  # (permutations,)
-    _distances: Array
     _placer: Placer
 
     @property
     def distances(self) -> Array:
         """(rows, columns): from each row point to each column point."""
-        return self._distances
+        gaps = self.coordinates[:, None] - self.column_coordinates
+        return np.hypot.reduce(gaps, axis=2, initial=0.0)
 
     @property
     def regression_labels(self) -> tuple[str, ...]:

@@ -8,7 +8,8 @@ from bellmds.arrays import Array
 from bellmds.numerics.procrustes import same_shape
 from bellmds.numerics.unfolding.problem import Problem, Solution
 from bellmds.numerics.unfolding.smacof import Run
-from bellmds.parallel import random_stream, run_tasks
+from bellmds.parallel import random_stream
+from bellmds.permutations import refit_test
 from bellmds.search import ITERATION_LIMIT, Search, Start, search
 
 _SMALL_TABLE = 5000  # cells; a start takes some milliseconds
@@ -60,14 +61,7 @@ class Runs:
         return f"each {'column' if by_column else 'row'}'s values fall in its used cells by chance"
 
     def permutation_test(self, count: int, jobs: int) -> tuple[float | None, Array]:
-        """The p value and the permuted stresses. The data too get just one start, to be fair."""
-        if not count:
-            return None, np.zeros(0)
-        observed, *stresses = run_tasks(
-            self._permuted, range(count + 1), jobs=jobs, label="permutations"
-        )
-        as_low = sum(stress <= observed + 1e-7 for stress in stresses)
-        return (1 + as_low) / (1 + count), np.array(stresses)
+        return refit_test(self._permuted, count, jobs, 1e-7) if count else (None, np.zeros(0))
 
     def _permuted(self, number: int) -> float:
         """The stress with each subject's, or species', values shuffled among its used cells."""

@@ -6,8 +6,8 @@ from scipy import sparse
 from scipy.stats import chisquare
 
 from bellmds import cca
-from bellmds.numerics.correspondence.constrained import shuffled
 from bellmds.parallel import random_stream
+from bellmds.permutations import shuffled
 from tests.support import data_path, load, reference
 
 DUNE = load("dune_species")

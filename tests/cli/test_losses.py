@@ -169,7 +169,7 @@ def test_sigterm_leaves_no_children_and_no_scratch_files(tmp_path):
 
 
 def test_json_is_written_in_pieces(tmp_path, monkeypatch):
-    monkeypatch.setattr("bellmds.results._VALUES_IN_A_PIECE", 1000)
+    monkeypatch.setattr("bellmds.json_text._VALUES_IN_A_PIECE", 1000)
     result = distances.fit(np.random.default_rng(0).random((300, 3)))
     tracemalloc.start()
     write_json(tmp_path / "d.json", result)

@@ -9,8 +9,8 @@ from scipy.spatial.distance import pdist, squareform
 
 from bellmds import BellmdsWarning, InputError, distances
 from bellmds.distances.metrics import METRICS
-from bellmds.distances.preparing import TRANSFORMS
 from bellmds.tables import read_variables
+from bellmds.tables.transforms import TRANSFORMS
 from tests.support import data_path, load, read_only
 
 SPIDERS = load("spiders28_species")

@@ -280,6 +280,6 @@ def test_the_ellipses_allow_for_few_sources():
     from scipy.stats import f
 
     result = indscal.fit(
-        np.random.default_rng(0).random((7, 15)), bootstrap=5, starts=1, iterations=5
+        list(np.random.default_rng(0).random((7, 15))), bootstrap=5, starts=1, iterations=5
     )
     assert result.bootstrap.squared_radius == pytest.approx(2 * 7 / 5 * f.ppf(0.95, 2, 5))

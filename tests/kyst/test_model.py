@@ -258,7 +258,7 @@ def test_mdscal_is_kyst_with_formula_2():
         (np.ones((3, 4)), {}, "3 rows and 4 columns"),
         (np.ones(7), {}, "7 values are not the pairs"),
         ([], {}, "0 values"),
-        ("voting.csv", {}, "array of numbers"),
+        ("voting.csv", {}, "voting.csv: cannot be read"),
         ([1, np.inf, 2], {}, "row 1, column 3: the value is infinite"),
         (np.full((4, 4), np.nan), {}, "every value is missing"),
         (NOISY, {"dims": 0}, "dims must be at least 1"),

@@ -142,7 +142,7 @@ def test_doubts_about_comparisons():
         (normal(3, 4), {"dims": 0}, "dims must be at least 1"),
         (normal(3, 4), {"labels": "ABC"}, "3 labels were given"),
         ([], {}, "rows and columns"),
-        ("ranks.csv", {}, "array of numbers"),
+        ("ranks.csv", {}, "ranks.csv: cannot be read"),
     ],
 )
 def test_bad_input(data, options, message):

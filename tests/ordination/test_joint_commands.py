@@ -105,7 +105,7 @@ def test_every_output_of_a_table_of_low_rank(tmp_path, program, last_row):
 
 def test_bad_input_exits_with_a_message():
     assert "--env" in bellmds("cca", SPECIES, code=2).stderr
-    assert "give numbers" in bellmds("ca", SPECIES, "--cut-levels", "x", code=2).stderr
+    assert "takes numbers" in bellmds("ca", SPECIES, "--cut-levels", "x", code=2).stderr
     assert "--multiple" in bellmds("ca", ENV, code=2).stderr
     unmatched = bellmds("cca", SPECIES, "--env", data_path("spiders28_environment"), code=2)
     assert "only in spiders28_environment.csv: 21, 22" in unmatched.stderr

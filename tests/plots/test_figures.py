@@ -69,7 +69,7 @@ def test_files_are_reproducible_whatever_the_users_settings(tmp_path, form, magi
 def test_saving_needs_no_pyplot(tmp_path):
     script = (
         "import sys, numpy as np; from bellmds.results import Result\n"
-        "from bellmds.plots.figures import save_figure; Result.program = 'x'\n"
+        "from bellmds.reports.figures import save_figure; Result.program = 'x'\n"
         "save_figure(sys.argv[1], [Result(labels=('a', 'b'), coordinates=np.eye(2))])\n"
         "assert 'matplotlib.pyplot' not in sys.modules"
     )

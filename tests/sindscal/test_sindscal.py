@@ -9,7 +9,8 @@ from bellmds.cards.parameters import parameter_reference
 from bellmds.numerics.three_way.weighted_euclidean import WeightedEuclidean
 from bellmds.printer.listing import Listing
 from bellmds.sindscal import deck
-from bellmds.three_way.sources import matched_squares, read_sources
+from bellmds.tables.sources import matched_squares
+from bellmds.three_way.sources import read_sources
 from tests.support import DECKS, ROOT, bellmds, solutions
 from tests.three_way import (
     MAYFLY_FILES,

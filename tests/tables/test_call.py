@@ -171,7 +171,7 @@ def test_every_reading_flag_reaches_the_reader(saved, tmp_path):
     assert (solution["labels"], solution["distances"][0]) == (["Ом", "Ёж"], [0, 4.5])
 
 
-@pytest.mark.parametrize("flag", [{"transform": ("sqrt",)}, {"metric_drop_empty": True}])
+@pytest.mark.parametrize("flag", [{"transform": ("sqrt",)}, {"drop_empty": True}])
 def test_flags_for_raw_data_need_a_metric(flag):
     with pytest.raises(InputError, match="--(transform|drop-empty) applies to raw data"):
         call(data_path("voting"), deriving=flag).pairs_or_square()

@@ -12,10 +12,11 @@ from bellmds.cli.program import CARDS, Flags, SectionedCommand
 from bellmds.errors import announce, counted
 from bellmds.programs import DECK_PROGRAMS, deck_module
 
+_PROGRAM = flags.one_of("--program", DECK_PROGRAMS, "Read it as this program's deck.")
 
-@click.command("check", cls=SectionedCommand, params=list(CARDS))
+
+@click.command("check", cls=SectionedCommand, params=[_PROGRAM, *CARDS])
 @click.argument("deck", type=flags.INPUT_FILE)
-@flags.one_of("--program", DECK_PROGRAMS, "Read it as this program's deck.")
 def command(deck: Path, program: str | None, **values: Any) -> None:
     """Show each card of a deck with what was read from it. Nothing is fitted."""
     open_deck = partial(Deck.open, deck, **Flags(values).take(CARDS))

@@ -16,10 +16,14 @@ from bellmds.compare.report import DIFFERENT, SAME
 from bellmds.errors import InputError
 from bellmds.files import write_text
 
+_DIMS = flags.dims(None, "Compare only the solutions in these dimensions, such as 2 or 4-1.")
+_FREEDOM = flags.one_of(
+    "--freedom", list(FREEDOMS), "How axes may differ, in place of what the model allows."
+)
 _SIDE = click.Path(path_type=Path)
 
 
-@click.command("compare", cls=SectionedCommand, params=list(CARDS))
+@click.command("compare", cls=SectionedCommand, params=[_DIMS, _FREEDOM, *CARDS])
 @click.argument("old", type=_SIDE)
 @click.argument("new", type=_SIDE)
 @click.option(
@@ -28,16 +32,12 @@ _SIDE = click.Path(path_type=Path)
     metavar="NAME",
     help="Whose listing, cards or table it is, such as kyst or indscal.",
 )
-@flags.dims(None)
 @click.option(
     "--tolerance",
     multiple=True,
     metavar="[QUANTITY=]X",
     help="The largest difference that is the same; by default one unit in the last digit "
     "printed. May be repeated.",
-)
-@flags.one_of(
-    "--freedom", list(FREEDOMS), "How axes may differ, in place of what the model allows."
 )
 @click.option("--only", type=flags.NAMES, default=(), help="Compare only these quantities.")
 @click.option("--ignore", type=flags.NAMES, default=(), help="Pass over these, such as history.")

@@ -8,20 +8,17 @@ from bellmds.cards.telling import program_of
 from bellmds.cli import flags
 from bellmds.cli.outputs import OUTPUT
 from bellmds.cli.program import CARDS, Flags, SectionedCommand, run_deck
-from bellmds.preferences import preference_flags
+
+_BEYOND_CARDS = [
+    *flags.common(optimizer=None, starts=None, seed=0, jobs=1, permutations=0, jackknife=False),
+    *flags.common(bootstrap=0, nonnegative=False, preferred=None),
+    flags.ROUTINES,
+    flags.FULL_LISTING,
+]
 
 
-@click.command("run", cls=SectionedCommand, params=[*CARDS, *OUTPUT])
+@click.command("run", cls=SectionedCommand, params=[*_BEYOND_CARDS, *CARDS, *OUTPUT])
 @click.argument("deck", type=flags.INPUT_FILE)
-@flags.one_of("--optimizer", ("kruskal", "lbfgs"), "For KYST and MDSCAL; kruskal by default.")
-@flags.search
-@flags.routines
-@flags.permutations
-@flags.jackknife
-@flags.bootstrap
-@flags.nonnegative
-@preference_flags.preferred
-@preference_flags.full_listing
 def command(**values: Any) -> None:
     """Run a card deck. The program is told from the suffix (.kyst, .sindscal, ...) or the cards.
 

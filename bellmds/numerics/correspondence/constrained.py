@@ -12,7 +12,8 @@ import numpy as np
 from bellmds.arrays import Array, Indices
 from bellmds.numerics.correspondence.axes import SMALLEST_EIGENVALUE, Axes, Standardised, axes_of
 from bellmds.numerics.linear import axis_signs, project_out
-from bellmds.parallel import random_stream, run_tasks
+from bellmds.parallel import random_stream
+from bellmds.permutations import count_in_batches, shuffled
 
 _CELLS_IN_A_BATCH = 500_000
 _MOST_IN_A_BATCH = 100
@@ -78,19 +79,8 @@ def p_value(
     observed = statistic(np.arange(len(strata))[None])[0]
     cells = hypothesis.tested.shape[1] * max(table.matrix.shape)
     size = int(np.clip(_CELLS_IN_A_BATCH // cells, 1, _MOST_IN_A_BATCH))
-    numbers = range(permutations)
-    batches = [numbers[first : first + size] for first in numbers[::size]]
     count = partial(_count_as_large, statistic, observed * (1 - _TIE), strata, seed)
-    return (1 + sum(run_tasks(count, batches, jobs=jobs, label="permutations"))) / (
-        1 + permutations
-    )
-
-
-def shuffled(strata: Indices, random: np.random.Generator) -> Indices:
-    """A random order in which each sample changes places only within its stratum."""
-    mixed, order = random.permutation(len(strata)), np.empty(len(strata), dtype=np.intp)
-    order[np.argsort(strata, kind="stable")] = mixed[np.argsort(strata[mixed], kind="stable")]
-    return order
+    return (1 + count_in_batches(count, permutations, size, jobs)) / (1 + permutations)
 
 
 class _Statistic:

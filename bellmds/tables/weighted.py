@@ -1,4 +1,4 @@
-"""Tables with weighted cells, for `unfold` and `polyfac`, and given points for a table's rows."""
+"""Tables with weighted cells, and given points for a table's rows."""
 
 from dataclasses import replace
 from typing import Any
@@ -7,11 +7,12 @@ import numpy as np
 
 from bellmds.arrays import Array, Indices
 from bellmds.errors import InputError, counted, name_some
-from bellmds.results import Result
 from bellmds.tables.aligning import align_rows, label_order
 from bellmds.tables.community import Abundances
+from bellmds.tables.configurations import as_points
+from bellmds.tables.door import as_table
 from bellmds.tables.labels import left_out
-from bellmds.tables.table import Table, as_table, require_complete
+from bellmds.tables.table import Table, require_complete
 
 
 def weighted_cells(table: Table, weights: Any) -> tuple[Table, Array]:
@@ -60,16 +61,6 @@ def new_rows(data: Any, weights: Any, source: Table, columns: Indices) -> tuple[
     return table, weighting.values
 
 
-def iteration_doubt(limit: int) -> str:
-    return f"The iteration limit ({limit}) came before a minimum. Raise it with --iterations."
-
-
-def milestones(last: int) -> list[int]:
-    """The iterations that a listing shows: 0, 1, 2, 5, 10, 20, 50, ... and the last."""
-    round_numbers = (step * 10**power for power in range(8) for step in (1, 2, 5))
-    return sorted({0, last, *(number for number in round_numbers if number < last)})
-
-
 def align_cells(other: Table, table: Table) -> Table:
     """`other` with the rows and columns of `table`, in their order."""
     other = align_rows(other, table.rows, table.name, labelled=table.rows_labelled).transposed()
@@ -96,7 +87,7 @@ def points_for(
     data: Any, name: str, source: Table | Abundances, kept: Indices, dims: int | None
 ) -> Array:
     """The first `dims` coordinates, or all, of the `kept` rows of `source`."""
-    points = kept_rows_of(as_points(data, name), source, kept)
+    points = kept_rows_of(as_points(data, name, source.rows, source.rows_labelled), source, kept)
     if dims and dims > len(points.columns):
         raise InputError(
             f"{points.name} has {len(points.columns)} of the {dims} dimensions that are asked for"
@@ -104,14 +95,3 @@ def points_for(
     points = points.take_columns(np.arange(dims or len(points.columns)))
     require_complete(points)
     return points.values
-
-
-def as_points(data: Any, name: str) -> Table:
-    """Coordinates as a table. A vector is one dimension."""
-    if isinstance(data, Result):
-        data = replace(data.tables()["coordinates"], name=name)
-    elif hasattr(data, "to_frame") and not hasattr(data, "columns"):  # a Series
-        data = data.to_frame()
-    elif isinstance(data, list | tuple | np.ndarray) and all(map(np.isscalar, data)):
-        data = np.reshape(data, (-1, 1))
-    return as_table(data, name)

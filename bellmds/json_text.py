@@ -1,0 +1,59 @@
+"""Records and arrays as JSON."""
+
+import json
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+import numpy as np
+
+_VALUES_IN_A_PIECE = 50_000
+
+
+def plain(value: Any) -> Any:
+    """`value` in JSON's types. NaN and infinity become None."""
+    if is_dataclass(value):
+        value = public_fields(value)
+    if isinstance(value, np.ndarray | np.generic):
+        finite = value.dtype.kind != "f" or np.isfinite(value).all()
+        return value.tolist() if finite else plain(value.tolist())
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def json_pieces(value: Any) -> Iterator[str]:
+    """The JSON of `plain(value)`, with no more than a strip of an array as text at a time."""
+    if is_dataclass(value):
+        value = public_fields(value)
+    if isinstance(value, Mapping):
+        yield "{"
+        for number, (key, item) in enumerate(value.items()):
+            yield f"{', ' * bool(number)}{json.dumps(str(key))}: "
+            yield from json_pieces(item)
+        yield "}"
+    elif isinstance(value, np.ndarray) and value.size > _VALUES_IN_A_PIECE:
+        step = _VALUES_IN_A_PIECE * len(value) // value.size
+        for first in range(0, len(value), step or 1):
+            yield ", " if first else "["
+            if step:
+                yield json.dumps(plain(value[first : first + step]))[1:-1]
+            else:
+                yield from json_pieces(value[first])
+        yield "]"
+    elif isinstance(value, list | tuple) and value and isinstance(value[0], Mapping | np.ndarray):
+        for number, item in enumerate(value):
+            yield ", " if number else "["
+            yield from json_pieces(item)
+        yield "]"
+    else:
+        yield json.dumps(plain(value))
+
+
+def public_fields(record: Any) -> dict[str, Any]:
+    """Those that JSON holds. A loaded record lacks any that were added after its file was made."""
+    names = (one.name for one in fields(record) if one.name not in vars(record).get("_lacks", ()))
+    return {name: getattr(record, name) for name in names if name[0] != "_"}

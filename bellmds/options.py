@@ -1,0 +1,150 @@
+"""Options are described once, in the numpydoc docstring of `fit`. Flags and docs are made from it.
+
+The type of an option decides its flag: a set such as {"a", "b"}, bool, int, float, str, list of
+str, list of float, or one of FILE_TYPES. Any other type is for Python only. An entry "name, other"
+gives an option a second name. Only the first paragraph of a description goes into --help.
+"""
+
+import ast
+import inspect
+import re
+import textwrap
+from collections.abc import Callable, Mapping
+from functools import wraps
+from typing import Any, NamedTuple, TypeVar, cast
+
+from bellmds.errors import InputError
+from bellmds.provenance import recording
+
+Fit = TypeVar("Fit", bound=Callable[..., Any])
+
+FILE_TYPES = ("table", "variables", "points", "like the data")
+_SECTION = re.compile(r"^Parameters\n-+\n(.*?)(?=^\w+\n-+\n|\Z)", re.MULTILINE | re.DOTALL)
+_ENTRY = re.compile(r"^(\w[\w, ]*) : (.*)\n((?:(?: .*)?\n)*)", re.MULTILINE)
+
+
+class Option(NamedTuple):
+    names: list[str]
+    type: str
+    text: str
+
+    def __str__(self) -> str:
+        return f"{', '.join(self.names)} : {self.type}\n{textwrap.indent(self.text, '    ')}\n"
+
+
+def _parsed(entries: str) -> dict[str, Option]:
+    found = [
+        Option(names.split(", "), kind, textwrap.dedent(text).strip())
+        for names, kind, text in _ENTRY.findall(entries + "\n")
+    ]
+    return {option.names[0]: option for option in found}
+
+
+def _docstring(function: Any) -> str:
+    if function.__doc__ is None:  # as under python -OO
+        return ast.get_docstring(cast(Any, ast.parse(inspect.getsource(function)).body[0])) or ""
+    return inspect.cleandoc(function.__doc__)
+
+
+def options_of(fit: Callable[..., Any]) -> dict[str, Option]:
+    return _parsed(_SECTION.findall(_docstring(fit))[0])
+
+
+def options_for(taker: Callable[..., Any], options: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of `options`, such as a `fit`'s `locals()`, that `taker` has parameters for."""
+    return {name: options[name] for name in inspect.signature(taker).parameters if name in options}
+
+
+def fitting(like: Callable[..., Any] | None = None) -> Callable[[Fit], Fit]:
+    """Complete a `fit`, whose result then records its options, inputs and readers' doubts.
+
+    An option that its docstring leaves out is described as in `like`, or else as in COMMON.
+    """
+
+    def decorate(fit: Fit) -> Fit:
+        signature = inspect.signature(fit)
+        parameters = dict(signature.parameters)
+        if like and parameters.pop("options", None):  # which are passed on
+            parameters = {**inspect.signature(like).parameters, **parameters}
+        known = COMMON | (options_of(like) if like else {}) | options_of(fit)
+        aliases = {other: name for name in parameters for other in known[name].names[1:]}
+        defaults = {n: one.default for n, one in parameters.items() if one.default is not one.empty}
+
+        @wraps(fit)
+        def complete(*data: Any, **options: Any) -> Any:
+            for other in aliases.keys() & options.keys():
+                if aliases[other] in options:
+                    raise InputError(f"{other} is another name for {aliases[other]}: give one")
+                options[aliases[other]] = options.pop(other)
+            with recording(dict(zip(parameters, data, strict=False)) | defaults | options) as stamp:
+                return stamp(fit(*data, **options))[0]
+
+        entries = "".join(str(known[name]) for name in parameters)
+        complete.__doc__ = _SECTION.sub(
+            lambda _: f"Parameters\n{'-' * 10}\n{entries}\n", _docstring(fit)
+        )
+        vars(complete)["defaults"] = defaults
+        return cast(Fit, complete)
+
+    return decorate
+
+
+COMMON = _parsed("""
+dims : int
+    The number of dimensions.
+kind : {"similarities", "dissimilarities", "distances", "correlations", "covariances"}
+    What the values are. Large similarities, correlations and covariances mean alike.
+preferred : {"large", "small"}
+    Which values are preferred. Ranks with 1 for the best need "small".
+metric : str
+    The input is raw data: use this distance between its rows, such as euclidean, braycurtis,
+    jaccard, chisquare, gower, cityblock or correlation.
+transform : list of str
+    First transform the raw data by these steps, in order: log1p, sqrt, presence, proportions,
+    hellinger, max, range or, for distances, standardise.
+between : {"rows", "columns"}
+    Which side of the raw data holds the objects.
+categorical : list of str
+    Variables whose numbers are codes of categories. Columns of text need no naming.
+drop_empty : bool
+    Leave out samples that are empty or have missing values, which are otherwise refused.
+env : variables
+    Explanatory variables, with a row for each sample, matched by label.
+terms : list of str
+    The variables of `env` to use, or "none". By default, all that have no other role.
+condition : list of str
+    Covariables in `env`, whose effects are removed first.
+weights : table
+    A weight for each cell of the data. A weight of 0 makes a cell missing.
+ties : {"primary", "secondary"}
+    In monotone regression, tied data may get different fitted values (primary) or must share one.
+optimizer : {"lbfgs", "kruskal"}
+    L-BFGS, or Kruskal's steepest descent, which is the default for a deck.
+starts : int
+    How many starts to make. By default a deck makes one, and a table goes on until its best
+    solution has been found twice.
+seed : int
+    The seed of the random numbers.
+jobs : int
+    How many processes share the work; -1 is one for each core. The result does not depend on it.
+iterations : int
+    The most iterations from each start.
+permutations : int
+    Test the fit against this many shufflings of the data.
+jackknife : bool
+    Leave out each point in turn, to see how stable the map is and to draw 95% ellipses.
+bootstrap : int
+    Resample the sources this many times, for standard errors and 95% ellipses.
+nonnegative : bool
+    Allow no source a negative weight.
+place : like the data
+    New samples to put on the fitted map, with their columns matched by label.
+labels : sequence
+    Names for the points, if the data carry none.
+column_labels : sequence
+    Names for the columns, if the data carry none.
+sources : sequence
+    Names for the sources, in the order of the data.
+subjects : sequence
+    Names for the subjects, if the data carry none.
+""")

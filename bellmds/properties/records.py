@@ -1,0 +1,26 @@
+"""What a result keeps of the outside variables that describe its points."""
+
+from dataclasses import dataclass
+
+from bellmds.arrays import Array
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class PointValues:
+    """A value for each point of the map, or NaN. A category is its position in `categories`."""
+
+    name: str
+    values: Array
+    categories: tuple[str, ...] | None = None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Property(PointValues):
+    """A variable and its fit to the map. Numbers have a direction, and categories centroids."""
+
+    points: int  # those with a value
+    r_squared: float
+    p_value: float | None  # None without permutations
+    permutations: int
+    direction: Array | None = None  # (dims,), of length 1
+    centroids: Array | None = None  # (categories, dims)

@@ -1,0 +1,54 @@
+"""Where a result came from: the version, the options, and each input's name and checksum."""
+
+import os
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import replace
+from hashlib import sha256
+from typing import Any
+
+from bellmds import __version__
+from bellmds.errors import collecting_doubts
+
+_inputs: ContextVar[dict[str, dict[str, str]] | None] = ContextVar("inputs", default=None)
+_CHANGE_NO_RESULT = ("jobs", "scheduler")
+
+
+def note_input(path: str | os.PathLike[str], content: Any) -> None:
+    if (inputs := _inputs.get()) is not None:
+        digest = sha256(content).hexdigest()
+        inputs[os.fspath(path)] = {"name": os.path.basename(path), "sha256": digest}
+
+
+@contextmanager
+def recording(options: Mapping[str, Any]) -> Iterator[Callable[..., list[Any]]]:
+    """Gives a function that stamps results with the options, and all that was read or doubted."""
+
+    def stamp(*results: Any) -> list[Any]:
+        record = {"version": __version__, "options": described, "inputs": list(inputs.values())}
+        own = {doubt for result in results for doubt in result.warnings}
+        shared = [doubt for doubt in dict.fromkeys(doubts) if doubt not in own]
+        return [replace(r, warnings=(*shared, *r.warnings), _provenance=record) for r in results]
+
+    described = {n: _described(v) for n, v in options.items() if n not in _CHANGE_NO_RESULT}
+    inputs: dict[str, dict[str, str]] = {}
+    token = _inputs.set(inputs)
+    try:
+        with collecting_doubts() as doubts:
+            yield stamp
+    finally:
+        _inputs.reset(token)
+
+
+def _described(value: Any) -> Any:
+    """A setting as it is, a file by its name, and data by their type."""
+    if isinstance(value, os.PathLike) or (isinstance(value, str) and os.path.isfile(value)):
+        return os.path.basename(value)
+    if isinstance(value, list | tuple) and len(value) <= 100:
+        items = [_described(item) for item in value]
+        return "<data>" if any(isinstance(item, list) for item in items) else items
+    if value is None or isinstance(value, str | int | float) or getattr(value, "shape", None) == ():
+        return value
+    name = getattr(value, "name", None)
+    return name if isinstance(name, str) and name != "data" else f"<{type(value).__name__}>"

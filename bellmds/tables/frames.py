@@ -1,0 +1,178 @@
+"""A DataFrame as a grid of cells, so that the rules for files find its labels and layout too."""
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from bellmds.arrays import Indices
+from bellmds.errors import announce
+from bellmds.tables import margins
+from bellmds.tables.cells import EMPTY, Converter
+from bellmds.tables.grid import Grid, Source
+from bellmds.tables.options import Reading
+from bellmds.tables.table import AmbiguityError, Table, as_numbers, frame_labels
+from bellmds.tables.variables import Variables, column_variable
+
+Read = TypeVar("Read")
+
+_NO_HEADING = ("Unnamed: 0", "")  # what pandas and polars call a file's column of labels
+_TELLING_NAMES = 8  # fewer distinct words may well be categories
+
+
+def _is_numeric(dtype: Any) -> bool:
+    if hasattr(dtype, "is_numeric"):  # polars
+        return bool(dtype.is_numeric() or str(dtype) == "Boolean")
+    return getattr(dtype, "kind", "O") in "biuf"
+
+
+class Frame:
+    """A pandas or polars DataFrame. Its header is known, and its labels are if it has an index."""
+
+    def __init__(self, data: Any, name: str) -> None:
+        self.data, self.name, self.keys = data, name, list(data.columns)
+        self.names, self.header = frame_labels(data.columns, len(self.keys), f"{name}, columns")
+        self.rows, self.indexed = frame_labels(
+            getattr(data, "index", None), len(data), f"{name}, rows"
+        )
+        self.numeric = np.array([_is_numeric(dtype) for dtype in data.dtypes], dtype=bool)
+        self.open_corner = self.names[:1] and self.names[0] in _NO_HEADING
+
+    def is_plain(self, *, square: bool = False) -> bool:
+        """Whether it is all numbers, none of which can be labels."""
+        known = self.indexed or not self.header or (square and len(self.rows) == len(self.keys))
+        return (
+            not self.rows or not self.keys or (known and all(self.numeric) and not self.open_corner)
+        )
+
+    def read(
+        self,
+        from_grid: Callable[[Grid, Reading], Read],
+        reading: Reading,
+        keep: Collection[str] | None = None,
+    ) -> Read:
+        """`keep` is given where text may be data, and names the columns that are."""
+        grid = self._grid(reading)
+        reading = replace(reading, header=self.header, skip=0, yielding=False)
+        if reading.row_labels is None:
+            reading = replace(reading, row_labels=self._has_labels(grid, reading, keep))
+        found: Any = from_grid(grid, reading)
+        if (
+            isinstance(found, Table | Variables)
+            and not found.rows_labelled
+            and len(found.rows) == len(self.rows)
+        ):
+            found = replace(found, rows=self.rows, rows_labelled=self.indexed)
+        if isinstance(found, Variables) and keep is not None:
+            own = {n: column_variable(n, self._column(n), self.name) for n in self.categories()}
+            found = replace(found, columns={n: own.get(n, v) for n, v in found.columns.items()})
+        return found
+
+    def categories(self) -> list[str]:
+        """The columns that were made categories: by their type, or by holding numbers as text."""
+        columns = {
+            name: self._column(name) for name in np.array(self.names)[~self.numeric].tolist()
+        }
+        return [
+            name
+            for name, column in columns.items()
+            if (hasattr(column, "cat") and str(column.dtype) != "String")
+            or all(
+                isinstance(cell, str) and cell.isdecimal()
+                for cell in _cells(column)
+                if cell is not None
+            )
+        ]
+
+    def _has_labels(
+        self, grid: Grid, reading: Reading, keep: Collection[str] | None
+    ) -> bool | None:
+        """None leaves it to the rules. A first column is never taken for labels on a guess."""
+        if self.open_corner:
+            return True
+        if self.indexed or self.names[0] in (keep or ()):
+            return False
+        announced = bool(margins.LABEL_HEADING.fullmatch(self.names[0]))
+        if not self.numeric[0]:
+            first = grid.column(0)[self.header :]
+            telling = len(set(first)) == len(first) >= (3 if announced else _TELLING_NAMES)
+            return None if keep is None or telling else False
+        try:
+            if not margins.margins(grid, reading)[1] or (announced and len(self.rows) > 2):
+                return None if len(self.rows) > 2 else False
+        except AmbiguityError:
+            pass
+        announce(
+            [
+                f"{self.name}: the first column, {self.names[0]}, holds distinct whole numbers, "
+                "and was taken as data. If it names the rows, make it the index or drop it."
+            ]
+        )
+        return False
+
+    def _column(self, name: str) -> Any:
+        return self.data[self.keys[self.names.index(name)]]
+
+    def _grid(self, reading: Reading) -> Grid:
+        converter, first = Converter(reading.decimal, reading.missing_code), int(self.header)
+        values = np.empty((first + len(self.rows), len(self.keys)))
+        places = np.flatnonzero(self.numeric)
+        if len(places):
+            values[first:, places] = as_numbers(
+                self.data[[self.keys[k] for k in places]], self.name
+            )
+            values[np.isinf(values)] = np.inf  # which is no number
+            values[np.isin(values, converter.code_values)] = np.nan
+        for k in np.flatnonzero(~self.numeric).tolist():
+            coded = converter.values(self.texts(k)[first:])
+            values[first:, k] = np.where(coded == EMPTY, np.nan, coded)
+        if self.header:
+            values[0] = converter.values([name or "unnamed" for name in self.names])
+            values[0, 0] = EMPTY if self.open_corner else values[0, 0]
+        lines, width = np.arange(len(values)), len(self.keys)
+        source = Source(self.name, [""] * len(values), lambda *_: [], ())
+        return _FrameGrid(
+            source, values, lines, np.arange(width), np.full(len(lines), width), (), frame=self
+        )
+
+    def texts(self, field: int) -> list[str]:
+        """A column as a file would have it, with its heading."""
+        cells = _cells(self.data[self.keys[field]])
+        return [self.names[field]] * self.header + ["" if c is None else str(c) for c in cells]
+
+
+def _cells(column: Any) -> list[Any]:
+    if hasattr(column, "isna"):
+        column = column.astype(object).mask(column.isna(), None)
+    return list(column.to_list())
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _FrameGrid(Grid):
+    frame: Frame
+
+    def row(self, row: int) -> list[str]:
+        line, frame = int(self.lines[row]) - self.frame.header, self.frame
+        if line < 0:
+            return [frame.names[k] for k in self.fields.tolist()]
+        cells = (
+            frame.data.iloc[line].tolist() if hasattr(frame.data, "iloc") else frame.data.row(line)
+        )
+        return [str(cells[k]) for k in self.fields.tolist()]
+
+    def coded(self, columns: Sequence[int]) -> tuple[list[str], Indices]:
+        position: dict[str, int] = {}
+        texts = (self.frame.texts(field) for field in self.fields[list(columns)].tolist())
+        codes = [
+            [position.setdefault(own[k], len(position)) for k in self.lines.tolist()]
+            for own in texts
+        ]
+        return list(position), np.array(codes, dtype=np.intp).T
+
+    def line(self, row: int) -> str:
+        line = int(self.lines[row]) - self.frame.header
+        return f"{self.name}, row {self.frame.rows[line]}" if line >= 0 else self.name
+
+    def place(self, row: int, column: int) -> str:
+        return f"{self.line(row)}, column {self.frame.names[self.fields[column]]}"
