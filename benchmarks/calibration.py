@@ -2,11 +2,15 @@
 
 A test at .05 must reject 3% to 7% of true null hypotheses, and a 95% region must cover the truth
 92% to 98% of the time. Otherwise every result must carry a warning that says so.
+
+Each module benchmarks/calibration_NAME.py adds its own `CASES`: a list, whose cases are then named
+NAME-1, NAME-2 and so on, or a dictionary by name.
 """
 
 import warnings
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -32,6 +36,7 @@ PAGE = Path(__file__).parent.parent / "docs" / "calibration.md"
 PERMUTATIONS = 19  # the fewest with which p can be .05; the level is the same for any number
 _FEW = 10  # iterations, to save time; the data and their permutations get the same
 REJECTION, COVERAGE = (0.03, 0.07), (0.92, 0.98)
+_HEADER = ("| test or region | the truth | aim | found | of | verdict |", "|---" * 6 + "|")
 
 Random = np.random.Generator
 Outcome = tuple[Any, Any]  # the result, and which of its tests rejected or regions covered
@@ -52,7 +57,7 @@ class Rate(NamedTuple):
     warned: bool  # in every run
 
 
-def _permuting(random: Random) -> dict[str, int]:
+def permuting(random: Random) -> dict[str, int]:
     return {"permutations": PERMUTATIONS, "seed": int(random.integers(2**31))}
 
 
@@ -70,21 +75,21 @@ def kyst_table(random: Random, means: Any, precomputed: bool = False) -> Outcome
     counts = _counts(random, 15, means)
     data = pdist(counts, "braycurtis") if precomputed else counts
     metric = None if precomputed else "braycurtis"
-    return _overall(kyst.fit(data, metric=metric, starts=1, iterations=_FEW, **_permuting(random)))
+    return _overall(kyst.fit(data, metric=metric, starts=1, iterations=_FEW, **permuting(random)))
 
 
 def kyst_pairs(random: Random) -> Outcome:
-    return _overall(kyst.fit(random.random(45), starts=1, iterations=_FEW, **_permuting(random)))
+    return _overall(kyst.fit(random.random(45), starts=1, iterations=_FEW, **permuting(random)))
 
 
 def unfolding(random: Random, kind: str) -> Outcome:
     ranks = random.permuted(np.tile(np.arange(1, 7), (10, 1)), axis=1)
     data = _counts(random, 10, np.geomspace(1, 8, 6)) if kind == "abundances" else ranks
-    return _overall(unfold.fit(data, kind=kind, starts=1, iterations=_FEW, **_permuting(random)))
+    return _overall(unfold.fit(data, kind=kind, starts=1, iterations=_FEW, **permuting(random)))
 
 
 def rotation(random: Random) -> Outcome:
-    return _overall(procrustes.fit(*random.normal(size=(2, 12, 2)), **_permuting(random)))
+    return _overall(procrustes.fit(*random.normal(size=(2, 12, 2)), **permuting(random)))
 
 
 def canonical(random: Random, test: str) -> Outcome:
@@ -101,14 +106,14 @@ def canonical(random: Random, test: str) -> Outcome:
         "strata": {"terms": ["noise"], "strata": "block"},
         "model": {"terms": ["depth", "noise"]},
     }.get(test, {"terms": ["depth", "noise"], "by": test})
-    result = cca.fit(counts, env=env, dims=1, **options, **_permuting(random))
+    result = cca.fit(counts, env=env, dims=1, **options, **permuting(random))
     last = (*result.term_tests, *result.marginal_tests, *result.axis_tests)[-1:]
     return result, (last[0] if last else result).p_value <= 0.05
 
 
 def preferences(random: Random, by: str, given: bool = True, **options: Any) -> Outcome:
     scores, space = random.normal(size=(20, 14)), random.normal(size=(14, 2))
-    options |= _permuting(random) if by == "permutation" else {}
+    options |= permuting(random) if by == "permutation" else {}
     program = prefmap3 if "analyses" in options else prefmap
     result = program.fit(scores, configuration=space if given else None, tolerance=1e-6, **options)
     table = result.tables()["permutation_p_values" if by == "permutation" else "p_values"]
@@ -257,8 +262,18 @@ CASES = {
 }
 
 
-def _run(name: str, seed: int, number: int) -> tuple[np.ndarray, bool]:
-    case = CASES[name]
+@cache
+def all_cases() -> dict[str, Case]:
+    cases = dict(CASES)
+    for path in sorted(Path(__file__).parent.glob("calibration_*.py")):
+        more, name = import_module(f"benchmarks.{path.stem}").CASES, path.stem.partition("_")[2]
+        if not isinstance(more, dict):
+            more = {f"{name}-{number}": case for number, case in enumerate(more, 1)}
+        cases |= more
+    return cases
+
+
+def _run(case: Case, seed: int, number: int) -> tuple[np.ndarray, bool]:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", BellmdsWarning)
         result, hits = case.simulate(random_stream(seed, number))
@@ -266,7 +281,7 @@ def _run(name: str, seed: int, number: int) -> tuple[np.ndarray, bool]:
 
 
 def measure(name: str, runs: int, seed: int = 0, jobs: int = 1) -> Rate:
-    outcomes = run_tasks(partial(_run, name, seed), range(runs), jobs=jobs, label=None)
+    outcomes = run_tasks(partial(_run, all_cases()[name], seed), range(runs), jobs=jobs, label=None)
     hits = np.concatenate([hits for hits, _ in outcomes])
     return Rate(float(hits.mean()), len(hits), all(warned for _, warned in outcomes))
 
@@ -277,28 +292,45 @@ def verdict(case: Case, rate: Rate) -> str:
     return "warns" if rate.warned else "**FAILS**"
 
 
+def row_opening(case: Case) -> str:
+    """The first two cells, by which a case's row is found on the page."""
+    return f"| {case.what} | {case.truth} |"
+
+
+def _row(case: Case, rate: Rate) -> str:
+    aim = "rejects 5%" if case.bounds == REJECTION else "covers 95%"
+    cells = (aim, f"{rate.share:.1%}", f"{rate.count:,}", verdict(case, rate))
+    return f"{row_opening(case)} {' | '.join(cells)} |"
+
+
+def merged(page: str, rows: list[str]) -> str:
+    """The page with these rows in place of the old ones, and without those of former cases."""
+    before, opening, rest = page.partition("<!-- table -->\n")
+    table, closing, after = rest.partition("\n<!-- end of table -->")
+    known, lines = [*rows, *table.splitlines()], list(_HEADER)
+    for case in all_cases().values():
+        lines += [row for row in known if row.startswith(row_opening(case))][:1]
+    return before + opening + "\n".join(lines) + closing + after
+
+
 @click.command(help=__doc__)
 @click.argument("names", nargs=-1)
 @click.option("--seed", default=0)
 @click.option("--jobs", default=-1, help="Worker processes; by default one for each core.")
-@click.option("--write", is_flag=True, help="Run all cases and renew the docs page.")
+@click.option("--write", is_flag=True, help="Renew the chosen cases' rows on the docs page.")
 def main(names: tuple[str, ...], seed: int, jobs: int, write: bool) -> None:
     """NAMES are the beginnings of the names of cases, such as cca."""
-    chosen = [name for name in CASES if write or name.startswith(names or "")]
-    lines = ["| test or region | the truth | aim | found | of | verdict |", "|---" * 6 + "|"]
-    click.echo("\n".join(lines))
-    for name in chosen:
-        case = CASES[name]
-        rate = measure(name, case.runs, seed, jobs)
-        aim = "rejects 5%" if case.bounds == REJECTION else "covers 95%"
-        cells = (case.what, case.truth, aim, f"{rate.share:.1%}", f"{rate.count:,}")
-        lines.append(f"| {' | '.join(cells)} | {verdict(case, rate)} |")
-        click.echo(lines[-1])
+    chosen = {name: case for name, case in all_cases().items() if name.startswith(names or "")}
+    if not chosen:
+        raise click.UsageError(f"the cases are {', '.join(all_cases())}")
+    click.echo("\n".join(_HEADER))
+    rows = []
+    for name, case in chosen.items():
+        rows.append(_row(case, measure(name, case.runs, seed, jobs)))
+        click.echo(rows[-1])
     if write:
-        before, opening, rest = PAGE.read_text().partition("<!-- table -->\n")
-        _, closing, after = rest.partition("\n<!-- end of table -->")
-        PAGE.write_text(before + opening + "\n".join(lines) + closing + after)
-    raise SystemExit(any("FAILS" in line for line in lines))
+        PAGE.write_text(merged(PAGE.read_text(), rows))
+    raise SystemExit(any("FAILS" in row for row in rows))
 
 
 if __name__ == "__main__":

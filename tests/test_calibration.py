@@ -4,7 +4,9 @@ import math
 
 import pytest
 
-from benchmarks.calibration import CASES, PAGE, measure
+from benchmarks.calibration import PAGE, all_cases, measure, merged, row_opening
+
+CASES = all_cases()
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -18,5 +20,14 @@ def test_a_rate_is_near_its_aim_or_every_result_warns(name):
 
 def test_the_docs_have_every_row_and_none_fails():
     page = PAGE.read_text()
-    assert all(f"| {case.what} | {case.truth} |" in page for case in CASES.values())
+    openings = [row_opening(case) for case in CASES.values()]
+    assert len(set(openings)) == len(openings)
+    assert [opening for opening in openings if opening not in page] == []
     assert "FAILS" not in page
+
+
+def test_a_renewed_row_replaces_its_old_one_and_no_other():
+    page = merged(PAGE.read_text(), [])
+    row = row_opening(CASES["procrustes"]) + " rejects 5% | 4.4% | 7 | holds |"
+    pairs = zip(page.splitlines(), merged(page, [row]).splitlines(), strict=True)
+    assert [new for old, new in pairs if new != old] == [row]
