@@ -77,10 +77,39 @@ class Result:
 
     def charts(self) -> dict[str, Chart]:
         """Descriptions of the result's pictures by name, the main one first."""
-        for owner in (getattr(base, "program", "") for base in type(self).__mro__):
-            if programs.has_part(owner, "charts"):
-                return dict(programs.part(owner, "charts").charts(self))
+        if own := self._presenter("charts"):
+            return dict(own(self))
+        if not self.has_map:
+            return {}
         return {"map": map_chart(self.program.upper(), Points(self.coordinates, self.labels))}
+
+    def findings(self) -> list[str]:
+        """What was found, in a few plain sentences."""
+        if own := self._presenter("findings"):
+            return list(own(self))
+        what = f"analysed {counted(len(self.labels), 'object')}"
+        if self.has_map:
+            what = (
+                f"placed {counted(len(self.labels), 'point')} in {counted(self.dims, 'dimension')}"
+            )
+        found = [f"{self.program.upper()} {what}."]
+        if self.fit_measure:
+            name = self.fit_measure.replace("_", " ").replace("vaf", "variance accounted for")
+            found.append(f"The {name} is {getattr(self, self.fit_measure):.4g}.")
+        return found
+
+    def method(self) -> str:
+        """A paragraph on the method, with its references, for a paper."""
+        if own := self._presenter("method"):
+            return str(own(self))
+        return f"The data were analysed with {self.program.upper()}."
+
+    def _presenter(self, name: str) -> Any:
+        """That function in the `charts.py` of the program, or of the one that it extends."""
+        for owner in (getattr(base, "program", "") for base in type(self).__mro__):
+            if programs.has_part(owner, "charts") and hasattr(programs.part(owner, "charts"), name):
+                return getattr(programs.part(owner, "charts"), name)
+        return None
 
     def to_dict(self) -> dict[str, Any]:
         """The result as it stands in a JSON file."""

@@ -32,6 +32,7 @@ def draw_panel(ax: Any, chart: Chart, plane: tuple[int, int]) -> Panel:
         panel = _draw_map(ax, chart, [plane[0] - 1, plane[1] - 1])
     title = wrapped(chart.title, max(20, int(_room(ax)[0] / (0.54 * _TITLE_SIZE))))
     ax.set_title(title, loc="center", **lettering(title, _TITLE_SIZE))
+    _add_scales(panel)
     _add_legend(panel)
     return panel
 
@@ -76,10 +77,34 @@ def _draw_graph(ax: Any, chart: Chart) -> Panel:
     across = [positions[:, 0] for positions in panel.marks + panel.paths]
     if not bars and across and all((values == values.round()).all() for values in across):
         ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    if places := chart.ticks or panel.places:
+        _name_places(ax, places)
     ax.margins(0.1 if panel.labels else 0.04)
     ax.autoscale_view()
     ax.spines[["top", "right"]].set_visible(False)
     return panel
+
+
+def _name_places(ax: Any, places: Sequence[tuple[float, str]]) -> None:
+    """Level if they fit, else upright and as small as can be read, else only some of them."""
+    room = _room(ax)[0]
+    step = math.ceil(len(places) * 6.5 / room)
+    at, labels = zip(*sorted(places, key=lambda place: place[0])[::step], strict=True)
+    shown = [short(label, 24) for label in labels]
+    pitch = room / len(shown)
+    upright = max(text_width(label, 9) for label in shown) + 6 > pitch
+    size = min(9, pitch - 0.5)
+    ax.set_xticks(at, shown, rotation=90 * upright, **lettering("".join(shown), size))
+    if step > 1:
+        ax.xaxis.label.set_text(f"{ax.get_xlabel()} (one in {step} is labelled)".strip())
+
+
+def _add_scales(panel: Panel) -> None:
+    for colours, name in panel.scales:
+        bar = panel.ax.figure.colorbar(colours, ax=panel.ax, shrink=0.7, aspect=28, pad=0.02)
+        bar.set_label(wrapped(name, 50), **lettering(name, _LEGEND_SIZE))
+        bar.ax.tick_params(labelsize=8, length=2, width=0.6, color=GREY)
+        bar.outline.set(edgecolor=GREY, linewidth=0.6)
 
 
 def _dimension_name(chart: Chart, axis: int) -> str:

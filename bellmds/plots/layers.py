@@ -5,18 +5,19 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Polygon
+from matplotlib.ticker import MaxNLocator
 
 from bellmds.arrays import Array, Mask
-from bellmds.plots.charts import Arrows, Bars, Curve, Ellipses, Layer, Points, Ticks
+from bellmds.plots.charts import Arrows, Bars, Curve, Ellipses, Layer, Lines, Points, Surface, Ticks
 from bellmds.plots.panel import Panel
-from bellmds.plots.style import GREY, Style, lettering, short
+from bellmds.plots.style import GREY, SURFACE_COLOURS, Style
 
 MOST_VECTOR_MARKS = 2_000  # more are drawn as an image, also inside SVG and PDF
 _MOST_MARKS = 200_000
 _GRID = 800
-_MOST_BAR_LABELS = 40
 
 
 def draw_layer(panel: Panel, layer: Layer, plane: list[int], style: Style) -> None:
@@ -38,6 +39,10 @@ def draw_layer(panel: Panel, layer: Layer, plane: list[int], style: Style) -> No
             panel.want_labels(positions, layer.labels, kept, style, minor=True)
         case Ellipses():
             _draw_ellipses(panel, layer, plane, style)
+        case Lines():
+            _draw_lines(panel, layer, plane, style)
+        case Surface() if sorted(plane) == [0, 1]:
+            _draw_surface(panel, layer, plane)
 
 
 def finite_rows(positions: Array) -> tuple[Array, Mask]:
@@ -148,6 +153,33 @@ def _draw_ellipses(panel: Panel, ellipses: Ellipses, plane: list[int], style: St
         panel.handles.setdefault(style, panel.ax.add_patch(patch))
 
 
+def _draw_lines(panel: Panel, lines: Lines, plane: list[int], style: Style) -> None:
+    both, _ = finite_rows(
+        np.hstack([np.asarray(at)[:, plane] for at in (lines.starts, lines.ends)])
+    )
+    if not len(both):
+        return
+    segments = both.reshape(-1, 2, 2)
+    width = float(np.interp(math.log10(len(both)), [2, 3.5], [1.2, 0.35]))
+    look = {"color": style.colour, "lw": width, "capstyle": "projecting"}
+    panel.ax.add_collection(LineCollection(segments, rasterized=len(both) > 20_000, **look))
+    panel.paths.extend(segments[:MOST_VECTOR_MARKS])
+    panel.handles.setdefault(style, Line2D([], [], color=style.colour, lw=1.2))
+
+
+def _draw_surface(panel: Panel, surface: Surface, plane: list[int]) -> None:
+    heights = np.ma.masked_invalid(surface.heights)
+    if not heights.count() or min(heights.shape) < 2:
+        return
+    grid = np.meshgrid(surface.across, surface.up)
+    low, high = heights.min(), heights.max()
+    levels = MaxNLocator(9, steps=[1, 2, 5, 10]).tick_values(low, high if high > low else low + 1)
+    filled = panel.ax.contourf(
+        grid[plane[0]], grid[plane[1]], heights, levels, cmap=SURFACE_COLOURS, zorder=-1
+    )
+    panel.scales.append((filled, surface.name))
+
+
 def draw_bars(panel: Panel, series: Sequence[tuple[Bars, Style]]) -> None:
     """Bars at 1, 2, 3, ..., with those of several layers side by side."""
     ax, width = panel.ax, 0.8 / len(series)
@@ -163,14 +195,4 @@ def draw_bars(panel: Panel, series: Sequence[tuple[Bars, Style]]) -> None:
             panel.handles.setdefault(style, patch)
     ax.axhline(0, color=GREY, lw=0.6)
     labels = max((bars.labels for bars, _ in series), key=len)
-    step = math.ceil(len(labels) / _MOST_BAR_LABELS) or 1
-    shown = [short(label, 24) for label in labels[::step]]
-    upright = (max(map(len, shown), default=0) + 1) * len(shown) > 60
-    ax.set_xticks(
-        np.arange(1, len(labels) + 1, step),
-        shown,
-        rotation=90 if upright else 0,
-        **lettering("".join(shown), 7 if len(shown) > 25 else 9),
-    )
-    if step > 1:
-        ax.xaxis.label.set_text(f"{ax.get_xlabel()} (one bar in {step} is labelled)".strip())
+    panel.places = list(enumerate(labels, 1))

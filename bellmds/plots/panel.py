@@ -33,6 +33,8 @@ class Panel:
     paths: list[Array] = field(default_factory=list)  # which labels should not cover
     labels: list[Labels] = field(default_factory=list)
     handles: dict[Style, Any] = field(default_factory=dict)  # for the legend
+    scales: list[tuple[Any, str]] = field(default_factory=list)  # of colours, with their names
+    places: Sequence[tuple[float, str]] = ()  # named, on the horizontal axis
 
     def want_labels(
         self, positions: Array, texts: Sequence[str] | None, kept: Mask, style: Style, **how: Any

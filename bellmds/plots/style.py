@@ -8,6 +8,7 @@ from functools import cache
 from typing import Any
 
 from matplotlib import font_manager, rcParams
+from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.textpath import text_to_path
 
 from bellmds.plots.charts import Arrows, Curve, Layer, Ticks
@@ -19,6 +20,10 @@ INKS = ("#003c5f", "#993f00", "#006248", "#8f3f6b", "#855c00", "#1f6f9c", "#2222
 MARKERS = ("o", "^", "s", "D", "v", "P")
 DASHES = ("-", "--", "-.", ":")
 GREY, FAINT = "#666666", "#d9d9d9"
+# Pale, so that points and labels can be read on it.
+SURFACE_COLOURS = LinearSegmentedColormap.from_list(
+    "", ["#ffffff", "#f1eeb4", "#b5dba0", "#62b5a4"]
+)
 LONGEST_LABEL = 40
 
 
