@@ -1,21 +1,72 @@
 """Matching the rows of two tables by label."""
 
-from collections.abc import Sequence
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
 
 from bellmds.arrays import Indices
-from bellmds.errors import InputError, name_some
+from bellmds.errors import InputError, announce, counted, name_some
+from bellmds.tables.advice import advice
 from bellmds.tables.table import Table
+from bellmds.tables.variables import Variables
+
+_WHOLE = re.compile(r"0*([0-9]+?)(\.0+)?")
+
+
+class LabelsError(InputError):
+    """Two sets of labels differ."""
+
+    sides: tuple[Sequence[str], ...] = ()
+
+
+def _as_number(label: str) -> str:
+    """1, 1.0 and 001 are one label, since spreadsheets and DataFrames turn each into another."""
+    return whole[1] if (whole := _WHOLE.fullmatch(label)) else label
+
+
+def _as_r_writes(label: str) -> str:
+    """R makes names of letters, digits, points and underscores, that begin with no digit."""
+    prefix = "" if re.match(r"[^\W\d_]|\.(?![0-9])", label) else "X"
+    return prefix + re.sub(r"[^\w.]", ".", label)
+
+
+def places_of(labels: Sequence[str], wanted: Sequence[str]) -> Indices:
+    """Where each of `wanted` stands among `labels`, or -1. A respelling counts if it is unique."""
+    position = {label: place for place, label in enumerate(labels)}
+    places = np.array([position.get(label, -1) for label in wanted], dtype=np.intp)
+    spellings: tuple[Callable[[str], str], ...] = (_as_number, _as_r_writes)
+    for spelling in spellings if (places < 0).any() else ():
+        alike: dict[str, tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
+        for place in np.setdiff1d(np.arange(len(labels)), places).tolist():
+            alike[spelling(labels[place])][0].append(place)
+        for place in np.flatnonzero(places < 0).tolist():
+            alike[spelling(wanted[place])][1].append(place)
+        for key, (have, want) in alike.items():
+            if len(have) == len(want) == 1 and (
+                spelling is _as_number or key in (labels[have[0]], wanted[want[0]])
+            ):
+                places[want[0]] = have[0]
+    return places
 
 
 def label_order(
-    labels: Sequence[str], wanted: Sequence[str], name: str, other: str, *, labelled: bool = True
+    labels: Sequence[str],
+    wanted: Sequence[str],
+    name: str,
+    other: str,
+    *,
+    labelled: bool = True,
+    spare: bool = False,
 ) -> Indices:
     """Where each of `wanted` (from `other`) stands among `labels` (from `name`).
 
     Unless both sides are `labelled`, only the counts can be checked and position decides.
     pandas' default index against a shuffled one could mean either, and is refused.
+    With `spare`, there may be more labels than are wanted.
     """
     if not labelled:
         if len(labels) != len(wanted):
@@ -26,22 +77,68 @@ def label_order(
                 "sort_index() to match them by index, or to_numpy() to match them by position."
             )
         return np.arange(len(wanted))
-    position = {label: place for place, label in enumerate(labels)}
-    known = set(wanted)
-    faults = [
-        f"only in {side}: {name_some(unmatched)}"
-        for side, unmatched in (
-            (other, [label for label in wanted if label not in position]),
-            (name, [label for label in labels if label not in known]),
+    places = places_of(labels, wanted)
+    lacking = [wanted[k] for k in np.flatnonzero(places < 0)]
+    unused = _unused(labels, places)
+    if lacking or (unused and not spare):
+        sides = ((other, lacking), (name, unused))
+        faults = "; ".join(f"only in {side}: {name_some(some)}" for side, some in sides if some)
+        error = LabelsError(f"the labels of {name} do not match those of {other}; {faults}")
+        error.sides = (labels, wanted)
+        raise error
+    pairs = ((labels[place], label) for place, label in zip(places.tolist(), wanted, strict=True))
+    if rewritten := [f"{a} = {b}" for a, b in pairs if a != b and _as_number(a) != _as_number(b)]:
+        announce(
+            [
+                f"{counted(len(rewritten), 'label')} of {name} and {other} matched as R rewrites "
+                f"names: {name_some(rewritten, 3)}."
+            ]
         )
-        if unmatched
-    ]
-    if faults:
-        raise InputError(f"the labels of {name} do not match those of {other}; {'; '.join(faults)}")
-    return np.array([position[label] for label in wanted], dtype=np.intp)
+    return places
+
+
+def _unused(labels: Sequence[str], places: Indices) -> list[str]:
+    return [labels[k] for k in np.setdiff1d(np.arange(len(labels)), places).tolist()]
 
 
 def align_rows(table: Table, wanted: Sequence[str], other: str, *, labelled: bool = True) -> Table:
     """`table` with its rows in the order of `wanted`, the labels of `other` if it is `labelled`."""
     both = labelled and table.rows_labelled
-    return table.take_rows(label_order(table.rows, wanted, table.name, other, labelled=both))
+    table = table.take_rows(label_order(table.rows, wanted, table.name, other, labelled=both))
+    return replace(table, rows=tuple(wanted)) if both else table
+
+
+def matched_variables(
+    variables: Variables, labels: Sequence[str], other: str, *, labelled: bool = True
+) -> Variables:
+    """A row of `variables` for each of the `labels` of `other`. Others are left out with a warning.
+
+    pandas' own 0, 1, 2, ... count as labels if the other table has the same, shuffled.
+    """
+    both = labelled and variables.rows_labelled
+    both = both or ("0" in variables.rows and set(variables.rows) == set(labels))
+    name = variables.name
+    order = label_order(variables.rows, labels, name, other, labelled=both, spare=True)
+    if unused := _unused(variables.rows, order):
+        count = counted(len(unused), "row")
+        announce([f"Left out {count} of {name} that {other} lacks: {name_some(unused)}."])
+    matched = variables.take_rows(order)
+    if unused:
+        matched = matched.without_unused_categories()
+    return replace(matched, rows=tuple(labels)) if both else matched
+
+
+@contextmanager
+def advising_transpose(name: str, rows: Sequence[str], columns: Sequence[str]) -> Iterator[None]:
+    """If labels fail to match one side of a table but would match the other, say so."""
+    try:
+        yield
+    except LabelsError as error:
+        for own, given in zip(error.sides, error.sides[::-1], strict=True):
+            for side, opposite, word in ((rows, columns, "columns"), (columns, rows, "rows")):
+                if set(own) <= set(side) and (places_of(given, opposite) >= 0).all():
+                    way_out = advice("Use --transpose, or if it was given, --no-transpose.")
+                    raise InputError(
+                        f"{error}. They match the {word} of {name} instead.{way_out}"
+                    ) from None
+        raise

@@ -10,7 +10,7 @@ from bellmds import checks
 from bellmds.arrays import Array, Indices, Mask, Matrix, is_sparse
 from bellmds.errors import InputError, counted, name_some
 from bellmds.numerics.correspondence.axes import linked_rows
-from bellmds.tables.aligning import label_order
+from bellmds.tables.aligning import advising_transpose, matched_variables, places_of
 from bellmds.tables.cornell import Couplets
 from bellmds.tables.door import as_table, is_path, opened
 from bellmds.tables.labels import Labels, left_out, relabelled
@@ -268,16 +268,17 @@ def _and_more(faulty: Mask) -> str:
 
 
 def in_sample_order(variables: Variables, community: Community) -> Variables:
-    if _both_labelled(variables, community):
-        dropped = set(community.dropped_rows)  # these need no row in env, but may have one
-        rows = [i for i, label in enumerate(variables.rows) if label not in dropped]
-        variables = variables.take_rows(np.array(rows, dtype=np.intp))
-        order = label_order(variables.rows, community.rows, variables.name, community.name)
-    else:
-        order = label_order(
-            variables.rows, community.source.rows, variables.name, community.name, labelled=False
-        )[community.kept_rows]
-    return variables.take_rows(order)
+    source = community.source
+    if not _both_labelled(variables, community):
+        matched = matched_variables(variables, source.rows, source.name, labelled=False)
+        return matched.take_rows(community.kept_rows)
+    dropped = places_of(variables.rows, source.rows)  # these need no row in env, but may have one
+    dropped = np.delete(dropped, community.kept_rows)
+    variables = variables.take_rows(np.setdiff1d(np.arange(len(variables.rows)), dropped))
+    with advising_transpose(source.name, source.rows, source.columns):
+        return matched_variables(
+            replace(variables, rows_labelled=True), community.rows, source.name
+        )
 
 
 def _both_labelled(variables: Variables, community: Community) -> bool:

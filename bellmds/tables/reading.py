@@ -189,3 +189,8 @@ def _interpreted(source: Source, reading: Reading, from_grid: Callable[[Grid, Re
         except InputError:
             continue
     raise fault
+
+
+def is_table_file(path: FilePath) -> bool:
+    """Whether the file is plainly no deck."""
+    return Path(path).suffix.lower() in TABLE_SUFFIXES

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -27,6 +27,8 @@ class Table:
     columns_labelled: bool = True
     notes: tuple[str, ...] = ()  # how a file was read, for the listing
     headings: tuple[str, ...] = ()  # what the file calls the values, the most telling first
+    # The rows are samples, which the file's format keeps in its columns.
+    turned: bool = field(default=False, kw_only=True)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         return np.array(self.values, dtype=dtype, copy=copy)
@@ -43,6 +45,7 @@ class Table:
             columns=self.rows,
             rows_labelled=self.columns_labelled,
             columns_labelled=self.rows_labelled,
+            turned=False,
         )
 
     def take_rows(self, which: Indices) -> "Table":
@@ -79,14 +82,24 @@ def frame_labels(index: Any, count: int, place: str) -> tuple[tuple[str, ...], b
     """A DataFrame axis's labels, and whether it has any: pandas' default 0, 1, ... are none."""
     if index is None:
         return numbered(count), False
-    default = type(index).__name__ == "RangeIndex" and index.start == 0 and index.step == 1
-    return checked_labels(index, count, place), not default
+    return checked_labels(index, count, place), not is_default_index(index)
+
+
+def is_default_index(index: Any) -> bool:
+    return type(index).__name__ == "RangeIndex" and index.start == 0 and index.step == 1
+
+
+def is_distance_matrix(data: object) -> bool:
+    """scikit-bio's DistanceMatrix, or one of its kin."""
+    return hasattr(data, "redundant_form") and hasattr(data, "ids")
 
 
 def as_numbers(data: Any, name: str) -> Array:
     """`data` as floats, without a copy where it already is. Masked cells become NaN."""
     if hasattr(data, "toarray"):
         data = data.toarray()
+    elif is_distance_matrix(data):
+        data = data.redundant_form()
     try:
         if np.ma.isMaskedArray(data):
             return np.ma.filled(data.astype(np.float64), np.nan)
@@ -110,6 +123,8 @@ def array_table(data: Any, name: str = "data") -> Table:
         index, header = None, None
         if is_frame(data):
             index, header = getattr(data, "index", None), data.columns
+        elif is_distance_matrix(data):
+            index = header = data.ids
         rows, rows_labelled = frame_labels(index, values.shape[0], f"{name}, rows")
         columns, columns_labelled = frame_labels(header, values.shape[1], f"{name}, columns")
         table = Table(values, rows, columns, name, rows_labelled, columns_labelled)

@@ -57,6 +57,16 @@ class Variables:
         columns = {n: replace(v, values=v.values[which]) for n, v in self.columns.items()}
         return replace(self, columns=columns, rows=tuple(self.rows[i] for i in which))
 
+    def without_unused_categories(self) -> "Variables":
+        columns = dict(self.columns)
+        for name, variable in self.columns.items():
+            if variable.categories is not None:
+                used = np.unique(variable.values[~np.isnan(variable.values)])
+                codes = np.searchsorted(used, variable.values) + 0 * variable.values  # keeps NaN
+                categories = tuple(variable.categories[int(code)] for code in used)
+                columns[name] = Variable(name, codes, categories)
+        return replace(self, columns=columns)
+
 
 def array_variables(data: Any, name: str = "data", categorical: Collection[str] = ()) -> Variables:
     """Variables from a DataFrame, a Table, a mapping of columns or an array.
@@ -98,15 +108,17 @@ def _converted(data: Any, name: str) -> Variables:
 
 
 def column_variable(name: str, column: Any, table: str) -> Variable:
-    if hasattr(column, "cat"):  # a pandas Categorical keeps its own order
+    if hasattr(column, "isna") and hasattr(
+        column, "cat"
+    ):  # a pandas Categorical keeps its own order
         used = column.cat.remove_unused_categories().cat
         codes = np.where(used.codes < 0, np.nan, used.codes)
         return Variable(name, codes, tuple(map(str, used.categories)))
-    cells = np.array(column, dtype=object)
+    cells = np.array(column.to_list() if hasattr(column, "to_list") else column, dtype=object)
     absent = column.isna() if hasattr(column, "isna") else [c is None or c != c for c in cells]
     present = ~np.asarray(absent, dtype=bool)
     values = np.full(len(cells), np.nan)
-    if any(isinstance(cell, str) for cell in cells):
+    if any(isinstance(cell, str | bool | np.bool_) for cell in cells):
         levels, values[present] = np.unique(cells[present].astype(str), return_inverse=True)
         return Variable(name, values, tuple(map(str, levels)))
     try:

@@ -1,0 +1,70 @@
+"""A user's DataFrame with the columns of a result's table, matched by label."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from bellmds.arrays import Indices
+from bellmds.errors import InputError, announce, counted, name_some
+from bellmds.tables.aligning import places_of
+from bellmds.tables.margins import LABEL_HEADING
+from bellmds.tables.table import Table, is_default_index, is_frame, numbered
+
+
+def joined(frame: Any, table: Table) -> Any:
+    """A copy of `frame`, with its own index and order, and the columns of `table` added.
+
+    The labels are those of its index or of one of its columns, and may repeat. A row whose label
+    is not in `table` gets missing values.
+    """
+    import narwhals
+
+    if not is_frame(frame):
+        raise InputError(f"join takes a pandas or polars DataFrame, not {type(frame).__name__}")
+    if taken := [name for name in table.columns if name in frame.columns]:
+        raise InputError(f"the frame already has {name_some(taken)}: drop or rename those columns")
+    data = narwhals.from_native(frame, eager_only=True)
+    places = _places(data, getattr(frame, "index", None), table)
+    values = np.where(places[:, None] < 0, np.nan, table.values[places])
+    added = (
+        narwhals.new_series(name, column, backend=data.implementation).fill_nan(None)
+        for name, column in zip(table.columns, values.T, strict=True)
+    )
+    return data.with_columns(*added).to_native()
+
+
+def _places(data: Any, index: Any, table: Table) -> Indices:
+    """The row of `table` for each of the frame's, by the labels that match most of them."""
+    best, most, labels = np.empty(0, dtype=np.intp), 0, []
+    for cells in _possible_labels(data, index, table):
+        distinct, codes = np.unique([str(cell) for cell in cells], return_inverse=True)
+        places = places_of(table.rows, distinct.tolist())
+        if (count := int((places >= 0).sum())) > most:
+            best, most, labels = places[codes], count, cells
+    unlabelled = index is None or is_default_index(index)
+    positional = table.rows in (numbered(len(data)), tuple(map(str, range(len(data)))))
+    if unlabelled and positional and most < len(data):
+        return np.arange(len(data))
+    if not most:
+        raise InputError(
+            "neither the index nor a column of the frame holds the result's labels, which are "
+            f"{name_some(table.rows, 4)}"
+        )
+    if lacking := [labels[k] for k in np.flatnonzero(best < 0)]:
+        count_text = counted(len(lacking), "row")
+        announce([f"The result has nothing for {count_text} of the frame: {name_some(lacking)}."])
+    return best
+
+
+def _possible_labels(data: Any, index: Any, table: Table) -> Iterator[list[Any]]:
+    """Measurements may equal numeric labels by chance, so numbers need a telling place or name."""
+    if index is not None and (not is_default_index(index) or "0" in table.rows):
+        yield list(index)
+        for level in range(index.nlevels if index.nlevels > 1 else 0):
+            yield list(index.get_level_values(level))
+    for place, name in enumerate(data.columns):
+        column = data.get_column(name)
+        named = not name or LABEL_HEADING.fullmatch(str(name))
+        if named or not column.dtype.is_numeric() or (not place and column.is_unique().all()):
+            yield column.to_list()
