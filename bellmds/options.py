@@ -14,6 +14,7 @@ from functools import wraps
 from typing import Any, NamedTuple, TypeVar, cast
 
 from bellmds.errors import InputError
+from bellmds.properties.request import Request, take_request
 from bellmds.provenance import recording
 
 Fit = TypeVar("Fit", bound=Callable[..., Any])
@@ -70,6 +71,9 @@ def fitting(like: Callable[..., Any] | None = None) -> Callable[[Fit], Fit]:
         aliases = {other: name for name in parameters for other in known[name].names[1:]}
         defaults = {n: one.default for n, one in parameters.items() if one.default is not one.empty}
 
+        result = signature.return_annotation
+        takes_properties = getattr(result, "has_map", False) and "groups" not in parameters
+
         @wraps(fit)
         def complete(*data: Any, **options: Any) -> Any:
             for other in aliases.keys() & options.keys():
@@ -77,9 +81,12 @@ def fitting(like: Callable[..., Any] | None = None) -> Callable[[Fit], Fit]:
                     raise InputError(f"{other} is another name for {aliases[other]}: give one")
                 options[aliases[other]] = options.pop(other)
             with recording(dict(zip(parameters, data, strict=False)) | defaults | options) as stamp:
-                return stamp(fit(*data, **options))[0]
+                request = take_request(options, parameters) if takes_properties else Request()
+                return stamp(request.fitted(fit(*data, **options)))[0]
 
         entries = "".join(str(known[name]) for name in parameters)
+        if takes_properties:
+            entries += "".join(str(OF_MAPS[name]) for name in OF_MAPS if name not in parameters)
         complete.__doc__ = _SECTION.sub(
             lambda _: f"Parameters\n{'-' * 10}\n{entries}\n", _docstring(fit)
         )
@@ -147,4 +154,18 @@ sources : sequence
     Names for the sources, in the order of the data.
 subjects : sequence
     Names for the subjects, if the data carry none.
+""")
+
+OF_MAPS = _parsed("""
+properties : variables
+    Outside variables with a row for each point, matched by label, to be fitted to the map. Numbers
+    become arrows and categories centroids, each with R squared and a p value.
+groups : str
+    A column of `properties`, or of the explanatory variables, that sets the points' colours.
+property_permutations : int
+    How many permutations test each property. The default is 999.
+strata : str
+    A column of `properties`, such as a block. Points are permuted only within its categories.
+categorical : list of str
+    Properties whose numbers are codes of categories. Columns of text need no naming.
 """)

@@ -10,7 +10,7 @@ from pathlib import Path
 import click
 
 from bellmds import programs
-from bellmds.cli.flags import spelled
+from bellmds.cli.flags import PROPERTIES, spelled
 from bellmds.cli.program import shared_flags
 from bellmds.options import options_of
 
@@ -33,7 +33,7 @@ def option_table(program: str) -> str:
     options, rows = options_of(fit), []
     for name in dict.fromkeys([*options, *flags]):
         flag = flags.get(name)
-        if name in shared_flags() or not (flag or name in fit.defaults):
+        if name in shared_flags() or flag in PROPERTIES or not (flag or name in fit.defaults):
             continue
         choices = [*getattr(flag and flag.type, "choices", ())]
         if name in options:

@@ -16,7 +16,7 @@ PACKAGE = ROOT / "bellmds"
 LAYERS = [  # each may import its own layer and those before it; what is not named comes first
     set(),
     {"numerics", "cards", "printer"},
-    {"tables", "plots", "properties", "results", "loading"},
+    {"tables", "plots", "properties", "results", "loading", "options"},
     {"reports"},
     {*PROGRAMS, "ordination", "preferences", "three_way", "clustering", "factorial"},
     {"compare", "sklearn", "published"},

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from bellmds.checks import MOST_DIMS
-from bellmds.options import COMMON, FILE_TYPES, Option
+from bellmds.options import COMMON, FILE_TYPES, OF_MAPS, Option
 
 
 class _File(click.Path):
@@ -130,3 +130,6 @@ ROUTINES = click.Option(
 )
 FULL_LISTING = switch("--full-listing", "List every subject and every table, however long.")
 RAW_DATA = common(metric=None, transform=None, between=None, categorical=None, drop_empty=False)
+PROPERTIES = [
+    flag for option in OF_MAPS.values() if (flag := flag_for(option, None, OF_MAPS)) is not None
+]
