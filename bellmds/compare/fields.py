@@ -19,9 +19,9 @@ def read_result(result: Any, program: Program, place: str) -> Reading:
                 reading.figures[name] = figures
         except (TypeError, ValueError, LookupError, OverflowError):
             raise InputError(f"{place}: {quantity.name} is not as bellmds writes it") from None
-    coordinates = reading.figures.get("coordinates")
-    dims = coordinates.values.shape[1] if coordinates else _field(result, "dims")
-    reading.dims = dims if isinstance(dims, int) else None
+    main = reading.figures.get(program.main)
+    dims = main.values.shape[1] if main else _field(result, "dims")
+    reading.dims = 0 if not program.has_axes else dims if isinstance(dims, int) else None
     if (variant := program.variant) and (value := _field(result, variant.field)) is not None:
         try:
             reading.freedom = variant.freedom(value)

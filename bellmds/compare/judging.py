@@ -19,7 +19,7 @@ RELATIVE_TOLERANCE = 1e-6  # between numbers that have every digit
 _NOISE_IN_A_FIT = 1e-9
 _MOST_NAMED = 5
 _NEARBY = 0.05  # of a configuration's size: what a longer or shorter iteration may change
-_LARGER_IS_BETTER = ("vaf",)
+_LARGER_IS_BETTER = ("vaf", "log_likelihood", "correlation")
 
 
 @dataclass(frozen=True)
@@ -176,7 +176,7 @@ def _conclusion(
         )
     elif SAME not in by_verdict:
         detail = "No quantity is on both sides."
-    elif rules.wants(main) and main not in by_verdict[SAME] and (old.dims or main in findings):
+    elif rules.wants(main) and main not in by_verdict[SAME] and (old.dims is not None or main in findings):
         detail = (
             f"What was found agrees, but the {main} are not on both sides. Give their lines with "
             f"--extract, or do without them with --ignore {main}."

@@ -226,11 +226,11 @@ class _Reader:
     def _settle_axes(self, solution: Reading) -> None:
         """Take the dimensionality from the configuration, which may have a row per dimension."""
         main = solution.figures.get(self.program.main)
-        if main is None:
-            return
         quantity = self.program.quantity(self.program.main)
         if not quantity.on_axes:
             solution.dims = 0
+        elif main is None:
+            return
         elif _by_dimension(quantity, main) and solution.dims in (None, len(main.values)):
             solution.dims = len(main.values)
             for name, figures in solution.figures.items():

@@ -76,6 +76,11 @@ class Program:
     variant: Variant | None = None
     part_aliases: Mapping[str, str] | None = None  # what headings call the parts
 
+    @property
+    def has_axes(self) -> bool:
+        """If not, as with a tree or a test, its solutions are paired only by their order."""
+        return self.quantity(self.main).on_axes
+
     def name_of(self, quantity: Quantity, part: str | None) -> str | None:
         """`ideal_points U`, or None for a part that does not count."""
         if part is None:

@@ -61,13 +61,13 @@ def print_stress_by_dimension(listing: Listing, results: Sequence[KystResult]) -
     if len(results) > 1:
         rows = [[result.dims, result.stress] for result in results]
         listing.table("stress against dimension", ["dimensions", "stress"], rows, 4)
-        plot(
-            listing, "stress", "dimensions", "stress", Marks(np.array(rows), "X"), with_origin=True
-        )
+        marks = Marks(np.array(rows), "X")
+        plot(listing, "stress", "dimensions", "stress", marks, with_origin=True, whole_across=True)
 
 
 def _print_history(listing: Listing, result: KystResult, in_full: bool) -> None:
     if in_full:
+        listing.keep_table(len(result.history), above=6)
         listing.heading("history of computation")
     listing.blank()
     listing.paragraph(

@@ -59,6 +59,13 @@ class Listing:
         if self._lines_left < min(lines, PAGE_LINES - 2):
             self.page()
 
+    def keep_table(self, rows: int, above: int) -> None:
+        """Turn the page if that keeps a table whole, with the lines that go above its rows."""
+        whole = rows + above
+        if whole - 1 <= PAGE_LINES - 2 and self._lines_left < PAGE_LINES - 2 - above:
+            self.keep_together(whole)
+        self.keep_together(min(whole, 4))
+
     def blank(self) -> None:
         if self._lines_left and not self._after_blank:
             self._write("")
@@ -133,10 +140,11 @@ class Listing:
             worded = all(isinstance(row[k], str) for row in rows)
             columns.append([c.ljust(width) if worded else c.rjust(max(width, 4)) for c in cells])
         if title:
+            self.keep_table(len(rows), above=4)
             self.heading(title)
         for block in self._blocks(columns, stubs):
             head, *lines = (Verbatim(_GAP + _GAP.join(cells)) for cells in zip(*block, strict=True))
-            self.keep_together(4)
+            self.keep_table(len(rows), above=1 if self._after_blank else 2)
             self.blank()
             self.line(head)
             for line in lines:

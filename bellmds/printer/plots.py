@@ -79,8 +79,12 @@ def plot(
     *layers: Marks,
     is_map: bool = False,
     with_origin: bool = False,
+    whole_across: bool = False,
 ) -> None:
-    """One plot. A map has equal scales. Later layers print over unlabelled earlier ones."""
+    """One plot. A map has equal scales. Later layers print over unlabelled earlier ones.
+
+    `whole_across` puts ticks only at whole numbers, for a count such as the dimensions.
+    """
     shown = [np.isfinite(marks.positions[:, :2]).all(axis=1) for marks in layers]
     points = [
         marks.positions[keep, :2].clip(-1e300, 1e300)
@@ -89,7 +93,7 @@ def plot(
     extremes = [[each.min(axis=0), each.max(axis=0)] for each in points if len(each)]
     if with_origin or not extremes:
         extremes.append([np.zeros(2), np.zeros(2)])
-    frame = _frame(np.vstack(extremes), listing.width, is_map)
+    frame = _frame(np.vstack(extremes), listing.width, is_map)._replace(whole_across=whole_across)
     grid = np.full((frame.rows, frame.columns), " ")
     if is_map:
         frame.draw_axes(grid)
@@ -122,6 +126,7 @@ class _Frame(NamedTuple):
     unit: Array  # the value of one column and of one row
     columns: int
     rows: int
+    whole_across: bool = False
 
     def cells(self, positions: Array) -> tuple[Indices, Indices]:
         """Rows, counted from the bottom, and columns."""
@@ -142,6 +147,7 @@ class _Frame(NamedTuple):
         low, unit, cells = self.low[axis], self.unit[axis], (self.columns, self.rows)[axis]
         power = 10.0 ** math.floor(math.log10(spacing * unit))
         step = next(power * m for m in (1, 2, 5, 10) if power * m >= spacing * unit * 0.999)
+        step = max(step, 1) if self.whole_across and axis == 0 else step
         first, last = math.ceil(low / step), math.floor((low + (cells - 1) * unit) / step)
         values = np.arange(first, last + 1) * step
         places = _nearest((values - low) / unit).tolist()
