@@ -13,22 +13,13 @@ import click
 from bellmds import BellmdsWarning
 from benchmarks.harness import Row, has_r, run_r
 
-MODULES = (
-    "two_way",
-    "three_way",
-    "preference",
-    "correspondence",
-    "gaussian",
-    "unfolding",
-    "pcoa",
-    "tables",
-)
+MODULES = sorted(path.stem for path in Path(__file__).parent.glob("bench_*.py"))
 PAGE = Path(__file__).parent.parent / "docs" / "performance.md"
 HEADER = "| task | ours | fit | peer | its time | its fit | ratio | note |\n" + "|---" * 8 + "|"
 
 
 def all_cases() -> dict[str, Callable[[int], Iterable[Row]]]:
-    modules = [import_module(f"benchmarks.bench_{name}") for name in MODULES]
+    modules = [import_module(f"benchmarks.{name}") for name in MODULES]
     return {name: case for module in modules for name, case in module.CASES.items()}
 
 

@@ -59,9 +59,17 @@ def arrows(
     weighted = sites.weights * (sites.centred @ whitening).T
 
     def r_squared(orders: Indices) -> Array:
-        explained = sum((axis[orders] @ values) ** 2 for axis in weighted)
-        weights = sites.weights[orders] if np.ptp(sites.weights) else sites.weights
-        return np.asarray(explained / (weights @ squares - (weights @ values) ** 2))
+        products = np.array([axis[orders] @ values for axis in weighted])
+        explained = (products**2).sum(axis=0)
+        if not np.ptp(sites.weights):
+            return np.asarray(explained / (sites.weights @ squares))
+        # As envfit reports it: the plain correlation of √w (p - mean) with its fitted values.
+        weights, roots = sites.weights[orders], np.sqrt(sites.weights / len(values))
+        means = weights @ values
+        own = roots[orders] @ values - means * roots.sum()
+        fitted = np.tensordot(roots @ sites.centred @ whitening, products, 1)
+        variances = (explained - fitted**2) * (weights @ squares - means**2 - own**2)
+        return np.asarray((explained - own * fitted) ** 2 / np.maximum(variances, 1e-300))
 
     slopes = (whitening @ weighted @ values).T
     lengths = np.linalg.norm(slopes, axis=1, keepdims=True)

@@ -1,5 +1,6 @@
 """Fitting a table of properties to the map of any result."""
 
+import warnings
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any
@@ -8,12 +9,19 @@ import numpy as np
 
 from bellmds import checks
 from bellmds.arrays import Array, Indices, Mask
-from bellmds.errors import InputError, announce, counted, name_some
+from bellmds.errors import (
+    BellmdsWarning,
+    InputError,
+    announce,
+    collecting_doubts,
+    counted,
+    name_some,
+)
 from bellmds.numerics.properties import Sites, arrows, centroids
 from bellmds.parallel import random_stream
 from bellmds.permutations import p_value
 from bellmds.properties.records import PointValues, Property
-from bellmds.tables import aligning
+from bellmds.tables.aligning import matched_variables
 from bellmds.tables.door import as_variables
 from bellmds.tables.table import numbered
 from bellmds.tables.variables import Variable, Variables
@@ -97,7 +105,11 @@ def on_points(table: Variables, labels: Sequence[str], doubts: list[str]) -> Var
     if named and tuple(labels) == numbered(len(rows)):
         doubts.append(f"The map's points have no names, so {table.name} is matched by order.")
         return table
-    return aligning.matched_variables(table, labels, "the map")
+    with warnings.catch_warnings(), collecting_doubts() as found:  # to be kept in the result
+        warnings.simplefilter("ignore", BellmdsWarning)
+        table = matched_variables(table, labels, "the map")
+    doubts += found
+    return table
 
 
 def strata_of(variable: Variable, labels: Sequence[str]) -> Indices:
