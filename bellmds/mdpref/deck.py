@@ -17,7 +17,7 @@ from bellmds.mdpref.listing import MOST_PLOTTED, print_mdpref
 from bellmds.mdpref.model import fit
 from bellmds.mdpref.pairs import comparisons
 from bellmds.mdpref.result import MdprefResult
-from bellmds.preferences.punching import punch_with_vectors
+from bellmds.preferences.punching import MISSING, missing_code, punch_with_vectors
 from bellmds.preferences.scores import PREFERRED
 from bellmds.printer.listing import Listing
 from bellmds.tables.direction import LARGE, preference_doubts
@@ -46,7 +46,8 @@ CODES = (
     ),
 )
 CLOSING = {
-    "DIRECTION": ((Parameter("ISV", "0 small values are preferred, 1 large", codes=(0, 1)),),)
+    "DIRECTION": ((Parameter("ISV", "0 small values are preferred, 1 large", codes=(0, 1)),),),
+    **MISSING,
 }
 _OUR_CODES = {"ROW": 1, "COLUMN": -1, "TIE": 0, "MISSING": 9}
 
@@ -81,6 +82,8 @@ def read(cards: Deck) -> Job:
         cards.require(given.card, cards=subjects, values=subjects * stimuli)
         data = cards.matrix(cards.format("the scores"), subjects, stimuli, "the scores")
     closing = read_closing(cards, {LABELS: stimuli, SUBJECTS: subjects}, CLOSING)
+    if given["IREAD"] != PAIRS:
+        data[data == closing.values.get("CODE", np.nan)] = np.nan
     names = {LABELS: numbered(stimuli), SUBJECTS: numbered(subjects)} | closing.names
     return Job(values | closing.values, data, weights, names[LABELS], names[SUBJECTS])
 
@@ -125,7 +128,13 @@ def _read_row(
 
 
 def run(
-    job: Job, listing: Listing, *, preferred: str | None = None, full_listing: bool = False
+    job: Job,
+    listing: Listing,
+    *,
+    preferred: str | None = None,
+    full_listing: bool = False,
+    clusters: int | None = None,
+    seed: int = 0,
 ) -> list[MdprefResult]:
     values = job.parameters | ({"ISV": PREFERRED.index(preferred)} if preferred else {})
     listing.settings(values)
@@ -136,6 +145,8 @@ def run(
         standardise=values["IREAD"] == STANDARDISED,
         unit_vectors=values["NORP"] == 0,
         weights=job.weights,
+        clusters=clusters,
+        seed=seed,
         labels=job.labels,
         subjects=job.subjects,
     )
@@ -153,6 +164,8 @@ def write(job: Job) -> list[str]:
         data = np.select([data == 1, data == -1, data == 0], meanings, values["MISSING"])
         if job.weights is not None:
             data = np.concatenate([data, job.weights], axis=1)
+    else:
+        data = np.where(np.isnan(data), values.get("CODE", 0.0), data)
     cards.append(FREE_FORMAT)
     cards += [card for row in data.reshape(-1, values["NS"]) for card in free_cards(row)]
     return cards + closing_cards({LABELS: job.labels, SUBJECTS: job.subjects}, CLOSING, values)
@@ -183,5 +196,7 @@ def job_of(table: Table, weights: Table | None, result: MdprefResult) -> Job:
             values |= {"NP": len(data), "IREAD": PAIRS, "MDATA": 1, "IWT": int(factors is not None)}
             return Job(values | _OUR_CODES, data, factors, pairs.labels, table.rows)
         table = pairs.scores()  # IREAD 0 does not standardise, so the deck takes their scores
-    table = table.take_rows(np.flatnonzero(~np.isnan(table.values).any(axis=1)))
+    if not result.missing:
+        table = table.take_rows(np.flatnonzero(~np.isnan(table.values).any(axis=1)))
+    values |= missing_code(table.values)
     return Job(values | {"NP": len(table.rows)}, table.values, None, table.columns, table.rows)

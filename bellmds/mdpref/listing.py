@@ -8,6 +8,7 @@ from bellmds import checks
 from bellmds.arrays import Array
 from bellmds.mdpref.result import MdprefResult
 from bellmds.preferences.joint import Subjects, print_joint_plots, print_subjects_note, vector_tips
+from bellmds.preferences.segment_output import print_segments
 from bellmds.printer.listing import Cell, Listing, Verbatim
 
 MOST_CROSS_PRODUCTS = 50  # rows of a matrix of cross-products, unless the full listing is asked for
@@ -20,28 +21,47 @@ def print_mdpref(
     """Solutions of the same data. `plotted` is how many of their dimensions are plotted."""
     first = results[0]
     _print_reading(listing, first)
-    rows = print_subjects_note(listing, first.subjects, first.set_aside, full)
-    scores = first.first_scores
-    _print_scores(listing, "first score matrix", scores[rows], first, rows)
-    _print_cross_products(listing, "subjects", scores, first.subjects, "subject", full)
-    _print_cross_products(listing, "stimuli", scores.T, first.labels, "point", full)
+    # The values that are expected in holes depend on the dimensionality.
+    shared = not any(result.missing or result.subjects != first.subjects for result in results)
+    if shared:
+        rows = _print_first_scores(listing, first, full)
     for result in results:
         listing.solution(result.dims)
+        if not shared:
+            rows = _print_first_scores(listing, result, full)
         listing.value("variance accounted for", result.vaf)
         listing.warnings(result.warnings)
         _print_roots(listing, result)
-        estimates = scores[rows] @ result.coordinates @ result.coordinates.T
+        estimates = result.first_scores[rows] @ result.coordinates @ result.coordinates.T
         _print_scores(listing, "second score matrix", estimates, result, rows)
         listing.matrix("stimulus coordinates", result.coordinates, result.labels, decimals=4)
         names = result.subjects[rows]
         listing.matrix("subject vectors", result.vectors[rows], names, decimals=4, stub="subject")
         fits = result.vaf_by_subject[rows]
         listing.matrix("fit of each subject", fits, names, ["vaf"], decimals=4, stub="subject")
+        if result.segments:
+            print_segments(listing, result.segments, result.labels, result.preferred, names)
         if plotted:
             stimuli = result.coordinates[:, :plotted]
             tips = vector_tips(stimuli, result.vectors[:, :plotted])
             subjects = Subjects("vector tips", tips, result.subjects, as_vectors=True)
             print_joint_plots(listing, "", stimuli, result.labels, subjects)
+
+
+def _print_first_scores(listing: Listing, result: MdprefResult, full: bool) -> slice:
+    """Returns the subjects to list."""
+    scores = result.first_scores
+    if result.missing:
+        listing.paragraph(
+            f"{result.missing} of the {scores.size} scores are missing. the model is fitted to the "
+            "others, and the first score matrix holds its expected values in their places. the "
+            "roots and the variance accounted for are estimates of those of complete scores."
+        )
+    rows = print_subjects_note(listing, result.subjects, result.set_aside, full)
+    _print_scores(listing, "first score matrix", scores[rows], result, rows)
+    _print_cross_products(listing, "subjects", scores, result.subjects, "subject", full)
+    _print_cross_products(listing, "stimuli", scores.T, result.labels, "point", full)
+    return rows
 
 
 def _print_reading(listing: Listing, result: MdprefResult) -> None:

@@ -7,15 +7,14 @@ import numpy as np
 
 from bellmds import checks
 from bellmds.errors import InputError, announce, counted
+from bellmds.mdpref.factoring import factor, subject_fits
 from bellmds.mdpref.pairs import comparisons, holds_pairs
-from bellmds.mdpref.result import MdprefResult, first_score_matrix, subject_vectors
-from bellmds.numerics.preferences.ideal_points import unit_rows
-from bellmds.numerics.preferences.regression import stimulus_axes
+from bellmds.mdpref.result import MdprefResult, subject_vectors
 from bellmds.options import fitting
 from bellmds.preferences.scores import PREFERRED, Screening, score_table
+from bellmds.preferences.segments import checked_clusters, find_segments
 from bellmds.tables.direction import LARGE, preference_doubts
 from bellmds.tables.door import as_table, needs_reading
-from bellmds.tables.table import require_complete
 
 KINDS = ("scores", "pairs")
 
@@ -31,6 +30,8 @@ def fit(
     unit_vectors: bool = True,
     weights: Any = None,
     drop_empty: bool = False,
+    clusters: int | None = None,
+    seed: int = 0,
     labels: Sequence[str] | None = None,
     subjects: Sequence[str] | None = None,
 ) -> MdprefResult:
@@ -41,7 +42,7 @@ def fit(
     data : scores or comparisons
         Scores or ranks, (subjects, stimuli). Or paired comparisons: a table with a column `A:B` for
         each pair, or an array (subjects, stimuli, stimuli). A comparison is 1 if the first was
-        chosen, -1 if the second, 0 for a tie and NaN if missing.
+        chosen, -1 if the second and 0 for a tie. NaN is missing.
     kind : {"scores", "pairs"}
         By default pairs if the columns are named like A:B and B:C, and else scores.
     standardise : bool
@@ -51,7 +52,11 @@ def fit(
     weights : table
         A weight for each comparison, in the shape of the data. A weight of 0 makes it missing.
     drop_empty : bool
-        Set aside subjects with missing scores, which are otherwise refused.
+        Set aside subjects with missing scores. Otherwise the scores that they have are fitted.
+    clusters : int
+        Divide the subjects into this many segments of like preferences.
+    seed : int
+        The seed of the searches for segments, and for the fit to scores with holes.
 
     Examples
     --------
@@ -62,12 +67,20 @@ def fit(
     """
     dims = checks.integer("dims", dims, 1, checks.MOST_DIMS)
     checks.choice("preferred", preferred, PREFERRED)
+    clusters = checked_clusters(clusters)
     data = as_table(data) if needs_reading(data) else data
     kind = checks.choice("kind", kind or ("pairs" if holds_pairs(data) else "scores"), KINDS)
     screening = _screened(data, kind, weights, drop_empty, labels, subjects)
+    counts = (~np.isnan(screening.table.values)).sum(axis=1)
+    screening.set_aside(
+        counts < min(dims + 1, len(screening.table.columns)),
+        f"too few scores for {counted(dims, 'dimension')}",
+        f"A vector needs at least {dims + 1}.",
+    )
     table = screening.remaining()
-    scores = first_score_matrix(table.values, preferred, standardise)
-    singular_values, axes = stimulus_axes(scores)
+    present = ~np.isnan(table.values)
+    scores, singular_values, axes, doubts = factor(table, dims, preferred, standardise, seed)
+    screening.doubts += doubts
     rank = int((singular_values > 0).sum())
     if rank < dims:
         screening.doubts.append(
@@ -80,6 +93,7 @@ def fit(
     shares /= shares.sum()
     with np.errstate(over="ignore"):
         roots = singular_values**2
+    segments = find_segments(table.values, clusters, dims, seed) if clusters else None
     return MdprefResult(
         labels=table.columns,
         coordinates=coordinates,
@@ -88,14 +102,16 @@ def fit(
         vectors=subject_vectors(scores, coordinates, unit_vectors),
         vaf=min(1.0, float(shares[:dims].sum())),
         vaf_by_dimension=shares,
-        vaf_by_subject=((unit_rows(scores) @ coordinates) ** 2).sum(axis=1).clip(max=1),
+        vaf_by_subject=subject_fits(scores, present, coordinates),
         roots=roots,
         kind=kind,
         preferred=str(preferred),
         standardised=bool(standardise),
         unit_vectors=bool(unit_vectors),
+        missing=int((~present).sum()),
+        segments=segments,
         _scores=scores,
-        warnings=announce(screening.doubts),
+        warnings=announce(screening.doubts + (segments.doubts() if segments else [])),
     )
 
 
@@ -122,10 +138,11 @@ def _screened(
     checks.require_memory(64 * rows * columns, f"MDPREF of {rows:,} by {columns:,} scores")
     screening = Screening(table)
     screening.doubts += doubts
-    if not drop_empty:
-        require_complete(
-            table, "--drop-empty leaves out such subjects; prefmap3 takes missing values."
+    if drop_empty:
+        screening.set_aside(
+            np.isnan(table.values).any(axis=1),
+            "missing scores",
+            "Without --drop-empty, the scores that they have are fitted.",
         )
-    screening.set_aside(np.isnan(table.values).any(axis=1), "missing scores")
     screening.set_aside_constant()
     return screening

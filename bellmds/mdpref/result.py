@@ -6,13 +6,15 @@ from typing import Any, ClassVar
 import numpy as np
 
 from bellmds.arrays import Array
+from bellmds.mdpref.factoring import completed_from, first_score_matrix
 from bellmds.numerics.preferences.ideal_points import unit_rows
-from bellmds.numerics.preferences.regression import is_constant, unit_scores
+from bellmds.numerics.preferences.regression import is_constant
 from bellmds.preferences.scores import score_table
+from bellmds.preferences.segments import TABLE_NAMES, Segments
 from bellmds.results import Result
 from bellmds.tables.aligning import align_rows
 from bellmds.tables.direction import preference_direction
-from bellmds.tables.table import Table, axis_names, numbered, require_complete
+from bellmds.tables.table import Table, axis_names, numbered
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -21,8 +23,10 @@ class MdprefResult(Result):
 
     program: ClassVar[str] = "mdpref"
     fit_measure: ClassVar[str] = "vaf"
-    table_names = "coordinates vectors roots vaf_by_subject first_scores second_scores"
-    chart_names = "map roots"
+    table_names = (
+        f"coordinates vectors roots vaf_by_subject first_scores second_scores {TABLE_NAMES}"
+    )
+    chart_names = "map roots segment_means"
 
     subjects: tuple[str, ...]
     set_aside: tuple[str, ...]
@@ -35,11 +39,16 @@ class MdprefResult(Result):
     preferred: str
     standardised: bool
     unit_vectors: bool
+    missing: int = 0  # scores, among those of `subjects`
+    segments: Segments | None = None
     _scores: Array
 
     @property
     def first_scores(self) -> Array:
-        """The matrix that was factored, (subjects, stimuli). Large values are preferred."""
+        """The matrix that was factored, (subjects, stimuli). Large values are preferred.
+
+        Where a score is missing, it holds the value that the model expects.
+        """
         return np.asarray(self._scores)
 
     @property
@@ -48,13 +57,18 @@ class MdprefResult(Result):
         return self.first_scores @ self.coordinates @ self.coordinates.T
 
     def place(self, scores: Any) -> Array:
-        """The vectors of new subjects, from their scores of the same stimuli."""
+        """The vectors of new subjects, from their scores of some or all of the stimuli."""
         table = score_table(scores)
         table = align_rows(table.transposed(), self.labels, "the solution").transposed()
-        require_complete(table)
         varied = ~is_constant(table.values)
         first = np.zeros(table.values.shape)
         first[varied] = first_score_matrix(table.values[varied], self.preferred, self.standardised)
+        present = ~np.isnan(table.values)
+        if (gappy := varied & ~present.all(axis=1)).any():
+            shares = self.vaf_by_dimension
+            first[gappy] = completed_from(self.coordinates, shares, first[gappy], present[gappy])
+            if self.standardised:
+                first[gappy] = unit_rows(first[gappy]) * np.sqrt(len(self.labels) - 1)
         return subject_vectors(first, self.coordinates, self.unit_vectors)
 
     @property
@@ -70,13 +84,8 @@ class MdprefResult(Result):
             "roots": Table(roots, numbered(len(roots)), ("root", "vaf", "cumulative")),
             "vaf_by_subject": Table(self.vaf_by_subject[:, None], self.subjects, ("vaf",)),
             **{name: Table(getattr(self, name), self.subjects, self.labels) for name in kept},
+            **(self.segments.tables(self.subjects, self.labels) if self.segments else {}),
         }
-
-
-def first_score_matrix(scores: Array, preferred: str, standardise: bool) -> Array:
-    unit = unit_scores(scores)
-    lengths = np.sqrt(scores.shape[1] - 1) if standardise else unit.lengths
-    return unit.values * (lengths if preferred == "large" else -lengths)
 
 
 def subject_vectors(scores: Array, coordinates: Array, unit_length: bool) -> Array:

@@ -17,7 +17,8 @@ SUBJECT_PLOTS_FLAG = flags.one_of(
 def print_settings(listing: Listing, table: Table, options: Mapping[str, Any]) -> None:
     """Spelled as the flags are, and in one order whatever theirs."""
     idle = ["jobs", "dims", "configuration", "axis_weights", "analyses"]
-    idle += [] if options.get("permutations") else ["seed", "permutations"]
+    idle += [] if options.get("permutations") else ["permutations"]
+    idle += [] if options.get("permutations") or options.get("clusters") else ["seed"]
     options = {name: value for name, value in options.items() if name not in idle}
     chosen = {name.replace("_", "-"): v for name, v in sorted(options.items()) if v is not None}
     listing.settings({"rows": len(table.rows), "columns": len(table.columns), **chosen})

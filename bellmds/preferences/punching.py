@@ -1,4 +1,4 @@
-"""Punching subjects beside the stimuli."""
+"""Punching subjects beside the stimuli, and scores with holes."""
 
 from collections.abc import Sequence
 from itertools import compress
@@ -7,9 +7,23 @@ from typing import Any
 import numpy as np
 
 from bellmds.arrays import Array
+from bellmds.cards.parameters import Parameter
 from bellmds.cards.punching import CONFIGURATION, PunchedMatrix, punch_matrix
 
 VECTORS = "VECTORS"
+MISSING = {
+    "MISSING": (
+        (Parameter("CODE", "the value that marks a missing score", least=-np.inf, real=True),),
+    )
+}
+
+
+def missing_code(scores: Array) -> dict[str, float]:
+    """The parameter of a MISSING card, if the scores need one."""
+    code = -999.0
+    while code in scores:
+        code -= 1
+    return {"CODE": code} if np.isnan(scores).any() else {}
 
 
 def punch_with_vectors(result: Any) -> list[str]:

@@ -2,12 +2,18 @@
 
 import numpy as np
 
-from bellmds.plots.charts import Bars, Chart, Curve, graph_chart, map_chart
+from bellmds.plots.charts import Bars, Chart, Curve, Points, Surface, graph_chart, map_chart
 from bellmds.preferences.joint import joint_layers
+from bellmds.preferences.segment_output import legend_names, means_chart
+from bellmds.preferences.segments import Segments
 from bellmds.prefmap.analysis import Analysis
+from bellmds.prefmap.liking import Liking
 from bellmds.prefmap.placing import subject_groups
+from bellmds.prefmap.prose import findings, method
 from bellmds.prefmap.result import PrefmapResult
 from bellmds.prefmap.space import MODEL_NAMES
+
+__all__ = ["charts", "findings", "method"]
 
 _MOST_FUNCTIONS = 30
 
@@ -17,6 +23,13 @@ def charts(result: PrefmapResult) -> dict[str, Chart]:
     analyses = result.analyses
     main = min(analyses, key=lambda name: "UVWG".index(analyses[name].model))
     found = {"map": _map(result, main)}
+    if result.liking:
+        found["liking"] = _liking(result, result.liking, "subjects")
+    if segments := result.segments:
+        found["segments"] = _segments(result, segments)
+        found["segment_means"] = means_chart(segments, result.labels, result.preferred)
+        for number, liking in enumerate(result.segment_liking, 1):
+            found[f"liking_{number}"] = _liking(result, liking, f"segment {number}")
     found |= {f"map_{name}": _map(result, name) for name in analyses if name != main}
     names = list(analyses)[::-1]
     means = np.array([np.nanmean(analyses[name].r_squared) for name in names])
@@ -31,6 +44,29 @@ def _map(result: PrefmapResult, name: str) -> Chart:
     groups = subject_groups(analysis, result.coordinates, result.subjects)
     title = f"{result.program.upper()}: {MODEL_NAMES[analysis.model]} ({name})"
     return map_chart(title, *joint_layers(result.coordinates, result.labels, *groups))
+
+
+def _liking(result: PrefmapResult, liking: Liking, whom: str) -> Chart:
+    title, scale = "Who would like a product at each place", f"% of {whom}"
+    stimuli, spot = result.coordinates[:, :2], liking.best_spot[None, :2]
+    if result.dims == 1:
+        stimuli = np.column_stack([stimuli, 100 * liking.stimulus_shares])
+        spot = np.column_stack([spot, [100 * liking.best_share]])
+    points = (
+        Points(stimuli, result.labels, "stimuli"),
+        Points(spot, [f"best: {liking.best_share:.0%}"], "best spot"),
+    )
+    if result.dims == 1:
+        curve = Curve(np.column_stack([liking.across, 100 * liking.shares[0]]))
+        return graph_chart(title, "Dimension 1", scale, curve, *points)
+    return map_chart(title, Surface(liking.across, liking.up, 100 * liking.shares, scale), *points)
+
+
+def _segments(result: PrefmapResult, segments: Segments) -> Chart:
+    named = zip(result.segment_liking, segments.names, legend_names(segments), strict=True)
+    spots = [Points(liking.best_spot[None], [label], name) for liking, label, name in named]
+    stimuli = Points(result.coordinates, result.labels, "stimuli")
+    return map_chart("The best spot for each segment", stimuli, *spots)
 
 
 def _functions(result: PrefmapResult, name: str, analysis: Analysis) -> Chart:

@@ -14,7 +14,7 @@ from bellmds.cards.parameters import Parameter, parameter_cards, read_parameters
 from bellmds.cards.punching import FREE_FORMAT, LABELS, free_cards
 from bellmds.errors import announce
 from bellmds.mdpref.deck import SUBJECTS
-from bellmds.preferences.punching import punch_subjects, punch_with_vectors
+from bellmds.preferences.punching import MISSING, missing_code, punch_subjects, punch_with_vectors
 from bellmds.preferences.scores import PREFERRED
 from bellmds.prefmap.listing import Detail, print_prefmap
 from bellmds.prefmap.model import AVERAGES, PHASE_STARTS, fit
@@ -52,11 +52,6 @@ PARAMETERS = (
         CRIT,
     ),
 )
-MISSING = {
-    "MISSING": (
-        (Parameter("CODE", "the value that marks a missing score", least=-np.inf, real=True),),
-    )
-}
 CLOSING = {"CANONICAL": ((IROT, IWGT),), **MISSING}
 
 
@@ -116,6 +111,7 @@ def run(
     listing: Listing,
     *,
     full_listing: bool = False,
+    clusters: int | None = None,
     permutations: int = 0,
     seed: int = 0,
     jobs: int = 1,
@@ -133,6 +129,7 @@ def run(
         axis_weights=None if job.axis_weights is None else job.axis_weights.tolist(),
         average=AVERAGES[values["IAV"]],
         phase_start=PHASE_STARTS[values["ISHAT"]],
+        clusters=clusters,
         permutations=permutations,
         seed=seed,
         jobs=jobs,
@@ -167,11 +164,7 @@ def common_parameters(scores: Table, options: Mapping[str, Any]) -> dict[str, An
         "MAXIT": options["iterations"],
         "CRIT": options["tolerance"] or 1e-99,  # 0 would mean the default
     }
-    if np.isnan(scores.values).any():
-        values["CODE"] = -999.0
-        while values["CODE"] in scores.values:
-            values["CODE"] -= 1
-    return values
+    return values | missing_code(scores.values)
 
 
 def matrix_cards(matrix: Array | None) -> list[str]:

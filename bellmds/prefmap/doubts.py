@@ -37,14 +37,15 @@ def f_test_doubts(monotone: bool, internal: bool, canonical: bool, permutations:
     if not any(fitted.values()):
         return []
     remedy = (
-        "Use those of the permutations."
+        "To test against no relation, use those of the permutations."
         if permutations
-        else "For valid ones, add --permutations 999."
+        else "For valid tests against no relation, add --permutations 999."
     )
     return [
-        "The probabilities of the F ratios are too small, so noise can pass for a pattern. They "
-        f"ignore that {' and '.join(name for name, was in fitted.items() if was)} came from the "
-        f"same scores. {remedy}"
+        "The probabilities of the F ratios are too small, so noise can pass for a pattern, and a "
+        "subject's simplest adequate model may be too rich. They ignore that "
+        f"{' and '.join(name for name, was in fitted.items() if was)} came from the same scores. "
+        + remedy
     ]
 
 

@@ -17,9 +17,11 @@ from bellmds.numerics.preferences.regression import UnitScores, can_fit, is_cons
 from bellmds.parallel import random_stream, worker_count
 from bellmds.permutations import count_in_batches, p_value
 from bellmds.preferences.scores import PREFERRED, Screening
+from bellmds.preferences.segments import checked_clusters, find_segments
 from bellmds.prefmap.analysis import Analysis, make_analysis
 from bellmds.prefmap.doubts import analysis_doubts, anti_ideal_doubts, f_test_doubts, unrated_doubts
 from bellmds.prefmap.fitting import Fitting, Rows, fit_rows
+from bellmds.prefmap.liking import Preferences
 from bellmds.prefmap.result import summary_fields
 from bellmds.prefmap.space import MODELS, Space, Surface, internal_space, surface
 from bellmds.tables.direction import preference_doubts
@@ -48,6 +50,7 @@ class Settings:
     permutations: int
     seed: int
     jobs: int
+    clusters: int | None = None
     canonical_regression: str = "M"  # of the average subject, for the canonical steps
     chained: bool = False  # each analysis starts from the monotone values of the one before
     average_each: bool = False  # each analysis averages its own monotone values
@@ -59,6 +62,7 @@ class Settings:
         checks.integer("permutations", self.permutations, 0, checks.MOST_REPEATS)
         checks.integer("seed", self.seed)
         worker_count(self.jobs)
+        checked_clusters(self.clusters)
 
 
 class _UnfitError(Exception):
@@ -87,14 +91,27 @@ def analyse(
             )
     fields = run.fields()
     fields["permutation_p_values"] = _permutation_test(run)
+    fields |= _market(run, fields["analyses"])
     contrary = preference_doubts(run.table, settings.preferred)
     doubts = [*space.doubts, *screening.doubts, *run.doubts, *contrary]
     doubts += [] if contrary else anti_ideal_doubts(fields["analyses"], settings.preferred)
+    doubts += fields["segments"].doubts() if fields["segments"] else []
     monotone = any(request.regression != "M" for request in run.plan.values())
     canonical = settings.canonical_rotation or settings.canonical_weights
     return fields, doubts + f_test_doubts(
         monotone, space.internal, canonical, settings.permutations
     )
+
+
+def _market(run: "_Run", analyses: Mapping[str, Analysis]) -> dict[str, Any]:
+    """The segments, and where a product would be liked by all subjects and by each segment."""
+    settings, fitted = run.settings, Preferences(analyses, run.space, run.settings.preferred)
+    segments, each = None, []
+    if count := settings.clusters:
+        segments = find_segments(run.table.values, count, run.space.dims, settings.seed)
+        each = [fitted.liking(segments.members == k + 1) for k in range(count)]
+    liking = fitted.liking(np.ones(len(run.table.rows), dtype=bool))
+    return {"liking": liking, "segments": segments, "segment_liking": tuple(each)}
 
 
 def _permutation_test(run: "_Run") -> dict[str, Array]:

@@ -9,6 +9,7 @@ from bellmds.arrays import Array, Indices
 from bellmds.errors import counted
 from bellmds.preferences.joint import print_subjects_note
 from bellmds.prefmap.analysis import Analysis
+from bellmds.prefmap.conclusions import print_conclusions
 from bellmds.prefmap.plotting import print_plots
 from bellmds.prefmap.result import PrefmapResult
 from bellmds.prefmap.space import MODEL_NAMES, MODELS
@@ -48,6 +49,8 @@ def print_prefmap(listing: Listing, result: PrefmapResult, detail: Detail) -> No
         print_plots(listing, result, name, title, own.rows, detail.plots)
     listing.page()
     _print_summary(_Section(listing, result, "summary", rows))
+    listing.page()
+    print_conclusions(listing, result, rows)
 
 
 @dataclass(frozen=True)

@@ -42,6 +42,7 @@ def fit(
     tolerance: float = TOLERANCE,
     labels: Sequence[str] | None = None,
     subjects: Sequence[str] | None = None,
+    clusters: int | None = None,
     permutations: int = 0,
     seed: int = 0,
     jobs: int = 1,
@@ -81,6 +82,9 @@ def fit(
         The most iterations of a monotone fit.
     tolerance : float
         A subject is done when the squared changes of its monotone values sum to less than this.
+    clusters : int
+        Divide the subjects into this many segments of like preferences, and find the best spot for
+        each.
     permutations : int
         Test each subject's fit under each model against this many shufflings of the scores.
 

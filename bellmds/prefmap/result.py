@@ -2,19 +2,26 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from bellmds import checks
 from bellmds.arrays import Array, Indices
+from bellmds.numerics.preferences.ideal_points import KINDS
 from bellmds.numerics.preferences.regression import f_ratio
+from bellmds.preferences.segments import TABLE_NAMES, Segments
 from bellmds.prefmap.analysis import Analysis
+from bellmds.prefmap.choosing import NO_MODEL, simplest_models
+from bellmds.prefmap.liking import Liking
 from bellmds.prefmap.space import MODELS
 from bellmds.results import Result
 from bellmds.search import ITERATION_LIMIT
 from bellmds.tables.direction import preference_direction
 from bellmds.tables.table import Table, axis_names
+
+SHAPES = ("vector", *KINDS)
 
 
 class FTest(NamedTuple):
@@ -34,9 +41,10 @@ class PrefmapResult(Result):
     fit_measure: ClassVar[str] = "mean_r_squared"
     table_names = (
         "coordinates r_squared f_ratios p_values permutation_p_values vectors "
-        "ideal_points_[GWU]* weights_[GWU]* coefficients_[GWUV]* estimates_[GWUV]*"
+        "ideal_points_[GWU]* weights_[GWU]* coefficients_[GWUV]* estimates_[GWUV]* "
+        f"points_[GWU]* simplest liking best_spots {TABLE_NAMES}"
     )
-    chart_names = "map map_[GWUV]* fit functions"
+    chart_names = "map map_[GWUV]* fit functions liking liking_[1-9]* segments segment_means"
 
     subjects: tuple[str, ...]
     set_aside: tuple[str, ...]
@@ -57,7 +65,23 @@ class PrefmapResult(Result):
     converged: bool
     iterations: int  # the most that any subject took
     stop: str
+    simplest_models: tuple[str, ...] = ()  # each subject's simplest adequate analysis, or "none"
+    liking: Liking | None = None
+    segments: Segments | None = None
+    segment_liking: tuple[Liking, ...] = ()
     _scores: Array
+
+    @cached_property
+    def simplest_kinds(self) -> tuple[str, ...]:
+        """What each subject has under that analysis: "vector", a kind of point, or "none"."""
+        kinds = {name: one.kinds for name, one in self.analyses.items() if one.kinds}
+        return tuple(
+            kinds[name][row] if name in kinds else NO_MODEL if name == NO_MODEL else "vector"
+            for row, name in enumerate(self.simplest_models)
+        )
+
+    def nearest_stimulus(self, place: Array) -> str:
+        return self.labels[np.hypot.reduce(self.coordinates - place, axis=1, initial=0.0).argmin()]
 
     def f_test(self, name: str) -> FTest:
         """One of `f_ratios`, with its degrees of freedom and probability."""
@@ -90,10 +114,41 @@ class PrefmapResult(Result):
         for name, analysis in self.analyses.items():
             add(f"ideal_points_{name}", analysis.ideal_points, axes)
             add(f"weights_{name}", analysis.weights, axes)
+            if analysis.ideal_points is not None and analysis.kinds:
+                marked = np.hstack([analysis.ideal_points, _marks(analysis.kinds, KINDS)])
+                add(f"points_{name}", marked, (*axes, *KINDS))
             if not self._is_loaded:
                 add(f"coefficients_{name}", analysis.coefficients, analysis.terms)
                 add(f"estimates_{name}", analysis.estimates, self.labels)
-        return tables
+        if self.simplest_models:
+            tables["simplest"] = self._simplest_table()
+        if self.liking:
+            each = (self.liking, *self.segment_liking)
+            spots = np.array([[*one.best_spot, one.best_share] for one in each])
+            whose = ("all", *(self.segments.names if self.segments else ()))
+            tables["liking"] = self.liking.table()
+            tables["best_spots"] = Table(spots, whose, (*axes, "share"))
+        return tables | (self.segments.tables(self.subjects, self.labels) if self.segments else {})
+
+    def _simplest_table(self) -> Table:
+        """Each subject's model and kind, marked by 1, with its fit and its point or vector."""
+        names = (NO_MODEL, *reversed(self.analyses))
+        models = _marks(self.simplest_models, names)
+        fitted = np.full((len(models), 1 + self.dims), np.nan)
+        for name, one in self.analyses.items():
+            own = models[:, names.index(name)] > 0
+            places = one.vectors if one.ideal_points is None else one.ideal_points
+            fitted[own] = np.column_stack([one.r_squared, places])[own]
+        parts = [models, _marks(self.simplest_kinds, SHAPES), fitted]
+        columns = (*names, *SHAPES, "r_squared", *axis_names(self.dims))
+        if self.segments:
+            parts, columns = [*parts, 1.0 * self.segments.members], (*columns, "segment")
+        return Table(np.column_stack(parts), self.subjects, columns)
+
+
+def _marks(words: Sequence[str], columns: Sequence[str]) -> Array:
+    """A table holds numbers, so each word is a 1 in its own column."""
+    return np.asarray(1.0 * (np.array(words)[:, None] == np.array(columns)))
 
 
 def _degrees(name: str, analyses: Mapping[str, Analysis], counts: Indices) -> tuple[int, Indices]:
@@ -121,6 +176,7 @@ def summary_fields(
         "mean_r_squared": float(np.fmax.reduce([a.r_squared for a in analyses.values()]).mean()),
         "vectors": _first([one.vectors for one in by_model["V"]]),
         "f_ratios": f_ratios,
+        "simplest_models": simplest_models(analyses, counts),
         "converged": converged,
         "iterations": max((int(one._fitting.iterations.max()) for one in monotone), default=0),
         "stop": "minimum" if converged else ITERATION_LIMIT,

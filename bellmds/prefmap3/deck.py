@@ -13,6 +13,7 @@ from bellmds.cards.formats import Format
 from bellmds.cards.parameters import Parameter, parameter_cards, read_parameters
 from bellmds.cards.punching import free_cards, title_card
 from bellmds.errors import InputError
+from bellmds.preferences.punching import MISSING
 from bellmds.prefmap import deck as prefmap
 from bellmds.prefmap.listing import Detail
 from bellmds.prefmap3.listing import print_prefmap3
@@ -66,7 +67,7 @@ def read(cards: Deck) -> Job:
             )
     layout = cards.format("the configuration")
     configuration = cards.matrix(layout, columns, given["NDIM"], "the configuration")
-    scores, closing = prefmap.read_scores(cards, rows, columns, prefmap.MISSING)
+    scores, closing = prefmap.read_scores(cards, rows, columns, MISSING)
     chosen = [sets[int(number) - 1] for number in numbers]
     return Job(title, given.values | closing, chosen, configuration, scores)
 
@@ -88,6 +89,7 @@ def run(
     listing: Listing,
     *,
     full_listing: bool = False,
+    clusters: int | None = None,
     permutations: int = 0,
     seed: int = 0,
     jobs: int = 1,
@@ -98,6 +100,7 @@ def run(
         job.scores,
         configuration=job.configuration,
         row_analyses=dict(zip(job.scores.rows, job.chosen, strict=True)),
+        clusters=clusters,
         permutations=permutations,
         seed=seed,
         jobs=jobs,
@@ -116,7 +119,7 @@ def write(job: Job) -> list[str]:
         *(" ".join(codes) for codes in numbers),
         *(free_cards(numbers[codes] for codes in job.chosen) if len(numbers) > 1 else []),
         *prefmap.matrix_cards(job.configuration),
-        *prefmap.score_cards(job.scores, prefmap.MISSING, values),
+        *prefmap.score_cards(job.scores, MISSING, values),
     ]
 
 

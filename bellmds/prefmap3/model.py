@@ -51,6 +51,7 @@ def fit(
     tolerance: float = TOLERANCE,
     labels: Sequence[str] | None = None,
     subjects: Sequence[str] | None = None,
+    clusters: int | None = None,
     permutations: int = 0,
     seed: int = 0,
     jobs: int = 1,

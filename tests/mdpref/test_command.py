@@ -95,4 +95,5 @@ def test_the_listing_spells_options_as_flags_and_tells_numbered_subjects_from_st
 def test_every_reason_is_given_when_no_subject_is_left(tmp_path):
     np.save(tmp_path / "scores.npy", [[1, np.nan, 4], [3, 3, 3]])
     refusal = bellmds("mdpref", tmp_path / "scores.npy", "--drop-empty", code=2).stderr
-    assert "missing scores: 1. And 1 subject with constant scores: 2" in refusal
+    assert "missing scores: 1. Without --drop-empty" in refusal
+    assert "And 1 subject with constant scores: 2" in refusal

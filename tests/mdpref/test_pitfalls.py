@@ -17,11 +17,11 @@ def test_weights_of_one_are_none_and_a_weight_of_zero_is_missing():
     assert_allclose(mdpref.fit(rubbish, weights=weights).vectors, mdpref.fit(gap).vectors)
 
 
-def test_a_missing_score_is_refused_by_label_with_the_way_out():
+def test_a_subject_with_a_missing_score_is_kept_unless_dropped():
     scores = SCORES.copy()
     scores[2, 4] = np.nan
-    with pytest.raises(InputError, match="row 3, column 5: .*missing.*--drop-empty"):
-        mdpref.fit(scores)
+    kept = mdpref.fit(scores)
+    assert (kept.set_aside, kept.missing) == ((), 1)
     dropped = mdpref.fit(scores, drop_empty=True)
     assert dropped.set_aside == ("3",)
     assert_allclose(dropped.vectors, mdpref.fit(np.delete(SCORES, 2, axis=0)).vectors)

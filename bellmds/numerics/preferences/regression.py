@@ -124,7 +124,9 @@ def regress(design: Design, values: Array, present: Mask) -> tuple[Array, Array]
     return coefficients, np.clip(np.einsum("ij,ij->i", coefficients, projections), 0.0, 1.0)
 
 
-def f_ratio(richer: Array, simpler: Array | float, extra: int, residual: Indices) -> Array:
+def f_ratio(
+    richer: Array, simpler: Array | float, extra: Indices | int, residual: Indices
+) -> Array:
     """F of nested regressions from their R², with `extra` and `residual` degrees of freedom.
 
     It is 0 where nothing is gained, and else infinite where the richer fit is perfect.
@@ -133,3 +135,18 @@ def f_ratio(richer: Array, simpler: Array | float, extra: int, residual: Indices
     with np.errstate(divide="ignore", invalid="ignore"):
         ratio = gain / extra / (np.where(left < 1e-13, 0.0, left) / residual)
     return np.where(gain < 1e-13, 0.0, ratio)
+
+
+def exceeds(ratios: Array, extra: Indices | int, residual: Indices, levels: Array | float) -> Mask:
+    """Which F ratios are significant. Few critical values are needed, however many the ratios."""
+    from scipy.special import fdtri
+
+    distinct, level_codes = np.unique(levels, return_inverse=True)
+    extra, residual = np.maximum(extra, 0), np.maximum(residual, 0)
+    shape = len(distinct), np.max(extra, initial=0) + 1, residual.max(initial=0) + 1
+    codes = np.ravel_multi_index((level_codes, extra, residual), shape)
+    used = np.flatnonzero(np.bincount(codes.ravel()))
+    level, *degrees = np.unravel_index(used, shape)
+    critical = np.empty(shape).ravel()
+    critical[used] = fdtri(*degrees, 1 - distinct[level])  # NaN without degrees of freedom
+    return np.asarray(ratios > critical[codes])

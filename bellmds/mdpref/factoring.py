@@ -1,0 +1,124 @@
+"""The first score matrix and its axes, whether or not every subject scored every stimulus."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bellmds.arrays import Array, Mask
+from bellmds.errors import InputError, counted, name_some
+from bellmds.numerics.graph import connected_groups
+from bellmds.numerics.linear import axis_signs
+from bellmds.numerics.preferences.ideal_points import unit_rows
+from bellmds.numerics.preferences.incomplete import (
+    VectorModel,
+    completed,
+    completions,
+    is_determined,
+)
+from bellmds.numerics.preferences.regression import stimulus_axes, unit_scores
+from bellmds.parallel import random_stream
+from bellmds.preferences.holes import best_vector_model
+from bellmds.tables.table import Table
+
+_SCORES_DRAWN, _MOST_PAIRS = 1_000_000, 200
+_NO_ROOT = 1e-8  # as a share of the largest; the iteration leaves that much of a zero
+
+
+class Factoring(NamedTuple):
+    scores: Array  # the first score matrix, with expected values where scores are missing
+    singular_values: Array
+    axes: Array
+    doubts: list[str]
+
+
+def first_score_matrix(scores: Array, preferred: str, standardise: bool) -> Array:
+    """Each row is centred on the scores that it has, and is 0 where it has none."""
+    unit = unit_scores(scores)
+    counts = (~np.isnan(scores)).sum(axis=1, keepdims=True)
+    lengths = np.sqrt(counts - 1) if standardise else unit.lengths
+    return unit.values * (lengths if preferred == "large" else -lengths)
+
+
+def factor(table: Table, dims: int, preferred: str, standardise: bool, seed: int) -> Factoring:
+    scores = first_score_matrix(table.values, preferred, standardise)
+    present = ~np.isnan(table.values)
+    if present.all():
+        return Factoring(scores, *stimulus_axes(scores), [])
+    _require_linked(table, present)
+    unit, dims = np.abs(scores).max(), min(dims, scores.shape[1] - 1)
+    model, settled = best_vector_model(scores / unit, present, dims, standardise, seed)
+    filled, products = _expected(model, scores / unit, present, standardise, seed)
+    unit = 1.0 if standardise else unit
+    roots, axes = np.linalg.eigh(products)
+    roots, axes = roots[::-1], axes[:, ::-1]
+    values = np.sqrt(np.where(roots > _NO_ROOT * roots[0], roots, 0.0))
+    doubts = _doubts(present, dims, settled)
+    return Factoring(unit * filled, unit * values, axes * axis_signs(axes), doubts)
+
+
+def _expected(
+    model: VectorModel, scores: Array, present: Mask, standardise: bool, seed: int
+) -> tuple[Array, Array]:
+    """The scores and their cross-products that are expected had every stimulus been scored.
+
+    The cross-products of the expected scores would lack the noise, and so overstate the fit.
+    """
+
+    def scaled(rows: Array) -> Array:
+        return unit_rows(rows) * np.sqrt(rows.shape[1] - 1) if standardise else rows
+
+    pairs = min(_MOST_PAIRS, -(-_SCORES_DRAWN // scores.size))
+    drawn = map(scaled, completions(model, scores, present, pairs, random_stream(seed, 0)))
+    products = sum(rows.T @ rows for rows in drawn) / (2 * pairs)
+    return scaled(completed(model, scores, present)), np.asarray(products)
+
+
+def completed_from(coordinates: Array, variances: Array, scores: Array, present: Mask) -> Array:
+    """New subjects' centred scores, with holes filled from a solution and all its roots."""
+    stimuli, dims = coordinates.shape
+    noise = max(variances[dims:].sum() / max(stimuli - 1 - dims, 1), 1e-12 * variances[0])
+    model = VectorModel(coordinates * np.sqrt((variances[:dims] - noise).clip(0)), noise, False)
+    return completed(model, scores, present)
+
+
+def subject_fits(scores: Array, present: Mask, coordinates: Array) -> Array:
+    """The share of each subject's own scores that the estimates reproduce."""
+    scores = unit_rows(scores)
+    if present.all():
+        return np.asarray(((scores @ coordinates) ** 2).sum(axis=1).clip(max=1))
+    residuals = scores - scores @ coordinates @ coordinates.T
+    shares = residuals.var(axis=1, where=present) / scores.var(axis=1, where=present)
+    return np.asarray((1 - shares).clip(0, 1))
+
+
+def _require_linked(table: Table, present: Mask) -> None:
+    if unscored := [table.columns[k] for k in np.flatnonzero(~present.any(axis=0))]:
+        raise InputError(
+            f"{table.name}: no subject who can be used has a score for {name_some(unscored)}. "
+            "Leave such columns out with --drop-columns."
+        )
+    subjects, stimuli = np.nonzero(present)
+    groups = connected_groups(present.shape[1], present.argmax(axis=1)[subjects], stimuli)
+    if len(groups) > 1:
+        raise InputError(
+            f"{table.name}: the stimuli fall into {len(groups)} sets that no subject compared, so "
+            f"they have no common map. One set is {name_some(table.columns[k] for k in groups[-1])}"
+            ". Analyse each set by itself, with --columns."
+        )
+
+
+def _doubts(present: Mask, dims: int, settled: bool) -> list[str]:
+    doubts = []
+    if not is_determined(present, dims):
+        doubts.append(
+            f"The subjects' sets of stimuli are too small, or overlap too little, to fix "
+            f"{counted(dims, 'dimension')}, so other maps would fit the scores as well. That takes "
+            f"sets of {dims + 2} or more, and {dims + 1} stimuli in common between one part of the "
+            f"design and the rest.{' Use fewer --dims.' * (dims > 1)}"
+        )
+    elif not settled:
+        doubts.append(
+            "The search did not settle on one best fit to the observed scores, so they barely "
+            "determine this map. Compare it with the map from another --seed."
+        )
+    return doubts

@@ -1,0 +1,59 @@
+"""Each subject's simplest adequate model.
+
+The F ratios of the steps from no model to V, U, W and G, each over the residual of its richer
+model, are independent where the simpler model is true. A model is inadequate if any of
+the m steps beyond it is significant at 1 - (1 - level)^(1/m). A true model is thus passed over with
+a probability of just `level`.
+"""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from bellmds.arrays import Array, Indices, Mask
+from bellmds.numerics.preferences.regression import exceeds, f_ratio
+from bellmds.prefmap.analysis import Analysis
+from bellmds.prefmap.fitting import REGRESSIONS
+from bellmds.prefmap.space import MODELS
+
+LEVEL = 0.05
+NO_MODEL = "none"
+
+
+def simplest_models(analyses: Mapping[str, Analysis], counts: Indices) -> tuple[str, ...]:
+    """The name of an analysis for each subject, or NO_MODEL. `counts` are of their scores."""
+    names = sorted(analyses, key=lambda name: -MODELS.index(analyses[name].model))
+    chain = [analyses[name] for name in names]
+    ratios, extras, residuals = _steps(chain, counts)
+    chosen = np.zeros(len(counts), dtype=np.intp)
+    rejected = np.ones(len(counts), dtype=bool)  # all models so far
+    for step in range(len(chain)):
+        open_here = rejected & (extras[step] > 0)
+        later = np.maximum((extras[step:, open_here] > 0).sum(axis=0), 1)
+        levels = 1 - (1 - LEVEL) ** (1 / later)
+        beyond = (one[step:, open_here] for one in (ratios, extras, residuals))
+        rejected[open_here] = exceeds(*beyond, levels).any(axis=0)
+        chosen[open_here & rejected] = step + 1
+    return tuple(np.array([NO_MODEL, *names], dtype=object)[chosen])
+
+
+def _steps(chain: list[Analysis], counts: Indices) -> tuple[Array, Indices, Indices]:
+    """F and its degrees of freedom for the step up to each analysis; 0 where there is no step."""
+    before, parameters = np.zeros(len(counts)), np.ones(len(counts), dtype=np.intp)
+    steps = []
+    for analysis, used in zip(chain, _compared(chain), strict=True):
+        extra = np.where(used, analysis.parameters - parameters, 0)
+        residual = np.where(used, counts - analysis.parameters, 0)
+        ratio = np.where(extra > 0, f_ratio(analysis.r_squared, before, extra, residual), 0.0)
+        before, parameters = np.where(used, analysis.r_squared, before), parameters + extra
+        steps.append((ratio, extra, residual))
+    ratios, extras, residuals = map(np.array, zip(*steps, strict=True))
+    return ratios, extras, residuals
+
+
+def _compared(chain: list[Analysis]) -> Mask:
+    """Only one regression's analyses are nested: that of which a subject has most, or the first."""
+    has = np.array([~np.isnan(one.r_squared) for one in chain])
+    kinds = np.array([list(REGRESSIONS.values()).index(one.regression) for one in chain])
+    numbers = [has[kinds == kind].sum(axis=0) for kind in range(len(REGRESSIONS))]
+    return np.asarray(has & (kinds[:, None] == np.argmax(numbers, axis=0)))

@@ -1,0 +1,62 @@
+"""The last pages of a listing: who needs which model, where to put a product, and segments."""
+
+from collections import Counter
+
+import numpy as np
+
+from bellmds.arrays import Indices
+from bellmds.preferences.segment_output import print_segments
+from bellmds.prefmap.choosing import LEVEL, NO_MODEL
+from bellmds.prefmap.liking import Liking
+from bellmds.prefmap.result import SHAPES, PrefmapResult
+from bellmds.printer.listing import Cell, Listing, Verbatim
+
+
+def print_conclusions(listing: Listing, result: PrefmapResult, rows: Indices) -> None:
+    """`rows` are the subjects to list."""
+    _print_choices(listing, result, rows)
+    if result.liking:
+        _print_liking(listing, result, result.liking)
+    if result.segments:
+        listed = result.subjects[: len(rows)]
+        print_segments(listing, result.segments, result.labels, result.preferred, listed)
+
+
+def _print_choices(listing: Listing, result: PrefmapResult, rows: Indices) -> None:
+    models, kinds = result.simplest_models, result.simplest_kinds
+    lines: list[list[Cell]] = [
+        [row + 1, Verbatim(result.subjects[row]), models[row], kinds[row]] for row in rows.tolist()
+    ]
+    header = ["subject", "label", "model", "kind"]
+    listing.table("simplest adequate model of each subject", header, lines, stubs=2)
+    counts = Counter(zip(models, kinds, strict=True))
+    shown = [kind for kind in SHAPES if kind in {kind for _, kind in counts}]
+    lines = [
+        [name, models.count(name), *(counts[name, kind] for kind in shown)]
+        for name in (NO_MODEL, *reversed(result.analyses))
+    ]
+    listing.table("simplest adequate models: all subjects", ["model", "subjects", *shown], lines)
+    listing.paragraph(
+        f"a model is adequate if no step to a richer one is significant, at a joint level of "
+        f"{LEVEL}. none means that no model is clearly better than chance, as is common with few "
+        "stimuli."
+    )
+
+
+def _print_liking(listing: Listing, result: PrefmapResult, liking: Liking) -> None:
+    each = (liking, *result.segment_liking)
+    whose = ["all", *(result.segments.names if result.segments else ())]
+    shares = np.column_stack([one.stimulus_shares for one in each])
+    title = "share of subjects who would like a product at the place of each stimulus"
+    listing.matrix(title, shares, result.labels, whose, decimals=2)
+    lines: list[list[Cell]] = [
+        [name, one.best_share, *one.best_spot, Verbatim(result.nearest_stimulus(one.best_spot))]
+        for name, one in zip(whose, each, strict=True)
+    ]
+    header = ["subjects", "share", *map(str, range(1, result.dims + 1)), "nearest stimulus"]
+    listing.table("best spot for a product", header, lines, [0, 2, *[4] * result.dims, 0])
+    listing.paragraph(
+        "a subject likes a place where the preference fitted by model "
+        f"{' or '.join(liking.analyses)} is above its mean over the stimuli. the best spot is "
+        "sought among the stimuli, and not beyond them."
+    )

@@ -1,0 +1,122 @@
+"""The share of subjects who would like a product at each place among the stimuli.
+
+A subject likes a place where the fitted preference is above its mean over the stimuli.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from bellmds.arrays import Array, Mask
+from bellmds.numerics.preferences.ideal_points import NEGLIGIBLE, model_terms
+from bellmds.prefmap.analysis import Analysis
+from bellmds.prefmap.space import Space
+from bellmds.tables.table import Table, axis_names, numbered
+
+# In simulations model U for all gave a truer map than each subject's simplest adequate model,
+# since the tests often miss a curvature.
+_MODELS_BY_MERIT = "UWGV"
+_GRID = 51
+_MIXTURES = 2000  # of stimuli, tried for the best spot in more than two dimensions
+_SHARES_IN_A_PIECE = 250_000
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Liking:
+    """Shares over the first two dimensions, with any others held at the best spot."""
+
+    analyses: tuple[str, ...]  # those that give the subjects' fitted preferences
+    across: Array
+    up: Array  # in one dimension, just 0
+    shares: Array  # (len(up), len(across)); NaN outside the stimuli
+    best_spot: Array  # (dims,)
+    best_share: float
+    stimulus_shares: Array
+
+    def table(self) -> Table:
+        """The places of the grid that lie among the stimuli."""
+        rows, columns = np.nonzero(~np.isnan(self.shares))
+        places = np.tile(self.best_spot, (len(rows), 1))
+        places[:, :2] = np.column_stack([self.across[columns], self.up[rows]])[:, : places.shape[1]]
+        values = np.column_stack([places, self.shares[rows, columns]])
+        return Table(values, numbered(len(rows)), (*axis_names(places.shape[1]), "share"))
+
+
+class Preferences:
+    """Every subject's fitted preference, which can be had at any place of the standard space."""
+
+    def __init__(self, analyses: Mapping[str, Analysis], space: Space, preferred: str) -> None:
+        self.space = space
+        ranked = sorted(analyses, key=lambda name: _MODELS_BY_MERIT.index(analyses[name].model))
+        left = np.ones(len(analyses[ranked[0]].r_squared), dtype=bool)
+        self.parts: dict[str, tuple[Mask, Array, Array, Array]] = {}
+        for name in ranked:
+            which, fitting = analyses[name]._which, analyses[name]._fitting
+            if (own := left & which).any():
+                surface, sign = fitting.surface, 1 if preferred == "large" else -1
+                coefficients = sign * fitting.coefficients[own[which]] @ surface.design.to_terms
+                terms = model_terms(space.standard, surface.forms)
+                coefficients[:, 0] -= coefficients @ terms.mean(axis=0)
+                units = np.abs(terms).max(axis=0).clip(1e-300)  # so that single precision will do
+                coefficients = (coefficients * units).astype(np.float32)
+                self.parts[name] = own, coefficients, surface.forms, units
+                left &= ~which
+
+    def shares(self, places: Array, whose: Mask) -> tuple[Array, Array]:
+        """At each place, the share of these subjects who like it, and their mean preference."""
+        counts, totals = np.zeros((2, len(places)))
+        step = min(max(1, _SHARES_IN_A_PIECE // len(places)), 255)  # so that a byte can count
+        for own, coefficients, forms, units in self.parts.values():
+            terms = (model_terms(places, forms) / units).T.astype(np.float32)
+            chosen = coefficients[whose[own]]
+            totals += chosen.sum(axis=0, dtype=float) @ terms
+            for first in range(0, len(chosen), step):
+                likes = chosen[first : first + step] @ terms > NEGLIGIBLE
+                counts += likes.view(np.uint8).sum(axis=0, dtype=np.uint8)
+        return counts / whose.sum(), totals / whose.sum()
+
+    def liking(self, whose: Mask) -> Liking:
+        space, stimuli = self.space, self.space.standard
+        held = np.zeros(space.dims)
+        if space.dims > 2:
+            mixtures = np.random.default_rng(0).dirichlet(
+                [2 / len(stimuli)] * len(stimuli), _MIXTURES
+            )
+            places = np.vstack([stimuli, mixtures @ stimuli])
+            held = places[_best(*self.shares(places, whose))]
+        lines = [np.linspace(one.min(), one.max(), _GRID) for one in stimuli.T[:2]]
+        across, up = (*lines, np.zeros(1))[:2]
+        grid = np.tile(held, (len(up), _GRID, 1))
+        grid[..., :2] = np.stack(np.meshgrid(across, up), axis=2)[..., : space.dims]
+        inside = _among(grid[..., :2], stimuli[:, :2])
+        places = np.vstack([grid[inside], stimuli])
+        found, means = self.shares(places, whose)
+        shares = np.full(inside.shape, np.nan)
+        shares[inside] = found[: inside.sum()]
+        best = _best(found, means)
+        return Liking(
+            analyses=tuple(self.parts),
+            across=space.centre[0] + space.radius * across,
+            up=space.centre[1] + space.radius * up if space.dims > 1 else up,
+            shares=shares,
+            best_spot=space.centre + space.radius * places[best],
+            best_share=float(found[best]),
+            stimulus_shares=found[-len(stimuli) :],
+        )
+
+
+def _best(shares: Array, means: Array) -> int:
+    """The greatest share, and among equals the greatest mean preference."""
+    return int(np.lexsort((means.round(6), shares))[-1])
+
+
+def _among(places: Array, stimuli: Array) -> Mask:
+    """Which places of a plane lie in the stimuli's convex hull, beyond which nothing is known."""
+    if stimuli.shape[1] == 1:
+        return np.ones(places.shape[:-1], dtype=bool)
+    low, extent = stimuli.min(axis=0), np.ptp(stimuli, axis=0)
+    turns = np.radians(np.arange(360))  # by its tangents, since scipy's hulls are slow to import
+    directions = np.array([np.cos(turns), np.sin(turns)])
+    bounds = ((stimuli - low) / extent @ directions).max(axis=0)
+    return np.asarray(((places - low) / extent @ directions <= bounds + 1e-9).all(axis=-1))

@@ -1,0 +1,106 @@
+"""What PREFMAP found and how, in the sentences of a report."""
+
+from collections import Counter
+
+import numpy as np
+
+from bellmds.errors import counted, name_some
+from bellmds.preferences.segment_output import segment_findings, segment_method
+from bellmds.prefmap.choosing import LEVEL, NO_MODEL
+from bellmds.prefmap.liking import Liking
+from bellmds.prefmap.result import PrefmapResult
+from bellmds.prefmap.space import MODEL_NAMES
+
+_REFERENCE = (
+    "Carroll, J. D. (1972). Individual differences and multidimensional scaling. In R. N. Shepard, "
+    "A. K. Romney & S. Nerlove (Eds.), Multidimensional scaling: Theory and applications in the "
+    "behavioral sciences, Vol. 1. New York: Seminar Press."
+)
+_SHAPES = {
+    "ideal": "an ideal point",
+    "vector": "a direction of preference",
+    "anti-ideal": "an anti-ideal (least liked) point",
+    "saddle": "a saddle point",
+    "at infinity": "a point at infinity",
+    "flat": "a flat surface",
+}
+
+
+def _in_words(parts: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+
+
+def findings(result: PrefmapResult) -> list[str]:
+    fits = [
+        f"{np.nanmean(one.r_squared):.0%} under model {name} ({MODEL_NAMES[one.model]})"
+        for name, one in reversed(result.analyses.items())
+    ]
+    found = [
+        f"The preferences of {counted(len(result.subjects), 'subject')} were fitted to a map of "
+        f"{len(result.labels)} stimuli in {counted(result.dims, 'dimension')}. On average the map "
+        f"accounts for this much of a subject's variance: {_in_words(fits)}."
+    ]
+    found += _choices(result) if result.simplest_models else []
+    if liking := result.liking:
+        best = int(liking.stimulus_shares.argmax())
+        found.append(
+            f"A product at the best spot, {_spot(result, liking)}, would be liked by "
+            f"{liking.best_share:.0%} of the subjects. The best placed of the stimuli, "
+            f"{result.labels[best]}, reaches {liking.stimulus_shares[best]:.0%}. To like is to "
+            "prefer to the average stimulus, according to the fitted model."
+        )
+    spots = [
+        f" Its best spot is {_spot(result, one)}, which {one.best_share:.0%} of it would like."
+        for one in result.segment_liking
+    ]
+    return found + segment_findings(result.segments, result.labels, result.preferred, spots)
+
+
+def _spot(result: PrefmapResult, liking: Liking) -> str:
+    place = ", ".join(f"{value:.3g}" for value in liking.best_spot)
+    return f"({place}) near {result.nearest_stimulus(liking.best_spot)}"
+
+
+def _choices(result: PrefmapResult) -> list[str]:
+    counts = Counter(result.simplest_kinds)
+    unexplained = counts.pop(NO_MODEL, 0)
+    shapes = [f"{_SHAPES[kind]} for {counted(n, 'subject')}" for kind, n in counts.most_common()]
+    sentences = [f"The simplest adequate model is {_in_words(shapes)}."] * bool(shapes)
+    sentences += [
+        f"For {counted(unexplained, 'subject')}, no model is clearly better than chance."
+    ] * bool(unexplained)
+    return [" ".join(sentences)]
+
+
+def method(result: PrefmapResult) -> str:
+    analyses = result.analyses.values()
+    models = [*dict.fromkeys(f"{one.model}, {MODEL_NAMES[one.model]}" for one in analyses)]
+    regressions = dict.fromkeys(
+        "linear" if one.regression == "metric" else f"monotone ({one.regression} ties)"
+        for one in analyses
+    )
+    space = "derived from the doubly centred scores" if result.internal else "that was given"
+    text = (
+        f"Preferences were mapped by {result.program.upper().replace('3', '-3')} (Carroll, 1972) "
+        f"into a {result.dims}-dimensional stimulus space {space}. {result.direction} Each "
+        f"subject's scores were fitted by {' or '.join(regressions)} regression under "
+        f"{counted(len(models), 'model')} ({'; '.join(models)})."
+    )
+    if result.canonical_rotation is not None:
+        text += " The axes were first turned to those of the average subject."
+    if result.canonical_weights is not None:
+        weights = name_some(f"{weight:.3g}" for weight in result.canonical_weights)
+        text += f" Model U weighted the axes by {weights}."
+    if result.simplest_models:
+        text += (
+            " A subject's simplest adequate model is the simplest beyond which no step to a richer "
+            f"one has a significant F ratio, at a joint level of {LEVEL}."
+        )
+    if result.permutations:
+        text += f" Each fit was tested against {result.permutations} permutations of the scores."
+    if result.liking:
+        text += (
+            " A subject was taken to like a place where the preference fitted by model "
+            f"{' or '.join(result.liking.analyses)} exceeds its mean over the stimuli."
+        )
+    return text + segment_method(result.segments) + f" Reference: {_REFERENCE}"
