@@ -17,50 +17,81 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, NamedTuple
 
-BELL_LABS, ORDINATION, TESTS, TOOLS = "Bell Labs programs", "Ordination", "Tests", "Tools"
+MAPS = "A map of likeness"
+GRADIENTS = "Samples and their species or variables"
+SOURCES = "Several judges or tables"
+LIKING = "Preferences"
+CLUSTERS = "Clusters"
+TESTS = "Explaining and testing"
+TOOLS = "Tools"
 
 
 class Entry(NamedTuple):
     group: str
     summary: str  # stands here so that --help imports no program
+    elsewhere: str = ""  # what other packages call this job
 
 
 PROGRAMS = {
-    "kyst": Entry(BELL_LABS, "Metric and nonmetric scaling of proximities (KYST-2A)."),
-    "mdscal": Entry(BELL_LABS, "The same, with the defaults of MDSCAL-5."),
-    "indscal": Entry(BELL_LABS, "Individual differences scaling."),
-    "sindscal": Entry(BELL_LABS, "Individual differences scaling, the faster symmetric version."),
-    "candecomp": Entry(BELL_LABS, "Canonical decomposition of a table of 3 to 7 ways."),
-    "idioscal": Entry(BELL_LABS, "Individual differences in orientation and weights."),
-    "mdpref": Entry(BELL_LABS, "The vector model of preferences."),
-    "prefmap": Entry(BELL_LABS, "Preferences mapped into a given space, in four phases."),
-    "prefmap3": Entry(BELL_LABS, "The same, with a model chosen for each row."),
-    "profit": Entry(BELL_LABS, "Fit outside properties to a map, as arrows and centroids."),
-    "hiclus": Entry(BELL_LABS, "Hierarchical clustering."),
-    "mapclus": Entry(BELL_LABS, "Overlapping clusters from one matrix of similarities."),
-    "indclus": Entry(BELL_LABS, "Overlapping clusters, with weights for each source."),
-    "monanova": Entry(BELL_LABS, "Conjoint analysis: part-worths from ranks or ratings."),
-    "ccm": Entry(BELL_LABS, "Conjoint analysis of a response in categories."),
-    "cancor": Entry(BELL_LABS, "Canonical correlation of two or more sets of variables."),
-    "paramap": Entry(BELL_LABS, "Flatten a curved surface, keeping neighbours together."),
-    "nindscal": Entry(BELL_LABS, "Nonmetric individual differences scaling."),
-    "candelinc": Entry(BELL_LABS, "INDSCAL or CANDECOMP, constrained by a design."),
-    "maxscal": Entry(BELL_LABS, "Scaling of ranked or picked pairs by maximum likelihood."),
-    "simules": Entry(BELL_LABS, "A map from analogies or bisections."),
-    "nmds": Entry(ORDINATION, "Nonmetric multidimensional scaling of a community table."),
-    "rda": Entry(ORDINATION, "Redundancy analysis, plain, partial or distance-based."),
-    "permanova": Entry(TESTS, "Test whether groups or variables explain dissimilarities."),
+    "nmds": Entry(
+        MAPS,
+        "Nonmetric scaling of a community table, with species scores.",
+        "metamds monomds isomds mds",
+    ),
+    "pcoa": Entry(
+        MAPS, "Principal coordinates, or classical scaling.", "cmdscale wcmdscale pco mds"
+    ),
+    "kyst": Entry(
+        MAPS,
+        "Metric and nonmetric scaling of proximities (KYST-2A).",
+        "mds smacof smacofsym alscal proxscal minissa",
+    ),
+    "mdscal": Entry(MAPS, "The same, with the defaults of MDSCAL-5."),
+    "paramap": Entry(MAPS, "Flatten a curved surface, keeping neighbours together.", "isomap"),
+    "maxscal": Entry(MAPS, "A map from ranked or picked pairs, by maximum likelihood.", "triosca"),
+    "simules": Entry(MAPS, "A map from analogies or bisections."),
+    "ca": Entry(GRADIENTS, "Correspondence analysis.", "mca corresp"),
+    "dca": Entry(GRADIENTS, "Detrended correspondence analysis.", "decorana"),
+    "cca": Entry(GRADIENTS, "Canonical and partial canonical correspondence analysis.", "canoco"),
+    "rda": Entry(
+        GRADIENTS, "Redundancy analysis: plain, partial or distance-based.", "dbrda capscale"
+    ),
+    "gaussian": Entry(GRADIENTS, "Bell-shaped response curves, by maximum likelihood.", "cqo"),
+    "polyfac": Entry(GRADIENTS, "Polynomial factor analysis."),
+    "biplot": Entry(
+        GRADIENTS,
+        "Samples with their numbers and categories in one picture.",
+        "pca prcomp princomp",
+    ),
+    "indscal": Entry(
+        SOURCES, "Individual differences scaling: one map, and weights for each.", "smacofindiff"
+    ),
+    "sindscal": Entry(SOURCES, "The same, in its faster symmetric version."),
+    "nindscal": Entry(SOURCES, "The same, using only the order of the data."),
+    "idioscal": Entry(SOURCES, "Individual differences in orientation and weights."),
+    "candecomp": Entry(SOURCES, "Canonical decomposition of a table of 3 to 7 ways.", "parafac cp"),
+    "candelinc": Entry(SOURCES, "INDSCAL or CANDECOMP, constrained by a design."),
+    "mdpref": Entry(LIKING, "Internal preference mapping, with a vector for each subject."),
+    "prefmap": Entry(LIKING, "External preference mapping, into a given map.", "carto"),
+    "prefmap3": Entry(LIKING, "The same, with a model chosen for each subject."),
+    "unfold": Entry(
+        LIKING, "Unfolding, with an ideal point for each subject.", "unfolding prefscal smacofrect"
+    ),
+    "monanova": Entry(LIKING, "Conjoint analysis: part-worths from ranks or ratings.", "conjoint"),
+    "ccm": Entry(LIKING, "Conjoint analysis of a response in categories.", "conjoint"),
+    "hiclus": Entry(CLUSTERS, "Hierarchical clustering.", "hclust linkage cluster"),
+    "mapclus": Entry(CLUSTERS, "Overlapping clusters from one matrix of similarities.", "adclus"),
+    "indclus": Entry(CLUSTERS, "Overlapping clusters, with weights for each source."),
+    "profit": Entry(TESTS, "Fit outside properties to a map, as arrows and centroids.", "envfit"),
+    "permanova": Entry(
+        TESTS,
+        "Test whether groups or variables explain dissimilarities.",
+        "adonis adonis2 betadisper permdisp anosim",
+    ),
     "mantel": Entry(TESTS, "Test the correlation of two matrices of dissimilarities."),
-    "ca": Entry(ORDINATION, "Correspondence analysis."),
-    "dca": Entry(ORDINATION, "Detrended correspondence analysis."),
-    "cca": Entry(ORDINATION, "Canonical and partial canonical correspondence analysis."),
-    "gaussian": Entry(ORDINATION, "Gaussian ordination by maximum likelihood."),
-    "unfold": Entry(ORDINATION, "Unfolding by majorisation."),
-    "polyfac": Entry(ORDINATION, "Polynomial factor analysis."),
-    "pcoa": Entry(ORDINATION, "Principal coordinates analysis."),
-    "biplot": Entry(ORDINATION, "Generalised biplots of mixed variables."),
-    "distances": Entry(TOOLS, "Distances from a table of raw data."),
-    "procrustes": Entry(TOOLS, "Rotate one configuration to congruence with another."),
+    "procrustes": Entry(TESTS, "Turn one map to match another, and test the match.", "protest"),
+    "cancor": Entry(TESTS, "Canonical correlation of two or more sets of variables.", "cancorr"),
+    "distances": Entry(TOOLS, "Distances from a table of raw data.", "vegdist dist pdist daisy"),
 }
 
 
@@ -86,3 +117,5 @@ def result_class(program: str) -> Any:
 
 
 DECK_PROGRAMS = tuple(name for name in PROGRAMS if has_part(name, "deck"))
+# These are also `bellmds.ordination.NAME`.
+ORDINATION = ("ca", "dca", "cca", "gaussian", "unfold", "polyfac", "pcoa", "biplot")

@@ -6,9 +6,9 @@ from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
 from types import ModuleType
 
-from bellmds.programs import ORDINATION, PROGRAMS
+from bellmds.programs import ORDINATION
 
-__all__ = [name for name, entry in PROGRAMS.items() if entry.group == ORDINATION]
+__all__ = list(ORDINATION)
 
 
 class _SecondName(MetaPathFinder, Loader):
