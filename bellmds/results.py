@@ -1,8 +1,9 @@
 """What every result has in common, and the JSON form of results."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from fnmatch import fnmatchcase
+from functools import wraps
 from itertools import chain
 from typing import Any, ClassVar, Self
 
@@ -15,13 +16,42 @@ from bellmds.files import FilePath, write_text
 from bellmds.json_files import JSON_FORMAT, read_json
 from bellmds.json_text import json_pieces, plain, public_fields
 from bellmds.plots.charts import Chart, Points, map_chart
+from bellmds.plots.choices import Choices
 from bellmds.plots.drawing import draw
+from bellmds.plots.outside import with_outside_variables
+from bellmds.plots.sentences import property_findings, property_method
+from bellmds.plots.series import with_shared_looks
 from bellmds.properties.records import PointValues, Property
 from bellmds.tables.table import Table, axis_names
 
 __all__ = ["Result", "plain", "read_json", "write_json"]
 
 NEEDS_DATA = "needs the raw data, which a file of results does not hold: fit them again"
+PROPERTY_TABLES = "properties centroids property_centroids"
+
+Tables = Callable[[Any], dict[str, Table]]
+
+
+def _with_property_tables(own: Tables) -> Tables:
+    """A class's `tables`, followed by those of the properties, whether or not it calls `super`."""
+
+    @wraps(own)
+    def tables(self: "Result") -> dict[str, Table]:
+        found = own(self)
+        if not self.properties or type(self).tables is not tables:
+            return found
+        from bellmds.properties.tables import centroid_table, property_table
+
+        found = {**found, "properties": property_table(self)}
+        if any(one.centroids is not None for one in self.properties):
+            own_names = (
+                self.table_names.split()
+            )  # a constrained ordination has centroids of its own
+            taken = "centroids" in own_names and "properties" not in own_names
+            found["property_centroids" if taken else "centroids"] = centroid_table(self)
+        return found
+
+    return tables
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -46,6 +76,10 @@ class Result:
     groups: PointValues | None = None  # sets the points' colours and shapes
     _provenance: Mapping[str, Any] | None = None  # the version, options and inputs
     _is_loaded: bool = False  # from JSON, and so without the other fields that begin with `_`
+
+    def __init_subclass__(cls) -> None:
+        if cls.has_map:
+            cls.tables = _with_property_tables(cls.tables)  # type: ignore[method-assign, assignment]
 
     def __post_init__(self) -> None:
         for field in fields(self):
@@ -78,31 +112,35 @@ class Result:
     def charts(self) -> dict[str, Chart]:
         """Descriptions of the result's pictures by name, the main one first."""
         if own := self._presenter("charts"):
-            return dict(own(self))
-        if not self.has_map:
+            charts = own(self)
+        elif self.has_map:
+            charts = {"map": map_chart(self.program.upper(), Points(self.coordinates, self.labels))}
+        else:
             return {}
-        return {"map": map_chart(self.program.upper(), Points(self.coordinates, self.labels))}
+        return with_shared_looks(with_outside_variables(charts, self) if self.has_map else charts)
 
     def findings(self) -> list[str]:
         """What was found, in a few plain sentences."""
-        if own := self._presenter("findings"):
-            return list(own(self))
-        what = f"analysed {counted(len(self.labels), 'object')}"
-        if self.has_map:
-            what = (
-                f"placed {counted(len(self.labels), 'point')} in {counted(self.dims, 'dimension')}"
-            )
-        found = [f"{self.program.upper()} {what}."]
-        if self.fit_measure:
-            name = self.fit_measure.replace("_", " ").replace("vaf", "variance accounted for")
-            found.append(f"The {name} is {getattr(self, self.fit_measure):.4g}.")
-        return found
+        found = (self._presenter("findings") or _plain_findings)(self)
+        return [*found, *property_findings(self.properties)]
 
     def method(self) -> str:
         """A paragraph on the method, with its references, for a paper."""
-        if own := self._presenter("method"):
-            return str(own(self))
-        return f"The data were analysed with {self.program.upper()}."
+        own = self._presenter("method")
+        text = own(self) if own else f"The data were analysed with {self.program.upper()}."
+        body, gap, references = text.partition("\n\n")
+        return f"{body} {property_method(self.properties)}".rstrip() + gap + references
+
+    def text_tables(self) -> dict[str, Sequence[Sequence[Any]]]:
+        """Tables for the report whose cells may be words, by title. The first row is the header."""
+        own = self._presenter("text_tables")
+        return dict(own(self)) if own else {}
+
+    def _repr_html_(self) -> str:
+        from bellmds.plots.notebook import summary
+
+        charts = list(self.charts().values())[:1]
+        return summary(repr(self)[1:-1], self.findings(), self.warnings, charts)
 
     def _presenter(self, name: str) -> Any:
         """That function in the `charts.py` of the program, or of the one that it extends."""
@@ -150,16 +188,28 @@ class Result:
         return with_properties(self, properties, groups, permutations, strata, categorical, seed)
 
     def plot(
-        self, chart: str | None = None, *, axes: tuple[int, int] = (1, 2), ax: Any = None
+        self,
+        chart: str | None = None,
+        *,
+        axes: tuple[int, int] = (1, 2),
+        ax: Any = None,
+        size: str | None = None,
+        title: str | None = None,
+        labels: str | Sequence[str] = "all",
+        outline: str = "hull",
     ) -> Any:
         """Draw one of `charts()` with matplotlib, and return the Axes.
 
-        `axes` picks the plane of a map, counting from 1. `ax` is an Axes to draw on.
+        `axes` picks the plane of a map, counting from 1. `ax` is an Axes to draw on, or else
+        `size` is that of the new figure, such as "85mm" or "170x80mm". `labels` is "all", "none",
+        or the points and kinds of points to name. `outline` goes around each group: "hull",
+        "ellipse", "sd", "confidence" or "none".
         """
-        charts = self.charts()
-        return draw(
-            charts[self._chosen("chart", chart, charts, self.chart_names)], axes=axes, ax=ax
-        )
+        choices, charts = Choices(size, title, labels, outline), self.charts()
+        if not charts:
+            raise InputError(f"this result of {self.program} has no picture")
+        chosen = charts[self._chosen("chart", chart, charts, self.chart_names)]
+        return draw(chosen, axes=axes, ax=ax, choices=choices)
 
     def _chosen(self, what: str, name: str | None, offered: Mapping[str, Any], known: str) -> str:
         if name and name not in offered and self._is_loaded and matches(name, known):
@@ -179,6 +229,19 @@ class ResultWithoutMap(Result):
     @property
     def dims(self) -> int:
         return 0
+
+
+def _plain_findings(result: Result) -> list[str]:
+    what = f"analysed {counted(len(result.labels), 'object')}"
+    if result.has_map:
+        what = (
+            f"placed {counted(len(result.labels), 'point')} in {counted(result.dims, 'dimension')}"
+        )
+    found = [f"{result.program.upper()} {what}."]
+    if result.fit_measure:
+        name = result.fit_measure.replace("_", " ").replace("vaf", "variance accounted for")
+        found.append(f"The {name} is {getattr(result, result.fit_measure):.4g}.")
+    return found
 
 
 def _solution(result: Result) -> dict[str, Any]:

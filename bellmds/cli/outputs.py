@@ -16,12 +16,14 @@ import click
 from bellmds import checks
 from bellmds.cards.punching import CONFIGURATION, PunchedMatrix, punch_matrix, with_exponent
 from bellmds.cli.flags import OUTPUT_FILE
+from bellmds.cli.quoting import QuotingOption, quoted_command
 from bellmds.errors import InputError, OutputError, counted, import_optional, suggestion
 from bellmds.files import is_stream, require_writable, write_text, writing
+from bellmds.plots.choices import OUTLINES, Choices
 from bellmds.plots.drawing import checked_axes
 from bellmds.printer.listing import Listing
 from bellmds.progress import abandon, notice, tell
-from bellmds.results import Result, matches, write_json
+from bellmds.results import PROPERTY_TABLES, Result, matches, write_json
 from bellmds.tables.writing import write_csv
 
 Cards = Callable[[], Iterable[str]]
@@ -47,7 +49,21 @@ OUTPUT = [
     click.Option(
         ["--axes"], type=(int, int), default=(1, 2), metavar="I J", help="The plane of --plot."
     ),
-    click.Option(["--html"], type=OUTPUT_FILE, help="Write a self-contained report."),
+    click.Option(["--size"], metavar="SIZE", help="The size of --plot: 85mm, 3.5in, 170x80mm."),
+    click.Option(["--title"], metavar="TEXT", help="The title of --plot and --html; '' for none."),
+    click.Option(
+        ["--labels"],
+        default="all",
+        metavar="A,B",
+        help="What pictures name: all, none, or points and kinds, such as species,arrows.",
+    ),
+    click.Option(
+        ["--outline"],
+        type=click.Choice(OUTLINES),
+        default="hull",
+        help="What is drawn around each of --groups (default: hull).",
+    ),
+    QuotingOption(["--html"], type=OUTPUT_FILE, help="Write a self-contained report."),
 ]
 
 
@@ -90,10 +106,18 @@ class Outputs:
     plot: Path | None = None
     chart: str | None = None
     axes: tuple[int, int] = (1, 2)
+    size: str | None = None
+    title: str | None = None
+    labels: str = "all"
+    outline: str = "hull"
     html: Path | None = None
     write_deck: Path | None = None
     taken: list[Path] = field(default_factory=list)  # the inputs, and outputs already claimed
     failures: list[Exception] = field(default_factory=list)
+
+    @property
+    def choices(self) -> Choices:
+        return Choices(self.size, self.title, self.labels, self.outline)
 
     def check(self) -> None:
         """Refuse before the work what could not be written after it."""
@@ -101,6 +125,10 @@ class Outputs:
             raise InputError("--csv-table needs --csv FILE")
         if (self.chart or self.axes != (1, 2)) and not self.plot:
             raise InputError("--chart and --axes need --plot FILE")
+        if self.size and not self.plot:
+            raise InputError("--size needs --plot FILE")
+        if self.choices != Choices() and not (self.plot or self.html):
+            raise InputError("--title, --labels and --outline need --plot FILE or --html FILE")
         if self.plot and self.plot.suffix.lower() not in PICTURE_SUFFIXES:
             raise InputError(f"--plot {self.plot}: the name must end in .png, .svg or .pdf")
         if self.output and (suffix := self.output.suffix.lower()) in (".csv", ".json", ".html"):
@@ -112,8 +140,12 @@ class Outputs:
     def check_choices(self, result: type[Result], dims: Sequence[int] | None) -> None:
         """Refuse a table, chart or plane that no such result in these dimensions can have."""
         charts = f"{result.chart_names} {'scree' * bool(result.fit_measure)} all"
-        _require_among("--csv-table", self.csv_table, result.table_names)
-        _require_among("--chart", self.chart, charts)
+        for flag, name, own, with_properties in (
+            ("--csv-table", self.csv_table, result.table_names, PROPERTY_TABLES),
+            ("--chart", self.chart, charts, "properties"),
+        ):
+            if not (result.has_map and matches(name or "", with_properties)):
+                _require_among(flag, name, own)
         if not result.has_map and (self.punch or self.axes != (1, 2)):
             raise InputError(f"--punch and --axes need a map, and {result.program} makes none")
         if self.chart == "scree" and dims and len(set(dims)) < 2:
@@ -173,13 +205,14 @@ class Outputs:
         if self.plot:
             from bellmds.reports.figures import save_figure
 
-            self._attempt(
-                partial(save_figure, chart=self.chart, axes=self.axes), self.plot, results
-            )
+            save = partial(save_figure, chart=self.chart, axes=self.axes, choices=self.choices)
+            self._attempt(save, self.plot, results)
         if self.html:
             from bellmds.reports.html import html_report
 
-            self._attempt(lambda path: write_text(path, html_report(results)), self.html)
+            command = quoted_command(leaving_out=OUTPUT)
+            page = partial(html_report, results, command=command, choices=self.choices)
+            self._attempt(lambda path: write_text(path, page()), self.html)
         if self.failures:
             *earlier, last = {str(error): error for error in self.failures}.values()
             for error in earlier:

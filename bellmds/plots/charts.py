@@ -2,14 +2,17 @@
 
 On a map, a layer holds every dimension, (count, dims), and the plane is chosen when it is drawn.
 On a graph, a layer holds (count, 2). Rows with NaN are left out.
+
+Layers of one name are a series, which has one colour in all of a result's charts. The labels of
+"stimuli" are placed first, and then those of arrows and of names that end in "centroids".
 """
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
-from bellmds.arrays import Array
+from bellmds.arrays import Array, Indices
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,6 +20,10 @@ class Points:
     positions: Array
     labels: Sequence[str] | None = None
     name: str = ""  # for the legend; layers of one name share a colour
+    values: Array | None = None  # (count,), shown on a colour scale
+    heading: str = ""  # the variable that gives `values`, or of which these points are a group
+    kind: str = ""  # for a group, the name of all such points
+    rows: Indices | None = None  # positions among the result's points, where it has properties
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +58,15 @@ class Ellipses:
     centres: Array
     covariances: Array  # (count, dims, dims)
     level: float = 0.95
+    name: str = ""
+    meaning: str = ""  # for the legend; by default "95% regions", after the level
+
+
+@dataclass(frozen=True, eq=False)
+class Hull:
+    """The smallest convex shape around some positions."""
+
+    positions: Array
     name: str = ""
 
 
@@ -89,7 +105,7 @@ class Surface:
     name: str = ""  # for the colour scale
 
 
-Layer = Points | Arrows | Curve | Ticks | Ellipses | Bars | Lines | Surface
+Layer = Points | Arrows | Curve | Ticks | Ellipses | Hull | Bars | Lines | Surface
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,6 +115,7 @@ class Chart:
     axis_names: Sequence[str] = ()  # on a map, one per dimension; by default "Dimension 1", ...
     is_map: bool = False  # at equal scale
     ticks: Sequence[tuple[float, str]] = ()  # on a graph, names for places on the horizontal axis
+    looks: Mapping[str, int] = field(default_factory=dict)  # by series; `Result.charts` sets them
 
     @property
     def dims(self) -> int:
@@ -117,6 +134,21 @@ def _columns(layer: Layer) -> int:
         case Bars() | Surface():
             return 2
     return len(layer.positions.T)
+
+
+def meaning_of(ellipses: Ellipses) -> str:
+    return ellipses.meaning or f"{ellipses.level:.0%} regions"
+
+
+def labels_of(layer: Layer) -> Sequence[str]:
+    """Those that are written beside its marks."""
+    if isinstance(layer, Points | Arrows | Ticks) and layer.labels is not None:
+        return list(layer.labels)
+    return [layer.label] if isinstance(layer, Curve) and layer.label else []
+
+
+def dimension_name(chart: Chart, axis: int) -> str:
+    return chart.axis_names[axis] if axis < len(chart.axis_names) else f"Dimension {axis + 1}"
 
 
 def map_chart(title: str, *layers: Layer, axis_names: Sequence[str] = ()) -> Chart:

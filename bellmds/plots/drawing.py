@@ -7,13 +7,20 @@ import numpy as np
 
 from bellmds import checks
 from bellmds.errors import InputError, counted, import_optional
-from bellmds.plots.charts import Chart
+from bellmds.plots.charts import Chart, labels_of
+from bellmds.plots.choices import Choices
 
 FIRST_PLANE = (1, 2)
 _MOST_LABELS_ON_A_SMALL_PANEL = 35
 
 
-def draw(chart: Chart, *, axes: Sequence[int] = FIRST_PLANE, ax: Any = None) -> Any:
+def draw(
+    chart: Chart,
+    *,
+    axes: Sequence[int] = FIRST_PLANE,
+    ax: Any = None,
+    choices: Choices | None = None,
+) -> Any:
     """Draw `chart` on `ax`, or on a new pyplot figure, and return the Axes.
 
     `axes` picks the plane of a map, counting from 1. Labels are placed for the size that the
@@ -25,25 +32,29 @@ def draw(chart: Chart, *, axes: Sequence[int] = FIRST_PLANE, ax: Any = None) -> 
     plane = checked_axes(axes)
     if not has_plane(chart, plane):
         raise no_such_plane([chart], plane)
+    choices = choices or Choices()
+    if choices.size and ax is not None:
+        raise InputError("size cannot be given with ax, whose figure has a size already")
+    (chart,) = choices.applied([chart])
     if ax is None:
+        inches = choices.inches(*panel_inches([chart]))
         pyplot = import_optional("matplotlib.pyplot", "plot()")
-        ax = pyplot.figure(figsize=panel_inches([chart]), layout="constrained").add_subplot()
+        ax = pyplot.figure(figsize=inches, layout="constrained").add_subplot()
     finish([draw_panel(ax, chart, plane)])
     return ax
 
 
 def panel_inches(charts: Sequence[Chart]) -> tuple[float, float]:
-    """The width and height of a panel, which is larger where a map has many labels."""
+    """The width and height of a panel, which is larger where a chart has many labels."""
     counts = [
-        sum(
-            len(labels)
-            for one in chart.layers
-            if (labels := getattr(one, "labels", None)) is not None
-        )
+        sum(bool(label) for one in chart.layers for label in labels_of(one))
         for chart in charts
         if chart.is_map
     ]
-    return (8.0, 7.4) if max(counts, default=0) > _MOST_LABELS_ON_A_SMALL_PANEL else (6.4, 5.6)
+    if max(counts, default=0) > _MOST_LABELS_ON_A_SMALL_PANEL:
+        return 8.0, 7.4
+    leaves = max(len(chart.ticks) for chart in charts)
+    return float(np.clip(leaves / 8, 6.4, 14)), 5.6
 
 
 def checked_axes(axes: Sequence[int]) -> tuple[int, int]:

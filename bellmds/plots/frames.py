@@ -6,70 +6,82 @@ from typing import Any
 
 import numpy as np
 from matplotlib.ticker import MaxNLocator
-from matplotlib.transforms import offset_copy
 
-from bellmds.plots.charts import Bars, Chart
+from bellmds.plots.charts import Bars, Chart, dimension_name
 from bellmds.plots.lanes import LanePanel
 from bellmds.plots.layers import draw_bars, draw_layer
+from bellmds.plots.legends import add_legend, add_scales
 from bellmds.plots.panel import Panel
-from bellmds.plots.style import FAINT, GREY, lettering, short, styles, text_width, wrapped
+from bellmds.plots.series import styles
+from bellmds.plots.style import FAINT, GREY, lettering, short, text_width, wrapped
 
 _MAP_MARGIN = 0.075
-_MOST_IN_LEGEND = 21
-_TITLE_SIZE, _NAME_SIZE, _LEGEND_SIZE = 11.0, 10.0, 9.0
+_TITLE_SIZE, _NAME_SIZE, _TICK_SIZE = 11.0, 10.0, 9.0
+_FULL_SIZE, _LEAST_SCALE = 300.0, 0.76  # a frame narrower than this, in points, has finer lettering
 
 
 def draw_panel(ax: Any, chart: Chart, plane: tuple[int, int]) -> Panel:
-    """Draw all but the labels, which `finish` adds."""
-    ax.tick_params(labelsize=9, length=3, width=0.6, color=GREY)
+    """Draw all but the legend and the labels, which `finish` adds."""
+    scale = float(np.clip(_room(ax)[0] / _FULL_SIZE, _LEAST_SCALE, 1))
+    ax.tick_params(labelsize=_TICK_SIZE * scale, length=3, pad=3 * scale, width=0.6, color=GREY)
     for spine in ax.spines.values():
         spine.set(color=GREY, linewidth=0.6)
-    if not chart.is_map:
-        panel = _draw_graph(ax, chart)
-    elif chart.dims == 1:
-        panel = _draw_line(ax, chart)
+    panel = LanePanel(ax, scale) if chart.is_map and chart.dims == 1 else Panel(ax, scale)
+    if isinstance(panel, LanePanel):
+        _draw_line(panel, chart)
+    elif chart.is_map:
+        _draw_map(panel, chart, [plane[0] - 1, plane[1] - 1])
     else:
-        panel = _draw_map(ax, chart, [plane[0] - 1, plane[1] - 1])
-    title = wrapped(chart.title, max(20, int(_room(ax)[0] / (0.54 * _TITLE_SIZE))))
-    ax.set_title(title, loc="center", **lettering(title, _TITLE_SIZE))
-    _add_scales(panel)
-    _add_legend(panel)
+        _draw_graph(panel, chart)
+    size = _TITLE_SIZE * scale
+    title = wrapped(chart.title, max(20, int(_room(ax)[0] / (0.54 * size))))
+    ax.set_title(title, loc="center", pad=6 * scale, **lettering(title, size))
+    add_scales(panel)
     return panel
 
 
 def finish(panels: Sequence[Panel]) -> None:
-    """Lay out the figure that holds the panels, and write their labels."""
-    figure = panels[0].ax.figure.figure  # the whole figure, also from a subfigure
-    if engine := figure.get_layout_engine():
-        engine.execute(figure)
+    """Lay out the figure that holds the panels, and write their legends and labels."""
+    _lay_out(panels)
     for panel in panels:
+        add_legend(panel, _room(panel.ax)[0])
+    _lay_out(panels)
+    for panel in panels:
+        if panel.extent is not None:
+            panel.ax.set_aspect("equal", adjustable="box")
         panel.ax.apply_aspect()
         panel.write_labels()
 
 
-def _draw_map(ax: Any, chart: Chart, plane: list[int]) -> Panel:
-    panel = Panel(ax)
-    _name_axes(ax, *(_dimension_name(chart, axis) for axis in plane))
-    for layer, style in zip(chart.layers, styles(chart.layers), strict=True):
+def _lay_out(panels: Sequence[Panel]) -> None:
+    figure = panels[0].ax.figure.figure  # the whole figure, also from a subfigure
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    for panel in panels:
+        _fill_the_room(panel)
+
+
+def _draw_map(panel: Panel, chart: Chart, plane: list[int]) -> None:
+    _name_axes(panel, *(dimension_name(chart, axis) for axis in plane))
+    for layer, style in zip(chart.layers, styles(chart), strict=True):
         draw_layer(panel, layer, plane, style)
-    _set_equal_scale(ax)
-    ax.axhline(0, color=FAINT, lw=0.6, zorder=0)
-    ax.axvline(0, color=FAINT, lw=0.6, zorder=0)
-    return panel
+    corners = panel.ax.dataLim.get_points().copy()
+    panel.extent = corners if np.isfinite(corners).all() else np.zeros((2, 2))
+    _fill_the_room(panel)
+    panel.ax.axhline(0, color=FAINT, lw=0.6, zorder=0)
+    panel.ax.axvline(0, color=FAINT, lw=0.6, zorder=0)
 
 
-def _draw_line(ax: Any, chart: Chart) -> Panel:
-    panel = LanePanel(ax)
-    _name_axes(ax, "", _dimension_name(chart, 0))
-    panel.draw_layers(chart.layers, styles(chart.layers))
-    ax.spines[["top", "right", "bottom"]].set_visible(False)
-    return panel
+def _draw_line(panel: LanePanel, chart: Chart) -> None:
+    _name_axes(panel, "", dimension_name(chart, 0))
+    panel.draw_layers(chart.layers, styles(chart))
+    panel.ax.spines[["top", "right", "bottom"]].set_visible(False)
 
 
-def _draw_graph(ax: Any, chart: Chart) -> Panel:
-    panel = Panel(ax)
-    _name_axes(ax, *[*chart.axis_names, "", ""][:2])
-    styled = list(zip(chart.layers, styles(chart.layers), strict=True))
+def _draw_graph(panel: Panel, chart: Chart) -> None:
+    ax = panel.ax
+    _name_axes(panel, *[*chart.axis_names, "", ""][:2])
+    styled = list(zip(chart.layers, styles(chart), strict=True))
     if bars := [(layer, style) for layer, style in styled if isinstance(layer, Bars)]:
         draw_bars(panel, bars)
     for layer, style in styled:
@@ -78,42 +90,35 @@ def _draw_graph(ax: Any, chart: Chart) -> Panel:
     if not bars and across and all((values == values.round()).all() for values in across):
         ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     if places := chart.ticks or panel.places:
-        _name_places(ax, places)
+        _name_places(panel, places)
     ax.margins(0.1 if panel.labels else 0.04)
     ax.autoscale_view()
     ax.spines[["top", "right"]].set_visible(False)
-    return panel
 
 
-def _name_places(ax: Any, places: Sequence[tuple[float, str]]) -> None:
+def _name_places(panel: Panel, places: Sequence[tuple[float, str]]) -> None:
     """Level if they fit, else upright and as small as can be read, else only some of them."""
+    ax, usual = panel.ax, _TICK_SIZE * panel.scale
     room = _room(ax)[0]
     step = math.ceil(len(places) * 6.5 / room)
     at, labels = zip(*sorted(places, key=lambda place: place[0])[::step], strict=True)
     shown = [short(label, 24) for label in labels]
     pitch = room / len(shown)
-    upright = max(text_width(label, 9) for label in shown) + 6 > pitch
-    size = min(9, pitch - 0.5)
+    upright = max(text_width(label, usual) for label in shown) + 6 > pitch
+    size = min(usual, pitch - 0.5)
     ax.set_xticks(at, shown, rotation=90 * upright, **lettering("".join(shown), size))
     if step > 1:
         ax.xaxis.label.set_text(f"{ax.get_xlabel()} (one in {step} is labelled)".strip())
 
 
-def _add_scales(panel: Panel) -> None:
-    for colours, name in panel.scales:
-        bar = panel.ax.figure.colorbar(colours, ax=panel.ax, shrink=0.7, aspect=28, pad=0.02)
-        bar.set_label(wrapped(name, 50), **lettering(name, _LEGEND_SIZE))
-        bar.ax.tick_params(labelsize=8, length=2, width=0.6, color=GREY)
-        bar.outline.set(edgecolor=GREY, linewidth=0.6)
-
-
-def _dimension_name(chart: Chart, axis: int) -> str:
-    return chart.axis_names[axis] if axis < len(chart.axis_names) else f"Dimension {axis + 1}"
-
-
-def _name_axes(ax: Any, across: str, up: str) -> None:
-    for name, setter in ((across, ax.set_xlabel), (up, ax.set_ylabel)):
-        setter(wrapped(name, 60), **lettering(name, _NAME_SIZE))
+def _name_axes(panel: Panel, across: str, up: str) -> None:
+    size = _NAME_SIZE * panel.scale
+    sides = zip(
+        (across, up), (panel.ax.set_xlabel, panel.ax.set_ylabel), _room(panel.ax), strict=True
+    )
+    for name, setter, room in sides:
+        text = wrapped(name, max(20, int(room / (0.5 * size))))
+        setter(text, labelpad=3 * panel.scale, **lettering(name, size))
 
 
 def _room(ax: Any) -> tuple[float, float]:
@@ -122,10 +127,11 @@ def _room(ax: Any) -> tuple[float, float]:
     return width, height
 
 
-def _set_equal_scale(ax: Any) -> None:
-    """Limits around all that is drawn, widened to fill the room."""
-    corners = ax.dataLim.get_points()
-    low, high = corners if np.isfinite(corners).all() else np.zeros((2, 2))
+def _fill_the_room(panel: Panel) -> None:
+    """A map's limits: around all that is drawn, and widened to one scale on both axes."""
+    if panel.extent is None:
+        return
+    ax, (low, high) = panel.ax, panel.extent
     shape = np.array(_room(ax))
     if np.abs([low, high]).max() < 1e-25:  # matplotlib takes such small limits for a square
         shape = np.ones(2)
@@ -135,41 +141,8 @@ def _set_equal_scale(ax: Any) -> None:
     half = unit * shape * (0.5 + _MAP_MARGIN)
     across, up = np.column_stack([(low + high) / 2 - half, (low + high) / 2 + half])
     ax.set(xlim=across, ylim=up)
-    ax.set_aspect("equal", adjustable="box")
-    step = np.diff(MaxNLocator(10, steps=[1, 2, 5, 10]).tick_values(0, 2 * half.max()))[0]
+    most = int(np.clip(max(_room(ax)) / 32, 5, 10))
+    step = np.diff(MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(0, 2 * half.max()))[0]
     for axis, span in zip((ax.xaxis, ax.yaxis), 2 * half, strict=True):
         # The same step on both axes, from a locator that still adapts when the user zooms.
         axis.set_major_locator(MaxNLocator(math.ceil(span / step), steps=[1, 2, 5, 10]))
-
-
-def _add_legend(panel: Panel) -> None:
-    """Under the frame, where it hides nothing."""
-    ax = panel.ax
-    named = sorted((style for style in panel.handles if style.name), key=lambda one: one.number)
-    if not named or len(panel.handles) < 2:
-        return
-    names = [short(style.name) for style in named[:_MOST_IN_LEGEND]]
-    widths = [text_width(name, _LEGEND_SIZE) + 4 * _LEGEND_SIZE for name in names]
-    room = _room(ax)[0]
-    drop = 32 if ax.get_xlabel() else 4 if isinstance(panel, LanePanel) else 18
-    place = {
-        "loc": "upper center",
-        "bbox_to_anchor": (0.5, 0),
-        "bbox_transform": offset_copy(ax.transAxes, ax.figure, y=-drop, units="points"),
-        "ncols": len(names) if sum(widths) < room else max(1, int(room / max(widths))),
-    }
-    if any(label.get_rotation() for label in ax.get_xticklabels()):  # they take the room below
-        place = {"loc": "upper left", "bbox_to_anchor": (1, 1)}
-    legend = ax.legend(
-        [panel.handles[style] for style in named[:_MOST_IN_LEGEND]],
-        ["name"] * len(names),  # matplotlib would drop a name that begins with "_"
-        title=f"The first {len(names)} of {len(named)}" if len(named) > len(names) else None,
-        frameon=False,
-        fontsize=_LEGEND_SIZE,
-        title_fontsize=_LEGEND_SIZE,
-        handletextpad=0.4,
-        columnspacing=1.4,
-        **place,
-    )
-    for text, name in zip(legend.get_texts(), names, strict=True):
-        text.set(text=name, **lettering(name, _LEGEND_SIZE))

@@ -1,16 +1,18 @@
 """Maps of one dimension: an upright line for each series, with its labels beside it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from statistics import NormalDist
 
 import numpy as np
 
 from bellmds.arrays import Array
-from bellmds.plots.charts import Arrows, Curve, Ellipses, Layer, Points, Ticks
+from bellmds.plots.charts import Arrows, Curve, Ellipses, Layer, Points, Ticks, meaning_of
 from bellmds.plots.layers import draw_arrows, draw_layer
 from bellmds.plots.panel import LINE_HEIGHT, Labels, Panel
 from bellmds.plots.placing import Spot, spread
-from bellmds.plots.style import FAINT, Style
+from bellmds.plots.series import Style
+from bellmds.plots.style import FAINT
 
 _LEADER = 22.0  # points
 _FAN = 0.3  # how far left of their lane arrows start, so that they do not hide each other
@@ -36,8 +38,7 @@ class LanePanel(Panel):
 
         match layer:
             case Points() | Ticks():
-                flat = type(layer)(on_lane(layer.positions), layer.labels)  # type: ignore[arg-type]
-                draw_layer(self, flat, [0, 1], style)
+                draw_layer(self, replace(layer, positions=on_lane(layer.positions)), [0, 1], style)
             case Curve():
                 curve = Curve(on_lane(layer.positions), layer.label, marked=layer.marked)
                 draw_layer(self, curve, [0, 1], style)
@@ -52,6 +53,7 @@ class LanePanel(Panel):
                 across = style.number - 0.02 * (1 + np.argsort(np.argsort(centres)) % 5)
                 bars = self.ax.vlines(across, centres - reach, centres + reach, style.colour, lw=1)
                 self.handles.setdefault(style, bars)
+                self.shapes[meaning_of(layer)] = None
 
     def write_labels(self) -> None:
         lanes = {labels.style: self._merged(labels.style) for labels in self.labels}
@@ -71,7 +73,7 @@ class LanePanel(Panel):
         count = len(labels.texts)
         if not count:
             return 0
-        size = 9.0 if count <= 20 else 7.5
+        size = max(6.0, (9.0 if count <= 20 else 7.5) * self.scale)
         pitch, low, high = LINE_HEIGHT * size + 0.5, 18.0, self.size()[1] - 8
         room = max(1, int((high - low) / pitch))
         sides = most_sides if count > 0.6 * room else 1

@@ -6,14 +6,28 @@ from typing import Any
 
 import numpy as np
 from matplotlib.collections import LineCollection
+from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.lines import Line2D
 from matplotlib.patches import Polygon
 from matplotlib.ticker import MaxNLocator
 
 from bellmds.arrays import Array, Mask
-from bellmds.plots.charts import Arrows, Bars, Curve, Ellipses, Layer, Lines, Points, Surface, Ticks
+from bellmds.plots.charts import (
+    Arrows,
+    Bars,
+    Curve,
+    Ellipses,
+    Hull,
+    Layer,
+    Lines,
+    Points,
+    Surface,
+    Ticks,
+    meaning_of,
+)
 from bellmds.plots.panel import Panel
-from bellmds.plots.style import GREY, SURFACE_COLOURS, Style
+from bellmds.plots.series import CROWD, ORDINARY, SCALE_COLOURS, SURFACE_COLOURS, Style
+from bellmds.plots.style import GREY
 
 MOST_VECTOR_MARKS = 2_000  # more are drawn as an image, also inside SVG and PDF
 _MOST_MARKS = 200_000
@@ -24,7 +38,10 @@ def draw_layer(panel: Panel, layer: Layer, plane: list[int], style: Style) -> No
     match layer:
         case Points():
             positions, kept = finite_rows(np.asarray(layer.positions)[:, plane])
-            draw_marks(panel, positions, style)
+            if layer.values is None:
+                draw_marks(panel, positions, style)
+            else:
+                _draw_on_scale(panel, positions, layer.values[kept], style)
             panel.want_labels(positions, layer.labels, kept, style)
         case Arrows():
             tips = np.asarray(layer.tips, dtype=float)
@@ -39,6 +56,8 @@ def draw_layer(panel: Panel, layer: Layer, plane: list[int], style: Style) -> No
             panel.want_labels(positions, layer.labels, kept, style, minor=True)
         case Ellipses():
             _draw_ellipses(panel, layer, plane, style)
+        case Hull():
+            _draw_hull(panel, finite_rows(np.asarray(layer.positions)[:, plane])[0], style)
         case Lines():
             _draw_lines(panel, layer, plane, style)
         case Surface() if sorted(plane) == [0, 1]:
@@ -50,23 +69,52 @@ def finite_rows(positions: Array) -> tuple[Array, Mask]:
     return np.asarray(positions if kept.all() else positions[kept], dtype=float), kept
 
 
+def _mark(panel: Panel, style: Style, count: int) -> tuple[float, float]:
+    """The width and the opacity of a mark, which shrink as more of its kind are drawn."""
+    many = math.log10(max(count, style.size) + 1)
+    width = float(np.interp(many, [1.5, 2.3, 3.5, 5], [5.5, 4, 2.2, 1.0])) * panel.scale
+    opacity = float(np.interp(many, [2, 2.4, 3.5, 5], [1, 0.65, 0.5, 0.25]))
+    return width * (1.35 if style.marker == "X" else 1), opacity
+
+
 def draw_marks(panel: Panel, positions: Array, style: Style) -> None:
-    count = len(positions)
-    if count > _MOST_MARKS:
+    count = max(len(positions), style.size)
+    if len(positions) > _MOST_MARKS:
         positions = _one_per_cell(positions)
     look: dict[str, Any] = {"ls": "", "marker": style.marker, "color": style.colour}
+    width, opacity = _mark(panel, style, count)
     panel.ax.plot(
         *positions.T,
-        ms=float(np.interp(math.log10(count + 1), [1.5, 2.3, 3.5, 5], [5.5, 4, 2.2, 1.0])),
-        alpha=float(np.interp(math.log10(count + 1), [2, 3.5, 5], [1, 0.5, 0.25])),
+        ms=width,
+        alpha=opacity,
         mec="white",
         mew=0.4 if count <= 300 else 0,
         rasterized=count > MOST_VECTOR_MARKS,
-        zorder=3 if count <= 100 else 1.8,  # a cloud must not hide the curve through it
+        # A cloud must not hide the curve through it, or the few points in it.
+        zorder=1.8 if count > CROWD else 3 if style.turn == ORDINARY else 4,
         **look,
     )
     panel.marks.append(positions)
-    panel.handles[style] = Line2D([], [], ms=5, **look)
+    panel.handles[style] = Line2D([], [], ms=5 * panel.scale, **look)
+
+
+def _draw_on_scale(panel: Panel, positions: Array, values: Array, style: Style) -> None:
+    dots = panel.ax.scatter(
+        *positions.T,
+        s=(1.2 * _mark(panel, style, len(positions))[0]) ** 2,
+        c=values,
+        cmap=LinearSegmentedColormap.from_list("", SCALE_COLOURS),
+        lw=0,
+        rasterized=len(positions) > MOST_VECTOR_MARKS,
+        zorder=3,
+    )
+    shared = panel.scales.setdefault(style.heading, dots)
+    if len(values):
+        low, high = shared.get_clim()
+        shared.set_clim(min(low, values.min()), max(high, values.max()))
+        dots.set_norm(shared.norm)
+    panel.marks.append(positions)
+    panel.handles[style] = Line2D([], [], ms=5.5, ls="", marker="o", color=SCALE_COLOURS[2])
 
 
 def _one_per_cell(positions: Array) -> Array:
@@ -95,12 +143,12 @@ def draw_arrows(
         scale_units="xy",
         scale=1,
         units="inches",
-        width=0.007 if many else 0.012,
+        width=(0.007 if many else 0.012) * panel.scale,
         headwidth=6,
         headlength=8,
         headaxislength=7,
         color=style.colour,
-        alpha=0.65 if many else 1,
+        alpha=float(np.interp(len(both), [30, 31, 200], [1, 0.65, 0.35])),
         rasterized=len(both) > MOST_VECTOR_MARKS,
         zorder=2,
     )
@@ -108,7 +156,9 @@ def draw_arrows(
     panel.marks.append(tips)
     panel.paths.extend(both.reshape(-1, 2, 2)[:MOST_VECTOR_MARKS])
     panel.want_labels(tips, labels, kept, style, angles=_angles(tips - tails))
-    handle = Line2D([], [], color=style.colour, ls="", marker=r"$\rightarrow$", ms=11, mew=0)
+    handle = Line2D(
+        [], [], color=style.colour, ls="", marker=r"$\rightarrow$", ms=11 * panel.scale, mew=0
+    )
     panel.handles.setdefault(style, handle)
 
 
@@ -151,6 +201,18 @@ def _draw_ellipses(panel: Panel, ellipses: Ellipses, plane: list[int], style: St
         outline = centre + (circle * np.sqrt(variances.clip(0))) @ directions.T
         patch = Polygon(outline, fc=(style.colour, 0.08), ec=(style.colour, 0.6), lw=0.7)
         panel.handles.setdefault(style, panel.ax.add_patch(patch))
+        panel.shapes[meaning_of(ellipses)] = None
+
+
+def _draw_hull(panel: Panel, positions: Array, style: Style) -> None:
+    from scipy.spatial import ConvexHull, QhullError
+
+    try:
+        corners = positions[ConvexHull(positions).vertices]
+    except (QhullError, ValueError):  # all on one line, whose ends are extreme on some axis
+        corners = positions[np.lexsort(positions.T[::-1])]
+    panel.ax.add_patch(Polygon(corners, fc=(style.colour, 0.08), ec=(style.colour, 0.6), lw=0.7))
+    panel.shapes["convex hulls"] = None
 
 
 def _draw_lines(panel: Panel, lines: Lines, plane: list[int], style: Style) -> None:
@@ -174,10 +236,11 @@ def _draw_surface(panel: Panel, surface: Surface, plane: list[int]) -> None:
     grid = np.meshgrid(surface.across, surface.up)
     low, high = heights.min(), heights.max()
     levels = MaxNLocator(9, steps=[1, 2, 5, 10]).tick_values(low, high if high > low else low + 1)
+    colours = LinearSegmentedColormap.from_list("", SURFACE_COLOURS)
     filled = panel.ax.contourf(
-        grid[plane[0]], grid[plane[1]], heights, levels, cmap=SURFACE_COLOURS, zorder=-1
+        grid[plane[0]], grid[plane[1]], heights, levels, cmap=colours, zorder=-1
     )
-    panel.scales.append((filled, surface.name))
+    panel.scales[surface.name] = filled
 
 
 def draw_bars(panel: Panel, series: Sequence[tuple[Bars, Style]]) -> None:

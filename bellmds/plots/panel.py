@@ -9,10 +9,12 @@ import numpy as np
 from bellmds.arrays import Array, Mask
 from bellmds.plots import placing
 from bellmds.plots.placing import Request, Sheet, Spot
-from bellmds.plots.style import GREY, Style, lettering, short, text_width
+from bellmds.plots.series import ORDINARY, STIMULI, Style
+from bellmds.plots.style import GREY, lettering, short, text_width
 
 LINE_HEIGHT = 1.15  # times the size of the font
 _NOTE_SIZE = 7.0
+_SMALLEST = 6.0  # lettering that journals accept
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,11 +31,14 @@ class Labels:
 @dataclass(eq=False)
 class Panel:
     ax: Any
+    scale: float = 1.0  # of lettering and symbols; less on a small panel
     marks: list[Array] = field(default_factory=list)  # which labels must not cover
     paths: list[Array] = field(default_factory=list)  # which labels should not cover
     labels: list[Labels] = field(default_factory=list)
     handles: dict[Style, Any] = field(default_factory=dict)  # for the legend
-    scales: list[tuple[Any, str]] = field(default_factory=list)  # of colours, with their names
+    shapes: dict[str, None] = field(default_factory=dict)  # what the outlines mean
+    scales: dict[str, Any] = field(default_factory=dict)  # of colours, by name
+    extent: Array | None = None  # of a map, the corners of all that is drawn
     places: Sequence[tuple[float, str]] = ()  # named, on the horizontal axis
 
     def want_labels(
@@ -56,7 +61,8 @@ class Panel:
         wanted = sum(int(_present(one).sum()) for one in self.labels if not one.minor)
         queue = self._queue(wanted)
         sizes = (9.0, 8.0, 7.0) if wanted <= 30 else (8.0, 7.0) if wanted <= 60 else (7.0,)
-        for size in sizes:  # the largest at which all fit
+        sizes_here = dict.fromkeys(max(_SMALLEST, size * self.scale) for size in sizes)
+        for size in sizes_here:  # the largest at which all fit
             requests = [self._request(labels, i, size) for labels, i in queue]
             spots = self._sheet().place(requests)
             if all(spot or one.minor for spot, one in zip(spots, requests, strict=True)):
@@ -64,7 +70,7 @@ class Panel:
         shown = 0
         for (labels, i), spot in zip(queue, spots, strict=True):
             if spot is not None:
-                self.write(labels, i, spot, _font_size(labels, size))
+                self.write(labels, i, spot, self._font_size(labels, size))
                 shown += not labels.minor
         self.note_left_out(shown, wanted)
 
@@ -78,6 +84,7 @@ class Panel:
             ha=align,
             va="center_baseline",
             color=labels.style.ink,
+            bbox={"fc": "white", "alpha": 0.8, "lw": 0, "pad": 0.6} if spot.covers else None,
             **lettering(text, size),
             **placed,
         )
@@ -98,11 +105,11 @@ class Panel:
                 va="bottom",
                 color=GREY,
                 in_layout=False,
-                **lettering(note, _NOTE_SIZE),
+                **lettering(note, max(_SMALLEST, _NOTE_SIZE * self.scale)),
             )
 
     def _queue(self, wanted: int) -> list[tuple[Labels, int]]:
-        """Small layers choose first. Then crowded points if all may fit, else lone ones."""
+        """By turn, small layers first. Then crowded points if all may fit, else lone ones."""
         if not self.labels:
             return []
         everywhere = self.in_points(np.vstack([one.positions for one in self.labels]))
@@ -113,23 +120,33 @@ class Panel:
             rank = -crowd if wanted <= placing.FEW else crowd
             present = np.flatnonzero(_present(labels))
             first = present[np.argsort(rank[present], kind="stable")[: placing.MOST_TRIED]]
-            large = len(present) > 20
-            ranked += [(labels.minor, large, rank[i], number, i) for i in first]
+            turn, large = labels.style.turn, max(len(present), labels.style.size) > 20
+            ranked += [(labels.minor, turn, large, rank[i], number, i) for i in first]
         return [(self.labels[number], i) for *_, number, i in sorted(ranked)[: placing.MOST_TRIED]]
 
     def _request(self, labels: Labels, i: int, size: float) -> Request:
-        size = _font_size(labels, size)
+        size = self._font_size(labels, size)
         x, y = self.in_points(labels.positions[i])
         angle = 0.0 if labels.angles is None else labels.angles[i]
         width = text_width(short(labels.texts[i]), size)
-        return Request(x, y, width, LINE_HEIGHT * size, angle, labels.minor)
+        turn = labels.style.turn
+        insists = turn < ORDINARY and not labels.minor
+        return Request(x, y, width, LINE_HEIGHT * size, angle, labels.minor, turn, insists)
+
+    def _font_size(self, labels: Labels, size: float) -> float:
+        if labels.minor:
+            return min(size, 6.5)
+        return max(size, 8.5 * self.scale) if labels.style.turn == STIMULI else size
 
     def _sheet(self) -> Sheet:
         width, height = self.size()
         sheet = Sheet(width, height)
         if self.labels:
-            sheet.reserve(width - 125, 0, width, _NOTE_SIZE + 4)
+            sheet.reserve(width - 125 * self.scale, 0, width, _NOTE_SIZE + 4)
             sheet.add_marks(self.in_points(np.vstack([np.empty((0, 2)), *self.marks])))
+            for labels in self.labels:
+                if labels.style.turn < ORDINARY and not labels.minor:
+                    sheet.add_marks(self.in_points(labels.positions[_present(labels)]), firm=True)
             for path in self.paths:
                 sheet.add_path(self.in_points(path))
         return sheet
@@ -137,7 +154,3 @@ class Panel:
 
 def _present(labels: Labels) -> Mask:
     return np.array([bool(str(text).strip()) for text in labels.texts])
-
-
-def _font_size(labels: Labels, size: float) -> float:
-    return min(size, 6.5) if labels.minor else size

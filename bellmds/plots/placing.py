@@ -15,6 +15,7 @@ _BESIDE = 4.5  # from a point to a label that needs no leader
 _NEAR = (_BESIDE, 12.0, 20.0)
 _FAR = (*_NEAR, 29.0, 39.0, 50.0, 63.0, 78.0, 95.0, 115.0)
 _MARK_RADIUS = 3.0
+_CROWDED = 150  # points, of which a label may hide a few sooner than stand far off
 _PATIENCE = 12.0  # the trouble put up with, for each distance tried
 
 
@@ -26,6 +27,8 @@ class Request:
     height: float
     angle: float = 0.0  # the direction that the label would like to take from its point
     minor: bool = False  # it stands beside its point or is left out
+    turn: int = 0  # all labels of one turn are placed before any of the next
+    insists: bool = False  # it covers other points rather than be left out
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,7 @@ class Spot:
     centre: tuple[float, float]
     leader: tuple[float, float] | None
     cost: float = 0.0
+    covers: bool = False  # so it needs a backing to be read
 
 
 class Sheet:
@@ -43,17 +47,21 @@ class Sheet:
     def __init__(self, width: float, height: float) -> None:
         shape = (int(width) + 1, int(height) + 1)
         self.marks = np.zeros(shape, dtype=bool)
+        self.firm = np.zeros(shape, dtype=bool)  # marks that no label may cover
+        self.points = 0
         self.lines = np.zeros(shape, dtype=bool)
         self.labels = np.zeros(shape, dtype=bool)
         self.leaders = np.zeros(shape, dtype=bool)
 
-    def add_marks(self, positions: Array, radius: float = _MARK_RADIUS) -> None:
+    def add_marks(self, positions: Array, firm: bool = False) -> None:
+        self.points += 0 if firm else len(positions)
+        radius, marks = _MARK_RADIUS, self.firm if firm else self.marks
         centres = np.zeros_like(self.marks)
         centres[self._cells(positions)] = True
         found = np.argwhere(centres)
         steps = range(-int(radius), int(radius) + 1)
         for step in [(i, j) for i in steps for j in steps if i * i + j * j <= radius**2 + 1]:
-            self.marks[self._cells(found + step)] = True
+            marks[self._cells(found + step)] = True
 
     def add_path(self, path: Array) -> None:
         if len(path) > 1:
@@ -71,10 +79,16 @@ class Sheet:
         minor = [i for i, request in enumerate(requests) if request.minor]
         few = len(major) <= FEW
         reserved, first, outcomes = self.labels, list[int](), []
-        for _ in range(_ATTEMPTS if few else 1):
+        for _ in range(_ATTEMPTS):
             self.labels, self.leaders = reserved.copy(), np.zeros_like(reserved)
             spots: list[Spot | None] = [None] * len(requests)
-            rounds = [(first, _FAR), (major, _NEAR[:1]), (major, _NEAR), (major * few, _FAR)]
+            rounds: list[tuple[list[int], Sequence[float]]] = []
+            for turn in sorted({requests[i].turn for i in major}):
+                again, due = (
+                    [i for i in some if requests[i].turn == turn] for some in (first, major)
+                )
+                far = [i for i in due if few or requests[i].insists]
+                rounds += [(again, _FAR), (due, _NEAR[:1]), (due, _NEAR), (far, _FAR)]
             for served, reaches in [*rounds, (minor, _NEAR[:1])]:
                 for i in served:
                     spots[i] = spots[i] or self._take(requests[i], reaches)
@@ -82,7 +96,9 @@ class Sheet:
             cost = sum(spot.cost for spot in spots if spot)
             # One label left out is worse than many leaders, since it costs the picture a note.
             losses = bool(failed) * _LOSS + len(failed) * _LOSS / len(major or [0])
+            losses += _LOSS * sum(requests[i].insists for i in failed)
             outcomes.append((cost + losses, spots))
+            failed = [i for i in failed if few or requests[i].insists]
             if not failed:
                 break
             first = failed + [i for i in first if i not in failed]
@@ -98,23 +114,29 @@ class Sheet:
         for i in np.flatnonzero(inside):
             if costs[i] >= lowest:
                 break
-            cost = costs[i] + self._trouble(point, ends[i], boxes[i].tolist())
+            cost = costs[i] + self._trouble(point, ends[i], boxes[i].tolist(), request.insists)
             if cost < lowest:
                 best, lowest = i, cost
         if best is None:
             return None
         self.reserve(*(boxes[best] + [-1.5, 0, 1.5, 0]))
+        window = _window(*boxes[best])
+        covers = request.insists and (self.marks[window].any() or self.lines[window].mean() > 0.1)
         if not _needs_leader(ends[best]):
-            return Spot(tuple(centres[best]), None, lowest)
+            return Spot(tuple(centres[best]), None, lowest, bool(covers))
         self.leaders[self._cells(_along(np.array([point, point + ends[best]])))] = True
-        return Spot(tuple(centres[best]), tuple(ends[best]), lowest)
+        return Spot(tuple(centres[best]), tuple(ends[best]), lowest, bool(covers))
 
-    def _trouble(self, point: Array, end: Array, box: list[float]) -> float:
+    def _trouble(self, point: Array, end: Array, box: list[float], insists: bool) -> float:
         """The cost of what a label in `box` would touch; infinite if it may not stand there."""
         window = _window(*box)
-        if self.labels[window].any() or self.marks[window].any() or self.leaders[window].any():
+        barred = self.firm if insists else self.marks
+        if self.labels[window].any() or barred[window].any() or self.leaders[window].any():
             return np.inf
-        cost = min(45.0, 2.0 * np.count_nonzero(self.lines[window]))
+        crowded = insists and self.points >= _CROWDED
+        cost = min(10.0 if crowded else 45.0, 2.0 * np.count_nonzero(self.lines[window]))
+        if insists and self.marks[window].any():
+            cost += 10.0 if crowded else 80.0
         if _needs_leader(end):
             leader = self._cells(_along(np.array([point, point + end]))[int(_BESIDE) + 1 :])
             if self.labels[leader].any():
@@ -122,7 +144,8 @@ class Sheet:
             return cost + 12 * self.leaders[leader].any() + 8 * self.marks[leader].any()
         # Without a leader, a label close to another point could be taken for that point's.
         around = _window(box[0] - 4, box[1] - 4, box[2] + 4, box[3] + 4)
-        near = np.argwhere(self.marks[around]) + np.array([around[0].start, around[1].start])
+        others = self.firm if crowded else self.marks
+        near = np.argwhere(others[around]) + np.array([around[0].start, around[1].start])
         return cost + 18 * bool((np.abs(near - point) > _MARK_RADIUS + 1.5).any())
 
     def _cells(self, positions: Array | Indices) -> tuple[Indices, Indices]:

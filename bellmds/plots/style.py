@@ -1,54 +1,15 @@
-"""The colours, symbols and lettering of pictures."""
+"""The lettering of pictures."""
 
 import textwrap
-from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
 from matplotlib import font_manager, rcParams
-from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.textpath import text_to_path
 
-from bellmds.plots.charts import Arrows, Curve, Layer, Ticks
-
-# Okabe and Ito's colours, which colour-blind readers can tell apart, without the yellow.
-# Each has a darker shade for lettering.
-COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#333333")
-INKS = ("#003c5f", "#993f00", "#006248", "#8f3f6b", "#855c00", "#1f6f9c", "#222222")
-MARKERS = ("o", "^", "s", "D", "v", "P")
-DASHES = ("-", "--", "-.", ":")
 GREY, FAINT = "#666666", "#d9d9d9"
-# Pale, so that points and labels can be read on it.
-SURFACE_COLOURS = LinearSegmentedColormap.from_list(
-    "", ["#ffffff", "#f1eeb4", "#b5dba0", "#62b5a4"]
-)
 LONGEST_LABEL = 40
-
-
-@dataclass(frozen=True)
-class Style:
-    number: int  # counts the chart's series from 0
-    name: str
-    colour: str
-    ink: str
-    marker: str
-    dashes: str
-
-
-def styles(layers: Sequence[Layer]) -> list[Style]:
-    """Each layer's style. Unnamed layers form up to three series: points, arrows and curves."""
-    kinds = {Arrows: 1, Curve: 2, Ticks: 2}
-    series: dict[object, Style] = {}
-    chosen = []
-    for layer in layers:
-        number = len(series)
-        lap, hue = divmod(number, len(COLOURS))
-        marker, dashes = MARKERS[number % len(MARKERS)], DASHES[lap % len(DASHES)]
-        fresh = Style(number, layer.name, COLOURS[hue], INKS[hue], marker, dashes)
-        chosen.append(series.setdefault(layer.name or kinds.get(type(layer), 0), fresh))
-    return chosen
 
 
 def printable(text: object) -> str:

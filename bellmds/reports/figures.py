@@ -1,35 +1,20 @@
 """Figures of one or more panels, as files. Neither pyplot nor a display is needed."""
 
-import io
-import math
-import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from bellmds import checks
-from bellmds.errors import InputError, announce, counted, import_optional, name_some
+from bellmds.errors import InputError, counted
 from bellmds.files import FilePath, writing
 from bellmds.plots.charts import Chart, Curve, graph_chart
-from bellmds.plots.drawing import FIRST_PLANE, checked_axes, has_plane, no_such_plane, panel_inches
+from bellmds.plots.choices import Choices
+from bellmds.plots.drawing import FIRST_PLANE, checked_axes
+from bellmds.plots.rendering import UNDATED, render
 from bellmds.results import Result
 
-MOST_PANELS = 100
-_UNDATED: dict[str, dict[str, None]] = {
-    "png": {"Software": None},
-    "svg": {"Date": None, "Creator": None},
-    "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
-}
-_SETTINGS = {
-    "svg.hashsalt": "bellmds",  # else the ids in an SVG are random
-    "svg.fonttype": "none",  # text stays text, to be searched and edited
-    "pdf.fonttype": 42,  # TrueType, which journals ask for
-    "agg.path.chunksize": 10_000,
-}
 _SPELLINGS = {"vaf": "VAF", "f": "F", "r": "R", "lc": "LC", "wa": "WA"}
 
 
@@ -39,6 +24,7 @@ def save_figure(
     *,
     chart: str | None = None,
     axes: Sequence[int] = FIRST_PLANE,
+    choices: Choices | None = None,
 ) -> None:
     """Write a chart of each result to one .png, .svg or .pdf file.
 
@@ -46,11 +32,13 @@ def save_figure(
     several dimensionalities. `chart` names another, or "all", or "scree" for that last alone.
     """
     form = Path(path).suffix.lower()[1:]
-    if form not in _UNDATED:
+    if form not in UNDATED:
         raise InputError(f"{path}: the name of a picture must end in .png, .svg or .pdf")
     if not results:
         raise InputError(f"{path}: there is no result to draw")
-    content = render(chosen_charts(results, chart), form, checked_axes(axes))
+    if not (charts := chosen_charts(results, chart)):
+        raise InputError(f"{path}: this result has no picture")
+    content = render(charts, form, checked_axes(axes), choices)
     with writing(path) as stream:
         stream.write(content)
 
@@ -67,7 +55,7 @@ def chosen_charts(results: Sequence[Result], name: str | None) -> list[Chart]:
         checks.choice("chart", name, [*names, *(["scree"] if scree else []), "all"])
     chosen = []
     for number, charts in enumerate(offered):
-        wanted = charts if name == "all" else [name or next(iter(charts))]
+        wanted = charts if name == "all" else [name] if name else list(charts)[:1]
         chosen += [_captioned(charts[one], results, number) for one in wanted if one in charts]
     return [*chosen, scree] if scree and name in (None, "all") else chosen
 
@@ -91,12 +79,15 @@ def scree_chart(results: Sequence[Result]) -> Chart | None:
 
 
 def field_name(name: str) -> str:
+    name = name.replace("r_squared", "R²").replace("p_value", "p-value")
     words = " ".join(_SPELLINGS.get(word, word) for word in name.split("_"))
-    return words[:1].upper() + words[1:]
+    return words if words.startswith("p-") else words[:1].upper() + words[1:]
 
 
 def solution_name(results: Sequence[Result], number: int) -> str:
     """`2 dimensions`, or `Solution 3: 2 dimensions` where that is needed to tell them apart."""
+    if not results[number].has_map:
+        return f"Solution {number + 1}"
     dims = counted(results[number].dims, "dimension")
     alike = len({result.dims for result in results}) < len(results)
     return f"Solution {number + 1}: {dims}" if alike else dims
@@ -107,65 +98,3 @@ def _captioned(chart: Chart, results: Sequence[Result], number: int) -> Chart:
     if len(results) == 1 or caption in chart.title:
         return chart
     return replace(chart, title=f"{chart.title}\n{caption}")
-
-
-def render(charts: Sequence[Chart], form: str, plane: tuple[int, int] = FIRST_PLANE) -> bytes:
-    """The file of a figure with a panel for each chart. The same charts give the same bytes."""
-    if not any(has_plane(chart, plane) for chart in charts):
-        raise no_such_plane(charts, plane)
-    if len(charts) > MOST_PANELS:
-        raise InputError(
-            f"the picture would have {len(charts)} panels, and the limit is {MOST_PANELS}. "
-            "Draw one chart (--chart), or fewer solutions."
-        )
-    stream = io.BytesIO()
-    with _own_settings():
-        figure = _figure(charts, plane)
-        dpi = 300 if len(charts) == 1 else 200 if len(charts) <= 9 else 100
-        figure.savefig(stream, format=form, dpi=dpi, metadata=_UNDATED[form])
-        if form != "svg":  # whose viewer brings its own fonts
-            _warn_of_missing_letters(figure)
-    return stream.getvalue()
-
-
-@contextmanager
-def _own_settings() -> Iterator[None]:
-    """A user's matplotlibrc must not change the file."""
-    style = import_optional("matplotlib.style", "a picture")
-    with style.context(["default", _SETTINGS]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
-        yield
-
-
-def _figure(charts: Sequence[Chart], plane: tuple[int, int]) -> Any:
-    from matplotlib.backends.backend_agg import FigureCanvasAgg
-    from matplotlib.figure import Figure
-
-    from bellmds.plots.frames import draw_panel, finish
-
-    columns = len(charts) if len(charts) <= 3 else math.ceil(math.sqrt(len(charts)))
-    rows = math.ceil(len(charts) / columns)
-    width, height = panel_inches(charts)
-    figure = Figure((columns * width, rows * height), layout="constrained")
-    FigureCanvasAgg(figure)
-    panels = []
-    for number, chart in enumerate(charts, 1):
-        ax = figure.add_subplot(rows, columns, number)
-        panels.append(draw_panel(ax, chart, plane if has_plane(chart, plane) else FIRST_PLANE))
-    finish(panels)
-    figure.set_layout_engine(None)  # the labels were placed for this layout
-    return figure
-
-
-def _warn_of_missing_letters(figure: Any) -> None:
-    from matplotlib.text import Text
-
-    from bellmds.plots.style import missing_letters
-
-    if missing := missing_letters("".join(text.get_text() for text in figure.findobj(Text))):
-        announce(
-            [
-                f"No installed font has {name_some(sorted(missing))}, so the picture shows boxes "
-                "for them. Install a font that has them, or write an .svg file."
-            ]
-        )

@@ -1,0 +1,51 @@
+"""The running command as the user typed it, for a report to quote."""
+
+import shlex
+from collections.abc import Collection, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import click
+
+_KEY = "bellmds.typed"
+
+
+class QuotingOption(click.Option):
+    """Keeps the words of the whole command, which click shows to each option before converting."""
+
+    def handle_parse_result(self, ctx: click.Context, opts: Any, args: list[str]) -> Any:
+        ctx.meta[_KEY] = dict(opts)
+        return super().handle_parse_result(ctx, opts, args)
+
+
+def quoted_command(leaving_out: Collection[click.Parameter]) -> str:
+    """A report is sent on, so it names no cluster, and an absolute path only by its file."""
+    context = click.get_current_context(silent=True)
+    if context is None or _KEY not in context.meta:
+        return ""
+    typed: Mapping[str, Any] = context.meta[_KEY]
+    known = {one.name: one for one in context.command.params if one not in leaving_out}
+    given = [known[name] for name in typed if name in known and name != "scheduler"]
+    given.sort(key=lambda one: isinstance(one, click.Option))
+    words = [word for one in given for word in _words(one, typed[str(one.name)])]
+    return shlex.join(["bellmds", str(context.command.name), *words])
+
+
+def _words(parameter: click.Parameter, value: Any) -> Iterator[str]:
+    if not isinstance(parameter, click.Option):
+        yield from _texts(value)
+    elif parameter.is_flag:
+        negative = value is False and parameter.secondary_opts
+        yield (negative or parameter.opts)[0]
+    else:
+        for use in value if parameter.multiple else [value]:
+            yield from (parameter.opts[0], *_texts(use))
+
+
+def _texts(value: Any) -> list[str]:
+    words = [
+        one for one in (value if isinstance(value, list | tuple) else [value]) if type(one) is str
+    ]
+    return [
+        Path(word).name if Path(word).is_absolute() and Path(word).name else word for word in words
+    ]
