@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -11,29 +12,35 @@ from bellmds.arrays import Array
 from bellmds.cli.flags import INPUT_FILE
 from bellmds.distances.model import distance_table
 from bellmds.distances.new_rows import to_fitted_rows
-from bellmds.errors import InputError, counted, name_some
+from bellmds.distances.raw import read_raw
+from bellmds.errors import InputError, announce, counted, name_some
 from bellmds.options import options_of
 from bellmds.printer.listing import Listing, Verbatim
+from bellmds.tables.advice import OFFERED
+from bellmds.tables.aligning import advising_transpose
 from bellmds.tables.configurations import read_configuration
-from bellmds.tables.cornell import Couplets
 from bellmds.tables.npy import read_array
 from bellmds.tables.options import Reading
 from bellmds.tables.pairs import Pairs
 from bellmds.tables.reading import TableFile, kind_of_file
 from bellmds.tables.sources import read_source_files
+from bellmds.tables.sparse import Couplets
 from bellmds.tables.table import Table
 from bellmds.tables.variables import Variables
 
 Read = TypeVar("Read", bound=Table | Couplets | Variables | Pairs)
 
+Rectangle = TypeVar("Rectangle", bound=Table | Couplets)
 Fitted = TypeVar("Fitted")
 
-_OF_CELLS = ("decimal", "skip", "header", "row_labels")
+_OF_SHAPE = ("transpose", "columns", "drop_columns", "empty", "symmetrise", "negative")
+_OF_CELLS = ("decimal", "skip", "header", "row_labels", "layout", "missing_code", "otu_label")
 _FLAGS_OF_KIND = {
-    "text": ("encoding", "delimiter", *_OF_CELLS, "layout", "missing_code"),
-    "xlsx": ("sheet", *_OF_CELLS, "layout", "missing_code"),
+    "text": ("encoding", "delimiter", "input_format", *_OF_CELLS),
+    "xlsx": ("sheet", *_OF_CELLS),
     "npy": ("layout", "missing_code"),
     "cep": ("encoding",),
+    "biom": (),
 }
 
 
@@ -42,7 +49,8 @@ class Call:
     """Each reading method says in the listing how the file was read.
 
     The reading flags hold for the inputs. For the file of a flag, such as --env, they settle only
-    what that file leaves open, so it may be of another form.
+    what that file leaves open, so it may be of another form. Those of shape, such as --transpose,
+    hold also for files that are like the data, such as those of --weights and --place.
     """
 
     program: str
@@ -55,7 +63,13 @@ class Call:
     punch: Callable[[], Iterable[str]] | None = None
     files: list[Callable[[], object]] = field(default_factory=list)  # each writes one more
 
+    _sides: tuple[str, Sequence[str], Sequence[str]] = ("", (), ())  # of the input, as a table
+    _like_data: bool = False  # whether the variables being read are
+
     def __post_init__(self) -> None:
+        if context := click.get_current_context(silent=True):
+            flags = context.command.params
+            context.meta[OFFERED] = {name for f in flags for name in (*f.opts, *f.secondary_opts)}
         if self.reading:
             self._refuse_idle_flags()
 
@@ -69,7 +83,11 @@ class Call:
         self, fit: Callable[..., Fitted], data: Any, options: dict[str, Any], like_data: Any = None
     ) -> list[Fitted]:
         """A result for each dimensionality, with the options' files read as their types say."""
-        readers = {"table": self.table, "variables": self.variables, "like the data": like_data}
+        readers: dict[str, Callable[[Path], Any]] = {
+            "table": self.table,
+            "variables": self.variables,
+        }
+        readers["like the data"] = partial(self._read_like_data, like_data)
         types = {
             n: one.type for n, one in options_of(fit).items() if isinstance(options.get(n), Path)
         }
@@ -81,24 +99,25 @@ class Call:
             points = {
                 n: self.configuration(options[n], dims) for n in types if types[n] == "points"
             }
-            results.append(fit(data, **options | points | {"dims": dims}))
+            with advising_transpose(*self._sides):
+                results.append(fit(data, **options | points | {"dims": dims}))
         return results
 
     def table(self, path: Path | None = None) -> Table:
         """A rectangular table of numbers: the input, or the file of some flag."""
-        return self._stated(self._raw_file(path).table())
+        return self._rectangle(self._raw_file(path).table(), path)
 
     def abundances(self, path: Path | None = None) -> Table | Couplets:
-        """As `table`, but a Cornell file stays sparse."""
-        return self._stated(self._raw_file(path).abundances())
+        """As `table`, but an absent record is 0, and a sparse file stays so."""
+        return self._rectangle(self._raw_file(path).abundances(), path)
 
     def variables(self, path: Path | None = None) -> Variables:
         """A table of quantitative and categorical columns."""
-        return self._stated(self._raw_file(path).variables(_categorical()))
+        return self._stated(self._raw_file(path, self._like_data).variables(_categorical()))
 
     def records(self, path: Path | None = None) -> Variables:
         """A long table, without labels. Categories are in the order of their first record."""
-        return self._stated(self._raw_file(path).records())
+        return self._stated(self._file(path).records())
 
     def array(self, path: Path | None = None) -> Array:
         """A .npy file of any number of ways."""
@@ -109,7 +128,8 @@ class Call:
 
     def raw_data(self) -> Table | Variables:
         """The input as --metric needs it."""
-        return self._stated(self._for_metric(self._raw_file(None)))
+        raw = self._for_metric(self._raw_file(None))
+        return self._stated(raw.dense() if isinstance(raw, Couplets) else raw)
 
     def square(self, path: Path) -> Table:
         """A square matrix, whatever --metric says."""
@@ -125,10 +145,10 @@ class Call:
             return self.table(path)
         options, raw = dict(self.deriving), self.raw_data()
         options.pop("drop_empty", None)
-        if options.pop("between", "rows") == "columns":
+        if options.pop("between", "rows") == "columns" and not getattr(raw, "turned", False):
             raw = self.table() if not isinstance(raw, Table) else raw
             return to_fitted_rows(self.table(path).transposed(), raw.transposed(), fitted, options)
-        new = self.table(path) if isinstance(raw, Table) else self.variables(path)
+        new = self._read_like_data(self.table if isinstance(raw, Table) else self.variables, path)
         return to_fitted_rows(new, raw, fitted, options)
 
     def pairs_or_square(self, path: Path | None = None) -> Table | Pairs:
@@ -139,11 +159,22 @@ class Call:
 
     def sources(self) -> dict[str, Table]:
         """The proximities of each input file, sheet or layer of an array, by source name."""
-        reading = Reading(**{name: v for name, v in self.reading.items() if name != "sheet"})
+        reading = Reading(**{name: v for name, v in self._flags().items() if name != "sheet"})
         sheets = self.reading.get("sheet", ())
         sources = read_source_files(
             self.inputs, reading, sheets, self._proximities if self.deriving else None
         )
+        if self.deriving and len(sources) == 1:
+            layout = "sorting" if self.deriving["metric"].lower() == "hamming" else "projective"
+            judges = (
+                "column is a judge's groups" if layout == "sorting" else "judge has two columns"
+            )
+            announce(
+                [
+                    f"{self.inputs[0].name} gives only one source, so there are no differences "
+                    f"between sources to find. If each {judges}, use --layout {layout}."
+                ]
+            )
         alike: dict[tuple[str, ...], list[str]] = {}
         for table in sources.values():
             alike.setdefault(table.notes, []).append(table.name)
@@ -156,7 +187,7 @@ class Call:
 
         Of several solutions, the one in `dims` dimensions is taken.
         """
-        return self._stated(read_configuration(path, dims, **self._options(path)))
+        return self._stated(read_configuration(path, dims, **self._options(path, False)))
 
     def _proximities(self, file: TableFile) -> Table:
         if not self.deriving:
@@ -165,29 +196,53 @@ class Call:
         if "metric" not in options:
             flag = next(iter(options)).replace("_", "-")
             raise InputError(f"--{flag} applies to raw data, so it needs --metric")
+        if file.reading.layout == "projective":
+            return file.placings(lambda sheet: distance_table(sheet, **options))
+        if file.reading.layout == "sorting" and options == {"metric": "hamming"}:
+            return file.square()
         self._refuse_layout()
         return distance_table(self._for_metric(file), **options)
 
-    def _for_metric(self, file: TableFile) -> Table | Variables:
+    def _for_metric(self, file: TableFile) -> Table | Couplets | Variables:
         options = self.deriving
-        if options.get("metric", "").lower() == "gower" and file.kind in ("text", "xlsx"):
-            return file.variables(options.get("categorical", ()))
-        return file.table()
+        metric, steps = options.get("metric", "euclidean"), options.get("transform", ())
+        return read_raw(file, metric, options.get("categorical", ()), steps)
 
-    def _file(self, path: Path | None) -> TableFile:
-        return TableFile(path or self.input, Reading(**self._options(path)))
+    def _read_like_data(self, read: Callable[[Path], Read], path: Path) -> Read:
+        self._like_data = True
+        try:
+            return read(path)
+        finally:
+            self._like_data = False
 
-    def _raw_file(self, path: Path | None) -> TableFile:
+    def _rectangle(self, table: Rectangle, path: Path | None) -> Rectangle:
+        if path is None:
+            self._sides = table.name, table.rows, table.columns
+        return self._stated(table)
+
+    def _file(self, path: Path | None, like_data: bool = True) -> TableFile:
+        return TableFile(path or self.input, Reading(**self._options(path, like_data)))
+
+    def _raw_file(self, path: Path | None, like_data: bool = True) -> TableFile:
         if path is None:
             self._refuse_layout()
-        return self._file(path)
+        return self._file(path, like_data)
 
     def _refuse_layout(self) -> None:
-        if "layout" in self.reading:
+        """MDPREF's paired comparisons are a table with a column for each pair."""
+        allowed = (None, "long", *["pair-columns"] * (not self.deriving))
+        if self.reading.get("layout") not in allowed:
             raise InputError("--layout applies to proximities, and this input is a table of data")
 
-    def _options(self, path: Path | None) -> dict[str, Any]:
-        options: dict[str, Any] = {**self.reading, "yielding": path not in (None, *self.inputs)}
+    def _flags(self) -> dict[str, Any]:
+        """--between rows means the rows of the file, even if its format has samples in columns."""
+        as_it_stands = {"transpose": False} if self.deriving.get("between") == "rows" else {}
+        return as_it_stands | self.reading
+
+    def _options(self, path: Path | None, like_data: bool = True) -> dict[str, Any]:
+        options: dict[str, Any] = {**self._flags(), "yielding": path not in (None, *self.inputs)}
+        if path is not None and not any(path is one for one in self.inputs) and not like_data:
+            options = {n: v for n, v in options.items() if n not in (*_OF_SHAPE, "input_format")}
         if options.pop("sheet", None) and kind_of_file(path or self.input) == "xlsx":
             options["sheet"] = self._sheet(path or self.input)
         return options
@@ -215,8 +270,8 @@ class Call:
 
     def _refuse_idle_flags(self) -> None:
         kinds = {"cep" if f.suffix.lower() == ".cep" else kind_of_file(f) for f in self._files()}
-        for name in self.reading:
-            if not any(name in _FLAGS_OF_KIND[kind] for kind in kinds):
+        for name in self.reading if "packed" not in kinds else ():
+            if name not in _OF_SHAPE and not any(name in _FLAGS_OF_KIND[kind] for kind in kinds):
                 takers = " and ".join(k for k, names in _FLAGS_OF_KIND.items() if name in names)
                 flag = name.replace("_", "-")
                 raise InputError(f"--{flag} applies to {takers} files, and none is given")

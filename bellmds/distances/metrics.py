@@ -8,6 +8,7 @@ import numpy as np
 
 from bellmds.arrays import Array, Mask
 from bellmds.errors import InputError, suggestion
+from bellmds.tables.transforms import centred_log_ratios, pseudocount
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,7 @@ METRICS = {
     "ruzicka": _COMMUNITY,
     "chisquare": _COMMUNITY,
     "gower": Metric(counts_zeros=True),
+    "aitchison": Metric(abundances=True, counts_zeros=True),
     "canberra": Metric(),
     "chebyshev": Metric(degree=1),
     "cityblock": Metric(degree=1),
@@ -59,7 +61,7 @@ _STRIP = 64  # rows at a time, to spare n by n temporaries
 
 
 def parse_metric(metric: object) -> tuple[str, float]:
-    """The metric's name, and the exponent of `minkowski:P`."""
+    """The metric's name, and the number in `minkowski:P` or `aitchison:C`."""
     name, colon, exponent = str(metric).lower().partition(":")
     name = name.replace("-", "").replace("_", "").strip()
     name = _OTHER_NAMES.get(name, name)
@@ -68,6 +70,8 @@ def parse_metric(metric: object) -> tuple[str, float]:
             f"metric must be one of {', '.join(METRICS)}, not {metric!r}."
             + suggestion(name, METRICS)
         )
+    if name == "aitchison":
+        return name, pseudocount(name + colon + exponent)
     if name != "minkowski":
         if colon:
             raise InputError(f"the metric {name} takes no exponent")
@@ -89,6 +93,8 @@ def square_distances(values: Array, name: str, exponent: float = 2.0) -> Array:
     metric = METRICS[name]
     if not values.shape[1]:
         return np.zeros((len(values), len(values)))
+    if name == "aitchison":
+        return np.asarray(squareform(pdist(centred_log_ratios(values, exponent))))
     if metric.presences:
         return np.asarray(squareform(pdist(values > 0, name)))
     # Dividing by a power of two is exact, and keeps squares and products in range.

@@ -11,13 +11,16 @@ from bellmds import checks
 from bellmds.arrays import Array
 from bellmds.distances.design import OVERALL, levels
 from bellmds.distances.metrics import METRICS, gower_distances, parse_metric, square_distances
-from bellmds.distances.preparing import Prepared, clear, oriented, transform_for
+from bellmds.distances.preparing import Prepared, clear, clear_sparse, oriented, transform_for
+from bellmds.distances.raw import Raw, as_raw, side_of_objects
 from bellmds.distances.result import DistancesResult
 from bellmds.distances.shuffling import Derived, Origin
+from bellmds.distances.sparse import as_sparse, sparse_distances
 from bellmds.errors import InputError, announce, counted, name_some
 from bellmds.options import fitting
 from bellmds.tables.table import Table
 from bellmds.tables.transforms import BY_TOTALS, parse_transforms
+from bellmds.tables.variables import Variables
 
 
 @fitting()
@@ -59,28 +62,31 @@ def fit(
         raise InputError("--by names factors of a design, so it needs --design")
     name, exponent = parse_metric(metric)
     steps = parse_transforms(transform)
-    prepared = oriented(data, name, between, categorical)
-    groups = {} if design is None else levels(design, by, prepared.table, between)
-    _require_room(prepared.table, 1 + len(groups))
-    clear(prepared, name, drop_empty)
-    transform_for(prepared, name, steps)
-    table = prepared.table
-    parts = {OVERALL: prepared} | {
-        level: prepared.of(level, some) for level, some in groups.items()
-    }
-    matrices = [_matrix(part, name, exponent) for part in parts.values()]
-    stack = np.stack(matrices) if groups else matrices[0][None]
+    data = as_raw(data, name, categorical, steps)
+    between = side_of_objects(data, checks.choice("between", between, ("rows", "columns")))
+    if design is None and (found := _of_sparse(data, name, steps, between, drop_empty)):
+        parts, matrices = {OVERALL: found[0]}, [found[1].distances]
+    else:
+        prepared = oriented(data, name, between, categorical)
+        groups = {} if design is None else levels(design, by, prepared.table, between)
+        _require_room(prepared.table, 1 + len(groups))
+        clear(prepared, name, drop_empty, steps)
+        transform_for(prepared, name, steps)
+        parts = {OVERALL: prepared} | {n: prepared.of(n, some) for n, some in groups.items()}
+        matrices = [_matrix(part, name, exponent) for part in parts.values()]
+    whole = parts[OVERALL]
+    stack = np.stack(matrices) if len(matrices) > 1 else matrices[0][None]
     return DistancesResult(
-        labels=table.rows,
-        coordinates=np.empty((len(table.rows), 0)),
+        labels=whole.table.rows,
+        coordinates=np.empty((len(whole.table.rows), 0)),
         metric=_spelled(name, exponent),
         transform=steps,
         distances=stack[0],
         sources=tuple(parts),
         matrices=stack,
         variable_counts=tuple(len(part.table.columns) for part in parts.values()),
-        dropped_objects=tuple(prepared.dropped_objects),
-        dropped_variables=tuple(prepared.dropped_variables),
+        dropped_objects=tuple(whole.dropped_objects),
+        dropped_variables=tuple(whole.dropped_variables),
         warnings=announce(doubt for part in parts.values() for doubt in part.doubts),
     )
 
@@ -113,30 +119,57 @@ def distance_table(
 ) -> Table:
     name, exponent = parse_metric(metric)
     steps = parse_transforms(transform)
-    prepared = oriented(data, name, between, categorical)
-    _require_room(prepared.table, 1)
-    clear(prepared, name, drop_empty)
-    measure = partial(_of_other_values, replace(prepared), name, exponent, steps)
-    raw = prepared.table.values.copy()
-    transform_for(prepared, name, steps)
-    values, table = _matrix(prepared, name, exponent), prepared.table
-    needs_content = METRICS[name].needs_content or bool(set(steps) & set(BY_TOTALS))
+    data = as_raw(data, name, categorical, steps)
+    between = side_of_objects(data, checks.choice("between", between, ("rows", "columns")))
+    prepared, origin = _of_sparse(data, name, steps, between, drop_empty) or _of_dense(
+        oriented(data, name, between, categorical), name, exponent, steps, drop_empty
+    )
+    table, doubts = prepared.table, prepared.doubts
     notes = (
         *table.notes,
         *[f"transformed by {', then '.join(steps)}"] * bool(steps),
-        f"{_spelled(name, exponent)} distances between the {len(values)} {between}",
-        *(d.removeprefix(f"{table.name}: ").removesuffix(".") for d in announce(prepared.doubts)),
+        f"{_spelled(name, exponent)} distances between the {len(table.rows)} {between}",
+        *(d.removeprefix(f"{table.name}: ").removesuffix(".") for d in announce(doubts)),
     )
+    rows, labelled = table.rows, table.rows_labelled
     return Derived(
-        values,
-        table.rows,
-        table.rows,
-        table.name,
-        table.rows_labelled,
-        table.rows_labelled,
-        notes,
-        origin=Origin(raw, values, measure, needs_content),
+        origin.distances, rows, rows, table.name, labelled, labelled, notes, origin=origin
     )
+
+
+def _of_dense(
+    prepared: Prepared, name: str, exponent: float, steps: Sequence[str], drop_empty: bool
+) -> tuple[Prepared, Origin]:
+    _require_room(prepared.table, 1)
+    clear(prepared, name, drop_empty, steps)
+    measure = partial(_of_other_values, replace(prepared), name, exponent, steps)
+    raw = prepared.table.values.copy()
+    transform_for(prepared, name, steps)
+    origin = Origin(raw, _matrix(prepared, name, exponent), measure, _needs_content(name, steps))
+    return prepared, origin
+
+
+def _of_sparse(
+    data: Raw, name: str, steps: Sequence[str], between: str, drop_empty: bool
+) -> tuple[Prepared, Origin] | None:
+    """As `_of_dense`, if the data suit. Its table keeps only the labels and notes."""
+    if isinstance(data, Variables):
+        return None
+    data = data if between == "rows" else data.transposed()
+    if (values := as_sparse(data, name, steps)) is None:
+        return None
+    labels = np.empty((0, 0)), data.rows, data.columns, data.name
+    table = Table(*labels, data.rows_labelled, data.columns_labelled, data.notes)
+    prepared = Prepared(table, np.zeros(len(data.columns), dtype=bool), between[:-1])
+    _require_room(table, 1)
+    values = clear_sparse(prepared, values, name if _needs_content(name, steps) else "", drop_empty)
+    measure = partial(_of_other_values, replace(prepared), name, 2.0, steps)
+    distances = sparse_distances(values, name, steps)
+    return prepared, Origin(values, distances, measure, _needs_content(name, steps))
+
+
+def _needs_content(name: str, steps: Sequence[str]) -> bool:
+    return METRICS[name].needs_content or bool(set(steps) & set(BY_TOTALS))
 
 
 def _of_other_values(
@@ -148,7 +181,7 @@ def _of_other_values(
 
 
 def _spelled(name: str, exponent: float) -> str:
-    return f"{name}:{exponent:g}" if name == "minkowski" else name
+    return f"{name}:{exponent:g}" if name in ("minkowski", "aitchison") and exponent else name
 
 
 def _require_room(table: Table, matrices: int) -> None:
@@ -164,6 +197,8 @@ def _matrix(prepared: Prepared, name: str, exponent: float) -> Array:
         prepared.require_content(name)
     if demands.needs_spread:
         prepared.drop_constants()
+    if name == "aitchison" and not exponent:
+        prepared.require_no_zeros(name)
     table = prepared.table
     if name == "gower":
         distances = gower_distances(table.values, prepared.categorical)

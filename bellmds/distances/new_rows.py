@@ -12,10 +12,11 @@ import numpy as np
 from bellmds.arrays import Array
 from bellmds.distances.metrics import parse_metric
 from bellmds.distances.model import between_rows
-from bellmds.distances.preparing import as_raw
+from bellmds.distances.raw import as_raw
 from bellmds.errors import BellmdsWarning, InputError, collecting_doubts
 from bellmds.tables.aligning import label_order
 from bellmds.tables.door import as_variables
+from bellmds.tables.sparse import Couplets
 from bellmds.tables.square import require_distances
 from bellmds.tables.table import Table, numbered
 from bellmds.tables.variables import Variable, Variables
@@ -33,7 +34,7 @@ def proximities_of(
         return data, None
     require_distances(kind)
     # A copy, since the caller may change theirs before placing.
-    raw = deepcopy(as_raw(data, parse_metric(metric)[0], categorical))
+    raw = deepcopy(as_raw(data, parse_metric(metric)[0], categorical, transform))
     options = {"metric": metric, "transform": transform, "categorical": categorical}
     table = between_rows(raw, **options, drop_empty=drop_empty)
     return table, partial(to_fitted_rows, raw=raw, fitted=table, options=options)
@@ -47,6 +48,7 @@ def to_fitted_rows(new: Any, raw: Any, fitted: Table, options: Mapping[str, Any]
     """
     if isinstance(new, list | tuple | np.ndarray):
         new = np.atleast_2d(np.asarray(new, dtype=object))
+    raw = raw.dense() if isinstance(raw, Couplets) else raw
     raw, added = as_variables(raw), as_variables(new, "the new points")
     position = {label: k for k, label in enumerate(raw.rows)}
     raw = raw.take_rows(np.array([position[label] for label in fitted.rows]))

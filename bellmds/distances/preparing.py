@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 
 from bellmds import checks
-from bellmds.arrays import Mask
+from bellmds.arrays import Mask, Matrix
 from bellmds.distances.metrics import METRICS, standardised
+from bellmds.distances.raw import TAKE_CATEGORIES, as_raw, side_of_objects
 from bellmds.errors import InputError, counted, name_some
-from bellmds.tables.door import as_table, as_variables
+from bellmds.tables.advice import advice
+from bellmds.tables.sparse import Couplets
 from bellmds.tables.table import Table, require_complete
 from bellmds.tables.transforms import BY_TOTALS, transformed
 from bellmds.tables.variables import Variables
@@ -75,8 +77,17 @@ class Prepared:
                 f"and {user} is for data that are not negative"
             )
 
-    def require_content(self, user: str) -> None:
-        if empty := _chosen(self.table.rows, self.empty_objects()):
+    def require_no_zeros(self, user: str) -> None:
+        zero = (self.table.values == 0) & ~self.categorical
+        if zero.any():
+            row, column = np.argwhere(zero if self.objects == "row" else zero.T)[0]
+            raise InputError(
+                f"{self.as_given().cell(row, column)}: the value is 0, and {user} takes "
+                f"logarithms. Add a number to every value, as with {user}:1."
+            )
+
+    def require_content(self, user: str, which: Mask | None = None) -> None:
+        if empty := _chosen(self.table.rows, self.empty_objects() if which is None else which):
             way_out = f"--drop-empty to leave such {self.objects}s out"
             raise InputError(
                 f"{self.table.name}: {user} is undefined for an empty {self.objects}: "
@@ -93,20 +104,48 @@ class Prepared:
         self.drop_variables(~varied & ~self.categorical, "constant")
 
 
-def clear(prepared: Prepared, metric: str, drop_empty: bool) -> None:
+def clear(prepared: Prepared, metric: str, drop_empty: bool, steps: Sequence[str] = ()) -> None:
     """Leave out, or refuse, the objects and variables that `metric` cannot use."""
     if drop_empty:
         prepared.drop_objects(np.isnan(prepared.table.values).any(axis=1), "incomplete")
         prepared.drop_objects(prepared.empty_objects(), "empty")
     elif metric != "gower":
-        way_out = f"Use --drop-empty to leave such {prepared.objects}s out, or --metric gower."
-        require_complete(prepared.as_given(), way_out)
+        require_complete(prepared.as_given(), _ways_round_gaps(prepared, metric).strip())
     if len(prepared.table.rows) < 2:
         left = counted(len(prepared.table.rows), prepared.objects)
         raise InputError(f"{prepared.table.name}: distances need two objects, and it has {left}")
     prepared.drop_variables(np.isnan(prepared.table.values).all(axis=0), "wholly missing")
-    if not METRICS[metric].counts_zeros:
+    if not (METRICS[metric].counts_zeros or any(step.startswith("clr") for step in steps)):
         prepared.drop_variables(~prepared.table.values.any(axis=0), "empty")
+
+
+def clear_sparse(
+    prepared: Prepared, values: Matrix, needs_content: str, drop_empty: bool
+) -> Matrix:
+    """As `clear`, for complete values that are kept apart from the labels in `prepared`."""
+    table, empty, unused = prepared.table, np.diff(values.indptr) == 0, values.sum(axis=0) == 0
+    if drop_empty:
+        prepared.table = replace(table, values=np.empty((len(empty), 0)))
+        prepared.drop_objects(empty, "empty")
+        values = values[~empty]
+    elif needs_content:
+        prepared.require_content(needs_content, empty)
+    prepared.table = replace(prepared.table, values=np.empty((0, len(unused))))
+    prepared.drop_variables(unused, "empty")
+    return values[:, ~unused] if unused.any() else values
+
+
+def _ways_round_gaps(prepared: Prepared, metric: str) -> str:
+    complete = ~np.isnan(prepared.table.values).any(axis=1)
+    if metric == "hamming":
+        way_out = advice("For free sorting with gaps, use --layout sorting.")
+    else:
+        way_out = advice("If empty cells mean 0, use --empty zero.")
+    if complete.sum() >= max(2, len(complete) / 2):
+        way_out += advice(f"Use --drop-empty to leave such {prepared.objects}s out.")
+    if metric != "hamming":
+        way_out += advice("--metric gower uses the variables that each pair has.")
+    return way_out
 
 
 def transform_for(prepared: Prepared, metric: str, steps: Sequence[str]) -> None:
@@ -119,24 +158,18 @@ def transform_for(prepared: Prepared, metric: str, steps: Sequence[str]) -> None
         prepared.drop_constants()
 
 
-def as_raw(data: Any, metric: str, categorical: Collection[str]) -> Table | Variables:
-    """Raw data in the form that the metric takes."""
-    if len(categorical) and metric != "gower":
-        raise InputError(f"categorical variables need --metric gower, not {metric}")
-    is_mixed = metric == "gower" or isinstance(data, Variables)
-    return as_variables(data, categorical=categorical) if is_mixed else as_table(data)
-
-
 def oriented(data: Any, metric: str, between: str, categorical: Collection[str]) -> Prepared:
     checks.choice("between", between, ("rows", "columns"))
     raw = as_raw(data, metric, categorical)
+    between = side_of_objects(raw, between)
+    raw = raw.dense() if isinstance(raw, Couplets) else raw
     table, kinds = (
         raw.coded() if isinstance(raw, Variables) else (raw, np.zeros(len(raw.columns), bool))
     )
-    if kinds.any() and (metric != "gower" or between == "columns"):
+    if kinds.any() and (metric not in TAKE_CATEGORIES or between == "columns"):
         raise InputError(
             f"{table.name} has categorical variables ({name_some(_chosen(table.columns, kinds))}), "
-            "which only --metric gower takes, and only between rows"
+            "which only --metric gower and hamming take, and only between rows"
         )
     if between == "rows":
         return Prepared(table, kinds, "row")
@@ -151,6 +184,8 @@ def _transform(prepared: Prepared, step: str) -> None:
         prepared.drop_constants()
     else:
         prepared.require_no_negatives(step)
+    if step == "clr":
+        prepared.require_no_zeros("clr")
     if step in BY_TOTALS:
         prepared.require_content(step)
     values = prepared.table.values.copy()

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bellmds.arrays import Array
+from bellmds.arrays import Array, Matrix, is_sparse
 from bellmds.errors import InputError
 from bellmds.tables.table import Table
 
@@ -17,16 +17,17 @@ _SWEEPS = 10
 class Origin:
     """The raw data of some distances, objects by variables, and the way from one to the other."""
 
-    raw: Array
+    raw: Matrix
     distances: Array
     measure: Callable[[Array], Array]
     needs_content: bool  # an object of zeros has no distances
 
     def shuffled(self, random: np.random.Generator) -> Array:
+        raw = self.raw.toarray() if is_sparse(self.raw) else self.raw
         for _ in range(_MOST_DRAWS):
-            values = random.permuted(self.raw, axis=0)
+            values = random.permuted(raw, axis=0)
             if self.needs_content and not values.any(axis=1).all():
-                values = _shuffled_keeping_content(self.raw, random)
+                values = _shuffled_keeping_content(raw, random)
             try:
                 return self.measure(values)
             except InputError as error:  # such as a constant row, which has no correlation

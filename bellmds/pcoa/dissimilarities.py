@@ -8,6 +8,7 @@ from bellmds.arrays import Array, Mask
 from bellmds.distances.shuffling import Derived
 from bellmds.errors import InputError
 from bellmds.numerics.classical.principal_coordinates import cailliez_constant, lingoes_constant
+from bellmds.tables.advice import advice
 from bellmds.tables.direction import square_doubts
 from bellmds.tables.square import LARGE_MEANS_CLOSE, SYMMETRY_TOLERANCE, kind_doubts, symmetric
 from bellmds.tables.table import Table, require_complete
@@ -71,7 +72,7 @@ def squared_distances(
         selves = _self_similarities(table, diagonal, kind, doubts)
         squared = _from_similarities(table, selves, kind)
     else:
-        _refuse_negatives(table)
+        _refuse_negatives(table, bool(doubts))
         if not doubts and (np.abs(diagonal) > SYMMETRY_TOLERANCE * largest).any():
             doubts.append(f"The diagonal of {table.name} is not zero, and was taken as zero.")
         squared = np.square(values, out=values)
@@ -88,12 +89,16 @@ def squared_distances(
     return squared, conversion, doubts + contrary
 
 
-def _refuse_negatives(table: Table) -> None:
-    if (least := table.values.min()) < 0:
-        raise InputError(
-            f"{table.cell(*divmod(int(table.values.argmin()), len(table.columns)))}: a "
-            f"dissimilarity of {least:g} is negative. If these are similarities, set --kind."
-        )
+def _refuse_negatives(table: Table, doubted: bool = False) -> None:
+    if (least := table.values.min()) >= 0:
+        return
+    slight = bool(-least < table.values.max()) and not doubted
+    raise InputError(
+        f"{table.cell(*divmod(int(table.values.argmin()), len(table.columns)))}: a "
+        f"dissimilarity of {least:g} is negative."
+        + advice("For an estimate that fell below 0, as Fst can, use --negative zero.") * slight
+        + advice("If these are similarities, set --kind.") * (not slight)
+    )
 
 
 def _self_similarities(table: Table, diagonal: Array, kind: str, doubts: list[str]) -> Array:

@@ -10,12 +10,13 @@ from bellmds import checks
 from bellmds.arrays import Array, Indices, Mask, Matrix, is_sparse
 from bellmds.errors import InputError, counted, name_some
 from bellmds.numerics.correspondence.axes import linked_rows
+from bellmds.tables.advice import advice
 from bellmds.tables.aligning import advising_transpose, matched_variables, places_of
-from bellmds.tables.cornell import Couplets
 from bellmds.tables.door import as_table, is_path, opened
 from bellmds.tables.labels import Labels, left_out, relabelled
+from bellmds.tables.sparse import Couplets
 from bellmds.tables.table import frame_labels, is_frame, numbered
-from bellmds.tables.transforms import column_ranges, parse_transforms, transformed
+from bellmds.tables.transforms import MAKE_NEGATIVES, column_ranges, parse_transforms, transformed
 from bellmds.tables.variables import Variables
 
 WAY_OUT = "Use --drop-empty (drop_empty=True) to leave such samples out."
@@ -151,8 +152,8 @@ def as_abundances(
 
 def with_transform(table: Abundances, transform: str | Sequence[str]) -> Abundances:
     for step in parse_transforms(transform):
-        if step == "standardise":
-            raise InputError("standardise makes values negative, which abundances cannot be")
+        if step.startswith(MAKE_NEGATIVES):
+            raise InputError(f"{step} makes values negative, which abundances cannot be")
         ranges = dict(zip(table.columns, column_ranges(table.values, step).T, strict=True))
         steps = (*table.steps, (step, ranges))
         table = replace(table, values=transformed(table.values, step), steps=steps)
@@ -175,14 +176,19 @@ def require_usable_rows(table: Abundances, way_out: str = "", noun: str = "sampl
         missing = np.isnan(stored(table.values))
         place, _ = table.describe_first(missing)
         raise InputError(
-            f"{place}: the value is missing{_and_more(missing)}. "
-            f"If it means absence, write 0. {way_out}".strip()
+            f"{place}: the value is missing{_and_more(missing)}. If it means absence, write 0."
+            + advice("For empty cells, --empty zero does so.")
+            + _if_most_remain(way_out, totals > 0)
         )
     if empty := [table.rows[i] for i in np.flatnonzero(totals == 0)]:
         raise InputError(
-            f"{table.name} has {counted(len(empty), 'empty ' + noun)}: {name_some(empty)}. "
-            f"{way_out}".strip()
+            f"{table.name} has {counted(len(empty), 'empty ' + noun)}: {name_some(empty)}."
+            + _if_most_remain(way_out, totals > 0)
         )
+
+
+def _if_most_remain(way_out: str, usable: Mask) -> str:
+    return advice(way_out) if way_out and 2 * usable.sum() >= len(usable) else ""
 
 
 def stored(values: Matrix) -> Array:
@@ -199,14 +205,16 @@ def row_totals(table: Abundances) -> Array:
 
 
 def _converted(data: Any, name: str) -> Abundances:
-    if is_path(data):
+    if is_path(data) or (is_frame(data) and not _is_sparse_frame(data)):
         data = opened(data, name).abundances()
     if isinstance(data, Couplets):
         from scipy.sparse import coo_array
 
         values = _compressed(coo_array((data.values, data.places), data.shape), data.name)
-        table = Abundances(values, data.rows, data.columns, data.name, True, data.columns_labelled)
-    elif is_frame(data) and hasattr(data, "sparse") and _fills_with_zero(data):
+        table = Abundances(
+            values, data.rows, data.columns, data.name, data.rows_labelled, data.columns_labelled
+        )
+    elif is_frame(data):
         rows, rows_labelled = frame_labels(data.index, data.shape[0], f"{name}, rows")
         columns, columns_labelled = frame_labels(data.columns, data.shape[1], f"{name}, columns")
         values = _compressed(data.sparse.to_coo(), name)
@@ -223,8 +231,8 @@ def _converted(data: Any, name: str) -> Abundances:
     return table
 
 
-def _fills_with_zero(frame: Any) -> bool:
-    return all(dtype.fill_value == 0 for dtype in frame.dtypes)
+def _is_sparse_frame(frame: Any) -> bool:
+    return hasattr(frame, "sparse") and all(dtype.fill_value == 0 for dtype in frame.dtypes)
 
 
 def _compressed(matrix: Any, name: str) -> Matrix:

@@ -6,17 +6,17 @@ of the samples, ten of eight columns to a card.
 
 import re
 from collections import Counter
-from dataclasses import dataclass
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices
 from bellmds.cards.deck import Deck
 from bellmds.cards.formats import NUMBER_CODES, Format
 from bellmds.cards.images import Card
 from bellmds.checks import require_memory
 from bellmds.errors import InputError, announce, counted, name_some
-from bellmds.tables.table import Table
+from bellmds.tables.sparse import Couplets
+
+__all__ = ["Couplets", "labels_of", "looks_cornell", "names_on", "read_cornell"]
 
 _NAME_WIDTH = 8
 _NAMES_PER_CARD = 10
@@ -24,31 +24,6 @@ _COUNT = re.compile(r" *([0-9]+)(?:\D*[^\W\d_]{2}.*| *)")  # and perhaps a remar
 _MOST_UNUSED_NUMBERS = 1_000_000
 
 Samples = dict[int, dict[int, float]]  # by the numbers of sample and species
-
-
-@dataclass(frozen=True, eq=False)
-class Couplets:
-    """A table as the cells that its file lists. All others are 0."""
-
-    values: Array
-    places: tuple[Indices, Indices]  # the row and the column of each value
-    rows: tuple[str, ...]
-    columns: tuple[str, ...]
-    name: str
-    columns_labelled: bool
-    notes: tuple[str, ...]
-
-    @property
-    def shape(self) -> tuple[int, int]:
-        return len(self.rows), len(self.columns)
-
-    def dense(self) -> Table:
-        require_memory(8.0 * len(self.rows) * len(self.columns), f"{self.name} as a dense table")
-        values = np.zeros(self.shape)
-        values[self.places] = self.values
-        return Table(
-            values, self.rows, self.columns, self.name, True, self.columns_labelled, self.notes
-        )
 
 
 def looks_cornell(text: str) -> bool:
@@ -69,7 +44,7 @@ def read_cornell(text: str, name: str) -> Couplets:
         raise InputError(f"{name}: holds no data")
     last_species = max(max(one, default=0) for one in samples.values())
     _require_plausible_numbers(samples, last_species, name)
-    species_names, sample_names = _names(deck.cards[deck.position :], last_species, max(samples))
+    species_names, sample_names = names_on(deck.cards[deck.position :], last_species, max(samples))
     if len(sample_names) >= max(samples) + _NAMES_PER_CARD - (max(samples) - 1) % _NAMES_PER_CARD:
         announce(
             [
@@ -88,8 +63,8 @@ def read_cornell(text: str, name: str) -> Couplets:
     notes.append(f"{counted(len(samples), 'sample')} by {width} species")
     if absent := [one for k, one in enumerate(sample_names, 1) if one and k not in samples]:
         notes.append(f"named but without cards, and left out: {name_some(absent)}")
-    rows = _labels(sample_names, list(samples), notes)
-    columns = _labels(species_names, list(range(1, width + 1)), notes)
+    rows = labels_of(sample_names, list(samples), notes)
+    columns = labels_of(species_names, list(range(1, width + 1)), notes)
     return Couplets(values, places, rows, columns, name, bool(species_names), tuple(notes))
 
 
@@ -159,7 +134,7 @@ def _is_zeros(card: Card) -> bool:
     return bool(re.fullmatch(r"[ 0.]+", card.text))
 
 
-def _names(cards: list[Card], species: int, samples: int) -> tuple[list[str], list[str]]:
+def names_on(cards: list[Card], species: int, samples: int) -> tuple[list[str], list[str]]:
     """The names of species and of samples, which each begin on a new card.
 
     The largest species number says where the first list ends, unless a short card shows that
@@ -177,7 +152,7 @@ def _names(cards: list[Card], species: int, samples: int) -> tuple[list[str], li
     return lists
 
 
-def _labels(names: list[str], numbers: list[int], notes: list[str]) -> tuple[str, ...]:
+def labels_of(names: list[str], numbers: list[int], notes: list[str]) -> tuple[str, ...]:
     labels = [(names[k - 1] if k <= len(names) else "") or str(k) for k in numbers]
     times = Counter(labels)
     if repeated := [label for label in times if times[label] > 1]:  # eight letters are few

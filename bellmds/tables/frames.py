@@ -2,18 +2,21 @@
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
 
 from bellmds.arrays import Indices
 from bellmds.errors import announce
-from bellmds.tables import margins
+from bellmds.tables import long, margins
 from bellmds.tables.cells import EMPTY, Converter
+from bellmds.tables.columns import chosen_places, transposed_cells
 from bellmds.tables.grid import Grid, Source
 from bellmds.tables.options import Reading
-from bellmds.tables.table import AmbiguityError, Table, as_numbers, frame_labels
-from bellmds.tables.variables import Variables, column_variable
+from bellmds.tables.rectangles import grid_variables
+from bellmds.tables.table import AmbiguityError, Table, array_table, as_numbers, frame_labels
+from bellmds.tables.variables import Variables, array_variables, column_variable
 
 Read = TypeVar("Read")
 
@@ -46,6 +49,43 @@ class Frame:
             not self.rows or not self.keys or (known and all(self.numeric) and not self.open_corner)
         )
 
+    def may_be_records(self) -> bool:
+        """Even if all are numbers, and filtering has left an index that means nothing."""
+        return len(self.keys) == 3 and bool(margins.LABEL_HEADING.fullmatch(self.names[0]))
+
+    def chosen(self, reading: Reading, *, records: bool = False, points: bool = False) -> "Frame":
+        """With the columns that the options leave, as `with_columns_chosen` does for a file."""
+        if not (reading.columns or reading.drop_columns):
+            return self
+        choose = partial(chosen_places, self.names, range(1, len(self.keys) + 1), table=self.name)
+        places, data = choose(reading).tolist(), self.data
+        in_first = self.open_corner or not (self.indexed or self.numeric[0])
+        in_first = in_first or (not self.indexed and margins.LABEL_HEADING.fullmatch(self.names[0]))
+        labels = self.texts(0)[self.header :] if in_first else list(self.rows)
+        is_matrix = points and set(labels) <= set(self.names)
+        if is_matrix:
+            places.sort()
+            kept = np.isin(labels, [self.names[place] for place in places])
+            data = data[kept] if hasattr(data, "iloc") else data.filter(kept)
+        if in_first and (is_matrix or not (records or points)) and len(set(labels)) == len(labels):
+            undropped = 0 in choose(replace(reading, columns=()))
+            places = [0] * (undropped and 0 not in places) + places
+        return Frame(data[[self.keys[place] for place in places]], self.name)
+
+    def variables(self, reading: Reading, categorical: Collection[str]) -> Variables:
+        frame = self.chosen(reading)
+        if reading.transpose:
+            turned = frame._grid(reading)
+            if frame.indexed:
+                return Frame(frame.data.T.infer_objects(), self.name).variables(
+                    replace(reading, transpose=None, columns=(), drop_columns=()), categorical
+                )
+            return grid_variables(*transposed_cells(turned, replace(reading, skip=0)), categorical)
+        keep = [*categorical, *frame.categories()]
+        if frame.is_plain() and reading == Reading() and not frame.categories():
+            return array_variables(array_table(frame.data, self.name))
+        return frame.read(partial(grid_variables, categorical=keep), reading, keep)
+
     def read(
         self,
         from_grid: Callable[[Grid, Reading], Read],
@@ -74,7 +114,8 @@ class Frame:
         columns = {
             name: self._column(name) for name in np.array(self.names)[~self.numeric].tolist()
         }
-        return [
+        types = zip(self.names, self.data.dtypes, strict=True)
+        return [name for name, dtype in types if str(dtype).lower().startswith("bool")] + [
             name
             for name, column in columns.items()
             if (hasattr(column, "cat") and str(column.dtype) != "String")
@@ -91,6 +132,8 @@ class Frame:
         """None leaves it to the rules. A first column is never taken for labels on a guess."""
         if self.open_corner:
             return True
+        if keep is None and long.are_records(grid, reading):
+            return None
         if self.indexed or self.names[0] in (keep or ()):
             return False
         announced = bool(margins.LABEL_HEADING.fullmatch(self.names[0]))
@@ -123,6 +166,8 @@ class Frame:
                 self.data[[self.keys[k] for k in places]], self.name
             )
             values[np.isinf(values)] = np.inf  # which is no number
+            if reading.empty == "zero":  # a frame has no other empty cell
+                values[np.isnan(values)] = 0.0
             values[np.isin(values, converter.code_values)] = np.nan
         for k in np.flatnonzero(~self.numeric).tolist():
             coded = converter.values(self.texts(k)[first:])

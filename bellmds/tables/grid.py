@@ -1,9 +1,9 @@
 """The cells of a text file or worksheet, before anything is known of header or labels."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain, count, repeat
+from itertools import chain, count, islice, repeat
 from typing import Any
 
 import numpy as np
@@ -11,11 +11,27 @@ import numpy as np
 from bellmds.arrays import Array, Indices, Mask
 from bellmds.checks import require_memory
 from bellmds.errors import InputError
+from bellmds.progress import progress, progress_counter
 from bellmds.tables.cells import EMPTY, Converter, decimal_votes, label_of
 from bellmds.tables.options import BLANK, Reading
 
 _BLOCK_CELLS = 50_000  # so many cells exist as strings at a time
+COMPILED_FROM = (
+    2_000_000  # cells; for fewer, loading the compiled reader takes longer than it saves
+)
+_BATCH = 32  # blocks, between two reports of progress
 _SAMPLE_CELLS = 10_000  # that are searched for the decimal mark
+
+
+@dataclass(frozen=True)
+class Form:
+    """What a named format says of its cells. Each has a header."""
+
+    note: str
+    label: int | None = 0  # the column that names the rows
+    left_out: tuple[int, ...] = ()  # columns that are no data
+    categorical: tuple[str, ...] = ()
+    samples_in_columns: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +43,24 @@ class Source:
     split: Callable[..., list[str]]  # (line, most cuts that are needed = -1)
     notes: tuple[str, ...]
     delimiter: str | None = None  # None for a worksheet
+    form: Form | None = None
+
+    def first_rows(self, count: int) -> list[tuple[int, list[str]]]:
+        """The places and cells of the first lines that hold anything. There is at least one."""
+        rows = (
+            (k, [*map(str.strip, self.split(line))]) for k, line in enumerate(self.lines) if line
+        )
+        return list(islice((row for row in rows if any(row[1])), count)) or [(0, [""])]
+
+    def without(self, places: Iterable[int]) -> "Source":
+        """With these lines emptied, so that the others keep their numbers."""
+        lines = list(self.lines)
+        for place in places:
+            lines[place] = lines[place][:0]
+        return replace(self, lines=lines)
+
+    def formed(self, form: Form) -> "Source":
+        return replace(self, form=form, notes=(*self.notes, form.note))
 
     def split_many(self, lines: Sequence[Any], cuts: int = -1) -> tuple[list[str], Indices]:
         """The cells of all these lines in one list, and how many each line has."""
@@ -48,6 +82,7 @@ class Grid:
     widths: Indices  # how many cells each row's line has, empty ones included
     notes: tuple[str, ...]
     titles: tuple[str, ...] = ()
+    is_chosen: bool = False  # the user has chosen its columns
 
     @property
     def name(self) -> str:
@@ -130,28 +165,63 @@ def extents(filled: Mask) -> Indices:
 def make_grid(source: Source, reading: Reading) -> Grid:
     first = reading.skip or 0
     decimal = _decimal_mark(source, source.lines[first:], reading)
-    converter = Converter(decimal, reading.missing_code)
-    blocks, widths = [], []
-    start, step = first, 1
-    while start < len(source.lines):
-        cells, counts = source.split_many(source.lines[start : start + step])
-        blocks.append(converter.values(cells))
-        widths.append(counts)
-        start += step
-        step = max(1, min(2 * step, step * _BLOCK_CELLS // max(len(cells), 1)))
-    if not any((block != EMPTY).any() for block in blocks):
+    blocks = list(_blocks(source, first, Converter(decimal, reading.missing_code)))
+    if not any((cells != EMPTY).any() for cells, _ in blocks):
         raise InputError(f"{source.name}: holds no data" + (f" after --skip {first}" * (first > 0)))
-    width = np.concatenate(widths)
+    width = np.concatenate([counts for _, counts in blocks])
     shape = len(width), int(width.max())
     require_memory(
         24 * shape[0] * shape[1], f"{source.name}, of {shape[0]:,} by {shape[1]:,} cells,"
     )
-    values = np.full(shape, EMPTY)
-    values[np.arange(shape[1]) < width[:, None]] = np.concatenate(blocks)
+    values, end = np.empty(shape), shape[0]
+    while blocks:
+        cells, counts = blocks.pop()
+        rows, end = values[end - len(counts) : end], end - len(counts)
+        if len(cells) == rows.size:
+            rows[:] = cells.reshape(rows.shape)
+        else:
+            rows[:] = EMPTY
+            rows[np.arange(shape[1]) < counts[:, None]] = cells
     notes = [*source.notes, *["decimal commas"] * (decimal == ",")]
     notes += [f"the first {first} lines skipped" if first > 1 else "line 1 skipped"] * (first > 0)
     lines = np.arange(first, first + shape[0])
     return Grid(source, values, lines, np.arange(shape[1]), width, tuple(notes))
+
+
+def _blocks(source: Source, first: int, converter: Converter) -> Iterator[tuple[Array, Indices]]:
+    """For some lines at a time, the values of their cells and how many each line has."""
+    lines, mark = source.lines, source.delimiter
+    sample = lines[first :: 1 + len(lines) // 5]
+    width = max(map(len, map(source.split, sample)), default=0) + 1
+    if mark and mark.isascii() and mark != "+" and width * len(lines) >= COMPILED_FROM:
+        yield from _compiled_blocks(source, first, 1 + 4 * _BLOCK_CELLS // width, converter)
+        return
+    start, step = first, 1
+    with progress_counter(f"reading {source.name}") as advance:
+        while start < len(lines):
+            cells, counts = source.split_many(lines[start : start + step])
+            yield converter.values(cells), counts
+            start += step
+            step = max(1, min(2 * step, step * _BLOCK_CELLS // max(len(cells), 1)))
+            advance()
+
+
+def _compiled_blocks(
+    source: Source, first: int, step: int, converter: Converter
+) -> Iterator[tuple[Array, Indices]]:
+    from bellmds.numerics.compiled import in_threads
+    from bellmds.tables.plain_text import plain_cells
+
+    def block(start: int) -> tuple[Array, Indices]:
+        lines = source.lines[start : start + step]
+        if plain := plain_cells(lines, str(source.delimiter), converter):
+            return plain
+        cells, counts = source.split_many(lines)
+        return converter.values(cells), counts
+
+    starts = range(first, len(source.lines), step)
+    for batch in progress(range(0, len(starts), _BATCH), f"reading {source.name}"):
+        yield from in_threads(block, starts[batch : batch + _BATCH])
 
 
 def _decimal_mark(source: Source, lines: Sequence[Any], reading: Reading) -> str | None:

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bellmds.arrays import Array
-from bellmds.errors import InputError, counted
+from bellmds.arrays import Array, Mask
+from bellmds.errors import InputError, announce, counted
+from bellmds.tables.advice import advice
 from bellmds.tables.cells import EMPTY, TEXT
 from bellmds.tables.grid import Grid
 from bellmds.tables.options import BLANK, Reading
@@ -16,6 +17,7 @@ from bellmds.tables.table import AmbiguityError, NotNumbersError, checked_labels
 LABEL_HEADING = re.compile(
     r"(.*[ ._#-])?id|unnamed: 0|#|(row|site|sample|plot|quadrat|releve|relevé|station|trap|stand"
     r"|subject|respondent|participant|person|judge|case|obs|observation|point|object|item|stimulus"
+    r"|consumer|customer|panell?ist|assessor|taster|rater|individual|patient|specimen|product|otu"
     r"|species|taxon|label|name|index|code|no|nr)s?[ ._-]?(id|no|nr|number|name|names|code)?\.?",
     re.IGNORECASE,
 )
@@ -195,7 +197,34 @@ def _guess_header(grid: Grid, labels: bool, mixed: bool) -> bool:
             f"{grid.line(0)}: the rising whole numbers {top[0]:g}, {top[1]:g}, ... may be the "
             f"names of the columns or data. Say which with {HEADER_FLAGS}."
         )
-    return False
+    return _are_codes(grid, top, below, labels)
+
+
+def _are_codes(grid: Grid, top: Array, below: Array, labels: bool) -> bool:
+    """Whether a first row of numbers is years or codes. If it may be, the user is warned."""
+    if len(top) < 2 or len(below) < 3 or not (np.isfinite(top).all() and could_be_labels(top)):
+        return False
+    below = below[:1000]
+    largest = np.abs(below[np.isfinite(below)]).max(initial=0)
+    years = _are_years(top) and not _are_years(below[0]) and not _are_years(below[:, 0])
+    likely = years or (len(top) > 2 and top.min() > 3 * largest > 0)
+    possible = len(top) > 3 and top.min() > largest
+    if labels and len(top) > 2:  # a heading such as Wine, above W1, W2, ...
+        stems = [re.sub("[0-9]+", "0", label) for label in grid.take_rows(slice(9)).column(0)]
+        possible = possible or (len(set(stems[1:])) == 1 and "0" not in stems[0])
+    if likely or possible:
+        taken, flag = ("names", "--no-header") if likely else ("data", "--header")
+        announce(
+            [
+                f"{grid.line(0)}: the whole numbers {top[0]:g}, {top[1]:g}, ... may be the names "
+                f"of the columns or data, and were taken as {taken}. If that is wrong, use {flag}."
+            ]
+        )
+    return bool(likely)
+
+
+def _are_years(values: Array) -> bool:
+    return bool(((values >= 1800) & (values <= 2100)).all())
 
 
 def _guess_labels(grid: Grid, header: bool) -> bool:
@@ -258,21 +287,37 @@ def require_numbers(body: Grid) -> None:
     cell = body.row(row)[column]
     if re.fullmatch(r"[-+]?(inf(inity)?|[0-9.]+e\+?[0-9]+)", cell, re.IGNORECASE):
         raise InputError(f"{body.place(row, column)}: the value {cell!r} is infinite.")
-    fault = InputError
+    fault, worded = InputError, words.sum(axis=0) + (body.values == EMPTY).sum(axis=0) == len(words)
     if re.fullmatch(r"[-+]?[0-9.,]+", cell):
-        advice = "The file must keep to one decimal mark, which --decimal names."
-    elif words.shape[1] > 1 and words[row].all():
-        advice = "If the lines above are a title, use --skip N."
+        way_out = "The file must keep to one decimal mark, which --decimal names."
+    elif words.shape[1] > 1 and words[row].all() and not worded.all():
+        way_out = "If the lines above are a title, use --skip N."
     elif body.source.delimiter == BLANK and not column:
-        advice = "Put labels of several words in quotation marks, or use --delimiter."
-    elif len(words) > 1 and words[:, column].all():
-        fault = NotNumbersError
-        advice = "The whole column is text: delete it, or for distances use --metric gower."
+        way_out = "Put labels of several words in quotation marks, or use --delimiter."
+    elif words[:, column].sum() > 1 and worded[column]:
+        fault, way_out = NotNumbersError, _text_advice(body, worded & words.any(axis=0))
     elif body.fields[column] == 0 or body.lines[row] == 0:
-        advice = "If it is a label, use --header or --row-labels; if missing, --missing-code."
+        way_out = "If it is a label, use --header or --row-labels; if missing, --missing-code."
     else:
-        advice = f"If it stands for a missing value, use --missing-code {cell[:20]!r}."
-    raise fault(f"{body.place(row, column)}: expected a number, but found {cell[:40]!r}. {advice}")
+        way_out = f"If it stands for a missing value, use --missing-code {cell[:20]!r}."
+    raise fault(f"{body.place(row, column)}: expected a number, but found {cell[:40]!r}. {way_out}")
+
+
+def _text_advice(body: Grid, worded: Mask) -> str:
+    """Remarks and lineages are no categories, and Gower's distance would make nonsense of them."""
+    cells = body.take_rows(slice(1000)).column(int(worded.argmax()))
+    are_categories = len(set(cells)) < len(cells) and not any(re.search(";|__", c) for c in cells)
+    text = "The whole column is text."
+    if not worded.all():
+        numbers = ",".join(map(str, body.fields[worded] + 1))
+        text += advice(f"To leave out all such columns, use --drop-columns {numbers}.")
+    if are_categories:
+        text += advice("For distances between rows with categories, use --metric gower.")
+    if are_categories and worded.mean() > 0.5:
+        text += advice("If each column is a judge's groups, use --layout sorting.") * bool(
+            advice("--metric")
+        )
+    return text
 
 
 def require_rectangle(parts: Parts) -> None:
@@ -286,13 +331,13 @@ def require_rectangle(parts: Parts) -> None:
         row = int(wrong.argmax())
         found = max(extents[row], min(room[row], width))
         others = "the other rows have" if parts.columns is None else "the header names"
-        advice = "Write NA or an empty cell for a missing value."
+        way_out = "Write NA or an empty cell for a missing value."
         if found > width:
-            advice = "Put labels that hold the delimiter in quotation marks, or see --delimiter."
+            way_out = "Put labels that hold the delimiter in quotation marks, or see --delimiter."
         if parts.columns is not None and wrong.all():
-            advice = "If the line above is a title and no header, use --skip N."
+            way_out = "If the line above is a title and no header, use --skip N."
         raise InputError(
-            f"{body.line(row)}: {counted(found, 'value')}, where {others} {width}. {advice}"
+            f"{body.line(row)}: {counted(found, 'value')}, where {others} {width}. {way_out}"
         )
 
 

@@ -12,8 +12,8 @@ from bellmds.tables import margins, triangles
 from bellmds.tables.cells import EMPTY, TEXT
 from bellmds.tables.grid import Grid
 from bellmds.tables.margins import Parts
-from bellmds.tables.options import Reading
-from bellmds.tables.pairs import Pairs, grid_pairs, is_pair_list
+from bellmds.tables.options import MATRIX_LAYOUTS, Reading
+from bellmds.tables.pairs import Pairs, grid_pairs, is_pair_list, refuse_wide_list
 from bellmds.tables.square import squared
 from bellmds.tables.table import AmbiguityError, Table, numbered
 from bellmds.tables.trimming import trimmed
@@ -22,16 +22,20 @@ Labels = tuple[str, ...]
 
 
 def grid_proximities(grid: Grid, reading: Reading) -> Table | Pairs:
+    if reading.layout not in (None, *MATRIX_LAYOUTS):
+        listed = reading.layout in ("pairs", "long")
+        reading = replace(reading, layout="pairs" if listed else None)
     table = trimmed(grid, reading)
     if is_pair_list(table, reading):
         return grid_pairs(table, reading)
+    refuse_wide_list(table)
     if reading.layout == "pairs":  # said of another file
         reading = replace(reading, layout=None)
     if table.lines[0]:
         longer = trimmed(grid, reading, keep_lone_label=True)
         if len(longer.values) > len(table.values) and _begins_with_label(longer, reading):
             table = longer
-    table = margins.with_labels_first(table, reading)
+    table = margins.with_labels_first(_without_row_numbers(table), reading)
     faults = []
     for header, labels in _margin_choices(table, reading):
         try:
@@ -41,6 +45,15 @@ def grid_proximities(grid: Grid, reading: Reading) -> Table | Pairs:
         except InputError as error:
             faults.append(error)
     raise faults[0]
+
+
+def _without_row_numbers(grid: Grid) -> Grid:
+    """Journals print a number and a name before each row, and head the columns by the numbers."""
+    values = grid.values
+    if min(values.shape) < 4 or (values[1:, 1] != TEXT).any():
+        return grid
+    counts = np.array_equal(values[1:, 0], np.arange(1, len(values)))
+    return grid.take_columns(slice(1, None)).noting("numbered rows") if counts else grid
 
 
 def _begins_with_label(grid: Grid, reading: Reading) -> bool:
@@ -114,8 +127,10 @@ def _are_numbered(grid: Grid, edge: Array, rest: Array, what: str) -> bool:
 
 def _matrix(parts: Parts, reading: Reading) -> Table:
     margins.require_numbers(parts.body)
-    parts = _respelled(parts)
+    parts = _respelled(_named_as_rows(parts))
     values = _in_place(parts, reading)
+    if reading.empty == "zero":
+        values = triangles.with_empty_as_zero(values)
     rows, columns = parts.rows, parts.columns
     half = _half_without_diagonal(values, parts, reading)
     if half is not None:
@@ -132,6 +147,24 @@ def _matrix(parts: Parts, reading: Reading) -> Table:
         (parts.corner, *parts.body.headings),
     )
     return triangles.completed(squared(table), reading)
+
+
+def _named_as_rows(parts: Parts) -> Parts:
+    """Columns headed 1, 2, ... over rows that have names are those rows, in order."""
+    rows, columns = parts.rows, parts.columns
+    if (
+        not rows
+        or not columns
+        or len(rows) - len(columns) not in (0, 1)
+        or set(rows) & set(columns)
+    ):
+        return parts
+    numbers = tuple(re.sub(r"^[VX(\[]|[.)\]]$", "", name) for name in columns)
+    for first in range(len(rows) - len(columns) + 1):
+        if numbers == numbered(len(rows))[first : first + len(columns)] and not rows[0].isdecimal():
+            body = parts.body.noting("columns numbered as the rows")
+            return replace(parts, columns=rows[first : first + len(columns)], body=body)
+    return parts
 
 
 def _respelled(parts: Parts) -> Parts:

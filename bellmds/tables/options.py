@@ -1,7 +1,7 @@
 """What a user may say about a file where the file does not show it."""
 
 import codecs
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -13,7 +13,9 @@ T = TypeVar("T")
 BLANK = " "  # as a delimiter, any run of blanks and tabs
 DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "blank": BLANK}
 DECIMALS = {"point": ".", "comma": ","}
-LAYOUTS = ("square", "lower", "upper", "lower-no-diagonal", "upper-no-diagonal", "pairs")
+MATRIX_LAYOUTS = ("square", "lower", "upper", "lower-no-diagonal", "upper-no-diagonal")
+SOURCE_LAYOUTS = ("stacked", "pair-columns", "projective", "sorting")
+LAYOUTS = (*MATRIX_LAYOUTS, "pairs", "long", *SOURCE_LAYOUTS)
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,14 @@ class Reading:
     missing_code: Sequence[str] = ()
     # True for a file that the flags may not have been meant for: what it shows then comes first.
     yielding: bool = False
+    transpose: bool | None = None
+    columns: Sequence[str] = ()
+    drop_columns: Sequence[str] = ()
+    empty: str | None = None
+    symmetrise: bool = False
+    negative: str | None = None
+    input_format: str | None = None
+    otu_label: str | None = None
 
     def __post_init__(self) -> None:
         delimiter = (DELIMITERS | {"space": BLANK, "\\t": "\t"}).get(str(self.delimiter))
@@ -47,7 +57,14 @@ class Reading:
             checks.integer("skip", self.skip)
         if self.layout is not None:
             checks.choice("layout", self.layout, LAYOUTS)
-        for name in ("header", "row_labels"):
+        for name, usual in (("empty", "missing"), ("negative", "keep")):
+            if getattr(self, name) is not None:
+                checks.choice(name, getattr(self, name), (usual, "zero"))
+        for name in ("columns", "drop_columns"):
+            object.__setattr__(self, name, _keys(getattr(self, name)))
+        if self.otu_label is not None:
+            object.__setattr__(self, "otu_label", str(self.otu_label))
+        for name in ("header", "row_labels", "transpose", "symmetrise"):
             if getattr(self, name) is not None:
                 checks.choice(name, getattr(self, name), (True, False))
         if self.encoding is not None:
@@ -62,9 +79,20 @@ class Reading:
         codes = [codes] if isinstance(codes, str | int | float) else codes
         object.__setattr__(self, "missing_code", tuple(str(code).strip() for code in codes))
 
+    @property
+    def matrix_layout(self) -> str | None:
+        return self.layout if self.layout in MATRIX_LAYOUTS else None
+
     def settle(self, said: T | None, shown: T | None) -> T | None:
         """Choose between what a flag says and what the file shows beyond doubt."""
         return shown if said is None or (self.yielding and shown is not None) else said
+
+
+def _keys(keys: object) -> tuple[str, ...]:
+    """Names, numbers and ranges of columns, from a list or from text with commas."""
+    if isinstance(keys, str):
+        keys = filter(None, map(str.strip, keys.split(",")))
+    return tuple(map(str, keys if isinstance(keys, Iterable) else [keys] * (keys is not None)))
 
 
 def _can_delimit(mark: object) -> bool:

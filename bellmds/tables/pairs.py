@@ -1,14 +1,16 @@
 """Proximities as a list of pairs, which needs no n by n array."""
 
 import re
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from bellmds.arrays import Array, Indices
 from bellmds.checks import require_memory
-from bellmds.errors import InputError, counted
+from bellmds.errors import InputError, announce, counted
 from bellmds.tables import margins
+from bellmds.tables.advice import advice
 from bellmds.tables.cells import EMPTY, TEXT
 from bellmds.tables.grid import Grid
 from bellmds.tables.options import Reading
@@ -32,14 +34,19 @@ class Pairs:
     name: str = "data"
     notes: tuple[str, ...] = ()
     headings: tuple[str, ...] = ()  # as of a Table
+    sources: Mapping[str, Table] | None = None  # if the list is pooled from several matrices
 
-    def square(self) -> Table:
+    def square(self, absent: float = np.nan) -> Table:
         """The matrix. A pair that is listed one way round holds for both."""
-        points = len(self.labels)
-        require_memory(16 * points**2, f"a square matrix of the {points:,} points of {self.name}")
+        if self.sources:
+            count = counted(len(self.sources), "source")
+            announce([f"{self.name} holds {count}, and this method takes their mean."])
+            return self.mean()
+        matrix = self._blank()
         given = ~np.isnan(self.values)
         first, second, values = self.first[given], self.second[given], self.values[given]
-        matrix = np.full((points, points), np.nan)
+        matrix[~np.eye(len(matrix), dtype=bool)] = absent
+        matrix[self.second, self.first] = np.nan
         matrix[second, first] = values
         matrix[self.first, self.second] = np.nan  # a pair listed as missing stays so
         matrix[first, second] = values
@@ -52,6 +59,51 @@ class Pairs:
         return Table(
             matrix, self.labels, self.labels, self.name, notes=self.notes, headings=self.headings
         )
+
+    def mean(self) -> "Pooled":
+        """Each cell's mean over the sources that have it."""
+        sums, sources = np.nan_to_num(self._blank()), self.sources or {}
+        counts, position = sums.copy(), {label: k for k, label in enumerate(self.labels)}
+        for table in sources.values():
+            places = [position[label] for label in table.rows]
+            sums[np.ix_(places, places)] += np.nan_to_num(table.values)
+            counts[np.ix_(places, places)] += ~np.isnan(table.values)
+        values = sums / np.where(counts > 0, counts, np.nan)
+        labelled = [any(table.rows_labelled for table in sources.values())] * 2
+        described = (*self.notes, "their mean taken"), self.headings
+        return Pooled(values, self.labels, self.labels, self.name, *labelled, *described, sources)
+
+    def transposed(self) -> "Pairs":
+        return replace(self, first=self.second, second=self.first)
+
+    def _blank(self) -> Array:
+        points = len(self.labels)
+        require_memory(16 * points**2, f"a square matrix of the {points:,} points of {self.name}")
+        return np.full((points, points), np.nan)
+
+
+@dataclass(frozen=True, eq=False)
+class Pooled(Table):
+    """The mean of several sources' matrices, which it keeps for the three-way programs."""
+
+    sources: Mapping[str, Table] = field(default_factory=dict)
+
+
+def pooled(sources: Mapping[str, Table], name: str) -> Pairs:
+    """The pairs of all sources in one list. Of a symmetric matrix, each pair is taken once."""
+    labels = tuple(dict.fromkeys(label for table in sources.values() for label in table.rows))
+    position, parts = {label: place for place, label in enumerate(labels)}, []
+    for table in sources.values():
+        given = ~np.isnan(table.values)
+        if np.array_equal(table.values, table.values.T, equal_nan=True):
+            given = np.tril(given)
+        places = np.array([position[label] for label in table.rows])
+        rows, columns = given.nonzero()
+        parts.append((places[rows], places[columns], table.values[given]))
+    first, second, values = map(np.concatenate, zip(*parts, strict=True))
+    one = next(iter(sources.values()))
+    notes = (*one.notes, f"{counted(len(sources), 'source')} pooled")
+    return Pairs(labels, first, second, values, name, notes, one.headings, sources)
 
 
 def is_pair_list(grid: Grid, reading: Reading) -> bool:
@@ -87,7 +139,7 @@ def is_pair_list(grid: Grid, reading: Reading) -> bool:
         return True
     raise InputError(
         f"{grid.name}: three columns of numbers may be a list of pairs or raw data. For pairs "
-        "use --layout pairs, and for raw data name a distance with --metric."
+        "use --layout pairs." + advice("For raw data name a distance with --metric.")
     )
 
 
@@ -103,9 +155,15 @@ def _has_header(grid: Grid) -> bool:
 
 
 def _without_serials(grid: Grid) -> Grid:
-    """R and pandas number the lines of a list, in a column without a name."""
     values = grid.values
-    if values.shape[1] != 4 or not (TEXT in values[1:, 2] or margins.is_serial(values[1:, 0])):
+    listed = values.shape[1] == 4 and (TEXT in values[1:, 2] or margins.is_serial(values[1:, 0]))
+    return without_line_numbers(grid, 3) if listed else grid
+
+
+def without_line_numbers(grid: Grid, width: int) -> Grid:
+    """R and pandas number the lines of a list of so many columns, in one more without a name."""
+    values = grid.values
+    if values.shape[1] != width + 1:
         return grid
     if margins.has_short_header(grid):
         values = np.vstack([np.roll(values[0], 1), values[1:]])
@@ -114,12 +172,34 @@ def _without_serials(grid: Grid) -> Grid:
     return replace(grid, values=values).take_columns(slice(1, None))
 
 
+def _columns_advice(grid: Grid) -> str:
+    numeric = np.flatnonzero((grid.values[1:, 2:] != TEXT).all(axis=0))
+    if not len(numeric):
+        return ""
+    roles = ",".join(map(str, grid.fields[[0, 1, 2 + numeric[0]]] + 1))
+    return advice(f"Name the two labels and the value, as with --columns {roles}.")
+
+
+def refuse_wide_list(grid: Grid) -> None:
+    """Pairs with several values each, as Mash, FastANI and BLAST write them."""
+    body = grid.values[1:]
+    if body.shape[1] > 3 and len(body) and (body[:, :2] == TEXT).all() and TEXT not in body[:, 2]:
+        first, second = grid.take_rows(slice(1, 10_000)).coded([0, 1])[1].T
+        if np.isin(first, second).any() or len(np.unique(first)) < len(first) > len(
+            np.unique(second)
+        ):
+            raise InputError(
+                f"{grid.name} is a list of pairs with more than one column after the labels."
+                + _columns_advice(grid)
+            )
+
+
 def grid_pairs(grid: Grid, reading: Reading) -> Pairs:
     grid = _without_serials(grid)
     if grid.values.shape[1] != 3:
         raise InputError(
             f"{grid.name}: a list of pairs has two labels and a value on each line, "
-            f"but this has {counted(grid.values.shape[1], 'column')}"
+            f"but this has {counted(grid.values.shape[1], 'column')}.{_columns_advice(grid)}"
         )
     header = bool(reading.settle(reading.header, _has_header(grid)))
     body = grid.take_rows(slice(int(header), None))
@@ -143,9 +223,7 @@ def grid_pairs(grid: Grid, reading: Reading) -> Pairs:
 
 def grid_pair_lists(grid: Grid, reading: Reading) -> dict[str, Pairs]:
     """By source, the pairs in a list of source, two labels and value. Else nothing."""
-    grid = trimmed(grid, reading)
-    if grid.values.shape[1] == 5 and grid.values[0, 0] == EMPTY:  # numbered by R or pandas
-        grid = grid.take_columns(slice(1, None))
+    grid = without_line_numbers(trimmed(grid, reading), 4)
     if grid.values.shape[1] != 4 or len(grid.values) < 6 or EMPTY in grid.values[:, 0]:
         return {}
     if not is_pair_list(

@@ -1,52 +1,69 @@
 """Reading users' tables: the one way from a file of any form to labelled numbers."""
 
-import os
 import re
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from dataclasses import fields, replace
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
-from bellmds.arrays import Array
-from bellmds.errors import InputError, suggestion
-from bellmds.files import FilePath, read_bytes
-from bellmds.tables import npy
-from bellmds.tables.cornell import Couplets, looks_cornell, read_cornell
+import numpy as np
+
+from bellmds.errors import InputError, announce, suggestion
+from bellmds.files import FilePath
+from bellmds.tables import stacks
+from bellmds.tables.adjusting import adjusted_matrix, adjusted_table
+from bellmds.tables.advice import advice
+from bellmds.tables.columns import transposed_cells, with_columns_chosen, with_table_columns_chosen
+from bellmds.tables.doubts import halves_doubts, table_doubts
+from bellmds.tables.formats.cards import DataCards
 from bellmds.tables.frames import Frame
 from bellmds.tables.grid import Grid, Source, make_grid
 from bellmds.tables.matrices import grid_proximities
-from bellmds.tables.options import BLANK, Reading
-from bellmds.tables.pairs import Pairs, grid_pair_lists
-from bellmds.tables.rectangles import grid_records, grid_table, grid_variables
+from bellmds.tables.opening import (
+    TABLE_SUFFIXES,
+    Content,
+    Matrices,
+    content_of,
+    is_table_file,
+    kind_of_file,
+    recognised,
+)
+from bellmds.tables.options import BLANK, SOURCE_LAYOUTS, Reading
+from bellmds.tables.pairs import Pairs, Pooled, grid_pair_lists, pooled
+from bellmds.tables.rectangles import grid_groups, grid_numbers, grid_records, grid_variables
+from bellmds.tables.sparse import Couplets
 from bellmds.tables.square import squared
-from bellmds.tables.table import Table, array_table, is_frame
-from bellmds.tables.text import decode, text_source, with_phrases_joined
+from bellmds.tables.table import Table, array_table, is_frame, numbered
+from bellmds.tables.text import with_phrases_joined
 from bellmds.tables.triangles import completed
 from bellmds.tables.variables import Variables, array_variables
 from bellmds.tables.workbook import Workbook
 
-T = TypeVar("T")
+__all__ = ["TABLE_SUFFIXES", "TableFile", "is_table_file", "kind_of_file", "read_table"]
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".cep", ".npy")
+T = TypeVar("T")
+FromGrid = Callable[[Grid, Reading], T]
+
 _SHORT_TITLE = re.compile(r"\s*[^\W\d]{2,}\.? [0-9]+\.?\s*")  # as in Table 1
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-_ZIP = b"PK\x03\x04"
-_COMPRESSED = (b"\x1f\x8b", b"BZh9", b"\xfd7zXZ")
 
 
 def read_table(path: FilePath | Any, *, square: bool = False, **reading: Any) -> Table:
-    """A table of numbers from a text, xlsx, .npy or Cornell file, or from a DataFrame.
+    """A table of numbers from a file of any format that bellmds reads, or from a DataFrame.
 
     If `square`, the file holds proximities (a matrix, a triangle or a list of pairs), and the
-    table is square. Its `notes` say how the file was read. The other keywords settle what a file
-    leaves open: `sheet`, `encoding`, `delimiter`, `decimal`, `skip`, `header`, `row_labels`,
-    `layout` and `missing_code`.
+    table is square. Of several sources it is their mean, and has each in its `sources`, where the
+    three-way programs find them. Its `notes` say how the file was read.
+
+    The other keywords are the reading flags: `sheet`, `encoding`, `delimiter`, `decimal`, `skip`,
+    `header`, `row_labels`, `layout`, `missing_code`, `transpose`, `columns`, `drop_columns`,
+    `empty`, `symmetrise`, `negative`, `input_format` and `otu_label`.
     """
     file = TableFile(path, reading_of(reading))
-    if not square and file.reading.layout is None:
-        return file.table()
-    return file.square()
+    if square or file.reading.symmetrise or file.reading.layout not in (None, "long"):
+        return file.square()
+    return file.table()
 
 
 def read_variables(
@@ -64,110 +81,240 @@ def reading_of(keywords: dict[str, Any]) -> Reading:
     return Reading(**keywords)
 
 
-def kind_of_file(path: FilePath) -> str:
-    """`npy`, `xlsx` or `text`, by the content: names are often wrong."""
-    try:
-        if not Path(path).is_file():
-            os.stat(path)
-            return "text"  # a pipe can be read only once
-        with open(path, "rb") as stream:
-            head = stream.read(8)
-    except OSError as error:
-        raise InputError(f"{os.fspath(path)}: cannot be read: {error.strerror}") from None
-    if head.startswith(_OLD_EXCEL):
-        raise InputError(
-            f"{Path(path).name} is in Excel's old format or has a password. Save it as xlsx."
-        )
-    if head.startswith(_COMPRESSED):
-        raise InputError(f"{Path(path).name} is compressed. Unpack it first.")
-    return "npy" if head.startswith(npy.MAGIC) else "xlsx" if head.startswith(_ZIP) else "text"
-
-
 class TableFile:
     """A file or a DataFrame, to be taken as a table, as variables or as proximities."""
 
     def __init__(self, path: Any, reading: Reading, name: str | None = None) -> None:
-        self.kind = "frame" if is_frame(path) else kind_of_file(path)
-        self.name = name or ("data" if self.kind == "frame" else Path(path).name)
+        self.name = name or ("data" if is_frame(path) else Path(path).name)
         self.reading = reading
-        self.content: Array | Workbook | Couplets | Source | Frame
-        if self.kind == "frame":
-            self.content = Frame(path, self.name)
-        elif self.kind == "npy":
-            self.content = npy.read_array(path, reading.missing_code)
-        elif self.kind == "xlsx":
-            self.content = Workbook(read_bytes(path), self.name)
-        else:
-            text, encoding = decode(read_bytes(path), self.name, reading.encoding)
-            if self.name.lower().endswith(".cep") or looks_cornell(text):
-                self.kind, self.content = "cep", read_cornell(text, self.name)
-            else:
-                self.content = text_source(text, self.name, encoding, reading)
+        self.content: Content | Frame = (
+            Frame(path, self.name) if is_frame(path) else content_of(path, self.name, reading)
+        )
+        self._sheets: dict[object, Source | Couplets] = {}
+
+    @property
+    def holds_text(self) -> bool:
+        """Whether its cells may be words as well as numbers."""
+        content = self._sheet()
+        turned = isinstance(content, Source) and content.form and content.form.samples_in_columns
+        return isinstance(content, Source | Frame) and not turned
 
     def table(self) -> Table:
-        return self._read(grid_table, lambda table: table)
+        return _dense(self.numbers())
 
     def abundances(self) -> Table | Couplets:
-        """As `table`, but a Cornell file stays sparse."""
-        return self.content if isinstance(self.content, Couplets) else self.table()
+        return self.numbers(abundances=True)
+
+    def numbers(self, *, abundances: bool = False) -> Table | Couplets:
+        """As `table`, but what the file keeps sparse stays so. Absent `abundances` are 0."""
+        found = self._rectangle(partial(grid_numbers, abundances=abundances))
+        if isinstance(found, Table) and not self.reading.yielding and not found.turned:
+            announce(table_doubts(found, self.reading))
+        return adjusted_table(found, self.reading)
+
+    def groups(self) -> Table:
+        """Cells that name groups, by words or numbers, as codes."""
+        return _dense(adjusted_table(self._rectangle(grid_groups), self.reading))
 
     def variables(self, categorical: Collection[str] = ()) -> Variables:
-        if isinstance(frame := self.content, Frame) and not frame.is_plain():
-            keep = [*categorical, *frame.categories()]
-            return frame.read(partial(grid_variables, categorical=keep), self.reading, keep)
-        return self._read(partial(grid_variables, categorical=categorical), array_variables)
+        content, reading = self._sheet(), self.reading
+        if not self.holds_text or (reading.layout == "long" and not reading.yielding):
+            return array_variables(self.table())
+        if isinstance(content, Frame):
+            return content.variables(reading, categorical)
+
+        def of_cells(grid: Grid, reading: Reading) -> Variables:
+            if reading.transpose:
+                grid, reading = transposed_cells(grid, reading)
+            return grid_variables(grid, reading, categorical)
+
+        return self._read(of_cells, array_variables)
 
     def records(self) -> Variables:
+        if self.reading.layout in SOURCE_LAYOUTS:
+            return stacks.as_records(self.sources(), self.name)
+        if self.reading.transpose:
+            raise InputError(f"{self.name} is a list of records, which --transpose does not fit")
         if isinstance(frame := self.content, Frame):  # its columns keep their types and orders
+            frame = frame.chosen(self.reading, records=True)
             records = array_variables(frame.data, self.name)
             kept = list(records.columns.items())[bool(frame.open_corner) :]
             return replace(records, columns=dict(kept))
-        return self._read(grid_records, array_variables)
+        return self._read(grid_records, array_variables, records=True)
 
     def proximities(self) -> Table | Pairs:
-        if self.kind == "npy":
-            return self._array_matrix(self.content)
-        if (
-            isinstance(frame := self.content, Frame)
-            and frame.is_plain(square=True)
-            and self.reading == Reading()
-        ):
-            return squared(frame.data, self.name)
-        return self._read(grid_proximities, lambda table: completed(squared(table), self.reading))
-
-    def pair_lists(self) -> dict[str, Pairs]:
-        return self._read(grid_pair_lists, lambda table: {}) if self.kind != "npy" else {}
+        """Several sources become one list, in which each pair comes once for each."""
+        found = self._proximities()
+        if not isinstance(found, dict):
+            return found
+        pairs = pooled(found, self.name)
+        return pairs.mean() if self.reading.layout == "sorting" else pairs
 
     def square(self) -> Table:
         found = self.proximities()
-        return found.square() if isinstance(found, Pairs) else found
+        if isinstance(found, Pairs):
+            return found.mean() if found.sources and self.reading.layout else found.square()
+        return found
 
-    def _array_matrix(self, values: Any) -> Table:
-        """Proximities from an array, square or condensed."""
-        if self.reading.layout == "pairs":
-            raise InputError(f"{self.name}: --layout pairs applies to text files and worksheets")
-        notes = ("a NumPy array", *["condensed, as by scipy's pdist"] * (values.ndim == 1))
-        return completed(replace(squared(values, self.name), notes=notes), self.reading)
+    def sources(self) -> dict[str, Table]:
+        """The matrices by name. The only one has none."""
+        found = self._proximities()
+        if isinstance(found, dict):
+            return found
+        return {"": found.square() if isinstance(found, Pairs) else found}
 
-    def _read(self, from_grid: Callable[[Grid, Reading], T], from_table: Callable[[Table], T]) -> T:
+    def placings(self, derive: Callable[[Table], Table]) -> Pooled:
+        """Projective mapping, with other distances than Euclidean ones."""
+        return pooled(stacks.of_placings(self._wide(), derive), self.name).mean()
+
+    def _proximities(self) -> Table | Pairs | dict[str, Table]:
+        reading, content = self.reading, self.content
+        if reading.layout in SOURCE_LAYOUTS and not reading.yielding:
+            return self._adjusted(self._sources(str(reading.layout)))
+        if isinstance(content, Matrices) and len(content.tables) > 1:
+            return self._adjusted(self._sources("stacked"))
+        try:
+            found = self._matrix()
+        except InputError as error:
+            return self._adjusted(self._evident_sources(error))
+        if isinstance(found, Table) and not (reading.layout or reading.symmetrise):
+            announce(halves_doubts(found))
+        return adjusted_matrix(found, reading)
+
+    def _adjusted(self, sources: dict[str, Table]) -> dict[str, Table]:
+        reading = self.reading
+        if reading.layout != "stacked" and reading.layout in SOURCE_LAYOUTS:
+            reading = replace(reading, transpose=None, empty=None)  # these were for the table
+        return {name: adjusted_matrix(table, reading) for name, table in sources.items()}
+
+    def _matrix(self) -> Table | Pairs:
         content, reading = self.content, self.reading
+        if isinstance(content, Frame) and content.is_plain(square=True) and reading == Reading():
+            return squared(content.data, self.name)
+        if not isinstance(content, np.ndarray):
+            return self._read(grid_proximities, self._completed, points=True)
+        if reading.layout in ("pairs", "long"):
+            raise InputError(
+                f"{self.name}: --layout {reading.layout} applies to text files and worksheets"
+            )
+        notes = ("a NumPy array", *["condensed, as by scipy's pdist"] * (content.ndim == 1))
+        table = replace(squared(content, self.name), notes=notes)
+        return self._completed(with_table_columns_chosen(table, reading, points=True))
+
+    def _completed(self, table: Table) -> Table:
+        return completed(squared(table), self.reading)
+
+    def _sources(self, layout: str) -> dict[str, Table]:
+        if isinstance(content := self.content, Matrices):
+            return {
+                number: self._completed(with_table_columns_chosen(table, self.reading, points=True))
+                for number, table in zip(numbered(len(content.tables)), content.tables, strict=True)
+            }
+        if layout == "stacked":
+            return self._read(stacks.grid_stack, stacks.of_stack, points=True)
+        if layout == "sorting":
+            return stacks.of_sortings(self.groups())
+        if layout == "projective":
+            return stacks.of_placings(self._wide())
+        return stacks.of_pair_columns(self._wide())
+
+    def _wide(self) -> Table:
+        """A table whose layout is known, so that the doubts about one of data do not apply."""
+        return _dense(adjusted_table(self._rectangle(grid_numbers), self.reading))
+
+    def _evident_sources(self, fault: InputError) -> dict[str, Table]:
+        """Those of a file that is no single matrix, if it leaves no doubt. Else `fault`."""
+        if isinstance(self.content, np.ndarray | Matrices):
+            raise fault
+        if lists := self._read(grid_pair_lists, lambda table: {}, records=True):
+            return {name: pairs.square() for name, pairs in lists.items()}
+        if self.reading.layout and not self.reading.yielding:
+            raise fault
+        ways_out = ""
+        with suppress(InputError):
+            sources = self._read(stacks.grid_stack, stacks.of_stack, points=True)
+            if len(sources) > 1 and all(map(stacks.is_evident, sources.values())):
+                return sources
+            if len(sources) > 1:
+                ways_out += advice("For matrices one under another, use --layout stacked.")
+        with suppress(InputError):
+            table = self._wide()
+            if stacks.named_pairs(table.columns, certain=True):
+                return stacks.of_pair_columns(table)
+            if stacks.could_be_pairs(table.columns):
+                ways_out += advice("For a column for each pair, use --layout pair-columns.")
+            if stacks.judges_of(table.columns):
+                ways_out += advice("For each judge's X and Y, use --layout projective.")
+        raise type(fault)(f"{fault}{ways_out}") from None
+
+    def _rectangle(self, from_grid: FromGrid[Table | Couplets]) -> Table | Couplets:
+        """As the file has it, or with `turned` set if its format has the samples in columns."""
+        content, reading = self._sheet(), self.reading
         if isinstance(content, Couplets):
-            return from_table(content.dense())
+            return with_table_columns_chosen(content, reading)
+        if isinstance(content, Matrices):
+            return replace(self.square(), turned=False)
+        records = reading.layout == "long"
+        found = self._read(from_grid, lambda table: table, records=records)
+        if isinstance(content, Source) and content.form and content.form.samples_in_columns:
+            return replace(found.transposed(), turned=True)
+        return found
+
+    def _sheet(self) -> Content | Frame:
+        """The content, or of a workbook the chosen sheet."""
+        if not isinstance(book := self.content, Workbook):
+            return self.content
+        reading = self.reading
+        if reading.sheet not in self._sheets:
+            sheet = book.choose(reading.sheet, yielding=reading.yielding)
+            self._sheets = {reading.sheet: recognised(book.source(sheet, reading.decimal), reading)}
+        return self._sheets[reading.sheet]
+
+    def _read(
+        self,
+        from_grid: FromGrid[T],
+        from_table: Callable[[Table], T],
+        *,
+        records: bool = False,
+        points: bool = False,
+    ) -> T:
+        """Columns are chosen first. `records` have no row labels, and `points` are a matrix's."""
+        content, reading = self._sheet(), self.reading
         if isinstance(content, Frame):
-            if content.is_plain() and reading == Reading():
-                return from_table(array_table(content.data, self.name))
-            return content.read(from_grid, reading)
-        if isinstance(content, Workbook):
-            sheet = content.choose(reading.sheet, yielding=reading.yielding)
-            content = content.source(sheet, reading.decimal)
+            frame = content.chosen(reading, records=records, points=points)
+            if frame.is_plain() and reading == Reading() and not frame.may_be_records():
+                return from_table(array_table(frame.data, self.name))
+            return frame.read(from_grid, reading)
+        if isinstance(content, DataCards):
+            labelled = reading.settle(reading.row_labels, content.labelled)
+            reading = replace(reading, skip=0, header=False, row_labels=labelled, decimal=".")
+            content, reading = content.source(points), replace(reading, yielding=False)
         if isinstance(content, Source):
-            return _interpreted(content, reading, from_grid)
+
+            def chosen(grid: Grid, how: Reading) -> T:
+                return from_grid(*with_columns_chosen(grid, how, records=records, points=points))
+
+            return _interpreted(content, reading, chosen)
+        return from_table(with_table_columns_chosen(self._numbers(content), reading, points=points))
+
+    def _numbers(self, content: Any) -> Table:
+        if isinstance(content, Matrices):
+            return content.tables[0]
+        if isinstance(content, Table | Couplets):
+            return _dense(content)
         table = array_table(content[:, None] if content.ndim == 1 else content, self.name)
-        size = "{} rows by {} columns".format(*table.values.shape)
-        return from_table(replace(table, notes=("a NumPy array", size)))
+        if self.reading.empty == "zero":
+            table = replace(table, values=np.nan_to_num(table.values))
+        return replace(
+            table, notes=("a NumPy array", "{} rows by {} columns".format(*table.values.shape))
+        )
 
 
-def _interpreted(source: Source, reading: Reading, from_grid: Callable[[Grid, Reading], T]) -> T:
+def _dense(table: Table | Couplets) -> Table:
+    return table.dense() if isinstance(table, Couplets) else table
+
+
+def _interpreted(source: Source, reading: Reading, from_grid: FromGrid[T]) -> T:
     """The plain reading, or else the first of the less likely ones that works."""
     plain = replace(reading, skip=None) if reading.yielding else reading
     try:
@@ -189,8 +336,3 @@ def _interpreted(source: Source, reading: Reading, from_grid: Callable[[Grid, Re
         except InputError:
             continue
     raise fault
-
-
-def is_table_file(path: FilePath) -> bool:
-    """Whether the file is plainly no deck."""
-    return Path(path).suffix.lower() in TABLE_SUFFIXES

@@ -1,52 +1,86 @@
 """A grid as a table of numbers, or as quantitative and categorical variables."""
 
-import re
 import unicodedata
 from collections.abc import Collection, Sequence
 
 import numpy as np
 
 from bellmds.arrays import Array
-from bellmds.errors import InputError, announce, counted
-from bellmds.tables import margins
+from bellmds.errors import InputError, announce, counted, name_some
+from bellmds.tables import long, margins
+from bellmds.tables.advice import advice
 from bellmds.tables.cells import EMPTY, MISSING, TEXT
+from bellmds.tables.formats.primer import without_factors
 from bellmds.tables.grid import Grid
 from bellmds.tables.margins import Parts
 from bellmds.tables.options import Reading
+from bellmds.tables.sparse import Couplets
 from bellmds.tables.table import Table, numbered
 from bellmds.tables.trimming import trimmed
-from bellmds.tables.variables import Variable, Variables
-
-_TOTAL = re.compile(
-    r"((grand|row|column) )?(total|sum|all|summe|gesamt|somme|totaal)s?:?", re.IGNORECASE
-)
+from bellmds.tables.variables import Variable, Variables, array_variables
 
 
-def grid_table(grid: Grid, reading: Reading) -> Table:
-    grid = margins.with_labels_first(trimmed(grid, reading), reading)
-    parts = margins.cut(grid, *margins.margins(grid, reading))
+def grid_numbers(grid: Grid, reading: Reading, *, abundances: bool = False) -> Table | Couplets:
+    """A rectangle of numbers, or records that make one. Absent `abundances` are 0."""
+    grid = trimmed(grid, reading)
+    if long.are_records(grid, reading):
+        return long.pivoted(grid, reading, abundances=abundances)
+    grid = margins.with_labels_first(without_factors(_without_categories(grid)), reading)
+    header, labels = margins.margins(grid, reading)
+    try:
+        parts = margins.cut(grid, header, labels)
+    except InputError as error:
+        raise type(error)(f"{error}{long.advice_on_repeats(grid) * labels}") from None
     margins.require_numbers(parts.body)
     margins.require_rectangle(parts)
-    values = margins.numbers(parts.body.values)
+    return _table(parts, _numbers(parts.body.values, reading))
+
+
+def grid_groups(grid: Grid, reading: Reading) -> Table:
+    """Each distinct text or number as a code."""
+    grid = trimmed(grid, reading)
+    parts = margins.cut(grid, *margins.margins(grid, reading, mixed=True))
+    margins.require_rectangle(parts)
+    values = parts.body.values
+    texts, codes = parts.body.coded(range(values.shape[1]))
+    absent = np.array([_is_missing(text, reading.missing_code) for text in texts])[codes]
+    words = np.where(absent, np.nan, np.abs(values[np.isfinite(values)]).max(initial=0) + 1 + codes)
+    return _table(parts, np.where(np.isfinite(values), values, words))
+
+
+def _without_categories(grid: Grid) -> Grid:
+    """Those that the format declares, in a file that is wanted for its numbers."""
+    if not (form := grid.source.form) or not form.categorical or grid.is_chosen:
+        return grid
+    kept = np.array([not k or name not in form.categorical for k, name in enumerate(grid.row(0))])
+    return grid.take_columns(kept).noting(f"the categories {name_some(form.categorical)} left out")
+
+
+def _numbers(values: Array, reading: Reading) -> Array:
+    return np.where(values == EMPTY, 0.0 if reading.empty == "zero" else np.nan, values)
+
+
+def _table(parts: Parts, values: Array) -> Table:
     rows, columns = values.shape
-    _doubt_totals(grid.name, values, parts.rows, "row")
-    _doubt_totals(grid.name, values.T, parts.columns, "column")
     return Table(
         values,
         parts.rows or numbered(rows),
         parts.columns or numbered(columns),
-        grid.name,
+        parts.body.name,
         parts.rows is not None,
         parts.columns is not None,
         (*_notes(parts), *margins.missing_note(int(np.isnan(values).sum()))),
-        (parts.corner, *grid.headings),
+        (parts.corner, *parts.body.headings),
     )
 
 
 def grid_variables(grid: Grid, reading: Reading, categorical: Collection[str] = ()) -> Variables:
     grid = trimmed(grid, reading)
     parts = margins.cut(grid, *margins.margins(grid, reading, mixed=True))
-    return _variables(parts, reading, categorical, sort=True)
+    form = grid.source.form
+    declared = [name for name in parts.columns or () if form and name in form.categorical]
+    variables = _variables(parts, reading, [*categorical, *declared], sort=True)
+    return array_variables(variables, categorical=declared)
 
 
 def grid_records(grid: Grid, reading: Reading) -> Variables:
@@ -58,19 +92,6 @@ def grid_records(grid: Grid, reading: Reading) -> Variables:
     margins.require_numbers(parts.body.take_columns(slice(-1, None)))
     names = parts.columns or numbered(len(parts.body.fields))
     return _variables(parts, reading, names[:-1], sort=False)
-
-
-def _doubt_totals(name: str, values: Array, labels: Sequence[str] | None, what: str) -> None:
-    if not labels or len(labels) < 3 or not _TOTAL.fullmatch(labels[-1]):
-        return
-    sums = np.nansum(values[:-1], axis=0)
-    if np.isclose(values[-1], sums, rtol=0.01, atol=0).mean() >= 0.5:
-        announce(
-            [
-                f"{name}: the last {what}, {labels[-1]}, holds the sums of the others, and is "
-                "analysed like them. Delete it unless that is meant."
-            ]
-        )
 
 
 def _notes(parts: Parts) -> tuple[str, ...]:
@@ -92,7 +113,7 @@ def _variables(
             columns[name] = _categories(name, body.column(place), reading.missing_code, sort)
             _doubt_spellings(body.name, columns[name])
         else:
-            columns[name] = Variable(name, margins.numbers(values))
+            columns[name] = Variable(name, _numbers(values, reading))
     missing = sum(int(np.isnan(column.values).sum()) for column in columns.values())
     worded = sum(column.categories is not None for column in columns.values())
     notes = [*_notes(parts), *[f"{counted(worded, 'column')} of text"] * bool(worded)]
@@ -115,7 +136,8 @@ def _doubt_words(column: Grid, name: str) -> None:
         try:
             margins.require_numbers(column)
         except InputError as error:
-            raise InputError(f"{error} If {name} holds categories, use --categorical.") from None
+            way_out = advice(f"If {name} holds categories, use --categorical.")
+            raise InputError(f"{error}{way_out}") from None
     row = int((values == TEXT).argmax())
     announce(
         [
@@ -139,8 +161,12 @@ def _doubt_spellings(table: str, variable: Variable) -> None:
             )
 
 
+def _is_missing(cell: str, codes: Sequence[str]) -> bool:
+    return not cell or cell.lower() in MISSING or cell in codes
+
+
 def _categories(name: str, cells: list[str], codes: Sequence[str], sort: bool) -> Variable:
-    found = [c for c in dict.fromkeys(cells) if c and c.lower() not in MISSING and c not in codes]
+    found = [cell for cell in dict.fromkeys(cells) if not _is_missing(cell, codes)]
     levels = sorted(found) if sort else found
     position = {level: float(place) for place, level in enumerate(levels)}
     return Variable(name, np.array([position.get(cell, np.nan) for cell in cells]), tuple(levels))

@@ -15,8 +15,16 @@ from bellmds.errors import InputError, counted
 from bellmds.tables.aligning import label_order
 from bellmds.tables.door import as_square, as_table, is_path, opened
 from bellmds.tables.options import Reading
+from bellmds.tables.pairs import Pairs, Pooled
 from bellmds.tables.reading import TableFile
-from bellmds.tables.table import Table, as_numbers, checked_labels, is_frame, numbered
+from bellmds.tables.table import (
+    Table,
+    as_numbers,
+    checked_labels,
+    is_distance_matrix,
+    is_frame,
+    numbered,
+)
 from bellmds.tables.workbook import Workbook
 
 
@@ -34,7 +42,7 @@ def read_source_files(
         found = [
             (inner or part, table)
             for part, one in _parts(file, sheets)
-            for inner, table in ([("", derive(one))] if derive else _matrices(one))
+            for inner, table in (_derived(one, derive) if derive else one.sources()).items()
         ]
         for name, table in found:
             if len(paths) > 1 or not name:
@@ -45,14 +53,9 @@ def read_source_files(
     return sources
 
 
-def _matrices(file: TableFile) -> list[tuple[str, Table]]:
-    """One matrix without a name, or those of a list of pairs whose first column names sources."""
-    try:
-        return [("", file.square())]
-    except InputError:
-        if not (lists := file.pair_lists()):
-            raise
-    return [(name, pairs.square()) for name, pairs in lists.items()]
+def _derived(file: TableFile, derive: Callable[[TableFile], Table]) -> Mapping[str, Table]:
+    table = derive(file)
+    return table.sources if isinstance(table, Pooled) else {"": table}
 
 
 def _file_names(paths: Sequence[Path]) -> list[str]:
@@ -97,11 +100,13 @@ Preprocess = Callable[[Array, str], Any]
 
 def named_matrices(data: Any, names: Iterable[object] | None = None) -> dict[str, Any]:
     """Each source's matrix by name, from a mapping, a list, a stack or a single matrix."""
+    if isinstance(data, Pooled | Pairs):
+        data = data.sources or [data]
     if isinstance(data, Mapping):
         matrices, names = list(data.values()), data if names is None else names
     elif isinstance(data, list | tuple) and not all(map(_is_plain_row, data)):
         matrices = list(data)
-    elif isinstance(data, Table) or is_frame(data):
+    elif isinstance(data, Table) or is_frame(data) or is_distance_matrix(data):
         matrices = [data]
     else:
         stack = as_numbers(data, "data")
@@ -128,7 +133,7 @@ def matched_squares(
 ) -> dict[str, Table]:
     """Square tables by source name, all in the order of the first that has labels."""
     if is_frame(data):
-        data = {name or "1": table for name, table in _matrices(opened(data, "source 1"))}
+        data = {name or "1": table for name, table in opened(data, "source 1").sources().items()}
     elif all(map(is_path, paths := data if isinstance(data, list | tuple) else [data])) and paths:
         data = read_source_files([Path(path) for path in paths], Reading())
     tables = {

@@ -8,6 +8,7 @@ import numpy as np
 
 from bellmds.arrays import Array
 from bellmds.errors import InputError
+from bellmds.tables.advice import advice
 from bellmds.tables.aligning import label_order
 from bellmds.tables.table import Table, array_table, as_numbers
 
@@ -43,7 +44,8 @@ def squared(data: Any, name: str = "data") -> Table:
     if len(table.rows) != len(table.columns):
         raise InputError(
             f"{table.name} has {len(table.rows)} rows and {len(table.columns)} columns, but "
-            "proximities are square. For a table of raw data, name a distance with --metric."
+            "proximities are square."
+            + advice("For a table of raw data, name a distance with --metric.")
         )
     if table.rows_labelled and table.columns_labelled and table.rows != table.columns:
         name = table.name
@@ -77,6 +79,10 @@ def symmetric(table: Table) -> Table:
         raise InputError(
             f"{table.name} is not symmetric. The worst pair is {table.rows[i]} and "
             f"{table.rows[j]}, with {values[i, j]:g} one way and {values[j, i]:g} the other."
+            + advice(
+                "Use --symmetrise to average the halves, or --layout lower or --layout upper to "
+                "take one."
+            )
         )
     return replace(table, values=np.fmax(values, values.T))
 
@@ -91,12 +97,13 @@ def kind_doubts(table: Table, kind: str) -> list[str]:
     if kind not in LARGE_MEANS_CLOSE and np.mean(varied & (diagonal == highest)) > 0.5:
         return [
             f"The diagonal of {table.name} holds the largest values, as similarities do, but "
-            f"the data were taken as {kind}. If they are similarities, use --kind similarities."
+            f"the data were taken as {kind}."
+            + advice("If they are similarities, use --kind similarities.")
         ]
     # A diagonal of zeros is often only filler, so this too is a doubt and not an error.
     if kind in LARGE_MEANS_CLOSE and np.all(varied & (diagonal == lowest)):
         return [
             f"The diagonal of {table.name} holds the smallest values, as dissimilarities do, "
-            f"but the data were taken as {kind}. Check --kind."
+            f"but the data were taken as {kind}.{advice('Check --kind.')}"
         ]
     return []

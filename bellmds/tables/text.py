@@ -23,6 +23,7 @@ _QUOTED = re.compile(r'"[^"]*(?:""[^"]*)*"')
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
 _COMMA_NUMBER = re.compile(r"[-+]?[0-9.]+,[0-9.]+([eE][-+]?[0-9]+)?")
 _NEIGHBOURS = re.compile(r"[0-9] +[-+]?[0-9]+,[0-9]+ |,[0-9]+ +[-+]?[0-9]")
+_OTU_HEADER = re.compile(r'^"?#OTU ID"?([\t,;])', re.MULTILINE)  # its lineages hold semicolons
 _LONGEST_QUOTATION = 50  # lines
 
 
@@ -83,6 +84,7 @@ def text_source(text: str, name: str, encoding: str, reading: Reading) -> Source
     declared = re.fullmatch(r'"?sep=([,;\t|])"?[,;\t]*\s*', lines[0], re.IGNORECASE)  # Excel's
     if declared:
         lines[0] = ""
+    declared = declared or _OTU_HEADER.search(text[:2000])
     shown = declared[1] if declared else _delimiter(lines[reading.skip or 0 :])
     delimiter = reading.settle(reading.delimiter, shown) or BLANK
     if '"' in text and delimiter != BLANK:

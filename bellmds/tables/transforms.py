@@ -1,6 +1,7 @@
 """Transforms of a table of raw data, dense or sparse."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -16,17 +17,20 @@ TRANSFORMS = (
     "max",
     "standardise",
     "range",
+    "wisconsin",
+    "clr",
 )
-
-
-BY_TOTALS = ("proportions", "hellinger")
+BY_TOTALS = ("proportions", "hellinger", "wisconsin")
+MAKE_NEGATIVES = ("standardise", "clr")
 
 
 def parse_transforms(transform: str | Sequence[str] | None) -> tuple[str, ...]:
     names = transform.split(",") if isinstance(transform, str) else list(transform or ())
     steps = tuple(str(name).strip().lower().replace("standardize", "standardise") for name in names)
     for step in steps:
-        if step not in TRANSFORMS:
+        if step.startswith("clr:"):
+            pseudocount(step)
+        elif step not in TRANSFORMS:
             raise InputError(
                 f"transform must be among {', '.join(TRANSFORMS)}, not {step!r}."
                 + suggestion(step, TRANSFORMS)
@@ -34,8 +38,25 @@ def parse_transforms(transform: str | Sequence[str] | None) -> tuple[str, ...]:
     return steps
 
 
+def pseudocount(step: str) -> float:
+    """What `clr:1` or `aitchison:1` adds to every value before its logarithm is taken."""
+    name, colon, count = step.partition(":")
+    with suppress(ValueError):
+        if not colon or 0 < float(count) < np.inf:
+            return float(count or 0)
+    raise InputError(f"{name} takes a positive number to add, as in {name}:1, not {step!r}")
+
+
+def centred_log_ratios(values: Array, added: float) -> Array:
+    """log x less its mean over the row (Aitchison). Missing values stay so."""
+    if not added and (values == 0).any():
+        raise InputError("clr cannot take zeros. Add a number to every value, as with clr:1.")
+    logs = np.log(values + added)
+    return np.asarray(logs - np.nanmean(logs, axis=1, keepdims=True))
+
+
 def column_ranges(values: Matrix, step: str) -> Array:
-    """For `max` and `range`: the value of each column that becomes 0, and that which becomes 1."""
+    """For steps that scale columns: the value of each that becomes 0, and that which becomes 1."""
     if is_sparse(values):
         low, high = (end(axis=0).toarray().ravel() for end in (values.nanmin, values.nanmax))
     else:
@@ -45,6 +66,12 @@ def column_ranges(values: Matrix, step: str) -> Array:
 
 def transformed(values: Matrix, step: str, ranges: Array | None = None) -> Matrix:
     """After any step but `standardise`. `ranges` may be those of another table."""
+    if step == "wisconsin":
+        return transformed(transformed(values, "max", ranges), "proportions")
+    if step.startswith("clr"):
+        return centred_log_ratios(
+            values.toarray() if is_sparse(values) else values, pseudocount(step)
+        )
     rows, columns = np.ones(values.shape[0]), np.ones(values.shape[1])
     if step in ("max", "range"):
         low, high = column_ranges(values, step) if ranges is None else ranges

@@ -57,11 +57,19 @@ def embedded(values: Array, points: int, top: int, left: int) -> Array | None:
     return square if side_of(square, strict=True) else None
 
 
+def with_empty_as_zero(values: Array) -> Array:
+    """A triangle's other half and the diagonal stay empty."""
+    below, side = np.tri(*values.shape, k=-1, dtype=bool), side_of(values)
+    above = ~np.tri(*values.shape, dtype=bool)
+    wanted = below if side == "lower" else above if side == "upper" else below | above
+    return np.where(wanted & (values == EMPTY), 0.0, values)
+
+
 def completed(table: Table, reading: Reading) -> Table:
     """A square table with a triangle mirrored, and with notes of its form."""
     values, points = table.values, len(table.rows)
     side, off_diagonal = side_of(values), ~np.eye(points, dtype=bool)
-    said = reading.layout.partition("-")[0] if reading.layout else None
+    said = reading.matrix_layout and reading.matrix_layout.partition("-")[0]
     if side is None and (said is None or reading.yielding):
         zeros = _half_of_zeros(values)
         if zeros and not said:

@@ -20,7 +20,8 @@ def trimmed(grid: Grid, reading: Reading, *, keep_lone_label: bool = False) -> G
     grid = grid.take_rows(slice(used[0], used[-1] + 1))
     if blank := len(grid.values) - len(used):
         grid = grid.take_rows(filled[used[0] : used[-1] + 1])
-        grid = grid.noting(f"{counted(blank, 'blank row')} passed over")
+        if not grid.source.form:  # which empties the lines that are no data
+            grid = grid.noting(f"{counted(blank, 'blank row')} passed over")
     if footnotes := _footnotes(grid):
         grid = grid.take_rows(slice(-footnotes))
         grid = grid.noting(f"{counted(footnotes, 'line')} of footnotes passed over")
@@ -45,21 +46,24 @@ def _without_empty_columns(grid: Grid) -> Grid:
 
 
 def _footnotes(grid: Grid) -> int:
-    """How many rows of mere words stand below a gap at the end."""
-    gaps = np.flatnonzero(np.diff(grid.lines) > 1)
-    if not len(gaps) or grid.values.shape[1] == 1:
-        return 0
-    first = int(gaps[-1]) + 1
+    """How many rows of mere words stand below a gap at the end, in one paragraph or several."""
+    rows = len(grid.values)
+    starts = np.flatnonzero(np.diff(grid.lines) > 1) + 1 if grid.values.shape[1] > 1 else []
+    near = (int(first) for first in starts if rows - first <= MOST_TITLE_LINES)
+    return next((rows - first for first in near if _are_footnotes(grid, first)), 0)
+
+
+def _are_footnotes(grid: Grid, first: int) -> bool:
     tail, above = grid.values[first:], grid.values[first - 1]
-    if len(tail) > MOST_TITLE_LINES or not np.isfinite(above).any():
-        return 0
+    if not np.isfinite(above).any():
+        return False
     words = (tail == TEXT).sum(axis=1)
     if grid.source.delimiter == BLANK:
         prose = words > (above == TEXT).sum() + 1
     else:
         prose = (words == 1) & ((tail != EMPTY).sum(axis=1) == 1)
     named = "".join(grid.row(first)) in grid.row(0)  # the last label of an upper triangle
-    return len(tail) if prose.all() and not named else 0
+    return bool(prose.all()) and not named
 
 
 class _Top:

@@ -108,9 +108,7 @@ def _converted(data: Any, name: str) -> Variables:
 
 
 def column_variable(name: str, column: Any, table: str) -> Variable:
-    if hasattr(column, "isna") and hasattr(
-        column, "cat"
-    ):  # a pandas Categorical keeps its own order
+    if hasattr(column, "isna") and hasattr(column, "cat"):  # pandas keeps their order
         used = column.cat.remove_unused_categories().cat
         codes = np.where(used.codes < 0, np.nan, used.codes)
         return Variable(name, codes, tuple(map(str, used.categories)))

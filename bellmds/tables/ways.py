@@ -12,6 +12,7 @@ from bellmds.arrays import Array
 from bellmds.errors import InputError, counted, name_some
 from bellmds.tables.aligning import align_rows
 from bellmds.tables.door import as_table, as_variables, needs_reading, opened
+from bellmds.tables.pairs import Pooled
 from bellmds.tables.sources import named_matrices, of_source
 from bellmds.tables.table import Table, as_numbers, checked_labels, numbered
 from bellmds.tables.variables import Variables
@@ -67,7 +68,12 @@ def _converted(data: Any, name: str) -> Cells:
         return data
     if needs_reading(data):
         file = opened(data, name)
-        data, name = file.content if file.kind == "npy" else file.records(), file.name
+        data, name = (
+            file.content if isinstance(file.content, np.ndarray) else file.records(),
+            file.name,
+        )
+    if isinstance(data, Pooled):
+        data = data.sources
     if isinstance(data, Variables | Table):
         return _from_records(as_variables(data, name))
     if isinstance(data, Mapping) or (

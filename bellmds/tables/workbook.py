@@ -10,6 +10,7 @@ from typing import Any
 
 from bellmds.checks import require_memory
 from bellmds.errors import InputError, announce, counted, import_optional, name_some, suggestion
+from bellmds.progress import progress
 from bellmds.tables.cells import is_text
 from bellmds.tables.grid import Source
 from bellmds.tables.worksheet_xml import fill_merged, hidden_lines, uncomputed_cell
@@ -108,7 +109,8 @@ class Workbook:
     def _rows(self, name: str, decimal: str = ".") -> Iterator[list[str]]:
         sheet, count = self.sheets[name], 0
         sheet.reset_dimensions()  # the size that a file claims is often wrong
-        for number, row in enumerate(sheet.iter_rows(values_only=True), 1):
+        rows = progress(sheet.iter_rows(values_only=True), f"reading {self.name}")
+        for number, row in enumerate(rows, 1):
             count += len(row)
             if count > MOST_CELLS or number > _LAST_ROW:
                 raise InputError(

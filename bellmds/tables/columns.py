@@ -1,0 +1,164 @@
+"""--columns, --drop-columns and --transpose, on the cells of a file."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any, TypeVar, cast
+
+import numpy as np
+
+from bellmds.arrays import Indices, Mask
+from bellmds.errors import InputError, name_some, suggestion
+from bellmds.tables import margins, triangles
+from bellmds.tables.cells import EMPTY, TEXT, escaped, is_text
+from bellmds.tables.grid import Grid, Source, make_grid
+from bellmds.tables.options import Reading
+from bellmds.tables.sparse import Couplets
+from bellmds.tables.table import Table
+from bellmds.tables.trimming import trimmed
+
+Read = TypeVar("Read", bound=Table | Couplets)
+
+
+def chosen_places(
+    names: Sequence[str], numbers: Sequence[int], reading: Reading, table: str
+) -> Indices:
+    """The places of the columns that the flags leave, in the order of --columns."""
+    by_key = {str(number): place for place, number in enumerate(numbers)}
+    by_key |= {name: place for place, name in reversed(list(enumerate(names))) if name}
+
+    def places(keys: Sequence[str], flag: str) -> list[int]:
+        found: list[int] = []
+        for key in keys:
+            first, _, last = (part.strip() for part in key.partition(":"))
+            if key in by_key:
+                found.append(by_key[key])
+            elif first in by_key and last in by_key and by_key[first] <= by_key[last]:
+                found += range(by_key[first], by_key[last] + 1)
+            elif not reading.yielding:
+                held = name_some(filter(None, names)) or "no names"
+                raise InputError(
+                    f"{flag}: {table} has no column or rising range {key!r}. Its columns are "
+                    f"{numbers[0]}:{numbers[-1]}, with {held}.{suggestion(key, names)}"
+                )
+        return found
+
+    dropped = set(places(reading.drop_columns, "--drop-columns"))
+    wanted = places(reading.columns, "--columns") if reading.columns else range(len(numbers))
+    kept = [place for place in dict.fromkeys(wanted) if place not in dropped]
+    if not kept:
+        raise InputError(f"--columns and --drop-columns leave no column of {table}")
+    return np.array(kept)
+
+
+def _note(kept: int, count: int) -> str:
+    return f"{kept} of {count} columns chosen"
+
+
+def with_table_columns_chosen(table: Read, reading: Reading, *, points: bool = False) -> Read:
+    """For a format that holds only numbers. A turned table has the file's columns as its rows."""
+    if not (reading.columns or reading.drop_columns):
+        return table
+    given: Any = table.transposed() if table.turned else table
+    count = len(given.columns)
+    places = chosen_places(given.columns, range(1, count + 1), reading, table.name)
+    given = given.take_columns(places)
+    if points and len(given.rows) == count:
+        given = given.take_columns(np.argsort(places)).take_rows(np.sort(places))
+    given = given.transposed() if table.turned else given
+    notes = (*table.notes, _note(len(places), count))
+    return cast(Read, replace(given, notes=notes, turned=table.turned))
+
+
+def with_columns_chosen(
+    grid: Grid, reading: Reading, *, records: bool = False, points: bool = False
+) -> tuple[Grid, Reading]:
+    """The columns that the format and the flags leave, and what is then known of the margins.
+
+    The row labels stay unless they are dropped, or the rows are `records`. Of a matrix of
+    `points`, the rows go with their columns.
+    """
+    form, keys = grid.source.form, (*reading.columns, *reading.drop_columns)
+    if not (form or keys):
+        return grid, reading
+    if form:
+        header = reading.settle(reading.header, True)
+        labelled = reading.settle(reading.row_labels, form.label is not None)
+        reading = replace(reading, skip=0, header=header, row_labels=labelled)
+    grid = with_corner(trimmed(grid, reading, keep_lone_label=points))
+    names, fields = grid.row(0), grid.fields.tolist()
+    if reading.header is None and any(is_text(key) and key in names for key in keys):
+        reading = replace(reading, header=True)
+    choose = partial(chosen_places, names, [field + 1 for field in fields], table=grid.name)
+    places = choose(reading).tolist()
+    if form and (not reading.columns or form.samples_in_columns):
+        places = [place for place in places if fields[place] not in form.left_out]
+    label = fields.index(form.label) if form and form.label in fields else 0
+    labelled = _has_labels(grid, reading)
+    if points and (rows := _rows_of_points(grid, names, places, labelled)) is not None:
+        grid, places = grid.take_rows(rows), sorted(places)
+    elif points:
+        records = bool(reading.columns) and reading.layout != "stacked"
+    if labelled and not records and (form or label not in places):
+        if label in choose(replace(reading, columns=())):
+            places = [label, *(place for place in places if place != label)]
+            reading = replace(reading, row_labels=True)
+        elif form:
+            reading = replace(reading, row_labels=None)
+    grid = grid.take_columns(np.array(places, dtype=np.intp))
+    if keys:
+        grid = replace(grid, is_chosen=True).noting(_note(len(places), len(fields)))
+    return grid, replace(reading, skip=0)
+
+
+def _has_labels(grid: Grid, reading: Reading) -> bool:
+    """Numbers that may be labels are taken for them, since they were not chosen as data."""
+    if reading.row_labels is not None and not reading.yielding:
+        return reading.row_labels
+    try:
+        header = margins.shown_margins(grid, reading)[0] or TEXT not in grid.values[1:2, 1:]
+        return margins.margins(grid, replace(reading, header=bool(header)), mixed=True)[1]
+    except InputError:
+        return True
+
+
+def _rows_of_points(grid: Grid, names: list[str], places: list[int], labelled: bool) -> Mask | None:
+    """If the header names the rows, those that stay with their columns."""
+    labels = grid.column(0)[1:] if labelled else names
+    if len(labels) != len(grid.values) - 1 or 2 * len(set(names) & set(labels)) < len(set(labels)):
+        return None
+    gone = set(names[labelled:]) - {names[place] for place in places}
+    if gone & set(labels) and triangles.falls(grid.extents[1:] - labelled):
+        raise InputError(f"{grid.name}: points cannot be chosen from a triangle pushed to the left")
+    return np.array([True, *(label not in gone for label in labels)])
+
+
+def with_corner(grid: Grid) -> Grid:
+    """A header that is one cell short, as R writes it, moved over its columns."""
+    source = grid.source
+    if source.form or not source.lines[grid.lines[0]] or not margins.has_short_header(grid):
+        return grid
+    lines, values, widths = list(source.lines), grid.values.copy(), grid.widths.copy()
+    top = lines[grid.lines[0]]
+    lines[grid.lines[0]] = f'""{source.delimiter}{top}' if source.delimiter else ["", *top]
+    if grid.extents[0] == values.shape[1]:  # the last name of a triangle has no values below it
+        values = np.column_stack([values, np.full(len(values), EMPTY)])
+        grid = replace(grid, fields=np.r_[grid.fields, grid.fields[-1] + 1])
+    values[0], widths[0] = np.roll(values[0], 1), widths[0] + 1
+    return replace(grid, source=replace(source, lines=lines), values=values, widths=widths)
+
+
+def transposed_cells(grid: Grid, reading: Reading) -> tuple[Grid, Reading]:
+    """For a table whose variables, which may be text, stand in its rows."""
+    grid = with_corner(trimmed(grid, reading))
+    rows = [grid.row(k) for k in range(len(grid.values))]
+    for row, values in zip(rows, grid.values, strict=True):
+        for k in np.flatnonzero(values == TEXT).tolist():
+            row[k] = escaped(row[k])
+    columns = [list(column) for column in zip(*rows, strict=True)]
+    source = Source(f"{grid.name} transposed", columns, lambda row, cuts=-1: row, grid.notes)
+    reading = replace(reading, skip=0, header=reading.row_labels, row_labels=reading.header)
+    turned = make_grid(source, reading)
+    return replace(
+        turned, source=replace(source, name=grid.name), notes=(*grid.notes, "transposed")
+    ), reading

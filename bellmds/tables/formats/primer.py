@@ -1,0 +1,69 @@
+"""PRIMER's sheets, in which factors and indicators stand beyond a blank row or column."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from bellmds.arrays import Array, Indices
+from bellmds.errors import announce, name_some
+from bellmds.tables.advice import advice
+from bellmds.tables.cells import EMPTY, TEXT
+from bellmds.tables.grid import Grid
+
+_FACTOR = re.compile(
+    r"year|month|season|date|time|depth|site|station|location|area|zone|region|habitat|treatment"
+    r"|group|block|rep(licate)?|transect",
+    re.IGNORECASE,
+)
+
+
+def without_factors(grid: Grid) -> Grid:
+    """Of a trimmed grid. Numbers count as factors only in a sheet that is laid out as PRIMER's."""
+    values = grid.values
+    if min(values.shape) < 3 or grid.source.form or grid.is_chosen:
+        return grid
+    bottom, right = _beyond_a_gap(grid.lines), _beyond_a_gap(grid.fields)
+    if bottom == len(values) and right == values.shape[1]:
+        return grid
+    if TEXT not in values[1:, 0] or 2 * (values[1:bottom, 1:right] == TEXT).sum() > bottom:
+        return grid
+    laid_out = bool(grid.titles) and values[0, 0] == EMPTY
+    header, labels = grid.row(0), grid.column(0)
+    if _are_factors(values[bottom:, 1:right], labels[bottom:], labels[1:bottom], laid_out):
+        grid = _noted(grid, values[bottom:, 1:right], labels[bottom:], "row")
+        grid = grid.take_rows(slice(bottom))
+    if _are_factors(values[1:bottom, right:].T, header[right:], header[1:right], laid_out):
+        grid = _noted(grid, values[1:bottom, right:], header[right:], "column")
+        grid = grid.take_columns(slice(right))
+    return grid
+
+
+def _beyond_a_gap(places: Indices) -> int:
+    """Where the rows or columns after the only gap in the body begin, or else their count."""
+    gaps = np.flatnonzero(np.diff(places[1:]) > 1)
+    return int(gaps[0]) + 2 if len(gaps) == 1 and gaps[0] else len(places)
+
+
+def _are_factors(cells: Array, names: Sequence[str], others: Sequence[str], laid_out: bool) -> bool:
+    if not len(names) or not all(names):
+        return False
+    if (2 * (cells == TEXT).sum(axis=1) > cells.shape[1]).any():
+        return True
+    stems = [{re.sub(r"[0-9]+", "", name) for name in side} for side in (names, others)]
+    if stems[0] & stems[1]:  # as Otu8 after Otu7
+        return False
+    return all(map(_FACTOR.fullmatch, names)) or (laid_out and 2 * len(names) <= len(others))
+
+
+def _noted(grid: Grid, cells: Array, names: Sequence[str], side: str) -> Grid:
+    note = f"{name_some(names)} left out, as factors beyond a blank {side}"
+    if TEXT not in cells:
+        way_out = advice("If they are data, use --columns 1:") if side == "column" else ""
+        way_out = (
+            f"{way_out}{grid.fields[-1] + 1}."
+            if way_out
+            else f" If they are data, delete the blank {side}."
+        )
+        announce([f"{grid.name}: {note}.{way_out}"])
+    return grid.noting(note)

@@ -1,0 +1,53 @@
+"""Records whose cells name stimuli, such as triads or analogies."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from bellmds.arrays import Indices
+from bellmds.errors import InputError
+from bellmds.tables.table import numbered
+from bellmds.tables.variables import Variable, Variables
+
+
+def record_place(records: Variables, row: int) -> str:
+    """For a message."""
+    return f"{records.name}, {'row' if records.rows_labelled else 'record'} {records.rows[row]}"
+
+
+def names_in(records: Variables, column: Variable) -> list[str]:
+    """The cells of a column as text. None may be empty."""
+    if (empty := np.isnan(column.values)).any():
+        place = record_place(records, int(empty.argmax()))
+        raise InputError(f"{place}, column {column.name}: the name is missing")
+    if column.categories is None:
+        return [f"{value:.15g}" for value in column.values.tolist()]
+    return [column.categories[code] for code in column.values.astype(int).tolist()]
+
+
+def stimuli_in(records: Variables, columns: Sequence[Variable]) -> tuple[tuple[str, ...], Indices]:
+    """The stimuli in the order of their names, and their numbers as (records, columns)."""
+    cells = [names_in(records, column) for column in columns]
+    known = {name for column in cells for name in column}
+    labels = sorted(known, key=lambda n: (0, int(n), n) if n.isdecimal() else (1, n.casefold(), n))
+    _refuse_lost_margins(records, [column.name for column in columns], known)
+    number = {label: k for k, label in enumerate(labels)}
+    return tuple(labels), np.array([[number[name] for name in column] for column in cells]).T
+
+
+def _refuse_lost_margins(records: Variables, header: list[str], stimuli: set[str]) -> None:
+    """In a table of nothing but names, a record looks like a header and a column like labels."""
+    rows, serial = records.rows, numbered(len(records.rows))
+    counting = rows in (serial, ("0", *serial[:-1])) or all(map(str.isdecimal, rows))
+    if records.rows_labelled and not counting and 2 * len(stimuli & set(rows)) > len(rows):
+        raise InputError(
+            f"{records.name}: the first column was taken as row labels, but it names stimuli. "
+            "Use --no-row-labels."
+        )
+    # Headings such as a, b, c may well be the names of stimuli too.
+    plain = "".join(header).lower() in "abcd" or set(header) <= set(numbered(len(records.columns)))
+    if records.columns_labelled and not plain and stimuli >= set(header):
+        raise InputError(
+            f"{records.name}: the first line was taken as a header, but it names stimuli. Use "
+            "--no-header, or else give the columns other names."
+        )

@@ -1,0 +1,164 @@
+"""From a file to its content: the cells of a table, or the numbers of a named format."""
+
+import io
+import os
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from pathlib import Path
+
+from bellmds.arrays import Array
+from bellmds.errors import InputError
+from bellmds.files import FilePath, read_bytes
+from bellmds.programs import DECK_PROGRAMS
+from bellmds.tables import npy
+from bellmds.tables.cornell import looks_cornell, read_cornell
+from bellmds.tables.formats import biom, canoco, mega, mothur, packed, qiime
+from bellmds.tables.formats.cards import DataCards
+from bellmds.tables.formats.past import past
+from bellmds.tables.formats.phylip import read_phylip
+from bellmds.tables.formats.qualtrics import qualtrics
+from bellmds.tables.formats.unread import refuse_unread
+from bellmds.tables.grid import Source
+from bellmds.tables.options import Reading
+from bellmds.tables.sparse import Couplets
+from bellmds.tables.table import Table
+from bellmds.tables.text import decode, text_source
+from bellmds.tables.workbook import Workbook
+
+TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".cep", ".npy")
+
+_HEAD = 4096  # bytes that tell the kind of a file
+_SHEETS = (mothur.shared, mothur.count_table, qiime.otu_table, qiime.metadata, past, qualtrics)
+_SIGN_OF_A_DECK = re.compile(
+    r"^ *\((\*\)|[^\n]*[FEDGIA] *[0-9])|^ *(COMPUTE|STOP)\b"
+    r"|^(?!#).*\b(DIMMAX|DIMMIN|REGRESSION) *=",
+    re.IGNORECASE | re.MULTILINE,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Matrices:
+    """The square matrices of a format that holds only those."""
+
+    tables: Sequence[Table]
+
+
+Content = Array | Workbook | Couplets | Source | Table | Matrices | DataCards
+
+
+def kind_of_file(path: FilePath) -> str:
+    """`npy`, `xlsx`, `packed`, `biom` or `text`, by the content: names are often wrong."""
+    try:
+        if not Path(path).is_file():
+            os.stat(path)
+            return "text"  # a pipe can be read only once
+        with open(path, "rb") as stream:
+            head = stream.read(_HEAD)
+    except OSError as error:
+        raise InputError(f"{os.fspath(path)}: cannot be read: {error.strerror}") from None
+    refuse_unread(head, Path(path).name)
+    if head.startswith(packed.ZIP):
+        return "xlsx" if packed.is_workbook(os.fspath(path)) else "packed"
+    if packed.is_compressed(head):
+        return "packed"
+    return "npy" if head.startswith(npy.MAGIC) else "biom" if head.startswith(biom.HDF5) else "text"
+
+
+def content_of(path: FilePath, name: str, reading: Reading) -> Content:
+    if kind_of_file(path) == "npy":
+        return npy.read_array(path, reading.missing_code)
+    content, notes = packed.unpacked(read_bytes(path), name)
+    refuse_unread(content[:_HEAD], name)
+    if content.startswith(npy.MAGIC):
+        return npy.array_in(io.BytesIO(content), len(content), name, reading.missing_code)
+    if content.startswith(packed.ZIP):
+        return Workbook(content, name)
+    found: Content
+    if content.startswith(biom.HDF5):
+        found = biom.read_hdf5_biom(content, name)
+    else:
+        text, encoding = decode(content, name, reading.encoding)
+        del content
+        found = _of_text(text, name, encoding, reading)
+    if isinstance(found, Couplets | Source | Table):
+        return replace(found, notes=(*notes, *found.notes))
+    return found
+
+
+def _of_text(text: str, name: str, encoding: str, reading: Reading) -> Content:
+    if reading.input_format and not (reading.yielding and name.lower().endswith(TABLE_SUFFIXES)):
+        return DataCards(text, name, reading)
+    if canoco.is_free_format(text):
+        return canoco.read_free_format(text, name)
+    if name.lower().endswith(".cep") or looks_cornell(text):
+        return read_cornell(text, name)
+    if biom.is_biom_json(text):
+        return biom.read_json_biom(text, name)
+    if not reading.skip or reading.yielding:
+        if qiime.is_ordination(text):
+            return qiime.read_ordination(text, name, reading.missing_code)
+        if mega.is_mega(text):
+            return Matrices([mega.read_mega(text, name, reading.missing_code)])
+        if tables := read_phylip(text, name, reading.missing_code):
+            return Matrices(tables)
+    return recognised(text_source(text, name, encoding, reading), reading)
+
+
+def recognised(source: Source, reading: Reading) -> Source | Couplets:
+    """The cells of a text file or worksheet, with what their format says of them, if any."""
+    top = source.first_rows(1)[0][0]
+    if (reading.skip or 0) > top and not reading.yielding:  # the user has put the header elsewhere
+        return source
+    return next((found for sheet in _SHEETS if (found := sheet(source, reading))), source)
+
+
+def is_table_file(path: FilePath) -> bool:
+    """Whether a file is plainly no deck: of another format, or regular rows and no format card.
+
+    A deck that has lost its format card must still be refused as a deck.
+    """
+    suffix = Path(path).suffix.lower()
+    try:
+        if suffix in TABLE_SUFFIXES or kind_of_file(path) != "text":
+            return True
+    except InputError:  # which reading it as a table will tell
+        return Path(path).is_file()
+    if suffix[1:] in DECK_PROGRAMS or not Path(path).is_file():
+        return False
+    with open(path, "rb") as stream:
+        head = stream.read(1 << 20)
+    text = re.sub(r"\r\n?", "\n", head.replace(b"\0", b"").decode("latin-1").lstrip("ï»¿ÿþ"))
+    formats = (mega.is_mega, qiime.is_ordination, canoco.is_free_format, looks_cornell)
+    if any(is_format(text) for is_format in formats) or re.match(r'\s*\{\s*"', text):
+        return True
+    lines = [
+        line for line in text.split("\n")[: -1 if len(head) == 1 << 20 else None] if line.strip()
+    ]
+    return not _SIGN_OF_A_DECK.search(text) and _are_regular(lines)
+
+
+def _are_regular(lines: list[str]) -> bool:
+    """Whether the rows have marks between their cells, or names, or the shape of one matrix."""
+    if len(lines) < 2:
+        return False
+    if any(2 * sum(mark in line for line in lines) > len(lines) for mark in "\t,;|"):
+        return True
+    rows = [line.split() for line in lines]
+    named = [row for row in rows if not _is_number(row[0]) and _is_number(row[-1])]
+    if 2 * len(named) >= len(rows) - 2 and len(named) > 1:
+        return True
+    if len(set(rows[0])) == 1 and rows[0][0].isdecimal() and len(rows[0]) < 3:  # as of PHYLIP
+        starts = sum(not line[0].isspace() for line in lines[1:])
+        if int(rows[0][0]) in (starts, len(rows) - 1):
+            return True
+    while rows and not _is_number(rows[0][-1]):  # titles and a header
+        del rows[0]
+    steps = {len(below) - len(above) for above, below in pairwise(rows[1:])}
+    first = len(rows[1]) - len(rows[0]) if len(rows) > 2 else None
+    return steps in ({-1}, {0}, {1}) and (first in steps or (steps == {0} and first == 1))
+
+
+def _is_number(word: str) -> bool:
+    return bool(re.fullmatch(r"[-+]?[.,]?[0-9][-+.,0-9eE]*|NA|NaN|nan", word))

@@ -1,0 +1,64 @@
+"""A table that is mostly zeros, kept as the cells that are not."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from bellmds.arrays import Array, Indices, Matrix
+from bellmds.checks import require_memory
+from bellmds.tables.table import Table
+
+
+@dataclass(frozen=True, eq=False)
+class Couplets:
+    """A table as the cells that its file lists. All others are 0."""
+
+    values: Array
+    places: tuple[Indices, Indices]  # the row and the column of each value
+    rows: tuple[str, ...]
+    columns: tuple[str, ...]
+    name: str
+    columns_labelled: bool
+    notes: tuple[str, ...]
+    rows_labelled: bool = True
+    turned: bool = False  # as of a Table
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.rows), len(self.columns)
+
+    def dense(self) -> Table:
+        require_memory(8.0 * len(self.rows) * len(self.columns), f"{self.name} as a dense table")
+        values = np.zeros(self.shape)
+        values[self.places] = self.values
+        labelled = self.rows_labelled, self.columns_labelled
+        return Table(
+            values, self.rows, self.columns, self.name, *labelled, self.notes, turned=self.turned
+        )
+
+    def compressed(self) -> Matrix:
+        from scipy.sparse import csr_array
+
+        return csr_array((self.values, self.places), self.shape)
+
+    def transposed(self) -> "Couplets":
+        return replace(
+            self,
+            places=(self.places[1], self.places[0]),
+            rows=self.columns,
+            columns=self.rows,
+            rows_labelled=self.columns_labelled,
+            columns_labelled=self.rows_labelled,
+            turned=False,
+        )
+
+    def take_columns(self, which: Indices) -> "Couplets":
+        new = np.full(len(self.columns), -1)
+        new[which] = np.arange(len(which))
+        kept = (columns := new[self.places[1]]) >= 0
+        return replace(
+            self,
+            values=self.values[kept],
+            places=(self.places[0][kept], columns[kept]),
+            columns=tuple(self.columns[k] for k in which),
+        )

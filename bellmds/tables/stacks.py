@@ -1,0 +1,272 @@
+"""Several sources in one table: stacked matrices, ratings of pairs, placings and sortings."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from bellmds.arrays import Array, Indices
+from bellmds.checks import require_memory
+from bellmds.errors import InputError, counted, name_some
+from bellmds.tables import margins
+from bellmds.tables.cells import EMPTY, TEXT
+from bellmds.tables.columns import with_corner
+from bellmds.tables.grid import Grid
+from bellmds.tables.matrices import grid_proximities
+from bellmds.tables.options import Reading
+from bellmds.tables.pairs import Pairs, pooled
+from bellmds.tables.square import worst_asymmetry
+from bellmds.tables.table import Table, checked_labels, numbered
+from bellmds.tables.triangles import completed
+from bellmds.tables.variables import Variable, Variables
+
+_BETWEEN_NAMES = (r"\s*:\s*", r"\s+(?:vs?\.?|-|x)\s+", r"_vs?_", r"\s*[-–/|]\s*", r"_+", r"\.")
+_COORDINATE = re.compile(
+    r"(?:(?<![a-z])(?:d|dim|axis)[ _.]?([12])$|(?<![a-z])([xy])(?![a-z]))", re.IGNORECASE
+)
+
+
+def grid_stack(grid: Grid, reading: Reading) -> dict[str, Table]:
+    """Matrices one under another, parted by their own headers, by blank rows or by their size."""
+    grid = grid.take_rows((grid.values != EMPTY).any(axis=1))
+    grid = grid.take_columns((grid.values != EMPTY).any(axis=0))
+    reading, names = replace(reading, layout=None, skip=None), []
+    numeric = np.isfinite(grid.values).any(axis=1)
+    top = _header_rows(grid)
+    if top == 1:
+        grid = with_corner(grid)
+    if starts := _by_source_column(grid, top):
+        names = [grid.row(start)[0] for start in starts]
+        grid = grid.take_columns(slice(1, None))
+    else:
+        starts = _by_labels(grid, top) or _by_breaks(grid, numeric, top) or _by_size(grid, top)
+    header = np.flatnonzero((grid.values[:top] != EMPTY).sum(axis=1) > 2)[-1:]
+    tables = []
+    for number, (first, last) in enumerate(pairwise([*starts, len(grid.values)])):
+        rows = np.arange(first, last)
+        if not number:
+            rows = np.r_[:first, rows]
+        elif not (_header_rows(block := grid.take_rows(rows)) and _has_wide_header(block)):
+            titles = _header_rows(block)
+            rows = np.r_[rows[:titles], header, rows[titles:]]
+        found = grid_proximities(grid.take_rows(rows), reading)
+        tables.append(found.square() if isinstance(found, Pairs) else found)
+    if not names:
+        titles_found = [_title(table, grid) for table in tables]
+        distinct = all(titles_found) and len(set(titles_found)) == len(tables)
+        names = titles_found if distinct else list(numbered(len(tables)))
+    note = f"one of {counted(len(tables), 'stacked matrix', 'stacked matrices')}"
+    return {
+        name: replace(
+            table, name=f"{grid.name}, {name}", notes=(*grid.notes, note, *table.notes[-1:])
+        )
+        for name, table in zip(
+            checked_labels(names, len(names), f"{grid.name}, the sources"), tables, strict=True
+        )
+    }
+
+
+def of_stack(table: Table) -> dict[str, Table]:
+    """As `grid_stack`, for an array, in which only their size parts the matrices."""
+    rows, size = table.values.shape
+    _require_whole_matrices(rows, size, table.name)
+    square = replace(table, rows=table.columns, rows_labelled=table.columns_labelled)
+    return {
+        name: completed(replace(square, values=values, name=f"{table.name}, {name}"), Reading())
+        for name, values in zip(
+            numbered(rows // size), table.values.reshape(-1, size, size), strict=True
+        )
+    }
+
+
+def is_evident(table: Table) -> bool:
+    """Whether a block of numbers can only be a matrix of proximities."""
+    return len(table.rows) > 2 and not worst_asymmetry(table.values)
+
+
+def _title(table: Table, grid: Grid) -> str:
+    """The line above a matrix, or else its corner."""
+    own = table.headings[: len(table.headings) - len(grid.headings)]
+    return next(filter(None, own[::-1]), "")
+
+
+def _header_rows(grid: Grid) -> int:
+    """How many rows of titles and names stand above the first matrix."""
+    values = grid.values
+    count = int(np.isfinite(values).any(axis=1).argmax())
+    if values[count, 0] == EMPTY and EMPTY not in values[count + 1 :, 0]:  # a header of numbers
+        return count + margins.could_be_labels(values[count, 1:])
+    lone = count and (values[count - 1] == TEXT).sum() == 1 and values[count, 0] == TEXT
+    lone = lone and np.isfinite(values[count]).sum() == 1 and not _is_diagonal(grid, count)
+    return count - bool(lone)
+
+
+def _is_diagonal(grid: Grid, row: int) -> bool:
+    """Whether a row's one number is on the diagonal, and so needs no label alone above it."""
+    ends = [grid.values[k, grid.extents[k] - 1] for k in range(row, min(row + 3, len(grid.values)))]
+    return len(set(ends)) == 1
+
+
+def _has_wide_header(block: Grid) -> bool:
+    return bool(((block.values[: _header_rows(block)] != EMPTY).sum(axis=1) > 2).any())
+
+
+def _by_source_column(grid: Grid, top: int) -> list[int]:
+    """The first column names each matrix, on all its rows or only on the first."""
+    labels = grid.take_rows(slice(top, None)).column(0)
+    starts = [k for k, label in enumerate(labels) if label and labels[k - 1 : k] != [label]]
+    lengths = set(np.diff([*starts, len(labels)]).tolist())
+    size = max(lengths, default=0)
+    fits = len(lengths) == 1 and size > 2 and 1 <= grid.values.shape[1] - size <= 2
+    distinct = len({labels[start] for start in starts}) == len(starts) > 1
+    return [top + start for start in starts] if fits and distinct and not starts[0] else []
+
+
+def _by_labels(grid: Grid, top: int) -> list[int]:
+    """Each matrix ends with the same row label."""
+    values = grid.values
+    if values[-1, 0] != TEXT or not np.isfinite(values[-2:]).any():
+        return []
+    labels = grid.column(0)
+    ends = [k + 1 for k in range(top, len(labels)) if labels[k] == labels[-1]]
+    sizes = {(values[a:b, 1:] != EMPTY).any(axis=1).sum() for a, b in pairwise([top, *ends])}
+    return [top, *ends[:-1]] if len(ends) > 1 and max(sizes) - min(sizes) < 2 else []
+
+
+def _by_breaks(grid: Grid, numeric: Array, top: int) -> list[int]:
+    """A matrix ends before a blank row, a title or a header."""
+    apart = (np.diff(grid.lines) > 1) | ~numeric[1:]
+    if top and np.isfinite(grid.values[top - 1]).any():  # a header of numbers
+        apart |= (grid.values[1:] == grid.values[top - 1]).all(axis=1)
+    starts = [int(k) + 1 for k in np.flatnonzero(apart & numeric[:-1]) if k >= top]
+    starts = [start for start in starts if numeric[start:].any()]
+    return [top, *starts] if starts else []
+
+
+def _by_size(grid: Grid, top: int) -> list[int]:
+    body = grid.values[top:]
+    width = int((body != EMPTY).any(axis=0).sum())
+    labelled = TEXT in body[:, 0] or (top and grid.values[top - 1, 0] == EMPTY)
+    size = width - bool(labelled)
+    _require_whole_matrices(len(body), size, grid.name)
+    return list(range(top, len(grid.values), size))
+
+
+def _require_whole_matrices(rows: int, size: int, name: str) -> None:
+    if size < 2 or rows % size:
+        raise InputError(
+            f"{name}: its {counted(rows, 'row')} are not a whole number of matrices of "
+            f"{counted(size, 'row')}. Put a blank row between the matrices."
+        )
+
+
+def could_be_pairs(names: Sequence[str]) -> bool:
+    """Whether the names are made of a few others, which stand on either side."""
+    pairs = named_pairs(names)
+    return bool({first for first, _ in pairs} & {second for _, second in pairs}) and len(pairs) > 2
+
+
+def named_pairs(names: Sequence[str], *, certain: bool = False) -> list[list[str]]:
+    """The two stimuli in each name, by the mark that parts them all. If `certain`, by a colon."""
+    for mark in _BETWEEN_NAMES[: 1 if certain else None]:
+        pairs = [re.split(mark, name) for name in names]
+        if all(len(pair) == 2 and all(pair) for pair in pairs):
+            return pairs
+    return []
+
+
+def of_pair_columns(table: Table) -> dict[str, Table]:
+    """A row for each source, and a column for each pair."""
+    pairs = named_pairs(table.columns)
+    if not pairs:
+        odd = [name for name in table.columns if not named_pairs([name])] or table.columns
+        raise InputError(
+            f"{table.name}: each column must be named for a pair, as A:B is, and all in one way. "
+            f"These are not: {name_some(odd)}."
+        )
+    labels = tuple(dict.fromkeys(name for pair in pairs for name in pair))
+    position = {label: place for place, label in enumerate(labels)}
+    first, second = np.array([[position[name] for name in pair] for pair in pairs]).T
+    require_memory(8 * len(table.rows) * len(labels) ** 2, f"the matrices of {table.name}")
+    notes = (*table.notes, f"a row for each source, over {counted(len(labels), 'point')}")
+    return {
+        source: Pairs(
+            labels, first, second, row, f"{table.name}, {source}", notes, table.headings
+        ).square()
+        for source, row in zip(table.rows, table.values, strict=True)
+    }
+
+
+def judges_of(columns: Sequence[str]) -> dict[str, Indices]:
+    """Each judge's two columns, if their names show them, as X1, Y1 or J1_D1, J1_D2 do."""
+    found: dict[str, dict[str, int]] = {}
+    for place, name in enumerate(columns):
+        marks = list(_COORDINATE.finditer(name))
+        if not marks:
+            return {}
+        mark = marks[-1]
+        judge = (name[: mark.start()] + name[mark.end() :]).strip(" _.-")
+        found.setdefault(judge, {})[(mark[1] or mark[2]).lower()] = place
+    whole = 2 * len(found) == len(columns) and all(len(axes) == 2 for axes in found.values())
+    return {j or "1": np.array(list(axes.values())) for j, axes in found.items()} if whole else {}
+
+
+def of_placings(table: Table, derive: Callable[[Table], Table] | None = None) -> dict[str, Table]:
+    """Projective mapping: the distances on each judge's sheet, by default Euclidean."""
+    count = len(table.columns)
+    if count % 2:
+        raise InputError(
+            f"{table.name} has {counted(count, 'column')} of numbers, but projective mapping has "
+            "an X and a Y for each judge"
+        )
+    in_turn = dict(zip(numbered(count // 2), np.arange(count).reshape(-1, 2), strict=True))
+    sources = {}
+    for judge, places in (judges_of(table.columns) or in_turn).items():
+        notes = (*table.notes, "an X and a Y column for each source")
+        sheet = replace(table.take_columns(places), name=f"{table.name}, {judge}", notes=notes)
+        if derive:
+            sources[judge] = derive(sheet)
+        else:
+            gaps = sheet.values[:, None] - sheet.values
+            sources[judge] = _square(sheet, np.hypot(gaps[..., 0], gaps[..., 1]), "distances")
+    return sources
+
+
+def of_sortings(groups: Table) -> dict[str, Table]:
+    """Free sorting: for each judge, 0 for two objects in one group and 1 for two apart."""
+    require_memory(8 * groups.values.size * len(groups.rows), f"the matrices of {groups.name}")
+    notes = (*groups.notes, "a column of groups for each source")
+    return {
+        judge: _square(
+            replace(groups, name=f"{groups.name}, {judge}", notes=notes),
+            np.sign(np.abs(column[:, None] - column)),
+            "dissimilarities",
+        )
+        for judge, column in zip(groups.columns, groups.values.T, strict=True)
+    }
+
+
+def _square(table: Table, values: Array, kind: str) -> Table:
+    labelled = table.rows_labelled
+    return replace(
+        table, values=values, columns=table.rows, columns_labelled=labelled, headings=(kind,)
+    )
+
+
+def as_records(sources: dict[str, Table], name: str) -> Variables:
+    """A record for each cell of each source."""
+    pairs = pooled(sources, name)
+    position = {label: place for place, label in enumerate(pairs.labels)}
+    cells = []
+    for number, table in enumerate(sources.values()):
+        places = np.array([position[label] for label in table.rows])
+        ways = np.meshgrid([number], places, places, indexing="ij")
+        cells.append(np.array([*(way.ravel() for way in ways), table.values.ravel()]))
+    levels = {"source": tuple(sources), "row": pairs.labels, "column": pairs.labels, "value": None}
+    values = np.hstack(cells)
+    columns = {
+        way: Variable(way, one, levels[way]) for way, one in zip(levels, values, strict=True)
+    }
+    return Variables(columns, numbered(values.shape[1]), name, False, pairs.notes[:-1])
