@@ -7,7 +7,6 @@ from bellmds.cca import listing
 from bellmds.cca.model import fit
 from bellmds.cli.call import Call
 from bellmds.cli.program import program
-from bellmds.printer.listing import Verbatim
 from bellmds.results import Result
 
 
@@ -22,9 +21,6 @@ def command(call: Call, **options: Any) -> Sequence[Result]:
                   --terms Management --condition A1,Moisture --permutations 999
     """
     results = call.fit_each(fit, call.abundances(), options, call.abundances)
-    settings = {name: options[name] for name in ("permutations", "seed") if options["permutations"]}
-    if options["strata"]:
-        settings["strata"] = Verbatim(options["strata"])
     for result in results:
-        listing.print_result(call.listing, result, settings)
+        listing.print_result(call.listing, result, options["seed"])
     return results

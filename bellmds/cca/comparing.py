@@ -27,4 +27,5 @@ PROGRAM = Program(
     ),
     "sign",
     signature="partition of the inertia",
+    fallback=True,
 )

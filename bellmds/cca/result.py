@@ -1,21 +1,11 @@
 """The result of a canonical correspondence analysis."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Any, ClassVar, Self
+from dataclasses import dataclass
+from typing import ClassVar
 
-import numpy as np
-
-from bellmds.arrays import Array, OnAxes
-from bellmds.cca.effects import Effect
-from bellmds.errors import InputError, announce, name_some
-from bellmds.ordination.design import Design
-from bellmds.ordination.joint import ScalableResult, axis_scales, eigenvalue_table, share
-from bellmds.tables.aligning import label_order
-from bellmds.tables.community import Abundances
-from bellmds.tables.door import as_variables
+from bellmds.arrays import Array
+from bellmds.ordination.constrained import ConstrainedResult
 from bellmds.tables.table import Table
-from bellmds.tables.variables import Variables
 
 TITLES = {
     "cca": "Canonical correspondence analysis",
@@ -27,149 +17,14 @@ TITLES = {
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class CcaResult(ScalableResult):
-    """`coordinates` are the sites as weighted averages of species (WA scores).
-
-    `eigenvalues` holds every constrained one, whatever `dims` is. With no terms, the axes and
-    eigenvalues are those that remain after the covariables.
-    """
+class CcaResult(ConstrainedResult):
+    """`coordinates` are the sites as weighted averages of species. `analysis` is one of TITLES."""
 
     program: ClassVar[str] = "cca"
-    fit_measure: ClassVar[str] = "vaf"
-    table_names = (
-        "coordinates placed column_coordinates lc_coordinates eigenvalues partition "
-        "coefficients arrows intraset_correlations interset_correlations "
-        "weighted_averages tests centroids residual_coordinates "
-        "residual_column_coordinates"
-    )
-    chart_names = "map rows columns fit eigenvalues"
+    table_names = ConstrainedResult.table_names + " weighted_averages"
 
-    analysis: str  # one of TITLES
-    vaf: float  # the share of the whole inertia on these axes
-    lc_coordinates: Array  # (rows, dims): the sites as linear combinations of the variables
-    variables: tuple[str, ...]  # the coded terms
-    covariables: tuple[str, ...]
-    dropped_variables: tuple[str, ...]
-    coefficients: OnAxes  # (variables, dims): canonical, for standardised variables
-    inflation_factors: Array  # (variables,)
-    arrows: OnAxes  # (variables, dims): equation 19
-    intraset_correlations: OnAxes  # (variables, dims): with the LC scores, given the covariables
-    interset_correlations: OnAxes  # with the WA scores
-    species_environment_correlations: Array  # (dims,): of the WA with the LC scores
     weighted_averages: Array  # (columns, variables), in the variables' own units
-    centroid_labels: tuple[str, ...]
-    centroids: OnAxes  # (categories, dims)
-    conditional_inertia: float
-    constrained_inertia: float
-    residual_inertia: float
-    residual_df: int
-    residual_eigenvalues: Array  # (residual_dims,)
-    residual_coordinates: Array
-    residual_column_coordinates: Array
-    pseudo_f: float | None
-    p_value: float | None
-    permutations: int
-    term_tests: tuple[Effect, ...]
-    marginal_tests: tuple[Effect, ...]
-    axis_tests: tuple[Effect, ...]
-    _design: Design
-
-    def place(self, data: Any, env: Any = None) -> Array:
-        """The WA scores of new samples. After a partial analysis, `env` has their covariables."""
-        _, coordinates, doubts = self._place(data, env)
-        announce(doubts)
-        return coordinates
-
-    def predict(self, env: Any) -> Array:
-        """The LC scores of new samples, from their variables and covariables."""
-        if not self.variables:
-            raise InputError("there are no terms from which to predict")
-        design = self._design
-        known = as_variables(env, "env")
-        direct = design.terms.values @ self.coefficients
-        coded = design.code(design.terms, known)
-        return coded @ self.coefficients - self._covariables_part(direct, known)
-
-    def scaled(self, alpha: float = 1.0, *, hill: bool = False) -> Self:
-        """The same solution, with every score in another scaling. Nothing is refitted."""
-        result = super().scaled(alpha, hill=hill)
-        # By (19) the arrows shrink as the species spread, so that their products stay the same.
-        old, new = (
-            axis_scales(self.eigenvalues[: self.dims], one.alpha, one.hill).columns
-            for one in (self, result)
-        )
-        return replace(result, arrows=self.arrows * old / new)
 
     def tables(self) -> dict[str, Table]:
-        tables = super().tables()
-        tables["lc_coordinates"] = self._by_axis(self.lc_coordinates, self.labels)
-        tables["eigenvalues"] = eigenvalue_table(self.eigenvalues, self.inertia)
-        tables["partition"] = self._partition()
-        if self.variables:
-            for name in (
-                "coefficients",
-                "arrows",
-                "intraset_correlations",
-                "interset_correlations",
-            ):
-                tables[name] = self._by_axis(getattr(self, name), self.variables)
-            averages = Table(self.weighted_averages, self.column_labels, self.variables)
-            tables |= {"weighted_averages": averages, "tests": self._tests()}
-        if self.centroid_labels:
-            tables["centroids"] = self._by_axis(self.centroids, self.centroid_labels)
-        if len(self.residual_eigenvalues):
-            tables["residual_coordinates"] = self._by_axis(self.residual_coordinates, self.labels)
-            columns = self._by_axis(self.residual_column_coordinates, self.column_labels)
-            tables["residual_column_coordinates"] = columns
-        return tables
-
-    def _partition(self) -> Table:
-        parts = {
-            "conditional": (len(self.covariables), self.conditional_inertia),
-            "constrained": (len(self.variables), self.constrained_inertia),
-            "residual": (self.residual_df, self.residual_inertia),
-            "total": (len(self.labels) - 1, self.inertia),
-        }
-        values = [(df, part, 100 * share(part, self.inertia)) for df, part in parts.values()]
-        return Table(np.array(values), tuple(parts), ("df", "inertia", "percent"))
-
-    def _tests(self) -> Table:
-        rows = {
-            "model": (len(self.variables), self.constrained_inertia, self.pseudo_f, self.p_value)
-        }
-        for kind in ("term", "marginal", "axis"):
-            for one in getattr(self, f"{kind}_tests"):
-                rows[f"{kind} {one.name}"] = (one.df, one.inertia, one.pseudo_f, one.p_value)
-        values = np.array(list(rows.values()), dtype=float)
-        return Table(values, tuple(rows), ("df", "inertia", "pseudo_f", "p_value"))
-
-    def _scalable_fields(self) -> list[tuple[Array, Sequence[str], Sequence[str]]]:
-        sites = ("coordinates", "lc_coordinates", "placed_coordinates", "coefficients", "centroids")
-        return [
-            (self.eigenvalues[: self.dims], sites, ["column_coordinates"]),
-            (self.residual_eigenvalues, ["residual_coordinates"], ["residual_column_coordinates"]),
-        ]
-
-    def _place(self, data: Any, env: Any = None) -> tuple[Abundances, Array, list[str]]:
-        table, averages, doubts = super()._place(data)
-        if not self.covariables:
-            if env is not None:
-                raise InputError("without covariables, placing samples needs no variables")
-            return table, averages, doubts
-        if env is None:
-            raise InputError(
-                "placing samples on a partial analysis needs their values of "
-                f"{name_some(self._design.condition_names)}: give --place-env FILE (place_env=..., "
-                "or the second argument of place)"
-            )
-        known = as_variables(env, "env")
-        both = known.rows_labelled and table.rows_labelled
-        order = label_order(known.rows, table.rows, known.name, table.name, labelled=both)
-        fitted = self._averages(self._community)[0]
-        return table, averages - self._covariables_part(fitted, known.take_rows(order)), doubts
-
-    def _covariables_part(self, scores: Array, known: Variables) -> Array:
-        """The regression of the fitted sites' `scores` on the covariables, at new values."""
-        condition, roots = self._design.condition, np.sqrt(self.masses)[:, None]
-        slopes = np.linalg.lstsq(condition.values * roots, scores * roots)[0]
-        return self._design.code(condition, known) @ slopes
+        averages = Table(self.weighted_averages, self.column_labels, self.variables)
+        return super().tables() | ({"weighted_averages": averages} if self.variables else {})

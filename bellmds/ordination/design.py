@@ -1,15 +1,17 @@
 """Explanatory variables: matching them to the samples, and coding them as columns of numbers."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from bellmds import checks
-from bellmds.arrays import Array
+from bellmds.arrays import Array, Mask
 from bellmds.errors import InputError, name_some
 from bellmds.numerics.linear import project_out
+from bellmds.ordination.terms import Terms, crossed, model_terms, whole_factors
 from bellmds.tables.community import WAY_OUT, Abundances, Community, in_sample_order, row_totals
 from bellmds.tables.door import as_variables
 from bellmds.tables.labels import Names, as_names
@@ -29,7 +31,7 @@ class Columns:
     """
 
     names: tuple[str, ...]  # "A1", or "Management:HF" for a category
-    variables: tuple[str, ...]  # the variable that each column codes
+    variables: tuple[str, ...]  # the variable, or the interaction, that each column codes
     values: Array  # (samples, columns), standardised
     means: Array  # (columns,), in the variables' own units
     deviations: Array
@@ -47,51 +49,82 @@ class Design:
     condition_names: tuple[str, ...]
     dropped: tuple[str, ...]  # constant, duplicate or aliased columns
     doubts: tuple[str, ...]
+    parts: Terms  # of the covariables and the terms
+    blocks: Mapping[str, Array]  # standardised columns, aliased too, of each that is not dropped
 
     def code(self, columns: Columns, new: Variables) -> Array:
         """The `values` that the terms or the condition would have for new samples."""
         coded: dict[str, Array] = {}
         for name in dict.fromkeys(columns.variables):
-            coded |= _coded_like(self.env[name], new)
+            coded |= crossed([_coded_like(self.env[part], new) for part in self.parts[name]])
         values = np.reshape([coded[name] for name in columns.names], (-1, len(new.rows))).T
         return (values - columns.means) / columns.deviations
 
 
-def match_design(
-    community: Community,
+class Roles(NamedTuple):
+    """The variables, in the samples' order, and what each is for."""
+
+    env: Variables
+    terms: Terms
+    condition: Terms
+    incomplete: Mask  # the samples that `env` lacks, since it has gaps for them
+
+    def design(self, totals: Array) -> Design:
+        """The coded variables, for samples with these weights."""
+        parts = {**self.condition, **self.terms}
+        _require_few_columns(self.env, parts)
+        coder = _Coder(np.sqrt(totals / totals.sum()), self.env, parts)
+        condition, terms = coder.code(tuple(self.condition)), coder.code(tuple(self.terms))
+        reasons = name_some((f"{name} ({reason})" for name, reason in coder.dropped.items()), 20)
+        doubts = (f"Dropped from the explanatory variables: {reasons}.",) * bool(reasons)
+        names = tuple(self.terms), tuple(self.condition), tuple(coder.dropped)
+        return Design(terms, condition, self.env, *names, doubts, parts, coder.blocks)
+
+
+def match_design(community: Community, env: Any, **options: Any) -> tuple[Community, Design]:
+    """The design, and the community less any samples that `drop_empty` removes for gaps in `env`.
+
+    The options are those of `match_roles`.
+    """
+    roles = match_roles(env, community.rows, lambda own: in_sample_order(own, community), **options)
+    if roles.incomplete.any():
+        community = community.without_rows(roles.incomplete)
+    return community, roles.design(row_totals(community))
+
+
+def match_roles(
     env: Any,
+    samples: Sequence[str],
+    in_order: Callable[[Variables], Variables],
     *,
     terms: Names | None = None,
     condition: Names = (),
     categorical: Names = (),
     drop_empty: bool = False,
     also: Names = (),
-) -> tuple[Community, Design]:
-    """The design, and the community less any samples that `drop_empty` removes for gaps in `env`.
+    interactions: bool = False,
+) -> Roles:
+    """`terms` of None means all variables but those of `condition` and `also`.
 
-    `terms` of None means all variables but those of `condition` and `also`. The latter are not
-    coded, but must be complete.
+    The latter are not coded, but must be complete.
     """
     if env is None:
         raise InputError("the explanatory variables are needed: give --env FILE (env=...)")
-    variables = in_sample_order(as_variables(env, "env", as_names(categorical)), community)
-    covariables, extra = as_names(condition), as_names(also)
+    variables = in_order(as_variables(env, "env", as_names(categorical)))
+    covariables, extra = model_terms(as_names(condition), variables, interactions), as_names(also)
     if terms is None:
-        terms = [name for name in variables.columns if name not in covariables + extra]
-    wanted = as_names(terms)
-    if both := [name for name in wanted if name in covariables]:
+        terms = [name for name in variables.columns if name not in (*covariables, *extra)]
+    if both := [name for name in as_names(terms) if name in covariables]:
         raise InputError(f"a variable cannot be in both terms and condition: {name_some(both)}")
-    incomplete = np.zeros(len(community.rows), dtype=bool)
-    for name in covariables + wanted + extra:
+    wanted = model_terms(as_names(terms), variables, interactions, covariables)
+    incomplete = np.zeros(len(samples), dtype=bool)
+    for name in (part for one in (*covariables.values(), *wanted.values(), extra) for part in one):
         missing = np.isnan(variables[name].values)
         if missing.any() and not drop_empty:
-            samples = name_some(community.rows[i] for i in np.flatnonzero(missing))
-            raise InputError(f"{variables.name}: {name} is missing for {samples}. {WAY_OUT}")
+            lacking = name_some(samples[i] for i in np.flatnonzero(missing))
+            raise InputError(f"{variables.name}: {name} is missing for {lacking}. {WAY_OUT}")
         incomplete |= missing
-    if incomplete.any():
-        community = community.without_rows(incomplete)
-        variables = variables.take_rows(np.flatnonzero(~incomplete))
-    return community, _design(variables, wanted, covariables, row_totals(community))
+    return Roles(variables.take_rows(np.flatnonzero(~incomplete)), wanted, covariables, incomplete)
 
 
 def indicators(variable: Variable) -> dict[str, Array]:
@@ -106,27 +139,18 @@ def category_name(variable: Variable, code: int) -> str:
     return f"{variable.name}:{(variable.categories or ())[code]}"
 
 
-def _design(
-    variables: Variables, terms: tuple[str, ...], condition: tuple[str, ...], totals: Array
-) -> Design:
-    _require_few_columns([variables[name] for name in condition + terms], variables.name)
-    coder = _Coder(np.sqrt(totals / totals.sum()))
-    covariables = coder.code([variables[name] for name in condition])
-    constraints = coder.code([variables[name] for name in terms])
-    doubts = []
-    if coder.dropped:
-        reasons = name_some((f"{name} ({reason})" for name, reason in coder.dropped.items()), 20)
-        doubts.append(f"Dropped from the explanatory variables: {reasons}.")
-    dropped = tuple(coder.dropped)
-    return Design(constraints, covariables, variables, terms, condition, dropped, tuple(doubts))
-
-
-def _require_few_columns(variables: Sequence[Variable], name: str) -> None:
-    sizes = {v.name: len(v.categories) - 1 if v.categories else 1 for v in variables}
+def _require_few_columns(env: Variables, terms: Terms) -> None:
+    sizes = {
+        name: math.prod(
+            len(env[part].categories or "12") - (part not in whole_factors(name, terms, env))
+            for part in parts
+        )
+        for name, parts in terms.items()
+    }
     if (count := sum(sizes.values())) > MOST_COLUMNS:
         largest = max(sizes, key=sizes.__getitem__)
         raise InputError(
-            f"the variables of {name} make {count} columns, {sizes[largest]} of them for "
+            f"the variables of {env.name} make {count} columns, {sizes[largest]} of them for "
             f"{largest}, and the limit is {MOST_COLUMNS}. Choose among them with --terms."
         )
 
@@ -134,20 +158,27 @@ def _require_few_columns(variables: Sequence[Variable], name: str) -> None:
 class _Coder:
     """Weighted Gram-Schmidt, which keeps a column only if it adds to those before it."""
 
-    def __init__(self, roots: Array) -> None:
-        self.roots = roots
+    def __init__(self, roots: Array, env: Variables, terms: Terms) -> None:
+        self.roots, self.env, self.terms = roots, env, terms
+        self.blocks: dict[str, Array] = {}
         self.basis = roots[:, None]
         self.kept: dict[str, Array] = {}  # the standardised columns
+        self.aliased: dict[str, Array] = {}
         self.dropped: dict[str, str] = {}  # the reasons
 
-    def code(self, variables: Sequence[Variable]) -> Columns:
+    def code(self, terms: Sequence[str]) -> Columns:
         first, names, owners, moments = self.basis.shape[1], [], [], []
-        for variable in variables:
-            for name, column in _raw_columns(variable).items():
+        for term in terms:
+            whole = whole_factors(term, self.terms, self.env)
+            raw = crossed([_raw_columns(self.env[one], one in whole) for one in self.terms[term]])
+            for name, column in raw.items():
                 if found := self._add(name, column):
                     names.append(name)
-                    owners.append(variable.name)
+                    owners.append(term)
                     moments.append(found)
+            if term in owners:
+                known = self.kept | self.aliased
+                self.blocks[term] = np.column_stack([known[n] for n in raw if n in known])
         values = np.reshape([self.kept[name] for name in names], (len(names), len(self.roots))).T
         means, deviations = np.reshape(moments, (-1, 2)).T
         basis = self.basis[:, first:]
@@ -167,7 +198,7 @@ class _Coder:
         residual = project_out(self.basis, project_out(self.basis, self.roots * standard))
         # A large offset leaves fewer digits with which to tell a column from the others.
         if (size := np.linalg.norm(residual)) <= max(_ALIASED, 0.01 * _CONSTANT / deviation):
-            self.dropped[name] = self._alias(standard)
+            self.dropped[name], self.aliased[name] = self._alias(standard), standard
             return None
         self.basis = np.column_stack([self.basis, residual / size])
         self.kept[name] = standard
@@ -195,10 +226,10 @@ def _coded_like(fitted: Variable, new: Variables) -> dict[str, Array]:
     return dict.fromkeys(known, np.zeros(len(new.rows))) | given
 
 
-def _raw_columns(variable: Variable) -> dict[str, Array]:
+def _raw_columns(variable: Variable, whole: bool) -> dict[str, Array]:
     if variable.categories is None or np.ptp(variable.values) == 0:
         return {variable.name: variable.values}
-    return dict(list(indicators(variable).items())[1:])
+    return dict(list(indicators(variable).items())[0 if whole else 1 :])
 
 
 _MOST_DENSE_CELLS = 1_000_000

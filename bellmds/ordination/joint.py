@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -67,6 +67,8 @@ class JointResult(RowsAndColumnsResult):
 class ScalableResult(JointResult):
     """A result whose axes are singular vectors, so that their scaling is a free choice."""
 
+    has_hill: ClassVar[bool] = True
+
     alpha: float
     hill: bool
     standard_coordinates: Array  # the same whatever the scaling
@@ -77,16 +79,21 @@ class ScalableResult(JointResult):
         alpha, hill = checked_scaling(alpha, hill)
         changes: dict[str, Any] = {}
         for eigenvalues, row_fields, column_fields in self._scalable_fields():
-            new = axis_scales(eigenvalues, alpha, hill)
-            old = axis_scales(eigenvalues, self.alpha, self.hill)
+            new = self._scales(eigenvalues, alpha, hill)
+            old = self._scales(eigenvalues, self.alpha, self.hill)
             for names, ratios in ((row_fields, new[0] / old[0]), (column_fields, new[1] / old[1])):
                 changes |= {name: getattr(self, name) * ratios for name in names}
         return replace(self, alpha=alpha, hill=hill, **changes)
 
     def scores(self, alpha: float = 1.0, *, hill: bool = False) -> Scores:
         """The coordinates of the rows and of the columns in a scaling."""
-        rows, columns = axis_scales(self.eigenvalues[: self.dims], *checked_scaling(alpha, hill))
+        rows, columns = self._scales(self.eigenvalues[: self.dims], *checked_scaling(alpha, hill))
         return Scores(self.standard_coordinates * rows, self.standard_column_coordinates * columns)
+
+    def _scales(self, eigenvalues: Array, alpha: float, hill: bool) -> Scores:
+        if hill and not self.has_hill:
+            raise InputError("Hill's standardisation is for correspondence analysis only")
+        return axis_scales(eigenvalues, alpha, hill)
 
     def _scalable_fields(self) -> list[tuple[Array, Sequence[str], Sequence[str]]]:
         """Eigenvalues, with the fields that scale as their rows do and as their columns do."""
@@ -113,7 +120,7 @@ def axis_scales(eigenvalues: Array, alpha: float, hill: bool) -> Scores:
 
 
 def share(part: float, inertia: float) -> float:
-    return min(1.0, float(part / inertia)) if inertia > SMALLEST_EIGENVALUE else 0.0
+    return min(1.0, float(part / inertia)) if inertia > 0 else 0.0
 
 
 def eigenvalue_table(eigenvalues: Array, inertia: float) -> Table:
@@ -125,12 +132,13 @@ def eigenvalue_table(eigenvalues: Array, inertia: float) -> Table:
 
 def table_fields(community: Community, table: Standardised, dims: int) -> dict[str, Any]:
     """The fields of a JointResult that come straight from the table."""
+    inertia = float(table.row_inertias().sum())
     return {
         "labels": community.rows,
         "column_labels": community.columns,
         "dropped_rows": community.dropped_rows,
         "dropped_columns": community.dropped_columns,
-        "inertia": float(table.row_inertias().sum()),
+        "inertia": inertia if inertia > SMALLEST_EIGENVALUE else 0.0,
         "masses": table.row_roots**2,
         "column_masses": table.column_roots**2,
         "transform": tuple(step for step, _ in community.source.steps),

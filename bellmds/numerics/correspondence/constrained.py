@@ -1,4 +1,4 @@
-"""Partial canonical correspondence analysis (ter Braak 1988), and its permutation tests.
+"""Constrained ordination (ter Braak 1988) and its permutation tests: CCA, RDA and PERMANOVA.
 
 Every basis here has orthonormal columns, each a variable times the square roots of the masses.
 """
@@ -9,15 +9,58 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices
+from bellmds.arrays import Array, Indices, Matrix
 from bellmds.numerics.correspondence.axes import SMALLEST_EIGENVALUE, Axes, Standardised, axes_of
-from bellmds.numerics.linear import axis_signs, project_out
-from bellmds.parallel import random_stream
-from bellmds.permutations import count_in_batches, shuffled
+from bellmds.numerics.correspondence.eigen import residual_eigenpairs
+from bellmds.numerics.linear import axis_signs, leading_eigenpairs, project_out
+from bellmds.numerics.shuffling import Shuffler, batch_size
 
-_CELLS_IN_A_BATCH = 500_000
-_MOST_IN_A_BATCH = 100
-_TIE = 1e-9  # a permuted statistic this near the observed one equals it
+_ALIASED = 1e-7  # a column of length 1 adds nothing if its residual is below this
+_FEWEST_FOR_THE_KERNEL = 600, 4  # samples and groups; below either, a matrix product is faster
+_CHANCE_DRAWS, _CHANCE_OPERATIONS = 400, 1e8
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    """What the variables are to explain: a table Q, or only its scalar products G = QQ'.
+
+    It is scaled to eigenvalues of about 1 or less. G may have negative ones.
+    """
+
+    matrix: Matrix
+    roots: Array  # of the samples' masses
+    inertia: float  # the trace of G, without the trivial axis
+    unit: float = 1.0  # turns an inertia into the data's own units
+    is_products: bool = False
+
+    @classmethod
+    def of_counts(cls, table: Standardised) -> "Response":
+        return cls(table.matrix, table.row_roots, float(table.row_inertias().sum()))
+
+    @classmethod
+    def of_products(cls, products: Array) -> "Response":
+        """From centred scalar products, which are scaled in place."""
+        trace = float(np.trace(products))
+        products /= trace
+        return cls(products, np.full(len(products), len(products) ** -0.5), 1.0, trace, True)
+
+    @property
+    def trivial(self) -> Array:
+        return self.roots[:, None]
+
+    def factors(self, rows: Array) -> tuple[Array, Array]:
+        """L and R, both linear in the (..., samples) `rows` V, such that LR' = VGV'."""
+        sums = (rows.reshape(-1, len(self.roots)) @ self.matrix).reshape(
+            *rows.shape[:-1], self.matrix.shape[1]
+        )
+        return sums, rows if self.is_products else sums
+
+    def explained(self, basis: Array) -> float:
+        return float(np.vdot(*self.factors(basis.T)))
+
+    def times(self, vectors: Array) -> Array:
+        """G times the columns."""
+        return self.matrix @ (vectors if self.is_products else self.matrix.T @ vectors)
 
 
 class Constrained(NamedTuple):
@@ -42,75 +85,124 @@ def site_scores(table: Standardised, covariables: Array, left: Array) -> tuple[A
     return Axes(eigenvalues, combinations * signs, species * signs), averages * signs
 
 
-def explained_inertia(table: Standardised, basis: Array) -> float:
-    return float(((basis.T @ table.matrix) ** 2).sum())
+def constrain_products(response: Response, terms: Array) -> Constrained:
+    """As `constrain`, for any response. Axes without a positive eigenvalue come last."""
+    values, turn = np.linalg.eigh(terms.T @ response.times(terms))
+    return Constrained(values[values > SMALLEST_EIGENVALUE][::-1], terms @ turn[:, ::-1])
 
 
-def orthonormal(basis: Array, columns: Array) -> Array:
-    """A basis for what independent `columns` add to `basis`."""
-    return np.linalg.qr(project_out(basis, project_out(basis, columns)))[0]
+def unconstrained(response: Response, basis: Array, dims: int) -> Constrained:
+    """The leading axes of what `basis`, which includes the trivial axis, leaves unexplained."""
+    rows, columns = response.matrix.shape
+    if not (count := min(dims, rows - basis.shape[1], columns)):
+        return Constrained(np.zeros(0), np.zeros((rows, 0)))
+    if response.is_products:
+        left = project_out(basis, project_out(basis, response.matrix).T)
+        values, vectors = leading_eigenpairs(left, count)
+    else:
+        values, vectors = residual_eigenpairs(response.matrix, basis, count)
+        vectors = response.matrix @ vectors
+    vectors = project_out(basis, vectors[:, values > SMALLEST_EIGENVALUE])
+    return Constrained(values[: vectors.shape[1]], vectors / np.linalg.norm(vectors, axis=0))
+
+
+def added(basis: Array, *blocks: Array) -> Array:
+    """A basis for what the columns of `blocks`, of about unit length, add to `basis`."""
+    residuals = project_out(basis, project_out(basis, np.hstack([basis[:, :0], *blocks])))
+    vectors, sizes, _ = np.linalg.svd(residuals, full_matrices=False)
+    return vectors[:, sizes > _ALIASED]
+
+
+def extended(basis: Array, *blocks: Array) -> Array:
+    return np.hstack([basis, added(basis, *blocks)])
+
+
+def chance_shares(response: Response, columns: Array, seed: int) -> Array:
+    """The mean share of the inertia that the first 0, 1, 2, ... columns explain when shuffled."""
+    samples, count = columns.shape
+    if np.ptp(response.roots) <= 1e-12:
+        return np.arange(count + 1) / max(samples - 1, 1)
+    # In a large table every draw gives nearly the same share, so few are needed.
+    operations = count * (response.matrix.size + samples * count) + 1
+    draws = int(np.clip(_CHANCE_OPERATIONS // operations, 2, _CHANCE_DRAWS))
+    random, size = np.random.default_rng(seed), batch_size(max(response.matrix.shape) * (count + 1))
+    with_constant, sums = np.column_stack([np.ones(samples), columns]), np.zeros(count)
+    for first in range(0, draws, size):
+        orders = random.permuted(np.tile(np.arange(samples), (min(size, draws - first), 1)), axis=1)
+        bases = np.linalg.qr(with_constant[orders] * response.trivial)[0][:, :, 1:]
+        sums += np.multiply(*response.factors(bases.mT)).sum(axis=(0, 2))
+    return np.cumsum([0, *sums]) / draws / max(response.inertia, SMALLEST_EIGENVALUE)
 
 
 @dataclass(frozen=True, eq=False)
 class Hypothesis:
     """That the `tested` variables explain nothing beyond those `before` them."""
 
-    before: Array  # a basis, the trivial axis included
+    before: Array  # a basis that begins with the trivial axis
     tested: Array  # a basis orthogonal to it
-    rest: Array  # a basis of the whole model without the tested variables
+    rest: Array  # `before`, extended by the model's other variables
     first_axis_only: bool = False
 
 
-def p_value(
-    table: Standardised,
-    hypothesis: Hypothesis,
-    strata: Indices,
-    *,
-    permutations: int,
-    seed: int,
-    jobs: int,
-) -> float:
+def p_value(response: Response, hypothesis: Hypothesis, shuffler: Shuffler) -> float | None:
     """The share of permutations, the data's own order among them, with as large a pseudo-F.
 
     The residuals of the tested variables are permuted, and the table and its weights stay as they
     are. Permuting the table's residuals instead goes wrong when the samples' totals differ.
     """
-    statistic = _Statistic(table, hypothesis)
-    observed = statistic(np.arange(len(strata))[None])[0]
-    cells = hypothesis.tested.shape[1] * max(table.matrix.shape)
-    size = int(np.clip(_CELLS_IN_A_BATCH // cells, 1, _MOST_IN_A_BATCH))
-    count = partial(_count_as_large, statistic, observed * (1 - _TIE), strata, seed)
-    return (1 + count_in_batches(count, permutations, size, jobs)) / (1 + permutations)
+    if not shuffler.permutations:
+        return None
+    if (groups := _plain_groups(response, hypothesis)) is not None:
+        from bellmds.numerics.pair_sums import between_groups
+
+        between = partial(between_groups, response.matrix, groups)
+        return shuffler.p_value(between, len(groups), SMALLEST_EIGENVALUE)
+    cells = hypothesis.tested.shape[1] * max(response.matrix.shape)
+    return shuffler.p_value(_Statistic(response, hypothesis), cells)
+
+
+def _plain_groups(response: Response, hypothesis: Hypothesis) -> Indices | None:
+    """The groups of a large one-way test of distances, which needs only sums within them."""
+    samples, df = hypothesis.tested.shape
+    is_large = samples >= _FEWEST_FOR_THE_KERNEL[0] and df + 1 >= _FEWEST_FOR_THE_KERNEL[1]
+    is_plain = hypothesis.rest.shape[1] == 1 and not hypothesis.first_axis_only
+    if not (response.is_products and is_large and is_plain):
+        return None
+    # A space of df contrasts whose rows take only df + 1 values is that of their indicators.
+    rows = hypothesis.tested.round(11) + 0.0
+    distinct, groups = np.unique(rows, axis=0, return_inverse=True)
+    return groups.ravel() if len(distinct) == df + 1 else None
 
 
 class _Statistic:
     """Explained over explained plus residual inertia: it rises with F, and stays finite."""
 
-    def __init__(self, table: Standardised, hypothesis: Hypothesis) -> None:
-        self.table = table
+    def __init__(self, response: Response, hypothesis: Hypothesis) -> None:
+        self.response = response
         self.first_axis_only = hypothesis.first_axis_only
-        self.variables = np.ascontiguousarray((hypothesis.tested / table.trivial).T)
-        self.bases = [(hypothesis.before, hypothesis.before.T @ table.matrix)]
-        if hypothesis.rest.shape[1] > hypothesis.before.shape[1]:
-            self.bases.append((hypothesis.rest, hypothesis.rest.T @ table.matrix))
-        self.unexplained = 1 + table.row_inertias().sum() - (self.bases[-1][1] ** 2).sum()
+        self.variables = np.ascontiguousarray((hypothesis.tested / response.trivial).T)
+        before, rest = hypothesis.before, hypothesis.rest
+        bases = [before, rest] if rest.shape[1] > before.shape[1] else [before]
+        self.bases = [(basis, response.factors(basis.T)) for basis in bases]
+        self.unexplained = response.inertia - response.explained(rest[:, 1:])
 
     def __call__(self, orders: Indices) -> Array:
         """All the permutations of a batch share one product with the table."""
-        weighted = np.stack([self.variables[:, order] for order in orders]) * self.table.row_roots
-        sums = weighted.reshape(-1, orders.shape[1]) @ self.table.matrix
-        sums = sums.reshape(len(orders), len(self.variables), -1)
-        fits = [_fitted_products(weighted, sums, *basis) for basis in self.bases]
+        weighted = np.stack([self.variables[:, order] for order in orders]) * self.response.roots
+        factors = self.response.factors(weighted)
+        fits = [_fitted_products(weighted, factors, *basis) for basis in self.bases]
         if self.first_axis_only:
             explained = np.linalg.eigvalsh(fits[0])[:, -1]
         else:
             explained = np.trace(fits[0], axis1=1, axis2=2)
         residual = np.maximum(self.unexplained - np.trace(fits[-1], axis1=1, axis2=2), 0.0)
-        explained = np.where(explained > SMALLEST_EIGENVALUE, explained, 0.0)
-        return explained / np.maximum(explained + residual, SMALLEST_EIGENVALUE)
+        explained = np.where(np.abs(explained) > SMALLEST_EIGENVALUE, explained, 0.0)
+        return explained / np.maximum(np.abs(explained) + residual, SMALLEST_EIGENVALUE)
 
 
-def _fitted_products(weighted: Array, sums: Array, basis: Array, basis_sums: Array) -> Array:
+def _fitted_products(
+    weighted: Array, factors: tuple[Array, Array], basis: Array, of_basis: tuple[Array, Array]
+) -> Array:
     """For each permutation, the matrix whose eigenvalues are those of the partial analysis."""
     overlap = weighted @ basis
     products = weighted @ weighted.mT
@@ -118,12 +210,6 @@ def _fitted_products(weighted: Array, sums: Array, basis: Array, basis_sums: Arr
     # A permuted indicator can happen to coincide with a covariable, and then adds nothing.
     distinct = sizes > 1e-10 * np.trace(products, axis1=1, axis2=2)[:, None]
     whitening = directions / np.sqrt(np.where(distinct, sizes, np.inf))[:, None]
-    fitted = whitening.mT @ (sums - overlap @ basis_sums)
-    return fitted @ fitted.mT
-
-
-def _count_as_large(
-    statistic: _Statistic, observed: float, strata: Indices, seed: int, numbers: range
-) -> int:
-    orders = np.array([shuffled(strata, random_stream(seed, number)) for number in numbers])
-    return int((statistic(orders) >= observed).sum())
+    left = factors[0] - overlap @ of_basis[0]
+    right = left if factors[1] is factors[0] else factors[1] - overlap @ of_basis[1]
+    return whitening.mT @ (left @ right.mT) @ whitening

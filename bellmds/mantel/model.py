@@ -1,0 +1,199 @@
+"""Mantel's test: `fit`."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bellmds import checks
+from bellmds.arrays import Array, Indices
+from bellmds.distances.metrics import parse_metric
+from bellmds.distances.model import between_rows
+from bellmds.errors import InputError, announce, counted
+from bellmds.mantel.result import MantelResult
+from bellmds.numerics.matrix_correlation import COEFFICIENTS, MatrixCorrelation
+from bellmds.options import fitting
+from bellmds.ordination.effects import checked_tests
+from bellmds.ordination.responses import is_raw, require_pairs
+from bellmds.tables.aligning import label_order, matched_variables
+from bellmds.tables.door import as_square, as_table, as_variables
+from bellmds.tables.square import symmetric
+from bellmds.tables.table import Table
+from bellmds.tables.transforms import parse_transforms
+from bellmds.tables.variables import Variables
+
+ALTERNATIVES = {"greater": np.positive, "less": np.negative, "two-sided": np.abs}
+_ORDINALS = ("first", "second", "third")
+_MOST_SHOWN = 2000
+_PARTIAL_DOUBT = (
+    "The partial test rejects too often when both matrices depend on the third other than in a "
+    "straight line, as is usual with distances in space. Trust only a very small p value, or test "
+    "the raw variables with permanova and --condition."
+)
+
+
+class Measure(NamedTuple):
+    metric: str | None  # None if the input is a matrix
+    steps: tuple[str, ...]
+
+
+def measures(options: dict[str, Any], count: int) -> list[Measure]:
+    """How each input becomes a matrix. One with a metric of its own shares no transform either."""
+    found = []
+    for number, prefix in enumerate(("", "second_", "third_")):
+        metric, steps = (options.get(prefix + name) for name in ("metric", "transform"))
+        if number >= count:
+            if metric or steps:
+                raise InputError(f"there is no {_ORDINALS[number]} input for a metric or transform")
+            continue
+        if metric is None:
+            metric, steps = options.get("metric"), steps or options.get("transform")
+        if steps and not is_raw(metric):
+            flag = f"--{prefix.replace('_', '-')}"
+            raise InputError(f"{flag}transform applies to raw data, so it needs {flag}metric")
+        found.append(
+            Measure(str(metric).lower() if is_raw(metric) else None, parse_transforms(steps))
+        )
+    return found
+
+
+@fitting()
+def fit(
+    first: Any,
+    second: Any,
+    third: Any = None,
+    *,
+    method: str = "pearson",
+    alternative: str = "greater",
+    permutations: int = 999,
+    env: Any = None,
+    strata: str | None = None,
+    metric: str | None = None,
+    transform: str | Sequence[str] = (),
+    second_metric: str | None = None,
+    second_transform: str | Sequence[str] = (),
+    third_metric: str | None = None,
+    third_transform: str | Sequence[str] = (),
+    seed: int = 0,
+    jobs: int = 1,
+) -> MantelResult:
+    """Test whether objects that are far apart in one matrix are far apart in another.
+
+    Parameters
+    ----------
+    first : matrix
+        A symmetric or condensed matrix without gaps, or with `metric` raw data. It is permuted.
+    second : matrix
+        Another of the same objects, which are matched by label.
+    third : matrix
+        One whose effect is removed from both, which makes the test partial.
+    method : {"pearson", "spearman", "kendall"}
+        The correlation: of the values, or one of two of their ranks.
+    alternative : {"greater", "less", "two-sided"}
+        Test for a positive correlation, a negative one, or either.
+    env : variables
+        A table with a row for each object, which holds the column `strata`.
+    strata : str
+        A column of `env` within whose categories the objects are permuted.
+    metric : str
+        The inputs are raw data: use this distance between their rows, such as braycurtis.
+    transform : list of str
+        First transform the raw data by these steps, in order, such as sqrt or standardise.
+    second_metric : str
+        Another distance for the second input, or precomputed if it is a matrix. `transform` then
+        does not apply to it.
+    second_transform : list of str
+        The transforms of the second input.
+    third_metric : str
+        Another distance for the third input, or precomputed.
+    third_transform : list of str
+        The transforms of the third input.
+
+    Examples
+    --------
+    >>> result = fit([1, 2, 4, 1, 3, 2], [2, 3, 7, 2, 5, 4])
+    >>> round(result.correlation, 3), result.pair_count
+    (0.983, 6)
+    """
+    inputs = [first, second, *([] if third is None else [third])]
+    ways = measures(locals(), len(inputs))
+    checks.choice("method", method, COEFFICIENTS)
+    checks.choice("alternative", alternative, tuple(ALTERNATIVES))
+    tests = checked_tests(permutations, (), strata, seed, jobs)
+    tables = [_matrix(*one) for one in zip(inputs, ways, _ORDINALS, strict=False)]
+    named = next((table for table in tables if table.rows_labelled), tables[0])
+    points = len(named.rows)
+    if points < 3 + (third is not None):
+        raise InputError(f"{named.name} has {counted(points, 'object')}, too few for this test")
+    checks.require_memory(24.0 * len(tables) * points**2, f"a Mantel test of {points:,} objects")
+    pairs = [_pairs(table, named) for table in tables]
+    statistic = MatrixCorrelation(pairs, points, method)
+    if (same := statistic.duplicate()) is not None:
+        raise InputError(
+            f"{tables[same].name} correlates perfectly with {tables[2].name}, so nothing of it is "
+            "left for a partial test"
+        )
+    shuffler = tests.shuffler(_with_strata(env, tests.strata, named), points)
+    directed = partial(_directed, statistic, alternative)
+    names = [table.name for table in tables]
+    return MantelResult(
+        labels=named.rows,
+        correlation=statistic.correlation,
+        p_value=shuffler.p_value(directed, statistic.cells, noise=1e-12),
+        permutations=tests.permutations,
+        strata=tests.strata,
+        coefficient=method,
+        alternative=alternative,
+        sources=tuple(n if names.count(n) == 1 else f"{n} ({k})" for k, n in enumerate(names, 1)),
+        metrics=tuple(way.metric for way in ways),
+        transforms=tuple(way.steps for way in ways),
+        correlations=statistic.simple,
+        pair_count=len(pairs[0]),
+        shown_pairs=_shown(pairs),
+        warnings=announce([_PARTIAL_DOUBT] * bool(third is not None and tests.permutations)),
+    )
+
+
+def _matrix(data: Any, way: Measure, ordinal: str) -> Table:
+    name = f"the {ordinal} matrix"
+    if way.metric is None:
+        table = as_square(data, name)
+    else:
+        is_mixed = parse_metric(way.metric)[0] == "gower"
+        raw = as_variables(data, name) if is_mixed else as_table(data, name)
+        table = between_rows(raw, metric=way.metric, transform=way.steps)
+    require_pairs(table)
+    return symmetric(table)
+
+
+def _pairs(table: Table, like: Table) -> Array:
+    """The lower triangle, with the objects in the order of `like`."""
+    both = table.rows_labelled and like.rows_labelled
+    order = label_order(table.rows, like.rows, table.name, like.name, labelled=both)
+    values = table.values[np.ix_(order, order)][np.tri(len(order), k=-1, dtype=bool)]
+    if np.ptp(values) <= 1e-13 * np.abs(values).max():
+        raise InputError(f"{table.name}: every pair has the same value, so there is no correlation")
+    return values
+
+
+def _with_strata(env: Any, strata: str | None, like: Table) -> Variables | None:
+    if (env is None) != (strata is None):
+        raise InputError("--strata names a column of --env, so give both or neither")
+    if strata is None:
+        return None
+    variables = as_variables(env, "env")
+    variables = matched_variables(variables, like.rows, like.name, labelled=like.rows_labelled)
+    if (missing := np.isnan(variables[strata].values)).any():
+        raise InputError(f"{variables.name}: {strata} is missing for {like.rows[missing.argmax()]}")
+    return variables
+
+
+def _directed(statistic: MatrixCorrelation, alternative: str, orders: Indices) -> Array:
+    return np.asarray(ALTERNATIVES[alternative](statistic(orders)))
+
+
+def _shown(pairs: Sequence[Array]) -> Array:
+    count = len(pairs[0])
+    chosen = np.random.default_rng(0).choice(count, min(count, _MOST_SHOWN), replace=False)
+    return np.column_stack([values[np.sort(chosen)] for values in pairs])

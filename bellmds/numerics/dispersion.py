@@ -1,0 +1,61 @@
+"""Whether groups are equally spread about their centroids (Anderson 2006).
+
+All is found from the scalar products G, so axes with negative eigenvalues count negatively.
+"""
+
+import numpy as np
+
+from bellmds.arrays import Array, Indices
+
+_LARGE = 50  # samples, in which a centroid's own error changes F by 2%
+_NOISE = 1e-12  # of a squared distance, as a share of the largest
+
+
+class Dispersion:
+    """The samples' distances to their centroids, and the statistic of the test.
+
+    The residuals about the centroids are permuted, and centroids are found again. Permuting only
+    the distances rejects too often in small groups, whose distances share the centroid's error.
+    """
+
+    def __init__(self, products: Array, groups: Indices) -> None:
+        self.groups, self.sizes = groups, np.bincount(groups)
+        self.averaging = np.eye(len(self.sizes))[groups] / self.sizes
+        means = products @ self.averaging
+        means -= (self.averaging.T @ means)[groups] / 2
+        squares = np.diagonal(products) - 2 * means[np.arange(len(groups)), groups]
+        self.floor = _NOISE * np.diagonal(products).max()
+        self.distances = self._roots(squares)
+        # Residuals are smaller than errors, the more so in a small group.
+        self.shrinkage = (1 - 1 / self.sizes)[groups]
+        self.squares = squares / self.shrinkage
+        self.small = [np.flatnonzero(groups == k) for k in np.flatnonzero(self.sizes < _LARGE)]
+        if self.small:
+            own, roots = means[:, groups], np.sqrt(self.shrinkage)
+            self.errors = (products - own - own.T) / roots / roots[:, None]
+
+    @property
+    def cells(self) -> int:
+        return max([len(self.groups), *(len(members) ** 2 for members in self.small)])
+
+    def sums_of_squares(self, distances: Array) -> tuple[Array, Array]:
+        """Between and within the groups, for each row of distances."""
+        means = distances @ self.averaging
+        between = (means - distances.mean(axis=1, keepdims=True)) ** 2 @ self.sizes
+        within = ((distances - means[:, self.groups]) ** 2).sum(axis=1)
+        return between * (between > self.floor), within * (within > self.floor)
+
+    def __call__(self, orders: Indices) -> Array:
+        """The share of the distances' variance that is between groups, which rises with F."""
+        squares = self.squares[orders] * self.shrinkage
+        for members in self.small:
+            drawn = orders[:, members]
+            means = self.errors[drawn[:, :, None], drawn[:, None]].mean(axis=2)
+            squares[:, members] = self.squares[drawn] - 2 * means + means.mean(1, keepdims=True)
+        distances = self._roots(squares)
+        distances[(self.groups[orders] == self.groups).all(axis=1)] = self.distances
+        between, within = self.sums_of_squares(distances)
+        return between / np.maximum(between + within, self.floor)
+
+    def _roots(self, squares: Array) -> Array:
+        return np.sqrt(np.where(squares > self.floor, squares, 0.0))

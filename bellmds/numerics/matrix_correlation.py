@@ -1,0 +1,82 @@
+"""The correlation over all pairs of two symmetric matrices, one of which is permuted."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from bellmds.arrays import Array, Indices
+
+COEFFICIENTS = ("pearson", "spearman", "kendall")
+_FEWEST_FOR_THE_KERNEL = 200  # points
+_PERFECT = 1e-12  # 1 - r² below this is rounding error
+
+
+class MatrixCorrelation:
+    """Of the first matrix with the second, given the third if there is one.
+
+    The matrices come as their lower triangles, row by row, and none may be constant.
+    """
+
+    def __init__(self, pairs: Sequence[Array], points: int, coefficient: str) -> None:
+        self.is_kendall = coefficient == "kendall"
+        self.lower = np.tri(points, k=-1, dtype=bool)
+        scores = [_scores(values, coefficient) for values in pairs]
+        matrices = np.zeros((len(pairs), points, points))
+        for matrix, values in zip(matrices, scores, strict=True):
+            matrix[self.lower] = matrix.T[self.lower] = values
+        self.moved, self.fixed = matrices[0], matrices[1:]
+        self.simple = np.eye(len(pairs))  # the correlation of each matrix with each
+        for i, j in zip(*np.triu_indices(len(pairs), 1), strict=True):
+            self.simple[i, j] = self.simple[j, i] = self._of_pairs(scores[i], scores[j])
+
+    @property
+    def cells(self) -> int:
+        """The memory that an order needs, or more where it is slow."""
+        return len(self.moved) if self._uses_kernel else self.moved.size
+
+    @property
+    def _uses_kernel(self) -> bool:
+        return len(self.moved) >= _FEWEST_FOR_THE_KERNEL and not self.is_kendall
+
+    @property
+    def correlation(self) -> float:
+        return float(np.clip(self._partial(self.simple[:1, 1:])[0], -1, 1))
+
+    def duplicate(self) -> int | None:
+        """The first or second matrix, if nothing of it is left after the third."""
+        left = 1 - self.simple[:2, 2:] ** 2
+        return int(left.argmin()) if left.size and left.min() < _PERFECT else None
+
+    def __call__(self, orders: Indices) -> Array:
+        if self._uses_kernel:
+            from bellmds.numerics.pair_sums import permuted_products
+
+            return self._partial(permuted_products(self.moved, self.fixed, orders))
+        rows, columns = np.nonzero(self.lower)
+        moved, fixed = self.moved[orders[:, rows], orders[:, columns]], self.fixed[:, self.lower]
+        if self.is_kendall:
+            return self._partial(np.array([[self._of_pairs(x, y) for y in fixed] for x in moved]))
+        return self._partial(moved @ fixed.T)
+
+    def _of_pairs(self, first: Array, second: Array) -> float:
+        if not self.is_kendall:
+            return float(first @ second)
+        from scipy.stats import kendalltau
+
+        return float(kendalltau(first, second, method="asymptotic").statistic)
+
+    def _partial(self, with_fixed: Array) -> Array:
+        if len(self.fixed) == 1:
+            return with_fixed[:, 0]
+        (xy, xz), yz = with_fixed.T, self.simple[1, 2]
+        return (xy - xz * yz) / np.sqrt(np.maximum((1 - xz**2) * (1 - yz**2), _PERFECT**2))
+
+
+def _scores(values: Array, coefficient: str) -> Array:
+    """Centred and of length 1, so that a product is a correlation."""
+    if coefficient != "pearson":
+        _, places, counts = np.unique(values, return_inverse=True, return_counts=True)
+        values = (np.cumsum(counts) - counts / 2)[places]  # tied values share their mean rank
+    values = values / np.abs(values).max()
+    values -= values.mean()
+    return values / np.linalg.norm(values)

@@ -1,0 +1,146 @@
+"""The tests of CCA, RDA and PERMANOVA, in a listing and in words.
+
+A `result` here is any that has the fields of `Tester.fields`.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from bellmds.errors import counted
+from bellmds.ordination.effects import LEVEL, Effect, partition_table
+from bellmds.ordination.joint_output import joined, transform_method
+from bellmds.ordination.responses import PRECOMPUTED
+from bellmds.printer.listing import Cell, Listing, Verbatim
+
+_TESTS = {
+    "term_tests": ("term", "terms, each after those above it"),
+    "marginal_tests": ("term", "terms, each after all others"),
+    "axis_tests": ("axis", "axes, each after those above it"),
+}
+
+
+def model_settings(result: Any) -> dict[str, Cell]:
+    named = {"terms": result.term_names, "condition": result.condition_names}
+    settings: dict[str, Cell] = {k: Verbatim(", ".join(v)) for k, v in named.items() if v}
+    if result.permutations:
+        settings["permutations"] = result.permutations
+    return settings | ({"strata": Verbatim(result.strata)} if result.strata else {})
+
+
+def p_decimals(result: Any) -> int:
+    return max(4, len(str(result.permutations)) + 1)
+
+
+def _decimals(inertia: float) -> int:
+    return 6 - min(0, math.floor(math.log10(inertia or 1)) + 1)
+
+
+def print_model(listing: Listing, result: Any, noun: str = "inertia") -> None:
+    figures = {"r squared": result.r_squared, "adjusted r squared": result.adjusted_r_squared}
+    for name, value in (figures | {"pseudo-f": result.pseudo_f}).items():
+        if value is not None:
+            listing.value(name, value, 4)
+    if result.p_value is not None:
+        listing.value("p value", result.p_value, p_decimals(result))
+    table = partition_table(result)
+    rows: list[list[Cell]] = [
+        [name, int(df), *rest] for name, (df, *rest) in zip(table.rows, table.values, strict=True)
+    ]
+    header, places = ["part", "df", noun, "percent"], [0, 0, _decimals(result.inertia), 2]
+    listing.table(f"partition of the {noun}", header, rows, places)
+
+
+def print_effects(listing: Listing, result: Any, noun: str = "inertia") -> None:
+    for field, (stub, title) in _TESTS.items():
+        rows: list[list[Cell]] = [
+            [Verbatim(e.name), e.df, e.inertia, e.r_squared, e.pseudo_f, e.p_value or math.nan]
+            for e in getattr(result, field, ())
+        ]
+        if rows:
+            header = [stub, "df", noun, "r squared", "pseudo-f", "p value"]
+            places = [0, 0, _decimals(result.inertia), 4, 4, p_decimals(result)]
+            listing.table(f"tests of {title}", header, rows, places)
+
+
+def p_text(p_value: float) -> str:
+    return f"p = {p_value:.3f}" if p_value >= 0.001 else f"p = {p_value:.1g}"
+
+
+def model_findings(result: Any, variation: str) -> list[str]:
+    """What the terms explain of `variation`, and which of them matter."""
+    found = []
+    if result.covariables:
+        names = joined(result.condition_names or result.covariables)
+        part = result.conditional_inertia / (result.inertia or 1)
+        found.append(f"The covariables ({names}) take {part:.1%} of {variation}.")
+    if not result.variables:
+        return found
+    names, adjusted = result.term_names or result.variables, result.adjusted_r_squared
+    found.append(
+        f"{joined(names)} {'explains' if len(names) == 1 else 'together explain'} "
+        f"{'a further ' * bool(found)}{result.constrained_inertia / (result.inertia or 1):.1%} of "
+        f"{variation}{'' if adjusted is None else f' (adjusted R² = {adjusted:.2f})'}."
+    )
+    if result.p_value is None:
+        return [*found, "This was not tested; permutations would show whether it is chance."]
+    verdict = "more than chance would give" if result.p_value <= LEVEL else "within reach of chance"
+    found.append(
+        f"That is {verdict} (pseudo-F = {result.pseudo_f:.2f}, {p_text(result.p_value)}, "
+        f"{counted(result.permutations, 'permutation')})."
+    )
+    if len(result.term_tests) > 1:
+        found.append(_verdicts("Taken in order, each after those before it", result.term_tests))
+    if len(result.marginal_tests) > 1:
+        found.append(_verdicts("Taken each after all the others", result.marginal_tests))
+    return found
+
+
+def _verdicts(opening: str, effects: Sequence[Effect]) -> str:
+    clear = [
+        f"{one.name} ({p_text(one.p_value)})"
+        for one in effects
+        if one.p_value and one.p_value <= LEVEL
+    ]
+    if not clear:
+        return f"{opening}, no term is significant at the {LEVEL:.0%} level."
+    verb = "is" if len(clear) == 1 else "are"
+    return f"{opening}, {joined(clear)} {verb} significant at the {LEVEL:.0%} level."
+
+
+def model_method(result: Any) -> str:
+    """Sentences on the terms and their tests, each with a blank before it."""
+    text = ""
+    if result.variables:
+        text += f" The explanatory terms were {joined(result.term_names or result.variables)}."
+    if result.covariables:
+        names = joined(result.condition_names or result.covariables)
+        text += f" The effects of {names} were removed first."
+    if result.adjusted_r_squared is not None:
+        text += " R² was adjusted as by Peres-Neto et al. (2006, Ecology 87, 2614-2625)."
+    if result.permutations:
+        within = f" within the categories of {result.strata}" if result.strata else ""
+        text += (
+            f" The pseudo-F was tested by {counted(result.permutations, 'permutation')}{within} "
+            "of the tested variables' residuals, given what was removed before them."
+        )
+        ways = ["in sequence"] * bool(result.term_tests)
+        ways += ["each after all others that do not contain it"] * bool(result.marginal_tests)
+        text += f" Terms were tested {', and '.join(ways)}." * bool(ways)
+    return text
+
+
+def distance_name(metric: str | None) -> str:
+    if metric in (None, PRECOMPUTED):
+        return "given dissimilarities"
+    names = {"braycurtis": "Bray-Curtis", "chisquare": "chi-square", "cityblock": "city-block"}
+    return f"{names.get(str(metric), str(metric).capitalize())} distances"
+
+
+def distance_method(result: Any) -> str:
+    how = {
+        "sqrt": ", as square roots",
+        "lingoes": f", with Lingoes' constant of {result.constant:.4g}",
+        "cailliez": f", with Cailliez's constant of {result.constant:.4g}",
+    }.get(result.correction, "")
+    return f"{transform_method(result)} The analysis used the {distance_name(result.metric)}{how}."

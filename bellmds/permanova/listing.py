@@ -1,0 +1,65 @@
+"""The listing of a PERMANOVA."""
+
+import math
+
+from bellmds.ordination.effects_output import model_settings, p_decimals, print_effects, print_model
+from bellmds.permanova.result import PermanovaResult
+from bellmds.printer.listing import Cell, Listing, Verbatim
+from bellmds.printer.numbers import significant
+
+
+def print_result(listing: Listing, result: PermanovaResult, seed: int) -> None:
+    listing.heading("permutational multivariate analysis of variance")
+    settings: dict[str, Cell] = {"samples": len(result.labels), **model_settings(result)}
+    settings |= {"seed": seed} if result.permutations else {}
+    settings |= {n: value for n in ("correction", "constant") if (value := getattr(result, n))}
+    listing.settings(settings)
+    listing.warnings(result.warnings)
+    listing.heading("the whole model")
+    listing.value("total sum of squares", significant(result.inertia))
+    print_model(listing, result, "sum of squares")
+    print_effects(listing, result, "sum of squares")
+    if result.dispersion_tests:
+        _print_dispersions(listing, result)
+    if result.pairwise_tests:
+        _print_pairs(listing, result)
+
+
+def _print_dispersions(listing: Listing, result: PermanovaResult) -> None:
+    rows: list[list[Cell]] = [
+        [Verbatim(one.name), one.df, one.residual_df, one.pseudo_f, one.p_value or math.nan]
+        for one in result.dispersion_tests
+    ]
+    header = ["term", "df", "residual df", "f", "p value"]
+    listing.table("tests of equal dispersions", header, rows, [0, 0, 0, 4, p_decimals(result)])
+    table = result.tables()["dispersions"]
+    rows = [
+        [Verbatim(name), int(size), mean]
+        for name, (size, mean) in zip(table.rows, table.values.tolist(), strict=True)
+    ]
+    decimals = 4 - min(0, math.floor(math.log10(table.values[:, 1].max() or 1)) + 1)
+    header = ["category", "samples", "mean distance"]
+    listing.table("distances of the samples from their centroids", header, rows, decimals)
+
+
+def _print_pairs(listing: Listing, result: PermanovaResult) -> None:
+    rows: list[list[Cell]] = [
+        [
+            *map(Verbatim, (one.name, one.first, one.second)),
+            *(one.residual_df, one.r_squared, one.pseudo_f),
+            *(p or math.nan for p in (one.p_value, one.adjusted_p_value)),
+        ]
+        for one in result.pairwise_tests
+    ]
+    header = [
+        "term",
+        "first",
+        "second",
+        "residual df",
+        "r squared",
+        "pseudo-f",
+        "p value",
+        "holm's p",
+    ]
+    places = [0, 0, 0, 0, 4, 4, *[p_decimals(result)] * 2]
+    listing.table("tests of pairs of categories", header, rows, places, stubs=3)

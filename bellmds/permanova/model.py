@@ -1,0 +1,149 @@
+"""PERMANOVA: `fit`."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+from bellmds import checks, rda
+from bellmds.distances.metrics import parse_metric
+from bellmds.distances.model import between_rows
+from bellmds.distances.preparing import as_raw
+from bellmds.errors import InputError, announce, name_some
+from bellmds.options import fitting
+from bellmds.ordination.effects import LEVEL, Tester, checked_tests
+from bellmds.ordination.responses import distance_response, is_raw, match_samples
+from bellmds.permanova.groups import dispersion_test, factors, pair_tests
+from bellmds.permanova.result import DispersionTest, PairTest, PermanovaResult
+from bellmds.tables.direction import DISSIMILARITIES
+from bellmds.tables.door import as_square
+from bellmds.tables.labels import Labels, Names, as_names, relabelled
+from bellmds.tables.square import KINDS, require_distances
+from bellmds.tables.table import Table
+from bellmds.tables.transforms import parse_transforms
+
+
+@fitting(rda.fit)
+def fit(
+    data: Any,
+    *,
+    env: Any = None,
+    terms: Names | None = None,
+    condition: Names = (),
+    categorical: Names = (),
+    by: Names = "term",
+    pairwise: bool = False,
+    dispersions: bool = True,
+    permutations: int = 999,
+    strata: str | None = None,
+    kind: str = DISSIMILARITIES,
+    metric: str | None = None,
+    transform: str | Sequence[str] = (),
+    correction: str | None = None,
+    drop_empty: bool = False,
+    seed: int = 0,
+    jobs: int = 1,
+    labels: Labels = None,
+) -> PermanovaResult:
+    """Test whether groups or other variables explain the dissimilarities between samples.
+
+    Parameters
+    ----------
+    data : matrix
+        A symmetric or condensed matrix without gaps, or with `metric` raw data.
+    terms : list of str
+        The variables of `env` to test. By default, all that have no other role. a:b is the
+        interaction of two, and a*b stands for a,b,a:b.
+    by : list of str
+        Besides the whole model, test each term in order (term), each after all the others
+        (margin), or both.
+    pairwise : bool
+        Also test each pair of categories of each categorical term, with Holm's correction.
+    dispersions : bool
+        Test whether the categories of each categorical term are equally spread.
+    metric : str
+        The input is raw data: use this distance between its rows, such as braycurtis or jaccard.
+    transform : list of str
+        First transform the raw data by these steps, in order, such as sqrt or proportions.
+
+    Examples
+    --------
+    >>> points = [[0, 1], [1, 0], [1, 1], [0, 0], [4, 5], [5, 4], [5, 5], [4, 4]]
+    >>> result = fit(points, metric="euclidean", env={"site": list("aaaabbbb")})
+    >>> round(result.pseudo_f, 1), round(result.r_squared, 3), result.p_value < 0.05
+    (96.0, 0.941, True)
+    """
+    tests = checked_tests(permutations, by, strata, seed, jobs, ("term", "margin"))
+    checks.choice("kind", kind, KINDS)
+    steps = parse_transforms(transform)
+    table, source = _distances(data, kind, metric, steps, drop_empty, labels)
+    roles = {"terms": terms, "condition": condition, "categorical": categorical}
+    matched = match_samples(
+        table, source, env, **roles, drop_empty=drop_empty, also=as_names(strata)
+    )
+    if not matched.design.terms.names:
+        raise InputError(" ".join(["there are no terms to test.", *matched.design.doubts]))
+    response, conversion, doubts = distance_response(table, matched.kept, kind, correction)
+    tester = Tester(response, matched.design, tests)
+    grouping = factors(tester)
+    if checks.choice("pairwise", pairwise, (False, True)) and not grouping:
+        raise InputError(
+            "--pairwise compares categories, and no term has any. If a variable's numbers are "
+            "codes, name it in --categorical."
+        )
+    fields = tester.fields()
+    checks.choice("dispersions", dispersions, (False, True))
+    spreads = [one for name in grouping if dispersions and (one := dispersion_test(tester, name))]
+    pairs = [one for name in grouping if pairwise for one in pair_tests(tester, name)]
+    doubts += [*matched.doubts, *tester.doubts, *_spread_doubts(spreads)]
+    return PermanovaResult(
+        **fields,
+        labels=tuple(table.rows[i] for i in matched.kept),
+        dropped_rows=matched.dropped,
+        inertia=response.unit,
+        dispersion_tests=tuple(spreads),
+        pairwise_tests=tuple(pairs),
+        metric=str(metric).lower() if is_raw(metric) else None,
+        transform=steps,
+        correction=correction,
+        constant=conversion.constant,
+        warnings=announce([*doubts, *_pair_doubts(pairs, tests.permutations)]),
+    )
+
+
+def _distances(
+    data: Any, kind: str, metric: str | None, steps: Sequence[str], drop_empty: bool, labels: Labels
+) -> tuple[Table, tuple[str, ...]]:
+    """With the labels of all the samples, of which `drop_empty` may have left some out."""
+    if metric is not None and is_raw(metric):
+        require_distances(kind)
+        raw = relabelled(as_raw(data, parse_metric(metric)[0], ()), labels)
+        return between_rows(raw, metric=metric, transform=steps, drop_empty=drop_empty), raw.rows
+    if steps:
+        raise InputError("--transform applies to raw data, so it needs --metric")
+    names = None if labels is None else list(labels)
+    table = relabelled(as_square(data), names, names)
+    return table, table.rows
+
+
+def _spread_doubts(tests: Sequence[DispersionTest]) -> list[str]:
+    return [
+        f"The categories of {one.name} differ in dispersion (p = {one.p_value:.3g}). A small p "
+        f"value for {one.name} may come from that, and need not mean that their centres differ."
+        for one in tests
+        if one.p_value and one.p_value <= LEVEL
+    ]
+
+
+def _pair_doubts(pairs: Sequence[PairTest], permutations: int) -> list[str]:
+    doubts = [
+        f"With {permutations} permutations, none of the {count} pairs of {name} can reach "
+        f"{LEVEL} after Holm's correction. Use --permutations {count * 200 - 1}."
+        for name, count in Counter(one.name for one in pairs if one.p_value).items()
+        if count / (permutations + 1) > LEVEL
+    ]
+    if permutations and (untested := [one.label for one in pairs if one.p_value is None]):
+        doubts.append(
+            "Some pairs cannot be tested, since they have too few distinct samples or the other "
+            f"terms separate them already: {name_some(untested)}."
+        )
+    return doubts
