@@ -179,7 +179,7 @@ class Call:
         for table in sources.values():
             alike.setdefault(table.notes, []).append(table.name)
         for notes, names in alike.items():
-            self._state(name_some(names, 20), notes)
+            self._state(_named_together(names), notes)
         return sources
 
     def configuration(self, path: Path, dims: int | None = None) -> Table:
@@ -266,7 +266,8 @@ class Call:
             return list(self.inputs)
         flags = {flag.name for flag in context.command.params if flag.type is INPUT_FILE}
         named = [path for name, path in context.params.items() if name in flags - {"routines"}]
-        return [*self.inputs, *(path for path in named if isinstance(path, Path))]
+        # A flag such as --start takes the name of a method as well as that of a file.
+        return [*self.inputs, *(one for one in named if isinstance(one, Path) and one.exists())]
 
     def _refuse_idle_flags(self) -> None:
         kinds = {"cep" if f.suffix.lower() == ".cep" else kind_of_file(f) for f in self._files()}
@@ -283,6 +284,14 @@ class Call:
     def _state(self, name: str, notes: Sequence[str]) -> None:
         how = self.listing.cased("; ".join(notes))
         self.listing.paragraph(Verbatim(f"{self.listing.cased('input')} {name}: {how}."))
+
+
+def _named_together(names: Sequence[str]) -> str:
+    """The sources of one file share its name, which is given once."""
+    files, _, own = zip(*(name.rpartition(", ") for name in names), strict=True)
+    if len(names) > 1 and len(set(files)) == 1 and files[0] and not own[0].startswith("sheet "):
+        return f"{files[0]}, {name_some(own, 20)}"
+    return name_some(names, 20)
 
 
 def _categorical() -> Collection[str]:

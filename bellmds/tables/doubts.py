@@ -30,12 +30,9 @@ def table_doubts(table: Table, reading: Reading) -> list[str]:
     values = table.values[:_SAMPLED_ROWS]
     if reading.columns or len(values) < _FEWEST_ROWS or values.shape[1] < 2:
         return doubts
-    found = (
-        _records(table, reading)
-        or _identifiers(table, values, reading)
-        or _off_scale(table, values)
-    )
-    return [*doubts, *[found] * bool(found)]
+    odd = [_identifiers(table, values, reading), _off_scale(table, values)]
+    found = [_records(table, reading), *(odd[::-1] if table.rows_labelled else odd)]
+    return [*doubts, *[doubt for doubt in found if doubt][:1]]
 
 
 def _dropping(names: Sequence[str]) -> str:

@@ -15,7 +15,14 @@ from bellmds.tables.columns import chosen_places, transposed_cells
 from bellmds.tables.grid import Grid, Source
 from bellmds.tables.options import Reading
 from bellmds.tables.rectangles import grid_variables
-from bellmds.tables.table import AmbiguityError, Table, array_table, as_numbers, frame_labels
+from bellmds.tables.table import (
+    AmbiguityError,
+    Table,
+    array_table,
+    as_numbers,
+    frame_labels,
+    is_row_numbers,
+)
 from bellmds.tables.variables import Variables, array_variables, column_variable
 
 Read = TypeVar("Read")
@@ -134,6 +141,8 @@ class Frame:
             return True
         if keep is None and long.are_records(grid, reading):
             return None
+        if self.indexed and keep is None and not self.numeric[0]:
+            return None if is_row_numbers(self.data.index) else False
         if self.indexed or self.names[0] in (keep or ()):
             return False
         announced = bool(margins.LABEL_HEADING.fullmatch(self.names[0]))

@@ -1,6 +1,5 @@
 """A user's DataFrame with the columns of a result's table, matched by label."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,7 @@ from bellmds.arrays import Indices
 from bellmds.errors import InputError, announce, counted, name_some
 from bellmds.tables.aligning import places_of
 from bellmds.tables.margins import LABEL_HEADING
-from bellmds.tables.table import Table, is_default_index, is_frame, numbered
+from bellmds.tables.table import Table, is_default_index, is_frame, is_row_numbers, numbered
 
 
 def joined(frame: Any, table: Table) -> Any:
@@ -57,14 +56,19 @@ def _places(data: Any, index: Any, table: Table) -> Indices:
     return best
 
 
-def _possible_labels(data: Any, index: Any, table: Table) -> Iterator[list[Any]]:
-    """Measurements may equal numeric labels by chance, so numbers need a telling place or name."""
-    if index is not None and (not is_default_index(index) or "0" in table.rows):
-        yield list(index)
-        for level in range(index.nlevels if index.nlevels > 1 else 0):
-            yield list(index.get_level_values(level))
+def _possible_labels(data: Any, index: Any, table: Table) -> list[list[Any]]:
+    """The likeliest first. Numbers may match by chance, so they need a telling place or name."""
+    own = index is not None and not is_default_index(index)
+    columns = []
     for place, name in enumerate(data.columns):
         column = data.get_column(name)
         named = not name or LABEL_HEADING.fullmatch(str(name))
-        if named or not column.dtype.is_numeric() or (not place and column.is_unique().all()):
-            yield column.to_list()
+        leads = not (place or own) and column.is_unique().all()
+        if named or leads or not column.dtype.is_numeric():
+            columns.append(column.to_list())
+    if index is None or not (own or "0" in table.rows):
+        return columns
+    levels = [list(index.get_level_values(level)) for level in range(index.nlevels)]
+    indices = [list(index), *levels[: len(levels) * (len(levels) > 1)]]
+    # Filtering leaves row numbers as the index, and they too may match by chance.
+    return [*columns, *indices] if own and is_row_numbers(index) else [*indices, *columns]

@@ -1,7 +1,7 @@
 """Several sources in one table: stacked matrices, ratings of pairs, placings and sortings."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -18,7 +18,7 @@ from bellmds.tables.matrices import grid_proximities
 from bellmds.tables.options import Reading
 from bellmds.tables.pairs import Pairs, pooled
 from bellmds.tables.square import worst_asymmetry
-from bellmds.tables.table import Table, checked_labels, numbered
+from bellmds.tables.table import Table, numbered
 from bellmds.tables.triangles import completed
 from bellmds.tables.variables import Variable, Variables
 
@@ -29,43 +29,36 @@ _COORDINATE = re.compile(
 
 
 def grid_stack(grid: Grid, reading: Reading) -> dict[str, Table]:
-    """Matrices one under another, parted by their own headers, by blank rows or by their size."""
+    """Matrices one under another, parted by their names, headers, blank rows or size."""
     grid = grid.take_rows((grid.values != EMPTY).any(axis=1))
     grid = grid.take_columns((grid.values != EMPTY).any(axis=0))
-    reading, names = replace(reading, layout=None, skip=None), []
-    numeric = np.isfinite(grid.values).any(axis=1)
-    top = _header_rows(grid)
-    if top == 1:
-        grid = with_corner(grid)
-    if starts := _by_source_column(grid, top):
-        names = [grid.row(start)[0] for start in starts]
-        grid = grid.take_columns(slice(1, None))
-    else:
-        starts = _by_labels(grid, top) or _by_breaks(grid, numeric, top) or _by_size(grid, top)
-    header = np.flatnonzero((grid.values[:top] != EMPTY).sum(axis=1) > 2)[-1:]
+    grid = with_corner(grid) if _header_rows(grid) == 1 else grid
+    grid, starts, names = _by_source_column(grid)
+    top = starts[0] if starts else _header_rows(grid)
+    starts = starts or _by_labels(grid, top) or _by_breaks(grid, top) or _by_size(grid, top)
     tables = []
-    for number, (first, last) in enumerate(pairwise([*starts, len(grid.values)])):
-        rows = np.arange(first, last)
-        if not number:
-            rows = np.r_[:first, rows]
-        elif not (_header_rows(block := grid.take_rows(rows)) and _has_wide_header(block)):
-            titles = _header_rows(block)
-            rows = np.r_[rows[:titles], header, rows[titles:]]
-        found = grid_proximities(grid.take_rows(rows), reading)
+    for block in _blocks(grid, starts):
+        found = grid_proximities(block, replace(reading, layout=None, skip=None))
         tables.append(found.square() if isinstance(found, Pairs) else found)
-    if not names:
-        titles_found = [_title(table, grid) for table in tables]
-        distinct = all(titles_found) and len(set(titles_found)) == len(tables)
-        names = titles_found if distinct else list(numbered(len(tables)))
-    note = f"one of {counted(len(tables), 'stacked matrix', 'stacked matrices')}"
+    names = names or [_title(table, grid) for table in tables]
+    if not all(names) or len(set(names)) < len(names):
+        names = list(numbered(len(tables)))
+    notes = (*grid.notes, counted(len(tables), "stacked matrix", "stacked matrices"))
     return {
-        name: replace(
-            table, name=f"{grid.name}, {name}", notes=(*grid.notes, note, *table.notes[-1:])
-        )
-        for name, table in zip(
-            checked_labels(names, len(names), f"{grid.name}, the sources"), tables, strict=True
-        )
+        name: replace(table, name=f"{grid.name}, {name}", notes=(*notes, table.notes[-1]))
+        for name, table in zip(names, tables, strict=True)
     }
+
+
+def _blocks(grid: Grid, starts: list[int]) -> Iterator[Grid]:
+    """The rows of each matrix. One without a header of its own gets that of the first."""
+    header = np.flatnonzero((grid.values[: starts[0]] != EMPTY).sum(axis=1) > 2)[-1:]
+    for first, last in pairwise([0, *starts[1:], len(grid.values)]):
+        rows = np.arange(first, last)
+        titles = _header_rows(block := grid.take_rows(rows))
+        if first and not ((block.values[:titles] != EMPTY).sum(axis=1) > 2).any():
+            block = grid.take_rows(np.r_[rows[:titles], header, rows[titles:]])
+        yield block
 
 
 def of_stack(table: Table) -> dict[str, Table]:
@@ -109,19 +102,22 @@ def _is_diagonal(grid: Grid, row: int) -> bool:
     return len(set(ends)) == 1
 
 
-def _has_wide_header(block: Grid) -> bool:
-    return bool(((block.values[: _header_rows(block)] != EMPTY).sum(axis=1) > 2).any())
-
-
-def _by_source_column(grid: Grid, top: int) -> list[int]:
-    """The first column names each matrix, on all its rows or only on the first."""
-    labels = grid.take_rows(slice(top, None)).column(0)
+def _by_source_column(grid: Grid) -> tuple[Grid, list[int], list[str]]:
+    """If the first column names each matrix, on all its rows or on the first: the other columns,
+    where the matrices start, and their names."""
+    top = int((grid.values[0] == TEXT).sum() > 2 or grid.values[0, 0] == EMPTY)
+    again = (grid.values == grid.values[0]).all(axis=1) & (np.arange(len(grid.values)) > 0)
+    once = grid.take_rows(~again) if top else grid  # the header may be repeated
+    labels = once.column(0)[top:]
     starts = [k for k, label in enumerate(labels) if label and labels[k - 1 : k] != [label]]
-    lengths = set(np.diff([*starts, len(labels)]).tolist())
-    size = max(lengths, default=0)
-    fits = len(lengths) == 1 and size > 2 and 1 <= grid.values.shape[1] - size <= 2
-    distinct = len({labels[start] for start in starts}) == len(starts) > 1
-    return [top + start for start in starts] if fits and distinct and not starts[0] else []
+    names, sizes = [labels[k] for k in starts], set(np.diff([*starts, len(labels)]).tolist())
+    size = max(sizes, default=0)
+    fits = len(sizes) == 1 and size > 2 and 0 <= grid.values.shape[1] - size <= 2
+    named = len(set(names)) == len(names) > 1 and not starts[0]
+    titled = not (once.values[top:][starts, 1:] != EMPTY).any() and "" in labels
+    if not (fits and named) or titled:
+        return grid, [], []
+    return once.take_columns(slice(1, None)), [top + start for start in starts], names
 
 
 def _by_labels(grid: Grid, top: int) -> list[int]:
@@ -135,8 +131,9 @@ def _by_labels(grid: Grid, top: int) -> list[int]:
     return [top, *ends[:-1]] if len(ends) > 1 and max(sizes) - min(sizes) < 2 else []
 
 
-def _by_breaks(grid: Grid, numeric: Array, top: int) -> list[int]:
+def _by_breaks(grid: Grid, top: int) -> list[int]:
     """A matrix ends before a blank row, a title or a header."""
+    numeric = np.isfinite(grid.values).any(axis=1)
     apart = (np.diff(grid.lines) > 1) | ~numeric[1:]
     if top and np.isfinite(grid.values[top - 1]).any():  # a header of numbers
         apart |= (grid.values[1:] == grid.values[top - 1]).all(axis=1)

@@ -89,6 +89,11 @@ def is_default_index(index: Any) -> bool:
     return type(index).__name__ == "RangeIndex" and index.start == 0 and index.step == 1
 
 
+def is_row_numbers(index: Any) -> bool:
+    """Whether a pandas index may be what is left of the default one."""
+    return index.dtype.kind == "i" and index.name is None
+
+
 def is_distance_matrix(data: object) -> bool:
     """scikit-bio's DistanceMatrix, or one of its kin."""
     return hasattr(data, "redundant_form") and hasattr(data, "ids")

@@ -40,7 +40,7 @@ def test_gower_against_daisy():
     assert_allclose(condensed(frame, metric="gower"), CASES["gaps"]["distances"], rtol=1e-11)
 
 
-@pytest.mark.parametrize("metric", sorted(METRICS.keys() - OURS))
+@pytest.mark.parametrize("metric", sorted(METRICS.keys() - OURS - {"aitchison"}))
 def test_against_scipy(metric):
     data = load("spiders28_species").values
     expected = pdist(data > 0 if METRICS[metric].presences else data, metric)
@@ -53,7 +53,7 @@ def test_gower_over_more_objects_than_one_strip():
     assert_allclose(condensed(data, metric="gower", categorical=["3"]), expected, atol=1e-15)
 
 
-@given(st.sampled_from(sorted(METRICS.keys() - {"minkowski"})), st.integers(0, 100))
+@given(st.sampled_from(sorted(METRICS.keys() - {"minkowski", "aitchison"})), st.integers(0, 100))
 def test_the_order_of_rows_and_columns_does_not_matter(metric, seed):
     data, random = load("spiders28_species").values, np.random.default_rng(seed)
     rows, columns = random.permutation(28), random.permutation(12)

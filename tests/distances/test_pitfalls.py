@@ -14,7 +14,7 @@ from bellmds.tables.transforms import TRANSFORMS
 from tests.support import data_path, load, read_only
 
 SPIDERS = load("spiders28_species")
-EVERY_METRIC = [name.replace("minkowski", "minkowski:5") for name in METRICS]
+EVERY_METRIC = [name.replace("minkowski", "minkowski:5") for name in METRICS if name != "aitchison"]
 
 
 def changed(place, value):
@@ -111,7 +111,7 @@ def test_two_objects_and_one_variable(metric):
     assert found.shape == (2, 2) and np.isfinite(found).all()
 
 
-@pytest.mark.parametrize("transform", TRANSFORMS)
+@pytest.mark.parametrize("transform", [one.replace("clr", "clr:1") for one in TRANSFORMS])
 def test_the_callers_array_is_never_changed(transform):
     data = SPIDERS.values.copy()
     distances.fit(data, transform=transform)

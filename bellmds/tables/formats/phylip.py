@@ -13,6 +13,7 @@ from bellmds.tables.table import Table, checked_labels
 
 _COUNT = re.compile(r"\s*([0-9]{1,7})(?:\s+\1)?\s*")
 _START = re.compile(r"\s*([0-9]{1,7})(?:[ \t]+\1)?[ \t]*[\r\n]+[ \t]*(\S+)")
+_DISTANCE = re.compile(r"-?[0-9]{1,3}\.[0-9]{3,}")
 _NAME_WIDTH = 10
 
 Cut = Callable[[str], tuple[str, list[str]]]
@@ -30,6 +31,8 @@ _SHAPES: dict[str, Callable[[int, int], range]] = {
 
 def _first_word(line: str) -> tuple[str, list[str]]:
     name, *cells = line.split()
+    if _DISTANCE.fullmatch(name, _NAME_WIDTH):  # it touches a name that fills its columns
+        return _ten_columns(line)
     return name, cells
 
 
