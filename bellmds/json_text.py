@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 
 _VALUES_IN_A_PIECE = 50_000
+_MANY_VALUES = 1000  # with fewer, orjson would take longer to import than it saves
+_PLAIN_TYPES = {str, int, bool}
 
 
 def plain(value: Any) -> Any:
@@ -21,7 +23,7 @@ def plain(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
+        return [*value] if {*map(type, value)} <= _PLAIN_TYPES else [*map(plain, value)]
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
@@ -35,12 +37,12 @@ def json_pieces(value: Any) -> Iterator[str]:
             yield f"{', ' * bool(number)}{json.dumps(str(key))}: "
             yield from json_pieces(item)
         yield "}"
-    elif isinstance(value, np.ndarray) and value.size > _VALUES_IN_A_PIECE:
+    elif isinstance(value, np.ndarray) and value.size > _MANY_VALUES:
         step = _VALUES_IN_A_PIECE * len(value) // value.size
         for first in range(0, len(value), step or 1):
-            yield ", " if first else "["
+            yield "," if first else "["
             if step:
-                yield json.dumps(plain(value[first : first + step]))[1:-1]
+                yield _array_text(value[first : first + step])[1:-1]
             else:
                 yield from json_pieces(value[first])
         yield "]"
@@ -51,6 +53,15 @@ def json_pieces(value: Any) -> Iterator[str]:
         yield "]"
     else:
         yield json.dumps(plain(value))
+
+
+def _array_text(array: Any) -> str:
+    """Every number reads back exactly, as from `json.dumps`, which is many times slower."""
+    import orjson
+
+    if array.dtype not in (np.float64, np.int64, np.bool_):
+        return json.dumps(plain(array))
+    return orjson.dumps(np.ascontiguousarray(array), option=orjson.OPT_SERIALIZE_NUMPY).decode()
 
 
 def public_fields(record: Any) -> dict[str, Any]:

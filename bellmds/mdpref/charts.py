@@ -101,4 +101,4 @@ def method(result: MdprefResult) -> str:
         f"{'standardised' if result.standardised else 'centred'}, and the first "
         f"{counted(result.dims, 'dimension')} of their singular value decomposition kept. "
         f"{holes * bool(result.missing)}"
-    ).strip() + f"{segment_method(result.segments)} Reference: {_REFERENCE}"
+    ).strip() + f"{segment_method(result.segments)}\n\n{_REFERENCE}"

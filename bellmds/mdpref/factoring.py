@@ -10,16 +10,21 @@ from bellmds.numerics.graph import connected_groups
 from bellmds.numerics.linear import axis_signs
 from bellmds.numerics.preferences.ideal_points import unit_rows
 from bellmds.numerics.preferences.incomplete import (
+    ITERATIONS,
     VectorModel,
     completed,
     completions,
+    first_model,
+    fit_vector_model,
     is_determined,
 )
 from bellmds.numerics.preferences.regression import stimulus_axes, unit_scores
 from bellmds.parallel import random_stream
-from bellmds.preferences.holes import best_vector_model
+from bellmds.search import ITERATION_LIMIT, MINIMUM, Start, search
 from bellmds.tables.table import Table
 
+_LEAST_STARTS, _MOST_STARTS = 5, 20
+_MOST_SEARCHED = 2000  # subjects; the best model of such a sample is then refined on all
 _SCORES_DRAWN, _MOST_PAIRS = 1_000_000, 200
 _NO_ROOT = 1e-8  # as a share of the largest; the iteration leaves that much of a zero
 
@@ -46,7 +51,7 @@ def factor(table: Table, dims: int, preferred: str, standardise: bool, seed: int
         return Factoring(scores, *stimulus_axes(scores), [])
     _require_linked(table, present)
     unit, dims = np.abs(scores).max(), min(dims, scores.shape[1] - 1)
-    model, settled = best_vector_model(scores / unit, present, dims, standardise, seed)
+    model, settled = _best_model(scores / unit, present, dims, standardise, seed)
     filled, products = _expected(model, scores / unit, present, standardise, seed)
     unit = 1.0 if standardise else unit
     roots, axes = np.linalg.eigh(products)
@@ -54,6 +59,30 @@ def factor(table: Table, dims: int, preferred: str, standardise: bool, seed: int
     values = np.sqrt(np.where(roots > _NO_ROOT * roots[0], roots, 0.0))
     doubts = _doubts(present, dims, settled)
     return Factoring(unit * filled, unit * values, axes * axis_signs(axes), doubts)
+
+
+def _best_model(
+    scores: Array, present: Mask, dims: int, own_units: bool, seed: int
+) -> tuple[VectorModel, bool]:
+    """The model, and whether it is settled: converged, and found from more than one start.
+
+    The subjects get their own units only after the search, which they would slow and mislead.
+    """
+    rows = random_stream(seed, 0).permutation(len(scores))[:_MOST_SEARCHED]
+    rows = np.union1d(rows, present.argmax(axis=0))  # so that every stimulus has a score
+    sample = scores[rows], present[rows]
+
+    def attempt(number: int) -> tuple[VectorModel, Start]:
+        random = random_stream(seed, number) if number else None
+        run = fit_vector_model(first_model(*sample, dims, random), *sample)
+        stop = MINIMUM if run.iterations < ITERATIONS else ITERATION_LIMIT
+        return run.model, Start("random" if number else "axes", run.deviance, run.iterations, stop)
+
+    found = search(
+        attempt, same=lambda *_: True, starts=None, jobs=1, least=_LEAST_STARTS, most=_MOST_STARTS
+    )
+    run = fit_vector_model(found.best._replace(own_units=own_units), scores, present)
+    return run.model, found.repeats > 0 and run.iterations < ITERATIONS
 
 
 def _expected(

@@ -93,7 +93,7 @@ def fit(
     shares /= shares.sum()
     with np.errstate(over="ignore"):
         roots = singular_values**2
-    segments = find_segments(table.values, clusters, dims, seed) if clusters else None
+    segments = find_segments(table.values, clusters, seed) if clusters else None
     return MdprefResult(
         labels=table.columns,
         coordinates=coordinates,

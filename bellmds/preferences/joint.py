@@ -15,6 +15,7 @@ MOST_LISTED = 200  # subjects, unless the full listing is asked for
 _MOST_NAMED = 50
 _MOST_DRAWN = 2000
 _FARTHEST_DRAWN = 2.5  # times the distance of the farthest stimulus from the centroid
+_FARTHEST_OF_A_CROWD = 1.3
 
 
 class Subjects(NamedTuple):
@@ -36,10 +37,20 @@ def vector_tips(stimuli: Array, vectors: Array, length: float = 1.1) -> Array:
     return stimuli.mean(axis=0) + vectors / longest * (length * reach(stimuli))
 
 
+def is_few(subjects: int) -> bool:
+    """Whether each can have a name and an arrow."""
+    return subjects <= _MOST_NAMED
+
+
+def map_radius(subjects: int) -> float:
+    """In units of the stimuli's reach. A crowd always has stragglers, so it gets less room."""
+    return _FARTHEST_DRAWN if is_few(subjects) else _FARTHEST_OF_A_CROWD
+
+
 def within_the_map(stimuli: Array, points: Array) -> Mask:
     """Which points are near enough to be drawn without squashing the stimuli."""
     distances = np.hypot.reduce(points - stimuli.mean(axis=0), axis=1, initial=0.0)
-    return distances <= _FARTHEST_DRAWN * reach(stimuli)
+    return distances <= map_radius(len(points)) * reach(stimuli)
 
 
 def joint_layers(stimuli: Array, labels: Sequence[str], *groups: Subjects) -> list[Layer]:
@@ -49,9 +60,9 @@ def joint_layers(stimuli: Array, labels: Sequence[str], *groups: Subjects) -> li
     layers: list[Layer] = [Points(stimuli, labels, "stimuli")]
     for group in groups:
         positions = group.positions[::step]
-        names = group.labels if total <= _MOST_NAMED else None
+        names = group.labels if is_few(total) else None
         name = group.name + (f" (1 in {step})" if step > 1 else "")
-        if len(positions) and group.as_vectors and total <= MOST_LISTED:
+        if len(positions) and group.as_vectors and is_few(total):
             tails = np.broadcast_to(stimuli.mean(axis=0), positions.shape)
             layers.append(Arrows(positions, names, name, tails))
         elif len(positions):

@@ -8,12 +8,9 @@ import numpy as np
 from bellmds import checks
 from bellmds.arrays import Array, Indices
 from bellmds.errors import InputError, counted, name_some
-from bellmds.numerics.preferences.ideal_points import unit_rows
-from bellmds.numerics.preferences.incomplete import completed
-from bellmds.numerics.preferences.k_means import k_means, nearest, overlaps, spread_centres
+from bellmds.numerics.preferences.k_means import Grouping, Tastes, k_means, overlaps, spread_centres
 from bellmds.numerics.preferences.regression import unit_scores
 from bellmds.parallel import random_stream
-from bellmds.preferences.holes import best_vector_model
 from bellmds.progress import progress
 from bellmds.search import MINIMUM, Start, search
 from bellmds.tables.table import Table, numbered
@@ -24,8 +21,6 @@ STABLE = 0.75
 _STARTS_OF_A_RESAMPLE = 5
 _MOST_SEARCHED = 2000  # subjects; the best groups of such a sample are then refined on all
 TABLE_NAMES = "segments segment_means segment_sizes"
-
-_Grouping = tuple[Indices, Array, float]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -71,18 +66,19 @@ def checked_clusters(clusters: int | None) -> int | None:
     return None if clusters is None else checks.integer("clusters", clusters, 2, MOST_SEGMENTS)
 
 
-def find_segments(scores: Array, count: int, dims: int, seed: int) -> Segments:
-    """K-means of the subjects' standardised scores. A vector model in `dims` fills any holes."""
+def find_segments(scores: Array, count: int, seed: int) -> Segments:
+    """K-means of the subjects' standardised scores."""
     present = ~np.isnan(scores)
-    tastes = _tastes(scores[:, present.any(axis=0)], dims, seed)
-    sample = tastes[np.sort(random_stream(seed, 0).permutation(len(tastes))[:_MOST_SEARCHED])]
-    if (distinct := len(np.unique(sample.round(6) + 0.0, axis=0))) < count:
+    values = unit_scores(scores).values * np.sqrt(present.sum(axis=1, keepdims=True) - 1)
+    tastes = Tastes(values, None if present.all() else 1.0 * present)
+    sample = tastes.take(np.sort(random_stream(seed, 0).permutation(len(values))[:_MOST_SEARCHED]))
+    groups, centres, within = k_means(tastes, _best(sample, count, STARTS, seed).centres)
+    if (found := len(np.unique(groups))) < count:
         raise InputError(
-            f"clusters is {count}, but the subjects show only {counted(distinct, 'pattern')} of "
+            f"clusters is {count}, but the subjects show only {counted(found, 'pattern')} of "
             "preference"
         )
-    groups, centres, within = k_means(tastes, _best(sample, count, STARTS, seed)[1])
-    sizes = np.bincount(groups, minlength=count)
+    sizes = np.bincount(groups)
     order = np.lexsort((np.unique(groups, return_index=True)[1], -sizes))
     members = 1.0 * (groups == order[:, None])
     with np.errstate(invalid="ignore"):
@@ -92,32 +88,24 @@ def find_segments(scores: Array, count: int, dims: int, seed: int) -> Segments:
         sizes=sizes[order],
         means=means,
         stability=_stability(sample, centres[order], seed),
-        vaf=1 - within / float(len(tastes) * tastes.var(axis=0).sum()),
+        vaf=1 - within / k_means(tastes, np.zeros((1, scores.shape[1]))).within,
     )
 
 
-def _tastes(scores: Array, dims: int, seed: int) -> Array:
-    values, present = unit_scores(scores).values, ~np.isnan(scores)
-    if present.all():
-        return values
-    model = best_vector_model(values, present, min(dims, scores.shape[1] - 1), True, seed)[0]
-    return unit_rows(completed(model, values, present))
+def _best(tastes: Tastes, count: int, starts: int, seed: int) -> Grouping:
+    def attempt(number: int) -> tuple[Grouping, Start]:
+        found = k_means(tastes, spread_centres(tastes, count, random_stream(seed, number + 1)))
+        return found, Start("random", found.within, 0, MINIMUM)
+
+    return search(attempt, same=lambda *_: True, starts=starts, jobs=1).best
 
 
-def _best(points: Array, count: int, starts: int, seed: int) -> _Grouping:
-    def attempt(number: int) -> tuple[_Grouping, Start]:
-        found = k_means(points, spread_centres(points, count, random_stream(seed, number + 1)))
-        return found, Start("random", found[2], 0, MINIMUM)
-
-    return search(attempt, same=lambda *_: True, starts=starts, jobs=1, tolerance=1e-9).best
-
-
-def _stability(points: Array, centres: Array, seed: int) -> Array:
+def _stability(tastes: Tastes, centres: Array, seed: int) -> Array:
     """Each group's mean overlap with its best match among the groups of a bootstrap sample."""
-    count, groups, found = len(centres), nearest(points, centres), []
+    count, groups, found = len(centres), tastes.squares(centres).argmin(axis=1), []
     for number in progress(range(RESAMPLES), "resampling the segments"):
         random = random_stream(seed, STARTS + 1 + number)
-        drawn = points[random.integers(len(points), size=len(points))]
-        again = _best(drawn, count, _STARTS_OF_A_RESAMPLE, int(random.integers(2**31)))[1]
-        found.append(overlaps(groups, nearest(points, again), count))
+        drawn = tastes.take(random.integers(len(groups), size=len(groups)))
+        again = _best(drawn, count, _STARTS_OF_A_RESAMPLE, int(random.integers(2**31))).centres
+        found.append(overlaps(groups, tastes.squares(again).argmin(axis=1), count))
     return np.asarray(np.mean(found, axis=0))

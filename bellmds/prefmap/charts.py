@@ -1,19 +1,21 @@
 """PREFMAP's pictures."""
 
+from itertools import compress
+
 import numpy as np
 
 from bellmds.plots.charts import Bars, Chart, Curve, Points, Surface, graph_chart, map_chart
-from bellmds.preferences.joint import joint_layers
+from bellmds.preferences.joint import Subjects, joint_layers, within_the_map
 from bellmds.preferences.segment_output import legend_names, means_chart
 from bellmds.preferences.segments import Segments
 from bellmds.prefmap.analysis import Analysis
 from bellmds.prefmap.liking import Liking
 from bellmds.prefmap.placing import subject_groups
-from bellmds.prefmap.prose import findings, method
+from bellmds.prefmap.prose import findings, method, text_tables
 from bellmds.prefmap.result import PrefmapResult
 from bellmds.prefmap.space import MODEL_NAMES
 
-__all__ = ["charts", "findings", "method"]
+__all__ = ["charts", "findings", "method", "text_tables"]
 
 _MOST_FUNCTIONS = 30
 
@@ -26,7 +28,7 @@ def charts(result: PrefmapResult) -> dict[str, Chart]:
     if result.liking:
         found["liking"] = _liking(result, result.liking, "subjects")
     if segments := result.segments:
-        found["segments"] = _segments(result, segments)
+        found["segments"] = _segments(result, segments, analyses[main])
         found["segment_means"] = means_chart(segments, result.labels, result.preferred)
         for number, liking in enumerate(result.segment_liking, 1):
             found[f"liking_{number}"] = _liking(result, liking, f"segment {number}")
@@ -62,11 +64,18 @@ def _liking(result: PrefmapResult, liking: Liking, whom: str) -> Chart:
     return map_chart(title, Surface(liking.across, liking.up, 100 * liking.shares, scale), *points)
 
 
-def _segments(result: PrefmapResult, segments: Segments) -> Chart:
-    named = zip(result.segment_liking, segments.names, legend_names(segments), strict=True)
-    spots = [Points(liking.best_spot[None], [label], name) for liking, label, name in named]
-    stimuli = Points(result.coordinates, result.labels, "stimuli")
-    return map_chart("The best spot for each segment", stimuli, *spots)
+def _segments(result: PrefmapResult, segments: Segments, analysis: Analysis) -> Chart:
+    """Of the subjects, only true ideal points are drawn: the other kinds would read as such."""
+    groups, title = [], "The best spot for each segment"
+    if (points := analysis.ideal_points) is not None:
+        shown = within_the_map(result.coordinates, points) & (np.array(analysis.kinds) == "ideal")
+        for number, name in enumerate(legend_names(segments), 1):
+            own = shown & (segments.members == number)
+            groups.append(Subjects(name, points[own], [*compress(result.subjects, own)], False))
+        title = "Ideal points and best spots of the segments"
+    spots = np.array([liking.best_spot for liking in result.segment_liking])
+    layers = joint_layers(result.coordinates, result.labels, *groups)
+    return map_chart(title, *layers, Points(spots, segments.names, "best spot"))
 
 
 def _functions(result: PrefmapResult, name: str, analysis: Analysis) -> Chart:

@@ -108,7 +108,7 @@ def _market(run: "_Run", analyses: Mapping[str, Analysis]) -> dict[str, Any]:
     settings, fitted = run.settings, Preferences(analyses, run.space, run.settings.preferred)
     segments, each = None, []
     if count := settings.clusters:
-        segments = find_segments(run.table.values, count, run.space.dims, settings.seed)
+        segments = find_segments(run.table.values, count, settings.seed)
         each = [fitted.liking(segments.members == k + 1) for k in range(count)]
     liking = fitted.liking(np.ones(len(run.table.rows), dtype=bool))
     return {"liking": liking, "segments": segments, "segment_liking": tuple(each)}

@@ -17,7 +17,8 @@ from bellmds.tables.table import Table, axis_names, numbered
 # In simulations model U for all gave a truer map than each subject's simplest adequate model,
 # since the tests often miss a curvature.
 _MODELS_BY_MERIT = "UWGV"
-_GRID = 51
+_GRID = 55
+_MARGIN = 0.04  # of the range: two steps of the grid, so that the contours reach every stimulus
 _MIXTURES = 2000  # of stimuli, tried for the best spot in more than two dimensions
 _SHARES_IN_A_PIECE = 250_000
 
@@ -29,13 +30,13 @@ class Liking:
     analyses: tuple[str, ...]  # those that give the subjects' fitted preferences
     across: Array
     up: Array  # in one dimension, just 0
-    shares: Array  # (len(up), len(across)); NaN outside the stimuli
+    shares: Array  # (len(up), len(across)); NaN well outside the stimuli
     best_spot: Array  # (dims,)
     best_share: float
     stimulus_shares: Array
 
     def table(self) -> Table:
-        """The places of the grid that lie among the stimuli."""
+        """The places of the grid that have a share."""
         rows, columns = np.nonzero(~np.isnan(self.shares))
         places = np.tile(self.best_spot, (len(rows), 1))
         places[:, :2] = np.column_stack([self.across[columns], self.up[rows]])[:, : places.shape[1]]
@@ -85,16 +86,19 @@ class Preferences:
             )
             places = np.vstack([stimuli, mixtures @ stimuli])
             held = places[_best(*self.shares(places, whose))]
-        lines = [np.linspace(one.min(), one.max(), _GRID) for one in stimuli.T[:2]]
+        steps = np.linspace(-_MARGIN, 1 + _MARGIN, _GRID)
+        lines = [one.min() + steps * np.ptp(one) for one in stimuli.T[:2]]
         across, up = (*lines, np.zeros(1))[:2]
         grid = np.tile(held, (len(up), _GRID, 1))
         grid[..., :2] = np.stack(np.meshgrid(across, up), axis=2)[..., : space.dims]
-        inside = _among(grid[..., :2], stimuli[:, :2])
+        beyond = _beyond(grid[..., :2], stimuli[:, :2])
+        inside = beyond <= _MARGIN + 1e-9
         places = np.vstack([grid[inside], stimuli])
         found, means = self.shares(places, whose)
         shares = np.full(inside.shape, np.nan)
         shares[inside] = found[: inside.sum()]
-        best = _best(found, means)
+        among = np.append(beyond[inside] < 1e-9, np.ones(len(stimuli), dtype=bool))
+        best = _best(np.where(among, found, -1), means)
         return Liking(
             analyses=tuple(self.parts),
             across=space.centre[0] + space.radius * across,
@@ -111,12 +115,10 @@ def _best(shares: Array, means: Array) -> int:
     return int(np.lexsort((means.round(6), shares))[-1])
 
 
-def _among(places: Array, stimuli: Array) -> Mask:
-    """Which places of a plane lie in the stimuli's convex hull, beyond which nothing is known."""
-    if stimuli.shape[1] == 1:
-        return np.ones(places.shape[:-1], dtype=bool)
+def _beyond(places: Array, stimuli: Array) -> Array:
+    """How far places lie outside the stimuli's convex hull, in units of each axis's range."""
     low, extent = stimuli.min(axis=0), np.ptp(stimuli, axis=0)
     turns = np.radians(np.arange(360))  # by its tangents, since scipy's hulls are slow to import
-    directions = np.array([np.cos(turns), np.sin(turns)])
+    directions = np.array([np.cos(turns), np.sin(turns)])[: stimuli.shape[1]]
     bounds = ((stimuli - low) / extent @ directions).max(axis=0)
-    return np.asarray(((places - low) / extent @ directions <= bounds + 1e-9).all(axis=-1))
+    return np.asarray(((places - low) / extent @ directions - bounds).max(axis=-1))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from bellmds.arrays import Array, Mask
-from bellmds.preferences.joint import Subjects, vector_tips, within_the_map
+from bellmds.preferences.joint import Subjects, is_few, map_radius, vector_tips, within_the_map
 from bellmds.prefmap.analysis import Analysis
 
 _POINTS = {"ideal": "ideal points", "anti-ideal": "anti-ideal points", "saddle": "saddle points"}
@@ -17,15 +17,17 @@ def subject_groups(analysis: Analysis, stimuli: Array, names: Sequence[str]) -> 
     labels = np.array(names, dtype=object)
     directed = np.abs(analysis.vectors).sum(axis=1) > 0
 
-    def as_vectors(name: str, which: Mask, vectors: Array) -> Subjects:
-        return Subjects(name, vector_tips(stimuli, vectors[which]), tuple(labels[which]), True)
+    def as_vectors(name: str, which: Mask, length: float) -> Subjects:
+        tips = vector_tips(stimuli, analysis.vectors[which], length)
+        return Subjects(name, tips, tuple(labels[which]), True)
 
     if analysis.ideal_points is None:
-        return [as_vectors("subject vectors", directed, analysis.vectors)]
+        return [as_vectors("subject vectors", directed, 1.1)]
     points, kinds = analysis.ideal_points, np.array(analysis.kinds)
     near = within_the_map(stimuli, points)
     groups = [
         Subjects(name, points[near & (kinds == kind)], tuple(labels[near & (kinds == kind)]), False)
         for kind, name in _POINTS.items()
     ]
-    return [*groups, as_vectors(OFF_THE_MAP, directed & ~near, analysis.vectors)]
+    rim = 1.1 if is_few(len(names)) else map_radius(len(names)) + 0.1  # a crowd has only tips
+    return [*groups, as_vectors(OFF_THE_MAP, directed & ~near, rim)]

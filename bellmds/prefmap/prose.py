@@ -1,6 +1,8 @@
 """What PREFMAP found and how, in the sentences of a report."""
 
 from collections import Counter
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -37,8 +39,8 @@ def findings(result: PrefmapResult) -> list[str]:
     ]
     found = [
         f"The preferences of {counted(len(result.subjects), 'subject')} were fitted to a map of "
-        f"{len(result.labels)} stimuli in {counted(result.dims, 'dimension')}. On average the map "
-        f"accounts for this much of a subject's variance: {_in_words(fits)}."
+        f"{len(result.labels)} stimuli in {counted(result.dims, 'dimension')}. The mean share of "
+        f"a subject's variance that the map accounts for is {_in_words(fits)}."
     ]
     found += _choices(result) if result.simplest_models else []
     if liking := result.liking:
@@ -103,4 +105,17 @@ def method(result: PrefmapResult) -> str:
             " A subject was taken to like a place where the preference fitted by model "
             f"{' or '.join(result.liking.analyses)} exceeds its mean over the stimuli."
         )
-    return text + segment_method(result.segments) + f" Reference: {_REFERENCE}"
+    return text + segment_method(result.segments) + f"\n\n{_REFERENCE}"
+
+
+def text_tables(result: PrefmapResult) -> dict[str, list[Sequence[Any]]]:
+    """The table `simplest_models`, with words in place of its columns of marks."""
+    if not result.simplest_models:
+        return {}
+    table = result.simplest_table()
+    first = table.columns.index("r_squared")
+    words = zip(result.subjects, result.simplest_models, result.simplest_kinds, strict=True)
+    rows = [
+        [*own, *rest] for own, rest in zip(words, table.values[:, first:].tolist(), strict=True)
+    ]
+    return {"Simplest models": [["subject", "model", "kind", *table.columns[first:]], *rows]}

@@ -42,7 +42,7 @@ class PrefmapResult(Result):
     table_names = (
         "coordinates r_squared f_ratios p_values permutation_p_values vectors "
         "ideal_points_[GWU]* weights_[GWU]* coefficients_[GWUV]* estimates_[GWUV]* "
-        f"points_[GWU]* simplest liking best_spots {TABLE_NAMES}"
+        f"points_[GWU]* simplest_models liking best_spots {TABLE_NAMES}"
     )
     chart_names = "map map_[GWUV]* fit functions liking liking_[1-9]* segments segment_means"
 
@@ -121,7 +121,7 @@ class PrefmapResult(Result):
                 add(f"coefficients_{name}", analysis.coefficients, analysis.terms)
                 add(f"estimates_{name}", analysis.estimates, self.labels)
         if self.simplest_models:
-            tables["simplest"] = self._simplest_table()
+            tables["simplest_models"] = self.simplest_table()
         if self.liking:
             each = (self.liking, *self.segment_liking)
             spots = np.array([[*one.best_spot, one.best_share] for one in each])
@@ -130,7 +130,7 @@ class PrefmapResult(Result):
             tables["best_spots"] = Table(spots, whose, (*axes, "share"))
         return tables | (self.segments.tables(self.subjects, self.labels) if self.segments else {})
 
-    def _simplest_table(self) -> Table:
+    def simplest_table(self) -> Table:
         """Each subject's model and kind, marked by 1, with its fit and its point or vector."""
         names = (NO_MODEL, *reversed(self.analyses))
         models = _marks(self.simplest_models, names)

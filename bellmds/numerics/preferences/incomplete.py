@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bellmds.arrays import Array, Mask
+from bellmds.progress import progress
 
 ITERATIONS = 2000
 _TOLERANCE = 1e-9  # of the change of the modelled covariances, as a share of the largest
@@ -44,7 +45,7 @@ class _Posterior(NamedTuple):
 
 
 def first_model(
-    scores: Array, present: Mask, dims: int, own_units: bool, random: np.random.Generator | None
+    scores: Array, present: Mask, dims: int, random: np.random.Generator | None
 ) -> VectorModel:
     """Random loadings, or else the principal axes of the scores with zeros in the holes."""
     variance = float((scores**2).sum() / present.sum())
@@ -53,16 +54,17 @@ def first_model(
     else:
         axes = np.linalg.eigh(scores.T @ scores)[1][:, -dims:]
     loadings = (axes - axes.mean(axis=0)) * np.sqrt(variance * len(axes) / dims)
-    return VectorModel(loadings, variance, own_units)
+    return VectorModel(loadings, variance, own_units=False)
 
 
 def fit_vector_model(model: VectorModel, scores: Array, present: Mask) -> Run:
     """By EM, from `model`."""
-    seen, iterations, change = present.astype(float), 0, np.inf
-    while change > _TOLERANCE and iterations < ITERATIONS:
+    seen, iterations = present.astype(float), 0
+    for _ in progress(range(ITERATIONS), "fitting the observed scores"):
         before, model = model.loadings @ model.loadings.T, _improved(model, scores, seen)
-        change = np.abs(model.loadings @ model.loadings.T - before).max() / before.max()
         iterations += 1
+        if np.abs(model.loadings @ model.loadings.T - before).max() <= _TOLERANCE * before.max():
+            break
     known, degrees = _posterior(model, scores, seen), seen.sum(axis=1) - 1
     deviance = degrees @ np.log(model.noise * known.units[:, 0] ** 2)
     deviance += _squared_distances(model, known.vectors, known.residuals).sum()

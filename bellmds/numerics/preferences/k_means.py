@@ -1,50 +1,87 @@
-"""K-means: groups whose members lie as near as possible to their group's mean."""
+"""K-means of subjects: groups whose members lie as near as possible to their group's centre.
+
+Only the scores that a subject has count, and they are compared with a centre at the subject's own
+level. Filling the holes from a model would make groups of that model's making.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from bellmds.arrays import Array, Indices
 
 _ITERATIONS = 300
+_SETTLED = 1e-6  # the greatest change of a centre, for scores with a variance of 1
 
 
-def nearest(points: Array, centres: Array) -> Indices:
-    return np.asarray(((centres**2).sum(axis=1) - 2 * points @ centres.T).argmin(axis=1))
+class Tastes(NamedTuple):
+    values: Array  # each row is centred on its own stimuli, and is 0 where missing
+    seen: Array | None  # 1 where a score is present; None if all are
+
+    def take(self, rows: Indices) -> "Tastes":
+        return Tastes(self.values[rows], None if self.seen is None else self.seen[rows])
+
+    def squares(self, centres: Array) -> Array:
+        """Squared distances, (subjects, centres)."""
+        values, seen = self
+        if seen is None:
+            own = (centres**2).sum(axis=1)
+        else:
+            own = seen @ centres.T**2 - (seen @ centres.T) ** 2 / seen.sum(axis=1, keepdims=True)
+        lengths = np.einsum("ij,ij->i", values, values)[:, None]
+        return np.asarray((lengths + own - 2 * values @ centres.T).clip(0))
+
+    def means(self, groups: Indices, centres: Array) -> Array:
+        """The groups' next centres. With holes, the subjects' levels come from the last ones."""
+        (values, seen), members = self, 1.0 * (groups == np.arange(len(centres))[:, None])
+        if seen is None:
+            return members @ values / members.sum(axis=1, keepdims=True).clip(1)
+        levels = (centres @ seen.T) / seen.sum(axis=1)
+        return (members @ values + (members * levels) @ seen) / (members @ seen).clip(1)
 
 
-def spread_centres(points: Array, count: int, random: np.random.Generator) -> Array:
-    """k-means++: a point is drawn in proportion to its squared distance from those before it."""
-    chosen, squares = [random.integers(len(points))], np.full(len(points), np.inf)
+class Grouping(NamedTuple):
+    groups: Indices
+    centres: Array
+    within: float  # the sum of squares
+
+
+def spread_centres(tastes: Tastes, count: int, random: np.random.Generator) -> Array:
+    """k-means++: a subject is drawn in proportion to its squared distance from those before it."""
+    chosen = [random.integers(len(tastes.values))]
     while len(chosen) < count:
-        squares = np.minimum(squares, ((points - points[chosen[-1]]) ** 2).sum(axis=1))
-        chosen.append(np.searchsorted(squares.cumsum(), random.random() * squares.sum()))
-    return points[chosen]
+        squares = tastes.squares(tastes.values[chosen]).min(axis=1).cumsum()
+        chosen.append(np.searchsorted(squares, random.random() * squares[-1]))
+    return tastes.values[chosen]
 
 
-def k_means(points: Array, centres: Array) -> tuple[Indices, Array, float]:
-    """Each point's group, the means and the sum of squares within groups, from these centres."""
-    count, groups = len(centres), nearest(points, centres)
+def k_means(tastes: Tastes, centres: Array) -> Grouping:
+    groups = tastes.squares(centres).argmin(axis=1)
     for _ in range(_ITERATIONS):
-        members = 1.0 * (groups == np.arange(count)[:, None])
-        sizes = members.sum(axis=1)
-        centres = members @ points / np.maximum(sizes, 1)[:, None]
-        moved = nearest(points, centres)
-        if np.array_equal(moved, groups) and not _move_one(points, centres, sizes, moved):
+        before, centres = centres, tastes.means(groups, centres)
+        squares = tastes.squares(centres)
+        if not np.array_equal(nearest := squares.argmin(axis=1), groups):
+            groups = nearest
+        elif not _move_one(squares, groups, exact=tastes.seen is None) and (
+            tastes.seen is None or np.abs(centres - before).max() < _SETTLED
+        ):
             break
-        groups = moved
-    return groups, centres, float(((points - centres[groups]) ** 2).sum())
+    return Grouping(groups, centres, float(squares[np.arange(len(groups)), groups].sum()))
 
 
-def _move_one(points: Array, centres: Array, sizes: Array, groups: Indices) -> bool:
-    """Hartigan's step: a move can pay because both means shift. It also fills an empty group."""
-    rows = np.arange(len(points))
-    squares = (points**2).sum(axis=1)[:, None] + (centres**2).sum(axis=1) - 2 * points @ centres.T
+def _move_one(squares: Array, groups: Indices, exact: bool) -> bool:
+    """Hartigan's step: a move can pay because both centres shift.
+
+    With holes its gain is not `exact`, and it serves only to fill an empty group.
+    """
+    rows, sizes = np.arange(len(groups)), np.bincount(groups, minlength=squares.shape[1])
     saved = squares[rows, groups] * sizes[groups] / np.maximum(sizes[groups] - 1, 1)
-    gains = saved[:, None] - squares * sizes / (sizes + 1)
+    gains = (saved[:, None] - squares * sizes / (sizes + 1)) * (exact | (sizes == 0))
     gains[rows, groups] = 0.0
-    point, group = np.unravel_index(gains.argmax(), gains.shape)
-    if gains[point, group] < 1e-12:
+    subject, group = np.unravel_index(gains.argmax(), gains.shape)
+    if gains[subject, group] < 1e-9:
         return False
-    groups[point] = group
+    groups[subject] = group
     return True
 
 
