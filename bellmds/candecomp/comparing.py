@@ -21,4 +21,5 @@ PROGRAM = Program(
     "factors",
     fit="vaf",
     signature=r"irdata = 0\b|ways of the table",
+    refitting=common.THREE_WAY_REFITTING,
 )

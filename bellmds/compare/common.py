@@ -4,9 +4,12 @@ Headings are matched in either case, and a blank in a pattern stands for any spa
 Where there are alternatives, they are the reconstructed wordings of the original programs.
 """
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-from bellmds.compare.quantities import Kind, Quantity
+from bellmds import programs
+from bellmds.compare.quantities import Kind, Options, Quantity, Refitting
 
 
 def number(name: str, heading: str = "") -> Quantity:
@@ -21,8 +24,8 @@ def points(name: str, heading: str, labels: str = "labels", **more: Any) -> Quan
     return Quantity(name, Kind.POINTS, heading, labels=labels, **more)
 
 
-def coordinates(heading: str) -> Quantity:
-    return points("coordinates", heading, punched="configuration:.*")
+def coordinates(heading: str, **more: Any) -> Quantity:
+    return points("coordinates", heading, punched="configuration:.*", **more)
 
 
 def columns(heading: str) -> Quantity:
@@ -43,6 +46,17 @@ def by_axis(name: str, heading: str = "eigenvalues", column: int = 0) -> Quantit
     return Quantity(name, Kind.SPECTRUM, heading, column=column)
 
 
+def _three_way_fit(job: Any, _: int, program: str) -> Callable[..., Any]:
+    options = {"kind": job.kind} if job.kind else {}
+    fit = programs.part(job.program or program, "model").fit
+    return partial(fit, job.data, nonnegative=job.settings.nonnegative, **options)
+
+
+THREE_WAY_REFITTING = Refitting(lambda points: {"configuration": points}, _three_way_fit)
+KIND = Options(
+    {r"^the data were taken as (\w+)": lambda kind: {"kind": kind}},
+    lambda field: {"kind": field("kind")} if field("kind") else {},
+)
 VAF = number("vaf")
 INERTIA = number("inertia", "total inertia = NUM")
 EIGENVALUES = by_axis("eigenvalues")

@@ -1,7 +1,9 @@
 """Taking the quantities out of a result, or out of its JSON, which has the same fields."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,13 +22,16 @@ def read_result(result: Any, program: Program, place: str) -> Reading:
         except (TypeError, ValueError, LookupError, OverflowError):
             raise InputError(f"{place}: {quantity.name} is not as bellmds writes it") from None
     main = reading.figures.get(program.main)
-    dims = main.values.shape[1] if main else _field(result, "dims")
+    dims = main.values.shape[1] if main else field_of(result, "dims")
     reading.dims = 0 if not program.has_axes else dims if isinstance(dims, int) else None
-    if (variant := program.variant) and (value := _field(result, variant.field)) is not None:
+    if (variant := program.variant) and (value := field_of(result, variant.field)) is not None:
         try:
             reading.freedom = variant.freedom(value)
         except (TypeError, ValueError):
             raise InputError(f"{place}: {variant.field} is not as bellmds writes it") from None
+    if program.options:
+        with suppress(TypeError, ValueError, LookupError):  # they only explain a difference
+            reading.options = dict(program.options.of_result(partial(field_of, result)))
     return reading
 
 
@@ -36,13 +41,13 @@ def _figures(result: Any, program: Program, quantity: Quantity) -> Iterator[tupl
     path = quantity.field or quantity.name
     if quantity.kind is Kind.HISTORY:
         history, measure = path.split(".")
-        if steps := _field(result, history):
-            values = np.array([[_field(step, measure)] for step in steps], dtype=float)
-            serials = tuple(int(_field(step, "iteration")) for step in steps)
+        if steps := field_of(result, history):
+            values = np.array([[field_of(step, measure)] for step in steps], dtype=float)
+            serials = tuple(int(field_of(step, "iteration")) for step in steps)
             yield quantity.name, replace(Figures.exact(values), serials=serials)
         return
     for key, part in _parts(result, path, quantity):
-        name, found = program.name_of(quantity, part), _field(result, path, key)
+        name, found = program.name_of(quantity, part), field_of(result, path, key)
         if name is None or found is None or not (values := np.array(found, dtype=float)).size:
             continue
         ways = {Kind.NUMBER: 0, Kind.SPECTRUM: 1, Kind.COLUMN: 1}.get(quantity.kind, 2)
@@ -51,7 +56,7 @@ def _figures(result: Any, program: Program, quantity: Quantity) -> Iterator[tupl
         values = values if ways == 2 else values.reshape(-1, 1)
         labels = None
         if quantity.kind not in (Kind.NUMBER, Kind.SPECTRUM):
-            labels = tuple(map(str, _field(result, quantity.labels, key)))
+            labels = tuple(map(str, field_of(result, quantity.labels, key)))
             if len(labels) != len(values):
                 raise ValueError(name)
         yield name, Figures.exact(np.where(np.isfinite(values), values, np.nan), labels)
@@ -61,14 +66,14 @@ def _parts(result: Any, path: str, quantity: Quantity) -> list[tuple[Any, str | 
     """The keys for which `*` stands, with their names."""
     if "*" not in path:
         return [(None, None)]
-    holder = _field(result, path.partition(".*")[0])
+    holder = field_of(result, path.partition(".*")[0])
     if holder is None or isinstance(holder, Mapping):
         return [(key, key) for key in holder or ()]
-    names = _field(result, quantity.part_names) if quantity.part_names else None
+    names = field_of(result, quantity.part_names) if quantity.part_names else None
     return [(k, str(names[k] if names else k + 1)) for k in range(len(holder))]
 
 
-def _field(value: Any, path: str, key: Any = None) -> Any:
+def field_of(value: Any, path: str, key: Any = None) -> Any:
     for step in path.split("."):
         if value is None:
             break

@@ -1,7 +1,9 @@
 """The numbers read from one side of a comparison, whatever form it had."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -19,6 +21,7 @@ class Figures:
     serials: tuple[int, ...]  # the rows' numbers
     labels: tuple[str, ...] | None = None
     abridged: bool = False  # rows may have been left out on purpose
+    unread: tuple[int, ...] = ()  # lines whose rows cannot be read, and count as overflowed
 
     @classmethod
     def exact(cls, values: Array, labels: tuple[str, ...] | None = None) -> "Figures":
@@ -51,13 +54,14 @@ class Figures:
     def rows(self, which: list[int]) -> "Figures":
         labels = self.labels and tuple(self.labels[k] for k in which)
         serials = tuple(self.serials[k] for k in which)
-        return Figures(self.values[which], self.units[which], serials, labels, self.abridged)
+        values, units = self.values[which], self.units[which]
+        return replace(self, values=values, units=units, serials=serials, labels=labels)
 
     def columns(self, which: list[int]) -> "Figures":
         return replace(self, values=self.values[:, which], units=self.units[:, which])
 
     def transposed(self) -> "Figures":
-        return replace(Figures.exact(self.values.T), units=self.units.T)
+        return replace(Figures.exact(self.values.T), units=self.units.T, unread=self.unread)
 
     def extended(self, more: "Figures") -> "Figures":
         """With the rows of `more` that are new."""
@@ -65,7 +69,8 @@ class Figures:
         more = more.rows([k for k, name in enumerate(more.names) if name not in known])
         values, units = np.vstack([self.values, more.values]), np.vstack([self.units, more.units])
         labels = self.labels and self.names + more.names
-        return Figures(values, units, self.serials + more.serials, labels, self.abridged)
+        serials, unread = self.serials + more.serials, self.unread + more.unread
+        return Figures(values, units, serials, labels, self.abridged, unread)
 
 
 @dataclass
@@ -78,6 +83,9 @@ class Reading:
     freedom: str | None = None  # if its options make that unusual
     line: int = 0  # where it begins, in a listing
     passed_over: list[str] = field(default_factory=list)  # punched matrices of no quantity
+    repairs: list[tuple[int, str, str]] = field(default_factory=list)  # line, printed, read as
+    options: dict[str, Any] = field(default_factory=dict)  # those that it states, as `fit` has them
+    fit_again: Callable[..., Any] | None = None  # `fit` with its data and options, if it has them
 
     def __contains__(self, name: str) -> bool:
         return name in self.figures or name in self.damage

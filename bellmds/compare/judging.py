@@ -112,7 +112,11 @@ def _finding(name: str, table: Matched, units_allowed: float, given: float | Non
     if not old.values.size:
         return Finding(name, DIFFERENT, note=table.mismatch)
     overflowed = np.isinf(old.units) | np.isinf(new.units)
-    if overflowed.any(axis=1).mean() > 0.5:
+    unread = "; ".join(_unread(*side) for side in (("old", old), ("new", new)) if side[1].unread)
+    starred = int(overflowed.any(axis=1).sum()) - len(old.unread) - len(new.unread)
+    if overflowed.all() and unread:
+        return Finding(name, UNREADABLE, note=unread)
+    if starred > len(overflowed) / 2:
         return Finding(name, UNREADABLE, note="overflow stars")
     allowed = _allowed(table, units_allowed) if given is None else np.full(old.values.shape, given)
     with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
@@ -130,11 +134,13 @@ def _finding(name: str, table: Matched, units_allowed: float, given: float | Non
     if rows and table.quantity.kind is not Kind.NUMBER:
         noun = {Kind.HISTORY: "iterations", Kind.SPECTRUM: "axes"}.get(table.quantity.kind, "rows")
         notes.insert(0, f"{rows} of {len(gaps)} {noun}: {name_some(worst, _MOST_NAMED)}")
-    if overflowed.any():
-        notes.append(f"{counted(int(overflowed.any(axis=1).sum()), 'row')} with overflow stars")
+    if starred > 0:
+        notes.append(f"{counted(starred, 'row')} with overflow stars")
+    if unread:
+        notes += [unread] + ["the rest agrees"] * (not rows and not table.mismatch)
     return Finding(
         name,
-        DIFFERENT if rows or table.mismatch else SAME,
+        DIFFERENT if rows or table.mismatch else UNREADABLE if unread else SAME,
         float(old.values[at]),
         float(new.values[at]),
         float(gaps[at]),
@@ -142,6 +148,11 @@ def _finding(name: str, table: Matched, units_allowed: float, given: float | Non
         () if table.quantity.kind is Kind.NUMBER else tuple(worst),
         "; ".join(filter(None, notes)),
     )
+
+
+def _unread(side: str, figures: Figures) -> str:
+    lines = ", ".join(map(str, figures.unread))
+    return f"{side}: line{'s' * (len(figures.unread) > 1)} {lines} cannot be read"
 
 
 def _too_coarse(figures: Figures, allowed: Array) -> bool:
@@ -176,7 +187,11 @@ def _conclusion(
         )
     elif SAME not in by_verdict:
         detail = "No quantity is on both sides."
-    elif rules.wants(main) and main not in by_verdict[SAME] and (old.dims is not None or main in findings):
+    elif (
+        rules.wants(main)
+        and main not in by_verdict[SAME]
+        and (old.dims is not None or main in findings)
+    ):
         detail = (
             f"What was found agrees, but the {main} are not on both sides. Give their lines with "
             f"--extract, or do without them with --ignore {main}."
@@ -206,6 +221,8 @@ def _diagnosis(
 ) -> tuple[str, str]:
     program = rules.program
     main, fit = findings.get(program.main), findings.get(program.fit)
+    if differing != ["history"] and (options := _other_options(old, new, program)):
+        return report.OTHER_OPTIONS, f"The two sides state other options: {options}."
     if main is None or main.verdict not in (SAME, DIFFERENT):
         return report.OTHER_NUMBERS, ""
     if main.verdict == SAME:
@@ -243,6 +260,20 @@ def _diagnosis(
         better = "new" if (fit.new > fit.old) == (program.fit in _LARGER_IS_BETTER) else "old"
         apart += f" The {better} one fits better." if fit_differs else " They fit equally well."
     return report.OTHER_MINIMUM, f"{apart} Other data or options would look the same."
+
+
+def _other_options(old: Reading, new: Reading, program: Program) -> str:
+    phrases = (program.options and program.options.phrases) or {}
+
+    def shown(name: str, value: object) -> str:
+        text = f"{value:g}" if isinstance(value, float) else str(value).lower()
+        return f"{text} ({phrases[name, value]})" if (name, value) in phrases else text
+
+    return "; ".join(
+        f"{name} is {shown(name, value)} in old and {shown(name, new.options[name])} in new"
+        for name, value in old.options.items()
+        if new.options.get(name, value) != value
+    )
 
 
 def _misfit(table: Matched, freedom: str) -> float:

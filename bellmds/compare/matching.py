@@ -2,15 +2,14 @@
 
 from collections import Counter
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from bellmds.compare.figures import Figures
 from bellmds.compare.quantities import Kind, Quantity
+from bellmds.compare.scanning import ELLIPSIS, plain
 from bellmds.errors import counted, name_some
-
-_ELLIPSIS = "..."
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +25,7 @@ class Matched:
 
 
 def match_rows(quantity: Quantity, old: Figures, new: Figures, by_label: bool = True) -> Matched:
+    old, new = _with_lost_labels(old, new), _with_lost_labels(new, old)
     by_label = by_label and _both_labelled(old, new)
     old_keys, new_keys = _keys(old, new) if by_label else (old.serials, new.serials)
     in_old, in_new = _present(quantity, old, old_keys), _present(quantity, new, new_keys)
@@ -43,7 +43,8 @@ def match_rows(quantity: Quantity, old: Figures, new: Figures, by_label: bool = 
         elif alone:
             faults.append(f"only in {side}: {name_some(alone, 4)}")
     if quantity.kind is Kind.HISTORY and old.serials[-1] != new.serials[-1]:
-        faults = [f"old ends at iteration {old.serials[-1]}, and new at {new.serials[-1]}"]
+        ends = f"old ends at iteration {old.serials[-1]}, and new at {new.serials[-1]}"
+        faults = [] if any(np.isinf(one.units[-1]).all() for one in (old, new)) else [ends]
     widths = old.values.shape[1], new.values.shape[1]
     square = quantity.kind is Kind.SQUARE and widths == (len(old.values), len(new.values))
     old, new = old.rows(old_rows), new.rows(new_rows)
@@ -60,6 +61,22 @@ def match_rows(quantity: Quantity, old: Figures, new: Figures, by_label: bool = 
     return Matched(quantity, old, new, names, "; ".join(faults), remark)
 
 
+def _with_lost_labels(own: Figures, other: Figures) -> Figures:
+    """The rows that could not be read are taken for those that would otherwise be missing."""
+    if not own.unread or own.labels is None:
+        return own
+    held, theirs = set(map(plain, own.labels)), dict(zip(other.serials, other.names, strict=True))
+    spare = (name for name in other.labels or () if name and plain(name) not in held)
+    labels = []
+    for serial, label in zip(own.serials, own.labels, strict=True):
+        same_row = theirs.get(serial, "")
+        if not label:
+            label = same_row if plain(same_row) not in held else next(spare, "")
+            held.add(plain(label))
+        labels.append(label or str(serial))
+    return replace(own, labels=tuple(labels))
+
+
 def _both_labelled(old: Figures, new: Figures) -> bool:
     """Programs number the points of unlabelled data, and such numbers cannot match words."""
     if old.labels is None or new.labels is None:
@@ -72,7 +89,7 @@ def _both_labelled(old: Figures, new: Figures) -> bool:
 
 def _keys(old: Figures, new: Figures) -> tuple[Sequence[Hashable], Sequence[Hashable]]:
     """Labels without case or spacing. Those that are then alike are paired in their order."""
-    first, second = (["".join(n.casefold().split()) for n in one.names] for one in (old, new))
+    first, second = ([plain(n) for n in one.names] for one in (old, new))
     return _distinct(_in_full(first, second)), _distinct(_in_full(second, first))
 
 
@@ -80,15 +97,15 @@ def _in_full(labels: list[str], others: list[str]) -> list[str]:
     """With the middles that a listing cut from its long labels, from the same row of the other."""
 
     def completed(label: str, other: str) -> str:
-        head, cut, tail = label.partition(_ELLIPSIS)
-        fits = cut and other.startswith(head) and other.endswith(tail.rpartition(_ELLIPSIS)[2])
+        head, cut, tail = label.partition(ELLIPSIS)
+        fits = cut and other.startswith(head) and other.endswith(tail.rpartition(ELLIPSIS)[2])
         return other if fits and len(other) > len(label) else label
 
-    cut_alike = Counter(label.partition(_ELLIPSIS)[0][:8] for label in labels)
+    cut_alike = Counter(label.partition(ELLIPSIS)[0][:8] for label in labels)
     whole = []
     for row, label in enumerate(labels):
         candidates = others[row : row + 1]
-        if _ELLIPSIS in label and cut_alike[label.partition(_ELLIPSIS)[0][:8]] == 1:
+        if ELLIPSIS in label and cut_alike[label.partition(ELLIPSIS)[0][:8]] == 1:
             candidates += others
         whole.append(next((c for c in candidates if completed(label, c) != label), label))
     return whole

@@ -4,7 +4,7 @@ import os
 import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -17,11 +17,16 @@ from bellmds.compare.judging import Rules, judge
 from bellmds.compare.listings import Extract
 from bellmds.compare.programs import PROGRAMS, family
 from bellmds.compare.quantities import FREEDOMS, Program
-from bellmds.compare.report import Pair, Report, Solution
-from bellmds.compare.sides import Side, open_side
+from bellmds.compare.refitting import refit
+from bellmds.compare.report import Pair, Repair, Report, Solution
+from bellmds.compare.scanning import Expected
+from bellmds.compare.sides import Side, of_data, open_side
 from bellmds.errors import InputError, counted, name_some, suggestion
+from bellmds.files import FilePath
+from bellmds.results import write_json
 
 _EXTRACT = re.compile(r"(?:(old|new):)?(?:([^=]+)=)?(\d{1,9})(?:-(\d{1,9}))?")
+_OTHER = {"old": "new", "new": "old"}
 
 
 @dataclass(frozen=True)
@@ -29,14 +34,18 @@ class _Options:
     program: str | None
     dims: tuple[int, ...]
     extracts: Mapping[str, Sequence[Extract]]  # by side
-    cards: Mapping[str, str]
+    cards: Mapping[str, Any]
     rules: Callable[[Program], Rules]
+    data: Any
+    go_on: bool
 
 
 def compare(
     old: Any,
-    new: Any,
+    new: Any = None,
     *,
+    data: Any = None,
+    continue_to: FilePath | None = None,
     program: str | None = None,
     dims: int | Iterable[int] | None = None,
     tolerance: float | Mapping[str, float] | None = None,
@@ -48,6 +57,8 @@ def compare(
     blanks: str | None = None,
     parameters: str | None = None,
     parameter_format: str | None = None,
+    remarks: bool = False,
+    labels_from: str | None = None,
 ) -> Report:
     """Compare two results by their numbers, allowing the freedom that their model has.
 
@@ -55,6 +66,10 @@ def compare(
     ----------
     old, new : each a result, a list of results, or the path of a listing, punched cards, JSON,
         a table of coordinates or a deck, which is run. Or the paths of two folders.
+    data : in place of `new`, the proximities of `old`, which are fitted with the options that it
+        states.
+    continue_to : go on iterating from the old configurations, with the data of a deck or of `data`,
+        and write the results to this JSON file.
     program : whose listing, cards or table it is, where that is not told or is told wrongly.
     dims : compare only the solutions in these dimensions.
     tolerance : the largest difference that is the same: for all quantities, or by their names,
@@ -64,7 +79,8 @@ def compare(
     only, ignore : names of quantities.
     strict : a quantity that only one side has is a difference.
     extract : lines of a listing that hold a table, as `[new:][QUANTITY=]FIRST-LAST`.
-    blanks, parameters, parameter_format : how a deck is read, as for `bellmds run`.
+    blanks, parameters, parameter_format, remarks, labels_from : how a deck is read, as for
+        `bellmds run`.
 
     Raises InputError if two files have nothing to compare.
 
@@ -77,12 +93,14 @@ def compare(
     >>> compare(rectangle, pcoa.fit([6, 8, 10, 10, 8, 6])).solutions[0].conclusion
     'other axes'
     """
+    if (new is None) == (data is None):
+        raise InputError("compare takes a new result, or else the old one's data with --data")
     cards = {"blanks": blanks, "parameters": parameters, "parameter_format": parameter_format}
     options = _Options(
         program and checks.choice("program", program, PROGRAMS),
         tuple(checks.integer("dims", one, 1) for one in _several(() if dims is None else dims)),
         _extracts(_several(extract)),
-        {name: value for name, value in cards.items() if value is not None},
+        {n: v for n, v in (cards | {"remarks": remarks, "labels_from": labels_from}).items() if v},
         partial(
             Rules,
             tolerances=_tolerances(tolerance),
@@ -91,15 +109,31 @@ def compare(
             ignore=frozenset(map(_quantity_name, _several(ignore))),
             strict=strict,
         ),
+        data,
+        continue_to is not None,
     )
     folders = [isinstance(one, str | os.PathLike) and os.path.isdir(one) for one in (old, new)]
     if not any(folders):
-        return Report((_compare_pair(old, new, options),))
+        pair = _compare_pair(old, new, options)
+        return Report((pair,), _continued(pair, continue_to) if continue_to else ())
+    if data is not None or continue_to:
+        raise InputError("--data and --continue-to apply to one file, and not to folders")
     if not all(folders):
         raise InputError(f"{old if folders[0] else new} is a folder, so the other must be one too")
     if extract:
         raise InputError("--extract gives lines of one file, and these are folders")
     return _compare_folders(Path(old), Path(new), options)
+
+
+def _continued(pair: Pair, path: FilePath) -> tuple[str]:
+    results = [one.refit.continued for one in pair.solutions if one.refit]
+    if not results:
+        raise InputError(
+            "--continue-to needs a legible configuration of KYST, MDSCAL, INDSCAL, SINDSCAL or "
+            "CANDECOMP, and its data: a deck as the other side, or --data"
+        )
+    write_json(path, results)
+    return (f"{counted(len(results), 'continued solution')} written to {path}.",)
 
 
 def _several(given: Any) -> list[Any]:
@@ -159,24 +193,58 @@ def _compare_pair(old: Any, new: Any, options: _Options) -> Pair:
     sides = {
         role: open_side(given, options.program, options.cards, bool(options.extracts[role]))
         for role, given in (("old", old), ("new", new))
+        if given is not None
     }
-    name, notes = _program(sides["old"], sides["new"], options.program)
+    name, notes = _program(sides["old"], sides.get("new", sides["old"]), options.program)
     program, dims = PROGRAMS[name], set(options.dims)
-    readings = {}
+    readings = {role: side.read(program) for role, side in sides.items() if not side.printout}
+    if options.data is not None:
+        printed = sides["old"].read(program)
+        _extract(sides["old"], options.extracts["old"], program, printed, Expected(()))
+        wanted = [one for one in printed if not dims or one.dims in dims]
+        sides["new"] = of_data(options.data, name, wanted)
+        readings["new"] = sides["new"].read(program)
+    readings = _with_listings(sides, readings, program)
     for role, side in sides.items():
-        readings[role] = side.read(program)
-        extracted = _extract(side, options.extracts[role], program, readings[role])
+        expected = Expected(readings[_OTHER[role]] if options.extracts[role] else ())
+        extracted = _extract(side, options.extracts[role], program, readings[role], expected)
         if extracted and not dims:
             dims = extracted
             notes.append(f"Only the extracted dimensionality is compared: {name_some(dims)}.")
         if not any(one.figures or one.damage for one in readings[role]):
             raise InputError(_nothing_found(side, name))
         notes.append(f"In {role} ({side.form}): {_contents(readings[role])}.")
-    solutions = _solutions(readings["old"], readings["new"], dims, options.rules(program))
+    solutions = _solutions(readings["old"], readings["new"], dims, program, options)
     if absent := dims - {one.dims for one in solutions}:
         raise InputError(f"neither side has a solution in {counted(min(absent), 'dimension')}")
     verdict = report.overall(solution.verdict for solution in solutions)
-    return Pair(sides["old"].name, sides["new"].name, verdict, name, solutions, tuple(notes))
+    repairs = tuple(
+        Repair(role, *repair)
+        for role in sides
+        for reading in readings[role]
+        if not dims or reading.dims in dims
+        for repair in sorted(dict.fromkeys(reading.repairs), key=lambda one: one[0])
+    )
+    names = sides["old"].name, sides["new"].name
+    return Pair(*names, verdict, name, solutions, tuple(notes), repairs)
+
+
+def _with_listings(
+    sides: Mapping[str, Side], readings: dict[str, list[Reading]], program: Program
+) -> dict[str, list[Reading]]:
+    """A listing is read against the other side's labels: of two listings, the cleaner one's."""
+    printouts = {role: side.printout for role, side in sides.items() if side.printout}
+    if len(printouts) == 2:
+        alone = {role: printout.read(program) for role, printout in printouts.items()}
+        cleaner = min(("new", "old"), key=lambda r: sum(len(one.repairs) for one in alone[r]))
+        readings = {cleaner: alone[cleaner]}
+        order = [_OTHER[cleaner], cleaner]
+    else:
+        order = list(printouts)
+    for role in order:
+        expected = Expected(readings[_OTHER[role]])
+        readings = readings | {role: printouts[role].read(program, expected)}
+    return readings
 
 
 def _program(old: Side, new: Side, given: str | None) -> tuple[str, list[str]]:
@@ -207,7 +275,11 @@ def _program(old: Side, new: Side, given: str | None) -> tuple[str, list[str]]:
 
 
 def _extract(
-    side: Side, extracts: Sequence[Extract], program: Program, readings: list[Reading]
+    side: Side,
+    extracts: Sequence[Extract],
+    program: Program,
+    readings: list[Reading],
+    expected: Expected,
 ) -> set[int]:
     """Add the tables to `readings`. If they are all there is, return their dimensionalities."""
     if not extracts:
@@ -220,7 +292,7 @@ def _extract(
         for one in extracts
     ]
     named.sort(key=lambda one: one.name not in (None, program.main))
-    filled = [side.printout.extract(one, program, readings) for one in named]
+    filled = [side.printout.extract(one, program, readings, expected) for one in named]
     return {reading.dims for reading in filled if reading.dims} if alone else set()
 
 
@@ -243,7 +315,11 @@ def _contents(readings: Sequence[Reading]) -> str:
 
 
 def _solutions(
-    olds: Sequence[Reading], news: Sequence[Reading], dims: Collection[int], rules: Rules
+    olds: Sequence[Reading],
+    news: Sequence[Reading],
+    dims: Collection[int],
+    program: Program,
+    options: _Options,
 ) -> tuple[Solution, ...]:
     """Solutions are paired by their dimensions, and in their order where several are alike."""
     if len(olds) == len(news) == 1 and None in (olds[0].dims, news[0].dims):
@@ -254,7 +330,8 @@ def _solutions(
         if dims and key[0] not in dims:
             continue
         if key in old and key in new:
-            solutions.append(judge(old[key], new[key], rules, key[1]))
+            solution = judge(old[key], new[key], options.rules(program), key[1])
+            solutions.append(_refitted(solution, old[key], new[key], program, options.go_on))
             continue
         role, reading = ("old", old[key]) if key in old else ("new", new[key])
         if reading.dims is None:
@@ -265,6 +342,17 @@ def _solutions(
             detail = f"It is only in {role}. --dims chooses the solutions to compare."
             solutions.append(Solution(*key, report.DIFFERENT, report.MISSING, detail))
     return tuple(solutions)
+
+
+def _refitted(
+    solution: Solution, old: Reading, new: Reading, program: Program, go_on: bool
+) -> Solution:
+    """Where one side has the data, with the fit of the other side's configuration to them."""
+    side, printed, fitted = ("old", old, new) if new.fit_again else ("new", new, old)
+    if solution.verdict == report.SAME and not printed.line and not go_on:
+        return solution  # every digit agrees already
+    found = refit(printed, fitted, program, go_on)
+    return replace(solution, refit=found and replace(found, side=side))
 
 
 def _keyed(readings: Sequence[Reading]) -> dict[tuple[int | None, int], Reading]:

@@ -1,23 +1,20 @@
-"""Reading one table of a printout, across page breaks and wrapped columns."""
+"""Finding the rows of one table of a printout, across page breaks and wrapped columns."""
 
-import math
-import re
-from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
+from bellmds.compare.blocks import Block, figures_of
 from bellmds.compare.figures import Figures
-from bellmds.compare.quantities import Kind, Quantity
-from bellmds.compare.tokens import Cell, Line, closing_cells
-from bellmds.errors import counted
+from bellmds.compare.printed_rows import Row, has_a_decimal, row_of
+from bellmds.compare.quantities import Quantity
+from bellmds.compare.scanning import Names, Repair, as_figures, folded
+from bellmds.compare.tokens import Line
 
 _MOST_TEXT_LINES = 8  # between a heading and its first row, or between two rows
-_TINY = 1e-15  # our listings round a table of such values to three digits of the largest
-_SERIAL = re.compile(r"(\d{1,9})(?:\.(?= )|(?=[-+ *]))")
-_CLOSING_WORDS = re.compile(r"(?: [A-Za-z]+)+$")
+_LONGEST_SERIAL = 4
 
 
 class DamagedTableError(Exception):
@@ -28,37 +25,7 @@ class PrintedTable(NamedTuple):
     figures: Figures
     columns: list[str]  # the last words of its header, one for each column, if there are enough
     end: int  # the index of the first line after it
-
-
-@dataclass
-class _Row:
-    line: Line
-    serial: int | None
-    stub_start: int
-    cells: list[Cell]  # those of its first line; a label may account for the first of them
-    continued: list[Cell] = field(default_factory=list)
-
-    @property
-    def width(self) -> int:
-        return len(self.cells) + len(self.continued)
-
-    @property
-    def bare(self) -> bool:
-        return self.cells[0].start == 0
-
-
-@dataclass
-class _Block:
-    """The rows under one header: all of a table, or the columns that fitted the page."""
-
-    header: list[str]
-    rows: list[_Row]
-
-    def width(self) -> int:
-        usual = Counter(row.width for row in self.rows).most_common(1)[0][0]
-        if "label" in self.header:  # which may end in what looks like a value
-            return min(usual, len(self.header) - self.header.index("label") - 1) or usual
-        return usual
+    repairs: list[Repair]
 
 
 def read_table(
@@ -66,149 +33,195 @@ def read_table(
     start: int,
     is_heading: Callable[[int], bool],
     quantity: Quantity,
+    labels: Names | None = None,
 ) -> PrintedTable | None:
-    """The table that begins at or soon after `lines[start]` and before the next heading."""
-    symbols = quantity.name == "coordinates"  # may have plot symbols that no header names
+    """The table that begins at or soon after `lines[start]` and before the next heading.
 
-    def row_at(index: int) -> _Row | None:
-        return _row(lines[index], quantity.kind) if index < len(lines) else None
-
-    for first in range(start, min(start + _MOST_TEXT_LINES + 1, len(lines))):
-        row, following = row_at(first), row_at(first + 1)
-        header = lines[first - 1].text.lower().split() if first else []
-        if row and row.serial is not None:
-            blocks, end = _numbered_blocks(lines, first, _Block(header, [row]), row_at, is_heading)
-        elif row and following and following.serial is None and following.width == row.width:
-            blocks, end = [_Block(header, [])], first
-            while (row := row_at(end)) and not is_heading(end):
-                blocks[0].rows.append(row)
-                end += 1
-            if not blocks[0].rows:
-                return None
-        elif is_heading(first):
-            return None
-        else:
-            continue
-        names = [word for block in blocks for word in block.header[-block.width() :]]
-        return PrintedTable(
-            _joined([_figures(block, symbols) for block in blocks], row), names, end
-        )
-    return None
-
-
-def _row(line: Line, kind: Kind) -> _Row | None:
-    serial = _SERIAL.match(line.text)
-    stub_start = serial.end() if serial else 0
-    text = line.text
-    cells = closing_cells(text)
-    if cells and kind is Kind.SPECTRUM:  # large eigenvalues have no decimals
-        cells = closing_cells(text, whole_numbers=True)
-    if not cells and kind is Kind.COLUMN:  # a remark may follow the values
-        cells = closing_cells(_CLOSING_WORDS.sub("", text))
-    cells = [one for one in cells if one.start >= stub_start]
-    if not cells or (not serial and "=" in text):
+    `labels` are those that the other side of the comparison has for it.
+    """
+    found = _Finder(lines, start, is_heading, quantity).blocks()
+    if found is None:
         return None
-    return _Row(line, serial and int(serial[1]), stub_start, cells)
+    blocks, end = found
+    symbols = quantity.name == "coordinates"  # may have plot symbols that no header names
+    read = [figures_of(block, symbols, labels or Names()) for block in blocks]
+    figures = _joined([one for one, _ in read], blocks[0].rows[0].line.number)
+    names = [word for block in blocks for word in block.header[-block.width() :]]
+    return PrintedTable(figures, names, end, [one for _, repairs in read for one in repairs])
 
 
-def _numbered_blocks(
-    lines: Sequence[Line],
-    first: int,
-    block: _Block,
-    row_at: Callable[[int], _Row | None],
-    is_heading: Callable[[int], bool],
-) -> tuple[list[_Block], int]:
-    """Rows go on past other text if their numbers do. Numbers that begin again are a new block."""
-    blocks, seen, end = [block], {block.rows[0].serial}, first + 1
-    between: list[list[str]] = []  # the lines of text since the last row
-    for index in range(first + 1, len(lines)):
-        row, last, words = row_at(index), block.rows[-1], lines[index].text.lower().split()
-        following = (last.serial or 0) + 1
-        if row and row.bare and not between:
-            last.continued += row.cells
-        elif row is None or row.serial is None:
-            if words == block.header and (row := row_at(index + 1)) and row.serial not in seen:
-                continue  # repeated on a new page
-            if not between and words[0] == str(following) and "." in lines[index].text:
-                raise DamagedTableError(f"line {lines[index].number} does not end in numbers")
-            if is_heading(index) or len(between) == _MOST_TEXT_LINES:
+@dataclass
+class _Finder:
+    lines: Sequence[Line]
+    start: int
+    is_heading: Callable[[int], bool]
+    quantity: Quantity
+
+    def blocks(self) -> tuple[list[Block], int] | None:
+        """The blocks of columns, and the index of the first line after them."""
+        illegible = None
+        for first in range(self.start, min(self.start + _MOST_TEXT_LINES + 1, len(self.lines))):
+            row = self.row(first)
+            if row and self._opens_numbered(row, first):
+                return self._numbered(self._opened(row, first), first + 1)
+            row, following = self.row(first, numbered=False), self.row(first + 1, numbered=False)
+            if row and following and following.width == row.width and not self._counted(first + 1):
+                return None if self.is_heading(first) else self._unnumbered(row, first)
+            if self.is_heading(first):
                 break
-            between.append(words)
-            continue
-        elif row.serial not in seen:
-            if between and row.serial != following:
+            if self._row_of(first).serial in (0, 1) and has_a_decimal(self.lines[first]):
+                illegible = illegible or self.lines[first].number
+        if illegible:
+            raise DamagedTableError(f"no row can be read, from line {illegible} on")
+        return None
+
+    def row(self, index: int, numbered: bool = True, after: int | None = None) -> Row | None:
+        """The line, if it ends in values."""
+        if index >= len(self.lines):
+            return None
+        row = self._row_of(index, numbered, after)
+        return row if row.width and (row.serial is not None or "=" not in row.line.text) else None
+
+    def _row_of(self, index: int, numbered: bool = True, after: int | None = None) -> Row:
+        return row_of(self.lines[index], self.quantity.kind, numbered, after)
+
+    def _header(self, first: int) -> list[str]:
+        return self.lines[first - 1].text.split() if first else []
+
+    def _counted(self, index: int) -> bool:
+        row = self.row(index)
+        return row is not None and row.serial is not None and not row.repairs
+
+    def _opens_numbered(self, row: Row, index: int) -> bool:
+        """A first serial number such as `l` must be told from a label such as `S1`."""
+        if row.serial is None or not row.repairs or Block(self._header(index), []).place("label"):
+            return row.serial is not None
+        following = self.row(index + 1)
+        return row.serial <= 2 and (following is None or following.serial == row.serial + 1)
+
+    def _opened(self, row: Row, first: int) -> Block:
+        """A block with its first legible row, and any illegible ones above that."""
+        rows = [row]
+        while first > self.start and has_a_decimal(self.lines[first - 1]):
+            above, serial = self._row_of(first - 1), rows[0].serial
+            if serial is None and "=" in above.line.text:
                 break
-            block.rows.append(row)
-        elif _wraps(blocks, between):
-            blocks.append(block := _Block(between[-1] if between else block.header, [row]))
-            seen = set()
-        else:
-            break
-        seen.add(block.rows[-1].serial)
-        between, end = [], index + 1
-    return blocks, end
+            if serial is not None and not (serial == 2 or above.serial == serial - 1):
+                break
+            rows.insert(0, replace(above, serial=serial and serial - 1, legible=False))
+            first -= 1
+        return Block(self._header(first), rows)
+
+    def _unnumbered(self, row: Row, first: int) -> tuple[list[Block], int]:
+        block, end = self._opened(row, first), first + 1
+        while end < len(self.lines) and not self.is_heading(end):
+            line, goes_on = self.lines[end], self.row(end + 1, numbered=False)
+            if found := self.row(end, numbered=False):
+                block.rows.append(found)
+            elif goes_on and block.has_header(line.text.split()):
+                pass  # repeated on a new page
+            elif has_a_decimal(line) and "=" not in line.text and _like(line, block.rows[-1].line):
+                block.rows.append(replace(self._row_of(end, numbered=False), legible=False))
+            else:
+                break
+            end += 1
+        return [block], end
+
+    def _numbered(self, block: Block, end: int) -> tuple[list[Block], int]:
+        """Rows go on past other text if their numbers do. Numbers that restart are a new block."""
+        blocks, seen = [block], {row.serial for row in block.rows}
+        between: list[list[str]] = []  # the lines of text since the last row
+        for index in range(end, len(self.lines)):
+            last, words = block.rows[-1], self.lines[index].text.split()
+            serial = last.serial or 0
+            row = self.row(index, after=None if between else serial)
+            if row and not between and row.bare:
+                last.continued.append(row)
+            elif row is None or row.serial is None:
+                below = self.row(index + 1, after=serial)
+                if block.has_header(words) and below and below.serial not in seen:
+                    continue  # repeated on a new page
+                if lost := self._illegible(index, serial, below, between, blocks):
+                    block.rows.append(lost)
+                elif self.is_heading(index) or len(between) == _MOST_TEXT_LINES:
+                    break
+                else:
+                    between.append(words)
+                    continue
+            elif row.serial not in seen:
+                if between and row.serial != serial + 1:
+                    break
+                block.rows.append(row)
+            elif _wraps(blocks, between):
+                if between and has_a_decimal(self.lines[index - 1]):
+                    blocks.append(block := self._opened(row, index))
+                else:
+                    blocks.append(block := Block(between[-1] if between else block.header, [row]))
+                seen = {one.serial for one in block.rows}
+            else:
+                break
+            seen.add(block.rows[-1].serial)
+            between, end = [], index + 1
+        return blocks, end
+
+    def _illegible(
+        self,
+        index: int,
+        after: int,
+        below: Row | None,
+        between: list[list[str]],
+        blocks: list[Block],
+    ) -> Row | None:
+        """The line as the next row, if its place shows that it is one."""
+        line = self.lines[index]
+        if between or not has_a_decimal(line) or self.is_heading(index):
+            return None
+        row, first = self._row_of(index, after=after), line.words[0].text
+        if row.serial is not None and row.serial > after and _like(line, blocks[-1].rows[-1].line):
+            return replace(row, legible=False)
+        garbled_serial = row.width and len(first) <= _LONGEST_SERIAL and not first.isalpha()
+        if row.serial == after + 1 or (below and below.serial == after + 2) or garbled_serial:
+            return replace(row, serial=after + 1, legible=False) if "=" not in line.text else None
+        return None
 
 
-def _wraps(blocks: list[_Block], between: list[list[str]]) -> bool:
+def _like(line: Line, row: Line) -> bool:
+    """Whether a line has about the words and the figures of a row."""
+    digits = [sum(map(str.isdigit, one.text)) for one in (line, row)]
+    return abs(len(line.words) - len(row.words)) <= 2 and 2 * digits[0] >= digits[1]
+
+
+def _wraps(blocks: list[Block], between: list[list[str]]) -> bool:
     """Whether the text between two runs of rows announces further columns of one table."""
     if not between:
         return True
-    header, earlier = between[-1], blocks[-1].header
-    numerals = [word for word in header if word.isdecimal()]
+    if len(between) == 2 and "." in "".join(between[1]):  # its first row is illegible
+        between = between[:1]
+    header, earlier = between[-1], blocks[-1]
+    numerals = [one for one in map(as_figures, header) if one and one.isdecimal()]
     if numerals and numerals[0] == str(1 + sum(block.width() for block in blocks)):
         return True
-    return len(between) == 1 and header[:1] == earlier[:1] and header != earlier
+    opens_alike = [*map(folded, header[:1])] == [*map(folded, earlier.header[:1])]
+    return len(between) == 1 and opens_alike and not earlier.has_header(header)
 
 
-def _figures(block: _Block, symbols: bool) -> Figures:
-    width = block.width()
-    stubs, cells = [], []
-    for row in block.rows:
-        own = _with_overflows_parted(row.cells + row.continued, width)
-        if len(own) < width or (len(own) > width and row.continued):
-            raise _ragged(row, width)
-        cells.append(own[-width:])
-        stubs.append(row.line.text[row.stub_start : own[-width].start].strip())
-    firsts = [stub.partition(" ")[0] for stub in stubs]
-    unnamed_symbols = symbols and "label" not in block.header and all(len(s) == 1 for s in firsts)
-    if "symbol" in block.header or unnamed_symbols:
-        stubs = [stub.partition(" ")[2] for stub in stubs]
-    if any(stubs) and not all(stubs):
-        usually = sum(map(bool, stubs)) > len(stubs) / 2
-        odd = next(
-            row for row, stub in zip(block.rows, stubs, strict=True) if bool(stub) != usually
-        )
-        raise DamagedTableError(f"line {odd.line.number} is not laid out like the other rows")
-    table = np.array(cells)
-    values, units = table[..., 0], table[..., 1]
-    if not any(re.search(r"[\d.][ED][-+]?\d", row.line.text, re.IGNORECASE) for row in block.rows):
-        # Without exponents, a cell with fewer decimals than its column has only lost its zeros.
-        finest = np.where(units > 0, units, np.inf).min(axis=0)
-        units = np.where(np.isfinite(values), finest, units)
-    elif 0 < (largest := np.nanmax(np.abs(values), initial=0.0)) < _TINY:
-        units = np.maximum(units, 10.0 ** (math.floor(math.log10(largest)) - 2))
-    serials = tuple(k if row.serial is None else row.serial for k, row in enumerate(block.rows, 1))
-    return Figures(values, units, serials, tuple(stubs) if any(stubs) else None)
-
-
-def _with_overflows_parted(cells: list[Cell], width: int) -> list[Cell]:
-    """One run of stars may fill several fields."""
-    stars = [k for k, one in enumerate(cells) if math.isinf(one.unit)]
-    if len(stars) != 1 or len(cells) >= width:
-        return cells
-    return cells[: stars[0]] + [cells[stars[0]]] * (width - len(cells)) + cells[stars[0] :]
-
-
-def _ragged(row: _Row, width: int) -> DamagedTableError:
-    found = counted(row.width, "number")
-    return DamagedTableError(f"line {row.line.number} ends in {found}, and other rows in {width}")
-
-
-def _joined(blocks: list[Figures], first_row: _Row | None) -> Figures:
+def _joined(blocks: list[Figures], line: int) -> Figures:
     first = blocks[0]
+    labels = first.labels
     for block in blocks[1:]:
-        if block.serials != first.serials or block.labels not in (None, first.labels):
-            place = f" at line {first_row.line.number}" if first_row else ""
-            raise DamagedTableError(f"the wrapped columns of the table{place} differ in their rows")
-    values = np.hstack([block.values for block in blocks])
-    return Figures(values, np.hstack([b.units for b in blocks]), first.serials, first.labels)
+        alike = block.serials == first.serials and bool(labels or not block.labels)
+        if alike and labels and block.labels:
+            pairs = list(zip(labels, block.labels, strict=True))
+            alike = all(not (a and b) or folded(a) == folded(b) for a, b in pairs)
+            labels = tuple(a or b for a, b in pairs)
+        if not alike:
+            raise DamagedTableError(
+                f"the wrapped columns of the table at line {line} differ in their rows"
+            )
+    return Figures(
+        np.hstack([block.values for block in blocks]),
+        np.hstack([block.units for block in blocks]),
+        first.serials,
+        labels,
+        unread=tuple(line for block in blocks for line in block.unread),
+    )

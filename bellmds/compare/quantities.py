@@ -48,6 +48,8 @@ class Quantity:
     frame: str = ""  # quantities of one frame share their axes
     freedom: str | None = None  # of its frame, if that is not the program's
     repeated: str = "opens"  # a second one "opens" a new solution, "replaces" or "extends" this
+    keywords: str = ""  # found in its heading in others' listings; tried if `heading` is not there
+    root_keywords: str = ""  # the same, for a table of its square roots
 
     @property
     def on_axes(self) -> bool:
@@ -64,6 +66,24 @@ class Variant:
 
 
 @dataclass(frozen=True)
+class Options:
+    """How a listing and a result state the options of the model, by their names in `fit`."""
+
+    echoes: Mapping[str, Callable[[str], Mapping[str, Any]]]  # by a pattern, for its last group
+    of_result: Callable[[Callable[[str], Any]], Mapping[str, Any]]  # given a reader of its fields
+    tidied: Callable[[Mapping[str, Any]], Mapping[str, Any]] = dict  # all the echoes, as one set
+    phrases: Mapping[tuple[str, Any], str] | None = None  # the cards' words for some values
+
+
+@dataclass(frozen=True)
+class Refitting:
+    """How a given configuration is measured against the data."""
+
+    holding: Callable[[Any], Mapping[str, Any]]  # the options of `fit` that keep it as it is
+    of_deck: Callable[..., Callable[..., Any]]  # from a job and a solution's index, a bound `fit`
+
+
+@dataclass(frozen=True)
 class Program:
     quantities: tuple[Quantity, ...]
     freedom: str
@@ -75,6 +95,9 @@ class Program:
     punches_only: str = ""  # the keyword of a punched file with no other, which suggests it
     variant: Variant | None = None
     part_aliases: Mapping[str, str] | None = None  # what headings call the parts
+    section: str = ""  # a pattern for a line that names the `part` of the tables below it
+    options: Options | None = None
+    refitting: Refitting | None = None
 
     @property
     def has_axes(self) -> bool:

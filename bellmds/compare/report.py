@@ -4,6 +4,8 @@ import re
 import textwrap
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import groupby
+from typing import Any
 from xml.etree import ElementTree
 
 from bellmds.compare.quantities import FREEDOMS
@@ -19,6 +21,7 @@ SAME_NUMBERS = "the same numbers"
 OTHER_PATH = "the same solution by another path"
 NEARBY = "nearly the same solution"
 OTHER_MINIMUM = "another local minimum"
+OTHER_OPTIONS = "other options"
 OTHER_AXES = "other axes"
 MOVED_POINTS = "moved points"
 OTHER_LABELS = "exchanged labels"
@@ -47,6 +50,34 @@ class Finding:
 
 
 @dataclass(frozen=True)
+class Repair:
+    """A scanned number, label or heading that was read as something else."""
+
+    side: str
+    line: int
+    printed: str
+    read_as: str
+
+
+@dataclass(frozen=True)
+class Refit:
+    """The fit that a side's configuration has under our code, with the other side's data."""
+
+    quantity: str
+    ours: float
+    printed: float | None = None
+    tolerance: float | None = None  # for the rounding of the fit and of the coordinates
+    continued: Any = None  # the result of going on from it, if that was asked for
+    side: str = "old"
+
+    @property
+    def agrees(self) -> bool | None:
+        if self.printed is None or self.tolerance is None:
+            return None
+        return abs(self.ours - self.printed) <= self.tolerance
+
+
+@dataclass(frozen=True)
 class Solution:
     dims: int | None  # None if a listing does not tell
     number: int  # among the solutions with these dimensions, from 1
@@ -55,6 +86,7 @@ class Solution:
     detail: str = ""
     freedom: str = "none"
     findings: tuple[Finding, ...] = ()
+    refit: Refit | None = None
 
     @property
     def name(self) -> str:
@@ -72,6 +104,7 @@ class Pair:
     program: str | None = None
     solutions: tuple[Solution, ...] = ()
     notes: tuple[str, ...] = ()
+    repairs: tuple[Repair, ...] = ()
 
 
 @dataclass(frozen=True, repr=False)
@@ -96,6 +129,10 @@ class Report:
     @property
     def findings(self) -> tuple[Finding, ...]:
         return tuple(finding for solution in self.solutions for finding in solution.findings)
+
+    @property
+    def repairs(self) -> tuple[Repair, ...]:
+        return tuple(repair for pair in self.pairs for repair in pair.repairs)
 
     def __bool__(self) -> bool:
         return self.same
@@ -145,6 +182,8 @@ class Report:
         facts += [f"{count} {what}" for what, count in counts.items() if count]
         if missing := sum(solution.conclusion == MISSING for solution in self.solutions):
             facts.append(f"{counted(missing, 'solution')} missing")
+        if self.repairs:
+            facts.append(counted(len(self.repairs), "repair"))
         if len(self.pairs) > 1:
             same = sum(pair.verdict == SAME for pair in self.pairs)
             facts.insert(0, f"{same} of {len(self.pairs)} files the same")
@@ -164,16 +203,41 @@ def _pair_lines(pair: Pair, among_many: bool) -> Iterator[str]:
         yield f"same: {pair.old} and {pair.new}"
         if alone:
             yield from _wrapped(f"on one side only: {', '.join(alone)}", "  ")
+        yield from _repair_lines(pair)
         return
     if among_many:
         yield from ("", f"{pair.verdict}:")
     yield from (f"old: {pair.old or 'none'}", f"new: {pair.new or 'none'}")
     for note in pair.notes:
         yield from _wrapped(note)
+    if pair.repairs:
+        yield from ("", "Repairs to what was scanned:", *_repair_lines(pair))
     for solution in pair.solutions:
         yield ""
         yield from _solution_lines(solution)
     yield ""
+
+
+def _repair_lines(pair: Pair) -> Iterator[str]:
+    for (side, line), repairs in groupby(pair.repairs, lambda one: (one.side, one.line)):
+        listed = "; ".join(f"{one.printed!r} read as {one.read_as}" for one in repairs)
+        yield from _wrapped(f"{side}, line {line}: {listed}", "  ")
+
+
+def _refit_sentences(refit: Refit, verdict: str) -> str:
+    measure = f"{refit.quantity} {refit.ours:.6g}"
+    text = f"Under our code and these data, the {refit.side} configuration has {measure}"
+    if refit.printed is None:
+        text += "."
+    elif refit.agrees:
+        text += f", and {refit.printed:g} is printed. So the data and the model are the same."
+    else:
+        text += f", but {refit.printed:g} is printed. So the data or the model differ, or a figure"
+        text += " is misread."
+    if refit.continued is not None:
+        reached = getattr(refit.continued, refit.quantity)
+        return f"{text} Continued from there, it reaches {reached:.6g}."
+    return text + " --continue-to FILE.json goes on from it." * (verdict == DIFFERENT)
 
 
 def _solution_lines(solution: Solution) -> Iterator[str]:
@@ -201,6 +265,8 @@ def _solution_lines(solution: Solution) -> Iterator[str]:
     for verdict, side in ((OLD_ONLY, "old"), (NEW_ONLY, "new")):
         if names := [one.quantity for one in solution.findings if one.verdict == verdict]:
             yield from _wrapped(f"Not compared, since only in {side}: {', '.join(names)}.", "  ")
+    if solution.refit:
+        yield from _wrapped(_refit_sentences(solution.refit, solution.verdict), "  ")
 
 
 def _shown(value: float | None, digits: int) -> str:

@@ -1,5 +1,6 @@
 """One side of a comparison: telling what a file is, and reading its solutions."""
 
+import inspect
 import io
 import os
 import re
@@ -13,7 +14,7 @@ from bellmds.cards.deck import Deck
 from bellmds.cards.images import encoding_of
 from bellmds.cards.punching import CONFIGURATION, PunchedMatrix, read_punched
 from bellmds.cards.telling import program_of
-from bellmds.compare.fields import read_result
+from bellmds.compare.fields import field_of, read_result
 from bellmds.compare.figures import Figures, Reading
 from bellmds.compare.listings import Printout
 from bellmds.compare.programs import PROGRAMS
@@ -23,18 +24,22 @@ from bellmds.errors import InputError, announce
 from bellmds.files import read_bytes
 from bellmds.json_files import read_json
 from bellmds.printer.listing import Listing
-from bellmds.programs import DECK_PROGRAMS, deck_module
+from bellmds.programs import DECK_PROGRAMS, deck_module, part
 from bellmds.results import Result
 from bellmds.tables.reading import TABLE_SUFFIXES, read_table
 
 _FORMAT_CARD = re.compile(r"^ *\((\*\)|[^a-z\n]{0,60}[FEDGI] *\d)", re.IGNORECASE | re.MULTILINE)
+_OF_THE_SEARCH = re.compile(  # or of what is added to a solution
+    r"dims|starts?|seed|optimizer|relaxation|tolerance|min_\w+|\w*iterations|\w*cosine_weight"
+    r"|permutations|bootstrap|jackknife"
+)
 _EVERY_DIGIT = "E24.16)"
 
 
 @dataclass(frozen=True)
 class Side:
     name: str
-    form: str  # listing, punched cards, JSON, deck, table or result
+    form: str  # listing, punched cards, JSON, deck, table, result or data
     read: Callable[[Program], list[Reading]]
     program: str | None = None  # if the side says
     guess: str | None = None  # if it only suggests one
@@ -46,7 +51,7 @@ class Side:
         return self.form in ("JSON", "deck", "result")
 
 
-def open_side(given: Any, program: str | None, cards: Mapping[str, str], as_text: bool) -> Side:
+def open_side(given: Any, program: str | None, cards: Mapping[str, Any], as_text: bool) -> Side:
     """`cards` are the options for reading a deck. `as_text` takes any file for a listing."""
     if not isinstance(given, str | os.PathLike):
         return _of_results(given)
@@ -58,7 +63,9 @@ def open_side(given: Any, program: str | None, cards: Mapping[str, str], as_text
         return _of_listing(text, str(path))
     if suffix == ".json" or re.match(r'\s*\{\s*"', text):
         document = read_json(path)
-        return _of_solutions(str(path), "JSON", document["program"], document["solutions"])
+        return _of_solutions(
+            str(path), "JSON", document["program"], document["solutions"], document
+        )
     if suffix in TABLE_SUFFIXES:
         return Side(str(path), "table", partial(_read_table, path))
     side = _of_listing(text, str(path))
@@ -86,17 +93,53 @@ def _of_results(given: Any) -> Side:
         )
     if len({one.program for one in results}) > 1:
         raise InputError("a list of results to compare must be of one program")
-    return _of_solutions(results[0].program, "result", results[0].program, results)
+    return _of_solutions(
+        results[0].program, "result", results[0].program, results, results[0]._provenance
+    )
 
 
-def _of_solutions(name: str, form: str, program: str, solutions: Sequence[Any]) -> Side:
+def _of_solutions(
+    name: str, form: str, program: str, solutions: Sequence[Any], record: Any
+) -> Side:
     if program not in PROGRAMS:
         raise InputError(f"{name}: results of {program!r} cannot be compared")
 
     def read(kind: Program) -> list[Reading]:
-        return [read_result(s, kind, f"{name}, solution {k}") for k, s in enumerate(solutions, 1)]
+        found = [read_result(s, kind, f"{name}, solution {k}") for k, s in enumerate(solutions, 1)]
+        recorded = _model_options(program, field_of(record, "options"))
+        return [replace(one, options=recorded | one.options) for one in found]
 
     return Side(name, form, read, program)
+
+
+def _model_options(program: str, recorded: Any) -> dict[str, Any]:
+    """Of the options that a result records, the settings that define its model."""
+    if not isinstance(recorded, Mapping):
+        return {}
+    known = inspect.signature(part(program, "model").fit).parameters
+    return {
+        name: value
+        for name, value in recorded.items()
+        if name in known and not _OF_THE_SEARCH.fullmatch(name)
+        if isinstance(value, int | float) or (isinstance(value, str) and value.isidentifier())
+    }
+
+
+def of_data(data: Any, name: str, printed: Sequence[Reading]) -> Side:
+    """The data, fitted with the dimensions and the options that each printed solution states."""
+    title = os.fspath(data) if isinstance(data, str | os.PathLike) else "the data"
+
+    def read(program: Program) -> list[Reading]:
+        if program.refitting is None:
+            raise InputError(f"--data does not apply to {name.upper()}: compare with its result")
+        readings = []
+        for one in (one for one in printed if one.dims):
+            fit = partial(part(name, "model").fit, data, dims=one.dims, **one.options)
+            readings.append(replace(read_result(fit(), program, title), fit_again=fit))
+            readings[-1].figures.pop("history", None)  # a table is not fitted by a deck's path
+        return readings
+
+    return Side(title, "data", read)
 
 
 def _of_listing(text: str, name: str) -> Side:
@@ -115,7 +158,7 @@ def _read_table(path: Path, program: Program) -> list[Reading]:
     return [Reading(dims, {program.main: figures})]
 
 
-def _of_cards(path: Path, text: str, program: str | None, cards: Mapping[str, str]) -> Side:
+def _of_cards(path: Path, text: str, program: str | None, cards: Mapping[str, Any]) -> Side:
     """Punched matrices, or else a deck, which is run."""
     open_deck = partial(Deck.open, path, **cards)
     deck = open_deck()
@@ -139,7 +182,10 @@ def _of_cards(path: Path, text: str, program: str | None, cards: Mapping[str, st
 def _of_deck(name: str, program: str, job: Any) -> Side:
     def read(kind: Program) -> list[Reading]:
         results = deck_module(program).run(job, Listing(io.StringIO(), program))
-        return [read_result(result, kind, name) for result in results]
+        readings = [read_result(result, kind, name) for result in results]
+        for index, reading in enumerate(readings):
+            reading.fit_again = kind.refitting and kind.refitting.of_deck(job, index, program)
+        return readings
 
     return Side(name, "deck", read, getattr(job, "program", "") or program)
 

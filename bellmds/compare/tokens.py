@@ -2,29 +2,47 @@
 
 import math
 import re
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
+from bellmds.compare.scanning import DASHES, with_lookalikes
+
+DECORATION = " *=:_-" + DASHES
+LONGEST_HEADING = 300
 _EXPONENT = r"(?:[ED][-+]?\d{1,3})"
 _DECIMAL = rf"[-+]?(?:\d+\.\d*|\.\d+){_EXPONENT}?"
 _NO_VALUE = r"--|[-+]?INF|NAN"
 _OVERFLOW = r"\*{2,}"
 _ONE_CELL = re.compile(f"{_DECIMAL}|{_NO_VALUE}|{_OVERFLOW}", re.IGNORECASE)
 _WHOLE_NUMBER = re.compile(r"[-+]?\d+")
-_ANY_NUMBER = rf"(?:{_DECIMAL}|[-+]?\d+{_EXPONENT}?|{_NO_VALUE}|{_OVERFLOW})(?![\w*]|[.,]\d)"
+_ITS_END = r"(?=[.,;:)%]?(?:\s|$)|[,;][A-Z]{4})"
+_ANY_NUMBER = rf"(?:{_DECIMAL}|[-+]?\d+{_EXPONENT}?|{_NO_VALUE}|{_OVERFLOW}){_ITS_END}"
 _BLANK_FOR_PLUS = re.compile(r"(\.\d+[ED]) (?=\d\d\b)", re.IGNORECASE)  # as IBM printed exponents
 _FIELD_BOUNDARY = re.compile(r"(?<![\d.][EDed])(?=[-+])|(?<=\*)(?=[\d.])|(?<=[^*])(?=\*)")
-_PAGE_HEADING = re.compile(r"(?:^|\s)page\s*\d+\.?$|^page\s*\d+\b|^- ?\d+ ?-$", re.IGNORECASE)
-_RULE = re.compile(r"[-_=*+.\s]*")
+_PAGE_HEADING = re.compile(
+    with_lookalikes(r"(?:^|\s)page(?:\s?\d){1,6}\.?$|^-\s?\d+\s?-$") + r"|^page\s*\d+\b",
+    re.IGNORECASE,
+)
+_RULE = re.compile(rf"[-_=*+.,\s{DASHES}]*")
 _CONTROLS = " 01+-"
 _CONTROLLED_TEXT = re.compile(r"[01] *([A-Za-z]|$)")
-_TYPOGRAPHY = str.maketrans({"\u2212": "-", "\u2013": "-", "\xa0": " ", "\t": " ", "\f": None})
+_TYPOGRAPHY = str.maketrans({"\xa0": " ", "\t": "  ", "\f": None})
 _LONGEST_WORD = 1000
+
+
+class Word(NamedTuple):
+    text: str
+    apart: bool  # more than one blank parts it from the word before
 
 
 class Line(NamedTuple):
     number: int  # in the file, from 1
     text: str  # with single blanks
+    spaced: str  # as it was printed
+
+    @property
+    def words(self) -> list[Word]:
+        return [Word(text, len(gap) > 1) for gap, text in re.findall(r"(\s*)(\S+)", self.spaced)]
 
 
 class Cell(NamedTuple):
@@ -41,13 +59,14 @@ def printed_lines(text: str) -> tuple[list[Line], list[str]]:
     page_headings = []
     for number, line in enumerate(raw, 1):
         control = line[:1] if controlled and line[:1] in _CONTROLS else ""
-        words = _BLANK_FOR_PLUS.sub(r"\1+", " ".join(line[len(control) :].split()))
+        spaced = _BLANK_FOR_PLUS.sub(r"\1+", line[len(control) :].strip())
+        words = " ".join(spaced.split())
         if _PAGE_HEADING.search(words):
             page_headings.append(words)
         elif control == "+" and lines and words in lines[-1].text:
             continue  # struck twice, for bold
         elif not _RULE.fullmatch(words):
-            lines.append(Line(number, words))
+            lines.append(Line(number, words, spaced))
     return lines, page_headings
 
 
@@ -55,16 +74,21 @@ def _has_carriage_control(lines: list[str]) -> bool:
     """Nearly every line begins with a control character, and some can be nothing else."""
     firsts = [line[0] for line in lines if line.strip()]
     controlled = sum(first in _CONTROLS for first in firsts)
-    return controlled >= 0.9 * len(firsts) and any(map(_CONTROLLED_TEXT.match, lines))
+    headings = sum(bool(_CONTROLLED_TEXT.match(line)) for line in lines)
+    # A scanner may make 1NPUT of INPUT, but then most headings still begin with a letter.
+    return controlled >= 0.9 * len(firsts) and 2 * headings > sum(map(str.isalpha, firsts))
 
 
 @cache
-def loose(pattern: str) -> re.Pattern[str]:
-    """A pattern in either case, with any spacing for a blank and a value for NUM."""
+def loose(pattern: str, scanned: bool = False, value: str = _ANY_NUMBER) -> re.Pattern[str]:
+    """A pattern in either case, with any spacing for a blank and a value for NUM.
+
+    If `scanned`, its other characters may be their lookalikes.
+    """
     pattern = re.sub(r" (?![^\[\]]*\])", r"\\s*", pattern)
-    first, *others = pattern.split("NUM")
+    first, *others = (with_lookalikes(one) if scanned else one for one in pattern.split("NUM"))
     for k, rest in enumerate(others):
-        first += rf"(?P<value{k}>{_ANY_NUMBER}){rest}"
+        first += rf"(?P<value{k}>{value}){rest}"
     return re.compile(first, re.IGNORECASE)
 
 
@@ -74,6 +98,7 @@ def number_in(match: re.Match[str]) -> Cell:
     return cell(next(text for name, text in groups.items() if text and name.startswith("value")))
 
 
+@lru_cache(maxsize=1 << 14)
 def cell(text: str, start: int = 0) -> Cell:
     if text[0] == "*":
         return Cell(math.nan, math.inf, start)

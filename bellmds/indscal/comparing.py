@@ -20,4 +20,6 @@ PROGRAM = Program(
     fit="vaf",
     signature="irdata|source weights|subjects? weights? matrix",
     fallback=True,
+    options=common.KIND,
+    refitting=common.THREE_WAY_REFITTING,
 )

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -80,6 +81,15 @@ def run(
         print_stress_by_dimension(listing, solved)
         results += solved
     return results
+
+
+def bound_fit(job: Job, index: int) -> Callable[..., KystResult]:
+    """`fit` with the data and the model of one solution, for any start."""
+    compute, dims = [(one, dims) for one in job.computes for dims in one.dimensionalities][index]
+    parts = [_part(deck, {}) for deck in compute.decks]
+    model = {name: compute.settings[name] for name in ("minkowski", "ties", "formula", "fix")}
+    fit = programs.part(job.program, "model").fit
+    return partial(fit, parts, dims=dims, labels=compute.labels, **model)
 
 
 def punch(job: Job, results: Sequence[KystResult]) -> list[str]:

@@ -2,7 +2,7 @@
 
 from bellmds.compare import common
 from bellmds.compare.quantities import Program
-from bellmds.prefmap.comparing import COSINES, PREFERENCE_MAP, R_SQUARED
+from bellmds.prefmap.comparing import COSINES, FIT_KEYWORDS, PREFERENCE_MAP, R_SQUARED, SECTION
 
 PROGRAM = Program(
     (
@@ -14,8 +14,11 @@ PROGRAM = Program(
             field="analyses.*.vectors",
             parts="V[PS]",
         ),
-        common.by_row("r_squared", R_SQUARED, "subjects", field="analyses.*.r_squared"),
+        common.by_row(
+            "r_squared", R_SQUARED, "subjects", field="analyses.*.r_squared", **FIT_KEYWORDS
+        ),
     ),
     "none",
     signature="nsets|analyses asked for",
+    section=SECTION,
 )

@@ -1,4 +1,7 @@
-"""A job for every program, whose outputs are made once and kept as text."""
+"""The outputs of a job of every program, made once and kept as text.
+
+The jobs here ask for all that `compare` knows of a program. The others' are those of tests/jobs.py.
+"""
 
 import json
 from functools import cache
@@ -6,6 +9,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from bellmds.compare import compare
+from bellmds.programs import result_class
+from tests import jobs
 from tests.support import DATA, DECKS, bellmds
 
 DUNE, MEADOWS = DATA / "dune_species.csv", DATA / "dune_environment.csv"
@@ -49,22 +54,27 @@ JOBS = {
 @cache
 def outputs_of(*arguments):
     with TemporaryDirectory() as folder:
-        paths = {form: Path(folder, form) for form in ("output", "json", "punch")}
+        has_map = arguments[0] == "run" or result_class(arguments[0]).has_map
+        paths = {form: Path(folder, form) for form in ("output", "json", "punch")[: 2 + has_map]}
         bellmds(*arguments, *(one for form in paths for one in (f"--{form}", paths[form])))
         return {form: path.read_text(encoding="utf-8") for form, path in paths.items()}
 
 
+def job(program):
+    return JOBS.get(program) or [program, *jobs.JOBS[program]]
+
+
 def listing(program, *flags):
-    return outputs_of(*JOBS[program], *flags)["output"]
+    return outputs_of(*job(program), *flags)["output"]
 
 
 def punched(program):
-    return outputs_of(*JOBS[program])["punch"]
+    return outputs_of(*job(program))["punch"]
 
 
 def document(program):
     """The JSON, as a copy that a test may change."""
-    return json.loads(outputs_of(*JOBS[program])["json"])
+    return json.loads(outputs_of(*job(program))["json"])
 
 
 def compared(old, new, **options):

@@ -82,17 +82,17 @@ def test_layouts_of_one_table(text):
 
 
 @pytest.mark.parametrize(
-    ("text", "line"),
-    [
-        ("1 .10 -.20\n2 .30\n3 -.50 .60", "line 3"),
-        ("1 .10 -.20\n2 .30 .4O\n3 -.50 .60", "line 3"),
-        ("1 .10 -.20\n2 .3l .40\n3 -.50 .60", "line 3"),
-        ("1 .10 -.20\n2 .30 .40 .70\n3 -.50 .60", "line 3"),
-        ("1\n1 .10\n2 .30\n3 -.50\n2\n1 -.20\n2 .40", "line 3"),
-    ],
+    "row", ["2 .30", "2 .30 .4X", "2 .3? .40", "2 .30 .40 .70", "# .30 .40", "2 .3 0 1 .4"]
 )
-def test_a_damaged_table_is_named_and_not_guessed_at(text, line):
-    assert line in configuration(text)
+def test_a_damaged_row_is_named_and_not_guessed_at(row):
+    figures = configuration(f"1 .10 -.20\n{row}\n3 -.50 .60\n4 .70 .80")
+    assert figures.unread == (3,)
+    expected = [[0.1, -0.2], [np.nan, np.nan], [-0.5, 0.6], [0.7, 0.8]]
+    np.testing.assert_array_equal(figures.values, expected)
+
+
+def test_wrapped_columns_must_have_the_same_rows():
+    assert "line 3" in configuration("1\n1 .10\n2 .30\n3 -.50\n2\n1 -.20\n2 .40")
 
 
 def kyst_printout(solutions, controls=True):
@@ -237,7 +237,7 @@ def test_a_listing_of_the_first_subjects_is_compared_on_those(tmp_path):
 
 
 def test_a_damaged_table_is_never_a_pass():
-    text = re.sub(r"(HOWARD +\S+)\d", r"\1O", listing("kyst"), count=1)
+    text = re.sub(r"(HOWARD +\S+)\d", r"\1X", listing("kyst"), count=1)
     report = compared(text, document("kyst"))
     assert report.verdict == "incomplete" and re.search(r"old: line \d+", str(report))
     assert conclusions(report) == ["not decided", "the same solution", "the same solution"]
@@ -304,7 +304,7 @@ def test_extract_takes_a_table_that_has_no_known_heading():
 def test_extract_fills_a_gap_and_the_other_solutions_still_count():
     lines = listing("kyst").split("\n")
     at = [k for k, line in enumerate(lines) if line == "FINAL CONFIGURATION"][1]
-    lines[at] = "F1NAL C0NFIGURATION"
+    lines[at] = "FINAI. CCNFIGURATJON"
     end = next(k for k in range(at, len(lines)) if "PATTEN" in lines[k])
     text = "\n".join(lines)
     assert compared(text, document("kyst")).verdict == "incomplete"

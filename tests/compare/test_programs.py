@@ -9,6 +9,7 @@ from bellmds.cli.group import COMMANDS
 from bellmds.compare.programs import PROGRAMS
 from bellmds.compare.quantities import Kind
 from tests.compare.outputs import JOBS, compared, document, listing, named, punched
+from tests.jobs import JOBS as SMALL_JOBS
 
 each_program = pytest.mark.parametrize("program", JOBS)
 NOT_ASKED_FOR = {  # by the jobs here
@@ -22,7 +23,7 @@ NOT_ASKED_FOR = {  # by the jobs here
 
 def test_every_program_has_a_row_and_a_job():
     commands = {name for title, names in COMMANDS.items() if "Decks" not in title for name in names}
-    assert set(PROGRAMS) == set(JOBS) == commands
+    assert set(JOBS) <= set(PROGRAMS) == commands <= set(SMALL_JOBS)
 
 
 @each_program
@@ -78,7 +79,7 @@ RETYPED = {
 }
 
 
-@each_program
+@pytest.mark.parametrize("program", PROGRAMS)
 def test_any_listing_may_be_cut_respaced_lower_cased_and_repaginated(program):
     text = listing(program, "--width", 80)
     for change in ("no headings of ours", "cut", "touching", "single blanks", "lower case"):
@@ -96,7 +97,7 @@ def test_a_listing_may_be_retyped(program, change):
     assert report.same, report
 
 
-@each_program
+@pytest.mark.parametrize("program", PROGRAMS)
 def test_a_listing_without_page_headings_still_tells_its_program(program):
     text = without_our_headings(listing(program))
     told = {"mdscal": "kyst"}.get(program, program)

@@ -25,7 +25,19 @@ _SIDE = click.Path(path_type=Path)
 
 @click.command("compare", cls=SectionedCommand, params=[_DIMS, _FREEDOM, *CARDS])
 @click.argument("old", type=_SIDE)
-@click.argument("new", type=_SIDE)
+@click.argument("new", type=_SIDE, required=False)
+@click.option(
+    "--data",
+    type=flags.INPUT_FILE,
+    multiple=True,
+    help="In place of NEW: the proximities of OLD, to be fitted with the options that it states. "
+    "Give it once for each source of a three-way analysis.",
+)
+@click.option(
+    "--continue-to",
+    type=flags.OUTPUT_FILE,
+    help="Go on iterating from the old configurations, and write the results to this JSON file.",
+)
 @click.option(
     "--program",
     type=click.Choice(sorted(PROGRAMS), case_sensitive=False),
@@ -52,7 +64,8 @@ _SIDE = click.Path(path_type=Path)
 @click.option("-o", "--output", type=flags.OUTPUT_FILE, help="Write the report here.")
 def command(
     old: Path,
-    new: Path,
+    new: Path | None,
+    data: tuple[Path, ...],
     tolerance: tuple[str, ...],
     junit: Path | None,
     output: Path | None,
@@ -67,8 +80,10 @@ def command(
     \b
     Example:  bellmds compare printout.txt congressmen.kyst
     """
-    inside = [path for side in (old, new) for path in side.rglob("*") if path.suffix != ".xml"]
-    claim([path for path in (junit, output) if path], [old, new, *inside])
+    sides = [side for side in (old, new, *data) if side]
+    inside = [path for side in sides for path in side.rglob("*") if path.suffix != ".xml"]
+    claim([path for path in (junit, output, options["continue_to"]) if path], [*sides, *inside])
+    options["data"] = data[0] if len(data) == 1 else list(data) or None
     report = compare(old, new, tolerance=dict(map(_named_tolerance, tolerance)), **options)
     outputs = Outputs(output)
     with outputs.listing("compare") as listing:

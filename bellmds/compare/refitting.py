@@ -1,0 +1,55 @@
+"""An old configuration under our code: its fit to the data, and where it leads."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from bellmds.arrays import Array
+from bellmds.compare.figures import Figures, Reading
+from bellmds.compare.matching import match_rows
+from bellmds.compare.quantities import Program
+from bellmds.compare.report import Refit
+from bellmds.errors import BellmdsWarning, InputError
+
+_TRIALS = 3  # of what the rounding of the coordinates can do to the fit
+_NOISE = 1e-7
+
+
+def refit(printed: Reading, fitted: Reading, program: Program, go_on: bool) -> Refit | None:
+    """The fit of `printed`'s configuration to the data of `fitted`, if it has all their points."""
+    fit, refitting, main = fitted.fit_again, program.refitting, program.main
+    if not (fit and refitting and main in printed.figures and main in fitted.figures):
+        return None
+    table = match_rows(program.quantity(main), printed.figures[main], fitted.figures[main])
+    if table.mismatch or table.remark or not np.isfinite(table.old.values).all():
+        return None
+    points = table.old.rows(np.argsort(table.new.serials).tolist())
+
+    def measure(values: Array) -> float:
+        return float(getattr(fit(**refitting.holding(values)), program.fit))
+
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", BellmdsWarning)  # the deck's own run gave them
+            ours = measure(points.values)
+            found = Refit(program.fit, ours)
+            if (stated := printed.figures.get(program.fit)) and np.isfinite(stated.values).all():
+                tolerance = stated.units.item() + _rounding(points, measure, ours) + _NOISE
+                found = replace(found, printed=stated.values.item(), tolerance=tolerance)
+    except InputError:  # such as points that all coincide
+        return None
+    if go_on:
+        result: Any = fit(start=points.values, starts=1)
+        found = replace(found, continued=result)
+    return found
+
+
+def _rounding(points: Figures, measure: Callable[[Array], float], at_points: float) -> float:
+    """Twice the most that the fit changes when each coordinate moves by half its last digit."""
+    if not points.units.any():
+        return 0.0
+    signs = np.random.default_rng(0).choice([-0.5, 0.5], (_TRIALS, *points.values.shape))
+    return 2 * max(abs(measure(points.values + one * points.units) - at_points) for one in signs)
