@@ -12,7 +12,7 @@ from bellmds.errors import InputError, import_optional
 if not TYPE_CHECKING:
     import_optional("sklearn", "bellmds.sklearn")
 
-from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin
+from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, TransformerMixin
 from sklearn.metrics import pairwise_distances
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
@@ -20,7 +20,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 __all__ = ["KYST"]
 
 
-class KYST(ClassNamePrefixFeaturesOutMixin, BaseEstimator):
+class KYST(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
     """Takes the place of `sklearn.manifold.MDS`, with its parameter names. See docs/python.md.
 
     >>> points = np.random.default_rng(0).normal(size=(20, 5))

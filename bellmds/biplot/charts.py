@@ -1,4 +1,4 @@
-"""The pictures of a biplot."""
+"""The pictures, findings and method of a biplot."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from bellmds.biplot.result import BiplotResult
+from bellmds.errors import counted
 from bellmds.plots.charts import (
     Bars,
     Chart,
@@ -16,6 +17,10 @@ from bellmds.plots.charts import (
     graph_chart,
     map_chart,
     placed_points,
+)
+from bellmds.plots.sentences import (
+    listed,
+    paragraph,
 )
 from bellmds.tables.table import numbered
 
@@ -54,3 +59,45 @@ def _variables(result: BiplotResult) -> Iterator[Layer]:
         else:
             ends = np.unique([0, len(path.marks) - 1])
             yield Ticks(path.mark_coordinates[ends], [path.mark_labels[k] for k in ends], series)
+
+
+def findings(result: BiplotResult) -> list[str]:
+    names, fits = result.variables, result.variable_vaf
+    found = [
+        f"The map shows {counted(len(result.labels), 'sample')} and "
+        f"{counted(len(names), 'variable')} in {counted(result.dims, 'dimension')}."
+    ]
+    if np.isfinite(result.vaf):
+        found.append(f"It accounts for {result.vaf:.1%} of the variation between the samples.")
+    if np.isfinite(fits).sum() > 1:
+        best, worst = np.nanargmax(fits), np.nanargmin(fits)
+        found.append(
+            f"It shows {names[best]} best ({fits[best]:.0%} of its variation) and "
+            f"{names[worst]} worst ({fits[worst]:.0%})."
+        )
+    rule = "centroid" if result.rule == "centroid" else "vector sum"
+    return [*found, f"A sample lies at the {rule} of the points that stand for its values."]
+
+
+def method(result: BiplotResult) -> str:
+    scales = {"range": "their ranges", "sd": "their standard deviations"}
+    sentences = [
+        f"Samples and variables were shown together in {counted(result.dims, 'dimension')} by "
+        "Gower's generalised biplot, which extends the nonlinear biplot (Gower and Harding 1988) "
+        "to categorical variables.",
+        f"The variables contributed {listed(dict.fromkeys(result.distance))} distances.",
+        f"Logarithms were taken of {listed(result.log, 20)}." * bool(result.log),
+        f"Quantitative variables were divided by {scales[result.scale]}."
+        if result.trajectories and result.scale in scales
+        else "",
+        "The samples' configuration was given."
+        if result.regression
+        else "The axes were fitted to samples and variables jointly."
+        if result.joint
+        else "The samples were placed by principal coordinates analysis.",
+    ]
+    return paragraph(
+        sentences,
+        "Gower, J. C. Generalised biplots. Department of Data Theory, University of Leiden.",
+        "Gower, J. C. and Harding, S. (1988). Non-linear biplots. Biometrika 75, 445-455.",
+    )

@@ -1,7 +1,8 @@
-"""The pictures of Gaussian ordination."""
+"""The pictures, findings and method of Gaussian ordination."""
 
 import numpy as np
 
+from bellmds.errors import counted
 from bellmds.gaussian.result import GaussianResult
 from bellmds.plots.charts import (
     Arrows,
@@ -14,6 +15,12 @@ from bellmds.plots.charts import (
     map_chart,
     placed_points,
 )
+from bellmds.plots.sentences import (
+    listed,
+    paragraph,
+    search_finding,
+    search_method,
+)
 
 _MOST_SPECIES = 30
 _HEIGHTS = {
@@ -22,6 +29,18 @@ _HEIGHTS = {
     "compositions": "Expected share",
     "nominal": "Probability",
 }
+_DATA = {
+    "counts": "counts (Poisson)",
+    "presence": "presences and absences (Bernoulli)",
+    "compositions": "compositions (multinomial)",
+    "nominal": "nominal variables (multinomial)",
+}
+_REFERENCES = (
+    "ter Braak, C. J. F. (1985). Correspondence analysis of incidence and abundance data: "
+    "properties in terms of a unimodal response model. Biometrics 41, 859-873.",
+    "ter Braak, C. J. F. (1988). Partial canonical correspondence analysis. In H. H. Bock (ed.), "
+    "Classification and related methods of data analysis, 551-558. North-Holland.",
+)
 
 
 def charts(result: GaussianResult) -> dict[str, Chart]:
@@ -70,3 +89,45 @@ def _deviances(result: GaussianResult) -> Chart:
     worst = np.argsort(-result.column_deviances, kind="stable")[:_MOST_SPECIES]
     bars = Bars(result.column_deviances[worst], [result.column_labels[k] for k in worst])
     return graph_chart("The species that fit worst", "", "Deviance", bars)
+
+
+def findings(result: GaussianResult) -> list[str]:
+    sizes = f"{len(result.column_labels):,} species in {counted(len(result.labels), 'sample')}"
+    if not result.dims:
+        return [f"No gradient was fitted to the {sizes}. The deviance is {result.deviance:.6g}."]
+    explained = 1 - result.deviance / result.null_deviance if result.null_deviance else 0.0
+    found = [
+        f"Bell-shaped responses along {counted(result.dims, 'gradient')} account for "
+        f"{explained:.1%} of the deviance, or lack of fit, of {sizes}."
+    ]
+    optima, names = result.column_coordinates[:, 0], result.column_labels
+    if np.isfinite(optima).any():
+        low, high = names[np.nanargmin(optima)], names[np.nanargmax(optima)]
+        found.append(f"Along the first axis, the optima run from that of {low} to that of {high}.")
+    if result.variables:
+        correlations = np.nan_to_num(result.intraset_correlations[:, 0])
+        best = int(np.abs(correlations).argmax())
+        found.append(
+            f"The variable that follows this axis most closely is {result.variables[best]} "
+            f"(r = {correlations[best]:.2f})."
+        )
+    return found + search_finding(result)
+
+
+def method(result: GaussianResult) -> str:
+    scores = {
+        "unconstrained": "The samples' scores were estimated together with the curves.",
+        "canonical": f"The samples' scores were linear combinations of "
+        f"{listed(result.variables, 20)} (ter Braak 1988).",
+        "given scores": "The samples' scores were given.",
+    }
+    sentences = [
+        f"Gaussian response curves in {counted(result.dims, 'dimension')} were fitted to the "
+        f"{_DATA[result.kind]} by maximum likelihood (ter Braak 1985).",
+        scores[result.model],
+        f"The covariables were {listed(result.covariables, 20)}." * bool(result.covariables),
+        search_method(result),
+        f"The residual deviance was {result.deviance:.6g} on {result.residual_df:,} degrees of "
+        f"freedom, against a null deviance of {result.null_deviance:.6g}.",
+    ]
+    return paragraph(sentences, *_REFERENCES[: 1 + (result.model == "canonical")])

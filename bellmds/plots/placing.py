@@ -8,6 +8,7 @@ import numpy as np
 from bellmds.arrays import Array, Indices
 
 FEW = 120  # up to this many labels, long leaders and several attempts are worth their cost
+_ROOMY = 0.3  # if they also need no more than this share of the panel
 MOST_TRIED = 600
 _ATTEMPTS = 6
 _LOSS = 8000.0  # the cost of leaving out every label, in points of leader
@@ -77,7 +78,8 @@ class Sheet:
         """
         major = [i for i, request in enumerate(requests) if not request.minor]
         minor = [i for i, request in enumerate(requests) if request.minor]
-        few = len(major) <= FEW
+        area = sum(requests[i].width * requests[i].height for i in major)
+        few = len(major) <= FEW and area <= _ROOMY * self.marks.size
         reserved, first, outcomes = self.labels, list[int](), []
         for _ in range(_ATTEMPTS):
             self.labels, self.leaders = reserved.copy(), np.zeros_like(reserved)

@@ -6,6 +6,10 @@ from typing import Any
 from bellmds.errors import counted
 from bellmds.properties.records import Property
 
+HEISER_1986 = (
+    "Heiser, W. J. (1986). Shifted single-peakedness, unfolding, correspondence analysis and "
+    "horseshoes. NATO Advanced Research Workshop on Numerical Ecology, Roscoff."
+)
 _LEVEL = 0.05
 _MOST_NAMED = 5
 _METRICS = {
@@ -64,6 +68,16 @@ def proximities(result: Any, kind: str | None) -> str:
 
 def p_phrase(p_value: float) -> str:
     return f"p = {p_value:.3f}" if p_value >= 0.001 else f"p = {p_value:.1g}"
+
+
+def permutation_finding(result: Any) -> list[str]:
+    """For a result with `p_value`, `permutations` and `null_hypothesis`."""
+    if result.p_value is None:
+        return []
+    count = counted(result.permutations, "permutation")
+    null = f", where the null hypothesis is that {result.null_hypothesis}"
+    null = null.split(";")[0] * bool(result.null_hypothesis)
+    return [f"A test with {count} gives {p_phrase(result.p_value)}{null}."]
 
 
 def search_finding(result: Any) -> list[str]:

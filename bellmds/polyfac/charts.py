@@ -1,9 +1,16 @@
-"""The pictures of a polynomial factor analysis."""
+"""The pictures, findings and method of a polynomial factor analysis."""
 
 import numpy as np
 
 from bellmds.arrays import Array
+from bellmds.errors import counted
 from bellmds.plots.charts import Bars, Chart, Curve, Layer, Points, graph_chart, placed_points
+from bellmds.plots.sentences import (
+    HEISER_1986,
+    paragraph,
+    search_finding,
+    search_method,
+)
 from bellmds.polyfac.result import PolyfacResult
 
 _MOST_CURVES = 8
@@ -48,3 +55,36 @@ def _responses(result: PolyfacResult, axis: str) -> Chart:
         for j in np.sort(np.argsort(-np.ptp(heights, axis=0), kind="stable")[:_MOST_CURVES])
     ]
     return graph_chart("Response curves", axis, "Fitted value", *curves)
+
+
+def findings(result: PolyfacResult) -> list[str]:
+    names, fits = result.column_labels, result.r_squared
+    found = [
+        f"Polynomials of {counted(result.dims, 'factor')} account for {result.vaf:.1%} of the "
+        f"variance of {counted(len(names), 'column')} in {counted(len(result.labels), 'sample')}."
+    ]
+    if np.isfinite(fits).sum() > 1:
+        best, worst = np.nanargmax(fits), np.nanargmin(fits)
+        found.append(
+            f"They fit {names[best]} best (R² = {fits[best]:.2f}) and {names[worst]} worst "
+            f"(R² = {fits[worst]:.2f})."
+        )
+    if peaks := result.shapes.count("peak"):
+        found.append(f"The response has a single peak for {peaks} of the columns.")
+    return found + search_finding(result)
+
+
+def method(result: PolyfacResult) -> str:
+    sentences = [
+        f"Each column was fitted in least squares by a polynomial of degree "
+        f"{result.powers.sum(axis=1).max()} in {counted(result.dims, 'factor')}, as in polynomial "
+        "factor analysis (Carroll 1969; Heiser 1986).",
+        "The samples' scores were " + ("given." if result.fixed else "estimated with the curves."),
+        search_method(result),
+        f"The model accounted for {result.vaf:.1%} of the variance about the column means.",
+    ]
+    carroll = (
+        "Carroll, J. D. (1969). Polynomial factor analysis. Proceedings of the 77th Annual "
+        "Convention of the American Psychological Association 4, 103-104."
+    )
+    return paragraph(sentences, carroll, HEISER_1986)

@@ -17,10 +17,11 @@ from bellmds.plots.sentences import metric_of, transforms
 from bellmds.reports.figures import field_name, scree_chart, solution_name
 from bellmds.reports.live_map import live_map
 from bellmds.reports.tables import cell, facts, grid, number_table, record_table, text_table
-from bellmds.results import Result
+from bellmds.results import PROPERTY_TABLES, Result
 
 _MOST_PICTURES = 12  # of one solution, besides the main one
-_OF_THE_SEARCH = ("starts", "history")
+_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src"
+_OF_THE_SEARCH = ("starts", "history", "lists")
 _TOLD_ELSEWHERE = ("warnings", "properties", "groups", "labels")
 
 
@@ -38,7 +39,7 @@ def html_report(
         for name in ("map.js", "page.css")
     )
     digest = b64encode(sha256(script.encode()).digest()).decode()
-    policy = f"default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-{digest}'"
+    policy = f"{_POLICY} 'sha256-{digest}'"
     parts = [
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
         f'<meta http-equiv="Content-Security-Policy" content="{policy}">',
@@ -59,7 +60,10 @@ def html_report(
 
 
 def _inputs(result: Result) -> list[dict[str, str]]:
-    return list((result._provenance or {}).get("inputs", ()))
+    """The data come before the files that options name."""
+    record = result._provenance or {}
+    named = [value for value in record.get("options", {}).values() if isinstance(value, str)]
+    return sorted(record.get("inputs", ()), key=lambda one: one["name"] in named)
 
 
 def _title(result: Result) -> str:
@@ -95,7 +99,7 @@ def _overview(results: Sequence[Result]) -> Iterator[str]:
 
 
 def _solution(result: Result, heading: str, command: str, choices: Choices) -> Iterator[str]:
-    yield f'<p class="findings">{escape(" ".join(Result.findings(result)))}</p>'
+    yield f'<p class="findings">{escape(" ".join(result.findings()))}</p>'
     if result.warnings:
         items = "".join(f"<li>{escape(warning)}</li>" for warning in result.warnings)
         yield f'<ul class="warnings">{items}</ul>'
@@ -140,9 +144,8 @@ def _tables(result: Result) -> Iterator[str]:
     worded, tables = result.text_tables(), result.tables()
     titles = {title.lower() for title in worded}
     yield from (text_table(title, rows) for title, rows in worded.items())
-    for name in sorted(
-        tables, key=lambda name: (name != "properties", name.endswith("coordinates"))
-    ):
+    first = PROPERTY_TABLES.split()
+    for name in sorted(tables, key=lambda name: (name not in first, name.endswith("coordinates"))):
         if field_name(name).lower() not in titles:
             yield number_table(field_name(name), tables[name])
     for name, records in _record_fields(result).items():
@@ -152,6 +155,7 @@ def _tables(result: Result) -> Iterator[str]:
 
 
 def _methods(result: Result, command: str) -> Iterator[str]:
+    # Through the class, since a result may have a field of this name.
     text, _, references = Result.method(result).partition("\n\n")
     version = (result._provenance or {}).get("version", __version__)
     run = f"The analysis was run with bellmds {escape(str(version))}"

@@ -16,7 +16,7 @@ from bellmds.reports.figures import field_name
 from bellmds.tables.table import Table
 
 MOST_ROWS, MOST_COLUMNS = 200, 30
-_MOST_OPEN_ROWS = 30
+_MOST_OPEN_ROWS = 16  # a longer table opens with a click
 _MOST_IN_A_LINE = 12
 _MOST_IN_A_CELL = 100
 _NO_VALUE = "–"

@@ -1,8 +1,9 @@
-"""The pictures of an unfolding."""
+"""The pictures, findings and method of an unfolding."""
 
 import numpy as np
 
 from bellmds.arrays import Array
+from bellmds.errors import counted
 from bellmds.plots.charts import (
     Bars,
     Chart,
@@ -12,6 +13,13 @@ from bellmds.plots.charts import (
     graph_chart,
     map_chart,
     placed_points,
+)
+from bellmds.plots.sentences import (
+    HEISER_1986,
+    paragraph,
+    permutation_finding,
+    search_finding,
+    search_method,
 )
 from bellmds.unfold.result import UnfoldResult
 
@@ -70,3 +78,40 @@ def _shares(name: str, shares: Array, labels: tuple[str, ...]) -> Chart:
     worst = np.argsort(-shares, kind="stable")[:30]
     bars = Bars(100 * shares[worst], [labels[i] for i in worst])
     return graph_chart(f"The {name} that fit worst", "", "Per cent of squared stress", bars)
+
+
+def findings(result: UnfoldResult) -> list[str]:
+    rows, columns = set_names(result)
+    found = [
+        f"The {len(result.labels):,} {rows} and {len(result.column_labels):,} {columns} share a "
+        f"map in {counted(result.dims, 'dimension')}, with a stress of {result.stress:.3f}, where "
+        "0 is a perfect fit."
+    ]
+    if result.degenerate:
+        found.append("The solution is degenerate: its distances hardly differ, so do not read it.")
+    else:
+        nearest = np.bincount(result.distances.argmin(axis=1))
+        found.append(
+            f"Of the {columns}, {result.column_labels[nearest.argmax()]} is most often the "
+            f"nearest, for {nearest.max():,} of the {rows}."
+        )
+    return [*found, *search_finding(result), *permutation_finding(result)]
+
+
+def method(result: UnfoldResult) -> str:
+    settings = result.settings
+    apart = {"rows": " for each row", "columns": " for each column"}
+    conversion = settings.get("conversion")
+    sentences = [
+        f"The table of {settings['kind']} was unfolded in {counted(result.dims, 'dimension')} by "
+        "least squares, using majorisation (Heiser 1986).",
+        f"The values became dissimilarities by the '{conversion}' conversion." * bool(conversion),
+        f"Distances were related to the data by {settings['regression']} regression"
+        f"{apart.get(str(settings['conditional']), '')}.",
+        *(f"One restriction was: {restriction}." for restriction in result.restrictions),
+        search_method(result),
+        f"The final stress was {result.stress:.4f}.",
+        f"It was tested with {counted(result.permutations, 'permutation')}."
+        * (result.p_value is not None),
+    ]
+    return paragraph(sentences, HEISER_1986)

@@ -136,10 +136,12 @@ class Page(HTMLParser):
     def __init__(self, html):
         super().__init__()
         self.tags, self.links, self.texts = set(), [], []
+        self.scripts = 0
         self.feed(html)
 
     def handle_starttag(self, tag, attributes):
         self.tags.add(tag)
+        self.scripts += tag == "script"
         self.links += [value for name, value in attributes if name in ("src", "href")]
 
     def handle_data(self, text):
@@ -148,12 +150,13 @@ class Page(HTMLParser):
 
 def test_the_report_is_whole_self_contained_and_escaped():
     page = Page(html_report([fitted(2, warnings=(f"mind {ODD}",)), fitted(1)]))
-    assert "script" not in page.tags
+    assert page.scripts == 2  # the data of the map with a plane, and the code
     assert all(link.startswith(("#", "data:")) for link in page.links)
     images = [b64decode(link.split(",")[1]) for link in page.links if link[0] != "#"]
     assert [ODD in svg_texts(image) for image in images] == [False, True, False, True, False]
     text = "|".join(page.texts)
-    assert f"mind {ODD}|Points|3|Stress|0.25|Converged|yes" in text
+    assert f"TEST placed 3 points in 2 dimensions. The stress is 0.25.|mind {ODD}|" in text
+    assert "Points|3|Stress|0.25|Converged|yes" in text
     assert f"|1|{ODD}|0.12500|7|minimum" in text
     assert "first and last 100 of 300 rows" in text
     assert "|100|0.0100|201|0.0050|" in text
