@@ -88,10 +88,10 @@ class Prepared:
 
     def require_content(self, user: str, which: Mask | None = None) -> None:
         if empty := _chosen(self.table.rows, self.empty_objects() if which is None else which):
-            way_out = f"--drop-empty to leave such {self.objects}s out"
+            way_out = advice(f"Use --drop-empty to leave such {self.objects}s out.")
             raise InputError(
                 f"{self.table.name}: {user} is undefined for an empty {self.objects}: "
-                f"{name_some(empty)}. Use {'another metric' if self.is_level else way_out}."
+                f"{name_some(empty)}.{' Use another metric.' if self.is_level else way_out}"
             )
 
     def empty_objects(self) -> Mask:
@@ -136,7 +136,7 @@ def clear_sparse(
 
 
 def _ways_round_gaps(prepared: Prepared, metric: str) -> str:
-    complete = ~np.isnan(prepared.table.values).any(axis=1)
+    complete = np.asarray(~np.isnan(prepared.table.values).any(axis=1))
     if metric == "hamming":
         way_out = advice("For free sorting with gaps, use --layout sorting.")
     else:

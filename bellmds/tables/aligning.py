@@ -78,7 +78,7 @@ def label_order(
             )
         return np.arange(len(wanted))
     places = places_of(labels, wanted)
-    lacking = [wanted[k] for k in np.flatnonzero(places < 0)]
+    lacking = [wanted[k] for k in np.flatnonzero(places < 0).tolist()]
     unused = _unused(labels, places)
     if lacking or (unused and not spare):
         sides = ((other, lacking), (name, unused))

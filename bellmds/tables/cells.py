@@ -119,7 +119,11 @@ def decimal_votes(cells: Iterable[str]) -> tuple[int, int, dict[str, str]]:
     """How many cells need a decimal point and how many a comma; and by mark, one that fits both."""
     points = commas = 0
     doubtful: dict[str, str] = {}
-    for cell in dict.fromkeys(map(str.strip, cells)):
+    distinct = dict.fromkeys(map(str.strip, cells))
+    contested = re.search(r",|\.[0-9]{3}\.", "\0".join(distinct))
+    for cell in distinct:
+        if points and not contested:
+            break
         if _EITHER_WAY.fullmatch(cell):
             doubtful.setdefault(cell[-4], cell)
         elif "." in cell or "," in cell:

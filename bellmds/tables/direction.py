@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from bellmds.arrays import Array
+from bellmds.tables.advice import advice
 from bellmds.tables.square import LARGE_MEANS_CLOSE
 from bellmds.tables.table import Table
 
@@ -67,7 +68,8 @@ def proximity_doubts(name: str, headings: Sequence[str], sample: Array, kind: st
         return []
     return [
         f"{name} {sign}, but its values were taken as dissimilarities, where large means "
-        "different. If large means alike, use --kind similarities; if not, --kind dissimilarities."
+        "different."
+        + advice("If large means alike, use --kind similarities; if not, --kind dissimilarities.")
     ]
 
 

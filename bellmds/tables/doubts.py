@@ -26,13 +26,19 @@ _FEWEST_ROWS = 5
 @np.errstate(all="ignore")
 def table_doubts(table: Table, reading: Reading) -> list[str]:
     """Columns that the user chose are taken as meant."""
-    doubts = [*_totals(table, "column"), *_totals(table.transposed(), "row")]
+    doubts = totals_doubts(table)
     values = table.values[:_SAMPLED_ROWS]
-    if reading.columns or len(values) < _FEWEST_ROWS or values.shape[1] < 2:
+    if table.turned or reading.columns or len(values) < _FEWEST_ROWS or values.shape[1] < 2:
         return doubts
     odd = [_identifiers(table, values, reading), _off_scale(table, values)]
     found = [_records(table, reading), *(odd[::-1] if table.rows_labelled else odd)]
     return [*doubts, *[doubt for doubt in found if doubt][:1]]
+
+
+@np.errstate(all="ignore")
+def totals_doubts(table: Table) -> list[str]:
+    table = table.transposed() if table.turned else table
+    return [*_totals(table, "column"), *_totals(table.transposed(), "row")]
 
 
 def _dropping(names: Sequence[str]) -> str:

@@ -66,8 +66,8 @@ class Frame:
             return self
         choose = partial(chosen_places, self.names, range(1, len(self.keys) + 1), table=self.name)
         places, data = choose(reading).tolist(), self.data
-        in_first = self.open_corner or not (self.indexed or self.numeric[0])
-        in_first = in_first or (not self.indexed and margins.LABEL_HEADING.fullmatch(self.names[0]))
+        named = not self.numeric[0] or margins.LABEL_HEADING.fullmatch(self.names[0])
+        in_first = self.open_corner or (named and not self.indexed)
         labels = self.texts(0)[self.header :] if in_first else list(self.rows)
         is_matrix = points and set(labels) <= set(self.names)
         if is_matrix:

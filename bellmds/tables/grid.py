@@ -13,6 +13,7 @@ from bellmds.checks import require_memory
 from bellmds.errors import InputError
 from bellmds.progress import progress, progress_counter
 from bellmds.tables.cells import EMPTY, Converter, decimal_votes, label_of
+from bellmds.tables.lines import Lines, joined
 from bellmds.tables.options import BLANK, Reading
 
 _BLOCK_CELLS = 50_000  # so many cells exist as strings at a time
@@ -131,9 +132,7 @@ class Grid:
         most = int(fields.max()) + 1
         step = 1 + _BLOCK_CELLS // len(self.fields)
         for first in range(0, len(codes), step):
-            lines = list(
-                map(self.source.lines.__getitem__, self.lines[first : first + step].tolist())
-            )
+            lines = [self.source.lines[k] for k in self.lines[first : first + step].tolist()]
             cells, widths = self.source.split_many(lines, most if len(self.fields) > 8 else -1)
             for k, field in enumerate(fields.tolist()):
                 if widths.min() == widths.max() > field:
@@ -164,7 +163,7 @@ def extents(filled: Mask) -> Indices:
 
 def make_grid(source: Source, reading: Reading) -> Grid:
     first = reading.skip or 0
-    decimal = _decimal_mark(source, source.lines[first:], reading)
+    decimal = _decimal_mark(source, range(first, len(source.lines)), reading)
     blocks = list(_blocks(source, first, Converter(decimal, reading.missing_code)))
     if not any((cells != EMPTY).any() for cells, _ in blocks):
         raise InputError(f"{source.name}: holds no data" + (f" after --skip {first}" * (first > 0)))
@@ -213,10 +212,13 @@ def _compiled_blocks(
     from bellmds.tables.plain_text import plain_cells
 
     def block(start: int) -> tuple[Array, Indices]:
-        lines = source.lines[start : start + step]
-        if plain := plain_cells(lines, str(source.delimiter), converter):
+        lines, stop = source.lines, min(start + step, len(source.lines))
+        content = (
+            lines.block(start, stop) if isinstance(lines, Lines) else joined(lines[start:stop])
+        )
+        if plain := plain_cells(content, stop - start, str(source.delimiter), converter):
             return plain
-        cells, counts = source.split_many(lines)
+        cells, counts = source.split_many(lines[start:stop])
         return converter.values(cells), counts
 
     starts = range(first, len(source.lines), step)
@@ -224,11 +226,13 @@ def _compiled_blocks(
         yield from in_threads(block, starts[batch : batch + _BATCH])
 
 
-def _decimal_mark(source: Source, lines: Sequence[Any], reading: Reading) -> str | None:
+def _decimal_mark(source: Source, places: range, reading: Reading) -> str | None:
     """Judged from a sample. A cell elsewhere that does not fit is refused, never misread."""
-    width = max((len(source.split(line)) for line in lines[len(lines) // 2 :][:5]), default=1)
-    step = 1 + len(lines) * width // _SAMPLE_CELLS
-    rows = [source.split(line) for line in lines[::step]]
+    middle = places[len(places) // 2 :][:5]
+    width = max((len(source.split(source.lines[k])) for k in middle), default=1)
+    rows = [
+        source.split(source.lines[k]) for k in places[:: 1 + len(places) * width // _SAMPLE_CELLS]
+    ]
     points, commas, doubtful = decimal_votes(cell for row in rows[1:] for cell in row[1:])
     has_corner = len(rows) > 1 and rows[0][:1] == [""] and len(rows[0]) > 1
     if not (points or commas or doubtful or has_corner):  # labels may look like 1.1, so come last

@@ -35,7 +35,8 @@ def joined(frame: Any, table: Table) -> Any:
 
 def _places(data: Any, index: Any, table: Table) -> Indices:
     """The row of `table` for each of the frame's, by the labels that match most of them."""
-    best, most, labels = np.empty(0, dtype=np.intp), 0, []
+    best: Indices = np.empty(0, dtype=np.intp)
+    most, labels = 0, []
     for cells in _possible_labels(data, index, table):
         distinct, codes = np.unique([str(cell) for cell in cells], return_inverse=True)
         places = places_of(table.rows, distinct.tolist())

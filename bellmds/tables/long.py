@@ -13,6 +13,7 @@ from bellmds.tables.options import Reading
 from bellmds.tables.pairs import without_line_numbers
 from bellmds.tables.sparse import Couplets
 from bellmds.tables.table import Table
+from bellmds.tables.variables import doubt_spellings
 
 _ROLES = "Name the row, the column and the value, as with --layout long --columns 1,2,{}."
 
@@ -24,9 +25,10 @@ def roles_advice(width: int) -> str:
 def advice_on_repeats(grid: Grid) -> str:
     """For a table that was refused, if its first column repeats as that of records does."""
     labels, width = grid.column(0), grid.values.shape[1]
-    if width < 3 or 2 * len(set(labels)) > len(labels) + 1 or TEXT in grid.values[1:, -1]:
+    numeric = grid.fields[2:][(grid.values[1:, 2:] != TEXT).all(axis=0)]
+    if not len(numeric) or 2 * len(set(labels)) > len(labels) + 1:
         return ""
-    way_out = advice("Use --layout long.") if width == 3 else roles_advice(int(grid.fields[-1]) + 1)
+    way_out = advice("Use --layout long.") if width == 3 else roles_advice(int(numeric[-1]) + 1)
     return f". The lines look like records.{way_out}"
 
 
@@ -75,6 +77,8 @@ def pivoted(grid: Grid, reading: Reading, *, abundances: bool) -> Table | Couple
     (rows, first), (columns, second) = (body.coded([k]) for k in (0, 1))
     places = first[:, 0], second[:, 0]
     _refuse_repeats(body, places[0] * len(columns) + places[1])
+    for k, labels in enumerate((rows, columns)):
+        doubt_spellings(grid.name, f"column {grid.fields[k] + 1}", labels)
     zero = abundances or reading.empty == "zero"
     cells = body.values[:, 2]
     values = margins.numbers(

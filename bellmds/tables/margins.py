@@ -292,6 +292,7 @@ def require_numbers(body: Grid) -> None:
         way_out = "The file must keep to one decimal mark, which --decimal names."
     elif words.shape[1] > 1 and words[row].all() and not worded.all():
         way_out = "If the lines above are a title, use --skip N."
+        way_out = way_out if (~words[row:]).any() else "The whole row is text: delete it."
     elif body.source.delimiter == BLANK and not column:
         way_out = "Put labels of several words in quotation marks, or use --delimiter."
     elif words[:, column].sum() > 1 and worded[column]:
@@ -342,7 +343,9 @@ def require_rectangle(parts: Parts) -> None:
 
 
 def numbers(values: Array) -> Array:
-    return np.where(np.isinf(values), np.nan, values)
+    values = np.array(values, order="C")
+    values[np.isinf(values)] = np.nan
+    return values
 
 
 def missing_note(count: int, unit: str = "value") -> list[str]:

@@ -5,7 +5,7 @@ import os
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from pathlib import Path
 
 from bellmds.arrays import Array
@@ -21,6 +21,7 @@ from bellmds.tables.formats.phylip import read_phylip
 from bellmds.tables.formats.qualtrics import qualtrics
 from bellmds.tables.formats.unread import refuse_unread
 from bellmds.tables.grid import Source
+from bellmds.tables.lines import Lines, suits_lines
 from bellmds.tables.options import Reading
 from bellmds.tables.sparse import Couplets
 from bellmds.tables.table import Table
@@ -30,7 +31,9 @@ from bellmds.tables.workbook import Workbook
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".cep", ".npy")
 
 _HEAD = 4096  # bytes that tell the kind of a file
+_MOST_TITLES = 4  # lines above the header of a named format
 _SHEETS = (mothur.shared, mothur.count_table, qiime.otu_table, qiime.metadata, past, qualtrics)
+_WHOLE_FORMATS = (mega.is_mega, qiime.is_ordination, canoco.is_free_format, looks_cornell)
 _SIGN_OF_A_DECK = re.compile(
     r"^ *\((\*\)|[^\n]*[FEDGIA] *[0-9])|^ *(COMPUTE|STOP)\b"
     r"|^(?!#).*\b(DIMMAX|DIMMIN|REGRESSION) *=",
@@ -78,6 +81,12 @@ def content_of(path: FilePath, name: str, reading: Reading) -> Content:
     found: Content
     if content.startswith(biom.HDF5):
         found = biom.read_hdf5_biom(content, name)
+    elif (
+        suits_lines(content)
+        and not reading.input_format
+        and _is_sheet(content[:_HEAD].decode(), name)
+    ):
+        found = recognised(text_source(Lines(content), name, "UTF-8", reading), reading)
     else:
         text, encoding = decode(content, name, reading.encoding)
         del content
@@ -85,6 +94,14 @@ def content_of(path: FilePath, name: str, reading: Reading) -> Content:
     if isinstance(found, Couplets | Source | Table):
         return replace(found, notes=(*notes, *found.notes))
     return found
+
+
+def _is_sheet(head: str, name: str) -> bool:
+    """Whether the beginning of a text shows it to be plain cells."""
+    own_format = any(is_format(head) for is_format in _WHOLE_FORMATS) or name.lower().endswith(
+        ".cep"
+    )
+    return not (own_format or re.match(r"\s*(\{|[0-9]+([ \t]+[0-9]+)?[ \t]*\n)", head))
 
 
 def _of_text(text: str, name: str, encoding: str, reading: Reading) -> Content:
@@ -108,10 +125,12 @@ def _of_text(text: str, name: str, encoding: str, reading: Reading) -> Content:
 
 def recognised(source: Source, reading: Reading) -> Source | Couplets:
     """The cells of a text file or worksheet, with what their format says of them, if any."""
-    top = source.first_rows(1)[0][0]
-    if (reading.skip or 0) > top and not reading.yielding:  # the user has put the header elsewhere
+    rows = source.first_rows(_MOST_TITLES)
+    if (reading.skip or 0) > rows[0][0] and not reading.yielding:  # the user knows the header
         return source
-    return next((found for sheet in _SHEETS if (found := sheet(source, reading))), source)
+    titles = [place for place, _ in takewhile(lambda row: not any(row[1][1:]), rows[:-1])]
+    below = source.without(titles) if titles else source
+    return next((found for sheet in _SHEETS if (found := sheet(below, reading))), source)
 
 
 def is_table_file(path: FilePath) -> bool:
@@ -130,8 +149,7 @@ def is_table_file(path: FilePath) -> bool:
     with open(path, "rb") as stream:
         head = stream.read(1 << 20)
     text = re.sub(r"\r\n?", "\n", head.replace(b"\0", b"").decode("latin-1").lstrip("ï»¿ÿþ"))
-    formats = (mega.is_mega, qiime.is_ordination, canoco.is_free_format, looks_cornell)
-    if any(is_format(text) for is_format in formats) or re.match(r'\s*\{\s*"', text):
+    if any(is_format(text) for is_format in _WHOLE_FORMATS) or re.match(r'\s*\{\s*"', text):
         return True
     lines = [
         line for line in text.split("\n")[: -1 if len(head) == 1 << 20 else None] if line.strip()

@@ -69,9 +69,11 @@ class Pairs:
             sums[np.ix_(places, places)] += np.nan_to_num(table.values)
             counts[np.ix_(places, places)] += ~np.isnan(table.values)
         values = sums / np.where(counts > 0, counts, np.nan)
-        labelled = [any(table.rows_labelled for table in sources.values())] * 2
-        described = (*self.notes, "their mean taken"), self.headings
-        return Pooled(values, self.labels, self.labels, self.name, *labelled, *described, sources)
+        labelled = any(table.rows_labelled for table in sources.values())
+        labels, notes = self.labels, (*self.notes, "their mean taken")
+        return Pooled(
+            values, labels, labels, self.name, labelled, labelled, notes, self.headings, sources
+        )
 
     def transposed(self) -> "Pairs":
         return replace(self, first=self.second, second=self.first)

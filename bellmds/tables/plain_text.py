@@ -3,9 +3,9 @@
 It gives just the values that `Converter` would, and hands any other cell or line back to it.
 """
 
-from collections.abc import Sequence
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,31 +13,35 @@ from numpy.typing import NDArray
 from bellmds.arrays import Array, Indices
 from bellmds.numerics.compiled import kernel
 from bellmds.tables.cells import EMPTY, Converter
-from bellmds.tables.options import BLANK
 
 Bytes = NDArray[np.uint8]
 
 _MOST_POWER = 200  # of ten, so that no product below can overflow or underflow
-_MOST_DIGITS = 18  # which fit in 63 bits
+_TOO_LARGE = 10**18  # digits below it fit in 63 bits
 _LINE_END, _TAB, _SPACE, _QUOTE, _PLUS, _MINUS, _ZERO, _SMALL_E = b'\n\t "+-0e'
+
+# Counting the references to arrays would take longer than reading a number, and none is made here.
+_kernel = partial(kernel, _nrt=False)
+_inlined = partial(_kernel, forceinline=True)
 
 
 def plain_cells(
-    lines: Sequence[str], delimiter: str, converter: Converter
+    content: bytes | memoryview, lines: int, delimiter: str, converter: Converter
 ) -> tuple[Array, Indices] | None:
-    """The values of all these lines in one array and how many each has, or None if they are odd."""
-    content = "\n".join([*lines, ""]).encode(errors="surrogatepass")
+    """The values of so many lines in one array and how many each has, or None if they are odd."""
     text = np.frombuffer(content, np.uint8)
-    values, widths = np.empty(len(text)), np.zeros(len(lines), dtype=np.intp)
-    odd = np.empty((len(lines) + len(text) // 16, 3), dtype=np.intp)  # the cell, its start and end
-    marks = ord(delimiter), ord(converter.decimal or "."), delimiter == BLANK
+    values, widths = np.empty(len(text)), np.zeros(lines, dtype=np.intp)
+    odd = np.empty((lines + len(text) // 16, 3), dtype=np.intp)  # the cell, its start and end
+    marks = ord(delimiter), ord(converter.decimal or ".")
+    if marks[0] == marks[1]:
+        return None
     cells, odd_cells = _scan(text, *marks, _powers_of_ten(), values, widths, odd)
     if cells < 0:
         return None
     values, odd = values[:cells].copy(), odd[:odd_cells]
     if converter.code_values:
         values[np.isin(values, converter.code_values)] = np.nan
-    values[odd[:, 0]] = converter.values([content[a:b].decode() for _, a, b in odd.tolist()])
+    values[odd[:, 0]] = converter.values([str(content[a:b], "utf-8") for _, a, b in odd.tolist()])
     return values, widths
 
 
@@ -56,16 +60,10 @@ def _halves(value: float) -> tuple[float, float]:
     return high, value - high
 
 
-@kernel
-def _nearest(digits: int, power: int, powers: Array) -> float:
-    """The float nearest to digits * 10 ** power, or NaN if that is in doubt."""
-    if abs(power) > _MOST_POWER:
-        return np.nan
+@_inlined
+def _nearest(digits: int, scale: float, rest: float) -> float:
+    """The float nearest to digits * (scale + rest), or NaN if that is in doubt."""
     high = float(digits)
-    if digits < 2**53 and abs(power) <= 22:  # both are exact, so there is one rounding
-        scale = powers[_MOST_POWER + abs(power), 0]
-        return high * scale if power >= 0 else high / scale
-    scale, rest = powers[_MOST_POWER + power, 0], powers[_MOST_POWER + power, 1]
     product = high * scale
     (a, b), (c, d) = _halves(high), _halves(scale)
     error = ((a * c - product) + a * d + b * c) + b * d  # exactly that of the product (Dekker)
@@ -75,12 +73,48 @@ def _nearest(digits: int, power: int, powers: Array) -> float:
     return value if value == product + (error - slack) else np.nan
 
 
-@kernel
+@_inlined
+def _digits(text: Bytes, place: int, digits: int) -> tuple[int, int]:
+    """The end of a run of digits, and `digits` with them appended. Too many make it too large."""
+    while True:
+        digit: Any = np.int64(text[np.uint64(place)]) - _ZERO
+        if digit < 0 or digit > 9:
+            break
+        digits = 10 * digits + digit if digits < _TOO_LARGE // 10 else _TOO_LARGE
+        place += 1
+    return place, digits
+
+
+@_inlined
+def _number(text: Bytes, place: int, point: int, powers: Array) -> tuple[int, float]:
+    """The end of the number that begins here, and its value, or NaN."""
+    sign = text[place]
+    first = place + (sign in (_MINUS, _PLUS))
+    place, digits = _digits(text, first, 0)
+    count, power = place - first, 0
+    if text[place] == point:
+        first = place + 1
+        place, digits = _digits(text, first, digits)
+        count, power = count + place - first, first - place
+    if count and text[place] | 32 == _SMALL_E:
+        falling = text[place + 1] == _MINUS
+        first = place + 1 + (falling or text[place + 1] == _PLUS)
+        place, exponent = _digits(text, first, 0)
+        count, power = place - first, power + (-exponent if falling else exponent)
+    if not count or digits >= _TOO_LARGE or abs(power) > _MOST_POWER:
+        return place, np.nan
+    if digits < 2**53 and -22 <= power <= 0:  # both are exact, so there is one rounding
+        value = digits / powers[_MOST_POWER - power, 0] if power else float(digits)
+    else:
+        value = _nearest(digits, powers[_MOST_POWER + power, 0], powers[_MOST_POWER + power, 1])
+    return place, -value if sign == _MINUS else value
+
+
+@_kernel
 def _scan(
     text: Bytes,
     delimiter: int,
     point: int,
-    by_blanks: bool,
     powers: Array,
     values: Array,
     widths: Indices,
@@ -88,68 +122,37 @@ def _scan(
 ) -> tuple[int, int]:
     """Fill `values`, `widths` and `odd`, and count the cells and the odd ones. -1 gives up."""
     place = cells = odd_cells = 0
+    by_blanks = delimiter == _SPACE
     for line in range(len(widths)):
-        first_cell = cells
-        while True:
+        first_cell, more = cells, True
+        while more:
             start = place
             while text[place] == _SPACE or (by_blanks and text[place] == _TAB):
                 place += 1
             if by_blanks and text[place] == _LINE_END:
-                break
-            # A number: sign, digits with a point among them, and exponent.
-            sign, begin = text[place], place
-            place += sign in (_PLUS, _MINUS)
-            digits = count = power = 0
-            before = place
-            while _ZERO <= text[place] <= _ZERO + 9:
-                digits = 10 * digits + (text[place] - _ZERO)
-                count += count > 0 or digits > 0
                 place += 1
-            is_number = place > before
-            if text[place] == point != delimiter:
-                before = place = place + 1
-                while _ZERO <= text[place] <= _ZERO + 9:
-                    digits = 10 * digits + (text[place] - _ZERO)
-                    count += count > 0 or digits > 0
-                    place += 1
-                power, is_number = before - place, is_number or place > before
-            if is_number and text[place] | 32 == _SMALL_E:
-                falling = text[place + 1] == _MINUS
-                before = place = place + 1 + (falling or text[place + 1] == _PLUS)
-                exponent = 0
-                while _ZERO <= text[place] <= _ZERO + 9 and exponent < 10_000:
-                    exponent = 10 * exponent + (text[place] - _ZERO)
-                    place += 1
-                power, is_number = power + (-exponent if falling else exponent), place > before
-            value = EMPTY if place == begin else np.nan
-            if is_number and count <= _MOST_DIGITS:
-                value = _nearest(digits, power, powers) if power or digits >> 53 else float(digits)
-                value = -value if sign == _MINUS else value
-            end = _end_of_cell(text, place, delimiter, by_blanks, place == start)
-            if end < 0:
-                return -1, 0
-            if end > place or np.isnan(value):
-                if odd_cells == len(odd):
+                break
+            start, begin = place if by_blanks else start, place
+            place, value = _number(text, place, point, powers)
+            value = EMPTY if place == begin else value
+            if np.isnan(value) or (text[place] != delimiter and text[place] != _LINE_END):
+                end, place = place, _end_of_cell(text, place, delimiter, place == start)
+                if place < 0 or odd_cells == len(odd):
                     return -1, 0
                 quoted = int(text[start] == _QUOTE)
                 odd[odd_cells, 0], odd[odd_cells, 1] = cells, start + quoted
-                odd[odd_cells, 2] = end - quoted
-                odd_cells += 1
+                odd[odd_cells, 2] = place - quoted
+                odd_cells += place > end or np.isnan(value)
             values[cells] = value
-            cells += 1
-            place = end
-            if text[place] == _LINE_END:
-                break
-            place += 1
-        place += 1
+            cells, more, place = cells + 1, text[place] != _LINE_END, place + 1
         widths[line] = cells - first_cell
     return (cells if place == len(text) else -1), odd_cells
 
 
-@kernel
-def _end_of_cell(text: Bytes, place: int, delimiter: int, by_blanks: bool, at_start: bool) -> int:
+@_kernel
+def _end_of_cell(text: Bytes, place: int, delimiter: int, at_start: bool) -> int:
     """-1 where the careful reader might cut elsewhere: at inner quotes, or at other blanks."""
-    quoted = at_start and text[place] == _QUOTE
+    quoted, by_blanks = at_start and text[place] == _QUOTE, delimiter == _SPACE
     if quoted:
         place += 1
         while text[place] != _QUOTE:

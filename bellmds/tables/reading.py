@@ -16,7 +16,7 @@ from bellmds.tables import stacks
 from bellmds.tables.adjusting import adjusted_matrix, adjusted_table
 from bellmds.tables.advice import advice
 from bellmds.tables.columns import transposed_cells, with_columns_chosen, with_table_columns_chosen
-from bellmds.tables.doubts import halves_doubts, table_doubts
+from bellmds.tables.doubts import halves_doubts, table_doubts, totals_doubts
 from bellmds.tables.formats.cards import DataCards
 from bellmds.tables.frames import Frame
 from bellmds.tables.grid import Grid, Source, make_grid
@@ -108,7 +108,7 @@ class TableFile:
     def numbers(self, *, abundances: bool = False) -> Table | Couplets:
         """As `table`, but what the file keeps sparse stays so. Absent `abundances` are 0."""
         found = self._rectangle(partial(grid_numbers, abundances=abundances))
-        if isinstance(found, Table) and not self.reading.yielding and not found.turned:
+        if isinstance(found, Table) and not self.reading.yielding:
             announce(table_doubts(found, self.reading))
         return adjusted_table(found, self.reading)
 
@@ -219,8 +219,10 @@ class TableFile:
         return stacks.of_pair_columns(self._wide())
 
     def _wide(self) -> Table:
-        """A table whose layout is known, so that the doubts about one of data do not apply."""
-        return _dense(adjusted_table(self._rectangle(grid_numbers), self.reading))
+        """A table whose layout is known, so that only totals are in doubt."""
+        table = _dense(self._rectangle(grid_numbers))
+        announce(totals_doubts(table))
+        return _dense(adjusted_table(table, self.reading))
 
     def _evident_sources(self, fault: InputError) -> dict[str, Table]:
         """Those of a file that is no single matrix, if it leaves no doubt. Else `fault`."""

@@ -1,6 +1,5 @@
 """A grid as a table of numbers, or as quantitative and categorical variables."""
 
-import unicodedata
 from collections.abc import Collection, Sequence
 
 import numpy as np
@@ -17,7 +16,7 @@ from bellmds.tables.options import Reading
 from bellmds.tables.sparse import Couplets
 from bellmds.tables.table import Table, numbered
 from bellmds.tables.trimming import trimmed
-from bellmds.tables.variables import Variable, Variables, array_variables
+from bellmds.tables.variables import Variable, Variables, array_variables, doubt_spellings
 
 
 def grid_numbers(grid: Grid, reading: Reading, *, abundances: bool = False) -> Table | Couplets:
@@ -39,7 +38,15 @@ def grid_numbers(grid: Grid, reading: Reading, *, abundances: bool = False) -> T
 def grid_groups(grid: Grid, reading: Reading) -> Table:
     """Each distinct text or number as a code."""
     grid = trimmed(grid, reading)
-    parts = margins.cut(grid, *margins.margins(grid, reading, mixed=True))
+    header, labels = margins.margins(grid, reading, mixed=True)
+    if not labels and reading.row_labels is None and len(grid.values) > 4:
+        codes = np.sort(
+            grid.take_rows(slice(header, None)).coded(range(len(grid.fields)))[1], axis=0
+        )
+        naming = np.flatnonzero(np.diff(codes, axis=0).all(axis=0) & (grid.values[-1] == TEXT))
+        if labels := len(naming) == 1:  # no judge sorts each object by itself
+            grid = grid.take_columns(np.r_[naming, np.delete(np.arange(len(grid.fields)), naming)])
+    parts = margins.cut(grid, header, labels)
     margins.require_rectangle(parts)
     values = parts.body.values
     texts, codes = parts.body.coded(range(values.shape[1]))
@@ -57,7 +64,11 @@ def _without_categories(grid: Grid) -> Grid:
 
 
 def _numbers(values: Array, reading: Reading) -> Array:
-    return np.where(values == EMPTY, 0.0 if reading.empty == "zero" else np.nan, values)
+    return (
+        np.where(values == EMPTY, 0.0, values)
+        if reading.empty == "zero"
+        else margins.numbers(values)
+    )
 
 
 def _table(parts: Parts, values: Array) -> Table:
@@ -111,7 +122,7 @@ def _variables(
             if name not in categorical:
                 _doubt_words(body.take_columns(slice(place, place + 1)), name)
             columns[name] = _categories(name, body.column(place), reading.missing_code, sort)
-            _doubt_spellings(body.name, columns[name])
+            doubt_spellings(body.name, name, columns[name].categories or ())
         else:
             columns[name] = Variable(name, _numbers(values, reading))
     missing = sum(int(np.isnan(column.values).sum()) for column in columns.values())
@@ -146,19 +157,6 @@ def _doubt_words(column: Grid, name: str) -> None:
             "If that text stands for a missing value, use --missing-code."
         ]
     )
-
-
-def _doubt_spellings(table: str, variable: Variable) -> None:
-    spellings: dict[str, str] = {}
-    for category in variable.categories or ():
-        word = " ".join(unicodedata.normalize("NFKC", category).casefold().rstrip(".").split())
-        if len(word) > 2 and spellings.setdefault(word, category) != category:  # Aa is not AA
-            announce(
-                [
-                    f"{table}: {variable.name} has both {spellings[word]!r} and {category!r}, "
-                    "which were taken as two categories."
-                ]
-            )
 
 
 def _is_missing(cell: str, codes: Sequence[str]) -> bool:

@@ -133,13 +133,14 @@ def _by_labels(grid: Grid, top: int) -> list[int]:
 
 def _by_breaks(grid: Grid, top: int) -> list[int]:
     """A matrix ends before a blank row, a title or a header."""
-    numeric = np.isfinite(grid.values).any(axis=1)
+    numeric = np.asarray(np.isfinite(grid.values).any(axis=1))
     apart = (np.diff(grid.lines) > 1) | ~numeric[1:]
     if top and np.isfinite(grid.values[top - 1]).any():  # a header of numbers
         apart |= (grid.values[1:] == grid.values[top - 1]).all(axis=1)
     starts = [int(k) + 1 for k in np.flatnonzero(apart & numeric[:-1]) if k >= top]
     starts = [start for start in starts if numeric[start:].any()]
-    return [top, *starts] if starts else []
+    sizes = {numeric[a:b].sum() for a, b in pairwise([top, *starts, len(numeric)])}
+    return [top, *starts] if starts and max(sizes) - min(sizes) < 2 else []  # else a stray blank
 
 
 def _by_size(grid: Grid, top: int) -> list[int]:

@@ -3,12 +3,13 @@
 import codecs
 import csv
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from bellmds.errors import InputError, announce, counted
 from bellmds.tables.cells import is_text
 from bellmds.tables.grid import Source
+from bellmds.tables.lines import Lines
 from bellmds.tables.options import BLANK, DELIMITERS, Reading
 
 _BYTE_ORDER_MARKS = (
@@ -23,7 +24,7 @@ _QUOTED = re.compile(r'"[^"]*(?:""[^"]*)*"')
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
 _COMMA_NUMBER = re.compile(r"[-+]?[0-9.]+,[0-9.]+([eE][-+]?[0-9]+)?")
 _NEIGHBOURS = re.compile(r"[0-9] +[-+]?[0-9]+,[0-9]+ |,[0-9]+ +[-+]?[0-9]")
-_OTU_HEADER = re.compile(r'^"?#OTU ID"?([\t,;])', re.MULTILINE)  # its lineages hold semicolons
+_OTU_HEADER = re.compile(r'"?#OTU ID"?([\t,;])')  # its lineages hold semicolons
 _LONGEST_QUOTATION = 50  # lines
 
 
@@ -79,31 +80,35 @@ def _doubt_code_page(text: str, name: str) -> None:
     )
 
 
-def text_source(text: str, name: str, encoding: str, reading: Reading) -> Source:
-    lines = _lines(text)
+def text_source(text: str | Lines, name: str, encoding: str, reading: Reading) -> Source:
+    lines = _lines(text) if isinstance(text, str) else text
     declared = re.fullmatch(r'"?sep=([,;\t|])"?[,;\t]*\s*', lines[0], re.IGNORECASE)  # Excel's
     if declared:
         lines[0] = ""
-    declared = declared or _OTU_HEADER.search(text[:2000])
-    shown = declared[1] if declared else _delimiter(lines[reading.skip or 0 :])
+    declared = declared or next(filter(None, map(_OTU_HEADER.match, lines[:5])), None)
+    shown = declared[1] if declared else _delimiter(lines, reading.skip or 0)
     delimiter = reading.settle(reading.delimiter, shown) or BLANK
-    if '"' in text and delimiter != BLANK:
-        _join_quotations(lines, delimiter, name)
-    comments = [
-        place
-        for place, line in enumerate(lines if "#" in text else [])
-        if (
-            line.startswith("# ")
-            if delimiter == BLANK
-            else line[:1] == "#" and delimiter not in line
-        )
-    ]
+
+    def holding(mark: str) -> Sequence[int]:
+        if isinstance(text, Lines):
+            return text.holding(mark)
+        return range(len(lines) if mark in text else 0)
+
+    if delimiter != BLANK:
+        _join_quotations(lines, holding('"'), delimiter, name)
+    comments = [place for place in holding("#") if _is_comment(lines[place], delimiter)]
     for place in comments:
         lines[place] = ""
     word = next((word for word, mark in DELIMITERS.items() if mark == delimiter), repr(delimiter))
     notes = [f"{encoding} text, {word}-separated"]
     notes += [f"{counted(len(comments), 'comment line')} passed over"] * bool(comments)
     return Source(name, lines, _splitter(delimiter, name), tuple(notes), delimiter)
+
+
+def _is_comment(line: str, delimiter: str) -> bool:
+    return (
+        line.startswith("# ") if delimiter == BLANK else line[:1] == "#" and delimiter not in line
+    )
 
 
 def _lines(text: str) -> list[str]:
@@ -114,12 +119,13 @@ def _lines(text: str) -> list[str]:
     return text.split("\n")
 
 
-def _delimiter(lines: list[str]) -> str | None:
+def _delimiter(lines: Sequence[str], skip: int) -> str | None:
     """The mark that most lines hold. Commas come last, since they may be decimal marks."""
-    sample = [line for line in lines[:: 1 + len(lines) // 200] if line.strip()]
-    sample = [_QUOTED.sub("q", line[:2000]) for line in sample]
+    every = map(lines.__getitem__, range(skip, len(lines), 1 + max(len(lines) - skip, 0) // 200))
+    sample = [line[:2000] for line in every if line.strip()]
+    sample = [_QUOTED.sub("q", line) for line in sample]
     if len(sample) > 1 and sample[0].count('"') % 2:  # a label of several lines
-        sample = _QUOTED.sub("q", "\n".join(lines[:200])).split("\n")
+        sample = _QUOTED.sub("q", "\n".join(lines[skip : skip + 200])).split("\n")
     holding = {mark: sum(mark in line.strip(" ") for line in sample) for mark in "\t;|,"}
     if holding["\t"] and not any("\t" in line.strip() for line in sample):
         holding["\t"] = 0
@@ -141,20 +147,27 @@ def _are_decimal_commas(sample: list[str]) -> bool:
     return all(map(_COMMA_NUMBER.fullmatch, words)) and any(map(_NEIGHBOURS.search, lines))
 
 
-def _join_quotations(lines: list[str], delimiter: str, name: str) -> None:
+def _join_quotations(
+    lines: list[str] | Lines, places: Sequence[int], delimiter: str, name: str
+) -> None:
     """Join the lines of each quoted cell, leaving empty ones so that the line numbers hold."""
     mark = re.escape(delimiter)
     cell = f'(?: *+"(?:[^"]|"")*+"[^{mark}]*+|(?! *")[^{mark}]*+)'
     left_open = re.compile(f'(?:{cell}{mark})*+ *"(?:[^"]|"")*+')
-    for first in range(len(lines)):
+    for first in places:
         last = first
-        while lines[first].count('"') % 2 and left_open.fullmatch(lines[first]):
+        while (
+            '"' in lines[first]
+            and lines[first].count('"') % 2
+            and left_open.fullmatch(lines[first])
+        ):
             last += 1
             if last == len(lines) or last - first > _LONGEST_QUOTATION:
                 raise InputError(f"{name}, line {first + 1}: a quotation mark is never closed")
             lines[first] += "\n" + lines[last]
             lines[last] = ""
-        lines[first] = lines[first].rstrip("\r")
+        if lines[first].endswith("\r"):
+            lines[first] = lines[first].rstrip("\r")
 
 
 def _splitter(delimiter: str, name: str) -> Callable[..., list[str]]:

@@ -14,6 +14,8 @@ from bellmds.tables.table import AmbiguityError, Table
 
 def side_of(values: Array, *, strict: bool = False) -> str | None:
     """The half that holds all the numbers, if one does. If `strict`, none is on the diagonal."""
+    if min(values.shape) > 1 and np.isfinite([values[0, -1], values[-1, 0]]).all():
+        return None
     numbers = np.isfinite(values)
     if not np.triu(numbers, int(not strict)).any():
         return "lower"
@@ -59,8 +61,8 @@ def embedded(values: Array, points: int, top: int, left: int) -> Array | None:
 
 def with_empty_as_zero(values: Array) -> Array:
     """A triangle's other half and the diagonal stay empty."""
-    below, side = np.tri(*values.shape, k=-1, dtype=bool), side_of(values)
-    above = ~np.tri(*values.shape, dtype=bool)
+    (rows, columns), side = np.indices(values.shape, sparse=True), side_of(values)
+    below, above = rows > columns, rows < columns
     wanted = below if side == "lower" else above if side == "upper" else below | above
     return np.where(wanted & (values == EMPTY), 0.0, values)
 
@@ -90,11 +92,15 @@ def completed(table: Table, reading: Reading) -> Table:
             np.fill_diagonal(values, np.nan)
         diagonal = "without" if np.isnan(np.diagonal(values)).all() else "with"
         form = f"the {side} triangle of {counted(points, 'point')}, {diagonal} the diagonal"
-        missing, unit = int(np.isnan(values[off_diagonal]).sum()) // 2, "pair"
+        missing, unit = _gaps(values) // 2, "pair"
     else:
         form = f"a square matrix of {counted(points, 'point')}"
-        missing, unit = int(np.isnan(values[off_diagonal]).sum()), "value"
+        missing, unit = _gaps(values), "value"
     return replace(table, values=values, notes=(*table.notes, form, *missing_note(missing, unit)))
+
+
+def _gaps(values: Array) -> int:
+    return int(np.count_nonzero(np.isnan(values)) - np.isnan(np.diagonal(values)).sum())
 
 
 def _half_of_zeros(values: Array) -> str | None:

@@ -48,7 +48,7 @@ def _without_empty_columns(grid: Grid) -> Grid:
 def _footnotes(grid: Grid) -> int:
     """How many rows of mere words stand below a gap at the end, in one paragraph or several."""
     rows = len(grid.values)
-    starts = np.flatnonzero(np.diff(grid.lines) > 1) + 1 if grid.values.shape[1] > 1 else []
+    starts = np.flatnonzero((np.diff(grid.lines) > 1) & (grid.values.shape[1] > 1)) + 1
     near = (int(first) for first in starts if rows - first <= MOST_TITLE_LINES)
     return next((rows - first for first in near if _are_footnotes(grid, first)), 0)
 

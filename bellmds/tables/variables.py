@@ -1,13 +1,14 @@
 """Tables whose columns are quantitative or categorical."""
 
-from collections.abc import Collection, Mapping
+import unicodedata
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from bellmds.arrays import Array, Indices, Mask
-from bellmds.errors import InputError, name_some, suggestion
+from bellmds.errors import InputError, announce, name_some, suggestion
 from bellmds.tables.table import (
     Table,
     array_table,
@@ -126,3 +127,16 @@ def column_variable(name: str, column: Any, table: str) -> Variable:
     if np.isinf(values).any():
         raise InputError(f"{table}, column {name}: holds an infinite value")
     return Variable(name, values)
+
+
+def doubt_spellings(table: str, column: str, categories: Iterable[str]) -> None:
+    spellings: dict[str, str] = {}
+    for category in categories:
+        word = " ".join(unicodedata.normalize("NFKC", category).casefold().rstrip(".").split())
+        if len(word) > 2 and spellings.setdefault(word, category) != category:  # Aa is not AA
+            announce(
+                [
+                    f"{table}: {column} has both {spellings[word]!r} and {category!r}, "
+                    "which were taken as two categories."
+                ]
+            )

@@ -7,6 +7,7 @@ import numpy as np
 
 from bellmds.arrays import Array, Indices
 from bellmds.errors import InputError, counted, name_some
+from bellmds.tables.advice import advice
 from bellmds.tables.aligning import align_rows, label_order
 from bellmds.tables.community import Abundances
 from bellmds.tables.configurations import as_points
@@ -37,7 +38,8 @@ def lines_with_data(table: Table, weights: Array, drop_empty: bool) -> tuple[Ind
         empty = [table.rows[i] for i in np.flatnonzero(~filled)]
         raise InputError(
             f"{table.name} has {counted(len(empty), 'empty row')}, with no positive weight: "
-            f"{name_some(empty)}. Use --drop-empty (drop_empty=True) to leave such rows out."
+            f"{name_some(empty)}."
+            + advice("Use --drop-empty (drop_empty=True) to leave such rows out.")
         )
     return np.flatnonzero(filled), np.flatnonzero(weights.any(axis=0))
 

@@ -5,8 +5,9 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from bellmds.tables import grid, read_table
+from bellmds.tables import grid, lines, read_table
 from bellmds.tables.cells import Converter
+from bellmds.tables.lines import joined
 from bellmds.tables.options import Reading
 from bellmds.tables.plain_text import plain_cells
 from bellmds.tables.text import text_source
@@ -28,7 +29,7 @@ def test_numbers_are_rounded_as_python_rounds_them():
         "0." + "0" * 30 + "1",
         "1" * 25,
     ]
-    values, widths = plain_cells([",".join(cells)], ",", Converter())
+    values, widths = plain_cells(joined([",".join(cells)]), 1, ",", Converter())
     assert widths.tolist() == [len(cells)]
     assert values.tobytes() == np.array([float(cell) for cell in cells]).tobytes()
 
@@ -50,7 +51,7 @@ def test_any_text_is_read_alike_or_handed_back(delimiter, decimal):
     split = text_source("", "", "", Reading(delimiter=delimiter)).split
     for _ in range(3000):
         line = "".join(random.choice(pieces, random.integers(12))) + f"{delimiter}1234567" * 9
-        if found := plain_cells([line, ""], delimiter, Converter(decimal, ["-9"])):
+        if found := plain_cells(joined([line, ""]), 2, delimiter, Converter(decimal, ["-9"])):
             taken += 1
             expected = Converter(decimal, ["-9"]).values([*split(line), *split("")])
             np.testing.assert_array_equal(found[0], expected, line)
@@ -58,15 +59,16 @@ def test_any_text_is_read_alike_or_handed_back(delimiter, decimal):
     assert taken > 1000
 
 
-def test_a_whole_file_is_read_alike(saved, monkeypatch):
+@pytest.mark.parametrize("end", ["\n", "\r\n"])
+def test_a_whole_file_is_read_alike(saved, monkeypatch, end):
     rows = [f'"s {k}",{k / 7},NA,,-{k}e3' + ",0.25" * 20 for k in range(300)]
     rows[200] = rows[200].replace("s 200", 'say ""so"", 200')
-    path = saved(
-        "A title\n" + ",".join(["", *(f"v{k}" for k in range(24))]) + "\r\n" + "\r\n".join(rows)
-    )
+    rows[100] = "# a remark\n" + rows[100].replace("s 100", "two\nlines")
+    path = saved(end.join(["A title", ",".join(["", *(f"v{k}" for k in range(24))]), *rows]))
     careful = read_table(path)
     monkeypatch.setattr(grid, "COMPILED_FROM", 1)
     monkeypatch.setattr(grid, "_BLOCK_CELLS", 100)
+    monkeypatch.setattr(lines, "LARGE", 1)
     compiled = read_table(path)
     assert (compiled.rows, compiled.columns) == (careful.rows, careful.columns)
     np.testing.assert_array_equal(compiled.values, careful.values)

@@ -1,5 +1,7 @@
 """mothur's shared files (samples by OTUs) and count tables (sequences by samples)."""
 
+import re
+
 import numpy as np
 
 from bellmds.errors import InputError, counted, name_some
@@ -8,54 +10,67 @@ from bellmds.tables.options import Reading
 from bellmds.tables.sparse import Couplets
 from bellmds.tables.table import checked_labels
 
-_COUNT_TABLE = ["Representative_Sequence", "total"]
+_COUNTS = ("numotus", "numasvs", "numphylos")
+_SEQUENCE = re.compile(r"representative[ _]sequence", re.IGNORECASE)
 
 
 def shared(source: Source, reading: Reading) -> Source | None:
     (top, header), *_ = source.first_rows(1)
-    names = [cell.lower() for cell in header[:3]]
-    if names[:2] != ["label", "group"] or not "".join(names[2:]).startswith("num"):
+    names = [name.lower() for name in header]
+    count = next((k for k, name in enumerate(names) if name in _COUNTS), None)
+    if count is None or "group" not in names:
         return None
+    group = names.index("group")
+    if "label" not in names:
+        return source.formed(Form("a mothur shared file", group, (count,)))
+    label = names.index("label")
     by_label: dict[str, list[int]] = {}
     for place in range(top + 1, len(source.lines)):
-        label = "".join(source.split(source.lines[place], 1)[:1]).strip()
-        by_label.setdefault(label, []).append(place)
-    labels = [label for label in by_label if label not in ("", header[0])]
+        cells = source.split(source.lines[place], label + 1)
+        if "".join(cells).strip(f" {source.delimiter or ''}"):
+            by_label.setdefault("".join(cells[label : label + 1]).strip(), []).append(place)
+    if "" in by_label:
+        raise InputError(f"{source.name}, line {by_label[''][0] + 1}: the label is missing")
+    headers = [top, *by_label.pop(header[label], ())]
+    chosen = _cut_off(list(by_label), reading, source.name)
+    rows = by_label[chosen]
+    top = max(place for place in headers if place < rows[0])
+    source = source.without(set(range(len(source.lines))) - {top, *rows})
+    # A later cut-off has fewer OTUs than the header, which is that of the first.
+    own = "".join(source.split(source.lines[rows[0]])[count : count + 1]).strip()
+    fewer = chosen != next(iter(by_label)) and own.isdecimal()
+    surplus = range(3 + int(own), len(header)) if fewer else ()
+    note = f"a mothur shared file, cut-off {chosen}"
+    return source.formed(Form(note, group, (label, count, *surplus)))
+
+
+def _cut_off(labels: list[str], reading: Reading, name: str) -> str:
     if not labels:
-        raise InputError(f"{source.name}: holds a header, but no data")
-    chosen = labels[0] if len(labels) == 1 and reading.yielding else reading.otu_label
-    if chosen is None and len(labels) > 1:
+        raise InputError(f"{name}: holds a header, but no data")
+    if len(labels) == 1 and (reading.yielding or reading.otu_label is None):
+        return labels[0]
+    if reading.otu_label is None:
         raise InputError(
-            f"{source.name} holds OTUs at the cut-offs {name_some(labels)}. Choose one, as with "
+            f"{name} holds OTUs at the cut-offs {name_some(labels)}. Choose one, as with "
             f"--otu-label {labels[0]}."
         )
-    if (chosen := chosen or labels[0]) not in labels:
-        raise InputError(f"{source.name} has no cut-off {chosen}; it has {name_some(labels)}")
-    rows = by_label[chosen]
-    top = max([top, *(place for place in by_label.get(header[0], ()) if place < rows[0])])
-    source = source.without(set(range(len(source.lines))) - {top, *rows})
-    # The header is that of the first cut-off, and a later one has fewer OTUs.
-    names = source.split(source.lines[top])
-    count = "".join(source.split(source.lines[rows[0]], 3)[2:3]).strip()
-    fewer = chosen != labels[0] and count.isdecimal()
-    surplus = range(3 + int(count), len(names)) if fewer else ()
-    return source.formed(Form(f"a mothur shared file, cut-off {chosen}", 1, (0, 2, *surplus)))
+    if reading.otu_label not in labels:
+        raise InputError(f"{name} has no cut-off {reading.otu_label}; it has {name_some(labels)}")
+    return reading.otu_label
 
 
 def count_table(source: Source, reading: Reading) -> Source | Couplets | None:
-    headers = (row for row in source.first_rows(3) if row[1][:2] == _COUNT_TABLE)
-    top, header = next(headers, (0, []))
-    if not header:
+    headers = (row for row in source.first_rows(3) if _SEQUENCE.fullmatch(row[1][0]))
+    top, header = next(headers, (0, [""]))
+    if not header[0]:
         return None
-    samples = [cell for cell in header[2:] if cell]
+    totals = tuple(k for k, name in enumerate(header) if name.lower() == "total")[:1]
+    samples = [name for k, name in enumerate(header) if k and name and k not in totals]
     if not samples:
         raise InputError(f"{source.name} is a mothur count table without groups, so has no samples")
-    if any("," in line for line in source.lines[top + 1 : top + 2]) and source.delimiter in (
-        "\t",
-        " ",
-    ):
+    if source.delimiter in ("\t", " ") and "," in "".join(source.lines[top + 1 : top + 2]):
         return _compressed(source, top, samples)
-    form = Form("a mothur count table, less its totals", 0, (1,), samples_in_columns=True)
+    form = Form("a mothur count table, less its totals", 0, totals, samples_in_columns=True)
     return source.without(range(top)).formed(form)
 
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from bellmds.arrays import Array, Indices
 from bellmds.errors import announce, name_some
-from bellmds.tables.advice import advice
 from bellmds.tables.cells import EMPTY, TEXT
 from bellmds.tables.grid import Grid
 
@@ -29,6 +28,9 @@ def without_factors(grid: Grid) -> Grid:
     if TEXT not in values[1:, 0] or 2 * (values[1:bottom, 1:right] == TEXT).sum() > bottom:
         return grid
     laid_out = bool(grid.titles) and values[0, 0] == EMPTY
+    laid_out = laid_out and all(
+        (np.diff(one[1:]) > 1).sum() < 2 for one in (grid.lines, grid.fields)
+    )
     header, labels = grid.row(0), grid.column(0)
     if _are_factors(values[bottom:, 1:right], labels[bottom:], labels[1:bottom], laid_out):
         grid = _noted(grid, values[bottom:, 1:right], labels[bottom:], "row")
@@ -40,9 +42,9 @@ def without_factors(grid: Grid) -> Grid:
 
 
 def _beyond_a_gap(places: Indices) -> int:
-    """Where the rows or columns after the only gap in the body begin, or else their count."""
+    """Where the rows or columns after the last gap in the body begin, or else their count."""
     gaps = np.flatnonzero(np.diff(places[1:]) > 1)
-    return int(gaps[0]) + 2 if len(gaps) == 1 and gaps[0] else len(places)
+    return int(gaps[-1]) + 2 if len(gaps) and gaps[-1] else len(places)
 
 
 def _are_factors(cells: Array, names: Sequence[str], others: Sequence[str], laid_out: bool) -> bool:
@@ -59,11 +61,5 @@ def _are_factors(cells: Array, names: Sequence[str], others: Sequence[str], laid
 def _noted(grid: Grid, cells: Array, names: Sequence[str], side: str) -> Grid:
     note = f"{name_some(names)} left out, as factors beyond a blank {side}"
     if TEXT not in cells:
-        way_out = advice("If they are data, use --columns 1:") if side == "column" else ""
-        way_out = (
-            f"{way_out}{grid.fields[-1] + 1}."
-            if way_out
-            else f" If they are data, delete the blank {side}."
-        )
-        announce([f"{grid.name}: {note}.{way_out}"])
+        announce([f"{grid.name}: {note}. If they are data, delete the blank {side}."])
     return grid.noting(note)

@@ -41,7 +41,9 @@ def otu_table(source: Source, reading: Reading) -> Source | None:
         return None
     below = source.without(range(top + 1)).first_rows(1)[0][1]
     counts = [cell for k, cell in enumerate(below) if k and k not in taxonomy]
-    if not counts or np.isposinf(Converter().values(counts)).any():  # it describes the features
+    if not counts or 2 * sum(cell[:1].isalpha() for cell in counts) >= len(
+        counts
+    ):  # it describes the features
         return None
     note = "an OTU table" + f", less {name_some(header[k] for k in taxonomy)}" * bool(taxonomy)
     return source.without(range(top)).formed(

@@ -17,7 +17,7 @@ _BOOKKEEPING = re.compile(
 def qualtrics(source: Source, reading: Reading) -> Source | None:
     """An export to xlsx has no row of codes, and is known by its first two rows."""
     (_, header), *below = source.first_rows(3)
-    names = [name.lower() for name in header]
+    names = [re.sub(r"[ _]", "", name.lower()) for name in header]
     label = names.index("responseid") if "responseid" in names else None
     if len(below) == 2 and _IMPORT_CODE.match(below[1][1][0]):
         extra = below
