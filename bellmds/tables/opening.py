@@ -21,7 +21,7 @@ from bellmds.tables.formats.phylip import read_phylip
 from bellmds.tables.formats.qualtrics import qualtrics
 from bellmds.tables.formats.unread import refuse_unread
 from bellmds.tables.grid import Source
-from bellmds.tables.lines import Lines, suits_lines
+from bellmds.tables.lines import lines_of
 from bellmds.tables.options import Reading
 from bellmds.tables.sparse import Couplets
 from bellmds.tables.table import Table
@@ -81,12 +81,9 @@ def content_of(path: FilePath, name: str, reading: Reading) -> Content:
     found: Content
     if content.startswith(biom.HDF5):
         found = biom.read_hdf5_biom(content, name)
-    elif (
-        suits_lines(content)
-        and not reading.input_format
-        and _is_sheet(content[:_HEAD].decode(), name)
-    ):
-        found = recognised(text_source(Lines(content), name, "UTF-8", reading), reading)
+    elif not reading.input_format and _is_sheet(content, name) and (lines := lines_of(content)):
+        del content
+        found = recognised(text_source(lines, name, "UTF-8", reading), reading)
     else:
         text, encoding = decode(content, name, reading.encoding)
         del content
@@ -96,12 +93,13 @@ def content_of(path: FilePath, name: str, reading: Reading) -> Content:
     return found
 
 
-def _is_sheet(head: str, name: str) -> bool:
+def _is_sheet(content: bytes, name: str) -> bool:
     """Whether the beginning of a text shows it to be plain cells."""
+    head = content[:_HEAD].decode("latin-1")
     own_format = any(is_format(head) for is_format in _WHOLE_FORMATS) or name.lower().endswith(
         ".cep"
     )
-    return not (own_format or re.match(r"\s*(\{|[0-9]+([ \t]+[0-9]+)?[ \t]*\n)", head))
+    return not (own_format or re.match(r"\s*(\{|[0-9]+([ \t]+[0-9]+)?[ \t\r]*\n)", head))
 
 
 def _of_text(text: str, name: str, encoding: str, reading: Reading) -> Content:

@@ -115,7 +115,7 @@ def _lines(text: str) -> list[str]:
     if "\r" in text:
         if '"' in text and "\n" in text:  # a lone return may then be part of a label
             return text.split("\n")
-        text = re.sub(r"\r+\n|\r", "\n", text)
+        text = re.sub(r"\r+\n|\r", "\n", text if "\r\r" in text else text.replace("\r\n", "\n"))
     return text.split("\n")
 
 
