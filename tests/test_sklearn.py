@@ -67,3 +67,15 @@ def test_metrics_that_are_scaled_by_the_samples(metric):
     model = KYST(metric=metric, metric_mds=True, n_init=1, n_jobs=-2).fit(points)
     np.testing.assert_allclose(pdist(model.embedding_), pdist(points, metric), atol=1e-5)
     np.testing.assert_allclose(model.place(points[:1]), model.embedding_[:1], atol=1e-5)
+
+
+def test_set_output_gives_a_frame_with_the_samples_and_feature_names():
+    import pandas as pd
+
+    frame = pd.DataFrame(SAMPLES, index=range(100, 120), columns=list("abcd"))
+    pipeline = make_pipeline(StandardScaler(), KYST(n_init=1)).set_output(transform="pandas")
+    embedded = pipeline.fit_transform(frame)
+    assert list(embedded.columns) == list(pipeline.get_feature_names_out()) == ["kyst0", "kyst1"]
+    assert embedded.index.equals(frame.index)
+    assert list(pipeline[-1].feature_names_in_) == list("abcd")
+    np.testing.assert_array_equal(embedded, pipeline[-1].embedding_)

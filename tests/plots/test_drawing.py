@@ -28,8 +28,8 @@ def names(count):
     return [f"point {k}" for k in range(count)]
 
 
-def drawn(chart, **options):
-    figure = Figure((6.4, 5.6), layout="constrained")
+def drawn(chart, inches=(6.4, 5.6), **options):
+    figure = Figure(inches, layout="constrained")
     canvas = FigureCanvasAgg(figure)
     ax = draw(chart, ax=figure.add_subplot(), **options)
     canvas.draw()
