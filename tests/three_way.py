@@ -1,18 +1,21 @@
 """Data with known solutions, and plain references, for the tests of the three-way programs."""
 
 import io
+import json
 import random
 
 import numpy as np
 from scipy.spatial.distance import pdist, squareform
 
-from bellmds import InputError
+from bellmds import InputError, programs
 from bellmds.cards.deck import Deck
+from bellmds.loading import load as load_results
 from bellmds.numerics.linear import axis_signs
 from bellmds.printer.listing import Listing
+from bellmds.results import matches
 from bellmds.tables import Table
 from bellmds.tables.writing import write_csv
-from tests.support import DATA, load, read_only, reference
+from tests.support import DATA, bellmds, load, read_only, reference
 
 REFERENCE = reference("three_way")
 MAYFLY_FILES = [DATA / "meaudret_distances" / f"{s}.csv" for s in REFERENCE["meaudret_sources"]]
@@ -38,6 +41,31 @@ def planted(stimuli=9, sources=6, dims=2, seed=0, noise=0.0):
     weights /= np.array([np.linalg.norm(points * row @ points.T) for row in weights])[:, None]
     order = np.argsort(-(weights**2).sum(axis=0))
     return read_only(stack), (points * axis_signs(points))[:, order], weights[:, order]
+
+
+def with_holes(stack, seen, seed=0):
+    """Each source keeps its own random share `seen` of the pairs."""
+    generator, stack = np.random.default_rng(seed), np.array(stack)
+    rows, columns = np.tril_indices(stack.shape[1], -1)
+    for matrix in stack:
+        lost = generator.permutation(len(rows))[round(seen * len(rows)) :]
+        matrix[rows[lost], columns[lost]] = matrix[columns[lost], rows[lost]] = np.nan
+    return read_only(stack)
+
+
+def check_outputs(folder, *arguments):
+    """The listing is the same as the JSON, which loads whole. Gives the listing and the results."""
+    listing, saved = folder / "out.lst", folder / "out.json"
+    bellmds(*arguments, "-o", listing, "--json", saved)
+    assert "SAME" in bellmds("compare", listing, saved).stdout
+    results = load_results(saved)
+    assert [one.to_dict() for one in results] == json.loads(saved.read_text())["solutions"]
+    for result in results:
+        words = programs.part(arguments[0].replace("sind", "ind"), "charts")
+        assert all(matches(name, result.chart_names) for name in result.charts())
+        assert all(matches(name, result.table_names) for name in result.tables())
+        assert all(text.endswith(".") for text in [*words.findings(result), words.method(result)])
+    return listing.read_text(), results
 
 
 def planted_array(shape=(5, 6, 7), dims=2, seed=0, noise=0.0):

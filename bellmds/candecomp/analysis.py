@@ -73,7 +73,7 @@ class Analysis:
         cells, dims = self.cells, min(asked, self.dims_held)
         found = best_run(self, dims, previous.matrices[1:] if previous else None, watch)
         run = found.best
-        weights, *others = matrices = self._ordered_and_signed(run.matrices)
+        weights, *others = matrices = self.ordered_and_signed(run.matrices)
         missing = np.isnan(self.values)
         doubts = run_doubts(run, matrices, self.settings) + found.doubts()
         if dims < asked:
@@ -100,7 +100,7 @@ class Analysis:
             _raw_matrices=(run.raw_matrices[0] * self.unit, *run.raw_matrices[1:]),
         )
 
-    def _ordered_and_signed(self, matrices: Sequence[Array]) -> list[Array]:
+    def ordered_and_signed(self, matrices: Sequence[Array]) -> list[Array]:
         """The weights take up the signs, unless they must stay positive: then the last way does."""
         order = np.arange(matrices[0].shape[1]) if self.fixed else order_of_size(matrices[0])
         ordered = [matrix[:, order] for matrix in matrices]

@@ -9,9 +9,6 @@ from bellmds.candecomp.model import fit
 from bellmds.cli.call import Call
 from bellmds.cli.program import program
 from bellmds.results import Result
-from bellmds.tables.reading import kind_of_file
-from bellmds.tables.table import checked_labels
-from bellmds.tables.ways import Cells, as_cells
 from bellmds.three_way import three_way_flags
 
 
@@ -27,14 +24,5 @@ def command(call: Call, **options: Any) -> Sequence[Result]:
       bellmds candecomp decks/mayflies.candecomp
       bellmds candecomp decks/data/meaudret_long.csv --dims 3 --plot map.png --chart all
     """
-    return three_way_flags.run(call, three_way_flags.table_job(call, _cells(call), **options))
-
-
-def _cells(call: Call) -> Cells:
-    if len(call.inputs) > 1:
-        names = checked_labels((path.stem for path in call.inputs), len(call.inputs), "the files")
-        return as_cells(
-            {name: call.table(path) for name, path in zip(names, call.inputs, strict=True)}
-        )
-    data = call.array() if kind_of_file(call.input) == "npy" else call.records()
-    return as_cells(data, call.input.name)
+    job = three_way_flags.table_job(call, three_way_flags.cells(call), **options)
+    return three_way_flags.run(call, job)

@@ -18,11 +18,7 @@ def run_job(job: Job[Cells], listing: Listing) -> list[CandecompResult]:
     options = {name: v for name, v in sections.option_echo(job).items() if name != "bootstrap"}
     listing.heading("parameters")
     listing.settings(job.parameters or options)
-    rows: list[list[Cell]] = [
-        [way, Verbatim(name), len(levels)]
-        for way, (name, levels) in enumerate(zip(cells.ways, cells.levels, strict=True), 1)
-    ]
-    listing.table("ways of the table", ["way", "name", "levels"], rows)
+    print_ways(listing, cells)
     missing = np.count_nonzero(np.isnan(cells.values))
     listing.paragraph(f"{cells.values.size} cells, of which {missing or 'none'} missing.")
     if job.report.data:
@@ -35,6 +31,14 @@ def run_job(job: Job[Cells], listing: Listing) -> list[CandecompResult]:
         sections.print_matrices(listing, "data of", slices, cells.levels[-2], "level")
     show = partial(_print_solution, listing, job.report)
     return sections.solve_each(listing, job, analysis.dims_held, analysis.solve, show)
+
+
+def print_ways(listing: Listing, cells: Cells, title: str = "ways of the table") -> None:
+    rows: list[list[Cell]] = [
+        [way, Verbatim(name), len(levels)]
+        for way, (name, levels) in enumerate(zip(cells.ways, cells.levels, strict=True), 1)
+    ]
+    listing.table(title, ["way", "name", "levels"], rows)
 
 
 def _print_solution(listing: Listing, report: Report, result: CandecompResult) -> None:

@@ -102,6 +102,8 @@ def _print_tests(listing: Listing, result: IdioscalResult) -> None:
     effects = ["-".join(_NUMERALS[phase] for phase in name.split("-")) for name in result.pseudo_f]
     rows: list[list[Cell]] = [[e, t.df1, t.df2] for e, t in zip(effects, tests, strict=True)]
     listing.table("degrees of freedom of the pseudo-F's", ["phases", "df1", "df2"], rows)
+    if result.missing_pairs:
+        listing.paragraph("a source's df2 is smaller by the number of pairs that it lacks.")
     for title, columns, decimals in (
         ("pseudo-F's", [test.f for test in tests], 2),
         ("approximate p-values", [test.p_value for test in tests], 4),

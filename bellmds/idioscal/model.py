@@ -8,20 +8,31 @@ import numpy as np
 from bellmds import checks
 from bellmds.arrays import Array
 from bellmds.errors import InputError, announce, counted, name_some
+from bellmds.idioscal.average import average_space, completed, square_of
 from bellmds.idioscal.result import IdioscalResult
 from bellmds.idioscal.significance import PHASES, pseudo_fs
-from bellmds.numerics.linear import RANK_TOLERANCE, axis_signs, double_centre, leading_eigenpairs
+from bellmds.numerics.linear import axis_signs, double_centre
 from bellmds.numerics.three_way import quadratic_forms as algebra
 from bellmds.numerics.three_way.dimensions import LEAST_WEIGHT, order_of_size, proportional_columns
-from bellmds.numerics.three_way.triangles import diagonal_places, unpacked
+from bellmds.numerics.three_way.triangles import diagonal_places
 from bellmds.options import fitting
 from bellmds.tables.direction import DISSIMILARITIES
 from bellmds.tables.sources import matched_squares
-from bellmds.three_way.sources import PRODUCT_KINDS, Sources, fewer_dims_doubt, read_sources
+from bellmds.three_way.sources import (
+    PRODUCT_KINDS,
+    Sources,
+    fewer_dims_doubt,
+    read_sources,
+    sparse_doubts,
+)
 
 _ROUGH_TESTS = (
     "The p values of the pseudo-F's are only rough guides, and noise can pass them: the space was "
     "fitted to the same data, and a source's pairs are not independent."
+)
+_UNSETTLED = (
+    "The estimates of the missing pairs did not settle, so the average space is uncertain. Use "
+    "fewer dimensions."
 )
 _UNEVEN = 10  # a source this many times the typical size has the average to itself
 
@@ -65,11 +76,12 @@ def fit(
 def solve(sources: Sources, asked: int, constant: bool, composite: str) -> IdioscalResult:
     _check(sources, asked, constant, composite)
     points = len(sources.labels)
-    squares, unit, sizes = _squared_distances(sources)
-    space = _average_space(squares, asked)
+    squares, unit = _squared_distances(sources)
+    filled, settled = completed(squares, points, asked, bool(constant))
+    sizes = np.array([np.linalg.norm(double_centre(square_of(one, points))) / 2 for one in filled])
+    space = average_space(filled, points, asked)
     dims = space.shape[1]
     rows, columns = np.tril_indices(points, -1)
-    squares = np.delete(squares, diagonal_places(points), axis=1)
     differences = space[rows] - space[columns]
     with_constant = bool(constant) and dims < points - 1  # else the metric leaves it no room
 
@@ -87,6 +99,8 @@ def solve(sources: Sources, asked: int, constant: bool, composite: str) -> Idios
     weights = second.slopes / sizes[:, None]
     order = order_of_size(weights)
     doubts = [*sources.doubts, *_size_doubts(sources, sizes, asked, dims)]
+    doubts += sparse_doubts(sources, dims, dims * (dims + 1) // 2 + with_constant)
+    doubts += [] if settled else [_UNSETTLED]
     doubts += _model_doubts(sources.names, roots, weights, axes is not None)
     doubts.append(_ROUGH_TESTS)
     with np.errstate(over="ignore"):  # the square of a unit above 1e154
@@ -104,7 +118,7 @@ def solve(sources: Sources, asked: int, constant: bool, composite: str) -> Idios
         mean_r_squared=float(np.mean(first.correlations**2)),
         correlations=correlations,
         constants=constants,
-        pseudo_f=pseudo_fs(correlations, len(rows), dims),
+        pseudo_f=pseudo_fs(correlations, len(rows), sources.missing_pairs, dims),
         forms=forms,
         rotations=rotations,
         rotated_weights=roots,
@@ -115,6 +129,7 @@ def solve(sources: Sources, asked: int, constant: bool, composite: str) -> Idios
         weights=weights[:, order],
         source_sizes=source_sizes,
         scales=third.slopes[:, 0],
+        **sources.omissions(),
     )
 
 
@@ -131,8 +146,8 @@ def _check(sources: Sources, asked: int, constant: bool, composite: str) -> None
     )
 
 
-def _squared_distances(sources: Sources) -> tuple[Array, float, Array]:
-    """Triangles in one unit for all sources; that unit; and the norms of the scalar products."""
+def _squared_distances(sources: Sources) -> tuple[Array, float]:
+    """Those of each source's pairs, in one unit for all sources; and that unit."""
     points, units = len(sources.labels), sources.units
     squares = sources.triangles**2
     if sources.kind in PRODUCT_KINDS:
@@ -140,24 +155,13 @@ def _squared_distances(sources: Sources) -> tuple[Array, float, Array]:
         lengths = sources.triangles[:, diagonal_places(points)]
         squares = lengths[:, rows] + lengths[:, columns] - 2 * sources.triangles  # II.A.6
         units = np.sqrt(units)
-    sizes = np.array([np.linalg.norm(double_centre(unpacked(one))) / 2 for one in squares])
-    shares = (units / units.max()) ** 2
-    if (sizes * shares).min() < 1e-100:
-        name = sources.names[np.argmin(sizes * shares)]
+    squares = np.delete(squares, diagonal_places(points), axis=1)
+    squares *= ((units / units.max()) ** 2)[:, None]
+    largest = np.fmax(np.fmax.reduce(squares, axis=1), -np.fmin.reduce(squares, axis=1))
+    if largest.min() < 1e-100:
+        name = sources.names[largest.argmin()]
         raise InputError(f"source {name} puts no distance between any of the stimuli")
-    squares *= shares[:, None]
-    return squares, float(units.max()), sizes * shares
-
-
-def _average_space(squares: Array, dims: int) -> Array:
-    """Classical scaling of the mean squared distances (II.B.8), on the axes that exist."""
-    roots, axes = leading_eigenpairs(double_centre(-0.5 * unpacked(squares.mean(axis=0))), dims)
-    kept = roots > RANK_TOLERANCE * np.abs(squares).max()
-    if not kept.any():
-        raise InputError(
-            "the average of the sources is not a space of any dimension. Check --kind."
-        )
-    return axes[:, kept] * np.sqrt(roots[kept])
+    return squares, float(units.max())
 
 
 def _size_doubts(sources: Sources, sizes: Array, asked: int, dims: int) -> list[str]:

@@ -50,6 +50,9 @@ class IdioscalResult(Result):
 
     scales: Array  # Phase III
 
+    missing_pairs: tuple[int, ...] = ()  # how many each source lacks; empty if none lacks any
+    set_aside: tuple[str, ...] = ()  # sources that were constant
+
     @property
     def direction(self) -> str:
         return proximity_direction(self.kind)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bellmds.arrays import Array
+from bellmds.arrays import Array, Indices
 
 PHASES = ("phase1", "phase2", "phase3")
 _COMPARISONS = (("phase1", "phase2"), ("phase2", "phase3"), ("phase1", "phase3"))
@@ -18,20 +18,23 @@ class PseudoF:
 
     f: Array
     df1: int
-    df2: int
+    df2: int  # of a source that has every pair
     p_value: Array
+    source_df2: tuple[int, ...] = ()  # each source's own, if any lacks pairs
 
     def __post_init__(self) -> None:
         self.f.flags.writeable = self.p_value.flags.writeable = False
 
 
-def pseudo_fs(correlations: Mapping[str, Array], pairs: int, dims: int) -> dict[str, PseudoF]:
+def pseudo_fs(
+    correlations: Mapping[str, Array], pairs: int, missing: Indices, dims: int
+) -> dict[str, PseudoF]:
     terms = dict(zip(PHASES, (dims * (dims + 1) // 2, dims, 1), strict=True))
 
     def against(phase: str, simpler_fit: Array | float, simpler_terms: int) -> PseudoF:
         fit = correlations[phase] ** 2
         df1, df2 = terms[phase] - simpler_terms, max(pairs - terms[phase] - 1, 0)
-        return _ratio(fit - simpler_fit, 1 - fit, df1, df2)
+        return _ratio(fit - simpler_fit, 1 - fit, df1, df2, np.maximum(df2 - missing, 0))
 
     return {phase: against(phase, 0.0, 0) for phase in PHASES} | {
         f"{phase}-{simpler}": against(phase, correlations[simpler] ** 2, terms[simpler])
@@ -39,12 +42,11 @@ def pseudo_fs(correlations: Mapping[str, Array], pairs: int, dims: int) -> dict[
     }
 
 
-def _ratio(gain: Array, rest: Array, df1: int, df2: int) -> PseudoF:
+def _ratio(gain: Array, rest: Array, df1: int, df2: int, own: Indices) -> PseudoF:
     from scipy.special import fdtrc
 
-    if not df1 or not df2:
-        return PseudoF(np.full(len(gain), np.nan), df1, df2, np.full(len(gain), np.nan))
     gain, rest = (np.where(np.abs(one) < _ROUNDING, 0.0, one) for one in (gain, rest))
     with np.errstate(divide="ignore", invalid="ignore"):
-        f = df2 / df1 * gain / rest
-    return PseudoF(f, df1, df2, fdtrc(df1, df2, np.maximum(f, 0)))
+        f = np.where(own * df1 > 0, own / df1 * gain / rest, np.nan)
+    listed = tuple(own.tolist()) if (own != df2).any() else ()
+    return PseudoF(f, df1, df2, fdtrc(df1, own, np.maximum(f, 0)), listed)

@@ -13,16 +13,18 @@ from bellmds.indscal.result import IndscalResult
 from bellmds.numerics.linear import axis_signs
 from bellmds.numerics.three_way.alternating import Watcher, measured
 from bellmds.numerics.three_way.dimensions import LEAST_WEIGHT, order_of_size
+from bellmds.numerics.three_way.incomplete import euclidean_model
+from bellmds.numerics.three_way.triangles import sum_of_squares
 from bellmds.numerics.three_way.weighted_euclidean import (
     WeightedEuclidean,
     leading_subspace,
     rational_start,
 )
 from bellmds.search import Search, Start
-from bellmds.three_way.preparation import NewStimuli, make_scalar_products
+from bellmds.three_way.preparation import NewStimuli, Preparation, make_scalar_products
 from bellmds.three_way.searching import Run, best_run, rotation_doubts, run_doubts, search_fields
 from bellmds.three_way.settings import Settings, given_coordinates
-from bellmds.three_way.sources import PRODUCT_KINDS, Sources, fewer_dims_doubt
+from bellmds.three_way.sources import PRODUCT_KINDS, Sources, fewer_dims_doubt, sparse_doubts
 
 FIXED = "fixed configuration"  # the `stop` where only weights are fitted
 
@@ -43,15 +45,15 @@ class Analysis:
         self.given = self._given(dims)
         self.dims_asked = dims or (2 if self.given is None else self.given.shape[1])
         points = len(sources.labels)
+        copies = 8 * np.count_nonzero(sources.missing_pairs)
+        copies += len(sources.names) * (2 if copies else 1) + 2 * self.dims_asked
         checks.require_memory(
-            8 * sources.triangles.shape[1] * (len(sources.names) + 2 * self.dims_asked),
+            8 * sources.triangles.shape[1] * copies,
             f"a solution for {points:,} stimuli in {self.dims_asked} dimensions",
         )
-        self.preparation = make_scalar_products(sources)
-        self.products = sources.triangles
-        self.new = NewStimuli((), np.empty((len(sources.names), 0, points)))
-        if place is not None:
-            self.new = self.preparation.new_stimuli(place, sources.names, sources.labels)
+        self.preparation, self.gaps = make_scalar_products(sources)
+        self.products, self.place = sources.triangles, place
+        self._new(self.preparation)  # so that a fault in them shows before the work
         self._basis = leading_subspace(self.products, self.dims_asked)
         self.dims_held = self.dims_asked if self.fixed else self._basis.shape[1]
 
@@ -95,9 +97,8 @@ class Analysis:
         return [basis if self.settings.successive else rational_start(self.products, basis)]
 
     def model(self, start: Sequence[Array]) -> WeightedEuclidean:
-        return WeightedEuclidean(
-            self.products, len(self.products), start[0], self.settings.nonnegative
-        )
+        total = float(self.sources.known_shares.sum())
+        return euclidean_model(self.products, total, start[0], self.settings.nonnegative, self.gaps)
 
     def solve(
         self,
@@ -108,24 +109,25 @@ class Analysis:
     ) -> Solution:
         dims = min(asked, self.dims_held)
         sources, settings = self.sources, self.settings
-        doubts = list(sources.doubts)
+        doubts = [*sources.doubts, *sparse_doubts(sources, dims, dims)]
         if dims < asked:
             doubts.append(fewer_dims_doubt(sources.names, dims, asked))
         if self.fixed:
             found = self._weights_only(dims, watch)
-            matrices = found.best.matrices
         else:
             found = best_run(self, dims, [previous.coordinates] if previous else None, watch)
-            matrices = _ordered_and_signed(found.best.matrices)
+        run = found.best
+        matrices, source_vaf, preparation = self._normalised(run.matrices)
+        if not self.fixed:
+            matrices = ordered_and_signed(matrices)
             doubts += rotation_doubts(matrices[:1])
-        run, (weights, left, right) = found.best, matrices
+        weights, left, right = matrices
         doubts += run_doubts(run, matrices, settings) + found.doubts()
-        doubts += _negative_weight_doubts(weights, sources.names)
-        resampled = bootstrap(self.products, left, settings) if settings.bootstrap else None
-        doubts += resampled.doubts(len(weights)) if resampled else []
-        # Least-squares weights leave residuals orthogonal to the model, whose size is thus its fit.
-        gram = (left.T @ left) * (right.T @ right)
-        source_vaf = np.clip(((weights @ gram) * weights).sum(axis=1), 0, 1)
+        doubts += negative_weight_doubts(weights, sources.names)
+        resampled, new = None, self._new(preparation)
+        if settings.bootstrap:
+            resampled = bootstrap(self.products, self.gaps, sources.known_shares, left, settings)
+            doubts += resampled.doubts(len(weights))
         return kind_of_result(
             labels=sources.labels,
             coordinates=left,
@@ -140,11 +142,37 @@ class Analysis:
             private_spaces=np.sqrt(np.maximum(weights, 0))[:, None, :] * left,  # II.A.3
             column_coordinates=None if settings.equate else right,
             bootstrap=resampled,
-            placed_labels=self.new.labels,
-            placed_coordinates=self.new.coordinates(weights, right),
+            placed_labels=new.labels,
+            placed_coordinates=new.coordinates(weights, right),
             _raw_matrices=tuple(run.raw_matrices),
-            _preparation=self.preparation,
+            _preparation=preparation,
+            **sources.omissions(),
         )
+
+    def _normalised(self, matrices: Sequence[Array]) -> tuple[list[Array], Array, Preparation]:
+        """The matrices, each source's VAF, and the preparation that new stimuli need.
+
+        An incomplete source's weights are scaled to its scalar products as the model completes
+        them, so that they can be set beside those of any other source.
+        """
+        weights, left, right = matrices
+        # Least-squares weights leave residuals orthogonal to the model, whose size is thus its fit.
+        fits = ((weights @ ((left.T @ left) * (right.T @ right))) * weights).sum(axis=1)
+        if not len(self.gaps):
+            return list(matrices), np.clip(fits, 0, 1), self.preparation
+        model = self.model([left])
+        model.factors = [matrix.T.copy() for matrix in matrices]
+        model.solve_weights(0, left.shape[1])
+        squares = np.array([sum_of_squares(triangle) for triangle in model.triangles])
+        fits = 1 - (squares - fits) / self.sources.known_shares
+        preparation = self.preparation.completed(model.triangles, np.sqrt(squares))
+        return [weights / np.sqrt(squares)[:, None], left, right], np.clip(fits, 0, 1), preparation
+
+    def _new(self, preparation: Preparation) -> NewStimuli:
+        names, labels = self.sources.names, self.sources.labels
+        if self.place is None:
+            return NewStimuli((), np.empty((len(names), 0, len(labels))))
+        return preparation.new_stimuli(self.place, names, labels)
 
     def _weights_only(self, dims: int, watch: Watcher | None) -> Search[Run]:
         assert self.given is not None
@@ -157,12 +185,14 @@ class Analysis:
         return Search(run, (Start("given", fit.loss, 0, FIXED),), 0)
 
 
-def _ordered_and_signed(matrices: Sequence[Array]) -> list[Array]:
+def ordered_and_signed(matrices: Sequence[Array]) -> list[Array]:
     weights, left, right = (matrix[:, order_of_size(matrices[0])] for matrix in matrices)
     return [weights, left * axis_signs(left), right * axis_signs(left)]
 
 
-def _negative_weight_doubts(weights: Array, sources: Sequence[str]) -> list[str]:
+def negative_weight_doubts(
+    weights: Array, sources: Sequence[str], avoidable: bool = True
+) -> list[str]:
     negative = [
         f"source {sources[i]} on dimension {t + 1} ({weights[i, t]:.3f})"
         for i, t in np.argwhere(weights < LEAST_WEIGHT)
@@ -171,5 +201,5 @@ def _negative_weight_doubts(weights: Array, sources: Sequence[str]) -> list[str]
         return []
     return [
         f"The model has no meaning for negative weights: {name_some(negative, 5)}. Small ones may "
-        "be read as zero, as the private spaces do; --nonnegative forbids them."
+        f"be read as zero, as the private spaces do{'; --nonnegative forbids them' * avoidable}."
     ]

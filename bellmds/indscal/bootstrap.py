@@ -9,7 +9,7 @@ import numpy as np
 from bellmds import checks
 from bellmds.arrays import Array
 from bellmds.numerics.ellipses import bootstrap_radius
-from bellmds.numerics.three_way.weighted_euclidean import WeightedEuclidean
+from bellmds.numerics.three_way.incomplete import Gaps, euclidean_model
 from bellmds.parallel import random_stream, run_tasks
 from bellmds.search import MINIMUM
 from bellmds.three_way.searching import run_from
@@ -44,10 +44,13 @@ class Bootstrap:
         return doubts
 
 
-def bootstrap(triangles: Array, coordinates: Array, settings: Settings) -> Bootstrap:
+def bootstrap(
+    triangles: Array, gaps: Gaps, shares: Array, coordinates: Array, settings: Settings
+) -> Bootstrap:
+    """`shares` are the sums of squares of the `triangles`."""
     count = settings.bootstrap
     checks.require_memory(24 * count * coordinates.size, f"{count:,} bootstrap samples")
-    refit = partial(_refit, triangles, coordinates, settings)
+    refit = partial(_refit, triangles, gaps, shares, coordinates, settings)
     outcomes = run_tasks(refit, range(count), jobs=settings.jobs, label="bootstrap")
     spaces = np.array([space for space, _ in outcomes])
     spaces -= spaces.mean(axis=0)
@@ -58,7 +61,7 @@ def bootstrap(triangles: Array, coordinates: Array, settings: Settings) -> Boots
 
 
 def _refit(
-    triangles: Array, coordinates: Array, settings: Settings, number: int
+    triangles: Array, gaps: Gaps, shares: Array, coordinates: Array, settings: Settings, number: int
 ) -> tuple[Array, bool]:
     """The space of one resample, fitted from `coordinates` and put in their order and signs.
 
@@ -70,7 +73,9 @@ def _refit(
     draws = random_stream(settings.seed, number).integers(sources, size=sources)
     drawn, times = np.unique(draws, return_counts=True)
     sample = triangles[drawn] * np.sqrt(times)[:, None]  # k copies weigh as one, √k times as large
-    run = run_from(WeightedEuclidean(sample, sources, coordinates, settings.nonnegative), settings)
+    total = float(shares[drawn] @ times)
+    model = euclidean_model(sample, total, coordinates, settings.nonnegative, gaps.among(drawn))
+    run = run_from(model, settings)
     space = run.matrices[1]
     cosines = coordinates.T @ space
     axes, matches = linear_sum_assignment(-np.abs(cosines))

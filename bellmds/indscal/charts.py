@@ -1,5 +1,6 @@
-"""INDSCAL's pictures: the group space, the weights, each source's fit, and the history."""
+"""INDSCAL's pictures (the space, the weights, each source's fit, the history) and its words."""
 
+from bellmds.errors import counted
 from bellmds.indscal.result import IndscalResult
 from bellmds.numerics.ellipses import bootstrap_radius
 from bellmds.plots.charts import (
@@ -12,6 +13,7 @@ from bellmds.plots.charts import (
     graph_chart,
     map_chart,
 )
+from bellmds.three_way import sentences
 from bellmds.three_way.charts import history_chart, share_names
 
 
@@ -34,3 +36,35 @@ def charts(result: IndscalResult) -> dict[str, Chart]:
         "fit": graph_chart("Fit of each source", "Source", "VAF", fits),
         "history": history_chart(result),
     }
+
+
+def findings(result: IndscalResult) -> list[str]:
+    return [
+        f"One space of {len(result.labels)} stimuli in {counted(result.dims, 'dimension')} "
+        f"accounts for {result.vaf:.1%} of the variance in the scalar products of "
+        f"{counted(len(result.sources), 'source')}.",
+        *sentences.axis_findings(result.coordinates, result.labels, result.weights, result.sources),
+        *sentences.source_fit_findings(result.sources, result.source_vaf, "VAF"),
+        *sentences.omission_findings(result),
+        *sentences.search_findings(result),
+    ]
+
+
+def method(result: IndscalResult) -> str:
+    program = "individual differences scaling (INDSCAL; " + sentences.CARROLL_AND_CHANG
+    if result.program == "sindscal":
+        program += "; in the symmetric version SINDSCAL of Pruzansky, 1975, Bell Laboratories"
+    said = [
+        f"{sentences.data_phrase(result.kind, result.labels, result.sources)} were analysed in "
+        f"{counted(result.dims, 'dimension')} by {program}).",
+        sentences.products_method(result.kind),
+        "The model was fitted to them by alternating least squares.",
+        *sentences.restriction_method(result),
+        *sentences.omission_findings(result),
+        sentences.search_method(result),
+    ]
+    if result.bootstrap:
+        said.append(
+            f"The sources were resampled {result.bootstrap.samples} times for standard errors."
+        )
+    return " ".join(said)

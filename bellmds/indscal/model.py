@@ -40,7 +40,8 @@ def fit(
     ----------
     data : a matrix per source
         An array (sources, n, n), or a list or mapping of square or condensed matrices, or a list of
-        source, point, point and value. Labelled matrices are matched by label.
+        source, point, point and value. Labelled matrices are matched by label. A pair that is NaN
+        or not listed is missing, and a source whose values are all equal is set aside.
     dims : int
         The number of dimensions: by default those of `start` or `configuration`, or else 2.
     kind : {"similarities", "dissimilarities", "distances", "correlations", "covariances"}

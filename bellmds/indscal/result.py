@@ -29,6 +29,8 @@ class IndscalResult(ThreeWayResult):
     bootstrap: Bootstrap | None
     placed_labels: tuple[str, ...]
     placed_coordinates: OnAxes  # (new stimuli, dims)
+    missing_pairs: tuple[int, ...] = ()  # how many each source lacks; empty if none lacks any
+    set_aside: tuple[str, ...] = ()  # sources that were constant
     _preparation: Preparation
 
     def place(self, data: Any) -> Array:

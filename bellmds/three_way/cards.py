@@ -109,7 +109,9 @@ def matrix_cards(tables: Mapping[str, Table], kind: str) -> list[str]:
     """The cards that `read_matrices` reads under IRDATA_OF_KIND."""
     cards = [FREE_FORMAT]
     for table in tables.values():
-        for j, row in enumerate(unpacked(checked_triangle(table, kind))):
+        if np.isnan(triangle := checked_triangle(table, kind)).any():
+            raise InputError(f"--write-deck: {table.name} has missing pairs, and a deck has none")
+        for j, row in enumerate(unpacked(triangle)):
             cards += free_cards(row[: j + (kind == "covariances")])
     return cards
 

@@ -1,13 +1,14 @@
 """From sources to normalised scalar products, for the data and for new stimuli alike."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from bellmds.arrays import Array
 from bellmds.errors import InputError
+from bellmds.numerics.three_way.incomplete import Gaps
 from bellmds.numerics.three_way.scalar_products import centre_distances
 from bellmds.numerics.three_way.triangles import diagonal_places, sum_of_squares
 from bellmds.tables.aligning import align_rows, label_order
@@ -37,6 +38,13 @@ class Preparation:
     additive_constants: Array
     scales: Array  # the distances, or the products if those were given, were divided by these
     squared_lengths: Array  # (sources, stimuli): the diagonals of the scalar products
+    given_names: tuple[str, ...]  # of the sources, with those that were set aside
+
+    def completed(self, products: Array, sizes: Array) -> "Preparation":
+        """For `products` that the model has filled in, once they are divided by their `sizes`."""
+        scales = self.scales * (sizes if self.kind in PRODUCT_KINDS else np.sqrt(sizes))
+        lengths = products[:, diagonal_places(self.squared_lengths.shape[1])] / sizes[:, None]
+        return replace(self, scales=scales, squared_lengths=lengths)
 
     def new_stimuli(
         self, data: Any, sources: tuple[str, ...], labels: tuple[str, ...]
@@ -55,15 +63,18 @@ class Preparation:
 
     def _aligned(self, data: Any, sources: tuple[str, ...], labels: tuple[str, ...]) -> list[Table]:
         named = list(named_matrices(data).items())
+        expected = sources if len(named) == len(sources) else self.given_names
         order = label_order(
             [name for name, _ in named],
-            sources,
+            expected,
             "the new data",
             "the fitted sources",
             labelled=isinstance(data, Mapping),
         )
         tables = []
-        for source, place in zip(sources, order, strict=True):
+        for source, place in zip(expected, order, strict=True):
+            if source not in sources:
+                continue
             table = as_table(named[place][1], f"the new data of source {source}").transposed()
             table = align_rows(table, labels, "the fitted stimuli", labelled=self.labelled)
             tables.append(table.transposed())
@@ -76,18 +87,28 @@ class Preparation:
         return [align_rows(t, first.rows, first.name, labelled=first.rows_labelled) for t in tables]
 
 
-def make_scalar_products(sources: Sources) -> Preparation:
-    """Overwrite the triangles of `sources` with scalar products whose squares sum to 1."""
-    sizes = np.empty(len(sources.names))
-    for i, triangle in enumerate(sources.triangles):
-        if sources.kind not in PRODUCT_KINDS:
+def make_scalar_products(sources: Sources) -> tuple[Preparation, Gaps]:
+    """Overwrite the triangles of `sources` with scalar products whose squares sum to 1.
+
+    Those of an incomplete source sum to the share of the pairs that it knows.
+    """
+    triangles, centred = sources.triangles, sources.kind not in PRODUCT_KINDS
+    gaps = Gaps.of(triangles, np.flatnonzero(sources.missing_pairs), centred)
+    if len(gaps):
+        lacking = triangles[gaps.sources]
+        triangles[gaps.sources] = gaps.projected(-0.5 * lacking**2 if centred else lacking)
+    sizes = np.empty(len(triangles))
+    for i, (triangle, share) in enumerate(zip(triangles, sources.known_shares, strict=True)):
+        if centred and not sources.missing_pairs[i]:
             centre_distances(triangle)
-        sizes[i] = np.sqrt(sum_of_squares(triangle))
+        sizes[i] = np.sqrt(sum_of_squares(triangle) / share)
         triangle *= 1 / sizes[i]
-    return Preparation(
+    preparation = Preparation(
         sources.kind,
         sources.labelled,
         sources.additive_constants,
-        sources.units * (sizes if sources.kind in PRODUCT_KINDS else np.sqrt(sizes)),
-        sources.triangles[:, diagonal_places(len(sources.labels))],
+        sources.units * (np.sqrt(sizes) if centred else sizes),
+        triangles[:, diagonal_places(len(sources.labels))],
+        sources.given_names,
     )
+    return preparation, gaps

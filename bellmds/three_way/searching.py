@@ -22,7 +22,7 @@ from bellmds.parallel import random_stream
 from bellmds.search import ITERATION_LIMIT, MINIMUM, Search, Start, search
 from bellmds.three_way.settings import Settings
 
-_DEGENERATE = -0.85  # the cosine between two terms below which they are taken to cancel
+DEGENERATE = -0.85  # the cosine between two terms below which they are taken to cancel
 _SAME_LOSS = 1e-5
 _LARGE = 1_000_000  # cells, from which the default search is thrifty
 _FAR_BEHIND = 1e-3
@@ -146,7 +146,7 @@ def run_doubts(run: Run, matrices: Sequence[Array], settings: Settings) -> list[
         )
     cosines = congruences(*matrices)
     for s, t in combinations(np.flatnonzero(~idle), 2):
-        if cosines[s, t] < _DEGENERATE:
+        if cosines[s, t] < DEGENERATE:
             doubts.append(
                 f"Dimensions {s + 1} and {t + 1} are degenerate: they grow large and nearly cancel "
                 f"(cosine {cosines[s, t]:.2f}), so neither can be interpreted. Try another "

@@ -41,14 +41,23 @@ def dims_range(dims: Sequence[int]) -> str:
     return f"{dims[0]}-{dims[-1]}" if len(dims) > 1 else str(dims[0])
 
 
-def print_sources(listing: Listing, sources: Sources) -> None:
+def print_sources(listing: Listing, sources: Sources, constants: bool = True) -> None:
     count = counted(len(sources.names), "matrix", "matrices")
     listing.blank()
     listing.paragraph(f"{count} of {sources.kind} among {len(sources.labels)} stimuli.")
     listing.paragraph(proximity_direction(sources.kind))
-    if sources.kind in ("similarities", "dissimilarities"):
-        constants = sources.additive_constants
-        listing.matrix("additive constants", constants, sources.names, ["constant"], stub="source")
+    if sources.set_aside:
+        names = ", ".join(sources.set_aside)
+        listing.paragraph(Verbatim(f"{listing.cased('set aside as constant')}: {names}."))
+    if sources.missing_pairs.any():
+        counts = zip(sources.known_pairs.tolist(), sources.missing_pairs.tolist(), strict=True)
+        rows: list[list[Cell]] = [
+            [Verbatim(name), *both] for name, both in zip(sources.names, counts, strict=True)
+        ]
+        listing.table("pairs of each source", ["source", "known", "missing"], rows)
+    if constants and sources.kind in ("similarities", "dissimilarities"):
+        added = sources.additive_constants
+        listing.matrix("additive constants", added, sources.names, ["constant"], stub="source")
 
 
 def print_matrices(

@@ -2,14 +2,16 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from bellmds import checks
-from bellmds.arrays import Array
+from bellmds.arrays import Array, Indices
 from bellmds.errors import InputError, counted, name_some
+from bellmds.numerics.graph import connected_groups
 from bellmds.numerics.three_way.scalar_products import additive_constant
-from bellmds.numerics.three_way.triangles import diagonal_places, packed, points_of
+from bellmds.numerics.three_way.triangles import diagonal_places, packed, points_of, unpacked
 from bellmds.tables.direction import square_doubts
 from bellmds.tables.square import KINDS, kind_doubts, symmetric
 from bellmds.tables.table import Table, checked_labels, require_complete
@@ -22,6 +24,7 @@ class Sources:
     """A triangle per source: distances, or scalar products if `kind` is of `PRODUCT_KINDS`.
 
     Each is in units of the source's largest value, so that data of any size can be squared.
+    A missing pair is NaN.
     """
 
     triangles: Array  # (sources, n(n+1)/2)
@@ -32,6 +35,27 @@ class Sources:
     labels: tuple[str, ...]
     labelled: bool
     doubts: tuple[str, ...]
+    missing_pairs: Indices  # how many each source lacks
+    partners: Indices  # how many stimuli each is compared with, by one source or another
+    given_names: tuple[str, ...]  # with those that were set aside
+
+    def omissions(self) -> dict[str, Any]:
+        """The fields of a result that tell what the data lacked."""
+        missing = tuple(self.missing_pairs.tolist()) if self.missing_pairs.any() else ()
+        return {"missing_pairs": missing, "set_aside": self.set_aside}
+
+    @property
+    def set_aside(self) -> tuple[str, ...]:
+        kept = set(self.names)
+        return tuple(name for name in self.given_names if name not in kept)
+
+    @property
+    def known_pairs(self) -> Indices:
+        return len(self.labels) * (len(self.labels) - 1) // 2 - self.missing_pairs
+
+    @property
+    def known_shares(self) -> Array:
+        return self.known_pairs / (self.known_pairs + self.missing_pairs)
 
 
 def read_sources(
@@ -47,64 +71,146 @@ def read_sources(
     checks.require_memory(4 * points**2 * (len(tables) + 12), job)
     triangles = np.empty((len(tables), points * (points + 1) // 2))
     units, constants = np.empty(len(tables)), np.zeros(len(tables))
-    for i, table in enumerate(tables.values()):
-        triangle = checked_triangle(table, kind)
-        units[i] = _largest_size(table, triangle, kind)
+    kept: dict[str, Table] = {}
+    for name, table in tables.items():
+        triangle, i = checked_triangle(table, kind), len(kept)
+        size = _largest_size(table, triangle, kind)
+        if _is_constant(triangle, kind, 1e-12 * size):
+            continue
+        kept[name], units[i] = table, size or 1.0
         np.divide(triangle, units[i], out=triangles[i])
         if kind in ("similarities", "dissimilarities"):
             constants[i] = units[i] * _make_distances(triangles[i], kind)
-    return Sources(
+    doubts = _set_aside_doubts(tables, kept)
+    triangles, used = triangles[: len(kept)], [*kept.values()]
+    sources = Sources(
         triangles,
-        units,
-        constants,
+        units[: len(kept)],
+        constants[: len(kept)],
         str(kind),
-        tuple(tables),
+        tuple(kept),
         first.rows if labels is None else checked_labels(labels, points, "labels"),
         first.rows_labelled or labels is not None,
-        tuple(_kind_doubts(list(tables.values()), kind) or square_doubts([*tables.values()], kind)),
+        (*doubts, *(_kind_doubts(used, kind) or square_doubts(used, kind))),
+        np.array([np.count_nonzero(np.isnan(triangle)) for triangle in triangles]),
+        np.full(points, points - 1),
+        tuple(tables),
     )
+    if not sources.missing_pairs.any():
+        return sources
+    doubts = [*sources.doubts, *_constant_doubts(sources)]
+    return replace(sources, partners=_partners(sources), doubts=tuple(doubts))
 
 
 def checked_triangle(table: Table, kind: str) -> Array:
-    """The lower half of a complete, symmetric matrix. Only covariances keep their diagonal."""
+    """The lower half of a symmetric matrix. Only covariances keep their diagonal."""
     halves = [packed(table.values), packed(table.values.T)]
+    diagonal = diagonal_places(len(table.rows))
     if kind != "covariances":
         for half in halves:
-            half[diagonal_places(len(table.rows))] = kind == "correlations"
+            half[diagonal] = kind == "correlations"
     if np.array_equal(halves[0], halves[1]):
         return halves[0]
+    if np.isnan(variances := halves[0][diagonal]).any():
+        require_complete(
+            replace(table, values=np.diag(variances)), "Covariances need their diagonal."
+        )
     values = table.values.copy()
-    np.fill_diagonal(values, halves[0][diagonal_places(len(values))])
-    table = symmetric(replace(table, values=values))
-    require_complete(table, "Every source needs a value for every pair.")
-    return packed(table.values)
+    np.fill_diagonal(values, variances)
+    return packed(symmetric(replace(table, values=values)).values)
 
 
 def _largest_size(table: Table, triangle: Array, kind: str) -> float:
     """The largest absolute value, of data that are fit to be analysed."""
-    low, high = triangle.min(), triangle.max()
+    low, high = np.fmin.reduce(triangle), np.fmax.reduce(triangle)
     if kind == "distances" and low < 0:
         _refuse(table, triangle, low, "a distance cannot be negative. Use --kind dissimilarities.")
     if kind == "correlations" and max(high, -low) > 1 + 1e-6:
         worst = high if high > -low else low
         _refuse(table, triangle, worst, "a correlation lies between -1 and 1. Check --kind.")
-    size = float(max(high, -low))
-    if _is_constant(triangle, kind, 1e-12 * size):
-        raise InputError(
-            f"{table.name} is constant: every value is {triangle[1]:g}, so it says nothing "
-            "about the stimuli. Leave this source out."
-        )
-    return size or 1.0
+    return float(max(high, -low))
 
 
 def _is_constant(triangle: Array, kind: str, rounding: float) -> bool:
+    """Whether no two known values differ."""
     if len(triangle) == 3:  # one pair has nothing to differ from, and only needs a size
-        return kind in ("distances", "covariances") and not triangle.any()
+        sizeless = kind in ("distances", "covariances") and not triangle.any()
+        return sizeless or bool(np.isnan(triangle[1]))
     if abs(triangle[1] - triangle[3]) > rounding:  # the first two pairs nearly always tell
         return False
-    if kind != "covariances":
-        triangle = np.delete(triangle, diagonal_places(points_of(triangle)))
-    return bool(np.ptp(triangle) <= rounding)
+    pairs = np.delete(triangle, diagonal_places(points_of(triangle)))
+    if np.isnan(pairs).all():
+        return True
+    values = triangle if kind == "covariances" else pairs
+    return bool(np.nanmax(values) - np.nanmin(values) <= rounding)
+
+
+def _set_aside_doubts(tables: Mapping[str, Table], kept: Mapping[str, Table]) -> list[str]:
+    constant = [name for name in tables if name not in kept]
+    if not kept:
+        who = tables[constant[0]].name if len(tables) == 1 else "every source"
+        raise InputError(
+            f"{who} is constant: no two pairs have different values, so there is nothing to scale"
+        )
+    if not constant:
+        return []
+    return [
+        f"{counted(len(constant), 'source')} of {len(tables)} gave no two pairs different values, "
+        f"which says nothing about the stimuli. Set aside as constant: {name_some(constant)}."
+    ]
+
+
+def _partners(sources: Sources) -> Indices:
+    """Stimuli that no chain of known pairs joins to the rest are refused."""
+    links = unpacked(1.0 * ~np.isnan(sources.triangles).all(axis=0))
+    groups = connected_groups(len(links), *np.nonzero(links))
+    if len(groups) > 1:
+        apart = name_some(sources.labels[k] for group in groups[1:] for k in group)
+        raise InputError(
+            f"no source has a value that links {apart} with the other stimuli, so they cannot be "
+            "put on one map"
+        )
+    return np.count_nonzero(links, axis=1) - 1
+
+
+def _constant_doubts(sources: Sources) -> list[str]:
+    """The additive constant is found from triples whose three pairs are all known."""
+    if sources.kind not in ("similarities", "dissimilarities"):
+        return []
+    without = []
+    for i in np.flatnonzero(sources.missing_pairs):
+        known = unpacked(1.0 * ~np.isnan(sources.triangles[i])) - np.eye(len(sources.labels))
+        if not (known @ known * known).any():
+            without.append(sources.names[i])
+    if not without:
+        return []
+    return [
+        f"No three stimuli have all their pairs judged by source {name_some(without)}, so the "
+        "additive constant only puts the closest pair at distance 0."
+    ]
+
+
+def sparse_doubts(sources: Sources, dims: int, terms: int) -> list[str]:
+    """Where too few pairs are known to place a stimulus, or to fit a source's `terms`."""
+    if not sources.missing_pairs.any():
+        return []
+    doubts, partners = [], sources.partners
+    if len(loose := np.flatnonzero(partners < min(dims + 1, len(partners) - 1))):
+        doubts.append(
+            f"Too few pairs are known to fix {name_some(sources.labels[k] for k in loose)} in "
+            f"{counted(dims, 'dimension')}: a stimulus needs {dims + 1} others to be compared with."
+        )
+    if len(few := np.flatnonzero((sources.known_pairs <= terms) & (sources.missing_pairs > 0))):
+        doubts.append(
+            f"Source {name_some(sources.names[i] for i in few)} has at most "
+            f"{counted(terms, 'known pair')}, so its weights and its fit mean nothing."
+        )
+    if (known := sources.known_shares.mean()) < 0.5:
+        doubts.append(
+            f"Only {known:.0%} of the sources' pairs are known. With so few, the weights are "
+            "rough and the fit flatters the model."
+        )
+    return doubts
 
 
 def _refuse(table: Table, triangle: Array, value: float, reason: str) -> None:

@@ -13,16 +13,19 @@ from bellmds.cli.call import Call
 from bellmds.errors import InputError, counted
 from bellmds.printer.listing import Verbatim
 from bellmds.results import Result
+from bellmds.tables.reading import kind_of_file
 from bellmds.tables.sources import matched_squares
-from bellmds.tables.table import Table
+from bellmds.tables.table import Table, checked_labels
+from bellmds.tables.ways import Cells, as_cells
 from bellmds.three_way.job import Data, Job, Report
 from bellmds.three_way.settings import NAMED_STARTS, Settings
 
 PLOTS = flags.one_of("--configuration-plots", ("all", "none"), "Planes in the listing.", "all")
 EVERY = (flags.dims(2), PLOTS)
+PRIVATE_SPACES = flags.switch("--private-spaces", "List each source's own space.")
 PER_SOURCE = (
     *flags.RAW_DATA,
-    flags.switch("--private-spaces", "List each source's own space."),
+    PRIVATE_SPACES,
     click.Option(["--place"], type=flags.INPUT_FILE, multiple=True),
 )
 
@@ -32,6 +35,17 @@ def run(call: Call, job: Any) -> Sequence[Result]:
     results: Sequence[Result] = programs.part(call.program, "listing").run_job(job, call.listing)
     call.deck, call.punch = lambda: deck.write(job), lambda: deck.punch(job, results)
     return results
+
+
+def cells(call: Call) -> Cells:
+    """The inputs as a table of several ways."""
+    if len(call.inputs) > 1:
+        names = checked_labels((path.stem for path in call.inputs), len(call.inputs), "the files")
+        return as_cells(
+            {name: call.table(path) for name, path in zip(names, call.inputs, strict=True)}
+        )
+    data = call.array() if kind_of_file(call.input) == "npy" else call.records()
+    return as_cells(data, call.input.name)
 
 
 def source_job(call: Call, place: Sequence[Path], **options: Any) -> Job[dict[str, Table]]:
@@ -65,8 +79,8 @@ def table_job(
     *,
     dims: tuple[int, ...],
     start: Path | None,
-    configuration: Path | None,
     configuration_plots: str,
+    configuration: Path | None = None,
     kind: str = "",
     private_spaces: bool = False,
     **options: Any,

@@ -137,7 +137,7 @@ def test_the_solution_and_the_scalar_products_are_punched(tmp_path):
         (cards(half_cards(STACK[:3])), "row 2 of the matrix of source 4 should follow"),
         (cards(half_cards(STACK[:1])), "row 2 of the matrix of source 2 should follow"),
         (cards(half_cards(STACK[:3]), START, IRN=0), "the matrix of source 4"),
-        (cards(half_cards([*STACK[:2], np.ones((6, 6)), STACK[3]])), "source 3 is constant"),
+        (cards(half_cards(np.ones((4, 6, 6)))), "every source is constant"),
         (cards(after=["1 2 3"]), "1 card left over"),
         (cards(IRN=0), "the start, since IRN is 0"),
         (cards(N=4), "N must be 3"),

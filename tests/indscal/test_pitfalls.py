@@ -36,13 +36,12 @@ def test_a_distance_of_zero_is_data(fit):
 @pytest.mark.parametrize(
     ("data", "kind", "message"),
     [
-        (changed(np.nan, (2, 4), (4, 2)), "distances", "source odd, row c, column e: .* missing"),
+        (changed(np.nan, (2, 2)), "covariances", "source odd, row c, column c: .* missing"),
         (changed(np.inf, (2, 4)), "distances", "source odd, row c, column e: .* infinite"),
         (changed(-1, (2, 4), (4, 2)), "distances", "source odd, row e, column c: found -1"),
         (changed(9, (2, 4)), "distances", "source odd is not symmetric. The worst pair is c and e"),
-        (changed(3, ~np.eye(9, dtype=bool)), "dissimilarities", "source odd is constant"),
-        (changed(0, ...), "distances", "source odd is constant"),
-        (changed(3, ...), "covariances", "source odd is constant"),
+        (np.ones((9, 9)), "dissimilarities", "source 1 is constant"),
+        (np.zeros((2, 9, 9)), "distances", "every source is constant"),
         (changed(7, (2, 4), (4, 2)), "correlations", "source odd, row e, column c: found 7"),
         ([NOISY[0], NOISY[1, :8, :8]], "distances", "source 2 has 8 stimuli, but source 1 has 9"),
         ([labelled(NOISY[0]), labelled(NOISY[1, :8, :8])], "distances", "source 2 .* source 1: i"),

@@ -18,7 +18,20 @@ class Regression(NamedTuple):
 
 
 def regress(predictors: Array, squares: Array, constant: bool) -> Regression:
-    """Each source's squared distances, (sources, pairs), on (pairs, predictors)."""
+    """Each source's squared distances, (sources, pairs), on (pairs, predictors). NaN is missing."""
+    lacking = np.isnan(squares.sum(axis=1))
+    if not lacking.any():
+        return _regress_complete(predictors, squares, constant)
+    whole = _regress_complete(predictors, np.nan_to_num(squares), constant)
+    for i in np.flatnonzero(lacking):
+        known = ~np.isnan(squares[i])
+        own = _regress_complete(predictors[known], squares[i, known][None], constant)
+        for field, value in zip(whole, own, strict=True):
+            field[i] = value[0]
+    return whole
+
+
+def _regress_complete(predictors: Array, squares: Array, constant: bool) -> Regression:
     means = predictors.mean(axis=0)
     centred = predictors - means
     design = centred if constant else predictors
@@ -37,12 +50,17 @@ def regress(predictors: Array, squares: Array, constant: bool) -> Regression:
     return Regression(slopes, constants, correlations)
 
 
+def form_terms(differences: Array) -> Array:
+    """What each cell of the lower half of R is multiplied by (II.B.10): (pairs, cells)."""
+    rows, columns = np.tril_indices(differences.shape[1])
+    return np.where(rows == columns, 1, 2) * differences[:, rows] * differences[:, columns]
+
+
 def fit_forms(differences: Array, squares: Array, constant: bool) -> tuple[Array, Regression]:
     """Phase I: each source's R, (sources, dims, dims), from the differences between points."""
     dims = differences.shape[1]
     rows, columns = np.tril_indices(dims)
-    twice = np.where(rows == columns, 1, 2)  # II.B.10
-    regression = regress(twice * differences[:, rows] * differences[:, columns], squares, constant)
+    regression = regress(form_terms(differences), squares, constant)
     forms = np.empty((len(squares), dims, dims))
     forms[:, rows, columns] = forms[:, columns, rows] = regression.slopes
     return forms, regression

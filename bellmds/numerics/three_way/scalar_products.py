@@ -8,12 +8,16 @@ from bellmds.numerics.three_way.triangles import points_of, unpacked
 
 
 def additive_constant(triangle: Array) -> float:
-    """The least constant, possibly negative, with which every triple is a triangle."""
+    """The least constant, possibly negative, with which every triple is a triangle.
+
+    Triples with a missing pair (NaN) do not count, and no known distance is left negative.
+    """
     square = unpacked(triangle)
     if len(square) == 2:  # there is no triple, and any positive distance will do
         return 0.0 if square[0, 1] > 0 else float(1 - 2 * square[0, 1])
     np.fill_diagonal(square, np.inf)  # no detour passes through its own ends
-    return _largest_shortcut(square)
+    constant = _largest_shortcut(square)
+    return max(constant, -np.nanmin(square)) if np.isnan(triangle).any() else constant
 
 
 def centre_distances(triangle: Array) -> None:
@@ -36,7 +40,8 @@ def _largest_shortcut(square: Array) -> float:
                 detour = first_leg + second_legs[end]
                 detours[end] = detour if detour < detours[end] else detours[end]
         for end in range(j):
-            largest = max(largest, square[j, end] - detours[end])
+            shortcut = square[j, end] - detours[end]
+            largest = shortcut if shortcut > largest else largest  # which passes over NaN
     return largest
 
 

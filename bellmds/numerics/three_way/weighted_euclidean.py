@@ -48,6 +48,10 @@ class WeightedEuclidean:
         return inner / self.total, size / self.total
 
     def sweep(self, held: int, dims: int, relaxation: float) -> tuple[float, float]:
+        self.move_stimuli(held, dims, relaxation)
+        return self.solve_weights(held, dims, relaxation)
+
+    def move_stimuli(self, held: int, dims: int, relaxation: float) -> None:
         weights, left, right = (factor[:dims] for factor in self.factors)
         pooled = self._scratch[:dims]
         _pool(weights, self.triangles, pooled)
@@ -58,7 +62,6 @@ class WeightedEuclidean:
                 _move_both(moving, pooled, weight_gram, products, gram, held, relaxation)
             else:
                 update(moving, products, gram, held, relaxation)
-        return self.solve_weights(held, dims, relaxation)
 
     def finish(self, equate: bool) -> float:
         """Normalise, set the stimulus matrices equal, solve the weights again; give the loss."""
@@ -71,7 +74,7 @@ class WeightedEuclidean:
 
 def source_products(triangles: Array, left: Array, right: Array, scratch: Array) -> Array:
     """x'By for each row x of `left`, its row y of `right`, and each source: (rows, sources)."""
-    _pair_products(left, right, scratch)
+    pair_products(left, right, scratch)
     return _inner_products(scratch, triangles)
 
 
@@ -131,7 +134,7 @@ def rational_start(triangles: Array, basis: Array) -> Array:
 
 
 @kernel
-def _pair_products(left: Array, right: Array, pairs: Array) -> None:
+def pair_products(left: Array, right: Array, pairs: Array) -> None:
     """For each dimension, the triangle whose inner product with that of B is x'By."""
     dims, points = left.shape
     for t in range(dims):

@@ -1,0 +1,191 @@
+"""CANCOR: the variates that several sets of variables predict best."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bellmds import checks
+from bellmds.arrays import Array
+from bellmds.cancor.result import CancorResult
+from bellmds.errors import InputError, announce, counted, name_some
+from bellmds.numerics.linear import RANK_TOLERANCE, axis_signs
+from bellmds.options import fitting
+from bellmds.results import Result
+from bellmds.tables.aligning import label_order
+from bellmds.tables.door import as_variables, is_path
+from bellmds.tables.table import checked_labels, numbered
+from bellmds.tables.variables import Variables
+from bellmds.three_way.designs import Design, design_of
+
+_TIE = 1e-8  # of the largest root
+
+
+@fitting()
+def fit(
+    data: Any,
+    *,
+    dims: int = 2,
+    set_weights: Sequence[float] | None = None,
+    factors: Collection[str] = (),
+    labels: Iterable[object] | None = None,
+    sets: Iterable[object] | None = None,
+) -> CancorResult:
+    """Find the uncorrelated variates z that maximise Σ w R²(z, set) (Carroll 1968).
+
+    Parameters
+    ----------
+    data : a table per set
+        A list or mapping of two or more tables, paths or results with a map. Each has a row for
+        every stimulus, and labelled rows are matched by label.
+    dims : int
+        The number of common variates.
+    set_weights : list of float
+        A positive weight for each set, in order. By default each has 1.
+    factors : list of str
+        Columns, in any of the sets, whose numbers are codes of categories. Columns of text need no
+        naming.
+    sets : sequence
+        Names for the sets, in the order of the data.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> body, exercise = np.random.default_rng(0).normal(size=(2, 30, 3))
+    >>> exercise[:, 0] = body[:, 0] - 2 * body[:, 1]
+    >>> result = fit([body, exercise])
+    >>> float(result.roots[0].round(6)), float(result.canonical_correlations[0].round(6))
+    (2.0, 1.0)
+    """
+    checks.integer("dims", dims, 1, checks.MOST_DIMS)
+    tables = _named_sets(data, sets, factors)
+    weights = _checked_weights(set_weights, len(tables))
+    first = max(tables.values(), key=lambda table: table.rows_labelled)
+    designs = [_design(table, first) for table in tables.values()]
+    joined = np.hstack([np.sqrt(w) * one.basis for w, one in zip(weights, designs, strict=True)])
+    vectors, singular_values, _ = np.linalg.svd(joined, full_matrices=False)
+    roots = singular_values**2
+    roots = roots[roots > RANK_TOLERANCE * roots[0]]
+    common = vectors[:, : min(dims, len(roots))]
+    common = common * axis_signs(common)
+    variates = np.array([one.basis @ (one.basis.T @ common) for one in designs])
+    owners = [name for name, one in zip(tables, designs, strict=True) for _ in one.columns]
+    columns = [column for one in designs for column in one.columns]
+    return CancorResult(
+        labels=first.rows if labels is None else checked_labels(labels, len(common), "labels"),
+        coordinates=common,
+        warnings=announce([*_set_doubts(designs), *_root_doubts(roots, weights, dims)]),
+        sets=tuple(tables),
+        set_weights=weights,
+        ranks=tuple(one.rank for one in designs),
+        roots=roots,
+        mean_r_squared=float(roots[:dims].mean() / weights.sum()),
+        correlations=np.minimum(np.linalg.norm(variates, axis=1), 1),
+        canonical_correlations=_hotelling(*designs) if len(designs) == 2 else None,
+        variables=tuple(f"{owner}: {name}" for owner, name in zip(owners, columns, strict=True)),
+        variable_sets=tuple(owners),
+        coefficients=np.vstack([one.coefficients(common) for one in designs]),
+        loadings=np.vstack([_correlations(one.values, common) for one in designs]),
+        variates=variates,
+    )
+
+
+def set_names(paths: Sequence[Any]) -> tuple[str, ...]:
+    """The files' stems, or their whole paths where stems repeat."""
+    stems = tuple(Path(path).stem for path in paths)
+    names = stems if len(set(stems)) == len(stems) else tuple(map(str, paths))
+    return checked_labels(names, len(paths), "the sets")
+
+
+def _named_sets(
+    data: Any, names: Iterable[object] | None, factors: Collection[str]
+) -> dict[str, Variables]:
+    if isinstance(data, Mapping):
+        data, names = list(data.values()), data if names is None else names
+    is_stack = isinstance(data, np.ndarray) and data.ndim == 3
+    if not (is_stack or isinstance(data, list | tuple)) or len(data) < 2:
+        raise InputError("cancor needs two or more sets of variables: give a table for each")
+    if names is None:
+        names = set_names(list(data)) if all(map(is_path, data)) else numbered(len(data))
+    wanted = [factors] if isinstance(factors, str) else list(map(str, factors or ()))
+    tables = {}
+    for name, one in zip(checked_labels(names, len(data), "sets"), data, strict=True):
+        if isinstance(one, Result):
+            if not one.has_map:
+                raise InputError(f"set {name} is a result of {one.program}, which makes no map")
+            one = replace(one.tables()["coordinates"], name=f"set {name}")
+        table = as_variables(one, f"set {name}")
+        tables[name] = as_variables(table, table.name, [c for c in wanted if c in table.columns])
+    if absent := [c for c in wanted if not any(c in one.columns for one in tables.values())]:
+        raise InputError(f"factors names {name_some(absent)}, which no set has")
+    return tables
+
+
+def _checked_weights(weights: Sequence[float] | None, sets: int) -> Array:
+    if weights is None:
+        return np.ones(sets)
+    if np.ndim(weights) != 1 or len(weights) != sets:
+        raise InputError(f"set_weights needs a number for each of the {sets} sets, not {weights}")
+    checked = np.array([checks.number("each of set_weights", one) for one in weights])
+    if checked.min() <= 0:
+        raise InputError("set_weights must be positive. To give a set no weight, leave it out.")
+    return checked
+
+
+def _design(table: Variables, first: Variables) -> Design:
+    if len(table.rows) < 3:
+        raise InputError(f"{table.name} has {counted(len(table.rows), 'row')}, and needs 3 or more")
+    both = table.rows_labelled and first.rows_labelled
+    order = label_order(table.rows, first.rows, table.name, first.name, labelled=both)
+    return design_of(table, order, centred=True)
+
+
+def _hotelling(one: Design, other: Design) -> Array:
+    return np.minimum(np.linalg.svd(one.basis.T @ other.basis, compute_uv=False), 1)
+
+
+def _correlations(centred: Array, common: Array) -> Array:
+    """Zero for a column that does not vary."""
+    sizes = np.abs(centred).max(axis=0)
+    scaled = centred / np.where(sizes > 0, sizes, 1)
+    return scaled.T @ common / np.maximum(np.linalg.norm(scaled, axis=0), 1)[:, None]
+
+
+def _set_doubts(designs: Sequence[Design]) -> list[str]:
+    doubts = [doubt for design in designs for doubt in design.doubts]
+    room = len(designs[0].basis) - 1
+    second, largest = sorted(designs, key=lambda design: design.rank)[-2:]
+    if saturated := [design.name for design in designs if design.rank == room]:
+        doubts.append(
+            f"With {room} independent columns for {room + 1} stimuli, {name_some(saturated)} fits "
+            "any variate exactly, so its correlations mean nothing. Use fewer variables."
+        )
+    elif largest.rank + second.rank > room:
+        doubts.append(
+            f"{largest.name} and {second.name} have {largest.rank + second.rank} independent "
+            f"columns for only {room + 1} stimuli, so they agree perfectly on some variate "
+            "whatever the data. Use fewer variables."
+        )
+    return doubts
+
+
+def _root_doubts(roots: Array, weights: Array, asked: int) -> list[str]:
+    doubts, tie = [], _TIE * roots[0]
+    if len(roots) < asked:
+        doubts.append(
+            f"The sets hold only {counted(len(roots), 'dimension')} in all, so the solution has "
+            f"{len(roots)}, not the {asked} asked for."
+        )
+    if len(weak := np.flatnonzero(roots[:asked] <= weights.max() + tie)):
+        doubts.append(
+            f"From variate {weak[0] + 1} on, the root is no more than one set could give alone, "
+            "so it shows nothing that the sets have in common."
+        )
+    if len(tied := np.flatnonzero(-np.diff(roots[: asked + 1]) <= tie)):
+        doubts.append(
+            f"Roots {name_some(f'{k + 1} and {k + 2}' for k in tied)} are equal, so any rotation "
+            "of their variates fits as well."
+        )
+    return doubts

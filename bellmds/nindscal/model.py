@@ -1,0 +1,62 @@
+"""NINDSCAL: INDSCAL's model, fitted to the order of each source's proximities."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from bellmds import indscal
+from bellmds.nindscal.analysis import Analysis
+from bellmds.nindscal.result import NindscalResult
+from bellmds.options import fitting, options_for
+from bellmds.tables.direction import DISSIMILARITIES
+from bellmds.tables.sources import matched_squares
+from bellmds.three_way.settings import ITERATIONS, TOLERANCE, Settings
+
+
+@fitting(indscal.fit)
+def fit(
+    data: Any,
+    *,
+    dims: int | None = None,
+    kind: str = DISSIMILARITIES,
+    ties: str = "primary",
+    minimise: bool = True,
+    start: Any = None,
+    starts: int | None = None,
+    seed: int = 0,
+    jobs: int = 1,
+    iterations: int = ITERATIONS,
+    tolerance: float = TOLERANCE,
+    labels: Iterable[object] | None = None,
+    sources: Iterable[object] | None = None,
+) -> NindscalResult:
+    """Fit one space and each source's weights, using only the order of each source's values.
+
+    Parameters
+    ----------
+    dims : int
+        The number of dimensions: by default those of `start`, or else 2.
+    kind : {"similarities", "dissimilarities", "distances", "correlations", "covariances"}
+        What the values are. Large similarities, correlations and covariances mean alike.
+    minimise : bool
+        After the feedback through metric INDSCAL, go on to minimise stress. Without this, the
+        solution is the pass of the feedback that has the least stress.
+    starts : int
+        How many starts to make: by default one from given coordinates, and else 5 to 50, until the
+        best repeats.
+    tolerance : float
+        Stop when an iteration lowers the stress by less than this.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from scipy.spatial.distance import pdist
+    >>> points = np.random.default_rng(0).normal(size=(12, 2))
+    >>> judges = [np.exp(pdist(points * [3, 1])), np.log(pdist(points * [1, 3]))]
+    >>> result = fit(judges, starts=1)
+    >>> round(result.stress, 5), result.weights.shape
+    (0.0, (2, 2))
+    """
+    settings = Settings(**options_for(Settings, locals()))
+    tables = matched_squares(data, sources)
+    analysis = Analysis(tables, kind, settings, dims, ties=ties, minimise=minimise, labels=labels)
+    return analysis.solve(analysis.dims_asked)
