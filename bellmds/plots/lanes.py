@@ -7,34 +7,48 @@ from statistics import NormalDist
 import numpy as np
 
 from bellmds.arrays import Array
-from bellmds.plots.charts import Arrows, Curve, Ellipses, Layer, Points, Ticks, meaning_of
+from bellmds.plots.charts import (
+    Arrows,
+    Curve,
+    Ellipses,
+    Layer,
+    Points,
+    Ticks,
+    labels_of,
+    meaning_of,
+)
 from bellmds.plots.layers import draw_arrows, draw_layer
 from bellmds.plots.panel import LINE_HEIGHT, Labels, Panel
 from bellmds.plots.placing import Spot, spread
 from bellmds.plots.series import Style
-from bellmds.plots.style import FAINT
+from bellmds.plots.style import FAINT, short, text_width
 
 _LEADER = 22.0  # points
+_LEAST_WIDTH = 45.0  # of a lane, besides its labels
 _FAN = 0.3  # how far left of their lane arrows start, so that they do not hide each other
 
 
 class LanePanel(Panel):
-    """The series are at 0, 1, 2, ... across, and the dimension runs upwards."""
+    """The series stand side by side from 0 across, and the dimension runs upwards."""
 
     def draw_layers(self, layers: Sequence[Layer], styles: Sequence[Style]) -> None:
+        widths = np.full(1 + max((style.number for style in styles), default=0), _LEAST_WIDTH)
         for layer, style in zip(layers, styles, strict=True):
-            self._draw(layer, style)
-        lanes = len(set(styles))
-        for lane in range(lanes):
+            longest = short(max(map(str, labels_of(layer)), key=len, default=""))
+            widths[style.number] = max(widths[style.number], _LEAST_WIDTH + text_width(longest, 9))
+        edges = np.cumsum([0, *widths]) / widths.mean()  # so a lane is as wide as its labels need
+        for layer, style in zip(layers, styles, strict=True):
+            self._draw(layer, style, edges[style.number])
+        for lane in edges[:-1]:
             self.ax.axvline(lane, color=FAINT, lw=1, zorder=0)
         self.ax.margins(y=0.06)
         self.ax.autoscale_view()
-        self.ax.set_xlim(-0.5, lanes - (0.5 if lanes == 1 else 0.2))
+        self.ax.set_xlim(-0.5, 0.5 if len(widths) == 1 else edges[-1])
         self.ax.set_xticks([])
 
-    def _draw(self, layer: Layer, style: Style) -> None:
+    def _draw(self, layer: Layer, style: Style, lane: float) -> None:
         def on_lane(values: Array, shift: float = 0.0) -> Array:
-            return np.column_stack([np.full(len(values), style.number - shift), values])
+            return np.column_stack([np.full(len(values), lane - shift), values])
 
         match layer:
             case Points() | Ticks():
@@ -50,7 +64,7 @@ class LanePanel(Panel):
                 centres = np.ravel(layer.centres)
                 deviations = np.sqrt(np.ravel(layer.covariances).clip(0))
                 reach = NormalDist().inv_cdf((1 + layer.level) / 2) * deviations
-                across = style.number - 0.02 * (1 + np.argsort(np.argsort(centres)) % 5)
+                across = lane - 0.02 * (1 + np.argsort(np.argsort(centres)) % 5)
                 bars = self.ax.vlines(across, centres - reach, centres + reach, style.colour, lw=1)
                 self.handles.setdefault(style, bars)
                 self.shapes[meaning_of(layer)] = None

@@ -212,7 +212,7 @@ def _draw_hull(panel: Panel, positions: Array, style: Style) -> None:
     except (QhullError, ValueError):  # all on one line, whose ends are extreme on some axis
         corners = positions[np.lexsort(positions.T[::-1])]
     panel.ax.add_patch(Polygon(corners, fc=(style.colour, 0.08), ec=(style.colour, 0.6), lw=0.7))
-    panel.shapes["convex hulls"] = None
+    panel.shapes["hulls"] = None
 
 
 def _draw_lines(panel: Panel, lines: Lines, plane: list[int], style: Style) -> None:

@@ -1,6 +1,6 @@
 """Where labels go, so that they avoid each other and the points. Lengths are printer's points."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -84,14 +84,7 @@ class Sheet:
         for _ in range(_ATTEMPTS):
             self.labels, self.leaders = reserved.copy(), np.zeros_like(reserved)
             spots: list[Spot | None] = [None] * len(requests)
-            rounds: list[tuple[list[int], Sequence[float]]] = []
-            for turn in sorted({requests[i].turn for i in major}):
-                again, due = (
-                    [i for i in some if requests[i].turn == turn] for some in (first, major)
-                )
-                far = [i for i in due if few or requests[i].insists]
-                rounds += [(again, _FAR), (due, _NEAR[:1]), (due, _NEAR), (far, _FAR)]
-            for served, reaches in [*rounds, (minor, _NEAR[:1])]:
+            for served, reaches in [*_rounds(requests, major, first, few), (minor, _NEAR[:1])]:
                 for i in served:
                     spots[i] = spots[i] or self._take(requests[i], reaches)
             failed = [i for i in major if spots[i] is None]
@@ -153,6 +146,20 @@ class Sheet:
     def _cells(self, positions: Array | Indices) -> tuple[Indices, Indices]:
         cells = np.clip(positions, 0, np.array(self.marks.shape) - 1).astype(np.intp)
         return cells[:, 0], cells[:, 1]
+
+
+def _rounds(
+    requests: Sequence[Request], major: list[int], first: list[int], few: bool
+) -> Iterator[tuple[list[int], Sequence[float]]]:
+    """Who is served, and how far they may stand. In a turn, all try near before any goes far."""
+    some_lead = any(request.insists for request in requests)
+    for turn in sorted({requests[i].turn for i in major}):
+        due = [i for i in major if requests[i].turn == turn]
+        far = [i for i in due if few or requests[i].insists]
+        yield [i for i in first if requests[i].turn == turn], _FAR
+        yield due, _NEAR[:1]
+        yield far if some_lead else due, _NEAR  # a crowd's leaders would bury those that lead
+        yield far, _FAR
 
 
 def _candidates(request: Request, reaches: Sequence[float]) -> tuple[Array, Array, Array]:

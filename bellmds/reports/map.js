@@ -286,7 +286,7 @@ class LiveMap {
       seen.add(layer.name);
       symbol(layer.name, layer.rows ? data.plain : layer, layer.type);
     }
-    const meanings = new Set(this.shapes.map((shape) => shape.layer.meaning ?? "convex hulls"));
+    const meanings = new Set(this.shapes.map((shape) => shape.layer.meaning ?? "hulls"));
     for (const meaning of meanings) symbol(meaning, { colour: "#666" }, "Shape");
   }
 

@@ -94,7 +94,7 @@ def test_arrows_have_lengths_by_fit_and_all_is_in_the_legend(dune):
     np.testing.assert_allclose(ratios, abs(ratios[0, 0]))
     ax = drawn(chart)
     assert {"A1", "Use: Pasture", "Management: NM", "17"} <= set(texts(ax))
-    kinds = ["properties (length √R²)", "property centroids", "convex hulls"]
+    kinds = ["properties (length √R²)", "property centroids", "hulls"]
     assert legend(ax) == ["Management:", "BF", "HF", "NM", "SF", *kinds]
     groups = ax.lines[:4]
     assert [len(one.get_xdata()) for one in groups] == [3, 5, 6, 6]
