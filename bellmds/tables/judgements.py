@@ -46,7 +46,7 @@ def _refuse_lost_margins(records: Variables, header: list[str], stimuli: set[str
         )
     # Headings such as a, b, c may well be the names of stimuli too.
     plain = "".join(header).lower() in "abcd" or set(header) <= set(numbered(len(records.columns)))
-    if records.columns_labelled and not plain and stimuli >= set(header):
+    if records.columns_labelled and not plain and 2 * len(stimuli & set(header)) > len(header):
         raise InputError(
             f"{records.name}: the first line was taken as a header, but it names stimuli. Use "
             "--no-header, or else give the columns other names."

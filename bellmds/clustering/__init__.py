@@ -1,0 +1,1 @@
+"""What HICLUS, MAPCLUS and INDCLUS share."""

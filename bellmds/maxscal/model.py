@@ -1,0 +1,221 @@
+"""MAXSCAL: `fit`."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from bellmds import checks
+from bellmds.arrays import Array
+from bellmds.errors import InputError, announce, counted, name_some
+from bellmds.maxscal.result import MaxscalResult
+from bellmds.maxscal.trials import FORMS, Shown, rankings_of, read_trials
+from bellmds.numerics.compiled import one_blas_thread
+from bellmds.numerics.continuity import normalised
+from bellmds.numerics.linear import principal_axes
+from bellmds.numerics.procrustes import same_shape
+from bellmds.numerics.rankings import Rankings, Run, covariance, maximise
+from bellmds.options import fitting
+from bellmds.parallel import random_stream
+from bellmds.search import ITERATION_LIMIT, MINIMUM, Search, Start, iteration_doubt, search
+from bellmds.tables.aligning import align_rows
+from bellmds.tables.configurations import as_configuration
+from bellmds.tables.table import Table, require_complete
+
+_ROUGH_STEPS = 60  # iterations in one dimension more, where points can pass one another
+_PICKS_PER_PARAMETER = 25  # with fewer, the regions cover too seldom: see docs/calibration.md
+_LARGEST_ERROR = 0.2  # of the map's radius; and likewise
+
+
+@fitting()
+def fit(
+    data: Any,
+    *,
+    dims: int | None = None,
+    judgements: str = "pairs",
+    picked: str = "similar",
+    error: str = "additive",
+    configuration: Any = None,
+    starts: int | None = None,
+    iterations: int = 2000,
+    seed: int = 0,
+    jobs: int = 1,
+) -> MaxscalResult:
+    """The most likely Euclidean map, given the order in which judges picked pairs of stimuli.
+
+    Parameters
+    ----------
+    data : records or matrices
+        The judgements, in the form that `judgements` names.
+    dims : int
+        The number of dimensions: by default 2, or that of `configuration`.
+    judgements : {"pairs", "triads", "triplets", "tetrads", "rows"}
+        What a row of the input holds. pairs: a trial, two stimuli and their rank in it, blank if
+        never picked. triads: three stimuli, of which the first two were picked. triplets: a
+        standard, the stimulus picked for it, and the other. tetrads: the pair picked and the other
+        pair, unless a fifth column has 1 for the second. rows: the ranks of all the stimuli for
+        one standard, in a square matrix for each judge.
+    picked : {"similar", "different"}
+        Whether the pair picked first, or with the smallest rank, is the most similar or the most
+        different.
+    error : {"additive", "multiplicative"}
+        Whether a judge's error is added to a distance or multiplies it.
+    configuration : points
+        Keep this map fixed and fit only c, to see how well it accounts for the judgements.
+    starts : int
+        How many starts to make. By default from 6 to 30, until the best has been found twice.
+
+    Examples
+    --------
+    >>> rows = ["abc"] * 6 + ["bca"] * 3 + ["acb"]
+    >>> result = fit([list(row) for row in rows], judgements="triads", dims=1)
+    >>> result.coordinates[:, 0].argsort().tolist(), result.picks
+    ([0, 1, 2], 10)
+    """
+    checks.choice("judgements", judgements, FORMS)
+    checks.choice("picked", picked, ("similar", "different"))
+    checks.choice("error", error, ("additive", "multiplicative"))
+    checks.integer("iterations", iterations, 1, checks.MOST_ITERATIONS)
+    shown = read_trials(data, judgements, picked)
+    rankings, doubts = rankings_of(shown, picked, error)
+    fixed = None if configuration is None else _fixed_map(configuration, shown, dims)
+    dims = fixed.shape[1] if fixed is not None else 2 if dims is None else dims
+    _check_size(rankings, checks.integer("dims", dims, 1, checks.MOST_DIMS), shown.name, fixed)
+    found = search(
+        partial(_attempt, rankings, dims, fixed, iterations, seed),
+        same=lambda one, other: same_shape(one.points, other.points),
+        starts=starts if fixed is None else 1,
+        jobs=jobs,
+        least=6,
+        most=30,
+        tolerance=1e-3,
+    )
+    best = found.best
+    points = best.points @ principal_axes(best.points) if fixed is None else fixed
+    parameters = points.size - dims * (dims + 1) // 2 if fixed is None else 1
+    satisfied = rankings.satisfied(points)
+    diverges = satisfied == 1 and all(block.picks.max() <= 1 for block in rankings.blocks)
+    covariances, c_variance = _precision(rankings, points, best.c, fixed is not None, diverges)
+    errors = np.sqrt(np.diagonal(covariances, 0, 1, 2))
+    doubts += [_DIVERGES] if diverges else _search_doubts(found, iterations)
+    if not diverges and fixed is None:
+        doubts += _region_doubts(errors, rankings.picks / parameters, shown.labels)
+    return MaxscalResult(
+        labels=shown.labels,
+        coordinates=points,
+        log_likelihood=best.log_likelihood,
+        null_log_likelihood=rankings.of_utilities(np.zeros(len(rankings.first)))[0],
+        aic=2 * (parameters - best.log_likelihood),
+        parameters=parameters,
+        c=best.c,
+        c_standard_error=best.c * float(np.sqrt(c_variance)),
+        standard_errors=errors,
+        covariances=covariances,
+        trials=sum(block.pairs.shape[1] for block in rankings.blocks),
+        picks=rankings.picks,
+        satisfied=satisfied,
+        judgements=judgements,
+        picked=picked,
+        error=error,
+        fixed=fixed is not None,
+        converged=best.converged,
+        starts=found.starts,
+        repeats=found.repeats,
+        warnings=announce(doubts),
+    )
+
+
+def _fixed_map(configuration: Any, shown: Shown, dims: int | None) -> Array:
+    stimuli = Table(np.empty((len(shown.labels), 0)), shown.labels, (), shown.name)
+    points = align_rows(
+        as_configuration(configuration, "configuration", stimuli), shown.labels, shown.name
+    )
+    require_complete(points, "Every stimulus needs a place on the map.")
+    if dims not in (None, len(points.columns)):
+        held = counted(len(points.columns), "dimension")
+        raise InputError(f"{points.name} has {held}, but --dims is {dims}")
+    if not np.ptp(points.values, axis=0).any():
+        raise InputError(f"{points.name}: all of its points coincide")
+    return points.values
+
+
+def _check_size(rankings: Rankings, dims: int, name: str, fixed: Array | None) -> None:
+    if rankings.count <= dims and fixed is None:
+        raise InputError(
+            f"{name} has {rankings.count} stimuli, and a map in {dims} dimensions needs at least "
+            f"{dims + 1}"
+        )
+    cells = max(len(block.pairs) * block.pairs.size for block in rankings.blocks)
+    size = 64 * cells + 64 * (rankings.count * dims) ** 2
+    checks.require_memory(size, f"the standard errors of {name}")
+
+
+def _attempt(
+    rankings: Rankings, dims: int, fixed: Array | None, iterations: int, seed: int, number: int
+) -> tuple[Run, Start]:
+    """Every other start is first fitted in one dimension more. The loss is -log L."""
+    with one_blas_thread():
+        if fixed is not None:
+            run, origin = maximise(rankings, fixed, iterations, fixed=True), "given"
+        else:
+            origin, extra = "classical" if number < 2 else "random", number % 2
+            start = random_stream(seed, number).normal(size=(rankings.count, dims + extra))
+            if origin == "classical":  # whose points may coincide, or lack an axis
+                start = normalised(rankings.classical_start(dims + extra)) + 0.01 * start
+            if extra:
+                start = maximise(rankings, start, _ROUGH_STEPS).points
+                start = start @ principal_axes(start)[:, :dims]
+            run = maximise(rankings, start, iterations)
+    stop = MINIMUM if run.converged else ITERATION_LIMIT
+    return run, Start(origin, -run.log_likelihood, run.iterations, stop)
+
+
+def _precision(
+    rankings: Rankings, points: Array, c: float, fixed: bool, diverges: bool
+) -> tuple[Array, float]:
+    """Each point's covariance matrix and the variance of log c, or NaN where there are none."""
+    count, dims = points.shape
+    unknown = np.full((count, dims, dims), np.nan)
+    if diverges:
+        return unknown, np.nan
+    size = np.sqrt(points.var(axis=0).sum())
+    information = rankings.information(points / size, c * (1.0 if rankings.logarithmic else size))
+    if fixed:
+        return unknown, 1 / information[-1, -1] if information[-1, -1] > 0 else np.nan
+    if (whole := covariance(information, points)) is None:
+        return unknown, np.nan
+    blocks = whole[:-1, :-1].reshape(count, dims, count, dims)
+    return np.einsum("iaib->iab", blocks).copy(), float(whole[-1, -1])
+
+
+_DIVERGES = (
+    "The map satisfies every ranking, so c grows without limit, other maps fit as well, and there "
+    "are no standard errors. Use fewer dimensions or more judgements."
+)
+
+
+def _search_doubts(found: Search[Run], iterations: int) -> list[str]:
+    doubts = found.doubts() + [iteration_doubt(iterations)] * (not found.best.converged)
+    if found.starts[0].origin == "given" and found.best.c * np.ptp(found.best.points) < 1e-3:
+        doubts.append("The given map fits no better than guessing, so c is 0. Check --picked.")
+    return doubts
+
+
+def _region_doubts(errors: Array, picks_per_parameter: float, labels: Sequence[str]) -> list[str]:
+    if np.isnan(errors).any():
+        return [
+            "The judgements do not fix the map: some of it can move, or c can grow, at no cost in "
+            "likelihood. There are no standard errors. Use fewer dimensions or more judgements."
+        ]
+    if picks_per_parameter < _PICKS_PER_PARAMETER:
+        return [
+            f"With {picks_per_parameter:.1f} picks for each parameter, the standard errors and "
+            f"regions are not reliable, and mostly too small. They need {_PICKS_PER_PARAMETER}."
+        ]
+    if len(loose := np.flatnonzero(errors.max(axis=1) > _LARGEST_ERROR)):
+        return [
+            "The standard errors and regions are not reliable, since the judgements place some "
+            f"stimuli only loosely: {name_some(labels[k] for k in loose)}."
+        ]
+    return []

@@ -1,0 +1,1 @@
+"""Nested and overlapping clusters."""

@@ -1,0 +1,129 @@
+"""Simultaneous linear equation scaling: `fit`."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from bellmds import checks
+from bellmds.arrays import Array, Indices
+from bellmds.errors import InputError, announce, counted, name_some
+from bellmds.numerics.graph import connected_groups
+from bellmds.numerics.linear import RANK_TOLERANCE, axis_signs
+from bellmds.options import fitting
+from bellmds.simules.result import SimulesResult
+from bellmds.tables.door import as_variables
+from bellmds.tables.judgements import stimuli_in
+from bellmds.tables.variables import Variables
+
+_COEFFICIENTS = {"analogies": (1, -1, -1, 1), "bisections": (1, -2, 1)}
+_LEAST_TO_STAND_OUT = 8  # stimuli
+
+
+@fitting()
+def fit(data: Any, *, dims: int = 2) -> SimulesResult:
+    """The map on which analogies are parallelograms, or bisections midpoints, as nearly as can be.
+
+    Parameters
+    ----------
+    data : records
+        A row for each judgement, whose cells name stimuli. Four columns are analogies, "a is to b
+        as c is to d". Three are bisections, "b lies midway between a and c".
+
+    Examples
+    --------
+    >>> rows = [["cold", "cool", "mild"], ["cool", "mild", "warm"], ["mild", "warm", "hot"]]
+    >>> result = fit(rows, dims=1)
+    >>> [result.labels[k] for k in result.coordinates[:, 0].argsort()]
+    ['hot', 'warm', 'mild', 'cool', 'cold']
+    """
+    checks.integer("dims", dims, 1, checks.MOST_DIMS)
+    records = as_variables(data)
+    judgements = _kind_of(records)
+    labels, stimuli = stimuli_in(records, list(records.columns.values()))
+    if (count := len(labels)) <= dims:
+        raise InputError(
+            f"{records.name} names {counted(count, 'stimulus', 'stimuli')}, and a map in "
+            f"{counted(dims, 'dimension')} needs at least {dims + 1}"
+        )
+    checks.require_memory(32 * count**2, f"SIMULES of {count:,} stimuli")
+    coefficients = np.array(_COEFFICIENTS[judgements], dtype=float)
+    products = np.zeros((count, count))  # E'E
+    np.add.at(products, (stimuli[:, :, None], stimuli[:, None]), np.outer(*[coefficients] * 2))
+    _require_connected(products, labels, records.name)
+    # The constant solves every equation. Adding to its root moves it to the end.
+    roots, vectors = np.linalg.eigh(products + 2 * np.abs(products).sum(axis=1).max() / count)
+    roots = np.where(roots > RANK_TOLERANCE * roots[-1], roots, 0.0)[:-1]
+    points = vectors[:, :dims] * axis_signs(vectors[:, :dims])
+    residuals = np.linalg.norm(coefficients @ points[stimuli], axis=1)
+    doubts = _column_doubts(records, stimuli) + _root_doubts(roots, dims)
+    return SimulesResult(
+        labels=labels,
+        coordinates=points,
+        roots=roots,
+        loss=float(roots[:dims].sum()),
+        judgements=judgements,
+        stimuli=stimuli,
+        residuals=residuals,
+        warnings=announce(doubts + _lone_doubts(points, labels)),
+    )
+
+
+def _kind_of(records: Variables) -> str:
+    width = len(records.columns)
+    for name, coefficients in _COEFFICIENTS.items():
+        if width == len(coefficients):
+            return name
+    advice = "Choose them with --columns."
+    if width == 2:
+        advice = "The original's difference data of two are not read: their meaning is not known."
+    if width < 3 and records.rows_labelled:
+        advice += " If the first column names stimuli too, use --no-row-labels."
+    raise InputError(
+        f"{records.name} has {counted(width, 'column')}, but analogies have 4 and bisections 3. "
+        + advice
+    )
+
+
+def _require_connected(products: Array, labels: Sequence[str], name: str) -> None:
+    groups = connected_groups(len(labels), *np.nonzero(products))
+    if len(groups) > 1:
+        raise InputError(
+            f"{name}: the judgements are disconnected, so the stimuli fall into {len(groups)} "
+            f"groups with no common map. Nothing ties {name_some(labels[k] for k in groups[-1])} "
+            "to the rest: add judgements that do, or leave them out."
+        )
+
+
+def _column_doubts(records: Variables, stimuli: Indices) -> list[str]:
+    """A column of subjects beside bisections would pass for analogies."""
+    return [
+        f"No name in column {name} occurs in another column, and yet they were taken as stimuli. "
+        "If they are subjects or serial numbers, leave the column out with --drop-columns."
+        for k, name in enumerate(records.columns)
+        if len(stimuli) > 2 and not np.isin(stimuli[:, k], np.delete(stimuli, k, axis=1)).any()
+    ]
+
+
+def _root_doubts(roots: Array, dims: int) -> list[str]:
+    if dims == len(roots) or roots[dims] - roots[dims - 1] > 1e-8 * roots[-1]:
+        return []
+    if roots[dims]:
+        return [f"Roots {dims} and {dims + 1} are equal, so the last axis is one of many as good."]
+    exact = int((roots == 0).sum())
+    return [
+        f"Every judgement holds exactly in {exact} dimensions, so a map in {dims} is one of many. "
+        f"Use --dims {exact}, or add judgements."
+    ]
+
+
+def _lone_doubts(points: Array, labels: Sequence[str]) -> list[str]:
+    """An axis that moves one seldom-judged stimulus alone breaks few equations."""
+    lone = (points**2).sum(axis=1) > 0.75
+    if len(labels) < max(_LEAST_TO_STAND_OUT, 3 * points.shape[1]) or not lone.any():
+        return []
+    return [
+        "The map does little but set apart these stimuli, which too few judgements tie to the "
+        f"others: {name_some(labels[k] for k in np.flatnonzero(lone))}. Add judgements of them, "
+        "or leave them out."
+    ]

@@ -1,0 +1,3 @@
+from tests.support import DATA
+
+JOB = [DATA / "simulated_triads.csv", "--judgements", "triads", "--starts", 2]

@@ -1,0 +1,3 @@
+from tests.support import DATA
+
+JOB = [DATA / "us_cities.csv", "--starts", 2]

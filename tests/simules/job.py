@@ -1,0 +1,3 @@
+from tests.support import DATA
+
+JOB = [DATA / "grid_analogies.csv"]
