@@ -1,8 +1,16 @@
-"""Reading large tables and deriving distances, beside R."""
+"""Reading large tables and deriving distances, beside pandas, R and the first release."""
 
+import io
+import json
+import os
+import subprocess
+import sys
 import tempfile
+import time
+import zipfile
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +18,10 @@ import numpy as np
 from bellmds import distances
 from bellmds.tables import read_table, write_csv
 from bellmds.tables.door import as_table
-from benchmarks.harness import Row, has_r, run_r, timed
+from benchmarks.harness import Row, has_r, python_peer, run_r, timed
+
+ROOT = Path(__file__).parent.parent
+RELEASE = "944ad2c"
 
 
 def _beside_r(task: str, seconds: float, total: float, peer: str, call: str, **arrays) -> Row:
@@ -31,15 +42,83 @@ def _beside_r(task: str, seconds: float, total: float, peer: str, call: str, **a
 
 def reading(seed_offset: int) -> Iterator[Row]:
     values = np.random.default_rng(seed_offset).random((2000, 2000))
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "square.csv"
-        write_csv(path, as_table(values + values.T))
-        seconds, table = timed(lambda: read_table(path, square=True), 1)
-        classes = "c('character', rep('numeric', 2000))"
-        call = f"read.csv('{path.as_posix()}', row.names = 1, colClasses = {classes})"
-        yield _beside_r(
-            "read a CSV of 2,000 by 2,000", seconds, table.values.sum(), "read.csv", call
-        )
+    values, pandas = values + values.T, python_peer("pandas")
+    for digits, matrix in (("every digit", values), ("4 decimals", values.round(4))):
+        with tempfile.TemporaryDirectory() as folder:
+            write_csv(path := Path(folder) / "square.csv", as_table(matrix))
+            seconds, table = timed(partial(read_table, path, square=True), 5)
+            wrong = int((table.values != matrix).sum())
+            row = Row(f"read a CSV of 2,000 by 2,000, {digits}", seconds, f"{wrong} values differ")
+            if pandas:
+                peer_seconds, frame = timed(partial(pandas.read_csv, path, index_col=0), 5)
+                peer_wrong = int((frame.to_numpy() != matrix).sum())
+                row = replace(row, peer="pandas.read_csv", peer_seconds=peer_seconds)
+                row = replace(row, peer_fit=f"{peer_wrong} values differ", as_good=not wrong)
+        yield row
+
+
+def _pcoa(path: Path, package: Path, *flags: str) -> tuple[float, float, list[float]]:
+    """The seconds and peak gigabytes of a whole process, and the first eigenvalues."""
+    out = path.with_suffix(".json")
+    call = ["pcoa", path, "--metric", "braycurtis", "--json", out, *flags]
+    began = time.perf_counter()
+    process = subprocess.Popen(
+        [sys.executable, "-m", "bellmds", *map(str, call)],
+        cwd=package,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+    )
+    usage = os.wait4(process.pid, 0)[2]
+    seconds, process.returncode = time.perf_counter() - began, 0
+    eigenvalues = json.loads(out.read_text())["solutions"][0]["eigenvalues"][:2]
+    out.unlink()
+    return seconds, usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6), eigenvalues
+
+
+def _release(folder: Path) -> Path | None:
+    """Its package, if this is a clone that has it."""
+    command = ["git", "archive", "--format=zip", RELEASE, "bellmds"]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, check=False)
+    if done.returncode:
+        return None
+    zipfile.ZipFile(io.BytesIO(done.stdout)).extractall(folder / "release")
+    return folder / "release"
+
+
+def sparse_csv(seed_offset: int) -> Iterator[Row]:
+    random = np.random.default_rng(seed_offset)
+    with tempfile.TemporaryDirectory() as name:
+        with open(path := Path(name) / "counts.csv", "w") as file:
+            print("", *(f"otu{k}" for k in range(20_000)), sep=",", file=file)
+            for k in range(1000):
+                counts = (1 + random.poisson(5, 20_000)) * (random.random(20_000) < 0.05)
+                print(f"s{k}," + ",".join(map(str, counts.tolist())), file=file)
+        seconds, _, ours = min(_pcoa(path, ROOT) for _ in range(2))  # the first may compile
+        task = "pcoa of a CSV of 1,000 by 20,000, 95% zeros, Bray-Curtis, whole process"
+        row = Row(task, seconds, f"eigenvalue {ours[0]:.9g}")
+        if release := _release(Path(name)):
+            peer_seconds, _, theirs = _pcoa(path, release)
+            row = replace(row, peer=f"release {RELEASE}", peer_seconds=peer_seconds)
+            same = bool(np.allclose(ours, theirs, rtol=1e-10))
+            row = replace(row, peer_fit=f"eigenvalue {theirs[0]:.9g}", as_good=same)
+    yield row
+
+
+def sparse_biom(seed_offset: int) -> Iterator[Row]:
+    if not (h5py := python_peer("h5py")):
+        return
+    random, samples, species, present = np.random.default_rng(seed_offset), 5000, 100_000, 1000
+    with tempfile.TemporaryDirectory() as name:
+        with h5py.File(path := Path(name) / "counts.biom", "w") as file:
+            file["sample/ids"] = [f"s{k}" for k in range(samples)]
+            file["observation/ids"] = [f"otu{k}" for k in range(species)]
+            columns = [np.sort(random.choice(species, present, False)) for _ in range(samples)]
+            file["sample/matrix/indices"] = np.concatenate(columns).astype(np.int32)
+            file["sample/matrix/indptr"] = present * np.arange(samples + 1)
+            file["sample/matrix/data"] = 1.0 + random.poisson(5, samples * present)
+        seconds, peak, ours = _pcoa(path, ROOT)
+    task = "pcoa of a BIOM table of 5,000 by 100,000 at 1%, Bray-Curtis, whole process"
+    yield Row(task, seconds, f"eigenvalue {ours[0]:.9g}", note=f"peak memory {peak:.2f} GB")
 
 
 def bray_curtis(seed_offset: int) -> Iterator[Row]:
@@ -49,4 +128,9 @@ def bray_curtis(seed_offset: int) -> Iterator[Row]:
     yield _beside_r(task, seconds, result.distances.sum(), "vegdist", "vegdist(x)", x=counts)
 
 
-CASES = {"reading": reading, "bray_curtis": bray_curtis}
+CASES = {
+    "reading": reading,
+    "sparse_csv": sparse_csv,
+    "sparse_biom": sparse_biom,
+    "bray_curtis": bray_curtis,
+}
