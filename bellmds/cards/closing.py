@@ -8,9 +8,16 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from bellmds.cards.deck import Deck
+from bellmds.cards.images import REMARK
 from bellmds.cards.parameters import Layout, Parameters, parameter_cards, read_parameters
-from bellmds.cards.punching import label_deck, read_label_deck
+from bellmds.cards.punching import LABELS, label_deck, read_label_deck
 from bellmds.errors import counted
+
+# For --labels-from: the matrices whose rows are the things that a keyword names.
+_NAMED_BY_ROWS = {
+    LABELS: ("the configuration", "the comparisons", "the data"),
+    "SUBJECTS": ("the scores",),
+}
 
 
 @dataclass
@@ -26,7 +33,8 @@ class Closing:
 
 
 def next_keyword(deck: Deck) -> str:
-    return deck.cards[deck.position].text.strip().upper() if deck.remaining else ""
+    text = deck.cards[deck.position].text.strip().upper() if deck.remaining else ""
+    return REMARK.split(text)[0] if deck.remarks else text
 
 
 def read_closing(deck: Deck, counts: Mapping[str, int], layouts: Mapping[str, Layout]) -> Closing:
@@ -43,6 +51,10 @@ def read_closing(deck: Deck, counts: Mapping[str, int], layouts: Mapping[str, La
         names = found.names[keyword] = read_label_deck(deck, f"names under {keyword}")
         if len(names) != counts[keyword]:
             raise card.error(f"expected {counted(counts[keyword], 'name')}, but found {len(names)}")
+    for keyword, count in counts.items():
+        for what in _NAMED_BY_ROWS.get(keyword, ()):
+            if punched := deck.row_names.labels(what, count):
+                found.names[keyword] = punched
     deck.finish()
     return found
 

@@ -4,21 +4,33 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from bellmds import checks
 from bellmds.arrays import Array
-from bellmds.cards.fields import field_value, not_a_number
-from bellmds.cards.formats import FIELD_CODES, NUMBER_CODES, Format, Step, parse_format
+from bellmds.cards.fields import field_value, mended_number, not_a_number
+from bellmds.cards.formats import (
+    FIELD_CODES,
+    NUMBER_CODES,
+    Format,
+    Step,
+    mended_format,
+    parse_format,
+)
 from bellmds.cards.images import (
+    ADDED,
     CARD_COLUMNS,
     GUESSED_ENCODING,
     TEXT_COLUMNS,
     Card,
+    CardError,
+    Mend,
     card_images,
     encoding_of,
 )
+from bellmds.cards.row_names import RowNames
 from bellmds.errors import InputError, counted
 from bellmds.files import FilePath, read_bytes
 
@@ -38,6 +50,8 @@ class Deck:
         blanks: str = "zero",
         parameters: str | None = None,
         parameter_format: str | None = None,
+        remarks: bool = False,
+        labels_from: str | None = None,
     ) -> None:
         self.name = name
         self.cards = card_images(content, name)
@@ -45,6 +59,9 @@ class Deck:
         self.blanks = checks.choice("blanks", blanks, ("zero", "null"))
         self.parameter_order = parameters
         self.parameter_format = parameter_format
+        self.remarks = remarks  # may follow the phrases of a control card
+        self.row_names = RowNames(labels_from)
+        self.counts: list[tuple[str, int, Card, tuple[int, int]]] = []  # the parameters that count
         self.readings: dict[int, list[str | float]] = defaultdict(list)  # by card number
         self.fields: list[tuple[Card, int, int]] = []  # where the last READ found each value
         self._widest = max([CARD_COLUMNS, *(len(card.image) for card in self.cards)])
@@ -58,8 +75,8 @@ class Deck:
             ]
 
     @classmethod
-    def open(cls, path: FilePath, **options: str | None) -> "Deck":
-        return cls(read_bytes(path), Path(path).name, **options)  # type: ignore[arg-type]
+    def open(cls, path: FilePath, **options: Any) -> "Deck":
+        return cls(read_bytes(path), Path(path).name, **options)
 
     @property
     def remaining(self) -> int:
@@ -78,16 +95,23 @@ class Deck:
             doubts += found[:_MOST_DOUBTS_OF_A_KIND]
             if len(found) > _MOST_DOUBTS_OF_A_KIND:
                 doubts.append(f"{self.name}: {len(found) - _MOST_DOUBTS_OF_A_KIND} more {kind}.")
-        return doubts
+        return [one for one in doubts if f", card {ADDED}" not in one] + self.row_names.doubts
+
+    def doubt(self, kind: str, text: str) -> None:
+        """`kind` names several such, of which only the first few are told."""
+        self._doubts[kind].append(text)
 
     def note(self, card: Card, *reading: str | float) -> None:
         self.readings[card.number] += reading
 
-    def card(self, what: str) -> Card:
+    def card(self, what: str, usual: str = "") -> Card:
+        """`usual` is what the card would hold, if it is the same in every deck."""
         if not self.cards:
             raise InputError(f"{self.name}: the deck has no cards")
         if not self.remaining:
-            raise self.last.error(f"the deck ends after this card, but {what} should follow")
+            mend = Mend(f"Add a card with {usual}.", (self.last, self.last.added(usual)))
+            message = f"the deck ends after this card, but {what} should follow"
+            raise self.last.error(message, mend=mend if usual else None)
         self.position += 1
         return self.last
 
@@ -104,14 +128,20 @@ class Deck:
             label = card.text.strip()
             if not label or label in labels:
                 fault = "is used twice" if label else "is blank"
-                raise card.error(f"label {number} of the {what} {fault}")
+                mend = card.mend("Give it a name of its own.", text=f"{label} #{number}")
+                raise card.error(f"label {number} of the {what} {fault}", mend=mend)
             self.note(card, f"label {number} of the {what}")
             labels[label] = None
         return tuple(labels)
 
     def format(self, what: str) -> Format:
         card = self.card(f"the format of {what}")
-        parsed = parse_format(card)
+        try:
+            parsed = parse_format(card)
+        except CardError as error:
+            error.mend = mended_format(card)
+            raise
+        self.row_names.begin(what)
         self.note(card, f"the format of {what}")
         return parsed
 
@@ -140,8 +170,10 @@ class Deck:
             extra = next(card for card in self.cards[self.position :] if card.text)
             raise extra.error(
                 f"expected the end of the deck, but found {counted(self.remaining, 'card')} "
-                "left over. Is a count on the parameter card too small?"
+                "left over. Is a count on the parameter card too small?",
+                mend=Mend("Remove the cards from here on.", (), moves_cards=True),
             )
+        self.row_names.require_taken(self.name)
 
     def matrix(self, layout: Format, rows: int, columns: int, what: str) -> Array:
         """Rows that each start a new card."""
@@ -164,14 +196,18 @@ class Deck:
             card = self._data_card(what)
             text = _free_text(card, layout)
             if empty := re.search(r"(^|,)\s*,", text):
-                raise card.error(f"a value of {what} is left out between commas", *empty.span())
+                mend = card.mend("Punch the value.", empty.end() - 1, empty.end() - 1, "1")
+                message = f"a value of {what} is left out between commas"
+                raise card.error(message, *empty.span(), mend=mend)
             for token in _FREE_TOKEN.finditer(text):
                 if len(values) == count:
                     message = f"{what} has {counted(count, 'value')}, but the card holds more"
-                    raise card.error(message, token.start())
+                    mend = card.mend("Remove what is too much.", token.start())
+                    raise card.error(message, token.start(), mend=mend._replace(moves_cards=True))
                 value = field_value(token[0])
                 if value is None:
-                    raise card.error(not_a_number(token[0], f"a number in {what}"), *token.span())
+                    message = not_a_number(token[0], f"a number in {what}")
+                    raise card.error(message, *token.span(), mend=_mend(card, *token.span(), "1"))
                 values.append(value)
                 self.note(card, value)
                 self.fields.append((card, *token.span()))
@@ -213,6 +249,7 @@ class Deck:
                 scale = step.size
             else:
                 blanks = "null" if step.code == "BN" else "zero"
+        self.row_names.note(what, self.fields)
         return values
 
     def _field(
@@ -221,7 +258,8 @@ class Deck:
         end = start + step.size
         if (tab := card.image.find("\t", 0, end)) >= 0:
             message = "a tab stands inside fixed columns. Use blanks, or the free format (*)."
-            raise card.error(message, tab, tab + 1)
+            mend = card.mend("Punch blanks for the tabs.", text=card.text.expandtabs())
+            raise card.error(message, tab, tab + 1, mend=mend)
         field = card.image[start:end].ljust(step.size)
         if step.code == "A":
             return field.strip()
@@ -236,7 +274,12 @@ class Deck:
         value = field_value(digits, step.decimals, scale)
         if value is None or (whole and packed and not packed.lstrip("+-").isdigit()):
             kind = "a whole number" if whole else "a number"
-            raise card.error(not_a_number(field, f"{kind} ({step}) in {what}"), start, end)
+            mend = _mend(card, start, end, "")
+            if value is not None:
+                mend = card.mend("Punch a whole number, or read it under F.", start, end, "1")
+            raise card.error(
+                not_a_number(field, f"{kind} ({step}) in {what}"), start, end, mend=mend
+            )
         if digits != packed and value != field_value(packed, step.decimals, scale):
             self._doubts["fields in which blanks count as zeros"].append(
                 f"{card.place(start, end)}: blanks count as zeros, so {field!r} under {step} is "
@@ -264,6 +307,14 @@ class Deck:
                 f"{card.place(start, start + step.size)}: {field!r} was not read, since {what} "
                 "ends before it. Check the counts and the shape of the matrix."
             )
+
+
+def _mend(card: Card, start: int, end: int, filler: str) -> Mend | None:
+    """A card of words where data should be belongs to what follows them."""
+    if len(re.findall("[A-Za-z]", card.text)) < max(3, len(re.findall("[0-9]", card.text))):
+        return mended_number(card, start, end)
+    advice = "Put back the data cards that are missing above this one, or correct the counts."
+    return Mend(advice, (card.added(filler), card), moves_cards=True)
 
 
 def _free_text(card: Card, layout: Format) -> str:

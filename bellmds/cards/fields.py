@@ -3,12 +3,15 @@
 import math
 import re
 
+from bellmds.cards.images import Card, Mend
+
 _NUMBER = re.compile(
     r"(?P<sign>[-+]?)(?=\.?[0-9])(?P<whole>[0-9]*)(?:\.(?P<fraction>[0-9]*))?"
     r"(?:[ED](?P<exponent>[-+]?[0-9]{1,9})|(?P<bare_exponent>[-+][0-9]{1,9}))?",
     re.IGNORECASE,
 )
 _LOOKALIKES = {"O": "letter O for a zero", "I": "letter I for a one", "L": "letter L for a one"}
+_MEANT = str.maketrans("OoIiLl|SB,\u2013\u2212", "001111158.--")
 
 
 def field_value(digits: str, decimals: int = 0, scale: int = 0) -> float | None:
@@ -27,6 +30,15 @@ def field_value(digits: str, decimals: int = 0, scale: int = 0) -> float | None:
     # One conversion of one decimal string, so that equal punches give equal floats.
     value = float(f"{match['sign']}{match['whole']}{fraction or ''}e{exponent}")
     return value if math.isfinite(value) else None
+
+
+def mended_number(card: Card, start: int, end: int, stand_in: float | None = 1) -> Mend | None:
+    """The number that was probably meant in these columns, or else one with which to read on."""
+    meant = card.image[start:end].strip().translate(_MEANT)
+    if field_value(meant) is not None:
+        return card.mend(f"Punch {meant}.", start, end, meant)
+    advice = "Punch the number again, with only digits, a sign and a point."
+    return None if stand_in is None else card.mend(advice, start, end, f"{stand_in:g}")
 
 
 def not_a_number(field: str, expected: str) -> str:

@@ -2,10 +2,11 @@
 
 import re
 from bisect import bisect_right
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from bellmds.cards.images import Card
+from bellmds.cards.images import Card, Mend
 from bellmds.errors import InputError
 
 MOST_NESTING = 20
@@ -54,6 +55,17 @@ def parse_format(card: Card) -> Format:
     if not any(step.code in FIELD_CODES for step in steps):
         raise card.error("the format has no field to read")
     return Format(card, tuple(steps), parser.reversion)
+
+
+def mended_format(card: Card) -> Mend | None:
+    """A format that differs from this faulty one by a usual slip."""
+    text = re.sub(r"(?<=[FEDG]\d),(?=\d[,)])", ".", card.text.strip())
+    text = text.translate(str.maketrans("Ool", "001"))
+    for meant in (text, f"{text})", f"({text}", f"({text})"):
+        with suppress(InputError):
+            parse_format(card.added(meant))
+            return card.mend(f"Punch {meant}.", text=meant.ljust(len(card.text)))
+    return None
 
 
 class _Parser:

@@ -2,7 +2,8 @@
 
 import codecs
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from bellmds.errors import InputError
 
@@ -12,6 +13,21 @@ _SEQUENCE_NUMBER = re.compile(r" *(?:[0-9]*[A-Z][A-Z0-9]*[ ./-]*)?[0-9]+", re.IG
 GUESSED_ENCODING = "cp1252"  # nothing in a file tells one code page from another
 _EBCDIC = "cp037"
 _BLANK_AND_DIGITS = " 0123456789"
+ADDED = 0  # the number of a card that a mend puts in
+REMARK = re.compile(r"(?<!,)\s(?!,)")  # under --remarks, where one begins
+
+
+class Mend(NamedTuple):
+    """The likely repair of a fault, with which `check` can read on."""
+
+    advice: str
+    cards: tuple["Card", ...]  # in place of the faulty one
+    moves_cards: bool = False  # it adds or removes one, where a count may be wrong instead
+
+
+class CardError(InputError):
+    card: "Card"
+    mend: Mend | None = None
 
 
 @dataclass(frozen=True)
@@ -31,14 +47,30 @@ class Card:
         columns = f"column {end}" if end == start + 1 else f"columns {start + 1}-{end}"
         return f"{self.file}, card {self.number}, {columns}"
 
-    def error(self, message: str, start: int = 0, end: int | None = None) -> InputError:
+    def mend(self, advice: str, start: int = 0, end: int | None = None, text: str = "") -> Mend:
+        """With `text` punched at the right of these columns."""
+        end = len(self.text) if end is None else end
+        image, own = (
+            one[:start].ljust(start) + text.rjust(end - start) + one[end:]
+            for one in (self.image, self.text)
+        )
+        return Mend(advice, (replace(self, image=image, text=own.rstrip()),))
+
+    def added(self, text: str) -> "Card":
+        return Card(self.file, ADDED, text, text)
+
+    def error(
+        self, message: str, start: int = 0, end: int | None = None, *, mend: Mend | None = None
+    ) -> CardError:
         """An error that shows the card with the columns underlined."""
         end = max(len(self.text), start + 1) if end is None else end
         shown = "".join(c if c.isprintable() else "?" for c in self.image[: end + 160])
         marks = " " * start + "^" * (end - start)
         skip = max(0, start - 120)
         shown, marks = shown[skip : skip + 200], marks[skip : skip + 200]
-        return InputError(f"{self.place(start, end)}: {message}\n    {shown}\n    {marks}")
+        error = CardError(f"{self.place(start, end)}: {message}\n    {shown}\n    {marks}")
+        error.card, error.mend = self, mend
+        return error
 
 
 def card_images(content: bytes | str, file: str) -> list[Card]:

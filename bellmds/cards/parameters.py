@@ -7,12 +7,13 @@ from itertools import accumulate
 from typing import Any
 
 from bellmds.cards.deck import Deck
-from bellmds.cards.fields import field_value, not_a_number
+from bellmds.cards.fields import field_value, mended_number, not_a_number
 from bellmds.cards.formats import parse_format
 from bellmds.cards.images import Card
 from bellmds.errors import InputError, suggestion
 
 _TOKEN = re.compile(r"[^\s,]+")
+_COUNTS_SOMETHING = re.compile(r"[\d.]+[- ]?[A-Za-z]{2}|\d+-[A-Za-z]")  # 15 POINTS, 3-WAY, 2-D
 Span = tuple[int, int | None]
 Punched = tuple[float, Card, Span]
 
@@ -52,13 +53,21 @@ class Parameters:
     card: Card  # the first parameter card
     values: dict[str, Any] = field(default_factory=dict)
     places: dict[str, tuple[Card, Span]] = field(default_factory=dict)
+    defaults: dict[str, float | None] = field(default_factory=dict)
 
     def __getitem__(self, name: str) -> Any:
         return self.values[name]
 
     def error(self, name: str, message: str) -> InputError:
         card, span = self.places.get(name, (self.card, (0, None)))
-        return card.error(message, *span)
+        default, mend = self.defaults.get(name), None
+        if (
+            default is not None
+            and span[1]
+            and field_value(card.text[slice(*span)].strip()) != default
+        ):
+            mend = card.mend(f"Correct {name}; its default is {default:g}.", *span, f"{default:g}")
+        return card.error(message, *span, mend=mend)
 
 
 def read_parameters(deck: Deck, layout: Layout, *, adjustable: bool = True) -> Parameters:
@@ -74,17 +83,22 @@ def read_parameters(deck: Deck, layout: Layout, *, adjustable: bool = True) -> P
         found = _by_format(deck, row, columns) if columns else _by_rule(deck, row)
         punched |= {parameter.name: one for parameter, one in zip(row, found, strict=False)}
     cards = deck.cards[first : deck.position]
+    remarks = {card: [] if columns else deck.readings[card.number] for card in cards}
     for card in cards:
-        deck.readings[card.number].clear()
+        deck.readings[card.number] = []
     read = Parameters(cards[0])
     homes = {one.name: card for row, card in zip(rows, cards, strict=False) for one in row}
     for parameter in (parameter for row in layout for parameter in row):
         name = parameter.name
         home = homes.get(name, cards[-1])
         given, card, span = punched.get(name, (parameter.default, home, (0, None)))
-        read.places[name] = card, span
+        read.places[name], read.defaults[name] = (card, span), parameter.default
         read.values[name] = _checked(parameter, given, read)
         deck.note(card, f"{name}={read[name]}" + ("" if name in punched else " (default)"))
+        if span[1] and not parameter.real and parameter.codes is None and parameter.most is None:
+            deck.counts.append((name, read[name], card, (span[0], span[1])))
+    for card, remark in remarks.items():
+        deck.note(card, *remark)
     return read
 
 
@@ -133,25 +147,51 @@ def _by_rule(deck: Deck, row: Sequence[Parameter]) -> list[Punched]:
     """Tokens if there is one per parameter; else columns if all tokens fit them; else tokens."""
     names = " ".join(parameter.name for parameter in row)
     card = deck.card(f"the parameter card ({names})")
-    spans = [token.span() for token in _TOKEN.finditer(card.text)]
     ends = list(accumulate(parameter.width for parameter in row))
-    separated = "," in card.text or "\t" in card.text
+    fields = card.text[: _remark_start(card.text, ends)]
+    if remark := card.text[len(fields) :].strip():
+        deck.note(card, f"remark, ignored: {remark}")
+    spans = [token.span() for token in _TOKEN.finditer(fields)]
+    separated = "," in fields or "\t" in fields.rstrip()
     if len(spans) != len(row) and not separated and all(end in ends for _, end in spans):
         spans = list(zip([0, *ends], ends, strict=False))
-    if empty := re.search(r"(^|,)\s*,", card.text):
-        raise card.error("a parameter is left out between commas", *empty.span())
+    if empty := re.search(r"(^|,)\s*,", fields):
+        mend = card.mend("Punch its value.", empty.end() - 1, empty.end() - 1, "1")
+        raise card.error("a parameter is left out between commas", *empty.span(), mend=mend)
     found: list[Punched] = []
     for parameter, (start, end) in zip(row, spans, strict=False):
-        text = card.text[start:end].strip()
+        text = fields[start:end].strip()
         value = 0.0 if parameter.name == _SKIPPED.name else field_value(text)
         if value is None:
             expected = f"a number for {parameter.name} ({parameter.meaning})"
-            raise card.error(not_a_number(text, expected), start, end)
+            mend = mended_number(card, start, end, parameter.default)
+            raise card.error(not_a_number(text, expected), start, end, mend=mend)
         found.append((value, card, (start, end)))
     if len(spans) > len(row):
         message = f"expected at most {len(row)} parameters ({names}), but the card holds more"
-        raise card.error(message, spans[len(row)][0])
+        advice = "Remove what follows them, or give the card's own layout with --parameters."
+        extra = spans[len(row)][0]
+        raise card.error(message, extra, mend=card.mend(advice, extra))
     return found
+
+
+def _remark_start(text: str, ends: Sequence[int]) -> int | None:
+    """A remark lies past the last field, and does not begin with what could be one more."""
+    tokens = list(_TOKEN.finditer(text))
+    if touching := re.fullmatch(r"[-+.\d ]*\d([A-Za-z]{2}.*)", text):
+        return ends[-1] if touching.start(1) == ends[-1] else None
+    for count, token in enumerate(tokens[1:], 1):
+        if count < len(ends) and token.start() < ends[-1]:
+            continue
+        if not re.match(r"[-+.]*\d", token[0]):
+            return token.start()
+        in_next_field = token.end() == 2 * ends[-1] - [0, *ends][-2]
+        is_bare = in_next_field or not _COUNTS_SOMETHING.match(text, token.start())
+        if not is_bare and (count >= len(ends) or tokens[count - 1].end() in ends):
+            return token.start()
+        if count >= len(ends):
+            break
+    return None
 
 
 def parameter_cards(layout: Layout, values: Mapping[str, float]) -> list[str]:

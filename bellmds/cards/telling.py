@@ -1,16 +1,52 @@
 """How a deck finds its program."""
 
+import os
+import re
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from bellmds.cards.deck import Deck
+from bellmds.cards.faults import examine
+from bellmds.cards.foreign import ForeignJobError, foreign_job
+from bellmds.cards.punching import read_punched
 from bellmds.errors import InputError
 from bellmds.files import FilePath
 from bellmds.programs import DECK_PROGRAMS, deck_module
 
+FORMAT_CARD = re.compile(r"^ *\((\*\)|[^a-z\n]{0,60}[FEDGI] *\d)", re.IGNORECASE | re.MULTILINE)
 
-def program_of(path: FilePath, open_deck: Callable[[], Deck]) -> str:
-    """The program that the suffix names, or else the only one that can read all the cards."""
+
+def read_deck(program: str, deck: Deck) -> Any:
+    """The job. A job for another package is called what it is."""
+    try:
+        return deck_module(program).read(deck)
+    except InputError:
+        if foreign := foreign_job(deck):
+            raise ForeignJobError(foreign) from None
+        raise
+
+
+def is_a_deck(path: Path) -> bool:
+    """By its suffix, or by a format card that is not that of punched results."""
+    if path.suffix.lower()[1:] in DECK_PROGRAMS:
+        return True
+    try:
+        deck = Deck.open(path)
+    except InputError:
+        return not os.access(path, os.R_OK)  # which its run will then report
+    with suppress(InputError):
+        read_punched(deck)
+        return False
+    return bool(any(FORMAT_CARD.match(card.text) for card in deck.cards) or foreign_job(deck))
+
+
+def program_of(path: FilePath, open_deck: Callable[[], Deck], with_faults: bool = False) -> str:
+    """The program that the suffix names, or else the only one that can read all the cards.
+
+    Failing that, and `with_faults`, the one that can read them once the fewest are mended.
+    """
     suffix = Path(path).suffix.lower().removeprefix(".")
     if suffix in DECK_PROGRAMS:
         return suffix
@@ -28,6 +64,13 @@ def program_of(path: FilePath, open_deck: Callable[[], Deck]) -> str:
     advice = "Name the program as the command, or as the file's suffix."
     if readers:
         raise InputError(f"{Path(path).name} could be a deck of {' or '.join(readers)}. {advice}")
+    if foreign := foreign_job(open_deck()):
+        raise ForeignJobError(foreign)
+    if with_faults:
+        trials = {name: examine(open_deck, deck_module(name).read) for _, name, _ in failures}
+        mended = {name: len(one.faults) for name, one in trials.items() if one.finished}
+        if mended and 2 * min(mended.values()) < len(open_deck().cards):
+            return min(mended, key=mended.__getitem__)
     _, program, furthest = max(failures, key=lambda failure: failure[0])
     raise InputError(
         f"{furthest}\nNo program can read this deck; {program.upper()} read the most. {advice}"

@@ -8,9 +8,9 @@ from typing import Any
 import click
 
 from bellmds.cards.deck import Deck
-from bellmds.cli.flags import (
-    PROPERTIES,
-)
+from bellmds.cards.foreign import ForeignJobError
+from bellmds.cards.telling import read_deck
+from bellmds.cli.flags import PROPERTIES
 from bellmds.cli.given import CHANGE_NO_EXACT_RESULT, Flags, finished
 from bellmds.cli.outputs import Outputs
 from bellmds.errors import InputError, announce
@@ -31,6 +31,16 @@ CARDS = [
     ),
     click.Option(
         ["--parameter-format"], metavar="FORMAT", help="Other columns for the parameter cards."
+    ),
+    click.Option(
+        ["--remarks"],
+        is_flag=True,
+        help="A control card ends at its first blank that is not beside a comma.",
+    ),
+    click.Option(
+        ["--labels-from"],
+        metavar="FIRST-LAST",
+        help="Take the names of the rows from these columns, which the format skips.",
     ),
 ]
 
@@ -63,7 +73,9 @@ def run_deck(name: str, path: Path, flags: Flags, outputs: Outputs) -> None:
 
 def read_job(name: str, cards: Deck) -> Any:
     try:
-        return deck_module(name).read(cards)
+        return read_deck(name, cards)
+    except ForeignJobError:
+        raise
     except InputError as error:
         if cards.position > 2 or cards.name.lower().endswith(DECK_PROGRAMS):
             raise

@@ -12,6 +12,7 @@ from bellmds.compare.tokens import DECORATION, LONGEST_HEADING, Cell, Line, loos
 
 _TOKEN = re.compile(r"[^\s=:]*[^\s=:,;]")
 _GARBLED = r"[^\s=]*(?:\s[^\s=]*\d[^\s=]*){0,3}"
+_WORD = re.compile(r"[a-z]+(?!\S)|(?:[\w|]*[ac-hjkmnp-rt-z]){2}[\w|]*(?!\S)", re.IGNORECASE)
 _SENTENCE = 5  # words, from which a line is not there by chance
 
 
@@ -71,7 +72,7 @@ def _stated(quantity: Quantity, line: Line, texts: list[str]) -> PrintedNumber |
 def _garbled(quantity: Quantity, mended: str, text: str) -> PrintedNumber | None:
     if match := skeleton(quantity).fullmatch(mended) or skeleton(quantity).fullmatch(text):
         value = "".join(v or "" for n, v in match.groupdict().items() if n.startswith("value"))
-        is_a_word = value.isalpha() or not (value or "=" in text)
+        is_a_word = bool(_WORD.match(value)) or not (value or "=" in text)
         if not is_a_word or len(text.split()) >= _SENTENCE:
             return PrintedNumber(None, _dims(match), [])
     return None

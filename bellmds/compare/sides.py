@@ -13,7 +13,7 @@ from typing import Any
 from bellmds.cards.deck import Deck
 from bellmds.cards.images import encoding_of
 from bellmds.cards.punching import CONFIGURATION, PunchedMatrix, read_punched
-from bellmds.cards.telling import program_of
+from bellmds.cards.telling import FORMAT_CARD, program_of, read_deck
 from bellmds.compare.fields import field_of, read_result
 from bellmds.compare.figures import Figures, Reading
 from bellmds.compare.listings import Printout
@@ -28,7 +28,6 @@ from bellmds.programs import DECK_PROGRAMS, deck_module, part
 from bellmds.results import Result
 from bellmds.tables.reading import TABLE_SUFFIXES, read_table
 
-_FORMAT_CARD = re.compile(r"^ *\((\*\)|[^a-z\n]{0,60}[FEDGI] *\d)", re.IGNORECASE | re.MULTILINE)
 _OF_THE_SEARCH = re.compile(  # or of what is added to a solution
     r"dims|starts?|seed|optimizer|relaxation|tolerance|min_\w+|\w*iterations|\w*cosine_weight"
     r"|permutations|bootstrap|jackknife"
@@ -69,7 +68,7 @@ def open_side(given: Any, program: str | None, cards: Mapping[str, Any], as_text
     if suffix in TABLE_SUFFIXES:
         return Side(str(path), "table", partial(_read_table, path))
     side = _of_listing(text, str(path))
-    if side.program or not (suffix[1:] in DECK_PROGRAMS or _FORMAT_CARD.search(_carded(text))):
+    if side.program or not (suffix[1:] in DECK_PROGRAMS or FORMAT_CARD.search(_carded(text))):
         return side
     try:
         return _of_cards(path, text, program, cards)
@@ -168,7 +167,7 @@ def _of_cards(path: Path, text: str, program: str | None, cards: Mapping[str, An
         named = path.suffix.lower()[1:] in DECK_PROGRAMS or program not in DECK_PROGRAMS
         try:
             name = program_of(path, open_deck) if named else str(program)
-            job = deck_module(name).read(cards_read := open_deck())
+            job = read_deck(name, cards_read := open_deck())
         except InputError:
             if deck.position > 4:  # beyond the format card of a matrix
                 raise not_punched from None

@@ -89,6 +89,13 @@ class DataDeck:
             if len(others):
                 yield row + 1, point, np.repeat(others, self.replicates)
 
+    @property
+    def points_of_rows(self) -> list[int]:
+        """The point of each row that is punched, through all the groups."""
+        step = self.points_of_a_group if self.settings["block_diagonal"] else 0
+        points = [point for _, point, _ in self.punched_rows()]
+        return [group * step + point for group in range(self.groups) for point in points]
+
     def split_into_rows(self, values: Array) -> list[Array]:
         return np.split(values, np.cumsum([len(row[2]) for row in self.punched_rows()])[:-1])
 

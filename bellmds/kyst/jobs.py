@@ -2,11 +2,12 @@
 
 import textwrap
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
 from bellmds.cards.deck import Deck
-from bellmds.cards.images import TEXT_COLUMNS
+from bellmds.cards.images import TEXT_COLUMNS, Card, CardError, Mend
 from bellmds.cards.punching import (
     PunchedMatrix,
     label_deck,
@@ -22,6 +23,7 @@ from bellmds.kyst.data_decks import (
     with_weights,
 )
 from bellmds.kyst.phrases import ACTION, Spoken, default_settings, phrase_for, phrases_on
+from bellmds.tables.table import numbered
 
 GIVEN = "given"  # the start, after a CONFIGURATION deck
 
@@ -70,6 +72,7 @@ class _Reader:
         self.decks: list[DataDeck] = []
         self.configuration: PunchedMatrix | None = None
         self.labels: tuple[str, ...] | None = None
+        self.row_names: tuple[str, ...] | None = None  # under --labels-from
         self.recent: dict[str, Spoken] = {}  # the actions since the last COMPUTE
         self.echo: list[str] = []
         self.computes: list[Compute] = []
@@ -77,21 +80,37 @@ class _Reader:
         self.stopped = False
 
     def control_card(self) -> None:
-        card = self.cards.card("STOP" if self.computes and not self.recent else "COMPUTE and STOP")
-        self.echo.append(card.text)
-        actions = []
-        for one in phrases_on(card):
+        closing = ["STOP"] if self.computes and not self.recent else ["COMPUTE", "STOP"]
+        card = self.cards.card(" and ".join(closing), usual=closing[0] if self.decks else "")
+        spoken, actions = list(phrases_on(card, self.cards.remarks)), []
+        for one in spoken:
             self.cards.note(card, one.phrase.text(one.value))
             if one.phrase.setting == ACTION:
                 actions.append(one)
             else:
                 self.change(one.phrase.setting, one.value, one)
+        self.echo.append(self.without_remark(card, spoken[-1].span[1] if spoken else 0))
         for action in actions:
             if self.stopped:
                 raise action.error("nothing can follow STOP")
             getattr(self, f"on_{action.value.lower()}")(action)
             if action.value != "COMPUTE":
                 self.recent[action.value] = action
+
+    def without_remark(self, card: Card, end: int) -> str:
+        remark = card.text[end:].lstrip(", \t")
+        if not self.cards.remarks or not remark:
+            return card.text
+        self.cards.note(card, f"remark, ignored: {remark}")
+        with suppress(CardError):
+            first = next(phrases_on(card.added(remark)))
+            if remark[: first.span[1]].upper().count("=") or first.span[1] == len(remark):
+                self.cards.doubt(
+                    "remarks that look like phrases",
+                    f"{card.place(len(card.text) - len(remark))}: {remark!r} is ignored as a "
+                    "remark. If it is a phrase, put a comma before it.",
+                )
+        return card.text[:end]
 
     def change(self, setting: str, value: Any, phrase: Spoken) -> None:
         if self.program == "mdscal" and (value == "torsca" or setting == "pre_iterations"):
@@ -112,6 +131,10 @@ class _Reader:
                     "same REGRESSION"
                 )
         self.decks.append(deck)
+        if len(self.decks) == 1:
+            self.row_names = self.cards.row_names.labels(
+                "the data", deck.points, deck.points_of_rows
+            )
         for name in ("dfunction", "wfunction"):
             if self.settings[name]:
                 self.routines.setdefault(name, self.spoken[name])
@@ -140,6 +163,8 @@ class _Reader:
         settings, points = dict(self.settings), max(deck.points for deck in self.decks)
         if "DATA" in self.recent and "LABELS" not in self.recent and not settings["save_data"]:
             self.labels = None
+        if self.row_names:
+            self.labels = self.row_names + numbered(points)[len(self.row_names) :]
         if settings["dimmin"] > settings["dimmax"]:
             if "dimmin" in self.spoken:
                 raise self.spoken["dimmin"].error(f"DIMMIN exceeds DIMMAX, {settings['dimmax']}")
@@ -178,7 +203,11 @@ class _Reader:
 
     def on_stop(self, action: Spoken) -> None:
         if self.recent or not self.computes:
-            raise action.error("expected COMPUTE before STOP, or the cards before it do nothing")
+            error = action.error("expected COMPUTE before STOP, or the cards before it do nothing")
+            if self.decks:
+                cards = action.card.added("COMPUTE"), action.card
+                error.mend = Mend("Put a card with COMPUTE before it.", cards)
+            raise error
         self.stopped = True
 
 

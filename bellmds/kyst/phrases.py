@@ -3,18 +3,20 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from difflib import get_close_matches
 from typing import Any, NamedTuple
 
-from bellmds.cards.fields import field_value, not_a_number
-from bellmds.cards.images import Card
+from bellmds.cards.fields import field_value, mended_number, not_a_number
+from bellmds.cards.images import REMARK, Card, CardError, Mend
 from bellmds.checks import MOST_DIMS, MOST_ITERATIONS, MOST_REPEATS
-from bellmds.errors import InputError, suggestion
+from bellmds.errors import suggestion
 from bellmds.kyst.model import LEAST_EXPONENT, MOST_EXPONENT
 from bellmds.kyst.parts import MOST_DEGREE, MOST_VARIATES
 
 SIGNIFICANT_LETTERS = 6
 ACTION = "action"  # the setting of a phrase that acts at the end of its card
 _TOKEN = re.compile(r"[^\s,=]+")
+_BEGINS_DATA = "0123456789.+-("
 _ANY = (-float("inf"), float("inf"))
 
 
@@ -117,8 +119,11 @@ class Spoken(NamedTuple):
     card: Card
     span: tuple[int, int]
 
-    def error(self, message: str) -> InputError:
-        return self.card.error(message, *self.span)
+    def error(self, message: str) -> CardError:
+        mend = self.card.mend("Correct the phrase, or remove it.", *self.span)
+        return self.card.error(
+            message, *self.span, mend=None if self.phrase.setting == ACTION else mend
+        )
 
 
 def default_settings(program: str) -> dict[str, Any]:
@@ -130,22 +135,39 @@ def phrase_for(setting: str, value: Any) -> str:
     return next(p for p in PHRASES if p.setting == setting and p.gives(value)).text(value)
 
 
-def phrases_on(card: Card) -> Iterator[Spoken]:
+def phrases_on(card: Card, remarks: bool = False) -> Iterator[Spoken]:
+    """With `remarks`, they end at a blank after a phrase that is not beside a comma."""
     tokens = list(_TOKEN.finditer(card.text))
-    position, head = 0, None
+    position, head, remark = 0, None, None
     while position < len(tokens):
         start = tokens[position].start()
+        end = tokens[position - 1].end() if position else start
         # In PRINT=DATA=DISTANCES, the last word continues the chain that PRINT began.
-        chained = position and "=" in card.text[tokens[position - 1].end() : start]
+        chained = "=" in card.text[end:start]
+        if not chained and REMARK.search(card.text[end:start]):
+            remark = remark or start
+            if remarks:
+                return
         continues = (
             chained and head and _matching(_matching(PHRASES, 0, head), 1, tokens[position][0])
         )
-        phrase, position = _phrase_at(card, tokens, position, head if continues else None)
-        value, head = phrase.value, phrase.words.partition("=")[0]
-        if phrase.within:
-            number = _number_at(card, tokens, position, phrase)
-            value, position = number if value is None else (value, number), position + 1
+        try:
+            phrase, position = _phrase_at(card, tokens, position, head if continues else None)
+            value, head = phrase.value, phrase.words.partition("=")[0]
+            if phrase.within:
+                number = _number_at(card, tokens, position, phrase, start)
+                value, position = number if value is None else (value, number), position + 1
+        except CardError as error:
+            raise (_as_a_remark(error, remark, tokens[position]) if remark else error) from None
         yield Spoken(phrase, value, card, (start, tokens[position - 1].end()))
+
+
+def _as_a_remark(error: CardError, start: int, word: re.Match[str]) -> CardError:
+    error.args = (f"{error}\nIf a remark begins in column {start + 1}, add --remarks.",)
+    is_a_slip = _nearest(word[0], _known_words(), 0.8) or word.string[word.end() :][:1] == "="
+    if not is_a_slip or word.start() > start:
+        error.mend = error.card.mend("Add --remarks, or remove the remark.", start)
+    return error
 
 
 def _word(phrase: Phrase, depth: int) -> str:
@@ -161,24 +183,59 @@ def _phrase_at(
     card: Card, tokens: Sequence[re.Match[str]], position: int, head: str | None
 ) -> tuple[Phrase, int]:
     candidates, depth = (_matching(PHRASES, 0, head), 1) if head else (list(PHRASES), 0)
+    begun = tokens[position].start()
     while _word(candidates[0], depth):
         words = list(dict.fromkeys(_word(one, depth) for one in candidates))
         so_far = "=".join(candidates[0].words.split("=")[:depth])
         expected = f"expected {', '.join(words)} after {so_far}"
         if position == len(tokens):
-            raise card.error(expected, *tokens[-1].span())
+            mend = card.mend(f"Add one of them after {so_far}.", begun)
+            raise card.error(expected, *tokens[-1].span(), mend=mend)
         token = tokens[position]
         if not (candidates := _matching(candidates, depth, token[0])):
             message = (
                 f"{expected}.{suggestion(token[0].upper(), words)}" if depth else _unknown(token[0])
             )
-            raise card.error(message, *token.span())
+            mend = _mended_word(card, begun, token, words if depth else _known_words())
+            raise card.error(message, *token.span(), mend=mend)
         position, depth = position + 1, depth + 1
     return candidates[0], position
 
 
+def _known_words() -> list[str]:
+    return [*(_word(one, 0) for one in PHRASES), *(one.words for one in PHRASES)]
+
+
+def _nearest(word: str, known: Sequence[str], likeness: float = 0.6) -> str | None:
+    whole = (one for one in known if one.rpartition("=")[2] == word.upper())
+    return next(whole, None) or next(
+        iter(get_close_matches(word.upper(), known, 1, likeness)), None
+    )
+
+
+def _mended_word(card: Card, begun: int, token: re.Match[str], known: Sequence[str]) -> Mend:
+    if not card.text[: token.start()].strip() and token[0][0] in _BEGINS_DATA:
+        return Mend("Remove this card, or correct the counts above it.", (), moves_cards=True)
+    end = token.end() + len(re.split(r"[\s,]", card.text[token.end() :])[0])
+    if _is_datafile(token[0]):
+        return card.mend("Replace it by DATA and the cards of the data.", begun, end)
+    if meant := _nearest(token[0], known):
+        return card.mend(f"Punch {meant}.", *token.span(), meant)
+    return card.mend("Correct the phrase, or remove it.", begun, end)
+
+
+def _is_datafile(word: str) -> bool:
+    return word.upper()[:SIGNIFICANT_LETTERS] == "DATAFILE"[:SIGNIFICANT_LETTERS]
+
+
 def _unknown(word: str) -> str:
-    if word[0] in "0123456789.+-(":
+    if _is_datafile(word):
+        return (
+            "DATAFILE is a real option of KYST-2A, but its syntax is not known. Copy the cards of "
+            "the file into the deck, after a DATA card and its title, parameter and format cards. "
+            "Or give the file to bellmds kyst as a table."
+        )
+    if word[0] in _BEGINS_DATA:
         return (
             f"expected a control phrase, but found {word[:20]!r}. If this card belongs to the deck "
             "before it, a count on that deck's parameter card is too small, or its shape is wrong."
@@ -186,21 +243,27 @@ def _unknown(word: str) -> str:
     by_last_word = {one.words.rpartition("=")[2]: one.words for one in reversed(PHRASES)}
     if word.upper() in by_last_word:
         return f"unknown phrase {word!r}. Did you mean {by_last_word[word.upper()]}?"
-    known = [*(_word(one, 0) for one in PHRASES), *by_last_word.values()]
-    return f"unknown phrase {word[:40]!r}.{suggestion(word.upper(), known)}"
+    return f"unknown phrase {word[:40]!r}.{suggestion(word.upper(), _known_words())}"
 
 
-def _number_at(card: Card, tokens: Sequence[re.Match[str]], position: int, phrase: Phrase) -> float:
+def _number_at(
+    card: Card, tokens: Sequence[re.Match[str]], position: int, phrase: Phrase, begun: int
+) -> float:
     if position == len(tokens):
-        raise card.error(f"expected a number after {phrase.words}", *tokens[-1].span())
+        mend = card.mend("Add the number.", begun)
+        raise card.error(f"expected a number after {phrase.words}", *tokens[-1].span(), mend=mend)
     assert phrase.within
     token, (least, most) = tokens[position], phrase.within
     number = field_value(token[0])
+    dropped = card.mend("Correct the number, or remove the phrase.", begun, token.end())
     if number is None:
-        raise card.error(not_a_number(token[0], f"a number after {phrase.words}"), *token.span())
+        message = not_a_number(token[0], f"a number after {phrase.words}")
+        mend = mended_number(card, *token.span(), None) or dropped
+        raise card.error(message, *token.span(), mend=mend)
     whole = isinstance(least, int)
     if not least <= number <= most or (whole and number != int(number)):
         legal = f"{least:g} or more" if most == float("inf") else f"from {least:g} to {most:g}"
         kind = "a whole number" if whole else "a number"
-        raise card.error(f"{phrase.words} takes {kind} {legal}, not {token[0]}", *token.span())
+        message = f"{phrase.words} takes {kind} {legal}, not {token[0]}"
+        raise card.error(message, *token.span(), mend=dropped)
     return int(number) if whole else number

@@ -61,10 +61,8 @@ class Listing:
 
     def keep_table(self, rows: int, above: int) -> None:
         """Turn the page if that keeps a table whole, with the lines that go above its rows."""
-        whole = rows + above
-        if whole - 1 <= PAGE_LINES - 2 and self._lines_left < PAGE_LINES - 2 - above:
-            self.keep_together(whole)
-        self.keep_together(min(whole, 4))
+        fits_a_page = rows + above - 1 <= PAGE_LINES - 2  # where no blank line is needed above
+        self.keep_together(rows + above if fits_a_page else 4)
 
     def blank(self) -> None:
         if self._lines_left and not self._after_blank:
@@ -142,9 +140,10 @@ class Listing:
         if title:
             self.keep_table(len(rows), above=4)
             self.heading(title)
-        for block in self._blocks(columns, stubs):
+        for number, block in enumerate(self._blocks(columns, stubs)):
             head, *lines = (Verbatim(_GAP + _GAP.join(cells)) for cells in zip(*block, strict=True))
-            self.keep_table(len(rows), above=1 if self._after_blank else 2)
+            if number or not title:
+                self.keep_table(len(rows), above=1 if self._after_blank else 2)
             self.blank()
             self.line(head)
             for line in lines:

@@ -117,3 +117,18 @@ def test_table_of_starts():
     assert printed(lambda listing: print_starts(listing, starts[:1], 0, "stress")) == ""
     text = printed(lambda listing: print_starts(listing, starts, 0, "stress"))
     assert "2 RANDOM .200000 9 MINIMUM THE BEST SOLUTION WAS NOT" in " ".join(text.split())
+
+
+@pytest.mark.parametrize("rows", [3, 20, 54])
+def test_a_table_that_fits_on_a_page_is_not_split(rows):
+    for lines_above in range(PAGE_LINES):
+
+        def write(listing, lines_above=lines_above):
+            for _ in range(lines_above):
+                listing.line("text")
+            listing.matrix("the table", np.ones((rows, 2)), [f"p{k}" for k in range(rows)])
+
+        pages = printed(write).split("\f")
+        assert "THE TABLE" in pages[-1] and pages[-1].count("1.000") == 2 * rows
+        assert all(len(page.splitlines()) <= PAGE_LINES for page in pages)
+        assert len(pages) == 1 or lines_above + rows + 4 > PAGE_LINES - 2

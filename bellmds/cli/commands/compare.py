@@ -6,9 +6,10 @@ from typing import Any
 import click
 
 from bellmds.cli import flags
+from bellmds.cli.decks import CARDS
 from bellmds.cli.group import BAD_INPUT
 from bellmds.cli.outputs import Outputs, claim
-from bellmds.cli.program import CARDS, SectionedCommand
+from bellmds.cli.program import SectionedCommand
 from bellmds.compare import compare
 from bellmds.compare.programs import PROGRAMS
 from bellmds.compare.quantities import FREEDOMS

@@ -1,0 +1,67 @@
+"""`bellmds reproduce`."""
+
+import textwrap
+from collections.abc import Iterator
+from pathlib import Path
+
+import click
+
+from bellmds.cli import flags
+from bellmds.errors import InputError, counted
+from bellmds.printer.numbers import fortran, significant
+from bellmds.published import ANALYSES, Reproduction, reproduce
+
+_WIDTH = 100
+_HEADER = ("figure", "published", "ours", "tolerance", "")
+
+
+@click.command("reproduce")
+@click.argument("folder", type=click.Path(path_type=Path), required=False)
+@click.option("--only", type=flags.NAMES, default=(), help=f"Some of: {', '.join(ANALYSES)}.")
+def command(folder: Path | None, only: tuple[str, ...]) -> None:
+    """Rerun published analyses, and print their figures beside ours.
+
+    Those whose data come with bellmds are always run. The others are run if their CSV files lie in
+    FOLDER or below it. The exit status is 1 if a figure differs.
+    """
+    found = reproduce(folder, only=only)
+    run = [one for one in found if one.figures]
+    absent = [f"  {one.analysis.name}: {', '.join(one.missing)}" for one in found if one.missing]
+    lacking = "\n".join(
+        ["Not run, for lack of these files. Name a folder that holds them.", *absent]
+    )
+    if not run:
+        raise InputError(lacking)
+    for one in run:
+        click.echo("\n".join(_lines(one)) + "\n")
+    if absent:
+        click.echo(lacking + "\n")
+    figures = [figure for one in run for figure in one.figures]
+    agreeing = sum(figure.agrees for figure in figures)
+    analyses = counted(len(run), "analysis", "analyses")
+    click.echo(f"{agreeing} of {counted(len(figures), 'figure')} agree, in {analyses}.")
+    click.get_current_context().exit(int(agreeing < len(figures)))
+
+
+def _lines(found: Reproduction) -> Iterator[str]:
+    analysis = found.analysis
+    yield f"{analysis.name}: {analysis.title}"
+    program = f" Program: {analysis.program}." if analysis.program else ""
+    for text in (f"Source: {analysis.source}.{program}", analysis.doubts):
+        yield from textwrap.wrap(text, _WIDTH, initial_indent="  ", subsequent_indent="  ")
+    rows = [
+        (
+            one.name,
+            fortran(one.published, one.decimals),
+            fortran(one.ours, one.decimals + 1),
+            fortran(one.tolerance, one.decimals)
+            if one.allowed is None
+            else significant(one.allowed),
+            "agrees" if one.agrees else "DIFFERS",
+        )
+        for one in found.figures
+    ]
+    widths = [max(map(len, column)) for column in zip(_HEADER, *rows, strict=True)]
+    for name, *numbers, verdict in (_HEADER, *rows):
+        cells = (cell.rjust(width) for cell, width in zip(numbers, widths[1:], strict=False))
+        yield "  ".join(["  ", name.ljust(widths[0]), *cells, verdict]).rstrip()
