@@ -27,9 +27,12 @@ def between_groups(products: Array, groups: Indices, orders: Indices) -> Array:
 
 def permuted_products(moved: Array, fixed: Array, orders: Indices) -> Array:
     """Σ moved[order[i], order[j]] fixed[k, i, j] over j < i, for each order and each k."""
-    places = orders.astype(np.uint32)
-    pieces = _pieces(len(orders))
-    return np.vstack(in_threads(lambda some: _products(moved, fixed, places[some]), pieces))
+    places, inverses = orders.astype(np.uint32), np.argsort(orders, axis=1)
+    return np.vstack(
+        in_threads(
+            lambda some: _products(moved, fixed, places[some], inverses[some]), _pieces(len(orders))
+        )
+    )
 
 
 def _pieces(count: int) -> list[slice]:
@@ -56,12 +59,12 @@ def _between(
 
 
 @summing_kernel
-def _products(moved: Array, fixed: Array, orders: Indices) -> Array:
+def _products(moved: Array, fixed: Array, orders: Indices, inverses: Indices) -> Array:
     sums = np.zeros((len(orders), len(fixed)))
-    for i in range(len(moved)):
+    for point in range(len(moved)):
+        row = moved[point]
         for turn in range(len(orders)):
-            order = orders[turn]
-            row = moved[order[i]]
+            order, i = orders[turn], inverses[turn, point]
             for k in range(len(fixed)):
                 other, total = fixed[k, i], 0.0
                 for j in range(i):

@@ -87,6 +87,10 @@ def fit(
     tester = Tester(prepared.response, prepared.matched.design, tests)
     fields = _data_fields(prepared) | _solve(prepared, tester, dims, residual_dims)
     doubts = [*prepared.doubts, *tester.doubts, *model_doubts(fields, dims, residual_dims)]
+    if tests.permutations and "axis" in tests.by and len(fields["variables"]) > 1:
+        doubts.append(
+            "The tests of axes after the first are conservative: p tends to be too large."
+        )
     result = RdaResult(**fields, warnings=announce([*doubts, *_unit_doubts(prepared)]))
     return result.scaled(alpha)._with_placed(place, place_env)
 

@@ -25,7 +25,7 @@ def test_inertias_and_f_ratios_agree_with_vegan(kind):
 
 
 def test_the_p_value_is_that_of_refitting_each_permutation():
-    env = ENV.assign(x=ENV["A1"] + np.random.default_rng(0).normal(size=20))
+    env = ENV.assign(x=ENV["A1"] + 0.2 * ENV["Moisture"] + np.random.default_rng(0).normal(size=20))
     options = {"terms": ["x", "Moisture"], "condition": "A1", "by": "term"}
     line = np.polyfit(env["A1"], env["x"], 1, w=np.sqrt(DUNE.values.sum(axis=1)))
     residuals = (env["x"] - np.polyval(line, env["A1"])).to_numpy()
