@@ -1,6 +1,6 @@
 """What one model says of each subject: a vector, or an ideal point with weights and axes."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -79,6 +79,13 @@ class Analysis:
     def estimates(self) -> Array:
         """The model's estimates of `values`, also where a score is missing."""
         return _spread(_estimates(self._fitting), self._which)
+
+    def _first(self, count: int) -> "Analysis":
+        """The same for the first subjects only, so that a listing works out no more."""
+        parts: dict[str, Any] = {
+            name: v[:count] for name, v in vars(self).items() if isinstance(v, np.ndarray | tuple)
+        }
+        return replace(self, **parts, _fitting=self._fitting.first(int(self._which[:count].sum())))
 
     def history(self, row: int, most: int | None = None) -> tuple[Iteration, ...]:
         """The iterations of the subject in `row`, retraced; at `most` so many."""

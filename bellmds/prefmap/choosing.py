@@ -29,10 +29,11 @@ def simplest_models(analyses: Mapping[str, Analysis], counts: Indices) -> tuple[
     rejected = np.ones(len(counts), dtype=bool)  # all models so far
     for step in range(len(chain)):
         open_here = rejected & (extras[step] > 0)
-        later = np.maximum((extras[step:, open_here] > 0).sum(axis=0), 1)
-        levels = 1 - (1 - LEVEL) ** (1 / later)
-        beyond = (one[step:, open_here] for one in (ratios, extras, residuals))
-        rejected[open_here] = exceeds(*beyond, levels).any(axis=0)
+        later = (extras[step:] > 0).sum(axis=0)
+        for tests in np.unique(later[open_here]):
+            own = np.flatnonzero(open_here & (later == tests))
+            beyond = ratios[step:, own], extras[step:, own], residuals[step:, own]
+            rejected[own] = exceeds(1 - (1 - LEVEL) ** (1 / tests), *beyond).any(axis=0)
         chosen[open_here & rejected] = step + 1
     return tuple(np.array([NO_MODEL, *names], dtype=object)[chosen])
 

@@ -10,6 +10,7 @@ from bellmds.numerics.preferences.regression import UnitScores, regress
 from bellmds.prefmap.space import Surface
 
 REGRESSIONS = {"M": "metric", "P": "primary", "S": "secondary"}
+_BY_ROW = ("start", "values", "coefficients", "r_squared", "iterations", "converged")
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,10 +44,14 @@ class Fitting:
     iterations: Indices
     converged: Mask
 
+    def first(self, count: int) -> "Fitting":
+        rows = Rows(self.rows.scores[:count], UnitScores(*(one[:count] for one in self.rows.unit)))
+        return replace(self, rows=rows, **{name: getattr(self, name)[:count] for name in _BY_ROW})
+
     def with_rows(self, which: Indices, other: "Fitting") -> "Fitting":
         """This fitting, with the rows `which` taken from `other`, which has only those."""
         changed = {}
-        for name in ("start", "values", "coefficients", "r_squared", "iterations", "converged"):
+        for name in _BY_ROW:
             changed[name] = getattr(self, name).copy()
             changed[name][which] = getattr(other, name)
         return replace(self, **changed)

@@ -2,16 +2,18 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from bellmds.arrays import Array, Indices
 from bellmds.errors import counted
+from bellmds.numerics.preferences.regression import exceeds
 from bellmds.preferences.joint import print_subjects_note
 from bellmds.prefmap.analysis import Analysis
 from bellmds.prefmap.conclusions import print_conclusions
 from bellmds.prefmap.plotting import print_plots
-from bellmds.prefmap.result import PrefmapResult
+from bellmds.prefmap.result import PrefmapResult, degrees_of_freedom
 from bellmds.prefmap.space import MODEL_NAMES, MODELS
 from bellmds.printer.listing import Cell, Listing, Verbatim
 
@@ -42,7 +44,7 @@ def print_prefmap(listing: Listing, result: PrefmapResult, detail: Detail) -> No
             f"{title}: model {analysis.model}, {MODEL_NAMES[analysis.model]}, "
             f"{_REGRESSIONS[analysis.regression]}"
         )
-        _print_regressions(own, analysis, detail)
+        _print_regressions(own, analysis._first(len(rows)), detail)
         _print_subjects(own, analysis)
         if name in result.average:
             _print_average(own, result.average[name])
@@ -69,7 +71,7 @@ class _Section:
         values: Array,
         decimals: int = 4,
     ) -> None:
-        """`values` has a row for every subject."""
+        """`values` has a row for every subject, at least up to the last that is listed."""
         names = [self.result.subjects[row] for row in self.rows]
         if names:
             title = f"{self.title}: {what}"
@@ -80,9 +82,9 @@ class _Section:
     def by_stimulus(self, what: str, values: Array) -> None:
         self.table(what, [Verbatim(label) for label in self.result.labels], values, 3)
 
-    def mixed(self, what: str, header: list[str], *columns: object, decimals: int = 4) -> None:
+    def mixed(self, what: str, header: list[str], *columns: Any, decimals: int = 4) -> None:
         """Columns of any type, each with an entry for every subject."""
-        cells = [np.asarray(column)[self.rows].tolist() for column in columns]
+        cells = [[column[row] for row in self.rows.tolist()] for column in columns]
         names = [Verbatim(self.result.subjects[row]) for row in self.rows]
         lines = list(zip(range(1, len(names) + 1), names, *cells, strict=True))
         if lines:
@@ -204,18 +206,21 @@ def _print_summary(section: _Section) -> None:
         for name, column, mean in zip(names, r_squared.T, means, strict=True)
     ]
     listing.table("summary: all subjects", ["model", "subjects", "mean-r2", "rms-r"], overall, 4)
-    tests = {name: result.f_test(name) for name in result.f_ratios}
+    tests = {name: result.f_test(name, section.rows) for name in result.f_ratios}
     for where, between in (("within", False), ("between", True)):
         if chosen := [name for name in tests if ("-" in name) == between]:
-            ratios = np.column_stack([tests[name].f_ratio for name in chosen])
+            ratios = np.column_stack([result.f_ratios[name] for name in chosen])
             section.table(f"F ratios {where} models", chosen, ratios, 3)
-    probabilities = np.column_stack([test.p_value for test in tests.values()])
-    section.mixed("probabilities of the F ratios", list(tests), *probabilities.T)
+    probabilities = np.empty((len(tests), len(result.subjects)))  # only the listed are worked out
+    probabilities[:, section.rows] = [test.p_value for test in tests.values()]
+    section.mixed("probabilities of the F ratios", list(tests), *probabilities)
     lines: list[list[Cell]] = []
-    for name, test in tests.items():
-        residual = test.df_denominator[~np.isnan(test.f_ratio)]
+    for name, ratios in result.f_ratios.items():
+        extra, residual = degrees_of_freedom(name, result.analyses, result.score_counts)
+        significant = int(exceeds(0.05, ratios, extra, residual).sum())
+        residual = residual[~np.isnan(ratios)]
         ends = dict.fromkeys((str(residual.min()), str(residual.max())))
-        lines.append([name, test.df_numerator, "-".join(ends), int((test.p_value < 0.05).sum())])
+        lines.append([name, extra, "-".join(ends), significant])
     listing.table("summary: degrees of freedom", ["test", "df1", "df2", "p<.05"], lines)
     listing.warnings(doubt for doubt in result.warnings if "F ratios" in doubt)
     if found := result.permutation_p_values:

@@ -19,15 +19,13 @@ def subject_groups(analysis: Analysis, stimuli: Array, names: Sequence[str]) -> 
 
     def as_vectors(name: str, which: Mask, length: float) -> Subjects:
         tips = vector_tips(stimuli, analysis.vectors[which], length)
-        return Subjects(name, tips, tuple(labels[which]), True)
+        return Subjects(name, tips, labels[which].tolist(), True)
 
     if analysis.ideal_points is None:
         return [as_vectors("subject vectors", directed, 1.1)]
-    points, kinds = analysis.ideal_points, np.array(analysis.kinds)
+    points, kinds = analysis.ideal_points, np.array(analysis.kinds, dtype=object)
     near = within_the_map(stimuli, points)
-    groups = [
-        Subjects(name, points[near & (kinds == kind)], tuple(labels[near & (kinds == kind)]), False)
-        for kind, name in _POINTS.items()
-    ]
+    members = {name: near & (kinds == kind) for kind, name in _POINTS.items()}
+    groups = [Subjects(n, points[own], labels[own].tolist(), False) for n, own in members.items()]
     rim = 1.1 if is_few(len(names)) else map_radius(len(names)) + 0.1  # a crowd has only tips
     return [*groups, as_vectors(OFF_THE_MAP, directed & ~near, rim)]

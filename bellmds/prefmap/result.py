@@ -83,12 +83,14 @@ class PrefmapResult(Result):
     def nearest_stimulus(self, place: Array) -> str:
         return self.labels[np.hypot.reduce(self.coordinates - place, axis=1, initial=0.0).argmin()]
 
-    def f_test(self, name: str) -> FTest:
-        """One of `f_ratios`, with its degrees of freedom and probability."""
+    def f_test(self, name: str, rows: Indices | None = None) -> FTest:
+        """One of `f_ratios`, with its degrees of freedom and probability, in all or some rows."""
         from scipy.special import fdtrc
 
         ratio = self.f_ratios[checks.choice("name", name, self.f_ratios)]
-        extra, residual = _degrees(name, self.analyses, self.score_counts)
+        extra, residual = degrees_of_freedom(name, self.analyses, self.score_counts)
+        if rows is not None:
+            ratio, residual = ratio[rows], residual[rows]
         return FTest(ratio, extra, residual, fdtrc(extra, residual, ratio))
 
     @property
@@ -151,7 +153,9 @@ def _marks(words: Sequence[str], columns: Sequence[str]) -> Array:
     return np.asarray(1.0 * (np.array(words)[:, None] == np.array(columns)))
 
 
-def _degrees(name: str, analyses: Mapping[str, Analysis], counts: Indices) -> tuple[int, Indices]:
+def degrees_of_freedom(
+    name: str, analyses: Mapping[str, Analysis], counts: Indices
+) -> tuple[int, Indices]:
     richer, _, simpler = name.partition("-")
     parameters = analyses[richer].parameters
     return parameters - (analyses[simpler].parameters if simpler else 1), counts - parameters
@@ -164,7 +168,7 @@ def summary_fields(
     f_ratios = {}
     for richer, simpler in [*((name, "") for name in analyses), *nested]:
         name = f"{richer}-{simpler}" if simpler else richer
-        extra, residual = _degrees(name, analyses, counts)
+        extra, residual = degrees_of_freedom(name, analyses, counts)
         less = analyses[simpler].r_squared if simpler else 0.0
         if extra and not np.isnan(analyses[richer].r_squared - less).all():
             f_ratios[name] = f_ratio(analyses[richer].r_squared, less, extra, residual)

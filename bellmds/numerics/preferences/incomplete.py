@@ -61,9 +61,11 @@ def fit_vector_model(model: VectorModel, scores: Array, present: Mask) -> Run:
     """By EM, from `model`."""
     seen, iterations = present.astype(float), 0
     for _ in progress(range(ITERATIONS), "fitting the observed scores"):
-        before, model = model.loadings @ model.loadings.T, _improved(model, scores, seen)
+        before, noise = model.loadings @ model.loadings.T, model.noise
+        model = _improved(model, scores, seen)
         iterations += 1
-        if np.abs(model.loadings @ model.loadings.T - before).max() <= _TOLERANCE * before.max():
+        change = np.abs(model.loadings @ model.loadings.T - before).max() / before.max()
+        if change <= _TOLERANCE and model.noise > noise * (1 - _TOLERANCE**0.5):
             break
     known, degrees = _posterior(model, scores, seen), seen.sum(axis=1) - 1
     deviance = degrees @ np.log(model.noise * known.units[:, 0] ** 2)

@@ -137,16 +137,14 @@ def f_ratio(
     return np.where(gain < 1e-13, 0.0, ratio)
 
 
-def exceeds(ratios: Array, extra: Indices | int, residual: Indices, levels: Array | float) -> Mask:
+def exceeds(level: float, ratios: Array, extra: Indices | int, residual: Indices) -> Mask:
     """Which F ratios are significant. Few critical values are needed, however many the ratios."""
     from scipy.special import fdtri
 
-    distinct, level_codes = np.unique(levels, return_inverse=True)
     extra, residual = np.maximum(extra, 0), np.maximum(residual, 0)
-    shape = len(distinct), np.max(extra, initial=0) + 1, residual.max(initial=0) + 1
-    codes = np.ravel_multi_index((level_codes, extra, residual), shape)
-    used = np.flatnonzero(np.bincount(codes.ravel()))
-    level, *degrees = np.unravel_index(used, shape)
-    critical = np.empty(shape).ravel()
-    critical[used] = fdtri(*degrees, 1 - distinct[level])  # NaN without degrees of freedom
+    width = residual.max(initial=0) + 1
+    codes = extra * width + residual
+    critical = 1.0 * np.bincount(codes.ravel())
+    used = np.flatnonzero(critical)
+    critical[used] = fdtri(*np.divmod(used, width), 1 - level)  # NaN without degrees of freedom
     return np.asarray(ratios > critical[codes])

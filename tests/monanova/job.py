@@ -1,0 +1,3 @@
+from tests.support import DATA
+
+JOB = [DATA / "poisons.csv", "--response", "time"]
