@@ -99,11 +99,6 @@ def has_part(program: str, name: str) -> bool:
     return program in PROGRAMS and (Path(__file__).parent / program / f"{name}.py").exists()
 
 
-PROGRAMS = {
-    n: e for n, e in PROGRAMS.items() if has_part(n, "command") and has_part(n, "comparing")
-}
-
-
 def part(program: str, name: str) -> ModuleType:
     return import_module(f"bellmds.{program}.{name}")
 

@@ -12,23 +12,36 @@ import click
 
 from bellmds import __version__
 from bellmds.errors import BellmdsWarning, InputError, MissingPackageError, OutputError, WorkerError
-from bellmds.programs import PROGRAMS
+from bellmds.programs import PROGRAMS, TOOLS, Entry
 from bellmds.progress import abandon, showing_progress, tell
 
 BAD_INPUT = 2
 SYSTEM_FAILED = 3  # a disk, a worker or a cluster
 INTERRUPTED = 130
 
+_OLD = "Old decks and printouts"
 _OWN = {
-    "run": "Run a card deck of any program.",
-    "check": "Show how each card of a deck is read.",
-    "compare": "Compare two listings, punched files, results or decks.",
-    "examples": "Copy the example decks and data into a folder.",
+    "examples": Entry(TOOLS, "Copy the example decks and data into a folder."),
+    "run": Entry(_OLD, "Run a card deck of any program, or a folder of them."),
+    "check": Entry(_OLD, "Show how each card of a deck is read, and all its faults."),
+    "compare": Entry(_OLD, "Compare two listings, punched files, results or decks.", "diff"),
+    "reproduce": Entry(_OLD, "Rerun published analyses, and print their figures beside ours."),
 }
-COMMANDS = {"Decks and results": _OWN} | {
-    group: {name: entry.summary for name, entry in PROGRAMS.items() if entry.group == group}
-    for group, _ in PROGRAMS.values()
+_ALL = PROGRAMS | _OWN
+COMMANDS = {
+    group: {name: entry.summary for name, entry in _ALL.items() if entry.group == group}
+    for group in (entry.group for entry in _ALL.values())
 }
+
+
+def _meant_by(word: str) -> list[str]:
+    """The commands that a mistyped name, or another package's, may stand for."""
+    from difflib import get_close_matches
+
+    spellings = {name: [name, *entry.elsewhere.split()] for name, entry in _ALL.items()}
+    known = [one for some in spellings.values() for one in some]
+    nearest = get_close_matches(word.lower(), known, n=1, cutoff=0.7)
+    return [name for name, some in spellings.items() if set(nearest) & set(some)]
 
 
 class _Commands(click.Group):
@@ -41,6 +54,12 @@ class _Commands(click.Group):
         module = f"cli.commands.{cmd_name}" if cmd_name in _OWN else f"{cmd_name}.command"
         command: click.Command = import_module(f"bellmds.{module}").command
         return command
+
+    def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
+        if args[0] not in _ALL and not args[0].startswith("-") and not ctx.resilient_parsing:
+            meant = " or ".join(_meant_by(args[0]))
+            ctx.fail(f"No such command {args[0]!r}." + f" Did you mean {meant}?" * bool(meant))
+        return super().resolve_command(ctx, args)
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         for title, section in COMMANDS.items():
@@ -107,5 +126,5 @@ def main() -> None:
     \b
     Try:  bellmds examples demo
           bellmds run demo/congressmen.kyst
-          bellmds kyst demo/data/voting.csv --plot map.png
+          bellmds nmds demo/data/dune_species.csv --plot map.png
     """

@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable, Collection, Sequence
 from copy import copy
+from pathlib import Path
 from typing import Any
 
 import click
@@ -27,14 +28,14 @@ from bellmds.programs import DECK_PROGRAMS, result_class
 from bellmds.properties.request import Request, take_request
 from bellmds.provenance import recording
 from bellmds.results import Result
-from bellmds.tables.reading import TABLE_SUFFIXES
+from bellmds.tables.reading import is_table_file
 
 Analyse = Callable[..., Sequence[Result]]
 
 _INPUT_KIND = click.Option(
     ["--input", "input_kind"],
     type=click.Choice(["deck", "table"]),
-    help=f"What INPUT is. By default a table if it ends in {' '.join(TABLE_SUFFIXES)}.",
+    help="What INPUT is, where its suffix and its content leave a doubt.",
 )
 _INPUT_IS_TABLE = click.Option(["--input", "input_kind"], type=click.Choice(["table"]), hidden=True)
 _INPUTS = click.Argument(["inputs"], nargs=-1, required=True, type=INPUT_FILE, metavar="INPUT...")
@@ -107,11 +108,18 @@ def _request(flags: Flags, call: Call, own: Collection[str]) -> Request:
     return request
 
 
+def _are_tables(inputs: Sequence[Path], flags: Flags) -> bool:
+    if len(inputs) > 1 or inputs[0].suffix.lower() == ".json" or flags.given("input_format"):
+        return True
+    return is_table_file(inputs[0])
+
+
 def _analyse(name: str, function: Analyse, flags: Flags, own: Collection[str]) -> None:
     outputs = flags.outputs()
     inputs, kind = flags.values.pop("inputs"), flags.values.pop("input_kind")
-    is_table = inputs[0].suffix.lower() in (*TABLE_SUFFIXES, ".json") or len(inputs) > 1
-    if kind == "deck" or (kind is None and name in DECK_PROGRAMS and not is_table):
+    if kind == "deck" or (
+        kind is None and name in DECK_PROGRAMS and not _are_tables(inputs, flags)
+    ):
         if len(inputs) > 1:
             raise InputError(f"{name} runs one deck at a time")
         run_deck(name, inputs[0], flags, outputs)
