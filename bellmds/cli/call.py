@@ -16,8 +16,7 @@ from bellmds.distances.raw import read_raw
 from bellmds.errors import InputError, announce, counted, name_some
 from bellmds.options import options_of
 from bellmds.printer.listing import Listing, Verbatim
-from bellmds.tables.advice import OFFERED
-from bellmds.tables.aligning import advising_transpose
+from bellmds.tables.advice import Sides, offer, remember_input
 from bellmds.tables.configurations import read_configuration
 from bellmds.tables.npy import read_array
 from bellmds.tables.options import Reading
@@ -63,13 +62,11 @@ class Call:
     punch: Callable[[], Iterable[str]] | None = None
     files: list[Callable[[], object]] = field(default_factory=list)  # each writes one more
 
-    _sides: tuple[str, Sequence[str], Sequence[str]] = ("", (), ())  # of the input, as a table
     _like_data: bool = False  # whether the variables being read are
 
     def __post_init__(self) -> None:
         if context := click.get_current_context(silent=True):
-            flags = context.command.params
-            context.meta[OFFERED] = {name for f in flags for name in (*f.opts, *f.secondary_opts)}
+            offer(n for flag in context.command.params for n in (*flag.opts, *flag.secondary_opts))
         if self.reading:
             self._refuse_idle_flags()
 
@@ -99,8 +96,7 @@ class Call:
             points = {
                 n: self.configuration(options[n], dims) for n in types if types[n] == "points"
             }
-            with advising_transpose(*self._sides):
-                results.append(fit(data, **options | points | {"dims": dims}))
+            results.append(fit(data, **options | points | {"dims": dims}))
         return results
 
     def table(self, path: Path | None = None) -> Table:
@@ -206,7 +202,15 @@ class Call:
     def _for_metric(self, file: TableFile) -> Table | Couplets | Variables:
         options = self.deriving
         metric, steps = options.get("metric", "euclidean"), options.get("transform", ())
-        return read_raw(file, metric, options.get("categorical", ()), steps)
+        raw = read_raw(file, metric, options.get("categorical", ()), steps)
+        self._remember(raw)
+        return raw
+
+    def _remember(self, table: Table | Couplets | Variables) -> None:
+        """So that labels which match the wrong side of the input can name the flag for it."""
+        turned = self.reading.get("transpose") or getattr(table, "turned", False)
+        flag = "--no-transpose" if turned else "--transpose"
+        remember_input(Sides(table.name, table.rows, tuple(table.columns), flag))
 
     def _read_like_data(self, read: Callable[[Path], Read], path: Path) -> Read:
         self._like_data = True
@@ -217,7 +221,7 @@ class Call:
 
     def _rectangle(self, table: Rectangle, path: Path | None) -> Rectangle:
         if path is None:
-            self._sides = table.name, table.rows, table.columns
+            self._remember(table)
         return self._stated(table)
 
     def _file(self, path: Path | None, like_data: bool = True) -> TableFile:

@@ -16,7 +16,6 @@ from bellmds.distances.raw import as_raw
 from bellmds.errors import BellmdsWarning, InputError, collecting_doubts
 from bellmds.tables.aligning import label_order
 from bellmds.tables.door import as_variables
-from bellmds.tables.sparse import Couplets
 from bellmds.tables.square import require_distances
 from bellmds.tables.table import Table, numbered
 from bellmds.tables.variables import Variable, Variables
@@ -48,7 +47,6 @@ def to_fitted_rows(new: Any, raw: Any, fitted: Table, options: Mapping[str, Any]
     """
     if isinstance(new, list | tuple | np.ndarray):
         new = np.atleast_2d(np.asarray(new, dtype=object))
-    raw = raw.dense() if isinstance(raw, Couplets) else raw
     raw, added = as_variables(raw), as_variables(new, "the new points")
     position = {label: k for k, label in enumerate(raw.rows)}
     raw = raw.take_rows(np.array([position[label] for label in fitted.rows]))

@@ -18,6 +18,8 @@ from bellmds.tables.table import Table, require_complete
 from bellmds.tables.transforms import BY_TOTALS, transformed
 from bellmds.tables.variables import Variables
 
+__all__ = ["Prepared", "as_raw", "clear", "clear_sparse", "oriented", "transform_for"]
+
 _BY_SPREAD = ("standardise", "range")
 
 

@@ -63,7 +63,10 @@ def squared_distances(
     table = symmetric(table)
     values, diagonal = table.values, np.diagonal(table.values).copy()
     np.fill_diagonal(values, 0.0)
-    require_complete(table, "Principal coordinates need every pair; kyst allows gaps.")
+    if np.isnan(values.max()):
+        raw = advice("If the file lists raw data, name a distance with --metric.")
+        raw *= bool(np.isnan(values).mean() > 0.4)
+        require_complete(table, f"Principal coordinates need every pair; kyst allows gaps.{raw}")
     largest = max(values.max(), -values.min())
     if largest and not 1 / _EXTREME < largest < _EXTREME:
         raise InputError(f"{table.name}: values of {largest:g} are too extreme. Rescale the data.")

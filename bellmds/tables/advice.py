@@ -2,8 +2,42 @@
 
 import re
 import sys
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
 
-OFFERED = "bellmds.flags"  # where a command that reads tables lists its flags, in click's context
+_FLAGS, _SIDES = "bellmds.flags", "bellmds.sides"
+
+
+class Sides(NamedTuple):
+    """The labels of a table, and the flag that would exchange its rows and columns."""
+
+    name: str
+    rows: Sequence[str]
+    columns: Sequence[str]
+    flag: str = "--transpose"
+
+
+def _command() -> dict[str, Any] | None:
+    """What is remembered of the running command, or None in Python."""
+    click = sys.modules.get("click")
+    context = click and click.get_current_context(silent=True)
+    ours = context and type(context.find_root().command).__module__.startswith("bellmds.")
+    return context.meta if context and ours else None
+
+
+def offer(flags: Iterable[str]) -> None:
+    """A command that reads tables has these flags. One that runs a deck offers none."""
+    if (command := _command()) is not None:
+        command[_FLAGS] = set(flags)
+
+
+def remember_input(sides: Sides) -> None:
+    if (command := _command()) is not None:
+        command[_SIDES] = sides
+
+
+def input_sides() -> Sides | None:
+    return (_command() or {}).get(_SIDES)
 
 
 def advice(sentence: str) -> str:
@@ -11,10 +45,5 @@ def advice(sentence: str) -> str:
 
     In Python every flag is a keyword, of `fit` or of `read_table`.
     """
-    click = sys.modules.get("click")
-    context = click and click.get_current_context(silent=True)
-    if context and type(context.find_root().command).__module__.startswith("bellmds."):
-        named = set(re.findall(r"(?<![\w-])--[a-z][a-z-]*", sentence))
-        if not named <= context.meta.get(OFFERED, set()):
-            return ""
-    return f" {sentence}"
+    named, command = set(re.findall(r"(?<![\w-])--[a-z][a-z-]*", sentence)), _command()
+    return f" {sentence}" if command is None or named <= command.get(_FLAGS, set()) else ""

@@ -4,23 +4,19 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import replace
 
 import numpy as np
 
 from bellmds.arrays import Indices
 from bellmds.errors import InputError, announce, counted, name_some
-from bellmds.tables.advice import advice
+from bellmds.tables.advice import Sides, advice, input_sides
 from bellmds.tables.table import Table
 from bellmds.tables.variables import Variables
 
 _WHOLE = re.compile(r"0*([0-9]+?)(\.0+)?")
-
-
-class LabelsError(InputError):
-    """Two sets of labels differ."""
-
-    sides: tuple[Sequence[str], ...] = ()
+_matching: ContextVar[Sides | None] = ContextVar("matching", default=None)
 
 
 def _as_number(label: str) -> str:
@@ -83,9 +79,8 @@ def label_order(
     if lacking or (unused and not spare):
         sides = ((other, lacking), (name, unused))
         faults = "; ".join(f"only in {side}: {name_some(some)}" for side, some in sides if some)
-        error = LabelsError(f"the labels of {name} do not match those of {other}; {faults}")
-        error.sides = (labels, wanted)
-        raise error
+        way_out = _transpose_advice(labels, wanted, input_sides() or _matching.get())
+        raise InputError(f"the labels of {name} do not match those of {other}; {faults}{way_out}")
     pairs = ((labels[place], label) for place, label in zip(places.tolist(), wanted, strict=True))
     if rewritten := [f"{a} = {b}" for a, b in pairs if a != b and _as_number(a) != _as_number(b)]:
         announce(
@@ -109,7 +104,11 @@ def align_rows(table: Table, wanted: Sequence[str], other: str, *, labelled: boo
 
 
 def matched_variables(
-    variables: Variables, labels: Sequence[str], other: str, *, labelled: bool = True
+    variables: Variables,
+    labels: Sequence[str],
+    other: str,
+    *,
+    labelled: bool = True,
 ) -> Variables:
     """A row of `variables` for each of the `labels` of `other`. Others are left out with a warning.
 
@@ -130,15 +129,21 @@ def matched_variables(
 
 @contextmanager
 def advising_transpose(name: str, rows: Sequence[str], columns: Sequence[str]) -> Iterator[None]:
-    """If labels fail to match one side of a table but would match the other, say so."""
+    """If labels fail to match one side of this table but would match the other, say so."""
+    token = _matching.set(Sides(name, rows, columns))
     try:
         yield
-    except LabelsError as error:
-        for own, given in zip(error.sides, error.sides[::-1], strict=True):
-            for side, opposite, word in ((rows, columns, "columns"), (columns, rows, "rows")):
-                if set(own) <= set(side) and (places_of(given, opposite) >= 0).all():
-                    way_out = advice("Use --transpose, or if it was given, --no-transpose.")
-                    raise InputError(
-                        f"{error}. They match the {word} of {name} instead.{way_out}"
-                    ) from None
-        raise
+    finally:
+        _matching.reset(token)
+
+
+def _transpose_advice(labels: Sequence[str], wanted: Sequence[str], table: Sides | None) -> str:
+    """If one set is from a side of the table, and the other would match its opposite side."""
+    if table is None:
+        return ""
+    for own, given in ((wanted, labels), (labels, wanted)):
+        for side, opposite in ((table.rows, table.columns), (table.columns, table.rows)):
+            if set(own) <= set(side) and (places_of(given, opposite) >= 0).all():
+                way_out = advice(f"Use {table.flag}.")
+                return f". With {table.name} the other way round, they would match.{way_out}"
+    return ""

@@ -283,10 +283,9 @@ def in_sample_order(variables: Variables, community: Community) -> Variables:
     dropped = places_of(variables.rows, source.rows)  # these need no row in env, but may have one
     dropped = np.delete(dropped, community.kept_rows)
     variables = variables.take_rows(np.setdiff1d(np.arange(len(variables.rows)), dropped))
+    variables = replace(variables, rows_labelled=True)
     with advising_transpose(source.name, source.rows, source.columns):
-        return matched_variables(
-            replace(variables, rows_labelled=True), community.rows, source.name
-        )
+        return matched_variables(variables, community.rows, source.name)
 
 
 def _both_labelled(variables: Variables, community: Community) -> bool:

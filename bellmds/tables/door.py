@@ -14,6 +14,7 @@ from bellmds.tables.aligning import label_order
 from bellmds.tables.options import Reading
 from bellmds.tables.pairs import Pairs
 from bellmds.tables.reading import TableFile
+from bellmds.tables.sparse import Couplets
 from bellmds.tables.square import squared
 from bellmds.tables.table import Table, array_table, as_numbers, is_frame
 from bellmds.tables.variables import Variables, array_variables
@@ -33,6 +34,7 @@ def opened(data: Any, name: str) -> TableFile:
 
 def as_table(data: Any, name: str = "data") -> Table:
     """A rectangle of numbers."""
+    data = data.dense() if isinstance(data, Couplets) else data
     return array_table(opened(data, name).table() if needs_reading(data) else data, name)
 
 
@@ -50,6 +52,7 @@ def as_variables(data: Any, name: str = "data", categorical: Collection[str] = (
     if needs_reading(data):
         named = [categorical] if isinstance(categorical, str) else [str(one) for one in categorical]
         data = opened(data, name).variables(named)
+    data = data.dense() if isinstance(data, Couplets) else data
     return array_variables(data, name, categorical)
 
 

@@ -10,7 +10,7 @@ from bellmds.tables.advice import advice
 from bellmds.tables.cells import EMPTY, TEXT
 from bellmds.tables.grid import Grid
 from bellmds.tables.options import Reading
-from bellmds.tables.pairs import without_line_numbers
+from bellmds.tables.pairs import has_list_header, without_line_numbers
 from bellmds.tables.sparse import Couplets
 from bellmds.tables.table import Table
 from bellmds.tables.variables import doubt_spellings
@@ -67,7 +67,7 @@ def pivoted(grid: Grid, reading: Reading, *, abundances: bool) -> Table | Couple
             f"{grid.name}: a record has a row, a column and a value, but this has "
             f"{counted(width, 'column')}.{roles_advice(int(grid.fields[-1]) + 1) * (width > 3)}"
         )
-    header = bool(reading.settle(reading.header, bool(grid.values[0, 2] == TEXT)))
+    header = bool(reading.settle(reading.header, has_list_header(grid)))
     body = grid.take_rows(slice(int(header), None))
     if not len(body.values):
         raise InputError(f"{grid.name}: holds a header, but no data")

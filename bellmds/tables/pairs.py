@@ -118,7 +118,7 @@ def is_pair_list(grid: Grid, reading: Reading) -> bool:
         return True
     if values.shape[1] != 3 or values[0, 0] == EMPTY or (reading.layout and not reading.yielding):
         return False
-    body = values[int(_has_header(grid)) :]
+    body = values[int(has_list_header(grid)) :]
     if not len(body) or (body[:, 1] == EMPTY).any():
         return False
     if 2 * (body[:, 1] == TEXT).sum() > len(body) or all(TEXT in body[:, k] for k in (0, 1)):
@@ -145,10 +145,10 @@ def is_pair_list(grid: Grid, reading: Reading) -> bool:
     )
 
 
-def _has_header(grid: Grid) -> bool:
+def has_list_header(grid: Grid) -> bool:
     """pandas heads the values of a stacked matrix with a 0, and a typing slip is no heading."""
     top = grid.values[0]
-    if top[0] == top[1] == EMPTY:
+    if top[0] == top[1] == EMPTY or (top[2] == 0 and EMPTY in top[:2]):
         return True
     if top[2] != TEXT and not (top[2] == 0 and top[0] == top[1] == TEXT and len(grid.values) > 3):
         return False
@@ -203,7 +203,7 @@ def grid_pairs(grid: Grid, reading: Reading) -> Pairs:
             f"{grid.name}: a list of pairs has two labels and a value on each line, "
             f"but this has {counted(grid.values.shape[1], 'column')}.{_columns_advice(grid)}"
         )
-    header = bool(reading.settle(reading.header, _has_header(grid)))
+    header = bool(reading.settle(reading.header, has_list_header(grid)))
     body = grid.take_rows(slice(int(header), None))
     if not len(body.values):
         raise InputError(f"{grid.name}: holds a header, but no data")

@@ -124,3 +124,10 @@ def test_a_filtered_frame_is_known_by_its_column_of_labels():
     np.testing.assert_array_equal(result.join(frame)["dim1"], result.coordinates[2:12, 0])
     named = pandas.DataFrame({"name": list("abc"), "x": [1, 2, 3]}).iloc[1:]
     assert read_table(named).rows == ("b", "c")
+
+
+@pytest.mark.parametrize("reset", [False, True])
+def test_a_table_that_pandas_has_stacked_is_read_back(tmp_path, reset):
+    wide = pandas.read_csv(SPECIES, index_col=0)
+    (wide.stack().reset_index() if reset else wide.stack()).to_csv(path := tmp_path / "long.csv")
+    np.testing.assert_array_equal(read_table(path).values, wide)

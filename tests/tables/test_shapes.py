@@ -250,3 +250,11 @@ def test_advice_names_no_flag_that_the_command_lacks(saved):
     path = saved(likings(("soil", ["clay", "sand"] * 6)))
     assert "--metric" not in bellmds("mdpref", path, code=2).stderr
     assert "--metric" in bellmds("pcoa", path, "--metric", "bray", code=2).stderr
+
+
+@pytest.mark.parametrize("command", ["cca --env", "pcoa --metric bray --properties"])
+def test_labels_that_match_the_other_side_name_the_flag_that_turns_it(saved, command):
+    env = saved(csv(["", "ph"], *zip(NAMES, [6.5, 7, 5, 8, 6], strict=True)), "env.csv")
+    call = [*command.split(), env, saved(likings())]
+    assert "Use --transpose." in bellmds(*call, code=2).stderr
+    bellmds(*call, "--transpose")
