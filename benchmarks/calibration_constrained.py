@@ -122,7 +122,7 @@ CASES = {
             f"{_NAMES[program]}, {_TESTS[test][0]}",
             _TESTS[test][1],
             partial(model, program=program, test=test),
-            RUNS,
+            RUNS if program == "permanova" or test in ("interaction", "axis") else 2 * RUNS,
             warning="conservative" * (test == "axis"),
         )
         for program, tests in _CHOSEN.items()
