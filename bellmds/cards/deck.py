@@ -274,11 +274,12 @@ class Deck:
         value = field_value(digits, step.decimals, scale)
         if value is None or (whole and packed and not packed.lstrip("+-").isdigit()):
             kind = "a whole number" if whole else "a number"
-            mend = _mend(card, start, end, "")
-            if value is not None:
-                mend = card.mend("Punch a whole number, or read it under F.", start, end, "1")
+            not_whole = card.mend("Punch a whole number, or read it under F.", start, end, "1")
             raise card.error(
-                not_a_number(field, f"{kind} ({step}) in {what}"), start, end, mend=mend
+                not_a_number(field, f"{kind} ({step}) in {what}"),
+                start,
+                end,
+                mend=_mend(card, start, end, "") if value is None else not_whole,
             )
         if digits != packed and value != field_value(packed, step.decimals, scale):
             self._doubts["fields in which blanks count as zeros"].append(

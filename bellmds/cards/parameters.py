@@ -164,8 +164,8 @@ def _by_rule(deck: Deck, row: Sequence[Parameter]) -> list[Punched]:
         value = 0.0 if parameter.name == _SKIPPED.name else field_value(text)
         if value is None:
             expected = f"a number for {parameter.name} ({parameter.meaning})"
-            mend = mended_number(card, start, end, parameter.default)
-            raise card.error(not_a_number(text, expected), start, end, mend=mend)
+            meant = mended_number(card, start, end, parameter.default)
+            raise card.error(not_a_number(text, expected), start, end, mend=meant)
         found.append((value, card, (start, end)))
     if len(spans) > len(row):
         message = f"expected at most {len(row)} parameters ({names}), but the card holds more"

@@ -1,6 +1,7 @@
 """Finding a program's solutions in a listing, ours or another's, by their headings."""
 
 from dataclasses import dataclass
+from itertools import product
 
 from bellmds.compare.figures import Figures, Reading
 from bellmds.compare.printed_numbers import in_figures
@@ -42,8 +43,9 @@ class Printout:
         )
         opening = folded(opening).replace("-", "")  # K Y S T, M-D-SCAL
         named = [name for name in PROGRAMS if folded(name) in opening and len(name) > 3]
-        for name, program in sorted(PROGRAMS.items(), key=lambda item: item[1].fallback):
-            if program.signature and loose(rf"\b({program.signature})").search(text):
+        programs = sorted(PROGRAMS.items(), key=lambda item: item[1].fallback)
+        for scanned, (name, program) in product((False, True), programs):
+            if program.signature and loose(rf"\b({program.signature})", scanned).search(text):
                 return next((one for one in named if PROGRAMS[one] == program), name)
         return max(named, key=len, default=None)
 

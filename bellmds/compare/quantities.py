@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import Any
 
+from bellmds.compare.scanning import with_lookalikes
+
 # What may differ between two configurations that are the same solution.
 FREEDOMS = {
     "none": "as they stand",
@@ -110,7 +112,7 @@ class Program:
             return quantity.name
         part = " ".join(part.upper().split())
         part = (self.part_aliases or {}).get(part, part)
-        counts = re.fullmatch(quantity.parts, part, re.IGNORECASE)
+        counts = re.fullmatch(with_lookalikes(quantity.parts), part, re.IGNORECASE)
         return f"{quantity.name} {part}" if counts else None
 
     def quantity(self, name: str) -> Quantity:

@@ -6,7 +6,7 @@ import os
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -41,9 +41,15 @@ class Side:
     form: str  # listing, punched cards, JSON, deck, table, result or data
     read: Callable[[Program], list[Reading]]
     program: str | None = None  # if the side says
-    guess: str | None = None  # if it only suggests one
+    suggested: str | None = None  # by its cards, if it does not say
     printout: Printout | None = None
     not_a_deck: str = ""  # why not, where it has the look of one
+
+    @cached_property
+    def guess(self) -> str | None:
+        """Asked only when needed, since a look at a listing imports every program."""
+        looks = self.printout.likely_program if self.printout else lambda: None
+        return self.program or self.suggested or looks()
 
     @property
     def certain(self) -> bool:
@@ -145,9 +151,7 @@ def _of_listing(text: str, name: str) -> Side:
     if "\0" in text:
         raise InputError(f"{name}: holds binary data, where a listing, cards or JSON were expected")
     printout = Printout(text, name)
-    stated = printout.stated_program()
-    guess = stated or printout.likely_program()
-    return Side(name, "listing", printout.read, stated, guess, printout)
+    return Side(name, "listing", printout.read, printout.stated_program(), None, printout)
 
 
 def _read_table(path: Path, program: Program) -> list[Reading]:
@@ -183,7 +187,8 @@ def _of_deck(name: str, program: str, job: Any) -> Side:
         results = deck_module(program).run(job, Listing(io.StringIO(), program))
         readings = [read_result(result, kind, name) for result in results]
         for index, reading in enumerate(readings):
-            reading.fit_again = kind.refitting and kind.refitting.of_deck(job, index, program)
+            if kind.refitting:
+                reading.fit_again = kind.refitting.of_deck(job, index, program)
         return readings
 
     return Side(name, "deck", read, getattr(job, "program", "") or program)

@@ -119,8 +119,8 @@ class _Reader:
             for pattern, meaning in self.program.options.echoes.items():
                 for match in loose(pattern).finditer(text):
                     self.options |= meaning(match[match.lastindex or 0].lower())
-        if self.program.section and (match := loose(self.program.section).fullmatch(title)):
-            self.section = match["part"]
+        if self.program.section and (named := loose(self.program.section).fullmatch(title)):
+            self.section = named["part"]
         self.first_subjects_only |= bool(loose(_FIRST_SUBJECTS, scanned=True).match(text))
 
     def _read_numbers(self, index: int) -> None:
@@ -137,17 +137,17 @@ class _Reader:
 
     def _announced(self, index: int) -> tuple[Named, list[Repair]]:
         line, title = self.lines[index], self._title(index)
-        for scanned in (False, True):
-            matches = [(one, loose(one.heading, scanned).fullmatch(title)) for one in self.tables]
-            if named := [(one, match.groupdict().get("part")) for one, match in matches if match]:
-                mended = [(one, part and self._part(part)) for one, part in named]
-                names = (self.program.name_of(*one) for one in mended)
-                read_as = f"the heading of {' and '.join(filter(None, names))}"
-                return mended, [Repair(line.number, title, read_as)] * (scanned or mended != named)
-        return self._by_keywords(index), []
-
-    def _part(self, text: str) -> str:
-        return self.parts.spelled(text) or text
+        named, mended, is_clean = [], [], True
+        for one in self.tables:
+            if match := loose(one.heading, scanned=True).fullmatch(title):
+                named.append((one, part := match.groupdict().get("part")))
+                mended.append((one, part and (self.parts.spelled(part) or part)))
+                is_clean &= bool(loose(one.heading).fullmatch(title))
+        if not named:
+            return self._by_keywords(index), []
+        names = filter(None, (self.program.name_of(*one) for one in mended))
+        repair = Repair(line.number, title, f"the heading of {' and '.join(names)}")
+        return mended, [] if is_clean and mended == named else [repair]
 
     def _read_tables(self, index: int) -> int:
         """Read what the heading at `index` announces, and return the index of the next line."""
@@ -206,7 +206,7 @@ class _Reader:
             if len(columns) != table.figures.values.shape[1]:
                 raise DamagedTableError(f"the table of {quantity.name} does not name its columns")
             for k, column in enumerate(columns):
-                if name := self.program.name_of(quantity, self._part(column)):
+                if name := self.program.name_of(quantity, self.parts.spelled(column) or column):
                     yield name, table.figures.columns([k])
         elif name := self.program.name_of(quantity, part):
             yield name, column_of(quantity, table.figures)

@@ -35,7 +35,7 @@ def _options_of(field: Callable[[str], Any]) -> dict[str, Any]:
     regressions = {(one["regression"], len(one["coefficients"])) for one in lists}
     if len(regressions) == 1:
         name, count = regressions.pop()
-        options |= _regression(_LINES.get(count, name) if name == "polynomial" else name)
+        options |= _regression(_LINES[count] if name == "polynomial" and count in _LINES else name)
     return options
 
 

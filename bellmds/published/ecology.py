@@ -1,6 +1,7 @@
 """Published ordinations."""
 
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -29,10 +30,8 @@ TABLE_3 = {
 
 def _meadows(environment: Path) -> Iterator[Figure]:
     variables = ["Moisture", "Management", "Use", "Manure"]
-    chi_square, matching = (
-        biplot.fit(environment, variables=variables, categorical=["Moisture", "Manure"], **more)
-        for more in ({"distance": "chi-square"}, {})
-    )
+    fit = partial(biplot.fit, environment, variables=variables, categorical=["Moisture", "Manure"])
+    chi_square, matching = fit(distance="chi-square"), fit()
     names = ("first singular value", "second singular value")
     yield from beside(names, ".81 .75", chi_square.singular_values[:2])
     names = ("fit of the chi-square distance", "fit of the extended matching coefficient")

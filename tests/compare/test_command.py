@@ -124,4 +124,4 @@ def test_the_page_lists_every_quantity_of_every_program():
     rows = [re.findall(r"`(\w+)`", row) for row in page.splitlines() if row.startswith("| `")]
     for name, program in PROGRAMS.items():
         wanted = {name, program.freedom, *(quantity.name for quantity in program.quantities)}
-        assert any(wanted <= set(row) for row in rows), name
+        assert any(wanted <= set(row) for row in rows), "run: python docs/renew_compare.py"

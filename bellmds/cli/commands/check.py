@@ -87,6 +87,7 @@ def _show(cards: list[Card], found: Examination) -> None:
     deck = found.deck
     reached = max((card.number for card in deck.cards[: deck.position]), default=0)
     faulty = {getattr(getattr(error, "card", None), "number", 0) for error, _ in found.faults}
+    faulty |= {card.number for card in set(cards) - set(deck.cards)}  # mended for a later fault
     click.echo("card  " + "".join(f"....+....{tens}" for tens in range(1, 9)))
     for card in cards:
         if card.number > reached and not found.finished:

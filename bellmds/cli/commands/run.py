@@ -60,6 +60,7 @@ def _run_all(place: Path, folder: Path | None, given: Flags) -> None:
     if folder is None:
         raise InputError(f"{place} is a folder: name another for the results, with --folder OUT")
     jobs = given.values.pop("jobs")
-    reading, options, pages = map(given.take, (CARDS, _BEYOND_CARDS, ["width", "asa"]))
+    reading, options = given.take(CARDS), given.take(_BEYOND_CARDS)
+    pages = given.take(["width", "asa"])
     given.refuse(given.take(list(given.values)), "applies to one deck, and not with --folder")
     each_deck(partial(run_into, folder, reading, options, pages), place, jobs, "ran")
