@@ -12,7 +12,7 @@ from bellmds.numerics.classical.principal_coordinates import scalar_products
 from bellmds.numerics.correspondence.constrained import Response
 from bellmds.ordination.design import Design, match_roles
 from bellmds.pcoa.dissimilarities import CORRECTIONS, Conversion, squared_distances
-from bellmds.tables.aligning import Sides, matched_variables
+from bellmds.tables.aligning import matched_variables
 from bellmds.tables.table import Table, require_complete
 from bellmds.tables.variables import Variables
 
@@ -39,8 +39,7 @@ def match_samples(table: Table, source: Sequence[str], env: Any, **options: Any)
         if table.rows_labelled and variables.rows_labelled:  # dropped samples need no row
             dropped = set(source) - present
             rest = variables.take_rows(np.flatnonzero([r not in dropped for r in variables.rows]))
-            sides = Sides(table.name, table.rows, table.columns)
-            return matched_variables(rest, table.rows, table.name, table=sides)
+            return matched_variables(rest, table.rows, table.name)
         matched = matched_variables(variables, source, table.name, labelled=table.rows_labelled)
         return matched.take_rows(np.flatnonzero([label in present for label in source]))
 
