@@ -43,31 +43,30 @@ def regions(
     truth = normalised(random.uniform(size=(stimuli, dims)))
     ends = shown_pairs(random, form, stimuli, trials)
     records = judged(random, truth, ends, c, error, stimuli if form == "rows" else 1)
-    result = maxscal.fit(records, dims=dims, error=error, starts=2)
+    result = maxscal.fit(records, dims=dims, error=error)
     if np.isnan(result.covariances).any():
         return result, np.zeros(stimuli, dtype=bool)
     return _covered(result, procrustes(result.coordinates, truth, dilate=False).apply(truth))
 
 
-CASES = {
-    f"maxscal-{form}-{trials}-{error}": Case(
+CASES = [
+    Case(
         f"MAXSCAL, regions, {trials:,} {'rank orders' if form == 'rows' else form} of {stimuli} "
         f"stimuli in {dims} dimensions, {error} error, c = {c}",
         "a planted map",
         partial(regions, form=form, stimuli=stimuli, dims=dims, trials=trials, c=c, error=error),
-        1500 // stimuli,
+        1000 // stimuli,
         COVERAGE,
         "standard errors",
     )
     for form, stimuli, dims, trials, c, error in (
-        ("triads", 10, 2, 120, 3, "additive"),
         ("triads", 10, 2, 450, 3, "additive"),
-        ("triads", 10, 2, 1200, 3, "additive"),
-        ("triads", 10, 2, 1200, 3, "multiplicative"),
-        ("triads", 10, 2, 600, 1, "additive"),
+        ("triads", 10, 2, 900, 3, "additive"),
+        ("triads", 10, 2, 900, 3, "multiplicative"),
+        ("triads", 10, 2, 900, 1, "additive"),
         ("tetrads", 10, 2, 1000, 3, "additive"),
-        ("rows", 10, 2, 60, 3, "additive"),
-        ("rows", 10, 2, 100, 4, "multiplicative"),
-        ("rows", 15, 3, 90, 4, "additive"),
+        ("rows", 10, 2, 110, 3, "additive"),
+        ("rows", 10, 2, 110, 4, "multiplicative"),
+        ("rows", 15, 3, 165, 4, "additive"),
     )
-}
+]

@@ -6,9 +6,10 @@ from bellmds.arrays import Array
 from bellmds.clustering.loops import enclosed, loop, margin_of
 from bellmds.clustering.result import OverlapResult
 from bellmds.errors import counted, name_some
-from bellmds.plots.charts import Chart, Curve, Layer, Lines, Points, graph_chart, map_chart
+from bellmds.plots.charts import Chart, Curve, Layer, Points, graph_chart, map_chart
 
 _MOST_LABELS = 100
+_MOST_COLOURS = 10
 _MOST_DESCRIBED = 3
 
 
@@ -30,14 +31,11 @@ def _members(result: OverlapResult) -> Chart:
     order = np.lexsort(~members.T[np.argsort(members.sum(axis=0), kind="stable")])
     places, numbers = np.nonzero(members[order])
     dots = np.column_stack([places, numbers]) + 1.0
-    rows = [dots[numbers == k] for k in range(len(result.clusters))]
-    spans = Lines(
-        np.array([row[0] for row in rows]), np.array([row[-1] for row in rows]), "members"
-    )
+    rows = [Points(dots[numbers == k], name=f"cluster {k + 1}") for k in range(members.shape[1])]
     ticks = [(place + 1.0, result.labels[k]) for place, k in enumerate(order)]
     return Chart(
         f"Members of the clusters (VAF {result.vaf:.3f})",
-        [spans, Points(dots, name="members")],
+        rows if len(rows) <= _MOST_COLOURS else [Points(dots)],
         ("" if count <= _MOST_LABELS else "Objects", "Cluster, by falling weight"),
         ticks=ticks if count <= _MOST_LABELS else (),
     )

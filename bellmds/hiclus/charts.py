@@ -10,6 +10,7 @@ from bellmds.numerics.clusters import trees
 from bellmds.plots.charts import Chart, Curve, Layer, Lines, Points, graph_chart, map_chart
 from bellmds.tables.square import LARGE_MEANS_CLOSE
 
+_ABOVE = "above the cut"
 _MOST_LABELS = 100
 _MOST_COLOURS = 10
 _MOST_INNER_LOOPS = 16
@@ -45,11 +46,11 @@ def _dendrogram(result: HiclusResult) -> Chart:
     for node, (left, right) in enumerate(result.merges.tolist(), count):
         x[node] = (x[left] + x[right]) / 2
         above = bool(result.clusters) and node >= 2 * count - len(result.clusters)
-        branches.setdefault("" if above else _name(result, layout.members(node)[0]), []).extend(
+        branches.setdefault(_ABOVE if above else _name(result, layout.members(node)[0]), []).extend(
             [(x[one], y[one], x[one], y[node]) for one in (left, right)]
             + [(x[left], y[node], x[right], y[node])]
         )
-    names = sorted(branches, key=lambda name: (not name, len(name), name))
+    names = sorted(branches, key=lambda name: (name == _ABOVE, len(name), name))
     layers = [Lines(*np.hsplit(np.array(branches[name]), 2), name) for name in names]
     ticks = [(place + 1.0, result.labels[k]) for place, k in enumerate(layout.order)]
     return Chart(

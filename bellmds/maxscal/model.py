@@ -24,8 +24,10 @@ from bellmds.tables.configurations import as_configuration
 from bellmds.tables.table import Table, require_complete
 
 _ROUGH_STEPS = 60  # iterations in one dimension more, where points can pass one another
-_PICKS_PER_PARAMETER = 25  # with fewer, the regions cover too seldom: see docs/calibration.md
-_LARGEST_ERROR = 0.2  # of the map's radius; and likewise
+_PICKS_PER_PARAMETER = 50  # with fewer, the regions cover too seldom: see docs/calibration.md
+_LARGEST_ERROR = 0.15  # of the map's radius; and likewise
+_SAME_LIKELIHOOD = 1e-3
+_NEARLY_AS_LIKELY = 3.0  # in log L: half the chi-square that bounds a region
 
 
 @fitting()
@@ -89,7 +91,7 @@ def fit(
         jobs=jobs,
         least=6,
         most=30,
-        tolerance=1e-3,
+        tolerance=_SAME_LIKELIHOOD,
     )
     best = found.best
     points = best.points @ principal_axes(best.points) if fixed is None else fixed
@@ -101,6 +103,7 @@ def fit(
     doubts += [_DIVERGES] if diverges else _search_doubts(found, iterations)
     if not diverges and fixed is None:
         doubts += _region_doubts(errors, rankings.picks / parameters, shown.labels)
+        doubts += _rival_doubts(found.starts)
     return MaxscalResult(
         labels=shown.labels,
         coordinates=points,
@@ -200,6 +203,17 @@ def _search_doubts(found: Search[Run], iterations: int) -> list[str]:
     if found.starts[0].origin == "given" and found.best.c * np.ptp(found.best.points) < 1e-3:
         doubts.append("The given map fits no better than guessing, so c is 0. Check --picked.")
     return doubts
+
+
+def _rival_doubts(starts: Sequence[Start]) -> list[str]:
+    least = min(start.loss for start in starts)
+    gaps = [start.loss - least for start in starts if start.stop == MINIMUM]
+    near = [gap for gap in gaps if _SAME_LIKELIHOOD < gap < _NEARLY_AS_LIKELY]
+    return [
+        f"Another start ended at a different map whose log likelihood is only {gap:.2g} lower. "
+        "The standard errors and regions do not allow for it, and may be too small."
+        for gap in sorted(near)[:1]
+    ]
 
 
 def _region_doubts(errors: Array, picks_per_parameter: float, labels: Sequence[str]) -> list[str]:

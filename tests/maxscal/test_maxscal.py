@@ -144,6 +144,12 @@ def test_bad_input_is_refused(rows, form, words):
         maxscal.fit(rows, judgements=form)
 
 
+def test_a_second_maximum_that_is_nearly_as_likely_is_reported():
+    result = maxscal.fit(simulated("triads", 60), starts=10)
+    gaps = np.array([start.loss for start in result.starts]) + result.log_likelihood
+    assert doubted(result, f"only {gaps[gaps > 1e-3].min():.2g} lower")
+
+
 def test_the_outputs_agree(tmp_path):
     listing = checked_outputs(tmp_path, "maxscal", *JOB, "--dims", "2-1")[0]
     assert "THE AIC IS LEAST IN 2 DIMENSIONS" in listing
