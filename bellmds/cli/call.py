@@ -124,8 +124,12 @@ class Call:
 
     def raw_data(self) -> Table | Variables:
         """The input as --metric needs it."""
-        raw = self._for_metric(self._raw_file(None))
-        return self._stated(raw.dense() if isinstance(raw, Couplets) else raw)
+        raw = self.sparse_data()
+        return raw.dense() if isinstance(raw, Couplets) else raw
+
+    def sparse_data(self) -> Table | Couplets | Variables:
+        """As `raw_data`, but a sparse file stays so."""
+        return self._stated(self._for_metric(self._raw_file(None)))
 
     def square(self, path: Path) -> Table:
         """A square matrix, whatever --metric says."""

@@ -43,7 +43,7 @@ def command(
     """
     if folder:  # the nearest folder that exists must take a new entry
         require_writable(next(f for f in (folder, *folder.parents) if f.exists()) / "new folder")
-    data = call.raw_data()
+    data = call.sparse_data()
     factors = call.variables(design) if design else None
     result = fit(data, design=factors, by=by, **call.deriving)
     print_distances(call.listing, result)

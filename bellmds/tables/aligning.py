@@ -57,12 +57,13 @@ def label_order(
     *,
     labelled: bool = True,
     spare: bool = False,
+    table: Sides | None = None,
 ) -> Indices:
     """Where each of `wanted` (from `other`) stands among `labels` (from `name`).
 
     Unless both sides are `labelled`, only the counts can be checked and position decides.
     pandas' default index against a shuffled one could mean either, and is refused.
-    With `spare`, there may be more labels than are wanted.
+    With `spare`, there may be more labels than are wanted. `table` is the one that has those.
     """
     if not labelled:
         if len(labels) != len(wanted):
@@ -79,7 +80,7 @@ def label_order(
     if lacking or (unused and not spare):
         sides = ((other, lacking), (name, unused))
         faults = "; ".join(f"only in {side}: {name_some(some)}" for side, some in sides if some)
-        way_out = _transpose_advice(labels, wanted, input_sides() or _matching.get())
+        way_out = _transpose_advice(labels, wanted, input_sides() or table or _matching.get())
         raise InputError(f"the labels of {name} do not match those of {other}; {faults}{way_out}")
     pairs = ((labels[place], label) for place, label in zip(places.tolist(), wanted, strict=True))
     if rewritten := [f"{a} = {b}" for a, b in pairs if a != b and _as_number(a) != _as_number(b)]:
@@ -109,6 +110,7 @@ def matched_variables(
     other: str,
     *,
     labelled: bool = True,
+    table: Sides | None = None,
 ) -> Variables:
     """A row of `variables` for each of the `labels` of `other`. Others are left out with a warning.
 
@@ -117,7 +119,7 @@ def matched_variables(
     both = labelled and variables.rows_labelled
     both = both or ("0" in variables.rows and set(variables.rows) == set(labels))
     name = variables.name
-    order = label_order(variables.rows, labels, name, other, labelled=both, spare=True)
+    order = label_order(variables.rows, labels, name, other, labelled=both, spare=True, table=table)
     if unused := _unused(variables.rows, order):
         count = counted(len(unused), "row")
         announce([f"Left out {count} of {name} that {other} lacks: {name_some(unused)}."])

@@ -10,8 +10,8 @@ from bellmds import checks
 from bellmds.arrays import Array, Indices, Mask, Matrix, is_sparse
 from bellmds.errors import InputError, counted, name_some
 from bellmds.numerics.correspondence.axes import linked_rows
-from bellmds.tables.advice import advice
-from bellmds.tables.aligning import advising_transpose, matched_variables, places_of
+from bellmds.tables.advice import Sides, advice
+from bellmds.tables.aligning import matched_variables, places_of
 from bellmds.tables.door import as_table, is_path, opened
 from bellmds.tables.labels import Labels, left_out, relabelled
 from bellmds.tables.sparse import Couplets
@@ -284,8 +284,8 @@ def in_sample_order(variables: Variables, community: Community) -> Variables:
     dropped = np.delete(dropped, community.kept_rows)
     variables = variables.take_rows(np.setdiff1d(np.arange(len(variables.rows)), dropped))
     variables = replace(variables, rows_labelled=True)
-    with advising_transpose(source.name, source.rows, source.columns):
-        return matched_variables(variables, community.rows, source.name)
+    sides = Sides(source.name, source.rows, source.columns)
+    return matched_variables(variables, community.rows, source.name, table=sides)
 
 
 def _both_labelled(variables: Variables, community: Community) -> bool:

@@ -38,7 +38,8 @@ def plain_cells(
     cells, odd_cells = _scan(text, *marks, _powers_of_ten(), values, widths, odd)
     if cells < 0:
         return None
-    values, odd = values[:cells].copy(), odd[:odd_cells]
+    values.resize(cells, refcheck=False)
+    odd = odd[:odd_cells]
     if converter.code_values:
         values[np.isin(values, converter.code_values)] = np.nan
     values[odd[:, 0]] = converter.values([str(content[a:b], "utf-8") for _, a, b in odd.tolist()])

@@ -61,8 +61,8 @@ def embedded(values: Array, points: int, top: int, left: int) -> Array | None:
 
 def with_empty_as_zero(values: Array) -> Array:
     """A triangle's other half and the diagonal stay empty."""
-    (rows, columns), side = np.indices(values.shape, sparse=True), side_of(values)
-    below, above = rows > columns, rows < columns
+    offsets = np.arange(len(values))[:, None] - np.arange(values.shape[1])
+    below, above, side = offsets > 0, offsets < 0, side_of(values)
     wanted = below if side == "lower" else above if side == "upper" else below | above
     return np.where(wanted & (values == EMPTY), 0.0, values)
 
