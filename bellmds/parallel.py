@@ -1,12 +1,13 @@
-"""Independent tasks (starts, permutations, bootstraps), run here, in workers or on a cluster."""
+"""Independent tasks (starts, permutations, bootstraps), on threads, in workers or on a cluster."""
 
 import os
 import time
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager, nullcontext, suppress
-from contextvars import ContextVar
-from functools import partial
+from contextvars import ContextVar, copy_context
+from functools import cache, partial
 from numbers import Integral
 from typing import Any, TypeVar
 
@@ -14,7 +15,7 @@ import numpy as np
 
 from bellmds import checks
 from bellmds.errors import InputError, WorkerError, import_optional
-from bellmds.progress import notice, progress
+from bellmds.progress import notice, progress, progress_counter
 
 __all__ = ["cluster"]
 
@@ -23,6 +24,7 @@ Outcome = TypeVar("Outcome")
 
 _LOST = 60  # seconds without an answer from the scheduler
 _cluster: "ContextVar[_Cluster | None]" = ContextVar("cluster", default=None)
+_threaded = ContextVar("threaded", default=False)
 on_a_cluster_worker = ContextVar("on_a_cluster_worker", default=False)  # which has one core a task
 
 
@@ -45,6 +47,64 @@ def worker_count(jobs: int) -> int:
     return checks.integer("jobs", jobs, 1, 1024)
 
 
+def thread_count() -> int:
+    """NUMBA_NUM_THREADS, which joblib lowers in its workers, or else the usable cores."""
+    if on_a_cluster_worker.get():
+        return 1
+    if (limit := os.environ.get("NUMBA_NUM_THREADS", "")).isdecimal():
+        return max(1, int(limit))
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def in_threads(function: Callable[[Task], Outcome], pieces: Iterable[Task]) -> list[Outcome]:
+    """`function` of each piece, in order, on up to `thread_count()` threads.
+
+    Cut work into pieces by its size alone, so that sums do not depend on the thread count.
+    """
+    pieces = list(pieces)
+    if len(pieces) < 2 or (threads := thread_count()) == 1:
+        return [function(piece) for piece in pieces]
+    outcomes: list[Any] = [None] * len(pieces)
+    numbers = iter(range(len(pieces)))
+
+    def work() -> None:
+        try:
+            for number in numbers:
+                outcomes[number] = function(pieces[number])
+        finally:
+            deque(numbers, 0)  # after an error or Ctrl-C, leave the others nothing to begin
+
+    # The caller works too, so that short work never waits for a thread to wake.
+    pool = _pool(threads - 1, os.getpid())
+    others = [pool.submit(copy_context().run, work) for _ in range(min(threads, len(pieces)) - 1)]
+    work()
+    for other in others:
+        if not other.cancel():
+            other.result()
+    return outcomes
+
+
+@cache
+def _pool(threads: int, process: int) -> ThreadPoolExecutor:
+    """One pool per process, since threads do not survive a fork."""
+    return ThreadPoolExecutor(threads, thread_name_prefix="bellmds")
+
+
+@contextmanager
+def threaded(wanted: bool = True) -> Iterator[None]:
+    """For tasks that spend their time in kernels: one process then runs them side by side."""
+    token = _threaded.set(wanted)
+    try:
+        yield
+    finally:
+        _threaded.reset(token)
+
+
+def task_threads() -> int:
+    """How many tasks run at once if there are no workers."""
+    return thread_count() if _threaded.get() else 1
+
+
 def run_tasks(
     function: Callable[[Task], Outcome], tasks: Sequence[Task], *, jobs: int, label: str | None
 ) -> list[Outcome]:
@@ -53,6 +113,9 @@ def run_tasks(
     workers = worker_count(jobs)
     if joined := _cluster.get():
         outcomes = joined.map(partial(_on_one_thread, function), tasks)
+    elif workers == 1 and task_threads() > 1:
+        with progress_counter(label, len(tasks)) as count:
+            return in_threads(lambda task: (function(task), count())[0], tasks)
     elif workers == 1 or len(tasks) < 2:
         outcomes = map(function, tasks)
     else:

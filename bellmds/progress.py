@@ -1,12 +1,12 @@
 """Progress bars and notices. The library shows none; the command turns them on."""
 
-import itertools
 import os
 import sys
+import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
-from typing import TextIO, TypeVar
+from typing import Any, TextIO, TypeVar
 
 T = TypeVar("T")
 
@@ -47,19 +47,48 @@ def abandon(stream: TextIO) -> None:
 
 def progress(steps: Iterable[T], label: str, total: int | None = None) -> Iterable[T]:
     """`steps`, with a bar if standard error is a terminal and the work is long."""
-    if _notices_given.get() is None or not sys.stderr.isatty():
-        return steps
-    from tqdm import tqdm
-
-    return tqdm(steps, desc=label, total=total, delay=_SECONDS_BEFORE_A_BAR, leave=False)
+    return _bar(steps, label, total) if _shows_bars() else steps
 
 
 @contextmanager
-def progress_counter(label: str) -> Iterator[Callable[[], object]]:
-    """A function to call after each step of work whose length is not known."""
-    steps = iter(progress(itertools.count(), label))
-    next(steps)
+def progress_counter(
+    label: str | None, total: int | None = None
+) -> Iterator[Callable[..., object]]:
+    """A function that any thread may call after a step of work, or with a number of steps."""
+    if label is None or not _shows_bars():
+        yield lambda steps=1: None
+        return
+    with _bar(None, label, total) as bar:
+        yield bar.update
+
+
+@contextmanager
+def working(label: str) -> Iterator[None]:
+    """Show the time that passes in a step that cannot count its own. It is also a decorator."""
+    if not _shows_bars():
+        yield
+        return
+    done = threading.Event()
+
+    def tick() -> None:
+        if not done.wait(0.05):  # most steps are over before a bar could be made
+            with _bar(None, label, None, bar_format="{desc}: {elapsed}") as bar:
+                while not done.wait(0.25):
+                    bar.update()
+
+    (clock := threading.Thread(target=tick, daemon=True)).start()
     try:
-        yield steps.__next__
+        yield
     finally:
-        getattr(steps, "close", lambda: None)()
+        done.set()
+        clock.join()
+
+
+def _shows_bars() -> bool:
+    return _notices_given.get() is not None and sys.stderr.isatty()
+
+
+def _bar(steps: Iterable[T] | None, label: str, total: int | None, **options: Any) -> Any:
+    from tqdm import tqdm
+
+    return tqdm(steps, label, total, leave=False, delay=_SECONDS_BEFORE_A_BAR, **options)

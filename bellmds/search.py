@@ -8,7 +8,7 @@ from typing import Generic, NamedTuple, TypeVar
 
 from bellmds import checks
 from bellmds.errors import counted
-from bellmds.parallel import run_tasks, worker_count
+from bellmds.parallel import run_tasks, task_threads, worker_count
 from bellmds.progress import progress
 
 Solution = TypeVar("Solution")
@@ -117,7 +117,8 @@ def search(
     count = most if starts is None else checks.integer("starts", starts, 1, checks.MOST_REPEATS)
     tally = _Tally(same, tolerance)
     leading: list[Attempt[Solution]] = []
-    for number, outcome in enumerate(progress(_attempts(attempt, count, jobs), "starts", starts)):
+    attempts = _attempts(attempt, count, count if starts else least, jobs)
+    for number, outcome in enumerate(progress(attempts, "starts", starts)):
         tally.add(run := Attempt(number, *outcome))
         leading = sorted([*leading, run], key=partial(_rank, leading, tolerance))[:leaders]
         settled = tally.repeats or len(tally.rivals) >= least  # many maps fit: none will repeat
@@ -140,12 +141,17 @@ def _rank(
 
 
 def _attempts(
-    attempt: Callable[[int], tuple[Solution, Start]], count: int, jobs: int
+    attempt: Callable[[int], tuple[Solution, Start]],
+    count: int,
+    certain: int,
+    jobs: int,
 ) -> Iterator[tuple[Solution, Start]]:
-    workers = worker_count(jobs)
-    batch = 1 if workers == 1 else 2 * workers
-    for first in range(0, count, batch):
-        numbers = range(first, min(first + batch, count))
+    """In batches, which are longer among the first `certain` attempts, since none is wasted."""
+    workers, first = worker_count(jobs), 0
+    batch = 2 * workers if workers > 1 else task_threads()
+    while first < count:
+        size = min(4 * batch, certain - first) if first < certain and batch > 1 else batch
+        numbers = range(first, first := min(first + max(size, batch), count))
         yield from run_tasks(attempt, numbers, jobs=jobs, label=None)
 
 

@@ -34,7 +34,7 @@ def scikit_bio(seed: int) -> Iterator[Row]:
             yield row(peer)
             continue
         analyse = python_peer("skbio.stats.ordination").pcoa
-        peer_seconds, found = timed(lambda: analyse(skbio.DistanceMatrix(d), **options), 2)  # noqa: B023
+        peer_seconds, found = timed(lambda: analyse(skbio.DistanceMatrix(d), **options), 3)  # noqa: B023
         theirs = found.eigvals.to_numpy()[:2].sum()
         yield row(peer, peer_seconds, f"{theirs:.6f}", _as_good(ours, theirs), note)
 

@@ -7,6 +7,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -21,13 +22,24 @@ from bellmds.numerics.stress.objective import Stress
 from bellmds.tables.pairs import Pairs
 from bellmds.tables.table import numbered
 from benchmarks.harness import Row, has_r, python_peer, run_r, timed
-from benchmarks.workloads import bray_curtis
+from benchmarks.workloads import bray_curtis, community
 
 DECK = Path(__file__).parent.parent / "decks" / "congressmen.kyst"
 MONO_MDS = """
 suppressMessages(library(vegan))
 d <- structure(d, Size = nrow(x), class = "dist", Diag = FALSE, Upper = FALSE)
-report("seconds", system.time(fit <- monoMDS(d, y = x, k = ncol(x), weakties = {weak}))[[3]])
+seconds <- replicate({rounds}, timed(for (k in 1:{calls})
+  fit <<- monoMDS(d, y = x, k = ncol(x), weakties = {weak})))
+report("seconds", min(seconds) / {calls})
+report("stress", fit$stress)
+"""
+META_MDS = """
+suppressMessages(library(vegan))
+seconds <- replicate({rounds}, {{
+  set.seed(1)
+  timed(fit <<- metaMDS(x, autotransform = FALSE, trace = 0))
+}})
+report("seconds", min(seconds))
 report("stress", fit$stress)
 """
 
@@ -37,14 +49,38 @@ def beside_vegan(task: str, data: np.ndarray, dims: int = 2, ties: str = "primar
     start = classical_scaling(squareform(data), dims)
     fit = partial(kyst.fit, data, dims=dims, ties=ties, start=start)
     fit(iterations=1)
-    seconds, result = timed(fit)
+    rounds = 5 if len(start) <= 500 else 1
+    calls = 1 + 100_000 // len(data)  # R's clock counts whole milliseconds
+    seconds, result = timed(fit, max(3, rounds * calls))
     ours = (task, seconds, f"stress {result.stress:.7f}", "monoMDS")
-    note = f"{nanoseconds_per_datum(result):.1f} ns per pair and evaluation"
+    note = f"{nanoseconds_per_datum(result):.1f} ns per pair and evaluation" * (rounds == 1)
     if not has_r("vegan"):
         return Row(*ours, note=note)
-    peer = run_r(MONO_MDS.format(weak=str(ties == "primary").upper()), d=data, x=start)
+    code = MONO_MDS.format(weak=str(ties == "primary").upper(), rounds=rounds, calls=calls)
+    peer = run_r(code, d=data, x=start)
     as_good = result.stress <= peer["stress"]
     return Row(*ours, peer["seconds"], f"stress {peer['stress']:.7f}", as_good, note)
+
+
+def default_search(seed: int) -> Iterator[Row]:
+    """Default against default, from the table of counts."""
+    for samples, rounds in ((20, 5), (100, 5), (500, 1)):
+        counts = community(samples, 100, 1 + seed)[0]
+        seconds, result = timed(partial(kyst.fit, counts, metric="braycurtis"), 1 + max(3, rounds))
+        task = f"KYST's default search, `community({samples}, 100)`"
+        row = Row(task, seconds, f"stress {result.stress:.7f}", "metaMDS")
+        if has_r("vegan"):
+            peer = run_r(META_MDS.format(rounds=rounds), x=counts)
+            theirs = {"peer_seconds": peer["seconds"], "peer_fit": f"stress {peer['stress']:.7f}"}
+            row = replace(row, **theirs, as_good=result.stress <= peer["stress"] + 1e-9)
+        yield row
+
+
+def one_start(seed: int) -> Iterator[Row]:
+    for points in (100, 500):
+        yield beside_vegan(
+            f"KYST, one start, `bray_curtis({points})`", bray_curtis(points, 1 + seed)
+        )
 
 
 def nanoseconds_per_datum(result: kyst.KystResult) -> float:
@@ -64,8 +100,7 @@ def nonmetric_variants(seed: int) -> Iterator[Row]:
     yield beside_vegan("the same, 3 dimensions", data, dims=3)
     yield beside_vegan("the same, secondary ties", data, ties="secondary")
     yield beside_vegan("the same, cut to ratings of 1 to 7", np.ceil(7 * data))
-    for points in (500, 5000):
-        yield beside_vegan(f"KYST, `bray_curtis({points})`", bray_curtis(points, 1 + seed))
+    yield beside_vegan("KYST, `bray_curtis(5000)`", bray_curtis(5000, 1 + seed))
 
 
 def scikit_learn(seed: int) -> Iterator[Row]:
@@ -136,6 +171,8 @@ def small_deck(seed: int) -> Iterator[Row]:
 
 
 CASES = {
+    "nonmetric-search": default_search,
+    "nonmetric-start": one_start,
     "nonmetric": nonmetric,
     "nonmetric-variants": nonmetric_variants,
     "nonmetric-sklearn": scikit_learn,

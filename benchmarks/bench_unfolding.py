@@ -14,7 +14,7 @@ from bellmds.numerics.unfolding.loss import Loss
 from bellmds.numerics.unfolding.regions import Region
 from bellmds.numerics.unfolding.regression import Ratio
 from bellmds.numerics.unfolding.smacof import Unfolding
-from benchmarks.harness import Row, has_r, run_r, timed
+from benchmarks.harness import RELEASE, Row, has_r, run_r, run_release, timed
 
 _SMACOF = """
 suppressMessages(library(smacof))
@@ -24,6 +24,11 @@ d <- sqrt(pmax(outer(rowSums(m$conf.row^2), rowSums(m$conf.col^2), "+") -
                2 * m$conf.row %*% t(m$conf.col), 0))
 report("seconds", seconds)
 report("stress", sqrt(1 - sum(data * d)^2 / sum(data^2) / sum(d^2)))
+"""
+_RELEASED = """
+from bellmds.ordination import unfold
+seconds, result = timed(lambda: unfold.fit(data), 6)
+print([seconds, float(result.stress)])
 """
 
 
@@ -38,6 +43,20 @@ def _fit(data: Array, **options: Any) -> unfold.UnfoldResult:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", BellmdsWarning)
         return unfold.fit(data, **options)
+
+
+def beside_the_release(seed: int) -> Iterator[Row]:
+    data = rankings(500, 100, seed)
+    seconds, result = timed(partial(_fit, data), 6)
+    row = partial(
+        Row, "unfold's default search, 500 by 100", seconds, f"stress {result.stress:.7f}"
+    )
+    if peer := run_release(_RELEASED, data=data):
+        yield row(
+            f"release {RELEASE}", peer[0], f"stress {peer[1]:.7f}", result.stress <= peer[1] + 1e-9
+        )
+    else:
+        yield row(f"release {RELEASE}")
 
 
 def convergence(seed: int) -> Iterator[Row]:
@@ -77,4 +96,4 @@ def growth(seed: int) -> Iterator[Row]:
         yield Row(f"unfold, one iteration, {subjects:,} by {stimuli:,}", seconds, note=note)
 
 
-CASES = {"unfold": convergence, "unfold-growth": growth}
+CASES = {"unfold-default": beside_the_release, "unfold": convergence, "unfold-growth": growth}

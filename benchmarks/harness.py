@@ -1,10 +1,14 @@
 """Timing, peers in R, and the rows of the performance table."""
 
+import io
 import json
+import os
 import shutil
 import subprocess
+import sys
 import tempfile
 import time
+import zipfile
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
@@ -15,6 +19,10 @@ from typing import Any, TypeVar
 import numpy as np
 
 T = TypeVar("T")
+RELEASE = "944ad2c"
+# On a busy machine, set BENCHMARK_CLOCK=cpu and use one thread.
+_CPU = os.environ.get("BENCHMARK_CLOCK") == "cpu"
+_clock = time.process_time if _CPU else time.perf_counter
 
 
 @dataclass(frozen=True)
@@ -32,12 +40,12 @@ class Row:
 
 
 def timed(function: Callable[[], T], repeats: int = 3) -> tuple[float, T]:
-    """The least wall time of `repeats` calls, and the last outcome. Warm kernels up first."""
+    """The least time of `repeats` calls, and the last outcome. Warm kernels up first."""
     times = []
     for _ in range(repeats):
-        began = time.perf_counter()
+        began = _clock()
         outcome = function()
-        times.append(time.perf_counter() - began)
+        times.append(_clock() - began)
     return min(times), outcome
 
 
@@ -49,6 +57,28 @@ def python_peer(module: str) -> Any:
         return None
 
 
+def run_release(code: str, **arrays: np.ndarray) -> Any:
+    """The JSON that Python code prints under the first release, or None without git's history.
+
+    Each array is a variable of the code, and so is `timed`.
+    """
+    command, here = ["git", "archive", "--format=zip", RELEASE, "bellmds"], Path(__file__)
+    if not shutil.which("git"):
+        return None
+    archive = subprocess.run(command, cwd=here.parent.parent, capture_output=True, check=False)
+    if archive.returncode:
+        return None
+    with tempfile.TemporaryDirectory() as folder:
+        zipfile.ZipFile(io.BytesIO(archive.stdout)).extractall(folder)
+        shutil.copy(here, folder)
+        np.savez(Path(folder) / "arrays.npz", **arrays)
+        opening = (
+            "import numpy; from harness import timed; globals().update(numpy.load('arrays.npz'))"
+        )
+        job = [sys.executable, "-W", "ignore", "-c", f"{opening}\n{code}"]
+        return json.loads(subprocess.check_output(job, cwd=folder))
+
+
 @cache
 def has_r(package: str) -> bool:
     if not shutil.which("Rscript"):
@@ -58,11 +88,15 @@ def has_r(package: str) -> bool:
 
 
 def run_r(code: str, **arrays: np.ndarray) -> dict[str, Any]:
-    """Run R code in which each array is a variable and `report(name, value)` returns a value."""
+    """Run R code in which each array is a variable and `report(name, value)` returns a value.
+
+    `timed(expression)` gives its seconds.
+    """
     with tempfile.TemporaryDirectory() as folder:
         lines = [
             "report <- function(name, value) cat(sprintf('\\n@{\"%s\": %s}\\n', name,"
-            ' if (is.character(value)) deparse(value) else sprintf("%.17g", value)))'
+            ' if (is.character(value)) deparse(value) else sprintf("%.17g", value)))',
+            f"timed <- function(work) sum(system.time(work)[{'1:2' if _CPU else '3'}])",
         ]
         for name, array in arrays.items():
             np.asarray(array, dtype=float).ravel(order="F").tofile(Path(folder) / name)

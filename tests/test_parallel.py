@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import threading
 import time
 from functools import partial
 
@@ -10,10 +11,11 @@ import numpy as np
 import pytest
 from distributed import LocalCluster
 
-from bellmds import InputError, kyst
+from bellmds import InputError, kyst, unfold
 from bellmds.errors import WorkerError
 from bellmds.numerics.compiled import thread_count
-from bellmds.parallel import cluster, random_stream, run_tasks
+from bellmds.parallel import cluster, random_stream, run_tasks, threaded
+from bellmds.progress import showing_progress, working
 from tests.support import DATA, bellmds, load, solutions
 
 QUIET = {"dashboard_address": None, "worker_dashboard_address": "127.0.0.1:0", "silence_logs": 50}
@@ -35,6 +37,45 @@ def test_workers_share_the_cores_out():
     assert os.getpid() not in dict(seen)
     limit = int(os.environ.get("NUMBA_NUM_THREADS", max(1, os.cpu_count() // 2)))
     assert max(dict(seen).values()) <= limit
+
+
+def test_tasks_meet_on_threads_only_where_that_is_asked(monkeypatch):
+    monkeypatch.setenv("NUMBA_NUM_THREADS", "2")
+    meeting = threading.Barrier(2, timeout=30)
+    with threaded():
+        assert sorted(run_tasks(lambda _: meeting.wait(), "ab", jobs=1, label="tasks")) == [0, 1]
+    seen = run_tasks(lambda _: threading.get_ident(), range(9), jobs=1, label=None)
+    assert set(seen) == {threading.get_ident()}
+
+
+@pytest.mark.filterwarnings("ignore::bellmds.BellmdsWarning")
+@pytest.mark.parametrize(
+    ("fit", "shape"),
+    [
+        (partial(kyst.fit, metric="braycurtis", permutations=5, jackknife=True), (50, 4)),
+        (partial(unfold.fit, permutations=2, starts=3, iterations=60), (400, 50)),
+    ],
+    ids=["kyst", "unfold"],
+)
+def test_results_do_not_depend_on_the_number_of_threads(fit, shape, monkeypatch):
+    data, found = np.random.default_rng(0).integers(1, 9, shape), []
+    for threads in "13":
+        monkeypatch.setenv("NUMBA_NUM_THREADS", threads)
+        result = fit(data)
+        found.append((result.coordinates, result.permuted_stress, result.starts, result.warnings))
+    np.testing.assert_equal(*found)
+
+
+def test_a_long_step_shows_its_time_on_a_terminal_and_a_short_one_nothing(capsys, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    shown, deadline = "", time.monotonic() + 30
+    with showing_progress(), working("short"):
+        pass
+    with showing_progress(), working("long"):
+        while "long: 00:0" not in (shown := shown + capsys.readouterr().err):
+            assert time.monotonic() < deadline
+            time.sleep(0.05)
+    assert "short" not in shown
 
 
 @pytest.mark.parametrize("jobs", [0, -2, 1.5, "2"])

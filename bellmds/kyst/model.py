@@ -13,11 +13,13 @@ from bellmds.errors import InputError, announce, counted
 from bellmds.kyst import diagnostics, doubts, solving
 from bellmds.kyst.parts import Function, Part, Pooled, pooled
 from bellmds.kyst.result import KystResult, ListFit
+from bellmds.numerics.compiled import side_by_side
 from bellmds.numerics.stress.descent import Descent, Rules, standardised
 from bellmds.numerics.stress.lists import Regression
 from bellmds.numerics.stress.objective import Problem, Stress
 from bellmds.numerics.stress.projection import coefficients
 from bellmds.options import fitting, options_for
+from bellmds.progress import working
 from bellmds.search import ITERATION_LIMIT, Search
 from bellmds.tables.aligning import align_rows
 from bellmds.tables.configurations import as_points
@@ -182,12 +184,13 @@ def fit(
     checks.integer("permutations", permutations, 0, checks.MOST_REPEATS)
     diagnostics.require_possible(pool, method.dims, jackknife, place)
     groups = doubts.linked_groups(pool)
-    origin = solving.first_start(problem, method, _start(start, pool, method, found))
-    if starts is None and (origin.name == "given" or not iterations):
-        starts = 1
-    outcome = solving.best_descent(problem, method, origin, starts, jobs)
-    result = _result(pool, problem, method, origin, outcome, orientation)
-    result = diagnostics.added(result, whole, method, permutations, jackknife, place, jobs)
+    with side_by_side(solving.suits_threads(problem, method)):
+        origin = solving.first_start(problem, method, _start(start, pool, method, found))
+        if starts is None and (origin.name == "given" or not iterations):
+            starts = 1
+        outcome = solving.best_descent(problem, method, origin, starts, jobs)
+        result = _result(pool, problem, method, origin, outcome, orientation)
+        result = diagnostics.added(result, whole, method, permutations, jackknife, place, jobs)
     found += [*pool.doubts, *doubts.about(result, groups), *outcome.doubts(), *result.warnings]
     return replace(result, warnings=announce(found))
 
@@ -214,6 +217,7 @@ def _start(start: Any, pool: Pooled, method: solving.Method, found: list[str]) -
     return np.array(table.values)
 
 
+@working("summing up")
 def _result(
     pool: Pooled,
     problem: Problem,
@@ -241,8 +245,8 @@ def _result(
         optimizer=method.optimizer,
         stop=best.stop,
         converged=best.stop != ITERATION_LIMIT,
-        iterations=best.history[-1].iteration,
-        history=best.history,
+        iterations=best.iterations,
+        history=best.history(),
         pre_iteration_stress=origin.pre_iteration_stress,
         starts=outcome.starts,
         repeats=outcome.repeats,

@@ -13,6 +13,7 @@ from bellmds.distances.shuffling import Derived
 from bellmds.errors import InputError
 from bellmds.kyst.cells import Cells, cells_of, matrices_in
 from bellmds.numerics.stress.lists import DataLists, Regression, index_type, sorted_lists
+from bellmds.progress import working
 from bellmds.tables.aligning import label_order
 from bellmds.tables.direction import SAMPLED_POINTS, Assumed, proximity_doubts
 from bellmds.tables.square import KINDS, LARGE_MEANS_CLOSE
@@ -57,6 +58,7 @@ class Pooled(NamedTuple):
     from_raw: Callable[[Any], Table] | None = None  # after a metric: new rows to their distances
 
 
+@working("sorting the data")
 def pooled(whole: Part) -> Pooled:
     """The lists of `whole`, whose data may itself be one or more Parts."""
     parts = parts_of(whole)

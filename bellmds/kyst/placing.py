@@ -14,10 +14,12 @@ from bellmds.numerics.stress.descent import standardised
 from bellmds.numerics.stress.lists import sorted_lists
 from bellmds.numerics.stress.objective import Problem, Stress
 from bellmds.numerics.stress.projection import predict
+from bellmds.progress import working
 from bellmds.tables import door
 from bellmds.tables.table import Table
 
 
+@working("placing points")
 def placed(result: Any, proximities: Any) -> tuple[tuple[str, ...], Array]:
     """The new points' labels and coordinates."""
     table = new_proximities(result._pooled, result.dims, proximities)

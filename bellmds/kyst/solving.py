@@ -1,6 +1,6 @@
 """One start, the search over many, and the final orientation."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
 from typing import NamedTuple
@@ -13,12 +13,17 @@ from bellmds.numerics.linear import axis_signs, principal_axes
 from bellmds.numerics.procrustes import same_shape
 from bellmds.numerics.stress import escapes
 from bellmds.numerics.stress import starts as start_from
-from bellmds.numerics.stress.descent import Descent, Rules, kruskal, lbfgs, standardised
+from bellmds.numerics.stress.descent import Descent, Rules, kruskal, standardised
+from bellmds.numerics.stress.lbfgs import lbfgs, runs_in_one_kernel
 from bellmds.numerics.stress.objective import Problem, Stress
 from bellmds.parallel import random_stream
+from bellmds.progress import progress
 from bellmds.search import MINIMUM, Attempt, Search, Start, search
 
-OPTIMIZERS = {"lbfgs": lbfgs, "kruskal": kruskal}
+OPTIMIZERS: dict[str, Callable[[Stress, Array, Rules], Descent]] = {
+    "lbfgs": lbfgs,
+    "kruskal": kruskal,
+}
 STARTS = ("classical", "arbitrary", "random")
 ORIENTATIONS = ("rotate", "standardise", "as-is")
 
@@ -42,6 +47,7 @@ _EFFORTS = (
 _SAME_STRESS = 1e-5
 _ROUGH = 1e-5  # the tolerance at which a restart is judged
 _MOST_GAINS = 20
+_LEAST_DATA_FOR_THREADS = 1000  # with fewer, most of the time goes to Python, which has one lock
 
 
 @dataclass(frozen=True)
@@ -76,6 +82,12 @@ def first_start(problem: Problem, method: Method, start: str | Array) -> Origin:
 def descend(problem: Problem, method: Method, start: Array) -> Descent:
     """Optimise from `start`. The result is in the units of `standardised(start)`."""
     return OPTIMIZERS[method.optimizer](Stress(problem), standardised(start)[0], method.rules)
+
+
+def suits_threads(problem: Problem, method: Method) -> bool:
+    """Whether descents gain from running side by side in one process."""
+    long_enough = len(problem.data) >= _LEAST_DATA_FOR_THREADS
+    return long_enough and method.optimizer == "lbfgs" and runs_in_one_kernel(problem)
 
 
 def best_descent(
@@ -121,32 +133,37 @@ class _Runs:
         elif number:
             noise = random_stream(method.seed, number).normal(size=start.shape)
             name, start[fix:] = "random", noise[fix:] / np.sqrt(method.dims)
-        descent = self._descend(Stress(self.problem), start)
+        descent = self._descend(Stress(self.problem), start, method.rules)
         return descent, _record(name, descent)
 
     def improve(self, run: Attempt[Descent]) -> Attempt[Descent] | None:
         """Restart from perturbations of a run's map, and go on from any that ends lower."""
         stress, best, fix = Stress(self.problem), run.solution, self.method.rules.fix
         random = random_stream(self.method.seed, MOST_REPEATS + run.number)
+        rough = replace(self.method.rules, tolerance=max(_ROUGH, self.method.rules.tolerance))
         for _ in range(_MOST_GAINS if best.stop == MINIMUM else 0):
             points = best.coordinates if fix else standardised(best.coordinates)[0]
-            starts: Iterator[Array] = escapes.restarts(stress, points, fix, random)
+            starts: Iterator[Array] = islice(
+                escapes.restarts(stress, points, fix, random), self.patience
+            )
             if self.by_orders:
                 starts = (escapes.reordered(stress, start) for start in starts)
-            trials = (
-                self._descend(stress, start, _ROUGH) for start in islice(starts, self.patience)
-            )
-            lower = next((one for one in trials if one.stress < best.stress - _SAME_STRESS), None)
+                trials = (self._descend(stress, start, rough) for start in starts)
+            else:
+                stress.value(points)
+                known = stress.distances.copy()
+                trials = (lbfgs(stress, start, rough, known) for start in starts)
+            shown = progress(trials, "perturbations", self.patience)
+            lower = next((one for one in shown if one.stress < best.stress - _SAME_STRESS), None)
             if lower is None:
                 break
-            best = self._descend(stress, lower.coordinates)
+            best = self._descend(stress, lower.coordinates, self.method.rules)
         return (
             None if best is run.solution else Attempt(run.number, best, _record("perturbed", best))
         )
 
-    def _descend(self, stress: Stress, start: Array, tolerance: float = 0.0) -> Descent:
-        optimise, rules = OPTIMIZERS[self.method.optimizer], self.method.rules
-        rules = replace(rules, tolerance=max(tolerance, rules.tolerance))
+    def _descend(self, stress: Stress, start: Array, rules: Rules) -> Descent:
+        optimise = OPTIMIZERS[self.method.optimizer]
         descent = optimise(stress, start, rules)
         while self.by_orders and descent.stop == MINIMUM:
             start = escapes.reordered(stress, descent.coordinates)
@@ -157,7 +174,7 @@ class _Runs:
 
 
 def _record(origin: str, descent: Descent) -> Start:
-    return Start(origin, descent.stress, descent.history[-1].iteration, descent.stop)
+    return Start(origin, descent.stress, descent.iterations, descent.stop)
 
 
 def oriented(

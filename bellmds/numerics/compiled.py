@@ -1,11 +1,8 @@
 """The decorator for numba kernels, and the threads that run them."""
 
-import os
 import threading
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from functools import cache
 from typing import Any, TypeVar
 
@@ -13,12 +10,12 @@ import numba
 from numba.core import event
 
 from bellmds.numerics.kernel_cache import keep_compiled
-from bellmds.parallel import on_a_cluster_worker
+from bellmds.parallel import in_threads as in_threads
+from bellmds.parallel import thread_count as thread_count
+from bellmds.parallel import threaded
 from bellmds.progress import notice
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-Piece = TypeVar("Piece")
-Outcome = TypeVar("Outcome")
 
 
 def kernel(function: Function, **options: Any) -> Function:
@@ -34,45 +31,9 @@ def summing_kernel(function: Function) -> Function:
     return kernel(function, fastmath={"reassoc", "nsz"})
 
 
-def thread_count() -> int:
-    """NUMBA_NUM_THREADS, which joblib lowers in its workers, or else the usable cores."""
-    if on_a_cluster_worker.get():
-        return 1
-    return max(1, int(os.environ.get("NUMBA_NUM_THREADS") or numba.config.NUMBA_NUM_THREADS))
-
-
-def in_threads(function: Callable[[Piece], Outcome], pieces: Iterable[Piece]) -> list[Outcome]:
-    """`function` of each piece, in order, on up to `thread_count()` threads.
-
-    Cut work into pieces by its size alone, so that sums do not depend on the thread count.
-    """
-    pieces, threads = list(pieces), thread_count()
-    if threads == 1 or len(pieces) < 2:
-        return [function(piece) for piece in pieces]
-    outcomes: list[Any] = [None] * len(pieces)
-    numbers = iter(range(len(pieces)))
-
-    def work() -> None:
-        try:
-            for number in numbers:
-                outcomes[number] = function(pieces[number])
-        finally:
-            deque(numbers, 0)  # after an error or Ctrl-C, leave the others nothing to begin
-
-    # The caller works too, so that short work never waits for a thread to wake.
-    pool = _pool(threads - 1, os.getpid())
-    others = [pool.submit(work) for _ in range(min(threads, len(pieces)) - 1)]
-    work()
-    for other in others:
-        if not other.cancel():
-            other.result()
-    return outcomes
-
-
-@cache
-def _pool(threads: int, process: int) -> ThreadPoolExecutor:
-    """One pool per process, since threads do not survive a fork."""
-    return ThreadPoolExecutor(threads, thread_name_prefix="bellmds")
+def tight_kernel(function: Function) -> Function:
+    """A kernel that makes no array, and so need not count references at each call and slice."""
+    return kernel(function, _nrt=False)
 
 
 _blas_limit = threading.Lock()
@@ -89,6 +50,13 @@ def one_blas_thread() -> Iterator[None]:
             yield
     finally:
         _blas_limit.release()
+
+
+@contextmanager
+def side_by_side(wanted: bool = True) -> Iterator[None]:
+    """Run starts, permutations and other tasks on threads, which BLAS's must not crowd out."""
+    with threaded(wanted), one_blas_thread() if wanted else nullcontext():
+        yield
 
 
 @cache

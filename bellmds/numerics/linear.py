@@ -1,8 +1,12 @@
 """Small pieces of linear algebra that several methods share."""
 
+from contextlib import nullcontext
+from functools import partial
+
 import numpy as np
 
 from bellmds.arrays import Array
+from bellmds.progress import working
 
 _LARGEST_DENSE_PROBLEM = 300
 RANK_TOLERANCE = 1e-10  # an eigenvalue below this share of the largest counts as zero
@@ -39,19 +43,30 @@ def double_centre(matrices: Array) -> Array:
 def leading_eigenpairs(symmetric: Array, count: int) -> tuple[Array, Array]:
     """The `count` largest eigenvalues, in descending order, and their signed vectors."""
     size = len(symmetric)
-    if size <= _LARGEST_DENSE_PROBLEM or count > size // 10 or not symmetric.any():
-        values, vectors = np.linalg.eigh(symmetric)
-    else:
-        from scipy.sparse.linalg import eigsh
-
-        start = np.random.default_rng(0).normal(size=size)
-        unit = np.abs(symmetric[:: size // 100]).max()
-        if 0 < unit < 1e-6:  # the solver's tolerance has an absolute floor
-            values, vectors = leading_eigenpairs(symmetric / unit, count)
-            return values * unit, vectors
-        values, vectors = eigsh(symmetric, count, which="LA", v0=start)
+    with working("eigenvectors") if size > _LARGEST_DENSE_PROBLEM else nullcontext():
+        if size <= _LARGEST_DENSE_PROBLEM or count > size // 10:
+            values, vectors = np.linalg.eigh(symmetric)
+        else:
+            values, vectors = _by_lanczos(np.ascontiguousarray(symmetric), count)
     order = np.argsort(values)[::-1][:count]
     return values[order], vectors[:, order] * axis_signs(vectors[:, order])
+
+
+def _by_lanczos(symmetric: Array, count: int) -> tuple[Array, Array]:
+    from scipy.linalg import get_blas_funcs
+    from scipy.sparse.linalg import LinearOperator, eigsh
+
+    size = len(symmetric)
+    # The solver's tolerance has an absolute floor, so it is given numbers near 1.
+    unit = np.abs(symmetric[:: size // 100]).max() or np.abs(symmetric).max()
+    if not unit:
+        return np.zeros(count), np.eye(size, count)
+    # Time goes to reading the matrix, and this product reads only half.
+    times = partial(get_blas_funcs("symv", [symmetric]), 1 / unit, symmetric.T)
+    operator = LinearOperator(symmetric.shape, times, dtype=symmetric.dtype)
+    start = np.random.default_rng(0).normal(size=size)
+    values, vectors = eigsh(operator, count, which="LA", v0=start)
+    return values * unit, vectors
 
 
 def classical_scaling(distances: Array, dims: int) -> Array:

@@ -5,14 +5,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bellmds.arrays import Array
+from bellmds.numerics.compiled import side_by_side
 from bellmds.numerics.procrustes import same_shape
 from bellmds.numerics.unfolding.problem import Problem, Solution
-from bellmds.numerics.unfolding.smacof import Run
+from bellmds.numerics.unfolding.smacof import SMALL_TABLE, Run
 from bellmds.parallel import random_stream
 from bellmds.permutations import refit_test
 from bellmds.search import ITERATION_LIMIT, Search, Start, search
 
-_SMALL_TABLE = 5000  # cells; a start takes some milliseconds
+_THREADED_CELLS = range(20_000, 2_000_000)  # with fewer, Python's lock rules; with more, memory
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,17 +40,18 @@ class Runs:
         )
 
     def best(self, starts: int | None, jobs: int) -> Search[Run]:
-        least, most = (10, 50) if self.problem.data.size <= _SMALL_TABLE else (5, 20)
+        least, most = (10, 50) if self.problem.data.size <= SMALL_TABLE else (5, 20)
         if self.problem.may_degenerate:  # more starts would only find a worse degeneracy
             most = least
-        return search(
-            self.attempt,
-            same=lambda one, other: same_shape(one.points, other.points),
-            starts=starts,
-            jobs=jobs,
-            least=least,
-            most=most,
-        )
+        with side_by_side(self.problem.data.size in _THREADED_CELLS):
+            return search(
+                self.attempt,
+                same=lambda one, other: same_shape(one.points, other.points),
+                starts=starts,
+                jobs=jobs,
+                least=least,
+                most=most,
+            )
 
     def solution(self, run: Run) -> Solution:
         solution = self.problem.solution(run.points)
@@ -61,7 +63,8 @@ class Runs:
         return f"each {'column' if by_column else 'row'}'s values fall in its used cells by chance"
 
     def permutation_test(self, count: int, jobs: int) -> tuple[float | None, Array]:
-        return refit_test(self._permuted, count, jobs, 1e-7) if count else (None, np.zeros(0))
+        with side_by_side(self.problem.data.size in _THREADED_CELLS):
+            return refit_test(self._permuted, count, jobs, 1e-7) if count else (None, np.zeros(0))
 
     def _permuted(self, number: int) -> float:
         """The stress with each subject's, or species', values shuffled among its used cells."""

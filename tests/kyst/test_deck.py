@@ -273,7 +273,7 @@ def test_a_mangled_deck_gives_a_result_or_an_input_error(program, edits, phrases
 
 
 def test_the_docs_name_every_phrase():
-    page = (ROOT / "docs" / "kyst.md").read_text()
+    page = (ROOT / "docs" / "decks" / "kyst.md").read_text()
     words = {
         word for phrase in PHRASES for word in re.sub(r"CON[2-4]", "CON1", phrase.words).split("=")
     }

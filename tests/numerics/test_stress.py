@@ -6,6 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import isotonic_regression
 
+from bellmds.numerics.stress import lbfgs
+from bellmds.numerics.stress.descent import Rules
 from bellmds.numerics.stress.isotonic import MonotoneRegression
 from bellmds.numerics.stress.lists import LARGE, DataLists, Regression, sorted_lists
 from bellmds.numerics.stress.objective import Problem, Stress
@@ -104,7 +106,7 @@ def test_long_lists_are_sorted_to_the_last_bit(descending):
 @settings(max_examples=300)
 @given(
     count=st.sampled_from([1, 2, 5, 30, 300, 3000]),
-    levels=st.sampled_from([1, 2, 7, 50, 1000, 10**6]),
+    levels=st.sampled_from([1, 2, 7, 50, 100, 1000, 10**6]),
     noise=st.sampled_from([0, 0.001, 0.1, 3]),
     decimals=st.sampled_from([1, 15]),
     primary=st.booleans(),
@@ -119,3 +121,30 @@ def test_monotone_regression_is_exact(count, levels, noise, decimals, primary, s
     MonotoneRegression(data, primary).fit(distances, fitted)
     expected = plain_regression(values, distances, weights, Regression(), primary)
     np.testing.assert_allclose(fitted, expected, atol=1e-10)
+
+
+@pytest.mark.parametrize("iterations", [0, 39, 40, 1000])
+def test_a_descent_is_the_same_inside_one_kernel_and_out(iterations, monkeypatch):
+    data, _ = random_lists(40, [0, 300, 420], [Regression(), Regression()], False)
+    problem, rules = Problem(sorted_lists(data), 2), Rules(iterations, 0, 1e-9, 0, 0.5, 0.5, 2)
+    start = np.random.default_rng(5).normal(size=(40, 5))
+    inside = lbfgs.lbfgs(Stress(problem), start, rules)
+    monkeypatch.setattr(lbfgs, "runs_in_one_kernel", lambda _: False)
+    outside = lbfgs.lbfgs(Stress(problem), start, rules)
+    np.testing.assert_allclose(inside.lines[:20], outside.lines[:20], rtol=1e-6)
+    for descent in inside, outside:
+        assert descent.iterations == iterations or descent.stop == "minimum"
+        assert descent.stress == pytest.approx(plain_stress(data, descent.coordinates, 2, True, 2))
+        assert (np.diff(descent.lines[:, 0]) <= 0).all()
+        np.testing.assert_array_equal(descent.coordinates[:2], start[:2])
+
+
+def test_a_descent_ends_early_only_at_the_known_minimum():
+    data, points = random_lists(40, [0, 600], [Regression()], False)
+    stress, rules = Stress(Problem(sorted_lists(data))), Rules(1000, 0, 1e-7, 0, 0.5, 0.5, 0)
+    whole = lbfgs.lbfgs(stress, points, rules)
+    stress.value(3 * whole.coordinates)
+    known = stress.distances.copy()
+    assert 0 < lbfgs.lbfgs(stress, points, rules, known).iterations < whole.iterations
+    known[0] += 0.1 * known.mean()
+    assert lbfgs.lbfgs(stress, points, rules, known).iterations == whole.iterations

@@ -6,6 +6,8 @@ from scipy.optimize import nnls
 from scipy.spatial.distance import cdist
 from scipy.stats import rankdata
 
+from bellmds.numerics.unfolding import smacof
+from bellmds.numerics.unfolding.free_ratio import squared_stress
 from bellmds.numerics.unfolding.loss import Loss, held_loss
 from bellmds.numerics.unfolding.regions import Fixed, Region
 from bellmds.numerics.unfolding.regression import Interval, Monotone, Ratio
@@ -104,3 +106,31 @@ def test_relocation_frees_a_point_caught_behind_its_anchors():
 def test_coincident_points_pull_on_nothing():
     loss = Loss(np.ones((2, 2)), False, Ratio(np.array([[1.0, 2, 2, 1]])))
     assert np.isfinite(loss.evaluate(np.array([[0.0], [1], [0], [2]])).pull).all()
+
+
+def test_one_pass_gives_the_ratio_loss_and_its_gradient():
+    data, weights, points = problem()
+    state = Loss(weights, False, Ratio(data.reshape(1, -1))).evaluate(points)
+    roots, gradient = np.linspace(1, 3, 12), np.empty(24)
+    table = (weights, weights * data, (weights * data**2).sum(), roots)
+    work = (np.empty((3, 2, 12)), np.empty(7))
+    squared = squared_stress((points.T * roots).ravel(), gradient, *table, *work)
+    assert squared == pytest.approx(state.stress**2)
+    np.testing.assert_allclose((gradient.reshape(2, 12) * roots).T, 2 * state.pull, atol=1e-12)
+
+
+@pytest.mark.parametrize("noise", [0.0, 0.2])
+def test_lbfgs_reaches_smacofs_minimum_of_a_large_table_sooner(noise, monkeypatch):
+    rng = np.random.default_rng(2)
+    points = rng.normal(size=(180, 2))
+    data = cdist(points[:140], points[140:]) * rng.lognormal(0, noise, (140, 40))
+    weights = rng.uniform(0.2, 2, data.shape) * (rng.random(data.shape) > 0.1)
+    unfolding = Unfolding(Loss(weights, False, Ratio(data.reshape(1, -1))), Region(), Region())
+    start = points + rng.normal(0, 0.5, points.shape)
+    hurried = unfolding.minimise(start, 1000, 1e-10)
+    assert [len(unfolding.minimise(start, k, 0.0).stresses) for k in (0, 1, 7)] == [1, 2, 8]
+    monkeypatch.setattr(smacof, "SMALL_TABLE", data.size)
+    plain = unfolding.minimise(start, 1000, 1e-10)
+    assert hurried.stresses[-1] == pytest.approx(plain.stresses[-1], abs=1e-8)
+    assert hurried.stresses[-1] == unfolding.loss.evaluate(hurried.points).stress
+    assert len(hurried.stresses) < len(plain.stresses) and max(np.diff(hurried.stresses)) <= 0

@@ -11,6 +11,7 @@ import numpy as np
 from bellmds.arrays import Array, Indices
 from bellmds.numerics.classical.principal_coordinates import Axes, positive_axes
 from bellmds.numerics.linear import axis_signs
+from bellmds.progress import working
 
 _WIDEST_FACTOR = 64  # of one term
 _LARGEST_DENSE_PROBLEM = 600
@@ -173,6 +174,7 @@ def working_size(terms: Sequence[Term], count: int | None) -> float:
     return 8.0 * samples * (2 * width + 3 * columns)
 
 
+@working("axes")
 def principal_axes_of(terms: Sequence[Term], count: int | None) -> tuple[Array, Axes]:
     """Eigenvalues of B, and its first `count` real axes, or all for None.
 

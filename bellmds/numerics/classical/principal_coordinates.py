@@ -6,8 +6,10 @@ import numpy as np
 
 from bellmds.arrays import Array
 from bellmds.numerics.linear import RANK_TOLERANCE, leading_eigenpairs
+from bellmds.progress import working
 
 _MOST_CAILLIEZ_STEPS = 100
+_STRIP = 16  # rows, which stay in the cache from one step to the next
 
 
 class Axes(NamedTuple):
@@ -35,9 +37,11 @@ def scalar_products(squared: Array) -> tuple[Array, Array]:
     """B = -½ J D² J, written over the symmetric `squared`, and the row means that it had."""
     means = squared.mean(axis=1)
     offsets = means - means.mean() / 2
-    squared -= offsets
-    squared -= offsets[:, None]
-    squared *= -0.5
+    for first in range(0, len(squared), _STRIP):
+        strip = squared[first : first + _STRIP]
+        strip -= offsets
+        strip -= offsets[first : first + _STRIP, None]
+        strip *= -0.5
     return squared, means
 
 
@@ -50,21 +54,17 @@ def add_points(axes: Axes, means: Array, squared: Array) -> Array:
 
 
 def spectrum(products: Array, count: int, *, full: bool) -> tuple[Array, Axes]:
-    """The eigenvalues, all or the first `count`, and up to `count` real axes.
-
-    `products` is rescaled in place, since Lanczos iteration stops early on tiny numbers.
-    """
-    unit = np.diagonal(products).max()
-    products /= unit
+    """The eigenvalues, all or the first `count`, and up to `count` real axes."""
     values, vectors = leading_eigenpairs(products, count)
-    axes = positive_axes(values * unit, vectors)
+    axes = positive_axes(values, vectors)
     if full:  # without its vectors, the whole spectrum costs less than half
         values = _all_eigenvalues(products)
-    return without_noise(values * unit), axes
+    return without_noise(values), axes
 
 
 def _all_eigenvalues(symmetric: Array) -> Array:
-    return np.asarray(np.linalg.eigvalsh(symmetric), dtype=np.float64)[::-1]
+    with working("eigenvalues"):
+        return np.asarray(np.linalg.eigvalsh(symmetric), dtype=np.float64)[::-1]
 
 
 def without_noise(eigenvalues: Array) -> Array:
@@ -77,6 +77,7 @@ def lingoes_constant(distances: Array) -> float:
     return abs(float(without_noise(values)[-1]))
 
 
+@working("Cailliez's constant")
 def cailliez_constant(distances: Array) -> float:
     """The least c for which d + c is Euclidean.
 

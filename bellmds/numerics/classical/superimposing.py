@@ -7,6 +7,7 @@ import numpy as np
 from bellmds.arrays import Array
 from bellmds.numerics.compiled import in_threads, summing_kernel
 from bellmds.numerics.monotone import pool_adjacent_violators
+from bellmds.progress import working
 
 _TRIAL_PLACES = 400
 _TRIAL_STARTS = 3
@@ -30,6 +31,7 @@ class Transformation(NamedTuple):
         return inside * np.maximum(dissimilarities / self.knots[-1], 1.0)
 
 
+@working("regression")
 def fit_transformation(dissimilarities: Array, distances: Array, regression: str) -> Transformation:
     """The "monotone", "interval" or "ratio" regression of the distances of pairs.
 
@@ -60,6 +62,7 @@ def fit_transformation(dissimilarities: Array, distances: Array, regression: str
     return Transformation(knots, heights / (1 - squared_stress), float(np.sqrt(squared_stress)))
 
 
+@working("placing points")
 def superimpose(configuration: Array, targets: Array) -> Array:
     """For each row of `targets`, the point y that minimises Σ (target_i - |y - x_i|)².
 

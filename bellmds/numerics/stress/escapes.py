@@ -9,6 +9,7 @@ from bellmds.arrays import Array, Indices
 from bellmds.numerics.stress.objective import Problem, Stress
 from bellmds.numerics.stress.orders import MOST_POINTS_EXACTLY, exact_line, improved_line
 from bellmds.numerics.stress.relocating import other_places
+from bellmds.progress import progress
 
 _MOST_POINTS_REORDERED = 2000  # the search over orders needs n by n arrays
 _MOST_ROUNDS = 20
@@ -46,7 +47,7 @@ def reordered(stress: Stress, coordinates: Array) -> Array:
     data, value = stress.data, stress.value(coordinates)
     weights = np.ones(len(data)) if data.weights is None else data.weights
     heaviest = _square(stress.problem, weights).max()
-    for _ in range(_MOST_ROUNDS):
+    for _ in progress(range(_MOST_ROUNDS), "reordering"):
         trial = coordinates.copy()
         # Enlarged to the size at which the map is at rest, as it would shrink towards the fit.
         targets = stress.fitted / max(1 - value**2 * (stress.problem.formula == 1), 0.1)
@@ -69,8 +70,10 @@ def restarts(
     stress: Stress, coordinates: Array, fix: int, random: np.random.Generator
 ) -> Iterator[Array]:
     """Endless starts near the standardised `coordinates`, the most promising first."""
-    points, dims = coordinates.shape
+    dims = coordinates.shape[1]
     moves: list[Indices] = []
+    stress.value(coordinates)
+    chances = np.cumsum(stress.by_point()[fix:] ** 2 + 1e-30)
     if dims > 1 and stress.problem.minkowski == 2:
         places, costs = other_places(stress, coordinates, random)
         cheapest = fix + np.argsort(costs[fix:], kind="stable")
@@ -80,20 +83,20 @@ def restarts(
         )
     for turn in count():
         if turn % 2 == 0 and moves:
-            yield np.where(np.isin(np.arange(points), moves.pop(0))[:, None], places, coordinates)
+            moved, move = coordinates.copy(), moves.pop(0)
+            moved[move] = places[move]
+            yield moved
         else:
-            yield _perturbed(stress, coordinates, turn, fix, random)
+            worst = fix + np.searchsorted(chances / chances[-1], random.random(3), side="right")
+            yield _perturbed(coordinates, worst, turn, fix, random)
 
 
 def _perturbed(
-    stress: Stress, coordinates: Array, kind: int, fix: int, random: np.random.Generator
+    coordinates: Array, worst: Indices, kind: int, fix: int, random: np.random.Generator
 ) -> Array:
-    """Standardised `coordinates` with a few points put elsewhere, or all of them shaken."""
+    """Standardised `coordinates` with a few of the `worst` points put elsewhere, or all shaken."""
     points, dims = coordinates.shape
     moved = coordinates.copy()
-    stress.value(coordinates)
-    chances = stress.by_point()[fix:] ** 2 + 1e-30
-    worst = fix + random.choice(points - fix, 3, p=chances / chances.sum())
     if kind % 3 == 0:
         worst = worst[: random.integers(1, 4)]
         moved[worst] = random.normal(size=(len(worst), dims)) / np.sqrt(dims)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -57,6 +58,15 @@ class DataLists:
     @property
     def slices(self) -> list[slice]:
         return [slice(*ends) for ends in pairwise(self.bounds.tolist())]
+
+    @cached_property
+    def by_points(self) -> tuple[Indices, Indices, Indices]:
+        """Bounds for each point, and between them its data's numbers and their other points."""
+        ends = np.concatenate((self.first, self.second))
+        order = np.argsort(ends, kind="stable")
+        bounds = np.append(0, np.cumsum(np.bincount(ends, minlength=self.points)))
+        partners = np.concatenate((self.second, self.first))[order]
+        return bounds, np.tile(np.arange(len(self), dtype=np.uint32), 2)[order], partners
 
     def sides(self) -> tuple[Indices, Indices]:
         """The row points and the column points of a corner matrix; of other data, none."""

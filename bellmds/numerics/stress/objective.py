@@ -1,18 +1,18 @@
 """Stress and its gradient, for either optimiser."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from bellmds.arrays import Array
 from bellmds.numerics.compiled import in_threads
 from bellmds.numerics.stress import passes
-from bellmds.numerics.stress.isotonic import MonotoneRegression
-from bellmds.numerics.stress.lists import LARGE, DataLists, Piece, pieces
+from bellmds.numerics.stress.isotonic import MonotoneRegression, pooling
+from bellmds.numerics.stress.lists import DataLists, Piece, pieces
 from bellmds.numerics.stress.projection import LinearRegression
-
-_NO_SPREAD = 1e-13  # of Σwd², below which formula 2's denominator is rounding noise
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +35,14 @@ class Problem:
             steps.append(LinearRegression(self.data))
         return steps
 
+    @cached_property
+    def is_monotone(self) -> bool:
+        return all(one.monotone for one in self.data.regressions)
+
+    @cached_property
+    def pieces(self) -> list[Piece]:
+        return pieces(self.data.bounds)
+
     def with_data(self, data: DataLists) -> "Problem":
         return replace(self, data=data)
 
@@ -50,37 +58,34 @@ class Stress:
         self.problem, self.data = problem, problem.data
         self.distances = np.empty(len(self.data))
         self.fitted = np.empty(len(self.data))
-        self.evaluations = 0
-        self._pieces = pieces(self.data.bounds)
-        self._has_spread = (np.diff(self.data.bounds) > 1) | (problem.formula == 1)
+        self._pieces = problem.pieces
+        self._exponent = None if problem.minkowski == 2 else float(problem.minkowski)
+        self._factors = np.empty((len(self.data.regressions), 5))
+        self.squared_by_list = self._factors[:, passes.SQUARED]
+        self.inverse_spreads = self._factors[:, passes.INVERSE_SPREAD]
+
+    @cached_property
+    def workspace(self) -> tuple[Any, ...]:
+        """What one kernel needs for the passes of `value` and `gradient` over monotone lists."""
+        data, regression = self.data, self.problem.regressions[0]
+        assert isinstance(regression, MonotoneRegression)
+        lists = (data.first, data.second, data.weights, data.bounds)
+        work = (self.distances, self.fitted, np.empty((4, len(self._factors))), self._factors)
+        finding = regression.finding(np.searchsorted(regression.units, data.bounds))
+        return self._exponent, int(self.problem.formula), *lists, *work, finding, pooling(len(data))
 
     def value(self, coordinates: Array) -> float:
-        self.evaluations += 1
-        data, dims = self.data, coordinates.shape[1]
-        axes = (0,) * dims if len(data) >= LARGE and dims <= 6 else ()
-        exponent = None if self.problem.minkowski == 2 else float(self.problem.minkowski)
-        flat = np.array(coordinates, order="C").ravel()
-        self._space = space = (flat, dims, axes, exponent, data.first, data.second)
+        data, flat = self.data, np.array(coordinates, order="C").ravel()
+        self._space = space = (flat, coordinates.shape[1], self._exponent, data.first, data.second)
         in_threads(lambda p: passes.find_distances(*space, p.bounds, self.distances), self._pieces)
         for regression in self.problem.regressions:
             regression.fit(self.distances, self.fitted)
-        mass, total, squares, misfit = self._sums()
-        self._centres = total / mass * (self.problem.formula - 1)
-        spread = squares - self._centres * total
-        defined = spread > _NO_SPREAD * squares + 1e-200
-        self.inverse_spreads = defined / np.where(defined, spread, 1.0)
-        # Distances that are all alike fit nothing, unless the list is a single datum.
-        self.squared_by_list = np.where(defined, misfit * self.inverse_spreads, self._has_spread)
-        return float(np.sqrt(self.squared_by_list.sum() / len(mass)))
+        formula = int(self.problem.formula)
+        return math.sqrt(passes.find_factors(self._sums(), data.bounds, formula, self._factors))
 
     def gradient(self) -> Array:
         """That of S², at the coordinates last given to `value`."""
-        # d(U/T)/dd = 2w[(d - h) - (U/T)(d - d₀)]/T; a least-squares fit h counts as fixed.
-        squared = self.squared_by_list
-        scale = 2 * self.inverse_spreads / len(squared)
-        factors = np.empty((len(squared), 3))
-        factors[:, 0], factors[:, 1] = scale * (1 - squared), -scale
-        factors[:, 2] = scale * squared * self._centres
+        factors = self._factors
         flat, dims = self._space[:2]
         fits = (self.distances, self.fitted, self.data.weights)
 

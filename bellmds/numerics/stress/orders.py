@@ -9,11 +9,13 @@ import numpy as np
 
 from bellmds.arrays import Array, Indices
 from bellmds.numerics.compiled import kernel
+from bellmds.progress import working
 
 MOST_POINTS_EXACTLY = 22  # time and memory double with each point
 _FARTHEST_EXCHANGE = 50  # places
 
 
+@working("exact order")
 def exact_line(dissimilarities: Array) -> Array:
     """The coordinates of least squared error, by dynamic programming over sets of points."""
     points = len(dissimilarities)

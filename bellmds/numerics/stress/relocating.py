@@ -3,15 +3,18 @@
 import numpy as np
 
 from bellmds.arrays import Array, Indices
-from bellmds.numerics.compiled import kernel
-from bellmds.numerics.stress.lists import same_as_previous
+from bellmds.numerics.compiled import in_threads, summing_kernel
+from bellmds.numerics.stress.lists import LARGE, same_as_previous
 from bellmds.numerics.stress.objective import Stress
+from bellmds.progress import working
 
 _TRIALS = 8
+_REACHES = (0.5, 1.0, 1.0, 2.0)  # how far from its place a point's trials begin
 _STEPS = 12
 _ELSEWHERE = 0.2  # of the map's radius
 
 
+@working("trying other places")
 def other_places(
     stress: Stress, coordinates: Array, random: np.random.Generator
 ) -> tuple[Array, Array]:
@@ -25,27 +28,22 @@ def other_places(
 
     weights = np.repeat(stress.inverse_spreads / len(data.regressions), np.diff(data.bounds))
     weights *= 1.0 if data.weights is None else data.weights
-    fixed = (coordinates, data.first, data.second, weights, *_free_ranges(stress), squared, centre)
+    away = random.normal(size=(_TRIALS, *coordinates.shape))
+    away *= np.resize(_REACHES, (_TRIALS, 1, 1)) / np.linalg.norm(away, axis=2, keepdims=True)
+    places = np.array([coordinates, -coordinates, *(coordinates + away[1:])], np.float32)
+    losses, unit = np.empty(places.shape[:2]), weights.max() or 1.0
+    cells = np.stack([weights / unit, *_free_ranges(stress)], axis=1, dtype=np.float32)
+    fixed = (places[0].copy(), *data.by_points, cells, np.float32(squared), np.float32(centre))
 
-    def settled(places: Array, steps: int) -> Array:
-        losses, pulls, masses = np.empty(data.points), np.empty(places.shape), np.empty(data.points)
-        for step in range(steps + 1):
-            losses[:], pulls[:], masses[:] = 0.0, 0.0, 1e-300
-            _pull(*fixed, places, losses, pulls, masses)
-            if step < steps:  # majorisation, with its step nearly doubled
-                places += 1.8 * pulls / masses[:, None]
-        return losses
+    def settle(points: Indices) -> None:
+        work = np.empty((coordinates.shape[1] + 4, np.diff(data.by_points[0]).max()), np.float32)
+        _settle(*fixed, points, work, places, losses)
 
-    own = settled(coordinates.copy(), 0)
-    best, costs = coordinates.copy(), np.full(data.points, np.inf)
-    for trial in range(_TRIALS):
-        away = random.normal(size=coordinates.shape)
-        away *= (0.5, 1.0, 1.0, 2.0)[trial % 4] / np.linalg.norm(away, axis=1, keepdims=True)
-        places = coordinates + away if trial else -coordinates
-        added = settled(places, _STEPS) - own
-        better = (added < costs) & (np.linalg.norm(places - coordinates, axis=1) > _ELSEWHERE)
-        best[better], costs[better] = places[better], added[better]
-    return best, costs
+    in_threads(settle, np.array_split(np.arange(data.points), 1 + 4 * len(data) // LARGE))
+    elsewhere = np.linalg.norm(places - coordinates, axis=2) > _ELSEWHERE
+    costs = np.where(elsewhere, (losses - losses[0]) * unit, np.inf)
+    best = (costs.argmin(axis=0), np.arange(data.points))
+    return places[best].astype(float), costs[best]
 
 
 def _free_ranges(stress: Stress) -> tuple[Array, Array]:
@@ -58,35 +56,55 @@ def _free_ranges(stress: Stress) -> tuple[Array, Array]:
     return np.repeat(low, lengths), np.repeat(high, lengths)
 
 
-@kernel
-def _pull(
+@summing_kernel
+def _settle(
     anchors: Array,
-    first: Indices,
-    second: Indices,
-    weights: Array,
-    low: Array,
-    high: Array,
+    bounds: Indices,
+    own_data: Indices,
+    partners: Indices,
+    cells: Array,
     squared_stress: float,
     centre: float,
+    points: Indices,
+    work: Array,
     places: Array,
     losses: Array,
-    pulls: Array,
-    masses: Array,
 ) -> None:
-    """Add up each datum's loss and pull on either of its points, with the other at its anchor.
+    """Let each point's trial `places` but the first descend, with all other points at anchor.
 
-    Stress is the ratio U/T, so a move lowers it just when it lowers U - S²T.
+    Stress is the ratio U/T, so a move lowers it just when it lowers U - S²T. Places are only
+    proposals, so single precision is enough, and it is three times as fast.
     """
-    for k in range(len(first)):
-        for i, j in ((first[k], second[k]), (second[k], first[k])):
-            squared = 0.0
-            for t in range(places.shape[1]):
-                squared += (places[i, t] - anchors[j, t]) ** 2
-            distance = np.sqrt(squared)
-            gap = min(max(distance, low[k]), high[k]) - distance
-            if i != j and distance:
-                losses[i] += weights[k] * (gap * gap - squared_stress * (distance - centre) ** 2)
-                masses[i] += weights[k] * (1.0 if gap else 0.2)
-                pull = weights[k] * (gap + squared_stress * (distance - centre)) / distance
-                for t in range(places.shape[1]):
-                    pulls[i, t] += pull * (places[i, t] - anchors[j, t])
+    dims, zero, one, slack = anchors.shape[1], np.float32(0), np.float32(1), np.float32(0.2)
+    weights, low, high, pulls = work[dims], work[dims + 1], work[dims + 2], work[dims + 3]
+    for i in points:
+        count = bounds[i + 1] - bounds[i]
+        for k in range(count):
+            datum, j = own_data[bounds[i] + k], partners[bounds[i] + k]
+            weights[k] = cells[datum, 0] if i != j else zero
+            low[k], high[k] = cells[datum, 1], cells[datum, 2]
+            for t in range(dims):
+                work[t, k] = anchors[j, t]
+        for trial in range(len(places)):
+            for steps_left in range(_STEPS if trial else 0, -1, -1):
+                for k in range(count):
+                    pulls[k] = 1e-20  # so that no distance is 0
+                for t in range(dims):
+                    here = places[trial, i, t]
+                    for k in range(count):
+                        pulls[k] += (here - work[t, k]) * (here - work[t, k])
+                loss = mass = zero
+                for k in range(count):
+                    distance = np.sqrt(pulls[k])
+                    raised = distance if distance > low[k] else low[k]
+                    gap = (raised if raised < high[k] else high[k]) - distance
+                    spread = squared_stress * (distance - centre)
+                    loss += weights[k] * (gap * gap - spread * (distance - centre))
+                    mass += weights[k] * (one if gap != zero else slack)
+                    pulls[k] = weights[k] * (gap + spread) / distance
+                losses[trial, i] = loss
+                for t in range(dims if steps_left and mass else 0):
+                    here, pull = places[trial, i, t], zero
+                    for k in range(count):
+                        pull += pulls[k] * (here - work[t, k])
+                    places[trial, i, t] += 1.8 * pull / mass  # majorisation, nearly doubled

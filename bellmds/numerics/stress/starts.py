@@ -7,13 +7,15 @@ import numpy as np
 from bellmds.arrays import Array, Indices
 from bellmds.numerics.compiled import kernel
 from bellmds.numerics.linear import RANK_TOLERANCE, double_centre, leading_eigenpairs
-from bellmds.numerics.stress.lists import LARGE, DataLists
+from bellmds.numerics.stress.lists import DataLists
 from bellmds.numerics.stress.objective import Stress
+from bellmds.progress import working
 
 _MOST_POINTS_TO_BOUND = 300  # filling gaps between bounds costs the cube of the points
 _LEAST_DENSITY = 0.4  # of the pairs, for gaps to be filled with the mean
 _SINGLE_PRECISION_FROM = 3000  # points
 _PIVOTS = 24
+_LEAST_DATA_TO_COMPILE = 300  # Python gathers fewer before a kernel could be loaded
 
 
 def arbitrary(points: int, dims: int) -> Array:
@@ -33,6 +35,7 @@ def widened(coordinates: Array, dims: int) -> Array:
     return result
 
 
+@working("classical start")
 def torsca(stress: Stress, dims: int, pre_iterations: int) -> tuple[Array, list[float]]:
     """Classical scaling of the data, repeated on their fitted values while that lowers stress.
 
@@ -110,7 +113,9 @@ def classical(data: DataLists, dissimilarities: Array, dims: int) -> Array:
     if points > _MOST_POINTS_TO_BOUND and len(data) < _LEAST_DENSITY * points * (points - 1) / 2:
         return widened(_pivot_scaling(data, dissimilarities / unit, dims), dims)
     matrix = np.zeros((points, points), np.float32 if points > _SINGLE_PRECISION_FROM else float)
-    gather = _gather if len(data) >= LARGE // 10 else getattr(_gather, "py_func", _gather)
+    gather = (
+        _gather if len(data) >= _LEAST_DATA_TO_COMPILE else getattr(_gather, "py_func", _gather)
+    )
     if gather(data.first, data.second, dissimilarities, unit, matrix):
         if points <= _MOST_POINTS_TO_BOUND:
             _fill_between_bounds(matrix)

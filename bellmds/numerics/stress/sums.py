@@ -8,6 +8,8 @@ import numpy as np
 from bellmds.arrays import Array
 from bellmds.numerics.compiled import kernel, summing_kernel
 
+ABOVE, BELOW = 1.0, -1.0
+
 
 @kernel
 def weight_of(weights: Array | None, k: int | np.uint64) -> float:
@@ -18,7 +20,7 @@ def weight_of(weights: Array | None, k: int | np.uint64) -> float:
 def sum_beyond(
     values: Array, weights: Array | None, start: int, end: int, side: float, level: float
 ) -> tuple[float, float]:
-    """Σwv and Σw over the values above `level` (side 1) or below it (side -1)."""
+    """Σwv and Σw over the values on one `side` of `level`, ABOVE or BELOW."""
     total = mass = 0.0
     for k in range(np.uint64(start), np.uint64(end)):
         weight = weight_of(weights, k) if side * values[k] > side * level else 0.0

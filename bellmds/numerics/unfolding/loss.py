@@ -68,6 +68,43 @@ def held_loss(disparities: Array, weights: Array) -> Loss:
     return loss
 
 
+def settle(points: Array, anchors: Array, held: Loss, steps: int) -> tuple[Array, Array]:
+    """The rows' points after `steps` of (14) on a held loss, and each one's misfit."""
+    points, misfits = np.array(points, order="C"), np.empty(len(points))
+    _settle(points, np.ascontiguousarray(anchors.T), held.disparities, held.weights, steps, misfits)
+    return points, misfits
+
+
+@summing_kernel
+def _settle(
+    points: Array, anchors: Array, disparities: Array, weights: Array, steps: int, misfits: Array
+) -> None:
+    """One point at a time, so that its cells stay in the cache. Anchors are (dims, m)."""
+    dims, count = anchors.shape
+    strain = np.empty(count)
+    for i in range(len(points)):
+        fitted, weight = disparities[i], weights[i]
+        for steps_left in range(steps, -1, -1):
+            for j in range(count):
+                strain[j] = 1e-200  # so that no distance is 0
+            for axis in range(dims):
+                here, there = points[i, axis], anchors[axis]
+                for j in range(count):
+                    strain[j] += (here - there[j]) * (here - there[j])
+            misfit = mass = 0.0
+            for j in range(count):
+                distance = np.sqrt(strain[j])
+                misfit += weight[j] * (distance - fitted[j]) * (distance - fitted[j])
+                mass += weight[j]
+                strain[j] = weight[j] * (1 - fitted[j] / distance)
+            misfits[i] = misfit
+            for axis in range(dims if steps_left else 0):
+                here, there, pull = points[i, axis], anchors[axis], 0.0
+                for j in range(count):
+                    pull += strain[j] * (here - there[j])
+                points[i, axis] -= pull / mass
+
+
 def column_sums(weights: Array, values: Array) -> Array:
     """weights.T @ values. For so thin a product BLAS's threads cost more than they save."""
     sums = np.zeros((values.shape[1], weights.shape[1]))

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bellmds.arrays import Array, Indices
+from bellmds.progress import working
 
 _RANK = 1e-10
 _ROUND = 100  # iterations between relocations
@@ -159,6 +160,7 @@ class Surfaces:
         better = misfits.min(axis=1) < own_misfits - _PERFECT
         return np.where(better[:, None], candidates[misfits.argmin(axis=1)], points)
 
+    @working("fitting surfaces")
     def minimise(self, start: Array, iterations: int, tolerance: float) -> Run:
         """L-BFGS on the points, in rounds between which points may change places."""
         points = self.standardised(start)

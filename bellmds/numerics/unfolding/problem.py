@@ -19,6 +19,7 @@ from bellmds.numerics.unfolding.regression import (
     value_ramps,
 )
 from bellmds.numerics.unfolding.smacof import Run, Unfolding, relocate
+from bellmds.progress import working
 
 _WARM_UP_ITERATIONS = 60
 _COLLAPSED = 0.002  # a spread of distances at which a descent is given up
@@ -96,6 +97,7 @@ class Problem:
         unfolding = Unfolding(self.loss(), self.rows, self.columns)
         return unfolding.minimise(start, self.iterations, self.tolerance, watch)
 
+    @working("first start")
     def correspondence_start(self) -> Array:
         """The axes of CA, or with one set fixed the weighted averages (27)."""
         affinities = self._affinities()

@@ -7,13 +7,17 @@ from typing import NamedTuple
 import numpy as np
 
 from bellmds.arrays import Array
-from bellmds.numerics.unfolding.loss import Loss, State, column_sums, held_loss
+from bellmds.numerics.unfolding import free_ratio
+from bellmds.numerics.unfolding.loss import Loss, State, column_sums, held_loss, settle
 from bellmds.numerics.unfolding.regions import Centroids, Fixed, Region, is_free
+from bellmds.numerics.unfolding.regression import Ratio
+from bellmds.progress import progress_counter, working
 
 _PERFECT = 1e-9  # stress
 _CALM_ITERATIONS = 3  # that gain less than the tolerance, in a row, end a descent
 _TRIAL_STEPS = 10
 _WATCH_EVERY = 25
+SMALL_TABLE = 5000  # cells; a start takes some milliseconds, and would not repay more compiling
 
 
 class Run(NamedTuple):
@@ -72,6 +76,7 @@ class Unfolding:
             columns = _descended(self.columns, columns, column_pull, column_masses)
         return np.concatenate((moved, columns))
 
+    @working("trying other places")
     def relocated(self, state: State) -> Array:
         """The points, with each free one moved if it fits better in quite another place."""
         state = self.loss.evaluate(state.points)
@@ -102,8 +107,38 @@ class Unfolding:
         Each SMACOF step is extended in the direction of the last (Nesterov's momentum). If that
         would raise the stress, the plain step is taken and the momentum starts afresh.
         """
+        with progress_counter("iterations") as self.count_iterations:
+            return self._minimise(start, iterations, tolerance, is_degenerate)
+
+    def _hurried(
+        self, state: State, stresses: list[float], iterations: int, tolerance: float
+    ) -> State:
+        """A state near the minimum, if L-BFGS suits the model. Its iterations join `stresses`."""
+        loss, ratio = self.loss, self.loss.regression
+        is_plain = is_free(self.rows) and is_free(self.columns) and not loss.by_row
+        is_large = loss.weights.size > SMALL_TABLE and state.points.shape[1] > 1
+        if not (is_plain and is_large and isinstance(ratio, Ratio)):
+            return state
+        data, room = ratio.data.reshape(loss.weights.shape), iterations + 1 - len(stresses)
+        points, found = state.points, []
+        for reached, more in free_ratio.descent(data, loss.weights, state, room, tolerance):
+            points, found = reached, found + more
+            self.count_iterations(len(more))
+        if not found or not (end := loss.evaluate(points)).stress < state.stress:
+            return state
+        stresses += [*np.clip(found[:-1], end.stress, state.stress).tolist(), end.stress]
+        return end
+
+    def _minimise(
+        self,
+        start: Array,
+        iterations: int,
+        tolerance: float,
+        is_degenerate: Callable[[Loss], bool] | None,
+    ) -> Run:
         state = self.loss.evaluate(self.feasible(start))
         stresses = [state.stress]
+        state = self._hurried(state, stresses, iterations, tolerance)
         last_step, streak, calm = state.points, 0, 0
         while state.stress > _PERFECT:
             if calm >= _CALM_ITERATIONS:
@@ -124,6 +159,9 @@ class Unfolding:
             if trial.stress <= state.stress:  # but for rounding, always
                 state = trial
             stresses.append(state.stress)
+            self.count_iterations()
+            if not streak:  # points were relocated
+                state = self._hurried(state, stresses, iterations, tolerance)
             if is_degenerate and len(stresses) % _WATCH_EVERY == 0 and is_degenerate(self.loss):
                 return Run(state.points, stresses, "degenerate")
         return Run(state.points, stresses, "zero stress")
@@ -152,17 +190,19 @@ def relocate(points: Array, anchors: Array, loss: Loss) -> Array:
     """
     count, totals = len(points), loss.weights.sum(axis=1)
 
-    def misfits(places: Array) -> Array:
+    def descended(places: Array, steps: int) -> tuple[Array, Array]:
+        if loss.regression is None:
+            return settle(places, anchors, loss, steps)
+        for _ in range(steps):
+            state = loss.evaluate(np.concatenate((places, anchors)))
+            places = places - state.pull[:count] / (state.factors * totals)[:, None]
         factors = loss.evaluate(np.concatenate((places, anchors))).factors
         residuals = loss.distances - loss.disparities
-        return factors * np.einsum("ij,ij,ij->i", loss.weights, residuals, residuals)
+        return places, factors * np.einsum("ij,ij,ij->i", loss.weights, residuals, residuals)
 
-    best, lowest = points.copy(), misfits(points)
-    for trial in _other_places(points, anchors, loss):
-        for _ in range(_TRIAL_STEPS):
-            state = loss.evaluate(np.concatenate((trial, anchors)))
-            trial = trial - state.pull[:count] / (state.factors * totals)[:, None]
-        misfit = misfits(trial)
+    best, lowest = descended(points.copy(), 0)
+    for place in _other_places(points, anchors, loss):
+        trial, misfit = descended(place, _TRIAL_STEPS)
         better = misfit < lowest * (1 - 1e-9)
         best[better], lowest[better] = trial[better], misfit[better]
     return best
@@ -175,9 +215,11 @@ def _other_places(points: Array, anchors: Array, loss: Loss) -> list[Array]:
         if not loss.by_row:
             return places
     shares = loss.weights / loss.weights.sum(axis=1, keepdims=True)
+    if (shares == shares[0]).all():
+        shares = shares[:1]
     centres = shares @ anchors
     products = (anchors[:, :, None] * anchors[:, None, :]).reshape(len(anchors), -1)
-    spreads = (shares @ products).reshape(len(points), *2 * points.shape[1:])
+    spreads = (shares @ products).reshape(len(shares), *2 * points.shape[1:])
     normals = np.linalg.eigh(spreads - centres[:, :, None] * centres[:, None, :])[1]
     images = [
         points - 2 * normal * ((points - centres) * normal).sum(axis=1, keepdims=True)
@@ -185,7 +227,7 @@ def _other_places(points: Array, anchors: Array, loss: Loss) -> list[Array]:
     ]
     if loss.by_row:  # a free scale lets a point fit at several distances from the centre
         places += [centres + factor * (points - centres) for factor in (0.5, 2.0)]
-    return [*places, *images, centres]
+    return [*places, *images, np.broadcast_to(centres, points.shape)]
 
 
 def _best_on_a_line(anchors: Array, disparities: Array, weights: Array) -> Array:

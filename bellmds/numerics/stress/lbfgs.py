@@ -1,0 +1,161 @@
+"""L-BFGS on squared stress. With monotone regression, a whole descent stays inside one kernel."""
+
+from typing import Any
+
+import numpy as np
+
+from bellmds.arrays import Array, Indices
+from bellmds.numerics.compiled import summing_kernel, tight_kernel
+from bellmds.numerics.quasi_newton import ACCEPTED, GRADIENT, POINT, STUCK, TRIAL, advance, begun
+from bellmds.numerics.stress.descent import STOPS, ZERO, Descent, Rules, standardised
+from bellmds.numerics.stress.isotonic import fill_fits, find_ceilings, find_runs
+from bellmds.numerics.stress.objective import Problem, Stress
+from bellmds.numerics.stress.passes import add_gradient, find_distances, find_factors, find_sums
+from bellmds.progress import progress_counter
+
+_MOST_DATA_IN_ONE_KERNEL = 200_000  # beyond which threads share each pass over the data
+_LINES = 40  # iterations between returns to Python, which shows progress and hears Ctrl-C
+_ALIKE = 0.03  # of the mean distance
+_GOING, _ZERO_STRESS, _SATISFACTORY, _MINIMUM, _LIMIT = range(-1, len(STOPS))
+
+
+def runs_in_one_kernel(problem: Problem) -> bool:
+    """Whether descents hold no lock, and so gain from running side by side on threads."""
+    return len(problem.data) <= _MOST_DATA_IN_ONE_KERNEL and problem.is_monotone
+
+
+def lbfgs(stress: Stress, start: Array, rules: Rules, known: Array | None = None) -> Descent:
+    """It is at a minimum when two iterations running gain less than the tolerance.
+
+    It also ends on coming back to a minimum whose distances are `known`.
+    """
+    points, dims = start.shape
+    # The first step is that of majorisation, but no more than half the map's radius.
+    states, vectors = begun(
+        start if rules.fix else standardised(start)[0], points / 2, points**0.5 / 2
+    )
+    limits = (rules.iterations, rules.min_stress, rules.tolerance, rules.min_gradient)
+    # Kruskal's G is -½ the gradient of the sum, not the mean, over the lists.
+    units = (len(stress.data.regressions) / 2 / points**0.5, 1 / points**0.5)
+    maps = (stress.distances, np.empty(0) if known is None else known, rules.fix * dims)
+    log = (np.empty((_LINES, 4)), np.zeros(2), *map(float, (*limits, *units)), *maps)
+    batches, stop = [], _GOING
+    with progress_counter("iterations") as count:
+        while stop == _GOING:
+            if runs_in_one_kernel(stress.problem):
+                stop = _descend(states, vectors, log, dims, *stress.workspace)
+            else:
+                squared = stress.value(vectors[TRIAL].reshape(points, dims)) ** 2
+                vectors[GRADIENT] = stress.gradient().ravel()
+                stop = _step(states, vectors, squared, *log)
+            made = int(states["iterations"][0]) - _LINES * len(batches)
+            if made == _LINES or stop != _GOING:
+                batches.append(log[0][:made].copy())
+            count(made if runs_in_one_kernel(stress.problem) else 1)
+    coordinates = vectors[POINT].reshape(points, dims).copy()
+    return Descent(coordinates, np.concatenate(batches), STOPS[stop], rules)
+
+
+@tight_kernel
+def _step(
+    states: np.ndarray,
+    vectors: Array,
+    squared: float,
+    lines: Array,
+    latest: Array,
+    iterations: float,
+    min_stress: float,
+    tolerance: float,
+    min_gradient: float,
+    gradient_unit: float,
+    shift_unit: float,
+    distances: Array,
+    known: Array,
+    held: int,
+) -> int:
+    """Take in an evaluation, and say why to stop. `latest` holds the last stress and its ratio."""
+    state = states[0]
+    for k in range(held):
+        vectors[GRADIENT, k] = 0.0
+    outcome = advance(state, vectors, squared)
+    if outcome != ACCEPTED:
+        return _MINIMUM if outcome == STUCK else _GOING
+    number, stress, size = (
+        state["iterations"] - 1,
+        np.sqrt(squared),
+        state["gradient"] * gradient_unit,
+    )
+    line, ratio = lines[number % _LINES], stress / latest[0] if number else 0.8
+    line[0], line[1], line[2], line[3] = stress, state["cosine"], size, state["shift"] * shift_unit
+    is_level = number > 0 and ratio >= 1 - tolerance and latest[1] >= 1 - tolerance
+    latest[0], latest[1] = stress, ratio
+    if stress < ZERO:
+        return _ZERO_STRESS
+    if stress < min_stress:
+        return _SATISFACTORY
+    if is_level or size <= min_gradient or size <= ZERO * stress or _are_alike(distances, known):
+        return _MINIMUM
+    return _LIMIT if number >= iterations else _GOING
+
+
+@summing_kernel
+def _are_alike(distances: Array, known: Array) -> bool:
+    """Whether every distance is near the known one, but for the size of the map."""
+    total = known_total = 0.0
+    for k in range(len(known)):
+        total, known_total = total + distances[k], known_total + known[k]
+    if not known_total:
+        return False
+    scale, limit, far = total / known_total, _ALIKE * total / len(known), 0
+    for k in range(len(known)):
+        far += abs(distances[k] - scale * known[k]) >= limit
+    return far == 0
+
+
+@tight_kernel
+def _descend(
+    states: np.ndarray,
+    vectors: Array,
+    log: Any,
+    dims: int,
+    exponent: float | None,
+    formula: int,
+    first: Indices,
+    second: Indices,
+    weights: Array | None,
+    bounds: Indices,
+    distances: Array,
+    fitted: Array,
+    sums: Array,
+    factors: Array,
+    finding: Any,
+    pooling: Any,
+) -> int:
+    """Iterate until there is a reason to stop, or the log is full. The passes are `Stress`'s."""
+    flat, gradient = vectors[TRIAL], vectors[GRADIENT]
+    follows, ceilings, full = finding[0], pooling[-1], states[0]["iterations"] + _LINES
+    stop = _GOING
+    while stop == _GOING and states[0]["iterations"] < full:
+        find_distances(flat, dims, exponent, first, second, bounds, distances)
+        runs = finding[-1][: find_runs(distances, weights, *finding)]
+        find_ceilings(distances, weights, runs, bounds, *pooling)
+        fill_fits(distances, follows, runs, ceilings, bounds[0], len(runs), fitted)
+        find_sums(distances, fitted, weights, bounds, sums)
+        squared = find_factors(sums, bounds, formula, factors)
+        for k in range(len(gradient)):
+            gradient[k] = 0.0
+        add_gradient(
+            flat,
+            dims,
+            exponent,
+            first,
+            second,
+            bounds,
+            distances,
+            fitted,
+            weights,
+            factors,
+            gradient,
+        )
+        stop = _step(states, vectors, squared, *log)
+    return stop

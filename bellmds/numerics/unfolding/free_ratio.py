@@ -1,0 +1,105 @@
+"""The usual model, one ratio regression and free points, descended by L-BFGS inside one kernel.
+
+Squared stress is then 1 - (Σwδd)² / (Σwδ² Σwd²), so one pass over the cells gives it and its
+gradient. That difference loses digits near 0, and so SMACOF has the last word.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from bellmds.arrays import Array
+from bellmds.numerics.compiled import summing_kernel, tight_kernel
+from bellmds.numerics.quasi_newton import ACCEPTED, GRADIENT, POINT, STUCK, TRIAL, advance, begun
+from bellmds.numerics.unfolding.loss import State
+
+_BATCH = 50  # iterations between returns to Python
+_LEAST_SQUARED_STRESS = 1e-10
+
+
+def descent(
+    data: Array, weights: Array, state: State, iterations: int, tolerance: float
+) -> Iterator[tuple[Array, list[float]]]:
+    """The points and the new stresses after each batch, until an iteration gains too little."""
+    # In these units each point's curvature is about the same.
+    roots = np.sqrt(np.append(weights.sum(axis=1), weights.sum(axis=0)))
+    states, vectors = begun(state.points.T * roots, 0.25 / state.factors[0], np.inf)
+    products = weights * data
+    table = (weights, products, float((products * data).sum()), roots)
+    work = (np.empty((3, *state.points.T.shape)), np.empty(data.shape[1]))
+    made = _BATCH
+    while iterations and made == _BATCH:
+        stresses = np.empty(min(iterations, _BATCH))
+        made = _descend(states, vectors, tolerance, stresses, (*table, *work))
+        iterations -= made
+        yield (vectors[POINT].reshape(-1, len(roots)) / roots).T.copy(), stresses[:made].tolist()
+
+
+@tight_kernel
+def _descend(
+    states: np.ndarray,
+    vectors: Array,
+    tolerance: float,
+    stresses: Array,
+    table: tuple[Array, Array, float, Array, Array, Array],
+) -> int:
+    state, made = states[0], 0
+    while made < len(stresses):
+        before = state["loss"]
+        outcome = advance(state, vectors, squared_stress(vectors[TRIAL], vectors[GRADIENT], *table))
+        if outcome == STUCK or state["loss"] < _LEAST_SQUARED_STRESS:
+            break
+        if outcome == ACCEPTED and state["iterations"] > 1:
+            stresses[made] = np.sqrt(state["loss"])
+            made += 1
+            if np.sqrt(before) - stresses[made - 1] <= tolerance / 4:
+                break
+    return made
+
+
+@summing_kernel
+def squared_stress(
+    scaled: Array,
+    gradient: Array,
+    weights: Array,
+    products: Array,
+    data_squares: float,
+    roots: Array,
+    work: Array,
+    ratios: Array,
+) -> float:
+    """It fills in `gradient` too. Both vectors run axis by axis, in units of 1 / `roots`."""
+    points, pulls, pushes = work[0], work[1], work[2]  # ½ the gradient of Σwd²; that of Σwδd
+    (dims, size), count = points.shape, len(weights)
+    for axis in range(dims):
+        for k in range(size):
+            points[axis, k] = scaled[axis * size + k] / roots[k]
+            pulls[axis, k] = pushes[axis, k] = 0.0
+    cross = squares = 0.0
+    for i in range(count):
+        weight, product = weights[i], products[i]
+        for j in range(len(ratios)):
+            ratios[j] = 1e-200  # so that no distance is 0
+        for axis in range(dims):
+            here, there = points[axis, i], points[axis, count:]
+            for j in range(len(ratios)):
+                ratios[j] += (here - there[j]) * (here - there[j])
+        for j in range(len(ratios)):
+            distance = np.sqrt(ratios[j])
+            cross, squares = cross + product[j] * distance, squares + weight[j] * ratios[j]
+            ratios[j] = product[j] / distance
+        for axis in range(dims):
+            here, there = points[axis, i], points[axis, count:]
+            pulled, pushed, pull, push = pulls[axis, count:], pushes[axis, count:], 0.0, 0.0
+            for j in range(len(ratios)):
+                gap = here - there[j]
+                by_weight, by_ratio = weight[j] * gap, ratios[j] * gap
+                pull, push = pull + by_weight, push + by_ratio
+                pulled[j], pushed[j] = pulled[j] - by_weight, pushed[j] - by_ratio
+            pulls[axis, i], pushes[axis, i] = pull, push
+    fit = cross / data_squares * cross / squares
+    for axis in range(dims):
+        for k in range(size):
+            slope = pulls[axis, k] / squares - pushes[axis, k] / cross
+            gradient[axis * size + k] = 2 * fit * slope / roots[k]
+    return 1 - fit
