@@ -76,12 +76,14 @@ def sindscal_case(seed: int) -> Iterator[Row]:
 
 
 def candecomp_case(seed: int) -> Iterator[Row]:
-    cube = noisy_cube(200, 10, seed)
-    yield from _beside_peer(
-        "CANDECOMP, 200 by 200 by 200, rank 10",
-        partial(candecomp.fit, cube, dims=10),
-        partial(_parafac, cube, 10),
-    )
+    """Three cubes, since the luck of the starts decides much, for the peer and for us."""
+    for number in range(3):
+        cube = noisy_cube(200, 10, seed + number)
+        yield from _beside_peer(
+            f"CANDECOMP, 200 by 200 by 200, rank 10, cube {number + 1}",
+            partial(candecomp.fit, cube, dims=10),
+            partial(_parafac, cube, 10),
+        )
 
 
 def paper_size_case(seed: int) -> Iterator[Row]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from bellmds.cancor.result import CancorResult
 from bellmds.errors import counted
-from bellmds.plots.charts import Arrows, Bars, Chart, Lines, Points, graph_chart, map_chart
+from bellmds.plots.charts import Arrows, Bars, Chart, Layer, Lines, Points, graph_chart, map_chart
 from bellmds.tables.table import numbered
 
 _MOST_DESCRIBED = 3
@@ -19,10 +19,11 @@ def charts(result: CancorResult) -> dict[str, Chart]:
         for one in result.sets
     ]
     common = np.tile(result.coordinates, (len(result.sets), 1))
-    sets = [
-        Lines(common, result.variates.reshape(common.shape)),
+    sets: list[Layer] = [
+        Lines(common, result.variates.reshape(common.shape), "common"),
         Points(result.coordinates, result.labels, "common"),
-    ] + [Points(own, name=one) for one, own in zip(result.sets, result.variates, strict=True)]
+        *(Points(own, name=one) for one, own in zip(result.sets, result.variates, strict=True)),
+    ]
     points, roots = Points(result.coordinates, result.labels), Bars(shares, numbered(len(shares)))
     return {
         "map": map_chart("CANCOR common variates", points, axis_names=axes),
@@ -59,7 +60,7 @@ def method(result: CancorResult) -> str:
     weights = ", ".join(f"{weight:g}" for weight in result.set_weights)
     weighted = f", weighted {weights}" if np.ptp(result.set_weights) else ""
     return (
-        f"{len(result.sets)} sets of variables on {len(result.labels)} stimuli were related by "
+        f"The {len(result.sets)} sets of variables on {len(result.labels)} stimuli were related by "
         "generalised canonical correlation analysis (Carroll, 1968, Proceedings of the 76th "
         "Annual Convention of the American Psychological Association, 227-228). The variables "
         "were centred, and each common variate was chosen to maximise the sum of its squared "

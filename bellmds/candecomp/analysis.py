@@ -1,6 +1,7 @@
 """A CANDECOMP analysis: a table prepared once, and solved in any number of dimensions."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,7 +14,17 @@ from bellmds.numerics.three_way.alternating import Rules, Watcher, alternate
 from bellmds.numerics.three_way.dimensions import congruences, order_of_size
 from bellmds.numerics.three_way.multilinear import Core, Multilinear, source_correlations
 from bellmds.tables.ways import Cells, largest_size
-from bellmds.three_way.searching import best_run, rotation_doubts, run_doubts, search_fields
+from bellmds.three_way.searching import (
+    ABANDONED,
+    FAR_BEHIND,
+    Run,
+    best_run,
+    is_thrifty,
+    rotation_doubts,
+    run_doubts,
+    run_from,
+    search_fields,
+)
 from bellmds.three_way.settings import Settings, given_matrices
 
 _AROUND_A_GIVEN_MATRIX = Rules(iterations=100, tolerance=1e-8)
@@ -44,7 +55,8 @@ class Analysis:
         self.unit = 1.0 if 1e-30 < size < 1e30 else size  # most data need no scaled copy
         self.values = np.ascontiguousarray(cells.values if self.unit == 1 else cells.values / size)
         self.fixed = () if self.configuration is None else (1, 2) if settings.equate else (1,)
-        self._core = Core(self.values, self.dims_asked)
+        margin = FAR_BEHIND if is_thrifty(self.values.size, settings) else np.inf
+        self._core = Core(self.values, self.dims_asked, margin)
         self.dims_held = self.dims_asked if self.fixed else self._core.dims_held(self.dims_asked)
 
     def start(self, origin: str, dims: int, random: np.random.Generator) -> list[Array]:
@@ -67,14 +79,23 @@ class Analysis:
             )
         return Multilinear(self.values, start, self.settings.nonnegative, self.fixed)
 
+    def _trial(self, start: Sequence[Array]) -> Run:
+        """A run on the core, where an iteration costs next to nothing."""
+        rival = self._core.least_loss(self.dims_asked) + FAR_BEHIND
+        run = run_from(self._core.model(start), self.settings, rival=rival)
+        stop = ABANDONED if run.loss > rival else run.stop
+        return replace(run, matrices=self._core.expanded(run.matrices), stop=stop)
+
     def solve(
         self, asked: int, previous: CandecompResult | None = None, watch: Watcher | None = None
     ) -> CandecompResult:
         cells, dims = self.cells, min(asked, self.dims_held)
-        found = best_run(self, dims, previous.matrices[1:] if previous else None, watch)
+        missing, settings = np.isnan(self.values), self.settings
+        free = not (self.fixed or settings.nonnegative or settings.equate or missing.any())
+        trial = self._trial if free and self._core.is_clear and dims == self.dims_asked else None
+        found = best_run(self, dims, previous.matrices[1:] if previous else None, watch, trial)
         run = found.best
         weights, *others = matrices = self.ordered_and_signed(run.matrices)
-        missing = np.isnan(self.values)
         doubts = run_doubts(run, matrices, self.settings) + found.doubts()
         if dims < asked:
             doubts.append(

@@ -26,11 +26,11 @@ def findings(result: CandecompResult) -> list[str]:
             "Two dimensions nearly cancel, so they are degenerate and cannot be interpreted."
         )
     for t in range(min(result.dims, _MOST_AXES)):
-        peaks = [
-            f"{levels[abs(matrix[:, t]).argmax()]} ({way})"
+        ends = [
+            f"from {levels[matrix[:, t].argmin()]} to {levels[matrix[:, t].argmax()]} ({way})"
             for way, levels, matrix in zip(result.ways, result.levels, result.matrices, strict=True)
         ]
-        found.append(f"Dimension {t + 1} is strongest at {', '.join(peaks[:-1])} and {peaks[-1]}.")
+        found.append(f"Dimension {t + 1} runs {', '.join(ends[:-1])} and {ends[-1]}.")
     return [*found, *_missing(result), *sentences.search_findings(result)]
 
 

@@ -99,7 +99,7 @@ class _Table:
     ) -> None:
         if (missing := np.isnan(cells.values)).any():
             raise InputError(
-                f"{cells.name} lacks {counted(np.count_nonzero(missing), 'value')}, the first at "
+                f"{cells.name} lacks {counted(int(missing.sum()), 'value')}, the first at "
                 f"{cells.cell(np.argwhere(missing)[0].tolist())}, and candelinc needs every cell. "
                 "candecomp fits incomplete tables."
             )

@@ -18,14 +18,20 @@ def charts(result: CandelincResult) -> dict[str, Chart]:
         del maps["way3"]
         weights = Arrows(result.weights, result.sources)
         maps["weights"] = map_chart("CANDELINC source weights", weights, axis_names=names)
-    for one in result.constraints:
+    for one in _with_attributes(result):
         title = f"Design of {result.ways[one.way - 1]}: effect of one standard deviation"
-        effects = Arrows(_effects(one), one.columns)
+        varying = np.flatnonzero(one.spreads)
+        effects = Arrows(_effects(one)[varying], [one.columns[k] for k in varying])
         maps[f"coefficients{one.way}"] = map_chart(title, effects, axis_names=names)
     fits = np.array([result.vaf, result.unconstrained_vaf, result.ceiling])
     bars = Bars(fits, ("constrained", "unconstrained", "ceiling of the design"))
     fit = graph_chart("The cost of the constraints", "Solution", "VAF", bars)
     return maps | {"fit": fit, "history": history_chart(result)}
+
+
+def _with_attributes(result: CandelincResult) -> list[Constraint]:
+    """The designs that hold more than a constant."""
+    return [one for one in result.constraints if one.spreads.any()]
 
 
 def _effects(constraint: Constraint) -> Array:
@@ -41,7 +47,7 @@ def findings(result: CandelincResult) -> list[str]:
         f"No number of dimensions could account for more than {result.ceiling:.1%} under these "
         "constraints.",
     ]
-    for one in result.constraints:
+    for one in _with_attributes(result):
         leaders = np.abs(_effects(one)).argmax(axis=0)[:_MOST_AXES]
         named = "; ".join(f"dimension {t} on {one.columns[k]}" for t, k in enumerate(leaders, 1))
         found.append(f"For {result.ways[one.way - 1]}, the axes depend most on these: {named}.")

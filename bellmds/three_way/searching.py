@@ -1,7 +1,7 @@
 """Running a three-way model from several starts, and the doubts that any such run may raise."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import combinations
@@ -25,7 +25,7 @@ from bellmds.three_way.settings import Settings
 DEGENERATE = -0.85  # the cosine between two terms below which they are taken to cancel
 _SAME_LOSS = 1e-5
 _LARGE = 1_000_000  # cells, from which the default search is thrifty
-_FAR_BEHIND = 1e-3
+FAR_BEHIND = 1e-3
 ABANDONED = "abandoned"
 _NO_WEIGHT = 1e-9  # as a share of the largest dimension's
 
@@ -51,6 +51,9 @@ class Run:
     stop: str
 
 
+Trial = Callable[[Sequence[Array]], Run]  # a cheap run from a start, on the data in reduced form
+
+
 def run_from(
     model: Model, settings: Settings, watch: Watcher | None = None, rival: float = math.inf
 ) -> Run:
@@ -65,23 +68,32 @@ def run_from(
     return Run(matrices, raw, loss, tuple(history), MINIMUM if converged else unfinished)
 
 
+def is_thrifty(cells: int, settings: Settings) -> bool:
+    return cells >= _LARGE and settings.starts is None and not settings.successive
+
+
 def best_run(
-    problem: Problem, dims: int, previous: Sequence[Array] | None, watch: Watcher | None
+    problem: Problem,
+    dims: int,
+    previous: Sequence[Array] | None,
+    watch: Watcher | None,
+    trial: Trial | None = None,
 ) -> Search[Run]:
     """Search from `previous`, a solution in more dimensions, then as the settings say.
 
-    The first start runs in this process, so that `watch` can follow it.
+    The first start runs in this process, so that `watch` can follow it. In a large search, a
+    random start first has its `trial`, and goes on from there unless that is abandoned.
     """
     settings = problem.settings
     origins = [settings.origin] if previous is None else ["previous", "rational"]
     first = _attempt(problem, dims, origins, previous, 0, watch)
-    large = math.prod(len(matrix) for matrix in first[0].matrices) >= _LARGE
-    thrifty = large and settings.starts is None and not settings.successive
-    rival = first[0].loss + _FAR_BEHIND if thrifty else math.inf
+    thrifty = is_thrifty(math.prod(len(matrix) for matrix in first[0].matrices), settings)
+    rival = first[0].loss + FAR_BEHIND if thrifty else math.inf
+    later = partial(
+        _attempt, problem, dims, origins, None, rival=rival, trial=trial if thrifty else None
+    )
     return search(
-        partial(
-            _later_attempt, partial(_attempt, problem, dims, origins, None, rival=rival), first
-        ),
+        partial(_later_attempt, later, first),
         same=lambda one, other: same_dimensions(one.matrices, other.matrices),
         least=2 if thrifty else 5,
         starts=settings.starts,
@@ -98,14 +110,21 @@ def _attempt(
     number: int,
     watch: Watcher | None = None,
     rival: float = math.inf,
+    trial: Trial | None = None,
 ) -> tuple[Run, Start]:
     origin = origins[number] if number < len(origins) else "random"
     if previous is None:
         previous = problem.start(origin, dims, random_stream(problem.settings.seed, number))
+    spent = 0
+    if trial and origin == "random":
+        run = trial(previous)
+        previous, spent = run.matrices[1:], run.history[-1].iteration
+        if run.stop == ABANDONED:
+            return run, Start(origin, run.loss, spent, run.stop)
     run = run_from(
         problem.model([matrix[:, :dims] for matrix in previous]), problem.settings, watch, rival
     )
-    return run, Start(origin, run.loss, run.history[-1].iteration, run.stop)
+    return run, Start(origin, run.loss, spent + run.history[-1].iteration, run.stop)
 
 
 def _later_attempt(

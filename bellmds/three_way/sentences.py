@@ -24,7 +24,7 @@ def axis_findings(
     for t, axis in enumerate(coordinates.T[:_MOST_AXES]):
         text = f"Dimension {t + 1} runs from {labels[axis.argmin()]} to {labels[axis.argmax()]}"
         if weights is not None and np.ptp(weights[:, t]) > 0.005:
-            most, least = weights[:, t].argmax(), weights[:, t].argmin()
+            most, least = int(weights[:, t].argmax()), int(weights[:, t].argmin())
             text += (
                 f", and weighs most with source {sources[most]} ({weights[most, t]:.2f}) and "
                 f"least with {sources[least]} ({weights[least, t]:.2f})"
@@ -40,7 +40,7 @@ def source_fit_findings(
     known = fits[~np.isnan(fits)]
     if not len(known) or np.ptp(known) < 5e-4:
         return []
-    best, worst = np.nanargmax(sign * fits), np.nanargmin(sign * fits)
+    best, worst = int(np.nanargmax(sign * fits)), int(np.nanargmin(sign * fits))
     return [
         f"Source {sources[best]} is fitted best ({measure} {fits[best]:.3f}), and "
         f"{sources[worst]} worst ({fits[worst]:.3f})."

@@ -162,7 +162,7 @@ def _set_aside_doubts(tables: Mapping[str, Table], kept: Mapping[str, Table]) ->
 
 def _partners(sources: Sources) -> Indices:
     """Stimuli that no chain of known pairs joins to the rest are refused."""
-    links = unpacked(1.0 * ~np.isnan(sources.triangles).all(axis=0))
+    links = unpacked(np.where(np.isnan(sources.triangles).all(axis=0), 0.0, 1.0))
     groups = connected_groups(len(links), *np.nonzero(links))
     if len(groups) > 1:
         apart = name_some(sources.labels[k] for group in groups[1:] for k in group)

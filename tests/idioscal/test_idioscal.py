@@ -223,4 +223,7 @@ def test_a_mangled_deck_runs_or_is_refused():
 
 
 def test_the_docs_give_the_parameter_card():
-    assert parameter_reference(deck.PARAMETERS) in (ROOT / "docs" / "idioscal.md").read_text()
+    assert (
+        parameter_reference(deck.PARAMETERS)
+        in (ROOT / "docs" / "decks" / "idioscal.md").read_text()
+    )

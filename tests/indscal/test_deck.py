@@ -217,6 +217,6 @@ def test_raw_tables_with_a_metric_give_the_map_of_their_distances(tmp_path):
 
 
 def test_the_docs_give_the_parameter_cards():
-    page = (ROOT / "docs" / "indscal.md").read_text()
+    page = (ROOT / "docs" / "decks" / "indscal.md").read_text()
     assert parameter_reference(deck.PARAMETERS) in page
     assert parameter_reference(deck.EXTRA_PARAMETERS) in page

@@ -183,6 +183,6 @@ def test_every_chart_is_drawn(tmp_path):
 
 
 def test_the_docs_give_the_parameter_cards():
-    page = (ROOT / "docs" / "sindscal.md").read_text()
+    page = (ROOT / "docs" / "decks" / "sindscal.md").read_text()
     assert parameter_reference(deck.PARAMETERS) in page
     assert parameter_reference(deck.EXTRA_PARAMETERS) in page

@@ -6,6 +6,8 @@ with that matrix then serves the updates of all the ways in a group.
 
 import math
 from collections.abc import Collection, Sequence
+from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -25,6 +27,7 @@ _IN_THE_CORE = Rules(iterations=300, tolerance=1e-11)
 _STARTS_IN_THE_CORE = 3
 _EXACT = 1e-9  # a loss this small is a perfect fit
 _MOST_FILLINGS = 1000
+_CLEAR_GAP = 4  # the last root kept over the first one dropped
 
 
 class Multilinear:
@@ -95,8 +98,9 @@ class Multilinear:
         for way in ways:
             before, after = _terms(factors[first:way], dims), _terms(factors[way + 1 : last], dims)
             products = _contract(contracted, before, after)
-            gram = np.ones((dims, dims))
-            for other in (*factors[:way], *factors[way + 1 :]):
+            one, *others = (*factors[:way], *factors[way + 1 :])
+            gram = one @ one.T
+            for other in others:
                 gram *= other @ other.T
             update(factors[way], products, gram, held, relaxation, self.nonnegative and way == 0)
         return model_sums(factors[way], products, gram)
@@ -150,16 +154,24 @@ def source_correlations(values: Array, matrices: Sequence[Array]) -> Array:
 
 
 class Core:
-    """An array projected on the `dims` leading axes of each way, one way after another."""
+    """An array projected on the `dims` leading axes of each way, one way after another.
 
-    def __init__(self, values: Array, dims: int) -> None:
-        self.bases = []
+    It `is_clear` if in every way these axes stand well above the rest. A solution then has little
+    to gain outside them.
+    """
+
+    def __init__(self, values: Array, dims: int, margin: float = math.inf) -> None:
+        self._margin = margin  # a start that cannot come this near to the best is given up
+        self.bases, self.is_clear = [], True
+        self._solutions: dict[int, tuple[float, list[Array]]] = {}
         core = with_mean_for_missing(values)
         for levels in values.shape:  # each product moves the projected way to the back
             unfolded = core.reshape(levels, -1)
-            self.bases.append(_leading_axes(unfolded, dims))
-            core = unfolded.T @ self.bases[-1]
-        self.values = core.reshape([basis.shape[1] for basis in self.bases])
+            roots, axes = _leading_axes(unfolded, dims + 1)
+            self.is_clear &= len(roots) <= dims or bool(roots[-2] > _CLEAR_GAP * roots[-1])
+            self.bases.append(axes[:, :dims])
+            core = (self.bases[-1].T @ unfolded).T
+        self.values = np.ascontiguousarray(core).reshape([len(basis.T) for basis in self.bases])
         self.share = np.vdot(core, core) / np.vdot(values, values)  # NaN if cells are missing
 
     def dims_held(self, dims: int) -> int:
@@ -172,11 +184,26 @@ class Core:
 
     def start(self, dims: int) -> list[Array]:
         """The core's own solution, as matrices for the second and later ways of the array."""
-        factors = self._fit(dims)[1]
-        return [basis @ factor.T for basis, factor in zip(self.bases, factors, strict=True)][1:]
+        return self.expanded([factor.T for factor in self._fit(dims)[1]])[1:]
+
+    def least_loss(self, dims: int) -> float:
+        """That of the core's own solution, on the whole array."""
+        return float(1 - self.share * (1 - self._fit(dims)[0]))
+
+    def model(self, start: Sequence[Array]) -> Multilinear:
+        """From a start for the whole array, and with its loss on the whole array."""
+        reduced = [basis.T @ matrix for basis, matrix in zip(self.bases[1:], start, strict=True)]
+        model = Multilinear(self.values, reduced)
+        model.total /= self.share
+        return model
+
+    def expanded(self, matrices: Sequence[Array]) -> list[Array]:
+        return [basis @ matrix for basis, matrix in zip(self.bases, matrices, strict=True)]
 
     def _fit(self, dims: int) -> tuple[float, list[Array]]:
         """The best of a few starts: the axes themselves, then with more and more noise."""
+        if dims in self._solutions:
+            return self._solutions[dims]
         noise = np.random.default_rng(0)
         best: tuple[float, list[Array]] = (math.inf, [])
         for blur in np.geomspace(0.01, 4, _STARTS_IN_THE_CORE):
@@ -185,26 +212,32 @@ class Core:
                 for rank in self.values.shape[1:]
             ]
             model = Multilinear(self.values, start)
-            loss = alternate(model, _IN_THE_CORE)[0][-1].loss
+            loss = alternate(model, replace(_IN_THE_CORE, rival=best[0] + self._margin))[0][-1].loss
             if loss < best[0] - _EXACT:
                 best = loss, model.factors
+        self._solutions[dims] = best
         return best
 
 
-def _leading_axes(matrix: Array, count: int) -> Array:
-    """Up to `count` left singular vectors, as far as they have any variance."""
+def _leading_axes(matrix: Array, count: int) -> tuple[Array, Array]:
+    """Up to `count` squared singular values and left vectors, as far as they have any variance."""
     if len(matrix) <= matrix.shape[1]:
         roots, axes = leading_eigenpairs(matrix @ matrix.T, count)
     else:
         roots, turned = leading_eigenpairs(matrix.T @ matrix, count)
         axes = unit_rows((matrix @ turned).T)[0].T
-    axes = axes[:, roots > RANK_TOLERANCE * roots[0]]
-    return axes * axis_signs(axes)
+    kept = roots > RANK_TOLERANCE * roots[0]
+    return roots[kept], axes[:, kept] * axis_signs(axes[:, kept])
+
+
+@cache
+def _ones(dims: int) -> Array:
+    return np.ones((dims, 1))
 
 
 def _terms(factors: Sequence[Array], dims: int) -> Array:
     """Each dimension's outer product of `factors`, flattened: the Khatri-Rao product."""
-    terms = factors[0] if factors else np.ones((dims, 1))
+    terms = factors[0] if factors else _ones(dims)
     for factor in factors[1:]:
         terms = (terms[:, :, None] * factor[:, None, :]).reshape(dims, -1)
     return terms
