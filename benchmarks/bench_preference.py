@@ -1,20 +1,29 @@
-"""MDPREF, PREFMAP and Procrustes. The peers are base R and vegan, on the same arrays."""
+"""MDPREF, PREFMAP, MONANOVA and Procrustes, beside base R, vegan and the first release."""
 
+import subprocess
+import sys
 import tempfile
 import warnings
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from bellmds import mdpref, prefmap, procrustes
+from bellmds import mdpref, monanova, prefmap, procrustes
 from bellmds.arrays import Array
-from bellmds.cli import main
 from bellmds.tables.table import Table, axis_names
 from bellmds.tables.writing import write_csv
-from benchmarks.harness import Row, has_r, run_r, timed
+from benchmarks.harness import RELEASE, Row, has_r, run_r, run_release, timed
 
 SUBJECTS, STIMULI = 100_000, 30
+_ROOT = Path(__file__).parent.parent
+_WHOLE_COMMAND = """
+def whole():
+    from bellmds.cli import main
+    main({words!r}, standalone_mode=False)
+print(timed(whole, 1)[0])
+"""
 _R_MODELS = """
 a <- x[, 1]; b <- x[, 2]
 models <- list(G = cbind(1, x, a^2, b^2, a * b), W = cbind(1, x, a^2, b^2),
@@ -118,10 +127,43 @@ def whole_command(seed: int) -> Iterator[Row]:
         write_csv(data, Table(scores.round(2), tuple(f"p{k}" for k in range(SUBJECTS)), stimuli))
         write_csv(space, Table(x, stimuli, axis_names(2)))
         words = ["prefmap", data, "--configuration", space, "-o", listing, "--json", result]
-        seconds, _ = timed(lambda: main(list(map(str, words)), standalone_mode=False), 1)
-        sizes = [path.stat().st_size / 1e6 for path in (listing, result)]
-    note = f"listing {sizes[0]:.1f} MB, JSON {sizes[1]:.0f} MB"
-    yield Row(f"PREFMAP, {SUBJECTS:,} by {STIMULI}, CSV to listing and JSON", seconds, note=note)
+        code = _WHOLE_COMMAND.format(words=[*map(str, words)])
+        job = [sys.executable, "-c", f"from benchmarks.harness import timed\n{code}"]
+        seconds = min(float(subprocess.check_output(job, cwd=_ROOT)) for _ in range(2))
+        fit, sizes = (
+            _mean_r_squared(result),
+            [one.stat().st_size / 1e6 for one in (listing, result)],
+        )
+        note = f"with imports; listing {sizes[0]:.1f} MB, JSON {sizes[1]:.0f} MB"
+        task = f"PREFMAP, {SUBJECTS:,} by {STIMULI}, CSV to listing and JSON"
+        row = Row(task, seconds, f"mean R² {fit:.6f}", note=note)
+        if theirs := run_release(code):
+            old = _mean_r_squared(result)
+            row = replace(
+                row,
+                peer=f"release {RELEASE}",
+                peer_seconds=theirs,
+                peer_fit=f"mean R² {old:.6f}",
+                as_good=fit >= old - 1e-9,
+            )
+    yield row
+
+
+def _mean_r_squared(path: Path) -> float:
+    return float(path.read_text().partition('"mean_r_squared": ')[2].partition(",")[0])
+
+
+def conjoint(seed: int) -> Iterator[Row]:
+    """Each subject ranks 18 of the 81 profiles of four factors."""
+    rng = np.random.default_rng(11 + seed)
+    a, b, c = np.indices((3, 3, 2)).reshape(3, -1)
+    design = np.column_stack([a, b, (a + b + c) % 3, (a + 2 * b) % 3])
+    sums = sum(rng.normal(size=(10_000, 3))[:, levels] for levels in design.T)
+    ranks = (sums + rng.normal(size=sums.shape)).argsort().argsort()
+    with warnings.catch_warnings(action="ignore"):
+        monanova.fit(ranks[:5], design=design)
+        seconds, result = timed(lambda: monanova.fit(ranks, design=design))
+    yield Row("MONANOVA, 10,000 subjects rank 18 profiles", seconds, f"stress {result.stress:.5f}")
 
 
 def congruence(seed: int) -> Iterator[Row]:
@@ -151,5 +193,6 @@ CASES = {
     "prefmap-ties": ties_and_ranks,
     "prefmap-command": whole_command,
     "mdpref": vector_model,
+    "monanova": conjoint,
     "procrustes": congruence,
 }

@@ -1,4 +1,7 @@
-"""How often PREFMAP chooses a richer model for a subject than the true one."""
+"""How often PREFMAP chooses a richer model for a subject than the true one.
+
+The rate is 5% where the true model is clear, and less where a simpler one can pass for it.
+"""
 
 from functools import partial
 from typing import Any
@@ -16,7 +19,7 @@ _WARNING = "simplest adequate model may be too rich"
 def too_rich(random: Random, truth: str, given: bool = True, **options: Any) -> Outcome:
     """The true model accounts for 80% of the variance. With a given space, scores have holes."""
     stimuli, places = random.normal(size=(14, 2)), random.normal(size=(20, 1, 2))
-    weights = random.uniform(0.1, 1, (20, 1, 2)) if truth == "W" else 1.0
+    weights = np.array([1, -1]) if truth == "W" else 1.0
     parts = stimuli * places if truth == "V" else -weights * (stimuli - places) ** 2
     signal = parts.sum(axis=2)
     scores = 2 * (truth != "none") * signal / signal.std(axis=1, keepdims=True)
@@ -33,7 +36,7 @@ CASES = [
     Case(_WHAT, "scores are noise", partial(too_rich, truth="none"), 250),
     Case(_WHAT, "a vector", partial(too_rich, truth="V"), 250),
     Case(_WHAT, "an ideal point", partial(too_rich, truth="U"), 250),
-    Case(_WHAT, "an ideal point with weights", partial(too_rich, truth="W"), 250),
+    Case(_WHAT, "a saddle point", partial(too_rich, truth="W"), 250),
     Case(
         f"{_WHAT}, monotone",
         "a vector",

@@ -2,8 +2,8 @@
 
 The F ratios of the steps from no model to V, U, W and G, each over the residual of its richer
 model, are independent where the simpler model is true. A model is inadequate if any of
-the m steps beyond it is significant at 1 - (1 - level)^(1/m). A true model is thus passed over with
-a probability of just `level`.
+the m steps beyond it is significant at 1 - (1 - level)^(1/m). A richer model than the true one is
+thus chosen with a probability of `level`, or less where a simpler one can pass for the true one.
 """
 
 from collections.abc import Mapping
