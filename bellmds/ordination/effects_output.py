@@ -112,7 +112,8 @@ def model_method(result: Any) -> str:
     """Sentences on the terms and their tests, each with a blank before it."""
     text = ""
     if result.variables:
-        text += f" The explanatory terms were {joined(result.term_names or result.variables)}."
+        terms = result.term_names or result.variables
+        text += f" The explanatory {'terms were' if terms[1:] else 'term was'} {joined(terms)}."
     if result.covariables:
         names = joined(result.condition_names or result.covariables)
         text += f" The effects of {names} were removed first."
@@ -124,9 +125,9 @@ def model_method(result: Any) -> str:
             f" The pseudo-F was tested by {counted(result.permutations, 'permutation')}{within} "
             "of the tested variables' residuals, given what was removed before them."
         )
-        ways = ["in sequence"] * bool(result.term_tests)
-        ways += ["each after all others that do not contain it"] * bool(result.marginal_tests)
-        text += f" Terms were tested {', and '.join(ways)}." * bool(ways)
+        ways = ["after those before it"] * (len(result.term_tests) > 1)
+        ways += ["after all others that do not contain it"] * (len(result.marginal_tests) > 1)
+        text += f" Each term was tested {', and '.join(ways)}." * bool(ways)
     return text
 
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from bellmds.errors import counted
 from bellmds.ordination.effects import LEVEL
 from bellmds.ordination.effects_output import (
     distance_method,
@@ -59,8 +60,11 @@ def findings(result: PermanovaResult) -> list[str]:
     for name in dict.fromkeys(one.name for one in tested):
         own = [one for one in tested if one.name == name]
         clear = [f"{o.first} from {o.second}" for o in own if (o.adjusted_p_value or 1) <= LEVEL]
-        what = f"tells {joined(clear)}" if clear else "tells none apart"
-        found.append(f"After Holm's correction, the test of the pairs of {name} {what}.")
+        what = f"{counted(len(clear), 'pair')} of the {len(own)}"
+        what = (
+            f"{what} can be told apart: {joined(clear)}" if clear else "no pair can be told apart"
+        )
+        found.append(f"Among the categories of {name}, after Holm's correction, {what}.")
     return found
 
 
