@@ -20,6 +20,7 @@ class Points:
     positions: Array
     labels: Sequence[str] | None = None
     name: str = ""  # for the legend; layers of one name share a colour
+    quiet: bool = False  # the labels are written only on request, but can be pointed at
     values: Array | None = None  # (count,), shown on a colour scale
     heading: str = ""  # the variable that gives `values`, or of which these points are a group
     kind: str = ""  # for a group, the name of all such points
@@ -32,6 +33,7 @@ class Arrows:
     labels: Sequence[str] | None = None
     name: str = ""
     tails: Array | None = None  # the origin, if None
+    quiet: bool = False  # as for Points
 
 
 @dataclass(frozen=True, eq=False)

@@ -59,7 +59,7 @@ class Choices:
         wanted = self._wanted(charts)
         found = []
         for chart in charts:
-            layers = [one if wanted is None else _named(one, wanted) for one in chart.layers]
+            layers = [_named(one, wanted) for one in chart.layers]
             around = [shape for one in layers for shape in outlines(one, self.outline)]
             found.append(replace(chart, layers=(*layers, *around)))
         return found
@@ -105,7 +105,11 @@ def _kinds(layer: Layer) -> list[str]:
     return names + ["arrows"] * isinstance(layer, Arrows)
 
 
-def _named(layer: Layer, wanted: set[str]) -> Layer:
+def _named(layer: Layer, wanted: set[str] | None) -> Layer:
+    if wanted is None:
+        return _named(layer, set()) if getattr(layer, "quiet", False) else layer
+    if isinstance(layer, Points | Arrows):
+        layer = replace(layer, quiet=False)  # the choice is made
     if not labels_of(layer) or wanted.intersection(_kinds(layer)):
         return layer
     labels = [label if label in wanted else "" for label in labels_of(layer)]

@@ -86,9 +86,10 @@ def _draw_graph(panel: Panel, chart: Chart) -> None:
         draw_bars(panel, bars)
     for layer, style in styled:
         draw_layer(panel, layer, [0, 1], style)
-    across = [positions[:, 0] for positions in panel.marks + panel.paths]
-    if not bars and across and all((values == values.round()).all() for values in across):
-        ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    drawn = panel.marks + panel.paths
+    for side, axis in enumerate([ax.xaxis, ax.yaxis] if drawn and not bars else []):
+        if all((at[:, side] == at[:, side].round()).all() for at in drawn):
+            axis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     if places := chart.ticks or panel.places:
         _name_places(panel, places)
     ax.margins(0.1 if panel.labels else 0.04)

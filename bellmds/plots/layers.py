@@ -74,7 +74,7 @@ def _mark(panel: Panel, style: Style, count: int) -> tuple[float, float]:
     many = math.log10(max(count, style.size) + 1)
     width = float(np.interp(many, [1.5, 2.3, 3.5, 5], [5.5, 4, 2.2, 1.0])) * panel.scale
     opacity = float(np.interp(many, [2, 2.4, 3.5, 5], [1, 0.65, 0.5, 0.25]))
-    return width * (1.35 if style.marker == "X" else 1), opacity
+    return width * (1.35 if style.marker == "X" or style.size == 1 else 1), opacity
 
 
 def draw_marks(panel: Panel, positions: Array, style: Style) -> None:
@@ -223,8 +223,8 @@ def _draw_lines(panel: Panel, lines: Lines, plane: list[int], style: Style) -> N
         return
     segments = both.reshape(-1, 2, 2)
     width = float(np.interp(math.log10(len(both)), [2, 3.5], [1.2, 0.35]))
-    look = {"color": style.colour, "lw": width, "capstyle": "projecting"}
-    panel.ax.add_collection(LineCollection(segments, rasterized=len(both) > 20_000, **look))
+    look: dict[str, Any] = {"color": style.colour, "lw": width, "capstyle": "projecting"}
+    panel.ax.add_collection(LineCollection(list(segments), rasterized=len(both) > 20_000, **look))
     panel.paths.extend(segments[:MOST_VECTOR_MARKS])
     panel.handles.setdefault(style, Line2D([], [], color=style.colour, lw=1.2))
 

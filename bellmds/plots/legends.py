@@ -72,7 +72,7 @@ def add_legend(panel: Panel, room: float) -> None:
 def _entries(panel: Panel) -> tuple[list[_Entry], list[_Entry]]:
     """The groups after the name of their variable, and all else."""
     named = sorted((style for style in panel.handles if style.name), key=lambda one: one.number)
-    groups, others = [], []
+    groups, others = list[_Entry](), list[_Entry]()
     for style in named[:_MOST_IN_LEGEND]:
         if style.heading and style.name.startswith(prefix := f"{style.heading}: "):
             groups += [] if groups else [_words(f"{short(style.heading)}:")]

@@ -47,7 +47,7 @@ def _described(chart: Chart, result: Map) -> Chart:
             layers += grouped(replace(layer, rows=own, kind=series_name(layer)), result.groups)
         else:
             layers.append(layer)
-    fitted = [*_arrows(chart, result), *_centroids(result.properties)]
+    fitted: list[Layer] = [*_arrows(chart, result), *_centroids(result.properties)]
     if any(layer.name == "properties" for layer in chart.layers):  # it shows them in its own way
         fitted = []
     looks = {layer.name: BLACK for layer in fitted}
@@ -82,8 +82,8 @@ def grouped(points: Points, groups: PointValues | None) -> list[Points]:
 
     def part(name: str, chosen: Indices) -> Points:
         labels = None if points.labels is None else [points.labels[i] for i in chosen]
-        at = points.positions[chosen]
-        return Points(at, labels, name, rows=own[chosen], kind=points.kind, heading=groups.name)
+        some = replace(points, positions=points.positions[chosen], labels=labels, rows=own[chosen])
+        return replace(some, name=name, heading=groups.name)
 
     if groups.categories is None:
         known = np.flatnonzero(~np.isnan(values))

@@ -106,16 +106,18 @@ def property_findings(properties: Sequence[Property]) -> list[str]:
         return f"{one.name} (R² = {one.r_squared:.2f}{test})"
 
     ranked = sorted((one for one in properties if one.r_squared >= 0), key=lambda p: -p.r_squared)
-    clear = [one for one in ranked if one.p_value is not None and one.p_value <= _LEVEL]
-    doubtful = [one for one in ranked if one.p_value is not None and one.p_value > _LEVEL]
+    tested = [one for one in ranked if 1 / (one.permutations + 1) <= _LEVEL]
+    clear = [one for one in tested if one.p_value is not None and one.p_value <= _LEVEL]
+    doubtful = [one for one in tested if one not in clear]
     found = []
     if clear:
         found.append(f"The map is related to {listed(map(described, clear))}.")
     if doubtful:
         names = listed(map(described, doubtful), 3)
         found.append(f"At the 5% level, no relation was shown between the map and {names}.")
-    if untested := [one for one in ranked if one.p_value is None]:
-        found.append(f"Without a test, the map was fitted with {listed(map(described, untested))}.")
+    if untested := [one for one in ranked if one not in tested]:
+        names = listed(map(described, untested))
+        found.append(f"With too few permutations for a test, the map was fitted with {names}.")
     return found
 
 

@@ -111,7 +111,7 @@ def _turn(layer: Layer, labels: int, points: int) -> int:
         return ORDINARY
     if kind_name(layer) == "stimuli":
         return STIMULI
-    if isinstance(layer, Arrows | Curve) or layer.name.endswith("centroids"):
+    if isinstance(layer, Arrows | Curve) or labels == 1 or layer.name.endswith("centroids"):
         return EXPLAINING
     return FEW_AMONG_MANY if 0 < labels <= _FEW and points >= max(CROWD, 3 * labels) else ORDINARY
 

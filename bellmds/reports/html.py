@@ -12,6 +12,7 @@ from bellmds.errors import InputError
 from bellmds.json_text import public_fields
 from bellmds.plots.charts import Chart
 from bellmds.plots.choices import Choices
+from bellmds.plots.drawing import FIRST_PLANE
 from bellmds.plots.rendering import image_tag as _image
 from bellmds.plots.sentences import metric_of, transforms
 from bellmds.reports.figures import field_name, scree_chart, solution_name
@@ -112,7 +113,7 @@ def _solution(result: Result, heading: str, command: str, choices: Choices) -> I
     plain = Choices(outline="none")  # since `drawn` has its outlines
     if charts:
         live = live_map(charts[0], drawn[0], result, choices.outline)
-        yield f'<figure class="main">{_image(drawn[0], choices=plain)}{live}</figure>'
+        yield f'<figure class="main">{_image(drawn[0], FIRST_PLANE, plain)}{live}</figure>'
     yield f"<{heading}>Tables</{heading}>"
     yield from _tables(result)
     if more := [_image(chart, plane, plain) for chart, plane in _other_pictures(drawn)]:
@@ -128,7 +129,7 @@ def _other_pictures(charts: Sequence[Chart]) -> Iterator[tuple[Chart, tuple[int,
     """A second plane of the main map, for the printed page, and then the other charts."""
     if charts and charts[0].is_map and charts[0].dims > 2:
         yield charts[0], (1, 3) if charts[0].dims == 3 else (3, 4)
-    yield from ((chart, (1, 2)) for chart in charts[1 : _MOST_PICTURES + 1])
+    yield from ((chart, FIRST_PLANE) for chart in charts[1 : _MOST_PICTURES + 1])
 
 
 def _record_fields(result: Result) -> dict[str, tuple[object, ...]]:

@@ -88,8 +88,7 @@ def number_table(title: str, table: Table) -> str:
         if len(labels) > most
     ]
     note = f"Only {' and '.join(cuts)} are shown. --csv with --csv-table writes them all."
-    header = [_HEADINGS.get(name, name) for name in table.columns[:MOST_COLUMNS]]
-    return _section(title, ["", *header], rows, note if cuts else "")
+    return _section(title, ["", *table.columns[:MOST_COLUMNS]], rows, note if cuts else "")
 
 
 def text_table(title: str, table: Sequence[Sequence[Any]]) -> str:
@@ -123,6 +122,7 @@ def record_table(title: str, records: Sequence[Any]) -> str:
 
 
 def _section(title: str, header: Sequence[str], rows: Sequence[Sequence[str]], note: str) -> str:
+    header = [_HEADINGS.get(name, name) for name in header]
     state = " open" if len(rows) <= _MOST_OPEN_ROWS else ""
     remark = f'<p class="note">{note}</p>' if note else ""
     heading = f"<summary>{escape(title)}</summary>"

@@ -124,6 +124,7 @@ def test_tables_findings_and_method_tell_of_properties(dune):
     assert related.startswith("The map is related to Moisture (R² = ")
     assert "Use" in unrelated
     assert "99 permutations" in dune.method()
+    assert "too few permutations" in dune.with_properties(MEADOWS, permutations=9).findings()[1]
 
 
 def test_a_kind_has_one_colour_in_all_charts():
@@ -159,6 +160,12 @@ def test_the_few_are_named_in_a_crowd_on_a_small_figure(kind):
 )
 def test_labels_choose_what_is_named(dune, labels, expected):
     assert sorted(texts(drawn(dune.charts()["map"], choices=Choices(labels=labels)))) == expected
+
+
+@pytest.mark.parametrize(("labels", "count"), [("all", 0), ("point 1", 1), ("subjects", 3)])
+def test_quiet_labels_are_written_on_request(labels, count):
+    chart = map_chart("m", Points(cloud(3), names(3), "subjects", quiet=True))
+    assert len(texts(drawn(chart, choices=Choices(labels=labels)))) == count
 
 
 def test_size_and_title(dune, tmp_path):
