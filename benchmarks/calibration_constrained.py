@@ -66,6 +66,8 @@ def dispersions(random: Random, sizes: tuple[int, ...], metric: str) -> Outcome:
     data = counts(random, 0 * groups)
     if metric == "euclidean":
         data = random.normal(size=(len(groups), 3)) + groups[:, None]
+    elif metric == "cityblock":
+        data = random.exponential(size=(len(groups), 1))
     env = {"group": groups.astype(str)}
     result = permanova.fit(data, metric=metric, env=env, **permuting(random))
     return result, result.dispersion_tests[0].p_value <= 0.05
@@ -123,7 +125,7 @@ CASES = {
             _TESTS[test][1],
             partial(model, program=program, test=test),
             RUNS if program == "permanova" or test in ("interaction", "axis") else 2 * RUNS,
-            warning="conservative" * (test == "axis"),
+            warning={"axis": "conservative", "interaction": "too often"}.get(test, ""),
         )
         for program, tests in _CHOSEN.items()
         for test in tests
@@ -140,6 +142,7 @@ CASES = {
             ("small", "counts in groups of 3, 5, 6 and 6", (3, 5, 6, 6), "braycurtis"),
             ("shifted", "three shifted groups of 8", (8, 8, 8), "euclidean"),
             ("large", "counts in groups of 10 and 60", (10, 60), "braycurtis"),
+            ("skewed", "two skewed groups of 60", (60, 60), "cityblock"),
         )
     },
     "permanova-pairs": Case(

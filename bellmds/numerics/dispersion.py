@@ -7,7 +7,7 @@ import numpy as np
 
 from bellmds.arrays import Array, Indices
 
-_LARGE = 50  # samples, in which a centroid's own error changes F by 2%
+_LARGE = 50  # samples, from which a centroid's move is allowed for to first order
 _NOISE = 1e-12  # of a squared distance, as a share of the largest
 
 
@@ -29,10 +29,22 @@ class Dispersion:
         # Residuals are smaller than errors, the more so in a small group.
         self.shrinkage = (1 - 1 / self.sizes)[groups]
         self.squares = squares / self.shrinkage
-        self.small = [np.flatnonzero(groups == k) for k in np.flatnonzero(self.sizes < _LARGE)]
+        self.pulls = self._pulls(products, means)
+        self.is_large = self.sizes >= _LARGE
+        self.small = [np.flatnonzero(groups == k) for k in np.flatnonzero(~self.is_large)]
         if self.small:
             own, roots = means[:, groups], np.sqrt(self.shrinkage)
             self.errors = (products - own - own.T) / roots / roots[:, None]
+
+    def _pulls(self, products: Array, means: Array) -> Array:
+        """Each error's product with the mean direction of all, which is not 0 if they are skewed.
+
+        A move of the centroid lowers a group's mean distance by the mean of its pulls.
+        """
+        typical = self.distances.mean() or 1.0
+        weights = 1 / np.maximum(self.distances, typical / 10) / len(self.groups)
+        sums = products @ weights - means @ np.bincount(self.groups, weights)
+        return (sums - (weights @ means)[self.groups]) / np.sqrt(self.shrinkage)
 
     @property
     def cells(self) -> int:
@@ -52,7 +64,8 @@ class Dispersion:
             drawn = orders[:, members]
             means = self.errors[drawn[:, :, None], drawn[:, None]].mean(axis=2)
             squares[:, members] = self.squares[drawn] - 2 * means + means.mean(1, keepdims=True)
-        distances = self._roots(squares)
+        moves = (self.pulls[orders] @ self.averaging) * self.is_large
+        distances = self._roots(squares) - moves[:, self.groups]
         distances[(self.groups[orders] == self.groups).all(axis=1)] = self.distances
         between, within = self.sums_of_squares(distances)
         return between / np.maximum(between + within, self.floor)

@@ -121,7 +121,7 @@ def match_roles(
     for name in (part for one in (*covariables.values(), *wanted.values(), extra) for part in one):
         missing = np.isnan(variables[name].values)
         if missing.any() and not drop_empty:
-            lacking = name_some(samples[i] for i in np.flatnonzero(missing))
+            lacking = name_some(samples[i] for i in np.flatnonzero(missing).tolist())
             raise InputError(f"{variables.name}: {name} is missing for {lacking}. {WAY_OUT}")
         incomplete |= missing
     return Roles(variables.take_rows(np.flatnonzero(~incomplete)), wanted, covariables, incomplete)

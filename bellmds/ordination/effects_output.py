@@ -85,8 +85,10 @@ def model_findings(result: Any, variation: str) -> list[str]:
     if result.p_value is None:
         return [*found, "This was not tested; permutations would show whether it is chance."]
     verdict = "more than chance would give" if result.p_value <= LEVEL else "within reach of chance"
+    ratio = math.nan if result.pseudo_f is None else result.pseudo_f  # as infinity is in JSON
+    shown = f"pseudo-F = {ratio:.2f}, " * math.isfinite(ratio)
     found.append(
-        f"That is {verdict} (pseudo-F = {result.pseudo_f:.2f}, {p_text(result.p_value)}, "
+        f"That is {verdict} ({shown}{p_text(result.p_value)}, "
         f"{counted(result.permutations, 'permutation')})."
     )
     if len(result.term_tests) > 1:

@@ -104,6 +104,16 @@ def test_the_dispersion_statistic_is_that_of_moving_the_residuals():
     assert_allclose(Dispersion(points @ points.T, groups)(order[None]), ratio / (1 + ratio))
 
 
+def test_large_skewed_groups_get_nearly_the_exact_statistic(monkeypatch):
+    random = np.random.default_rng(1)
+    points, groups = random.exponential(size=(400, 1)), np.arange(400) % 2
+    orders = np.array([random.permutation(400) for _ in range(20)])
+    quick = Dispersion(points @ points.T, groups)(orders)
+    monkeypatch.setattr("bellmds.numerics.dispersion._LARGE", 1000)
+    exact = Dispersion(points @ points.T, groups)(orders)
+    assert np.abs(quick - exact).mean() < 0.1 * exact.mean()
+
+
 @pytest.mark.parametrize("size", [15, 60])
 def test_a_shift_is_told_from_a_spread(size):
     points, second = np.random.default_rng(2).normal(size=(2 * size, 4)), np.arange(2 * size) % 2
