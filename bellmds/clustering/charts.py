@@ -30,7 +30,7 @@ def _members(result: OverlapResult) -> Chart:
     count, members = len(result.labels), result.memberships
     order = np.lexsort(~members.T[np.argsort(members.sum(axis=0), kind="stable")])
     places, numbers = np.nonzero(members[order])
-    dots = np.column_stack([places, numbers]) + 1.0
+    dots = np.column_stack([places, numbers]).astype(float) + 1
     rows = [Points(dots[numbers == k], name=f"cluster {k + 1}") for k in range(members.shape[1])]
     ticks = [(place + 1.0, result.labels[k]) for place, k in enumerate(order)]
     return Chart(

@@ -23,7 +23,7 @@ def print_clusters(listing: Listing, result: OverlapResult, **settings: Cell) ->
     for number, members in enumerate(result.clusters, 1):
         listing.paragraph(Verbatim(f"{listing.cased('cluster')} {number}: {', '.join(members)}"))
     listing.matrix(
-        "memberships", 1.0 * result.memberships, result.labels, decimals=1, stub="object"
+        "memberships", result.memberships.astype(float), result.labels, decimals=1, stub="object"
     )
 
 

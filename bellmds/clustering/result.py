@@ -44,4 +44,4 @@ class OverlapResult(ResultWithoutMap):
         return tuple(f"{self.labels[i]} and {self.labels[j]}" for i, j in pairs)
 
     def tables(self) -> dict[str, Table]:
-        return {"clusters": Table(1.0 * self.memberships, self.labels, self.cluster_names)}
+        return {"clusters": Table(self.memberships.astype(float), self.labels, self.cluster_names)}

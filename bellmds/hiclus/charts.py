@@ -51,10 +51,11 @@ def _dendrogram(result: HiclusResult) -> Chart:
             + [(x[left], y[node], x[right], y[node])]
         )
     names = sorted(branches, key=lambda name: (name == _ABOVE, len(name), name))
-    layers = [Lines(*np.hsplit(np.array(branches[name]), 2), name) for name in names]
+    segments = {name: np.array(branches[name]) for name in names}
+    layers = [Lines(ends[:, :2], ends[:, 2:], name) for name, ends in segments.items()]
     ticks = [(place + 1.0, result.labels[k]) for place, k in enumerate(layout.order)]
     return Chart(
-        f"Tree of the {result.method} method",
+        f"Tree of the {result.linkage} method",
         layers,
         ("" if count <= _MOST_LABELS else "Objects", "Similarity" if hanging else "Dissimilarity"),
         ticks=ticks if count <= _MOST_LABELS else (),
@@ -90,14 +91,14 @@ def _loops(result: HiclusResult, points: Array) -> Chart:
         Curve(outline, name=_name(result, layout.members(node)[0]) or "clusters")
         for node, outline in _outlines(result, points).items()
     ]
-    return map_chart(f"Clusters of the {result.method} method", *layers)
+    return map_chart(f"Clusters of the {result.linkage} method", *layers)
 
 
 def findings(result: HiclusResult) -> list[str]:
     levels, count = result.levels, len(result.labels)
     first, second = (result.labels[k] for k in result.merges[0])
     found = [
-        f"The {count} objects were merged by the {result.method} method. {first} and {second} "
+        f"The {count} objects were merged by the {result.linkage} method. {first} and {second} "
         f"join first, at {levels[0]:.4g}, and the last merge is at {levels[-1]:.4g}."
     ]
     if np.isfinite(result.cophenetic_correlation):
@@ -124,11 +125,11 @@ def findings(result: HiclusResult) -> list[str]:
 
 
 def method(result: HiclusResult) -> str:
-    linkage, which = ("complete", "least") if result.method == "diameter" else ("single", "most")
-    ties = " Of tied pairs, the lowest-numbered was merged." * (result.method == "diameter")
+    linkage, which = ("complete", "least") if result.linkage == "diameter" else ("single", "most")
+    ties = " Of tied pairs, the lowest-numbered was merged." * (result.linkage == "diameter")
     cut = f" The tree was cut into {counted(len(result.clusters), 'cluster')}."
     return (
-        f"The {result.kind} of {len(result.labels)} objects were clustered by the {result.method} "
+        f"The {result.kind} of {len(result.labels)} objects were clustered by the {result.linkage} "
         f"method of Johnson (1967), also called {linkage} linkage, which merges at each step the "
         f"two clusters whose {which} alike members are most alike.{ties}"
         f"{cut * bool(result.clusters)} Reference: Johnson, S. C. (1967). Hierarchical clustering "

@@ -14,7 +14,7 @@ _STUB = 16  # columns for the level
 
 def print_result(listing: Listing, result: HiclusResult) -> None:
     listing.heading("hierarchical clustering scheme")
-    listing.settings({"objects": len(result.labels), "kind": result.kind, "method": result.method})
+    listing.settings({"objects": len(result.labels), "kind": result.kind, "method": result.linkage})
     listing.paragraph(result.direction)
     listing.value("cophenetic correlation", result.cophenetic_correlation)
     listing.warnings(result.warnings)
@@ -32,7 +32,7 @@ def print_result(listing: Listing, result: HiclusResult) -> None:
 def _print_tree(listing: Listing, result: HiclusResult) -> None:
     """Objects run across, with their labels downwards. A run of X's spans each cluster."""
     count = len(result.labels)
-    listing.heading(f"tree of the {result.method} method")
+    listing.heading(f"tree of the {result.linkage} method")
     if count > _MOST_OBJECTS:
         listing.paragraph(f"it is not printed for more than {_MOST_OBJECTS} objects: use --plot.")
         return

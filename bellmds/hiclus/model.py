@@ -76,7 +76,7 @@ def fit(
     memberships = trees.cut(layout, clusters) if clusters else None
     return HiclusResult(
         labels=table.rows,
-        method=method,
+        linkage=method,
         kind=str(kind),
         levels=levels,
         merges=merges,

@@ -23,7 +23,7 @@ class HiclusResult(ResultWithoutMap):
     table_names = "clusters merges ultrametric"
     chart_names = "loops dendrogram levels"
 
-    method: str
+    linkage: str  # the method: "connectedness" or "diameter"
     kind: str
     levels: Array  # (n - 1,) in the order of merging, and in the data's units
     merges: Indices  # (n - 1, 2) the nodes that each merge joins
@@ -54,7 +54,9 @@ class HiclusResult(ResultWithoutMap):
     def tables(self) -> dict[str, Table]:
         tables, count = {}, len(self.labels)
         if self.memberships is not None:
-            tables["clusters"] = Table(1.0 * self.memberships[:, None], self.labels, ("cluster",))
+            tables["clusters"] = Table(
+                self.memberships[:, None].astype(float), self.labels, ("cluster",)
+            )
         sizes = trees.layout_of(self.merges).sizes[count:]
         values = np.column_stack([self.merges, self.levels, sizes])
         tables["merges"] = Table(values, self.merge_labels, ("left", "right", "level", "size"))

@@ -63,11 +63,11 @@ def fit(
 
 
 def _zero_doubts(weights: Array, sources: Sequence[str]) -> list[str]:
-    doubts, idle = [], ~weights.any(axis=1)
+    doubts, idle = [], weights.sum(axis=1) == 0
     if idle.any():
         doubts.append(
             "These sources give no cluster any weight, and their values may run the other way "
-            f"from --kind: {name_some(sources[s] for s in idle.nonzero()[0])}."
+            f"from --kind: {name_some(sources[s] for s in idle.nonzero()[0].tolist())}."
         )
     zeros = zip(*((weights == 0) & ~idle[:, None]).nonzero(), strict=True)
     if places := [f"{sources[s]} on cluster {k + 1}" for s, k in zeros]:

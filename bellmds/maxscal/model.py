@@ -1,6 +1,7 @@
 """MAXSCAL: `fit`."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -25,7 +26,7 @@ from bellmds.tables.table import Table, require_complete
 
 _ROUGH_STEPS = 60  # iterations in one dimension more, where points can pass one another
 _PICKS_PER_PARAMETER = 50  # with fewer, the regions cover too seldom: see docs/calibration.md
-_LARGEST_ERROR = 0.15  # of the map's radius; and likewise
+_LARGEST_ERROR = 0.1  # of the map's radius; and likewise
 _SAME_LIKELIHOOD = 1e-3
 _NEARLY_AS_LIKELY = 3.0  # in log L: half the chi-square that bounds a region
 
@@ -166,8 +167,8 @@ def _attempt(
             start = random_stream(seed, number).normal(size=(rankings.count, dims + extra))
             if origin == "classical":  # whose points may coincide, or lack an axis
                 start = normalised(rankings.classical_start(dims + extra)) + 0.01 * start
-            if extra:
-                start = maximise(rankings, start, _ROUGH_STEPS).points
+            if extra or rankings.logarithmic:  # log d is too steep where a rough map has d near 0
+                start = maximise(replace(rankings, logarithmic=False), start, _ROUGH_STEPS).points
                 start = start @ principal_axes(start)[:, :dims]
             run = maximise(rankings, start, iterations)
     stop = MINIMUM if run.converged else ITERATION_LIMIT
@@ -230,6 +231,6 @@ def _region_doubts(errors: Array, picks_per_parameter: float, labels: Sequence[s
     if len(loose := np.flatnonzero(errors.max(axis=1) > _LARGEST_ERROR)):
         return [
             "The standard errors and regions are not reliable, since the judgements place some "
-            f"stimuli only loosely: {name_some(labels[k] for k in loose)}."
+            f"stimuli only loosely: {name_some(labels[k] for k in loose.tolist())}."
         ]
     return []

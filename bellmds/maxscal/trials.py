@@ -85,7 +85,7 @@ def _of_pairs(records: Variables) -> Shown:
             f"{' and '.join(labels[k] for k in ends[row])} a second time. Each trial needs a name "
             "of its own, also across judges. If a row is a whole trial, set --judgements."
         )
-    doubts = ()
+    doubts: tuple[str, ...] = ()
     if (ranks == 0).any() and np.isin(ranks, (0, 1)).all():
         doubts = (
             f"The ranks in {records.name} are all 0 or 1, and 0 was taken as the first pick. If 0 "

@@ -73,7 +73,7 @@ class Rankings:
             u = utilities[block.pairs]
             totals = block.totals(u)
             total += (block.picked * u - block.picks * totals).sum()
-            surplus = block.picked - np.exp(u + block.shares(totals, 1))
+            surplus: Array = block.picked - np.exp(u + block.shares(totals, 1))
             gradient += np.bincount(block.pairs.ravel(), surplus.ravel(), len(gradient))
         return float(total), gradient
 

@@ -124,6 +124,6 @@ def _lone_doubts(points: Array, labels: Sequence[str]) -> list[str]:
         return []
     return [
         "The map does little but set apart these stimuli, which too few judgements tie to the "
-        f"others: {name_some(labels[k] for k in np.flatnonzero(lone))}. Add judgements of them, "
+        f"others: {name_some(labels[k] for k in np.flatnonzero(lone).tolist())}. Add judgements of them, "
         "or leave them out."
     ]

@@ -1,6 +1,6 @@
 """The round that a user makes of a program's outputs."""
 
-from bellmds import load, programs
+from bellmds import load
 from bellmds.results import matches
 from tests.support import bellmds, solutions
 
@@ -12,10 +12,10 @@ def checked_outputs(folder, program, *job):
     assert "SAME" in bellmds("compare", listing, document, "--strict").stdout
     results = load(document)
     assert [result.to_dict() for result in results] == written
-    result, charts = results[0], programs.part(program, "charts")
+    result = results[0]
     assert all(matches(name, result.table_names) for name in result.tables())
-    assert all(matches(name, result.chart_names) for name in charts.charts(result))
-    assert all(text.endswith(".") for text in [*charts.findings(result), charts.method(result)])
+    assert all(matches(name, result.chart_names) for name in result.charts())
+    assert all(text.endswith(".") for text in [*result.findings(), result.method()])
     return listing.read_text(), result
 
 

@@ -41,7 +41,8 @@ def diameter_links(distances: Array) -> tuple[Links, list[float]]:
     That order is strict and a merge never undercuts it, so the chain makes the greedy merges.
     """
     between = _Diameters(distances)
-    ends, levels, ties, chain = [], [], [], [0]
+    ends: list[tuple[int, int]] = []
+    levels, ties, chain = [], [], [0]
     while len(ends) < len(distances) - 1:
         chain = chain or [0]
         row = between.row(last := chain[-1])
