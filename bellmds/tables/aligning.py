@@ -2,9 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from contextvars import ContextVar
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -16,7 +14,6 @@ from bellmds.tables.table import Table
 from bellmds.tables.variables import Variables
 
 _WHOLE = re.compile(r"0*([0-9]+?)(\.0+)?")
-_matching: ContextVar[Sides | None] = ContextVar("matching", default=None)
 
 
 def _as_number(label: str) -> str:
@@ -80,7 +77,7 @@ def label_order(
     if lacking or (unused and not spare):
         sides = ((other, lacking), (name, unused))
         faults = "; ".join(f"only in {side}: {name_some(some)}" for side, some in sides if some)
-        way_out = _transpose_advice(labels, wanted, input_sides() or table or _matching.get())
+        way_out = _transpose_advice(labels, wanted, input_sides() or table)
         raise InputError(f"the labels of {name} do not match those of {other}; {faults}{way_out}")
     pairs = ((labels[place], label) for place, label in zip(places.tolist(), wanted, strict=True))
     if rewritten := [f"{a} = {b}" for a, b in pairs if a != b and _as_number(a) != _as_number(b)]:
@@ -127,16 +124,6 @@ def matched_variables(
     if unused:
         matched = matched.without_unused_categories()
     return replace(matched, rows=tuple(labels)) if both else matched
-
-
-@contextmanager
-def advising_transpose(name: str, rows: Sequence[str], columns: Sequence[str]) -> Iterator[None]:
-    """If labels fail to match one side of this table but would match the other, say so."""
-    token = _matching.set(Sides(name, rows, columns))
-    try:
-        yield
-    finally:
-        _matching.reset(token)
 
 
 def _transpose_advice(labels: Sequence[str], wanted: Sequence[str], table: Sides | None) -> str:

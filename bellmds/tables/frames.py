@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from bellmds.arrays import Indices
-from bellmds.errors import announce
+from bellmds.errors import InputError, announce
 from bellmds.tables import long, margins
 from bellmds.tables.cells import EMPTY, Converter
 from bellmds.tables.columns import chosen_places, transposed_cells
@@ -42,19 +42,19 @@ class Frame:
 
     def __init__(self, data: Any, name: str) -> None:
         self.data, self.name, self.keys = data, name, list(data.columns)
+        if not self.keys:
+            raise InputError(f"{name} must have rows and columns, but its shape is {data.shape}")
         self.names, self.header = frame_labels(data.columns, len(self.keys), f"{name}, columns")
         self.rows, self.indexed = frame_labels(
             getattr(data, "index", None), len(data), f"{name}, rows"
         )
         self.numeric = np.array([_is_numeric(dtype) for dtype in data.dtypes], dtype=bool)
-        self.open_corner = self.names[:1] and self.names[0] in _NO_HEADING
+        self.open_corner = self.names[0] in _NO_HEADING
 
     def is_plain(self, *, square: bool = False) -> bool:
         """Whether it is all numbers, none of which can be labels."""
         known = self.indexed or not self.header or (square and len(self.rows) == len(self.keys))
-        return (
-            not self.rows or not self.keys or (known and all(self.numeric) and not self.open_corner)
-        )
+        return not self.rows or (known and all(self.numeric) and not self.open_corner)
 
     def may_be_records(self) -> bool:
         """Even if all are numbers, and filtering has left an index that means nothing."""

@@ -138,13 +138,14 @@ def is_table_file(path: FilePath) -> bool:
 
     A deck that has lost its format card must still be refused as a deck.
     """
-    suffix = Path(path).suffix.lower()
+    if (suffix := Path(path).suffix.lower())[1:] in DECK_PROGRAMS:
+        return False
     try:
         if suffix in TABLE_SUFFIXES or kind_of_file(path) != "text":
             return True
     except InputError:  # which reading it as a table will tell
         return Path(path).is_file()
-    if suffix[1:] in DECK_PROGRAMS or not Path(path).is_file():
+    if not Path(path).is_file():
         return False
     with open(path, "rb") as stream:
         head = stream.read(1 << 20)

@@ -88,6 +88,12 @@ def _table(parts: Parts, values: Array) -> Table:
 def grid_variables(grid: Grid, reading: Reading, categorical: Collection[str] = ()) -> Variables:
     grid = trimmed(grid, reading)
     parts = margins.cut(grid, *margins.margins(grid, reading, mixed=True))
+    if (
+        parts.rows is None
+        and reading.row_labels is None
+        and not (reading.yielding or grid.is_chosen)
+    ):
+        _doubt_identifier(parts.body)
     form = grid.source.form
     declared = [name for name in parts.columns or () if form and name in form.categorical]
     variables = _variables(parts, reading, [*categorical, *declared], sort=True)
@@ -135,6 +141,24 @@ def _variables(
         parts.rows is not None,
         (*notes, *margins.missing_note(missing)),
     )
+
+
+def _doubt_identifier(body: Grid) -> None:
+    """Variables have units of their own, so only a vast difference in size is a sign."""
+    first, rest = body.values[:, 0], body.values[:, 1:]
+    others = np.abs(rest[np.isfinite(rest)])
+    distinct = (
+        len(first) >= margins.TELLING_RUN
+        and np.isfinite(first).all()
+        and margins.could_be_labels(first)
+    )
+    if distinct and others.size and first.min() > 10 * others.max():
+        announce(
+            [
+                f"{body.name}: the first column holds distinct whole numbers such as {first[0]:.15g}, "
+                "and was taken as a variable. If they only name the rows, use --row-labels."
+            ]
+        )
 
 
 def _doubt_words(column: Grid, name: str) -> None:

@@ -189,6 +189,11 @@ TROUBLES = {  # the command, the file, and the flag that is advised
     "unnamed total": ("ca", likings(("N", LIKINGS.sum(axis=1))), "--drop-columns N"),
     "second id": ("mdpref", likings(("Booth", CODES)), "--drop-columns Booth"),
     "id": ("mdpref", csv(["Nummer", *NAMES], *np.c_[CODES, LIKINGS]), "--row-labels"),
+    "id among variables": (
+        "biplot",
+        csv(["Nummer", *NAMES], *np.c_[CODES, LIKINGS]),
+        "--row-labels",
+    ),
     "codes": ("mdpref", likings(header=[4, 2, 7, 9, 5]), "--header"),
     "records": ("mdpref", csv(["who", "what", "liking"], *RECORDS), "--layout long"),
     "wide records": (
