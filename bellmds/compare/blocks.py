@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bellmds.compare.figures import Figures
+from bellmds.compare.figures import Figures, plain
 from bellmds.compare.printed_rows import Row, Version
-from bellmds.compare.scanning import Names, Repair, folded, plain
+from bellmds.compare.scanning import Names, Repair, as_figures, folded
 from bellmds.compare.tokens import Cell
 
 _TINY = 1e-15  # our listings round a table of such values to three digits of the largest
@@ -88,6 +88,13 @@ def _chosen(block: Block, serials: list[int], symbols: bool, names: Names) -> li
     unnamed = symbols and block.place("label") is None and all(len(s) == 1 for s in firsts)
     if block.place("symbol") is not None or unnamed:
         versions = [_without_symbol(row, width) for row in block.rows]
+    shorn = [
+        [_before_counts(v, s, names) for v in one] for one, s in zip(versions, serials, strict=True)
+    ]
+    if 2 * sum(
+        bool(a) and a[0].stub != b[0].stub for a, b in zip(shorn, versions, strict=True)
+    ) > len(versions):
+        versions = shorn
     certain = [one[0] for one in versions if len(one) == 1]
     spaced = all(one.whole_field for one in certain)
     likely = [next((v for v in one if spaced and v.whole_field), one[0]) for one in versions if one]
@@ -114,6 +121,15 @@ def _without_symbol(row: Row, width: int) -> list[Version]:
     if row.words and len(row.words[0].text) == 1:
         return list(row.versions(width, skip=1))
     return [one._replace(stub=one.stub.partition(" ")[2]) for one in row.versions(width)]
+
+
+def _before_counts(version: Version, serial: int, names: Names) -> Version:
+    """Without the columns of whole numbers that stand between the right label and the values."""
+    words = version.stub.split()
+    while words and not names.in_row(serial, " ".join(words)):
+        if not (as_figures(words.pop()) or "").isdecimal():
+            return version
+    return version._replace(stub=" ".join(words)) if words else version
 
 
 def _holds_figures(stub: str, serial: int, names: Names) -> bool:

@@ -12,6 +12,11 @@ from bellmds.arrays import Array
 _COARSEST_DECIMALS, _FINEST_DECIMALS = 2, 9
 
 
+def plain(label: str) -> str:
+    """Without case or spacing, as labels are matched."""
+    return "".join(label.casefold().split())
+
+
 @dataclass(frozen=True, eq=False)
 class Figures:
     """One quantity as a table. A single number is a table of one cell."""
@@ -65,8 +70,8 @@ class Figures:
 
     def extended(self, more: "Figures") -> "Figures":
         """With the rows of `more` that are new."""
-        known = set(self.names)
-        more = more.rows([k for k, name in enumerate(more.names) if name not in known])
+        known = set(map(plain, self.names))
+        more = more.rows([k for k, name in enumerate(more.names) if plain(name) not in known])
         values, units = np.vstack([self.values, more.values]), np.vstack([self.units, more.units])
         labels = self.labels and self.names + more.names
         serials, unread = self.serials + more.serials, self.unread + more.unread

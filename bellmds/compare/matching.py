@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bellmds.compare.figures import Figures
+from bellmds.compare.figures import Figures, plain
 from bellmds.compare.quantities import Kind, Quantity
-from bellmds.compare.scanning import ELLIPSIS, plain
+from bellmds.compare.scanning import ELLIPSIS
 from bellmds.errors import counted, name_some
 
 

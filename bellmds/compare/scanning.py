@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from bellmds.compare.figures import Reading
+from bellmds.compare.figures import Reading, plain
 
 DASHES = "\u2010\u2011\u2012\u2013\u2014\u2015\u2212"
 ANY_CHARACTER = "\ufffd"  # in a text, this matches whatever a tolerant pattern wants
@@ -35,10 +35,6 @@ def as_figures(word: str) -> str | None:
 def folded(text: str) -> str:
     """A key that is equal for texts that a scanner could have made of each other."""
     return plain(text).translate(_FOLDED)
-
-
-def plain(text: str) -> str:
-    return "".join(text.casefold().split())
 
 
 @cache

@@ -76,6 +76,7 @@ PROGRAM = Program(
     family="kyst",
     fit="stress",
     signature="srat sratav|final configuration",
+    fallback=True,
     variant=Variant(
         "minkowski",
         _EXPONENT,

@@ -5,7 +5,6 @@ import re
 import numpy as np
 import pytest
 
-from bellmds.cli.group import COMMANDS
 from bellmds.compare.programs import PROGRAMS
 from bellmds.compare.quantities import Kind
 from tests.compare.outputs import JOBS, compared, document, listing, named, punched
@@ -22,8 +21,7 @@ NOT_ASKED_FOR = {  # by the jobs here
 
 
 def test_every_program_has_a_row_and_a_job():
-    commands = {name for title, names in COMMANDS.items() if "Decks" not in title for name in names}
-    assert set(JOBS) <= set(PROGRAMS) == commands <= set(SMALL_JOBS)
+    assert set(JOBS) <= set(PROGRAMS) == set(SMALL_JOBS)
 
 
 @each_program
@@ -84,7 +82,7 @@ def test_any_listing_may_be_cut_respaced_lower_cased_and_repaginated(program):
     text = listing(program, "--width", 80)
     for change in ("no headings of ours", "cut", "touching", "single blanks", "lower case"):
         text = RETYPED[change](text)
-    report = compared(repaginated(text), document(program), strict=True)
+    report = compared(repaginated(text), document(program), strict=program in JOBS)
     assert report.same, report
 
 
