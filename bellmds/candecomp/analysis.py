@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -11,12 +12,13 @@ from bellmds.candecomp.result import CandecompResult
 from bellmds.errors import InputError, announce, counted, name_some
 from bellmds.numerics.linear import axis_signs
 from bellmds.numerics.three_way.alternating import Rules, Watcher, alternate
-from bellmds.numerics.three_way.dimensions import congruences, order_of_size
+from bellmds.numerics.three_way.dimensions import congruences, order_of_size, same_dimensions
 from bellmds.numerics.three_way.multilinear import Core, Multilinear, source_correlations
 from bellmds.tables.ways import Cells, largest_size
 from bellmds.three_way.searching import (
     ABANDONED,
     FAR_BEHIND,
+    JOINED,
     Run,
     best_run,
     is_thrifty,
@@ -28,6 +30,7 @@ from bellmds.three_way.searching import (
 from bellmds.three_way.settings import Settings, given_matrices
 
 _AROUND_A_GIVEN_MATRIX = Rules(iterations=100, tolerance=1e-8)
+_SAME_MINIMUM = 1e-8
 
 
 class Analysis:
@@ -79,12 +82,18 @@ class Analysis:
             )
         return Multilinear(self.values, start, self.settings.nonnegative, self.fixed)
 
-    def _trial(self, start: Sequence[Array]) -> Run:
+    def _trial(self, first_is_rational: bool, start: Sequence[Array]) -> Run:
         """A run on the core, where an iteration costs next to nothing."""
-        rival = self._core.least_loss(self.dims_asked) + FAR_BEHIND
-        run = run_from(self._core.model(start), self.settings, rival=rival)
-        stop = ABANDONED if run.loss > rival else run.stop
-        return replace(run, matrices=self._core.expanded(run.matrices), stop=stop)
+        core, dims = self._core, self.dims_asked
+        least = core.least_loss(dims)
+        run = run_from(core.model(start), self.settings, rival=least + FAR_BEHIND)
+        run = replace(run, matrices=core.expanded(run.matrices))
+        if run.loss > least + FAR_BEHIND:
+            return replace(run, stop=ABANDONED)
+        level = first_is_rational and abs(run.loss - least) < _SAME_MINIMUM
+        if level and same_dimensions(run.matrices, core.solution(dims)):
+            return replace(run, stop=JOINED)
+        return run
 
     def solve(
         self, asked: int, previous: CandecompResult | None = None, watch: Watcher | None = None
@@ -92,7 +101,9 @@ class Analysis:
         cells, dims = self.cells, min(asked, self.dims_held)
         missing, settings = np.isnan(self.values), self.settings
         free = not (self.fixed or settings.nonnegative or settings.equate or missing.any())
-        trial = self._trial if free and self._core.is_clear and dims == self.dims_asked else None
+        trial = None
+        if free and self._core.is_clear and dims == self.dims_asked:
+            trial = partial(self._trial, previous is None and settings.origin == "rational")
         found = best_run(self, dims, previous.matrices[1:] if previous else None, watch, trial)
         run = found.best
         weights, *others = matrices = self.ordered_and_signed(run.matrices)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import combinations
 from typing import Any, Protocol
@@ -27,6 +27,7 @@ _SAME_LOSS = 1e-5
 _LARGE = 1_000_000  # cells, from which the default search is thrifty
 FAR_BEHIND = 1e-3
 ABANDONED = "abandoned"
+JOINED = "joined the first"  # it came to the rational start, from where the rest is known
 _NO_WEIGHT = 1e-9  # as a share of the largest dimension's
 
 
@@ -82,7 +83,8 @@ def best_run(
     """Search from `previous`, a solution in more dimensions, then as the settings say.
 
     The first start runs in this process, so that `watch` can follow it. In a large search, a
-    random start first has its `trial`, and goes on from there unless that is abandoned.
+    random start first has its `trial`, and goes on from there unless that is abandoned or has
+    joined the first start.
     """
     settings = problem.settings
     origins = [settings.origin] if previous is None else ["previous", "rational"]
@@ -119,7 +121,7 @@ def _attempt(
     if trial and origin == "random":
         run = trial(previous)
         previous, spent = run.matrices[1:], run.history[-1].iteration
-        if run.stop == ABANDONED:
+        if run.stop in (ABANDONED, JOINED):
             return run, Start(origin, run.loss, spent, run.stop)
     run = run_from(
         problem.model([matrix[:, :dims] for matrix in previous]), problem.settings, watch, rival
@@ -130,7 +132,10 @@ def _attempt(
 def _later_attempt(
     attempt: partial[tuple[Run, Start]], first: tuple[Run, Start], number: int
 ) -> tuple[Run, Start]:
-    return attempt(number) if number else first
+    run, record = attempt(number) if number else first
+    if run.stop == JOINED:
+        return first[0], replace(record, loss=first[0].loss)
+    return run, record
 
 
 def search_fields(found: Search[Run], weights: Array) -> dict[str, Any]:

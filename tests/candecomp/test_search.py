@@ -33,6 +33,7 @@ def test_random_starts_are_tried_on_the_core_only_if_it_is_clear(monkeypatch, no
     with mock.patch.object(Core, "model", autospec=True, side_effect=Core.model) as trials:
         thrifty = candecomp.fit(data, dims=4)
     assert trials.call_count == is_clear * (len(thrifty.starts) - 1)
+    assert (thrifty.starts[-1].stop == "joined the first") == is_clear
     assert thrifty.repeats and thrifty.vaf == pytest.approx(thorough.vaf, abs=1e-8)
 
 

@@ -184,7 +184,10 @@ class Core:
 
     def start(self, dims: int) -> list[Array]:
         """The core's own solution, as matrices for the second and later ways of the array."""
-        return self.expanded([factor.T for factor in self._fit(dims)[1]])[1:]
+        return self.solution(dims)[1:]
+
+    def solution(self, dims: int) -> list[Array]:
+        return self.expanded([factor.T for factor in self._fit(dims)[1]])
 
     def least_loss(self, dims: int) -> float:
         """That of the core's own solution, on the whole array."""
