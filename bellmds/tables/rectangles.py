@@ -155,8 +155,9 @@ def _doubt_identifier(body: Grid) -> None:
     if distinct and others.size and first.min() > 10 * others.max():
         announce(
             [
-                f"{body.name}: the first column holds distinct whole numbers such as {first[0]:.15g}, "
-                "and was taken as a variable. If they only name the rows, use --row-labels."
+                f"{body.name}: the first column holds distinct whole numbers such as "
+                f"{first[0]:.15g}, and was taken as a variable. If they only name the rows, "
+                "use --row-labels."
             ]
         )
 

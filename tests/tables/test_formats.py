@@ -340,3 +340,13 @@ def test_public_files(name, options, shape, first):
     table = read_table(path, **options)
     assert table.values.shape == shape
     assert first in (None, table.rows[0])
+
+
+def test_numbers_beyond_a_blank_row_are_never_lost_in_silence(saved):
+    rows = [[name, *row] for name, row in zip("pqrstu", np.tile(COUNTS, (2, 1)), strict=True)]
+    above, below = lines(["", *SPECIES], *rows[:4]), lines(*rows[4:])
+    assert len(read_table(saved(f"{above}\n{below}")).rows) == 6
+    assert len(read_table(saved(f"A title\n{above}# a remark\n{below}")).rows) == 6
+    for text in (f"A title\n{above}\n{below}", f"{above}\n{lines(['name', *SPECIES])}{below}"):
+        with pytest.warns(BellmdsWarning, match="t, u left out.*delete the blank row"):
+            assert len(read_table(saved(text)).rows) == 4

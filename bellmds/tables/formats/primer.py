@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices
+from bellmds.arrays import Array, Indices, Mask
 from bellmds.errors import announce, name_some
 from bellmds.tables.cells import EMPTY, TEXT
 from bellmds.tables.grid import Grid
@@ -27,18 +27,26 @@ def without_factors(grid: Grid) -> Grid:
         return grid
     if TEXT not in values[1:, 0] or 2 * (values[1:bottom, 1:right] == TEXT).sum() > bottom:
         return grid
-    laid_out = bool(grid.titles) and values[0, 0] == EMPTY
-    laid_out = laid_out and all(
-        (np.diff(one[1:]) > 1).sum() < 2 for one in (grid.lines, grid.fields)
-    )
+    laid_out = _is_laid_out(grid)
     header, labels = grid.row(0), grid.column(0)
     if _are_factors(values[bottom:, 1:right], labels[bottom:], labels[1:bottom], laid_out):
         grid = _noted(grid, values[bottom:, 1:right], labels[bottom:], "row")
         grid = grid.take_rows(slice(bottom))
     if _are_factors(values[1:bottom, right:].T, header[right:], header[1:right], laid_out):
-        grid = _noted(grid, values[1:bottom, right:], header[right:], "column")
+        grid = _noted(grid, values[1:bottom, right:].T, header[right:], "column")
         grid = grid.take_columns(slice(right))
     return grid
+
+
+def _is_laid_out(grid: Grid) -> bool:
+    """A title, an empty corner, and no gap but one each way."""
+    source = grid.source
+    if not grid.titles or grid.values[0, 0] != EMPTY or any("comment" in n for n in source.notes):
+        return False
+    above_gaps = grid.lines[:-1][np.diff(grid.lines) > 1]
+    if any("\n" in source.lines[line] for line in above_gaps):  # a label of several lines
+        return False
+    return all((np.diff(places[1:]) > 1).sum() < 2 for places in (grid.lines, grid.fields))
 
 
 def _beyond_a_gap(places: Indices) -> int:
@@ -50,16 +58,21 @@ def _beyond_a_gap(places: Indices) -> int:
 def _are_factors(cells: Array, names: Sequence[str], others: Sequence[str], laid_out: bool) -> bool:
     if not len(names) or not all(names):
         return False
-    if (2 * (cells == TEXT).sum(axis=1) > cells.shape[1]).any():
-        return True
-    stems = [{re.sub(r"[0-9]+", "", name) for name in side} for side in (names, others)]
+    worded = _are_worded(cells)
+    numeric = [name for name, text in zip(names, worded, strict=True) if not text]
+    stems = [{re.sub(r"[0-9]+", "", name) for name in side} for side in (numeric, others)]
     if stems[0] & stems[1]:  # as Otu8 after Otu7
         return False
-    return all(map(_FACTOR.fullmatch, names)) or (laid_out and 2 * len(names) <= len(others))
+    few = 2 * len(numeric) <= len(others)
+    return all(map(_FACTOR.fullmatch, numeric)) or (few and (laid_out or bool(worded.any())))
+
+
+def _are_worded(cells: Array) -> Mask:
+    return np.asarray(2 * (cells == TEXT).sum(axis=1) > cells.shape[1])
 
 
 def _noted(grid: Grid, cells: Array, names: Sequence[str], side: str) -> Grid:
     note = f"{name_some(names)} left out, as factors beyond a blank {side}"
-    if TEXT not in cells:
+    if not _are_worded(cells).all():
         announce([f"{grid.name}: {note}. If they are data, delete the blank {side}."])
     return grid.noting(note)
