@@ -22,7 +22,6 @@ from bellmds.results import PROPERTY_TABLES, Result
 
 _MOST_PICTURES = 12  # of one solution, besides the main one
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src"
-_OF_THE_SEARCH = ("starts", "history", "lists")
 _TOLD_ELSEWHERE = ("warnings", "properties", "groups", "labels")
 
 
@@ -132,14 +131,6 @@ def _other_pictures(charts: Sequence[Chart]) -> Iterator[tuple[Chart, tuple[int,
     yield from ((chart, FIRST_PLANE) for chart in charts[1 : _MOST_PICTURES + 1])
 
 
-def _record_fields(result: Result) -> dict[str, tuple[object, ...]]:
-    return {
-        name: value
-        for name, value in public_fields(result).items()
-        if isinstance(value, tuple) and value and is_dataclass(value[0])
-    }
-
-
 def _tables(result: Result) -> Iterator[str]:
     """Those that say what the map means stand before its coordinates."""
     worded, tables = result.text_tables(), result.tables()
@@ -149,15 +140,10 @@ def _tables(result: Result) -> Iterator[str]:
     for name in sorted(tables, key=lambda name: (name not in first, name.endswith("coordinates"))):
         if field_name(name).lower() not in titles:
             yield number_table(field_name(name), tables[name])
-    for name, records in _record_fields(result).items():
-        told = name in (*tables, *_OF_THE_SEARCH, *_TOLD_ELSEWHERE)
-        if not told and field_name(name).lower() not in titles:
-            yield record_table(field_name(name), records)
 
 
 def _methods(result: Result, command: str) -> Iterator[str]:
-    # Through the class, since a result may have a field of this name.
-    text, _, references = Result.method(result).partition("\n\n")
+    text, _, references = result.method().partition("\n\n")
     version = (result._provenance or {}).get("version", __version__)
     run = f"The analysis was run with bellmds {escape(str(version))}"
     if command:
@@ -176,7 +162,7 @@ def _details(result: Result) -> Iterator[str]:
     told += [(one["name"], f"SHA-256 {cell(one['sha256'])}") for one in _inputs(result)]
     yield "<details><summary>Details of the fit</summary><dl>"
     yield "".join(f"<dt>{escape(name)}</dt><dd>{text}</dd>" for name, text in told) + "</dl>"
-    for name, records in _record_fields(result).items():
-        if name in _OF_THE_SEARCH:
-            yield record_table(field_name(name), records)
+    for name, value in public.items():
+        if isinstance(value, tuple) and value and is_dataclass(value[0]):
+            yield record_table(field_name(name), value)
     yield "</details>"

@@ -20,7 +20,14 @@ _MOST_OPEN_ROWS = 16  # a longer table opens with a click
 _MOST_IN_A_LINE = 12
 _MOST_IN_A_CELL = 100
 _NO_VALUE = "–"
-_HEADINGS = {"r_squared": "R²", "adjusted_r_squared": "adjusted R²", "p_value": "p"}
+_HEADINGS = {
+    "r_squared": "R²",
+    "adjusted_r_squared": "adjusted R²",
+    "p_value": "p",
+    "adjusted_p_value": "adjusted p",
+    "pseudo_f": "pseudo-F",
+    "residual_df": "residual df",
+}
 _NUMBER = re.compile(rf"[-+]?(\d[\d.,e+-]*%?|inf)|{_NO_VALUE}|")
 
 
