@@ -79,3 +79,8 @@ def test_segments_in_the_listing_the_json_and_the_report(tmp_path, words):
     assert result.charts()["segment_means"].ticks[0][1] == favourite
     assert "k-means" in result.method()
     assert compare(listing, written).same
+
+
+def test_a_segment_of_one_is_doubted():
+    with pytest.warns(UserWarning, match="A single subject makes up segment 2"):
+        mdpref.fit([[1, 2, 4], [1, 3, 4], [4, 2, 1]], clusters=2)

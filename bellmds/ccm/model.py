@@ -93,10 +93,10 @@ def fit(
 def _records(data: Any) -> Variables:
     """A row for each cell of a table of counts."""
     table = as_table(data)
-    rows, columns = np.indices(table.values.shape).reshape(2, -1)
+    rows, columns = np.indices(table.values.shape).reshape(2, -1).astype(float)
     parts = (
-        Variable("rows", 1.0 * rows, table.rows),
-        Variable("columns", 1.0 * columns, table.columns),
+        Variable("rows", rows, table.rows),
+        Variable("columns", columns, table.columns),
         Variable("count", table.values.ravel()),
     )
     cells = tuple(f"{row}, {column}" for row in table.rows for column in table.columns)

@@ -19,7 +19,8 @@ def print_importance(listing: Listing, result: ConjointResult) -> None:
 
 def worth_charts(result: ConjointResult, title: str) -> dict[str, Chart]:
     """The factors stand side by side on one scale, so that their effects can be compared."""
-    curves, ticks, first = [], [], 1.0
+    ticks: list[tuple[float, str]] = []
+    curves, first = [], 1.0
     for factor, worths in result.part_worths.items():
         places = first + np.arange(len(worths))
         curves.append(

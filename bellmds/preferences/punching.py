@@ -18,7 +18,7 @@ MISSING = {
 }
 
 
-def missing_code(scores: Array) -> dict[str, float]:
+def missing_code(scores: Array) -> dict[str, Any]:
     """The parameter of a MISSING card, if the scores need one."""
     code = -999.0
     while code in scores:

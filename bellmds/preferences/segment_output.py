@@ -15,7 +15,7 @@ _MOST_DESCRIBED = 6
 def _extremes(segments: Segments, labels: Sequence[str], preferred: str) -> list[tuple[str, str]]:
     """What each segment likes most and least."""
     liking = segments.means if preferred == "large" else -segments.means
-    return [(labels[np.nanargmax(row)], labels[np.nanargmin(row)]) for row in liking]
+    return [(labels[int(np.nanargmax(row))], labels[int(np.nanargmin(row))]) for row in liking]
 
 
 def print_segments(

@@ -45,21 +45,23 @@ class Segments:
         names = tuple(self.names)
         sizes = np.column_stack([self.sizes, self.shares, self.stability])
         return {
-            "segments": Table(1.0 * self.members[:, None], tuple(subjects), ("segment",)),
+            "segments": Table(self.members[:, None].astype(float), tuple(subjects), ("segment",)),
             "segment_means": Table(self.means, names, tuple(labels)),
             "segment_sizes": Table(sizes, names, ("subjects", "share", "stability")),
         }
 
     def doubts(self) -> list[str]:
-        unstable = np.flatnonzero(self.stability < STABLE)
-        if not len(unstable):
-            return []
-        named = name_some(f"segment {k + 1} ({self.stability[k]:.2f})" for k in unstable)
-        return [
-            f"Stability is under {STABLE} for {named}: another sample of subjects would be "
-            "divided differently. Tastes may vary without gaps, or suit another number of "
-            "--clusters."
-        ]
+        doubts = []
+        if alone := [self.names[k] for k in np.flatnonzero(self.sizes == 1)]:
+            doubts.append(f"A single subject makes up {name_some(alone)}. Try fewer --clusters.")
+        if len(unstable := np.flatnonzero(self.stability < STABLE)):
+            named = name_some(f"{self.names[k]} ({self.stability[k]:.2f})" for k in unstable)
+            doubts.append(
+                f"Stability is under {STABLE} for {named}: another sample of subjects would be "
+                "divided differently. Tastes may vary without gaps, or suit another number of "
+                "--clusters."
+            )
+        return doubts
 
 
 def checked_clusters(clusters: int | None) -> int | None:

@@ -90,4 +90,6 @@ def test_a_mangled_deck_gives_a_result_or_an_input_error(manglings):
 
 
 def test_the_docs_show_the_parameters():
-    assert parameter_reference(deck.PARAMETERS) in (ROOT / "docs" / "prefmap.md").read_text()
+    assert (
+        parameter_reference(deck.PARAMETERS) in (ROOT / "docs" / "decks" / "prefmap.md").read_text()
+    )
