@@ -226,11 +226,11 @@ def _region_doubts(errors: Array, picks_per_parameter: float, labels: Sequence[s
     if picks_per_parameter < _PICKS_PER_PARAMETER:
         return [
             f"With {picks_per_parameter:.1f} picks for each parameter, the standard errors and "
-            f"regions are not reliable, and mostly too small. They need {_PICKS_PER_PARAMETER}."
+            f"regions may be too small. They need {_PICKS_PER_PARAMETER}."
         ]
     if len(loose := np.flatnonzero(errors.max(axis=1) > _LARGEST_ERROR)):
         return [
-            "The standard errors and regions are not reliable, since the judgements place some "
+            "The standard errors and regions may be too small, since the judgements place some "
             f"stimuli only loosely: {name_some(labels[k] for k in loose.tolist())}."
         ]
     return []

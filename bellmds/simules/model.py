@@ -122,8 +122,8 @@ def _lone_doubts(points: Array, labels: Sequence[str]) -> list[str]:
     lone = (points**2).sum(axis=1) > 0.75
     if len(labels) < max(_LEAST_TO_STAND_OUT, 3 * points.shape[1]) or not lone.any():
         return []
+    names = name_some(labels[k] for k in np.flatnonzero(lone).tolist())
     return [
         "The map does little but set apart these stimuli, which too few judgements tie to the "
-        f"others: {name_some(labels[k] for k in np.flatnonzero(lone).tolist())}. Add judgements of them, "
-        "or leave them out."
+        f"others: {names}. Add judgements of them, or leave them out."
     ]
