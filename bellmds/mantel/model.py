@@ -114,7 +114,7 @@ def fit(
     --------
     >>> result = fit([1, 2, 4, 1, 3, 2], [2, 3, 7, 2, 5, 4])
     >>> round(result.correlation, 3), result.pair_count
-    (0.983, 6)
+    (0.984, 6)
     """
     inputs = [first, second, *([] if third is None else [third])]
     ways = measures(locals(), len(inputs))
