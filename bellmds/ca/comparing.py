@@ -19,6 +19,6 @@ PROGRAM = Program(
         common.PLACED,
     ),
     "sign",
-    signature="correspondence analysis",
+    signature=r"(?<!canonical\s)correspondence analysis",
     fallback=True,
 )

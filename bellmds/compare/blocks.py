@@ -126,7 +126,7 @@ def _without_symbol(row: Row, width: int) -> list[Version]:
 def _before_counts(version: Version, serial: int, names: Names) -> Version:
     """Without the columns of whole numbers that stand between the right label and the values."""
     words = version.stub.split()
-    while words and not names.in_row(serial, " ".join(words)):
+    while words and serial in names.by_serial and not names.in_row(serial, " ".join(words)):
         if not (as_figures(words.pop()) or "").isdecimal():
             return version
     return version._replace(stub=" ".join(words)) if words else version

@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 from bellmds.compare.quantities import Kind
 from bellmds.compare.scanning import Repair, as_figures
-from bellmds.compare.tokens import Cell, Line, Word, closing_cells
+from bellmds.compare.tokens import Cell, Line, Word, cell, closing_cells
 
 _SERIAL = re.compile(r"(\d{1,9})(?:\.?$|(?=[-+*]))")
+_PLAIN = re.compile(r"-?\d*\.\d+")
 _A_DECIMAL = re.compile(r"[.,]\w*\d|\d[.,]\w")
 _MOST_PIECES_OF_A_SERIAL = 4
 
@@ -44,7 +45,8 @@ class Row:
     legible: bool = True
 
     def __post_init__(self) -> None:
-        self.own_width = self._count()
+        self._plain = self._plain_cells()
+        self.own_width = len(self._plain) or self._count()
         if not self.own_width and self.kind is Kind.COLUMN:  # a remark may follow the values
             while self.words and _is_text(self.words[-1].text):
                 self.words.pop()
@@ -72,6 +74,10 @@ class Row:
                 yield one._replace(cells=one.cells + cells, repairs=one.repairs + repairs)
 
     def _own_versions(self, width: int, words: list[Word]) -> Iterator[Version]:
+        if self._plain and width <= min(len(self._plain), len(words)):
+            stub = " ".join(word.text for word in words[:-width])
+            yield Version(stub, self._plain[-width:], [], whole_field=True)
+            return
         if not self.spaced and (version := self._version([[word] for word in words], width)):
             yield version
         fields = fields_of(words)
@@ -86,6 +92,17 @@ class Row:
             ]
             if version := self._version(groups, width):
                 yield version._replace(heads=taken, whole_field=not kept and groups[first][0].apart)
+
+    def _plain_cells(self) -> list[Cell]:
+        """Most rows end in clean, well parted decimals, and have only one reading."""
+        cells = []
+        for word in reversed(self.words):
+            if not (word.apart and _PLAIN.fullmatch(word.text)):
+                if self.kind is Kind.SPECTRUM or not (word.apart and word.text.isalnum()):
+                    return []
+                break
+            cells.append(cell(word.text))
+        return cells[::-1]
 
     def _count(self) -> int:
         joined = self._cells([one.heads + one.body for one in fields_of(self.words)])[1]
