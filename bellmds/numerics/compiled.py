@@ -36,6 +36,12 @@ def tight_kernel(function: Function) -> Function:
     return kernel(function, _nrt=False)
 
 
+def inlined_kernel(function: Function) -> Function:
+    """A step of a tight kernel, compiled into it. Python cannot call it."""
+    wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return kernel(function, _nrt=False, forceinline=True, fastmath={"contract"}, **wrappers)
+
+
 _blas_limit = threading.Lock()
 
 

@@ -6,10 +6,12 @@ vertex can lie, and the data join one run. Under primary ties a tie block counts
 distance, but is only sorted if it is short and dips below the coarse hull.
 """
 
+from typing import Any
+
 import numpy as np
 
 from bellmds.arrays import Array, Indices, Mask
-from bellmds.numerics.compiled import tight_kernel
+from bellmds.numerics.compiled import inlined_kernel, tight_kernel
 from bellmds.numerics.stress.sums import ABOVE, BELOW, sum_beyond, weight_of
 
 LONG = 32  # data in a tie block that is never sorted
@@ -104,7 +106,7 @@ def _coarse_hull(
     return chords
 
 
-@tight_kernel
+@inlined_kernel
 def _cut_chord(
     distances: Array,
     weights: Array | None,
@@ -160,7 +162,7 @@ def _cut_chord(
     return count
 
 
-@tight_kernel
+@inlined_kernel
 def _next_dip(
     distances: Array,
     weights: Array | None,
@@ -172,7 +174,7 @@ def _next_dip(
     height: float,
     total: float,
     mass: float,
-) -> tuple[int, int, float, float, float, float, float]:
+) -> tuple[Any, Any, float, float, float, float, float]:
     """The first tie block or lone datum that dips below the chord, or else the last.
 
     Returns its ends, the sums up to it, its own sums, and how far it dips. Multiplying by 0 or 1
@@ -182,7 +184,7 @@ def _next_dip(
     block, most = np.uint64(start), 0.0 if primary else np.inf
     for k in range(np.uint64(start), np.uint64(end)):
         tied, weight = _ZERO_ONE[np.uint8(follows[k])], weight_of(weights, k)
-        block = block if follows[k] else k
+        block = block if follows[k] else np.uint64(k)
         total, mass = total + (1 - tied) * own_total, mass + (1 - tied) * own_mass
         own_total, own_mass = tied * own_total + weight * distances[k], tied * own_mass + weight
         rise = weight * (distances[k] - slope)
@@ -192,7 +194,7 @@ def _next_dip(
     return np.int64(block), np.int64(k) + 1, total, mass, own_total, own_mass, dip
 
 
-@tight_kernel
+@inlined_kernel
 def _sort_block(distances: Array, start: int, end: int, order: Indices) -> None:
     """By counting each member's rank, which for so few is faster than to branch."""
     for k in range(np.uint64(start), np.uint64(end)):
@@ -202,7 +204,7 @@ def _sort_block(distances: Array, start: int, end: int, order: Indices) -> None:
         order[np.uint64(rank)] = k
 
 
-@tight_kernel
+@inlined_kernel
 def _add_run(
     runs: np.ndarray,
     first: int,

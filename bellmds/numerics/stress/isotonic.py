@@ -43,8 +43,8 @@ class MonotoneRegression:
 
         found = in_threads(runs_of, self.pieces)
         runs = found[0] if len(found) == 1 else np.concatenate(found)
-        *stack, ceilings = pooling(len(runs))
-        find_ceilings(distances, self.weights, runs, self.bounds, *stack, ceilings)
+        firsts, work, ceilings = pooling(len(runs))
+        find_ceilings(distances, self.weights, runs, self.bounds, firsts, work, ceilings)
         ends = [*accumulate(map(len, found))]
         in_threads(
             lambda part: fill_fits(distances, self.follows, runs, ceilings, *part, fitted),

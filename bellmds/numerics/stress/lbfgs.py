@@ -38,19 +38,22 @@ def lbfgs(stress: Stress, start: Array, rules: Rules, known: Array | None = None
     # Kruskal's G is -½ the gradient of the sum, not the mean, over the lists.
     units = (len(stress.data.regressions) / 2 / points**0.5, 1 / points**0.5)
     maps = (stress.distances, np.empty(0) if known is None else known, rules.fix * dims)
-    log = (np.empty((_LINES, 4)), np.zeros(2), *map(float, (*limits, *units)), *maps)
-    batches, stop = [], _GOING
+    lines = np.empty((_LINES, 4))
+    log: Any = (lines, np.zeros(2), *map(float, (*limits, *units)), *maps)
+    axes = (0,) * dims if dims in (2, 3) and stress.problem.minkowski == 2 else ()
+    batches: list[Array] = []
+    stop = _GOING
     with progress_counter("iterations") as count:
         while stop == _GOING:
             if runs_in_one_kernel(stress.problem):
-                stop = _descend(states, vectors, log, dims, *stress.workspace)
+                stop = _descend(states, vectors, log, dims, axes, *stress.workspace)
             else:
                 squared = stress.value(vectors[TRIAL].reshape(points, dims)) ** 2
                 vectors[GRADIENT] = stress.gradient().ravel()
                 stop = _step(states, vectors, squared, *log)
             made = int(states["iterations"][0]) - _LINES * len(batches)
             if made == _LINES or stop != _GOING:
-                batches.append(log[0][:made].copy())
+                batches.append(lines[:made].copy())
             count(made if runs_in_one_kernel(stress.problem) else 1)
     coordinates = vectors[POINT].reshape(points, dims).copy()
     return Descent(coordinates, np.concatenate(batches), STOPS[stop], rules)
@@ -118,6 +121,7 @@ def _descend(
     vectors: Array,
     log: Any,
     dims: int,
+    axes: tuple[int, ...],
     exponent: float | None,
     formula: int,
     first: Indices,
@@ -136,7 +140,7 @@ def _descend(
     follows, ceilings, full = finding[0], pooling[-1], states[0]["iterations"] + _LINES
     stop = _GOING
     while stop == _GOING and states[0]["iterations"] < full:
-        find_distances(flat, dims, exponent, first, second, bounds, distances)
+        find_distances(flat, dims, axes, exponent, first, second, bounds, distances)
         runs = finding[-1][: find_runs(distances, weights, *finding)]
         find_ceilings(distances, weights, runs, bounds, *pooling)
         fill_fits(distances, follows, runs, ceilings, bounds[0], len(runs), fitted)
@@ -144,18 +148,7 @@ def _descend(
         squared = find_factors(sums, bounds, formula, factors)
         for k in range(len(gradient)):
             gradient[k] = 0.0
-        add_gradient(
-            flat,
-            dims,
-            exponent,
-            first,
-            second,
-            bounds,
-            distances,
-            fitted,
-            weights,
-            factors,
-            gradient,
-        )
+        fits = (distances, fitted, weights, factors, gradient)
+        add_gradient(flat, dims, axes, exponent, first, second, bounds, *fits)
         stop = _step(states, vectors, squared, *log)
     return stop

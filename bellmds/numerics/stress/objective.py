@@ -11,7 +11,7 @@ from bellmds.arrays import Array
 from bellmds.numerics.compiled import in_threads
 from bellmds.numerics.stress import passes
 from bellmds.numerics.stress.isotonic import MonotoneRegression, pooling
-from bellmds.numerics.stress.lists import DataLists, Piece, pieces
+from bellmds.numerics.stress.lists import LARGE, DataLists, Piece, pieces
 from bellmds.numerics.stress.projection import LinearRegression
 
 
@@ -76,7 +76,9 @@ class Stress:
 
     def value(self, coordinates: Array) -> float:
         data, flat = self.data, np.array(coordinates, order="C").ravel()
-        self._space = space = (flat, coordinates.shape[1], self._exponent, data.first, data.second)
+        dims = coordinates.shape[1]
+        axes = (0,) * dims if len(data) >= LARGE and dims <= 6 else ()
+        self._space = space = (flat, dims, axes, self._exponent, data.first, data.second)
         in_threads(lambda p: passes.find_distances(*space, p.bounds, self.distances), self._pieces)
         for regression in self.problem.regressions:
             regression.fit(self.distances, self.fitted)

@@ -1,7 +1,8 @@
 """The passes over the data that stress needs: distances, sums of squares and the gradient.
 
-Each works on the lists between `bounds`. `exponent` is Minkowski's, or None for Euclidean
-distances. The first axes have a loop of constant length, which the compiler unrolls.
+Each works on the lists between `bounds`. The length of the tuple `axes` is part of a kernel's
+type, so if it is not empty the loops over dimensions are unrolled. `exponent` is Minkowski's, or
+None for Euclidean distances.
 """
 
 import numpy as np
@@ -12,7 +13,6 @@ from bellmds.numerics.stress.sums import weight_of
 
 SQUARED, INVERSE_SPREAD = 3, 4  # columns of `factors`, after α, β and γ
 _NO_SPREAD = 1e-13  # of Σwd², below which formula 2's denominator is rounding noise
-_UNROLLED = np.uint64(3)
 _STRIP = np.uint64(1024)  # data whose roots are taken together, while they are in the cache
 
 
@@ -20,22 +20,20 @@ _STRIP = np.uint64(1024)  # data whose roots are taken together, while they are 
 def find_distances(
     flat: Array,
     dims: int,
+    axes: tuple[int, ...],
     exponent: float | None,
     first: Indices,
     second: Indices,
     bounds: Indices,
     distances: Array,
 ) -> None:
-    width, start, last = np.uint64(dims), np.uint64(bounds[0]), np.uint64(bounds[-1])
+    width, start, last = np.uint64(len(axes) or dims), np.uint64(bounds[0]), np.uint64(bounds[-1])
     while start < last:
         end = start + _STRIP if start + _STRIP < last else last
         for k in range(start, end):
             i, j, total = first[k] * width, second[k] * width, 0.0
             if exponent is None:
-                for t in range(_UNROLLED):
-                    if t < width:
-                        total += (flat[i + t] - flat[j + t]) ** 2
-                for t in range(_UNROLLED, width):
+                for t in range(width):
                     total += (flat[i + t] - flat[j + t]) ** 2
                 distances[k] = total
             else:
@@ -92,6 +90,7 @@ def find_factors(sums: Array, bounds: Indices, formula: int, factors: Array) -> 
 def add_gradient(
     flat: Array,
     dims: int,
+    axes: tuple[int, ...],
     exponent: float | None,
     first: Indices,
     second: Indices,
@@ -103,7 +102,7 @@ def add_gradient(
     gradient: Array,
 ) -> None:
     """Add the gradient of a loss whose slope in d is w(αd + βh + γ), by list's `factors`."""
-    width = np.uint64(dims)
+    width = np.uint64(len(axes) or dims)
     for b in range(len(bounds) - 1):
         alpha, beta, gamma = factors[b, 0], factors[b, 1], factors[b, 2]
         for k in range(np.uint64(bounds[b]), np.uint64(bounds[b + 1])):
@@ -112,13 +111,7 @@ def add_gradient(
                 continue
             slope = weight_of(weights, k) * (alpha * distance + beta * fitted[k] + gamma)
             i, j, per_unit = first[k] * width, second[k] * width, slope / distance
-            if exponent is None:
-                for t in range(_UNROLLED):
-                    if t < width:
-                        pull = per_unit * (flat[i + t] - flat[j + t])
-                        gradient[i + t] += pull
-                        gradient[j + t] -= pull
-            for t in range(_UNROLLED if exponent is None else np.uint64(0), width):
+            for t in range(width):
                 gap = flat[i + t] - flat[j + t]
                 if exponent is None:
                     pull = per_unit * gap

@@ -1,5 +1,7 @@
 """For each point of a Euclidean map, the best other place in which it would be at rest."""
 
+from typing import Any
+
 import numpy as np
 
 from bellmds.arrays import Array, Indices
@@ -33,10 +35,12 @@ def other_places(
     places = np.array([coordinates, -coordinates, *(coordinates + away[1:])], np.float32)
     losses, unit = np.empty(places.shape[:2]), weights.max() or 1.0
     cells = np.stack([weights / unit, *_free_ranges(stress)], axis=1, dtype=np.float32)
-    fixed = (places[0].copy(), *data.by_points, cells, np.float32(squared), np.float32(centre))
+    fixed: Any = (places[0].copy(), *data.by_points, cells, np.float32(squared), np.float32(centre))
 
     def settle(points: Indices) -> None:
-        work = np.empty((coordinates.shape[1] + 4, np.diff(data.by_points[0]).max()), np.float32)
+        work: Any = np.empty(
+            (coordinates.shape[1] + 4, np.diff(data.by_points[0]).max()), np.float32
+        )
         _settle(*fixed, points, work, places, losses)
 
     in_threads(settle, np.array_split(np.arange(data.points), 1 + 4 * len(data) // LARGE))

@@ -21,18 +21,23 @@ def descent(
     data: Array, weights: Array, state: State, iterations: int, tolerance: float
 ) -> Iterator[tuple[Array, list[float]]]:
     """The points and the new stresses after each batch, until an iteration gains too little."""
+    points, turned = state.points, 0
+    if len(data) > data.shape[1]:  # the inner loops are faster along the longer side
+        turned, data, weights = data.shape[1], data.T.copy(), weights.T.copy()
+        points = np.roll(points, turned, axis=0)
     # In these units each point's curvature is about the same.
     roots = np.sqrt(np.append(weights.sum(axis=1), weights.sum(axis=0)))
-    states, vectors = begun(state.points.T * roots, 0.25 / state.factors[0], np.inf)
+    states, vectors = begun(points.T * roots, 0.25 / state.factors[0], np.inf)
     products = weights * data
     table = (weights, products, float((products * data).sum()), roots)
-    work = (np.empty((3, *state.points.T.shape)), np.empty(data.shape[1]))
+    work = (np.empty((3, *points.T.shape)), np.empty(data.shape[1]))
     made = _BATCH
     while iterations and made == _BATCH:
         stresses = np.empty(min(iterations, _BATCH))
         made = _descend(states, vectors, tolerance, stresses, (*table, *work))
         iterations -= made
-        yield (vectors[POINT].reshape(-1, len(roots)) / roots).T.copy(), stresses[:made].tolist()
+        points = (vectors[POINT].reshape(-1, len(roots)) / roots).T
+        yield np.roll(points, -turned, axis=0).copy(), stresses[:made].tolist()
 
 
 @tight_kernel
@@ -79,15 +84,17 @@ def squared_stress(
     for i in range(count):
         weight, product = weights[i], products[i]
         for j in range(len(ratios)):
-            ratios[j] = 1e-200  # so that no distance is 0
+            ratios[j] = 1e-30  # so that no distance is 0
         for axis in range(dims):
             here, there = points[axis, i], points[axis, count:]
             for j in range(len(ratios)):
                 ratios[j] += (here - there[j]) * (here - there[j])
         for j in range(len(ratios)):
-            distance = np.sqrt(ratios[j])
-            cross, squares = cross + product[j] * distance, squares + weight[j] * ratios[j]
-            ratios[j] = product[j] / distance
+            # 1/d in single precision and a step of Newton's is right to 14 digits, and faster.
+            inverse = np.float64(np.float32(1) / np.sqrt(np.float32(ratios[j])))
+            ratio = product[j] * inverse * (1.5 - 0.5 * ratios[j] * inverse * inverse)
+            cross, squares = cross + ratio * ratios[j], squares + weight[j] * ratios[j]
+            ratios[j] = ratio
         for axis in range(dims):
             here, there = points[axis, i], points[axis, count:]
             pulled, pushed, pull, push = pulls[axis, count:], pushes[axis, count:], 0.0, 0.0

@@ -68,11 +68,14 @@ def held_loss(disparities: Array, weights: Array) -> Loss:
     return loss
 
 
-def settle(points: Array, anchors: Array, held: Loss, steps: int) -> tuple[Array, Array]:
-    """The rows' points after `steps` of (14) on a held loss, and each one's misfit."""
-    points, misfits = np.array(points, order="C"), np.empty(len(points))
-    _settle(points, np.ascontiguousarray(anchors.T), held.disparities, held.weights, steps, misfits)
-    return points, misfits
+def settle(
+    points: Array, anchors: Array, disparities: Array, weights: Array, steps: int
+) -> tuple[Array, Array]:
+    """The rows' points after `steps` of (14), and their misfits, in the precision of `weights`."""
+    points, by_axis = (np.array(one, weights.dtype, order="C") for one in (points, anchors.T))
+    misfits = np.empty(len(points))
+    _settle(points, by_axis, disparities, weights, steps, misfits)
+    return points.astype(float), misfits
 
 
 @summing_kernel
@@ -81,25 +84,25 @@ def _settle(
 ) -> None:
     """One point at a time, so that its cells stay in the cache. Anchors are (dims, m)."""
     dims, count = anchors.shape
-    strain = np.empty(count)
+    strain, zero = np.empty(count, weights.dtype), weights.dtype.type(0)
     for i in range(len(points)):
         fitted, weight = disparities[i], weights[i]
         for steps_left in range(steps, -1, -1):
             for j in range(count):
-                strain[j] = 1e-200  # so that no distance is 0
+                strain[j] = 1e-36  # so that no distance is 0
             for axis in range(dims):
                 here, there = points[i, axis], anchors[axis]
                 for j in range(count):
                     strain[j] += (here - there[j]) * (here - there[j])
-            misfit = mass = 0.0
+            misfit = mass = zero
             for j in range(count):
                 distance = np.sqrt(strain[j])
                 misfit += weight[j] * (distance - fitted[j]) * (distance - fitted[j])
                 mass += weight[j]
-                strain[j] = weight[j] * (1 - fitted[j] / distance)
+                strain[j] = weight[j] * (distance - fitted[j]) / distance
             misfits[i] = misfit
             for axis in range(dims if steps_left else 0):
-                here, there, pull = points[i, axis], anchors[axis], 0.0
+                here, there, pull = points[i, axis], anchors[axis], zero
                 for j in range(count):
                     pull += strain[j] * (here - there[j])
                 points[i, axis] -= pull / mass

@@ -120,7 +120,8 @@ class Unfolding:
         if not (is_plain and is_large and isinstance(ratio, Ratio)):
             return state
         data, room = ratio.data.reshape(loss.weights.shape), iterations + 1 - len(stresses)
-        points, found = state.points, []
+        points = state.points
+        found: list[float] = []
         for reached, more in free_ratio.descent(data, loss.weights, state, room, tolerance):
             points, found = reached, found + more
             self.count_iterations(len(more))
@@ -189,10 +190,16 @@ def relocate(points: Array, anchors: Array, loss: Loss) -> Array:
     its mirror images in the principal planes of the anchors, and at their centre.
     """
     count, totals = len(points), loss.weights.sum(axis=1)
+    rough = [loss.disparities, loss.weights]
+    if loss.regression is None and loss.weights.size > SMALL_TABLE:
+        # Trials are judged exactly, so they may descend in single precision, which is faster.
+        with np.errstate(over="ignore"):
+            rough = [one.astype(np.float32) for one in (rough[0], rough[1] / totals[:, None])]
 
     def descended(places: Array, steps: int) -> tuple[Array, Array]:
         if loss.regression is None:
-            return settle(places, anchors, loss, steps)
+            places = settle(places, anchors, rough[0], rough[1], steps)[0] if steps else places
+            return settle(places, anchors, loss.disparities, loss.weights, 0)
         for _ in range(steps):
             state = loss.evaluate(np.concatenate((places, anchors)))
             places = places - state.pull[:count] / (state.factors * totals)[:, None]
