@@ -107,8 +107,13 @@ def test_bad_input_exits_with_a_message():
     assert "--env" in bellmds("cca", SPECIES, code=2).stderr
     assert "takes numbers" in bellmds("ca", SPECIES, "--cut-levels", "x", code=2).stderr
     assert "--multiple" in bellmds("ca", ENV, code=2).stderr
-    unmatched = bellmds("cca", SPECIES, "--env", data_path("spiders28_environment"), code=2)
-    assert "only in spiders28_environment.csv: 21, 22" in unmatched.stderr
+    traps, meadows = data_path("spiders28_species"), data_path("dune_environment")
+    assert (
+        "only in spiders28_species.csv: 21"
+        in bellmds("cca", traps, "--env", meadows, code=2).stderr
+    )
+    spare = bellmds("cca", SPECIES, "--env", data_path("spiders28_environment"))
+    assert "Left out 8 rows of spiders28_environment.csv" in spare.stderr
 
 
 def test_the_biplot_has_arrows_for_quantities_and_centroids_for_categories():
