@@ -74,6 +74,7 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 
 _EXTRAS = {
     "matplotlib": ("matplotlib", "plot"),
+    "h5py": ("h5py", "biom"),
     "openpyxl": ("openpyxl", "excel"),
     "sklearn": ("scikit-learn", "sklearn"),
     "distributed": ("dask[distributed]", "cluster"),

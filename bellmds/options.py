@@ -105,10 +105,10 @@ preferred : {"large", "small"}
     Which values are preferred. Ranks with 1 for the best need "small".
 metric : str
     The input is raw data: use this distance between its rows, such as euclidean, braycurtis,
-    jaccard, chisquare, gower, cityblock or correlation.
+    jaccard, chisquare, aitchison, gower, cityblock, hamming or correlation.
 transform : list of str
     First transform the raw data by these steps, in order: log1p, sqrt, presence, proportions,
-    hellinger, max, range or, for distances, standardise.
+    hellinger, wisconsin, max, range or, for distances, standardise and clr.
 between : {"rows", "columns"}
     Which side of the raw data holds the objects.
 categorical : list of str

@@ -153,11 +153,15 @@ class Result:
         """The result as it stands in a JSON file."""
         return dict(plain(_solution(self)))
 
+    def table(self, name: str | None = None) -> Table:
+        """One of `tables()`, by default the first, or one so large that it is made on request."""
+        tables = self.tables()
+        return tables[self._chosen("table", name, tables, self.table_names)]
+
     def to_frame(self, table: str | None = None) -> Any:
         """One of `tables()`, by default the first, as a pandas DataFrame."""
         pandas = import_optional("pandas", "to_frame()")
-        tables = self.tables()
-        chosen = tables[self._chosen("table", table, tables, self.table_names)]
+        chosen = self.table(table)
         return pandas.DataFrame(
             chosen.values, index=list(chosen.rows), columns=list(chosen.columns), copy=True
         )
@@ -166,8 +170,7 @@ class Result:
         """`frame` with its own index, and the columns of one of `tables()` matched by label."""
         from bellmds.tables.joining import joined
 
-        tables = self.tables()
-        return joined(frame, tables[self._chosen("table", table, tables, self.table_names)])
+        return joined(frame, self.table(table))
 
     def with_properties(
         self,

@@ -10,6 +10,7 @@ from bellmds import checks
 from bellmds.arrays import Array
 from bellmds.biplot.coding import Coded, require_chosen
 from bellmds.errors import InputError, counted, name_some
+from bellmds.tables.advice import advice
 from bellmds.tables.aligning import label_order
 from bellmds.tables.door import as_variables
 from bellmds.tables.table import numbered
@@ -41,10 +42,15 @@ def chosen_variables(
     if missing.any():
         incomplete = [table.rows[i] for i in np.flatnonzero(missing.any(axis=1))]
         if not drop_empty:
+            way_out = (
+                f"To leave out the incomplete samples ({name_some(incomplete)}), use --drop-empty."
+            )
+            if len(table.rows) - len(incomplete) < 3:
+                way_out = "Too few samples are complete, so choose other columns with --variables."
             raise InputError(
                 f"{table.name}, row {incomplete[0]}, column "
-                f"{list(columns)[np.argwhere(missing)[0, 1]]}: the value is missing. To leave out "
-                f"the incomplete samples ({name_some(incomplete)}), use --drop-empty."
+                f"{list(columns)[np.argwhere(missing)[0, 1]]}: the value is missing."
+                + advice(way_out)
             )
         doubts.append(f"Samples with missing values were left out: {name_some(incomplete)}.")
         table = table.take_rows(np.flatnonzero(~missing.any(axis=1)))

@@ -13,7 +13,6 @@ from typing import NoReturn, TextIO, cast
 
 import click
 
-from bellmds import checks
 from bellmds.cards.punching import CONFIGURATION, PunchedMatrix, punch_matrix, with_exponent
 from bellmds.cli.flags import OUTPUT_FILE
 from bellmds.cli.quoting import QuotingOption, quoted_command
@@ -227,13 +226,12 @@ class Outputs:
 
     def _write_csv(self, path: Path, result: Result, number: int) -> None:
         """The first solution goes to the file named, and solution k to NAME-k.csv."""
-        tables = result.tables()
-        name = checks.choice("--csv-table", self.csv_table or next(iter(tables)), tables)
+        table = result.table(self.csv_table)
         if number > 1 and not is_stream(path):
             path = path.with_stem(f"{path.stem}-{number}")
             claim([path], self.taken)
             notice(f"solution {number} goes to {path}")
-        write_csv(path, tables[name])
+        write_csv(path, table)
 
 
 def _require_among(flag: str, name: str | None, patterns: str) -> None:

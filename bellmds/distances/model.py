@@ -133,7 +133,16 @@ def distance_table(
     )
     rows, labelled = table.rows, table.rows_labelled
     return Derived(
-        origin.distances, rows, rows, table.name, labelled, labelled, notes, origin=origin
+        origin.distances,
+        rows,
+        rows,
+        table.name,
+        labelled,
+        labelled,
+        notes,
+        origin=origin,
+        metric=name,
+        steps=tuple(steps),
     )
 
 
@@ -143,10 +152,10 @@ def _of_dense(
     _require_room(prepared.table, 1)
     clear(prepared, name, drop_empty, steps)
     measure = partial(_of_other_values, replace(prepared), name, exponent, steps)
-    raw = prepared.table.values.copy()
+    raw, variables = prepared.table.values.copy(), prepared.table.columns
     transform_for(prepared, name, steps)
-    origin = Origin(raw, _matrix(prepared, name, exponent), measure, _needs_content(name, steps))
-    return prepared, origin
+    distances = _matrix(prepared, name, exponent)
+    return prepared, Origin(raw, distances, measure, _needs_content(name, steps), variables)
 
 
 def _of_sparse(
@@ -165,7 +174,9 @@ def _of_sparse(
     values = clear_sparse(prepared, values, name if _needs_content(name, steps) else "", drop_empty)
     measure = partial(_of_other_values, replace(prepared), name, 2.0, steps)
     distances = sparse_distances(values, name, steps)
-    return prepared, Origin(values, distances, measure, _needs_content(name, steps))
+    return prepared, Origin(
+        values, distances, measure, _needs_content(name, steps), prepared.table.columns
+    )
 
 
 def _needs_content(name: str, steps: Sequence[str]) -> bool:

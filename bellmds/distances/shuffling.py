@@ -21,6 +21,7 @@ class Origin:
     distances: Array
     measure: Callable[[Array], Array]
     needs_content: bool  # an object of zeros has no distances
+    variables: tuple[str, ...]
 
     def shuffled(self, random: np.random.Generator) -> Array:
         raw = self.raw.toarray() if is_sparse(self.raw) else self.raw
@@ -40,6 +41,8 @@ class Derived(Table):
     """A square table of distances that remembers its raw data."""
 
     origin: Origin | None = None
+    metric: str = ""
+    steps: tuple[str, ...] = ()  # of the transform
 
 
 def origin_of(data: object) -> Origin | None:

@@ -6,6 +6,7 @@ from bellmds.arrays import Array, Mask
 from bellmds.errors import InputError
 from bellmds.numerics.linear import RANK_TOLERANCE, double_centre, leading_eigenpairs
 from bellmds.numerics.three_way.quadratic_forms import form_terms
+from bellmds.tables.advice import advice
 
 _MOST_PASSES = 2000
 _SETTLED = 1e-10  # the largest change of a filled value, as a share of the largest known one
@@ -25,7 +26,7 @@ def average_space(squares: Array, points: int, dims: int) -> Array:
     kept = roots > RANK_TOLERANCE * np.abs(squares).max()
     if not kept.any():
         raise InputError(
-            "the average of the sources is not a space of any dimension. Check --kind."
+            "the average of the sources is not a space of any dimension." + advice("Check --kind.")
         )
     return axes[:, kept] * np.sqrt(roots[kept])
 

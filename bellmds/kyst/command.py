@@ -56,7 +56,12 @@ def command(call: Call, **options: Any) -> list[KystResult]:
 
 
 def scale(
-    call: Call, fit: Callable[..., KystResult], dims: tuple[int, ...], **options: Any
+    call: Call,
+    fit: Callable[..., KystResult],
+    print_more: Callable[..., None] | None = None,
+    *,
+    dims: tuple[int, ...],
+    **options: Any,
 ) -> list[KystResult]:
     printing = {n: options.pop(n) for n in ("distances", "scatter_plots", "configuration_plots")}
     if options["corner"] and call.deriving:
@@ -82,6 +87,8 @@ def scale(
         used.append({**options, "start": given})
         results.append(fit(data, dims=count, **used[-1]))
         print_solution(call.listing, results[-1], **printing)
+        if print_more:
+            print_more(call.listing, results[-1])
     print_stress_by_dimension(call.listing, results)
     call.deck = lambda: write_job(
         job_of(call.program, data, [one | printing for one in used], results)

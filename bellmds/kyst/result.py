@@ -43,7 +43,7 @@ class KystResult(Result):
 
     program: ClassVar[str] = "kyst"
     fit_measure: ClassVar[str] = "stress"
-    table_names = "coordinates stress_per_point jackknife_errors placed"
+    table_names = "coordinates stress_per_point jackknife_errors placed shepard"
     chart_names = "map shepard stress_per_point history"
 
     stress: float
@@ -98,6 +98,15 @@ class KystResult(Result):
         its regression stay as they are.
         """
         return placed(self, data)[1]
+
+    def table(self, name: str | None = None) -> Table:
+        if name != "shepard":
+            return super().table(name)
+        shepard, labels = self.shepard(), self.labels
+        pairs = zip(shepard.first.tolist(), shepard.second.tolist(), strict=True)
+        rows = tuple(f"{labels[first]} - {labels[second]}" for first, second in pairs)
+        values = np.c_[shepard.data, shepard.distances, shepard.disparities, shepard.lists + 1]
+        return Table(values, rows, ("data", "distance", "disparity", "list"))
 
     def tables(self) -> dict[str, Table]:
         tables = super().tables()

@@ -5,16 +5,32 @@ from typing import Any
 import numpy as np
 
 from bellmds.arrays import Array
+from bellmds.distances.metrics import METRICS
+from bellmds.distances.shuffling import origin_of
+from bellmds.tables.transforms import transformed
+
+_OF_COMMUNITIES = {"clr", "hellinger", "wisconsin"}
+_GIVE_NO_WEIGHTS = {"clr", "range", "standardise"}
 
 
-def species_scores(distances: Any, coordinates: Array) -> dict[str, Any]:
-    """A result's fields for the species: empty unless `distances` came from abundances."""
-    community = getattr(distances, "community", None)
-    if community is None:
-        return {"column_labels": (), "column_coordinates": coordinates[:0]}
-    present = np.flatnonzero(community.values.sum(axis=0))
-    scores = expanded_averages(community.values[:, present], coordinates)
-    labels = tuple(community.columns[k] for k in present)
+def species_scores(distances: Any, coordinates: Array, *, always: bool = False) -> dict[str, Any]:
+    """A result's fields for the species: empty unless `distances` came from abundances.
+
+    Unless `always`, that must show in the metric or a transform.
+    """
+    none = {"column_labels": (), "column_coordinates": coordinates[:0]}
+    if (origin := origin_of(distances)) is None or distances.metric == "gower":
+        return none
+    values, metric, steps = origin.raw, distances.metric, distances.steps
+    named = {step.partition(":")[0] for step in steps}
+    is_community = always or METRICS[metric].abundances or _OF_COMMUNITIES & named
+    if not is_community or not values.min() >= 0:
+        return none
+    for step in () if _GIVE_NO_WEIGHTS & named else steps:
+        values = transformed(values, step)
+    present = np.flatnonzero(values.sum(axis=0))
+    labels = tuple(origin.variables[k] for k in present)
+    scores = expanded_averages(values[:, present], coordinates)
     return {"column_labels": labels, "column_coordinates": scores}
 
 

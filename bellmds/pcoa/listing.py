@@ -38,6 +38,8 @@ def print_solution(listing: Listing, result: PcoaResult) -> None:
     total = values[values > 0].sum() if result.spectrum == "full" else np.nan
     print_eigenvalues(listing, values, total)
     listing.matrix("principal coordinates", result.coordinates, result.labels)
+    if species := result.column_labels:
+        listing.matrix("species scores", result.column_coordinates, species, stub="species")
     if result.placed_labels:
         listing.matrix("placed points", result.placed_coordinates, result.placed_labels)
     points = Marks(result.coordinates, plot_symbols(len(result.labels)), result.labels)

@@ -12,6 +12,7 @@ from bellmds.errors import InputError, announce
 from bellmds.numerics.classical import principal_coordinates as principal
 from bellmds.options import fitting
 from bellmds.ordination.axes import axis_doubts, negative_doubts
+from bellmds.ordination.species import species_scores
 from bellmds.pcoa.dissimilarities import CORRECTIONS, squared_distances
 from bellmds.pcoa.result import Adder, PcoaResult
 from bellmds.progress import notice
@@ -105,6 +106,7 @@ def fit(
         constant=conversion.constant,
         placed_labels=placed[0],
         placed_coordinates=placed[1],
+        **species_scores(data, axes.coordinates),
         _adder=adder,
         warnings=announce(doubts),
     )

@@ -1,12 +1,12 @@
 """The result of principal coordinates analysis."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from bellmds.arrays import Array
+from bellmds.arrays import Array, OnAxes
 from bellmds.numerics.classical import principal_coordinates as principal
 from bellmds.ordination.result import OrdinationResult
 from bellmds.pcoa.dissimilarities import Conversion
@@ -38,8 +38,8 @@ class PcoaResult(OrdinationResult):
 
     program = "pcoa"
     fit_measure = "vaf"
-    table_names = "coordinates placed eigenvalues"
-    chart_names = "map eigenvalues"
+    table_names = "coordinates placed eigenvalues column_coordinates"
+    chart_names = "map eigenvalues species"
 
     vaf: float  # these axes' share of the positive eigenvalues
     vaf_by_dimension: Array  # (dims,)
@@ -51,6 +51,8 @@ class PcoaResult(OrdinationResult):
     spectrum: str
     correction: str | None
     constant: float  # that of Lingoes or Cailliez, or else 0
+    column_labels: tuple[str, ...] = ()  # the species, if the distances came from abundances
+    column_coordinates: OnAxes = field(default_factory=lambda: np.empty((0, 0)))
     _adder: Adder
 
     def place(self, data: Any) -> Array:
@@ -69,4 +71,8 @@ class PcoaResult(OrdinationResult):
         tables, values = super().tables(), self.eigenvalues
         roots = np.column_stack([values, values * self.vaf_by_dimension[0] / values[0]])
         tables["eigenvalues"] = Table(roots, numbered(len(roots)), ("eigenvalue", "share"))
+        if self.column_labels:
+            tables["column_coordinates"] = self._by_axis(
+                self.column_coordinates, self.column_labels
+            )
         return tables

@@ -54,19 +54,18 @@ def within_the_map(stimuli: Array, points: Array) -> Mask:
 
 
 def joint_layers(stimuli: Array, labels: Sequence[str], *groups: Subjects) -> list[Layer]:
-    """Of a crowd, an even sample is drawn, without names, and vectors by their tips."""
+    """Of a crowd, an even sample is drawn, named only on demand, and vectors by their tips."""
     total = sum(len(group.labels) for group in groups)
     step = max(1, -(-total // _MOST_DRAWN))
     layers: list[Layer] = [Points(stimuli, labels, "stimuli")]
     for group in groups:
         positions = group.positions[::step]
-        names = group.labels if is_few(total) else None
         name = group.name + (f" (1 in {step})" if step > 1 else "")
         if len(positions) and group.as_vectors and is_few(total):
             tails = np.broadcast_to(stimuli.mean(axis=0), positions.shape)
-            layers.append(Arrows(positions, names, name, tails))
+            layers.append(Arrows(positions, group.labels, name, tails))
         elif len(positions):
-            layers.append(Points(positions, names, name))
+            layers.append(Points(positions, group.labels[::step], name, quiet=not is_few(total)))
     return layers
 
 

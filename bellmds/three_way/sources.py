@@ -12,6 +12,7 @@ from bellmds.errors import InputError, counted, name_some
 from bellmds.numerics.graph import connected_groups
 from bellmds.numerics.three_way.scalar_products import additive_constant
 from bellmds.numerics.three_way.triangles import diagonal_places, packed, points_of, unpacked
+from bellmds.tables.advice import advice
 from bellmds.tables.direction import square_doubts
 from bellmds.tables.square import KINDS, kind_doubts, symmetric
 from bellmds.tables.table import Table, checked_labels, require_complete
@@ -124,10 +125,13 @@ def _largest_size(table: Table, triangle: Array, kind: str) -> float:
     """The largest absolute value, of data that are fit to be analysed."""
     low, high = np.fmin.reduce(triangle), np.fmax.reduce(triangle)
     if kind == "distances" and low < 0:
-        _refuse(table, triangle, low, "a distance cannot be negative. Use --kind dissimilarities.")
+        way_out = advice("Use --kind dissimilarities, or --negative zero if it stands for 0.")
+        _refuse(table, triangle, low, f"a distance cannot be negative.{way_out}")
     if kind == "correlations" and max(high, -low) > 1 + 1e-6:
         worst = high if high > -low else low
-        _refuse(table, triangle, worst, "a correlation lies between -1 and 1. Check --kind.")
+        _refuse(
+            table, triangle, worst, "a correlation lies between -1 and 1." + advice("Check --kind.")
+        )
     return float(max(high, -low))
 
 

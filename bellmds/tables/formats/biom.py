@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from bellmds.checks import require_memory
-from bellmds.errors import InputError, MissingPackageError, counted
+from bellmds.errors import InputError, counted, import_optional
 from bellmds.tables.sparse import Couplets
 from bellmds.tables.table import checked_labels
 
@@ -40,13 +40,7 @@ def read_json_biom(text: str, name: str) -> Couplets:
 
 
 def read_hdf5_biom(content: bytes, name: str) -> Couplets:
-    try:
-        import h5py
-    except ImportError as error:
-        raise MissingPackageError(
-            f'reading {name} needs h5py. Install it with: pip install "h5py" (or, in a clone of '
-            'bellmds, pip install ".[biom]")'
-        ) from error
+    h5py = import_optional("h5py", f"reading {name}")
     try:
         with h5py.File(io.BytesIO(content)) as file:
             if "sample" not in file or "observation" not in file:
