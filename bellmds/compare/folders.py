@@ -24,6 +24,14 @@ def paired_files(old: Path, new: Path) -> tuple[list[tuple[Path | None, Path | N
     for name in news:
         if name not in taken:
             pairs += [(other, name) for other in _partners(name, old_jobs) or [None]]  # type: ignore
+    for folder, side in ((old, 0), (new, 1)):  # a deck's inputs, unless the other side has them too
+        inputs = [
+            pair
+            for pair in pairs
+            if not pair[1 - side] and "data" in Path(pair[side] or "").parts[:-1]
+        ]
+        passed_over += [folder / str(pair[side]) for pair in inputs]
+        pairs = [pair for pair in pairs if pair not in inputs]
     return [(a and old / a, b and new / b) for a, b in pairs], passed_over
 
 

@@ -80,6 +80,8 @@ def folders(files):
     shutil.copy(DECK, files / "b")
     (files / "a/sub/flies.sindscal.pun").write_text(punched("sindscal"))
     (files / "b/sub/flies.sindscal.json").write_text(json.dumps(document("sindscal")))
+    (files / "b/data").mkdir()
+    (files / "b/data/input.txt").write_text("1 2 3")
     (files / "a/README.md").write_text("Printouts")
     return files
 
