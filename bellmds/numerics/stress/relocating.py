@@ -32,16 +32,17 @@ def other_places(
     weights *= 1.0 if data.weights is None else data.weights
     away = random.normal(size=(_TRIALS, *coordinates.shape))
     away *= np.resize(_REACHES, (_TRIALS, 1, 1)) / np.linalg.norm(away, axis=2, keepdims=True)
-    places = np.array([coordinates, -coordinates, *(coordinates + away[1:])], np.float32)
+    places: Any = np.array([coordinates, -coordinates, *(coordinates + away[1:])], np.float32)
     losses, unit = np.empty(places.shape[:2]), weights.max() or 1.0
     cells = np.stack([weights / unit, *_free_ranges(stress)], axis=1, dtype=np.float32)
-    fixed: Any = (places[0].copy(), *data.by_points, cells, np.float32(squared), np.float32(centre))
+    anchors = places[0].copy()
+    single: Any = (cells, np.float32(squared), np.float32(centre))
 
     def settle(points: Indices) -> None:
         work: Any = np.empty(
             (coordinates.shape[1] + 4, np.diff(data.by_points[0]).max()), np.float32
         )
-        _settle(*fixed, points, work, places, losses)
+        _settle(anchors, *data.by_points, points, work, places, losses, *single)
 
     in_threads(settle, np.array_split(np.arange(data.points), 1 + 4 * len(data) // LARGE))
     elsewhere = np.linalg.norm(places - coordinates, axis=2) > _ELSEWHERE
@@ -66,13 +67,13 @@ def _settle(
     bounds: Indices,
     own_data: Indices,
     partners: Indices,
-    cells: Array,
-    squared_stress: float,
-    centre: float,
     points: Indices,
     work: Array,
     places: Array,
     losses: Array,
+    cells: Array,
+    squared_stress: float,
+    centre: float,
 ) -> None:
     """Let each point's trial `places` but the first descend, with all other points at anchor.
 
