@@ -42,7 +42,7 @@ class _Options:
 
 def compare(
     old: Any,
-    new: Any = None,
+    new: Any,
     *,
     data: Any = None,
     continue_to: FilePath | None = None,
@@ -66,7 +66,7 @@ def compare(
     ----------
     old, new : each a result, a list of results, or the path of a listing, punched cards, JSON,
         a table of coordinates or a deck, which is run. Or the paths of two folders.
-    data : in place of `new`, the proximities of `old`, which are fitted with the options that it
+    data : with None for `new`, the proximities of `old`, which are fitted with the options that it
         states.
     continue_to : go on iterating from the old configurations, with the data of a deck or of `data`,
         and write the results to this JSON file.

@@ -80,9 +80,9 @@ def test_an_old_configuration_can_be_continued(tmp_path):
 
 def test_data_are_fitted_with_the_options_that_the_printout_states(tmp_path):
     (tmp_path / "old.txt").write_text(printout(tmp_path, "SFORM2, SECONDARY, R=1.5"))
-    assert compare(tmp_path / "old.txt", data=VOTES).solutions[0].refit.agrees
+    assert compare(tmp_path / "old.txt", None, data=VOTES).solutions[0].refit.agrees
     with pytest.raises(InputError, match="or else"):
-        compare(tmp_path / "old.txt")
+        compare(tmp_path / "old.txt", None)
 
 
 @pytest.mark.parametrize("program", ["sindscal", "candecomp"])
@@ -97,5 +97,5 @@ def test_a_three_way_configuration_has_its_vaf(program):
 def test_three_way_data_are_a_file_for_each_source(tmp_path):
     made = outputs_of("sindscal", *MAYFLIES, "--kind", "distances", "--starts", 1)
     (tmp_path / "old.txt").write_text(made["output"])
-    assert compare(tmp_path / "old.txt", data=MAYFLIES).solutions[0].refit.agrees
-    assert not compare(tmp_path / "old.txt", data=MAYFLIES[:-1]).solutions[0].refit.agrees
+    assert compare(tmp_path / "old.txt", None, data=MAYFLIES).solutions[0].refit.agrees
+    assert not compare(tmp_path / "old.txt", None, data=MAYFLIES[:-1]).solutions[0].refit.agrees
