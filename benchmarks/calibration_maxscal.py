@@ -63,6 +63,7 @@ CASES = [
         ("triads", 10, 2, 450, 3, "additive"),
         ("triads", 10, 2, 900, 3, "additive"),
         ("triads", 10, 2, 900, 3, "multiplicative"),
+        ("triads", 10, 2, 2400, 3, "multiplicative"),
         ("triads", 10, 2, 900, 1, "additive"),
         ("tetrads", 10, 2, 1000, 3, "additive"),
         ("rows", 10, 2, 110, 3, "additive"),

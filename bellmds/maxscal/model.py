@@ -26,7 +26,7 @@ from bellmds.tables.table import Table, require_complete
 
 _ROUGH_STEPS = 60  # iterations in one dimension more, where points can pass one another
 _PICKS_PER_PARAMETER = 50  # with fewer, the regions cover too seldom: see docs/calibration.md
-_LARGEST_ERROR = 0.1  # of the map's radius; and likewise
+_LARGEST_ERROR = 0.07  # of the map's radius; and likewise
 _SAME_LIKELIHOOD = 1e-3
 _NEARLY_AS_LIKELY = 3.0  # in log L: half the chi-square that bounds a region
 
@@ -97,11 +97,12 @@ def fit(
     best = found.best
     points = best.points @ principal_axes(best.points) if fixed is None else fixed
     parameters = points.size - dims * (dims + 1) // 2 if fixed is None else 1
+    guessing = rankings.of_utilities(np.zeros(len(rankings.first)))[0]
     satisfied = rankings.satisfied(points)
     diverges = satisfied == 1 and all(block.picks.max() <= 1 for block in rankings.blocks)
     covariances, c_variance = _precision(rankings, points, best.c, fixed is not None, diverges)
     errors = np.sqrt(np.diagonal(covariances, 0, 1, 2))
-    doubts += [_DIVERGES] if diverges else _search_doubts(found, iterations)
+    doubts += [_DIVERGES] if diverges else _search_doubts(found, iterations, guessing)
     if not diverges and fixed is None:
         doubts += _region_doubts(errors, rankings.picks / parameters, shown.labels)
         doubts += _rival_doubts(found.starts)
@@ -109,7 +110,7 @@ def fit(
         labels=shown.labels,
         coordinates=points,
         log_likelihood=best.log_likelihood,
-        null_log_likelihood=rankings.of_utilities(np.zeros(len(rankings.first)))[0],
+        null_log_likelihood=guessing,
         aic=2 * (parameters - best.log_likelihood),
         parameters=parameters,
         c=best.c,
@@ -199,10 +200,10 @@ _DIVERGES = (
 )
 
 
-def _search_doubts(found: Search[Run], iterations: int) -> list[str]:
+def _search_doubts(found: Search[Run], iterations: int, guessing: float) -> list[str]:
     doubts = found.doubts() + [iteration_doubt(iterations)] * (not found.best.converged)
-    if found.starts[0].origin == "given" and found.best.c * np.ptp(found.best.points) < 1e-3:
-        doubts.append("The given map fits no better than guessing, so c is 0. Check --picked.")
+    if found.best.log_likelihood < guessing + _SAME_LIKELIHOOD:
+        doubts.append("The map fits no better than guessing, so c is 0. Check --picked.")
     return doubts
 
 
