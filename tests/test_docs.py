@@ -12,7 +12,7 @@ import pytest
 
 from tests.support import ROOT, bellmds
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), ROOT / "decks" / "README.md"]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")), ROOT / "decks" / "README.md"]
 BLOCK = re.compile(r"^```(sh|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 WITH_EXAMPLES = [
     path for path in sorted(ROOT.glob("bellmds/**/*.py")) if ">>> " in path.read_text("utf-8")
@@ -20,7 +20,9 @@ WITH_EXAMPLES = [
 
 
 @pytest.mark.parametrize(
-    "page", [p for p in PAGES if BLOCK.search(p.read_text("utf-8"))], ids=lambda p: p.name
+    "page",
+    [p for p in PAGES if BLOCK.search(p.read_text("utf-8")) and p.parent.name != "tutorials"],
+    ids=lambda p: str(p.relative_to(ROOT)),
 )
 def test_examples_run(page, tmp_path, monkeypatch):
     """Shell lines that begin with `bellmds` exit 0, or as a comment `# exit 1` says."""
@@ -53,7 +55,9 @@ def test_links_lead_somewhere_and_the_readme_lists_every_page():
     broken = [
         (page.name, target)
         for page in PAGES
-        for target in re.findall(r"\]\((?!https?:)([^)#]+)", BLOCK.sub("", page.read_text("utf-8")))
+        for target in re.findall(
+            r'(?:\]\(|src=")(?!https?:)([^)#"]+)', BLOCK.sub("", page.read_text("utf-8"))
+        )
         if not (page.parent / target).exists()
     ]
     assert broken == []

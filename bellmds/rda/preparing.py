@@ -113,7 +113,7 @@ def _columns(source: Source) -> tuple[Table | None, tuple[str, ...], list[str]]:
         return None, (), []
     name = parse_metric(source.metric or "euclidean")[0]
     prepared = oriented(source.data, name, "rows", ())
-    clear(prepared, name, source.drop_empty)
+    clear(prepared, name, source.drop_empty, source.steps)
     transform_for(prepared, name, source.steps)
     if prepared.categorical.any() or np.isnan(prepared.table.values).any():
         return None, (), []

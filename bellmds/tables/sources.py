@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from bellmds.arrays import Array
-from bellmds.errors import InputError, counted
+from bellmds.errors import InputError, announce, counted, name_some
 from bellmds.tables.aligning import label_order
 from bellmds.tables.door import as_square, as_table, is_path, opened
 from bellmds.tables.options import Reading
@@ -141,7 +141,12 @@ def matched_squares(
         for name, matrix in named_matrices(data, names).items()
     }
     model = next((t for t in tables.values() if t.rows_labelled), next(iter(tables.values())))
+    model = max(
+        (model, *(t for t in tables.values() if _is_part_of(model, t))), key=lambda t: len(t.rows)
+    )
     for name, table in tables.items():
+        if _is_part_of(table, model):
+            table = _with_gaps(table, model.rows)
         if len(table.rows) != len(model.rows) and not table.rows_labelled:
             raise InputError(
                 f"{table.name} has {counted(len(table.rows), 'stimulus', 'stimuli')}, but "
@@ -154,6 +159,20 @@ def matched_squares(
         values = _preprocessed(table, name, preprocess) if preprocess else table.values
         tables[name] = replace(model, values=values, name=table.name)
     return tables
+
+
+def _is_part_of(table: Table, whole: Table) -> bool:
+    return table.rows_labelled and whole.rows_labelled and set(table.rows) < set(whole.rows)
+
+
+def _with_gaps(table: Table, labels: tuple[str, ...]) -> Table:
+    """A source that did not see every stimulus, with missing pairs for the others."""
+    place = {label: k for k, label in enumerate(table.rows)}
+    unseen = name_some(label for label in labels if label not in place)
+    announce([f"{table.name} lacks {unseen}, whose pairs count as missing there."])
+    order = [place.get(label, -1) for label in labels]
+    values = np.pad(table.values, (0, 1), constant_values=np.nan)[np.ix_(order, order)]
+    return replace(table, values=values, rows=labels, columns=labels)
 
 
 def _preprocessed(table: Table, name: str, preprocess: Preprocess) -> Array:
