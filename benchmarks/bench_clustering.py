@@ -1,4 +1,4 @@
-"""HICLUS beside scipy and R, and the searches of MAPCLUS, INDCLUS, MAXSCAL and PARAMAP."""
+"""HICLUS beside scipy, and the searches of MAPCLUS, INDCLUS, MAXSCAL and PARAMAP."""
 
 from collections.abc import Iterator
 from functools import partial
