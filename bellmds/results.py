@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 from fnmatch import fnmatchcase
 from functools import wraps
 from itertools import chain
-from typing import Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
@@ -225,7 +225,10 @@ class ResultWithoutMap(Result):
     """A tree, a test or a set of part-worths. It has no coordinates, in Python or in JSON."""
 
     has_map = False
-    coordinates: ClassVar[Any] = property()  # type: ignore[misc]
+    if TYPE_CHECKING:
+        coordinates: Any = None
+    else:
+        coordinates: ClassVar[Any] = property()  # which is no field, and cannot be read
     properties: ClassVar[Any] = ()  # type: ignore[misc]
     groups: ClassVar[Any] = None  # type: ignore[misc]
 

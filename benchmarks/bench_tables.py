@@ -1,13 +1,11 @@
 """Reading large tables and deriving distances, beside pandas, R and the first release."""
 
-import io
 import json
 import os
 import subprocess
 import sys
 import tempfile
 import time
-import zipfile
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -18,10 +16,9 @@ import numpy as np
 from bellmds import distances
 from bellmds.tables import read_table, write_csv
 from bellmds.tables.door import as_table
-from benchmarks.harness import Row, has_r, python_peer, run_r, timed
+from benchmarks.harness import RELEASE, Row, has_r, python_peer, run_r, timed, unpack_release
 
 ROOT = Path(__file__).parent.parent
-RELEASE = "944ad2c"
 
 
 def _beside_r(task: str, seconds: float, total: float, peer: str, call: str, **arrays) -> Row:
@@ -75,16 +72,6 @@ def _pcoa(path: Path, package: Path, *flags: str) -> tuple[float, float, list[fl
     return seconds, usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6), eigenvalues
 
 
-def _release(folder: Path) -> Path | None:
-    """Its package, if this is a clone that has it."""
-    command = ["git", "archive", "--format=zip", RELEASE, "bellmds"]
-    done = subprocess.run(command, cwd=ROOT, capture_output=True, check=False)
-    if done.returncode:
-        return None
-    zipfile.ZipFile(io.BytesIO(done.stdout)).extractall(folder / "release")
-    return folder / "release"
-
-
 def sparse_csv(seed_offset: int) -> Iterator[Row]:
     random = np.random.default_rng(seed_offset)
     with tempfile.TemporaryDirectory() as name:
@@ -96,7 +83,7 @@ def sparse_csv(seed_offset: int) -> Iterator[Row]:
         seconds, _, ours = min(_pcoa(path, ROOT) for _ in range(2))  # the first may compile
         task = "pcoa of a CSV of 1,000 by 20,000, 95% zeros, Bray-Curtis, whole process"
         row = Row(task, seconds, f"eigenvalue {ours[0]:.9g}")
-        if release := _release(Path(name)):
+        if release := unpack_release(Path(name)):
             peer_seconds, _, theirs = _pcoa(path, release)
             row = replace(row, peer=f"release {RELEASE}", peer_seconds=peer_seconds)
             same = bool(np.allclose(ours, theirs, rtol=1e-10))

@@ -57,20 +57,29 @@ def python_peer(module: str) -> Any:
         return None
 
 
+def unpack_release(folder: Path) -> Path | None:
+    """Put the first release's package in `folder`, if this is a clone that has it."""
+    if not shutil.which("git"):
+        return None
+    command = ["git", "archive", "--format=zip", RELEASE, "bellmds"]
+    archive = subprocess.run(
+        command, cwd=Path(__file__).parents[1], capture_output=True, check=False
+    )
+    if archive.returncode:
+        return None
+    zipfile.ZipFile(io.BytesIO(archive.stdout)).extractall(folder)
+    return folder
+
+
 def run_release(code: str, **arrays: np.ndarray) -> Any:
     """The JSON that Python code prints under the first release, or None without git's history.
 
     Each array is a variable of the code, and so is `timed`.
     """
-    command, here = ["git", "archive", "--format=zip", RELEASE, "bellmds"], Path(__file__)
-    if not shutil.which("git"):
-        return None
-    archive = subprocess.run(command, cwd=here.parent.parent, capture_output=True, check=False)
-    if archive.returncode:
-        return None
     with tempfile.TemporaryDirectory() as folder:
-        zipfile.ZipFile(io.BytesIO(archive.stdout)).extractall(folder)
-        shutil.copy(here, folder)
+        if not unpack_release(Path(folder)):
+            return None
+        shutil.copy(__file__, folder)
         np.savez(Path(folder) / "arrays.npz", **arrays)
         opening = (
             "import numpy; from harness import timed; globals().update(numpy.load('arrays.npz'))"

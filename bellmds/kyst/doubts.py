@@ -11,10 +11,11 @@ from bellmds.kyst.parts import Pooled
 from bellmds.kyst.result import KystResult
 from bellmds.numerics.graph import connected_groups
 from bellmds.numerics.stress.lists import DataLists
+from bellmds.tables.advice import advice
 
 _NEAR_ZERO = 0.02  # stress
 _MOST_GROUPS = 1000
-_FLAT = "is flat, so the map says nothing of those data. Check --kind."
+_FLAT = "is flat, so the map says nothing of those data."
 _REVERSED = (
     "makes the pairs with {} values the closest. That is right only if such values mean alike; "
     "otherwise the map is inside out. To forbid it, put SLOPE=RISING before the DATA card of a "
@@ -62,7 +63,7 @@ def _slope_doubts(result: KystResult) -> list[str]:
         if regression.monotone or data.values[part.start] == data.values[part.stop - 1]:
             continue
         if np.ptp(own) < 1e-9:
-            faults[_FLAT].append(number)
+            faults[_FLAT + advice("Check --kind.")].append(number)
         elif own[-1] < own[0]:
             faults[_REVERSED.format("small" if regression.descending else "large")].append(number)
         elif (np.maximum.accumulate(own) - own).max() > 0.1 * np.ptp(own):

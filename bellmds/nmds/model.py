@@ -50,7 +50,7 @@ def fit(data: Any, *, metric: str | None = None, **options: Any) -> NmdsResult:
     if from_raw and options.get("place") is not None:
         options["place"] = from_raw(options["place"])
     scaled = kyst.fit(data, **options)
-    fields = vars(scaled) | {"_pooled": scaled._pooled._replace(from_raw=from_raw)}
+    fields: dict[str, Any] = vars(scaled) | {"_pooled": scaled._pooled._replace(from_raw=from_raw)}
     species = species_scores(data, scaled.coordinates, always=True)
     return NmdsResult(**fields, **species, metric=getattr(data, "metric", None))
 

@@ -113,7 +113,7 @@ def on_points(table: Variables, labels: Sequence[str], doubts: list[str]) -> Var
 
 
 def strata_of(variable: Variable, labels: Sequence[str]) -> Indices:
-    if absent := [labels[k] for k in np.flatnonzero(np.isnan(variable.values))]:
+    if absent := [labels[k] for k in np.flatnonzero(np.isnan(variable.values)).tolist()]:
         raise InputError(f"the strata {variable.name} are missing for {name_some(absent)}")
     return np.unique(variable.values, return_inverse=True)[1]
 
@@ -142,9 +142,9 @@ def _fitted(
 
     def keep(one: Variable, known: Mask, fit: float, reached: float, **more: Any) -> None:
         p = float(p_value(reached, permutations)) if permutations else None
-        tested: dict[str, Any] = {"r_squared": fit, "p_value": p, "permutations": permutations}
-        more = {"name": one.name, "values": one.values, "points": int(known.sum())} | more
-        found[one.name] = Property(**tested, **more)
+        more.setdefault("values", one.values)
+        more |= {"r_squared": fit, "p_value": p, "permutations": permutations}
+        found[one.name] = Property(name=one.name, points=int(known.sum()), **more)
 
     usable = np.isfinite(sites.points).all(axis=1) & (sites.weights > 0)
     alike: dict[bytes, list[Variable]] = {}

@@ -71,9 +71,18 @@ def worst_asymmetry(values: Array) -> tuple[int, int] | None:
     return pair
 
 
+def _is_mirrored(values: Array) -> bool:
+    """Whether the halves are exactly equal. Tiles keep the transpose in the cache."""
+    tiles = [slice(first, first + 128) for first in range(0, len(values), 128)]
+    pairs = ((down, across) for k, down in enumerate(tiles) for across in tiles[k:])
+    return all(np.array_equal(values[i, j], values[j, i].T) for i, j in pairs)
+
+
 def symmetric(table: Table) -> Table:
     """`table` with both halves equal, one filling the other's gaps. Real asymmetry is refused."""
     values = table.values
+    if _is_mirrored(values):
+        return replace(table, values=values.copy())
     if pair := worst_asymmetry(values):
         i, j = pair
         raise InputError(

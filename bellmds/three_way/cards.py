@@ -131,6 +131,7 @@ def read_plot_labels(deck: Deck, read: Parameters, tables: Mapping[str, Table]) 
     """The labels that IPLOT announces."""
     labels = deck.labels(read["NSTIM"], "stimuli") if read["IPLOT"] in (1, 3) else None
     sources = deck.labels(read["NMAT"], "sources") if read["IPLOT"] in (2, 3) else None
+    labels = deck.row_names.labels("the data", read["NSTIM"]) or labels
     return relabelled(tables, sources, labels)
 
 

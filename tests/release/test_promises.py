@@ -56,6 +56,8 @@ def test_a_command_gives_the_same_fields_and_numbers_and_its_cards_open(name, tm
     old = json.loads((RELEASE / f"{name}.json").read_text())["solutions"]
     assert lost(shape(old), shape(new), name) == []
     some = {"dims": 2} if name == "kyst" else {}  # one dimension now gets a search over orders
+    if name in ("kyst", "mdscal"):  # the path of L-BFGS to the solution is not promised
+        some["ignore"] = ["history"]
     for kind, new in ("json", "result.json"), ("cards", "new.cards"):
         report = compare(
             RELEASE / f"{name}.{kind}", tmp_path / new, program=name, tolerance=1e-5, **some
