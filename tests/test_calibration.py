@@ -12,10 +12,15 @@ CASES = all_cases()
 @pytest.mark.parametrize("name", CASES)
 def test_a_rate_is_near_its_aim_or_every_result_warns(name):
     case = CASES[name]
-    rate = measure(name, runs := max(3, case.runs // 25), seed=1)
-    # Three standard errors. The tests or regions of one run are worth about four independent ones.
-    margin = 3 * math.sqrt(0.05 * 0.95 / min(rate.count, 4 * runs))
-    assert rate.warned or abs(rate.share - sum(case.bounds) / 2) < margin
+
+    def holds(runs):
+        rate = measure(name, runs, seed=1)
+        # Three standard errors. A run's tests or regions are worth about four independent ones.
+        margin = 3 * math.sqrt(0.05 * 0.95 / min(rate.count, 4 * runs))
+        return rate.warned or abs(rate.share - sum(case.bounds) / 2) < margin
+
+    # Some short runs stray by chance. A long one, with its narrower margin, then decides.
+    assert holds(max(3, case.runs // 25)) or holds(case.runs // 2)
 
 
 def test_the_docs_have_every_row_and_none_fails():

@@ -112,3 +112,11 @@ def test_the_listing_and_the_report_state_the_direction(name, tmp_path, monkeypa
     listing = bellmds(name, *JOBS[name], "--html", tmp_path / "r.html").stdout.lower()
     assert "were taken as" in listing or "values are preferred" in listing
     assert "were taken as" in (tmp_path / "r.html").read_text()
+
+
+def test_ranks_down_the_columns_suggest_transposing():
+    from tests.jobs import RANKS
+
+    flags = ("mdpref", RANKS, "--preferred", "small")
+    assert "use --transpose" in bellmds(*flags, "--transpose").stderr
+    assert bellmds(*flags).stderr == ""

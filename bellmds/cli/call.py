@@ -16,7 +16,7 @@ from bellmds.distances.raw import read_raw
 from bellmds.errors import InputError, announce, counted, name_some
 from bellmds.options import options_of
 from bellmds.printer.listing import Listing, Verbatim
-from bellmds.tables.advice import Sides, offer, remember_input
+from bellmds.tables.advice import Sides, advice, offer, remember_input
 from bellmds.tables.configurations import read_configuration
 from bellmds.tables.npy import read_array
 from bellmds.tables.options import Reading
@@ -73,7 +73,9 @@ class Call:
     @property
     def input(self) -> Path:
         if len(self.inputs) > 1:
-            raise InputError(f"{self.program} takes one input file, not {len(self.inputs)}")
+            raise InputError(
+                f"{self.program} takes one input file, not {len(self.inputs)}.{_second_file()}"
+            )
         return self.inputs[0]
 
     def fit_each(
@@ -300,6 +302,11 @@ def _named_together(names: Sequence[str]) -> str:
     if len(names) > 1 and len(set(files)) == 1 and files[0] and not own[0].startswith("sheet "):
         return f"{files[0]}, {name_some(own, 20)}"
     return name_some(names, 20)
+
+
+def _second_file() -> str:
+    way_out = advice("Explanatory variables go after --env.")
+    return way_out or advice("Other facts about the points go after --properties.")
 
 
 def _categorical() -> Collection[str]:

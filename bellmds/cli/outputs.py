@@ -132,6 +132,8 @@ class Outputs:
             raise InputError(f"--plot {self.plot}: the name must end in .png, .svg or .pdf")
         if self.output and (suffix := self.output.suffix.lower()) in (".csv", ".json", ".html"):
             notice(f"-o writes the listing; for {suffix[1:].upper()}, use --{suffix[1:]} FILE")
+        if self.output and self.output.suffix.lower() in PICTURE_SUFFIXES:
+            notice("-o writes the listing, which is text; for a picture, use --plot FILE")
         if self.plot or self.html:
             import_optional("matplotlib", "--plot" if self.plot else "--html")
             checked_axes(self.axes)

@@ -41,6 +41,16 @@ _INPUT_IS_TABLE = click.Option(["--input", "input_kind"], type=click.Choice(["ta
 _INPUTS = click.Argument(["inputs"], nargs=-1, required=True, type=INPUT_FILE, metavar="INPUT...")
 
 
+_OFTEN_MEANT = {
+    "--env": ["--properties"],
+    "--properties": ["--env"],
+    "--groups": ["--terms"],
+    "--segments": ["--clusters"],
+    "--distance": ["--metric"],
+    "--method": ["--metric"],
+}
+
+
 def shared_flags() -> set[str | None]:
     """The names of the flags that docs/command.md and docs/tables.md describe for all programs."""
     flags = [_INPUT_KIND, *READING, *CARDS, *OUTPUT, WRITE_DECK, SCHEDULER]
@@ -49,6 +59,15 @@ def shared_flags() -> set[str | None]:
 
 class SectionedCommand(click.Command):
     """A command whose help sets the common flags apart from its own."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        try:
+            return super().parse_args(ctx, args)
+        except click.NoSuchOption as error:
+            own = {spelling for flag in self.params for spelling in flag.opts}
+            meant = [flag for flag in _OFTEN_MEANT.get(error.option_name, ()) if flag in own]
+            error.possibilities = meant[:1] or error.possibilities
+            raise
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         common: dict[str, Sequence[click.Parameter]] = {

@@ -13,6 +13,7 @@ from bellmds.distances.metrics import METRICS, standardised
 from bellmds.distances.raw import TAKE_CATEGORIES, as_raw, side_of_objects
 from bellmds.errors import InputError, counted, name_some
 from bellmds.tables.advice import advice
+from bellmds.tables.doubts import square_input_doubts
 from bellmds.tables.sparse import Couplets
 from bellmds.tables.table import Table, require_complete
 from bellmds.tables.transforms import BY_TOTALS, transformed
@@ -174,7 +175,7 @@ def oriented(data: Any, metric: str, between: str, categorical: Collection[str])
             "which only --metric gower and hamming take, and only between rows"
         )
     if between == "rows":
-        return Prepared(table, kinds, "row")
+        return Prepared(table, kinds, "row", doubts=square_input_doubts(table))
     return Prepared(table.transposed(), np.zeros(len(table.rows), dtype=bool), "column")
 
 

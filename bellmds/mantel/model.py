@@ -89,7 +89,7 @@ def fit(
     third : matrix
         One whose effect is removed from both, which makes the test partial.
     method : {"pearson", "spearman", "kendall"}
-        The correlation: of the values, or one of two of their ranks.
+        Pearson's correlation uses the values, and Spearman's and Kendall's use their ranks.
     alternative : {"greater", "less", "two-sided"}
         Test for a positive correlation, a negative one, or either.
     env : variables

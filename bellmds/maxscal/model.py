@@ -65,7 +65,8 @@ def fit(
     error : {"additive", "multiplicative"}
         Whether a judge's error is added to a distance or multiplies it.
     configuration : points
-        Keep this map fixed and fit only c, to see how well it accounts for the judgements.
+        Keep this map fixed, to see how well it accounts for the judgements. Only their consistency
+        is fitted.
     starts : int
         How many starts to make. By default from 6 to 30, until the best has been found twice.
 

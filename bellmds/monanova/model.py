@@ -181,7 +181,8 @@ def _fit_doubts(table: Table, design: Design, solution: Solution) -> list[str]:
     tell(
         (solution.stress < _NO_STRESS) & ~collapsed,
         "The stress is zero",
-        "other part-worths may reproduce the order as well. These came from the metric ones.",
+        "other part-worths may reproduce the order as well. The search began from an"
+        " ordinary analysis of variance.",
     )
     tell(
         solution.stress > 1 - _NO_EFFECT, "No factor has any main effect", "all part-worths are 0."

@@ -38,8 +38,8 @@ def fit(
     kind : {"similarities", "dissimilarities", "distances", "correlations", "covariances"}
         What the values are. Large similarities, correlations and covariances mean alike.
     minimise : bool
-        After the feedback through metric INDSCAL, go on to minimise stress. Without this, the
-        solution is the pass of the feedback that has the least stress.
+        After alternating between INDSCAL and monotone regression, go on to minimise stress
+        directly. Without this, the solution is the round that had the least stress.
     starts : int
         How many starts to make: by default one from given coordinates, and else 5 to 50, until the
         best repeats.

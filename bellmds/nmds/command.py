@@ -29,4 +29,6 @@ def command(call: Call, **options: Any) -> Any:
     read = partial(trial.pairs_or_square, call.inputs[0])
     if "metric" not in call.deriving and is_community(read, options["kind"]):
         call.deriving["metric"] = BRAY_CURTIS
+    if call.deriving:
+        call.inputs = (call.input,)  # a second table is no second community
     return scale(call, fit, print_reading, **options)

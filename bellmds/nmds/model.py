@@ -74,4 +74,4 @@ def is_community(as_dissimilarities: Callable[[], Table | Pairs], kind: str) -> 
     if isinstance(found, Pairs):  # records of sample, species and count pair nothing
         return not np.isin(found.first, found.second).any()
     is_hollow = not np.nan_to_num(np.diagonal(found.values)).any()
-    return not is_hollow and worst_asymmetry(found.values) is not None
+    return not (is_hollow or found.rows_labelled) and worst_asymmetry(found.values) is not None

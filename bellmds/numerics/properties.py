@@ -84,7 +84,7 @@ def centroids(
     count, centred = int(codes.max()) + 1, sites.centred
     moments = sites.weights * np.vstack([np.ones(len(codes)), centred.T])
 
-    def sums(orders: Indices) -> list[Array]:
+    def sums(orders: Indices) -> list[np.ndarray]:
         cells = (codes + count * np.arange(len(orders))[:, None]).ravel()
         return [np.bincount(cells, row[orders].ravel()).reshape(-1, count) for row in moments]
 

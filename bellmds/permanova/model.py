@@ -1,8 +1,11 @@
 """PERMANOVA: `fit`."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
+
+import numpy as np
 
 from bellmds import checks, rda
 from bellmds.distances.metrics import parse_metric
@@ -15,11 +18,12 @@ from bellmds.ordination.responses import distance_response, is_raw, match_sample
 from bellmds.permanova.groups import dispersion_test, factors, pair_tests
 from bellmds.permanova.result import DispersionTest, PairTest, PermanovaResult
 from bellmds.tables.direction import DISSIMILARITIES
-from bellmds.tables.door import as_square
+from bellmds.tables.door import as_square, as_variables
 from bellmds.tables.labels import Labels, Names, as_names, relabelled
 from bellmds.tables.square import KINDS, require_distances
 from bellmds.tables.table import Table
 from bellmds.tables.transforms import parse_transforms
+from bellmds.tables.variables import Variables
 
 
 @fitting(rda.fit)
@@ -76,6 +80,7 @@ def fit(
     checks.choice("kind", kind, KINDS)
     steps = parse_transforms(transform)
     table, source = _distances(data, kind, metric, steps, drop_empty, labels)
+    env = env if env is None else as_variables(env, "env", as_names(categorical))
     roles = {"terms": terms, "condition": condition, "categorical": categorical}
     matched = match_samples(
         table, source, env, **roles, drop_empty=drop_empty, also=as_names(strata)
@@ -95,6 +100,7 @@ def fit(
     spreads = [one for name in grouping if dispersions and (one := dispersion_test(tester, name))]
     pairs = [one for name in grouping if pairwise for one in pair_tests(tester, name)]
     doubts += [*matched.doubts, *tester.doubts, *_spread_doubts(spreads)]
+    doubts += _code_doubts(env, terms)
     return PermanovaResult(
         **fields,
         labels=tuple(table.rows[i] for i in matched.kept),
@@ -147,3 +153,16 @@ def _pair_doubts(pairs: Sequence[PairTest], permutations: int) -> list[str]:
             f"terms separate them already: {name_some(untested)}."
         )
     return doubts
+
+
+def _code_doubts(env: Variables, terms: Any) -> list[str]:
+    """Groups that are numbered 1, 2, 3, ... would be tested as one straight line."""
+    names = env.columns if terms is None else re.split("[,:*]", ",".join(as_names(terms)))
+    numbers = [env[n] for n in dict.fromkeys(names) if n in env.columns and not env[n].categories]
+    levels = {one.name: np.unique(one.values[~np.isnan(one.values)]).tolist() for one in numbers}
+    return [
+        f"{name} holds only the numbers 1 to {len(found)}, and was tested as a quantity. If they "
+        f"stand for groups, use --categorical {name}."
+        for name, found in levels.items()
+        if 3 <= len(found) <= min(8, len(env.rows) / 2) and found == [*range(1, len(found) + 1)]
+    ]

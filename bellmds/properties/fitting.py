@@ -85,6 +85,8 @@ def owner_of(column: str, tables: Sequence[Variables]) -> Variables:
 
 def _describes_columns(table: Variables, result: Any) -> bool:
     """Whether its labels are those of the result's other side, such as an unfolding's stimuli."""
+    if not hasattr(result, "dropped_columns"):  # species that were only added to a map do not count
+        return False
     rows = set(table.rows if table.rows_labelled else ())
     return len(rows & set(getattr(result, "column_labels", ()))) > len(rows & set(result.labels))
 
@@ -94,7 +96,10 @@ def on_points(table: Variables, labels: Sequence[str], doubts: list[str]) -> Var
     rows = {label: place for place, label in enumerate(table.rows)}
     if table.rows_labelled and rows.keys() < set(labels):
         absent = [label for label in labels if label not in rows]
-        doubts.append(f"{table.name} has no row for {name_some(absent)}, so these are left out.")
+        doubts.append(
+            f"{table.name} has no row for {name_some(absent)}, so these points stay on the map "
+            "but are left out of the properties' fits."
+        )
         order = [rows.get(label, -1) for label in labels]
         columns = {
             name: replace(one, values=np.append(one.values, np.nan)[order])

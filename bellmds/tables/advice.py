@@ -25,6 +25,10 @@ def _command() -> dict[str, Any] | None:
     return context.meta if context and ours else None
 
 
+def in_command() -> bool:
+    return _command() is not None
+
+
 def offer(flags: Iterable[str]) -> None:
     """A command that reads tables has these flags. One that runs a deck offers none."""
     if (command := _command()) is not None:

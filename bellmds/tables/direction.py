@@ -61,7 +61,9 @@ def proximity_doubts(name: str, headings: Sequence[str], sample: Array, kind: st
     if not isinstance(kind, Assumed):
         return []
     if heading := _heading_that_says(headings, _CLOSE, _FAR):
-        sign = f'is headed "{heading}"'
+        sign = (
+            "has a name that suggests similarities" if heading == name else f'is headed "{heading}"'
+        )
     elif _triangle_score(sample) < -_TELLING:
         sign = "looks like similarities (things with a large value between them have like profiles)"
     else:
@@ -107,6 +109,10 @@ def looks_like_ranks(table: Table) -> bool:
     return bool(sums_agree.mean() > 0.8 and not (values < 1).any())
 
 
+def _has_ranked_columns(table: Table) -> bool:
+    return len(table.rows) <= _MOST_LINES and looks_like_ranks(table.transposed())
+
+
 def _looks_like_ratings(table: Table) -> bool:
     """Whether the values are the few whole numbers of a rating scale."""
     values = table.values[:_MOST_LINES]
@@ -118,6 +124,11 @@ def _looks_like_ratings(table: Table) -> bool:
 
 def preference_doubts(table: Table, preferred: str) -> list[str]:
     """A warning if the scores of subjects (rows) seem to run against the assumed direction."""
+    if min(table.values.shape) > 3 and not looks_like_ranks(table) and _has_ranked_columns(table):
+        return [
+            f"Each column of {table.name} holds ranks, but each row was taken as one subject."
+            + advice("If the subjects are in the columns, use --transpose.")
+        ]
     if not isinstance(preferred, Assumed):
         return []
     large = preferred == "large"

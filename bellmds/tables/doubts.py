@@ -41,6 +41,20 @@ def totals_doubts(table: Table) -> list[str]:
     return [*_totals(table, "column"), *_totals(table.transposed(), "row")]
 
 
+def square_input_doubts(table: Table) -> list[str]:
+    """A warning for raw data that have the form of dissimilarities."""
+    values = table.values
+    if not isinstance(values, np.ndarray) or not _FEWEST_ROWS <= len(values) == values.shape[1]:
+        return []
+    if np.diagonal(values).any() or not np.allclose(values, values.T):
+        return []
+    return [
+        f"{table.name} is symmetric with zeros on its diagonal, as dissimilarities are, but was "
+        "taken as raw data. If it holds dissimilarities, its rows and columns need the same "
+        "labels, and it needs no --metric (in rda, --metric precomputed)."
+    ]
+
+
 def _dropping(names: Sequence[str]) -> str:
     listed = ",".join(names)
     return (
@@ -158,7 +172,7 @@ def _off_scale(table: Table, values: Array) -> str:
     return (
         f"{table.name}: the other columns keep to a scale from {ratings.min():g} to {top:g}, and "
         f"these do not look like ratings on it: {name_some(names)}."
-        + advice(f"If they are none, use {_dropping(names)}.")
+        + advice(f"If they are not ratings, use {_dropping(names)}.")
     )
 
 

@@ -29,6 +29,8 @@ def advice_on_repeats(grid: Grid) -> str:
     if not len(numeric) or 2 * len(set(labels)) > len(labels) + 1:
         return ""
     way_out = advice("Use --layout long.") if width == 3 else roles_advice(int(numeric[-1]) + 1)
+    if width > 3 and set(labels[1:]) & set(grid.column(1)[1:]):  # both keys name the same things
+        way_out = advice("Use --columns 1,2,3 for the two names and the value, or other columns.")
     return f". The lines look like records.{way_out}"
 
 

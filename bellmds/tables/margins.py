@@ -287,7 +287,7 @@ def require_numbers(body: Grid) -> None:
     cell = body.row(row)[column]
     if re.fullmatch(r"[-+]?(inf(inity)?|[0-9.]+e\+?[0-9]+)", cell, re.IGNORECASE):
         raise InputError(f"{body.place(row, column)}: the value {cell!r} is infinite.")
-    fault, worded = InputError, words.sum(axis=0) + (body.values == EMPTY).sum(axis=0) == len(words)
+    fault, worded = InputError, (words | (body.values == EMPTY) | np.isnan(body.values)).all(axis=0)
     if re.fullmatch(r"[-+]?[0-9.,]+", cell):
         way_out = "The file must keep to one decimal mark, which --decimal names."
     elif words.shape[1] > 1 and words[row].all() and not worded.all():

@@ -8,7 +8,7 @@ import numpy as np
 
 from bellmds.arrays import Array
 from bellmds.errors import InputError
-from bellmds.tables.advice import advice
+from bellmds.tables.advice import advice, in_command
 from bellmds.tables.aligning import label_order
 from bellmds.tables.table import Table, array_table, as_numbers
 
@@ -46,6 +46,8 @@ def squared(data: Any, name: str = "data") -> Table:
             f"{table.name} has {len(table.rows)} rows and {len(table.columns)} columns, but "
             "proximities are square."
             + advice("For a table of raw data, name a distance with --metric.")
+            + advice("For the second input alone, use --second-metric.") * in_command()
+            + advice("For piles of free sorting, use --layout sorting.") * in_command()
         )
     if table.rows_labelled and table.columns_labelled and table.rows != table.columns:
         name = table.name

@@ -41,7 +41,11 @@ class Variables:
         if column not in self.columns:
             raise InputError(
                 f"{self.name} has no variable {column!r}; it has {name_some(self.columns)}."
-                + suggestion(column, self.columns)
+                + (
+                    " Put commas between names."
+                    if "+" in column
+                    else suggestion(column, self.columns)
+                )
             )
         return self.columns[column]
 

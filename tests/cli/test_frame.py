@@ -101,8 +101,9 @@ def test_a_listing_named_as_a_table_gets_a_hint(tmp_path):
 
 def test_a_table_under_another_name(tmp_path):
     data = shutil.copy(VOTING, tmp_path / "votes.dat")
-    assert "add --input table" in bellmds("kyst", data, code=2).stderr
-    assert solutions(tmp_path, "kyst", data, "--input", "table", "--starts", 1)[0]["dims"] == 2
+    assert "card 1" in bellmds("kyst", data, "--input", "deck", code=2).stderr
+    for flags in ((), ("--input", "table")):
+        assert solutions(tmp_path, "kyst", data, *flags, "--starts", 1)[0]["dims"] == 2
 
 
 def test_doubts_about_cards_reach_the_terminal_and_the_json(tmp_path):

@@ -16,7 +16,7 @@ import pytest
 from bellmds import InputError, distances, memory
 from bellmds.cli.outputs import Outputs
 from bellmds.parallel import worker_count
-from bellmds.results import write_json
+from bellmds.results import PROPERTY_TABLES, write_json
 from tests.jobs import DUNE, JOBS, VOLES
 from tests.support import DECKS, bellmds
 
@@ -36,7 +36,7 @@ def test_every_table_and_chart_is_among_the_names_checked_beforehand(name, monke
     bellmds(name, *JOBS[name])
     result = written[0]
     for names, known in (
-        (result.tables(), result.table_names),
+        (result.tables(), f"{result.table_names} {PROPERTY_TABLES}"),
         (result.charts(), result.chart_names),
     ):
         assert [n for n in names if not any(fnmatchcase(n, k) for k in known.split())] == []
@@ -69,7 +69,7 @@ def test_what_fails_after_the_work_costs_no_other_output(tmp_path, monkeypatch):
     errors = bellmds(
         "kyst", VOLES, "--starts", 1, "--punch", "a.cards", *flags.split(), code=2
     ).stderr
-    assert "--csv-table must be" in errors and "is not a map" in errors
+    assert "table must be one of" in errors and "is not a map" in errors
     assert sorted(os.listdir()) == ["a.cards", "a.json", "a.txt"]
 
 

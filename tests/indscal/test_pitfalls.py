@@ -44,7 +44,14 @@ def test_a_distance_of_zero_is_data(fit):
         (np.zeros((2, 9, 9)), "distances", "every source is constant"),
         (changed(7, (2, 4), (4, 2)), "correlations", "source odd, row e, column c: found 7"),
         ([NOISY[0], NOISY[1, :8, :8]], "distances", "source 2 has 8 stimuli, but source 1 has 9"),
-        ([labelled(NOISY[0]), labelled(NOISY[1, :8, :8])], "distances", "source 2 .* source 1: i"),
+        (
+            [
+                labelled(NOISY[0]).take_rows(np.arange(8)).take_columns(np.arange(8)),
+                labelled(NOISY[1]).take_rows(np.arange(1, 9)).take_columns(np.arange(1, 9)),
+            ],
+            "distances",
+            "source 2 .* source 1: a",
+        ),
         (NOISY[:, :, :8], "distances", "source 1 has 9 rows and 8 columns"),
         (np.zeros((3, 1, 1)), "distances", "source 1 has only 1 stimulus"),
         ([], "distances", "a matrix per source"),

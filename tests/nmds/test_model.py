@@ -8,7 +8,7 @@ from scipy.spatial.distance import pdist, squareform
 
 from bellmds import kyst, nmds, pcoa
 from bellmds.ordination.species import expanded_averages
-from tests.jobs import DUNE, VOLES
+from tests.jobs import DUNE, MEADOWS, VOLES
 from tests.profit.test_model import OWN
 from tests.support import bellmds, load, reference, solutions
 
@@ -85,3 +85,16 @@ def test_the_shepard_table_names_each_pair(tmp_path):
     misfit = np.linalg.norm(pairs["distance"] - pairs["disparity"])
     assert misfit / np.linalg.norm(pairs["distance"]) == pytest.approx(result.stress)
     assert "Bray-Curtis" in result.method()
+
+
+def test_proximities_are_never_taken_for_abundances_in_silence(tmp_path):
+    voles = pd.read_csv(VOLES, index_col=0)
+    voles.rename(columns={voles.columns[3]: "typo"}).to_csv(path := tmp_path / "voles.csv")
+    assert "as dissimilarities are" in bellmds("nmds", path, "--starts", 1).stderr
+    lopsided = voles + np.tri(len(voles)) / 50
+    assert nmds.fit(lopsided, starts=1).metric is None
+
+
+@pytest.mark.parametrize("slip", [("--env", MEADOWS), (MEADOWS,)])
+def test_a_misplaced_table_of_properties_is_pointed_to_its_flag(slip):
+    assert "--properties" in bellmds("nmds", DUNE, *slip, code=2).stderr

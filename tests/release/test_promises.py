@@ -19,6 +19,10 @@ PROGRAMS = sorted(path.stem for path in RELEASE.glob("*.cards"))
 CORRECTED = ["names bellmds.ordination.unfold fit bound"]
 
 
+# These ask for L-BFGS, whose line search is free to change. The snapshots hold Kruskal's steps.
+BY_ANY_PATH = {name: {"ignore": ["history"]} for name in ("kyst", "mdscal")}
+
+
 def lost(old, new, place):
     if not isinstance(old, dict):
         return [] if old == new else [place]
@@ -56,8 +60,7 @@ def test_a_command_gives_the_same_fields_and_numbers_and_its_cards_open(name, tm
     old = json.loads((RELEASE / f"{name}.json").read_text())["solutions"]
     assert lost(shape(old), shape(new), name) == []
     some = {"dims": 2} if name == "kyst" else {}  # one dimension now gets a search over orders
-    if name in ("kyst", "mdscal"):  # the path of L-BFGS to the solution is not promised
-        some["ignore"] = ["history"]
+    some |= BY_ANY_PATH.get(name, {})
     for kind, new in ("json", "result.json"), ("cards", "new.cards"):
         report = compare(
             RELEASE / f"{name}.{kind}", tmp_path / new, program=name, tolerance=1e-5, **some
@@ -67,5 +70,6 @@ def test_a_command_gives_the_same_fields_and_numbers_and_its_cards_open(name, tm
 
 @pytest.mark.parametrize("name", WITH_DECKS)
 def test_a_written_deck_gives_its_result(name):
-    report = compare(RELEASE / f"written.{name}.json", RELEASE / f"written.{name}", tolerance=1e-5)
+    files = RELEASE / f"written.{name}.json", RELEASE / f"written.{name}"
+    report = compare(*files, tolerance=1e-5, **BY_ANY_PATH.get(name, {}))
     assert report.same, str(report)
