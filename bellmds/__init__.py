@@ -9,7 +9,7 @@ from typing import Any
 from bellmds.errors import BellmdsWarning, InputError
 from bellmds.programs import PROGRAMS as _PROGRAMS
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = ["BellmdsWarning", "InputError", "compare", "load", "ordination", "parallel", "results"]
 __all__ += ["tables", *_PROGRAMS]

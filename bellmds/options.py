@@ -10,7 +10,7 @@ import inspect
 import re
 import textwrap
 from collections.abc import Callable, Mapping
-from functools import wraps
+from functools import cache, wraps
 from typing import Any, NamedTuple, TypeVar, cast
 
 from bellmds.errors import InputError
@@ -22,6 +22,7 @@ Fit = TypeVar("Fit", bound=Callable[..., Any])
 FILE_TYPES = ("table", "variables", "points", "like the data")
 _SECTION = re.compile(r"^Parameters\n-+\n(.*?)(?=^\w+\n-+\n|\Z)", re.MULTILINE | re.DOTALL)
 _ENTRY = re.compile(r"^(\w[\w, ]*) : (.*)\n((?:(?: .*)?\n)*)", re.MULTILINE)
+_signature = cache(inspect.signature)
 
 
 class Option(NamedTuple):
@@ -53,7 +54,7 @@ def options_of(fit: Callable[..., Any]) -> dict[str, Option]:
 
 def options_for(taker: Callable[..., Any], options: Mapping[str, Any]) -> dict[str, Any]:
     """Those of `options`, such as a `fit`'s `locals()`, that `taker` has parameters for."""
-    return {name: options[name] for name in inspect.signature(taker).parameters if name in options}
+    return {name: options[name] for name in _signature(taker).parameters if name in options}
 
 
 def fitting(like: Callable[..., Any] | None = None) -> Callable[[Fit], Fit]:

@@ -13,14 +13,14 @@ CASES = all_cases()
 def test_a_rate_is_near_its_aim_or_every_result_warns(name):
     case = CASES[name]
 
-    def holds(runs):
-        rate = measure(name, runs, seed=1)
+    def holds(runs, seed):
+        rate = measure(name, runs, seed=seed)
         # Three standard errors. A run's tests or regions are worth about four independent ones.
         margin = 3 * math.sqrt(0.05 * 0.95 / min(rate.count, 4 * runs))
         return rate.warned or abs(rate.share - sum(case.bounds) / 2) < margin
 
-    # Some short runs stray by chance. A long one, with its narrower margin, then decides.
-    assert holds(max(3, case.runs // 25)) or holds(case.runs // 2)
+    # Some short runs stray by chance. A long fresh one, with a narrower margin, then decides.
+    assert holds(max(3, case.runs // 25), 1) or holds(case.runs // 2, 2)
 
 
 def test_the_docs_have_every_row_and_none_fails():

@@ -49,7 +49,9 @@ def test_a_column_headed_similarity(program):
 )
 def test_titles_and_file_names_count_as_headings(name, title, warns, tmp_path):
     (tmp_path / name).write_text(title + VOLES.read_text())
-    assert ("is headed" in bellmds("kyst", tmp_path / name, "--starts", 1).stderr) == warns
+    assert (
+        "--kind similarities" in bellmds("kyst", tmp_path / name, "--starts", 1).stderr
+    ) == warns
 
 
 @pytest.mark.parametrize("program", [kyst, mdscal, pcoa, indscal, sindscal, idioscal])

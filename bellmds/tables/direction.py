@@ -93,9 +93,11 @@ def _triangle_score(matrices: Array) -> float:
     values /= np.abs(values).max(axis=(1, 2), keepdims=True) + 1e-300
     values, counts = (one + one.transpose(0, 2, 1) for one in (values, 1.0 * known))
     values, known = values / np.maximum(counts, 1), counts > 0
+    links, sums = 1.0 * known, values.sum(axis=2, keepdims=True)
+    degrees, levels = np.maximum(links.sum(axis=2, keepdims=True), 1), 0 * sums
     for _ in range(20):  # each point's own level is taken out
-        levels = values.sum(axis=2) / np.maximum(known.sum(axis=2), 1)
-        values = known * (values - (levels[:, :, None] + levels[:, None, :]) / 2)
+        levels = (levels + (sums - links @ levels) / degrees) / 2
+    values = links * (values - levels - levels.transpose(0, 2, 1))
     pooled = values.sum(axis=0)
     cubes, variance = (float(((one @ one) * one).sum()) for one in (pooled, pooled**2))
     return -cubes / np.sqrt(6 * variance) if variance > 1e-60 else 0.0
