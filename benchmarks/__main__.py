@@ -14,13 +14,29 @@ from bellmds import BellmdsWarning
 from benchmarks.harness import Row, has_r, run_r
 
 MODULES = sorted(path.stem for path in Path(__file__).parent.glob("bench_*.py"))
+# Default against default, and from the file: these rows open the table.
+LEADING = (
+    "nonmetric-search",
+    "nonmetric-start",
+    "reading",
+    "sparse_csv",
+    "sparse_biom",
+    "prefmap-command",
+    "unfold-default",
+    "permanova",
+    "properties",
+    "candecomp",
+    "pcoa",
+    "small-deck",
+)
 PAGE = Path(__file__).parent.parent / "docs" / "performance.md"
 HEADER = "| task | ours | fit | peer | its time | its fit | ratio | note |\n" + "|---" * 8 + "|"
 
 
 def all_cases() -> dict[str, Callable[[int], Iterable[Row]]]:
     modules = [import_module(f"benchmarks.{name}") for name in MODULES]
-    return {name: case for module in modules for name, case in module.CASES.items()}
+    cases = {name: case for module in modules for name, case in module.CASES.items()}
+    return {name: cases[name] for name in (*LEADING, *cases)}
 
 
 def table_row(row: Row) -> str:

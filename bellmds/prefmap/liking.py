@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bellmds.arrays import Array, Mask
+from bellmds.numerics.compiled import one_blas_thread
 from bellmds.numerics.preferences.ideal_points import NEGLIGIBLE, model_terms
 from bellmds.prefmap.analysis import Analysis
 from bellmds.prefmap.space import Space
@@ -94,7 +95,8 @@ class Preferences:
         beyond = _beyond(grid[..., :2], stimuli[:, :2])
         inside = beyond <= _MARGIN + 1e-9
         places = np.vstack([grid[inside], stimuli])
-        found, means = self.shares(places, whose)
+        with one_blas_thread():  # the products are too small to share
+            found, means = self.shares(places, whose)
         shares = np.full(inside.shape, np.nan)
         shares[inside] = found[: inside.sum()]
         among = np.append(beyond[inside] < 1e-9, np.ones(len(stimuli), dtype=bool))

@@ -259,7 +259,7 @@ def test_the_plot_of_stress_has_ticks_at_whole_dimensions():
 def test_the_rows_of_a_sindscal_deck_name_the_stimuli(deck):
     rows = "".join(f"{name:4}{row}\n" for name, row in (("BO", "3"), ("CY", "45"), ("DI", "543")))
     path = deck(
-        f"   2   2   2   4\n 200   0   0   31975\nTITLE\n(4X,3F1.0)\n{rows * 2}",
+        f"   2   2   2   4\n 200   3   0   01975\nTITLE\n(4X,3F1.0)\n{rows * 2}",
         name="job.sindscal",
     )
     (found,) = solutions(path.parent, "run", path, "--labels-from", "1-4")
