@@ -66,7 +66,10 @@ class SectionedCommand(click.Command):
         except click.NoSuchOption as error:
             own = {spelling for flag in self.params for spelling in flag.opts}
             meant = [flag for flag in _OFTEN_MEANT.get(error.option_name, ()) if flag in own]
-            error.possibilities = meant[:1] or error.possibilities
+            if meant:
+                raise click.NoSuchOption(
+                    error.option_name, possibilities=meant[:1], ctx=ctx
+                ) from None
             raise
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
