@@ -67,9 +67,7 @@ class SectionedCommand(click.Command):
             own = {spelling for flag in self.params for spelling in flag.opts}
             meant = [flag for flag in _OFTEN_MEANT.get(error.option_name, ()) if flag in own]
             if meant:
-                raise click.NoSuchOption(
-                    error.option_name, possibilities=meant[:1], ctx=ctx
-                ) from None
+                ctx.fail(f"No such option {error.option_name!r}. Did you mean {meant[0]!r}?")
             raise
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
