@@ -11,6 +11,7 @@ from bellmds.arrays import Mask
 from bellmds.ca.coding import checked_levels, pseudo_species
 from bellmds.errors import InputError, name_some, suggestion
 from bellmds.ordination.design import indicator_table
+from bellmds.ordination.joint import distance_doubts
 from bellmds.tables.community import (
     NEW_DATA,
     WAY_OUT,
@@ -81,9 +82,11 @@ def prepare(
         answers = as_answers(data, as_names(categorical), labels, column_labels)
         names = tuple(answers.columns) if chosen is None else chosen
         table, owners = _indicators(answers, names, None if drop_empty else WAY_OUT, aside)
-        original = table
+        original, doubts = table, []
     else:
-        table = original = with_transform(_counts(data, labels, column_labels), transform)
+        given = _counts(data, labels, column_labels)
+        table = original = with_transform(given, transform)
+        doubts = distance_doubts(given)
         if chosen is not None:
             table = table.take(columns=np.flatnonzero(_among(table.columns, chosen, "column")))
         table, owners = pseudo_species(table, levels) if levels else (table, list(table.columns))
@@ -91,7 +94,7 @@ def prepare(
     is_extra_column = _among(owners, aside, "column")
     active = as_names(name for name in owners if name not in aside)
     parts = _split(table, is_extra_row, is_extra_column, drop_empty)
-    return Prepared(*parts[:3], original, active, multiple, levels, parts[3])
+    return Prepared(*parts[:3], original, active, multiple, levels, (*doubts, *parts[3]))
 
 
 def _counts(data: Any, labels: Labels, column_labels: Labels) -> Abundances:

@@ -18,8 +18,8 @@ from bellmds.numerics.correspondence.detrending import (
 )
 from bellmds.numerics.correspondence.rescaling import Rescaler
 from bellmds.options import fitting
-from bellmds.ordination.joint import rank_doubts, table_fields
-from bellmds.tables.community import Community, as_community, stored
+from bellmds.ordination.joint import distance_doubts, rank_doubts, table_fields
+from bellmds.tables.community import Community, as_abundances, as_community, stored
 from bellmds.tables.labels import Labels
 
 FEWEST_SEGMENTS, MOST_SEGMENTS = 10, 46
@@ -77,9 +77,8 @@ def fit(
     shortest = checks.number("shortest", shortest, 0)
     tolerance = checks.number("tolerance", tolerance, 1e-14, 0.1)
     iterations = checks.integer("iterations", iterations, 1, checks.MOST_ITERATIONS)
-    community = as_community(
-        data, transform=transform, drop_empty=drop_empty, labels=labels, column_labels=column_labels
-    )
+    given = as_abundances(data, labels=labels, column_labels=column_labels)
+    community = as_community(given, transform=transform, drop_empty=drop_empty)
     counts = values = compact(community.values)
     weights = np.ones(len(community.columns))
     if checks.choice("downweight", downweight, (False, True)):
@@ -95,7 +94,8 @@ def fit(
         tolerance=tolerance,
         iterations=iterations,
     )
-    doubts = [*community.doubts, *rank_doubts(len(axes), dims), *_axis_doubts(axes)]
+    doubts = [*distance_doubts(given), *community.doubts]
+    doubts += [*rank_doubts(len(axes), dims), *_axis_doubts(axes)]
     if segments != asked:
         doubts.append(f"{segments} segments were used, not {asked}: DECORANA takes 10 to 46.")
     return _result(community, table, axes, weights, segments, announce(doubts))._with_placed(place)

@@ -146,3 +146,12 @@ def test_a_large_sparse_table_is_never_made_dense(fit):
 def test_a_job_too_large_is_refused(fit):
     with pytest.raises(InputError, match="GB of memory"):
         fit(np.ones((3, 3)), place=sparse.coo_array(([1.0], ([0], [0])), (10**12, 3)))
+
+
+@pytest.mark.parametrize("transform", [(), "hellinger"])
+def test_distances_taken_as_counts_are_doubted_but_analysed(fit, form, transform):
+    distances = load("watervoles").values
+    with pytest.warns(BellmdsWarning, match="symmetric with zeros on its diagonal.*pcoa"):
+        assert fit(form(distances), dims=1, transform=transform).dims == 1
+    for counts in (distances + np.eye(14), distances + np.tri(14, k=-1)):
+        assert not any("symmetric" in doubt for doubt in fit(form(counts), dims=1).warnings)
