@@ -32,6 +32,8 @@ def print_monanova(listing: Listing, result: MonanovaResult, full: bool = False)
         f"{' with its sign reversed' * (result.preferred == 'small')}."
     )
     print_importance(listing, result)
+    stresses, names = result.subject_stress[rows], result.subjects[rows]
+    listing.matrix("stress of each subject", stresses, names, ["stress"], stub="subject")
     if result.transformation is None:
         _print_subjects(listing, result, rows)
         return
@@ -47,7 +49,6 @@ def print_monanova(listing: Listing, result: MonanovaResult, full: bool = False)
 
 def _print_subjects(listing: Listing, result: MonanovaResult, rows: slice) -> None:
     for title, values, columns in (
-        ("stress", result.subject_stress, ["stress"]),
         ("part-worths", result.subject_part_worths, [*map(Verbatim, result.labels)]),
         ("importances", result.subject_importance, [*map(Verbatim, result.importance)]),
     ):

@@ -19,7 +19,7 @@ def test_a_design_is_matched_by_label_and_the_listing_and_json_agree(tmp_path, s
     (loaded,) = load(written)
     expected = monanova.fit(scores, design=FRACTION).subject_part_worths
     np.testing.assert_allclose(loaded.subject_part_worths, expected, atol=1e-9)
-    assert compare(listing, written).same
+    assert compare(listing, written, strict=subjects == 1).same  # 210 are not all listed
     assert f"{loaded.stress:.3f}" in loaded.findings()[0]
     assert "Kruskal" in loaded.method()
     drawn = [curve.positions[:, 1] for curve in loaded.charts()["part_worths"].layers]
