@@ -2,6 +2,8 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy.cluster.hierarchy import cophenet, linkage
 from scipy.spatial.distance import pdist, squareform
 
@@ -116,3 +118,11 @@ def test_doubts_and_small_trees():
 def test_bad_input_is_refused(data, options, words):
     with pytest.raises(InputError, match=words):
         hiclus.fit(data, **options)
+
+
+@given(st.integers(0, 1000), st.permutations(range(9)), st.sampled_from([*METHODS.values()]))
+def test_the_order_of_objects_and_a_falling_transform_change_nothing(seed, order, method):
+    d = squareform(pdist(np.random.default_rng(seed).normal(size=(9, 3))))
+    tree = np.asarray(hiclus.fit(d, method=method).ultrametric())
+    other = hiclus.fit(np.exp(-d)[np.ix_(order, order)], method=method, kind="similarities")
+    assert pairs(other.ultrametric()) == pytest.approx(np.exp(-pairs(tree[np.ix_(order, order)])))

@@ -1,5 +1,7 @@
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from bellmds import InputError, indclus, mapclus
 from tests.clustering.outputs import checked_outputs, doubted
@@ -66,6 +68,15 @@ def test_zero_weights_and_reversed_sources_are_named():
 def test_a_constant_source_is_refused():
     with pytest.raises(InputError, match="source B: every pair has the same value"):
         indclus.fit({"A": [1, 2, 3], "B": [1, 1, 1]})
+
+
+@settings(max_examples=5)
+@given(st.permutations(range(18)), st.permutations(range(5)), st.floats(1e-3, 1e3))
+def test_units_and_the_order_of_objects_and_sources_change_nothing(objects, sources, unit):
+    data = unit * similarities(WEIGHTS)[np.ix_(sources, objects, objects)]
+    result = indclus.fit(data, clusters=4, kind="similarities")
+    assert np.array_equal(result.memberships, MEMBERS[objects])
+    np.testing.assert_allclose(result.data_weights, unit * WEIGHTS[sources])
 
 
 def test_the_outputs_agree(tmp_path):

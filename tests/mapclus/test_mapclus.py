@@ -1,5 +1,7 @@
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from scipy.spatial.distance import squareform
 
 from bellmds import InputError, mapclus, pcoa
@@ -54,8 +56,10 @@ def test_the_fit_is_that_of_the_reported_clusters_in_the_datas_units():
     )
 
 
-def test_units_direction_and_order_change_nothing():
-    result, order = mapclus.fit(VOTING, clusters=3), np.random.default_rng(0).permutation(15)
+@settings(max_examples=5)
+@given(st.permutations(range(15)))
+def test_units_direction_and_order_change_nothing(order):
+    result = mapclus.fit(VOTING, clusters=3)
     for data, kind in (
         (1e85 * VOTING.values, "distances"),
         (-1e-85 * VOTING.values, "similarities"),

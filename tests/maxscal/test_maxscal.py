@@ -1,6 +1,8 @@
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from scipy.spatial.distance import cdist
 
 from bellmds import InputError, maxscal
@@ -148,6 +150,21 @@ def test_a_second_maximum_that_is_nearly_as_likely_is_reported():
     result = maxscal.fit(simulated("triads", 60), starts=10)
     gaps = np.array([start.loss for start in result.starts]) + result.log_likelihood
     assert doubted(result, f"only {gaps[gaps > 1e-3].min():.2g} lower")
+
+
+@settings(max_examples=5)
+@given(st.permutations(range(8)), st.sampled_from(ERRORS))
+def test_the_names_of_stimuli_and_the_order_of_trials_change_nothing(names, error):
+    random = np.random.default_rng(0)
+    rows = np.array([random.permutation(8)[:3] for _ in range(300)])
+    gaps = cdist(TRUTH, TRUTH)[rows[:, :1], rows[:, 1:]] + random.gumbel(0, 0.3, (300, 2))
+    rows = np.where(gaps[:, :1] < gaps[:, 1:], rows, rows[:, [0, 2, 1]])
+    one, other = (
+        maxscal.fit(data, judgements="triplets", error=error, starts=2)
+        for data in (rows, np.array(names)[rows[::-1]])
+    )
+    assert other.log_likelihood == pytest.approx(one.log_likelihood)
+    assert misfit(other.coordinates[names], one.coordinates) < 1e-3
 
 
 def test_the_outputs_agree(tmp_path):

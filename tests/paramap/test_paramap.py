@@ -1,5 +1,7 @@
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from scipy.spatial.distance import pdist, squareform
 
 from bellmds import InputError, paramap
@@ -98,6 +100,15 @@ def test_twins_land_together_and_near_twins_are_doubted():
 def test_bad_input_is_refused(data, options, words):
     with pytest.raises(InputError, match=words):
         paramap.fit(data, **options)
+
+
+@settings(max_examples=8)
+@given(st.permutations(range(9)), st.floats(1e-3, 1e3))
+def test_units_and_the_order_of_points_change_nothing(order, unit):
+    one = paramap.fit(pdist(POINTS), start=POINTS[:, :2])
+    other = paramap.fit(unit * pdist(POINTS[order]), start=POINTS[order, :2])
+    assert other.kappa == pytest.approx(one.kappa)
+    assert misfit(other.coordinates, one.coordinates[order]) < 1e-3
 
 
 def test_the_outputs_agree(tmp_path):

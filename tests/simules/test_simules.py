@@ -3,6 +3,8 @@ from itertools import combinations, product
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from bellmds import InputError, simules
 from tests.clustering.outputs import checked_outputs, doubted
@@ -77,6 +79,16 @@ def test_a_file_without_a_header_loses_no_judgement(tmp_path):
     listing = bellmds("simules", path, "--no-row-labels", "--no-header").stdout
     assert "BISECTIONS = 3" in listing
     assert "q lies midway between p and r" in listing
+
+
+@given(st.integers(0, 1000), st.permutations(range(12)))
+def test_renaming_stimuli_and_restating_analogies_change_nothing(seed, names):
+    random = np.random.default_rng(seed)
+    rows = np.r_[ANALOGIES, [random.permutation(12)[:4] for _ in range(5)]]
+    one = simules.fit(rows)
+    other = simules.fit(np.array(names)[random.permutation(rows)[:, [2, 0, 3, 1]]])
+    assert other.roots == pytest.approx(one.roots)
+    assert abs(other.coordinates[names].T @ one.coordinates) == pytest.approx(np.eye(2), abs=1e-6)
 
 
 def test_the_outputs_agree(tmp_path):
