@@ -36,7 +36,7 @@ def chosen_variables(
     require_chosen("weights", weights, table, names)
     columns = {name: one for name, one in columns.items() if weights.get(name, 1.0)}
     if not columns:
-        raise InputError("every variable has weight 0")
+        raise InputError("--weights gives every variable a weight of 0, so none is left to map")
     table, doubts = replace(table, columns=columns), []
     missing = np.isnan([one.values for one in columns.values()]).T
     if missing.any():
@@ -64,8 +64,9 @@ def chosen_variables(
         doubts.append(f"Constant variables were left out: {name_some(constant)}.")
     varied = {n: _without_unused(one) for n, one in table.columns.items() if n not in constant}
     doubts += [
-        f"Every sample has a category of its own in {name}, which therefore tells nothing about "
-        "them. If it holds labels, or numbers with some text among them, mend it or leave it out."
+        f"The column {name} has a different category for every sample, so it does not show which "
+        "samples are alike. If it holds labels, leave it out with --drop-columns. If it should "
+        "hold numbers, look for text among them."
         for name, one in varied.items()
         if len(one.categories or ()) == len(table.rows) > 5
     ]

@@ -57,7 +57,9 @@ class Coded:
         if self.categories:
             return self._codes(given, rows, table)
         if given.categories is not None:
-            raise InputError(f"{table}, column {self.name}: holds text, but was fitted as numbers")
+            raise InputError(
+                f"{table}, column {self.name}: this holds text, but the fitted samples had numbers"
+            )
         if self.log:
             _require_positive(given, rows, table)
         return self.scaled(given.values)
@@ -74,8 +76,9 @@ class Coded:
         for row, name in zip(rows, names, strict=True):
             if name not in codes:
                 raise InputError(
-                    f"{table}, row {row}: the category {name} of {self.name} did not occur at "
-                    f"fitting, so it has no point. Those that did: {name_some(self.categories)}."
+                    f"{table}, row {row}: the category {name} of {self.name} did not occur among "
+                    "the fitted samples, so it has no point. Their categories are "
+                    f"{name_some(self.categories)}."
                 )
         return np.array([codes[name] for name in names], dtype=float)
 
@@ -146,8 +149,8 @@ def _defaults(general: Sequence[Distance], table: Variables) -> list[Distance]:
         given = [one for one in general if callable(one) or one in names]
         if len(given) > 1:
             raise InputError(
-                f"distance gives the {kind} variables more than one distance. "
-                "Name the variable that each is for."
+                f"--distance gives the {kind} variables more than one distance. Name the variable "
+                "that each is for, as VARIABLE=NAME."
             )
         if given and given[0] in names and is_categorical not in present:
             raise InputError(
@@ -164,7 +167,7 @@ def _code(
     name, values = variable.name, variable.values
     if log and (variable.categories or callable(distance)):
         reason = "is categorical" if variable.categories else "has a distance function of its own"
-        raise InputError(f"log names {name}, which {reason}")
+        raise InputError(f"--log names {name}, which {reason}")
     if callable(distance):
         checks.require_memory(40.0 * len(values) ** 2, f"a distance function for {name}")
         term = additive.Given(values, weight, partial(_call_between, distance, variable))
@@ -181,7 +184,10 @@ def _code(
         values = np.log(values)
     origin, extent = values.mean(), np.ptp(values)
     if scale == "none" and not 1 / _EXTREME_RANGE < extent < _EXTREME_RANGE:
-        raise InputError(f"the range of {name}, {extent:g}, is too extreme to be left unscaled")
+        raise InputError(
+            f"the range of {name}, {extent:g}, is too extreme to be left unscaled. Use --scale "
+            "range."
+        )
     unit = {"range": extent, "sd": extent * np.std(values / extent, ddof=1), "none": 1.0}[scale]
     scaled = DISTANCES[distance]((values - origin) / unit, weight)
     return Coded(variable, distance, weight, scaled, log, origin, unit)
@@ -190,7 +196,9 @@ def _code(
 def _require_positive(variable: Variable, rows: Sequence[str], table: str) -> None:
     if (least := variable.values.min()) <= 0:
         place = f"{table}, row {rows[int(variable.values.argmin())]}, column {variable.name}"
-        raise InputError(f"{place}: {least:g} has no logarithm")
+        raise InputError(
+            f"{place}: {least:g} has no logarithm, so leave this variable out of --log"
+        )
 
 
 def _arguments(variable: Variable, values: Array) -> list[Any]:

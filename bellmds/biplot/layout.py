@@ -58,7 +58,10 @@ def lay_out(space: Space, coded: Sequence[Coded], rule: str, concurrent: bool) -
         if not one.categories
     }
     if not means:
-        raise InputError("concurrent applies to trajectories, and no variable is quantitative")
+        raise InputError(
+            "--concurrent shifts the trajectories of quantitative variables, but no variable is "
+            "quantitative"
+        )
     # Without categorical variables both are O of 3.3, the place of the sample of means. Shifts
     # to the average add up to nothing, so the centroid rule holds with categories as well.
     meeting = (np.mean if rule == "centroid" else np.sum)(list(means.values()), axis=0)

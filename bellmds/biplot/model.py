@@ -48,30 +48,34 @@ def fit(
     data : variables
         Samples by variables. Columns of text are categorical.
     dims : int
-        By default 2, or those of `configuration`.
+        The number of dimensions: by default 2, or those of `configuration`.
     variables : list of str
         The columns to use. By default, all.
     distance : name, function or mapping
-        pythagorean (the default) or sqrt-l1 for quantitative variables, matching (the default) or
-        chi-square for categorical ones, or your own function. It may be set for each variable.
+        How the differences in a variable are measured: pythagorean (the default) or sqrt-l1 for
+        quantitative variables, matching (the default) or chi-square for categorical ones, or your
+        own function. It may be set for each variable.
     scale : {"range", "sd", "none"}
-        Divide quantitative variables by this. The sd has the divisor n - 1.
+        Divide each quantitative variable by its range, by its standard deviation (sd, with the
+        divisor n - 1), or by nothing.
     log : list of str
         Variables to take on a log scale first. Their marks stay in the original units.
     weights : mapping
         Multiply these variables' squared distances. A weight of 0 leaves a variable out.
     rule : {"centroid", "sum"}
-        A sample is the centroid of the points of its values, or their vector sum. The sum keeps
-        those points near the centre, which suits many variables.
+        How a sample's place is found from the points of its values: as their average (centroid) or
+        as their vector sum. The sum keeps those points near the centre, which suits many variables.
     concurrent : bool
-        Shift the trajectories so that their means meet.
+        Shift the variables' trajectories so that they all meet at their means.
     joint : {"weighted", "unweighted"}
         Fit the axes to samples and variables together, with or without weighting categories by
         their frequency.
     configuration : points
-        Hold the samples fixed at this other scaling, in place of their principal coordinates.
+        Hold the samples fixed on this map, made by another program, in place of their principal
+        coordinates.
     regression : {"monotone", "interval", "ratio"}
-        How the distances of `configuration` follow ours. By default, monotone.
+        How the distances in `configuration` are related to the biplot's own: by their order
+        (monotone, the default), by a straight line (interval) or in proportion (ratio).
     drop_empty : bool
         Leave out samples with missing values, which are otherwise refused.
 
@@ -128,11 +132,16 @@ def _check_options(
     if joint is not None:
         checks.choice("joint", joint, JOINT)
         if configured:
-            raise InputError("joint rotates principal coordinates, so it takes no configuration")
+            raise InputError(
+                "--joint chooses the axes and --configuration fixes them, so give only one of the "
+                "two"
+            )
     if regression is not None:
         checks.choice("regression", regression, spaces.REGRESSIONS)
         if not configured:
-            raise InputError("regression applies only to a given configuration")
+            raise InputError(
+                "--regression applies only to a map that is given with --configuration"
+            )
 
 
 def _fields(layout: Layout) -> dict[str, Any]:

@@ -84,9 +84,9 @@ class Superimposition:
         if self.transformation.stress < _POOR_STRESS:
             return []
         return [
-            "The configuration fits the biplot's distances with a stress of "
-            f"{self.transformation.stress:.3f}, so the points of the variables mean little. "
-            "It should be a scaling of these same distances (--write-distances)."
+            "The configuration fits the biplot's distances poorly, with a stress of "
+            f"{self.transformation.stress:.3f}, so the points of the variables mean little. Save "
+            "the distances with --write-distances, and make the configuration from that file."
         ]
 
     def points(self, term: Term, values: Array) -> Array:
@@ -144,8 +144,11 @@ def given_coordinates(configuration: Any, samples: Variables, dims: int | None) 
     table = align_rows(table, samples.rows, samples.name, labelled=samples.rows_labelled)
     require_complete(table)
     if dims not in (None, len(table.columns)):
-        raise InputError(f"dims is {dims}, but {table.name} has {len(table.columns)} dimensions")
+        raise InputError(f"--dims is {dims}, but {table.name} has {len(table.columns)} dimensions")
     spread = np.linalg.svd(table.values - table.values.mean(axis=0), compute_uv=False)
     if (rank := np.sum(spread > RANK_TOLERANCE * spread[0])) < len(table.columns):
-        raise InputError(f"the points of {table.name} fill only {rank} of its dimensions")
+        raise InputError(
+            f"the points of {table.name} fill only {rank} of its dimensions, because some axis is "
+            "constant or is a combination of the others. Give a map with fewer dimensions."
+        )
     return np.array(table.values)

@@ -52,22 +52,24 @@ def fit(
 
         None gives all of them.
     alpha : float
-        The scaling. With 1, rows are weighted averages of columns; with 0, the reverse; 0.5 is
-        symmetric.
+        The scaling of the map, from 0 to 1. With 1, each row lies at the weighted average of the
+        columns. With 0 it is the reverse, and 0.5 treats both alike.
     hill : bool
-        Use Hill's standardisation, which puts the axes in units of species turnover.
+        Use Hill's standardisation, which puts the axes in standard deviations of species turnover.
+        Samples about 4 units apart then share few species.
     supplementary_rows : list of str
         Rows to place on the axes but not to fit.
     supplementary_columns : list of str
         Columns to place on the axes but not to fit.
     multiple : bool
-        The columns are categorical variables, whose indicator matrix is analysed.
+        Make a multiple correspondence analysis, in which each column is a categorical variable.
     categorical : list of str
         Variables that are categorical even if they hold fractions. This implies `multiple`.
     variables : list of str
         The columns to use. By default, all.
     cut_levels : list of float
-        Replace each species by a 0/1 pseudo-species for each of these abundances.
+        Replace each species by a 0/1 column (a pseudo-species) for each of these abundances, which
+        says whether the species reaches it.
 
     Examples
     --------

@@ -52,7 +52,10 @@ class Prepared:
     def new_columns(self, data: Any) -> Abundances:
         """More columns, transposed, less the rows that were not fitted."""
         if self.original.steps:
-            raise InputError("columns cannot be placed after a transform: make them supplementary")
+            raise InputError(
+                "new columns cannot be placed after a transform. Add them to the table, and name "
+                "them in supplementary_columns."
+            )
         table = named_like(as_abundances(data, NEW_DATA).transposed(), self.original.transposed())
         return _without_columns(table, set(self.original.rows) - set(self.community.rows))
 
@@ -76,7 +79,8 @@ def prepare(
     multiple = bool(checks.choice("multiple", multiple, (False, True)) or as_names(categorical))
     if multiple and (levels or transform):
         raise InputError(
-            "cut levels and transforms apply to abundances, not to a multiple analysis"
+            "--cut-levels and --transform apply to abundances, not to a multiple analysis of "
+            "categories"
         )
     if multiple:
         answers = as_answers(data, as_names(categorical), labels, column_labels)
@@ -133,7 +137,9 @@ def _split(
     table: Abundances, is_extra_row: Mask, is_extra_column: Mask, drop_empty: bool
 ) -> tuple[Community, Abundances, Abundances, tuple[str, ...]]:
     if is_extra_row.all() or is_extra_column.all():
-        raise InputError("nothing is left to analyse: no row, or no column, is active")
+        raise InputError(
+            "nothing is left to analyse, because every row or every column is supplementary"
+        )
     rows, columns = np.flatnonzero(~is_extra_row), np.flatnonzero(~is_extra_column)
     body = table.take(columns=columns) if is_extra_column.any() else table
     community = as_community(

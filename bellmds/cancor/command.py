@@ -19,6 +19,7 @@ def command(call: Call, configuration_plots: str, **options: Any) -> Sequence[Re
     INPUT is a file for each set, with a row for each stimulus. A JSON result gives its map.
 
     \b
+    Example:
       bellmds cancor decks/data/linnerud_body.csv decks/data/linnerud_exercise.csv --dims 3
     """
 

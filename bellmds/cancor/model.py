@@ -41,7 +41,7 @@ def fit(
         A list or mapping of two or more tables, paths or results with a map. Each has a row for
         every stimulus, and labelled rows are matched by label.
     dims : int
-        The number of common variates.
+        The number of common variates, which are the dimensions that the sets share.
     set_weights : list of float
         A positive weight for each set, in order. By default each has 1.
     factors : list of str
@@ -119,7 +119,7 @@ def _named_sets(
         table = as_variables(one, f"set {name}")
         tables[name] = as_variables(table, table.name, [c for c in wanted if c in table.columns])
     if absent := [c for c in wanted if not any(c in one.columns for one in tables.values())]:
-        raise InputError(f"factors names {name_some(absent)}, which no set has")
+        raise InputError(f"--factors names {name_some(absent)}, which no set has as a column")
     return tables
 
 
@@ -180,8 +180,9 @@ def _root_doubts(roots: Array, weights: Array, asked: int) -> list[str]:
         )
     if len(weak := np.flatnonzero(roots[:asked] <= weights.max() + tie)):
         doubts.append(
-            f"From variate {weak[0] + 1} on, the root is no more than one set could give alone, "
-            "so it shows nothing that the sets have in common."
+            f"From variate {weak[0] + 1} on, the root (which measures the sets' agreement) is no "
+            "more than one set could give alone. Such variates show nothing that the sets have in "
+            "common."
         )
     if len(tied := np.flatnonzero(-np.diff(roots[: asked + 1]) <= tie)):
         doubts.append(

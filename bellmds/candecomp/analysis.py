@@ -44,7 +44,7 @@ class Analysis:
         if settings.equate and shape[1] != shape[2]:
             raise InputError(
                 f"{cells.ways[1]} and {cells.ways[2]} cannot be equated, since they have "
-                f"{shape[1]} and {shape[2]} levels"
+                f"{shape[1]} and {shape[2]} levels. Leave out --equate."
             )
         self.configuration, self.given = given_matrices(cells, settings, dims)
         known = self.given[0] if self.configuration is None and self.given else self.configuration

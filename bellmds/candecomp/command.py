@@ -16,11 +16,14 @@ from bellmds.three_way import three_way_flags
 def command(call: Call, **options: Any) -> Sequence[Result]:
     """Canonical decomposition (PARAFAC) of a table of 3 to 7 ways.
 
+    A way is one direction of the table, such as its sites, its species or its seasons. The first
+    way gets weights, and the others get coordinates.
+
     INPUT is a deck; a .npy array; a long table, with a column per way and then the value; or a
-    rectangular table per source. The first way gets the weights. --start and --configuration
-    give the matrix of the second.
+    rectangular table per source.
 
     \b
+    Examples:
       bellmds candecomp decks/mayflies.candecomp
       bellmds candecomp decks/data/meaudret_long.csv --dims 3 --plot map.png --chart all
     """

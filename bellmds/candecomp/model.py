@@ -38,13 +38,17 @@ def fit(
         An array, a list or mapping of matrices, or a long table with a column for each way and then
         the value. NaN and absent cells are missing.
     start : name or points
-        The first start: rational (the default), random, or the matrix of the second way.
+        The first start: rational (the default, which is computed from the data), random, or
+        coordinates for the second way.
 
         In Python it may also be a result, or a list of the matrices of all ways after the first.
     configuration : points
-        Hold the matrix of the second way fixed, and with `equate` the third too.
+        Hold the coordinates of the second way fixed, and with `equate` those of the third too.
+    equate : bool
+        Set the coordinates of the second and third ways equal at the end. This suits two ways that
+        list the same things.
     nonnegative : bool
-        Allow no negative value in the first matrix. The others stay free.
+        Allow no negative weight in the first way. The other ways stay free.
     ways : sequence
         A name for each way.
     levels : sequence

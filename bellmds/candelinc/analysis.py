@@ -149,7 +149,7 @@ class Analysis:
         self, data: Sources | Cells, designs: Mapping[int, Design], settings: Settings, dims: int
     ) -> None:
         if settings.nonnegative and 0 in designs:
-            raise InputError("nonnegative does not apply when a design constrains the weights")
+            raise InputError("--nonnegative does not apply when a design constrains the weights")
         self.data, self.designs = data, designs
         self.problem: _Proximities | _Table
         if isinstance(data, Sources):
@@ -212,8 +212,8 @@ class Analysis:
             if design.rank >= len(design.basis) - centred:
                 doubts.append(
                     f"{design.name} has {counted(design.rank, 'independent column')} for the "
-                    f"{len(design.basis)} levels of {self.problem.ways[way]}, so it constrains "
-                    "nothing."
+                    f"{len(design.basis)} levels of {self.problem.ways[way]}. So many can "
+                    "reproduce any coordinates, and so the design constrains nothing."
                 )
         if dims < asked:
             doubts.append(

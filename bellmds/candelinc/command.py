@@ -44,6 +44,7 @@ def command(
     to 7 ways).
 
     \b
+    Example:
       bellmds candelinc decks/data/meaudret_long.csv --design decks/data/meaudret_sites.csv
     """
     if call.deriving and model == "candecomp":

@@ -30,7 +30,9 @@ def chosen_model(
     """`squares` and `cells` read the data in the two ways, and are called only to find out."""
     if model is not None:
         if checks.choice("model", model, MODELS) == "candecomp" and not isinstance(kind, Assumed):
-            raise InputError("kind applies to proximities, and model candecomp takes any table")
+            raise InputError(
+                "--kind applies to proximities, so it does not go with --model candecomp"
+            )
         return model
     if not isinstance(kind, Assumed):
         return "indscal"
@@ -50,7 +52,7 @@ def chosen_model(
     if any(worst_asymmetry(matrix.values) for matrix in matrices.values()):
         raise InputError(
             "the matrices are square but not symmetric. To fit them as they stand, use --model "
-            "candecomp; as proximities they must be made symmetric first."
+            "candecomp. To fit them as proximities, average their two halves with --symmetrise."
         )
     return "indscal"
 
@@ -85,7 +87,10 @@ def designs_by_way(
         named = [constrain] if isinstance(constrain, str | int) else list(constrain)
         if len(named) != len(tables):
             given = counted(len(tables), "design")
-            raise InputError(f"constrain names {counted(len(named), 'way')}, for {given}")
+            raise InputError(
+                f"--constrain names {counted(len(named), 'way')}, for {given}. Name one way for "
+                "each design."
+            )
         places = [_way_by_name(str(name), ways) for name in named]
     designs = {}
     for way, table in zip(places, tables, strict=True):
@@ -113,7 +118,7 @@ def _tables(design: Any, factors: Sequence[str]) -> list[Variables]:
     wanted = [factors] if isinstance(factors, str) else list(map(str, factors))
     tables = [as_variables(one, "the design") for one in (design if several else [design])]
     if absent := [name for name in wanted if not any(name in one.columns for one in tables)]:
-        raise InputError(f"factors names {name_some(absent)}, which no design has")
+        raise InputError(f"--factors names {name_some(absent)}, which no design has as a column")
     return [as_variables(t, t.name, [name for name in wanted if name in t.columns]) for t in tables]
 
 
@@ -132,5 +137,5 @@ def _way_by_name(name: str, ways: Sequence[str]) -> int:
         if name in names:
             return names.index(name)
     raise InputError(
-        f"constrain names {name!r}, but the ways are {name_some(ways)}, or 1 to {len(ways)}"
+        f"--constrain names {name!r}, but the ways are {name_some(ways)}, or 1 to {len(ways)}"
     )

@@ -57,9 +57,10 @@ def fit(
         Whether the data are proximities, or a table to be fitted as it stands. By default,
         symmetric matrices are proximities, as are any data whose `kind` is given.
     start : {"rational", "random"}
-        The first start. Later starts are random.
+        The first start, which is computed from the data (rational) or is random. Later starts are
+        random.
     starts : int
-        How many starts to make: by default 5 to 50, until the best repeats.
+        How many starts to make. By default from 5 to 50, until the best has been found twice.
 
     Examples
     --------

@@ -14,7 +14,8 @@ from bellmds.results import Result
 def command(call: Call, **options: Any) -> Sequence[Result]:
     """Canonical correspondence analysis: abundances, with samples in rows, explained by --env.
 
-    With --condition it is a partial CCA, and with --terms none as well a partial CA.
+    With --condition it is a partial CCA, which first removes the effects of those covariables. If
+    --terms none is given too, it is a plain correspondence analysis of what they leave.
 
     \b
     Example:  bellmds cca dune_species.csv --env dune_environment.csv \\

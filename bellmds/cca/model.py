@@ -51,15 +51,15 @@ def fit(
     Parameters
     ----------
     terms : list of str
-        The variables of `env` to use, or "none". By default, all that have no other role. a:b is
-        the interaction of two, and a*b stands for a,b,a:b.
+        The variables of `env` to use, or "none". By default, all that have no other role. Write a:b
+        for the interaction of a and b, and a*b for both variables and their interaction.
     categorical : list of str
         Variables of `env` whose numbers are codes of categories.
     residual_dims : int
-        How many unconstrained axes to compute as well.
+        How many further axes to compute, for the variation that the variables leave unexplained.
     by : list of str
-        Further tests: of each term in order (term), of each after all the others (margin), or of
-        each axis (axis).
+        Further tests to make: of each term after those before it (term), of each term after all the
+        others (margin), or of each axis (axis).
     strata : str
         A variable within whose categories the samples are permuted.
     place_env : variables

@@ -11,7 +11,7 @@ from bellmds.cli.program import program
 
 @program(fit)
 def command(call: Call, **options: Any) -> list[CcmResult]:
-    """Conjoint analysis of a response in unordered categories, which it scores.
+    """Conjoint analysis of a response in unordered categories, each of which gets a score.
 
     INPUT has a row for each observation, with its factors and its response.
 

@@ -52,7 +52,7 @@ def fit(
     (0.5, [-0.5, 0.5])
     """
     if crosstab and (response is not None or counts is not None):
-        raise InputError("crosstab takes the place of response and counts, so give it alone")
+        raise InputError("--crosstab takes the place of --response and --counts, so give it alone")
     table = _records(data) if crosstab else as_variables(data)
     response, counts = ("columns", "count") if crosstab else (response, counts)
     if response is None:
@@ -111,7 +111,7 @@ def _cases(
     weights = np.ones(len(answered)) if counts is None else table[counts].values
     if counts is not None and (counts == response or table[counts].categories is not None):
         raise InputError(
-            f"{table.name}: counts must name a column of numbers, other than the response"
+            f"{table.name}: --counts must name a column of numbers, other than the response"
         )
     if (wrong := answered & ~(weights >= 0)).any():
         raise InputError(

@@ -86,14 +86,16 @@ def fit_clusters(
 def _cluster_count(table: Table, clusters: int | None) -> int:
     count = len(table.rows)
     if count < 3:
-        raise InputError(f"{table.name} has {counted(count, 'object')}, and clusters need 3")
+        raise InputError(
+            f"{table.name} has {counted(count, 'object')}, and clusters need at least 3"
+        )
     if clusters is None:
         return min(count // 3, 8)
     pairs = count * (count - 1) // 2
     if checks.integer("clusters", clusters, 1, _MOST_CLUSTERS) > pairs - 2:
         raise InputError(
-            f"{clusters} clusters are more than {table.name} can bear: with the constant, they "
-            f"would fit any values for its {pairs} pairs. Ask for fewer with --clusters."
+            f"{clusters} clusters are too many for {table.name}: they would fit its {pairs} pairs "
+            "exactly, whatever the values. Ask for fewer with --clusters."
         )
     return clusters
 
@@ -130,8 +132,8 @@ def _doubts(found: Search[Mask], wanted: int, vaf: float) -> list[str]:
     if kept < wanted:
         reason = "they fit exactly" if vaf > 1 - _ZERO else "no further one improves the fit"
         doubts.append(
-            f"The data bear only {kept} of the {wanted} clusters: {reason}. The others had weights "
-            "of zero, and were left out."
+            f"The data support only {kept} of the {wanted} clusters, since {reason}. The others "
+            "had weights of zero, and were left out."
         )
     if kept >= count:
         doubts.append(

@@ -51,15 +51,19 @@ def fit(
     dims : int
         The number of axes. Later axes do not change earlier ones.
     segments : int
-        Into how many segments each earlier axis is cut for detrending, from 10 to 46 (vegan's mk).
+        Detrending removes the arch by cutting each earlier axis into segments, and centring the
+        scores within them. This is the number of segments, from 10 to 46 (vegan's mk).
     rescalings : int
-        The cycles of nonlinear rescaling, or 0 for none (vegan's iresc).
+        How many times to stretch and shrink parts of each axis, so that species turn over at an
+        even rate along it, or 0 for none (vegan's iresc).
     shortest : float
-        An axis shorter than this many standard deviations is not warped (vegan's short).
+        An axis shorter than this many standard deviations is not rescaled piece by piece (vegan's
+        short).
     downweight : bool
         Give less weight to rare species (vegan's iweigh).
     tolerance : float
-        The residual at which an eigenvector is accepted. The default gives vegan's digits.
+        Stop iterating for an axis when its remaining error is less than this. The default gives the
+        same digits as vegan.
     iterations : int
         The most iterations for each axis.
 
@@ -97,7 +101,10 @@ def fit(
     doubts = [*distance_doubts(given), *community.doubts]
     doubts += [*rank_doubts(len(axes), dims), *_axis_doubts(axes)]
     if segments != asked:
-        doubts.append(f"{segments} segments were used, not {asked}: DECORANA takes 10 to 46.")
+        doubts.append(
+            f"{segments} segments were used, not {asked}, since --segments is kept between 10 and "
+            "46 as in the original program, DECORANA."
+        )
     return _result(community, table, axes, weights, segments, announce(doubts))._with_placed(place)
 
 
@@ -119,14 +126,14 @@ def _axis_doubts(axes: list[DetrendedAxis]) -> list[str]:
         if rival is not None:
             doubts.append(
                 f"The length of axis {number} is not determined, because of samples with only one "
-                f"species. DECORANA's rescaling gives {np.ptp(rows):.2f}, and a steadier one "
-                f"{rival:.2f}. Leave those samples out, or use --rescalings 0."
+                f"species. The standard rescaling gives {np.ptp(rows):.2f}, but a more stable one "
+                f"gives {rival:.2f}. Leave those samples out, or use --rescalings 0."
             )
         if not has_unit:
             doubts.append(
-                f"On axis {number} the species of a sample hardly differ, so the table is "
-                "practically disconnected. The axis is not rescaled, and its length is not in "
-                "standard deviations."
+                f"On axis {number} the species within each sample have almost the same score, so "
+                "the table is practically disconnected: groups of samples share almost no species. "
+                "The axis is not rescaled, and its length is not in standard deviations."
             )
     return doubts
 

@@ -47,7 +47,7 @@ def as_factor(column: Variable, table: Variables) -> Factor:
 
 
 def factors_of(table: Variables, others: Collection[str | None]) -> list[Factor]:
-    """Every column but the `others`."""
+    """Every column but the `others`. A table that has none is a design file."""
     factors = [as_factor(one, table) for name, one in table.columns.items() if name not in others]
     if not factors:
         raise InputError(f"{table.name}: no column is left to be a factor")
@@ -55,16 +55,26 @@ def factors_of(table: Variables, others: Collection[str | None]) -> list[Factor]
         if len(factor.levels) < 2:
             raise InputError(
                 f"{table.name}: the factor {factor.name} has only one level, {factor.levels[0]}. "
-                "Leave it out with --drop-columns."
+                f"Leave it out {_how_to_drop(bool(others))}."
             )
     return factors
 
 
+def _how_to_drop(is_input: bool) -> str:
+    """--drop-columns does not reach a design file."""
+    return "with --drop-columns" if is_input else "of the design file"
+
+
+def _if_no_factor(roles: str) -> str:
+    naming = f"name it with {roles}, or " if roles else ""
+    return f"If it is not a factor, {naming}leave it out {_how_to_drop(bool(roles))}."
+
+
 def many_levels(factors: Sequence[Factor], roles: str) -> list[str]:
-    """Doubts of columns that seem to be no factors. `roles` names the flags that take others."""
+    """Doubts of columns that seem to be no factors. `roles` names any flags that take others."""
     return [
         f"The column {one.name} has {len(one.levels)} different values, and each was taken as a "
-        f"level. If it is no factor, name it with {roles}, or leave it out with --drop-columns."
+        f"level. {_if_no_factor(roles)}"
         for one in factors
         if one.is_numeric and len(one.levels) > _MOST_NUMBERED_LEVELS
     ]
@@ -78,10 +88,9 @@ def main_effects(
     if sum(sizes) >= rows:
         largest = max(factors, key=lambda one: len(one.levels))
         raise InputError(
-            f"{name}: the factors are confounded, since they have {sum(sizes) + 1} coefficients "
-            f"and there are only {counted(rows, 'observation')}. {largest.name} has "
-            f"{len(largest.levels)} levels: if it is no factor, name it with {roles}, or leave it "
-            "out with --drop-columns."
+            f"{name}: the factors are confounded, since their levels need {sum(sizes) + 1} "
+            f"coefficients and there are only {counted(rows, 'observation')} to estimate them. "
+            f"{largest.name} has {len(largest.levels)} levels. {_if_no_factor(roles)}"
         )
     checks.require_memory(32 * rows * sum(sizes), f"a design with {sum(sizes):,} coefficients")
     terms = np.column_stack([np.ones(rows), *(one.contrasts[one.codes] for one in factors)])
@@ -94,7 +103,7 @@ def main_effects(
         raise InputError(
             f"{name}: the factor {factors[owners[term]].name} is confounded with "
             f"{name_some(earlier)}, so the design cannot tell their effects apart. Leave one of "
-            "them out with --drop-columns."
+            f"them out {_how_to_drop(bool(roles))}."
         )
     return design
 

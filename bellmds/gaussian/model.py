@@ -61,24 +61,31 @@ def fit(
     data : abundances
         Samples by species, with no negative value. A sparse matrix stays sparse.
     dims : int
-        From 1 to 4: by default 1, or those of `configuration` or `start` if it has one or two.
+        The number of dimensions, from 1 to 4. By default it is 1, or that of `configuration` or
+        `start` if it has one or two.
     kind : {"counts", "presence", "compositions", "nominal"}
-        What the values are. Their models are Poisson, Bernoulli, and for the last two multinomial.
+        What the values are: counts (a Poisson model), presences and absences (Bernoulli), or shares
+        of each sample's total or answers in categories (both multinomial).
     tolerances : {"equal", "free", "unit"}
-        The widths of the curves: one for all species, one each (in one dimension and without
-        covariables), or 1 in the units of `configuration`.
+        The widths of the species' curves. They share one width (equal), have one each (free, only
+        in one dimension and without covariables), or all have a width of 1 in the units of
+        `configuration` (unit).
     configuration : points
         Fixed scores of the samples, such as a measured gradient. Only the curves are fitted.
     env : variables
         Variables of which the axes must be linear combinations, matched by label.
     guard : float
-        How many tolerances a parameter may run before it is held, from 2 to 20.
+        Some estimates would run off to infinity, such as the optimum of a species found only at one
+        end of the gradient. They are held within about this many tolerances (curve widths), from 2
+        to 20.
     start : points
-        Starting scores, in tolerance units, in place of those of DCA or CCA.
+        Scores of the samples to start from, in place of those of DCA or CCA. Their unit must be the
+        tolerance, which is the width of a species' curve.
     starts : int
-        How many starts to make: by default 3 to 20, until the best repeats.
+        How many starts to make. By default from 3 to 20, until the best has been found twice.
     tolerance : float
-        Stop when three steps in a row each gain less than this share of the null deviance.
+        Stop when three steps in a row each improve the fit by less than this share of the null
+        deviance, which is the misfit of a model without axes.
 
     Examples
     --------
@@ -128,16 +135,19 @@ def _check_model(
     multinomial = FAMILIES[checks.choice("kind", kind, KINDS)] == "multinomial"
     checks.choice("tolerances", tolerances, TOLERANCES)
     if multinomial and tolerances != "equal":
-        raise InputError(f"the multinomial model of {kind} data has equal tolerances only")
+        raise InputError(
+            f"with --kind {kind}, all species have equal tolerances. Leave out --tolerances."
+        )
     if multinomial and configuration is not None:
         raise InputError(
-            f"on given scores the multinomial model of {kind} data does not determine optima "
-            "or tolerances. Give the scores as --env instead."
+            f"with --kind {kind}, fixed scores of the samples do not determine the species' optima "
+            "or tolerances. Give the scores as --env instead of --configuration."
         )
     if configuration is None:
         if tolerances == "unit":
             raise InputError(
-                "unit tolerances need --configuration. Fitted scores are always in tolerance units."
+                "--tolerances unit needs --configuration, in whose units the curves then have a "
+                "width of 1. Without it, use --tolerances equal."
             )
     elif env is not None or start is not None or starts not in (None, 1):
         raise InputError(
@@ -185,7 +195,9 @@ def _problem(
     dims = dims or (1 if scores is None else scores.shape[1])
     covariables = len(design.condition.names) if design else 0
     if tolerances == "free" and (dims > 1 or covariables):
-        raise InputError("free tolerances need one dimension, and no covariables")
+        raise InputError(
+            "--tolerances free needs one dimension (--dims 1), and no covariables (--condition)"
+        )
     variables = covariables + (len(design.terms.names) if design else 0)
     axes, points = covariables + dims, sum(community.values.shape)
     size = 8.0 * points * (axes + 2) * (8 * axes + 60 + axes * variables)
@@ -193,7 +205,9 @@ def _problem(
     if configuration is not None:
         return problems.on_scores(observations.likelihood(), scores, tolerances), []
     if design and not design.term_names + design.condition_names:
-        raise InputError("--env is given, but no variable of it is among the terms or covariables")
+        raise InputError(
+            "--env is given, but neither --terms nor --condition names any of its variables"
+        )
     if design and (design.term_names or covariables):
         problem = problems.with_variables(community, design, dims, multinomial)
     else:
@@ -288,8 +302,9 @@ def _fit_doubts(result: GaussianResult) -> list[str]:
     for held, noun in ((result.held_columns, "species"), (result.held_rows, "samples")):
         if held:
             doubts.append(
-                f"The guard stopped the parameters of these {noun} on their way to extreme or "
-                f"infinite values: {name_some(held)}. Their estimates depend on --guard."
+                f"The estimates for these {noun} were running off to extreme or infinite values, "
+                f"and were held back: {name_some(held)}. Where they stopped depends on --guard, "
+                "not only on the data."
             )
     if result.residual_df <= 0 and result.dims:
         doubts.append(
@@ -299,7 +314,7 @@ def _fit_doubts(result: GaussianResult) -> list[str]:
         )
     if not result.converged:
         doubts.append(
-            f"The deviance was still falling at the iteration limit of {result.iterations}. "
-            "Raise it with --iterations."
+            "The deviance, which measures the misfit, was still falling at the iteration limit of "
+            f"{result.iterations}. Raise the limit with --iterations."
         )
     return doubts

@@ -43,7 +43,10 @@ def coded_table(
     doubts = []
     if kind == "presence" and not binary:
         table = _presences(table)
-        doubts.append(f"{table.name} holds more than 0 and 1: any positive value is a presence.")
+        doubts.append(
+            f"{table.name} holds values other than 0 and 1. Any positive value was taken as a "
+            "presence."
+        )
     elif kind == "counts" and binary:
         doubts.append(
             f"{table.name} holds only 0 and 1, and is fitted as counts. For presence and absence "

@@ -121,7 +121,7 @@ def with_variables(community: Community, design: Design, dims: int, multinomial:
     dims = min(dims, wanted.shape[1], len(community.columns) - multinomial)
     if not dims:
         cause = "there is only one species" if wanted.size else design.doubts[0]
-        raise InputError(f"no canonical axis exists: {cause}")
+        raise InputError(f"no canonical axis can be made from the variables of --env: {cause}")
     start = np.hstack([first, _canonical_start(table, wanted, dims)])
     constrained = canonical_scores(own, wanted / table.trivial, dims)
     return Problem("canonical", constrained, (("cca", start),), covariables)
@@ -139,7 +139,10 @@ def on_scores(data: Likelihood, given: Array, tolerances: str) -> Problem:
     size = np.abs(given).max() or 1.0
     centred = given / size - (given / size).mean(axis=0)
     if np.linalg.svd(centred, compute_uv=False)[-1] < 1e-12 * len(given) ** 0.5:
-        raise InputError("configuration: its columns must vary, and not in proportion")
+        raise InputError(
+            "--configuration: each of its columns must vary, and none may be a linear combination "
+            "of the others"
+        )
     if tolerances == "unit":
         scores = _in_tolerances(given, "configuration")
     else:  # Hill's estimate of the tolerance (ter Braak 1985, 4.3) becomes 1
@@ -186,9 +189,11 @@ def _in_tolerances(scores: Array, name: str) -> Array:
     """Centred scores, which are refused if they cannot be in tolerance units."""
     lengths = np.ptp(scores, axis=0)
     if lengths.max() > _LONGEST_GRADIENT or lengths.min() < 1 / _LONGEST_GRADIENT:
+        found = " and ".join(f"{length:.3g}" for length in lengths)
         raise InputError(
-            f"{name} must be in units of tolerance, but its axes are "
-            f"{' and '.join(f'{length:.3g}' for length in lengths)} long"
+            f"--{name} must be in units of tolerance, in which a species' curve has a standard "
+            f"deviation of 1, but its axes are {found} long. Rescale them to a length of a few "
+            "units."
         )
     return scores - scores.mean(axis=0)
 

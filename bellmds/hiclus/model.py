@@ -123,7 +123,7 @@ def _doubts(levels: Array, ties: Sequence[float], clusters: int | None) -> list[
         tied = (levels == level).nonzero()[0]
         doubts.append(
             f"The cut into {clusters} clusters falls among merges that are tied at {level:g}, so "
-            f"it is arbitrary. --clusters {len(levels) - tied[-1]} or {len(levels) + 1 - tied[0]} "
-            "would not be."
+            f"it is arbitrary. To avoid the tie, use --clusters {len(levels) - tied[-1]} or "
+            f"{len(levels) + 1 - tied[0]}."
         )
     return doubts

@@ -26,7 +26,8 @@ def average_space(squares: Array, points: int, dims: int) -> Array:
     kept = roots > RANK_TOLERANCE * np.abs(squares).max()
     if not kept.any():
         raise InputError(
-            "the average of the sources is not a space of any dimension." + advice("Check --kind.")
+            "the sources' average distances cannot be mapped in any number of dimensions."
+            + advice("Check --kind.")
         )
     return axes[:, kept] * np.sqrt(roots[kept])
 

@@ -15,11 +15,15 @@ from bellmds.three_way import three_way_flags
 
 @program(fit, *flags.RAW_DATA, three_way_flags.PLOTS)
 def command(call: Call, configuration_plots: str, **options: Any) -> Sequence[Result]:
-    """Each source's own axes and weights on one space, tested against weights or a scale alone.
+    """Individual differences scaling in which each source may also have its own axes.
+
+    Three models are fitted to one space and compared. Each source has its own axes and weights in
+    Phase I, weights on common axes in Phase II, and only an overall scale in Phase III.
 
     INPUT is a deck, or a matrix of proximities per source: a file each, or a sheet each.
 
     \b
+    Examples:
       bellmds idioscal decks/mayflies.idioscal
       bellmds idioscal decks/data/meaudret_distances/*.csv --kind distances --dims 3
     """

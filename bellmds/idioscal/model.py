@@ -27,8 +27,9 @@ from bellmds.three_way.sources import (
 )
 
 _ROUGH_TESTS = (
-    "The p values of the pseudo-F's are only rough guides, and noise can pass them: the space was "
-    "fitted to the same data, and a source's pairs are not independent."
+    "The p values of the pseudo-F tests are only rough guides, and can be small even for noise. "
+    "This is because the space was fitted to the same data, and a source's pairs are not "
+    "independent."
 )
 _UNSETTLED = (
     "The estimates of the missing pairs did not settle, so the average space is uncertain. Use "
@@ -57,7 +58,9 @@ def fit(
     constant : bool
         Add a constant to each source's fitted squared distances.
     composite : {"unweighted", "weighted", "clusters"}
-        The second pseudo-source, which together with the average source fixes the axes of Phase II.
+        How the common axes of Phase II are found. They suit both the average source and a composite
+        of the sources, in which all count alike (unweighted), those that fit well count more
+        (weighted), or two groups of them are contrasted (clusters).
 
     Examples
     --------
@@ -170,7 +173,7 @@ def _size_doubts(sources: Sources, sizes: Array, asked: int, dims: int) -> list[
     if dims >= points - 1:
         doubts.append(
             f"With {points} stimuli in {counted(dims, 'dimension')}, Phase I fits any data "
-            "exactly. It has no pseudo-F, and no constant is fitted."
+            "exactly, so it cannot be tested and no constant is fitted. Use fewer dimensions."
         )
     typical = np.sort(sizes)[(len(sizes) - 1) // 2]
     if len(large := np.flatnonzero(sizes > _UNEVEN**2 * typical)):
@@ -187,17 +190,20 @@ def _model_doubts(
 ) -> list[str]:
     doubts = []
     faults = {
-        "In Phase I, R has a negative root, and so is no metric, for source {}. The private "
-        "spaces take such roots as zero.": roots[:, -1] < -1e-6 * np.abs(roots).max(axis=1),
-        "Phase II gives a negative weight to source {}.": weights.min(axis=1) < LEAST_WEIGHT,
+        "In Phase I, the matrix R has a negative root (eigenvalue) for source {}. That is a "
+        "negative weight on one of the source's own axes, which has no meaning. The private spaces "
+        "take such weights as zero.": roots[:, -1] < -1e-6 * np.abs(roots).max(axis=1),
+        "Phase II gives a negative weight to source {}. The model has no meaning for such weights, "
+        "but small ones may be read as zero.": weights.min(axis=1) < LEAST_WEIGHT,
     }
     for text, found in faults.items():
         if found.any():
             doubts.append(text.format(name_some(names[i] for i in np.flatnonzero(found))))
     if not oriented:
         doubts.append(
-            "The average R is not positive definite, so Phase II keeps the axes of the average "
-            "space. Use fewer dimensions, or no constant."
+            "The sources' average matrix R is not positive definite: it gives some direction no "
+            "positive weight. So Phase II keeps the axes of the average space. Use fewer "
+            "dimensions, or --no-constant."
         )
     elif proportional_columns(weights):
         doubts.append(

@@ -67,9 +67,9 @@ class Analysis:
                 "successive": settings.successive,
             }
             for name in (name for name, given in idle.items() if given):
-                raise InputError(f"{name} does not apply when the configuration is held fixed")
+                raise InputError(f"--{name} does not apply when the configuration is held fixed")
         if settings.bootstrap and len(self.sources.names) < 2:
-            raise InputError("a bootstrap draws from the sources, and there is only one")
+            raise InputError("--bootstrap resamples the sources, and there is only one")
 
     def _given(self, dims: int | None) -> Array | None:
         if not self.fixed and self.settings.origin != "given":
@@ -201,5 +201,6 @@ def negative_weight_doubts(
         return []
     return [
         f"The model has no meaning for negative weights: {name_some(negative, 5)}. Small ones may "
-        f"be read as zero, as the private spaces do{'; --nonnegative forbids them' * avoidable}."
+        "be read as zero, and are taken as zero in the sources' private "
+        f"spaces.{' To forbid them, use --nonnegative.' * avoidable}"
     ]

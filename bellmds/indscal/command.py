@@ -17,6 +17,7 @@ def command(call: Call, **options: Any) -> Sequence[Result]:
     INPUT is a deck, or a matrix of proximities per source: a file each, or a sheet each.
 
     \b
+    Examples:
       bellmds indscal decks/mayflies.indscal
       bellmds indscal decks/data/meaudret_distances/*.csv --kind distances --plot map.png
     """

@@ -45,27 +45,30 @@ def fit(
     dims : int
         The number of dimensions: by default those of `start` or `configuration`, or else 2.
     kind : {"similarities", "dissimilarities", "distances", "correlations", "covariances"}
-        What the values are. The first two get an additive constant, and the last two are used as
-        scalar products.
+        What the values are. Similarities and dissimilarities become distances when a constant is
+        added, which is estimated for each source. Correlations and covariances are fitted as they
+        stand, as scalar products.
     start : name or points
-        The first start: rational (the default), random, or coordinates. Later starts are random.
+        The first start: rational (the default, which is computed from the data), random, or
+        coordinates. Later starts are random.
     configuration : points
         Hold these coordinates fixed, in their order and signs, and fit only the weights.
     starts : int
-        How many starts to make: by default one from given coordinates, and else 5 to 50, until the
-        best repeats. From a million cells on, 2 may do, and a start that cannot catch up with the
-        first is abandoned.
+        How many starts to make. By default there is one if coordinates are given, and otherwise
+        from 5 to 50, until the best has been found twice. With a million cells or more, 2 may be
+        enough, and a start that cannot catch up with the first is abandoned.
     tolerance : float
         Stop when an iteration gains less than this in the variance accounted for.
     relaxation : bool
-        Step beyond each update, which saves iterations.
+        Step a little beyond each update, which saves iterations.
     successive : bool
         Fit one dimension at a time, to the residuals of those before it.
     equate : bool
-        Set the matrices of the second and third ways equal at the end.
+        The rows and the columns of the matrices are given separate coordinates during the fit. Set
+        them equal at the end.
     place : a table per source
-        New stimuli: for each source, their proximities to the fitted ones. The command takes the
-        flag once for each source, and with --metric raw data.
+        New stimuli to put on the fitted map, given by their proximities to the fitted ones in each
+        source. Repeat the flag for each source. With --metric, the files hold raw data.
 
     Examples
     --------

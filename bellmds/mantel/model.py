@@ -45,7 +45,10 @@ def measures(options: dict[str, Any], count: int) -> list[Measure]:
         metric, steps = (options.get(prefix + name) for name in ("metric", "transform"))
         if number >= count:
             if metric or steps:
-                raise InputError(f"there is no {_ORDINALS[number]} input for a metric or transform")
+                raise InputError(
+                    f"a metric or transform is given for the {_ORDINALS[number]} input, but there "
+                    f"is no {_ORDINALS[number]} input"
+                )
             continue
         if metric is None:
             metric, steps = options.get("metric"), steps or options.get("transform")

@@ -54,19 +54,20 @@ def fit(
     dims : int
         The number of dimensions: by default 2, or that of `configuration`.
     judgements : {"pairs", "triads", "triplets", "tetrads", "rows"}
-        What a row of the input holds. pairs: a trial, two stimuli and their rank in it, blank if
-        never picked. triads: three stimuli, of which the first two were picked. triplets: a
-        standard, the stimulus picked for it, and the other. tetrads: the pair picked and the other
-        pair, unless a fifth column has 1 for the second. rows: the ranks of all the stimuli for
-        one standard, in a square matrix for each judge.
+        What a row of the input holds. With pairs, it holds a trial, two stimuli and their rank in
+        that trial, which is blank if they were never picked. With triads, it holds three stimuli,
+        of which the first two were picked. With triplets, it holds a standard, the stimulus picked
+        for it, and the other stimulus. With tetrads, it holds the pair picked and then the other
+        pair, but a 1 in a fifth column means that the second pair was picked. With rows, each judge
+        has a square matrix, and a row ranks all the stimuli against one standard.
     picked : {"similar", "different"}
         Whether the pair picked first, or with the smallest rank, is the most similar or the most
         different.
     error : {"additive", "multiplicative"}
         Whether a judge's error is added to a distance or multiplies it.
     configuration : points
-        Keep this map fixed, to see how well it accounts for the judgements. Only their consistency
-        is fitted.
+        Keep this map fixed, to see how well it accounts for the judgements. Only c is fitted, which
+        says how sharply the judges discriminate.
     starts : int
         How many starts to make. By default from 6 to 30, until the best has been found twice.
 
@@ -196,15 +197,19 @@ def _precision(
 
 
 _DIVERGES = (
-    "The map satisfies every ranking, so c grows without limit, other maps fit as well, and there "
-    "are no standard errors. Use fewer dimensions or more judgements."
+    "The map satisfies every ranking, so c, which says how sharply the judges discriminate, grows "
+    "without limit. Other maps fit as well, and there are no standard errors. Use fewer dimensions "
+    "or more judgements."
 )
 
 
 def _search_doubts(found: Search[Run], iterations: int, guessing: float) -> list[str]:
     doubts = found.doubts() + [iteration_doubt(iterations)] * (not found.best.converged)
     if found.best.log_likelihood < guessing + _SAME_LIKELIHOOD:
-        doubts.append("The map fits no better than guessing, so c is 0. Check --picked.")
+        doubts.append(
+            "The map fits no better than guessing. Check that --picked says rightly whether the "
+            "most similar or the most different pair was picked."
+        )
     return doubts
 
 
@@ -222,13 +227,15 @@ def _rival_doubts(starts: Sequence[Start]) -> list[str]:
 def _region_doubts(errors: Array, picks_per_parameter: float, labels: Sequence[str]) -> list[str]:
     if np.isnan(errors).any():
         return [
-            "The judgements do not fix the map: some of it can move, or c can grow, at no cost in "
-            "likelihood. There are no standard errors. Use fewer dimensions or more judgements."
+            "The judgements do not fix the map: some points could move, or the judges could be "
+            "taken as more consistent, and the fit would be as good. So there are no standard "
+            "errors. Use fewer dimensions or more judgements."
         ]
     if picks_per_parameter < _PICKS_PER_PARAMETER:
         return [
-            f"With {picks_per_parameter:.1f} picks for each parameter, the standard errors and "
-            f"regions may be too small. They need {_PICKS_PER_PARAMETER}."
+            f"With only {picks_per_parameter:.1f} picks for each parameter, the standard errors "
+            f"and confidence regions may be too small. They need at least {_PICKS_PER_PARAMETER}, "
+            "so use fewer dimensions or more judgements."
         ]
     if len(loose := np.flatnonzero(errors.max(axis=1) > _LARGEST_ERROR)):
         return [

@@ -55,8 +55,8 @@ def _columns(records: Variables, widths: Sequence[int], needs: str) -> list[Vari
 def _numbers(records: Variables, column: Variable, what: str) -> Array:
     if column.categories is not None:
         raise InputError(
-            f"{records.name}, column {column.name}: holds text where {what} must stand. Check "
-            "--judgements, and the order of the columns."
+            f"{records.name}, column {column.name}: this column should hold {what} as numbers, but "
+            "holds text. Check --judgements, and the order of the columns."
         )
     return column.values
 
@@ -130,8 +130,9 @@ def _of_rows(data: Any, picked: str) -> Shown:
         )
     if np.isclose(values, values.transpose(0, 2, 1), 1e-8, 0, equal_nan=True).all():
         doubts.append(
-            f"Each value of {name} stands in two rows, since it is symmetric. So the rankings are "
-            "not independent, and the standard errors, regions and AIC are not reliable."
+            f"Since {name} is symmetric, each of its values stands in two rows. So the rows' "
+            "rankings are not independent, and the standard errors, confidence regions and AIC are "
+            "not reliable."
         )
     ranks = values[source, row, column]
     return Shown(name, first.rows, source * count + row, np.c_[row, column], ranks, tuple(doubts))

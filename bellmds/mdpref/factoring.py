@@ -140,10 +140,10 @@ def _doubts(present: Mask, dims: int, settled: bool) -> list[str]:
     doubts = []
     if not is_determined(present, dims):
         doubts.append(
-            f"The subjects' sets of stimuli are too small, or overlap too little, to fix "
-            f"{counted(dims, 'dimension')}, so other maps would fit the scores as well. That takes "
-            f"sets of {dims + 2} or more, and {dims + 1} stimuli in common between one part of the "
-            f"design and the rest.{' Use fewer --dims.' * (dims > 1)}"
+            "The subjects' sets of stimuli are too small, or overlap too little, to fix "
+            f"{counted(dims, 'dimension')}, so other maps would fit the scores as well. Subjects "
+            f"need to score {dims + 2} or more stimuli, and each group of subjects needs "
+            f"{dims + 1} stimuli in common with the rest.{' Use fewer --dims.' * (dims > 1)}"
         )
     elif not settled:
         doubts.append(

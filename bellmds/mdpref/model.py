@@ -44,7 +44,8 @@ def fit(
         each pair, or an array (subjects, stimuli, stimuli). A comparison is 1 if the first was
         chosen, -1 if the second and 0 for a tie. NaN is missing.
     kind : {"scores", "pairs"}
-        By default pairs if the columns are named like A:B and B:C, and else scores.
+        Whether the data are scores or paired comparisons. By default they are pairs if the columns
+        are named like A:B and B:C, and otherwise scores.
     standardise : bool
         Divide each subject's centred scores by their standard deviation (divisor n - 1).
     unit_vectors : bool
@@ -56,7 +57,8 @@ def fit(
     clusters : int
         Divide the subjects into this many segments of like preferences.
     seed : int
-        The seed of the searches for segments, and for the fit to scores with holes.
+        The seed of the random numbers, which are used to find segments and to fit incomplete
+        scores.
 
     Examples
     --------
@@ -75,7 +77,7 @@ def fit(
     screening.set_aside(
         counts < min(dims + 1, len(screening.table.columns)),
         f"too few scores for {counted(dims, 'dimension')}",
-        f"A vector needs at least {dims + 1}.",
+        f"A subject needs at least {dims + 1} scores.",
     )
     table = screening.remaining()
     present = ~np.isnan(table.values)

@@ -49,7 +49,10 @@ class Comparisons:
         judged = ~np.isnan(values).all(axis=0)
         compared = {*self.first[judged].tolist(), *self.second[judged].tolist()}
         if unjudged := [name for k, name in enumerate(self.labels) if k not in compared]:
-            doubts.append(f"Never compared, and so at the origin: {name_some(unjudged)}.")
+            doubts.append(
+                "These stimuli were never compared, and so were put at the origin: "
+                f"{name_some(unjudged)}."
+            )
         return doubts
 
 

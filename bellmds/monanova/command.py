@@ -17,6 +17,8 @@ def command(
 ) -> list[MonanovaResult]:
     """Conjoint analysis: a part-worth for each level of each factor, from ranks or ratings.
 
+    A part-worth says how much a level, such as one price, adds to the preference for a product.
+
     INPUT has a row for each observation, with its factors and its response. With --design, it has
     a row of responses for each subject.
 

@@ -65,18 +65,19 @@ def fit(
     iterations = checks.integer("iterations", iterations, 1, checks.MOST_ITERATIONS)
     names = [response] if isinstance(response, str) else [*dict.fromkeys(map(str, response or ()))]
     if design is not None and (names or subject is not None):
-        raise InputError("design takes the place of response and subject, so give it alone")
+        raise InputError("--design takes the place of --response and --subject, so give it alone")
     table, factors = (
         from_columns(data, names, subject) if design is None else from_design(data, design)
     )
-    problem = Problem(main_effects(factors, table.name, _ROLES), primary)
+    name, roles = (table.name, _ROLES) if design is None else ("the design", "")
+    problem = Problem(main_effects(factors, name, roles), primary)
     screening = _screened(table, problem.design)
     table = screening.remaining()
     scores = sign * table.values
     solution, starts = problem.solve(scores, iterations)
     worths, sizes = _scaled_worths(factors, problem.design, solution)
     shares, converged = importance(worths), bool(solution.converged.all())
-    doubts = [*many_levels(factors, _ROLES), *screening.doubts, *_rank_doubts(table, preferred)]
+    doubts = [*many_levels(factors, roles), *screening.doubts, *_rank_doubts(table, preferred)]
     doubts += _fit_doubts(table, problem.design, solution)
     alone, most = len(scores) == 1, int(solution.iterations.max())
     return MonanovaResult(
@@ -108,8 +109,8 @@ def _screened(table: Table, design: Design) -> Screening:
     screening.set_aside_constant()
     screening.set_aside(
         ~(present.all(axis=1) | can_fit(design, present)),
-        "responses that are too few, or that confound the factors",
-        f"A subject needs at least {design.rank + 1}, which cover every level.",
+        "responses that are too few, or that cannot tell the factors' effects apart",
+        f"A subject needs at least {design.rank + 1} responses, which must cover every level.",
     )
     return screening
 
@@ -175,8 +176,8 @@ def _fit_doubts(table: Table, design: Design, solution: Solution) -> list[str]:
     tell(
         collapsed,
         "The transformed responses have merged into a few values",
-        "the low stress says little, and lesser factors may have lost their effects. Compare the "
-        "metric part-worths.",
+        "the low stress says little, and weaker factors may have lost their effects. Compare the "
+        "metric part-worths, which use the responses as they are.",
     )
     tell(
         (solution.stress < _NO_STRESS) & ~collapsed,
@@ -187,7 +188,11 @@ def _fit_doubts(table: Table, design: Design, solution: Solution) -> list[str]:
     tell(
         solution.stress > 1 - _NO_EFFECT, "No factor has any main effect", "all part-worths are 0."
     )
-    tell(~solution.converged, "The iteration limit came before a minimum", "raise --iterations.")
+    tell(
+        ~solution.converged,
+        "The search reached its iteration limit before the least stress",
+        "raise --iterations.",
+    )
     return doubts
 
 

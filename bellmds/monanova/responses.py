@@ -26,7 +26,10 @@ def from_columns(
             f"{name_some(table.columns)}. If its rows are subjects, give the factors with --design."
         )
     if subject is not None and (len(response) > 1 or subject in response):
-        raise InputError("with subject, response must name one other column")
+        raise InputError(
+            "with --subject, --response must name exactly one column, other than that of the "
+            "subjects"
+        )
     values = np.array([_numbers(table, name) for name in response])
     answered = np.flatnonzero(~np.isnan(values).all(axis=0))
     table, values = table.take_rows(answered), values[:, answered]

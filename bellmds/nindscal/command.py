@@ -20,6 +20,7 @@ def command(call: Call, ties: str, minimise: bool, **options: Any) -> Sequence[R
     two stimuli and value.
 
     \b
+    Example:
       bellmds nindscal decks/data/meaudret_distances/S*.csv --plot map.png
     """
     job = three_way_flags.source_job(call, (), **options)

@@ -41,8 +41,8 @@ def fit(
         After alternating between INDSCAL and monotone regression, go on to minimise stress
         directly. Without this, the solution is the round that had the least stress.
     starts : int
-        How many starts to make: by default one from given coordinates, and else 5 to 50, until the
-        best repeats.
+        How many starts to make. By default there is one if coordinates are given, and otherwise
+        from 5 to 50, until the best has been found twice.
     tolerance : float
         Stop when an iteration lowers the stress by less than this.
 

@@ -32,9 +32,13 @@ def negative_doubts(eigenvalues: Array, kept: int, advice: str = "") -> list[str
         return []
     rivalled = int((eigenvalues[:kept] > lowest).sum())
     return [
-        "The distances are not Euclidean: the most negative eigenvalue is "
-        f"{lowest / eigenvalues[0]:.0%} of the first in size."
-        + (f" It outweighs axis {rivalled + 1}." if rivalled < kept else "")
+        "The distances are not Euclidean, so no map can reproduce them exactly: the most negative "
+        f"eigenvalue is {lowest / eigenvalues[0]:.0%} of the first in size."
+        + (
+            f" It outweighs axis {rivalled + 1}, so do not rely on that axis."
+            if rivalled < kept
+            else ""
+        )
         + advice
     ]
 

@@ -77,7 +77,9 @@ class ConstrainedResult(ScalableResult):
     def predict(self, env: Any) -> Array:
         """The LC scores of new samples, from their variables and covariables."""
         if not self.variables:
-            raise InputError("there are no terms from which to predict")
+            raise InputError(
+                "the analysis has no explanatory variables (terms) from which to predict"
+            )
         design = self._design
         known = as_variables(env, "env")
         direct = design.terms.values @ self.coefficients
@@ -127,7 +129,10 @@ class ConstrainedResult(ScalableResult):
         table, averages, doubts = self._projected(data)
         if not self.covariables:
             if env is not None:
-                raise InputError("without covariables, placing samples needs no variables")
+                raise InputError(
+                    "--place-env is only for a partial analysis, and this one has no covariables. "
+                    "Leave it out."
+                )
             return table, averages, doubts
         if env is None:
             raise InputError(

@@ -208,7 +208,7 @@ class _Coder:
         for name, other in self.kept.items():
             if abs(self.roots**2 @ (standard * other)) > 1 - 1e-10:
                 return f"duplicates {name}"
-        return "aliased: a linear combination of earlier variables"
+        return "a linear combination of earlier variables"
 
 
 def _coded_like(fitted: Variable, new: Variables) -> dict[str, Array]:

@@ -60,7 +60,8 @@ class Tests(NamedTuple):
             levels, codes = np.unique(env[self.strata].values, return_inverse=True)
             if len(levels) == samples:
                 raise InputError(
-                    f"every sample has its own value of {self.strata}, so none can be permuted"
+                    f"every sample has its own value of {self.strata}, so none can be permuted. "
+                    "--strata needs a variable that puts the samples into groups."
                 )
         return Shuffler(codes, self.permutations, self.seed, self.jobs)
 
@@ -78,7 +79,7 @@ def checked_tests(
     checks.integer("seed", seed)
     worker_count(jobs)
     if strata is not None and not permutations:
-        raise InputError("strata restrict the permutations, so give --permutations N as well")
+        raise InputError("--strata restricts the permutations, so give --permutations N as well")
     return Tests(permutations, chosen, None if strata is None else str(strata), seed, jobs)
 
 
@@ -138,7 +139,7 @@ class Tester:
         if self.residual < 0:
             doubts.append(
                 "The residual sum of squares is negative, since the distances are far from "
-                "Euclidean, so there is no pseudo-F. Use --correction."
+                "Euclidean, so the pseudo-F test cannot be made. Use --correction lingoes."
             )
         strata = self.shuffler.strata
         first = np.unique(strata, return_index=True)[1][strata]
@@ -146,7 +147,8 @@ class Tester:
         if fixed := [name for name in self.names if (blocks[name] == blocks[name][first]).all()]:
             doubts.append(
                 f"Permutations within {self.tests.strata} cannot test {name_some(fixed)}, which "
-                "does not vary within it. For such a term, use one averaged sample per stratum."
+                "does not vary within its categories. To test such a term, average the samples of "
+                f"each category of {self.tests.strata}, and analyse the averages without --strata."
             )
         return doubts
 

@@ -127,7 +127,10 @@ def _given_start(start: Any, table: Table, kept: Indices, dims: int) -> Array:
         held = counted(len(points.columns), "dimension")
         raise InputError(f"{points.name} has {held}, but --dims is {dims}")
     if len(np.unique(points.values[kept], axis=0)) < len(kept):
-        raise InputError(f"{points.name} has points that coincide, where kappa is not defined")
+        raise InputError(
+            f"{points.name} has points that coincide. A start needs a different place for each "
+            "point, since the criterion (kappa) divides by their distances."
+        )
     return normalised(points.values[kept] / np.abs(points.values).max())
 
 
@@ -152,5 +155,6 @@ def _dominance_doubts(index: Continuity, labels: Sequence[str]) -> list[str]:
     i, j = (side[index.closeness.argmax()] for side in np.triu_indices(len(labels), 1))
     return [
         f"{labels[i]} and {labels[j]} are so close that they carry {share:.0%} of the weight in "
-        "kappa, which will be near 1 however the rest is mapped. Leave out one of the two."
+        "the criterion, kappa. It will be near its best value of 1 however badly the rest is "
+        "mapped. Leave out one of the two."
     ]

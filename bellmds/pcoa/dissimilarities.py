@@ -45,8 +45,9 @@ class Conversion:
             squared = self.selves.max() + self.selves - 2 * table.values
             if self.correction and np.ptp(self.selves) > SYMMETRY_TOLERANCE * self.selves.max():
                 raise InputError(
-                    f"{table.name} cannot be placed after a correction, since the diagonal of the "
-                    "fitted data varies and that of the new points is unknown"
+                    f"{table.name} cannot be placed after a correction, since the fitted points "
+                    "differ in their similarity to themselves (the diagonal), and that of the new "
+                    "points is unknown. Leave out --correction."
                 )
             if self.correction:
                 squared = np.maximum(squared, 0.0)
@@ -110,7 +111,9 @@ def _self_similarities(table: Table, diagonal: Array, kind: str, doubts: list[st
         return diagonal
     if kind == "covariances":
         place = int(blank.argmax())
-        raise InputError(f"{table.cell(place, place)}: covariances need the variance here")
+        raise InputError(
+            f"{table.cell(place, place)}: the cell is empty, but covariances need the variance here"
+        )
     if kind == "correlations":
         return np.where(blank, 1.0, diagonal)
     np.fill_diagonal(table.values, diagonal)

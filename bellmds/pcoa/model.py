@@ -53,11 +53,12 @@ def fit(
     dims : int
         The number of axes. Only those with a positive eigenvalue are returned.
     correction : {"lingoes", "cailliez", "sqrt"}
-        Against negative eigenvalues: add the least constant to the squared distances (lingoes) or
-        to the distances (cailliez), or take their roots (sqrt).
+        How to remove the negative eigenvalues of distances that are not Euclidean: add the least
+        constant that does so to their squares (lingoes) or to the distances (cailliez). Taking
+        their square roots (sqrt) often does so too.
     spectrum : {"full", "leading"}
-        Find all the eigenvalues, or only those of the axes. That is much faster for thousands of
-        points, but gives no negative eigenvalues and no shares.
+        Find all the eigenvalues (full), or only those of the axes (leading). The latter is much
+        faster for thousands of points, but gives no negative eigenvalues and no shares of variance.
     place : like the data
         New points: their proximities to the fitted ones, or with `metric` their raw data.
 

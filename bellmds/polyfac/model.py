@@ -52,23 +52,25 @@ def fit(
     data : table
         Samples by variables. NaN is missing.
     dims : int
-        By default 2, or as many as the given points have.
+        The number of dimensions: by default 2, or as many as the given points have.
     degree : int
-        Use every monomial up to this degree, by default 2. Degree 1 gives principal components.
+        The degree of the polynomial, by default 2. It has every power and product of the axes up to
+        this degree. Degree 1 gives principal components.
     monomials : list of str
-        Use these and a constant instead, such as dim1,dim2,dim1^2 or, with `env`, A1,A1*Moisture.
+        Use only a constant and these terms (monomials) in the polynomial, such as dim1,dim2,dim1^2
+        or, with `env`, A1,A1*Moisture.
     configuration : points
         Fixed points of the samples. Without it or `env`, the points are fitted.
     env : variables
         Take the points of the samples from these quantitative variables.
     start : points
-        The first start for free points, in place of the principal components.
+        The samples' coordinates for the first start, in place of the principal components.
     starts : int
-        How many starts to make: by default 5 to 30, until the best repeats.
+        How many starts to make. By default from 5 to 30, until the best has been found twice.
     tolerance : float
         Stop when an iteration gains less than this in the variance accounted for.
     drop_empty : bool
-        Leave out samples with no values. Such columns always are.
+        Leave out samples that have no values. Columns with no values are always left out.
 
     Examples
     --------
@@ -100,7 +102,10 @@ def fit(
         cells, points, powers, term_names(powers, axes), free=given is None
     )
     if dropped:
-        doubts.append(f"Dropped these terms, as constant or aliased: {name_some(dropped, 20)}.")
+        doubts.append(
+            "These terms were dropped, since they are constant or are combinations of earlier "
+            f"terms: {name_some(dropped, 20)}."
+        )
     if constant := [cells.table.columns[j] for j in np.flatnonzero(cells.squares == 0)]:
         doubts.append(f"These columns are constant, and add nothing: {name_some(constant)}.")
     placed = None if place is None else model.place(place, None)
@@ -171,12 +176,13 @@ def _given_points(
     names = as_names(variables.columns if terms is None else terms)
     if words := [name for name in names if variables[name].categories]:
         raise InputError(
-            f"{variables.name}: categories have no powers, so leave out {name_some(words)} by "
-            "naming the quantitative variables with --terms"
+            f"{variables.name}: a polynomial needs numbers, not categories, so leave out "
+            f"{name_some(words)} by naming the quantitative variables with --terms"
         )
     if not names or dims not in (None, len(names)):
         raise InputError(
-            f"each term is a dimension, and there are {len(names)}, not {dims or '1 or more'}"
+            f"each variable of --env that is used is one dimension, and there are {len(names)}, "
+            f"not {dims or '1 or more'}. Choose the variables with --terms, and leave out --dims."
         )
     values = np.column_stack([variables[name].values for name in names])
     table = Table(values, variables.rows, names, variables.name, variables.rows_labelled)
@@ -197,13 +203,19 @@ def _runs(
         doubts.append(f"The data have only {counted(rank, 'dimension')}, not {powers.shape[1]}.")
         powers = powers[~powers[:, rank:].any(axis=1), :rank]
     if not powers.any(axis=0).all():
-        raise InputError(f"the data have {counted(rank, 'dimension')}, too few for these monomials")
+        raise InputError(
+            f"the data have only {counted(rank, 'dimension')}, too few for these monomials. Use "
+            "fewer axes in --monomials."
+        )
     cells.require_cells(len(powers), 1)
     if start is not None:
         start = points_for(start, "start", cells.source, cells.rows, powers.shape[1])
         start = start / (np.abs(start).max() or 1.0)
         if np.linalg.matrix_rank(start - start.mean(axis=0)) < powers.shape[1]:
-            raise InputError(f"the start does not span {counted(powers.shape[1], 'dimension')}")
+            raise InputError(
+                f"the start does not span {counted(powers.shape[1], 'dimension')}: one of its "
+                "columns is constant, or is a combination of the others"
+            )
     counts = cells.table.values[:, cells.squares > 0]
     counted_things = (counts >= 0).all() and counts.any(axis=1).all()
     return Runs(
@@ -229,12 +241,15 @@ def _search_doubts(cells: _Cells, found: Search[Run], powers: Indices, limit: in
         )
     if (loose := np.flatnonzero(present.sum(axis=1) < dims)).size:
         names = name_some(cells.table.rows[i] for i in loose)
-        doubts.append(f"These samples have fewer values than coordinates: {names}.")
+        doubts.append(
+            "These samples have fewer values than coordinates, so their places on the map are not "
+            f"determined: {names}."
+        )
     if found.best.stop == "degenerate":
         doubts.append(
             "The solution is degenerate: from every start the samples draw into a few clumps or "
-            "onto a curve, while the coefficients grow and cancel. Lower --degree or --dims, "
-            "or transform the data to bring in extreme values."
+            "onto a curve, while the coefficients grow and cancel. Lower --degree or --dims. If "
+            "the data have extreme values, analyse their square roots or logarithms."
         )
     return doubts
 

@@ -28,7 +28,7 @@ def checked_powers(degree: int | None, monomials: Names | None, axes: Sequence[s
     powers = np.array(sorted(dict.fromkeys(rows), key=sum))
     _require_few(len(powers))
     if unused := [name for axis, name in enumerate(axes) if not powers[:, axis].any()]:
-        raise InputError(f"monomials: none contains {name_some(unused)}")
+        raise InputError(f"--monomials must use every axis, but none contains {name_some(unused)}")
     return powers
 
 

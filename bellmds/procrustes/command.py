@@ -17,7 +17,7 @@ from bellmds.tables.table import Table
 
 @program(
     fit,
-    flags.dims(None, "Picks among the solutions in a file, or takes the first axes of one."),
+    flags.dims(None, "Use each file's solution in this many dimensions, or else its first axes."),
     flags.FULL_LISTING,
 )
 def command(
@@ -27,10 +27,10 @@ def command(
     full_listing: bool,
     **options: Any,
 ) -> list[ProcrustesResult]:
-    """Rotate a configuration to congruence with a target, on the labels that they share.
+    """Rotate one map to match a target map, on the points whose labels they share.
 
     INPUT is two files, TARGET and MOVING. Each is a table of coordinates, a JSON result or a
-    punched file. --dims picks among the solutions in a file, or takes the first axes of one.
+    punched file.
 
     \b
     Example:  bellmds procrustes sindscal.json mdpref.json --plot arrows.png

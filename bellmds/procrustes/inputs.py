@@ -52,7 +52,9 @@ def _vector_table(vectors: Any, subjects: Any, name: str) -> Table | None:
         return None
     values = as_numbers(vectors, f"{name}, vectors")
     if values.ndim != 2:
-        raise InputError(f"{name}: the vectors must be subjects by dimensions")
+        raise InputError(
+            f"{name}: the vectors need a row for each subject and a column for each dimension"
+        )
     rows = checked_labels(subjects, len(values), f"{name}, subjects")
     table = Table(values, rows, axis_names(values.shape[1]), name)
     return table.take_rows(np.flatnonzero(~np.isnan(values).all(axis=1)))

@@ -127,9 +127,13 @@ def _matched(fixed: Table, moved: Table) -> tuple[Indices, Indices, list[str]]:
     if len(shared) < 2 and faults:
         raise InputError(
             f"{fixed.name} and {moved.name} share {counted(len(shared), 'label')}, and a rotation "
-            f"needs at least 2; {faults}"
+            f"needs at least 2. The other labels are {faults}."
         )
-    doubts = [f"The fit rests on the {len(shared)} shared points; {faults}."] if faults else []
+    doubts = (
+        [f"The fit rests on the {len(shared)} shared points. The other labels are {faults}."]
+        if faults
+        else []
+    )
     return np.array([place[moved.rows[row]] for row in in_moved]), np.array(in_moved), doubts
 
 

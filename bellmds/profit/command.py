@@ -18,6 +18,7 @@ def command(call: Call, **options: Any) -> Sequence[Result]:
     does the linear fit too, with --properties.
 
     \b
+    Example:
       bellmds profit dune_environment.csv --configuration map.json --plot properties.png
     """
     results = call.fit_each(fit, call.variables(), options)

@@ -47,8 +47,8 @@ def fit(
     dims : int
         Use this many of the map's dimensions. By default, all.
     nonlinear : bool
-        Also find the direction along which each number changes most smoothly, whether it rises,
-        falls or has a peak.
+        Also find the direction along which each numeric property changes most smoothly, whether it
+        rises, falls or has a peak.
     smoothing : float
         The constant of the nonlinear fit, as a share of a property's mean squared difference.
         With a larger one, less alike values still count as neighbours.

@@ -15,7 +15,8 @@ from bellmds.results import Result
 def command(call: Call, **options: Any) -> Sequence[Result]:
     """Redundancy analysis: a table with samples in rows, explained linearly by --env.
 
-    With --condition it is partial, and with --metric distance-based.
+    With --condition it is a partial RDA, which first removes the effects of those covariables. With
+    --metric it is a distance-based RDA, which explains the distances between the samples.
 
     \b
     Examples:  bellmds rda dune_species.csv --env dune_environment.csv --transform hellinger \\

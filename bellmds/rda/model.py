@@ -63,8 +63,8 @@ def fit(
         First transform the data by these steps, in order: such as hellinger for abundances, or
         standardise for columns in different units.
     correction : {"lingoes", "cailliez", "sqrt"}
-        Make the distances Euclidean: add the least constant to their squares (lingoes) or to
-        themselves (cailliez), or take their roots (sqrt).
+        Make the distances Euclidean: add the least constant that does so to their squares (lingoes)
+        or to the distances (cailliez). Taking their square roots (sqrt) often does so too.
     alpha : float
         The scaling, from 0 to 1. At 1 the map keeps the distances between samples, and at 0 the
         covariances between columns.

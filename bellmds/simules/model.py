@@ -74,14 +74,12 @@ def _kind_of(records: Variables) -> str:
     for name, coefficients in _COEFFICIENTS.items():
         if width == len(coefficients):
             return name
-    advice = "Choose them with --columns."
-    if width == 2:
-        advice = "The original's difference data of two are not read: their meaning is not known."
+    advice = " Choose the columns of stimuli with --columns." * (width > 4)
     if width < 3 and records.rows_labelled:
-        advice += " If the first column names stimuli too, use --no-row-labels."
+        advice = " If the first column names stimuli too, use --no-row-labels."
     raise InputError(
-        f"{records.name} has {counted(width, 'column')}, but analogies have 4 and bisections 3. "
-        + advice
+        f"{records.name} has {counted(width, 'column')}, but an analogy (a is to b as c is to d) "
+        f"needs 4, and a bisection (b lies midway between a and c) needs 3.{advice}"
     )
 
 
@@ -98,8 +96,8 @@ def _require_connected(products: Array, labels: Sequence[str], name: str) -> Non
 def _column_doubts(records: Variables, stimuli: Indices) -> list[str]:
     """A column of subjects beside bisections would pass for analogies."""
     return [
-        f"No name in column {name} occurs in another column, and yet they were taken as stimuli. "
-        "If they are subjects or serial numbers, leave the column out with --drop-columns."
+        f"No name in column {name} occurs in another column, and yet its names were taken as "
+        "stimuli. If they are subjects or serial numbers, leave the column out with --drop-columns."
         for k, name in enumerate(records.columns)
         if len(stimuli) > 2 and not np.isin(stimuli[:, k], np.delete(stimuli, k, axis=1)).any()
     ]
@@ -109,7 +107,10 @@ def _root_doubts(roots: Array, dims: int) -> list[str]:
     if dims == len(roots) or roots[dims] - roots[dims - 1] > 1e-8 * roots[-1]:
         return []
     if roots[dims]:
-        return [f"Roots {dims} and {dims + 1} are equal, so the last axis is one of many as good."]
+        return [
+            f"Roots {dims} and {dims + 1} are equal, so other choices of the last axis would fit "
+            "the judgements just as well."
+        ]
     exact = int((roots == 0).sum())
     return [
         f"Every judgement holds exactly in {exact} dimensions, so a map in {dims} is one of many. "

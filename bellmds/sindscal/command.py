@@ -21,6 +21,7 @@ def command(call: Call, routines: Routines | None, **options: Any) -> Sequence[R
     The function preprocess(matrix, source) of --routines is applied to each matrix first.
 
     \b
+    Examples:
       bellmds sindscal decks/mayflies.sindscal
       bellmds sindscal decks/data/meaudret_distances/*.csv --kind distances --dims 4-1
     """

@@ -159,7 +159,8 @@ def run_doubts(run: Run, matrices: Sequence[Array], settings: Settings) -> list[
     if run.stop == ITERATION_LIMIT:
         doubts.append(
             f"The limit of {counted(settings.iterations, 'iteration')} was reached before "
-            "convergence, so the axes may not be in their final orientation."
+            "convergence, so the axes may not be in their final orientation. Raise the limit with "
+            "--iterations, or on a deck's parameter card."
         )
     sizes = np.linalg.norm(matrices[0], axis=0)
     idle = sizes <= _NO_WEIGHT * sizes.max()
@@ -173,14 +174,16 @@ def run_doubts(run: Run, matrices: Sequence[Array], settings: Settings) -> list[
         if cosines[s, t] < DEGENERATE:
             doubts.append(
                 f"Dimensions {s + 1} and {t + 1} are degenerate: they grow large and nearly cancel "
-                f"(cosine {cosines[s, t]:.2f}), so neither can be interpreted. Try another "
-                "number of dimensions, centred data or non-negative weights."
+                f"each other (cosine {cosines[s, t]:.2f}), so neither can be interpreted. Try "
+                f"another number of dimensions{', or --nonnegative' * (not settings.nonnegative)}. "
+                "For a table of raw values, centring it may also help."
             )
     if run.loss - run.history[-1].loss > max(1e-4, 10 * settings.tolerance):
         doubts.append(
-            "The two stimulus matrices differed when they were set equal, which lowered the VAF "
-            f"from {1 - run.history[-1].loss:.4f} to {1 - run.loss:.4f}. Try more iterations, "
-            "more starts or fewer dimensions."
+            "The rows and the columns of the data are given separate coordinates, which are set "
+            "equal at the end. They still differed, so this lowered the variance accounted for "
+            f"from {1 - run.history[-1].loss:.4f} to {1 - run.loss:.4f}. Try more iterations, more "
+            "starts or fewer dimensions."
         )
     return doubts
 
@@ -192,6 +195,7 @@ def rotation_doubts(matrices: Sequence[Array]) -> list[str]:
         return []
     named = name_some(f"{s} and {t}" for s, t in sorted(pairs))
     return [
-        f"The data do not determine the orientation of dimensions {named}: their weights, or "
-        "their coordinates in some way of the data, are in the same proportion throughout."
+        f"The data do not determine the orientation of dimensions {named}, so rotated axes would "
+        "fit as well. The cause is that their weights, or their coordinates in some way of the "
+        "data, are in the same proportion throughout."
     ]

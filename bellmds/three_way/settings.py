@@ -70,7 +70,7 @@ def given_coordinates(
     require_complete(table)
     if dims is not None and len(table.columns) != dims:
         raise InputError(
-            f"{table.name} has {counted(len(table.columns), 'dimension')}, but dims is {dims}"
+            f"{table.name} has {counted(len(table.columns), 'dimension')}, but --dims is {dims}"
         )
     sizes = np.abs(table.values).max(axis=0)
     if not sizes.all():
@@ -97,7 +97,10 @@ def given_matrices(
         start = [table for name, table in start.tables().items() if name.startswith("way")][1:]
     if not (isinstance(start, list | tuple) and start and np.ndim(start[0]) == 2):
         if configuration is not None:
-            raise InputError("start and configuration both give the second way's matrix")
+            raise InputError(
+                "--start and --configuration both give the coordinates of the second way, so give "
+                "only one"
+            )
         return None, [matrix(start, "start", 1)]
     if len(start) != later:
         raise InputError(

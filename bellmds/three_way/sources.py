@@ -125,7 +125,9 @@ def _largest_size(table: Table, triangle: Array, kind: str) -> float:
     """The largest absolute value, of data that are fit to be analysed."""
     low, high = np.fmin.reduce(triangle), np.fmax.reduce(triangle)
     if kind == "distances" and low < 0:
-        way_out = advice("Use --kind dissimilarities, or --negative zero if it stands for 0.")
+        way_out = advice(
+            "Use --kind dissimilarities, or --negative zero if such values stand for 0."
+        )
         _refuse(table, triangle, low, f"a distance cannot be negative.{way_out}")
     if kind == "correlations" and max(high, -low) > 1 + 1e-6:
         worst = high if high > -low else low
@@ -159,8 +161,9 @@ def _set_aside_doubts(tables: Mapping[str, Table], kept: Mapping[str, Table]) ->
     if not constant:
         return []
     return [
-        f"{counted(len(constant), 'source')} of {len(tables)} gave no two pairs different values, "
-        f"which says nothing about the stimuli. Set aside as constant: {name_some(constant)}."
+        f"{counted(len(constant), 'source')} of {len(tables)} gave every pair the same value, "
+        "which says nothing about the stimuli. These were set aside as constant: "
+        f"{name_some(constant)}."
     ]
 
 
@@ -189,8 +192,9 @@ def _constant_doubts(sources: Sources) -> list[str]:
     if not without:
         return []
     return [
-        f"No three stimuli have all their pairs judged by source {name_some(without)}, so the "
-        "additive constant only puts the closest pair at distance 0."
+        f"No three stimuli have all their pairs judged by source {name_some(without)}. So the "
+        "additive constant, which turns its values into distances, could not be estimated, and was "
+        "chosen to put the closest pair at distance 0."
     ]
 
 
@@ -211,8 +215,8 @@ def sparse_doubts(sources: Sources, dims: int, terms: int) -> list[str]:
         )
     if (known := sources.known_shares.mean()) < 0.5:
         doubts.append(
-            f"Only {known:.0%} of the sources' pairs are known. With so few, the weights are "
-            "rough and the fit flatters the model."
+            f"Only {known:.0%} of the sources' pairs are known. With so few, the weights are rough "
+            "and the fit looks better than it is."
         )
     return doubts
 

@@ -20,9 +20,17 @@ from bellmds.tables.ways import Cells, as_cells
 from bellmds.three_way.job import Data, Job, Report
 from bellmds.three_way.settings import NAMED_STARTS, Settings
 
-PLOTS = flags.one_of("--configuration-plots", ("all", "none"), "Planes in the listing.", "all")
+PLOTS = flags.one_of(
+    "--configuration-plots",
+    ("all", "none"),
+    "Whether the listing has a printed plot of each pair of dimensions.",
+    "all",
+)
 EVERY = (flags.dims(2), PLOTS)
-PRIVATE_SPACES = flags.switch("--private-spaces", "List each source's own space.")
+PRIVATE_SPACES = flags.switch(
+    "--private-spaces",
+    "List each source's own map: the common one, stretched by that source's weights.",
+)
 PER_SOURCE = (
     *flags.RAW_DATA,
     PRIVATE_SPACES,

@@ -50,17 +50,17 @@ def test_a_constant_variable_is_dropped_and_named(column):
 
 
 def test_a_column_of_labels_is_doubted():
-    with pytest.warns(BellmdsWarning, match="category of its own in Name"):
+    with pytest.warns(BellmdsWarning, match="Name has a different category for every sample"):
         biplot.fit(meadows().assign(Name=list("abcdefghijklmnopqrst")))
 
 
 @pytest.mark.parametrize(
     "change, message",
     [
-        ({"Moisture": 3}, "row 1: the category 3 of Moisture did not occur at fitting"),
+        ({"Moisture": 3}, "row 1: the category 3 of Moisture did not occur among the fitted"),
         ({"Use": "Golf"}, "category Golf of Use.*Hayfield, Haypastu, Pasture"),
         ({"A1": np.nan}, "row 1, column A1: the value is missing"),
-        ({"A1": "deep"}, "column A1: holds text"),
+        ({"A1": "deep"}, "column A1: this holds text"),
         ({"A1": 0}, "0 has no logarithm"),
     ],
 )
@@ -133,7 +133,7 @@ def test_tied_axes_are_reported():
         ({"variables": ["Use"], "distance": "sqrt-l1"}, "is for quantitative variables"),
         ({"variables": ["A1"], "distance": "matching"}, "--categorical"),
         ({"variables": ["Use"], "concurrent": True}, "no variable is quantitative"),
-        ({"variables": ["Use"], "weights": {"Use": 0}}, "every variable has weight 0"),
+        ({"variables": ["Use"], "weights": {"Use": 0}}, "every variable a weight of 0"),
         ({"distance": "chisquare"}, "Did you mean chi-square"),
         ({"distance": ["sqrt-l1", "pythagorean"]}, "more than one distance"),
         ({"distance": [{"A1": "sqrt-l1"}, {"A1": "pythagorean"}]}, "names A1 twice"),
@@ -150,8 +150,8 @@ def test_tied_axes_are_reported():
         ({"scale": "max"}, "scale"),
         ({"rule": "mean"}, "rule"),
         ({"joint": True}, "joint"),
-        ({"regression": "ratio"}, "only to a given configuration"),
-        ({"joint": "weighted", "configuration": np.eye(20, 2)}, "takes no configuration"),
+        ({"regression": "ratio"}, "only to a map that is given"),
+        ({"joint": "weighted", "configuration": np.eye(20, 2)}, "--configuration fixes them"),
     ],
 )
 def test_bad_options(options, message):

@@ -61,7 +61,7 @@ def test_the_listing(width):
     ):
         assert lines.count(heading) == 1, heading
     assert any("Pardlugu" in line and line.endswith("HELD") for line in lines)
-    assert "The guard stopped" in outcome.stderr
+    assert "were held back" in outcome.stderr
 
 
 def test_a_table_without_an_axis(tmp_path):

@@ -242,7 +242,7 @@ def test_placing_names_species_that_were_not_fitted():
 
 def test_values_that_do_not_suit_the_kind_are_mentioned():
     from_counts = gaussian.fit(LINE.values, kind="presence", starts=1)
-    assert "any positive value is a presence" in from_counts.warnings[0]
+    assert "Any positive value was taken as a presence" in from_counts.warnings[0]
     assert from_counts.deviance == gaussian.fit(LINE.values > 0, kind="presence", starts=1).deviance
     assert "--kind presence" in gaussian.fit(LINE.values > 0, starts=1).warnings[0]
 
@@ -255,10 +255,10 @@ def test_values_that_do_not_suit_the_kind_are_mentioned():
         ({"guard": 0}, "guard must be at least"),
         ({"tolerances": "free", "dims": 2}, "one dimension"),
         ({"tolerances": "free", "env": ENV, "condition": "WaterCon"}, "no covariables"),
-        ({"tolerances": "free", "kind": "compositions"}, "equal tolerances only"),
-        ({"tolerances": "unit"}, "need --configuration"),
+        ({"tolerances": "free", "kind": "compositions"}, "all species have equal tolerances"),
+        ({"tolerances": "unit"}, "needs --configuration"),
         ({"terms": "WaterCon"}, "--env"),
-        ({"env": ENV, "terms": ()}, "no variable"),
+        ({"env": ENV, "terms": ()}, "names any of its variables"),
         ({"env": {"flat": np.ones(28)}}, "no canonical axis.*constant"),
         ({"configuration": ENV}, "6 axes"),
         ({"configuration": ENV["WaterCon"], "dims": 2}, "1 of the 2 dimensions"),

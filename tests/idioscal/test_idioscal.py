@@ -165,7 +165,7 @@ def test_doubts_name_the_source():
     stack = np.array(NOISY)
     stack[2] *= 100
     assert "source 3 are over 10 times" in fit(stack).warnings[0]
-    assert "no metric, for source S1, S3" in fit(mayflies(), dims=2).warnings[0]
+    assert "negative root (eigenvalue) for source S1, S3" in fit(mayflies(), dims=2).warnings[0]
     with pytest.raises(InputError, match="composite must be one of"):
         fit(composite="median")
 

@@ -142,7 +142,7 @@ def test_too_few_pairs_are_named(fit):
     once = {} if fit is idioscal.fit else {"starts": 1, "iterations": 20}
     said = " ".join(fit(stack, labels="abcdefghij", **once).warnings)
     assert "to fix a in 2 dimensions" in said and "Source 5 has at most" in said
-    assert "judged by source 5, so the additive constant" in said
+    assert "judged by source 5. So the additive constant" in said
     stack[:, 1, 2:] = stack[:, 2:, 1] = np.nan
     with pytest.raises(InputError, match="links a, b with the other stimuli"):
         fit(stack, labels="abcdefghij")

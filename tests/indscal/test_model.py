@@ -182,7 +182,7 @@ def test_unequated_matrices_differ_until_convergence():
 def test_setting_unlike_matrices_equal_is_reported():
     saddle = np.diag([1.0, -1.0, 0.1])  # any x between the first two axes fits, with y its mirror
     result = indscal.fit(saddle, kind="covariances", start=[[2], [1], [0]])
-    assert any("differed when they were set equal" in warning for warning in result.warnings)
+    assert any("They still differed, so this lowered" in warning for warning in result.warnings)
 
 
 def test_nonnegative_weights_do_not_fit_a_negative_root():
@@ -261,7 +261,7 @@ def test_a_bootstrap_of_exact_data_has_no_spread_and_few_sources_are_doubted():
         ({"dims": 0}, "dims must be at least 1"),
         ({"kind": "ranks"}, "kind must be one of"),
         ({"start": "classical"}, "start must be one of"),
-        ({"start": np.eye(9, 3), "dims": 2}, "start has 3 dimensions, but dims is 2"),
+        ({"start": np.eye(9, 3), "dims": 2}, "start has 3 dimensions, but --dims is 2"),
         ({"start": np.eye(8, 2)}, "start has 8 entries"),
         ({"configuration": np.ones((9, 2))}, "dimension 1 is constant"),
         ({"configuration": np.eye(9, 2), "bootstrap": 9}, "bootstrap does not apply"),

@@ -72,7 +72,7 @@ def test_units_direction_and_order_change_nothing(order):
 def test_clusters_that_the_data_do_not_bear_are_dropped_or_doubted():
     result = mapclus.fit(planted(12, 2)[0], kind="similarities", clusters=5)
     assert len(result.clusters) == 2
-    assert doubted(result, "bear only 2 of the 5 clusters")
+    assert doubted(result, "support only 2 of the 5 clusters")
     noise = np.random.default_rng(0).random(15)
     assert doubted(mapclus.fit(noise, clusters=7, starts=1), "would fit even noise")
     assert doubted(mapclus.fit([0, 1, 1, 1, 1, 0], clusters=1), "do not determine")
@@ -81,11 +81,11 @@ def test_clusters_that_the_data_do_not_bear_are_dropped_or_doubted():
 @pytest.mark.parametrize(
     ("data", "clusters", "words"),
     [
-        ([1, 2, 3, 4, 5, 6], 5, "more than data can bear"),
+        ([1, 2, 3, 4, 5, 6], 5, "too many for data"),
         ([1, 2, 3], 0, "at least 1"),
         ([2, 2, 2], 1, "every pair has the same value"),
         ([1, np.nan, 2], 1, "MAPCLUS needs every pair"),
-        ([1], None, "clusters need 3"),
+        ([1], None, "clusters need at least 3"),
     ],
 )
 def test_bad_input_is_refused(data, clusters, words):

@@ -111,7 +111,7 @@ def test_the_short_forms_equal_their_pairs():
 def test_doubts_name_their_causes():
     perfect = maxscal.fit(cdist(TRUTH, TRUTH), judgements="rows", starts=1)
     assert perfect.satisfied == 1
-    assert doubted(perfect, "c grows without limit")
+    assert doubted(perfect, "discriminate, grows without limit")
     assert np.isnan(perfect.standard_errors).all()
     assert doubted(maxscal.fit(9 - cdist(TRUTH, TRUTH), judgements="rows", starts=1), "different")
     records = pd.DataFrame(simulated("triads", 150))

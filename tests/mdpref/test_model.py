@@ -124,7 +124,7 @@ def test_colons_in_other_names_are_not_pairs():
 def test_doubts_about_comparisons():
     assert "0 counts as a tie" in mdpref.fit(pairs([[1, 1, 0], [0, 1, 1]])).warnings[0]
     unjudged = pairs([[1, np.nan, np.nan], [-1, np.nan, np.nan]])
-    assert "Never compared, and so at the origin: C" in mdpref.fit(unjudged).warnings[0]
+    assert "never compared, and so were put at the origin: C" in mdpref.fit(unjudged).warnings[0]
     assert mdpref.fit(pairs([[1, -1, 1], [1, 1, 1]]), dims=1).set_aside == ("p0",)  # a circle
 
 

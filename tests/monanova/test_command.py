@@ -44,3 +44,15 @@ def test_records_of_several_subjects(tmp_path, names):
     (found,) = solutions(tmp_path, "monanova", path, "--response", "time", "--subject", "id")
     assert found["subjects"] == [*map(str, names)]
     assert found["subject_stress"] == pytest.approx([0.306359] * 2, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    "extra", [np.ones(18), FRACTION[:, 0], np.arange(18)], ids=["constant", "twin", "serial"]
+)
+def test_a_bad_column_of_a_design_is_to_be_left_out_of_its_file(tmp_path, extra):
+    cards = [f"card{k}" for k in range(18)]
+    data = saved(tmp_path / "scores.csv", planted(FRACTION, 3)[1], columns=cards)
+    design = saved(tmp_path / "design.csv", np.c_[FRACTION, extra] + 0.5, rows=cards)
+    error = bellmds("monanova", data, "--design", design, code=2).stderr
+    assert "out of the design file" in error
+    assert "--drop-columns" not in error

@@ -151,7 +151,7 @@ def test_subjects_who_cannot_be_fitted_are_named():
     result = monanova.fit(scores, design=FULL)
     assert (result.subjects, result.set_aside) == (("3",), ("1", "2"))
     assert "constant scores: 1" in result.warnings[0]
-    assert "confound the factors: 2" in result.warnings[1]
+    assert "too few, or that cannot tell the factors' effects apart: 2" in result.warnings[1]
 
 
 Y = planted(FULL)[1][0] + np.random.default_rng(3).normal(size=36)

@@ -61,7 +61,12 @@ def test_aliased_constant_and_duplicate_variables_are_dropped_and_named():
     )
     found = design(env, condition="Moisture")
     assert (found.terms.names, found.dropped) == (("A1",), ("twin", "both", "flat", "word"))
-    for reason in ("twin (duplicates A1)", "both (aliased", "flat (constant)", "word (constant)"):
+    for reason in (
+        "twin (duplicates A1)",
+        "both (a linear",
+        "flat (constant)",
+        "word (constant)",
+    ):
         assert reason in found.doubts[0]
 
 

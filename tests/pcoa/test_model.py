@@ -89,7 +89,7 @@ def test_similarities_are_scalar_products(kind):
     result = pcoa.fit(x[:8] @ x[:8].T, kind=kind)
     both = np.vstack([result.coordinates, result.place(x[8:] @ x[:8].T)])
     assert_allclose(pdist(both), pdist(x))
-    with pytest.raises(InputError, match="diagonal of the fitted data varies"):
+    with pytest.raises(InputError, match="differ in their similarity to themselves"):
         pcoa.fit(x @ x.T, kind=kind, correction="sqrt", place=x @ x.T)
 
 

@@ -60,7 +60,7 @@ def test_what_the_judgements_leave_open_is_said():
 @pytest.mark.parametrize(
     ("rows", "words"),
     [
-        ([(1, 2), (2, 3)], "difference data"),
+        ([(1, 2), (2, 3)], "2 columns, but an analogy .* needs 3.$"),
         ([(1, 2, 3, 4, 5)], "5 columns"),
         ([(1, 2, 3), (4, 5, 6)], "disconnected"),
         ([(1, 2, 3), (2, np.nan, 4)], "record 2, column 2: the name is missing"),
