@@ -8,6 +8,7 @@ import numpy as np
 
 from bellmds.arrays import Array
 from bellmds.distances.shuffling import Derived
+from bellmds.errors import InputError, counted
 from bellmds.tables.aligning import align_rows
 from bellmds.tables.configurations import as_configuration
 from bellmds.tables.direction import square_doubts
@@ -39,11 +40,20 @@ def every_pair(table: Table, program: str) -> Table:
     return table
 
 
+def map_of(table: Table, given: Any, name: str, dims: int | None = None) -> Table:
+    """The `given` map of the table's objects, complete and in the table's order."""
+    points = as_configuration(given, name, table)
+    points = align_rows(points, table.rows, table.name, labelled=table.rows_labelled)
+    require_complete(points, "Every object needs a place on the map.")
+    if dims not in (None, len(points.columns)):
+        held = counted(len(points.columns), "dimension")
+        raise InputError(f"{points.name} has {held}, but --dims is {dims}")
+    return points
+
+
 def plane_for(configuration: Any, table: Table) -> Array | None:
     """The first two dimensions of a map of the table's objects, in the table's order."""
     if configuration is None:
         return None
-    points = as_configuration(configuration, "configuration", table)
-    points = align_rows(points, table.rows, table.name, labelled=table.rows_labelled)
-    require_complete(points, "Every object needs a place on the map.")
+    points = map_of(table, configuration, "configuration")
     return np.pad(points.values, ((0, 0), (0, 1)))[:, :2]

@@ -9,7 +9,8 @@ import numpy as np
 
 from bellmds import checks
 from bellmds.arrays import Array
-from bellmds.errors import InputError, announce, counted, name_some
+from bellmds.clustering.inputs import map_of
+from bellmds.errors import InputError, announce, name_some
 from bellmds.maxscal.result import MaxscalResult
 from bellmds.maxscal.trials import FORMS, Shown, rankings_of, read_trials
 from bellmds.numerics.compiled import one_blas_thread
@@ -20,9 +21,7 @@ from bellmds.numerics.rankings import Rankings, Run, covariance, maximise
 from bellmds.options import fitting
 from bellmds.parallel import random_stream
 from bellmds.search import ITERATION_LIMIT, MINIMUM, Search, Start, iteration_doubt, search
-from bellmds.tables.aligning import align_rows
-from bellmds.tables.configurations import as_configuration
-from bellmds.tables.table import Table, require_complete
+from bellmds.tables.table import Table
 
 _ROUGH_STEPS = 60  # iterations in one dimension more, where points can pass one another
 _PICKS_PER_PARAMETER = 50  # with fewer, the regions cover too seldom: see docs/calibration.md
@@ -135,13 +134,7 @@ def fit(
 
 def _fixed_map(configuration: Any, shown: Shown, dims: int | None) -> Array:
     stimuli = Table(np.empty((len(shown.labels), 0)), shown.labels, (), shown.name)
-    points = align_rows(
-        as_configuration(configuration, "configuration", stimuli), shown.labels, shown.name
-    )
-    require_complete(points, "Every stimulus needs a place on the map.")
-    if dims not in (None, len(points.columns)):
-        held = counted(len(points.columns), "dimension")
-        raise InputError(f"{points.name} has {held}, but --dims is {dims}")
+    points = map_of(stimuli, configuration, "configuration", dims)
     if not np.ptp(points.values, axis=0).any():
         raise InputError(f"{points.name}: all of its points coincide")
     return points.values

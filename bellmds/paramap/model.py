@@ -8,7 +8,7 @@ import numpy as np
 
 from bellmds import checks
 from bellmds.arrays import Array, Indices
-from bellmds.clustering.inputs import relabelled
+from bellmds.clustering.inputs import map_of, relabelled
 from bellmds.distances.new_rows import proximities_of
 from bellmds.errors import InputError, announce, counted
 from bellmds.numerics.compiled import one_blas_thread
@@ -20,12 +20,10 @@ from bellmds.parallel import random_stream
 from bellmds.paramap.distances import distances_of, distinct_points
 from bellmds.paramap.result import ParamapResult, Step
 from bellmds.search import ITERATION_LIMIT, MINIMUM, Start, iteration_doubt, search
-from bellmds.tables.aligning import align_rows
-from bellmds.tables.configurations import as_configuration
 from bellmds.tables.direction import DISSIMILARITIES
 from bellmds.tables.door import as_square
 from bellmds.tables.square import KINDS
-from bellmds.tables.table import Table, require_complete
+from bellmds.tables.table import Table
 
 
 class _Run(NamedTuple):
@@ -120,12 +118,7 @@ def _require_points(table: Table, count: int, dims: int) -> None:
 
 
 def _given_start(start: Any, table: Table, kept: Indices, dims: int) -> Array:
-    points = as_configuration(start, "start", table)
-    points = align_rows(points, table.rows, table.name, labelled=table.rows_labelled)
-    require_complete(points, "A start needs every coordinate.")
-    if len(points.columns) != dims:
-        held = counted(len(points.columns), "dimension")
-        raise InputError(f"{points.name} has {held}, but --dims is {dims}")
+    points = map_of(table, start, "start", dims)
     if len(np.unique(points.values[kept], axis=0)) < len(kept):
         raise InputError(
             f"{points.name} has points that coincide. A start needs a different place for each "
