@@ -49,6 +49,8 @@ def _centroids(design: Design, masses: Array, sites: Array) -> tuple[tuple[str, 
 
 def model_doubts(fields: dict[str, Any], dims: int | None, residual_dims: int) -> list[str]:
     doubts = rank_doubts(fields["coordinates"].shape[1], dims, "the model")
+    if fields["variables"] and not fields["coordinates"].shape[1]:
+        doubts = ["No axis exists, since the variables of --env explain none of the variation."]
     if (found := len(fields["residual_eigenvalues"])) < residual_dims:
         doubts.append(f"{residual_dims} residual axes were asked for; only {found} exist.")
     if fields["term_names"] and not fields["variables"]:

@@ -155,3 +155,8 @@ def test_distances_taken_as_counts_are_doubted_but_analysed(fit, form, transform
         assert fit(form(distances), dims=1, transform=transform).dims == 1
     for counts in (distances + np.eye(14), distances + np.tri(14, k=-1)):
         assert not any("symmetric" in doubt for doubt in fit(form(counts), dims=1).warnings)
+
+
+def test_variables_that_explain_nothing_are_blamed_for_the_lack_of_an_axis():
+    with pytest.warns(BellmdsWarning, match="No axis exists, since the variables of --env explain"):
+        assert cca.fit([[5, 1], [1, 5], [5, 1], [1, 5]], env={"x": [1, 1, 2, 2]}).dims == 0
