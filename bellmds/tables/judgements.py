@@ -1,13 +1,16 @@
 """Records whose cells name stimuli, such as triads or analogies."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
 from bellmds.arrays import Indices
-from bellmds.errors import InputError
+from bellmds.errors import InputError, announce, name_some, suggestion
 from bellmds.tables.table import numbered
-from bellmds.tables.variables import Variable, Variables
+from bellmds.tables.variables import Variable, Variables, bare_word, plainly_spaced
+
+_OFTEN = 10  # where most stimuli are named so often, a name that comes once is likely a slip
 
 
 def record_place(records: Variables, row: int) -> str:
@@ -28,11 +31,35 @@ def names_in(records: Variables, column: Variable) -> list[str]:
 def stimuli_in(records: Variables, columns: Sequence[Variable]) -> tuple[tuple[str, ...], Indices]:
     """The stimuli in the order of their names, and their numbers as (records, columns)."""
     cells = [names_in(records, column) for column in columns]
-    known = {name for column in cells for name in column}
+    spelled = plainly_spaced({name for column in cells for name in column})
+    cells = [[spelled[name] for name in column] for column in cells]
+    known = set(spelled.values())
     labels = sorted(known, key=lambda n: (0, int(n), n) if n.isdecimal() else (1, n.casefold(), n))
     _refuse_lost_margins(records, [column.name for column in columns], known)
+    announce(_spelling_doubts(records.name, cells))
     number = {label: k for k, label in enumerate(labels)}
     return tuple(labels), np.array([[number[name] for name in column] for column in cells]).T
+
+
+def _spelling_doubts(table: str, cells: list[list[str]]) -> list[str]:
+    """A misspelt name becomes one more stimulus. The reader has doubted each column by itself."""
+    uses, columns = Counter(name for column in cells for name in column), list(map(set, cells))
+    alike: dict[str, list[str]] = {}
+    for name in uses:
+        alike.setdefault(bare_word(name), []).append(name)
+    usual = [name for name, count in uses.items() if count >= _OFTEN]
+    lone = [names[0] for names in alike.values() if len(names) == uses[names[0]] == 1]
+    doubts = [
+        f"{table} has {' and '.join(map(repr, names))}, which were taken as different stimuli."
+        for names in alike.values()
+        if len(names) > 1 and all(len(column.intersection(names)) < 2 for column in columns)
+    ]
+    if lone and 2 * len(usual) > len(uses):
+        doubts.append(
+            f"{table} names most stimuli many times, but {name_some(map(repr, lone))} only once. "
+            f"A misspelt name is taken as another stimulus.{suggestion(lone[0], usual)}"
+        )
+    return doubts
 
 
 def _refuse_lost_margins(records: Variables, header: list[str], stimuli: set[str]) -> None:

@@ -16,7 +16,13 @@ from bellmds.tables.options import Reading
 from bellmds.tables.sparse import Couplets
 from bellmds.tables.table import Table, numbered
 from bellmds.tables.trimming import trimmed
-from bellmds.tables.variables import Variable, Variables, array_variables, doubt_spellings
+from bellmds.tables.variables import (
+    Variable,
+    Variables,
+    array_variables,
+    doubt_spellings,
+    plainly_spaced,
+)
 
 
 def grid_numbers(grid: Grid, reading: Reading, *, abundances: bool = False) -> Table | Couplets:
@@ -177,9 +183,9 @@ def _doubt_words(column: Grid, name: str) -> None:
     row = int((values == TEXT).argmax())
     announce(
         [
-            f"{column.place(row, 0)}: {name} holds numbers but for text such as "
-            f"{column.row(row)[0]!r}, so all its values were taken as categories. "
-            "If that text stands for a missing value, use --missing-code."
+            f"{column.place(row, 0)}: {name} holds mostly numbers, but also text such as "
+            f"{column.row(row)[0]!r}, so all its values were taken as categories. If that text "
+            "stands for a missing value, use --missing-code."
         ]
     )
 
@@ -189,7 +195,8 @@ def _is_missing(cell: str, codes: Sequence[str]) -> bool:
 
 
 def _categories(name: str, cells: list[str], codes: Sequence[str], sort: bool) -> Variable:
-    found = [cell for cell in dict.fromkeys(cells) if not _is_missing(cell, codes)]
-    levels = sorted(found) if sort else found
-    position = {level: float(place) for place, level in enumerate(levels)}
+    found = plainly_spaced(cell for cell in dict.fromkeys(cells) if not _is_missing(cell, codes))
+    levels = sorted(set(found.values())) if sort else list(dict.fromkeys(found.values()))
+    places = {level: float(place) for place, level in enumerate(levels)}
+    position = {cell: places[level] for cell, level in found.items()}
     return Variable(name, np.array([position.get(cell, np.nan) for cell in cells]), tuple(levels))

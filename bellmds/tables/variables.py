@@ -133,11 +133,22 @@ def column_variable(name: str, column: Any, table: str) -> Variable:
     return Variable(name, values)
 
 
+def plainly_spaced(names: Iterable[str]) -> dict[str, str]:
+    """Each name, or the one among them that differs only by having single plain blanks."""
+    plain = {name: " ".join(name.split()) for name in names}
+    return {name: same if same in plain else name for name, same in plain.items()}
+
+
+def bare_word(name: str) -> str:
+    """What is left of a name without its case, its spacing and a final full stop."""
+    word = " ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".").split())
+    return word if len(word) > 2 else name  # Aa is not AA
+
+
 def doubt_spellings(table: str, column: str, categories: Iterable[str]) -> None:
     spellings: dict[str, str] = {}
     for category in categories:
-        word = " ".join(unicodedata.normalize("NFKC", category).casefold().rstrip(".").split())
-        if len(word) > 2 and spellings.setdefault(word, category) != category:  # Aa is not AA
+        if spellings.setdefault(word := bare_word(category), category) != category:
             announce(
                 [
                     f"{table}: {column} has both {spellings[word]!r} and {category!r}, "

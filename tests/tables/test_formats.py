@@ -138,6 +138,9 @@ TURNED = {
 }
 FORMATS = TURNED | {
     "shared": SHARED,
+    "shared without numOtus": lines(
+        ["label", "Group", *SPECIES], *(["0.03", n, *r] for n, r in BY_SAMPLE)
+    ),
     "past": lines(
         [":", "", "", "Group", "-", "-", "-", "-"],
         ["", "", "", "kind", *SPECIES],
@@ -350,3 +353,36 @@ def test_numbers_beyond_a_blank_row_are_never_lost_in_silence(saved):
     for text in (f"A title\n{above}\n{below}", f"{above}\n{lines(['name', *SPECIES])}{below}"):
         with pytest.warns(BellmdsWarning, match="t, u left out.*delete the blank row"):
             assert len(read_table(saved(text)).rows) == 4
+
+
+@pytest.mark.parametrize(
+    ("file", "label", "otus"),
+    [("a.shared", "1", SPECIES), ("a.txt", "1", ("Otu1", "Otu2", "Otu3", "Otu4"))],
+)
+def test_a_shared_file_without_its_count_of_otus(tmp_path, file, label, otus):
+    path = tmp_path / file
+    path.write_text(
+        lines(["label", "Group", *otus], *([label, str(k), *r] for k, r in enumerate(COUNTS, 11)))
+    )
+    table = read_table(path)
+    assert (table.rows, table.columns) == (("11", "12", "13"), otus)
+    assert table.values.tolist() == COUNTS.tolist()
+
+
+def test_a_later_cut_off_of_a_shared_file_without_its_count(saved):
+    later = lines(["0.05", "a", "4", "4"], ["0.05", "b", "1", "7"])
+    table = read_table(saved(FORMATS["shared without numOtus"] + later), otu_label="0.05")
+    assert table.values.tolist() == [[4, 4], [1, 7]]
+
+
+@pytest.mark.parametrize("header", [["label", "Group"], ["label", "Group", "numOtus"]])
+def test_a_count_of_otus_in_only_the_header_or_only_the_rows_is_refused(saved, header):
+    count = ["4"] * (len(header) == 2)
+    rows = (["0.03", str(k), *count, *r] for k, r in enumerate(COUNTS, 11))
+    with pytest.raises(InputError, match="where the header names"):
+        read_table(saved(lines([*header, *SPECIES], *rows)))
+
+
+def test_columns_called_label_and_group_do_not_make_a_shared_file(saved):
+    table = read_table(saved("label,group,x\na,1,5\nb,1,6\nc,2,8\n"))
+    assert (table.rows, table.columns) == (("a", "b", "c"), ("group", "x"))

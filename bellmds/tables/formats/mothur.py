@@ -11,18 +11,21 @@ from bellmds.tables.sparse import Couplets
 from bellmds.tables.table import checked_labels
 
 _COUNTS = ("numotus", "numasvs", "numphylos")
+_OTU = re.compile(r"(otu|asv|phylo)_?[0-9]+")
+_CUT_OFF = re.compile(r"0[.,][0-9]+|unique")
 _SEQUENCE = re.compile(r"representative[ _]sequence", re.IGNORECASE)
 
 
 def shared(source: Source, reading: Reading) -> Source | None:
-    (top, header), *_ = source.first_rows(1)
+    (top, header), *below = source.first_rows(3)
     names = [name.lower() for name in header]
-    count = next((k for k, name in enumerate(names) if name in _COUNTS), None)
-    if count is None or "group" not in names:
+    count = tuple(k for k, name in enumerate(names) if name in _COUNTS)[:1]
+    labels = {cells[0] for _, cells in below}
+    if "group" not in names or not (count or _is_shared_without_count(names, labels, source.name)):
         return None
     group = names.index("group")
     if "label" not in names:
-        return source.formed(Form("a mothur shared file", group, (count,)))
+        return source.formed(Form("a mothur shared file", group, count))
     label = names.index("label")
     by_label: dict[str, list[int]] = {}
     for place in range(top + 1, len(source.lines)):
@@ -37,11 +40,25 @@ def shared(source: Source, reading: Reading) -> Source | None:
     top = max(place for place in headers if place < rows[0])
     source = source.without(set(range(len(source.lines))) - {top, *rows})
     # A later cut-off has fewer OTUs than the header, which is that of the first.
-    own = "".join(source.split(source.lines[rows[0]])[count : count + 1]).strip()
+    cells = [cell.strip() for cell in source.split(source.lines[rows[0]])]
+    own = "".join(cells[count[0] : count[0] + 1]) if count else str(sum(map(bool, cells[2:])))
+    if not count and int(own) > len(header) - 2:  # else the header would seem to lack a corner
+        raise InputError(
+            f"{source.name}, line {rows[0] + 1}: {len(cells)} cells, where the header names "
+            f"{len(header)} columns. If the third counts the OTUs, head it numOtus."
+        )
     fewer = chosen != next(iter(by_label)) and own.isdecimal()
-    surplus = range(3 + int(own), len(header)) if fewer else ()
+    surplus = range(2 + len(count) + int(own), len(header)) if fewer else ()
     note = f"a mothur shared file, cut-off {chosen}"
-    return source.formed(Form(note, group, (label, count, *surplus)))
+    return source.formed(Form(note, group, (label, *count, *surplus)))
+
+
+def _is_shared_without_count(names: list[str], labels: set[str], file: str) -> bool:
+    """Any table may begin with columns called label and group, so one more sign is needed."""
+    if names[:2] != ["label", "group"] or not names[2:]:
+        return False
+    has_cut_off = len(labels) == 1 and all(map(_CUT_OFF.fullmatch, labels))
+    return has_cut_off or all(map(_OTU.fullmatch, names[2:])) or file.lower().endswith(".shared")
 
 
 def _cut_off(labels: list[str], reading: Reading, name: str) -> str:
@@ -90,7 +107,8 @@ def _compressed(source: Source, top: int, samples: list[str]) -> Couplets:
         except (IndexError, ValueError):
             raise InputError(
                 f"{source.name}, line {place + 1}: expected a sequence, its total, and pairs such "
-                f"as 1,25 of a sample from 1 to {len(samples)} and a count, which add up to it"
+                f"as 1,25 of a sample from 1 to {len(samples)} and its count. The counts must add "
+                "up to the total."
             ) from None
         cells += [(sample - 1, len(sequences), count) for sample, count in counts.items()]
         sequences.append(words[0])
