@@ -19,8 +19,9 @@ PROGRAMS = sorted(path.stem for path in RELEASE.glob("*.cards"))
 CORRECTED = ["names bellmds.ordination.unfold fit bound"]
 
 
-# These ask for L-BFGS, whose line search is free to change. The snapshots hold Kruskal's steps.
-BY_ANY_PATH = {name: {"ignore": ["history"]} for name in ("kyst", "mdscal")}
+# Two ask for L-BFGS, whose line search is free to change. The snapshots hold Kruskal's steps.
+# On another processor, the release itself strays by 2e-4 from GAUSSIAN's early steps.
+BY_ANY_PATH = {name: {"ignore": ["history"]} for name in ("kyst", "mdscal", "gaussian")}
 
 
 def lost(old, new, place):
