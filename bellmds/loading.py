@@ -25,7 +25,10 @@ def load(path: FilePath) -> list[Result]:
     """
     document = read_json(path)
     if document["program"] not in programs.PROGRAMS:
-        raise InputError(f"{path}: holds results of {document['program']!r}, which is unknown here")
+        raise InputError(
+            f"{path}: holds results of {document['program']!r}, which is not a program of this "
+            "version of bellmds"
+        )
     kind = programs.result_class(document["program"])
     record = {key: document[key] for key in ("version", "options", "inputs") if key in document}
     results = []
@@ -90,4 +93,4 @@ def _rebuilt(hint: Any, value: Any, dims: Any, place: str) -> Any:
         raise
     except (TypeError, ValueError, AttributeError, OverflowError):
         pass
-    raise InputError(f"{place}: is not as bellmds writes it")
+    raise InputError(f"{place}: the value is not in the form that bellmds writes")

@@ -57,6 +57,11 @@ def options_for(taker: Callable[..., Any], options: Mapping[str, Any]) -> dict[s
     return {name: options[name] for name in _signature(taker).parameters if name in options}
 
 
+def draws_map(result: Any) -> bool:
+    """Whether results of this class have axes, on which properties can be fitted and drawn."""
+    return getattr(result, "has_map", False) and getattr(result, "has_axes", True)
+
+
 def fitting(like: Callable[..., Any] | None = None) -> Callable[[Fit], Fit]:
     """Complete a `fit`, whose result then records its options, inputs and readers' doubts.
 
@@ -73,7 +78,7 @@ def fitting(like: Callable[..., Any] | None = None) -> Callable[[Fit], Fit]:
         defaults = {n: one.default for n, one in parameters.items() if one.default is not one.empty}
 
         result = signature.return_annotation
-        takes_properties = getattr(result, "has_map", False) and "groups" not in parameters
+        takes_properties = draws_map(result) and "groups" not in parameters
 
         @wraps(fit)
         def complete(*data: Any, **options: Any) -> Any:
@@ -101,50 +106,56 @@ COMMON = _parsed("""
 dims : int
     The number of dimensions.
 kind : {"similarities", "dissimilarities", "distances", "correlations", "covariances"}
-    What the values are. Large similarities, correlations and covariances mean alike.
+    What the values are. A large similarity, correlation or covariance means that two things are
+    alike.
 preferred : {"large", "small"}
-    Which values are preferred. Ranks with 1 for the best need "small".
+    Whether large or small values mean that something is preferred. Ranks with 1 for the best need
+    "small".
 metric : str
-    The input is raw data: use this distance between its rows, such as euclidean, braycurtis,
-    jaccard, chisquare, aitchison, gower, cityblock, hamming or correlation.
+    Take the input as raw data, and compute this distance between its rows, such as euclidean,
+    braycurtis, jaccard, chisquare, aitchison, gower, cityblock, hamming or correlation.
 transform : list of str
-    First transform the raw data by these steps, in order: log1p, sqrt, presence, proportions,
-    hellinger, wisconsin, max, range or, for distances, standardise and clr.
+    First transform the raw data by these steps, in the order given. The steps are log1p, sqrt,
+    presence, proportions, hellinger, wisconsin, max and range. Before distances are computed,
+    standardise and clr are possible too.
 between : {"rows", "columns"}
-    Which side of the raw data holds the objects.
+    Whether the distances are between the rows or the columns of the raw data.
 categorical : list of str
-    Variables whose numbers are codes of categories. Columns of text need no naming.
+    Variables whose numbers are codes for categories. Columns of text are always categories.
 drop_empty : bool
     Leave out samples that are empty or have missing values, which are otherwise refused.
 env : variables
     Explanatory variables, with a row for each sample, matched by label.
 terms : list of str
-    The variables of `env` to use, or "none". By default, all that have no other role.
+    The variables of `env` to use, or "none". By default, all are used that no other option names.
 condition : list of str
-    Covariables in `env`, whose effects are removed first.
+    Variables of `env` whose effects are removed first (covariables).
 weights : table
     A weight for each cell of the data. A weight of 0 makes a cell missing.
 ties : {"primary", "secondary"}
-    In monotone regression, tied data may get different fitted values (primary) or must share one.
+    How a nonmetric fit treats equal values in the data. They may get different fitted values
+    (primary), or must get the same one (secondary).
 optimizer : {"lbfgs", "kruskal"}
-    L-BFGS, or Kruskal's steepest descent, which is the default for a deck.
+    How the map is improved from its start: by the faster L-BFGS method, or by Kruskal's steepest
+    descent, which is the default for a deck.
 starts : int
-    How many starts to make. By default a deck makes one, and a table goes on until its best
-    solution has been found twice.
+    How many starting points to try; the best solution is kept. By default a deck gets one start,
+    and a table gets more until its best solution has been found twice.
 seed : int
-    The seed of the random numbers.
+    The seed of the random numbers. The same seed gives the same result.
 jobs : int
     How many processes share the work; -1 is one for each core. The result does not depend on it.
 iterations : int
-    The most iterations from each start.
+    The largest number of iterations from each start.
 permutations : int
     Test the fit against this many shufflings of the data.
 jackknife : bool
     Leave out each point in turn, to see how stable the map is and to draw 95% ellipses.
 bootstrap : int
-    Resample the sources this many times, for standard errors and 95% ellipses.
+    Resample the sources (the judges or matrices) this many times, for standard errors and 95%
+    ellipses.
 nonnegative : bool
-    Allow no source a negative weight.
+    Keep every source's weights at zero or above.
 place : like the data
     New samples to put on the fitted map, with their columns matched by label.
 labels : sequence
@@ -159,8 +170,9 @@ subjects : sequence
 
 OF_MAPS = _parsed("""
 properties : variables
-    Outside variables with a row for each point, matched by label, to be fitted to the map. Numbers
-    become arrows and categories centroids, each with R squared and a p value.
+    A table of other variables to fit to the finished map, with a row for each point, matched by
+    label. A numeric variable becomes an arrow, and a category is marked at the mean of its points.
+    Each variable gets an R squared and a p value.
 groups : str
     A column of `properties`, or of the explanatory variables, that sets the points' colours.
 property_permutations : int
@@ -168,5 +180,5 @@ property_permutations : int
 strata : str
     A column of `properties`, such as a block. Points are permuted only within its categories.
 categorical : list of str
-    Properties whose numbers are codes of categories. Columns of text need no naming.
+    Properties whose numbers are codes for categories. Columns of text are always categories.
 """)

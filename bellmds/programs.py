@@ -112,5 +112,5 @@ def result_class(program: str) -> Any:
 
 
 DECK_PROGRAMS = tuple(name for name in PROGRAMS if has_part(name, "deck"))
-# These are also `bellmds.ordination.NAME`.
+# An earlier release had these as `bellmds.ordination.NAME`, so the list is fixed.
 ORDINATION = ("ca", "dca", "cca", "gaussian", "unfold", "polyfac", "pcoa", "biplot")

@@ -70,8 +70,8 @@ def test_a_file_records_the_version_the_options_and_the_inputs(by_command, tmp_p
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        ({"coordinates": "none"}, "solution 1, coordinates: is not as bellmds writes it"),
-        ({"stress": [1]}, "solution 1, stress: is not as"),
+        ({"coordinates": "none"}, "solution 1, coordinates: the value is not in the form"),
+        ({"stress": [1]}, "solution 1, stress: the value is not in the form"),
         ({"history": [{"iteration": 0}]}, "history: .* is missing"),
     ],
 )

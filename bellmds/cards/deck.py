@@ -196,13 +196,15 @@ class Deck:
             card = self._data_card(what)
             text = _free_text(card, layout)
             if empty := re.search(r"(^|,)\s*,", text):
-                mend = card.mend("Punch the value.", empty.end() - 1, empty.end() - 1, "1")
+                mend = card.mend(
+                    "Type the value between the commas.", empty.end() - 1, empty.end() - 1, "1"
+                )
                 message = f"a value of {what} is left out between commas"
                 raise card.error(message, *empty.span(), mend=mend)
             for token in _FREE_TOKEN.finditer(text):
                 if len(values) == count:
                     message = f"{what} has {counted(count, 'value')}, but the card holds more"
-                    mend = card.mend("Remove what is too much.", token.start())
+                    mend = card.mend("Remove the extra values.", token.start())
                     raise card.error(message, token.start(), mend=mend._replace(moves_cards=True))
                 value = field_value(token[0])
                 if value is None:
@@ -258,14 +260,15 @@ class Deck:
         end = start + step.size
         if (tab := card.image.find("\t", 0, end)) >= 0:
             message = "a tab stands inside fixed columns. Use blanks, or the free format (*)."
-            mend = card.mend("Punch blanks for the tabs.", text=card.text.expandtabs())
+            mend = card.mend("Replace the tabs with blanks.", text=card.text.expandtabs())
             raise card.error(message, tab, tab + 1, mend=mend)
         field = card.image[start:end].ljust(step.size)
         if step.code == "A":
             return field.strip()
         if not card.text and len(self.readings[card.number]) == 1:
             self._doubts["blank data cards"].append(
-                f"{self.name}, card {card.number}: the card is blank, and gives zeros to {what}."
+                f"{self.name}, card {card.number}: the card is blank, so its values for {what} "
+                "were read as zeros."
             )
         whole = step.code == "I"
         packed = field.replace(" ", "")
@@ -274,7 +277,12 @@ class Deck:
         value = field_value(digits, step.decimals, scale)
         if value is None or (whole and packed and not packed.lstrip("+-").isdigit()):
             kind = "a whole number" if whole else "a number"
-            not_whole = card.mend("Punch a whole number, or read it under F.", start, end, "1")
+            not_whole = card.mend(
+                "Type a whole number, or change this field of the format from I to F.",
+                start,
+                end,
+                "1",
+            )
             raise card.error(
                 not_a_number(field, f"{kind} ({step}) in {what}"),
                 start,
@@ -283,8 +291,8 @@ class Deck:
             )
         if digits != packed and value != field_value(packed, step.decimals, scale):
             self._doubts["fields in which blanks count as zeros"].append(
-                f"{card.place(start, end)}: blanks count as zeros, so {field!r} under {step} is "
-                f"{value:g}. --blanks null would ignore them."
+                f"{card.place(start, end)}: blanks count as zeros, so the field {step} reads "
+                f"{field!r} as {value:g}. --blanks null would ignore them."
             )
         return value
 
@@ -292,8 +300,8 @@ class Deck:
         card, start, end = self.fields[-1]
         if start >= self._widest:
             self._doubts["fields beyond the end of their cards"].append(
-                f"{card.place(start, end)}: the format reads past the end of the card, which "
-                f"gives a zero to {what}."
+                f"{card.place(start, end)}: the format reads past the end of the card, so a value "
+                f"of {what} was read as zero."
             )
         elif layout.card.sequence_number and card.sequence_number:
             self._doubts["fields that may be sequence numbers"].append(

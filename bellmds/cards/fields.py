@@ -37,7 +37,7 @@ def mended_number(card: Card, start: int, end: int, stand_in: float | None = 1) 
     meant = card.image[start:end].strip().translate(_MEANT)
     if field_value(meant) is not None:
         return card.mend(f"Punch {meant}.", start, end, meant)
-    advice = "Punch the number again, with only digits, a sign and a point."
+    advice = "Type the number again, with only digits, a sign and a point."
     return None if stand_in is None else card.mend(advice, start, end, f"{stand_in:g}")
 
 

@@ -98,7 +98,10 @@ class _Parser:
                 continue
             match = _DESCRIPTOR.match(self.text, start)
             if not match:
-                expected = "expected one of F, E, D, G, I, A, X, T, H, P, BN, BZ, / or a group"
+                expected = (
+                    "expected one of the format codes F, E, D, G, I, A, X, T, H, P, BN, BZ and "
+                    "/, or a group in parentheses"
+                )
                 raise self.error(expected, start, start + 1)
             self.position = match.end()
             if match["code"] == "(" and depth == 1:
@@ -127,7 +130,10 @@ class _Parser:
         if match["tab"]:
             column = int(match["column"])
             if not column or match["count"]:
-                raise self.error("expected a column from 1, and no repeat count", *match.span())
+                raise self.error(
+                    "T, TL and TR take a number of 1 or more after them, and no count before them",
+                    *match.span(),
+                )
             steps = {"T": Step("T", column), "TR": Step("X", column), "TL": Step("X", -column)}
             return 1, [steps[match["tab"]]]
         width = int(match["width"] or 0)

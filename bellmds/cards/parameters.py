@@ -126,7 +126,7 @@ def _reordered(layout: Layout, order: str) -> Layout:
     for name in names:
         if name not in known:
             raise InputError(
-                f"--parameters: {name} is none of {', '.join(known)}.{suggestion(name, known)}"
+                f"--parameters: {name} is not one of {', '.join(known)}.{suggestion(name, known)}"
             )
         if names.count(name) > 1:
             raise InputError(f"--parameters: {name} is named twice")
@@ -156,7 +156,9 @@ def _by_rule(deck: Deck, row: Sequence[Parameter]) -> list[Punched]:
     if len(spans) != len(row) and not separated and all(end in ends for _, end in spans):
         spans = list(zip([0, *ends], ends, strict=False))
     if empty := re.search(r"(^|,)\s*,", fields):
-        mend = card.mend("Punch its value.", empty.end() - 1, empty.end() - 1, "1")
+        mend = card.mend(
+            "Type its value between the commas.", empty.end() - 1, empty.end() - 1, "1"
+        )
         raise card.error("a parameter is left out between commas", *empty.span(), mend=mend)
     found: list[Punched] = []
     for parameter, (start, end) in zip(row, spans, strict=False):

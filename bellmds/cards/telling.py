@@ -61,7 +61,10 @@ def program_of(path: FilePath, open_deck: Callable[[], Deck], with_faults: bool 
                 failures.append((deck.position, program, error))
     if len(readers) == 1:
         return readers[0]
-    advice = "Name the program as the command, or as the file's suffix."
+    advice = (
+        "Name the program as the command (as in bellmds kyst DECK), or as the file's suffix "
+        "(.kyst)."
+    )
     if readers:
         raise InputError(f"{Path(path).name} could be a deck of {' or '.join(readers)}. {advice}")
     if foreign := foreign_job(open_deck()):
@@ -73,5 +76,6 @@ def program_of(path: FilePath, open_deck: Callable[[], Deck], with_faults: bool 
             return min(mended, key=mended.__getitem__)
     _, program, furthest = max(failures, key=lambda failure: failure[0])
     raise InputError(
-        f"{furthest}\nNo program can read this deck; {program.upper()} read the most. {advice}"
+        f"{furthest}\nNo program can read this deck; {program.upper()} got furthest, and its "
+        f"fault is shown above. {advice}"
     )

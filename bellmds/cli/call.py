@@ -242,7 +242,10 @@ class Call:
         """MDPREF's paired comparisons are a table with a column for each pair."""
         allowed = (None, "long", *["pair-columns"] * (not self.deriving))
         if self.reading.get("layout") not in allowed:
-            raise InputError("--layout applies to proximities, and this input is a table of data")
+            raise InputError(
+                f"--layout {self.reading['layout']} applies to proximities, but this input is "
+                "read as a table of raw data. Leave out --layout."
+            )
 
     def _flags(self) -> dict[str, Any]:
         """--between rows means the rows of the file, even if its format has samples in columns."""
@@ -266,7 +269,10 @@ class Call:
             raise InputError(f"{given}, for {counted(len(books), 'workbook')}")
         turn = next((turn for turn, book in enumerate(books) if book is path), 0)
         if turn >= len(sheets) and path in books[:turn]:
-            raise InputError(f"{path.name} is named twice, so give --sheet once for each use")
+            raise InputError(
+                f"{path.name} is named twice, so give --sheet twice, to say which sheet is meant "
+                "each time"
+            )
         return sheets[min(turn, len(sheets) - 1)]
 
     def _files(self) -> list[Path]:
@@ -285,7 +291,9 @@ class Call:
             if name not in _OF_SHAPE and not any(name in _FLAGS_OF_KIND[kind] for kind in kinds):
                 takers = " and ".join(k for k, names in _FLAGS_OF_KIND.items() if name in names)
                 flag = name.replace("_", "-")
-                raise InputError(f"--{flag} applies to {takers} files, and none is given")
+                raise InputError(
+                    f"--{flag} applies to {takers} files, and this run reads no such file"
+                )
 
     def _stated(self, read: Read) -> Read:
         self._state(read.name, read.notes)

@@ -60,7 +60,7 @@ def _decks_in(folder: Path) -> dict[str, Path]:
     }
     decks = {name: path for name, path in files.items() if is_a_deck(path)}
     if others := [name for name in files if name not in decks]:
-        notice(f"passed over, as no decks: {name_some(others)}")
+        notice(f"these files are not decks, and were passed over: {name_some(others)}")
     if not decks:
         raise InputError(f"{folder} holds no deck: no file has a format card or a deck's suffix")
     return decks
@@ -97,7 +97,9 @@ def run_into(
     run = deck_module(program).run
     own = {n: value for n, value in options.items() if n in inspect.signature(run).parameters}
     if idle := [f"--{n.replace('_', '-')}" for n in options if n not in (*own, "seed")]:
-        announce([f"{program.upper()} has no {' or '.join(idle)}, and ran without."])
+        announce(
+            [f"{program.upper()} has no {' or '.join(idle)}, so the deck was run without that."]
+        )
     outputs = Outputs(folder / f"{name}.lst", json=folder / f"{name}.json", **pages)
     with recording({**reading, **own}) as stamp:
         job = read_deck(program, cards := Deck.open(path, **reading))

@@ -22,25 +22,31 @@ CARDS = [
     click.Option(
         ["--blanks"],
         type=click.Choice(["zero", "null"]),
-        help="Blanks inside a field are zeros, as in FORTRAN IV (the default), or are ignored.",
+        help="How a blank inside a number's field is read. The default, zero, reads it as 0, as "
+        "FORTRAN IV did, and null ignores it.",
     ),
     click.Option(
         ["--parameters"],
         metavar="'A,B/C'",
-        help="Another order for the parameter cards: / starts a card and _ skips a field.",
+        help="The names of the parameters, in the order in which your deck has them. A / starts "
+        "a new card, and _ skips a field.",
     ),
     click.Option(
-        ["--parameter-format"], metavar="FORMAT", help="Other columns for the parameter cards."
+        ["--parameter-format"],
+        metavar="FORMAT",
+        help="Read the parameter cards by this FORTRAN format, such as '(12I4,F8.0)'.",
     ),
     click.Option(
         ["--remarks"],
         is_flag=True,
-        help="A control card ends at its first blank that is not beside a comma.",
+        help="Allow remarks on control cards. The first blank that is not beside a comma then "
+        "starts the remark.",
     ),
     click.Option(
         ["--labels-from"],
         metavar="FIRST-LAST",
-        help="Take the names of the rows from these columns, which the format skips.",
+        help="Take the names of the rows from these columns of the data cards, such as 1-12. The "
+        "deck's format must skip them.",
     ),
 ]
 
@@ -57,7 +63,8 @@ def run_deck(name: str, path: Path, flags: Flags, outputs: Outputs) -> None:
     if outputs.write_deck:
         flags.refuse(
             set(options) - {"jobs", "routines"},
-            "would be lost: --write-deck copies a deck's job as its cards give it",
+            "would be lost, since --write-deck writes only what the deck's own cards say. Leave "
+            "out one of the two flags.",
         )
     with recording(asked | reading | options) as stamp:
         request = take_request(asked | options, ())

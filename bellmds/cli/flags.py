@@ -56,7 +56,9 @@ _TYPES |= {"list of str": NAMES, "list of float": _Numbers()} | dict.fromkeys(
     FILE_TYPES, INPUT_FILE
 )
 SCHEDULER = click.Option(
-    ["--scheduler"], metavar="ADDRESS", help="Use the workers of this Dask scheduler."
+    ["--scheduler"],
+    metavar="ADDRESS",
+    help="Share the work over a Dask cluster, whose scheduler has this address.",
 )
 
 
@@ -69,7 +71,11 @@ def help_of(option: Option, flags: Collection[str]) -> str:
     text = re.sub(r"`(\w+)`", lambda m: spelled(m[1]) if m[1] in flags else m[1], text)
     if option.names == ["dims"]:
         text += " A range such as 4-1 gives a solution for each."
-    return text + " A table, JSON result or punched file." * option.type.endswith("points")
+    return (
+        text
+        + " The file may be a table, a JSON result or punched cards."
+        * option.type.endswith("points")
+    )
 
 
 def flag_for(
@@ -126,7 +132,11 @@ def dims(default: int | None, help: str | None = None) -> click.Option:
 
 
 ROUTINES = click.Option(
-    ["--routines"], type=INPUT_FILE, metavar="FILE.py", help="Your own functions. This file is run."
+    ["--routines"],
+    type=INPUT_FILE,
+    metavar="FILE.py",
+    help="A Python file with your own functions, in place of a program's user-written "
+    "subroutines. The file is run, so give only one that you trust.",
 )
 FULL_LISTING = switch("--full-listing", "List every subject and every table, however long.")
 RAW_DATA = common(metric=None, transform=None, between=None, categorical=None, drop_empty=False)

@@ -30,39 +30,75 @@ Cards = Callable[[], Iterable[str]]
 PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 
 OUTPUT = [
-    click.Option(["-o", "--output"], type=OUTPUT_FILE, help="Write the listing here."),
+    click.Option(
+        ["-o", "--output"],
+        type=OUTPUT_FILE,
+        help="Write the listing (the printed results) to this file.",
+    ),
     click.Option(
         ["--width"],
         type=click.IntRange(72, 1000),
         default=132,
         metavar="N",
-        help="Columns of the listing: 132, or 80 for a terminal.",
+        help="The width of the listing in characters. The default is 132, and 80 suits a terminal.",
     ),
-    click.Option(["--asa"], is_flag=True, help="Write carriage-control characters in column 1."),
-    click.Option(["--json"], type=OUTPUT_FILE, help="Write the whole result as JSON."),
-    click.Option(["--csv"], type=OUTPUT_FILE, help="Write the labelled coordinates."),
-    click.Option(["--csv-table"], metavar="NAME", help="Write this table to --csv instead."),
-    click.Option(["--punch"], type=OUTPUT_FILE, help="Punch the solution as cards."),
-    click.Option(["--plot"], type=OUTPUT_FILE, help="Draw the solution: .png, .svg or .pdf."),
-    click.Option(["--chart"], metavar="NAME", help="Draw this chart to --plot instead, or 'all'."),
     click.Option(
-        ["--axes"], type=(int, int), default=(1, 2), metavar="I J", help="The plane of --plot."
+        ["--asa"],
+        is_flag=True,
+        help="Begin each line of the listing with a control character for a line printer.",
     ),
-    click.Option(["--size"], metavar="SIZE", help="The size of --plot: 85mm, 3.5in, 170x80mm."),
-    click.Option(["--title"], metavar="TEXT", help="The title of --plot and --html; '' for none."),
+    click.Option(["--json"], type=OUTPUT_FILE, help="Write the whole result as JSON."),
+    click.Option(
+        ["--csv"], type=OUTPUT_FILE, help="Write the main table, usually the coordinates, as CSV."
+    ),
+    click.Option(
+        ["--csv-table"], metavar="NAME", help="Choose another table of the result for --csv."
+    ),
+    click.Option(
+        ["--punch"],
+        type=OUTPUT_FILE,
+        help="Write the solution as 80-column cards, as the old programs punched it.",
+    ),
+    click.Option(
+        ["--plot"], type=OUTPUT_FILE, help="Draw the solution in a .png, .svg or .pdf file."
+    ),
+    click.Option(
+        ["--chart"], metavar="NAME", help="Choose another chart of the result for --plot, or 'all'."
+    ),
+    click.Option(
+        ["--axes"],
+        type=(int, int),
+        default=(1, 2),
+        metavar="I J",
+        help="The two dimensions that --plot shows, by default 1 and 2.",
+    ),
+    click.Option(
+        ["--size"],
+        metavar="SIZE",
+        help="The picture's width, such as 85mm or 3.5in, or its width and height, such as "
+        "170x80mm.",
+    ),
+    click.Option(
+        ["--title"], metavar="TEXT", help="The title for --plot and --html. Give '' for no title."
+    ),
     click.Option(
         ["--labels"],
         default="all",
         metavar="A,B",
-        help="What pictures name: all, none, or points and kinds, such as species,arrows.",
+        help="Which points are labelled in pictures: all, none, or a list of their labels or "
+        "kinds, such as species,arrows.",
     ),
     click.Option(
         ["--outline"],
         type=click.Choice(OUTLINES),
         default="hull",
-        help="What is drawn around each of --groups (default: hull).",
+        help="The outline around each group of --groups. The default, hull, joins its outermost "
+        "points. sd is an ellipse of one standard deviation, ellipse covers 95% of a normal "
+        "group, and confidence is a 95% region for the group's mean.",
     ),
-    QuotingOption(["--html"], type=OUTPUT_FILE, help="Write a self-contained report."),
+    QuotingOption(
+        ["--html"], type=OUTPUT_FILE, help="Write a report with pictures, as one HTML file."
+    ),
 ]
 
 
@@ -150,7 +186,10 @@ class Outputs:
         if not result.has_map and (self.punch or self.axes != (1, 2)):
             raise InputError(f"--punch and --axes need a map, and {result.program} makes none")
         if self.chart == "scree" and dims and len(set(dims)) < 2:
-            raise InputError("the chart 'scree' needs several dimensionalities, as from --dims 4-1")
+            raise InputError(
+                "the chart 'scree' compares solutions with different numbers of dimensions, so "
+                "it needs a range such as --dims 4-1"
+            )
         if dims and max(self.axes) > max(2, *dims):
             raise InputError(
                 f"axes {self.axes[0]} and {self.axes[1]} cannot be drawn: the map has only "

@@ -23,7 +23,7 @@ from bellmds.cli.given import CHANGE_NO_EXACT_RESULT, WRITE_DECK, Flags, finishe
 from bellmds.cli.outputs import OUTPUT
 from bellmds.cli.table_flags import READING
 from bellmds.errors import InputError
-from bellmds.options import options_of
+from bellmds.options import draws_map, options_of
 from bellmds.programs import DECK_PROGRAMS, result_class
 from bellmds.properties.request import Request, take_request
 from bellmds.provenance import recording
@@ -35,7 +35,7 @@ Analyse = Callable[..., Sequence[Result]]
 _INPUT_KIND = click.Option(
     ["--input", "input_kind"],
     type=click.Choice(["deck", "table"]),
-    help="What INPUT is, where its suffix and its content leave a doubt.",
+    help="Say whether INPUT is a card deck or a table, if bellmds takes it for the wrong one.",
 )
 _INPUT_IS_TABLE = click.Option(["--input", "input_kind"], type=click.Choice(["table"]), hidden=True)
 _INPUTS = click.Argument(["inputs"], nargs=-1, required=True, type=INPUT_FILE, metavar="INPUT...")
@@ -121,13 +121,6 @@ def program(fit: Callable[..., Result], *own: click.Option) -> Callable[[Analyse
     return decorate
 
 
-def _request(flags: Flags, call: Call, own: Collection[str]) -> Request:
-    flags.context.params["categorical"] = ()  # `take_request` applies those that a table has
-    request = take_request(flags.values, own, call.variables)
-    flags.context.params["categorical"] = flags.values.get("categorical")
-    return request
-
-
 def _are_tables(inputs: Sequence[Path], flags: Flags) -> bool:
     if len(inputs) > 1 or inputs[0].suffix.lower() == ".json" or flags.given("input_format"):
         return True
@@ -146,12 +139,12 @@ def _analyse(name: str, function: Analyse, flags: Flags, own: Collection[str]) -
         return
     flags.refuse(flags.take(CARDS), "applies to decks, and the input is a table")
     kind = result_class(name)
-    outputs.check_choices(kind, flags.dimensionalities() if kind.has_map else None)
+    outputs.check_choices(kind, flags.dimensionalities() if draws_map(kind) else None)
     flags.mark_assumptions()
     with outputs.listing(name) as listing, recording(flags.values) as stamp:
         listing.title = inputs[0].name + (", ..." if len(inputs) > 1 else "")
         call = Call(name, inputs, listing, flags.take(READING))
-        request = _request(flags, call, own) if "groups" not in own else Request()
+        request = Request() if "groups" in own else take_request(flags.values, own, call.variables)
         flags.take(set(CHANGE_NO_EXACT_RESULT) - set(own))
         call.deriving = flags.take(RAW_DATA) if "metric" in flags.values else {}
         results = finished(function(call, **flags.values), stamp, listing, request, outputs)

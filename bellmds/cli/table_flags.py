@@ -10,12 +10,26 @@ READING = [
         ["--sheet"],
         multiple=True,
         metavar="NAME",
-        help="The worksheet, by name or number. Repeat it for several sources or workbooks.",
+        help="Which worksheet of a workbook to read, by name or number. Repeat the flag to read "
+        "several.",
     ),
-    click.Option(["--encoding"], metavar="NAME", help="The code page, such as cp1250."),
-    click.Option(["--delimiter"], metavar="MARK", help="comma, semicolon, tab, bar or blank."),
-    click.Option(["--decimal"], metavar="MARK", help="point or comma."),
-    click.Option(["--skip"], type=click.IntRange(0), metavar="N", help="Lines above the table."),
+    click.Option(
+        ["--encoding"],
+        metavar="NAME",
+        help="The text encoding of a file that is not UTF-8, such as cp1250.",
+    ),
+    click.Option(
+        ["--delimiter"],
+        metavar="MARK",
+        help="What separates the cells: comma, semicolon, tab, bar or blank.",
+    ),
+    click.Option(["--decimal"], metavar="MARK", help="The decimal mark: point or comma."),
+    click.Option(
+        ["--skip"],
+        type=click.IntRange(0),
+        metavar="N",
+        help="Skip this many lines above the table.",
+    ),
     click.Option(
         ["--header/--no-header"], default=None, help="Whether the first row names the columns."
     ),
@@ -28,11 +42,16 @@ READING = [
         ["--layout"],
         type=click.Choice(LAYOUTS),
         metavar="FORM",
-        help=f"Of proximities: {', '.join(MATRIX_LAYOUTS)} or pairs. Of records of row, column and "
-        f"value: long. Of several sources: {', '.join(SOURCE_LAYOUTS)}.",
+        help="How the values are arranged. A matrix of proximities is one of "
+        f"{', '.join(MATRIX_LAYOUTS)}. A list with two labels and a value on each line is pairs "
+        "(of proximities) or long (of a table's cells). A file of several judges is one of "
+        f"{', '.join(SOURCE_LAYOUTS)}.",
     ),
     click.Option(
-        ["--missing-code"], multiple=True, metavar="TEXT", help="A code for a missing value."
+        ["--missing-code"],
+        multiple=True,
+        metavar="TEXT",
+        help="Read this text or number, such as -99, as a missing value. The flag may be repeated.",
     ),
     click.Option(
         ["--transpose/--no-transpose"],
@@ -42,20 +61,31 @@ READING = [
     click.Option(
         ["--columns"],
         metavar="A,B",
-        help="Use only these columns: names, numbers from 1 or FIRST:LAST. Row labels are kept.",
+        help="Use only these columns. Give names, numbers counted from 1, or a range FIRST:LAST. "
+        "The row labels are kept.",
     ),
     click.Option(["--drop-columns"], metavar="A,B", help="Leave out these columns."),
     click.Option(
         ["--empty"], type=click.Choice(["missing", "zero"]), help="What an empty cell means."
     ),
-    click.Option(["--symmetrise"], is_flag=True, help="Average the two halves of a matrix."),
     click.Option(
-        ["--negative"], type=click.Choice(["keep", "zero"]), help="What becomes of values below 0."
+        ["--symmetrise"],
+        is_flag=True,
+        help="Make a matrix symmetric by averaging the two values of each pair.",
+    ),
+    click.Option(
+        ["--negative"],
+        type=click.Choice(["keep", "zero"]),
+        help="Keep negative values, or raise them to zero.",
     ),
     click.Option(
         ["--input-format"],
         metavar="FORMAT",
         help="Read data cards by a FORTRAN format, such as '(12F6.3)'.",
     ),
-    click.Option(["--otu-label"], metavar="TEXT", help="The cut-off in a mothur shared file."),
+    click.Option(
+        ["--otu-label"],
+        metavar="TEXT",
+        help="Which cut-off of a mothur shared file to read, such as 0.03.",
+    ),
 ]

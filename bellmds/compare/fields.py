@@ -20,7 +20,9 @@ def read_result(result: Any, program: Program, place: str) -> Reading:
             for name, figures in _figures(result, program, quantity):
                 reading.figures[name] = figures
         except (TypeError, ValueError, LookupError, OverflowError):
-            raise InputError(f"{place}: {quantity.name} is not as bellmds writes it") from None
+            raise InputError(
+                f"{place}: {quantity.name} is not in the form that bellmds writes"
+            ) from None
     main = reading.figures.get(program.main)
     dims = main.values.shape[1] if main else field_of(result, "dims")
     reading.dims = 0 if not program.has_axes else dims if isinstance(dims, int) else None
@@ -28,7 +30,9 @@ def read_result(result: Any, program: Program, place: str) -> Reading:
         try:
             reading.freedom = variant.freedom(value)
         except (TypeError, ValueError):
-            raise InputError(f"{place}: {variant.field} is not as bellmds writes it") from None
+            raise InputError(
+                f"{place}: {variant.field} is not in the form that bellmds writes"
+            ) from None
     if program.options:
         with suppress(TypeError, ValueError, LookupError):  # they only explain a difference
             reading.options = dict(program.options.of_result(partial(field_of, result)))

@@ -135,7 +135,7 @@ def _finding(name: str, table: Matched, units_allowed: float, given: float | Non
         noun = {Kind.HISTORY: "iterations", Kind.SPECTRUM: "axes"}.get(table.quantity.kind, "rows")
         notes.insert(0, f"{rows} of {len(gaps)} {noun}: {name_some(worst, _MOST_NAMED)}")
     if starred > 0:
-        notes.append(f"{counted(starred, 'row')} with overflow stars")
+        notes.append(f"{counted(starred, 'row')} with stars in place of a number too wide to print")
     if unread:
         notes += [unread] + ["the rest agrees"] * (not rows and not table.mismatch)
     return Finding(
@@ -197,7 +197,7 @@ def _conclusion(
             f"--extract, or do without them with --ignore {main}."
         )
     elif unmet := [name for name in rules.only if not _among(name, by_verdict[SAME])]:
-        detail = f"Asked for, and not on both sides: {name_some(sorted(unmet))}."
+        detail = f"These were asked for, but are not on both sides: {name_some(sorted(unmet))}."
     elif alone and rules.strict:
         return DIFFERENT, report.OTHER_NUMBERS, f"On one side only: {name_some(alone)}."
     elif rules.wants(main):
@@ -222,7 +222,7 @@ def _diagnosis(
     program = rules.program
     main, fit = findings.get(program.main), findings.get(program.fit)
     if differing != ["history"] and (options := _other_options(old, new, program)):
-        return report.OTHER_OPTIONS, f"The two sides state other options: {options}."
+        return report.OTHER_OPTIONS, f"The two sides state different options: {options}."
     if main is None or main.verdict not in (SAME, DIFFERENT):
         return report.OTHER_NUMBERS, ""
     if main.verdict == SAME:
@@ -246,20 +246,26 @@ def _diagnosis(
     if not table.quantity.on_axes:
         return report.OTHER_NUMBERS, ""
     if freedom != "similarity" and agrees("similarity"):
-        return report.OTHER_AXES, "The shape is the same, but on axes that this model tells apart."
+        return (
+            report.OTHER_AXES,
+            "The shape is the same, but its axes or its scale differ, which matters in this model.",
+        )
     fit_differs = fit is not None and fit.verdict == DIFFERENT
     if len(main.worst) <= min(3, len(table.names) // 4) and not fit_differs:
         return report.MOVED_POINTS, "The other points agree."
     if not program.fit:
-        return report.OTHER_NUMBERS, "This method has no local minima: check data and options."
+        return (
+            report.OTHER_NUMBERS,
+            "This method has only one solution, so check that the data and options are the same.",
+        )
     misfit = _misfit(table, freedom)
-    apart = f"The configurations are {misfit:.1%} of their size apart."
+    apart = f"The configurations differ by {misfit:.1%} of their size."
     if misfit < _NEARBY:
         return report.NEARBY, f"{apart} One side may have stopped earlier."
     if fit is not None and fit.old is not None and fit.new is not None:
         better = "new" if (fit.new > fit.old) == (program.fit in _LARGER_IS_BETTER) else "old"
         apart += f" The {better} one fits better." if fit_differs else " They fit equally well."
-    return report.OTHER_MINIMUM, f"{apart} Other data or options would look the same."
+    return report.OTHER_MINIMUM, f"{apart} Different data or options could also cause this."
 
 
 def _other_options(old: Reading, new: Reading, program: Program) -> str:

@@ -11,7 +11,7 @@ from bellmds.compare.quantities import Kind, Program, Quantity
 from bellmds.compare.scanning import Expected, Names, Repair, folded
 from bellmds.compare.solutions import by_dimension, column_of, read_solutions
 from bellmds.compare.tokens import loose, number_in, printed_lines
-from bellmds.errors import InputError, counted
+from bellmds.errors import InputError
 
 _OPENING_LINES = 20  # in which a listing without page headings may name its program
 
@@ -64,7 +64,10 @@ class Printout:
         fitting = [one for one in solutions if dims is None or one.dims in (dims, None)]
         if not fitting:
             if dims is None and name != program.main:
-                raise InputError(f"{place}: first extract the {program.main} that {name} goes with")
+                raise InputError(
+                    f"{place}: {name} cannot be compared without the {program.main} of its "
+                    "solution. Give their lines with another --extract."
+                )
             solutions.append(Reading(dims or 0, line=extract.first))
             fitting = solutions[-1:]
         solution = ([one for one in fitting if one.line <= extract.first] or fitting[:1])[-1]
@@ -82,7 +85,7 @@ class Printout:
             decimal = loose(r"(?<![\w.])(?=[-+]?\d*\.\d)NUM")
             found = [(line, m) for line in lines for m in decimal.finditer(in_figures(line.text))]
             if len(found) != 1:
-                raise InputError(f"{place}: {counted(len(found), 'decimal number')}, not one")
+                raise InputError(f"{place}: expected one decimal number, but found {len(found)}")
             line, match = found[0]
             printed = line.text[match.start() : match.end()]
             repairs = [Repair(line.number, printed, match[0])] * (printed != match[0])
@@ -92,7 +95,10 @@ class Printout:
             if table is None:
                 raise InputError(f"{place}: there is no table of decimal numbers")
             if read_table(lines, table.end, lambda _: False, quantity):
-                raise InputError(f"{place}: the first table ends at {lines[table.end - 1].number}")
+                raise InputError(
+                    f"{place}: these lines hold more than one table, and the first ends at line "
+                    f"{lines[table.end - 1].number}"
+                )
             figures = column_of(quantity, table.figures, alone=True)
         except DamagedTableError as error:
             raise InputError(f"{self.name}: {error}") from None

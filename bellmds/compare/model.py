@@ -94,7 +94,10 @@ def compare(
     'other axes'
     """
     if (new is None) == (data is None):
-        raise InputError("compare takes a new result, or else the old one's data with --data")
+        raise InputError(
+            "compare takes either a second result or, with --data, the data to fit again. Give "
+            "one of the two."
+        )
     cards = {"blanks": blanks, "parameters": parameters, "parameter_format": parameter_format}
     options = _Options(
         program and checks.choice("program", program, PROGRAMS),
@@ -130,7 +133,8 @@ def _continued(pair: Pair, path: FilePath) -> tuple[str]:
     if not results:
         raise InputError(
             "--continue-to needs a legible configuration of KYST, MDSCAL, INDSCAL, SINDSCAL or "
-            "CANDECOMP, and its data: a deck as the other side, or --data"
+            "CANDECOMP, and its data. Give a deck as the other side, or give the data with "
+            "--data."
         )
     write_json(path, results)
     return (f"{counted(len(results), 'continued solution')} written to {path}.",)
@@ -210,7 +214,10 @@ def _compare_pair(old: Any, new: Any, options: _Options) -> Pair:
         extracted = _extract(side, options.extracts[role], program, readings[role], expected)
         if extracted and not dims:
             dims = extracted
-            notes.append(f"Only the extracted dimensionality is compared: {name_some(dims)}.")
+            notes.append(
+                "Only solutions with the extracted number of dimensions are compared: "
+                f"{name_some(dims)}."
+            )
         if not any(one.figures or one.damage for one in readings[role]):
             raise InputError(_nothing_found(side, name))
         notes.append(f"In {role} ({side.form}): {_contents(readings[role])}.")
@@ -266,11 +273,13 @@ def _program(old: Side, new: Side, given: str | None) -> tuple[str, list[str]]:
         failure = old.not_a_deck or new.not_a_deck
         raise InputError(
             failure
-            or f"neither {old.name} nor {new.name} tells its program. If they hold results, name "
-            "it with --program."
+            or (
+                f"neither {old.name} nor {new.name} says which program made it. If they hold "
+                "results, name the program with --program."
+            )
         )
     return guesses[0], [
-        f"Program: {guesses[0].upper()}, by the look of it. --program names another."
+        f"Program: {guesses[0].upper()}, by the look of it. If that is wrong, use --program."
     ]
 
 
@@ -336,7 +345,10 @@ def _solutions(
         role, reading = ("old", old[key]) if key in old else ("new", new[key])
         if reading.dims is None:
             found = name_some([*reading.figures, *reading.damage.values()])
-            detail = f"From line {reading.line} of {role}, no dimensionality is told for: {found}."
+            detail = (
+                f"From line {reading.line} of {role}, the number of dimensions is not stated for: "
+                f"{found}."
+            )
             solutions.append(Solution(*key, report.INCOMPLETE, report.NOT_DECIDED, detail))
         else:
             detail = f"It is only in {role}. --dims chooses the solutions to compare."

@@ -136,7 +136,10 @@ def of_data(data: Any, name: str, printed: Sequence[Reading]) -> Side:
 
     def read(program: Program) -> list[Reading]:
         if program.refitting is None:
-            raise InputError(f"--data does not apply to {name.upper()}: compare with its result")
+            raise InputError(
+                f"--data does not apply to {name.upper()}. Run the analysis with --json, and "
+                "compare with that file."
+            )
         readings = []
         for one in (one for one in printed if one.dims):
             fit = partial(part(name, "model").fit, data, dims=one.dims, **one.options)

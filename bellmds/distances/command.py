@@ -24,7 +24,7 @@ from bellmds.tables.writing import write_csv
     click.Option(
         ["--folder"],
         type=click.Path(file_okay=False, path_type=Path),
-        help="Write each matrix here as CSV, for the three-way programs.",
+        help="Write each matrix to this folder as CSV, ready for a program such as indscal.",
     ),
 )
 def command(
@@ -32,8 +32,8 @@ def command(
 ) -> list[Result]:
     """Distances between the rows or columns of a table of raw data.
 
-    --csv writes the matrix. With --design there is also a matrix for each level of each factor,
-    over that level's variables alone (Carroll's derived matrices).
+    --csv writes the matrix. If --design sorts the variables into groups, such as seasons, there is
+    also a matrix from the variables of each group alone (Carroll's derived matrices).
 
     \b
     Examples:

@@ -133,8 +133,9 @@ def _whitened(values: Array) -> Array:
     rank = int((sizes > 1e-10 * sizes[0]).sum())
     if rank < values.shape[1]:
         raise InputError(
-            f"mahalanobis needs independent variables and more objects than variables, but these "
-            f"{values.shape[1]} variables span {rank} dimensions"
+            "mahalanobis needs more objects than variables, and no variable that is a weighted "
+            f"sum of others, but these {values.shape[1]} variables span {rank} dimensions. Leave "
+            "some out, or choose another metric."
         )
     return np.asarray(scores * math.sqrt(len(values) - 1))
 

@@ -45,10 +45,12 @@ def fit(
         The distance, such as euclidean, braycurtis, jaccard, chisquare, gower, cityblock or
         correlation.
     design : variables
-        Factors, with a row for each variable. Each level of a factor gets the distances over its
-        own variables, as in Carroll's derived matrices.
+        A table that sorts the variables into groups. It has a row for each variable and a column
+        for each factor, such as season. Each level of a factor gets a matrix of distances from
+        its own variables.
     by : list of str
-        The factors of `design` to use, by default all. a:b crosses two.
+        The factors of `design` to use, by default all. Write a:b for every combination of the
+        levels of a and b.
 
     Examples
     --------
@@ -227,5 +229,7 @@ def _matrix(prepared: Prepared, name: str, exponent: float) -> Array:
         )
     distances = square_distances(table.values, name, exponent)
     if not np.isfinite(distances.max()):
-        raise InputError(f"{table.name}: the {name} distances overflow. Rescale the data.")
+        raise InputError(
+            f"{table.name}: the {name} distances are too large to compute. Rescale the data."
+        )
     return distances

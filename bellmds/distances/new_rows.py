@@ -28,7 +28,8 @@ def proximities_of(
     if metric is None:
         if transform or len(categorical) or drop_empty:
             raise InputError(
-                "transform, categorical and drop_empty are for raw data: name a metric"
+                "transform, categorical and drop_empty are for raw data, so they need a metric, "
+                "such as metric='euclidean'"
             )
         return data, None
     require_distances(kind)

@@ -141,13 +141,17 @@ def clear_sparse(
 def _ways_round_gaps(prepared: Prepared, metric: str) -> str:
     complete = np.asarray(~np.isnan(prepared.table.values).any(axis=1))
     if metric == "hamming":
-        way_out = advice("For free sorting with gaps, use --layout sorting.")
+        way_out = advice(
+            "If judges sorted the objects into piles and left some out, use --layout sorting."
+        )
     else:
         way_out = advice("If empty cells mean 0, use --empty zero.")
     if complete.sum() >= max(2, len(complete) / 2):
         way_out += advice(f"Use --drop-empty to leave such {prepared.objects}s out.")
     if metric != "hamming":
-        way_out += advice("--metric gower uses the variables that each pair has.")
+        way_out += advice(
+            "Or use --metric gower, which compares two objects on the variables that both have."
+        )
     return way_out
 
 

@@ -15,6 +15,7 @@ class DistancesResult(Result):
     """Distances have no map, so `coordinates` has no columns."""
 
     program = "distances"
+    has_axes = False
     table_names = "*"
     chart_names = "distribution"
 

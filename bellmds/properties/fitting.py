@@ -119,7 +119,9 @@ def on_points(table: Variables, labels: Sequence[str], doubts: list[str]) -> Var
 
 def strata_of(variable: Variable, labels: Sequence[str]) -> Indices:
     if absent := [labels[k] for k in np.flatnonzero(np.isnan(variable.values)).tolist()]:
-        raise InputError(f"the strata {variable.name} are missing for {name_some(absent)}")
+        raise InputError(
+            f"the strata, in the column {variable.name}, are missing for {name_some(absent)}"
+        )
     return np.unique(variable.values, return_inverse=True)[1]
 
 

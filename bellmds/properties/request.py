@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from bellmds.errors import InputError, announce, name_some
-from bellmds.tables.door import as_variables
+from bellmds.tables.door import as_variables, needs_reading, opened
 from bellmds.tables.variables import Variables
 
 Reader = Callable[[Any], Variables]
@@ -40,7 +40,7 @@ class Request:
         )
         doubt = (
             f"The map was made with the help of {name_some(self.circular)}, so as properties they "
-            "must fit it, and their p values are no test."
+            "are bound to fit it, and their p values are not a valid test."
         )
         doubts = announce([doubt] if self.circular and self.permutations else [])
         return replace(result, warnings=(*result.warnings, *doubts))
@@ -70,7 +70,9 @@ def take_request(
     def variables(data: Any, name: str) -> Variables | None:
         if data is None:
             return None
-        table = read(data) if read else as_variables(data, name)
+        if needs_reading(data):
+            data = read(data) if read else opened(data, name).variables(named)
+        table = as_variables(data, name)
         return as_variables(table, name, [one for one in named if one in table.columns])
 
     properties, env = variables(source, "properties"), variables(options.get("env"), "env")

@@ -50,7 +50,10 @@ def chosen_charts(results: Sequence[Result], name: str | None) -> list[Chart]:
     offered = [result.charts() for result in results]
     names = dict.fromkeys(one for charts in offered for one in charts)
     if name == "scree" and name not in names and results[0].fit_measure:
-        raise InputError("the chart 'scree' needs several dimensionalities, as from --dims 4-1")
+        raise InputError(
+            "the chart 'scree' compares solutions with different numbers of dimensions, so it "
+            "needs a range such as --dims 4-1"
+        )
     if name is not None:
         checks.choice("chart", name, [*names, *(["scree"] if scree else []), "all"])
     chosen = []

@@ -26,7 +26,10 @@ def adjusted_table(table: Table | Couplets, reading: Reading) -> Table | Couplet
     if reading.symmetrise and not reading.yielding:
         table = table.dense() if isinstance(table, Couplets) else table
         if len(table.rows) != len(table.columns):
-            raise InputError(f"--symmetrise is for a square matrix, and {table.name} is none")
+            raise InputError(
+                f"--symmetrise is for a square matrix, but {table.name} has "
+                f"{counted(len(table.rows), 'row')} and {counted(len(table.columns), 'column')}"
+            )
         table = _symmetrised(squared(table))
     return _without_negatives(table, reading)
 

@@ -83,8 +83,8 @@ def label_order(
     if rewritten := [f"{a} = {b}" for a, b in pairs if a != b and _as_number(a) != _as_number(b)]:
         announce(
             [
-                f"{counted(len(rewritten), 'label')} of {name} and {other} matched as R rewrites "
-                f"names: {name_some(rewritten, 3)}."
+                f"{counted(len(rewritten), 'label')} of {name} and {other} matched only when "
+                f"respelled as R does on reading a table: {name_some(rewritten, 3)}."
             ]
         )
     return places

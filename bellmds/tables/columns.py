@@ -38,8 +38,9 @@ def chosen_places(
             elif not reading.yielding:
                 held = name_some(filter(None, names)) or "no names"
                 raise InputError(
-                    f"{flag}: {table} has no column or rising range {key!r}. Its columns are "
-                    f"{numbers[0]}:{numbers[-1]}, with {held}.{suggestion(key, names)}"
+                    f"{flag}: {table} has no column {key!r}. Give a name, a number from "
+                    f"{numbers[0]} to {numbers[-1]}, or a range FIRST:LAST from left to right. "
+                    f"Its header has {held}.{suggestion(key, names)}"
                 )
         return found
 
@@ -129,7 +130,11 @@ def _rows_of_points(grid: Grid, names: list[str], places: list[int], labelled: b
         return None
     gone = set(names[labelled:]) - {names[place] for place in places}
     if gone & set(labels) and triangles.falls(grid.extents[1:] - labelled):
-        raise InputError(f"{grid.name}: points cannot be chosen from a triangle pushed to the left")
+        raise InputError(
+            f"{grid.name}: columns cannot be chosen from this triangle, since its rows are pushed "
+            "to the left and its values do not stand under their headings. Save it as a square "
+            "matrix."
+        )
     return np.array([True, *(label not in gone for label in labels)])
 
 

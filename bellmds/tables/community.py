@@ -144,8 +144,8 @@ def as_abundances(
     if (negative := stored(table.values) < 0).any():
         place, value = table.describe_first(negative)
         raise InputError(
-            f"{place}: the value {value:g} is negative{_and_more(negative)}. "
-            "Abundances must be zero or more, so the table cannot be centred or standardised."
+            f"{place}: the value {value:g} is negative{_and_more(negative)}. Abundances must be "
+            "zero or more, so give the table as it was before any centring or standardising."
         )
     return table
 
@@ -153,7 +153,10 @@ def as_abundances(
 def with_transform(table: Abundances, transform: str | Sequence[str]) -> Abundances:
     for step in parse_transforms(transform):
         if step.startswith(MAKE_NEGATIVES):
-            raise InputError(f"{step} makes values negative, which abundances cannot be")
+            raise InputError(
+                f"the transform {step} makes some values negative, and abundances cannot be "
+                "negative. Choose another, such as log1p or sqrt."
+            )
         ranges = dict(zip(table.columns, column_ranges(table.values, step).T, strict=True))
         steps = (*table.steps, (step, ranges))
         table = replace(table, values=transformed(table.values, step), steps=steps)
@@ -177,7 +180,7 @@ def require_usable_rows(table: Abundances, way_out: str = "", noun: str = "sampl
         place, _ = table.describe_first(missing)
         raise InputError(
             f"{place}: the value is missing{_and_more(missing)}. If it means absence, write 0."
-            + advice("For empty cells, --empty zero does so.")
+            + advice("To read all empty cells as 0, use --empty zero.")
             + _if_most_remain(way_out, totals > 0)
         )
     if empty := [table.rows[i] for i in np.flatnonzero(totals == 0)]:

@@ -81,7 +81,10 @@ def _count(deck: Deck, layout: Format, fields: int | None) -> int:
             deck.position -= 1
             return fields
     if len(given[0]) > 9 or not int(given[0]):
-        raise card.error("expected the number of couplets on a card, or of variables")
+        raise card.error(
+            "expected the number of couplets (a species and its value) on a card, or the number "
+            "of variables"
+        )
     if fields is None or int(given[0]) > fields:
         deck.require(card, cards=1, values=int(given[0]))
     return int(given[0])

@@ -65,7 +65,10 @@ def proximity_doubts(name: str, headings: Sequence[str], sample: Array, kind: st
             "has a name that suggests similarities" if heading == name else f'is headed "{heading}"'
         )
     elif _triangle_score(sample) < -_TELLING:
-        sign = "looks like similarities (things with a large value between them have like profiles)"
+        sign = (
+            "looks like similarities (two things with a large value between them relate to the "
+            "others in much the same way)"
+        )
     else:
         return []
     return [

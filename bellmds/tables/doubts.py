@@ -120,7 +120,7 @@ def _records(table: Table, reading: Reading) -> str:
     way_out = advice("If so, use --layout long.") if width == 3 else roles_advice(width)
     return (
         f"{table.name} was taken as a table of {width} variables, but its first two columns look "
-        f"like the keys of records of row, column and value.{way_out}"
+        f"like the names of a row and a column, as if each line were one cell of a table.{way_out}"
     )
 
 

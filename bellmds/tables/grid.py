@@ -247,7 +247,7 @@ def _decimal_mark(source: Source, places: range, reading: Reading) -> str | None
                 f"{source.name}: {cell!r} may be {cell.replace(mark, '')} or a number with three "
                 "decimals. Say which with --decimal point or --decimal comma."
                 + (
-                    " If commas part the cells, use --delimiter comma."
+                    " If commas separate the cells, use --delimiter comma."
                     * (source.delimiter == BLANK)
                 )
             )

@@ -10,12 +10,15 @@ from bellmds.tables.advice import advice
 from bellmds.tables.cells import EMPTY, TEXT
 from bellmds.tables.grid import Grid
 from bellmds.tables.options import Reading
-from bellmds.tables.pairs import has_list_header, without_line_numbers
+from bellmds.tables.pairs import list_body, without_line_numbers
 from bellmds.tables.sparse import Couplets
 from bellmds.tables.table import Table
 from bellmds.tables.variables import doubt_spellings
 
-_ROLES = "Name the row, the column and the value, as with --layout long --columns 1,2,{}."
+_ROLES = (
+    "Say which columns hold the row's name, the column's name and the value, as with --layout "
+    "long --columns 1,2,{}."
+)
 
 
 def roles_advice(width: int) -> str:
@@ -30,8 +33,10 @@ def advice_on_repeats(grid: Grid) -> str:
         return ""
     way_out = advice("Use --layout long.") if width == 3 else roles_advice(int(numeric[-1]) + 1)
     if width > 3 and set(labels[1:]) & set(grid.column(1)[1:]):  # both keys name the same things
-        way_out = advice("Use --columns 1,2,3 for the two names and the value, or other columns.")
-    return f". The lines look like records.{way_out}"
+        way_out = advice(
+            "Say which columns hold the two names and the value, as with --columns 1,2,3."
+        )
+    return f". The lines look like records, each with two names and a value.{way_out}"
 
 
 def are_records(grid: Grid, reading: Reading) -> bool:
@@ -66,15 +71,11 @@ def pivoted(grid: Grid, reading: Reading, *, abundances: bool) -> Table | Couple
     grid = without_line_numbers(grid, 3)
     if (width := grid.values.shape[1]) != 3:
         raise InputError(
-            f"{grid.name}: a record has a row, a column and a value, but this has "
+            f"{grid.name}: in the long layout each line has a row's name, a column's name and a "
+            "value, but this table has "
             f"{counted(width, 'column')}.{roles_advice(int(grid.fields[-1]) + 1) * (width > 3)}"
         )
-    header = bool(reading.settle(reading.header, has_list_header(grid)))
-    body = grid.take_rows(slice(int(header), None))
-    if not len(body.values):
-        raise InputError(f"{grid.name}: holds a header, but no data")
-    if (gaps := (body.values[:, :2] == EMPTY).any(axis=1)).any():
-        raise InputError(f"{body.line(int(gaps.argmax()))}: a record needs a row and a column")
+    header, body = list_body(grid, reading, "a record needs a row and a column")
     margins.require_numbers(body.take_columns(slice(2, None)))
     (rows, first), (columns, second) = (body.coded([k]) for k in (0, 1))
     places = first[:, 0], second[:, 0]

@@ -253,7 +253,7 @@ def cut(grid: Grid, header: bool, labels: bool) -> Parts:
     """The header may be longer or shorter than the body is wide."""
     body = grid.take_rows(slice(int(header), None))
     if not len(body.values) or grid.values.shape[1] <= labels:
-        raise InputError(f"{grid.name}: holds labels, but no data. {_delimiter_advice(grid)}")
+        raise InputError(f"{grid.name}: holds labels, but no data.{_delimiter_advice(grid)}")
     rows = columns = None
     corner = ""
     if header:
@@ -276,7 +276,8 @@ def cut(grid: Grid, header: bool, labels: bool) -> Parts:
 
 
 def _delimiter_advice(grid: Grid) -> str:
-    return "If the cells were not told apart, use --delimiter." * bool(grid.source.delimiter)
+    is_uncut = grid.source.delimiter is not None and grid.values.shape[1] == 1
+    return " If a line holds several cells, name the mark between them with --delimiter." * is_uncut
 
 
 def require_numbers(body: Grid) -> None:
@@ -289,7 +290,10 @@ def require_numbers(body: Grid) -> None:
         raise InputError(f"{body.place(row, column)}: the value {cell!r} is infinite.")
     fault, worded = InputError, (words | (body.values == EMPTY) | np.isnan(body.values)).all(axis=0)
     if re.fullmatch(r"[-+]?[0-9.,]+", cell):
-        way_out = "The file must keep to one decimal mark, which --decimal names."
+        way_out = (
+            "The file must keep to one decimal mark. Name it with --decimal point or --decimal "
+            "comma."
+        )
     elif words.shape[1] > 1 and words[row].all() and not worded.all():
         way_out = "If the lines above are a title, use --skip N."
         way_out = way_out if (~words[row:]).any() else "The whole row is text: delete it."
@@ -298,7 +302,10 @@ def require_numbers(body: Grid) -> None:
     elif words[:, column].sum() > 1 and worded[column]:
         fault, way_out = NotNumbersError, _text_advice(body, worded & words.any(axis=0))
     elif body.fields[column] == 0 or body.lines[row] == 0:
-        way_out = "If it is a label, use --header or --row-labels; if missing, --missing-code."
+        way_out = (
+            "If it is a label, use --header or --row-labels. If it stands for a missing value, "
+            f"use --missing-code {cell[:20]!r}."
+        )
     else:
         way_out = f"If it stands for a missing value, use --missing-code {cell[:20]!r}."
     raise fault(f"{body.place(row, column)}: expected a number, but found {cell[:40]!r}. {way_out}")
@@ -334,9 +341,12 @@ def require_rectangle(parts: Parts) -> None:
         others = "the other rows have" if parts.columns is None else "the header names"
         way_out = "Write NA or an empty cell for a missing value."
         if found > width:
-            way_out = "Put labels that hold the delimiter in quotation marks, or see --delimiter."
+            way_out = (
+                "If a label holds the mark that separates the cells, put it in quotation marks. "
+                "If another mark separates them, name it with --delimiter."
+            )
         if parts.columns is not None and wrong.all():
-            way_out = "If the line above is a title and no header, use --skip N."
+            way_out = "If the line above is a title and not a header, use --skip N."
         raise InputError(
             f"{body.line(row)}: {counted(found, 'value')}, where {others} {width}. {way_out}"
         )

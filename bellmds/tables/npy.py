@@ -43,7 +43,7 @@ def array_in(stream: BinaryIO, size: int, name: str, missing_codes: Sequence[str
             raise InputError(f"{name}: must hold real numbers, but holds {held}")
         count = math.prod(shape)
         if min(shape, default=0) < 1 or count > 1e30:
-            raise InputError(f"{name}: an array of shape {shape} is no table")
+            raise InputError(f"{name}: an array of shape {shape} is not a table")
         require_memory(count * (8 + kind.itemsize), f"{name}, an array of shape {shape},")
         if count * kind.itemsize > size - stream.tell():
             raise InputError(f"{name}: the file is too short for its shape, {shape}")

@@ -129,7 +129,9 @@ def recognised(source: Source, reading: Reading) -> Source | Couplets:
     titles = [place for place, _ in takewhile(lambda row: not any(row[1][1:]), rows[:-1])]
     below = source.without(titles) if titles else source
     if reading.otu_label and not (reading.yielding or mothur.shared(below, reading)):
-        raise InputError(f"--otu-label applies to mothur's shared files, and {source.name} is none")
+        raise InputError(
+            f"--otu-label applies to mothur's shared files, and {source.name} is not one"
+        )
     return next((found for sheet in _SHEETS if (found := sheet(below, reading))), source)
 
 

@@ -54,7 +54,8 @@ class Pairs:
             i, j = first[clash][0], second[clash][0]
             raise InputError(
                 f"{self.name}: the pair {self.labels[i]}, {self.labels[j]} is listed with both "
-                f"{values[clash][0]:g} and {matrix[i, j]:g}, and this method takes one value a pair"
+                f"{values[clash][0]:g} and {matrix[i, j]:g}, and this method takes only one value "
+                "for each pair"
             )
         return Table(
             matrix, self.labels, self.labels, self.name, notes=self.notes, headings=self.headings
@@ -179,7 +180,9 @@ def _columns_advice(grid: Grid) -> str:
     if not len(numeric):
         return ""
     roles = ",".join(map(str, grid.fields[[0, 1, 2 + numeric[0]]] + 1))
-    return advice(f"Name the two labels and the value, as with --columns {roles}.")
+    return advice(
+        f"Say which columns hold the two labels and the value, as with --columns {roles}."
+    )
 
 
 def refuse_wide_list(grid: Grid) -> None:
@@ -196,6 +199,17 @@ def refuse_wide_list(grid: Grid) -> None:
             )
 
 
+def list_body(grid: Grid, reading: Reading, needs: str) -> tuple[bool, Grid]:
+    """Whether a list has a header, and its other lines. `needs` refuses one that lacks a label."""
+    header = bool(reading.settle(reading.header, has_list_header(grid)))
+    body = grid.take_rows(slice(int(header), None))
+    if not len(body.values):
+        raise InputError(f"{grid.name}: holds a header, but no data")
+    if (gaps := (body.values[:, :2] == EMPTY).any(axis=1)).any():
+        raise InputError(f"{body.line(int(gaps.argmax()))}: {needs}")
+    return header, body
+
+
 def grid_pairs(grid: Grid, reading: Reading) -> Pairs:
     grid = _without_serials(grid)
     if grid.values.shape[1] != 3:
@@ -203,12 +217,7 @@ def grid_pairs(grid: Grid, reading: Reading) -> Pairs:
             f"{grid.name}: a list of pairs has two labels and a value on each line, "
             f"but this has {counted(grid.values.shape[1], 'column')}.{_columns_advice(grid)}"
         )
-    header = bool(reading.settle(reading.header, has_list_header(grid)))
-    body = grid.take_rows(slice(int(header), None))
-    if not len(body.values):
-        raise InputError(f"{grid.name}: holds a header, but no data")
-    if (gaps := (body.values[:, :2] == EMPTY).any(axis=1)).any():
-        raise InputError(f"{body.line(int(gaps.argmax()))}: a pair needs two labels")
+    header, body = list_body(grid, reading, "a pair needs two labels")
     margins.require_rectangle(margins.Parts(body, None, ("first", "second", "value")))
     margins.require_numbers(body.take_columns(slice(2, None)))
     labels, first, second = _points(body)

@@ -134,7 +134,10 @@ class TableFile:
         if self.reading.layout in SOURCE_LAYOUTS:
             return stacks.as_records(self.sources(), self.name)
         if self.reading.transpose:
-            raise InputError(f"{self.name} is a list of records, which --transpose does not fit")
+            raise InputError(
+                f"{self.name} is a list of records, with a line for each value, so it cannot be "
+                "transposed. Leave out --transpose."
+            )
         if isinstance(frame := self.content, Frame):  # its columns keep their types and orders
             frame = frame.chosen(self.reading, records=True)
             records = array_variables(frame.data, self.name)
@@ -238,15 +241,17 @@ class TableFile:
             if len(sources) > 1 and all(map(stacks.is_evident, sources.values())):
                 return sources
             if len(sources) > 1:
-                ways_out += advice("For matrices one under another, use --layout stacked.")
+                ways_out += advice("If it holds matrices one under another, use --layout stacked.")
         with suppress(InputError):
             table = self._wide()
             if stacks.named_pairs(table.columns, certain=True):
                 return stacks.of_pair_columns(table)
             if stacks.could_be_pairs(table.columns):
-                ways_out += advice("For a column for each pair, use --layout pair-columns.")
+                ways_out += advice("If it has a column for each pair, use --layout pair-columns.")
             if stacks.judges_of(table.columns):
-                ways_out += advice("For each judge's X and Y, use --layout projective.")
+                ways_out += advice(
+                    "If it has an X and a Y column for each judge, use --layout projective."
+                )
         raise type(fault)(f"{fault}{ways_out}") from None
 
     def _rectangle(self, from_grid: FromGrid[Table | Couplets]) -> Table | Couplets:

@@ -26,7 +26,10 @@ def points_of_condensed(count: int, name: str) -> int:
     """The n for which n(n-1)/2 is `count`."""
     points = (1 + math.isqrt(1 + 8 * count)) // 2
     if not count or points * (points - 1) // 2 != count:
-        raise InputError(f"{name}: {count} values are not the pairs of any number of points")
+        raise InputError(
+            f"{name}: {count} values cannot be one for each pair of points, since n points have "
+            "n(n - 1)/2 pairs"
+        )
     return points
 
 
@@ -46,8 +49,12 @@ def squared(data: Any, name: str = "data") -> Table:
             f"{table.name} has {len(table.rows)} rows and {len(table.columns)} columns, but "
             "proximities are square."
             + advice("For a table of raw data, name a distance with --metric.")
-            + advice("For the second input alone, use --second-metric.") * in_command()
-            + advice("For piles of free sorting, use --layout sorting.") * in_command()
+            + advice("If only the second input is raw data, use --second-metric.") * in_command()
+            + advice(
+                "If each column gives the piles into which a judge sorted the objects, use "
+                "--layout sorting."
+            )
+            * in_command()
         )
     if table.rows_labelled and table.columns_labelled and table.rows != table.columns:
         name = table.name

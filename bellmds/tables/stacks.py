@@ -181,8 +181,8 @@ def of_pair_columns(table: Table) -> dict[str, Table]:
     if not pairs:
         odd = [name for name in table.columns if not named_pairs([name])] or table.columns
         raise InputError(
-            f"{table.name}: each column must be named for a pair, as A:B is, and all in one way. "
-            f"These are not: {name_some(odd)}."
+            f"{table.name}: each column must be named for a pair, such as A:B, with the same mark "
+            f"between the two names. These are not: {name_some(odd)}."
         )
     labels = tuple(dict.fromkeys(name for pair in pairs for name in pair))
     position = {label: place for place, label in enumerate(labels)}

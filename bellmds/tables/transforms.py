@@ -50,7 +50,10 @@ def pseudocount(step: str) -> float:
 def centred_log_ratios(values: Array, added: float) -> Array:
     """log x less its mean over the row (Aitchison). Missing values stay so."""
     if not added and (values == 0).any():
-        raise InputError("clr cannot take zeros. Add a number to every value, as with clr:1.")
+        raise InputError(
+            "clr takes logarithms, so it cannot take zeros. Add a number to every value, as with "
+            "clr:1."
+        )
     logs = np.log(values + added)
     return np.asarray(logs - np.nanmean(logs, axis=1, keepdims=True))
 

@@ -112,8 +112,9 @@ def _from_records(records: Variables) -> Cells:
     name = records.name
     if not FEWEST_WAYS <= len(ways) <= MOST_WAYS:
         raise InputError(
-            f"{name} has {counted(len(ways) + 1, 'column')}, but a long table has one for each of "
-            f"{FEWEST_WAYS} to {MOST_WAYS} ways, then the value. Or give a table per source."
+            f"{name} has {counted(len(ways) + 1, 'column')}, but a long table has {FEWEST_WAYS} "
+            f"to {MOST_WAYS} columns that name a cell (such as site, species and season), and "
+            "then the value. You can also give a separate table for each source."
         )
     if (words := records[last].categories) is not None:
         raise InputError(

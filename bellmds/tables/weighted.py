@@ -92,7 +92,8 @@ def points_for(
     points = kept_rows_of(as_points(data, name, source.rows, source.rows_labelled), source, kept)
     if dims and dims > len(points.columns):
         raise InputError(
-            f"{points.name} has {len(points.columns)} of the {dims} dimensions that are asked for"
+            f"{points.name} has only {len(points.columns)} of the {dims} dimensions that were "
+            "asked for"
         )
     points = points.take_columns(np.arange(dims or len(points.columns)))
     require_complete(points)

@@ -113,11 +113,11 @@ def test_an_error_names_the_place_and_shows_the_card():
     [
         ("3F2.0", "", "expected a format card"),
         ("(3F2.0", "", "closing parenthesis"),
-        ("(3Q2)", "", "column 2: expected one of F, E"),
+        ("(3Q2)", "", "column 2: expected one of the format codes F, E"),
         ("(3X)", "", "no field"),
         ("(0F2.0)", "", "positive count"),
         ("(F0.0)", "", "needs a width"),
-        ("(T0,F2.0)", "", "column from 1"),
+        ("(T0,F2.0)", "", "number of 1 or more"),
         ("(F2.0E2)", "", "expected a comma"),
         ("(F2.0,(1X))", " 1", "repeats has no field"),
         ("(" * 30 + "F2.0" + ")" * 30, "", "nested more than 20"),

@@ -143,7 +143,7 @@ def test_check_reports_all_faults_with_their_repairs(deck, name):
     path = deck(CLEAN, *faults, name=name)
     assert repairs(path) == [
         *("Punch DIMMAX.", "Punch ABSENT.", "Punch 15.", "Punch (14F3.0).", "Punch 10."),
-        "Punch the number again, with only digits, a sign and a point.",
+        "Type the number again, with only digits, a sign and a point.",
         *("Give it a name of its own.", "Add --remarks, or remove the remark."),
         "Add a card with STOP.",
     ]
@@ -212,7 +212,7 @@ def test_a_folder_is_checked_and_its_flags_too(folder):
     assert "old/a.kyst: 2 faults" in outcome.stdout and outcome.stdout.endswith("  old/a.kyst\n")
     assert outcome.stderr.count("error: old/a.kyst, card") == 2
     assert "--folder OUT" in bellmds("run", folder, code=2).stderr
-    assert "one deck" in bellmds("run", folder, "--folder", folder, "--csv", "x", code=2).stderr
+    assert "single deck" in bellmds("run", folder, "--folder", folder, "--csv", "x", code=2).stderr
     assert "no deck" in bellmds("check", DATA, code=2).stderr
     deck = folder / "a.kyst"
     assert "would overwrite" in bellmds("run", deck, "-o", deck, code=2).stderr

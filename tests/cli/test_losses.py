@@ -50,7 +50,7 @@ def test_every_table_and_chart_is_among_the_names_checked_beforehand(name, monke
         ("--csv a.csv --csv-table coordinate", "Did you mean coordinates?"),
         ("--plot a.png --axes 1 3", "the map has only 2 dimensions"),
         ("--plot a.png --axes 2 2", "two different dimensions"),
-        ("--plot a.png --chart scree", "needs several dimensionalities"),
+        ("--plot a.png --chart scree", "needs a range such as --dims"),
     ],
 )
 def test_a_slip_in_an_output_flag_is_refused_before_the_work(
@@ -90,6 +90,7 @@ def test_a_listing_that_is_cut_short_leaves_the_old_one(tmp_path):
     done = process(
         *("pcoa", VOLES, "-o", listing, "--csv", tmp_path / "map.csv"),
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000)),
+        env=os.environ | {"PYTHONDONTWRITEBYTECODE": "1"},  # or modules are cached cut short
     )
     assert (done.returncode, listing.read_text()) == (3, "before")
     assert sorted(os.listdir(tmp_path)) == ["listing", "map.csv"]

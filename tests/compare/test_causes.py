@@ -81,7 +81,7 @@ def test_an_old_configuration_can_be_continued(tmp_path):
 def test_data_are_fitted_with_the_options_that_the_printout_states(tmp_path):
     (tmp_path / "old.txt").write_text(printout(tmp_path, "SFORM2, SECONDARY, R=1.5"))
     assert compare(tmp_path / "old.txt", None, data=VOTES).solutions[0].refit.agrees
-    with pytest.raises(InputError, match="or else"):
+    with pytest.raises(InputError, match="either a second result or"):
         compare(tmp_path / "old.txt", None)
 
 

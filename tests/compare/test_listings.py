@@ -222,7 +222,7 @@ def test_overflow_stars_are_reported_and_the_rest_compared():
     text = listing("kyst")
     starred = re.sub(r"(HUNT +)\S+", r"\1******", text, count=1)
     report = compared(starred, document("kyst"))
-    assert report.same and "1 row with overflow stars" in str(report)
+    assert report.same and "1 row with stars in place of a number" in str(report)
     assert not compared(re.sub(r"(ROE +)\S+", r"\g<1>9.000", starred, count=1), document("kyst"))
     report = compared(re.sub(r"HAS STRESS \S+", "HAS STRESS *****", text), document("kyst"))
     assert report.verdict == "incomplete" and named(report, "unreadable") == {"stress"}
@@ -287,13 +287,13 @@ def test_extract_takes_a_table_that_has_no_known_heading():
         compared(text, result)
     report = compared(text, result, extract=["weights=18-27", "4-16", "vaf=2"])
     assert report.same and named(report, "same") == {"coordinates", "weights", "vaf"}
-    assert "Only the extracted dimensionality is compared: 2" in str(report)
+    assert "extracted number of dimensions are compared: 2" in str(report)
     assert compared(result, text, extract="new:3-16").same
     assert not compared(text, result, extract="4-15").same
     for wrong, message in {
         "1-2": "no table",
-        "4-27": "first table ends at 16",
-        "vaf=4": "2 decimal numbers",
+        "4-27": "the first ends at line 16",
+        "vaf=4": "one decimal number, but found 2",
         "stress=2": "no quantity is called",
         "16-4": "such as 40-54",
     }.items():

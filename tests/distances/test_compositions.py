@@ -36,5 +36,5 @@ def test_zeros_need_a_number_to_add_and_abundances_cannot_be_log_ratios():
         distances.fit(DUNE, metric="aitchison")
     with pytest.raises(InputError, match="positive number"):
         distances.fit(DUNE, transform="clr:-1")
-    with pytest.raises(InputError, match="makes values negative"):
+    with pytest.raises(InputError, match="makes some values negative"):
         ca.fit(DUNE, transform="clr:1")

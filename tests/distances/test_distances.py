@@ -124,7 +124,7 @@ def test_the_result():
         ([[1, -2], [3, 4]], {"transform": "sqrt"}, "row 1, column 2: the value is -2"),
         ([[1, -2], [3, 4]], {"transform": "sqrt", "between": "columns"}, "row 1, column 2"),
         ([[1, 1], [3, 4]], {"metric": "correlation"}, "constant row, such as 1"),
-        ([[1e200, 1], [3, 4]], {"metric": "sqeuclidean"}, "overflow"),
+        ([[1e200, 1], [3, 4]], {"metric": "sqeuclidean"}, "too large to compute"),
         ([[1, np.inf], [3, 4]], {}, "infinite"),
         ([[1, 2]], {}, "two objects"),
         (DESIGN, {}, r"categorical variables \(season, site\)"),

@@ -256,7 +256,7 @@ def test_mdscal_is_kyst_with_formula_2():
     ("data", "options", "message"),
     [
         (np.ones((3, 4)), {}, "3 rows and 4 columns"),
-        (np.ones(7), {}, "7 values are not the pairs"),
+        (np.ones(7), {}, "7 values cannot be one for each pair"),
         ([], {}, "0 values"),
         ("voting.csv", {}, "voting.csv: cannot be read"),
         ([1, np.inf, 2], {}, "row 1, column 3: the value is infinite"),
@@ -270,7 +270,7 @@ def test_mdscal_is_kyst_with_formula_2():
         (NOISY, {"regression": "multivariate"}, "needs `variates`"),
         (NOISY, {"regression": "ratio", "kind": "similarities"}, "use interval"),
         (NOISY, {"data_function": lambda v: np.log(v - 1)}, "must be finite"),
-        (NOISY, {"transform": "sqrt"}, "name a metric"),
+        (NOISY, {"transform": "sqrt"}, "need a metric"),
         ([NOISY, EXACT], {}, "matrix 2 has 20 entries"),
     ],
 )

@@ -110,7 +110,7 @@ def test_a_solution_without_the_plane_shows_its_first(tmp_path):
     [
         ("a.jpg", {}, "must end in .png"),
         ("a.png", {"chart": "nope"}, "one of 'map', 'shepard', 'all'"),
-        ("a.png", {"chart": "scree"}, "several dimensionalities"),
+        ("a.png", {"chart": "scree"}, "different numbers of dimensions"),
         ("a.png", {"axes": (1, 3)}, "only 2 dimensions"),
         ("a.png", {"axes": (2, 1), "chart": "shepard"}, "not a map"),
         ("no/a.svg", {}, "cannot be written"),

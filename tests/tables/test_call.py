@@ -145,7 +145,7 @@ def test_two_sheets_of_one_workbook(workbook, tmp_path):
     design = [[None, "half"], *([name, "ab"[k % 2]] for k, name in enumerate(VOLES.rows))]
     path = workbook(design=design, data=VOLES)
     arguments = ["distances", path, "--design", path, "--sheet", "data"]
-    assert "give --sheet once for each use" in bellmds(*arguments, code=2).stderr
+    assert "so give --sheet twice" in bellmds(*arguments, code=2).stderr
     (solution,) = solutions(tmp_path, *arguments, "--sheet", "design")
     assert solution["sources"] == ["overall", "a", "b"]
 
@@ -153,8 +153,8 @@ def test_two_sheets_of_one_workbook(workbook, tmp_path):
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
-        (["--sheet", "2"], "--sheet applies to xlsx files, and none is given"),
-        (["--layout", "lower"], "--layout applies to proximities"),
+        (["--sheet", "2"], "--sheet applies to xlsx files, and this run reads no such file"),
+        (["--layout", "lower"], "--layout lower applies to proximities"),
         (["--delimiter", "colon"], "delimiter must be one of"),
     ],
 )

@@ -122,7 +122,7 @@ def claiming(shape):
         (npy(np.ones((2, 2, 2))), "rows and columns"),
         (claiming((10**7, 10**7)), "would need about 1,600,000 GB"),
         (claiming((100, 100)), "too short"),
-        (claiming((-1, 4)), "is no table"),
+        (claiming((-1, 4)), "is not a table"),
         (npy(np.ones(3))[:20], "not a readable"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

@@ -62,7 +62,7 @@ def test_columns_are_chosen_and_the_labels_stay(saved, text, options, columns):
 
 
 def test_columns_that_are_not_there_and_labels_that_are_dropped(saved):
-    with pytest.raises(InputError, match=r"no column or rising range 'nots'.*Did you mean note"):
+    with pytest.raises(InputError, match=r"no column 'nots'.*Did you mean note"):
         read_table(saved(WIDE), columns="nots")
     assert read_table(saved(WIDE), drop_columns="id").rows == ("p", "q", "u")
     assert not read_table(saved(WIDE), drop_columns="id,note").rows_labelled

@@ -21,7 +21,9 @@ from bellmds.cli.program import SectionedCommand
 from bellmds.errors import InputError, announce, counted
 from bellmds.programs import DECK_PROGRAMS, deck_module
 
-_PROGRAM = flags.one_of("--program", DECK_PROGRAMS, "Read it as this program's deck.")
+_PROGRAM = flags.one_of(
+    "--program", DECK_PROGRAMS, "Read the deck as this program's, whatever its suffix."
+)
 
 
 @click.command("check", cls=SectionedCommand, params=[_PROGRAM, *flags.common(jobs=1), *CARDS])

@@ -19,7 +19,12 @@ from bellmds.files import write_text
 
 _DIMS = flags.dims(None, "Compare only the solutions in these dimensions, such as 2 or 4-1.")
 _FREEDOM = flags.one_of(
-    "--freedom", list(FREEDOMS), "How axes may differ, in place of what the model allows."
+    "--freedom",
+    list(FREEDOMS),
+    "How two maps may differ and still count as the same. By default their model decides. "
+    "sign lets axes be reflected, reversal lets them run from the other end, and order lets "
+    "them be reflected and reordered. factors allows reordering and signs that cancel. rigid "
+    "allows rotation, reflection and shift, and similarity adds a change of scale.",
 )
 _SIDE = click.Path(path_type=Path)
 
@@ -31,8 +36,8 @@ _SIDE = click.Path(path_type=Path)
     "--data",
     type=flags.INPUT_FILE,
     multiple=True,
-    help="In place of NEW: the proximities of OLD, to be fitted with the options that it states. "
-    "Give it once for each source of a three-way analysis.",
+    help="Give this in place of NEW to fit OLD's proximities again, with the options that OLD "
+    "states. For a three-way analysis, give it once for each source's file.",
 )
 @click.option(
     "--continue-to",
@@ -43,23 +48,39 @@ _SIDE = click.Path(path_type=Path)
     "--program",
     type=click.Choice(sorted(PROGRAMS), case_sensitive=False),
     metavar="NAME",
-    help="Whose listing, cards or table it is, such as kyst or indscal.",
+    help="The program that made the results, such as kyst or indscal, if the files do not say.",
 )
 @click.option(
     "--tolerance",
     multiple=True,
     metavar="[QUANTITY=]X",
-    help="The largest difference that is the same; by default one unit in the last digit "
-    "printed. May be repeated.",
+    help="The largest difference that still counts as agreement, for all quantities or for one, "
+    "as in stress=.001. The default is one unit in the last printed digit. The flag may be "
+    "repeated.",
 )
-@click.option("--only", type=flags.NAMES, default=(), help="Compare only these quantities.")
-@click.option("--ignore", type=flags.NAMES, default=(), help="Pass over these, such as history.")
-@click.option("--strict", is_flag=True, help="A quantity on one side only is a difference.")
+@click.option(
+    "--only",
+    type=flags.NAMES,
+    default=(),
+    help="Compare only these quantities, such as stress,coordinates.",
+)
+@click.option(
+    "--ignore",
+    type=flags.NAMES,
+    default=(),
+    help="Do not compare these quantities, such as history.",
+)
+@click.option(
+    "--strict",
+    is_flag=True,
+    help="Count it as a difference if only one of the two results has a quantity.",
+)
 @click.option(
     "--extract",
     multiple=True,
     metavar="[new:][QUANTITY=]FIRST-LAST",
-    help="Read the coordinates, or another quantity, from these lines of OLD. May be repeated.",
+    help="Read the coordinates, or another quantity, from these lines of OLD, as in 40-54 or "
+    "weights=60-69. Begin with new: for lines of NEW. The flag may be repeated.",
 )
 @click.option("--junit", type=flags.OUTPUT_FILE, help="Also write the report as JUnit XML.")
 @click.option("-o", "--output", type=flags.OUTPUT_FILE, help="Write the report here.")
@@ -72,11 +93,13 @@ def command(
     output: Path | None,
     **options: Any,
 ) -> None:
-    """Compare two results by their numbers, allowing the freedom that their model has.
+    """Compare two results by their numbers, and say whether they are the same solution.
 
-    OLD and NEW are each a listing, punched cards, a JSON result, a table of coordinates or a deck,
-    which is run; or they are two folders. The exit status is 0 if they are the same, 1 if they
-    differ, and 2 if that cannot be told.
+    Differences that mean nothing in their model, such as a rotation of a KYST map, are allowed.
+
+    OLD and NEW can each be a listing (a printout), punched cards, a JSON result, a table of
+    coordinates, or a deck, which is run first. They can also be two folders. The exit status is 0
+    if the results are the same, 1 if they differ, and 2 if that cannot be decided.
 
     \b
     Example:  bellmds compare printout.txt congressmen.kyst
@@ -99,5 +122,6 @@ def _named_tolerance(text: str) -> tuple[str, float]:
         return name, float(number)
     except ValueError:
         raise InputError(
-            f"--tolerance takes a number, or one such as stress=.001, not {text}"
+            "--tolerance takes a number, or a quantity and a number such as stress=.001, not "
+            f"{text}"
         ) from None

@@ -17,7 +17,12 @@ _HEADER = ("figure", "published", "ours", "tolerance", "")
 
 @click.command("reproduce")
 @click.argument("folder", type=click.Path(path_type=Path), required=False)
-@click.option("--only", type=flags.NAMES, default=(), help=f"Some of: {', '.join(ANALYSES)}.")
+@click.option(
+    "--only",
+    type=flags.NAMES,
+    default=(),
+    help=f"Run only these analyses, chosen from {', '.join(ANALYSES)}.",
+)
 def command(folder: Path | None, only: tuple[str, ...]) -> None:
     """Rerun published analyses, and print their figures beside ours.
 
@@ -28,7 +33,10 @@ def command(folder: Path | None, only: tuple[str, ...]) -> None:
     run = [one for one in found if one.figures]
     absent = [f"  {one.analysis.name}: {', '.join(one.missing)}" for one in found if one.missing]
     lacking = "\n".join(
-        ["Not run, for lack of these files. Name a folder that holds them.", *absent]
+        [
+            "These analyses were not run, for lack of their files. Name a folder that holds them.",
+            *absent,
+        ]
     )
     if not run:
         raise InputError(lacking)

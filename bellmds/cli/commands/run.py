@@ -37,12 +37,13 @@ _FOLDER = click.Option(
 )
 @click.argument("deck", type=DECK_OR_FOLDER)
 def command(folder: Path | None, **values: Any) -> None:
-    """Run a card deck. The program is told from the suffix (.kyst, .sindscal, ...) or the cards.
+    """Run a card deck: a text file with the settings and data for one of the old programs.
 
-    The options go beyond what cards can say. One that the deck's program lacks is refused.
+    The file's suffix (.kyst, .sindscal, ...) or its cards show which program it is for. The options
+    add what cards cannot say, and one that the program lacks is refused.
 
-    If DECK is a folder, all its decks are run into --folder, --jobs at a time. Each takes the
-    options that its program has.
+    If DECK is a folder, every deck in it is run, and the results go to --folder. Each deck takes
+    the options that its program has, and --jobs says how many decks run at once.
     """
     given = Flags(values)
     if folder or values["deck"].is_dir():
@@ -62,5 +63,8 @@ def _run_all(place: Path, folder: Path | None, given: Flags) -> None:
     jobs = given.values.pop("jobs")
     reading, options = given.take(CARDS), given.take(_BEYOND_CARDS)
     pages = given.take(["width", "asa"])
-    given.refuse(given.take(list(given.values)), "applies to one deck, and not with --folder")
+    given.refuse(
+        given.take(list(given.values)),
+        "applies to a single deck, so it cannot be used with --folder",
+    )
     each_deck(partial(run_into, folder, reading, options, pages), place, jobs, "ran")

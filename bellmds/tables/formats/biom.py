@@ -32,7 +32,7 @@ def read_json_biom(text: str, name: str) -> Couplets:
             data = np.column_stack([*data.nonzero(), data[data != 0]])
         columns, rows, values = data.reshape(len(data), 3).T
         if (rows % 1).any() or (columns % 1).any():
-            raise ValueError("the place of a value is no whole number")
+            raise ValueError("the row or column of a value is not a whole number")
         places = rows.astype(np.intp), columns.astype(np.intp)
     except (KeyError, TypeError, ValueError, RecursionError) as error:
         raise _damaged(name, error) from None
@@ -45,8 +45,8 @@ def read_hdf5_biom(content: bytes, name: str) -> Couplets:
         with h5py.File(io.BytesIO(content)) as file:
             if "sample" not in file or "observation" not in file:
                 raise InputError(
-                    f"{name} is an HDF5 file, but no BIOM table. Write its table as CSV, with the "
-                    "program that made it."
+                    f"{name} is an HDF5 file, but not a BIOM table. Write its table as CSV, with "
+                    "the program that made it."
                 )
             parts = ("matrix/data", "matrix/indices", "matrix/indptr", "ids")
             arrays = [*(file[f"sample/{part}"] for part in parts), file["observation/ids"]]
@@ -90,7 +90,7 @@ def _table(
     ):
         raise _damaged(name, "a value lies outside its rows and columns")
     if not np.isfinite(values).all():
-        raise _damaged(name, "a value is no finite number")
+        raise _damaged(name, "a value is not a finite number")
     cells = places[0].astype(np.int64) * len(columns) + places[1]
     if not (np.diff(cells) > 0).all() and not np.diff(np.sort(cells)).all():
         raise _damaged(name, "a cell is given twice")

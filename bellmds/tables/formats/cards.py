@@ -54,7 +54,7 @@ class DataCards:
         except InputError as error:
             if self.records or not deck.remaining:
                 raise
-            raise InputError(f"{error}\nIf the first cards are no data, use --skip N.") from None
+            raise InputError(f"{error}\nIf the first cards are not data, use --skip N.") from None
         numbers = [
             (repr(item).removesuffix(".0"), bool(card.image[start:end].strip()))
             for item, (card, start, end) in zip(items, deck.fields, strict=True)
@@ -64,7 +64,12 @@ class DataCards:
             numbers.pop()
         card, _, end = max(deck.fields, key=lambda field: (field[0].number, field[2]))
         if not first and card.text[end:].strip():
-            announce([f"{card.place(end)}: {card.text[end:].strip()!r} lies beyond the format."])
+            announce(
+                [
+                    f"{card.place(end)}: {card.text[end:].strip()!r} lies beyond the format, "
+                    "and was not read."
+                ]
+            )
         self.labels.append(" ".join(item for item in items if isinstance(item, str) and item))
         self.records.append([cell for cell, _ in numbers])
 
@@ -133,8 +138,8 @@ class DataCards:
         )
         if sum(lengths) != len(cells):
             raise InputError(
-                f"{self.name}: the cards hold {len(cells)} values in one run. If they are a matrix "
-                "by rows, name its shape, as with --layout square or --layout lower-no-diagonal; "
-                "it must have just so many cells."
+                f"{self.name}: the cards hold {len(cells)} values in one run, with no sign of "
+                "where a row ends. If they fill a matrix row by row, name a shape that has "
+                "exactly that many cells, as with --layout square or --layout lower-no-diagonal."
             )
         return [cells[a:b] for a, b in pairwise(accumulate(lengths, initial=0))]
