@@ -1,6 +1,7 @@
 """Independent tasks (starts, permutations, bootstraps), on threads, in workers or on a cluster."""
 
 import os
+import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -103,6 +104,30 @@ def threaded(wanted: bool = True) -> Iterator[None]:
 def task_threads() -> int:
     """How many tasks run at once if there are no workers."""
     return thread_count() if _threaded.get() else 1
+
+
+def first_found(
+    function: Callable[[Task], Outcome | None], tasks: Iterable[Task]
+) -> Outcome | None:
+    """The first outcome, in the order of `tasks`, that is not None. Threads may try a few more."""
+    found: dict[int, Outcome] = {}
+    numbered, lock, stopped = enumerate(tasks), threading.Lock(), threading.Event()
+
+    def work(_: int) -> None:
+        try:
+            while not stopped.is_set():
+                with lock:  # a generator cannot serve two threads at once
+                    task = next(numbered, None)
+                if task is None:
+                    break
+                if (outcome := function(task[1])) is not None:
+                    found[task[0]] = outcome
+                    break
+        finally:
+            stopped.set()
+
+    in_threads(work, range(task_threads()))
+    return found[min(found)] if found else None
 
 
 def run_tasks(

@@ -125,9 +125,14 @@ def search(
         if starts is None and number + 1 >= least and settled:
             break
     if improve:
-        for better in run_tasks(improve, leading, jobs=jobs, label="restarts"):
-            if better:
-                tally.add(better)
+        # Threads are shared more evenly inside `improve` than among so few leaders.
+        improved = (
+            progress(map(improve, leading), "restarts", len(leading))
+            if worker_count(jobs) == 1
+            else run_tasks(improve, leading, jobs=jobs, label="restarts")
+        )
+        for better in filter(None, improved):
+            tally.add(better)
     return tally.outcome()
 
 

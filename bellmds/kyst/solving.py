@@ -1,7 +1,8 @@
 """One start, the search over many, and the final orientation."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from itertools import islice
 from typing import NamedTuple
 
@@ -14,9 +15,9 @@ from bellmds.numerics.procrustes import same_shape
 from bellmds.numerics.stress import escapes
 from bellmds.numerics.stress import starts as start_from
 from bellmds.numerics.stress.descent import Descent, Rules, kruskal, standardised
-from bellmds.numerics.stress.lbfgs import lbfgs, runs_in_one_kernel
+from bellmds.numerics.stress.lbfgs import CAME_BACK, lbfgs, runs_in_one_kernel
 from bellmds.numerics.stress.objective import Problem, Stress
-from bellmds.parallel import random_stream
+from bellmds.parallel import first_found, random_stream
 from bellmds.progress import progress
 from bellmds.search import MINIMUM, Attempt, Search, Start, search
 
@@ -47,6 +48,7 @@ _EFFORTS = (
 _SAME_STRESS = 1e-5
 _ROUGH = 1e-5  # the tolerance at which a restart is judged
 _MOST_GAINS = 20
+_ENOUGH_TO_CONVERGE = 200  # iterations; a lower limit is meant to stop a descent on its way
 _LEAST_DATA_FOR_THREADS = 1000  # with fewer, most of the time goes to Python, which has one lock
 
 
@@ -98,7 +100,8 @@ def best_descent(
     thorough = method.optimizer == "lbfgs" and starts != 1 and method.rules.iterations > 0
     by_orders = thorough and not method.rules.fix and escapes.has_orders(problem, method.dims)
     exact = escapes.exact_solution(problem, method.dims) if by_orders else None
-    runs = _Runs(problem, method, origin, exact, by_orders, effort.patience)
+    warms_up = thorough and not by_orders and method.rules.iterations >= _ENOUGH_TO_CONVERGE
+    runs = _Runs(problem, method, origin, exact, by_orders, warms_up, effort.patience)
     proven = exact is not None and problem.formula == 1
     restarts = thorough and not proven and method.rules.fix < problem.data.points
     found = search(
@@ -123,6 +126,7 @@ class _Runs:
     origin: Origin
     exact: Array | None
     by_orders: bool
+    warms_up: bool  # a random start first descends on the binned problem
     patience: int
 
     def attempt(self, number: int) -> tuple[Descent, Start]:
@@ -133,34 +137,47 @@ class _Runs:
         elif number:
             noise = random_stream(method.seed, number).normal(size=start.shape)
             name, start[fix:] = "random", noise[fix:] / np.sqrt(method.dims)
+            if self.warms_up and (binned := self.problem.binned):
+                start = lbfgs(Stress(binned), start, self._rough_rules).coordinates
+                start = start if fix else standardised(start)[0]
         descent = self._descend(Stress(self.problem), start, method.rules)
         return descent, _record(name, descent)
 
     def improve(self, run: Attempt[Descent]) -> Attempt[Descent] | None:
         """Restart from perturbations of a run's map, and go on from any that ends lower."""
         stress, best, fix = Stress(self.problem), run.solution, self.method.rules.fix
-        random = random_stream(self.method.seed, MOST_REPEATS + run.number)
-        rough = replace(self.method.rules, tolerance=max(_ROUGH, self.method.rules.tolerance))
-        for _ in range(_MOST_GAINS if best.stop == MINIMUM else 0):
+        for gains in range(_MOST_GAINS if best.stop == MINIMUM else 0):
+            random = random_stream(self.method.seed, MOST_REPEATS * (1 + gains) + run.number)
             points = best.coordinates if fix else standardised(best.coordinates)[0]
-            starts: Iterator[Array] = islice(
-                escapes.restarts(stress, points, fix, random), self.patience
-            )
-            if self.by_orders:
-                starts = (escapes.reordered(stress, start) for start in starts)
-                trials = (self._descend(stress, start, rough) for start in starts)
-            else:
-                stress.value(points)
-                known = stress.distances.copy()
-                trials = (lbfgs(stress, start, rough, known) for start in starts)
-            shown = progress(trials, "perturbations", self.patience)
-            lower = next((one for one in shown if one.stress < best.stress - _SAME_STRESS), None)
+            stress.value(points)
+            trial = partial(self._lower, best.stress - _SAME_STRESS, stress.distances.copy())
+            starts = islice(escapes.restarts(stress, points, fix, random), self.patience)
+            lower = first_found(trial, progress(starts, "perturbations", self.patience))
             if lower is None:
                 break
-            best = self._descend(stress, lower.coordinates, self.method.rules)
+            best = self._descend(stress, lower, self.method.rules)
         return (
             None if best is run.solution else Attempt(run.number, best, _record("perturbed", best))
         )
+
+    def _lower(self, to_beat: float, known: Array, start: Array) -> Array | None:
+        """Where a rough descent ends, if that is lower than the map with the `known` distances."""
+        rules = self._rough_rules
+        if self.by_orders:
+            stress = Stress(self.problem)
+            end = self._descend(stress, escapes.reordered(stress, start), rules)
+        else:
+            if binned := self.problem.binned:
+                end = lbfgs(Stress(binned), start, rules, known)
+                if end.stop == CAME_BACK:
+                    return None
+                start = end.coordinates
+            end = lbfgs(Stress(self.problem), start, rules, known)
+        return end.coordinates if end.stress < to_beat else None
+
+    @cached_property
+    def _rough_rules(self) -> Rules:
+        return replace(self.method.rules, tolerance=max(_ROUGH, self.method.rules.tolerance))
 
     def _descend(self, stress: Stress, start: Array, rules: Rules) -> Descent:
         optimise = OPTIMIZERS[self.method.optimizer]

@@ -52,17 +52,21 @@ def find_runs(
     follows: Mask,
     units: Indices,
     last_blocks: Indices,
+    primary: Mask,
     cuts: Indices,
-    primary: bool,
     hull: np.ndarray,
     sums: Array,
     order: Indices,
     runs: np.ndarray,
 ) -> int:
-    """Fill `runs` for the lists that begin at the units `cuts`, and return their number."""
+    """Fill `runs` for the lists that begin at the units `cuts`, and return their number.
+
+    `primary` marks the units whose tied data may get different fits.
+    """
     count = cuts[0] * 0  # a literal 0 would make numba compile the callees twice
     for b in range(len(cuts) - 1):
-        layout = (units[cuts[b] : cuts[b + 1] + 1], last_blocks[cuts[b] : cuts[b + 1]], primary)
+        low, high = cuts[b], cuts[b + 1]
+        layout = (units[low : high + 1], last_blocks[low:high], primary[low:high])
         first_run, unit, rest_total, rest_mass = count, count * 0, 0.0, 0.0
         for c in range(_coarse_hull(distances, weights, sums, hull, *layout)):
             slope, last_unit = hull[c]["total"] / hull[c]["mass"], hull[c]["last_unit"]
@@ -81,7 +85,7 @@ def _coarse_hull(
     hull: np.ndarray,
     units: Indices,
     last_blocks: Indices,
-    primary: bool,
+    primary: Mask,
 ) -> int:
     """Fill `sums` with each unit's Σwd and Σw, and `hull` with chords; return their number."""
     chords, total, mass = 0, 0.0, 0.0
@@ -90,7 +94,7 @@ def _coarse_hull(
         sums[u, 0], sums[u, 1] = sum_beyond(distances, weights, units[u], end, ABOVE, -np.inf)
         total, mass = total + sums[u, 0], mass + sums[u, 1]
         rest_total = rest_mass = 0.0
-        if primary and not is_last:  # sorted, the unit's last block dips lowest at the mean
+        if primary[u] and not is_last:  # sorted, the unit's last block dips lowest at the mean
             mean = sums[u, 0] / sums[u, 1]
             rest_total, rest_mass = sum_beyond(distances, weights, last_blocks[u], end, ABOVE, mean)
             if rest_mass > 0.999 * sums[u, 1]:
@@ -111,13 +115,13 @@ def _cut_chord(
     distances: Array,
     weights: Array | None,
     follows: Mask,
-    layout: tuple[Indices, Indices, bool],
+    layout: tuple[Indices, Indices, Mask],
     chord: tuple[int, int, float, float],
     work: tuple[Array, Indices, np.ndarray, int],
     count: int,
 ) -> int:
     """Add a run for each point of the sum below a chord, and return the new count of runs."""
-    units, last_blocks, primary = layout
+    units, last_blocks, primaries = layout
     unit, last_unit, slope, height = chord  # `height` is the sum's, where the open run began
     sums, order, runs, first_run = work
     start = end = units[unit]
@@ -126,7 +130,7 @@ def _cut_chord(
     while end < units[last_unit + 1]:
         if end == units[after]:
             unit, after = after, after + 1
-            is_long = units[after] - last_blocks[unit] >= LONG
+            is_long, primary = units[after] - last_blocks[unit] >= LONG, primaries[unit]
             while (
                 not is_long and after <= last_unit and units[after + 1] - last_blocks[after] < LONG
             ):

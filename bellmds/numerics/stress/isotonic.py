@@ -21,10 +21,17 @@ from bellmds.numerics.stress.sums import ABOVE, BELOW, sum_beyond
 
 
 class MonotoneRegression:
-    def __init__(self, data: DataLists, primary: bool) -> None:
-        self.weights, self.bounds, self.primary = data.weights, data.bounds, primary
+    """With a `bin_size`, neighbours in about that number share one fit, as under secondary ties."""
+
+    def __init__(self, data: DataLists, primary: bool, bin_size: int = 0) -> None:
+        self.weights, self.bounds = data.weights, data.bounds
         self.follows = np.append(same_as_previous(data), False)
+        if bin_size:
+            self.follows, kept = _binned(self.follows, data.bounds, bin_size)
         self.units, self.last_blocks = units_of(self.follows, data.bounds)
+        self.primary = np.full(len(self.last_blocks), primary)
+        if bin_size:
+            self.primary &= np.isin(self.units[:-1], kept)
         self.pieces = [
             np.searchsorted(self.units, p.bounds) for p in pieces(data.bounds, self.units)
         ]
@@ -33,7 +40,7 @@ class MonotoneRegression:
         """The last arguments of `find_runs`, for lists that begin at these units."""
         units, data = piece[-1] - piece[0], self.units[piece[-1]] - self.units[piece[0]]
         work = (np.empty(units, CHORD), np.empty((units, 2)), np.zeros(LONG, np.uint64))
-        layout = (self.follows, self.units, self.last_blocks, piece, self.primary)
+        layout = (self.follows, self.units, self.last_blocks, self.primary, piece)
         return (*layout, *work, np.empty(data, RUN))
 
     def fit(self, distances: Array, fitted: Array) -> None:
@@ -50,6 +57,16 @@ class MonotoneRegression:
             lambda part: fill_fits(distances, self.follows, runs, ceilings, *part, fitted),
             zip([0, *ends], ends, strict=False),
         )
+
+
+def _binned(follows: Mask, bounds: Indices, size: int) -> tuple[Mask, Indices]:
+    """`follows` with the short tie blocks joined into bins, and where the other blocks begin."""
+    blocks = np.flatnonzero(~follows)
+    is_long = np.diff(blocks) >= size
+    kept, joined = blocks[:-1][is_long], np.ones_like(follows)
+    bins = blocks[np.searchsorted(blocks, np.arange(0, bounds[-1], size))]
+    joined[np.concatenate((bins, bounds, kept, blocks[1:][is_long]))] = False
+    return joined, kept
 
 
 def pooling(runs: int) -> tuple[Indices, Array, Array]:

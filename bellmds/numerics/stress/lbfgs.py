@@ -16,7 +16,9 @@ from bellmds.progress import progress_counter
 _MOST_DATA_IN_ONE_KERNEL = 200_000  # beyond which threads share each pass over the data
 _LINES = 40  # iterations between returns to Python, which shows progress and hears Ctrl-C
 _ALIKE = 0.03  # of the mean distance
-_GOING, _ZERO_STRESS, _SATISFACTORY, _MINIMUM, _LIMIT = range(-1, len(STOPS))
+CAME_BACK = "known minimum"
+_STOPS = (*STOPS, CAME_BACK)
+_GOING, _ZERO_STRESS, _SATISFACTORY, _MINIMUM, _LIMIT, _CAME_BACK = range(-1, len(_STOPS))
 
 
 def runs_in_one_kernel(problem: Problem) -> bool:
@@ -56,7 +58,7 @@ def lbfgs(stress: Stress, start: Array, rules: Rules, known: Array | None = None
                 batches.append(lines[:made].copy())
             count(made if runs_in_one_kernel(stress.problem) else 1)
     coordinates = vectors[POINT].reshape(points, dims).copy()
-    return Descent(coordinates, np.concatenate(batches), STOPS[stop], rules)
+    return Descent(coordinates, np.concatenate(batches), _STOPS[stop], rules)
 
 
 @tight_kernel
@@ -96,7 +98,9 @@ def _step(
         return _ZERO_STRESS
     if stress < min_stress:
         return _SATISFACTORY
-    if is_level or size <= min_gradient or size <= ZERO * stress or _are_alike(distances, known):
+    if _are_alike(distances, known):
+        return _CAME_BACK
+    if is_level or size <= min_gradient or size <= ZERO * stress:
         return _MINIMUM
     return _LIMIT if number >= iterations else _GOING
 

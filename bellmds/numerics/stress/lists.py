@@ -13,7 +13,7 @@ from bellmds.numerics.compiled import in_threads, kernel
 
 LARGE = 100_000  # data; from here on, threads and specialised kernels pay
 _MOST_PIECES = 16
-_RADIX = 2048
+_LEAST_TO_PACK = 2000  # data; fewer are sorted before a kernel could be loaded
 _SAME_VALUE = 4 * np.finfo(float).eps  # values that differ only by rounding are tied
 
 
@@ -131,39 +131,23 @@ def _shifted(order: Indices, offset: int) -> Indices:
 def _ascending_order(values: Array, reverse: bool) -> Indices:
     """A stable argsort. A long list sorts its leading bits and positions as one integer."""
     sign = -1.0 if reverse else 1.0
-    if len(values) < LARGE:
+    if len(values) < _LEAST_TO_PACK:
         return np.argsort(sign * values, kind="stable")
     keys = np.empty(len(values), np.int64)
     np.multiply(values, sign, out=keys.view(np.float64))
-    position_mask = (1 << max(20, len(values).bit_length())) - 1
-    _sort_keys(keys, position_mask, np.empty_like(keys), np.zeros((4, _RADIX), np.int64))
+    position_mask = (1 << len(values).bit_length()) - 1
+    _pack_keys(keys, position_mask)
+    keys.sort()  # numpy sorts plain integers with vector instructions
     _unpack_keys(keys, position_mask, values, sign)
     return keys
 
 
 @kernel
-def _sort_keys(keys: Indices, position_mask: int, spare: Indices, places: Indices) -> None:
-    """Put positions into the floats' last bits, and radix-sort by the first 44."""
+def _pack_keys(keys: Indices, position_mask: int) -> None:
+    """Put positions into the floats' last bits."""
     for k in range(len(keys)):
         size = keys[k] & 0x7FFFFFFFFFFFFFFF  # a float's bits order as its size does
         keys[k] = ((-size if keys[k] < 0 else size) & ~position_mask) | k
-        for digit in range(4):
-            places[digit, _digit(keys[k], digit)] += 1
-    for digit in range(4):
-        place, before = places[digit], 0
-        for value in range(_RADIX):
-            place[value], before = before, before + place[value]
-        for k in range(len(keys)):
-            bucket = _digit(keys[k], digit)
-            spare[np.uint64(place[bucket])] = keys[k]
-            place[bucket] += 1
-        keys, spare = spare, keys
-
-
-@kernel
-def _digit(key: int, digit: int) -> np.uint64:
-    sign_bit = _RADIX // 2 if digit == 3 else 0
-    return np.uint64(((key >> (20 + 11 * digit)) & (_RADIX - 1)) ^ sign_bit)
 
 
 @kernel

@@ -14,6 +14,9 @@ from bellmds.numerics.stress.isotonic import MonotoneRegression, pooling
 from bellmds.numerics.stress.lists import LARGE, DataLists, Piece, pieces
 from bellmds.numerics.stress.projection import LinearRegression
 
+_LEAST_BIN = 40  # data
+_LEAST_BINS, _MOST_BINS = 60, 1000  # in a list
+
 
 @dataclass(frozen=True, eq=False)
 class Problem:
@@ -23,6 +26,7 @@ class Problem:
     formula: int = 1
     primary: bool = True
     minkowski: float = 2.0
+    bin_size: int = 0
 
     @cached_property
     def regressions(self) -> list[MonotoneRegression | LinearRegression]:
@@ -30,7 +34,7 @@ class Problem:
         monotone = [one.monotone for one in self.data.regressions]
         steps: list[MonotoneRegression | LinearRegression] = []
         if any(monotone):
-            steps.append(MonotoneRegression(self.data, self.primary))
+            steps.append(MonotoneRegression(self.data, self.primary, self.bin_size))
         if not all(monotone):
             steps.append(LinearRegression(self.data))
         return steps
@@ -38,6 +42,19 @@ class Problem:
     @cached_property
     def is_monotone(self) -> bool:
         return all(one.monotone for one in self.data.regressions)
+
+    @cached_property
+    def binned(self) -> "Problem | None":
+        """Nearly the same problem at a third of the cost, if the lists are long enough for that.
+
+        Monotone regression pools dozens of neighbours anyway, and here they are pooled beforehand.
+        """
+        shortest = int(np.diff(self.data.bounds).min())
+        size = max(_LEAST_BIN, shortest // _MOST_BINS)
+        if not self.is_monotone or shortest < _LEAST_BINS * size:
+            return None
+        in_long_blocks = np.mean(np.diff(self.data.values[::size]) == 0)
+        return replace(self, bin_size=size) if in_long_blocks < 0.75 else None
 
     @cached_property
     def pieces(self) -> list[Piece]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from bellmds.arrays import Array, Indices
 from bellmds.numerics.compiled import summing_kernel, tight_kernel
+from bellmds.numerics.stress.pairs import pull_apart
 from bellmds.numerics.stress.sums import weight_of
 
 SQUARED, INVERSE_SPREAD = 3, 4  # columns of `factors`, after α, β and γ
@@ -110,16 +111,16 @@ def add_gradient(
             if distance == 0:
                 continue
             slope = weight_of(weights, k) * (alpha * distance + beta * fitted[k] + gamma)
-            i, j, per_unit = first[k] * width, second[k] * width, slope / distance
-            for t in range(width):
-                gap = flat[i + t] - flat[j + t]
-                if exponent is None:
-                    pull = per_unit * gap
-                else:
+            i, j = first[k] * width, second[k] * width
+            if exponent is None:
+                pull_apart(flat, i, j, width, axes, slope / distance, gradient)
+            else:
+                for t in range(width):
+                    gap = flat[i + t] - flat[j + t]
                     share = _power(abs(gap) / distance, exponent - 1)
                     pull = slope * np.copysign(share, gap) if gap else 0.0
-                gradient[i + t] += pull
-                gradient[j + t] -= pull
+                    gradient[i + t] += pull
+                    gradient[j + t] -= pull
 
 
 @tight_kernel
