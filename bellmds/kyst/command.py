@@ -32,11 +32,23 @@ FLAGS = (
     click.Option(
         ["--configuration"],
         type=flags.INPUT_FILE,
-        help="The same as --start FILE: a start, which is not held fixed.",
+        help="The same as --start FILE. The search begins from this map, and may move its points.",
     ),
     flags.switch("--distances", "List each datum with its distance and fitted value."),
-    flags.one_of("--scatter-plots", _PLOTS, "Shepard diagrams in the listing.", "some"),
-    flags.one_of("--configuration-plots", _PLOTS, "Planes in the listing.", "some"),
+    flags.one_of(
+        "--scatter-plots",
+        _PLOTS,
+        "Which plots of distances against data (Shepard diagrams) the listing has: one of all the "
+        "data (some), or also one for each regression (all).",
+        "some",
+    ),
+    flags.one_of(
+        "--configuration-plots",
+        _PLOTS,
+        "Which plots of the map the listing has: the first axis against each other axis (some), "
+        "or every pair of axes (all).",
+        "some",
+    ),
 )
 
 

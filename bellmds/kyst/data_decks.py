@@ -137,7 +137,9 @@ def with_weights(cards: Deck, data: DataDeck) -> DataDeck:
     assert weights.card
     if weights.parameters != data.parameters:
         counts = " ".join(map(str, data.parameters.values()))
-        raise weights.card.error(f"expected the counts of the last data deck, {counts}")
+        raise weights.card.error(
+            f"the weights must have the counts of the last data deck, {counts}"
+        )
     if (weights.values < 0).any():
         raise weights.card.error(f"this deck holds a negative weight, {weights.values.min():g}")
     return replace(data, weights=weights.values)

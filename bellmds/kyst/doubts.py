@@ -33,7 +33,8 @@ def about(result: KystResult, groups: Sequence[Indices]) -> list[str]:
     if not result.converged and result.iterations:
         found.append(
             f"The limit of {counted(result.iterations, 'iteration')} was reached in "
-            f"{counted(result.dims, 'dimension')} before stress had settled."
+            f"{counted(result.dims, 'dimension')} before stress had settled. "
+            "Raise it with --iterations, or with ITERATIONS in a deck."
         )
     if len(groups) > 1:
         found.append(
@@ -41,13 +42,17 @@ def about(result: KystResult, groups: Sequence[Indices]) -> list[str]:
             f"places relative to each other mean nothing. {_named(groups, result.labels)}"
         )
     elif all(data.values[part.start] == data.values[part.stop - 1] for part in data.slices):
-        found.append("The data are constant within each list, so they set no order of distances.")
+        found.append(
+            "The data are constant within each list (the values that share one regression), "
+            "so they set no order of distances."
+        )
     elif result.stress < _NEAR_ZERO:
         found += _why_near_zero(result, data)
     elif len(data.sides()[0]) and _is_collapsed(result):
         found.append(
-            "In most lists, most distances are nearly equal: the unfolding is degenerate. Try "
-            "another start, fewer iterations, a metric regression, or the unfold program."
+            "Within most regressions the distances are nearly all equal, which fits any data: "
+            "the unfolding is degenerate. Try another start, fewer iterations, a metric "
+            "regression, or the unfold program."
         )
     return found + _slope_doubts(result)
 

@@ -30,7 +30,7 @@ def job_of(
     """One COMPUTE for each of `results`, which `fit(data, **options)` gave."""
     chosen = [{**vars(fit)["defaults"], **one} for one in options]
     if chosen[0]["place"] is not None:
-        raise InputError("--write-deck: a deck cannot place new points")
+        raise InputError("--write-deck: a deck cannot place new points, so leave out --place")
     decks = _decks(data, chosen[0], default_settings(program), results[0])
     computes = [_compute(program, decks, *pair) for pair in zip(chosen, results, strict=True)]
     return Job(program, tuple(computes))

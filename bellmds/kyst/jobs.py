@@ -167,10 +167,12 @@ class _Reader:
             self.labels = self.row_names + numbered(points)[len(self.row_names) :]
         if settings["dimmin"] > settings["dimmax"]:
             if "dimmin" in self.spoken:
-                raise self.spoken["dimmin"].error(f"DIMMIN exceeds DIMMAX, {settings['dimmax']}")
+                raise self.spoken["dimmin"].error(
+                    f"DIMMIN exceeds DIMMAX, which is {settings['dimmax']}"
+                )
             settings["dimmin"] = settings["dimmax"]
         if settings["fix"] > points:
-            raise self.spoken["fix"].error(f"FIX exceeds the number of points, {points}")
+            raise self.spoken["fix"].error(f"FIX exceeds the number of points, which is {points}")
         if self.labels and len(self.labels) != points:
             place = self.recent.get("LABELS", action)
             raise place.error(

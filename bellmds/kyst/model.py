@@ -88,12 +88,12 @@ def fit(
     cutoff : float
         Values at or below this are missing.
     corner : bool
-        The table's rows and columns are different points, as in unfolding. The rows come first in
-        the result.
+        Take the table's rows and columns as different points, as in unfolding. The rows come first
+        in the result.
     diagonal : bool
-        The diagonal holds data, whose distance is zero.
+        Use the diagonal as data too. Its distances on the map are zero.
     block_diagonal : bool
-        Each matrix has its own points.
+        Give each matrix its own points. By default, all the matrices are of the same points.
     split, conditional : {"rows", "groups", "decks", "none"}
         Which data share one regression: each row, each matrix (groups), all the matrices of a data
         deck or `Part` (decks), or all the data (none).
@@ -110,20 +110,23 @@ def fit(
     constant : bool
         Give the polynomial an intercept.
     variates : function
-        Gives 1 to 5 arrays from the data, on which distances are regressed.
+        Your own function for the multivariate regression. It turns the data into 1 to 5 arrays, on
+        which the distances are regressed.
     free_slope : bool
         Let a line or polynomial run against the direction of the data, as it may in a deck.
     formula : int
-        Stress is relative to the distances' sum of squares (1) or to their variance (2).
+        Stress, the misfit of the map, is relative to the distances' sum of squares (1) or to their
+        variance (2).
     minkowski : float
         The exponent of the distances, from 0.1 to 1000. 2 is Euclidean, and 1 is city-block.
     start : name or points
-        The first start: classical, arbitrary, random, or a configuration.
+        The map from which the search begins: classical (computed from the data), arbitrary (a
+        fixed L shape), random, or your own coordinates.
     pre_iterations : int
         Repeat the classical start this many times on its own fitted values.
     fix : int
-        This many first points stay where the start put them, and the result keeps the start's
-        units.
+        Hold this many points, counted from the first, where the start put them. The result keeps
+        the start's units.
     iterations : int
         The most iterations from each start. With 0, the start is only evaluated.
     tolerance : float
@@ -131,17 +134,20 @@ def fit(
     min_stress : float
         Stop when the stress is below this.
     min_gradient : float
-        Stop when the gradient is this small.
+        Stop when the gradient, which is the slope of the stress, is this small.
     cosine_weight : float
-        COSAVW of Kruskal's step rule.
+        Kruskal's optimizer sets its step from a running average of the cosine between successive
+        gradients. This is the weight of the newest cosine (COSAVW in a deck).
     abs_cosine_weight : float
-        ACSAVW of Kruskal's step rule.
+        As `cosine_weight`, for the average of the cosine's absolute value (ACSAVW in a deck).
     orientation : {"rotate", "standardise", "as-is"}
-        standardise centres the map and scales its sum of squares to the number of points. rotate
-        then turns it to principal axes, or only orders the axes if they are not Euclidean. as-is
-        keeps the centre and size of the start.
+        How the final map is placed. With standardise, it is centred and its sum of squares is the
+        number of points. With rotate, it is also turned so that its first axes have the most
+        spread; axes that are not Euclidean are only put in that order. With as-is, it keeps the
+        centre and size of the start.
     place : like the data
-        New points: their proximities to the fitted ones, or with `metric` their raw data.
+        New points to add without moving the map. Give their proximities to the fitted points, or
+        with `metric` their raw data.
 
     Examples
     --------

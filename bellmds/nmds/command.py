@@ -5,6 +5,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import click
+
 from bellmds.cli.call import Call
 from bellmds.cli.program import program
 from bellmds.kyst.command import FLAGS, scale
@@ -13,7 +15,7 @@ from bellmds.nmds.model import BRAY_CURTIS, fit, is_community
 from bellmds.printer.listing import Listing
 
 
-@program(fit, *FLAGS)
+@program(fit, *FLAGS, click.Option(["--metric"]))  # so that its help is that of `fit`
 def command(call: Call, **options: Any) -> Any:
     """Nonmetric multidimensional scaling (NMDS) of a community table, with species scores.
 

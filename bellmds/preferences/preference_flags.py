@@ -10,7 +10,11 @@ from bellmds.tables.table import Table
 SUBJECT_PLOTS = ("none", "functions", "maps")  # in the order of the code IPLOT
 
 SUBJECT_PLOTS_FLAG = flags.one_of(
-    "--subject-plots", SUBJECT_PLOTS, "Also list each subject's function, or map too.", "none"
+    "--subject-plots",
+    SUBJECT_PLOTS,
+    "Add to the listing a plot of each subject's fitted values against the scores (functions), "
+    "or that and a map of the subject with the stimuli (maps).",
+    "none",
 )
 
 

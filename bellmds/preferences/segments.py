@@ -58,8 +58,8 @@ class Segments:
             named = name_some(f"{self.names[k]} ({self.stability[k]:.2f})" for k in unstable)
             doubts.append(
                 f"Stability is under {STABLE} for {named}: another sample of subjects would be "
-                "divided differently. Tastes may vary without gaps, or suit another number of "
-                "--clusters."
+                "divided differently. Tastes may vary gradually and form no groups, or they may "
+                "suit another number of --clusters."
             )
         return doubts
 
@@ -78,7 +78,7 @@ def find_segments(scores: Array, count: int, seed: int) -> Segments:
     if (found := len(np.unique(groups))) < count:
         raise InputError(
             f"clusters is {count}, but the subjects show only {counted(found, 'pattern')} of "
-            "preference"
+            "preference. Ask for fewer clusters."
         )
     sizes = np.bincount(groups)
     order = np.lexsort((np.unique(groups, return_index=True)[1], -sizes))

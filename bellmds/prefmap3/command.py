@@ -50,7 +50,10 @@ def command(
                   --preferred small --analyses VM,UM,UP
     """
     if options["configuration"] is None:
-        raise InputError("prefmap3 needs --configuration FILE; prefmap can derive one")
+        raise InputError(
+            "prefmap3 needs --configuration FILE, a map of the stimuli. "
+            "If you have none, use prefmap, which can derive one from the scores."
+        )
     table = _scores(call)
     own_codes = _codes(call, row_analyses) if row_analyses else None
     chosen = codes_by_row(table, options["analyses"], own_codes)
@@ -85,7 +88,10 @@ def _codes(call: Call, path: Path) -> dict[str, list[str]]:
     codes = defaultdict(list)
     for name, column in table.columns.items():
         if set(name.upper().split()) & set(CODES):
-            raise InputError(f"{table.name}: needs a header above the codes, such as row,analyses")
+            raise InputError(
+                f"{table.name}: the first row holds codes, but the table needs a header above "
+                "them, such as row,analyses"
+            )
         for row in np.flatnonzero(~np.isnan(column.values)):
             value = column.values[row]
             text = column.categories[int(value)] if column.categories else f"{value:g}"

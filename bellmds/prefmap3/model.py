@@ -64,12 +64,15 @@ def fit(
         Scores, (subjects, stimuli), with NaN where missing. Or a result, or a list of them, whose
         axes are then the rows.
     configuration : points
-        The stimulus space, which stays fixed. It is required.
+        The map of the stimuli, which stays fixed. It is required.
     dims : int
-        Picks among the solutions in a file, or takes the first axes of one. By default, all.
+        The number of dimensions. It picks among the solutions in the file of `configuration`, or
+        takes the first axes of one. By default, all its axes are used.
     analyses : str
-        The codes for every row. Each is a model (V vector, U unfolding, W weighted, G general) and
-        a regression (M metric, P monotone with primary ties, S with secondary ties).
+        The analyses of every row, as codes such as UM. The first letter is the model: a vector
+        (V), an ideal point (U), one with weights (W), or one with weights and its own axes (G).
+        The second is the regression, which uses the values of the scores (M) or only their order,
+        with primary (P) or secondary (S) ties.
     row_analyses : mapping
         Other codes for some rows, by label. The command takes a table of labels and codes.
 
