@@ -43,12 +43,16 @@ def recording(options: Mapping[str, Any]) -> Iterator[Callable[..., list[Any]]]:
 
 def _described(value: Any) -> Any:
     """A setting as it is, a file by its name, and data by their type."""
-    if isinstance(value, os.PathLike) or (isinstance(value, str) and os.path.isfile(value)):
-        return os.path.basename(value)
+    if value is None or isinstance(value, int | float):
+        return value
+    if isinstance(value, str | os.PathLike):
+        name = os.path.basename(value)
+        is_text = isinstance(value, str) and (name == value or not os.path.isfile(value))
+        return value if is_text else name
     if isinstance(value, list | tuple) and len(value) <= 100:
         items = [_described(item) for item in value]
         return "<data>" if any(isinstance(item, list) for item in items) else items
-    if value is None or isinstance(value, str | int | float) or getattr(value, "shape", None) == ():
+    if getattr(value, "shape", None) == ():
         return value
-    name = getattr(value, "name", None)
-    return name if isinstance(name, str) and name != "data" else f"<{type(value).__name__}>"
+    own = getattr(value, "name", None)
+    return own if isinstance(own, str) and own != "data" else f"<{type(value).__name__}>"

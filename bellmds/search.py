@@ -161,4 +161,7 @@ def _attempts(
 
 
 def iteration_doubt(limit: int) -> str:
-    return f"The iteration limit ({limit}) came before a minimum. Raise it with --iterations."
+    return (
+        f"The iteration limit ({limit}) was reached before the fit had settled. "
+        "Raise it with --iterations."
+    )

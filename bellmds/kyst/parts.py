@@ -106,7 +106,9 @@ def parts_of(whole: Part) -> list[Part]:
     if not any(isinstance(one, Part) for one in given):
         return [whole]
     if whole.weights is not None or not all(isinstance(one, Part) for one in given):
-        raise InputError("where one matrix is a Part all must be, and each holds its own weights")
+        raise InputError(
+            "if one matrix is a Part, all must be, and weights go in each Part and not to `fit`"
+        )
     names = [field.name for field in fields(Part)]
     return [
         replace(whole, **{n: getattr(part, n) for n in names if getattr(part, n) is not None})
@@ -205,7 +207,8 @@ def _direction_doubts(matrices: Sequence[Cells], part: Part) -> list[str]:
     if isinstance(matrices_in(part.data)[0], Derived):
         return []
     size = min(len(cells.labels), SAMPLED_POINTS)
-    sample, near = np.full((1, size, size), np.nan), (cells.first < size) & (cells.second < size)
+    sample = np.full((1, size, size), np.nan)
+    near = np.flatnonzero(np.maximum(cells.first, cells.second) < size)
     if part.cutoff is None and cells.weights is None:  # else some values may be mere codes
         sample[0, cells.first[near], cells.second[near]] = cells.values[near]
     return proximity_doubts(cells.name, cells.headings, sample, part.kind)

@@ -13,7 +13,7 @@ from bellmds.clustering.inputs import map_of
 from bellmds.errors import InputError, announce, name_some
 from bellmds.maxscal.result import MaxscalResult
 from bellmds.maxscal.trials import FORMS, Shown, rankings_of, read_trials
-from bellmds.numerics.compiled import one_blas_thread
+from bellmds.numerics.blas import one_blas_thread
 from bellmds.numerics.continuity import normalised
 from bellmds.numerics.linear import principal_axes
 from bellmds.numerics.procrustes import same_shape

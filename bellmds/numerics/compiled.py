@@ -1,14 +1,13 @@
 """The decorator for numba kernels, and the threads that run them."""
 
-import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
-from functools import cache
 from typing import Any, TypeVar
 
 import numba
 from numba.core import event
 
+from bellmds.numerics.blas import one_blas_thread
 from bellmds.numerics.kernel_cache import keep_compiled
 from bellmds.parallel import in_threads as in_threads
 from bellmds.parallel import thread_count as thread_count
@@ -42,35 +41,11 @@ def inlined_kernel(function: Function) -> Function:
     return kernel(function, _nrt=False, forceinline=True, fastmath={"contract"}, **wrappers)
 
 
-_blas_limit = threading.Lock()
-
-
-@contextmanager
-def one_blas_thread() -> Iterator[None]:
-    """For loops of kernels and small products, where idle BLAS threads would only spin."""
-    if not _blas_limit.acquire(blocking=False):  # two limits at once would restore each other's
-        yield
-        return
-    try:
-        with _thread_pools().limit(limits=1, user_api="blas"):
-            yield
-    finally:
-        _blas_limit.release()
-
-
 @contextmanager
 def side_by_side(wanted: bool = True) -> Iterator[None]:
     """Run starts, permutations and other tasks on threads, which BLAS's must not crowd out."""
     with threaded(wanted), one_blas_thread() if wanted else nullcontext():
         yield
-
-
-@cache
-def _thread_pools() -> Any:
-    import scipy.linalg  # noqa: F401  (its BLAS must be loaded to be found)
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController()
 
 
 class _CompileNotice(event.Listener):

@@ -11,7 +11,7 @@ from bellmds.arrays import Array, Indices
 from bellmds.clustering.inputs import map_of, relabelled
 from bellmds.distances.new_rows import proximities_of
 from bellmds.errors import InputError, announce, counted
-from bellmds.numerics.compiled import one_blas_thread
+from bellmds.numerics.blas import one_blas_thread
 from bellmds.numerics.continuity import Continuity, neighbours_kept, normalised
 from bellmds.numerics.linear import principal_axes
 from bellmds.numerics.procrustes import same_shape

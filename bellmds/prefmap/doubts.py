@@ -73,7 +73,7 @@ def analysis_doubts(name: str, analysis: Analysis, subjects: Sequence[str]) -> l
 
     if aliased := analysis._fitting.surface.design.aliased:
         doubts.append(
-            f"Model {name}: dropped, since in this configuration they repeat other terms: "
+            f"Model {name}: these terms were dropped, since on this map they repeat other terms: "
             f"{name_some(analysis.terms[place] for place in aliased)}. The fit holds, but other "
             "ideal points and weights would fit as well."
         )

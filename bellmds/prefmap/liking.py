@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bellmds.arrays import Array, Mask
-from bellmds.numerics.compiled import one_blas_thread
+from bellmds.numerics.blas import one_blas_thread
 from bellmds.numerics.preferences.ideal_points import NEGLIGIBLE, model_terms
 from bellmds.prefmap.analysis import Analysis
 from bellmds.prefmap.space import Space

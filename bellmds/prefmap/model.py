@@ -54,10 +54,10 @@ def fit(
     data : scores
         Scores or ranks, (subjects, stimuli). NaN is missing.
     configuration : points
-        The stimulus space, which stays fixed. Without it, one is derived from the preferences.
+        The map of the stimuli, which stays fixed. Without it, one is derived from the preferences.
     dims : int
-        Picks among the solutions in a file, or takes the first axes of one. By default all are
-        used, or 2 of a derived space.
+        The number of dimensions. It picks among the solutions in the file of `configuration`, or
+        takes the first axes of one. By default all its axes are used, and a derived map has 2.
     first_phase : int
         The first model to fit. Phase 1 is G (own axes and weights), 2 is W (own weights), 3 is U
         (an ideal point) and 4 is V (a vector).
@@ -101,7 +101,7 @@ def fit(
     monotone = checks.choice("regression", regression, REGRESSIONS) == "monotone"
     letter = checks.choice("ties", ties, TIES)[0].upper() if monotone else "M"
     if checks.choice("ties", ties, TIES) != "primary" and not monotone:
-        raise InputError("ties applies to the monotone regression, and the regression is interval")
+        raise InputError("ties applies to the monotone regression: add --regression monotone")
     if axis_weights is not None and (canonical_weights or "U" not in models):
         raise InputError("axis_weights needs phase 3, and takes the place of canonical_weights")
     dims = None if dims is None else checks.integer("dims", dims, 1, checks.MOST_DIMS)

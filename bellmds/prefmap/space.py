@@ -112,14 +112,14 @@ def internal_space(scores: Table, dims: int, standardise: bool, axis_weights: An
 
     If s = |x|² - 2x'y + |y|², the row and column means hold the squares and only x'y is left.
     """
-    require_complete(scores, "An internal configuration needs every score; give a configuration.")
+    require_complete(scores, "Deriving a map needs every score; give a configuration.")
     unit = unit_scores(scores.values)
     centred = unit.values if standardise else unit.values * (unit.lengths / unit.lengths.max())
     values, axes = stimulus_axes(centred - centred.mean(axis=0))
     rank = int((values > 1e-10).sum())
     if not rank:
         raise InputError(
-            f"{scores.name}: an internal configuration needs subjects who differ in their "
+            f"{scores.name}: a map can be derived only from subjects who differ in their "
             "preferences. Give a configuration."
         )
     kept = slice(min(dims, rank))
@@ -128,7 +128,7 @@ def internal_space(scores: Table, dims: int, standardise: bool, axis_weights: An
     doubts = list(space.doubts)
     if rank < dims:
         doubts.append(
-            f"The subjects differ in only {counted(rank, 'dimension')}, so the internal "
+            f"The subjects differ in only {counted(rank, 'dimension')}, so the derived "
             f"configuration has {rank} and not {dims}."
         )
     return replace(space, internal=True, doubts=tuple(doubts))

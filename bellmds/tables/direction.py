@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from bellmds.arrays import Array
+from bellmds.numerics.blas import one_blas_thread
 from bellmds.tables.advice import advice
 from bellmds.tables.square import LARGE_MEANS_CLOSE
 from bellmds.tables.table import Table
@@ -98,11 +99,14 @@ def _triangle_score(matrices: Array) -> float:
     values, known = values / np.maximum(counts, 1), counts > 0
     links, sums = 1.0 * known, values.sum(axis=2, keepdims=True)
     degrees, levels = np.maximum(links.sum(axis=2, keepdims=True), 1), 0 * sums
-    for _ in range(20):  # each point's own level is taken out
-        levels = (levels + (sums - links @ levels) / degrees) / 2
+    if degrees.min() == points - 1 > 1:  # each point's own level is taken out
+        levels = (sums - sums.sum(axis=1, keepdims=True) / (2 * points - 2)) / (points - 2)
+    else:
+        for _ in range(20):
+            levels = (levels + (sums - links @ levels) / degrees) / 2
     values = links * (values - levels - levels.transpose(0, 2, 1))
     pooled = values.sum(axis=0)
-    cubes, variance = (float(((one @ one) * one).sum()) for one in (pooled, pooled**2))
+    cubes, variance = (float(np.vdot(one @ one, one)) for one in (pooled, pooled**2))
     return -cubes / np.sqrt(6 * variance) if variance > 1e-60 else 0.0
 
 
@@ -173,7 +177,8 @@ def _curvature(values: Array) -> float:
     means = np.nanmean(values, axis=0)
     centred = np.where(known, values - means, 0.0)
     centred -= centred.mean(axis=1, keepdims=True)
-    roots, axes = np.linalg.eigh(centred.T @ centred)
+    with one_blas_thread(scipy=False):
+        roots, axes = np.linalg.eigh(centred.T @ centred)
     points = axes[:, -2:] * np.sqrt(np.maximum(roots[-2:], 0) / (roots[-1] or 1.0))
     basis, triangle = np.linalg.qr(np.c_[np.ones(columns), points, (points**2).sum(axis=1)])
     rest = np.linalg.norm(means - basis @ (basis.T @ means)) / np.sqrt(columns - 4)

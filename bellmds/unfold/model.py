@@ -87,13 +87,16 @@ def fit(
     preferred : {"large", "small"}
         Another way to give `kind`: large for liking scores, or small (the default) for ranks.
     conversion : {"log", "decay", "inverse-root"}
-        Abundances p become -log p (the default), -log p with a line for each species, or 1/√p.
+        How an abundance p becomes a dissimilarity: as -log p (log, the default), as that with a
+        slope and an intercept for each species (decay), or as 1/√p (inverse-root).
     standardise : {"total", "maximum", "none"}
-        Divide each species by this. The default follows `conversion`, in the same order.
+        First divide each species by its total or its maximum. The default is total for the
+        conversion log, maximum for decay, and none for inverse-root.
     margin : float
         Enlarge the total or maximum by this share, such as 0.05.
     weighting : {"none", "sstress", "ramsay"}
-        Further weights, which approximate this other loss.
+        Weight the cells so as to fit, approximately, the squares of the distances (sstress) or
+        their logarithms (ramsay).
     regression : {"ratio", "interval", "monotone"}
         How distances follow the data: in proportion (the default), along a rising line, or only in
         their order.
@@ -101,7 +104,7 @@ def fit(
         One regression for the whole table (the default), or one for each row or each column.
     bound : float
         The least slope of an interval or monotone regression, from 0 to 1. The default, 0.5,
-        prevents degenerate solutions.
+        prevents degenerate maps, whose distances are all nearly equal.
     configuration : points
         Hold the rows or the columns fixed at these points (external unfolding).
     fixed : {"rows", "columns"}
@@ -109,7 +112,8 @@ def fit(
     env : variables
         Outside variables that restrict the rows.
     terms : list of str
-        The rows are linear in these variables of `env`. By default, in all.
+        Make the rows' coordinates weighted sums of these variables of `env`. By default, all are
+        used.
     equal : list of str
         A variable for each axis, or _ for none. Rows with equal values share that coordinate.
     order : list of str
@@ -123,7 +127,8 @@ def fit(
     column_order : list of str
         As `order`, for the columns.
     centroids : {"rows", "columns"}
-        Put each of these at the centroid of the points of the other set that it dominates.
+        Put each row, or each column, at the centroid (mean position) of those points of the other
+        set to which the data put it nearer than any of its own set.
     nearest : int
         Take the centroid of this many nearest points instead.
     membership : table
@@ -324,7 +329,8 @@ def _runs(
     if known := [points for points in given if points is not None]:
         if not limits.fixed and not np.ptp(np.vstack(known), axis=0).all():
             raise InputError(
-                "the start has a constant dimension, which the iterations cannot leave"
+                "the start has a constant dimension, on which the iterations could never move "
+                "the points apart. Give a start whose points differ on every axis."
             )
         unit = limits.unit or np.abs(np.vstack(known)).max()
         given = [None if points is None else points / unit for points in given]

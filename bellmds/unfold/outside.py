@@ -111,7 +111,7 @@ def _linear_restriction(side: Side, env: Variables, terms: Names | None, dims: i
         if (missing := np.isnan(matched[name].values)).any():
             points = name_some(side.source.rows[i] for i in side.kept[missing])
             raise InputError(
-                f"{env.name}: {name} is missing for {points}, and a term must be whole"
+                f"{env.name}: {name} is missing for {points}, but a term may have no gaps"
             )
     design = _matched(env, side, terms)
     names, doubts, count = design.terms.names, list(design.doubts), len(side.kept)
@@ -122,7 +122,10 @@ def _linear_restriction(side: Side, env: Variables, terms: Names | None, dims: i
     if len(names) < dims:
         doubts.append(f"The terms of the {side.name} span only {len(names)} of {dims} dimensions.")
     if len(names) >= count - 1:
-        doubts.append(f"{counted(len(names), 'term')} do not restrict {count} {side.name} at all.")
+        doubts.append(
+            f"{counted(len(names), 'term')} do not restrict {count} {side.name} at all, since so "
+            "many can fit any map. Use fewer terms."
+        )
     basis = np.column_stack((np.full(count, count**-0.5), design.terms.basis))
     statement = f"{side.name} linear in {', '.join(dict.fromkeys(design.terms.variables))}"
     return Restriction(Linear(basis), (statement,), tuple(doubts), design.terms)
@@ -134,7 +137,10 @@ def _axis_restriction(
     rules, statements, doubts = {}, [], []
     for axis, name in sorted((equal | order).items()):
         if axis >= dims:
-            raise InputError(f"{name} restricts axis {axis + 1}, but there are only {dims}")
+            raise InputError(
+                f"{name} restricts axis {axis + 1}, but the map has only "
+                f"{counted(dims, 'dimension')}"
+            )
         if equal.get(axis, name) != name:
             raise InputError(
                 f"axis {axis + 1} of the {side.name} can follow one variable, "

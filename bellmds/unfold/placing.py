@@ -73,7 +73,7 @@ class Placer:
             usable &= values.any(axis=1)
         if not usable.all():
             empty = name_some(table.rows[i] for i in np.flatnonzero(~usable))
-            raise InputError(f"{table.name}: nothing with a positive weight to place {empty} by")
+            raise InputError(f"{table.name}: no usable value locates these rows: {empty}")
         return table, values / self.data_unit, weights / weights.max(axis=1, keepdims=True)
 
     def _lists(self) -> list[Array]:

@@ -83,7 +83,8 @@ def _checked_codes(categorical: Names, outside: Iterable[Outside]) -> tuple[str,
     for name in (codes := as_names(categorical)):
         if name not in known:
             raise InputError(
-                f"categorical: no env has a variable {name!r}.{suggestion(name, known)}"
+                f"--categorical names {name!r}, which is no variable of --env or --column-env."
+                f"{suggestion(name, known)}"
             )
     return codes
 

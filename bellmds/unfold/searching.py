@@ -1,6 +1,7 @@
 """The runs of one analysis: from each start, and on permuted data."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from bellmds.numerics.unfolding.problem import Problem, Solution
 from bellmds.numerics.unfolding.smacof import SMALL_TABLE, Run
 from bellmds.parallel import random_stream
 from bellmds.permutations import refit_test
-from bellmds.search import ITERATION_LIMIT, Search, Start, search
+from bellmds.search import ITERATION_LIMIT, MINIMUM, Search, Start, search
 
 _THREADED_CELLS = range(20_000, 2_000_000)  # with fewer, Python's lock rules; with more, memory
 
@@ -25,7 +26,7 @@ class Runs:
     given: tuple[Array | None, Array | None]  # starting rows and columns of `problem`
     seed: int
 
-    def attempt(self, number: int) -> tuple[Run, Start]:
+    def attempt(self, number: int, known: float = np.nan) -> tuple[Run, Start]:
         problem = self.problem
         if number:
             stream = random_stream(self.seed, number)
@@ -34,7 +35,7 @@ class Runs:
             origin, start = "given", problem.completed_start(*self.given)
         else:
             origin, start = "correspondence", problem.correspondence_start()
-        run = problem.solve(start)
+        run = problem.solve(start, known)
         return run, Start(
             origin, run.stresses[-1], len(run.stresses) - 1, run.stop or ITERATION_LIMIT
         )
@@ -44,14 +45,20 @@ class Runs:
         if self.problem.may_degenerate:  # more starts would only find a worse degeneracy
             most = least
         with side_by_side(self.problem.data.size in _THREADED_CELLS):
+            is_quick = self.problem.regression == "ratio" and not self.problem.by_row
             return search(
-                self.attempt,
+                partial(self._after, self.attempt(0)) if is_quick else self.attempt,
                 same=lambda one, other: same_shape(one.points, other.points),
                 starts=starts,
                 jobs=jobs,
                 least=least,
                 most=most,
             )
+
+    def _after(self, first: tuple[Run, Start], number: int) -> tuple[Run, Start]:
+        """An attempt that profits by the `first`, at whose minimum most others end."""
+        known = first[1].loss if first[1].stop == MINIMUM else np.nan
+        return self.attempt(number, known) if number else first
 
     def solution(self, run: Run) -> Solution:
         solution = self.problem.solution(run.points)

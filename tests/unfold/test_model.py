@@ -265,7 +265,7 @@ def test_new_rows_are_placed_at_their_planted_points():
     new, weights = data[:4].copy(), np.ones((4, 11))
     new[0, :3], new[1, 5], weights[1, 5] = np.nan, 99, 0
     np.testing.assert_allclose(result.place(new, weights=weights), x[:4], atol=1e-5)
-    with pytest.raises(InputError, match="to place 1 by"):
+    with pytest.raises(InputError, match="locates these rows: 1"):
         result.place(np.full((1, 11), np.nan))
 
 

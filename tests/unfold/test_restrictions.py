@@ -151,7 +151,7 @@ def test_restrictions_that_do_little_are_doubted(env):
         ({"column_env": FAMILIES, "column_order": "sons", "column_equal": "daughters"}, "not both"),
         ({"column_env": FAMILIES, "column_order": "sons", "column_terms": "sons"}, "combined"),
         ({"column_env": FAMILIES, "centroids": "columns"}, "one kind of restriction"),
-        ({"column_env": FAMILIES, "categorical": "age"}, "no env has a variable 'age'"),
+        ({"column_env": FAMILIES, "categorical": "age"}, "'age', which is no variable"),
         ({"column_env": {"flat": np.ones(12)}, "column_order": "flat"}, "flat is constant"),
         ({"column_env": {"flat": np.ones(12)}}, r"flat \(constant\)"),
         ({"column_env": {"gap": [np.nan, *range(11)]}}, "gap is missing for 1"),

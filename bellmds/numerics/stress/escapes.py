@@ -71,7 +71,7 @@ def restarts(
 ) -> Iterator[Array]:
     """Endless starts near the standardised `coordinates`, the most promising first."""
     dims = coordinates.shape[1]
-    moves: list[Indices] = []
+    places, moves = coordinates, list[Indices]()
     stress.value(coordinates)
     chances = np.cumsum(stress.by_point()[fix:] ** 2 + 1e-30)
     if dims > 1 and stress.problem.minkowski == 2:
@@ -81,6 +81,18 @@ def restarts(
         moves = [cheapest[:gainful]] * (gainful > 1) + list(
             cheapest[np.isfinite(costs[cheapest]), None]
         )
+    return _in_turn(coordinates, places, moves, chances, fix, random)
+
+
+def _in_turn(
+    coordinates: Array,
+    places: Array,
+    moves: list[Indices],
+    chances: Array,
+    fix: int,
+    random: np.random.Generator,
+) -> Iterator[Array]:
+    """Points moved to their other `places`, by turns with perturbations."""
     for turn in count():
         if turn % 2 == 0 and moves:
             moved, move = coordinates.copy(), moves.pop(0)

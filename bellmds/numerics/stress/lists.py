@@ -197,7 +197,9 @@ class Piece(NamedTuple):
 def pieces(bounds: Indices, allowed: Indices | None = None) -> list[Piece]:
     """Near-equal pieces, cut only at `allowed` positions. Their number depends on size alone."""
     count = int(bounds[-1])
-    wanted = 1 if count < LARGE else min(_MOST_PIECES, 2 * max(1, count // (10 * LARGE)))
+    if count < LARGE:
+        return [Piece(slice(0, len(bounds) - 1), bounds)]
+    wanted = min(_MOST_PIECES, 2 * max(1, count // (10 * LARGE)))
     cuts: Indices = np.arange(wanted + 1) * count // wanted
     if allowed is not None:
         cuts = allowed[np.searchsorted(allowed, cuts)]

@@ -6,13 +6,14 @@ import numpy as np
 
 from bellmds.arrays import Array, Indices
 from bellmds.numerics.compiled import in_threads, summing_kernel
-from bellmds.numerics.stress.lists import LARGE, same_as_previous
+from bellmds.numerics.stress.lists import same_as_previous
 from bellmds.numerics.stress.objective import Stress
 from bellmds.progress import working
 
 _TRIALS = 8
 _REACHES = (0.5, 1.0, 1.0, 2.0)  # how far from its place a point's trials begin
 _STEPS = 12
+_PIECE = 4000  # data that are worth a thread
 _ELSEWHERE = 0.2  # of the map's radius
 
 
@@ -44,7 +45,7 @@ def other_places(
         )
         _settle(anchors, *data.by_points, points, work, places, losses, *single)
 
-    in_threads(settle, np.array_split(np.arange(data.points), 1 + 4 * len(data) // LARGE))
+    in_threads(settle, np.array_split(np.arange(data.points), 1 + min(len(data) // _PIECE, 63)))
     elsewhere = np.linalg.norm(places - coordinates, axis=2) > _ELSEWHERE
     costs = np.where(elsewhere, (losses - losses[0]) * unit, np.inf)
     best = (costs.argmin(axis=0), np.arange(data.points))

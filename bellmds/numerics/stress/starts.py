@@ -30,8 +30,9 @@ def widened(coordinates: Array, dims: int) -> Array:
     result = np.zeros((len(coordinates), dims))
     result[:, : coordinates.shape[1]] = coordinates[:, :dims]
     ranges = np.ptp(result, axis=0)
-    noise = np.random.default_rng(0).normal(size=(len(result), int((ranges == 0).sum())))
-    result[:, ranges == 0] += 1e-3 * (ranges.max() or 1.0) * noise
+    if not ranges.all():
+        noise = np.random.default_rng(0).normal(size=(len(result), int((ranges == 0).sum())))
+        result[:, ranges == 0] += 1e-3 * (ranges.max() or 1.0) * noise
     return result
 
 

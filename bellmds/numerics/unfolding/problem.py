@@ -90,11 +90,12 @@ class Problem:
             regression = Monotone(data, weights, self.bound, self.primary)
         return Loss(self.weights, self.by_row, regression)
 
-    def solve(self, start: Array) -> Run:
+    def solve(self, start: Array, known: float = np.nan) -> Run:
+        """`known` is the stress of an earlier run's minimum, which needs no second check."""
         watch = (
             (lambda loss: _typical(_spreads(loss)) < _COLLAPSED) if self.may_degenerate else None
         )
-        unfolding = Unfolding(self.loss(), self.rows, self.columns)
+        unfolding = Unfolding(self.loss(), self.rows, self.columns, known)
         return unfolding.minimise(start, self.iterations, self.tolerance, watch)
 
     @working("first start")

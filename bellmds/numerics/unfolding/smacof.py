@@ -31,6 +31,7 @@ class Unfolding:
     loss: Loss
     rows: Region
     columns: Region
+    known: float = np.nan  # the stress of a minimum in which no point has a better place
 
     def __post_init__(self) -> None:
         self.count = len(self.loss.weights)
@@ -143,6 +144,8 @@ class Unfolding:
         last_step, streak, calm = state.points, 0, 0
         while state.stress > _PERFECT:
             if calm >= _CALM_ITERATIONS:
+                if abs(state.stress - self.known) < min(tolerance, _PERFECT):
+                    return Run(state.points, stresses, "minimum")
                 trial = self.loss.evaluate(self.relocated(state))
                 if not trial.stress < state.stress - 100 * tolerance - 1e-12:
                     return Run(state.points, stresses, "minimum")
