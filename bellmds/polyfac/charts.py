@@ -50,11 +50,11 @@ def _responses(result: PolyfacResult, axis: str) -> Chart:
     points = np.tile(result.coordinates.mean(axis=0), (len(along), 1))
     points[:, 0] = along
     heights = result.predict(points)
-    curves = [
-        Curve(np.column_stack((along, heights[:, j])), result.column_labels[j])
-        for j in np.sort(np.argsort(-np.ptp(heights, axis=0), kind="stable")[:_MOST_CURVES])
-    ]
-    return graph_chart("Response curves", axis, "Fitted value", *curves)
+    shown = np.sort(np.argsort(-np.ptp(heights, axis=0), kind="stable")[:_MOST_CURVES])
+    curves = [Curve(np.column_stack((along, heights[:, j])), name="columns") for j in shown]
+    peaks = np.column_stack((along[heights.argmax(axis=0)], heights.max(axis=0)))
+    names = Points(peaks[shown], [result.column_labels[j] for j in shown], "columns")
+    return graph_chart("Response curves", axis, "Fitted value", *curves, names)
 
 
 def findings(result: PolyfacResult) -> list[str]:
