@@ -111,3 +111,13 @@ def test_a_cache_that_cannot_be_written_is_passed_by(site):
     index.unlink()
     index.mkdir()
     assert run_in(site, "doubling").stdout == "42\n"
+
+
+def test_a_cached_kernel_runs_without_the_compiler_being_imported():
+    code = (
+        "import sys; from bellmds import kyst; kyst.fit([1, 4, 2, 6, 3, 5], starts=1); "
+        "print('numba.np.linalg' in sys.modules)"
+    )
+    command = [sys.executable, "-W", "ignore", "-c", code]
+    _, second = (subprocess.check_output(command, text=True) for _ in range(2))
+    assert second == "False\n"
