@@ -3,7 +3,9 @@
 import subprocess
 import sys
 import tempfile
+import time
 import warnings
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -14,16 +16,10 @@ from bellmds import mdpref, monanova, prefmap, procrustes
 from bellmds.arrays import Array
 from bellmds.tables.table import Table, axis_names
 from bellmds.tables.writing import write_csv
-from benchmarks.harness import RELEASE, Row, has_r, run_r, run_release, timed
+from benchmarks.harness import RELEASE, Row, has_r, run_r, timed, unpack_release
 
 SUBJECTS, STIMULI = 100_000, 30
 _ROOT = Path(__file__).parent.parent
-_WHOLE_COMMAND = """
-def whole():
-    from bellmds.cli import main
-    main({words!r}, standalone_mode=False)
-print(timed(whole, 1)[0])
-"""
 _R_MODELS = """
 a <- x[, 1]; b <- x[, 2]
 models <- list(G = cbind(1, x, a^2, b^2, a * b), W = cbind(1, x, a^2, b^2),
@@ -127,25 +123,26 @@ def whole_command(seed: int) -> Iterator[Row]:
         write_csv(data, Table(scores.round(2), tuple(f"p{k}" for k in range(SUBJECTS)), stimuli))
         write_csv(space, Table(x, stimuli, axis_names(2)))
         words = ["prefmap", data, "--configuration", space, "-o", listing, "--json", result]
-        code = _WHOLE_COMMAND.format(words=[*map(str, words)])
-        job = [sys.executable, "-c", f"from benchmarks.harness import timed\n{code}"]
-        seconds = min(float(subprocess.check_output(job, cwd=_ROOT)) for _ in range(2))
-        fit, sizes = (
-            _mean_r_squared(result),
-            [one.stat().st_size / 1e6 for one in (listing, result)],
+        job = [sys.executable, "-m", "bellmds", *map(str, words)]
+        times: dict[Path, list[float]] = defaultdict(list)
+        fits, release = {}, unpack_release(Path(name))
+        for package in [*filter(None, [release]), _ROOT] * 3:  # by turns, as the machine varies
+            began = time.perf_counter()
+            subprocess.run(job, cwd=package, check=True, capture_output=True)
+            times[package].append(time.perf_counter() - began)
+            fits[package] = fits.get(package) or _mean_r_squared(result)
+        sizes = [one.stat().st_size / 1e6 for one in (listing, result)]
+    note = f"listing {sizes[0]:.1f} MB, JSON {sizes[1]:.0f} MB"
+    task = f"PREFMAP, {SUBJECTS:,} by {STIMULI}, CSV to listing and JSON, whole process"
+    row = Row(task, min(times[_ROOT]), f"mean R² {fits[_ROOT]:.6f}", note=note)
+    if release:
+        row = replace(
+            row,
+            peer=f"release {RELEASE}",
+            peer_seconds=min(times[release]),
+            peer_fit=f"mean R² {fits[release]:.6f}",
+            as_good=fits[_ROOT] >= fits[release] - 1e-9,
         )
-        note = f"with imports; listing {sizes[0]:.1f} MB, JSON {sizes[1]:.0f} MB"
-        task = f"PREFMAP, {SUBJECTS:,} by {STIMULI}, CSV to listing and JSON"
-        row = Row(task, seconds, f"mean R² {fit:.6f}", note=note)
-        if theirs := run_release(code):
-            old = _mean_r_squared(result)
-            row = replace(
-                row,
-                peer=f"release {RELEASE}",
-                peer_seconds=theirs,
-                peer_fit=f"mean R² {old:.6f}",
-                as_good=fit >= old - 1e-9,
-            )
     yield row
 
 

@@ -33,8 +33,12 @@ def reach(stimuli: Array) -> float:
 
 def vector_tips(stimuli: Array, vectors: Array, length: float = 1.1) -> Array:
     """Vectors from the centroid, all stretched alike until the longest passes the stimuli."""
-    longest = np.hypot.reduce(vectors, axis=1, initial=0.0).max(initial=0.0) or 1.0
+    longest = _lengths(vectors).max(initial=0.0) or 1.0
     return stimuli.mean(axis=0) + vectors / longest * (length * reach(stimuli))
+
+
+def _lengths(vectors: Array) -> Array:
+    return np.hypot.reduce(np.asfortranarray(vectors), axis=1, initial=0.0)
 
 
 def is_few(subjects: int) -> bool:
@@ -49,7 +53,7 @@ def map_radius(subjects: int) -> float:
 
 def within_the_map(stimuli: Array, points: Array) -> Mask:
     """Which points are near enough to be drawn without squashing the stimuli."""
-    distances = np.hypot.reduce(points - stimuli.mean(axis=0), axis=1, initial=0.0)
+    distances = _lengths(points - stimuli.mean(axis=0))
     return distances <= map_radius(len(points)) * reach(stimuli)
 
 

@@ -12,9 +12,10 @@ import numpy as np
 from bellmds import checks
 from bellmds.arrays import Array, Mask
 from bellmds.errors import InputError
+from bellmds.numerics.blas import one_blas_thread
 from bellmds.numerics.preferences.ideal_points import term_count
 from bellmds.numerics.preferences.regression import UnitScores, can_fit, is_constant, unit_scores
-from bellmds.parallel import random_stream, worker_count
+from bellmds.parallel import in_threads, random_stream, worker_count
 from bellmds.permutations import count_in_batches, p_value
 from bellmds.preferences.scores import PREFERRED, Screening
 from bellmds.preferences.segments import checked_clusters, find_segments
@@ -293,11 +294,16 @@ class _Run:
         return found
 
     def fields(self) -> dict[str, Any]:
-        settings, analyses = self.settings, {}
-        for name, fitting in self.fittings.items():
+        settings = self.settings
+
+        def analysed(name: str) -> Analysis:
             which = self.plan[name].which
-            analyses[name] = make_analysis(fitting, which, self.space, settings.preferred)
-            self.doubts += analysis_doubts(name, analyses[name], self.table.rows)
+            return make_analysis(self.fittings[name], which, self.space, settings.preferred)
+
+        with one_blas_thread(scipy=False):
+            analyses = dict(zip(self.fittings, in_threads(analysed, self.fittings), strict=True))
+        for name, analysis in analyses.items():
+            self.doubts += analysis_doubts(name, analysis, self.table.rows)
         counts = self.rows.present.sum(axis=1)
         weighted = settings.canonical_weights or self.space.axis_weights is not None
         return {

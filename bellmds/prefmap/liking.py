@@ -95,7 +95,7 @@ class Preferences:
         beyond = _beyond(grid[..., :2], stimuli[:, :2])
         inside = beyond <= _MARGIN + 1e-9
         places = np.vstack([grid[inside], stimuli])
-        with one_blas_thread():  # the products are too small to share
+        with one_blas_thread(scipy=False):  # the products are too small to share
             found, means = self.shares(places, whose)
         shares = np.full(inside.shape, np.nan)
         shares[inside] = found[: inside.sum()]

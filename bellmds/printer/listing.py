@@ -186,6 +186,8 @@ class Listing:
         return blocks
 
     def _cell(self, cell: Cell, decimals: int) -> str:
+        if isinstance(cell, float):
+            return self.cased(fortran(cell, decimals))
         if isinstance(cell, str):
             return self.cased(cell)
         if isinstance(cell, bool | np.bool_):

@@ -90,7 +90,11 @@ def plot(
         marks.positions[keep, :2].clip(-1e300, 1e300)
         for marks, keep in zip(layers, shown, strict=True)
     ]
-    extremes = [[each.min(axis=0), each.max(axis=0)] for each in points if len(each)]
+    extremes = [
+        [np.array([extreme(axis) for axis in each.T]) for extreme in (np.min, np.max)]
+        for each in points
+        if len(each)
+    ]
     if with_origin or not extremes:
         extremes.append([np.zeros(2), np.zeros(2)])
     frame = _frame(np.vstack(extremes), listing.width, is_map)._replace(whole_across=whole_across)

@@ -13,9 +13,9 @@ from bellmds.tables.long import has_keys, roles_advice
 from bellmds.tables.options import Reading
 from bellmds.tables.table import Table
 
+_TOTAL_WORDS = ("total", "sum", "all", "summe", "gesamt", "somme", "totaal", "totale")
 _TOTAL = re.compile(
-    r"(.*[ _.-])?(sub)?(total|sum|all|summe|gesamt|somme|totaal|totale)s?([ _.:(-].*)?"
-    r"|(row|col)sums?",
+    rf"(.*[ _.-])?(sub)?({'|'.join(_TOTAL_WORDS)})s?([ _.:(-].*)?|(row|col)sums?",
     re.IGNORECASE,
 )
 _SAMPLED_ROWS = 2000
@@ -64,6 +64,12 @@ def _dropping(names: Sequence[str]) -> str:
     )
 
 
+def _may_name_a_total(names: Sequence[str]) -> bool:
+    """A quick look, since a table may have 100,000 names."""
+    text = " ".join(names).casefold()
+    return any(word in text for word in _TOTAL_WORDS)
+
+
 def _totals(table: Table, side: str) -> Iterator[str]:
     """Columns that sum all the others under any name, or a run of them under that of a total."""
     values, count = table.values, len(table.columns)
@@ -71,7 +77,8 @@ def _totals(table: Table, side: str) -> Iterator[str]:
         return
     values = np.nan_to_num(values[: 1 + 400_000 // count])
     sums = values.sum(axis=0)
-    named = [k for k, name in enumerate(table.columns) if _TOTAL.fullmatch(name)][:20]
+    names = table.columns if _may_name_a_total(table.columns) else ()
+    named = [k for k, name in enumerate(names) if _TOTAL.fullmatch(name)][:20]
     halves = np.flatnonzero(np.isclose(2 * sums, sums.sum(), rtol=1e-9, atol=0) & (sums > 0))
     telling = count > 3 and np.count_nonzero(values.any(axis=1)) > 3
     for k in dict.fromkeys([*named, *halves.tolist()[: 2 * telling]]):

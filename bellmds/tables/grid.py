@@ -13,7 +13,7 @@ from bellmds.checks import require_memory
 from bellmds.errors import InputError
 from bellmds.progress import progress, progress_counter
 from bellmds.tables.cells import EMPTY, Converter, decimal_votes, label_of
-from bellmds.tables.lines import Lines, joined
+from bellmds.tables.lines import Lines, joined, picked
 from bellmds.tables.options import BLANK, Reading
 
 _BLOCK_CELLS = 50_000  # so many cells exist as strings at a time
@@ -132,7 +132,7 @@ class Grid:
         most = int(fields.max()) + 1
         step = 1 + _BLOCK_CELLS // len(self.fields)
         for first in range(0, len(codes), step):
-            lines = [self.source.lines[k] for k in self.lines[first : first + step].tolist()]
+            lines = picked(self.source.lines, self.lines[first : first + step].tolist())
             cells, widths = self.source.split_many(lines, most if len(self.fields) > 8 else -1)
             for k, field in enumerate(fields.tolist()):
                 if widths.min() == widths.max() > field:

@@ -52,6 +52,15 @@ class Lines(Sequence[str]):
         return memoryview(self.content)[self.starts[start] : self.starts[stop]]
 
 
+def picked(lines: Sequence[str], places: list[int]) -> list[str]:
+    """The lines at these places. A run of them is cut out at once."""
+    if isinstance(lines, Lines) and places and places == [*range(places[0], places[-1] + 1)]:
+        text = str(lines.block(places[0], places[-1] + 1), errors="surrogatepass")
+        if len(found := text.split("\n")[:-1]) == len(places):
+            return found
+    return [lines[place] for place in places]
+
+
 def joined(lines: Sequence[str]) -> bytes:
     return "\n".join([*lines, ""]).encode(errors="surrogatepass")
 

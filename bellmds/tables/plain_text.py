@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from bellmds.arrays import Array, Indices
 from bellmds.numerics.compiled import kernel
-from bellmds.tables.cells import EMPTY, Converter
+from bellmds.tables.cells import EMPTY, TEXT, Converter
 
 Bytes = NDArray[np.uint8]
 
@@ -42,6 +42,8 @@ def plain_cells(
     odd = odd[:odd_cells]
     if converter.code_values:
         values[np.isin(values, converter.code_values)] = np.nan
+    is_word = np.isin(text[odd[:, 1]], converter.text_initials)
+    values[odd[is_word, 0]], odd = TEXT, odd[~is_word]
     values[odd[:, 0]] = converter.values([str(content[a:b], "utf-8") for _, a, b in odd.tolist()])
     return values, widths
 

@@ -38,12 +38,15 @@ def test_numbers_are_rounded_as_python_rounds_them():
     ("delimiter", "decimal"), [(",", None), ("\t", "."), (";", ","), (" ", None)]
 )
 def test_any_text_is_read_alike_or_handed_back(delimiter, decimal):
-    random, taken = np.random.default_rng(1), 0
+    random, taken, codes = np.random.default_rng(1), 0, ["-9", "X"]
     pieces = [
         *"0123456789" * 2,
         *'..,-+eE_" \t\xa0é\x0cd',
         "NA",
         "inf",
+        "none",
+        "X",
+        "p",
         "-9",
         '"a b"',
         *[delimiter] * 9,
@@ -51,9 +54,9 @@ def test_any_text_is_read_alike_or_handed_back(delimiter, decimal):
     split = text_source("", "", "", Reading(delimiter=delimiter)).split
     for _ in range(3000):
         line = "".join(random.choice(pieces, random.integers(12))) + f"{delimiter}1234567" * 9
-        if found := plain_cells(joined([line, ""]), 2, delimiter, Converter(decimal, ["-9"])):
+        if found := plain_cells(joined([line, ""]), 2, delimiter, Converter(decimal, codes)):
             taken += 1
-            expected = Converter(decimal, ["-9"]).values([*split(line), *split("")])
+            expected = Converter(decimal, codes).values([*split(line), *split("")])
             np.testing.assert_array_equal(found[0], expected, line)
             assert found[1].tolist() == [len(split(line)), len(split(""))]
     assert taken > 1000
@@ -72,3 +75,11 @@ def test_a_whole_file_is_read_alike(saved, monkeypatch, end):
     compiled = read_table(path)
     assert (compiled.rows, compiled.columns) == (careful.rows, careful.columns)
     np.testing.assert_array_equal(compiled.values, careful.values)
+
+
+@pytest.mark.parametrize("places", [[0, 1, 2], [1, 2, 3], [3, 0], []])
+@pytest.mark.parametrize("replacement", ["b", "é", "two\nlines"])
+def test_picked_lines_are_those_at_the_places(places, replacement):
+    text = lines.Lines(b"a\nx\n\nd")
+    text[1] = replacement
+    assert lines.picked(text, places) == [["a", replacement, "", "d"][k] for k in places]

@@ -70,13 +70,13 @@ def stationary_points(slopes: Array, weights: Array, axes: Array) -> Geometry:
     `axes` is one rotation, or one per row. Along an axis with neither weight nor slope every
     place is as good as another, and the point is put at the centroid.
     """
-    along = (slopes[:, None, :] @ axes)[:, 0]
+    along, weights = _times(slopes, axes), np.asfortranarray(weights)
+    back = np.swapaxes(axes, -1, -2)
     curved = np.abs(weights) > np.maximum(NEGLIGIBLE, np.abs(along) / (2 * FARTHEST))
     endless = ~curved & (np.abs(along) > NEGLIGIBLE)
     weights = np.where(curved, weights, 0.0)
     finite = np.divide(-along, 2 * weights, out=np.zeros_like(along), where=curved)
-    points = (axes @ finite[:, :, None])[:, :, 0]
-    escapes = (axes @ np.where(endless, -along, 0.0)[:, :, None])[:, :, 0]
+    points, escapes = _times(finite, back), _times(np.where(endless, -along, 0.0), back)
     gone = np.abs(escapes) > NEGLIGIBLE * np.abs(escapes).max(axis=1, keepdims=True)
     points[gone] = np.copysign(np.inf, escapes[gone])
     rising, falling = (weights > 0).any(axis=1), (weights < 0).any(axis=1)
@@ -84,8 +84,14 @@ def stationary_points(slopes: Array, weights: Array, axes: Array) -> Geometry:
     return Geometry(points, weights, kinds)
 
 
+def _times(rows: Array, matrices: Array) -> Array:
+    """Each row times the matrix, or its own. Stored by columns, short rows are reduced faster."""
+    return np.einsum("...i,...ij->...j", rows, matrices, order="F")
+
+
 def unit_rows(vectors: Array, negligible: float = 0.0) -> Array:
     """Each row at length 1, or zero if it is no longer than `negligible`."""
+    vectors = np.asfortranarray(vectors)
     units = np.abs(vectors).max(axis=1, keepdims=True)  # squares of 1e-200 would vanish
     scaled = vectors / np.where(units > 0, units, 1.0)
     lengths = np.sqrt(np.einsum("ij,ij->i", scaled, scaled))[:, None]

@@ -173,7 +173,7 @@ class Problem:
         lists = self.listed(self.weights)
         weights = (lists / lists.sum(axis=1, keepdims=True)).reshape(self.data.shape)
         loss = Loss(weights, False, Ratio(self._metric_data().reshape(1, -1)))
-        return Unfolding(loss, *kept).minimise(points, _WARM_UP_ITERATIONS, 1e-5).points
+        return Unfolding(loss, kept[0], kept[1]).minimise(points, _WARM_UP_ITERATIONS, 1e-5).points
 
     def _aligned(self, points: Array) -> Array:
         """Turned so that each axis with a rule comes near to obeying it."""
