@@ -14,7 +14,7 @@ from distributed import LocalCluster
 from bellmds import InputError, kyst, unfold
 from bellmds.errors import WorkerError
 from bellmds.numerics.compiled import thread_count
-from bellmds.parallel import cluster, random_stream, run_tasks, threaded
+from bellmds.parallel import cluster, first_found, random_stream, run_tasks, threaded
 from bellmds.progress import showing_progress, working
 from tests.support import DATA, bellmds, load, solutions
 
@@ -53,9 +53,10 @@ def test_tasks_meet_on_threads_only_where_that_is_asked(monkeypatch):
     ("fit", "shape"),
     [
         (partial(kyst.fit, metric="braycurtis", permutations=5, jackknife=True), (50, 4)),
+        (partial(kyst.fit, metric="braycurtis"), (75, 30)),
         (partial(unfold.fit, permutations=2, starts=3, iterations=60), (400, 50)),
     ],
-    ids=["kyst", "unfold"],
+    ids=["kyst", "kyst in bins", "unfold"],
 )
 def test_results_do_not_depend_on_the_number_of_threads(fit, shape, monkeypatch):
     data, found = np.random.default_rng(0).integers(1, 9, shape), []
@@ -64,6 +65,24 @@ def test_results_do_not_depend_on_the_number_of_threads(fit, shape, monkeypatch)
         result = fit(data)
         found.append((result.coordinates, result.permuted_stress, result.starts, result.warnings))
     np.testing.assert_equal(*found)
+
+
+def test_the_first_find_is_first_in_order_even_if_a_later_one_is_quicker(monkeypatch):
+    monkeypatch.setenv("NUMBA_NUM_THREADS", "2")
+    later_is_done = threading.Event()
+
+    def look(number):
+        if number == 3:
+            assert later_is_done.wait(30)
+        if number == 5:
+            later_is_done.set()
+        return number if number in (3, 5) else None
+
+    with threaded():
+        assert first_found(look, range(10**9)) == 3
+        assert first_found(look, range(3)) is None
+        with pytest.raises(ZeroDivisionError):
+            first_found(lambda number: 1 / 0 if number == 9 else None, range(10**9))
 
 
 def test_a_long_step_shows_its_time_on_a_terminal_and_a_short_one_nothing(capsys, monkeypatch):

@@ -148,3 +148,44 @@ def test_a_descent_ends_early_only_at_the_known_minimum():
     assert 0 < lbfgs.lbfgs(stress, points, rules, known).iterations < whole.iterations
     known[0] += 0.1 * known.mean()
     assert lbfgs.lbfgs(stress, points, rules, known).iterations == whole.iterations
+
+
+@pytest.mark.parametrize("primary", [True, False])
+@pytest.mark.parametrize("weighted", [True, False])
+def test_binned_data_are_fitted_as_ties_but_a_long_tie_block_keeps_its_rule(primary, weighted):
+    data, points = random_lists(80, [0, 3000], [Regression()], weighted, decimals=9)
+    data.values[:] = np.sort(data.values)
+    data.values[2000:] = data.values[-1]
+    distances = np.linalg.norm(points[data.first] - points[data.second], axis=1)
+    binned = Problem(data, primary=primary).binned
+    stress = Stress(binned)
+    stress.value(points)
+    ranks = np.arange(3000.0) // 40
+    ranks[2000:] = 50 + primary * distances[2000:]
+    weights = np.ones(3000) if data.weights is None else data.weights
+    expected = plain_regression(ranks, distances, weights, Regression(), primary=False)
+    np.testing.assert_allclose(stress.fitted, expected, atol=1e-10)
+    np.testing.assert_allclose(
+        stress.gradient(), numerical_gradient(lambda x: stress.value(x) ** 2, points), atol=1e-7
+    )
+
+
+@pytest.mark.parametrize(
+    ("count", "decimals", "regression"),
+    [(2399, 9, Regression()), (3000, 0, Regression()), (3000, 9, Regression(degree=1))],
+    ids=["short", "tied", "linear"],
+)
+def test_data_that_would_gain_nothing_are_not_binned(count, decimals, regression):
+    data, _ = random_lists(80, [0, count], [regression], False, decimals)
+    assert Problem(sorted_lists(data)).binned is None
+
+
+def test_a_descent_says_when_it_comes_back_to_a_known_minimum():
+    data, points = random_lists(30, [0, 900], [Regression()], False, decimals=9)
+    stress, rules = Stress(Problem(sorted_lists(data))), Rules(500, 0, 1e-9, 0, 0.5, 0.5, 0)
+    best = lbfgs.lbfgs(stress, points, rules)
+    stress.value(best.coordinates)
+    known = stress.distances.copy()
+    again = lbfgs.lbfgs(stress, points, rules, known)
+    assert (again.stop, again.iterations < best.iterations) == (lbfgs.CAME_BACK, True)
+    assert lbfgs.lbfgs(stress, points, rules, known[::-1].copy()).stop == "minimum"

@@ -134,3 +134,21 @@ def test_lbfgs_reaches_smacofs_minimum_of_a_large_table_sooner(noise, monkeypatc
     assert hurried.stresses[-1] == pytest.approx(plain.stresses[-1], abs=1e-8)
     assert hurried.stresses[-1] == unfolding.loss.evaluate(hurried.points).stress
     assert len(hurried.stresses) < len(plain.stresses) and max(np.diff(hurried.stresses)) <= 0
+
+
+def test_only_a_known_minimum_is_spared_the_trial_of_other_places(monkeypatch):
+    random = np.random.default_rng(0)
+    start = random.normal(size=(26, 2))
+    data = cdist(start[:20], start[20:]) * random.lognormal(0, 0.1, (20, 6))
+    calls, relocated = [], Unfolding.relocated
+    monkeypatch.setattr(Unfolding, "relocated", lambda *given: calls.append(1) or relocated(*given))
+
+    def run(known):
+        calls.clear()
+        loss = Loss(np.ones(data.shape), False, Ratio(data.reshape(1, -1)))
+        found = Unfolding(loss, Region(), Region(), known).minimise(start, 1000, 1e-9)
+        return found.stresses[-1], len(calls)
+
+    stress, trials = run(np.nan)
+    assert run(stress) == (stress, trials - 1)
+    assert run(stress + 1e-7) == (stress, trials)
