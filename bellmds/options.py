@@ -172,7 +172,7 @@ OF_MAPS = _parsed("""
 properties : variables
     A table of other variables to fit to the finished map, with a row for each point, matched by
     label. A numeric variable becomes an arrow, and a category is marked at the mean of its points.
-    Each variable gets an R squared and a p value.
+    Each variable gets an R squared and a p-value.
 groups : str
     A column of `properties`, or of the explanatory variables, that sets the points' colours.
 property_permutations : int

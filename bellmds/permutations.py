@@ -23,7 +23,7 @@ def count_in_batches(count: Callable[[range], Any], permutations: int, size: int
 def refit_test(
     loss_of: Callable[[int], float], permutations: int, jobs: int, slack: float, floor: float = 0.0
 ) -> tuple[float, Array]:
-    """The p value and the losses of permutations 1, 2, ... Number 0 is the data themselves.
+    """The p-value and the losses of permutations 1, 2, ... Number 0 is the data themselves.
 
     They get only the one start that each permutation gets, or the test would favour them. Losses
     within `slack` of each other, or below `floor`, are equal.

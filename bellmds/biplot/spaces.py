@@ -58,13 +58,13 @@ class Projection:
         return additive.representative_points(term, values, self.axes) @ self.rotation
 
     def place(self, columns: Sequence[Array]) -> Array:
-        """The sum of the Q_k (5), which is the centroid of the points as they are plotted."""
+        """The sum of the variables' terms, which is the centroid of their points as plotted."""
         pairs = zip(self.terms, columns, strict=True)
         return sum((self.points(term, values) for term, values in pairs), self.centre)
 
 
 class Superimposition:
-    """A given configuration, which pseudo-samples enter by least squares on distances (2.2)."""
+    """A given configuration, which pseudo-samples enter by least squares on distances."""
 
     def __init__(self, terms: Sequence[Term], coordinates: Array, regression: str) -> None:
         from bellmds.numerics.classical.superimposing import fit_transformation

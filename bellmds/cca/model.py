@@ -97,7 +97,7 @@ def fit(
     if tests.permutations and any(len(design.parts[name]) > 1 for name in tester.names):
         doubts.append(
             "The test of an interaction in CCA rejects a little too often: about 7% of the time "
-            "at the 5% level. Treat a p value just below .05 with care."
+            "at the 5% level. Treat a p-value just below .05 with care."
         )
     result = CcaResult(**fields, warnings=announce(doubts))
     return result.scaled(alpha, hill=hill)._with_placed(place, place_env)

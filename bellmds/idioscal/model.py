@@ -27,7 +27,7 @@ from bellmds.three_way.sources import (
 )
 
 _ROUGH_TESTS = (
-    "The p values of the pseudo-F tests are only rough guides, and can be small even for noise. "
+    "The p-values of the pseudo-F tests are only rough guides, and can be small even for noise. "
     "This is because the space was fitted to the same data, and a source's pairs are not "
     "independent."
 )

@@ -35,7 +35,7 @@ _ROUGH_ELLIPSES = (
     f"need {_POINTS_PER_DIMENSION} points for each dimension, and a stress that is not near zero."
 )
 _WEAK_NULL = (
-    "The p value tests only whether the values belong to their pairs by chance. Distances computed "
+    "The p-value tests only whether the values belong to their pairs by chance. Distances computed "
     "from any table pass that test, even from a table of noise. If these were computed, give the "
     "table itself with --metric, and its variables will be shuffled instead."
 )

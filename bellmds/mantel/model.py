@@ -28,7 +28,7 @@ _ORDINALS = ("first", "second", "third")
 _MOST_SHOWN = 2000
 _PARTIAL_DOUBT = (
     "The partial test rejects too often when both matrices depend on the third other than in a "
-    "straight line, as is usual with distances in space. Trust only a very small p value, or test "
+    "straight line, as is usual with distances in space. Trust only a very small p-value, or test "
     "the raw variables with permanova and --condition."
 )
 
@@ -90,7 +90,7 @@ def fit(
     second : matrix
         Another of the same objects, which are matched by label.
     third : matrix
-        One whose effect is removed from both, which makes the test partial.
+        A third matrix, whose effect is removed from the other two. This makes the test partial.
     method : {"pearson", "spearman", "kendall"}
         Pearson's correlation uses the values, and Spearman's and Kendall's use their ranks.
     alternative : {"greater", "less", "two-sided"}

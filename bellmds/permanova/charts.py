@@ -93,7 +93,7 @@ def method(result: PermanovaResult) -> str:
         )
     if result.pairwise_tests:
         text += (
-            " Each pair of categories was tested on its own samples, and the p values were "
+            " Each pair of categories was tested on its own samples, and the p-values were "
             "corrected within each term (Holm 1979, Scandinavian Journal of Statistics 6, 65-70)."
         )
     return text

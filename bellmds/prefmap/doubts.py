@@ -92,7 +92,7 @@ def analysis_doubts(name: str, analysis: Analysis, subjects: Sequence[str]) -> l
         tell(
             _degenerate(analysis),
             "the monotone values have collapsed into two groups",
-            "Their near-perfect fit says little. Try a simpler model, or the metric regression.",
+            "Their near-perfect fit says little. Try a simpler model, or a linear regression.",
         )
     return doubts
 

@@ -40,7 +40,7 @@ class Request:
         )
         doubt = (
             f"The map was made with the help of {name_some(self.circular)}, so as properties they "
-            "are bound to fit it, and their p values are not a valid test."
+            "are bound to fit it, and their p-values are not a valid test."
         )
         doubts = announce([doubt] if self.circular and self.permutations else [])
         return replace(result, warnings=(*result.warnings, *doubts))
