@@ -105,14 +105,15 @@ def search(
     least: int = 5,
     most: int = 50,
     tolerance: float = 1e-5,
-    improve: Callable[[Attempt[Solution]], Attempt[Solution] | None] | None = None,
+    improve: Callable[[float, Attempt[Solution]], Attempt[Solution] | None] | None = None,
     leaders: int = 0,
 ) -> Search[Solution]:
     """Run `attempt(0)`, the rational start, then `attempt(1)`, ... and keep the best.
 
     With `starts` None, make at least `least` attempts, and stop when the best solution has been
     seen twice, or after `most`. Two are the same if their losses are within `tolerance` and `same`
-    agrees. Then try to `improve` the best `leaders` runs. The outcome does not depend on `jobs`.
+    agrees. Then try to `improve` the best `leaders` runs; all but the first are told the loss at
+    which the first ended. The outcome does not depend on `jobs`.
     """
     count = most if starts is None else checks.integer("starts", starts, 1, checks.MOST_REPEATS)
     tally = _Tally(same, tolerance)
@@ -124,14 +125,17 @@ def search(
         settled = tally.repeats or len(tally.rivals) >= least  # many maps fit: none will repeat
         if starts is None and number + 1 >= least and settled:
             break
-    if improve:
+    if improve and leading:
+        first, *others = leading
+        first_improved = improve(math.nan, first)
+        follow = partial(improve, (first_improved or first).record.loss)
         # Threads are shared more evenly inside `improve` than among so few leaders.
         improved = (
-            progress(map(improve, leading), "restarts", len(leading))
+            progress(map(follow, others), "restarts", len(others))
             if worker_count(jobs) == 1
-            else run_tasks(improve, leading, jobs=jobs, label="restarts")
+            else run_tasks(follow, others, jobs=jobs, label="restarts")
         )
-        for better in filter(None, improved):
+        for better in filter(None, [first_improved, *improved]):
             tally.add(better)
     return tally.outcome()
 

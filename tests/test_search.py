@@ -37,13 +37,13 @@ def test_a_repeat_is_the_same_solution_and_not_just_the_same_loss():
 
 
 def test_the_best_different_minima_are_improved_and_take_their_starts_places():
-    def improve(run):
-        tried.append(run.number)
+    def improve(explored, run):
+        tried.append((run.number, str(explored)))
         return run._replace(record=Start("perturbed", 0, 1, "minimum")) if run.number else None
 
     tried = []
     outcome = searched([1, 1, 4, 2, 3], starts=5, improve=improve, leaders=3)
-    assert tried == [0, 3, 4]
+    assert tried == [(0, "nan"), (3, "1"), (4, "1")]
     assert [start.loss for start in outcome.starts] == [1, 1, 4, 0, 0]
     assert (outcome.best, outcome.repeats) == (3, 1)
 

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -143,15 +142,19 @@ class _Runs:
         descent = self._descend(Stress(self.problem), start, method.rules)
         return descent, _record(name, descent)
 
-    def improve(self, run: Attempt[Descent]) -> Attempt[Descent] | None:
-        """Restart from perturbations of a run's map, and go on from any that ends lower."""
+    def improve(self, explored: float, run: Attempt[Descent]) -> Attempt[Descent] | None:
+        """Restart from perturbations of a run's map, and go on from any that ends lower.
+
+        The map whose stress is `explored` has had its points tried in their other places.
+        """
         stress, best, fix = Stress(self.problem), run.solution, self.method.rules.fix
         for gains in range(_MOST_GAINS if best.stop == MINIMUM else 0):
             random = random_stream(self.method.seed, MOST_REPEATS * (1 + gains) + run.number)
             points = best.coordinates if fix else standardised(best.coordinates)[0]
             stress.value(points)
             trial = partial(self._lower, best.stress - _SAME_STRESS, stress.distances.copy())
-            starts = islice(escapes.restarts(stress, points, fix, random), self.patience)
+            is_new = not abs(best.stress - explored) < _SAME_STRESS / 10
+            starts = escapes.restarts(stress, points, fix, random, self.patience, relocate=is_new)
             lower = first_found(trial, progress(starts, "perturbations", self.patience))
             if lower is None:
                 break

@@ -11,7 +11,7 @@ from bellmds.tables.advice import advice
 from bellmds.tables.square import LARGE_MEANS_CLOSE
 from bellmds.tables.table import Table
 
-SAMPLED_POINTS = 100  # are enough to show the direction of proximities
+SAMPLED_POINTS = 60  # are enough to show the direction of proximities
 _TELLING = 3.0  # standard errors
 _MOST_LINES = 2000
 _MOST_SOURCES = 50
@@ -86,6 +86,7 @@ def square_doubts(tables: Sequence[Table], kind: str) -> list[str]:
     return proximity_doubts(name, tables[0].headings, np.array(some), kind)
 
 
+@one_blas_thread(scipy=False)
 def _triangle_score(matrices: Array) -> float:
     """Positive for distances, negative for their reverse, and about standard normal for noise.
 
@@ -106,7 +107,7 @@ def _triangle_score(matrices: Array) -> float:
             levels = (levels + (sums - links @ levels) / degrees) / 2
     values = links * (values - levels - levels.transpose(0, 2, 1))
     pooled = values.sum(axis=0)
-    cubes, variance = (float(np.vdot(one @ one, one)) for one in (pooled, pooled**2))
+    cubes, variance = (float(np.vdot(one @ one.T, one)) for one in (pooled, pooled**2))
     return -cubes / np.sqrt(6 * variance) if variance > 1e-60 else 0.0
 
 
@@ -163,6 +164,7 @@ def preference_doubts(table: Table, preferred: str) -> list[str]:
     ]
 
 
+@one_blas_thread(scipy=False)
 def _curvature(values: Array) -> float:
     """A z score, positive where the columns' means rise with their distance from the centre.
 
@@ -177,8 +179,7 @@ def _curvature(values: Array) -> float:
     means = np.nanmean(values, axis=0)
     centred = np.where(known, values - means, 0.0)
     centred -= centred.mean(axis=1, keepdims=True)
-    with one_blas_thread(scipy=False):
-        roots, axes = np.linalg.eigh(centred.T @ centred)
+    roots, axes = np.linalg.eigh(centred.T @ centred)
     points = axes[:, -2:] * np.sqrt(np.maximum(roots[-2:], 0) / (roots[-1] or 1.0))
     basis, triangle = np.linalg.qr(np.c_[np.ones(columns), points, (points**2).sum(axis=1)])
     rest = np.linalg.norm(means - basis @ (basis.T @ means)) / np.sqrt(columns - 4)

@@ -1,7 +1,6 @@
 """Ways out of a local minimum of stress. Each gives a new start, which may prove better."""
 
 from collections.abc import Iterator
-from itertools import count
 
 import numpy as np
 
@@ -67,21 +66,30 @@ def reordered(stress: Stress, coordinates: Array) -> Array:
 
 
 def restarts(
-    stress: Stress, coordinates: Array, fix: int, random: np.random.Generator
+    stress: Stress,
+    coordinates: Array,
+    fix: int,
+    random: np.random.Generator,
+    count: int,
+    *,
+    relocate: bool,
 ) -> Iterator[Array]:
-    """Endless starts near the standardised `coordinates`, the most promising first."""
+    """Up to `count` starts near the standardised `coordinates`, the most promising first."""
     dims = coordinates.shape[1]
     places, moves = coordinates, list[Indices]()
     stress.value(coordinates)
     chances = np.cumsum(stress.by_point()[fix:] ** 2 + 1e-30)
-    if dims > 1 and stress.problem.minkowski == 2:
+    turns, has_places = range(count), dims > 1 and stress.problem.minkowski == 2
+    if has_places and not relocate:
+        turns = turns[1::2]
+    elif has_places:
         places, costs = other_places(stress, coordinates, random)
         cheapest = fix + np.argsort(costs[fix:], kind="stable")
         gainful = int((costs[fix:] < 0).sum())
         moves = [cheapest[:gainful]] * (gainful > 1) + list(
             cheapest[np.isfinite(costs[cheapest]), None]
         )
-    return _in_turn(coordinates, places, moves, chances, fix, random)
+    return _in_turn(coordinates, places, moves, chances, fix, random, turns)
 
 
 def _in_turn(
@@ -91,9 +99,10 @@ def _in_turn(
     chances: Array,
     fix: int,
     random: np.random.Generator,
+    turns: range,
 ) -> Iterator[Array]:
     """Points moved to their other `places`, by turns with perturbations."""
-    for turn in count():
+    for turn in turns:
         if turn % 2 == 0 and moves:
             moved, move = coordinates.copy(), moves.pop(0)
             moved[move] = places[move]
