@@ -108,15 +108,16 @@ def test_coincident_points_pull_on_nothing():
     assert np.isfinite(loss.evaluate(np.array([[0.0], [1], [0], [2]])).pull).all()
 
 
-def test_one_pass_gives_the_ratio_loss_and_its_gradient():
+@pytest.mark.parametrize(("precision", "error"), [(np.float64, 1e-12), (np.float32, 1e-6)])
+def test_one_pass_gives_the_ratio_loss_and_its_gradient(precision, error):
     data, weights, points = problem()
     state = Loss(weights, False, Ratio(data.reshape(1, -1))).evaluate(points)
     roots, gradient = np.linspace(1, 3, 12), np.empty(24)
-    table = (weights, weights * data, (weights * data**2).sum(), roots)
-    work = (np.empty((3, 2, 12)), np.empty(7))
+    table = (*np.array([weights, weights * data], precision), (weights * data**2).sum(), roots)
+    work = (np.empty((3, 2, 12), precision), np.empty(7, precision))
     squared = squared_stress((points.T * roots).ravel(), gradient, *table, *work)
     assert squared == pytest.approx(state.stress**2)
-    np.testing.assert_allclose((gradient.reshape(2, 12) * roots).T, 2 * state.pull, atol=1e-12)
+    np.testing.assert_allclose((gradient.reshape(2, 12) * roots).T, 2 * state.pull, atol=error)
 
 
 @pytest.mark.parametrize("noise", [0.0, 0.2])

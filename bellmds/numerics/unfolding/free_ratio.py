@@ -5,6 +5,7 @@ gradient. That difference loses digits near 0, and so SMACOF has the last word.
 """
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from bellmds.numerics.unfolding.loss import State
 
 _BATCH = 50  # iterations between returns to Python
 _LEAST_SQUARED_STRESS = 1e-10
+_ROUGH = 4e-6  # the tolerance down to which single precision will do, at twice the speed
 
 
 def descent(
@@ -27,17 +29,20 @@ def descent(
         points = np.roll(points, turned, axis=0)
     # In these units each point's curvature is about the same.
     roots = np.sqrt(np.append(weights.sum(axis=1), weights.sum(axis=0)))
-    states, vectors = begun(points.T * roots, 0.25 / state.factors[0], np.inf)
-    products = weights * data
-    table = (weights, products, float((products * data).sum()), roots)
-    work = (np.empty((3, *points.T.shape)), np.empty(data.shape[1]))
-    made = _BATCH
-    while iterations and made == _BATCH:
-        stresses = np.empty(min(iterations, _BATCH))
-        made = _descend(states, vectors, tolerance, stresses, (*table, *work))
-        iterations -= made
-        points = (vectors[POINT].reshape(-1, len(roots)) / roots).T
-        yield np.roll(points, -turned, axis=0).copy(), stresses[:made].tolist()
+    scaled, products = points.T * roots, weights * data
+    data_squares = float((products * data).sum())
+    for precision, least_gain in (np.float32, max(_ROUGH, tolerance)), (np.float64, tolerance):
+        states, vectors = begun(scaled, 0.25 / state.factors[0], np.inf)
+        cells = (weights.astype(precision, copy=False), products.astype(precision, copy=False))
+        work = (np.empty((3, *scaled.shape), precision), np.empty(data.shape[1], precision))
+        table: Any = (*cells, data_squares, roots, *work)
+        made = _BATCH
+        while iterations and made == _BATCH:
+            stresses = np.empty(min(iterations, _BATCH))
+            if made := _descend(states, vectors, least_gain, stresses, table):
+                iterations -= made
+                scaled = vectors[POINT].reshape(-1, len(roots))
+                yield np.roll((scaled / roots).T, -turned, axis=0).copy(), stresses[:made].tolist()
 
 
 @tight_kernel
@@ -81,6 +86,7 @@ def squared_stress(
             points[axis, k] = scaled[axis * size + k] / roots[k]
             pulls[axis, k] = pushes[axis, k] = 0.0
     cross = squares = 0.0
+    zero, is_single = ratios.dtype.type(0), ratios.dtype.type(1 + 1e-10) == 1
     for i in range(count):
         weight, product = weights[i], products[i]
         for j in range(len(ratios)):
@@ -89,15 +95,20 @@ def squared_stress(
             here, there = points[axis, i], points[axis, count:]
             for j in range(len(ratios)):
                 ratios[j] += (here - there[j]) * (here - there[j])
+        own_cross = own_squares = zero
         for j in range(len(ratios)):
             # 1/d in single precision and a step of Newton's is right to 14 digits, and faster.
-            inverse = np.float64(np.float32(1) / np.sqrt(np.float32(ratios[j])))
-            ratio = product[j] * inverse * (1.5 - 0.5 * ratios[j] * inverse * inverse)
-            cross, squares = cross + ratio * ratios[j], squares + weight[j] * ratios[j]
+            inverse = ratios.dtype.type(np.float32(1) / np.sqrt(np.float32(ratios[j])))
+            ratio = product[j] * inverse
+            if not is_single:
+                ratio *= ratios.dtype.type(1.5 - 0.5 * ratios[j] * inverse * inverse)
+            own_cross += ratio * ratios[j]
+            own_squares += weight[j] * ratios[j]
             ratios[j] = ratio
+        cross, squares = cross + np.float64(own_cross), squares + np.float64(own_squares)
         for axis in range(dims):
             here, there = points[axis, i], points[axis, count:]
-            pulled, pushed, pull, push = pulls[axis, count:], pushes[axis, count:], 0.0, 0.0
+            pulled, pushed, pull, push = pulls[axis, count:], pushes[axis, count:], zero, zero
             for j in range(len(ratios)):
                 gap = here - there[j]
                 by_weight, by_ratio = weight[j] * gap, ratios[j] * gap

@@ -128,7 +128,8 @@ class Unfolding:
             self.count_iterations(len(more))
         if not found or not (end := loss.evaluate(points)).stress < state.stress:
             return state
-        stresses += [*np.clip(found[:-1], end.stress, state.stress).tolist(), end.stress]
+        falling = np.minimum.accumulate(np.clip(found[:-1], end.stress, state.stress))
+        stresses += [*falling.tolist(), end.stress]
         return end
 
     def _minimise(
