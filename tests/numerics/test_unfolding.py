@@ -116,7 +116,7 @@ def test_one_pass_gives_the_ratio_loss_and_its_gradient(precision, error):
     table = (*np.array([weights, weights * data], precision), (weights * data**2).sum(), roots)
     work = (np.empty((3, 2, 12), precision), np.empty(7, precision))
     squared = squared_stress((points.T * roots).ravel(), gradient, *table, *work)
-    assert squared == pytest.approx(state.stress**2)
+    assert squared == pytest.approx(state.stress**2, abs=error)  # it is 1 less a ratio
     np.testing.assert_allclose((gradient.reshape(2, 12) * roots).T, 2 * state.pull, atol=error)
 
 
