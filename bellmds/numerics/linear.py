@@ -6,9 +6,11 @@ from functools import partial
 import numpy as np
 
 from bellmds.arrays import Array
+from bellmds.numerics.blas import one_blas_thread
 from bellmds.progress import working
 
 _LARGEST_DENSE_PROBLEM = 300
+_LEAST_FOR_THREADS = 1000  # rows; with fewer, SciPy's BLAS threads only contend with NumPy's
 RANK_TOLERANCE = 1e-10  # an eigenvalue below this share of the largest counts as zero
 
 
@@ -65,7 +67,8 @@ def _by_lanczos(symmetric: Array, count: int) -> tuple[Array, Array]:
     times = partial(get_blas_funcs("symv", [symmetric]), 1 / unit, symmetric.T)
     operator = LinearOperator(symmetric.shape, times, dtype=symmetric.dtype)
     start = np.random.default_rng(0).normal(size=size)
-    values, vectors = eigsh(operator, count, which="LA", v0=start)
+    with one_blas_thread() if size < _LEAST_FOR_THREADS else nullcontext():
+        values, vectors = eigsh(operator, count, which="LA", v0=start)
     return values * unit, vectors
 
 

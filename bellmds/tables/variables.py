@@ -101,7 +101,7 @@ def _converted(data: Any, name: str) -> Variables:
         names = checked_labels(keys, len(keys), f"{name}, columns")
         cells = [data[key] for key in keys]
     else:
-        array = np.asarray(data, dtype=object)
+        array = data if _is_numeric(data) else np.asarray(data, dtype=object)
         cells = list(array.reshape(len(array), -1).T) if array.ndim in (1, 2) and array.size else []
         names = numbered(len(cells))
     if len({np.shape(column) for column in cells}) != 1 or np.ndim(cells[0]) != 1:
@@ -112,11 +112,17 @@ def _converted(data: Any, name: str) -> Variables:
     return Variables(columns, rows, name, labelled, (), is_frame(data) or isinstance(data, Mapping))
 
 
+def _is_numeric(data: Any) -> bool:
+    return type(data) is np.ndarray and data.dtype.kind in "fiu"
+
+
 def column_variable(name: str, column: Any, table: str) -> Variable:
     if hasattr(column, "isna") and hasattr(column, "cat"):  # pandas keeps their order
         used = column.cat.remove_unused_categories().cat
         codes = np.where(used.codes < 0, np.nan, used.codes)
         return Variable(name, codes, tuple(map(str, used.categories)))
+    if _is_numeric(array := getattr(column, "values", column)) and not np.isinf(array).any():
+        return Variable(name, array.astype(float))
     cells = np.array(column.to_list() if hasattr(column, "to_list") else column, dtype=object)
     absent = column.isna() if hasattr(column, "isna") else [c is None or c != c for c in cells]
     present = ~np.asarray(absent, dtype=bool)
