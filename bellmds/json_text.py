@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-_VALUES_IN_A_PIECE = 50_000
+_VALUES_IN_A_PIECE = 10_000  # whose text stays in the cache
 _MANY_VALUES = 1000  # with fewer, orjson would take longer to import than it saves
 _PLAIN_TYPES = {str, int, bool}
 

@@ -126,7 +126,8 @@ def whole_command(seed: int) -> Iterator[Row]:
         job = [sys.executable, "-m", "bellmds", *map(str, words)]
         times: dict[Path, list[float]] = defaultdict(list)
         fits, release = {}, unpack_release(Path(name))
-        for package in [*filter(None, [release]), _ROOT] * 3:  # by turns, as the machine varies
+        for package in [*filter(None, [release]), _ROOT] * 5:  # by turns, as the machine varies
+            result.unlink(missing_ok=True)
             began = time.perf_counter()
             subprocess.run(job, cwd=package, check=True, capture_output=True)
             times[package].append(time.perf_counter() - began)

@@ -49,7 +49,7 @@ def beside_vegan(task: str, data: np.ndarray, dims: int = 2, ties: str = "primar
     start = classical_scaling(squareform(data), dims)
     fit = partial(kyst.fit, data, dims=dims, ties=ties, start=start)
     fit(iterations=1)
-    rounds = 5 if len(start) <= 500 else 1
+    rounds = 20 if len(start) <= 500 else 1
     calls = 1 + 100_000 // len(data)  # R's clock counts whole milliseconds
     seconds, result = timed(fit, max(3, rounds * calls))
     ours = (task, seconds, f"stress {result.stress:.7f}", "monoMDS")
@@ -64,7 +64,7 @@ def beside_vegan(task: str, data: np.ndarray, dims: int = 2, ties: str = "primar
 
 def default_search(seed: int) -> Iterator[Row]:
     """Default against default, from the table of counts."""
-    for samples, rounds in ((20, 5), (100, 5), (500, 1)):
+    for samples, rounds in ((20, 20), (100, 20), (500, 1)):
         counts = community(samples, 100, 1 + seed)[0]
         seconds, result = timed(partial(kyst.fit, counts, metric="braycurtis"), 1 + max(3, rounds))
         task = f"KYST's default search, `community({samples}, 100)`"

@@ -27,7 +27,7 @@ report("stress", sqrt(1 - sum(data * d)^2 / sum(data^2) / sum(d^2)))
 """
 _RELEASED = """
 from bellmds.ordination import unfold
-seconds, result = timed(lambda: unfold.fit(data), 6)
+seconds, result = timed(lambda: unfold.fit(data), 20)
 print([seconds, float(result.stress)])
 """
 
@@ -47,7 +47,7 @@ def _fit(data: Array, **options: Any) -> unfold.UnfoldResult:
 
 def beside_the_release(seed: int) -> Iterator[Row]:
     data = rankings(500, 100, seed)
-    seconds, result = timed(partial(_fit, data), 6)
+    seconds, result = timed(partial(_fit, data), 20)
     row = partial(
         Row, "unfold's default search, 500 by 100", seconds, f"stress {result.stress:.7f}"
     )

@@ -88,6 +88,8 @@ def _is_collapsed(result: KystResult) -> bool:
 
 def linked_groups(pool: Pooled) -> list[Indices]:
     """The groups of points that values link. Data that are nearly all islands are refused."""
+    if pool.is_complete:
+        return [np.arange(pool.data.points)]
     groups = _groups(pool.data.points, pool.data.first, pool.data.second)
     scattered = len(groups) > _MOST_GROUPS and 2 * len(groups[0]) < pool.data.points
     if scattered and not any(part.block_diagonal for part in pool.parts):

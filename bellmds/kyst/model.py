@@ -198,7 +198,7 @@ def fit(
         result = _result(pool, problem, method, origin, outcome, orientation)
         result = diagnostics.added(result, whole, method, permutations, jackknife, place, jobs)
     found += [*pool.doubts, *doubts.about(result, groups), *outcome.doubts(), *result.warnings]
-    return replace(result, warnings=announce(found))
+    return replace(result, warnings=announce(found)) if found else result
 
 
 def _labelled(pool: Pooled, labels: Sequence[object] | None) -> Pooled:

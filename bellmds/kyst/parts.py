@@ -56,6 +56,7 @@ class Pooled(NamedTuple):
     parts: list[Part]  # with every option set, and without their data
     doubts: list[str]
     from_raw: Callable[[Any], Table] | None = None  # after a metric: new rows to their distances
+    is_complete: bool = False  # every pair of points is known to have a value
 
 
 @working("sorting the data")
@@ -98,7 +99,11 @@ def pooled(whole: Part) -> Pooled:
             vectors.append((first, second, usable.values, usable.weights))
     data = _lists(len(points.labels), vectors, counts, regressions)
     options = [replace(part, data=None, weights=None) for part in parts]
-    return Pooled(data, points.labels, points.labelled, missing, options, doubts)
+    square = points.first_square
+    whole_square = not missing and square is not None and len(square.labels) == data.points
+    return Pooled(
+        data, points.labels, points.labelled, missing, options, doubts, is_complete=whole_square
+    )
 
 
 def parts_of(whole: Part) -> list[Part]:

@@ -133,7 +133,8 @@ class Listing:
             used = sum(len(column[0]) + len(_GAP) for column in columns[:stubs])
             room = self.width - (_BESIDE_A_STUB if k < stubs else used + len(_GAP))
             cells = [self.cased(name), *(row[k] for row in texts)]
-            cells = [_shortened(cell, room) for cell in cells]
+            if max(map(len, cells)) > room:
+                cells = [_shortened(cell, room) for cell in cells]
             width = max(map(len, cells))
             worded = all(isinstance(row[k], str) for row in rows)
             columns.append([c.ljust(width) if worded else c.rjust(max(width, 4)) for c in cells])
@@ -187,7 +188,8 @@ class Listing:
 
     def _cell(self, cell: Cell, decimals: int) -> str:
         if isinstance(cell, float):
-            return self.cased(fortran(cell, decimals))
+            text = fortran(cell, decimals)
+            return text.lower() if self.lower_case else text
         if isinstance(cell, str):
             return self.cased(cell)
         if isinstance(cell, bool | np.bool_):

@@ -7,15 +7,16 @@ _MOST_DECIMALS = 20
 
 def fortran(value: float, decimals: int = 3) -> str:
     """`.023` and `-.500`; an exponent for a number too long; `--` for a missing one."""
+    if -1e10 < value < 1e10 and decimals <= _MOST_DECIMALS:
+        text = f"{value:z.{decimals}f}"
+        return _without_leading_zero(text) if -1 < value < 1 else text
     if math.isnan(value):
         return "--"
     if math.isinf(value):
         return "INF" if value > 0 else "-INF"
     if abs(value) >= 1e10:
         return f"{value:.{max(decimals, 3)}E}"
-    if decimals > _MOST_DECIMALS:
-        return f"{round(value, decimals):z.3E}"
-    return _without_leading_zero(f"{value:z.{decimals}f}")
+    return f"{round(value, decimals):z.3E}"
 
 
 def significant(value: float, digits: int = 6) -> str:

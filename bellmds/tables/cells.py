@@ -54,6 +54,11 @@ def label_of(cell: str) -> str:
     return _tidied(cell)
 
 
+def labels_of(cells: list[str]) -> list[str]:
+    text = "".join(cells)
+    return list(map(str.strip if text.isascii() and ESCAPE not in text else label_of, cells))
+
+
 class Converter:
     """Turns cells into values, and remembers those that are not plain numbers."""
 

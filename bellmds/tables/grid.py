@@ -12,7 +12,7 @@ from bellmds.arrays import Array, Indices, Mask
 from bellmds.checks import require_memory
 from bellmds.errors import InputError
 from bellmds.progress import progress, progress_counter
-from bellmds.tables.cells import EMPTY, Converter, decimal_votes, label_of
+from bellmds.tables.cells import EMPTY, Converter, decimal_votes, label_of, labels_of
 from bellmds.tables.lines import Lines, joined, picked
 from bellmds.tables.options import BLANK, Reading
 
@@ -68,7 +68,10 @@ class Source:
         mark = self.delimiter
         if cuts < 0 and mark and mark != BLANK and '"' not in (joined := mark.join(lines)):
             return joined.split(mark), 1 + np.fromiter(map(str.count, lines, repeat(mark)), np.intp)
-        rows = [self.split(line, cuts) for line in lines]
+        if mark and mark != BLANK and '"' not in "".join(lines):
+            rows = list(map(str.split, lines, repeat(mark), repeat(cuts)))
+        else:
+            rows = [self.split(line, cuts) for line in lines]
         return list(chain.from_iterable(rows)), np.fromiter(map(len, rows), np.intp)
 
 
@@ -142,7 +145,9 @@ class Grid:
                     texts = [cells[place] if place >= 0 else "" for place in places.tolist()]
                 codes[first : first + step, k] = np.fromiter(map(seen.__getitem__, texts), np.intp)
         position: dict[str, int] = defaultdict(count().__next__)  # "a" and " a" are one label
-        merged = np.array([position[label_of(text)] for text in seen], dtype=np.intp)
+        if (labels := labels_of(texts := list(seen))) == texts:
+            return labels, codes
+        merged = np.array([position[label] for label in labels], dtype=np.intp)
         return list(position), merged[codes]
 
     def line(self, row: int) -> str:

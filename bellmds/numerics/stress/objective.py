@@ -119,14 +119,8 @@ class Stress:
     def by_point(self) -> Array:
         """Each point's share of S², which is half that of each of its data. They sum to S²."""
         data, shares = self.data, np.zeros(self.data.points)
-        for piece in self._pieces:
-            part = slice(piece.bounds[0], piece.bounds[-1])
-            terms = (self.distances[part] - self.fitted[part]) ** 2
-            terms *= np.repeat(self.inverse_spreads[piece.lists], np.diff(piece.bounds))
-            if data.weights is not None:
-                terms *= data.weights[part]
-            for ends in (data.first, data.second):
-                shares += np.bincount(ends[part], terms, data.points)
+        fits = (self.distances, self.fitted, data.weights, self._factors)
+        passes.add_misfits(data.first, data.second, data.bounds, *fits, shares)
         return shares / (2 * len(self.inverse_spreads))
 
     def _sums(self) -> Array:

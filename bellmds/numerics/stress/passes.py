@@ -124,6 +124,26 @@ def add_gradient(
 
 
 @tight_kernel
+def add_misfits(
+    first: Indices,
+    second: Indices,
+    bounds: Indices,
+    distances: Array,
+    fitted: Array,
+    weights: Array | None,
+    factors: Array,
+    shares: Array,
+) -> None:
+    """Add each datum's part of U/T to the shares of both its points."""
+    for b in range(len(bounds) - 1):
+        inverse = factors[b, INVERSE_SPREAD]
+        for k in range(np.uint64(bounds[b]), np.uint64(bounds[b + 1])):
+            term = weight_of(weights, k) * inverse * (distances[k] - fitted[k]) ** 2
+            shares[first[k]] += term
+            shares[second[k]] += term
+
+
+@tight_kernel
 def _power(base: float, exponent: float) -> float:
     """City-block distances need no call of pow."""
     return base if exponent == 1 else 1.0 if exponent == 0 else base**exponent
