@@ -21,6 +21,7 @@ _PAIRS_OF = {
     "triplets": [(0, 1), (0, 2)],
     "tetrads": [(0, 1), (2, 3)],
 }
+_STANDARDS = ("standard", "anchor", "reference")
 _ROLES = ("trial", "first", "second", "rank")
 
 
@@ -99,6 +100,10 @@ def _of_choices(records: Variables, form: str) -> Shown:
         columns = _columns(records, [4, 5], "tetrads need 4 stimuli, and perhaps a response")
     else:
         columns = _columns(records, [3], f"{form} need 3 stimuli")
+        if form == "triads":
+            columns.sort(key=lambda one: one.name.lower().startswith("odd"))
+        else:
+            columns.sort(key=lambda one: not one.name.lower().startswith(_STANDARDS))
     labels, stimuli = stimuli_in(records, columns[:4])
     ends = stimuli[:, _PAIRS_OF[form]]
     _require_distinct(records, ends, labels)

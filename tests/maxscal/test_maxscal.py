@@ -170,3 +170,19 @@ def test_the_names_of_stimuli_and_the_order_of_trials_change_nothing(names, erro
 def test_the_outputs_agree(tmp_path):
     listing = checked_outputs(tmp_path, "maxscal", *JOB, "--dims", "2-1")[0]
     assert "THE AIC IS LEAST IN 2 DIMENSIONS" in listing
+
+
+@pytest.mark.parametrize(
+    ("form", "header", "order"),
+    [("triads", ["x", "y", "Odd one"], [2, 0, 1]), ("triplets", ["anchor", "x", "y"], [1, 2, 0])],
+)
+def test_a_heading_that_names_its_role_may_stand_in_any_column(form, header, order):
+    random = np.random.default_rng(0)
+    names = ["tea", "milk", "cola", "beer", "wine"]
+    trials = pd.DataFrame([random.permutation(names)[:3] for _ in range(80)], columns=header)
+    with pytest.warns():  # the choices are noise
+        usual, moved = (
+            maxscal.fit(one, judgements=form, starts=1, iterations=3)
+            for one in (trials, trials.iloc[:, order])
+        )
+    np.testing.assert_array_equal(moved.coordinates, usual.coordinates)
