@@ -12,6 +12,7 @@ from bellmds import __version__
 from bellmds.errors import collecting_doubts
 
 _inputs: ContextVar[dict[str, dict[str, str]] | None] = ContextVar("inputs", default=None)
+_PLAIN = (int, float, type(None))
 _CHANGE_NO_RESULT = ("jobs", "scheduler")
 
 
@@ -43,7 +44,7 @@ def recording(options: Mapping[str, Any]) -> Iterator[Callable[..., list[Any]]]:
 
 def _described(value: Any) -> Any:
     """A setting as it is, a file by its name, and data by their type."""
-    if value is None or isinstance(value, int | float):
+    if isinstance(value, _PLAIN) or (isinstance(value, str) and value.isalnum()):
         return value
     if isinstance(value, str | os.PathLike):
         name = os.path.basename(value)

@@ -1,7 +1,7 @@
 """What every result has in common, and the JSON form of results."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from functools import wraps
 from itertools import chain
@@ -28,6 +28,7 @@ __all__ = ["Result", "plain", "read_json", "write_json"]
 
 NEEDS_DATA = "needs the raw data, which a file of results does not hold: fit them again"
 PROPERTY_TABLES = "properties centroids property_centroids"
+_CHANGEABLE = (np.ndarray, dict)
 
 Tables = Callable[[Any], dict[str, Table]]
 
@@ -82,8 +83,8 @@ class Result:
             cls.tables = _with_property_tables(cls.tables)  # type: ignore[method-assign, assignment]
 
     def __post_init__(self) -> None:
-        for field in fields(self):
-            object.__setattr__(self, field.name, _read_only(getattr(self, field.name)))
+        own = vars(self)
+        own.update({n: _read_only(v) for n, v in own.items() if isinstance(v, _CHANGEABLE)})
 
     @property
     def dims(self) -> int:

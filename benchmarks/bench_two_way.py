@@ -21,21 +21,20 @@ from bellmds.numerics.linear import classical_scaling
 from bellmds.numerics.stress.objective import Stress
 from bellmds.tables.pairs import Pairs
 from bellmds.tables.table import numbered
-from benchmarks.harness import Row, has_r, python_peer, run_r, timed
+from benchmarks.harness import TURNS, Row, by_turns, has_r, python_peer, run_r, timed
 from benchmarks.workloads import bray_curtis, community
 
 DECK = Path(__file__).parent.parent / "decks" / "congressmen.kyst"
 MONO_MDS = """
 suppressMessages(library(vegan))
 d <- structure(d, Size = nrow(x), class = "dist", Diag = FALSE, Upper = FALSE)
-seconds <- replicate({rounds}, timed(for (k in 1:{calls})
-  fit <<- monoMDS(d, y = x, k = ncol(x), weakties = {weak})))
-report("seconds", min(seconds) / {calls})
+seconds <- replicate({calls}, timed(fit <<- monoMDS(d, y = x, k = ncol(x), weakties = {weak})))
+report("seconds", min(seconds))
 report("stress", fit$stress)
 """
 META_MDS = """
 suppressMessages(library(vegan))
-seconds <- replicate({rounds}, {{
+seconds <- replicate({calls}, {{
   set.seed(1)
   timed(fit <<- metaMDS(x, autotransform = FALSE, trace = 0))
 }})
@@ -49,28 +48,28 @@ def beside_vegan(task: str, data: np.ndarray, dims: int = 2, ties: str = "primar
     start = classical_scaling(squareform(data), dims)
     fit = partial(kyst.fit, data, dims=dims, ties=ties, start=start)
     fit(iterations=1)
-    rounds = 20 if len(start) <= 500 else 1
-    calls = 1 + 100_000 // len(data)  # R's clock counts whole milliseconds
-    seconds, result = timed(fit, max(3, rounds * calls))
+    turns, calls = TURNS if len(start) <= 500 else 1, 1 + 500_000 // len(data)
+    code = MONO_MDS.format(weak=str(ties == "primary").upper(), calls=calls)
+    theirs = partial(run_r, code, d=data, x=start) if has_r("vegan") else dict
+    seconds, result, peer = by_turns(partial(timed, fit, max(3, calls)), theirs, turns)
     ours = (task, seconds, f"stress {result.stress:.7f}", "monoMDS")
-    note = f"{nanoseconds_per_datum(result):.1f} ns per pair and evaluation" * (rounds == 1)
-    if not has_r("vegan"):
+    note = f"{nanoseconds_per_datum(result):.1f} ns per pair and evaluation" * (turns == 1)
+    if not peer:
         return Row(*ours, note=note)
-    code = MONO_MDS.format(weak=str(ties == "primary").upper(), rounds=rounds, calls=calls)
-    peer = run_r(code, d=data, x=start)
     as_good = result.stress <= peer["stress"]
     return Row(*ours, peer["seconds"], f"stress {peer['stress']:.7f}", as_good, note)
 
 
 def default_search(seed: int) -> Iterator[Row]:
     """Default against default, from the table of counts."""
-    for samples, rounds in ((20, 20), (100, 20), (500, 1)):
+    for samples, turns, calls in ((20, TURNS, 5), (100, TURNS, 5), (500, 1, 1)):
         counts = community(samples, 100, 1 + seed)[0]
-        seconds, result = timed(partial(kyst.fit, counts, metric="braycurtis"), 1 + max(3, rounds))
+        ours = partial(timed, partial(kyst.fit, counts, metric="braycurtis"), max(4, calls))
+        in_r = partial(run_r, META_MDS.format(calls=calls), x=counts) if has_r("vegan") else dict
+        seconds, result, peer = by_turns(ours, in_r, turns)
         task = f"KYST's default search, `community({samples}, 100)`"
         row = Row(task, seconds, f"stress {result.stress:.7f}", "metaMDS")
-        if has_r("vegan"):
-            peer = run_r(META_MDS.format(rounds=rounds), x=counts)
+        if peer:
             theirs = {"peer_seconds": peer["seconds"], "peer_fit": f"stress {peer['stress']:.7f}"}
             row = replace(row, **theirs, as_good=result.stress <= peer["stress"] + 1e-9)
         yield row

@@ -20,6 +20,7 @@ import numpy as np
 
 T = TypeVar("T")
 RELEASE = "944ad2c"
+TURNS = 6
 # On a busy machine, set BENCHMARK_CLOCK=cpu and use one thread.
 _CPU = os.environ.get("BENCHMARK_CLOCK") == "cpu"
 _clock = time.process_time if _CPU else time.perf_counter
@@ -47,6 +48,18 @@ def timed(function: Callable[[], T], repeats: int = 3) -> tuple[float, T]:
         outcome = function()
         times.append(_clock() - began)
     return min(times), outcome
+
+
+def by_turns(
+    ours: Callable[[], tuple[float, T]], theirs: Callable[[], dict[str, Any]], turns: int
+) -> tuple[float, T, dict[str, Any]]:
+    """Our least time, our outcome, and the peer's report that has the least "seconds".
+
+    A shared machine has slow spells, and by taking turns both sides see the same ones.
+    """
+    runs = [(ours(), theirs()) for _ in range(turns)]
+    seconds, outcome = min((own for own, _ in runs), key=lambda own: own[0])
+    return seconds, outcome, min((peer for _, peer in runs), key=lambda p: p.get("seconds", 0))
 
 
 def python_peer(module: str) -> Any:
@@ -105,7 +118,8 @@ def run_r(code: str, **arrays: np.ndarray) -> dict[str, Any]:
         lines = [
             "report <- function(name, value) cat(sprintf('\\n@{\"%s\": %s}\\n', name,"
             ' if (is.character(value)) deparse(value) else sprintf("%.17g", value)))',
-            f"timed <- function(work) sum(system.time(work)[{'1:2' if _CPU else '3'}])",
+            f"now <- function() {'sum(proc.time()[1:2])' if _CPU else 'as.numeric(Sys.time())'}",
+            "timed <- function(work) { began <- now(); work; now() - began }",
         ]
         for name, array in arrays.items():
             np.asarray(array, dtype=float).ravel(order="F").tofile(Path(folder) / name)

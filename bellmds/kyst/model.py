@@ -236,9 +236,11 @@ def _result(
     coordinates = solving.oriented(
         best.coordinates, origin.coordinates, orientation, method.rules.fix, problem.minkowski == 2
     )
-    stress = Stress(problem)
-    standard, factor = standardised(coordinates)
-    value = stress.value(standard)
+    if best.evaluation and problem.is_monotone:  # whose figures do not depend on the map's size
+        stress, value, factor = best.evaluation, best.stress, 1.0
+    else:
+        stress, (standard, factor) = Stress(problem), standardised(coordinates)
+        value = stress.value(standard)
     shares = stress.by_point()
     return KystResult(
         labels=pool.labels,

@@ -279,6 +279,9 @@ class Points:
             label_order(cells.labels, other.labels, cells.name, other.name, labelled=both)
             if not both:
                 cells = cells._replace(labels=other.labels, labelled=other.labelled)
+        if not self.labels:
+            self.labels, self.labelled = cells.labels, cells.labelled
+            return None
         places = self._united(cells.labels, cells.labelled)
         return None if np.array_equal(places, np.arange(len(places))) else places
 
@@ -309,5 +312,5 @@ def _lists(
         weights = joined([np.ones(len(v)) if w is None else w for _, _, v, w in vectors])
         weights = np.maximum(weights / weights.max(), 1e-100)  # products must not underflow
         weights = None if weights.min() == 1 else weights
-    bounds = np.r_[0, np.cumsum(counts)]
+    bounds = np.cumsum([0, *counts])
     return sorted_lists(DataLists(points, first, second, values, weights, bounds, regressions))

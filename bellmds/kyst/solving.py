@@ -100,7 +100,7 @@ def best_descent(
     by_orders = thorough and not method.rules.fix and escapes.has_orders(problem, method.dims)
     exact = escapes.exact_solution(problem, method.dims) if by_orders else None
     warms_up = thorough and not by_orders and method.rules.iterations >= _ENOUGH_TO_CONVERGE
-    runs = _Runs(problem, method, origin, exact, by_orders, warms_up, effort.patience)
+    runs = _Runs(problem, method, origin, exact, by_orders, warms_up, effort.patience, starts == 1)
     proven = exact is not None and problem.formula == 1
     restarts = thorough and not proven and method.rules.fix < problem.data.points
     found = search(
@@ -127,6 +127,7 @@ class _Runs:
     by_orders: bool
     warms_up: bool  # a random start first descends on the binned problem
     patience: int
+    is_single: bool
 
     def attempt(self, number: int) -> tuple[Descent, Start]:
         method, name = self.method, self.origin.name
@@ -139,7 +140,9 @@ class _Runs:
             if self.warms_up and (binned := self.problem.binned):
                 start = lbfgs(Stress(binned), start, self._rough_rules).coordinates
                 start = start if fix else standardised(start)[0]
-        descent = self._descend(Stress(self.problem), start, method.rules)
+        descent = self._descend(stress := Stress(self.problem), start, method.rules)
+        if self.is_single and stress.latest == descent.stress:  # unless the last trial failed
+            descent = descent._replace(evaluation=stress)
         return descent, _record(name, descent)
 
     def improve(self, explored: float, run: Attempt[Descent]) -> Attempt[Descent] | None:

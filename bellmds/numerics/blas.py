@@ -18,17 +18,22 @@ def one_blas_thread(*, scipy: bool = True) -> Iterator[None]:
     if not _limit.acquire(blocking=False):  # two limits at once would restore each other's
         yield
         return
-    try:
-        with _thread_pools(scipy).limit(limits=1, user_api="blas"):
-            yield
+    counts = []
+    try:  # threadpoolctl's own `limit` costs as much as a small scaling's iteration
+        for library in _libraries(scipy):
+            counts.append((library, library.get_num_threads()))
+            library.set_num_threads(1)
+        yield
     finally:
+        for library, count in counts:
+            library.set_num_threads(count)
         _limit.release()
 
 
 @cache
-def _thread_pools(with_scipy: bool) -> Any:
+def _libraries(with_scipy: bool) -> Any:
     from threadpoolctl import ThreadpoolController
 
     if with_scipy:
         import scipy.linalg  # noqa: F401  (its BLAS must be loaded to be found)
-    return ThreadpoolController()
+    return ThreadpoolController().select(user_api="blas").lib_controllers

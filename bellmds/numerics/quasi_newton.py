@@ -9,8 +9,9 @@ import numpy as np
 from bellmds.arrays import Array
 from bellmds.numerics.compiled import summing_kernel, tight_kernel
 
-TRIAL, GRADIENT, POINT, _POINT_GRADIENT, _DIRECTION, _SHIFTS = range(6)  # rows of `vectors`
+TRIAL, GRADIENT, POINT, _POINT_GRADIENT, _DIRECTION, _SPARE, _SHIFTS = range(7)  # of `vectors`
 SEARCHING, ACCEPTED, STUCK = range(3)
+NO_BLOCKS = np.empty((0, 0, 0))
 
 _MEMORY = 10  # steps, with the changes of gradient that they made
 _CHANGES = _SHIFTS + _MEMORY
@@ -20,7 +21,7 @@ _ENOUGH_GAIN, _FLAT_ENOUGH = 1e-4, 0.9  # Wolfe's conditions, in the weak form t
 _STATE = np.dtype(
     [
         *((name, "i8") for name in ("iterations", "remembered", "trials")),
-        *((name, "f8") for name in ("loss", "slope", "step", "too_short", "too_long", "scale")),
+        *((name, "f8") for name in ("loss", "slope", "step", "too_short", "too_long")),
         *((name, "f8") for name in ("plain_scale", "longest", "shift", "gradient", "cosine")),
         *((name, "f8", _MEMORY) for name in ("curvatures", "shares")),
     ]
@@ -35,8 +36,10 @@ def begun(start: Array, plain_scale: float, longest: float) -> tuple[np.ndarray,
 
 
 @tight_kernel
-def advance(state: np.void, vectors: Array, loss: float) -> int:
+def advance(state: np.void, vectors: Array, loss: float, blocks: Array) -> int:
     """Judge the trial, and set the next.
+
+    `blocks` lie along the diagonal of a guess at the inverse Hessian; with none it is the identity.
 
     An accepted one is `vectors[POINT]`. The state then has the length of its `shift` and of its
     `gradient`, and the gradient's `cosine` with the one before.
@@ -62,7 +65,7 @@ def advance(state: np.void, vectors: Array, loss: float) -> int:
             return STUCK
         state["remembered"] = state["trials"] = 0
     if not state["trials"]:
-        _aim(state, vectors)
+        _aim(state, vectors, blocks)
         step, state["too_short"], state["too_long"] = 1.0, 0.0, 0.0
     state["step"] = step
     for k in range(vectors.shape[1]):
@@ -85,7 +88,7 @@ def _accept(state: np.void, vectors: Array, loss: float) -> None:
     if not state["iterations"]:
         shifts = 0.0
     elif curvature > 1e-15 * np.sqrt(shifts * changes) > 0:
-        state["curvatures"][slot], state["scale"] = curvature, curvature / changes
+        state["curvatures"][slot] = curvature
         state["remembered"] += 1
     else:
         state["remembered"] = 0
@@ -96,26 +99,44 @@ def _accept(state: np.void, vectors: Array, loss: float) -> None:
 
 
 @tight_kernel
-def _aim(state: np.void, vectors: Array) -> None:
+def _aim(state: np.void, vectors: Array, blocks: Array) -> None:
     """The direction, by the two-loop recursion (Nocedal 1980)."""
-    direction, newest = vectors[_DIRECTION], state["remembered"] - 1
+    direction, spare, newest = vectors[_DIRECTION], vectors[_SPARE], state["remembered"] - 1
     count = state["remembered"] if state["remembered"] < _MEMORY else _MEMORY
-    scale = state["scale"] if count else state["plain_scale"]
-    if not count and scale * state["gradient"] > state["longest"]:
-        scale = state["longest"] / state["gradient"]
     for k in range(len(direction)):
         direction[k] = -vectors[_POINT_GRADIENT, k]
     for age in range(count):
         slot = (newest - age) % _MEMORY
         state["shares"][slot] = _dot(vectors[_SHIFTS + slot], direction) / state["curvatures"][slot]
         _add(direction, -state["shares"][slot], vectors[_CHANGES + slot])
+    scale = state["plain_scale"]
+    if count:
+        change = vectors[_CHANGES + newest % _MEMORY]
+        _multiply(blocks, change, spare)
+        scale = state["curvatures"][newest % _MEMORY] / _dot(change, spare)
+    _multiply(blocks, direction, spare)
+    if not count:
+        scale = min(scale, state["longest"] / np.sqrt(_dot(spare, spare)))
     for k in range(len(direction)):
-        direction[k] *= scale
+        direction[k] = scale * spare[k]
     for age in range(count):
         slot = (newest - count + 1 + age) % _MEMORY
         share = _dot(vectors[_CHANGES + slot], direction) / state["curvatures"][slot]
         _add(direction, state["shares"][slot] - share, vectors[_SHIFTS + slot])
     state["slope"] = -abs(_dot(vectors[_POINT_GRADIENT], direction))  # so that no step may climb
+
+
+@tight_kernel
+def _multiply(blocks: Array, vector: Array, product: Array) -> None:
+    size = blocks.shape[1]
+    for k in range(0 if len(blocks) else len(vector)):
+        product[k] = vector[k]
+    for b in range(len(blocks)):
+        for s in range(size):
+            total = 0.0
+            for t in range(size):
+                total += blocks[b, s, t] * vector[b * size + t]
+            product[b * size + s] = total
 
 
 @summing_kernel

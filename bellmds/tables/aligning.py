@@ -97,8 +97,8 @@ def _unused(labels: Sequence[str], places: Indices) -> list[str]:
 def align_rows(table: Table, wanted: Sequence[str], other: str, *, labelled: bool = True) -> Table:
     """`table` with its rows in the order of `wanted`, the labels of `other` if it is `labelled`."""
     both = labelled and table.rows_labelled
-    table = table.take_rows(label_order(table.rows, wanted, table.name, other, labelled=both))
-    return replace(table, rows=tuple(wanted)) if both else table
+    order = label_order(table.rows, wanted, table.name, other, labelled=both)
+    return replace(table, values=table.values[order], rows=tuple(wanted) if both else table.rows)
 
 
 def matched_variables(

@@ -5,8 +5,11 @@ import sys
 from pathlib import Path
 
 import pytest
+import scipy.linalg  # noqa: F401  (it has a BLAS of its own)
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import bellmds
+from bellmds.numerics.blas import one_blas_thread
 from bellmds.numerics.compiled import in_threads
 
 MODULE = """
@@ -121,3 +124,15 @@ def test_a_cached_kernel_runs_without_the_compiler_being_imported():
     command = [sys.executable, "-W", "ignore", "-c", code]
     _, second = (subprocess.check_output(command, text=True) for _ in range(2))
     assert second == "False\n"
+
+
+def test_blas_gets_its_threads_back_even_after_an_error():
+    def counts():
+        return {one["num_threads"] for one in threadpool_info() if one["user_api"] == "blas"}
+
+    with threadpool_limits(2, "blas"):
+        before = counts()
+        with pytest.raises(ZeroDivisionError), one_blas_thread():
+            assert counts() == {1}
+            raise ZeroDivisionError
+        assert counts() == before

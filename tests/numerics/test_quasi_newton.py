@@ -1,14 +1,15 @@
 import numpy as np
+from scipy.linalg import block_diag
 from scipy.optimize import minimize, rosen, rosen_der
 
-from bellmds.numerics.quasi_newton import GRADIENT, POINT, STUCK, TRIAL, advance, begun
+from bellmds.numerics.quasi_newton import GRADIENT, NO_BLOCKS, POINT, STUCK, TRIAL, advance, begun
 
 
-def minimised(loss, gradient, start, evaluations):
+def minimised(loss, gradient, start, evaluations, blocks=NO_BLOCKS):
     states, vectors = begun(start, 1.0, 1.0)
     for _ in range(evaluations):
         vectors[GRADIENT] = gradient(vectors[TRIAL])
-        if (outcome := advance(states[0], vectors, loss(vectors[TRIAL]))) == STUCK:
+        if (outcome := advance(states[0], vectors, loss(vectors[TRIAL]), blocks)) == STUCK:
             break
     return vectors[POINT], outcome
 
@@ -28,3 +29,13 @@ def test_it_reaches_a_kink():
 def test_it_stays_put_and_says_so_if_no_step_gains():
     point, outcome = minimised(lambda x: x @ x, lambda x: -x, np.ones(3), 100)
     assert outcome == STUCK and (point == 1).all()
+
+
+def test_blocks_of_the_inverse_hessian_save_the_steps_that_would_learn_it():
+    random = np.random.default_rng(0)
+    roots, start = random.normal(size=(20, 3, 3)), random.normal(size=60)
+    blocks = roots @ roots.transpose(0, 2, 1) + 0.01 * np.eye(3)
+    hessian = block_diag(*blocks)
+    bowl = (lambda x: x @ hessian @ x / 2, lambda x: hessian @ x)
+    assert abs(minimised(*bowl, start, 5, 7 * np.linalg.inv(blocks))[0]).max() < 1e-9
+    assert abs(minimised(*bowl, start, 5)[0]).max() > 0.1

@@ -1,5 +1,6 @@
 """Kruskal's steepest descent, and the rules and history that it shares with L-BFGS."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -48,6 +49,7 @@ class Descent(NamedTuple):
     lines: Array  # each iteration's stress, cosine, size of gradient and step
     stop: str
     rules: Rules
+    evaluation: Stress | None = None  # at `coordinates`, if it was kept
 
     @property
     def stress(self) -> float:
@@ -103,7 +105,7 @@ def _cosine(one: Array, other: Array) -> float:
 
 
 def _rms(points: Array) -> float:
-    return float(np.sqrt((points * points).sum() / len(points)))
+    return math.sqrt((points * points).sum() / len(points))
 
 
 def standardised(coordinates: Array) -> tuple[Array, float]:

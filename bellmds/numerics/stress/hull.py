@@ -34,15 +34,29 @@ def units_of(follows: Mask, bounds: Indices) -> tuple[Indices, Indices]:
     marks the data that are tied with the one before, and has one more False at its end.
     """
     spacing = min(max(int(0.7 * np.diff(bounds).max() ** (1 / 3)), 4), 64)  # pools grow with lists
-    edges = np.flatnonzero(np.diff(follows))
-    firsts, ends = edges[::2], edges[1::2] + 1  # of the tie blocks
-    opens, long = np.zeros(len(follows), bool), ends - firsts >= LONG
-    opens[::spacing] = opens[ends[(ends - 1) // spacing > firsts // spacing]] = True
-    opens[bounds] = opens[firsts[long]] = opens[ends[long]] = True
-    units, closes = np.flatnonzero(opens & ~follows), opens[ends]
-    last_blocks = units[1:].copy()
-    last_blocks[np.searchsorted(units, ends[closes]) - 1] = firsts[closes]
-    return units, last_blocks
+    most = len(follows) // spacing + 2 * len(follows) // LONG + len(bounds) + 1
+    units, last_blocks = np.zeros((2, most), np.int64)
+    count = _cut_units(follows, bounds, spacing, units, last_blocks)
+    return units[: count + 1], last_blocks[:count]
+
+
+@tight_kernel
+def _cut_units(
+    follows: Mask, bounds: Indices, spacing: int, units: Indices, last_blocks: Indices
+) -> int:
+    count, block, lists, due = 0, 0, 1, spacing
+    for end in range(1, len(follows)):
+        if not follows[end]:
+            is_long = end - block >= LONG
+            if is_long and block > units[count]:
+                count += 1
+                units[count] = block
+            last_blocks[count] = block if end - block > 1 else end
+            if is_long or end >= due or end == bounds[lists]:
+                count, lists = count + 1, lists + (end == bounds[lists])
+                units[count], due = end, (end // spacing + 1) * spacing
+            block = end
+    return count
 
 
 @tight_kernel

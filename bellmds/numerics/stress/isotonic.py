@@ -25,7 +25,7 @@ class MonotoneRegression:
 
     def __init__(self, data: DataLists, primary: bool, bin_size: int = 0) -> None:
         self.weights, self.bounds = data.weights, data.bounds
-        self.follows = np.append(same_as_previous(data), False)
+        self.follows = same_as_previous(data)
         if bin_size:
             self.follows, kept = _binned(self.follows, data.bounds, bin_size)
         self.units, self.last_blocks = units_of(self.follows, data.bounds)

@@ -7,6 +7,7 @@ import numpy as np
 from bellmds.arrays import Array, Indices
 from bellmds.numerics.compiled import summing_kernel, tight_kernel
 from bellmds.numerics.quasi_newton import ACCEPTED, GRADIENT, POINT, STUCK, TRIAL, advance, begun
+from bellmds.numerics.stress.curvature import find_blocks, room_for_blocks
 from bellmds.numerics.stress.descent import STOPS, ZERO, Descent, Rules, standardised
 from bellmds.numerics.stress.isotonic import fill_fits, find_ceilings, find_runs
 from bellmds.numerics.stress.objective import Problem, Stress
@@ -16,6 +17,7 @@ from bellmds.progress import progress_counter
 _MOST_DATA_IN_ONE_KERNEL = 200_000  # beyond which threads share each pass over the data
 _LINES = 40  # iterations between returns to Python, which shows progress and hears Ctrl-C
 _ALIKE = 0.03  # of the mean distance
+_STILL = 0.02  # of the map's radius; a shorter step leaves the curvature as it was
 CAME_BACK = "known minimum"
 _STOPS = (*STOPS, CAME_BACK)
 _GOING, _ZERO_STRESS, _SATISFACTORY, _MINIMUM, _LIMIT, _CAME_BACK = range(-1, len(_STOPS))
@@ -31,7 +33,8 @@ def lbfgs(stress: Stress, start: Array, rules: Rules, known: Array | None = None
 
     It also ends on coming back to a minimum whose distances are `known`.
     """
-    points, dims = start.shape
+    (points, dims), data = start.shape, stress.data
+    blocks = room_for_blocks(stress.problem, dims)
     # The first step is that of majorisation, but no more than half the map's radius.
     states, vectors = begun(
         start if rules.fix else standardised(start)[0], points / 2, points**0.5 / 2
@@ -41,8 +44,9 @@ def lbfgs(stress: Stress, start: Array, rules: Rules, known: Array | None = None
     units = (len(stress.data.regressions) / 2 / points**0.5, 1 / points**0.5)
     maps = (stress.distances, np.empty(0) if known is None else known, rules.fix * dims)
     lines = np.empty((_LINES, 4))
-    log: Any = (lines, np.zeros(2), *map(float, (*limits, *units)), *maps)
     axes = (0,) * dims if dims in (2, 3) and stress.problem.minkowski == 2 else ()
+    pairs = (axes, data.first, data.second, data.weights, data.masses, blocks)
+    log: Any = (lines, np.zeros(2), *map(float, (*limits, *units)), *maps, pairs)
     batches: list[Array] = []
     stop = _GOING
     with progress_counter("iterations") as count:
@@ -77,12 +81,16 @@ def _step(
     distances: Array,
     known: Array,
     held: int,
+    pairs: Any,
 ) -> int:
     """Take in an evaluation, and say why to stop. `latest` holds the last stress and its ratio."""
     state = states[0]
     for k in range(held):
         vectors[GRADIENT, k] = 0.0
-    outcome = advance(state, vectors, squared)
+    blocks = pairs[-1]
+    if len(blocks) and (state["iterations"] < 2 or state["shift"] * shift_unit > _STILL):
+        find_blocks(vectors[TRIAL], *pairs)
+    outcome = advance(state, vectors, squared, blocks)
     if outcome != ACCEPTED:
         return _MINIMUM if outcome == STUCK else _GOING
     number, stress, size = (

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bellmds.arrays import Array, Indices, Mask
-from bellmds.numerics.compiled import in_threads, kernel
+from bellmds.numerics.compiled import in_threads, kernel, tight_kernel
 
 LARGE = 100_000  # data; from here on, threads and specialised kernels pay
 _MOST_PIECES = 16
@@ -68,6 +68,16 @@ class DataLists:
         partners = np.concatenate((self.second, self.first))[order]
         return bounds, np.tile(np.arange(len(self), dtype=np.uint32), 2)[order], partners
 
+    @cached_property
+    def masses(self) -> Array:
+        """About each point's total weight, as a share of the mean, and never quite 0."""
+        if self.weights is None and 2 * len(self) % (self.points * (self.points - 1)) == 0:
+            return np.ones(self.points)  # whole matrices
+        some = slice(None, None, 1 + len(self) // (500 * self.points))
+        weights = None if self.weights is None else self.weights[some]
+        one, other = (np.bincount(e[some], weights, self.points) for e in (self.first, self.second))
+        return np.maximum((one + other) / (one + other).mean(), 1e-3)
+
     def sides(self) -> tuple[Indices, Indices]:
         """The row points and the column points of a corner matrix; of other data, none."""
         is_row = np.zeros(self.points, bool)
@@ -104,6 +114,8 @@ def sorted_lists(data: DataLists) -> DataLists:
     )
 
     def arranged(vector: np.ndarray) -> np.ndarray:
+        if len(order) < 10 * LARGE:
+            return vector.take(order, mode="clip")
         result = np.empty_like(vector)
         parts = [slice(*piece.bounds) for piece in pieces(np.array([0, len(order)]))]
         in_threads(lambda part: vector.take(order[part], out=result[part], mode="clip"), parts)
@@ -176,15 +188,18 @@ def _unpack_keys(keys: Indices, position_mask: int, values: Array, sign: float) 
 
 
 def same_as_previous(data: DataLists) -> Mask:
-    """Which data are tied with the one before them in their list."""
-    tied = np.zeros(len(data), bool)
-    for start in range(0, len(data) - 1, 32_768):  # in strips that stay in the cache
-        strip = data.values[start : start + 32_769]
-        with np.errstate(over="ignore"):
-            equal = np.abs(np.diff(strip)) <= _SAME_VALUE * np.abs(strip[1:])
-        tied[start + 1 : start + len(strip)] = equal
-    tied[data.bounds[:-1]] = False
+    """Which data are tied with the one before them in their list, and a last False."""
+    tied = np.empty(len(data) + 1, bool)
+    _mark_ties(data.values, tied)
+    tied[data.bounds] = False
     return tied
+
+
+@tight_kernel
+def _mark_ties(values: Array, tied: Mask) -> None:
+    later, marks = values[1:], tied[1:]
+    for k in range(len(later)):
+        marks[k] = abs(later[k] - values[k]) <= _SAME_VALUE * abs(later[k])
 
 
 class Piece(NamedTuple):

@@ -102,6 +102,11 @@ class Stress:
         formula = int(self.problem.formula)
         return math.sqrt(passes.find_factors(self._sums(), data.bounds, formula, self._factors))
 
+    @property
+    def latest(self) -> float:
+        """The stress of the last evaluation, whether `value` or a kernel made it."""
+        return math.sqrt(sum(self.squared_by_list.tolist()) / len(self.squared_by_list))
+
     def gradient(self) -> Array:
         """That of S², at the coordinates last given to `value`."""
         factors = self._factors

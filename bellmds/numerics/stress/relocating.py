@@ -56,8 +56,8 @@ def _free_ranges(stress: Stress) -> tuple[Array, Array]:
     """The distances that cost nothing: under primary ties, all that a datum's block spans."""
     if not stress.problem.primary:
         return stress.fitted, stress.fitted
-    starts = np.flatnonzero(~same_as_previous(stress.data))
-    lengths = np.diff(starts, append=len(stress.data))
+    bounds = np.flatnonzero(~same_as_previous(stress.data))
+    starts, lengths = bounds[:-1], np.diff(bounds)
     low, high = (extreme.reduceat(stress.fitted, starts) for extreme in (np.minimum, np.maximum))
     return np.repeat(low, lengths), np.repeat(high, lengths)
 

@@ -11,7 +11,16 @@ import numpy as np
 
 from bellmds.arrays import Array
 from bellmds.numerics.compiled import summing_kernel, tight_kernel
-from bellmds.numerics.quasi_newton import ACCEPTED, GRADIENT, POINT, STUCK, TRIAL, advance, begun
+from bellmds.numerics.quasi_newton import (
+    ACCEPTED,
+    GRADIENT,
+    NO_BLOCKS,
+    POINT,
+    STUCK,
+    TRIAL,
+    advance,
+    begun,
+)
 from bellmds.numerics.unfolding.loss import State
 
 _BATCH = 50  # iterations between returns to Python
@@ -39,7 +48,7 @@ def descent(
         made = _BATCH
         while iterations and made == _BATCH:
             stresses = np.empty(min(iterations, _BATCH))
-            if made := _descend(states, vectors, least_gain, stresses, table):
+            if made := _descend(states, vectors, least_gain, stresses, table, NO_BLOCKS):
                 iterations -= made
                 scaled = vectors[POINT].reshape(-1, len(roots))
                 yield np.roll((scaled / roots).T, -turned, axis=0).copy(), stresses[:made].tolist()
@@ -52,11 +61,13 @@ def _descend(
     tolerance: float,
     stresses: Array,
     table: tuple[Array, Array, float, Array, Array, Array],
+    blocks: Array,
 ) -> int:
     state, made = states[0], 0
     while made < len(stresses):
         before = state["loss"]
-        outcome = advance(state, vectors, squared_stress(vectors[TRIAL], vectors[GRADIENT], *table))
+        loss = squared_stress(vectors[TRIAL], vectors[GRADIENT], *table)
+        outcome = advance(state, vectors, loss, blocks)
         if outcome == STUCK or state["loss"] < _LEAST_SQUARED_STRESS:
             break
         if outcome == ACCEPTED and state["iterations"] > 1:
