@@ -131,7 +131,7 @@ class _Runs:
 
     def attempt(self, number: int) -> tuple[Descent, Start]:
         method, name = self.method, self.origin.name
-        start, fix = standardised(self.origin.coordinates)[0], method.rules.fix
+        start, fix = self._first_start.copy(), method.rules.fix
         if number == 1 and self.exact is not None:
             name, start = "exact order", standardised(self.exact)[0]
         elif number:
@@ -139,7 +139,6 @@ class _Runs:
             name, start[fix:] = "random", noise[fix:] / np.sqrt(method.dims)
             if self.warms_up and (binned := self.problem.binned):
                 start = lbfgs(Stress(binned), start, self._rough_rules).coordinates
-                start = start if fix else standardised(start)[0]
         descent = self._descend(stress := Stress(self.problem), start, method.rules)
         if self.is_single and stress.latest == descent.stress:  # unless the last trial failed
             descent = descent._replace(evaluation=stress)
@@ -180,6 +179,10 @@ class _Runs:
                 start = end.coordinates
             end = lbfgs(Stress(self.problem), start, rules, known)
         return end.coordinates if end.stress < to_beat else None
+
+    @cached_property
+    def _first_start(self) -> Array:
+        return standardised(self.origin.coordinates)[0]
 
     @cached_property
     def _rough_rules(self) -> Rules:

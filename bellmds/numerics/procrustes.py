@@ -36,9 +36,13 @@ def procrustes(target: Array, moving: Array, *, dilate: bool = True) -> Similari
 
 def same_shape(one: Array, other: Array) -> bool:
     """Whether two maps differ by little more than rotation, reflection, shift and scale."""
-    one, other = (points / (np.abs(points).max() or 1.0) for points in (one, other))
-    left = np.linalg.norm(procrustes(one, other).apply(other) - one)
-    return bool(left <= SAME_MAP * np.linalg.norm(one - one.mean(axis=0)))
+    both = np.array([one, other], float)
+    both -= both[:, :1]  # so that points which coincide are exactly 0
+    both /= np.abs(both).max(axis=(1, 2), keepdims=True) + 1e-300
+    one, other = both - both.sum(axis=1, keepdims=True) / len(one)
+    agreement = np.linalg.svd(other.T @ one, compute_uv=False).sum() ** 2
+    size, other_size = np.vdot(one, one), np.vdot(other, other)
+    return bool(not size or agreement > (1 - SAME_MAP**2) * size * other_size)
 
 
 def same_span(one: Array, other: Array) -> bool:

@@ -8,7 +8,7 @@ from bellmds.arrays import Array, Indices
 from bellmds.numerics.compiled import summing_kernel, tight_kernel
 from bellmds.numerics.quasi_newton import ACCEPTED, GRADIENT, POINT, STUCK, TRIAL, advance, begun
 from bellmds.numerics.stress.curvature import find_blocks, room_for_blocks
-from bellmds.numerics.stress.descent import STOPS, ZERO, Descent, Rules, standardised
+from bellmds.numerics.stress.descent import STOPS, ZERO, Descent, Rules
 from bellmds.numerics.stress.isotonic import fill_fits, find_ceilings, find_runs
 from bellmds.numerics.stress.objective import Problem, Stress
 from bellmds.numerics.stress.passes import add_gradient, find_distances, find_factors, find_sums
@@ -35,10 +35,11 @@ def lbfgs(stress: Stress, start: Array, rules: Rules, known: Array | None = None
     """
     (points, dims), data = start.shape, stress.data
     blocks = room_for_blocks(stress.problem, dims)
+    if not rules.fix:  # `standardised`, in fewer steps since the start is of about the right size
+        start = start - start.sum(axis=0) / points
+        start *= (points / (np.vdot(start, start) or points)) ** 0.5
     # The first step is that of majorisation, but no more than half the map's radius.
-    states, vectors = begun(
-        start if rules.fix else standardised(start)[0], points / 2, points**0.5 / 2
-    )
+    states, vectors = begun(start, points / 2, points**0.5 / 2)
     limits = (rules.iterations, rules.min_stress, rules.tolerance, rules.min_gradient)
     # Kruskal's G is -½ the gradient of the sum, not the mean, over the lists.
     units = (len(stress.data.regressions) / 2 / points**0.5, 1 / points**0.5)
