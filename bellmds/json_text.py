@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import fields, is_dataclass
 from typing import Any
 
@@ -27,41 +27,52 @@ def plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def json_pieces(value: Any) -> Iterator[str]:
+def json_pieces(value: Any) -> Iterator[bytes | memoryview]:
     """The JSON of `plain(value)`, with no more than a strip of an array as text at a time."""
     if is_dataclass(value):
         value = public_fields(value)
     if isinstance(value, Mapping):
-        yield "{"
+        yield b"{"
         for number, (key, item) in enumerate(value.items()):
-            yield f"{', ' * bool(number)}{json.dumps(str(key))}: "
+            yield f"{', ' * bool(number)}{json.dumps(str(key))}: ".encode()
             yield from json_pieces(item)
-        yield "}"
+        yield b"}"
     elif isinstance(value, np.ndarray) and value.size > _MANY_VALUES:
         step = _VALUES_IN_A_PIECE * len(value) // value.size
         for first in range(0, len(value), step or 1):
-            yield "," if first else "["
+            yield b"," if first else b"["
             if step:
-                yield _array_text(value[first : first + step])[1:-1]
+                yield memoryview(_array_text(value[first : first + step]))[1:-1]
             else:
                 yield from json_pieces(value[first])
-        yield "]"
+        yield b"]"
     elif isinstance(value, list | tuple) and value and isinstance(value[0], Mapping | np.ndarray):
         for number, item in enumerate(value):
-            yield ", " if number else "["
+            yield b", " if number else b"["
             yield from json_pieces(item)
-        yield "]"
+        yield b"]"
+    elif isinstance(value, list | tuple) and len(value) > _MANY_VALUES and _are_simple_words(value):
+        yield ('["' + '", "'.join(value) + '"]').encode()
     else:
-        yield json.dumps(plain(value))
+        yield json.dumps(plain(value)).encode()
 
 
-def _array_text(array: Any) -> str:
+def _are_simple_words(items: Sequence[Any]) -> bool:
+    """Whether all are texts that JSON need not escape."""
+    try:
+        text = "".join(items)
+    except TypeError:
+        return False
+    return text.isascii() and text.isprintable() and '"' not in text and "\\" not in text
+
+
+def _array_text(array: Any) -> bytes:
     """Every number reads back exactly, as from `json.dumps`, which is many times slower."""
     import orjson
 
     if array.dtype not in (np.float64, np.int64, np.bool_):
-        return json.dumps(plain(array))
-    return orjson.dumps(np.ascontiguousarray(array), option=orjson.OPT_SERIALIZE_NUMPY).decode()
+        return json.dumps(plain(array)).encode()
+    return orjson.dumps(np.ascontiguousarray(array), option=orjson.OPT_SERIALIZE_NUMPY)
 
 
 def public_fields(record: Any) -> dict[str, Any]:

@@ -12,7 +12,7 @@ import numpy as np
 from bellmds import checks, programs
 from bellmds.arrays import OnAxes
 from bellmds.errors import InputError, counted, import_optional
-from bellmds.files import FilePath, write_text
+from bellmds.files import FilePath, writing
 from bellmds.json_files import JSON_FORMAT, read_json
 from bellmds.json_text import json_pieces, plain, public_fields
 from bellmds.plots.charts import Chart, Points, map_chart
@@ -276,4 +276,5 @@ def write_json(path: FilePath, results: Result | Sequence[Result]) -> None:
     solutions = [_solution(result) for result in listed]
     document = {"format": JSON_FORMAT, "program": listed[0].program}
     document |= {**(listed[0]._provenance or {}), "solutions": solutions}
-    write_text(path, chain(json_pieces(document), "\n"))
+    with writing(path) as stream:
+        stream.writelines(chain(json_pieces(document), [b"\n"]))

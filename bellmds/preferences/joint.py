@@ -53,7 +53,7 @@ def map_radius(subjects: int) -> float:
 
 def within_the_map(stimuli: Array, points: Array) -> Mask:
     """Which points are near enough to be drawn without squashing the stimuli."""
-    distances = _lengths(points - stimuli.mean(axis=0))
+    distances = _lengths(np.asfortranarray(points) - stimuli.mean(axis=0))
     return distances <= map_radius(len(points)) * reach(stimuli)
 
 

@@ -13,6 +13,7 @@ from bellmds.numerics.preferences.ideal_points import (
     stationary_points,
     unit_rows,
 )
+from bellmds.numerics.preferences.regression import counts_by_row
 from bellmds.prefmap.fitting import REGRESSIONS, Fitting, fit_rows
 from bellmds.prefmap.space import Space
 
@@ -110,7 +111,7 @@ def make_analysis(fitting: Fitting, which: Mask, space: Space, preferred: str) -
     """`which` tells the rows of `fitting` among all the subjects."""
     surface, dims = fitting.surface, space.dims
     # Turned so that low places are preferred, and scaled to scores with a mean square of 1.
-    size = np.sqrt(fitting.rows.present.sum(axis=1, keepdims=True))
+    size = np.sqrt(counts_by_row(fitting.rows.present))[:, None]
     turned = fitting.coefficients @ surface.design.to_terms * size
     turned *= 1 if preferred == "small" else -1
     slopes, quadratic = turned[:, 1 : 1 + dims], turned[:, 1 + dims :]
@@ -127,7 +128,7 @@ def make_analysis(fitting: Fitting, which: Mask, space: Space, preferred: str) -
             weights = weights * (fitting.rows.unit.lengths / size) / space.radius / space.radius
         parts["ideal_points"] = _spread(space.centre + space.radius * points, which)
         parts["weights"] = _spread(weights, which)
-        parts["kinds"] = tuple(_spread(np.array(KINDS, dtype=object)[kinds], which, ""))
+        parts["kinds"] = tuple(_spread(np.array(KINDS, dtype=object)[kinds], which, "").tolist())
     monotone = fitting.regression != "M"
     return Analysis(
         model=surface.model,

@@ -30,12 +30,12 @@ def simplest_models(analyses: Mapping[str, Analysis], counts: Indices) -> tuple[
     for step in range(len(chain)):
         open_here = rejected & (extras[step] > 0)
         later = (extras[step:] > 0).sum(axis=0)
-        for tests in np.unique(later[open_here]):
+        for tests in np.flatnonzero(np.bincount(later[open_here])).tolist():
             own = np.flatnonzero(open_here & (later == tests))
             beyond = ratios[step:, own], extras[step:, own], residuals[step:, own]
             rejected[own] = exceeds(1 - (1 - LEVEL) ** (1 / tests), *beyond).any(axis=0)
         chosen[open_here & rejected] = step + 1
-    return tuple(np.array([NO_MODEL, *names], dtype=object)[chosen])
+    return tuple(np.array([NO_MODEL, *names], dtype=object)[chosen].tolist())
 
 
 def _steps(chain: list[Analysis], counts: Indices) -> tuple[Array, Indices, Indices]:

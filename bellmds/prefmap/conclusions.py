@@ -30,9 +30,10 @@ def _print_choices(listing: Listing, result: PrefmapResult, rows: Indices) -> No
     header = ["subject", "label", "model", "kind"]
     listing.table("simplest adequate model of each subject", header, lines, stubs=2)
     counts = Counter(zip(models, kinds, strict=True))
-    shown = [kind for kind in SHAPES if kind in {kind for _, kind in counts}]
+    every = {kind for _, kind in counts}
+    shown = [kind for kind in SHAPES if kind in every]
     lines = [
-        [name, models.count(name), *(counts[name, kind] for kind in shown)]
+        [name, sum(counts[name, kind] for kind in every), *(counts[name, kind] for kind in shown)]
         for name in (NO_MODEL, *reversed(result.analyses))
     ]
     listing.table("simplest adequate models: all subjects", ["model", "subjects", *shown], lines)

@@ -14,7 +14,13 @@ from bellmds.arrays import Array, Mask
 from bellmds.errors import InputError
 from bellmds.numerics.blas import one_blas_thread
 from bellmds.numerics.preferences.ideal_points import term_count
-from bellmds.numerics.preferences.regression import UnitScores, can_fit, is_constant, unit_scores
+from bellmds.numerics.preferences.regression import (
+    UnitScores,
+    can_fit,
+    counts_by_row,
+    is_constant,
+    unit_scores,
+)
 from bellmds.parallel import in_threads, random_stream, worker_count
 from bellmds.permutations import count_in_batches, p_value
 from bellmds.preferences.scores import PREFERRED, Screening
@@ -304,7 +310,7 @@ class _Run:
             analyses = dict(zip(self.fittings, in_threads(analysed, self.fittings), strict=True))
         for name, analysis in analyses.items():
             self.doubts += analysis_doubts(name, analysis, self.table.rows)
-        counts = self.rows.present.sum(axis=1)
+        counts = counts_by_row(self.rows.present)
         weighted = settings.canonical_weights or self.space.axis_weights is not None
         return {
             "labels": self.space.labels,
@@ -329,7 +335,7 @@ def _average_subject(rows: Rows, values: Array) -> Rows | None:
     """The mean over subjects of their unit `values`, back in their units. None if it is flat."""
     means, lengths = rows.unit.means[:, 0], rows.unit.lengths[:, 0]
     counts = rows.present.sum(axis=0)
-    totals = lengths @ values + means @ rows.present
+    totals = lengths @ values + np.einsum("i,ij->j", means, rows.present)
     average = np.divide(totals, counts, out=np.full(len(counts), np.nan), where=counts > 0)[None]
     spread = np.nanmax(average) - np.nanmin(average)
     if spread <= 1e-12 * lengths.max() or is_constant(average)[0]:

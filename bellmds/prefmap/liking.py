@@ -5,12 +5,14 @@ A subject likes a place where the fitted preference is above its mean over the s
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from bellmds.arrays import Array, Mask
 from bellmds.numerics.blas import one_blas_thread
 from bellmds.numerics.preferences.ideal_points import NEGLIGIBLE, model_terms
+from bellmds.parallel import in_threads
 from bellmds.prefmap.analysis import Analysis
 from bellmds.prefmap.space import Space
 from bellmds.tables.table import Table, axis_names, numbered
@@ -22,6 +24,7 @@ _GRID = 55
 _MARGIN = 0.04  # of the range: two steps of the grid, so that the contours reach every stimulus
 _MIXTURES = 2000  # of stimuli, tried for the best spot in more than two dimensions
 _SHARES_IN_A_PIECE = 250_000
+_SUBJECTS_FOR_A_THREAD = 10_000
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -65,17 +68,16 @@ class Preferences:
                 self.parts[name] = own, coefficients, surface.forms, units
                 left &= ~which
 
+    @one_blas_thread(scipy=False)  # the products are too small to share
     def shares(self, places: Array, whose: Mask) -> tuple[Array, Array]:
         """At each place, the share of these subjects who like it, and their mean preference."""
         counts, totals = np.zeros((2, len(places)))
-        step = min(max(1, _SHARES_IN_A_PIECE // len(places)), 255)  # so that a byte can count
         for own, coefficients, forms, units in self.parts.values():
             terms = (model_terms(places, forms) / units).T.astype(np.float32)
             chosen = coefficients[whose[own]]
             totals += chosen.sum(axis=0, dtype=float) @ terms
-            for first in range(0, len(chosen), step):
-                likes = chosen[first : first + step] @ terms > NEGLIGIBLE
-                counts += likes.view(np.uint8).sum(axis=0, dtype=np.uint8)
+            crowds = np.array_split(chosen, 1 + len(chosen) // _SUBJECTS_FOR_A_THREAD)
+            counts += np.sum(in_threads(partial(_count_likes, terms), crowds), axis=0)
         return counts / whose.sum(), totals / whose.sum()
 
     def liking(self, whose: Mask) -> Liking:
@@ -95,8 +97,7 @@ class Preferences:
         beyond = _beyond(grid[..., :2], stimuli[:, :2])
         inside = beyond <= _MARGIN + 1e-9
         places = np.vstack([grid[inside], stimuli])
-        with one_blas_thread(scipy=False):  # the products are too small to share
-            found, means = self.shares(places, whose)
+        found, means = self.shares(places, whose)
         shares = np.full(inside.shape, np.nan)
         shares[inside] = found[: inside.sum()]
         among = np.append(beyond[inside] < 1e-9, np.ones(len(stimuli), dtype=bool))
@@ -110,6 +111,15 @@ class Preferences:
             best_share=float(found[best]),
             stimulus_shares=found[-len(stimuli) :],
         )
+
+
+def _count_likes(terms: np.ndarray, coefficients: np.ndarray) -> Array:
+    counts = np.zeros(terms.shape[1])
+    step = min(max(1, _SHARES_IN_A_PIECE // len(counts)), 255)  # so that a byte can count
+    for first in range(0, len(coefficients), step):
+        likes = coefficients[first : first + step] @ terms > NEGLIGIBLE
+        counts += likes.view(np.uint8).sum(axis=0, dtype=np.uint8)
+    return counts
 
 
 def _best(shares: Array, means: Array) -> int:

@@ -14,8 +14,8 @@ OFF_THE_MAP = "rising preference, point off the map"
 
 def subject_groups(analysis: Analysis, stimuli: Array, names: Sequence[str]) -> list[Subjects]:
     """Vectors; or points by their kind, and a vector for each that lies too far away."""
-    labels = np.array(names, dtype=object)
-    directed = np.abs(analysis.vectors).sum(axis=1) > 0
+    labels = np.fromiter(names, object, len(names))
+    directed = np.einsum("ij->i", np.abs(analysis.vectors)) > 0
 
     def as_vectors(name: str, which: Mask, length: float) -> Subjects:
         tips = vector_tips(stimuli, analysis.vectors[which], length)
@@ -23,7 +23,7 @@ def subject_groups(analysis: Analysis, stimuli: Array, names: Sequence[str]) -> 
 
     if analysis.ideal_points is None:
         return [as_vectors("subject vectors", directed, 1.1)]
-    points, kinds = analysis.ideal_points, np.array(analysis.kinds, dtype=object)
+    points, kinds = analysis.ideal_points, np.fromiter(analysis.kinds or (), object)
     near = within_the_map(stimuli, points)
     members = {name: near & (kinds == kind) for kind, name in _POINTS.items()}
     groups = [Subjects(n, points[own], labels[own].tolist(), False) for n, own in members.items()]

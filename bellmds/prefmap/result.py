@@ -9,6 +9,7 @@ import numpy as np
 
 from bellmds import checks
 from bellmds.arrays import Array, Indices
+from bellmds.numerics.f_distribution import f_tails
 from bellmds.numerics.preferences.ideal_points import KINDS
 from bellmds.numerics.preferences.regression import f_ratio
 from bellmds.preferences.segments import TABLE_NAMES, Segments
@@ -85,13 +86,11 @@ class PrefmapResult(Result):
 
     def f_test(self, name: str, rows: Indices | None = None) -> FTest:
         """One of `f_ratios`, with its degrees of freedom and probability, in all or some rows."""
-        from scipy.special import fdtrc
-
         ratio = self.f_ratios[checks.choice("name", name, self.f_ratios)]
         extra, residual = degrees_of_freedom(name, self.analyses, self.score_counts)
         if rows is not None:
             ratio, residual = ratio[rows], residual[rows]
-        return FTest(ratio, extra, residual, fdtrc(extra, residual, ratio))
+        return FTest(ratio, extra, residual, f_tails(extra, residual, ratio))
 
     @property
     def direction(self) -> str:

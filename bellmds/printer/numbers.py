@@ -9,7 +9,7 @@ def fortran(value: float, decimals: int = 3) -> str:
     """`.023` and `-.500`; an exponent for a number too long; `--` for a missing one."""
     if -1e10 < value < 1e10 and decimals <= _MOST_DECIMALS:
         text = f"{value:z.{decimals}f}"
-        return _without_leading_zero(text) if -1 < value < 1 else text
+        return text.replace("0.", ".", 1) if -1 < value < 1 else text
     if math.isnan(value):
         return "--"
     if math.isinf(value):
@@ -27,4 +27,4 @@ def significant(value: float, digits: int = 6) -> str:
 
 
 def _without_leading_zero(text: str) -> str:
-    return text.replace("0.", ".", 1) if text.lstrip("-").startswith("0.") else text
+    return text.replace("0.", ".", 1) if text.startswith(("0.", "-0.")) else text

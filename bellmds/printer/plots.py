@@ -85,16 +85,13 @@ def plot(
 
     `whole_across` puts ticks only at whole numbers, for a count such as the dimensions.
     """
-    shown = [np.isfinite(marks.positions[:, :2]).all(axis=1) for marks in layers]
+    by_axis = [np.ascontiguousarray(marks.positions[:, :2].T) for marks in layers]  # for speed
+    shown = [np.isfinite(axes).all(axis=0) for axes in by_axis]
     points = [
-        marks.positions[keep, :2].clip(-1e300, 1e300)
-        for marks, keep in zip(layers, shown, strict=True)
+        axes.compress(keep, axis=1).clip(-1e300, 1e300).T
+        for axes, keep in zip(by_axis, shown, strict=True)
     ]
-    extremes = [
-        [np.array([extreme(axis) for axis in each.T]) for extreme in (np.min, np.max)]
-        for each in points
-        if len(each)
-    ]
+    extremes = [[each.min(axis=0), each.max(axis=0)] for each in points if len(each)]
     if with_origin or not extremes:
         extremes.append([np.zeros(2), np.zeros(2)])
     frame = _frame(np.vstack(extremes), listing.width, is_map)._replace(whole_across=whole_across)

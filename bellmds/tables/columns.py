@@ -10,8 +10,9 @@ import numpy as np
 from bellmds.arrays import Indices, Mask
 from bellmds.errors import InputError, name_some, suggestion
 from bellmds.tables import margins, triangles
+from bellmds.tables.blocks import Source
 from bellmds.tables.cells import EMPTY, TEXT, escaped, is_text
-from bellmds.tables.grid import Grid, Source, make_grid
+from bellmds.tables.grid import Grid, make_grid
 from bellmds.tables.options import Reading
 from bellmds.tables.sparse import Couplets
 from bellmds.tables.table import Table

@@ -7,6 +7,7 @@ import numpy as np
 
 from bellmds.arrays import Array
 from bellmds.numerics.blas import one_blas_thread
+from bellmds.numerics.f_distribution import f_tail
 from bellmds.tables.advice import advice
 from bellmds.tables.square import LARGE_MEANS_CLOSE
 from bellmds.tables.table import Table
@@ -170,7 +171,7 @@ def _curvature(values: Array) -> float:
 
     That is so for distances from ideal points, whose products x'y the first two axes recover.
     """
-    from scipy.special import ndtri, stdtr
+    from statistics import NormalDist
 
     columns, known = values.shape[1], ~np.isnan(values)
     if min(len(values), columns - 2) < 5 or not known.any(axis=0).all():
@@ -186,4 +187,5 @@ def _curvature(values: Array) -> float:
     if abs(triangle[3, 3]) < 1e-9:
         return 0.0
     t = np.sign(triangle[3, 3]) * (basis[:, 3] @ means) / max(rest, 1e-9)
-    return float(ndtri(stdtr(columns - 4, t)))
+    tail = max(f_tail(1, columns - 4, float(t * t)) / 2, 1e-300)  # Student's, on one side
+    return float(-np.sign(t) * NormalDist().inv_cdf(tail))

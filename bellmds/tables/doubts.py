@@ -75,7 +75,8 @@ def _totals(table: Table, side: str) -> Iterator[str]:
     values, count = table.values, len(table.columns)
     if count < 3 or not table.columns_labelled:
         return
-    values = np.nan_to_num(values[: 1 + 400_000 // count])
+    values = values[: 1 + 400_000 // count]
+    values = np.where(np.isnan(values), 0.0, values)
     sums = values.sum(axis=0)
     names = table.columns if _may_name_a_total(table.columns) else ()
     named = [k for k, name in enumerate(names) if _TOTAL.fullmatch(name)][:20]

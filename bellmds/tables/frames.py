@@ -10,9 +10,10 @@ import numpy as np
 from bellmds.arrays import Indices
 from bellmds.errors import InputError, announce
 from bellmds.tables import long, margins
+from bellmds.tables.blocks import Source
 from bellmds.tables.cells import EMPTY, Converter
 from bellmds.tables.columns import chosen_places, transposed_cells
-from bellmds.tables.grid import Grid, Source
+from bellmds.tables.grid import Grid
 from bellmds.tables.options import Reading
 from bellmds.tables.rectangles import grid_variables
 from bellmds.tables.table import (

@@ -1,78 +1,21 @@
 """The cells of a text file or worksheet, before anything is known of header or labels."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import chain, count, islice, repeat
-from typing import Any
+from itertools import chain, count
 
 import numpy as np
 
 from bellmds.arrays import Array, Indices, Mask
 from bellmds.checks import require_memory
 from bellmds.errors import InputError
-from bellmds.progress import progress, progress_counter
+from bellmds.tables.blocks import BLOCK_CELLS, Source, cell_blocks
 from bellmds.tables.cells import EMPTY, Converter, decimal_votes, label_of, labels_of
-from bellmds.tables.lines import Lines, joined, picked
+from bellmds.tables.lines import first_cells, picked
 from bellmds.tables.options import BLANK, Reading
 
-_BLOCK_CELLS = 50_000  # so many cells exist as strings at a time
-COMPILED_FROM = (
-    2_000_000  # cells; for fewer, loading the compiled reader takes longer than it saves
-)
-_BATCH = 32  # blocks, between two reports of progress
 _SAMPLE_CELLS = 10_000  # that are searched for the decimal mark
-
-
-@dataclass(frozen=True)
-class Form:
-    """What a named format says of its cells. Each has a header."""
-
-    note: str
-    label: int | None = 0  # the column that names the rows
-    left_out: tuple[int, ...] = ()  # columns that are no data
-    categorical: tuple[str, ...] = ()
-    samples_in_columns: bool = False
-
-
-@dataclass(frozen=True, eq=False)
-class Source:
-    """A file's lines, and how to cut one into cells."""
-
-    name: str
-    lines: Sequence[Any]
-    split: Callable[..., list[str]]  # (line, most cuts that are needed = -1)
-    notes: tuple[str, ...]
-    delimiter: str | None = None  # None for a worksheet
-    form: Form | None = None
-
-    def first_rows(self, count: int) -> list[tuple[int, list[str]]]:
-        """The places and cells of the first lines that hold anything. There is at least one."""
-        rows = (
-            (k, [*map(str.strip, self.split(line))]) for k, line in enumerate(self.lines) if line
-        )
-        return list(islice((row for row in rows if any(row[1])), count)) or [(0, [""])]
-
-    def without(self, places: Iterable[int]) -> "Source":
-        """With these lines emptied, so that the others keep their numbers."""
-        lines = list(self.lines)
-        for place in places:
-            lines[place] = lines[place][:0]
-        return replace(self, lines=lines)
-
-    def formed(self, form: Form) -> "Source":
-        return replace(self, form=form, notes=(*self.notes, form.note))
-
-    def split_many(self, lines: Sequence[Any], cuts: int = -1) -> tuple[list[str], Indices]:
-        """The cells of all these lines in one list, and how many each line has."""
-        mark = self.delimiter
-        if cuts < 0 and mark and mark != BLANK and '"' not in (joined := mark.join(lines)):
-            return joined.split(mark), 1 + np.fromiter(map(str.count, lines, repeat(mark)), np.intp)
-        if mark and mark != BLANK and '"' not in "".join(lines):
-            rows = list(map(str.split, lines, repeat(mark), repeat(cuts)))
-        else:
-            rows = [self.split(line, cuts) for line in lines]
-        return list(chain.from_iterable(rows)), np.fromiter(map(len, rows), np.intp)
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,7 +42,10 @@ class Grid:
 
     @property
     def extents(self) -> Indices:
-        return extents(self.values != EMPTY)
+        found = np.full(len(self.values), self.values.shape[1])
+        short = np.flatnonzero((self.values[:, -1:] == EMPTY).any(axis=1))
+        found[short] = extents(self.values[short] != EMPTY)
+        return found
 
     @property
     def room(self) -> Indices:
@@ -124,6 +70,10 @@ class Grid:
         return [label_of(cells[k]) if k < len(cells) else "" for k in self.fields.tolist()]
 
     def column(self, column: int) -> list[str]:
+        if self.fields[column] == 0 and (mark := self.source.delimiter) and mark != BLANK:
+            cells = first_cells(self.source.lines, self.lines.tolist(), mark)
+            if cells is not None:
+                return labels_of(cells)
         labels, codes = self.coded([column])
         return [labels[code] for code in codes[:, 0].tolist()]
 
@@ -133,7 +83,7 @@ class Grid:
         codes = np.empty((len(self.lines), len(fields)), dtype=np.intp)
         seen: dict[str, int] = defaultdict(count().__next__)
         most = int(fields.max()) + 1
-        step = 1 + _BLOCK_CELLS // len(self.fields)
+        step = 1 + BLOCK_CELLS // len(self.fields)
         for first in range(0, len(codes), step):
             lines = picked(self.source.lines, self.lines[first : first + step].tolist())
             cells, widths = self.source.split_many(lines, most if len(self.fields) > 8 else -1)
@@ -169,7 +119,7 @@ def extents(filled: Mask) -> Indices:
 def make_grid(source: Source, reading: Reading) -> Grid:
     first = reading.skip or 0
     decimal = _decimal_mark(source, range(first, len(source.lines)), reading)
-    blocks = list(_blocks(source, first, Converter(decimal, reading.missing_code)))
+    blocks = list(cell_blocks(source, first, Converter(decimal, reading.missing_code)))
     if not any((cells != EMPTY).any() for cells, _ in blocks):
         raise InputError(f"{source.name}: holds no data" + (f" after --skip {first}" * (first > 0)))
     width = np.concatenate([counts for _, counts in blocks])
@@ -190,45 +140,6 @@ def make_grid(source: Source, reading: Reading) -> Grid:
     notes += [f"the first {first} lines skipped" if first > 1 else "line 1 skipped"] * (first > 0)
     lines = np.arange(first, first + shape[0])
     return Grid(source, values, lines, np.arange(shape[1]), width, tuple(notes))
-
-
-def _blocks(source: Source, first: int, converter: Converter) -> Iterator[tuple[Array, Indices]]:
-    """For some lines at a time, the values of their cells and how many each line has."""
-    lines, mark = source.lines, source.delimiter
-    sample = lines[first :: 1 + len(lines) // 5]
-    width = max(map(len, map(source.split, sample)), default=0) + 1
-    if mark and mark.isascii() and mark != "+" and width * len(lines) >= COMPILED_FROM:
-        yield from _compiled_blocks(source, first, 1 + 4 * _BLOCK_CELLS // width, converter)
-        return
-    start, step = first, 1
-    with progress_counter(f"reading {source.name}") as advance:
-        while start < len(lines):
-            cells, counts = source.split_many(lines[start : start + step])
-            yield converter.values(cells), counts
-            start += step
-            step = max(1, min(2 * step, step * _BLOCK_CELLS // max(len(cells), 1)))
-            advance()
-
-
-def _compiled_blocks(
-    source: Source, first: int, step: int, converter: Converter
-) -> Iterator[tuple[Array, Indices]]:
-    from bellmds.numerics.compiled import in_threads
-    from bellmds.tables.plain_text import plain_cells
-
-    def block(start: int) -> tuple[Array, Indices]:
-        lines, stop = source.lines, min(start + step, len(source.lines))
-        content = (
-            lines.block(start, stop) if isinstance(lines, Lines) else joined(lines[start:stop])
-        )
-        if plain := plain_cells(content, stop - start, str(source.delimiter), converter):
-            return plain
-        cells, counts = source.split_many(lines[start:stop])
-        return converter.values(cells), counts
-
-    starts = range(first, len(source.lines), step)
-    for batch in progress(range(0, len(starts), _BATCH), f"reading {source.name}"):
-        yield from in_threads(block, starts[batch : batch + _BATCH])
 
 
 def _decimal_mark(source: Source, places: range, reading: Reading) -> str | None:

@@ -39,6 +39,13 @@ class Lines(Sequence[str]):
             memoryview(self.content)[self.starts[place] : self.starts[place + 1] - 1], "ascii"
         )
 
+    def up_to(self, mark: str, place: int) -> str:
+        """A line as far as its first `mark`."""
+        start, end = self.starts[place], self.starts[place + 1]
+        if place in self.replaced or (end := self.content.find(mark.encode(), start, end)) < 0:
+            return self._line(place).partition(mark)[0]
+        return self.content[start:end].decode()
+
     def holding(self, mark: str) -> list[int]:
         """The lines in which the file has `mark`."""
         bounds = enumerate(zip(self.starts, self.starts[1:], strict=False))
@@ -59,6 +66,17 @@ def picked(lines: Sequence[str], places: list[int]) -> list[str]:
         if len(found := text.split("\n")[:-1]) == len(places):
             return found
     return [lines[place] for place in places]
+
+
+def first_cells(lines: Sequence[str], places: list[int], mark: str) -> list[str] | None:
+    """Those of these lines, where the labels are. None if a quotation may hold the mark."""
+    if isinstance(lines, Lines):
+        cells = [lines.up_to(mark, place) for place in places]
+    else:
+        cells = [lines[place].partition(mark)[0] for place in places]
+    if '"' in "".join(cells):
+        cells = [cell[1:-1] if cell[:1] == '"' == cell[1:][-1:] else cell for cell in cells]
+    return None if '"' in "".join(cells) else cells
 
 
 def joined(lines: Sequence[str]) -> bytes:

@@ -13,6 +13,7 @@ from bellmds.errors import InputError
 from bellmds.files import FilePath, read_bytes
 from bellmds.programs import DECK_PROGRAMS
 from bellmds.tables import npy
+from bellmds.tables.blocks import Source
 from bellmds.tables.cornell import looks_cornell, read_cornell
 from bellmds.tables.formats import biom, canoco, mega, mothur, packed, qiime
 from bellmds.tables.formats.cards import DataCards
@@ -20,7 +21,6 @@ from bellmds.tables.formats.past import past
 from bellmds.tables.formats.phylip import read_phylip
 from bellmds.tables.formats.qualtrics import qualtrics
 from bellmds.tables.formats.unread import refuse_unread
-from bellmds.tables.grid import Source
 from bellmds.tables.lines import lines_of
 from bellmds.tables.options import Reading
 from bellmds.tables.sparse import Couplets

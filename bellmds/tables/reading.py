@@ -15,11 +15,12 @@ from bellmds.files import FilePath
 from bellmds.tables import stacks
 from bellmds.tables.adjusting import adjusted_matrix, adjusted_table
 from bellmds.tables.advice import advice
+from bellmds.tables.blocks import Source
 from bellmds.tables.columns import transposed_cells, with_columns_chosen, with_table_columns_chosen
 from bellmds.tables.doubts import halves_doubts, table_doubts, totals_doubts
 from bellmds.tables.formats.cards import DataCards
 from bellmds.tables.frames import Frame
-from bellmds.tables.grid import Grid, Source, make_grid
+from bellmds.tables.grid import Grid, make_grid
 from bellmds.tables.matrices import grid_proximities
 from bellmds.tables.opening import (
     TABLE_SUFFIXES,

@@ -7,8 +7,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from bellmds.errors import InputError, announce, counted
+from bellmds.tables.blocks import Source
 from bellmds.tables.cells import is_text
-from bellmds.tables.grid import Source
 from bellmds.tables.lines import Lines
 from bellmds.tables.options import BLANK, DELIMITERS, Reading
 

@@ -11,8 +11,8 @@ from typing import Any
 from bellmds.checks import require_memory
 from bellmds.errors import InputError, announce, counted, import_optional, name_some, suggestion
 from bellmds.progress import progress
+from bellmds.tables.blocks import Source
 from bellmds.tables.cells import is_text
-from bellmds.tables.grid import Source
 from bellmds.tables.worksheet_xml import fill_merged, hidden_lines, uncomputed_cell
 
 MOST_UNPACKED = 2e9  # bytes

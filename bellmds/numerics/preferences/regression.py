@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bellmds.arrays import Array, Indices, Mask
+from bellmds.numerics.f_distribution import critical_f
 from bellmds.numerics.linear import axis_signs
 
 SAME_SCORE = 1e-15  # scores this close, as a share of their size, differ only by rounding
@@ -35,6 +36,11 @@ class Design(NamedTuple):
         return int(self.basis.shape[1])
 
 
+def counts_by_row(present: Mask) -> Indices:
+    """NumPy sums short rows slowly, and most tables are complete."""
+    return np.full(len(present), present.shape[1]) if present.all() else present.sum(axis=1)
+
+
 def is_constant(scores: Array) -> Mask:
     """Which rows have no two different scores."""
     low, high = np.fmin.reduce(scores, axis=1), np.fmax.reduce(scores, axis=1)
@@ -43,14 +49,13 @@ def is_constant(scores: Array) -> Mask:
 
 def unit_scores(scores: Array) -> UnitScores:
     """Of rows that are not constant."""
-    missing = np.isnan(scores)
-    values = np.where(missing, 0.0, scores)
+    missing, values = np.isnan(scores), np.array(scores, float)
+    values[missing] = 0.0
     units = np.abs(values).max(axis=1, keepdims=True)  # squares of 1e-200 would vanish
     values /= units
-    counts = scores.shape[1] - missing.sum(axis=1, keepdims=True)
-    means = np.zeros_like(units)
+    counts, means = counts_by_row(~missing)[:, None], np.zeros_like(units)
     for _ in range(2):  # the second pass removes the rounding of a large mean
-        shifts = values.sum(axis=1, keepdims=True) / counts
+        shifts = np.einsum("ij->i", values)[:, None] / counts
         values -= shifts
         values[missing] = 0.0
         means += shifts
@@ -101,7 +106,7 @@ def cross_products(design: Design, present: Mask) -> Array:
 
 def can_fit(design: Design, present: Mask) -> Mask:
     """Which rows have scores enough to fix every coefficient and leave a residual."""
-    counts = present.sum(axis=1)
+    counts = counts_by_row(present)
     enough = counts > design.rank
     gappy = np.flatnonzero(enough & (counts < present.shape[1]))
     for piece in pieces(len(gappy), design):
@@ -115,8 +120,8 @@ def can_fit(design: Design, present: Mask) -> Mask:
 def regress(design: Design, values: Array, present: Mask) -> tuple[Array, Array]:
     """Each row's coefficients of the basis, and its squared multiple correlation."""
     projections = values @ design.basis
-    coefficients = projections.copy()
-    gappy = np.flatnonzero(~present.all(axis=1))
+    gappy = np.flatnonzero(counts_by_row(present) < present.shape[1])
+    coefficients = projections.copy() if len(gappy) else projections
     for piece in pieces(len(gappy), design):
         rows = gappy[piece]
         products = cross_products(design, present[rows])
@@ -139,12 +144,10 @@ def f_ratio(
 
 def exceeds(level: float, ratios: Array, extra: Indices | int, residual: Indices) -> Mask:
     """Which F ratios are significant. Few critical values are needed, however many the ratios."""
-    from scipy.special import fdtri
-
     extra, residual = np.maximum(extra, 0), np.maximum(residual, 0)
     width = residual.max(initial=0) + 1
     codes = extra * width + residual
     critical = 1.0 * np.bincount(codes.ravel())
     used = np.flatnonzero(critical)
-    critical[used] = fdtri(*np.divmod(used, width), 1 - level)  # NaN without degrees of freedom
+    critical[used] = [critical_f(*divmod(code, int(width)), level) for code in used.tolist()]
     return np.asarray(ratios > critical[codes])

@@ -7,7 +7,7 @@ from bellmds.cards.deck import Deck
 from bellmds.cards.formats import FIELD_CODES, parse_format
 from bellmds.cards.images import Card
 from bellmds.errors import InputError, announce, counted
-from bellmds.tables.grid import Source
+from bellmds.tables.blocks import Source
 from bellmds.tables.options import Reading
 
 _ROW_LENGTHS: dict[str, Callable[[int], list[int]]] = {

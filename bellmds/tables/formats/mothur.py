@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from bellmds.errors import InputError, counted, name_some
-from bellmds.tables.grid import Form, Source
+from bellmds.tables.blocks import Form, Source
 from bellmds.tables.options import Reading
 from bellmds.tables.sparse import Couplets
 from bellmds.tables.table import checked_labels

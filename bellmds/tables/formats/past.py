@@ -1,6 +1,6 @@
 """PAST's files: a row of column types, and a colour and a symbol before each row's name."""
 
-from bellmds.tables.grid import Form, Source
+from bellmds.tables.blocks import Form, Source
 from bellmds.tables.options import Reading
 
 _CATEGORICAL = ("group", "nominal", "string")

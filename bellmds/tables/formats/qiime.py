@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from bellmds.errors import InputError, counted, name_some
+from bellmds.tables.blocks import Form, Source
 from bellmds.tables.cells import Converter, label_of
-from bellmds.tables.grid import Form, Source
 from bellmds.tables.options import Reading
 from bellmds.tables.table import Table, axis_names, checked_labels
 

@@ -2,7 +2,7 @@
 
 import re
 
-from bellmds.tables.grid import Form, Source
+from bellmds.tables.blocks import Form, Source
 from bellmds.tables.options import Reading
 
 _IMPORT_CODE = re.compile(r"""\{\s*["']ImportId["']\s*:\s*["']([^"']*)""")
