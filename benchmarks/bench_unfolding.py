@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -14,7 +15,7 @@ from bellmds.numerics.unfolding.loss import Loss
 from bellmds.numerics.unfolding.regions import Region
 from bellmds.numerics.unfolding.regression import Ratio
 from bellmds.numerics.unfolding.smacof import Unfolding
-from benchmarks.harness import RELEASE, Row, has_r, run_r, run_release, timed
+from benchmarks.harness import RELEASE, TURNS, Row, by_turns, has_r, run_r, run_release, timed
 
 _SMACOF = """
 suppressMessages(library(smacof))
@@ -27,8 +28,8 @@ report("stress", sqrt(1 - sum(data * d)^2 / sum(data^2) / sum(d^2)))
 """
 _RELEASED = """
 from bellmds.ordination import unfold
-seconds, result = timed(lambda: unfold.fit(data), 20)
-print([seconds, float(result.stress)])
+seconds, result = timed(lambda: unfold.fit(data), 8)
+print(f'{{"seconds": {seconds}, "stress": {result.stress}}}')
 """
 
 
@@ -47,16 +48,14 @@ def _fit(data: Array, **options: Any) -> unfold.UnfoldResult:
 
 def beside_the_release(seed: int) -> Iterator[Row]:
     data = rankings(500, 100, seed)
-    seconds, result = timed(partial(_fit, data), 20)
-    row = partial(
-        Row, "unfold's default search, 500 by 100", seconds, f"stress {result.stress:.7f}"
-    )
-    if peer := run_release(_RELEASED, data=data):
-        yield row(
-            f"release {RELEASE}", peer[0], f"stress {peer[1]:.7f}", result.stress <= peer[1] + 1e-9
-        )
-    else:
-        yield row(f"release {RELEASE}")
+    ours = partial(timed, partial(_fit, data), 8)
+    seconds, result, peer = by_turns(ours, lambda: run_release(_RELEASED, data=data) or {}, TURNS)
+    task, fit = "unfold's default search, 500 by 100", f"stress {result.stress:.7f}"
+    row = Row(task, seconds, fit, f"release {RELEASE}")
+    if peer:
+        theirs = {"peer_seconds": peer["seconds"], "peer_fit": f"stress {peer['stress']:.7f}"}
+        row = replace(row, **theirs, as_good=result.stress <= peer["stress"] + 1e-9)
+    yield row
 
 
 def convergence(seed: int) -> Iterator[Row]:

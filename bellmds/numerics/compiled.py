@@ -25,9 +25,9 @@ def kernel(function: Function, **options: Any) -> Function:
     return compiled
 
 
-def summing_kernel(function: Function) -> Function:
+def summing_kernel(function: Function, **options: Any) -> Function:
     """A kernel whose sums may be taken in any order, which lets them be vectorised."""
-    return kernel(function, fastmath={"reassoc", "nsz"})
+    return kernel(function, fastmath={"reassoc", "nsz"}, **options)
 
 
 def tight_kernel(function: Function) -> Function:

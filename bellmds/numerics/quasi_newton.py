@@ -35,6 +35,11 @@ def begun(start: Array, plain_scale: float, longest: float) -> tuple[np.ndarray,
     return states, vectors
 
 
+def resume(states: np.ndarray, vectors: Array) -> None:
+    """Begin again at the last point on a slightly different loss, with the curvature learnt."""
+    states["iterations"], vectors[TRIAL] = 0, vectors[POINT]
+
+
 @tight_kernel
 def advance(state: np.void, vectors: Array, loss: float, blocks: Array) -> int:
     """Judge the trial, and set the next.
@@ -76,11 +81,12 @@ def advance(state: np.void, vectors: Array, loss: float, blocks: Array) -> int:
 @summing_kernel
 def _accept(state: np.void, vectors: Array, loss: float) -> None:
     slot = state["remembered"] % _MEMORY
+    rows = (_SHIFTS + slot, _CHANGES + slot) if state["iterations"] else (_SPARE, _SPARE)
     shifts = changes = curvature = squares = cross = 0.0
     for k in range(vectors.shape[1]):
         gradient, before = vectors[GRADIENT, k], vectors[_POINT_GRADIENT, k]
         shift, change = vectors[TRIAL, k] - vectors[POINT, k], gradient - before
-        vectors[_SHIFTS + slot, k], vectors[_CHANGES + slot, k] = shift, change
+        vectors[rows[0], k], vectors[rows[1], k] = shift, change
         vectors[POINT, k], vectors[_POINT_GRADIENT, k] = vectors[TRIAL, k], gradient
         shifts, changes = shifts + shift * shift, changes + change * change
         squares, cross = squares + gradient * gradient, cross + gradient * before

@@ -5,6 +5,7 @@ gradient. That difference loses digits near 0, and so SMACOF has the last word.
 """
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,12 +21,15 @@ from bellmds.numerics.quasi_newton import (
     TRIAL,
     advance,
     begun,
+    resume,
 )
 from bellmds.numerics.unfolding.loss import State
 
 _BATCH = 50  # iterations between returns to Python
 _LEAST_SQUARED_STRESS = 1e-10
-_ROUGH = 4e-6  # the tolerance down to which single precision will do, at twice the speed
+_ROUGH = 4e-7  # the tolerance down to which single precision will do, at twice the speed
+
+_summing_inline = partial(summing_kernel, _nrt=False, forceinline=True)
 
 
 def descent(
@@ -40,8 +44,9 @@ def descent(
     roots = np.sqrt(np.append(weights.sum(axis=1), weights.sum(axis=0)))
     scaled, products = points.T * roots, weights * data
     data_squares = float((products * data).sum())
+    weights = weights if np.ptp(weights) else weights[:1, :1].copy()
+    states, vectors = begun(scaled, 0.25 / state.factors[0], np.inf)
     for precision, least_gain in (np.float32, max(_ROUGH, tolerance)), (np.float64, tolerance):
-        states, vectors = begun(scaled, 0.25 / state.factors[0], np.inf)
         cells = (weights.astype(precision, copy=False), products.astype(precision, copy=False))
         work = (np.empty((3, *scaled.shape), precision), np.empty(data.shape[1], precision))
         table: Any = (*cells, data_squares, roots, *work)
@@ -50,8 +55,9 @@ def descent(
             stresses = np.empty(min(iterations, _BATCH))
             if made := _descend(states, vectors, least_gain, stresses, table, NO_BLOCKS):
                 iterations -= made
-                scaled = vectors[POINT].reshape(-1, len(roots))
-                yield np.roll((scaled / roots).T, -turned, axis=0).copy(), stresses[:made].tolist()
+                points = (vectors[POINT].reshape(-1, len(roots)) / roots).T
+                yield np.roll(points, -turned, axis=0).copy(), stresses[:made].tolist()
+        resume(states, vectors)
 
 
 @tight_kernel
@@ -78,7 +84,7 @@ def _descend(
     return made
 
 
-@summing_kernel
+@_summing_inline
 def squared_stress(
     scaled: Array,
     gradient: Array,
@@ -89,24 +95,27 @@ def squared_stress(
     work: Array,
     ratios: Array,
 ) -> float:
-    """It fills in `gradient` too. Both vectors run axis by axis, in units of 1 / `roots`."""
+    """It fills in `gradient` too. Both vectors run axis by axis, in units of 1 / `roots`.
+
+    If all `weights` are equal, one may be given for all.
+    """
     points, pulls, pushes = work[0], work[1], work[2]  # ½ the gradient of Σwd²; that of Σwδd
-    (dims, size), count = points.shape, len(weights)
+    (dims, size), count = points.shape, len(products)
     for axis in range(dims):
         for k in range(size):
             points[axis, k] = scaled[axis * size + k] / roots[k]
             pulls[axis, k] = pushes[axis, k] = 0.0
     cross = squares = 0.0
-    zero, is_single = ratios.dtype.type(0), ratios.dtype.type(1 + 1e-10) == 1
+    is_single = ratios.dtype.type(1 + 1e-10) == 1
     for i in range(count):
-        weight, product = weights[i], products[i]
-        for j in range(len(ratios)):
-            ratios[j] = 1e-30  # so that no distance is 0
-        for axis in range(dims):
+        here, there, product = points[0, i], points[0, count:], products[i]
+        for j in range(len(ratios)):  # no distance may be 0
+            ratios[j] = (here - there[j]) * (here - there[j]) + ratios.dtype.type(1e-30)
+        for axis in range(1, dims):
             here, there = points[axis, i], points[axis, count:]
             for j in range(len(ratios)):
                 ratios[j] += (here - there[j]) * (here - there[j])
-        own_cross = own_squares = zero
+        own_cross = ratios.dtype.type(0)
         for j in range(len(ratios)):
             # 1/d in single precision and a step of Newton's is right to 14 digits, and faster.
             inverse = ratios.dtype.type(np.float32(1) / np.sqrt(np.float32(ratios[j])))
@@ -114,21 +123,50 @@ def squared_stress(
             if not is_single:
                 ratio *= ratios.dtype.type(1.5 - 0.5 * ratios[j] * inverse * inverse)
             own_cross += ratio * ratios[j]
-            own_squares += weight[j] * ratios[j]
             ratios[j] = ratio
-        cross, squares = cross + np.float64(own_cross), squares + np.float64(own_squares)
+        cross += np.float64(own_cross)
         for axis in range(dims):
-            here, there = points[axis, i], points[axis, count:]
-            pulled, pushed, pull, push = pulls[axis, count:], pushes[axis, count:], zero, zero
-            for j in range(len(ratios)):
-                gap = here - there[j]
-                by_weight, by_ratio = weight[j] * gap, ratios[j] * gap
-                pull, push = pull + by_weight, push + by_ratio
-                pulled[j], pushed[j] = pulled[j] - by_weight, pushed[j] - by_ratio
-            pulls[axis, i], pushes[axis, i] = pull, push
+            _add_forces(points[axis], i, count, ratios, pushes[axis])
+            if weights.size > 1:
+                _add_forces(points[axis], i, count, weights[i], pulls[axis])
+    for axis in range(dims):
+        if weights.size == 1:
+            _even_forces(points[axis], count, weights[0, 0], pulls[axis])
+        middle = _total(points[axis]) / size
+        for k in range(size):  # Σwd² is a quadratic form, which no shift changes
+            squares += np.float64(pulls[axis, k]) * (points[axis, k] - middle)
     fit = cross / data_squares * cross / squares
     for axis in range(dims):
         for k in range(size):
             slope = pulls[axis, k] / squares - pushes[axis, k] / cross
             gradient[axis * size + k] = 2 * fit * slope / roots[k]
     return 1 - fit
+
+
+@_summing_inline
+def _add_forces(line: Array, i: int, count: int, factors: Array, forces: Array) -> None:
+    """Add those of springs from point i to the points from `count` on."""
+    here, there, reactions = line[i], line[count:], forces[count:]
+    total = factors.dtype.type(0)
+    for j in range(len(factors)):
+        force = factors[j] * (here - there[j])
+        total += force
+        reactions[j] -= force
+    forces[i] = total
+
+
+@_summing_inline
+def _even_forces(line: Array, count: int, factor: float, forces: Array) -> None:
+    """With equal springs, each point is pulled to the centre of the other set."""
+    rows, columns = _total(line[:count]), _total(line[count:])
+    for k in range(len(line)):
+        partners, total = (len(line) - count, columns) if k < count else (count, rows)
+        forces[k] = factor * (partners * np.float64(line[k]) - total)
+
+
+@_summing_inline
+def _total(values: Array) -> float:
+    total = 0.0
+    for k in range(len(values)):
+        total += values[k]
+    return total
