@@ -1,7 +1,7 @@
 """Permutation tests whose statistic is found for a whole batch of orders at once."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
@@ -14,6 +14,7 @@ Statistic = Callable[[Indices], Array]  # of each order, from (orders, samples)
 
 _CELLS_IN_A_BATCH = 500_000
 _MOST_IN_A_BATCH = 100
+_MOST_KEPT = 5_000_000  # places in orders
 _TIE = 1e-9  # a permuted statistic this near the observed one equals it
 
 
@@ -25,6 +26,7 @@ class Shuffler:
     permutations: int
     seed: int
     jobs: int
+    _drawn: dict[int, Indices] = field(default_factory=dict, init=False)  # for the next test
 
     def p_value(self, statistic: Statistic, cells: int, noise: float = 0.0) -> float | None:
         """The share of orders, the data's own among them, with as large a statistic.
@@ -39,12 +41,17 @@ class Shuffler:
         return float(p_value(found, self.permutations))
 
     def _as_large(self, statistic: Statistic, observed: float, numbers: range) -> int:
-        streams = (random_stream(self.seed, number) for number in numbers)
-        if self.strata.any():
-            orders = [shuffled(self.strata, random) for random in streams]
-        else:  # the same, without the sorting
-            orders = [random.permutation(len(self.strata)) for random in streams]
-        return int((statistic(np.array(orders)) >= observed).sum())
+        return int((statistic(np.array([*map(self._order, numbers)], np.intp)) >= observed).sum())
+
+    def _order(self, number: int) -> Indices:
+        if number in self._drawn:
+            return self._drawn[number]
+        random, samples = random_stream(self.seed, number), len(self.strata)
+        # Without strata the order is the same, and needs no sorting.
+        order = shuffled(self.strata, random) if self.strata.any() else random.permutation(samples)
+        if number * samples < _MOST_KEPT and self.jobs == 1:
+            self._drawn[number] = order.astype(np.int32)
+        return order
 
 
 def batch_size(cells: int) -> int:

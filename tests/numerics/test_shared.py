@@ -12,6 +12,7 @@ from scipy.spatial.distance import pdist, squareform
 from bellmds.numerics.graph import connected_groups
 from bellmds.numerics.linear import classical_scaling, leading_eigenpairs
 from bellmds.numerics.monotone import monotone_regression
+from bellmds.numerics.shuffling import Shuffler
 
 seeds = st.integers(0, 10**6)
 
@@ -51,3 +52,11 @@ def test_classical_scaling_has_zeros_for_axes_that_do_not_exist():
     coordinates = classical_scaling(squareform(distances), 5)
     np.testing.assert_allclose(pdist(coordinates), distances)
     assert not coordinates[:, 2:].any()
+
+
+@pytest.mark.parametrize("strata", [np.zeros(12, int), np.arange(12) % 3])
+def test_a_second_test_sees_the_orders_of_the_first(strata):
+    shuffler, seen = Shuffler(strata, 150, 4, 1), ([], [])
+    for orders in seen:
+        shuffler.p_value(lambda some, to=orders: to.extend(some.tolist()) or some[:, 0], 12)
+    assert seen[0] == seen[1] and len({*map(tuple, seen[1])}) > 140

@@ -14,6 +14,7 @@ from bellmds.numerics.correspondence.axes import SMALLEST_EIGENVALUE, Axes, Stan
 from bellmds.numerics.correspondence.eigen import residual_eigenpairs
 from bellmds.numerics.linear import axis_signs, leading_eigenpairs, project_out
 from bellmds.numerics.shuffling import Shuffler, batch_size
+from bellmds.parallel import threaded
 
 _ALIASED = 1e-7  # a column of length 1 adds nothing if its residual is below this
 _FEWEST_FOR_THE_KERNEL = 600, 4  # samples and groups; below either, a matrix product is faster
@@ -156,7 +157,8 @@ def p_value(response: Response, hypothesis: Hypothesis, shuffler: Shuffler) -> f
         from bellmds.numerics.pair_sums import between_groups
 
         between = partial(between_groups, response.matrix, groups)
-        return shuffler.p_value(between, len(groups), SMALLEST_EIGENVALUE)
+        with threaded():  # so that one batch is drawn while another is summed
+            return shuffler.p_value(between, len(groups), SMALLEST_EIGENVALUE)
     cells = hypothesis.tested.shape[1] * max(response.matrix.shape)
     return shuffler.p_value(_Statistic(response, hypothesis), cells)
 
