@@ -43,3 +43,14 @@ def test_a_loss_on_the_core_is_the_loss_on_the_whole_table():
     run = run_from(core.model(core.start(2)), Settings(equate=False))
     residuals = data - outer_sum(core.expanded(run.matrices))
     assert_close([run.loss, core.least_loss(2)], (residuals**2).sum() / (data**2).sum())
+
+
+@pytest.mark.parametrize("shape", [(500, 8, 7), (450, 4, 5, 6)])
+def test_a_long_first_way_is_projected_last_and_the_solution_is_the_same(shape, monkeypatch):
+    data = planted_array(shape, noise=0.5)[0]
+    core, backwards = Core(data, 2), candecomp.fit(data, dims=2)
+    residuals = data - outer_sum(core.solution(2))
+    assert_close(core.least_loss(2), (residuals**2).sum() / (data**2).sum())
+    monkeypatch.setattr("bellmds.numerics.three_way.multilinear._LONG_WAY", np.inf)
+    assert Core(data, 2).share != core.share
+    assert backwards.vaf == pytest.approx(candecomp.fit(data, dims=2).vaf, abs=1e-8)

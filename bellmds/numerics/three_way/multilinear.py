@@ -27,6 +27,7 @@ _IN_THE_CORE = Rules(iterations=300, tolerance=1e-11)
 _STARTS_IN_THE_CORE = 3
 _EXACT = 1e-9  # a loss this small is a perfect fit
 _MOST_FILLINGS = 1000
+_LONG_WAY = 400  # levels
 _CLEAR_GAP = 4  # the last root kept over the first one dropped
 
 
@@ -165,12 +166,17 @@ class Core:
         self.bases, self.is_clear = [], True
         self._solutions: dict[int, tuple[float, list[Array]]] = {}
         core = with_mean_for_missing(values)
-        for levels in values.shape:  # each product moves the projected way to the back
-            unfolded = core.reshape(levels, -1)
+        # The first way to be projected costs the size of the array times its own length.
+        backwards = values.shape[0] > max(_LONG_WAY, 2 * values.shape[-1])
+        order = slice(None, None, -1 if backwards else 1)
+        for levels in values.shape[order]:  # each product moves the projected way to the other end
+            unfolded = core.reshape(-1, levels).T if backwards else core.reshape(levels, -1)
             roots, axes = _leading_axes(unfolded, dims + 1)
             self.is_clear &= len(roots) <= dims or bool(roots[-2] > _CLEAR_GAP * roots[-1])
             self.bases.append(axes[:, :dims])
-            core = (self.bases[-1].T @ unfolded).T
+            core = self.bases[-1].T @ unfolded
+            core = core if backwards else core.T
+        self.bases = self.bases[order]
         self.values = np.ascontiguousarray(core).reshape([len(basis.T) for basis in self.bases])
         self.share = np.vdot(core, core) / np.vdot(values, values)  # NaN if cells are missing
 
