@@ -12,7 +12,8 @@ from bellmds.tables.advice import advice
 from bellmds.tables.square import LARGE_MEANS_CLOSE
 from bellmds.tables.table import Table
 
-SAMPLED_POINTS = 60  # are enough to show the direction of proximities
+SAMPLED_POINTS = 200  # show the direction of proximities even if most are missing
+_GLANCE = 30  # points, which mostly show already that the direction is right
 _TELLING = 3.0  # standard errors
 _MOST_LINES = 2000
 _MOST_SOURCES = 50
@@ -66,7 +67,7 @@ def proximity_doubts(name: str, headings: Sequence[str], sample: Array, kind: st
         sign = (
             "has a name that suggests similarities" if heading == name else f'is headed "{heading}"'
         )
-    elif _triangle_score(sample) < -_TELLING:
+    elif _looks_reversed(sample):
         sign = (
             "looks like similarities (two things with a large value between them relate to the "
             "others in much the same way)"
@@ -78,6 +79,12 @@ def proximity_doubts(name: str, headings: Sequence[str], sample: Array, kind: st
         "different."
         + advice("If large means alike, use --kind similarities; if not, --kind dissimilarities.")
     ]
+
+
+def _looks_reversed(sample: Array) -> bool:
+    if sample.shape[1] > _GLANCE and _triangle_score(sample[:, :_GLANCE, :_GLANCE]) > 2 * _TELLING:
+        return False
+    return _triangle_score(sample) < -_TELLING
 
 
 def square_doubts(tables: Sequence[Table], kind: str) -> list[str]:

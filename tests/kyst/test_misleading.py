@@ -164,9 +164,9 @@ def test_a_point_on_the_wrong_side_is_found_its_place():
     start[6, 1] = -1
     options = {"start": start, "iterations": 0, "orientation": "standardise"}
     trapped = kyst.fit(pdist(points), regression="ratio", **options)
-    places, costs = other_places(
-        Stress(trapped._problem), np.array(trapped.coordinates), np.random.default_rng(0)
-    )
+    stress, coordinates = Stress(trapped._problem), np.array(trapped.coordinates)
+    stress.value(coordinates)
+    places, costs = other_places(stress, coordinates, np.random.default_rng(0))
     assert costs.argmin() == 6 and costs[6] < 0 and places[6, 1] > 0.5
 
 

@@ -15,6 +15,7 @@ from bellmds.numerics.stress.sums import weight_of
 _MOST_DIMS = 8  # a block costs the cube of the dimensions
 _LEAST_DATA = 1000  # with fewer, the blocks cost as much as they save
 _SAMPLE = 16  # data for each coordinate of the map
+_STILL = 0.1  # of the map's radius; a shorter move leaves the blocks as they were
 _ROUNDING = 0.03  # of a block's trace, added to its diagonal so that no direction is free
 
 
@@ -22,6 +23,18 @@ def room_for_blocks(problem: Problem, dims: int) -> Array:
     """An array for `find_blocks`, which is empty if the descent is better without them."""
     helps = problem.minkowski == 2 and 1 < dims <= _MOST_DIMS and len(problem.data) >= _LEAST_DATA
     return np.empty((problem.data.points * helps, dims, dims))
+
+
+@tight_kernel
+def has_moved(flat: Array, last: Array) -> bool:
+    """Whether the blocks found at `last` are out of date. If so, `last` becomes `flat`."""
+    change = size = 0.0
+    for k in range(len(flat)):
+        change, size = change + (flat[k] - last[k]) ** 2, size + flat[k] ** 2
+    moved = change >= _STILL**2 * size
+    for k in range(len(flat) if moved else 0):
+        last[k] = flat[k]
+    return moved
 
 
 @tight_kernel

@@ -74,10 +74,12 @@ def restarts(
     *,
     relocate: bool,
 ) -> Iterator[Array]:
-    """Up to `count` starts near the standardised `coordinates`, the most promising first."""
+    """Up to `count` starts near the standardised `coordinates`, the most promising first.
+
+    `stress` has last been evaluated there.
+    """
     dims = coordinates.shape[1]
     places, moves = coordinates, list[Indices]()
-    stress.value(coordinates)
     chances = np.cumsum(stress.by_point()[fix:] ** 2 + 1e-30)
     turns, has_places = range(count), dims > 1 and stress.problem.minkowski == 2
     if has_places and not relocate:

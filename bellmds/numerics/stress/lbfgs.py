@@ -7,7 +7,7 @@ import numpy as np
 from bellmds.arrays import Array, Indices
 from bellmds.numerics.compiled import summing_kernel, tight_kernel
 from bellmds.numerics.quasi_newton import ACCEPTED, GRADIENT, POINT, STUCK, TRIAL, advance, begun
-from bellmds.numerics.stress.curvature import find_blocks, room_for_blocks
+from bellmds.numerics.stress.curvature import find_blocks, has_moved, room_for_blocks
 from bellmds.numerics.stress.descent import STOPS, ZERO, Descent, Rules
 from bellmds.numerics.stress.isotonic import fill_fits, find_ceilings, find_runs
 from bellmds.numerics.stress.objective import Problem, Stress
@@ -17,7 +17,6 @@ from bellmds.progress import progress_counter
 _MOST_DATA_IN_ONE_KERNEL = 200_000  # beyond which threads share each pass over the data
 _LINES = 40  # iterations between returns to Python, which shows progress and hears Ctrl-C
 _ALIKE = 0.03  # of the mean distance
-_STILL = 0.02  # of the map's radius; a shorter step leaves the curvature as it was
 CAME_BACK = "known minimum"
 _STOPS = (*STOPS, CAME_BACK)
 _GOING, _ZERO_STRESS, _SATISFACTORY, _MINIMUM, _LIMIT, _CAME_BACK = range(-1, len(_STOPS))
@@ -46,8 +45,8 @@ def lbfgs(stress: Stress, start: Array, rules: Rules, known: Array | None = None
     maps = (stress.distances, np.empty(0) if known is None else known, rules.fix * dims)
     lines = np.empty((_LINES, 4))
     axes = (0,) * dims if dims in (2, 3) and stress.problem.minkowski == 2 else ()
-    pairs = (axes, data.first, data.second, data.weights, data.masses, blocks)
-    log: Any = (lines, np.zeros(2), *map(float, (*limits, *units)), *maps, pairs)
+    guess = np.zeros(start.size), (axes, data.first, data.second, data.weights, data.masses, blocks)
+    log: Any = (lines, np.zeros(2), *map(float, (*limits, *units)), *maps, *guess)
     batches: list[Array] = []
     stop = _GOING
     with progress_counter("iterations") as count:
@@ -82,6 +81,7 @@ def _step(
     distances: Array,
     known: Array,
     held: int,
+    blocks_at: Array,
     pairs: Any,
 ) -> int:
     """Take in an evaluation, and say why to stop. `latest` holds the last stress and its ratio."""
@@ -89,7 +89,7 @@ def _step(
     for k in range(held):
         vectors[GRADIENT, k] = 0.0
     blocks = pairs[-1]
-    if len(blocks) and (state["iterations"] < 2 or state["shift"] * shift_unit > _STILL):
+    if len(blocks) and has_moved(vectors[TRIAL], blocks_at):
         find_blocks(vectors[TRIAL], *pairs)
     outcome = advance(state, vectors, squared, blocks)
     if outcome != ACCEPTED:

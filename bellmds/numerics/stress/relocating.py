@@ -23,10 +23,11 @@ def other_places(
 ) -> tuple[Array, Array]:
     """The places, and what each would add to squared stress if all else were held.
 
-    `coordinates` are standardised. A point that has no other place gets an infinite cost.
+    `coordinates` are standardised, and `stress` has last been evaluated there. A point that has no
+    other place gets an infinite cost.
     """
     data = stress.data
-    squared = stress.value(coordinates) ** 2
+    squared = stress.latest**2
     centre = float(stress.distances.mean()) * (stress.problem.formula - 1)
 
     weights = np.repeat(stress.inverse_spreads / len(data.regressions), np.diff(data.bounds))
