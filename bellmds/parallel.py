@@ -157,6 +157,8 @@ def _in_processes(
     from joblib import Parallel, delayed
     from joblib.externals.loky import BrokenProcessPool
 
+    with suppress(OSError):  # the folder has been deleted
+        function = partial(_in_folder, os.getcwd(), function)
     done = 0
     for is_second_try in (False, True):
         try:
@@ -173,6 +175,13 @@ def _in_processes(
                     "cause is lack of memory: use fewer --jobs."
                 ) from None
             notice("a worker process was killed; its work is being done again")
+
+
+def _in_folder(folder: str, function: Callable[[Task], Outcome], task: Task) -> Outcome:
+    """Workers are reused, and would take relative paths from the folder in which they began."""
+    with suppress(OSError):  # a process may be in a folder that it is not allowed to enter
+        os.chdir(folder)
+    return function(task)
 
 
 def _on_one_thread(function: Callable[[Task], Outcome], task: Task) -> Outcome:

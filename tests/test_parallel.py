@@ -190,3 +190,10 @@ def test_a_lost_scheduler_is_said_in_one_line():
             running.kill()
     assert running.returncode == 3, errors
     assert errors.endswith("was lost\n") and "Traceback" not in errors
+
+
+def test_reused_workers_follow_a_change_of_folder(tmp_path, monkeypatch):
+    run_tasks(os.path.abspath, ["a", "b"], jobs=2, label=None)
+    monkeypatch.chdir(tmp_path)
+    found = run_tasks(os.path.abspath, ["a", "b"], jobs=2, label=None)
+    assert found == [os.path.abspath(name) for name in "ab"]
