@@ -16,7 +16,17 @@ import numpy as np
 from bellmds import distances
 from bellmds.tables import read_table, write_csv
 from bellmds.tables.door import as_table
-from benchmarks.harness import RELEASE, Row, has_r, python_peer, run_r, timed, unpack_release
+from benchmarks.harness import (
+    RELEASE,
+    TURNS,
+    Row,
+    by_turns,
+    has_r,
+    python_peer,
+    run_r,
+    timed,
+    unpack_release,
+)
 
 ROOT = Path(__file__).parent.parent
 
@@ -37,20 +47,26 @@ def _beside_r(task: str, seconds: float, total: float, peer: str, call: str, **a
     )
 
 
+def _by_pandas(path: Path, matrix: np.ndarray) -> dict[str, float]:
+    if not (pandas := python_peer("pandas")):
+        return {}
+    seconds, frame = timed(partial(pandas.read_csv, path, index_col=0), 2)
+    return {"seconds": seconds, "wrong": int((frame.to_numpy() != matrix).sum())}
+
+
 def reading(seed_offset: int) -> Iterator[Row]:
     values = np.random.default_rng(seed_offset).random((2000, 2000))
-    values, pandas = values + values.T, python_peer("pandas")
+    values = values + values.T
     for digits, matrix in (("every digit", values), ("4 decimals", values.round(4))):
         with tempfile.TemporaryDirectory() as folder:
             write_csv(path := Path(folder) / "square.csv", as_table(matrix))
-            seconds, table = timed(partial(read_table, path, square=True), 5)
-            wrong = int((table.values != matrix).sum())
-            row = Row(f"read a CSV of 2,000 by 2,000, {digits}", seconds, f"{wrong} values differ")
-            if pandas:
-                peer_seconds, frame = timed(partial(pandas.read_csv, path, index_col=0), 5)
-                peer_wrong = int((frame.to_numpy() != matrix).sum())
-                row = replace(row, peer="pandas.read_csv", peer_seconds=peer_seconds)
-                row = replace(row, peer_fit=f"{peer_wrong} values differ", as_good=not wrong)
+            ours = partial(timed, partial(read_table, path, square=True), 2)
+            seconds, table, peer = by_turns(ours, partial(_by_pandas, path, matrix), TURNS)
+        wrong = int((table.values != matrix).sum())
+        row = Row(f"read a CSV of 2,000 by 2,000, {digits}", seconds, f"{wrong} values differ")
+        if peer:
+            row = replace(row, peer="pandas.read_csv", peer_seconds=peer["seconds"])
+            row = replace(row, peer_fit=f"{peer['wrong']} values differ", as_good=not wrong)
         yield row
 
 
