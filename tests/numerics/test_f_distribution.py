@@ -11,10 +11,12 @@ RATIOS = np.array([0, 1e-300, 1e-9, 0.01, 0.3, 0.9, 1, 1.1, 2, 3, 10, 1e3, 1e12,
 @pytest.mark.parametrize("residual", [1, 2, 7, 24, 3000])
 def test_tails_and_critical_ratios_are_scipys(extra, residual):
     tails = f_tails(extra, np.full(len(RATIOS), residual), RATIOS)
-    np.testing.assert_allclose(tails, stats.f.sf(RATIOS, extra, residual), 1e-10, 1e-290)
+    law = stats.f(extra, residual)  # SciPy 1.15's `sf` loses digits near a ratio of 0
+    expected = np.where(RATIOS < 1e-3, 1 - law.cdf(RATIOS), law.sf(RATIOS))
+    np.testing.assert_allclose(tails, expected, 1e-10, 1e-290)
     for level in (0.05, 0.0127):
         ratio = critical_f(extra, residual, level)
-        assert stats.f.sf(ratio, extra, residual) == pytest.approx(level, rel=1e-9)
+        assert law.sf(ratio) == pytest.approx(level, rel=1e-9)
 
 
 def test_many_ratios_get_the_tails_that_few_do():
