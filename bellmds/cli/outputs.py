@@ -5,7 +5,7 @@ import io
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -21,7 +21,7 @@ from bellmds.files import is_stream, require_writable, write_text, writing
 from bellmds.plots.choices import OUTLINES, Choices
 from bellmds.plots.drawing import checked_axes
 from bellmds.printer.listing import Listing
-from bellmds.progress import abandon, notice, tell
+from bellmds.progress import abandon, notice, tell, working
 from bellmds.results import PROPERTY_TABLES, Result, matches, write_json
 from bellmds.tables.writing import write_csv
 
@@ -260,8 +260,11 @@ class Outputs:
             raise last
 
     def _attempt(self, write: Callable[..., object], *arguments: object) -> None:
+        # A bar would garble what is written to the terminal itself.
+        to_stream = any(isinstance(one, Path) and is_stream(one) for one in arguments)
         try:
-            write(*arguments)
+            with nullcontext() if to_stream else working("writing"):
+                write(*arguments)
         except Exception as error:
             self.failures.append(error)
 

@@ -18,6 +18,7 @@ from bellmds.distances.shuffling import Derived, Origin
 from bellmds.distances.sparse import as_sparse, sparse_distances
 from bellmds.errors import InputError, announce, counted, name_some
 from bellmds.options import fitting
+from bellmds.progress import working
 from bellmds.tables.table import Table
 from bellmds.tables.transforms import BY_TOTALS, parse_transforms
 from bellmds.tables.variables import Variables
@@ -203,6 +204,7 @@ def _require_room(table: Table, matrices: int) -> None:
     checks.require_memory((16 * matrices - 3) * points**2, job)
 
 
+@working("distances")
 def _matrix(prepared: Prepared, name: str, exponent: float) -> Array:
     """The distances. A level may lack what the whole table has, so the checks are made here."""
     demands = METRICS[name]
