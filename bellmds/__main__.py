@@ -2,13 +2,17 @@
 
 import atexit
 import gc
+import os
 import signal
+import socket
 import sys
 import threading
+import time
 import traceback
 from typing import Any
 
 INTERNAL_ERROR = 4
+_GRACE = 3  # seconds, in which a run that was told to end may do so in good order
 
 
 class Terminated(SystemExit):
@@ -30,6 +34,21 @@ def _signal_again(lost: Any) -> None:
         sys.__unraisablehook__(lost)
 
 
+def _end_regardless(signals: socket.socket) -> None:
+    """Python handles a signal only between calls, and one call of LAPACK can take minutes."""
+    number = signals.recv(1)[0]
+    time.sleep(_GRACE)
+    from multiprocessing import active_children
+
+    from bellmds.files import unfinished
+
+    for scratch in list(unfinished):
+        scratch.unlink(missing_ok=True)
+    for child in active_children():
+        child.kill()
+    os._exit(128 + number)
+
+
 def run() -> None:
     # A small job is mostly imports, whose objects all survive: searching them for garbage is waste.
     gc.set_threshold(100_000)
@@ -38,6 +57,10 @@ def run() -> None:
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
             signal.signal(getattr(signal, name), _terminate)
     sys.unraisablehook = _signal_again
+    reader, writer = socket.socketpair()
+    writer.setblocking(False)
+    signal.set_wakeup_fd(writer.detach())
+    threading.Thread(target=_end_regardless, args=[reader], daemon=True).start()
     from bellmds.cli import main
 
     try:

@@ -42,6 +42,14 @@ def collecting_doubts() -> Iterator[list[str]]:
         _collected.reset(token)
 
 
+@contextmanager
+def quietly() -> Iterator[list[str]]:
+    """As `collecting_doubts`, but nobody is warned."""
+    with warnings.catch_warnings(), collecting_doubts() as doubts:
+        warnings.simplefilter("ignore", BellmdsWarning)
+        yield doubts
+
+
 def announce(doubts: Iterable[str]) -> tuple[str, ...]:
     """Warn of each doubt once, and return them for a result's `warnings`."""
     distinct = tuple(dict.fromkeys(doubts))

@@ -11,17 +11,22 @@ from typing import BinaryIO
 
 from bellmds.checks import require_memory
 from bellmds.errors import InputError, OutputError
-from bellmds.provenance import note_input
+from bellmds.provenance import note_input, piped
 
 FilePath = str | os.PathLike[str]
 
+unfinished: set[Path] = set()  # the scratch files that are being written
 _DESCRIPTOR = re.compile(r"/(?:dev|proc/(?:self|\d+))/fd/(\d+)")
 
 
 def read_bytes(path: FilePath) -> bytes:
     try:
         require_memory(8 * os.stat(path).st_size, f"reading {os.fspath(path)}")
-        note_input(path, content := Path(path).read_bytes())
+        if (content := piped().get(os.fspath(path))) is None:
+            content = Path(path).read_bytes()
+            if not os.path.isfile(path):
+                piped()[os.fspath(path)] = content
+        note_input(path, content)
         return content
     except OSError as error:
         raise InputError(f"{os.fspath(path)}: cannot be read: {error.strerror}") from None
@@ -88,6 +93,7 @@ def writing(path: FilePath, if_interrupted: Path | None = None) -> Iterator[Bina
                 yield stream
             return
         scratch, target = _scratch_for(given), given.resolve()
+        unfinished.add(scratch)
         try:
             with scratch.open("wb") as stream:
                 _inherit_permissions(scratch, target)
@@ -99,6 +105,7 @@ def writing(path: FilePath, if_interrupted: Path | None = None) -> Iterator[Bina
             raise
         finally:
             scratch.unlink(missing_ok=True)
+            unfinished.discard(scratch)
     except BrokenPipeError:  # the reader has all that it wants, as `head` does
         pass
     except OSError as error:

@@ -33,7 +33,7 @@ def load(path: FilePath) -> list[Result]:
     record = {key: document[key] for key in ("version", "options", "inputs") if key in document}
     results = []
     for number, solution in enumerate(document["solutions"], 1):
-        given = {**solution, "_provenance": record, "_is_loaded": True}
+        given = {**solution, "_provenance": solution.get("provenance", record), "_is_loaded": True}
         results.append(_rebuilt(kind, given, solution.get("dims"), f"{path}, solution {number}"))
     return results
 

@@ -10,16 +10,20 @@ import inspect
 import re
 import textwrap
 from collections.abc import Callable, Mapping
-from functools import cache, wraps
+from functools import cache, partial, wraps
 from typing import Any, NamedTuple, TypeVar, cast
 
 from bellmds.errors import InputError
 from bellmds.properties.request import Request, take_request
 from bellmds.provenance import recording
+from bellmds.tables.door import each_input, outline_of
+from bellmds.tables.keys import keyed, read_together
+from bellmds.tables.table import Table
 
 Fit = TypeVar("Fit", bound=Callable[..., Any])
 
 FILE_TYPES = ("table", "variables", "points", "like the data")
+_JOINED = ("table", "variables", "points", "matrix")  # may share a column of labels with the data
 _SECTION = re.compile(r"^Parameters\n-+\n(.*?)(?=^\w+\n-+\n|\Z)", re.MULTILINE | re.DOTALL)
 _ENTRY = re.compile(r"^(\w[\w, ]*) : (.*)\n((?:(?: .*)?\n)*)", re.MULTILINE)
 _signature = cache(inspect.signature)
@@ -78,6 +82,7 @@ def fitting(like: Callable[..., Any] | None = None) -> Callable[[Fit], Fit]:
         defaults = {n: one.default for n, one in parameters.items() if one.default is not one.empty}
 
         result = signature.return_annotation
+        files = {"properties", *(n for n in parameters if known[n].type in _JOINED)}
         takes_properties = draws_map(result) and "groups" not in parameters
 
         @wraps(fit)
@@ -86,8 +91,11 @@ def fitting(like: Callable[..., Any] | None = None) -> Callable[[Fit], Fit]:
                 if aliases[other] in options:
                     raise InputError(f"{other} is another name for {aliases[other]}: give one")
                 options[aliases[other]] = options.pop(other)
-            with recording(dict(zip(parameters, data, strict=False)) | defaults | options) as stamp:
-                request = take_request(options, parameters) if takes_properties else Request()
+            given = dict(zip(parameters, data, strict=False)) | defaults | options
+            inputs = each_input([*data, *(options[name] for name in files & options.keys())])
+            with recording(given) as stamp, read_together(partial(outline_of, i) for i in inputs):
+                data = tuple(keyed(one) if type(one) is Table else one for one in data)
+                request = take_request(options, parameters, data) if takes_properties else Request()
                 return stamp(request.fitted(fit(*data, **options)))[0]
 
         entries = "".join(str(known[name]) for name in parameters)
@@ -125,7 +133,7 @@ categorical : list of str
 drop_empty : bool
     Leave out samples that are empty or have missing values, which are otherwise refused.
 env : variables
-    Explanatory variables, with a row for each sample, matched by label.
+    Explanatory variables, with a row for each sample, matched by label. Several tables are joined.
 terms : list of str
     The variables of `env` to use, or "none". By default, all are used that no other option names.
 condition : list of str
@@ -173,6 +181,10 @@ properties : variables
     A table of other variables to fit to the finished map, with a row for each point, matched by
     label. A numeric variable becomes an arrow, and a category is marked at the mean of its points.
     Each variable gets an R squared and a p-value.
+use : list of str
+    The columns of `properties` to fit, or "all". The result then also holds each point's own values
+    of them. By default, every column is fitted except names, addresses and free text, and no
+    values are kept.
 groups : str
     A column of `properties`, or of the explanatory variables, that sets the points' colours.
 property_permutations : int

@@ -1,7 +1,7 @@
 """Where a result came from: the version, the options, and each input's name and checksum."""
 
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import replace
@@ -12,6 +12,7 @@ from bellmds import __version__
 from bellmds.errors import collecting_doubts
 
 _inputs: ContextVar[dict[str, dict[str, str]] | None] = ContextVar("inputs", default=None)
+_piped: ContextVar[dict[str, bytes] | None] = ContextVar("piped", default=None)
 _PLAIN = (int, float, type(None))
 _CHANGE_NO_RESULT = ("jobs", "scheduler")
 
@@ -20,6 +21,11 @@ def note_input(path: str | os.PathLike[str], content: Any) -> None:
     if (inputs := _inputs.get()) is not None:
         digest = sha256(content).hexdigest()
         inputs[os.fspath(path)] = {"name": os.path.basename(path), "sha256": digest}
+
+
+def piped() -> dict[str, bytes]:
+    """What this run has read from pipes, which cannot be read again."""
+    return {} if (kept := _piped.get()) is None else kept
 
 
 @contextmanager
@@ -34,12 +40,21 @@ def recording(options: Mapping[str, Any]) -> Iterator[Callable[..., list[Any]]]:
 
     described = {n: _described(v) for n, v in options.items() if n not in _CHANGE_NO_RESULT}
     inputs: dict[str, dict[str, str]] = {}
-    token = _inputs.set(inputs)
+    token, pipes = _inputs.set(inputs), _piped.set(piped())
     try:
         with collecting_doubts() as doubts:
             yield stamp
     finally:
         _inputs.reset(token)
+        _piped.reset(pipes)
+
+
+def merged(records: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
+    """All the inputs of some records, and the options that they have in common."""
+    inputs = {tuple(one.values()): one for record in records for one in record.get("inputs", ())}
+    first, *others = (record.get("options", {}) for record in records)
+    options = {n: v for n, v in first.items() if all(n in one and one[n] == v for one in others)}
+    return {"version": __version__, "options": options, "inputs": list(inputs.values())}
 
 
 def _described(value: Any) -> Any:

@@ -1,11 +1,11 @@
 """What every result has in common, and the JSON form of results."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from functools import wraps
 from itertools import chain
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self, cast
 
 import numpy as np
 
@@ -22,6 +22,7 @@ from bellmds.plots.outside import with_outside_variables
 from bellmds.plots.sentences import property_findings, property_method
 from bellmds.plots.series import with_shared_looks
 from bellmds.properties.records import PointValues, Property
+from bellmds.provenance import merged, recording
 from bellmds.tables.table import Table, axis_names
 
 __all__ = ["Result", "plain", "read_json", "write_json"]
@@ -177,6 +178,7 @@ class Result:
         self,
         properties: Any = None,
         *,
+        use: str | Sequence[str] | None = None,
         groups: str | None = None,
         permutations: int = 999,
         strata: str | None = None,
@@ -185,11 +187,20 @@ class Result:
     ) -> Self:
         """A copy with the columns of `properties`, a path or DataFrame, fitted to the map.
 
+        `use` names the columns to fit, whose values the copy then holds, or is "all".
         `groups` names the column that sets the points' colours. Rows are matched by label.
         """
         from bellmds.properties.fitting import with_properties
 
-        return with_properties(self, properties, groups, permutations, strata, categorical, seed)
+        named = {"properties": properties, "use": use, "groups": groups}
+        own = {"permutations": permutations, "strata": strata, "categorical": categorical}
+        own = {f"property_{name}": value for name, value in (own | {"seed": seed}).items()}
+        with recording(named | own) as stamp:
+            arguments = groups, permutations, strata, categorical, seed
+            found = stamp(with_properties(self, properties, *arguments, use=use))[0]
+        records = [self._provenance or {}, found._provenance]
+        options = {name: value for one in records for name, value in one.get("options", {}).items()}
+        return cast(Self, replace(found, _provenance=merged(records) | {"options": options}))
 
     def plot(
         self,
@@ -273,8 +284,18 @@ def write_json(path: FilePath, results: Result | Sequence[Result]) -> None:
     listed = [results] if isinstance(results, Result) else results
     if not listed:
         raise InputError(f"{path}: there is no result to write")
+    if len(names := dict.fromkeys(result.program for result in listed)) > 1:
+        raise InputError(
+            f"{path}: a file holds the results of one program, but these are of "
+            f"{' and '.join(names)}. Write a file for each."
+        )
     solutions = [_solution(result) for result in listed]
+    records = [plain(result._provenance or {}) for result in listed]
+    shared = records[0]
+    if any(record != shared for record in records):
+        solutions = [s | {"provenance": r} for s, r in zip(solutions, records, strict=True)]
+        shared = merged(records)
     document = {"format": JSON_FORMAT, "program": listed[0].program}
-    document |= {**(listed[0]._provenance or {}), "solutions": solutions}
+    document |= {**shared, "solutions": solutions}
     with writing(path) as stream:
         stream.writelines(chain(json_pieces(document), [b"\n"]))

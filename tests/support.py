@@ -37,7 +37,7 @@ def load(name):
     """A numeric data set as a read-only Table, read without the package's reader."""
     header, *rows = csv.reader(data_path(name).read_text().splitlines())
     values = read_only([[float(cell or "nan") for cell in row[1:]] for row in rows])
-    return Table(values, tuple(row[0] for row in rows), tuple(header[1:]), name)
+    return Table(values, tuple(row[0] for row in rows), tuple(header[1:]), name, headings=(name,))
 
 
 def read_only(values):
@@ -46,9 +46,14 @@ def read_only(values):
     return array
 
 
+def invoked(arguments):
+    separate = {"mix_stderr": False} if hasattr(CliRunner(), "mix_stderr") else {}  # click 8.1
+    return CliRunner(**separate).invoke(main, [*map(str, arguments)], catch_exceptions=False)
+
+
 def bellmds(*arguments, code=0):
     """Run the command in this process. The outcome has `stdout` and `stderr`."""
-    outcome = CliRunner().invoke(main, [str(one) for one in arguments], catch_exceptions=False)
+    outcome = invoked(arguments)
     assert outcome.exit_code == code, outcome.stderr
     return outcome
 

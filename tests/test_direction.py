@@ -1,24 +1,42 @@
-"""Which way the data run: it is stated, and doubted where the user did not give it."""
+"""Which way the data run: the data settle it, or the user must."""
+
+from functools import partial
 
 import numpy as np
+import pandas as pd
 import pytest
-from scipy.spatial.distance import cdist, pdist
+from numpy.testing import assert_array_equal
+from scipy.spatial.distance import cdist, pdist, squareform
 
 from bellmds import (
     InputError,
+    hiclus,
     idioscal,
+    indclus,
     indscal,
     kyst,
+    mantel,
+    mapclus,
     mdpref,
     mdscal,
+    monanova,
+    nindscal,
+    nmds,
+    paramap,
     pcoa,
+    permanova,
     prefmap,
+    prefmap3,
+    rda,
     sindscal,
     unfold,
 )
 from bellmds.tables import Table, write_csv
+from bellmds.tables.table import array_table
 from tests.jobs import JOBS, RANKS, VOLES
 from tests.support import WRONG_ANSWERS, bellmds, load, solutions
+
+SIMILAR = {"kind": "similarities"}
 
 RANDOM = np.random.default_rng(0)
 STIMULI, IDEALS = RANDOM.normal(size=(15, 2)), RANDOM.normal(size=(40, 2)) * 0.6
@@ -26,78 +44,127 @@ DISTASTE = cdist(IDEALS, STIMULI) + RANDOM.normal(0, 0.1, (40, 15)) ** 2
 LIKING = 9 - DISTASTE
 
 
-def doubted(result, flag):
-    return any(f"use {flag}" in warning for warning in result.warnings)
+def asks(flag):
+    return pytest.raises(InputError, match=f"use {flag}")
 
 
 @pytest.mark.parametrize("program", ["indscal", "sindscal", "idioscal"])
-def test_a_column_headed_similarity(program):
+def test_a_heading_alone_stops_the_run(program):
     path = WRONG_ANSWERS / "headed_similarity.csv"
-    assert 'is headed "similarity"' in bellmds(program, path).stderr
+    assert 'is headed "similarity"' in bellmds(program, path, code=2).stderr
     for kind in ("similarities", "dissimilarities"):
         assert "headed" not in bellmds(program, path, "--kind", kind).stderr
 
 
 @pytest.mark.parametrize(
-    ("name", "title", "warns"),
+    ("name", "title", "kind"),
     [
-        ("similarities.csv", "", True),
-        ("a.csv", "Mean likeness of the voles\n", True),
-        ("dissimilarities.csv", "", False),
-        ("similarity_study.csv", "Distances between the voles\n", False),
+        ("similarities.csv", "", "similarities"),
+        ("a.csv", "Mean likeness\n", "similarities"),
+        ("a.csv", "", None),
+        ("similarity_study.csv", "Distances\n", None),
     ],
 )
-def test_titles_and_file_names_count_as_headings(name, title, warns, tmp_path):
-    (tmp_path / name).write_text(title + VOLES.read_text())
-    assert (
-        "--kind similarities" in bellmds("kyst", tmp_path / name, "--starts", 1).stderr
-    ) == warns
+def test_a_title_or_file_name_that_agrees_with_the_pattern_settles_it(name, title, kind, tmp_path):
+    values = 9 - squareform(pdist(STIMULI)) + np.diag([np.nan] * 15)
+    names = tuple("abcdefghijklmno")
+    write_csv(path := tmp_path / name, Table(values, names, names))
+    path.write_text(title + path.read_text())
+    if kind:
+        assert solutions(tmp_path, "kyst", path, "--starts", 1)[0]["kind"] == kind
+    else:
+        assert "--kind similarities" in bellmds("kyst", path, code=2).stderr
 
 
-@pytest.mark.parametrize("program", [kyst, mdscal, pcoa, indscal, sindscal, idioscal])
-def test_similarities_without_a_diagonal_show_in_their_pattern(program):
+def test_a_name_does_not_outweigh_data_that_are_plainly_distances(tmp_path):
+    (path := tmp_path / "similarities.csv").write_text(VOLES.read_text())
+    assert solutions(tmp_path, "pcoa", path)[0]["kind"] == "dissimilarities"
+
+
+OF_PROXIMITIES = [kyst, mdscal, nmds, pcoa, indscal, sindscal, nindscal, idioscal]
+OF_PROXIMITIES += [hiclus, mapclus, indclus, paramap]
+
+
+@pytest.mark.parametrize("program", OF_PROXIMITIES)
+def test_the_diagonal_settles_it_and_without_one_the_user_must(program):
     distances = pdist(STIMULI)
-    options = {} if program in (pcoa, idioscal) else {"starts": 1}
-    assert doubted(program.fit(9 - distances, **options), "--kind similarities")
-    assert not doubted(program.fit(distances, **options), "--kind")
-    assert not doubted(program.fit(9 - distances, kind="dissimilarities", **options), "--kind")
+    options = {} if program in (pcoa, idioscal, hiclus) else {"starts": 1}
+    similarities = 9 - squareform(distances)
+    found, stated = (program.fit(similarities, **options, **k) for k in ({}, SIMILAR))
+    assert found.kind == "similarities"
+    assert_array_equal(found.table().values, stated.table().values)
+    with asks("--kind similarities"):
+        program.fit(9 - distances, **options)
+    assert program.fit(distances, **options).kind == "dissimilarities"
+
+
+def test_the_tests_turn_similarities_round_too():
+    distances, groups = squareform(pdist(STIMULI)), {"side": STIMULI[:, 0] > 0}
+    products = 1 - distances**2 / 2
+    result = mantel.fit(1 - distances / 9, distances)
+    assert (result.correlation, result.p_value) == (pytest.approx(1), 0.001)
+    assert (
+        mantel.fit(distances, 9 - squareform(distances), second_kind="similarities").correlation
+        > 0.99
+    )
+    with asks("--second-kind similarities"):
+        mantel.fit(distances, 9 - squareform(distances))
+    ratio = pytest.approx(permanova.fit(distances, env=groups).pseudo_f)
+    assert permanova.fit(products, env=groups).pseudo_f == ratio
+    assert rda.fit(products, env=groups, metric="precomputed", dims=1).pseudo_f == ratio
+
+
+def test_a_written_deck_keeps_the_direction_that_was_found(tmp_path):
+    deck = tmp_path / "a.kyst"
+    write_csv(path := tmp_path / "a.csv", array_table(9 - squareform(pdist(STIMULI))))
+    (direct,) = solutions(tmp_path, "kyst", path, "--starts", 1, "--write-deck", deck)
+    assert solutions(tmp_path, "run", deck)[0]["stress"] == pytest.approx(
+        direct["stress"], abs=1e-6
+    )
+    assert direct["stress"] < 1e-3
 
 
 @pytest.mark.parametrize("name", ["ekman_similarities", "wish_similarities", "consonants"])
 def test_real_similarities_show_in_their_pattern(name):
     values = load(name).values
-    assert doubted(
-        kyst.fit(values[np.triu_indices(len(values), 1)], starts=1), "--kind similarities"
-    )
+    with asks("--kind similarities"):
+        kyst.fit(values[np.triu_indices(len(values), 1)], starts=1)
 
 
 @pytest.mark.parametrize("scores", [LIKING, LIKING.round()], ids=["measured", "rated"])
-def test_unfolding_doubts_liking_scores_and_preferred_settles_it(scores):
-    assert doubted(unfold.fit(scores, starts=1), "--preferred large")
-    assert not doubted(unfold.fit(scores, starts=1, preferred="small"), "--preferred")
+def test_unfolding_never_takes_likings_for_distances(scores):
+    with asks("--preferred large"):
+        unfold.fit(scores, starts=1)
     right = unfold.fit(scores, starts=1, preferred="large")
     assert np.corrcoef(right.distances.ravel(), scores.ravel())[0, 1] < -0.9
     assert right.stress == unfold.fit(scores, starts=1, kind="similarities").stress
+    names = tuple(f"liking_{k}" for k in range(15))
+    assert unfold.fit(pd.DataFrame(scores, columns=names), starts=1).stress == right.stress
     with pytest.raises(InputError, match="contradicts"):
         unfold.fit(scores, preferred="large", kind="distances")
 
 
 def test_distances_and_ranks_are_not_doubted_by_unfolding():
-    assert not doubted(unfold.fit(DISTASTE, starts=1), "--preferred")
-    assert not doubted(unfold.fit(load("fruit_ranks"), starts=1), "--preferred")
+    for data in (DISTASTE, load("fruit_ranks").values):
+        assert not any("preferred" in doubt for doubt in unfold.fit(data, starts=1).warnings)
 
 
-def test_column_names_count_as_a_heading(tmp_path):
-    names = tuple(f"liking_{k}" for k in range(15))
-    write_csv(tmp_path / "a.csv", Table(DISTASTE, tuple(f"s{k}" for k in range(40)), names))
-    assert 'headed "liking"' in bellmds("unfold", tmp_path / "a.csv", "--starts", 1).stderr
-
-
-def test_the_preference_programs_doubt_ranks_and_distances(tmp_path):
-    assert "holds ranks" in solutions(tmp_path, "mdpref", RANKS)[0]["warnings"][0]
-    assert doubted(mdpref.fit(DISTASTE), "--preferred small")
+def test_ranks_are_never_taken_for_scores(tmp_path):
+    ranks, space = load("fruit_ranks"), load("fruit_configuration")
+    design = {"size": list("aabb" * 7), "colour": list("ab" * 14)}
+    for fit in (
+        mdpref.fit,
+        partial(prefmap.fit, configuration=space.values),
+        partial(prefmap3.fit, configuration=space.values),
+        partial(monanova.fit, design=design),
+    ):
+        assert fit(ranks).preferred == "small"
+        with asks("--preferred small"):
+            fit(ranks.values)
+    assert solutions(tmp_path, "mdpref", RANKS)[0]["preferred"] == "small"
+    with asks("--preferred small"):
+        mdpref.fit(DISTASTE)
     assert not mdpref.fit(LIKING).warnings
-    assert doubted(prefmap.fit(DISTASTE, configuration=STIMULI), "--preferred small")
 
 
 def test_a_majority_of_anti_ideal_points_is_said_whatever_was_given():
@@ -116,9 +183,9 @@ def test_the_listing_and_the_report_state_the_direction(name, tmp_path, monkeypa
     assert "were taken as" in (tmp_path / "r.html").read_text()
 
 
-def test_ranks_down_the_columns_suggest_transposing():
-    from tests.jobs import RANKS
-
-    flags = ("mdpref", RANKS, "--preferred", "small")
-    assert "use --transpose" in bellmds(*flags, "--transpose").stderr
-    assert bellmds(*flags).stderr == ""
+def test_ranks_down_the_columns_need_transposing(tmp_path):
+    write_csv(path := tmp_path / "a.csv", load("fruit_ranks").transposed())
+    flags = ("mdpref", path, "--preferred", "small")
+    assert "use --transpose" in bellmds(*flags, code=2).stderr
+    assert bellmds(*flags, "--transpose").stderr == ""
+    assert "holds ranks" in bellmds(*flags, "--no-transpose").stderr

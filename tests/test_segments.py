@@ -46,7 +46,7 @@ def test_segments_come_back_from_half_of_the_scores():
 @pytest.mark.parametrize("count", [2, 4])
 def test_real_ranks_are_divided_at_least_as_well_as_by_scikit_learn(count):
     ranks = support.load("fruit_ranks").values
-    tastes, segments = zscore(ranks, axis=1), mdpref.fit(ranks, clusters=count).segments
+    tastes, segments = zscore(ranks, axis=1), mdpref.fit(-ranks, clusters=count).segments
     groups = [tastes[segments.members == k + 1] for k in range(count)]
     within = sum(len(group) * group.var(axis=0).sum() for group in groups)
     assert within <= KMeans(count, n_init=30, random_state=0).fit(tastes).inertia_ + 1e-9

@@ -38,7 +38,7 @@ def test_the_pages_table_of_options_is_current(program):
 @pytest.mark.parametrize(("program", "path"), [(pcoa, VOLES), (ca, DUNE), (mdpref, RANKS)])
 @pytest.mark.filterwarnings("ignore::bellmds.BellmdsWarning")
 def test_a_path_or_a_frame_gives_what_the_command_gives(read, program, path, tmp_path):
-    result = program.fit(read(path))
+    result = program.fit(read(path), **{"preferred": "small"} if program is mdpref else {})
     (solution,) = solutions(tmp_path, result.program, path)
     assert list(result.labels) == solution["labels"]
     assert_allclose(result.coordinates, solution["coordinates"], atol=1e-12)

@@ -14,7 +14,7 @@ from bellmds.tables.advice import advice
 from bellmds.tables.aligning import label_order
 from bellmds.tables.door import as_variables
 from bellmds.tables.table import numbered
-from bellmds.tables.variables import Variable, Variables
+from bellmds.tables.variables import Variable, Variables, quantity_doubts
 
 
 def checked_weights(weights: Any) -> dict[str, float]:
@@ -70,6 +70,8 @@ def chosen_variables(
         for name, one in varied.items()
         if len(one.categories or ()) == len(table.rows) > 5
     ]
+    if any(one.categories for one in varied.values()):  # else all the numbers are surely meant
+        doubts += quantity_doubts(varied.values())
     return replace(table, columns=varied), doubts
 
 

@@ -14,7 +14,7 @@ from bellmds.arrays import Array
 from bellmds.errors import InputError, name_some, suggestion
 from bellmds.numerics.classical import additive_distances as additive
 from bellmds.tables.labels import as_names
-from bellmds.tables.variables import Variable, Variables
+from bellmds.tables.variables import Variable, Variables, categorised
 
 Distance = str | Callable[[Any, Any], float]
 
@@ -65,10 +65,7 @@ class Coded:
         return self.scaled(given.values)
 
     def _codes(self, given: Variable, rows: Sequence[str], table: str) -> Array:
-        if given.categories is None:
-            names = [f"{value:.15g}" for value in given.values]
-        else:
-            names = [given.categories[int(code)] for code in given.values]
+        names = categorised(given).names()
         # "01" among codes of text is read as the number 1 where it stands alone.
         numbers = [_as_number(name) for name in self.categories]
         codes = {n: k for k, n in enumerate(numbers) if numbers.count(n) == 1}

@@ -19,8 +19,8 @@ from bellmds.tables.writing import write_csv
 
 @program(
     fit,
-    click.Option(["--distance"], type=flags.NAMES, default=(), metavar="[VARIABLE=]NAME,..."),
-    click.Option(["--weights"], type=flags.NAMES, default=(), metavar="VARIABLE=W,..."),
+    flags.list_of("--distance", metavar="[VARIABLE=]NAME,..."),
+    flags.list_of("--weights", metavar="VARIABLE=W,..."),
     flags.ROUTINES,
     click.Option(
         ["--write-distances"],

@@ -11,7 +11,6 @@ from bellmds.arrays import Mask
 from bellmds.ca.coding import checked_levels, pseudo_species
 from bellmds.errors import InputError, name_some, suggestion
 from bellmds.ordination.design import indicator_table
-from bellmds.ordination.joint import distance_doubts
 from bellmds.tables.community import (
     NEW_DATA,
     WAY_OUT,
@@ -25,6 +24,7 @@ from bellmds.tables.community import (
     with_transform,
 )
 from bellmds.tables.door import as_variables
+from bellmds.tables.doubts import refuse_proximities
 from bellmds.tables.labels import Labels, Names, as_answers, as_names
 from bellmds.tables.table import NotNumbersError
 from bellmds.tables.variables import Variables
@@ -86,11 +86,11 @@ def prepare(
         answers = as_answers(data, as_names(categorical), labels, column_labels)
         names = tuple(answers.columns) if chosen is None else chosen
         table, owners = _indicators(answers, names, None if drop_empty else WAY_OUT, aside)
-        original, doubts = table, []
+        original = table
     else:
         given = _counts(data, labels, column_labels)
+        refuse_proximities(given)
         table = original = with_transform(given, transform)
-        doubts = distance_doubts(given)
         if chosen is not None:
             table = table.take(columns=np.flatnonzero(_among(table.columns, chosen, "column")))
         table, owners = pseudo_species(table, levels) if levels else (table, list(table.columns))
@@ -98,7 +98,7 @@ def prepare(
     is_extra_column = _among(owners, aside, "column")
     active = as_names(name for name in owners if name not in aside)
     parts = _split(table, is_extra_row, is_extra_column, drop_empty)
-    return Prepared(*parts[:3], original, active, multiple, levels, (*doubts, *parts[3]))
+    return Prepared(*parts[:3], original, active, multiple, levels, parts[3])
 
 
 def _counts(data: Any, labels: Labels, column_labels: Labels) -> Abundances:

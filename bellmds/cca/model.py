@@ -16,9 +16,10 @@ from bellmds.numerics.linear import project_out
 from bellmds.options import fitting
 from bellmds.ordination.design import match_design
 from bellmds.ordination.effects import Tester, checked_tests
-from bellmds.ordination.joint import checked_scaling, distance_doubts, share, table_fields
+from bellmds.ordination.joint import checked_scaling, share, table_fields
 from bellmds.ordination.variables import model_doubts, variable_fields
 from bellmds.tables.community import Community, as_abundances, as_community
+from bellmds.tables.doubts import refuse_proximities
 from bellmds.tables.labels import Labels, Names, as_names
 
 
@@ -79,6 +80,7 @@ def fit(
     if place_env is not None and place is None:
         raise InputError("--place-env describes the samples of --place, which is not given")
     given = as_abundances(data, labels=labels, column_labels=column_labels)
+    refuse_proximities(given)
     community, design = match_design(
         as_community(given, transform=transform, drop_empty=drop_empty),
         env,
@@ -92,7 +94,7 @@ def fit(
     table = standardise(community.values)
     tester = Tester(Response.of_counts(table), design, tests)
     fields = _solve(community, table, tester, dims, residual_dims)
-    doubts = [*distance_doubts(given), *community.doubts, *tester.doubts]
+    doubts = [*community.doubts, *tester.doubts]
     doubts += model_doubts(fields, dims, residual_dims)
     if tests.permutations and any(len(design.parts[name]) > 1 for name in tester.names):
         doubts.append(

@@ -17,7 +17,10 @@ from bellmds.errors import InputError, announce, counted, name_some
 from bellmds.options import options_of
 from bellmds.printer.listing import Listing, Verbatim
 from bellmds.tables.advice import Sides, advice, offer, remember_input
+from bellmds.tables.aligning import joined_variables
 from bellmds.tables.configurations import read_configuration
+from bellmds.tables.door import outline_of
+from bellmds.tables.keys import Outline, Peek
 from bellmds.tables.npy import read_array
 from bellmds.tables.options import Reading
 from bellmds.tables.pairs import Pairs
@@ -33,7 +36,16 @@ Rectangle = TypeVar("Rectangle", bound=Table | Couplets)
 Fitted = TypeVar("Fitted")
 
 _OF_SHAPE = ("transpose", "columns", "drop_columns", "empty", "symmetrise", "negative")
-_OF_CELLS = ("decimal", "skip", "header", "row_labels", "layout", "missing_code", "otu_label")
+_OF_CELLS = (
+    "decimal",
+    "skip",
+    "header",
+    "row_labels",
+    "layout",
+    "missing_code",
+    "not_missing",
+    "otu_label",
+)
 _FLAGS_OF_KIND = {
     "text": ("encoding", "delimiter", "input_format", *_OF_CELLS),
     "xlsx": ("sheet", *_OF_CELLS),
@@ -88,7 +100,9 @@ class Call:
         }
         readers["like the data"] = partial(self._read_like_data, like_data)
         types = {
-            n: one.type for n, one in options_of(fit).items() if isinstance(options.get(n), Path)
+            n: one.type
+            for n, one in options_of(fit).items()
+            if isinstance(options.get(n), Path) or (one.type == "variables" and options.get(n))
         }
         options = options | {
             n: readers[kind](options[n]) for n, kind in types.items() if kind in readers
@@ -109,8 +123,16 @@ class Call:
         """As `table`, but an absent record is 0, and a sparse file stays so."""
         return self._rectangle(self._raw_file(path).abundances(), path)
 
-    def variables(self, path: Path | None = None) -> Variables:
-        """A table of quantitative and categorical columns."""
+    def outline(self, path: Path) -> Outline | None:
+        return outline_of(path, partial(self._file, like_data=False))
+
+    def peeks(self) -> list[Peek]:
+        return [partial(self.outline, path) for path in self._files()]
+
+    def variables(self, path: Path | Sequence[Path] | None = None) -> Variables:
+        """A table of quantitative and categorical columns. Several are joined by label."""
+        if isinstance(path, Sequence):
+            return joined_variables([self.variables(one) for one in path])
         return self._stated(self._raw_file(path, self._like_data).variables(_categorical()))
 
     def records(self, path: Path | None = None) -> Variables:
@@ -240,7 +262,7 @@ class Call:
 
     def _refuse_layout(self) -> None:
         """MDPREF's paired comparisons are a table with a column for each pair."""
-        allowed = (None, "long", *["pair-columns"] * (not self.deriving))
+        allowed = (None, "long", "raw", *["pair-columns"] * (not self.deriving))
         if self.reading.get("layout") not in allowed:
             raise InputError(
                 f"--layout {self.reading['layout']} applies to proximities, but this input is "
@@ -281,7 +303,8 @@ class Call:
         if context is None:
             return list(self.inputs)
         flags = {flag.name for flag in context.command.params if flag.type is INPUT_FILE}
-        named = [path for name, path in context.params.items() if name in flags - {"routines"}]
+        given = [path for name, path in context.params.items() if name in flags - {"routines"}]
+        named = [one for v in given if v != self.inputs for one in (v if type(v) is tuple else [v])]
         # A flag such as --start takes the name of a method as well as that of a file.
         return [*self.inputs, *(one for one in named if isinstance(one, Path) and one.exists())]
 

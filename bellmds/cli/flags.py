@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -93,13 +94,36 @@ def flag_for(
         facts["type"] = click.Choice(re.findall(r'"(.*?)"', option.type), case_sensitive=False)
     elif option.type == "name or points":
         facts["metavar"] = "NAME|FILE"
-    elif option.names == ["terms"]:
-        facts["callback"] = lambda _, __, names: () if names == ("none",) else names
+    elif option.type.startswith("list of"):
+        facts |= {"multiple": True, "callback": partial(_added_up, option.names[0], default)}
+        default = [",".join(map(str, [default] if isinstance(default, str) else default or ()))]
+        default = default if default[0] else None
+    elif option.names[0] in ("env", "column_env", "properties"):
+        facts |= {"multiple": True, "callback": lambda _, __, paths: paths or None}
     elif facts["type"] is None:
         return None
     return click.Option(
         [*names, option.names[0]], default=default, help=help_of(option, flags), **facts
     )
+
+
+def _added_up(name: str, default: Any, _: Any, __: Any, lists: Sequence[Sequence[Any]]) -> Any:
+    """A list that is given twice holds the items of both."""
+    items = tuple(item for one in lists for item in one)
+    if not lists:
+        return default
+    return () if name == "terms" and items == ("none",) else items
+
+
+def list_of(flag: str, **facts: Any) -> click.Option:
+    """A list of names, which may be given in several parts."""
+    adding = partial(_added_up, flag, ())
+    return click.Option([flag], type=NAMES, multiple=True, callback=adding, **facts)
+
+
+def added_up(_: Any, __: Any, lists: Sequence[str]) -> str | None:
+    """As `_added_up`, for a list that stays text."""
+    return ",".join(lists) or None
 
 
 def common(**defaults: Any) -> list[click.Option]:

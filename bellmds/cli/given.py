@@ -65,7 +65,7 @@ class Flags:
 
     def mark_assumptions(self) -> None:
         """A direction that the user did not give may be doubted."""
-        for name in ("kind", "preferred"):
+        for name in ("kind", "preferred", "picked"):
             if self.values.get(name) and not self.given(name):
                 self.values[name] = Assumed(self.values[name])
 

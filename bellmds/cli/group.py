@@ -3,8 +3,9 @@
 import io
 import sys
 import warnings
+from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from typing import Any
 
@@ -44,6 +45,18 @@ def _meant_by(word: str) -> list[str]:
     return [name for name, some in spellings.items() if set(nearest) & set(some)]
 
 
+def _refuse_repeats(command: click.Command, ctx: click.Context, args: list[str]) -> None:
+    """click would keep the last of a repeated flag, and drop the others in silence."""
+    given = []
+    with suppress(click.UsageError):  # which the command's own parsing reports
+        given = command.make_parser(ctx).parse_args(list(args))[2]
+    for flag, times in Counter(given).items():
+        is_switch = getattr(flag, "is_flag", False) and not flag.secondary_opts
+        if times > 1 and isinstance(flag, click.Option) and not (flag.multiple or is_switch):
+            spelled = " or ".join([flag.opts[-1], *flag.secondary_opts])
+            raise InputError(f"{spelled} is given {times} times, but takes one value")
+
+
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return [name for section in COMMANDS.values() for name in section]
@@ -59,7 +72,10 @@ class _Commands(click.Group):
         if args[0] not in _ALL and not args[0].startswith("-") and not ctx.resilient_parsing:
             meant = " or ".join(_meant_by(args[0]))
             ctx.fail(f"No such command {args[0]!r}." + f" Did you mean {meant}?" * bool(meant))
-        return super().resolve_command(ctx, args)
+        name, command, rest = super().resolve_command(ctx, args)
+        if command and not ctx.resilient_parsing:
+            _refuse_repeats(command, click.Context(command, ctx, name), rest)
+        return name, command, rest
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         for title, section in COMMANDS.items():

@@ -14,15 +14,17 @@ from typing import NoReturn, TextIO, cast
 import click
 
 from bellmds.cards.punching import CONFIGURATION, PunchedMatrix, punch_matrix, with_exponent
-from bellmds.cli.flags import OUTPUT_FILE
+from bellmds.cli.flags import OUTPUT_FILE, added_up
 from bellmds.cli.quoting import QuotingOption, quoted_command
-from bellmds.errors import InputError, OutputError, counted, import_optional, suggestion
+from bellmds.errors import InputError, OutputError, counted, import_optional, quietly, suggestion
 from bellmds.files import is_stream, require_writable, write_text, writing
 from bellmds.plots.choices import OUTLINES, Choices
 from bellmds.plots.drawing import checked_axes
 from bellmds.printer.listing import Listing
 from bellmds.progress import abandon, notice, tell, working
 from bellmds.results import PROPERTY_TABLES, Result, matches, write_json
+from bellmds.tables.reading import read_table
+from bellmds.tables.table import Table
 from bellmds.tables.writing import write_csv
 
 Cards = Callable[[], Iterable[str]]
@@ -83,7 +85,8 @@ OUTPUT = [
     ),
     click.Option(
         ["--labels"],
-        default="all",
+        multiple=True,
+        callback=added_up,
         metavar="A,B",
         help="Which points are labelled in pictures: all, none, or a list of their labels or "
         "kinds, such as species,arrows.",
@@ -149,6 +152,7 @@ class Outputs:
     write_deck: Path | None = None
     taken: list[Path] = field(default_factory=list)  # the inputs, and outputs already claimed
     failures: list[Exception] = field(default_factory=list)
+    is_rerun: bool = False  # the file of --csv was there before
 
     @property
     def choices(self) -> Choices:
@@ -156,6 +160,7 @@ class Outputs:
 
     def check(self) -> None:
         """Refuse before the work what could not be written after it."""
+        self.is_rerun = bool(self.csv and self.csv.exists())
         if self.csv_table and not self.csv:
             raise InputError("--csv-table needs --csv FILE")
         if (self.chart or self.axes != (1, 2)) and not self.plot:
@@ -274,8 +279,21 @@ class Outputs:
         if number > 1 and not is_stream(path):
             path = path.with_stem(f"{path.stem}-{number}")
             claim([path], self.taken)
+            if path.exists() and not (self.is_rerun and _has_layout_of(path, table)):
+                raise InputError(
+                    f"solution {number} was not written, since it would overwrite {path}, which "
+                    "this run did not name. Remove that file, or give --csv another name."
+                )
             notice(f"solution {number} goes to {path}")
         write_csv(path, table)
+
+
+def _has_layout_of(path: Path, table: Table) -> bool:
+    """Whether a file is what an earlier run of the same command wrote."""
+    with quietly(), suppress(InputError):
+        old = read_table(path, header=True, row_labels=True, layout="raw")
+        return (old.rows, old.columns) == (table.rows, table.columns)
+    return False
 
 
 def _require_among(flag: str, name: str | None, patterns: str) -> None:

@@ -28,6 +28,7 @@ from bellmds.programs import DECK_PROGRAMS, result_class
 from bellmds.properties.request import Request, take_request
 from bellmds.provenance import recording
 from bellmds.results import Result
+from bellmds.tables.keys import read_together
 from bellmds.tables.reading import is_table_file
 
 Analyse = Callable[..., Sequence[Result]]
@@ -144,8 +145,13 @@ def _analyse(name: str, function: Analyse, flags: Flags, own: Collection[str]) -
     with outputs.listing(name) as listing, recording(flags.values) as stamp:
         listing.title = inputs[0].name + (", ..." if len(inputs) > 1 else "")
         call = Call(name, inputs, listing, flags.take(READING))
-        request = Request() if "groups" in own else take_request(flags.values, own, call.variables)
-        flags.take(set(CHANGE_NO_EXACT_RESULT) - set(own))
-        call.deriving = flags.take(RAW_DATA) if "metric" in flags.values else {}
-        results = finished(function(call, **flags.values), stamp, listing, request, outputs)
+        with read_together(call.peeks()):
+            request = Request()
+            if "groups" not in own:
+                request = take_request(flags.values, own, inputs, call.variables, call.outline)
+            flags.take(set(CHANGE_NO_EXACT_RESULT) - set(own))
+            call.deriving = flags.take(RAW_DATA) if "metric" in flags.values else {}
+            if not call.deriving.get("categorical", True):  # all were the properties'
+                del call.deriving["categorical"]
+            results = finished(function(call, **flags.values), stamp, listing, request, outputs)
     outputs.write(results, call.punch, call.deck, call.files)

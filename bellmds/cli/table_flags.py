@@ -2,6 +2,7 @@
 
 import click
 
+from bellmds.cli.flags import added_up
 from bellmds.tables.options import LAYOUTS, MATRIX_LAYOUTS, SOURCE_LAYOUTS
 
 # Each is a keyword of `read_table`. They are needed only where a file is ambiguous.
@@ -45,7 +46,7 @@ READING = [
         help="How the values are arranged. A matrix of proximities is one of "
         f"{', '.join(MATRIX_LAYOUTS)}. A list with two labels and a value on each line is pairs "
         "(of proximities) or long (of a table's cells). A file of several judges is one of "
-        f"{', '.join(SOURCE_LAYOUTS)}.",
+        f"{', '.join(SOURCE_LAYOUTS)}. A table that only looks like proximities is raw.",
     ),
     click.Option(
         ["--missing-code"],
@@ -54,17 +55,31 @@ READING = [
         help="Read this text or number, such as -99, as a missing value. The flag may be repeated.",
     ),
     click.Option(
+        ["--not-missing"],
+        multiple=True,
+        metavar="TEXT",
+        help="Read this text, such as NA, as the name of a category. The flag may be repeated.",
+    ),
+    click.Option(
         ["--transpose/--no-transpose"],
         default=None,
         help="Whether the file has the objects in its columns, as BIOM and OTU tables do.",
     ),
     click.Option(
         ["--columns"],
+        multiple=True,
+        callback=added_up,
         metavar="A,B",
         help="Use only these columns. Give names, numbers counted from 1, or a range FIRST:LAST. "
         "The row labels are kept.",
     ),
-    click.Option(["--drop-columns"], metavar="A,B", help="Leave out these columns."),
+    click.Option(
+        ["--drop-columns"],
+        multiple=True,
+        callback=added_up,
+        metavar="A,B",
+        help="Leave out these columns.",
+    ),
     click.Option(
         ["--empty"], type=click.Choice(["missing", "zero"]), help="What an empty cell means."
     ),

@@ -11,8 +11,10 @@ from bellmds.arrays import Array, Mask
 from bellmds.clustering.inputs import direction_doubts, every_pair
 from bellmds.errors import InputError, counted
 from bellmds.numerics.clusters import overlapping
+from bellmds.numerics.ordering import content_ranks
 from bellmds.parallel import random_stream
 from bellmds.search import MINIMUM, Search, Start, search
+from bellmds.tables.direction import settled_kind
 from bellmds.tables.square import KINDS, LARGE_MEANS_CLOSE
 from bellmds.tables.table import Table
 
@@ -36,7 +38,8 @@ def fit_clusters(
     jobs: int,
     conditional: bool = False,
 ) -> Fit:
-    sign = 1 if checks.choice("kind", kind, KINDS) in LARGE_MEANS_CLOSE else -1
+    kind = settled_kind(tables, checks.choice("kind", kind, KINDS))
+    sign = 1 if kind in LARGE_MEANS_CLOSE else -1
     labels, wanted = tables[0].rows, _cluster_count(tables[0], clusters)
     checks.require_memory(64 * len(tables) * len(labels) ** 2, f"{program} of these data")
     doubts = direction_doubts(tables, kind)
@@ -45,8 +48,10 @@ def fit_clusters(
     observed = similarities[:, first, second]
     low, span = _ranges(observed, tables, conditional)
     data, means, unit = overlapping.standardised((similarities - low[..., None]) / span[..., None])
+    ranks = content_ranks(data.mean(axis=0))[0]  # so that the order of the objects plays no part
+    order = ranks.argsort()
     found = search(
-        partial(_attempt, data, wanted, seed),
+        partial(_attempt, np.ascontiguousarray(data[:, order][:, :, order]), wanted, seed),
         same=np.array_equal,
         starts=starts,
         jobs=jobs,
@@ -54,7 +59,7 @@ def fit_clusters(
         most=40,
         tolerance=1e-8,
     )
-    members = found.best
+    members = found.best[:, ranks]
     coefficients, vaf = overlapping.regression(data, members)
     weights = unit * np.where(coefficients[:, 1:] > _ZERO, coefficients[:, 1:], 0.0)
     constants = means + unit * coefficients[:, 0]

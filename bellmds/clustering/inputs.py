@@ -11,7 +11,6 @@ from bellmds.distances.shuffling import Derived
 from bellmds.errors import InputError, counted
 from bellmds.tables.aligning import align_rows
 from bellmds.tables.configurations import as_configuration
-from bellmds.tables.direction import square_doubts
 from bellmds.tables.square import kind_doubts, symmetric
 from bellmds.tables.table import Table, checked_labels, require_complete
 
@@ -24,12 +23,12 @@ def relabelled(table: Table, labels: Sequence[object] | None) -> Table:
 
 
 def direction_doubts(tables: Sequence[Table], kind: str) -> list[str]:
-    """Whether similarities were taken for dissimilarities. A diagonal of zeros is only filler."""
+    """Whether the diagonal belies the `kind` that was given. A diagonal of zeros is only filler."""
     if isinstance(tables[0], Derived):
         return []
     telling = (table for table in tables if np.diagonal(table.values).any())
     doubts = [doubt for table in telling for doubt in kind_doubts(table, kind)]
-    return doubts[:1] or square_doubts(tables, kind)
+    return doubts[:1]
 
 
 def every_pair(table: Table, program: str) -> Table:

@@ -18,8 +18,9 @@ from bellmds.numerics.correspondence.detrending import (
 )
 from bellmds.numerics.correspondence.rescaling import Rescaler
 from bellmds.options import fitting
-from bellmds.ordination.joint import distance_doubts, rank_doubts, table_fields
+from bellmds.ordination.joint import rank_doubts, table_fields
 from bellmds.tables.community import Community, as_abundances, as_community, stored
+from bellmds.tables.doubts import refuse_proximities
 from bellmds.tables.labels import Labels
 
 FEWEST_SEGMENTS, MOST_SEGMENTS = 10, 46
@@ -34,7 +35,7 @@ def fit(
     rescalings: int = 4,
     shortest: float = 0.0,
     downweight: bool = False,
-    tolerance: float = 5e-6,
+    tolerance: float = 1e-12,
     iterations: int = 1000,
     place: Any = None,
     transform: str | Sequence[str] = (),
@@ -62,8 +63,8 @@ def fit(
     downweight : bool
         Give less weight to rare species (vegan's iweigh).
     tolerance : float
-        Stop iterating for an axis when its remaining error is less than this. The default gives the
-        same digits as vegan.
+        Stop iterating for an axis when its remaining error is less than this. With 5e-6 the
+        scores have vegan's digits, and like those depend a little on the order of the columns.
     iterations : int
         The most iterations for each axis.
 
@@ -82,6 +83,7 @@ def fit(
     tolerance = checks.number("tolerance", tolerance, 1e-14, 0.1)
     iterations = checks.integer("iterations", iterations, 1, checks.MOST_ITERATIONS)
     given = as_abundances(data, labels=labels, column_labels=column_labels)
+    refuse_proximities(given)
     community = as_community(given, transform=transform, drop_empty=drop_empty)
     counts = values = compact(community.values)
     weights = np.ones(len(community.columns))
@@ -98,7 +100,7 @@ def fit(
         tolerance=tolerance,
         iterations=iterations,
     )
-    doubts = [*distance_doubts(given), *community.doubts]
+    doubts = [*community.doubts]
     doubts += [*rank_doubts(len(axes), dims), *_axis_doubts(axes)]
     if segments != asked:
         doubts.append(

@@ -1,6 +1,5 @@
 """The distances of new rows of raw data from the rows that were fitted."""
 
-import warnings
 from collections.abc import Callable, Mapping
 from copy import deepcopy
 from dataclasses import replace
@@ -9,11 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from bellmds.arrays import Array
 from bellmds.distances.metrics import parse_metric
 from bellmds.distances.model import between_rows
 from bellmds.distances.raw import as_raw
-from bellmds.errors import BellmdsWarning, InputError, collecting_doubts
+from bellmds.errors import InputError, quietly
 from bellmds.tables.aligning import label_order
 from bellmds.tables.door import as_variables
 from bellmds.tables.square import require_distances
@@ -57,8 +55,7 @@ def to_fitted_rows(new: Any, raw: Any, fitted: Table, options: Mapping[str, Any]
     pairs = zip(wanted, order, strict=True)
     columns = {name: _joined(raw[name], added[names[k]], added.name) for name, k in pairs}
     rows = (*(f"{label} (fitted)" for label in raw.rows), *added.rows)
-    with warnings.catch_warnings(), collecting_doubts():  # these were given at fitting
-        warnings.simplefilter("ignore", BellmdsWarning)
+    with quietly():  # the doubts were given at fitting
         both = between_rows(Variables(columns, rows, added.name), **options).values
     count = len(raw.rows)
     if np.abs(both[:count, :count] - fitted.values).max() > 1e-10 * fitted.values.max():
@@ -75,12 +72,5 @@ def _joined(old: Variable, new: Variable, table: str) -> Variable:
         return replace(old, values=np.concatenate([old.values, new.values]))
     if old.categories is None:
         raise InputError(f"{table}, column {old.name}: holds text, but was fitted as numbers")
-    cells = [*_names(old.values, old.categories), *_names(new.values, new.categories)]
+    cells = [name or None for one in (old, new) for name in one.names()]
     return as_variables({old.name: cells})[old.name]
-
-
-def _names(values: Array, categories: tuple[str, ...] | None) -> list[str | None]:
-    return [
-        None if np.isnan(value) else categories[int(value)] if categories else f"{value:.15g}"
-        for value in values
-    ]

@@ -13,11 +13,11 @@ from bellmds.distances.metrics import METRICS, standardised
 from bellmds.distances.raw import TAKE_CATEGORIES, as_raw, side_of_objects
 from bellmds.errors import InputError, counted, name_some
 from bellmds.tables.advice import advice
-from bellmds.tables.doubts import square_input_doubts
+from bellmds.tables.doubts import refuse_proximities
 from bellmds.tables.sparse import Couplets
 from bellmds.tables.table import Table, require_complete
 from bellmds.tables.transforms import BY_TOTALS, transformed
-from bellmds.tables.variables import Variables
+from bellmds.tables.variables import Variables, quantity_doubts
 
 __all__ = ["Prepared", "as_raw", "clear", "clear_sparse", "oriented", "transform_for"]
 
@@ -178,8 +178,11 @@ def oriented(data: Any, metric: str, between: str, categorical: Collection[str])
             f"{table.name} has categorical variables ({name_some(_chosen(table.columns, kinds))}), "
             "which only --metric gower and hamming take, and only between rows"
         )
+    refuse_proximities(table)
     if between == "rows":
-        return Prepared(table, kinds, "row", doubts=square_input_doubts(table))
+        mixed = isinstance(raw, Variables) and kinds.any()  # else all the numbers are surely meant
+        doubts = quantity_doubts(raw.columns.values()) if mixed and metric == "gower" else []  # type: ignore[union-attr]
+        return Prepared(table, kinds, "row", doubts=doubts)
     return Prepared(table.transposed(), np.zeros(len(table.rows), dtype=bool), "column")
 
 

@@ -9,7 +9,7 @@ from bellmds import checks
 from bellmds.arrays import Array, Indices
 from bellmds.errors import InputError, counted, name_some
 from bellmds.numerics.preferences.regression import Design, make_design
-from bellmds.tables.variables import Variable, Variables
+from bellmds.tables.variables import Variable, Variables, categorised
 
 _MOST_NUMBERED_LEVELS = 12
 
@@ -38,9 +38,11 @@ def as_factor(column: Variable, table: Variables) -> Factor:
             f"{table.name}, row {table.rows[gaps.argmax()]}, column {column.name}: the value is "
             "missing. Fill it in, or remove the row."
         )
+    if column.checked().categories is None:
+        coded = categorised(column)
+        return Factor(column.name, coded.categories or (), coded.values.astype(np.intp), True)
+    assert column.categories
     values, firsts, codes = np.unique(column.values, return_index=True, return_inverse=True)
-    if column.categories is None:
-        return Factor(column.name, tuple(f"{value:.15g}" for value in values), codes, True)
     words = [column.categories[int(value)] for value in values]
     order = np.argsort(firsts) if words == sorted(words) else np.arange(len(words))
     return Factor(column.name, tuple(words[k] for k in order), np.argsort(order)[codes], False)

@@ -20,6 +20,7 @@ from bellmds.tables.community import (
     stored,
 )
 from bellmds.tables.door import as_variables
+from bellmds.tables.doubts import refuse_proximities
 from bellmds.tables.labels import Labels, as_answers
 from bellmds.tables.variables import Variables
 
@@ -38,6 +39,7 @@ def coded_table(
     if kind == "nominal":
         return *_indicators(as_answers(data, (), labels, column_labels)), []
     table = as_abundances(data, labels=labels, column_labels=column_labels)
+    refuse_proximities(table)
     cells = stored(table.values)
     binary = not ((cells > 0) & (cells != 1)).any()
     doubts = []

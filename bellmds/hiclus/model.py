@@ -3,6 +3,8 @@
 from collections.abc import Collection, Sequence
 from typing import Any
 
+import numpy as np
+
 from bellmds import checks
 from bellmds.arrays import Array, Indices
 from bellmds.clustering.inputs import direction_doubts, every_pair, plane_for, relabelled
@@ -11,7 +13,7 @@ from bellmds.errors import InputError, announce, counted, name_some
 from bellmds.hiclus.result import HiclusResult
 from bellmds.numerics.clusters import trees
 from bellmds.options import fitting
-from bellmds.tables.direction import DISSIMILARITIES
+from bellmds.tables.direction import DISSIMILARITIES, settled_kind
 from bellmds.tables.door import as_square
 from bellmds.tables.square import KINDS, LARGE_MEANS_CLOSE
 
@@ -53,10 +55,11 @@ def fit(
     ([1.0, 2.0, 6.0], (('a', 'b'), ('c', 'd')))
     """
     checks.choice("method", method, METHODS)
-    sign = -1 if checks.choice("kind", kind, KINDS) in LARGE_MEANS_CLOSE else 1
+    checks.choice("kind", kind, KINDS)
     data = proximities_of(data, kind, metric, transform, categorical, drop_empty)[0]
     table = relabelled(as_square(data), labels)
-    count = len(table.rows)
+    count, kind = len(table.rows), settled_kind([table], kind)
+    sign = -1 if kind in LARGE_MEANS_CLOSE else 1
     if count < 2:
         raise InputError(f"{table.name} has one object, and a tree needs at least 2")
     if clusters is not None and checks.integer("clusters", clusters, 1) > count:
@@ -67,9 +70,9 @@ def fit(
     distances = table.values
     distances *= sign
     if method == "diameter":
-        links, ties = trees.diameter_links(distances)
+        links, ties = trees.diameter_links(distances, _by_label(table.rows))
     else:
-        links, ties = trees.spanning_tree(distances), []
+        links, ties = trees.spanning_tree(distances, _by_label(table.rows)), []
     merges, levels = trees.merges_of(links), sign * links.levels
     layout = trees.layout_of(merges)
     doubts += _doubts(levels, [sign * level for level in ties], clusters)
@@ -88,6 +91,12 @@ def fit(
         configuration=plane,
         warnings=announce(doubts),
     )
+
+
+def _by_label(labels: Sequence[str]) -> Indices:
+    """The order in which ties are settled, which that of the rows must not change."""
+    keys = [(not one.isdecimal(), int(one) if one.isdecimal() else 0, one) for one in labels]
+    return np.array(sorted(range(len(labels)), key=keys.__getitem__))
 
 
 def _members(memberships: Indices, labels: Sequence[str]) -> tuple[tuple[str, ...], ...]:
@@ -114,8 +123,8 @@ def _doubts(levels: Array, ties: Sequence[float], clusters: int | None) -> list[
     if ties:
         doubts.append(
             f"Ties decided the tree at {counted(len(ties), 'level')} "
-            f"({name_some((f'{level:g}' for level in ties), 4)}). The lowest-numbered pair was "
-            "merged, and another order of the objects may give another tree. The tree of "
+            f"({name_some((f'{level:g}' for level in ties), 4)}). The pair whose labels come "
+            "first was merged, and other labels may give another tree. The tree of "
             "--method connectedness does not depend on ties."
         )
     if clusters and 1 < clusters <= len(levels) and levels[-clusters] == levels[1 - clusters]:

@@ -31,6 +31,7 @@ class Cells(NamedTuple):
     weights: Array | None
     doubts: tuple[str, ...] = ()
     headings: tuple[str, ...] = ()
+    diagonal: Array | None = None  # of a square, whether it is used or not
 
     def place(self, k: int) -> str:
         return (
@@ -68,7 +69,7 @@ def cells_of(
     table = as_square(data, name)
     points = len(table.rows)
     checks.require_memory(BYTES_PER_DATUM * points**2 / 2, f"scaling {points:,} points")
-    values, masses = table.values, None
+    (values, filler), masses = _without_filler(table), None
     if weights is not None:
         masses = _aligned(as_square(weights, "weights"), table)
         masses = np.where(np.isnan(masses), masses.T, masses)  # one half may stand for both
@@ -85,20 +86,21 @@ def cells_of(
     serial = np.arange(points, dtype=index_type(points))
     first, second = (np.broadcast_to(axis, used.shape)[used] for axis in (serial[:, None], serial))
     found = (first, second, values[used], None if masses is None else masses[used])
-    doubts = (*kind_doubts(table, kind), *_filler_doubts(values, table.name))
-    return Cells(table.name, table.rows, table.rows_labelled, True, *found, doubts, table.headings)
+    more = (*kind_doubts(table, kind), *filler), table.headings, table.values.diagonal()
+    return Cells(table.name, table.rows, table.rows_labelled, True, *found, *more)
 
 
-def _filler_doubts(values: Array, name: str) -> list[str]:
-    """A warning if one half is all zeros and the other is not, as np.tril leaves a matrix."""
+def _without_filler(table: Table) -> tuple[Array, list[str]]:
+    """One half may be all zeros while the other is not, as np.tril leaves a matrix."""
+    values = table.values
     for half, side in ((values, "above"), (values.T, "below")):
         empty = len(half) > 3 and not any(row[k + 1 :].any() for k, row in enumerate(half))
-        if empty and np.nan_to_num(np.tril(half, -1)).any():
-            return [
-                f"Every value {side} the diagonal of {name} is 0, and these were taken as data. "
-                "If they only fill the square, leave them empty (NaN)."
-            ]
-    return []
+        if empty and np.nan_to_num(np.tril(half, -1)).any() and "layout" not in table.said:
+            doubt = (
+                f"Every value {side} the diagonal of {table.name} is 0, so that half was not used."
+            )
+            return np.where(np.tri(len(half), dtype=bool), half, np.nan), [doubt]
+    return values, []
 
 
 def _differ(weights: Array, values: Array) -> bool:

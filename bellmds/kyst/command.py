@@ -83,8 +83,7 @@ def scale(
     read = call.table if options["corner"] else call.pairs_or_square
     data = [read(path) for path in call.inputs]
     start = _one_start(options.pop("start"), options.pop("configuration"))
-    call.listing.blank()
-    call.listing.settings(_echo(options))
+    echo = _echo(options)
     if options["weights"]:
         options["weights"] = (call.square if call.deriving else read)(options["weights"])
     if options["place"]:
@@ -93,11 +92,16 @@ def scale(
     if printing["distances"]:
         count = sum(one.values.size for one in data)
         checks.require_memory(_BYTES_PER_LINE * count / 2, "listing every datum (--distances)")
-    results, used = [], []
+    results = []
+    used: list[dict[str, Any]] = []
     for count in dims:
         given = start if isinstance(start, str) else call.configuration(start, count)
-        used.append({**options, "start": given})
-        results.append(fit(data, dims=count, **used[-1]))
+        results.append(fit(data, dims=count, **options, start=given))
+        settled = {"kind": results[-1]._pooled.kind}
+        if not used:
+            call.listing.blank()
+            call.listing.settings(echo | settled)
+        used.append({**options, **settled, "start": given})
         print_solution(call.listing, results[-1], **printing)
         if print_more:
             print_more(call.listing, results[-1])

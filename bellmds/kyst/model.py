@@ -160,7 +160,7 @@ def fit(
     data, from_raw = proximities_of(data, kind, metric, transform, categorical, drop_empty)
     whole = Part(**options_for(Part, locals()))
     pool = _labelled(pooled(whole), labels)._replace(from_raw=from_raw)
-    points = pool.data.points
+    points, whole = pool.data.points, replace(whole, kind=pool.kind)
     problem = Problem(
         pool.data,
         checks.choice("formula", formula, (1, 2)),

@@ -15,7 +15,7 @@ from bellmds.kyst.cells import Cells, cells_of, matrices_in
 from bellmds.numerics.stress.lists import DataLists, Regression, index_type, sorted_lists
 from bellmds.progress import working
 from bellmds.tables.aligning import label_order
-from bellmds.tables.direction import SAMPLED_POINTS, Assumed, proximity_doubts
+from bellmds.tables.direction import SAMPLED_POINTS, Assumed, kind_of_sample
 from bellmds.tables.square import KINDS, LARGE_MEANS_CLOSE
 from bellmds.tables.table import Table, as_numbers, numbered
 
@@ -55,6 +55,7 @@ class Pooled(NamedTuple):
     missing: int  # cells that are empty, at or below the cutoff, or of weight 0
     parts: list[Part]  # with every option set, and without their data
     doubts: list[str]
+    kind: str  # of the data that state none of their own
     from_raw: Callable[[Any], Table] | None = None  # after a metric: new rows to their distances
     is_complete: bool = False  # every pair of points is known to have a value
 
@@ -68,11 +69,15 @@ def pooled(whole: Part) -> Pooled:
     counts: list[int] = []
     regressions: list[Regression] = []
     doubts: list[str] = []
-    missing = 0
+    missing, kind = 0, str(whole.kind)
     for number, part in enumerate(parts, 1):
-        regression = _regression(part)
-        matrices = cells_in(part, "data" if len(parts) == 1 else f"part {number}")
-        doubts += _direction_doubts(matrices, part)
+        name = "data" if len(parts) == 1 else f"part {number}"
+        regression, matrices = _regression(part), cells_in(part, name)
+        if isinstance(part.kind, Assumed):
+            kind = _settled_kind(matrices[0], part)
+            part = parts[number - 1] = replace(part, kind=kind)
+            if kind in LARGE_MEANS_CLOSE:
+                regression, matrices = _regression(part), cells_in(part, name)
         joins = part.split == "none" and bool(counts)
         if joins and regression != regressions[-1]:
             raise InputError(
@@ -102,7 +107,14 @@ def pooled(whole: Part) -> Pooled:
     square = points.first_square
     whole_square = not missing and square is not None and len(square.labels) == data.points
     return Pooled(
-        data, points.labels, points.labelled, missing, options, doubts, is_complete=whole_square
+        data,
+        points.labels,
+        points.labelled,
+        missing,
+        options,
+        doubts,
+        kind,
+        is_complete=whole_square,
     )
 
 
@@ -205,18 +217,20 @@ def cells_in(part: Part, name: str) -> list[Cells]:
     return [read(*one) for one in zip(matrices, weights, names, strict=True)]
 
 
-def _direction_doubts(matrices: Sequence[Cells], part: Part) -> list[str]:
-    cells = matrices[0]
-    if not isinstance(part.kind, Assumed) or cells.doubts or part.data_function or part.free_slope:
-        return []
-    if isinstance(matrices_in(part.data)[0], Derived):
-        return []
+def _settled_kind(cells: Cells, part: Part) -> str:
+    if part.data_function or part.free_slope or isinstance(matrices_in(part.data)[0], Derived):
+        return str(part.kind)
     size = min(len(cells.labels), SAMPLED_POINTS)
     sample = np.full((1, size, size), np.nan)
     near = np.flatnonzero(np.maximum(cells.first, cells.second) < size)
-    if part.cutoff is None and cells.weights is None:  # else some values may be mere codes
-        sample[0, cells.first[near], cells.second[near]] = cells.values[near]
-    return proximity_doubts(cells.name, cells.headings, sample, part.kind)
+    near = near[cells.values[near] > (-np.inf if part.cutoff is None else part.cutoff)]
+    if cells.weights is not None:  # a value of weight 0 may be a mere code
+        near = near[cells.weights[near] > 0]
+    sample[0, cells.first[near], cells.second[near]] = cells.values[near]
+    sample = np.where(np.isnan(sample), sample.mT, sample)
+    if cells.diagonal is not None:
+        np.fill_diagonal(sample[0], cells.diagonal[:size])
+    return kind_of_sample(cells.name, cells.headings, sample)
 
 
 def _taken(cells: Cells, which: np.ndarray) -> Cells:

@@ -17,6 +17,8 @@ def print_result(listing: Listing, result: MantelResult, seed: int) -> None:
     }
     listing.settings(settings | ({"strata": Verbatim(result.strata)} if result.strata else {}))
     listing.warnings(result.warnings)
+    if result.direction:
+        listing.paragraph(Verbatim(result.direction))
     listing.blank()
     listing.value("correlation", result.correlation)
     if result.p_value is not None:

@@ -1,6 +1,7 @@
 """Mantel's test: `fit`."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -17,8 +18,9 @@ from bellmds.options import fitting
 from bellmds.ordination.effects import checked_tests
 from bellmds.ordination.responses import is_raw, require_pairs
 from bellmds.tables.aligning import label_order, matched_variables
+from bellmds.tables.direction import DISSIMILARITIES, kind_flags, settled_kind
 from bellmds.tables.door import as_square, as_table, as_variables
-from bellmds.tables.square import symmetric
+from bellmds.tables.square import KINDS, LARGE_MEANS_CLOSE, symmetric
 from bellmds.tables.table import Table
 from bellmds.tables.transforms import parse_transforms
 from bellmds.tables.variables import Variables
@@ -72,6 +74,9 @@ def fit(
     permutations: int = 999,
     env: Any = None,
     strata: str | None = None,
+    kind: str = DISSIMILARITIES,
+    second_kind: str | None = None,
+    third_kind: str | None = None,
     metric: str | None = None,
     transform: str | Sequence[str] = (),
     second_metric: str | None = None,
@@ -99,6 +104,12 @@ def fit(
         A table with a row for each object, which holds the column `strata`.
     strata : str
         A column of `env` within whose categories the objects are permuted.
+    kind : {"similarities", "dissimilarities", "distances", "correlations", "covariances"}
+        What the matrices hold. Those in which a large value means alike are turned round.
+    second_kind : {"similarities", "dissimilarities", "distances", "correlations", "covariances"}
+        What the second matrix holds, if that differs from `kind`.
+    third_kind : {"similarities", "dissimilarities", "distances", "correlations", "covariances"}
+        What the third matrix holds.
     metric : str
         The inputs are raw data: use this distance between their rows, such as braycurtis.
     transform : list of str
@@ -124,7 +135,9 @@ def fit(
     checks.choice("method", method, COEFFICIENTS)
     checks.choice("alternative", alternative, tuple(ALTERNATIVES))
     tests = checked_tests(permutations, (), strata, seed, jobs)
-    tables = [_matrix(*one) for one in zip(inputs, ways, _ORDINALS, strict=False)]
+    kinds = [checks.choice("kind", own or kind, KINDS) for own in (None, second_kind, third_kind)]
+    found = [_matrix(*one) for one in zip(inputs, ways, kinds, _ORDINALS, strict=False)]
+    tables = [table for table, _ in found]
     named = next((table for table in tables if table.rows_labelled), tables[0])
     points = len(named.rows)
     if points < 3 + (third is not None):
@@ -149,6 +162,7 @@ def fit(
         coefficient=method,
         alternative=alternative,
         sources=tuple(n if names.count(n) == 1 else f"{n} ({k})" for k, n in enumerate(names, 1)),
+        kinds=tuple(own for _, own in found),
         metrics=tuple(way.metric for way in ways),
         transforms=tuple(way.steps for way in ways),
         correlations=statistic.simple,
@@ -158,16 +172,21 @@ def fit(
     )
 
 
-def _matrix(data: Any, way: Measure, ordinal: str) -> Table:
+def _matrix(data: Any, way: Measure, kind: str, ordinal: str) -> tuple[Table, str]:
+    """As dissimilarities, and what the data were taken for."""
     name = f"the {ordinal} matrix"
     if way.metric is None:
         table = as_square(data, name)
+        kind = settled_kind([table], kind, kind_flags(f"--{ordinal}-kind".replace("first-", "")))
+        if kind in LARGE_MEANS_CLOSE:
+            table = replace(table, values=np.nanmax(table.values) - table.values)
     else:
         is_mixed = parse_metric(way.metric)[0] == "gower"
         raw = as_variables(data, name) if is_mixed else as_table(data, name)
         table = between_rows(raw, metric=way.metric, transform=way.steps)
+        kind = "distances"
     require_pairs(table)
-    return symmetric(table)
+    return symmetric(table), kind
 
 
 def _pairs(table: Table, like: Table) -> Array:
@@ -185,7 +204,7 @@ def _with_strata(env: Any, strata: str | None, like: Table) -> Variables | None:
         raise InputError("--strata names a column of --env, so give both or neither")
     if strata is None:
         return None
-    variables = as_variables(env, "env")
+    variables = as_variables(env, "env", [strata])
     variables = matched_variables(variables, like.rows, like.name, labelled=like.rows_labelled)
     if (missing := np.isnan(variables[strata].values)).any():
         raise InputError(f"{variables.name}: {strata} is missing for {like.rows[missing.argmax()]}")

@@ -6,6 +6,7 @@ import numpy as np
 
 from bellmds.arrays import Array
 from bellmds.results import ResultWithoutMap
+from bellmds.tables.square import LARGE_MEANS_CLOSE
 from bellmds.tables.table import Table
 
 
@@ -25,6 +26,7 @@ class MantelResult(ResultWithoutMap):
     coefficient: str  # pearson, spearman or kendall
     alternative: str
     sources: tuple[str, ...]  # the matrices' names
+    kinds: tuple[str, ...] = ()  # what each held; similarities were turned round
     metrics: tuple[str | None, ...]  # None for a matrix that was given as such
     transforms: tuple[tuple[str, ...], ...]
     correlations: Array  # (sources, sources): the plain ones
@@ -34,6 +36,15 @@ class MantelResult(ResultWithoutMap):
     @property
     def is_partial(self) -> bool:
         return len(self.sources) == 3
+
+    @property
+    def direction(self) -> str:
+        held = zip(self.sources, self.kinds, strict=False)
+        return " ".join(
+            f"The {kind} of {name} were turned into dissimilarities."
+            for name, kind in held
+            if kind in LARGE_MEANS_CLOSE
+        )
 
     def tables(self) -> dict[str, Table]:
         values = np.array([[self.correlation, self.p_value, self.permutations]], dtype=float)

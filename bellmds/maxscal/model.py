@@ -21,7 +21,10 @@ from bellmds.numerics.rankings import Rankings, Run, covariance, maximise
 from bellmds.options import fitting
 from bellmds.parallel import random_stream
 from bellmds.search import ITERATION_LIMIT, MINIMUM, Search, Start, iteration_doubt, search
+from bellmds.tables.direction import Assumed
 from bellmds.tables.table import Table
+
+SIMILAR = Assumed("similar")
 
 _ROUGH_STEPS = 60  # iterations in one dimension more, where points can pass one another
 _PICKS_PER_PARAMETER = 50  # with fewer, the regions cover too seldom: see docs/calibration.md
@@ -36,7 +39,7 @@ def fit(
     *,
     dims: int | None = None,
     judgements: str = "pairs",
-    picked: str = "similar",
+    picked: str = SIMILAR,
     error: str = "additive",
     configuration: Any = None,
     starts: int | None = None,
@@ -82,6 +85,7 @@ def fit(
     checks.choice("error", error, ("additive", "multiplicative"))
     checks.integer("iterations", iterations, 1, checks.MOST_ITERATIONS)
     shown = read_trials(data, judgements, picked)
+    picked = shown.picked or picked
     rankings, doubts = rankings_of(shown, picked, error)
     fixed = None if configuration is None else _fixed_map(configuration, shown, dims)
     dims = fixed.shape[1] if fixed is not None else 2 if dims is None else dims
@@ -99,6 +103,11 @@ def fit(
     points = best.points @ principal_axes(best.points) if fixed is None else fixed
     parameters = points.size - dims * (dims + 1) // 2 if fixed is None else 1
     guessing = rankings.of_utilities(np.zeros(len(rankings.first)))[0]
+    if isinstance(picked, Assumed) and best.log_likelihood < guessing + _SAME_LIKELIHOOD:
+        raise InputError(
+            "no map fits better than guessing. If the most different pair was picked, use --picked "
+            "different; if not, --picked similar."
+        )
     satisfied = rankings.satisfied(points)
     diverges = satisfied == 1 and all(block.picks.max() <= 1 for block in rankings.blocks)
     covariances, c_variance = _precision(rankings, points, best.c, fixed is not None, diverges)

@@ -9,6 +9,7 @@ from bellmds.arrays import Array, Indices
 from bellmds.errors import InputError, counted, name_some
 from bellmds.numerics.graph import connected_groups
 from bellmds.numerics.rankings import Block, Rankings
+from bellmds.tables.direction import Assumed, settled_kind
 from bellmds.tables.door import as_variables
 from bellmds.tables.judgements import names_in, record_place, stimuli_in
 from bellmds.tables.sources import matched_squares
@@ -34,6 +35,7 @@ class Shown(NamedTuple):
     ends: Indices  # (entries, 2)
     ranks: Array  # NaN if never picked
     doubts: tuple[str, ...] = ()
+    picked: str = ""  # where the data settle it
 
 
 def read_trials(data: Any, form: str, picked: str) -> Shown:
@@ -86,13 +88,12 @@ def _of_pairs(records: Variables) -> Shown:
             f"{' and '.join(labels[k] for k in ends[row])} a second time. Each trial needs a name "
             "of its own, also across judges. If a row is a whole trial, set --judgements."
         )
-    doubts: tuple[str, ...] = ()
     if (ranks == 0).any() and np.isin(ranks, (0, 1)).all():
-        doubts = (
-            f"The ranks in {records.name} are all 0 or 1, and 0 was taken as the first pick. If 0 "
-            "means not picked, use --missing-code 0.",
+        raise InputError(
+            f"The ranks in {records.name} are all 0 or 1. If 0 means not picked, use "
+            "--missing-code 0. If it is the first pick, number the ranks from 1."
         )
-    return Shown(records.name, labels, trials, ends, ranks, doubts)
+    return Shown(records.name, labels, trials, ends, ranks)
 
 
 def _of_choices(records: Variables, form: str) -> Shown:
@@ -127,12 +128,10 @@ def _of_rows(data: Any, picked: str) -> Shown:
     count, name = len(first.rows), first.name if len(tables) == 1 else "the input"
     source, row, column = np.nonzero(~np.isnan(values) & ~np.eye(count, dtype=bool))
     doubts = []
-    diagonals, highest = np.diagonal(values, 0, 1, 2), np.fmax.reduce(values, axis=2)
-    if picked == "similar" and (diagonals == highest).mean() > 0.5:
-        doubts.append(
-            f"The diagonal of {name} holds the largest values, as similarities do, but the "
-            "smallest were taken as the most similar. For similarities, use --picked different."
-        )
+    if isinstance(picked, Assumed):
+        flags = {"similarities": "--picked different", "dissimilarities": "--picked similar"}
+        is_reversed = settled_kind(tables, picked, flags) == "similarities"
+        picked = "different" if is_reversed else "similar"
     if np.isclose(values, values.transpose(0, 2, 1), 1e-8, 0, equal_nan=True).all():
         doubts.append(
             f"Since {name} is symmetric, each of its values stands in two rows. So the rows' "
@@ -140,7 +139,9 @@ def _of_rows(data: Any, picked: str) -> Shown:
             "not reliable."
         )
     ranks = values[source, row, column]
-    return Shown(name, first.rows, source * count + row, np.c_[row, column], ranks, tuple(doubts))
+    return Shown(
+        name, first.rows, source * count + row, np.c_[row, column], ranks, tuple(doubts), picked
+    )
 
 
 def rankings_of(shown: Shown, picked: str, error: str) -> tuple[Rankings, list[str]]:

@@ -31,7 +31,9 @@ def command(
     factors = call.table(weights) if weights else None
     results = [fit(table, dims=count, weights=factors, **options) for count in dims]
     first = results[0]
-    preference_flags.print_settings(call.listing, table, options | {"kind": first.kind})
+    preference_flags.print_settings(
+        call.listing, table, options | {"kind": first.kind, "preferred": first.preferred}
+    )
     print_mdpref(call.listing, results, plotted=MOST_PLOTTED, full=full_listing)
     call.punch = lambda: deck.punch(None, results)
     if len(results) == 1:

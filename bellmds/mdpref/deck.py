@@ -13,6 +13,7 @@ from bellmds.cards.deck import Deck
 from bellmds.cards.formats import Format
 from bellmds.cards.parameters import Parameter, Parameters, parameter_cards, read_parameters
 from bellmds.cards.punching import FREE_FORMAT, LABELS, free_cards
+from bellmds.errors import quietly
 from bellmds.mdpref.listing import MOST_PLOTTED, print_mdpref
 from bellmds.mdpref.model import fit
 from bellmds.mdpref.pairs import comparisons
@@ -20,7 +21,7 @@ from bellmds.mdpref.result import MdprefResult
 from bellmds.preferences.punching import MISSING, missing_code, punch_with_vectors
 from bellmds.preferences.scores import PREFERRED
 from bellmds.printer.listing import Listing
-from bellmds.tables.direction import LARGE, preference_doubts
+from bellmds.tables.direction import OnCards, settled_preference
 from bellmds.tables.table import Table, numbered
 
 PAIRS, CENTRED, STANDARDISED = 0, 1, 2  # IREAD
@@ -141,7 +142,7 @@ def run(
     result = fit(
         job.data,
         dims=values["NF"],
-        preferred=PREFERRED[values["ISV"]] if "ISV" in values else LARGE,
+        preferred=PREFERRED[values["ISV"]] if "ISV" in values else OnCards("large"),
         standardise=values["IREAD"] == STANDARDISED,
         unit_vectors=values["NORP"] == 0,
         weights=job.weights,
@@ -180,8 +181,9 @@ def job_of(table: Table, weights: Table | None, result: MdprefResult) -> Job:
     values = {"NS": len(result.labels), "NF": result.dims, "NFP": min(result.dims, MOST_PLOTTED)}
     values["IREAD"] = STANDARDISED if result.standardised else CENTRED
     values |= {"NORP": int(not result.unit_vectors), "MDATA": 0, "IWT": 0}
-    doubts = preference_doubts(table, LARGE) if result.kind == "scores" else []
-    if result.preferred == "small" or not set(doubts) <= set(result.warnings):  # it was stated
+    with quietly() as doubts:
+        settled_preference(table, OnCards("large"))
+    if result.preferred == "small" or (doubts and result.kind == "scores"):  # it needs stating
         values["ISV"] = PREFERRED.index(result.preferred)
     if result.kind == "pairs":
         pairs = comparisons(table, weights)

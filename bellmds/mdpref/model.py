@@ -13,7 +13,7 @@ from bellmds.mdpref.result import MdprefResult, subject_vectors
 from bellmds.options import fitting
 from bellmds.preferences.scores import PREFERRED, Screening, score_table
 from bellmds.preferences.segments import checked_clusters, find_segments
-from bellmds.tables.direction import LARGE, preference_doubts
+from bellmds.tables.direction import LARGE, settled_preference
 from bellmds.tables.door import as_table, needs_reading
 
 KINDS = ("scores", "pairs")
@@ -81,6 +81,8 @@ def fit(
     )
     table = screening.remaining()
     present = ~np.isnan(table.values)
+    if kind == "scores":
+        preferred = settled_preference(table, preferred)
     scores, singular_values, axes, doubts = factor(table, dims, preferred, standardise, seed)
     screening.doubts += doubts
     rank = int((singular_values > 0).sum())
@@ -89,7 +91,6 @@ def fit(
             f"The scores span only {counted(rank, 'dimension')}, so the solution has {rank} "
             f"and not {dims}."
         )
-    screening.doubts += preference_doubts(table, preferred) if kind == "scores" else []
     coordinates = axes[:, : min(dims, rank)]
     shares = (singular_values / singular_values[0]) ** 2
     shares /= shares.sum()

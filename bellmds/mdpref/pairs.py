@@ -7,11 +7,15 @@ from typing import Any
 import numpy as np
 
 from bellmds.arrays import Array, Indices
-from bellmds.errors import InputError, name_some
+from bellmds.errors import InputError, announce, name_some
 from bellmds.preferences.scores import score_table
 from bellmds.tables.aligning import align_rows
 from bellmds.tables.door import as_table
 from bellmds.tables.table import Table, as_numbers, checked_labels, numbered
+
+_TELLING = (
+    5  # so many choices of the first stimulus and ties, with none of the second, do not occur
+)
 
 SEPARATOR = ":"
 
@@ -115,6 +119,10 @@ def _from_table(table: Table, weights: Any) -> Comparisons:
     labels = tuple(dict.fromkeys(name for pair in pairs for name in pair))
     place = {name: k for k, name in enumerate(labels)}
     first, second = np.array([[place[name] for name in pair] for pair in pairs]).T
+    values = table.values
+    if not (values == -1).any() and min((values == 0).sum(), (values == 1).sum()) >= _TELLING:
+        announce([f"{table.name} has no -1, so 0 was taken to mean that the second was chosen."])
+        table = replace(table, values=np.where(values == 0, -1.0, values))
     if weights is not None:
         given = as_table(weights, "weights")
         given = align_rows(given, table.rows, table.name, labelled=table.rows_labelled)

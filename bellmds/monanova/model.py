@@ -17,7 +17,7 @@ from bellmds.numerics.preferences.regression import Design, can_fit, is_constant
 from bellmds.options import fitting
 from bellmds.preferences.scores import PREFERRED, Screening
 from bellmds.search import ITERATION_LIMIT, MINIMUM
-from bellmds.tables.direction import LARGE, Assumed, looks_like_ranks
+from bellmds.tables.direction import LARGE, settled_preference
 from bellmds.tables.table import Table
 
 _ROLES = "--response or --subject"
@@ -60,7 +60,7 @@ def fit(
     >>> {factor: round(share, 2) for factor, share in result.importance.items()}
     {'price': 0.8, 'brand': 0.2}
     """
-    sign = 1 if checks.choice("preferred", preferred, PREFERRED) == "large" else -1
+    checks.choice("preferred", preferred, PREFERRED)
     primary = checks.choice("ties", ties, ("primary", "secondary")) == "primary"
     iterations = checks.integer("iterations", iterations, 1, checks.MOST_ITERATIONS)
     names = [response] if isinstance(response, str) else [*dict.fromkeys(map(str, response or ()))]
@@ -73,11 +73,12 @@ def fit(
     problem = Problem(main_effects(factors, name, roles), primary)
     screening = _screened(table, problem.design)
     table = screening.remaining()
-    scores = sign * table.values
+    preferred = settled_preference(table, preferred, on_a_map=False)
+    scores = table.values * (1 if preferred == "large" else -1)
     solution, starts = problem.solve(scores, iterations)
     worths, sizes = _scaled_worths(factors, problem.design, solution)
     shares, converged = importance(worths), bool(solution.converged.all())
-    doubts = [*many_levels(factors, roles), *screening.doubts, *_rank_doubts(table, preferred)]
+    doubts = [*many_levels(factors, roles), *screening.doubts]
     doubts += _fit_doubts(table, problem.design, solution)
     alone, most = len(scores) == 1, int(solution.iterations.max())
     return MonanovaResult(
@@ -146,15 +147,6 @@ def _transformation(table: Table, design: Design, solution: Solution, sizes: Arr
     )
     constant = solution.coefficients[0] @ design.to_terms[:, 0]
     return np.column_stack([responses, (np.column_stack([transformed, fitted]) - constant) / sizes])
-
-
-def _rank_doubts(table: Table, preferred: str) -> list[str]:
-    if not (isinstance(preferred, Assumed) and looks_like_ranks(table)):
-        return []
-    return [
-        f"{table.name} holds ranks, and large values were taken as preferred. If 1 is best, use "
-        "--preferred small; if not, --preferred large."
-    ]
 
 
 def _fit_doubts(table: Table, design: Design, solution: Solution) -> list[str]:

@@ -16,6 +16,7 @@ from bellmds.numerics.three_way.dimensions import same_dimensions
 from bellmds.numerics.three_way.ordinal import Lists, descend, normalised
 from bellmds.parallel import random_stream
 from bellmds.search import ITERATION_LIMIT, MINIMUM, Start, iteration_doubt, search
+from bellmds.tables.direction import settled_kind
 from bellmds.tables.square import KINDS, LARGE_MEANS_CLOSE
 from bellmds.tables.table import Table
 from bellmds.three_way.searching import rotation_doubts, run_from
@@ -63,7 +64,8 @@ class Analysis:
         if not isinstance(minimise, bool | np.bool_):
             raise InputError(f"minimise must be True or False, not {minimise!r}")
         self.minimise = bool(minimise)
-        read_as = "similarities" if checks.choice("kind", kind, KINDS) in PRODUCT_KINDS else kind
+        kind = settled_kind([*tables.values()], checks.choice("kind", kind, KINDS))
+        read_as = "similarities" if kind in PRODUCT_KINDS else kind
         sources = read_sources(tables, read_as, labels)
         points = len(sources.labels)
         if points < 3:

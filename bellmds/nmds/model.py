@@ -1,6 +1,5 @@
 """`fit`: KYST, from a community table."""
 
-import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -8,12 +7,13 @@ import numpy as np
 
 from bellmds import kyst
 from bellmds.distances.new_rows import proximities_of
-from bellmds.errors import BellmdsWarning, InputError, collecting_doubts
+from bellmds.errors import InputError, quietly
 from bellmds.nmds.result import NmdsResult
 from bellmds.options import fitting
 from bellmds.ordination.species import species_scores
 from bellmds.tables.direction import DISSIMILARITIES, Assumed
 from bellmds.tables.door import as_proximities
+from bellmds.tables.doubts import HalvesError
 from bellmds.tables.pairs import Pairs
 from bellmds.tables.square import worst_asymmetry
 from bellmds.tables.table import Table
@@ -65,10 +65,11 @@ def is_community(as_dissimilarities: Callable[[], Table | Pairs], kind: str) -> 
     """Whether data must be abundances, since they cannot be read as the other kind of input."""
     if not isinstance(kind, Assumed):
         return False
-    with warnings.catch_warnings(), collecting_doubts():  # the reading that counts gives its own
-        warnings.simplefilter("ignore", BellmdsWarning)
+    with quietly():  # the reading that counts gives its own doubts
         try:
             found = as_dissimilarities()
+        except HalvesError:
+            return False
         except InputError:
             return True
     if isinstance(found, Pairs):  # records of sample, species and count pair nothing

@@ -16,7 +16,7 @@ from bellmds.tables.community import WAY_OUT, Abundances, Community, in_sample_o
 from bellmds.tables.door import as_variables
 from bellmds.tables.labels import Names, as_names
 from bellmds.tables.table import checked_labels
-from bellmds.tables.variables import Variable, Variables
+from bellmds.tables.variables import Variable, Variables, quantity_doubts
 
 MOST_COLUMNS = 2000  # of coded variables; more usually means a column of names
 _CONSTANT = 1e-13  # a standard deviation below this share of the largest value is rounding error
@@ -77,6 +77,8 @@ class Roles(NamedTuple):
         condition, terms = coder.code(tuple(self.condition)), coder.code(tuple(self.terms))
         reasons = name_some((f"{name} ({reason})" for name, reason in coder.dropped.items()), 20)
         doubts = (f"Dropped from the explanatory variables: {reasons}.",) * bool(reasons)
+        used = dict.fromkeys(part for own in parts.values() for part in own)
+        doubts += tuple(quantity_doubts(self.env[name] for name in used))
         names = tuple(self.terms), tuple(self.condition), tuple(coder.dropped)
         return Design(terms, condition, self.env, *names, doubts, parts, coder.blocks)
 
@@ -106,11 +108,11 @@ def match_roles(
 ) -> Roles:
     """`terms` of None means all variables but those of `condition` and `also`.
 
-    The latter are not coded, but must be complete.
+    The latter are categorical and must be complete, but are not coded.
     """
     if env is None:
         raise InputError("the explanatory variables are needed: give --env FILE (env=...)")
-    variables = in_order(as_variables(env, "env", as_names(categorical)))
+    variables = in_order(as_variables(env, "env", (*as_names(categorical), *as_names(also))))
     covariables, extra = model_terms(as_names(condition), variables, interactions), as_names(also)
     if terms is None:
         terms = [name for name in variables.columns if name not in (*covariables, *extra)]

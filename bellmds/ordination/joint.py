@@ -15,8 +15,6 @@ from bellmds.ordination.result import RowsAndColumnsResult
 from bellmds.tables.community import Abundances, Community, new_samples
 from bellmds.tables.table import Table, axis_names
 
-_FEWEST_TO_DOUBT = 4  # rows; a smaller table can be symmetric by chance
-
 
 class Scores(NamedTuple):
     rows: Array
@@ -155,18 +153,3 @@ def rank_doubts(found: int, dims: int | None, what: str = "the table") -> list[s
     if dims is not None and found < dims:
         return [f"{dims} axes were asked for; {what} has only {counted(found, 'axis', 'axes')}."]
     return []
-
-
-def distance_doubts(table: Abundances) -> list[str]:
-    """For the table before any transform. Co-occurrences have the same form, so it is allowed."""
-    values = table.values
-    if not _FEWEST_TO_DOUBT <= len(table.rows) == len(table.columns) or values.diagonal().any():
-        return []
-    if not abs(values - values.T).max() <= 1e-6 * values.max():
-        return []
-    return [
-        f"{table.name} is symmetric with zeros on its diagonal, as a matrix of distances is, but "
-        "it was analysed as counts. That is right if it counts how often things occur together. "
-        "If it holds distances, the map is misleading: use pcoa or nmds, or with explanatory "
-        "variables rda --metric precomputed."
-    ]

@@ -6,13 +6,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bellmds import checks
-from bellmds.arrays import Indices
+from bellmds.arrays import Indices, Mask
+from bellmds.distances.raw import Raw
 from bellmds.errors import InputError, counted, name_some
 from bellmds.numerics.classical.principal_coordinates import scalar_products
 from bellmds.numerics.correspondence.constrained import Response
 from bellmds.ordination.design import Design, match_roles
 from bellmds.pcoa.dissimilarities import CORRECTIONS, Conversion, squared_distances
-from bellmds.tables.aligning import matched_variables
+from bellmds.tables.aligning import labelled_like, matched_variables
+from bellmds.tables.sparse import Couplets
 from bellmds.tables.table import Table, require_complete
 from bellmds.tables.variables import Variables
 
@@ -36,6 +38,8 @@ def match_samples(table: Table, source: Sequence[str], env: Any, **options: Any)
     present = set(table.rows)
 
     def in_order(variables: Variables) -> Variables:
+        if table.rows_labelled:
+            variables = labelled_like(variables, source)
         if table.rows_labelled and variables.rows_labelled:  # dropped samples need no row
             dropped = set(source) - present
             rest = variables.take_rows(np.flatnonzero([r not in dropped for r in variables.rows]))
@@ -53,6 +57,25 @@ def match_samples(table: Table, source: Sequence[str], env: Any, **options: Any)
     used = present - set(lacking)
     dropped = tuple(label for label in source if label not in used)
     return Matched(kept, roles.design(np.ones(len(kept))), dropped, [doubt] * bool(lacking))
+
+
+def match_raw(raw: Raw, env: Any, *, drop_empty: bool, **options: Any) -> tuple[Raw, Matched]:
+    """Samples with gaps in `env` leave now, since a distance may depend on the whole table."""
+    usable = np.flatnonzero(_has_content(raw)) if drop_empty else np.arange(len(raw.rows))
+    rows = tuple(raw.rows[k] for k in usable)
+    samples = Table(np.empty((len(rows), 0)), rows, (), raw.name, raw.rows_labelled)
+    matched = match_samples(samples, raw.rows, env, drop_empty=drop_empty, **options)
+    if len(gaps := np.delete(usable, matched.kept)):
+        raw = raw.take_rows(np.delete(np.arange(len(raw.rows)), gaps))
+    return raw, matched._replace(kept=np.arange(len(matched.kept)))
+
+
+def _has_content(raw: Raw) -> Mask:
+    if isinstance(raw, Couplets):
+        return np.asarray(np.bincount(raw.places[0], np.abs(raw.values), len(raw.rows)) > 0)
+    table, categorical = raw.coded() if isinstance(raw, Variables) else (raw, False)
+    filled = ((table.values != 0) | categorical).any(axis=1)
+    return np.asarray(filled & ~np.isnan(table.values).any(axis=1))
 
 
 def distance_response(

@@ -14,13 +14,14 @@ from bellmds.errors import InputError, announce, counted
 from bellmds.numerics.blas import one_blas_thread
 from bellmds.numerics.continuity import Continuity, neighbours_kept, normalised
 from bellmds.numerics.linear import principal_axes
+from bellmds.numerics.ordering import content_ranks
 from bellmds.numerics.procrustes import same_shape
 from bellmds.options import fitting
 from bellmds.parallel import random_stream
 from bellmds.paramap.distances import distances_of, distinct_points
 from bellmds.paramap.result import ParamapResult, Step
 from bellmds.search import ITERATION_LIMIT, MINIMUM, Start, iteration_doubt, search
-from bellmds.tables.direction import DISSIMILARITIES
+from bellmds.tables.direction import DISSIMILARITIES, settled_kind
 from bellmds.tables.door import as_square
 from bellmds.tables.square import KINDS
 from bellmds.tables.table import Table
@@ -76,9 +77,12 @@ def fit(
     table = relabelled(as_square(data), labels)
     _require_points(table, len(table.rows), dims)
     checks.require_memory(80 * len(table.rows) ** 2, f"PARAMAP of {len(table.rows):,} points")
+    kind = settled_kind([table], kind)
     distances, doubts = distances_of(table, kind)
     kept, places, twins = distinct_points(distances, table)
     _require_points(table, len(kept), dims)
+    ranks = content_ranks(distances[np.ix_(kept, kept)])[0]  # so that their order plays no part
+    kept, places = kept[ranks.argsort()], ranks[places]
     index = Continuity(distances[np.ix_(kept, kept)])
     given = None if start is None else _given_start(start, table, kept, dims)
     found = search(

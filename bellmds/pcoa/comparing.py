@@ -4,7 +4,13 @@ from bellmds.compare import common
 from bellmds.compare.quantities import Program
 
 PROGRAM = Program(
-    (common.VAF, common.EIGENVALUES, common.coordinates("principal coordinates"), common.PLACED),
+    (
+        common.VAF,
+        common.EIGENVALUES,
+        common.coordinates("principal coordinates"),
+        common.PLACED,
+        common.columns("species scores"),
+    ),
     "sign",
     signature="principal coordinates analysis",
 )

@@ -5,11 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bellmds.arrays import Array, Mask
-from bellmds.distances.shuffling import Derived
 from bellmds.errors import InputError
 from bellmds.numerics.classical.principal_coordinates import cailliez_constant, lingoes_constant
 from bellmds.tables.advice import advice
-from bellmds.tables.direction import square_doubts
 from bellmds.tables.square import LARGE_MEANS_CLOSE, SYMMETRY_TOLERANCE, kind_doubts, symmetric
 from bellmds.tables.table import Table, require_complete
 
@@ -60,7 +58,6 @@ def squared_distances(
 ) -> tuple[Array, Conversion, list[str]]:
     """A new symmetric matrix with a zero diagonal, how it was made, and doubts."""
     doubts = kind_doubts(table, kind)
-    contrary = [] if doubts or isinstance(table, Derived) else square_doubts([table], kind)
     table = symmetric(table)
     values, diagonal = table.values, np.diagonal(table.values).copy()
     np.fill_diagonal(values, 0.0)
@@ -90,7 +87,7 @@ def squared_distances(
         conversion = replace(conversion, constant=float(constant))
     if correction:
         squared = conversion.corrected(squared, np.eye(len(squared), dtype=bool))
-    return squared, conversion, doubts + contrary
+    return squared, conversion, doubts
 
 
 def _refuse_negatives(table: Table, doubted: bool = False) -> None:

@@ -16,7 +16,7 @@ from bellmds.ordination.species import species_scores
 from bellmds.pcoa.dissimilarities import CORRECTIONS, squared_distances
 from bellmds.pcoa.result import Adder, PcoaResult
 from bellmds.progress import notice
-from bellmds.tables.direction import DISSIMILARITIES
+from bellmds.tables.direction import DISSIMILARITIES, settled_kind
 from bellmds.tables.door import as_square
 from bellmds.tables.square import KINDS
 from bellmds.tables.table import (
@@ -81,6 +81,7 @@ def fit(
         names = checked_labels(labels, len(table.rows), "labels")
         table = replace(table, rows=names, columns=names, rows_labelled=True)
     _check_size(table, full, correction)
+    kind = settled_kind([table], kind)
     squared, conversion, doubts = squared_distances(table, kind, correction)
     products, means = principal.scalar_products(squared)
     # One axis more tells whether the last is tied with it.

@@ -1,19 +1,20 @@
 """`bellmds permanova`."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from bellmds.cli import flags
 from bellmds.cli.call import Call
 from bellmds.cli.program import program
+from bellmds.distances.raw import side_of_objects
 from bellmds.ordination.responses import is_raw
 from bellmds.permanova import listing
 from bellmds.permanova.model import fit
 from bellmds.results import Result
-from bellmds.tables.square import require_distances
-from bellmds.tables.transforms import parse_transforms
+from bellmds.tables.door import as_table
+from bellmds.tables.options import SOURCE_LAYOUTS
+from bellmds.tables.variables import Variables
 
 
 @program(fit, *flags.common(between=None))
@@ -27,16 +28,17 @@ def command(call: Call, env: Path | None, **options: Any) -> Sequence[Result]:
                   --env dune_environment.csv --terms A1,Management --pairwise
     """
     given = call.deriving
-    options["categorical"] = given.pop("categorical", ())  # which is of --env
-    options["drop_empty"] = given.get("drop_empty", False)
-    if is_raw(given.get("metric")):
-        require_distances(options["kind"])
+    options |= {name: given.pop(name) for name in ("categorical", "drop_empty") if name in given}
+    if not is_raw(given.get("metric")):
+        given.pop("metric", None)
+    data: Any
+    if "metric" in given and call.reading.get("layout") not in SOURCE_LAYOUTS:
+        data = call.sparse_data()
+        if side_of_objects(data, given.pop("between", "rows")) == "columns":
+            data = as_table(data.coded()[0] if isinstance(data, Variables) else data).transposed()
+        options |= given
     else:
-        call.deriving = given = {
-            n: v for n, v in given.items() if n not in ("metric", "drop_empty")
-        }
-    result = fit(call.proximities(), env=env and call.variables(env), **options)
-    metric = given["metric"].lower() if given else None
-    result = replace(result, metric=metric, transform=parse_transforms(given.get("transform")))
+        data = call.proximities()
+    result = fit(data, env=env and call.variables(env), **options)
     listing.print_result(call.listing, result, options["seed"])
     return [result]

@@ -12,7 +12,10 @@ def print_result(listing: Listing, result: PermanovaResult, seed: int) -> None:
     listing.heading("permutational multivariate analysis of variance")
     settings: dict[str, Cell] = {"samples": len(result.labels), **model_settings(result)}
     settings |= {"seed": seed} if result.permutations else {}
-    settings |= {n: value for n in ("correction", "constant") if (value := getattr(result, n))}
+    settings |= {
+        n: value for n in ("metric", "correction", "constant") if (value := getattr(result, n))
+    }
+    settings |= {"transform": ",".join(result.transform)} if result.transform else {}
     listing.settings(settings)
     listing.warnings(result.warnings)
     listing.heading("the whole model")

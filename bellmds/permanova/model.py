@@ -1,11 +1,8 @@
 """PERMANOVA: `fit`."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
-
-import numpy as np
 
 from bellmds import checks, rda
 from bellmds.distances.metrics import parse_metric
@@ -14,16 +11,21 @@ from bellmds.distances.preparing import as_raw
 from bellmds.errors import InputError, announce, name_some
 from bellmds.options import fitting
 from bellmds.ordination.effects import LEVEL, Tester, checked_tests
-from bellmds.ordination.responses import distance_response, is_raw, match_samples
+from bellmds.ordination.responses import (
+    Matched,
+    distance_response,
+    is_raw,
+    match_raw,
+    match_samples,
+)
 from bellmds.permanova.groups import dispersion_test, factors, pair_tests
 from bellmds.permanova.result import DispersionTest, PairTest, PermanovaResult
-from bellmds.tables.direction import DISSIMILARITIES
-from bellmds.tables.door import as_square, as_variables
+from bellmds.tables.direction import DISSIMILARITIES, settled_kind
+from bellmds.tables.door import as_square
 from bellmds.tables.labels import Labels, Names, as_names, relabelled
 from bellmds.tables.square import KINDS, require_distances
 from bellmds.tables.table import Table
 from bellmds.tables.transforms import parse_transforms
-from bellmds.tables.variables import Variables
 
 
 @fitting(rda.fit)
@@ -79,12 +81,13 @@ def fit(
     tests = checked_tests(permutations, by, strata, seed, jobs, ("term", "margin"))
     checks.choice("kind", kind, KINDS)
     steps = parse_transforms(transform)
-    table, source = _distances(data, kind, metric, steps, drop_empty, labels)
-    env = env if env is None else as_variables(env, "env", as_names(categorical))
+    if is_raw(metric):
+        require_distances(kind)
     roles = {"terms": terms, "condition": condition, "categorical": categorical}
-    matched = match_samples(
-        table, source, env, **roles, drop_empty=drop_empty, also=as_names(strata)
+    table, matched = _distances(
+        data, env, metric, steps, labels, **roles, drop_empty=drop_empty, also=as_names(strata)
     )
+    kind = settled_kind([table], kind)
     if not matched.design.terms.names:
         raise InputError(" ".join(["there are no terms to test.", *matched.design.doubts]))
     response, conversion, doubts = distance_response(table, matched.kept, kind, correction)
@@ -100,7 +103,6 @@ def fit(
     spreads = [one for name in grouping if dispersions and (one := dispersion_test(tester, name))]
     pairs = [one for name in grouping if pairwise for one in pair_tests(tester, name)]
     doubts += [*matched.doubts, *tester.doubts, *_spread_doubts(spreads)]
-    doubts += _code_doubts(env, terms)
     return PermanovaResult(
         **fields,
         labels=tuple(table.rows[i] for i in matched.kept),
@@ -117,18 +119,18 @@ def fit(
 
 
 def _distances(
-    data: Any, kind: str, metric: str | None, steps: Sequence[str], drop_empty: bool, labels: Labels
-) -> tuple[Table, tuple[str, ...]]:
-    """With the labels of all the samples, of which `drop_empty` may have left some out."""
+    data: Any, env: Any, metric: str | None, steps: Sequence[str], labels: Labels, **roles: Any
+) -> tuple[Table, Matched]:
     if metric is not None and is_raw(metric):
-        require_distances(kind)
-        raw = relabelled(as_raw(data, parse_metric(metric)[0], ()), labels)
-        return between_rows(raw, metric=metric, transform=steps, drop_empty=drop_empty), raw.rows
+        raw = relabelled(as_raw(data, parse_metric(metric)[0], (), steps), labels)
+        raw, matched = match_raw(raw, env, **roles)
+        drop_empty = roles["drop_empty"]
+        return between_rows(raw, metric=metric, transform=steps, drop_empty=drop_empty), matched
     if steps:
         raise InputError("--transform applies to raw data, so it needs --metric")
     names = None if labels is None else list(labels)
     table = relabelled(as_square(data), names, names)
-    return table, table.rows
+    return table, match_samples(table, table.rows, env, **roles)
 
 
 def _spread_doubts(tests: Sequence[DispersionTest]) -> list[str]:
@@ -153,16 +155,3 @@ def _pair_doubts(pairs: Sequence[PairTest], permutations: int) -> list[str]:
             f"terms separate them already: {name_some(untested)}."
         )
     return doubts
-
-
-def _code_doubts(env: Variables, terms: Any) -> list[str]:
-    """Groups that are numbered 1, 2, 3, ... would be tested as one straight line."""
-    names = env.columns if terms is None else re.split("[,:*]", ",".join(as_names(terms)))
-    numbers = [env[n] for n in dict.fromkeys(names) if n in env.columns and not env[n].categories]
-    levels = {one.name: np.unique(one.values[~np.isnan(one.values)]).tolist() for one in numbers}
-    return [
-        f"{name} holds only the numbers 1 to {len(found)}, and was tested as a quantity. If they "
-        f"stand for groups, use --categorical {name}."
-        for name, found in levels.items()
-        if 3 <= len(found) <= min(8, len(env.rows) / 2) and found == [*range(1, len(found) + 1)]
-    ]

@@ -102,7 +102,8 @@ def _arrows(chart: Chart, result: Map) -> Iterator[Arrows]:
     fits = [(one, one.direction) for one in result.properties if one.direction is not None]
     if not fits:
         return
-    of_columns = np.isnan(fits[0][0].values).all()  # as when an unfolding's stimuli are described
+    # No point has a value if it is the columns that are described, such as an unfolding's stimuli.
+    of_columns = len(values := fits[0][0].values) and np.isnan(values).all()
     centre = np.nanmean(getattr(result, "column_" * bool(of_columns) + "coordinates"), axis=0)
     clouds = [one.positions for one in chart.layers if isinstance(one, Points)]
     radii = [np.linalg.norm(at - centre, axis=1) for at in clouds if at.shape[1] == len(centre)]

@@ -7,6 +7,7 @@ import numpy as np
 from bellmds import checks
 from bellmds.arrays import Array, Indices
 from bellmds.errors import InputError, announce, counted, name_some
+from bellmds.numerics.ordering import content_ranks
 from bellmds.numerics.unfolding import polynomial
 from bellmds.numerics.unfolding.polynomial import Run, Surfaces
 from bellmds.options import fitting
@@ -15,6 +16,7 @@ from bellmds.polyfac.searching import Runs, components, oriented
 from bellmds.polyfac.terms import checked_powers, term_names
 from bellmds.search import ITERATION_LIMIT, Search, iteration_doubt
 from bellmds.tables.door import as_table, as_variables
+from bellmds.tables.doubts import refuse_proximities
 from bellmds.tables.labels import Labels, Names, as_names, left_out, relabelled
 from bellmds.tables.table import Table, axis_names
 from bellmds.tables.weighted import dropping_doubts, lines_with_data, points_for, weighted_cells
@@ -80,6 +82,7 @@ def fit(
     (('peak', 'peak'), array([5. , 6.5]))
     """
     source = relabelled(as_table(data), labels, column_labels)
+    refuse_proximities(source)
     cells = _Cells.of(source, weights, checks.choice("drop_empty", drop_empty, (False, True)))
     doubts = dropping_doubts(source, cells.rows, cells.columns)
     dims = None if dims is None else checks.integer("dims", dims, 1, checks.MOST_DIMS)
@@ -89,10 +92,12 @@ def fit(
     checks.require_memory(size, f"fitting {len(powers)} terms to {source.name}")
     found = None
     if given is None:
-        runs = _runs(cells, powers, start, seed, iterations, tolerance, doubts)
+        # Even the order of a sum can send a long run to another minimum.
+        by_content = _Cells.of(source, weights, drop_empty, by_content=True)
+        runs = _runs(by_content, powers, start, seed, iterations, tolerance, doubts)
         found = runs.best(starts, jobs)
         powers, points = runs.surfaces.powers, oriented(runs.surfaces, found.best.points)
-        axes = axes[: powers.shape[1]]
+        points, axes = points[np.argsort(by_content.rows)], axes[: powers.shape[1]]
         doubts += _search_doubts(cells, found, powers, iterations)
     elif start is not None or starts is not None:
         raise InputError("the sample points are given, so --start and --starts do not apply")
@@ -130,9 +135,14 @@ class _Cells(NamedTuple):
     values: Array  # (table - means) / unit, with a weighted sum of squares of 1
 
     @classmethod
-    def of(cls, source: Table, weights: Any, drop_empty: bool) -> "_Cells":
+    def of(
+        cls, source: Table, weights: Any, drop_empty: bool, by_content: bool = False
+    ) -> "_Cells":
         table, weights = weighted_cells(source, weights)
         rows, columns = lines_with_data(table, weights, drop_empty)
+        if by_content:
+            ranks = content_ranks(table.values[np.ix_(rows, columns)])
+            rows, columns = rows[ranks[0].argsort()], columns[ranks[1].argsort()]
         table = table.take_rows(rows).take_columns(columns)
         weights = weights[np.ix_(rows, columns)] / weights.max()
         lowest = np.nanmin(table.values, axis=0)  # so that a constant column centres to exact 0

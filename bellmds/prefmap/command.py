@@ -30,6 +30,7 @@ def command(
     if options["configuration"] is None:
         notice("there is no --configuration, so the space is derived from the preferences")
     results = call.fit_each(fit, table, options)
+    options["preferred"] = results[0].preferred
     preference_flags.print_settings(call.listing, table, options)
     plots = preference_flags.SUBJECT_PLOTS.index(subject_plots)
     for result in results:

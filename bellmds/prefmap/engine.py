@@ -31,12 +31,13 @@ from bellmds.prefmap.fitting import Fitting, Rows, fit_rows
 from bellmds.prefmap.liking import Preferences
 from bellmds.prefmap.result import summary_fields
 from bellmds.prefmap.space import MODELS, Space, Surface, internal_space, surface
-from bellmds.tables.direction import preference_doubts
+from bellmds.tables.direction import Assumed, settled_preference
 from bellmds.tables.table import Table
 
 ITERATIONS = 10_000
 TOLERANCE = 1e-9
 _PERMUTATIONS_IN_A_TASK = 20
+_FEW_SUBJECTS = 3  # may well all have anti-ideal points
 _ROUNDING = 1e-13  # of an R²
 
 
@@ -82,6 +83,8 @@ def analyse(
 ) -> tuple[dict[str, Any], list[str]]:
     """The fields of a result, and the doubts. `plan` names the analyses."""
     _check_size(len(screening.kept), space, plan, settings)
+    preferred = settled_preference(screening.remaining(), settings.preferred)
+    settings = replace(settings, preferred=preferred)
     while True:  # whether scores suffice for W and U depends on the canonical axes, and so on all
         run = _Run(screening, space, plan, settings)
         try:
@@ -97,11 +100,12 @@ def analyse(
                 f"It needs at least {terms + 1}, of stimuli spread over the space.",
             )
     fields = run.fields()
+    contrary = anti_ideal_doubts(fields["analyses"], preferred)
+    if contrary and type(preferred) is Assumed and len(run.table.rows) > _FEW_SUBJECTS:
+        raise InputError(f"{contrary[0]} If not, use --preferred {preferred}.")
     fields["permutation_p_values"] = _permutation_test(run)
     fields |= _market(run, fields["analyses"])
-    contrary = preference_doubts(run.table, settings.preferred)
     doubts = [*space.doubts, *screening.doubts, *run.doubts, *contrary]
-    doubts += [] if contrary else anti_ideal_doubts(fields["analyses"], settings.preferred)
     doubts += fields["segments"].doubts() if fields["segments"] else []
     monotone = any(request.regression != "M" for request in run.plan.values())
     canonical = settings.canonical_rotation or settings.canonical_weights

@@ -4,7 +4,6 @@ from pathlib import Path
 from typing import Any
 
 import click
-import numpy as np
 
 from bellmds.cli import flags
 from bellmds.cli.call import Call
@@ -55,9 +54,12 @@ def command(
             "If you have none, use prefmap, which can derive one from the scores."
         )
     table = _scores(call)
+    if len(call.inputs) > 1 or _is_json(call.input):  # axes are no preferences
+        options["preferred"] = str(options["preferred"])
     own_codes = _codes(call, row_analyses) if row_analyses else None
     chosen = codes_by_row(table, options["analyses"], own_codes)
     results = call.fit_each(fit, table, options | {"row_analyses": own_codes})
+    options["preferred"] = results[0].preferred
     preference_flags.print_settings(call.listing, table, options)
     detail = Detail(full_listing, plots=preference_flags.SUBJECT_PLOTS.index(subject_plots))
     print_prefmap3(call.listing, results, chosen, detail)
@@ -92,8 +94,7 @@ def _codes(call: Call, path: Path) -> dict[str, list[str]]:
                 f"{table.name}: the first row holds codes, but the table needs a header above "
                 "them, such as row,analyses"
             )
-        for row in np.flatnonzero(~np.isnan(column.values)):
-            value = column.values[row]
-            text = column.categories[int(value)] if column.categories else f"{value:g}"
-            codes[table.rows[row]].append(text)
+        for row, text in zip(table.rows, column.names(), strict=True):
+            if text:
+                codes[row].append(text)
     return codes

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, ClassVar
 
@@ -92,6 +92,7 @@ def fit(
     if isinstance(results, list | tuple) and any(isinstance(one, Result) for one in results):
         names = [getattr(one, "program", "data") for one in results]
         data = axes_as_rows([as_configuration(*one) for one in zip(results, names, strict=True)])
+        settings = replace(settings, preferred=str(preferred))  # axes are no preferences
     screening = Screening(score_table(data, labels, subjects))
     plan = _plan(codes_by_row(screening.table, analyses, row_analyses))
     screening.set_aside_constant()

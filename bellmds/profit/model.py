@@ -13,11 +13,19 @@ from bellmds.options import fitting
 from bellmds.parallel import random_stream
 from bellmds.permutations import p_value
 from bellmds.profit.result import NonlinearFit, ProfitResult
-from bellmds.properties.fitting import on_points, sites_with, strata_of, with_properties
+from bellmds.properties.fitting import (
+    on_points,
+    sites_with,
+    strata_of,
+    used_columns,
+    with_properties,
+    without_values,
+)
 from bellmds.properties.tables import direction_table
 from bellmds.results import Result
 from bellmds.tables.configurations import as_points
 from bellmds.tables.door import as_variables
+from bellmds.tables.labels import Names
 from bellmds.tables.table import require_complete
 
 
@@ -30,6 +38,7 @@ def fit(
     nonlinear: bool = False,
     smoothing: float = 0.001,
     weights: str | None = None,
+    use: Names | None = None,
     groups: str | None = None,
     categorical: Collection[str] = (),
     permutations: int = 999,
@@ -55,6 +64,9 @@ def fit(
     weights : str
         A column that gives each point a weight in the linear fits. A map from correspondence
         analysis needs the samples' totals here.
+    use : list of str
+        The columns to fit, or "all". The result then also holds and plots each point's own values
+        of them. By default, every column is fitted except names, addresses and free text.
     groups : str
         A column that sets the points' colours.
     permutations : int
@@ -83,10 +95,12 @@ def fit(
             f"{points.name} spans {counted(int(spanned), 'dimension')}, not {count}{advice}"
         )
     given = Result(labels=points.rows, coordinates=coordinates)
-    linear = with_properties(given, table, groups, permutations, strata, (), seed, None, weights)
+    roles = groups, permutations, strata, (), seed, None, weights, use
+    linear = with_properties(given, table, *roles, keep_values=True)
+    named = (*used_columns(table, use), groups)
     directions = direction_table(linear)
     result = ProfitResult(
-        **vars(linear),
+        **vars(linear) | {"properties": without_values(linear.properties, named)},
         names=tuple(one.name for one in linear.properties),
         r_squared=np.array([one.r_squared for one in linear.properties]),
         direction_names=directions.rows,
@@ -100,7 +114,7 @@ def fit(
     blocks = strata_of(on_points(table, points.rows, [])[strata], points.rows) if strata else None
     sites = Sites(coordinates, np.ones(size), np.zeros(size, int) if blocks is None else blocks)
     fits = []
-    for one in (one for one in result.properties if one.direction is not None):
+    for one in (one for one in linear.properties if one.direction is not None):
         known, random = ~np.isnan(one.values), random_stream(seed, 0)
         direction, kappa, reached = smoothest_direction(
             sites_with(sites, known), one.values[known], smoothing, permutations, random

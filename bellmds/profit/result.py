@@ -39,7 +39,7 @@ class ProfitResult(Result):
         along = dict(zip(self.direction_names, self.directions, strict=True))
         along |= {one.name: one.direction for one in self.nonlinear}
         centred = self.coordinates - self.coordinates.mean(axis=0)
-        numbers = (one for one in self.properties if one.name in along)
+        numbers = (one for one in self.properties if one.name in along and len(one.values))
         return {one.name: np.c_[one.values, centred @ along[one.name]] for one in numbers}
 
     def tables(self) -> dict[str, Table]:

@@ -1,6 +1,5 @@
 """Fitting a table of properties to the map of any result."""
 
-import warnings
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any
@@ -10,21 +9,22 @@ import numpy as np
 from bellmds import checks
 from bellmds.arrays import Array, Indices, Mask
 from bellmds.errors import (
-    BellmdsWarning,
     InputError,
     announce,
-    collecting_doubts,
     counted,
     name_some,
+    quietly,
 )
 from bellmds.numerics.properties import Sites, arrows, centroids
 from bellmds.parallel import random_stream
 from bellmds.permutations import p_value
+from bellmds.properties.privacy import identifies
 from bellmds.properties.records import PointValues, Property
-from bellmds.tables.aligning import matched_variables
+from bellmds.tables.aligning import labelled_like, matched_variables
 from bellmds.tables.door import as_variables
+from bellmds.tables.labels import Names, as_names
 from bellmds.tables.table import numbered
-from bellmds.tables.variables import Variable, Variables
+from bellmds.tables.variables import Variable, Variables, categorised, quantity_doubts
 
 
 def with_properties(
@@ -37,6 +37,8 @@ def with_properties(
     seed: int = 0,
     env: Variables | None = None,
     weights: str | None = None,
+    use: Names | None = None,
+    keep_values: bool = False,
 ) -> Any:
     """A copy of `result`. `groups` and `strata` name columns of `properties` or else of `env`."""
     if not result.dims:
@@ -52,6 +54,7 @@ def with_properties(
     added: dict[str, Any] = {}
     if groups is not None:
         one = column(groups, result.labels)
+        doubts += _gap_doubts([one], "have no group")
         added["groups"] = PointValues(name=groups, values=one.values, categories=one.categories)
     for table in tables:
         of_columns = _describes_columns(table, result)
@@ -61,17 +64,66 @@ def with_properties(
         if weights and not ((masses := column(weights, labels).values) >= 0).all():
             raise InputError(f"the weights {weights} must all be given, and none be negative")
         blocks = strata_of(column(strata, labels), labels) if strata else np.zeros(len(labels), int)
-        variables = [
-            v
-            for n, v in on_points(table, labels, doubts).columns.items()
-            if n not in (strata, weights)
-        ]
+        table = on_points(table, labels, doubts)
+        named = used_columns(table, use)
+        variables = _chosen(table, named, groups, (strata, weights), doubts)
+        doubts += [*_gap_doubts(variables, "are left out of its fit"), *quantity_doubts(variables)]
         fitted = _fitted(Sites(points, masses, blocks), variables, permutations, seed, doubts)
         if not fitted:
             raise InputError(f"{table.name} has no property to fit. {' '.join(doubts)}".strip())
         blank = np.full(len(result.labels), np.nan)
-        added["properties"] = tuple(replace(p, values=blank) if of_columns else p for p in fitted)
+        if of_columns:
+            fitted = [replace(one, values=blank) for one in fitted]
+        added["properties"] = tuple(fitted)
+        if not (keep_values or of_columns):
+            added["properties"] = without_values(fitted, (*named, groups))
     return replace(result, **added, warnings=(*result.warnings, *announce(doubts)))
+
+
+def used_columns(table: Variables, use: Names | None) -> tuple[str, ...]:
+    names = as_names(use)
+    if names == ("all",) and "all" not in table.columns:
+        return tuple(table.columns)
+    return tuple(table[name].name for name in names)
+
+
+def without_values(
+    fitted: Sequence[Property], kept: Collection[str | None]
+) -> tuple[Property, ...]:
+    """A result may be passed on, and the points' own values may be private."""
+    return tuple(one if one.name in kept else replace(one, values=np.empty(0)) for one in fitted)
+
+
+def _chosen(
+    table: Variables,
+    named: Sequence[str],
+    groups: str | None,
+    others: Collection[str | None],
+    doubts: list[str],
+) -> list[Variable]:
+    """Those `named`, or else all that are neither private nor faulty."""
+    columns = {name: one for name, one in table.columns.items() if name not in others}
+    if named:
+        return [table[name] for name in columns if name in (*named, groups)]
+    private = [name for name, one in columns.items() if name != groups and identifies(one)]
+    faulty = [name for name, one in columns.items() if one.fault and name not in private]
+    if private:
+        doubts.append(
+            f"These columns of {table.name} look like identifiers or free text, and were not "
+            f"fitted: {name_some(private, 20)}. To fit one, name it in --use."
+        )
+    if faulty:  # the fault itself would quote a value
+        doubts.append(
+            f"These columns of {table.name} have a word among numbers, or one word spelled in two "
+            f"ways, and were not fitted: {name_some(faulty, 20)}. To see where, name one in --use."
+        )
+    return [one for name, one in columns.items() if name not in (*private, *faulty)]
+
+
+def _gap_doubts(variables: Sequence[Variable], outcome: str) -> list[str]:
+    gaps = {one.name: int(np.isnan(one.values).sum()) for one in variables}
+    counts = [f"{count} for {name}" for name, count in gaps.items() if count]
+    return [f"Points without a value {outcome}: {name_some(counts)}."] if counts else []
 
 
 def owner_of(column: str, tables: Sequence[Variables]) -> Variables:
@@ -79,7 +131,8 @@ def owner_of(column: str, tables: Sequence[Variables]) -> Variables:
     if not tables:
         raise InputError(f"{column!r} must be a column of a table: give one with --properties")
     owner = next((table for table in tables if column in table.columns), tables[0])
-    owner[column]  # which refuses an unknown name
+    if column not in owner.columns:
+        owner[column]  # which refuses an unknown name
     return owner
 
 
@@ -93,6 +146,8 @@ def _describes_columns(table: Variables, result: Any) -> bool:
 
 def on_points(table: Variables, labels: Sequence[str], doubts: list[str]) -> Variables:
     """`table` with a row for each label. Points that it lacks are missing in every column."""
+    if tuple(labels) != numbered(len(labels)) or not table.rows_labelled:
+        table = labelled_like(table, labels)
     rows = {label: place for place, label in enumerate(table.rows)}
     if table.rows_labelled and rows.keys() < set(labels):
         absent = [label for label in labels if label not in rows]
@@ -100,18 +155,17 @@ def on_points(table: Variables, labels: Sequence[str], doubts: list[str]) -> Var
             f"{table.name} has no row for {name_some(absent)}, so these points stay on the map "
             "but are left out of the properties' fits."
         )
-        order = [rows.get(label, -1) for label in labels]
+        order = np.array([rows.get(label, -1) for label in labels])
         columns = {
-            name: replace(one, values=np.append(one.values, np.nan)[order])
+            name: replace(one.take(order), values=np.append(one.values, np.nan)[order])
             for name, one in table.columns.items()
         }
         return replace(table, columns=columns, rows=tuple(labels))
     named = table.rows_labelled and not any(label.lstrip("X")[:1].isdigit() for label in rows)
     if named and tuple(labels) == numbered(len(rows)):
-        doubts.append(f"The map's points have no names, so {table.name} is matched by order.")
+        doubts.append(f"The map's points have no names, so {table.name} is matched by position.")
         return table
-    with warnings.catch_warnings(), collecting_doubts() as found:  # to be kept in the result
-        warnings.simplefilter("ignore", BellmdsWarning)
+    with quietly() as found:  # to be kept in the result
         table = matched_variables(table, labels, "the map")
     doubts += found
     return table
@@ -122,7 +176,7 @@ def strata_of(variable: Variable, labels: Sequence[str]) -> Indices:
         raise InputError(
             f"the strata, in the column {variable.name}, are missing for {name_some(absent)}"
         )
-    return np.unique(variable.values, return_inverse=True)[1]
+    return np.unique(categorised(variable).values, return_inverse=True)[1]
 
 
 def sites_with(sites: Sites, known: Mask) -> Sites:

@@ -16,7 +16,10 @@ class PointValues:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Property(PointValues):
-    """A variable and its fit to the map. Numbers have a direction, and categories centroids."""
+    """A variable and its fit to the map. Numbers have a direction, and categories centroids.
+
+    Its `values` are empty unless the user named it.
+    """
 
     points: int  # those with a value
     r_squared: float

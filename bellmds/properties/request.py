@@ -1,11 +1,21 @@
 """The options that add properties and groups to any map, in Python and in a command alike."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, cast
 
-from bellmds.errors import InputError, announce, name_some
-from bellmds.tables.door import as_variables, needs_reading, opened
+from bellmds.errors import InputError, announce, name_some, quietly
+from bellmds.tables.aligning import joined_variables
+from bellmds.tables.door import (
+    are_tables,
+    as_variables,
+    each_input,
+    needs_reading,
+    opened,
+    outline_of,
+)
+from bellmds.tables.keys import Outline
+from bellmds.tables.labels import as_names
 from bellmds.tables.variables import Variables
 
 Reader = Callable[[Any], Variables]
@@ -22,6 +32,7 @@ class Request:
     permutations: int = 999
     seed: int = 0
     circular: tuple[str, ...] = ()  # properties that helped to make the map
+    use: tuple[str, ...] = ()
 
     def fitted(self, result: Any) -> Any:
         if self.properties is None and self.groups is None:
@@ -37,6 +48,7 @@ class Request:
             (),
             self.seed,
             self.env,
+            use=self.use,
         )
         doubt = (
             f"The map was made with the help of {name_some(self.circular)}, so as properties they "
@@ -47,44 +59,62 @@ class Request:
 
 
 def take_request(
-    options: dict[str, Any], own: Collection[str], read: Reader | None = None
+    options: dict[str, Any],
+    own: Collection[str],
+    data: Sequence[Any] = (),
+    read: Reader | None = None,
+    outline: Callable[[Any], Outline | None] = outline_of,
 ) -> Request:
     """Take from `options` what is meant for the properties. `own` are the program's own options.
 
     `strata` and `categorical` are shared with a program that has a use for them.
     """
     source, groups = options.pop("properties", None), options.pop("groups", None)
-    permutations = options.pop("property_permutations", None)
+    permutations, use = options.pop("property_permutations", None), options.pop("use", None)
     strata = options.get("strata") if "strata" in own else options.pop("strata", None)
     named = options.get("categorical") if "categorical" in own else options.pop("categorical", None)
     named = [named] if isinstance(named, str) else [*(() if named is None else named)]
     if source is None:
-        idle = {"property_permutations": permutations is not None, "strata": strata}
+        idle = {"property_permutations": permutations is not None, "strata": strata, "use": use}
         for name, given in (idle | {"categorical": named}).items():
             if given and name not in own:
                 raise InputError(f"--{name.replace('_', '-')} needs --properties")
         if groups is None:
             return Request()
-    from bellmds.properties.fitting import owner_of
+    from bellmds.properties.fitting import owner_of, used_columns
 
     def variables(data: Any, name: str) -> Variables | None:
         if data is None:
             return None
+        if are_tables(data):
+            data = joined_variables([cast(Variables, variables(one, name)) for one in data])
         if needs_reading(data):
             data = read(data) if read else opened(data, name).variables(named)
         table = as_variables(data, name)
         return as_variables(table, name, [one for one in named if one in table.columns])
 
-    properties, env = variables(source, "properties"), variables(options.get("env"), "env")
+    properties = variables(source, "properties")
+    with quietly():  # the program gives its doubts of env
+        env = variables(options.get("env"), "env")
     tables = [table for table in (properties, env) if table]
-    has_use = "categorical" in own and (
-        env or "metric" not in own or str(options.get("metric")).lower() == "gower"
-    )
-    for column in filter(None, [groups, strata, *([] if has_use else named)]):
+    for column in filter(None, [groups, strata, *([] if "categorical" in own else named)]):
         owner_of(column, tables)
-    if "categorical" in own and not has_use:
-        options.pop("categorical", None)
+    if properties:
+        used_columns(properties, use)
+    if "categorical" in own and properties and named:
+        others = [outline(one) for one in each_input([*data, options.get("column_env")])]
+        if "metric" in own and str(options.get("metric")).lower() not in ("gower", "hamming"):
+            others = []
+        theirs = {*(env.columns if env else ()), *(n for o in others if o for n in o.header)}
+        if not env and not others:
+            for column in named:
+                owner_of(column, tables)
+        options["categorical"] = tuple(
+            n for n in named if n in theirs or n not in properties.columns
+        )
     terms = options.get("terms") if options.get("terms") is not None else env and env.columns
     circular = tuple(n for n in (properties.columns if properties else ()) if n in (terms or ()))
     count = 999 if permutations is None else permutations
-    return Request(properties, env, groups, strata, count, options.get("seed") or 0, circular)
+    circular = tuple(name for name in circular if not use or {name, "all"} & {*as_names(use)})
+    seed = options.get("seed") or 0
+    return Request(properties, env, groups, strata, count, seed, circular, as_names(use))

@@ -37,7 +37,7 @@ def _prefmap(ratings: Path, plane: Path, deviations: Path, space: Path) -> Itera
         (2, ratings, plane, ".78 .78 .70 .60 .73 .75 .65"),
         (3, deviations, space, ".89 .93 .89 .67 .87 .69 .69"),
     ):
-        result = prefmap.fit(scores, configuration=points, first_phase=4)
+        result = prefmap.fit(scores, configuration=points, first_phase=4, preferred="large")
         ours = dict(zip(result.subjects, np.sqrt(result.analyses["V"].r_squared), strict=True))
         names = (f"R in {dims} dimensions: {scale}" for scale in _SCALES)
         yield from beside(names, printed, (ours[scale] for scale in _SCALES))
@@ -80,11 +80,19 @@ def _smacof(ekman: Path, morse: Path) -> Iterator[Figure]:
 
 
 def _unfolding(ranks: Path) -> list[Figure]:
-    return [Figure("stress, ours squared", ".0299", unfold.fit(ranks).stress ** 2)]
+    return [
+        Figure("stress, ours squared", ".0299", unfold.fit(ranks, preferred="small").stress ** 2)
+    ]
 
 
 def _vectors(scores: Path) -> list[Figure]:
-    return [Figure("variance accounted for", ".6621", mdpref.fit(scores, standardise=False).vaf)]
+    return [
+        Figure(
+            "variance accounted for",
+            ".6621",
+            mdpref.fit(scores, standardise=False, preferred="large").vaf,
+        )
+    ]
 
 
 def _voles(dissimilarities: Path) -> list[Figure]:

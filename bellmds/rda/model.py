@@ -17,10 +17,13 @@ from bellmds.numerics.linear import axis_signs, project_out
 from bellmds.options import fitting
 from bellmds.ordination.effects import Tester, checked_tests
 from bellmds.ordination.joint import checked_scaling, share
+from bellmds.ordination.responses import is_raw
 from bellmds.ordination.variables import model_doubts, variable_fields
 from bellmds.rda.preparing import Prepared, as_source, prepare
 from bellmds.rda.result import RdaResult
+from bellmds.tables.direction import DISSIMILARITIES
 from bellmds.tables.labels import Labels, Names, as_names
+from bellmds.tables.square import KINDS, require_distances
 
 _DOMINANT = 0.5  # of the variance, in one column of many
 
@@ -33,6 +36,7 @@ def fit(
     terms: Names | None = None,
     condition: Names = (),
     categorical: Names = (),
+    kind: str = DISSIMILARITIES,
     metric: str | None = None,
     transform: str | Sequence[str] = (),
     correction: str | None = None,
@@ -81,9 +85,13 @@ def fit(
     tests = checked_tests(permutations, by, strata, seed, jobs)
     if place_env is not None and place is None:
         raise InputError("--place-env describes the samples of --place, which is not given")
+    if metric is None or is_raw(metric):
+        require_distances(kind)
     source = as_source(data, metric, transform, drop_empty, labels, column_labels)
     roles = {"terms": terms, "condition": condition, "categorical": categorical}
-    prepared = prepare(source, correction, env, **roles, also=as_names(strata))
+    prepared = prepare(
+        source, checks.choice("kind", kind, KINDS), correction, env, **roles, also=as_names(strata)
+    )
     tester = Tester(prepared.response, prepared.matched.design, tests)
     fields = _data_fields(prepared) | _solve(prepared, tester, dims, residual_dims)
     doubts = [*prepared.doubts, *tester.doubts, *model_doubts(fields, dims, residual_dims)]

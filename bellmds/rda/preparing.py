@@ -13,9 +13,15 @@ from bellmds.distances.new_rows import proximities_of
 from bellmds.distances.preparing import as_raw, clear, oriented, transform_for
 from bellmds.errors import InputError
 from bellmds.numerics.correspondence.constrained import Response
-from bellmds.ordination.responses import Matched, distance_response, is_raw, match_samples
+from bellmds.ordination.responses import (
+    Matched,
+    distance_response,
+    is_raw,
+    match_raw,
+    match_samples,
+)
 from bellmds.pcoa.dissimilarities import Conversion
-from bellmds.tables.direction import DISSIMILARITIES
+from bellmds.tables.direction import DISSIMILARITIES, settled_kind
 from bellmds.tables.door import as_square, as_table, new_proximities
 from bellmds.tables.labels import Labels, relabelled
 from bellmds.tables.table import Table
@@ -87,20 +93,23 @@ def as_source(
     return Source(deepcopy(data), metric and metric.lower(), steps, drop_empty)
 
 
-def prepare(source: Source, correction: str | None, env: Any, **roles: Any) -> Prepared:
+def prepare(source: Source, kind: str, correction: str | None, env: Any, **roles: Any) -> Prepared:
     if correction and not source.metric:
         raise InputError("--correction is for distances that are not Euclidean: give --metric")
+    roles["drop_empty"], data = source.drop_empty, source.data
+    if source.metric and not is_raw(source.metric):
+        matched, kind = match_samples(data, data.rows, env, **roles), settled_kind([data], kind)
+    else:
+        data, matched = match_raw(data, env, **roles)
+        source, kind = replace(source, data=data), "distances"
     columns, dropped_columns, doubts = _columns(source)
     table = source.distances()[0] if source.metric else columns
     assert table is not None
-    matched = match_samples(table, source.data.rows, env, drop_empty=source.drop_empty, **roles)
     if columns is None:
         columns = Table(np.zeros((len(table.rows), 0)), table.rows, (), table.name)
     columns = _centred(columns.take_rows(matched.kept))
     if source.metric:
-        response, conversion, more = distance_response(
-            table, matched.kept, DISSIMILARITIES, correction
-        )
+        response, conversion, more = distance_response(table, matched.kept, kind, correction)
     else:
         response, conversion, more = _variance_response(columns), Conversion(None, None), []
     doubts += matched.doubts + more

@@ -62,7 +62,9 @@ def html_report(
 def _inputs(result: Result) -> list[dict[str, str]]:
     """The data come before the files that options name."""
     record = result._provenance or {}
-    named = [value for value in record.get("options", {}).values() if isinstance(value, str)]
+    options = record.get("options", {})
+    named = [options.get(name) for name in options.keys() - {"data", "inputs"}]
+    named += [one for value in named if isinstance(value, list) for one in value]
     return sorted(record.get("inputs", ()), key=lambda one: one["name"] in named)
 
 

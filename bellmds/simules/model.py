@@ -14,6 +14,7 @@ from bellmds.options import fitting
 from bellmds.simules.result import SimulesResult
 from bellmds.tables.door import as_variables
 from bellmds.tables.judgements import stimuli_in
+from bellmds.tables.margins import LABEL_HEADING
 from bellmds.tables.variables import Variables
 
 _COEFFICIENTS = {"analogies": (1, -1, -1, 1), "bisections": (1, -2, 1)}
@@ -95,11 +96,21 @@ def _require_connected(products: Array, labels: Sequence[str], name: str) -> Non
 
 def _column_doubts(records: Variables, stimuli: Indices) -> list[str]:
     """A column of subjects beside bisections would pass for analogies."""
+    apart = [
+        name
+        for k, name in enumerate(records.columns)
+        if len(stimuli) > 2 and not np.isin(stimuli[:, k], np.delete(stimuli, k, axis=1)).any()
+    ]
+    for name in apart:
+        if LABEL_HEADING.fullmatch(name):
+            raise InputError(
+                f"{records.name}: no name in column {name} occurs in another column, so it seems "
+                f"to hold no stimuli. Use --drop-columns {name}, or else give it another heading."
+            )
     return [
         f"No name in column {name} occurs in another column, and yet its names were taken as "
         "stimuli. If they are subjects or serial numbers, leave the column out with --drop-columns."
-        for k, name in enumerate(records.columns)
-        if len(stimuli) > 2 and not np.isin(stimuli[:, k], np.delete(stimuli, k, axis=1)).any()
+        for name in apart
     ]
 
 

@@ -10,15 +10,12 @@ import numpy as np
 from bellmds.arrays import Indices
 from bellmds.errors import InputError, announce, counted, name_some
 from bellmds.tables.advice import Sides, advice, input_sides
-from bellmds.tables.table import Table
+from bellmds.tables.cells import plain_label
+from bellmds.tables.keys import could_be_ranks
+from bellmds.tables.table import Table, numbered
 from bellmds.tables.variables import Variables
 
-_WHOLE = re.compile(r"0*([0-9]+?)(\.0+)?")
-
-
-def _as_number(label: str) -> str:
-    """1, 1.0 and 001 are one label, since spreadsheets and DataFrames turn each into another."""
-    return whole[1] if (whole := _WHOLE.fullmatch(label)) else label
+_FILE = re.compile(r"\w\.[A-Za-z]\w*\b")  # in the name of an input
 
 
 def _as_r_writes(label: str) -> str:
@@ -31,7 +28,7 @@ def places_of(labels: Sequence[str], wanted: Sequence[str]) -> Indices:
     """Where each of `wanted` stands among `labels`, or -1. A respelling counts if it is unique."""
     position = {label: place for place, label in enumerate(labels)}
     places = np.array([position.get(label, -1) for label in wanted], dtype=np.intp)
-    spellings: tuple[Callable[[str], str], ...] = (_as_number, _as_r_writes)
+    spellings: tuple[Callable[[str], str], ...] = (plain_label, _as_r_writes)
     for spelling in spellings if (places < 0).any() else ():
         alike: dict[str, tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
         for place in np.setdiff1d(np.arange(len(labels)), places).tolist():
@@ -40,7 +37,7 @@ def places_of(labels: Sequence[str], wanted: Sequence[str]) -> Indices:
             alike[spelling(wanted[place])][1].append(place)
         for key, (have, want) in alike.items():
             if len(have) == len(want) == 1 and (
-                spelling is _as_number or key in (labels[have[0]], wanted[want[0]])
+                spelling is plain_label or key in (labels[have[0]], wanted[want[0]])
             ):
                 places[want[0]] = have[0]
     return places
@@ -70,6 +67,16 @@ def label_order(
                 f"{name} and {other} are both indexed 0, 1, ..., but in different orders. Use "
                 "sort_index() to match them by index, or to_numpy() to match them by position."
             )
+        has_labels = any(tuple(side) != numbered(len(side)) for side in (labels, wanted))
+        is_open = (has_labels and tuple(labels) != tuple(wanted)) or _FILE.search(f"{name} {other}")
+        # A deck has no such flag, and its cards are matched by position by their nature.
+        if is_open and (way_out := advice("If a first column holds labels, use --row-labels.")):
+            announce(
+                [
+                    f"{name} and {other} were matched by position, since they do not both have "
+                    f"labels, so they must be in the same order.{way_out}"
+                ]
+            )
         return np.arange(len(wanted))
     places = places_of(labels, wanted)
     lacking = [wanted[k] for k in np.flatnonzero(places < 0).tolist()]
@@ -80,7 +87,7 @@ def label_order(
         way_out = _transpose_advice(labels, wanted, input_sides() or table)
         raise InputError(f"the labels of {name} do not match those of {other}; {faults}{way_out}")
     pairs = ((labels[place], label) for place, label in zip(places.tolist(), wanted, strict=True))
-    if rewritten := [f"{a} = {b}" for a, b in pairs if a != b and _as_number(a) != _as_number(b)]:
+    if rewritten := [f"{a} = {b}" for a, b in pairs if a != b and plain_label(a) != plain_label(b)]:
         announce(
             [
                 f"{counted(len(rewritten), 'label')} of {name} and {other} matched only when "
@@ -113,6 +120,8 @@ def matched_variables(
 
     pandas' own 0, 1, 2, ... count as labels if the other table has the same, shuffled.
     """
+    if labelled:
+        variables = labelled_like(variables, labels)
     both = labelled and variables.rows_labelled
     both = both or ("0" in variables.rows and set(variables.rows) == set(labels))
     name = variables.name
@@ -124,6 +133,49 @@ def matched_variables(
     if unused:
         matched = matched.without_unused_categories()
     return replace(matched, rows=tuple(labels)) if both else matched
+
+
+def labelled_like(variables: Variables, labels: Sequence[str]) -> Variables:
+    """If its own labels are not these and one of its columns holds them, that names the rows."""
+
+    def holds(names: Sequence[str], share: float = 0.8) -> bool:
+        return (places_of(names, labels) >= 0).sum() > share * min(len(names), len(labels))
+
+    if len(labels) < 3 or (variables.rows_labelled and holds(variables.rows, 0.5)):
+        return variables
+    for name, column in variables.columns.items():
+        names = column.names()
+        distinct = set(names) - {""}
+        if len(distinct) == len(names) and not could_be_ranks(name, distinct) and holds(names):
+            rest = {key: one for key, one in variables.columns.items() if key != name}
+            return replace(variables, columns=rest, rows=tuple(names), rows_labelled=True)
+    return variables
+
+
+def joined_variables(tables: Sequence[Variables]) -> Variables:
+    """The columns of all, for the rows that all have."""
+    whole = tables[0]
+    for table in tables[1:]:
+        if whole.rows_labelled:
+            table = labelled_like(table, whole.rows)
+        if whole.rows_labelled and table.rows_labelled:
+            if not len(
+                shared := np.flatnonzero((places := places_of(table.rows, whole.rows)) >= 0)
+            ):
+                raise InputError(f"{whole.name} and {table.name} have no label in common")
+            whole, table = whole.take_rows(shared), table.take_rows(places[shared])
+        else:
+            label_order(table.rows, whole.rows, table.name, whole.name, labelled=False)
+        for name in whole.columns.keys() & table.columns.keys():
+            if whole.columns[name].names() != table.columns[name].names():
+                raise InputError(
+                    f"{whole.name} and {table.name} both have a column {name}, with different "
+                    "values. Rename one of them."
+                )
+        columns = {**table.columns, **whole.columns}
+        columns = {name: columns[name] for name in (*whole.columns, *table.columns)}
+        whole = replace(whole, columns=columns, name=f"{whole.name} + {table.name}")
+    return whole.without_unused_categories()
 
 
 def _transpose_advice(labels: Sequence[str], wanted: Sequence[str], table: Sides | None) -> str:

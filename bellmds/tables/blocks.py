@@ -1,7 +1,7 @@
 """A file's lines, and the values of their cells from the fastest reader that suits them."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import chain, islice, repeat
 from typing import Any
 
@@ -34,6 +34,8 @@ class Form:
     left_out: tuple[int, ...] = ()  # columns that are no data
     categorical: tuple[str, ...] = ()
     samples_in_columns: bool = False
+    # For the columns where the format says so, the only words that mean a missing value.
+    missing: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,6 +6,7 @@ import unicodedata
 from array import array
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from itertools import zip_longest
 from string import ascii_letters
 
 import numpy as np
@@ -25,6 +26,7 @@ MISSING_NUMBERS = MISSING | {"none", "-", "--", "---", "–", "—", "..", "*"}
 ESCAPE = "'"  # what spreadsheets themselves put before text that looks like a formula
 _FORMULA_STARTS = "=+-@"
 
+_WHOLE = re.compile(r"0*([0-9]+?)(\.0+)?")
 _SWAP_MARKS = str.maketrans(".,", ",.")
 _PLAIN = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+|[dD][-+][0-9]+)?")
 _GROUPED = r"[-+]?[1-9][0-9]{0,2}(%s[0-9]{3})+(\.[0-9]*)?"
@@ -143,3 +145,27 @@ def decimal_votes(cells: Iterable[str]) -> tuple[int, int, dict[str, str]]:
             points += _number(cell, commas=True) != TEXT
             commas += _number(cell.translate(_SWAP_MARKS), commas=True) != TEXT
     return points, commas, doubtful
+
+
+def number_text(value: float) -> str:
+    """A number that serves as a name, with all its digits."""
+    return f"{value:.0f}" if value % 1 == 0 else str(float(value))
+
+
+def plain_label(label: str) -> str:
+    """1, 1.0 and 001 are one label, since spreadsheets and DataFrames turn each into another."""
+    return whole[1] if (whole := _WHOLE.fullmatch(label)) else label
+
+
+def grouped_count(rows: Sequence[Sequence[str]]) -> str | None:
+    """A cell such as 1.200 that stands among whole numbers, and so may be one of them."""
+    found, wholes, marked = None, 0, 0
+    for place, column in enumerate(zip_longest(*rows, fillvalue="")):
+        cells = [cell.strip() for cell in column]
+        either = [cell for cell in cells if _EITHER_WAY.fullmatch(cell)]
+        sizes = [len(cell.lstrip("0")) for cell in cells if cell.isdecimal()]
+        if either and max(sizes, default=0) in (2, 3):
+            return either[0]
+        found, marked = found or next(iter(either), None), marked + len(either)
+        wholes += sizes.count(3) if place else 0  # the first may hold the keys of a list
+    return found if wholes >= marked else None

@@ -11,7 +11,7 @@ from bellmds.arrays import Array, Indices, Mask, Matrix, is_sparse
 from bellmds.errors import InputError, counted, name_some
 from bellmds.numerics.correspondence.axes import linked_rows
 from bellmds.tables.advice import Sides, advice
-from bellmds.tables.aligning import matched_variables, places_of
+from bellmds.tables.aligning import labelled_like, matched_variables, places_of
 from bellmds.tables.door import as_table, is_path, opened
 from bellmds.tables.labels import Labels, left_out, relabelled
 from bellmds.tables.sparse import Couplets
@@ -35,6 +35,7 @@ class Abundances:
     columns_labelled: bool = True
     # Each transform that it went through, with the ranges of the columns before that step.
     steps: tuple[tuple[str, Mapping[str, Array]], ...] = ()
+    said: tuple[str, ...] = ()  # as of a Table
 
     def dense(self) -> Array:
         if not is_sparse(self.values):
@@ -76,6 +77,8 @@ class Community(Abundances):
     """A complete table in which every sample and every species has a positive total."""
 
     source: Abundances  # before anything was left out
+    given: Abundances  # and before any transform
+    transform: str | Sequence[str]
     kept_rows: Indices  # positions in the source
     kept_columns: Indices
     groups: tuple[Indices, ...]  # sets of samples with no species in common, the largest first
@@ -112,7 +115,7 @@ class Community(Abundances):
 
     def without_rows(self, unwanted: Mask) -> "Community":
         """Less these samples, and less any species that occurred only in them."""
-        return _community(self.source, self.kept_rows[~unwanted])
+        return _community(self.given, self.transform, self.kept_rows[~unwanted])
 
 
 def as_community(
@@ -127,12 +130,14 @@ def as_community(
 
     Samples that are empty or have missing values are refused, unless `drop_empty` is set.
     """
-    table = with_transform(
-        as_abundances(data, labels=labels, column_labels=column_labels), transform
-    )
+    table = as_abundances(data, labels=labels, column_labels=column_labels)
     if not checks.choice("drop_empty", drop_empty, (False, True)):
         require_usable_rows(table, WAY_OUT)
-    return _community(table, np.flatnonzero(row_totals(table) > 0))
+    found = _community(table, transform, np.flatnonzero(row_totals(table) > 0))
+    emptied = ~(row_totals(found) > 0)  # as range can do
+    if emptied.any() and not drop_empty:
+        require_usable_rows(found, WAY_OUT)
+    return found.without_rows(emptied) if emptied.any() else found
 
 
 def as_abundances(
@@ -150,16 +155,24 @@ def as_abundances(
     return table
 
 
-def with_transform(table: Abundances, transform: str | Sequence[str]) -> Abundances:
+def with_transform(
+    table: Abundances, transform: str | Sequence[str], rows: Indices | None = None
+) -> Abundances:
+    """Only `rows`, by default those without gaps, set the ranges of the columns."""
+    if rows is None and transform:
+        rows = np.flatnonzero(row_totals(table) > 0)
     for step in parse_transforms(transform):
         if step.startswith(MAKE_NEGATIVES):
             raise InputError(
                 f"the transform {step} makes some values negative, and abundances cannot be "
                 "negative. Choose another, such as log1p or sqrt."
             )
-        ranges = dict(zip(table.columns, column_ranges(table.values, step).T, strict=True))
-        steps = (*table.steps, (step, ranges))
-        table = replace(table, values=transformed(table.values, step), steps=steps)
+        assert rows is not None
+        own = column_ranges(
+            table.values[rows] if 0 < len(rows) < len(table.rows) else table.values, step
+        )
+        steps = (*table.steps, (step, dict(zip(table.columns, own.T, strict=True))))
+        table = replace(table, values=transformed(table.values, step, own), steps=steps)
     return table
 
 
@@ -228,7 +241,8 @@ def _converted(data: Any, name: str) -> Abundances:
         table = Abundances(values, rows, columns, name, False, False)
     else:
         t = as_table(data, name)
-        return Abundances(t.values, t.rows, t.columns, t.name, t.rows_labelled, t.columns_labelled)
+        labelled = t.rows_labelled, t.columns_labelled
+        return Abundances(t.values, t.rows, t.columns, t.name, *labelled, said=t.said)
     if (infinite := np.isinf(values.data)).any():
         raise InputError(f"{table.describe_first(infinite)[0]}: the value is infinite")
     return table
@@ -253,9 +267,10 @@ def _compressed(matrix: Any, name: str) -> Matrix:
     return values
 
 
-def _community(source: Abundances, rows: Indices) -> Community:
+def _community(given: Abundances, transform: str | Sequence[str], rows: Indices) -> Community:
     if not len(rows):
-        raise InputError(f"every sample of {source.name} is empty or has missing values")
+        raise InputError(f"every sample of {given.name} is empty or has missing values")
+    source = with_transform(given, transform, rows)
     table = source if len(rows) == len(source.rows) else source.take(rows=rows)
     columns = np.flatnonzero(np.ones(len(rows)) @ table.values > 0)
     if len(columns) < len(source.columns):
@@ -268,6 +283,8 @@ def _community(source: Abundances, rows: Indices) -> Community:
         table.rows_labelled,
         table.columns_labelled,
         source=source,
+        given=given,
+        transform=transform,
         kept_rows=rows,
         kept_columns=columns,
         groups=tuple(linked_rows(table.values)),
@@ -280,6 +297,8 @@ def _and_more(faulty: Mask) -> str:
 
 def in_sample_order(variables: Variables, community: Community) -> Variables:
     source = community.source
+    if source.rows_labelled:
+        variables = labelled_like(variables, source.rows)
     if not _both_labelled(variables, community):
         matched = matched_variables(variables, source.rows, source.name, labelled=False)
         return matched.take_rows(community.kept_rows)

@@ -1,16 +1,22 @@
-"""Whether large values mean close or far, liked or disliked: what was taken, and doubts of it."""
+"""Whether large values mean close or far, liked or disliked.
+
+One rule serves all programs where the user has not said. Signs in the data and their headings are
+weighed. Two against the default and none for it turn it round. Otherwise any sign against it stops
+the run, unless two speak for it.
+"""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from bellmds.arrays import Array
+from bellmds.errors import announce
 from bellmds.numerics.blas import one_blas_thread
 from bellmds.numerics.f_distribution import f_tail
 from bellmds.tables.advice import advice
 from bellmds.tables.square import LARGE_MEANS_CLOSE
-from bellmds.tables.table import Table
+from bellmds.tables.table import AmbiguityError, Table
 
 SAMPLED_POINTS = 200  # show the direction of proximities even if most are missing
 _GLANCE = 30  # points, which mostly show already that the direction is right
@@ -31,7 +37,26 @@ class Assumed(str):
     """The default of `kind` or `preferred`, which the data may be held against."""
 
 
+class OnCards(Assumed):
+    """The default of a deck, which keeps its meaning whatever the data suggest."""
+
+
 DISSIMILARITIES, LARGE = Assumed("dissimilarities"), Assumed("large")
+
+
+def _is_reversed(
+    name: str, against: Sequence[str], support: int, question: str, turned: str
+) -> bool:
+    """`against` are the signs that the default is wrong. One that proves it is listed twice."""
+    signs = " and ".join(dict.fromkeys(against))
+    if len(against) > 1 and not support:
+        announce([f"{name} {signs}, so {turned}"])
+        return True
+    if against and support < 2:
+        raise AmbiguityError(
+            f"{name} {signs}, but that does not settle which way it runs.{question}"
+        )
+    return False
 
 
 def proximity_direction(kind: str) -> str:
@@ -56,42 +81,53 @@ def _heading_that_says(headings: Sequence[str], words: str, opposite: str) -> st
     return None
 
 
-def proximity_doubts(name: str, headings: Sequence[str], sample: Array, kind: str) -> list[str]:
-    """A warning if data that were assumed to be dissimilarities seem to be similarities.
+def kind_flags(flag: str) -> dict[str, str]:
+    """What the user would write for each direction."""
+    return {kind: f"{flag} {kind}" for kind in ("similarities", "dissimilarities")}
 
-    `sample` holds the square matrices of some points, (sources, points, points).
-    """
-    if not isinstance(kind, Assumed):
-        return []
-    if heading := _heading_that_says(headings, _CLOSE, _FAR):
-        sign = (
+
+def settled_kind(tables: Sequence[Table], kind: str, flags: Mapping[str, str] | None = None) -> str:
+    """What square tables of the same points hold."""
+    if not isinstance(kind, Assumed) or hasattr(tables[0], "metric"):
+        return str(kind)
+    some = [table.values[:SAMPLED_POINTS, :SAMPLED_POINTS] for table in tables[:_MOST_SOURCES]]
+    name = tables[0].name if len(tables) == 1 else "The input"
+    return kind_of_sample(name, tables[0].headings, np.array(some), flags)
+
+
+def kind_of_sample(
+    name: str, headings: Sequence[str], sample: Array, flags: Mapping[str, str] | None = None
+) -> str:
+    """`sample` holds the square matrices of some points, (sources, points, points)."""
+    diagonals, score = np.diagonal(sample, 0, 1, 2), _shape_score(sample)
+    highest, lowest = np.fmax.reduce(sample, axis=2), np.fmin.reduce(sample, axis=2)
+    heading = _heading_that_says(headings, _CLOSE, _FAR)
+    against = []
+    if np.mean((highest > lowest) & (diagonals == highest) & (diagonals != 0)) > 0.5:
+        against += ["has its largest values on the diagonal"] * 2
+    if heading:
+        against.append(
             "has a name that suggests similarities" if heading == name else f'is headed "{heading}"'
         )
-    elif _looks_reversed(sample):
-        sign = (
+    if score < -_TELLING:
+        against.append(
             "looks like similarities (two things with a large value between them relate to the "
             "others in much the same way)"
         )
-    else:
-        return []
-    return [
-        f"{name} {sign}, but its values were taken as dissimilarities, where large means "
-        "different."
-        + advice("If large means alike, use --kind similarities; if not, --kind dissimilarities.")
-    ]
+    support = int(score > _TELLING) + (heading == "") + bool((diagonals == lowest).all())
+    alike, unlike = (flags or kind_flags("--kind")).values()
+    question = advice(f"If large means alike, use {alike}; if not, {unlike}.")
+    turned = "its values were taken as similarities." + advice(f"If not, use {unlike}.")
+    if _is_reversed(name, against, support, question, turned):
+        return "similarities"
+    return "dissimilarities"
 
 
-def _looks_reversed(sample: Array) -> bool:
-    if sample.shape[1] > _GLANCE and _triangle_score(sample[:, :_GLANCE, :_GLANCE]) > 2 * _TELLING:
-        return False
-    return _triangle_score(sample) < -_TELLING
-
-
-def square_doubts(tables: Sequence[Table], kind: str) -> list[str]:
-    """`proximity_doubts` of square tables that have the same points."""
-    some = [table.values[:SAMPLED_POINTS, :SAMPLED_POINTS] for table in tables[:_MOST_SOURCES]]
-    name = tables[0].name if len(tables) == 1 else "The input"
-    return proximity_doubts(name, tables[0].headings, np.array(some), kind)
+def _shape_score(sample: Array) -> float:
+    glance = _triangle_score(sample[:, :_GLANCE, :_GLANCE])
+    return (
+        glance if glance > 2 * _TELLING or sample.shape[1] <= _GLANCE else _triangle_score(sample)
+    )
 
 
 @one_blas_thread(scipy=False)
@@ -119,16 +155,19 @@ def _triangle_score(matrices: Array) -> float:
     return -cubes / np.sqrt(6 * variance) if variance > 1e-60 else 0.0
 
 
-def looks_like_ranks(table: Table) -> bool:
-    """Whether the rows rank the stimuli from 1 on, with ties at their mean rank."""
-    values = table.values[:_MOST_LINES]
-    counts = (~np.isnan(values)).sum(axis=1)
-    sums_agree = np.nansum(values, axis=1) == counts * (counts + 1) / 2
-    return bool(sums_agree.mean() > 0.8 and not (values < 1).any())
+def _looks_like_ranks(table: Table) -> bool:
+    """Whether the rows rank the stimuli from 1 on, with ties at their mean or their first rank."""
+    ordered = np.sort(table.values[:_MOST_LINES], axis=1)
+    counts, places = (~np.isnan(ordered)).sum(axis=1), np.arange(1, ordered.shape[1] + 1)
+    starts = np.c_[np.ones(len(ordered), bool), ordered[:, 1:] > ordered[:, :-1]]
+    at_first = (~starts | (ordered == places)).all(axis=1) & (starts.sum(axis=1) > counts / 2)
+    at_mean = np.nansum(ordered, axis=1) == counts * (counts + 1) / 2
+    in_range = ~((ordered < 1) | (ordered > counts[:, None])).any(axis=1)
+    return bool(((at_first | at_mean) & in_range & (counts > 2)).mean() > 0.8)
 
 
 def _has_ranked_columns(table: Table) -> bool:
-    return len(table.rows) <= _MOST_LINES and looks_like_ranks(table.transposed())
+    return len(table.rows) <= _MOST_LINES and _looks_like_ranks(table.transposed())
 
 
 def _looks_like_ratings(table: Table) -> bool:
@@ -140,36 +179,59 @@ def _looks_like_ratings(table: Table) -> bool:
     return bool(on_scale and (ordered[:, 1:] == ordered[:, :-1]).any(axis=1).mean() > 0.5)
 
 
-def preference_doubts(table: Table, preferred: str) -> list[str]:
-    """A warning if the scores of subjects (rows) seem to run against the assumed direction."""
-    if min(table.values.shape) > 3 and not looks_like_ranks(table) and _has_ranked_columns(table):
-        return [
-            f"Each column of {table.name} holds ranks, but each row was taken as one subject."
-            + advice("If the subjects are in the columns, use --transpose.")
-        ]
+def require_subjects_in_rows(table: Table, preferred: str) -> None:
+    if min(table.values.shape) <= 3 or _looks_like_ranks(table) or not _has_ranked_columns(table):
+        return
+    said = f"Each column of {table.name} holds ranks, but each row was taken as one subject."
+    way_out = advice("If the subjects are in the columns, use --transpose; if not, --no-transpose.")
+    if way_out and "transpose" not in table.said and not isinstance(preferred, OnCards):
+        raise AmbiguityError(said + way_out)
+    announce([said])
+
+
+def settled_preference(table: Table, preferred: str, *, on_a_map: bool = True) -> str:
+    """Whether the subjects (rows) prefer large or small scores. With no sign, it stays assumed."""
+    if on_a_map:
+        require_subjects_in_rows(table, preferred)
     if not isinstance(preferred, Assumed):
-        return []
-    large = preferred == "large"
+        return preferred
+    signs = _preference_signs(table, on_a_map)
+    other = "small" if preferred == "large" else "large"
+    ways = (
+        f"If {other} ones are{' (1 is best)' * ('holds ranks' in signs[other])}, use --preferred "
+        f"{other}; if not, --preferred {preferred}."
+    )
+    if isinstance(preferred, OnCards):
+        taken = f"and {preferred} values were taken as preferred."
+        announce(f"{table.name} {sign}, {taken} {ways}" for sign in signs[other][:1])
+        return preferred
+    question = f" Are {preferred} values preferred? {ways}"
+    turned = f"{other} values were taken as preferred. If not, use --preferred {preferred}."
+    if _is_reversed(table.name, signs[other], len(signs[preferred]), question, turned):
+        return other
+    return str(preferred) if signs[preferred] else preferred
+
+
+def _preference_signs(table: Table, on_a_map: bool) -> dict[str, list[str]]:
+    """Those that large values are preferred, and those that small ones are."""
+    signs: dict[str, list[str]] = {"large": [], "small": []}
     shared = set.intersection(*(set(re.findall(r"[^\W\d_]+", one)) for one in table.columns))
-    headings = (*sorted(shared), *table.headings)
-    words = (_RANKS, _LIKING) if large else (f"{_LIKING}|{_CLOSE}", f"{_RANKS}|{_FAR}")
-    heading, ranks = _heading_that_says(headings, *words), looks_like_ranks(table)
-    if large and ranks:
-        sign = "holds ranks"
-    elif heading:
-        sign = f'is headed "{heading}"'
-    elif not large and not ranks and heading is None and _looks_like_ratings(table):
-        sign = "seems to hold ratings"
-    elif _curvature(table.values[:_MOST_LINES, :_MOST_LINES]) * (1 if large else -1) > _TELLING:
-        sign = f"has its {'lowest' if large else 'highest'} values for the middling stimuli"
-    else:
-        return []
-    other = "small" if large else "large"
-    return [
-        f"{table.name} {sign}, and {preferred} values were taken as preferred. If {other} ones "
-        f"are{' (1 is best)' * ranks * large}, use --preferred {other}; if not, "
-        f"--preferred {preferred}."
-    ]
+    headings, words = (
+        (*sorted(shared), *table.headings),
+        (f"{_LIKING}|{_CLOSE}", f"{_RANKS}|{_FAR}"),
+    )
+    large, small = _heading_that_says(headings, *words), _heading_that_says(headings, *words[::-1])
+    if _looks_like_ranks(table):
+        signs["small"].append("holds ranks")
+    elif not small and _looks_like_ratings(table):
+        signs["large"].append("holds ratings")
+    if large or small:
+        signs["large" if large else "small"].append(f'is headed "{large or small}"')
+    curvature = _curvature(table.values[:_MOST_LINES, :_MOST_LINES]) if on_a_map else 0.0
+    if abs(curvature) > _TELLING:
+        side, end = ("small", "lowest") if curvature > 0 else ("large", "highest")
+        signs[side].append(f"has its {end} values for the middling stimuli")
+    return signs
 
 
 @one_blas_thread(scipy=False)

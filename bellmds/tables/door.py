@@ -4,13 +4,17 @@ Each function takes a path, a DataFrame, an array, or what it returns, which pas
 """
 
 import os
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from bellmds.tables.aligning import label_order
+from bellmds.errors import InputError, quietly
+from bellmds.tables.aligning import joined_variables, label_order
+from bellmds.tables.keys import Outline, table_outline
+from bellmds.tables.opening import TABLE_SUFFIXES
 from bellmds.tables.options import Reading
 from bellmds.tables.pairs import Pairs
 from bellmds.tables.reading import TableFile
@@ -32,6 +36,44 @@ def opened(data: Any, name: str) -> TableFile:
     return TableFile(data, Reading(), None if is_path(data) else name)
 
 
+def outline_of(data: Any, file: Callable[[Any], TableFile] | None = None) -> Outline | None:
+    """None for an input without labels, and for a faulty one, whose own reading will tell."""
+    if isinstance(data, Table):
+        return table_outline(data)
+    if isinstance(data, Variables):
+        columns = list(data.columns.values())
+        if data.rows_labelled:
+            return Outline(
+                ("", *data.columns), lambda k: columns[k - 1].names() if k else data.rows
+            )
+        return Outline([*data.columns], lambda k: columns[k].names())
+    if not (is_frame(data) or (is_path(data) and _may_be_table(data))):
+        return None
+    with quietly(), suppress(InputError):
+        return (file(data) if file else opened(data, "data")).outline()
+    return None
+
+
+def _may_be_table(path: Any) -> bool:
+    return os.path.exists(path) and not os.fspath(path).lower().endswith(".json")
+
+
+def are_tables(data: Any) -> bool:
+    """Whether a list holds several tables, and not the cells of one."""
+    return bool(isinstance(data, list | tuple) and data and all(map(_is_table, data)))
+
+
+def _is_table(data: Any) -> bool:
+    if isinstance(data, str):
+        return os.path.isfile(data) or data.lower().endswith(TABLE_SUFFIXES)
+    return needs_reading(data) or isinstance(data, Table | Variables)
+
+
+def each_input(values: Iterable[Any]) -> list[Any]:
+    """The tables among some arguments, of which one may be a list of several."""
+    return [one for v in values for one in (v if are_tables(v) else [v]) if _is_table(one)]
+
+
 def as_table(data: Any, name: str = "data") -> Table:
     """A rectangle of numbers."""
     data = data.dense() if isinstance(data, Couplets) else data
@@ -48,7 +90,12 @@ def as_rows(data: Any, name: str = "data") -> Table:
 
 
 def as_variables(data: Any, name: str = "data", categorical: Collection[str] = ()) -> Variables:
-    """Columns of numbers or categories. Text is categorical, as is what `categorical` names."""
+    """Columns of numbers or categories. Text is categorical, as is what `categorical` names.
+
+    Several tables are joined by label.
+    """
+    if are_tables(data):
+        data = joined_variables([as_variables(one, name) for one in data])
     if needs_reading(data):
         named = [categorical] if isinstance(categorical, str) else [str(one) for one in categorical]
         data = opened(data, name).variables(named)

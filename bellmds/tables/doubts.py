@@ -1,17 +1,20 @@
-"""Doubts about a table that could be read, but perhaps not as its maker meant."""
+"""Tables that could be read, but perhaps not as their makers meant: mended, or else refused."""
 
 import re
+import shlex
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from bellmds.arrays import Array
-from bellmds.errors import name_some
+from bellmds.errors import announce, name_some
 from bellmds.tables import margins
 from bellmds.tables.advice import advice
 from bellmds.tables.long import has_keys, roles_advice
 from bellmds.tables.options import Reading
-from bellmds.tables.table import Table
+from bellmds.tables.table import AmbiguityError, Table
 
 _TOTAL_WORDS = ("total", "sum", "all", "summe", "gesamt", "somme", "totaal", "totale")
 _TOTAL = re.compile(
@@ -21,38 +24,68 @@ _TOTAL = re.compile(
 _SAMPLED_ROWS = 2000
 _TOP_OF_A_SCALE = 15  # of ratings
 _FEWEST_ROWS = 5
+_FEWEST_POINTS = 4  # a smaller table can be symmetric by chance
+
+
+class HalvesError(AmbiguityError):
+    """A square matrix may hold one thing below its diagonal and another above."""
 
 
 @np.errstate(all="ignore")
-def table_doubts(table: Table, reading: Reading) -> list[str]:
+def refuse_doubtful(table: Table, reading: Reading, *, abundances: bool) -> None:
     """Columns that the user chose are taken as meant."""
-    doubts = totals_doubts(table)
     values = table.values[:_SAMPLED_ROWS]
     if table.turned or reading.columns or len(values) < _FEWEST_ROWS or values.shape[1] < 2:
-        return doubts
-    odd = [_identifiers(table, values, reading), _off_scale(table, values)]
-    found = [_records(table, reading), *(odd[::-1] if table.rows_labelled else odd)]
-    return [*doubts, *[doubt for doubt in found if doubt][:1]]
+        return
+    odd = [_identifiers(table, values, reading, abundances)]
+    odd += [] if abundances else [_off_scale(table, values)]  # one species may dwarf the rest
+    for fault in filter(
+        None, [_records(table, reading), *odd[:: -1 if table.rows_labelled else 1]]
+    ):
+        raise AmbiguityError(fault)
 
 
 @np.errstate(all="ignore")
-def totals_doubts(table: Table) -> list[str]:
-    table = table.transposed() if table.turned else table
-    return [*_totals(table, "column"), *_totals(table.transposed(), "row")]
+def without_totals(table: Table, reading: Reading) -> Table:
+    """Less the rows and columns that sum others. A column that --columns names stays."""
+    if reading.layout == "raw":
+        return table
+    given = table.transposed() if table.turned else table
+    columns = [k for k in _totals(given) if given.columns[k] not in reading.columns]
+    rows = list(_totals(given.transposed()))
+    if not (columns or rows):
+        return table
+    for side, names, way_out in (
+        ("column", [given.columns[k] for k in columns], "To keep it, name it in --columns."),
+        ("row", [given.rows[k] for k in rows], "To keep it, use --layout raw."),
+    ):
+        announce(
+            f"{table.name}: the {side} {name} holds the sums of others, and was left out."
+            + advice(way_out)
+            for name in names
+        )
+    given = given.take_rows(np.delete(np.arange(len(given.rows)), rows))
+    given = given.take_columns(np.delete(np.arange(len(given.columns)), columns))
+    return replace(given.transposed(), turned=True) if table.turned else given
 
 
-def square_input_doubts(table: Table) -> list[str]:
-    """A warning for raw data that have the form of dissimilarities."""
-    values = table.values
-    if not isinstance(values, np.ndarray) or not _FEWEST_ROWS <= len(values) == values.shape[1]:
-        return []
-    if np.diagonal(values).any() or not np.allclose(values, values.T):
-        return []
-    return [
-        f"{table.name} is symmetric with zeros on its diagonal, as dissimilarities are, but was "
-        "taken as raw data. If it holds dissimilarities, its rows and columns need the same "
-        "labels, and it needs no --metric (in rda, --metric precomputed)."
-    ]
+def refuse_proximities(table: Any) -> None:
+    """Raw data that have the form of proximities almost always are. Co-occurrences are not."""
+    values, count = table.values, len(table.rows)
+    if values.shape != (count, count) or count < _FEWEST_POINTS or "layout" in table.said:
+        return
+    diagonal, largest = values.diagonal(), values.max()
+    named_alike = table.rows_labelled and table.rows == table.columns
+    if not largest or (diagonal.any() and not (named_alike and (diagonal == largest).all())):
+        return
+    if abs(values - values.T).max() <= 1e-6 * largest:
+        raise AmbiguityError(
+            f"{table.name} is symmetric with {diagonal[0]:g} all along its diagonal, as a matrix "
+            "of proximities is, but this analysis takes raw data. Proximities need the same labels "
+            "on rows and columns, and go to pcoa, nmds or permanova without --metric, or to rda "
+            "with --metric precomputed. If it is raw data, "
+            "such as counts of how often things occur together, use --layout raw."
+        )
 
 
 def _dropping(names: Sequence[str]) -> str:
@@ -64,14 +97,18 @@ def _dropping(names: Sequence[str]) -> str:
     )
 
 
+def _keeping(table: Table) -> str:
+    return f"--columns {shlex.quote(f'{table.columns[0]}:{table.columns[-1]}')}"
+
+
 def _may_name_a_total(names: Sequence[str]) -> bool:
     """A quick look, since a table may have 100,000 names."""
     text = " ".join(names).casefold()
     return any(word in text for word in _TOTAL_WORDS)
 
 
-def _totals(table: Table, side: str) -> Iterator[str]:
-    """Columns that sum all the others under any name, or a run of them under that of a total."""
+def _totals(table: Table) -> Iterator[int]:
+    """Columns that sum a run of others under the name of a total, or all counts under any name."""
     values, count = table.values, len(table.columns)
     if count < 3 or not table.columns_labelled:
         return
@@ -95,15 +132,11 @@ def _totals(table: Table, side: str) -> Iterator[str]:
                 1, np.count_nonzero(values[:, k]) / 2
             )
         else:
-            is_total = np.allclose(2 * values[:, k], values.sum(axis=1), rtol=1e-9, atol=0)
+            is_sum = np.count_nonzero(np.count_nonzero(values, axis=1) > 2) > 3
+            is_sum = is_sum and (margins.are_whole(values) or np.mean(values == 0) > 0.2)
+            is_total = is_sum and np.allclose(2 * values[:, k], values.sum(1), rtol=1e-9, atol=0)
         if is_total:
-            name = table.columns[k]
-            way_out = advice(f"Use {_dropping([name])} unless that is meant.") * (side == "column")
-            place = f"the last {side}, {name}," if k == count - 1 else f"the {side} {name}"
-            yield (
-                f"{table.name}: {place} holds the sums of the others, and is analysed like them."
-                + (way_out or " Delete it unless that is meant.")
-            )
+            yield k
 
 
 def _records(table: Table, reading: Reading) -> str:
@@ -127,12 +160,12 @@ def _records(table: Table, reading: Reading) -> str:
         return ""
     way_out = advice("If so, use --layout long.") if width == 3 else roles_advice(width)
     return (
-        f"{table.name} was taken as a table of {width} variables, but its first two columns look "
-        f"like the names of a row and a column, as if each line were one cell of a table.{way_out}"
+        f"{table.name}: the first two columns look like the names of a row and a column, as if "
+        f"each line were one cell of a table.{way_out} If they are data, use --no-row-labels."
     )
 
 
-def _identifiers(table: Table, values: Array, reading: Reading) -> str:
+def _identifiers(table: Table, values: Array, reading: Reading, abundances: bool) -> str:
     """Distinct whole numbers that are named as labels, count the rows, or dwarf all else."""
     tops = np.nan_to_num(np.fmax.reduce(np.abs(values), axis=0))
     largest, second = int(tops.argmax()), np.sort(tops)[-2]
@@ -148,14 +181,15 @@ def _identifiers(table: Table, values: Array, reading: Reading) -> str:
         apart = k == largest and column.min() >= 0 and np.median(column) > 3 * second
         apart = apart and (not k or margins.are_whole(values))
         apart = apart and (column.min() > second or (not k and second <= _TOP_OF_A_SCALE))
+        apart = apart and not (abundances and table.rows_labelled)
         serial = len(column) >= 10 and margins.is_serial(column) and second < len(column) - 1
         if apart or k in named or (serial and k == largest):
             first = not k and not table.rows_labelled
             flag = "--row-labels" if first else _dropping([table.columns[k]])
             return (
                 f"{table.name}: the column {table.columns[k]} holds distinct whole numbers such as "
-                f"{column[0]:.15g} and {column[1]:.15g}, and was taken as data."
-                + advice(f"If they only name the rows, use {flag}.")
+                f"{column[0]:.0f} and {column[1]:.0f}. If they only name the rows, use {flag}; "
+                f"if they are data, {'--no-row-labels' if first else _keeping(table)}."
             )
     return ""
 
@@ -180,26 +214,26 @@ def _off_scale(table: Table, values: Array) -> str:
     return (
         f"{table.name}: the other columns keep to a scale from {ratings.min():g} to {top:g}, and "
         f"these do not look like ratings on it: {name_some(names)}."
-        + advice(f"If they are not ratings, use {_dropping(names)}.")
+        f" To leave them out, use {_dropping(names)}; to keep them, {_keeping(table)}."
     )
 
 
 @np.errstate(all="ignore")
-def halves_doubts(table: Table) -> list[str]:
+def refuse_unlike_halves(table: Table) -> None:
     """Papers print one quantity below the diagonal and another, such as its error, above."""
     values = table.values[:200, :200]
     below = np.tri(len(values), k=-1, dtype=bool) & ~np.isnan(values + values.T)
     lower, upper = values[below], values.T[below]
     if len(lower) < 6 or np.array_equal(lower, upper) or not (np.ptp(lower) and np.ptp(upper)):
-        return []
+        return
     lower, upper = (half / max(np.abs(lower).max(), np.abs(upper).max()) for half in (lower, upper))
     sizes = sorted([np.abs(lower).mean(), np.abs(upper).mean()])
     agreement = np.corrcoef(lower, upper)[0, 1]
     if sizes[1] < 3 * sizes[0] and not (len(lower) >= 15 and agreement < 0.2):
-        return []
-    return [
+        return
+    raise HalvesError(
         f"{table.name}: the two halves seem to hold different things. Their means are "
         f"{values[below].mean():.3g} below the diagonal and {values.T[below].mean():.3g} above, "
         f"and they correlate {agreement:.2f}."
         + advice("Use --layout lower or --layout upper for one half, or --layout square for both.")
-    ]
+    )

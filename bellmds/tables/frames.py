@@ -1,6 +1,7 @@
 """A DataFrame as a grid of cells, so that the rules for files find its labels and layout too."""
 
 from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, TypeVar
@@ -11,9 +12,10 @@ from bellmds.arrays import Indices
 from bellmds.errors import InputError, announce
 from bellmds.tables import long, margins
 from bellmds.tables.blocks import Source
-from bellmds.tables.cells import EMPTY, Converter
+from bellmds.tables.cells import EMPTY, TEXT, Converter
 from bellmds.tables.columns import chosen_places, transposed_cells
 from bellmds.tables.grid import Grid
+from bellmds.tables.keys import with_key_first
 from bellmds.tables.options import Reading
 from bellmds.tables.rectangles import grid_variables
 from bellmds.tables.table import (
@@ -103,6 +105,8 @@ class Frame:
         """`keep` is given where text may be data, and names the columns that are."""
         grid = self._grid(reading)
         reading = replace(reading, header=self.header, skip=0, yielding=False)
+        if not self.indexed and not long.are_records(grid, reading):
+            grid, reading = with_key_first(grid, reading)
         if reading.row_labels is None:
             reading = replace(reading, row_labels=self._has_labels(grid, reading, keep))
         found: Any = from_grid(grid, reading)
@@ -118,44 +122,38 @@ class Frame:
         return found
 
     def categories(self) -> list[str]:
-        """The columns that were made categories: by their type, or by holding numbers as text."""
-        columns = {
-            name: self._column(name) for name in np.array(self.names)[~self.numeric].tolist()
-        }
-        types = zip(self.names, self.data.dtypes, strict=True)
-        return [name for name, dtype in types if str(dtype).lower().startswith("bool")] + [
-            name
-            for name, column in columns.items()
-            if (hasattr(column, "cat") and str(column.dtype) != "String")
-            or all(
-                isinstance(cell, str) and cell.isdecimal()
-                for cell in _cells(column)
-                if cell is not None
-            )
-        ]
+        """The columns that were made categories: by their type, or by casting numbers to text.
+
+        A frame with nothing but text was merely read so, and its digits are numbers as in its file.
+        """
+        typed = zip(self.names, (str(dtype).lower() for dtype in self.data.dtypes), strict=True)
+        found = [name for name, kind in typed if kind.startswith(("bool", "categor", "enum"))]
+        for name in np.array(self.names)[~self.numeric & self.numeric.any()].tolist():
+            cells = [cell for cell in _cells(self._column(name)) if cell is not None]
+            found += [name] * all(isinstance(cell, str) and cell.isdecimal() for cell in cells)
+        return found
 
     def _has_labels(
         self, grid: Grid, reading: Reading, keep: Collection[str] | None
     ) -> bool | None:
-        """None leaves it to the rules. A first column is never taken for labels on a guess."""
+        """None leaves it to the rules for files."""
         if self.open_corner:
             return True
         if keep is None and long.are_records(grid, reading):
             return None
-        if self.indexed and keep is None and not self.numeric[0]:
+        if self.indexed and keep is None and TEXT in grid.values[self.header :, 0]:
             return None if is_row_numbers(self.data.index) else False
         if self.indexed or self.names[0] in (keep or ()):
             return False
         announced = bool(margins.LABEL_HEADING.fullmatch(self.names[0]))
-        if not self.numeric[0]:
+        if TEXT in grid.values[self.header :, 0]:
             first = grid.column(0)[self.header :]
             telling = len(set(first)) == len(first) >= (3 if announced else _TELLING_NAMES)
             return None if keep is None or telling else False
-        try:
-            if not margins.margins(grid, reading)[1] or (announced and len(self.rows) > 2):
-                return None if len(self.rows) > 2 else False
-        except AmbiguityError:
-            pass
+        if keep is None or len(self.rows) < 3:
+            return None if len(self.rows) > 2 else False
+        with suppress(AmbiguityError):  # rising numbers are common among variables
+            return margins.margins(grid, reading, mixed=True)[1]
         announce(
             [
                 f"{self.name}: the first column, {self.names[0]}, holds distinct whole numbers, "
@@ -194,7 +192,8 @@ class Frame:
     def texts(self, field: int) -> list[str]:
         """A column as a file would have it, with its heading."""
         cells = _cells(self.data[self.keys[field]])
-        return [self.names[field]] * self.header + ["" if c is None else str(c) for c in cells]
+        texts = ["" if c is None or c != c else str(c) for c in cells]
+        return [self.names[field]] * self.header + texts
 
 
 def _cells(column: Any) -> list[Any]:

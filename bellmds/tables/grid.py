@@ -11,7 +11,7 @@ from bellmds.arrays import Array, Indices, Mask
 from bellmds.checks import require_memory
 from bellmds.errors import InputError
 from bellmds.tables.blocks import BLOCK_CELLS, Source, cell_blocks
-from bellmds.tables.cells import EMPTY, Converter, decimal_votes, label_of, labels_of
+from bellmds.tables.cells import EMPTY, Converter, decimal_votes, grouped_count, label_of, labels_of
 from bellmds.tables.lines import first_cells, picked
 from bellmds.tables.options import BLANK, Reading
 
@@ -136,13 +136,19 @@ def make_grid(source: Source, reading: Reading) -> Grid:
         else:
             rows[:] = EMPTY
             rows[np.arange(shape[1]) < counts[:, None]] = cells
+    if decimal is None and values.size > _SAMPLE_CELLS:  # the sample may have missed every mark
+        body = values[1:, 1:]
+        marked = first + 1 + np.flatnonzero((body > np.floor(body)).any(axis=1))
+        _decimal_mark(
+            source, [*range(first, first + min(20, shape[0])), *marked[:99].tolist()], reading
+        )
     notes = [*source.notes, *["decimal commas"] * (decimal == ",")]
     notes += [f"the first {first} lines skipped" if first > 1 else "line 1 skipped"] * (first > 0)
     lines = np.arange(first, first + shape[0])
     return Grid(source, values, lines, np.arange(shape[1]), width, tuple(notes))
 
 
-def _decimal_mark(source: Source, places: range, reading: Reading) -> str | None:
+def _decimal_mark(source: Source, places: Sequence[int], reading: Reading) -> str | None:
     """Judged from a sample. A cell elsewhere that does not fit is refused, never misread."""
     middle = places[len(places) // 2 :][:5]
     width = max((len(source.split(source.lines[k])) for k in middle), default=1)
@@ -157,14 +163,16 @@ def _decimal_mark(source: Source, places: range, reading: Reading) -> str | None
     if mark := reading.settle(reading.decimal, shown):
         return mark
     usual = "," if source.delimiter == ";" else "."
-    for mark, cell in doubtful.items():
-        if mark != usual:
-            raise InputError(
-                f"{source.name}: {cell!r} may be {cell.replace(mark, '')} or a number with three "
-                "decimals. Say which with --decimal point or --decimal comma."
-                + (
-                    " If commas separate the cells, use --delimiter comma."
-                    * (source.delimiter == BLANK)
-                )
-            )
-    return "," if "," in doubtful else None
+    cell = next((cell for mark, cell in doubtful.items() if mark != usual), None)
+    if doubtful and not cell and source.delimiter:  # a worksheet's numbers have no marks
+        cell = grouped_count([row[1:] for row in rows[1:]])
+    if cell:
+        mark, other = ("point", "comma") if "." in cell else ("comma", "point")
+        raise InputError(
+            f"{source.name}: {cell!r} may be {cell[:-4]}{cell[-3:]} or a number with three "
+            f"decimals. If its {mark} sets off thousands, use --decimal {other}; if not, "
+            f"--decimal {mark}."
+            + " If commas separate the cells, use --delimiter comma."
+            * (source.delimiter == BLANK)
+        )
+    return "," if "," in doubtful else "." if doubtful else None

@@ -8,7 +8,7 @@ import numpy as np
 from bellmds.arrays import Indices
 from bellmds.errors import InputError, announce, name_some, suggestion
 from bellmds.tables.table import numbered
-from bellmds.tables.variables import Variable, Variables, bare_word, plainly_spaced
+from bellmds.tables.variables import Variable, Variables, bare_word, categorised, plainly_spaced
 
 _OFTEN = 10  # where most stimuli are named so often, a name that comes once is likely a slip
 
@@ -23,9 +23,7 @@ def names_in(records: Variables, column: Variable) -> list[str]:
     if (empty := np.isnan(column.values)).any():
         place = record_place(records, int(empty.argmax()))
         raise InputError(f"{place}, column {column.name}: the name is missing")
-    if column.categories is None:
-        return [f"{value:.15g}" for value in column.values.tolist()]
-    return [column.categories[code] for code in column.values.astype(int).tolist()]
+    return categorised(column.checked()).names()
 
 
 def stimuli_in(records: Variables, columns: Sequence[Variable]) -> tuple[tuple[str, ...], Indices]:
@@ -49,11 +47,13 @@ def _spelling_doubts(table: str, cells: list[list[str]]) -> list[str]:
         alike.setdefault(bare_word(name), []).append(name)
     usual = [name for name, count in uses.items() if count >= _OFTEN]
     lone = [names[0] for names in alike.values() if len(names) == uses[names[0]] == 1]
-    doubts = [
-        f"{table} has {' and '.join(map(repr, names))}, which were taken as different stimuli."
-        for names in alike.values()
-        if len(names) > 1 and all(len(column.intersection(names)) < 2 for column in columns)
-    ]
+    for names in alike.values():
+        if len(names) > 1 and all(len(column.intersection(names)) < 2 for column in columns):
+            raise InputError(
+                f"{table} has {' and '.join(map(repr, names))}. If they are one stimulus, spell "
+                "them alike; if they are two, give them clearly different names."
+            )
+    doubts = []
     if lone and 2 * len(usual) > len(uses):
         doubts.append(
             f"{table} names most stimuli many times, but {name_some(map(repr, lone))} only once. "

@@ -4,7 +4,7 @@ import numpy as np
 
 from bellmds.arrays import Array, Indices
 from bellmds.checks import require_memory
-from bellmds.errors import InputError, counted
+from bellmds.errors import InputError, announce, counted
 from bellmds.tables import margins
 from bellmds.tables.advice import advice
 from bellmds.tables.cells import EMPTY, TEXT
@@ -13,7 +13,7 @@ from bellmds.tables.options import Reading
 from bellmds.tables.pairs import list_body, without_line_numbers
 from bellmds.tables.sparse import Couplets
 from bellmds.tables.table import Table
-from bellmds.tables.variables import doubt_spellings
+from bellmds.tables.variables import respelled
 
 _ROLES = (
     "Say which columns hold the row's name, the column's name and the value, as with --layout "
@@ -81,7 +81,14 @@ def pivoted(grid: Grid, reading: Reading, *, abundances: bool) -> Table | Couple
     places = first[:, 0], second[:, 0]
     _refuse_repeats(body, places[0] * len(columns) + places[1])
     for k, labels in enumerate((rows, columns)):
-        doubt_spellings(grid.name, f"column {grid.fields[k] + 1}", labels)
+        if pair := respelled(labels):
+            place = f"{grid.name}, column {grid.fields[k] + 1}"
+            if reading.layout != "long":
+                raise InputError(
+                    f"{place}: has both {pair[0]!r} and {pair[1]!r}. If they are one name, spell "
+                    "them alike; if they are two, use --layout long."
+                )
+            announce([f"{place}: {pair[0]!r} and {pair[1]!r} were taken as two names."])
     zero = abundances or reading.empty == "zero"
     cells = body.values[:, 2]
     values = margins.numbers(

@@ -8,19 +8,21 @@ import numpy as np
 from bellmds.arrays import Array, Mask
 from bellmds.errors import InputError, announce, counted
 from bellmds.tables.advice import advice
-from bellmds.tables.cells import EMPTY, TEXT
+from bellmds.tables.cells import EMPTY, TEXT, number_text
 from bellmds.tables.grid import Grid
 from bellmds.tables.options import BLANK, Reading
 from bellmds.tables.table import AmbiguityError, NotNumbersError, checked_labels
 
 # Headings that announce a column of labels, even where the labels are numbers.
 LABEL_HEADING = re.compile(
-    r"(.*[ ._#-])?id|unnamed: 0|#|(row|site|sample|plot|quadrat|releve|relevé|station|trap|stand"
+    r"(.*[ ._#-])?id|#?(feature|sample|otu)id|unnamed: 0|#"
+    r"|(row|site|sample|plot|quadrat|releve|relevé|station|trap|stand"
     r"|subject|respondent|participant|person|judge|case|obs|observation|point|object|item|stimulus"
     r"|consumer|customer|panell?ist|assessor|taster|rater|individual|patient|specimen|product|otu"
     r"|species|taxon|label|name|index|code|no|nr)s?[ ._-]?(id|no|nr|number|name|names|code)?\.?",
     re.IGNORECASE,
 )
+_OR_A_QUANTITY = re.compile(r"index|points?|obs\w*|cases?|species|no\.?", re.IGNORECASE)
 HEADER_FLAGS = "--header or --no-header"
 LABEL_FLAGS = "--row-labels or --no-row-labels"
 _PLAINLY_SERIAL = 10  # rows, if numbered 1, 2, 3, ... in a wide table, under any heading
@@ -178,7 +180,7 @@ def margins(grid: Grid, reading: Reading, *, mixed: bool = False) -> tuple[bool,
         first = grid.column(0)[header:]
         labels = values.shape[1] > 1 and len(set(first)) > 0.8 * len(first)
     if labels is None:
-        labels = values.shape[1] > 1 and _guess_labels(grid, header)
+        labels = values.shape[1] > 1 and _guess_labels(grid, header, mixed)
     return header, labels
 
 
@@ -189,64 +191,105 @@ def _guess_header(grid: Grid, labels: bool, mixed: bool) -> bool:
     if mixed and (top == TEXT).all():  # all is text, but names do not come again as values
         columns = (grid.column(k) for k in range(int(labels), grid.values.shape[1]))
         return not all(column[0] in column[1:] for column in columns)
-    if labels and could_be_labels(top) and LABEL_HEADING.fullmatch(grid.row(0)[0]):
+    if labels and LABEL_HEADING.fullmatch(grid.row(0)[0]) and _are_names(top, grid.row(0)[1:]):
         return not LABEL_HEADING.fullmatch(grid.row(1)[0])
     below = grid.values[1:, int(labels) :]
     if (rises(top) and not rises(below[0])) if labels else is_serial(top):
         raise InputError(
-            f"{grid.line(0)}: the rising whole numbers {top[0]:g}, {top[1]:g}, ... may be the "
+            f"{grid.line(0)}: the rising whole numbers {_some(top)} may be the "
             f"names of the columns or data. Say which with {HEADER_FLAGS}."
         )
     return _are_codes(grid, top, below, labels)
 
 
+def _some(values: Array) -> str:
+    return f"{number_text(values[0])}, {number_text(values[1])}, ..."
+
+
+def _are_names(values: Array, texts: list[str]) -> bool:
+    """Whether the cells are all filled and all written differently."""
+    return EMPTY not in values and len(set(texts)) == len(texts)
+
+
 def _are_codes(grid: Grid, top: Array, below: Array, labels: bool) -> bool:
-    """Whether a first row of numbers is years or codes. If it may be, the user is warned."""
-    if len(top) < 2 or len(below) < 3 or not (np.isfinite(top).all() and could_be_labels(top)):
+    """Whether a first row of numbers is years or codes. If it only may be, the user must say."""
+    if len(top) < 2 or len(below) < 3 or not np.isfinite(top).all():
         return False
     below = below[:1000]
     largest = np.abs(below[np.isfinite(below)]).max(initial=0)
-    years = _are_years(top) and not _are_years(below[0]) and not _are_years(below[:, 0])
-    likely = years or (len(top) > 2 and top.min() > 3 * largest > 0)
-    possible = len(top) > 3 and top.min() > largest
-    if labels and len(top) > 2:  # a heading such as Wine, above W1, W2, ...
-        stems = [re.sub("[0-9]+", "0", label) for label in grid.take_rows(slice(9)).column(0)]
-        possible = possible or (len(set(stems[1:])) == 1 and "0" not in stems[0])
-    if likely or possible:
-        taken, flag = ("names", "--no-header") if likely else ("data", "--header")
-        announce(
-            [
-                f"{grid.line(0)}: the whole numbers {top[0]:g}, {top[1]:g}, ... may be the names "
-                f"of the columns or data, and were taken as {taken}. If that is wrong, use {flag}."
-            ]
+    if could_be_labels(top):
+        years = _are_years(top) and not _are_years(below[0]) and not _are_years(below[:, 0])
+        likely = years or (len(top) > 2 and top.min() > 3 * largest > 0)
+        possible = len(top) > 3 and top.min() > largest
+    else:  # names such as 1.1 and 1.2 over counts
+        names = _are_names(top, grid.row(0)[labels:])
+        likely, possible = names and len(top) > 3 and (top % 1).all() and are_whole(below), False
+    if labels and len(top) > 2 and could_be_labels(top):  # a heading such as Wine over W1, W2, ...
+        stems = _stems(grid.take_rows(slice(9)).column(0))
+        possible = possible or (
+            len(set(stems[1:])) == 1 and "0" in stems[1] and "0" not in stems[0]
+        )
+    place = f"{grid.line(0)}: the numbers {_some(top)}"
+    if likely:
+        announce([f"{place} were taken as the names of the columns. If not, use --no-header."])
+    elif possible:
+        raise AmbiguityError(
+            f"{place} may be the names of the columns or data. Say which with {HEADER_FLAGS}."
         )
     return bool(likely)
+
+
+def _stems(names: list[str]) -> list[str]:
+    return [re.sub("[0-9]+", "0", name) for name in names]
 
 
 def _are_years(values: Array) -> bool:
     return bool(((values >= 1800) & (values <= 2100)).all())
 
 
-def _guess_labels(grid: Grid, header: bool) -> bool:
+def _guess_labels(grid: Grid, header: bool, mixed: bool) -> bool:
     """Whether a first column of numbers holds labels."""
-    side = grid.values[int(header) :, 0]
+    side, heading = grid.values[int(header) :, 0], grid.row(0)[0]
     if not len(side):
         return False
-    if header and LABEL_HEADING.fullmatch(grid.row(0)[0]) and are_whole(side):
-        return len(np.unique(side)) > 0.8 * len(side)
-    if not could_be_labels(side):
-        return False
-    numbered = is_serial(side) and len(side) >= _PLAINLY_SERIAL and grid.values.shape[1] > 4
-    if header and (numbered or TEXT not in grid.values[0, 1:]) and grid.values[0, 0] == TEXT:
-        return True
-    second = np.sort(grid.values[int(header) :, 1])
-    shuffled = len(side) > 7 and is_serial(np.sort(side)) and not is_serial(second)
-    if (header and (rises(side) or shuffled)) or is_serial(side):
+    announced = header and LABEL_HEADING.fullmatch(heading)
+    if announced and (are_whole(side) or not _OR_A_QUANTITY.fullmatch(heading)):
+        return len(set(grid.column(0)[1:])) > 0.8 * len(side)
+    if could_be_labels(side):
+        numbered = is_serial(side) and len(side) >= _PLAINLY_SERIAL and grid.values.shape[1] > 4
+        if header and (numbered or TEXT not in grid.values[0, 1:]) and grid.values[0, 0] == TEXT:
+            return True
+        second = np.sort(grid.values[int(header) :, 1])
+        shuffled = len(side) > 7 and is_serial(np.sort(side)) and not is_serial(second)
+        doubtful = (header and (rises(side) or shuffled)) or is_serial(side)
+    else:
+        doubtful = False
+    if doubtful or (header and not mixed and _stands_apart(grid)):
+        some = ", ".join(grid.column(0)[header:][:2])
         raise AmbiguityError(
-            f"{grid.name}: the first column holds the distinct whole numbers {side[0]:g}, "
-            f"{side[1]:g}, ..., which may be labels or data. Say which with {LABEL_FLAGS}."
+            f"{grid.name}: the first column holds the distinct numbers {some}, ..., "
+            f"which may be labels or data. Say which with {LABEL_FLAGS}."
         )
     return False
+
+
+def _stands_apart(grid: Grid) -> bool:
+    """Whether a first column that never repeats is unlike the counts or ratings beside it."""
+    side, rest = grid.values[1:, 0], grid.values[1:2000, 1:200]
+    if len(side) < TELLING_RUN or rest.shape[1] < 3 or not np.isfinite(side).all():
+        return False
+    ordered = np.sort(rest, axis=0)
+    repeats = (ordered[1:] == ordered[:-1]).any(axis=0)
+    if not are_whole(rest) or not _are_names(side, grid.column(0)[1:]):
+        return False
+    if not are_whole(side):
+        return True
+    first, *others = _stems(grid.row(0)[:200])
+    # The chance that so many draws from this range would all differ.
+    chance = np.prod(1 - np.arange(len(side)) / (np.ptp(side) + 1))
+    return bool(
+        repeats.all() and (chance < 0.001 or (len(set(others)) == 1 and first != others[0]))
+    )
 
 
 def cut(grid: Grid, header: bool, labels: bool) -> Parts:

@@ -118,8 +118,8 @@ def _are_numbered(grid: Grid, edge: Array, rest: Array, what: str) -> bool:
     if margins.rises(edge) and margins.are_whole(rest):
         flags = margins.HEADER_FLAGS if what == "row" else margins.LABEL_FLAGS
         raise InputError(
-            f"{grid.name}: the first {what} holds the rising whole numbers {edge[0]:g}, "
-            f"{edge[1]:g}, ..., which may be labels or data. Say which with {flags}."
+            f"{grid.name}: the first {what} holds the rising whole numbers {edge[0]:.0f}, "
+            f"{edge[1]:.0f}, ..., which may be labels or data. Say which with {flags}."
         )
     telling = len(edge) >= margins.TELLING_RUN or (np.diff(edge) == 1).all()
     return bool(telling) and not margins.are_whole(rest)

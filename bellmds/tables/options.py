@@ -15,7 +15,7 @@ DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "blank": 
 DECIMALS = {"point": ".", "comma": ","}
 MATRIX_LAYOUTS = ("square", "lower", "upper", "lower-no-diagonal", "upper-no-diagonal")
 SOURCE_LAYOUTS = ("stacked", "pair-columns", "projective", "sorting")
-LAYOUTS = (*MATRIX_LAYOUTS, "pairs", "long", *SOURCE_LAYOUTS)
+LAYOUTS = (*MATRIX_LAYOUTS, "pairs", "long", "raw", *SOURCE_LAYOUTS)
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,7 @@ class Reading:
     row_labels: bool | None = None
     layout: str | None = None
     missing_code: Sequence[str] = ()
+    not_missing: Sequence[str] = ()
     # True for a file that the flags may not have been meant for: what it shows then comes first.
     yielding: bool = False
     transpose: bool | None = None
@@ -75,9 +76,10 @@ class Reading:
                 raise InputError(
                     f"encoding {self.encoding!r} is unknown; try cp1250, cp1251 or shift_jis"
                 ) from None
-        codes = self.missing_code
-        codes = [codes] if isinstance(codes, str | int | float) else codes
-        object.__setattr__(self, "missing_code", tuple(str(code).strip() for code in codes))
+        for name in ("missing_code", "not_missing"):
+            codes = getattr(self, name)
+            codes = [codes] if isinstance(codes, str | int | float) else codes
+            object.__setattr__(self, name, tuple(str(code).strip() for code in codes))
 
     @property
     def matrix_layout(self) -> str | None:

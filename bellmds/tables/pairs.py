@@ -262,7 +262,9 @@ def grid_pair_lists(grid: Grid, reading: Reading) -> dict[str, Pairs]:
 def _points(body: Grid) -> tuple[tuple[str, ...], Indices, Indices]:
     """Numbers go in rising order, and other labels in that of the matrix they were listed from."""
     numbers = body.values[:, :2]
-    if (np.abs(numbers) < 1e15).all():  # by value, which is far quicker than by text
+    if (np.abs(numbers) < 1e15).all() and margins.are_whole(
+        numbers
+    ):  # by value, which is far quicker than by text
         _, places, ranks = np.unique(numbers, return_index=True, return_inverse=True)
         texts, codes = body.take_rows(places // 2).coded([0, 1])
         spelled = codes[np.arange(len(places)), places % 2].tolist()

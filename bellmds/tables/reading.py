@@ -1,5 +1,6 @@
 """Reading users' tables: the one way from a file of any form to labelled numbers."""
 
+import os
 import re
 from collections.abc import Callable, Collection
 from contextlib import suppress
@@ -10,17 +11,23 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from bellmds.errors import InputError, announce, suggestion
+from bellmds.errors import InputError, suggestion
 from bellmds.files import FilePath
 from bellmds.tables import stacks
 from bellmds.tables.adjusting import adjusted_matrix, adjusted_table
 from bellmds.tables.advice import advice
 from bellmds.tables.blocks import Source
-from bellmds.tables.columns import transposed_cells, with_columns_chosen, with_table_columns_chosen
-from bellmds.tables.doubts import halves_doubts, table_doubts, totals_doubts
+from bellmds.tables.columns import (
+    transposed_cells,
+    with_columns_chosen,
+    with_corner,
+    with_table_columns_chosen,
+)
+from bellmds.tables.doubts import refuse_doubtful, refuse_unlike_halves, without_totals
 from bellmds.tables.formats.cards import DataCards
 from bellmds.tables.frames import Frame
 from bellmds.tables.grid import Grid, make_grid
+from bellmds.tables.keys import Outline, table_outline
 from bellmds.tables.matrices import grid_proximities
 from bellmds.tables.opening import (
     TABLE_SUFFIXES,
@@ -36,9 +43,10 @@ from bellmds.tables.pairs import Pairs, Pooled, grid_pair_lists, pooled
 from bellmds.tables.rectangles import grid_groups, grid_numbers, grid_records, grid_variables
 from bellmds.tables.sparse import Couplets
 from bellmds.tables.square import squared
-from bellmds.tables.table import Table, array_table, is_frame, numbered
+from bellmds.tables.table import Table, array_table, as_numbers, is_frame, numbered
 from bellmds.tables.text import with_phrases_joined
 from bellmds.tables.triangles import completed
+from bellmds.tables.trimming import trimmed
 from bellmds.tables.variables import Variables, array_variables
 from bellmds.tables.workbook import Workbook
 
@@ -51,18 +59,18 @@ _SHORT_TITLE = re.compile(r"\s*[^\W\d]{2,}\.? [0-9]+\.?\s*")  # as in Table 1
 
 
 def read_table(path: FilePath | Any, *, square: bool = False, **reading: Any) -> Table:
-    """A table of numbers from a file of any format that bellmds reads, or from a DataFrame.
+    """A table of numbers from a file of any format that bellmds reads, a DataFrame or an array.
 
     If `square`, the file holds proximities (a matrix, a triangle or a list of pairs), and the
     table is square. Of several sources it is their mean, and has each in its `sources`, where the
     three-way programs find them. Its `notes` say how the file was read.
 
     The other keywords are the reading flags: `sheet`, `encoding`, `delimiter`, `decimal`, `skip`,
-    `header`, `row_labels`, `layout`, `missing_code`, `transpose`, `columns`, `drop_columns`,
-    `empty`, `symmetrise`, `negative`, `input_format` and `otu_label`.
+    `header`, `row_labels`, `layout`, `missing_code`, `not_missing`, `transpose`, `columns`,
+    `drop_columns`, `empty`, `symmetrise`, `negative`, `input_format` and `otu_label`.
     """
     file = TableFile(path, reading_of(reading))
-    if square or file.reading.symmetrise or file.reading.layout not in (None, "long"):
+    if square or file.reading.symmetrise or file.reading.layout not in (None, "long", "raw"):
         return file.square()
     return file.table()
 
@@ -86,11 +94,13 @@ class TableFile:
     """A file or a DataFrame, to be taken as a table, as variables or as proximities."""
 
     def __init__(self, path: Any, reading: Reading, name: str | None = None) -> None:
-        self.name = name or ("data" if is_frame(path) else Path(path).name)
-        self.reading = reading
-        self.content: Content | Frame = (
-            Frame(path, self.name) if is_frame(path) else content_of(path, self.name, reading)
-        )
+        is_file = isinstance(path, str | os.PathLike)
+        self.name, self.reading = name or (Path(path).name if is_file else "data"), reading
+        self.content: Content | Frame
+        if is_file:
+            self.content = content_of(path, self.name, reading)
+        else:
+            self.content = Frame(path, self.name) if is_frame(path) else as_numbers(path, self.name)
         self._sheets: dict[object, Source | Couplets] = {}
 
     @property
@@ -99,6 +109,22 @@ class TableFile:
         content = self._sheet()
         turned = isinstance(content, Source) and content.form and content.form.samples_in_columns
         return isinstance(content, Source | Frame) and not turned
+
+    def outline(self) -> Outline | None:
+        """What another input needs to know of this one, to find the column that joins them."""
+        content = self._sheet()
+        if isinstance(content, Frame):
+            if content.indexed:
+                index = str(content.data.index.name or "")
+                return Outline((index, *content.names), lambda k: () if k else content.rows)
+            return Outline(content.names, lambda k: content.texts(k)[content.header :])
+        if isinstance(content, Source):
+            grid = with_corner(trimmed(make_grid(content, self.reading), self.reading))
+            if content.form and content.form.label:
+                grid = grid.take_columns(grid.fields >= content.form.label)
+            return Outline(grid.row(0), lambda k: grid.column(k)[1:])
+        found = content.tables[0] if isinstance(content, Matrices) else content
+        return table_outline(found) if getattr(found, "rows_labelled", False) else None  # type: ignore[arg-type]
 
     def table(self) -> Table:
         return _dense(self.numbers())
@@ -109,9 +135,13 @@ class TableFile:
     def numbers(self, *, abundances: bool = False) -> Table | Couplets:
         """As `table`, but what the file keeps sparse stays so. Absent `abundances` are 0."""
         found = self._rectangle(partial(grid_numbers, abundances=abundances))
-        if isinstance(found, Table) and not self.reading.yielding:
-            announce(table_doubts(found, self.reading))
-        return adjusted_table(found, self.reading)
+        reading = self.reading
+        if isinstance(found, Table):
+            said = tuple(n for n in ("layout", "transpose") if getattr(reading, n) is not None)
+            found = replace(without_totals(found, reading), said=said)
+            if not reading.yielding and reading.layout != "raw":
+                refuse_doubtful(found, reading, abundances=abundances)
+        return adjusted_table(found, reading)
 
     def groups(self) -> Table:
         """Cells that name groups, by words or numbers, as codes."""
@@ -173,6 +203,8 @@ class TableFile:
 
     def _proximities(self) -> Table | Pairs | dict[str, Table]:
         reading, content = self.reading, self.content
+        if reading.layout == "raw" and not reading.yielding:
+            raise InputError(f"--layout raw says that {self.name} is raw data, so give --metric")
         if reading.layout in SOURCE_LAYOUTS and not reading.yielding:
             return self._adjusted(self._sources(str(reading.layout)))
         if isinstance(content, Matrices) and len(content.tables) > 1:
@@ -181,8 +213,11 @@ class TableFile:
             found = self._matrix()
         except InputError as error:
             return self._adjusted(self._evident_sources(error))
-        if isinstance(found, Table) and not (reading.layout or reading.symmetrise):
-            announce(halves_doubts(found))
+        settled = reading.layout or reading.symmetrise or reading.yielding
+        if isinstance(found, Table) and not settled:
+            refuse_unlike_halves(found)
+        elif isinstance(found, Table) and reading.layout:
+            found = replace(found, said=("layout",))
         return adjusted_matrix(found, reading)
 
     def _adjusted(self, sources: dict[str, Table]) -> dict[str, Table]:
@@ -224,8 +259,7 @@ class TableFile:
 
     def _wide(self) -> Table:
         """A table whose layout is known, so that only totals are in doubt."""
-        table = _dense(self._rectangle(grid_numbers))
-        announce(totals_doubts(table))
+        table = without_totals(_dense(self._rectangle(grid_numbers)), self.reading)
         return _dense(adjusted_table(table, self.reading))
 
     def _evident_sources(self, fault: InputError) -> dict[str, Table]:

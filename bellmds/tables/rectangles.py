@@ -1,27 +1,24 @@
 """A grid as a table of numbers, or as quantitative and categorical variables."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 
 import numpy as np
 
 from bellmds.arrays import Array
-from bellmds.errors import InputError, announce, counted, name_some
+from bellmds.errors import InputError, counted, name_some
 from bellmds.tables import long, margins
-from bellmds.tables.advice import advice
-from bellmds.tables.cells import EMPTY, MISSING, TEXT
+from bellmds.tables.categories import Cells
+from bellmds.tables.cells import EMPTY, TEXT
 from bellmds.tables.formats.primer import without_factors
 from bellmds.tables.grid import Grid
+from bellmds.tables.keys import with_key_first
 from bellmds.tables.margins import Parts
 from bellmds.tables.options import Reading
 from bellmds.tables.sparse import Couplets
-from bellmds.tables.table import Table, numbered
+from bellmds.tables.table import AmbiguityError, Table, numbered
 from bellmds.tables.trimming import trimmed
 from bellmds.tables.variables import (
-    Variable,
     Variables,
-    array_variables,
-    doubt_spellings,
-    plainly_spaced,
 )
 
 
@@ -31,6 +28,7 @@ def grid_numbers(grid: Grid, reading: Reading, *, abundances: bool = False) -> T
     if long.are_records(grid, reading):
         return long.pivoted(grid, reading, abundances=abundances)
     grid = margins.with_labels_first(without_factors(_without_categories(grid)), reading)
+    grid, reading = with_key_first(grid, reading)
     header, labels = margins.margins(grid, reading)
     try:
         parts = margins.cut(grid, header, labels)
@@ -54,11 +52,9 @@ def grid_groups(grid: Grid, reading: Reading) -> Table:
             grid = grid.take_columns(np.r_[naming, np.delete(np.arange(len(grid.fields)), naming)])
     parts = margins.cut(grid, header, labels)
     margins.require_rectangle(parts)
-    values = parts.body.values
-    texts, codes = parts.body.coded(range(values.shape[1]))
-    absent = np.array([_is_missing(text, reading.missing_code) for text in texts])[codes]
-    words = np.where(absent, np.nan, np.abs(values[np.isfinite(values)]).max(initial=0) + 1 + codes)
-    return _table(parts, np.where(np.isfinite(values), values, words))
+    names = parts.columns or numbered(len(parts.body.fields))
+    columns = Cells(parts.body, reading).variables(names, names)
+    return _table(parts, np.column_stack([one.values for one in columns.values()]))
 
 
 def _without_categories(grid: Grid) -> Grid:
@@ -92,18 +88,17 @@ def _table(parts: Parts, values: Array) -> Table:
 
 
 def grid_variables(grid: Grid, reading: Reading, categorical: Collection[str] = ()) -> Variables:
-    grid = trimmed(grid, reading)
+    grid, reading = with_key_first(trimmed(grid, reading), reading)
     parts = margins.cut(grid, *margins.margins(grid, reading, mixed=True))
     if (
         parts.rows is None
         and reading.row_labels is None
         and not (reading.yielding or grid.is_chosen)
     ):
-        _doubt_identifier(parts.body)
+        _refuse_identifier(parts.body)
     form = grid.source.form
     declared = [name for name in parts.columns or () if form and name in form.categorical]
-    variables = _variables(parts, reading, [*categorical, *declared], sort=True)
-    return array_variables(variables, categorical=declared)
+    return _variables(parts, reading, [*categorical, *declared], sort=True)
 
 
 def grid_records(grid: Grid, reading: Reading) -> Variables:
@@ -127,18 +122,11 @@ def _variables(
     parts: Parts, reading: Reading, categorical: Collection[str], *, sort: bool
 ) -> Variables:
     margins.require_rectangle(parts)
-    body, columns = parts.body, {}
-    for place, name in enumerate(parts.columns or numbered(len(body.fields))):
-        values = body.values[:, place]
-        if TEXT in values:
-            if name not in categorical:
-                _doubt_words(body.take_columns(slice(place, place + 1)), name)
-            columns[name] = _categories(name, body.column(place), reading.missing_code, sort)
-            doubt_spellings(body.name, name, columns[name].categories or ())
-        else:
-            columns[name] = Variable(name, _numbers(values, reading))
+    body = parts.body
+    names = parts.columns or numbered(len(body.fields))
+    columns = Cells(body, reading).variables(names, categorical, sort=sort)
     missing = sum(int(np.isnan(column.values).sum()) for column in columns.values())
-    worded = sum(column.categories is not None for column in columns.values())
+    worded = int((body.values == TEXT).any(axis=0).sum())
     notes = [*_notes(parts), *[f"{counted(worded, 'column')} of text"] * bool(worded)]
     return Variables(
         columns,
@@ -149,7 +137,7 @@ def _variables(
     )
 
 
-def _doubt_identifier(body: Grid) -> None:
+def _refuse_identifier(body: Grid) -> None:
     """Variables have units of their own, so only a vast difference in size is a sign."""
     first, rest = body.values[:, 0], body.values[:, 1:]
     others = np.abs(rest[np.isfinite(rest)])
@@ -159,44 +147,7 @@ def _doubt_identifier(body: Grid) -> None:
         and margins.could_be_labels(first)
     )
     if distinct and others.size and first.min() > 10 * others.max():
-        announce(
-            [
-                f"{body.name}: the first column holds distinct whole numbers such as "
-                f"{first[0]:.15g}, and was taken as a variable. If they only name the rows, "
-                "use --row-labels."
-            ]
+        raise AmbiguityError(
+            f"{body.name}: the first column holds distinct whole numbers such as "
+            f"{body.row(0)[0]}, which may be labels or data. Say which with {margins.LABEL_FLAGS}."
         )
-
-
-def _doubt_words(column: Grid, name: str) -> None:
-    """One mistyped measurement must not turn a variable into categories unnoticed."""
-    values = column.values[:, 0]
-    measured = values[np.isfinite(values)]
-    if len(measured) <= (values == TEXT).sum():
-        return
-    if not margins.are_whole(measured) or len(np.unique(measured)) > 10:
-        try:
-            margins.require_numbers(column)
-        except InputError as error:
-            way_out = advice(f"If {name} holds categories, use --categorical.")
-            raise InputError(f"{error}{way_out}") from None
-    row = int((values == TEXT).argmax())
-    announce(
-        [
-            f"{column.place(row, 0)}: {name} holds mostly numbers, but also text such as "
-            f"{column.row(row)[0]!r}, so all its values were taken as categories. If that text "
-            "stands for a missing value, use --missing-code."
-        ]
-    )
-
-
-def _is_missing(cell: str, codes: Sequence[str]) -> bool:
-    return not cell or cell.lower() in MISSING or cell in codes
-
-
-def _categories(name: str, cells: list[str], codes: Sequence[str], sort: bool) -> Variable:
-    found = plainly_spaced(cell for cell in dict.fromkeys(cells) if not _is_missing(cell, codes))
-    levels = sorted(set(found.values())) if sort else list(dict.fromkeys(found.values()))
-    places = {level: float(place) for place, level in enumerate(levels)}
-    position = {cell: places[level] for cell, level in found.items()}
-    return Variable(name, np.array([position.get(cell, np.nan) for cell in cells]), tuple(levels))

@@ -52,6 +52,9 @@ class Couplets:
             turned=False,
         )
 
+    def take_rows(self, which: Indices) -> "Couplets":
+        return replace(self.transposed().take_columns(which).transposed(), turned=self.turned)
+
     def take_columns(self, which: Indices) -> "Couplets":
         new = np.full(len(self.columns), -1)
         new[which] = np.arange(len(which))

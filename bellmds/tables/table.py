@@ -30,6 +30,9 @@ class Table:
     headings: tuple[str, ...] = ()  # what the file calls the values, the most telling first
     # The rows are samples, which the file's format keeps in its columns.
     turned: bool = field(default=False, kw_only=True)
+    said: tuple[str, ...] = field(
+        default=(), kw_only=True
+    )  # which of layout and transpose were given
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         return np.array(self.values, dtype=dtype, copy=copy)

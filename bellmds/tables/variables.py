@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 
 from bellmds.arrays import Array, Indices, Mask
-from bellmds.errors import InputError, announce, name_some, suggestion
+from bellmds.errors import InputError, name_some, suggestion
+from bellmds.tables.advice import advice
+from bellmds.tables.cells import number_text
 from bellmds.tables.table import (
     Table,
     array_table,
@@ -18,6 +20,8 @@ from bellmds.tables.table import (
     numbered,
 )
 
+_MOST_CODES = 10  # unless they are numbered in a run, as subjects are
+
 
 @dataclass(frozen=True, eq=False)
 class Variable:
@@ -26,6 +30,40 @@ class Variable:
     name: str
     values: Array
     categories: tuple[str, ...] | None = None
+    texts: np.ndarray | None = None  # numbers as they were written, in case they are names
+    fault: str = ""  # why it cannot be used as it stands, unless it is named as categorical
+
+    def names(self) -> list[str]:
+        """Each value as text. A missing one is empty."""
+        if self.categories is not None:
+            return ["" if np.isnan(code) else self.categories[int(code)] for code in self.values]
+        texts = map(number_text, self.values) if self.texts is None else self.texts
+        return [
+            "" if gap else str(text) for gap, text in zip(np.isnan(self.values), texts, strict=True)
+        ]
+
+    def take(self, which: Indices) -> "Variable":
+        texts = None if self.texts is None else self.texts[which]
+        return replace(self, values=self.values[which], texts=texts)
+
+    def checked(self) -> "Variable":
+        if self.fault:
+            raise InputError(self.fault)
+        return self
+
+
+def categorised(variable: Variable) -> Variable:
+    """With its numbers as the names of categories, in rising order. 1.1 is not 1.10."""
+    if variable.categories is not None:
+        return replace(variable, fault="")
+    names = variable.names()
+    sizes = {name: value for name, value in zip(names, variable.values, strict=True) if name}
+    levels = sorted(sizes, key=lambda name: (sizes[name], name))
+    codes = {name: float(code) for code, name in enumerate(levels)}
+    # A program that stores whole numbers as floats writes 1 as 1.0.
+    if len(set(whole := [name.removesuffix(".0") for name in levels])) == len(levels):
+        levels = whole if all(size % 1 == 0 for size in sizes.values()) else levels
+    return Variable(variable.name, np.array([codes.get(n, np.nan) for n in names]), tuple(levels))
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,11 +85,11 @@ class Variables:
                     else suggestion(column, self.columns)
                 )
             )
-        return self.columns[column]
+        return self.columns[column].checked()
 
     def coded(self) -> tuple[Table, Mask]:
         """The values as one table, and which of its columns are codes of categories."""
-        values = np.column_stack([one.values for one in self.columns.values()])
+        values = np.column_stack([one.checked().values for one in self.columns.values()])
         labelled = self.rows_labelled, self.columns_labelled
         table = Table(values, self.rows, tuple(self.columns), self.name, *labelled, self.notes)
         return array_table(table), np.array(
@@ -59,7 +97,7 @@ class Variables:
         )
 
     def take_rows(self, which: Indices) -> "Variables":
-        columns = {n: replace(v, values=v.values[which]) for n, v in self.columns.items()}
+        columns = {n: v.take(which) for n, v in self.columns.items()}
         return replace(self, columns=columns, rows=tuple(self.rows[i] for i in which))
 
     def without_unused_categories(self) -> "Variables":
@@ -69,7 +107,7 @@ class Variables:
                 used = np.unique(variable.values[~np.isnan(variable.values)])
                 codes = np.searchsorted(used, variable.values) + 0 * variable.values  # keeps NaN
                 categories = tuple(variable.categories[int(code)] for code in used)
-                columns[name] = Variable(name, codes, categories)
+                columns[name] = replace(variable, values=codes, categories=categories)
         return replace(self, columns=columns)
 
 
@@ -81,12 +119,7 @@ def array_variables(data: Any, name: str = "data", categorical: Collection[str] 
     variables = data if isinstance(data, Variables) else _converted(data, name)
     columns = dict(variables.columns)
     for column in [categorical] if isinstance(categorical, str) else categorical:
-        variable = variables[str(column)]
-        if variable.categories is None:
-            levels = np.unique(variable.values[~np.isnan(variable.values)])
-            codes = np.searchsorted(levels, variable.values) + 0 * variable.values  # keeps NaN
-            names = tuple(f"{level:.15g}" for level in levels)
-            columns[variable.name] = Variable(variable.name, codes, names)
+        columns[str(column)] = categorised(columns.get(str(column)) or variables[str(column)])
     return replace(variables, columns=columns)
 
 
@@ -122,7 +155,8 @@ def column_variable(name: str, column: Any, table: str) -> Variable:
         codes = np.where(used.codes < 0, np.nan, used.codes)
         return Variable(name, codes, tuple(map(str, used.categories)))
     if _is_numeric(array := getattr(column, "values", column)) and not np.isinf(array).any():
-        return Variable(name, array.astype(float))
+        is_long = array.dtype.kind in "iu" and array.size and array.max() > 2**53  # for a float
+        return Variable(name, array.astype(float), texts=array.astype(str) if is_long else None)
     cells = np.array(column.to_list() if hasattr(column, "to_list") else column, dtype=object)
     absent = column.isna() if hasattr(column, "isna") else [c is None or c != c for c in cells]
     present = ~np.asarray(absent, dtype=bool)
@@ -151,13 +185,41 @@ def bare_word(name: str) -> str:
     return word if len(word) > 2 else name  # Aa is not AA
 
 
-def doubt_spellings(table: str, column: str, categories: Iterable[str]) -> None:
+def respelled(names: Iterable[str]) -> tuple[str, str] | None:
+    """Two names that differ only in case, spacing or a final full stop."""
     spellings: dict[str, str] = {}
-    for category in categories:
-        if spellings.setdefault(word := bare_word(category), category) != category:
-            announce(
-                [
-                    f"{table}: {column} has both {spellings[word]!r} and {category!r}, "
-                    "which were taken as two categories."
-                ]
-            )
+    for name in names:
+        if (other := spellings.setdefault(bare_word(name), name)) != name:
+            return other, name
+    return None
+
+
+def spelling_fault(table: str, column: str, categories: Iterable[str]) -> str:
+    if not (pair := respelled(categories)):
+        return ""
+    return (
+        f"{table}: {column} has both {pair[0]!r} and {pair[1]!r}. If they are one category, spell "
+        f"them alike.{advice(f'If they are two, use --categorical {column}.')}"
+    )
+
+
+def quantity_doubts(variables: Iterable[Variable]) -> list[str]:
+    """Groups that are numbered 1, 2, 3, ... would be fitted as one straight line."""
+    names = [one.name for one in variables if one.categories is None and _may_be_codes(one.values)]
+    if not names:
+        return []
+    verb = (
+        "holds few whole numbers, and was"
+        if len(names) == 1
+        else "hold few whole numbers, and were"
+    )
+    way_out = advice(f"If the numbers stand for groups, use --categorical {','.join(names[:8])}.")
+    return [f"{name_some(names)} {verb} fitted as a quantity.{way_out}"]
+
+
+def _may_be_codes(values: Array) -> bool:
+    numbers = values[~np.isnan(values)]
+    levels = np.unique(numbers)
+    if not 3 <= len(levels) <= len(numbers) / 2 or (levels % 1).any():
+        return False
+    return len(levels) <= _MOST_CODES or bool((np.diff(levels) == 1).mean() > 0.8)

@@ -13,7 +13,7 @@ from bellmds.numerics.graph import connected_groups
 from bellmds.numerics.three_way.scalar_products import additive_constant
 from bellmds.numerics.three_way.triangles import diagonal_places, packed, points_of, unpacked
 from bellmds.tables.advice import advice
-from bellmds.tables.direction import square_doubts
+from bellmds.tables.direction import settled_kind
 from bellmds.tables.square import KINDS, kind_doubts, symmetric
 from bellmds.tables.table import Table, checked_labels, require_complete
 
@@ -63,7 +63,7 @@ def read_sources(
     tables: Mapping[str, Table], kind: str, labels: Iterable[object] | None = None
 ) -> Sources:
     """Check what `matched_squares` gave, and turn (dis)similarities into distances."""
-    checks.choice("kind", kind, KINDS)
+    kind = settled_kind([*tables.values()], checks.choice("kind", kind, KINDS))
     first = next(iter(tables.values()))
     points = len(first.rows)
     if points < 2:
@@ -92,7 +92,7 @@ def read_sources(
         tuple(kept),
         first.rows if labels is None else checked_labels(labels, points, "labels"),
         first.rows_labelled or labels is not None,
-        (*doubts, *(_kind_doubts(used, kind) or square_doubts(used, kind))),
+        (*doubts, *_kind_doubts(used, kind)),
         np.array([np.count_nonzero(np.isnan(triangle)) for triangle in triangles]),
         np.full(points, points - 1),
         tuple(tables),

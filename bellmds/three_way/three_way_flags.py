@@ -13,6 +13,7 @@ from bellmds.cli.call import Call
 from bellmds.errors import InputError, counted
 from bellmds.printer.listing import Verbatim
 from bellmds.results import Result
+from bellmds.tables.direction import settled_kind
 from bellmds.tables.reading import kind_of_file
 from bellmds.tables.sources import matched_squares
 from bellmds.tables.table import Table, checked_labels
@@ -58,7 +59,9 @@ def cells(call: Call) -> Cells:
 
 def source_job(call: Call, place: Sequence[Path], **options: Any) -> Job[dict[str, Table]]:
     tables = call.sources()
-    job = table_job(call, matched_squares(tables), **options)
+    matched = matched_squares(tables)
+    options["kind"] = settled_kind([*matched.values()], options["kind"])
+    job = table_job(call, matched, **options)
     return replace(job, place=_new_stimuli(call, place, tables)) if place else job
 
 

@@ -1,15 +1,19 @@
 """What may be wrong with an unfolding: in its data, and in its solution."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from bellmds.errors import counted, name_some
+from bellmds.errors import InputError, counted, name_some
 from bellmds.numerics.unfolding.problem import Problem, Solution
 from bellmds.numerics.unfolding.regions import Fixed, is_free
 from bellmds.numerics.unfolding.smacof import Run
 from bellmds.search import Search, iteration_doubt
-from bellmds.tables.direction import Assumed, preference_doubts
+from bellmds.tables.direction import (
+    Assumed,
+    require_subjects_in_rows,
+    settled_kind,
+    settled_preference,
+)
+from bellmds.tables.table import Table
 from bellmds.unfold.cells import Cells, disconnection_doubts
 from bellmds.unfold.placing import Placer
 
@@ -18,10 +22,9 @@ _FLAT_LIST = 0.02
 _NEARLY_ZERO = 1e-4
 
 
-def doubts_of(placer: Placer, found: Search[Run], kind: str) -> list[str]:
+def doubts_of(placer: Placer, found: Search[Run]) -> list[str]:
     problem, solution = placer.problem, placer.solution
     doubts = _design_doubts(placer.cells, problem, placer.conditional)
-    doubts += _reversal_doubts(placer.cells) or _preference_doubts(placer.cells, kind)
     if found.best.stop is None:
         doubts.append(iteration_doubt(problem.iterations))
     if is_degenerate(problem, solution):
@@ -72,32 +75,23 @@ def _design_doubts(cells: Cells, problem: Problem, conditional: str) -> list[str
     return doubts
 
 
-def _preference_doubts(cells: Cells, kind: str) -> list[str]:
+def settled_unfolding(table: Table, kind: str) -> str:
+    """What a table holds, whose missing cells are NaN."""
+    values, is_square = table.values, table.rows_labelled and table.rows == table.columns
     if not isinstance(kind, Assumed):
-        return []
-    scores = replace(cells.table, values=np.where(cells.weights > 0, cells.values, np.nan))
-    return preference_doubts(scores, Assumed("small"))
-
-
-def _reversal_doubts(cells: Cells) -> list[str]:
-    """Values given as dissimilarities that are more likely similarities or counts."""
-    table = cells.table
-    if cells.recipe.kind not in ("dissimilarities", "distances"):
-        return []
-    values = np.where(cells.weights > 0, cells.values, np.nan)
-    if table.rows_labelled and table.rows == table.columns and len(values) > 2:
-        if (np.diag(values) >= np.nanmax(values, axis=1)).all() and np.nanmin(values) < np.nanmax(
-            values
-        ):
-            return [
-                "The diagonal holds the largest values. For similarities, add --kind similarities."
-            ]
-    elif (values == 0).sum() > max(values.size / 3, 2 * max(values.shape)):
-        return [
-            f"{(values == 0).mean():.0%} of the cells are 0, which here means that two points "
-            "coincide. For counts of species, add --kind abundances."
-        ]
-    return []
+        if kind != "abundances":
+            require_subjects_in_rows(table, kind)
+        return kind
+    if is_square:
+        return settled_kind([table], kind)
+    if (values == 0).sum() > max(values.size / 3, 2 * max(values.shape)):
+        raise InputError(
+            f"{table.name}: {(values == 0).mean():.0%} of the cells are 0. For counts of species, "
+            "use --kind abundances. If 0 means that two points coincide, use --kind "
+            "dissimilarities."
+        )
+    preferred = settled_preference(table, Assumed("small"))
+    return "similarities" if preferred == "large" else "dissimilarities"
 
 
 def is_degenerate(problem: Problem, solution: Solution) -> bool:

@@ -14,9 +14,9 @@ from bellmds.search import ITERATION_LIMIT, Search
 from bellmds.tables.direction import DISSIMILARITIES, Assumed
 from bellmds.tables.door import as_table
 from bellmds.tables.labels import Labels, Names, left_out, relabelled
-from bellmds.tables.weighted import new_rows, points_for
+from bellmds.tables.weighted import new_rows, points_for, weighted_cells
 from bellmds.unfold.cells import Cells, Recipe, checked_recipe, prepare_cells, require_no_negative
-from bellmds.unfold.doubts import doubts_of, is_degenerate
+from bellmds.unfold.doubts import doubts_of, is_degenerate, settled_unfolding
 from bellmds.unfold.outside import AxisNames, Outside, sides_of
 from bellmds.unfold.placing import Placer
 from bellmds.unfold.restrictions import Centring, External, Restrictions, restrict
@@ -160,7 +160,7 @@ def fit(
     """
     table = relabelled(as_table(data), labels, column_labels)
     checks.require_memory(_BYTES_PER_CELL * table.values.size, f"unfolding {table.name}")
-    kind = _kind(kind, preferred)
+    kind = settled_unfolding(weighted_cells(table, weights)[0], _kind(kind, preferred))
     recipe = checked_recipe(str(kind), conversion, standardise, margin, weighting)
     model = _Model.checked(recipe, regression, conditional, ties, bound)
     cells = prepare_cells(
@@ -204,7 +204,7 @@ def fit(
         permuted_stress=permuted_stress,
         placed_labels=placed.rows if placed else (),
         placed_coordinates=placed.values if placed else np.zeros((0, problem.dims)),
-        warnings=announce([*cells.doubts, *limits.doubts, *doubts_of(placer, found, kind)]),
+        warnings=announce([*cells.doubts, *limits.doubts, *doubts_of(placer, found)]),
     )
 
 

@@ -15,7 +15,7 @@ def meadows():
 
 
 def factors():
-    return meadows()[FACTORS].astype(str)
+    return meadows()[FACTORS].astype(str).astype("category")
 
 
 def squared_by_variable(frame, power=2):

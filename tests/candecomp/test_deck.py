@@ -69,6 +69,7 @@ def test_an_array_with_gaps_and_its_written_deck_give_the_same_result(tmp_path, 
     flags += ["--iterations", 40, "--write-deck", tmp_path / "a.candecomp"]
     expected = solutions(tmp_path, "candecomp", tmp_path / "cube.npy", *flags)
     assert expected[0]["missing_cells"] == 1
+    expected[0]["warnings"] = [one for one in expected[0]["warnings"] if "by position" not in one]
     assert solutions(tmp_path, "run", tmp_path / "a.candecomp") == expected
 
 

@@ -53,7 +53,7 @@ def test_agrees_with_vegan(key, options, form):
         np.vstack([expected[name] for name in ("row_lc", "row_wa", "column_standard", "biplot")]),
         1e-8,
     )
-    assert result.warnings == ()
+    assert all("fitted as a quantity" in doubt for doubt in result.warnings)
 
 
 def test_what_describes_the_variables_agrees_with_vegan():
@@ -163,7 +163,7 @@ def test_only_the_span_of_the_variables_matters(seed):
 def test_codes_can_be_declared_categorical():
     declared = cca.fit(DUNE, env=ENV, terms="Manure", categorical="Manure")
     assert declared.centroid_labels == tuple(f"Manure:{level}" for level in range(5))
-    worded = cca.fit(DUNE, env=ENV.astype(str), terms="Manure")
+    worded = cca.fit(DUNE, env=ENV.astype({"Manure": str}), terms="Manure")
     assert_allclose(declared.centroids, worded.centroids)
 
 

@@ -23,7 +23,7 @@ def test_the_advice_to_name_a_property_as_categorical_works(tmp_path):
     )
     table.to_csv(path := tmp_path / "doses.csv")
     job = ["pcoa", SPECIES, "--metric", "braycurtis", "--properties", path]
-    assert "use --categorical" in bellmds(*job, code=2).stderr
+    assert "were taken as categories" in bellmds(*job).stderr
     (solution,) = solutions(tmp_path, *job, "--categorical", "dose")
     assert solution["properties"][0]["categories"] == ["1.5", "2.5", "x"]
     result = pcoa.fit(SPECIES, metric="braycurtis", properties=path, categorical=["dose"])

@@ -9,6 +9,8 @@ from bellmds import InputError, ca, dca
 from benchmarks.workloads import community
 from tests.support import load, reference
 
+AS_VEGAN = {"tolerance": 5e-6}  # where vegan stops
+
 Y = load("dune_species").values
 
 
@@ -25,7 +27,7 @@ Y = load("dune_species").values
 @pytest.mark.parametrize("form", [np.asarray, sparse.csc_array])
 def test_agrees_with_vegan_signs_included(key, options, form):
     expected = reference("ordination")[key]
-    result = dca.fit(form(load(key.split("_")[0] + "_species").values), **options)
+    result = dca.fit(form(load(key.split("_")[0] + "_species").values), **options, **AS_VEGAN)
     assert_allclose(result.coordinates, expected["rows"], atol=1e-4, rtol=0)
     assert_allclose(result.column_coordinates, expected["columns"], atol=1e-4, rtol=0)
     assert_allclose(result.decorana_values, expected["decorana_values"], atol=1e-8, rtol=0)
@@ -36,8 +38,10 @@ def test_agrees_with_vegan_signs_included(key, options, form):
 
 def test_other_options_and_additive_eigenvalues_agree_with_vegan():
     vegan = reference("correspondence")
-    assert_allclose(dca.fit(Y).additive_eigenvalues, vegan["dca_additive"]["values"], atol=1e-6)
-    result = dca.fit(Y, segments=12, rescalings=2, shortest=2)
+    assert_allclose(
+        dca.fit(Y, **AS_VEGAN).additive_eigenvalues, vegan["dca_additive"]["values"], atol=1e-6
+    )
+    result = dca.fit(Y, segments=12, rescalings=2, shortest=2, **AS_VEGAN)
     expected = vegan["dca_12_segments_2_cycles_shortest_2"]["values"]
     assert_allclose(result.coordinates, expected, atol=1e-4, rtol=0)
 
@@ -60,8 +64,8 @@ def test_an_unrescaled_first_axis_is_that_of_ca_in_hills_scaling():
 def test_converged_scores_do_not_depend_on_the_order_of_the_table(seed):
     random = np.random.default_rng(seed)
     rows, columns = random.permutation(20), random.permutation(30)
-    shuffled = dca.fit(Y[rows][:, columns], dims=2, tolerance=1e-12)
-    expected = dca.fit(Y, dims=2, tolerance=1e-12).coordinates[rows]
+    shuffled = dca.fit(Y[rows][:, columns], dims=2)
+    expected = dca.fit(Y, dims=2).coordinates[rows]
     assert_allclose(shuffled.coordinates, expected, atol=1e-8)
 
 

@@ -26,7 +26,7 @@ def pairs(matrix):
 @pytest.mark.parametrize("case", reference("hiclus")["cases"], ids=lambda case: case["data"])
 def test_both_methods_give_the_ultrametrics_of_r(case):
     kind = "similarities" if case["similarities"] else "dissimilarities"
-    result = hiclus.fit(load(case["data"]), method=METHODS[case["method"]], kind=kind)
+    result = hiclus.fit(load(case["data"]).values, method=METHODS[case["method"]], kind=kind)
     assert result.levels.tolist() == case["heights"]
     assert pairs(result.ultrametric()).tolist() == pairs(case["ultrametric"]).tolist()
     if "correlation" in case:
@@ -101,7 +101,7 @@ def test_the_outputs_agree_and_another_tree_differs(tmp_path):
 def test_doubts_and_small_trees():
     assert doubted(hiclus.fit([1, 1, 1]), "no clusters")
     assert doubted(hiclus.fit([1, 5, 5, 5, 5, 1], clusters=3), "--clusters 2 or 4")
-    assert doubted(hiclus.fit(9 - squareform([1.0, 2, 3])), "--kind similarities")
+    assert hiclus.fit(9 - squareform([1.0, 2, 3])).kind == "similarities"
     assert hiclus.fit([[0, 0], [3, 4]], metric="euclidean").levels.tolist() == [5]
 
 

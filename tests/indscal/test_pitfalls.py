@@ -78,7 +78,7 @@ def test_rounding_is_not_asymmetry(fit):
 @every_program
 def test_similarities_given_as_dissimilarities_are_doubted_once(fit):
     with pytest.warns(BellmdsWarning, match="source 1, source 2, .* --kind similarities"):
-        result = fit(5 - NOISY)
+        result = fit(5 - NOISY, kind="dissimilarities")
     assert sum("--kind" in warning for warning in result.warnings) == 1
 
 

@@ -82,7 +82,8 @@ def test_a_half_filled_with_zeros(fit, half, side):
 
 def test_similarities_given_as_dissimilarities(fit):
     with pytest.warns(BellmdsWarning, match="diagonal of data holds the largest"):
-        fit(np.exp(-NOISY))
+        fit(np.exp(-NOISY), kind="dissimilarities")
+    assert fit(np.exp(-NOISY)).stress == fit(np.exp(-NOISY), kind="similarities").stress
     assert not fit(np.exp(-NOISY), kind="similarities").warnings
 
 

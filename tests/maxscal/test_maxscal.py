@@ -113,11 +113,12 @@ def test_doubts_name_their_causes():
     assert perfect.satisfied == 1
     assert doubted(perfect, "discriminate, grows without limit")
     assert np.isnan(perfect.standard_errors).all()
-    assert doubted(maxscal.fit(9 - cdist(TRUTH, TRUTH), judgements="rows", starts=1), "different")
+    assert maxscal.fit(9 - cdist(TRUTH, TRUTH), judgements="rows", starts=1).picked == "different"
     records = pd.DataFrame(simulated("triads", 150))
     assert doubted(maxscal.fit(records, starts=1), "picks for each parameter")
     assert doubted(maxscal.fit(records, starts=1, iterations=2), "iteration limit")
-    assert doubted(maxscal.fit(records.fillna(0), starts=1), "--missing-code 0")
+    with pytest.raises(InputError, match="--missing-code 0"):
+        maxscal.fit(records.fillna(0))
     assert doubted(maxscal.fit(records[:-2], starts=1), "left out: 1 of 150")
     wrong_way = maxscal.fit(records, configuration=TRUTH, picked="different")
     assert doubted(wrong_way, "no better than guessing")

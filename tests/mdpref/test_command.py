@@ -36,8 +36,8 @@ def test_the_listing_has_the_seven_outputs_and_the_direction(width):
     assert max(len(line) for line in listing.splitlines()) <= width
 
 
-def test_ranks_without_a_direction_get_a_reminder():
-    assert "use --preferred small" in bellmds("mdpref", RANKS).stderr
+def test_ranks_without_a_direction_are_turned_round():
+    assert "small values were taken as preferred" in bellmds("mdpref", RANKS).stderr
     assert not bellmds("mdpref", RANKS, "--preferred", "large").stderr
     assert not bellmds("mdpref", PARTIES).stderr
 

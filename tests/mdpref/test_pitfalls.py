@@ -56,7 +56,7 @@ def test_each_axis_has_its_largest_entry_positive():
     "scores", [[[1, 2], [4, 3]], [[1, 2, 4], [2, 4, 8], [3, 6, 12]], [[3, 1, 2]], [3, 1, 2]]
 )
 def test_only_the_axes_that_exist(scores):
-    result = mdpref.fit(scores, dims=3)
+    result = mdpref.fit(scores, dims=3, preferred="large")
     assert result.dims == result.vectors.shape[1] == 1
     assert result.vaf == 1
     assert "span only 1 dimension" in result.warnings[0]

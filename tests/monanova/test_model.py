@@ -160,7 +160,6 @@ Y = planted(FULL)[1][0] + np.random.default_rng(3).normal(size=36)
 @pytest.mark.parametrize(
     ("data", "options", "words"),
     [
-        (columns(FULL, y=Y.argsort().argsort() + 1), {}, "holds ranks.*--preferred small"),
         (columns(FULL, y=Y + 50 * (FULL[:, 0] > 1) + 9 * np.sin(np.arange(36))), {}, "merged"),
         (columns(FULL, y=Y), {"iterations": 1}, "iteration limit"),
         (columns(FULL, y=Y, age=np.arange(36) % 13), {}, "age has 13 different values"),

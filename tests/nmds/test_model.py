@@ -90,7 +90,7 @@ def test_the_shepard_table_names_each_pair(tmp_path):
 def test_proximities_are_never_taken_for_abundances_in_silence(tmp_path):
     voles = pd.read_csv(VOLES, index_col=0)
     voles.rename(columns={voles.columns[3]: "typo"}).to_csv(path := tmp_path / "voles.csv")
-    assert "as dissimilarities are" in bellmds("nmds", path, "--starts", 1).stderr
+    assert "need the same labels" in bellmds("nmds", path, code=2).stderr
     lopsided = voles + np.tri(len(voles)) / 50
     assert nmds.fit(lopsided, starts=1).metric is None
 

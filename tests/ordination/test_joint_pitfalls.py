@@ -10,6 +10,7 @@ from scipy import sparse
 
 from bellmds import BellmdsWarning, InputError, ca, cca, dca
 from bellmds.numerics.linear import axis_signs
+from bellmds.tables import read_table
 from tests.support import load, read_only
 
 DUNE = load("dune_species")
@@ -73,7 +74,7 @@ def test_an_empty_species_is_dropped_and_reported(fit, form):
 def test_a_disconnected_table_names_its_groups(fit, form):
     table = sparse.block_diag([[[1, 2], [3, 1], [1, 1]], [[2, 1], [1, 4]]]).toarray()
     result = fit(form(table), labels="abcde")
-    assert "2 groups that share no species: (a, b, c), (d, e)" in result.warnings[0]
+    assert "2 groups that share no species: (a, b, c), (d, e)" in " ".join(result.warnings)
     assert np.isfinite(result.column_coordinates).all()
 
 
@@ -149,10 +150,11 @@ def test_a_job_too_large_is_refused(fit):
 
 
 @pytest.mark.parametrize("transform", [(), "hellinger"])
-def test_distances_taken_as_counts_are_doubted_but_analysed(fit, form, transform):
+def test_distances_taken_as_counts_are_refused(fit, form, transform):
     distances = load("watervoles").values
-    with pytest.warns(BellmdsWarning, match="symmetric with zeros on its diagonal.*pcoa"):
-        assert fit(form(distances), dims=1, transform=transform).dims == 1
+    with pytest.raises(InputError, match="symmetric with 0 all along its diagonal.*pcoa"):
+        fit(form(distances), dims=1, transform=transform)
+    assert fit(read_table(distances, layout="raw"), dims=1, transform=transform).dims == 1
     for counts in (distances + np.eye(14), distances + np.tri(14, k=-1)):
         assert not any("symmetric" in doubt for doubt in fit(form(counts), dims=1).warnings)
 

@@ -36,7 +36,7 @@ def test_asymmetry_and_gaps():
 
 def test_kinds_confused():
     with pytest.warns(BellmdsWarning, match="--kind similarities"):
-        pcoa.fit(1 - voles())
+        pcoa.fit(1 - voles(), kind="dissimilarities")
     with pytest.raises(InputError, match="more like each other than like themselves"):
         pcoa.fit(voles(), kind="similarities")
     with pytest.warns(BellmdsWarning, match="diagonal of data is not zero"):

@@ -193,7 +193,7 @@ def test_a_result_serves_as_the_configuration():
     space = mdpref.fit(ranks, dims=3)
     result = prefmap.fit(ranks, configuration=space, dims=2)
     assert_allclose(result.vectors, mdpref.fit(ranks).vectors, atol=1e-12)
-    assert prefmap.fit(ranks.values, configuration=space).labels == ranks.columns
+    assert prefmap.fit(-ranks.values, configuration=space).labels == ranks.columns
 
 
 @given(st.integers(0, 1000))

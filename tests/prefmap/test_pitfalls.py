@@ -151,7 +151,7 @@ def test_a_degenerate_monotone_fit_is_named(fit):
     stimuli, scores = STIMULI.copy(), SCORES[0].copy()
     stimuli[np.argmax(scores)] = 100
     assert any("collapsed into two groups" in one for one in fit(scores, stimuli, "P").warnings)
-    sound = fit(load("fruit_ranks").values[:4], load("fruit_configuration"), "P")
+    sound = fit(load("fruit_ranks").take_rows(range(4)), load("fruit_configuration"), "P")
     assert not any("collapsed" in one for one in sound.warnings)
 
 

@@ -63,9 +63,9 @@ def test_variables_that_made_the_map_are_no_test_of_it():
 
 def test_points_and_rows_without_a_partner_are_named():
     frame, result = pd.read_csv(MEADOWS, index_col=0), pcoa.fit(DUNE, metric="braycurtis")
-    assert "no row for 3, so" in result.with_properties(frame.drop(3)).warnings[-1]
+    assert "no row for 3, so" in " ".join(result.with_properties(frame.drop(3)).warnings)
     longer = pd.concat([frame, frame.loc[[1]].rename({1: 21})])
-    assert "lacks: 21" in result.with_properties(longer).warnings[-1]
+    assert "lacks: 21" in " ".join(result.with_properties(longer).warnings)
 
 
 @pytest.mark.parametrize(

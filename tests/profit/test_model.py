@@ -134,7 +134,7 @@ def test_dims_takes_the_first_axes():
 )
 def test_a_property_that_cannot_be_fitted_is_named(column, reason):
     with pytest.warns(BellmdsWarning, match=f"odd is left out, since .*{reason}"):
-        assert "odd" not in profit.fit(MEADOWS.assign(odd=column), MAP).names
+        assert "odd" not in profit.fit(MEADOWS.assign(odd=column), MAP, use="all").names
 
 
 @pytest.mark.parametrize(

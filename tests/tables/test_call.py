@@ -144,7 +144,7 @@ def test_flags_settle_what_another_file_leaves_open(saved):
 def test_two_sheets_of_one_workbook(workbook, tmp_path):
     design = [[None, "half"], *([name, "ab"[k % 2]] for k, name in enumerate(VOLES.rows))]
     path = workbook(design=design, data=VOLES)
-    arguments = ["distances", path, "--design", path, "--sheet", "data"]
+    arguments = ["distances", path, "--design", path, "--sheet", "data", "--layout", "raw"]
     assert "so give --sheet twice" in bellmds(*arguments, code=2).stderr
     (solution,) = solutions(tmp_path, *arguments, "--sheet", "design")
     assert solution["sources"] == ["overall", "a", "b"]

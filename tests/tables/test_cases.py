@@ -5,16 +5,15 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from click.testing import CliRunner
 from scipy.spatial import procrustes
 
-from bellmds.cli import main
+from tests.support import invoked
 
 CASES = Path(__file__).parent / "cases"
 
 
 def solve(line, out):
-    done = CliRunner().invoke(main, [*line.split(), "--json", str(out)], catch_exceptions=False)
+    done = invoked([*line.split(), "--json", out])
     return None if done.exit_code else json.loads(out.read_text())["solutions"][-1], done.stderr
 
 

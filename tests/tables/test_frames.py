@@ -64,7 +64,7 @@ def test_the_keywords_of_shape_apply_to_frames(read_csv):
 
 def test_one_word_among_measurements_is_refused_and_truth_is_a_category(read_csv):
     with pytest.raises(InputError, match=r"column ph: expected a number, but found '<0\.1'"):
-        as_variables(read_csv("n,ph\n1,6.5\n1,<0.1\n2,7.25\n"))
+        as_variables(read_csv("n,ph\n1,6.5\n1,<0.1\n2,7.25\n"))["ph"]
     assert len(as_variables(read_csv("x,grazed\n0.5,true\n0.7,false\n"))["grazed"].categories) == 2
 
 

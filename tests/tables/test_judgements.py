@@ -31,11 +31,11 @@ def test_a_name_that_comes_once_is_doubted(saved):
         simules.fit(saved(text))
 
 
-def test_a_column_with_a_spelling_of_its_own_is_doubted(tmp_path):
+def test_a_column_with_a_spelling_of_its_own_is_refused(tmp_path):
     frame = pd.read_csv(ANALOGIES)
     frame["as"] = frame["as"].str.replace("medium light", "Medium light")
     frame.to_csv(path := tmp_path / "typed.csv", index=False)
-    assert "'medium light' and 'Medium light', which" in bellmds("simules", path).stderr
+    assert "'medium light' and 'Medium light'." in bellmds("simules", path, code=2).stderr
 
 
 def test_a_header_alone_gets_no_advice_on_delimiters(saved):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import pdist
 
-from bellmds import BellmdsWarning, kyst
+from bellmds import InputError, kyst
 
 
 def test_similarities_are_noticed_when_most_pairs_are_missing():
@@ -10,5 +10,5 @@ def test_similarities_are_noticed_when_most_pairs_are_missing():
     distances = pdist(random.normal(size=(200, 2)))
     distances[random.random(len(distances)) > 0.1] = np.nan
     assert not kyst.fit(distances, starts=1).warnings
-    with pytest.warns(BellmdsWarning, match="looks like similarities"):
+    with pytest.raises(InputError, match="looks like similarities"):
         kyst.fit(10 - distances, starts=1)

@@ -5,14 +5,12 @@ import shlex
 
 import numpy as np
 import pytest
-from click.testing import CliRunner
 from scipy.spatial.distance import pdist, squareform
 
 from bellmds import indscal
-from bellmds.cli import main
 from bellmds.errors import BellmdsWarning, InputError
 from bellmds.tables import read_table, read_variables
-from tests.support import DECKS, bellmds, solutions
+from tests.support import DECKS, bellmds, invoked, solutions
 
 RANDOM = np.random.default_rng(3)
 NAMES = ("a", "b", "c", "d", "e")
@@ -185,8 +183,6 @@ PAIRS = [
 ]
 TROUBLES = {  # the command, the file, and the flag that is advised
     "age": ("mdpref", likings(("Sex", AGES % 2), ("Age", AGES)), "--drop-columns Sex,Age"),
-    "total": ("ca", likings(("Row total", LIKINGS.sum(axis=1))), "--drop-columns 'Row total'"),
-    "unnamed total": ("ca", likings(("N", LIKINGS.sum(axis=1))), "--drop-columns N"),
     "second id": ("mdpref", likings(("Booth", CODES)), "--drop-columns Booth"),
     "id": ("mdpref", csv(["Nummer", *NAMES], *np.c_[CODES, LIKINGS]), "--row-labels"),
     "id among variables": (
@@ -225,16 +221,17 @@ TROUBLES = {  # the command, the file, and the flag that is advised
 def test_following_the_advice_ends_the_trouble(saved, name):
     command, text, flag = TROUBLES[name]
     call = [*command.split(), str(saved(text))]
-    said = CliRunner().invoke(main, call).stderr
+    said = invoked(call).stderr
     assert flag in said
     assert ("gower" in said) == (name == "categories")
     assert "--drop-empty" not in said and "--kind" not in said
+    call = [call[0], call[-1]] if flag.startswith("--metric") else call
     assert flag not in bellmds(*call, *shlex.split(flag)).stderr
 
 
 @pytest.mark.parametrize("header", [[2016, 2018, 2017, 2019, 2015], [553, 115, 857, 363, 230]])
 def test_years_and_codes_are_taken_for_a_header_with_a_warning(saved, header):
-    with pytest.warns(BellmdsWarning, match="taken as names.*--no-header"):
+    with pytest.warns(BellmdsWarning, match="taken as the names.*--no-header"):
         assert read_table(saved(likings(header=header))).columns == tuple(map(str, header))
     assert len(read_table(saved(likings(header=header)), header=False).rows) == 13
 

@@ -177,9 +177,9 @@ def test_a_guessed_code_page_is_not_taken_in_silence(saved):
     assert read_table(path, encoding="cp1250").rows == ("Plzeň",)
 
 
-def test_a_row_of_totals_is_doubted(saved):
-    with pytest.warns(BellmdsWarning, match="the last row, Total, holds the sums"):
-        read_table(saved(CLEAN + "Total,2115,13.25,15\n"))
+def test_a_row_of_totals_is_left_out(saved):
+    with pytest.warns(BellmdsWarning, match="the row Total holds the sums"):
+        assert "Total" not in read_table(saved(CLEAN + "Total,2115,13.25,15\n")).rows
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from bellmds import BellmdsWarning, InputError
+from bellmds import InputError
 from bellmds.tables import read_variables
 from tests.support import data_path
 
@@ -60,15 +60,20 @@ def test_none_and_a_dash_are_categories_among_words(saved):
 def test_a_mistyped_measurement_does_not_make_categories(saved):
     path = saved(DUNE.replace("2.8", "2.B", 1))
     with pytest.raises(InputError, match="line 2, column 2.*'2.B'.*--categorical"):
-        read_variables(path)
+        read_variables(path)["A1"]
+    assert read_variables(path)["Management"].categories
     assert "2.B" in read_variables(path, categorical=["A1"])["A1"].categories
 
 
-def test_codes_with_one_word_among_them_are_doubted(saved):
-    with pytest.warns(BellmdsWarning, match="'3\\+', so all its values were taken as categories"):
-        assert read_variables(saved(",n\na,1\nb,2\nc,3+\n"))["n"].categories == ("1", "2", "3+")
+def test_codes_with_one_word_among_them_must_be_called_categories(saved):
+    path = saved(",n\na,1\nb,2\nc,3+\n")
+    with pytest.raises(InputError, match="'3\\+'.*--categorical n"):
+        read_variables(path)["n"]
+    assert read_variables(path, categorical=["n"])["n"].categories == ("1", "2", "3+")
 
 
-def test_two_spellings_of_a_category_are_doubted(saved):
-    with pytest.warns(BellmdsWarning, match="both 'Pasture' and 'pasture'"):
-        read_variables(saved(DUNE.replace("Pasture", "pasture", 1)))
+def test_two_spellings_of_a_category_are_refused_where_it_is_used(saved):
+    path = saved(DUNE.replace("Pasture", "pasture", 1))
+    with pytest.raises(InputError, match="both 'Pasture' and 'pasture'"):
+        read_variables(path)["Use"]
+    assert len(read_variables(path, categorical=["Use"])["Use"].categories) == 4

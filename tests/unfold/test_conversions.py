@@ -123,5 +123,6 @@ def test_negative_values_are_named():
             unfold.fit(data, kind=kind)
 
 
-def test_counts_given_as_dissimilarities_are_doubted():
-    assert "--kind abundances" in unfold.fit(load("dune_species"), starts=1).warnings[0]
+def test_counts_given_as_dissimilarities_are_refused():
+    with pytest.raises(InputError, match="--kind abundances"):
+        unfold.fit(load("dune_species"))

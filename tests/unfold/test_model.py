@@ -147,7 +147,13 @@ def test_a_single_row_that_degenerates_is_named():
     data = data.copy()
     data[2] = data[2].max() - cdist([y.mean(axis=0)], y)  # prefers the outskirts on every side
     result = unfold.fit(
-        data, configuration=y, regression="interval", conditional="rows", starts=1, bound=0
+        data,
+        configuration=y,
+        kind="distances",
+        regression="interval",
+        conditional="rows",
+        starts=1,
+        bound=0,
     )
     assert not result.degenerate
     assert any("degenerate for these rows" in w and ": 3." in w for w in result.warnings)
@@ -161,7 +167,7 @@ def test_a_perfect_monotone_fit_is_said_not_to_be_unique():
 def test_secondary_ties_share_a_disparity():
     data = np.ceil(planted(noise=0.1)[0])
     primary, secondary = (
-        unfold.fit(data, regression="monotone", bound=0.5, ties=ties, starts=1)
+        unfold.fit(data, kind="distances", regression="monotone", bound=0.5, ties=ties, starts=1)
         for ties in ("primary", "secondary")
     )
     assert (

@@ -61,7 +61,8 @@ def test_a_row_with_no_positive_weight_is_named_and_an_empty_column_dropped():
             starts=1,
         )
     assert (result.dropped_rows, result.dropped_columns) == (("r4",), ("c2",))
-    assert "r4" in result.warnings[0] and "c2" in result.warnings[1]
+    dropped = [doubt for doubt in result.warnings if "Left out" in doubt]
+    assert "r4" in dropped[0] and "c2" in dropped[1]
     assert result.distances.shape == (17, 10)
 
 
@@ -81,9 +82,9 @@ def test_other_tables_are_matched_by_label():
         unfold.fit(data.rename({"r1": "r0"}))
 
 
-def test_similarities_given_as_dissimilarities_are_doubted():
+def test_similarities_given_as_dissimilarities_are_recognised():
     table = pd.read_csv(DATA / "voting.csv", index_col=0)
-    assert "--kind similarities" in unfold.fit(20 - table, starts=1).warnings[0]
+    assert unfold.fit(20 - table, starts=1).settings["kind"] == "similarities"
     assert not unfold.fit(table, starts=1).warnings
 
 

@@ -61,13 +61,15 @@ _SIDE = click.Path(path_type=Path)
 @click.option(
     "--only",
     type=flags.NAMES,
-    default=(),
+    multiple=True,
+    callback=lambda _, __, lists: sum(lists, ()),
     help="Compare only these quantities, such as stress,coordinates.",
 )
 @click.option(
     "--ignore",
     type=flags.NAMES,
-    default=(),
+    multiple=True,
+    callback=lambda _, __, lists: sum(lists, ()),
     help="Do not compare these quantities, such as history.",
 )
 @click.option(

@@ -19,30 +19,33 @@ class Links(NamedTuple):
         return Links(ends[order], self.levels[order])
 
 
-def spanning_tree(distances: Array) -> Links:
+def spanning_tree(distances: Array, order: Indices | None = None) -> Links:
     """Prim's minimum spanning tree, whose links are the merges of the connectedness method."""
     count = len(distances)
+    order = np.arange(count) if order is None else order
     reach, nearest = np.full(count, np.inf), np.zeros(count, dtype=np.intp)
     outside, newest = np.ones(count, dtype=bool), 0
     links = Links(np.empty((count - 1, 2), dtype=np.intp), np.empty(count - 1))
     for k in range(count - 1):
         outside[newest], reach[newest] = False, np.inf
-        closer = np.flatnonzero((distances[newest] < reach) & outside)
-        reach[closer], nearest[closer] = distances[newest, closer], newest
+        row = distances[order[newest]].take(order)
+        closer = np.flatnonzero((row < reach) & outside)
+        reach[closer], nearest[closer] = row[closer], newest
         newest = int(reach.argmin())
         links.ends[k], links.levels[k] = (nearest[newest], newest), reach[newest]
-    return links.ascending()
+    links = links.ascending()
+    return links._replace(ends=order[links.ends])
 
 
-def diameter_links(distances: Array) -> tuple[Links, list[float]]:
+def diameter_links(distances: Array, order: Indices) -> tuple[Links, list[float]]:
     """The diameter method by a chain of nearest neighbours, and the levels where ties decided.
 
-    A cluster goes by its lowest-numbered object, and of tied pairs the lowest-numbered merges.
-    That order is strict and a merge never undercuts it, so the chain makes the greedy merges.
+    A cluster goes by its first object in `order`, and of tied pairs the first merges. That order
+    is strict and a merge never undercuts it, so the chain ends, and makes the greedy merges.
     """
-    between = _Diameters(distances)
+    between = _Diameters(distances, order)
     ends: list[tuple[int, int]] = []
-    levels, ties, chain = [], [], [0]
+    levels, chain, may_tie = [], [0], False
     while len(ends) < len(distances) - 1:
         chain = chain or [0]
         row = between.row(last := chain[-1])
@@ -50,20 +53,18 @@ def diameter_links(distances: Array) -> tuple[Links, list[float]]:
         if chain[-2:-1] != [nearest]:
             chain.append(nearest)
             continue
-        level, other = row[nearest], between.row(nearest)
-        # A rival is as near as that to one of the two, but not to both.
-        rivals = (row == level) != (other == level)
-        rivals[[last, nearest]] = False
-        if rivals.any():
-            if between.row(rival := int(rivals.argmax())).min() < level:
-                chain.append(rival)  # it merges sooner, which may end the tie
-                continue
-            ties.append(float(level))
-        between.merge(*sorted((last, nearest)))
         ends.append((last, nearest))
-        levels.append(level)
+        levels.append(row[nearest])
+        may_tie = may_tie or between.has_rival(last, nearest)
+        between.merge(*sorted((last, nearest)))
         del chain[-2:]
-    return Links(np.array(ends), np.array(levels)).ascending(), sorted(set(ties))
+    links, ties = Links(np.array(ends), np.array(levels)).ascending(), set()
+    if may_tie:  # a rival counts only if it has not merged at a lower level
+        between = _Diameters(distances, order)
+        for pair, level in zip(links.ends.tolist(), links.levels.tolist(), strict=True):
+            ties |= {level} if between.has_rival(*pair) else set()
+            between.merge(*pair)
+    return links._replace(ends=order[links.ends]), sorted(ties)
 
 
 class _Diameters:
@@ -72,8 +73,8 @@ class _Diameters:
     Writing a column at each merge instead would take most of the time, in misses of the cache.
     """
 
-    def __init__(self, distances: Array) -> None:
-        self.values = distances.copy()
+    def __init__(self, distances: Array, order: Indices) -> None:
+        self.values = distances[np.ix_(order, order)]
         np.fill_diagonal(self.values, np.inf)
         self.owner = np.arange(len(distances))  # each object's cluster
         self.gone = np.empty(len(distances), dtype=np.intp)  # the clusters absorbed, in order
@@ -85,6 +86,11 @@ class _Diameters:
         np.maximum.at(row, self.owner[gone], row[gone])
         row[gone], self.seen[cluster] = np.inf, self.merges
         return row
+
+    def has_rival(self, one: int, other: int) -> bool:
+        """Whether a third cluster is as near as they are to one of two, but not to both."""
+        level = self.row(one)[other]
+        return bool(((self.row(one) == level) != (self.row(other) == level)).sum() > 2)
 
     def merge(self, kept: int, absorbed: int) -> None:
         np.maximum(self.row(kept), self.row(absorbed), out=self.values[kept])

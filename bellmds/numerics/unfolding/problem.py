@@ -1,13 +1,15 @@
 """One unfolding problem: its starts, its solution from each, and the solution's final form."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from bellmds.arrays import Array
+from bellmds.arrays import Array, Indices
 from bellmds.numerics.correspondence.axes import correspondence_analysis
 from bellmds.numerics.linear import axis_signs, principal_axes
+from bellmds.numerics.ordering import content_ranks
 from bellmds.numerics.unfolding.loss import Loss, held_loss
 from bellmds.numerics.unfolding.regions import ByAxis, Fixed, Region
 from bellmds.numerics.unfolding.regression import (
@@ -108,13 +110,20 @@ class Problem:
             points = np.vstack((axes.rows, axes.columns)) * axes.eigenvalues**0.25
             # SMACOF never leaves the subspace in which it starts.
             lacking = (len(points), self.dims - points.shape[1])
-            points = np.hstack((points, np.random.default_rng(0).normal(0, 0.1, lacking)))
+            points = np.hstack(
+                (points, np.random.default_rng(0).normal(0, 0.1, lacking)[self._ranks])
+            )
         else:
             points = _with_averages(rows, columns, affinities)
         return self._aligned(self._warmed_up(points))
 
+    @cached_property
+    def _ranks(self) -> Indices:
+        rows, columns = content_ranks(np.where(self.weights > 0, self.data, np.nan))
+        return np.r_[rows, len(rows) + columns]
+
     def random_start(self, stream: np.random.Generator, *, warm_up: bool) -> Array:
-        points = stream.normal(size=(sum(self.data.shape), self.dims))
+        points = stream.normal(size=(sum(self.data.shape), self.dims))[self._ranks]
         for region in self._regions():
             if isinstance(region, Fixed):
                 points = points * region.points.std(axis=0) + region.points.mean(axis=0)

@@ -10,8 +10,8 @@ from bellmds.tables.options import Reading
 from bellmds.tables.sparse import Couplets
 from bellmds.tables.table import checked_labels
 
-_COUNTS = ("numotus", "numasvs", "numphylos")
-_OTU = re.compile(r"(otu|asv|phylo)_?[0-9]+")
+_COUNT = re.compile(r"num[a-z_]+s")  # named after the tag of the OTUs, as in numZotus
+_OTU = re.compile(r"(z?otu|asv|phylo)_?[0-9]+")
 _CUT_OFF = re.compile(r"0[.,][0-9]+|unique")
 _SEQUENCE = re.compile(r"representative[ _]sequence", re.IGNORECASE)
 
@@ -19,7 +19,7 @@ _SEQUENCE = re.compile(r"representative[ _]sequence", re.IGNORECASE)
 def shared(source: Source, reading: Reading) -> Source | None:
     (top, header), *below = source.first_rows(3)
     names = [name.lower() for name in header]
-    count = tuple(k for k, name in enumerate(names) if name in _COUNTS)[:1]
+    count = tuple(k for k, name in enumerate(names) if _is_count(name, names, k))[:1]
     labels = {cells[0] for _, cells in below}
     if "group" not in names or not (count or _is_shared_without_count(names, labels, source.name)):
         return None
@@ -51,6 +51,11 @@ def shared(source: Source, reading: Reading) -> Source | None:
     surplus = range(2 + len(count) + int(own), len(header)) if fewer else ()
     note = f"a mothur shared file, cut-off {chosen}"
     return source.formed(Form(note, group, (label, *count, *surplus)))
+
+
+def _is_count(name: str, names: list[str], place: int) -> bool:
+    is_third = place == 2 and names[:2] == ["label", "group"]
+    return bool(_COUNT.fullmatch(name)) and (is_third or bool(_OTU.fullmatch(name[3:-1] + "1")))
 
 
 def _is_shared_without_count(names: list[str], labels: set[str], file: str) -> bool:

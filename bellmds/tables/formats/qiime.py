@@ -12,13 +12,15 @@ from bellmds.tables.options import Reading
 from bellmds.tables.table import Table, axis_names, checked_labels
 
 _FEATURE = re.compile(r"(#?) ?(otu|asv|feature)[ _.-]?(id)?", re.IGNORECASE)
-_SAMPLE = re.compile(r"(#?)(sample[ _-]?(id|name)|id)", re.IGNORECASE)
+_SAMPLE = re.compile(r"(#?)(sample[ _-]?(id|name)|(feature|otu)[ -]?id|id)", re.IGNORECASE)
 _TAXONOMY = re.compile(
     r"taxonomy|taxon|(consensus ?)?lineage|confidence|sequence"
     r"|domain|kingdom|phylum|class|order|family|genus|species",
     re.IGNORECASE,
 )
 _ORDINATION = re.compile(r"\s*Eigvals\t[0-9]+\s")
+_INSDC = ("not applicable", "missing", "not collected", "not provided", "restricted access")
+_MISSING_WORDS = {"blank": (), "no-missing": (), "INSDC:missing": _INSDC}
 _MOST_COMMENTS = 20  # above a header
 
 
@@ -61,14 +63,23 @@ def metadata(source: Source, reading: Reading) -> Source | None:
         if "#" in "".join(source.lines[place][:2])
         and (cells := source.split(source.lines[place]))[0].startswith("#")
     }
-    types = next((cells for cells in comments.values() if cells[0].strip() == "#q2:types"), [])
-    if not (types or (marked and "sample" in header[0].lower())):  # so #1 may be a label
+    directives = {cells[0].strip(): cells for cells in comments.values()}
+    types, schemes = directives.get("#q2:types", []), directives.get("#q2:missing", [])
+    if not (types or schemes or (marked and "sample" in header[0].lower())):  # so #1 may be a label
         comments = {k: cells for k, cells in comments.items() if not "".join(cells[1:]).strip()}
         if not comments:
             return None
     typed = zip(header, types, strict=False)
     categorical = tuple(name for name, kind in typed if kind.strip().lower() == "categorical")
-    form = Form("QIIME metadata", categorical=categorical)
+    missing = dict.fromkeys(header if schemes else (), _MISSING_WORDS["blank"])
+    for name, scheme in zip(header[1:], map(str.strip, schemes[1:]), strict=False):
+        if (scheme or "blank") not in _MISSING_WORDS:
+            raise InputError(
+                f"{source.name}: #q2:missing gives {name} the scheme {scheme!r}, but it must be "
+                f"one of {', '.join(_MISSING_WORDS)}"
+            )
+        missing[name] = _MISSING_WORDS[scheme or "blank"]
+    form = Form("QIIME metadata", categorical=categorical, missing=missing)
     return source.without([*range(top), *comments]).formed(form)
 
 
