@@ -9,6 +9,7 @@ from bellmds.cli.program import program
 from bellmds.idioscal import listing
 from bellmds.idioscal.model import fit
 from bellmds.results import Result
+from bellmds.tables.direction import settled_kind
 from bellmds.tables.sources import matched_squares
 from bellmds.three_way import three_way_flags
 
@@ -28,5 +29,6 @@ def command(call: Call, configuration_plots: str, **options: Any) -> Sequence[Re
       bellmds idioscal decks/data/meaudret_distances/*.csv --kind distances --dims 3
     """
     tables, plots = matched_squares(call.sources()), configuration_plots == "all"
+    options["kind"] = settled_kind([*tables.values()], options["kind"])
     job = listing.Job(tables, plots=plots, title=call.listing.title, **options)
     return three_way_flags.run(call, job)

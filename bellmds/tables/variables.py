@@ -209,9 +209,9 @@ def quantity_doubts(variables: Iterable[Variable]) -> list[str]:
     if not names:
         return []
     verb = (
-        "holds few whole numbers, and was"
+        "holds few different numbers, and was"
         if len(names) == 1
-        else "hold few whole numbers, and were"
+        else "hold few different numbers, and were"
     )
     way_out = advice(f"If the numbers stand for groups, use --categorical {','.join(names[:8])}.")
     return [f"{name_some(names)} {verb} fitted as a quantity.{way_out}"]
@@ -220,6 +220,8 @@ def quantity_doubts(variables: Iterable[Variable]) -> list[str]:
 def _may_be_codes(values: Array) -> bool:
     numbers = values[~np.isnan(values)]
     levels = np.unique(numbers)
-    if not 3 <= len(levels) <= len(numbers) / 2 or (levels % 1).any():
+    if not 3 <= len(levels) <= len(numbers) / 2:
         return False
+    if (levels % 1).any():  # doses or dates, if each comes many times
+        return len(levels) <= len(numbers) / 5
     return len(levels) <= _MOST_CODES or bool((np.diff(levels) == 1).mean() > 0.8)
