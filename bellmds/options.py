@@ -189,8 +189,11 @@ groups : str
     A column of `properties`, or of the explanatory variables, that sets the points' colours.
 property_permutations : int
     How many permutations test each property. The default is 999.
-strata : str
-    A column of `properties`, such as a block. Points are permuted only within its categories.
+units : list of str
+    Columns of `properties` that name what was sampled repeatedly, such as site,plot, outermost
+    first; or "none". A property that is constant within units is tested between whole units.
+strata : list of str
+    Columns of `properties`, such as a block. Points are permuted only within their categories.
 categorical : list of str
     Properties whose numbers are codes for categories. Columns of text are always categories.
 """)

@@ -13,10 +13,9 @@ def p_value(as_extreme: Any, permutations: Any) -> Any:
     return (1 + as_extreme) / (1 + permutations)
 
 
-def count_in_batches(count: Callable[[range], Any], permutations: int, size: int, jobs: int) -> Any:
+def count_in_batches(count: Callable[[range], Any], numbers: range, size: int, jobs: int) -> Any:
     """The sum of `count` over batches of the permutations' numbers."""
-    numbers = range(permutations)
-    batches = [numbers[first : first + size] for first in numbers[::size]]
+    batches = [numbers[first : first + size] for first in range(0, len(numbers), size)]
     return sum(run_tasks(count, batches, jobs=jobs, label="permutations"))
 
 

@@ -181,7 +181,8 @@ class Result:
         use: str | Sequence[str] | None = None,
         groups: str | None = None,
         permutations: int = 999,
-        strata: str | None = None,
+        units: str | Sequence[str] | None = None,
+        strata: str | Sequence[str] | None = None,
         categorical: Sequence[str] = (),
         seed: int = 0,
     ) -> Self:
@@ -194,10 +195,13 @@ class Result:
 
         named = {"properties": properties, "use": use, "groups": groups}
         own = {"permutations": permutations, "strata": strata, "categorical": categorical}
-        own = {f"property_{name}": value for name, value in (own | {"seed": seed}).items()}
+        own = {
+            f"property_{name}": value
+            for name, value in (own | {"units": units, "seed": seed}).items()
+        }
         with recording(named | own) as stamp:
             arguments = groups, permutations, strata, categorical, seed
-            found = stamp(with_properties(self, properties, *arguments, use=use))[0]
+            found = stamp(with_properties(self, properties, *arguments, use=use, units=units))[0]
         records = [self._provenance or {}, found._provenance]
         options = {name: value for one in records for name, value in one.get("options", {}).items()}
         return cast(Self, replace(found, _provenance=merged(records) | {"options": options}))

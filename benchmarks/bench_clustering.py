@@ -9,7 +9,7 @@ from scipy.spatial.distance import pdist, squareform
 
 from bellmds import hiclus, indclus, mapclus, maxscal, paramap
 from bellmds.numerics.continuity import normalised
-from benchmarks.calibration_maxscal import judged, shown_pairs
+from benchmarks.calibration.regions import judged, shown_pairs
 from benchmarks.harness import Row, timed
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from bellmds import BellmdsWarning, cca
 from bellmds.parallel import random_stream
-from benchmarks.calibration_constrained import counts
+from benchmarks.calibration.cases import counts
 from benchmarks.harness import has_r, run_r
 
 SAMPLES, PERMUTATIONS = 24, 39

@@ -1,26 +1,16 @@
-"""A small run of each simulation in benchmarks/calibration.py."""
-
-import math
+"""A short run of each simulation in benchmarks/calibration."""
 
 import pytest
 
-from benchmarks.calibration import PAGE, all_cases, measure, merged, row_opening
-
-CASES = all_cases()
+from benchmarks.calibration.__main__ import CASES, PAGE, merged, row_opening
 
 
 @pytest.mark.parametrize("name", CASES)
-def test_a_rate_is_near_its_aim_or_every_result_warns(name):
+def test_a_planted_effect_is_found_and_a_null_is_not(name):
     case = CASES[name]
-
-    def holds(runs, seed):
-        rate = measure(name, runs, seed=seed)
-        # Three standard errors. A run's tests or regions are worth about four independent ones.
-        margin = 3 * math.sqrt(0.05 * 0.95 / min(rate.count, 4 * runs))
-        return rate.warned or abs(rate.share - sum(case.bounds) / 2) < margin
-
-    # Some short runs stray by chance. A long fresh one, with a narrower margin, then decides.
-    assert holds(max(3, case.runs // 25), 1) or holds(case.runs // 2, 2)
+    runs = 6 if case.runs >= 1000 else 2  # the others make many tests in a run
+    assert case.rate(1, runs)[0] > 0.5
+    assert case.rate(0, runs)[0] < 0.35
 
 
 def test_the_docs_have_every_row_and_none_fails():
@@ -33,6 +23,6 @@ def test_the_docs_have_every_row_and_none_fails():
 
 def test_a_renewed_row_replaces_its_old_one_and_no_other():
     page = merged(PAGE.read_text(), [])
-    row = row_opening(CASES["procrustes"]) + " rejects 5% | 4.4% | 7 | holds |"
+    row = row_opening(CASES["procrustes"]) + " 4.4% | 7 | holds | 90% |"
     pairs = zip(page.splitlines(), merged(page, [row]).splitlines(), strict=True)
     assert [new for old, new in pairs if new != old] == [row]

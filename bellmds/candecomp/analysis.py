@@ -10,15 +10,22 @@ from bellmds import checks
 from bellmds.arrays import Array, Mask
 from bellmds.candecomp.result import CandecompResult
 from bellmds.errors import InputError, announce, counted, name_some
+from bellmds.numerics.imputing import completions
 from bellmds.numerics.linear import axis_signs
 from bellmds.numerics.three_way.alternating import Rules, Watcher, alternate
 from bellmds.numerics.three_way.dimensions import congruences, order_of_size, same_dimensions
-from bellmds.numerics.three_way.multilinear import Core, Multilinear, source_correlations
+from bellmds.numerics.three_way.multilinear import (
+    Core,
+    Multilinear,
+    reconstruct,
+    source_correlations,
+)
 from bellmds.tables.ways import Cells, largest_size
 from bellmds.three_way.searching import (
     ABANDONED,
     FAR_BEHIND,
     JOINED,
+    ROUGH,
     Run,
     best_run,
     is_thrifty,
@@ -74,13 +81,13 @@ class Analysis:
             return [factor.T for factor in model.factors[1:]]
         return start
 
-    def model(self, start: Sequence[Array]) -> Multilinear:
-        start = list(start)
+    def model(self, start: Sequence[Array], values: Array | None = None) -> Multilinear:
+        start, values = list(start), self.values if values is None else values
         if self.configuration is not None:
             start[: len(self.fixed)] = [self.configuration[:, : start[0].shape[1]]] * len(
                 self.fixed
             )
-        return Multilinear(self.values, start, self.settings.nonnegative, self.fixed)
+        return Multilinear(values, start, self.settings.nonnegative, self.fixed)
 
     def _trial(self, first_is_rational: bool, start: Sequence[Array]) -> Run:
         """A run on the core, where an iteration costs next to nothing."""
@@ -122,7 +129,7 @@ class Analysis:
             warnings=announce(doubts),
             sources=cells.levels[0],
             weights=weights * self.unit,
-            **search_fields(found, weights),
+            **search_fields(found, weights, self._complete_vaf(others) if missing.any() else None),
             source_correlations=source_correlations(self.values, matrices),
             ways=cells.ways,
             levels=cells.levels,
@@ -131,6 +138,20 @@ class Analysis:
             missing_cells=int(np.count_nonzero(missing)),
             _raw_matrices=(run.raw_matrices[0] * self.unit, *run.raw_matrices[1:]),
         )
+
+    def _complete_vaf(self, start: Sequence[Array]) -> float:
+        """What would have been reached had no cell been missing."""
+        settings = replace(self.settings, tolerance=max(self.settings.tolerance, ROUGH))
+
+        def run(row: Array) -> Run:
+            return run_from(self.model(start, row.reshape(self.values.shape)), settings)
+
+        def predict(row: Array) -> Array:
+            return reconstruct(run(row).matrices).reshape(1, -1)
+
+        row = self.values.reshape(1, -1)
+        tables = completions(row, np.ones(row.shape, dtype=bool), predict)
+        return 1 - float(np.mean([run(table).loss for table in tables]))
 
     def ordered_and_signed(self, matrices: Sequence[Array]) -> list[Array]:
         """The weights take up the signs, unless they must stay positive: then the last way does."""

@@ -25,6 +25,7 @@ def findings(result: CandecompResult) -> list[str]:
         found.append(
             "Two dimensions nearly cancel, so they are degenerate and cannot be interpreted."
         )
+    found += sentences.estimate_findings(result)
     for t in range(min(result.dims, _MOST_AXES)):
         ends = [
             f"from {levels[matrix[:, t].argmin()]} to {levels[matrix[:, t].argmax()]} ({way})"

@@ -15,12 +15,13 @@ from bellmds.numerics.correspondence.constrained import Constrained, Response
 from bellmds.numerics.linear import project_out
 from bellmds.options import fitting
 from bellmds.ordination.design import match_design
-from bellmds.ordination.effects import Tester, checked_tests
+from bellmds.ordination.effects import Tester, checked_by
 from bellmds.ordination.joint import checked_scaling, share, table_fields
+from bellmds.ordination.units import Testing
 from bellmds.ordination.variables import model_doubts, variable_fields
 from bellmds.tables.community import Community, as_abundances, as_community
 from bellmds.tables.doubts import refuse_proximities
-from bellmds.tables.labels import Labels, Names, as_names
+from bellmds.tables.labels import Labels, Names
 
 
 @fitting(ca.fit)
@@ -37,7 +38,8 @@ def fit(
     hill: bool = False,
     permutations: int = 0,
     by: Names = (),
-    strata: str | None = None,
+    units: Names | None = None,
+    strata: Names | None = None,
     seed: int = 0,
     jobs: int = 1,
     place: Any = None,
@@ -61,8 +63,12 @@ def fit(
     by : list of str
         Further tests to make: of each term after those before it (term), of each term after all the
         others (margin), or of each axis (axis).
-    strata : str
-        A variable within whose categories the samples are permuted.
+    units : list of str
+        The variables that name what was sampled repeatedly, such as ditch or site,plot, outermost
+        first. Each term is then tested against its own error. With "none", all samples are
+        independent.
+    strata : list of str
+        Variables within whose categories the samples are permuted, such as a block.
     place_env : variables
         After a partial analysis, the covariables of the samples in `place`.
 
@@ -76,7 +82,7 @@ def fit(
     dims = None if dims is None else checks.integer("dims", dims, 1)
     residual_dims = checks.integer("residual_dims", residual_dims)
     alpha, hill = checked_scaling(alpha, hill)
-    tests = checked_tests(permutations, by, strata, seed, jobs)
+    testing, by = Testing.checked(permutations, strata, units, seed, jobs), checked_by(by)
     if place_env is not None and place is None:
         raise InputError("--place-env describes the samples of --place, which is not given")
     given = as_abundances(data, labels=labels, column_labels=column_labels)
@@ -88,19 +94,14 @@ def fit(
         condition=condition,
         categorical=categorical,
         drop_empty=drop_empty,
-        also=as_names(strata),
+        testing=testing,
         interactions=True,
     )
     table = standardise(community.values)
-    tester = Tester(Response.of_counts(table), design, tests)
+    tester = Tester(Response.of_counts(table), design, testing, by)
     fields = _solve(community, table, tester, dims, residual_dims)
     doubts = [*community.doubts, *tester.doubts]
     doubts += model_doubts(fields, dims, residual_dims)
-    if tests.permutations and any(len(design.parts[name]) > 1 for name in tester.names):
-        doubts.append(
-            "The test of an interaction in CCA rejects a little too often: about 7% of the time "
-            "at the 5% level. Treat a p-value just below .05 with care."
-        )
     result = CcaResult(**fields, warnings=announce(doubts))
     return result.scaled(alpha, hill=hill)._with_placed(place, place_env)
 

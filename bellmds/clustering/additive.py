@@ -48,10 +48,10 @@ def fit_clusters(
     observed = similarities[:, first, second]
     low, span = _ranges(observed, tables, conditional)
     data, means, unit = overlapping.standardised((similarities - low[..., None]) / span[..., None])
-    ranks = content_ranks(data.mean(axis=0))[0]  # so that the order of the objects plays no part
+    ranks = content_ranks(data.mean(axis=2))[0]  # so that the order of the objects plays no part
     order = ranks.argsort()
     found = search(
-        partial(_attempt, np.ascontiguousarray(data[:, order][:, :, order]), wanted, seed),
+        partial(_attempt, np.ascontiguousarray(data[order][:, order]), wanted, seed),
         same=np.array_equal,
         starts=starts,
         jobs=jobs,

@@ -121,10 +121,12 @@ def method(result: GaussianResult) -> str:
         f"{listed(result.variables, 20)} (ter Braak 1988).",
         "given scores": "The samples' scores were given.",
     }
+    shrunk = f"They were shrunk towards the scores of DCA, with a weight of {result.shrinkage:g}."
     sentences = [
         f"Gaussian response curves in {counted(result.dims, 'dimension')} were fitted to the "
         f"{_DATA[result.kind]} by maximum likelihood (ter Braak 1985).",
         scores[result.model],
+        shrunk if result.shrinkage else "",
         f"The covariables were {listed(result.covariables, 20)}." * bool(result.covariables),
         search_method(result),
         f"The residual deviance was {result.deviance:.6g} on {result.residual_df:,} degrees of "

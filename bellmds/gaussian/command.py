@@ -25,6 +25,7 @@ def command(call: Call, **options: Any) -> Sequence[Result]:
     results = call.fit_each(fit, read(), options, read)
     echoed = ("tolerances", "guard", "seed", "tolerance")
     settings = {name: options[name] for name in echoed} | {"iteration limit": options["iterations"]}
+    settings["shrinkage"] = results[0].shrinkage
     listing.print_settings(call.listing, results[0], settings)
     for result in results:
         listing.print_solution(call.listing, result)

@@ -22,7 +22,7 @@ from bellmds.options import fitting
 from bellmds.ordination.design import Design, match_design
 from bellmds.ordination.joint import rank_doubts
 from bellmds.search import ITERATION_LIMIT, Search, search
-from bellmds.tables.community import Community, as_community
+from bellmds.tables.community import Community, as_community, stored
 from bellmds.tables.labels import Labels, Names, as_names
 
 KINDS = tuple(FAMILIES)
@@ -35,13 +35,14 @@ def fit(
     data: Any,
     *,
     dims: int | None = None,
-    kind: str = "counts",
+    kind: str | None = None,
     tolerances: str = "equal",
     configuration: Any = None,
     env: Any = None,
     terms: Names | None = None,
     condition: Names = (),
     categorical: Names = (),
+    shrinkage: float | None = None,
     guard: float = 5.0,
     start: Any = None,
     starts: int | None = None,
@@ -65,7 +66,8 @@ def fit(
         `start` if it has one or two.
     kind : {"counts", "presence", "compositions", "nominal"}
         What the values are: counts (a Poisson model), presences and absences (Bernoulli), or shares
-        of each sample's total or answers in categories (both multinomial).
+        of each sample's total or answers in categories (both multinomial). By default, a table of 0
+        and 1 is presence, and any other is counts.
     tolerances : {"equal", "free", "unit"}
         The widths of the species' curves. They share one width (equal), have one each (free, only
         in one dimension and without covariables), or all have a width of 1 in the units of
@@ -74,6 +76,10 @@ def fit(
         Fixed scores of the samples, such as a measured gradient. Only the curves are fitted.
     env : variables
         Variables of which the axes must be linear combinations, matched by label.
+    shrinkage : float
+        How strongly the scores are drawn towards those of DCA, which keeps a sparse table from
+        being overfitted. 0 is pure maximum likelihood. By default it is 40 in one dimension and 10
+        in more, if the data are presences or mostly zeros, and else 0.
     guard : float
         Some estimates would run off to infinity, such as the optimum of a species found only at one
         end of the gradient. They are held within about this many tolerances (curve widths), from 2
@@ -96,12 +102,12 @@ def fit(
     >>> np.abs(np.diff(result.column_coordinates[:, 0])).round(3)
     array([1. , 1.5, 2. ])
     """
-    _check_model(kind, tolerances, configuration, env, start, starts)
+    _check_model(kind or "counts", tolerances, configuration, env, start, starts)
     dims = None if dims is None else checks.integer("dims", dims, 1, problems.MOST_DIMS)
     guard = checks.number("guard", guard, 2, 20)
     iterations = checks.integer("iterations", iterations, 1, checks.MOST_ITERATIONS)
     tolerance, seed = checks.number("tolerance", tolerance, 0, 1), checks.integer("seed", seed)
-    table, owners, doubts = coded_table(data, kind, labels, column_labels)
+    table, kind, owners, doubts = coded_table(data, kind, labels, column_labels)
     community, design = _with_design(
         as_community(table, drop_empty=drop_empty), env, terms, condition, categorical, drop_empty
     )
@@ -110,6 +116,10 @@ def fit(
     problem, lacking = _problem(observations, design, dims, tolerances, configuration, start)
     free = tolerances == "free" and problem.dims > 0
     objective = Objective(likelihood, problem.layout, free, guard, problem.covariables.shape[1])
+    shrinkage = _shrinkage(shrinkage, observations, problem)
+    if shrinkage:
+        objective = problems.anchored(problem, objective, shrinkage, iterations)
+        starts = starts or 1
     found = search(
         Attempts(problem, objective, observations.unit, iterations, tolerance, seed),
         starts=1 if configuration is not None or not problem.dims else starts,
@@ -126,7 +136,24 @@ def fit(
         names, coordinates, unplaced = result._placed(place)
         result = replace(result, placed_labels=names, placed_coordinates=coordinates)
         doubts += unplaced
-    return replace(result, warnings=announce(doubts))
+    return replace(result, shrinkage=shrinkage, warnings=announce(doubts))
+
+
+def _shrinkage(asked: float | None, observations: Observations, problem: Problem) -> float:
+    """The defaults are those with which planted gradients were recovered best."""
+    is_possible = problem.starts[0][0] == "dca" and FAMILIES[observations.kind] != "multinomial"
+    if asked is not None:
+        if checks.number("shrinkage", asked, 0, 1e6) and not is_possible:
+            raise InputError(
+                "--shrinkage applies to counts or presences, without --env, --start or "
+                "--configuration"
+            )
+        return float(asked)
+    values = observations.community.values
+    is_sparse = 2 * np.count_nonzero(stored(values)) < np.prod(values.shape)
+    if not is_possible or not (is_sparse or observations.kind == "presence"):
+        return 0.0
+    return 40.0 if problem.dims == 1 else 10.0
 
 
 def _check_model(

@@ -33,11 +33,12 @@ FAMILIES = {
 
 
 def coded_table(
-    data: Any, kind: str, labels: Labels, column_labels: Labels
-) -> tuple[Abundances, dict[str, str], list[str]]:
-    """The table to analyse, the variable of each column of nominal data, and doubts."""
+    data: Any, kind: str | None, labels: Labels, column_labels: Labels
+) -> tuple[Abundances, str, dict[str, str], list[str]]:
+    """The table to analyse, its kind, the variable of each column of nominal data, and doubts."""
     if kind == "nominal":
-        return *_indicators(as_answers(data, (), labels, column_labels)), []
+        table, owners = _indicators(as_answers(data, (), labels, column_labels))
+        return table, kind, owners, []
     table = as_abundances(data, labels=labels, column_labels=column_labels)
     refuse_proximities(table)
     cells = stored(table.values)
@@ -49,12 +50,7 @@ def coded_table(
             f"{table.name} holds values other than 0 and 1. Any positive value was taken as a "
             "presence."
         )
-    elif kind == "counts" and binary:
-        doubts.append(
-            f"{table.name} holds only 0 and 1, and is fitted as counts. For presence and absence "
-            "use --kind presence."
-        )
-    return table, {}, doubts
+    return table, kind or ("presence" if binary else "counts"), {}, doubts
 
 
 @dataclass(frozen=True, eq=False)

@@ -31,6 +31,7 @@ from bellmds.tables.weighted import points_for
 
 MOST_DIMS = 4
 _LONGEST_GRADIENT = 1000.0  # in tolerances
+_ROUGH = 1e-9
 _JITTER = 0.7  # in tolerances
 
 
@@ -99,6 +100,16 @@ def unconstrained(community: Community, dims: int) -> Problem:
     detrended = np.hstack([scores, plain[:, scores.shape[1] :]])[:, : plain.shape[1]]
     starts = (("dca", detrended), ("ca", plain))
     return Problem("unconstrained", FreeScores(plain.shape[1]), starts, none)
+
+
+def anchored(
+    problem: Problem, objective: Objective, shrinkage: float, iterations: int
+) -> Objective:
+    """With DCA's scores as a prior, which weighs as much as the data are noisy."""
+    anchors = problem.starts[0][1]
+    deviance = maximise(objective, anchors, iterations, _ROUGH).deviances[-1]
+    left = observed_cells(objective.likelihood) - parameter_count(problem, objective)
+    return replace(objective, anchors=anchors, pull=shrinkage * deviance / max(left, 1))
 
 
 def with_variables(community: Community, design: Design, dims: int, multinomial: bool) -> Problem:

@@ -45,6 +45,7 @@ class GaussianResult(RowsAndColumnsResult):
     column_deviances: Array  # (species,)
     deviance_table: Array  # (species, 4) as DEVIANCE_COLUMNS; no rows for multinomial data
     unimodal: Mask  # for each row of that table, whether the quadratic has a top
+    shrinkage: float = 0.0  # of the scores towards those of DCA
     guard: float
     held_rows: tuple[str, ...]  # stopped by the guard
     held_columns: tuple[str, ...]

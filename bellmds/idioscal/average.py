@@ -32,7 +32,9 @@ def average_space(squares: Array, points: int, dims: int) -> Array:
     return axes[:, kept] * np.sqrt(roots[kept])
 
 
-def completed(squares: Array, points: int, dims: int, constant: bool) -> tuple[Array, bool]:
+def completed(
+    squares: Array, points: int, dims: int, constant: bool, tolerance: float = _SETTLED
+) -> tuple[Array, bool]:
     """`squares` with each NaN replaced by its source's Phase I, and whether these values settled.
 
     A mean over only the sources that know a pair would mix different metrics from pair to pair.
@@ -56,7 +58,7 @@ def completed(squares: Array, points: int, dims: int, constant: bool) -> tuple[A
         fitted = np.where(known, data, np.maximum(fitted, 0))
         change = np.abs(fitted - filled[lacking]).max()
         filled[lacking] = fitted
-        if change <= _SETTLED * np.abs(data).max():
+        if change <= tolerance * np.abs(data).max():
             return filled, True
     return filled, False
 

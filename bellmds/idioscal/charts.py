@@ -24,7 +24,10 @@ def charts(result: IdioscalResult) -> dict[str, Chart]:
 
 
 def findings(result: IdioscalResult) -> list[str]:
-    own, weighted, scaled = (np.mean(result.correlations[phase] ** 2) for phase in PHASES)
+    own, weighted, scaled = (
+        result.phase_r_squared.get(phase, np.mean(result.correlations[phase] ** 2))
+        for phase in PHASES
+    )
     found = [
         f"In {counted(result.dims, 'dimension')}, the average space accounts for {scaled:.1%} of "
         "the variance of a source's squared distances, on average, if each source only scales it.",
@@ -37,9 +40,9 @@ def findings(result: IdioscalResult) -> list[str]:
         found += [
             f"With weights on common axes, as in INDSCAL, that becomes {weighted:.1%}, and with "
             f"each source's own axes {own:.1%}.",
-            f"By the pseudo-F at 5%, which is only a rough guide, the weights improve the fit for "
+            f"At the 5% level, the weights improve the fit for "
             f"{gains[0]} of {counted(len(result.sources), 'source')}, and axes of their own for "
-            f"{gains[1]}.",
+            f"{gains[1]}. Chance alone would give {0.05 * len(result.sources):.1f} of each.",
         ]
     fits = result.correlations["phase1"]
     return [
@@ -58,7 +61,7 @@ def method(result: IdioscalResult) -> str:
         f"distances were regressed on it, with{'out' * (not result.constant)} a constant, under "
         "three nested models: its own axes and weights (Phase I), weights on common axes (Phase "
         f"II, oriented by the {result.composite} composite), and a scale alone (Phase III). The "
-        "phases were compared by pseudo-F ratios, whose p-values are approximate.",
+        "phases were compared by pseudo-F ratios, with p-values from a wild bootstrap.",
         *sentences.omission_findings(result),
     ]
     if result.missing_pairs:

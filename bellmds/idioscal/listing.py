@@ -104,14 +104,14 @@ def _print_tests(listing: Listing, result: IdioscalResult) -> None:
     listing.table("degrees of freedom of the pseudo-F's", ["phases", "df1", "df2"], rows)
     if result.missing_pairs:
         listing.paragraph("a source's df2 is smaller by the number of pairs that it lacks.")
-    for title, columns, decimals in (
-        ("pseudo-F's", [test.f for test in tests], 2),
-        ("approximate p-values", [test.p_value for test in tests], 4),
+    for title, columns, shown, decimals in (
+        ("pseudo-F's", [test.f for test in tests], slice(None), 2),
+        ("p-values by resampling", [test.p_value for test in tests], slice(3, None), 4),
     ):
-        values = np.column_stack(columns).tolist()
+        values = np.column_stack(columns[shown]).tolist()
         rows = [[k, Verbatim(s), *values[k - 1]] for k, s in enumerate(result.sources, 1)]
-        listing.table(title, ["source", "label", *effects], rows, decimals, stubs=2)
+        listing.table(title, ["source", "label", *effects[shown]], rows, decimals, stubs=2)
     listing.paragraph(
-        "the tests are rough guides: the space was fitted to the same data, and the pairs are "
-        "not independent." + ("" if result.constant else " they also assume a constant term.")
+        "a pseudo-F does not have the F distribution, since the space was fitted to the same data "
+        "and errors grow with the distance."
     )

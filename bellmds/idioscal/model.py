@@ -9,8 +9,8 @@ from bellmds import checks
 from bellmds.arrays import Array
 from bellmds.errors import InputError, announce, counted, name_some
 from bellmds.idioscal.average import average_space, completed, square_of
+from bellmds.idioscal.phases import fit_phases, mean_fits, resampled_tests
 from bellmds.idioscal.result import IdioscalResult
-from bellmds.idioscal.significance import PHASES, pseudo_fs
 from bellmds.numerics.linear import axis_signs, double_centre
 from bellmds.numerics.three_way import quadratic_forms as algebra
 from bellmds.numerics.three_way.dimensions import LEAST_WEIGHT, order_of_size, proportional_columns
@@ -26,11 +26,6 @@ from bellmds.three_way.sources import (
     sparse_doubts,
 )
 
-_ROUGH_TESTS = (
-    "The p-values of the pseudo-F tests are only rough guides, and can be small even for noise. "
-    "This is because the space was fitted to the same data, and a source's pairs are not "
-    "independent."
-)
 _UNSETTLED = (
     "The estimates of the missing pairs did not settle, so the average space is uncertain. Use "
     "fewer dimensions."
@@ -84,19 +79,11 @@ def solve(sources: Sources, asked: int, constant: bool, composite: str) -> Idios
     sizes = np.array([np.linalg.norm(double_centre(square_of(one, points))) / 2 for one in filled])
     space = average_space(filled, points, asked)
     dims = space.shape[1]
-    rows, columns = np.tril_indices(points, -1)
-    differences = space[rows] - space[columns]
-    with_constant = bool(constant) and dims < points - 1  # else the metric leaves it no room
-
-    forms, first = algebra.fit_forms(differences, squares, with_constant)
-    axes = algebra.common_axes(forms, composite, first.correlations)
-    oriented = space if axes is None else space @ axes
-    oriented = oriented / np.linalg.norm(oriented, axis=0)
-    second = algebra.regress((oriented[rows] - oriented[columns]) ** 2, squares, with_constant)
-    third = algebra.regress((differences**2).sum(axis=1, keepdims=True), squares, with_constant)
-
-    phases = dict(zip(PHASES, (first, second, third), strict=True))
+    fits = fit_phases(space, squares, bool(constant), composite)
+    phases, forms, oriented = fits.regressions, fits.forms, fits.oriented
+    (_, second, third), with_constant = phases.values(), fits.constant
     correlations = {name: phase.correlations for name, phase in phases.items()}
+    means = mean_fits(fits, squares, composite)
     rotations, roots = algebra.orthogonal_factoring(forms)
     oblique_weights, cosines = algebra.oblique_factoring(forms)
     weights = second.slopes / sizes[:, None]
@@ -104,8 +91,7 @@ def solve(sources: Sources, asked: int, constant: bool, composite: str) -> Idios
     doubts = [*sources.doubts, *_size_doubts(sources, sizes, asked, dims)]
     doubts += sparse_doubts(sources, dims, dims * (dims + 1) // 2 + with_constant)
     doubts += [] if settled else [_UNSETTLED]
-    doubts += _model_doubts(sources.names, roots, weights, axes is not None)
-    doubts.append(_ROUGH_TESTS)
+    doubts += _model_doubts(sources.names, roots, weights, fits.has_axes)
     with np.errstate(over="ignore"):  # the square of a unit above 1e154
         constants = {name: phase.constants * unit * unit for name, phase in phases.items()}
         source_sizes = sizes * unit * unit
@@ -118,10 +104,11 @@ def solve(sources: Sources, asked: int, constant: bool, composite: str) -> Idios
         constant=with_constant,
         composite=composite,
         additive_constants=sources.additive_constants,
-        mean_r_squared=float(np.mean(first.correlations**2)),
+        mean_r_squared=means["phase1"],
+        phase_r_squared=means,
         correlations=correlations,
         constants=constants,
-        pseudo_f=pseudo_fs(correlations, len(rows), sources.missing_pairs, dims),
+        pseudo_f=resampled_tests(fits, squares, composite),
         forms=forms,
         rotations=rotations,
         rotated_weights=roots,

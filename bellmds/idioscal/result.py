@@ -1,6 +1,6 @@
 """The result of an IDIOSCAL analysis."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar
 
 import numpy as np
@@ -30,7 +30,8 @@ class IdioscalResult(Result):
     constant: bool
     composite: str
     additive_constants: Array  # that made distances of (dis)similarities
-    mean_r_squared: float  # of Phase I
+    mean_r_squared: float  # of Phase I; with gaps, an estimate for complete data
+    phase_r_squared: dict[str, float] = field(default_factory=dict)  # the same for each phase
     correlations: dict[str, Array]  # by phase, of squared distances with their fitted values
     constants: dict[str, Array]  # by phase, added to squared distances
     pseudo_f: dict[str, PseudoF]

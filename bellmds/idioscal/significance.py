@@ -8,7 +8,7 @@ import numpy as np
 from bellmds.arrays import Array, Indices
 
 PHASES = ("phase1", "phase2", "phase3")
-_COMPARISONS = (("phase1", "phase2"), ("phase2", "phase3"), ("phase1", "phase3"))
+COMPARISONS = (("phase1", "phase2"), ("phase2", "phase3"), ("phase1", "phase3"))
 _ROUNDING = 1e-12
 
 
@@ -19,7 +19,7 @@ class PseudoF:
     f: Array
     df1: int
     df2: int  # of a source that has every pair
-    p_value: Array
+    p_value: Array  # by resampling, and only for a difference between phases
     source_df2: tuple[int, ...] = ()  # each source's own, if any lacks pairs
 
     def __post_init__(self) -> None:
@@ -38,15 +38,13 @@ def pseudo_fs(
 
     return {phase: against(phase, 0.0, 0) for phase in PHASES} | {
         f"{phase}-{simpler}": against(phase, correlations[simpler] ** 2, terms[simpler])
-        for phase, simpler in _COMPARISONS
+        for phase, simpler in COMPARISONS
     }
 
 
 def _ratio(gain: Array, rest: Array, df1: int, df2: int, own: Indices) -> PseudoF:
-    from scipy.special import fdtrc
-
     gain, rest = (np.where(np.abs(one) < _ROUNDING, 0.0, one) for one in (gain, rest))
     with np.errstate(divide="ignore", invalid="ignore"):
         f = np.where(own * df1 > 0, own / df1 * gain / rest, np.nan)
     listed = tuple(own.tolist()) if (own != df2).any() else ()
-    return PseudoF(f, df1, df2, fdtrc(df1, own, np.maximum(f, 0)), listed)
+    return PseudoF(f, df1, df2, np.full(len(f), np.nan), listed)

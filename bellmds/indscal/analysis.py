@@ -9,6 +9,7 @@ from bellmds import checks
 from bellmds.arrays import Array
 from bellmds.errors import InputError, announce, name_some
 from bellmds.indscal.bootstrap import bootstrap
+from bellmds.indscal.estimating import complete_vaf
 from bellmds.indscal.result import IndscalResult
 from bellmds.numerics.linear import axis_signs
 from bellmds.numerics.three_way.alternating import Watcher, measured
@@ -51,6 +52,11 @@ class Analysis:
             8 * sources.triangles.shape[1] * copies,
             f"a solution for {points:,} stimuli in {self.dims_asked} dimensions",
         )
+        self._cells, self._is_centred = None, sources.kind not in PRODUCT_KINDS
+        if sources.missing_pairs.any():
+            self._cells = (
+                -0.5 * sources.triangles**2 if self._is_centred else sources.triangles.copy()
+            )
         self.preparation, self.gaps = make_scalar_products(sources)
         self.products, self.place = sources.triangles, place
         self._new(self.preparation)  # so that a fault in them shows before the work
@@ -86,7 +92,7 @@ class Analysis:
         return given
 
     def _centred(self, points: Array) -> Array:
-        return points if self.sources.kind in PRODUCT_KINDS else points - points.mean(axis=0)
+        return points - points.mean(axis=0) if self._is_centred else points
 
     def start(self, origin: str, dims: int, random: np.random.Generator) -> list[Array]:
         if origin == "random":
@@ -128,13 +134,16 @@ class Analysis:
         if settings.bootstrap:
             resampled = bootstrap(self.products, self.gaps, sources.known_shares, left, settings)
             doubts += resampled.doubts(len(weights))
+        estimate = None
+        if self._cells is not None:
+            estimate = complete_vaf(self._cells, self._is_centred, left, settings)
         return kind_of_result(
             labels=sources.labels,
             coordinates=left,
             warnings=announce(doubts),
             sources=sources.names,
             weights=weights,
-            **search_fields(found, weights),
+            **search_fields(found, weights, estimate),
             source_correlations=np.sqrt(source_vaf),
             kind=sources.kind,
             additive_constants=sources.additive_constants,

@@ -15,7 +15,7 @@ from bellmds.search import MINIMUM
 from bellmds.three_way.searching import run_from
 from bellmds.three_way.settings import Settings
 
-_FEW_SOURCES = 10
+_FEWEST_SOURCES = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,17 +24,17 @@ class Bootstrap:
     unconverged: int  # how many of them reached the iteration limit
     standard_errors: Array  # (stimuli, dims)
     covariances: Array  # (stimuli, dims, dims)
-    squared_radius: float = math.nan  # of the 95% ellipses; NaN for under 3 sources
+    squared_radius: float = math.nan  # of the 95% ellipses; NaN if the sources are too few
 
     def __post_init__(self) -> None:
         self.standard_errors.flags.writeable = self.covariances.flags.writeable = False
 
     def doubts(self, sources: int) -> list[str]:
         doubts = []
-        if sources < _FEW_SOURCES:
+        if sources < _FEWEST_SOURCES:
             doubts.append(
-                f"A bootstrap of only {sources} sources understates the uncertainty: the "
-                "standard errors are too small, and the ellipses are only rough."
+                f"{sources} sources are too few for ellipses, which need {_FEWEST_SOURCES}. The "
+                "standard errors are themselves very uncertain."
             )
         if self.unconverged:
             doubts.append(
@@ -57,7 +57,8 @@ def bootstrap(
     covariances = np.einsum("bjs,bjt->jst", spaces, spaces) / (count - 1)
     errors = np.sqrt(np.diagonal(covariances, axis1=1, axis2=2))
     unconverged = sum(not converged for _, converged in outcomes)
-    return Bootstrap(count, unconverged, errors, covariances, bootstrap_radius(len(triangles)))
+    radius = bootstrap_radius(len(triangles)) if len(triangles) >= _FEWEST_SOURCES else math.nan
+    return Bootstrap(count, unconverged, errors, covariances, radius)
 
 
 def _refit(

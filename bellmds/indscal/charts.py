@@ -2,7 +2,6 @@
 
 from bellmds.errors import counted
 from bellmds.indscal.result import IndscalResult
-from bellmds.numerics.ellipses import bootstrap_radius
 from bellmds.plots.charts import (
     Arrows,
     Bars,
@@ -24,8 +23,8 @@ def charts(result: IndscalResult) -> dict[str, Chart]:
     if result.placed_labels:
         layers.append(Points(result.placed_coordinates, result.placed_labels, "placed"))
     title = f"{program} stimulus space, VAF {result.vaf:.3f}"
-    if result.bootstrap and len(result.sources) > 2:
-        spread = result.bootstrap.covariances, bootstrap_radius(len(result.sources))
+    if result.bootstrap and result.bootstrap.squared_radius > 0:
+        spread = result.bootstrap.covariances, result.bootstrap.squared_radius
         layers.insert(0, confidence_ellipses(result.coordinates, *spread, fitted))
         title += ", with 95% ellipses"
     weights = Arrows(result.weights, result.sources)
@@ -43,6 +42,7 @@ def findings(result: IndscalResult) -> list[str]:
         f"One space of {len(result.labels)} stimuli in {counted(result.dims, 'dimension')} "
         f"accounts for {result.vaf:.1%} of the variance in the scalar products of "
         f"{counted(len(result.sources), 'source')}.",
+        *sentences.estimate_findings(result),
         *sentences.axis_findings(result.coordinates, result.labels, result.weights, result.sources),
         *sentences.source_fit_findings(result.sources, result.source_vaf, "VAF"),
         *sentences.omission_findings(result),

@@ -62,7 +62,7 @@ def _map(result: KystResult) -> Chart:
         sides = {"fitted" if result.placed_labels else "": np.arange(len(labels))}
     layers: list[Layer] = []
     for name, side in sides.items():
-        if result.stability is not None:
+        if len(result.jackknife_covariances):
             covariances = result.jackknife_covariances[side]
             radius = result.jackknife_squared_radius or hotelling_radius(len(labels) - 1)
             layers.append(confidence_ellipses(result.coordinates[side], covariances, radius, name))

@@ -30,14 +30,10 @@ NO_ASSOCIATION = (
 )
 RANDOM_PAIRS = "the values belong to their pairs by chance; they were shuffled among the pairs"
 _POINTS_PER_DIMENSION = 7
-_ROUGH_ELLIPSES = (
-    "The jackknife's errors and ellipses are not reliable here, and may be far too small. They "
-    f"need {_POINTS_PER_DIMENSION} points for each dimension, and a stress that is not near zero."
-)
-_WEAK_NULL = (
-    "The p-value tests only whether the values belong to their pairs by chance. Distances computed "
-    "from any table pass that test, even from a table of noise. If these were computed, give the "
-    "table itself with --metric, and its variables will be shuffled instead."
+_NO_ELLIPSES = (
+    "The jackknife gives no errors or ellipses here, since a nonmetric map of so little data can "
+    f"be far from the truth and yet stable. They need {_POINTS_PER_DIMENSION} points for each "
+    "dimension and a stress that is not near zero, or else a metric regression."
 )
 
 
@@ -81,14 +77,12 @@ def _with_permutation_test(
     method = replace(method, rules=replace(method.rules, fix=0))
     refit = partial(_permuted_stress, problem, method, shuffle)
     p_value, permuted = refit_test(refit, count, jobs, 1e-9, method.rules.min_stress)
-    is_corner = len(problem.data.sides()[0]) > 0
     return replace(
         result,
         permutations=count,
         null_hypothesis=NO_ASSOCIATION if from_raw else RANDOM_PAIRS,
         p_value=p_value,
         permuted_stress=permuted,
-        warnings=(*result.warnings, *[_WEAK_NULL] * (not from_raw and not is_corner)),
     )
 
 
@@ -128,14 +122,14 @@ def _with_jackknife(result: KystResult, method: Method, jobs: int) -> KystResult
     # Placing a point uses up some of its data. A monotone fit's maps vary enough to make up for it.
     monotone = any(one.monotone for one in result._problem.data.regressions)
     spent = 0 if monotone else dims
-    rough = points < _POINTS_PER_DIMENSION * dims or (monotone and result.stress < 0.01)
+    result = replace(result, stability=float(1 - (deviations**2).sum() / np.nansum(maps**2)))
+    if monotone and (points < _POINTS_PER_DIMENSION * dims or result.stress < 0.01):
+        return replace(result, warnings=(*result.warnings, _NO_ELLIPSES))
     scatter = np.einsum("mpa,mpb->pab", deviations, deviations)
     return replace(
         result,
-        stability=float(1 - (deviations**2).sum() / np.nansum(maps**2)),
         jackknife_covariances=scatter * (count - 1) / count / factor / factor,
         jackknife_squared_radius=hotelling_radius(max(3, count - spent)),
-        warnings=(*result.warnings, *[_ROUGH_ELLIPSES] * rough),
     )
 
 

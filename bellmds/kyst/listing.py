@@ -6,8 +6,10 @@ from dataclasses import astuple
 import numpy as np
 
 from bellmds.errors import counted
+from bellmds.kyst.diagnostics import RANDOM_PAIRS
 from bellmds.kyst.result import KystResult, Shepard
 from bellmds.numerics.stress.descent import SATISFACTORY, ZERO_STRESS
+from bellmds.plots.sentences import ONLY_DISTANCES
 from bellmds.printer.listing import Cell, Listing, Verbatim
 from bellmds.printer.numbers import fortran, significant
 from bellmds.printer.plots import Marks, plot, plot_planes, plot_symbols
@@ -124,13 +126,16 @@ def _print_diagnostics(listing: Listing, result: KystResult) -> None:
     if result.p_value is not None:
         listing.heading("permutation test")
         listing.paragraph(f"the null hypothesis is that {result.null_hypothesis}.")
+        if result.null_hypothesis == RANDOM_PAIRS:
+            listing.paragraph(ONLY_DISTANCES)
         listing.value("permutations", len(result.permuted_stress))
         listing.value("lowest permuted stress", result.permuted_stress.min(), 4)
         listing.value("mean permuted stress", result.permuted_stress.mean(), 4)
         listing.value("p value", result.p_value, 4)
-    if result.stability is not None:
+    if len(result.jackknife_covariances):
         errors = result.tables()["jackknife_errors"].values
         listing.matrix("jackknife standard errors", errors, result.labels)
+    if result.stability is not None:
         listing.value("stability", result.stability, 4)
     if result.placed_labels:
         listing.matrix("placed points", result.placed_coordinates, result.placed_labels)

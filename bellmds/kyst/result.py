@@ -111,7 +111,7 @@ class KystResult(Result):
     def tables(self) -> dict[str, Table]:
         tables = super().tables()
         tables["stress_per_point"] = Table(self.stress_per_point[:, None], self.labels, ("share",))
-        if self.stability is not None:
+        if len(self.jackknife_covariances):
             spread = np.sqrt(np.diagonal(self.jackknife_covariances, axis1=1, axis2=2))
             tables["jackknife_errors"] = Table(spread, self.labels, axis_names(self.dims))
         if self.placed_labels:

@@ -2,7 +2,7 @@
 
 from bellmds.errors import counted
 from bellmds.mantel.result import MantelResult
-from bellmds.ordination.effects import LEVEL
+from bellmds.ordination.analysis import LEVEL
 from bellmds.ordination.effects_output import distance_name, p_text
 from bellmds.ordination.joint_output import joined
 from bellmds.plots.charts import Chart, Points, graph_chart
@@ -40,6 +40,11 @@ def findings(result: MantelResult) -> list[str]:
             f"{'not ' * (result.p_value > LEVEL)}significant at the {LEVEL:.0%} level "
             f"({p_text(result.p_value)}, {counted(result.permutations, 'permutation')})."
         )
+    if result.linear_p_value is not None:
+        found.append(
+            f"If both matrices followed {result.sources[2]} only in a straight line, as the usual "
+            f"partial test assumes, it would be {p_text(result.linear_p_value)}."
+        )
     return found
 
 
@@ -60,7 +65,13 @@ def method(result: MantelResult) -> str:
         f"The matrices from {first} and {second} were compared by {test}, with "
         f"{result.coefficient.capitalize()}'s correlation."
     )
-    if result.permutations:
+    if result.linear_p_value is not None:
+        text += (
+            f" The test was for {_SOUGHT[result.alternative]}, by {result.permutations} Moran "
+            "spectral randomisations of the first matrix (Wagner and Dray 2015, Methods in Ecology "
+            "and Evolution 6, 1169-1178), which kept its broad patterns along the third."
+        )
+    elif result.permutations:
         within = f" within the categories of {result.strata}" if result.strata else ""
         text += (
             f" The test was for {_SOUGHT[result.alternative]}, by "

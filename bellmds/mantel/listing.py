@@ -23,6 +23,12 @@ def print_result(listing: Listing, result: MantelResult, seed: int) -> None:
     listing.value("correlation", result.correlation)
     if result.p_value is not None:
         listing.value("p value", result.p_value, p_decimals(result))
+    if result.linear_p_value is not None:
+        listing.value(
+            "p value if both follow the third in a straight line",
+            result.linear_p_value,
+            p_decimals(result),
+        )
     rows: list[list[Cell]] = [
         [Verbatim(name), metric or "as given", ",".join(steps) or "none"]
         for name, metric, steps in zip(

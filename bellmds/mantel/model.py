@@ -1,6 +1,6 @@
 """Mantel's test: `fit`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -13,25 +13,26 @@ from bellmds.distances.metrics import parse_metric
 from bellmds.distances.model import between_rows
 from bellmds.errors import InputError, announce, counted
 from bellmds.mantel.result import MantelResult
-from bellmds.numerics.matrix_correlation import COEFFICIENTS, MatrixCorrelation
+from bellmds.numerics.matrix_correlation import COEFFICIENTS, MatrixCorrelation, SpectralCorrelation
+from bellmds.numerics.shuffling import Statistic
 from bellmds.options import fitting
-from bellmds.ordination.effects import checked_tests
 from bellmds.ordination.responses import is_raw, require_pairs
+from bellmds.ordination.units import Layout, Testing
 from bellmds.tables.aligning import label_order, matched_variables
 from bellmds.tables.direction import DISSIMILARITIES, kind_flags, settled_kind
 from bellmds.tables.door import as_square, as_table, as_variables
+from bellmds.tables.labels import Names
 from bellmds.tables.square import KINDS, LARGE_MEANS_CLOSE, symmetric
 from bellmds.tables.table import Table
 from bellmds.tables.transforms import parse_transforms
-from bellmds.tables.variables import Variables
+from bellmds.tables.variables import Variable
 
 ALTERNATIVES = {"greater": np.positive, "less": np.negative, "two-sided": np.abs}
 _ORDINALS = ("first", "second", "third")
 _MOST_SHOWN = 2000
-_PARTIAL_DOUBT = (
-    "The partial test rejects too often when both matrices depend on the third other than in a "
-    "straight line, as is usual with distances in space. Trust only a very small p-value, or test "
-    "the raw variables with permanova and --condition."
+_FEWEST_SIGNS = 5  # with no more, no p-value could be below .05
+_TOO_FEW = (
+    "The objects are too few to tell the partial correlation from the third matrix's pattern."
 )
 
 
@@ -73,7 +74,7 @@ def fit(
     alternative: str = "greater",
     permutations: int = 999,
     env: Any = None,
-    strata: str | None = None,
+    strata: Names | None = None,
     kind: str = DISSIMILARITIES,
     second_kind: str | None = None,
     third_kind: str | None = None,
@@ -102,8 +103,8 @@ def fit(
         Test for a positive correlation, a negative one, or either.
     env : variables
         A table with a row for each object, which holds the column `strata`.
-    strata : str
-        A column of `env` within whose categories the objects are permuted.
+    strata : list of str
+        Columns of `env` within whose categories the objects are permuted.
     kind : {"similarities", "dissimilarities", "distances", "correlations", "covariances"}
         What the matrices hold. Those in which a large value means alike are turned round.
     second_kind : {"similarities", "dissimilarities", "distances", "correlations", "covariances"}
@@ -134,7 +135,7 @@ def fit(
     ways = measures(locals(), len(inputs))
     checks.choice("method", method, COEFFICIENTS)
     checks.choice("alternative", alternative, tuple(ALTERNATIVES))
-    tests = checked_tests(permutations, (), strata, seed, jobs)
+    tests = Testing.checked(permutations, strata, None, seed, jobs)
     kinds = [checks.choice("kind", own or kind, KINDS) for own in (None, second_kind, third_kind)]
     found = [_matrix(*one) for one in zip(inputs, ways, kinds, _ORDINALS, strict=False)]
     tables = [table for table, _ in found]
@@ -150,15 +151,28 @@ def fit(
             f"{tables[same].name} correlates perfectly with {tables[2].name}, so nothing of it is "
             "left for a partial test"
         )
-    shuffler = tests.shuffler(_with_strata(env, tests.strata, named), points)
+    shuffler = Layout.of(tests, _strata(env, tests.strata, named), points, ()).shuffler(0)
     directed = partial(_directed, statistic, alternative)
+    p_value = linear = shuffler.test(directed, statistic.cells, noise=1e-12).p_value
+    if third is not None and tests.permutations:
+        spectral = SpectralCorrelation(pairs, statistic, shuffler.strata)
+        flipper = replace(
+            shuffler, strata=np.zeros(spectral.free, np.intp), flips=np.arange(spectral.free)
+        )
+        directed = partial(_directed, spectral, alternative)
+        p_value = (
+            flipper.test(directed, points**2, 1e-12).p_value
+            if spectral.free > _FEWEST_SIGNS
+            else None
+        )
     names = [table.name for table in tables]
     return MantelResult(
         labels=named.rows,
         correlation=statistic.correlation,
-        p_value=shuffler.p_value(directed, statistic.cells, noise=1e-12),
+        p_value=p_value,
+        linear_p_value=None if third is None else linear,
         permutations=tests.permutations,
-        strata=tests.strata,
+        strata=",".join(tests.strata) or None,
         coefficient=method,
         alternative=alternative,
         sources=tuple(n if names.count(n) == 1 else f"{n} ({k})" for k, n in enumerate(names, 1)),
@@ -168,7 +182,7 @@ def fit(
         correlations=statistic.simple,
         pair_count=len(pairs[0]),
         shown_pairs=_shown(pairs),
-        warnings=announce([_PARTIAL_DOUBT] * bool(third is not None and tests.permutations)),
+        warnings=announce([_TOO_FEW] * bool(tests.permutations and p_value is None)),
     )
 
 
@@ -199,19 +213,22 @@ def _pairs(table: Table, like: Table) -> Array:
     return values
 
 
-def _with_strata(env: Any, strata: str | None, like: Table) -> Variables | None:
-    if (env is None) != (strata is None):
+def _strata(env: Any, strata: Sequence[str], like: Table) -> Mapping[str, Variable]:
+    if (env is None) == bool(strata):
         raise InputError("--strata names a column of --env, so give both or neither")
-    if strata is None:
-        return None
-    variables = as_variables(env, "env", [strata])
+    if not strata:
+        return {}
+    variables = as_variables(env, "env", strata)
     variables = matched_variables(variables, like.rows, like.name, labelled=like.rows_labelled)
-    if (missing := np.isnan(variables[strata].values)).any():
-        raise InputError(f"{variables.name}: {strata} is missing for {like.rows[missing.argmax()]}")
-    return variables
+    for name in strata:
+        if (missing := np.isnan(variables[name].values)).any():
+            raise InputError(
+                f"{variables.name}: {name} is missing for {like.rows[missing.argmax()]}"
+            )
+    return variables.columns
 
 
-def _directed(statistic: MatrixCorrelation, alternative: str, orders: Indices) -> Array:
+def _directed(statistic: Statistic, alternative: str, orders: Indices) -> Array:
     return np.asarray(ALTERNATIVES[alternative](statistic(orders)))
 
 

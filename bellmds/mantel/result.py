@@ -21,6 +21,7 @@ class MantelResult(ResultWithoutMap):
 
     correlation: float
     p_value: float | None
+    linear_p_value: float | None = None  # vegan's, if both follow the third only in a straight line
     permutations: int
     strata: str | None
     coefficient: str  # pearson, spearman or kendall
@@ -47,9 +48,10 @@ class MantelResult(ResultWithoutMap):
         )
 
     def tables(self) -> dict[str, Table]:
-        values = np.array([[self.correlation, self.p_value, self.permutations]], dtype=float)
+        columns = ("correlation", "p_value", "permutations", *["linear_p_value"] * self.is_partial)
+        values = np.array([[getattr(self, column) for column in columns]], dtype=float)
         name = "partial mantel" if self.is_partial else "mantel"
         return {
-            "tests": Table(values, (name,), ("correlation", "p_value", "permutations")),
+            "tests": Table(values, (name,), columns),
             "correlations": Table(self.correlations, self.sources, self.sources),
         }

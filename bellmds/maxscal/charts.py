@@ -4,17 +4,15 @@ import numpy as np
 
 from bellmds.errors import counted
 from bellmds.maxscal.result import MaxscalResult
-from bellmds.plots.charts import Chart, Ellipses, Layer, Points, map_chart
+from bellmds.plots.charts import Chart, Layer, Points, confidence_ellipses, map_chart
 
 
 def charts(result: MaxscalResult) -> dict[str, Chart]:
     layers: list[Layer] = [Points(result.coordinates, result.labels)]
-    regions = result.dims > 1 and np.isfinite(result.covariances).all()
-    if regions:
-        layers.insert(0, Ellipses(result.coordinates, result.covariances))
-    title = (
-        "Given map" if result.fixed else "Most likely map" + ", with 95% regions" * bool(regions)
-    )
+    title = "Given map" if result.fixed else "Most likely map"
+    if result.dims > 1 and (radius := result.squared_radius):
+        layers.insert(0, confidence_ellipses(result.coordinates, result.covariances, radius, ""))
+        title += ", with 95% regions"
     return {"map": map_chart(title, *layers)}
 
 
@@ -40,7 +38,8 @@ def method(result: MaxscalResult) -> str:
         "The map was given, and only the slope was estimated."
         if result.fixed
         else f"The likelihood was maximised by L-BFGS from {counted(len(result.starts), 'start')}, "
-        "and standard errors come from Fisher's information."
+        "and standard errors come from Fisher's information. Any regions were sized by "
+        "simulating the study from the fitted map."
     )
     return (
         f"The {result.picks:,} picks from {result.trials:,} trials were fitted with a Euclidean "

@@ -10,14 +10,15 @@ import numpy as np
 from bellmds import checks
 from bellmds.arrays import Array
 from bellmds.clustering.inputs import map_of
-from bellmds.errors import InputError, announce, name_some
+from bellmds.errors import InputError, announce
+from bellmds.maxscal.regions import precision, squared_radius
 from bellmds.maxscal.result import MaxscalResult
 from bellmds.maxscal.trials import FORMS, Shown, rankings_of, read_trials
 from bellmds.numerics.blas import one_blas_thread
 from bellmds.numerics.continuity import normalised
 from bellmds.numerics.linear import principal_axes
 from bellmds.numerics.procrustes import same_shape
-from bellmds.numerics.rankings import Rankings, Run, covariance, maximise
+from bellmds.numerics.rankings import Rankings, Run, maximise
 from bellmds.options import fitting
 from bellmds.parallel import random_stream
 from bellmds.search import ITERATION_LIMIT, MINIMUM, Search, Start, iteration_doubt, search
@@ -27,8 +28,7 @@ from bellmds.tables.table import Table
 SIMILAR = Assumed("similar")
 
 _ROUGH_STEPS = 60  # iterations in one dimension more, where points can pass one another
-_PICKS_PER_PARAMETER = 50  # with fewer, the regions cover too seldom: see docs/calibration.md
-_LARGEST_ERROR = 0.07  # of the map's radius; and likewise
+_PICKS_PER_PARAMETER = 15  # with fewer, no region covers as it should
 _SAME_LIKELIHOOD = 1e-3
 _NEARLY_AS_LIKELY = 3.0  # in log L: half the chi-square that bounds a region
 
@@ -110,11 +110,17 @@ def fit(
         )
     satisfied = rankings.satisfied(points)
     diverges = satisfied == 1 and all(block.picks.max() <= 1 for block in rankings.blocks)
-    covariances, c_variance = _precision(rankings, points, best.c, fixed is not None, diverges)
+    covariances, c_variance = precision(rankings, points, best.c, fixed is not None)
+    if diverges or shown.is_repeated:
+        covariances, c_variance = np.full_like(covariances, np.nan), np.nan
     errors = np.sqrt(np.diagonal(covariances, 0, 1, 2))
     doubts += [_DIVERGES] if diverges else _search_doubts(found, iterations, guessing)
-    if not diverges and fixed is None:
-        doubts += _region_doubts(errors, rankings.picks / parameters, shown.labels)
+    radius = None
+    if fixed is None and not (diverges or shown.is_repeated):
+        if np.isfinite(errors).all() and rankings.picks >= _PICKS_PER_PARAMETER * parameters:
+            radius = squared_radius(rankings, points, best.c, seed)
+        if radius is None:
+            doubts.append(_NOT_FIXED if np.isnan(errors).any() else _NO_REGIONS)
         doubts += _rival_doubts(found.starts)
     return MaxscalResult(
         labels=shown.labels,
@@ -127,6 +133,7 @@ def fit(
         c_standard_error=best.c * float(np.sqrt(c_variance)),
         standard_errors=errors,
         covariances=covariances,
+        squared_radius=radius,
         trials=sum(block.pairs.shape[1] for block in rankings.blocks),
         picks=rankings.picks,
         satisfied=satisfied,
@@ -180,24 +187,16 @@ def _attempt(
     return run, Start(origin, -run.log_likelihood, run.iterations, stop)
 
 
-def _precision(
-    rankings: Rankings, points: Array, c: float, fixed: bool, diverges: bool
-) -> tuple[Array, float]:
-    """Each point's covariance matrix and the variance of log c, or NaN where there are none."""
-    count, dims = points.shape
-    unknown = np.full((count, dims, dims), np.nan)
-    if diverges:
-        return unknown, np.nan
-    size = np.sqrt(points.var(axis=0).sum())
-    information = rankings.information(points / size, c * (1.0 if rankings.logarithmic else size))
-    if fixed:
-        return unknown, 1 / information[-1, -1] if information[-1, -1] > 0 else np.nan
-    if (whole := covariance(information, points)) is None:
-        return unknown, np.nan
-    blocks = whole[:-1, :-1].reshape(count, dims, count, dims)
-    return np.einsum("iaib->iab", blocks).copy(), float(whole[-1, -1])
-
-
+_NOT_FIXED = (
+    "The judgements do not fix the map: some points could move, or the judges could be taken as "
+    "more consistent, and the fit would be as good. So there are no standard errors. Use fewer "
+    "dimensions or more judgements."
+)
+_NO_REGIONS = (
+    "The judgements are too few for confidence regions, and the standard errors are only lower "
+    f"bounds. Regions need at least {_PICKS_PER_PARAMETER} picks for each parameter, so use fewer "
+    "dimensions or more judgements."
+)
 _DIVERGES = (
     "The map satisfies every ranking, so c, which says how sharply the judges discriminate, grows "
     "without limit. Other maps fit as well, and there are no standard errors. Use fewer dimensions "
@@ -224,24 +223,3 @@ def _rival_doubts(starts: Sequence[Start]) -> list[str]:
         "The standard errors and regions do not allow for it, and may be too small."
         for gap in sorted(near)[:1]
     ]
-
-
-def _region_doubts(errors: Array, picks_per_parameter: float, labels: Sequence[str]) -> list[str]:
-    if np.isnan(errors).any():
-        return [
-            "The judgements do not fix the map: some points could move, or the judges could be "
-            "taken as more consistent, and the fit would be as good. So there are no standard "
-            "errors. Use fewer dimensions or more judgements."
-        ]
-    if picks_per_parameter < _PICKS_PER_PARAMETER:
-        return [
-            f"With only {picks_per_parameter:.1f} picks for each parameter, the standard errors "
-            f"and confidence regions may be too small. They need at least {_PICKS_PER_PARAMETER}, "
-            "so use fewer dimensions or more judgements."
-        ]
-    if len(loose := np.flatnonzero(errors.max(axis=1) > _LARGEST_ERROR)):
-        return [
-            "The standard errors and regions may be too small, since the judgements place some "
-            f"stimuli only loosely: {name_some(labels[k] for k in loose.tolist())}."
-        ]
-    return []

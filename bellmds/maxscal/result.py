@@ -25,6 +25,7 @@ class MaxscalResult(Result):
     c_standard_error: float
     standard_errors: OnAxes  # NaN where there are none
     covariances: Array  # (stimuli, dims, dims), with the map's position, turn and size held
+    squared_radius: float | None = None  # of the 95% regions x'C⁻¹x, if there are any
     trials: int
     picks: int  # those at which there was a choice
     satisfied: float  # the share of them that the map would make too

@@ -36,6 +36,7 @@ class Shown(NamedTuple):
     ranks: Array  # NaN if never picked
     doubts: tuple[str, ...] = ()
     picked: str = ""  # where the data settle it
+    is_repeated: bool = False  # each judgement stands in two trials
 
 
 def read_trials(data: Any, form: str, picked: str) -> Shown:
@@ -132,15 +133,22 @@ def _of_rows(data: Any, picked: str) -> Shown:
         flags = {"similarities": "--picked different", "dissimilarities": "--picked similar"}
         is_reversed = settled_kind(tables, picked, flags) == "similarities"
         picked = "different" if is_reversed else "similar"
-    if np.isclose(values, values.transpose(0, 2, 1), 1e-8, 0, equal_nan=True).all():
+    if repeats := bool(np.allclose(values, values.transpose(0, 2, 1), 1e-8, 0, equal_nan=True)):
         doubts.append(
             f"Since {name} is symmetric, each of its values stands in two rows. So the rows' "
-            "rankings are not independent, and the standard errors, confidence regions and AIC are "
-            "not reliable."
+            "rankings are not independent: there are no standard errors or confidence regions, and "
+            "the AIC favours too many dimensions."
         )
     ranks = values[source, row, column]
     return Shown(
-        name, first.rows, source * count + row, np.c_[row, column], ranks, tuple(doubts), picked
+        name,
+        first.rows,
+        source * count + row,
+        np.c_[row, column],
+        ranks,
+        tuple(doubts),
+        picked,
+        repeats,
     )
 
 

@@ -1,5 +1,7 @@
 """The first score matrix and its axes, whether or not every subject scored every stimulus."""
 
+from collections.abc import Iterator
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -8,12 +10,14 @@ from bellmds.arrays import Array, Mask
 from bellmds.errors import InputError, counted, name_some
 from bellmds.numerics.graph import connected_groups
 from bellmds.numerics.linear import axis_signs
+from bellmds.numerics.ordering import content_ranks
 from bellmds.numerics.preferences.ideal_points import unit_rows
 from bellmds.numerics.preferences.incomplete import (
     ITERATIONS,
     VectorModel,
     completed,
     completions,
+    deviance_of,
     first_model,
     fit_vector_model,
     is_determined,
@@ -26,6 +30,8 @@ from bellmds.tables.table import Table
 _LEAST_STARTS, _MOST_STARTS = 5, 20
 _MOST_SEARCHED = 2000  # subjects; the best model of such a sample is then refined on all
 _SCORES_DRAWN, _MOST_PAIRS = 1_000_000, 200
+_FOLDS, _PAIRS_CROSS_FITTED, _ROUGH = 10, 20, 1e-4
+_SHARES = 1 - np.linspace(0, 1, 21) ** 2  # of a model's variance that may be real
 _NO_ROOT = 1e-8  # as a share of the largest; the iteration leaves that much of a zero
 
 
@@ -52,10 +58,13 @@ def factor(table: Table, dims: int, preferred: str, standardise: bool, seed: int
     _require_linked(table, present)
     unit, dims = np.abs(scores).max(), min(dims, scores.shape[1] - 1)
     model, settled = _best_model(scores / unit, present, dims, standardise, seed)
-    filled, products = _expected(model, scores / unit, present, standardise, seed)
-    unit = 1.0 if standardise else unit
-    roots, axes = np.linalg.eigh(products)
-    roots, axes = roots[::-1], axes[:, ::-1]
+    filled = _scaled(completed(model, scores / unit, present), standardise)
+    pairs = min(_MOST_PAIRS, -(-_SCORES_DRAWN // scores.size))
+    draws = _drawn(model, scores / unit, present, standardise, pairs, seed)
+    roots, axes = np.linalg.eigh(reduce(np.add, draws) / (2 * pairs))
+    if len(scores) <= _MOST_SEARCHED and model.noise > _NO_ROOT:
+        roots = _cross_fitted(model, scores / unit, present, standardise, seed)
+    unit, roots, axes = 1.0 if standardise else unit, roots[::-1], axes[:, ::-1]
     values = np.sqrt(np.where(roots > _NO_ROOT * roots[0], roots, 0.0))
     doubts = _doubts(present, dims, settled)
     return Factoring(unit * filled, unit * values, axes * axis_signs(axes), doubts)
@@ -85,21 +94,43 @@ def _best_model(
     return run.model, found.repeats > 0 and run.iterations < ITERATIONS
 
 
-def _expected(
-    model: VectorModel, scores: Array, present: Mask, standardise: bool, seed: int
-) -> tuple[Array, Array]:
-    """The scores and their cross-products that are expected had every stimulus been scored.
+def _drawn(
+    model: VectorModel, scores: Array, present: Mask, standardise: bool, pairs: int, seed: int
+) -> Iterator[Array]:
+    """The cross-products that might have been, had every stimulus been scored.
 
-    The cross-products of the expected scores would lack the noise, and so overstate the fit.
+    Those of the expected scores would lack the noise, and so overstate the fit.
     """
+    for rows in completions(model, scores, present, pairs, random_stream(seed, 0)):
+        scaled = _scaled(rows, standardise)
+        yield scaled.T @ scaled
 
-    def scaled(rows: Array) -> Array:
-        return unit_rows(rows) * np.sqrt(rows.shape[1] - 1) if standardise else rows
 
-    pairs = min(_MOST_PAIRS, -(-_SCORES_DRAWN // scores.size))
-    drawn = map(scaled, completions(model, scores, present, pairs, random_stream(seed, 0)))
-    products = sum(rows.T @ rows for rows in drawn) / (2 * pairs)
-    return scaled(completed(model, scores, present)), np.asarray(products)
+def _scaled(rows: Array, standardise: bool) -> Array:
+    return unit_rows(rows) * np.sqrt(rows.shape[1] - 1) if standardise else rows
+
+
+def _cross_fitted(
+    model: VectorModel, scores: Array, present: Mask, standardise: bool, seed: int
+) -> Array:
+    """The expected roots, with each subject's holes filled from the other subjects' model.
+
+    A model fits its own subjects too well, and would fill their holes in its own image.
+    """
+    folds, parts = content_ranks(scores)[0] % _FOLDS, []
+    for own in (folds == fold for fold in np.unique(folds)):
+        others = model
+        if present[~own].any(axis=0).all():
+            others = fit_vector_model(model, scores[~own], present[~own], _ROUGH).model
+        parts.append((others, scores[own], present[own]))
+    share = min(_SHARES, key=lambda s: sum(deviance_of(m.shrunk(s), x, p) for m, x, p in parts))
+    draws = [
+        _drawn(
+            others.shrunk(share), own_scores, rated, standardise, _PAIRS_CROSS_FITTED, seed + fold
+        )
+        for fold, (others, own_scores, rated) in enumerate(parts)
+    ]
+    return np.mean([np.linalg.eigvalsh(np.sum(one, 0)) for one in zip(*draws, strict=True)], axis=0)
 
 
 def completed_from(coordinates: Array, variances: Array, scores: Array, present: Mask) -> Array:

@@ -38,7 +38,21 @@ def findings(result: MonanovaResult) -> list[str]:
     return [
         f"Sums of part-worths fit the order of {whose} stress of {result.stress:.3f}, where 0 is "
         f"perfect and 1 is no fit. Without a transformation it is {result.metric_stress:.3f}.",
+        *regression_findings(result),
         *factor_findings(result),
+    ]
+
+
+def regression_findings(result: MonanovaResult) -> list[str]:
+    if not (count := len(result.untransformed)):
+        return []
+    whose = f" of {count:,} of the subjects" if count < len(result.subjects) else ""
+    found = f"The responses{whose} were fitted as they stand, by least squares"
+    if result.regression == "interval":
+        return [f"{found}."]
+    return [
+        f"{found}, since they are too few to estimate a transformation, or show no need of one. "
+        "--regression monotone transforms them all the same."
     ]
 
 
@@ -47,11 +61,17 @@ def method(result: MonanovaResult) -> str:
         f" Each of the {len(result.subjects):,} subjects was fitted separately, and their "
         "part-worths and importances were averaged."
     )
+    how = (
+        "MONANOVA (Kruskal, 1965), which finds the monotone transformation of the responses that "
+        f"they explain best, with the {result.ties} approach to ties"
+    )
+    if len(result.untransformed) == len(result.subjects):
+        how = "least squares"
+    elif result.untransformed:
+        how += ", or by least squares where a test for non-additivity showed no need of one"
     return (
-        f"The main effects of the factors ({design_in_words(result)}) were fitted by MONANOVA "
-        "(Kruskal, 1965), which finds the monotone transformation of the responses that they "
-        f"explain best, with the {result.ties} approach to ties. {result.direction} Stress was "
-        "minimised by alternating least squares. Part-worths sum to 0 within each factor and have "
+        f"The main effects of the factors ({design_in_words(result)}) were fitted by {how}. "
+        f"{result.direction} Part-worths sum to 0 within each factor and have "
         "a mean square of 1, and a factor's importance is its share of the sum of their ranges."
         f"{several * (len(result.subjects) > 1)}\n\n{_REFERENCE}"
     )

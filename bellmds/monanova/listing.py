@@ -1,6 +1,7 @@
 """MONANOVA's listing."""
 
 from bellmds.factorial.output import print_importance
+from bellmds.monanova.charts import regression_findings
 from bellmds.monanova.result import MonanovaResult
 from bellmds.preferences.joint import print_subjects_note
 from bellmds.printer.listing import Cell, Listing, Verbatim
@@ -11,7 +12,8 @@ _MOST_OBSERVATIONS = 200
 
 def print_monanova(listing: Listing, result: MonanovaResult, full: bool = False) -> None:
     sizes = {"subjects": len(result.subjects), "factors": len(result.part_worths)}
-    listing.settings({**sizes, "preferred": result.preferred, "ties": result.ties})
+    settings = {"preferred": result.preferred, "regression": result.regression, "ties": result.ties}
+    listing.settings(sizes | settings)
     listing.heading("monotone analysis of variance")
     rows = print_subjects_note(listing, result.subjects, result.set_aside, full)
     if result.history:
@@ -19,6 +21,8 @@ def print_monanova(listing: Listing, result: MonanovaResult, full: bool = False)
         listing.table("history of computation", ["iteration", "stress"], steps, 6)
     else:
         listing.paragraph("stress, part-worths and importance are the means of the subjects' own.")
+    for sentence in regression_findings(result):
+        listing.paragraph(sentence)
     listing.value("stress", result.stress)
     listing.value("metric stress", result.metric_stress)
     listing.value("metric constant", result.metric_constant, 4)

@@ -1,6 +1,7 @@
 """MONANOVA (Kruskal, 1965): main effects of the best ascending transformation of the data."""
 
 from collections.abc import Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -33,6 +34,7 @@ def fit(
     subject: str | None = None,
     design: Any = None,
     preferred: str = LARGE,
+    regression: str = "auto",
     ties: str = "primary",
     iterations: int = 10_000,
 ) -> MonanovaResult:
@@ -50,17 +52,21 @@ def fit(
     design : variables
         The factors, with a row for each column of the data. The data then have a row for each
         subject.
+    regression : {"auto", "monotone", "interval"}
+        Use only the order of the responses, as Kruskal did (monotone), or their values (interval).
+        With auto, a subject's responses are transformed only if they are many and clearly need it.
     iterations : int
         The most iterations for a subject.
 
     Examples
     --------
     >>> offers = {"price": [1, 1, 2, 2, 3, 3], "brand": list("ABABAB"), "rank": [2, 1, 4, 3, 6, 5]}
-    >>> result = fit(offers, response="rank", preferred="small")
+    >>> result = fit(offers, response="rank", preferred="small", regression="monotone")
     >>> {factor: round(share, 2) for factor, share in result.importance.items()}
     {'price': 0.8, 'brand': 0.2}
     """
     checks.choice("preferred", preferred, PREFERRED)
+    checks.choice("regression", regression, ("auto", "monotone", "interval"))
     primary = checks.choice("ties", ties, ("primary", "secondary")) == "primary"
     iterations = checks.integer("iterations", iterations, 1, checks.MOST_ITERATIONS)
     names = [response] if isinstance(response, str) else [*dict.fromkeys(map(str, response or ()))]
@@ -75,11 +81,16 @@ def fit(
     table = screening.remaining()
     preferred = settled_preference(table, preferred, on_a_map=False)
     scores = table.values * (1 if preferred == "large" else -1)
-    solution, starts = problem.solve(scores, iterations)
+    monotone = np.full(len(scores), regression == "monotone")
+    if regression == "auto":
+        monotone = problem.needs_transformation(scores)
+    solution, starts = problem.solve(scores, monotone, iterations)
+    if regression == "auto" and (merged := _has_merged(table, solution)).any():
+        solution, starts = problem.solve(scores, monotone := monotone & ~merged, iterations)
     worths, sizes = _scaled_worths(factors, problem.design, solution)
     shares, converged = importance(worths), bool(solution.converged.all())
     doubts = [*many_levels(factors, roles), *screening.doubts]
-    doubts += _fit_doubts(table, problem.design, solution)
+    doubts += _fit_doubts(table, problem.design, solution, monotone)
     alone, most = len(scores) == 1, int(solution.iterations.max())
     return MonanovaResult(
         **conjoint_fields(factors, [own.mean(axis=0) for own in worths], shares.mean(axis=0)),
@@ -94,6 +105,8 @@ def fit(
         observations=table.columns if alone else (),
         transformation=_transformation(table, problem.design, solution, sizes) if alone else None,
         history=problem.history(scores, starts, most) if alone else (),
+        regression=regression,
+        untransformed=tuple(compress(table.rows, ~monotone)),
         ties=ties,
         preferred=str(preferred),
         converged=converged,
@@ -149,7 +162,7 @@ def _transformation(table: Table, design: Design, solution: Solution, sizes: Arr
     return np.column_stack([responses, (np.column_stack([transformed, fitted]) - constant) / sizes])
 
 
-def _fit_doubts(table: Table, design: Design, solution: Solution) -> list[str]:
+def _fit_doubts(table: Table, design: Design, solution: Solution, monotone: Mask) -> list[str]:
     doubts = []
 
     def tell(which: Mask, fault: str, meaning: str) -> None:
@@ -162,9 +175,7 @@ def _fit_doubts(table: Table, design: Design, solution: Solution) -> list[str]:
             "The design has no more observations than coefficients, so any responses would fit "
             "perfectly. The part-worths are those of the untransformed responses."
         ]
-    before = _distinct(unit_scores(table.values).values, table)
-    after = _distinct(solution.transformed, table)
-    collapsed = (after <= np.maximum(2, before / 4)) & (after < before) & (solution.stress < 0.01)
+    collapsed = _has_merged(table, solution)
     tell(
         collapsed,
         "The transformed responses have merged into a few values",
@@ -172,7 +183,7 @@ def _fit_doubts(table: Table, design: Design, solution: Solution) -> list[str]:
         "metric part-worths, which use the responses as they are.",
     )
     tell(
-        (solution.stress < _NO_STRESS) & ~collapsed,
+        (solution.stress < _NO_STRESS) & ~collapsed & monotone,
         "The stress is zero",
         "other part-worths may reproduce the order as well. The search began from an"
         " ordinary analysis of variance.",
@@ -186,6 +197,12 @@ def _fit_doubts(table: Table, design: Design, solution: Solution) -> list[str]:
         "raise --iterations.",
     )
     return doubts
+
+
+def _has_merged(table: Table, solution: Solution) -> Mask:
+    before = _distinct(unit_scores(table.values).values, table)
+    after = _distinct(solution.transformed, table)
+    return (after <= np.maximum(2, before / 4)) & (after < before) & (solution.stress < 0.01)
 
 
 def _distinct(values: Array, table: Table) -> Array:

@@ -41,6 +41,8 @@ class MonanovaResult(ConjointResult):
     observations: tuple[str, ...]  # these three are of a single subject, and else empty or None
     transformation: Array | None  # for each: the response, its transform and the additive fit
     history: tuple[Step, ...]
+    regression: str = "monotone"
+    untransformed: tuple[str, ...] = ()  # the subjects who were fitted by least squares
     ties: str
     preferred: str
     converged: bool

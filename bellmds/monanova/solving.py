@@ -7,11 +7,14 @@ import numpy as np
 
 from bellmds.arrays import Array, Indices, Mask
 from bellmds.monanova.result import Step
+from bellmds.numerics.preferences.ideal_points import unit_rows
 from bellmds.numerics.preferences.monotone_scores import monotone_scores
-from bellmds.numerics.preferences.regression import Design, regress, unit_scores
+from bellmds.numerics.preferences.regression import Design, exceeds, f_ratio, regress, unit_scores
 
 _TOLERANCE = 1e-16  # of the sum of squared changes of the transformed responses, of length 1
 _CLEAR_GAIN = 1e-5
+_RESIDUALS_PER_TERM = 2
+_LEVEL = 0.025  # for each of two bends
 
 
 class Solution(NamedTuple):
@@ -41,17 +44,41 @@ class Problem:
         residuals = (values - coefficients @ self.design.basis.T) * present
         return Solution(values, coefficients, np.linalg.norm(residuals, axis=1), counts, converged)
 
-    def solve(self, scores: Array, iterations: int) -> tuple[Solution, Array]:
+    def solve(self, scores: Array, monotone: Mask, iterations: int) -> tuple[Solution, Array]:
         """From the responses, or from their ranks where that ends lower. Also the starts taken."""
         starts, ranks = unit_scores(scores).values, unit_scores(_ranks(scores)).values
-        best = self.run(scores, starts, iterations)
+        best = self.run(scores, starts.copy(), 0)
         differ = np.abs(starts - ranks).max(axis=1) > 1e-9
-        if len(rows := np.flatnonzero(differ & (best.stress > _CLEAR_GAIN))):
-            again = self.run(scores[rows], ranks[rows], iterations)
-            lower = again.stress < best.stress[rows] - _CLEAR_GAIN
-            for kept, other in zip((*best, starts), (*again, ranks[rows]), strict=True):
-                kept[rows[lower]] = other[lower]
+        for start, margin in ((starts, -np.inf), (ranks, _CLEAR_GAIN)):
+            wanted = monotone & differ & (best.stress > margin) if margin > 0 else monotone
+            if len(rows := np.flatnonzero(wanted)):
+                again = self.run(scores[rows], start[rows], iterations)
+                lower = again.stress < best.stress[rows] - margin
+                for kept, other in zip((*best, starts), (*again, start[rows]), strict=True):
+                    kept[rows[lower]] = other[lower]
         return best, starts
+
+    def needs_transformation(self, scores: Array) -> Mask:
+        """Where the responses are many, and curve against their additive fit (Tukey 1949).
+
+        With few responses a monotone function can fit almost any order, by merging them.
+        """
+        basis, present = self.design.basis, ~np.isnan(scores)
+        left = present.sum(axis=1) - self.design.rank
+        values = unit_scores(scores).values
+
+        def residuals(rows: Array) -> Array:
+            return (rows - regress(self.design, rows * present, present)[0] @ basis.T) * present
+
+        errors = residuals(values)
+        fitted, tests = values - errors, []
+        for power in (2, 3):
+            bend = unit_rows(residuals(fitted**power), 1e-10)
+            gain, total = (bend * errors).sum(axis=1) ** 2, (errors**2).sum(axis=1)
+            tests.append(
+                exceeds(_LEVEL, f_ratio(1 - total + gain, 1 - total, 1, left - 1), 1, left - 1)
+            )
+        return np.asarray((left >= _RESIDUALS_PER_TERM * self.design.rank) & (tests[0] | tests[1]))
 
     def history(self, scores: Array, start: Array, iterations: int) -> tuple[Step, ...]:
         """One subject's course, retraced at the iterations 0, 1, 2, 4, 8, ... and the last."""

@@ -6,8 +6,10 @@ All is found from the scalar products G, so axes with negative eigenvalues count
 import numpy as np
 
 from bellmds.arrays import Array, Indices
+from bellmds.numerics.linear import RANK_TOLERANCE, double_centre
 
 _LARGE = 50  # samples, from which a centroid's move is allowed for to first order
+_MEDIAN_STEPS, _QUICK_STEPS = 500, 10  # for the figures, and for the statistic of the test
 _NOISE = 1e-12  # of a squared distance, as a share of the largest
 
 
@@ -72,3 +74,53 @@ class Dispersion:
 
     def _roots(self, squares: Array) -> Array:
         return np.sqrt(np.where(squares > self.floor, squares, 0.0))
+
+
+class MedianDispersion(Dispersion):
+    """About spatial medians, found as vegan does: apart on the real and on the imaginary axes."""
+
+    def __init__(self, products: Array, groups: Indices) -> None:
+        self.groups, self.sizes = groups, np.bincount(groups)
+        self.averaging = np.eye(len(self.sizes))[groups] / self.sizes
+        self.floor = _NOISE * np.diagonal(products).max()
+        values, vectors = np.linalg.eigh(double_centre(products))
+        points, least = vectors * np.sqrt(np.abs(values)), RANK_TOLERANCE * values[-1]
+        self.members = [np.flatnonzero(groups == k) for k in range(len(self.sizes))]
+        shrinkage = np.sqrt(1 - 1 / self.sizes)[groups, None]
+        errors = (points - (self.averaging.T @ points)[groups]) / shrinkage
+        self.spaces = [
+            part @ part.T for part in (errors[:, values > least], errors[:, values < -least])
+        ]
+        own = self._distances(np.arange(len(groups))[None], _MEDIAN_STEPS)[0]
+        self.distances = own * shrinkage[:, 0]
+
+    @property
+    def cells(self) -> int:
+        return int(self.sizes.max()) ** 2
+
+    def __call__(self, orders: Indices) -> Array:
+        between, within = self.sums_of_squares(self._distances(orders, _QUICK_STEPS))
+        return between / np.maximum(between + within, self.floor)
+
+    def _distances(self, orders: Indices, steps: int) -> Array:
+        squares = np.empty(orders.shape)
+        for members in self.members:
+            drawn = orders[:, members]
+            real, imaginary = (
+                _squares_from_median(space[drawn[:, :, None], drawn[:, None]], steps)
+                for space in self.spaces
+            )
+            squares[:, members] = real - imaginary
+        return self._roots(squares)
+
+
+def _squares_from_median(products: Array, steps: int) -> Array:
+    """By Weiszfeld's iteration. `products` are (sets, points, points)."""
+    lengths = np.diagonal(products, axis1=1, axis2=2)
+    weights, least = np.ones(lengths.shape), _NOISE * lengths.max() + 1e-300
+    for _ in range(steps):
+        weights /= weights.sum(axis=1, keepdims=True)
+        towards = (products @ weights[:, :, None])[:, :, 0]
+        squares = lengths - 2 * towards + (weights * towards).sum(axis=1, keepdims=True)
+        weights = np.maximum(squares, least) ** -0.5
+    return np.asarray(squares)

@@ -13,5 +13,9 @@ def hotelling_radius(count: int) -> float:
 
 
 def bootstrap_radius(count: int) -> float:
-    """The same for a bootstrap, whose covariance has the divisor K."""
-    return hotelling_radius(count) * count / (count - 1)
+    """The same for a bootstrap, whose covariance has the divisor K.
+
+    The fit is not linear in the sources, so resamples vary more than those of a mean would. In
+    simulations that was worth about one more source.
+    """
+    return hotelling_radius(count + 1) * count / (count - 1)

@@ -78,3 +78,9 @@ def classical_scaling(distances: Array, dims: int) -> Array:
     values, vectors = leading_eigenpairs(double_centre(-0.5 * (distances / unit) ** 2), dims)
     values = np.where(values > RANK_TOLERANCE * abs(values[0]), values, 0.0)
     return np.pad(vectors * np.sqrt(values) * unit, ((0, 0), (0, dims - len(values))))
+
+
+def centred_basis(columns: Array) -> Array:
+    """An orthonormal basis of the centred columns."""
+    left, values, _ = np.linalg.svd(columns - columns.mean(axis=0), full_matrices=False)
+    return left[:, values > 1e-10 * values.max(initial=0)]

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from bellmds.arrays import Array, Indices
+from bellmds.numerics.clusters.trees import spanning_tree
+from bellmds.numerics.linear import double_centre
 
 COEFFICIENTS = ("pearson", "spearman", "kendall")
 _FEWEST_FOR_THE_KERNEL = 200  # points
@@ -18,7 +20,7 @@ class MatrixCorrelation:
     """
 
     def __init__(self, pairs: Sequence[Array], points: int, coefficient: str) -> None:
-        self.is_kendall = coefficient == "kendall"
+        self.coefficient, self.is_kendall = coefficient, coefficient == "kendall"
         self.lower = np.tri(points, k=-1, dtype=bool)
         scores = [_scores(values, coefficient) for values in pairs]
         matrices = np.zeros((len(pairs), points, points))
@@ -80,3 +82,60 @@ def _scores(values: Array, coefficient: str) -> Array:
     values = values / np.abs(values).max()
     values -= values.mean()
     return values / np.linalg.norm(values)
+
+
+class SpectralCorrelation:
+    """The partial correlation when the first matrix is randomised, but keeps its pattern in space.
+
+    Its scalar products are expanded in the Moran eigenvectors of the third matrix. The broad
+    patterns stay as they are, and the `free` ones get random signs. A sign is turned where an
+    order holds a number of `free` or more.
+    """
+
+    def __init__(self, pairs: Sequence[Array], whole: MatrixCorrelation, strata: Indices) -> None:
+        self.whole, self.fixed = whole, whole.fixed[:, whole.lower]
+        first, third = (np.zeros(whole.lower.shape) for _ in range(2))
+        for matrix, values in (first, pairs[0]), (third, pairs[2]):
+            values = values / np.abs(values).max()
+            matrix[whole.lower] = matrix.T[whole.lower] = values - min(values.min(), 0)
+        self.products = double_centre(-0.5 * first**2)
+        blocks = []
+        for members in (np.flatnonzero(strata == one) for one in np.unique(strata)):
+            values, vectors = moran_eigenvectors(third[np.ix_(members, members)])
+            fine = vectors[:, int(HOLD * len(values)) :]
+            blocks.append(np.zeros((len(strata), fine.shape[1])))
+            blocks[-1][members] = fine
+        self.vectors = np.hstack(blocks)
+        self.free = self.vectors.shape[1]
+        self.sides = self.products @ self.vectors
+        self.core = self.vectors.T @ self.sides
+
+    def __call__(self, orders: Indices) -> Array:
+        found, lower = [], self.whole.lower
+        for turned in orders >= self.free:  # G becomes RGR, where R = I - 2VV' for the turned V
+            vectors = self.vectors[:, turned]
+            half = (vectors @ self.core[np.ix_(turned, turned)] - self.sides[:, turned]) @ vectors.T
+            products = self.products + 2 * (half + half.T)
+            lengths = np.diagonal(products)
+            squares = (lengths[:, None] + lengths - 2 * products)[lower].round(12)
+            scores = _scores(np.sign(squares) * np.sqrt(np.abs(squares)), self.whole.coefficient)
+            found.append([self.whole._of_pairs(scores, other) for other in self.fixed])
+        return self.whole._partial(np.array(found))
+
+
+HOLD = 1 / 3
+
+
+def moran_eigenvectors(distances: Array) -> tuple[Array, Array]:
+    """Centred patterns over the objects, from the broadest to the finest (Dray et al. 2006).
+
+    Two objects are neighbours up to the least distance that keeps all of them connected.
+    """
+    count = len(distances)
+    if count < 2:
+        return np.zeros(0), np.zeros((count, 0))
+    reach = spanning_tree(distances).levels[-1] or 1.0
+    weights = np.where(distances <= reach * (1 + 1e-9), 1 - (distances / (4 * reach)) ** 2, 0.0)
+    np.fill_diagonal(weights, 0.0)
+    values, vectors = np.linalg.eigh(double_centre(weights) - 2.0)  # the constant comes last
+    return values[:0:-1], vectors[:, :0:-1]

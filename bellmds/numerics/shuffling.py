@@ -1,61 +1,154 @@
 """Permutation tests whose statistic is found for a whole batch of orders at once."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import chain, combinations, product
+from typing import NamedTuple
 
 import numpy as np
 
 from bellmds.arrays import Array, Indices
 from bellmds.parallel import random_stream
-from bellmds.permutations import count_in_batches, p_value, shuffled
+from bellmds.permutations import count_in_batches, p_value
 
 Statistic = Callable[[Indices], Array]  # of each order, from (orders, samples)
-
 _CELLS_IN_A_BATCH = 500_000
-_MOST_IN_A_BATCH = 100
+_DRAWN_TOGETHER = 100
 _MOST_KEPT = 5_000_000  # places in orders
+_MOST_LISTED = 2000  # among more arrangements, the least p-value is always below .05
 _TIE = 1e-9  # a permuted statistic this near the observed one equals it
+_SETTLED = 10  # after so many orders as extreme as the data, more would hardly change the p-value
+
+
+class Chance(NamedTuple):
+    p_value: float | None
+    least: float | None = None  # that any data could give, where the arrangements are few
 
 
 @dataclass(frozen=True, eq=False)
 class Shuffler:
-    """How samples are permuted. Permutation k depends on the seed and the strata alone."""
+    """How samples are rearranged. Order k depends on the seed and the design alone.
 
-    strata: Indices
+    An order says whose value each sample takes. With `flips`, sample n + i stands for minus i.
+    """
+
+    strata: Indices  # of the samples, or of the units that move as `profiles`
     permutations: int
     seed: int
     jobs: int
+    profiles: Indices | None = None  # (units, times): the samples that move together
+    flips: Indices | None = None  # each sample's unit, all of whose signs are turned together
+    most: int = 0  # a small p-value is worked out with up to so many permutations
     _drawn: dict[int, Indices] = field(default_factory=dict, init=False)  # for the next test
 
-    def p_value(self, statistic: Statistic, cells: int, noise: float = 0.0) -> float | None:
+    @property
+    def samples(self) -> int:
+        return len(self.strata) if self.profiles is None else self.profiles.size
+
+    def test(
+        self, statistic: Statistic, cells: int, noise: float = 0.0, moved: Array | None = None
+    ) -> Chance:
         """The share of orders, the data's own among them, with as large a statistic.
 
-        `cells` is the memory that one order needs. Statistics within `noise` are equal.
+        `cells` is the memory that one order needs. Statistics within `noise` are equal. If the
+        statistic depends only on the span of the `moved` columns, few arrangements are all tried.
         """
         if not self.permutations:
-            return None
-        observed = statistic(np.arange(len(self.strata))[None])[0]
-        count = partial(self._as_large, statistic, observed - max(_TIE * abs(observed), noise))
-        found = count_in_batches(count, self.permutations, batch_size(cells), self.jobs)
-        return float(p_value(found, self.permutations))
+            return Chance(None)
+        observed = statistic(np.arange(self.samples)[None])[0]
+        bar, size = observed - max(_TIE * abs(observed), noise), batch_size(cells)
+        if moved is not None and (orders := self._all_orders(moved)) is not None:
+            batches = np.split(orders, range(size, len(orders), size))
+            p = float(np.mean(np.concatenate([statistic(one) >= bar for one in batches])))
+            return Chance(p, _share_alike(moved, orders))
+        count, made = partial(self._as_large, statistic, bar), self.permutations
+        found = count_in_batches(count, range(made), size, self.jobs)
+        while found < _SETTLED and made < self.most:
+            more = range(made, made := min(4 * made, self.most))
+            found += count_in_batches(count, more, size, self.jobs)
+        return Chance(float(p_value(found, made)))
 
     def _as_large(self, statistic: Statistic, observed: float, numbers: range) -> int:
-        return int((statistic(np.array([*map(self._order, numbers)], np.intp)) >= observed).sum())
+        first, last = (number // _DRAWN_TOGETHER for number in (numbers[0], numbers[-1]))
+        orders = np.concatenate([self._block(number) for number in range(first, last + 1)])
+        orders = orders[numbers[0] % _DRAWN_TOGETHER :][: len(numbers)]
+        return int((statistic(orders) >= observed).sum())
 
-    def _order(self, number: int) -> Indices:
+    def _block(self, number: int) -> Indices:
         if number in self._drawn:
             return self._drawn[number]
-        random, samples = random_stream(self.seed, number), len(self.strata)
-        # Without strata the order is the same, and needs no sorting.
-        order = shuffled(self.strata, random) if self.strata.any() else random.permutation(samples)
-        if number * samples < _MOST_KEPT and self.jobs == 1:
-            self._drawn[number] = order.astype(np.int32)
-        return order
+        random, count = random_stream(self.seed, number), len(self.strata)
+        if self.flips is not None:
+            drawn = random.integers(2, size=(_DRAWN_TOGETHER, self.flips.max() + 1))
+        else:
+            drawn = random.permuted(np.tile(np.arange(count), (_DRAWN_TOGETHER, 1)), axis=1)
+            if self.strata.any():
+                grouped = np.take_along_axis(drawn, self.strata[drawn].argsort(kind="stable"), 1)
+                drawn[:, self.strata.argsort(kind="stable")] = grouped
+        orders = self._of_samples(drawn)
+        if (number + 1) * orders.size < _MOST_KEPT and self.jobs == 1:
+            self._drawn[number] = orders
+        return orders
+
+    def _of_samples(self, drawn: Indices) -> Indices:
+        """From orders of the units, or from which of them are turned."""
+        if self.flips is not None:
+            return np.arange(self.samples) + self.samples * drawn[:, self.flips]
+        if self.profiles is None:
+            return drawn
+        return self.profiles[drawn].reshape(len(drawn), -1)[:, self.profiles.ravel().argsort()]
+
+    def _all_orders(self, moved: Array) -> Indices | None:
+        limit = _MOST_LISTED
+        moved = (moved / (np.abs(moved).max() or 1.0)).round(8) + 0.0
+        if self.flips is not None:
+            units = np.unique(self.flips[moved.any(axis=1)])
+            if 2 ** min(len(units), 30) > limit:
+                return None
+            turned = np.zeros((2 ** len(units), self.flips.max() + 1), np.intp)
+            turned[:, units] = list(product((0, 1), repeat=len(units)))
+            return self._of_samples(turned)
+        items = (
+            moved if self.profiles is None else moved[self.profiles].reshape(len(self.strata), -1)
+        )
+        kinds = np.unique(items, axis=0, return_inverse=True)[1].ravel()
+        cells = np.unique(self.strata * len(kinds) + kinds, return_counts=True)[1]
+        ways = sum(map(math.lgamma, np.bincount(self.strata) + 1)) - sum(
+            map(math.lgamma, cells + 1)
+        )
+        if ways > math.log(limit):
+            return None
+        members = [np.flatnonzero(self.strata == one) for one in np.unique(self.strata)]
+        each = [list(_arrangements(own.tolist(), kinds.tolist())) for own in members]
+        drawn = np.array([list(chain(*parts)) for parts in product(*each)])
+        return self._of_samples(drawn[:, np.concatenate(members).argsort()])
+
+
+def _arrangements(items: list[int], kinds: list[int]) -> Iterator[list[int]]:
+    """The orders that differ by more than an exchange of items of one kind."""
+    alike = [item for item in items if kinds[item] == kinds[items[0]]]
+    if not (rest := [item for item in items if kinds[item] != kinds[items[0]]]):
+        yield items
+        return
+    for others in _arrangements(rest, kinds):
+        for places in combinations(range(len(items)), len(alike)):
+            order = others.copy()
+            for place, item in zip(places, alike, strict=True):
+                order.insert(place, item)
+            yield order
+
+
+def _share_alike(moved: Array, orders: Indices) -> float:
+    """Of the orders that only rename the groups, and so must tie with the data."""
+    basis = np.linalg.qr(moved)[0]
+    overlaps = ((basis.T @ np.vstack([basis, -basis])[orders]) ** 2).sum(axis=(1, 2))
+    return float(np.mean(overlaps > basis.shape[1] - 1e-6))
 
 
 def batch_size(cells: int) -> int:
-    return int(np.clip(_CELLS_IN_A_BATCH // cells, 1, _MOST_IN_A_BATCH))
+    return int(np.clip(_CELLS_IN_A_BATCH // cells, 1, _DRAWN_TOGETHER))
 
 
 def holm(p_values: Array) -> Array:
@@ -64,4 +157,13 @@ def holm(p_values: Array) -> Array:
     factors = np.count_nonzero(~np.isnan(p_values)) - np.arange(len(order))
     corrected = np.empty(len(order))
     corrected[order] = np.minimum(np.maximum.accumulate(p_values[order] * factors), 1.0)
+    return corrected
+
+
+def false_discovery_rates(p_values: Array) -> Array:
+    """Benjamini and Hochberg's (1995) step-up correction. NaN stays."""
+    order = np.argsort(p_values)
+    scaled = p_values[order] * np.count_nonzero(~np.isnan(p_values)) / np.arange(1, len(order) + 1)
+    corrected = np.empty(len(order))
+    corrected[order] = np.fmin.accumulate(scaled[::-1])[::-1]
     return corrected

@@ -8,8 +8,10 @@ import numpy as np
 
 from bellmds.arrays import Array, OnAxes
 from bellmds.errors import InputError, announce, name_some
+from bellmds.ordination.analysis import Effect
+from bellmds.ordination.depths import Depths
 from bellmds.ordination.design import Design
-from bellmds.ordination.effects import Effect, effects_table, partition_table
+from bellmds.ordination.effects import effects_table, partition_table
 from bellmds.ordination.joint import ScalableResult, axis_scales, eigenvalue_table
 from bellmds.tables.aligning import label_order
 from bellmds.tables.door import as_variables
@@ -66,6 +68,9 @@ class ConstrainedResult(ScalableResult):
     term_names: tuple[str, ...] = ()
     condition_names: tuple[str, ...] = ()
     strata: str | None = None
+    model_test: Effect | None = None  # None if the terms have different errors
+    units: tuple[str, ...] = ()
+    depths: tuple[Depths, ...] = ()
     _design: Design
 
     def place(self, data: Any, env: Any = None) -> Array:

@@ -8,13 +8,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bellmds import checks
-from bellmds.arrays import Array, Mask
+from bellmds.arrays import Array, Indices, Mask
 from bellmds.errors import InputError, name_some
 from bellmds.numerics.linear import project_out
 from bellmds.ordination.terms import Terms, crossed, model_terms, whole_factors
+from bellmds.ordination.units import Testing, is_constant_within, possible_units, renumbered
 from bellmds.tables.community import WAY_OUT, Abundances, Community, in_sample_order, row_totals
 from bellmds.tables.door import as_variables
 from bellmds.tables.labels import Names, as_names
+from bellmds.tables.margins import LABEL_HEADING
 from bellmds.tables.table import checked_labels
 from bellmds.tables.variables import Variable, Variables, quantity_doubts
 
@@ -51,6 +53,7 @@ class Design:
     doubts: tuple[str, ...]
     parts: Terms  # of the covariables and the terms
     blocks: Mapping[str, Array]  # standardised columns, aliased too, of each that is not dropped
+    units: tuple[str, ...] = ()  # terms that were found to be nested in others
 
     def code(self, columns: Columns, new: Variables) -> Array:
         """The `values` that the terms or the condition would have for new samples."""
@@ -68,6 +71,7 @@ class Roles(NamedTuple):
     terms: Terms
     condition: Terms
     incomplete: Mask  # the samples that `env` lacks, since it has gaps for them
+    units: tuple[str, ...] = ()
 
     def design(self, totals: Array) -> Design:
         """The coded variables, for samples with these weights."""
@@ -80,7 +84,7 @@ class Roles(NamedTuple):
         used = dict.fromkeys(part for own in parts.values() for part in own)
         doubts += tuple(quantity_doubts(self.env[name] for name in used))
         names = tuple(self.terms), tuple(self.condition), tuple(coder.dropped)
-        return Design(terms, condition, self.env, *names, doubts, parts, coder.blocks)
+        return Design(terms, condition, self.env, *names, doubts, parts, coder.blocks, self.units)
 
 
 def match_design(community: Community, env: Any, **options: Any) -> tuple[Community, Design]:
@@ -103,17 +107,18 @@ def match_roles(
     condition: Names = (),
     categorical: Names = (),
     drop_empty: bool = False,
-    also: Names = (),
+    testing: Testing | None = None,
     interactions: bool = False,
 ) -> Roles:
-    """`terms` of None means all variables but those of `condition` and `also`.
+    """`terms` of None means all variables but those of `condition` and `testing`.
 
     The latter are categorical and must be complete, but are not coded.
     """
     if env is None:
         raise InputError("the explanatory variables are needed: give --env FILE (env=...)")
-    variables = in_order(as_variables(env, "env", (*as_names(categorical), *as_names(also))))
-    covariables, extra = model_terms(as_names(condition), variables, interactions), as_names(also)
+    extra = testing.columns if testing else ()
+    variables = in_order(as_variables(env, "env", (*as_names(categorical), *extra)))
+    covariables = model_terms(as_names(condition), variables, interactions)
     if terms is None:
         terms = [name for name in variables.columns if name not in (*covariables, *extra)]
     if both := [name for name in as_names(terms) if name in covariables]:
@@ -126,7 +131,52 @@ def match_roles(
             lacking = name_some(samples[i] for i in np.flatnonzero(missing).tolist())
             raise InputError(f"{variables.name}: {name} is missing for {lacking}. {WAY_OUT}")
         incomplete |= missing
-    return Roles(variables.take_rows(np.flatnonzero(~incomplete)), wanted, covariables, incomplete)
+    variables = variables.take_rows(np.flatnonzero(~incomplete))
+    found: tuple[str, ...] = ()
+    if testing and testing.permutations and not (testing.units or testing.are_independent):
+        found = _nested_terms(variables, wanted, testing.strata)
+        variables = as_variables(variables, categorical=found)
+    return Roles(
+        variables, _units_last(wanted, (*found, *extra), variables), covariables, incomplete, found
+    )
+
+
+def _nested_terms(env: Variables, terms: Terms, strata: Sequence[str]) -> tuple[str, ...]:
+    """The terms that divide another's groups, as ditches do those of a dose. Coarsest first."""
+    mains = [name for name, parts in terms.items() if len(parts) == 1]
+    if len(mains) < 2 or not env.rows:
+        return ()
+    found: list[tuple[str, Indices]] = []
+    for name in sorted(mains, key=lambda name: len(np.unique(env[name].values))):
+        if name in strata or not (
+            env[name].categories or LABEL_HEADING.fullmatch(name) or _is_run(env[name])
+        ):
+            continue
+        others = [
+            np.column_stack([*_raw_columns(env[n], True).values()]) for n in mains if n != name
+        ]
+        units = possible_units(env[name], others)
+        if units is not None and all(is_constant_within(outer, units) for _, outer in found):
+            found.append((name, units))
+    return tuple(name for name, _ in found)
+
+
+def _is_run(variable: Variable) -> bool:
+    return bool((np.diff(np.unique(variable.values)) == 1).all())
+
+
+def _units_last(terms: Terms, units: Sequence[str], env: Variables) -> Terms:
+    """A term that came after its own units would have nothing left to explain."""
+    names = list(terms)
+    for unit in (name for name in units if name in terms):
+        codes = renumbered(env[unit].values)
+        held = [n for n in names if all(is_constant_within(env[p].values, codes) for p in terms[n])]
+        names.remove(unit)
+        names.insert(
+            max((names.index(n) + 1 for n in held if n != unit), default=list(terms).index(unit)),
+            unit,
+        )
+    return {name: terms[name] for name in names}
 
 
 def indicators(variable: Variable) -> dict[str, Array]:

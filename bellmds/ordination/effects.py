@@ -1,238 +1,194 @@
 """The inertia that the model, each term and each axis explains, and the tests of each."""
 
-import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from bellmds import checks
 from bellmds.arrays import Array, Indices
-from bellmds.errors import InputError, name_some
+from bellmds.errors import InputError, counted, name_some
 from bellmds.numerics.correspondence.axes import SMALLEST_EIGENVALUE
-from bellmds.numerics.correspondence.constrained import (
-    Constrained,
-    Hypothesis,
-    Response,
-    added,
-    chance_shares,
-    extended,
-    p_value,
-)
-from bellmds.numerics.shuffling import Shuffler
+from bellmds.numerics.correspondence.constrained import Constrained, Response, chance_shares
+from bellmds.ordination.analysis import LEVEL, Effect, Model, Nested, indicators
 from bellmds.ordination.design import Design
 from bellmds.ordination.joint import share
-from bellmds.ordination.terms import contains
-from bellmds.parallel import worker_count
+from bellmds.ordination.units import RESIDUAL, Layout, Testing, possible_units
 from bellmds.tables.labels import Names, as_names
 from bellmds.tables.table import Table
-from bellmds.tables.variables import Variables
+from bellmds.tables.variables import Variable
 
 BY = ("term", "margin", "axis")
-LEVEL = 0.05  # at which a result is called significant
-_BALANCED = 0.2  # two terms are so if unrelated ones would overlap as little this rarely
+_CLEARLY = 0.01, 499  # the level at which units explain more than chance, and the permutations
 
 
-@dataclass(frozen=True)
-class Effect:
-    """One line of an analysis of inertia. `p_value` is None without permutations."""
-
-    name: str
-    df: int
-    inertia: float
-    pseudo_f: float
-    p_value: float | None
-    r_squared: float | None = None  # its share of the whole inertia
-
-
-class Tests(NamedTuple):
-    permutations: int
-    by: tuple[str, ...]
-    strata: str | None
-    seed: int
-    jobs: int
-
-    def shuffler(self, env: Variables | None, samples: int) -> Shuffler:
-        codes: Indices = np.zeros(samples, dtype=np.intp)
-        if env is not None and self.strata is not None:
-            levels, codes = np.unique(env[self.strata].values, return_inverse=True)
-            if len(levels) == samples:
-                raise InputError(
-                    f"every sample has its own value of {self.strata}, so none can be permuted. "
-                    "--strata needs a variable that puts the samples into groups."
-                )
-        return Shuffler(codes, self.permutations, self.seed, self.jobs)
-
-
-def checked_tests(
-    permutations: int,
-    by: Names,
-    strata: str | None,
-    seed: int,
-    jobs: int,
-    kinds: Sequence[str] = BY,
-) -> Tests:
-    permutations = checks.integer("permutations", permutations, 0, checks.MOST_REPEATS)
-    chosen = tuple(checks.choice("by", kind, kinds) for kind in as_names(by))
-    checks.integer("seed", seed)
-    worker_count(jobs)
-    if strata is not None and not permutations:
-        raise InputError("--strata restricts the permutations, so give --permutations N as well")
-    return Tests(permutations, chosen, None if strata is None else str(strata), seed, jobs)
+def checked_by(by: Names, kinds: Sequence[str] = BY) -> tuple[str, ...]:
+    return tuple(checks.choice("by", kind, kinds) for kind in as_names(by))
 
 
 class Tester:
     """The analysis of a response's inertia by a design."""
 
-    def __init__(self, response: Response, design: Design, tests: Tests) -> None:
-        self.response, self.design, self.tests = response, design, tests
-        self.shuffler = tests.shuffler(design.env, len(response.roots))
+    def __init__(
+        self, response: Response, design: Design, testing: Testing, by: Sequence[str]
+    ) -> None:
+        self.response, self.design, self.by = response, design, by
+        self.testing = testing = replace(testing, units=testing.units or design.units)
         self.covariables = np.hstack([response.trivial, design.condition.basis])
         self.names = tuple(dict.fromkeys(design.terms.variables))  # of the terms not dropped
-        self.conditional = response.explained(design.condition.basis)
-        self.constrained = response.explained(design.terms.basis)
-        self.residual_df = len(response.roots) - self.covariables.shape[1] - len(design.terms.names)
-        left = response.inertia - self.conditional - self.constrained
-        self.residual = left if self.residual_df and abs(left) > SMALLEST_EIGENVALUE else 0.0
-        if (tests.permutations or tests.by) and not self.names:
+        blocks = {name: design.blocks[name] for name in self.names}
+        values = {p: design.env[p].values for name in self.names for p in design.parts[name]}
+        self.model = Model(response, [design.condition.values], blocks, design.parts, values)
+        vars(self.model).update(covariables=self.covariables, terms=design.terms.basis)  # known
+        if (testing.permutations or by) and not self.names:
             raise InputError(" ".join(["there are no terms to test.", *design.doubts]))
-        if tests.permutations and not self.residual_df:
+        if testing.permutations and not self.model.residual_df and not testing.units:
             raise InputError(
                 "the variables fit every sample exactly, which leaves nothing to test against. "
                 "Choose fewer with --terms."
             )
+        tested = [block for name, block in blocks.items() if name not in testing.strata]
+        self.layout = Layout.of(testing, design.env.columns, len(response.roots), tested)
+        self.nested = Nested(self.model, self.layout)
+        if testing.permutations and not (testing.units or testing.are_independent):
+            self._refuse_hidden_units()
+        if "axis" in by and not self.nested.has_one_error:
+            raise InputError(
+                "--by axis needs terms that all vary between the units, or all within them, since "
+                "an axis mixes its terms. Test each kind in a run of its own."
+            )
+
+    def _refuse_hidden_units(self) -> None:
+        used = {*self.testing.strata, *(p for parts in self.design.parts.values() for p in parts)}
+        unused = [one for name, one in self.design.env.columns.items() if name not in used]
+        places = self.nested.places
+        plain = [n for n in self.names if places[n].level == len(self.layout.units)]
+        if found := evident_units(self.model, self.layout, unused, plain):
+            raise InputError(
+                f"the samples seem not to be independent: those with the same {found.name} are "
+                "clearly alike, and also share the value of a term. A test that ignored this would "
+                f"find effects that are not there. If {found.name} names the things that were "
+                f"sampled repeatedly, use --units {found.name}; if not, --units none."
+            )
 
     def fields(self) -> dict[str, Any]:
         """Those that the results of CCA, RDA and PERMANOVA share."""
-        design, unit, by = self.design, self.response.unit, self.tests.by
-        overall = self.overall if self.names else None
+        design, response, model = self.design, self.response, self.model
+        conditional = response.explained(design.condition.basis)
+        constrained = response.explained(design.terms.basis)
+        overall = self.overall
+        is_adjustable = self.names and model.residual_df
         return {
             "term_names": design.term_names,
             "condition_names": design.condition_names,
             "variables": design.terms.names,
             "covariables": design.condition.names,
             "dropped_variables": design.dropped,
-            "conditional_inertia": self.conditional * unit,
-            "constrained_inertia": self.constrained * unit,
-            "residual_inertia": self.residual * unit,
-            "residual_df": self.residual_df,
-            "r_squared": overall and overall.r_squared,
-            "adjusted_r_squared": self._adjusted() if overall and self.residual_df else None,
+            "conditional_inertia": conditional * response.unit,
+            "constrained_inertia": constrained * response.unit,
+            "residual_inertia": model.residual * response.unit,
+            "residual_df": model.residual_df,
+            "r_squared": self._share(constrained) if self.names else None,
+            "adjusted_r_squared": self._adjusted(conditional, constrained)
+            if is_adjustable
+            else None,
             "pseudo_f": overall and overall.pseudo_f,
             "p_value": overall and overall.p_value,
-            "permutations": self.tests.permutations,
-            "strata": self.tests.strata,
-            "term_tests": tuple(self._term(n, False) for n in self.names if "term" in by),
-            "marginal_tests": tuple(self._term(n, True) for n in self.names if "margin" in by),
+            "model_test": overall,
+            "permutations": self.testing.permutations,
+            "strata": ",".join(self.testing.strata) or None,
+            "units": self.layout.names,
+            "term_tests": self.term_tests,
+            "marginal_tests": self._terms(True) if "margin" in self.by else (),
         }
 
     @property
     def doubts(self) -> list[str]:
         doubts = list(self.design.doubts)
-        if self.names and not self.residual_df:
+        if self.names and not self.model.residual_df:
             doubts.append(
                 "There are so many variables that they fit every sample exactly and constrain "
                 "nothing. Choose fewer with --terms."
             )
-        if self.residual < 0:
+        if self.model.residual < 0:
             doubts.append(
                 "The residual sum of squares is negative, since the distances are far from "
                 "Euclidean, so the pseudo-F test cannot be made. Use --correction lingoes."
             )
-        strata = self.shuffler.strata
-        first = np.unique(strata, return_index=True)[1][strata]
-        blocks = self.design.blocks
-        if fixed := [name for name in self.names if (blocks[name] == blocks[name][first]).all()]:
+        if self.design.units:
             doubts.append(
-                f"Permutations within {self.tests.strata} cannot test {name_some(fixed)}, which "
-                "does not vary within its categories. To test such a term, average the samples of "
-                f"each category of {self.tests.strata}, and analyse the averages without --strata."
+                f"{name_some(self.design.units)} is nested in another term, and was taken as its "
+                "units. To test every term against the residual, use --units none."
             )
-        return doubts
+        tests = self.term_tests or [self.overall] * bool(self.overall)
+        return doubts + [too_few(one) for one in tests if one and one.is_too_small]
 
     @cached_property
-    def overall(self) -> Effect:
-        tested = self.design.terms.basis
-        p = self._p_value(Hypothesis(self.covariables, tested, self.covariables))
-        return self._effect("model", tested.shape[1], self.constrained, p)
+    def overall(self) -> Effect | None:
+        return self.nested.whole() if self.names else None
+
+    @cached_property
+    def term_tests(self) -> tuple[Effect, ...]:
+        """Terms with different errors have no joint test, so each gets its own."""
+        is_needed = self.names and not (self.overall or self.by)
+        return self._terms(False) if "term" in self.by or is_needed else ()
+
+    def _terms(self, marginal: bool) -> tuple[Effect, ...]:
+        if len(self.names) == 1 and self.overall:
+            return (replace(self.overall, name=self.names[0]),)
+        return tuple(self.nested.term(name, marginal) for name in self.names)
 
     def axes(self, solution: Constrained) -> tuple[Effect, ...]:
-        """Each axis with the earlier ones as covariables. None is more significant than those."""
+        """Each axis after the earlier ones. None is more significant than those."""
         highest, effects = 0.0, []
-        for axis, value in enumerate(solution.eigenvalues if "axis" in self.tests.by else ()):
-            before = np.hstack([self.covariables, solution.basis[:, :axis]])
-            p = self._p_value(Hypothesis(before, solution.basis[:, axis:], before, True))
-            if p is not None:
-                p = highest = max(p, highest)
-            effects.append(self._effect(f"dim{axis + 1}", 1, float(value), p))
+        for axis in range(len(solution.eigenvalues) if "axis" in self.by else 0):
+            effect = self.nested.axis(solution.basis / self.response.trivial, axis)
+            if effect.p_value is not None:
+                effect = replace(effect, p_value=(highest := max(effect.p_value, highest)))
+            effects.append(effect)
         return tuple(effects)
-
-    def _term(self, name: str, marginal: bool) -> Effect:
-        """After the terms that precede it, or if `marginal` after all that do not contain it."""
-        if len(self.names) == 1:
-            return replace(self.overall, name=name)
-        higher = [one for one in self.names if contains(self.design.parts, one, name)]
-        others = [one for one in self.names if one not in (name, *higher)]
-        earlier = others if marginal else list(self.names[: self.names.index(name)])
-        tested = added(self._with(earlier), *self._columns([name]))
-        if not tested.shape[1]:
-            return Effect(name, 0, 0.0, math.nan, None, 0.0)
-        p = None
-        if self.tests.permutations:
-            # A shuffled term picks up a chance part of a later term's effect. The real one cannot
-            # if the two are balanced, so that effect is removed, or the test would lose power.
-            balanced = [n for n in others if n not in earlier and self._balanced(name, n, earlier)]
-            beyond = added(self._with([name, *others]), *self._columns(higher))
-            before = np.hstack([self._with(earlier + balanced), beyond])
-            rest = extended(before, *self._columns(others))
-            p = self._p_value(Hypothesis(before, added(before, *self._columns([name])), rest))
-        return self._effect(name, tested.shape[1], self.response.explained(tested), p)
-
-    def _balanced(self, name: str, later: str, earlier: Sequence[str]) -> bool:
-        """Whether the design, without the samples' weights, keeps two terms nearly orthogonal."""
-        from scipy.special import chdtr
-
-        samples, blocks = len(self.covariables), self.design.blocks
-        given = [self.design.condition.values, *(blocks[one] for one in earlier)]
-        constant = np.full((samples, 1), samples**-0.5)
-        basis = extended(constant, *(block * constant for block in given))
-        overlap = added(basis, blocks[name] * constant).T @ added(basis, blocks[later] * constant)
-        chi_square = (samples - basis.shape[1]) * (overlap**2).sum()
-        return bool(chdtr(overlap.size, chi_square) < _BALANCED)
-
-    def _with(self, names: Sequence[str]) -> Array:
-        return extended(self.covariables, *self._columns(names))
-
-    def _columns(self, names: Sequence[str]) -> list[Array]:
-        return [self.design.blocks[name] * self.response.trivial for name in names]
-
-    def _p_value(self, hypothesis: Hypothesis) -> float | None:
-        return p_value(self.response, hypothesis, self.shuffler)
-
-    def _effect(self, name: str, df: int, inertia: float, p: float | None) -> Effect:
-        ratio = pseudo_f(inertia / df, self.residual, self.residual_df)
-        return Effect(name, df, inertia * self.response.unit, ratio, p, self._share(inertia))
 
     def _share(self, inertia: float) -> float:
         total = self.response.inertia
         return share(inertia, total) if total > SMALLEST_EIGENVALUE else 0.0
 
-    def _adjusted(self) -> float:
+    def _adjusted(self, conditional: float, constrained: float) -> float:
         """Of Peres-Neto et al. (2006): that of the whole model less that of the covariables."""
         condition, terms = self.design.condition.values, self.design.terms.values
-        chance = chance_shares(self.response, np.hstack([condition, terms]), self.tests.seed)
-        before = (1 - self._share(self.conditional)) / (1 - chance[condition.shape[1]])
-        after = (1 - self._share(self.conditional + self.constrained)) / (1 - chance[-1])
+        chance = chance_shares(self.response, np.hstack([condition, terms]), self.testing.seed)
+        before = (1 - self._share(conditional)) / (1 - chance[condition.shape[1]])
+        after = (1 - self._share(conditional + constrained)) / (1 - chance[-1])
         return float(before - after)
 
 
-def pseudo_f(mean_inertia: float, residual: float, residual_df: int) -> float:
-    if residual_df and residual > SMALLEST_EIGENVALUE:
-        return mean_inertia * residual_df / residual
-    is_perfect = residual >= -SMALLEST_EIGENVALUE and mean_inertia > SMALLEST_EIGENVALUE
-    return math.inf if residual_df and is_perfect else math.nan
+def evident_units(
+    model: Model, layout: Layout, columns: Iterable[Variable], names: Sequence[str]
+) -> Variable | None:
+    """The finest column that divides a term's groups, and explains clearly more than chance."""
+    tested: list[Array] = [model.blocks[name] for name in names]
+    found: list[tuple[Variable, Indices]] = [
+        (one, units) for one in columns if (units := possible_units(one, tested)) is not None
+    ]
+    level, permutations = _CLEARLY
+    shuffler = replace(layout.shuffler(len(layout.units)), permutations=permutations, jobs=1)
+    for column, units in sorted(found, key=lambda one: -one[1].max()):
+        given = [*model.given, *model.blocks.values(), indicators(layout.strata)]
+        own = Model(model.response, given, {"units": indicators(units)}, {}, {})
+        if (own.whole(shuffler).p_value or 1) <= level:
+            return column
+    return None
+
+
+def too_few(test: Effect) -> str:
+    what = "samples or units" if test.error_term == RESIDUAL else f"units of {test.error_term}"
+    name = "the model" if test.name == "model" else test.name
+    ways = counted(round(1 / (test.least_p_value or 1)), "way")
+    return (
+        f"For {name}, the {what} are too few to tell: "
+        f"they can be arranged in only {ways}, so no result could reach the {LEVEL:.0%} level."
+    )
 
 
 def partition_table(result: Any) -> Table:
@@ -249,10 +205,11 @@ def partition_table(result: Any) -> Table:
 
 def effects_table(result: Any) -> Table:
     model = (len(result.variables), result.constrained_inertia, result.pseudo_f, result.p_value)
-    rows = {"model": (*model, result.r_squared)}
+    error_df = result.model_test.residual_df if result.model_test else None
+    rows = {"model": (*model, result.r_squared, error_df)}
     for kind in ("term", "marginal", "axis"):
         for one in getattr(result, f"{kind}_tests", ()):
             figures = (one.df, one.inertia, one.pseudo_f, one.p_value, one.r_squared)
-            rows[f"{kind} {one.name}"] = figures
-    values = np.array(list(rows.values()), dtype=float)
-    return Table(values, tuple(rows), ("df", "inertia", "pseudo_f", "p_value", "r_squared"))
+            rows[f"{kind} {one.name}"] = (*figures, one.residual_df)
+    columns = ("df", "inertia", "pseudo_f", "p_value", "r_squared", "residual_df")
+    return Table(np.array(list(rows.values()), dtype=float), tuple(rows), columns)

@@ -8,9 +8,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from bellmds.errors import counted
-from bellmds.ordination.effects import LEVEL, Effect, partition_table
+from bellmds.ordination.analysis import LEVEL, Effect
+from bellmds.ordination.effects import partition_table
 from bellmds.ordination.joint_output import joined, transform_method
 from bellmds.ordination.responses import PRECOMPUTED
+from bellmds.ordination.units import RESIDUAL
 from bellmds.printer.listing import Cell, Listing, Verbatim
 
 _TESTS = {
@@ -21,7 +23,7 @@ _TESTS = {
 
 
 def model_settings(result: Any) -> dict[str, Cell]:
-    named = {"terms": result.term_names, "condition": result.condition_names}
+    named = {"terms": result.term_names, "condition": result.condition_names, "units": result.units}
     settings: dict[str, Cell] = {k: Verbatim(", ".join(v)) for k, v in named.items() if v}
     if result.permutations:
         settings["permutations"] = result.permutations
@@ -43,6 +45,8 @@ def print_model(listing: Listing, result: Any, noun: str = "inertia") -> None:
             listing.value(name, value, 4)
     if result.p_value is not None:
         listing.value("p value", result.p_value, p_decimals(result))
+    if (test := result.model_test) and test.error_term != RESIDUAL:
+        listing.value("error term", Verbatim(f"{test.error_term}, {test.residual_df} df"))
     table = partition_table(result)
     rows: list[list[Cell]] = [
         [name, int(df), *rest] for name, (df, *rest) in zip(table.rows, table.values, strict=True)
@@ -54,12 +58,21 @@ def print_model(listing: Listing, result: Any, noun: str = "inertia") -> None:
 def print_effects(listing: Listing, result: Any, noun: str = "inertia") -> None:
     for field, (stub, title) in _TESTS.items():
         rows: list[list[Cell]] = [
-            [Verbatim(e.name), e.df, e.inertia, e.r_squared, e.pseudo_f, e.p_value or math.nan]
+            [
+                Verbatim(e.name),
+                e.df,
+                e.inertia,
+                e.r_squared,
+                e.pseudo_f,
+                e.p_value or math.nan,
+                Verbatim(e.error_term),
+                e.residual_df,
+            ]
             for e in getattr(result, field, ())
         ]
         if rows:
-            header = [stub, "df", noun, "r squared", "pseudo-f", "p value"]
-            places = [0, 0, _decimals(result.inertia), 4, 4, p_decimals(result)]
+            header = [stub, "df", noun, "r squared", "pseudo-f", "p value", "error", "error df"]
+            places = [0, 0, _decimals(result.inertia), 4, 4, p_decimals(result), 0, 0]
             listing.table(f"tests of {title}", header, rows, places)
 
 
@@ -82,32 +95,51 @@ def model_findings(result: Any, variation: str) -> list[str]:
         f"{'a further ' * bool(found)}{result.constrained_inertia / (result.inertia or 1):.1%} of "
         f"{variation}{'' if adjusted is None else f' (adjusted R² = {adjusted:.2f})'}."
     )
-    if result.p_value is None:
+    if not result.permutations:
         return [*found, "This was not tested; permutations would show whether it is chance."]
+    if result.model_test and result.model_test.is_too_small:
+        found.append("The samples or units are too few to tell whether that is chance.")
+    elif result.p_value is not None:
+        found.append(_overall_verdict(result))
+    elif result.units:
+        found.append(
+            f"The samples lie in units ({joined(result.units)}), so each term has its own test."
+        )
+    if len(result.term_tests) > 1:
+        found += _verdicts("Taken in order, each after those before it", result.term_tests)
+    if len(result.marginal_tests) > 1:
+        found += _verdicts("Taken each after all the others", result.marginal_tests)
+    return [*found, *map(str, result.depths)]
+
+
+def _overall_verdict(result: Any) -> str:
     verdict = "more than chance would give" if result.p_value <= LEVEL else "within reach of chance"
     ratio = math.nan if result.pseudo_f is None else result.pseudo_f  # as infinity is in JSON
-    shown = f"pseudo-F = {ratio:.2f}, " * math.isfinite(ratio)
-    found.append(
-        f"That is {verdict} ({shown}{p_text(result.p_value)}, "
-        f"{counted(result.permutations, 'permutation')})."
-    )
-    if len(result.term_tests) > 1:
-        found.append(_verdicts("Taken in order, each after those before it", result.term_tests))
-    if len(result.marginal_tests) > 1:
-        found.append(_verdicts("Taken each after all the others", result.marginal_tests))
-    return found
+    shown = f"pseudo-F = {ratio:.2f}{_against(result.model_test)}, " if math.isfinite(ratio) else ""
+    how = counted(result.permutations, "permutation")
+    if result.model_test and result.model_test.least_p_value:
+        how = "all arrangements tried"
+    return f"That is {verdict} ({shown}{p_text(result.p_value)}, {how})."
 
 
-def _verdicts(opening: str, effects: Sequence[Effect]) -> str:
+def _against(test: Effect | None) -> str:
+    if not test or test.error_term == RESIDUAL:
+        return ""
+    return f" on {test.df} and {test.residual_df} df, against {test.error_term}"
+
+
+def _verdicts(opening: str, effects: Sequence[Effect]) -> list[str]:
     clear = [
-        f"{one.name} ({p_text(one.p_value)})"
+        f"{one.name} (pseudo-F = {one.pseudo_f:.2f}{_against(one)}, {p_text(one.p_value)})"
         for one in effects
         if one.p_value and one.p_value <= LEVEL
     ]
-    if not clear:
-        return f"{opening}, no term is significant at the {LEVEL:.0%} level."
-    verb = "is" if len(clear) == 1 else "are"
-    return f"{opening}, {joined(clear)} {verb} significant at the {LEVEL:.0%} level."
+    few = [one.name for one in effects if one.is_too_small]
+    subject = f"{joined(clear)} {'is' if len(clear) == 1 else 'are'}" if clear else "no term is"
+    found = [f"{opening}, {subject} significant at the {LEVEL:.0%} level."] * (
+        len(few) < len(effects)
+    )
+    return found + [f"For {joined(few)}, the samples or units are too few to tell."] * bool(few)
 
 
 def model_method(result: Any) -> str:
@@ -127,6 +159,18 @@ def model_method(result: Any) -> str:
             f" The pseudo-F was tested by {counted(result.permutations, 'permutation')}{within} "
             "of the tested variables' residuals, given what was removed before them."
         )
+        if result.units:
+            text += (
+                f" Samples were nested in {joined(result.units)} (Anderson and ter Braak 2003, "
+                "Journal of Statistical Computation and Simulation 73, 85-113). A term that is "
+                "constant within units was tested on their centroids, by permuting whole units."
+            )
+        if result.units and result.units != ((result.strata or "").replace(",", ":"),):
+            text += (
+                " A term that varies within units was tested after removing them, by changing the "
+                "signs of whole units; its interaction with a term between units, by permuting "
+                "whole units if all had the same visits."
+            )
         ways = ["after those before it"] * (len(result.term_tests) > 1)
         ways += ["after all others that do not contain it"] * (len(result.marginal_tests) > 1)
         text += f" Each term was tested {', and '.join(ways)}." * bool(ways)

@@ -1,11 +1,12 @@
 """Pictures of a PERMANOVA, and what it found."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from bellmds.errors import counted
-from bellmds.ordination.effects import LEVEL
+from bellmds.ordination.analysis import LEVEL
 from bellmds.ordination.effects_output import (
     distance_method,
     distance_name,
@@ -14,7 +15,7 @@ from bellmds.ordination.effects_output import (
     p_text,
 )
 from bellmds.ordination.joint_output import joined
-from bellmds.permanova.result import DispersionTest, PermanovaResult
+from bellmds.permanova.result import DispersionPair, DispersionTest, PairTest, PermanovaResult
 from bellmds.plots.charts import Bars, Chart, Lines, Points, graph_chart
 
 _HALF_WIDTH = 0.25  # of a category's strip
@@ -47,7 +48,7 @@ def _dispersions(test: DispersionTest) -> Chart:
     half = np.array([_HALF_WIDTH, 0])
     layers = Points(places, name="samples"), Lines(middles - half, middles + half, "means")
     title = "Dispersions" + (f" ({p_text(test.p_value)})" if test.p_value else "")
-    chart = graph_chart(title, test.name, "Distance from the centroid", *layers)
+    chart = graph_chart(title, test.name, f"Distance from the {test.centre}", *layers)
     return replace(chart, ticks=list(enumerate(test.categories, 1)))
 
 
@@ -56,15 +57,45 @@ def findings(result: PermanovaResult) -> list[str]:
     variation += f", by {distance_name(result.metric)}" * bool(result.metric)
     found = model_findings(result, variation)
     found += [_spread_finding(test) for test in result.dispersion_tests if test.p_value]
-    tested = [one for one in result.pairwise_tests if one.adjusted_p_value]
-    for name in dict.fromkeys(one.name for one in tested):
-        own = [one for one in tested if one.name == name]
-        clear = [f"{o.first} from {o.second}" for o in own if (o.adjusted_p_value or 1) <= LEVEL]
-        what = f"{counted(len(clear), 'pair')} of the {len(own)}"
-        what = (
-            f"{what} can be told apart: {joined(clear)}" if clear else "no pair can be told apart"
+    for name in dict.fromkeys(
+        one.name for one in result.pairwise_tests * bool(result.permutations)
+    ):
+        found += _pair_findings(name, [one for one in result.pairwise_tests if one.name == name])
+        spreads = [one for one in result.dispersion_pairs if one.name == name]
+        if clear := _clear(spreads, "adjusted_p_value"):
+            found.append(f"After Holm's correction, these differ in spread: {joined(clear)}.")
+    return found
+
+
+def _clear(pairs: Sequence[PairTest | DispersionPair], measure: str) -> list[str]:
+    return [f"{o.first} from {o.second}" for o in pairs if (getattr(o, measure) or 1) <= LEVEL]
+
+
+def _pair_findings(name: str, pairs: Sequence[PairTest]) -> list[str]:
+    opening, count = f"Among the categories of {name}", sum(bool(one.p_value) for one in pairs)
+    clear, likely = (_clear(pairs, one) for one in ("adjusted_p_value", "false_discovery_rate"))
+    few = [
+        one
+        for one in pairs
+        if (one.adjusted_p_value or 1) > LEVEL and (one.least_p_value or 0) * max(count, 1) > LEVEL
+    ]
+    found = []
+    if clear:
+        found.append(
+            f"{opening}, after Holm's correction, {counted(len(clear), 'pair')} of the "
+            f"{len(pairs)} can be told apart: {joined(clear)}."
         )
-        found.append(f"Among the categories of {name}, after Holm's correction, {what}.")
+    elif len(few) < len(pairs):
+        found.append(f"{opening}, no pair is shown to differ after Holm's correction.")
+    if few:
+        found.append(
+            f"For {len(few)} of the {counted(len(pairs), 'pair')} of {name}, the samples or units "
+            "are too few to tell: no result could pass Holm's correction."
+        )
+    if len(likely) > len(clear):
+        found.append(
+            f"At a false discovery rate of {LEVEL:.0%}, {len(likely)} of them can be told apart."
+        )
     return found
 
 
@@ -88,12 +119,15 @@ def method(result: PermanovaResult) -> str:
     )
     if result.dispersion_tests:
         text += (
-            " Dispersions were compared by the samples' distances from their group centroids, "
+            " Dispersions were compared by the samples' distances from their group "
+            f"{'medians' if result.dispersion_tests[0].centre == 'median' else 'centroids'}, "
             "with permutation of the residuals (Anderson 2006, Biometrics 62, 245-253)."
         )
     if result.pairwise_tests:
         text += (
             " Each pair of categories was tested on its own samples, and the p-values were "
-            "corrected within each term (Holm 1979, Scandinavian Journal of Statistics 6, 65-70)."
+            "corrected within each term (Holm 1979, Scandinavian Journal of Statistics 6, 65-70). "
+            "False discovery rates followed Benjamini and Hochberg (1995, Journal of the Royal "
+            "Statistical Society B 57, 289-300)."
         )
     return text

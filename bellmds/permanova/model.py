@@ -1,6 +1,5 @@
 """PERMANOVA: `fit`."""
 
-from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,9 +7,12 @@ from bellmds import checks, rda
 from bellmds.distances.metrics import parse_metric
 from bellmds.distances.model import between_rows
 from bellmds.distances.preparing import as_raw
+from bellmds.distances.shuffling import origin_of
 from bellmds.errors import InputError, announce, name_some
 from bellmds.options import fitting
-from bellmds.ordination.effects import LEVEL, Tester, checked_tests
+from bellmds.ordination.analysis import LEVEL
+from bellmds.ordination.depths import totals_of, unequal_depths
+from bellmds.ordination.effects import Tester, checked_by
 from bellmds.ordination.responses import (
     Matched,
     distance_response,
@@ -18,11 +20,18 @@ from bellmds.ordination.responses import (
     match_raw,
     match_samples,
 )
-from bellmds.permanova.groups import dispersion_test, factors, pair_tests
+from bellmds.ordination.units import Testing
+from bellmds.permanova.groups import (
+    CENTRES,
+    dispersion_pairs,
+    dispersion_test,
+    groups_of,
+    pair_tests,
+)
 from bellmds.permanova.result import DispersionTest, PairTest, PermanovaResult
 from bellmds.tables.direction import DISSIMILARITIES, settled_kind
 from bellmds.tables.door import as_square
-from bellmds.tables.labels import Labels, Names, as_names, relabelled
+from bellmds.tables.labels import Labels, Names, relabelled
 from bellmds.tables.square import KINDS, require_distances
 from bellmds.tables.table import Table
 from bellmds.tables.transforms import parse_transforms
@@ -39,8 +48,10 @@ def fit(
     by: Names = "term",
     pairwise: bool = False,
     dispersions: bool = True,
+    centre: str = "centroid",
     permutations: int = 999,
-    strata: str | None = None,
+    units: Names | None = None,
+    strata: Names | None = None,
     kind: str = DISSIMILARITIES,
     metric: str | None = None,
     transform: str | Sequence[str] = (),
@@ -63,9 +74,12 @@ def fit(
         Besides the whole model, test each term in order (term), each after all the others
         (margin), or both.
     pairwise : bool
-        Also test each pair of categories of each categorical term, with Holm's correction.
+        Also test each pair of categories of each categorical term, and each pair of an
+        interaction's cells. They get as many permutations as Holm's correction needs.
     dispersions : bool
         Test whether the categories of each categorical term are equally spread.
+    centre : {"centroid", "median"}
+        Measure the spread from each category's centroid, or as vegan does from its spatial median.
     metric : str
         The input is raw data: use this distance between its rows, such as braycurtis or jaccard.
     transform : list of str
@@ -78,21 +92,24 @@ def fit(
     >>> round(result.pseudo_f, 1), round(result.r_squared, 3), result.p_value < 0.05
     (96.0, 0.941, True)
     """
-    tests = checked_tests(permutations, by, strata, seed, jobs, ("term", "margin"))
+    testing, by = (
+        Testing.checked(permutations, strata, units, seed, jobs),
+        checked_by(by, ("term", "margin")),
+    )
     checks.choice("kind", kind, KINDS)
     steps = parse_transforms(transform)
     if is_raw(metric):
         require_distances(kind)
     roles = {"terms": terms, "condition": condition, "categorical": categorical}
     table, matched = _distances(
-        data, env, metric, steps, labels, **roles, drop_empty=drop_empty, also=as_names(strata)
+        data, env, metric, steps, labels, **roles, drop_empty=drop_empty, testing=testing
     )
     kind = settled_kind([table], kind)
     if not matched.design.terms.names:
         raise InputError(" ".join(["there are no terms to test.", *matched.design.doubts]))
     response, conversion, doubts = distance_response(table, matched.kept, kind, correction)
-    tester = Tester(response, matched.design, tests)
-    grouping = factors(tester)
+    tester = Tester(response, matched.design, testing, by)
+    grouping = groups_of(tester)
     if checks.choice("pairwise", pairwise, (False, True)) and not grouping:
         raise InputError(
             "--pairwise compares categories, and no term has any. If a variable's numbers are "
@@ -100,9 +117,14 @@ def fit(
         )
     fields = tester.fields()
     checks.choice("dispersions", dispersions, (False, True))
-    spreads = [one for name in grouping if dispersions and (one := dispersion_test(tester, name))]
-    pairs = [one for name in grouping if pairwise for one in pair_tests(tester, name)]
-    doubts += [*matched.doubts, *tester.doubts, *_spread_doubts(spreads)]
+    checks.choice("centre", centre, CENTRES)
+    mains = [one for one in grouping if dispersions and one.name in matched.design.env.columns]
+    spreads = [test for one in mains if (test := dispersion_test(one, centre))]
+    pairs = [test for one in grouping if pairwise for test in pair_tests(one)]
+    depths = unequal_depths(
+        totals_of(origin.raw if (origin := origin_of(table)) else None), matched.design
+    )
+    doubts += [*matched.doubts, *tester.doubts, *_spread_doubts(spreads), *map(str, depths)]
     return PermanovaResult(
         **fields,
         labels=tuple(table.rows[i] for i in matched.kept),
@@ -110,11 +132,15 @@ def fit(
         inertia=response.unit,
         dispersion_tests=tuple(spreads),
         pairwise_tests=tuple(pairs),
+        dispersion_pairs=tuple(
+            t for one in mains if pairwise for t in dispersion_pairs(one, centre)
+        ),
+        depths=depths,
         metric=str(metric).lower() if is_raw(metric) else None,
         transform=steps,
         correction=correction,
         constant=conversion.constant,
-        warnings=announce([*doubts, *_pair_doubts(pairs, tests.permutations)]),
+        warnings=announce([*doubts, *_pair_doubts(pairs, testing.permutations)]),
     )
 
 
@@ -143,15 +169,8 @@ def _spread_doubts(tests: Sequence[DispersionTest]) -> list[str]:
 
 
 def _pair_doubts(pairs: Sequence[PairTest], permutations: int) -> list[str]:
-    doubts = [
-        f"With {permutations} permutations, none of the {count} pairs of {name} can reach "
-        f"{LEVEL} after Holm's correction. Use --permutations {count * 200 - 1}."
-        for name, count in Counter(one.name for one in pairs if one.p_value).items()
-        if count / (permutations + 1) > LEVEL
-    ]
-    if permutations and (untested := [one.label for one in pairs if one.p_value is None]):
-        doubts.append(
-            "Some pairs cannot be tested, since they have too few distinct samples or the other "
-            f"terms separate them already: {name_some(untested)}."
-        )
-    return doubts
+    untested = [one.label for one in pairs if permutations and one.p_value is None]
+    return [
+        "Some pairs cannot be tested, since they have too few distinct samples or the other "
+        f"terms separate them already: {name_some(untested)}."
+    ] * bool(untested)

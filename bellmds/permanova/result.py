@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from bellmds.arrays import Array, Indices
-from bellmds.ordination.effects import Effect, effects_table, partition_table
+from bellmds.ordination.analysis import Effect
+from bellmds.ordination.depths import Depths
+from bellmds.ordination.effects import effects_table, partition_table
 from bellmds.results import ResultWithoutMap
 from bellmds.tables.table import Table
 
@@ -23,7 +25,25 @@ class DispersionTest:
     sizes: Indices
     mean_distances: Array  # (categories,)
     memberships: Indices  # (samples,): positions in `categories`, or -1
-    distances: Array  # (samples,): from the centroid of the sample's category, or NaN
+    distances: Array  # (samples,): from the centre of the sample's category, or NaN
+    centre: str = "centroid"
+    error_term: str = "residual"  # or the units whose centroids stand in for their samples
+
+
+@dataclass(frozen=True)
+class DispersionPair:
+    name: str
+    first: str
+    second: str
+    difference: float  # the second's mean distance less the first's
+    pseudo_f: float
+    p_value: float | None
+    adjusted_p_value: float | None = None
+    false_discovery_rate: float | None = None
+
+    @property
+    def label(self) -> str:
+        return f"{self.name}: {self.first} - {self.second}"
 
 
 @dataclass(frozen=True)
@@ -39,6 +59,10 @@ class PairTest:
     pseudo_f: float
     p_value: float | None
     adjusted_p_value: float | None  # by Holm's correction, over the pairs of this term
+    distance: float | None = None  # between the two centroids
+    false_discovery_rate: float | None = None
+    error_term: str = "residual"
+    least_p_value: float | None = None
 
     @property
     def label(self) -> str:
@@ -52,18 +76,23 @@ class PermanovaResult(ResultWithoutMap):
     program = "permanova"
     fit_measure = "r_squared"
     table_names = "tests partition dispersion_tests dispersions centroid_distances pairwise_tests"
+    table_names += " dispersion_pairs"
     chart_names = "partition dispersions*"
 
     r_squared: float
     adjusted_r_squared: float | None
-    pseudo_f: float
+    pseudo_f: float | None
     p_value: float | None
     permutations: int
     strata: str | None
+    model_test: Effect | None = None  # None if the terms have different errors
+    units: tuple[str, ...] = ()
+    depths: tuple[Depths, ...] = ()
     term_tests: tuple[Effect, ...]
     marginal_tests: tuple[Effect, ...]
     dispersion_tests: tuple[DispersionTest, ...]
     pairwise_tests: tuple[PairTest, ...]
+    dispersion_pairs: tuple[DispersionPair, ...] = ()
     inertia: float
     conditional_inertia: float
     constrained_inertia: float
@@ -94,7 +123,12 @@ class PermanovaResult(ResultWithoutMap):
             tables["centroid_distances"] = Table(distances, self.labels, names)
         if pairs := self.pairwise_tests:
             columns = "residual_df inertia r_squared pseudo_f p_value adjusted_p_value"
+            columns += " false_discovery_rate distance"
             tables["pairwise_tests"] = _table(pairs, tuple(one.label for one in pairs), columns)
+        if spreads := self.dispersion_pairs:
+            columns = "difference pseudo_f p_value adjusted_p_value false_discovery_rate"
+            labels = tuple(one.label for one in spreads)
+            tables["dispersion_pairs"] = _table(spreads, labels, columns)
         return tables
 
 

@@ -10,6 +10,11 @@ HEISER_1986 = (
     "Heiser, W. J. (1986). Shifted single-peakedness, unfolding, correspondence analysis and "
     "horseshoes. NATO Advanced Research Workshop on Numerical Ecology, Roscoff."
 )
+ONLY_DISTANCES = (
+    "A small p-value thus shows only that the values behave like distances, and not that there are "
+    "groups or gradients: those of a table of noise do so too. To test a table, give it with "
+    "--metric."
+)
 _LEVEL = 0.05
 _MOST_NAMED = 5
 _METRICS = {
@@ -75,9 +80,11 @@ def permutation_finding(result: Any) -> list[str]:
     if result.p_value is None:
         return []
     count = counted(result.permutations, "permutation")
-    null = f", where the null hypothesis is that {result.null_hypothesis}"
-    null = null.split(";")[0] * bool(result.null_hypothesis)
-    return [f"A test with {count} gives {p_phrase(result.p_value)}{null}."]
+    found = f"A test with {count} gives {p_phrase(result.p_value)}"
+    if not result.null_hypothesis:
+        return [f"{found}."]
+    found += f", where the null hypothesis is that {result.null_hypothesis}."
+    return [found, ONLY_DISTANCES] if "among the pairs" in result.null_hypothesis else [found]
 
 
 def search_finding(result: Any) -> list[str]:
@@ -103,10 +110,13 @@ def paragraph(sentences: Iterable[str], *references: str) -> str:
 def property_findings(properties: Sequence[Property]) -> list[str]:
     def described(one: Property) -> str:
         test = "" if one.p_value is None else f", {p_phrase(one.p_value)}"
+        test += "" if one.error_term == "residual" else f" between units of {one.error_term}"
         return f"{one.name} (R² = {one.r_squared:.2f}{test})"
 
     ranked = sorted((one for one in properties if one.r_squared >= 0), key=lambda p: -p.r_squared)
-    tested = [one for one in ranked if 1 / (one.permutations + 1) <= _LEVEL]
+    tested = [
+        one for one in ranked if max(1 / (one.permutations + 1), one.least_p_value or 0) <= _LEVEL
+    ]
     clear = [one for one in tested if one.p_value is not None and one.p_value <= _LEVEL]
     doubtful = [one for one in tested if one not in clear]
     found = []
@@ -117,7 +127,10 @@ def property_findings(properties: Sequence[Property]) -> list[str]:
         found.append(f"At the 5% level, no relation was shown between the map and {names}.")
     if untested := [one for one in ranked if one not in tested]:
         names = listed(map(described, untested))
-        found.append(f"With too few permutations for a test, the map was fitted with {names}.")
+        found.append(
+            f"The map was fitted with {names}, but the units or permutations are too few to tell "
+            "whether that is chance."
+        )
     return found
 
 
@@ -134,3 +147,9 @@ def property_method(properties: Sequence[Property]) -> str:
         sentence += f" Each R² was tested with {counted(permutations, 'permutation')}"
         sentence += ", without correction for multiple tests." if properties[1:] else "."
     return sentence
+
+
+def percent(share: float) -> str:
+    """Never 100% for less than all, nor 0% for more than none."""
+    text = f"{share:.0%}"
+    return {"100%": "over 99%", "0%": "under 1%"}.get(text, text) if 0 < share < 1 else text

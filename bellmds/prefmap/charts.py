@@ -5,6 +5,7 @@ from itertools import compress
 import numpy as np
 
 from bellmds.plots.charts import Bars, Chart, Curve, Points, Surface, graph_chart, map_chart
+from bellmds.plots.sentences import percent
 from bellmds.preferences.joint import Subjects, joint_layers, within_the_map
 from bellmds.preferences.segment_output import legend_names, means_chart
 from bellmds.preferences.segments import Segments
@@ -56,7 +57,7 @@ def _liking(result: PrefmapResult, liking: Liking, whom: str) -> Chart:
         spot = np.column_stack([spot, [100 * liking.best_share]])
     points = (
         Points(stimuli, result.labels, "stimuli"),
-        Points(spot, [f"best: {liking.best_share:.0%}"], "best spot"),
+        Points(spot, [f"best: {percent(liking.best_share)}"], "best spot"),
     )
     if result.dims == 1:
         curve = Curve(np.column_stack([liking.across, 100 * liking.shares[0]]))

@@ -7,6 +7,7 @@ thus chosen with a probability of `level`, or less where a simpler one can pass 
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,10 +21,15 @@ LEVEL = 0.05
 NO_MODEL = "none"
 
 
-def simplest_models(analyses: Mapping[str, Analysis], counts: Indices) -> tuple[str, ...]:
-    """The name of an analysis for each subject, or NO_MODEL. `counts` are of their scores."""
+def simplest_models(
+    analyses: Mapping[str, Analysis], fair: Mapping[str, Array], counts: Indices
+) -> tuple[str, ...]:
+    """The name of an analysis for each subject, or NO_MODEL. `counts` are of their scores.
+
+    `fair` is each analysis's R² by a fit whose F ratios have the F distribution.
+    """
     names = sorted(analyses, key=lambda name: -MODELS.index(analyses[name].model))
-    chain = [analyses[name] for name in names]
+    chain = [replace(analyses[name], r_squared=fair[name]) for name in names]
     ratios, extras, residuals = _steps(chain, counts)
     chosen = np.zeros(len(counts), dtype=np.intp)
     rejected = np.ones(len(counts), dtype=bool)  # all models so far

@@ -8,6 +8,7 @@ from bellmds.prefmap import deck
 from bellmds.prefmap.listing import Detail, print_prefmap
 from bellmds.prefmap.model import fit
 from bellmds.prefmap.result import PrefmapResult
+from bellmds.prefmap.space import MODELS
 from bellmds.progress import notice
 
 
@@ -30,7 +31,8 @@ def command(
     if options["configuration"] is None:
         notice("there is no --configuration, so the space is derived from the preferences")
     results = call.fit_each(fit, table, options)
-    options["preferred"] = results[0].preferred
+    options |= {"preferred": results[0].preferred, "permutations": results[0].permutations}
+    options["first_phase"] = MODELS.index(next(iter(results[0].analyses))) + 1
     preference_flags.print_settings(call.listing, table, options)
     plots = preference_flags.SUBJECT_PLOTS.index(subject_plots)
     for result in results:

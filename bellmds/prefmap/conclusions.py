@@ -15,8 +15,11 @@ from bellmds.printer.listing import Cell, Listing, Verbatim
 def print_conclusions(listing: Listing, result: PrefmapResult, rows: Indices) -> None:
     """`rows` are the subjects to list."""
     _print_choices(listing, result, rows)
+    listing.value("probability of the fit of all subjects", result.p_value, 4)
     if result.liking:
         _print_liking(listing, result, result.liking)
+    else:
+        listing.paragraph("the map fits no better than chance, so no best spot is given.")
     if result.segments:
         listed = result.subjects[: len(rows)]
         print_segments(listing, result.segments, result.labels, result.preferred, listed)
@@ -47,9 +50,12 @@ def _print_choices(listing: Listing, result: PrefmapResult, rows: Indices) -> No
 def _print_liking(listing: Listing, result: PrefmapResult, liking: Liking) -> None:
     each = (liking, *result.segment_liking)
     whose = ["all", *(result.segments.names if result.segments else ())]
-    shares = np.column_stack([one.stimulus_shares for one in each])
-    title = "share of subjects who would like a product at the place of each stimulus"
-    listing.matrix(title, shares, result.labels, whose, decimals=2)
+    for title, shares in (
+        ("predicted without its own scores", [one.stimulus_shares for one in each]),
+        ("observed", [one.observed_shares for one in each]),
+    ):
+        title = f"share of subjects who like each stimulus, {title}"
+        listing.matrix(title, np.array(shares).T, result.labels, whose, decimals=2)
     lines: list[list[Cell]] = [
         [name, one.best_share, *one.best_spot, Verbatim(result.nearest_stimulus(one.best_spot))]
         for name, one in zip(whose, each, strict=True)
@@ -57,7 +63,7 @@ def _print_liking(listing: Listing, result: PrefmapResult, liking: Liking) -> No
     header = ["subjects", "share", *map(str, range(1, result.dims + 1)), "nearest stimulus"]
     listing.table("best spot for a product", header, lines, [0, 2, *[4] * result.dims, 0])
     listing.paragraph(
-        "a subject likes a place where the preference fitted by model "
-        f"{' or '.join(liking.analyses)} is above its mean over the stimuli. the best spot is "
-        "sought among the stimuli, and not beyond them."
+        "a subject likes what scores above the subject's mean. the shares are those of model "
+        f"{' or '.join(liking.analyses)}, corrected by how often it is right about a stimulus that "
+        "is left out. the best spot is sought among the stimuli, and not beyond them."
     )

@@ -19,6 +19,7 @@ from bellmds.preferences.scores import PREFERRED
 from bellmds.prefmap.listing import Detail, print_prefmap
 from bellmds.prefmap.model import AVERAGES, PHASE_STARTS, fit
 from bellmds.prefmap.result import PrefmapResult
+from bellmds.prefmap.space import MODELS
 from bellmds.printer.listing import Listing
 from bellmds.tables.table import Table, numbered
 
@@ -211,7 +212,7 @@ def job_of(scores: Table, options: Mapping[str, Any], plots: int, result: Prefma
         "K": result.dims,
         "NSUB": len(scores.rows),
         "IRX": INTERNAL if result.internal else BY_STIMULUS,
-        "IPS": options["first_phase"],
+        "IPS": MODELS.index(next(iter(result.analyses))) + 1,
         "IPE": options["last_phase"],
         "IRWT": int(weights is not None),
         "LFITSW": (3 if options["ties"] == "secondary" else 2) if monotone else 0,

@@ -28,27 +28,6 @@ def consensus_doubts(richest: Analysis, average: Analysis | None) -> list[str]:
     ]
 
 
-def f_test_doubts(monotone: bool, internal: bool, canonical: bool, permutations: int) -> list[str]:
-    fitted = {
-        "the monotone values": monotone,
-        "the configuration": internal,
-        "the canonical axes": canonical,
-    }
-    if not any(fitted.values()):
-        return []
-    remedy = (
-        "To test against no relation, use those of the permutations."
-        if permutations
-        else "For valid tests against no relation, add --permutations 999."
-    )
-    return [
-        "The probabilities of the F ratios are too small, so noise can pass for a pattern, and a "
-        "subject's simplest adequate model may be too rich. They ignore that "
-        f"{' and '.join(name for name, was in fitted.items() if was)} came from the same scores. "
-        + remedy
-    ]
-
-
 def anti_ideal_doubts(analyses: Mapping[str, Analysis], preferred: str) -> list[str]:
     """Whether simple unfolding slopes the wrong way for clearly most of the subjects."""
     kinds = next((one.kinds for one in analyses.values() if one.model == "U"), None) or ()

@@ -1,7 +1,6 @@
 """The engine of PREFMAP, PREFMAP-2 and PREFMAP-3: a plan of analyses, run from G down to V."""
 
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import combinations
@@ -10,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bellmds import checks
-from bellmds.arrays import Array, Mask
+from bellmds.arrays import Array, Indices, Mask
 from bellmds.errors import InputError
 from bellmds.numerics.blas import one_blas_thread
 from bellmds.numerics.preferences.ideal_points import term_count
@@ -26,17 +25,22 @@ from bellmds.permutations import count_in_batches, p_value
 from bellmds.preferences.scores import PREFERRED, Screening
 from bellmds.preferences.segments import checked_clusters, find_segments
 from bellmds.prefmap.analysis import Analysis, make_analysis
-from bellmds.prefmap.doubts import analysis_doubts, anti_ideal_doubts, f_test_doubts, unrated_doubts
+from bellmds.prefmap.choosing import LEVEL, simplest_models
+from bellmds.prefmap.doubts import analysis_doubts, anti_ideal_doubts, unrated_doubts
 from bellmds.prefmap.fitting import Fitting, Rows, fit_rows
 from bellmds.prefmap.liking import Preferences
-from bellmds.prefmap.result import summary_fields
-from bellmds.prefmap.space import MODELS, Space, Surface, internal_space, surface
+from bellmds.prefmap.result import has_f_tests, summary_fields
+from bellmds.prefmap.space import MODELS, Space, Surface, space_of, surface
+from bellmds.prefmap.validation import Validation
 from bellmds.tables.direction import Assumed, settled_preference
 from bellmds.tables.table import Table
 
 ITERATIONS = 10_000
 TOLERANCE = 1e-9
 _PERMUTATIONS_IN_A_TASK = 20
+_PERMUTATIONS = (199, 39, 0)  # by default, the most that the size of the table allows
+_SCORES_PERMUTED = 4_000_000
+_ROUGH_TOLERANCE = 1e-6  # for the data and their permutations alike
 _FEW_SUBJECTS = 3  # may well all have anti-ideal points
 _ROUNDING = 1e-13  # of an R²
 
@@ -55,7 +59,7 @@ class Settings:
     canonical_weights: bool
     iterations: int
     tolerance: float
-    permutations: int
+    permutations: int | None
     seed: int
     jobs: int
     clusters: int | None = None
@@ -67,7 +71,7 @@ class Settings:
         checks.choice("preferred", self.preferred, PREFERRED)
         checks.integer("iterations", self.iterations, 1, checks.MOST_ITERATIONS)
         checks.number("tolerance", self.tolerance, 0)
-        checks.integer("permutations", self.permutations, 0, checks.MOST_REPEATS)
+        checks.integer("permutations", self.permutations or 0, 0, checks.MOST_REPEATS)
         checks.integer("seed", self.seed)
         worker_count(self.jobs)
         checked_clusters(self.clusters)
@@ -103,67 +107,87 @@ def analyse(
     contrary = anti_ideal_doubts(fields["analyses"], preferred)
     if contrary and type(preferred) is Assumed and len(run.table.rows) > _FEW_SUBJECTS:
         raise InputError(f"{contrary[0]} If not, use --preferred {preferred}.")
-    fields["permutation_p_values"] = _permutation_test(run)
-    fields |= _market(run, fields["analyses"])
+    count = _permutation_count(run)
+    fields |= {"permutations": count, "permutation_p_values": _permutation_test(run, count)}
+    fields |= _conclusions(run, fields["analyses"], fields["score_counts"])
     doubts = [*space.doubts, *screening.doubts, *run.doubts, *contrary]
     doubts += fields["segments"].doubts() if fields["segments"] else []
-    monotone = any(request.regression != "M" for request in run.plan.values())
-    canonical = settings.canonical_rotation or settings.canonical_weights
-    return fields, doubts + f_test_doubts(
-        monotone, space.internal, canonical, settings.permutations
-    )
+    return fields, doubts
 
 
-def _market(run: "_Run", analyses: Mapping[str, Analysis]) -> dict[str, Any]:
-    """The segments, and where a product would be liked by all subjects and by each segment."""
-    settings, fitted = run.settings, Preferences(analyses, run.space, run.settings.preferred)
-    segments, each = None, []
+def _conclusions(run: "_Run", analyses: Mapping[str, Analysis], counts: Indices) -> dict[str, Any]:
+    """Each subject's model, the segments, and where a product would be liked if the map tells."""
+    settings, validation = run.settings, Validation(run.rows, run.space)
+    fair = {name: validation.r_squared(one._fitting, one._which) for name, one in analyses.items()}
+    fitted = Preferences(analyses, validation, settings.preferred)
+    p = validation.p_value(fitted.main, settings.seed)
+    segments, groups = None, [np.ones(len(run.table.rows), dtype=bool)]
     if count := settings.clusters:
         segments = find_segments(run.table.values, count, settings.seed)
-        each = [fitted.liking(segments.members == k + 1) for k in range(count)]
-    liking = fitted.liking(np.ones(len(run.table.rows), dtype=bool))
-    return {"liking": liking, "segments": segments, "segment_liking": tuple(each)}
+        groups += [segments.members == k + 1 for k in range(count)]
+    each = [fitted.liking(whose) for whose in groups if p <= LEVEL]
+    return {
+        "simplest_models": simplest_models(analyses, fair, counts),
+        "p_value": p,
+        "liking": each[0] if each else None,
+        "segments": segments,
+        "segment_liking": tuple(each[1:]),
+    }
 
 
-def _permutation_test(run: "_Run") -> dict[str, Array]:
+def _permutation_count(run: "_Run") -> int:
+    """By default there are permutations where the F tests would not hold."""
+    settings = run.settings
+    if settings.permutations is not None:
+        return int(settings.permutations)
+    monotone = any(request.regression != "M" for request in run.plan.values())
+    canonical = settings.canonical_rotation or settings.canonical_weights
+    if has_f_tests(monotone, bool(run.space.recipe), canonical, len(run.table.rows)):
+        return 0
+    return next(n for n in _PERMUTATIONS if n * run.table.values.size <= _SCORES_PERMUTED)
+
+
+def _permutation_test(run: "_Run", count: int) -> dict[str, Array]:
     """For each analysis and subject, how often shuffled scores fit as well as the real ones."""
-    count, jobs = run.settings.permutations, run.settings.jobs
     if not count:
         return {}
-    observed = run.r_squared()
-    tally = partial(_count_as_good, run.table, run.space, run.plan, run.settings, observed)
-    as_good, made = count_in_batches(tally, count, _PERMUTATIONS_IN_A_TASK, jobs)
+    settings = replace(run.settings, tolerance=max(run.settings.tolerance, _ROUGH_TOLERANCE))
+    refit = partial(_refitted, run.space, run.plan, settings)
+    if (observed := refit(run.table)) is None:
+        return {}
+    tally = partial(_count_as_good, refit, run.table, settings.seed, observed)
+    as_good, made = count_in_batches(tally, range(count), _PERMUTATIONS_IN_A_TASK, settings.jobs)
     return dict(
         zip(run.plan, np.where(np.isnan(observed), np.nan, p_value(as_good, made)), strict=True)
     )
 
 
+def _refitted(
+    space: Space, plan: Mapping[str, Request], settings: Settings, scores: Table
+) -> Array | None:
+    """All that was fitted to the scores is fitted again: a derived map and canonical axes too."""
+    try:
+        if recipe := space.recipe:
+            axes = recipe.axes(unit_scores(scores.values), space.dims)
+            space = space_of(space.labels, axes, "the map", space.axis_weights)
+        run = _Run(Screening(scores), space, plan, settings)
+        run.fit_all(averages=False)
+    except (_UnfitError, InputError):  # by chance, such scores may span too little
+        return None
+    return run.r_squared()
+
+
 def _count_as_good(
-    table: Table,
-    space: Space,
-    plan: Mapping[str, Request],
-    settings: Settings,
-    observed: Array,
-    numbers: range,
+    refit: Callable[[Table], Array | None], table: Table, seed: int, observed: Array, numbers: range
 ) -> Array:
-    """All that was fitted to the scores is fitted again: a derived space and canonical axes too."""
     counts, missing = np.zeros((2, *observed.shape)), np.isnan(table.values)
     for number in numbers:
-        keys = random_stream(settings.seed, number).random(missing.shape) + missing
-        dealt, values = (
-            np.take_along_axis(table.values, keys.argsort(axis=1), 1),
-            table.values.copy(),
-        )
+        keys = random_stream(seed, number).random(missing.shape) + missing
+        dealt = np.take_along_axis(table.values, keys.argsort(axis=1), 1)
+        values = table.values.copy()
         values[~missing] = dealt[~np.isnan(dealt)]
-        shuffled, anew = replace(table, values=values), space
-        with suppress(_UnfitError, InputError):  # by chance, such scores may span too little
-            if space.internal:
-                anew = internal_space(
-                    shuffled, space.dims, settings.standardise, space.axis_weights
-                )
-            run = _Run(Screening(shuffled), anew, plan, settings)
-            run.fit_all()
-            counts += run.r_squared() >= observed - 1e-7, np.ones(observed.shape)
+        if (found := refit(replace(table, values=values))) is not None:
+            counts += found >= observed - 1e-7, np.ones(observed.shape)
     return counts
 
 
@@ -203,13 +227,15 @@ class _Run:
         self.averages: dict[str, Analysis] = {}
         self.doubts = unrated_doubts(self.rows.present, space.labels)
 
-    def fit_all(self) -> None:
+    def fit_all(self, averages: bool = True) -> None:
         latest = None
         for model in MODELS:
             average = None
             for name, request in self.plan.items():
                 if request.model == model:
                     latest = self.fittings[name] = self._fit_subjects(request, latest)
+                    if not (averages or self.settings.average_each):
+                        continue
                     found = self._fit_average(latest.surface, request.regression, latest)
                     if found:
                         self.averages[name] = found
@@ -325,7 +351,7 @@ class _Run:
             "standardised": bool(settings.standardise),
             "internal": self.space.internal,
             "score_counts": counts,
-            "permutations": int(settings.permutations),
+            "derived": self.space.recipe is not None,
             "analyses": analyses,
             "average": self.averages,
             "canonical_rotation": self.rotation if settings.canonical_rotation else None,

@@ -1,11 +1,13 @@
 """The share of subjects who would like a product at each place among the stimuli.
 
-A subject likes a place where the fitted preference is above its mean over the stimuli.
+A subject likes a stimulus that scores above the subject's mean. The fitted surfaces are surer than
+they have a right to be, so each stimulus is left out in turn, to see how often they are right.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +16,7 @@ from bellmds.numerics.blas import one_blas_thread
 from bellmds.numerics.preferences.ideal_points import NEGLIGIBLE, model_terms
 from bellmds.parallel import in_threads
 from bellmds.prefmap.analysis import Analysis
-from bellmds.prefmap.space import Space
+from bellmds.prefmap.validation import Validation
 from bellmds.tables.table import Table, axis_names, numbered
 
 # In simulations model U for all gave a truer map than each subject's simplest adequate model,
@@ -37,7 +39,8 @@ class Liking:
     shares: Array  # (len(up), len(across)); NaN well outside the stimuli
     best_spot: Array  # (dims,)
     best_share: float
-    stimulus_shares: Array
+    stimulus_shares: Array  # each predicted without that stimulus's own scores
+    observed_shares: Array | None = None
 
     def table(self) -> Table:
         """The places of the grid that have a share."""
@@ -51,10 +54,14 @@ class Liking:
 class Preferences:
     """Every subject's fitted preference, which can be had at any place of the standard space."""
 
-    def __init__(self, analyses: Mapping[str, Analysis], space: Space, preferred: str) -> None:
-        self.space = space
+    def __init__(
+        self, analyses: Mapping[str, Analysis], validation: Validation, preferred: str
+    ) -> None:
+        self.space = space = validation.space
         ranked = sorted(analyses, key=lambda name: _MODELS_BY_MERIT.index(analyses[name].model))
         left = np.ones(len(analyses[ranked[0]].r_squared), dtype=bool)
+        self.main = analyses[ranked[0]]._fitting
+        predicted, observed = np.full((2, *validation.rows.scores.shape), np.nan)
         self.parts: dict[str, tuple[Mask, Array, Array, Array]] = {}
         for name in ranked:
             which, fitting = analyses[name]._which, analyses[name]._fitting
@@ -66,7 +73,24 @@ class Preferences:
                 units = np.abs(terms).max(axis=0).clip(1e-300)  # so that single precision will do
                 coefficients = (coefficients * units).astype(np.float32)
                 self.parts[name] = own, coefficients, surface.forms, units
+                predicted[own] = sign * validation.predictions(fitting, own)
+                observed[own] = sign * validation.values(fitting)[own]
                 left &= ~which
+        self.rated, self.predicted = validation.rows.present, ~np.isnan(predicted)
+        self.likes, self.should_like = observed > NEGLIGIBLE, predicted > NEGLIGIBLE
+
+    def _validated(self, whose: Mask) -> tuple[Array, Array, Callable[[Array], Array]]:
+        """The stimuli's predicted and observed shares, and what a fitted share is worth."""
+        likes, should, known = self.likes[whose], self.should_like[whose], self.predicted[whose]
+        base = _share(likes, self.rated[whose], None, 0.5)
+        low, high = (_share(likes, known & side, None, base) for side in (~should, should))
+        low, high = (low, high) if high > low else (base, base)
+
+        def worth(shares: Array) -> Array:
+            return np.asarray(low + (high - low) * shares)
+
+        predicted = worth(_share(should, known, 0, 0.5))
+        return predicted, _share(likes, self.rated[whose], 0, np.nan), worth
 
     @one_blas_thread(scipy=False)  # the products are too small to share
     def shares(self, places: Array, whose: Mask) -> tuple[Array, Array]:
@@ -99,7 +123,8 @@ class Preferences:
         places = np.vstack([grid[inside], stimuli])
         found, means = self.shares(places, whose)
         shares = np.full(inside.shape, np.nan)
-        shares[inside] = found[: inside.sum()]
+        predicted, observed, worth = self._validated(whose)
+        shares[inside] = worth(found[: inside.sum()])
         among = np.append(beyond[inside] < 1e-9, np.ones(len(stimuli), dtype=bool))
         best = _best(np.where(among, found, -1), means)
         return Liking(
@@ -108,9 +133,15 @@ class Preferences:
             up=space.centre[1] + space.radius * up if space.dims > 1 else up,
             shares=shares,
             best_spot=space.centre + space.radius * places[best],
-            best_share=float(found[best]),
-            stimulus_shares=found[-len(stimuli) :],
+            best_share=float(worth(found[best])),
+            stimulus_shares=predicted,
+            observed_shares=observed,
         )
+
+
+def _share(hits: Mask, among: Mask, axis: int | None, otherwise: Any) -> Any:
+    counts = np.count_nonzero(among, axis=axis)
+    return np.where(counts, np.count_nonzero(hits & among, axis) / np.maximum(counts, 1), otherwise)
 
 
 def _count_likes(terms: np.ndarray, coefficients: np.ndarray) -> Array:

@@ -211,18 +211,23 @@ def _print_summary(section: _Section) -> None:
         if chosen := [name for name in tests if ("-" in name) == between]:
             ratios = np.column_stack([result.f_ratios[name] for name in chosen])
             section.table(f"F ratios {where} models", chosen, ratios, 3)
-    probabilities = np.empty((len(tests), len(result.subjects)))  # only the listed are worked out
-    probabilities[:, section.rows] = [test.p_value for test in tests.values()]
-    section.mixed("probabilities of the F ratios", list(tests), *probabilities)
+    if exact := result.f_tests:
+        probabilities = np.empty((len(exact), len(result.subjects)))  # only the listed are found
+        probabilities[:, section.rows] = [tests[name].p_value for name in exact]
+        section.mixed("probabilities of the F ratios", list(exact), *probabilities)
     lines: list[list[Cell]] = []
     for name, ratios in result.f_ratios.items():
         extra, residual = degrees_of_freedom(name, result.analyses, result.score_counts)
-        significant = int(exceeds(0.05, ratios, extra, residual).sum())
+        significant = int(exceeds(0.05, ratios, extra, residual).sum()) if name in exact else None
         residual = residual[~np.isnan(ratios)]
         ends = dict.fromkeys((str(residual.min()), str(residual.max())))
         lines.append([name, extra, "-".join(ends), significant])
     listing.table("summary: degrees of freedom", ["test", "df1", "df2", "p<.05"], lines)
-    listing.warnings(doubt for doubt in result.warnings if "F ratios" in doubt)
+    if len(exact) < len(tests):
+        listing.paragraph(
+            "an F ratio has no probability if monotone values, the map or its axes were fitted to "
+            "the same scores. permutations test such a fit."
+        )
     if found := result.permutation_p_values:
         title = f"probabilities from {result.permutations} permutations"
         section.mixed(title, list(found), *found.values())

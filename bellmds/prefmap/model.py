@@ -12,7 +12,7 @@ from bellmds.preferences.scores import Screening, score_table
 from bellmds.prefmap.doubts import consensus_doubts
 from bellmds.prefmap.engine import ITERATIONS, TOLERANCE, Request, Settings, analyse
 from bellmds.prefmap.result import PrefmapResult
-from bellmds.prefmap.space import MODELS, given_space, internal_space
+from bellmds.prefmap.space import MODELS, bearable_models, given_space, internal_space
 from bellmds.tables.direction import LARGE
 
 REGRESSIONS = ("interval", "monotone")
@@ -27,7 +27,7 @@ def fit(
     *,
     configuration: Any = None,
     dims: int | None = None,
-    first_phase: int = 1,
+    first_phase: int | None = None,
     last_phase: int = 4,
     regression: str = "interval",
     ties: str = "primary",
@@ -43,7 +43,7 @@ def fit(
     labels: Sequence[str] | None = None,
     subjects: Sequence[str] | None = None,
     clusters: int | None = None,
-    permutations: int = 0,
+    permutations: int | None = None,
     seed: int = 0,
     jobs: int = 1,
 ) -> PrefmapResult:
@@ -60,7 +60,8 @@ def fit(
         takes the first axes of one. By default all its axes are used, and a derived map has 2.
     first_phase : int
         The first model to fit. Phase 1 is G (own axes and weights), 2 is W (own weights), 3 is U
-        (an ideal point) and 4 is V (a vector).
+        (an ideal point) and 4 is V (a vector). By default it is the richest that the number of
+        scores allows.
     last_phase : int
         The last model to fit.
     regression : {"interval", "monotone"}
@@ -86,7 +87,8 @@ def fit(
         Divide the subjects into this many segments of like preferences, and find the best spot for
         each.
     permutations : int
-        Test each subject's fit under each model against this many shufflings of the scores.
+        Test each subject's fit under each model against this many shufflings of the scores. By
+        default there are 199 where the F tests do not hold, and fewer for large tables.
 
     Examples
     --------
@@ -96,7 +98,7 @@ def fit(
     >>> result.analyses["U"].ideal_points.round(6).tolist(), result.analyses["U"].kinds
     ([[1.0, 2.0]], ('ideal',))
     """
-    first = checks.integer("first_phase", first_phase, 1, 4)
+    first = checks.integer("first_phase", 1 if first_phase is None else first_phase, 1, 4)
     models = MODELS[first - 1 : checks.integer("last_phase", last_phase, first, 4)]
     monotone = checks.choice("regression", regression, REGRESSIONS) == "monotone"
     letter = checks.choice("ties", ties, TIES)[0].upper() if monotone else "M"
@@ -117,6 +119,9 @@ def fit(
         space = internal_space(screening.remaining(), dims or 2, standardise, axis_weights)
     else:
         space = given_space(screening.table, configuration, dims, axis_weights)
+    if first_phase is None:
+        bearable = bearable_models(screening.table.values, space.dims)
+        models = "".join(one for one in models if one in bearable) or models[-1]
     everyone = np.ones_like(screening.kept)
     plan = {model: Request(model, letter, everyone) for model in models}
     fields, doubts = analyse(screening, space, plan, settings)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from bellmds.errors import counted, name_some
+from bellmds.plots.sentences import listed, p_phrase, percent
 from bellmds.preferences.segment_output import segment_findings, segment_method
 from bellmds.prefmap.choosing import LEVEL, NO_MODEL
 from bellmds.prefmap.liking import Liking
@@ -28,10 +29,6 @@ _SHAPES = {
 }
 
 
-def _in_words(parts: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
-
-
 def findings(result: PrefmapResult) -> list[str]:
     fits = [
         f"{np.nanmean(one.r_squared):.0%} under model {name} ({MODEL_NAMES[one.model]})"
@@ -40,22 +37,35 @@ def findings(result: PrefmapResult) -> list[str]:
     found = [
         f"The preferences of {counted(len(result.subjects), 'subject')} were fitted to a map of "
         f"{len(result.labels)} stimuli in {counted(result.dims, 'dimension')}. The mean share of "
-        f"a subject's variance that the map accounts for is {_in_words(fits)}."
+        f"a subject's variance that the map accounts for is {listed(fits, 12)}."
     ]
     found += _choices(result) if result.simplest_models else []
-    if liking := result.liking:
-        best = int(liking.stimulus_shares.argmax())
+    if result.liking:
+        found += _market(result, result.liking)
+    elif result.p_value is not None:
         found.append(
-            f"A product at the best spot, {_spot(result, liking)}, would be liked by "
-            f"{liking.best_share:.0%} of the subjects. The best placed of the stimuli, "
-            f"{result.labels[best]}, reaches {liking.stimulus_shares[best]:.0%}. To like is to "
-            "prefer to the average stimulus, according to the fitted model."
+            "Taken together, the preferences fit this map no better than chance "
+            f"({p_phrase(result.p_value)}), so no spot for a product can be recommended."
         )
     spots = [
-        f" Its best spot is {_spot(result, one)}, which {one.best_share:.0%} of it would like."
+        f" Its best spot is {_spot(result, one)}, which {percent(one.best_share)} of it would like."
         for one in result.segment_liking
     ]
     return found + segment_findings(result.segments, result.labels, result.preferred, spots)
+
+
+def _market(result: PrefmapResult, liking: Liking) -> list[str]:
+    if (observed := liking.observed_shares) is None or result.p_value is None:
+        return []  # an earlier release's shares were not validated
+    best, error = np.nanargmax(observed), np.nanmean(np.abs(liking.stimulus_shares - observed))
+    return [
+        f"Taken together, the preferences follow the map ({p_phrase(result.p_value)}). A product "
+        f"at the best spot, {_spot(result, liking)}, should be liked by "
+        f"{percent(liking.best_share)} of the subjects. The best of the stimuli, "
+        f"{result.labels[best]}, was liked by {percent(observed[best])}. To like is to score above "
+        "one's own mean. For a stimulus that is left out, the predicted share misses the observed "
+        f"one by {100 * error:.0f} percentage points on average."
+    ]
 
 
 def _spot(result: PrefmapResult, liking: Liking) -> str:
@@ -67,7 +77,7 @@ def _choices(result: PrefmapResult) -> list[str]:
     counts = Counter(result.simplest_kinds)
     unexplained = counts.pop(NO_MODEL, 0)
     shapes = [f"{_SHAPES[kind]} for {counted(n, 'subject')}" for kind, n in counts.most_common()]
-    sentences = [f"The simplest adequate model is {_in_words(shapes)}."] * bool(shapes)
+    sentences = [f"The simplest adequate model is {listed(shapes, 12)}."] * bool(shapes)
     sentences += [
         f"For {counted(unexplained, 'subject')}, no model is clearly better than chance."
     ] * bool(unexplained)
@@ -81,7 +91,8 @@ def method(result: PrefmapResult) -> str:
         "linear" if one.regression == "metric" else f"monotone ({one.regression} ties)"
         for one in analyses
     )
-    space = "derived from the doubly centred scores" if result.internal else "that was given"
+    space = "that had been made from the same scores" if result.derived else "that was given"
+    space = "derived from the doubly centred scores" if result.internal else space
     text = (
         f"Preferences were mapped by {result.program.upper().replace('3', '-3')} (Carroll, 1972) "
         f"into a {result.dims}-dimensional stimulus space {space}. {result.direction} Each "
@@ -98,12 +109,19 @@ def method(result: PrefmapResult) -> str:
             " A subject's simplest adequate model is the simplest beyond which no step to a richer "
             f"one has a significant F ratio, at a joint level of {LEVEL}."
         )
+        if any(one.regression != "metric" for one in analyses):
+            text += " For this, normal scores of the ranks took the place of the monotone values."
+        if result.derived:
+            text += " For this, each subject was fitted to a map derived from other subjects."
     if result.permutations:
         text += f" Each fit was tested against {result.permutations} permutations of the scores."
+    if result.p_value is not None:
+        text += " The fit of all subjects together was tested by permuting the stimuli."
     if result.liking:
         text += (
-            " A subject was taken to like a place where the preference fitted by model "
-            f"{' or '.join(result.liking.analyses)} exceeds its mean over the stimuli."
+            " A subject was taken to like what scores above the subject's mean. Shares were "
+            f"predicted by model {' or '.join(result.liking.analyses)}, and calibrated by leaving "
+            "out each stimulus in turn."
         )
     return text + segment_method(result.segments) + f"\n\n{_REFERENCE}"
 

@@ -14,7 +14,7 @@ from bellmds.numerics.preferences.ideal_points import KINDS
 from bellmds.numerics.preferences.regression import f_ratio
 from bellmds.preferences.segments import TABLE_NAMES, Segments
 from bellmds.prefmap.analysis import Analysis
-from bellmds.prefmap.choosing import NO_MODEL, simplest_models
+from bellmds.prefmap.choosing import NO_MODEL
 from bellmds.prefmap.liking import Liking
 from bellmds.prefmap.space import MODELS
 from bellmds.results import Result
@@ -23,6 +23,7 @@ from bellmds.tables.direction import preference_direction
 from bellmds.tables.table import Table, axis_names
 
 SHAPES = ("vector", *KINDS)
+_MANY_SUBJECTS = 20  # of whom one hardly moves the canonical axes
 
 
 class FTest(NamedTuple):
@@ -43,7 +44,7 @@ class PrefmapResult(Result):
     table_names = (
         "coordinates r_squared f_ratios p_values permutation_p_values vectors "
         "ideal_points_[GWU]* weights_[GWU]* coefficients_[GWUV]* estimates_[GWUV]* "
-        f"points_[GWU]* simplest_models liking best_spots {TABLE_NAMES}"
+        f"points_[GWU]* simplest_models liking shares best_spots {TABLE_NAMES}"
     )
     chart_names = "map map_[GWUV]* fit functions liking liking_[1-9]* segments segment_means"
 
@@ -63,6 +64,8 @@ class PrefmapResult(Result):
     preferred: str
     standardised: bool
     internal: bool  # whether the configuration was derived from the preferences
+    derived: bool = False  # or was given, but made from them too
+    p_value: float | None = None  # of the fit of all the subjects together
     converged: bool
     iterations: int  # the most that any subject took
     stop: str
@@ -84,13 +87,25 @@ class PrefmapResult(Result):
     def nearest_stimulus(self, place: Array) -> str:
         return self.labels[np.hypot.reduce(self.coordinates - place, axis=1, initial=0.0).argmin()]
 
+    @property
+    def f_tests(self) -> tuple[str, ...]:
+        """Those of `f_ratios` that have the F distribution."""
+        canonical = self.canonical_rotation is not None or self.canonical_weights is not None
+        design = self.internal or self.derived, canonical, len(self.subjects)
+        return tuple(
+            name
+            for name in self.f_ratios
+            if has_f_tests(self.analyses[name.partition("-")[0]].regression != "metric", *design)
+        )
+
     def f_test(self, name: str, rows: Indices | None = None) -> FTest:
-        """One of `f_ratios`, with its degrees of freedom and probability, in all or some rows."""
+        """One of `f_ratios`, in all or some rows. Its probability is NaN but for `f_tests`."""
         ratio = self.f_ratios[checks.choice("name", name, self.f_ratios)]
         extra, residual = degrees_of_freedom(name, self.analyses, self.score_counts)
         if rows is not None:
             ratio, residual = ratio[rows], residual[rows]
-        return FTest(ratio, extra, residual, f_tails(extra, residual, ratio))
+        p = f_tails(extra, residual, ratio) if name in self.f_tests else np.full(len(ratio), np.nan)
+        return FTest(ratio, extra, residual, p)
 
     @property
     def direction(self) -> str:
@@ -106,7 +121,7 @@ class PrefmapResult(Result):
         for name, columns in {
             "r_squared": {name: one.r_squared for name, one in self.analyses.items()},
             "f_ratios": self.f_ratios,
-            "p_values": {name: self.f_test(name).p_value for name in self.f_ratios},
+            "p_values": {name: self.f_test(name).p_value for name in self.f_tests},
             "permutation_p_values": self.permutation_p_values,
         }.items():
             if columns:
@@ -128,6 +143,9 @@ class PrefmapResult(Result):
             spots = np.array([[*one.best_spot, one.best_share] for one in each])
             whose = ("all", *(self.segments.names if self.segments else ()))
             tables["liking"] = self.liking.table()
+            if (observed := self.liking.observed_shares) is not None:
+                shares = np.column_stack([self.liking.stimulus_shares, observed])
+                tables["shares"] = Table(shares, self.labels, ("predicted", "observed"))
             tables["best_spots"] = Table(spots, whose, (*axes, "share"))
         return tables | (self.segments.tables(self.subjects, self.labels) if self.segments else {})
 
@@ -145,6 +163,11 @@ class PrefmapResult(Result):
         if self.segments:
             parts, columns = [*parts, 1.0 * self.segments.members], (*columns, "segment")
         return Table(np.column_stack(parts), self.subjects, columns)
+
+
+def has_f_tests(monotone: bool, derived: bool, canonical: bool, subjects: int) -> bool:
+    """An F test holds only if nothing but the coefficients was fitted to the subject's scores."""
+    return not (monotone or derived or (canonical and subjects < _MANY_SUBJECTS))
 
 
 def _marks(words: Sequence[str], columns: Sequence[str]) -> Array:
@@ -179,7 +202,6 @@ def summary_fields(
         "mean_r_squared": float(np.fmax.reduce([a.r_squared for a in analyses.values()]).mean()),
         "vectors": _first([one.vectors for one in by_model["V"]]),
         "f_ratios": f_ratios,
-        "simplest_models": simplest_models(analyses, counts),
         "converged": converged,
         "iterations": max((int(one._fitting.iterations.max()) for one in monotone), default=0),
         "stop": "minimum" if converged else ITERATION_LIMIT,

@@ -12,11 +12,12 @@ from bellmds.errors import InputError, counted, name_some
 from bellmds.numerics.preferences.ideal_points import model_terms, quadratic_forms, term_count
 from bellmds.numerics.preferences.regression import (
     Design,
+    counts_by_row,
     is_constant,
     make_design,
-    stimulus_axes,
     unit_scores,
 )
+from bellmds.prefmap.deriving import Recipe, recipe_of
 from bellmds.tables.aligning import align_rows
 from bellmds.tables.configurations import as_configuration
 from bellmds.tables.table import Table, require_complete
@@ -42,6 +43,7 @@ class Space:
     internal: bool
     axis_weights: Array | None
     doubts: tuple[str, ...]
+    recipe: Recipe | None = None  # if the map was made from the scores that are fitted to it
 
     @property
     def dims(self) -> int:
@@ -86,6 +88,12 @@ class Surface(NamedTuple):
         return ("constant", *(f"x{t}" for t in axes), *quadratic[self.model])
 
 
+def bearable_models(scores: Array, dims: int) -> str:
+    """Those that most subjects have scores enough for, or else the simplest."""
+    count = np.median(counts_by_row(~np.isnan(scores)))
+    return "".join(one for one in MODELS if term_count(one, dims) < count) or MODELS[-1]
+
+
 def surface(space: Space, model: str, rotation: Array, axis_weights: Array) -> Surface:
     forms = quadratic_forms(model, rotation, axis_weights)
     design = make_design(model_terms(space.standard, forms))
@@ -96,6 +104,7 @@ def given_space(scores: Table, configuration: Any, dims: int | None, axis_weight
     """The first `dims` axes of `configuration`, with its rows in the order of the scores."""
     given = as_configuration(configuration, "configuration", scores.transposed())
     require_complete(given)
+    is_joint = any(set(one.rows) == set(scores.rows) for one in getattr(given, "other_sides", ()))
     given = align_rows(
         given, scores.columns, f"the columns of {scores.name}", labelled=scores.columns_labelled
     )
@@ -104,7 +113,11 @@ def given_space(scores: Table, configuration: Any, dims: int | None, axis_weight
         raise InputError(f"dims is {dims}, but {given.name} has {counted(available, 'dimension')}")
     use_own = scores.columns_labelled or not given.rows_labelled
     labels = scores.columns if use_own else given.rows
-    return _space(labels, given.values[:, :dims], given.name, axis_weights)
+    space = space_of(labels, given.values[:, :dims], given.name, axis_weights)
+    unit = unit_scores(scores.values[~is_constant(scores.values)])
+    return replace(
+        space, recipe=recipe_of(unit, space.standard) or (Recipe() if is_joint else None)
+    )
 
 
 def internal_space(scores: Table, dims: int, standardise: bool, axis_weights: Any) -> Space:
@@ -113,28 +126,24 @@ def internal_space(scores: Table, dims: int, standardise: bool, axis_weights: An
     If s = |x|² - 2x'y + |y|², the row and column means hold the squares and only x'y is left.
     """
     require_complete(scores, "Deriving a map needs every score; give a configuration.")
-    unit = unit_scores(scores.values)
-    centred = unit.values if standardise else unit.values * (unit.lengths / unit.lengths.max())
-    values, axes = stimulus_axes(centred - centred.mean(axis=0))
-    rank = int((values > 1e-10).sum())
-    if not rank:
+    recipe = Recipe(standardise, centre_stimuli=True)
+    coordinates = recipe.axes(unit_scores(scores.values), dims)
+    if not (rank := coordinates.shape[1]):
         raise InputError(
             f"{scores.name}: a map can be derived only from subjects who differ in their "
             "preferences. Give a configuration."
         )
-    kept = slice(min(dims, rank))
-    coordinates = axes[:, kept] * values[kept] / values[0]
-    space = _space(scores.columns, coordinates, "the internal configuration", axis_weights)
+    space = space_of(scores.columns, coordinates, "the internal configuration", axis_weights)
     doubts = list(space.doubts)
     if rank < dims:
         doubts.append(
             f"The subjects differ in only {counted(rank, 'dimension')}, so the derived "
             f"configuration has {rank} and not {dims}."
         )
-    return replace(space, internal=True, doubts=tuple(doubts))
+    return replace(space, internal=True, doubts=tuple(doubts), recipe=recipe)
 
 
-def _space(labels: tuple[str, ...], coordinates: Array, name: str, axis_weights: Any) -> Space:
+def space_of(labels: tuple[str, ...], coordinates: Array, name: str, axis_weights: Any) -> Space:
     stimuli, dims = coordinates.shape
     checks.integer(f"the number of dimensions of {name}", dims, 1, checks.MOST_DIMS)
     weights = None if axis_weights is None else _checked_weights(axis_weights, dims)

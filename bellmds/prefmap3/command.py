@@ -15,7 +15,6 @@ from bellmds.prefmap.listing import Detail
 from bellmds.prefmap3 import deck
 from bellmds.prefmap3.listing import print_prefmap3
 from bellmds.prefmap3.model import (
-    ALL_METRIC,
     CODES,
     Prefmap3Result,
     axes_as_rows,
@@ -27,7 +26,6 @@ from bellmds.tables.table import Table
 
 @program(
     fit,
-    click.Option(["--analyses"], default=ALL_METRIC.replace(" ", ","), show_default=True),
     click.Option(["--row-analyses"], type=flags.INPUT_FILE),
     preference_flags.SUBJECT_PLOTS_FLAG,
     flags.FULL_LISTING,
@@ -57,9 +55,9 @@ def command(
     if len(call.inputs) > 1 or _is_json(call.input):  # axes are no preferences
         options["preferred"] = str(options["preferred"])
     own_codes = _codes(call, row_analyses) if row_analyses else None
-    chosen = codes_by_row(table, options["analyses"], own_codes)
     results = call.fit_each(fit, table, options | {"row_analyses": own_codes})
-    options["preferred"] = results[0].preferred
+    chosen = codes_by_row(table, results[0].dims, options["analyses"], own_codes)
+    options |= {"preferred": results[0].preferred, "permutations": results[0].permutations}
     preference_flags.print_settings(call.listing, table, options)
     detail = Detail(full_listing, plots=preference_flags.SUBJECT_PLOTS.index(subject_plots))
     print_prefmap3(call.listing, results, chosen, detail)

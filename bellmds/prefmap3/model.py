@@ -15,14 +15,13 @@ from bellmds.preferences.scores import Screening, score_table
 from bellmds.prefmap.engine import ITERATIONS, TOLERANCE, Request, Settings, analyse
 from bellmds.prefmap.fitting import REGRESSIONS
 from bellmds.prefmap.result import PrefmapResult
-from bellmds.prefmap.space import MODELS, given_space
+from bellmds.prefmap.space import MODELS, bearable_models, given_space
 from bellmds.results import Result
 from bellmds.tables.aligning import align_rows
 from bellmds.tables.configurations import as_configuration
 from bellmds.tables.direction import LARGE
 from bellmds.tables.table import Table
 
-ALL_METRIC = "VM UM WM GM"
 CODES = tuple(model + regression for model in MODELS for regression in REGRESSIONS)
 Codes = str | Sequence[str]
 
@@ -41,7 +40,7 @@ def fit(
     *,
     configuration: Any,
     dims: int | None = None,
-    analyses: Codes = ALL_METRIC,
+    analyses: Codes | None = None,
     row_analyses: Mapping[Any, Codes] | None = None,
     preferred: str = LARGE,
     standardise: bool = True,
@@ -52,7 +51,7 @@ def fit(
     labels: Sequence[str] | None = None,
     subjects: Sequence[str] | None = None,
     clusters: int | None = None,
-    permutations: int = 0,
+    permutations: int | None = None,
     seed: int = 0,
     jobs: int = 1,
 ) -> Prefmap3Result:
@@ -72,7 +71,8 @@ def fit(
         The analyses of every row, as codes such as UM. The first letter is the model: a vector
         (V), an ideal point (U), one with weights (W), or one with weights and its own axes (G).
         The second is the regression, which uses the values of the scores (M) or only their order,
-        with primary (P) or secondary (S) ties.
+        with primary (P) or secondary (S) ties. By default, VM, UM, WM and GM, as far as the number
+        of scores allows.
     row_analyses : mapping
         Other codes for some rows, by label. The command takes a table of labels and codes.
 
@@ -94,9 +94,9 @@ def fit(
         data = axes_as_rows([as_configuration(*one) for one in zip(results, names, strict=True)])
         settings = replace(settings, preferred=str(preferred))  # axes are no preferences
     screening = Screening(score_table(data, labels, subjects))
-    plan = _plan(codes_by_row(screening.table, analyses, row_analyses))
     screening.set_aside_constant()
     space = given_space(screening.table, configuration, dims, None)
+    plan = _plan(codes_by_row(screening.table, space.dims, analyses, row_analyses))
     fields, doubts = analyse(screening, space, plan, settings)
     return Prefmap3Result(**fields, warnings=announce(doubts))
 
@@ -140,9 +140,10 @@ def _parsed(text: str) -> tuple[str, ...]:
 
 
 def codes_by_row(
-    scores: Table, analyses: Codes, row_analyses: Mapping[Any, Codes] | None
+    scores: Table, dims: int, analyses: Codes | None, row_analyses: Mapping[Any, Codes] | None
 ) -> list[tuple[str, ...]]:
-    usual = parse_codes(analyses, "analyses")
+    bearable = bearable_models(scores.values, dims)[::-1]
+    usual = parse_codes(bearable if analyses is None else analyses, "analyses")
     if row_analyses is not None and not hasattr(row_analyses, "items"):
         raise InputError("row_analyses must map the labels of rows to their codes")
     special = {

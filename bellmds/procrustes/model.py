@@ -170,7 +170,7 @@ def _congruence(goal: Array, points: Array) -> float:
 def _p_value(shapes: tuple[Array, Array], permutations: int, seed: int, jobs: int) -> float:
     count = partial(_count_as_good, *shapes, seed)
     return p_value(
-        count_in_batches(count, permutations, _PERMUTATIONS_IN_A_TASK, jobs), permutations
+        count_in_batches(count, range(permutations), _PERMUTATIONS_IN_A_TASK, jobs), permutations
     )
 
 

@@ -10,13 +10,13 @@ from bellmds import checks
 from bellmds.errors import InputError, counted
 from bellmds.numerics.properties import Sites, smoothest_direction
 from bellmds.options import fitting
+from bellmds.ordination.units import NO_UNITS, column_names, combined
 from bellmds.parallel import random_stream
 from bellmds.permutations import p_value
 from bellmds.profit.result import NonlinearFit, ProfitResult
 from bellmds.properties.fitting import (
     on_points,
     sites_with,
-    strata_of,
     used_columns,
     with_properties,
     without_values,
@@ -42,7 +42,8 @@ def fit(
     groups: str | None = None,
     categorical: Collection[str] = (),
     permutations: int = 999,
-    strata: str | None = None,
+    units: Names | None = None,
+    strata: Names | None = None,
     seed: int = 0,
 ) -> ProfitResult:
     """Find the direction in a map along which each property of its points rises (PROFIT).
@@ -71,8 +72,11 @@ def fit(
         A column that sets the points' colours.
     permutations : int
         How many permutations test each property.
-    strata : str
-        A column such as a block. Points are permuted only within its categories.
+    units : list of str
+        Columns that name what was sampled repeatedly, such as site,plot, outermost first; or
+        "none". A property that is constant within units is tested between whole units.
+    strata : list of str
+        Columns such as a block. Points are permuted only within their categories.
 
     Examples
     --------
@@ -96,7 +100,7 @@ def fit(
         )
     given = Result(labels=points.rows, coordinates=coordinates)
     roles = groups, permutations, strata, (), seed, None, weights, use
-    linear = with_properties(given, table, *roles, keep_values=True)
+    linear = with_properties(given, table, *roles, keep_values=True, units=units)
     named = (*used_columns(table, use), groups)
     directions = direction_table(linear)
     result = ProfitResult(
@@ -111,14 +115,18 @@ def fit(
         return result
     size = len(points.rows)
     checks.require_memory(24 * size**2, f"the nonlinear fit of {size:,} points")
-    blocks = strata_of(on_points(table, points.rows, [])[strata], points.rows) if strata else None
-    sites = Sites(coordinates, np.ones(size), np.zeros(size, int) if blocks is None else blocks)
+    matched = on_points(table, points.rows, [])
+    blocks = combined([matched.columns[name] for name in column_names(strata)], size)
+    sites = Sites(coordinates, np.ones(size), blocks)
     fits = []
     for one in (one for one in linear.properties if one.direction is not None):
         known, random = ~np.isnan(one.values), random_stream(seed, 0)
         direction, kappa, reached = smoothest_direction(
             sites_with(sites, known), one.values[known], smoothing, permutations, random
         )
-        p = float(p_value(reached, permutations)) if permutations else None
+        is_tested = (
+            permutations and one.error_term == "residual" and column_names(units) in ((), NO_UNITS)
+        )
+        p = float(p_value(reached, permutations)) if is_tested else None
         fits.append(NonlinearFit(one.name, direction, kappa, p))
     return replace(result, nonlinear=tuple(fits))

@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from bellmds import checks
-from bellmds.arrays import Array, Indices, Mask
+from bellmds.arrays import Array, Mask
 from bellmds.errors import (
     InputError,
     announce,
@@ -16,15 +15,17 @@ from bellmds.errors import (
     quietly,
 )
 from bellmds.numerics.properties import Sites, arrows, centroids
+from bellmds.ordination.units import Testing, column_names, combined
 from bellmds.parallel import random_stream
 from bellmds.permutations import p_value
 from bellmds.properties.privacy import identifies
 from bellmds.properties.records import PointValues, Property
+from bellmds.properties.units import retested
 from bellmds.tables.aligning import labelled_like, matched_variables
 from bellmds.tables.door import as_variables
 from bellmds.tables.labels import Names, as_names
 from bellmds.tables.table import numbered
-from bellmds.tables.variables import Variable, Variables, categorised, quantity_doubts
+from bellmds.tables.variables import Variable, Variables, quantity_doubts
 
 
 def with_properties(
@@ -32,18 +33,20 @@ def with_properties(
     properties: Any,
     groups: str | None = None,
     permutations: int = 999,
-    strata: str | None = None,
+    strata: Names | None = None,
     categorical: Collection[str] = (),
     seed: int = 0,
     env: Variables | None = None,
     weights: str | None = None,
     use: Names | None = None,
     keep_values: bool = False,
+    units: Names | None = None,
 ) -> Any:
     """A copy of `result`. `groups` and `strata` name columns of `properties` or else of `env`."""
     if not result.dims:
         raise InputError(f"properties and groups need a map, and {result.program} makes none")
-    checks.integer("permutations", permutations, 0, checks.MOST_REPEATS)
+    testing = Testing.checked(permutations, strata if permutations else None, units, seed)
+    roles = (*column_names(strata), *testing.units)
     tables = [] if properties is None else [as_variables(properties, "properties", categorical)]
     doubts: list[str] = []
 
@@ -63,12 +66,17 @@ def with_properties(
         masses = getattr(result, prefix + "masses", np.ones(len(labels)))
         if weights and not ((masses := column(weights, labels).values) >= 0).all():
             raise InputError(f"the weights {weights} must all be given, and none be negative")
-        blocks = strata_of(column(strata, labels), labels) if strata else np.zeros(len(labels), int)
+        design = {name: complete(column(name, labels), labels) for name in roles}
+        blocks = combined([design[name] for name in testing.strata], len(labels))
         table = on_points(table, labels, doubts)
         named = used_columns(table, use)
-        variables = _chosen(table, named, groups, (strata, weights), doubts)
+        variables = _chosen(table, named, groups, (*roles, weights), doubts)
         doubts += [*_gap_doubts(variables, "are left out of its fit"), *quantity_doubts(variables)]
-        fitted = _fitted(Sites(points, masses, blocks), variables, permutations, seed, doubts)
+        sites = Sites(points, masses, blocks)
+        fitted = _fitted(sites, variables, permutations, seed, doubts)
+        fitted = [
+            retested(one, sites, testing, {**table.columns, **design}, doubts) for one in fitted
+        ]
         if not fitted:
             raise InputError(f"{table.name} has no property to fit. {' '.join(doubts)}".strip())
         blank = np.full(len(result.labels), np.nan)
@@ -171,12 +179,12 @@ def on_points(table: Variables, labels: Sequence[str], doubts: list[str]) -> Var
     return table
 
 
-def strata_of(variable: Variable, labels: Sequence[str]) -> Indices:
+def complete(variable: Variable, labels: Sequence[str]) -> Variable:
     if absent := [labels[k] for k in np.flatnonzero(np.isnan(variable.values)).tolist()]:
         raise InputError(
-            f"the strata, in the column {variable.name}, are missing for {name_some(absent)}"
+            f"the strata or units, in {variable.name}, are missing for {name_some(absent)}"
         )
-    return np.unique(categorised(variable).values, return_inverse=True)[1]
+    return variable
 
 
 def sites_with(sites: Sites, known: Mask) -> Sites:

@@ -20,11 +20,18 @@ def print_properties(listing: Listing, result: Any) -> None:
         "number of properties." * bool(permutations)
     )
     rows: list[list[Cell]] = [
-        [serial, Verbatim(one.name), one.points, one.r_squared, one.p_value or ""]
+        [
+            serial,
+            Verbatim(one.name),
+            one.points,
+            one.r_squared,
+            one.p_value or "",
+            Verbatim(one.error_term),
+        ]
         for serial, one in enumerate(result.properties, 1)
     ]
-    header = ["property", "label", "points", "r squared", "p"]
-    places = [0, 0, 0, 4, max(3, len(str(permutations)))]
+    header = ["property", "label", "points", "r squared", "p", "error"]
+    places = [0, 0, 0, 4, max(3, len(str(permutations))), 0]
     listing.table("fit of each property", header, rows, places, stubs=2)
     if (table := direction_table(result)).rows:
         title = "direction cosines of the properties"

@@ -25,5 +25,7 @@ class Property(PointValues):
     r_squared: float
     p_value: float | None  # None without permutations
     permutations: int
+    error_term: str = "residual"  # or the units between which it was tested
+    least_p_value: float | None = None  # that any data could give, where the units are few
     direction: Array | None = None  # (dims,), of length 1
     centroids: Array | None = None  # (categories, dims)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, cast
 
 from bellmds.errors import InputError, announce, name_some, quietly
+from bellmds.ordination.units import column_names
 from bellmds.tables.aligning import joined_variables
 from bellmds.tables.door import (
     are_tables,
@@ -28,11 +29,12 @@ class Request:
     properties: Variables | None = None
     env: Variables | None = None
     groups: str | None = None
-    strata: str | None = None
+    strata: Any = None
     permutations: int = 999
     seed: int = 0
     circular: tuple[str, ...] = ()  # properties that helped to make the map
     use: tuple[str, ...] = ()
+    units: Any = None
 
     def fitted(self, result: Any) -> Any:
         if self.properties is None and self.groups is None:
@@ -49,6 +51,7 @@ class Request:
             self.seed,
             self.env,
             use=self.use,
+            units=self.units,
         )
         doubt = (
             f"The map was made with the help of {name_some(self.circular)}, so as properties they "
@@ -72,10 +75,16 @@ def take_request(
     source, groups = options.pop("properties", None), options.pop("groups", None)
     permutations, use = options.pop("property_permutations", None), options.pop("use", None)
     strata = options.get("strata") if "strata" in own else options.pop("strata", None)
+    units = options.get("units") if "units" in own else options.pop("units", None)
     named = options.get("categorical") if "categorical" in own else options.pop("categorical", None)
     named = [named] if isinstance(named, str) else [*(() if named is None else named)]
     if source is None:
-        idle = {"property_permutations": permutations is not None, "strata": strata, "use": use}
+        idle = {
+            "property_permutations": permutations is not None,
+            "strata": strata,
+            "use": use,
+            "units": units,
+        }
         for name, given in (idle | {"categorical": named}).items():
             if given and name not in own:
                 raise InputError(f"--{name.replace('_', '-')} needs --properties")
@@ -97,7 +106,15 @@ def take_request(
     with quietly():  # the program gives its doubts of env
         env = variables(options.get("env"), "env")
     tables = [table for table in (properties, env) if table]
-    for column in filter(None, [groups, strata, *([] if "categorical" in own else named)]):
+    for column in filter(
+        None,
+        [
+            groups,
+            *column_names(strata),
+            *({*column_names(units)} - {"none"}),
+            *([] if "categorical" in own else named),
+        ],
+    ):
         owner_of(column, tables)
     if properties:
         used_columns(properties, use)
@@ -117,4 +134,4 @@ def take_request(
     count = 999 if permutations is None else permutations
     circular = tuple(name for name in circular if not use or {name, "all"} & {*as_names(use)})
     seed = options.get("seed") or 0
-    return Request(properties, env, groups, strata, count, seed, circular, as_names(use))
+    return Request(properties, env, groups, strata, count, seed, circular, as_names(use), units)

@@ -15,14 +15,16 @@ from bellmds.numerics.correspondence.constrained import (
 )
 from bellmds.numerics.linear import axis_signs, project_out
 from bellmds.options import fitting
-from bellmds.ordination.effects import Tester, checked_tests
+from bellmds.ordination.depths import unequal_depths
+from bellmds.ordination.effects import Tester, checked_by
 from bellmds.ordination.joint import checked_scaling, share
 from bellmds.ordination.responses import is_raw
+from bellmds.ordination.units import Testing
 from bellmds.ordination.variables import model_doubts, variable_fields
 from bellmds.rda.preparing import Prepared, as_source, prepare
 from bellmds.rda.result import RdaResult
 from bellmds.tables.direction import DISSIMILARITIES
-from bellmds.tables.labels import Labels, Names, as_names
+from bellmds.tables.labels import Labels, Names
 from bellmds.tables.square import KINDS, require_distances
 
 _DOMINANT = 0.5  # of the variance, in one column of many
@@ -45,7 +47,8 @@ def fit(
     alpha: float = 1.0,
     permutations: int = 0,
     by: Names = (),
-    strata: str | None = None,
+    units: Names | None = None,
+    strata: Names | None = None,
     seed: int = 0,
     jobs: int = 1,
     place: Any = None,
@@ -82,7 +85,7 @@ def fit(
     dims = None if dims is None else checks.integer("dims", dims, 1)
     residual_dims = checks.integer("residual_dims", residual_dims)
     alpha = checked_scaling(alpha, False)[0]
-    tests = checked_tests(permutations, by, strata, seed, jobs)
+    testing, by = Testing.checked(permutations, strata, units, seed, jobs), checked_by(by)
     if place_env is not None and place is None:
         raise InputError("--place-env describes the samples of --place, which is not given")
     if metric is None or is_raw(metric):
@@ -90,16 +93,14 @@ def fit(
     source = as_source(data, metric, transform, drop_empty, labels, column_labels)
     roles = {"terms": terms, "condition": condition, "categorical": categorical}
     prepared = prepare(
-        source, checks.choice("kind", kind, KINDS), correction, env, **roles, also=as_names(strata)
+        source, checks.choice("kind", kind, KINDS), correction, env, **roles, testing=testing
     )
-    tester = Tester(prepared.response, prepared.matched.design, tests)
+    tester = Tester(prepared.response, prepared.matched.design, testing, by)
     fields = _data_fields(prepared) | _solve(prepared, tester, dims, residual_dims)
     doubts = [*prepared.doubts, *tester.doubts, *model_doubts(fields, dims, residual_dims)]
-    if tests.permutations and "axis" in tests.by and len(fields["variables"]) > 1:
-        doubts.append(
-            "The tests of axes after the first are conservative: p tends to be too large."
-        )
-    result = RdaResult(**fields, warnings=announce([*doubts, *_unit_doubts(prepared)]))
+    depths = unequal_depths(prepared.totals, tester.design) if testing.permutations else ()
+    doubts += [*_unit_doubts(prepared), *map(str, depths)]
+    result = RdaResult(**fields, depths=depths, warnings=announce(doubts))
     return result.scaled(alpha)._with_placed(place, place_env)
 
 

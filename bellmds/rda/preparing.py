@@ -13,6 +13,7 @@ from bellmds.distances.new_rows import proximities_of
 from bellmds.distances.preparing import as_raw, clear, oriented, transform_for
 from bellmds.errors import InputError
 from bellmds.numerics.correspondence.constrained import Response
+from bellmds.ordination.depths import totals_of
 from bellmds.ordination.responses import (
     Matched,
     distance_response,
@@ -21,11 +22,14 @@ from bellmds.ordination.responses import (
     match_samples,
 )
 from bellmds.pcoa.dissimilarities import Conversion
+from bellmds.tables.aligning import places_of
 from bellmds.tables.direction import DISSIMILARITIES, settled_kind
 from bellmds.tables.door import as_square, as_table, new_proximities
 from bellmds.tables.labels import Labels, relabelled
+from bellmds.tables.sparse import Couplets
 from bellmds.tables.table import Table
 from bellmds.tables.transforms import parse_transforms
+from bellmds.tables.variables import Variables
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +63,15 @@ class Prepared:
     def divisor(self) -> int:
         """Turns a sum of squares into an inertia, which without a metric is a variance."""
         return 1 if self.source.metric else len(self.table.rows) - 1
+
+    @property
+    def totals(self) -> Array | None:
+        """Those of the samples, if the data are counts."""
+        data = self.source.data
+        if isinstance(data, Variables) or not self.table.columns:
+            return None
+        places = places_of(data.rows, self.table.rows)
+        return totals_of((data.compressed() if isinstance(data, Couplets) else data.values)[places])
 
     def new_products(self, data: Any) -> tuple[Table, Array]:
         """New rows of the response's G, each but for a constant (Gower 1968)."""

@@ -55,8 +55,10 @@ def as_points(data: Any, name: str, wanted: Sequence[str] = (), labelled: bool =
     side = max((data, *data.other_sides), key=match)
     numbers = side.rows == numbered(len(side.rows))
     own = not numbers or (labelled and (known <= set(side.rows) or known >= set(side.rows)))
+    others = tuple(one for one in (data, *data.other_sides) if one is not side)
+    labelled = own and side.rows_labelled
     return replace(
-        data, values=side.values, rows=side.rows, rows_labelled=own and side.rows_labelled
+        data, values=side.values, rows=side.rows, rows_labelled=labelled, other_sides=others
     )
 
 

@@ -132,8 +132,8 @@ def _totals(table: Table) -> Iterator[int]:
                 1, np.count_nonzero(values[:, k]) / 2
             )
         else:
-            is_sum = np.count_nonzero(np.count_nonzero(values, axis=1) > 2) > 3
-            is_sum = is_sum and (margins.are_whole(values) or np.mean(values == 0) > 0.2)
+            is_full = np.count_nonzero(np.count_nonzero(values, axis=1) > 2) > 3
+            is_sum = is_full and (margins.are_whole(values) or np.mean(values == 0) > 0.2)
             is_total = is_sum and np.allclose(2 * values[:, k], values.sum(1), rtol=1e-9, atol=0)
         if is_total:
             yield k

@@ -26,9 +26,10 @@ def joined(frame: Any, table: Table) -> Any:
     data = narwhals.from_native(frame, eager_only=True)
     places = _places(data, getattr(frame, "index", None), table)
     values = np.where(places[:, None] < 0, np.nan, table.values[places])
+    cells = np.where(np.isnan(values), np.array(None), values).T.tolist()  # polars keeps a NaN
     added = (
-        narwhals.new_series(name, column, backend=data.implementation).fill_nan(None)
-        for name, column in zip(table.columns, values.T, strict=True)
+        narwhals.new_series(name, column, narwhals.Float64, backend=data.implementation)
+        for name, column in zip(table.columns, cells, strict=True)
     )
     return data.with_columns(*added).to_native()
 

@@ -205,7 +205,7 @@ def spelling_fault(table: str, column: str, categories: Iterable[str]) -> str:
 
 def quantity_doubts(variables: Iterable[Variable]) -> list[str]:
     """Groups that are numbered 1, 2, 3, ... would be fitted as one straight line."""
-    names = [one.name for one in variables if one.categories is None and _may_be_codes(one.values)]
+    names = [one.name for one in variables if one.categories is None and may_be_codes(one.values)]
     if not names:
         return []
     verb = (
@@ -217,7 +217,7 @@ def quantity_doubts(variables: Iterable[Variable]) -> list[str]:
     return [f"{name_some(names)} {verb} fitted as a quantity.{way_out}"]
 
 
-def _may_be_codes(values: Array) -> bool:
+def may_be_codes(values: Array) -> bool:
     numbers = values[~np.isnan(values)]
     levels = np.unique(numbers)
     if not 3 <= len(levels) <= len(numbers) / 2:

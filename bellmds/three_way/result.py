@@ -18,7 +18,8 @@ class ThreeWayResult(Result):
 
     sources: tuple[str, ...]
     weights: Array  # (sources, dims)
-    vaf: float
+    vaf: float  # with gaps, an estimate of what the whole table would give
+    known_vaf: float | None = None  # with gaps, the fit to the known cells, which gaps raise
     vaf_by_dimension: Array
     source_correlations: Array  # of each source's data with the model
     converged: bool

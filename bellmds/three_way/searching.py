@@ -26,6 +26,7 @@ DEGENERATE = -0.85  # the cosine between two terms below which they are taken to
 _SAME_LOSS = 1e-5
 _LARGE = 1_000_000  # cells, from which the default search is thrifty
 FAR_BEHIND = 1e-3
+ROUGH = 1e-5  # the tolerance of the fits that only serve to estimate the VAF
 ABANDONED = "abandoned"
 JOINED = "joined the first"  # it came to the rational start, from where the rest is known
 _NO_WEIGHT = 1e-9  # as a share of the largest dimension's
@@ -138,12 +139,16 @@ def _later_attempt(
     return run, record
 
 
-def search_fields(found: Search[Run], weights: Array) -> dict[str, Any]:
-    """The fields of a result that tell of the fit and of how it was reached."""
+def search_fields(
+    found: Search[Run], weights: Array, estimate: float | None = None
+) -> dict[str, Any]:
+    """The fields that tell of the fit and its search. With gaps, the VAF has an `estimate`."""
     run = found.best
+    vaf = 1 - run.loss if estimate is None else min(estimate, 1 - run.loss)
     return {
-        "vaf": 1 - run.loss,
-        "vaf_by_dimension": shares_of(1 - run.loss, weights),
+        "vaf": vaf,
+        "known_vaf": None if estimate is None else 1 - run.loss,
+        "vaf_by_dimension": shares_of(vaf, weights),
         "converged": run.stop != ITERATION_LIMIT,
         "stop": run.stop,
         "iterations": run.history[-1].iteration,

@@ -148,6 +148,9 @@ def _print_fit(listing: Listing, result: ThreeWayResult, tolerance: float) -> No
     listing.heading("final fit")
     listing.value("correlation", float(np.sqrt(max(result.vaf, 0))))
     listing.value("vaf", result.vaf)
+    if result.known_vaf is not None:
+        listing.value("fit to the known cells", result.known_vaf)
+        listing.paragraph("gaps raise that fit, so the vaf is an estimate for complete data.")
 
 
 def print_raw_matrices(

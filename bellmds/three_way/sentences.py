@@ -110,3 +110,12 @@ def products_method(kind: str) -> str:
         f"{constant_method(kind)}Squared distances were double-centred to scalar products, and "
         "these were scaled to equal size in each source."
     )
+
+
+def estimate_findings(result: Any) -> list[str]:
+    if result.known_vaf is None:
+        return []
+    return [
+        "That is an estimate for complete data, found by cross-validation. The known values alone "
+        f"are fitted to {result.known_vaf:.1%}, since a table with gaps is easier to fit."
+    ]

@@ -9,7 +9,7 @@ from bellmds import InputError, maxscal
 from bellmds.maxscal.trials import rankings_of, read_trials
 from bellmds.numerics.continuity import normalised
 from bellmds.numerics.rankings import covariance
-from benchmarks.calibration_maxscal import judged, shown_pairs
+from benchmarks.calibration.regions import judged, shown_pairs
 from tests.clustering.outputs import checked_outputs, doubted
 from tests.maxscal.job import JOB
 from tests.support import data_path, load, misfit, numerical_gradient, reference

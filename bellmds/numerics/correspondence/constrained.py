@@ -13,7 +13,7 @@ from bellmds.arrays import Array, Indices, Matrix
 from bellmds.numerics.correspondence.axes import SMALLEST_EIGENVALUE, Axes, Standardised, axes_of
 from bellmds.numerics.correspondence.eigen import residual_eigenpairs
 from bellmds.numerics.linear import axis_signs, leading_eigenpairs, project_out
-from bellmds.numerics.shuffling import Shuffler, batch_size
+from bellmds.numerics.shuffling import Chance, Shuffler, batch_size
 from bellmds.parallel import threaded
 
 _ALIASED = 1e-7  # a column of length 1 adds nothing if its residual is below this
@@ -142,32 +142,34 @@ class Hypothesis:
     before: Array  # a basis that begins with the trivial axis
     tested: Array  # a basis orthogonal to it
     rest: Array  # `before`, extended by the model's other variables
-    first_axis_only: bool = False
+    earlier_axes: Array | None = None  # the last of `before`, if only the next axis is tested
 
 
-def p_value(response: Response, hypothesis: Hypothesis, shuffler: Shuffler) -> float | None:
+def chance_of(response: Response, hypothesis: Hypothesis, shuffler: Shuffler) -> Chance:
     """The share of permutations, the data's own order among them, with as large a pseudo-F.
 
     The residuals of the tested variables are permuted, and the table and its weights stay as they
     are. Permuting the table's residuals instead goes wrong when the samples' totals differ.
     """
     if not shuffler.permutations:
-        return None
-    if (groups := _plain_groups(response, hypothesis)) is not None:
+        return Chance(None)
+    if shuffler.flips is None and (groups := _plain_groups(response, hypothesis)) is not None:
         from bellmds.numerics.pair_sums import between_groups
 
         between = partial(between_groups, response.matrix, groups)
         with threaded():  # so that one batch is drawn while another is summed
-            return shuffler.p_value(between, len(groups), SMALLEST_EIGENVALUE)
+            return shuffler.test(between, len(groups), SMALLEST_EIGENVALUE)
     cells = hypothesis.tested.shape[1] * max(response.matrix.shape)
-    return shuffler.p_value(_Statistic(response, hypothesis), cells)
+    return shuffler.test(
+        _Statistic(response, hypothesis), cells, 0, hypothesis.tested / response.trivial
+    )
 
 
 def _plain_groups(response: Response, hypothesis: Hypothesis) -> Indices | None:
     """The groups of a large one-way test of distances, which needs only sums within them."""
     samples, df = hypothesis.tested.shape
     is_large = samples >= _FEWEST_FOR_THE_KERNEL[0] and df + 1 >= _FEWEST_FOR_THE_KERNEL[1]
-    is_plain = hypothesis.rest.shape[1] == 1 and not hypothesis.first_axis_only
+    is_plain = hypothesis.rest.shape[1] == 1 and hypothesis.earlier_axes is None
     if not (response.is_products and is_large and is_plain):
         return None
     # A space of df contrasts whose rows take only df + 1 values is that of their indicators.
@@ -181,8 +183,9 @@ class _Statistic:
 
     def __init__(self, response: Response, hypothesis: Hypothesis) -> None:
         self.response = response
-        self.first_axis_only = hypothesis.first_axis_only
-        self.variables = np.ascontiguousarray((hypothesis.tested / response.trivial).T)
+        axes, variables = hypothesis.earlier_axes, (hypothesis.tested / response.trivial).T
+        self.axes = None if axes is None else response.factors(axes.T)
+        self.variables = np.hstack([variables, -variables])  # for orders that turn signs
         before, rest = hypothesis.before, hypothesis.rest
         bases = [before, rest] if rest.shape[1] > before.shape[1] else [before]
         self.bases = [(basis, response.factors(basis.T)) for basis in bases]
@@ -190,28 +193,38 @@ class _Statistic:
 
     def __call__(self, orders: Indices) -> Array:
         """All the permutations of a batch share one product with the table."""
-        weighted = np.stack([self.variables[:, order] for order in orders]) * self.response.roots
+        weighted = np.multiply(
+            self.variables[:, orders].swapaxes(0, 1), self.response.roots, order="C"
+        )
         factors = self.response.factors(weighted)
-        fits = [_fitted_products(weighted, factors, *basis) for basis in self.bases]
-        if self.first_axis_only:
-            explained = np.linalg.eigvalsh(fits[0])[:, -1]
-        else:
-            explained = np.trace(fits[0], axis1=1, axis2=2)
-        residual = np.maximum(self.unexplained - np.trace(fits[-1], axis1=1, axis2=2), 0.0)
+        fits = [_fitted_factors(weighted, factors, *basis) for basis in self.bases]
+        totals = [np.einsum("kij,kij->k", *fit) for fit in fits]
+        explained = totals[0] if self.axes is None else _next_eigenvalue(self.axes, fits[0])
+        residual = np.maximum(self.unexplained - totals[-1], 0.0)
         explained = np.where(np.abs(explained) > SMALLEST_EIGENVALUE, explained, 0.0)
         return explained / np.maximum(np.abs(explained) + residual, SMALLEST_EIGENVALUE)
 
 
-def _fitted_products(
+def _next_eigenvalue(axes: tuple[Array, Array], fit: tuple[Array, Array]) -> Array:
+    """The earlier axes may turn towards the shuffled variables, as towards the real ones."""
+    left, right = (
+        np.concatenate([np.broadcast_to(own, (len(new), *own.shape)), new], axis=1)
+        for own, new in zip(axes, fit, strict=True)
+    )
+    return np.linalg.eigvalsh(left @ right.mT)[:, -1 - len(axes[0])]
+
+
+def _fitted_factors(
     weighted: Array, factors: tuple[Array, Array], basis: Array, of_basis: tuple[Array, Array]
-) -> Array:
-    """For each permutation, the matrix whose eigenvalues are those of the partial analysis."""
+) -> tuple[Array, Array]:
+    """For each permutation, L and R such that LR' has the eigenvalues of the partial analysis."""
     overlap = weighted @ basis
     products = weighted @ weighted.mT
     sizes, directions = np.linalg.eigh(products - overlap @ overlap.mT)
     # A permuted indicator can happen to coincide with a covariable, and then adds nothing.
     distinct = sizes > 1e-10 * np.trace(products, axis1=1, axis2=2)[:, None]
     whitening = directions / np.sqrt(np.where(distinct, sizes, np.inf))[:, None]
-    left = factors[0] - overlap @ of_basis[0]
-    right = left if factors[1] is factors[0] else factors[1] - overlap @ of_basis[1]
-    return whitening.mT @ (left @ right.mT) @ whitening
+    left = whitening.mT @ (factors[0] - overlap @ of_basis[0])
+    if factors[1] is factors[0]:
+        return left, left
+    return left, whitening.mT @ (factors[1] - overlap @ of_basis[1])

@@ -84,7 +84,8 @@ def _relocated(objective: Objective, point: Array) -> Array | None:
     across. A multinomial sample has but one maximum.
     """
     data = objective.likelihood
-    if not isinstance(objective.layout, FreeScores) or data.family == "multinomial":
+    is_free = isinstance(objective.layout, FreeScores) and objective.anchors is None
+    if not is_free or data.family == "multinomial":
         return None
     scores, curves = objective.unpack(point)
     coefficients, candidates = curves.coefficients(), _candidates(scores)

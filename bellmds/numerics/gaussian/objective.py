@@ -56,6 +56,8 @@ class Objective:
     guard: float  # in tolerances
     covariables: int = 0  # how many of the first axes are theirs
     calibrating: bool = False  # the curves are known, and only the scores are sought
+    anchors: Array | None = None  # scores towards which the samples are pulled
+    pull: float = 0.0
 
     def pack(self, scores: Array, curves: Curves) -> Array:
         species = curves.coefficients()
@@ -84,6 +86,11 @@ class Objective:
         parts, scores, species = self._unguarded(point)
         loss, cut = parts.value, len(point) - species.size
         self._add_walls(parts, *self._walls(scores, species))
+        if self.anchors is not None:
+            offsets = scores - self.anchors
+            parts.value += 0.5 * self.pull * (offsets**2).sum()
+            parts.by_score += self.pull * offsets
+            parts.score_blocks += self.pull * np.eye(self.layout.dims)
         if self.likelihood.family == "multinomial" and not self.calibrating:
             self._balance(parts, scores, species[:, 1:])
         gradient = np.concatenate([self.layout.gradient(parts.by_score), parts.by_species.ravel()])

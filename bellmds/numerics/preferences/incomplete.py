@@ -27,6 +27,11 @@ class VectorModel(NamedTuple):
     noise: float  # the variance of a score about the model
     own_units: bool  # whether each subject has a unit
 
+    def shrunk(self, share: float) -> "VectorModel":
+        """With only this share of its variance in the loadings, and the rest in the noise."""
+        lost = (1 - share) * (self.loadings**2).sum() / (len(self.loadings) - 1)
+        return self._replace(loadings=self.loadings * share**0.5, noise=self.noise + lost)
+
 
 class Run(NamedTuple):
     model: VectorModel
@@ -57,7 +62,9 @@ def first_model(
     return VectorModel(loadings, variance, own_units=False)
 
 
-def fit_vector_model(model: VectorModel, scores: Array, present: Mask) -> Run:
+def fit_vector_model(
+    model: VectorModel, scores: Array, present: Mask, tolerance: float = _TOLERANCE
+) -> Run:
     """By EM, from `model`."""
     seen, iterations = present.astype(float), 0
     for _ in progress(range(ITERATIONS), "fitting the observed scores"):
@@ -65,13 +72,17 @@ def fit_vector_model(model: VectorModel, scores: Array, present: Mask) -> Run:
         model = _improved(model, scores, seen)
         iterations += 1
         change = np.abs(model.loadings @ model.loadings.T - before).max() / before.max()
-        if change <= _TOLERANCE and model.noise > noise * (1 - _TOLERANCE**0.5):
+        if change <= tolerance and model.noise > noise * (1 - tolerance**0.5):
             break
-    known, degrees = _posterior(model, scores, seen), seen.sum(axis=1) - 1
+    return Run(model, deviance_of(model, scores, present) / (seen.sum() - len(seen)), iterations)
+
+
+def deviance_of(model: VectorModel, scores: Array, present: Mask) -> float:
+    known, degrees = _posterior(model, scores, present.astype(float)), present.sum(axis=1) - 1
     deviance = degrees @ np.log(model.noise * known.units[:, 0] ** 2)
     deviance += _squared_distances(model, known.vectors, known.residuals).sum()
     deviance -= np.linalg.slogdet(known.covariances)[1].sum()
-    return Run(model, float(deviance / degrees.sum()), iterations)
+    return float(deviance)
 
 
 def _outer(rows: Array) -> Array:

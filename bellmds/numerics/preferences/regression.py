@@ -151,3 +151,30 @@ def exceeds(level: float, ratios: Array, extra: Indices | int, residual: Indices
     used = np.flatnonzero(critical)
     critical[used] = [critical_f(*divmod(code, int(width)), level) for code in used.tolist()]
     return np.asarray(ratios > critical[codes])
+
+
+def normal_scores(scores: Array) -> Array:
+    """The normal quantiles of each row's ranks. Ties share their mean rank, and NaN stays."""
+    from scipy.special import ndtri
+
+    order = scores.argsort(axis=1)
+    ordered, places = np.take_along_axis(scores, order, 1), np.arange(scores.shape[1])
+    is_new = np.diff(ordered, axis=1, prepend=np.nan, append=np.nan) != 0
+    first = np.maximum.accumulate(np.where(is_new[:, :-1], places, 0), axis=1)
+    last = np.minimum.accumulate(np.where(is_new[:, 1:], places, len(places))[:, ::-1], axis=1)
+    ranks = np.take_along_axis((first + last[:, ::-1]) / 2, order.argsort(axis=1), 1)
+    counts = counts_by_row(~np.isnan(scores))[:, None]
+    return np.asarray(ndtri(np.where(np.isnan(scores), np.nan, (ranks + 0.5) / counts)))
+
+
+def left_out_estimates(design: Design, values: Array, present: Mask) -> Array:
+    """Each value less the mean of its row's others, as estimated from those others alone."""
+    basis, counts = design.basis, counts_by_row(present)
+    leverages = np.tile((basis**2).sum(axis=1), (len(values), 1))
+    gappy = np.flatnonzero(counts < present.shape[1])
+    for piece in pieces(len(gappy), design):
+        inverses = np.linalg.inv(cross_products(design, present[gappy[piece]]))
+        leverages[gappy[piece]] = ((basis @ inverses) * basis).sum(axis=2)
+    residuals = values - regress(design, values, present)[0] @ basis.T
+    free = np.where(present & (leverages < 1 - _ALIASED), 1 - leverages, np.nan)
+    return values * (counts / (counts - 1))[:, None] - residuals / free

@@ -1,0 +1,1 @@
+"""Simulate every p-value and confidence region under a known truth."""

@@ -1,0 +1,113 @@
+"""PREFMAP's tests, its choice of a model, and whether it recommends a product."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from bellmds import mdpref, prefmap, prefmap3
+from benchmarks.calibration.cases import Case, Random, permuting, rejects
+
+_ORDER = ["none", "V", "U", "W", "G"]
+
+
+def _scores(random: Random, model: str, size: float) -> tuple[np.ndarray, np.ndarray]:
+    """Of 20 subjects for 14 stimuli. At a size of 2, the model holds 80% of the variance."""
+    stimuli, places = random.normal(size=(14, 2)), random.normal(size=(20, 1, 2))
+    offsets = stimuli - places
+    signal = {
+        "none": random.normal(size=(20, 14)),
+        "V": (stimuli * places).sum(axis=2),
+        "U": -(offsets**2).sum(axis=2),
+        "W": offsets**2 @ [-1, 1],
+        "G": offsets.prod(axis=2),
+    }[model]
+    return stimuli, size * signal / signal.std(axis=1, keepdims=True) + random.normal(size=(20, 14))
+
+
+def _fit(scores: np.ndarray, stimuli: np.ndarray, space: str, **options: Any) -> Any:
+    maps = {"given": stimuli, "derived": None}
+    if space == "mdpref":
+        maps[space] = mdpref.fit(scores, preferred="large").coordinates
+    program = prefmap3 if "analyses" in options else prefmap
+    options |= {"configuration": maps[space], "preferred": "large", "tolerance": 1e-6}
+    return program.fit(scores, **options)
+
+
+def fits(random: Random, effect: float, by: str, space: str = "given", **options: Any) -> Any:
+    stimuli, scores = _scores(random, "V", 4 * effect)
+    result = _fit(scores, stimuli, space, **options, **permuting(random, 0 if by == "F" else 19))
+    if by == "F":
+        return rejects(*(result.f_test(name).p_value for name in result.analyses))
+    return rejects(*result.permutation_p_values.values())
+
+
+def too_rich(
+    random: Random, effect: float, truth: str, space: str = "given", **options: Any
+) -> Any:
+    """With an effect, the next richer model is the true one. On a given map, scores have holes."""
+    stimuli, scores = _scores(random, _ORDER[_ORDER.index(truth) + int(effect)], 2 + 8 * effect)
+    if space == "given":
+        scores[random.random(scores.shape).argsort(axis=1) < 2] = np.nan
+    chosen = _fit(scores, stimuli, space, permutations=0, **options).simplest_models
+    return np.array([*map(_ORDER.index, chosen)]) > _ORDER.index(truth)
+
+
+def recommends(random: Random, effect: float, space: str) -> Any:
+    """On a given map the subjects agree, but about something that the map does not show."""
+    stimuli, scores = _scores(random, "V", 2 * effect)
+    scores += random.normal(size=14) * (space == "given")
+    return _fit(scores, stimuli, space, **permuting(random, 0)).liking is not None
+
+
+_NOISE, _RICHER = "scores are noise", "PREFMAP, a richer model than the true one"
+_KINDS = {
+    "monotone": ("monotone", {"regression": "monotone"}),
+    "derived": ("a derived map", {"space": "derived"}),
+    "mdpref": ("MDPREF's map of the same scores", {"space": "mdpref"}),
+}
+_CANONICAL = {"canonical_rotation": True, "canonical_weights": True}
+CASES = {
+    "prefmap-f": Case("PREFMAP, F tests", _NOISE, partial(fits, by="F"), 200),
+    "prefmap-f-canonical": Case(
+        "PREFMAP, F tests on canonical axes", _NOISE, partial(fits, by="F", **_CANONICAL), 200
+    ),
+    **{
+        f"prefmap-{name}": Case(
+            f"PREFMAP, permutations, {what}",
+            _NOISE,
+            partial(fits, by="permutation", **options),
+            100,
+        )
+        for name, (what, options) in (
+            _KINDS | {"canonical": ("canonical axes", _CANONICAL)}
+        ).items()
+    },
+    "prefmap3": Case(
+        "PREFMAP-3, permutations", _NOISE, partial(fits, by="permutation", analyses="VM US"), 100
+    ),
+    **{
+        f"prefmap-choice-{truth}": Case(_RICHER, words, partial(too_rich, truth=truth), 250)
+        for truth, words in zip(
+            _ORDER, (_NOISE, "a vector", "an ideal point", "a saddle point"), strict=False
+        )
+    },
+    **{
+        f"prefmap-choice-{name}-{truth}": Case(
+            f"{_RICHER}, {what}", words, partial(too_rich, truth=truth, **options), 200
+        )
+        for name, (what, options) in _KINDS.items()
+        for truth, words in (("none", _NOISE), ("V", "a vector"))
+        if name == "monotone" or truth == "none"
+    },
+    **{
+        f"prefmap-spot-{space}": Case(
+            f"PREFMAP, a best spot on {what}", truth, partial(recommends, space=space)
+        )
+        for space, what, truth in (
+            ("given", "a given map", "subjects agree, but not because of the map"),
+            ("derived", "a derived map", _NOISE),
+            ("mdpref", "MDPREF's map of the same scores", _NOISE),
+        )
+    },
+}
