@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices
+from bellmds.arrays import Array
 from bellmds.parallel import run_tasks
 
 
@@ -30,10 +30,3 @@ def refit_test(
     observed, *losses = run_tasks(loss_of, range(permutations + 1), jobs=jobs, label="permutations")
     as_low = sum(loss <= max(observed, floor) + slack for loss in losses)
     return p_value(as_low, permutations), np.array(losses)
-
-
-def shuffled(strata: Indices, random: np.random.Generator) -> Indices:
-    """A random order in which each sample changes places only within its stratum."""
-    mixed, order = random.permutation(len(strata)), np.empty(len(strata), dtype=np.intp)
-    order[np.argsort(strata, kind="stable")] = mixed[np.argsort(strata[mixed], kind="stable")]
-    return order

@@ -70,7 +70,7 @@ def one_simulation(design: Design, seed: int) -> dict[str, dict[str, np.ndarray]
     )
     values = truth.values
     plain, detrended = ca.fit(values, dims=dims, hill=True), dca.fit(values, dims=dims)
-    best = gaussian.fit(values, dims=dims, kind=kind, starts=2)
+    best = gaussian.fit(values, dims=dims, kind=kind, starts=2, shrinkage=0)
     approximate = {"CA": plain, "DCA": detrended}
     deviances = {
         "null model": best.null_deviance,

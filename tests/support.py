@@ -87,3 +87,13 @@ def numerical_gradient(function, point, step=1e-6):
         shift[index] = step
         gradient[index] = (function(point + shift) - function(point - shift)) / (2 * step)
     return gradient
+
+
+def shuffled_orders(samples, seed, count):
+    """The orders that a permutation test of independent samples tries, the data's own first."""
+    from bellmds.numerics.shuffling import Shuffler
+
+    tried = []
+    shuffler = Shuffler(np.zeros(samples, int), count, seed, 1)
+    shuffler.test(lambda orders: tried.extend(orders) or np.zeros(len(orders)), 1)
+    return tried

@@ -54,7 +54,10 @@ def test_tasks_meet_on_threads_only_where_that_is_asked(monkeypatch):
     [
         (partial(kyst.fit, metric="braycurtis", permutations=5, jackknife=True), (50, 4)),
         (partial(kyst.fit, metric="braycurtis"), (75, 30)),
-        (partial(unfold.fit, permutations=2, starts=3, iterations=60), (400, 50)),
+        (
+            partial(unfold.fit, kind="dissimilarities", permutations=2, starts=3, iterations=60),
+            (400, 50),
+        ),
     ],
     ids=["kyst", "kyst in bins", "unfold"],
 )

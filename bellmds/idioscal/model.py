@@ -108,7 +108,7 @@ def solve(sources: Sources, asked: int, constant: bool, composite: str) -> Idios
         phase_r_squared=means,
         correlations=correlations,
         constants=constants,
-        pseudo_f=resampled_tests(fits, squares, composite),
+        pseudo_f=resampled_tests(fits, squares),
         forms=forms,
         rotations=rotations,
         rotated_weights=roots,

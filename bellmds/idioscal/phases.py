@@ -74,15 +74,17 @@ def mean_fits(phases: Phases, squares: Array, composite: str) -> dict[str, float
     return dict(zip(PHASES, found.tolist(), strict=True))
 
 
-def resampled_tests(phases: Phases, squares: Array, composite: str) -> dict[str, PseudoF]:
+def resampled_tests(reported: Phases, squares: Array) -> dict[str, PseudoF]:
     """A wild bootstrap: the simpler phase is made true, and its residuals get random signs.
 
     Errors grow with the distance, and the space is fitted to the same data, so the pseudo-F does
-    not have the F distribution. The resampled values of all the sources are pooled.
+    not have the F distribution. The resampled values of all the sources are pooled. The axes are
+    those of two clusters of sources, since the other composites can miss axes that are shared.
     """
-    tests, (points, dims) = dict(phases.pseudo_f), phases.space.shape
+    tests, (points, dims) = dict(reported.pseudo_f), reported.space.shape
     if len(squares) < 2 or dims < 2:
         return tests
+    phases = fit_phases(reported.space, squares, reported.constant, "clusters")
     missing, random = np.isnan(squares), np.random.default_rng(0)
     ranks = np.ix_(*content_ranks(squares))  # so that the order of the data plays no part
     for simpler in PHASES[1:]:
@@ -92,9 +94,9 @@ def resampled_tests(phases: Phases, squares: Array, composite: str) -> dict[str,
             study = truth + errors * random.choice([-1.0, 1.0], squares.shape)[ranks]
             space = average_space(study, points, dims)
             study[missing] = np.nan
-            found.append(fit_phases(space, study, phases.constant, composite).pseudo_f)
+            found.append(fit_phases(space, study, phases.constant, "clusters").pseudo_f)
         for name in (f"{a}-{b}" for a, b in COMPARISONS if b == simpler):
-            null, own = np.concatenate([one[name].f for one in found]), tests[name].f
+            null, own = np.concatenate([one[name].f for one in found]), phases.pseudo_f[name].f
             null = np.sort(null[~np.isnan(null)])
             p = p_value(len(null) - np.searchsorted(null, own * (1 - 1e-9)), len(null))
             tests[name] = replace(tests[name], p_value=np.where(np.isnan(own), np.nan, p))

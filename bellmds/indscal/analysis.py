@@ -39,6 +39,7 @@ class Analysis:
         self, sources: Sources, settings: Settings, dims: int | None, place: Any = None
     ) -> None:
         self.sources, self.settings = sources, settings
+        self._is_centred = sources.kind not in PRODUCT_KINDS
         self.fixed = settings.configuration is not None
         if dims is not None:
             checks.integer("dims", dims, 1, checks.MOST_DIMS)
@@ -52,7 +53,7 @@ class Analysis:
             8 * sources.triangles.shape[1] * copies,
             f"a solution for {points:,} stimuli in {self.dims_asked} dimensions",
         )
-        self._cells, self._is_centred = None, sources.kind not in PRODUCT_KINDS
+        self._cells = None
         if sources.missing_pairs.any():
             self._cells = (
                 -0.5 * sources.triangles**2 if self._is_centred else sources.triangles.copy()

@@ -10,6 +10,7 @@ from bellmds.numerics.linear import double_centre
 
 COEFFICIENTS = ("pearson", "spearman", "kendall")
 _FEWEST_FOR_THE_KERNEL = 200  # points
+_HELD = 0.6  # of the spatial patterns: with fewer, simulated tests rejected too often
 _PERFECT = 1e-12  # 1 - r² below this is rounding error
 
 
@@ -102,7 +103,7 @@ class SpectralCorrelation:
         blocks = []
         for members in (np.flatnonzero(strata == one) for one in np.unique(strata)):
             values, vectors = moran_eigenvectors(third[np.ix_(members, members)])
-            fine = vectors[:, int(HOLD * len(values)) :]
+            fine = vectors[:, int(_HELD * len(values)) :]
             blocks.append(np.zeros((len(strata), fine.shape[1])))
             blocks[-1][members] = fine
         self.vectors = np.hstack(blocks)
@@ -121,9 +122,6 @@ class SpectralCorrelation:
             scores = _scores(np.sign(squares) * np.sqrt(np.abs(squares)), self.whole.coefficient)
             found.append([self.whole._of_pairs(scores, other) for other in self.fixed])
         return self.whole._partial(np.array(found))
-
-
-HOLD = 1 / 3
 
 
 def moran_eigenvectors(distances: Array) -> tuple[Array, Array]:

@@ -1,7 +1,7 @@
 """The test of a term against its own error: the residual, or the variation among its units."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -191,11 +191,11 @@ class Nested:
         if not self.has_one_error:
             return None
         name = next(iter(self.places))
-        own = self._model(name).whole(self._shuffler(name))
+        own = self._tested(name, Model.whole)
         return self._reported(own, name, self.model.whole(None))
 
     def term(self, name: str, marginal: bool) -> Effect:
-        own = self._model(name).term(name, marginal, self._shuffler(name))
+        own = self._tested(name, lambda model, shuffler: model.term(name, marginal, shuffler))
         if self._is_plain(name):
             return own
         return self._reported(own, name, self.model.term(name, marginal, None))
@@ -203,8 +203,21 @@ class Nested:
     def axis(self, axes: Array, number: int) -> Effect:
         name = next(iter(self.places))
         rows = firsts(self.layout.rows_at(self.places[name].level))
-        own = self._model(name).axis(axes[rows], number, self._shuffler(name))
+        own = self._tested(name, lambda model, shuffler: model.axis(axes[rows], number, shuffler))
         return self._reported(own, name, self.model.axis(axes, number, None))
+
+    def _tested(self, name: str, test: Callable[[Model, Shuffler], Effect]) -> Effect:
+        """Turning signs takes the errors to be symmetric, which a few heavy samples belie.
+
+        So where samples have weights, as in CCA, shuffling the visits must find the effect too.
+        """
+        model, shuffler = self._model(name), self._shuffler(name)
+        own = test(model, shuffler)
+        is_weighted = np.ptp(model.response.roots) > 1e-12 and self.places[name].profile is None
+        if shuffler.flips is None or own.p_value is None or not is_weighted:
+            return own
+        shuffled = test(model, replace(shuffler, flips=None)).p_value
+        return replace(own, p_value=max(own.p_value, shuffled or 0))
 
     def _reported(self, own: Effect, name: str, plain: Effect) -> Effect:
         """The term's share is of the variation among all the samples."""

@@ -149,9 +149,11 @@ def _dominance_doubts(index: Continuity, labels: Sequence[str]) -> list[str]:
     share = index.closeness.max() / index.closeness.sum()
     if share < 0.5 or len(labels) < 6:
         return []
-    i, j = (side[index.closeness.argmax()] for side in np.triu_indices(len(labels), 1))
+    ends = sorted(
+        labels[side[index.closeness.argmax()]] for side in np.triu_indices(len(labels), 1)
+    )
     return [
-        f"{labels[i]} and {labels[j]} are so close that they carry {share:.0%} of the weight in "
+        f"{ends[0]} and {ends[1]} are so close that they carry {share:.0%} of the weight in "
         "the criterion, kappa. It will be near its best value of 1 however badly the rest is "
         "mapped. Leave out one of the two."
     ]

@@ -12,13 +12,14 @@ from dataclasses import replace
 import numpy as np
 
 from bellmds.arrays import Array, Indices, Mask
-from bellmds.numerics.preferences.regression import exceeds, f_ratio
+from bellmds.numerics.preferences.regression import exceeds, f_ratio, normal_scores
 from bellmds.prefmap.analysis import Analysis
 from bellmds.prefmap.fitting import REGRESSIONS
 from bellmds.prefmap.space import MODELS
 
 LEVEL = 0.05
 NO_MODEL = "none"
+_CLEAR_GAIN = 0.6  # of the misfit in order, at which simulations held the level
 
 
 def simplest_models(
@@ -30,6 +31,7 @@ def simplest_models(
     """
     names = sorted(analyses, key=lambda name: -MODELS.index(analyses[name].model))
     chain = [replace(analyses[name], r_squared=fair[name]) for name in names]
+    orders = {n: _order_fit(one) for n, one in analyses.items() if one.regression != "metric"}
     ratios, extras, residuals = _steps(chain, counts)
     chosen = np.zeros(len(counts), dtype=np.intp)
     rejected = np.ones(len(counts), dtype=bool)  # all models so far
@@ -40,8 +42,24 @@ def simplest_models(
             own = np.flatnonzero(open_here & (later == tests))
             beyond = ratios[step:, own], extras[step:, own], residuals[step:, own]
             rejected[own] = exceeds(1 - (1 - LEVEL) ** (1 / tests), *beyond).any(axis=0)
+        if step and (in_order := orders.get(names[step - 1])) is not None:
+            # Normal scores bend a nearly exact order, and a richer model would fit that bend.
+            left = 1 - np.fmax.reduce([fair[name] for name in names[step:]])
+            rejected &= ~(open_here & (left >= _CLEAR_GAIN * (1 - in_order)))
         chosen[open_here & rejected] = step + 1
     return tuple(np.array([NO_MODEL, *names], dtype=object)[chosen].tolist())
+
+
+def _order_fit(analysis: Analysis) -> Array:
+    """The squared correlation between the normal scores of the data and of their estimates."""
+    scores = np.full(analysis.estimates.shape, np.nan)
+    scores[analysis._which] = analysis._fitting.rows.scores
+    data, fitted = (normal_scores(one) for one in (scores, analysis.estimates + 0 * scores))
+    return (
+        np.nansum(data * fitted, axis=1) ** 2
+        / np.nansum(data**2, 1).clip(1e-300)
+        / np.nansum(fitted**2, 1).clip(1e-300)
+    )
 
 
 def _steps(chain: list[Analysis], counts: Indices) -> tuple[Array, Indices, Indices]:

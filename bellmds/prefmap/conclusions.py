@@ -15,7 +15,7 @@ from bellmds.printer.listing import Cell, Listing, Verbatim
 def print_conclusions(listing: Listing, result: PrefmapResult, rows: Indices) -> None:
     """`rows` are the subjects to list."""
     _print_choices(listing, result, rows)
-    listing.value("probability of the fit of all subjects", result.p_value, 4)
+    listing.value("probability of the fit of all subjects", result.p_value or 1.0, 4)
     if result.liking:
         _print_liking(listing, result, result.liking)
     else:

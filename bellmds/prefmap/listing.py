@@ -1,5 +1,6 @@
 """The listing of every PREFMAP: the seven outputs of Carroll's section III.B."""
 
+import math
 from collections import Counter
 from dataclasses import dataclass
 from typing import Any
@@ -218,7 +219,9 @@ def _print_summary(section: _Section) -> None:
     lines: list[list[Cell]] = []
     for name, ratios in result.f_ratios.items():
         extra, residual = degrees_of_freedom(name, result.analyses, result.score_counts)
-        significant = int(exceeds(0.05, ratios, extra, residual).sum()) if name in exact else None
+        significant = (
+            int(exceeds(0.05, ratios, extra, residual).sum()) if name in exact else math.nan
+        )
         residual = residual[~np.isnan(ratios)]
         ends = dict.fromkeys((str(residual.min()), str(residual.max())))
         lines.append([name, extra, "-".join(ends), significant])

@@ -58,13 +58,15 @@ def _market(result: PrefmapResult, liking: Liking) -> list[str]:
     if (observed := liking.observed_shares) is None or result.p_value is None:
         return []  # an earlier release's shares were not validated
     best, error = np.nanargmax(observed), np.nanmean(np.abs(liking.stimulus_shares - observed))
+    is_beaten = observed[best] >= liking.best_share
+    verdict = ", so the map shows no way to improve on it" if is_beaten else ""
     return [
         f"Taken together, the preferences follow the map ({p_phrase(result.p_value)}). A product "
         f"at the best spot, {_spot(result, liking)}, should be liked by "
         f"{percent(liking.best_share)} of the subjects. The best of the stimuli, "
-        f"{result.labels[best]}, was liked by {percent(observed[best])}. To like is to score above "
-        "one's own mean. For a stimulus that is left out, the predicted share misses the observed "
-        f"one by {100 * error:.0f} percentage points on average."
+        f"{result.labels[best]}, was liked by {percent(observed[best])}{verdict}. To like is to "
+        "score above one's own mean. For a stimulus that is left out, the predicted share misses "
+        f"the observed one by {100 * error:.0f} percentage points on average."
     ]
 
 

@@ -90,7 +90,7 @@ def run(
     *,
     full_listing: bool = False,
     clusters: int | None = None,
-    permutations: int = 0,
+    permutations: int | None = None,
     seed: int = 0,
     jobs: int = 1,
 ) -> list[Prefmap3Result]:

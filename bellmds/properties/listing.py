@@ -32,6 +32,8 @@ def print_properties(listing: Listing, result: Any) -> None:
     ]
     header = ["property", "label", "points", "r squared", "p", "error"]
     places = [0, 0, 0, 4, max(3, len(str(permutations))), 0]
+    if all(one.error_term == "residual" for one in result.properties):
+        header, rows, places = header[:-1], [row[:-1] for row in rows], places[:-1]
     listing.table("fit of each property", header, rows, places, stubs=2)
     if (table := direction_table(result)).rows:
         title = "direction cosines of the properties"

@@ -35,7 +35,7 @@ def model(random: Random, effect: float, program: str, test: str) -> Any:
         "interaction": (b, 2 * a * (b - 1), {"terms": ["a*b"], "by": "term"}, 2),
         "axis": (depth, noise, {"terms": ["depth", "noise"], "by": "axis"}, 1),
     }[test]
-    data = counts(random, real, effect * planted)
+    data = counts(random, real, 1.5 * effect * planted)
     result = PROGRAMS[program](data, env=env, **options, units="none", **permuting(random))
     tests = (*result.term_tests, *result.marginal_tests, *getattr(result, "axis_tests", ()))
     chosen = [result] if which is None else tests[which : which + 1]  # an axis may not exist
@@ -55,7 +55,7 @@ def dispersions(random: Random, effect: float, sizes: tuple, metric: str, centre
     """Euclidean groups have different centres. Those of counts cannot, and keep their spread."""
     groups = np.repeat(np.arange(len(sizes)), sizes)
     wider = effect * (groups == groups[-1])
-    data = counts(random, *(1.5 * wider * random.normal(size=(6, len(groups)))))
+    data = counts(random, *(2 * wider * random.normal(size=(12, len(groups)))))
     if metric == "euclidean":
         data = random.normal(size=(len(groups), 3)) * (1 + 3 * wider[:, None]) + groups[:, None]
     elif metric == "cityblock":

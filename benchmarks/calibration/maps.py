@@ -84,7 +84,7 @@ def phases(random: Random, effect: float, name: str, sources: int, noise: str) -
     points, angles = random.normal(size=(10, 2)), random.uniform(0, np.pi, sources)
     weights = random.uniform(0.4, 1, (sources, 2 if name == "phase1-phase2" else 1))
     own = np.column_stack([np.cos(angles), np.sin(angles)])
-    views = np.eye(2) + 2 * effect * own[:, :, None] * own[:, None, :]
+    views = np.eye(2) + 5 * effect * own[:, :, None] * own[:, None, :]
     exact = np.array([pdist(points * w @ view) for w, view in zip(weights, views, strict=True)])
     errors = random.normal(0, 0.15, exact.shape)
     data = exact * np.exp(errors) if noise == "grow" else np.abs(exact + errors)
@@ -117,7 +117,10 @@ CASES = {
     },
     **{
         f"mantel-{method}": Case(
-            f"Mantel, {method.title()}", _MATRICES, partial(matrices, test="plain", method=method)
+            f"Mantel, {method.title()}",
+            _MATRICES,
+            partial(matrices, test="plain", method=method),
+            4000,
         )
         for method in ("pearson", "spearman", "kendall")
     },

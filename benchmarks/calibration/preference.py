@@ -43,10 +43,10 @@ def fits(random: Random, effect: float, by: str, space: str = "given", **options
 
 
 def too_rich(
-    random: Random, effect: float, truth: str, space: str = "given", **options: Any
+    random: Random, effect: float, truth: str, space: str = "given", size: float = 4, **options: Any
 ) -> Any:
     """With an effect, the next richer model is the true one. On a given map, scores have holes."""
-    stimuli, scores = _scores(random, _ORDER[_ORDER.index(truth) + int(effect)], 2 + 8 * effect)
+    stimuli, scores = _scores(random, _ORDER[_ORDER.index(truth) + int(effect)], size + 8 * effect)
     if space == "given":
         scores[random.random(scores.shape).argsort(axis=1) < 2] = np.nan
     chosen = _fit(scores, stimuli, space, permutations=0, **options).simplest_models

@@ -31,8 +31,8 @@ def study(random: Random, sizes: dict[str, float], balanced: bool, wider: float 
 
 
 def term(random: Random, effect: float, program: str, name: str, balanced: bool) -> Any:
-    """The main effects that are not tested are real."""
-    sizes = {"dose": 0.3, "week": 0.3} | {name: effect * (1.2 if name == "dose" else 0.6)}
+    """One other effect is real. Two, which multiply the counts, would be an interaction."""
+    sizes = {"dose" if name == "week" else "week": 0.3, name: effect * 1.2}
     data, env = study(random, sizes, balanced)
     options = {"terms": "dose*week", "units": "ditch", "by": "margin", **permuting(random)}
     tests = PROGRAMS[program](data, env=env, **options).marginal_tests
@@ -78,6 +78,7 @@ CASES = {
             f"{program} with units, {_WHAT[name]}, {design}",
             _NONE,
             partial(term, program=program, name=name, balanced=design == "balanced"),
+            2000,
         )
         for program in ("PERMANOVA", "RDA", "CCA")
         for name in _TERMS
@@ -85,10 +86,10 @@ CASES = {
     },
     "units-levels": Case("PERMANOVA with two levels of units", _NONE, two_levels),
     "units-pairs": Case("Each pair of visits to the same units", _NONE, pairs, 300),
-    "units-dispersions": Case("Dispersions with units", "they are equal", dispersions),
+    "units-dispersions": Case("Dispersions with units", "they are equal", dispersions, 2000),
     **{
         f"units-properties-{name}": Case(
-            f"Properties with units, {_WHAT[name]}", _NONE, partial(on_a_map, name=name)
+            f"Properties with units, {_WHAT[name]}", _NONE, partial(on_a_map, name=name), 2000
         )
         for name in ("dose", "week")
     },

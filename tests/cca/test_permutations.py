@@ -6,9 +6,8 @@ from scipy import sparse
 from scipy.stats import chisquare
 
 from bellmds import cca
-from bellmds.parallel import random_stream
-from bellmds.permutations import shuffled
-from tests.support import data_path, load, reference
+from bellmds.numerics.shuffling import Shuffler
+from tests.support import data_path, load, reference, shuffled_orders
 
 DUNE = load("dune_species")
 ENV = pd.read_csv(data_path("dune_environment"), index_col=0)
@@ -31,8 +30,7 @@ def test_the_p_value_is_that_of_refitting_each_permutation():
     residuals = (env["x"] - np.polyval(line, env["A1"])).to_numpy()
     observed = cca.fit(DUNE, env=env, permutations=39, seed=3, **options).term_tests[0]
     larger = 0
-    for number in range(39):
-        order = shuffled(np.zeros(20, int), random_stream(3, number))
+    for order in shuffled_orders(20, 3, 39)[1:]:
         refitted = cca.fit(DUNE, env=env.assign(x=residuals[order]), **options)
         larger += refitted.term_tests[0].pseudo_f >= observed.pseudo_f
     assert 0 < larger < 39
@@ -78,11 +76,11 @@ def test_the_seed_alone_decides():
 
 def test_samples_stay_in_their_strata():
     strata = np.array([2, 0, 1] * 5)
-    order = shuffled(strata, np.random.default_rng(0))
+    order = Shuffler(strata, 1, 0, 1)._block(0)[0]
     assert sorted(order) == list(range(15)) != list(order)
     assert np.array_equal(strata[order], strata)
     options = {"env": ENV, "terms": "Management", "permutations": 99}
-    assert cca.fit(DUNE, strata="Management", **options).p_value == 1
+    assert cca.fit(DUNE, strata="Management", **options).p_value is None
 
 
 def test_a_permutation_may_coincide_with_a_covariable():

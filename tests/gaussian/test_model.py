@@ -244,7 +244,7 @@ def test_values_that_do_not_suit_the_kind_are_mentioned():
     from_counts = gaussian.fit(LINE.values, kind="presence", starts=1)
     assert "Any positive value was taken as a presence" in from_counts.warnings[0]
     assert from_counts.deviance == gaussian.fit(LINE.values > 0, kind="presence", starts=1).deviance
-    assert "--kind presence" in gaussian.fit(LINE.values > 0, starts=1).warnings[0]
+    assert gaussian.fit(LINE.values > 0).deviance == from_counts.deviance
 
 
 @pytest.mark.parametrize(

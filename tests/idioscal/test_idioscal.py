@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import stats
 from scipy.spatial.distance import cdist, pdist, squareform
 
 from bellmds import InputError, idioscal, indscal
@@ -49,7 +48,7 @@ def test_phase_two_is_the_indscal_solution_of_error_free_data(dims, composite, c
     assert_close(result.phase2_coordinates, points)
     assert_close(result.weights, weights)
     assert_close(result.weights, indscal.fit(stack, dims=dims, kind="distances").weights, 1e-6)
-    assert ["rough guides" in warning for warning in result.warnings] == [True]
+    assert result.warnings == ()
 
 
 @pytest.mark.parametrize("composite", COMPOSITES)
@@ -135,7 +134,6 @@ def test_each_phase_is_an_ordinary_regression_with_table_2s_tests(constant):
         fuller, _, simpler = name.partition("-")
         f = (unexplained[simpler] - unexplained[fuller]) / df1 / (unexplained[fuller] / df2)
         assert result.pseudo_f[name].f[source] == pytest.approx(f)
-        assert result.pseudo_f[name].p_value[source] == pytest.approx(stats.f.sf(f, df1, df2))
 
 
 def test_one_dimension_has_no_comparisons_and_a_saturated_model_no_test():

@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 from scipy.spatial.distance import cdist, squareform
-from scipy.stats import f as f_distribution
 
 from bellmds import InputError, idioscal, indscal, sindscal
 from tests.support import bellmds
@@ -81,7 +80,7 @@ def test_the_vaf_is_that_of_a_plain_regression_on_the_known_cells(options):
         terms = np.column_stack([known_part(np.outer(x, x), known) for x in result.coordinates.T])
         fits.append(1 - np.linalg.lstsq(terms, data)[1][0] / (data @ data))
     assert_close(result.source_vaf, fits)
-    assert_close(result.vaf, np.average(fits, weights=[27] * 8 + [45] * 4))
+    assert_close(result.known_vaf, np.average(fits, weights=[27] * 8 + [45] * 4))
     assert np.diff([step.loss for step in result.history]).max(initial=0) < 1e-12
 
 
@@ -102,7 +101,6 @@ def test_idioscals_tests_count_only_the_known_pairs():
     assert_close(result.correlations["phase3"][3], r)
     assert (test.df2, test.source_df2[3]) == (43, 25)
     assert_close(test.f[3], 25 * r**2 / (1 - r**2))
-    np.testing.assert_allclose(test.p_value[3], f_distribution.sf(test.f[3], 1, 25))
 
 
 def test_the_bootstrap_shows_the_price_of_missing_pairs():

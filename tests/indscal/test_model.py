@@ -251,8 +251,10 @@ def test_bootstrap_errors_match_the_spread_over_fresh_samples_of_sources():
 def test_a_bootstrap_of_exact_data_has_no_spread_and_few_sources_are_doubted():
     result = indscal.fit(planted()[0], kind="distances", bootstrap=20)
     assert result.bootstrap.standard_errors.max() < 1e-6
-    assert "only 6 sources" in result.warnings[0]
     assert type(result.charts()["map"].layers[0]).__name__ == "Ellipses"
+    few = indscal.fit(planted()[0][:4], kind="distances", bootstrap=20)
+    assert "too few for ellipses" in few.warnings[-1]
+    assert type(few.charts()["map"].layers[0]).__name__ == "Points"
 
 
 @pytest.mark.parametrize(
@@ -282,4 +284,4 @@ def test_the_ellipses_allow_for_few_sources():
     result = indscal.fit(
         list(np.random.default_rng(0).random((7, 15))), bootstrap=5, starts=1, iterations=5
     )
-    assert result.bootstrap.squared_radius == pytest.approx(2 * 7 / 5 * f.ppf(0.95, 2, 5))
+    assert result.bootstrap.squared_radius == pytest.approx(7 / 6 * 2 * 7 / 6 * f.ppf(0.95, 2, 6))

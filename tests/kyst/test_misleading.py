@@ -31,7 +31,7 @@ def test_a_table_of_noise_is_not_significant_and_the_dune_meadows_are(tmp_path):
 
 def test_given_dissimilarities_say_which_null_was_tested():
     outcome = bellmds("kyst", INVERTED, "--permutations", 3, "--starts", 1)
-    assert "SHUFFLED AMONG THE PAIRS" in outcome.stdout and "table of noise" in outcome.stderr
+    assert "SHUFFLED AMONG THE PAIRS" in outcome.stdout and "BEHAVE LIKE" in outcome.stdout
 
 
 def test_a_shuffled_table_keeps_each_variables_values_and_has_no_empty_sample():

@@ -52,7 +52,9 @@ def test_stress_and_part_worths_are_those_of_r(name):
 
 
 def test_the_carpet_cleaners_fit_perfectly_and_their_metric_part_worths_are_radiants():
-    result = monanova.fit(data_path("carpet"), response="ranking", preferred="small")
+    result = monanova.fit(
+        data_path("carpet"), response="ranking", preferred="small", regression="monotone"
+    )
     assert result.stress < 1e-5
     assert "The stress is zero" in result.warnings[0]
     worths = dict(zip(result.labels, result.metric_worths, strict=True))
@@ -68,7 +70,10 @@ def test_the_carpet_cleaners_fit_perfectly_and_their_metric_part_worths_are_radi
 def test_a_table_of_squares_becomes_additive():
     design, known = np.array([*product(range(3), repeat=2)]), KNOWN["squares"]
     result = monanova.fit(
-        columns(design, y=np.ravel(known["table"])), response="y", ties="secondary"
+        columns(design, y=np.ravel(known["table"])),
+        response="y",
+        ties="secondary",
+        regression="monotone",
     )
     assert result.stress < 1e-6
     assert_allclose(result.level_worths, 2 * known["part_worths_of_each_factor"], atol=1e-6)
@@ -107,8 +112,8 @@ def test_planted_part_worths_come_back_exactly_from_a_fraction_and_closely_throu
 def test_ranks_rescue_a_start_that_an_outlier_has_misled():
     worths, sums = planted(FULL, 40)
     noisy = sums + 0.7 * np.random.default_rng(1).normal(size=sums.shape)
-    ranks = monanova.fit(noisy.argsort().argsort(), design=FULL)
-    wild = monanova.fit(np.exp(6 * noisy), design=FULL)
+    ranks = monanova.fit(noisy.argsort().argsort(), design=FULL, regression="monotone")
+    wild = monanova.fit(np.exp(6 * noisy), design=FULL, regression="monotone")
     assert (wild.subject_stress <= ranks.subject_stress + 1e-5).all()
     assert np.corrcoef(wild.subject_part_worths.ravel(), worths.ravel())[0, 1] > 0.9
 
@@ -173,7 +178,7 @@ Y = planted(FULL)[1][0] + np.random.default_rng(3).normal(size=36)
 )
 def test_doubts(data, options, words):
     with pytest.warns(UserWarning, match=words):
-        monanova.fit(data, response="y", **options)
+        monanova.fit(data, response="y", regression="monotone", **options)
 
 
 @pytest.mark.parametrize(

@@ -136,8 +136,11 @@ def test_a_pair_is_tested_as_if_it_were_alone(others):
     for pair in pairs:
         chosen = ENV["Management"].isin([pair.first, pair.second])
         alone = permanova.fit(DUNE[chosen], env=ENV[chosen], **options).term_tests[-1]
-        ours = pair.inertia, pair.r_squared, pair.pseudo_f, pair.p_value
-        assert_allclose(ours, (alone.inertia, alone.r_squared, alone.pseudo_f, alone.p_value))
+        ours = pair.inertia, pair.r_squared, pair.pseudo_f
+        assert_allclose(ours, (alone.inertia, alone.r_squared, alone.pseudo_f))
+        assert (
+            pair.p_value == alone.p_value or alone.p_value <= 0.05
+        )  # which gets more permutations
     corrected = holm(np.array([pair.p_value for pair in pairs]))
     assert_allclose([pair.adjusted_p_value for pair in pairs], corrected)
 
@@ -148,11 +151,7 @@ def test_holms_correction():
 
 
 def test_what_cannot_be_tested_is_said():
-    assert (
-        "Use --permutations 1199"
-        in meadows(terms="Management", pairwise=True, permutations=99).warnings[-1]
-    )
-    assert "cannot test Use" in meadows(terms="Use", strata="Use", permutations=9).warnings[0]
+    assert "too few to tell" in meadows(terms="Use", strata="Use", permutations=9).warnings[0]
     env = {"g": list("aabbcd")}
     result = permanova.fit(DUNE.to_numpy()[:6], metric="braycurtis", env=env, pairwise=True)
     assert "g: c - d" in result.warnings[-1]

@@ -124,7 +124,7 @@ def test_tables_findings_and_method_tell_of_properties(dune):
     assert related.startswith("The map is related to Moisture (R² = ")
     assert "Use" in unrelated
     assert "99 permutations" in dune.method()
-    assert "too few permutations" in dune.with_properties(MEADOWS, permutations=9).findings()[1]
+    assert "too few to tell" in dune.with_properties(MEADOWS, permutations=9).findings()[1]
 
 
 def test_a_kind_has_one_colour_in_all_charts():

@@ -80,13 +80,22 @@ def test_shares_are_those_of_separate_regressions_and_the_best_spot_is_among_the
     result = prefmap.fit(scores, configuration=stimuli)
     coefficients = np.linalg.lstsq(terms(stimuli, "U"), scores.T, rcond=None)[0]
 
+    expected, likes = np.empty(scores.shape, bool), scores > scores.mean(axis=1, keepdims=True)
+    for k in range(14):
+        others, design = np.delete(scores, k, 1), terms(stimuli, "U")
+        estimates = design[k] @ np.linalg.lstsq(np.delete(design, k, 0), others.T)[0]
+        expected[:, k] = estimates > others.mean(axis=1)
+    low, high = likes[~expected].mean(), likes[expected].mean()
+
     def shares(places):
-        return (terms(places, "U") @ coefficients > scores.mean(axis=1)).mean(axis=1)
+        fitted = (terms(places, "U") @ coefficients > scores.mean(axis=1)).mean(axis=1)
+        return low + (high - low) * fitted
 
     liking, grid = result.liking, result.tables()["liking"].values
     assert_allclose(grid[:, -1], shares(grid[:, :-1]), atol=1.01 / 300)
-    assert_allclose(liking.stimulus_shares, shares(stimuli))
-    assert liking.best_share == shares(liking.best_spot[None])[0] >= liking.stimulus_shares.max()
+    assert_allclose(liking.stimulus_shares, low + (high - low) * expected.mean(axis=0))
+    assert_allclose(liking.observed_shares, likes.mean(axis=0))
+    assert_allclose(liking.best_share, shares(liking.best_spot[None])[0])
     if dims > 1:
         inside = Delaunay(stimuli[:, :2]).find_simplex(grid[:, :2]) >= 0
         assert liking.best_share >= grid[inside, -1].max()

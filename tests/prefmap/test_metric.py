@@ -173,7 +173,7 @@ def test_the_internal_configuration_recovers_stimuli_and_ideal_points():
     scores = squared_distances(STIMULI, IDEALS)
     result = planted(scores, configuration=None, canonical_rotation=True, canonical_weights=True)
     assert result.internal
-    assert ["F ratios" in warning for warning in result.warnings] == [True]
+    assert result.f_tests == result.warnings == ()
     joint = np.vstack([result.coordinates, result.analyses["U"].ideal_points])
     joint = joint @ result.canonical_rotation * np.sqrt(result.canonical_weights)
     assert misfit(joint, np.vstack([STIMULI, IDEALS])) < 1e-10

@@ -169,10 +169,7 @@ def test_permutations_tell_a_real_preference_from_noise():
     }
     result = prefmap.fit(scores, **options)
     found = result.permutation_p_values["V"]
-    assert (
-        found[0] == 1 / 40
-        and (found[1:] < 0.05).sum() < (result.f_test("V").p_value[1:] < 0.05).sum()
-    )
-    assert any("F ratios are too small" in one for one in result.warnings)
+    assert found[0] == 1 / 40 and (found[1:] < 0.05).sum() <= 1
+    assert np.isnan(result.f_test("V").p_value).all()
     assert prefmap.fit(scores, jobs=2, **options).to_dict() == result.to_dict()
     assert prefmap.fit(scores, seed=1, **options).to_dict() != result.to_dict()

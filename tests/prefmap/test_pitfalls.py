@@ -66,7 +66,7 @@ def test_a_stimulus_that_nobody_scored_is_reported(fit):
 def test_too_few_stimuli(fit):
     message = "model G .* has 6 coefficients and needs at least 7 stimuli, but there are 6. Use"
     with pytest.raises(InputError, match=message):
-        fit(SCORES[:, :6], STIMULI[:6])
+        prefmap.fit(SCORES[:, :6], configuration=STIMULI[:6], first_phase=1)
     with pytest.raises(InputError, match="too few stimuli"):
         fit(SCORES[:2, :2], STIMULI[:2])
     assert fit(SCORES[:, :7], STIMULI[:7]).r_squared["G"].shape == (5,)

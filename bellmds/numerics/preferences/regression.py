@@ -163,7 +163,7 @@ def normal_scores(scores: Array) -> Array:
     first = np.maximum.accumulate(np.where(is_new[:, :-1], places, 0), axis=1)
     last = np.minimum.accumulate(np.where(is_new[:, 1:], places, len(places))[:, ::-1], axis=1)
     ranks = np.take_along_axis((first + last[:, ::-1]) / 2, order.argsort(axis=1), 1)
-    counts = counts_by_row(~np.isnan(scores))[:, None]
+    counts = counts_by_row(~np.isnan(scores))[:, None].clip(1)
     return np.asarray(ndtri(np.where(np.isnan(scores), np.nan, (ranks + 0.5) / counts)))
 
 
