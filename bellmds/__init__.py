@@ -11,7 +11,7 @@ from bellmds.programs import PROGRAMS as _PROGRAMS
 
 __version__ = "0.2.0"
 
-__all__ = ["BellmdsWarning", "InputError", "compare", "load", "ordination", "parallel", "results"]
+__all__ = ["BellmdsWarning", "InputError", "compare", "load", "parallel", "results"]
 __all__ += ["tables", *_PROGRAMS]
 
 

@@ -11,22 +11,23 @@ from typing import BinaryIO
 
 from bellmds.checks import require_memory
 from bellmds.errors import InputError, OutputError
-from bellmds.provenance import note_input, piped
+from bellmds.provenance import kept_bytes, note_input
 
 FilePath = str | os.PathLike[str]
 
 unfinished: set[Path] = set()  # the scratch files that are being written
+_LARGEST_KEPT = 10_000_000  # bytes; a larger file is a table, which keeps its own cells
 _DESCRIPTOR = re.compile(r"/(?:dev|proc/(?:self|\d+))/fd/(\d+)")
 
 
 def read_bytes(path: FilePath) -> bytes:
     try:
         require_memory(8 * os.stat(path).st_size, f"reading {os.fspath(path)}")
-        if (content := piped().get(os.fspath(path))) is None:
+        if (content := kept_bytes().get(os.fspath(path))) is None:
             content = Path(path).read_bytes()
-            if not os.path.isfile(path):
-                piped()[os.fspath(path)] = content
-        note_input(path, content)
+            note_input(path, content)
+            if len(content) < _LARGEST_KEPT or not os.path.isfile(path):
+                kept_bytes()[os.fspath(path)] = content
         return content
     except OSError as error:
         raise InputError(f"{os.fspath(path)}: cannot be read: {error.strerror}") from None

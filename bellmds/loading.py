@@ -12,7 +12,8 @@ from bellmds.arrays import Array, Indices, Mask, OnAxes
 from bellmds.errors import InputError
 from bellmds.files import FilePath
 from bellmds.json_files import read_json
-from bellmds.results import NEEDS_DATA, Result
+from bellmds.results import Result
+from bellmds.tabulating import NEEDS_DATA
 
 _DTYPES: dict[Any, type] = {Array: float, OnAxes: float, Indices: np.intp, Mask: bool}
 
@@ -53,7 +54,7 @@ class _Absent:
 
 
 def _record(kind: Any, given: Mapping[str, Any], dims: Any, place: str) -> Any:
-    hints, values, lacks = get_type_hints(kind, include_extras=True), {}, []
+    hints, values = get_type_hints(kind, include_extras=True), {}
     for field in fields(kind):
         if field.name in given:
             values[field.name] = _rebuilt(
@@ -63,11 +64,7 @@ def _record(kind: Any, given: Mapping[str, Any], dims: Any, place: str) -> Any:
             values[field.name] = _Absent()
         elif field.default is MISSING and field.default_factory is MISSING:
             raise InputError(f"{place}: {field.name} is missing")
-        else:
-            lacks.append(field.name)
-    record = kind(**values)
-    vars(record)["_lacks"] = lacks
-    return record
+    return kind(**values)
 
 
 def _rebuilt(hint: Any, value: Any, dims: Any, place: str) -> Any:

@@ -1,49 +1,62 @@
 """Options are described once, in the numpydoc docstring of `fit`. Flags and docs are made from it.
 
 The type of an option decides its flag: a set such as {"a", "b"}, bool, int, float, str, list of
-str, list of float, or one of FILE_TYPES. Any other type is for Python only. An entry "name, other"
-gives an option a second name. Only the first paragraph of a description goes into --help.
+str, list of float, or one of FILE_TYPES. Any other type is for Python only. Only the first
+paragraph of a description goes into --help.
 """
 
 import ast
 import inspect
 import re
 import textwrap
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import fields
 from functools import cache, partial, wraps
 from typing import Any, NamedTuple, TypeVar, cast
 
-from bellmds.errors import InputError
+from bellmds.distances.measuring import Measure
 from bellmds.properties.request import Request, take_request
 from bellmds.provenance import recording
-from bellmds.tables.door import each_input, outline_of
+from bellmds.tables.configurations import read_configuration
+from bellmds.tables.door import are_tables, each_input, is_path, outline_of
+from bellmds.tables.inputs import Input, inputs_of
 from bellmds.tables.keys import keyed, read_together
 from bellmds.tables.table import Table
 
 Fit = TypeVar("Fit", bound=Callable[..., Any])
 
-FILE_TYPES = ("table", "variables", "points", "like the data")
-_JOINED = ("table", "variables", "points", "matrix")  # may share a column of labels with the data
+DATA = ("data", "first", "second", "third", "target", "moving")  # the arguments that are analysed
+SEVERAL_FILES = ("several tables", "several like the data")
+_POINTS = ("points", "name or points")
+FILE_TYPES = ("table", "variables", "like the data", "file", *_POINTS, *SEVERAL_FILES)
+_STARTS = ("classical", "arbitrary", "rational", "random")
+_JOINED = (
+    "table",
+    "variables",
+    "points",
+    "several tables",
+)  # may share a column of labels with the data
 _SECTION = re.compile(r"^Parameters\n-+\n(.*?)(?=^\w+\n-+\n|\Z)", re.MULTILINE | re.DOTALL)
-_ENTRY = re.compile(r"^(\w[\w, ]*) : (.*)\n((?:(?: .*)?\n)*)", re.MULTILINE)
+_ENTRY = re.compile(r"^(\w+) : (.*)\n((?:(?: .*)?\n)*)", re.MULTILINE)
 _signature = cache(inspect.signature)
 
 
 class Option(NamedTuple):
-    names: list[str]
+    name: str
     type: str
     text: str
 
     def __str__(self) -> str:
-        return f"{', '.join(self.names)} : {self.type}\n{textwrap.indent(self.text, '    ')}\n"
+        return f"{self.name} : {self.type}\n{textwrap.indent(self.text, '    ')}\n"
 
 
 def _parsed(entries: str) -> dict[str, Option]:
     found = [
-        Option(names.split(", "), kind, textwrap.dedent(text).strip())
-        for names, kind, text in _ENTRY.findall(entries + "\n")
+        Option(name, kind, textwrap.dedent(text).strip())
+        for name, kind, text in _ENTRY.findall(entries + "\n")
     ]
-    return {option.names[0]: option for option in found}
+    return {option.name: option for option in found}
 
 
 def _docstring(function: Any) -> str:
@@ -63,51 +76,118 @@ def options_for(taker: Callable[..., Any], options: Mapping[str, Any]) -> dict[s
 
 def draws_map(result: Any) -> bool:
     """Whether results of this class have axes, on which properties can be fitted and drawn."""
-    return getattr(result, "has_map", False) and getattr(result, "has_axes", True)
+    return bool(result.has_map and result.has_axes)
 
 
-def fitting(like: Callable[..., Any] | None = None) -> Callable[[Fit], Fit]:
-    """Complete a `fit`, whose result then records its options, inputs and readers' doubts.
+def fitting(like: Any = None, usage: str = "") -> Callable[[Fit], Fit]:
+    """Make `fit` the one way in, for Python and the command alike.
 
-    An option that its docstring leaves out is described as in `like`, or else as in COMMON.
+    Its files are opened once, its properties are fitted, and its result records its options, its
+    inputs and their readers' doubts. An option that its docstring leaves out is described as in
+    `like`, or else as in COMMON. `usage` is an example of the command's arguments.
     """
 
     def decorate(fit: Fit) -> Fit:
         signature = inspect.signature(fit)
         parameters = dict(signature.parameters)
         if like and parameters.pop("options", None):  # which are passed on
-            parameters = {**inspect.signature(like).parameters, **parameters}
+            parameters = {**like.own_parameters, **parameters}
+        if is_measured := bool(parameters.pop("measure", None)):
+            parameters |= _keywords({one.name: one.default for one in fields(Measure)})
         known = COMMON | (options_of(like) if like else {}) | options_of(fit)
-        aliases = {other: name for name in parameters for other in known[name].names[1:]}
-        defaults = {n: one.default for n, one in parameters.items() if one.default is not one.empty}
-
-        result = signature.return_annotation
-        files = {"properties", *(n for n in parameters if known[n].type in _JOINED)}
-        takes_properties = draws_map(result) and "groups" not in parameters
+        described = {name: known[name] for name in parameters}
+        own = dict(parameters)
+        if draws_map(signature.return_annotation) and "groups" not in own:
+            described |= {name: one for name, one in OF_MAPS.items() if name not in own}
+            parameters |= _keywords({name: None for name in described if name not in own})
+        defaults = {n: one.default for n, one in own.items() if one.default is not one.empty}
+        whole = signature.replace(parameters=sorted(parameters.values(), key=lambda one: one.kind))
 
         @wraps(fit)
         def complete(*data: Any, **options: Any) -> Any:
-            for other in aliases.keys() & options.keys():
-                if aliases[other] in options:
-                    raise InputError(f"{other} is another name for {aliases[other]}: give one")
-                options[aliases[other]] = options.pop(other)
-            given = dict(zip(parameters, data, strict=False)) | defaults | options
-            inputs = each_input([*data, *(options[name] for name in files & options.keys())])
-            with recording(given) as stamp, read_together(partial(outline_of, i) for i in inputs):
-                data = tuple(keyed(one) if type(one) is Table else one for one in data)
-                request = take_request(options, parameters, data) if takes_properties else Request()
-                return stamp(request.fitted(fit(*data, **options)))[0]
+            given = whole.bind(*data, **options).arguments
+            with recording(defaults | given) as stamp:
+                given = opened_files(described, given, {})
+                with prepared(described, own, given) as request:
+                    given = _with_points_read(described, given, defaults.get("dims", 2))
+                    if is_measured:
+                        names = [one.name for one in fields(Measure) if one.name in given]
+                        given["measure"] = Measure(**{name: given.pop(name) for name in names})
+                    return stamp(request.fitted(fit(**given)))[0]
 
-        entries = "".join(str(known[name]) for name in parameters)
-        if takes_properties:
-            entries += "".join(str(OF_MAPS[name]) for name in OF_MAPS if name not in parameters)
+        entries = "".join(map(str, described.values()))
         complete.__doc__ = _SECTION.sub(
             lambda _: f"Parameters\n{'-' * 10}\n{entries}\n", _docstring(fit)
         )
-        vars(complete)["defaults"] = defaults
+        vars(complete).update(__signature__=whole, own_parameters=own, usage=usage)
         return cast(Fit, complete)
 
     return decorate
+
+
+def _keywords(defaults: Mapping[str, Any]) -> dict[str, inspect.Parameter]:
+    kind = inspect.Parameter.KEYWORD_ONLY
+    return {name: inspect.Parameter(name, kind, default=one) for name, one in defaults.items()}
+
+
+def opened_files(
+    described: Mapping[str, Option], given: Mapping[str, Any], reading: Mapping[str, Any]
+) -> dict[str, Any]:
+    """The arguments with an `Input` for each path, and a list for each "a,b"."""
+    given, files = dict(given), {}
+    for name, value in given.items():
+        kind = described[name].type if name in described else ""
+        if kind == "list of str" and isinstance(value, str) and "," in value:
+            given[name] = tuple(filter(None, map(str.strip, value.split(","))))
+        elif kind == "name or points" and is_path(value) and str(value) in _STARTS:
+            given[name] = str(value)
+        elif name in DATA or kind in FILE_TYPES:
+            paths = value if isinstance(value, list | tuple) else [value]
+            if paths and all(map(is_path, paths)) and (paths is not value or are_tables(value)):
+                role = "like the data" if kind.endswith(("table", "like the data")) else "other"
+                files[name] = [(path, "data" if name in DATA else role) for path in paths]
+    if given.get("between") == "rows":  # those of the file, even if its samples are in columns
+        reading = {"transpose": False, **reading}
+    has_sources = "data" in described and takes_several(described["data"])
+    inputs = iter(inputs_of([one for own in files.values() for one in own], reading, has_sources))
+    for name, own in files.items():
+        found = [next(inputs) for _ in own]
+        given[name] = found if isinstance(given[name], list | tuple) else found[0]
+    return given
+
+
+def takes_several(data: Option) -> bool:
+    return bool(re.search("several|matrices|per s|ways", data.type))
+
+
+@contextmanager
+def prepared(
+    described: Mapping[str, Option], own: Collection[str], given: dict[str, Any]
+) -> Iterator[Request]:
+    """Let the inputs find their shared labels, and take from `given` what is for the properties."""
+    joined = [
+        v
+        for n, v in given.items()
+        if n in DATA or (n in described and described[n].type in _JOINED)
+    ]
+    with read_together(partial(outline_of, one) for one in each_input(joined)):
+        given |= {n: keyed(v) for n, v in given.items() if n in DATA and type(v) is Table}
+        data = [value for name, value in given.items() if name in DATA]
+        has_properties = "properties" in described and "properties" not in own
+        request = take_request(given, own, data) if has_properties else Request()
+        with request.expected():
+            yield request
+
+
+def _with_points_read(
+    described: Mapping[str, Option], given: dict[str, Any], usual: int | None
+) -> dict[str, Any]:
+    """A file of several solutions gives that in the dimensions of the fit."""
+    return given | {
+        name: read_configuration(value, given.get("dims", usual))
+        for name, value in given.items()
+        if name not in DATA and isinstance(value, Input) and described[name].type in _POINTS
+    }
 
 
 COMMON = _parsed("""

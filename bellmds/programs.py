@@ -112,5 +112,3 @@ def result_class(program: str) -> Any:
 
 
 DECK_PROGRAMS = tuple(name for name in PROGRAMS if has_part(name, "deck"))
-# An earlier release had these as `bellmds.ordination.NAME`, so the list is fixed.
-ORDINATION = ("ca", "dca", "cca", "gaussian", "unfold", "polyfac", "pcoa", "biplot")

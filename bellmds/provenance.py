@@ -12,7 +12,7 @@ from bellmds import __version__
 from bellmds.errors import collecting_doubts
 
 _inputs: ContextVar[dict[str, dict[str, str]] | None] = ContextVar("inputs", default=None)
-_piped: ContextVar[dict[str, bytes] | None] = ContextVar("piped", default=None)
+_kept: ContextVar[dict[str, bytes] | None] = ContextVar("kept", default=None)
 _PLAIN = (int, float, type(None))
 _CHANGE_NO_RESULT = ("jobs", "scheduler")
 
@@ -23,9 +23,9 @@ def note_input(path: str | os.PathLike[str], content: Any) -> None:
         inputs[os.fspath(path)] = {"name": os.path.basename(path), "sha256": digest}
 
 
-def piped() -> dict[str, bytes]:
-    """What this run has read from pipes, which cannot be read again."""
-    return {} if (kept := _piped.get()) is None else kept
+def kept_bytes() -> dict[str, bytes]:
+    """What this run has read already. A pipe could not be read again."""
+    return {} if (kept := _kept.get()) is None else kept
 
 
 @contextmanager
@@ -39,14 +39,14 @@ def recording(options: Mapping[str, Any]) -> Iterator[Callable[..., list[Any]]]:
         return [replace(r, warnings=(*shared, *r.warnings), _provenance=record) for r in results]
 
     described = {n: _described(v) for n, v in options.items() if n not in _CHANGE_NO_RESULT}
-    inputs: dict[str, dict[str, str]] = {}
-    token, pipes = _inputs.set(inputs), _piped.set(piped())
+    inputs = {} if (outer := _inputs.get()) is None else outer  # a run within a run shares them
+    token, pipes = _inputs.set(inputs), _kept.set(kept_bytes())
     try:
         with collecting_doubts() as doubts:
             yield stamp
     finally:
         _inputs.reset(token)
-        _piped.reset(pipes)
+        _kept.reset(pipes)
 
 
 def merged(records: Sequence[Mapping[str, Any]]) -> dict[str, Any]:

@@ -1,21 +1,19 @@
 """What every result has in common, and the JSON form of results."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from fnmatch import fnmatchcase
-from functools import wraps
-from itertools import chain
 from typing import TYPE_CHECKING, Any, ClassVar, Self, cast
 
 import numpy as np
 
-from bellmds import checks, programs
+from bellmds import checks, declared, programs
 from bellmds.arrays import OnAxes
 from bellmds.errors import InputError, counted, import_optional
 from bellmds.files import FilePath, writing
 from bellmds.json_files import JSON_FORMAT, read_json
-from bellmds.json_text import json_pieces, plain, public_fields
-from bellmds.plots.charts import Chart, Points, map_chart
+from bellmds.json_text import json_bytes, plain, public_fields
+from bellmds.plots.charts import Bars, Chart, Points, graph_chart, map_chart
 from bellmds.plots.choices import Choices
 from bellmds.plots.drawing import draw
 from bellmds.plots.outside import with_outside_variables
@@ -23,65 +21,38 @@ from bellmds.plots.sentences import property_findings, property_method
 from bellmds.plots.series import with_shared_looks
 from bellmds.properties.records import PointValues, Property
 from bellmds.provenance import merged, recording
-from bellmds.tables.table import Table, axis_names
+from bellmds.tables.table import MixedTable, Table, axis_names
+from bellmds.tabulating import NEEDS_DATA, titled_tables
 
 __all__ = ["Result", "plain", "read_json", "write_json"]
 
-NEEDS_DATA = "needs the raw data, which a file of results does not hold: fit them again"
 PROPERTY_TABLES = "properties centroids property_centroids"
 _CHANGEABLE = (np.ndarray, dict)
 
-Tables = Callable[[Any], dict[str, Table]]
 
-
-def _with_property_tables(own: Tables) -> Tables:
-    """A class's `tables`, followed by those of the properties, whether or not it calls `super`."""
-
-    @wraps(own)
-    def tables(self: "Result") -> dict[str, Table]:
-        found = own(self)
-        if not self.properties or type(self).tables is not tables:
-            return found
-        from bellmds.properties.tables import centroid_table, property_table
-
-        found = {**found, "properties": property_table(self)}
-        if any(one.centroids is not None for one in self.properties):
-            own_names = (
-                self.table_names.split()
-            )  # a constrained ordination has centroids of its own
-            taken = "centroids" in own_names and "properties" not in own_names
-            found["property_centroids" if taken else "centroids"] = centroid_table(self)
-        return found
-
-    return tables
-
-
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+@declared.result()
 class Result:
     """A fitted solution. Its arrays are read-only.
 
-    A subclass repeats this decorator. Fields that begin with `_` stay out of the JSON.
+    `declared.py` says how to extend it. Fields that begin with `_` stay out of the JSON.
     """
 
     program: ClassVar[str]
+    title: ClassVar[str] = ""
     has_map: ClassVar[bool] = True
+    has_axes: ClassVar[bool] = True
     fit_measure: ClassVar[str | None] = None  # the scalar field that sums up the fit
-
-    # All that `tables` and `charts` can hold, so that a name can be checked before the work.
-    table_names: ClassVar[str] = "coordinates"  # shell patterns, parted by blanks
-    chart_names: ClassVar[str] = "map"
-
+    main_table: ClassVar[str] = ""  # if that is not the first
+    own_charts: ClassVar[str] = "map"  # shell patterns, parted by blanks
+    parts: ClassVar[dict[str, declared.Part]]
+    exempt: ClassVar[frozenset[str]]
     labels: tuple[str, ...]
-    coordinates: OnAxes  # (points, dims)
+    coordinates: OnAxes = declared.points("coordinates")
     warnings: tuple[str, ...] = ()
     properties: tuple[Property, ...] = ()  # outside variables, fitted to the map
     groups: PointValues | None = None  # sets the points' colours and shapes
     _provenance: Mapping[str, Any] | None = None  # the version, options and inputs
     _is_loaded: bool = False  # from JSON, and so without the other fields that begin with `_`
-
-    def __init_subclass__(cls) -> None:
-        if cls.has_map:
-            cls.tables = _with_property_tables(cls.tables)  # type: ignore[method-assign, assignment]
 
     def __post_init__(self) -> None:
         own = vars(self)
@@ -109,7 +80,31 @@ class Result:
 
     def tables(self) -> dict[str, Table]:
         """The result's labelled tables by name, the main one first."""
-        return {"coordinates": Table(self.coordinates, self.labels, axis_names(self.dims))}
+        found = {name: table for name, _, table in titled_tables(self)}
+        if self.properties:
+            from bellmds.properties.tables import centroid_table, property_table
+
+            found["properties"], centroids = property_table(self), centroid_table(self)
+            if centroids.rows:  # a constrained ordination has centroids of its own
+                found["property_centroids" if "centroids" in self.parts else "centroids"] = (
+                    centroids
+                )
+        return {name: found[name] for name in sorted(found, key=self.main_table.__ne__)}
+
+    def axis_names(self, count: int) -> tuple[str, ...]:
+        return axis_names(count)
+
+    def print_more(self, listing: Any) -> None:
+        """Add to the listing what no table can show."""
+
+    @classmethod
+    def table_names(cls) -> str:
+        """The patterns of all that `tables` can hold, so that a name can be checked early."""
+        return " ".join(declared.groups(cls))
+
+    @classmethod
+    def chart_names(cls) -> str:
+        return " ".join([cls.own_charts, *(one.chart for one in cls.parts.values() if one.chart)])
 
     def charts(self) -> dict[str, Chart]:
         """Descriptions of the result's pictures by name, the main one first."""
@@ -118,7 +113,9 @@ class Result:
         elif self.has_map:
             charts = {"map": map_chart(self.program.upper(), Points(self.coordinates, self.labels))}
         else:
-            return {}
+            charts = {}
+        for part in (one for one in self.parts.values() if one.chart):
+            charts[part.chart] = _bar_chart(part, self.table(part.table))
         return with_shared_looks(with_outside_variables(charts, self) if self.has_map else charts)
 
     def findings(self) -> list[str]:
@@ -132,11 +129,6 @@ class Result:
         text = own(self) if own else f"The data were analysed with {self.program.upper()}."
         body, gap, references = text.partition("\n\n")
         return f"{body} {property_method(self.properties)}".rstrip() + gap + references
-
-    def text_tables(self) -> dict[str, Sequence[Sequence[Any]]]:
-        """Tables for the report whose cells may be words, by title. The first row is the header."""
-        own = self._presenter("text_tables")
-        return dict(own(self)) if own else {}
 
     def _repr_html_(self) -> str:
         from bellmds.plots.notebook import summary
@@ -157,16 +149,17 @@ class Result:
 
     def table(self, name: str | None = None) -> Table:
         """One of `tables()`, by default the first, or one so large that it is made on request."""
+        for _, _, table in titled_tables(self, name) if name else ():
+            return table
         tables = self.tables()
-        return tables[self._chosen("table", name, tables, self.table_names)]
+        return tables[self._chosen("table", name, tables, self.table_names())]
 
     def to_frame(self, table: str | None = None) -> Any:
         """One of `tables()`, by default the first, as a pandas DataFrame."""
         pandas = import_optional("pandas", "to_frame()")
         chosen = self.table(table)
-        return pandas.DataFrame(
-            chosen.values, index=list(chosen.rows), columns=list(chosen.columns), copy=True
-        )
+        cells = chosen.cells if isinstance(chosen, MixedTable) else chosen.values
+        return pandas.DataFrame(cells, list(chosen.rows), list(chosen.header), copy=True)
 
     def join(self, frame: Any, table: str | None = None) -> Any:
         """`frame` with its own index, and the columns of one of `tables()` matched by label."""
@@ -227,7 +220,7 @@ class Result:
         choices, charts = Choices(size, title, labels, outline), self.charts()
         if not charts:
             raise InputError(f"this result of {self.program} has no picture")
-        chosen = charts[self._chosen("chart", chart, charts, self.chart_names)]
+        chosen = charts[self._chosen("chart", chart, charts, self.chart_names())]
         return draw(chosen, axes=axes, ax=ax, choices=choices)
 
     def _chosen(self, what: str, name: str | None, offered: Mapping[str, Any], known: str) -> str:
@@ -236,11 +229,12 @@ class Result:
         return checks.choice(what, name or next(iter(offered)), offered)
 
 
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+@declared.result()
 class ResultWithoutMap(Result):
     """A tree, a test or a set of part-worths. It has no coordinates, in Python or in JSON."""
 
     has_map = False
+    parts: ClassVar[dict[str, declared.Part]] = {}
     if TYPE_CHECKING:
         coordinates: Any = None
     else:
@@ -251,6 +245,12 @@ class ResultWithoutMap(Result):
     @property
     def dims(self) -> int:
         return 0
+
+
+def _bar_chart(part: declared.Part, table: Table) -> Chart:
+    heights = table.values[:, table.columns.index(part.columns)]
+    title, scale = part.title.capitalize(), part.columns.replace("_", " ").capitalize()
+    return graph_chart(title, "", scale, Bars(heights, table.rows))
 
 
 def _plain_findings(result: Result) -> list[str]:
@@ -302,4 +302,4 @@ def write_json(path: FilePath, results: Result | Sequence[Result]) -> None:
     document = {"format": JSON_FORMAT, "program": listed[0].program}
     document |= {**shared, "solutions": solutions}
     with writing(path) as stream:
-        stream.writelines(chain(json_pieces(document), [b"\n"]))
+        stream.writelines([json_bytes(document), b"\n"])

@@ -7,7 +7,7 @@ from joblib import effective_n_jobs
 
 from bellmds import kyst
 from bellmds.arrays import Array
-from bellmds.errors import InputError, import_optional
+from bellmds.errors import import_optional
 
 if not TYPE_CHECKING:
     import_optional("sklearn", "bellmds.sklearn")
@@ -42,7 +42,6 @@ class KYST(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
         n_jobs: int | None = None,
         random_state: Any = 0,
         verbose: int = 0,
-        dissimilarity: str | None = None,
         normalized_stress: bool | str = "auto",
         ties: str = "primary",
         formula: int = 1,
@@ -59,30 +58,18 @@ class KYST(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
         self.n_jobs = n_jobs
         self.random_state = random_state
         self.verbose = verbose
-        self.dissimilarity = dissimilarity
         self.normalized_stress = normalized_stress
         self.ties = ties
         self.formula = formula
         self.minkowski = minkowski
 
-    @property
-    def _metric(self) -> Any:
-        """Before scikit-learn 1.8 this was `dissimilarity`, and `metric` was `metric_mds`."""
-        return self.dissimilarity or ("euclidean" if isinstance(self.metric, bool) else self.metric)
-
-    @property
-    def _is_metric(self) -> bool:
-        return self.metric if isinstance(self.metric, bool) else self.metric_mds
-
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
-        tags.input_tags.pairwise = tags.input_tags.allow_nan = self._metric == "precomputed"
+        tags.input_tags.pairwise = tags.input_tags.allow_nan = self.metric == "precomputed"
         return tags
 
     def fit(self, X: Any, y: Any = None, init: Any = None) -> "KYST":
         """`X` is (samples, features), or (samples, samples) if `metric` is "precomputed"."""
-        if self.dissimilarity and self.metric not in (True, False, "euclidean", self.dissimilarity):
-            raise InputError("dissimilarity is the older name of metric: give only one")
         labels = X.index if hasattr(X, "iloc") and X.index.is_unique else None
         self._samples = self._validated(X, reset=True, ensure_min_samples=2)
         self.dissimilarity_matrix_ = self._dissimilarities(self._samples)
@@ -93,7 +80,7 @@ class KYST(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
             self.dissimilarity_matrix_,
             dims=self.n_components,
             labels=labels,
-            regression="ratio" if self._is_metric else "monotone",
+            regression="ratio" if self.metric_mds else "monotone",
             start=self.init.removesuffix("_mds") if init is None else init,
             starts=self.n_init,
             iterations=self.max_iter,
@@ -122,24 +109,24 @@ class KYST(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
         return self._embedded(self.result_.place(self._dissimilarities(self._validated(X, False))))
 
     def _validated(self, X: Any, reset: bool, **checks: Any) -> Array:
-        finite = "allow-nan" if self._metric == "precomputed" else True
+        finite = "allow-nan" if self.metric == "precomputed" else True
         return validate_data(self, X, reset=reset, ensure_all_finite=finite, **checks)
 
     def _dissimilarities(self, X: Array) -> Array:
-        if self._metric == "precomputed":
+        if self.metric == "precomputed":
             return X
         options = dict(self.metric_params or {})
         # These metrics are scaled by the fitted samples, also for new ones.
-        if self._metric == "seuclidean" and "V" not in options:
+        if self.metric == "seuclidean" and "V" not in options:
             options["V"] = self._samples.var(axis=0, ddof=1)
-        if self._metric == "mahalanobis" and "VI" not in options:
+        if self.metric == "mahalanobis" and "VI" not in options:
             options["VI"] = np.linalg.inv(np.atleast_2d(np.cov(self._samples.T))).T
-        return pairwise_distances(X, self._samples, metric=self._metric, **options)
+        return pairwise_distances(X, self._samples, metric=self.metric, **options)
 
     @property
     def _unit(self) -> float:
         """A metric embedding is in the units of the dissimilarities."""
-        return (self._is_metric and self.result_.lists[0].coefficients[0]) or 1.0
+        return (self.metric_mds and self.result_.lists[0].coefficients[0]) or 1.0
 
     def _embedded(self, coordinates: Array) -> Array:
         """With all the columns asked for."""

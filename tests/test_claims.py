@@ -57,10 +57,10 @@ def test_a_map_of_the_same_scores_is_tested_by_permutations_and_an_outside_one_b
     products, scores = market(np.random.default_rng(0), 2)
     rated = scores(products)[:40]
     own = prefmap.fit(rated, configuration=mdpref.fit(rated).coordinates, preferred="large")
-    assert own.derived and own.permutations == 199 and "p_values" not in own.tables()
+    assert own.from_scores and own.permutations == 199 and "p_values" not in own.tables()
     assert np.isnan(own.f_test("V").p_value).all()
     fair = prefmap.fit(rated, configuration=products, preferred="large")
-    assert not fair.derived and fair.permutations == 0 and "p_values" in fair.tables()
+    assert not fair.from_scores and fair.permutations == 0 and "p_values" in fair.tables()
 
 
 def test_nearly_all_is_not_all():

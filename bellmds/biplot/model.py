@@ -21,7 +21,7 @@ JOINT = ("weighted", "unweighted")
 RULES = ("centroid", "sum")
 
 
-@fitting()
+@fitting(usage="dune_environment.csv --categorical Moisture --log A1 --plot map.png")
 def fit(
     data: Any,
     *,

@@ -1,7 +1,6 @@
 """The result of a generalised biplot."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,38 +9,45 @@ from bellmds.arrays import Array, OnAxes
 from bellmds.biplot import choosing, spaces
 from bellmds.biplot.layout import Layout
 from bellmds.biplot.trajectories import Trajectory
+from bellmds.declared import NUMBERED, column, derived, number, points, result, setting, table
 from bellmds.errors import InputError, announce, name_some, suggestion
 from bellmds.ordination.result import OrdinationResult
 from bellmds.tables.door import as_variables
-from bellmds.tables.table import Table, axis_names, numbered
+from bellmds.tables.table import Table, axis_names
 
 
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+@result(
+    "biplot",
+    "generalised biplot",
+    fit="vaf",
+    charts="map samples eigenvalues variables",
+    freedom="sign",
+    exempt="vaf_by_dimension singular_values category_counts trajectories",
+)
 class BiplotResult(OrdinationResult):
     """Samples, category points and trajectories in one space. docs/biplot.md lists the fields."""
 
-    program = "biplot"
-    fit_measure = "vaf"
-    table_names = "coordinates placed categories marks variables eigenvalues"
-    chart_names = "map samples eigenvalues variables"
+    coordinates: OnAxes = points("sample coordinates")
 
     vaf: float
     vaf_by_dimension: Array  # (dims,)
-    eigenvalues: Array  # the leading positive ones of the samples' principal coordinates
+    # the leading positive ones of the samples' principal coordinates
+    eigenvalues: Array = column("eigenvalues", "eigenvalue", "eigenvalues", rows=NUMBERED)
     singular_values: Array  # √(eigenvalue / samples)
-    total: float  # the sum of all positive eigenvalues
+    # the sum of all positive eigenvalues
+    total: float = number("sum of the eigenvalues", in_units=True)
     variables: tuple[str, ...]
     distance: tuple[str, ...]  # (variables,)
-    weights: Array
-    variable_shares: Array  # of the sum of squares
-    variable_vaf: Array
+    weights: Array = column("variables", "weight", "fit of each variable", rows="variables")
+    variable_shares: Array = column("variables", "share")  # of the sum of squares
+    variable_vaf: Array = column("variables", "vaf")
     categories: Mapping[str, tuple[str, ...]]  # by variable
     category_labels: tuple[str, ...]  # "variable:category"
-    category_coordinates: OnAxes  # (categories, dims)
+    category_coordinates: OnAxes = points("category points", "category_labels", table="categories")
     category_counts: tuple[int, ...]
     trajectories: Mapping[str, Trajectory]
     scale: str
-    log: tuple[str, ...]
+    log: tuple[str, ...] = setting()
     rule: str
     concurrent: bool
     joint: str | None
@@ -77,15 +83,17 @@ class BiplotResult(OrdinationResult):
         values = spaces.sample_distances(self._layout.space.terms)
         return Table(values, self.labels, self.labels, "the biplot's distances")
 
-    def tables(self) -> dict[str, Table]:
-        axes, tables = axis_names(self.dims), super().tables()
-        if self.category_labels:
-            tables["categories"] = Table(self.category_coordinates, self.category_labels, axes)
-        if paths := self.trajectories.values():
-            labels = tuple(f"{one.variable}={mark}" for one in paths for mark in one.mark_labels)
-            tables["marks"] = Table(np.vstack([p.mark_coordinates for p in paths]), labels, axes)
-        by_variable = np.column_stack([self.weights, self.variable_shares, self.variable_vaf])
-        tables["variables"] = Table(by_variable, self.variables, ("weight", "share", "vaf"))
-        roots = np.column_stack([self.eigenvalues, self.eigenvalues / self.total])
-        tables["eigenvalues"] = Table(roots, numbered(len(roots)), ("eigenvalue", "share"))
-        return tables
+    @derived(column("eigenvalues", "share"))
+    def _shares(self) -> Array:
+        return self.eigenvalues / self.total
+
+    @derived(column("variables", "distance"))
+    def _distance(self) -> tuple[str, ...]:
+        return self.distance
+
+    @derived(table("marks on the trajectories"))
+    def _marks(self) -> Table:
+        paths = self.trajectories.values()
+        labels = tuple(f"{one.variable}={mark}" for one in paths for mark in one.mark_labels)
+        marks = np.vstack([np.empty((0, self.dims)), *(one.mark_coordinates for one in paths)])
+        return Table(marks, labels, axis_names(self.dims))

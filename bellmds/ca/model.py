@@ -20,9 +20,10 @@ from bellmds.ordination.joint import (
 )
 from bellmds.ordination.placing import weighted_averages
 from bellmds.tables.labels import Labels, Names
+from bellmds.tables.table import NotNumbersError
 
 
-@fitting()
+@fitting(usage="dune_species.csv --dims 3 --plot map.png")
 def fit(
     data: Any,
     *,
@@ -80,7 +81,10 @@ def fit(
     if dims is not None:
         dims = checks.integer("dims", dims, 1)
     alpha, hill = checked_scaling(alpha, hill)
-    prepared = prepare(**options_for(prepare, locals()))
+    try:
+        prepared = prepare(**options_for(prepare, locals()))
+    except NotNumbersError as error:
+        raise NotNumbersError(f"{error} For a table of categories, add --multiple.") from None
     return _solve(prepared, dims).scaled(alpha, hill=hill)._with_placed(place)
 
 

@@ -1,50 +1,61 @@
 """The result of a correspondence analysis."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 from bellmds.arrays import Array, Indices, OnAxes
 from bellmds.ca.preparing import Prepared
+from bellmds.declared import derived, points, result, setting, table
 from bellmds.errors import announce
 from bellmds.ordination.joint import (
     ScalableResult,
-    eigenvalue_table,
 )
 from bellmds.ordination.placing import weighted_averages
+from bellmds.printer.listing import Listing, Verbatim
+from bellmds.printer.numbers import significant
 from bellmds.tables.community import Abundances
 from bellmds.tables.table import Table
 
+_MOST_ROWS_REORDERED, _MOST_COLUMNS_REORDERED = 200, 100
 _MOST_CELLS_IN_TABLES = 5_000_000  # a larger table is made dense only by `reordered`
 
 
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+@result(
+    "ca",
+    fit="vaf",
+    charts="map rows columns eigenvalues reordered",
+    signature=r"(?<!canonical\s)correspondence analysis",
+    fallback=True,
+    exempt="singular_values row_order column_order cut_levels",
+)
 class CaResult(ScalableResult):
     """Rows and columns of a table on the same axes."""
 
-    program: ClassVar[str] = "ca"
-    fit_measure: ClassVar[str] = "vaf"
-    table_names = (
-        "coordinates placed column_coordinates eigenvalues contributions "
-        "squared_cosines column_contributions column_squared_cosines "
-        "supplementary_coordinates supplementary_column_coordinates reordered"
-    )
-    chart_names = "map rows columns eigenvalues reordered"
+    coordinates: OnAxes = points("row scores")
+    column_coordinates: OnAxes = points("column scores", "column_labels")
 
     vaf: float  # the share of the inertia on these axes
     singular_values: Array  # (dims,)
-    contributions: Array  # (rows, dims): each row's share of each axis
-    column_contributions: Array
-    squared_cosines: Array  # (rows, dims): each axis's share of each row's inertia
-    column_squared_cosines: Array
+    # (rows, dims): each row's share of each axis
+    contributions: Array = points("shares of the rows in each axis", unsigned=True)
+    column_contributions: Array = points(
+        "shares of the columns in each axis", "column_labels", unsigned=True
+    )
+    # (rows, dims): each axis's share of each row's inertia
+    squared_cosines: Array = points("squared cosines of each row", unsigned=True)
+    column_squared_cosines: Array = points(
+        "squared cosines of each column", "column_labels", unsigned=True
+    )
     row_order: Indices  # the rows' positions, sorted by axis 1
     column_order: Indices
     supplementary_labels: tuple[str, ...]
-    supplementary_coordinates: OnAxes
+    supplementary_coordinates: OnAxes = points("supplementary rows", "supplementary_labels")
     supplementary_column_labels: tuple[str, ...]
-    supplementary_column_coordinates: OnAxes
+    supplementary_column_coordinates: OnAxes = points(
+        "supplementary columns", "supplementary_column_labels"
+    )
     variables: tuple[str, ...]  # those of a multiple analysis
-    cut_levels: tuple[float, ...]
+    cut_levels: tuple[float, ...] = setting()
     _prepared: Prepared
 
     def place_columns(self, data: Any) -> Array:
@@ -61,22 +72,6 @@ class CaResult(ScalableResult):
         table = Table(community.dense(), community.rows, community.columns)
         return table.take_rows(self.row_order).take_columns(self.column_order)
 
-    def tables(self) -> dict[str, Table]:
-        tables = super().tables()
-        tables["eigenvalues"] = eigenvalue_table(self.eigenvalues, self.inertia)
-        for prefix, labels in (("", self.labels), ("column_", self.column_labels)):
-            for name in (f"{prefix}contributions", f"{prefix}squared_cosines"):
-                tables[name] = self._by_axis(getattr(self, name), labels)
-            if extra := getattr(self, f"supplementary_{prefix}labels"):
-                name = f"supplementary_{prefix}coordinates"
-                tables[name] = self._by_axis(getattr(self, name), extra)
-        if (
-            len(self.labels) * len(self.column_labels) <= _MOST_CELLS_IN_TABLES
-            and not self._is_loaded
-        ):
-            tables["reordered"] = self.reordered()
-        return tables
-
     def _scalable_fields(self) -> list[tuple[Array, Sequence[str], Sequence[str]]]:
         rows = ("coordinates", "supplementary_coordinates", "placed_coordinates")
         return [
@@ -85,3 +80,45 @@ class CaResult(ScalableResult):
 
     def _new_rows(self, data: Any) -> Abundances:
         return self._prepared.new_rows(data)
+
+    @property
+    def title(self) -> str:  # type: ignore[override]
+        return "multiple correspondence analysis" if self.variables else "correspondence analysis"
+
+    @derived(table())
+    def _reordered(self) -> Table | None:
+        is_small = len(self.labels) * len(self.column_labels) <= _MOST_CELLS_IN_TABLES
+        return self.reordered() if is_small else None
+
+    def print_more(self, listing: Listing) -> None:
+        if self.dims:
+            _print_reordered(listing, self)
+
+
+def _print_reordered(listing: Listing, result: CaResult) -> None:
+    """Narrow columns keep the band in view, so their numbers may have to run downwards."""
+    rows, columns = len(result.labels), len(result.column_labels)
+    listing.keep_together(rows + 10)
+    listing.heading("the table reordered by axis 1")
+    if rows > _MOST_ROWS_REORDERED or columns > _MOST_COLUMNS_REORDERED:
+        listing.paragraph("it is too large to print. the json has the order of rows and columns.")
+        return
+    table = result.reordered()
+    cells = [[significant(x, 4) if x else "-" for x in row] for row in table.values.tolist()]
+    heads = [str(position + 1) for position in result.column_order]
+    width = 1 + max(len(cell) for row in cells for cell in row)
+    stub = 2 + min(max(map(len, table.rows)), listing.width // 3)
+    across, digits = (listing.width - stub - 1) // width, len(str(columns))
+    note, lines = "columns are headed by their numbers in the table of scores", [("", heads)]
+    if digits >= width:
+        note += ", read downwards"
+        lines = [("", [head.rjust(digits)[k] for head in heads]) for k in range(digits)]
+    lines += [("", [""] * columns), *zip(table.rows, cells, strict=True)]
+    listing.paragraph(f"{note}.")
+    for first in range(0, columns, across):
+        if first:
+            listing.keep_together(len(lines) + 1)
+        listing.blank()
+        for label, row in lines:
+            text = "".join(cell.rjust(width) for cell in row[first : first + across])
+            listing.line(Verbatim(f"  {label}".ljust(stub)[:stub] + " " + text))

@@ -15,6 +15,7 @@ from bellmds.numerics.linear import RANK_TOLERANCE, axis_signs
 from bellmds.options import fitting
 from bellmds.results import Result
 from bellmds.tables.aligning import label_order
+from bellmds.tables.configurations import read_configuration
 from bellmds.tables.door import as_variables, is_path
 from bellmds.tables.table import checked_labels, numbered
 from bellmds.tables.variables import Variables
@@ -23,7 +24,7 @@ from bellmds.three_way.designs import Design, design_of
 _TIE = 1e-8  # of the largest root
 
 
-@fitting()
+@fitting(usage="linnerud_body.csv linnerud_exercise.csv --dims 3")
 def fit(
     data: Any,
     *,
@@ -112,7 +113,9 @@ def _named_sets(
     wanted = [factors] if isinstance(factors, str) else list(map(str, factors or ()))
     tables = {}
     for name, one in zip(checked_labels(names, len(data), "sets"), data, strict=True):
-        if isinstance(one, Result):
+        if is_path(one) and Path(one).suffix.lower() == ".json":
+            one = read_configuration(one)
+        elif isinstance(one, Result):
             if not one.has_map:
                 raise InputError(f"set {name} is a result of {one.program}, which makes no map")
             one = replace(one.tables()["coordinates"], name=f"set {name}")

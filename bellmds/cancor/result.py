@@ -1,45 +1,51 @@
 """The result of a generalised canonical correlation analysis."""
 
-from dataclasses import dataclass
-from typing import ClassVar
-
-import numpy as np
-
 from bellmds.arrays import Array, OnAxes
+from bellmds.declared import NUMBERED, column, derived, points, result, table
 from bellmds.results import Result
-from bellmds.tables.table import Table, axis_names, numbered
+from bellmds.tables.table import Table
+from bellmds.tabulating import stacked
 
 
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+@result(
+    "cancor",
+    "generalised canonical correlation",
+    fit="mean_r_squared",
+    charts="map loadings sets roots",
+    freedom="sign",
+    exempt="variates set_weights ranks",
+)
 class CancorResult(Result):
     """`coordinates` are the common variates: centred, uncorrelated, with sums of squares of 1."""
 
-    program: ClassVar[str] = "cancor"
-    fit_measure: ClassVar[str] = "mean_r_squared"
-    table_names = "coordinates roots correlations coefficients loadings variates"
-    chart_names = "map loadings sets roots"
+    coordinates: OnAxes = points("common variates")
 
     sets: tuple[str, ...]
-    set_weights: Array
-    ranks: tuple[int, ...]  # the independent columns of each set
-    roots: Array  # all that are not zero: Σ weight · R² of each variate with the sets
+    set_weights: Array = column("sets", "weight", "sets of variables", rows="sets")
+    ranks: tuple[int, ...] = column("sets", "rank")  # the independent columns of each set
+    # all that are not zero: Σ weight · R² of each variate with the sets
+    roots: Array = column("roots", "root", "roots", rows=NUMBERED)
     mean_r_squared: float  # over the sets, by their weights, and over the variates kept
-    correlations: OnAxes  # (sets, dims): the multiple correlation of each set with each variate
-    canonical_correlations: Array | None  # Hotelling's, if there are two sets
+    # (sets, dims): the multiple correlation of each set with each variate
+    correlations: OnAxes = points(
+        "correlations of the sets with the variates", "sets", unsigned=True
+    )
+    # Hotelling's, if there are two sets
+    canonical_correlations: Array | None = column(
+        "canonical_correlations", "correlation", "canonical correlations", rows=NUMBERED
+    )
     variables: tuple[str, ...]  # those of all the sets, each named "set: variable"
     variable_sets: tuple[str, ...]  # the set of each
-    coefficients: OnAxes  # (variables, dims): of the regression of the variates on each set
-    loadings: OnAxes  # (variables, dims): correlations with the variates
+    # (variables, dims): of the regression of the variates on each set
+    coefficients: OnAxes = points("regression weights", "variables")
+    # (variables, dims): correlations with the variates
+    loadings: OnAxes = points("correlations of the variables with the variates", "variables")
     variates: Array  # (sets, points, dims): each set's own estimate of the common variates
 
-    def tables(self) -> dict[str, Table]:
-        axes = axis_names(self.dims)
-        roots = np.column_stack([self.roots, self.roots / self.set_weights.sum()])
-        rows = tuple(f"{one}: {label}" for one in self.sets for label in self.labels)
-        return super().tables() | {
-            "roots": Table(roots, numbered(len(roots)), ("root", "mean_r_squared")),
-            "correlations": Table(self.correlations, self.sets, axes),
-            "coefficients": Table(self.coefficients, self.variables, axes),
-            "loadings": Table(self.loadings, self.variables, axes),
-            "variates": Table(self.variates.reshape(len(rows), -1), rows, axes),
-        }
+    @derived(column("roots", "mean_r_squared"))
+    def _mean_fits(self) -> Array:
+        return self.roots / self.set_weights.sum()
+
+    @derived(table("fitted variates of each set"))
+    def _variates(self) -> Table:
+        return stacked(self.variates, self.sets, self.labels)

@@ -1,21 +1,18 @@
 """The result of a CANDECOMP analysis."""
 
-from dataclasses import dataclass
-from typing import ClassVar
-
-from bellmds.arrays import Array
+from bellmds.arrays import Array, OnAxes
+from bellmds.declared import derived, points, result, tables
 from bellmds.numerics.three_way.multilinear import reconstruct
 from bellmds.tables.table import Table, axis_names
 from bellmds.three_way.result import ThreeWayResult
 
 
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+@result("candecomp", charts="map weights way[3-7] history", exempt="congruences")
 class CandecompResult(ThreeWayResult):
     """A matrix per way. The first is also `weights`, and the second `coordinates`."""
 
-    program: ClassVar[str] = "candecomp"
-    table_names = "coordinates weights fit way[1-7]"
-    chart_names = "map weights way[3-7] history"
+    coordinates: OnAxes = points("normalised matrix 2")
+    weights: Array = points("normalised matrix 1", "sources")
 
     ways: tuple[str, ...]
     levels: tuple[tuple[str, ...], ...]
@@ -32,8 +29,7 @@ class CandecompResult(ThreeWayResult):
         """The model's value for every cell, missing ones included."""
         return reconstruct(self.matrices)
 
-    def tables(self) -> dict[str, Table]:
-        return super().tables() | {
-            f"way{way}": Table(matrix, levels, axis_names(self.dims))
-            for way, (matrix, levels) in enumerate(zip(self.matrices, self.levels, strict=True), 1)
-        }
+    @derived(tables("way[1-7]"))
+    def _ways(self) -> dict[str, Table]:
+        pairs = enumerate(zip(self.matrices, self.levels, strict=True), 1)
+        return {f"way{way}": Table(*pair, axis_names(self.dims)) for way, pair in pairs}

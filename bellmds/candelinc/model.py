@@ -8,6 +8,8 @@ from bellmds import checks, indscal
 from bellmds.candelinc.analysis import WAYS_OF_PROXIMITIES, Analysis
 from bellmds.candelinc.inputs import chosen_model, designs_by_way
 from bellmds.candelinc.result import CandelincResult
+from bellmds.distances.measuring import GIVEN, Measure
+from bellmds.errors import InputError
 from bellmds.options import fitting, options_for
 from bellmds.tables.direction import DISSIMILARITIES
 from bellmds.tables.sources import matched_squares
@@ -16,7 +18,7 @@ from bellmds.three_way.settings import ITERATIONS, TOLERANCE, Settings
 from bellmds.three_way.sources import Sources, read_sources
 
 
-@fitting(indscal.fit)
+@fitting(indscal.fit, usage="meaudret_long.csv --design meaudret_sites.csv")
 def fit(
     data: Any,
     design: Any = None,
@@ -34,6 +36,7 @@ def fit(
     tolerance: float = TOLERANCE,
     relaxation: bool = True,
     nonnegative: bool = False,
+    measure: Measure = GIVEN,
     labels: Iterable[object] | None = None,
     sources: Iterable[object] | None = None,
 ) -> CandelincResult:
@@ -43,7 +46,7 @@ def fit(
     ----------
     data : a matrix per source, or a table of 3 to 7 ways
         In any form that `indscal.fit` or `candecomp.fit` takes, with no value missing.
-    design : variables
+    design : several tables
         Known attributes, with a row for each stimulus, or for each level of another way. To
         constrain several ways, repeat the flag, or in Python give a list.
     dims : int
@@ -75,6 +78,9 @@ def fit(
     settings = Settings(**options_for(Settings, locals()))
     checks.choice("start", start, ("rational", "random"))
     checks.integer("dims", dims, 1, checks.MOST_DIMS)
+    if measure.metric and model == "candecomp":
+        raise InputError("--metric makes proximities, so it does not go with --model candecomp")
+    model, data = "indscal" if measure.metric else model, measure.sources(data, kind, sources)
     squares, cells = partial(matched_squares, data, sources), partial(as_cells, data)
     table: Sources | Cells
     if chosen_model(model, kind, squares, cells) == "indscal":

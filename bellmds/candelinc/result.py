@@ -1,10 +1,14 @@
 """The result of a CANDELINC analysis."""
 
 from dataclasses import dataclass
-from typing import ClassVar
 
 from bellmds.arrays import Array, OnAxes
+from bellmds.candecomp import comparing
 from bellmds.candecomp.result import CandecompResult
+from bellmds.compare import common
+from bellmds.compare.quantities import Variant
+from bellmds.declared import derived, number, result, tables
+from bellmds.printer.listing import Listing
 from bellmds.tables.direction import proximity_direction
 from bellmds.tables.table import Table, axis_names
 
@@ -24,28 +28,49 @@ class Constraint:
         self.coefficients.flags.writeable = self.spreads.flags.writeable = False
 
 
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+@result(
+    "candelinc",
+    "canonical decomposition with linear constraints",
+    charts="map weights way[3-7] coefficients[1-7] fit history",
+    freedom="factors",
+    variant=Variant(
+        "model", r"model = (\w+)", lambda m: "order" if m.lower() == "indscal" else None
+    ),
+    exempt="additive_constants constraints",
+    quantities=(
+        *common.THREE_WAY_FIT,
+        common.coordinates(f"{common.STIMULI}|{common.NORMALISED}matrix 2"),
+        common.weights(f"source weights|{common.NORMALISED}matrix 1"),
+        comparing.PROGRAM.quantity("matrix"),
+        common.SOURCE_FIT,
+    ),
+)
 class CandelincResult(CandecompResult):
     """A matrix per way. For INDSCAL's model they are the weights, and the stimuli twice."""
-
-    program: ClassVar[str] = "candelinc"
-    table_names = "coordinates weights fit way[1-7] coefficients[1-7]"
-    chart_names = "map weights way[3-7] coefficients[1-7] fit history"
 
     model: str  # "indscal" or "candecomp"
     kind: str  # empty for CANDECOMP's model
     additive_constants: Array | None  # None for CANDECOMP's model
     constraints: tuple[Constraint, ...]
-    unconstrained_vaf: float  # of the same model without the designs
+    unconstrained_vaf: float = number("unconstrained fit")  # of the same model without the designs
     ceiling: float  # the share of the sum of squares that the designs leave within reach
 
     @property
     def direction(self) -> str:
         return proximity_direction(self.kind) if self.kind else ""
 
-    def tables(self) -> dict[str, Table]:
+    @derived(tables("coefficients[1-7]"))
+    def _coefficients(self) -> dict[str, Table]:
         axes = axis_names(self.dims)
-        return super().tables() | {
-            f"coefficients{one.way}": Table(one.coefficients, one.columns, axes)
-            for one in self.constraints
+        return {
+            f"coefficients{c.way}": Table(c.coefficients, c.columns, axes) for c in self.constraints
         }
+
+    def print_more(self, listing: Listing) -> None:
+        for way in range(2, len(self.ways) if self.model == "candecomp" else 0):
+            listing.matrix(
+                f"normalised matrix {way + 1}", self.matrices[way], self.levels[way], decimals=4
+            )
+        for one in self.constraints:
+            title = f"coefficients of the design of way {one.way}"
+            listing.matrix(title, one.coefficients, one.columns, decimals=6, stub="column")

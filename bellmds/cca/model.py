@@ -24,7 +24,10 @@ from bellmds.tables.doubts import refuse_proximities
 from bellmds.tables.labels import Labels, Names
 
 
-@fitting(ca.fit)
+@fitting(
+    ca.fit,
+    usage="dune_species.csv --env dune_environment.csv --terms Management --condition A1,Moisture",
+)
 def fit(
     data: Any,
     *,

@@ -1,11 +1,8 @@
 """The result of a canonical correspondence analysis."""
 
-from dataclasses import dataclass
-from typing import ClassVar
-
 from bellmds.arrays import Array
+from bellmds.declared import matrix, result
 from bellmds.ordination.constrained import ConstrainedResult
-from bellmds.tables.table import Table
 
 TITLES = {
     "cca": "Canonical correspondence analysis",
@@ -16,15 +13,15 @@ TITLES = {
 }
 
 
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+@result("cca", signature="partition of the inertia", fallback=True, exempt="weighted_averages")
 class CcaResult(ConstrainedResult):
     """`coordinates` are the sites as weighted averages of species. `analysis` is one of TITLES."""
 
-    program: ClassVar[str] = "cca"
-    table_names = ConstrainedResult.table_names + " weighted_averages"
+    # (columns, variables), in the variables' own units
+    weighted_averages: Array = matrix(
+        "weighted averages of the variables", "column_labels", "variables"
+    )
 
-    weighted_averages: Array  # (columns, variables), in the variables' own units
-
-    def tables(self) -> dict[str, Table]:
-        averages = Table(self.weighted_averages, self.column_labels, self.variables)
-        return super().tables() | ({"weighted_averages": averages} if self.variables else {})
+    @property
+    def title(self) -> str:  # type: ignore[override]
+        return TITLES[self.analysis]

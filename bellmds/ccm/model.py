@@ -26,7 +26,7 @@ _ROUNDING = 1e-9
 _MOST_NUMBERED_CATEGORIES = 12
 
 
-@fitting()
+@fitting(usage="housing.csv --response Sat --counts Freq --plot worths.png")
 def fit(
     data: Any, *, response: str | None = None, counts: str | None = None, crosstab: bool = False
 ) -> CcmResult:

@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from bellmds.checks import MOST_DIMS
-from bellmds.options import COMMON, FILE_TYPES, OF_MAPS, Option
+from bellmds.options import COMMON, FILE_TYPES, OF_MAPS, SEVERAL_FILES, Option
 
 
 class _File(click.Path):
@@ -52,7 +52,7 @@ class _Numbers(click.ParamType):
             self.fail("takes numbers with commas between, such as 0,2,5")
 
 
-_TYPES: dict[str, Any] = {"int": int, "float": float, "str": str, "name or points": INPUT_FILE}
+_TYPES: dict[str, Any] = {"int": int, "float": float, "str": str}
 _TYPES |= {"list of str": NAMES, "list of float": _Numbers()} | dict.fromkeys(
     FILE_TYPES, INPUT_FILE
 )
@@ -70,7 +70,7 @@ def spelled(name: str) -> str:
 def help_of(option: Option, flags: Collection[str]) -> str:
     text = " ".join(option.text.split("\n\n")[0].split())
     text = re.sub(r"`(\w+)`", lambda m: spelled(m[1]) if m[1] in flags else m[1], text)
-    if option.names == ["dims"]:
+    if option.name == "dims":
         text += " A range such as 4-1 gives a solution for each."
     return (
         text
@@ -83,9 +83,9 @@ def flag_for(
     option: Option, default: Any = None, flags: Collection[str] = ()
 ) -> click.Option | None:
     """None for an option that only Python can give. `flags` may be mentioned in its help."""
-    names = [spelled(name) for name in option.names]
+    names = [spelled(option.name)]
     facts: dict[str, Any] = {"type": _TYPES.get(option.type), "show_default": bool(default)}
-    if option.names == ["dims"]:
+    if option.name == "dims":
         facts |= {"type": _Dimensionalities(), "metavar": "N|HIGH-LOW"}
     elif option.type == "bool":
         names = [f"{name}/--no-{name[2:]}" for name in names] if default else names
@@ -95,15 +95,15 @@ def flag_for(
     elif option.type == "name or points":
         facts["metavar"] = "NAME|FILE"
     elif option.type.startswith("list of"):
-        facts |= {"multiple": True, "callback": partial(_added_up, option.names[0], default)}
+        facts |= {"multiple": True, "callback": partial(_added_up, option.name, default)}
         default = [",".join(map(str, [default] if isinstance(default, str) else default or ()))]
         default = default if default[0] else None
-    elif option.names[0] in ("env", "column_env", "properties"):
+    elif option.name in ("env", "column_env", "properties") or option.type in SEVERAL_FILES:
         facts |= {"multiple": True, "callback": lambda _, __, paths: paths or None}
     elif facts["type"] is None:
         return None
     return click.Option(
-        [*names, option.names[0]], default=default, help=help_of(option, flags), **facts
+        [*names, option.name], default=default, help=help_of(option, flags), **facts
     )
 
 
@@ -163,7 +163,16 @@ ROUTINES = click.Option(
     "subroutines. The file is run, so give only one that you trust.",
 )
 FULL_LISTING = switch("--full-listing", "List every subject and every table, however long.")
-RAW_DATA = common(metric=None, transform=None, between=None, categorical=None, drop_empty=False)
+PLOTS = one_of(
+    "--configuration-plots",
+    ("all", "none"),
+    "Whether the listing has a printed plot of each pair of dimensions.",
+    "all",
+)
+PRIVATE_SPACES = switch(
+    "--private-spaces",
+    "List each source's own map: the common one, stretched by that source's weights.",
+)
 PROPERTIES = [
     flag for option in OF_MAPS.values() if (flag := flag_for(option, None, OF_MAPS)) is not None
 ]

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from importlib import import_module
-from typing import Any
+from typing import Any, cast
 
 import click
 
@@ -27,6 +27,12 @@ _OWN = {
     "check": Entry(_OLD, "Show how each card of a deck is read, and all its faults."),
     "compare": Entry(_OLD, "Compare two listings, punched files, results or decks.", "diff"),
     "reproduce": Entry(_OLD, "Rerun published analyses, and print their figures beside ours."),
+}
+_WITH_FLAGS = {  # the programs whose commands have more flags than their `fit` has options
+    "scaling": ("kyst", "mdscal", "nmds"),
+    "three_way": ("indscal", "sindscal", "idioscal", "candecomp"),
+    "preference": ("mdpref", "prefmap", "prefmap3"),
+    "with_files": ("biplot", "distances", "procrustes"),
 }
 _ALL = PROGRAMS | _OWN
 COMMANDS = {
@@ -64,9 +70,12 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in self.list_commands(ctx):
             return None
-        module = f"cli.commands.{cmd_name}" if cmd_name in _OWN else f"{cmd_name}.command"
-        command: click.Command = import_module(f"bellmds.{module}").command
-        return command
+        if cmd_name in _OWN:
+            return cast(click.Command, import_module(f"bellmds.cli.commands.{cmd_name}").command)
+        if family := next((one for one, names in _WITH_FLAGS.items() if cmd_name in names), None):
+            module = import_module(f"bellmds.cli.commands.{family}")
+            return cast(click.Command, getattr(module, cmd_name)())
+        return cast(click.Command, import_module("bellmds.cli.program").usual_command(cmd_name))
 
     def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
         if args[0] not in _ALL and not args[0].startswith("-") and not ctx.resilient_parsing:

@@ -23,7 +23,7 @@ from bellmds.plots.drawing import checked_axes
 from bellmds.printer.listing import Listing
 from bellmds.progress import abandon, notice, tell, working
 from bellmds.results import PROPERTY_TABLES, Result, matches, write_json
-from bellmds.tables.reading import read_table
+from bellmds.tables.reading import read_variables
 from bellmds.tables.table import Table
 from bellmds.tables.writing import write_csv
 
@@ -181,9 +181,9 @@ class Outputs:
 
     def check_choices(self, result: type[Result], dims: Sequence[int] | None) -> None:
         """Refuse a table, chart or plane that no such result in these dimensions can have."""
-        charts = f"{result.chart_names} {'scree' * bool(result.fit_measure)} all"
+        charts = f"{result.chart_names()} {'scree' * bool(result.fit_measure)} all"
         for flag, name, own, with_properties in (
-            ("--csv-table", self.csv_table, result.table_names, PROPERTY_TABLES),
+            ("--csv-table", self.csv_table, result.table_names(), PROPERTY_TABLES),
             ("--chart", self.chart, charts, "properties"),
         ):
             if not (result.has_map and matches(name or "", with_properties)):
@@ -291,8 +291,8 @@ class Outputs:
 def _has_layout_of(path: Path, table: Table) -> bool:
     """Whether a file is what an earlier run of the same command wrote."""
     with quietly(), suppress(InputError):
-        old = read_table(path, header=True, row_labels=True, layout="raw")
-        return (old.rows, old.columns) == (table.rows, table.columns)
+        old = read_variables(path, header=True, row_labels=True)
+        return (old.rows, tuple(old.columns)) == (table.rows, table.header)
     return False
 
 

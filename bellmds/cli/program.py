@@ -1,19 +1,20 @@
 """The frame of a program's command: inputs, common flags, decks and outputs."""
 
-import inspect
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from copy import copy
 from pathlib import Path
 from typing import Any
 
 import click
 
-from bellmds.cli.call import Call
+from bellmds.cli.call import Call, analyse, refuse_idle_flags
 from bellmds.cli.decks import CARDS, run_deck
 from bellmds.cli.flags import (
+    FULL_LISTING,
     INPUT_FILE,
+    PLOTS,
+    PRIVATE_SPACES,
     PROPERTIES,
-    RAW_DATA,
     SCHEDULER,
     flag_for,
     help_of,
@@ -23,12 +24,21 @@ from bellmds.cli.given import CHANGE_NO_EXACT_RESULT, WRITE_DECK, Flags, finishe
 from bellmds.cli.outputs import OUTPUT
 from bellmds.cli.table_flags import READING
 from bellmds.errors import InputError
-from bellmds.options import draws_map, options_of
-from bellmds.programs import DECK_PROGRAMS, result_class
-from bellmds.properties.request import Request, take_request
+from bellmds.options import (
+    DATA,
+    Option,
+    draws_map,
+    opened_files,
+    options_of,
+    prepared,
+    takes_several,
+)
+from bellmds.programs import DECK_PROGRAMS, part, result_class
 from bellmds.provenance import recording
 from bellmds.results import Result
-from bellmds.tables.keys import read_together
+from bellmds.tables.advice import advice, offer
+from bellmds.tables.door import each_input
+from bellmds.tables.inputs import Input
 from bellmds.tables.reading import is_table_file
 
 Analyse = Callable[..., Sequence[Result]]
@@ -38,7 +48,6 @@ _INPUT_KIND = click.Option(
     type=click.Choice(["deck", "table"]),
     help="Say whether INPUT is a card deck or a table, if bellmds takes it for the wrong one.",
 )
-_INPUT_IS_TABLE = click.Option(["--input", "input_kind"], type=click.Choice(["table"]), hidden=True)
 _INPUTS = click.Argument(["inputs"], nargs=-1, required=True, type=INPUT_FILE, metavar="INPUT...")
 
 
@@ -87,20 +96,24 @@ class SectionedCommand(click.Command):
                     formatter.write_dl([record for record in records if record], col_max=26)
 
 
-def program(fit: Callable[..., Result], *own: click.Option) -> Callable[[Analyse], click.Command]:
-    """Make a command of `function(call, **its flags)`, which analyses tables.
+def program(
+    name: str, *own: click.Option, usual: bool = False
+) -> Callable[[Analyse], Callable[[], click.Command]]:
+    """Mark `function(call, **arguments)` as what a program's command does with tables.
 
-    Its docstring is the help. The flags are those of `fit`'s options, and `own`, which add to them
-    or take their places. If the program reads decks and is given one, the deck is run instead.
+    The flags are those of the options of the program's `fit`, and `own`, which add to them or take
+    their places. `usual` adds those of a declared listing. A deck is run in place of `function`.
     """
-    name, options, defaults = fit.__module__.split(".")[1], options_of(fit), vars(fit)["defaults"]
-    keywords = [
-        n for n, one in inspect.signature(fit).parameters.items() if one.kind == one.KEYWORD_ONLY
-    ]
+    return lambda function: lambda: _command(name, function, [*own, *_listing_flags(name) * usual])
+
+
+def _command(name: str, function: Analyse, own: Sequence[click.Option]) -> click.Command:
+    fit = part(name, "model").fit
+    options, parameters = options_of(fit), fit.own_parameters
     made = {
-        n: flag_for(options[n], defaults.get(n), options)
-        for n in options
-        if n in (*defaults, *keywords)
+        n: flag_for(options[n], None if one.default is one.empty else one.default, options)
+        for n, one in parameters.items()
+        if n not in DATA
     }
     for flag in map(copy, own):
         flag.help = flag.help or help_of(options[str(flag.name)], options)
@@ -111,15 +124,35 @@ def program(fit: Callable[..., Result], *own: click.Option) -> Callable[[Analyse
     params += [click.Option([flag], type=int, hidden=True) for flag in idle]
     params += [flag for flag in PROPERTIES if flag.name not in made and "properties" in options]
     params += [_INPUTS, *READING, *OUTPUT]
-    params += [_INPUT_KIND, *CARDS, WRITE_DECK] if name in DECK_PROGRAMS else [_INPUT_IS_TABLE]
+    params += [_INPUT_KIND, *CARDS, WRITE_DECK] if name in DECK_PROGRAMS else []
 
-    def decorate(function: Analyse) -> click.Command:
-        def callback(**values: Any) -> None:
-            _analyse(name, function, Flags(values), made)
+    def callback(**values: Any) -> None:
+        _analyse(name, function, Flags(values), made)
 
-        return SectionedCommand(name, params=params, callback=callback, help=function.__doc__)
+    text = _help(name, fit) if fit.usage else function.__doc__
+    return SectionedCommand(name, params=params, callback=callback, help=text)
 
-    return decorate
+
+def _listing_flags(name: str) -> list[click.Option]:
+    """Those that shape the listing of a program whose result is declared."""
+    kind = result_class(name)
+    offered = {
+        FULL_LISTING: True,
+        PLOTS: draws_map(kind),
+        PRIVATE_SPACES: "_private_spaces" in kind.parts,
+    }
+    return [flag for flag, applies in offered.items() if applies]
+
+
+def usual_command(name: str) -> click.Command:
+    return program(name, usual=True)(analyse)()
+
+
+def _help(name: str, fit: Any) -> str:
+    options = options_of(fit)
+    inputs = " ".join(help_of(options[one], options) for one in DATA if one in options)
+    summary = fit.__doc__.partition("\nParameters")[0].replace("`", "")
+    return f"{summary}\nINPUT: {inputs}\n\n\b\nExample:  bellmds {name} {fit.usage}"
 
 
 def _are_tables(inputs: Sequence[Path], flags: Flags) -> bool:
@@ -130,7 +163,7 @@ def _are_tables(inputs: Sequence[Path], flags: Flags) -> bool:
 
 def _analyse(name: str, function: Analyse, flags: Flags, own: Collection[str]) -> None:
     outputs = flags.outputs()
-    inputs, kind = flags.values.pop("inputs"), flags.values.pop("input_kind")
+    inputs, kind = flags.values.pop("inputs"), flags.values.pop("input_kind", None)
     if kind == "deck" or (
         kind is None and name in DECK_PROGRAMS and not _are_tables(inputs, flags)
     ):
@@ -144,14 +177,31 @@ def _analyse(name: str, function: Analyse, flags: Flags, own: Collection[str]) -
     flags.mark_assumptions()
     with outputs.listing(name) as listing, recording(flags.values) as stamp:
         listing.title = inputs[0].name + (", ..." if len(inputs) > 1 else "")
-        call = Call(name, inputs, listing, flags.take(READING))
-        with read_together(call.peeks()):
-            request = Request()
-            if "groups" not in own:
-                request = take_request(flags.values, own, inputs, call.variables, call.outline)
-            flags.take(set(CHANGE_NO_EXACT_RESULT) - set(own))
-            call.deriving = flags.take(RAW_DATA) if "metric" in flags.values else {}
-            if not call.deriving.get("categorical", True):  # all were the properties'
-                del call.deriving["categorical"]
-            results = finished(function(call, **flags.values), stamp, listing, request, outputs)
+        fit, reading = part(name, "model").fit, flags.take(READING)
+        offer(
+            n for flag in flags.context.command.params for n in (*flag.opts, *flag.secondary_opts)
+        )
+        flags.take(set(CHANGE_NO_EXACT_RESULT) - set(own))
+        described = options_of(fit)
+        given = opened_files(described, _data(name, described, inputs) | flags.values, reading)
+        files = [one for one in each_input(given.values()) if isinstance(one, Input)]
+        refuse_idle_flags(reading, files)
+        with prepared(described, fit.own_parameters, given) as request:
+            call = Call(name, fit, files, listing)
+            results = finished(function(call, **given), stamp, listing, request, outputs)
     outputs.write(results, call.punch, call.deck, call.files)
+
+
+def _data(name: str, options: Mapping[str, Option], inputs: Sequence[Path]) -> dict[str, Any]:
+    """The input files, as the arguments of `fit` that they are."""
+    names = [one for one in DATA if one in options]
+    if names[1:]:
+        if not 2 <= len(inputs) <= len(names):
+            wanted = "two or three" if names[2:] else "two"
+            raise InputError(f"{name} takes {wanted} input files, not {len(inputs)}")
+        return dict(zip(names, inputs, strict=False))
+    if inputs[1:] and not takes_several(options["data"]):
+        way_out = advice("Explanatory variables go after --env.")
+        way_out = way_out or advice("Other facts about the points go after --properties.")
+        raise InputError(f"{name} takes one input file, not {len(inputs)}.{way_out}")
+    return {"data": list(inputs) if inputs[1:] else inputs[0]}

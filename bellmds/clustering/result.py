@@ -1,25 +1,27 @@
 """What the results of MAPCLUS and INDCLUS have in common."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from bellmds.arrays import Array, Mask
+from bellmds.compare.quantities import Kind, Quantity
+from bellmds.declared import derived, matrix, result, table
+from bellmds.printer.listing import Listing, Verbatim
 from bellmds.results import ResultWithoutMap
 from bellmds.search import Start
 from bellmds.tables.direction import proximity_direction
-from bellmds.tables.table import Table
+from bellmds.tables.table import MixedTable, Table
 
 
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+@result(fit="vaf", main="memberships", exempt="fitted residuals data_weights configuration")
 class OverlapResult(ResultWithoutMap):
     """Overlapping clusters, by falling weight. INDCLUS has a row for each source where marked *."""
 
-    fit_measure = "vaf"
-
     vaf: float
     clusters: tuple[tuple[str, ...], ...]  # the members of each
-    memberships: Mask  # (objects, clusters)
+    memberships: Mask = matrix("memberships", "labels", "cluster_names", table="clusters")
     weights: Array  # * (clusters,) for the data mapped to similarities from 0 to 1
     data_weights: Array  # * (clusters,) in the data's units; from dissimilarities, subtracted
     unique_vaf: Array  # (clusters,) what is lost without each, when the others are weighted anew
@@ -43,5 +45,25 @@ class OverlapResult(ResultWithoutMap):
         pairs = zip(*np.triu_indices(len(self.labels), 1), strict=True)
         return tuple(f"{self.labels[i]} and {self.labels[j]}" for i, j in pairs)
 
-    def tables(self) -> dict[str, Table]:
-        return {"clusters": Table(self.memberships.astype(float), self.labels, self.cluster_names)}
+    @derived(table("largest residuals"))
+    def _worst(self) -> Table:
+        residuals, fitted = np.atleast_2d(self.residuals, self.fitted)
+        largest = np.argsort(-np.abs(residuals), axis=None, kind="stable")[:10]
+        sources, pairs = worst = np.unravel_index(largest, residuals.shape)
+        names, whose = self.pair_labels, getattr(self, "sources", ())
+        cells: dict[str, Any] = {"source": [whose[k] for k in sources]} if whose else {}
+        cells |= {"data": (fitted + residuals)[worst], "fitted": fitted[worst]}
+        return MixedTable.of([names[k] for k in pairs], cells | {"residual": residuals[worst]})
+
+    def print_more(self, listing: Listing) -> None:
+        print_members(listing, self.clusters)
+
+
+MEMBERSHIPS = Quantity("memberships", Kind.SQUARE, "memberships")
+
+
+def print_members(listing: Listing, clusters: Sequence[Sequence[str]]) -> None:
+    if clusters:
+        listing.heading("members of the clusters")
+    for serial, members in enumerate(clusters, 1):
+        listing.paragraph(Verbatim(f"{listing.cased('cluster')} {serial}: {', '.join(members)}"))

@@ -1,9 +1,16 @@
-"""What is compared for each program, as its `comparing.py` says."""
+"""What is compared for each program: all that its result declares, and what its cards add."""
 
+import re
 from collections.abc import Iterator, Mapping
+from functools import cache
+from typing import Any
 
 from bellmds import programs
-from bellmds.compare.quantities import Program
+from bellmds.compare.quantities import Kind, Program, Quantity
+from bellmds.declared import AXES, NUMBERED, Part, groups, label
+
+_NOT_PRINTED = "(?!)"
+_BY_CHANCE = re.compile(r"\w*p_value|stability")  # another seed gives another figure
 
 
 class _Programs(Mapping[str, Program]):
@@ -12,8 +19,7 @@ class _Programs(Mapping[str, Program]):
     def __getitem__(self, name: str) -> Program:
         if name not in programs.PROGRAMS:
             raise KeyError(name)
-        program: Program = programs.part(name, "comparing").PROGRAM
-        return program
+        return _program(name)
 
     def __iter__(self) -> Iterator[str]:
         return iter(programs.PROGRAMS)
@@ -27,3 +33,53 @@ PROGRAMS = _Programs()
 
 def family(program: str) -> str:
     return PROGRAMS[program].family or program
+
+
+@cache
+def _program(name: str) -> Program:
+    """A Bell Labs listing is laid out by hand, so its `comparing.py` says what stands where."""
+    kind = programs.result_class(name)
+    by_hand = programs.has_part(name, "comparing")
+    given = vars(programs.part(name, "comparing").PROGRAM) if by_hand else kind.comparing
+    own = given.get("quantities", ())
+    taken = {one.name for one in own} | kind.exempt
+    found = [
+        quantity
+        for part in kind.parts.values()
+        if part.compared and part.name not in taken and not _BY_CHANCE.fullmatch(part.name)
+        if (quantity := _quantity(kind, part, is_printed=not by_hand))
+    ]
+    usual = {"freedom": "none", "signature": kind.title}
+    if "starts" in kind.__dataclass_fields__:  # so there may be local optima
+        usual["fit"] = kind.fit_measure
+    if "sought" in given:
+        given = {"fit" if name == "sought" else name: value for name, value in given.items()}
+    return Program(**usual | given | {"quantities": (*own, *found)})
+
+
+def _quantity(kind: Any, part: Part, is_printed: bool) -> Quantity | None:
+    def pattern(title: str, ending: str = "") -> str:
+        return re.sub("[()+]", r"\\\g<0>", title) + ending if title and is_printed else _NOT_PRINTED
+
+    name, heading = part.name, pattern(part.title)
+    if part.kind == "number" and _holds_decimals(kind, part):
+        return Quantity(name, Kind.NUMBER, pattern(label(part), " = NUM"))
+    if part.kind == "points":
+        punched = {"coordinates": "configuration:.*", "vectors": "vectors:.*"}.get(name, "")
+        shape = Kind.WEIGHTS if part.unsigned else Kind.POINTS
+        return Quantity(name, shape, heading, labels=part.rows, punched=punched, frame=part.frame)
+    if part.kind == "column" and _holds_decimals(kind, part):
+        beside = [one for one in groups(kind)[part.table] if _holds_decimals(kind, one)]
+        first = groups(kind)[part.table][0]
+        shape = Kind.SPECTRUM if first.rows in (NUMBERED, AXES) else Kind.COLUMN
+        place = beside.index(part)
+        return Quantity(name, shape, pattern(first.title), labels=first.rows, column=place)
+    return None
+
+
+def _holds_decimals(kind: Any, part: Part) -> bool:
+    if part.is_derived:
+        hint = getattr(kind, part.name).function.__annotations__["return"]
+    else:
+        hint = kind.__dataclass_fields__[part.name].type
+    return "float" in str(hint)

@@ -26,7 +26,7 @@ from bellmds.tables.labels import Labels
 FEWEST_SEGMENTS, MOST_SEGMENTS = 10, 46
 
 
-@fitting()
+@fitting(usage="dune_species.csv --downweight --plot map.png")
 def fit(
     data: Any,
     *,

@@ -1,41 +1,17 @@
 """The distances of new rows of raw data from the rows that were fitted."""
 
-from collections.abc import Callable, Mapping
-from copy import deepcopy
+from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 
-from bellmds.distances.metrics import parse_metric
-from bellmds.distances.model import between_rows
-from bellmds.distances.raw import as_raw
+from bellmds.distances.computing import between_rows
 from bellmds.errors import InputError, quietly
 from bellmds.tables.aligning import label_order
 from bellmds.tables.door import as_variables
-from bellmds.tables.square import require_distances
 from bellmds.tables.table import Table, numbered
 from bellmds.tables.variables import Variable, Variables
-
-
-def proximities_of(
-    data: Any, kind: str, metric: str | None, transform: Any, categorical: Any, drop_empty: bool
-) -> tuple[Any, Callable[[Any], Table] | None]:
-    """`data` itself; or with a metric its distances, and the way from new rows to theirs."""
-    if metric is None:
-        if transform or len(categorical) or drop_empty:
-            raise InputError(
-                "transform, categorical and drop_empty are for raw data, so they need a metric, "
-                "such as metric='euclidean'"
-            )
-        return data, None
-    require_distances(kind)
-    # A copy, since the caller may change theirs before placing.
-    raw = deepcopy(as_raw(data, parse_metric(metric)[0], categorical, transform))
-    options = {"metric": metric, "transform": transform, "categorical": categorical}
-    table = between_rows(raw, **options, drop_empty=drop_empty)
-    return table, partial(to_fitted_rows, raw=raw, fitted=table, options=options)
 
 
 def to_fitted_rows(new: Any, raw: Any, fitted: Table, options: Mapping[str, Any]) -> Table:

@@ -4,17 +4,8 @@ import numpy as np
 
 from bellmds.factorial.result import ConjointResult
 from bellmds.plots.charts import Bars, Chart, Curve, graph_chart
-from bellmds.printer.listing import Listing
 
 _MOST_DESCRIBED = 5
-
-
-def print_importance(listing: Listing, result: ConjointResult) -> None:
-    table = result.tables()["importance"]
-    listing.matrix("importance of each factor", table.values, table.rows, ["share"], stub="factor")
-    listing.paragraph(
-        "importance is a factor's range of part-worths, as a share of all the ranges."
-    )
 
 
 def worth_charts(result: ConjointResult, title: str) -> dict[str, Chart]:

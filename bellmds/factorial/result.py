@@ -1,32 +1,30 @@
 """What the results of conjoint analyses share."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from bellmds.arrays import Array
+from bellmds.declared import column, derived, result, table
 from bellmds.factorial.factors import Factor
 from bellmds.results import ResultWithoutMap
-from bellmds.tables.table import Table
+from bellmds.tables.table import MixedTable, Table
 
 
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+@result(main="level_worths", exempt="part_worths importance")
 class ConjointResult(ResultWithoutMap):
     """`labels` are the levels of all factors, each as "factor: level"."""
 
     response: str
     part_worths: dict[str, dict[str, float]]  # by factor and level; a factor's sum to 0
-    level_worths: Array  # the same, in the order of `labels`
+    # the same, in the order of `labels`
+    level_worths: Array = column("part_worths", "part_worth", "part-worths")
     importance: dict[str, float]  # by factor; they sum to 1
 
-    def tables(self) -> dict[str, Table]:
-        shares = np.array([*self.importance.values()])[:, None]
-        return {
-            "part_worths": Table(self.level_worths[:, None], self.labels, ("part_worth",)),
-            "importance": Table(shares, tuple(self.importance), ("importance",)),
-        }
+    @derived(table("importance of each factor"))
+    def _importance(self) -> Table:
+        return MixedTable.of([*self.importance], {"importance": self.importance.values()})
 
 
 def conjoint_fields(

@@ -21,6 +21,7 @@ from bellmds.numerics.procrustes import same_span
 from bellmds.options import fitting
 from bellmds.ordination.design import Design, match_design
 from bellmds.ordination.joint import rank_doubts
+from bellmds.properties.request import require_described
 from bellmds.search import ITERATION_LIMIT, Search, search
 from bellmds.tables.community import Community, as_community, stored
 from bellmds.tables.labels import Labels, Names, as_names
@@ -30,7 +31,7 @@ TOLERANCES = ("equal", "free", "unit")
 _SAME_DEVIANCE = 1e-6  # as a share of the null deviance
 
 
-@fitting()
+@fitting(usage="spiders28_species.csv --plot curves.png")
 def fit(
     data: Any,
     *,
@@ -111,6 +112,7 @@ def fit(
     community, design = _with_design(
         as_community(table, drop_empty=drop_empty), env, terms, condition, categorical, drop_empty
     )
+    require_described(community.rows, community.columns)
     observations = Observations(community, kind, owners)
     likelihood = observations.likelihood()
     problem, lacking = _problem(observations, design, dims, tolerances, configuration, start)

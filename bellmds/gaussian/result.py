@@ -1,12 +1,15 @@
 """The result of Gaussian ordination."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
 from bellmds import checks
 from bellmds.arrays import Array, Mask, OnAxes
+from bellmds.compare import common
+from bellmds.compare.quantities import Variant
+from bellmds.declared import column, derived, number, points, result, setting, table
 from bellmds.errors import InputError, announce
 from bellmds.gaussian.observations import Observations
 from bellmds.numerics.gaussian.fitting import Solution, calibrate
@@ -25,36 +28,50 @@ class Step:
     deviance: float
 
 
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+@result(
+    "gaussian",
+    "gaussian ordination by maximum likelihood",
+    fit="deviance",
+    charts="map deviance",
+    freedom="rigid",
+    signature="null deviance",
+    variant=Variant(
+        "model", "(?:scores are|model =) (given)", lambda m: "none" if "given" in m else None
+    ),
+    quantities=(common.history("deviance", "first and last iterations|history of computation"),),
+    exempt="deviance_table unimodal covariable_coefficients coefficients",
+)
 class GaussianResult(RowsAndColumnsResult):
     """`coordinates` are the samples' scores, and `column_coordinates` the species' optima."""
 
-    program: ClassVar[str] = "gaussian"
-    fit_measure: ClassVar[str] = "deviance"
-    table_names = "coordinates placed column_coordinates curves deviance coefficients correlations"
-    chart_names = "map deviance"
+    coordinates: OnAxes = points("sample scores")
+    column_coordinates: OnAxes = points("species optima", "column_labels")
 
     kind: str
     model: str  # "unconstrained", "canonical" or "given scores"
     deviance: float
     null_deviance: float
     parameters: int
-    residual_df: int
-    tolerances: Array  # (species,)
-    maxima: Array  # (species,): the expected count or the probability at the optimum
-    column_deviances: Array  # (species,)
+    residual_df: int = number("degrees of freedom")
+    tolerances: Array = column("responses", "tolerance", "response curves", rows="column_labels")
+    # (species,): the expected count or the probability at the optimum
+    maxima: Array = column("responses", "maximum")
+    column_deviances: Array = column("responses", "deviance")  # (species,)
     deviance_table: Array  # (species, 4) as DEVIANCE_COLUMNS; no rows for multinomial data
     unimodal: Mask  # for each row of that table, whether the quadratic has a top
-    shrinkage: float = 0.0  # of the scores towards those of DCA
-    guard: float
+    shrinkage: float = setting(default=0.0)  # of the scores towards those of DCA
+    guard: float = setting()
     held_rows: tuple[str, ...]  # stopped by the guard
     held_columns: tuple[str, ...]
     variables: tuple[str, ...]  # the coded terms
-    covariables: tuple[str, ...]
+    covariables: tuple[str, ...] = setting()
     dropped_variables: tuple[str, ...]
     coefficients: OnAxes  # (variables, dims), of the standardised variables
     covariable_coefficients: OnAxes  # (covariables, dims)
-    intraset_correlations: OnAxes  # (variables, dims), given the covariables
+    # (variables, dims), given the covariables
+    intraset_correlations: OnAxes = points(
+        "correlations of the variables with the axes", "variables", table="correlations"
+    )
     converged: bool
     stop: str
     iterations: int
@@ -101,19 +118,22 @@ class GaussianResult(RowsAndColumnsResult):
         scores = calibrate(likelihood, self._solution.curves, self._solution.scores, self.guard)
         return labels, self._form.apply(scores), doubts
 
-    def tables(self) -> dict[str, Table]:
-        axes, species = axis_names(self.dims), self.column_labels
-        curves = [self.column_coordinates, self.tolerances, self.maxima, self.column_deviances]
-        coefficients = np.vstack([self.coefficients, self.covariable_coefficients])
-        parts = {
-            "curves": (
-                np.column_stack(curves),
-                species,
-                (*axes, "tolerance", "maximum", "deviance"),
-            ),
-            "deviance": (self.deviance_table, species, DEVIANCE_COLUMNS),
-            "coefficients": (coefficients, self.variables + self.covariables, axes),
-            "correlations": (self.intraset_correlations, self.variables, axes),
-        }
-        filled = {name: Table(*part) for name, part in parts.items() if len(part[0])}
-        return {**super().tables(), **filled}
+    @derived(column("responses", "guard"))
+    def _held(self) -> list[str]:
+        return ["held" if label in self.held_columns else "" for label in self.column_labels]
+
+    @derived(table())
+    def _curves(self) -> Table:
+        values = [self.column_coordinates, self.tolerances, self.maxima, self.column_deviances]
+        names = (*axis_names(self.dims), "tolerance", "maximum", "deviance")
+        return Table(np.column_stack(values), self.column_labels, names)
+
+    @derived(table("deviance table: each species regressed by itself on the scores"))
+    def _deviance(self) -> Table:
+        species = self.column_labels[: len(self.deviance_table)]
+        return Table(self.deviance_table, species, DEVIANCE_COLUMNS)
+
+    @derived(table("canonical coefficients of the standardised variables"))
+    def _coefficients(self) -> Table:
+        values = np.vstack([self.coefficients, self.covariable_coefficients])
+        return Table(values, self.variables + self.covariables, axis_names(self.dims))

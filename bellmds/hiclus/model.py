@@ -1,6 +1,6 @@
 """Hierarchical clustering: `fit`."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from bellmds import checks
 from bellmds.arrays import Array, Indices
 from bellmds.clustering.inputs import direction_doubts, every_pair, plane_for, relabelled
-from bellmds.distances.new_rows import proximities_of
+from bellmds.distances.measuring import GIVEN, Measure
 from bellmds.errors import InputError, announce, counted, name_some
 from bellmds.hiclus.result import HiclusResult
 from bellmds.numerics.clusters import trees
@@ -20,7 +20,7 @@ from bellmds.tables.square import KINDS, LARGE_MEANS_CLOSE
 METHODS = ("connectedness", "diameter")
 
 
-@fitting()
+@fitting(usage="watervoles.csv --plot tree.png")
 def fit(
     data: Any,
     *,
@@ -28,10 +28,7 @@ def fit(
     kind: str = DISSIMILARITIES,
     clusters: int | None = None,
     configuration: Any = None,
-    metric: str | None = None,
-    transform: str | Sequence[str] = (),
-    categorical: Collection[str] = (),
-    drop_empty: bool = False,
+    measure: Measure = GIVEN,
     labels: Sequence[object] | None = None,
 ) -> HiclusResult:
     """Hierarchical clustering: from single objects, keep merging the two nearest clusters.
@@ -56,7 +53,7 @@ def fit(
     """
     checks.choice("method", method, METHODS)
     checks.choice("kind", kind, KINDS)
-    data = proximities_of(data, kind, metric, transform, categorical, drop_empty)[0]
+    data = measure.proximities(data, kind)[0]
     table = relabelled(as_square(data), labels)
     count, kind = len(table.rows), settled_kind([table], kind)
     sign = -1 if kind in LARGE_MEANS_CLOSE else 1

@@ -7,6 +7,7 @@ import numpy as np
 
 from bellmds import checks
 from bellmds.arrays import Array
+from bellmds.distances.measuring import GIVEN, Measure
 from bellmds.errors import InputError, announce, counted, name_some
 from bellmds.idioscal.average import average_space, completed, square_of
 from bellmds.idioscal.phases import fit_phases, mean_fits, resampled_tests
@@ -41,6 +42,7 @@ def fit(
     kind: str = DISSIMILARITIES,
     constant: bool = True,
     composite: str = "unweighted",
+    measure: Measure = GIVEN,
     labels: Iterable[object] | None = None,
     sources: Iterable[object] | None = None,
 ) -> IdioscalResult:
@@ -67,7 +69,9 @@ def fit(
     >>> result.correlations["phase1"].round(6).tolist(), result.forms.shape
     ([1.0, 1.0, 1.0], (3, 2, 2))
     """
-    prepared = read_sources(matched_squares(data, sources), kind, labels)
+    prepared = read_sources(
+        matched_squares(measure.sources(data, kind, sources), sources), kind, labels
+    )
     return solve(prepared, dims, constant, composite)
 
 

@@ -6,6 +6,7 @@ from typing import Any
 from bellmds.arrays import Array
 from bellmds.clustering.additive import fit_clusters
 from bellmds.clustering.inputs import plane_for, relabelled
+from bellmds.distances.measuring import GIVEN, Measure
 from bellmds.errors import announce, name_some
 from bellmds.indclus.result import IndclusResult
 from bellmds.mapclus.model import fit as mapclus
@@ -14,7 +15,7 @@ from bellmds.tables.direction import DISSIMILARITIES
 from bellmds.tables.sources import matched_squares
 
 
-@fitting(like=mapclus)
+@fitting(like=mapclus, usage="meaudret_distances/S*.csv --clusters 4 --plot clusters.png")
 def fit(
     data: Any,
     *,
@@ -25,6 +26,7 @@ def fit(
     starts: int | None = None,
     seed: int = 0,
     jobs: int = 1,
+    measure: Measure = GIVEN,
     labels: Sequence[object] | None = None,
     sources: Sequence[object] | None = None,
 ) -> IndclusResult:
@@ -45,7 +47,7 @@ def fit(
     >>> result.clusters, result.data_weights.round(6).tolist()
     ((('a', 'b'), ('b', 'c', 'd')), [[2.0, 1.0], [1.0, 2.0], [4.0, 1.0]])
     """
-    named = matched_squares(data, sources)
+    named = matched_squares(measure.sources(data, kind, sources), sources)
     tables = [relabelled(table, labels) for table in named.values()]
     plane = plane_for(configuration, tables[0])
     shared, by_source, doubts = fit_clusters(

@@ -21,6 +21,7 @@ from bellmds.numerics.three_way.weighted_euclidean import (
     leading_subspace,
     rational_start,
 )
+from bellmds.properties.request import require_described
 from bellmds.search import Search, Start
 from bellmds.three_way.preparation import NewStimuli, Preparation, make_scalar_products
 from bellmds.three_way.searching import Run, best_run, rotation_doubts, run_doubts, search_fields
@@ -44,6 +45,7 @@ class Analysis:
         if dims is not None:
             checks.integer("dims", dims, 1, checks.MOST_DIMS)
         self._check_options()
+        require_described(sources.labels)
         self.given = self._given(dims)
         self.dims_asked = dims or (2 if self.given is None else self.given.shape[1])
         points = len(sources.labels)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
+from bellmds.distances.measuring import GIVEN, Measure
 from bellmds.indscal.analysis import Analysis
 from bellmds.indscal.result import IndscalResult
 from bellmds.options import fitting, options_for
@@ -31,6 +32,7 @@ def fit(
     equate: bool = True,
     bootstrap: int = 0,
     place: Any = None,
+    measure: Measure = GIVEN,
     labels: Iterable[object] | None = None,
     sources: Iterable[object] | None = None,
 ) -> IndscalResult:
@@ -66,7 +68,7 @@ def fit(
     equate : bool
         The rows and the columns of the matrices are given separate coordinates during the fit. Set
         them equal at the end.
-    place : a table per source
+    place : several like the data
         New stimuli to put on the fitted map, given by their proximities to the fitted ones in each
         source. Repeat the flag for each source. With --metric, the files hold raw data.
 
@@ -83,6 +85,7 @@ def fit(
     [[1.0, 0.06], [0.71, 0.71]]
     """
     settings = Settings(**options_for(Settings, locals()))
-    tables = matched_squares(data, sources)
+    tables = matched_squares(measure.sources(data, kind, sources), sources)
+    place = measure.new_stimuli(place, data, [*tables])
     analysis = Analysis(read_sources(tables, kind, labels), settings, dims, place)
     return analysis.solve(IndscalResult, analysis.dims_asked)

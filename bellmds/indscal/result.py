@@ -1,34 +1,32 @@
 """The result of an INDSCAL or SINDSCAL analysis."""
 
-from dataclasses import dataclass
-from typing import Any, ClassVar
-
-import numpy as np
+from typing import Any
 
 from bellmds.arrays import Array, OnAxes
+from bellmds.declared import column, derived, points, result, table
 from bellmds.indscal.bootstrap import Bootstrap
 from bellmds.tables.direction import proximity_direction
-from bellmds.tables.table import Table, axis_names
+from bellmds.tables.table import Table
+from bellmds.tabulating import stacked
 from bellmds.three_way.preparation import Preparation
-from bellmds.three_way.result import ThreeWayResult, stacked
+from bellmds.three_way.result import ThreeWayResult
 
 
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+@result(
+    "indscal", charts="map weights fit history", exempt="private_spaces bootstrap missing_pairs"
+)
 class IndscalResult(ThreeWayResult):
     """The group stimulus space, each dimension with a sum of squares of 1, and the weights."""
 
-    program: ClassVar[str] = "indscal"
-    table_names = "coordinates weights fit private_spaces column_coordinates standard_errors placed"
-    chart_names = "map weights fit history"
-
     kind: str
-    additive_constants: Array  # (sources,)
-    source_vaf: Array  # (sources,)
+    source_vaf: Array = column("fit", "vaf")  # (sources,)
+    additive_constants: Array = column("fit", "additive_constant")  # (sources,)
     private_spaces: Array  # (sources, stimuli, dims)
-    column_coordinates: Array | None  # the other stimulus matrix, if the two were not equated
+    # the other stimulus matrix, if the two were not equated
+    column_coordinates: Array | None = points()
     bootstrap: Bootstrap | None
     placed_labels: tuple[str, ...]
-    placed_coordinates: OnAxes  # (new stimuli, dims)
+    placed_coordinates: OnAxes = points("placed points", "placed_labels", table="placed")
     missing_pairs: tuple[int, ...] = ()  # how many each source lacks; empty if none lacks any
     set_aside: tuple[str, ...] = ()  # sources that were constant
     _preparation: Preparation
@@ -46,17 +44,10 @@ class IndscalResult(ThreeWayResult):
     def direction(self) -> str:
         return proximity_direction(self.kind)
 
-    def tables(self) -> dict[str, Table]:
-        names = axis_names(self.dims)
-        fits = np.column_stack([self.source_correlations, self.source_vaf, self.additive_constants])
-        tables = super().tables() | {
-            "fit": Table(fits, self.sources, ("correlation", "vaf", "additive_constant")),
-            "private_spaces": stacked(self.private_spaces, self.sources, self.labels),
-        }
-        if self.column_coordinates is not None:
-            tables["column_coordinates"] = Table(self.column_coordinates, self.labels, names)
-        if self.bootstrap:
-            tables["standard_errors"] = Table(self.bootstrap.standard_errors, self.labels, names)
-        if self.placed_labels:
-            tables["placed"] = Table(self.placed_coordinates, self.placed_labels, names)
-        return tables
+    @derived(table())
+    def _private_spaces(self) -> Table:
+        return stacked(self.private_spaces, self.sources, self.labels)
+
+    @derived(points())
+    def _standard_errors(self) -> Array | None:
+        return self.bootstrap.standard_errors if self.bootstrap else None

@@ -8,7 +8,7 @@ import numpy as np
 
 from bellmds import checks
 from bellmds.arrays import Array
-from bellmds.distances.new_rows import proximities_of
+from bellmds.distances.measuring import GIVEN, Measure
 from bellmds.errors import InputError, announce, counted
 from bellmds.kyst import diagnostics, doubts, solving
 from bellmds.kyst.parts import Function, Part, Pooled, pooled
@@ -20,6 +20,7 @@ from bellmds.numerics.stress.objective import Problem, Stress
 from bellmds.numerics.stress.projection import coefficients
 from bellmds.options import fitting, options_for
 from bellmds.progress import working
+from bellmds.properties.request import require_described
 from bellmds.search import ITERATION_LIMIT, Search
 from bellmds.tables.aligning import align_rows
 from bellmds.tables.configurations import as_points
@@ -36,10 +37,7 @@ def fit(
     dims: int = 2,
     kind: str = DISSIMILARITIES,
     labels: Sequence[object] | None = None,
-    metric: str | None = None,
-    transform: str | Sequence[str] = (),
-    categorical: Sequence[str] = (),
-    drop_empty: bool = False,
+    measure: Measure = GIVEN,
     weights: Any = None,
     cutoff: float | None = None,
     corner: bool = False,
@@ -94,7 +92,7 @@ def fit(
         Use the diagonal as data too. Its distances on the map are zero.
     block_diagonal : bool
         Give each matrix its own points. By default, all the matrices are of the same points.
-    split, conditional : {"rows", "groups", "decks", "none"}
+    split : {"rows", "groups", "decks", "none"}
         Which data share one regression: each row, each matrix (groups), all the matrices of a data
         deck or `Part` (decks), or all the data (none).
     data_function : function
@@ -157,7 +155,7 @@ def fit(
     >>> result.coordinates.shape, round(result.stress, 6)
     ((5, 2), 0.0)
     """
-    data, from_raw = proximities_of(data, kind, metric, transform, categorical, drop_empty)
+    data, from_raw = measure.proximities(data, kind)
     whole = Part(**options_for(Part, locals()))
     pool = _labelled(pooled(whole), labels)._replace(from_raw=from_raw)
     points, whole = pool.data.points, replace(whole, kind=pool.kind)
@@ -188,6 +186,7 @@ def fit(
         found.append(f"{points} points span only {counted(method.dims, 'dimension')}, not {dims}.")
     checks.choice("orientation", orientation, solving.ORIENTATIONS)
     checks.integer("permutations", permutations, 0, checks.MOST_REPEATS)
+    require_described(pool.labels)
     diagnostics.require_possible(pool, method.dims, jackknife, place)
     groups = doubts.linked_groups(pool)
     with side_by_side(solving.suits_threads(problem, method)):

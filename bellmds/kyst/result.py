@@ -1,11 +1,12 @@
 """The result of KYST and MDSCAL."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from bellmds.arrays import Array, Indices, OnAxes
+from bellmds.declared import column, derived, points, result, setting, table
 from bellmds.kyst.parts import Pooled
 from bellmds.kyst.placing import placed
 from bellmds.numerics.stress.descent import Iteration, standardised
@@ -13,7 +14,7 @@ from bellmds.numerics.stress.objective import Problem, Stress
 from bellmds.results import Result
 from bellmds.search import Start
 from bellmds.tables.direction import proximity_direction
-from bellmds.tables.table import Table, axis_names
+from bellmds.tables.table import MixedTable, Table
 
 
 @dataclass(frozen=True)
@@ -37,20 +38,21 @@ class Shepard(NamedTuple):
     lists: Indices  # positions in the result's `lists`
 
 
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+@result(
+    "kyst",
+    fit="stress",
+    charts="map shepard stress_per_point history",
+    exempt="pre_iteration_stress stress_per_point lists jackknife_covariances "
+    "jackknife_squared_radius",
+)
 class KystResult(Result):
     """A configuration and its fit. docs/kyst.md describes each field."""
-
-    program: ClassVar[str] = "kyst"
-    fit_measure: ClassVar[str] = "stress"
-    table_names = "coordinates stress_per_point jackknife_errors placed shepard"
-    chart_names = "map shepard stress_per_point history"
 
     stress: float
     kind: str | None = None  # of the data; or "mixed"; or "either" where the slope is free
     formula: int
     ties: str
-    minkowski: float
+    minkowski: float = setting()
     optimizer: str
     stop: str
     converged: bool
@@ -59,7 +61,8 @@ class KystResult(Result):
     pre_iteration_stress: tuple[float, ...]
     starts: tuple[Start, ...]
     repeats: int
-    stress_per_point: Array  # (points,) shares of squared stress
+    # (points,) shares of squared stress
+    stress_per_point: Array = column("stress_per_point", "share")
     lists: tuple[ListFit, ...]
     missing: int
     permutations: int
@@ -70,7 +73,7 @@ class KystResult(Result):
     jackknife_covariances: Array  # (points or 0, dims, dims)
     jackknife_squared_radius: float | None = None  # of the 95% ellipses
     placed_labels: tuple[str, ...]
-    placed_coordinates: OnAxes  # (new points, dims)
+    placed_coordinates: OnAxes = points("placed points", "placed_labels", table="placed")
     _pooled: Pooled
     _problem: Problem
 
@@ -99,23 +102,15 @@ class KystResult(Result):
         """
         return placed(self, data)[1]
 
-    def table(self, name: str | None = None) -> Table:
-        if name != "shepard":
-            return super().table(name)
-        shepard, labels = self.shepard(), self.labels
-        pairs = zip(shepard.first.tolist(), shepard.second.tolist(), strict=True)
-        rows = tuple(f"{labels[first]} - {labels[second]}" for first, second in pairs)
-        values = np.c_[shepard.data, shepard.distances, shepard.disparities, shepard.lists + 1]
-        return Table(values, rows, ("data", "distance", "disparity", "list"))
+    @derived(points())
+    def _jackknife_errors(self) -> Array | None:
+        covariances = self.jackknife_covariances
+        return np.sqrt(np.diagonal(covariances, axis1=1, axis2=2)) if len(covariances) else None
 
-    def tables(self) -> dict[str, Table]:
-        tables = super().tables()
-        tables["stress_per_point"] = Table(self.stress_per_point[:, None], self.labels, ("share",))
-        if len(self.jackknife_covariances):
-            spread = np.sqrt(np.diagonal(self.jackknife_covariances, axis1=1, axis2=2))
-            tables["jackknife_errors"] = Table(spread, self.labels, axis_names(self.dims))
-        if self.placed_labels:
-            tables["placed"] = Table(
-                self.placed_coordinates, self.placed_labels, axis_names(self.dims)
-            )
-        return tables
+    @derived(table(is_large=True))
+    def _shepard(self) -> Table:
+        found, labels = self.shepard(), self.labels
+        pairs = zip(found.first.tolist(), found.second.tolist(), strict=True)
+        cells = {"data": found.data, "distance": found.distances, "disparity": found.disparities}
+        rows = [f"{labels[first]} - {labels[second]}" for first, second in pairs]
+        return MixedTable.of(rows, cells | {"list": found.lists + 1})

@@ -9,8 +9,8 @@ import numpy as np
 
 from bellmds import checks
 from bellmds.arrays import Array, Indices
+from bellmds.distances.computing import between_rows
 from bellmds.distances.metrics import parse_metric
-from bellmds.distances.model import between_rows
 from bellmds.errors import InputError, announce, counted
 from bellmds.mantel.result import MantelResult
 from bellmds.numerics.matrix_correlation import COEFFICIENTS, MatrixCorrelation, SpectralCorrelation
@@ -64,7 +64,7 @@ def measures(options: dict[str, Any], count: int) -> list[Measure]:
     return found
 
 
-@fitting()
+@fitting(usage="genetic.csv geographic.csv")
 def fit(
     first: Any,
     second: Any,

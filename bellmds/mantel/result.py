@@ -1,37 +1,42 @@
 """The result of a Mantel test."""
 
-from dataclasses import dataclass
-
-import numpy as np
-
 from bellmds.arrays import Array
+from bellmds.declared import derived, matrix, number, result, setting, table
 from bellmds.results import ResultWithoutMap
 from bellmds.tables.square import LARGE_MEANS_CLOSE
-from bellmds.tables.table import Table
+from bellmds.tables.table import MixedTable, Table
 
 
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+@result(
+    "mantel",
+    fit="correlation",
+    charts="pairs",
+    main="correlation",
+    signature="mantel test",
+    exempt="correlations shown_pairs",
+)
 class MantelResult(ResultWithoutMap):
     """With three matrices, `correlation` is that of the first two given the third."""
 
-    program = "mantel"
-    fit_measure = "correlation"
-    table_names = "tests correlations"
-    chart_names = "pairs"
+    main_table = "tests"
 
     correlation: float
     p_value: float | None
-    linear_p_value: float | None = None  # vegan's, if both follow the third only in a straight line
-    permutations: int
+    # vegan's, if both follow the third only in a straight line
+    linear_p_value: float | None = number(
+        "p value if both follow the third in a straight line", default=None
+    )
+    permutations: int = setting()
     strata: str | None
-    coefficient: str  # pearson, spearman or kendall
+    coefficient: str = setting("method")  # pearson, spearman or kendall
     alternative: str
     sources: tuple[str, ...]  # the matrices' names
     kinds: tuple[str, ...] = ()  # what each held; similarities were turned round
     metrics: tuple[str | None, ...]  # None for a matrix that was given as such
     transforms: tuple[tuple[str, ...], ...]
-    correlations: Array  # (sources, sources): the plain ones
-    pair_count: int
+    # (sources, sources): the plain ones
+    correlations: Array = matrix("plain correlations", "sources", "sources")
+    pair_count: int = setting("pairs")
     shown_pairs: Array  # (pairs, sources): the values of all pairs, or of a random 2,000
 
     @property
@@ -47,11 +52,18 @@ class MantelResult(ResultWithoutMap):
             if kind in LARGE_MEANS_CLOSE
         )
 
-    def tables(self) -> dict[str, Table]:
-        columns = ("correlation", "p_value", "permutations", *["linear_p_value"] * self.is_partial)
-        values = np.array([[getattr(self, column) for column in columns]], dtype=float)
-        name = "partial mantel" if self.is_partial else "mantel"
-        return {
-            "tests": Table(values, (name,), columns),
-            "correlations": Table(self.correlations, self.sources, self.sources),
-        }
+    @property
+    def title(self) -> str:  # type: ignore[override]
+        return "partial mantel test" if self.is_partial else "mantel test"
+
+    @derived(table())
+    def _tests(self) -> Table:
+        names = ("correlation", "p_value", "permutations", *["linear_p_value"] * self.is_partial)
+        cells = {name: [getattr(self, name)] for name in names}
+        return MixedTable.of([self.title.removesuffix(" test")], cells)
+
+    @derived(table("matrices"))
+    def _inputs(self) -> Table:
+        metrics = [metric or "as given" for metric in self.metrics]
+        steps = [",".join(own) or "none" for own in self.transforms]
+        return MixedTable.of(self.sources, {"metric": metrics, "transform": steps})

@@ -1,11 +1,11 @@
 """MAPCLUS: `fit`."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from bellmds.clustering.additive import fit_clusters
 from bellmds.clustering.inputs import plane_for, relabelled
-from bellmds.distances.new_rows import proximities_of
+from bellmds.distances.measuring import GIVEN, Measure
 from bellmds.errors import announce
 from bellmds.mapclus.result import MapclusResult
 from bellmds.options import fitting
@@ -13,7 +13,7 @@ from bellmds.tables.direction import DISSIMILARITIES
 from bellmds.tables.door import as_square
 
 
-@fitting()
+@fitting(usage="voting.csv --clusters 4 --plot clusters.png")
 def fit(
     data: Any,
     *,
@@ -23,10 +23,7 @@ def fit(
     starts: int | None = None,
     seed: int = 0,
     jobs: int = 1,
-    metric: str | None = None,
-    transform: str | Sequence[str] = (),
-    categorical: Collection[str] = (),
-    drop_empty: bool = False,
+    measure: Measure = GIVEN,
     labels: Sequence[object] | None = None,
 ) -> MapclusResult:
     """Overlapping clusters: a pair is as similar as the weights of the clusters that it shares.
@@ -48,7 +45,7 @@ def fit(
     >>> result.clusters, result.data_weights.round(6).tolist()
     ((('a', 'b'), ('b', 'c', 'd')), [2.0, 1.0])
     """
-    data = proximities_of(data, kind, metric, transform, categorical, drop_empty)[0]
+    data = measure.proximities(data, kind)[0]
     table = relabelled(as_square(data), labels)
     plane = plane_for(configuration, table)
     shared, own, doubts = fit_clusters([table], "MAPCLUS", clusters, kind, starts, seed, jobs)

@@ -21,6 +21,7 @@ from bellmds.numerics.procrustes import same_shape
 from bellmds.numerics.rankings import Rankings, Run, maximise
 from bellmds.options import fitting
 from bellmds.parallel import random_stream
+from bellmds.properties.request import require_described
 from bellmds.search import ITERATION_LIMIT, MINIMUM, Search, Start, iteration_doubt, search
 from bellmds.tables.direction import Assumed
 from bellmds.tables.table import Table
@@ -33,7 +34,7 @@ _SAME_LIKELIHOOD = 1e-3
 _NEARLY_AS_LIKELY = 3.0  # in log L: half the chi-square that bounds a region
 
 
-@fitting()
+@fitting(usage="simulated_triads.csv --judgements triads --dims 3-1")
 def fit(
     data: Any,
     *,
@@ -85,6 +86,7 @@ def fit(
     checks.choice("error", error, ("additive", "multiplicative"))
     checks.integer("iterations", iterations, 1, checks.MOST_ITERATIONS)
     shown = read_trials(data, judgements, picked)
+    require_described(shown.labels)
     picked = shown.picked or picked
     rankings, doubts = rankings_of(shown, picked, error)
     fixed = None if configuration is None else _fixed_map(configuration, shown, dims)

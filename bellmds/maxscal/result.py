@@ -1,34 +1,37 @@
 """The result of MAXSCAL."""
 
-from dataclasses import dataclass
-
 from bellmds.arrays import Array, OnAxes
+from bellmds.declared import number, points, result
 from bellmds.results import Result
 from bellmds.search import Start
-from bellmds.tables.table import Table, axis_names
 
 
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+@result(
+    "maxscal",
+    "maximum likelihood scaling of directional rankings",
+    fit="aic",
+    freedom="rigid",
+    sought="log_likelihood",
+    exempt="standard_errors covariances squared_radius c_standard_error",
+)
 class MaxscalResult(Result):
     """A map on its principal axes, whose sum of squares is the number of stimuli, unless fixed."""
 
-    program = "maxscal"
-    fit_measure = "aic"
-    table_names = "coordinates standard_errors"
-    chart_names = "map"
+    coordinates: OnAxes = points("stimulus coordinates")
 
     log_likelihood: float
-    null_log_likelihood: float  # of picking at random
+    null_log_likelihood: float = number("log likelihood of guessing")  # of picking at random
     aic: float  # -2 log L + 2 parameters; the smallest marks the best model
     parameters: int
-    c: float  # how sharply the judges discriminate
-    c_standard_error: float
-    standard_errors: OnAxes  # NaN where there are none
+    c: float = number(in_units=True)  # how sharply the judges discriminate
+    c_standard_error: float = number("standard error of c", in_units=True)
+    standard_errors: OnAxes = points("standard errors")  # NaN where there are none
     covariances: Array  # (stimuli, dims, dims), with the map's position, turn and size held
     squared_radius: float | None = None  # of the 95% regions x'C⁻¹x, if there are any
     trials: int
     picks: int  # those at which there was a choice
-    satisfied: float  # the share of them that the map would make too
+    # the share of them that the map would make too
+    satisfied: float = number("share of picks satisfied")
     judgements: str
     picked: str
     error: str
@@ -40,7 +43,3 @@ class MaxscalResult(Result):
     @property
     def direction(self) -> str:
         return f"The pairs picked or ranked first were taken as the most {self.picked}."
-
-    def tables(self) -> dict[str, Table]:
-        errors = Table(self.standard_errors, self.labels, axis_names(self.dims))
-        return super().tables() | {"standard_errors": errors}

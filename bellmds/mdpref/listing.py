@@ -7,9 +7,10 @@ import numpy as np
 from bellmds import checks
 from bellmds.arrays import Array
 from bellmds.mdpref.result import MdprefResult
-from bellmds.preferences.joint import Subjects, print_joint_plots, print_subjects_note, vector_tips
+from bellmds.preferences.joint import Subjects, print_joint_plots, vector_tips
 from bellmds.preferences.segment_output import print_segments
 from bellmds.printer.listing import Cell, Listing, Verbatim
+from bellmds.printer.sections import print_subjects_note
 
 MOST_CROSS_PRODUCTS = 50  # rows of a matrix of cross-products, unless the full listing is asked for
 MOST_PLOTTED = 4  # dimensions, for a table

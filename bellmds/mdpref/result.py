@@ -1,11 +1,11 @@
 """The result of MDPREF."""
 
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
 from bellmds.arrays import Array
+from bellmds.declared import column, derived, matrix, points, result, table, tables
 from bellmds.mdpref.factoring import completed_from, first_score_matrix
 from bellmds.numerics.preferences.ideal_points import unit_rows
 from bellmds.numerics.preferences.regression import is_constant
@@ -14,26 +14,20 @@ from bellmds.preferences.segments import TABLE_NAMES, Segments
 from bellmds.results import Result
 from bellmds.tables.aligning import align_rows
 from bellmds.tables.direction import preference_direction
-from bellmds.tables.table import Table, axis_names, numbered
+from bellmds.tables.table import MixedTable, Table, numbered
 
 
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+@result("mdpref", fit="vaf", charts="map roots segment_means", exempt="segments")
 class MdprefResult(Result):
     """`coordinates` are the stimuli: uncorrelated axes, each with a sum of squares of 1."""
 
-    program: ClassVar[str] = "mdpref"
-    fit_measure: ClassVar[str] = "vaf"
-    table_names = (
-        f"coordinates vectors roots vaf_by_subject first_scores second_scores {TABLE_NAMES}"
-    )
-    chart_names = "map roots segment_means"
-
     subjects: tuple[str, ...]
     set_aside: tuple[str, ...]
-    vectors: Array  # (subjects, dims), pointing towards greater preference
+    # (subjects, dims), pointing towards greater preference
+    vectors: Array = points("subject vectors", "subjects")
     vaf: float
     vaf_by_dimension: Array  # every root's share of their sum
-    vaf_by_subject: Array
+    vaf_by_subject: Array = column("vaf_by_subject", "vaf", rows="subjects")
     roots: Array
     kind: str
     preferred: str
@@ -43,7 +37,7 @@ class MdprefResult(Result):
     segments: Segments | None = None
     _scores: Array
 
-    @property
+    @derived(matrix("", "subjects", "labels"))
     def first_scores(self) -> Array:
         """The matrix that was factored, (subjects, stimuli). Large values are preferred.
 
@@ -51,7 +45,7 @@ class MdprefResult(Result):
         """
         return np.asarray(self._scores)
 
-    @property
+    @derived(matrix("", "subjects", "labels"))
     def second_scores(self) -> Array:
         """Its least-squares estimate in these dimensions."""
         return self.first_scores @ self.coordinates @ self.coordinates.T
@@ -75,17 +69,15 @@ class MdprefResult(Result):
     def direction(self) -> str:
         return preference_direction(self.preferred)
 
-    def tables(self) -> dict[str, Table]:
-        roots = np.column_stack([self.roots, self.vaf_by_dimension, self.vaf_by_dimension.cumsum()])
-        kept = () if self._is_loaded else ("first_scores", "second_scores")
-        return {
-            **super().tables(),
-            "vectors": Table(self.vectors, self.subjects, axis_names(self.dims)),
-            "roots": Table(roots, numbered(len(roots)), ("root", "vaf", "cumulative")),
-            "vaf_by_subject": Table(self.vaf_by_subject[:, None], self.subjects, ("vaf",)),
-            **{name: Table(getattr(self, name), self.subjects, self.labels) for name in kept},
-            **(self.segments.tables(self.subjects, self.labels) if self.segments else {}),
-        }
+    @derived(table())
+    def _roots(self) -> Table:
+        shares = self.vaf_by_dimension
+        cells = {"root": self.roots, "vaf": shares, "cumulative": shares.cumsum()}
+        return MixedTable.of(numbered(len(shares)), cells)
+
+    @derived(tables(TABLE_NAMES))
+    def _segments(self) -> dict[str, Table]:
+        return self.segments.tables(self.subjects, self.labels) if self.segments else {}
 
 
 def subject_vectors(scores: Array, coordinates: Array, unit_length: bool) -> Array:

@@ -1,15 +1,15 @@
 """`fit`: KYST's, with another default."""
 
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 from bellmds import kyst
+from bellmds.declared import result
 from bellmds.options import fitting
 
 
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+@result("mdscal")
 class MdscalResult(kyst.KystResult):
-    program: ClassVar[str] = "mdscal"
+    """KYST's result, under the name of its forerunner."""
 
 
 @fitting(kyst.fit)

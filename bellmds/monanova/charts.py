@@ -3,7 +3,7 @@
 import numpy as np
 
 from bellmds.factorial.output import design_in_words, factor_findings, worth_charts
-from bellmds.monanova.result import MonanovaResult
+from bellmds.monanova.result import MonanovaResult, regression_findings
 from bellmds.plots.charts import Bars, Chart, Curve, Points, graph_chart
 
 _REFERENCE = (
@@ -40,19 +40,6 @@ def findings(result: MonanovaResult) -> list[str]:
         f"perfect and 1 is no fit. Without a transformation it is {result.metric_stress:.3f}.",
         *regression_findings(result),
         *factor_findings(result),
-    ]
-
-
-def regression_findings(result: MonanovaResult) -> list[str]:
-    if not (count := len(result.untransformed)):
-        return []
-    whose = f" of {count:,} of the subjects" if count < len(result.subjects) else ""
-    found = f"The responses{whose} were fitted as they stand, by least squares"
-    if result.regression == "interval":
-        return [f"{found}."]
-    return [
-        f"{found}, since they are too few to estimate a transformation, or show no need of one. "
-        "--regression monotone transforms them all the same."
     ]
 
 

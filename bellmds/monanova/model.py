@@ -26,7 +26,7 @@ _NO_STRESS = 1e-4
 _NO_EFFECT = 1e-8
 
 
-@fitting()
+@fitting(usage="wool.csv --response cycles --plot worths.png")
 def fit(
     data: Any,
     *,

@@ -1,11 +1,9 @@
 """The result of MONANOVA."""
 
 from dataclasses import dataclass
-from typing import ClassVar
-
-import numpy as np
 
 from bellmds.arrays import Array
+from bellmds.declared import REMARKS, column, derived, matrix, number, result, table
 from bellmds.factorial.result import ConjointResult
 from bellmds.tables.direction import preference_direction
 from bellmds.tables.table import Table
@@ -17,27 +15,34 @@ class Step:
     stress: float
 
 
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+@result(
+    "monanova",
+    "monotone analysis of variance",
+    fit="stress",
+    charts="part_worths importance transformation stress",
+    sought="stress",
+    exempt="subject_part_worths subject_importance transformation",
+)
 class MonanovaResult(ConjointResult):
     """With several subjects, the part-worths, importances and stresses are means over them."""
 
-    program: ClassVar[str] = "monanova"
-    fit_measure: ClassVar[str] = "stress"
-    table_names = (
-        "part_worths importance transformation "
-        "subject_part_worths subject_importance subject_stress"
-    )
-    chart_names = "part_worths importance transformation stress"
-
     stress: float
     metric_stress: float  # without a transformation: the root of 1 - R²
-    metric_worths: Array  # in the units of the response, in the order of `labels`
-    metric_constant: float
+    # in the units of the response, in the order of `labels`
+    metric_worths: Array = column("part_worths", "metric")
+    metric_constant: float = number(in_units=True)
     subjects: tuple[str, ...]
     set_aside: tuple[str, ...]
-    subject_part_worths: Array  # (subjects, levels), each row with a mean square of 1
-    subject_importance: Array  # (subjects, factors)
-    subject_stress: Array
+    # (subjects, levels), each row with a mean square of 1
+    subject_part_worths: Array = matrix(
+        "part-worths of each subject", "subjects", "labels", compared=False
+    )
+    subject_importance: Array = matrix(
+        "importances of each subject", "subjects", "importance", compared=False
+    )
+    subject_stress: Array = column(
+        "subject_stress", "stress", "stress of each subject", rows="subjects"
+    )
     observations: tuple[str, ...]  # these three are of a single subject, and else empty or None
     transformation: Array | None  # for each: the response, its transform and the additive fit
     history: tuple[Step, ...]
@@ -53,19 +58,29 @@ class MonanovaResult(ConjointResult):
     def direction(self) -> str:
         return preference_direction(self.preferred)
 
-    def tables(self) -> dict[str, Table]:
-        worths = {"part_worth": self.level_worths, "metric": self.metric_worths}
-        if len(self.subjects) > 1:
-            worths["sd"] = self.subject_part_worths.std(axis=0, ddof=1)
-        tables = super().tables() | {
-            "part_worths": Table(np.column_stack([*worths.values()]), self.labels, tuple(worths)),
-            "subject_part_worths": Table(self.subject_part_worths, self.subjects, self.labels),
-            "subject_importance": Table(
-                self.subject_importance, self.subjects, (*self.importance,)
-            ),
-            "subject_stress": Table(self.subject_stress[:, None], self.subjects, ("stress",)),
-        }
-        if self.transformation is not None:
-            columns = "response", "transformed", "fitted"
-            tables["transformation"] = Table(self.transformation, self.observations, columns)
-        return tables
+    @derived(column("part_worths", "sd"))
+    def _spreads(self) -> Array | None:
+        return self.subject_part_worths.std(axis=0, ddof=1) if len(self.subjects) > 1 else None
+
+    @derived(table("observations"))
+    def _transformation(self) -> Table | None:
+        if self.transformation is None:
+            return None
+        return Table(self.transformation, self.observations, ("response", "transformed", "fitted"))
+
+    @derived(REMARKS)
+    def _fitting(self) -> list[str]:
+        return regression_findings(self)
+
+
+def regression_findings(result: MonanovaResult) -> list[str]:
+    if not (count := len(result.untransformed)):
+        return []
+    whose = f" of {count:,} of the subjects" if count < len(result.subjects) else ""
+    found = f"The responses{whose} were fitted as they stand, by least squares"
+    if result.regression == "interval":
+        return [f"{found}."]
+    return [
+        f"{found}, since they are too few to estimate a transformation, or show no need of one. "
+        "--regression monotone transforms them all the same."
+    ]

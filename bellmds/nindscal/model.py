@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from bellmds import indscal
+from bellmds.distances.measuring import GIVEN, Measure
 from bellmds.nindscal.analysis import Analysis
 from bellmds.nindscal.result import NindscalResult
 from bellmds.options import fitting, options_for
@@ -12,7 +13,7 @@ from bellmds.tables.sources import matched_squares
 from bellmds.three_way.settings import ITERATIONS, TOLERANCE, Settings
 
 
-@fitting(indscal.fit)
+@fitting(indscal.fit, usage="meaudret_distances/S*.csv --plot map.png")
 def fit(
     data: Any,
     *,
@@ -26,6 +27,7 @@ def fit(
     jobs: int = 1,
     iterations: int = ITERATIONS,
     tolerance: float = TOLERANCE,
+    measure: Measure = GIVEN,
     labels: Iterable[object] | None = None,
     sources: Iterable[object] | None = None,
 ) -> NindscalResult:
@@ -57,6 +59,6 @@ def fit(
     (0.0, (2, 2))
     """
     settings = Settings(**options_for(Settings, locals()))
-    tables = matched_squares(data, sources)
+    tables = matched_squares(measure.sources(data, kind, sources), sources)
     analysis = Analysis(tables, kind, settings, dims, ties=ties, minimise=minimise, labels=labels)
     return analysis.solve(analysis.dims_asked)

@@ -1,19 +1,20 @@
 """The result of a NINDSCAL analysis."""
 
-from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices
+from bellmds.arrays import Array, Indices, OnAxes
+from bellmds.compare import common
+from bellmds.declared import column, derived, points, result, table
 from bellmds.errors import InputError, name_some
 from bellmds.numerics.three_way.ordinal import Lists
 from bellmds.results import Result
 from bellmds.search import Start
 from bellmds.tables.direction import proximity_direction
 from bellmds.tables.square import LARGE_MEANS_CLOSE
-from bellmds.tables.table import Table, axis_names
-from bellmds.three_way.result import stacked
+from bellmds.tables.table import Table
+from bellmds.tabulating import stacked
 
 MOST_DIAGRAMS = 20
 
@@ -28,21 +29,27 @@ class Shepard(NamedTuple):
     disparities: Array
 
 
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+@result(
+    "nindscal",
+    "nonmetric individual differences scaling",
+    fit="stress",
+    charts="map weights fit history shepard[1-9]*",
+    freedom="order",
+    exempt="private_spaces missing_pairs feedback",
+    quantities=(common.weights("source weights"),),
+)
 class NindscalResult(Result):
     """The group stimulus space, each dimension with a sum of squares of 1, and the weights."""
 
-    program: ClassVar[str] = "nindscal"
-    fit_measure: ClassVar[str] = "stress"
-    table_names = "coordinates weights fit private_spaces"
-    chart_names = "map weights fit history shepard[1-9]*"
+    coordinates: OnAxes = points("stimulus coordinates")
 
     sources: tuple[str, ...]
     kind: str
     ties: str
     stress: float
-    source_stress: Array
-    weights: Array  # (sources, dims); each source's fitted scalar products have a size of 1
+    source_stress: Array = column("fit", "stress", "stress of each source", rows="sources")
+    # (sources, dims); each source's fitted scalar products have a size of 1
+    weights: Array = points("source weights", "sources", unsigned=True)
     private_spaces: Array  # (sources, stimuli, dims)
     missing_pairs: tuple[int, ...]  # how many each source lacks; empty if none lacks any
     set_aside: tuple[str, ...]  # sources that were constant
@@ -74,9 +81,6 @@ class NindscalResult(Result):
         """The sources that get a Shepard diagram: all, or of many those that are fitted worst."""
         return sorted(np.argsort(-self.source_stress, kind="stable")[:MOST_DIAGRAMS].tolist())
 
-    def tables(self) -> dict[str, Table]:
-        return super().tables() | {
-            "weights": Table(self.weights, self.sources, axis_names(self.dims)),
-            "fit": Table(self.source_stress[:, None], self.sources, ("stress",)),
-            "private_spaces": stacked(self.private_spaces, self.sources, self.labels),
-        }
+    @derived(table())
+    def _private_spaces(self) -> Table:
+        return stacked(self.private_spaces, self.sources, self.labels)

@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 
 from bellmds import kyst
-from bellmds.distances.new_rows import proximities_of
+from bellmds.distances.measuring import GIVEN, Measure
 from bellmds.errors import InputError, quietly
 from bellmds.nmds.result import NmdsResult
 from bellmds.options import fitting
 from bellmds.ordination.species import species_scores
+from bellmds.tables.advice import advice
 from bellmds.tables.direction import DISSIMILARITIES, Assumed
-from bellmds.tables.door import as_proximities
+from bellmds.tables.door import are_tables, as_proximities
 from bellmds.tables.doubts import HalvesError
 from bellmds.tables.pairs import Pairs
 from bellmds.tables.square import worst_asymmetry
@@ -27,7 +28,7 @@ def fit(data: Any, *, metric: str | None = None, **options: Any) -> NmdsResult:
 
     Parameters
     ----------
-    data : table or matrix
+    data : a table, or matrices
         Abundances, with samples in rows and species in columns; or dissimilarities between samples.
     metric : str
         The dissimilarity between the samples of a community table: by default braycurtis, or
@@ -45,8 +46,13 @@ def fit(data: Any, *, metric: str | None = None, **options: Any) -> NmdsResult:
         data = data[0]
     if metric is None and is_community(lambda: _one_matrix(data), kind):
         metric = BRAY_CURTIS
-    raw = (options.pop(name, ()) for name in ("transform", "categorical", "drop_empty"))
-    data, from_raw = proximities_of(data, kind, metric, *raw)
+    if metric and are_tables(data):
+        raise InputError(
+            f"nmds takes one input file of raw data, not {len(data)}."
+            + advice("Other facts about the points go after --properties.")
+        )
+    raw = {name: options.pop(name) for name in vars(GIVEN).keys() & options.keys()}
+    data, from_raw = Measure(metric, **raw).proximities(data, kind)
     if from_raw and options.get("place") is not None:
         options["place"] = from_raw(options["place"])
     scaled = kyst.fit(data, **options)
@@ -57,7 +63,9 @@ def fit(data: Any, *, metric: str | None = None, **options: Any) -> NmdsResult:
 
 def _one_matrix(data: Any) -> Table | Pairs:
     """Of several matrices of dissimilarities, the first."""
-    several = isinstance(data, list | tuple) and data and isinstance(data[0], Table | Pairs)
+    several = (
+        isinstance(data, list | tuple) and data and (isinstance(data[0], Pairs) or are_tables(data))
+    )
     return as_proximities(data[0] if several else data)
 
 

@@ -1,7 +1,7 @@
 """The test of a term against its own error: the residual, or the variation among its units."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -20,9 +20,11 @@ from bellmds.numerics.correspondence.constrained import (
 from bellmds.numerics.linear import project_out
 from bellmds.numerics.shuffling import Shuffler
 from bellmds.ordination.terms import Terms, contains
-from bellmds.ordination.units import Layout, firsts, renumbered
+from bellmds.ordination.units import Layout, firsts, possible_units, renumbered
+from bellmds.tables.variables import Variable
 
 LEVEL = 0.05  # at which a result is called significant
+_CLEARLY = 0.01, 499  # the level at which units explain more than chance, and the permutations
 _BALANCED = 0.2  # two terms are so if unrelated ones would overlap as little this rarely
 
 
@@ -308,3 +310,21 @@ def centroids(response: Response, units: Indices, visits: Array | None = None) -
     left, right = response.factors(np.sqrt(shares)[:, None] * (rows - shares @ rows))
     products = left @ right.T
     return Response(products, np.sqrt(shares), float(np.trace(products)), response.unit, True)
+
+
+def evident_units(
+    model: Model, layout: Layout, columns: Iterable[Variable], names: Sequence[str]
+) -> Variable | None:
+    """The finest column that divides a term's groups, and explains clearly more than chance."""
+    tested: list[Array] = [model.blocks[name] for name in names]
+    found: list[tuple[Variable, Indices]] = [
+        (one, units) for one in columns if (units := possible_units(one, tested)) is not None
+    ]
+    level, permutations = _CLEARLY
+    shuffler = replace(layout.shuffler(len(layout.units)), permutations=permutations, jobs=1)
+    for column, units in sorted(found, key=lambda one: -one[1].max()):
+        given = [*model.given, *model.blocks.values(), indicators(layout.strata)]
+        own = Model(model.response, given, {"units": indicators(units)}, {}, {})
+        if (own.whole(shuffler).p_value or 1) <= level:
+            return column
+    return None

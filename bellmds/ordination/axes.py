@@ -1,15 +1,9 @@
 """What `pcoa` and `biplot` say about their eigenvalues."""
 
-from collections.abc import Mapping
-
-import numpy as np
-
 from bellmds.arrays import Array
 from bellmds.errors import counted
-from bellmds.printer.listing import Cell, Listing
 
 _NOTABLE_NEGATIVE = 0.01  # of the first eigenvalue
-_AXES_LISTED_AT_EACH_END = 20
 
 
 def axis_doubts(eigenvalues: Array, dims: int, kept: int) -> list[str]:
@@ -41,18 +35,3 @@ def negative_doubts(eigenvalues: Array, kept: int, advice: str = "") -> list[str
         )
         + advice
     ]
-
-
-def print_eigenvalues(
-    listing: Listing, eigenvalues: Array, total: float, more: Mapping[str, Array] | None = None
-) -> None:
-    """The largest and the most negative, with their shares of `total` and `more` columns."""
-    columns = {"eigenvalue": eigenvalues, **(more or {})}
-    if not np.isnan(total):
-        columns |= {"share": eigenvalues / total, "cumulative": np.cumsum(eigenvalues) / total}
-    positive, negative = np.flatnonzero(eigenvalues > 0), np.flatnonzero(eigenvalues < 0)
-    shown = [*positive[:_AXES_LISTED_AT_EACH_END], *negative[-_AXES_LISTED_AT_EACH_END:]]
-    rows: list[list[Cell]] = [[k + 1, *(column[k] for column in columns.values())] for k in shown]
-    decimals = int(np.clip(5 - np.floor(np.log10(eigenvalues[0])), 0, 14))
-    places = [0, decimals] + [4] * (len(columns) - 1)
-    listing.table("eigenvalues", ["axis", *columns], rows, places)

@@ -1,25 +1,30 @@
 """What the results of CCA and RDA share: axes that are combinations of variables."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Any, ClassVar, Self
+from dataclasses import replace
+from typing import Any, Self
 
 import numpy as np
 
 from bellmds.arrays import Array, OnAxes
+from bellmds.declared import AXES, column, derived, number, points, result, setting, table
 from bellmds.errors import InputError, announce, name_some
 from bellmds.ordination.analysis import Effect
 from bellmds.ordination.depths import Depths
 from bellmds.ordination.design import Design
 from bellmds.ordination.effects import effects_table, partition_table
-from bellmds.ordination.joint import ScalableResult, axis_scales, eigenvalue_table
+from bellmds.ordination.joint import ScalableResult, axis_scales
 from bellmds.tables.aligning import label_order
 from bellmds.tables.door import as_variables
 from bellmds.tables.table import Table
 from bellmds.tables.variables import Variables
 
 
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+@result(
+    fit="vaf",
+    charts="map rows columns fit eigenvalues",
+    exempt="model_test term_tests marginal_tests depths axis_tests",
+)
 class ConstrainedResult(ScalableResult):
     """`coordinates` are the sites' scores from their own species (WA scores).
 
@@ -27,49 +32,53 @@ class ConstrainedResult(ScalableResult):
     eigenvalues are those that remain after the covariables.
     """
 
-    fit_measure: ClassVar[str] = "vaf"
-    table_names = (
-        "coordinates placed column_coordinates lc_coordinates eigenvalues partition "
-        "coefficients arrows intraset_correlations interset_correlations "
-        "tests centroids residual_coordinates "
-        "residual_column_coordinates"
-    )
-    chart_names = "map rows columns fit eigenvalues"
-
     analysis: str
     vaf: float  # the share of the whole inertia on these axes
-    lc_coordinates: Array  # (rows, dims): the sites as linear combinations of the variables
+    # (rows, dims): the sites as linear combinations of the variables
+    lc_coordinates: Array = points("linear combinations (lc scores)")
     variables: tuple[str, ...]  # the coded terms
     covariables: tuple[str, ...]
     dropped_variables: tuple[str, ...]
-    coefficients: OnAxes  # (variables, dims): canonical, for standardised variables
-    inflation_factors: Array  # (variables,)
-    arrows: OnAxes  # (variables, dims): equation 19
-    intraset_correlations: OnAxes  # (variables, dims): with the LC scores, given the covariables
-    interset_correlations: OnAxes  # with the WA scores
-    species_environment_correlations: Array  # (dims,): of the WA with the LC scores
+    # (variables, dims): canonical, for standardised variables
+    coefficients: OnAxes = points("canonical coefficients", "variables")
+    inflation_factors: Array = column(
+        "inflation_factors", "factor", "variance inflation factors", rows="variables"
+    )
+    arrows: OnAxes = points("biplot arrows", "variables")  # (variables, dims): equation 19
+    # (variables, dims): with the LC scores, given the covariables
+    intraset_correlations: OnAxes = points("intraset correlations", "variables")
+    # with the WA scores
+    interset_correlations: OnAxes = points("interset correlations", "variables")
+    # (dims,): of the WA with the LC scores
+    species_environment_correlations: Array = column(
+        "species_environment", "correlation", "species-environment correlations", rows=AXES
+    )
     centroid_labels: tuple[str, ...]
-    centroids: OnAxes  # (categories, dims)
+    centroids: OnAxes = points("centroids", "centroid_labels")  # (categories, dims)
     conditional_inertia: float
     constrained_inertia: float
     residual_inertia: float
     residual_df: int
-    residual_eigenvalues: Array  # (residual_dims,)
-    residual_coordinates: Array
-    residual_column_coordinates: Array
-    pseudo_f: float | None
+    residual_eigenvalues: Array = column(
+        "residual_eigenvalues", "eigenvalue", "residual eigenvalues", rows=AXES
+    )
+    residual_coordinates: Array = points("samples on the residual axes", frame="residual")
+    residual_column_coordinates: Array = points(
+        "species on the residual axes", "column_labels", frame="residual"
+    )
+    pseudo_f: float | None = number("pseudo-f")
     p_value: float | None
-    permutations: int
+    permutations: int = setting()
     term_tests: tuple[Effect, ...]
     marginal_tests: tuple[Effect, ...]
     axis_tests: tuple[Effect, ...]
     r_squared: float | None = None  # the terms' share of the whole inertia
     adjusted_r_squared: float | None = None  # less what as many random variables would explain
-    term_names: tuple[str, ...] = ()
-    condition_names: tuple[str, ...] = ()
+    term_names: tuple[str, ...] = setting("terms", default=())
+    condition_names: tuple[str, ...] = setting("condition", default=())
     strata: str | None = None
     model_test: Effect | None = None  # None if the terms have different errors
-    units: tuple[str, ...] = ()
+    units: tuple[str, ...] = setting(default=())
     depths: tuple[Depths, ...] = ()
     _design: Design
 
@@ -100,28 +109,6 @@ class ConstrainedResult(ScalableResult):
             for one in (self, result)
         )
         return replace(result, arrows=self.arrows * old / new)
-
-    def tables(self) -> dict[str, Table]:
-        tables = super().tables()
-        tables["lc_coordinates"] = self._by_axis(self.lc_coordinates, self.labels)
-        tables["eigenvalues"] = eigenvalue_table(self.eigenvalues, self.inertia)
-        tables["partition"] = partition_table(self)
-        if self.variables:
-            for name in (
-                "coefficients",
-                "arrows",
-                "intraset_correlations",
-                "interset_correlations",
-            ):
-                tables[name] = self._by_axis(getattr(self, name), self.variables)
-            tables["tests"] = effects_table(self)
-        if self.centroid_labels:
-            tables["centroids"] = self._by_axis(self.centroids, self.centroid_labels)
-        if len(self.residual_eigenvalues):
-            tables["residual_coordinates"] = self._by_axis(self.residual_coordinates, self.labels)
-            columns = self._by_axis(self.residual_column_coordinates, self.column_labels)
-            tables["residual_column_coordinates"] = columns
-        return tables
 
     def _scalable_fields(self) -> list[tuple[Array, Sequence[str], Sequence[str]]]:
         sites = ("coordinates", "lc_coordinates", "placed_coordinates", "coefficients", "centroids")
@@ -164,3 +151,11 @@ class ConstrainedResult(ScalableResult):
         condition, roots = self._design.condition, np.sqrt(self.masses)[:, None]
         slopes = np.linalg.lstsq(condition.values * roots, scores * roots)[0]
         return self._design.code(condition, known) @ slopes
+
+    @derived(table("partition of the inertia"))
+    def _partition(self) -> Table:
+        return partition_table(self)
+
+    @derived(table("tests of the model and its parts"))
+    def _tests(self) -> Table | None:
+        return effects_table(self) if self.variables else None

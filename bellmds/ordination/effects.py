@@ -1,6 +1,6 @@
 """The inertia that the model, each term and each axis explains, and the tests of each."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -8,20 +8,18 @@ from typing import Any
 import numpy as np
 
 from bellmds import checks
-from bellmds.arrays import Array, Indices
 from bellmds.errors import InputError, counted, name_some
 from bellmds.numerics.correspondence.axes import SMALLEST_EIGENVALUE
 from bellmds.numerics.correspondence.constrained import Constrained, Response, chance_shares
-from bellmds.ordination.analysis import LEVEL, Effect, Model, Nested, indicators
+from bellmds.ordination.analysis import LEVEL, Effect, Model, Nested, evident_units
 from bellmds.ordination.design import Design
 from bellmds.ordination.joint import share
-from bellmds.ordination.units import RESIDUAL, Layout, Testing, possible_units
+from bellmds.ordination.units import RESIDUAL, Layout, Testing
 from bellmds.tables.labels import Names, as_names
-from bellmds.tables.table import Table
-from bellmds.tables.variables import Variable
+from bellmds.tables.table import MixedTable, Table
+from bellmds.tabulating import of_records
 
 BY = ("term", "margin", "axis")
-_CLEARLY = 0.01, 499  # the level at which units explain more than chance, and the permutations
 
 
 def checked_by(by: Names, kinds: Sequence[str] = BY) -> tuple[str, ...]:
@@ -163,24 +161,6 @@ class Tester:
         return float(before - after)
 
 
-def evident_units(
-    model: Model, layout: Layout, columns: Iterable[Variable], names: Sequence[str]
-) -> Variable | None:
-    """The finest column that divides a term's groups, and explains clearly more than chance."""
-    tested: list[Array] = [model.blocks[name] for name in names]
-    found: list[tuple[Variable, Indices]] = [
-        (one, units) for one in columns if (units := possible_units(one, tested)) is not None
-    ]
-    level, permutations = _CLEARLY
-    shuffler = replace(layout.shuffler(len(layout.units)), permutations=permutations, jobs=1)
-    for column, units in sorted(found, key=lambda one: -one[1].max()):
-        given = [*model.given, *model.blocks.values(), indicators(layout.strata)]
-        own = Model(model.response, given, {"units": indicators(units)}, {}, {})
-        if (own.whole(shuffler).p_value or 1) <= level:
-            return column
-    return None
-
-
 def too_few(test: Effect) -> str:
     what = "samples or units" if test.error_term == RESIDUAL else f"units of {test.error_term}"
     name = "the model" if test.name == "model" else test.name
@@ -193,23 +173,16 @@ def too_few(test: Effect) -> str:
 
 def partition_table(result: Any) -> Table:
     """Of any result that has the `Tester.fields`."""
-    parts = {
-        "conditional": (len(result.covariables), result.conditional_inertia),
-        "constrained": (len(result.variables), result.constrained_inertia),
-        "residual": (result.residual_df, result.residual_inertia),
-        "total": (len(result.labels) - 1, result.inertia),
-    }
-    values = [(df, part, 100 * share(part, result.inertia)) for df, part in parts.values()]
-    return Table(np.array(values), tuple(parts), ("df", "inertia", "percent"))
+    df = len(result.covariables), len(result.variables), result.residual_df, len(result.labels) - 1
+    names = "conditional", "constrained", "residual"
+    parts = [*(getattr(result, f"{name}_inertia") for name in names), result.inertia]
+    percents = [100 * share(part, result.inertia) for part in parts]
+    return MixedTable.of((*names, "total"), {"df": df, "inertia": parts, "percent": percents})
 
 
 def effects_table(result: Any) -> Table:
-    model = (len(result.variables), result.constrained_inertia, result.pseudo_f, result.p_value)
-    error_df = result.model_test.residual_df if result.model_test else None
-    rows = {"model": (*model, result.r_squared, error_df)}
+    figures = len(result.variables), result.constrained_inertia, result.pseudo_f, result.p_value
+    tests = [result.model_test or Effect("model", *figures, result.r_squared, error_term="")]
     for kind in ("term", "marginal", "axis"):
-        for one in getattr(result, f"{kind}_tests", ()):
-            figures = (one.df, one.inertia, one.pseudo_f, one.p_value, one.r_squared)
-            rows[f"{kind} {one.name}"] = (*figures, one.residual_df)
-    columns = ("df", "inertia", "pseudo_f", "p_value", "r_squared", "residual_df")
-    return Table(np.array(list(rows.values()), dtype=float), tuple(rows), columns)
+        tests += [replace(t, name=f"{kind} {t.name}") for t in getattr(result, f"{kind}_tests", ())]
+    return of_records(tests, "df inertia pseudo_f p_value r_squared residual_df error_term")

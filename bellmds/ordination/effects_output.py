@@ -1,4 +1,4 @@
-"""The tests of CCA, RDA and PERMANOVA, in a listing and in words.
+"""The tests of CCA, RDA and PERMANOVA, in words.
 
 A `result` here is any that has the fields of `Tester.fields`.
 """
@@ -9,71 +9,9 @@ from typing import Any
 
 from bellmds.errors import counted
 from bellmds.ordination.analysis import LEVEL, Effect
-from bellmds.ordination.effects import partition_table
 from bellmds.ordination.joint_output import joined, transform_method
 from bellmds.ordination.responses import PRECOMPUTED
 from bellmds.ordination.units import RESIDUAL
-from bellmds.printer.listing import Cell, Listing, Verbatim
-
-_TESTS = {
-    "term_tests": ("term", "terms, each after those above it"),
-    "marginal_tests": ("term", "terms, each after all others"),
-    "axis_tests": ("axis", "axes, each after those above it"),
-}
-
-
-def model_settings(result: Any) -> dict[str, Cell]:
-    named = {"terms": result.term_names, "condition": result.condition_names, "units": result.units}
-    settings: dict[str, Cell] = {k: Verbatim(", ".join(v)) for k, v in named.items() if v}
-    if result.permutations:
-        settings["permutations"] = result.permutations
-    return settings | ({"strata": Verbatim(result.strata)} if result.strata else {})
-
-
-def p_decimals(result: Any) -> int:
-    return max(4, len(str(result.permutations)) + 1)
-
-
-def _decimals(inertia: float) -> int:
-    return 6 - min(0, math.floor(math.log10(inertia or 1)) + 1)
-
-
-def print_model(listing: Listing, result: Any, noun: str = "inertia") -> None:
-    figures = {"r squared": result.r_squared, "adjusted r squared": result.adjusted_r_squared}
-    for name, value in (figures | {"pseudo-f": result.pseudo_f}).items():
-        if value is not None:
-            listing.value(name, value, 4)
-    if result.p_value is not None:
-        listing.value("p value", result.p_value, p_decimals(result))
-    if (test := result.model_test) and test.error_term != RESIDUAL:
-        listing.value("error term", Verbatim(f"{test.error_term}, {test.residual_df} df"))
-    table = partition_table(result)
-    rows: list[list[Cell]] = [
-        [name, int(df), *rest] for name, (df, *rest) in zip(table.rows, table.values, strict=True)
-    ]
-    header, places = ["part", "df", noun, "percent"], [0, 0, _decimals(result.inertia), 2]
-    listing.table(f"partition of the {noun}", header, rows, places)
-
-
-def print_effects(listing: Listing, result: Any, noun: str = "inertia") -> None:
-    for field, (stub, title) in _TESTS.items():
-        rows: list[list[Cell]] = [
-            [
-                Verbatim(e.name),
-                e.df,
-                e.inertia,
-                e.r_squared,
-                e.pseudo_f,
-                e.p_value or math.nan,
-                Verbatim(e.error_term),
-                e.residual_df,
-            ]
-            for e in getattr(result, field, ())
-        ]
-        if rows:
-            header = [stub, "df", noun, "r squared", "pseudo-f", "p value", "error", "error df"]
-            places = [0, 0, _decimals(result.inertia), 4, 4, p_decimals(result), 0, 0]
-            listing.table(f"tests of {title}", header, rows, places)
 
 
 def p_text(p_value: float) -> str:

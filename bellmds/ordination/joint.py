@@ -1,19 +1,19 @@
 """What the results of CA, DCA and CCA share: samples and species on the same axes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
 from bellmds import checks
-from bellmds.arrays import Array
+from bellmds.arrays import Array, OnAxes
+from bellmds.declared import AXES, column, derived, number, points, result, setting
 from bellmds.errors import InputError, announce, counted
 from bellmds.numerics.correspondence.axes import SMALLEST_EIGENVALUE, Standardised
 from bellmds.ordination.placing import weighted_averages
 from bellmds.ordination.result import RowsAndColumnsResult
 from bellmds.tables.community import Abundances, Community, new_samples
-from bellmds.tables.table import Table, axis_names
 
 
 class Scores(NamedTuple):
@@ -21,13 +21,14 @@ class Scores(NamedTuple):
     columns: Array
 
 
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+@result(exempt="masses column_masses")
 class JointResult(RowsAndColumnsResult):
-    eigenvalues: Array
-    inertia: float  # the table's chi-square over its total
+    coordinates: OnAxes = points("sample scores")
+    eigenvalues: Array = column("eigenvalues", "eigenvalue", "eigenvalues", rows=AXES)
+    inertia: float = number("total inertia")  # the table's chi-square over its total
     masses: Array  # (rows,): each row's share of the total
     column_masses: Array
-    transform: tuple[str, ...] = ()
+    transform: tuple[str, ...] = setting(default=())
     _community: Community
 
     def place(self, data: Any) -> Array:
@@ -59,13 +60,13 @@ class JointResult(RowsAndColumnsResult):
         return self.column_coordinates
 
 
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+@result(freedom="sign", exempt="standard_coordinates standard_column_coordinates")
 class ScalableResult(JointResult):
     """A result whose axes are singular vectors, so that their scaling is a free choice."""
 
     has_hill: ClassVar[bool] = True
 
-    alpha: float
+    alpha: float = setting()
     hill: bool
     standard_coordinates: Array  # the same whatever the scaling
     standard_column_coordinates: Array
@@ -99,6 +100,18 @@ class ScalableResult(JointResult):
         """By the transition formula (2.2) of ter Braak 1985."""
         return self.column_coordinates / self.eigenvalues[: self.dims] ** (1 - self.alpha)
 
+    @derived(column("eigenvalues", "singular value"))
+    def _roots(self) -> Array:
+        return np.sqrt(self.eigenvalues)
+
+    @derived(column("eigenvalues", "percent"))
+    def _percents(self) -> Array:
+        return np.array([100 * share(value, self.inertia) for value in self.eigenvalues])
+
+    @derived(column("eigenvalues", "cumulative"))
+    def _cumulative(self) -> Array:
+        return self._percents.cumsum()
+
 
 def checked_scaling(alpha: float, hill: bool) -> tuple[float, bool]:
     return checks.number("alpha", alpha, 0, 1), bool(checks.choice("hill", hill, (False, True)))
@@ -117,13 +130,6 @@ def axis_scales(eigenvalues: Array, alpha: float, hill: bool) -> Scores:
 
 def share(part: float, inertia: float) -> float:
     return min(1.0, float(part / inertia)) if inertia > 0 else 0.0
-
-
-def eigenvalue_table(eigenvalues: Array, inertia: float) -> Table:
-    percents = np.array([100 * share(value, inertia) for value in eigenvalues])
-    values = np.column_stack([eigenvalues, np.sqrt(eigenvalues), percents, percents.cumsum()])
-    names = ("eigenvalue", "singular value", "percent", "cumulative")
-    return Table(values, axis_names(len(eigenvalues)), names)
 
 
 def table_fields(community: Community, table: Standardised, dims: int) -> dict[str, Any]:

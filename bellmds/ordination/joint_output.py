@@ -7,59 +7,11 @@ import numpy as np
 
 from bellmds.arrays import Array
 from bellmds.errors import name_some
-from bellmds.ordination.joint import JointResult, ScalableResult, eigenvalue_table, share
+from bellmds.ordination.joint import JointResult, ScalableResult, share
 from bellmds.plots.charts import Bars, Chart, Points, graph_chart, map_chart
-from bellmds.printer.listing import Cell, Listing
-from bellmds.printer.plots import Marks, plot_key, plot_planes, plot_symbols
 
-_MOST_LETTERED = 105  # three rounds of the symbols
-_MOST_PLOTTED_DIMS = 3
 _NO_AXIS = "No axis exists, since there is no variation to show."
 NO_AXES = map_chart("No axis exists", Points(np.zeros((1, 2)), ["all points"]))
-
-
-def print_opening(
-    listing: Listing, result: JointResult, title: str, settings: dict[str, Cell]
-) -> None:
-    listing.heading(title)
-    sizes: dict[str, Cell] = {"rows": len(result.labels), "columns": len(result.column_labels)}
-    if isinstance(result, ScalableResult):
-        hill = {"hill's standardisation": result.hill} if result.has_hill else {}
-        settings = {"alpha": result.alpha, **hill, **settings}
-    if result.transform:
-        sizes["transform"] = ",".join(result.transform)
-    listing.settings(sizes | settings)
-    listing.warnings(result.warnings)
-    listing.solution(result.dims)
-    listing.value("total inertia", result.inertia)
-
-
-def print_eigenvalues(listing: Listing, title: str, eigenvalues: Array, inertia: float) -> None:
-    table = eigenvalue_table(eigenvalues, inertia)
-    rows = [[axis, *row] for axis, row in enumerate(table.values.tolist(), 1)]
-    if rows:
-        listing.table(title, ["axis", *table.columns], rows, [0, 6, 6, 2, 2])
-
-
-def print_points(
-    listing: Listing, title: str, values: Array, labels: Sequence[str], stub: str
-) -> None:
-    """Scores on the axes, if there are any."""
-    if values.size:
-        listing.matrix(title, values, labels, decimals=4, stub=stub)
-
-
-def print_plots(
-    listing: Listing, title: str, positions: Array, labels: Sequence[str], with_origin: bool = False
-) -> None:
-    """Axis 1 against axes 2 and 3. Many points are too crowded to tell apart, and print as +."""
-    if not positions.size:
-        return
-    marks = Marks(positions[:, :_MOST_PLOTTED_DIMS], "+")
-    if len(labels) <= _MOST_LETTERED:
-        marks = Marks(marks.positions, plot_symbols(len(labels)), labels)
-    plot_planes(listing, title, marks, every_plane=False, with_origin=with_origin)
-    plot_key(listing, marks)
 
 
 def optional_points(positions: Array, labels: Sequence[str], name: str) -> list[Points]:

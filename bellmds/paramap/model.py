@@ -1,6 +1,6 @@
 """Parametric mapping: `fit`."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -9,7 +9,7 @@ import numpy as np
 from bellmds import checks
 from bellmds.arrays import Array, Indices
 from bellmds.clustering.inputs import map_of, relabelled
-from bellmds.distances.new_rows import proximities_of
+from bellmds.distances.measuring import GIVEN, Measure
 from bellmds.errors import InputError, announce, counted
 from bellmds.numerics.blas import one_blas_thread
 from bellmds.numerics.continuity import Continuity, neighbours_kept, normalised
@@ -20,6 +20,7 @@ from bellmds.options import fitting
 from bellmds.parallel import random_stream
 from bellmds.paramap.distances import distances_of, distinct_points
 from bellmds.paramap.result import ParamapResult, Step
+from bellmds.properties.request import require_described
 from bellmds.search import ITERATION_LIMIT, MINIMUM, Start, iteration_doubt, search
 from bellmds.tables.direction import DISSIMILARITIES, settled_kind
 from bellmds.tables.door import as_square
@@ -33,7 +34,7 @@ class _Run(NamedTuple):
     converged: bool
 
 
-@fitting()
+@fitting(usage="sphere.csv --metric euclidean --plot map.png")
 def fit(
     data: Any,
     *,
@@ -44,10 +45,7 @@ def fit(
     iterations: int = 5000,
     seed: int = 0,
     jobs: int = 1,
-    metric: str | None = None,
-    transform: str | Sequence[str] = (),
-    categorical: Collection[str] = (),
-    drop_empty: bool = False,
+    measure: Measure = GIVEN,
     labels: Sequence[object] | None = None,
 ) -> ParamapResult:
     """Parametric mapping: a map in few dimensions that keeps small distances, and not large ones.
@@ -73,10 +71,11 @@ def fit(
     checks.integer("dims", dims, 1, checks.MOST_DIMS)
     checks.integer("iterations", iterations, 1, checks.MOST_ITERATIONS)
     checks.choice("kind", kind, KINDS)
-    data = proximities_of(data, kind, metric, transform, categorical, drop_empty)[0]
+    data = measure.proximities(data, kind)[0]
     table = relabelled(as_square(data), labels)
     _require_points(table, len(table.rows), dims)
     checks.require_memory(80 * len(table.rows) ** 2, f"PARAMAP of {len(table.rows):,} points")
+    require_described(table.rows)
     kind = settled_kind([table], kind)
     distances, doubts = distances_of(table, kind)
     kept, places, twins = distinct_points(distances, table)

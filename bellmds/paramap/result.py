@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bellmds.arrays import Array
+from bellmds.arrays import Array, OnAxes
+from bellmds.declared import column, points, result
 from bellmds.results import Result
 from bellmds.search import Start
 from bellmds.tables.direction import proximity_direction
-from bellmds.tables.table import Table
 
 
 @dataclass(frozen=True)
@@ -17,18 +17,22 @@ class Step:
     kappa: float
 
 
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+@result(
+    "paramap",
+    "parametric mapping",
+    fit="kappa",
+    charts="map distances history",
+    freedom="similarity",
+)
 class ParamapResult(Result):
     """A map on its principal axes, whose sum of squares is the number of points."""
 
-    program = "paramap"
-    fit_measure = "kappa"
-    table_names = "coordinates neighbours"
-    chart_names = "map distances history"
+    coordinates: OnAxes = points("final configuration")
 
     kappa: float  # 1 if the map's distances are proportional to the data's, and else more
     neighbours: int  # how many of each point's nearest on the map are looked at
-    neighbours_kept: Array  # (points,) the share of them that are among its nearest in the data
+    # (points,) the share of them that are among its nearest in the data
+    neighbours_kept: Array = column("neighbours", "kept", "share of the nearest neighbours kept")
     kind: str
     history: tuple[Step, ...]  # of the best start
     converged: bool
@@ -45,7 +49,3 @@ class ParamapResult(Result):
         from scipy.spatial.distance import pdist
 
         return np.column_stack([np.asarray(self._distances), pdist(self.coordinates)])
-
-    def tables(self) -> dict[str, Table]:
-        kept = Table(self.neighbours_kept[:, None], self.labels, ("kept",))
-        return super().tables() | {"neighbours": kept}

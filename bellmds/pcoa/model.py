@@ -1,13 +1,13 @@
 """Principal coordinates: `fit`."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from bellmds import checks
-from bellmds.distances.new_rows import proximities_of
+from bellmds.distances.measuring import GIVEN, Measure
 from bellmds.errors import InputError, announce
 from bellmds.numerics.classical import principal_coordinates as principal
 from bellmds.options import fitting
@@ -16,6 +16,7 @@ from bellmds.ordination.species import species_scores
 from bellmds.pcoa.dissimilarities import CORRECTIONS, squared_distances
 from bellmds.pcoa.result import Adder, PcoaResult
 from bellmds.progress import notice
+from bellmds.properties.request import require_described
 from bellmds.tables.direction import DISSIMILARITIES, settled_kind
 from bellmds.tables.door import as_square
 from bellmds.tables.square import KINDS
@@ -29,7 +30,7 @@ _SLOW_SPECTRUM = 4000  # points
 _ADVICE = " To remove negative eigenvalues, use --correction lingoes or cailliez."
 
 
-@fitting()
+@fitting(usage="us_cities.csv --plot map.png")
 def fit(
     data: Any,
     *,
@@ -37,10 +38,7 @@ def fit(
     kind: str = DISSIMILARITIES,
     correction: str | None = None,
     spectrum: str = "full",
-    metric: str | None = None,
-    transform: str | Sequence[str] = (),
-    categorical: Collection[str] = (),
-    drop_empty: bool = False,
+    measure: Measure = GIVEN,
     labels: Sequence[object] | None = None,
     place: Any = None,
 ) -> PcoaResult:
@@ -75,12 +73,13 @@ def fit(
     full = checks.choice("spectrum", spectrum, SPECTRA) == "full"
     if correction is not None:
         checks.choice("correction", correction, CORRECTIONS)
-    data, from_raw = proximities_of(data, kind, metric, transform, categorical, drop_empty)
+    data, from_raw = measure.proximities(data, kind)
     table = as_square(data)
     if labels is not None:
         names = checked_labels(labels, len(table.rows), "labels")
         table = replace(table, rows=names, columns=names, rows_labelled=True)
     _check_size(table, full, correction)
+    require_described(table.rows)
     kind = settled_kind([table], kind)
     squared, conversion, doubts = squared_distances(table, kind, correction)
     products, means = principal.scalar_products(squared)

@@ -1,18 +1,19 @@
 """The result of principal coordinates analysis."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from bellmds.arrays import Array, OnAxes
+from bellmds.declared import NUMBERED, column, derived, number, points, result
 from bellmds.numerics.classical import principal_coordinates as principal
 from bellmds.ordination.result import OrdinationResult
 from bellmds.pcoa.dissimilarities import Conversion
 from bellmds.tables.direction import proximity_direction
 from bellmds.tables.door import new_proximities
-from bellmds.tables.table import Table, numbered
+from bellmds.tables.table import Table
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,27 +33,36 @@ class Adder:
         return table.rows, principal.add_points(self.axes, self.means, squared)
 
 
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+@result(
+    "pcoa",
+    "principal coordinates analysis",
+    fit="vaf",
+    charts="map eigenvalues species",
+    freedom="sign",
+    exempt="vaf_by_dimension",
+)
 class PcoaResult(OrdinationResult):
     """Principal coordinates. The shares need the full spectrum, and are NaN without it."""
 
-    program = "pcoa"
-    fit_measure = "vaf"
-    table_names = "coordinates placed eigenvalues column_coordinates"
-    chart_names = "map eigenvalues species"
+    coordinates: OnAxes = points("principal coordinates")
 
     vaf: float  # these axes' share of the positive eigenvalues
     vaf_by_dimension: Array  # (dims,)
-    vaf_absolute: float  # their share of all the eigenvalues, taken without sign
+    # their share of all the eigenvalues, taken without sign
+    vaf_absolute: float = number("vaf of absolute eigenvalues")
     negative_share: float  # the negative eigenvalues' share of that sum
-    eigenvalues: Array  # (points,) descending; (dims,) for the leading spectrum
-    trace: float  # the sum of all the eigenvalues
+    # (points,) descending; (dims,) for the leading spectrum
+    eigenvalues: Array = column("eigenvalues", "eigenvalue", "eigenvalues", rows=NUMBERED)
+    trace: float = number("sum of squares", in_units=True)  # the sum of all the eigenvalues
     kind: str
     spectrum: str
     correction: str | None
-    constant: float  # that of Lingoes or Cailliez, or else 0
+    # that of Lingoes or Cailliez, or else 0
+    constant: float = number("additive constant", in_units=True)
     column_labels: tuple[str, ...] = ()  # the species, if the distances came from abundances
-    column_coordinates: OnAxes = field(default_factory=lambda: np.empty((0, 0)))
+    column_coordinates: OnAxes = points(
+        "species scores", "column_labels", default=lambda: np.empty((0, 0))
+    )
     _adder: Adder
 
     def place(self, data: Any) -> Array:
@@ -67,12 +77,6 @@ class PcoaResult(OrdinationResult):
     def direction(self) -> str:
         return proximity_direction(self.kind)
 
-    def tables(self) -> dict[str, Table]:
-        tables, values = super().tables(), self.eigenvalues
-        roots = np.column_stack([values, values * self.vaf_by_dimension[0] / values[0]])
-        tables["eigenvalues"] = Table(roots, numbered(len(roots)), ("eigenvalue", "share"))
-        if self.column_labels:
-            tables["column_coordinates"] = self._by_axis(
-                self.column_coordinates, self.column_labels
-            )
-        return tables
+    @derived(column("eigenvalues", "share"))
+    def _shares(self) -> Array:
+        return self.eigenvalues * self.vaf_by_dimension[0] / self.eigenvalues[0]

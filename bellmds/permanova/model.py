@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from bellmds import checks, rda
+from bellmds.distances.computing import between_rows
+from bellmds.distances.measuring import Measure
 from bellmds.distances.metrics import parse_metric
-from bellmds.distances.model import between_rows
 from bellmds.distances.preparing import as_raw
+from bellmds.distances.raw import side_of_objects
 from bellmds.distances.shuffling import origin_of
 from bellmds.errors import InputError, announce, name_some
 from bellmds.options import fitting
@@ -30,14 +32,20 @@ from bellmds.permanova.groups import (
 )
 from bellmds.permanova.result import DispersionTest, PairTest, PermanovaResult
 from bellmds.tables.direction import DISSIMILARITIES, settled_kind
-from bellmds.tables.door import as_square
+from bellmds.tables.door import as_square, as_table
+from bellmds.tables.inputs import Input
 from bellmds.tables.labels import Labels, Names, relabelled
+from bellmds.tables.options import SOURCE_LAYOUTS
 from bellmds.tables.square import KINDS, require_distances
 from bellmds.tables.table import Table
 from bellmds.tables.transforms import parse_transforms
+from bellmds.tables.variables import Variables
 
 
-@fitting(rda.fit)
+@fitting(
+    rda.fit,
+    usage="dune_species.csv --metric braycurtis --env dune_environment.csv --terms A1,Management",
+)
 def fit(
     data: Any,
     *,
@@ -55,6 +63,7 @@ def fit(
     kind: str = DISSIMILARITIES,
     metric: str | None = None,
     transform: str | Sequence[str] = (),
+    between: str | None = None,
     correction: str | None = None,
     drop_empty: bool = False,
     seed: int = 0,
@@ -101,6 +110,12 @@ def fit(
     if is_raw(metric):
         require_distances(kind)
     roles = {"terms": terms, "condition": condition, "categorical": categorical}
+    if is_raw(metric) and isinstance(data, Input) and data.reading.layout in SOURCE_LAYOUTS:
+        data, metric, steps = Measure(metric, steps).proximities(data, kind)[0], None, ()
+    elif between:
+        raw = as_raw(data, parse_metric(str(Measure(metric, between=between).metric))[0], (), steps)
+        if side_of_objects(raw, between) == "columns":
+            data = as_table(raw.coded()[0] if isinstance(raw, Variables) else raw).transposed()
     table, matched = _distances(
         data, env, metric, steps, labels, **roles, drop_empty=drop_empty, testing=testing
     )

@@ -2,14 +2,16 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from bellmds.arrays import Array, Indices
+from bellmds.declared import derived, number, result, setting, table
 from bellmds.ordination.analysis import Effect
 from bellmds.ordination.depths import Depths
 from bellmds.ordination.effects import effects_table, partition_table
 from bellmds.results import ResultWithoutMap
-from bellmds.tables.table import Table
+from bellmds.tables.table import MixedTable, Table
+from bellmds.tabulating import of_records
+
+_OF_A_PAIR = "pseudo_f p_value adjusted_p_value false_discovery_rate"
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,69 +71,79 @@ class PairTest:
         return f"{self.name}: {self.first} - {self.second}"
 
 
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+@result(
+    "permanova",
+    "permutational multivariate analysis of variance",
+    fit="r_squared",
+    charts="partition dispersions*",
+    main="r_squared",
+    exempt="model_test term_tests marginal_tests depths dispersion_tests pairwise_tests "
+    "dispersion_pairs",
+)
 class PermanovaResult(ResultWithoutMap):
     """Inertia is the sum of squares: that of all pairs' dissimilarities, over the samples."""
 
-    program = "permanova"
-    fit_measure = "r_squared"
-    table_names = "tests partition dispersion_tests dispersions centroid_distances pairwise_tests"
-    table_names += " dispersion_pairs"
-    chart_names = "partition dispersions*"
-
     r_squared: float
     adjusted_r_squared: float | None
-    pseudo_f: float | None
+    pseudo_f: float | None = number("pseudo-f")
     p_value: float | None
-    permutations: int
+    permutations: int = setting()
     strata: str | None
     model_test: Effect | None = None  # None if the terms have different errors
-    units: tuple[str, ...] = ()
+    units: tuple[str, ...] = setting(default=())
     depths: tuple[Depths, ...] = ()
     term_tests: tuple[Effect, ...]
     marginal_tests: tuple[Effect, ...]
     dispersion_tests: tuple[DispersionTest, ...]
     pairwise_tests: tuple[PairTest, ...]
     dispersion_pairs: tuple[DispersionPair, ...] = ()
-    inertia: float
-    conditional_inertia: float
-    constrained_inertia: float
-    residual_inertia: float
+    inertia: float = number("total sum of squares", in_units=True)
+    conditional_inertia: float = number(in_units=True)
+    constrained_inertia: float = number(in_units=True)
+    residual_inertia: float = number(in_units=True)
     residual_df: int
-    term_names: tuple[str, ...]
-    condition_names: tuple[str, ...]
+    term_names: tuple[str, ...] = setting("terms")
+    condition_names: tuple[str, ...] = setting("condition")
     variables: tuple[str, ...]  # the coded terms
     covariables: tuple[str, ...]
     dropped_variables: tuple[str, ...]
-    dropped_rows: tuple[str, ...]
+    dropped_rows: tuple[str, ...] = setting()
     metric: str | None
-    transform: tuple[str, ...]
+    transform: tuple[str, ...] = setting()
     correction: str | None
     constant: float  # that of Lingoes or Cailliez, or else 0
 
-    def tables(self) -> dict[str, Table]:
-        tables = {"tests": effects_table(self), "partition": partition_table(self)}
-        if tests := self.dispersion_tests:
-            names = tuple(one.name for one in tests)
-            tables["dispersion_tests"] = _table(tests, names, "df residual_df pseudo_f p_value")
-            tables["dispersions"] = Table(
-                np.vstack([np.column_stack([one.sizes, one.mean_distances]) for one in tests]),
-                tuple(f"{one.name}:{category}" for one in tests for category in one.categories),
-                ("samples", "mean_distance"),
-            )
-            distances = np.column_stack([one.distances for one in tests])
-            tables["centroid_distances"] = Table(distances, self.labels, names)
-        if pairs := self.pairwise_tests:
-            columns = "residual_df inertia r_squared pseudo_f p_value adjusted_p_value"
-            columns += " false_discovery_rate distance"
-            tables["pairwise_tests"] = _table(pairs, tuple(one.label for one in pairs), columns)
-        if spreads := self.dispersion_pairs:
-            columns = "difference pseudo_f p_value adjusted_p_value false_discovery_rate"
-            labels = tuple(one.label for one in spreads)
-            tables["dispersion_pairs"] = _table(spreads, labels, columns)
-        return tables
+    @derived(table("tests of the model and its terms"))
+    def _tests(self) -> Table:
+        return effects_table(self)
 
+    @derived(table("partition of the sum of squares"))
+    def _partition(self) -> Table:
+        return partition_table(self)
 
-def _table(records: tuple[object, ...], labels: tuple[str, ...], columns: str) -> Table:
-    values = [[getattr(record, name) for name in columns.split()] for record in records]
-    return Table(np.array(values, dtype=float), labels, tuple(columns.split()))
+    @derived(table("tests of equal dispersions"))
+    def _dispersion_tests(self) -> Table:
+        return of_records(self.dispersion_tests, "df residual_df pseudo_f p_value error_term")
+
+    @derived(table("distances of the samples from their centres"))
+    def _dispersions(self) -> Table:
+        tests = self.dispersion_tests
+        sizes = [size for one in tests for size in one.sizes]
+        means = [mean for one in tests for mean in one.mean_distances]
+        rows = [f"{one.name}:{category}" for one in tests for category in one.categories]
+        return MixedTable.of(rows, {"samples": sizes, "mean_distance": means})
+
+    @derived(table())
+    def _centroid_distances(self) -> Table:
+        return MixedTable.of(
+            self.labels, {one.name: one.distances for one in self.dispersion_tests}
+        )
+
+    @derived(table("tests of pairs of categories"))
+    def _pairwise_tests(self) -> Table:
+        columns = f"residual_df inertia r_squared {_OF_A_PAIR} distance error_term"
+        return of_records(self.pairwise_tests, columns, "label")
+
+    @derived(table("tests of pairs of dispersions"))
+    def _dispersion_pairs(self) -> Table:
+        return of_records(self.dispersion_pairs, f"difference {_OF_A_PAIR}", "label")

@@ -25,7 +25,7 @@ ITERATIONS = 2000
 TOLERANCE = 1e-11
 
 
-@fitting()
+@fitting(usage="dune_species.csv --dims 1 --plot curves.png --chart responses")
 def fit(
     data: Any,
     *,

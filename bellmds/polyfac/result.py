@@ -1,11 +1,14 @@
 """The result of polynomial factor analysis."""
 
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices
+from bellmds.arrays import Array, Indices, OnAxes
+from bellmds.compare import common
+from bellmds.compare.quantities import Variant
+from bellmds.declared import column, derived, matrix, points, result, setting
 from bellmds.errors import InputError, name_some
 from bellmds.numerics.unfolding.polynomial import Surfaces, monomials
 from bellmds.ordination.result import RowsAndColumnsResult
@@ -53,23 +56,30 @@ class Fitted:
         return replace(table, values=points * self.scale + self.centre)
 
 
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+@result(
+    "polyfac",
+    "polynomial factor analysis",
+    fit="vaf",
+    charts="map responses fit r_squared",
+    freedom="sign",
+    variant=Variant("fixed", "sample points = (given)", lambda so: "none" if so else None),
+    quantities=(common.history("vaf"),),
+    exempt="powers coefficients fitted",
+)
 class PolyfacResult(RowsAndColumnsResult):
     """`column_coordinates` are the peaks or troughs of quadratics, and otherwise NaN."""
 
-    program: ClassVar[str] = "polyfac"
-    fit_measure: ClassVar[str] = "vaf"
-    table_names = "coordinates placed column_coordinates coefficients r_squared fitted residuals"
-    chart_names = "map responses fit r_squared"
+    coordinates: OnAxes = points("row coordinates")
+    column_coordinates: OnAxes = points("peaks and troughs", "column_labels")
 
     shapes: tuple[str, ...]  # "peak", "trough", "saddle", "ridge", "plane" or "higher"
     vaf: float  # the share of the variance about the column means that is accounted for
-    r_squared: Array  # (columns,)
+    r_squared: Array = column("r_squared", "r_squared", "fit by column", rows="column_labels")
     axes: tuple[str, ...]
     terms: tuple[str, ...]
     powers: Indices  # (terms, dims)
-    coefficients: Array  # (columns, terms)
-    fitted: Array  # (rows, columns)
+    coefficients: Array = matrix("coefficients", "column_labels", "terms", compared=False)
+    fitted: Array = matrix("", "labels", "column_labels")  # (rows, columns)
     fixed: bool  # the sample points were given
     dropped_terms: tuple[str, ...]
     converged: bool
@@ -81,7 +91,7 @@ class PolyfacResult(RowsAndColumnsResult):
     _observed: Array
     _model: Fitted
 
-    @property
+    @derived(matrix("", "labels", "column_labels"))
     def residuals(self) -> Array:
         """(rows, columns): the data less `fitted`, NaN where a cell was not used."""
         return np.asarray(self._observed) - self.fitted
@@ -100,15 +110,13 @@ class PolyfacResult(RowsAndColumnsResult):
         """(new rows, dims): the points where the surfaces best match new samples."""
         return self._model.place(data, weights).values
 
-    def tables(self) -> dict[str, Table]:
-        columns = self.column_labels
-        kept = ("fitted",) if self._is_loaded else ("fitted", "residuals")
-        return {
-            **super().tables(),
-            "coefficients": Table(self.coefficients, columns, self.terms),
-            "r_squared": Table(self.r_squared[:, None], columns, ("r_squared",)),
-            **{name: Table(getattr(self, name), self.labels, columns) for name in kept},
-        }
+    @derived(column("r_squared", "shape"))
+    def _shapes(self) -> tuple[str, ...]:
+        return self.shapes
 
-    def _by_axis(self, values: Array, labels: tuple[str, ...]) -> Table:
-        return Table(values, labels, self.axes)
+    @derived(setting("sample points"))
+    def _origin(self) -> str:
+        return "given" if self.fixed else "free"
+
+    def axis_names(self, count: int) -> tuple[str, ...]:
+        return self.axes

@@ -6,12 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from bellmds.arrays import Array, Mask
-from bellmds.errors import counted
 from bellmds.plots.charts import Arrows, Layer, Points
-from bellmds.printer.listing import Listing, Verbatim
+from bellmds.printer.listing import Listing
 from bellmds.printer.plots import SYMBOLS, Marks, plot_key, plot_planes, plot_symbols
 
-MOST_LISTED = 200  # subjects, unless the full listing is asked for
 _MOST_NAMED = 50
 _MOST_DRAWN = 2000
 _FARTHEST_DRAWN = 2.5  # times the distance of the farthest stimulus from the centroid
@@ -94,21 +92,3 @@ def print_joint_plots(
         own = Marks(subjects.positions, plot_symbols(count), subjects.labels)
         plot_planes(listing, f"{title}{subjects.name}", own)
         plot_key(listing, own)
-
-
-def print_subjects_note(
-    listing: Listing, subjects: Sequence[str], set_aside: Sequence[str], full: bool
-) -> slice:
-    """Say who was set aside and who is listed, and return the rows to list."""
-    if set_aside:
-        names = ", ".join(set_aside if full else set_aside[:MOST_LISTED])
-        more = "" if full or len(set_aside) <= MOST_LISTED else ", ..."
-        opening = listing.cased(f"{counted(len(set_aside), 'subject')} set aside")
-        listing.paragraph(Verbatim(f"{opening}: {names}{more}"))
-    if full or len(subjects) <= MOST_LISTED:
-        return slice(None)
-    listing.paragraph(
-        f"the tables list the first {MOST_LISTED} of the {len(subjects)} subjects. all are in "
-        "--json and --csv, and are listed with --full-listing."
-    )
-    return slice(MOST_LISTED)

@@ -13,7 +13,7 @@ from bellmds.numerics.preferences.regression import unit_scores
 from bellmds.parallel import random_stream
 from bellmds.progress import progress
 from bellmds.search import MINIMUM, Start, search
-from bellmds.tables.table import Table, numbered
+from bellmds.tables.table import MixedTable, Table, numbered
 
 MOST_SEGMENTS = 50
 STARTS, RESAMPLES = 50, 20
@@ -43,11 +43,11 @@ class Segments:
 
     def tables(self, subjects: Sequence[str], labels: Sequence[str]) -> dict[str, Table]:
         names = tuple(self.names)
-        sizes = np.column_stack([self.sizes, self.shares, self.stability])
+        sizes = {"subjects": self.sizes, "share": self.shares, "stability": self.stability}
         return {
-            "segments": Table(self.members[:, None].astype(float), tuple(subjects), ("segment",)),
+            "segments": MixedTable.of(subjects, {"segment": self.members}),
             "segment_means": Table(self.means, names, tuple(labels)),
-            "segment_sizes": Table(sizes, names, ("subjects", "share", "stability")),
+            "segment_sizes": MixedTable.of(names, sizes),
         }
 
     def doubts(self) -> list[str]:

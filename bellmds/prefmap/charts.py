@@ -12,11 +12,11 @@ from bellmds.preferences.segments import Segments
 from bellmds.prefmap.analysis import Analysis
 from bellmds.prefmap.liking import Liking
 from bellmds.prefmap.placing import subject_groups
-from bellmds.prefmap.prose import findings, method, text_tables
+from bellmds.prefmap.prose import findings, method
 from bellmds.prefmap.result import PrefmapResult
 from bellmds.prefmap.space import MODEL_NAMES
 
-__all__ = ["charts", "findings", "method", "text_tables"]
+__all__ = ["charts", "findings", "method"]
 
 _MOST_FUNCTIONS = 30
 

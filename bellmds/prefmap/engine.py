@@ -351,7 +351,7 @@ class _Run:
             "standardised": bool(settings.standardise),
             "internal": self.space.internal,
             "score_counts": counts,
-            "derived": self.space.recipe is not None,
+            "from_scores": self.space.recipe is not None,
             "analyses": analyses,
             "average": self.averages,
             "canonical_rotation": self.rotation if settings.canonical_rotation else None,

@@ -10,13 +10,13 @@ import numpy as np
 from bellmds.arrays import Array, Indices
 from bellmds.errors import counted
 from bellmds.numerics.preferences.regression import exceeds
-from bellmds.preferences.joint import print_subjects_note
 from bellmds.prefmap.analysis import Analysis
 from bellmds.prefmap.conclusions import print_conclusions
 from bellmds.prefmap.plotting import print_plots
 from bellmds.prefmap.result import PrefmapResult, degrees_of_freedom
 from bellmds.prefmap.space import MODEL_NAMES, MODELS
 from bellmds.printer.listing import Cell, Listing, Verbatim
+from bellmds.printer.sections import print_subjects_note
 
 PHASES = dict(zip(MODELS, ("I", "II", "III", "IV"), strict=True))
 _MOST_ITERATIONS_LISTED = 15

@@ -1,8 +1,6 @@
 """What PREFMAP found and how, in the sentences of a report."""
 
 from collections import Counter
-from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -93,7 +91,7 @@ def method(result: PrefmapResult) -> str:
         "linear" if one.regression == "metric" else f"monotone ({one.regression} ties)"
         for one in analyses
     )
-    space = "that had been made from the same scores" if result.derived else "that was given"
+    space = "that had been made from the same scores" if result.from_scores else "that was given"
     space = "derived from the doubly centred scores" if result.internal else space
     text = (
         f"Preferences were mapped by {result.program.upper().replace('3', '-3')} (Carroll, 1972) "
@@ -113,7 +111,7 @@ def method(result: PrefmapResult) -> str:
         )
         if any(one.regression != "metric" for one in analyses):
             text += " For this, normal scores of the ranks took the place of the monotone values."
-        if result.derived:
+        if result.from_scores:
             text += " For this, each subject was fitted to a map derived from other subjects."
     if result.permutations:
         text += f" Each fit was tested against {result.permutations} permutations of the scores."
@@ -126,16 +124,3 @@ def method(result: PrefmapResult) -> str:
             "out each stimulus in turn."
         )
     return text + segment_method(result.segments) + f"\n\n{_REFERENCE}"
-
-
-def text_tables(result: PrefmapResult) -> dict[str, list[Sequence[Any]]]:
-    """The table `simplest_models`, with words in place of its columns of marks."""
-    if not result.simplest_models:
-        return {}
-    table = result.simplest_table()
-    first = table.columns.index("r_squared")
-    words = zip(result.subjects, result.simplest_models, result.simplest_kinds, strict=True)
-    rows = [
-        [*own, *rest] for own, rest in zip(words, table.values[:, first:].tolist(), strict=True)
-    ]
-    return {"Simplest models": [["subject", "model", "kind", *table.columns[first:]], *rows]}

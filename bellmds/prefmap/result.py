@@ -1,14 +1,15 @@
 """The result of every PREFMAP, and its summary of correlations and F ratios."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cached_property
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from bellmds import checks
 from bellmds.arrays import Array, Indices
+from bellmds.declared import derived, result, tables
 from bellmds.numerics.f_distribution import f_tails
 from bellmds.numerics.preferences.ideal_points import KINDS
 from bellmds.numerics.preferences.regression import f_ratio
@@ -20,9 +21,13 @@ from bellmds.prefmap.space import MODELS
 from bellmds.results import Result
 from bellmds.search import ITERATION_LIMIT
 from bellmds.tables.direction import preference_direction
-from bellmds.tables.table import Table, axis_names
+from bellmds.tables.table import MixedTable, Table, axis_names
 
 SHAPES = ("vector", *KINDS)
+_TABLES = (
+    "r_squared f_ratios p_values permutation_p_values vectors ideal_points_[GWU]* weights_[GWU]* "
+    "coefficients_[GWUV]* estimates_[GWUV]* points_[GWU]* simplest_models liking shares best_spots"
+)
 _MANY_SUBJECTS = 20  # of whom one hardly moves the canonical axes
 
 
@@ -35,18 +40,15 @@ class FTest(NamedTuple):
     p_value: Array
 
 
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+@result(
+    "prefmap",
+    fit="mean_r_squared",
+    charts="map map_[GWUV]* fit functions liking liking_[1-9]* segments segment_means",
+    exempt="average f_ratios permutation_p_values score_counts canonical_rotation "
+    "canonical_weights liking segments segment_liking",
+)
 class PrefmapResult(Result):
     """`coordinates` are the stimuli. Arrays by subject follow `subjects`."""
-
-    program: ClassVar[str] = "prefmap"
-    fit_measure: ClassVar[str] = "mean_r_squared"
-    table_names = (
-        "coordinates r_squared f_ratios p_values permutation_p_values vectors "
-        "ideal_points_[GWU]* weights_[GWU]* coefficients_[GWUV]* estimates_[GWUV]* "
-        f"points_[GWU]* simplest_models liking shares best_spots {TABLE_NAMES}"
-    )
-    chart_names = "map map_[GWUV]* fit functions liking liking_[1-9]* segments segment_means"
 
     subjects: tuple[str, ...]
     set_aside: tuple[str, ...]
@@ -64,7 +66,7 @@ class PrefmapResult(Result):
     preferred: str
     standardised: bool
     internal: bool  # whether the configuration was derived from the preferences
-    derived: bool = False  # or was given, but made from them too
+    from_scores: bool = False  # or was given, but made from them too
     p_value: float | None = None  # of the fit of all the subjects together
     converged: bool
     iterations: int  # the most that any subject took
@@ -91,7 +93,7 @@ class PrefmapResult(Result):
     def f_tests(self) -> tuple[str, ...]:
         """Those of `f_ratios` that have the F distribution."""
         canonical = self.canonical_rotation is not None or self.canonical_weights is not None
-        design = self.internal or self.derived, canonical, len(self.subjects)
+        design = self.internal or self.from_scores, canonical, len(self.subjects)
         return tuple(
             name
             for name in self.f_ratios
@@ -111,12 +113,14 @@ class PrefmapResult(Result):
     def direction(self) -> str:
         return preference_direction(self.preferred)
 
-    def tables(self) -> dict[str, Table]:
-        tables, axes = super().tables(), axis_names(self.dims)
+    @derived(tables(_TABLES))
+    def _by_analysis(self) -> dict[str, Table]:
+        found: dict[str, Table] = {}
+        axes = axis_names(self.dims)
 
         def add(name: str, values: Array | None, columns: Sequence[str]) -> None:
             if values is not None:
-                tables[name] = Table(values, self.subjects, tuple(columns))
+                found[name] = Table(values, self.subjects, tuple(columns))
 
         for name, columns in {
             "r_squared": {name: one.r_squared for name, one in self.analyses.items()},
@@ -131,38 +135,41 @@ class PrefmapResult(Result):
             add(f"ideal_points_{name}", analysis.ideal_points, axes)
             add(f"weights_{name}", analysis.weights, axes)
             if analysis.ideal_points is not None and analysis.kinds:
-                marked = np.hstack([analysis.ideal_points, _marks(analysis.kinds, KINDS)])
-                add(f"points_{name}", marked, (*axes, *KINDS))
+                cells = dict(zip(axes, analysis.ideal_points.T, strict=True))
+                cells |= _marks(analysis.kinds, KINDS)
+                found[f"points_{name}"] = MixedTable.of(self.subjects, cells)
             if not self._is_loaded:
                 add(f"coefficients_{name}", analysis.coefficients, analysis.terms)
                 add(f"estimates_{name}", analysis.estimates, self.labels)
         if self.simplest_models:
-            tables["simplest_models"] = self.simplest_table()
+            found["simplest_models"] = self.simplest_table()
         if self.liking:
             each = (self.liking, *self.segment_liking)
             spots = np.array([[*one.best_spot, one.best_share] for one in each])
             whose = ("all", *(self.segments.names if self.segments else ()))
-            tables["liking"] = self.liking.table()
+            found["liking"] = self.liking.table()
             if (observed := self.liking.observed_shares) is not None:
                 shares = np.column_stack([self.liking.stimulus_shares, observed])
-                tables["shares"] = Table(shares, self.labels, ("predicted", "observed"))
-            tables["best_spots"] = Table(spots, whose, (*axes, "share"))
-        return tables | (self.segments.tables(self.subjects, self.labels) if self.segments else {})
+                found["shares"] = Table(shares, self.labels, ("predicted", "observed"))
+            found["best_spots"] = Table(spots, whose, (*axes, "share"))
+        return found
 
     def simplest_table(self) -> Table:
-        """Each subject's model and kind, marked by 1, with its fit and its point or vector."""
-        names = (NO_MODEL, *reversed(self.analyses))
-        models = _marks(self.simplest_models, names)
-        fitted = np.full((len(models), 1 + self.dims), np.nan)
+        """Each subject's model and kind, with its fit and its point or vector."""
+        models = _marks(self.simplest_models, (NO_MODEL, *reversed(self.analyses)))
+        fitted = np.full((len(self.subjects), 1 + self.dims), np.nan)
         for name, one in self.analyses.items():
-            own = models[:, names.index(name)] > 0
             places = one.vectors if one.ideal_points is None else one.ideal_points
-            fitted[own] = np.column_stack([one.r_squared, places])[own]
-        parts = [models, _marks(self.simplest_kinds, SHAPES), fitted]
-        columns = (*names, *SHAPES, "r_squared", *axis_names(self.dims))
-        if self.segments:
-            parts, columns = [*parts, 1.0 * self.segments.members], (*columns, "segment")
-        return Table(np.column_stack(parts), self.subjects, columns)
+            fitted[models[name]] = np.column_stack([one.r_squared, places])[models[name]]
+        cells = {"model": self.simplest_models, "kind": self.simplest_kinds}
+        cells |= models | _marks(self.simplest_kinds, SHAPES)
+        cells |= zip(("r_squared", *axis_names(self.dims)), fitted.T, strict=True)
+        segment = {"segment": self.segments.members} if self.segments else {}
+        return MixedTable.of(self.subjects, cells | segment)
+
+    @derived(tables(TABLE_NAMES))
+    def _segments(self) -> dict[str, Table]:
+        return self.segments.tables(self.subjects, self.labels) if self.segments else {}
 
 
 def has_f_tests(monotone: bool, derived: bool, canonical: bool, subjects: int) -> bool:
@@ -170,9 +177,9 @@ def has_f_tests(monotone: bool, derived: bool, canonical: bool, subjects: int) -
     return not (monotone or derived or (canonical and subjects < _MANY_SUBJECTS))
 
 
-def _marks(words: Sequence[str], columns: Sequence[str]) -> Array:
-    """A table holds numbers, so each word is a 1 in its own column."""
-    return np.asarray(1.0 * (np.array(words)[:, None] == np.array(columns)))
+def _marks(words: Sequence[str], columns: Sequence[str]) -> dict[str, Any]:
+    """A column for each word, with a 1 where it applies."""
+    return {name: np.array(words) == name for name in columns}
 
 
 def degrees_of_freedom(

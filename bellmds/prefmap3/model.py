@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
 from bellmds import checks, prefmap
+from bellmds.declared import result
 from bellmds.errors import InputError, announce, name_some
 from bellmds.options import fitting, options_for
 from bellmds.preferences.scores import Screening, score_table
@@ -26,12 +27,10 @@ CODES = tuple(model + regression for model in MODELS for regression in REGRESSIO
 Codes = str | Sequence[str]
 
 
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+@result("prefmap3")
 class Prefmap3Result(PrefmapResult):
     """`analyses` are named by their codes. Where a row has several with one model, `r_squared`
     and `vectors` hold the first in the order M, P, S; where it has none, NaN."""
-
-    program: ClassVar[str] = "prefmap3"
 
 
 @fitting(prefmap.fit)
@@ -59,7 +58,7 @@ def fit(
 
     Parameters
     ----------
-    data : scores
+    data : scores, or several results
         Scores, (subjects, stimuli), with NaN where missing. Or a result, or a list of them, whose
         axes are then the rows.
     configuration : points
@@ -73,7 +72,7 @@ def fit(
         The second is the regression, which uses the values of the scores (M) or only their order,
         with primary (P) or secondary (S) ties. By default, VM, UM, WM and GM, as far as the number
         of scores allows.
-    row_analyses : mapping
+    row_analyses : variables
         Other codes for some rows, by label. The command takes a table of labels and codes.
 
     Examples

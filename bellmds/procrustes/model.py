@@ -1,6 +1,7 @@
 """Rotation to congruence, fitted on the points that two configurations share."""
 
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,22 +14,23 @@ from bellmds.numerics.procrustes import procrustes
 from bellmds.options import fitting
 from bellmds.parallel import random_stream
 from bellmds.permutations import count_in_batches, p_value
-from bellmds.procrustes.inputs import own_vectors
+from bellmds.procrustes.inputs import own_vectors, read_vectors
 from bellmds.procrustes.result import ProcrustesResult, padded
 from bellmds.results import Result
 from bellmds.tables.aligning import label_order
-from bellmds.tables.configurations import as_configuration
-from bellmds.tables.door import as_table
+from bellmds.tables.configurations import as_configuration, as_points, read_configuration
+from bellmds.tables.door import is_path
 from bellmds.tables.table import Table
 
 _PERMUTATIONS_IN_A_TASK = 500
 
 
-@fitting()
+@fitting(usage="sindscal.json mdpref.json --plot arrows.png")
 def fit(
     target: Any,
     moving: Any,
     *,
+    dims: int | None = None,
     dilate: bool = True,
     vectors: Any = None,
     permutations: int = 0,
@@ -44,9 +46,11 @@ def fit(
     moving : points
         The same. Points are matched by label, or by position if either side has none. The side with
         fewer dimensions gets zeros for the rest.
+    dims : int
+        Use each map's solution in this many dimensions, or else its first axes.
     dilate : bool
         Also fit one scale factor for all axes.
-    vectors : points
+    vectors : file
         Subject vectors to turn too. By default, those of the moving result.
     permutations : int
         Test the correlation against this many random matchings of the points.
@@ -58,9 +62,15 @@ def fit(
     (2.0, 0.0, False)
     """
     permutations = checks.integer("permutations", permutations, 0, checks.MOST_REPEATS)
-    subjects = own_vectors(moving) if vectors is None else _given_vectors(vectors)
-    moved = as_configuration(moving, "moving", as_configuration(target, "target"))
-    fixed = as_configuration(target, "target", moved)
+    files = [read_configuration(one, dims) if is_path(one) else one for one in (target, moving)]
+    moved = as_configuration(files[1], "moving", as_configuration(files[0], "target"))
+    fixed = as_configuration(files[0], "target", moved)
+    subjects = _vectors(moving, vectors, moved)
+    if dims is not None:
+        if checks.integer("dims", dims, 1) > max(len(fixed.columns), len(moved.columns)):
+            raise InputError(f"neither {fixed.name} nor {moved.name} has {dims} dimensions")
+        fixed, moved = _first_axes(fixed, dims), _first_axes(moved, dims)
+        subjects = subjects and _first_axes(subjects, dims)
     in_fixed, in_moved, doubts = _matched(fixed, moved)
     labels = moved.rows if moved.rows_labelled or not fixed.rows_labelled else fixed.rows
     own_dims = len(moved.columns)
@@ -99,11 +109,28 @@ def fit(
     )
 
 
-def _given_vectors(vectors: Any) -> Table:
-    table = own_vectors(vectors) if isinstance(vectors, Result) else as_table(vectors, "vectors")
-    if table is None:
-        raise InputError(f"vectors: this {vectors.program} result has no subject vectors")
-    return table
+def _vectors(moving: Any, vectors: Any, moved: Table) -> Table | None:
+    """Those that are given, or else those that belong to the moving map."""
+    if vectors is None and not is_path(moving):
+        return own_vectors(moving)
+    if vectors is None:
+        solutions = read_vectors(Path(moving)) or []
+        return next((found for own, found in solutions if np.array_equal(own, moved.values)), None)
+    if isinstance(vectors, Result):
+        found = own_vectors(vectors)
+    elif is_path(vectors) and (held := read_vectors(Path(vectors))) is not None:
+        found = next((one for _, one in held if len(one.columns) == len(moved.columns)), None)
+    else:
+        return as_points(vectors, "vectors")
+    if found is None:
+        name = Path(vectors).name if is_path(vectors) else f"this {vectors.program} result"
+        dims = counted(len(moved.columns), "dimension")
+        raise InputError(f"{name} has no subject vectors in {dims}")
+    return found
+
+
+def _first_axes(table: Table, count: int) -> Table:
+    return table.take_columns(np.arange(len(table.columns))[:count])
 
 
 def _matched(fixed: Table, moved: Table) -> tuple[Indices, Indices, list[str]]:

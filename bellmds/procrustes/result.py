@@ -1,40 +1,45 @@
 """The result of a rotation to congruence."""
 
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
-from bellmds.arrays import Array
+from bellmds.arrays import Array, OnAxes
+from bellmds.declared import AXES, column, derived, number, points, result, table
 from bellmds.errors import InputError, counted
 from bellmds.results import Result
 from bellmds.tables.door import as_table
 from bellmds.tables.table import Table, axis_names, require_complete
 
 
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+@result(
+    "procrustes",
+    "procrustes rotation",
+    fit="symmetric_sum_of_squares",
+    charts="map residuals vectors",
+    signature="rotated configuration",
+    exempt="rotation shift target residuals",
+)
 class ProcrustesResult(Result):
     """`coordinates` are all the points of `moving`, as scale · x · rotation + shift."""
 
-    program: ClassVar[str] = "procrustes"
-    fit_measure: ClassVar[str] = "symmetric_sum_of_squares"
-    table_names = "coordinates residuals rotation vectors"
-    chart_names = "map residuals vectors"
+    coordinates: OnAxes = points("rotated configuration")
 
-    rotation: Array
-    scale: float
-    shift: Array
+    rotation: Array = points("rotation", AXES)
+    scale: float = number(in_units=True)
+    shift: Array = column("shift", "shift", "shift", rows=AXES)
     reflected: bool
     shared: tuple[str, ...]  # the points that were matched
     target: Array  # (shared, dims)
     residuals: Array  # (shared, dims): the target less the moved points
-    sum_of_squares: float
+    sum_of_squares: float = number(in_units=True)
     symmetric_sum_of_squares: float  # the same with both at unit size and dilated: 0 to 1
     correlation: float
     p_value: float | None
     permutations: int
     subjects: tuple[str, ...]
-    vectors: Array | None  # (subjects, dims), turned by the rotation alone
+    # (subjects, dims), turned by the rotation alone
+    vectors: Array | None = points("subject vectors", "subjects")
     _moving_dims: int
 
     @property
@@ -47,17 +52,10 @@ class ProcrustesResult(Result):
         given = padded(as_table(points, "points"), int(self._moving_dims), self.dims)
         return self.scale * given @ self.rotation + self.shift
 
-    def tables(self) -> dict[str, Table]:
-        axes = axis_names(self.dims)
-        residuals = np.column_stack([self.residuals, self.distances])
-        tables = {
-            **super().tables(),
-            "residuals": Table(residuals, self.shared, (*axes, "distance")),
-            "rotation": Table(self.rotation, axes, axes),
-        }
-        if self.vectors is not None:
-            tables["vectors"] = Table(self.vectors, self.subjects, axes)
-        return tables
+    @derived(table("residuals"))
+    def _residuals(self) -> Table:
+        values = np.column_stack([self.residuals, self.distances])
+        return Table(values, self.shared, (*axis_names(self.dims), "distance"))
 
 
 def padded(table: Table, expected: int, dims: int) -> Array:

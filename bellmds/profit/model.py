@@ -29,7 +29,7 @@ from bellmds.tables.labels import Names
 from bellmds.tables.table import require_complete
 
 
-@fitting()
+@fitting(usage="dune_environment.csv --configuration map.json --plot properties.png")
 def fit(
     data: Any,
     configuration: Any = None,

@@ -5,7 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from bellmds.arrays import Array, OnAxes
-from bellmds.properties.tables import centroid_table, property_table
+from bellmds.compare import common
+from bellmds.declared import derived, matrix, points, result, table
+from bellmds.printer.listing import Listing
+from bellmds.properties.listing import print_properties
 from bellmds.results import Result
 from bellmds.tables.table import Table, axis_names
 
@@ -20,13 +23,23 @@ class NonlinearFit:
     p_value: float | None
 
 
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+@result(
+    "profit",
+    "property fitting",
+    charts="map nonlinear projections_*",
+    main="r_squared",
+    exempt="nonlinear",
+    quantities=(
+        common.by_row("r_squared", "fit of each property", "names"),
+        common.points("directions", "direction cosines of the properties", "direction_names"),
+    ),
+)
 class ProfitResult(Result):
     """`labels` and `coordinates` are the given map, and `properties` the linear fits."""
 
-    program = "profit"
-    table_names = "properties centroids projections cosines nonlinear coordinates"
-    chart_names = "map nonlinear projections_*"
+    coordinates: OnAxes = points("given configuration")
+
+    main_table = "properties"
 
     names: tuple[str, ...]  # of all the properties
     r_squared: Array  # (properties,)
@@ -42,17 +55,21 @@ class ProfitResult(Result):
         numbers = (one for one in self.properties if one.name in along and len(one.values))
         return {one.name: np.c_[one.values, centred @ along[one.name]] for one in numbers}
 
-    def tables(self) -> dict[str, Table]:
-        tables, directions = {"properties": property_table(self)}, self.directions
-        if names := self.direction_names:
-            centred = self.coordinates - self.coordinates.mean(axis=0)
-            tables["projections"] = Table(centred @ directions.T, self.labels, names)
-            tables["cosines"] = Table(directions @ directions.T, names, names)
-        if (centroids := centroid_table(self)).rows:
-            tables["centroids"] = centroids
-        if self.nonlinear:
-            rows = [[*one.direction, one.kappa, one.p_value] for one in self.nonlinear]
-            columns = (*axis_names(self.dims), "kappa", "p_value")
-            names = tuple(one.name for one in self.nonlinear)
-            tables["nonlinear"] = Table(np.array(rows, dtype=float), names, columns)
-        return tables | super().tables()
+    @derived(matrix("projections of the points on the properties", "labels", "direction_names"))
+    def _projections(self) -> Array:
+        return (self.coordinates - self.coordinates.mean(axis=0)) @ self.directions.T
+
+    @derived(matrix("cosines between the properties", "direction_names", "direction_names"))
+    def _cosines(self) -> Array:
+        return self.directions @ self.directions.T
+
+    @derived(table("nonlinear fits: kappa is about 1 for no relation, and small is good"))
+    def _nonlinear(self) -> Table:
+        rows = [[*one.direction, one.kappa, one.p_value] for one in self.nonlinear]
+        columns = (*axis_names(self.dims), "kappa", "p_value")
+        return Table(
+            np.array(rows, dtype=float), tuple(one.name for one in self.nonlinear), columns
+        )
+
+    def print_more(self, listing: Listing) -> None:
+        print_properties(listing, self)

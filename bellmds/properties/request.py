@@ -1,6 +1,8 @@
 """The options that add properties and groups to any map, in Python and in a command alike."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from typing import Any, cast
 
@@ -15,11 +17,10 @@ from bellmds.tables.door import (
     opened,
     outline_of,
 )
-from bellmds.tables.keys import Outline
 from bellmds.tables.labels import as_names
 from bellmds.tables.variables import Variables
 
-Reader = Callable[[Any], Variables]
+_expected: ContextVar[Variables | None] = ContextVar("properties", default=None)
 
 
 @dataclass
@@ -35,6 +36,15 @@ class Request:
     circular: tuple[str, ...] = ()  # properties that helped to make the map
     use: tuple[str, ...] = ()
     units: Any = None
+
+    @contextmanager
+    def expected(self) -> Iterator[None]:
+        """In this block, `require_described` knows the properties."""
+        token = _expected.set(self.properties or _expected.get())
+        try:
+            yield
+        finally:
+            _expected.reset(token)
 
     def fitted(self, result: Any) -> Any:
         if self.properties is None and self.groups is None:
@@ -61,12 +71,21 @@ class Request:
         return replace(result, warnings=(*result.warnings, *doubts))
 
 
+def require_described(labels: Sequence[str], others: Sequence[str] = ()) -> None:
+    """Refuse before a long search the properties that are of neither these points nor `others`."""
+    table = _expected.get()
+    if table and table.rows_labelled and not {*labels, *others} & {*table.rows}:
+        from bellmds.properties.fitting import on_points
+
+        if len(table.rows) != len(others):
+            with quietly():
+                on_points(table, labels, [])
+
+
 def take_request(
     options: dict[str, Any],
     own: Collection[str],
     data: Sequence[Any] = (),
-    read: Reader | None = None,
-    outline: Callable[[Any], Outline | None] = outline_of,
 ) -> Request:
     """Take from `options` what is meant for the properties. `own` are the program's own options.
 
@@ -98,7 +117,7 @@ def take_request(
         if are_tables(data):
             data = joined_variables([cast(Variables, variables(one, name)) for one in data])
         if needs_reading(data):
-            data = read(data) if read else opened(data, name).variables(named)
+            data = opened(data, name).variables(named)
         table = as_variables(data, name)
         return as_variables(table, name, [one for one in named if one in table.columns])
 
@@ -119,7 +138,7 @@ def take_request(
     if properties:
         used_columns(properties, use)
     if "categorical" in own and properties and named:
-        others = [outline(one) for one in each_input([*data, options.get("column_env")])]
+        others = [outline_of(one) for one in each_input([*data, options.get("column_env")])]
         if "metric" in own and str(options.get("metric")).lower() not in ("gower", "hamming"):
             others = []
         theirs = {*(env.columns if env else ()), *(n for o in others if o for n in o.header)}

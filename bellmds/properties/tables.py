@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from bellmds.tables.table import Table, axis_names
+from bellmds.tables.table import MixedTable, Table, axis_names
 
 
 def property_table(result: Any) -> Table:
@@ -15,8 +15,8 @@ def property_table(result: Any) -> Table:
         for p in result.properties
     ]
     columns = (*axis_names(result.dims), "r_squared", "p_value", "points")
-    values = np.array(rows, dtype=float).reshape(-1, len(columns))
-    return Table(values, tuple(one.name for one in result.properties), columns)
+    cells = {name: [row[k] for row in rows] for k, name in enumerate(columns)}
+    return MixedTable.of([one.name for one in result.properties], cells)
 
 
 def direction_table(result: Any) -> Table:

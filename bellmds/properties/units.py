@@ -8,8 +8,7 @@ import numpy as np
 from bellmds.arrays import Array
 from bellmds.numerics.correspondence.constrained import Response
 from bellmds.numerics.properties import Sites
-from bellmds.ordination.analysis import Model, Nested, indicators
-from bellmds.ordination.effects import evident_units
+from bellmds.ordination.analysis import Model, Nested, evident_units, indicators
 from bellmds.ordination.units import Layout, Testing, combined, is_constant_within, renumbered
 from bellmds.properties.records import Property
 from bellmds.tables.variables import Variable

@@ -30,7 +30,10 @@ from bellmds.tables.square import KINDS, require_distances
 _DOMINANT = 0.5  # of the variance, in one column of many
 
 
-@fitting(cca.fit)
+@fitting(
+    cca.fit,
+    usage="dune_species.csv --env dune_environment.csv --transform hellinger --terms A1,Management",
+)
 def fit(
     data: Any,
     *,

@@ -1,9 +1,9 @@
 """The result of a redundancy analysis."""
 
-from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from bellmds.arrays import Array, OnAxes
+from bellmds.declared import derived, points, result, setting
 from bellmds.ordination.constrained import ConstrainedResult
 from bellmds.rda.preparing import Prepared
 from bellmds.tables.table import Table
@@ -20,29 +20,24 @@ TITLES = {
 }
 
 
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+@result("rda", signature="inertia = (variance|sum of squares)")
 class RdaResult(ConstrainedResult):
     """`coordinates` are the samples' own data, projected on the axes. `analysis` is in TITLES.
 
     Inertia is variance, or with a metric the sum of squares. All masses are equal.
     """
 
-    program: ClassVar[str] = "rda"
     has_hill = False
     _community: ClassVar[Any] = None  # type: ignore[misc]
 
-    column_coordinates: OnAxes  # there are no columns if only distances are known
+    # there are no columns if only distances are known
+    column_coordinates: OnAxes = points("species scores", "column_labels")
     standard_column_coordinates: OnAxes
     metric: str | None
     correction: str | None
     constant: float  # that of Lingoes or Cailliez, or else 0
     _prepared: Prepared
     _placing: Array  # (rows, dims): turns rows of the response's G into standard coordinates
-
-    def tables(self) -> dict[str, Table]:
-        return {
-            name: table for name, table in super().tables().items() if table.rows or not self.dims
-        }
 
     def _projected(self, data: Any) -> tuple[Table, Array, list[str]]:
         table, products = self._prepared.new_products(data)
@@ -53,3 +48,11 @@ class RdaResult(ConstrainedResult):
 
     def _scaled_placing(self) -> Array:
         return self._placing * self.eigenvalues[: self.dims] ** (self.alpha / 2)
+
+    @property
+    def title(self) -> str:  # type: ignore[override]
+        return TITLES[self.analysis]
+
+    @derived(setting("inertia"))
+    def _meaning(self) -> str:
+        return "sum of squares" if self.metric else "variance"

@@ -2,14 +2,14 @@
 
 from base64 import b64encode
 from collections.abc import Iterator, Sequence
-from dataclasses import is_dataclass
+from dataclasses import replace
 from hashlib import sha256
 from html import escape
 from importlib.resources import files
 
 from bellmds import __version__
+from bellmds.declared import groups
 from bellmds.errors import InputError
-from bellmds.json_text import public_fields
 from bellmds.plots.charts import Chart
 from bellmds.plots.choices import Choices
 from bellmds.plots.drawing import FIRST_PLANE
@@ -17,12 +17,13 @@ from bellmds.plots.rendering import image_tag as _image
 from bellmds.plots.sentences import metric_of, transforms
 from bellmds.reports.figures import field_name, scree_chart, solution_name
 from bellmds.reports.live_map import live_map
-from bellmds.reports.tables import cell, facts, grid, number_table, record_table, text_table
+from bellmds.reports.tables import cell, grid, table_section
 from bellmds.results import PROPERTY_TABLES, Result
+from bellmds.tables.table import numbered
+from bellmds.tabulating import facts, of_records
 
 _MOST_PICTURES = 12  # of one solution, besides the main one
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src"
-_TOLD_ELSEWHERE = ("warnings", "properties", "groups", "labels")
 
 
 def html_report(
@@ -135,13 +136,10 @@ def _other_pictures(charts: Sequence[Chart]) -> Iterator[tuple[Chart, tuple[int,
 
 def _tables(result: Result) -> Iterator[str]:
     """Those that say what the map means stand before its coordinates."""
-    worded, tables = result.text_tables(), result.tables()
-    titles = {title.lower() for title in worded}
-    yield from (text_table(title, rows) for title, rows in worded.items())
-    first = PROPERTY_TABLES.split()
+    tables, first = result.tables(), PROPERTY_TABLES.split()
+    titles = {name: parts[0].title for name, parts in groups(result).items()}
     for name in sorted(tables, key=lambda name: (name not in first, name.endswith("coordinates"))):
-        if field_name(name).lower() not in titles:
-            yield number_table(field_name(name), tables[name])
+        yield table_section(field_name(titles.get(name) or name), tables[name])
 
 
 def _methods(result: Result, command: str) -> Iterator[str]:
@@ -157,14 +155,13 @@ def _methods(result: Result, command: str) -> Iterator[str]:
 
 
 def _details(result: Result) -> Iterator[str]:
-    public = {n: v for n, v in public_fields(result).items() if n not in _TOLD_ELSEWHERE}
-    lead = {name: public[name] for name in public if name == result.fit_measure}
-    count = len(result.labels)
-    told = [("Points", str(count))] * result.has_map + [*facts(lead | public, count)]
+    told = [("Points", str(len(result.labels)))] * result.has_map
+    for part, value in (*facts(result, "number"), *facts(result, "setting")):
+        told.append((field_name(part.title or part.name.strip("_")), cell(value)))
     told += [(one["name"], f"SHA-256 {cell(one['sha256'])}") for one in _inputs(result)]
     yield "<details><summary>Details of the fit</summary><dl>"
     yield "".join(f"<dt>{escape(name)}</dt><dd>{text}</dd>" for name, text in told) + "</dl>"
-    for name, value in public.items():
-        if isinstance(value, tuple) and value and is_dataclass(value[0]):
-            yield record_table(field_name(name), value)
+    if starts := getattr(result, "starts", ()):
+        table = of_records(starts, "origin loss iterations stop", "origin")
+        yield table_section("Starts", replace(table, rows=numbered(len(starts))))
     yield "</details>"

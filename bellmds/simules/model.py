@@ -21,7 +21,7 @@ _COEFFICIENTS = {"analogies": (1, -1, -1, 1), "bisections": (1, -2, 1)}
 _LEAST_TO_STAND_OUT = 8  # stimuli
 
 
-@fitting()
+@fitting(usage="grid_analogies.csv --plot map.png")
 def fit(data: Any, *, dims: int = 2) -> SimulesResult:
     """The map on which analogies are parallelograms, or bisections midpoints, as nearly as can be.
 

@@ -1,26 +1,33 @@
 """The result of SIMULES."""
 
-from dataclasses import dataclass
+import numpy as np
 
-from bellmds.arrays import Array, Indices
+from bellmds.arrays import Array, Indices, OnAxes
+from bellmds.declared import NUMBERED, REMARKS, column, derived, points, result, table
 from bellmds.results import Result
-from bellmds.tables.table import Table, numbered
+from bellmds.tables.table import MixedTable, Table
 
 
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+@result(
+    "simules",
+    "simultaneous linear equation scaling",
+    fit="loss",
+    charts="map roots",
+    freedom="rigid",
+    exempt="stimuli residuals",
+)
 class SimulesResult(Result):
     """A centred map whose axes are orthogonal, each with a sum of squares of 1."""
 
-    program = "simules"
-    fit_measure = "loss"
-    table_names = "coordinates roots residuals"
-    chart_names = "map roots"
+    coordinates: OnAxes = points("stimulus coordinates")
 
-    roots: Array  # (stimuli - 1,) ascending: the squared error of the equations on each axis
+    # (stimuli - 1,) ascending: the squared error of the equations on each axis
+    roots: Array = column("roots", "root", "least roots", rows=NUMBERED)
     loss: float  # the sum of the map's roots
     judgements: str  # "analogies" or "bisections"
     stimuli: Indices  # (judgements, 4 or 3) places in `labels`
-    residuals: Array  # (judgements,) the length by which each equation fails on the map
+    # (judgements,) the length by which each equation fails on the map
+    residuals: Array = column("residuals", "residual", rows="_statements")
 
     def statement(self, judgement: int) -> str:
         names = [self.labels[k] for k in self.stimuli[judgement]]
@@ -28,9 +35,16 @@ class SimulesResult(Result):
             return "{} is to {} as {} is to {}".format(*names)
         return "{1} lies midway between {0} and {2}".format(*names)
 
-    def tables(self) -> dict[str, Table]:
-        rows = tuple(f"{k + 1}: {self.statement(k)}" for k in range(len(self.stimuli)))
-        return super().tables() | {
-            "roots": Table(self.roots[:, None], numbered(len(self.roots)), ("root",)),
-            "residuals": Table(self.residuals[:, None], rows, ("residual",)),
-        }
+    @property
+    def _statements(self) -> list[str]:
+        return [f"{k + 1}: {self.statement(k)}" for k in range(len(self.stimuli))]
+
+    @derived(REMARKS)
+    def _reading(self) -> list[str]:
+        return [f"The first judgement was read as: {self.statement(0)}."]
+
+    @derived(table("worst-fitted judgements"))
+    def _worst(self) -> Table | None:
+        worst = np.argsort(-self.residuals, kind="stable")[:10]
+        rows = [self._statements[k] for k in worst]
+        return MixedTable.of(rows, {"residual": self.residuals[worst]}) if self.loss else None

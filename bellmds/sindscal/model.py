@@ -1,11 +1,13 @@
 """SINDSCAL: INDSCAL's model, with fewer options and a function to preprocess the data."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from typing import Any, ClassVar
+from dataclasses import replace
+from typing import Any
 
 from bellmds import indscal
 from bellmds.arrays import Array
+from bellmds.declared import result
+from bellmds.distances.measuring import GIVEN, Measure
 from bellmds.errors import InputError
 from bellmds.indscal.analysis import Analysis
 from bellmds.indscal.result import IndscalResult
@@ -21,11 +23,9 @@ NO_PLACING = (
 )
 
 
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+@result("sindscal")
 class SindscalResult(IndscalResult):
     """The group stimulus space, each dimension with a sum of squares of 1, and the weights."""
-
-    program: ClassVar[str] = "sindscal"
 
     _preprocessed: bool = False
 
@@ -54,6 +54,7 @@ def fit(
     nonnegative: bool = False,
     bootstrap: int = 0,
     place: Any = None,
+    measure: Measure = GIVEN,
     labels: Iterable[object] | None = None,
     sources: Iterable[object] | None = None,
 ) -> SindscalResult:
@@ -79,7 +80,8 @@ def fit(
     if preprocess is not None and place is not None:
         raise InputError(NO_PLACING)
     settings = Settings(**options_for(Settings, locals()))
-    tables = matched_squares(data, sources, preprocess)
+    tables = matched_squares(measure.sources(data, kind, sources), sources, preprocess)
+    place = measure.new_stimuli(place, data, [*tables])
     analysis = Analysis(read_sources(tables, kind, labels), settings, dims, place)
     result = analysis.solve(SindscalResult, analysis.dims_asked)
     return replace(result, _preprocessed=preprocess is not None)

@@ -14,8 +14,9 @@ from bellmds.cards.punching import CONFIGURATION, read_punched
 from bellmds.errors import InputError, announce, counted, name_some
 from bellmds.files import FilePath, read_bytes
 from bellmds.json_files import read_json
-from bellmds.tables.door import as_table, is_path
-from bellmds.tables.reading import TableFile, kind_of_file, reading_of
+from bellmds.tables.door import as_table, is_path, opened
+from bellmds.tables.inputs import Input, as_input
+from bellmds.tables.reading import kind_of_file, reading_of
 from bellmds.tables.table import Table, as_numbers, axis_names, checked_labels, numbered
 
 _FORMAT_CARD = re.compile(r" *\((\*\)|[^()]*[0-9(]*[FEDGI] *[0-9])", re.IGNORECASE)
@@ -70,17 +71,24 @@ def read_configuration(path: FilePath, dims: int | None = None, **reading: Any) 
     """
     if dims is not None:
         checks.integer("dims", dims, 1)
-    name = Path(path).name
-    if kind_of_file(path) == "text" and Path(path).is_file():
-        content = read_bytes(path)
+    given = as_input(path) if not reading else Input(Path(path), reading_of(reading))
+    name = given.path.name
+    found = _chosen(given.memory.once("solutions", lambda: _configurations_in(given)), dims, name)
+    given.tell(found)
+    return found
+
+
+def _configurations_in(given: Input) -> list[Table]:
+    name = given.path.name
+    if kind_of_file(given) == "text":
+        content = read_bytes(given)
         head = content[:4000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
         if name.lower().endswith(".json") or re.match(rb'\{\s*"', head):
-            return _chosen(_solutions(path), dims, name)
-        if not name.lower().endswith((".csv", ".tsv", ".cep")) and (
-            deck := _punched(content, name)
-        ):
-            return _chosen(_configurations(deck), dims, name)
-    return TableFile(path, reading_of(reading)).table()
+            return _solutions(given)
+        is_table = name.lower().endswith((".csv", ".tsv", ".cep"))
+        if not is_table and (deck := _punched(content, name)):
+            return _configurations(deck)
+    return [opened(given, name).table()]
 
 
 def is_result(data: object) -> bool:

@@ -13,6 +13,7 @@ import numpy as np
 
 from bellmds.errors import InputError, quietly
 from bellmds.tables.aligning import joined_variables, label_order
+from bellmds.tables.inputs import Input
 from bellmds.tables.keys import Outline, table_outline
 from bellmds.tables.opening import TABLE_SUFFIXES
 from bellmds.tables.options import Reading
@@ -33,10 +34,12 @@ def needs_reading(data: object) -> bool:
 
 
 def opened(data: Any, name: str) -> TableFile:
-    return TableFile(data, Reading(), None if is_path(data) else name)
+    if not isinstance(data, Input):
+        return TableFile(data, Reading(), None if is_path(data) else name)
+    return data.memory.once("file", lambda: TableFile(data, data.reading))
 
 
-def outline_of(data: Any, file: Callable[[Any], TableFile] | None = None) -> Outline | None:
+def outline_of(data: Any) -> Outline | None:
     """None for an input without labels, and for a faulty one, whose own reading will tell."""
     if isinstance(data, Table):
         return table_outline(data)
@@ -50,7 +53,7 @@ def outline_of(data: Any, file: Callable[[Any], TableFile] | None = None) -> Out
     if not (is_frame(data) or (is_path(data) and _may_be_table(data))):
         return None
     with quietly(), suppress(InputError):
-        return (file(data) if file else opened(data, "data")).outline()
+        return opened(data, "data").outline()
     return None
 
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import fields, replace
-from functools import partial
+from functools import partial, wraps
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -15,7 +15,7 @@ from bellmds.errors import InputError, suggestion
 from bellmds.files import FilePath
 from bellmds.tables import stacks
 from bellmds.tables.adjusting import adjusted_matrix, adjusted_table
-from bellmds.tables.advice import advice
+from bellmds.tables.advice import Sides, advice, remember_input
 from bellmds.tables.blocks import Source
 from bellmds.tables.columns import (
     transposed_cells,
@@ -27,6 +27,7 @@ from bellmds.tables.doubts import refuse_doubtful, refuse_unlike_halves, without
 from bellmds.tables.formats.cards import DataCards
 from bellmds.tables.frames import Frame
 from bellmds.tables.grid import Grid, make_grid
+from bellmds.tables.inputs import Input, Memory
 from bellmds.tables.keys import Outline, table_outline
 from bellmds.tables.matrices import grid_proximities
 from bellmds.tables.opening import (
@@ -90,6 +91,25 @@ def reading_of(keywords: dict[str, Any]) -> Reading:
     return Reading(**keywords)
 
 
+def _remembered(read: Callable[..., T]) -> Callable[..., T]:
+    """A way of reading that is gone only once for an `Input`, which learns how it was read."""
+
+    @wraps(read)
+    def remembered(file: "TableFile", *given: Any, **options: Any) -> T:
+        if file.input is None:
+            return read(file, *given, **options)
+        key = read, file.name, file.reading, repr((given, options))
+        found: Any = file.input.memory.once(key, lambda: read(file, *given, **options))
+        file.input.tell(*(found.values() if isinstance(found, dict) else [found]))
+        if isinstance(found, Table | Couplets | Variables) and not file.reading.yielding:
+            is_turned = file.reading.transpose or getattr(found, "turned", False)
+            flag = "--no-transpose" if is_turned else "--transpose"
+            remember_input(Sides(found.name, found.rows, tuple(found.columns), flag))
+        return found  # type: ignore[no-any-return]
+
+    return remembered
+
+
 class TableFile:
     """A file or a DataFrame, to be taken as a table, as variables or as proximities."""
 
@@ -101,7 +121,7 @@ class TableFile:
             self.content = content_of(path, self.name, reading)
         else:
             self.content = Frame(path, self.name) if is_frame(path) else as_numbers(path, self.name)
-        self._sheets: dict[object, Source | Couplets] = {}
+        self.memory, self.input = Memory(), path if isinstance(path, Input) else None
 
     @property
     def holds_text(self) -> bool:
@@ -132,8 +152,10 @@ class TableFile:
     def abundances(self) -> Table | Couplets:
         return self.numbers(abundances=True)
 
+    @_remembered
     def numbers(self, *, abundances: bool = False) -> Table | Couplets:
         """As `table`, but what the file keeps sparse stays so. Absent `abundances` are 0."""
+        self._refuse_layout()
         found = self._rectangle(partial(grid_numbers, abundances=abundances))
         reading = self.reading
         if isinstance(found, Table):
@@ -143,11 +165,14 @@ class TableFile:
                 refuse_doubtful(found, reading, abundances=abundances)
         return adjusted_table(found, reading)
 
+    @_remembered
     def groups(self) -> Table:
         """Cells that name groups, by words or numbers, as codes."""
         return _dense(adjusted_table(self._rectangle(grid_groups), self.reading))
 
+    @_remembered
     def variables(self, categorical: Collection[str] = ()) -> Variables:
+        self._refuse_layout()
         content, reading = self._sheet(), self.reading
         if not self.holds_text or (reading.layout == "long" and not reading.yielding):
             return array_variables(self.table())
@@ -161,6 +186,7 @@ class TableFile:
 
         return self._read(of_cells, array_variables)
 
+    @_remembered
     def records(self) -> Variables:
         if self.reading.layout in SOURCE_LAYOUTS:
             return stacks.as_records(self.sources(), self.name)
@@ -176,6 +202,7 @@ class TableFile:
             return replace(records, columns=dict(kept))
         return self._read(grid_records, array_variables, records=True)
 
+    @_remembered
     def proximities(self) -> Table | Pairs:
         """Several sources become one list, in which each pair comes once for each."""
         found = self._proximities()
@@ -184,6 +211,7 @@ class TableFile:
         pairs = pooled(found, self.name)
         return pairs.mean() if self.reading.layout == "sorting" else pairs
 
+    @_remembered
     def square(self) -> Table:
         found = self.proximities()
         if isinstance(found, Pairs):
@@ -200,6 +228,15 @@ class TableFile:
     def placings(self, derive: Callable[[Table], Table]) -> Pooled:
         """Projective mapping, with other distances than Euclidean ones."""
         return pooled(stacks.of_placings(self._wide(), derive), self.name).mean()
+
+    def _refuse_layout(self) -> None:
+        """MDPREF's paired comparisons are a table with a column for each pair."""
+        layout = self.reading.layout
+        if layout not in (None, "long", "raw", "pair-columns") and not self.reading.yielding:
+            raise InputError(
+                f"--layout {layout} applies to proximities, but this input is read as a table of "
+                "raw data. Leave out --layout."
+            )
 
     def _proximities(self) -> Table | Pairs | dict[str, Table]:
         reading, content = self.reading, self.content
@@ -307,10 +344,10 @@ class TableFile:
         if not isinstance(book := self.content, Workbook):
             return self.content
         reading = self.reading
-        if reading.sheet not in self._sheets:
-            sheet = book.choose(reading.sheet, yielding=reading.yielding)
-            self._sheets = {reading.sheet: recognised(book.source(sheet, reading.decimal), reading)}
-        return self._sheets[reading.sheet]
+        sheet = book.choose(reading.sheet, yielding=reading.yielding)
+        return self.memory.once(
+            sheet, lambda: recognised(book.source(sheet, reading.decimal), reading)
+        )
 
     def _read(
         self,

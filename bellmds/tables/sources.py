@@ -14,7 +14,7 @@ from bellmds.arrays import Array
 from bellmds.errors import InputError, announce, counted, name_some
 from bellmds.tables.aligning import label_order
 from bellmds.tables.door import as_square, as_table, is_path, opened
-from bellmds.tables.options import Reading
+from bellmds.tables.inputs import Input, as_input
 from bellmds.tables.pairs import Pairs, Pooled
 from bellmds.tables.reading import TableFile
 from bellmds.tables.table import (
@@ -29,21 +29,22 @@ from bellmds.tables.workbook import Workbook
 
 
 def read_source_files(
-    paths: Sequence[Path],
-    reading: Reading,
-    sheets: Sequence[str] = (),
+    inputs: Sequence[Input],
     derive: Callable[[TableFile], Table] | None = None,
 ) -> dict[str, Table]:
     """Square tables by source name. `derive` makes them of raw data."""
     sources: dict[str, Table] = {}
+    paths = [one.path for one in inputs]
     file_names = Counter(path.name for path in paths)
-    for path, stem in zip(paths, _file_names(paths), strict=True):
-        file = TableFile(path, reading, stem + path.suffix if file_names[path.name] > 1 else None)
+    for given, path, stem in zip(inputs, paths, _file_names(paths), strict=True):
+        file = opened(given, "data")
+        file.name = stem + path.suffix if file_names[path.name] > 1 else file.name
         found = [
             (inner or part, table)
-            for part, one in _parts(file, sheets)
+            for part, one in _parts(file, given.sheets)
             for inner, table in (_derived(one, derive) if derive else one.sources()).items()
         ]
+        given.tell(*(table for _, table in found))
         for name, table in found:
             if len(paths) > 1 or not name:
                 name = stem if len(found) == 1 else f"{stem}/{name}"
@@ -135,7 +136,7 @@ def matched_squares(
     if is_frame(data):
         data = {name or "1": table for name, table in opened(data, "source 1").sources().items()}
     elif all(map(is_path, paths := data if isinstance(data, list | tuple) else [data])) and paths:
-        data = read_source_files([Path(path) for path in paths], Reading())
+        data = read_source_files([*map(as_input, paths)])
     tables = {
         name: as_square(of_source(matrix, name), f"source {name}")
         for name, matrix in named_matrices(data, names).items()

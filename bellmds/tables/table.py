@@ -1,7 +1,7 @@
 """The labelled matrix, and how arrays and DataFrames become one."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any
@@ -37,6 +37,14 @@ class Table:
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         return np.array(self.values, dtype=dtype, copy=copy)
 
+    @property
+    def header(self) -> tuple[str, ...]:
+        return self.columns
+
+    def lines(self) -> Iterator[Sequence[Any]]:
+        """The cells of each row, as Python's own values."""
+        return (row.tolist() for row in self.values)
+
     def cell(self, row: int, column: int) -> str:
         """The place of a cell, for a message."""
         return f"{self.name}, row {self.rows[row]}, column {self.columns[column]}"
@@ -57,6 +65,32 @@ class Table:
 
     def take_columns(self, which: Indices) -> "Table":
         return self.transposed().take_rows(which).transposed()
+
+
+@dataclass(frozen=True, eq=False)
+class MixedTable(Table):
+    """Columns of any type: text, whole numbers and blanks too. `values` has those of numbers."""
+
+    cells: Mapping[str, Sequence[Any]] = field(default_factory=dict, kw_only=True)
+
+    @classmethod
+    def of(cls, rows: Sequence[str], columns: Mapping[str, Any]) -> "MixedTable":
+        cells = {name: [*map(_plain_cell, own)] for name, own in columns.items()}
+        numbers = {n: own for n, own in cells.items() if not any(isinstance(c, str) for c in own)}
+        values = np.array([*numbers.values()], dtype=float).reshape(len(numbers), len(rows)).T
+        return cls(values, tuple(rows), tuple(numbers), cells=cells)
+
+    @property
+    def header(self) -> tuple[str, ...]:
+        return tuple(self.cells)
+
+    def lines(self) -> Iterator[Sequence[Any]]:
+        return zip(*self.cells.values(), strict=True)
+
+
+def _plain_cell(cell: Any) -> Any:
+    cell = cell.item() if isinstance(cell, np.generic) else cell
+    return int(cell) if isinstance(cell, bool) else cell
 
 
 @lru_cache(maxsize=4)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from bellmds import checks
 from bellmds.arrays import Array
 from bellmds.errors import InputError, counted, name_some
 from bellmds.tables.aligning import align_rows
-from bellmds.tables.door import as_table, as_variables, needs_reading, opened
+from bellmds.tables.door import as_table, as_variables, is_path, needs_reading, opened
 from bellmds.tables.pairs import Pooled
 from bellmds.tables.sources import named_matrices, of_source
 from bellmds.tables.table import Table, as_numbers, checked_labels, numbered
@@ -66,6 +67,9 @@ def as_cells(
 def _converted(data: Any, name: str) -> Cells:
     if isinstance(data, Cells):
         return data
+    if isinstance(data, list | tuple) and data and all(map(is_path, data)):
+        names = checked_labels((Path(path).stem for path in data), len(data), "the files")
+        data = {stem: as_table(path) for stem, path in zip(names, data, strict=True)}
     if needs_reading(data):
         file = opened(data, name)
         data, name = (

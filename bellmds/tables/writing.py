@@ -13,10 +13,10 @@ _NEEDS_QUOTES = re.compile(r'[,;|"\t\r\n]|^#|[0-9] +[-+]?[0-9]')
 def csv_lines(table: Table) -> Iterator[str]:
     """Numbers keep every digit, and a missing one is an empty cell."""
     # Where no heading is a word, a quoted corner tells the header from a row of data.
-    corner = "" if any(name[:1].isalpha() and is_text(name) for name in table.columns) else '""'
-    yield ",".join([corner, *map(_cell, table.columns)]) + "\n"
-    for label, row in zip(table.rows, table.values, strict=True):
-        yield f"{_cell(label)},{','.join(map(repr, row.tolist())).replace('nan', '')}\n"
+    corner = "" if any(name[:1].isalpha() and is_text(name) for name in table.header) else '""'
+    yield ",".join([corner, *map(_cell, table.header)]) + "\n"
+    for label, row in zip(table.rows, table.lines(), strict=True):
+        yield ",".join(map(_cell, (label, *row))) + "\n"
 
 
 def csv_text(table: Table) -> str:
@@ -27,6 +27,8 @@ def write_csv(path: FilePath, table: Table) -> None:
     write_text(path, csv_lines(table))
 
 
-def _cell(label: str) -> str:
-    cell = escaped(label)
+def _cell(value: str | float | None) -> str:
+    if not isinstance(value, str):
+        return "" if value is None or value != value else repr(value)
+    cell = escaped(value)
     return '"' + cell.replace('"', '""') + '"' if _NEEDS_QUOTES.search(cell) else cell

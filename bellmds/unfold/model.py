@@ -31,7 +31,7 @@ BOUND = 0.5
 _BYTES_PER_CELL = 240
 
 
-@fitting()
+@fitting(usage="fruit_ranks.csv --plot map.png")
 def fit(
     data: Any,
     *,
@@ -100,7 +100,7 @@ def fit(
     regression : {"ratio", "interval", "monotone"}
         How distances follow the data: in proportion (the default), along a rising line, or only in
         their order.
-    conditional, split : {"none", "rows", "columns"}
+    conditional : {"none", "rows", "columns"}
         One regression for the whole table (the default), or one for each row or each column.
     bound : float
         The least slope of an interval or monotone regression, from 0 to 1. The default, 0.5,

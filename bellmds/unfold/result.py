@@ -1,15 +1,31 @@
 """The result of unfolding."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
 from bellmds.arrays import Array, OnAxes
+from bellmds.compare import common
+from bellmds.compare.quantities import Variant
+from bellmds.declared import REMARKS, column, derived, matrix, number, points, result
 from bellmds.ordination.result import RowsAndColumnsResult
 from bellmds.search import Start
-from bellmds.tables.table import Table
 from bellmds.unfold.placing import Placer
+
+_FORMULAS = {
+    "similarities": "dissimilarity = the largest similarity - similarity.",
+    "log": "dissimilarity = -log(standardised abundance). absences have no weight.",
+    "decay": "dissimilarity = -log(standardised abundance), with a slope and an intercept for "
+    "each species. absences have no weight.",
+    "inverse-root": "dissimilarity = 1 / sqrt(abundance), and weight = abundance.",
+}
+
+
+def _restricted(statements: Any) -> str | None:
+    """Fixed points hold an unfolding in place, and a restriction on one axis stops it turning."""
+    text = str(statements)
+    return "none" if "fixed at" in text else "order" if "on axis" in text else None
 
 
 @dataclass(frozen=True)
@@ -18,35 +34,48 @@ class Iteration:
     stress: float
 
 
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+@result(
+    "unfold",
+    "unfolding by majorisation",
+    fit="stress",
+    charts="map shepard row_stress column_stress history",
+    freedom="rigid",
+    variant=Variant("restrictions", "^restriction : (.*(?:fixed at|on axis).*)", _restricted),
+    quantities=(common.history("stress"),),
+    exempt="dissimilarities weights disparities intercepts slopes settings stress_per_point "
+    "column_stress_per_point",
+)
 class UnfoldResult(RowsAndColumnsResult):
     """Tables of cells are NaN where the weight is 0."""
 
-    program: ClassVar[str] = "unfold"
-    fit_measure: ClassVar[str] = "stress"
-    table_names = (
-        "coordinates placed column_coordinates stress_per_point column_stress_per_point "
-        "coefficients column_coefficients regressions dissimilarities disparities "
-        "distances"
-    )
-    chart_names = "map shepard row_stress column_stress history"
+    coordinates: OnAxes = points("row coordinates")
+    column_coordinates: OnAxes = points("column coordinates", "column_labels")
 
     stress: float  # the square root of Heiser's (8b), or of the mean of the terms of (22)
-    stress_per_point: Array  # (rows,): each row's share of the squared stress
-    column_stress_per_point: Array
-    spread: float  # of the distances: interquartile range over median
+    # (rows,): each row's share of the squared stress
+    stress_per_point: Array = column(
+        "stress_per_point", "share", "each row's share of the squared stress"
+    )
+    column_stress_per_point: Array = column(
+        "column_stress_per_point", "share", "each column's share of it", rows="column_labels"
+    )
+    # of the distances: interquartile range over median
+    spread: float = number("spread of the distances")
     degenerate: bool
-    dissimilarities: Array  # (rows, columns)
+    dissimilarities: Array = matrix("", "labels", "column_labels")  # (rows, columns)
     weights: Array
-    disparities: Array
-    intercepts: Array  # one per regression; empty if monotone
-    slopes: Array
+    disparities: Array = matrix("", "labels", "column_labels")
+    # one per regression; empty if monotone
+    intercepts: Array = column(
+        "regressions", "intercept", "regressions of the disparities", rows="regression_labels"
+    )
+    slopes: Array = column("regressions", "slope")
     settings: dict[str, str | float]  # of the model, with the defaults filled in
     restrictions: tuple[str, ...]
     terms: tuple[str, ...]
-    coefficients: OnAxes  # (terms, dims)
+    coefficients: OnAxes = points("coefficients of the rows", "terms")  # (terms, dims)
     column_terms: tuple[str, ...]
-    column_coefficients: OnAxes
+    column_coefficients: OnAxes = points("coefficients of the columns", "column_terms")
     converged: bool
     stop: str
     iterations: int
@@ -59,7 +88,7 @@ class UnfoldResult(RowsAndColumnsResult):
     permuted_stress: Array  # (permutations,)
     _placer: Placer
 
-    @property
+    @derived(matrix("", "labels", "column_labels"))
     def distances(self) -> Array:
         """(rows, columns): from each row point to each column point."""
         gaps = self.coordinates[:, None] - self.column_coordinates
@@ -81,24 +110,9 @@ class UnfoldResult(RowsAndColumnsResult):
         size = "small" if kind in ("dissimilarities", "distances") else "large"
         return f"The data were taken as {kind}: {size} values are preferred, and are drawn close."
 
-    def tables(self) -> dict[str, Table]:
-        share = ("share",)
-        tables = {
-            **super().tables(),
-            "stress_per_point": Table(self.stress_per_point[:, None], self.labels, share),
-            "column_stress_per_point": Table(
-                self.column_stress_per_point[:, None], self.column_labels, share
-            ),
-        }
-        for name, labels, values in (
-            ("coefficients", self.terms, self.coefficients),
-            ("column_coefficients", self.column_terms, self.column_coefficients),
-        ):
-            if labels:
-                tables[name] = self._by_axis(values, labels)
-        if len(self.slopes):
-            lines = np.column_stack((self.intercepts, self.slopes))
-            tables["regressions"] = Table(lines, self.regression_labels, ("intercept", "slope"))
-        for name in ("dissimilarities", "disparities", "distances"):
-            tables[name] = Table(getattr(self, name), self.labels, self.column_labels)
-        return tables
+    @derived(REMARKS)
+    def _model(self) -> list[str]:
+        settings = self.settings
+        said = [", ".join(f"{name} = {value}" for name, value in settings.items() if value)]
+        said.append(_FORMULAS.get(str(settings.get("conversion", settings["kind"])), ""))
+        return said + [f"restriction: {one}." for one in self.restrictions]

@@ -1,39 +1,31 @@
-"""`bellmds kyst`, and what `bellmds mdscal` shares with it."""
+"""`bellmds kyst`, `mdscal` and `nmds`, which print KYST's listing."""
 
 from collections.abc import Callable
-from pathlib import Path
+from dataclasses import fields
 from typing import Any
-
-import click
 
 from bellmds import checks
 from bellmds.cli import flags
 from bellmds.cli.call import Call
 from bellmds.cli.program import program
+from bellmds.distances.measuring import Measure
 from bellmds.errors import InputError
 from bellmds.kyst.from_tables import job_of
 from bellmds.kyst.jobs import write_job
 from bellmds.kyst.listing import print_solution, print_stress_by_dimension
-from bellmds.kyst.model import fit
 from bellmds.kyst.result import KystResult
-from bellmds.kyst.solving import STARTS
 from bellmds.routines import Routines
-from bellmds.tables.square import require_distances
+from bellmds.tables.configurations import read_configuration
+from bellmds.tables.door import as_proximities, as_table
+from bellmds.tables.inputs import Input
 
 _BYTES_PER_LINE = 1500
 _PLOTS = ("all", "some", "none")
 
-
 FLAGS = (
-    *flags.RAW_DATA,
     flags.ROUTINES,
     flags.switch("--data-function"),
     flags.switch("--weight-function"),
-    click.Option(
-        ["--configuration"],
-        type=flags.INPUT_FILE,
-        help="The same as --start FILE. The search begins from this map, and may move its points.",
-    ),
     flags.switch("--distances", "List each datum with its distance and fitted value."),
     flags.one_of(
         "--scatter-plots",
@@ -52,8 +44,8 @@ FLAGS = (
 )
 
 
-@program(fit, *FLAGS)
-def command(call: Call, **options: Any) -> list[KystResult]:
+@program("kyst", *FLAGS)
+def kyst(call: Call, **options: Any) -> list[KystResult]:
     """Metric and nonmetric scaling of proximities (KYST-2A).
 
     INPUT is a card deck, or one or more matrices of proximities, or with --metric a table of
@@ -64,63 +56,76 @@ def command(call: Call, **options: Any) -> list[KystResult]:
       bellmds kyst decks/data/voting.csv --dims 3-1 --plot map.png
       bellmds kyst decks/data/dune_species.csv --metric braycurtis
     """
-    return scale(call, fit, **options)
+    return _scale(call, **options)
 
 
-def scale(
-    call: Call,
-    fit: Callable[..., KystResult],
-    print_more: Callable[..., None] | None = None,
-    *,
-    dims: tuple[int, ...],
-    **options: Any,
-) -> list[KystResult]:
+@program("mdscal", *FLAGS)
+def mdscal(call: Call, **options: Any) -> list[KystResult]:
+    """Scaling of proximities with the defaults of MDSCAL-5: KYST with stress formula 2.
+
+    INPUT is a card deck, or one or more matrices of proximities, or with --metric a table of
+    raw data.
+
+    \b
+      bellmds mdscal decks/watervoles.mdscal
+      bellmds mdscal decks/data/watervoles.csv --json voles.json
+    """
+    return _scale(call, **options)
+
+
+@program("nmds", *FLAGS)
+def nmds(call: Call, **options: Any) -> list[KystResult]:
+    """Nonmetric multidimensional scaling (NMDS) of a community table, with species scores.
+
+    INPUT has samples in rows and species in columns, and gives Bray-Curtis dissimilarities unless
+    --metric says otherwise. It may also be a matrix of dissimilarities. No transform is applied
+    unless you ask for it.
+
+    \b
+      bellmds nmds dune_species.csv --plot map.png
+      bellmds nmds dune_species.csv --properties dune_environment.csv --groups Management
+    """
+    return _scale(call, **options)
+
+
+def _scale(call: Call, **options: Any) -> list[KystResult]:
     printing = {n: options.pop(n) for n in ("distances", "scatter_plots", "configuration_plots")}
-    if options["corner"] and call.deriving:
+    if options["corner"] and options["metric"]:
         raise InputError("--corner takes proximities, so it cannot be used with --metric")
-    if call.deriving:
-        require_distances(options["kind"])
-    read = call.table if options["corner"] else call.pairs_or_square
-    data = [read(path) for path in call.inputs]
-    start = _one_start(options.pop("start"), options.pop("configuration"))
     echo = _echo(options)
-    if options["weights"]:
-        options["weights"] = (call.square if call.deriving else read)(options["weights"])
-    if options["place"]:
-        options["place"] = call.new_proximities(options["place"], data[0])
     options |= _functions(options.pop("routines") or {}, options)
+    results = call.fit_each(options)
+    options["kind"] = results[0]._pooled.kind
+    call.listing.blank()
+    call.listing.settings(echo | {"kind": options["kind"]})
     if printing["distances"]:
-        count = sum(one.values.size for one in data)
-        checks.require_memory(_BYTES_PER_LINE * count / 2, "listing every datum (--distances)")
-    results = []
-    used: list[dict[str, Any]] = []
-    for count in dims:
-        given = start if isinstance(start, str) else call.configuration(start, count)
-        results.append(fit(data, dims=count, **options, start=given))
-        settled = {"kind": results[-1]._pooled.kind}
-        if not used:
-            call.listing.blank()
-            call.listing.settings(echo | settled)
-        used.append({**options, **settled, "start": given})
-        print_solution(call.listing, results[-1], **printing)
-        if print_more:
-            print_more(call.listing, results[-1])
+        size = _BYTES_PER_LINE * len(results[0]._pooled.data)
+        checks.require_memory(size, "listing every datum (--distances)")
+    for result in results:
+        print_solution(call.listing, result, **printing)
+        result.print_more(call.listing)
     print_stress_by_dimension(call.listing, results)
-    call.deck = lambda: write_job(
-        job_of(call.program, data, [one | printing for one in used], results)
-    )
+    call.deck = lambda: _deck(call.program, options | printing, results)
     return results
 
 
-def _one_start(start: Path, configuration: Path | None) -> str | Path:
-    if configuration and str(start) != "classical":
-        raise InputError("--start and --configuration both name the start: give one")
-    return configuration or (str(start) if str(start) in STARTS else start)
+def _deck(name: str, options: dict[str, Any], results: list[KystResult]) -> list[str]:
+    data, start, weights = options["data"], options["start"], options["weights"]
+    measure = Measure(**{one.name: options[one.name] or one.default for one in fields(Measure)})
+    read = as_table if options["corner"] else as_proximities
+    files = data if isinstance(data, list) else [data]
+    matrices = [read(measure.proximities(one, options["kind"])[0]) for one in files]
+    starts = [
+        read_configuration(start, n) if isinstance(start, Input) else start for n in options["dims"]
+    ]
+    used = [options | {"start": own, "weights": weights and read(weights)} for own in starts]
+    return write_job(job_of(name, matrices, used, results))
 
 
 def _echo(options: dict[str, Any]) -> dict[str, Any]:
     """The options that bear on the result."""
-    idle = {"jobs", "routines", "weights", "place"}
+    idle = {"jobs", "routines", "weights", "place", "data", "dims", "start"}
+    idle |= {one.name for one in fields(Measure)}
     if options["regression"] != "polynomial":
         idle |= {"degree", "constant"}
     if options["optimizer"] != "kruskal":

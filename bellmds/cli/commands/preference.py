@@ -1,0 +1,160 @@
+"""`bellmds mdpref`, `prefmap` and `prefmap3`."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from bellmds.cli import flags
+from bellmds.cli.call import Call
+from bellmds.cli.program import program
+from bellmds.errors import InputError
+from bellmds.json_files import read_json
+from bellmds.mdpref import deck as mdpref_deck
+from bellmds.mdpref.listing import MOST_PLOTTED, print_mdpref
+from bellmds.prefmap import deck as prefmap_deck
+from bellmds.prefmap.listing import Detail, print_prefmap
+from bellmds.prefmap.space import MODELS
+from bellmds.prefmap3 import deck as prefmap3_deck
+from bellmds.prefmap3.listing import print_prefmap3
+from bellmds.prefmap3.model import CODES, axes_as_rows, codes_by_row
+from bellmds.printer.listing import Listing
+from bellmds.progress import notice
+from bellmds.results import Result
+from bellmds.tables.configurations import read_configuration
+from bellmds.tables.door import as_table, as_variables
+from bellmds.tables.inputs import Input
+from bellmds.tables.table import Table
+
+SUBJECT_PLOTS = ("none", "functions", "maps")  # in the order of the code IPLOT
+
+SUBJECT_PLOTS_FLAG = flags.one_of(
+    "--subject-plots",
+    SUBJECT_PLOTS,
+    "Add to the listing a plot of each subject's fitted values against the scores (functions), "
+    "or that and a map of the subject with the stimuli (maps).",
+    "none",
+)
+
+
+@program("mdpref", flags.FULL_LISTING)
+def mdpref(call: Call, full_listing: bool, **options: Any) -> list[Result]:
+    """Stimuli as points and subjects as vectors, from scores, ranks or paired comparisons.
+
+    INPUT is a deck, or a table with a row per subject. Its columns are the stimuli, or pairs of
+    them named A:B that hold 1 where A was chosen, -1 where B was, and 0 for a tie.
+
+    \b
+    Example:  bellmds mdpref fruit_ranks.csv --preferred small --plot fruit.png
+    """
+    results = call.fit_each(options)
+    first, table, weights = results[0], as_table(options["data"]), options["weights"]
+    _print_settings(
+        call.listing, table, options | {"kind": first.kind, "preferred": first.preferred}
+    )
+    print_mdpref(call.listing, results, plotted=MOST_PLOTTED, full=full_listing)
+    call.punch = lambda: mdpref_deck.punch(None, results)
+    if len(results) == 1:
+        factors = weights and as_table(weights)
+        call.deck = lambda: mdpref_deck.write(mdpref_deck.job_of(table, factors, first))
+    return results
+
+
+@program("prefmap", SUBJECT_PLOTS_FLAG, flags.FULL_LISTING)
+def prefmap(call: Call, subject_plots: str, full_listing: bool, **options: Any) -> list[Result]:
+    """Each subject's ideal point or vector in a stimulus space, under four nested models.
+
+    INPUT is a deck, or a table with a row per subject and a column per stimulus.
+
+    \b
+    Example:  bellmds prefmap fruit_ranks.csv --configuration fruit_configuration.csv \\
+                  --preferred small --plot ideal.png
+    """
+    if options["configuration"] is None:
+        notice("there is no --configuration, so the space is derived from the preferences")
+    results = call.fit_each(options)
+    first, table, plots = results[0], as_table(options["data"]), SUBJECT_PLOTS.index(subject_plots)
+    options |= {"preferred": first.preferred, "permutations": first.permutations}
+    options["first_phase"] = MODELS.index(next(iter(first.analyses))) + 1
+    _print_settings(call.listing, table, options)
+    for result in results:
+        print_prefmap(call.listing, result, Detail(full_listing, plots=plots))
+    call.punch = lambda: prefmap_deck.punch(None, results)
+    if len(results) == 1:
+        call.deck = lambda: prefmap_deck.write(prefmap_deck.job_of(table, options, plots, first))
+    return results
+
+
+@program("prefmap3", SUBJECT_PLOTS_FLAG, flags.FULL_LISTING)
+def prefmap3(call: Call, subject_plots: str, full_listing: bool, **options: Any) -> list[Result]:
+    """Map rows of scores into a stimulus space, with models and regressions chosen per row.
+
+    INPUT is a deck, or a table with a row per subject in which scores may be missing. It may
+    also be a JSON result, or several configurations of any form, whose axes are then the rows.
+
+    \b
+    Example:  bellmds prefmap3 fruit_ranks.csv --configuration fruit_configuration.csv \\
+                  --preferred small --analyses VM,UM,UP
+    """
+    if options["configuration"] is None:
+        raise InputError(
+            "prefmap3 needs --configuration FILE, a map of the stimuli. "
+            "If you have none, use prefmap, which can derive one from the scores."
+        )
+    data, codes = options["data"], options.pop("row_analyses")
+    if isinstance(data, list) or _is_json(data):
+        table = _axes(data if isinstance(data, list) else [data])
+        options["preferred"] = str(options["preferred"])  # axes are no preferences
+    else:
+        table = as_table(data)
+    codes = codes and _codes(codes)
+    results = call.fit_each(options | {"data": table, "row_analyses": codes})
+    first = results[0]
+    chosen = codes_by_row(table, first.dims, options["analyses"], codes)
+    options |= {"preferred": first.preferred, "permutations": first.permutations}
+    _print_settings(call.listing, table, options)
+    detail = Detail(full_listing, plots=SUBJECT_PLOTS.index(subject_plots))
+    print_prefmap3(call.listing, results, chosen, detail)
+    call.punch = lambda: prefmap3_deck.punch(None, results)
+    if len(results) == 1:
+        call.deck = lambda: prefmap3_deck.write(prefmap3_deck.job_of(table, chosen, options, first))
+    return results
+
+
+def _axes(files: list[Input]) -> Table:
+    solutions = []
+    for file in files:
+        sizes = [one.get("dims") for one in read_json(file)["solutions"]] if _is_json(file) else []
+        for dims in dict.fromkeys(size for size in sizes if isinstance(size, int)) or [None]:
+            solutions.append(replace(read_configuration(file, dims), name=file.path.stem))
+    return axes_as_rows(solutions)
+
+
+def _is_json(file: Input) -> bool:
+    return file.path.suffix.lower() == ".json"
+
+
+def _codes(file: Input) -> dict[str, list[str]]:
+    """The codes in each row of a table that has any, whichever columns they stand in."""
+    table = as_variables(file)
+    codes = defaultdict(list)
+    for name, column in table.columns.items():
+        if set(name.upper().split()) & set(CODES):
+            raise InputError(
+                f"{table.name}: the first row holds codes, but the table needs a header above "
+                "them, such as row,analyses"
+            )
+        for row, text in zip(table.rows, column.names(), strict=True):
+            if text:
+                codes[row].append(text)
+    return codes
+
+
+def _print_settings(listing: Listing, table: Table, options: Mapping[str, Any]) -> None:
+    """Spelled as the flags are, and in one order whatever theirs."""
+    idle = ["jobs", "dims", "configuration", "axis_weights", "analyses", "data", "weights"]
+    idle += [] if options.get("permutations") else ["permutations"]
+    idle += [] if options.get("permutations") or options.get("clusters") else ["seed"]
+    options = {name: value for name, value in options.items() if name not in idle}
+    chosen = {name.replace("_", "-"): v for name, v in sorted(options.items()) if v is not None}
+    listing.settings({"rows": len(table.rows), "columns": len(table.columns), **chosen})
