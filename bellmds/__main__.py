@@ -40,7 +40,7 @@ def _end_regardless(signals: socket.socket) -> None:
     time.sleep(_GRACE)
     from multiprocessing import active_children
 
-    from bellmds.files import unfinished
+    from bellmds.core.files import unfinished
 
     for scratch in list(unfinished):
         scratch.unlink(missing_ok=True)

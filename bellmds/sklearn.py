@@ -6,8 +6,8 @@ import numpy as np
 from joblib import effective_n_jobs
 
 from bellmds import kyst
-from bellmds.arrays import Array
-from bellmds.errors import import_optional
+from bellmds.core.arrays import Array
+from bellmds.core.errors import import_optional
 
 if not TYPE_CHECKING:
     import_optional("sklearn", "bellmds.sklearn")

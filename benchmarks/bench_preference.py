@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from bellmds import mdpref, monanova, prefmap, procrustes
-from bellmds.arrays import Array
+from bellmds.core.arrays import Array
 from bellmds.tables.table import Table, axis_names
 from bellmds.tables.writing import write_csv
 from benchmarks.harness import RELEASE, Row, has_r, run_r, timed, unpack_release

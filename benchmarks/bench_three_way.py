@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 
 from bellmds import BellmdsWarning, candecomp, idioscal, sindscal
-from bellmds.arrays import Array
-from bellmds.errors import counted
+from bellmds.core.arrays import Array
+from bellmds.core.errors import counted
+from bellmds.methods.three_way.common.job import Job
+from bellmds.methods.three_way.common.settings import Settings
+from bellmds.methods.three_way.sindscal.listing import run_job
 from bellmds.numerics.linear import double_centre
-from bellmds.printer.listing import Listing
-from bellmds.sindscal.listing import run_job
+from bellmds.show.printer.listing import Listing
 from bellmds.tables.sources import matched_squares
-from bellmds.three_way.job import Job
-from bellmds.three_way.settings import Settings
 from benchmarks.harness import Row, python_peer, timed
 from benchmarks.workloads import judges
 

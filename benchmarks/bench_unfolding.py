@@ -10,7 +10,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from bellmds import BellmdsWarning, unfold
-from bellmds.arrays import Array
+from bellmds.core.arrays import Array
 from bellmds.numerics.unfolding.loss import Loss
 from bellmds.numerics.unfolding.regions import Region
 from bellmds.numerics.unfolding.regression import Ratio

@@ -6,7 +6,7 @@ import click
 import numpy as np
 
 from bellmds import BellmdsWarning, cca
-from bellmds.parallel import random_stream
+from bellmds.core.parallel import random_stream
 from benchmarks.calibration.cases import counts
 from benchmarks.harness import has_r, run_r
 

@@ -9,10 +9,10 @@ from pathlib import Path
 
 import click
 
-from bellmds import programs
 from bellmds.cli.flags import PROPERTIES, spelled
 from bellmds.cli.program import shared_flags
-from bellmds.options import options_of
+from bellmds.core import programs
+from bellmds.results.fitting import options_of
 
 MARKED = re.compile(r"(?<=<!-- options -->\n).*?(?=<!-- end of options -->)", re.DOTALL)
 

@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 from bellmds import InputError
 from bellmds.cli import main
 from bellmds.compare import compare
-from bellmds.programs import DECK_PROGRAMS
+from bellmds.core.programs import DECK_PROGRAMS
 
 SNAPSHOTS = Path(__file__).parent / "snapshots"
 DECKS = Path(__file__).parent.parent / "decks"

@@ -1,8 +1,6 @@
 """A small job of every program, with the options that add most to its result."""
 
-from importlib import import_module
-
-from tests.support import DATA, ROOT
+from tests.support import DATA
 
 SOURCES = sorted(DATA.glob("meaudret_distances/S*.csv"))
 DUNE, MEADOWS = DATA / "dune_species.csv", DATA / "dune_environment.csv"
@@ -53,8 +51,76 @@ JOBS = {
     "biplot": _job(MEADOWS, flags="--variables A1,Management"),
     "distances": _job(DUNE, flags="--metric chisquare"),
     "procrustes": _job(FRUIT, FRUIT, flags="--permutations 9"),
-}
-JOBS |= {
-    path.parent.name: import_module(f"tests.{path.parent.name}.job").JOB
-    for path in sorted(ROOT.glob("tests/*/job.py"))
+    "cancor": [DATA / "linnerud_body.csv", DATA / "linnerud_exercise.csv", "--dims", "3"],
+    "candelinc": [
+        DATA / "meaudret_long.csv",
+        "--design",
+        DATA / "meaudret_sites.csv",
+        "--starts",
+        "1",
+        "--iterations",
+        "20",
+    ],
+    "ccm": [DATA / "housing.csv", "--response", "Sat", "--counts", "Freq"],
+    "hiclus": [DATA / "watervoles.csv", "--clusters", 3],
+    "indclus": [*sorted(DATA.glob("meaudret_distances/S*.csv")), "--clusters", 3, "--starts", 2],
+    "mantel": [*sorted(DATA.glob("meaudret_distances/S*.csv"))[:3], "--permutations", "19"],
+    "mapclus": [DATA / "voting.csv", "--clusters", 4, "--starts", 2],
+    "maxscal": [DATA / "simulated_triads.csv", "--judgements", "triads", "--starts", 2],
+    "monanova": [DATA / "poisons.csv", "--response", "time"],
+    "nindscal": [*sorted(DATA.glob("meaudret_distances/S*.csv")), "--starts", "2"],
+    "nmds": [
+        DATA / "dune_species.csv",
+        "--starts",
+        "2",
+        "--transform",
+        "sqrt",
+        "--properties",
+        DATA / "dune_environment.csv",
+        "--groups",
+        "Use",
+    ],
+    "paramap": [DATA / "us_cities.csv", "--starts", 2],
+    "permanova": [
+        DATA / "dune_species.csv",
+        "--env",
+        DATA / "dune_environment.csv",
+        "--metric",
+        "braycurtis",
+        "--terms",
+        "A1,Use",
+        "--by",
+        "term,margin",
+        "--pairwise",
+        "--permutations",
+        "59",
+    ],
+    "profit": [
+        DATA / "dune_environment.csv",
+        "--configuration",
+        DATA / "dune_configuration.csv",
+        "--nonlinear",
+        "--groups",
+        "Management",
+        "--permutations",
+        "19",
+    ],
+    "rda": [
+        DATA / "dune_species.csv",
+        "--env",
+        DATA / "dune_environment.csv",
+        "--terms",
+        "Management*A1",
+        "--condition",
+        "Moisture",
+        "--transform",
+        "hellinger",
+        "--permutations",
+        "9",
+        "--by",
+        "term,margin,axis",
+        "--residual-dims",
+        "1",
+    ],
+    "simules": [DATA / "grid_analogies.csv"],
 }

@@ -1,4 +1,4 @@
-"""Imports point down with no circles, and a program is one folder and one line."""
+"""Imports point down with no circles, and a program is one file or folder and one line."""
 
 import ast
 import graphlib
@@ -8,21 +8,23 @@ import sys
 import pytest
 
 import bellmds
-from bellmds.programs import PROGRAMS, has_part, result_class
+from bellmds.core.programs import PROGRAMS, has_part, result_class
 from tests.jobs import JOBS
 from tests.support import DECKS, ROOT
 
 PACKAGE = ROOT / "bellmds"
-LAYERS = [  # each may import its own layer and those before it; what is not named comes first
-    set(),
-    {"numerics", "cards", "printer"},
-    {"tables", "plots", "properties", "results", "loading", "options"},
-    {"reports"},
-    {*PROGRAMS, "ordination", "preferences", "three_way", "clustering", "factorial"},
-    {"compare", "sklearn", "published"},
-    {"cli", "__main__"},
+LAYERS = [
+    "core",
+    "numerics",
+    "cards",
+    "tables",
+    "show",
+    "results",
+    "reports",
+    "methods",
+    "compare",
+    "cli",
 ]
-LEVEL = {part: level for level, parts in enumerate(LAYERS) for part in parts}
 FILES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
     for path in PACKAGE.rglob("*.py")
@@ -43,11 +45,14 @@ IMPORTS = {name: (set(imports_of(path)) & set(FILES)) - {name} for name, path in
 
 
 def level(module):
-    """A program's command and its entry for `compare` stand beside what they plug into."""
-    _, part, *rest = (*module.split("."), "", "")
-    if rest[0] == "command" or rest[0].endswith("_flags"):
-        return LEVEL["cli"]
-    return LEVEL["compare"] if rest[0] == "comparing" else LEVEL.get(part, 0)
+    """The public modules of a few lines stand with the programs, or with what they offer."""
+    part = (*module.split("."), "core")[1]
+    public = {"parallel": "core", "published": "compare", "__main__": "cli"}.get(part, "methods")
+    return LAYERS.index(part if part in LAYERS else public)
+
+
+def test_the_packages_are_those_of_the_design():
+    assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} == set(LAYERS)
 
 
 def test_no_imports_go_in_a_circle():
@@ -59,34 +64,25 @@ def test_imports_point_down():
     assert [(name, used) for name, used in edges if level(used) > level(name)] == []
 
 
-def test_models_and_results_know_nothing_of_cards_pages_or_charts():
-    shown = {"cards", "printer", "deck", "listing", "charts", "command"}
-    knowing = [
+def test_a_family_uses_another_only_through_its_public_module():
+    families = {name: name.split(".")[2] for name in FILES if name.startswith("bellmds.methods.")}
+    crossing = [
         (name, used)
-        for name in IMPORTS
-        if name.endswith((".model", ".result")) or ".numerics." in name
+        for name, own in families.items()
         for used in IMPORTS[name]
-        if shown & set(used.split(".")) and not name.startswith("bellmds.compare")
+        if families.get(used, own) not in (own, "shared")
     ]
-    assert knowing == []
+    assert crossing == []
 
 
-def test_nothing_that_all_programs_share_imports_one_of_them():
-    shared = ("cli", "compare", "reports", "tables", "plots", "cards", "printer", "numerics")
-    naming = {
-        (name, used.split(".")[1])
-        for name in IMPORTS
-        for used in IMPORTS[name] - {"bellmds"}
-        if name.startswith(tuple(f"bellmds.{part}" for part in shared))
-        and used.split(".")[1] in PROGRAMS
-    }
-    assert {program for _, program in naming} <= {"distances"}  # which is --metric
-    assert [name for name in PROGRAMS if name in (ROOT / "setup.cfg").read_text().split()] == []
+def test_only_the_command_knows_click():
+    using = [name for name, path in FILES.items() if "import click" in path.read_text("utf-8")]
+    assert {name.split(".")[1] for name in using} == {"cli"}
 
 
 @pytest.mark.parametrize("name", PROGRAMS)
 def test_a_program_has_its_parts_its_page_and_a_job(name):
-    assert all(has_part(name, part) for part in ("model", "command", "comparing"))
+    assert has_part(name, "model")
     assert callable(getattr(bellmds, name).fit)
     assert result_class(name).program == name
     assert (ROOT / "docs" / f"{name}.md").exists()
@@ -108,6 +104,6 @@ def test_help_imports_no_program():
 
 def test_a_small_deck_imports_nothing_that_it_does_not_use():
     loaded = loaded_by("run", DECKS / "congressmen.kyst")
-    assert "bellmds.kyst" in loaded
+    assert "bellmds.methods.proximity.kyst" in loaded
     unused = {"matplotlib", "pandas", "joblib", "tqdm", "scipy.optimize", "bellmds.indscal"}
     assert not loaded & unused

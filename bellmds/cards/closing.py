@@ -11,7 +11,7 @@ from bellmds.cards.deck import Deck
 from bellmds.cards.images import REMARK
 from bellmds.cards.parameters import Layout, Parameters, parameter_cards, read_parameters
 from bellmds.cards.punching import LABELS, label_deck, read_label_deck
-from bellmds.errors import counted
+from bellmds.core.errors import counted
 
 # For --labels-from: the matrices whose rows are the things that a keyword names.
 _NAMED_BY_ROWS = {

@@ -8,8 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from bellmds import checks
-from bellmds.arrays import Array
 from bellmds.cards.fields import field_value, mended_number, not_a_number
 from bellmds.cards.formats import (
     FIELD_CODES,
@@ -31,8 +29,10 @@ from bellmds.cards.images import (
     encoding_of,
 )
 from bellmds.cards.row_names import RowNames
-from bellmds.errors import InputError, counted
-from bellmds.files import FilePath, read_bytes
+from bellmds.core import checks
+from bellmds.core.arrays import Array
+from bellmds.core.errors import InputError, counted
+from bellmds.core.files import FilePath, read_bytes
 
 _FREE_TOKEN = re.compile(r"[^\s,]+")
 _NO_VALUE = re.compile(r"0[0-9]|[0-9]*[A-Za-z]")  # as a sequence number may begin

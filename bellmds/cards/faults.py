@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from bellmds.cards.deck import Deck
 from bellmds.cards.images import Card, CardError, Mend
-from bellmds.errors import InputError
+from bellmds.core.errors import InputError
 
 MOST_FAULTS = 100
 _MOST_MENDS = 400  # one fault, such as a row that is missing, may take many

@@ -3,7 +3,7 @@
 import re
 
 from bellmds.cards.deck import Deck
-from bellmds.errors import InputError
+from bellmds.core.errors import InputError
 
 _MDSX_COMMAND = re.compile(
     r"^ *(RUN NAME|TASK NAME|(?:NO?\.?|#) ?OF (?:STIMULI|SUBJECTS)|READ (?:MATRI|CONFIG)|FINISH\b"

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from bellmds.cards.images import Card, Mend
-from bellmds.errors import InputError
+from bellmds.core.errors import InputError
 
 MOST_NESTING = 20
 MOST_STEPS = 200_000

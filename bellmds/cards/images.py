@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from bellmds.errors import InputError
+from bellmds.core.errors import InputError
 
 CARD_COLUMNS = 80
 TEXT_COLUMNS = 72  # the rest may hold a sequence number

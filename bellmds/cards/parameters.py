@@ -10,7 +10,7 @@ from bellmds.cards.deck import Deck
 from bellmds.cards.fields import field_value, mended_number, not_a_number
 from bellmds.cards.formats import parse_format
 from bellmds.cards.images import Card
-from bellmds.errors import InputError, suggestion
+from bellmds.core.errors import InputError, suggestion
 
 _TOKEN = re.compile(r"[^\s,]+")
 _COUNTS_SOMETHING = re.compile(r"[\d.]+[- ]?[A-Za-z]{2}|\d+-[A-Za-z]")  # 15 POINTS, 3-WAY, 2-D

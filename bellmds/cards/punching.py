@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bellmds.arrays import Array
 from bellmds.cards.deck import Deck
 from bellmds.cards.images import TEXT_COLUMNS
 from bellmds.cards.parameters import Parameter, parameter_cards, read_parameters
-from bellmds.errors import InputError
+from bellmds.core.arrays import Array
+from bellmds.core.errors import InputError
 
 FREE_FORMAT = "(*)"
 CONFIGURATION = "CONFIGURATION"

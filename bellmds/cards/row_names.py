@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from bellmds.cards.images import Card
-from bellmds.errors import InputError
+from bellmds.core.errors import InputError
 
 _ROW = re.compile(r"row (\d+)")
 

@@ -11,9 +11,9 @@ from bellmds.cards.deck import Deck
 from bellmds.cards.faults import examine
 from bellmds.cards.foreign import ForeignJobError, foreign_job
 from bellmds.cards.punching import read_punched
-from bellmds.errors import InputError
-from bellmds.files import FilePath
-from bellmds.programs import DECK_PROGRAMS, deck_module
+from bellmds.core.errors import InputError
+from bellmds.core.files import FilePath
+from bellmds.core.programs import DECK_PROGRAMS, deck_module
 
 FORMAT_CARD = re.compile(r"^ *\((\*\)|[^a-z\n]{0,60}[FEDGI] *\d)", re.IGNORECASE | re.MULTILINE)
 

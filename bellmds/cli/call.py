@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from bellmds.errors import InputError, name_some
-from bellmds.printer.listing import Listing, Verbatim
-from bellmds.result_listing import Detail, print_results
+from bellmds.core.errors import InputError, name_some
+from bellmds.reports.listing import Detail, print_results
+from bellmds.show.printer.listing import Listing, Verbatim
 from bellmds.tables.inputs import OF_SHAPE, Input
 from bellmds.tables.opening import kind_of_file
 

@@ -13,12 +13,12 @@ from bellmds.cards.deck import Deck
 from bellmds.cards.telling import is_a_deck, program_of, read_deck
 from bellmds.cli.group import BAD_INPUT
 from bellmds.cli.outputs import Outputs
-from bellmds.errors import BellmdsWarning, InputError, announce, counted, name_some
-from bellmds.parallel import run_tasks
-from bellmds.programs import deck_module
-from bellmds.progress import notice, tell
-from bellmds.provenance import recording
-from bellmds.routines import load_routines
+from bellmds.core.errors import BellmdsWarning, InputError, announce, counted, name_some
+from bellmds.core.parallel import run_tasks
+from bellmds.core.programs import deck_module
+from bellmds.core.progress import notice, tell
+from bellmds.core.provenance import recording
+from bellmds.core.routines import load_routines
 from bellmds.tables.reading import TABLE_SUFFIXES
 
 DECK_OR_FOLDER = click.Path(path_type=Path)

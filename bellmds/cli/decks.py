@@ -13,10 +13,10 @@ from bellmds.cards.telling import read_deck
 from bellmds.cli.flags import PROPERTIES
 from bellmds.cli.given import CHANGE_NO_EXACT_RESULT, Flags, finished
 from bellmds.cli.outputs import Outputs
-from bellmds.errors import InputError, announce
-from bellmds.programs import DECK_PROGRAMS, deck_module, result_class
-from bellmds.properties.request import take_request
-from bellmds.provenance import recording
+from bellmds.core.errors import InputError, announce
+from bellmds.core.programs import DECK_PROGRAMS, deck_module, result_class
+from bellmds.core.provenance import recording
+from bellmds.results.properties.request import take_request
 
 CARDS = [
     click.Option(

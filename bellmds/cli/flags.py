@@ -8,8 +8,8 @@ from typing import Any
 
 import click
 
-from bellmds.checks import MOST_DIMS
-from bellmds.options import COMMON, FILE_TYPES, OF_MAPS, SEVERAL_FILES, Option
+from bellmds.core.checks import MOST_DIMS
+from bellmds.results.fitting import COMMON, FILE_TYPES, OF_MAPS, SEVERAL_FILES, Option
 
 
 class _File(click.Path):

@@ -8,18 +8,15 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from bellmds.cli.flags import (
-    INPUT_FILE,
-    OUTPUT_FILE,
-)
+from bellmds.cli.flags import INPUT_FILE, OUTPUT_FILE
 from bellmds.cli.outputs import OUTPUT, Outputs, claim
-from bellmds.errors import InputError
-from bellmds.parallel import cluster
-from bellmds.printer.listing import Listing
-from bellmds.properties.listing import print_properties
-from bellmds.properties.request import Request
-from bellmds.results import Result
-from bellmds.routines import load_routines
+from bellmds.core.errors import InputError
+from bellmds.core.parallel import cluster
+from bellmds.core.routines import load_routines
+from bellmds.results.base import Result
+from bellmds.results.properties.listing import print_properties
+from bellmds.results.properties.request import Request
+from bellmds.show.printer.listing import Listing
 from bellmds.tables.direction import Assumed
 
 WRITE_DECK = click.Option(

@@ -12,9 +12,15 @@ from typing import Any, cast
 import click
 
 from bellmds import __version__
-from bellmds.errors import BellmdsWarning, InputError, MissingPackageError, OutputError, WorkerError
-from bellmds.programs import PROGRAMS, TOOLS, Entry
-from bellmds.progress import abandon, showing_progress, tell
+from bellmds.core.errors import (
+    BellmdsWarning,
+    InputError,
+    MissingPackageError,
+    OutputError,
+    WorkerError,
+)
+from bellmds.core.programs import PROGRAMS, TOOLS, Entry
+from bellmds.core.progress import abandon, showing_progress, tell
 
 BAD_INPUT = 2
 SYSTEM_FAILED = 3  # a disk, a worker or a cluster
@@ -22,11 +28,11 @@ INTERRUPTED = 130
 
 _OLD = "Old decks and printouts"
 _OWN = {
-    "examples": Entry(TOOLS, "Copy the example decks and data into a folder."),
-    "run": Entry(_OLD, "Run a card deck of any program, or a folder of them."),
-    "check": Entry(_OLD, "Show how each card of a deck is read, and all its faults."),
-    "compare": Entry(_OLD, "Compare two listings, punched files, results or decks.", "diff"),
-    "reproduce": Entry(_OLD, "Rerun published analyses, and print their figures beside ours."),
+    "examples": Entry("", TOOLS, "Copy the example decks and data into a folder."),
+    "run": Entry("", _OLD, "Run a card deck of any program, or a folder of them."),
+    "check": Entry("", _OLD, "Show how each card of a deck is read, and all its faults."),
+    "compare": Entry("", _OLD, "Compare two listings, punched files, results or decks.", "diff"),
+    "reproduce": Entry("", _OLD, "Rerun published analyses, and print their figures beside ours."),
 }
 _WITH_FLAGS = {  # the programs whose commands have more flags than their `fit` has options
     "scaling": ("kyst", "mdscal", "nmds"),

@@ -16,13 +16,20 @@ import click
 from bellmds.cards.punching import CONFIGURATION, PunchedMatrix, punch_matrix, with_exponent
 from bellmds.cli.flags import OUTPUT_FILE, added_up
 from bellmds.cli.quoting import QuotingOption, quoted_command
-from bellmds.errors import InputError, OutputError, counted, import_optional, quietly, suggestion
-from bellmds.files import is_stream, require_writable, write_text, writing
-from bellmds.plots.choices import OUTLINES, Choices
-from bellmds.plots.drawing import checked_axes
-from bellmds.printer.listing import Listing
-from bellmds.progress import abandon, notice, tell, working
-from bellmds.results import PROPERTY_TABLES, Result, matches, write_json
+from bellmds.core.errors import (
+    InputError,
+    OutputError,
+    counted,
+    import_optional,
+    quietly,
+    suggestion,
+)
+from bellmds.core.files import is_stream, require_writable, write_text, writing
+from bellmds.core.progress import abandon, notice, tell, working
+from bellmds.results.base import PROPERTY_TABLES, Result, matches, write_json
+from bellmds.show.plots.choices import OUTLINES, Choices
+from bellmds.show.plots.drawing import checked_axes
+from bellmds.show.printer.listing import Listing
 from bellmds.tables.reading import read_variables
 from bellmds.tables.table import Table
 from bellmds.tables.writing import write_csv

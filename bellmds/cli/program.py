@@ -23,8 +23,11 @@ from bellmds.cli.flags import (
 from bellmds.cli.given import CHANGE_NO_EXACT_RESULT, WRITE_DECK, Flags, finished
 from bellmds.cli.outputs import OUTPUT
 from bellmds.cli.table_flags import READING
-from bellmds.errors import InputError
-from bellmds.options import (
+from bellmds.core.errors import InputError
+from bellmds.core.programs import DECK_PROGRAMS, part, result_class
+from bellmds.core.provenance import recording
+from bellmds.results.base import Result
+from bellmds.results.fitting import (
     DATA,
     Option,
     draws_map,
@@ -33,9 +36,6 @@ from bellmds.options import (
     prepared,
     takes_several,
 )
-from bellmds.programs import DECK_PROGRAMS, part, result_class
-from bellmds.provenance import recording
-from bellmds.results import Result
 from bellmds.tables.advice import advice, offer
 from bellmds.tables.door import each_input
 from bellmds.tables.inputs import Input

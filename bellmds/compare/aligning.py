@@ -8,11 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from bellmds.arrays import Array
 from bellmds.compare.figures import Figures
 from bellmds.compare.matching import Matched
-from bellmds.compare.quantities import Kind
+from bellmds.core.arrays import Array
 from bellmds.numerics.procrustes import procrustes
+from bellmds.results.quantities import Kind
 
 TURNING = ("rigid", "similarity")
 _MOST_STRAYS = 3

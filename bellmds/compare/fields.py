@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from bellmds.compare.figures import Figures, Reading
-from bellmds.compare.quantities import Kind, Program, Quantity
-from bellmds.errors import InputError
+from bellmds.compare.scanning import name_of
+from bellmds.core.errors import InputError
+from bellmds.results.quantities import Kind, Program, Quantity
 
 
 def read_result(result: Any, program: Program, place: str) -> Reading:
@@ -51,7 +52,7 @@ def _figures(result: Any, program: Program, quantity: Quantity) -> Iterator[tupl
             yield quantity.name, replace(Figures.exact(values), serials=serials)
         return
     for key, part in _parts(result, path, quantity):
-        name, found = program.name_of(quantity, part), field_of(result, path, key)
+        name, found = name_of(program, quantity, part), field_of(result, path, key)
         if name is None or found is None or not (values := np.array(found, dtype=float)).size:
             continue
         ways = {Kind.NUMBER: 0, Kind.SPECTRUM: 1, Kind.COLUMN: 1}.get(quantity.kind, 2)

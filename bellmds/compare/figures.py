@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from bellmds.arrays import Array
+from bellmds.core.arrays import Array
 
 _COARSEST_DECIMALS, _FINEST_DECIMALS = 2, 9
 

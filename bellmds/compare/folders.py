@@ -3,7 +3,7 @@
 from collections import defaultdict
 from pathlib import Path
 
-from bellmds.programs import DECK_PROGRAMS
+from bellmds.core.programs import DECK_PROGRAMS
 from bellmds.tables.reading import TABLE_SUFFIXES
 
 _PASSED_OVER = (*TABLE_SUFFIXES, ".md", ".py", ".png", ".svg", ".pdf", ".html", ".xml")

@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bellmds.arrays import Array
 from bellmds.compare import report
 from bellmds.compare.aligning import TURNING, align, size_of, slack
 from bellmds.compare.figures import Figures, Reading
 from bellmds.compare.matching import Matched, match_rows
-from bellmds.compare.quantities import Kind, Program
 from bellmds.compare.report import DIFFERENT, SAME, UNREADABLE, Finding, Solution
-from bellmds.errors import counted, name_some
+from bellmds.core.arrays import Array
+from bellmds.core.errors import counted, name_some
+from bellmds.results.quantities import Kind, Program
 
 RELATIVE_TOLERANCE = 1e-6  # between numbers that have every digit
 _NOISE_IN_A_FIT = 1e-9

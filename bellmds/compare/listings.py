@@ -7,11 +7,11 @@ from bellmds.compare.figures import Figures, Reading
 from bellmds.compare.printed_numbers import in_figures
 from bellmds.compare.printed_tables import DamagedTableError, read_table
 from bellmds.compare.programs import PROGRAMS
-from bellmds.compare.quantities import Kind, Program, Quantity
 from bellmds.compare.scanning import Expected, Names, Repair, folded
 from bellmds.compare.solutions import by_dimension, column_of, read_solutions
 from bellmds.compare.tokens import loose, number_in, printed_lines
-from bellmds.errors import InputError
+from bellmds.core.errors import InputError
+from bellmds.results.quantities import Kind, Program, Quantity
 
 _OPENING_LINES = 20  # in which a listing without page headings may name its program
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bellmds.compare.figures import Figures, plain
-from bellmds.compare.quantities import Kind, Quantity
 from bellmds.compare.scanning import ELLIPSIS
-from bellmds.errors import counted, name_some
+from bellmds.core.errors import counted, name_some
+from bellmds.results.quantities import Kind, Quantity
 
 
 @dataclass(frozen=True, eq=False)

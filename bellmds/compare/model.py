@@ -9,21 +9,21 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from bellmds import checks
 from bellmds.compare import report
 from bellmds.compare.figures import Reading
 from bellmds.compare.folders import paired_files
 from bellmds.compare.judging import Rules, judge
 from bellmds.compare.listings import Extract
 from bellmds.compare.programs import PROGRAMS, family
-from bellmds.compare.quantities import FREEDOMS, Program
 from bellmds.compare.refitting import refit
 from bellmds.compare.report import Pair, Repair, Report, Solution
 from bellmds.compare.scanning import Expected
 from bellmds.compare.sides import Side, of_data, open_side
-from bellmds.errors import InputError, counted, name_some, suggestion
-from bellmds.files import FilePath
-from bellmds.results import write_json
+from bellmds.core import checks
+from bellmds.core.errors import InputError, counted, name_some, suggestion
+from bellmds.core.files import FilePath
+from bellmds.results.base import write_json
+from bellmds.results.quantities import FREEDOMS, Program
 
 _EXTRACT = re.compile(r"(?:(old|new):)?(?:([^=]+)=)?(\d{1,9})(?:-(\d{1,9}))?")
 _OTHER = {"old": "new", "new": "old"}

@@ -6,9 +6,9 @@ from functools import cache
 from typing import NamedTuple
 
 from bellmds.compare.printed_rows import fields_of
-from bellmds.compare.quantities import Quantity
 from bellmds.compare.scanning import Repair, as_figures, folded
 from bellmds.compare.tokens import DECORATION, LONGEST_HEADING, Cell, Line, loose, number_in
+from bellmds.results.quantities import Quantity
 
 _TOKEN = re.compile(r"[^\s=:]*[^\s=:,;]")
 _GARBLED = r"[^\s=]*(?:\s[^\s=]*\d[^\s=]*){0,3}"

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from itertools import accumulate
 from typing import NamedTuple
 
-from bellmds.compare.quantities import Kind
 from bellmds.compare.scanning import Repair, as_figures
 from bellmds.compare.tokens import Cell, Line, Word, cell, closing_cells
+from bellmds.results.quantities import Kind
 
 _SERIAL = re.compile(r"(\d{1,9})(?:\.?$|(?=[-+*]))")
 _PLAIN = re.compile(r"-?\d*\.\d+")

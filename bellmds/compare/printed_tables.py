@@ -9,9 +9,9 @@ import numpy as np
 from bellmds.compare.blocks import Block, figures_of
 from bellmds.compare.figures import Figures
 from bellmds.compare.printed_rows import Row, has_a_decimal, row_of
-from bellmds.compare.quantities import Quantity
 from bellmds.compare.scanning import Names, Repair, as_figures, folded
 from bellmds.compare.tokens import Line
+from bellmds.results.quantities import Quantity
 
 _MOST_TEXT_LINES = 8  # between a heading and its first row, or between two rows
 _LONGEST_SERIAL = 4

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import Any
 
-from bellmds import programs
-from bellmds.compare.quantities import Kind, Program, Quantity
-from bellmds.declared import AXES, NUMBERED, Part, groups, label
+from bellmds.core import programs
+from bellmds.results.declared import AXES, NUMBERED, Part, groups, label
+from bellmds.results.quantities import Kind, Program, Quantity
 
 _NOT_PRINTED = "(?!)"
 _BY_CHANCE = re.compile(r"\w*p_value|stability")  # another seed gives another figure

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from bellmds.arrays import Array
 from bellmds.compare.figures import Figures, Reading
 from bellmds.compare.matching import match_rows
-from bellmds.compare.quantities import Program
 from bellmds.compare.report import Refit
-from bellmds.errors import BellmdsWarning, InputError
+from bellmds.core.arrays import Array
+from bellmds.core.errors import BellmdsWarning, InputError
+from bellmds.results.quantities import Program
 
 _TRIALS = 3  # of what the rounding of the coordinates can do to the fit
 _NOISE = 1e-7

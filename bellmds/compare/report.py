@@ -8,8 +8,8 @@ from itertools import groupby
 from typing import Any
 from xml.etree import ElementTree
 
-from bellmds.compare.quantities import FREEDOMS
-from bellmds.errors import counted
+from bellmds.core.errors import counted
+from bellmds.results.quantities import FREEDOMS
 
 # Verdicts. A quantity may have any but the third, and all else only the first three.
 SAME, DIFFERENT, INCOMPLETE = "same", "different", "incomplete"

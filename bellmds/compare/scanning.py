@@ -7,6 +7,7 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 from bellmds.compare.figures import Reading, plain
+from bellmds.results.quantities import Program, Quantity
 
 DASHES = "\u2010\u2011\u2012\u2013\u2014\u2015\u2212"
 ANY_CHARACTER = "\ufffd"  # in a text, this matches whatever a tolerant pattern wants
@@ -109,3 +110,13 @@ class Expected:
                 parts.add(part)
         self.labels = defaultdict(Names, {name: Names(rows) for name, rows in labels.items()})
         self.parts = sorted(parts - {""})
+
+
+def name_of(program: Program, quantity: Quantity, part: str | None) -> str | None:
+    """`ideal_points U`, or None for a part that does not count."""
+    if part is None:
+        return quantity.name
+    part = " ".join(part.upper().split())
+    part = (program.part_aliases or {}).get(part, part)
+    counts = re.fullmatch(with_lookalikes(quantity.parts), part, re.IGNORECASE)
+    return f"{quantity.name} {part}" if counts else None

@@ -18,14 +18,15 @@ from bellmds.compare.fields import field_of, read_result
 from bellmds.compare.figures import Figures, Reading
 from bellmds.compare.listings import Printout
 from bellmds.compare.programs import PROGRAMS
-from bellmds.compare.quantities import Program
+from bellmds.compare.scanning import name_of
 from bellmds.compare.tokens import loose
-from bellmds.errors import InputError, announce
-from bellmds.files import read_bytes
-from bellmds.json_files import read_json
-from bellmds.printer.listing import Listing
-from bellmds.programs import DECK_PROGRAMS, deck_module, part
-from bellmds.results import Result
+from bellmds.core.errors import InputError, announce
+from bellmds.core.files import read_bytes
+from bellmds.core.json_files import read_json
+from bellmds.core.programs import DECK_PROGRAMS, deck_module, part
+from bellmds.results.base import Result
+from bellmds.results.quantities import Program
+from bellmds.show.printer.listing import Listing
 from bellmds.tables.reading import TABLE_SUFFIXES, read_table
 
 _OF_THE_SEARCH = re.compile(  # or of what is added to a solution
@@ -230,5 +231,5 @@ def _read_punched(matrices: list[PunchedMatrix], exact: bool, program: Program) 
 def _punched_name(card: str, program: Program) -> str | None:
     for quantity in program.quantities:
         if match := loose(quantity.punched).fullmatch(card):
-            return program.name_of(quantity, match.groupdict().get("part"))
+            return name_of(program, quantity, match.groupdict().get("part"))
     return None

@@ -11,10 +11,18 @@ from bellmds.compare.figures import Figures, Reading
 from bellmds.compare.printed_numbers import in_figures, read_numbers, skeleton
 from bellmds.compare.printed_rows import has_a_decimal
 from bellmds.compare.printed_tables import DamagedTableError, PrintedTable, read_table
-from bellmds.compare.quantities import Kind, Program, Quantity
-from bellmds.compare.scanning import Expected, Names, Repair, as_figures, folded, one_slip_away
+from bellmds.compare.scanning import (
+    Expected,
+    Names,
+    Repair,
+    as_figures,
+    folded,
+    name_of,
+    one_slip_away,
+)
 from bellmds.compare.tokens import DECORATION, LONGEST_HEADING, Line, loose
-from bellmds.errors import counted
+from bellmds.core.errors import counted
+from bellmds.results.quantities import Kind, Program, Quantity
 
 _SOLUTION = r"solution in (\d(?: \d){0,3}) dimensions?"
 _FIRST_SUBJECTS = r"the tables list the first \d+"
@@ -145,7 +153,7 @@ class _Reader:
                 is_clean &= bool(loose(one.heading).fullmatch(title))
         if not named:
             return self._by_keywords(index), []
-        names = filter(None, (self.program.name_of(*one) for one in mended))
+        names = filter(None, (name_of(self.program, *one) for one in mended))
         repair = Repair(line.number, title, f"the heading of {' and '.join(names)}")
         return mended, [] if is_clean and mended == named else [repair]
 
@@ -166,7 +174,7 @@ class _Reader:
             parts = [(q, *one) for q, part in named for one in self._parts(q, part, table)]
         except DamagedTableError as error:
             for quantity, part in named:
-                name = self.program.name_of(quantity, part) or quantity.name
+                name = name_of(self.program, quantity, part) or quantity.name
                 self._solution_for(quantity, name, line).damage[name] = str(error)
             return self._skip_rows(index + 1)
         for quantity, name, figures in parts:
@@ -206,9 +214,9 @@ class _Reader:
             if len(columns) != table.figures.values.shape[1]:
                 raise DamagedTableError(f"the table of {quantity.name} does not name its columns")
             for k, column in enumerate(columns):
-                if name := self.program.name_of(quantity, self.parts.spelled(column) or column):
+                if name := name_of(self.program, quantity, self.parts.spelled(column) or column):
                     yield name, table.figures.columns([k])
-        elif name := self.program.name_of(quantity, part):
+        elif name := name_of(self.program, quantity, part):
             yield name, column_of(quantity, table.figures)
 
     def _keep(self, quantity: Quantity, name: str, figures: Figures, line: Line) -> None:

@@ -7,12 +7,12 @@ from typing import Any, TypeVar
 import numba
 from numba.core import event
 
+from bellmds.core.parallel import in_threads as in_threads
+from bellmds.core.parallel import thread_count as thread_count
+from bellmds.core.parallel import threaded
+from bellmds.core.progress import notice
 from bellmds.numerics.blas import one_blas_thread
 from bellmds.numerics.kernel_cache import keep_compiled
-from bellmds.parallel import in_threads as in_threads
-from bellmds.parallel import thread_count as thread_count
-from bellmds.parallel import threaded
-from bellmds.progress import notice
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -5,7 +5,7 @@ With d the data's distances and D the map's, κ = Σd²/D⁴ · Σd⁻² / (ΣD�
 
 import numpy as np
 
-from bellmds.arrays import Array
+from bellmds.core.arrays import Array
 from bellmds.numerics.clusters.trees import spanning_tree
 from bellmds.numerics.compiled import summing_kernel
 from bellmds.numerics.linear import classical_scaling

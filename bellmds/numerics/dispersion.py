@@ -5,7 +5,7 @@ All is found from the scalar products G, so axes with negative eigenvalues count
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices
+from bellmds.core.arrays import Array, Indices
 from bellmds.numerics.linear import RANK_TOLERANCE, double_centre
 
 _LARGE = 50  # samples, from which a centroid's move is allowed for to first order

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bellmds.arrays import Indices
+from bellmds.core.arrays import Indices
 
 
 def connected_groups(points: int, first: Indices, second: Indices) -> list[Indices]:

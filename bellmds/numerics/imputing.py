@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from bellmds.arrays import Array, Mask
+from bellmds.core.arrays import Array, Mask
 from bellmds.numerics.ordering import content_ranks
 
 _FOLDS, _TABLES = 10, 8

@@ -5,9 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from bellmds.arrays import Array
+from bellmds.core.arrays import Array
+from bellmds.core.progress import working
 from bellmds.numerics.blas import one_blas_thread
-from bellmds.progress import working
 
 _LARGEST_DENSE_PROBLEM = 300
 _LEAST_FOR_THREADS = 1000  # rows; with fewer, SciPy's BLAS threads only contend with NumPy's

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices
+from bellmds.core.arrays import Array, Indices
 from bellmds.numerics.clusters.trees import spanning_tree
 from bellmds.numerics.linear import double_centre
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices
+from bellmds.core.arrays import Array, Indices
 from bellmds.numerics.compiled import kernel
 
 

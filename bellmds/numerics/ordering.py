@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices
+from bellmds.core.arrays import Array, Indices
 
 _ROUNDS = 2
 _STEPS = 2**30  # of the largest value, so that rounding errors do not count

@@ -5,7 +5,7 @@ Each kernel takes a batch of permutations, and uses a row for all of them while 
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices
+from bellmds.core.arrays import Array, Indices
 from bellmds.numerics.compiled import in_threads, summing_kernel
 
 _IN_A_PIECE = 25

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bellmds.arrays import Array
+from bellmds.core.arrays import Array
 
 SAME_MAP = 0.05  # the root mean square difference, as a share of the map's own radius
 

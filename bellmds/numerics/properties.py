@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices
+from bellmds.core.arrays import Array, Indices
 
 _TIE = 1e-10  # a permutation that fits this nearly as well fits as well
 

@@ -6,7 +6,7 @@ calls `advance`, which puts the next point in the place of the first.
 
 import numpy as np
 
-from bellmds.arrays import Array
+from bellmds.core.arrays import Array
 from bellmds.numerics.compiled import summing_kernel, tight_kernel
 
 TRIAL, GRADIENT, POINT, _POINT_GRADIENT, _DIRECTION, _SPARE, _SHIFTS = range(7)  # of `vectors`

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices
-from bellmds.parallel import random_stream
-from bellmds.permutations import count_in_batches, p_value
+from bellmds.core.arrays import Array, Indices
+from bellmds.core.parallel import random_stream
+from bellmds.core.permutations import count_in_batches, p_value
 
 Statistic = Callable[[Indices], Array]  # of each order, from (orders, samples)
 _CELLS_IN_A_BATCH = 500_000

@@ -6,14 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from bellmds import checks
-from bellmds.errors import InputError, counted
-from bellmds.files import FilePath, writing
-from bellmds.plots.charts import Chart, Curve, graph_chart
-from bellmds.plots.choices import Choices
-from bellmds.plots.drawing import FIRST_PLANE, checked_axes
-from bellmds.plots.rendering import UNDATED, render
-from bellmds.results import Result
+from bellmds.core import checks
+from bellmds.core.errors import InputError, counted
+from bellmds.core.files import FilePath, writing
+from bellmds.results.base import Result
+from bellmds.show.plots.charts import Chart, Curve, graph_chart
+from bellmds.show.plots.choices import Choices
+from bellmds.show.plots.drawing import FIRST_PLANE, checked_axes
+from bellmds.show.plots.rendering import UNDATED, render
 
 _SPELLINGS = {"vaf": "VAF", "f": "F", "r": "R", "lc": "LC", "wa": "WA"}
 

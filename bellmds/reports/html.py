@@ -8,19 +8,19 @@ from html import escape
 from importlib.resources import files
 
 from bellmds import __version__
-from bellmds.declared import groups
-from bellmds.errors import InputError
-from bellmds.plots.charts import Chart
-from bellmds.plots.choices import Choices
-from bellmds.plots.drawing import FIRST_PLANE
-from bellmds.plots.rendering import image_tag as _image
-from bellmds.plots.sentences import metric_of, transforms
+from bellmds.core.errors import InputError
 from bellmds.reports.figures import field_name, scree_chart, solution_name
 from bellmds.reports.live_map import live_map
 from bellmds.reports.tables import cell, grid, table_section
-from bellmds.results import PROPERTY_TABLES, Result
+from bellmds.results.base import PROPERTY_TABLES, Result
+from bellmds.results.declared import groups
+from bellmds.results.sentences import metric_of, transforms
+from bellmds.results.tabulating import facts, of_records
+from bellmds.show.plots.charts import Chart
+from bellmds.show.plots.choices import Choices
+from bellmds.show.plots.drawing import FIRST_PLANE
+from bellmds.show.plots.rendering import image_tag as _image
 from bellmds.tables.table import numbered
-from bellmds.tabulating import facts, of_records
 
 _MOST_PICTURES = 12  # of one solution, besides the main one
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src"

@@ -6,10 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from bellmds.arrays import Array
-from bellmds.json_text import plain
-from bellmds.plots import series
-from bellmds.plots.charts import (
+from bellmds.core.arrays import Array
+from bellmds.core.json_text import plain
+from bellmds.results.base import Result
+from bellmds.results.properties.charts import grouped
+from bellmds.results.properties.records import PointValues
+from bellmds.show.plots import series
+from bellmds.show.plots.charts import (
     Arrows,
     Chart,
     Curve,
@@ -24,11 +27,8 @@ from bellmds.plots.charts import (
     labels_of,
     meaning_of,
 )
-from bellmds.plots.choices import outlines
-from bellmds.plots.outside import grouped
-from bellmds.plots.series import PALE, Style, free_look, kind_name, style_of, styles
-from bellmds.properties.records import PointValues
-from bellmds.results import Result
+from bellmds.show.plots.choices import outlines
+from bellmds.show.plots.series import PALE, Style, free_look, kind_name, style_of, styles
 
 _DIGITS = 6
 

@@ -5,7 +5,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from bellmds.errors import InputError, counted
+from bellmds.core.errors import InputError, counted
 from bellmds.tables.options import Reading
 from bellmds.tables.pairs import Pairs
 from bellmds.tables.sparse import Couplets

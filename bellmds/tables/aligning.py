@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from bellmds.arrays import Indices
-from bellmds.errors import InputError, announce, counted, name_some
+from bellmds.core.arrays import Indices
+from bellmds.core.errors import InputError, announce, counted, name_some
 from bellmds.tables.advice import Sides, advice, input_sides
 from bellmds.tables.cells import plain_label
 from bellmds.tables.keys import could_be_ranks

@@ -7,22 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices
-from bellmds.parallel import in_threads
-from bellmds.progress import progress, progress_counter
+from bellmds.core.arrays import Array, Indices
+from bellmds.core.progress import progress_counter
 from bellmds.tables.cells import Converter
-from bellmds.tables.lines import Lines, joined
 from bellmds.tables.options import BLANK
-from bellmds.tables.short_cells import short_cells
 
 BLOCK_CELLS = 50_000  # so many cells exist as strings at a time
-SHORT_FROM, _MOST_SHORT = 20_000, 10_000_000  # cells, between which `short_cells` is the fastest
-COMPILED_FROM = 2_000_000  # cells; for fewer, the compiled reader loads for longer than it saves
-_FEW_DISTINCT = 3000  # values in a block
-_BATCH = 32  # blocks, between two reports of progress
-_MOST_BYTES = 12  # in the average cell, labels included, for `short_cells` to be tried
-
-_Reader = Callable[[bytes | memoryview, int, str, Converter], tuple[Array, Indices] | None]
+_FEWEST_LINES = 4
 
 
 @dataclass(frozen=True)
@@ -82,60 +73,35 @@ def cell_blocks(
     source: Source, first: int, converter: Converter
 ) -> Iterator[tuple[Array, Indices]]:
     """For some lines at a time, the values of their cells and how many each line has."""
-    lines, mark = source.lines, source.delimiter
-    sample = lines[first :: 1 + len(lines) // 5]
-    width = max(map(len, map(source.split, sample)), default=0) + 1
-    step = 1 + 4 * BLOCK_CELLS // width
-    if mark and (read := _fast_reader(source, first, step, width * len(lines), converter)):
-        yield from _fast_blocks(source, first, step, read, converter)
-        return
     start, step = first, 1
     with progress_counter(f"reading {source.name}") as advance:
-        while start < len(lines):
-            cells, counts = source.split_many(lines[start : start + step])
-            yield converter.values(cells), counts
+        while start < len(source.lines):
+            lines = source.lines[start : start + step]
+            if not (block := _plain_block(source, lines, converter)):
+                cells, counts = source.split_many(lines)
+                block = converter.values(cells), counts
+            yield block
             start += step
-            step = max(1, min(2 * step, step * BLOCK_CELLS // max(len(cells), 1)))
+            step = max(1, min(2 * step, step * BLOCK_CELLS // max(len(block[0]), 1)))
             advance()
 
 
-def _content(lines: Sequence[str], start: int, stop: int) -> tuple[bytes | memoryview, int]:
-    """The bytes of some lines, and how many lines they are."""
-    stop = min(stop, len(lines))
-    content = lines.block(start, stop) if isinstance(lines, Lines) else joined(lines[start:stop])
-    return content, stop - start
-
-
-def _fast_reader(
-    source: Source, first: int, step: int, cells: int, converter: Converter
-) -> _Reader | None:
-    """The one that suits the file's size and its first block, if any does."""
-    mark = str(source.delimiter)
-    if not mark.isascii() or mark == "+" or cells < SHORT_FROM or first >= len(source.lines):
+def _plain_block(
+    source: Source, lines: Sequence[str], converter: Converter
+) -> tuple[Array, Indices] | None:
+    """Lines that hold nothing but numbers after their first cell, which NumPy reads faster."""
+    if not source.delimiter or converter.decimal == "," or len(lines) < _FEWEST_LINES:
         return None
-    if cells < _MOST_SHORT and mark != BLANK:
-        content, lines = _content(source.lines, first, first + step)
-        is_terse = len(content) / lines < _MOST_BYTES * cells / len(source.lines)
-        found = short_cells(content, lines, mark, converter) if is_terse else None
-        if found and (cells < COMPILED_FROM or len(np.unique(found[0])) < _FEW_DISTINCT):
-            return short_cells
-    if cells < COMPILED_FROM:
+    mark = None if source.delimiter == BLANK else source.delimiter
+    try:
+        heads, rests = zip(*(line.split(mark, 1) for line in lines), strict=True)
+        if not all(map(str.strip, rests)) or any(head.count('"') % 2 for head in heads):
+            return None
+        numbers = np.loadtxt(rests, delimiter=mark, comments=None, ndmin=2)
+    except ValueError:
         return None
-    from bellmds.tables.plain_text import plain_cells
-
-    return plain_cells
-
-
-def _fast_blocks(
-    source: Source, first: int, step: int, read: _Reader, converter: Converter
-) -> Iterator[tuple[Array, Indices]]:
-    def block(start: int) -> tuple[Array, Indices]:
-        content = _content(source.lines, start, start + step)
-        if found := read(*content, str(source.delimiter), converter):
-            return found
-        cells, counts = source.split_many(source.lines[start : start + step])
-        return converter.values(cells), counts
-
-    starts = range(first, len(source.lines), step)
-    for batch in progress(range(0, len(starts), _BATCH), f"reading {source.name}"):
-        yield from in_threads(block, starts[batch : batch + _BATCH])
+    if len(numbers) != len(lines) or not np.isfinite(numbers).all():
+        return None
+    numbers[np.isin(numbers, converter.code_values)] = np.nan
+    labels = converter.values([source.split(head)[0] for head in heads])
+    return np.column_stack([labels, numbers]).ravel(), np.full(len(lines), 1 + numbers.shape[1])

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from bellmds.arrays import Array, Mask
-from bellmds.errors import InputError, announce, counted, name_some
+from bellmds.core.arrays import Array, Mask
+from bellmds.core.errors import InputError, announce, counted, name_some
 from bellmds.tables import margins
 from bellmds.tables.advice import advice
 from bellmds.tables.cells import EMPTY, MISSING, TEXT

@@ -11,7 +11,7 @@ from string import ascii_letters
 
 import numpy as np
 
-from bellmds.arrays import Array
+from bellmds.core.arrays import Array
 
 # A cell's value is finite for a number, NaN for a spelling of "missing", or one of these.
 EMPTY = -math.inf

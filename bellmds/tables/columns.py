@@ -7,8 +7,8 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from bellmds.arrays import Indices, Mask
-from bellmds.errors import InputError, name_some, suggestion
+from bellmds.core.arrays import Indices, Mask
+from bellmds.core.errors import InputError, name_some, suggestion
 from bellmds.tables import margins, triangles
 from bellmds.tables.blocks import Source
 from bellmds.tables.cells import EMPTY, TEXT, escaped, is_text

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from bellmds import checks
-from bellmds.arrays import Array, Indices, Mask, Matrix, is_sparse
-from bellmds.errors import InputError, counted, name_some
+from bellmds.core import checks
+from bellmds.core.arrays import Array, Indices, Mask, Matrix, is_sparse
+from bellmds.core.errors import InputError, counted, name_some
 from bellmds.numerics.correspondence.axes import linked_rows
 from bellmds.tables.advice import Sides, advice
 from bellmds.tables.aligning import labelled_like, matched_variables, places_of

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from bellmds import checks
 from bellmds.cards.deck import Deck
 from bellmds.cards.punching import CONFIGURATION, read_punched
-from bellmds.errors import InputError, announce, counted, name_some
-from bellmds.files import FilePath, read_bytes
-from bellmds.json_files import read_json
+from bellmds.core import checks
+from bellmds.core.errors import InputError, announce, counted, name_some
+from bellmds.core.files import FilePath, read_bytes
+from bellmds.core.json_files import read_json
 from bellmds.tables.door import as_table, is_path, opened
 from bellmds.tables.inputs import Input, as_input
 from bellmds.tables.reading import kind_of_file, reading_of

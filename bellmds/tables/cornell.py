@@ -12,8 +12,8 @@ import numpy as np
 from bellmds.cards.deck import Deck
 from bellmds.cards.formats import NUMBER_CODES, Format
 from bellmds.cards.images import Card
-from bellmds.checks import require_memory
-from bellmds.errors import InputError, announce, counted, name_some
+from bellmds.core.checks import require_memory
+from bellmds.core.errors import InputError, announce, counted, name_some
 from bellmds.tables.sparse import Couplets
 
 __all__ = ["Couplets", "labels_of", "looks_cornell", "names_on", "read_cornell"]

@@ -10,10 +10,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from bellmds.arrays import Array
-from bellmds.errors import announce
+from bellmds.core.arrays import Array
+from bellmds.core.errors import announce
 from bellmds.numerics.blas import one_blas_thread
-from bellmds.numerics.f_distribution import f_tail
 from bellmds.tables.advice import advice
 from bellmds.tables.square import LARGE_MEANS_CLOSE
 from bellmds.tables.table import AmbiguityError, Table
@@ -256,5 +255,7 @@ def _curvature(values: Array) -> float:
     if abs(triangle[3, 3]) < 1e-9:
         return 0.0
     t = np.sign(triangle[3, 3]) * (basis[:, 3] @ means) / max(rest, 1e-9)
-    tail = max(f_tail(1, columns - 4, float(t * t)) / 2, 1e-300)  # Student's, on one side
+    from scipy.special import stdtr
+
+    tail = max(float(stdtr(columns - 4, -abs(t))), 1e-300)
     return float(-np.sign(t) * NormalDist().inv_cdf(tail))

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from bellmds.errors import InputError, quietly
+from bellmds.core.errors import InputError, quietly
 from bellmds.tables.aligning import joined_variables, label_order
 from bellmds.tables.inputs import Input
 from bellmds.tables.keys import Outline, table_outline

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from bellmds.arrays import Array
-from bellmds.errors import announce, name_some
+from bellmds.core.arrays import Array
+from bellmds.core.errors import announce, name_some
 from bellmds.tables import margins
 from bellmds.tables.advice import advice
 from bellmds.tables.long import has_keys, roles_advice

@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from bellmds.arrays import Indices
-from bellmds.errors import InputError, announce
+from bellmds.core.arrays import Indices
+from bellmds.core.errors import InputError, announce
 from bellmds.tables import long, margins
 from bellmds.tables.blocks import Source
 from bellmds.tables.cells import EMPTY, TEXT, Converter

@@ -7,12 +7,11 @@ from itertools import chain, count
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices, Mask
-from bellmds.checks import require_memory
-from bellmds.errors import InputError
+from bellmds.core.arrays import Array, Indices, Mask
+from bellmds.core.checks import require_memory
+from bellmds.core.errors import InputError
 from bellmds.tables.blocks import BLOCK_CELLS, Source, cell_blocks
 from bellmds.tables.cells import EMPTY, Converter, decimal_votes, grouped_count, label_of, labels_of
-from bellmds.tables.lines import first_cells, picked
 from bellmds.tables.options import BLANK, Reading
 
 _SAMPLE_CELLS = 10_000  # that are searched for the decimal mark
@@ -70,10 +69,6 @@ class Grid:
         return [label_of(cells[k]) if k < len(cells) else "" for k in self.fields.tolist()]
 
     def column(self, column: int) -> list[str]:
-        if self.fields[column] == 0 and (mark := self.source.delimiter) and mark != BLANK:
-            cells = first_cells(self.source.lines, self.lines.tolist(), mark)
-            if cells is not None:
-                return labels_of(cells)
         labels, codes = self.coded([column])
         return [labels[code] for code in codes[:, 0].tolist()]
 
@@ -85,7 +80,7 @@ class Grid:
         most = int(fields.max()) + 1
         step = 1 + BLOCK_CELLS // len(self.fields)
         for first in range(0, len(codes), step):
-            lines = picked(self.source.lines, self.lines[first : first + step].tolist())
+            lines = [self.source.lines[k] for k in self.lines[first : first + step].tolist()]
             cells, widths = self.source.split_many(lines, most if len(self.fields) > 8 else -1)
             for k, field in enumerate(fields.tolist()):
                 if widths.min() == widths.max() > field:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
-from bellmds.errors import InputError, announce, counted, quietly
+from bellmds.core.errors import InputError, announce, counted, quietly
 from bellmds.tables.opening import kind_of_file
 from bellmds.tables.options import Reading
 

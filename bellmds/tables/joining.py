@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from bellmds.arrays import Indices
-from bellmds.errors import InputError, announce, counted, name_some
+from bellmds.core.arrays import Indices
+from bellmds.core.errors import InputError, announce, counted, name_some
 from bellmds.tables.aligning import places_of
 from bellmds.tables.margins import LABEL_HEADING
 from bellmds.tables.table import Table, is_default_index, is_frame, is_row_numbers, numbered

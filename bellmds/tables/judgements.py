@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bellmds.arrays import Indices
-from bellmds.errors import InputError, announce, name_some, suggestion
+from bellmds.core.arrays import Indices
+from bellmds.core.errors import InputError, announce, name_some, suggestion
 from bellmds.tables.table import numbered
 from bellmds.tables.variables import Variable, Variables, bare_word, categorised, plainly_spaced
 

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from bellmds.arrays import Indices
+from bellmds.core.arrays import Indices
 from bellmds.tables.door import as_variables
 from bellmds.tables.table import checked_labels
 from bellmds.tables.variables import Variables

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices
-from bellmds.checks import require_memory
-from bellmds.errors import InputError, announce, counted
+from bellmds.core.arrays import Array, Indices
+from bellmds.core.checks import require_memory
+from bellmds.core.errors import InputError, announce, counted
 from bellmds.tables import margins
 from bellmds.tables.advice import advice
 from bellmds.tables.cells import EMPTY, TEXT

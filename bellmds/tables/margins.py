@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bellmds.arrays import Array, Mask
-from bellmds.errors import InputError, announce, counted
+from bellmds.core.arrays import Array, Mask
+from bellmds.core.errors import InputError, announce, counted
 from bellmds.tables.advice import advice
 from bellmds.tables.cells import EMPTY, TEXT, number_text
 from bellmds.tables.grid import Grid

@@ -6,8 +6,8 @@ from itertools import product
 
 import numpy as np
 
-from bellmds.arrays import Array
-from bellmds.errors import InputError, counted
+from bellmds.core.arrays import Array
+from bellmds.core.errors import InputError, counted
 from bellmds.tables import margins, triangles
 from bellmds.tables.cells import EMPTY, TEXT
 from bellmds.tables.grid import Grid

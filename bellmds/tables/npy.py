@@ -10,11 +10,11 @@ from typing import BinaryIO
 
 import numpy as np
 
-from bellmds.arrays import Array
-from bellmds.checks import require_memory
-from bellmds.errors import InputError
-from bellmds.files import FilePath
-from bellmds.provenance import note_input
+from bellmds.core.arrays import Array
+from bellmds.core.checks import require_memory
+from bellmds.core.errors import InputError
+from bellmds.core.files import FilePath
+from bellmds.core.provenance import note_input
 from bellmds.tables.cells import Converter
 
 MAGIC = b"\x93NUMPY"

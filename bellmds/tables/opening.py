@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 from itertools import pairwise, takewhile
 from pathlib import Path
 
-from bellmds.arrays import Array
-from bellmds.errors import InputError
-from bellmds.files import FilePath, read_bytes
-from bellmds.programs import DECK_PROGRAMS
+from bellmds.core.arrays import Array
+from bellmds.core.errors import InputError
+from bellmds.core.files import FilePath, read_bytes
+from bellmds.core.programs import DECK_PROGRAMS
 from bellmds.tables import npy
 from bellmds.tables.blocks import Source
 from bellmds.tables.cornell import looks_cornell, read_cornell
@@ -21,14 +21,13 @@ from bellmds.tables.formats.past import past
 from bellmds.tables.formats.phylip import read_phylip
 from bellmds.tables.formats.qualtrics import qualtrics
 from bellmds.tables.formats.unread import refuse_unread
-from bellmds.tables.lines import lines_of
 from bellmds.tables.options import Reading
 from bellmds.tables.sparse import Couplets
 from bellmds.tables.table import Table
 from bellmds.tables.text import decode, text_source
-from bellmds.tables.workbook import Workbook
+from bellmds.tables.workbook import XLS, Workbook
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".cep", ".npy")
+TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".cep", ".npy")
 
 _HEAD = 4096  # bytes that tell the kind of a file
 _MOST_TITLES = 4  # lines above the header of a named format
@@ -52,7 +51,7 @@ Content = Array | Workbook | Couplets | Source | Table | Matrices | DataCards
 
 
 def kind_of_file(path: FilePath) -> str:
-    """`npy`, `xlsx`, `packed`, `biom` or `text`, by the content: names are often wrong."""
+    """`npy`, `xlsx` for any workbook, `packed`, `biom` or `text`. Names are often wrong."""
     try:
         if not Path(path).is_file():
             os.stat(path)
@@ -64,6 +63,8 @@ def kind_of_file(path: FilePath) -> str:
     refuse_unread(head, Path(path).name)
     if head.startswith(packed.ZIP):
         return "xlsx" if packed.is_workbook(os.fspath(path)) else "packed"
+    if head.startswith(XLS):
+        return "xlsx"
     if packed.is_compressed(head):
         return "packed"
     return "npy" if head.startswith(npy.MAGIC) else "biom" if head.startswith(biom.HDF5) else "text"
@@ -76,14 +77,11 @@ def content_of(path: FilePath, name: str, reading: Reading) -> Content:
     refuse_unread(content[:_HEAD], name)
     if content.startswith(npy.MAGIC):
         return npy.array_in(io.BytesIO(content), len(content), name, reading.missing_code)
-    if content.startswith(packed.ZIP):
+    if content.startswith((packed.ZIP, XLS)):
         return Workbook(content, name)
     found: Content
     if content.startswith(biom.HDF5):
         found = biom.read_hdf5_biom(content, name)
-    elif not reading.input_format and _is_sheet(content, name) and (lines := lines_of(content)):
-        del content
-        found = recognised(text_source(lines, name, "UTF-8", reading), reading)
     else:
         text, encoding = decode(content, name, reading.encoding)
         del content
@@ -91,15 +89,6 @@ def content_of(path: FilePath, name: str, reading: Reading) -> Content:
     if isinstance(found, Couplets | Source | Table):
         return replace(found, notes=(*notes, *found.notes))
     return found
-
-
-def _is_sheet(content: bytes, name: str) -> bool:
-    """Whether the beginning of a text shows it to be plain cells."""
-    head = content[:_HEAD].decode("latin-1")
-    own_format = any(is_format(head) for is_format in _WHOLE_FORMATS) or name.lower().endswith(
-        ".cep"
-    )
-    return not (own_format or re.match(r"\s*(\{|[0-9]+([ \t]+[0-9]+)?[ \t\r]*\n)", head))
 
 
 def _of_text(text: str, name: str, encoding: str, reading: Reading) -> Content:

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
-from bellmds import checks
-from bellmds.errors import InputError
+from bellmds.core import checks
+from bellmds.core.errors import InputError
 
 T = TypeVar("T")
 

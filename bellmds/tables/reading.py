@@ -11,8 +11,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from bellmds.errors import InputError, suggestion
-from bellmds.files import FilePath
+from bellmds.core.errors import InputError, suggestion
+from bellmds.core.files import FilePath
 from bellmds.tables import stacks
 from bellmds.tables.adjusting import adjusted_matrix, adjusted_table
 from bellmds.tables.advice import Sides, advice, remember_input

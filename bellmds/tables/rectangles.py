@@ -4,8 +4,8 @@ from collections.abc import Collection
 
 import numpy as np
 
-from bellmds.arrays import Array
-from bellmds.errors import InputError, counted, name_some
+from bellmds.core.arrays import Array
+from bellmds.core.errors import InputError, counted, name_some
 from bellmds.tables import long, margins
 from bellmds.tables.categories import Cells
 from bellmds.tables.cells import EMPTY, TEXT
@@ -17,9 +17,7 @@ from bellmds.tables.options import Reading
 from bellmds.tables.sparse import Couplets
 from bellmds.tables.table import AmbiguityError, Table, numbered
 from bellmds.tables.trimming import trimmed
-from bellmds.tables.variables import (
-    Variables,
-)
+from bellmds.tables.variables import Variables
 
 
 def grid_numbers(grid: Grid, reading: Reading, *, abundances: bool = False) -> Table | Couplets:

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from bellmds.arrays import Array
-from bellmds.errors import InputError, announce, counted, name_some
+from bellmds.core.arrays import Array
+from bellmds.core.errors import InputError, announce, counted, name_some
 from bellmds.tables.aligning import label_order
 from bellmds.tables.door import as_square, as_table, is_path, opened
 from bellmds.tables.inputs import Input, as_input

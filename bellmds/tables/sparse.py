@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices, Matrix
-from bellmds.checks import require_memory
+from bellmds.core.arrays import Array, Indices, Matrix
+from bellmds.core.checks import require_memory
 from bellmds.tables.table import Table
 
 

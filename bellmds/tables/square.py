@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from bellmds.arrays import Array
-from bellmds.errors import InputError
+from bellmds.core.arrays import Array
+from bellmds.core.errors import InputError
 from bellmds.tables.advice import advice, in_command
 from bellmds.tables.aligning import label_order
 from bellmds.tables.table import Table, array_table, as_numbers

@@ -7,9 +7,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices
-from bellmds.checks import require_memory
-from bellmds.errors import InputError, counted, name_some
+from bellmds.core.arrays import Array, Indices
+from bellmds.core.checks import require_memory
+from bellmds.core.errors import InputError, counted, name_some
 from bellmds.tables import margins
 from bellmds.tables.cells import EMPTY, TEXT
 from bellmds.tables.columns import with_corner

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices
-from bellmds.errors import InputError, name_some
+from bellmds.core.arrays import Array, Indices
+from bellmds.core.errors import InputError, name_some
 
 
 class NotNumbersError(InputError):

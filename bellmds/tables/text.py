@@ -6,20 +6,13 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from bellmds.errors import InputError, announce, counted
+import webencodings
+
+from bellmds.core.errors import InputError, counted
 from bellmds.tables.blocks import Source
 from bellmds.tables.cells import is_text
-from bellmds.tables.lines import Lines
 from bellmds.tables.options import BLANK, DELIMITERS, Reading
 
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
-_UTF8_LETTER = re.compile(rb"\xc3[\x80-\xbf]")
 _QUOTED = re.compile(r'"[^"]*(?:""[^"]*)*"')
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
 _COMMA_NUMBER = re.compile(r"[-+]?[0-9.]+,[0-9.]+([eE][-+]?[0-9]+)?")
@@ -29,59 +22,28 @@ _LONGEST_QUOTATION = 50  # lines
 
 
 def decode(content: bytes, name: str, encoding: str | None) -> tuple[str, str]:
-    """The text, and the name of its encoding."""
-    marked = next((one for mark, one in _BYTE_ORDER_MARKS if content.startswith(mark)), None)
-    head = content[:2000]
-    if not marked and 4 * head.count(0) > len(head):
-        marked = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    for candidate in [marked] if marked else ["utf-8", encoding or "cp1252"]:
-        try:
-            text = content.decode(candidate).lstrip("\ufeff").rstrip("\x1a\0")
-            break
-        except UnicodeError as error:
-            line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
-            if not (marked or encoding) and len(_UTF8_LETTER.findall(content[:100_000])) > 1:
-                raise InputError(
-                    f"{name}, line {line}: this is not UTF-8, though other text in the file "
-                    "seems to be. Retype the line, or name the code page with --encoding."
-                ) from None
-    else:
-        if 0 in head and not marked:
-            raise InputError(f"{name}: holds binary data, where a table was expected")
-        raise InputError(
-            f"{name}, line {line}: the text is not {candidate.upper()}. "
-            + ("The file is damaged." if marked else "Name its code page with --encoding.")
+    """The text, and the name of its encoding. A byte order mark decides, and else `encoding`."""
+    codec = codecs.lookup(encoding or "utf-8")
+    try:
+        text, used = webencodings.decode(
+            content, webencodings.Encoding(codec.name, codec), "strict"
         )
-    if "\0" in text:
-        raise InputError(f"{name}: holds binary data, where a table was expected")
-    if candidate == "cp1252" and not encoding:
-        _doubt_code_page(text, name)
-    return text, candidate.upper()
-
-
-def _doubt_code_page(text: str, name: str) -> None:
-    """No file says what its code page is. Western text has few accented letters in a row."""
-    foreign = re.search(r"[^\0-\x7f\xa0]{3}", text)
-    odd = foreign or re.search(r"[^\0-\x7f\xa0]", text)
-    if not odd:
-        return
-    before = re.split(r'[\s,;|"]', text[max(0, odd.start() - 20) : odd.start()])[-1]
-    word = before + re.split(r'[\s,;|"]', text[odd.start() : odd.start() + 20])[0]
-    if foreign:
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
         raise InputError(
-            f"{name}: the text is not UTF-8, and as Western European text it has {word!r}. Name "
-            "its code page with --encoding, such as cp1251 (Cyrillic), cp1253 (Greek) or shift_jis."
+            f"{name}, line {line}: the text is not {error.encoding.upper()}. Name its encoding "
+            "with --encoding, such as cp1252 for Western European text from Excel."
+        ) from None
+    if "\0" in (text := text.lstrip("\ufeff").rstrip("\x1a\0")):
+        raise InputError(
+            f"{name}: holds binary data, where a table was expected. If it is UTF-16 text, give "
+            "--encoding utf-16-le."
         )
-    announce(
-        [
-            f"{name} is not UTF-8 and was read as Western European text (cp1252). If {word!r} "
-            "is misspelt, name the code page with --encoding."
-        ]
-    )
+    return text, used.name.upper()
 
 
-def text_source(text: str | Lines, name: str, encoding: str, reading: Reading) -> Source:
-    lines = _lines(text) if isinstance(text, str) else text
+def text_source(text: str, name: str, encoding: str, reading: Reading) -> Source:
+    lines = _lines(text)
     declared = re.fullmatch(r'"?sep=([,;\t|])"?[,;\t]*\s*', lines[0], re.IGNORECASE)  # Excel's
     if declared:
         lines[0] = ""
@@ -90,8 +52,6 @@ def text_source(text: str | Lines, name: str, encoding: str, reading: Reading) -
     delimiter = reading.settle(reading.delimiter, shown) or BLANK
 
     def holding(mark: str) -> Sequence[int]:
-        if isinstance(text, Lines):
-            return text.holding(mark)
         return range(len(lines) if mark in text else 0)
 
     if delimiter != BLANK:
@@ -147,9 +107,7 @@ def _are_decimal_commas(sample: list[str]) -> bool:
     return all(map(_COMMA_NUMBER.fullmatch, words)) and any(map(_NEIGHBOURS.search, lines))
 
 
-def _join_quotations(
-    lines: list[str] | Lines, places: Sequence[int], delimiter: str, name: str
-) -> None:
+def _join_quotations(lines: list[str], places: Sequence[int], delimiter: str, name: str) -> None:
     """Join the lines of each quoted cell, leaving empty ones so that the line numbers hold."""
     mark = re.escape(delimiter)
     cell = f'(?: *+"(?:[^"]|"")*+"[^{mark}]*+|(?! *")[^{mark}]*+)'

@@ -5,8 +5,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from bellmds.arrays import Array, Matrix, is_sparse
-from bellmds.errors import InputError, suggestion
+from bellmds.core.arrays import Array, Matrix, is_sparse
+from bellmds.core.errors import InputError, suggestion
 
 TRANSFORMS = (
     "log1p",

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices
-from bellmds.errors import counted
+from bellmds.core.arrays import Array, Indices
+from bellmds.core.errors import counted
 from bellmds.tables.cells import EMPTY
 from bellmds.tables.margins import missing_note
 from bellmds.tables.options import Reading

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bellmds.errors import counted
+from bellmds.core.errors import counted
 from bellmds.tables.cells import EMPTY, TEXT
 from bellmds.tables.grid import Grid
 from bellmds.tables.options import BLANK, Reading

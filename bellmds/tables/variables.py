@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices, Mask
-from bellmds.errors import InputError, name_some, suggestion
+from bellmds.core.arrays import Array, Indices, Mask
+from bellmds.core.errors import InputError, name_some, suggestion
 from bellmds.tables.advice import advice
 from bellmds.tables.cells import number_text
 from bellmds.tables.table import (

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from bellmds import checks
-from bellmds.arrays import Array
-from bellmds.errors import InputError, counted, name_some
+from bellmds.core import checks
+from bellmds.core.arrays import Array
+from bellmds.core.errors import InputError, counted, name_some
 from bellmds.tables.aligning import align_rows
 from bellmds.tables.door import as_table, as_variables, is_path, needs_reading, opened
 from bellmds.tables.pairs import Pooled

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices
-from bellmds.errors import InputError, counted, name_some
+from bellmds.core.arrays import Array, Indices
+from bellmds.core.errors import InputError, counted, name_some
 from bellmds.tables.advice import advice
 from bellmds.tables.aligning import align_rows, label_order
 from bellmds.tables.community import Abundances

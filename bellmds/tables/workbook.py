@@ -1,63 +1,59 @@
-"""The worksheets of an xlsx file."""
+"""The worksheets of an xlsx, xls or ods file."""
 
 import datetime
 import io
-import warnings
-import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
-from bellmds.checks import require_memory
-from bellmds.errors import InputError, announce, counted, import_optional, name_some, suggestion
-from bellmds.progress import progress
+import numpy as np
+
+from bellmds.core.checks import require_memory
+from bellmds.core.errors import InputError, counted, import_optional, name_some, suggestion
 from bellmds.tables.blocks import Source
 from bellmds.tables.cells import is_text
-from bellmds.tables.worksheet_xml import fill_merged, hidden_lines, uncomputed_cell
+from bellmds.tables.worksheet_xml import Markup
 
+XLS = b"\xd0\xcf\x11\xe0"
 MOST_UNPACKED = 2e9  # bytes
-MOST_CELLS = 50_000_000  # of one sheet, counting the gaps in its rows
 _MEMORY_PER_BYTE = 10
-_LAST_ROW = 1_048_576  # of Excel
 
 
 class Workbook:
     def __init__(self, content: bytes, name: str) -> None:
-        self.name = name
-        openpyxl = import_optional("openpyxl", f"reading {name}")
+        self.name, calamine = name, import_optional("python_calamine", f"reading {name}")
         with self._guarded():
-            self.archive = zipfile.ZipFile(io.BytesIO(content))
-            size = sum(part.file_size for part in self.archive.infolist())
-            if size > MOST_UNPACKED:
+            self.markup = Markup(content, name)
+            if (size := self.markup.size) > MOST_UNPACKED:
                 raise InputError(
                     f"{name} unpacks to {size / 1e9:,.1f} GB and would need about "
                     f"{_MEMORY_PER_BYTE * size / 1e9:,.0f} GB of memory. The limit for a workbook "
                     f"is {MOST_UNPACKED / 1e9:g} GB unpacked: save the table as CSV or .npy."
                 )
             require_memory(_MEMORY_PER_BYTE * size, f"unpacking {name}")
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            self.sheets = {sheet.title: sheet for sheet in book.worksheets}
+            self.book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
+        self.sheets = {  # whether each is visible
+            one.name: one.visible == calamine.SheetVisibleEnum.Visible
+            for one in self.book.sheets_metadata
+            if one.typ == calamine.SheetTypeEnum.WorkSheet
+        }
+        self._sheet = cache(self._opened)
 
     @contextmanager
     def _guarded(self) -> Iterator[None]:
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # openpyxl's, about styles and extensions
-                yield
+            yield
         except (InputError, MemoryError):
             raise
-        except Exception as error:  # openpyxl has no error class for a damaged file
-            raise InputError(f"{self.name}: not a readable xlsx workbook ({error})") from None
+        except Exception as error:  # a damaged file can raise anything
+            raise InputError(f"{self.name}: not a readable workbook ({error})") from None
 
     def filled(self) -> list[str]:
         """The visible sheets that hold a table, and not just lines of prose."""
-        with self._guarded():
-            visible = [
-                name for name, sheet in self.sheets.items() if sheet.sheet_state == "visible"
-            ]
-            names = [name for name in visible if any(map(_is_tabular, self._rows(name)))]
-            names = names or [name for name in visible if any(map(any, self._rows(name)))]
-        if not names:
+        visible = [name for name, is_visible in self.sheets.items() if is_visible]
+        names = [name for name in visible if any(map(_is_tabular, self._rows(name)))]
+        if not (names := names or [name for name in visible if any(map(any, self._rows(name)))]):
             raise InputError(f"{self.name}: holds no data")
         return names
 
@@ -84,44 +80,21 @@ class Workbook:
 
     def source(self, sheet: str, decimal: str | None = None) -> Source:
         name = f"{self.name}, sheet {sheet}" if len(self.sheets) > 1 else self.name
+        rows, notes = list(self._rows(sheet, decimal or ".")), [f"worksheet {sheet}"]
         with self._guarded():
-            rows = list(self._rows(sheet, decimal or "."))
-            xml = self._xml(self.sheets[sheet]._worksheet_path)
-            if cell := uncomputed_cell(xml, self._xml("xl/workbook.xml")):
-                raise InputError(
-                    f"{name}, cell {cell}: the formula has never been computed. "
-                    "Open the workbook in a spreadsheet program and save it."
-                )
-            merged, hidden = fill_merged(rows, xml), hidden_lines(rows, xml)
-        notes = [f"xlsx sheet {sheet}"]
-        notes += [f"{counted(merged, 'merged block')} of cells filled in"] * bool(merged)
-        if hidden:
-            announce([f"{name} has {' and '.join(hidden)}. What is hidden was read like the rest."])
+            self.markup.check(sheet, rows, name)
+        if merged := _fill_merged(rows, self._sheet(sheet).merged_cell_ranges or []):
+            notes.append(f"{counted(merged, 'merged block')} of cells filled in")
         return Source(name, rows, lambda row, cuts=-1: row, tuple(notes))
 
-    def _xml(self, part: str) -> str:
-        return (
-            self.archive.read(part).decode(errors="replace")
-            if part in self.archive.namelist()
-            else ""
-        )
+    def _opened(self, sheet: str) -> Any:
+        with self._guarded():
+            self.markup.require_room(sheet)
+            return self.book.get_sheet_by_name(sheet)
 
-    def _rows(self, name: str, decimal: str = ".") -> Iterator[list[str]]:
-        sheet, count = self.sheets[name], 0
-        sheet.reset_dimensions()  # the size that a file claims is often wrong
-        rows = progress(sheet.iter_rows(values_only=True), f"reading {self.name}")
-        for number, row in enumerate(rows, 1):
-            count += len(row)
-            if count > MOST_CELLS or number > _LAST_ROW:
-                raise InputError(
-                    f"{self.name}, sheet {name}: more than {MOST_CELLS:,} cells or {_LAST_ROW:,} "
-                    f"rows, which would need over {MOST_CELLS * 100 / 1e9:g} GB of memory. "
-                    "Save the table as CSV or .npy."
-                )
-            if row.count(None) == len(row):
-                yield []
-            else:
-                yield ["" if cell is None else _text(cell, decimal) for cell in row]
+    def _rows(self, sheet: str, decimal: str = ".") -> Iterator[list[str]]:
+        for row in self._sheet(sheet).to_python(skip_empty_area=False):
+            yield [_text(cell, decimal) for cell in row] if row.count("") < len(row) else []
 
 
 def _is_tabular(row: list[str]) -> bool:
@@ -135,3 +108,25 @@ def _text(cell: Any, decimal: str) -> str:
     if isinstance(cell, datetime.datetime):
         return cell.isoformat(" ").removesuffix(" 00:00:00")
     return str(cell).upper() if isinstance(cell, bool) else str(cell)
+
+
+def _fill_merged(rows: list[list[str]], blocks: list[Any]) -> int:
+    """Give every cell of a merged block its value, and return the number of such blocks.
+
+    Text that spans columns above the numbers, or alone in its row, is a title and stays as it is.
+    """
+    width, filled = max(map(len, rows), default=0), 0
+    with_numbers = (k for k, row in enumerate(rows) if any(c and not is_text(c) for c in row))
+    first_data = next(with_numbers, 1)
+    for top, left, bottom, right in np.reshape(blocks, (-1, 4)).astype(int) + 1:
+        row = rows[top - 1] if top <= len(rows) else []
+        value = row[left - 1] if left <= len(row) else ""
+        is_title = right > left and (top <= first_data or sum(map(bool, row)) == 1)
+        if not value or (is_title and is_text(value)):
+            continue
+        filled, right = filled + 1, min(right, width)
+        for row in rows[top - 1 : bottom]:
+            if any(row):
+                row += [""] * (right - len(row))
+                row[left - 1 : right] = [value] * (right - left + 1)
+    return filled

@@ -1,85 +1,97 @@
-"""What a worksheet's cells alone do not show: unsaved formulas, merged cells and hidden lines."""
+"""What the cells of an xlsx sheet do not show: unsaved formulas, errors and hidden lines."""
 
+import io
+import posixpath
 import re
-from collections.abc import Iterator
+import zipfile
+from functools import reduce
+from xml.etree.ElementTree import Element, fromstring
 
-from bellmds.errors import counted, name_some
-from bellmds.tables.cells import is_text
+from bellmds.core.errors import InputError, announce, counted, name_some
 
-_FORMULA = re.compile(
-    r"<(?:\w+:)?c\b(?P<attributes>[^>]*)(?<!/)>\s*<(?:\w+:)?f\b(?:[^>]*/>|[^>]*>[^<]*</[^>]*>)\s*"
-    r"(?P<saved><(?:\w+:)?is\b|<(?:\w+:)?v\b[^>]*>(?P<value>[^<]*))?"
-)
-_ATTRIBUTE = re.compile(r"""([\w:]+)\s*=\s*["']([^"']*)""")
-
-
-def _elements(xml: str, tag: str, having: str = "") -> Iterator[dict[str, str]]:
-    if tag in xml and having in xml:
-        for element in re.finditer(rf"<(?:\w+:)?{tag}\b([^>]*)>", xml):
-            yield dict(_ATTRIBUTE.findall(element[1]))
+MOST_CELLS = 50_000_000  # of one sheet, counting its gaps
+_FILLED_CELL = re.compile(rb' r="([A-Z]+)([0-9]+)"[^>]*(?<!/)>')
+_NOTABLE = re.compile(rb'[<:]f[ >/]|hidden|t="e"')
+_TRUE = ("1", "true")
 
 
-def uncomputed_cell(sheet: str, book: str) -> str | None:
-    """The first formula whose value was never saved."""
-    if not re.search(r"[<:]f[ >/]", sheet):
-        return None
-    cells, all_zero = [], True
-    for formula in _FORMULA.finditer(sheet):
-        attributes = dict(_ATTRIBUTE.findall(formula["attributes"]))
-        cells.append(attributes.get("r", "?"))
-        may_be_empty = attributes.get("t") in ("str", "inlineStr")
-        if not formula["saved"] or not (may_be_empty or (formula["value"] or "").strip()):
-            return cells[-1]
-        all_zero &= formula["value"] == "0"
-    # Some libraries save 0 for every formula, and ask the spreadsheet to compute them on opening.
-    asks = any(one.get("fullCalcOnLoad") in ("1", "true") for one in _elements(book, "calcPr"))
-    return cells[0] if cells and all_zero and asks else None
+class Markup:
+    """That of an xlsx workbook. Any other has none."""
+
+    def __init__(self, content: bytes, name: str) -> None:
+        self.name, self.size = name, len(content)
+        if zipfile.is_zipfile(io.BytesIO(content)):
+            self.archive = zipfile.ZipFile(io.BytesIO(content))
+            self.size = sum(part.file_size for part in self.archive.infolist())
+
+    def require_room(self, sheet: str) -> None:
+        """The reader holds every cell up to the farthest one."""
+        places = _FILLED_CELL.findall(self._xml(sheet))
+        width = max(map(_column_number, {letters.decode() for letters, _ in places}), default=0)
+        if width * max((int(row) for _, row in places), default=0) > MOST_CELLS:
+            raise InputError(
+                f"{self.name}, sheet {sheet}: more than {MOST_CELLS:,} cells, which would need "
+                f"over {MOST_CELLS * 100 / 1e9:g} GB of memory. Save the table as CSV or .npy."
+            )
+
+    def check(self, sheet: str, rows: list[list[str]], name: str) -> None:
+        """Refuse a formula without a value, put errors back in `rows`, and tell of hidden lines."""
+        if not _NOTABLE.search(xml := self._xml(sheet)):
+            return
+        root = fromstring(xml)
+        if cell := self._uncomputed(root.findall(".//{*}c[{*}f]")):
+            raise InputError(
+                f"{name}, cell {cell}: the formula has never been computed. "
+                "Open the workbook in a spreadsheet program and save it."
+            )
+        for error in root.iterfind(".//{*}c[@t='e'][@r]"):
+            letters = error.attrib["r"].rstrip("0123456789")
+            row, column = rows[int(error.attrib["r"][len(letters) :]) - 1], _column_number(letters)
+            row += [""] * (column - len(row))
+            row[column - 1] = error.findtext("{*}v", "#N/A")
+        if hidden := _hidden_lines(root, rows):
+            announce([f"{name} has {' and '.join(hidden)}. What is hidden was read like the rest."])
+
+    def _uncomputed(self, formulas: list[Element]) -> str | None:
+        values = [cell.findtext("{*}v", "").strip() for cell in formulas]
+        for cell, value in zip(formulas, values, strict=True):
+            is_text = cell.get("t") in ("str", "inlineStr") and len(cell) > 1
+            if not (value or is_text):
+                return cell.get("r", "?")
+        # Some libraries save 0 for every formula, and ask the spreadsheet to compute them.
+        settings = fromstring(self.archive.read("xl/workbook.xml")).iterfind("{*}calcPr")
+        asks = any(one.get("fullCalcOnLoad") in _TRUE for one in settings)
+        return formulas[0].get("r", "?") if asks and set(values) == {"0"} else None
+
+    def _xml(self, sheet: str) -> bytes:
+        if not hasattr(self, "archive") or "xl/workbook.xml" not in self.archive.namelist():
+            return b""
+        sheets = fromstring(self.archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
+        own = next(one for one in sheets if one.get("name") == sheet).attrib
+        link = next(value for key, value in own.items() if key.endswith("}id"))
+        links = fromstring(self.archive.read("xl/_rels/workbook.xml.rels"))
+        target = next(one.attrib["Target"] for one in links if one.get("Id") == link)
+        return self.archive.read(posixpath.join("/xl", target)[1:])
 
 
-def fill_merged(rows: list[list[str]], sheet: str) -> int:
-    """Give every cell of a merged block its value, and return the number of such blocks.
-
-    Text that spans columns above the numbers, or alone in its row, is a title and stays as it is.
-    """
-    from openpyxl.utils import range_boundaries
-
-    blocks = [range_boundaries(one["ref"]) for one in _elements(sheet, "mergeCell")]
-    if not blocks:
-        return 0
-    width, filled = max(map(len, rows), default=0), 0
-    with_numbers = (k for k, row in enumerate(rows) if any(c and not is_text(c) for c in row))
-    first_data = next(with_numbers, 1)
-    for left, top, right, bottom in blocks:
-        row = rows[top - 1] if top <= len(rows) else []
-        value = row[left - 1] if left <= len(row) else ""
-        is_title = right > left and (top <= first_data or sum(map(bool, row)) == 1)
-        if not value or (is_title and is_text(value)):
-            continue
-        filled, right = filled + 1, min(right, width)
-        for row in rows[top - 1 : bottom]:
-            if any(row):
-                row += [""] * (right - len(row))
-                row[left - 1 : right] = [value] * (right - left + 1)
-    return filled
+def _column_number(letters: str) -> int:
+    return reduce(lambda number, letter: 26 * number + ord(letter) - 64, letters, 0)
 
 
-def hidden_lines(rows: list[list[str]], sheet: str) -> list[str]:
+def _hidden_lines(root: Element, rows: list[list[str]]) -> list[str]:
     """Such as `2 hidden rows (4, 7)`, for those that hold something."""
-    from openpyxl.utils import get_column_letter
 
-    def hidden(tag: str) -> list[dict[str, str]]:
-        return [e for e in _elements(sheet, tag, "hidden") if e.get("hidden") in ("1", "true")]
+    def hidden(tag: str) -> list[Element]:
+        return [one for one in root.iterfind(f".//{{*}}{tag}") if one.get("hidden") in _TRUE]
 
-    numbers = (int(row.get("r", 0)) for row in hidden("row"))
-    width = max(map(len, rows), default=0)
-    spans = (range(int(c["min"]), min(int(c["max"]), width) + 1) for c in hidden("col"))
+    numbers, width = (int(row.get("r", 0)) for row in hidden("row")), max(map(len, rows), default=0)
+    spans = (
+        range(int(c.attrib["min"]), min(int(c.attrib["max"]), width) + 1) for c in hidden("col")
+    )
     lines = {
-        "hidden row": [str(k) for k in numbers if 0 < k <= len(rows) and any(rows[k - 1])],
+        "hidden row": [k for k in numbers if 0 < k <= len(rows) and any(rows[k - 1])],
         "hidden column": [
-            get_column_letter(k)
-            for span in spans
-            for k in span
-            if any(any(r[k - 1 : k]) for r in rows)
+            k for span in spans for k in span if any(any(r[k - 1 : k]) for r in rows)
         ],
     }
     return [f"{counted(len(v), noun)} ({name_some(v)})" for noun, v in lines.items() if v]

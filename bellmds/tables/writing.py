@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from bellmds.files import FilePath, write_text
+from bellmds.core.files import FilePath, write_text
 from bellmds.tables.cells import escaped, is_text
 from bellmds.tables.table import Table
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bellmds import BellmdsWarning
-from bellmds.parallel import random_stream, run_tasks
+from bellmds.core.parallel import random_stream, run_tasks
 
 PERMUTATIONS = 19  # the fewest with which p can be .05; the level is the same for any number
 Random = np.random.Generator

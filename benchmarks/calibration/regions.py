@@ -10,7 +10,7 @@ from scipy.spatial.distance import pdist
 from bellmds import indscal, kyst, maxscal
 from bellmds.numerics.continuity import normalised
 from bellmds.numerics.procrustes import procrustes
-from bellmds.plots.charts import Ellipses
+from bellmds.show.plots.charts import Ellipses
 from benchmarks.calibration.cases import Case, Random
 
 

@@ -5,7 +5,7 @@ import pytest
 from bellmds import InputError
 from bellmds.cards.deck import Deck
 from bellmds.cards.parameters import Parameter, read_parameters
-from bellmds.programs import DECK_PROGRAMS, deck_module
+from bellmds.core.programs import DECK_PROGRAMS, deck_module
 from tests.support import DECKS
 
 SIZE = ((Parameter("N", "rows"), Parameter("M", "columns"), Parameter("K", "spare", 9)),)

@@ -10,7 +10,7 @@ import pytest
 
 from bellmds.cli import main
 from bellmds.cli.group import COMMANDS
-from bellmds.programs import DECK_PROGRAMS
+from bellmds.core.programs import DECK_PROGRAMS
 from tests.support import DATA, DECKS, bellmds, solutions
 
 CITIES, VOTING = DECKS / "us_cities.kyst", DATA / "voting.csv"
@@ -178,5 +178,5 @@ def test_files_are_written_though_nobody_reads_the_listing(tmp_path):
 
 
 def test_no_bar_goes_to_a_file(monkeypatch):
-    monkeypatch.setattr("bellmds.progress._SECONDS_BEFORE_A_BAR", 0)
+    monkeypatch.setattr("bellmds.core.progress._SECONDS_BEFORE_A_BAR", 0)
     assert "starts" not in bellmds("kyst", VOTING).stderr

@@ -13,10 +13,11 @@ import numpy as np
 import psutil
 import pytest
 
-from bellmds import InputError, distances, memory
+from bellmds import InputError, distances
 from bellmds.cli.outputs import Outputs
-from bellmds.parallel import worker_count
-from bellmds.results import PROPERTY_TABLES, write_json
+from bellmds.core import memory
+from bellmds.core.parallel import worker_count
+from bellmds.results.base import PROPERTY_TABLES, write_json
 from tests.jobs import DUNE, JOBS, VOLES
 from tests.support import DECKS, bellmds
 
@@ -170,7 +171,7 @@ def test_sigterm_leaves_no_children_and_no_scratch_files(tmp_path):
 
 
 def test_json_is_written_in_pieces(tmp_path, monkeypatch):
-    monkeypatch.setattr("bellmds.json_text._VALUES_IN_A_PIECE", 1000)
+    monkeypatch.setattr("bellmds.core.json_text._VALUES_IN_A_PIECE", 1000)
     result = distances.fit(np.random.default_rng(0).random((300, 3)))
     tracemalloc.start()
     write_json(tmp_path / "d.json", result)

@@ -1,6 +1,6 @@
 from unittest import mock
 
-from bellmds import progress
+from bellmds.core import progress
 from tests.support import bellmds
 
 

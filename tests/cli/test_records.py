@@ -11,7 +11,7 @@ import pytest
 
 from bellmds import InputError, ca, load, pcoa, rda
 from bellmds.compare import compare
-from bellmds.results import write_json
+from bellmds.results.base import write_json
 from tests.jobs import DUNE, MEADOWS, SPIDERS, VOLES
 from tests.support import bellmds, solutions
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from bellmds.compare import compare
-from bellmds.programs import result_class
+from bellmds.core.programs import result_class
 from tests import jobs
 from tests.support import DATA, DECKS, bellmds
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from bellmds.compare.programs import PROGRAMS
-from bellmds.compare.quantities import Kind
+from bellmds.results.quantities import Kind
 from tests.compare.outputs import JOBS, compared, document, listing, named, punched
 from tests.jobs import JOBS as SMALL_JOBS
 

@@ -11,7 +11,7 @@ import sys
 import pytest
 
 from bellmds.compare import compare
-from bellmds.programs import DECK_PROGRAMS
+from bellmds.core.programs import DECK_PROGRAMS
 from tests.support import DECKS, ROOT
 
 REFERENCES = ROOT / "reference_outputs"

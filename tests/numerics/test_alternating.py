@@ -12,7 +12,7 @@ from bellmds.numerics.three_way.multilinear import Multilinear
 from bellmds.numerics.three_way.scalar_products import additive_constant, centre_distances
 from bellmds.numerics.three_way.triangles import packed, sum_of_squares, unpacked
 from bellmds.numerics.three_way.weighted_euclidean import WeightedEuclidean
-from tests.three_way import assert_close, outer_sum, planted, scalar_products
+from tests.methods.three_way.planted import assert_close, outer_sum, planted, scalar_products
 
 seeds = st.integers(0, 10_000)
 

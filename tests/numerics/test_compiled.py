@@ -14,7 +14,7 @@ from bellmds.numerics.compiled import in_threads
 
 MODULE = """
 from bellmds.numerics.compiled import kernel
-from bellmds.progress import showing_progress
+from bellmds.core.progress import showing_progress
 
 @kernel
 def double(x):

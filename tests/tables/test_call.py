@@ -9,7 +9,7 @@ from numpy.testing import assert_array_equal
 
 from bellmds import InputError
 from bellmds.cli.call import Call
-from bellmds.printer.listing import Listing
+from bellmds.show.printer.listing import Listing
 from bellmds.tables.pairs import Pairs
 from bellmds.tables.writing import csv_text
 from tests.support import DATA, bellmds, data_path, load, solutions

@@ -12,7 +12,7 @@ import pytest
 from scipy.spatial.distance import pdist, squareform
 
 from bellmds import ca, distances
-from bellmds.errors import BellmdsWarning, InputError
+from bellmds.core.errors import BellmdsWarning, InputError
 from bellmds.tables import read_configuration, read_table, read_variables
 from bellmds.tables.formats import packed
 from bellmds.tables.reading import is_table_file

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from bellmds import ca, cca, indscal, kyst, mdpref, pcoa
-from bellmds.errors import BellmdsWarning, InputError
+from bellmds.core.errors import BellmdsWarning, InputError
 from bellmds.tables import read_table, read_variables
 from bellmds.tables.aligning import label_order, matched_variables
 from bellmds.tables.door import as_variables

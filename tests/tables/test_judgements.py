@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from bellmds import simules
-from bellmds.errors import BellmdsWarning
+from bellmds.core.errors import BellmdsWarning
 from tests.support import DECKS, bellmds
 
 ANALOGIES = DECKS / "data" / "grid_analogies.csv"

@@ -8,7 +8,7 @@ import pytest
 from scipy.spatial.distance import pdist, squareform
 
 from bellmds import indscal
-from bellmds.errors import BellmdsWarning, InputError
+from bellmds.core.errors import BellmdsWarning, InputError
 from bellmds.tables import read_table, read_variables
 from tests.support import DECKS, bellmds, invoked, solutions
 

@@ -18,8 +18,8 @@ from bellmds.cli.deck_folders import DECK_OR_FOLDER, Outcome, each_deck
 from bellmds.cli.decks import CARDS
 from bellmds.cli.given import Flags
 from bellmds.cli.program import SectionedCommand
-from bellmds.errors import InputError, announce, counted
-from bellmds.programs import DECK_PROGRAMS, deck_module
+from bellmds.core.errors import InputError, announce, counted
+from bellmds.core.programs import DECK_PROGRAMS, deck_module
 
 _PROGRAM = flags.one_of(
     "--program", DECK_PROGRAMS, "Read the deck as this program's, whatever its suffix."

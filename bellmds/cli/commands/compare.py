@@ -12,10 +12,10 @@ from bellmds.cli.outputs import Outputs, claim
 from bellmds.cli.program import SectionedCommand
 from bellmds.compare import compare
 from bellmds.compare.programs import PROGRAMS
-from bellmds.compare.quantities import FREEDOMS
 from bellmds.compare.report import DIFFERENT, SAME
-from bellmds.errors import InputError
-from bellmds.files import write_text
+from bellmds.core.errors import InputError
+from bellmds.core.files import write_text
+from bellmds.results.quantities import FREEDOMS
 
 _DIMS = flags.dims(None, "Compare only the solutions in these dimensions, such as 2 or 4-1.")
 _FREEDOM = flags.one_of(

@@ -3,8 +3,8 @@ from pathlib import Path
 
 import click
 
-from bellmds.errors import InputError, name_some
-from bellmds.files import writing
+from bellmds.core.errors import InputError, name_some
+from bellmds.core.files import writing
 
 
 @click.command("examples")

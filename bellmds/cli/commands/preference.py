@@ -8,19 +8,19 @@ from typing import Any
 from bellmds.cli import flags
 from bellmds.cli.call import Call
 from bellmds.cli.program import program
-from bellmds.errors import InputError
-from bellmds.json_files import read_json
-from bellmds.mdpref import deck as mdpref_deck
-from bellmds.mdpref.listing import MOST_PLOTTED, print_mdpref
-from bellmds.prefmap import deck as prefmap_deck
-from bellmds.prefmap.listing import Detail, print_prefmap
-from bellmds.prefmap.space import MODELS
-from bellmds.prefmap3 import deck as prefmap3_deck
-from bellmds.prefmap3.listing import print_prefmap3
-from bellmds.prefmap3.model import CODES, axes_as_rows, codes_by_row
-from bellmds.printer.listing import Listing
-from bellmds.progress import notice
-from bellmds.results import Result
+from bellmds.core.errors import InputError
+from bellmds.core.json_files import read_json
+from bellmds.core.progress import notice
+from bellmds.methods.preference.mdpref import deck as mdpref_deck
+from bellmds.methods.preference.mdpref.listing import MOST_PLOTTED, print_mdpref
+from bellmds.methods.preference.prefmap import deck as prefmap_deck
+from bellmds.methods.preference.prefmap.listing import Detail, print_prefmap
+from bellmds.methods.preference.prefmap.space import MODELS
+from bellmds.methods.preference.prefmap3 import deck as prefmap3_deck
+from bellmds.methods.preference.prefmap3.listing import print_prefmap3
+from bellmds.methods.preference.prefmap3.model import CODES, axes_as_rows, codes_by_row
+from bellmds.results.base import Result
+from bellmds.show.printer.listing import Listing
 from bellmds.tables.configurations import read_configuration
 from bellmds.tables.door import as_table, as_variables
 from bellmds.tables.inputs import Input

@@ -7,9 +7,9 @@ from pathlib import Path
 import click
 
 from bellmds.cli import flags
-from bellmds.errors import InputError, counted
-from bellmds.printer.numbers import fortran, significant
+from bellmds.core.errors import InputError, counted
 from bellmds.published import ANALYSES, Reproduction, reproduce
+from bellmds.show.printer.numbers import fortran, significant
 
 _WIDTH = 100
 _HEADER = ("figure", "published", "ours", "tolerance", "")

@@ -14,7 +14,7 @@ from bellmds.cli.decks import CARDS, run_deck
 from bellmds.cli.given import Flags
 from bellmds.cli.outputs import OUTPUT, claim
 from bellmds.cli.program import SectionedCommand
-from bellmds.errors import InputError
+from bellmds.core.errors import InputError
 
 _BEYOND_CARDS = [
     *flags.common(optimizer=None, starts=None, seed=0, jobs=1, permutations=0, jackknife=False),

@@ -4,18 +4,18 @@ from collections.abc import Callable
 from dataclasses import fields
 from typing import Any
 
-from bellmds import checks
 from bellmds.cli import flags
 from bellmds.cli.call import Call
 from bellmds.cli.program import program
-from bellmds.distances.measuring import Measure
-from bellmds.errors import InputError
-from bellmds.kyst.from_tables import job_of
-from bellmds.kyst.jobs import write_job
-from bellmds.kyst.listing import print_solution, print_stress_by_dimension
-from bellmds.kyst.result import KystResult
-from bellmds.routines import Routines
+from bellmds.core import checks
+from bellmds.core.errors import InputError
+from bellmds.core.routines import Routines
+from bellmds.methods.proximity.kyst.from_tables import job_of
+from bellmds.methods.proximity.kyst.jobs import write_job
+from bellmds.methods.proximity.kyst.listing import print_solution, print_stress_by_dimension
+from bellmds.methods.proximity.kyst.result import KystResult
 from bellmds.tables.configurations import read_configuration
+from bellmds.tables.distances.measuring import Measure
 from bellmds.tables.door import as_proximities, as_table
 from bellmds.tables.inputs import Input
 
@@ -111,7 +111,7 @@ def _scale(call: Call, **options: Any) -> list[KystResult]:
 
 def _deck(name: str, options: dict[str, Any], results: list[KystResult]) -> list[str]:
     data, start, weights = options["data"], options["start"], options["weights"]
-    measure = Measure(**{one.name: options[one.name] or one.default for one in fields(Measure)})
+    measure = Measure.taken(dict(options))
     read = as_table if options["corner"] else as_proximities
     files = data if isinstance(data, list) else [data]
     matrices = [read(measure.proximities(one, options["kind"])[0]) for one in files]

@@ -1,28 +1,28 @@
 """The commands of the three-way programs that have decks. Their listings follow the iterations."""
 
 from collections.abc import Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any
 
 import click
 
-from bellmds import programs
 from bellmds.cli import flags
 from bellmds.cli.call import Call
 from bellmds.cli.program import program
-from bellmds.distances.measuring import Measure
-from bellmds.idioscal import listing
-from bellmds.printer.listing import Verbatim
-from bellmds.results import Result
-from bellmds.routines import Routines
-from bellmds.sindscal.deck import preprocessed
+from bellmds.core import programs
+from bellmds.core.routines import Routines
+from bellmds.methods.three_way.common.job import Job, Report
+from bellmds.methods.three_way.common.settings import Settings
+from bellmds.methods.three_way.idioscal import listing
+from bellmds.methods.three_way.sindscal.deck import preprocessed
+from bellmds.results.base import Result
+from bellmds.show.printer.listing import Verbatim
 from bellmds.tables.configurations import read_configuration
 from bellmds.tables.direction import settled_kind
+from bellmds.tables.distances.measuring import Measure
 from bellmds.tables.inputs import Input
 from bellmds.tables.sources import matched_squares
 from bellmds.tables.ways import as_cells
-from bellmds.three_way.job import Job, Report
-from bellmds.three_way.settings import Settings
 
 _EVERY = (flags.dims(2), flags.PLOTS)
 
@@ -95,7 +95,7 @@ def candecomp(call: Call, data: Any, **options: Any) -> Sequence[Result]:
 
 
 def _with_sources(options: dict[str, Any]) -> dict[str, Any]:
-    measure = Measure(**{one.name: options.pop(one.name) or one.default for one in fields(Measure)})
+    measure = Measure.taken(options)
     data, kind = options["data"], options["kind"]
     tables = matched_squares(measure.sources(data, kind))
     if "place" in options:

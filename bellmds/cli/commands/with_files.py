@@ -7,18 +7,18 @@ from typing import Any
 
 import click
 
-from bellmds.biplot import coding
 from bellmds.cards.punching import PunchedMatrix, matrix_cards
 from bellmds.cli import flags
 from bellmds.cli.call import Call, analyse
 from bellmds.cli.outputs import claim
 from bellmds.cli.program import program
-from bellmds.distances.result import DistancesResult
-from bellmds.errors import InputError, announce, name_some
-from bellmds.files import require_writable
-from bellmds.preferences.punching import punch_with_vectors
-from bellmds.results import Result
-from bellmds.routines import Routines
+from bellmds.core.errors import InputError, announce, name_some
+from bellmds.core.files import require_writable
+from bellmds.core.routines import Routines
+from bellmds.methods.community.biplot import coding
+from bellmds.methods.proximity.distances import DistancesResult
+from bellmds.methods.shared.punching import punch_with_vectors
+from bellmds.results.base import Result
 from bellmds.tables.writing import write_csv
 
 _WRITE_DISTANCES = click.Option(

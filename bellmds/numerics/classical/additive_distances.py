@@ -8,10 +8,10 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices
+from bellmds.core.arrays import Array, Indices
+from bellmds.core.progress import working
 from bellmds.numerics.classical.principal_coordinates import Axes, positive_axes
 from bellmds.numerics.linear import axis_signs
-from bellmds.progress import working
 
 _WIDEST_FACTOR = 64  # of one term
 _LARGEST_DENSE_PROBLEM = 600

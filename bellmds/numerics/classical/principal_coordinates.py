@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bellmds.arrays import Array
+from bellmds.core.arrays import Array
+from bellmds.core.progress import working
 from bellmds.numerics.linear import RANK_TOLERANCE, leading_eigenpairs
-from bellmds.progress import working
 
 _MOST_CAILLIEZ_STEPS = 100
 _STRIP = 16  # rows, which stay in the cache from one step to the next

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bellmds.arrays import Array
+from bellmds.core.arrays import Array
+from bellmds.core.progress import working
 from bellmds.numerics.compiled import in_threads, summing_kernel
 from bellmds.numerics.monotone import pool_adjacent_violators
-from bellmds.progress import working
 
 _TRIAL_PLACES = 400
 _TRIAL_STARTS = 3

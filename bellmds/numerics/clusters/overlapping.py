@@ -8,7 +8,7 @@ m(m - 1)/2 pairs, so the regressions need only counts, and no vector over the pa
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices, Mask
+from bellmds.core.arrays import Array, Indices, Mask
 from bellmds.numerics.compiled import kernel
 
 _SHAKES = 20

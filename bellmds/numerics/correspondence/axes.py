@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bellmds import checks
-from bellmds.arrays import Array, Indices, Matrix, is_sparse
+from bellmds.core import checks
+from bellmds.core.arrays import Array, Indices, Matrix, is_sparse
 from bellmds.numerics.correspondence.eigen import residual_eigenpairs
 from bellmds.numerics.graph import connected_groups
 from bellmds.numerics.linear import axis_signs, project_out

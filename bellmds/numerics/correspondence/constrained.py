@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices, Matrix
+from bellmds.core.arrays import Array, Indices, Matrix
+from bellmds.core.parallel import threaded
 from bellmds.numerics.correspondence.axes import SMALLEST_EIGENVALUE, Axes, Standardised, axes_of
 from bellmds.numerics.correspondence.eigen import residual_eigenpairs
 from bellmds.numerics.linear import axis_signs, leading_eigenpairs, project_out
 from bellmds.numerics.shuffling import Chance, Shuffler, batch_size
-from bellmds.parallel import threaded
 
 _ALIASED = 1e-7  # a column of length 1 adds nothing if its residual is below this
 _FEWEST_FOR_THE_KERNEL = 600, 4  # samples and groups; below either, a matrix product is faster

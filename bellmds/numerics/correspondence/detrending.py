@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bellmds.arrays import Array, Matrix, is_sparse
+from bellmds.core.arrays import Array, Matrix, is_sparse
 from bellmds.numerics.correspondence.axes import Standardised, scaled
 from bellmds.numerics.correspondence.rescaling import Rescaler, bin_numbers
 from bellmds.numerics.linear import axis_signs, project_out

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bellmds import checks
-from bellmds.arrays import Array, Matrix, is_sparse
-from bellmds.errors import InputError
-from bellmds.memory import memory_limit
+from bellmds.core import checks
+from bellmds.core.arrays import Array, Matrix, is_sparse
+from bellmds.core.errors import InputError
+from bellmds.core.memory import memory_limit
 from bellmds.numerics.linear import project_out
 
 Product = Callable[[Array], Array]

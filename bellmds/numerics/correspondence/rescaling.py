@@ -4,7 +4,7 @@ from copy import copy
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices, is_sparse
+from bellmds.core.arrays import Array, Indices, is_sparse
 from bellmds.numerics.correspondence.axes import Standardised
 
 DISCONNECTED = 0.999  # above this eigenvalue there is no variance within sites to scale by

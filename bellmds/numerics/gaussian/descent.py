@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bellmds.arrays import Array
+from bellmds.core.arrays import Array
 
 _MEMORY = 20
 _HALVINGS = 30

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bellmds.arrays import Array, Mask
+from bellmds.core.arrays import Array, Mask
 from bellmds.numerics.gaussian.descent import Descent, descend
 from bellmds.numerics.gaussian.likelihood import Likelihood, log_sums, pieces
 from bellmds.numerics.gaussian.objective import Curves, Objective, sample_terms

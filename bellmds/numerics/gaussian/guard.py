@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bellmds.arrays import Array, Mask
+from bellmds.core.arrays import Array, Mask
 from bellmds.numerics.gaussian.likelihood import independent_moments
 from bellmds.numerics.gaussian.scores import inverses
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices
+from bellmds.core.arrays import Array, Indices
 
 _CELLS_AT_ONCE = 60_000  # so that the work stays in the processor's cache
 _FLOOR, _CEILING = -300.0, 300.0  # exponents beyond these give slow denormals or overflow

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bellmds.arrays import Array, Mask
+from bellmds.core.arrays import Array, Mask
 from bellmds.numerics.gaussian.descent import Evaluation
 from bellmds.numerics.gaussian.guard import Wall, on_distances, on_maxima, on_tolerances
 from bellmds.numerics.gaussian.likelihood import Likelihood, exponential

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices, Mask
+from bellmds.core.arrays import Array, Indices, Mask
 from bellmds.numerics.gaussian.likelihood import (
     Likelihood,
     dense,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bellmds.arrays import Array, Mask
+from bellmds.core.arrays import Array, Mask
 
 Solver = Callable[[Array], Array]
 

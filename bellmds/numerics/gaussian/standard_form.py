@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bellmds.arrays import Array
+from bellmds.core.arrays import Array
 from bellmds.numerics.gaussian.likelihood import Likelihood
 from bellmds.numerics.gaussian.objective import Curves, sample_terms
 from bellmds.numerics.linear import axis_signs

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices
+from bellmds.core.arrays import Array, Indices
 from bellmds.numerics.linear import axis_signs
 
 KINDS = ("ideal", "anti-ideal", "saddle", "at infinity", "flat")

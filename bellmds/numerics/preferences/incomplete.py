@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bellmds.arrays import Array, Mask
-from bellmds.progress import progress
+from bellmds.core.arrays import Array, Mask
+from bellmds.core.progress import progress
 
 ITERATIONS = 2000
 _TOLERANCE = 1e-9  # of the change of the modelled covariances, as a share of the largest

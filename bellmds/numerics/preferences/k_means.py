@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices
+from bellmds.core.arrays import Array, Indices
 
 _ITERATIONS = 300
 _SETTLED = 1e-6  # the greatest change of a centre, for scores with a variance of 1

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices, Mask
+from bellmds.core.arrays import Array, Indices, Mask
+from bellmds.core.progress import progress
 from bellmds.numerics.compiled import in_threads, kernel, summing_kernel, thread_count
 from bellmds.numerics.monotone import monotone_regression, pool_adjacent_violators
 from bellmds.numerics.preferences.regression import SAME_SCORE, Design, pieces
-from bellmds.progress import progress
 
 _MOST_KEPT_IN_ORDER = 100  # stimuli; beyond, an insertion sort of long ties is too slow
 _ROUNDING = 1e-28  # a smaller change is none, whatever the tolerance

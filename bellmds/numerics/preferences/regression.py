@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices, Mask
-from bellmds.numerics.f_distribution import critical_f
+from bellmds.core.arrays import Array, Indices, Mask
 from bellmds.numerics.linear import axis_signs
 
 SAME_SCORE = 1e-15  # scores this close, as a share of their size, differ only by rounding
@@ -144,13 +143,14 @@ def f_ratio(
 
 def exceeds(level: float, ratios: Array, extra: Indices | int, residual: Indices) -> Mask:
     """Which F ratios are significant. Few critical values are needed, however many the ratios."""
+    from scipy.special import fdtri
+
     extra, residual = np.maximum(extra, 0), np.maximum(residual, 0)
-    width = residual.max(initial=0) + 1
-    codes = extra * width + residual
-    critical = 1.0 * np.bincount(codes.ravel())
-    used = np.flatnonzero(critical)
-    critical[used] = [critical_f(*divmod(code, int(width)), level) for code in used.tolist()]
-    return np.asarray(ratios > critical[codes])
+    degrees = (
+        np.arange(np.max(extra, initial=0) + 1)[:, None],
+        np.arange(residual.max(initial=0) + 1),
+    )
+    return np.asarray(ratios > fdtri(*degrees, 1 - level)[extra, residual])
 
 
 def normal_scores(scores: Array) -> Array:

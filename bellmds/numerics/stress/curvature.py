@@ -7,7 +7,7 @@ stiff towards the centre and loose along the edge. A sample of the data gives th
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices
+from bellmds.core.arrays import Array, Indices
 from bellmds.numerics.compiled import tight_kernel
 from bellmds.numerics.stress.objective import Problem
 from bellmds.numerics.stress.sums import weight_of

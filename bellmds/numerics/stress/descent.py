@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bellmds.arrays import Array
+from bellmds.core.arrays import Array
+from bellmds.core.progress import progress_counter
+from bellmds.core.search import ITERATION_LIMIT, MINIMUM
 from bellmds.numerics.stress.objective import Stress
-from bellmds.progress import progress_counter
-from bellmds.search import ITERATION_LIMIT, MINIMUM
 
 ZERO_STRESS = "zero stress"
 SATISFACTORY = "satisfactory stress"

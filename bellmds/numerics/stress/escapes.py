@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices
+from bellmds.core.arrays import Array, Indices
+from bellmds.core.progress import progress
 from bellmds.numerics.stress.objective import Problem, Stress
 from bellmds.numerics.stress.orders import MOST_POINTS_EXACTLY, exact_line, improved_line
 from bellmds.numerics.stress.relocating import other_places
-from bellmds.progress import progress
 
 _MOST_POINTS_REORDERED = 2000  # the search over orders needs n by n arrays
 _MOST_ROUNDS = 20

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices, Mask
+from bellmds.core.arrays import Array, Indices, Mask
 from bellmds.numerics.compiled import inlined_kernel, tight_kernel
 from bellmds.numerics.stress.sums import ABOVE, BELOW, sum_beyond, weight_of
 

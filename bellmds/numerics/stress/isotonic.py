@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices, Mask
+from bellmds.core.arrays import Array, Indices, Mask
 from bellmds.numerics.compiled import in_threads, tight_kernel
 from bellmds.numerics.stress.hull import CHORD, LONG, RUN, find_runs, units_of
 from bellmds.numerics.stress.lists import DataLists, pieces, same_as_previous

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices
+from bellmds.core.arrays import Array, Indices
+from bellmds.core.progress import progress_counter
 from bellmds.numerics.compiled import summing_kernel, tight_kernel
 from bellmds.numerics.quasi_newton import ACCEPTED, GRADIENT, POINT, STUCK, TRIAL, advance, begun
 from bellmds.numerics.stress.curvature import find_blocks, has_moved, room_for_blocks
@@ -12,7 +13,6 @@ from bellmds.numerics.stress.descent import STOPS, ZERO, Descent, Rules
 from bellmds.numerics.stress.isotonic import fill_fits, find_ceilings, find_runs
 from bellmds.numerics.stress.objective import Problem, Stress
 from bellmds.numerics.stress.passes import add_gradient, find_distances, find_factors, find_sums
-from bellmds.progress import progress_counter
 
 _MOST_DATA_IN_ONE_KERNEL = 200_000  # beyond which threads share each pass over the data
 _LINES = 40  # iterations between returns to Python, which shows progress and hears Ctrl-C

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices, Mask
+from bellmds.core.arrays import Array, Indices, Mask
 from bellmds.numerics.compiled import in_threads, kernel, tight_kernel
 
 LARGE = 100_000  # data; from here on, threads and specialised kernels pay

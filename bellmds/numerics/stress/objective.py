@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from bellmds.arrays import Array
+from bellmds.core.arrays import Array
 from bellmds.numerics.compiled import in_threads
 from bellmds.numerics.stress import passes
 from bellmds.numerics.stress.isotonic import MonotoneRegression, pooling

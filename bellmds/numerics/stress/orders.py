@@ -7,9 +7,9 @@ greatest Σt² (Defays 1978).
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices
+from bellmds.core.arrays import Array, Indices
+from bellmds.core.progress import working
 from bellmds.numerics.compiled import kernel
-from bellmds.progress import working
 
 MOST_POINTS_EXACTLY = 22  # time and memory double with each point
 _FARTHEST_EXCHANGE = 50  # places

@@ -10,7 +10,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, overload
 
-from bellmds.arrays import Array
+from bellmds.core.arrays import Array
 
 
 def pull_apart(

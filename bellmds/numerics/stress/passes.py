@@ -7,7 +7,7 @@ None for Euclidean distances.
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices
+from bellmds.core.arrays import Array, Indices
 from bellmds.numerics.compiled import summing_kernel, tight_kernel
 from bellmds.numerics.stress.pairs import pull_apart
 from bellmds.numerics.stress.sums import weight_of

@@ -4,7 +4,7 @@ from math import comb
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices
+from bellmds.core.arrays import Array, Indices
 from bellmds.numerics.compiled import summing_kernel
 from bellmds.numerics.stress.lists import DataLists, Regression
 from bellmds.numerics.stress.sums import weight_of

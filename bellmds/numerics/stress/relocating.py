@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices
+from bellmds.core.arrays import Array, Indices
+from bellmds.core.progress import working
 from bellmds.numerics.compiled import in_threads, summing_kernel
 from bellmds.numerics.stress.lists import same_as_previous
 from bellmds.numerics.stress.objective import Stress
-from bellmds.progress import working
 
 _TRIALS = 8
 _REACHES = (0.5, 1.0, 1.0, 2.0)  # how far from its place a point's trials begin

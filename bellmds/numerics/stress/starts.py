@@ -4,12 +4,12 @@ from itertools import groupby
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices
+from bellmds.core.arrays import Array, Indices
+from bellmds.core.progress import working
 from bellmds.numerics.compiled import kernel
 from bellmds.numerics.linear import RANK_TOLERANCE, double_centre, leading_eigenpairs
 from bellmds.numerics.stress.lists import DataLists
 from bellmds.numerics.stress.objective import Stress
-from bellmds.progress import working
 
 _MOST_POINTS_TO_BOUND = 300  # filling gaps between bounds costs the cube of the points
 _LEAST_DENSITY = 0.4  # of the pairs, for gaps to be filled with the mean

@@ -5,7 +5,7 @@
 
 import numpy as np
 
-from bellmds.arrays import Array
+from bellmds.core.arrays import Array
 from bellmds.numerics.compiled import kernel, summing_kernel
 
 ABOVE, BELOW = 1.0, -1.0

@@ -11,7 +11,7 @@ from typing import Protocol
 
 import numpy as np
 
-from bellmds.arrays import Array
+from bellmds.core.arrays import Array
 from bellmds.numerics.compiled import kernel
 
 _SMALLEST_PIVOT = 1e-12  # of its diagonal cell; below it a dimension repeats earlier ones

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bellmds.arrays import Array
+from bellmds.core.arrays import Array
 from bellmds.numerics.procrustes import SAME_MAP
 
 LEAST_WEIGHT = -5e-4  # a weight between this and zero is taken for zero

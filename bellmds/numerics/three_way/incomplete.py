@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices, Mask
+from bellmds.core.arrays import Array, Indices, Mask
 from bellmds.numerics.compiled import kernel
 from bellmds.numerics.three_way.alternating import update
 from bellmds.numerics.three_way.triangles import diagonal_places, points_of, unpacked

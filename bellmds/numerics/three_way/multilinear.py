@@ -11,7 +11,7 @@ from functools import cache
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices
+from bellmds.core.arrays import Array, Indices
 from bellmds.numerics.compiled import kernel, summing_kernel
 from bellmds.numerics.linear import RANK_TOLERANCE, axis_signs, leading_eigenpairs
 from bellmds.numerics.three_way.alternating import (

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bellmds.arrays import Array
+from bellmds.core.arrays import Array
 from bellmds.numerics.linear import RANK_TOLERANCE, axis_signs
 
 COMPOSITES = ("unweighted", "weighted", "clusters")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bellmds.arrays import Array
+from bellmds.core.arrays import Array
 from bellmds.numerics.compiled import kernel
 from bellmds.numerics.three_way.triangles import points_of, unpacked
 

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices, Mask
+from bellmds.core.arrays import Array, Indices, Mask
 
 
 def points_of(triangles: Array) -> int:

@@ -7,7 +7,7 @@ little faster, and its threads stall them on a busy machine.
 
 import numpy as np
 
-from bellmds.arrays import Array
+from bellmds.core.arrays import Array
 from bellmds.numerics.compiled import kernel, summing_kernel
 from bellmds.numerics.linear import RANK_TOLERANCE, axis_signs, leading_eigenpairs
 from bellmds.numerics.three_way.alternating import (

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from bellmds.arrays import Array
+from bellmds.core.arrays import Array
 from bellmds.numerics.compiled import summing_kernel, tight_kernel
 from bellmds.numerics.quasi_newton import (
     ACCEPTED,

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bellmds.arrays import Array
+from bellmds.core.arrays import Array
 from bellmds.numerics.compiled import summing_kernel
 from bellmds.numerics.unfolding.regression import Regression
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices
-from bellmds.progress import working
+from bellmds.core.arrays import Array, Indices
+from bellmds.core.progress import working
 
 _RANK = 1e-10
 _ROUND = 100  # iterations between relocations

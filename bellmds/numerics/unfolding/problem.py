@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices
+from bellmds.core.arrays import Array, Indices
+from bellmds.core.progress import working
 from bellmds.numerics.correspondence.axes import correspondence_analysis
 from bellmds.numerics.linear import axis_signs, principal_axes
 from bellmds.numerics.ordering import content_ranks
@@ -21,7 +22,6 @@ from bellmds.numerics.unfolding.regression import (
     value_ramps,
 )
 from bellmds.numerics.unfolding.smacof import Run, Unfolding, relocate
-from bellmds.progress import working
 
 _WARM_UP_ITERATIONS = 60
 _COLLAPSED = 0.002  # a spread of distances at which a descent is given up

@@ -8,7 +8,7 @@ from typing import Protocol
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices
+from bellmds.core.arrays import Array, Indices
 from bellmds.numerics.compiled import kernel
 from bellmds.numerics.monotone import monotone_regression
 

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bellmds.arrays import Array
+from bellmds.core.arrays import Array
+from bellmds.core.progress import progress_counter, working
 from bellmds.numerics.unfolding import free_ratio
 from bellmds.numerics.unfolding.loss import Loss, State, column_sums, held_loss, settle
 from bellmds.numerics.unfolding.regions import Centroids, Fixed, Region, is_free
 from bellmds.numerics.unfolding.regression import Ratio
-from bellmds.progress import progress_counter, working
 
 _PERFECT = 1e-9  # stress
 _CALM_ITERATIONS = 3  # that gain less than the tolerance, in a row, end a descent

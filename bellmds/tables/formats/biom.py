@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from bellmds.checks import require_memory
-from bellmds.errors import InputError, counted, import_optional
+from bellmds.core.checks import require_memory
+from bellmds.core.errors import InputError, counted, import_optional
 from bellmds.tables.sparse import Couplets
 from bellmds.tables.table import checked_labels
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from bellmds.cards.deck import Deck
 from bellmds.cards.fields import field_value, not_a_number
-from bellmds.errors import InputError, counted
+from bellmds.core.errors import InputError, counted
 from bellmds.tables.cornell import labels_of, names_on
 from bellmds.tables.table import Table
 

@@ -6,7 +6,7 @@ from itertools import accumulate, chain, pairwise
 from bellmds.cards.deck import Deck
 from bellmds.cards.formats import FIELD_CODES, parse_format
 from bellmds.cards.images import Card
-from bellmds.errors import InputError, announce, counted
+from bellmds.core.errors import InputError, announce, counted
 from bellmds.tables.blocks import Source
 from bellmds.tables.options import Reading
 

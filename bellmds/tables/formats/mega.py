@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bellmds.errors import InputError, counted
+from bellmds.core.errors import InputError, counted
 from bellmds.tables.cells import TEXT, Converter, label_of
 from bellmds.tables.table import Table, checked_labels
 

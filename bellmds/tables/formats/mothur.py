@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from bellmds.errors import InputError, counted, name_some
+from bellmds.core.errors import InputError, counted, name_some
 from bellmds.tables.blocks import Form, Source
 from bellmds.tables.options import Reading
 from bellmds.tables.sparse import Couplets

@@ -7,8 +7,8 @@ import zlib
 from importlib import import_module
 from typing import IO
 
-from bellmds.checks import require_memory
-from bellmds.errors import InputError, name_some
+from bellmds.core.checks import require_memory
+from bellmds.core.errors import InputError, name_some
 
 MOST_UNPACKED = 2e9  # bytes
 ZIP = b"PK\x03\x04"
@@ -20,7 +20,6 @@ _QIIME_DATA = re.compile(
     r"|alpha-diversity\.tsv|taxonomy\.tsv)"
 )
 _OTHER_ARCHIVES = {
-    "mimetype": "an OpenDocument file. Save it as xlsx or CSV",
     "word/document.xml": "a Word document. Copy its table into a spreadsheet, and save that as CSV",
     "xl/workbook.bin": "a binary Excel workbook (xlsb). Save it as xlsx",
     "Index/Document.iwa": "a Numbers document. Export it as xlsx or CSV",
@@ -35,7 +34,7 @@ def is_workbook(file: str | IO[bytes]) -> bool:
     """Of a zip file. One too damaged to tell counts, and is refused as a workbook."""
     try:
         with zipfile.ZipFile(file) as archive:
-            return "xl/workbook.xml" in archive.namelist()
+            return bool({"xl/workbook.xml", "content.xml"} & {*archive.namelist()})
     except (zipfile.BadZipFile, OSError, ValueError, NotImplementedError):
         return True
 

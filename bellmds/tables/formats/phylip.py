@@ -6,8 +6,8 @@ from itertools import product
 
 import numpy as np
 
-from bellmds.checks import require_memory
-from bellmds.errors import InputError
+from bellmds.core.checks import require_memory
+from bellmds.core.errors import InputError
 from bellmds.tables.cells import TEXT, Converter, is_text, label_of
 from bellmds.tables.table import Table, checked_labels
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bellmds.arrays import Array, Indices, Mask
-from bellmds.errors import announce, name_some
+from bellmds.core.arrays import Array, Indices, Mask
+from bellmds.core.errors import announce, name_some
 from bellmds.tables.cells import EMPTY, TEXT
 from bellmds.tables.grid import Grid
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bellmds.errors import InputError, counted, name_some
+from bellmds.core.errors import InputError, counted, name_some
 from bellmds.tables.blocks import Form, Source
 from bellmds.tables.cells import Converter, label_of
 from bellmds.tables.options import Reading

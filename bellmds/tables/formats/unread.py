@@ -2,16 +2,11 @@
 
 import re
 
-from bellmds.errors import InputError
+from bellmds.core.errors import InputError
 
 _BY_PANDAS = "Convert it in Python with pandas.read_{}(FILE).to_csv('table.csv')"
 _DISTANCES = "Compute distances from it with {}, and give that matrix"
 _FORMATS = [
-    (
-        rb"\xd0\xcf\x11\xe0",
-        "in Excel's old format, or is protected by a password",
-        "Save it as xlsx",
-    ),
     (rb"\$FL[23]", "an SPSS data file", "In SPSS, save it as CSV or xlsx"),
     (rb"<stata_dta>|[\x71-\x73][\x01\x02]\x01\x00", "a Stata file", _BY_PANDAS.format("stata")),
     (rb"\0{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}", "a SAS data file", _BY_PANDAS.format("sas")),

@@ -1,0 +1,1 @@
+"""Published analyses, and the figures that were printed for them."""

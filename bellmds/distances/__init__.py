@@ -1,1 +1,0 @@
-"""Distances between the objects of a table of raw data."""

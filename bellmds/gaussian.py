@@ -1,0 +1,7 @@
+"""Gaussian ordination: bell-shaped response curves fitted by maximum likelihood."""
+
+from bellmds.methods.community.gaussian.model import fit
+from bellmds.methods.community.gaussian.result import GaussianResult
+from bellmds.methods.community.gaussian.simulation import Simulation, simulate
+
+__all__ = ["GaussianResult", "Simulation", "fit", "simulate"]

@@ -1,5 +1,0 @@
-"""MDSCAL-5: KYST's forerunner, with stress formula 2."""
-
-from bellmds.mdscal.model import MdscalResult, fit
-
-__all__ = ["MdscalResult", "fit"]

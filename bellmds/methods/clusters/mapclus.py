@@ -1,0 +1,115 @@
+"""MAPCLUS: overlapping clusters from one matrix of proximities."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from bellmds.core.arrays import Array
+from bellmds.core.errors import announce, counted
+from bellmds.methods.clusters.common.additive import fit_clusters
+from bellmds.methods.clusters.common.charts import cluster_charts, cluster_findings, search_method
+from bellmds.methods.clusters.common.result import MEMBERSHIPS, OverlapResult
+from bellmds.methods.shared.squares import plane_for, relabelled
+from bellmds.results import usual_quantities as common
+from bellmds.results.declared import column, derived, number, result, table
+from bellmds.results.fitting import fitting
+from bellmds.show.plots.charts import Bars, Chart, graph_chart
+from bellmds.tables.direction import DISSIMILARITIES
+from bellmds.tables.distances.measuring import GIVEN, Measure
+from bellmds.tables.door import as_square
+from bellmds.tables.table import Table, numbered
+
+
+@result(
+    "mapclus",
+    "additive clustering of one matrix",
+    charts="loops clusters weights fit",
+    quantities=(MEMBERSHIPS, common.by_axis("weights", "weights of the clusters")),
+    exempt="unique_vaf",
+)
+class MapclusResult(OverlapResult):
+    """Overlapping clusters and their weights."""
+
+    weights: Array = column("weights", "weight", "weights of the clusters", rows="cluster_names")
+    data_weights: Array = column("weights", "data_weight")
+    unique_vaf: Array = column("weights", "unique_vaf")
+
+    # the similarity, from 0 to 1, of a pair that shares no cluster
+    constant: float = number("additive constant")
+    # the same in the data's units
+    data_constant: float = number("constant in data units", in_units=True)
+
+    @derived(table())
+    def _residuals(self) -> Table:
+        pairs = np.column_stack([self.fitted + self.residuals, self.fitted, self.residuals])
+        return Table(pairs, self.pair_labels, ("data", "fitted", "residual"))
+
+
+@fitting(usage="voting.csv --clusters 4 --plot clusters.png")
+def fit(
+    data: Any,
+    *,
+    clusters: int | None = None,
+    kind: str = DISSIMILARITIES,
+    configuration: Any = None,
+    starts: int | None = None,
+    seed: int = 0,
+    jobs: int = 1,
+    measure: Measure = GIVEN,
+    labels: Sequence[object] | None = None,
+) -> MapclusResult:
+    """Overlapping clusters: a pair is as similar as the weights of the clusters that it shares.
+
+    Parameters
+    ----------
+    data : matrix
+        A symmetric or condensed matrix without gaps, or with `metric` raw data.
+    clusters : int
+        The number of clusters. By default a third of the number of objects, and at most 8.
+    configuration : points
+        A map of the objects, on which the clusters are drawn as loops. It plays no part in the fit.
+    starts : int
+        How many starts to make. By default from 10 to 40, until the best has been found twice.
+
+    Examples
+    --------
+    >>> result = fit([3, 1, 1, 2, 2, 2], kind="similarities", clusters=2, labels="abcd")
+    >>> result.clusters, result.data_weights.round(6).tolist()
+    ((('a', 'b'), ('b', 'c', 'd')), [2.0, 1.0])
+    """
+    data = measure.proximities(data, kind)[0]
+    table = relabelled(as_square(data), labels)
+    plane = plane_for(configuration, table)
+    shared, own, doubts = fit_clusters([table], "MAPCLUS", clusters, kind, starts, seed, jobs)
+    return MapclusResult(
+        **shared,
+        weights=own["weights"][0],
+        data_weights=own["data_weights"][0],
+        fitted=own["fitted"][0],
+        residuals=own["residuals"][0],
+        constant=float(own["constants"][0]),
+        data_constant=float(own["data_constants"][0]),
+        configuration=plane,
+        warnings=announce(doubts),
+    )
+
+
+def charts(result: MapclusResult) -> dict[str, Chart]:
+    bars = Bars(result.weights, numbered(len(result.weights)))
+    return cluster_charts(result, graph_chart("Weights", "Cluster", "Weight", bars))
+
+
+def findings(result: MapclusResult) -> list[str]:
+    return cluster_findings(result)
+
+
+def method(result: MapclusResult) -> str:
+    return (
+        f"The {result.kind} of {len(result.labels)} objects were mapped linearly to similarities "
+        f"from 0 to 1, and fitted with {counted(len(result.clusters), 'overlapping cluster')} by "
+        "the additive clustering model of MAPCLUS (Arabie and Carroll 1980). In it, the similarity "
+        "of two objects is a constant plus the weights of the clusters that hold both. "
+        f"{search_method(result)} Reference: Arabie, P. and Carroll, J. D. (1980). MAPCLUS: a "
+        "mathematical programming approach to fitting the ADCLUS model. Psychometrika, 45, 211-235."
+    )

@@ -1,0 +1,1 @@
+"""Samples with their species or variables."""

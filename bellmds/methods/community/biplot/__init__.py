@@ -1,0 +1,1 @@
+"""Gower's generalised biplots of quantitative and categorical variables."""

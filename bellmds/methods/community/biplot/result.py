@@ -1,0 +1,108 @@
+"""The result of a generalised biplot."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from bellmds.core.arrays import Array, OnAxes
+from bellmds.core.errors import InputError, announce, name_some, suggestion
+from bellmds.methods.community.biplot import choosing, spaces
+from bellmds.methods.community.biplot.layout import Layout
+from bellmds.methods.community.biplot.trajectories import Trajectory
+from bellmds.methods.shared.result import OrdinationResult
+from bellmds.results.declared import (
+    NUMBERED,
+    column,
+    derived,
+    number,
+    points,
+    result,
+    setting,
+    table,
+)
+from bellmds.tables.door import as_variables
+from bellmds.tables.table import Table, axis_names
+
+
+@result(
+    "biplot",
+    "generalised biplot",
+    fit="vaf",
+    charts="map samples eigenvalues variables",
+    freedom="sign",
+    exempt="vaf_by_dimension singular_values category_counts trajectories",
+)
+class BiplotResult(OrdinationResult):
+    """Samples, category points and trajectories in one space. docs/biplot.md lists the fields."""
+
+    coordinates: OnAxes = points("sample coordinates")
+
+    vaf: float
+    vaf_by_dimension: Array  # (dims,)
+    # the leading positive ones of the samples' principal coordinates
+    eigenvalues: Array = column("eigenvalues", "eigenvalue", "eigenvalues", rows=NUMBERED)
+    singular_values: Array  # √(eigenvalue / samples)
+    # the sum of all positive eigenvalues
+    total: float = number("sum of the eigenvalues", in_units=True)
+    variables: tuple[str, ...]
+    distance: tuple[str, ...]  # (variables,)
+    weights: Array = column("variables", "weight", "fit of each variable", rows="variables")
+    variable_shares: Array = column("variables", "share")  # of the sum of squares
+    variable_vaf: Array = column("variables", "vaf")
+    categories: Mapping[str, tuple[str, ...]]  # by variable
+    category_labels: tuple[str, ...]  # "variable:category"
+    category_coordinates: OnAxes = points("category points", "category_labels", table="categories")
+    category_counts: tuple[int, ...]
+    trajectories: Mapping[str, Trajectory]
+    scale: str
+    log: tuple[str, ...] = setting()
+    rule: str
+    concurrent: bool
+    joint: str | None
+    joint_vaf: float | None
+    regression: str | None  # this and the next two, for a given configuration
+    stress: float | None
+    interpolation_error: float | None
+    _layout: Layout
+    _columns: tuple[str, ...]  # all those of the fitted table
+
+    def place(self, data: Any) -> Array:
+        """The coordinates of new samples, (samples, dims).
+
+        `data` is a table with the fitted variables, or a mapping that describes one sample.
+        """
+        _, columns, doubts = choosing.new_samples(data, self._layout.coded, self._columns)
+        announce(doubts)
+        return self._layout.space.place(columns)
+
+    def locate(self, variable: str, values: Any) -> Array:
+        """The plotted points of some values or categories of a variable, (values, dims)."""
+        if variable not in self.variables:
+            raise InputError(
+                f"the biplot has no variable {variable!r}; it has {name_some(self.variables)}."
+                + suggestion(str(variable), self.variables)
+            )
+        one = self._layout.coded[self.variables.index(variable)]
+        given = as_variables({variable: values if np.ndim(values) else [values]}, "values")
+        return self._layout.locate(one, one.read(given[variable], given.rows, given.name))
+
+    def distances(self) -> Table:
+        """The distances between the samples, which the map approximates."""
+        values = spaces.sample_distances(self._layout.space.terms)
+        return Table(values, self.labels, self.labels, "the biplot's distances")
+
+    @derived(column("eigenvalues", "share"))
+    def _shares(self) -> Array:
+        return self.eigenvalues / self.total
+
+    @derived(column("variables", "distance"))
+    def _distance(self) -> tuple[str, ...]:
+        return self.distance
+
+    @derived(table("marks on the trajectories"))
+    def _marks(self) -> Table:
+        paths = self.trajectories.values()
+        labels = tuple(f"{one.variable}={mark}" for one in paths for mark in one.mark_labels)
+        marks = np.vstack([np.empty((0, self.dims)), *(one.mark_coordinates for one in paths)])
+        return Table(marks, labels, axis_names(self.dims))

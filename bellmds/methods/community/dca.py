@@ -1,0 +1,256 @@
+"""Detrended correspondence analysis, as in Hill's DECORANA."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from bellmds.core import checks
+from bellmds.core.arrays import Array, Matrix
+from bellmds.core.errors import announce, counted
+from bellmds.methods.shared.joint import JointResult, Scores, rank_doubts, table_fields
+from bellmds.methods.shared.joint_output import (
+    NO_AXES,
+    eigenvalue_chart,
+    end_findings,
+    share_finding,
+    transform_method,
+)
+from bellmds.methods.shared.placing import weighted_averages
+from bellmds.numerics.correspondence.axes import Standardised, compact, scaled, standardise
+from bellmds.numerics.correspondence.detrending import (
+    DetrendedAxis,
+    detrended_axes,
+    downweights,
+    final_eigenvalues,
+)
+from bellmds.numerics.correspondence.rescaling import Rescaler
+from bellmds.results.declared import column, result, setting
+from bellmds.results.fitting import fitting
+from bellmds.show.plots.charts import Chart, Points, map_chart, placed_points
+from bellmds.tables.community import Abundances, Community, as_abundances, as_community, stored
+from bellmds.tables.doubts import refuse_proximities
+from bellmds.tables.labels import Labels
+
+FEWEST_SEGMENTS, MOST_SEGMENTS = 10, 46
+
+
+@result(
+    "dca",
+    "detrended correspondence analysis",
+    charts="map rows columns eigenvalues",
+    freedom="reversal",
+    signature="decorana value",
+    exempt="origin",
+)
+class DcaResult(JointResult):
+    """Sites are weighted averages of species, in standard deviations of species turnover."""
+
+    # shares of the inertia
+    additive_eigenvalues: Array = column("eigenvalues", "additive eigenvalue")
+    decorana_values: Array = column("eigenvalues", "decorana value")  # of the detrended problems
+    axis_lengths: Array = column("eigenvalues", "length")  # (dims,)
+    # (dims,): the weighted mean of the sites, and of the species
+    origin: Array = column("eigenvalues", "origin")
+    # (columns,): below 1 for downweighted species
+    column_weights: Array = column(
+        "column_weights", "weight", "weights of the species", rows="column_labels"
+    )
+    segments: int = setting()
+    iterations: int  # of the axis that took the most
+    converged: bool
+
+    def scores(self) -> Scores:
+        """The coordinates less the origin, as vegan extracts and plots them."""
+        return Scores(self.coordinates - self.origin, self.column_coordinates - self.origin)
+
+    def _averages(self, table: Abundances) -> tuple[Array, list[str]]:
+        scores = self.column_coordinates
+        return weighted_averages(table, self.column_labels, scores, self.column_weights)
+
+
+@fitting(usage="dune_species.csv --downweight --plot map.png")
+def fit(
+    data: Any,
+    *,
+    dims: int = 4,
+    segments: int = 26,
+    rescalings: int = 4,
+    shortest: float = 0.0,
+    downweight: bool = False,
+    tolerance: float = 1e-12,
+    iterations: int = 1000,
+    place: Any = None,
+    transform: str | Sequence[str] = (),
+    drop_empty: bool = False,
+    labels: Labels = None,
+    column_labels: Labels = None,
+) -> DcaResult:
+    """Detrended correspondence analysis of a table of abundances.
+
+    Parameters
+    ----------
+    data : abundances
+        Samples by species, with no negative value. A sparse matrix stays sparse.
+    dims : int
+        The number of axes. Later axes do not change earlier ones.
+    segments : int
+        Detrending removes the arch by cutting each earlier axis into segments, and centring the
+        scores within them. This is the number of segments, from 10 to 46 (vegan's mk).
+    rescalings : int
+        How many times to stretch and shrink parts of each axis, so that species turn over at an
+        even rate along it, or 0 for none (vegan's iresc).
+    shortest : float
+        An axis shorter than this many standard deviations is not rescaled piece by piece (vegan's
+        short).
+    downweight : bool
+        Give less weight to rare species (vegan's iweigh).
+    tolerance : float
+        Stop iterating for an axis when its remaining error is less than this. With 5e-6 the
+        scores have vegan's digits, and like those depend a little on the order of the columns.
+    iterations : int
+        The most iterations for each axis.
+
+    Examples
+    --------
+    >>> band = [[abs(i - j) < 3 for j in range(16)] for i in range(2, 14)]
+    >>> result = fit(band, dims=1)
+    >>> result.decorana_values.round(2), result.axis_lengths.round(1)
+    (array([0.87]), array([6.9]))
+    """
+    dims = checks.integer("dims", dims, 1, checks.MOST_DIMS)
+    asked = checks.integer("segments", segments, 1)
+    segments = min(max(asked, FEWEST_SEGMENTS), MOST_SEGMENTS)
+    cycles = checks.integer("rescalings", rescalings, 0, 1000)
+    shortest = checks.number("shortest", shortest, 0)
+    tolerance = checks.number("tolerance", tolerance, 1e-14, 0.1)
+    iterations = checks.integer("iterations", iterations, 1, checks.MOST_ITERATIONS)
+    given = as_abundances(data, labels=labels, column_labels=column_labels)
+    refuse_proximities(given)
+    community = as_community(given, transform=transform, drop_empty=drop_empty)
+    counts = values = compact(community.values)
+    weights = np.ones(len(community.columns))
+    if checks.choice("downweight", downweight, (False, True)):
+        weights = downweights(values)
+        values = scaled(values, np.ones(len(community.rows)), weights)
+    table = standardise(values)
+    axes = detrended_axes(
+        table,
+        dims,
+        Rescaler(table, _individuals(counts, weights), cycles, shortest),
+        start=np.maximum(community.kept_columns + 1.0, 1.1),  # DECORANA's
+        segments=segments,
+        tolerance=tolerance,
+        iterations=iterations,
+    )
+    doubts = [*community.doubts]
+    doubts += [*rank_doubts(len(axes), dims), *_axis_doubts(axes)]
+    if segments != asked:
+        doubts.append(
+            f"{segments} segments were used, not {asked}, since --segments is kept between 10 and "
+            "46 as in the original program, DECORANA."
+        )
+    return _result(community, table, axes, weights, segments, announce(doubts))._with_placed(place)
+
+
+def _individuals(values: Matrix, weights: Array) -> Array:
+    """The samples' totals as counts of the smallest abundance, so that units do not matter."""
+    cells, totals = stored(values), values @ weights
+    smallest = np.where(cells > 0, cells, np.inf).min()
+    return totals / np.maximum(smallest, 1e-30 * totals)
+
+
+def _axis_doubts(axes: list[DetrendedAxis]) -> list[str]:
+    doubts = []
+    for number, (pair, rows, _, has_unit, rival) in enumerate(axes, 1):
+        if not pair.converged:
+            doubts.append(
+                f"Axis {number} had not converged at the iteration limit of {pair.iterations}. "
+                "Raise it with --iterations."
+            )
+        if rival is not None:
+            doubts.append(
+                f"The length of axis {number} is not determined, because of samples with only one "
+                f"species. The standard rescaling gives {np.ptp(rows):.2f}, but a more stable one "
+                f"gives {rival:.2f}. Leave those samples out, or use --rescalings 0."
+            )
+        if not has_unit:
+            doubts.append(
+                f"On axis {number} the species within each sample have almost the same score, so "
+                "the table is practically disconnected: groups of samples share almost no species. "
+                "The axis is not rescaled, and its length is not in standard deviations."
+            )
+    return doubts
+
+
+def _result(
+    community: Community,
+    table: Standardised,
+    axes: list[DetrendedAxis],
+    weights: Array,
+    segments: int,
+    warnings: tuple[str, ...],
+) -> DcaResult:
+    rows = np.reshape([axis.rows for axis in axes], (len(axes), len(community.rows))).T
+    columns = np.reshape([axis.columns for axis in axes], (len(axes), len(community.columns))).T
+    origin = table.row_roots**2 @ rows
+    eigenvalues, additive = final_eigenvalues(table, rows - origin, columns - origin)
+    return DcaResult(
+        **table_fields(community, table, len(axes)),
+        coordinates=rows,
+        column_coordinates=columns,
+        eigenvalues=eigenvalues,
+        additive_eigenvalues=additive,
+        decorana_values=np.array([axis.eigenpair.value for axis in axes]),
+        axis_lengths=np.ptp(rows, axis=0),
+        origin=origin,
+        column_weights=weights,
+        segments=segments,
+        iterations=max((axis.eigenpair.iterations for axis in axes), default=0),
+        converged=all(axis.eigenpair.converged for axis in axes),
+        warnings=warnings,
+    )
+
+
+def charts(result: DcaResult) -> dict[str, Chart]:
+    if not result.dims:
+        return {"map": NO_AXES}
+    names = [f"DCA {axis} (length {x:.2f})" for axis, x in enumerate(result.axis_lengths, 1)]
+    samples = [Points(result.coordinates, result.labels, "samples"), *placed_points(result)]
+    species = Points(result.column_coordinates, result.column_labels, "species")
+    return {
+        "map": map_chart("Detrended correspondence analysis", *samples, species, axis_names=names),
+        "rows": map_chart("Samples", *samples, axis_names=names),
+        "columns": map_chart("Species", species, axis_names=names),
+        "eigenvalues": eigenvalue_chart(result.decorana_values, "Decorana value"),
+    }
+
+
+def findings(result: DcaResult) -> list[str]:
+    if not result.dims:
+        return [share_finding(result)]
+    length = result.axis_lengths[0]
+    if length >= 4:
+        meaning = "The samples at its two ends share almost no species."
+    elif length >= 3:
+        meaning = "Many species rise and fall again along so long a gradient."
+    else:
+        meaning = "The gradient is short, so a linear method such as RDA would suit the data too."
+    second = f", and axis 2 is {result.axis_lengths[1]:.2f}" if result.dims > 1 else ""
+    return [
+        f"Axis 1 of the {len(result.labels)} samples is {length:.2f} standard deviations of "
+        f"species turnover long{second}.",
+        meaning,
+        *end_findings(result, "species"),
+    ]
+
+
+def method(result: DcaResult) -> str:
+    rare = " Rare species were downweighted." * bool((result.column_weights < 1).any())
+    cycles = (result._provenance or {}).get("options", {}).get("rescalings")
+    rescaled = "" if cycles is None else f" and {counted(cycles, 'cycle')} of nonlinear rescaling"
+    return (
+        f"The table of {len(result.labels)} samples by {len(result.column_labels)} species was "
+        "ordinated by detrended correspondence analysis (Hill and Gauch 1980, Vegetatio 42, "
+        f"47-58), with {result.segments} segments{rescaled}.{transform_method(result)}{rare}"
+    )

@@ -1,0 +1,1 @@
+"""Gaussian ordination: bell-shaped response curves fitted by maximum likelihood."""

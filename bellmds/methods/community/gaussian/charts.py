@@ -1,0 +1,130 @@
+"""The pictures, findings and method of Gaussian ordination."""
+
+import numpy as np
+
+from bellmds.core.errors import counted
+from bellmds.methods.community.gaussian.result import GaussianResult
+from bellmds.results.sentences import listed, paragraph, search_finding, search_method
+from bellmds.show.plots.charts import (
+    Arrows,
+    Bars,
+    Chart,
+    Curve,
+    Layer,
+    Points,
+    graph_chart,
+    map_chart,
+    placed_points,
+)
+
+_MOST_SPECIES = 30
+_HEIGHTS = {
+    "counts": "Expected count",
+    "presence": "Probability of presence",
+    "compositions": "Expected share",
+    "nominal": "Probability",
+}
+_DATA = {
+    "counts": "counts (Poisson)",
+    "presence": "presences and absences (Bernoulli)",
+    "compositions": "compositions (multinomial)",
+    "nominal": "nominal variables (multinomial)",
+}
+_REFERENCES = (
+    "ter Braak, C. J. F. (1985). Correspondence analysis of incidence and abundance data: "
+    "properties in terms of a unimodal response model. Biometrics 41, 859-873.",
+    "ter Braak, C. J. F. (1988). Partial canonical correspondence analysis. In H. H. Bock (ed.), "
+    "Classification and related methods of data analysis, 551-558. North-Holland.",
+)
+
+
+def charts(result: GaussianResult) -> dict[str, Chart]:
+    if not result.dims:
+        return {"deviance": _deviances(result)}
+    main = _curves(result) if result.dims == 1 and not result._is_loaded else _joint_plot(result)
+    return {"map": main, "deviance": _deviances(result)}
+
+
+def _joint_plot(result: GaussianResult) -> Chart:
+    layers: list[Layer] = [
+        Points(result.coordinates, result.labels, "samples"),
+        Points(result.column_coordinates, result.column_labels, "species optima"),
+    ]
+    if result.variables:
+        reach = np.linalg.norm(result.coordinates, axis=1).max()
+        layers.append(Arrows(result.intraset_correlations * reach, result.variables, "variables"))
+    layers += placed_points(result)
+    return map_chart(f"Gaussian ordination, deviance {result.deviance:.6g}", *layers)
+
+
+def _curves(result: GaussianResult) -> Chart:
+    """Figures 1 and 2 of ter Braak (1985): the curves over the sampled range, and the samples."""
+    scores = result.coordinates[:, 0]
+    grid = np.linspace(scores.min(), scores.max(), 300)
+    heights = result.predict(grid)
+    shown = np.sort(np.argsort(-heights.sum(axis=0), kind="stable")[:_MOST_SPECIES])
+    peaks = np.column_stack([grid[heights.argmax(axis=0)], heights.max(axis=0)])[shown]
+    names = [result.column_labels[k] for k in shown]
+    below = -0.03 * heights.max()
+    layers: list[Layer] = [
+        *(Curve(np.column_stack([grid, heights[:, k]]), name="species") for k in shown),
+        Points(peaks, names, "species"),
+        Points(np.column_stack([scores, np.full(len(scores), below)]), name="samples"),
+    ]
+    if placed := result.placed_labels:
+        positions = np.column_stack([result.placed_coordinates, np.full(len(placed), 2 * below)])
+        layers.append(Points(positions, placed, "placed"))
+    some = f" of the {len(shown)} commonest species" if len(shown) < heights.shape[1] else ""
+    across = "Given score" if result.model == "given scores" else "Score, in tolerances"
+    title = f"Response curves{some}, deviance {result.deviance:.6g}"
+    return graph_chart(title, across, _HEIGHTS[result.kind], *layers)
+
+
+def _deviances(result: GaussianResult) -> Chart:
+    worst = np.argsort(-result.column_deviances, kind="stable")[:_MOST_SPECIES]
+    bars = Bars(result.column_deviances[worst], [result.column_labels[k] for k in worst])
+    return graph_chart("The species that fit worst", "", "Deviance", bars)
+
+
+def findings(result: GaussianResult) -> list[str]:
+    sizes = f"{len(result.column_labels):,} species in {counted(len(result.labels), 'sample')}"
+    if not result.dims:
+        return [f"No gradient was fitted to the {sizes}. The deviance is {result.deviance:.6g}."]
+    explained = 1 - result.deviance / result.null_deviance if result.null_deviance else 0.0
+    found = [
+        f"Bell-shaped responses along {counted(result.dims, 'gradient')} account for "
+        f"{explained:.1%} of the deviance, or lack of fit, of {sizes}."
+    ]
+    optima, names = result.column_coordinates[:, 0], result.column_labels
+    if np.isfinite(optima).any():
+        low, high = names[np.nanargmin(optima)], names[np.nanargmax(optima)]
+        found.append(f"Along the first axis, the optima run from that of {low} to that of {high}.")
+    if result.variables:
+        correlations = np.nan_to_num(result.intraset_correlations[:, 0])
+        best = int(np.abs(correlations).argmax())
+        found.append(
+            f"The variable that follows this axis most closely is {result.variables[best]} "
+            f"(r = {correlations[best]:.2f})."
+        )
+    return found + search_finding(result)
+
+
+def method(result: GaussianResult) -> str:
+    scores = {
+        "unconstrained": "The samples' scores were estimated together with the curves.",
+        "canonical": f"The samples' scores were linear combinations of "
+        f"{listed(result.variables, 20)} (ter Braak 1988).",
+        "given scores": "The samples' scores were given.",
+    }
+    shrunk = f"They were shrunk towards the scores of DCA, with a weight of {result.shrinkage:g}."
+    sentences = [
+        f"Gaussian response curves in {counted(result.dims, 'dimension')} were fitted to the "
+        f"{_DATA[result.kind]} by maximum likelihood (ter Braak 1985).",
+        scores[result.model],
+        shrunk if result.shrinkage else "",
+        f"The covariables were {listed(result.covariables, 20)}." * bool(result.covariables),
+        search_method(result),
+        f"The residual deviance was {result.deviance:.6g} on {result.residual_df:,} degrees of "
+        f"freedom, against a null deviance of {result.null_deviance:.6g}.",
+    ]
+    return paragraph(sentences, *_REFERENCES[: 1 + (result.model == "canonical")])

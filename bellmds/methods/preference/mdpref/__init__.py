@@ -1,0 +1,1 @@
+"""MDPREF: stimuli as points and subjects as vectors, from the preferences alone."""

@@ -1,0 +1,184 @@
+"""The first score matrix and its axes, whether or not every subject scored every stimulus."""
+
+from collections.abc import Iterator
+from functools import reduce
+from typing import NamedTuple
+
+import numpy as np
+
+from bellmds.core.arrays import Array, Mask
+from bellmds.core.errors import InputError, counted, name_some
+from bellmds.core.parallel import random_stream
+from bellmds.core.search import ITERATION_LIMIT, MINIMUM, Start, search
+from bellmds.numerics.graph import connected_groups
+from bellmds.numerics.linear import axis_signs
+from bellmds.numerics.ordering import content_ranks
+from bellmds.numerics.preferences.ideal_points import unit_rows
+from bellmds.numerics.preferences.incomplete import (
+    ITERATIONS,
+    VectorModel,
+    completed,
+    completions,
+    deviance_of,
+    first_model,
+    fit_vector_model,
+    is_determined,
+)
+from bellmds.numerics.preferences.regression import stimulus_axes, unit_scores
+from bellmds.tables.table import Table
+
+_LEAST_STARTS, _MOST_STARTS = 5, 20
+_MOST_SEARCHED = 2000  # subjects; the best model of such a sample is then refined on all
+_SCORES_DRAWN, _MOST_PAIRS = 1_000_000, 200
+_FOLDS, _PAIRS_CROSS_FITTED, _ROUGH = 10, 20, 1e-4
+_SHARES = 1 - np.linspace(0, 1, 21) ** 2  # of a model's variance that may be real
+_NO_ROOT = 1e-8  # as a share of the largest; the iteration leaves that much of a zero
+
+
+class Factoring(NamedTuple):
+    scores: Array  # the first score matrix, with expected values where scores are missing
+    singular_values: Array
+    axes: Array
+    doubts: list[str]
+
+
+def first_score_matrix(scores: Array, preferred: str, standardise: bool) -> Array:
+    """Each row is centred on the scores that it has, and is 0 where it has none."""
+    unit = unit_scores(scores)
+    counts = (~np.isnan(scores)).sum(axis=1, keepdims=True)
+    lengths = np.sqrt(counts - 1) if standardise else unit.lengths
+    return unit.values * (lengths if preferred == "large" else -lengths)
+
+
+def factor(table: Table, dims: int, preferred: str, standardise: bool, seed: int) -> Factoring:
+    scores = first_score_matrix(table.values, preferred, standardise)
+    present = ~np.isnan(table.values)
+    if present.all():
+        return Factoring(scores, *stimulus_axes(scores), [])
+    _require_linked(table, present)
+    unit, dims = np.abs(scores).max(), min(dims, scores.shape[1] - 1)
+    model, settled = _best_model(scores / unit, present, dims, standardise, seed)
+    filled = _scaled(completed(model, scores / unit, present), standardise)
+    pairs = min(_MOST_PAIRS, -(-_SCORES_DRAWN // scores.size))
+    draws = _drawn(model, scores / unit, present, standardise, pairs, seed)
+    roots, axes = np.linalg.eigh(reduce(np.add, draws) / (2 * pairs))
+    if len(scores) <= _MOST_SEARCHED and model.noise > _NO_ROOT:
+        roots = _cross_fitted(model, scores / unit, present, standardise, seed)
+    unit, roots, axes = 1.0 if standardise else unit, roots[::-1], axes[:, ::-1]
+    values = np.sqrt(np.where(roots > _NO_ROOT * roots[0], roots, 0.0))
+    doubts = _doubts(present, dims, settled)
+    return Factoring(unit * filled, unit * values, axes * axis_signs(axes), doubts)
+
+
+def _best_model(
+    scores: Array, present: Mask, dims: int, own_units: bool, seed: int
+) -> tuple[VectorModel, bool]:
+    """The model, and whether it is settled: converged, and found from more than one start.
+
+    The subjects get their own units only after the search, which they would slow and mislead.
+    """
+    rows = random_stream(seed, 0).permutation(len(scores))[:_MOST_SEARCHED]
+    rows = np.union1d(rows, present.argmax(axis=0))  # so that every stimulus has a score
+    sample = scores[rows], present[rows]
+
+    def attempt(number: int) -> tuple[VectorModel, Start]:
+        random = random_stream(seed, number) if number else None
+        run = fit_vector_model(first_model(*sample, dims, random), *sample)
+        stop = MINIMUM if run.iterations < ITERATIONS else ITERATION_LIMIT
+        return run.model, Start("random" if number else "axes", run.deviance, run.iterations, stop)
+
+    found = search(
+        attempt, same=lambda *_: True, starts=None, jobs=1, least=_LEAST_STARTS, most=_MOST_STARTS
+    )
+    run = fit_vector_model(found.best._replace(own_units=own_units), scores, present)
+    return run.model, found.repeats > 0 and run.iterations < ITERATIONS
+
+
+def _drawn(
+    model: VectorModel, scores: Array, present: Mask, standardise: bool, pairs: int, seed: int
+) -> Iterator[Array]:
+    """The cross-products that might have been, had every stimulus been scored.
+
+    Those of the expected scores would lack the noise, and so overstate the fit.
+    """
+    for rows in completions(model, scores, present, pairs, random_stream(seed, 0)):
+        scaled = _scaled(rows, standardise)
+        yield scaled.T @ scaled
+
+
+def _scaled(rows: Array, standardise: bool) -> Array:
+    return unit_rows(rows) * np.sqrt(rows.shape[1] - 1) if standardise else rows
+
+
+def _cross_fitted(
+    model: VectorModel, scores: Array, present: Mask, standardise: bool, seed: int
+) -> Array:
+    """The expected roots, with each subject's holes filled from the other subjects' model.
+
+    A model fits its own subjects too well, and would fill their holes in its own image.
+    """
+    folds, parts = content_ranks(scores)[0] % _FOLDS, []
+    for own in (folds == fold for fold in np.unique(folds)):
+        others = model
+        if present[~own].any(axis=0).all():
+            others = fit_vector_model(model, scores[~own], present[~own], _ROUGH).model
+        parts.append((others, scores[own], present[own]))
+    share = min(_SHARES, key=lambda s: sum(deviance_of(m.shrunk(s), x, p) for m, x, p in parts))
+    draws = [
+        _drawn(
+            others.shrunk(share), own_scores, rated, standardise, _PAIRS_CROSS_FITTED, seed + fold
+        )
+        for fold, (others, own_scores, rated) in enumerate(parts)
+    ]
+    return np.mean([np.linalg.eigvalsh(np.sum(one, 0)) for one in zip(*draws, strict=True)], axis=0)
+
+
+def completed_from(coordinates: Array, variances: Array, scores: Array, present: Mask) -> Array:
+    """New subjects' centred scores, with holes filled from a solution and all its roots."""
+    stimuli, dims = coordinates.shape
+    noise = max(variances[dims:].sum() / max(stimuli - 1 - dims, 1), 1e-12 * variances[0])
+    model = VectorModel(coordinates * np.sqrt((variances[:dims] - noise).clip(0)), noise, False)
+    return completed(model, scores, present)
+
+
+def subject_fits(scores: Array, present: Mask, coordinates: Array) -> Array:
+    """The share of each subject's own scores that the estimates reproduce."""
+    scores = unit_rows(scores)
+    if present.all():
+        return np.asarray(((scores @ coordinates) ** 2).sum(axis=1).clip(max=1))
+    residuals = scores - scores @ coordinates @ coordinates.T
+    shares = residuals.var(axis=1, where=present) / scores.var(axis=1, where=present)
+    return np.asarray((1 - shares).clip(0, 1))
+
+
+def _require_linked(table: Table, present: Mask) -> None:
+    if unscored := [table.columns[k] for k in np.flatnonzero(~present.any(axis=0))]:
+        raise InputError(
+            f"{table.name}: no subject who can be used has a score for {name_some(unscored)}. "
+            "Leave such columns out with --drop-columns."
+        )
+    subjects, stimuli = np.nonzero(present)
+    groups = connected_groups(present.shape[1], present.argmax(axis=1)[subjects], stimuli)
+    if len(groups) > 1:
+        raise InputError(
+            f"{table.name}: the stimuli fall into {len(groups)} sets that no subject compared, so "
+            f"they have no common map. One set is {name_some(table.columns[k] for k in groups[-1])}"
+            ". Analyse each set by itself, with --columns."
+        )
+
+
+def _doubts(present: Mask, dims: int, settled: bool) -> list[str]:
+    doubts = []
+    if not is_determined(present, dims):
+        doubts.append(
+            "The subjects' sets of stimuli are too small, or overlap too little, to fix "
+            f"{counted(dims, 'dimension')}, so other maps would fit the scores as well. Subjects "
+            f"need to score {dims + 2} or more stimuli, and each group of subjects needs "
+            f"{dims + 1} stimuli in common with the rest.{' Use fewer --dims.' * (dims > 1)}"
+        )
+    elif not settled:
+        doubts.append(
+            "The search did not settle on one best fit to the observed scores, so they barely "
+            "determine this map. Compare it with the map from another --seed."
+        )
+    return doubts

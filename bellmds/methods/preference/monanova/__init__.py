@@ -1,0 +1,1 @@
+"""MONANOVA: additive part-worths that explain a monotone transformation of the responses."""

@@ -1,0 +1,87 @@
+"""The three forms of input, as a table of subjects by observations and the factors of these."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from bellmds.core import checks
+from bellmds.core.arrays import Array, Indices
+from bellmds.core.errors import InputError, name_some
+from bellmds.methods.preference.conjoint.factors import Factor, as_factor, factors_of
+from bellmds.tables.aligning import label_order
+from bellmds.tables.door import as_rows, as_variables
+from bellmds.tables.table import Table, numbered
+from bellmds.tables.variables import Variables
+
+
+def from_columns(
+    data: Any, response: Sequence[str], subject: str | None
+) -> tuple[Table, list[Factor]]:
+    """Factors and responses in one table, with a row for each observation."""
+    table = as_variables(data)
+    if not response:
+        raise InputError(
+            f"{table.name}: name the column of responses with --response; its columns are "
+            f"{name_some(table.columns)}. If its rows are subjects, give the factors with --design."
+        )
+    if subject is not None and (len(response) > 1 or subject in response):
+        raise InputError(
+            "with --subject, --response must name exactly one column, other than that of the "
+            "subjects"
+        )
+    values = np.array([_numbers(table, name) for name in response])
+    answered = np.flatnonzero(~np.isnan(values).all(axis=0))
+    table, values = table.take_rows(answered), values[:, answered]
+    factors = factors_of(table, [*response, subject])
+    if subject is None:
+        return Table(
+            values, tuple(response), table.rows, table.name, headings=(*response,)
+        ), factors
+    whose = as_factor(table[subject], table)
+    columns, firsts = _observations(factors, whose.codes)
+    shape = len(whose.levels), len(firsts)
+    checks.require_memory(
+        80 * shape[0] * shape[1], f"{shape[0]:,} subjects by {shape[1]:,} profiles"
+    )
+    wide = np.full(shape, np.nan)
+    wide[whose.codes, columns] = values[0]
+    scores = Table(wide, whose.levels, numbered(len(firsts)), table.name, headings=(*response,))
+    return scores, [factor.take(firsts) for factor in factors]
+
+
+def from_design(data: Any, design: Any) -> tuple[Table, list[Factor]]:
+    """A row for each subject and a column for each profile, which a row of `design` describes."""
+    scores, profiles = as_rows(data), as_variables(design, "design")
+    both = scores.columns_labelled and profiles.rows_labelled
+    side = f"the columns of {scores.name}"
+    order = label_order(profiles.rows, scores.columns, profiles.name, side, labelled=both)
+    if not len(answered := np.flatnonzero(~np.isnan(scores.values).all(axis=0))):
+        raise InputError(f"{scores.name}: every response is missing")
+    factors = factors_of(profiles.take_rows(order[answered]), ())
+    return scores.take_columns(answered), factors
+
+
+def _numbers(table: Variables, name: str) -> Array:
+    column = table[name]
+    if column.categories is not None:
+        raise InputError(
+            f"{table.name}: the response {name} holds words ({name_some(column.categories, 3)}), "
+            "and MONANOVA needs numbers. For a response in categories, use ccm."
+        )
+    if np.isnan(column.values).all():
+        raise InputError(f"{table.name}: every value of the response {name} is missing")
+    return column.values
+
+
+def _observations(factors: Sequence[Factor], subjects: Indices) -> tuple[Indices, Indices]:
+    """Each row's column, and each column's first row. A profile that is repeated gets another."""
+    profiles = np.zeros(len(subjects), dtype=np.intp)
+    for factor in factors:
+        profiles = np.unique(profiles * len(factor.levels) + factor.codes, return_inverse=True)[1]
+    cells = subjects * len(subjects) + profiles
+    order, repeats = np.argsort(cells, kind="stable"), np.empty_like(cells)
+    repeats[order] = np.arange(len(cells)) - np.searchsorted(cells[order], cells[order])
+    keys = profiles * len(subjects) + repeats
+    _, firsts, columns = np.unique(keys, return_index=True, return_inverse=True)
+    return columns, firsts

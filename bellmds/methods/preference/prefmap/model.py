@@ -1,0 +1,141 @@
+"""PREFMAP's phases (Carroll, III.B), as a plan for the engine."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from bellmds.core import checks
+from bellmds.core.errors import InputError, announce
+from bellmds.methods.preference.common.scores import Screening, score_table
+from bellmds.methods.preference.prefmap.doubts import consensus_doubts
+from bellmds.methods.preference.prefmap.engine import (
+    ITERATIONS,
+    TOLERANCE,
+    Request,
+    Settings,
+    analyse,
+)
+from bellmds.methods.preference.prefmap.result import PrefmapResult
+from bellmds.methods.preference.prefmap.space import (
+    MODELS,
+    bearable_models,
+    given_space,
+    internal_space,
+)
+from bellmds.results.fitting import fitting, options_for
+from bellmds.tables.direction import LARGE
+
+REGRESSIONS = ("interval", "monotone")
+TIES = ("primary", "secondary")
+AVERAGES = ("once", "each-phase")
+PHASE_STARTS = ("previous", "data")
+
+
+@fitting()
+def fit(
+    data: Any,
+    *,
+    configuration: Any = None,
+    dims: int | None = None,
+    first_phase: int | None = None,
+    last_phase: int = 4,
+    regression: str = "interval",
+    ties: str = "primary",
+    preferred: str = LARGE,
+    standardise: bool = True,
+    canonical_rotation: bool = False,
+    canonical_weights: bool = False,
+    axis_weights: Sequence[float] | None = None,
+    average: str = "once",
+    phase_start: str = "data",
+    iterations: int = ITERATIONS,
+    tolerance: float = TOLERANCE,
+    labels: Sequence[str] | None = None,
+    subjects: Sequence[str] | None = None,
+    clusters: int | None = None,
+    permutations: int | None = None,
+    seed: int = 0,
+    jobs: int = 1,
+) -> PrefmapResult:
+    """Find each subject's ideal point or vector in a stimulus space.
+
+    Parameters
+    ----------
+    data : scores
+        Scores or ranks, (subjects, stimuli). NaN is missing.
+    configuration : points
+        The map of the stimuli, which stays fixed. Without it, one is derived from the preferences.
+    dims : int
+        The number of dimensions. It picks among the solutions in the file of `configuration`, or
+        takes the first axes of one. By default all its axes are used, and a derived map has 2.
+    first_phase : int
+        The first model to fit. Phase 1 is G (own axes and weights), 2 is W (own weights), 3 is U
+        (an ideal point) and 4 is V (a vector). By default it is the richest that the number of
+        scores allows.
+    last_phase : int
+        The last model to fit.
+    regression : {"interval", "monotone"}
+        Use the values of each subject's scores, or only their order.
+    standardise : bool
+        Centre each subject's scores and scale them to a sum of squares of 1. This sets the units of
+        the weights, and each subject's share in the average.
+    canonical_rotation : bool
+        Models W and U use the axes of the average subject's model G.
+    canonical_weights : bool
+        Model U weights and signs the axes as the average subject's model W does.
+    axis_weights : list of float
+        Your own weights of the axes for model U.
+    average : {"once", "each-phase"}
+        The average subject is the mean of the scores, or of each phase's monotone values.
+    phase_start : {"previous", "data"}
+        A monotone phase starts from the previous phase's values, or from the scores.
+    iterations : int
+        The most iterations of a monotone fit.
+    tolerance : float
+        A subject is done when the squared changes of its monotone values sum to less than this.
+    clusters : int
+        Divide the subjects into this many segments of like preferences, and find the best spot for
+        each.
+    permutations : int
+        Test each subject's fit under each model against this many shufflings of the scores. By
+        default there are 199 where the F tests do not hold, and fewer for large tables.
+
+    Examples
+    --------
+    >>> stimuli = np.array([[0, 0], [1, 0], [0, 1], [2, 1], [1, 3], [3, 3], [4, 0]])
+    >>> distaste = ((stimuli - [1, 2]) ** 2).sum(axis=1)
+    >>> result = fit([distaste], configuration=stimuli, preferred="small")
+    >>> result.analyses["U"].ideal_points.round(6).tolist(), result.analyses["U"].kinds
+    ([[1.0, 2.0]], ('ideal',))
+    """
+    first = checks.integer("first_phase", 1 if first_phase is None else first_phase, 1, 4)
+    models = MODELS[first - 1 : checks.integer("last_phase", last_phase, first, 4)]
+    monotone = checks.choice("regression", regression, REGRESSIONS) == "monotone"
+    letter = checks.choice("ties", ties, TIES)[0].upper() if monotone else "M"
+    if checks.choice("ties", ties, TIES) != "primary" and not monotone:
+        raise InputError("ties applies to the monotone regression: add --regression monotone")
+    if axis_weights is not None and (canonical_weights or "U" not in models):
+        raise InputError("axis_weights needs phase 3, and takes the place of canonical_weights")
+    dims = None if dims is None else checks.integer("dims", dims, 1, checks.MOST_DIMS)
+    settings = Settings(
+        **options_for(Settings, locals()),
+        canonical_regression=letter,
+        chained=checks.choice("phase_start", phase_start, PHASE_STARTS) == "previous",
+        average_each=checks.choice("average", average, AVERAGES) == "each-phase",
+    )
+    screening = Screening(score_table(data, labels, subjects))
+    screening.set_aside_constant()
+    if configuration is None:
+        space = internal_space(screening.remaining(), dims or 2, standardise, axis_weights)
+    else:
+        space = given_space(screening.table, configuration, dims, axis_weights)
+    if first_phase is None:
+        bearable = bearable_models(screening.table.values, space.dims)
+        models = "".join(one for one in models if one in bearable) or models[-1]
+    everyone = np.ones_like(screening.kept)
+    plan = {model: Request(model, letter, everyone) for model in models}
+    fields, doubts = analyse(screening, space, plan, settings)
+    if space.internal:
+        doubts += consensus_doubts(fields["analyses"][models[0]], fields["average"].get(models[0]))
+    return PrefmapResult(**fields, warnings=announce(doubts))

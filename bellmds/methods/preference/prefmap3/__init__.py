@@ -1,0 +1,1 @@
+"""PREFMAP-3: preferences mapped into a stimulus space, with models chosen for each row."""

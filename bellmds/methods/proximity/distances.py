@@ -1,0 +1,209 @@
+"""Distances between the objects of a table of raw data."""
+
+from collections.abc import Collection, Sequence
+from typing import Any
+
+import numpy as np
+
+from bellmds.core import checks
+from bellmds.core.arrays import Array
+from bellmds.core.errors import InputError, announce, counted
+from bellmds.results.base import Result
+from bellmds.results.declared import derived, result, setting, tables
+from bellmds.results.fitting import fitting
+from bellmds.results.quantities import Kind, Quantity
+from bellmds.results.sentences import listed, metric_name, paragraph, proximities
+from bellmds.show.plots.charts import Chart, Curve, graph_chart
+from bellmds.show.printer.listing import Cell, Listing, Verbatim
+from bellmds.tables.distances.computing import distance_matrix, of_sparse, require_room, spelled
+from bellmds.tables.distances.design import OVERALL, levels
+from bellmds.tables.distances.metrics import parse_metric
+from bellmds.tables.distances.preparing import clear, oriented, transform_for
+from bellmds.tables.distances.raw import as_raw, side_of_objects
+from bellmds.tables.table import Table
+from bellmds.tables.transforms import parse_transforms
+
+MOST_PRINTED = 60  # objects
+
+
+@result(
+    "distances",
+    "distances",
+    charts="distribution",
+    main="distances",
+    signature="summary of the distances",
+    punches_only="DISTANCES",
+    exempt="coordinates variable_counts",
+    quantities=(
+        Quantity("distances", Kind.SQUARE, "distances , overall", punched="distances: overall"),
+        Quantity(
+            "matrix",
+            Kind.SQUARE,
+            "distances , (?P<part>.+)",
+            "matrices.*",
+            punched="distances: (?P<part>.+)",
+            parts="(?!overall$).+",
+            part_names="sources",
+        ),
+    ),
+)
+class DistancesResult(Result):
+    """Distances have no map, so `coordinates` has no columns."""
+
+    has_axes = False
+
+    metric: str
+    transform: tuple[str, ...] = setting()
+    distances: Array  # (objects, objects), over all the variables
+    sources: tuple[str, ...]  # "overall", then the levels of the design
+    matrices: Array  # (sources, objects, objects)
+    variable_counts: tuple[int, ...]  # how many variables went into each source
+    dropped_objects: tuple[str, ...]
+    dropped_variables: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        facts = [self.metric, counted(len(self.labels), "point")]
+        facts.append(counted(len(self.sources), "matrix", "matrices"))
+        facts += [counted(len(self.warnings), "warning")] * bool(self.warnings)
+        return f"<distances result: {', '.join(facts)}>"
+
+    @derived(tables("*"))
+    def _matrices(self) -> dict[str, Table]:
+        """The matrix of each source, `overall` first."""
+        pairs = zip(self.sources, self.matrices, strict=True)
+        return {source: Table(one, self.labels, self.labels, source) for source, one in pairs}
+
+    def tables(self) -> dict[str, Table]:
+        return self._matrices
+
+    def print_more(self, listing: Listing) -> None:
+        rows: list[list[Cell]] = []
+        for source, count, one in zip(
+            self.sources, self.variable_counts, self.matrices, strict=True
+        ):
+            known = known_pairs(one)
+            summary = [known.min(), known.mean(), known.max()] if len(known) else [np.nan] * 3
+            rows.append([Verbatim(source), count, len(known), *summary])
+        header = ["source", "variables", "pairs", "least", "mean", "greatest"]
+        listing.table("summary of the distances", header, rows, 4)
+        if len(self.labels) > MOST_PRINTED:
+            listing.paragraph(
+                f"matrices of over {MOST_PRINTED} objects are not printed. use --csv."
+            )
+            return
+        for source, one in zip(self.sources, self.matrices, strict=True):
+            listing.matrix(Verbatim(f"{listing.cased('distances')}, {source}"), one, self.labels)
+
+
+def known_pairs(matrix: Array) -> Array:
+    return matrix[np.tri(len(matrix), k=-1, dtype=bool) & ~np.isnan(matrix)]
+
+
+@fitting(usage="dune_species.csv --metric braycurtis --csv bray.csv")
+def fit(
+    data: Any,
+    *,
+    metric: str = "euclidean",
+    transform: str | Sequence[str] = (),
+    between: str = "rows",
+    categorical: Collection[str] = (),
+    drop_empty: bool = False,
+    design: Any = None,
+    by: Sequence[str] | None = None,
+) -> DistancesResult:
+    """Distances between the rows or columns of raw data, overall and for each level of a design.
+
+    Parameters
+    ----------
+    data : table
+        Objects by variables, or with `between="columns"` variables by objects.
+    metric : str
+        The distance, such as euclidean, braycurtis, jaccard, chisquare, gower, cityblock or
+        correlation.
+    design : variables
+        A table that sorts the variables into groups. It has a row for each variable and a column
+        for each factor, such as season. Each level of a factor gets a matrix of distances from
+        its own variables.
+    by : list of str
+        The factors of `design` to use, by default all. Write a:b for every combination of the
+        levels of a and b.
+
+    Examples
+    --------
+    >>> fit([[0, 0], [3, 4], [6, 8]]).distances[0].tolist()
+    [0.0, 5.0, 10.0]
+    >>> result = fit([[0, 0], [3, 4], [6, 8]], design={"year": ["first", "second"]})
+    >>> result.sources, result.matrices[:, 0, 1].tolist()
+    (('overall', 'first', 'second'), [5.0, 3.0, 4.0])
+    """
+    if by is not None and design is None:
+        raise InputError("--by names factors of a design, so it needs --design")
+    name, exponent = parse_metric(metric)
+    steps = parse_transforms(transform)
+    data = as_raw(data, name, categorical, steps)
+    between = side_of_objects(data, checks.choice("between", between, ("rows", "columns")))
+    if design is None and (found := of_sparse(data, name, steps, between, drop_empty)):
+        parts, matrices = {OVERALL: found[0]}, [found[1].distances]
+    else:
+        prepared = oriented(data, name, between, categorical)
+        groups = {} if design is None else levels(design, by, prepared.table, between)
+        require_room(prepared.table, 1 + len(groups))
+        clear(prepared, name, drop_empty, steps)
+        transform_for(prepared, name, steps)
+        parts = {OVERALL: prepared} | {n: prepared.of(n, some) for n, some in groups.items()}
+        matrices = [distance_matrix(part, name, exponent) for part in parts.values()]
+    whole = parts[OVERALL]
+    stack = np.stack(matrices) if len(matrices) > 1 else matrices[0][None]
+    return DistancesResult(
+        labels=whole.table.rows,
+        coordinates=np.empty((len(whole.table.rows), 0)),
+        metric=spelled(name, exponent),
+        transform=steps,
+        distances=stack[0],
+        sources=tuple(parts),
+        matrices=stack,
+        variable_counts=tuple(len(part.table.columns) for part in parts.values()),
+        dropped_objects=tuple(whole.dropped_objects),
+        dropped_variables=tuple(whole.dropped_variables),
+        warnings=announce(doubt for part in parts.values() for doubt in part.doubts),
+    )
+
+
+def charts(result: DistancesResult) -> dict[str, Chart]:
+    shares = np.linspace(0, 1, 101)
+    curves = [
+        Curve(np.column_stack([np.quantile(known, shares), shares]), name=source)
+        for source, matrix in zip(result.sources, result.matrices, strict=True)
+        if len(known := known_pairs(matrix))
+    ]
+    title = f"Distribution of the {metric_name(result.metric)} distances"
+    return {"distribution": graph_chart(title, "Distance", "Share of pairs within it", *curves)}
+
+
+def findings(result: DistancesResult) -> list[str]:
+    between = f"{proximities(result, None)} between {counted(len(result.labels), 'object')}"
+    if not len(known := known_pairs(result.distances)):
+        return [f"None of the {between} is known."]
+    pairs = np.argwhere(np.tri(len(result.labels), k=-1, dtype=bool) & ~np.isnan(result.distances))
+    closest, farthest = (
+        listed(result.labels[k] for k in pairs[pair][::-1])
+        for pair in (known.argmin(), known.argmax())
+    )
+    found = [
+        f"The {between} have a median of {np.median(known):.4g}.",
+        f"The closest pair is {closest} ({known.min():.4g}), and the farthest is {farthest} "
+        f"({known.max():.4g}).",
+    ]
+    if parts := result.sources[1:]:
+        found.append(f"There is also a matrix for each of {listed(parts)}.")
+    return found
+
+
+def method(result: DistancesResult) -> str:
+    sentences = [
+        f"The {proximities(result, None)} between {counted(len(result.labels), 'object')} were "
+        f"computed from {counted(result.variable_counts[0], 'variable')}.",
+        "They were also computed separately for each level of the design."
+        * (len(result.sources) > 1),
+    ]
+    return paragraph(sentences)

@@ -1,0 +1,1 @@
+"""KYST-2A: metric and nonmetric scaling of two-way proximities."""

@@ -1,0 +1,1 @@
+"""MAXSCAL: scaling of ranked or picked pairs by maximum likelihood."""

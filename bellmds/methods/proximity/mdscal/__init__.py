@@ -1,0 +1,1 @@
+"""MDSCAL-5: KYST's forerunner, with stress formula 2."""

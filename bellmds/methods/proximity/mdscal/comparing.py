@@ -1,0 +1,5 @@
+"""`compare` treats MDSCAL as KYST."""
+
+from bellmds.methods.proximity.kyst.comparing import PROGRAM
+
+__all__ = ["PROGRAM"]

@@ -1,0 +1,1 @@
+"""Nonmetric multidimensional scaling of a community table: KYST, with species scores."""

@@ -1,0 +1,260 @@
+"""Principal coordinates analysis: classical scaling, with Gower's formula for adding points."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from bellmds.core import checks
+from bellmds.core.arrays import Array, OnAxes
+from bellmds.core.errors import InputError, announce, counted
+from bellmds.core.progress import notice
+from bellmds.methods.shared.axes import axis_doubts, negative_doubts
+from bellmds.methods.shared.converting import CORRECTIONS, Conversion, squared_distances
+from bellmds.methods.shared.result import OrdinationResult
+from bellmds.methods.shared.species import species_scores
+from bellmds.numerics.classical import principal_coordinates as principal
+from bellmds.results.declared import NUMBERED, column, derived, number, points, result
+from bellmds.results.fitting import fitting
+from bellmds.results.properties.request import require_described
+from bellmds.results.sentences import listed, paragraph, proximities
+from bellmds.show.plots.charts import (
+    Bars,
+    Chart,
+    Curve,
+    Layer,
+    Points,
+    graph_chart,
+    map_chart,
+    placed_points,
+)
+from bellmds.tables.direction import DISSIMILARITIES, proximity_direction, settled_kind
+from bellmds.tables.distances.measuring import GIVEN, Measure
+from bellmds.tables.door import as_square, new_proximities
+from bellmds.tables.square import KINDS
+from bellmds.tables.table import Table, checked_labels, numbered
+
+SPECTRA = ("full", "leading")
+_SLOW_SPECTRUM = 4000  # points
+_ADVICE = " To remove negative eigenvalues, use --correction lingoes or cailliez."
+_MOST_BARS = 30
+_NEGLIGIBLE = 0.005
+_CORRECTIONS = {
+    "lingoes": "Negative eigenvalues were removed by Lingoes's correction (constant {:.4g}).",
+    "cailliez": "Negative eigenvalues were removed by Cailliez's correction (constant {:.4g}).",
+    "sqrt": "The square roots of the dissimilarities were taken first.",
+}
+_REFERENCES = (
+    "Gower, J. C. (1966). Some distance properties of latent root and vector methods used in "
+    "multivariate analysis. Biometrika 53, 325-338.",
+    "Torgerson, W. S. (1958). Theory and methods of scaling. Wiley, New York.",
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Adder:
+    """All that Gower's formula needs of a fit."""
+
+    labels: tuple[str, ...]
+    labelled: bool
+    conversion: Conversion
+    axes: principal.Axes
+    means: Array
+    from_raw: Callable[[Any], Table] | None
+
+    def add(self, data: Any) -> tuple[tuple[str, ...], Array]:
+        table = new_proximities(data, self.labels, self.labelled, self.from_raw)
+        squared = self.conversion.of_new_points(table)
+        return table.rows, principal.add_points(self.axes, self.means, squared)
+
+
+@result(
+    "pcoa",
+    "principal coordinates analysis",
+    fit="vaf",
+    charts="map eigenvalues species",
+    freedom="sign",
+    exempt="vaf_by_dimension",
+)
+class PcoaResult(OrdinationResult):
+    """Principal coordinates. The shares need the full spectrum, and are NaN without it."""
+
+    coordinates: OnAxes = points("principal coordinates")
+
+    vaf: float  # these axes' share of the positive eigenvalues
+    vaf_by_dimension: Array  # (dims,)
+    # their share of all the eigenvalues, taken without sign
+    vaf_absolute: float = number("vaf of absolute eigenvalues")
+    negative_share: float  # the negative eigenvalues' share of that sum
+    # (points,) descending; (dims,) for the leading spectrum
+    eigenvalues: Array = column("eigenvalues", "eigenvalue", "eigenvalues", rows=NUMBERED)
+    trace: float = number("sum of squares", in_units=True)  # the sum of all the eigenvalues
+    kind: str
+    spectrum: str
+    correction: str | None
+    # that of Lingoes or Cailliez, or else 0
+    constant: float = number("additive constant", in_units=True)
+    column_labels: tuple[str, ...] = ()  # the species, if the distances came from abundances
+    column_coordinates: OnAxes = points(
+        "species scores", "column_labels", default=lambda: np.empty((0, 0))
+    )
+    _adder: Adder
+
+    def place(self, data: Any) -> Array:
+        """The coordinates of new points by Gower's formula, (new points, dims).
+
+        `data` holds their proximities to the fitted points, (new points, points), or after a fit
+        with `metric` their rows of raw data.
+        """
+        return self._adder.add(data)[1]
+
+    @property
+    def direction(self) -> str:
+        return proximity_direction(self.kind)
+
+    @derived(column("eigenvalues", "share"))
+    def _shares(self) -> Array:
+        return self.eigenvalues * self.vaf_by_dimension[0] / self.eigenvalues[0]
+
+
+@fitting(usage="us_cities.csv --plot map.png")
+def fit(
+    data: Any,
+    *,
+    dims: int = 2,
+    kind: str = DISSIMILARITIES,
+    correction: str | None = None,
+    spectrum: str = "full",
+    measure: Measure = GIVEN,
+    labels: Sequence[object] | None = None,
+    place: Any = None,
+) -> PcoaResult:
+    """Principal coordinates: the points whose scalar products best match the proximities.
+
+    Parameters
+    ----------
+    data : matrix
+        A symmetric or condensed matrix without gaps, or with `metric` raw data.
+    dims : int
+        The number of axes. Only those with a positive eigenvalue are returned.
+    correction : {"lingoes", "cailliez", "sqrt"}
+        How to remove the negative eigenvalues of distances that are not Euclidean: add the least
+        constant that does so to their squares (lingoes) or to the distances (cailliez). Taking
+        their square roots (sqrt) often does so too.
+    spectrum : {"full", "leading"}
+        Find all the eigenvalues (full), or only those of the axes (leading). The latter is much
+        faster for thousands of points, but gives no negative eigenvalues and no shares of variance.
+    place : like the data
+        New points: their proximities to the fitted ones, or with `metric` their raw data.
+
+    Examples
+    --------
+    >>> result = fit([3, 4, 5])
+    >>> result.eigenvalues.round(3).tolist(), round(result.vaf, 6)
+    ([12.964, 3.703, 0.0], 1.0)
+    >>> np.allclose(result.place([3, 0, 5]), result.coordinates[1])
+    True
+    """
+    checks.integer("dims", dims, 1, checks.MOST_DIMS)
+    checks.choice("kind", kind, KINDS)
+    full = checks.choice("spectrum", spectrum, SPECTRA) == "full"
+    if correction is not None:
+        checks.choice("correction", correction, CORRECTIONS)
+    data, from_raw = measure.proximities(data, kind)
+    table = as_square(data)
+    if labels is not None:
+        names = checked_labels(labels, len(table.rows), "labels")
+        table = replace(table, rows=names, columns=names, rows_labelled=True)
+    _check_size(table, full, correction)
+    require_described(table.rows)
+    kind = settled_kind([table], kind)
+    squared, conversion, doubts = squared_distances(table, kind, correction)
+    products, means = principal.scalar_products(squared)
+    # One axis more tells whether the last is tied with it.
+    values, axes = principal.spectrum(products, dims + 1, full=full)
+    axes = axes.first(dims)
+    kept = len(axes.values)
+    doubts += axis_doubts(values, dims, kept)
+    doubts += negative_doubts(values, kept, _ADVICE) if full else []
+    adder = Adder(table.rows, table.rows_labelled, conversion, axes, means, from_raw)
+    placed = ((), np.empty((0, kept))) if place is None else adder.add(place)
+    positive, absolute = (values[values > 0].sum(), np.abs(values).sum()) if full else [np.nan] * 2
+    return PcoaResult(
+        labels=table.rows,
+        coordinates=axes.coordinates,
+        vaf=float(values[:kept].sum() / positive),
+        vaf_by_dimension=values[:kept] / positive,
+        vaf_absolute=float(values[:kept].sum() / absolute),
+        negative_share=float(np.abs(values[values < 0]).sum() / absolute),
+        eigenvalues=values if full else values[:kept],
+        trace=float(means.sum() / 2),
+        kind=str(kind),
+        spectrum=spectrum,
+        correction=correction,
+        constant=conversion.constant,
+        placed_labels=placed[0],
+        placed_coordinates=placed[1],
+        **species_scores(data, axes.coordinates),
+        _adder=adder,
+        warnings=announce(doubts),
+    )
+
+
+def _check_size(table: Table, full: bool, correction: str | None) -> None:
+    points = len(table.rows)
+    if points < 2:
+        raise InputError(f"{table.name} has one point, and a map needs at least 2")
+    matrices = 8 if correction else 3 if full else 2.2
+    checks.require_memory(8 * matrices * points**2, f"principal coordinates of {points:,} points")
+    if full and points > _SLOW_SPECTRUM:
+        notice(f"finding all {points:,} eigenvalues; --spectrum leading is much faster")
+
+
+def charts(result: PcoaResult) -> dict[str, Chart]:
+    name = "samples" if result.column_labels else "fitted" if result.placed_labels else ""
+    points = [Points(result.coordinates, result.labels, name)]
+    points += placed_points(result)
+    shares = result.vaf_by_dimension if result.spectrum == "full" else np.empty(0)
+    names = [f"Dimension {axis} ({share:.1%})" for axis, share in enumerate(shares, 1)]
+    values = result.eigenvalues
+    roots: Layer = Bars(values, numbered(len(values)))
+    if len(values) > _MOST_BARS:
+        roots = Curve(np.column_stack([np.arange(len(values)) + 1, values]), marked=True)
+    found = {"map": map_chart("Principal coordinates", *points, axis_names=names)}
+    if result.column_labels:
+        species = Points(result.column_coordinates, result.column_labels, "species")
+        found["species"] = map_chart("Samples and species", *points, species, axis_names=names)
+    return found | {"eigenvalues": graph_chart("Eigenvalues", "Axis", "Eigenvalue", roots)}
+
+
+def findings(result: PcoaResult) -> list[str]:
+    found = [
+        f"The map shows {counted(len(result.labels), 'point')} in "
+        f"{counted(result.dims, 'dimension')}, from their {proximities(result, result.kind)}. "
+        "Points that lie close together are alike."
+    ]
+    if np.isfinite(result.vaf):
+        shares = listed(f"{share:.1%}" for share in result.vaf_by_dimension)
+        each = f" ({shares})" if result.dims > 1 else ""
+        found.append(f"It accounts for {result.vaf:.1%} of the variation{each}.")
+    if result.negative_share > _NEGLIGIBLE:
+        found.append(
+            f"That share leaves aside the negative eigenvalues, which make up "
+            f"{result.negative_share:.1%} of the sum of all the eigenvalues' sizes."
+        )
+    return found
+
+
+def method(result: PcoaResult) -> str:
+    correction = _CORRECTIONS.get(result.correction or "", "").format(result.constant)
+    sentences = [
+        f"The {proximities(result, result.kind)} were represented in "
+        f"{counted(result.dims, 'dimension')} by principal coordinates analysis, or classical "
+        "scaling (Torgerson 1958; Gower 1966).",
+        correction,
+        "Shares of variation are relative to the sum of the positive eigenvalues."
+        * bool(np.isfinite(result.vaf)),
+        "Species were placed at weighted averages of the samples." * bool(result.column_labels),
+    ]
+    return paragraph(sentences, *_REFERENCES)

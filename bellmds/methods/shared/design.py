@@ -1,0 +1,322 @@
+"""Explanatory variables: matching them to the samples, and coding them as columns of numbers."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bellmds.core import checks
+from bellmds.core.arrays import Array, Indices, Mask
+from bellmds.core.errors import InputError, name_some
+from bellmds.numerics.linear import project_out
+from bellmds.tables.community import WAY_OUT, Abundances, Community, in_sample_order, row_totals
+from bellmds.tables.designs.terms import Terms, crossed, model_terms, whole_factors
+from bellmds.tables.designs.units import Testing, is_constant_within, possible_units, renumbered
+from bellmds.tables.door import as_variables
+from bellmds.tables.labels import Names, as_names
+from bellmds.tables.margins import LABEL_HEADING
+from bellmds.tables.table import checked_labels
+from bellmds.tables.variables import Variable, Variables, quantity_doubts
+
+MOST_COLUMNS = 2000  # of coded variables; more usually means a column of names
+_CONSTANT = 1e-13  # a standard deviation below this share of the largest value is rounding error
+_ALIASED = 1e-7  # as is a residual below this share of the standard deviation
+
+
+@dataclass(frozen=True, eq=False)
+class Columns:
+    """Coded variables. A category is a 0/1 column; the first of each variable has none.
+
+    Means, deviations and the basis are weighted by the samples' totals.
+    """
+
+    names: tuple[str, ...]  # "A1", or "Management:HF" for a category
+    variables: tuple[str, ...]  # the variable, or the interaction, that each column codes
+    values: Array  # (samples, columns), standardised
+    means: Array  # (columns,), in the variables' own units
+    deviations: Array
+    basis: Array  # orthonormal: what each column, times √mass, adds to all that precede it
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """A constant, the covariables and the terms together have full rank."""
+
+    terms: Columns
+    condition: Columns
+    env: Variables  # in the order of the community's samples
+    term_names: tuple[str, ...]  # the variables asked for, dropped ones included
+    condition_names: tuple[str, ...]
+    dropped: tuple[str, ...]  # constant, duplicate or aliased columns
+    doubts: tuple[str, ...]
+    parts: Terms  # of the covariables and the terms
+    blocks: Mapping[str, Array]  # standardised columns, aliased too, of each that is not dropped
+    units: tuple[str, ...] = ()  # terms that were found to be nested in others
+
+    def code(self, columns: Columns, new: Variables) -> Array:
+        """The `values` that the terms or the condition would have for new samples."""
+        coded: dict[str, Array] = {}
+        for name in dict.fromkeys(columns.variables):
+            coded |= crossed([_coded_like(self.env[part], new) for part in self.parts[name]])
+        values = np.reshape([coded[name] for name in columns.names], (-1, len(new.rows))).T
+        return (values - columns.means) / columns.deviations
+
+
+class Roles(NamedTuple):
+    """The variables, in the samples' order, and what each is for."""
+
+    env: Variables
+    terms: Terms
+    condition: Terms
+    incomplete: Mask  # the samples that `env` lacks, since it has gaps for them
+    units: tuple[str, ...] = ()
+
+    def design(self, totals: Array) -> Design:
+        """The coded variables, for samples with these weights."""
+        parts = {**self.condition, **self.terms}
+        _require_few_columns(self.env, parts)
+        coder = _Coder(np.sqrt(totals / totals.sum()), self.env, parts)
+        condition, terms = coder.code(tuple(self.condition)), coder.code(tuple(self.terms))
+        reasons = name_some((f"{name} ({reason})" for name, reason in coder.dropped.items()), 20)
+        doubts = (f"Dropped from the explanatory variables: {reasons}.",) * bool(reasons)
+        used = dict.fromkeys(part for own in parts.values() for part in own)
+        doubts += tuple(quantity_doubts(self.env[name] for name in used))
+        names = tuple(self.terms), tuple(self.condition), tuple(coder.dropped)
+        return Design(terms, condition, self.env, *names, doubts, parts, coder.blocks, self.units)
+
+
+def match_design(community: Community, env: Any, **options: Any) -> tuple[Community, Design]:
+    """The design, and the community less any samples that `drop_empty` removes for gaps in `env`.
+
+    The options are those of `match_roles`.
+    """
+    roles = match_roles(env, community.rows, lambda own: in_sample_order(own, community), **options)
+    if roles.incomplete.any():
+        community = community.without_rows(roles.incomplete)
+    return community, roles.design(row_totals(community))
+
+
+def match_roles(
+    env: Any,
+    samples: Sequence[str],
+    in_order: Callable[[Variables], Variables],
+    *,
+    terms: Names | None = None,
+    condition: Names = (),
+    categorical: Names = (),
+    drop_empty: bool = False,
+    testing: Testing | None = None,
+    interactions: bool = False,
+) -> Roles:
+    """`terms` of None means all variables but those of `condition` and `testing`.
+
+    The latter are categorical and must be complete, but are not coded.
+    """
+    if env is None:
+        raise InputError("the explanatory variables are needed: give --env FILE (env=...)")
+    extra = testing.columns if testing else ()
+    variables = in_order(as_variables(env, "env", (*as_names(categorical), *extra)))
+    covariables = model_terms(as_names(condition), variables, interactions)
+    if terms is None:
+        terms = [name for name in variables.columns if name not in (*covariables, *extra)]
+    if both := [name for name in as_names(terms) if name in covariables]:
+        raise InputError(f"a variable cannot be in both terms and condition: {name_some(both)}")
+    wanted = model_terms(as_names(terms), variables, interactions, covariables)
+    incomplete = np.zeros(len(samples), dtype=bool)
+    for name in (part for one in (*covariables.values(), *wanted.values(), extra) for part in one):
+        missing = np.isnan(variables[name].values)
+        if missing.any() and not drop_empty:
+            lacking = name_some(samples[i] for i in np.flatnonzero(missing).tolist())
+            raise InputError(f"{variables.name}: {name} is missing for {lacking}. {WAY_OUT}")
+        incomplete |= missing
+    variables = variables.take_rows(np.flatnonzero(~incomplete))
+    found: tuple[str, ...] = ()
+    if testing and testing.permutations and not (testing.units or testing.are_independent):
+        found = _nested_terms(variables, wanted, testing.strata)
+        variables = as_variables(variables, categorical=found)
+    return Roles(
+        variables, _units_last(wanted, (*found, *extra), variables), covariables, incomplete, found
+    )
+
+
+def _nested_terms(env: Variables, terms: Terms, strata: Sequence[str]) -> tuple[str, ...]:
+    """The terms that divide another's groups, as ditches do those of a dose. Coarsest first."""
+    mains = [name for name, parts in terms.items() if len(parts) == 1]
+    if len(mains) < 2 or not env.rows:
+        return ()
+    found: list[tuple[str, Indices]] = []
+    for name in sorted(mains, key=lambda name: len(np.unique(env[name].values))):
+        if name in strata or not (
+            env[name].categories or LABEL_HEADING.fullmatch(name) or _is_run(env[name])
+        ):
+            continue
+        others = [
+            np.column_stack([*_raw_columns(env[n], True).values()]) for n in mains if n != name
+        ]
+        units = possible_units(env[name], others)
+        if units is not None and all(is_constant_within(outer, units) for _, outer in found):
+            found.append((name, units))
+    return tuple(name for name, _ in found)
+
+
+def _is_run(variable: Variable) -> bool:
+    return bool((np.diff(np.unique(variable.values)) == 1).all())
+
+
+def _units_last(terms: Terms, units: Sequence[str], env: Variables) -> Terms:
+    """A term that came after its own units would have nothing left to explain."""
+    names = list(terms)
+    for unit in (name for name in units if name in terms):
+        codes = renumbered(env[unit].values)
+        held = [n for n in names if all(is_constant_within(env[p].values, codes) for p in terms[n])]
+        names.remove(unit)
+        names.insert(
+            max((names.index(n) + 1 for n in held if n != unit), default=list(terms).index(unit)),
+            unit,
+        )
+    return {name: terms[name] for name in names}
+
+
+def indicators(variable: Variable) -> dict[str, Array]:
+    """A 0/1 column for each category that occurs, by its full name."""
+    present = np.unique(variable.values).astype(int)
+    size = 32.0 * len(present) * len(variable.values)
+    checks.require_memory(size, f"coding the {len(present)} categories of {variable.name}")
+    return {category_name(variable, code): 1.0 * (variable.values == code) for code in present}
+
+
+def category_name(variable: Variable, code: int) -> str:
+    return f"{variable.name}:{(variable.categories or ())[code]}"
+
+
+def _require_few_columns(env: Variables, terms: Terms) -> None:
+    sizes = {
+        name: math.prod(
+            len(env[part].categories or "12") - (part not in whole_factors(name, terms, env))
+            for part in parts
+        )
+        for name, parts in terms.items()
+    }
+    if (count := sum(sizes.values())) > MOST_COLUMNS:
+        largest = max(sizes, key=sizes.__getitem__)
+        raise InputError(
+            f"the variables of {env.name} make {count} columns, {sizes[largest]} of them for "
+            f"{largest}, and the limit is {MOST_COLUMNS}. Choose among them with --terms."
+        )
+
+
+class _Coder:
+    """Weighted Gram-Schmidt, which keeps a column only if it adds to those before it."""
+
+    def __init__(self, roots: Array, env: Variables, terms: Terms) -> None:
+        self.roots, self.env, self.terms = roots, env, terms
+        self.blocks: dict[str, Array] = {}
+        self.basis = roots[:, None]
+        self.kept: dict[str, Array] = {}  # the standardised columns
+        self.aliased: dict[str, Array] = {}
+        self.dropped: dict[str, str] = {}  # the reasons
+
+    def code(self, terms: Sequence[str]) -> Columns:
+        first, names, owners, moments = self.basis.shape[1], [], [], []
+        for term in terms:
+            whole = whole_factors(term, self.terms, self.env)
+            raw = crossed([_raw_columns(self.env[one], one in whole) for one in self.terms[term]])
+            for name, column in raw.items():
+                if found := self._add(name, column):
+                    names.append(name)
+                    owners.append(term)
+                    moments.append(found)
+            if term in owners:
+                known = self.kept | self.aliased
+                self.blocks[term] = np.column_stack([known[n] for n in raw if n in known])
+        values = np.reshape([self.kept[name] for name in names], (len(names), len(self.roots))).T
+        means, deviations = np.reshape(moments, (-1, 2)).T
+        basis = self.basis[:, first:]
+        return Columns(tuple(names), tuple(owners), values, means, deviations, basis)
+
+    def _add(self, name: str, column: Array) -> tuple[float, float] | None:
+        """The column's mean and deviation, or None if it is dropped."""
+        unit = np.abs(column).max() or 1.0
+        mean = self.roots**2 @ (column / unit)
+        centred = column / unit - mean
+        centred -= self.roots**2 @ centred
+        deviation = np.linalg.norm(self.roots * centred)
+        if deviation <= _CONSTANT:
+            self.dropped[name] = "constant"
+            return None
+        standard = centred / deviation
+        residual = project_out(self.basis, project_out(self.basis, self.roots * standard))
+        # A large offset leaves fewer digits with which to tell a column from the others.
+        if (size := np.linalg.norm(residual)) <= max(_ALIASED, 0.01 * _CONSTANT / deviation):
+            self.dropped[name], self.aliased[name] = self._alias(standard), standard
+            return None
+        self.basis = np.column_stack([self.basis, residual / size])
+        self.kept[name] = standard
+        return float(mean * unit), float(deviation * unit)
+
+    def _alias(self, standard: Array) -> str:
+        for name, other in self.kept.items():
+            if abs(self.roots**2 @ (standard * other)) > 1 - 1e-10:
+                return f"duplicates {name}"
+        return "a linear combination of earlier variables"
+
+
+def _coded_like(fitted: Variable, new: Variables) -> dict[str, Array]:
+    name = fitted.name
+    if len(missing := np.flatnonzero(np.isnan(new[name].values))):
+        samples = name_some(new.rows[i] for i in missing)
+        raise InputError(f"{new.name}: {name} is missing for {samples}")
+    if fitted.categories is None:
+        if new[name].categories is not None:
+            raise InputError(f"{new.name}: {name} must hold numbers, as it did in the analysis")
+        return {name: new[name].values}
+    known, given = indicators(fitted), indicators(as_variables(new, categorical=[name])[name])
+    if unknown := [category for category in given if category not in known]:
+        raise InputError(f"{new.name}: the analysis had no category {name_some(unknown)}")
+    return dict.fromkeys(known, np.zeros(len(new.rows))) | given
+
+
+def _raw_columns(variable: Variable, whole: bool) -> dict[str, Array]:
+    if variable.categories is None or np.ptp(variable.values) == 0:
+        return {variable.name: variable.values}
+    return dict(list(indicators(variable).items())[0 if whole else 1 :])
+
+
+_MOST_DENSE_CELLS = 1_000_000
+
+
+def indicator_table(
+    variables: Variables, names: Sequence[str], optional: Sequence[str] = ()
+) -> tuple[Abundances, list[str]]:
+    """A column for each category, and the variable of each column.
+
+    A missing answer leaves NaN in its variable's first column, or 0 if that is `optional`.
+    """
+    chosen = [variables[name] for name in names]
+    if numeric := [variable.name for variable in chosen if variable.categories is None]:
+        raise InputError(
+            f"{variables.name}: multiple correspondence analysis needs categories, but these "
+            f"variables hold fractions: {name_some(numeric)}. Name them in --categorical if the "
+            "numbers are codes, or leave them out with --variables."
+        )
+    sizes = [len(variable.categories or ()) for variable in chosen]
+    if not chosen or 0 in sizes:
+        raise InputError(f"{variables.name}: there must be variables, each with some answer")
+    codes = np.column_stack([variable.values for variable in chosen])
+    places = np.nan_to_num(codes).astype(np.intp) + np.cumsum([0, *sizes[:-1]])
+    cells = np.where(np.isnan(codes), [0 if name in optional else np.nan for name in names], 1.0)
+    shape = (len(codes), sum(sizes))
+    if shape[0] * shape[1] <= _MOST_DENSE_CELLS:
+        values = np.zeros(shape)
+        np.put_along_axis(values, places, cells, axis=1)
+    else:
+        from scipy.sparse import csr_array
+
+        starts = np.arange(0, codes.size + 1, len(chosen))
+        values = csr_array((cells.ravel(), places.ravel(), starts), shape)
+    pairs = [(v, code) for v, size in zip(chosen, sizes, strict=True) for code in range(size)]
+    columns = checked_labels((category_name(*pair) for pair in pairs), len(pairs), variables.name)
+    table = Abundances(values, variables.rows, columns, variables.name, variables.rows_labelled)
+    return table, [variable.name for variable, _ in pairs]

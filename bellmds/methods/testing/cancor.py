@@ -1,0 +1,310 @@
+"""CANCOR: canonical correlation of two or more sets of variables (Carroll 1968)."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bellmds.core import checks
+from bellmds.core.arrays import Array, OnAxes
+from bellmds.core.errors import InputError, announce, counted, name_some
+from bellmds.methods.shared.coded_columns import Design, design_of
+from bellmds.numerics.linear import RANK_TOLERANCE, axis_signs
+from bellmds.results.base import Result
+from bellmds.results.declared import NUMBERED, column, derived, points, result, table
+from bellmds.results.fitting import fitting
+from bellmds.results.tabulating import stacked
+from bellmds.show.plots.charts import (
+    Arrows,
+    Bars,
+    Chart,
+    Layer,
+    Lines,
+    Points,
+    graph_chart,
+    map_chart,
+)
+from bellmds.tables.aligning import label_order
+from bellmds.tables.configurations import read_configuration
+from bellmds.tables.door import as_variables, is_path
+from bellmds.tables.table import Table, checked_labels, numbered
+from bellmds.tables.variables import Variables
+
+_TIE = 1e-8  # of the largest root
+_MOST_DESCRIBED = 3
+
+
+@result(
+    "cancor",
+    "generalised canonical correlation",
+    fit="mean_r_squared",
+    charts="map loadings sets roots",
+    freedom="sign",
+    exempt="variates set_weights ranks",
+)
+class CancorResult(Result):
+    """`coordinates` are the common variates: centred, uncorrelated, with sums of squares of 1."""
+
+    coordinates: OnAxes = points("common variates")
+
+    sets: tuple[str, ...]
+    set_weights: Array = column("sets", "weight", "sets of variables", rows="sets")
+    ranks: tuple[int, ...] = column("sets", "rank")  # the independent columns of each set
+    # all that are not zero: Σ weight · R² of each variate with the sets
+    roots: Array = column("roots", "root", "roots", rows=NUMBERED)
+    mean_r_squared: float  # over the sets, by their weights, and over the variates kept
+    # (sets, dims): the multiple correlation of each set with each variate
+    correlations: OnAxes = points(
+        "correlations of the sets with the variates", "sets", unsigned=True
+    )
+    # Hotelling's, if there are two sets
+    canonical_correlations: Array | None = column(
+        "canonical_correlations", "correlation", "canonical correlations", rows=NUMBERED
+    )
+    variables: tuple[str, ...]  # those of all the sets, each named "set: variable"
+    variable_sets: tuple[str, ...]  # the set of each
+    # (variables, dims): of the regression of the variates on each set
+    coefficients: OnAxes = points("regression weights", "variables")
+    # (variables, dims): correlations with the variates
+    loadings: OnAxes = points("correlations of the variables with the variates", "variables")
+    variates: Array  # (sets, points, dims): each set's own estimate of the common variates
+
+    @derived(column("roots", "mean_r_squared"))
+    def _mean_fits(self) -> Array:
+        return self.roots / self.set_weights.sum()
+
+    @derived(table("fitted variates of each set"))
+    def _variates(self) -> Table:
+        return stacked(self.variates, self.sets, self.labels)
+
+
+@fitting(usage="linnerud_body.csv linnerud_exercise.csv --dims 3")
+def fit(
+    data: Any,
+    *,
+    dims: int = 2,
+    set_weights: Sequence[float] | None = None,
+    factors: Collection[str] = (),
+    labels: Iterable[object] | None = None,
+    sets: Iterable[object] | None = None,
+) -> CancorResult:
+    """Find the uncorrelated variates z that maximise Σ w R²(z, set) (Carroll 1968).
+
+    Parameters
+    ----------
+    data : a table per set
+        A list or mapping of two or more tables, paths or results with a map. Each has a row for
+        every stimulus, and labelled rows are matched by label.
+    dims : int
+        The number of common variates, which are the dimensions that the sets share.
+    set_weights : list of float
+        A positive weight for each set, in order. By default each has 1.
+    factors : list of str
+        Columns, in any of the sets, whose numbers are codes of categories. Columns of text need no
+        naming.
+    sets : sequence
+        Names for the sets, in the order of the data.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> body, exercise = np.random.default_rng(0).normal(size=(2, 30, 3))
+    >>> exercise[:, 0] = body[:, 0] - 2 * body[:, 1]
+    >>> result = fit([body, exercise])
+    >>> float(result.roots[0].round(6)), float(result.canonical_correlations[0].round(6))
+    (2.0, 1.0)
+    """
+    checks.integer("dims", dims, 1, checks.MOST_DIMS)
+    tables = _named_sets(data, sets, factors)
+    weights = _checked_weights(set_weights, len(tables))
+    first = max(tables.values(), key=lambda table: table.rows_labelled)
+    designs = [_design(table, first) for table in tables.values()]
+    joined = np.hstack([np.sqrt(w) * one.basis for w, one in zip(weights, designs, strict=True)])
+    vectors, singular_values, _ = np.linalg.svd(joined, full_matrices=False)
+    roots = singular_values**2
+    roots = roots[roots > RANK_TOLERANCE * roots[0]]
+    common = vectors[:, : min(dims, len(roots))]
+    common = common * axis_signs(common)
+    variates = np.array([one.basis @ (one.basis.T @ common) for one in designs])
+    owners = [name for name, one in zip(tables, designs, strict=True) for _ in one.columns]
+    columns = [column for one in designs for column in one.columns]
+    return CancorResult(
+        labels=first.rows if labels is None else checked_labels(labels, len(common), "labels"),
+        coordinates=common,
+        warnings=announce([*_set_doubts(designs), *_root_doubts(roots, weights, dims)]),
+        sets=tuple(tables),
+        set_weights=weights,
+        ranks=tuple(one.rank for one in designs),
+        roots=roots,
+        mean_r_squared=float(roots[:dims].mean() / weights.sum()),
+        correlations=np.minimum(np.linalg.norm(variates, axis=1), 1),
+        canonical_correlations=_hotelling(*designs) if len(designs) == 2 else None,
+        variables=tuple(f"{owner}: {name}" for owner, name in zip(owners, columns, strict=True)),
+        variable_sets=tuple(owners),
+        coefficients=np.vstack([one.coefficients(common) for one in designs]),
+        loadings=np.vstack([_correlations(one.values, common) for one in designs]),
+        variates=variates,
+    )
+
+
+def set_names(paths: Sequence[Any]) -> tuple[str, ...]:
+    """The files' stems, or their whole paths where stems repeat."""
+    stems = tuple(Path(path).stem for path in paths)
+    names = stems if len(set(stems)) == len(stems) else tuple(map(str, paths))
+    return checked_labels(names, len(paths), "the sets")
+
+
+def _named_sets(
+    data: Any, names: Iterable[object] | None, factors: Collection[str]
+) -> dict[str, Variables]:
+    if isinstance(data, Mapping):
+        data, names = list(data.values()), data if names is None else names
+    is_stack = isinstance(data, np.ndarray) and data.ndim == 3
+    if not (is_stack or isinstance(data, list | tuple)) or len(data) < 2:
+        raise InputError("cancor needs two or more sets of variables: give a table for each")
+    if names is None:
+        names = set_names(list(data)) if all(map(is_path, data)) else numbered(len(data))
+    wanted = [factors] if isinstance(factors, str) else list(map(str, factors or ()))
+    tables = {}
+    for name, one in zip(checked_labels(names, len(data), "sets"), data, strict=True):
+        if is_path(one) and Path(one).suffix.lower() == ".json":
+            one = read_configuration(one)
+        elif isinstance(one, Result):
+            if not one.has_map:
+                raise InputError(f"set {name} is a result of {one.program}, which makes no map")
+            one = replace(one.tables()["coordinates"], name=f"set {name}")
+        table = as_variables(one, f"set {name}")
+        tables[name] = as_variables(table, table.name, [c for c in wanted if c in table.columns])
+    if absent := [c for c in wanted if not any(c in one.columns for one in tables.values())]:
+        raise InputError(f"--factors names {name_some(absent)}, which no set has as a column")
+    return tables
+
+
+def _checked_weights(weights: Sequence[float] | None, sets: int) -> Array:
+    if weights is None:
+        return np.ones(sets)
+    if np.ndim(weights) != 1 or len(weights) != sets:
+        raise InputError(f"set_weights needs a number for each of the {sets} sets, not {weights}")
+    checked = np.array([checks.number("each of set_weights", one) for one in weights])
+    if checked.min() <= 0:
+        raise InputError("set_weights must be positive. To give a set no weight, leave it out.")
+    return checked
+
+
+def _design(table: Variables, first: Variables) -> Design:
+    if len(table.rows) < 3:
+        raise InputError(f"{table.name} has {counted(len(table.rows), 'row')}, and needs 3 or more")
+    both = table.rows_labelled and first.rows_labelled
+    order = label_order(table.rows, first.rows, table.name, first.name, labelled=both)
+    return design_of(table, order, centred=True)
+
+
+def _hotelling(one: Design, other: Design) -> Array:
+    return np.minimum(np.linalg.svd(one.basis.T @ other.basis, compute_uv=False), 1)
+
+
+def _correlations(centred: Array, common: Array) -> Array:
+    """Zero for a column that does not vary."""
+    sizes = np.abs(centred).max(axis=0)
+    scaled = centred / np.where(sizes > 0, sizes, 1)
+    return scaled.T @ common / np.maximum(np.linalg.norm(scaled, axis=0), 1)[:, None]
+
+
+def _set_doubts(designs: Sequence[Design]) -> list[str]:
+    doubts = [doubt for design in designs for doubt in design.doubts]
+    room = len(designs[0].basis) - 1
+    second, largest = sorted(designs, key=lambda design: design.rank)[-2:]
+    if saturated := [design.name for design in designs if design.rank == room]:
+        doubts.append(
+            f"With {room} independent columns for {room + 1} stimuli, {name_some(saturated)} fits "
+            "any variate exactly, so its correlations mean nothing. Use fewer variables."
+        )
+    elif largest.rank + second.rank > room:
+        doubts.append(
+            f"{largest.name} and {second.name} have {largest.rank + second.rank} independent "
+            f"columns for only {room + 1} stimuli, so they agree perfectly on some variate "
+            "whatever the data. Use fewer variables."
+        )
+    return doubts
+
+
+def _root_doubts(roots: Array, weights: Array, asked: int) -> list[str]:
+    doubts, tie = [], _TIE * roots[0]
+    if len(roots) < asked:
+        doubts.append(
+            f"The sets hold only {counted(len(roots), 'dimension')} in all, so the solution has "
+            f"{len(roots)}, not the {asked} asked for."
+        )
+    if len(weak := np.flatnonzero(roots[:asked] <= weights.max() + tie)):
+        doubts.append(
+            f"From variate {weak[0] + 1} on, the root (which measures the sets' agreement) is no "
+            "more than one set could give alone. Such variates show nothing that the sets have in "
+            "common."
+        )
+    if len(tied := np.flatnonzero(-np.diff(roots[: asked + 1]) <= tie)):
+        doubts.append(
+            f"Roots {name_some(f'{k + 1} and {k + 2}' for k in tied)} are equal, so any rotation "
+            "of their variates fits as well."
+        )
+    return doubts
+
+
+def charts(result: CancorResult) -> dict[str, Chart]:
+    shares = result.roots / result.set_weights.sum()
+    axes = [f"Variate {t + 1} (mean R² {shares[t]:.2f})" for t in range(result.dims)]
+    names, owners = np.array(_short_names(result)), np.array(result.variable_sets)
+    arrows = [
+        Arrows(result.loadings[owners == one], names[owners == one].tolist(), one)
+        for one in result.sets
+    ]
+    common = np.tile(result.coordinates, (len(result.sets), 1))
+    sets: list[Layer] = [
+        Lines(common, result.variates.reshape(common.shape), "common"),
+        Points(result.coordinates, result.labels, "common"),
+        *(Points(own, name=one) for one, own in zip(result.sets, result.variates, strict=True)),
+    ]
+    points, roots = Points(result.coordinates, result.labels), Bars(shares, numbered(len(shares)))
+    return {
+        "map": map_chart("CANCOR common variates", points, axis_names=axes),
+        "loadings": map_chart("Correlations with the common variates", *arrows, axis_names=axes),
+        "sets": map_chart("Where each set puts the stimuli", *sets, axis_names=axes),
+        "roots": graph_chart("CANCOR roots", "Variate", "Mean R² with the sets", roots),
+    }
+
+
+def _short_names(result: CancorResult) -> list[str]:
+    both = zip(result.variables, result.variable_sets, strict=True)
+    return [variable.removeprefix(f"{owner}: ") for variable, owner in both]
+
+
+def findings(result: CancorResult) -> list[str]:
+    found = [
+        f"CANCOR related {len(result.sets)} sets of variables on {len(result.labels)} stimuli. On "
+        f"average a set predicts {result.roots[0] / result.set_weights.sum():.0%} of the variance "
+        "of the first common variate."
+    ]
+    if result.canonical_correlations is not None:
+        first = result.canonical_correlations[0]
+        found.append(f"The first canonical correlation of the two sets is {first:.3f}.")
+    names, owners = _short_names(result), np.array(result.variable_sets)
+    for t, loadings in enumerate(result.loadings.T[:_MOST_DESCRIBED], 1):
+        leaders = [np.argmax(np.abs(loadings) - 2 * (owners != one)) for one in result.sets]
+        leaders = sorted(leaders, key=lambda k: -abs(loadings[k]))[:_MOST_DESCRIBED]
+        named = [f"{names[k]} in set {owners[k]} (r = {loadings[k]:.2f})" for k in leaders]
+        found.append(f"Variate {t} goes most with {', '.join(named[:-1])} and {named[-1]}.")
+    return found
+
+
+def method(result: CancorResult) -> str:
+    weights = ", ".join(f"{weight:g}" for weight in result.set_weights)
+    weighted = f", weighted {weights}" if np.ptp(result.set_weights) else ""
+    return (
+        f"The {len(result.sets)} sets of variables on {len(result.labels)} stimuli were related by "
+        "generalised canonical correlation analysis (Carroll, 1968, Proceedings of the 76th "
+        "Annual Convention of the American Psychological Association, 227-228). The variables "
+        "were centred, and each common variate was chosen to maximise the sum of its squared "
+        f"multiple correlations with the sets{weighted}, while uncorrelated with those before it. "
+        f"The solution has {counted(result.dims, 'variate')}."
+    )

@@ -1,0 +1,1 @@
+"""Permutational analysis of variance of dissimilarities, with tests of dispersions and of pairs."""

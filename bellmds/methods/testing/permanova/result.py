@@ -1,0 +1,149 @@
+"""The result of a PERMANOVA."""
+
+from dataclasses import dataclass
+
+from bellmds.core.arrays import Array, Indices
+from bellmds.methods.shared.depths import Depths
+from bellmds.methods.shared.effects import effects_table, partition_table
+from bellmds.results.base import ResultWithoutMap
+from bellmds.results.declared import derived, number, result, setting, table
+from bellmds.results.tabulating import of_records
+from bellmds.tables.designs.analysis import Effect
+from bellmds.tables.table import MixedTable, Table
+
+_OF_A_PAIR = "pseudo_f p_value adjusted_p_value false_discovery_rate"
+
+
+@dataclass(frozen=True, eq=False)
+class DispersionTest:
+    """Whether the categories of a term are equally spread. One with a single sample is left out."""
+
+    name: str
+    df: int
+    residual_df: int
+    pseudo_f: float  # of the analysis of variance of the distances
+    p_value: float | None
+    categories: tuple[str, ...]
+    sizes: Indices
+    mean_distances: Array  # (categories,)
+    memberships: Indices  # (samples,): positions in `categories`, or -1
+    distances: Array  # (samples,): from the centre of the sample's category, or NaN
+    centre: str = "centroid"
+    error_term: str = "residual"  # or the units whose centroids stand in for their samples
+
+
+@dataclass(frozen=True)
+class DispersionPair:
+    name: str
+    first: str
+    second: str
+    difference: float  # the second's mean distance less the first's
+    pseudo_f: float
+    p_value: float | None
+    adjusted_p_value: float | None = None
+    false_discovery_rate: float | None = None
+
+    @property
+    def label(self) -> str:
+        return f"{self.name}: {self.first} - {self.second}"
+
+
+@dataclass(frozen=True)
+class PairTest:
+    """A term, tested on the samples of two of its categories after the other terms."""
+
+    name: str
+    first: str
+    second: str
+    residual_df: int
+    inertia: float
+    r_squared: float  # of the two categories' own sum of squares
+    pseudo_f: float
+    p_value: float | None
+    adjusted_p_value: float | None  # by Holm's correction, over the pairs of this term
+    distance: float | None = None  # between the two centroids
+    false_discovery_rate: float | None = None
+    error_term: str = "residual"
+    least_p_value: float | None = None
+
+    @property
+    def label(self) -> str:
+        return f"{self.name}: {self.first} - {self.second}"
+
+
+@result(
+    "permanova",
+    "permutational multivariate analysis of variance",
+    fit="r_squared",
+    charts="partition dispersions*",
+    main="r_squared",
+    exempt="model_test term_tests marginal_tests depths dispersion_tests pairwise_tests "
+    "dispersion_pairs",
+)
+class PermanovaResult(ResultWithoutMap):
+    """Inertia is the sum of squares: that of all pairs' dissimilarities, over the samples."""
+
+    r_squared: float
+    adjusted_r_squared: float | None
+    pseudo_f: float | None = number("pseudo-f")
+    p_value: float | None
+    permutations: int = setting()
+    strata: str | None
+    model_test: Effect | None = None  # None if the terms have different errors
+    units: tuple[str, ...] = setting(default=())
+    depths: tuple[Depths, ...] = ()
+    term_tests: tuple[Effect, ...]
+    marginal_tests: tuple[Effect, ...]
+    dispersion_tests: tuple[DispersionTest, ...]
+    pairwise_tests: tuple[PairTest, ...]
+    dispersion_pairs: tuple[DispersionPair, ...] = ()
+    inertia: float = number("total sum of squares", in_units=True)
+    conditional_inertia: float = number(in_units=True)
+    constrained_inertia: float = number(in_units=True)
+    residual_inertia: float = number(in_units=True)
+    residual_df: int
+    term_names: tuple[str, ...] = setting("terms")
+    condition_names: tuple[str, ...] = setting("condition")
+    variables: tuple[str, ...]  # the coded terms
+    covariables: tuple[str, ...]
+    dropped_variables: tuple[str, ...]
+    dropped_rows: tuple[str, ...] = setting()
+    metric: str | None
+    transform: tuple[str, ...] = setting()
+    correction: str | None
+    constant: float  # that of Lingoes or Cailliez, or else 0
+
+    @derived(table("tests of the model and its terms"))
+    def _tests(self) -> Table:
+        return effects_table(self)
+
+    @derived(table("partition of the sum of squares"))
+    def _partition(self) -> Table:
+        return partition_table(self)
+
+    @derived(table("tests of equal dispersions"))
+    def _dispersion_tests(self) -> Table:
+        return of_records(self.dispersion_tests, "df residual_df pseudo_f p_value error_term")
+
+    @derived(table("distances of the samples from their centres"))
+    def _dispersions(self) -> Table:
+        tests = self.dispersion_tests
+        sizes = [size for one in tests for size in one.sizes]
+        means = [mean for one in tests for mean in one.mean_distances]
+        rows = [f"{one.name}:{category}" for one in tests for category in one.categories]
+        return MixedTable.of(rows, {"samples": sizes, "mean_distance": means})
+
+    @derived(table())
+    def _centroid_distances(self) -> Table:
+        return MixedTable.of(
+            self.labels, {one.name: one.distances for one in self.dispersion_tests}
+        )
+
+    @derived(table("tests of pairs of categories"))
+    def _pairwise_tests(self) -> Table:
+        columns = f"residual_df inertia r_squared {_OF_A_PAIR} distance error_term"
+        return of_records(self.pairwise_tests, columns, "label")
+
+    @derived(table("tests of pairs of dispersions"))
+    def _dispersion_pairs(self) -> Table:
+        return of_records(self.dispersion_pairs, f"difference {_OF_A_PAIR}", "label")

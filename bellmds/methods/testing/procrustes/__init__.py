@@ -1,0 +1,1 @@
+"""Rotation of one configuration to congruence with another (Cliff 1966)."""

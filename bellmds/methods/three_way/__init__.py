@@ -1,0 +1,1 @@
+"""Several judges or tables."""

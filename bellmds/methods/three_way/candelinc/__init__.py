@@ -1,0 +1,1 @@
+"""CANDELINC: CANDECOMP or INDSCAL with linear constraints (Carroll, Pruzansky & Kruskal 1980)."""

@@ -1,0 +1,1 @@
+"""IDIOSCAL: individual differences in orientation scaling (Carroll & Chang 1972)."""

@@ -1,0 +1,117 @@
+"""Running an IDIOSCAL job, and printing its three phases."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from bellmds.core.arrays import Array
+from bellmds.methods.three_way.common.sections import dims_range, plot_space, print_sources
+from bellmds.methods.three_way.common.sources import read_sources
+from bellmds.methods.three_way.idioscal.model import solve
+from bellmds.methods.three_way.idioscal.result import IdioscalResult
+from bellmds.show.printer.listing import Cell, Listing, Verbatim
+from bellmds.tables.table import Table, numbered
+
+_NUMERALS = {"phase1": "I", "phase2": "II", "phase3": "III"}
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    data: Mapping[str, Table]  # matched square tables, by source
+    kind: str
+    dims: tuple[int, ...]  # the highest first
+    constant: bool
+    composite: str
+    plots: bool = True
+    title: str = ""
+    parameters: Mapping[str, Any] = field(default_factory=dict)  # as read from cards
+
+
+def run_job(job: Job, listing: Listing) -> list[IdioscalResult]:
+    sources = read_sources(job.data, job.kind)
+    options = {"kind": job.kind, "dims": dims_range(job.dims), "composite": job.composite}
+    listing.heading("parameters")
+    listing.settings(job.parameters or {**options, "constant": job.constant})
+    print_sources(listing, sources)
+    results: list[IdioscalResult] = []
+    for dims in job.dims:
+        if not results or dims < results[-1].dims:  # else the data held no more
+            results.append(solve(sources, dims, job.constant, job.composite))
+            _print_solution(listing, results[-1], job.plots)
+    return results
+
+
+def _print_solution(listing: Listing, result: IdioscalResult, plots: bool) -> None:
+    labels, sources, axes = result.labels, result.sources, numbered(result.dims)
+
+    def by_source(title: str, values: Array, columns: Sequence[str], decimals: int = 4) -> None:
+        listing.matrix(title, values, sources, columns, decimals=decimals, stub="source")
+
+    listing.solution(result.dims)
+    listing.value("mean r squared", result.mean_r_squared)
+    listing.matrix("stimulus coordinates", result.coordinates, labels, decimals=4, stub="stimulus")
+    _print_phase_one(listing, result)
+    phase2 = result.phase2_coordinates
+    listing.matrix("phase II coordinates", phase2, labels, decimals=4, stub="stimulus")
+    by_source("phase II weights", result.weights, axes)
+    by_source("phase III scale factors", result.scales, ["scale"])
+    phases = list(_NUMERALS.values())
+    if result.constant:
+        constants = np.column_stack(list(result.constants.values()))
+        by_source("constant terms by phase", constants, phases)
+    by_source(
+        "correlations by phase", np.column_stack(list(result.correlations.values())), phases, 6
+    )
+    _print_tests(listing, result)
+    listing.warnings(result.warnings)
+    if plots:
+        plot_space(listing, "the average space", result.coordinates, labels)
+        plot_space(listing, "the phase II stimulus space", phase2, labels)
+        plot_space(listing, "the phase II source space", result.weights, sources, with_origin=True)
+
+
+def _print_phase_one(listing: Listing, result: IdioscalResult) -> None:
+    def per_axis(title: str, matrices: Array, weights: Array | None = None) -> None:
+        header = ["source", "axis", *numbered(result.dims)]
+        if weights is not None:
+            header, matrices = [*header, "weight"], np.dstack([matrices, weights])
+        rows: list[list[Cell]] = [
+            [Verbatim(source), axis, *row]
+            for source, matrix in zip(result.sources, matrices.tolist(), strict=True)
+            for axis, row in enumerate(matrix, 1)
+        ]
+        listing.table(title, header, rows, 4, stubs=2)
+
+    per_axis("phase I matrices R", result.forms)
+    per_axis(
+        "orthogonal factoring of R: each source's own axes, and their weights",
+        result.rotations.transpose(0, 2, 1),
+        result.rotated_weights,
+    )
+    per_axis(
+        "oblique factoring of R: cosines between the common axes, and their weights",
+        result.cosines,
+        result.oblique_weights,
+    )
+
+
+def _print_tests(listing: Listing, result: IdioscalResult) -> None:
+    tests = result.pseudo_f.values()
+    effects = ["-".join(_NUMERALS[phase] for phase in name.split("-")) for name in result.pseudo_f]
+    rows: list[list[Cell]] = [[e, t.df1, t.df2] for e, t in zip(effects, tests, strict=True)]
+    listing.table("degrees of freedom of the pseudo-F's", ["phases", "df1", "df2"], rows)
+    if result.missing_pairs:
+        listing.paragraph("a source's df2 is smaller by the number of pairs that it lacks.")
+    for title, columns, shown, decimals in (
+        ("pseudo-F's", [test.f for test in tests], slice(None), 2),
+        ("p-values by resampling", [test.p_value for test in tests], slice(3, None), 4),
+    ):
+        values = np.column_stack(columns[shown]).tolist()
+        rows = [[k, Verbatim(s), *values[k - 1]] for k, s in enumerate(result.sources, 1)]
+        listing.table(title, ["source", "label", *effects[shown]], rows, decimals, stubs=2)
+    listing.paragraph(
+        "a pseudo-F does not have the F distribution, since the space was fitted to the same data "
+        "and errors grow with the distance."
+    )

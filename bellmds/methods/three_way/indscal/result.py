@@ -1,0 +1,53 @@
+"""The result of an INDSCAL or SINDSCAL analysis."""
+
+from typing import Any
+
+from bellmds.core.arrays import Array, OnAxes
+from bellmds.methods.three_way.common.preparation import Preparation
+from bellmds.methods.three_way.common.result import ThreeWayResult
+from bellmds.methods.three_way.indscal.bootstrap import Bootstrap
+from bellmds.results.declared import column, derived, points, result, table
+from bellmds.results.tabulating import stacked
+from bellmds.tables.direction import proximity_direction
+from bellmds.tables.table import Table
+
+
+@result(
+    "indscal", charts="map weights fit history", exempt="private_spaces bootstrap missing_pairs"
+)
+class IndscalResult(ThreeWayResult):
+    """The group stimulus space, each dimension with a sum of squares of 1, and the weights."""
+
+    kind: str
+    source_vaf: Array = column("fit", "vaf")  # (sources,)
+    additive_constants: Array = column("fit", "additive_constant")  # (sources,)
+    private_spaces: Array  # (sources, stimuli, dims)
+    # the other stimulus matrix, if the two were not equated
+    column_coordinates: Array | None = points()
+    bootstrap: Bootstrap | None
+    placed_labels: tuple[str, ...]
+    placed_coordinates: OnAxes = points("placed points", "placed_labels", table="placed")
+    missing_pairs: tuple[int, ...] = ()  # how many each source lacks; empty if none lacks any
+    set_aside: tuple[str, ...] = ()  # sources that were constant
+    _preparation: Preparation
+
+    def place(self, data: Any) -> Array:
+        """Coordinates of new stimuli, (new, dims), with the space and the weights held fixed.
+
+        `data` has a table per source, (new, stimuli), of the same kind and units as the data.
+        """
+        new = self._preparation.new_stimuli(data, self.sources, self.labels)
+        axes = self.coordinates if self.column_coordinates is None else self.column_coordinates
+        return new.coordinates(self.weights, axes)
+
+    @property
+    def direction(self) -> str:
+        return proximity_direction(self.kind)
+
+    @derived(table())
+    def _private_spaces(self) -> Table:
+        return stacked(self.private_spaces, self.sources, self.labels)
+
+    @derived(points())
+    def _standard_errors(self) -> Array | None:
+        return self.bootstrap.standard_errors if self.bootstrap else None

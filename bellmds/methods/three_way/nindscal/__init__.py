@@ -1,0 +1,1 @@
+"""NINDSCAL: nonmetric individual differences scaling (Carroll & Chang 1970)."""

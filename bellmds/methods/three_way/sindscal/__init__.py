@@ -1,0 +1,1 @@
+"""SINDSCAL: symmetric individual differences scaling (Pruzansky 1975)."""

@@ -1,0 +1,87 @@
+"""SINDSCAL: INDSCAL's model, with fewer options and a function to preprocess the data."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+from bellmds import indscal
+from bellmds.core.arrays import Array
+from bellmds.core.errors import InputError
+from bellmds.methods.three_way.common.settings import ITERATIONS, TOLERANCE, Settings
+from bellmds.methods.three_way.common.sources import read_sources
+from bellmds.methods.three_way.indscal.analysis import Analysis
+from bellmds.methods.three_way.indscal.result import IndscalResult
+from bellmds.results.declared import result
+from bellmds.results.fitting import fitting, options_for
+from bellmds.tables.direction import DISSIMILARITIES
+from bellmds.tables.distances.measuring import GIVEN, Measure
+from bellmds.tables.sources import Preprocess, matched_squares
+
+NO_PLACING = (
+    "new stimuli cannot be placed after preprocess, which takes whole square matrices. "
+    "Transform the data and the new stimuli's values beforehand."
+)
+
+
+@result("sindscal")
+class SindscalResult(IndscalResult):
+    """The group stimulus space, each dimension with a sum of squares of 1, and the weights."""
+
+    _preprocessed: bool = False
+
+    def place(self, data: Any) -> Array:
+        """Coordinates of new stimuli, as `IndscalResult.place` gives them."""
+        if self._preprocessed:
+            raise InputError(NO_PLACING)
+        return super().place(data)
+
+
+@fitting(indscal.fit)
+def fit(
+    data: Any,
+    *,
+    dims: int | None = None,
+    kind: str = DISSIMILARITIES,
+    preprocess: Preprocess | None = None,
+    start: Any = None,
+    configuration: Any = None,
+    starts: int | None = None,
+    seed: int = 0,
+    jobs: int = 1,
+    iterations: int = ITERATIONS,
+    tolerance: float = TOLERANCE,
+    relaxation: bool = True,
+    nonnegative: bool = False,
+    bootstrap: int = 0,
+    place: Any = None,
+    measure: Measure = GIVEN,
+    labels: Iterable[object] | None = None,
+    sources: Iterable[object] | None = None,
+) -> SindscalResult:
+    """Fit INDSCAL's model by the faster symmetric method (Pruzansky 1975).
+
+    Parameters
+    ----------
+    preprocess : function
+        Called as preprocess(matrix, source) on a copy of each square matrix, before anything else.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from scipy.spatial.distance import pdist
+    >>> points = np.array([[0, 0], [4, 0], [4, 2], [0, 2], [2, 1]])
+    >>> squares = [pdist(points * stretch) ** 2 for stretch in ([2, 1], [1, 2])]
+    >>> result = fit(squares, kind="distances", preprocess=lambda matrix, source: np.sqrt(matrix))
+    >>> round(result.vaf, 6), result.weights.shape
+    (1.0, (2, 2))
+    """
+    if preprocess is not None and not callable(preprocess):
+        raise InputError(f"preprocess must be a function, not {preprocess!r}")
+    if preprocess is not None and place is not None:
+        raise InputError(NO_PLACING)
+    settings = Settings(**options_for(Settings, locals()))
+    tables = matched_squares(measure.sources(data, kind, sources), sources, preprocess)
+    place = measure.new_stimuli(place, data, [*tables])
+    analysis = Analysis(read_sources(tables, kind, labels), settings, dims, place)
+    result = analysis.solve(SindscalResult, analysis.dims_asked)
+    return replace(result, _preprocessed=preprocess is not None)

@@ -1,1 +1,0 @@
-"""What the ordination methods share."""

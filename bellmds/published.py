@@ -1,0 +1,6 @@
+"""Published analyses, run again."""
+
+from bellmds.compare.published.records import Figure, Reproduction
+from bellmds.compare.published.running import ANALYSES, reproduce
+
+__all__ = ["ANALYSES", "Figure", "Reproduction", "reproduce"]

@@ -1,0 +1,7 @@
+"""What every result has in common: its declared parts, its JSON and its properties."""
+
+from bellmds.core.json_files import read_json
+from bellmds.core.json_text import plain
+from bellmds.results.base import Result, write_json
+
+__all__ = ["Result", "plain", "read_json", "write_json"]

@@ -1,0 +1,304 @@
+"""What every result has in common, and the JSON form of results."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from fnmatch import fnmatchcase
+from typing import TYPE_CHECKING, Any, ClassVar, Self, cast
+
+import numpy as np
+
+import bellmds.results.declared as declared
+from bellmds.core import checks, programs
+from bellmds.core.arrays import OnAxes
+from bellmds.core.errors import InputError, counted, import_optional
+from bellmds.core.files import FilePath, writing
+from bellmds.core.json_files import JSON_FORMAT
+from bellmds.core.json_text import json_bytes, plain, public_fields
+from bellmds.core.provenance import merged, recording
+from bellmds.results.properties.charts import with_outside_variables
+from bellmds.results.properties.records import PointValues, Property
+from bellmds.results.sentences import property_findings, property_method
+from bellmds.results.tabulating import NEEDS_DATA, titled_tables
+from bellmds.show.plots.charts import Bars, Chart, Points, graph_chart, map_chart
+from bellmds.show.plots.choices import Choices
+from bellmds.show.plots.drawing import draw
+from bellmds.show.plots.series import with_shared_looks
+from bellmds.tables.table import MixedTable, Table, axis_names
+
+PROPERTY_TABLES = "properties centroids property_centroids"
+_CHANGEABLE = (np.ndarray, dict)
+
+
+@declared.result()
+class Result:
+    """A fitted solution. Its arrays are read-only.
+
+    `declared.py` says how to extend it. Fields that begin with `_` stay out of the JSON.
+    """
+
+    program: ClassVar[str]
+    title: ClassVar[str] = ""
+    has_map: ClassVar[bool] = True
+    has_axes: ClassVar[bool] = True
+    fit_measure: ClassVar[str | None] = None  # the scalar field that sums up the fit
+    main_table: ClassVar[str] = ""  # if that is not the first; or some, of which one may be absent
+    own_charts: ClassVar[str] = "map"  # shell patterns, parted by blanks
+    parts: ClassVar[dict[str, declared.Part]]
+    exempt: ClassVar[frozenset[str]]
+    labels: tuple[str, ...]
+    coordinates: OnAxes = declared.points("coordinates")
+    warnings: tuple[str, ...] = ()
+    properties: tuple[Property, ...] = ()  # outside variables, fitted to the map
+    groups: PointValues | None = None  # sets the points' colours and shapes
+    _provenance: Mapping[str, Any] | None = None  # the version, options and inputs
+    _is_loaded: bool = False  # from JSON, and so without the other fields that begin with `_`
+
+    def __post_init__(self) -> None:
+        own = vars(self)
+        own.update({n: _read_only(v) for n, v in own.items() if isinstance(v, _CHANGEABLE)})
+
+    @property
+    def dims(self) -> int:
+        return int(self.coordinates.shape[1])
+
+    @property
+    def direction(self) -> str:
+        """A sentence on what large values in the data were taken to mean, where that is open."""
+        return ""
+
+    def __repr__(self) -> str:
+        facts = [counted(len(self.labels), "point" if self.has_map else "label")]
+        facts += [counted(self.dims, "dimension")] * self.has_map
+        if self.fit_measure:
+            facts.append(f"{self.fit_measure} {getattr(self, self.fit_measure):.5g}")
+        if not getattr(self, "converged", True):
+            facts.append("not converged")
+        if self.warnings:
+            facts.append(counted(len(self.warnings), "warning"))
+        return f"<{self.program} result: {', '.join(facts)}>"
+
+    def tables(self) -> dict[str, Table]:
+        """The result's labelled tables by name, the main one first."""
+        found = {name: table for name, _, table in titled_tables(self)}
+        if self.properties:
+            from bellmds.results.properties.tables import centroid_table, property_table
+
+            found["properties"], centroids = property_table(self), centroid_table(self)
+            if centroids.rows:  # a constrained ordination has centroids of its own
+                found["property_centroids" if "centroids" in self.parts else "centroids"] = (
+                    centroids
+                )
+        return {name: found[name] for name in self.main_table.split() if name in found} | found
+
+    def axis_names(self, count: int) -> tuple[str, ...]:
+        return axis_names(count)
+
+    def print_more(self, listing: Any) -> None:
+        """Add to the listing what no table can show."""
+
+    @classmethod
+    def table_names(cls) -> str:
+        """The patterns of all that `tables` can hold, so that a name can be checked early."""
+        return " ".join(declared.groups(cls))
+
+    @classmethod
+    def chart_names(cls) -> str:
+        return " ".join([cls.own_charts, *(one.chart for one in cls.parts.values() if one.chart)])
+
+    def charts(self) -> dict[str, Chart]:
+        """Descriptions of the result's pictures by name, the main one first."""
+        if own := self._presenter("charts"):
+            charts = own(self)
+        elif self.has_map:
+            charts = {"map": map_chart(self.program.upper(), Points(self.coordinates, self.labels))}
+        else:
+            charts = {}
+        for part in (one for one in self.parts.values() if one.chart):
+            charts[part.chart] = _bar_chart(part, self.table(part.table))
+        return with_shared_looks(with_outside_variables(charts, self) if self.has_map else charts)
+
+    def findings(self) -> list[str]:
+        """What was found, in a few plain sentences."""
+        found = (self._presenter("findings") or _plain_findings)(self)
+        return [*found, *property_findings(self.properties)]
+
+    def method(self) -> str:
+        """A paragraph on the method, with its references, for a paper."""
+        own = self._presenter("method")
+        text = own(self) if own else f"The data were analysed with {self.program.upper()}."
+        body, gap, references = text.partition("\n\n")
+        return f"{body} {property_method(self.properties)}".rstrip() + gap + references
+
+    def _repr_html_(self) -> str:
+        from bellmds.show.plots.notebook import summary
+
+        charts = list(self.charts().values())[:1]
+        return summary(repr(self)[1:-1], self.findings(), self.warnings, charts)
+
+    def _presenter(self, name: str) -> Any:
+        """That function in the `charts.py` of the program, or of the one that it extends."""
+        for owner in (getattr(base, "program", "") for base in type(self).__mro__):
+            if programs.has_part(owner, "charts") and hasattr(programs.part(owner, "charts"), name):
+                return getattr(programs.part(owner, "charts"), name)
+        return None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as it stands in a JSON file."""
+        return dict(plain(_solution(self)))
+
+    def table(self, name: str | None = None) -> Table:
+        """One of `tables()`, by default the first, or one so large that it is made on request."""
+        for _, _, table in titled_tables(self, name) if name else ():
+            return table
+        tables = self.tables()
+        return tables[self._chosen("table", name, tables, self.table_names())]
+
+    def to_frame(self, table: str | None = None) -> Any:
+        """One of `tables()`, by default the first, as a pandas DataFrame."""
+        pandas = import_optional("pandas", "to_frame()")
+        chosen = self.table(table)
+        cells = chosen.cells if isinstance(chosen, MixedTable) else chosen.values
+        return pandas.DataFrame(cells, list(chosen.rows), list(chosen.header), copy=True)
+
+    def join(self, frame: Any, table: str | None = None) -> Any:
+        """`frame` with its own index, and the columns of one of `tables()` matched by label."""
+        from bellmds.tables.joining import joined
+
+        return joined(frame, self.table(table))
+
+    def with_properties(
+        self,
+        properties: Any = None,
+        *,
+        use: str | Sequence[str] | None = None,
+        groups: str | None = None,
+        permutations: int = 999,
+        units: str | Sequence[str] | None = None,
+        strata: str | Sequence[str] | None = None,
+        categorical: Sequence[str] = (),
+        seed: int = 0,
+    ) -> Self:
+        """A copy with the columns of `properties`, a path or DataFrame, fitted to the map.
+
+        `use` names the columns to fit, whose values the copy then holds, or is "all".
+        `groups` names the column that sets the points' colours. Rows are matched by label.
+        """
+        from bellmds.results.properties.fitting import with_properties
+
+        named = {"properties": properties, "use": use, "groups": groups}
+        own = {"permutations": permutations, "strata": strata, "categorical": categorical}
+        own = {
+            f"property_{name}": value
+            for name, value in (own | {"units": units, "seed": seed}).items()
+        }
+        with recording(named | own) as stamp:
+            arguments = groups, permutations, strata, categorical, seed
+            found = stamp(with_properties(self, properties, *arguments, use=use, units=units))[0]
+        records = [self._provenance or {}, found._provenance]
+        options = {name: value for one in records for name, value in one.get("options", {}).items()}
+        return cast(Self, replace(found, _provenance=merged(records) | {"options": options}))
+
+    def plot(
+        self,
+        chart: str | None = None,
+        *,
+        axes: tuple[int, int] = (1, 2),
+        ax: Any = None,
+        size: str | None = None,
+        title: str | None = None,
+        labels: str | Sequence[str] = "all",
+        outline: str = "hull",
+    ) -> Any:
+        """Draw one of `charts()` with matplotlib, and return the Axes.
+
+        `axes` picks the plane of a map, counting from 1. `ax` is an Axes to draw on, or else
+        `size` is that of the new figure, such as "85mm" or "170x80mm". `labels` is "all", "none",
+        or the points and kinds of points to name. `outline` goes around each group: "hull",
+        "ellipse", "sd", "confidence" or "none".
+        """
+        choices, charts = Choices(size, title, labels, outline), self.charts()
+        if not charts:
+            raise InputError(f"this result of {self.program} has no picture")
+        chosen = charts[self._chosen("chart", chart, charts, self.chart_names())]
+        return draw(chosen, axes=axes, ax=ax, choices=choices)
+
+    def _chosen(self, what: str, name: str | None, offered: Mapping[str, Any], known: str) -> str:
+        if name and name not in offered and self._is_loaded and matches(name, known):
+            raise InputError(f"the {what} {name!r} was not asked for, or else it {NEEDS_DATA}")
+        return checks.choice(what, name or next(iter(offered)), offered)
+
+
+@declared.result()
+class ResultWithoutMap(Result):
+    """A tree, a test or a set of part-worths. It has no coordinates, in Python or in JSON."""
+
+    has_map = False
+    parts: ClassVar[dict[str, declared.Part]] = {}
+    if TYPE_CHECKING:
+        coordinates: Any = None
+    else:
+        coordinates: ClassVar[Any] = property()  # which is no field, and cannot be read
+    properties: ClassVar[Any] = ()  # type: ignore[misc]
+    groups: ClassVar[Any] = None  # type: ignore[misc]
+
+    @property
+    def dims(self) -> int:
+        return 0
+
+
+def _bar_chart(part: declared.Part, table: Table) -> Chart:
+    heights = table.values[:, table.columns.index(part.columns)]
+    title, scale = part.title.capitalize(), part.columns.replace("_", " ").capitalize()
+    return graph_chart(title, "", scale, Bars(heights, table.rows))
+
+
+def _plain_findings(result: Result) -> list[str]:
+    what = f"analysed {counted(len(result.labels), 'object')}"
+    if result.has_map:
+        what = (
+            f"placed {counted(len(result.labels), 'point')} in {counted(result.dims, 'dimension')}"
+        )
+    found = [f"{result.program.upper()} {what}."]
+    if result.fit_measure:
+        name = result.fit_measure.replace("_", " ").replace("vaf", "variance accounted for")
+        found.append(f"The {name} is {getattr(result, result.fit_measure):.4g}.")
+    return found
+
+
+def _solution(result: Result) -> dict[str, Any]:
+    return ({"dims": result.dims} if result.has_map else {}) | public_fields(result)
+
+
+def matches(name: str, patterns: str) -> bool:
+    return any(fnmatchcase(name, pattern) for pattern in patterns.split())
+
+
+def _read_only(value: Any) -> Any:
+    if isinstance(value, np.ndarray):
+        value = value.view()
+        value.flags.writeable = False
+    elif type(value) is dict:
+        return {key: _read_only(item) for key, item in value.items()}
+    return value
+
+
+def write_json(path: FilePath, results: Result | Sequence[Result]) -> None:
+    """Write one program's results as `--json` does."""
+    listed = [results] if isinstance(results, Result) else results
+    if not listed:
+        raise InputError(f"{path}: there is no result to write")
+    if len(names := dict.fromkeys(result.program for result in listed)) > 1:
+        raise InputError(
+            f"{path}: a file holds the results of one program, but these are of "
+            f"{' and '.join(names)}. Write a file for each."
+        )
+    solutions = [_solution(result) for result in listed]
+    records = [plain(result._provenance or {}) for result in listed]
+    shared = records[0]
+    if any(record != shared for record in records):
+        solutions = [s | {"provenance": r} for s, r in zip(solutions, records, strict=True)]
+        shared = merged(records)
+    document = {"format": JSON_FORMAT, "program": listed[0].program}
+    document |= {**shared, "solutions": solutions}
+    with writing(path) as stream:
+        stream.writelines([json_bytes(document), b"\n"])

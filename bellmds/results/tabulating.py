@@ -1,0 +1,74 @@
+"""A result's tables, made from its declared parts."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from bellmds.core.errors import InputError
+from bellmds.results.declared import AXES, NUMBERED, Part, groups
+from bellmds.tables.table import MixedTable, Table, axis_names, numbered
+
+NEEDS_DATA = "needs the raw data, which a file of results does not hold: fit them again"
+
+
+def titled_tables(result: Any, only: str = "") -> Iterator[tuple[str, str, Table]]:
+    """The name, title and content of each table that the result has, or of `only` that one."""
+    for name, parts in groups(result).items():
+        is_wanted = name == only or parts[0].kind == "tables" or not (only or parts[0].is_large)
+        try:
+            found = _made(result, parts) if is_wanted else None
+        except InputError:
+            if only or not result._is_loaded:
+                raise
+            continue
+        if isinstance(found, dict):
+            yield from ((own, "", table) for own, table in found.items() if only in ("", own))
+        elif found and found.rows and (found.header or (result.has_map and not result.dims)):
+            yield name, parts[0].title, found
+
+
+def _made(result: Any, parts: Sequence[Part]) -> Table | dict[str, Table] | None:
+    first = parts[0]
+    values = getattr(result, first.name)
+    if values is None or first.kind in ("table", "tables"):
+        return values  # type: ignore[no-any-return]
+    if not len(values):
+        return None
+    rows = _labels(result, first.rows, len(values))
+    if first.kind == "column":
+        cells = {one.columns: getattr(result, one.name) for one in parts}
+        return MixedTable.of(rows, {name: own for name, own in cells.items() if own is not None})
+    values = np.asarray(values)
+    if first.kind == "points":
+        return Table(values, rows, result.axis_names(values.shape[1]))
+    columns = _labels(result, first.columns, values.shape[1])
+    if values.dtype.kind == "f":
+        return Table(values, rows, columns)
+    return MixedTable.of(rows, dict(zip(columns, values.T, strict=True)))
+
+
+def _labels(result: Any, field: str, count: int) -> tuple[str, ...]:
+    if field in (NUMBERED, AXES):
+        return numbered(count) if field == NUMBERED else axis_names(count)
+    return tuple(getattr(result, field))
+
+
+def of_records(records: Iterable[Any], columns: str, label: str = "name") -> Table:
+    """A row for each record, with some of its fields."""
+    listed = list(records)
+    cells = {name: [getattr(one, name) for one in listed] for name in columns.split()}
+    return MixedTable.of(tuple(getattr(one, label) for one in listed), cells)
+
+
+def stacked(matrices: Any, sources: Sequence[str], rows: Sequence[str]) -> Table:
+    """One table of a matrix per source, with rows named `source: row`."""
+    names = tuple(f"{source}: {row}" for source in sources for row in rows)
+    return Table(matrices.reshape(len(names), -1), names, axis_names(matrices.shape[2]))
+
+
+def facts(result: Any, kind: str) -> Iterator[tuple[Part, Any]]:
+    """Each setting, or each number, that the result has a value for."""
+    for part in result.parts.values():
+        if part.kind == kind and (value := getattr(result, part.name)) not in (None, (), ""):
+            yield part, ", ".join(map(str, value)) if isinstance(value, tuple) else value

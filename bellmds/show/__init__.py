@@ -1,0 +1,1 @@
+"""The line printer and the pictures. Neither knows of results."""

@@ -1,0 +1,167 @@
+"""Plain descriptions of pictures. Results make them; `drawing` needs nothing else.
+
+On a map, a layer holds every dimension, (count, dims), and the plane is chosen when it is drawn.
+On a graph, a layer holds (count, 2). Rows with NaN are left out.
+
+Layers of one name are a series, which has one colour in all of a result's charts. The labels of
+"stimuli" are placed first, and then those of arrows and of names that end in "centroids".
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from bellmds.core.arrays import Array, Indices
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    positions: Array
+    labels: Sequence[str] | None = None
+    name: str = ""  # for the legend; layers of one name share a colour
+    quiet: bool = False  # the labels are written only on request, but can be pointed at
+    values: Array | None = None  # (count,), shown on a colour scale
+    heading: str = ""  # the variable that gives `values`, or of which these points are a group
+    kind: str = ""  # for a group, the name of all such points
+    rows: Indices | None = None  # positions among the result's points, where it has properties
+
+
+@dataclass(frozen=True, eq=False)
+class Arrows:
+    tips: Array
+    labels: Sequence[str] | None = None
+    name: str = ""
+    tails: Array | None = None  # the origin, if None
+    quiet: bool = False  # as for Points
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    positions: Array
+    label: str = ""  # written at its end
+    name: str = ""
+    marked: bool = False  # a dot at each position
+
+
+@dataclass(frozen=True, eq=False)
+class Ticks:
+    """Small marks with values, along a curve."""
+
+    positions: Array
+    labels: Sequence[str]
+    name: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Ellipses:
+    """Regions that hold the share `level` of normal distributions."""
+
+    centres: Array
+    covariances: Array  # (count, dims, dims)
+    level: float = 0.95
+    name: str = ""
+    meaning: str = ""  # for the legend; by default "95% regions", after the level
+
+
+@dataclass(frozen=True, eq=False)
+class Hull:
+    """The smallest convex shape around some positions."""
+
+    positions: Array
+    name: str = ""
+
+
+def confidence_ellipses(
+    centres: Array, covariances: Array, squared_radius: float, name: str
+) -> Ellipses:
+    """The 95% regions x'C⁻¹x <= `squared_radius`. For known covariances that would be 5.99."""
+    return Ellipses(centres, covariances * squared_radius / (-2 * math.log(0.05)), name=name)
+
+
+@dataclass(frozen=True, eq=False)
+class Bars:
+    """On a graph, at 1, 2, 3, ..."""
+
+    heights: Array
+    labels: Sequence[str]
+    name: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Lines:
+    """Straight segments, such as the branches of a tree."""
+
+    starts: Array
+    ends: Array
+    name: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """Filled contours over the first two dimensions. NaN is left blank."""
+
+    across: Array
+    up: Array
+    heights: Array  # (len(up), len(across))
+    name: str = ""  # for the colour scale
+
+
+Layer = Points | Arrows | Curve | Ticks | Ellipses | Hull | Bars | Lines | Surface
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    title: str
+    layers: Sequence[Layer]
+    axis_names: Sequence[str] = ()  # on a map, one per dimension; by default "Dimension 1", ...
+    is_map: bool = False  # at equal scale
+    ticks: Sequence[tuple[float, str]] = ()  # on a graph, names for places on the horizontal axis
+    looks: Mapping[str, int] = field(default_factory=dict)  # by series; `Result.charts` sets them
+
+    @property
+    def dims(self) -> int:
+        """The dimensions that every layer has."""
+        return min((_columns(layer) for layer in self.layers), default=2)
+
+
+def _columns(layer: Layer) -> int:
+    match layer:
+        case Arrows():
+            return len(layer.tips.T)
+        case Ellipses():
+            return len(layer.centres.T)
+        case Lines():
+            return len(layer.starts.T)
+        case Bars() | Surface():
+            return 2
+    return len(layer.positions.T)
+
+
+def meaning_of(ellipses: Ellipses) -> str:
+    return ellipses.meaning or f"{ellipses.level:.0%} regions"
+
+
+def labels_of(layer: Layer) -> Sequence[str]:
+    """Those that are written beside its marks."""
+    if isinstance(layer, Points | Arrows | Ticks) and layer.labels is not None:
+        return list(layer.labels)
+    return [layer.label] if isinstance(layer, Curve) and layer.label else []
+
+
+def dimension_name(chart: Chart, axis: int) -> str:
+    return chart.axis_names[axis] if axis < len(chart.axis_names) else f"Dimension {axis + 1}"
+
+
+def map_chart(title: str, *layers: Layer, axis_names: Sequence[str] = ()) -> Chart:
+    return Chart(title, layers, axis_names, is_map=True)
+
+
+def graph_chart(title: str, across: str, up: str, *layers: Layer) -> Chart:
+    return Chart(title, layers, (across, up))
+
+
+def placed_points(result: Any) -> list[Points]:
+    """The layer of a result's new points, if it has any."""
+    points = Points(result.placed_coordinates, result.placed_labels, "placed")
+    return [points] if result.placed_labels else []

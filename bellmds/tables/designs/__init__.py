@@ -1,0 +1,1 @@
+"""Which samples belong together, and how terms are tested."""

@@ -1,0 +1,184 @@
+"""Which samples belong together, and so how they may be shuffled.
+
+Twelve ditches that are each sampled eleven times are twelve pieces of evidence about the dose that
+each got. The ditch is the unit. Level 0 is that of the outermost units, and the last level is that
+of the samples themselves.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from bellmds.core import checks
+from bellmds.core.arrays import Array, Indices
+from bellmds.core.errors import InputError
+from bellmds.core.parallel import worker_count
+from bellmds.numerics.shuffling import Shuffler
+from bellmds.tables.labels import Names, as_names
+from bellmds.tables.variables import Variable, categorised, may_be_codes
+
+NO_UNITS = ("none",)
+RESIDUAL = "residual"
+
+
+@dataclass(frozen=True)
+class Testing:
+    """The options that every permutation test takes."""
+
+    permutations: int
+    strata: tuple[str, ...] = ()
+    units: tuple[str, ...] = ()
+    are_independent: bool = False  # the user has said that the samples have no units
+    seed: int = 0
+    jobs: int = 1
+
+    @classmethod
+    def checked(
+        cls, permutations: int, strata: Names | None, units: Names | None, seed: int, jobs: int = 1
+    ) -> "Testing":
+        permutations = checks.integer("permutations", permutations, 0, checks.MOST_REPEATS)
+        worker_count(jobs)
+        blocks, nested = column_names(strata), column_names(units)
+        if blocks and not permutations:
+            raise InputError(
+                "--strata restricts the permutations, so give --permutations N as well"
+            )
+        none = nested == NO_UNITS
+        return cls(
+            permutations, blocks, () if none else nested, none, checks.integer("seed", seed), jobs
+        )
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """Those that must be categorical, wherever else they are named."""
+        return (*self.strata, *self.units)
+
+
+def column_names(names: Names | None) -> tuple[str, ...]:
+    return as_names(names.split(",") if isinstance(names, str) else names)
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """The design of a study, as far as its tests need it."""
+
+    testing: Testing
+    strata: Indices
+    names: tuple[str, ...] = ()  # of the units, outermost first
+    units: tuple[Indices, ...] = ()  # at each level, each sample's unit
+    are_strata: bool = False  # the only units are strata, within which samples may be shuffled
+    most: int = 0  # permutations, for a small p-value
+    _shufflers: dict[bytes, Shuffler] = field(default_factory=dict, init=False)
+
+    @classmethod
+    def of(
+        cls, testing: Testing, columns: Mapping[str, Variable], samples: int, terms: Iterable[Array]
+    ) -> "Layout":
+        """Strata are also units if one of the `terms` does not vary within them."""
+        strata = combined([columns[name] for name in testing.strata], samples)
+        if testing.strata and strata.max() + 1 == samples:
+            raise InputError(
+                f"every sample has its own value of {','.join(testing.strata)}, so none can be "
+                "permuted. --strata needs a variable that puts the samples into groups."
+            )
+        names = testing.units
+        units = [combined([columns[n] for n in names[: k + 1]], samples) for k in range(len(names))]
+        if units and not is_constant_within(strata, units[-1]):
+            raise InputError(
+                f"each unit of {names[-1]} must lie in one stratum of {','.join(testing.strata)}"
+            )
+        is_inner = units and is_constant_within(strata, units[0])
+        is_inner = is_inner and strata.max() < units[0].max()
+        if (
+            strata.any()
+            and (is_inner or not units)
+            and any(is_constant_within(t, strata) for t in terms)
+        ):
+            names, units = (":".join(testing.strata), *names), [strata, *units]
+            return cls(testing, strata, names, tuple(units), are_strata=len(units) == 1)
+        return cls(testing, strata, names, tuple(units))
+
+    def take(self, rows: Indices) -> "Layout":
+        units = tuple(renumbered(one[rows]) for one in self.units)
+        return replace(self, strata=renumbered(self.strata[rows]), units=units)
+
+    def level_of(self, values: np.ndarray) -> int:
+        """The outermost at which these values are the same throughout each unit."""
+        constant = (k for k, units in enumerate(self.units) if is_constant_within(values, units))
+        return next(constant, len(self.units))
+
+    def rows_at(self, level: int) -> Indices:
+        """Each sample's unit."""
+        if level < 0:
+            return np.zeros_like(self.strata)
+        return self.units[level] if level < len(self.units) else np.arange(len(self.strata))
+
+    def error_term(self, level: int) -> str:
+        return self.names[level] if level < len(self.names) else RESIDUAL
+
+    def shuffler(self, level: int, within: int | None = None) -> Shuffler:
+        """For the units of `level`, which stay in their stratum and in their unit of `within`."""
+        rows, outer = self.rows_at(level), self.rows_at(level - 1 if within is None else within)
+        is_own = self.strata.max() == rows.max() or not is_constant_within(self.strata, rows)
+        cells = outer if is_own else outer * (self.strata.max() + 1) + self.strata
+        strata = renumbered(cells[firsts(rows)])
+        testing = self.testing
+        new = Shuffler(strata, testing.permutations, testing.seed, testing.jobs, most=self.most)
+        return self._shufflers.setdefault(strata.tobytes(), new)
+
+    def flipper(self, level: int, by: int) -> Shuffler:
+        """Turns the signs of all that a unit of `by` holds, so neighbouring visits stay alike."""
+        flips = self.rows_at(by)[firsts(self.rows_at(level))]
+        return replace(self.shuffler(level), flips=flips)
+
+    def profiler(self, level: int, by: int, times: Array) -> Shuffler | None:
+        """Exchanges whole units of `by`, time for time. None unless they have the same times."""
+        own = firsts(self.rows_at(level))
+        units, times = self.rows_at(by)[own], times[own]
+        if np.ptp(np.bincount(units)):
+            return None
+        profiles = np.lexsort((*times.T, units)).reshape(units.max() + 1, -1)
+        if (times[profiles] != times[profiles[0]]).any():
+            return None
+        return replace(self.shuffler(by), profiles=profiles)
+
+
+def renumbered(codes: np.ndarray) -> Indices:
+    return np.unique(codes, return_inverse=True)[1].ravel()
+
+
+def firsts(codes: Indices) -> Indices:
+    return np.unique(codes, return_index=True)[1]
+
+
+def combined(columns: Sequence[Variable], samples: int) -> Indices:
+    """A number for each combination of categories. Plot 1 of two sites are two plots."""
+    codes: Indices = np.zeros(samples, dtype=np.intp)
+    for column in columns:
+        codes = renumbered(codes * samples + renumbered(categorised(column).values))
+    return codes
+
+
+def is_constant_within(values: np.ndarray, units: Indices) -> bool:
+    return bool(np.allclose(values, values[firsts(units)[units]], rtol=1e-12, atol=0))
+
+
+def possible_units(column: Variable, tested: Sequence[Array]) -> Indices | None:
+    """The column's groups, if they have several samples each and divide those of a tested term."""
+    if np.isnan(column.values).any() or not (column.categories or _may_number_units(column.values)):
+        return None
+    units = renumbered(column.values)
+    count = units.max() + 1
+    if not 2 < count <= len(units) - 2:
+        return None
+    nested = [values for values in tested if is_constant_within(values, units)]
+    if not nested:
+        return None
+    # The units must differ by more than the terms that they hold constant.
+    rank = np.linalg.matrix_rank(np.column_stack([np.ones(len(units)), *nested]))
+    return units if 1 < rank < count else None
+
+
+def _may_number_units(values: Array) -> bool:
+    return may_be_codes(values) or (not (values % 1).any() and 2 * len(set(values)) <= len(values))

@@ -1,0 +1,176 @@
+"""Distances between the rows of an array."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from bellmds.core.arrays import Array, Mask
+from bellmds.core.errors import InputError, suggestion
+from bellmds.tables.transforms import centred_log_ratios, pseudocount
+
+
+@dataclass(frozen=True)
+class Metric:
+    """What a metric asks of the data. `degree` is the power of their unit that it carries."""
+
+    degree: int = 0
+    abundances: bool = False  # no value may be negative
+    presences: bool = False  # only zero or not counts
+    needs_content: bool = False  # undefined for a row of zeros
+    needs_spread: bool = False  # undefined for a constant variable
+    counts_zeros: bool = False  # a variable of zeros changes it, and so is kept
+
+
+_COMMUNITY = Metric(abundances=True, needs_content=True)
+_OVERLAP = Metric(abundances=True, presences=True, needs_content=True)
+_MATCHING = Metric(abundances=True, presences=True, counts_zeros=True)
+METRICS = {
+    "euclidean": Metric(degree=1),
+    "braycurtis": _COMMUNITY,
+    "jaccard": _OVERLAP,
+    "ruzicka": _COMMUNITY,
+    "chisquare": _COMMUNITY,
+    "gower": Metric(counts_zeros=True),
+    "aitchison": Metric(abundances=True, counts_zeros=True),
+    "canberra": Metric(),
+    "chebyshev": Metric(degree=1),
+    "cityblock": Metric(degree=1),
+    "correlation": Metric(counts_zeros=True),
+    "cosine": Metric(needs_content=True),
+    "dice": _OVERLAP,
+    "hamming": Metric(counts_zeros=True),
+    "jensenshannon": _COMMUNITY,
+    "mahalanobis": Metric(needs_spread=True),
+    "minkowski": Metric(degree=1),
+    "rogerstanimoto": _MATCHING,
+    "russellrao": _MATCHING,
+    "seuclidean": Metric(needs_spread=True),
+    "sokalsneath": _OVERLAP,
+    "sqeuclidean": Metric(degree=2),
+    "yule": _MATCHING,
+}
+_OTHER_NAMES = {
+    "bray": "braycurtis",
+    "chisq": "chisquare",
+    "manhattan": "cityblock",
+    "sorensen": "dice",
+}
+_STRIP = 64  # rows at a time, to spare n by n temporaries
+
+
+def parse_metric(metric: object) -> tuple[str, float]:
+    """The metric's name, and the number in `minkowski:P` or `aitchison:C`."""
+    name, colon, exponent = str(metric).lower().partition(":")
+    name = name.replace("-", "").replace("_", "").strip()
+    name = _OTHER_NAMES.get(name, name)
+    if name not in METRICS:
+        raise InputError(
+            f"metric must be one of {', '.join(METRICS)}, not {metric!r}."
+            + suggestion(name, METRICS)
+        )
+    if name == "aitchison":
+        return name, pseudocount(name + colon + exponent)
+    if name != "minkowski":
+        if colon:
+            raise InputError(f"the metric {name} takes no exponent")
+        return name, 2.0
+    try:
+        if 1 <= float(exponent) <= 100:
+            return name, float(exponent)
+    except ValueError:
+        pass
+    raise InputError(
+        f"minkowski needs an exponent from 1 to 100, as in minkowski:3, not {metric!r}"
+    )
+
+
+def square_distances(values: Array, name: str, exponent: float = 2.0) -> Array:
+    """Any metric but Gower's, for data that meet its demands."""
+    from scipy.spatial.distance import pdist, squareform
+
+    metric = METRICS[name]
+    if not values.shape[1]:
+        return np.zeros((len(values), len(values)))
+    if name == "aitchison":
+        return np.asarray(squareform(pdist(centred_log_ratios(values, exponent))))
+    if metric.presences:
+        return np.asarray(squareform(pdist(values > 0, name)))
+    # Dividing by a power of two is exact, and keeps squares and products in range.
+    power = math.frexp(np.abs(values).max())[1]
+    values = np.ascontiguousarray(np.ldexp(values, -power))
+    if name in _AS_EUCLIDEAN:
+        condensed = pdist(_AS_EUCLIDEAN[name](values))
+    elif name == "ruzicka":
+        condensed = pdist(values, "braycurtis")
+        condensed *= 2 / (1 + condensed)
+    elif name == "minkowski":
+        condensed = pdist(values, name, p=exponent)
+    else:
+        condensed = pdist(values, name)
+    if name in ("jensenshannon", "cosine", "correlation"):
+        np.fmax(condensed, 0.0, out=condensed)  # rounding can take like rows below zero
+    with np.errstate(over="ignore"):
+        return np.asarray(squareform(np.ldexp(condensed, power * metric.degree, out=condensed)))
+
+
+def standardised(values: Array) -> Array:
+    """Columns of mean 0 and variance 1, with divisor n - 1. Missing values stay so."""
+    centred = values - np.nanmean(values, axis=0)
+    centred /= np.nanmax(np.abs(centred), axis=0)
+    return np.asarray(centred / np.nanstd(centred, axis=0, ddof=1))
+
+
+def _chi_square_profiles(values: Array) -> Array:
+    """d² = Σ_k (y_++ / y_+k) (y_ik / y_i+ - y_jk / y_j+)², as in correspondence analysis."""
+    profiles = values / values.sum(axis=1, keepdims=True)
+    return np.asarray(profiles / np.sqrt(values.sum(axis=0) / values.sum()))
+
+
+def _whitened(values: Array) -> Array:
+    scores, sizes, _ = np.linalg.svd(standardised(values), full_matrices=False)
+    rank = int((sizes > 1e-10 * sizes[0]).sum())
+    if rank < values.shape[1]:
+        raise InputError(
+            "mahalanobis needs more objects than variables, and no variable that is a weighted "
+            f"sum of others, but these {values.shape[1]} variables span {rank} dimensions. Leave "
+            "some out, or choose another metric."
+        )
+    return np.asarray(scores * math.sqrt(len(values) - 1))
+
+
+_AS_EUCLIDEAN: dict[str, Callable[[Array], Array]] = {
+    "chisquare": _chi_square_profiles,
+    "mahalanobis": _whitened,
+    "seuclidean": standardised,
+}
+
+
+def gower_distances(values: Array, categorical: Mask) -> Array:
+    """The mean, over the variables that both objects have, of |difference| / range or mismatch.
+
+    NaN for a pair with no variable in common.
+    """
+    from scipy.spatial.distance import cdist
+
+    lowest = np.fmin.reduce(values, axis=0)
+    spans = np.fmax.reduce(values, axis=0) - lowest
+    scaled = (values - lowest) / np.where(categorical | ~(spans > 0), 1.0, spans)
+    gappy = np.isnan(values).any(axis=0)
+    measured = np.ascontiguousarray(scaled[:, ~gappy & ~categorical])
+    distances = np.empty((len(values), len(values)))
+    for first in range(0, len(values), _STRIP):
+        strip = slice(first, first + _STRIP)
+        total = cdist(measured[strip], measured, "cityblock") if measured.size else 0.0
+        counts: Array | float = float(measured.shape[1])
+        for column in scaled.T[gappy | categorical]:
+            gaps = np.minimum(
+                np.abs(column[strip, None] - column), 1.0
+            )  # codes differ by 1 or more
+            total = total + np.nan_to_num(gaps)
+            counts = counts + ~np.isnan(gaps)
+        with np.errstate(invalid="ignore"):
+            distances[strip] = total / counts
+    np.fill_diagonal(distances, 0.0)
+    return distances

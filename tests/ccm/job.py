@@ -1,3 +1,0 @@
-from tests.support import DATA
-
-JOB = [DATA / "housing.csv", "--response", "Sat", "--counts", "Freq"]

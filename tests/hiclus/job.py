@@ -1,3 +1,0 @@
-from tests.support import DATA
-
-JOB = [DATA / "watervoles.csv", "--clusters", 3]

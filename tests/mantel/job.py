@@ -1,3 +1,0 @@
-from tests.support import DATA
-
-JOB = [*sorted(DATA.glob("meaudret_distances/S*.csv"))[:3], "--permutations", "19"]

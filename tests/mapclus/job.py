@@ -1,3 +1,0 @@
-from tests.support import DATA
-
-JOB = [DATA / "voting.csv", "--clusters", 4, "--starts", 2]

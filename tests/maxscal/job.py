@@ -1,3 +1,0 @@
-from tests.support import DATA
-
-JOB = [DATA / "simulated_triads.csv", "--judgements", "triads", "--starts", 2]

@@ -1,0 +1,76 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from bellmds import InputError, ca, cca, dca, rda
+from tests.methods.shared.constrained import DUNE, ENV, LICHENS, SOIL, VEGAN
+
+
+def test_an_interaction_in_cca_agrees_with_vegan():
+    result = cca.fit(DUNE, env=ENV, terms="A1*Management", by="term")
+    theirs = VEGAN["more"]["cca_interaction"]
+    assert_allclose(result.eigenvalues, theirs["eigenvalues"])
+    assert [one.df for one in result.term_tests] == theirs["df"]
+    assert_allclose([one.inertia for one in result.term_tests], theirs["inertia"])
+    assert_allclose(result.predict(ENV.iloc[:3]), result.lc_coordinates[:3])
+
+
+@pytest.mark.parametrize(
+    ("case", "data", "options"),
+    [
+        ("cca_dune", DUNE, {"env": ENV, "terms": ["A1", "Management"]}),
+        ("cca_varespec", LICHENS, {"env": SOIL}),
+        ("cca_partial", LICHENS, {"env": SOIL, "terms": ["Al", "P", "K"], "condition": "pH"}),
+    ],
+)
+def test_r_squared_of_cca_agrees_with_vegan(case, data, options):
+    result, theirs = cca.fit(data, **options), VEGAN["r_squared"][case]
+    assert_allclose(result.r_squared, theirs["r.squared"])
+    assert result.adjusted_r_squared == pytest.approx(theirs["adj.r.squared"], abs=0.01)  # by draws
+
+
+def test_terms_are_expanded_once_each_with_main_effects_first():
+    terms = ["Use:A1", "A1*Use*Moisture"]
+    names = rda.fit(DUNE, env=ENV, terms=terms, condition="Moisture").term_names
+    assert names == ("A1", "Use", "Use:A1", "A1:Moisture", "Use:Moisture", "A1:Use:Moisture")
+
+
+def test_a_variable_may_have_a_sign_in_its_name():
+    env = ENV.rename(columns={"A1": "C:N"})
+    assert rda.fit(DUNE, env=env, terms="C:N*Manure").variables == ("C:N", "Manure", "C:N:Manure")
+
+
+@pytest.mark.parametrize(("term", "message"), [("A1:A1", "twice"), ("A1*Uze", "Did you mean Use")])
+def test_a_bad_term_is_refused(term, message):
+    with pytest.raises(InputError, match=message):
+        cca.fit(DUNE, env=ENV, terms=term)
+
+
+def test_a_main_effect_is_tested_marginally_without_its_interactions():
+    crossed, plain = (
+        cca.fit(DUNE, env=ENV, terms=terms, by="margin").marginal_tests
+        for terms in ("A1*Use", ["A1", "Use"])
+    )
+    assert_allclose([one.inertia for one in crossed[:2]], [one.inertia for one in plain])
+
+
+def test_a_strong_later_factor_does_not_hide_a_balanced_earlier_one():
+    a, b = np.arange(24) % 2, np.arange(24) // 12
+    data = np.random.default_rng(0).normal(size=(24, 4)) + (1.5 * a + 20 * b)[:, None]
+    result = rda.fit(data, env={"a": a, "b": b}, by="term", permutations=199)
+    assert result.term_tests[0].p_value == 0.005
+
+
+def test_findings_state_the_results_own_figures():
+    found = " ".join(cca.fit(DUNE, env=ENV, terms=["A1", "Management"], permutations=99).findings())
+    assert "A1 and Management together explain 36.9%" in found
+    assert "pseudo-F = 2.19" in found
+    assert "Axis 1 shows 25.3%" in " ".join(ca.fit(DUNE).findings())
+    assert "3.70 standard deviations" in dca.fit(DUNE).findings()[0]
+    assert "downweighted" in dca.fit(DUNE, downweight=True).method()
+
+
+def test_an_arch_is_pointed_out_only_where_there_is_one():
+    gradient = np.exp(-(np.subtract.outer(*[np.arange(30)] * 2) ** 2) / 20)
+    assert "arch" in ca.fit(gradient).findings()[-1]
+    assert "arch" not in ca.fit(np.random.default_rng(0).random((30, 30))).findings()[-1]

@@ -1,0 +1,47 @@
+import inspect
+
+import numpy as np
+import pytest
+from bellmds.polyfac.command import command
+
+from bellmds import polyfac
+from tests.support import DATA, ROOT, bellmds, load, solutions
+
+DUNE, ENV = DATA / "dune_species.csv", DATA / "dune_environment.csv"
+
+
+def test_every_option_of_fit_is_a_flag_and_is_documented():
+    options = set(inspect.signature(polyfac.fit).parameters) - {"data", "labels", "column_labels"}
+    assert options <= {parameter.name for parameter in command.params}
+    page = (ROOT / "docs" / "polyfac.md").read_text()
+    assert [name for name in options if f"`--{name.replace('_', '-')}" not in page] == []
+
+
+def test_free_points_given_back_have_the_same_fit(tmp_path):
+    path = tmp_path / "free.json"
+    text = bellmds(
+        "polyfac", DUNE, "--dims", "2-1", "--starts", 2, "--width", 80, "--json", path
+    ).stdout
+    vaf = polyfac.fit(load("dune_species"), starts=2).vaf
+    assert f"VAF = {f'{vaf:.6f}'[1:]}" in text and "SOLUTION IN 1 DIMENSION" in text
+    assert max(map(len, text.splitlines())) <= 80
+    (given,) = solutions(
+        tmp_path, "polyfac", DUNE, "--configuration", path, "--dims", 2, "--place", DUNE
+    )
+    assert given["fixed"] and given["vaf"] == pytest.approx(vaf, abs=1e-12)
+    np.testing.assert_allclose(given["placed_coordinates"], given["coordinates"], atol=1e-3)
+
+
+def test_variables_and_monomials_by_name(tmp_path):
+    arguments = ("--env", ENV, "--terms", "A1,Manure", "--monomials", "A1,Manure,Manure^2")
+    (solution,) = solutions(tmp_path, "polyfac", DUNE, *arguments)
+    assert solution["terms"] == ["constant", "A1", "Manure", "Manure^2"]
+    assert solution["column_coordinates"][0] == [None, None] and solution["shapes"][0] == "ridge"
+    assert "Management, Use" in bellmds("polyfac", DUNE, "--env", ENV, code=2).stderr
+
+
+def test_charts_and_tables():
+    result = polyfac.fit(load("dune_species"), dims=1, starts=1)
+    assert all(result.plot(name).get_title() for name in result.charts())
+    assert result.to_frame("coefficients").loc["Achimill", "dim1^2"] == result.coefficients[0, 2]
+    assert all(t.values.shape == (len(t.rows), len(t.columns)) for t in result.tables().values())

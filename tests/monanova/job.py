@@ -1,3 +1,0 @@
-from tests.support import DATA
-
-JOB = [DATA / "poisons.csv", "--response", "time"]

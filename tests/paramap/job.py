@@ -1,3 +1,0 @@
-from tests.support import DATA
-
-JOB = [DATA / "us_cities.csv", "--starts", 2]
