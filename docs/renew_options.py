@@ -9,6 +9,7 @@ from pathlib import Path
 
 import click
 
+from bellmds.cli import main
 from bellmds.cli.flags import PROPERTIES, spelled
 from bellmds.cli.program import shared_flags
 from bellmds.core import programs
@@ -27,18 +28,19 @@ def _row(name: str, default: object, choices: list[str], text: str) -> str:
 
 
 def option_table(program: str) -> str:
-    command = programs.part(program, "command").command
+    command = main.get_command(click.Context(main), program)
     fit = programs.part(program, "model").fit
     flags = {f.name: f for f in command.params if isinstance(f, click.Option) and not f.hidden}
     options, rows = options_of(fit), []
+    defaults = {n: p.default for n, p in fit.own_parameters.items() if p.default is not p.empty}
     for name in dict.fromkeys([*options, *flags]):
         flag = flags.get(name)
-        if name in shared_flags() or flag in PROPERTIES or not (flag or name in fit.defaults):
+        if name in shared_flags() or flag in PROPERTIES or not (flag or name in defaults):
             continue
         choices = [*getattr(flag and flag.type, "choices", ())]
         if name in options:
-            spellings = [spelled(one) if flag else one for one in options[name].names]
-            default, text, where = fit.defaults.get(name), options[name].text, "Python" * (not flag)
+            spellings = [spelled(name) if flag else name]
+            default, text, where = defaults.get(name), options[name].text, "Python" * (not flag)
         else:
             spellings, text, where = flag.opts, flag.help, "command"
             default = flag.default if isinstance(flag.default, str | int | float) else None

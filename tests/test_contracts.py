@@ -76,7 +76,7 @@ def test_json_comes_back_whole(job, tmp_path):
 def test_no_whole_number_is_written_as_a_decimal(job):
     for table in load(job[2])[0].tables().values():
         cells = pd.read_csv(pd.io.common.StringIO(csv_text(table)), dtype=str).fillna("")
-        for heading in {"df", "residual_df", "cluster", "cluster1", "points", "size"} & {*cells}:
+        for heading in {"df", "residual_df", "cluster", "points", "size"} & {*cells}:
             assert not cells[heading].str.contains(".", regex=False).any()
     assert load(job[2])[0].tables()
 

@@ -45,18 +45,8 @@ def test_parameters_reach_the_fit():
     assert (model.fit(SAMPLES).stress_, model.n_iter_) == (pytest.approx(expected.stress), 7)
 
 
-def test_the_older_spellings_of_mds():
-    data, quick = squareform(pdist(SAMPLES)), {"n_init": 1, "max_iter": 20}
-    for metric in (True, False):
-        old = KYST(metric=metric, dissimilarity="precomputed", **quick)
-        new = KYST(metric_mds=metric, metric="precomputed", **quick)
-        np.testing.assert_array_equal(old.fit_transform(data), new.fit_transform(data))
-    with pytest.raises(ValueError, match="only one"):
-        KYST(metric="cosine", dissimilarity="precomputed").fit(data)
-
-
 def test_raw_stress_and_verbose(capsys):
-    model = KYST(metric=True, normalized_stress=False, verbose=1, n_init=1).fit(SAMPLES)
+    model = KYST(metric_mds=True, normalized_stress=False, verbose=1, n_init=1).fit(SAMPLES)
     assert model.stress_ == pytest.approx(((pdist(model.embedding_) - pdist(SAMPLES)) ** 2).sum())
     assert "stress" in capsys.readouterr().out
 

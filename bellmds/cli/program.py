@@ -63,7 +63,7 @@ _OFTEN_MEANT = {
 
 def shared_flags() -> set[str | None]:
     """The names of the flags that docs/command.md and docs/tables.md describe for all programs."""
-    flags = [_INPUT_KIND, *READING, *CARDS, *OUTPUT, WRITE_DECK, SCHEDULER]
+    flags = [_INPUT_KIND, *READING, *CARDS, *OUTPUT, WRITE_DECK, SCHEDULER, FULL_LISTING, PLOTS]
     return {flag.name for flag in flags}
 
 
@@ -181,12 +181,13 @@ def _analyse(name: str, function: Analyse, flags: Flags, own: Collection[str]) -
         offer(
             n for flag in flags.context.command.params for n in (*flag.opts, *flag.secondary_opts)
         )
-        flags.take(set(CHANGE_NO_EXACT_RESULT) - set(own))
         described = options_of(fit)
         given = opened_files(described, _data(name, described, inputs) | flags.values, reading)
         files = [one for one in each_input(given.values()) if isinstance(one, Input)]
         refuse_idle_flags(reading, files)
         with prepared(described, fit.own_parameters, given) as request:
+            for idle in set(CHANGE_NO_EXACT_RESULT) - set(own):  # which the properties may use
+                del given[idle]
             call = Call(name, fit, files, listing)
             results = finished(function(call, **given), stamp, listing, request, outputs)
     outputs.write(results, call.punch, call.deck, call.files)

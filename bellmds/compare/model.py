@@ -86,7 +86,7 @@ def compare(
 
     Examples
     --------
-    >>> from bellmds.ordination import pcoa
+    >>> from bellmds import pcoa
     >>> rectangle = pcoa.fit([3, 4, 5, 5, 4, 3])
     >>> compare(rectangle, rectangle)
     <comparison: SAME: 3 quantities compared>

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from functools import cache
-from typing import Any
+from typing import Any, cast
 
 from bellmds.core import programs
 from bellmds.results.declared import AXES, NUMBERED, Part, groups, label
@@ -39,27 +39,28 @@ def family(program: str) -> str:
 def _program(name: str) -> Program:
     """A Bell Labs listing is laid out by hand, so its `comparing.py` says what stands where."""
     kind = programs.result_class(name)
-    by_hand = programs.has_part(name, "comparing")
-    given = vars(programs.part(name, "comparing").PROGRAM) if by_hand else kind.comparing
+    if programs.has_part(name, "comparing"):
+        return cast(Program, programs.part(name, "comparing").PROGRAM)
+    given = dict(kind.comparing)
     own = given.get("quantities", ())
     taken = {one.name for one in own} | kind.exempt
     found = [
         quantity
         for part in kind.parts.values()
         if part.compared and part.name not in taken and not _BY_CHANCE.fullmatch(part.name)
-        if (quantity := _quantity(kind, part, is_printed=not by_hand))
+        if (quantity := _quantity(kind, part))
     ]
     usual = {"freedom": "none", "signature": kind.title}
     if "starts" in kind.__dataclass_fields__:  # so there may be local optima
         usual["fit"] = kind.fit_measure
-    if "sought" in given:
-        given = {"fit" if name == "sought" else name: value for name, value in given.items()}
+    if "sought" in given:  # where that is not the figure that sums up the fit
+        given["fit"] = given.pop("sought")
     return Program(**usual | given | {"quantities": (*own, *found)})
 
 
-def _quantity(kind: Any, part: Part, is_printed: bool) -> Quantity | None:
+def _quantity(kind: Any, part: Part) -> Quantity | None:
     def pattern(title: str, ending: str = "") -> str:
-        return re.sub("[()+]", r"\\\g<0>", title) + ending if title and is_printed else _NOT_PRINTED
+        return re.sub("[()+]", r"\\\g<0>", title) + ending if title else _NOT_PRINTED
 
     name, heading = part.name, pattern(part.title)
     if part.kind == "number" and _holds_decimals(kind, part):

@@ -24,7 +24,7 @@ def titled_tables(result: Any, only: str = "") -> Iterator[tuple[str, str, Table
             continue
         if isinstance(found, dict):
             yield from ((own, "", table) for own, table in found.items() if only in ("", own))
-        elif found and found.rows and (found.header or (result.has_map and not result.dims)):
+        elif found and ((found.rows and found.header) or (result.has_map and not result.dims)):
             yield name, parts[0].title, found
 
 
@@ -33,7 +33,7 @@ def _made(result: Any, parts: Sequence[Part]) -> Table | dict[str, Table] | None
     values = getattr(result, first.name)
     if values is None or first.kind in ("table", "tables"):
         return values  # type: ignore[no-any-return]
-    if not len(values):
+    if not len(values) and (result.dims or first.rows != AXES):
         return None
     rows = _labels(result, first.rows, len(values))
     if first.kind == "column":
@@ -71,4 +71,9 @@ def facts(result: Any, kind: str) -> Iterator[tuple[Part, Any]]:
     """Each setting, or each number, that the result has a value for."""
     for part in result.parts.values():
         if part.kind == kind and (value := getattr(result, part.name)) not in (None, (), ""):
-            yield part, ", ".join(map(str, value)) if isinstance(value, tuple) else value
+            yield (
+                part,
+                ", ".join(f"{x:g}" if type(x) is float else x for x in value)
+                if isinstance(value, tuple)
+                else value,
+            )

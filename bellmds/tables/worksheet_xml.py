@@ -78,6 +78,10 @@ def _column_number(letters: str) -> int:
     return reduce(lambda number, letter: 26 * number + ord(letter) - 64, letters, 0)
 
 
+def _letters(column: int) -> str:
+    return _letters((column - 1) // 26) + chr(65 + (column - 1) % 26) if column else ""
+
+
 def _hidden_lines(root: Element, rows: list[list[str]]) -> list[str]:
     """Such as `2 hidden rows (4, 7)`, for those that hold something."""
 
@@ -89,9 +93,9 @@ def _hidden_lines(root: Element, rows: list[list[str]]) -> list[str]:
         range(int(c.attrib["min"]), min(int(c.attrib["max"]), width) + 1) for c in hidden("col")
     )
     lines = {
-        "hidden row": [k for k in numbers if 0 < k <= len(rows) and any(rows[k - 1])],
+        "hidden row": [str(k) for k in numbers if 0 < k <= len(rows) and any(rows[k - 1])],
         "hidden column": [
-            k for span in spans for k in span if any(any(r[k - 1 : k]) for r in rows)
+            _letters(k) for span in spans for k in span if any(any(r[k - 1 : k]) for r in rows)
         ],
     }
     return [f"{counted(len(v), noun)} ({name_some(v)})" for noun, v in lines.items() if v]

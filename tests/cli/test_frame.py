@@ -116,10 +116,11 @@ def test_doubts_about_cards_reach_the_terminal_and_the_json(tmp_path):
 
 
 def test_doubts_about_a_table_reach_the_json(tmp_path):
-    (data := tmp_path / "old.csv").write_bytes(
-        VOTING.read_text().replace("Roe", "Röe").encode("cp1252")
+    (data := tmp_path / "old.csv").write_text(
+        "site,a,b,total\nx,1,2,3\ny,4,1,5\nz,2,5,7\nw,3,3,6\n"
     )
-    assert "old.csv" in solutions(tmp_path, "pcoa", data)[0]["warnings"][0]
+    for found in solutions(tmp_path, "pcoa", data, "--metric", "euclidean", "--dims", "2-1"):
+        assert "old.csv" in found["warnings"][0]
 
 
 def test_examples_are_copied_but_never_over_a_changed_file(tmp_path):

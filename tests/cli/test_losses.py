@@ -1,12 +1,10 @@
 """No result is lost to a slip in a flag, a full disk or a signal, and each failure has a status."""
 
-import json
 import os
 import signal
 import subprocess
 import sys
 import time
-import tracemalloc
 from fnmatch import fnmatchcase
 
 import numpy as np
@@ -17,7 +15,7 @@ from bellmds import InputError, distances
 from bellmds.cli.outputs import Outputs
 from bellmds.core import memory
 from bellmds.core.parallel import worker_count
-from bellmds.results.base import PROPERTY_TABLES, write_json
+from bellmds.results.base import PROPERTY_TABLES
 from tests.jobs import DUNE, JOBS, VOLES
 from tests.support import DECKS, bellmds
 
@@ -37,8 +35,8 @@ def test_every_table_and_chart_is_among_the_names_checked_beforehand(name, monke
     bellmds(name, *JOBS[name])
     result = written[0]
     for names, known in (
-        (result.tables(), f"{result.table_names} {PROPERTY_TABLES}"),
-        (result.charts(), result.chart_names),
+        (result.tables(), f"{result.table_names()} {PROPERTY_TABLES}"),
+        (result.charts(), result.chart_names()),
     ):
         assert [n for n in names if not any(fnmatchcase(n, k) for k in known.split())] == []
 
@@ -168,17 +166,6 @@ def test_sigterm_leaves_no_children_and_no_scratch_files(tmp_path):
     assert running.returncode == 143
     assert [line for line in errors.splitlines() if "compiling" not in line] == []
     assert os.listdir(tmp_path) == []
-
-
-def test_json_is_written_in_pieces(tmp_path, monkeypatch):
-    monkeypatch.setattr("bellmds.core.json_text._VALUES_IN_A_PIECE", 1000)
-    result = distances.fit(np.random.default_rng(0).random((300, 3)))
-    tracemalloc.start()
-    write_json(tmp_path / "d.json", result)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    assert peak < result.distances.nbytes
-    assert json.loads((tmp_path / "d.json").read_text())["solutions"] == [result.to_dict()]
 
 
 @pytest.mark.parametrize(

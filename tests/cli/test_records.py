@@ -81,7 +81,7 @@ def test_a_file_that_was_not_named_is_never_overwritten(tmp_path):
 
 
 STUCK = """
-import sys, numpy, bellmds.__main__, bellmds.pcoa.command as command
+import sys, numpy, bellmds.__main__, bellmds.cli.call as command
 def fit(*_, **__):
     matrix = numpy.random.default_rng(0).random((9000, 9000))
     print("begun", file=sys.stderr, flush=True)

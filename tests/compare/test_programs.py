@@ -17,6 +17,8 @@ NOT_ASKED_FOR = {  # by the jobs here
     "indscal": {"placed_coordinates"},
     "sindscal": {"column_coordinates", "placed_coordinates"},
     "ca": {"placed_coordinates"},
+    "unfold": {"coefficients", "column_coefficients"},
+    "biplot": {"interpolation_error", "joint_vaf", "stress"},
 }
 
 

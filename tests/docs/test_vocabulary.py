@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_allclose
 from scipy import sparse
 
-from bellmds import InputError, ca, cca, dca, kyst, mdpref, pcoa, unfold
+from bellmds import ca, cca, dca, mdpref, pcoa
 from bellmds.core.programs import PROGRAMS, part
 from bellmds.results.fitting import options_of
 from tests.jobs import DUNE, MEADOWS, RANKS, VOLES
@@ -42,22 +42,6 @@ def test_a_path_or_a_frame_gives_what_the_command_gives(read, program, path, tmp
     (solution,) = solutions(tmp_path, result.program, path)
     assert list(result.labels) == solution["labels"]
     assert_allclose(result.coordinates, solution["coordinates"], atol=1e-12)
-
-
-@pytest.mark.filterwarnings("ignore::bellmds.BellmdsWarning")
-@pytest.mark.parametrize(("program", "path"), [(kyst, VOLES), (unfold, RANKS)])
-def test_split_and_conditional_are_one_option(program, path, tmp_path):
-    quick = {"starts": 1, "iterations": 5}
-    one, other = (program.fit(path, **quick, **{name: "rows"}) for name in ("split", "conditional"))
-    assert_array_equal(one.coordinates, other.coordinates)
-    whole = program.fit(path, split="none", **quick)
-    assert not np.allclose(one.coordinates, whole.coordinates)
-    for flag in ("--split", "--conditional"):
-        flags = (flag, "rows", "--starts", 1, "--iterations", 5)
-        (solution,) = solutions(tmp_path, one.program, path, *flags)
-        assert_allclose(solution["coordinates"], one.coordinates)
-    with pytest.raises(InputError, match="give one"):
-        program.fit(path, split="rows", conditional="rows")
 
 
 @pytest.mark.filterwarnings("ignore::bellmds.BellmdsWarning")

@@ -58,5 +58,5 @@ def test_classical_scaling_has_zeros_for_axes_that_do_not_exist():
 def test_a_second_test_sees_the_orders_of_the_first(strata):
     shuffler, seen = Shuffler(strata, 150, 4, 1), ([], [])
     for orders in seen:
-        shuffler.p_value(lambda some, to=orders: to.extend(some.tolist()) or some[:, 0], 12)
+        shuffler.test(lambda some, to=orders: to.extend(some.tolist()) or some[:, 0], 12)
     assert seen[0] == seen[1] and len({*map(tuple, seen[1])}) > 140

@@ -46,7 +46,9 @@ def test_a_command_gives_the_same_fields_and_numbers_and_its_cards_open(name, tm
         tmp_path, name, *JOBS[name], *AS_RELEASED.get(name, ()), "--punch", tmp_path / "new.cards"
     )
     old = json.loads((RELEASE / f"{name}.json").read_text())["solutions"]
-    assert lost(shape(old), shape(new), name) == []
+    withdrawn = "phase1 p_value", "phase2 p_value", "phase3 p_value"  # see CHANGELOG.md
+    gone = lost(shape(old), shape(new), name)
+    assert [place for place in gone if not any(one in place for one in withdrawn)] == []
     some = {"dims": 2} if name == "kyst" else {}  # one dimension now gets a search over orders
     some |= BY_ANY_PATH.get(name, {})
     for kind, new in ("json", "result.json"), ("cards", "new.cards"):

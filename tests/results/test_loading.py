@@ -17,17 +17,26 @@ RELEASED = sorted((ROOT / "tests" / "release" / "944ad2c").rglob("*.json"))
 RELEASED = [path for path in RELEASED if "solutions" in json.loads(path.read_text())]
 
 
+def holds(new, old):
+    """Whether all of `old` is there. A later release may add fields."""
+    if isinstance(old, dict):
+        return all(key in new and holds(new[key], value) for key, value in old.items())
+    if isinstance(old, list):
+        return len(new) == len(old) and all(map(holds, new, old))
+    return new == old
+
+
 def comes_back_whole(path, folder):
     document, results = json.loads(path.read_text()), load(path)
     assert [type(result) for result in results] == [result_class(document["program"])] * len(
         results
     )
-    assert [result.to_dict() for result in results] == document["solutions"]
+    assert holds([result.to_dict() for result in results], document["solutions"])
     for result in results:
         assert len(result.to_frame())
         assert result.charts()
     write_json(folder / "again.json", results)
-    assert json.loads((folder / "again.json").read_text()) == document
+    assert holds(json.loads((folder / "again.json").read_text()), document)
     return results
 
 

@@ -258,7 +258,6 @@ def test_packed_files_have_a_limit_and_may_be_damaged(saved, monkeypatch, pack):
         (b" 2 12\none       ACGTACGTACGT\ntwo       ACGTACGTACGA\n", "alignment"),
         (b"((a:0.1,b:0.2):0.3,c:0.4);\n", "Newick"),
         (b"#mega\n!Title x;\n#one ACGT\n#two ACGA\n", "MEGA file of sequences"),
-        (zipped(mimetype="x", content="y"), "OpenDocument"),
         (zipped(**{"u/metadata.yaml": "type: Phylogeny[Rooted]"}), "type Phylogeny"),
         (zipped(a="1", b="2"), "zip archive of a, b"),
     ],

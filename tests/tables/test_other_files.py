@@ -4,6 +4,7 @@ import io
 import zipfile
 
 import numpy as np
+import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -12,7 +13,6 @@ from scipy.spatial.distance import squareform
 
 from bellmds import InputError
 from bellmds.tables import read_table, read_variables
-from bellmds.tables import workbook as workbook_module
 from tests.support import load
 
 VOLES, DUNE = load("watervoles"), load("dune_species")
@@ -36,7 +36,7 @@ def test_a_sheet_by_name_or_number(workbook):
 def test_empty_sheets_and_prose_do_not_count(workbook):
     table = read_table(workbook(about=[["Read me"], ["Counted in 1982"]], dune=DUNE, spare=[]))
     assert_same(table, DUNE)
-    assert table.notes[0] == "xlsx sheet dune"
+    assert table.notes[0] == "worksheet dune"
 
 
 def test_a_triangle_below_a_title_and_away_from_the_corner(workbook):
@@ -65,7 +65,7 @@ def test_a_formula_without_a_value_is_not_taken_as_missing(workbook):
 
 
 def test_a_damaged_workbook(workbook, saved):
-    with pytest.raises(InputError, match="not a readable xlsx"):
+    with pytest.raises(InputError, match="not a readable workbook"):
         read_table(saved(workbook(one=DUNE).read_bytes()[:2000], "cut.xlsx"))
 
 
@@ -79,7 +79,7 @@ def test_a_workbook_that_unpacks_hugely_is_refused_unopened(workbook):
 
 
 def test_a_sheet_with_too_many_cells(workbook, monkeypatch):
-    monkeypatch.setattr(workbook_module, "MOST_CELLS", 100)
+    monkeypatch.setattr("bellmds.tables.worksheet_xml.MOST_CELLS", 100)
     with pytest.raises(InputError, match="more than 100 cells"):
         read_table(workbook(one=DUNE))
 
@@ -204,3 +204,12 @@ def test_a_mangled_cornell_file_gives_a_table_or_an_input_error(tmp_path_factory
     except InputError:
         return
     assert table.values.shape == (len(table.rows), len(table.columns))
+
+
+def test_an_error_in_a_cell_is_no_empty_cell(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["site", "a", "b"], ["x", 1, "#DIV/0!"], ["y", 4, 5]):
+        book.active.append(row)
+    book.save(tmp_path / "book.xlsx")
+    with pytest.raises(InputError, match="#DIV/0!"):
+        read_table(tmp_path / "book.xlsx", empty="zero")

@@ -58,10 +58,7 @@ FORMS = {
     "comments": "# made by hand\n" + CLEAN.replace("Bern", "# checked\nBern"),
     "footnote": CLEAN + "\nSource: an atlas,,,\n",
     "decomposed accents": unicodedata.normalize("NFD", CLEAN),
-    **{
-        name: CLEAN.encode(name)
-        for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
-    },
+    **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16")},
 }
 
 
@@ -75,7 +72,7 @@ def test_each_form_gives_the_clean_table(saved, form):
 def test_the_notes_say_how_the_file_was_read(saved):
     text = "Swiss towns\n" + FORMS["decimal commas"].replace("540", "")
     assert read_table(saved(text.encode("utf-16"))).notes == (
-        "UTF-16 text, semicolon-separated",
+        "UTF-16LE text, semicolon-separated",
         "decimal commas",
         'the title "Swiss towns" passed over',
         "a header, row labels",
@@ -170,11 +167,12 @@ def test_an_ambiguity_names_the_flag_that_settles_it(saved, content, flag, keywo
     assert_array_equal(read_table(path, **keywords).values[0], first_row)
 
 
-def test_a_guessed_code_page_is_not_taken_in_silence(saved):
-    path = saved(",a\nPlzeň,1\n".encode("cp1250"))
-    with pytest.warns(BellmdsWarning, match="'Plzeò' is misspelt.*--encoding"):
+@pytest.mark.parametrize("encoding", ["cp1252", "cp1250", "utf-16-le"])
+def test_an_encoding_is_never_guessed(saved, encoding):
+    path = saved(CLEAN.replace("è", "é").encode(encoding))
+    with pytest.raises(InputError, match="--encoding, such as cp1252"):
         read_table(path)
-    assert read_table(path, encoding="cp1250").rows == ("Plzeň",)
+    assert read_table(path, encoding=encoding).rows == ("Zürich", "Genéve", "Bern")
 
 
 def test_a_row_of_totals_is_left_out(saved):
@@ -199,10 +197,10 @@ def test_a_row_of_totals_is_left_out(saved):
         ("a,1,2,3\nb,4,5\nc,6,7,8\n", "line 2: 2 values, where the other rows have 3"),
         ("a,1,2\nb,4,5,6\nc,6,7,8\nd,1,1,1\n", "line 1: 2 values"),
         ("1.5,2.x,3.5\n4,5,6\n7,8,9\n", "found '2.x'"),
-        (CLEAN.encode().replace(b"Bern", b"B\xe9rn"), "line 4: this is not UTF-8"),
+        (CLEAN.encode().replace(b"Bern", b"B\xe9rn"), "line 4: the text is not UTF-8"),
         (",a,b\n", "no data"),
         ("\n \n", "no data"),
-        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(1, 200)), "binary data"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(1, 200)), "a picture"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", "old format"),
         (b"\x1f\x8b\x08", "compressed"),
     ],

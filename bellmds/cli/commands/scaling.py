@@ -110,7 +110,7 @@ def _scale(call: Call, **options: Any) -> list[KystResult]:
 
 
 def _deck(name: str, options: dict[str, Any], results: list[KystResult]) -> list[str]:
-    data, start, weights = options["data"], options["start"], options["weights"]
+    data, start, weights = options.pop("data"), options["start"], options["weights"]
     measure = Measure.taken(dict(options))
     read = as_table if options["corner"] else as_proximities
     files = data if isinstance(data, list) else [data]

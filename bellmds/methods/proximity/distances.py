@@ -105,7 +105,7 @@ def fit(
     *,
     metric: str = "euclidean",
     transform: str | Sequence[str] = (),
-    between: str = "rows",
+    between: str | None = None,
     categorical: Collection[str] = (),
     drop_empty: bool = False,
     design: Any = None,
@@ -141,7 +141,9 @@ def fit(
     name, exponent = parse_metric(metric)
     steps = parse_transforms(transform)
     data = as_raw(data, name, categorical, steps)
-    between = side_of_objects(data, checks.choice("between", between, ("rows", "columns")))
+    between = side_of_objects(
+        data, checks.choice("between", between or "rows", ("rows", "columns"))
+    )
     if design is None and (found := of_sparse(data, name, steps, between, drop_empty)):
         parts, matrices = {OVERALL: found[0]}, [found[1].distances]
     else:

@@ -5,8 +5,8 @@ import re
 
 import pytest
 
-from bellmds.compare.published import ANALYSES, reproduce
 from bellmds.compare.published.ecology import TABLE_3
+from bellmds.published import ANALYSES, reproduce
 from tests.support import DATA, ROOT, TEST_ONLY, bellmds
 
 FIGURES = {"prefmap": 14, "keys": 96, "ekman_morse": 12, "meadows": 4, "spiders": 46}

@@ -4,15 +4,16 @@ import numpy as np
 import pandas as pd
 from numpy.testing import assert_allclose
 
-from bellmds import load
-from bellmds.results import base as results
+from bellmds import load, results
 from tests.support import DATA, ROOT, bellmds, reference
 
 VEGAN = reference("constrained")
 DUNE_FILE, ENV_FILE = DATA / "dune_species.csv", DATA / "dune_environment.csv"
 DUNE, ENV = (pd.read_csv(path, index_col=0) for path in (DUNE_FILE, ENV_FILE))
 LICHENS, SOIL = (
-    pd.read_csv(ROOT / "tests" / "profit" / "data" / f"{name}.csv", index_col=0)
+    pd.read_csv(
+        ROOT / "tests" / "methods" / "testing" / "profit" / "data" / f"{name}.csv", index_col=0
+    )
     for name in ("varespec", "varechem")
 )
 

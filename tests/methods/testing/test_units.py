@@ -57,7 +57,7 @@ def test_the_command_shows_each_error_term():
     flags = "--metric=braycurtis", "--terms=dose*week", "--categorical=dose,week", "--units=ditch"
     listing = bellmds("permanova", PYR, "--env", DITCHES["env"], *flags).stdout
     [row] = [line.split() for line in listing.splitlines() if "2.1002" in line]
-    assert row[-2:] == ["ditch", "7"]
+    assert row[-2:] == ["7", "ditch"]
 
 
 def test_plots_that_are_numbered_anew_in_each_site_are_different_units():

@@ -63,8 +63,8 @@ def check_outputs(folder, *arguments):
     assert [one.to_dict() for one in results] == json.loads(saved.read_text())["solutions"]
     for result in results:
         words = programs.part(arguments[0].replace("sind", "ind"), "charts")
-        assert all(matches(name, result.chart_names) for name in result.charts())
-        assert all(matches(name, result.table_names) for name in result.tables())
+        assert all(matches(name, result.chart_names()) for name in result.charts())
+        assert all(matches(name, result.table_names()) for name in result.tables())
         assert all(text.endswith(".") for text in [*words.findings(result), words.method(result)])
     return listing.read_text(), results
 

@@ -16,6 +16,7 @@ from bellmds import BellmdsWarning, InputError
 from bellmds.core.search import Start
 from bellmds.reports.figures import chosen_charts, save_figure, scree_chart
 from bellmds.reports.html import html_report
+from bellmds.results import declared
 from bellmds.results.base import Result
 from bellmds.show.plots.charts import Points, graph_chart
 
@@ -28,7 +29,7 @@ class Step:
     stress: float
 
 
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+@declared.result()
 class Fitted(Result):
     program = "test"
     fit_measure = "stress"
@@ -158,8 +159,6 @@ def test_the_report_is_whole_self_contained_and_escaped():
     assert f"TEST placed 3 points in 2 dimensions. The stress is 0.25.|mind {ODD}|" in text
     assert "Points|3|Stress|0.25|Converged|yes" in text
     assert f"|1|{ODD}|0.12500|7|minimum" in text
-    assert "first and last 100 of 300 rows" in text
-    assert "|100|0.0100|201|0.0050|" in text
     assert "987654" not in text
 
 

@@ -15,7 +15,7 @@ from bellmds.results.properties.records import PointValues
 from bellmds.show.plots.charts import Arrows, Chart, Ellipses, Lines, Points, Surface, map_chart
 from bellmds.show.plots.choices import Choices, outlines
 from bellmds.show.plots.series import styles, with_shared_looks
-from bellmds.tables.table import Table, numbered
+from bellmds.tables.table import numbered
 from tests.show.plots.test_drawing import cloud, drawn, names, texts
 from tests.support import DATA, bellmds, reference
 
@@ -25,9 +25,6 @@ MEADOWS, DUNE = DATA / "dune_environment.csv", DATA / "dune_species.csv"
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Given(Result):
     program = "given"
-
-    def tables(self):
-        return {"own": Table(self.coordinates, self.labels, ("x", "y"))}
 
 
 @pytest.fixture(scope="module")
@@ -110,7 +107,7 @@ def test_small_groups_and_gaps_lose_no_point(dims, categories, outline):
 
 
 def test_tables_findings_and_method_tell_of_properties(dune):
-    assert list(dune.tables()) == ["own", "properties", "centroids"]
+    assert list(dune.tables()) == ["coordinates", "properties", "centroids"]
     assert dune.to_frame("properties").loc["A1", "r_squared"] == dune.properties[0].r_squared
     related, unrelated = dune.findings()[1:]
     assert related.startswith("The map is related to Moisture (R² = ")

@@ -15,8 +15,10 @@ import pytest
 
 import bellmds as package
 from bellmds.reports.html import html_report
+from bellmds.results import declared
 from bellmds.results.base import Result, ResultWithoutMap
 from bellmds.results.properties.records import PointValues, Property
+from bellmds.tables.table import MixedTable
 from tests.jobs import JOBS
 from tests.show.plots.test_figures import Page
 from tests.support import DATA, bellmds
@@ -43,7 +45,7 @@ def test_a_report_opens_with_findings_and_ends_with_the_method(tmp_path):
         '<ul class="warnings">',
         "<figure",
         "<summary>Properties",
-        "<summary>Coordinates",
+        "<summary>Principal coordinates",
         "by principal coordinates analysis",
         f"bellmds {package.__version__}, by the command <code>bellmds pcoa dune_species.csv "
         "--metric bray --transform sqrt --drop-empty --properties dune_environment.csv</code>",
@@ -76,29 +78,17 @@ def test_findings_and_method_of_a_loaded_result(tmp_path, name, figure):
     assert all(year in references for year in re.findall(r"[a-z] (19\d\d)", text))
 
 
-@dataclass(frozen=True)
-class Cluster:
-    name: str
-    members: tuple[str, ...]
-
-
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+@declared.result("clusters")
 class Clusters(ResultWithoutMap):
-    program = "clusters"
-    clusters: tuple = (Cluster("first", ("a", ODD)),)
-
-    def tables(self):
-        return {}
-
-    def text_tables(self):
-        return {"Verdicts": [("who", "verdict", "share"), ("a", ODD, 0.5), ("b", "no", None)]}
+    @declared.derived(declared.table("verdicts"))
+    def verdicts(self):
+        return MixedTable.of(("a", "b"), {"verdict": (ODD, "no"), "share": (0.5, None)})
 
 
 def test_a_result_without_a_map_shows_its_words():
     result = Clusters(labels=("a", "b", ODD))
     text = "|".join(Page(html_report(result)).texts)
-    assert f"Verdicts|who|verdict|share|a|{ODD}|0.50000|b|no|–" in text
-    assert f"Clusters|Name|Members|first|a and {ODD}" in text
+    assert f"Verdicts|verdict|share|a|{ODD}|0.50000|b|no|–" in text
     assert "CLUSTERS analysed 3 objects." in result._repr_html_()
     with pytest.raises(package.InputError, match="has no picture"):
         result.plot()

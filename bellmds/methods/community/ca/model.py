@@ -15,7 +15,6 @@ from bellmds.methods.shared.placing import weighted_averages
 from bellmds.numerics.correspondence.axes import SMALLEST_EIGENVALUE, plain_axes, standardise
 from bellmds.results.fitting import fitting, options_for
 from bellmds.tables.labels import Labels, Names
-from bellmds.tables.table import NotNumbersError
 
 
 @fitting(usage="dune_species.csv --dims 3 --plot map.png")
@@ -76,10 +75,7 @@ def fit(
     if dims is not None:
         dims = checks.integer("dims", dims, 1)
     alpha, hill = checked_scaling(alpha, hill)
-    try:
-        prepared = prepare(**options_for(prepare, locals()))
-    except NotNumbersError as error:
-        raise NotNumbersError(f"{error} For a table of categories, add --multiple.") from None
+    prepared = prepare(**options_for(prepare, locals()))
     return _solve(prepared, dims).scaled(alpha, hill=hill)._with_placed(place)
 
 

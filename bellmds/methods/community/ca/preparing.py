@@ -105,7 +105,9 @@ def _counts(data: Any, labels: Labels, column_labels: Labels) -> Abundances:
     try:
         return as_abundances(data, labels=labels, column_labels=column_labels)
     except NotNumbersError as error:
-        raise InputError(f"{error}. For a table of categories, use multiple=True.") from None
+        raise InputError(
+            f"{str(error).rstrip('.')}. For a table of categories, add --multiple."
+        ) from None
 
 
 def _indicators(

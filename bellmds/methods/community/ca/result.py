@@ -35,9 +35,9 @@ class CaResult(ScalableResult):
     vaf: float  # the share of the inertia on these axes
     singular_values: Array  # (dims,)
     # (rows, dims): each row's share of each axis
-    contributions: Array = points("shares of the rows in each axis", unsigned=True)
+    contributions: Array = points("contributions of rows to the axes", unsigned=True)
     column_contributions: Array = points(
-        "shares of the columns in each axis", "column_labels", unsigned=True
+        "contributions of columns to the axes", "column_labels", unsigned=True
     )
     # (rows, dims): each axis's share of each row's inertia
     squared_cosines: Array = points("squared cosines of each row", unsigned=True)

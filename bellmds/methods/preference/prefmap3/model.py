@@ -34,7 +34,7 @@ CODES = tuple(model + regression for model in MODELS for regression in REGRESSIO
 Codes = str | Sequence[str]
 
 
-@result("prefmap3")
+@result("prefmap3", exempt="r_squared")
 class Prefmap3Result(PrefmapResult):
     """`analyses` are named by their codes. Where a row has several with one model, `r_squared`
     and `vectors` hold the first in the order M, P, S; where it has none, NaN."""

@@ -1,6 +1,7 @@
 """The job that gives the same result as an analysis of tables."""
 
 from collections.abc import Mapping, Sequence
+from inspect import signature
 from typing import Any
 
 import numpy as np
@@ -28,7 +29,8 @@ def job_of(
     program: str, data: Any, options: Sequence[Mapping[str, Any]], results: Sequence[KystResult]
 ) -> Job:
     """One COMPUTE for each of `results`, which `fit(data, **options)` gave."""
-    chosen = [{**vars(fit)["defaults"], **one} for one in options]
+    defaults = {n: one.default for n, one in signature(fit).parameters.items() if n != "data"}
+    chosen = [{**defaults, **one} for one in options]
     if chosen[0]["place"] is not None:
         raise InputError("--write-deck: a deck cannot place new points, so leave out --place")
     decks = _decks(data, chosen[0], default_settings(program), results[0])

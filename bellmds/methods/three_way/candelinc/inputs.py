@@ -112,7 +112,7 @@ def designs_by_way(
 def _tables(design: Any, factors: Sequence[str]) -> list[Variables]:
     if design is None or (isinstance(design, list | tuple) and not design):
         raise InputError(
-            "candelinc needs a design: a row for each stimulus, and a column for each attribute"
+            "candelinc needs --design: a row for each stimulus, and a column for each attribute"
         )
     several = isinstance(design, list | tuple) and not isinstance(design[0], list | tuple)
     wanted = [factors] if isinstance(factors, str) else list(map(str, factors))

@@ -7,7 +7,7 @@ from bellmds.results.base import Result
 from bellmds.results.declared import column, points, result
 
 
-@result(fit="vaf", exempt="vaf_by_dimension")
+@result(fit="vaf", exempt="known_vaf vaf_by_dimension")
 class ThreeWayResult(Result):
     """What INDSCAL, SINDSCAL and CANDECOMP results have in common."""
 

@@ -13,7 +13,9 @@ from bellmds.tables.table import Table
 
 
 @result(
-    "indscal", charts="map weights fit history", exempt="private_spaces bootstrap missing_pairs"
+    "indscal",
+    charts="map weights fit history",
+    exempt="source_vaf additive_constants private_spaces bootstrap missing_pairs",
 )
 class IndscalResult(ThreeWayResult):
     """The group stimulus space, each dimension with a sum of squares of 1, and the weights."""

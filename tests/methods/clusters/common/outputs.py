@@ -13,8 +13,8 @@ def checked_outputs(folder, program, *job):
     results = load(document)
     assert [result.to_dict() for result in results] == written
     result = results[0]
-    assert all(matches(name, result.table_names) for name in result.tables())
-    assert all(matches(name, result.chart_names) for name in result.charts())
+    assert all(matches(name, result.table_names()) for name in result.tables())
+    assert all(matches(name, result.chart_names()) for name in result.charts())
     assert all(text.endswith(".") for text in [*result.findings(), result.method()])
     return listing.read_text(), result
 

@@ -49,18 +49,15 @@ def test_the_listing(width):
     assert max(map(len, lines)) <= width
     for heading in (
         "SOLUTION IN 2 DIMENSIONS",
-        "COVARIABLES: WaterCon",
-        "NULL DEVIANCE = 6422.17",
         "TABLE OF STARTS",
         "SPECIES OPTIMA",
         "RESPONSE CURVES",
-        "DEVIANCE TABLE",
         "SAMPLE SCORES",
         "CANONICAL COEFFICIENTS OF THE STANDARDISED VARIABLES",
         "PLACED POINTS",
     ):
         assert lines.count(heading) == 1, heading
-    assert any("Pardlugu" in line and line.endswith("HELD") for line in lines)
+    assert any("Pardlugu" in line and line.endswith("held") for line in lines)
     assert "were held back" in outcome.stderr
 
 

@@ -26,7 +26,7 @@ VARIABLES = pd.read_csv(ENV, index_col=0)
                 "supplementary_rows": [1, 2],
                 "supplementary_columns": "Poaprat",
             },
-            ["SUPPLEMENTARY ROWS", "SUPPLEMENTARY COLUMNS", "CONTRIBUTIONS OF THE COLUMNS"],
+            ["SUPPLEMENTARY ROWS", "SUPPLEMENTARY COLUMNS", "CONTRIBUTIONS OF COLUMNS"],
         ),
         (ca, "--cut-levels 0,4", {"cut_levels": [0, 4]}, ["CUT LEVELS = 0, 4"]),
         (
@@ -50,7 +50,7 @@ VARIABLES = pd.read_csv(ENV, index_col=0)
             },
             [
                 "PARTITION OF THE INERTIA",
-                "TESTS OF AXES",
+                "axis dim1",
                 "BIPLOT ARROWS",
                 "CENTROIDS",
                 "P VALUE =",

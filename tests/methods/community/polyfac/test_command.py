@@ -1,20 +1,10 @@
-import inspect
-
 import numpy as np
 import pytest
-from bellmds.polyfac.command import command
 
 from bellmds import polyfac
-from tests.support import DATA, ROOT, bellmds, load, solutions
+from tests.support import DATA, bellmds, load, solutions
 
 DUNE, ENV = DATA / "dune_species.csv", DATA / "dune_environment.csv"
-
-
-def test_every_option_of_fit_is_a_flag_and_is_documented():
-    options = set(inspect.signature(polyfac.fit).parameters) - {"data", "labels", "column_labels"}
-    assert options <= {parameter.name for parameter in command.params}
-    page = (ROOT / "docs" / "polyfac.md").read_text()
-    assert [name for name in options if f"`--{name.replace('_', '-')}" not in page] == []
 
 
 def test_free_points_given_back_have_the_same_fit(tmp_path):

@@ -39,7 +39,7 @@ def test_planted_models_and_kinds_are_named_and_marked():
     points = result.to_frame("points_G")
     assert tuple(points.loc[:, "ideal":].idxmax(axis=1)) == result.analyses["G"].kinds
     assert "an ideal point for 2 subjects" in result.findings()[1]
-    assert result.text_tables()["Simplest models"][3][:3] == ["3", "U", "anti-ideal"]
+    assert tuple(table.loc["3", ["model", "kind"]]) == ("U", "anti-ideal")
 
 
 def chosen_by_hand(scores, models):

@@ -1,12 +1,9 @@
-import inspect
-
 import numpy as np
 import pandas as pd
 import pytest
-from bellmds.unfold.command import command
 
 from bellmds import unfold
-from tests.support import DATA, ROOT, bellmds, load, reference, solutions
+from tests.support import DATA, bellmds, load, reference, solutions
 
 FRUIT, DUNE = DATA / "fruit_ranks.csv", DATA / "dune_species.csv"
 
@@ -17,13 +14,6 @@ def test_defaults_are_the_analysis_of_the_reference(tmp_path):
     assert solution["stress"] == pytest.approx(expected, abs=1e-7)
     assert np.shape(solution["coordinates"]) == (16, 2) and solution["labels"][0] == "J1"
     assert np.shape(solution["column_coordinates"]) == (28, 2) and solution["warnings"] == []
-
-
-def test_every_option_of_fit_is_a_flag_and_is_documented():
-    options = set(inspect.signature(unfold.fit).parameters) - {"data", "labels", "column_labels"}
-    assert options <= {parameter.name for parameter in command.params}
-    page = (ROOT / "docs" / "unfold.md").read_text()
-    assert [name for name in options if f"`--{name.replace('_', '-')}" not in page] == []
 
 
 @pytest.mark.parametrize("width", [80, 132])

@@ -6,6 +6,7 @@ from scipy.sparse import csr_array
 
 from bellmds import distances
 from bellmds.core.errors import BellmdsWarning, InputError
+from bellmds.distances import between_rows
 from bellmds.methods.proximity import distances as model
 from bellmds.tables.distances import sparse
 
@@ -53,8 +54,8 @@ def test_empty_rows_and_columns_are_treated_alike(sparsely):
 
 def test_shuffling_is_the_same(sparsely):
     tables = (
-        sparsely(COUNTS, model.between_rows, metric="bray"),
-        model.between_rows(COUNTS, metric="bray"),
+        sparsely(COUNTS, between_rows, metric="bray"),
+        between_rows(COUNTS, metric="bray"),
     )
     np.testing.assert_array_equal(
         *(one.origin.shuffled(np.random.default_rng(1)) for one in tables)

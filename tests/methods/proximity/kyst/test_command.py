@@ -54,7 +54,7 @@ def test_a_punched_configuration_is_a_start(tmp_path):
         "kyst dune_species.csv --metric braycurtis --regression polynomial --no-constant",
         "kyst meaudret_distances/S1.csv meaudret_distances/S5.csv --split groups",
         "kyst voting.csv us_cities.csv --block-diagonal --split groups --regression ratio",
-        "kyst voting.csv --configuration START --fix 4",
+        "kyst voting.csv --start START --fix 4",
         "kyst PAIRS --regression multivariate --weight-function --routines ROUTINES",
     ],
 )

@@ -270,7 +270,7 @@ def test_mdscal_is_kyst_with_formula_2():
         (NOISY, {"regression": "multivariate"}, "needs `variates`"),
         (NOISY, {"regression": "ratio", "kind": "similarities"}, "use interval"),
         (NOISY, {"data_function": lambda v: np.log(v - 1)}, "must be finite"),
-        (NOISY, {"transform": "sqrt"}, "need a metric"),
+        (NOISY, {"transform": "sqrt"}, "needs --metric"),
         ([NOISY, EXACT], {}, "matrix 2 has 20 entries"),
     ],
 )

@@ -172,7 +172,7 @@ def test_the_names_of_stimuli_and_the_order_of_trials_change_nothing(names, erro
 
 def test_the_outputs_agree(tmp_path):
     listing = checked_outputs(tmp_path, "maxscal", *JOB, "--dims", "2-1")[0]
-    assert "THE AIC IS LEAST IN 2 DIMENSIONS" in listing
+    assert "AIC AGAINST DIMENSION" in listing
 
 
 @pytest.mark.parametrize(

@@ -104,7 +104,7 @@ def test_tied_axes_are_reported():
         ([1, -1, 1], {}, "row 1, column 3: a dissimilarity of -1 is negative"),
         ([1e200] * 3, {}, "too extreme"),
         (np.ones((3, 2)), {}, "--metric"),
-        ([3, 4, 5], {"transform": "sqrt"}, "need a metric"),
+        ([3, 4, 5], {"transform": "sqrt"}, "needs --metric"),
         (np.eye(3), {"metric": "euclidean", "kind": "similarities"}, "a metric gives distances"),
         ([3, 4, 5], {"correction": "add"}, "correction"),
         ([3, 4, 5], {"spectrum": "all"}, "spectrum"),

@@ -79,7 +79,7 @@ def test_a_file_without_a_header_loses_no_judgement(tmp_path):
     assert "--no-row-labels" in bellmds("simules", path, code=2).stderr
     assert "--no-header" in bellmds("simules", path, "--no-row-labels", code=2).stderr
     listing = bellmds("simules", path, "--no-row-labels", "--no-header").stdout
-    assert "BISECTIONS = 3" in listing
+    assert "3: s lies midway" in listing
     assert "q lies midway between p and r" in listing
 
 

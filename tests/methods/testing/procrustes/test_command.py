@@ -46,7 +46,7 @@ def test_the_listing(target):
 
 
 def test_two_files_are_needed():
-    assert "TARGET and MOVING" in bellmds("procrustes", SPACE, code=2).stderr
+    assert "takes two input files" in bellmds("procrustes", SPACE, code=2).stderr
 
 
 def test_arrows_run_from_the_rotated_points_to_their_targets(tmp_path, target):

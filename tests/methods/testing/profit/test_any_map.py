@@ -82,10 +82,10 @@ def test_a_slip_is_refused_before_the_work(flags, message):
     assert message in outcome.stderr and "SOLUTION" not in outcome.stdout
 
 
-def test_properties_of_other_points_do_not_cost_the_map(tmp_path):
+def test_properties_of_other_points_are_refused_at_once(tmp_path):
     flags = ("--properties", FRUIT, "--csv", tmp_path / "map.csv")
     assert "do not match" in bellmds("pcoa", DECKS / "data/us_cities.csv", *flags, code=2).stderr
-    assert (tmp_path / "map.csv").exists()
+    assert not (tmp_path / "map.csv").exists()
 
 
 def test_a_result_without_a_map_takes_none():

@@ -119,7 +119,7 @@ def test_a_confounded_or_small_design_is_named():
 @pytest.mark.parametrize(
     ("data", "design", "options", "message"),
     [
-        (DISTANCES, None, {}, "needs a design"),
+        (DISTANCES, None, {}, "needs --design"),
         (DISTANCES, DESIGN[:8], {}, "has 8 entries where stimuli has 9"),
         (DISTANCES, np.ones((9, 1)), {}, "every column is constant"),
         (with_holes(DISTANCES, 0.9), DESIGN, {}, "has missing pairs"),

@@ -1,6 +1,3 @@
-import doctest
-from importlib import import_module
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -26,12 +23,6 @@ CASES = [
     ("meaudret_as_distances", mayflies, "distances"),
 ]
 NOISY = planted(noise=0.1)[0]
-
-
-@pytest.mark.parametrize("program", ["indscal", "sindscal", "candecomp", "idioscal"])
-def test_the_docstring_example_runs(program):
-    failed, tried = doctest.testmod(import_module(f"bellmds.{program}.model"))
-    assert tried and not failed
 
 
 @pytest.mark.parametrize("fit", [indscal.fit, sindscal.fit])

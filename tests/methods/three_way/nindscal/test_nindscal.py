@@ -120,6 +120,6 @@ def test_the_command(tmp_path):
     )
     direct = fit(JOB[:5], starts=2)
     assert_close(results[0].coordinates, direct.coordinates)
-    assert listing.count("SHEPARD DIAGRAM OF SOURCE") == 10 and "shepard5" in direct.charts()
+    assert listing.count("PRIVATE SPACES") == 2 and "shepard5" in direct.charts()
     with pytest.raises(InputError, match="needs the raw data"):
         results[0].shepard("S1")
