@@ -57,7 +57,7 @@ def analyse(call: Call, **options: Any) -> list[Any]:
     detail = Detail(options.pop("full_listing", False), plots, also)
     results = call.fit_each(options)
     echoed = {
-        name.replace("_", " "): value
+        "most iterations" if name == "iterations" else name: value
         for name, value in options.items()
         if name in ("metric", "seed", "tolerance", "iterations") and value is not None
     }

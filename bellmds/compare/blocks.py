@@ -24,6 +24,7 @@ class Block:
 
     header: list[str]
     rows: list[Row]
+    gaps: int = 0  # the wide ones between the headings, each of which may have several words
 
     def place(self, word: str) -> int | None:
         keys = [folded(one) for one in self.header]
@@ -36,7 +37,11 @@ class Block:
         counts = Counter(row.width for row in self.rows if row.legible)
         usual = max(counts, key=lambda width: (counts[width], width))
         if (label := self.place("label")) is not None:  # which may end in what looks like a value
-            return min(usual, len(self.header) - label - 1) or usual
+            apart = {sum(word.apart for word in row.words) for row in self.rows}
+            is_ruled = apart == {self.gaps} and self.gaps > label
+            return (
+                min(usual, self.gaps - label if is_ruled else len(self.header) - label - 1) or usual
+            )
         return usual
 
 

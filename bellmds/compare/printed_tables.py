@@ -110,7 +110,8 @@ class _Finder:
                 break
             rows.insert(0, replace(above, serial=serial and serial - 1, legible=False))
             first -= 1
-        return Block(self._header(first), rows)
+        gaps = sum(word.apart for word in self.lines[first - 1].words[1:]) if first else 0
+        return Block(self._header(first), rows, gaps)
 
     def _unnumbered(self, row: Row, first: int) -> tuple[list[Block], int]:
         block, end = self._opened(row, first), first + 1

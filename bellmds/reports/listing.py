@@ -37,7 +37,8 @@ def print_results(
     settings = {
         label(part): value for part, value in facts(first, "setting") if part.name != "stop"
     }
-    settings = {"points" if first.has_map else "labels": len(first.labels)} | settings
+    if first.has_map:
+        settings = {"points": len(first.labels)} | settings
     words = {n: Verbatim(v) if isinstance(v, str) else v for n, v in settings.items()}
     listing.settings(words | {name: v for name, v in options.items() if name not in words})
     listing.paragraph(Verbatim(first.direction))
@@ -119,7 +120,7 @@ def _decimals(cells: Sequence[Cell], usual: int) -> int:
     """More for data in small units, but not for what rounding leaves of zeros."""
     sizes = [abs(cell) for cell in cells if isinstance(cell, float) and math.isfinite(cell)]
     largest = max(sizes, default=0.0)
-    return usual + int(-math.log10(largest)) if 1e-9 < largest < 0.01 else usual
+    return usual + int(-math.log10(largest)) if 1e-9 < largest < 0.001 else usual
 
 
 def print_plots(listing: Listing, title: str, positions: Any, labels: Sequence[str]) -> None:

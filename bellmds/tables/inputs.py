@@ -68,7 +68,7 @@ def inputs_of(
     """
     sheets = flags.get("sheet", ())
     books = [path for path, _ in files if sheets and kind_of_file(path) == "xlsx"]
-    if len(sheets) > len(books) and not has_sources:
+    if 0 < len(books) < len(sheets) and not has_sources:
         raise InputError(
             f"--sheet is given {len(sheets)} times, for {counted(len(books), 'workbook')}"
         )

@@ -201,7 +201,7 @@ def test_a_row_of_totals_is_left_out(saved):
         (",a,b\n", "no data"),
         ("\n \n", "no data"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(1, 200)), "a picture"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1", "old format"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", "not a readable workbook"),
         (b"\x1f\x8b\x08", "compressed"),
     ],
 )

@@ -89,6 +89,7 @@ def resampled_tests(reported: Phases, squares: Array) -> dict[str, PseudoF]:
     ranks = np.ix_(*content_ranks(squares))  # so that the order of the data plays no part
     for simpler in PHASES[1:]:
         truth, errors = _split(phases.fitted(simpler), squares)
+        errors /= 1 - _leverages(phases.predictors[simpler], phases.constant)
         found: list[Mapping[str, PseudoF]] = []
         for _ in range(min(_MOST_STUDIES, -(-_SOURCES_RESAMPLED // len(squares)))):
             study = truth + errors * random.choice([-1.0, 1.0], squares.shape)[ranks]
@@ -101,6 +102,12 @@ def resampled_tests(reported: Phases, squares: Array) -> dict[str, PseudoF]:
             p = p_value(len(null) - np.searchsorted(null, own * (1 - 1e-9)), len(null))
             tests[name] = replace(tests[name], p_value=np.where(np.isnan(own), np.nan, p))
     return tests
+
+
+def _leverages(predictors: Array, constant: bool) -> Array:
+    """A regression hides this share of a pair's error, and most in the long, noisy pairs (HC3)."""
+    design = np.column_stack([predictors, np.ones(len(predictors))]) if constant else predictors
+    return np.minimum((design * np.linalg.pinv(design).T).sum(axis=1), 0.9)
 
 
 def _split(fitted: Array, squares: Array) -> tuple[Array, Array]:

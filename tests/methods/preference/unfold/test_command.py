@@ -20,7 +20,7 @@ def test_defaults_are_the_analysis_of_the_reference(tmp_path):
 def test_listing(width):
     text = bellmds("unfold", FRUIT, "--dims", "2-1", "--starts", 2, "--width", width).stdout
     assert max(map(len, text.splitlines())) <= width
-    assert "STRESS = .273105" in text and text.count("COLUMN COORDINATES") == 2
+    assert "STRESS = .273105" in text and text.count("\nCOLUMN COORDINATES") == 2
     assert text.index("SOLUTION IN 2 DIMENSIONS") < text.index("SOLUTION IN 1 DIMENSION")
 
 
