@@ -1,6 +1,6 @@
 """A small job of every program, with the options that add most to its result."""
 
-from tests.support import DATA
+from tests.support import DATA, bellmds
 
 SOURCES = sorted(DATA.glob("meaudret_distances/S*.csv"))
 DUNE, MEADOWS = DATA / "dune_species.csv", DATA / "dune_environment.csv"
@@ -124,3 +124,8 @@ JOBS = {
     ],
     "simules": [DATA / "grid_analogies.csv"],
 }
+
+
+if __name__ == "__main__":
+    for name, job in JOBS.items():
+        bellmds(name, *job)

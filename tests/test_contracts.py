@@ -5,7 +5,7 @@ import json
 import os
 import re
 from collections import Counter
-from dataclasses import fields
+from dataclasses import fields, is_dataclass
 from pathlib import Path
 
 import click
@@ -116,6 +116,28 @@ def test_the_order_of_rows_is_irrelevant(job, tmp_path):
         assert np.sort(again["distances"], None) == pytest.approx(
             np.sort(found[0]["distances"], None)
         )
+
+
+def test_arrays_are_read_only(job):
+    def arrays(value):
+        if isinstance(value, np.ndarray):
+            yield value
+        elif is_dataclass(value):
+            yield from arrays([v for n, v in vars(value).items() if n[0] != "_"])
+        elif isinstance(value, dict | list | tuple):
+            for item in value.values() if isinstance(value, dict) else value:
+                yield from arrays(item)
+
+    assert {array.flags.writeable for array in arrays(load(job[2]))} == {False}
+
+
+@every_program
+def test_workers_do_not_change_the_result(name, tmp_path):
+    has_starts = "starts" in inspect.signature(getattr(package, name).fit).parameters
+    words = re.sub(r"--starts\n\d+", "", "\n".join(map(str, JOBS[name]))).splitlines()
+    arguments = [*filter(None, words), *["--starts", 3] * has_starts, "--jobs"]
+    one, two = (solutions(name, [*arguments, jobs], tmp_path) for jobs in (1, 2))
+    assert one == two
 
 
 def test_a_pipe_gives_what_its_file_gives(tmp_path):

@@ -1,7 +1,7 @@
 """What every result has in common, and the JSON form of results."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import is_dataclass, replace
 from fnmatch import fnmatchcase
 from typing import TYPE_CHECKING, Any, ClassVar, Self, cast
 
@@ -26,7 +26,6 @@ from bellmds.show.plots.series import with_shared_looks
 from bellmds.tables.table import MixedTable, Table, axis_names
 
 PROPERTY_TABLES = "properties centroids property_centroids"
-_CHANGEABLE = (np.ndarray, dict)
 
 
 @declared.result()
@@ -55,7 +54,7 @@ class Result:
 
     def __post_init__(self) -> None:
         own = vars(self)
-        own.update({n: _read_only(v) for n, v in own.items() if isinstance(v, _CHANGEABLE)})
+        own.update({name: _read_only(value) for name, value in own.items() if name[0] != "_"})
 
     @property
     def dims(self) -> int:
@@ -279,6 +278,10 @@ def _read_only(value: Any) -> Any:
         value.flags.writeable = False
     elif type(value) is dict:
         return {key: _read_only(item) for key, item in value.items()}
+    elif type(value) is tuple and value and not isinstance(value[0], str | int | float):
+        return tuple(map(_read_only, value))
+    elif is_dataclass(value) and not isinstance(value, Table):
+        vars(value).update({n: _read_only(v) for n, v in vars(value).items() if n[0] != "_"})
     return value
 
 

@@ -70,7 +70,8 @@ def stacked(matrices: Any, sources: Sequence[str], rows: Sequence[str]) -> Table
 def facts(result: Any, kind: str) -> Iterator[tuple[Part, Any]]:
     """Each setting, or each number, that the result has a value for."""
     for part in result.parts.values():
-        if part.kind == kind and (value := getattr(result, part.name)) not in (None, (), ""):
+        value = getattr(result, part.name) if part.kind == kind else None
+        if value is not None and not (isinstance(value, str | tuple) and not value):
             yield (
                 part,
                 ", ".join(f"{x:g}" if type(x) is float else x for x in value)

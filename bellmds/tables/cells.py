@@ -5,9 +5,7 @@ import re
 import unicodedata
 from array import array
 from collections.abc import Iterable, Sequence
-from functools import cached_property
 from itertools import zip_longest
-from string import ascii_letters
 
 import numpy as np
 
@@ -69,12 +67,6 @@ class Converter:
         self.known: dict[str, float] = {"": EMPTY}
         self.codes = {self._pointed(code) for code in missing_codes}
         self.code_values = [v for code in missing_codes for v in _floats(code.replace(",", "."))]
-
-    @cached_property
-    def text_initials(self) -> list[int]:
-        """The bytes that begin no number and no mark of a missing one."""
-        taken = {word[:1].lower() for word in (*MISSING_NUMBERS, *self.codes, "inf", "nan")}
-        return [ord(letter) for letter in ascii_letters if letter.lower() not in taken]
 
     def _pointed(self, text: str) -> str:
         return text.translate(_SWAP_MARKS) if self.decimal == "," else text

@@ -1,14 +1,17 @@
-"""What commit 944ad2c offered keeps working, and what it wrote still opens.
+"""What the releases offered keeps working, and what they wrote still opens.
 
-The folder 944ad2c was written by that commit. Never renew it.
+Each folder here was written by the commit of its name. Never renew them.
 """
 
 import json
+import os
 from pathlib import Path
 
 import pytest
 
+from bellmds import load
 from bellmds.compare import compare
+from bellmds.results import write_json
 from tests.jobs import JOBS
 from tests.support import solutions
 
@@ -63,3 +66,25 @@ def test_a_written_deck_gives_its_result(name):
     files = RELEASE / f"written.{name}.json", RELEASE / f"written.{name}"
     report = compare(*files, tolerance=1e-5, **BY_ANY_PATH.get(name, {}))
     assert report.same, str(report)
+
+
+@pytest.mark.parametrize(
+    "path", sorted(RELEASE.with_name("e199efb").glob("*.json")), ids=os.path.basename
+)
+def test_a_result_and_its_listing_open_whole(path, tmp_path):
+    results = load(path)
+    write_json(tmp_path / "again.json", results)
+    old, new = (json.loads(one.read_text("utf-8")) for one in (path, tmp_path / "again.json"))
+    assert lost(numbered(old), numbered(new), path.stem) == []
+    assert results[0].tables() and results[0].findings()
+    report = compare(path.with_suffix(".txt"), path)
+    assert report.same, str(report)
+
+
+def numbered(value):
+    """With a dictionary for each list, so that records may gain fields."""
+    if isinstance(value, list):
+        value = dict(enumerate(value))
+    return (
+        {key: numbered(item) for key, item in value.items()} if isinstance(value, dict) else value
+    )

@@ -27,11 +27,6 @@ class Trajectory:
     mean: float  # the geometric mean, on a log scale
     mean_coordinates: Array  # (dims,)
 
-    def __post_init__(self) -> None:
-        for value in vars(self).values():
-            if isinstance(value, np.ndarray):
-                value.flags.writeable = False
-
     @property
     def mark_labels(self) -> list[str]:
         return [f"{mark:.12g}" for mark in self.marks]

@@ -1,6 +1,6 @@
 """What one model says of each subject: a vector, or an ideal point with weights and axes."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -50,11 +50,6 @@ class Analysis:
     _fitting: Fitting
     _which: Mask
     _space: Space
-
-    def __post_init__(self) -> None:
-        for field in fields(self):
-            if isinstance(value := getattr(self, field.name), np.ndarray):
-                value.flags.writeable = False
 
     def __repr__(self) -> str:
         mean = np.nanmean(self.r_squared)

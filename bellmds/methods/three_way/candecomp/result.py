@@ -20,11 +20,6 @@ class CandecompResult(ThreeWayResult):
     congruences: Array  # (dims, dims): the cosines between the rank-one terms
     missing_cells: int
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        for matrix in self.matrices:
-            matrix.flags.writeable = False
-
     def fitted(self) -> Array:
         """The model's value for every cell, missing ones included."""
         return reconstruct(self.matrices)

@@ -24,9 +24,6 @@ class Constraint:
     coefficients: OnAxes  # (columns, dims)
     spreads: Array  # the standard deviation of each column
 
-    def __post_init__(self) -> None:
-        self.coefficients.flags.writeable = self.spreads.flags.writeable = False
-
 
 @result(
     "candelinc",

@@ -22,9 +22,6 @@ class PseudoF:
     p_value: Array  # by resampling, and only for a difference between phases
     source_df2: tuple[int, ...] = ()  # each source's own, if any lacks pairs
 
-    def __post_init__(self) -> None:
-        self.f.flags.writeable = self.p_value.flags.writeable = False
-
 
 def pseudo_fs(
     correlations: Mapping[str, Array], pairs: int, missing: Indices, dims: int

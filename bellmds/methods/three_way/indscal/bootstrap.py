@@ -26,9 +26,6 @@ class Bootstrap:
     covariances: Array  # (stimuli, dims, dims)
     squared_radius: float = math.nan  # of the 95% ellipses; NaN if the sources are too few
 
-    def __post_init__(self) -> None:
-        self.standard_errors.flags.writeable = self.covariances.flags.writeable = False
-
     def doubts(self, sources: int) -> list[str]:
         doubts = []
         if sources < _FEWEST_SOURCES:

@@ -87,12 +87,6 @@ def test_the_scale_of_the_data_does_not_matter(factor):
     np.testing.assert_allclose(other.column_coordinates / factor, one.column_coordinates, atol=1e-4)
 
 
-def test_workers_give_the_same_result():
-    one, other = (gaussian.fit(SPIDERS, starts=4, jobs=jobs) for jobs in (1, 2))
-    np.testing.assert_array_equal(one.coordinates, other.coordinates)
-    assert one.starts == other.starts
-
-
 @pytest.mark.parametrize("kind", ["counts", "compositions"])
 def test_the_largest_score_of_each_axis_is_positive(kind):
     counts = gaussian.simulate(30, 20, lengths=(4, 3), maxima=20).values

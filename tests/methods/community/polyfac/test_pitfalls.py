@@ -51,12 +51,6 @@ def test_the_unit_of_the_data_does_not_matter(factor):
     np.testing.assert_allclose(points(DUNE * factor), points(DUNE), atol=1e-4)
 
 
-def test_two_workers_give_the_result_of_one():
-    one, two = (polyfac.fit(DUNE, dims=1, starts=4, jobs=jobs) for jobs in (1, 2))
-    assert one.to_dict() == two.to_dict()
-    assert [start.origin for start in one.starts[:3]] == ["principal", "correspondence", "random"]
-
-
 def test_proportional_rows_have_one_dimension():
     result = polyfac.fit(np.outer(np.arange(1, 9), [1, 2, 5]), dims=3)
     assert result.terms == ("constant", "dim1", "dim1^2") and "not 3" in result.warnings[0]

@@ -136,11 +136,6 @@ def test_the_unit_of_the_data_and_weights_does_not_matter(factor, options):
     np.testing.assert_allclose(joint(scaled) / factor, joint(plain), atol=1e-6)
 
 
-def test_two_workers_give_the_result_of_one():
-    one, two = (unfold.fit(NOISY, starts=3, permutations=2, jobs=jobs) for jobs in (1, 2))
-    assert one.to_dict() == two.to_dict()
-
-
 def test_axes_are_centred_principal_and_signed():
     points = joint(unfold.fit(NOISY, dims=3, starts=1))
     products = points.T @ points

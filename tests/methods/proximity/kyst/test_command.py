@@ -10,13 +10,6 @@ from tests.support import DATA, DECKS, bellmds, load, solutions
 VOTING = DATA / "voting.csv"
 
 
-def test_a_table_gives_what_fit_gives(tmp_path):
-    three, two = solutions(tmp_path, "kyst", VOTING, "--dims", "3-2", "--starts", 3)
-    expected = kyst.fit(load("voting"), starts=3)
-    assert (three["dims"], two["labels"][0], two["stop"]) == (3, "Hunt", "minimum")
-    np.testing.assert_allclose(two["coordinates"], expected.coordinates)
-
-
 def test_the_cities_are_a_map(tmp_path):
     (solution,) = solutions(tmp_path, "run", DECKS / "us_cities.kyst")
     miles = pdist(solution["coordinates"]) / solution["lists"][0]["coefficients"][0]

@@ -136,11 +136,6 @@ def test_values_that_differ_in_the_last_bit_are_tied(fit):
     assert_same(fit(nudged), fit(data))
 
 
-def test_workers_do_not_change_the_result(fit):
-    serial, shared = (fit(NOISY, starts=4, jobs=jobs, permutations=5) for jobs in (1, 2))
-    assert serial.to_dict() == shared.to_dict()
-
-
 def test_a_table_and_its_distances_give_one_map(fit):
     counts = load("dune_species").values
     assert_same(fit(counts, metric="braycurtis"), fit(pdist(counts, "braycurtis")))

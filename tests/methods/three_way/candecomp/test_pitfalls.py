@@ -94,12 +94,6 @@ def test_axis_signs_follow_the_one_rule():
     assert all((axis_signs(matrix) == 1).all() for matrix in result.matrices[1:])
 
 
-def test_the_result_does_not_depend_on_the_workers():
-    one, two = (candecomp.fit(NOISY, start="random", starts=3, jobs=n) for n in (1, 2))
-    assert one.to_dict() == two.to_dict()
-    assert (len(one.starts), one.repeats) == (3, 2)
-
-
 def test_a_long_table_too_sparse_for_memory_is_refused_at_once():
     diagonal = pd.DataFrame({name: np.arange(3000.0) for name in "abcdv"})
     with pytest.raises(InputError, match="3000 by 3000 by 3000 by 3000 cells would need about"):

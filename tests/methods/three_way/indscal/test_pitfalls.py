@@ -154,14 +154,6 @@ def test_the_fit_is_that_of_the_returned_solution_after_one_iteration(fit, nonne
     assert not result.converged and warns(result, "limit of 1 iteration")
 
 
-def test_the_result_does_not_depend_on_the_workers():
-    one, two = (
-        sindscal.fit(NOISY, start="random", starts=3, bootstrap=4, seed=5, jobs=n) for n in (1, 2)
-    )
-    assert one.to_dict() == two.to_dict()
-    assert one.starts != sindscal.fit(NOISY, start="random", starts=3, seed=6).starts
-
-
 @every_program
 def test_a_job_too_large_for_memory_is_refused_at_once(fit, monkeypatch):
     monkeypatch.setenv("BELLMDS_MEMORY_GB", "1e-6")
