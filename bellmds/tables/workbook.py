@@ -13,6 +13,7 @@ from bellmds.core.checks import require_memory
 from bellmds.core.errors import InputError, counted, import_optional, name_some, suggestion
 from bellmds.tables.blocks import Source
 from bellmds.tables.cells import is_text
+from bellmds.tables.other_workbooks import ods_merged
 from bellmds.tables.worksheet_xml import Markup
 
 XLS = b"\xd0\xcf\x11\xe0"
@@ -83,7 +84,9 @@ class Workbook:
         rows, notes = list(self._rows(sheet, decimal or ".")), [f"worksheet {sheet}"]
         with self._guarded():
             self.markup.check(sheet, rows, name)
-        if merged := _fill_merged(rows, self._sheet(sheet).merged_cell_ranges or []):
+            ods = self.markup.ods
+            blocks = ods_merged(ods, sheet) if ods else self._sheet(sheet).merged_cell_ranges
+        if merged := _fill_merged(rows, blocks or []):
             notes.append(f"{counted(merged, 'merged block')} of cells filled in")
         return Source(name, rows, lambda row, cuts=-1: row, tuple(notes))
 

@@ -1,13 +1,14 @@
-"""What the cells of an xlsx sheet do not show: unsaved formulas, errors and hidden lines."""
+"""What the cells of a worksheet do not show: unsaved formulas, errors and hidden lines."""
 
 import io
 import posixpath
 import re
 import zipfile
-from functools import reduce
+from functools import cached_property, reduce
 from xml.etree.ElementTree import Element, fromstring
 
 from bellmds.core.errors import InputError, announce, counted, name_some
+from bellmds.tables.other_workbooks import ods_formulas, xls_formulas
 
 MOST_CELLS = 50_000_000  # of one sheet, counting its gaps
 _FILLED_CELL = re.compile(rb' r="([A-Z]+)([0-9]+)"[^>]*(?<!/)>')
@@ -16,13 +17,16 @@ _TRUE = ("1", "true")
 
 
 class Markup:
-    """That of an xlsx workbook. Any other has none."""
-
     def __init__(self, content: bytes, name: str) -> None:
-        self.name, self.size = name, len(content)
+        self.name, self.size, self.xls = name, len(content), content
         if zipfile.is_zipfile(io.BytesIO(content)):
             self.archive = zipfile.ZipFile(io.BytesIO(content))
-            self.size = sum(part.file_size for part in self.archive.infolist())
+            self.size, self.xls = sum(part.file_size for part in self.archive.infolist()), b""
+
+    @cached_property
+    def ods(self) -> bytes:
+        has_it = not self.xls and "content.xml" in self.archive.namelist()
+        return self.archive.read("content.xml") if has_it else b""
 
     def require_room(self, sheet: str) -> None:
         """The reader holds every cell up to the farthest one."""
@@ -36,6 +40,12 @@ class Markup:
 
     def check(self, sheet: str, rows: list[list[str]], name: str) -> None:
         """Refuse a formula without a value, put errors back in `rows`, and tell of hidden lines."""
+        for top, left in xls_formulas(self.xls) + ods_formulas(self.ods, sheet):
+            if any(rows[top : top + 1]) and rows[top][left : left + 1] == [""]:
+                raise InputError(
+                    f"{name}, cell {_letters(left + 1)}{top + 1}: the formula has no value. Open "
+                    "the workbook in a spreadsheet program, and save it as xlsx."
+                )
         if not _NOTABLE.search(xml := self._xml(sheet)):
             return
         root = fromstring(xml)
@@ -64,7 +74,7 @@ class Markup:
         return formulas[0].get("r", "?") if asks and set(values) == {"0"} else None
 
     def _xml(self, sheet: str) -> bytes:
-        if not hasattr(self, "archive") or "xl/workbook.xml" not in self.archive.namelist():
+        if self.xls or "xl/workbook.xml" not in self.archive.namelist():
             return b""
         sheets = fromstring(self.archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
         own = next(one for one in sheets if one.get("name") == sheet).attrib
