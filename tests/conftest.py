@@ -1,5 +1,7 @@
+import gc
 import os
 
+import pytest
 from hypothesis import HealthCheck, settings
 
 os.environ.setdefault("MPLBACKEND", "Agg")
@@ -14,3 +16,24 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+# These programs refit themselves hundreds of times by default. Tests of other things need few.
+_FEW_REFITS = {
+    "bellmds.methods.three_way.idioscal.phases._MOST_STUDIES": 2,
+    "bellmds.methods.preference.prefmap.engine._PERMUTATIONS": (3, 0),
+    "bellmds.methods.proximity.maxscal.regions._POINTS_SIMULATED": 0,
+}
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_protocol(item):
+    with pytest.MonkeyPatch.context() as patch:
+        for name, value in _FEW_REFITS.items():
+            if not item.get_closest_marker("all_refits"):
+                patch.setattr(name, value)
+        return (yield)
+
+
+def pytest_collection_finish():
+    gc.freeze()  # every collection would go through all the tests and libraries again
+    gc.set_threshold(50_000)

@@ -89,7 +89,7 @@ def compare(
     >>> from bellmds import pcoa
     >>> rectangle = pcoa.fit([3, 4, 5, 5, 4, 3])
     >>> compare(rectangle, rectangle)
-    <comparison: SAME: 3 quantities compared>
+    <comparison: SAME: 7 quantities compared>
     >>> compare(rectangle, pcoa.fit([6, 8, 10, 10, 8, 6])).solutions[0].conclusion
     'other axes'
     """

@@ -14,6 +14,8 @@ from bellmds.compare import compare
 from bellmds.core.programs import DECK_PROGRAMS
 from tests.support import DECKS, ROOT
 
+pytestmark = pytest.mark.all_refits
+
 REFERENCES = ROOT / "reference_outputs"
 SNAPSHOTS = REFERENCES / "snapshots"
 EVERY_DECK = sorted(deck for deck in DECKS.iterdir() if deck.suffix[1:] in DECK_PROGRAMS)

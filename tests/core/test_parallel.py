@@ -170,7 +170,8 @@ def test_a_cluster_without_workers_says_so(monkeypatch):
     assert "has no workers. Start some" in outcome.stderr
 
 
-def test_a_lost_scheduler_is_said_in_one_line():
+def test_a_lost_scheduler_is_said_in_one_line(monkeypatch):
+    monkeypatch.setenv("DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT", "3s")  # or it waits for 30
     with LocalCluster(
         n_workers=1, processes=False, protocol="tcp://", host="127.0.0.1", **QUIET
     ) as local:

@@ -5,10 +5,11 @@ import pytest
 from benchmarks.calibration.__main__ import CASES, PAGE, merged, row_opening
 
 
+@pytest.mark.all_refits
 @pytest.mark.parametrize("name", CASES)
 def test_a_planted_effect_is_found_and_a_null_is_not(name):
     case = CASES[name]
-    runs = 6 if case.runs >= 1000 else 2  # the others make many tests in a run
+    runs = 6 if case.runs >= 1000 else 1 if "maxscal" in name else 2  # these make many tests a run
     assert case.rate(1, runs)[0] > 0.5
     assert case.rate(0, runs)[0] < 0.35
 

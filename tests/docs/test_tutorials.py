@@ -11,6 +11,8 @@ import pytest
 from bellmds.cli.group import COMMANDS
 from tests.support import ROOT, bellmds
 
+pytestmark = pytest.mark.all_refits
+
 BLOCK = re.compile(r"^```(sh|python|text)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 

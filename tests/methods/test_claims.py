@@ -19,6 +19,8 @@ from bellmds import (
 from bellmds.results.sentences import percent
 from tests.support import ROOT, data_path
 
+pytestmark = pytest.mark.all_refits
+
 STUDIES = ROOT / "tests" / "data" / "studies"
 
 

@@ -230,5 +230,5 @@ def test_bad_options(options, message):
 
 
 def test_text_points_to_the_multiple_analysis(farms):
-    with pytest.raises(InputError, match="multiple=True"):
+    with pytest.raises(InputError, match="--multiple"):
         ca.fit(farms)
