@@ -6,7 +6,7 @@ from hypothesis import HealthCheck, settings
 
 os.environ.setdefault("MPLBACKEND", "Agg")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # test workers would fight over the cores
-
+gc.set_threshold(100_000)  # compiling makes millions of objects
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -36,4 +36,3 @@ def pytest_runtest_protocol(item):
 
 def pytest_collection_finish():
     gc.freeze()  # every collection would go through all the tests and libraries again
-    gc.set_threshold(50_000)

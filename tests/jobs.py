@@ -1,5 +1,7 @@
 """A small job of every program, with the options that add most to its result."""
 
+import gc
+
 from tests.support import DATA, bellmds
 
 SOURCES = sorted(DATA.glob("meaudret_distances/S*.csv"))
@@ -127,5 +129,6 @@ JOBS = {
 
 
 if __name__ == "__main__":
+    gc.disable()  # compiling makes millions of objects
     for name, job in JOBS.items():
         bellmds(name, *job)

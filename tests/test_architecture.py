@@ -4,6 +4,7 @@ import ast
 import graphlib
 import subprocess
 import sys
+from functools import cache
 
 import pytest
 
@@ -41,7 +42,9 @@ def imports_of(path):
             yield from (alias.name for alias in node.names)
 
 
-IMPORTS = {name: (set(imports_of(path)) & set(FILES)) - {name} for name, path in FILES.items()}
+@cache
+def imports():
+    return {name: (set(imports_of(path)) & set(FILES)) - {name} for name, path in FILES.items()}
 
 
 def level(module):
@@ -56,11 +59,11 @@ def test_the_packages_are_those_of_the_design():
 
 
 def test_no_imports_go_in_a_circle():
-    assert len([*graphlib.TopologicalSorter(IMPORTS).static_order()]) == len(FILES)
+    assert len([*graphlib.TopologicalSorter(imports()).static_order()]) == len(FILES)
 
 
 def test_imports_point_down():
-    edges = [(name, used) for name in IMPORTS for used in IMPORTS[name] if name != "bellmds"]
+    edges = [(name, used) for name in imports() for used in imports()[name] if name != "bellmds"]
     assert [(name, used) for name, used in edges if level(used) > level(name)] == []
 
 
@@ -69,7 +72,7 @@ def test_a_family_uses_another_only_through_its_public_module():
     crossing = [
         (name, used)
         for name, own in families.items()
-        for used in IMPORTS[name]
+        for used in imports()[name]
         if families.get(used, own) not in (own, "shared")
     ]
     assert crossing == []

@@ -50,7 +50,7 @@ def _program(name: str) -> Program:
         if part.compared and part.name not in taken and not _BY_CHANCE.fullmatch(part.name)
         if (quantity := _quantity(kind, part))
     ]
-    usual = {"freedom": "none", "signature": kind.title}
+    usual: dict[str, Any] = {"freedom": "none", "signature": kind.title}
     if "starts" in kind.__dataclass_fields__:  # so there may be local optima
         usual["fit"] = kind.fit_measure
     if "sought" in given:  # where that is not the figure that sums up the fit

@@ -7,6 +7,7 @@ import threading
 import time
 from functools import partial
 
+import dask
 import numpy as np
 import pytest
 from distributed import LocalCluster
@@ -170,8 +171,14 @@ def test_a_cluster_without_workers_says_so(monkeypatch):
     assert "has no workers. Start some" in outcome.stderr
 
 
-def test_a_lost_scheduler_is_said_in_one_line(monkeypatch):
-    monkeypatch.setenv("DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT", "3s")  # or it waits for 30
+@pytest.fixture
+def impatient():
+    """Or the test's own worker seeks its scheduler for 30 seconds."""
+    with dask.config.set({"distributed.comm.timeouts.connect": "2s"}):
+        yield
+
+
+def test_a_lost_scheduler_is_said_in_one_line(impatient):
     with LocalCluster(
         n_workers=1, processes=False, protocol="tcp://", host="127.0.0.1", **QUIET
     ) as local:
