@@ -6,9 +6,11 @@ import os
 import re
 from collections import Counter
 from dataclasses import fields, is_dataclass
+from fnmatch import fnmatchcase
 from pathlib import Path
 
 import click
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
@@ -20,6 +22,7 @@ from bellmds.cli import main
 from bellmds.compare.programs import PROGRAMS as COMPARED
 from bellmds.core.programs import PROGRAMS, result_class
 from bellmds.results import write_json
+from bellmds.results.base import PROPERTY_TABLES
 from bellmds.tables.writing import csv_text
 from tests.jobs import DUNE, JOBS, MEADOWS, VOLES
 from tests.support import bellmds
@@ -61,6 +64,11 @@ def test_the_command_equals_python(job):
     is_one = "data" in inspect.signature(fit).parameters
     result = fit(list(files), **options) if is_one and files[1:] else fit(*files, **options)
     assert result.to_dict() == found[0]
+    for names, known in (  # those that the command checks before the work
+        (result.tables(), f"{result.table_names()} {PROPERTY_TABLES}"),
+        (result.charts(), result.chart_names()),
+    ):
+        assert [n for n in names if not any(fnmatchcase(n, k) for k in known.split())] == []
 
 
 def test_each_input_is_read_once(job):
@@ -71,6 +79,14 @@ def test_each_input_is_read_once(job):
 def test_json_comes_back_whole(job, tmp_path):
     write_json(tmp_path / "again.json", load(job[2]))
     assert json.loads((tmp_path / "again.json").read_text()) == json.loads(job[2].read_text())
+
+
+def test_a_loaded_result_can_be_shown(job):
+    result = load(job[2])[0]
+    assert type(result) is result_class(job[0])
+    assert len(result.to_frame()) and result.findings() and result.method()
+    assert result.plot().has_data()
+    plt.close("all")
 
 
 def test_no_whole_number_is_written_as_a_decimal(job):

@@ -55,7 +55,8 @@ def _program(name: str) -> Program:
         usual["fit"] = kind.fit_measure
     if "sought" in given:  # where that is not the figure that sums up the fit
         given["fit"] = given.pop("sought")
-    return Program(**usual | given | {"quantities": (*own, *found)})
+    usual.update(given, quantities=(*own, *found))
+    return Program(**usual)
 
 
 def _quantity(kind: Any, part: Part) -> Quantity | None:

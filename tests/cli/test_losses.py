@@ -5,18 +5,15 @@ import signal
 import subprocess
 import sys
 import time
-from fnmatch import fnmatchcase
 
 import numpy as np
 import psutil
 import pytest
 
 from bellmds import InputError, distances
-from bellmds.cli.outputs import Outputs
 from bellmds.core import memory
 from bellmds.core.parallel import worker_count
-from bellmds.results.base import PROPERTY_TABLES
-from tests.jobs import DUNE, JOBS, VOLES
+from tests.jobs import DUNE, VOLES
 from tests.support import DECKS, bellmds
 
 COMMAND = [sys.executable, "-m", "bellmds"]
@@ -26,19 +23,6 @@ linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full
 def process(*arguments, **streams):
     streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | streams
     return subprocess.run([*COMMAND, *map(str, arguments)], text=True, **streams)
-
-
-@pytest.mark.parametrize("name", JOBS)
-def test_every_table_and_chart_is_among_the_names_checked_beforehand(name, monkeypatch):
-    written = []
-    monkeypatch.setattr(Outputs, "write", lambda _, results, *more: written.extend(results))
-    bellmds(name, *JOBS[name])
-    result = written[0]
-    for names, known in (
-        (result.tables(), f"{result.table_names()} {PROPERTY_TABLES}"),
-        (result.charts(), result.chart_names()),
-    ):
-        assert [n for n in names if not any(fnmatchcase(n, k) for k in known.split())] == []
 
 
 @pytest.mark.parametrize("job", [("kyst", VOLES), ("run", DECKS / "us_cities.kyst"), ("ca", DUNE)])

@@ -3,14 +3,13 @@
 import hashlib
 import json
 
-import matplotlib.pyplot as plt
 import pytest
 
 import bellmds as package
 from bellmds import InputError, kyst, load
 from bellmds.core.programs import result_class
 from bellmds.results.base import write_json
-from tests.jobs import JOBS, VOLES
+from tests.jobs import VOLES
 from tests.support import ROOT, bellmds
 
 RELEASED = sorted((ROOT / "tests" / "release" / "944ad2c").rglob("*.json"))
@@ -38,15 +37,6 @@ def comes_back_whole(path, folder):
     write_json(folder / "again.json", results)
     assert holds(json.loads((folder / "again.json").read_text()), document)
     return results
-
-
-@pytest.mark.parametrize("program", JOBS)
-def test_every_programs_result_comes_back(program, tmp_path):
-    bellmds(program, *JOBS[program], "--json", tmp_path / "result.json")
-    result = comes_back_whole(tmp_path / "result.json", tmp_path)[0]
-    assert result.plot().has_data()
-    plt.close("all")
-    assert result.findings() and result.method()
 
 
 @pytest.mark.parametrize("path", RELEASED, ids=lambda path: path.name)
