@@ -159,8 +159,8 @@ def conjoint(seed: int) -> Iterator[Row]:
     sums = sum(rng.normal(size=(10_000, 3))[:, levels] for levels in design.T)
     ranks = (sums + rng.normal(size=sums.shape)).argsort().argsort()
     with warnings.catch_warnings(action="ignore"):
-        monanova.fit(ranks[:5], design=design)
-        seconds, result = timed(lambda: monanova.fit(ranks, design=design))
+        monanova.fit(ranks[:5], design=design, regression="monotone")
+        seconds, result = timed(lambda: monanova.fit(ranks, design=design, regression="monotone"))
     yield Row("MONANOVA, 10,000 subjects rank 18 profiles", seconds, f"stress {result.stress:.5f}")
 
 

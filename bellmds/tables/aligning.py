@@ -16,6 +16,7 @@ from bellmds.tables.table import Table, numbered
 from bellmds.tables.variables import Variables
 
 _FILE = re.compile(r"\w\.[A-Za-z]\w*\b")  # in the name of an input
+_NUMBER = re.compile(r"X?(-?[0-9]*\.?[0-9]+(?:[eE][-+]?[0-9]+)?)")
 
 
 def _as_r_writes(label: str) -> str:
@@ -143,7 +144,10 @@ def labelled_like(variables: Variables, labels: Sequence[str]) -> Variables:
 
     if len(labels) < 3 or (variables.rows_labelled and holds(variables.rows, 0.5)):
         return variables
+    numbers = [float(found[1]) for label in labels if (found := _NUMBER.fullmatch(label))]
     for name, column in variables.columns.items():
+        if column.categories is None and np.isin(column.values, numbers).sum() < 2:
+            continue  # which saves spelling out every measurement
         names = column.names()
         distinct = set(names) - {""}
         if len(distinct) == len(names) and not could_be_ranks(name, distinct) and holds(names):

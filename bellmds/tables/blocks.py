@@ -1,11 +1,13 @@
 """A file's lines, and the values of their cells from the fastest reader that suits them."""
 
+import struct
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import chain, islice, repeat
+from itertools import chain, islice, repeat, starmap
 from typing import Any
 
 import numpy as np
+import orjson
 
 from bellmds.core.arrays import Array, Indices
 from bellmds.core.progress import progress_counter
@@ -89,18 +91,21 @@ def cell_blocks(
 def _plain_block(
     source: Source, lines: Sequence[str], converter: Converter
 ) -> tuple[Array, Indices] | None:
-    """Lines that hold nothing but numbers after their first cell, which NumPy reads faster."""
+    """Lines that hold nothing but numbers after their first cell, which read fast as JSON."""
     if not source.delimiter or converter.decimal == "," or len(lines) < _FEWEST_LINES:
         return None
     mark = None if source.delimiter == BLANK else source.delimiter
     try:
         heads, rests = zip(*(line.split(mark, 1) for line in lines), strict=True)
-        if not all(map(str.strip, rests)) or any(head.count('"') % 2 for head in heads):
+        # JSON would read true and false as numbers, and a comma as the end of a cell.
+        others = any(sign in rest for rest in rests for sign in "tf[" + "," * (mark != ","))
+        if others or not all(map(str.strip, rests)) or any(head.count('"') % 2 for head in heads):
             return None
-        numbers = np.loadtxt(rests, delimiter=mark, comments=None, ndmin=2)
-    except ValueError:
-        return None
-    if len(numbers) != len(lines) or not np.isfinite(numbers).all():
+        rows = rests if mark == "," else (",".join(rest.split(mark)) for rest in rests)
+        parsed = orjson.loads(f"[[{'],['.join(rows)}]]")
+        pack = struct.Struct(f"{len(parsed[0])}d").pack  # thrice as fast as np.array
+        numbers = np.frombuffer(bytearray().join(starmap(pack, parsed))).reshape(len(lines), -1)
+    except (ValueError, struct.error):
         return None
     numbers[np.isin(numbers, converter.code_values)] = np.nan
     labels = converter.values([source.split(head)[0] for head in heads])

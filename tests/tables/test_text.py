@@ -248,3 +248,10 @@ def test_any_text_gives_a_table_or_an_input_error(tmp_path_factory, rows, delimi
         if hasattr(table, "values"):
             assert table.values.shape == (len(table.rows), len(table.columns))
             assert not np.isinf(table.values).any()
+
+
+@pytest.mark.parametrize("cell", ["true", "false", "[3]", "{}", "3],[4"])
+def test_a_word_among_many_plain_lines_is_no_number(saved, cell):
+    lines = [f"s{k};{k}.5;{cell if k == 25 else 2}" for k in range(40)]
+    with pytest.raises(InputError, match="line 27"):
+        read_table(saved("\n".join(["site;a;b", *lines])))

@@ -16,6 +16,7 @@ from bellmds.numerics.three_way import quadratic_forms as algebra
 
 _ROUGH = 1e-3
 _SOURCES_RESAMPLED, _MOST_STUDIES = 1000, 100
+_VALUES_RESAMPLED, _FEWEST_RESAMPLED = 10_000_000, 100  # so that large studies end in seconds
 
 
 class Phases(NamedTuple):
@@ -87,11 +88,12 @@ def resampled_tests(reported: Phases, squares: Array) -> dict[str, PseudoF]:
     phases = fit_phases(reported.space, squares, reported.constant, "clusters")
     missing, random = np.isnan(squares), np.random.default_rng(0)
     ranks = np.ix_(*content_ranks(squares))  # so that the order of the data plays no part
+    wanted = np.clip(_VALUES_RESAMPLED // squares.shape[1], _FEWEST_RESAMPLED, _SOURCES_RESAMPLED)
     for simpler in PHASES[1:]:
         truth, errors = _split(phases.fitted(simpler), squares)
         errors /= 1 - _leverages(phases.predictors[simpler], phases.constant)
         found: list[Mapping[str, PseudoF]] = []
-        for _ in range(min(_MOST_STUDIES, -(-_SOURCES_RESAMPLED // len(squares)))):
+        for _ in range(min(_MOST_STUDIES, -(-wanted // len(squares)))):
             study = truth + errors * random.choice([-1.0, 1.0], squares.shape)[ranks]
             space = average_space(study, points, dims)
             study[missing] = np.nan
