@@ -148,7 +148,7 @@ def whole_command(seed: int) -> Iterator[Row]:
 
 
 def _mean_r_squared(path: Path) -> float:
-    return float(path.read_text().partition('"mean_r_squared": ')[2].partition(",")[0])
+    return float(path.read_text().partition('"mean_r_squared":')[2].partition(",")[0])
 
 
 def conjoint(seed: int) -> Iterator[Row]:

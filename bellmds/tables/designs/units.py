@@ -181,6 +181,4 @@ def possible_units(column: Variable, tested: Sequence[Array]) -> Indices | None:
 
 
 def _may_number_units(values: Array) -> bool:
-    if values[0] % 1 or (values % 1).any():  # the first settles it for most measurements
-        return False
-    return may_be_codes(values) or 2 * len(set(values)) <= len(values)
+    return may_be_codes(values) or (not (values % 1).any() and 2 * len(set(values)) <= len(values))
