@@ -21,7 +21,7 @@ __all__ = ["KYST"]
 
 
 class KYST(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
-    """Takes the place of `sklearn.manifold.MDS`, with its parameter names. See docs/python.md.
+    """Takes the place of `sklearn.manifold.MDS`, with its names. See docs/using/python.md.
 
     >>> points = np.random.default_rng(0).normal(size=(20, 5))
     >>> KYST(n_components=2, n_init=1).fit_transform(points).shape

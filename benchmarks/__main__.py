@@ -1,4 +1,4 @@
-"""Run the benchmarks and print their table, or write it into docs/performance.md."""
+"""Run the benchmarks and print their table, or write it into docs/evidence/performance.md."""
 
 import os
 import platform
@@ -29,7 +29,7 @@ LEADING = (
     "pcoa",
     "small-deck",
 )
-PAGE = Path(__file__).parent.parent / "docs" / "performance.md"
+PAGE = Path(__file__).parent.parent / "docs" / "evidence" / "performance.md"
 HEADER = "| task | ours | fit | peer | its time | its fit | ratio | note |\n" + "|---" * 8 + "|"
 
 

@@ -88,7 +88,7 @@ def test_a_program_has_its_parts_its_page_and_a_job(name):
     assert has_part(name, "model")
     assert callable(getattr(bellmds, name).fit)
     assert result_class(name).program == name
-    assert (ROOT / "docs" / f"{name}.md").exists()
+    assert (ROOT / "docs" / "methods" / f"{name}.md").exists()
     assert name in JOBS
 
 

@@ -62,7 +62,7 @@ _OFTEN_MEANT = {
 
 
 def shared_flags() -> set[str | None]:
-    """The names of the flags that docs/command.md and docs/tables.md describe for all programs."""
+    """The names of the flags that docs/using describes for all programs."""
     flags = [_INPUT_KIND, *READING, *CARDS, *OUTPUT, WRITE_DECK, SCHEDULER, FULL_LISTING, PLOTS]
     return {flag.name for flag in flags}
 

@@ -79,12 +79,13 @@ def draws_map(result: Any) -> bool:
     return bool(result.has_map and result.has_axes)
 
 
-def fitting(like: Any = None, usage: str = "") -> Callable[[Fit], Fit]:
+def fitting(like: Any = None, usage: str = "", main: str = "") -> Callable[[Fit], Fit]:
     """Make `fit` the one way in, for Python and the command alike.
 
     Its files are opened once, its properties are fitted, and its result records its options, its
     inputs and their readers' doubts. An option that its docstring leaves out is described as in
-    `like`, or else as in COMMON. `usage` is an example of the command's arguments.
+    `like`, or else as in COMMON. `usage` is an example of the command's arguments, and `main`
+    names the options that most users need.
     """
 
     def decorate(fit: Fit) -> Fit:
@@ -118,7 +119,8 @@ def fitting(like: Any = None, usage: str = "") -> Callable[[Fit], Fit]:
         complete.__doc__ = _SECTION.sub(
             lambda _: f"Parameters\n{'-' * 10}\n{entries}\n", _docstring(fit)
         )
-        vars(complete).update(__signature__=whole, own_parameters=own, usage=usage)
+        vars(complete).update(__signature__=whole, own_parameters=own)
+        vars(complete).update(like=like, usage=usage, main=main.split())
         return cast(Fit, complete)
 
     return decorate

@@ -1,4 +1,4 @@
-"""Simulate the tests and regions, and write the table of docs/calibration.md."""
+"""Simulate the tests and regions, and write the table of docs/evidence/calibration.md."""
 
 from pathlib import Path
 
@@ -7,7 +7,7 @@ import click
 from benchmarks.calibration import constrained, maps, preference, regions, units
 from benchmarks.calibration.cases import Case
 
-PAGE = Path(__file__).parents[2] / "docs" / "calibration.md"
+PAGE = Path(__file__).parents[2] / "docs" / "evidence" / "calibration.md"
 CASES = maps.CASES | constrained.CASES | units.CASES | preference.CASES | regions.CASES
 _HEADER = ("| test or region | the truth | errors | of | verdict | power |", "|---" * 6 + "|")
 

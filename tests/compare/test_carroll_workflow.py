@@ -40,7 +40,7 @@ def test_the_rotation_is_of_mdpref_to_sindscal(results):
 def test_the_page_quotes_its_figures_and_the_picture_is_drawn(results, tmp_path, capsys):
     EXAMPLE["report"](results)
     assert "not his figures" in capsys.readouterr().out
-    page = (ROOT / "docs" / "reproducing.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "evidence" / "reproducing.md").read_text(encoding="utf-8")
     for figures in (
         [one.vaf for one in results["sindscal"][::-1]],
         results["into sindscal"].r_squared["V"][:4],

@@ -7,9 +7,8 @@ from xml.etree import ElementTree
 
 import pytest
 
-from bellmds.compare.programs import PROGRAMS
 from tests.compare.outputs import document, listing, punched
-from tests.support import DECKS, ROOT, bellmds
+from tests.support import DECKS, bellmds
 
 DECK = DECKS / "congressmen.kyst"
 
@@ -119,11 +118,3 @@ def test_junit_holds_any_label(files):
     (files / "odd.json").write_text(json.dumps(odd))
     assert junit_counts("old.txt", "odd.json", "-o", "report.txt", code=1) == [3, 1, 0]
     assert "DIFFERENT" in (files / "report.txt").read_text()
-
-
-def test_the_page_lists_every_quantity_of_every_program():
-    page = (ROOT / "docs" / "compare.md").read_text(encoding="utf-8")
-    rows = [re.findall(r"`(\w+)`", row) for row in page.splitlines() if row.startswith("| `")]
-    for name, program in PROGRAMS.items():
-        wanted = {name, program.freedom, *(quantity.name for quantity in program.quantities)}
-        assert any(wanted <= set(row) for row in rows), "run: python docs/renew_compare.py"

@@ -62,4 +62,5 @@ def test_links_lead_somewhere_and_the_readme_lists_every_page():
     ]
     assert broken == []
     readme = PAGES[0].read_text("utf-8")
-    assert [page.name for page in ROOT.glob("docs/*.md") if f"docs/{page.name}" not in readme] == []
+    listed = [*ROOT.glob("docs/*.md"), *ROOT.glob("docs/[emtu]*/*.md")]  # all but the decks' pages
+    assert [page.name for page in listed if str(page.relative_to(ROOT)) not in readme] == []

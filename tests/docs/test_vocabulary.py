@@ -1,7 +1,6 @@
 """Options are described once and named alike, and every program takes paths and DataFrames."""
 
 import inspect
-import runpy
 
 import numpy as np
 import pandas as pd
@@ -14,9 +13,8 @@ from bellmds import ca, cca, dca, mdpref, pcoa
 from bellmds.core.programs import PROGRAMS, part
 from bellmds.results.fitting import options_of
 from tests.jobs import DUNE, MEADOWS, RANKS, VOLES
-from tests.support import ROOT, load, solutions
-
-renewed = runpy.run_path(str(ROOT / "docs" / "renew_options.py"))["renewed"]
+from tests.support import load, solutions
+from tools.renew_docs import DOCS, PAGES, renewed
 
 
 @pytest.mark.parametrize("program", PROGRAMS)
@@ -26,10 +24,9 @@ def test_help_describes_every_option(program):
     assert set(inspect.signature(fit).parameters) - {"options"} <= described
 
 
-@pytest.mark.parametrize("program", PROGRAMS)
-def test_the_pages_table_of_options_is_current(program):
-    page, text = renewed(program)
-    assert page.read_text("utf-8") == text, "run python docs/renew_options.py"
+@pytest.mark.parametrize("page", PAGES)
+def test_the_generated_tables_are_current(page):
+    assert (DOCS / page).read_text("utf-8") == renewed(page), "run python tools/renew_docs.py"
 
 
 @pytest.mark.parametrize(

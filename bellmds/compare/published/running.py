@@ -46,5 +46,5 @@ def _run(analysis: Analysis, found: dict[str, Path]) -> Reproduction:
     except (ValueError, LookupError) as error:
         raise InputError(
             f"{', '.join(map(str, paths))}: not the data of the analysis {analysis.name!r}, as "
-            f"docs/reproducing.md describes them: {error}"
+            f"docs/evidence/reproducing.md describes them: {error}"
         ) from None

@@ -118,6 +118,7 @@ class Chart:
     is_map: bool = False  # at equal scale
     ticks: Sequence[tuple[float, str]] = ()  # on a graph, names for places on the horizontal axis
     looks: Mapping[str, int] = field(default_factory=dict)  # by series; `Result.charts` sets them
+    caption: str = ""  # how to read it
 
     @property
     def dims(self) -> int:
@@ -153,12 +154,14 @@ def dimension_name(chart: Chart, axis: int) -> str:
     return chart.axis_names[axis] if axis < len(chart.axis_names) else f"Dimension {axis + 1}"
 
 
-def map_chart(title: str, *layers: Layer, axis_names: Sequence[str] = ()) -> Chart:
-    return Chart(title, layers, axis_names, is_map=True)
+def map_chart(
+    title: str, *layers: Layer, axis_names: Sequence[str] = (), caption: str = ""
+) -> Chart:
+    return Chart(title, layers, axis_names, is_map=True, caption=caption)
 
 
-def graph_chart(title: str, across: str, up: str, *layers: Layer) -> Chart:
-    return Chart(title, layers, (across, up))
+def graph_chart(title: str, across: str, up: str, *layers: Layer, caption: str = "") -> Chart:
+    return Chart(title, layers, (across, up), caption=caption)
 
 
 def placed_points(result: Any) -> list[Points]:

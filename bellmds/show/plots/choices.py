@@ -31,7 +31,7 @@ _LEAST_MM, _MOST_MM = 40, 1200
 
 @dataclass(frozen=True)
 class Choices:
-    """docs/plots.md describes them. Bad ones are refused at once."""
+    """docs/using/plots.md describes them. Bad ones are refused at once."""
 
     size: str | None = None
     title: str | None = None

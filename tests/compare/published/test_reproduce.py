@@ -44,6 +44,6 @@ def test_other_data_under_the_name_differ_or_are_refused(tmp_path):
 
 
 def test_the_page_has_each_analysis_with_its_files():
-    page = (ROOT / "docs/reproducing.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/evidence/reproducing.md").read_text(encoding="utf-8")
     for analysis in ANALYSES.values():
         assert all(f"`{word}" in page for word in (analysis.name, *analysis.data))

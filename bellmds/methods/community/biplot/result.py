@@ -34,7 +34,7 @@ from bellmds.tables.table import Table, axis_names
     exempt="vaf_by_dimension singular_values category_counts trajectories",
 )
 class BiplotResult(OrdinationResult):
-    """Samples, category points and trajectories in one space. docs/biplot.md lists the fields."""
+    """Samples, category points and trajectories in one space."""
 
     coordinates: OnAxes = points("sample coordinates")
 

@@ -46,7 +46,7 @@ class Shepard(NamedTuple):
     "jackknife_squared_radius",
 )
 class KystResult(Result):
-    """A configuration and its fit. docs/kyst.md describes each field."""
+    """A configuration and its fit. docs/methods/kyst.md describes each field."""
 
     stress: float
     kind: str | None = None  # of the data; or "mixed"; or "either" where the slope is free
