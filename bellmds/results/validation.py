@@ -1,0 +1,85 @@
+"""How many dimensions: each solution's fit to data left out, and a choice among the solutions."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from bellmds.core.arrays import Indices
+from bellmds.core.errors import counted
+from bellmds.results.base import Result
+from bellmds.results.declared import result
+
+FOLDS = 10
+SHUFFLES = 5  # of the data, for the fit of chance
+_LEAST_GAIN = 0.005  # a dimension that predicts less than this share is not worth having
+Solution = TypeVar("Solution", bound=Result)
+
+
+@result(exempt="validated_fit chance_fit fold_fits")
+class ValidatedResult(Result):
+    """These fields are empty unless `validate` was asked for."""
+
+    validated_fit: float | None = None  # the share of the left-out values' variance, predicted
+    chance_fit: float | None = None  # the program's own measure of fit, for shuffled data
+    recommended: bool | None = None
+    fold_fits: tuple[float, ...] = ()  # `validated_fit` is their mean
+
+
+def folds(count: int, seed: int) -> Indices:
+    """The turn in which each value is left out. It is the same for any number of dimensions."""
+    return np.random.default_rng([seed, count]).permutation(count) % FOLDS
+
+
+def validation_fields(fold_fits: Sequence[float], chance_fits: Sequence[float]) -> dict[str, Any]:
+    """A fold's fit is 1 - (its squared errors) / (those of a prediction that needs no map)."""
+    return {
+        "validated_fit": float(np.mean(fold_fits)),
+        "chance_fit": float(np.mean(chance_fits)),
+        "recommended": _is_gain(fold_fits),
+        "fold_fits": tuple(map(float, fold_fits)),
+    }
+
+
+def _is_gain(differences: Any) -> bool:
+    error = np.std(differences, ddof=1) / np.sqrt(len(differences))
+    return bool(np.mean(differences) > max(error, _LEAST_GAIN))
+
+
+def _validated(results: Sequence[Any]) -> list[Any]:
+    return sorted((one for one in results if getattr(one, "fold_fits", ())), key=lambda r: r.dims)
+
+
+def recommend(results: Sequence[Solution]) -> list[Solution]:
+    """The same solutions, of which at most one is `recommended`.
+
+    It has the fewest dimensions that predict within a standard error of the best, and it is none
+    if no map at all does as well.
+    """
+    if not (tried := _validated(results)):
+        return list(results)
+    best = np.array(max(tried, key=lambda one: one.validated_fit).fold_fits)
+    enough = [one for one in tried if _is_gain(best) and not _is_gain(best - one.fold_fits)]
+    chosen: Any = enough[0] if enough else None
+    return [replace(one, recommended=one is chosen) for one in results]  # type: ignore[call-arg]
+
+
+def validation_findings(results: Sequence[Any]) -> list[str]:
+    """On the solutions of a range, after `recommend`, or on one alone."""
+    if not (tried := _validated(results)):
+        return []
+    if not (chosen := next((one for one in tried if one.recommended), None)):
+        return [
+            "No structure was found: values that were left out are predicted no better with a map "
+            "than without one, so the map should not be interpreted."
+        ]
+    share = f"predicts {chosen.validated_fit:.0%} of the variance in values that were left out"
+    if len(tried) == 1:
+        return [f"The map {share}."]
+    said = [
+        f"Use {counted(chosen.dims, 'dimension')}: that map {share}, and none does clearly better."
+    ]
+    if chosen is tried[-1]:
+        said.append("It is the largest that was tried, so more dimensions may be needed.")
+    return said
