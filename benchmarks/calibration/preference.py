@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 
 from bellmds import mdpref, prefmap, prefmap3
+from bellmds.methods.shared.subject_groups import directions, matched_subjects
+from bellmds.tables.table import numbered
 from benchmarks.calibration.cases import Case, Random, permuting, rejects
 
 _ORDER = ["none", "V", "U", "W", "G"]
@@ -60,6 +62,19 @@ def recommends(random: Random, effect: float, space: str) -> Any:
     return _fit(scores, stimuli, space, **permuting(random, 0)).liking is not None
 
 
+def who_differs(random: Random, effect: float, crossed: bool) -> Any:
+    """Of 30 people, against three unequal groups and a skewed number."""
+    names, group, income = numbered(30), np.repeat([0, 1, 2], [18, 8, 4]), random.lognormal(size=30)
+    rows = 1 + random.normal(size=(30, 2)) + 3 * effect * np.column_stack([group, -np.log(income)])
+    who = matched_subjects(names, {"group": ["abc"[k] for k in group], "income": income}, None)
+    seed = int(random.integers(2**31))
+    if crossed:
+        tests = who.crossed(names, 1 + (rows > np.median(rows, axis=0)) @ [1, 2], "ABCD", seed)
+    else:
+        tests = who.fields(names, directions(rows), "xy", seed)["subject_tests"]
+    return rejects(*(one.p_value for one in tests))
+
+
 _NOISE, _RICHER = "scores are noise", "PREFMAP, a richer model than the true one"
 _KINDS = {
     "monotone": ("monotone", {"regression": "monotone"}),
@@ -67,7 +82,12 @@ _KINDS = {
     "mdpref": ("MDPREF's map of the same scores", {"space": "mdpref"}),
 }
 _CANONICAL = {"canonical_rotation": True, "canonical_weights": True}
+_UNRELATED = "the properties are unrelated to the people's rows"
 CASES = {
+    "subjects": Case("Who differs", _UNRELATED, partial(who_differs, crossed=False)),
+    "subjects-segments": Case(
+        "Who differs, by segment", _UNRELATED, partial(who_differs, crossed=True)
+    ),
     "prefmap-f": Case("PREFMAP, F tests", _NOISE, partial(fits, by="F"), 200),
     "prefmap-f-canonical": Case(
         "PREFMAP, F tests on canonical axes", _NOISE, partial(fits, by="F", **_CANONICAL), 200
