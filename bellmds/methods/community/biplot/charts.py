@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from bellmds.core.errors import counted
 from bellmds.methods.community.biplot.result import BiplotResult
 from bellmds.results.sentences import listed, paragraph
 from bellmds.show.plots.charts import (
+    Arrows,
     Bars,
     Chart,
     Curve,
@@ -25,21 +27,43 @@ _MOST_SERIES = 7  # of colours that can be told apart
 
 
 def charts(result: BiplotResult) -> dict[str, Chart]:
-    samples: list[Layer] = [Points(result.coordinates, result.labels, "samples")]
-    samples += placed_points(result)
+    samples = [Points(result.coordinates, result.labels, "samples"), *placed_points(result)]
     names = [f"Dimension {k} ({v:.1%})" for k, v in enumerate(result.vaf_by_dimension, 1)]
-    title = "Generalised biplot"
+    draw = partial(map_chart, axis_names=names)
+    plain = "Samples that lie close together are alike."
+    rule = "middle (centroid)" if result.rule == "centroid" else "vector sum"
+    caption = f"{plain} Each lies at the {rule} of the points that stand for its values."
+    whole = [*samples, *_categories(result), *_trajectories(result)]
+    found = {"map": draw("Generalised biplot", *whole, caption=caption)}
+    kinds = dict(zip(result.variables, result.distance, strict=True))
+    is_straight = {kinds[name] for name in result.trajectories} == {"pythagorean"}
+    if len(result.trajectories) > _MOST_SERIES and is_straight and not result.regression:
+        caption = f"{plain} A variable rises in the direction of its arrow."
+        simple = [*samples, *_categories(result), _arrows(result)]
+        found = {
+            "map": draw("Generalised biplot", *simple, caption=caption),
+            "trajectories": found["map"],
+        }
     roots = Bars(result.eigenvalues, numbered(len(result.eigenvalues)))
     fits = Bars(result.variable_vaf, result.variables)
-    return {
-        "map": map_chart(title, *samples, *_variables(result), axis_names=names),
-        "samples": map_chart("Samples", *samples, axis_names=names),
-        "eigenvalues": graph_chart("Eigenvalues", "Axis", "Eigenvalue", roots),
-        "variables": graph_chart("Fit of the variables", "Variable", "VAF", fits),
+    sizes = "The taller the bar, the more the samples differ along that axis."
+    trust = "The map tells little about a variable with a short bar."
+    return found | {
+        "samples": draw("Samples", *samples, caption=plain),
+        "eigenvalues": graph_chart("Eigenvalues", "Axis", "Eigenvalue", roots, caption=sizes),
+        "variables": graph_chart("Fit of the variables", "", "Share shown", fits, caption=trust),
     }
 
 
-def _variables(result: BiplotResult) -> Iterator[Layer]:
+def _arrows(result: BiplotResult) -> Arrows:
+    """Many lines hide one another, so each is drawn only upwards, as far as the samples go."""
+    paths = result.trajectories.values()
+    rises = [(p.coordinates[-1] - p.coordinates[0]) / 2 for p in paths]
+    reach, longest = (np.linalg.norm(at, axis=1).max() for at in (result.coordinates, rises))
+    return Arrows(np.array(rises) * reach / (longest or 1.0), [*result.trajectories], "variables")
+
+
+def _categories(result: BiplotResult) -> Iterator[Layer]:
     few = len(result.variables) <= _MOST_SERIES
     uses = Counter(name for names in result.categories.values() for name in names)
     first = 0
@@ -48,32 +72,41 @@ def _variables(result: BiplotResult) -> Iterator[Layer]:
         telling = few and all(uses[name] == 1 and name[:1].isalpha() for name in names)
         labels = names if telling else result.category_labels[rows]
         yield Points(result.category_coordinates[rows], labels, variable if few else "categories")
+
+
+def _trajectories(result: BiplotResult) -> Iterator[Layer]:
+    few = len(result.variables) <= _MOST_SERIES
     for variable, path in result.trajectories.items():
         series = variable if few else "trajectories"
         yield Curve(path.coordinates, variable, series)
-        if few:
-            yield Ticks(path.mark_coordinates, path.mark_labels, series)
-        else:
-            ends = np.unique([0, len(path.marks) - 1])
-            yield Ticks(path.mark_coordinates[ends], [path.mark_labels[k] for k in ends], series)
+        step = 1 if few else max(len(path.marks) - 1, 1)
+        yield Ticks(path.mark_coordinates[::step], path.mark_labels[::step], series)
 
 
 def findings(result: BiplotResult) -> list[str]:
-    names, fits = result.variables, result.variable_vaf
-    found = [
-        f"The map shows {counted(len(result.labels), 'sample')} and "
-        f"{counted(len(names), 'variable')} in {counted(result.dims, 'dimension')}."
+    names, fits, axis = result.variables, result.variable_vaf, result.coordinates[:, 0]
+    places = dict(zip(result.category_labels, result.category_coordinates[:, 0], strict=True))
+    for name, path in result.trajectories.items():  # only its high end, which needs no "not"
+        places[f"high {name}"] = path.coordinates[-1, 0]
+    ranked = sorted(places, key=lambda name: places[name])
+    ends = [
+        [n for n in ranked[::way][:3] if way * (places[n] - axis.mean()) < 0] for way in (1, -1)
     ]
-    if np.isfinite(result.vaf):
-        found.append(f"It accounts for {result.vaf:.1%} of the variation between the samples.")
-    if np.isfinite(fits).sum() > 1:
-        best, worst = np.nanargmax(fits), np.nanargmin(fits)
+    low, high = (
+        result.labels[row] + (f" (towards {listed(own)})" if own else "")
+        for row, own in zip((axis.argmin(), axis.argmax()), ends, strict=True)
+    )
+    found = [
+        f"Along the first axis the samples run from {low} to {high}.",
+        f"The map shows {result.vaf:.1%} of the variation between "
+        f"{counted(len(result.labels), 'sample')} in {counted(len(names), 'variable')}.",
+    ]
+    if len(fits) > 1:
         found.append(
-            f"It shows {names[best]} best ({fits[best]:.0%} of its variation) and "
-            f"{names[worst]} worst ({fits[worst]:.0%})."
+            f"It shows {names[fits.argmax()]} best ({fits.max():.0%} of its variation) and "
+            f"{names[fits.argmin()]} worst ({fits.min():.0%})."
         )
-    rule = "centroid" if result.rule == "centroid" else "vector sum"
-    return [*found, f"A sample lies at the {rule} of the points that stand for its values."]
+    return found
 
 
 def method(result: BiplotResult) -> str:
@@ -83,7 +116,7 @@ def method(result: BiplotResult) -> str:
         "Gower's generalised biplot, which extends the nonlinear biplot (Gower and Harding 1988) "
         "to categorical variables.",
         f"The variables contributed {listed(dict.fromkeys(result.distance))} distances.",
-        f"Logarithms were taken of {listed(result.log, 20)}." * bool(result.log),
+        f"Logarithms were taken of {listed(result.log, 20)}." if result.log else "",
         f"Quantitative variables were divided by {scales[result.scale]}."
         if result.trajectories and result.scale in scales
         else "",

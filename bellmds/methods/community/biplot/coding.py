@@ -1,8 +1,8 @@
 """From the user's variables and options to the terms of an additive squared distance."""
 
 import math
-from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from numbers import Real
 from typing import Any
@@ -13,7 +13,9 @@ from bellmds.core import checks
 from bellmds.core.arrays import Array
 from bellmds.core.errors import InputError, name_some, suggestion
 from bellmds.numerics.classical import additive_distances as additive
-from bellmds.tables.labels import as_names
+from bellmds.tables.aligning import label_order
+from bellmds.tables.door import as_variables
+from bellmds.tables.table import numbered
 from bellmds.tables.variables import Variable, Variables, categorised
 
 Distance = str | Callable[[Any, Any], float]
@@ -22,7 +24,6 @@ Distance = str | Callable[[Any, Any], float]
 QUANTITATIVE = {"pythagorean": additive.Pythagorean, "sqrt-l1": additive.RootL1}
 CATEGORICAL = {"matching": additive.Matching, "chi-square": additive.ChiSquare}
 DISTANCES = {**QUANTITATIVE, **CATEGORICAL}
-SCALES = ("range", "sd", "none")
 _EXTREME_RANGE = 1e140  # beyond which squares cannot be held
 
 
@@ -32,50 +33,38 @@ class Coded:
 
     variable: Variable
     distance: str
-    weight: float
     term: additive.Term
     log: bool = False
     origin: float = 0.0
     unit: float = 1.0
 
-    @property
-    def name(self) -> str:
-        return self.variable.name
-
-    @property
-    def categories(self) -> tuple[str, ...]:
-        return self.variable.categories or ()
-
     def scaled(self, values: Array) -> Array:
         return ((np.log(values) if self.log else values) - self.origin) / self.unit
 
-    def read(self, given: Variable, rows: Sequence[str], table: str) -> Array:
-        """New values of this variable, as `term` takes them."""
+    def read(self, table: Variables) -> Array:
+        """This variable's values in a new table, as `term` takes them."""
+        given, categories = table[self.variable.name], self.variable.categories
         if (missing := np.isnan(given.values)).any():
-            row = rows[int(missing.argmax())]
-            raise InputError(f"{table}, row {row}, column {self.name}: the value is missing")
-        if self.categories:
-            return self._codes(given, rows, table)
-        if given.categories is not None:
-            raise InputError(
-                f"{table}, column {self.name}: this holds text, but the fitted samples had numbers"
-            )
-        if self.log:
-            _require_positive(given, rows, table)
-        return self.scaled(given.values)
-
-    def _codes(self, given: Variable, rows: Sequence[str], table: str) -> Array:
-        names = categorised(given).names()
+            raise InputError(f"{_cell(table, given, missing.argmax())}: the value is missing")
+        if not categories:
+            if given.categories is not None:
+                raise InputError(
+                    f"{table.name}, column {given.name}: this holds text, but the fitted samples "
+                    "had numbers"
+                )
+            if self.log:
+                _require_positive(table, given)
+            return self.scaled(given.values)
         # "01" among codes of text is read as the number 1 where it stands alone.
-        numbers = [_as_number(name) for name in self.categories]
-        codes = {n: k for k, n in enumerate(numbers) if numbers.count(n) == 1}
-        codes |= {name: k for k, name in enumerate(self.categories)}
-        for row, name in zip(rows, names, strict=True):
+        numbers, names = [_as_number(name) for name in categories], categorised(given).names()
+        codes = {number: k for k, number in enumerate(numbers) if numbers.count(number) == 1}
+        codes |= {name: k for k, name in enumerate(categories)}
+        for row, name in zip(table.rows, names, strict=True):
             if name not in codes:
                 raise InputError(
-                    f"{table}, row {row}: the category {name} of {self.name} did not occur among "
-                    "the fitted samples, so it has no point. Their categories are "
-                    f"{name_some(self.categories)}."
+                    f"{table.name}, row {row}: the category {name} of {given.name} did not occur "
+                    "among the fitted samples, so it has no point. Their categories are "
+                    f"{name_some(categories)}."
                 )
         return np.array([codes[name] for name in names], dtype=float)
 
@@ -87,38 +76,47 @@ def _as_number(name: str) -> str:
         return name
 
 
-def require_chosen(
-    option: str, names: Collection[str], table: Variables, chosen: Collection[str]
-) -> None:
-    """Refuse names that are not in the table, or not among `chosen` if any are."""
-    for name in names:
-        if table[name].name not in (chosen or table.columns):
-            raise InputError(f"{option} names {name}, which is not among the chosen variables")
+def _cell(table: Variables, variable: Variable, row: Any) -> str:
+    return f"{table.name}, row {table.rows[row]}, column {variable.name}"
 
 
-def code_variables(
-    whole: Variables,
-    table: Variables,
-    chosen: Collection[str],
-    distance: Any,
-    scale: str,
-    log: Collection[str],
-    weights: Mapping[str, float],
-) -> tuple[Coded, ...]:
-    """The coding of `table`, the part of `whole` that is analysed. The options are `fit`'s."""
-    checks.choice("scale", scale, SCALES)
-    (general, particular), log = _sorted_distances(distance), as_names(log)
-    require_chosen("distance", particular, whole, chosen)
-    require_chosen("log", log, whole, chosen)
-    defaults, coded = _defaults(general, table), []
-    for name, one in table.columns.items():
-        own = particular.get(name, defaults[one.categories is not None])
-        coded.append(_code(table, one, own, weights.get(name, 1.0), scale, name in log))
-    return tuple(coded)
+def _require_positive(table: Variables, variable: Variable) -> None:
+    if (least := variable.values.min()) <= 0:
+        raise InputError(
+            f"{_cell(table, variable, variable.values.argmin())}: {least:g} has no logarithm, so "
+            "leave this variable out of --log"
+        )
 
 
-def _sorted_distances(distance: Any) -> tuple[list[Distance], dict[str, Distance]]:
-    """The distances given for all variables of their kind, and those given by variable."""
+def new_samples(
+    data: Any, coded: Sequence[Coded], fitted_columns: Sequence[str]
+) -> tuple[tuple[str, ...], list[Array], list[str]]:
+    """The labels of new samples, their values as the terms take them, and doubts."""
+    name = "the new samples"
+    if hasattr(data, "keys"):
+        if not any(np.ndim(data[key]) for key in data.keys()):  # noqa: SIM118 (a Series)
+            data = {key: [value] for key, value in data.items()}
+    elif isinstance(data, list | tuple | np.ndarray) and len(fitted_columns) > 1:
+        data = np.atleast_2d(np.asarray(data, dtype=object))
+    table = as_variables(data, name)
+    columns = tuple(table.columns)
+    if columns == numbered(len(columns)) and not set(columns) & set(fitted_columns):
+        # Columns without names are those of the fitted table, in order.
+        label_order(columns, fitted_columns, f"a row of {name}", "a fitted row", labelled=False)
+        renamed = zip(fitted_columns, table.columns.values(), strict=True)
+        table = replace(table, columns={new: replace(one, name=new) for new, one in renamed})
+    values, doubts = [one.read(table) for one in coded], []
+    for one, column in zip(coded, values, strict=True):
+        outside = np.flatnonzero((column < one.term.levels[0]) | (column > one.term.levels[-1]))
+        if rows := name_some(table.rows[i] for i in outside):
+            doubts.append(
+                f"New samples lie outside the fitted range of {one.variable.name}: {rows}."
+            )
+    return table.rows, values, doubts
+
+
+def chosen_distances(distance: Any, table: Variables) -> dict[str, Distance]:
+    """The distance of each variable: its own, or else the one that is given for its kind."""
     general: list[Distance] = []
     particular: dict[str, Distance] = {}
     for item in distance if isinstance(distance, list | tuple) else [distance]:
@@ -134,50 +132,43 @@ def _sorted_distances(distance: Any) -> tuple[list[Distance], dict[str, Distance
                 f"distance must be {', '.join(DISTANCES)} or a function (--routines), "
                 f"not {one!r}.{suggestion(str(one), DISTANCES)}"
             )
-    return general, particular
-
-
-def _defaults(general: Sequence[Distance], table: Variables) -> list[Distance]:
-    """The distance for quantitative variables, and that for categorical ones."""
-    defaults: list[Distance] = []
-    present = {one.categories is not None for one in table.columns.values()}
-    kinds = {"quantitative": list(QUANTITATIVE), "categorical": list(CATEGORICAL)}
-    for is_categorical, (kind, names) in enumerate(kinds.items()):
+    chosen: dict[str, Distance] = {}
+    for kind, names in (("quantitative", [*QUANTITATIVE]), ("categorical", [*CATEGORICAL])):
         given = [one for one in general if callable(one) or one in names]
+        own = [n for n, v in table.columns.items() if bool(v.categories) == (kind == "categorical")]
         if len(given) > 1:
             raise InputError(
                 f"--distance gives the {kind} variables more than one distance. Name the variable "
                 "that each is for, as VARIABLE=NAME."
             )
-        if given and given[0] in names and is_categorical not in present:
+        if given and given[0] in names and not own:
+            way_out = " If its numbers are codes, name them with --categorical."
             raise InputError(
                 f"the distance {given[0]} is for {kind} variables, and {table.name} has none."
-                + " If its numbers are codes, name them with --categorical." * is_categorical
+                + (way_out if kind == "categorical" else "")
             )
-        defaults.append(given[0] if given else names[0])
-    return defaults
+        chosen |= dict.fromkeys(own, given[0] if given else names[0])
+    return chosen | particular
 
 
-def _code(
-    table: Variables, variable: Variable, distance: Distance, weight: float, scale: str, log: bool
+def code(
+    table: Variables, name: str, distance: Distance, weight: float, scale: str, log: bool
 ) -> Coded:
-    name, values = variable.name, variable.values
+    variable = table[name]
+    values = variable.values
     if log and (variable.categories or callable(distance)):
         reason = "is categorical" if variable.categories else "has a distance function of its own"
         raise InputError(f"--log names {name}, which {reason}")
     if callable(distance):
-        checks.require_memory(40.0 * len(values) ** 2, f"a distance function for {name}")
-        term = additive.Given(values, weight, partial(_call_between, distance, variable))
-        _check_function(term, variable)
-        return Coded(variable, "function", weight, term)
+        return Coded(variable, "function", _own_term(variable, distance, weight))
     if (distance in CATEGORICAL) != bool(variable.categories):
         kind = "categorical" if variable.categories else "quantitative (see --categorical)"
         raise InputError(f"the distance {distance} does not suit {name}, which is {kind}")
     if variable.categories:
         share = 1 / len(table.columns) if distance == "chi-square" else 1.0  # as in multiple CA
-        return Coded(variable, distance, weight, DISTANCES[distance](values, weight * share))
+        return Coded(variable, distance, DISTANCES[distance](values, weight * share))
     if log:
-        _require_positive(variable, table.rows, table.name)
+        _require_positive(table, variable)
         values = np.log(values)
     origin, extent = values.mean(), np.ptp(values)
     if scale == "none" and not 1 / _EXTREME_RANGE < extent < _EXTREME_RANGE:
@@ -186,16 +177,24 @@ def _code(
             "range."
         )
     unit = {"range": extent, "sd": extent * np.std(values / extent, ddof=1), "none": 1.0}[scale]
-    scaled = DISTANCES[distance]((values - origin) / unit, weight)
-    return Coded(variable, distance, weight, scaled, log, origin, unit)
+    term = DISTANCES[distance]((values - origin) / unit, weight)
+    return Coded(variable, distance, term, log, origin, unit)
 
 
-def _require_positive(variable: Variable, rows: Sequence[str], table: str) -> None:
-    if (least := variable.values.min()) <= 0:
-        place = f"{table}, row {rows[int(variable.values.argmin())]}, column {variable.name}"
-        raise InputError(
-            f"{place}: {least:g} has no logarithm, so leave this variable out of --log"
-        )
+def _own_term(variable: Variable, function: Callable[..., float], weight: float) -> additive.Term:
+    checks.require_memory(
+        40.0 * len(variable.values) ** 2, f"a distance function for {variable.name}"
+    )
+    term = additive.Given(variable.values, weight, partial(_call_between, function, variable))
+    squared = term.squared(term.levels)
+    faults = np.abs(squared - squared.T) + np.diag(np.diag(squared))
+    if faults.max() > 1e-8 * squared.max():
+        a, b = _arguments(variable, term.levels[list(divmod(faults.argmax(), len(faults)))])
+        fault = f"not 0 from {a!r} to itself" if a == b else f"not symmetric in {a!r} and {b!r}"
+        raise InputError(f"the distance function of {variable.name} is {fault}")
+    if not squared.any():
+        raise InputError(f"the distance function of {variable.name} is 0 for all its values")
+    return term
 
 
 def _arguments(variable: Variable, values: Array) -> list[Any]:
@@ -203,9 +202,7 @@ def _arguments(variable: Variable, values: Array) -> list[Any]:
     return [names[int(code)] for code in values] if names else values.tolist()
 
 
-def _call_between(
-    function: Callable[[Any, Any], float], variable: Variable, first: Array, second: Array
-) -> Array:
+def _call_between(function: Any, variable: Variable, first: Array, second: Array) -> Array:
     """The squares of the user's distances."""
     distances, others = np.empty((len(first), len(second))), _arguments(variable, second)
     for row, a in zip(distances, _arguments(variable, first), strict=True):
@@ -218,14 +215,3 @@ def _call_between(
                 )
             row[k] = value
     return distances**2
-
-
-def _check_function(term: additive.Term, variable: Variable) -> None:
-    squared = term.squared(term.levels)
-    faults = np.abs(squared - squared.T) + np.diag(np.diag(squared))
-    if faults.max() > 1e-8 * squared.max():
-        a, b = _arguments(variable, term.levels[list(divmod(faults.argmax(), len(faults)))])
-        fault = f"not 0 from {a!r} to itself" if a == b else f"not symmetric in {a!r} and {b!r}"
-        raise InputError(f"the distance function of {variable.name} is {fault}")
-    if not squared.any():
-        raise InputError(f"the distance function of {variable.name} is 0 for all its values")

@@ -1,27 +1,38 @@
 """The generalised biplot: `fit`."""
 
+import math
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import numpy as np
 
 from bellmds.core import checks
-from bellmds.core.errors import InputError, announce
-from bellmds.methods.community.biplot import choosing, coding, spaces
-from bellmds.methods.community.biplot.coding import Distance
-from bellmds.methods.community.biplot.layout import Layout, lay_out
-from bellmds.methods.community.biplot.result import BiplotResult
-from bellmds.methods.community.biplot.spaces import EIGENVALUES_KEPT, Space
+from bellmds.core.arrays import Array
+from bellmds.core.errors import InputError, announce, counted, name_some
+from bellmds.methods.community.biplot import coding, spaces
+from bellmds.methods.community.biplot.coding import Coded, Distance
+from bellmds.methods.community.biplot.result import BiplotResult, Trajectory
+from bellmds.numerics.linear import centred_basis
 from bellmds.results.fitting import fitting
+from bellmds.tables.advice import advice
+from bellmds.tables.aligning import align_rows
+from bellmds.tables.configurations import as_points
 from bellmds.tables.door import as_table, as_variables
 from bellmds.tables.labels import as_names, relabelled
-from bellmds.tables.table import Table
+from bellmds.tables.table import Table, require_complete
+from bellmds.tables.variables import Variables, quantity_doubts
 
-JOINT = ("weighted", "unweighted")
-RULES = ("centroid", "sum")
+_MOST_MARKS = 9
+_MOST_CORNERS = 500
+_POINTS_OF_A_CURVE = 33
 
 
-@fitting(usage="dune_environment.csv --categorical Moisture --log A1 --plot map.png")
+@fitting(
+    usage="dune_environment.csv --categorical Moisture --log A1 --plot map.png",
+    main="dims variables categorical distance scale log drop_empty",
+)
 def fit(
     data: Any,
     *,
@@ -64,7 +75,7 @@ def fit(
         Multiply these variables' squared distances. A weight of 0 leaves a variable out.
     rule : {"centroid", "sum"}
         How a sample's place is found from the points of its values: as their average (centroid) or
-        as their vector sum. The sum keeps those points near the centre, which suits many variables.
+        as their vector sum.
     concurrent : bool
         Shift the variables' trajectories so that they all meet at their means.
     joint : {"weighted", "unweighted"}
@@ -89,94 +100,198 @@ def fit(
     >>> np.allclose(np.mean(points, axis=0), result.coordinates[2])
     True
     """
-    _check_options(dims, rule, joint, configuration is not None, regression)
+    if dims is not None:
+        checks.integer("dims", dims, 1, checks.MOST_DIMS)
+    checks.choice("rule", rule, ("centroid", "sum"))
+    checks.choice("scale", scale, ("range", "sd", "none"))
+    checks.choice("joint", joint, (None, "weighted", "unweighted"))
+    checks.choice("regression", regression, (None, "monotone", "interval", "ratio"))
+    if joint and configuration is not None:
+        raise InputError(
+            "--joint chooses the axes and --configuration fixes them, so give only one"
+        )
+    if regression and configuration is None:
+        raise InputError("--regression applies only to a map that is given with --configuration")
+    if weights is not None and not hasattr(weights, "items"):
+        raise InputError("weights must map the names of variables to numbers")
     whole = as_variables(as_table(data) if isinstance(data, Table) else data, "data", categorical)
-    whole = relabelled(whole, labels)
-    variables = as_names(variables)
-    weights = choosing.checked_weights(weights)
-    table, doubts = choosing.chosen_variables(whole, variables, weights, drop_empty)
-    coded = coding.code_variables(whole, table, variables, distance, scale, log, weights)
-    placed_labels: tuple[str, ...] = ()
-    if place is not None:
-        placed_labels, new, outside = choosing.new_samples(place, coded, tuple(whole.columns))
-        doubts += outside
-    space: Space
+    whole, log = relabelled(whole, labels), as_names(log)
+    given = () if weights is None else weights.items()
+    weights = {str(name): checks.number(f"the weight of {name}", w, 0) for name, w in given}
+    chosen = {name: whole[name] for name in as_names(variables) or whole.columns}
+    weighted = {name: one for name, one in chosen.items() if weights.get(name, 1.0)}
+    table, doubts = _usable(replace(whole, columns=weighted), drop_empty)
+    distances = coding.chosen_distances(distance, table)
+    for option, names in (("weights", weights), ("distance", distances), ("log", log)):
+        for name in (name for name in names if whole[name].name not in chosen):
+            raise InputError(f"{option} names {name}, which is not among the chosen variables")
+    used = {name: weights.get(name, 1.0) for name in table.columns}
+    coded = [coding.code(table, n, distances[n], w, scale, n in log) for n, w in used.items()]
+    placed, new, outside = (
+        ((), [], []) if place is None else coding.new_samples(place, coded, tuple(whole.columns))
+    )
+    space: spaces.Space
     if configuration is None:
-        space = spaces.principal_space(coded, dims or 2, joint)
+        space = spaces.Projection(coded, rule, dims or 2, joint)
     else:
-        given = spaces.given_coordinates(configuration, table, dims)
-        space = spaces.Superimposition([one.term for one in coded], given, regression or "monotone")
-    layout = lay_out(space, coded, rule, concurrent)
+        regression, points = regression or "monotone", _given_points(configuration, table, dims)
+        space = spaces.Superimposition(coded, rule, points, regression)
+    if concurrent:
+        space.make_concurrent()
     return BiplotResult(
         labels=table.rows,
         coordinates=space.coordinates,
+        variables=tuple(used),
+        weights=np.array([*used.values()]),
         scale=scale,
+        log=tuple(name for name in used if name in log),
         rule=rule,
         concurrent=bool(concurrent),
         joint=joint,
-        placed_labels=placed_labels,
-        placed_coordinates=space.place(new) if placed_labels else space.coordinates[:0],
-        **_fields(layout),
-        _layout=layout,
+        regression=regression,
+        placed_labels=placed,
+        placed_coordinates=space.place(new) if placed else space.coordinates[:0],
+        **_fields(space),
+        _space=space,
         _columns=tuple(whole.columns),
-        warnings=announce([*doubts, *space.doubts]),
+        warnings=announce([*doubts, *outside, *space.doubts]),
     )
 
 
-def _check_options(
-    dims: int | None, rule: str, joint: str | None, configured: bool, regression: str | None
-) -> None:
-    if dims is not None:
-        checks.integer("dims", dims, 1, checks.MOST_DIMS)
-    checks.choice("rule", rule, RULES)
-    if joint is not None:
-        checks.choice("joint", joint, JOINT)
-        if configured:
+def _usable(table: Variables, drop_empty: bool) -> tuple[Variables, list[str]]:
+    """The complete samples and the variables that vary, with what was left out."""
+    if not table.columns:
+        raise InputError("--weights gives every variable a weight of 0, so none is left to map")
+    missing, doubts = np.isnan([one.values for one in table.columns.values()]).T, []
+    if incomplete := name_some(table.rows[i] for i in np.flatnonzero(missing.any(axis=1))):
+        complete = np.flatnonzero(~missing.any(axis=1))
+        if not drop_empty:
+            way_out = f"To leave out the incomplete samples ({incomplete}), use --drop-empty."
+            if len(complete) < 3:
+                way_out = "Too few samples are complete, so choose other columns with --variables."
+            row, column = np.argwhere(missing)[0]
             raise InputError(
-                "--joint chooses the axes and --configuration fixes them, so give only one of the "
-                "two"
+                f"{table.name}, row {table.rows[row]}, column {[*table.columns][column]}: the "
+                f"value is missing.{advice(way_out)}"
             )
-    if regression is not None:
-        checks.choice("regression", regression, spaces.REGRESSIONS)
-        if not configured:
-            raise InputError(
-                "--regression applies only to a map that is given with --configuration"
-            )
+        doubts.append(f"Samples with missing values were left out: {incomplete}.")
+        table = table.take_rows(complete)
+    if len(table.rows) < 2:
+        found = counted(len(table.rows), "complete sample")
+        raise InputError(f"{table.name} has {found}, and a biplot needs at least 2")
+    # Scaling to unit range would blow up mere rounding into a variable.
+    varied = {
+        name: one
+        for name, one in table.without_unused_categories().columns.items()
+        if np.ptp(one.values) > 1e-15 * np.abs(one.values).max()
+    }
+    constant = name_some(name for name in table.columns if name not in varied)
+    if not varied:
+        raise InputError(f"{table.name}: every variable is constant: {constant}")
+    if constant:
+        doubts.append(f"Constant variables were left out: {constant}.")
+    doubts += [
+        f"The column {name} has a different category for every sample, so it does not show which "
+        "samples are alike. If it holds labels, leave it out with --drop-columns. If it should "
+        "hold numbers, look for text among them."
+        for name, one in varied.items()
+        if len(one.categories or ()) == len(table.rows) > 5
+    ]
+    if any(one.categories for one in varied.values()):  # else all the numbers are surely meant
+        doubts += quantity_doubts(varied.values())
+    return replace(table, columns=varied), doubts
 
 
-def _fields(layout: Layout) -> dict[str, Any]:
+def _given_points(configuration: Any, samples: Variables, dims: int | None) -> Array:
+    """The coordinates of a result, Table, DataFrame or array, in the order of the samples."""
+    name = "the configuration"
+    table = as_points(configuration, name, samples.rows, samples.rows_labelled)
+    if (exponent := getattr(table, "minkowski", 2)) != 2:
+        raise InputError(f"{name} must be Euclidean, but its Minkowski exponent is {exponent:g}")
+    table = align_rows(table, samples.rows, samples.name, labelled=samples.rows_labelled)
+    require_complete(table)
+    if dims not in (None, len(table.columns)):
+        raise InputError(f"--dims is {dims}, but {table.name} has {len(table.columns)} dimensions")
+    if (rank := centred_basis(table.values).shape[1]) < len(table.columns):
+        raise InputError(
+            f"the points of {table.name} fill only {rank} of its dimensions, because some axis is "
+            "constant or is a combination of the others. Give a map with fewer dimensions."
+        )
+    return np.array(table.values)
+
+
+def _fields(space: spaces.Space) -> dict[str, Any]:
     """The parts of the result that describe the variables and the fit."""
-    space, coded = layout.space, layout.coded
-    categorical = [one for one in coded if one.categories]
-    points = [layout.locate(one, one.term.levels) for one in categorical]
-    trajectories = {one.name: layout.trajectory(one) for one in coded if not one.categories}
+    points = {c: space.locate(c, c.term.levels) for c in space.coded if c.variable.categories}
+    paths = {one: _trajectory(space, one) for one in space.coded if one not in points}
+    categories = {one.variable.name: one.variable.categories or () for one in points}
     # What a regression on each further axis explains of each variable's sum of squares.
-    basis = np.linalg.qr(space.coordinates - space.centre)[0]
-    explained = np.array([(one.term.products(basis) * basis).sum(axis=0) for one in coded])
-    totals = np.array([one.term.total() for one in coded])
-    positive = space.eigenvalues[space.eigenvalues > 0][: max(EIGENVALUES_KEPT, basis.shape[1])]
+    basis = np.linalg.qr(centred := space.coordinates - space.centre)[0]
+    explained = np.array([(term.products(basis) * basis).sum(axis=0) for term in space.terms])
+    totals = np.array([term.total() for term in space.terms])
+    positive = space.eigenvalues[space.eigenvalues > 0]
+    positive = positive[: max(spaces.EIGENVALUES_KEPT, basis.shape[1])]
     total = totals.sum() - space.eigenvalues[space.eigenvalues < 0].sum()
-    given = space if isinstance(space, spaces.Superimposition) else None
-    shown = (explained if given else space.coordinates**2).sum(axis=0) / total
+    shown, stress, error = (centred**2).sum(axis=0) / total, None, None
+    if isinstance(space, spaces.Superimposition):
+        shown, stress = explained.sum(axis=0) / total, space.transformation.stress
+        own = {one: at[one.term.codes] for one, at in points.items()}
+        for one, path in paths.items():
+            along = [np.interp(one.variable.values, path.values, c) for c in path.coordinates.T]
+            own[one] = np.column_stack(along)
+        by_rule = sum(at - space.origin(one) for one, at in own.items()) / space.extension
+        error = float(np.linalg.norm(centred - by_rule) / np.linalg.norm(centred))
     return {
         "vaf": float(shown.sum()),
         "vaf_by_dimension": shown,
         "eigenvalues": positive,
         "singular_values": np.sqrt(positive / len(basis)),
         "total": float(total),
-        "variables": tuple(one.name for one in coded),
-        "distance": tuple(one.distance for one in coded),
-        "weights": np.array([one.weight for one in coded]),
-        "log": tuple(one.name for one in coded if one.log),
+        "distance": tuple(one.distance for one in space.coded),
         "variable_shares": totals / totals.sum(),
         "variable_vaf": explained.sum(axis=1) / totals,
-        "categories": {one.name: one.categories for one in categorical},
-        "category_labels": tuple(f"{v.name}:{c}" for v in categorical for c in v.categories),
-        "category_coordinates": np.vstack([space.coordinates[:0], *points]),
-        "category_counts": tuple(int(n) for one in categorical for n in one.term.counts),
-        "trajectories": trajectories,
+        "categories": categories,
+        "category_labels": tuple(f"{v}:{c}" for v, names in categories.items() for c in names),
+        "category_coordinates": np.vstack([centred[:0], *points.values()]),
+        "category_counts": tuple(int(n) for one in points for n in one.term.counts),
+        "trajectories": {path.variable: path for path in paths.values()},
         "joint_vaf": space.joint_vaf if isinstance(space, spaces.Projection) else None,
-        "regression": given.regression if given else None,
-        "stress": given.transformation.stress if given else None,
-        "interpolation_error": layout.error(points, trajectories) if given else None,
+        "stress": stress,
+        "interpolation_error": error,
     }
+
+
+def _trajectory(space: spaces.Space, one: Coded) -> Trajectory:
+    """A projected one is straight if Pythagorean, and by the root of L1 turns only at samples."""
+    observed, mean = np.unique(one.variable.values), spaces.mean_of(one)
+    (low, high), is_projected = observed[[0, -1]], isinstance(space, spaces.Projection)
+    marks = round_values(low, high, log=one.log, whole=bool(np.all(observed % 1 == 0)))
+    parts = [np.array([low, high, mean]), marks]
+    if not is_projected or one.distance == "function":
+        parts.append((np.geomspace if one.log else np.linspace)(low, high, _POINTS_OF_A_CURVE))
+    if is_projected and one.distance != "pythagorean":
+        parts.append(observed[:: math.ceil(len(observed) / _MOST_CORNERS)])
+    values = np.unique(np.concatenate(parts))
+    points = space.locate(one, one.scaled(values))
+    at_marks, at_mean = (points[np.searchsorted(values, these)] for these in (marks, mean))
+    return Trajectory(one.variable.name, values, points, marks, at_marks, mean, at_mean)
+
+
+def round_values(low: float, high: float, *, log: bool, whole: bool) -> Array:
+    """A few round values from `low` to `high`. `whole` keeps counts from being marked in halves."""
+    if log and high > 10 * low:
+        powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+        for digits in ((1, 2, 5), (1, 3), (1,)):
+            values = [float(f"{digit}e{power}") for power in powers for digit in digits]
+            values = [value for value in values if low <= value <= high]
+            if len(values) <= _MOST_MARKS:
+                break
+        return np.array(values[:: math.ceil(len(values) / _MOST_MARKS)])
+    finest = math.floor(math.log10((high - low) / _MOST_MARKS))
+    finest = max(finest, 0) if whole else finest
+    for power, digit in product((finest, finest + 1), (1, 2, 5)):
+        step = float(f"{digit}e{power}")
+        multiples = range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
+        if len(multiples) <= _MOST_MARKS:
+            break
+    return np.clip([float(f"{digit * k}e{power}") for k in multiples], low, high)

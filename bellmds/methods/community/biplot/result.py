@@ -1,15 +1,15 @@
 """The result of a generalised biplot."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from bellmds.core.arrays import Array, OnAxes
 from bellmds.core.errors import InputError, announce, name_some, suggestion
-from bellmds.methods.community.biplot import choosing, spaces
-from bellmds.methods.community.biplot.layout import Layout
-from bellmds.methods.community.biplot.trajectories import Trajectory
+from bellmds.methods.community.biplot.coding import new_samples
+from bellmds.methods.community.biplot.spaces import Space
 from bellmds.methods.shared.result import OrdinationResult
 from bellmds.results.declared import (
     NUMBERED,
@@ -25,11 +25,28 @@ from bellmds.tables.door import as_variables
 from bellmds.tables.table import Table, axis_names
 
 
+@dataclass(frozen=True, eq=False)
+class Trajectory:
+    """The path of a quantitative variable over its range. Values are in its own units."""
+
+    variable: str
+    values: Array  # (points,), ascending
+    coordinates: Array  # (points, dims)
+    marks: Array  # round values
+    mark_coordinates: Array
+    mean: float  # the geometric mean, on a log scale
+    mean_coordinates: Array  # (dims,)
+
+    @property
+    def mark_labels(self) -> list[str]:
+        return [f"{mark:.12g}" for mark in self.marks]
+
+
 @result(
     "biplot",
     "generalised biplot",
     fit="vaf",
-    charts="map samples eigenvalues variables",
+    charts="map trajectories samples eigenvalues variables",
     freedom="sign",
     exempt="vaf_by_dimension singular_values category_counts trajectories",
 )
@@ -64,7 +81,7 @@ class BiplotResult(OrdinationResult):
     regression: str | None  # this and the next two, for a given configuration
     stress: float | None
     interpolation_error: float | None
-    _layout: Layout
+    _space: Space
     _columns: tuple[str, ...]  # all those of the fitted table
 
     def place(self, data: Any) -> Array:
@@ -72,9 +89,9 @@ class BiplotResult(OrdinationResult):
 
         `data` is a table with the fitted variables, or a mapping that describes one sample.
         """
-        _, columns, doubts = choosing.new_samples(data, self._layout.coded, self._columns)
+        _, columns, doubts = new_samples(data, self._space.coded, self._columns)
         announce(doubts)
-        return self._layout.space.place(columns)
+        return self._space.place(columns)
 
     def locate(self, variable: str, values: Any) -> Array:
         """The plotted points of some values or categories of a variable, (values, dims)."""
@@ -83,14 +100,13 @@ class BiplotResult(OrdinationResult):
                 f"the biplot has no variable {variable!r}; it has {name_some(self.variables)}."
                 + suggestion(str(variable), self.variables)
             )
-        one = self._layout.coded[self.variables.index(variable)]
+        one = self._space.coded[self.variables.index(variable)]
         given = as_variables({variable: values if np.ndim(values) else [values]}, "values")
-        return self._layout.locate(one, one.read(given[variable], given.rows, given.name))
+        return self._space.locate(one, one.read(given))
 
     def distances(self) -> Table:
         """The distances between the samples, which the map approximates."""
-        values = spaces.sample_distances(self._layout.space.terms)
-        return Table(values, self.labels, self.labels, "the biplot's distances")
+        return Table(self._space.distances(), self.labels, self.labels, "the biplot's distances")
 
     @derived(column("eigenvalues", "share"))
     def _shares(self) -> Array:

@@ -1,11 +1,6 @@
-"""The two spaces of a biplot, and how values of variables and new samples enter each.
-
-`points(term, values)` is Gower's Q_k, relative to the samples' centroid.
-"""
+"""The two spaces of a biplot, and how values of variables and new samples enter each."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -18,76 +13,116 @@ from bellmds.methods.shared.axes import axis_doubts, negative_doubts
 from bellmds.numerics.classical import additive_distances as additive
 from bellmds.numerics.classical.additive_distances import Term
 from bellmds.numerics.classical.principal_coordinates import Axes, without_noise
-from bellmds.numerics.linear import RANK_TOLERANCE, axis_signs
-from bellmds.tables.aligning import align_rows
-from bellmds.tables.configurations import as_points
-from bellmds.tables.table import require_complete
-from bellmds.tables.variables import Variables
+from bellmds.numerics.linear import axis_signs
 
-REGRESSIONS = ("monotone", "interval", "ratio")
 EIGENVALUES_KEPT = 20
 _POOR_STRESS = 0.3
 
 
-def sample_distances(terms: Sequence[Term]) -> Array:
-    samples = len(terms[0].codes)
-    checks.require_memory(24.0 * samples**2, f"the distances between {samples} samples")
-    return np.sqrt(additive.squared_distances(terms, [term.levels[term.codes] for term in terms]))
+class Space:
+    """A value is plotted at `extension` times Gower's Q_k from its variable's origin."""
 
-
-@dataclass(frozen=True, eq=False)
-class Projection:
-    """Principal coordinates, seen along the orthonormal columns of `rotation` (3.1 and 3.5)."""
-
-    terms: Sequence[Term]
-    axes: Axes
-    rotation: Array
+    coordinates: Array
+    centre: Array
     eigenvalues: Array
-    joint_vaf: float | None
-    doubts: Sequence[str]
+    doubts: list[str]
 
-    @property
-    def coordinates(self) -> Array:
-        return self.axes.coordinates @ self.rotation
-
-    @property
-    def centre(self) -> Array:
-        return np.zeros(self.rotation.shape[1])
+    def __init__(self, coded: Sequence[Coded], rule: str) -> None:
+        self.coded, self.terms, self.rule = coded, [one.term for one in coded], rule
+        self.extension = len(coded) if rule == "centroid" else 1  # R_k = p Q_k (3.2)
+        self.shifts: dict[Coded, Array] = {}
 
     def points(self, term: Term, values: Array) -> Array:
-        return additive.representative_points(term, values, self.axes) @ self.rotation
+        """Q_k for each value, relative to the samples' centroid."""
+        raise NotImplementedError
 
     def place(self, columns: Sequence[Array]) -> Array:
         """The sum of the variables' terms, which is the centroid of their points as plotted."""
-        pairs = zip(self.terms, columns, strict=True)
-        return sum((self.points(term, values) for term, values in pairs), self.centre)
+        return sum(map(self.points, self.terms, columns), self.centre)
+
+    def origin(self, one: Coded) -> Array:
+        return self.centre + self.shifts.get(one, 0.0)
+
+    def locate(self, one: Coded, scaled: Array) -> Array:
+        return self.extension * self.points(one.term, scaled) + self.origin(one)
+
+    def make_concurrent(self) -> None:
+        means = {
+            one: self.locate(one, one.scaled(np.array([mean_of(one)])))[0] - self.centre
+            for one in self.coded
+            if not one.variable.categories
+        }
+        if not means:
+            raise InputError(
+                "--concurrent shifts the trajectories of quantitative variables, but no variable "
+                "is quantitative"
+            )
+        # Without categorical variables both are O of 3.3, the place of the sample of means. Shifts
+        # to the average add up to nothing, so the centroid rule holds with categories as well.
+        meeting = (np.mean if self.rule == "centroid" else np.sum)([*means.values()], axis=0)
+        self.shifts = {one: meeting - mean for one, mean in means.items()}
+
+    def distances(self) -> Array:
+        samples = len(self.coordinates)
+        checks.require_memory(24.0 * samples**2, f"the distances between {samples} samples")
+        own = [term.levels[term.codes] for term in self.terms]
+        return np.sqrt(additive.squared_distances(self.terms, own))
+
+    def _decompose(self, count: int | None) -> tuple[Array, Axes]:
+        job = f"the {'' if count else 'joint '}ordination of {len(self.terms[0].codes)} samples"
+        checks.require_memory(additive.working_size(self.terms, count), job)
+        eigenvalues, axes = additive.principal_axes_of(self.terms, count)
+        return without_noise(eigenvalues), axes
 
 
-class Superimposition:
+def mean_of(one: Coded) -> float:
+    values = one.variable.values
+    return float(np.exp(np.log(values).mean()) if one.log else values.mean())
+
+
+class Projection(Space):
+    """The principal axes of the samples (3.1), or of samples and variables jointly (3.5)."""
+
+    def __init__(self, coded: Sequence[Coded], rule: str, dims: int, joint: str | None) -> None:
+        super().__init__(coded, rule)
+        self.eigenvalues, axes = self._decompose(None if joint else max(dims + 1, EIGENVALUES_KEPT))
+        kept, ranked, self.joint_vaf = min(dims, len(axes.values)), self.eigenvalues, None
+        if joint:
+            once = [joint == "unweighted" and one.variable.categories for one in coded]
+            repeats = [t.counts ** (0 if o else 1) for t, o in zip(self.terms, once, strict=True)]
+            ranked, rotation = additive.joint_rotation(self.terms, repeats, axes)
+            rotation = rotation[:, :kept] * axis_signs(axes.coordinates @ rotation[:, :kept])
+            self.joint_vaf = float(ranked[:kept].sum() / ranked.sum())
+        else:
+            axes, rotation = axes.first(kept), np.eye(kept)
+        self._axes, self._rotation = axes, rotation
+        self.coordinates, self.centre = axes.coordinates @ rotation, np.zeros(kept)
+        self.doubts = axis_doubts(ranked, dims, kept) + negative_doubts(self.eigenvalues, kept)
+
+    def points(self, term: Term, values: Array) -> Array:
+        return additive.representative_points(term, values, self._axes) @ self._rotation
+
+
+class Superimposition(Space):
     """A given configuration, which pseudo-samples enter by least squares on distances."""
 
-    def __init__(self, terms: Sequence[Term], coordinates: Array, regression: str) -> None:
+    def __init__(self, coded: Sequence[Coded], rule: str, given: Array, regression: str) -> None:
         from bellmds.numerics.classical.superimposing import fit_transformation
 
-        samples = len(coordinates)
-        checks.require_memory(80.0 * samples**2, f"superimposing on {samples} samples")
-        self.terms, self.coordinates, self.regression = terms, coordinates, regression
-        self.eigenvalues = _decompose(terms, EIGENVALUES_KEPT)[0]
-        self.centre = coordinates.mean(axis=0)
-        self._dissimilarities = sample_distances(terms)
-        i, j = np.triu_indices(samples, 1)
-        distances = np.linalg.norm(coordinates[i] - coordinates[j], axis=1)
+        super().__init__(coded, rule)
+        checks.require_memory(80.0 * len(given) ** 2, f"superimposing on {len(given)} samples")
+        self.coordinates, self.centre = given, given.mean(axis=0)
+        self.eigenvalues = self._decompose(EIGENVALUES_KEPT)[0]
+        self._dissimilarities = self.distances()
+        i, j = np.triu_indices(len(given), 1)
+        distances = np.linalg.norm(given[i] - given[j], axis=1)
         self.transformation = fit_transformation(self._dissimilarities[i, j], distances, regression)
-
-    @property
-    def doubts(self) -> list[str]:
-        if self.transformation.stress < _POOR_STRESS:
-            return []
-        return [
+        doubt = (
             "The configuration fits the biplot's distances poorly, with a stress of "
             f"{self.transformation.stress:.3f}, so the points of the variables mean little. Save "
             "the distances with --write-distances, and make the configuration from that file."
-        ]
+        )
+        self.doubts = [] if self.transformation.stress < _POOR_STRESS else [doubt]
 
     def points(self, term: Term, values: Array) -> Array:
         """For each value, the centroid of all samples with their own value replaced by it."""
@@ -106,49 +141,3 @@ class Superimposition:
         from bellmds.numerics.classical.superimposing import superimpose
 
         return superimpose(self.coordinates, self.transformation.apply(np.sqrt(squared)))
-
-
-Space = Projection | Superimposition
-
-
-def principal_space(coded: Sequence[Coded], dims: int, joint: str | None) -> Projection:
-    """The first `dims` principal axes of the samples, or of samples and variables jointly."""
-    terms = [one.term for one in coded]
-    eigenvalues, axes = _decompose(terms, None if joint else max(dims + 1, EIGENVALUES_KEPT))
-    kept, ranked, joint_vaf = min(dims, len(axes.values)), eigenvalues, None
-    if joint:
-        once = [joint == "unweighted" and one.categories for one in coded]
-        repeats = [t.counts ** (0 if o else 1) for t, o in zip(terms, once, strict=True)]
-        ranked, rotation = additive.joint_rotation(terms, repeats, axes)
-        rotation = rotation[:, :kept] * axis_signs(axes.coordinates @ rotation[:, :kept])
-        joint_vaf = float(ranked[:kept].sum() / ranked.sum())
-    else:
-        axes, rotation = axes.first(kept), np.eye(kept)
-    doubts = axis_doubts(ranked, dims, kept) + negative_doubts(eigenvalues, kept)
-    return Projection(terms, axes, rotation, eigenvalues, joint_vaf, doubts)
-
-
-def _decompose(terms: Sequence[Term], count: int | None) -> tuple[Array, Axes]:
-    job = f"the {'' if count else 'joint '}ordination of {len(terms[0].codes)} samples"
-    checks.require_memory(additive.working_size(terms, count), job)
-    eigenvalues, axes = additive.principal_axes_of(terms, count)
-    return without_noise(eigenvalues), axes
-
-
-def given_coordinates(configuration: Any, samples: Variables, dims: int | None) -> Array:
-    """The coordinates of a result, Table, DataFrame or array, in the order of the samples."""
-    name = "the configuration"
-    table = as_points(configuration, name, samples.rows, samples.rows_labelled)
-    if (exponent := getattr(table, "minkowski", 2)) != 2:
-        raise InputError(f"{name} must be Euclidean, but its Minkowski exponent is {exponent:g}")
-    table = align_rows(table, samples.rows, samples.name, labelled=samples.rows_labelled)
-    require_complete(table)
-    if dims not in (None, len(table.columns)):
-        raise InputError(f"--dims is {dims}, but {table.name} has {len(table.columns)} dimensions")
-    spread = np.linalg.svd(table.values - table.values.mean(axis=0), compute_uv=False)
-    if (rank := np.sum(spread > RANK_TOLERANCE * spread[0])) < len(table.columns):
-        raise InputError(
-            f"the points of {table.name} fill only {rank} of its dimensions, because some axis is "
-            "constant or is a combination of the others. Give a map with fewer dimensions."
-        )
-    return np.array(table.values)

@@ -2,27 +2,20 @@
 
 import numpy as np
 
-from bellmds.core.arrays import Array
 from bellmds.core.errors import counted
 from bellmds.methods.community.polyfac.result import PolyfacResult
-from bellmds.results.sentences import HEISER_1986, paragraph, search_finding, search_method
+from bellmds.results.sentences import HEISER_1986, listed, paragraph, search_finding, search_method
 from bellmds.show.plots.charts import Bars, Chart, Curve, Layer, Points, graph_chart, placed_points
 
 _MOST_CURVES = 8
 
 
-def nearby_extremes(result: PolyfacResult) -> Array:
-    """The peaks and troughs, with NaN for those far outside the samples' range."""
-    low, high = result.coordinates.min(axis=0), result.coordinates.max(axis=0)
-    near = (abs(result.column_coordinates - (low + high) / 2) <= high - low).all(axis=1)
-    return np.where(near[:, None], result.column_coordinates, np.nan)
-
-
 def charts(result: PolyfacResult) -> dict[str, Chart]:
     layers: list[Layer] = [Points(result.coordinates, result.labels, "samples")]
-    extremes = nearby_extremes(result)
+    extremes, low, high = result.column_coordinates, *np.sort(result.coordinates, axis=0)[[0, -1]]
+    is_near = (abs(extremes - (low + high) / 2) <= high - low).all(axis=1)
     for shape in ("peak", "trough"):
-        shown = np.flatnonzero((np.array(result.shapes) == shape) & ~np.isnan(extremes[:, 0]))
+        shown = np.flatnonzero((np.array(result.shapes) == shape) & is_near)
         if shown.size:
             names = [result.column_labels[j] for j in shown]
             layers.append(Points(extremes[shown], names, f"{shape}s"))
@@ -30,13 +23,16 @@ def charts(result: PolyfacResult) -> dict[str, Chart]:
     measured = result.axes[0] != "dim1"  # in units of their own, which need not be alike
     axes = result.axes if measured else [f"Dimension {k + 1}" for k in range(result.dims)]
     is_map = not (measured and result.dims == 2)
-    found = {"map": Chart(f"Polynomial factors, VAF {result.vaf:.3f}", layers, axes, is_map)}
+    caption = "A column has its highest values near its peak, or its lowest near its trough."
+    found = {"map": Chart("Polynomial factors", layers, axes, is_map, caption=caption)}
     if not result._is_loaded:
         pairs = np.column_stack((result.fitted.ravel(), (result.fitted + result.residuals).ravel()))
         found["responses"] = _responses(result, axes[0])
-        found["fit"] = graph_chart("Data against the model", "Fitted", "Observed", Points(pairs))
+        title, caption = "Data against the model", "In a perfect fit the cells would form a line."
+        found["fit"] = graph_chart(title, "Fitted", "Observed", Points(pairs), caption=caption)
     bars = Bars(np.nan_to_num(result.r_squared), result.column_labels)
-    return {**found, "r_squared": graph_chart("Fit of each column", "", "R squared", bars)}
+    caption = "The share of each column's variation that its curve or surface explains."
+    return found | {"r_squared": graph_chart("Fit of each column", "", "R²", bars, caption=caption)}
 
 
 def _responses(result: PolyfacResult, axis: str) -> Chart:
@@ -49,14 +45,16 @@ def _responses(result: PolyfacResult, axis: str) -> Chart:
     curves = [Curve(np.column_stack((along, heights[:, j])), name="columns") for j in shown]
     peaks = np.column_stack((along[heights.argmax(axis=0)], heights.max(axis=0)))
     names = Points(peaks[shown], [result.column_labels[j] for j in shown], "columns")
-    return graph_chart("Response curves", axis, "Fitted value", *curves, names)
+    caption = "The columns that change most along this axis, each named where it is highest."
+    return graph_chart("Response curves", axis, "Fitted value", *curves, names, caption=caption)
 
 
 def findings(result: PolyfacResult) -> list[str]:
     names, fits = result.column_labels, result.r_squared
+    over = counted(result.dims, "axis", "axes") if result.axes[0] == "dim1" else listed(result.axes)
     found = [
-        f"Polynomials of {counted(result.dims, 'factor')} account for {result.vaf:.1%} of the "
-        f"variance of {counted(len(names), 'column')} in {counted(len(result.labels), 'sample')}."
+        f"Curves over {over} explain {result.vaf:.1%} of the variation of "
+        f"{counted(len(names), 'column')} in {counted(len(result.labels), 'sample')}."
     ]
     if np.isfinite(fits).sum() > 1:
         best, worst = np.nanargmax(fits), np.nanargmin(fits)
@@ -64,8 +62,10 @@ def findings(result: PolyfacResult) -> list[str]:
             f"They fit {names[best]} best (R² = {fits[best]:.2f}) and {names[worst]} worst "
             f"(R² = {fits[worst]:.2f})."
         )
-    if peaks := result.shapes.count("peak"):
-        found.append(f"The response has a single peak for {peaks} of the columns.")
+    if peaked := [
+        name for name, shape in zip(names, result.shapes, strict=True) if shape == "peak"
+    ]:
+        found.append(f"The curve rises to a peak and falls again for {listed(peaked)}.")
     return found + search_finding(result)
 
 

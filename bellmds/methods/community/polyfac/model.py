@@ -1,31 +1,34 @@
 """Polynomial factor analysis (Heiser 1986, 2.3): `fit`."""
 
-from typing import Any, NamedTuple
+import re
+from collections.abc import Sequence
+from math import comb
+from typing import Any
 
 import numpy as np
 
 from bellmds.core import checks
 from bellmds.core.arrays import Array, Indices
-from bellmds.core.errors import InputError, announce, counted, name_some
-from bellmds.core.search import ITERATION_LIMIT, Search, iteration_doubt
-from bellmds.methods.community.polyfac.result import Fitted, Iteration, PolyfacResult
-from bellmds.methods.community.polyfac.searching import Runs, components, oriented
-from bellmds.methods.community.polyfac.terms import checked_powers, term_names
-from bellmds.numerics.ordering import content_ranks
-from bellmds.numerics.unfolding import polynomial
-from bellmds.numerics.unfolding.polynomial import Run, Surfaces
+from bellmds.core.errors import InputError, announce, counted, name_some, suggestion
+from bellmds.core.search import ITERATION_LIMIT
+from bellmds.methods.community.polyfac.cells import Cells, Regressions
+from bellmds.methods.community.polyfac.result import Iteration, PolyfacResult
+from bellmds.methods.community.polyfac.searching import Runs
+from bellmds.numerics.unfolding.polynomial import all_powers, stationary_points
 from bellmds.results.fitting import fitting
 from bellmds.tables.door import as_table, as_variables
 from bellmds.tables.doubts import refuse_proximities
 from bellmds.tables.labels import Labels, Names, as_names, left_out, relabelled
 from bellmds.tables.table import Table, axis_names
-from bellmds.tables.weighted import dropping_doubts, lines_with_data, points_for, weighted_cells
+from bellmds.tables.weighted import dropping_doubts, points_for
 
-ITERATIONS = 2000
-TOLERANCE = 1e-11
+_MOST_DEGREE, _MOST_TERMS = 12, 500
 
 
-@fitting(usage="dune_species.csv --dims 1 --plot curves.png --chart responses")
+@fitting(
+    usage="dune_species.csv --dims 1 --plot curves.png --chart responses",
+    main="dims degree env terms configuration starts",
+)
 def fit(
     data: Any,
     *,
@@ -40,8 +43,8 @@ def fit(
     starts: int | None = None,
     seed: int = 0,
     jobs: int = 1,
-    iterations: int = ITERATIONS,
-    tolerance: float = TOLERANCE,
+    iterations: int = 2000,
+    tolerance: float = 1e-11,
     place: Any = None,
     drop_empty: bool = False,
     labels: Labels = None,
@@ -83,30 +86,27 @@ def fit(
     """
     source = relabelled(as_table(data), labels, column_labels)
     refuse_proximities(source)
-    cells = _Cells.of(source, weights, checks.choice("drop_empty", drop_empty, (False, True)))
+    cells = Cells(source, weights, checks.choice("drop_empty", drop_empty, (False, True)), False)
     doubts = dropping_doubts(source, cells.rows, cells.columns)
     dims = None if dims is None else checks.integer("dims", dims, 1, checks.MOST_DIMS)
-    given, axes = _given_points(cells, dims, configuration, env, terms)
-    powers = checked_powers(degree, monomials, axes)
+    points, axes = _given_points(cells, dims, configuration, env, terms)
+    powers, found = _powers(degree, monomials, axes), None
     size = 8.0 * (len(powers) ** 2 + 300) * sum(source.values.shape) + 80.0 * source.values.size
     checks.require_memory(size, f"fitting {len(powers)} terms to {source.name}")
-    found = None
-    if given is None:
+    if points is None:
         # Even the order of a sum can send a long run to another minimum.
-        by_content = _Cells.of(source, weights, drop_empty, by_content=True)
-        runs = _runs(by_content, powers, start, seed, iterations, tolerance, doubts)
+        by_content = Cells(source, weights, drop_empty, True)
+        runs = Runs(by_content, powers, start, seed, iterations, tolerance)
+        if runs.dims < len(axes):
+            doubts.append(f"The data have only {counted(runs.dims, 'dimension')}, not {len(axes)}.")
         found = runs.best(starts, jobs)
-        powers, points = runs.surfaces.powers, oriented(runs.surfaces, found.best.points)
-        points, axes = points[np.argsort(by_content.rows)], axes[: powers.shape[1]]
-        doubts += _search_doubts(cells, found, powers, iterations)
+        powers, axes = runs.surfaces.powers, axes[: runs.dims]
+        points, doubts = runs.oriented(found.best.points), doubts + runs.doubts(found)
     elif start is not None or starts is not None:
         raise InputError("the sample points are given, so --start and --starts do not apply")
-    else:
-        points = given
-    model, dropped = _regressions(
-        cells, points, powers, term_names(powers, axes), free=given is None
-    )
-    if dropped:
+    model = Regressions(cells, points, powers, given=found is None)
+    names = tuple(_term_name(row, axes) for row in powers)
+    if dropped := left_out(names, model.kept):
         doubts.append(
             "These terms were dropped, since they are constant or are combinations of earlier "
             f"terms: {name_some(dropped, 20)}."
@@ -114,63 +114,41 @@ def fit(
     if constant := [cells.table.columns[j] for j in np.flatnonzero(cells.squares == 0)]:
         doubts.append(f"These columns are constant, and add nothing: {name_some(constant)}.")
     placed = None if place is None else model.place(place, None)
+    extremes, shapes = stationary_points(model.coefficients, powers)
+    losses = found.best.losses if found else []
+    stop = (found.best.stop or ITERATION_LIMIT) if found else "minimum"
     return PolyfacResult(
-        **_model_fields(cells, model, points, axes),
-        **_search_fields(found),
+        labels=cells.table.rows,
+        coordinates=points.copy(),
+        column_labels=cells.table.columns,
+        column_coordinates=extremes * model.scale + model.centre,
+        shapes=shapes,
+        vaf=float(1 - model.losses.sum()),
+        r_squared=1 - model.losses / np.where(cells.squares > 0, cells.squares, np.nan),
+        axes=axes,
+        terms=names,
+        powers=powers,
+        coefficients=model.in_own_units(),
+        fitted=model.predict(points),
+        fixed=found is None,
+        converged=stop == "minimum",
+        stop=stop,
+        iterations=max(len(losses) - 1, 0),
+        history=tuple(Iteration(k, 1 - loss) for k, loss in enumerate(losses)),
+        starts=found.starts if found else (),
+        repeats=found.repeats if found else 0,
+        dropped_rows=left_out(source.rows, cells.rows),
+        dropped_columns=left_out(source.columns, cells.columns),
         dropped_terms=dropped,
         placed_labels=placed.rows if placed else (),
-        placed_coordinates=placed.values if placed else np.zeros((0, len(axes))),
+        placed_coordinates=placed.values if placed else points[:0],
+        _model=model,
         warnings=announce(doubts),
     )
 
 
-class _Cells(NamedTuple):
-    source: Table
-    rows: Indices
-    columns: Indices
-    table: Table  # the kept rows and columns, NaN where the weight is 0
-    weights: Array
-    means: Array
-    unit: float
-    values: Array  # (table - means) / unit, with a weighted sum of squares of 1
-
-    @classmethod
-    def of(
-        cls, source: Table, weights: Any, drop_empty: bool, by_content: bool = False
-    ) -> "_Cells":
-        table, weights = weighted_cells(source, weights)
-        rows, columns = lines_with_data(table, weights, drop_empty)
-        if by_content:
-            ranks = content_ranks(table.values[np.ix_(rows, columns)])
-            rows, columns = rows[ranks[0].argsort()], columns[ranks[1].argsort()]
-        table = table.take_rows(rows).take_columns(columns)
-        weights = weights[np.ix_(rows, columns)] / weights.max()
-        lowest = np.nanmin(table.values, axis=0)  # so that a constant column centres to exact 0
-        means = lowest + np.average(np.nan_to_num(table.values - lowest), axis=0, weights=weights)
-        values = np.nan_to_num(table.values - means)
-        if not (largest := np.abs(values).max()):
-            raise InputError(f"{table.name}: every column is constant, so there is nothing to fit")
-        unit = largest * np.sqrt((weights * (values / largest) ** 2).sum())
-        return cls(source, rows, columns, table, weights, means, float(unit), values / unit)
-
-    @property
-    def squares(self) -> Array:
-        return (self.weights * self.values**2).sum(axis=0)
-
-    def surfaces(self, powers: Indices) -> Surfaces:
-        return Surfaces(self.values, None if (self.weights == 1).all() else self.weights, powers)
-
-    def require_cells(self, terms: int, spare: int = 0) -> None:
-        if (poor := np.flatnonzero((self.weights > 0).sum(axis=0) < terms + spare)).size:
-            raise InputError(
-                f"{self.table.name}: a polynomial of {terms} terms needs {terms + spare} samples, "
-                f"and these columns have fewer: {name_some(self.table.columns[j] for j in poor)}. "
-                "Lower --degree or --dims."
-            )
-
-
 def _given_points(
-    cells: _Cells, dims: int | None, configuration: Any, env: Any, terms: Names | None
+    cells: Cells, dims: int | None, configuration: Any, env: Any, terms: Names | None
 ) -> tuple[Array | None, tuple[str, ...]]:
     """The sample points, if they are given, and the names of the axes."""
     if env is None:
@@ -199,142 +177,36 @@ def _given_points(
     return points_for(table, "env", cells.source, cells.rows, None), names
 
 
-def _runs(
-    cells: _Cells,
-    powers: Indices,
-    start: Any,
-    seed: int,
-    iterations: int,
-    tolerance: float,
-    doubts: list[str],
-) -> Runs:
-    leading = components(cells.surfaces(powers))
-    if (rank := leading.shape[1]) < powers.shape[1]:
-        doubts.append(f"The data have only {counted(rank, 'dimension')}, not {powers.shape[1]}.")
-        powers = powers[~powers[:, rank:].any(axis=1), :rank]
-    if not powers.any(axis=0).all():
-        raise InputError(
-            f"the data have only {counted(rank, 'dimension')}, too few for these monomials. Use "
-            "fewer axes in --monomials."
-        )
-    cells.require_cells(len(powers), 1)
-    if start is not None:
-        start = points_for(start, "start", cells.source, cells.rows, powers.shape[1])
-        start = start / (np.abs(start).max() or 1.0)
-        if np.linalg.matrix_rank(start - start.mean(axis=0)) < powers.shape[1]:
+def _powers(degree: int | None, monomials: Names | None, axes: Sequence[str]) -> Indices:
+    """The exponents, (terms, axes), with the constant first and the lower degrees before."""
+    if monomials is not None and degree is not None:
+        raise InputError("give --degree or --monomials, not both")
+    degree = checks.integer("degree", 2 if degree is None else degree, 1, _MOST_DEGREE)
+    rows = dict.fromkeys(_exponents(text, axes) for text in ("", *as_names(monomials)))
+    count = comb(len(axes) + degree, degree) if monomials is None else len(rows)
+    if count > _MOST_TERMS:
+        raise InputError(f"the polynomial would have {count} terms, and the limit is {_MOST_TERMS}")
+    powers = all_powers(len(axes), degree) if monomials is None else np.array(sorted(rows, key=sum))
+    if unused := [name for axis, name in enumerate(axes) if not powers[:, axis].any()]:
+        raise InputError(f"--monomials must use every axis, but none contains {name_some(unused)}")
+    return powers
+
+
+def _exponents(text: str, axes: Sequence[str]) -> tuple[int, ...]:
+    exponents = dict.fromkeys(axes, 0)
+    for factor in [] if text in ("", "1", "constant") and text not in axes else text.split("*"):
+        match = re.fullmatch(r"(.*)\^\s*([0-9]{1,3})", factor.strip())
+        name, power = (match[1].strip(), int(match[2])) if match else (factor.strip(), 1)
+        if name not in exponents:
             raise InputError(
-                f"the start does not span {counted(powers.shape[1], 'dimension')}: one of its "
-                "columns is constant, or is a combination of the others"
+                f"monomial {text!r}: {name!r} is not one of the axes ({name_some(axes)}). "
+                f"Write monomials like {axes[0]}^2*{axes[-1]}.{suggestion(name, axes)}"
             )
-    counts = cells.table.values[:, cells.squares > 0]
-    counted_things = (counts >= 0).all() and counts.any(axis=1).all()
-    return Runs(
-        cells.surfaces(powers),
-        leading,
-        counts / counts.max() if counted_things else None,
-        start,
-        checks.integer("seed", seed),
-        checks.integer("iterations", iterations, 0, checks.MOST_ITERATIONS),
-        checks.number("tolerance", tolerance, 0),
-    )
+        exponents[name] += power
+    checks.integer(f"the degree of {text}", sum(exponents.values()), 0, _MOST_DEGREE)
+    return tuple(exponents.values())
 
 
-def _search_doubts(cells: _Cells, found: Search[Run], powers: Indices, limit: int) -> list[str]:
-    doubts, present, dims = found.doubts(), cells.weights > 0, powers.shape[1]
-    if found.best.stop is None:
-        doubts.append(iteration_doubt(limit))
-    parameters = (len(present) - dims - 1) * dims + present.shape[1] * len(powers)
-    if present.sum() <= parameters:
-        doubts.append(
-            f"There are too few data: {present.sum()} cells for {parameters} free parameters. "
-            "A good fit means nothing."
-        )
-    if (loose := np.flatnonzero(present.sum(axis=1) < dims)).size:
-        names = name_some(cells.table.rows[i] for i in loose)
-        doubts.append(
-            "These samples have fewer values than coordinates, so their places on the map are not "
-            f"determined: {names}."
-        )
-    if found.best.stop == "degenerate":
-        doubts.append(
-            "The solution is degenerate: from every start the samples draw into a few clumps or "
-            "onto a curve, while the coefficients grow and cancel. Lower --degree or --dims. If "
-            "the data have extreme values, analyse their square roots or logarithms."
-        )
-    return doubts
-
-
-def _regressions(
-    cells: _Cells, points: Array, powers: Indices, names: tuple[str, ...], *, free: bool
-) -> tuple[Fitted, tuple[str, ...]]:
-    """The model for final points, and the terms that they leave without information."""
-    centre, scale = np.zeros(points.shape[1]), np.ones(points.shape[1])
-    kept: Indices = np.arange(len(powers))
-    if not free:
-        if len(points) < len(powers):
-            cells.require_cells(len(powers))
-        centre = np.median(points, axis=0) * polynomial.is_hierarchical(powers)
-        scale = np.abs(points - centre).max(axis=0)
-        scale[scale == 0] = 1.0
-    design = polynomial.monomials(standard := (points - centre) / scale, powers)
-    if not free:
-        kept = polynomial.independent_terms(design)
-        cells.require_cells(len(kept))
-    coefficients = np.zeros((len(powers), len(cells.columns)))
-    coefficients[kept] = cells.surfaces(powers).coefficients(design[:, kept])
-    model = Fitted(
-        cells.source,
-        cells.columns,
-        powers,
-        standard,
-        centre,
-        scale,
-        coefficients,
-        cells.means,
-        cells.unit,
-    )
-    return model, left_out(names, kept)
-
-
-def _model_fields(
-    cells: _Cells, model: Fitted, points: Array, axes: tuple[str, ...]
-) -> dict[str, Any]:
-    residuals = cells.values - polynomial.monomials(model.points, model.powers) @ model.coefficients
-    losses, squares = (cells.weights * residuals**2).sum(axis=0), cells.squares
-    places, shapes = polynomial.stationary_points(model.coefficients, model.powers)
-    with np.errstate(all="ignore"):  # a power of extreme coordinates may be beyond the floats
-        expansion = polynomial.expansion(model.powers, model.centre, model.scale)
-        coefficients = (expansion @ model.coefficients).T * model.unit
-    coefficients[:, 0] += model.means
-    return {
-        "labels": cells.table.rows,
-        "coordinates": points.copy(),
-        "column_labels": cells.table.columns,
-        "column_coordinates": places * model.scale + model.centre,
-        "shapes": shapes,
-        "vaf": float(1 - losses.sum()),
-        "r_squared": 1 - losses / np.where(squares > 0, squares, np.nan),
-        "axes": axes,
-        "terms": term_names(model.powers, axes),
-        "powers": model.powers,
-        "coefficients": coefficients,
-        "fitted": model.predict(points),
-        "dropped_rows": left_out(cells.source.rows, cells.rows),
-        "dropped_columns": left_out(cells.source.columns, cells.columns),
-        "_observed": cells.table.values,
-        "_model": model,
-    }
-
-
-def _search_fields(found: Search[Run] | None) -> dict[str, Any]:
-    losses = found.best.losses if found else []
-    stop = (found.best.stop or ITERATION_LIMIT) if found else "minimum"
-    return {
-        "fixed": found is None,
-        "converged": stop == "minimum",
-        "stop": stop,
-        "iterations": max(len(losses) - 1, 0),
-        "history": tuple(Iteration(k, 1 - loss) for k, loss in enumerate(losses)),
-        "starts": found.starts if found else (),
-        "repeats": found.repeats if found else 0,
-    }
+def _term_name(powers: Indices, axes: Sequence[str]) -> str:
+    factors = [a if p == 1 else f"{a}^{p}" for a, p in zip(axes, powers, strict=True) if p]
+    return "*".join(factors) or "constant"

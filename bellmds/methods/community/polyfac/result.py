@@ -1,6 +1,6 @@
 """The result of polynomial factor analysis."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -8,52 +8,19 @@ import numpy as np
 from bellmds.core.arrays import Array, Indices, OnAxes
 from bellmds.core.errors import InputError, name_some
 from bellmds.core.search import Start
+from bellmds.methods.community.polyfac.cells import Regressions
 from bellmds.methods.shared.result import RowsAndColumnsResult
-from bellmds.numerics.unfolding.polynomial import Surfaces, monomials
 from bellmds.results import usual_quantities as common
 from bellmds.results.declared import column, derived, matrix, points, result, setting
 from bellmds.results.quantities import Variant
 from bellmds.tables.configurations import as_points
-from bellmds.tables.table import Table, require_complete
-from bellmds.tables.weighted import new_rows
+from bellmds.tables.table import require_complete
 
 
 @dataclass(frozen=True)
 class Iteration:
     iteration: int  # 0 is the start
     vaf: float
-
-
-@dataclass(frozen=True, eq=False)
-class Fitted:
-    """The model in standard units, in which powers of the coordinates lose no digits."""
-
-    source: Table
-    kept_columns: Indices
-    powers: Indices
-    points: Array  # (y - centre) / scale
-    centre: Array
-    scale: Array
-    coefficients: Array  # (terms, columns), for (value - means) / unit
-    means: Array
-    unit: float
-
-    def predict(self, points: Array) -> Array:
-        design = monomials((points - self.centre) / self.scale, self.powers)
-        return design @ self.coefficients * self.unit + self.means
-
-    def place(self, data: Any, weights: Any) -> Table:
-        table, weights = new_rows(data, weights, self.source, self.kept_columns)
-        dims = self.powers.shape[1]
-        if (poor := np.flatnonzero((weights > 0).sum(axis=1) < dims)).size:
-            names = name_some(table.rows[i] for i in poor)
-            raise InputError(f"{table.name}: too few values to place {names} in {dims} dimensions")
-        values = np.nan_to_num((table.values - self.means) / self.unit)
-        weights = weights / weights.max(axis=1, keepdims=True)
-        surfaces = Surfaces(values, weights, self.powers, self.coefficients)
-        start = surfaces.relocated(np.zeros((len(values), dims)), self.points)
-        points = surfaces.minimise(start, 10_000, 1e-15).points
-        return replace(table, values=points * self.scale + self.centre)
 
 
 @result(
@@ -79,7 +46,7 @@ class PolyfacResult(RowsAndColumnsResult):
     terms: tuple[str, ...]
     powers: Indices  # (terms, dims)
     coefficients: Array = matrix("coefficients", "column_labels", "terms", compared=False)
-    fitted: Array = matrix("", "labels", "column_labels")  # (rows, columns)
+    fitted: Array = matrix("", "labels", "column_labels")
     fixed: bool  # the sample points were given
     dropped_terms: tuple[str, ...]
     converged: bool
@@ -88,13 +55,12 @@ class PolyfacResult(RowsAndColumnsResult):
     history: tuple[Iteration, ...]
     starts: tuple[Start, ...]
     repeats: int
-    _observed: Array
-    _model: Fitted
+    _model: Regressions
 
     @derived(matrix("", "labels", "column_labels"))
     def residuals(self) -> Array:
         """(rows, columns): the data less `fitted`, NaN where a cell was not used."""
-        return np.asarray(self._observed) - self.fitted
+        return self._model.cells.table.values - self.fitted
 
     def predict(self, points: Any) -> Array:
         """(points, columns): the height of each surface at `points`, (points, dims)."""
