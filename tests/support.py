@@ -9,6 +9,7 @@ import pytest
 from click.testing import CliRunner
 
 from bellmds.cli import main
+from bellmds.core.programs import PROGRAMS
 from bellmds.numerics.procrustes import procrustes
 from bellmds.tables import Table
 
@@ -46,14 +47,22 @@ def read_only(values):
     return array
 
 
-def invoked(arguments):
+def invoked(arguments, summary=False):
+    """Most tests read the listing, so a program is asked for that unless `summary` is set."""
+    if (
+        not summary
+        and arguments
+        and arguments[0] in PROGRAMS
+        and not {"-o", "--output"} & {*map(str, arguments)}
+    ):
+        arguments = [arguments[0], "-o", "-", *arguments[1:]]
     separate = {"mix_stderr": False} if hasattr(CliRunner(), "mix_stderr") else {}  # click 8.1
     return CliRunner(**separate).invoke(main, [*map(str, arguments)], catch_exceptions=False)
 
 
-def bellmds(*arguments, code=0):
+def bellmds(*arguments, code=0, summary=False):
     """Run the command in this process. The outcome has `stdout` and `stderr`."""
-    outcome = invoked(arguments)
+    outcome = invoked(arguments, summary)
     assert outcome.exit_code == code, outcome.stderr
     return outcome
 
@@ -61,7 +70,7 @@ def bellmds(*arguments, code=0):
 def solutions(folder, *arguments):
     """Run the command and return the solutions of its JSON."""
     path = Path(folder) / "result.json"
-    bellmds(*arguments, "--json", path)
+    bellmds(*arguments, "--json", path, summary=True)
     return json.loads(path.read_text())["solutions"]
 
 

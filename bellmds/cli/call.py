@@ -4,8 +4,11 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from bellmds.core.errors import InputError, name_some
+from bellmds.core.errors import InputError
+from bellmds.core.provenance import this_run
 from bellmds.reports.listing import Detail, print_results
+from bellmds.results.summary import read_alike
+from bellmds.results.validation import recommend
 from bellmds.show.printer.listing import Listing, Verbatim
 from bellmds.tables.inputs import OF_SHAPE, Input
 from bellmds.tables.opening import kind_of_file
@@ -25,7 +28,7 @@ class Call:
     program: str
     fit: Callable[..., Any]
     inputs: list[Input]  # all the files, the data first
-    listing: Listing
+    listing: Listing  # a command prints to it only if it `is_wanted`
     # A command sets these: the cards for --write-deck, and for --punch if not the configurations.
     deck: Callable[[], Sequence[str]] | None = None
     punch: Callable[[], Iterable[str]] | None = None
@@ -35,19 +38,20 @@ class Call:
         """A result for each dimensionality. The listing then says how the files were read."""
         if "dims" in options:
             results = [self.fit(**{**options, "dims": dims}) for dims in options["dims"] or [None]]
+            results = recommend(results)
         else:
             results = [self.fit(**options)]
         self.state_inputs()
         return results
 
     def state_inputs(self) -> None:
-        alike: dict[tuple[str, ...], list[str]] = {}
         for one in self.inputs:
-            for name, notes in one.told.items():
-                alike.setdefault(notes, []).append(name)
-        for notes, names in alike.items():
-            word, how = (self.listing.cased(text) for text in ("input", "; ".join(notes)))
-            self.listing.paragraph(Verbatim(f"{word} {_named_together(names)}: {how}."))
+            if told := getattr(one, "told", None):
+                this_run().read[str(one)] = {name: "; ".join(notes) for name, notes in told.items()}
+        record, cased = this_run().record(), self.listing.cased
+        for names, how in read_alike(record.get("read", {})):
+            self.listing.paragraph(Verbatim(f"{cased('input')} {names}: {cased(how)}."))
+        self.listing.paragraph(Verbatim(" ".join(record.get("preparation", ()))))
 
 
 def analyse(call: Call, **options: Any) -> list[Any]:
@@ -61,7 +65,8 @@ def analyse(call: Call, **options: Any) -> list[Any]:
         for name, value in options.items()
         if name in ("metric", "seed", "tolerance", "iterations") and value is not None
     }
-    print_results(call.listing, results, echoed, detail)
+    if call.listing.is_wanted:
+        print_results(call.listing, results, echoed, detail)
     return results
 
 
@@ -72,11 +77,3 @@ def refuse_idle_flags(reading: Iterable[str], inputs: Sequence[Input]) -> None:
             takers = " and ".join(kind for kind, names in _FLAGS_OF_KIND.items() if name in names)
             flag = name.replace("_", "-")
             raise InputError(f"--{flag} applies to {takers} files, and this run reads no such file")
-
-
-def _named_together(names: Sequence[str]) -> str:
-    """The sources of one file share its name, which is given once."""
-    files, _, own = zip(*(name.rpartition(", ") for name in names), strict=True)
-    if len(names) > 1 and len(set(files)) == 1 and files[0] and not own[0].startswith("sheet "):
-        return f"{files[0]}, {name_some(own, 20)}"
-    return name_some(dict.fromkeys(names), 20)

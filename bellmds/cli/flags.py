@@ -56,6 +56,7 @@ _TYPES: dict[str, Any] = {"int": int, "float": float, "str": str}
 _TYPES |= {"list of str": NAMES, "list of float": _Numbers()} | dict.fromkeys(
     FILE_TYPES, INPUT_FILE
 )
+_REPEATED = (*SEVERAL_FILES, "repeated str")  # not parted at commas
 SCHEDULER = click.Option(
     ["--scheduler"],
     metavar="ADDRESS",
@@ -72,11 +73,9 @@ def help_of(option: Option, flags: Collection[str]) -> str:
     text = re.sub(r"`(\w+)`", lambda m: spelled(m[1]) if m[1] in flags else m[1], text)
     if option.name == "dims":
         text += " A range such as 4-1 gives a solution for each."
-    return (
-        text
-        + " The file may be a table, a JSON result or punched cards."
-        * option.type.endswith("points")
-    )
+    if option.type.endswith("points"):
+        text += " The file may be a table, a JSON result or punched cards."
+    return text
 
 
 def flag_for(
@@ -87,8 +86,9 @@ def flag_for(
     facts: dict[str, Any] = {"type": _TYPES.get(option.type), "show_default": bool(default)}
     if option.name == "dims":
         facts |= {"type": _Dimensionalities(), "metavar": "N|HIGH-LOW"}
-    elif option.type == "bool":
-        names = [f"{name}/--no-{name[2:]}" for name in names] if default else names
+    elif option.type in ("bool", "bool or None"):
+        can_be_undone = default or option.type != "bool"
+        names = [f"{name}/--no-{name[2:]}" for name in names] if can_be_undone else names
         facts["is_flag"] = True
     elif option.type.startswith("{"):
         facts["type"] = click.Choice(re.findall(r'"(.*?)"', option.type), case_sensitive=False)
@@ -98,7 +98,7 @@ def flag_for(
         facts |= {"multiple": True, "callback": partial(_added_up, option.name, default)}
         default = [",".join(map(str, [default] if isinstance(default, str) else default or ()))]
         default = default if default[0] else None
-    elif option.name in ("env", "column_env", "properties") or option.type in SEVERAL_FILES:
+    elif option.name in ("env", "column_env", "properties") or option.type in _REPEATED:
         facts |= {"multiple": True, "callback": lambda _, __, paths: paths or None}
     elif facts["type"] is None:
         return None

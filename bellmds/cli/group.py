@@ -148,7 +148,10 @@ def _show_each_warning_once() -> None:
 @click.group(
     "bellmds",
     cls=_Commands,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    context_settings={
+        "help_option_names": ["-h", "--help", "--help-all"],
+        "max_content_width": 100,
+    },
 )
 @click.version_option(__version__, prog_name="bellmds")
 def main() -> None:

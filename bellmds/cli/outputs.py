@@ -4,29 +4,33 @@ import codecs
 import io
 import os
 import sys
+import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import NoReturn, TextIO, cast
+from typing import Any, NoReturn, TextIO, cast
 
 import click
 
 from bellmds.cards.punching import CONFIGURATION, PunchedMatrix, punch_matrix, with_exponent
-from bellmds.cli.flags import OUTPUT_FILE, added_up
+from bellmds.cli.flags import OUTPUT_FILE, added_up, switch
 from bellmds.cli.quoting import QuotingOption, quoted_command
 from bellmds.core.errors import (
     InputError,
     OutputError,
     counted,
     import_optional,
+    name_some,
     quietly,
     suggestion,
 )
-from bellmds.core.files import is_stream, require_writable, write_text, writing
+from bellmds.core.files import descriptor_of, is_stream, require_writable, write_text, writing
 from bellmds.core.progress import abandon, notice, tell, working
+from bellmds.core.provenance import this_run
 from bellmds.results.base import PROPERTY_TABLES, Result, matches, write_json
+from bellmds.results.summary import summary
 from bellmds.show.plots.choices import OUTLINES, Choices
 from bellmds.show.plots.drawing import checked_axes
 from bellmds.show.printer.listing import Listing
@@ -37,79 +41,59 @@ from bellmds.tables.writing import write_csv
 Cards = Callable[[], Iterable[str]]
 
 PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
+_HAVE_FLAGS = (".csv", ".json", ".html", ".xlsx")
+
+
+def _flag(names: str, help: str, **facts: Any) -> click.Option:
+    """It names a file, unless `facts` say otherwise."""
+    return click.Option(names.split(), help=help, **facts or {"type": OUTPUT_FILE})
+
 
 OUTPUT = [
-    click.Option(
-        ["-o", "--output"],
-        type=OUTPUT_FILE,
-        help="Write the listing (the printed results) to this file.",
-    ),
-    click.Option(
-        ["--width"],
+    _flag("--plot", "Draw the solution in a .png, .svg or .pdf file."),
+    QuotingOption(["--html"], type=OUTPUT_FILE, help="Write a report with pictures, as one file."),
+    _flag("--xlsx", "Write every table to one Excel workbook."),
+    _flag("--csv", "Write the main table, usually the coordinates, as CSV."),
+    _flag("--csv-table", "Choose another table of the result for --csv.", metavar="NAME"),
+    _flag("--json", "Write the whole result as JSON."),
+    _flag("-o --output", "Write the full listing to this file, or with - to the screen."),
+    _flag(
+        "--width",
+        "The width of the listing in characters. The default is 132, and 80 suits a terminal.",
         type=click.IntRange(72, 1000),
-        default=132,
         metavar="N",
-        help="The width of the listing in characters. The default is 132, and 80 suits a terminal.",
     ),
-    click.Option(
-        ["--asa"],
-        is_flag=True,
-        help="Begin each line of the listing with a control character for a line printer.",
+    switch("--asa", "Begin each line of the listing with a control character for a line printer."),
+    _flag("--punch", "Write the solution as 80-column cards, as the old programs punched it."),
+    _flag("--chart", "Choose another chart of the result for --plot, or 'all'.", metavar="NAME"),
+    _flag(
+        "--axes", "The two dimensions to draw, by default 1 and 2.", type=(int, int), metavar="I J"
     ),
-    click.Option(["--json"], type=OUTPUT_FILE, help="Write the whole result as JSON."),
-    click.Option(
-        ["--csv"], type=OUTPUT_FILE, help="Write the main table, usually the coordinates, as CSV."
-    ),
-    click.Option(
-        ["--csv-table"], metavar="NAME", help="Choose another table of the result for --csv."
-    ),
-    click.Option(
-        ["--punch"],
-        type=OUTPUT_FILE,
-        help="Write the solution as 80-column cards, as the old programs punched it.",
-    ),
-    click.Option(
-        ["--plot"], type=OUTPUT_FILE, help="Draw the solution in a .png, .svg or .pdf file."
-    ),
-    click.Option(
-        ["--chart"], metavar="NAME", help="Choose another chart of the result for --plot, or 'all'."
-    ),
-    click.Option(
-        ["--axes"],
-        type=(int, int),
-        default=(1, 2),
-        metavar="I J",
-        help="The two dimensions that --plot shows, by default 1 and 2.",
-    ),
-    click.Option(
-        ["--size"],
-        metavar="SIZE",
-        help="The picture's width, such as 85mm or 3.5in, or its width and height, such as "
-        "170x80mm.",
-    ),
-    click.Option(
-        ["--title"], metavar="TEXT", help="The title for --plot and --html. Give '' for no title."
-    ),
-    click.Option(
-        ["--labels"],
+    _flag("--size", "The picture's size, such as 85mm, 3.5in or 170x80mm.", metavar="SIZE"),
+    _flag("--title", "The title for --plot and --html. Give '' for no title.", metavar="TEXT"),
+    _flag(
+        "--labels",
+        "Which points are labelled in pictures: all, none, or a list of their labels or kinds, "
+        "such as species,arrows.",
         multiple=True,
         callback=added_up,
         metavar="A,B",
-        help="Which points are labelled in pictures: all, none, or a list of their labels or "
-        "kinds, such as species,arrows.",
     ),
-    click.Option(
-        ["--outline"],
+    _flag(
+        "--best",
+        "Draw only this many species or variables, the best fitted, or all. By default, of more "
+        "than 40 the best 25 are drawn.",
+        metavar="N|all",
+    ),
+    _flag(
+        "--outline",
+        "The outline around each group of --groups. The default, hull, joins its outermost points. "
+        "sd is an ellipse of one standard deviation, ellipse covers 95% of a normal group, and "
+        "confidence is a 95% region for the group's mean.",
         type=click.Choice(OUTLINES),
-        default="hull",
-        help="The outline around each group of --groups. The default, hull, joins its outermost "
-        "points. sd is an ellipse of one standard deviation, ellipse covers 95% of a normal "
-        "group, and confidence is a 95% region for the group's mean.",
-    ),
-    QuotingOption(
-        ["--html"], type=OUTPUT_FILE, help="Write a report with pictures, as one HTML file."
     ),
 ]
+_MORE = "For more, add --plot map.png, --html report.html, --xlsx tables.xlsx or -o -."
 
 
 class _Patient(io.StringIO):
@@ -155,30 +139,33 @@ class Outputs:
     title: str | None = None
     labels: str = "all"
     outline: str = "hull"
+    best: str | None = None
     html: Path | None = None
+    xlsx: Path | None = None
     write_deck: Path | None = None
     taken: list[Path] = field(default_factory=list)  # the inputs, and outputs already claimed
     failures: list[Exception] = field(default_factory=list)
     is_rerun: bool = False  # the file of --csv was there before
+    summarises: bool = False  # in place of the listing, on the screen
 
     @property
     def choices(self) -> Choices:
-        return Choices(self.size, self.title, self.labels, self.outline)
+        return Choices(self.size, self.title, self.labels, self.outline, self.best)
 
     def check(self) -> None:
         """Refuse before the work what could not be written after it."""
         self.is_rerun = bool(self.csv and self.csv.exists())
         if self.csv_table and not self.csv:
             raise InputError("--csv-table needs --csv FILE")
-        if (self.chart or self.axes != (1, 2)) and not self.plot:
-            raise InputError("--chart and --axes need --plot FILE")
-        if self.size and not self.plot:
-            raise InputError("--size needs --plot FILE")
-        if self.choices != Choices() and not (self.plot or self.html):
-            raise InputError("--title, --labels and --outline need --plot FILE or --html FILE")
+        if (self.chart or self.size) and not self.plot:
+            raise InputError(f"{'--chart' if self.chart else '--size'} needs --plot FILE")
+        if (self.choices != Choices() or self.axes != (1, 2)) and not (self.plot or self.html):
+            raise InputError(
+                "--axes, --title, --labels, --best and --outline need --plot FILE or --html FILE"
+            )
         if self.plot and self.plot.suffix.lower() not in PICTURE_SUFFIXES:
             raise InputError(f"--plot {self.plot}: the name must end in .png, .svg or .pdf")
-        if self.output and (suffix := self.output.suffix.lower()) in (".csv", ".json", ".html"):
+        if self.output and (suffix := self.output.suffix.lower()) in _HAVE_FLAGS:
             notice(f"-o writes the listing; for {suffix[1:].upper()}, use --{suffix[1:]} FILE")
         if self.output and self.output.suffix.lower() in PICTURE_SUFFIXES:
             notice("-o writes the listing, which is text; for a picture, use --plot FILE")
@@ -211,14 +198,16 @@ class Outputs:
     @contextmanager
     def listing(self, program: str) -> Iterator[Listing]:
         """A failure to write it is kept for `write` to report."""
+        path = None if str(self.output) == "-" else self.output
         with ExitStack() as files:
-            stream = self._listing_file(files, self.output) if self.output else sys.stdout
-            patient = _Patient(stream, self.output or "standard output", self.failures)
+            stream = self._listing_file(files, path) if path else sys.stdout
+            patient = _Patient(stream, path or "standard output", self.failures)
+            wanted = None if self.summarises and not self.output else patient
             try:
-                yield Listing(patient, program, width=self.width, asa=self.asa)
+                yield Listing(wanted, program, width=self.width, asa=self.asa)
             finally:
                 patient.flush()
-            if self.output and patient.failed:  # a part must not take the place of the old file
+            if path and patient.failed:  # a part must not take the place of the old file
                 with suppress(OutputError), files.pop_all():
                     raise OutputError
             self._attempt(files.close)
@@ -244,10 +233,20 @@ class Outputs:
         others: Iterable[Callable[[], object]] = (),
     ) -> None:
         """Write every file that can be written, and then report those that could not."""
+        files = [one for one in vars(self).values() if isinstance(one, Path)]
+        screen = _Patient(sys.stdout, "standard output", self.failures)
+        # A summary would spoil a file that is written to standard output.
+        if summarises := self.summarises and 1 not in map(descriptor_of, files):
+            warned = sys.stdout.isatty() and sys.stderr.isatty()
+            self._attempt(lambda: print(summary(results, warned), file=screen, flush=True))
         if self.json:
             self._attempt(write_json, self.json, results)
         for number, result in enumerate(results if self.csv else (), 1):
             self._attempt(self._write_csv, self.csv, result, number)
+        if self.xlsx:
+            from bellmds.reports.workbook import write_workbook
+
+            self._attempt(write_workbook, self.xlsx, results)
         if self.punch:
             self._attempt(_write_cards, self.punch, punch or partial(punch_configurations, results))
         if self.write_deck:
@@ -265,6 +264,16 @@ class Outputs:
             command = quoted_command(leaving_out=OUTPUT)
             page = partial(html_report, results, command=command, choices=self.choices)
             self._attempt(lambda path: write_text(path, page()), self.html)
+        if summarises:
+            written = this_run().written
+            text = f"Wrote {name_some(written)}." if written else _MORE
+            print(
+                "",
+                *textwrap.wrap(text, 100, max_lines=3, break_on_hyphens=False),
+                sep="\n",
+                file=screen,
+                flush=True,
+            )
         if self.failures:
             *earlier, last = {str(error): error for error in self.failures}.values()
             for error in earlier:

@@ -1,5 +1,6 @@
 """The frame of a program's command: inputs, common flags, decks and outputs."""
 
+import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from copy import copy
 from pathlib import Path
@@ -50,7 +51,14 @@ _INPUT_KIND = click.Option(
 )
 _INPUTS = click.Argument(["inputs"], nargs=-1, required=True, type=INPUT_FILE, metavar="INPUT...")
 
-
+# A flag that only shapes the listing also asks for it.
+_OF_THE_LISTING = "width asa full_listing configuration_plots scatter_plots subject_plots "
+_OF_THE_LISTING += "private_spaces distances"
+_PREPARING = (
+    "where drop_rows average sum judges words taxonomy rank min_total min_prevalence rarefy"
+)
+_ALWAYS_SHOWN = ("properties", "groups", "plot", "html", "xlsx", "csv", "output")
+_MOST_LINES_OF_HELP = 80
 _OFTEN_MEANT = {
     "--env": ["--properties"],
     "--properties": ["--env"],
@@ -68,9 +76,26 @@ def shared_flags() -> set[str | None]:
 
 
 class SectionedCommand(click.Command):
-    """A command whose help sets the common flags apart from its own."""
+    """A command whose help sets the common flags apart from its own.
+
+    --help has the flags named in `main`, or else the first eight, and --help-all has every one.
+    """
+
+    def __init__(self, *arguments: Any, main: Sequence[str] = (), **keywords: Any) -> None:
+        super().__init__(*arguments, **keywords)
+        self.main_flags = main
+
+    def get_help(self, ctx: click.Context) -> str:
+        """Where the short help is too long, each flag keeps only its first sentence."""
+        text = super().get_help(ctx)
+        if text.count("\n") >= _MOST_LINES_OF_HELP and not ctx.meta.keys() & {"all", "terse"}:
+            ctx.meta["terse"] = True
+            return self.get_help(ctx)
+        return text
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        if "--help-all" in args:
+            ctx.meta["all"] = True
         try:
             return super().parse_args(ctx, args)
         except click.NoSuchOption as error:
@@ -81,19 +106,30 @@ class SectionedCommand(click.Command):
             raise
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        present = [one for one in self.params if isinstance(one, click.Option) and not one.hidden]
         common: dict[str, Sequence[click.Parameter]] = {
+            "Preparing a raw table": [one for one in present if one.name in _PREPARING.split()],
             "Properties of the points": PROPERTIES,
-            "Reading tables": [_INPUT_KIND, *READING],
+            "Reading tables": [
+                _INPUT_KIND,
+                *(one for one in READING if one.name not in _PREPARING.split()),
+            ],
             "Reading decks": CARDS,
             "Output": [*OUTPUT, WRITE_DECK],
         }
-        present = [one for one in self.get_params(ctx) if isinstance(one, click.Option)]
         own = [one for one in present if not any(one in group for group in common.values())]
+        if "all" not in ctx.meta:
+            wanted = {*(self.main_flags or [one.name for one in own[:8]]), *_ALWAYS_SHOWN}
+            present = [one for one in present if one.name in wanted]
         for title, group in {"Options": own, **common}.items():
-            records = [one.get_help_record(ctx) for one in group if one in present]
-            if any(records):
+            records = [*filter(None, (one.get_help_record(ctx) for one in group if one in present))]
+            if "terse" in ctx.meta:
+                records = [(flag, re.sub(r"\. [^[]*", ".  ", text)) for flag, text in records]
+            if records:
                 with formatter.section(title):
-                    formatter.write_dl([record for record in records if record], col_max=26)
+                    formatter.write_dl(records, col_max=26)
+        if "all" not in ctx.meta:
+            formatter.write(f"\nbellmds {self.name} --help-all shows every option.\n")
 
 
 def program(
@@ -130,7 +166,7 @@ def _command(name: str, function: Analyse, own: Sequence[click.Option]) -> click
         _analyse(name, function, Flags(values), made)
 
     text = _help(name, fit) if fit.usage else function.__doc__
-    return SectionedCommand(name, params=params, callback=callback, help=text)
+    return SectionedCommand(name, params=params, callback=callback, help=text, main=fit.main)
 
 
 def _listing_flags(name: str) -> list[click.Option]:
@@ -175,8 +211,8 @@ def _analyse(name: str, function: Analyse, flags: Flags, own: Collection[str]) -
     kind = result_class(name)
     outputs.check_choices(kind, flags.dimensionalities() if draws_map(kind) else None)
     flags.mark_assumptions()
-    with outputs.listing(name) as listing, recording(flags.values) as stamp:
-        listing.title = inputs[0].name + (", ..." if len(inputs) > 1 else "")
+    outputs.summarises = bool(outputs.output) or not any(map(flags.given, _OF_THE_LISTING.split()))
+    with recording(flags.values) as stamp:
         fit, reading = part(name, "model").fit, flags.take(READING)
         offer(
             n for flag in flags.context.command.params for n in (*flag.opts, *flag.secondary_opts)
@@ -185,12 +221,16 @@ def _analyse(name: str, function: Analyse, flags: Flags, own: Collection[str]) -
         given = opened_files(described, _data(name, described, inputs) | flags.values, reading)
         files = [one for one in each_input(given.values()) if isinstance(one, Input)]
         refuse_idle_flags(reading, files)
-        with prepared(described, fit.own_parameters, given) as request:
+        with (
+            outputs.listing(name) as listing,
+            prepared(described, fit.own_parameters, given) as request,
+        ):
+            listing.title = inputs[0].name + (", ..." if len(inputs) > 1 else "")
             for idle in set(CHANGE_NO_EXACT_RESULT) - set(own):  # which the properties may use
                 del given[idle]
             call = Call(name, fit, files, listing)
             results = finished(function(call, **given), stamp, listing, request, outputs)
-    outputs.write(results, call.punch, call.deck, call.files)
+        outputs.write(results, call.punch, call.deck, call.files)
 
 
 def _data(name: str, options: Mapping[str, Option], inputs: Sequence[Path]) -> dict[str, Any]:

@@ -11,23 +11,24 @@ from typing import BinaryIO
 
 from bellmds.core.checks import require_memory
 from bellmds.core.errors import InputError, OutputError
-from bellmds.core.provenance import kept_bytes, note_input
+from bellmds.core.provenance import note_input, this_run
 
 FilePath = str | os.PathLike[str]
 
 unfinished: set[Path] = set()  # the scratch files that are being written
 _LARGEST_KEPT = 10_000_000  # bytes; a larger file is a table, which keeps its own cells
+_DEVICE = re.compile(r"(?i)^(con|prn|aux|nul|(?:com|lpt)[0-9¹²³])(?=\.|$)")  # on Windows
 _DESCRIPTOR = re.compile(r"/(?:dev|proc/(?:self|\d+))/fd/(\d+)")
 
 
 def read_bytes(path: FilePath) -> bytes:
     try:
         require_memory(8 * os.stat(path).st_size, f"reading {os.fspath(path)}")
-        if (content := kept_bytes().get(os.fspath(path))) is None:
+        if (content := this_run().kept.get(os.fspath(path))) is None:
             content = Path(path).read_bytes()
             note_input(path, content)
             if len(content) < _LARGEST_KEPT or not os.path.isfile(path):
-                kept_bytes()[os.fspath(path)] = content
+                this_run().kept[os.fspath(path)] = content
         return content
     except OSError as error:
         raise InputError(f"{os.fspath(path)}: cannot be read: {error.strerror}") from None
@@ -35,11 +36,13 @@ def read_bytes(path: FilePath) -> bytes:
 
 def is_stream(path: Path) -> bool:
     """Whether `path` is a device, a pipe or an open descriptor, which is written in place."""
-    return _descriptor(path) is not None or (os.path.exists(path) and not os.path.isfile(path))
+    return descriptor_of(path) is not None or (os.path.exists(path) and not os.path.isfile(path))
 
 
-def _descriptor(path: Path) -> int | None:
-    """The open descriptor that `path` stands for, as /dev/stdout does for 1."""
+def descriptor_of(path: Path) -> int | None:
+    """The open descriptor that `path` stands for, as - and /dev/stdout do for 1."""
+    if str(path) == "-":
+        return 1
     name = os.path.abspath(path)
     for _ in range(8):
         if match := _DESCRIPTOR.fullmatch(name):
@@ -59,7 +62,7 @@ def require_writable(path: Path) -> None:
     if os.path.isdir(path):
         raise InputError(f"{path}: is a folder, where a file is to be written")
     try:
-        if (descriptor := _descriptor(path)) is not None:
+        if (descriptor := descriptor_of(path)) is not None:
             os.write(descriptor, b"") if os.path.isfile(path) else os.fstat(descriptor)
         elif not is_stream(path):
             scratch = _scratch_for(path)
@@ -88,7 +91,7 @@ def writing(path: FilePath, if_interrupted: Path | None = None) -> Iterator[Bina
     given = Path(path)
     try:
         if is_stream(given):
-            descriptor = _descriptor(given)
+            descriptor = descriptor_of(given)
             sys.stdout.flush()
             with open(given if descriptor is None else os.dup(descriptor), "wb") as stream:
                 yield stream
@@ -100,6 +103,7 @@ def writing(path: FilePath, if_interrupted: Path | None = None) -> Iterator[Bina
                 _inherit_permissions(scratch, target)
                 yield stream
             scratch.replace(target)
+            this_run().written.append(str(given))
         except KeyboardInterrupt:
             if if_interrupted:
                 scratch.replace(if_interrupted)
@@ -127,3 +131,16 @@ def write_text(path: FilePath, text: str | Iterable[str]) -> None:
     with writing(path) as stream:
         for piece in [text] if isinstance(text, str) else text:
             stream.write(piece.encode(errors="backslashreplace"))
+
+
+def safe_names(names: Iterable[str], most: int = 60) -> list[str]:
+    """Names for files or sheets that any system takes, and that differ even without their case."""
+    found: dict[str, str] = {}
+    for name in names:
+        safe = stem = _DEVICE.sub(r"\1_", re.sub(r"[^\w.=+-]+|^[.-]|^$", "_", name)[:most])
+        number = 1
+        while safe.lower() in found:
+            number += 1
+            safe = f"{stem[: most - 1 - len(str(number))]}_{number}"
+        found[safe.lower()] = safe
+    return list(found.values())

@@ -1,31 +1,46 @@
-"""Where a result came from: the version, the options, and each input's name and checksum."""
+"""Where a result came from: the version, the options, the inputs and what was done to them."""
 
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from hashlib import sha256
 from typing import Any
 
 from bellmds import __version__
 from bellmds.core.errors import collecting_doubts
 
-_inputs: ContextVar[dict[str, dict[str, str]] | None] = ContextVar("inputs", default=None)
-_kept: ContextVar[dict[str, bytes] | None] = ContextVar("kept", default=None)
-_PLAIN = (int, float, type(None))
+RECORDED = ("version", "options", "inputs", "read", "preparation")
 _CHANGE_NO_RESULT = ("jobs", "scheduler")
 
 
+@dataclass
+class Run:
+    inputs: dict[str, dict[str, str]] = field(default_factory=dict)  # by path
+    kept: dict[str, bytes] = field(default_factory=dict)  # a pipe could not be read again
+    read: dict[str, dict[str, str]] = field(default_factory=dict)  # how, by path and table
+    steps: list[str] = field(default_factory=list)  # sentences on how the data were prepared
+    written: list[str] = field(default_factory=list)
+
+    def record(self) -> dict[str, Any]:
+        read = {name: how for tables in self.read.values() for name, how in tables.items()}
+        told = {"read": read, "preparation": list(dict.fromkeys(self.steps))}
+        return {"inputs": list(self.inputs.values())} | {n: v for n, v in told.items() if v}
+
+
+_run: ContextVar[Run | None] = ContextVar("run", default=None)
+
+
+def this_run() -> Run:
+    """Outside `recording`, what is noted is forgotten."""
+    return _run.get() or Run()
+
+
 def note_input(path: str | os.PathLike[str], content: Any) -> None:
-    if (inputs := _inputs.get()) is not None:
+    if run := _run.get():
         digest = sha256(content).hexdigest()
-        inputs[os.fspath(path)] = {"name": os.path.basename(path), "sha256": digest}
-
-
-def kept_bytes() -> dict[str, bytes]:
-    """What this run has read already. A pipe could not be read again."""
-    return {} if (kept := _kept.get()) is None else kept
+        run.inputs[os.fspath(path)] = {"name": os.path.basename(path), "sha256": digest}
 
 
 @contextmanager
@@ -33,20 +48,18 @@ def recording(options: Mapping[str, Any]) -> Iterator[Callable[..., list[Any]]]:
     """Gives a function that stamps results with the options, and all that was read or doubted."""
 
     def stamp(*results: Any) -> list[Any]:
-        record = {"version": __version__, "options": described, "inputs": list(inputs.values())}
+        record = {"version": __version__, "options": described, **run.record()}
         own = {doubt for result in results for doubt in result.warnings}
         shared = [doubt for doubt in dict.fromkeys(doubts) if doubt not in own]
         return [replace(r, warnings=(*shared, *r.warnings), _provenance=record) for r in results]
 
     described = {n: _described(v) for n, v in options.items() if n not in _CHANGE_NO_RESULT}
-    inputs = {} if (outer := _inputs.get()) is None else outer  # a run within a run shares them
-    token, pipes = _inputs.set(inputs), _kept.set(kept_bytes())
+    token = _run.set(run := this_run())  # a run within a run shares its inputs
     try:
         with collecting_doubts() as doubts:
             yield stamp
     finally:
-        _inputs.reset(token)
-        _kept.reset(pipes)
+        _run.reset(token)
 
 
 def merged(records: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
@@ -59,7 +72,7 @@ def merged(records: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
 
 def _described(value: Any) -> Any:
     """A setting as it is, a file by its name, and data by their type."""
-    if isinstance(value, _PLAIN) or (isinstance(value, str) and value.isalnum()):
+    if isinstance(value, int | float | None) or (isinstance(value, str) and value.isalnum()):
         return value
     if isinstance(value, str | os.PathLike):
         name = os.path.basename(value)

@@ -42,7 +42,7 @@ def print_results(
     words = {n: Verbatim(v) if isinstance(v, str) else v for n, v in settings.items()}
     listing.settings(words | {name: v for name, v in options.items() if name not in words})
     listing.paragraph(Verbatim(first.direction))
-    for _, remarks in facts_of_kind(first, "remark"):
+    for _, remarks in facts(first, "remark"):
         for remark in remarks:
             listing.paragraph(Verbatim(remark))
     for result in results:
@@ -50,10 +50,6 @@ def print_results(
     if len(results) > 1 and (measure := first.fit_measure):
         name, rows = label(first.parts[measure]), [[r.dims, getattr(r, measure)] for r in results]
         listing.table(f"{name} against dimension", ["dimensions", name], rows, 6)
-
-
-def facts_of_kind(result: Result, kind: str) -> list[tuple[Part, Any]]:
-    return [(p, getattr(result, p.name)) for p in result.parts.values() if p.kind == kind]
 
 
 def _print_solution(listing: Listing, result: Result, detail: Detail) -> None:
@@ -69,11 +65,12 @@ def _print_solution(listing: Listing, result: Result, detail: Detail) -> None:
     listing.warnings(result.warnings)
     subjects, declared = getattr(result, "subjects", ()), groups(result)
     shown = print_subjects_note(listing, subjects, getattr(result, "set_aside", ()), detail.full)
-    for name, title, table in titled_tables(result):
-        part = declared[name][0] if name in declared else Part("tables")
-        if title or name in detail.also or detail.full:
+    for name, part, table in titled_tables(result):
+        if part.kind == "property":  # these have pages of their own
+            continue
+        if (part.title and part.listed) or name in detail.also or detail.full:
             rows = range(len(table.rows))[shown if part.rows == "subjects" else slice(None)]
-            print_table(listing, title or name.replace("_", " "), table, rows, part)
+            print_table(listing, part.title or name.replace("_", " "), table, rows, part)
     result.print_more(listing)
     for name in ("coordinates", "column_coordinates"):
         if detail.plots and name in declared and (part := declared[name][0]).title:

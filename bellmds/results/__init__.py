@@ -3,5 +3,6 @@
 from bellmds.core.json_files import read_json
 from bellmds.core.json_text import plain
 from bellmds.results.base import Result, write_json
+from bellmds.results.validation import recommend
 
-__all__ = ["Result", "plain", "read_json", "write_json"]
+__all__ = ["Result", "plain", "read_json", "recommend", "write_json"]

@@ -18,14 +18,14 @@ from bellmds.core.provenance import merged, recording
 from bellmds.results.properties.charts import with_outside_variables
 from bellmds.results.properties.records import PointValues, Property
 from bellmds.results.sentences import property_findings, property_method
+from bellmds.results.summary import summary
 from bellmds.results.tabulating import NEEDS_DATA, titled_tables
+from bellmds.results.tabulating import PROPERTY_TABLES as PROPERTY_TABLES
 from bellmds.show.plots.charts import Bars, Chart, Points, graph_chart, map_chart
 from bellmds.show.plots.choices import Choices
 from bellmds.show.plots.drawing import draw
 from bellmds.show.plots.series import with_shared_looks
 from bellmds.tables.table import MixedTable, Table, axis_names
-
-PROPERTY_TABLES = "properties centroids property_centroids"
 
 
 @declared.result()
@@ -41,6 +41,7 @@ class Result:
     has_axes: ClassVar[bool] = True
     fit_measure: ClassVar[str | None] = None  # the scalar field that sums up the fit
     main_table: ClassVar[str] = ""  # if that is not the first; or some, of which one may be absent
+    summary_tables: ClassVar[str] = ""  # those for the screen, if not the main one
     own_charts: ClassVar[str] = "map"  # shell patterns, parted by blanks
     parts: ClassVar[dict[str, declared.Part]]
     exempt: ClassVar[frozenset[str]]
@@ -76,17 +77,17 @@ class Result:
             facts.append(counted(len(self.warnings), "warning"))
         return f"<{self.program} result: {', '.join(facts)}>"
 
+    def __str__(self) -> str:
+        return summary([self])
+
+    @staticmethod
+    def across(results: Sequence[Any]) -> list[str]:
+        """What the solutions of one run show together."""
+        return []
+
     def tables(self) -> dict[str, Table]:
         """The result's labelled tables by name, the main one first."""
         found = {name: table for name, _, table in titled_tables(self)}
-        if self.properties:
-            from bellmds.results.properties.tables import centroid_table, property_table
-
-            found["properties"], centroids = property_table(self), centroid_table(self)
-            if centroids.rows:  # a constrained ordination has centroids of its own
-                found["property_centroids" if "centroids" in self.parts else "centroids"] = (
-                    centroids
-                )
         return {name: found[name] for name in self.main_table.split() if name in found} | found
 
     def axis_names(self, count: int) -> tuple[str, ...]:
@@ -126,13 +127,15 @@ class Result:
         own = self._presenter("method")
         text = own(self) if own else f"The data were analysed with {self.program.upper()}."
         body, gap, references = text.partition("\n\n")
-        return f"{body} {property_method(self.properties)}".rstrip() + gap + references
+        steps = (self._provenance or {}).get("preparation", ())
+        sentences = [*steps, body, property_method(self.properties)]
+        return " ".join(filter(None, sentences)) + gap + references
 
     def _repr_html_(self) -> str:
-        from bellmds.show.plots.notebook import summary
+        from bellmds.show.plots.notebook import summary as cell
 
         charts = list(self.charts().values())[:1]
-        return summary(repr(self)[1:-1], self.findings(), self.warnings, charts)
+        return cell(repr(self)[1:-1], self.findings(), self.warnings, charts)
 
     def _presenter(self, name: str) -> Any:
         """That function in the `charts.py` of the program, or of the one that it extends."""
@@ -195,7 +198,9 @@ class Result:
             found = stamp(with_properties(self, properties, *arguments, use=use, units=units))[0]
         records = [self._provenance or {}, found._provenance]
         options = {name: value for one in records for name, value in one.get("options", {}).items()}
-        return cast(Self, replace(found, _provenance=merged(records) | {"options": options}))
+        read = {name: how for one in records for name, how in one.get("read", {}).items()}
+        record = {**records[0], **merged(records), "options": options, "read": read}
+        return cast(Self, replace(found, _provenance=record))
 
     def plot(
         self,

@@ -29,10 +29,11 @@ class Part:
     """One field of a result, or something that is derived from its fields."""
 
     kind: str  # setting, number, remark, column, points, matrix, table or tables
-    title: str = ""  # in a listing and a report; a table without one is only written as CSV
+    title: str = ""  # in plain words
     table: str = ""  # its name in `tables()`, if that is not the field's own
     rows: str = "labels"  # the field that labels the rows
     columns: str = ""  # the heading of a column, or the field that labels those of a matrix
+    listed: bool = True  # if not, or without a title, only --full-listing has it
     compared: bool = True
     in_units: bool = False  # of the data, so that it may be of any size
     unsigned: bool = False  # points that follow the order of the axes, but not their signs
@@ -71,9 +72,9 @@ def table(title: str = "", **more: Any) -> Part:
     return Part("table", title, **more)
 
 
-def tables(patterns: str) -> Part:
-    """For a method that gives Tables by name. `patterns` are those of all possible names."""
-    return Part("tables", table=patterns)
+def tables(patterns: str, listed: bool = False) -> Part:
+    """For a method that gives {name: (title, Table)}. `patterns` match all possible names."""
+    return Part("tables", listed=listed, table=patterns)
 
 
 REMARKS = Part("remark")  # for a method that gives sentences on the model
@@ -111,7 +112,8 @@ def result(
     """
 
     def decorate(kind: Any) -> Any:
-        parts = dict(getattr(kind, "parts", {}))
+        bases = [kind] if "parts" in vars(kind) else kind.__bases__[::-1]  # a mixin adds its own
+        parts = {n: one for base in bases for n, one in getattr(base, "parts", {}).items()}
         for name, hint in vars(kind).get("__annotations__", {}).items():
             part = vars(kind).get(name)
             if isinstance(part, Part):
@@ -122,8 +124,9 @@ def result(
                 parts[name] = replace(part, name=name)
         own = {name: one.part for name, one in vars(kind).items() if isinstance(one, Derived)}
         kind.parts = parts | {name: replace(part, name=name) for name, part in own.items()}
-        kind.exempt = frozenset({*getattr(kind, "exempt", ()), *exempt.split()})
-        kind.comparing = {**getattr(kind, "comparing", {}), **comparing}
+        kind.exempt = frozenset(exempt.split()).union(*(getattr(b, "exempt", ()) for b in bases))
+        inherited = {n: v for base in bases for n, v in getattr(base, "comparing", {}).items()}
+        kind.comparing = inherited | comparing
         given = {"program": program, "title": title, "fit_measure": fit, "own_charts": charts}
         for name, value in given.items():
             if value:

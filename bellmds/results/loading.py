@@ -12,6 +12,7 @@ from bellmds.core.arrays import Array, Indices, Mask, OnAxes
 from bellmds.core.errors import InputError
 from bellmds.core.files import FilePath
 from bellmds.core.json_files import read_json
+from bellmds.core.provenance import RECORDED
 from bellmds.results.base import Result
 from bellmds.results.tabulating import NEEDS_DATA
 
@@ -31,7 +32,7 @@ def load(path: FilePath) -> list[Result]:
             "version of bellmds"
         )
     kind = programs.result_class(document["program"])
-    record = {key: document[key] for key in ("version", "options", "inputs") if key in document}
+    record = {key: document[key] for key in RECORDED if key in document}
     results = []
     for number, solution in enumerate(document["solutions"], 1):
         given = {**solution, "_provenance": solution.get("provenance", record), "_is_loaded": True}

@@ -31,6 +31,11 @@ _METRICS = {
     "sokalsneath": "Sokal-Sneath",
     "sorensen": "Sørensen",
     "sqeuclidean": "squared Euclidean",
+    "unifrac": "unweighted UniFrac",
+    "weighted-unifrac": "weighted UniFrac",
+    "normalised-unifrac": "normalised weighted UniFrac",
+    "haversine": "great-circle",
+    "robust-aitchison": "robust Aitchison",
     "correlation": "correlation",
     "cosine": "cosine",
 }
@@ -68,6 +73,8 @@ def proximities(result: Any, kind: str | None) -> str:
     if not (metric := metric_of(result)):
         return "proximities" if kind in (None, "mixed", "either") else str(kind)
     steps = " and then ".join(transforms(result))
+    if option(result, "step_across") or getattr(result, "stepped_across", 0):
+        metric = f"step-across {metric}"
     return f"{metric} dissimilarities" + (f" (after transforming by {steps})" if steps else "")
 
 

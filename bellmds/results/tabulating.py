@@ -1,38 +1,55 @@
 """A result's tables, made from its declared parts."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from bellmds.core.errors import InputError
 from bellmds.results.declared import AXES, NUMBERED, Part, groups
+from bellmds.results.properties.tables import centroid_table, property_table
 from bellmds.tables.table import MixedTable, Table, axis_names, numbered
 
+PROPERTY_TABLES = "properties centroids property_centroids"
 NEEDS_DATA = "needs the raw data, which a file of results does not hold: fit them again"
 
 
-def titled_tables(result: Any, only: str = "") -> Iterator[tuple[str, str, Table]]:
-    """The name, title and content of each table that the result has, or of `only` that one."""
-    for name, parts in groups(result).items():
-        is_wanted = name == only or parts[0].kind == "tables" or not (only or parts[0].is_large)
+def titled_tables(result: Any, only: str = "") -> Iterator[tuple[str, Part, Table]]:
+    """The name, part and content of each table that the result has, or of `only` that one."""
+    for name, (part, *others) in groups(result).items():
+        is_wanted = name == only or part.kind == "tables" or not (only or part.is_large)
         try:
-            found = _made(result, parts) if is_wanted else None
+            found = _made(result, [part, *others]) if is_wanted else None
         except InputError:
             if only or not result._is_loaded:
                 raise
             continue
         if isinstance(found, dict):
-            yield from ((own, "", table) for own, table in found.items() if only in ("", own))
+            for own in (own for own in found if only in ("", own)):
+                title, table = found[own] if isinstance(found[own], tuple) else ("", found[own])
+                yield own, replace(part, title=title), table
         elif found and ((found.rows and found.header) or (result.has_map and not result.dims)):
-            yield name, parts[0].title, found
+            yield name, part, found
+    if result.properties and only in ("", *PROPERTY_TABLES.split()):
+        yield from (one for one in _of_properties(result) if one[2].rows and only in ("", one[0]))
 
 
-def _made(result: Any, parts: Sequence[Part]) -> Table | dict[str, Table] | None:
+def _of_properties(result: Any) -> Iterator[tuple[str, Part, Table]]:
+    yield (
+        "properties",
+        Part("property", "how well each property fits the map"),
+        property_table(result),
+    )
+    name = "property_centroids" if "centroids" in result.parts else "centroids"
+    yield name, Part("property", "centres of the properties' categories"), centroid_table(result)
+
+
+def _made(result: Any, parts: Sequence[Part]) -> Any:
     first = parts[0]
     values = getattr(result, first.name)
     if values is None or first.kind in ("table", "tables"):
-        return values  # type: ignore[no-any-return]
+        return values
     if not len(values) and (result.dims or first.rows != AXES):
         return None
     rows = _labels(result, first.rows, len(values))
@@ -68,13 +85,10 @@ def stacked(matrices: Any, sources: Sequence[str], rows: Sequence[str]) -> Table
 
 
 def facts(result: Any, kind: str) -> Iterator[tuple[Part, Any]]:
-    """Each setting, or each number, that the result has a value for."""
+    """Each setting, number or remark that the result has a value for."""
     for part in result.parts.values():
         value = getattr(result, part.name) if part.kind == kind else None
-        if value is not None and not (isinstance(value, str | tuple) and not value):
-            yield (
-                part,
-                ", ".join(f"{x:g}" if type(x) is float else x for x in value)
-                if isinstance(value, tuple)
-                else value,
-            )
+        if isinstance(value, tuple) and kind != "remark":
+            value = ", ".join(f"{x:g}" if type(x) is float else x for x in value)
+        if value is not None and not (isinstance(value, str) and not value):
+            yield part, value

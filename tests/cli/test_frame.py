@@ -82,7 +82,7 @@ def test_each_solution_gets_a_csv(tmp_path):
         (["kyst", VOTING, "--dims", "two"], "not a number from 1 to 100"),
         (["kyst", VOTING, "--plot", "map.gif"], "must end in .png"),
         (["kyst", VOTING, "--json", "no/such/folder.json"], "its folder does not exist"),
-        (["kyst", VOTING, "--chart", "shepard"], "need --plot"),
+        (["kyst", VOTING, "--chart", "shepard"], "needs --plot"),
         (["kyst", VOTING, "--routines", CITIES], "us_cities.kyst failed: SyntaxError"),
     ],
 )

@@ -25,6 +25,7 @@ class Points:
     heading: str = ""  # the variable that gives `values`, or of which these points are a group
     kind: str = ""  # for a group, the name of all such points
     rows: Indices | None = None  # positions among the result's points, where it has properties
+    fits: Array | None = None  # (count,); of very many, only those with the largest are drawn
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +35,7 @@ class Arrows:
     name: str = ""
     tails: Array | None = None  # the origin, if None
     quiet: bool = False  # as for Points
+    fits: Array | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +53,16 @@ class Ticks:
     positions: Array
     labels: Sequence[str]
     name: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Texts:
+    """Words that stand exactly at their positions, with no mark."""
+
+    positions: Array
+    labels: Sequence[str]
+    name: str = ""  # that of a series gives them its colour
+    align: str = "center"  # or left or right
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,9 +117,10 @@ class Surface:
     up: Array
     heights: Array  # (len(up), len(across))
     name: str = ""  # for the colour scale
+    as_lines: bool = False  # contour lines with their values, in place of the colours
 
 
-Layer = Points | Arrows | Curve | Ticks | Ellipses | Hull | Bars | Lines | Surface
+Layer = Points | Arrows | Curve | Ticks | Texts | Ellipses | Hull | Bars | Lines | Surface
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,6 +132,8 @@ class Chart:
     ticks: Sequence[tuple[float, str]] = ()  # on a graph, names for places on the horizontal axis
     looks: Mapping[str, int] = field(default_factory=dict)  # by series; `Result.charts` sets them
     caption: str = ""  # how to read it
+    up_ticks: Sequence[tuple[float, str]] = ()  # as `ticks`, on the upright axis
+    framed: bool = True  # if not, it has no axes and no legend
 
     @property
     def dims(self) -> int:
@@ -154,14 +169,12 @@ def dimension_name(chart: Chart, axis: int) -> str:
     return chart.axis_names[axis] if axis < len(chart.axis_names) else f"Dimension {axis + 1}"
 
 
-def map_chart(
-    title: str, *layers: Layer, axis_names: Sequence[str] = (), caption: str = ""
-) -> Chart:
-    return Chart(title, layers, axis_names, is_map=True, caption=caption)
+def map_chart(title: str, *layers: Layer, **more: Any) -> Chart:
+    return Chart(title, layers, is_map=True, **more)
 
 
-def graph_chart(title: str, across: str, up: str, *layers: Layer, caption: str = "") -> Chart:
-    return Chart(title, layers, (across, up), caption=caption)
+def graph_chart(title: str, across: str, up: str, *layers: Layer, **more: Any) -> Chart:
+    return Chart(title, layers, (across, up), **more)
 
 
 def placed_points(result: Any) -> list[Points]:

@@ -37,6 +37,7 @@ class Choices:
     title: str | None = None
     labels: str | Sequence[str] = "all"
     outline: str = "hull"
+    best: int | str | None = None
 
     def __post_init__(self) -> None:
         checks.choice("outline", self.outline, OUTLINES)

@@ -1,5 +1,6 @@
 """A listing: pages of text and tables, written to a stream as they are made."""
 
+import io
 import re
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
@@ -26,12 +27,16 @@ Cell = str | int | float
 
 
 class Listing:
-    """All text but labels goes out in upper case, or in lower case if `lower_case` is set."""
+    """All text but labels goes out in upper case, or in lower case if `lower_case` is set.
+
+    One without a stream was not asked for, and prints nothing.
+    """
 
     def __init__(
-        self, stream: TextIO, program: str, *, width: int = 132, asa: bool = False
+        self, stream: TextIO | None, program: str, *, width: int = 132, asa: bool = False
     ) -> None:
-        self.stream = stream
+        self.is_wanted = stream is not None
+        self.stream = stream or io.StringIO()
         self.program = program  # begins each page's heading
         self.title = ""
         self.lower_case = False
@@ -70,6 +75,8 @@ class Listing:
 
     def line(self, text: str) -> None:
         """One line as it is laid out. What exceeds the width continues on the next."""
+        if not self.is_wanted:
+            return
         text = self.cased(text).rstrip()
         for first in range(0, max(len(text), 1), self.width):
             if not self._lines_left:
@@ -125,6 +132,8 @@ class Listing:
 
         Text is set to the left and numbers to the right. `decimals` may be given per column.
         """
+        if not self.is_wanted:
+            return
         places = [decimals] * len(header) if isinstance(decimals, int) else decimals
         rows = list(rows)
         texts = [[self._cell(*pair) for pair in zip(row, places, strict=True)] for row in rows]

@@ -1,0 +1,192 @@
+"""A result as a reader meets it: plain headings, rounded numbers, and one screen of text."""
+
+import math
+import re
+import textwrap
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain, islice
+from typing import Any, NamedTuple
+
+from bellmds.core.errors import counted, name_some
+from bellmds.results.tabulating import titled_tables
+from bellmds.tables.table import MixedTable, Table, axis_names
+
+MOST_LINES = 56  # which leaves four for the files that the command wrote
+NO_VALUE = "–"
+_PROSE, _GRID = 80, 100  # characters in a line
+_MOST_ROWS, _FIRST_ROWS = 30, 10  # of a longer table, only the first rows are shown
+_PHRASES = {"r_squared": "R²", "p_values": "p-values", "p_value": "p", "pseudo_f": "pseudo-F"}
+_WORDS = {"vaf": "variance explained", "f": "F", "r": "R", "lc": "LC", "wa": "WA", "rv": "RV"}
+
+
+class Shown(NamedTuple):
+    name: str  # for --csv-table
+    title: str
+    header: Sequence[str]
+    table: Table
+
+
+def plain_name(name: str) -> str:
+    """A field's name in words: `adjusted_r_squared` is `adjusted R²`."""
+    for field, words in _PHRASES.items():
+        name = name.replace(field, words)
+    name = re.sub(r"^(dim|axis|way|phase)(\d)", r"\1 \2", name)
+    return " ".join(_WORDS.get(word, word) for word in name.strip("_").split("_"))
+
+
+def capitalised(text: str) -> str:
+    return text if text == "p" or text.startswith("p-") else text[:1].upper() + text[1:]
+
+
+def shown_tables(result: Any, only: str = "") -> Iterator[Shown]:
+    """Each table with a title and headings in words. The user's own names stay as they are."""
+    listed = [one for some in vars(result).values() if type(some) is tuple for one in some]
+    names = (getattr(one, "name", one) for one in (*listed, result.groups))
+    own = {name for name in names if isinstance(name, str)} - {*axis_names(result.dims)}
+
+    def worded(name: str) -> str:
+        return name if name in own or not re.fullmatch(r"[a-z]\w*", name) else plain_name(name)
+
+    for name, part, table in (one for one in titled_tables(result, only) if one[2].header):
+        title = part.title or worded(name)
+        yield Shown(
+            name, title if title in own else capitalised(title), [*map(worded, table.header)], table
+        )
+
+
+def texts(values: Sequence[Any], heading: str = "") -> list[str]:
+    """The cells of a column. Real numbers share their decimals, so that they line up."""
+    reals = [one for one in values if isinstance(one, float) and math.isfinite(one)]
+    largest, is_p = max(map(abs, reals), default=0.0), heading.split(" ")[-1] == "p"
+    if is_p:
+        form = ".3f"
+    elif largest < 1e9 and all(one.is_integer() for one in reals):
+        form = "z.0f"
+    elif 1e-4 <= largest < 1e9:
+        form = f"z.{max(0, 3 - math.floor(math.log10(largest)))}f"
+    else:
+        form = ".3e"
+
+    def text(value: Any) -> str:
+        if value is None or value != value:
+            return NO_VALUE
+        if not isinstance(value, float):
+            return {True: "yes", False: "no"}[value] if isinstance(value, bool) else str(value)
+        return format(value, ".1g" if is_p and value < 0.001 else form)
+
+    return [*map(text, values)]
+
+
+def columns_of(shown: Shown, rows: int, columns: int) -> list[tuple[bool, list[str]]]:
+    """The first columns, the labels before them: whether each holds words, and its texts."""
+    found = [(True, ["", *shown.table.rows[:rows]])]
+    lines = (line[:columns] for line in islice(shown.table.lines(), rows))
+    for heading, cells in zip(shown.header, zip(*lines, strict=True), strict=False):
+        found.append((any(isinstance(c, str) for c in cells), [heading, *texts(cells, heading)]))
+    return found
+
+
+def leading(results: Sequence[Any]) -> Any:
+    """The solution to show first: the recommended one, or else that which is a flat map."""
+    return max(results, key=lambda one: (bool(getattr(one, "recommended", None)), one.dims == 2))
+
+
+def solution_name(results: Sequence[Any], result: Any) -> str:
+    """`2 dimensions`, or `Solution 3: 2 dimensions` where that is needed to tell them apart."""
+    number, dims = f"Solution {results.index(result) + 1}", counted(result.dims, "dimension")
+    if not result.has_map:
+        return number
+    return f"{number}: {dims}" if len({one.dims for one in results}) < len(results) else dims
+
+
+def fits(results: Sequence[Any]) -> Shown:
+    """A row for each solution."""
+    names = [*filter(None, [results[0].fit_measure]), "validated_fit", "chance_fit"]
+    cells = {name: [getattr(one, name, None) for one in results] for name in names}
+    cells["warnings"] = [len(one.warnings) or None for one in results]
+    cells[""] = ["recommended" if getattr(one, "recommended", None) else "" for one in results]
+    cells = {name: own for name, own in cells.items() if set(own) - {None, ""}}
+    table = MixedTable.of([solution_name(results, one) for one in results], cells)
+    return Shown("", "Fit of each solution", [*map(plain_name, cells)], table)
+
+
+def read_alike(read: Mapping[str, str]) -> Iterator[tuple[str, str]]:
+    """The tables that were read in each way. The sources of one file share its name."""
+    for how in dict.fromkeys(read.values()):
+        names = [name for name in read if read[name] == how]
+        files, _, own = zip(*(name.rpartition(", ") for name in names), strict=True)
+        if names[1:] and len(set(files)) == 1 and files[0] and not own[0].startswith("sheet "):
+            yield f"{files[0]}, {name_some(own, 20)}", how
+        else:
+            yield name_some(names, 20), how
+
+
+def origin(result: Any) -> list[str]:
+    """Sentences on what was read, how it was prepared, and what its values were taken to mean."""
+    record = result._provenance or {}
+    read = [f"Read {names}: {how}." for names, how in read_alike(record.get("read", {}))]
+    return [*read, *record.get("preparation", ()), *filter(None, [result.direction])]
+
+
+def summary(results: Sequence[Any], warned_above: bool = False) -> str:
+    """One screen on the solutions of one run. The tables take the room that the words leave."""
+    result = leading(results)
+    lines = [": ".join(filter(None, [result.program.upper(), result.title]))]
+    lines += _prose(origin(result), 10)
+    which = [f"{solution_name(results, result)}:"] if results[1:] else []
+    found = [*result.across(results), *which, *result.findings()]
+    lines += ["", *_prose(found, 24 if results[1:] else 30)]
+    doubts = [f"Warning: {doubt}" for doubt in result.warnings]
+    if warned_above and doubts:
+        doubts = [f"Mind the {counted(len(doubts), 'warning')} above."]
+    end = ["", *_prose(doubts, 13)] if doubts else []
+    for shown in [fits(results)] if results[1:] else _main_tables(result):
+        lines += _grid(shown, MOST_LINES - len(lines) - len(end))
+    return "\n".join(_printable(line).rstrip() for line in [*lines, *end])
+
+
+def _main_tables(result: Any) -> list[Shown]:
+    """Properties say what a map means, so they take the place of its bare coordinates."""
+
+    def named(names: str) -> Iterator[Shown]:
+        return (one for name in names.split() for one in shown_tables(result, name))
+
+    usual = islice(chain(named(result.main_table), shown_tables(result)), 1)
+    found = {one.name: one for one in [*named(result.summary_tables)] or usual}
+    if result.properties:
+        found.pop("coordinates", None)
+        found |= {one.name: one for one in named("properties")}
+    return list(found.values())
+
+
+def _prose(sentences: Iterable[str], most: int) -> list[str]:
+    lines = [
+        line
+        for sentence in sentences
+        for line in textwrap.wrap(sentence, _PROSE, subsequent_indent="  ", break_on_hyphens=False)
+    ]
+    return lines if len(lines) <= most else [*lines[: most - 1], "  ... (the report has the rest)"]
+
+
+def _grid(shown: Shown, room: int) -> list[str]:
+    count = len(shown.table.rows)
+    rows = count if count <= min(_MOST_ROWS, room - 4) else min(_FIRST_ROWS, room - 4)
+    if rows < 1:
+        return []
+    lines, kept = [""] * (rows + 1), 0
+    for is_words, column in columns_of(shown, rows, _GRID // 3):
+        cells = [one if len(one) <= 40 else f"{one[:26]}…{one[-13:]}" for one in column]
+        width = max(map(len, cells))
+        if kept > 1 and len(lines[0]) + width > _GRID:
+            break
+        padded = [one.ljust(width) if is_words else one.rjust(width) for one in cells]
+        lines, kept = [f"{line}  {one}" for line, one in zip(lines, padded, strict=True)], kept + 1
+    left = {"row": count - rows, "column": len(shown.header) + 1 - kept}
+    if rest := " and ".join(counted(more, f"more {what}") for what, more in left.items() if more):
+        lines.append(f"  ... {rest}" + (f", in the table '{shown.name}'" if shown.name else ""))
+    return ["", shown.title, *lines]
+
+
+def _printable(line: str) -> str:
+    """A label must not steer the terminal."""
+    return "".join(letter if letter.isprintable() else " " for letter in line)
