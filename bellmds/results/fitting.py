@@ -202,7 +202,14 @@ preferred : {"large", "small"}
     "small".
 metric : str
     Take the input as raw data, and compute this distance between its rows, such as euclidean,
-    braycurtis, jaccard, chisquare, aitchison, gower, cityblock, hamming or correlation.
+    braycurtis, jaccard, chisquare, aitchison, gower, unifrac, haversine, hamming or correlation.
+tree : file
+    The rooted tree of the taxa, for the metrics unifrac, weighted-unifrac and normalised-unifrac.
+    It is a Newick file or a QIIME 2 archive.
+step_across : bool or None
+    Replace the distance between samples that share nothing by the shortest path through other
+    samples. By default, only pcoa and metric scaling do so, when over a tenth of the pairs share
+    nothing.
 transform : list of str
     First transform the raw data by these steps, in the order given. The steps are log1p, sqrt,
     presence, proportions, hellinger, wisconsin, max and range. Before distances are computed,
@@ -243,6 +250,15 @@ jackknife : bool
 bootstrap : int
     Resample the sources (the judges or matrices) this many times, for standard errors and 95%
     ellipses.
+validate : bool
+    Refit ten times, each with a tenth of the data left out, and see how well those values are
+    predicted. With a range of `dims`, recommend a number of dimensions.
+subject_properties : variables
+    What else is known of the people, such as age or region, with a row for each, matched by label.
+    Each column is tested against their results.
+subject_groups : str
+    A column of `subject_properties` that sets the colours of the people. It is the only one whose
+    values the result keeps.
 nonnegative : bool
     Keep every source's weights at zero or above.
 place : like the data

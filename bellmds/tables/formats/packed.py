@@ -17,7 +17,7 @@ _COMPRESSED = re.compile(rb"(?P<gzip>\x1f\x8b)|(?P<bz2>BZh[1-9]1AY&SY)|(?P<lzma>
 _PIECE = 1 << 24
 _QIIME_DATA = re.compile(
     r"[^/]+/data/(feature-table\.biom|distance-matrix\.tsv|ordination\.txt|metadata\.tsv"
-    r"|alpha-diversity\.tsv|taxonomy\.tsv)"
+    r"|alpha-diversity\.tsv|taxonomy\.tsv|tree\.nwk)"
 )
 _OTHER_ARCHIVES = {
     "word/document.xml": "a Word document. Copy its table into a spreadsheet, and save that as CSV",
