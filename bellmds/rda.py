@@ -1,6 +1,5 @@
 """Redundancy analysis: plain, partial or distance-based."""
 
-from bellmds.methods.community.rda.model import fit
-from bellmds.methods.community.rda.result import RdaResult
+from bellmds.methods.community.rda import RdaResult, fit
 
 __all__ = ["RdaResult", "fit"]

@@ -3,29 +3,25 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
 from bellmds import ca
-from bellmds.core import checks
 from bellmds.core.arrays import Array
-from bellmds.core.errors import InputError, announce
-from bellmds.methods.community.constrained import ConstrainedResult
-from bellmds.methods.community.constrained_charts import axis_findings, constrained_charts
-from bellmds.methods.shared.design import match_design
-from bellmds.methods.shared.effects import Tester, checked_by
-from bellmds.methods.shared.effects_output import model_findings, model_method
-from bellmds.methods.shared.joint import checked_scaling, share, table_fields
-from bellmds.methods.shared.joint_output import scaling_method, transform_method
-from bellmds.methods.shared.variables import model_doubts, variable_fields
-from bellmds.numerics.correspondence import constrained
-from bellmds.numerics.correspondence.axes import Axes, Standardised, residual_axes, standardise
-from bellmds.numerics.correspondence.constrained import Constrained, Response
+from bellmds.core.errors import announce
+from bellmds.methods.community.constrained import ConstrainedResult, Plan
+from bellmds.methods.community.constrained_charts import (
+    constrained_charts,
+    constrained_findings,
+    constrained_method,
+)
+from bellmds.methods.shared.design import match_design, match_roles
+from bellmds.methods.shared.joint import table_fields
+from bellmds.methods.shared.joint_output import transform_method
+from bellmds.numerics.correspondence.axes import standardise
+from bellmds.numerics.correspondence.constrained import Response
 from bellmds.numerics.linear import project_out
 from bellmds.results.declared import matrix, result
-from bellmds.results.fitting import fitting
+from bellmds.results.fitting import fitting, options_for
 from bellmds.show.plots.charts import Chart
-from bellmds.tables.community import Community, as_abundances, as_community
-from bellmds.tables.designs.units import Testing
+from bellmds.tables.community import as_abundances, as_community
 from bellmds.tables.doubts import refuse_proximities
 from bellmds.tables.labels import Labels, Names
 
@@ -57,6 +53,7 @@ class CcaResult(ConstrainedResult):
 @fitting(
     ca.fit,
     usage="dune_species.csv --env dune_environment.csv --terms Management --condition A1,Moisture",
+    main="env terms condition categorical select permutations by units transform dims",
 )
 def fit(
     data: Any,
@@ -65,6 +62,8 @@ def fit(
     terms: Names | None = None,
     condition: Names = (),
     categorical: Names = (),
+    coordinates: Any = None,
+    select: str | None = None,
     dims: int | None = 2,
     residual_dims: int = 0,
     alpha: float = 1.0,
@@ -88,7 +87,12 @@ def fit(
     ----------
     terms : list of str
         The variables of `env` to use, or "none". By default, all that have no other role. Write a:b
-        for the interaction of a and b, and a*b for both variables and their interaction.
+        for the interaction of a and b, and a*b for a,b,a:b. A term may be log(x), sqrt(x) or x^2.
+    coordinates : variables
+        Where the samples were taken: x and y, or latitude and longitude. Their spatial patterns
+        become the term space.
+    select : {"forward"}
+        Choose among the terms, adding the best one at a time. It uses 999 permutations by default.
     categorical : list of str
         Variables of `env` whose numbers are codes of categories.
     residual_dims : int
@@ -112,96 +116,43 @@ def fit(
     >>> result.eigenvalues.round(3), result.weighted_averages.round(2).ravel()
     (array([0.546]), array([1.47, 2.44, 3.54]))
     """
-    dims = None if dims is None else checks.integer("dims", dims, 1)
-    residual_dims = checks.integer("residual_dims", residual_dims)
-    alpha, hill = checked_scaling(alpha, hill)
-    testing, by = Testing.checked(permutations, strata, units, seed, jobs), checked_by(by)
-    if place_env is not None and place is None:
-        raise InputError("--place-env describes the samples of --place, which is not given")
+    plan, roles = Plan(locals()), options_for(match_roles, locals())
     given = as_abundances(data, labels=labels, column_labels=column_labels)
     refuse_proximities(given)
-    community, design = match_design(
-        as_community(given, transform=transform, drop_empty=drop_empty),
-        env,
-        terms=terms,
-        condition=condition,
-        categorical=categorical,
-        drop_empty=drop_empty,
-        testing=testing,
-        interactions=True,
-    )
+    community = as_community(given, transform=transform, drop_empty=drop_empty)
+    community, design = match_design(community, **roles, testing=plan.testing, interactions=True)
     table = standardise(community.values)
-    tester = Tester(Response.of_counts(table), design, testing, by)
-    fields = _solve(community, table, tester, dims, residual_dims)
-    doubts = [*community.doubts, *tester.doubts]
-    doubts += model_doubts(fields, dims, residual_dims)
-    result = CcaResult(**fields, warnings=announce(doubts))
+
+    def averages(vectors: Array) -> Array:
+        return table.column_averages(vectors / table.trivial)
+
+    fields, doubts = plan.solve(Response.of_counts(table), design, averages)
+    coded = fields["_design"].terms
+    adjusted = project_out(design.condition.basis, coded.values * table.trivial)
+    analysis = ("ca", "weighted averaging", "cca")[min(len(coded.names), 2)]
+    if design.condition.names:
+        analysis = "partial cca" if coded.names else "partial ca"
+    result = CcaResult(
+        **table_fields(community, table, 0) | fields,
+        analysis=analysis,
+        weighted_averages=averages(adjusted) * coded.deviations + coded.means,
+        warnings=announce([*community.doubts, *doubts]),
+    )
     return result.scaled(alpha, hill=hill)._with_placed(place, place_env)
 
 
-def _solve(
-    community: Community, table: Standardised, tester: Tester, dims: int | None, residual_dims: int
-) -> dict[str, Any]:
-    """The result's fields, for alpha = 0, in which the sites are standard coordinates."""
-    design, covariables, terms = tester.design, tester.covariables, tester.design.terms
-    solution = constrained.constrain(table, terms.basis)
-    axes, averages, eigenvalues = _main_axes(table, tester, solution, dims or len(community.rows))
-    residual = residual_axes(table, np.hstack([covariables, terms.basis]), residual_dims)
-    adjusted = project_out(covariables, terms.values * table.trivial) / table.trivial
-    fields = table_fields(community, table, len(axes.eigenvalues))
-    return {
-        **fields,
-        **tester.fields(),
-        **variable_fields(design, covariables, axes.rows, averages),
-        "weighted_averages": table.column_averages(adjusted) * terms.deviations + terms.means,
-        "analysis": _analysis(len(terms.names), len(design.condition.names)),
-        "eigenvalues": eigenvalues,
-        "vaf": share(axes.eigenvalues.sum(), fields["inertia"]),
-        "coordinates": averages,
-        "lc_coordinates": axes.rows,
-        "column_coordinates": axes.columns * np.sqrt(axes.eigenvalues),
-        "alpha": 0.0,
-        "hill": False,
-        "standard_coordinates": averages,
-        "standard_column_coordinates": axes.columns,
-        "residual_eigenvalues": residual.eigenvalues,
-        "residual_coordinates": residual.rows,
-        "residual_column_coordinates": residual.columns * np.sqrt(residual.eigenvalues),
-        "axis_tests": tester.axes(solution),
-        "_design": design,
-    }
-
-
-def _main_axes(
-    table: Standardised, tester: Tester, solution: Constrained, dims: int
-) -> tuple[Axes, Array, Array]:
-    """The axes, their WA scores and all known eigenvalues. With no terms, nothing constrains."""
-    if not tester.design.terms.names:
-        axes = residual_axes(table, tester.covariables, dims)
-        return axes, axes.rows, axes.eigenvalues
-    left = solution.basis[:, : min(dims, len(solution.eigenvalues))]
-    return *constrained.site_scores(table, tester.covariables, left), solution.eigenvalues
-
-
-def _analysis(terms: int, covariables: int) -> str:
-    if covariables:
-        return "partial cca" if terms else "partial ca"
-    return ("ca", "weighted averaging", "cca")[min(terms, 2)]
-
-
 def charts(result: CcaResult) -> dict[str, Chart]:
-    return constrained_charts(result, TITLES[result.analysis], "CCA" if result.variables else "CA")
+    return constrained_charts(result, "CCA" if result.variables else "CA")
 
 
 def findings(result: CcaResult) -> list[str]:
     variation = f"the variation in species among the {len(result.labels)} samples"
-    return [*model_findings(result, variation), *axis_findings(result)]
+    return constrained_findings(result, variation)
 
 
 def method(result: CcaResult) -> str:
     return (
         f"The table of {len(result.labels)} samples by {len(result.column_labels)} species was "
-        f"ordinated by {TITLES[result.analysis].lower()} "
-        f"({_PARTIAL if result.covariables else _PLAIN})."
-        f"{transform_method(result)}{model_method(result)}{scaling_method(result)}"
+        f"ordinated by {result.title.lower()} ({_PARTIAL if result.covariables else _PLAIN})."
+        f"{transform_method(result)}{constrained_method(result)}"
     )

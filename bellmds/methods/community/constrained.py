@@ -1,29 +1,45 @@
-"""What the results of CCA and RDA share: axes that are combinations of variables."""
+"""What CCA and RDA share: axes that are combinations of variables (ter Braak 1988)."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import fields, replace
 from typing import Any, Self
 
 import numpy as np
 
+from bellmds.core import checks
 from bellmds.core.arrays import Array, OnAxes
 from bellmds.core.errors import InputError, announce, name_some
+from bellmds.methods.community.selection import Step, forward_selection, with_single_patterns
 from bellmds.methods.shared.depths import Depths
-from bellmds.methods.shared.design import Design
-from bellmds.methods.shared.effects import effects_table, partition_table
-from bellmds.methods.shared.joint import ScalableResult, axis_scales
+from bellmds.methods.shared.design import Design, indicators
+from bellmds.methods.shared.effects import Tester, checked_by, effects_table, partition_table
+from bellmds.methods.shared.joint import (
+    ScalableResult,
+    axis_scales,
+    checked_scaling,
+    rank_doubts,
+    share,
+)
+from bellmds.numerics.correspondence.constrained import Response, constrain, unconstrained
+from bellmds.numerics.linear import axis_signs, project_out
 from bellmds.results.declared import AXES, column, derived, number, points, result, setting, table
+from bellmds.results.fitting import options_for
+from bellmds.results.tabulating import of_records
 from bellmds.tables.aligning import label_order
-from bellmds.tables.designs.analysis import Effect
+from bellmds.tables.designs.analysis import LEVEL, Effect
+from bellmds.tables.designs.units import Testing
 from bellmds.tables.door import as_variables
 from bellmds.tables.table import Table
 from bellmds.tables.variables import Variables
 
+Species = Callable[[Array], Array]  # their scores, from orthonormal ones of the samples
+
 
 @result(
     fit="vaf",
-    charts="map rows columns fit eigenvalues",
-    exempt="model_test term_tests marginal_tests depths axis_tests",
+    charts="map rows columns fit eigenvalues selection",
+    exempt="model_test term_tests marginal_tests depths axis_tests unit_effects "
+    "selection global_test candidate_inflation_factors",
 )
 class ConstrainedResult(ScalableResult):
     """`coordinates` are the sites' scores from their own species (WA scores).
@@ -32,24 +48,22 @@ class ConstrainedResult(ScalableResult):
     eigenvalues are those that remain after the covariables.
     """
 
+    summary_tables = "selection tests"
+
     analysis: str
     vaf: float  # the share of the whole inertia on these axes
-    # (rows, dims): the sites as linear combinations of the variables
     lc_coordinates: Array = points("linear combinations (lc scores)")
     variables: tuple[str, ...]  # the coded terms
     covariables: tuple[str, ...]
     dropped_variables: tuple[str, ...]
-    # (variables, dims): canonical, for standardised variables
-    coefficients: OnAxes = points("canonical coefficients", "variables")
+    coefficients: OnAxes = points("canonical coefficients", "variables")  # when standardised
     inflation_factors: Array = column(
         "inflation_factors", "factor", "variance inflation factors", rows="variables"
     )
-    arrows: OnAxes = points("biplot arrows", "variables")  # (variables, dims): equation 19
+    arrows: OnAxes = points("biplot arrows", "variables")
     # (variables, dims): with the LC scores, given the covariables
     intraset_correlations: OnAxes = points("intraset correlations", "variables")
-    # with the WA scores
-    interset_correlations: OnAxes = points("interset correlations", "variables")
-    # (dims,): of the WA with the LC scores
+    interset_correlations: OnAxes = points("interset correlations", "variables")  # with the WA
     species_environment_correlations: Array = column(
         "species_environment", "correlation", "species-environment correlations", rows=AXES
     )
@@ -79,7 +93,19 @@ class ConstrainedResult(ScalableResult):
     strata: str | None = None
     model_test: Effect | None = None  # None if the terms have different errors
     units: tuple[str, ...] = setting(default=())
+    unit_effects: tuple[Effect, ...] = ()
     depths: tuple[Depths, ...] = ()
+    selection: tuple[Step, ...] = ()
+    selection_stop: str | None = None  # why no more terms were chosen
+    global_test: Effect | None = None  # of all the candidates; the chosen ones have no test
+    candidates: tuple[str, ...] = ()  # coded
+    candidate_inflation_factors: Array = column(
+        "candidates",
+        "factor",
+        "variance inflation among all candidates",
+        rows="candidates",
+        default=lambda: np.zeros(0),
+    )
     _design: Design
 
     def place(self, data: Any, env: Any = None) -> Array:
@@ -91,14 +117,10 @@ class ConstrainedResult(ScalableResult):
     def predict(self, env: Any) -> Array:
         """The LC scores of new samples, from their variables and covariables."""
         if not self.variables:
-            raise InputError(
-                "the analysis has no explanatory variables (terms) from which to predict"
-            )
-        design = self._design
-        known = as_variables(env, "env")
-        direct = design.terms.values @ self.coefficients
-        coded = design.code(design.terms, known)
-        return coded @ self.coefficients - self._covariables_part(direct, known)
+            raise InputError("the analysis has no explanatory variables from which to predict")
+        terms, known = self._design.terms, as_variables(env, "env")
+        removed = self._covariables_part(terms.values @ self.coefficients, known)
+        return self._design.code(terms, known) @ self.coefficients - removed
 
     def scaled(self, alpha: float = 1.0, *, hill: bool = False) -> Self:
         """The same solution, with every score in another scaling. Nothing is refitted."""
@@ -119,13 +141,10 @@ class ConstrainedResult(ScalableResult):
 
     def _place(self, data: Any, env: Any = None) -> tuple[Any, Array, list[str]]:
         table, averages, doubts = self._projected(data)
-        if not self.covariables:
-            if env is not None:
-                raise InputError(
-                    "--place-env is only for a partial analysis, and this one has no covariables. "
-                    "Leave it out."
-                )
+        if not self.covariables and env is None:
             return table, averages, doubts
+        if not self.covariables:
+            raise InputError("--place-env is only for an analysis with covariables. Leave it out.")
         if env is None:
             raise InputError(
                 "placing samples on a partial analysis needs their values of "
@@ -159,3 +178,128 @@ class ConstrainedResult(ScalableResult):
     @derived(table("tests of the model and its parts"))
     def _tests(self) -> Table | None:
         return effects_table(self) if self.variables else None
+
+    @derived(
+        table("forward selection: each term was the best of several, as only the adjusted p allows")
+    )
+    def _selection(self) -> Table:
+        return of_records(self.selection, " ".join(one.name for one in fields(Step)[1:]))
+
+
+class Plan:
+    """The options of CCA and RDA, which are checked before any data are read."""
+
+    def __init__(self, options: Mapping[str, Any]) -> None:
+        dims, self.select = options["dims"], options["select"]
+        self.dims = None if dims is None else checks.integer("dims", dims, 1)
+        self.residual_dims = checks.integer("residual_dims", options["residual_dims"])
+        self.by = checked_by(options["by"])
+        checked_scaling(options["alpha"], options.get("hill", False))
+        if options["place_env"] is not None and options["place"] is None:
+            raise InputError("--place-env describes the samples of --place, which is not given")
+        testing = options_for(Testing.checked, options)
+        if self.select is not None and checks.choice("select", self.select, ["forward"]):
+            testing["permutations"] = checks.integer(
+                "permutations", testing["permutations"] or 999, round(1 / LEVEL) - 1
+            )
+        self.testing = Testing.checked(**testing)
+
+    def solve(
+        self, response: Response, design: Design, species: Species, size: float = 1.0
+    ) -> tuple[dict[str, Any], list[str]]:
+        """A result's fields and doubts for alpha = 0, with LC scores of root mean square `size`."""
+        if not self.select:
+            tester = Tester(response, design, self.testing, self.by)
+            return self._solved(tester, species, size, tester.doubts)
+        every = Tester(response, with_single_patterns(design), self.testing, ())
+        overall, steps, stop = forward_selection(every)
+        chosen = every.design.with_terms({one.name: every.design.parts[one.name] for one in steps})
+        untested = replace(every.testing, permutations=0)
+        tester = Tester(response, chosen, untested, self.by if steps else ())
+        found, doubts = self._solved(tester, species, size, every.doubts_of([overall]))
+        return found | {
+            "selection": steps,
+            "selection_stop": stop,
+            "global_test": overall,
+            "permutations": self.testing.permutations,
+            "candidates": every.design.terms.names,
+            "candidate_inflation_factors": (_inverse(every) ** 2).sum(axis=1),
+        }, doubts
+
+    def _solved(
+        self, tester: Tester, species: Species, size: float, doubts: list[str]
+    ) -> tuple[dict[str, Any], list[str]]:
+        response, covariables, terms = tester.response, tester.covariables, tester.design.terms
+        if terms.names:
+            solution = constrain(response, terms.basis)
+        else:
+            solution = unconstrained(response, covariables, self.dims or len(covariables))
+        values, scale = solution.eigenvalues[: self.dims], size / response.trivial
+        fitted = solution.basis[:, : len(values)]  # (17)
+        own = project_out(covariables, response.times(fitted)) / values  # (12)
+        fitted, own = (one * axis_signs(own * scale) for one in (fitted, own))
+        rest = unconstrained(response, np.hstack([covariables, terms.basis]), self.residual_dims)
+        residuals = rest.basis * axis_signs(rest.basis * scale)
+        found = {
+            **tester.fields(),
+            **_variable_fields(tester, fitted, own, size),
+            "eigenvalues": solution.eigenvalues * response.unit,
+            "vaf": share(values.sum(), response.inertia),
+            "coordinates": own * scale,
+            "lc_coordinates": fitted * scale,
+            "column_coordinates": species(fitted),
+            "standard_coordinates": own * scale,
+            "standard_column_coordinates": species(fitted) / np.sqrt(values * response.unit),
+            "alpha": 0.0,
+            "hill": False,
+            "residual_eigenvalues": rest.eigenvalues * response.unit,
+            "residual_coordinates": residuals * scale,
+            "residual_column_coordinates": species(residuals),
+            "axis_tests": tester.axes(solution),
+            "unit_effects": tester.unit_effects,
+            "placed_labels": (),
+            "placed_coordinates": np.zeros((0, len(values))),
+            "_design": tester.design,
+        }
+        if terms.names and not len(values):
+            doubts.append(
+                "No axis exists, since the variables of --env explain none of the variation."
+            )
+        else:
+            doubts += rank_doubts(len(values), self.dims, "the model")
+        if (count := len(rest.eigenvalues)) < self.residual_dims:
+            doubts.append(f"{self.residual_dims} residual axes were asked for; only {count} exist.")
+        if tester.design.term_names and not terms.names:
+            doubts.append("No term is left, so the axes are not constrained.")
+        return found, doubts
+
+
+def _adjusted_terms(tester: Tester) -> Array:
+    return project_out(
+        tester.covariables, tester.design.terms.values * tester.response.trivial
+    )  # (14)
+
+
+def _inverse(tester: Tester) -> Array:
+    """Turns a combination of the terms' basis into one of their standardised columns."""
+    return np.linalg.inv(tester.design.terms.basis.T @ _adjusted_terms(tester))
+
+
+def _variable_fields(tester: Tester, fitted: Array, own: Array, size: float) -> dict[str, Any]:
+    """How the variables relate to the LC and the WA scores, both times the roots of the masses."""
+    design, roots = tester.design, tester.response.roots
+    terms, inverse = _adjusted_terms(tester), _inverse(tester)
+    directions, spreads = terms / np.linalg.norm(terms, axis=0), np.linalg.norm(own, axis=0)
+    factors = [design.env[name] for name in design.term_names if name in design.env.columns]
+    members = {n: v for one in factors if one.categories for n, v in indicators(one).items()}
+    weights = np.reshape([*members.values()], (-1, len(roots))) * roots
+    return {
+        "coefficients": inverse @ (design.terms.basis.T @ fitted) * size,  # (13)
+        "inflation_factors": (inverse**2).sum(axis=1),
+        "arrows": terms.T @ fitted,  # (19)
+        "intraset_correlations": directions.T @ fitted,
+        "interset_correlations": directions.T @ own / spreads,
+        "species_environment_correlations": np.minimum(1 / spreads, 1.0),
+        "centroid_labels": tuple(members),
+        "centroids": weights @ fitted / (weights @ roots)[:, None] * size,
+    }

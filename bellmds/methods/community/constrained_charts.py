@@ -1,58 +1,106 @@
-"""The pictures of a constrained ordination, and what its axes show."""
+"""The pictures of a constrained ordination, and what it found."""
 
 import numpy as np
 
 from bellmds.core.arrays import Array
 from bellmds.methods.community.constrained import ConstrainedResult
+from bellmds.methods.shared.effects_output import (
+    evidence,
+    model_findings,
+    model_method,
+    share_findings,
+    verdict,
+)
 from bellmds.methods.shared.joint_output import (
     NO_AXES,
     eigenvalue_chart,
     named_axes,
     optional_points,
+    scaling_method,
     share_finding,
 )
-from bellmds.show.plots.charts import Arrows, Chart, Layer, Points, map_chart, placed_points
+from bellmds.results.sentences import listed
+from bellmds.show.plots.charts import (
+    Arrows,
+    Bars,
+    Chart,
+    Layer,
+    Points,
+    graph_chart,
+    map_chart,
+    placed_points,
+)
+
+_MOST_ARROWS = 12
+_INFLATED = 10  # a variance inflation factor above this is usually taken as a warning
 
 
-def constrained_charts(
-    result: ConstrainedResult, title: str, axis: str, species_are_slopes: bool = False
-) -> dict[str, Chart]:
-    """Species that are slopes have a unit of their own, and are stretched like the arrows."""
+def constrained_charts(result: ConstrainedResult, axis: str) -> dict[str, Chart]:
+    """In RDA the species are slopes with a unit of their own, and are stretched like the arrows."""
     if not result.dims:
         return {"map": NO_AXES}
     samples = [Points(result.coordinates, result.labels, "samples"), *placed_points(result)]
-    tips, name = result.column_coordinates, "species"
-    if species_are_slopes and len(tips):
+    tips, name, are_slopes = result.column_coordinates, "species", not result.has_hill
+    if are_slopes and len(tips):
         tips, name = _stretched(tips, result.coordinates, name)
     species = optional_points(tips, result.column_labels, name)
     by_samples = _variable_layers(result, result.coordinates)
-    by_species = by_samples if species_are_slopes else _variable_layers(result, tips)
+    by_species = by_samples if are_slopes else _variable_layers(result, tips)
     layers: dict[str, tuple[str, list[Layer]]] = {
-        "map": (title, [*samples, *species, *by_species]),
+        "map": (result.title, [*samples, *species, *by_species]),
         "rows": ("Samples", [*samples, *by_samples]),
     }
     if species:
         layers["columns"] = ("Species and environment", [*species, *by_species])
-    if result.variables:
-        fitted = Points(result.lc_coordinates, result.labels, "samples (LC scores)")
-        moves = Arrows(result.coordinates, name="to the WA scores", tails=result.lc_coordinates)
-        layers["fit"] = ("Samples, from LC to WA scores", [fitted, moves])
+    where = "grows commoner from the centre towards" if are_slopes else "is commonest near"
+    caption = (
+        f"Samples that lie close together are alike, and a species {where} its point. An arrow "
+        f"points the way in which its variable rises (at most the {_MOST_ARROWS} longest are "
+        "drawn), and a centroid is the mean of a category's samples."
+    )
     names = named_axes(axis, result)
-    found = {key: map_chart(t, *drawn, axis_names=names) for key, (t, drawn) in layers.items()}
+    found = {
+        k: map_chart(t, *own, axis_names=names, caption=caption) for k, (t, own) in layers.items()
+    }
+    if result.variables:
+        found["fit"] = map_chart(
+            "Samples, from LC to WA scores",
+            Points(result.lc_coordinates, result.labels, "samples (LC scores)"),
+            Arrows(result.coordinates, name="to the WA scores", tails=result.lc_coordinates),
+            axis_names=names,
+            caption="An arrow runs from where the variables predict a sample to where its species "
+            "put it. A long one marks a sample that the variables explain badly.",
+        )
+    if steps := result.selection:
+        bars = Bars(
+            np.array([one.adjusted_r_squared for one in steps]), [one.name for one in steps]
+        )
+        caption = "Each bar is the share of the variation that a term and those before it explain."
+        found["selection"] = graph_chart(
+            "Forward selection", "", "Adjusted R²", bars, caption=caption
+        )
     return {**found, "eigenvalues": eigenvalue_chart(result.eigenvalues)}
 
 
 def _variable_layers(result: ConstrainedResult, points: Array) -> list[Layer]:
     """Centroids for categories, and arrows for the other variables."""
     layers: list[Layer] = [*optional_points(result.centroids, result.centroid_labels, "centroids")]
-    if drawn := _with_arrows(result):
+    lengths = np.linalg.norm(result.arrows[:, :2], axis=1)
+    if drawn := sorted(sorted(_with_arrows(result), key=lambda k: -lengths[k])[:_MOST_ARROWS]):
         tips, name = _stretched(result.arrows[drawn], points, "variables")
         layers.append(Arrows(tips, [result.variables[k] for k in drawn], name))
     return layers
 
 
 def _with_arrows(result: ConstrainedResult) -> list[int]:
-    return [k for k, name in enumerate(result.variables) if name not in result.centroid_labels]
+    """Neither a category nor an interaction of categories, which begins and ends as one does."""
+    known = result.centroid_labels
+    starts, ends = tuple(f"{one}:" for one in known), tuple(f":{one}" for one in known)
+    return [
+        k
+        for k, name in enumerate(result.variables)
+        if name not in known and not (name.startswith(starts) and name.endswith(ends))
+    ]
 
 
 def _stretched(tips: Array, points: Array, name: str) -> tuple[Array, str]:
@@ -63,18 +111,54 @@ def _stretched(tips: Array, points: Array, name: str) -> tuple[Array, str]:
     return tips * (stretch or 1), name if stretch in (0, 1) else f"{name} (× {stretch:g})"
 
 
-def axis_findings(result: ConstrainedResult) -> list[str]:
-    """The axes' share, and the variable or the categories that lie along each of the first two."""
-    found, numeric = [share_finding(result)], _with_arrows(result)
-    for axis in range(min(result.dims, 2) if result.variables else 0):
-        correlations = result.intraset_correlations[:, axis]
-        if (best := int(np.abs(correlations).argmax())) in numeric:
-            found.append(
-                f"Axis {axis + 1} follows {result.variables[best]} most closely "
-                f"(r = {correlations[best]:.2f})."
-            )
-        else:
-            order = np.argsort(result.centroids[:, axis])
-            low, high = (result.centroid_labels[k] for k in order[[0, -1]])
-            found.append(f"Axis {axis + 1} runs from {low} to {high}.")
-    return found
+def constrained_findings(result: ConstrainedResult, variation: str) -> list[str]:
+    found = model_findings(result, variation)
+    if test := result.global_test:
+        chosen = listed(result.term_names, 8) or "nothing"
+        found = [
+            f"Forward selection chose {chosen}, and stopped when {result.selection_stop}.",
+            *share_findings(result, variation),
+            f"All the candidates together explain {test.r_squared:.1%}, which is {verdict(test)} "
+            f"({evidence(test)}). The chosen terms have no test, as they were picked to fit.",
+            *map(str, result.depths),
+        ]
+    found += [
+        share_finding(result),
+        *(_axis_finding(result, k) for k in range(min(result.dims, 2))),
+    ]
+    factors = {result.variables[k]: result.inflation_factors[k] for k in _with_arrows(result)}
+    if inflated := [f"{name} ({x:.0f})" for name, x in factors.items() if x > _INFLATED]:
+        found.append(
+            f"The variance inflation is high for {listed(inflated)}: the other variables say "
+            "nearly the same, so their separate effects cannot be told apart."
+        )
+    return [*filter(None, found)]
+
+
+def _axis_finding(result: ConstrainedResult, axis: int) -> str:
+    """The variable or the categories that lie along it, and the species that mark its ends."""
+    if not result.variables:
+        return ""
+    correlations, order = result.intraset_correlations[:, axis], result.centroids[:, axis].argsort()
+    if (best := int(np.abs(correlations).argmax())) in _with_arrows(result):
+        ends = [f"{end} {result.variables[best]}" for end in ("low", "high")]
+        ends = ends if correlations[best] > 0 else ends[::-1]
+    else:
+        ends = [result.centroid_labels[k] for k in order[[0, -1]]]
+    scores = result.column_coordinates[:, axis]
+    for end, pulls in enumerate(np.outer([-1, 1], scores * np.sqrt(result.column_masses))):
+        if names := [result.column_labels[k] for k in np.argsort(-pulls)[:2] if pulls[k] > 0]:
+            ends[end] += f" (with more {listed(names)})"
+    return f"Axis {axis + 1} runs from {ends[0]} to {ends[1]}."
+
+
+def constrained_method(result: ConstrainedResult) -> str:
+    selection = (
+        " The terms were chosen by forward selection at the 5% level, after a test of all the "
+        "candidates (Blanchet, Legendre and Borcard 2008, Ecology 89, 2623-2632). A later term "
+        "that took the adjusted R² above that of all candidates had to pass with Bonferroni's "
+        "correction."
+    )
+    return (
+        f"{model_method(result)}{selection if result.global_test else ''}{scaling_method(result)}"
+    )

@@ -1,18 +1,31 @@
 """Explanatory variables: matching them to the samples, and coding them as columns of numbers."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from bellmds.core import checks
 from bellmds.core.arrays import Array, Indices, Mask
-from bellmds.core.errors import InputError, name_some
+from bellmds.core.errors import InputError, announce, name_some
 from bellmds.numerics.linear import project_out
 from bellmds.tables.community import WAY_OUT, Abundances, Community, in_sample_order, row_totals
-from bellmds.tables.designs.terms import Terms, crossed, model_terms, whole_factors
+from bellmds.tables.designs.terms import (
+    SPACE,
+    Terms,
+    coded_patterns,
+    crossed,
+    known_quantities,
+    model_terms,
+    source_of,
+    whole_factors,
+    with_derived,
+    with_patterns,
+    with_places,
+)
 from bellmds.tables.designs.units import Testing, is_constant_within, possible_units, renumbered
 from bellmds.tables.door import as_variables
 from bellmds.tables.labels import Names, as_names
@@ -21,6 +34,8 @@ from bellmds.tables.table import checked_labels
 from bellmds.tables.variables import Variable, Variables, quantity_doubts
 
 MOST_COLUMNS = 2000  # of coded variables; more usually means a column of names
+DROPPED = "Dropped from the explanatory variables"
+_MOST_DENSE_CELLS = 1_000_000
 _CONSTANT = 1e-13  # a standard deviation below this share of the largest value is rounding error
 _ALIASED = 1e-7  # as is a residual below this share of the standard deviation
 
@@ -40,30 +55,6 @@ class Columns:
     basis: Array  # orthonormal: what each column, times √mass, adds to all that precede it
 
 
-@dataclass(frozen=True, eq=False)
-class Design:
-    """A constant, the covariables and the terms together have full rank."""
-
-    terms: Columns
-    condition: Columns
-    env: Variables  # in the order of the community's samples
-    term_names: tuple[str, ...]  # the variables asked for, dropped ones included
-    condition_names: tuple[str, ...]
-    dropped: tuple[str, ...]  # constant, duplicate or aliased columns
-    doubts: tuple[str, ...]
-    parts: Terms  # of the covariables and the terms
-    blocks: Mapping[str, Array]  # standardised columns, aliased too, of each that is not dropped
-    units: tuple[str, ...] = ()  # terms that were found to be nested in others
-
-    def code(self, columns: Columns, new: Variables) -> Array:
-        """The `values` that the terms or the condition would have for new samples."""
-        coded: dict[str, Array] = {}
-        for name in dict.fromkeys(columns.variables):
-            coded |= crossed([_coded_like(self.env[part], new) for part in self.parts[name]])
-        values = np.reshape([coded[name] for name in columns.names], (-1, len(new.rows))).T
-        return (values - columns.means) / columns.deviations
-
-
 class Roles(NamedTuple):
     """The variables, in the samples' order, and what each is for."""
 
@@ -71,20 +62,84 @@ class Roles(NamedTuple):
     terms: Terms
     condition: Terms
     incomplete: Mask  # the samples that `env` lacks, since it has gaps for them
-    units: tuple[str, ...] = ()
+    units: tuple[str, ...] = ()  # terms that were found to be nested in others
 
-    def design(self, totals: Array) -> Design:
+    def design(self, totals: Array) -> "Design":
         """The coded variables, for samples with these weights."""
-        parts = {**self.condition, **self.terms}
-        _require_few_columns(self.env, parts)
-        coder = _Coder(np.sqrt(totals / totals.sum()), self.env, parts)
-        condition, terms = coder.code(tuple(self.condition)), coder.code(tuple(self.terms))
-        reasons = name_some((f"{name} ({reason})" for name, reason in coder.dropped.items()), 20)
-        doubts = (f"Dropped from the explanatory variables: {reasons}.",) * bool(reasons)
-        used = dict.fromkeys(part for own in parts.values() for part in own)
-        doubts += tuple(quantity_doubts(self.env[name] for name in used))
-        names = tuple(self.terms), tuple(self.condition), tuple(coder.dropped)
-        return Design(terms, condition, self.env, *names, doubts, parts, coder.blocks, self.units)
+        return Design(self, totals)
+
+
+class Design:
+    """Weighted Gram-Schmidt keeps a column only if it adds to all those before it."""
+
+    def __init__(self, roles: Roles, totals: Array) -> None:
+        self.roles, self.totals, self.env, self.units = roles, totals, roles.env, roles.units
+        self.parts = {**roles.condition, **roles.terms}
+        # The variables asked for, dropped ones included.
+        self.term_names, self.condition_names = tuple(roles.terms), tuple(roles.condition)
+        self.variables = {part: self.env[part] for own in self.parts.values() for part in own}
+        self.blocks: dict[str, Array] = {}  # each term's standardised columns, aliased ones too
+        self.dropped: dict[str, str] = {}  # constant, duplicate or aliased columns, and the reasons
+        self._standard: dict[str, Array] = {}
+        self._roots = np.sqrt(totals / totals.sum())
+        self._basis = self._roots[:, None]
+        _require_few_columns(self.env, self.parts)
+        self.condition, self.terms = self._coded(roles.condition), self._coded(roles.terms)
+
+    @property
+    def doubts(self) -> list[str]:
+        reasons = name_some((f"{name} ({reason})" for name, reason in self.dropped.items()), 20)
+        quantities = known_quantities(self.env)
+        doubts = quantity_doubts(one for n, one in self.variables.items() if n not in quantities)
+        return [f"{DROPPED}: {reasons}.", *doubts] if reasons else doubts
+
+    def with_terms(self, terms: Terms) -> "Design":
+        env = with_derived(self.env, chain(*terms.values()))
+        return Design(self.roles._replace(env=env, terms=terms), self.totals)
+
+    def code(self, columns: Columns, new: Variables) -> Array:
+        """The `values` that the terms or the condition would have for new samples."""
+        coded: dict[str, Array] = {}
+        for parts in (self.parts[name] for name in dict.fromkeys(columns.variables)):
+            coded |= crossed([_coded_like(self.env[p], with_derived(new, parts)) for p in parts])
+        values = np.reshape([coded[name] for name in columns.names], (-1, len(new.rows))).T
+        return (values - columns.means) / columns.deviations
+
+    def _coded(self, terms: Terms) -> Columns:
+        first, owners, moments = self._basis.shape[1], {}, []
+        for term, parts in terms.items():
+            whole = whole_factors(term, self.parts, self.env)
+            raw = crossed([_raw_columns(self.env[part], part in whole) for part in parts])
+            for name, column in raw.items():
+                if found := self._add(name, column):
+                    owners[name] = term
+                    moments.append(found)
+            if varied := [self._standard[name] for name in raw if name in self._standard]:
+                self.blocks[term] = np.column_stack(varied)
+        values = np.reshape([self._standard[name] for name in owners], (-1, len(self._roots))).T
+        means, deviations = np.reshape(moments, (-1, 2)).T
+        names = tuple(owners), tuple(owners.values())
+        return Columns(*names, values, means, deviations, self._basis[:, first:])
+
+    def _add(self, name: str, column: Array) -> tuple[float, float] | None:
+        """The column's mean and deviation, or None if it is dropped."""
+        roots, unit = self._roots, np.abs(column).max() or 1.0
+        mean = roots**2 @ (column / unit)
+        centred = column / unit - mean
+        centred -= roots**2 @ centred
+        if (deviation := np.linalg.norm(roots * centred)) <= _CONSTANT:
+            self.dropped[name] = "constant"
+            return None
+        self._standard[name] = standard = centred / deviation
+        residual = project_out(self._basis, project_out(self._basis, roots * standard))
+        # A large offset leaves fewer digits with which to tell a column from the others.
+        if (size := np.linalg.norm(residual)) > max(_ALIASED, 0.01 * _CONSTANT / deviation):
+            self._basis = np.column_stack([self._basis, residual / size])
+            return float(mean * unit), float(deviation * unit)
+        likeness = {n: abs(roots**2 @ (standard * other)) for n, other in self._standard.items()}
+        twins = (f"duplicates {n}" for n, r in likeness.items() if r > 1 - 1e-10 and n != name)
+        self.dropped[name] = next(twins, "a linear combination of earlier variables")
+        return None
 
 
 def match_design(community: Community, env: Any, **options: Any) -> tuple[Community, Design]:
@@ -106,6 +161,7 @@ def match_roles(
     terms: Names | None = None,
     condition: Names = (),
     categorical: Names = (),
+    coordinates: Any = None,
     drop_empty: bool = False,
     testing: Testing | None = None,
     interactions: bool = False,
@@ -114,43 +170,51 @@ def match_roles(
 
     The latter are categorical and must be complete, but are not coded.
     """
-    if env is None:
+    if env is None and coordinates is None:
         raise InputError("the explanatory variables are needed: give --env FILE (env=...)")
     extra = testing.columns if testing else ()
-    variables = in_order(as_variables(env, "env", (*as_names(categorical), *extra)))
-    covariables = model_terms(as_names(condition), variables, interactions)
+    if env is not None:
+        env = in_order(as_variables(env, "env", (*as_names(categorical), *extra)))
+    if coordinates is not None:
+        env = with_places(env, in_order(as_variables(coordinates, "coordinates")))
+    covariables = model_terms(as_names(condition), env, interactions)
     if terms is None:
-        terms = [name for name in variables.columns if name not in (*covariables, *extra)]
+        taken = {*extra, *(source_of(name, env) for name in covariables)}
+        terms = [name for name in env.columns if name not in taken]
     if both := [name for name in as_names(terms) if name in covariables]:
         raise InputError(f"a variable cannot be in both terms and condition: {name_some(both)}")
-    wanted = model_terms(as_names(terms), variables, interactions, covariables)
+    wanted = model_terms(as_names(terms), env, interactions, covariables)
+    parts = [*chain(*covariables.values(), *wanted.values(), extra)]
+    sources = dict.fromkeys(source_of(part, env) for part in parts)
     incomplete = np.zeros(len(samples), dtype=bool)
-    for name in (part for one in (*covariables.values(), *wanted.values(), extra) for part in one):
-        missing = np.isnan(variables[name].values)
+    for name in sources:
+        missing = np.isnan(env[name].values).reshape(len(samples), -1).any(axis=1)
         if missing.any() and not drop_empty:
             lacking = name_some(samples[i] for i in np.flatnonzero(missing).tolist())
-            raise InputError(f"{variables.name}: {name} is missing for {lacking}. {WAY_OUT}")
+            raise InputError(f"{env.name}: {name} is missing for {lacking}. {WAY_OUT}")
         incomplete |= missing
-    variables = variables.take_rows(np.flatnonzero(~incomplete))
+    env = env.take_rows(np.flatnonzero(~incomplete))
+    if coordinates is not None:
+        if SPACE not in sources:
+            announce([f"--coordinates has no effect, since no term or covariable is {SPACE}."])
+        env = with_patterns(env)
+    env = with_derived(env, parts)
     found: tuple[str, ...] = ()
     if testing and testing.permutations and not (testing.units or testing.are_independent):
-        found = _nested_terms(variables, wanted, testing.strata)
-        variables = as_variables(variables, categorical=found)
-    return Roles(
-        variables, _units_last(wanted, (*found, *extra), variables), covariables, incomplete, found
-    )
+        found = _nested_terms(env, wanted, {*testing.strata, *known_quantities(env)})
+        env = as_variables(env, categorical=found)
+    return Roles(env, _units_last(wanted, (*found, *extra), env), covariables, incomplete, found)
 
 
-def _nested_terms(env: Variables, terms: Terms, strata: Sequence[str]) -> tuple[str, ...]:
+def _nested_terms(env: Variables, terms: Terms, barred: set[str]) -> tuple[str, ...]:
     """The terms that divide another's groups, as ditches do those of a dose. Coarsest first."""
     mains = [name for name, parts in terms.items() if len(parts) == 1]
     if len(mains) < 2 or not env.rows:
         return ()
     found: list[tuple[str, Indices]] = []
     for name in sorted(mains, key=lambda name: len(np.unique(env[name].values))):
-        if name in strata or not (
-            env[name].categories or LABEL_HEADING.fullmatch(name) or _is_run(env[name])
-        ):
+        is_run = (np.diff(np.unique(env[name].values)) == 1).all()
+        if name in barred or not (env[name].categories or LABEL_HEADING.fullmatch(name) or is_run):
             continue
         others = [
             np.column_stack([*_raw_columns(env[n], True).values()]) for n in mains if n != name
@@ -159,10 +223,6 @@ def _nested_terms(env: Variables, terms: Terms, strata: Sequence[str]) -> tuple[
         if units is not None and all(is_constant_within(outer, units) for _, outer in found):
             found.append((name, units))
     return tuple(name for name, _ in found)
-
-
-def _is_run(variable: Variable) -> bool:
-    return bool((np.diff(np.unique(variable.values)) == 1).all())
 
 
 def _units_last(terms: Terms, units: Sequence[str], env: Variables) -> Terms:
@@ -207,62 +267,6 @@ def _require_few_columns(env: Variables, terms: Terms) -> None:
         )
 
 
-class _Coder:
-    """Weighted Gram-Schmidt, which keeps a column only if it adds to those before it."""
-
-    def __init__(self, roots: Array, env: Variables, terms: Terms) -> None:
-        self.roots, self.env, self.terms = roots, env, terms
-        self.blocks: dict[str, Array] = {}
-        self.basis = roots[:, None]
-        self.kept: dict[str, Array] = {}  # the standardised columns
-        self.aliased: dict[str, Array] = {}
-        self.dropped: dict[str, str] = {}  # the reasons
-
-    def code(self, terms: Sequence[str]) -> Columns:
-        first, names, owners, moments = self.basis.shape[1], [], [], []
-        for term in terms:
-            whole = whole_factors(term, self.terms, self.env)
-            raw = crossed([_raw_columns(self.env[one], one in whole) for one in self.terms[term]])
-            for name, column in raw.items():
-                if found := self._add(name, column):
-                    names.append(name)
-                    owners.append(term)
-                    moments.append(found)
-            if term in owners:
-                known = self.kept | self.aliased
-                self.blocks[term] = np.column_stack([known[n] for n in raw if n in known])
-        values = np.reshape([self.kept[name] for name in names], (len(names), len(self.roots))).T
-        means, deviations = np.reshape(moments, (-1, 2)).T
-        basis = self.basis[:, first:]
-        return Columns(tuple(names), tuple(owners), values, means, deviations, basis)
-
-    def _add(self, name: str, column: Array) -> tuple[float, float] | None:
-        """The column's mean and deviation, or None if it is dropped."""
-        unit = np.abs(column).max() or 1.0
-        mean = self.roots**2 @ (column / unit)
-        centred = column / unit - mean
-        centred -= self.roots**2 @ centred
-        deviation = np.linalg.norm(self.roots * centred)
-        if deviation <= _CONSTANT:
-            self.dropped[name] = "constant"
-            return None
-        standard = centred / deviation
-        residual = project_out(self.basis, project_out(self.basis, self.roots * standard))
-        # A large offset leaves fewer digits with which to tell a column from the others.
-        if (size := np.linalg.norm(residual)) <= max(_ALIASED, 0.01 * _CONSTANT / deviation):
-            self.dropped[name], self.aliased[name] = self._alias(standard), standard
-            return None
-        self.basis = np.column_stack([self.basis, residual / size])
-        self.kept[name] = standard
-        return float(mean * unit), float(deviation * unit)
-
-    def _alias(self, standard: Array) -> str:
-        for name, other in self.kept.items():
-            if abs(self.roots**2 @ (standard * other)) > 1 - 1e-10:
-                return f"duplicates {name}"
-        return "a linear combination of earlier variables"
-
-
 def _coded_like(fitted: Variable, new: Variables) -> dict[str, Array]:
     name = fitted.name
     if len(missing := np.flatnonzero(np.isnan(new[name].values))):
@@ -279,12 +283,11 @@ def _coded_like(fitted: Variable, new: Variables) -> dict[str, Array]:
 
 
 def _raw_columns(variable: Variable, whole: bool) -> dict[str, Array]:
+    if variable.values.ndim == 2:
+        return coded_patterns(variable)
     if variable.categories is None or np.ptp(variable.values) == 0:
         return {variable.name: variable.values}
     return dict(list(indicators(variable).items())[0 if whole else 1 :])
-
-
-_MOST_DENSE_CELLS = 1_000_000
 
 
 def indicator_table(

@@ -28,7 +28,8 @@ def named_axes(method: str, result: JointResult) -> list[str]:
 
 def eigenvalue_chart(eigenvalues: Array, up: str = "Eigenvalue") -> Chart:
     labels = [str(axis) for axis in np.arange(len(eigenvalues)) + 1]
-    return graph_chart(f"{up}s", "Axis", up, Bars(eigenvalues, labels))
+    caption = "The taller its bar, the more of the variation an axis shows."
+    return graph_chart(f"{up}s", "Axis", up, Bars(eigenvalues, labels), caption=caption)
 
 
 def share_finding(result: JointResult) -> str:

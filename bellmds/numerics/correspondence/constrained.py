@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bellmds.core import checks
 from bellmds.core.arrays import Array, Indices, Matrix
 from bellmds.core.parallel import threaded
-from bellmds.numerics.correspondence.axes import SMALLEST_EIGENVALUE, Axes, Standardised, axes_of
+from bellmds.numerics.correspondence.axes import SMALLEST_EIGENVALUE, Standardised
 from bellmds.numerics.correspondence.eigen import residual_eigenpairs
-from bellmds.numerics.linear import axis_signs, leading_eigenpairs, project_out
+from bellmds.numerics.linear import leading_eigenpairs, project_out
 from bellmds.numerics.shuffling import Chance, Shuffler, batch_size
 
 _ALIASED = 1e-7  # a column of length 1 adds nothing if its residual is below this
@@ -69,26 +70,10 @@ class Constrained(NamedTuple):
     basis: Array  # the terms' basis, turned to lie along the axes
 
 
-def constrain(table: Standardised, terms: Array) -> Constrained:
-    """Equation (18), as the singular value decomposition of a table of one row for each term."""
-    explained = terms.T @ table.matrix
-    turn, singular, _ = np.linalg.svd(explained, full_matrices=len(explained) > explained.shape[1])
-    eigenvalues = np.minimum(singular**2, 1.0)
-    return Constrained(eigenvalues[eigenvalues > SMALLEST_EIGENVALUE], terms @ turn)
-
-
-def site_scores(table: Standardised, covariables: Array, left: Array) -> tuple[Axes, Array]:
-    """The axes, whose rows are the x of (17), and the x* of (12) less its covariables' part."""
-    eigenvalues, combinations, species = axes_of(table, left)
-    averages = project_out(covariables, table.row_averages(species) * table.trivial)
-    averages /= table.trivial * np.sqrt(eigenvalues)
-    signs = axis_signs(averages)
-    return Axes(eigenvalues, combinations * signs, species * signs), averages * signs
-
-
-def constrain_products(response: Response, terms: Array) -> Constrained:
-    """As `constrain`, for any response. Axes without a positive eigenvalue come last."""
-    values, turn = np.linalg.eigh(terms.T @ response.times(terms))
+def constrain(response: Response, terms: Array) -> Constrained:
+    """Equation (18). Axes without a positive eigenvalue come last."""
+    left, right = response.factors(terms.T)
+    values, turn = np.linalg.eigh(left @ right.T)
     return Constrained(values[values > SMALLEST_EIGENVALUE][::-1], terms @ turn[:, ::-1])
 
 
@@ -97,6 +82,7 @@ def unconstrained(response: Response, basis: Array, dims: int) -> Constrained:
     rows, columns = response.matrix.shape
     if not (count := min(dims, rows - basis.shape[1], columns)):
         return Constrained(np.zeros(0), np.zeros((rows, 0)))
+    checks.require_memory(48.0 * count * (rows + columns), f"computing {count} axes")
     if response.is_products:
         left = project_out(basis, project_out(basis, response.matrix).T)
         values, vectors = leading_eigenpairs(left, count)

@@ -43,6 +43,10 @@ class Effect:
     least_p_value: float | None = None  # that any data could give, where the arrangements are few
 
     @property
+    def is_significant(self) -> bool:
+        return self.p_value is not None and self.p_value <= LEVEL
+
+    @property
     def is_too_small(self) -> bool:
         """Whether the samples or units are too few for any result to be significant."""
         return (self.least_p_value or 0) > LEVEL
@@ -195,6 +199,20 @@ class Nested:
         name = next(iter(self.places))
         own = self._tested(name, Model.whole)
         return self._reported(own, name, self.model.whole(None))
+
+    def jointly(self) -> Effect:
+        """As `whole`. Terms with different errors are tested apart, by Bonferroni's rule."""
+        if found := self.whole():
+            return found
+        model, tests = self.model, []
+        for place in dict.fromkeys(self.places.values()):
+            own = {name: model.blocks[name] for name, at in self.places.items() if at == place}
+            tests.append(Nested(replace(model, blocks=own), self.layout).jointly())
+        least = min((one.p_value for one in tests if one.p_value), default=None)
+        p = least and min(1.0, least * len(tests))
+        error = " and ".join(dict.fromkeys(one.error_term for one in tests))
+        plain = model.whole(None)
+        return replace(plain, pseudo_f=math.nan, p_value=p, error_term=error, residual_df=None)
 
     def term(self, name: str, marginal: bool) -> Effect:
         own = self._tested(name, lambda model, shuffler: model.term(name, marginal, shuffler))

@@ -1,18 +1,38 @@
-"""The terms of a linear model: variables, and their interactions."""
+"""The terms of a linear model: variables, functions of them, and their interactions."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import combinations, product
 
 import numpy as np
 
+from bellmds.core import checks
 from bellmds.core.arrays import Array
-from bellmds.core.errors import InputError
-from bellmds.tables.variables import Variables
+from bellmds.core.errors import InputError, name_some
+from bellmds.numerics.linear import axis_signs
+from bellmds.numerics.matrix_correlation import moran_eigenvectors
+from bellmds.tables.variables import Variable, Variables
 
 Terms = Mapping[str, tuple[str, ...]]  # each term's variables: one, or several that interact
 
+SPACE = "space"  # the term that holds all the spatial patterns; they are also space1, space2, ...
+
 _MOST_CROSSED = 8
+_FUNCTIONS = {"log": np.log, "log1p": np.log1p, "sqrt": np.sqrt}
+_FORMS = (
+    re.compile(r"(?P<how>log|log1p|sqrt)\((?P<of>.+)\)"),
+    re.compile(r"(?P<of>.+)\^(?P<how>[2-9])"),
+    re.compile(r"(?P<of>space)(?P<how>[1-9][0-9]*)"),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Derived(Variable):
+    """A quantity that is computed from `source`. That for SPACE has several columns."""
+
+    source: str = SPACE
 
 
 def model_terms(
@@ -21,7 +41,7 @@ def model_terms(
     """Each term once, and after those with fewer variables. Those of `earlier` are left out."""
     found: dict[frozenset[str], tuple[str, ...]] = {}
     for name in names:
-        for parts in _expanded(name, env) if interactions else [(env[name].name,)]:
+        for parts in _expanded(name, env) if interactions else [(name,)]:
             found.setdefault(frozenset(parts), parts)
     for parts in (earlier or {}).values():
         found.pop(frozenset(parts), None)
@@ -30,12 +50,10 @@ def model_terms(
 
 def _expanded(name: str, env: Variables) -> Iterator[tuple[str, ...]]:
     """a*b is a, b and a:b. A variable's own name may hold either sign."""
-    factors = [
-        [env[part].name for part in _split(factor, ":", env)] for factor in _split(name, "*", env)
-    ]
+    factors = [_split(factor, ":", env) for factor in _split(name, "*", env)]
     named = [part for factor in factors for part in factor]
     if len(set(named)) < len(named):
-        raise InputError(f"the term {name} names a variable twice. For a square, add a column.")
+        raise InputError(f"the term {name} names a variable twice. A square is written x^2.")
     if len(factors) > _MOST_CROSSED:
         raise InputError(f"the term {name} crosses more than {_MOST_CROSSED} variables")
     for count in range(1, len(factors) + 1):
@@ -44,7 +62,82 @@ def _expanded(name: str, env: Variables) -> Iterator[tuple[str, ...]]:
 
 
 def _split(name: str, sign: str, env: Variables) -> list[str]:
-    return [name] if name in env.columns else [part.strip() for part in name.split(sign)]
+    is_whole = source_of(name, env) in env.columns
+    return [name] if is_whole else [part.strip() for part in name.split(sign)]
+
+
+def _form(part: str, env: Variables) -> re.Match[str] | None:
+    forms = () if part in env.columns else _FORMS
+    return next((found for form in forms if (found := form.fullmatch(part))), None)
+
+
+def source_of(part: str, env: Variables) -> str:
+    """The column that is needed for x, log(x) or x^2."""
+    return form["of"] if (form := _form(part, env)) else part
+
+
+def with_derived(env: Variables, parts: Iterable[str]) -> Variables:
+    """With a column for each function among `parts`."""
+    forms = {part: form for part in parts if (form := _form(part, env))}
+    made = {part: _derived(part, form["how"], env[form["of"]], env) for part, form in forms.items()}
+    return replace(env, columns={**env.columns, **made})
+
+
+def _derived(name: str, how: str, source: Variable, env: Variables) -> Derived:
+    if source.values.ndim == 2:
+        if name not in (patterns := coded_patterns(source)):
+            raise InputError(f"there is no {name}: the patterns are {name_some(patterns, 30)}")
+        return Derived(name, patterns[name])
+    if source.categories is not None:
+        raise InputError(f"{env.name}: {name} needs numbers, but {source.name} holds categories")
+    with np.errstate(all="ignore"):
+        values = _FUNCTIONS[how](source.values) if how in _FUNCTIONS else source.values ** int(how)
+    if len(bad := np.flatnonzero(~np.isfinite(values) & ~np.isnan(source.values))):
+        way_out = f" Use log1p({source.name}), the logarithm of 1 more than the value."
+        raise InputError(
+            f"{env.name}: {name} does not exist for {env.rows[bad[0]]}, where {source.name} is "
+            f"{source.values[bad[0]]:g}.{way_out if np.nanmin(source.values) == 0 else ''}"
+        )
+    return Derived(name, values, source=source.name)
+
+
+def known_quantities(env: Variables) -> set[str]:
+    """Functions and their arguments, which cannot be codes of categories or of units."""
+    made = [one for one in env.columns.values() if isinstance(one, Derived)]
+    return {name for one in made for name in (one.name, one.source)}
+
+
+def with_places(env: Variables | None, coordinates: Variables) -> Variables:
+    """With the samples' points as SPACE. Latitudes and longitudes give points on a globe."""
+    table, is_category = coordinates.coded()
+    if is_category.any() or len(table.columns) > 3:
+        raise InputError(
+            f"{table.name} must hold only the coordinates of the samples, in one to three columns "
+            f"of numbers, but it has {name_some(table.columns)}"
+        )
+    if env and SPACE in env.columns:
+        raise InputError(f"{env.name} has a column {SPACE}, and --coordinates needs that name")
+    angles = {name[:3].lower(): np.radians(coordinates[name].values) for name in table.columns}
+    points, north, east = table.values, angles.get("lat"), angles.get("lon", angles.get("lng"))
+    if north is not None and east is not None:
+        points = np.c_[np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
+    columns = {**(env.columns if env else {}), SPACE: Derived(SPACE, points)}
+    return replace(env or coordinates, columns=columns)
+
+
+def with_patterns(env: Variables) -> Variables:
+    """In place of the points, their dbMEM (Dray et al. 2006) in which neighbours are alike."""
+    distinct, which = np.unique(env[SPACE].values, axis=0, return_inverse=True)
+    checks.require_memory(64.0 * len(distinct) ** 2, "the spatial patterns")
+    values, vectors = moran_eigenvectors(np.linalg.norm(distinct[:, None] - distinct, axis=2))
+    if not (smooth := vectors[:, values > 1e-9]).size:
+        raise InputError("--coordinates gives too few different places for a spatial pattern")
+    patterns = Derived(SPACE, (smooth * axis_signs(smooth))[which.ravel()])
+    return replace(env, columns={**env.columns, SPACE: patterns})
+
+
+def coded_patterns(space: Variable) -> dict[str, Array]:
+    return {f"{SPACE}{number}": column for number, column in enumerate(space.values.T, 1)}
 
 
 def whole_factors(term: str, terms: Terms, env: Variables) -> set[str]:

@@ -315,7 +315,7 @@ def _variable_fields(design: Design | None, coordinates: Array, totals: Array) -
     return {
         "variables": design.terms.names if design else (),
         "covariables": design.condition.names if design else (),
-        "dropped_variables": design.dropped if design else (),
+        "dropped_variables": tuple(design.dropped) if design else (),
         "coefficients": coefficients[removed.shape[1] :],
         "covariable_coefficients": coefficients[: removed.shape[1]],
         "intraset_correlations": wanted.T @ axes,

@@ -60,7 +60,7 @@ def test_aliased_constant_and_duplicate_variables_are_dropped_and_named():
         twin=5 - ENV["A1"], both=ENV["A1"] + ENV["Moisture"], flat=0.1, word="same"
     )
     found = design(env, condition="Moisture")
-    assert (found.terms.names, found.dropped) == (("A1",), ("twin", "both", "flat", "word"))
+    assert (found.terms.names, tuple(found.dropped)) == (("A1",), ("twin", "both", "flat", "word"))
     for reason in (
         "twin (duplicates A1)",
         "both (a linear",
@@ -73,7 +73,7 @@ def test_aliased_constant_and_duplicate_variables_are_dropped_and_named():
 @pytest.mark.parametrize(("factor", "offset"), [(1e-200, 0), (1e200, 0), (1, 1e9)])
 def test_units_and_offsets_do_not_matter(factor, offset):
     found = design({"a": ENV["A1"] * factor + offset, "b": ENV["A1"]})
-    assert found.dropped == ("b",)
+    assert tuple(found.dropped) == ("b",)
     assert_allclose(found.terms.values, design(ENV, terms="A1").terms.values, atol=1e-6)
 
 

@@ -1,0 +1,169 @@
+"""Redundancy analysis: plain, partial or distance-based."""
+
+from collections.abc import Sequence
+from typing import Any, ClassVar
+
+import numpy as np
+
+from bellmds import cca
+from bellmds.core.arrays import Array, OnAxes
+from bellmds.core.errors import announce
+from bellmds.methods.community.constrained import ConstrainedResult, Plan
+from bellmds.methods.community.constrained_charts import (
+    constrained_charts,
+    constrained_findings,
+    constrained_method,
+)
+from bellmds.methods.community.explained import Explained
+from bellmds.methods.shared.effects_output import distance_method
+from bellmds.methods.shared.joint_output import transform_method
+from bellmds.results.declared import derived, points, result, setting
+from bellmds.results.fitting import fitting
+from bellmds.show.plots.charts import Chart
+from bellmds.tables.direction import DISSIMILARITIES
+from bellmds.tables.labels import Labels, Names
+from bellmds.tables.table import Table
+
+_NAMES = {  # of each analysis, and of its axes
+    "rda": ("redundancy analysis", "RDA"),
+    "dbrda": ("distance-based redundancy analysis", "dbRDA"),
+    "pca": ("principal components analysis", "PC"),
+    "pcoa": ("principal coordinates analysis", "PCo"),
+}
+
+
+@result("rda", signature="inertia = (variance|sum of squares)")
+class RdaResult(ConstrainedResult):
+    """`coordinates` are the samples' own data, projected on the axes. All masses are equal.
+
+    `analysis` is rda, dbrda, pca or pcoa, after "partial" if there are covariables.
+    """
+
+    has_hill = False
+    _community: ClassVar[Any] = None  # type: ignore[misc]
+
+    # there are no columns if only distances are known
+    column_coordinates: OnAxes = points("species scores", "column_labels")
+    standard_column_coordinates: OnAxes
+    metric: str | None
+    correction: str | None
+    constant: float  # that of Lingoes or Cailliez, or else 0
+    _explained: Explained
+
+    def _projected(self, data: Any) -> tuple[Table, Array, list[str]]:
+        table, products = self._explained.new_products(data)
+        return table, products @ self._placing(), []
+
+    def _unadjusted(self) -> Array:
+        return self._explained.response.times(self._placing())
+
+    def _placing(self) -> Array:
+        """Turns rows of the response's G into coordinates."""
+        return self.lc_coordinates * (self.inertia / self.eigenvalues[: self.dims])
+
+    @property
+    def title(self) -> str:  # type: ignore[override]
+        *partial, name = self.analysis.split()
+        return " ".join([*partial, _NAMES[name][0]]).capitalize()
+
+    @derived(setting("inertia"))
+    def _meaning(self) -> str:
+        return "sum of squares" if self.metric else "variance"
+
+
+@fitting(
+    cca.fit,
+    usage="dune_species.csv --env dune_environment.csv --transform hellinger --terms A1,Management",
+    main="env terms condition categorical select permutations by units transform metric",
+)
+def fit(
+    data: Any,
+    *,
+    env: Any = None,
+    terms: Names | None = None,
+    condition: Names = (),
+    categorical: Names = (),
+    coordinates: Any = None,
+    select: str | None = None,
+    kind: str = DISSIMILARITIES,
+    metric: str | None = None,
+    transform: str | Sequence[str] = (),
+    correction: str | None = None,
+    dims: int | None = 2,
+    residual_dims: int = 0,
+    alpha: float = 1.0,
+    permutations: int = 0,
+    by: Names = (),
+    units: Names | None = None,
+    strata: Names | None = None,
+    seed: int = 0,
+    jobs: int = 1,
+    place: Any = None,
+    place_env: Any = None,
+    drop_empty: bool = False,
+    labels: Labels = None,
+    column_labels: Labels = None,
+) -> RdaResult:
+    """Principal components with axes that are linear combinations of explanatory variables.
+
+    Parameters
+    ----------
+    data : table
+        Samples by species or other measurements; or dissimilarities, if `metric` is precomputed.
+    metric : str
+        Make the analysis distance-based, with this distance between the rows, such as braycurtis.
+        With precomputed, the input is a matrix of dissimilarities.
+    transform : list of str
+        First transform the data by these steps, in order: such as hellinger for abundances, or
+        standardise for columns in different units.
+    correction : {"lingoes", "cailliez", "sqrt"}
+        Make the distances Euclidean: add the least constant that does so to their squares (lingoes)
+        or to the distances (cailliez). Taking their square roots (sqrt) often does so too.
+    alpha : float
+        The scaling, from 0 to 1. At 1 the map keeps the distances between samples, and at 0 the
+        covariances between columns.
+
+    Examples
+    --------
+    >>> result = fit([[1, 8], [3, 6], [6, 5], [6, 1]], env={"depth": [1, 2, 3, 4]}, dims=1)
+    >>> result.eigenvalues.round(3).tolist(), round(result.r_squared, 3)
+    ([13.467], 0.918)
+    """
+    plan = Plan(options := locals())
+    explained = Explained(options, plan.testing)
+    table, response = explained.table, explained.response
+    size = np.sqrt(explained.divisor / len(table.rows))  # so that the LC scores have inertia 1
+    fields, doubts = plan.solve(response, explained.design, explained.slopes, size)
+    name = (("pca", "rda"), ("pcoa", "dbrda"))[bool(metric)][bool(fields["variables"])]
+    depths = explained.depths() if plan.testing.permutations else ()
+    result = RdaResult(
+        **fields | explained.fields() | explained.distance_fields(),
+        analysis=f"partial {name}" if fields["covariables"] else name,
+        column_labels=table.columns,
+        dropped_columns=explained.dropped_columns,
+        masses=response.roots**2,
+        column_masses=np.ones(len(table.columns)) / len(table.columns),
+        depths=depths,
+        warnings=announce([*explained.doubts, *doubts, *map(str, depths)]),
+        _explained=explained,
+    )
+    return result.scaled(alpha)._with_placed(place, place_env)
+
+
+def charts(result: RdaResult) -> dict[str, Chart]:
+    return constrained_charts(result, _NAMES[result.analysis.split()[-1]][1])
+
+
+def findings(result: RdaResult) -> list[str]:
+    return constrained_findings(result, f"the variation among the {len(result.labels)} samples")
+
+
+def method(result: RdaResult) -> str:
+    source = "Rao 1964, Sankhyā A 26, 329-358"
+    if result.metric:
+        source = "McArdle and Anderson 2001, Ecology 82, 290-297"
+    data = distance_method(result) if result.metric else transform_method(result)
+    return (
+        f"The {len(result.labels)} samples were ordinated by {result.title.lower()}"
+        f"{f' ({source})' if result.variables else ''}.{data}{constrained_method(result)}"
+    )

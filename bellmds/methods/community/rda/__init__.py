@@ -1,1 +1,0 @@
-"""Redundancy analysis: plain, partial or distance-based."""
