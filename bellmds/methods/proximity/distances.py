@@ -5,23 +5,21 @@ from typing import Any
 
 import numpy as np
 
-from bellmds.core import checks
 from bellmds.core.arrays import Array
 from bellmds.core.errors import InputError, announce, counted
 from bellmds.results.base import Result
-from bellmds.results.declared import derived, result, setting, tables
+from bellmds.results.declared import derived, number, result, setting, tables
 from bellmds.results.fitting import fitting
 from bellmds.results.quantities import Kind, Quantity
 from bellmds.results.sentences import listed, metric_name, paragraph, proximities
 from bellmds.show.plots.charts import Chart, Curve, graph_chart
 from bellmds.show.printer.listing import Cell, Listing, Verbatim
-from bellmds.tables.distances.computing import distance_matrix, of_sparse, require_room, spelled
+from bellmds.tables.distances.computing import Formula, require_room
 from bellmds.tables.distances.design import OVERALL, levels
-from bellmds.tables.distances.metrics import parse_metric
-from bellmds.tables.distances.preparing import clear, oriented, transform_for
-from bellmds.tables.distances.raw import as_raw, side_of_objects
+from bellmds.tables.distances.preparing import oriented
+from bellmds.tables.distances.raw import as_raw
+from bellmds.tables.distances.stepping import unshared_pairs, with_paths
 from bellmds.tables.table import Table
-from bellmds.tables.transforms import parse_transforms
 
 MOST_PRINTED = 60  # objects
 
@@ -60,6 +58,8 @@ class DistancesResult(Result):
     variable_counts: tuple[int, ...]  # how many variables went into each source
     dropped_objects: tuple[str, ...]
     dropped_variables: tuple[str, ...]
+    unshared_pairs: int = number("pairs that share nothing", default=0, compared=False)
+    stepped_across: bool = setting("step-across", default=False)
 
     def __repr__(self) -> str:
         facts = [self.metric, counted(len(self.labels), "point")]
@@ -104,6 +104,8 @@ def fit(
     data: Any,
     *,
     metric: str = "euclidean",
+    tree: Any = None,
+    step_across: bool = False,
     transform: str | Sequence[str] = (),
     between: str | None = None,
     categorical: Collection[str] = (),
@@ -118,8 +120,10 @@ def fit(
     data : table
         Objects by variables, or with `between="columns"` variables by objects.
     metric : str
-        The distance, such as euclidean, braycurtis, jaccard, chisquare, gower, cityblock or
-        correlation.
+        The distance, such as euclidean, braycurtis, jaccard, unifrac, chisquare, gower, haversine
+        or correlation.
+    step_across : bool
+        Replace the distance between samples that share nothing by the shortest path through others.
     design : variables
         A table that sorts the variables into groups. It has a row for each variable and a column
         for each factor, such as season. Each level of a factor gets a matrix of distances from
@@ -138,29 +142,27 @@ def fit(
     """
     if by is not None and design is None:
         raise InputError("--by names factors of a design, so it needs --design")
-    name, exponent = parse_metric(metric)
-    steps = parse_transforms(transform)
-    data = as_raw(data, name, categorical, steps)
-    between = side_of_objects(
-        data, checks.choice("between", between or "rows", ("rows", "columns"))
-    )
-    if design is None and (found := of_sparse(data, name, steps, between, drop_empty)):
-        parts, matrices = {OVERALL: found[0]}, [found[1].distances]
-    else:
-        prepared = oriented(data, name, between, categorical)
-        groups = {} if design is None else levels(design, by, prepared.table, between)
-        require_room(prepared.table, 1 + len(groups))
-        clear(prepared, name, drop_empty, steps)
-        transform_for(prepared, name, steps)
-        parts = {OVERALL: prepared} | {n: prepared.of(n, some) for n, some in groups.items()}
-        matrices = [distance_matrix(part, name, exponent) for part in parts.values()]
-    whole = parts[OVERALL]
+    formula, between = Formula.of(metric, transform, tree), between or "rows"
+    data, groups = as_raw(data, formula.name, categorical, formula.steps), {}
+    if design is not None:
+        given = oriented(data, formula.name, between, categorical)
+        groups = levels(design, by, given.table, f"{given.objects}s")
+        require_room(given.table, 1 + len(groups))
+    whole, origin = formula.measured(data, between, categorical, drop_empty, dense=bool(groups))
+    parts = {OVERALL: whole} | {name: whole.of(name, some) for name, some in groups.items()}
+    matrices = [origin.distances, *(formula.distances(parts[name]) for name in groups)]
+    unshared = unshared_pairs(origin.distances, formula.name)
+    if step_across:
+        pairs = zip(parts.values(), matrices, strict=True)
+        matrices = [with_paths(part.table, formula.name, matrix) for part, matrix in pairs]
     stack = np.stack(matrices) if len(matrices) > 1 else matrices[0][None]
     return DistancesResult(
         labels=whole.table.rows,
         coordinates=np.empty((len(whole.table.rows), 0)),
-        metric=spelled(name, exponent),
-        transform=steps,
+        metric=str(formula),
+        transform=formula.steps,
+        unshared_pairs=unshared,
+        stepped_across=bool(step_across),
         distances=stack[0],
         sources=tuple(parts),
         matrices=stack,

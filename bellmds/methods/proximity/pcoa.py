@@ -93,6 +93,7 @@ class PcoaResult(OrdinationResult):
     kind: str
     spectrum: str
     correction: str | None
+    stepped_across: int = number("pairs given step-across distances", default=0, compared=False)
     # that of Lingoes or Cailliez, or else 0
     constant: float = number("additive constant", in_units=True)
     column_labels: tuple[str, ...] = ()  # the species, if the distances came from abundances
@@ -161,7 +162,7 @@ def fit(
     full = checks.choice("spectrum", spectrum, SPECTRA) == "full"
     if correction is not None:
         checks.choice("correction", correction, CORRECTIONS)
-    data, from_raw = measure.proximities(data, kind)
+    data, from_raw = measure.proximities(data, kind, for_metric_map=True)
     table = as_square(data)
     if labels is not None:
         names = checked_labels(labels, len(table.rows), "labels")
@@ -193,6 +194,7 @@ def fit(
         spectrum=spectrum,
         correction=correction,
         constant=conversion.constant,
+        stepped_across=getattr(data, "stepped", 0),
         placed_labels=placed[0],
         placed_coordinates=placed[1],
         **species_scores(data, axes.coordinates),

@@ -1,13 +1,15 @@
 """Distances between the rows of an array."""
 
 import math
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from bellmds.core.arrays import Array, Mask
-from bellmds.core.errors import InputError, suggestion
+from bellmds.core.errors import InputError, name_some, suggestion
+from bellmds.tables.table import Table
 from bellmds.tables.transforms import centred_log_ratios, pseudocount
 
 
@@ -21,19 +23,26 @@ class Metric:
     needs_content: bool = False  # undefined for a row of zeros
     needs_spread: bool = False  # undefined for a constant variable
     counts_zeros: bool = False  # a variable of zeros changes it, and so is kept
+    levels_off: bool = False  # at 1, for objects that share nothing
 
 
 _COMMUNITY = Metric(abundances=True, needs_content=True)
-_OVERLAP = Metric(abundances=True, presences=True, needs_content=True)
+_SHARES = Metric(abundances=True, needs_content=True, levels_off=True)
+_OVERLAP = Metric(abundances=True, presences=True, needs_content=True, levels_off=True)
 _MATCHING = Metric(abundances=True, presences=True, counts_zeros=True)
 METRICS = {
     "euclidean": Metric(degree=1),
-    "braycurtis": _COMMUNITY,
+    "braycurtis": _SHARES,
     "jaccard": _OVERLAP,
-    "ruzicka": _COMMUNITY,
+    "ruzicka": _SHARES,
     "chisquare": _COMMUNITY,
     "gower": Metric(counts_zeros=True),
     "aitchison": Metric(abundances=True, counts_zeros=True),
+    "robust-aitchison": _COMMUNITY,
+    "unifrac": _SHARES,
+    "weighted-unifrac": _COMMUNITY,
+    "normalised-unifrac": _SHARES,
+    "haversine": Metric(counts_zeros=True),
     "canberra": Metric(),
     "chebyshev": Metric(degree=1),
     "cityblock": Metric(degree=1),
@@ -51,20 +60,26 @@ METRICS = {
     "sqeuclidean": Metric(degree=2),
     "yule": _MATCHING,
 }
-_OTHER_NAMES = {
+_NAMES = {name.replace("-", ""): name for name in METRICS} | {
     "bray": "braycurtis",
     "chisq": "chisquare",
     "manhattan": "cityblock",
     "sorensen": "dice",
+    "unweightedunifrac": "unifrac",
+    "normalizedunifrac": "normalised-unifrac",
 }
+_EARTH = 6371.0  # its mean radius, in kilometres
+_LATITUDE = re.compile(r"(?:^|[\W_]|decimal)lat(?:itude)?(?![a-z])|^y$", re.IGNORECASE)
+_LONGITUDE = re.compile(
+    r"(?:^|[\W_]|decimal)(?:lon|lng|long|longitude)(?![a-z])|^x$", re.IGNORECASE
+)
 _STRIP = 64  # rows at a time, to spare n by n temporaries
 
 
 def parse_metric(metric: object) -> tuple[str, float]:
     """The metric's name, and the number in `minkowski:P` or `aitchison:C`."""
     name, colon, exponent = str(metric).lower().partition(":")
-    name = name.replace("-", "").replace("_", "").strip()
-    name = _OTHER_NAMES.get(name, name)
+    name = _NAMES.get(re.sub(r"[-_. ]", "", name), name)
     if name not in METRICS:
         raise InputError(
             f"metric must be one of {', '.join(METRICS)}, not {metric!r}."
@@ -87,7 +102,7 @@ def parse_metric(metric: object) -> tuple[str, float]:
 
 
 def square_distances(values: Array, name: str, exponent: float = 2.0) -> Array:
-    """Any metric but Gower's, for data that meet its demands."""
+    """Any metric that needs only the numbers, for data that meet its demands."""
     from scipy.spatial.distance import pdist, squareform
 
     metric = METRICS[name]
@@ -95,6 +110,10 @@ def square_distances(values: Array, name: str, exponent: float = 2.0) -> Array:
         return np.zeros((len(values), len(values)))
     if name == "aitchison":
         return np.asarray(squareform(pdist(centred_log_ratios(values, exponent))))
+    if name == "robust-aitchison":
+        logs, present = np.log(np.where(values > 0, values, 1.0)), values > 0
+        logs -= logs.mean(axis=1, keepdims=True, where=present)
+        return np.asarray(squareform(pdist(logs * present)))
     if metric.presences:
         return np.asarray(squareform(pdist(values > 0, name)))
     # Dividing by a power of two is exact, and keeps squares and products in range.
@@ -165,12 +184,37 @@ def gower_distances(values: Array, categorical: Mask) -> Array:
         total = cdist(measured[strip], measured, "cityblock") if measured.size else 0.0
         counts: Array | float = float(measured.shape[1])
         for column in scaled.T[gappy | categorical]:
-            gaps = np.minimum(
-                np.abs(column[strip, None] - column), 1.0
-            )  # codes differ by 1 or more
+            gaps = np.abs(column[strip, None] - column).clip(max=1)  # codes differ by 1 or more
             total = total + np.nan_to_num(gaps)
             counts = counts + ~np.isnan(gaps)
         with np.errstate(invalid="ignore"):
             distances[strip] = total / counts
     np.fill_diagonal(distances, 0.0)
+    return distances
+
+
+def great_circles(table: Table) -> Array:
+    """Kilometres over a sphere, by the haversine formula. Columns without names are in order."""
+    named = [[*filter(one.search, table.columns)] for one in (_LATITUDE, _LONGITUDE)]
+    if [*map(len, named)] == [1, 1]:
+        columns = [table.columns.index(names[0]) for names in named]
+    elif len(table.columns) == 2 and not table.columns_labelled:
+        columns = [0, 1]
+    else:
+        raise InputError(
+            f"{table.name}: haversine needs one column called latitude and one called longitude "
+            f"(or lat and lon), in decimal degrees, but it has {name_some(table.columns)}"
+        )
+    degrees = table.values[:, columns]
+    for row, side in np.argwhere(np.abs(degrees) > (90, 360))[:1]:
+        raise InputError(
+            f"{table.cell(row, columns[side])}: {degrees[row, side]:g} is no "
+            f"{('latitude', 'longitude')[side]} in degrees. For a grid in metres, use euclidean."
+        )
+    north, east = np.radians(degrees).T
+    widths, distances = np.cos(north), np.empty((len(north), len(north)))
+    for k, row in enumerate(distances):
+        row[:] = np.sin((north - north[k]) / 2) ** 2
+        row += widths * widths[k] * np.sin((east - east[k]) / 2) ** 2
+        row[:] = 2 * _EARTH * np.arcsin(np.sqrt(row.clip(max=1)))
     return distances

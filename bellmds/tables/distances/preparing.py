@@ -12,14 +12,13 @@ from bellmds.core.arrays import Mask, Matrix
 from bellmds.core.errors import InputError, counted, name_some
 from bellmds.tables.advice import advice
 from bellmds.tables.distances.metrics import METRICS, standardised
-from bellmds.tables.distances.raw import TAKE_CATEGORIES, as_raw, side_of_objects
+from bellmds.tables.distances.raw import TAKE_CATEGORIES, side_of_objects
+from bellmds.tables.distances.raw import as_raw as as_raw
 from bellmds.tables.doubts import refuse_proximities
 from bellmds.tables.sparse import Couplets
 from bellmds.tables.table import Table, require_complete
 from bellmds.tables.transforms import BY_TOTALS, transformed
 from bellmds.tables.variables import Variables, quantity_doubts
-
-__all__ = ["Prepared", "as_raw", "clear", "clear_sparse", "oriented", "transform_for"]
 
 _BY_SPREAD = ("standardise", "range")
 

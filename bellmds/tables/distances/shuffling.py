@@ -43,6 +43,7 @@ class Derived(Table):
     origin: Origin | None = None
     metric: str = ""
     steps: tuple[str, ...] = ()  # of the transform
+    stepped: int = 0  # pairs whose distance is a path through other objects
 
 
 def origin_of(data: object) -> Origin | None:

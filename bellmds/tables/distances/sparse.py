@@ -5,14 +5,21 @@ from collections.abc import Sequence
 import numpy as np
 
 from bellmds.core.arrays import Array, Matrix
-from bellmds.core.checks import require_memory
+from bellmds.core.errors import InputError, name_some
 from bellmds.core.progress import progress
+from bellmds.tables.distances.trees import Tree
 from bellmds.tables.sparse import Couplets
 from bellmds.tables.table import Table
 from bellmds.tables.transforms import BY_TOTALS, transformed
 
 BY_MINIMA = ("braycurtis", "ruzicka", "jaccard", "dice", "cityblock")
-BY_PRODUCTS = ("euclidean", "sqeuclidean", "chisquare", "cosine")
+BY_PRODUCTS = ("euclidean", "sqeuclidean", "chisquare", "cosine", "robust-aitchison")
+# Each UniFrac is one of those metrics on a table of branches.
+BY_BRANCHES = {
+    "unifrac": "ruzicka",
+    "weighted-unifrac": "cityblock",
+    "normalised-unifrac": "braycurtis",
+}
 
 FEWEST_CELLS = 1_000_000  # smaller tables are quick enough as they are
 _KEEP_ZEROS = ("log1p", "sqrt", "presence", "max", *BY_TOTALS)
@@ -26,7 +33,7 @@ def as_sparse(table: Table | Couplets, metric: str, steps: Sequence[str]) -> Mat
     if rows * columns < FEWEST_CELLS or rows < 2 or not set(steps) <= set(_KEEP_ZEROS):
         return None
     if isinstance(table, Couplets):
-        values = table.compressed() if metric in (*BY_MINIMA, *BY_PRODUCTS) else None
+        values = table.compressed() if metric in (*BY_MINIMA, *BY_PRODUCTS, *BY_BRANCHES) else None
     else:  # differences of products lose digits, so those are only for want of a dense table
         values = _compressed(table.values) if metric in BY_MINIMA else None
     if values is None:
@@ -49,16 +56,36 @@ def _compressed(values: Array) -> Matrix | None:
     return csr_array((values[rows, columns], columns, starts), values.shape)
 
 
-def sparse_distances(values: Matrix, metric: str, steps: Sequence[str]) -> Array:
+def sparse_distances(values: Matrix, metric: str) -> Array:
     """Of values that are positive, in rows that are not empty if the metric needs that."""
-    require_memory(8.0 * values.shape[0] ** 2 + 60.0 * values.nnz, "these distances")
-    for step in (*steps, *["presence"] * (metric in ("jaccard", "dice"))):
-        values = transformed(values, step)
-    if metric == "chisquare":
+    if metric in ("jaccard", "dice"):
+        values = transformed(values, "presence")
+    elif metric == "chisquare":
         shares = values.sum(axis=0) / values.sum()
         values = transformed(values, "proportions")
         values.data /= np.sqrt(shares[values.indices])
-    shared = _shared(values, np.minimum if metric in BY_MINIMA else np.multiply)
+    elif metric == "robust-aitchison":
+        values, counts = values.copy(), np.diff(values.indptr)
+        values.data = np.log(values.data)
+        values.data -= np.repeat(values.sum(axis=1) / counts, counts)
+    return _from_shared(_shared(values, np.minimum if metric in BY_MINIMA else np.multiply), metric)
+
+
+def unifrac_distances(values: Matrix, labels: Table, tree: Tree, metric: str) -> Array:
+    """Of Lozupone and Knight (2005), or weighted as by Lozupone and others (2007)."""
+    from scipy.sparse import csr_array
+
+    from bellmds.numerics.unifrac import shared_lengths
+
+    order, firsts, ends = tree.over(labels)
+    shares = transformed(csr_array(values), "proportions")[:, order]
+    shared = shared_lengths(shares, firsts, ends, tree.lengths, metric != "unifrac")
+    if bare := [labels.rows[k] for k in np.flatnonzero(np.diagonal(shared) == 0)]:
+        raise InputError(f"{tree.name}: every branch to the taxa of {name_some(bare)} has length 0")
+    return _from_shared(shared, BY_BRANCHES[metric])
+
+
+def _from_shared(shared: Array, metric: str) -> Array:
     own = np.diagonal(shared).copy()  # summed in the same order, so equal rows get exactly 0
     for row, size in zip(shared, own, strict=True):
         row[:] = _distances(row, size, own, metric)
@@ -74,7 +101,7 @@ def _distances(shared: Array, size: float, sizes: Array, metric: str) -> Array:
         return apart / (size + sizes)
     if metric in ("ruzicka", "jaccard"):
         return apart / (size + sizes - shared)
-    return np.sqrt(apart) if metric in ("euclidean", "chisquare") else apart
+    return apart if metric in ("cityblock", "sqeuclidean") else np.sqrt(apart)
 
 
 def _shared(values: Matrix, combine: np.ufunc) -> Array:

@@ -155,7 +155,7 @@ def fit(
     >>> result.coordinates.shape, round(result.stress, 6)
     ((5, 2), 0.0)
     """
-    data, from_raw = measure.proximities(data, kind)
+    data, from_raw = measure.proximities(data, kind, (regression, ties) != ("monotone", "primary"))
     whole = Part(**options_for(Part, locals()))
     pool = _labelled(pooled(whole), labels)._replace(from_raw=from_raw)
     points, whole = pool.data.points, replace(whole, kind=pool.kind)

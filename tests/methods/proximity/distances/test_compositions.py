@@ -38,3 +38,9 @@ def test_zeros_need_a_number_to_add_and_abundances_cannot_be_log_ratios():
         distances.fit(DUNE, transform="clr:-1")
     with pytest.raises(InputError, match="makes some values negative"):
         ca.fit(DUNE, transform="clr:1")
+
+
+def test_robust_aitchison_equals_that_of_vegan_2_6_4():
+    expected = [1.670112384139, 1.988091499865, 2.313445940197, 2.259496428672]
+    found = distances.fit(DUNE, metric="robust.aitchison").distances
+    np.testing.assert_allclose(found[0, 1:5], expected, rtol=1e-10)

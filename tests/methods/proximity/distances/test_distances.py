@@ -18,6 +18,7 @@ DUNE = load("dune_species")
 EIGHT = read_only(DUNE.values[:8, DUNE.values[:8].any(axis=0)])
 MAYFLIES, DESIGN = load("meaudret_species"), read_variables(data_path("meaudret_design"))
 CARROLL = {"between": "columns", "transform": ("log1p", "standardise")}
+SPECIAL = {"aitchison", "haversine", "unifrac", "weighted-unifrac", "normalised-unifrac"}
 OURS = {"ruzicka", "chisquare", "gower", "minkowski"}
 
 
@@ -40,7 +41,7 @@ def test_gower_against_daisy():
     assert_allclose(condensed(frame, metric="gower"), CASES["gaps"]["distances"], rtol=1e-11)
 
 
-@pytest.mark.parametrize("metric", sorted(METRICS.keys() - OURS - {"aitchison"}))
+@pytest.mark.parametrize("metric", sorted(METRICS.keys() - OURS - SPECIAL - {"robust-aitchison"}))
 def test_against_scipy(metric):
     data = load("spiders28_species").values
     expected = pdist(data > 0 if METRICS[metric].presences else data, metric)
@@ -53,7 +54,7 @@ def test_gower_over_more_objects_than_one_strip():
     assert_allclose(condensed(data, metric="gower", categorical=["3"]), expected, atol=1e-15)
 
 
-@given(st.sampled_from(sorted(METRICS.keys() - {"minkowski", "aitchison"})), st.integers(0, 100))
+@given(st.sampled_from(sorted(METRICS.keys() - SPECIAL - {"minkowski"})), st.integers(0, 100))
 def test_the_order_of_rows_and_columns_does_not_matter(metric, seed):
     data, random = load("spiders28_species").values, np.random.default_rng(seed)
     rows, columns = random.permutation(28), random.permutation(12)
@@ -146,3 +147,17 @@ def test_refusals(data, options, message):
 def test_too_many_objects_are_refused_at_once():
     with pytest.raises(InputError, match="1,000,000 objects would need about 13,000 GB"):
         distances.fit(np.ones((1_000_000, 1)))
+
+
+def test_great_circles_equal_scikit_learns_with_the_columns_found_by_name():
+    from sklearn.metrics.pairwise import haversine_distances
+
+    places = np.random.default_rng(0).uniform((-90, -180), (90, 180), (9, 2))
+    expected = 6371 * haversine_distances(np.radians(places))
+    named = pd.DataFrame({"Long": places[:, 1], "elevation": 0.0, "site_lat": places[:, 0]})
+    for data in places, named:
+        np.testing.assert_allclose(distances.fit(data, metric="haversine").distances, expected)
+    with pytest.raises(InputError, match="one column called latitude"):
+        distances.fit(named.rename(columns={"Long": "east"}), metric="haversine")
+    with pytest.raises(InputError, match="row 2, column 1: 120 is no latitude"):
+        distances.fit([[0, 0], [120, 40]], metric="haversine")

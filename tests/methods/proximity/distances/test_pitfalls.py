@@ -14,7 +14,11 @@ from bellmds.tables.transforms import TRANSFORMS
 from tests.support import data_path, load, read_only
 
 SPIDERS = load("spiders28_species")
-EVERY_METRIC = [name.replace("minkowski", "minkowski:5") for name in METRICS if name != "aitchison"]
+EVERY_METRIC = [
+    name.replace("minkowski", "minkowski:5")
+    for name in METRICS
+    if name not in ("aitchison", "haversine") and "unifrac" not in name
+]
 
 
 def changed(place, value):

@@ -7,8 +7,7 @@ from scipy.sparse import csr_array
 from bellmds import distances
 from bellmds.core.errors import BellmdsWarning, InputError
 from bellmds.distances import between_rows
-from bellmds.methods.proximity import distances as model
-from bellmds.tables.distances import sparse
+from bellmds.tables.distances import computing, sparse
 
 RANDOM = np.random.default_rng(0)
 COUNTS = RANDOM.poisson(9, (30, 200)) * (RANDOM.random((30, 200)) < 0.15) * 1.0
@@ -21,7 +20,7 @@ def sparsely(monkeypatch):
     def fit(data, function=distances.fit, **options):
         with monkeypatch.context() as patch:
             patch.setattr(sparse, "FEWEST_CELLS", 0)
-            patch.setattr(model, "oriented", None)  # the dense way is shut
+            patch.setattr(computing, "oriented", None)  # the dense way is shut
             return function(data, **options)
 
     return fit
