@@ -9,19 +9,20 @@ import ast
 import inspect
 import re
 import textwrap
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import fields
 from functools import cache, partial, wraps
 from typing import Any, NamedTuple, TypeVar, cast
 
-from bellmds.core.provenance import recording
+from bellmds.core.provenance import recording, this_run
 from bellmds.results.properties.request import Request, take_request
 from bellmds.tables.configurations import read_configuration
 from bellmds.tables.distances.measuring import Measure
 from bellmds.tables.door import are_tables, each_input, is_path, outline_of
 from bellmds.tables.inputs import Input, inputs_of
 from bellmds.tables.keys import keyed, read_together
+from bellmds.tables.preparing import PREPARING, Preparation, prepare_inputs
 from bellmds.tables.table import Table
 
 Fit = TypeVar("Fit", bound=Callable[..., Any])
@@ -96,8 +97,14 @@ def fitting(like: Any = None, usage: str = "", main: str = "") -> Callable[[Fit]
         if is_measured := bool(parameters.pop("measure", None)):
             parameters |= _keywords({one.name: one.default for one in fields(Measure)})
         known = COMMON | (options_of(like) if like else {}) | options_of(fit)
-        described = {name: known[name] for name in parameters}
+        data = known.get("data") or known.get("first")
+        if data and ("metric" in parameters or "ways" not in data.type):
+            added = {name: one for name, one in _PREPARING.items() if name not in parameters}
+            parameters, known = parameters | added, known | {name: COMMON[name] for name in added}
         own = dict(parameters)
+        if seeds_rarefying := "rarefy" in own and "seed" not in own:
+            parameters |= _keywords({"seed": None})
+        described = {name: known[name] for name in parameters}
         if draws_map(signature.return_annotation) and "groups" not in own:
             described |= {name: one for name, one in OF_MAPS.items() if name not in own}
             parameters |= _keywords({name: None for name in described if name not in own})
@@ -110,6 +117,8 @@ def fitting(like: Any = None, usage: str = "", main: str = "") -> Callable[[Fit]
             with recording(defaults | given) as stamp:
                 given = opened_files(described, given, {})
                 with prepared(described, own, given) as request:
+                    if seeds_rarefying:
+                        given.pop("seed", None)
                     given = _with_points_read(described, given, defaults.get("dims", 2))
                     if is_measured:
                         given["measure"] = Measure.taken(given)
@@ -129,6 +138,9 @@ def fitting(like: Any = None, usage: str = "", main: str = "") -> Callable[[Fit]
 def _keywords(defaults: Mapping[str, Any]) -> dict[str, inspect.Parameter]:
     kind = inspect.Parameter.KEYWORD_ONLY
     return {name: inspect.Parameter(name, kind, default=one) for name, one in defaults.items()}
+
+
+_PREPARING = _keywords(PREPARING)
 
 
 def opened_files(
@@ -163,9 +175,9 @@ def takes_several(data: Option) -> bool:
 
 @contextmanager
 def prepared(
-    described: Mapping[str, Option], own: Collection[str], given: dict[str, Any]
+    described: Mapping[str, Option], own: Mapping[str, Any], given: dict[str, Any]
 ) -> Iterator[Request]:
-    """Let the inputs find their shared labels, and take from `given` what is for the properties."""
+    """Let the inputs find their shared labels, prepare them, and take what is for properties."""
     joined = [
         v
         for n, v in given.items()
@@ -173,6 +185,10 @@ def prepared(
     ]
     with read_together(partial(outline_of, one) for one in each_input(joined)):
         given |= {n: keyed(v) for n, v in given.items() if n in DATA and type(v) is Table}
+        if flags := [name for name, one in _PREPARING.items() if own.get(name) is one]:
+            steps = Preparation.of({name: given.pop(name) for name in flags if name in given})
+            types = {name: option.type for name, option in described.items()}
+            this_run().steps += prepare_inputs(given, types, steps)
         data = [value for name, value in given.items() if name in DATA]
         has_properties = "properties" in described and "properties" not in own
         request = take_request(given, own, data) if has_properties else Request()
@@ -219,7 +235,32 @@ between : {"rows", "columns"}
 categorical : list of str
     Variables whose numbers are codes for categories. Columns of text are always categories.
 drop_empty : bool
-    Leave out samples that are empty or have missing values, which are otherwise refused.
+    Leave out samples that are empty, have missing values, or are lacking in another file. They are
+    otherwise refused.
+where : repeated str
+    Keep only the rows that meet a condition on a column of the table or its metadata, such as
+    'site=A,B', 'site!=C' or 'depth<5'. Repeat it for several.
+drop_rows : list of str
+    Leave out the rows of these names.
+average : list of str
+    Average the records, to give one row for each value of these columns.
+sum : list of str
+    Sum the records, to give one row for each value of these columns.
+judges : str
+    The column that says who made each record.
+words : bool
+    The cells hold words parted by semicolons or commas, which are counted.
+taxonomy : file
+    A table with each taxon's lineage, in one column or in a column for each rank.
+rank : str
+    Sum the taxa at this rank, such as genus, by `taxonomy` or by lineages in the table.
+min_total : float
+    Leave out the samples whose total is less than this.
+min_prevalence : float
+    Leave out the taxa that are found in fewer samples than this. Below 1, it is a share.
+rarefy : str
+    Draw this many counts from each sample without replacement, by `seed`, and leave out samples
+    with fewer. "min" is the smallest total.
 env : variables
     Explanatory variables, with a row for each sample, matched by label. Several tables are joined.
 terms : list of str

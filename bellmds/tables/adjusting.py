@@ -1,13 +1,15 @@
 """--transpose, --empty, --symmetrise and --negative, on numbers that have been read."""
 
+from collections.abc import Collection, Mapping
 from dataclasses import replace
-from typing import TypeVar
+from itertools import compress
+from typing import Any, TypeVar
 
 import numpy as np
 
 from bellmds.core.errors import InputError, counted
 from bellmds.tables.options import Reading
-from bellmds.tables.pairs import Pairs
+from bellmds.tables.pairs import Pairs, Pooled
 from bellmds.tables.sparse import Couplets
 from bellmds.tables.square import squared
 from bellmds.tables.table import Table
@@ -15,7 +17,7 @@ from bellmds.tables.table import Table
 Read = TypeVar("Read", bound=Table | Pairs | Couplets)
 
 
-def adjusted_table(table: Table | Couplets, reading: Reading) -> Table | Couplets:
+def adjusted_table(table: Table | Couplets, reading: Reading) -> Any:
     """--transpose says where the file has its objects, so it leaves a turned table as it is."""
     if table.turned and reading.transpose is not False:
         table = _noting(table, "the samples, which are its columns, taken as rows")
@@ -31,18 +33,35 @@ def adjusted_table(table: Table | Couplets, reading: Reading) -> Table | Couplet
                 f"{counted(len(table.rows), 'row')} and {counted(len(table.columns), 'column')}"
             )
         table = _symmetrised(squared(table))
-    return _without_negatives(table, reading)
+    return without_rows(_without_negatives(table, reading), reading.drop_rows, square=False)
 
 
-def adjusted_matrix(found: Read, reading: Reading) -> Read | Table:
-    matrix: Table | Pairs = found  # type: ignore[assignment]
+def adjusted_matrix(matrix: Table | Pairs, reading: Reading) -> Any:
     if isinstance(matrix, Pairs) and (reading.symmetrise or reading.empty == "zero"):
         matrix = matrix.square(absent=0.0 if reading.empty == "zero" else np.nan)
     if reading.transpose:
         matrix = _noting(matrix.transposed(), "transposed")
     if reading.symmetrise and isinstance(matrix, Table):
         matrix = _symmetrised(matrix)
-    return _without_negatives(matrix, reading)  # type: ignore[return-value]
+    return without_rows(_without_negatives(matrix, reading), reading.drop_rows, square=True)
+
+
+def without_rows(found: Any, gone: Collection[str], *, square: bool) -> Any:
+    """Of a table, a list of pairs or a mapping of sources. A `square` loses the columns too."""
+    if not gone or found is None:
+        return found
+    if isinstance(found, Mapping):
+        return {name: without_rows(one, gone, square=True) for name, one in found.items()}
+    if isinstance(found, Pairs | Pooled):
+        found = replace(found, sources=without_rows(found.sources, gone, square=True))
+    stays = ~np.isin(found.labels if isinstance(found, Pairs) else found.rows, [*gone])
+    if not isinstance(found, Pairs):
+        found = found.take_rows(np.flatnonzero(stays))
+        return found.take_columns(np.flatnonzero(stays)) if square else found
+    kept, places = stays[found.first] & stays[found.second], np.cumsum(stays) - 1
+    ends = {"first": places[found.first[kept]], "second": places[found.second[kept]]}
+    labels = tuple(compress(found.labels, stays))
+    return replace(found, labels=labels, values=found.values[kept], **ends)
 
 
 def _symmetrised(table: Table) -> Table:

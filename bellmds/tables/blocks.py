@@ -27,6 +27,7 @@ class Form:
     left_out: tuple[int, ...] = ()  # columns that are no data
     categorical: tuple[str, ...] = ()
     samples_in_columns: bool = False
+    lineages: tuple[int, ...] = ()  # the columns that classify the taxa
     # For the columns where the format says so, the only words that mean a missing value.
     missing: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 

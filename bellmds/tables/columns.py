@@ -95,6 +95,10 @@ def with_columns_chosen(
     places = choose(reading).tolist()
     if form and (not reading.columns or form.samples_in_columns):
         places = [place for place in places if fields[place] not in form.left_out]
+    needed = (*(reading.about or ()), *reading.compared)
+    if extra := [k for k, name in enumerate(names) if name in needed and k not in places]:
+        places += extra
+        reading = replace(reading, about=(*(reading.about or ()), *(names[k] for k in extra)))
     label = fields.index(form.label) if form and form.label in fields else 0
     labelled = _has_labels(grid, reading)
     if points and (rows := _rows_of_points(grid, names, places, labelled)) is not None:

@@ -15,7 +15,7 @@ from bellmds.tables.aligning import labelled_like, matched_variables, places_of
 from bellmds.tables.door import as_table, is_path, opened
 from bellmds.tables.labels import Labels, left_out, relabelled
 from bellmds.tables.sparse import Couplets
-from bellmds.tables.table import frame_labels, is_frame, numbered
+from bellmds.tables.table import Table, frame_labels, is_frame, numbered
 from bellmds.tables.transforms import MAKE_NEGATIVES, column_ranges, parse_transforms, transformed
 from bellmds.tables.variables import Variables
 
@@ -24,18 +24,12 @@ _MOST_GROUPS_NAMED = 6
 
 
 @dataclass(frozen=True, eq=False)
-class Abundances:
-    """Labelled non-negative numbers, dense or sparse (CSR). NaN is missing."""
+class Abundances(Table):
+    """Numbers that are not negative, dense or sparse (CSR)."""
 
     values: Matrix
-    rows: tuple[str, ...]
-    columns: tuple[str, ...]
-    name: str = "data"
-    rows_labelled: bool = True
-    columns_labelled: bool = True
     # Each transform that it went through, with the ranges of the columns before that step.
     steps: tuple[tuple[str, Mapping[str, Array]], ...] = ()
-    said: tuple[str, ...] = ()  # as of a Table
 
     def dense(self) -> Array:
         if not is_sparse(self.values):
@@ -59,17 +53,6 @@ class Abundances:
         return Abundances(
             values, self.columns, self.rows, self.name, self.columns_labelled, self.rows_labelled
         )
-
-    def describe_first(self, faulty: Mask) -> tuple[str, float]:
-        """The place and value of the first cell of a mask over `stored(values)`."""
-        if is_sparse(self.values):
-            entry = int(np.argmax(faulty))
-            row = int(np.searchsorted(self.values.indptr, entry, side="right")) - 1
-            column = self.values.indices[entry]
-        else:
-            row, column = np.argwhere(faulty)[0]
-        place = f"{self.name}, row {self.rows[row]}, column {self.columns[column]}"
-        return place, self.values[row, column]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -212,7 +195,7 @@ def stored(values: Matrix) -> Array:
     return values.data if is_sparse(values) else values
 
 
-def row_totals(table: Abundances) -> Array:
+def row_totals(table: Table) -> Array:
     with np.errstate(over="ignore"):
         totals = table.values @ np.ones(len(table.columns))
         if np.isinf(np.nansum(totals)):
@@ -221,7 +204,7 @@ def row_totals(table: Abundances) -> Array:
 
 
 def _converted(data: Any, name: str) -> Abundances:
-    if is_path(data) or (is_frame(data) and not _is_sparse_frame(data)):
+    if is_path(data) or (is_frame(data) and not is_sparse_frame(data)):
         data = opened(data, name).abundances()
     if isinstance(data, Couplets):
         from scipy.sparse import coo_array
@@ -248,7 +231,7 @@ def _converted(data: Any, name: str) -> Abundances:
     return table
 
 
-def _is_sparse_frame(frame: Any) -> bool:
+def is_sparse_frame(frame: Any) -> bool:
     return hasattr(frame, "sparse") and all(dtype.fill_value == 0 for dtype in frame.dtypes)
 
 

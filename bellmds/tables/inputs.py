@@ -38,6 +38,8 @@ class Input(os.PathLike[str]):
     memory: Memory = field(default_factory=Memory)
     told: dict[str, tuple[str, ...]] = field(default_factory=dict)  # how it was read, by table
 
+    words: Any = None  # the Table of those in a file of sortings or placings, if they were counted
+
     def __fspath__(self) -> str:
         return os.fspath(self.path)
 

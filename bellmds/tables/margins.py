@@ -1,6 +1,7 @@
 """Telling a header and row labels from data, and cutting them off."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ from bellmds.core.arrays import Array, Mask
 from bellmds.core.errors import InputError, announce, counted
 from bellmds.tables.advice import advice
 from bellmds.tables.cells import EMPTY, TEXT, number_text
+from bellmds.tables.describing import listed
 from bellmds.tables.grid import Grid
 from bellmds.tables.options import BLANK, Reading
 from bellmds.tables.table import AmbiguityError, NotNumbersError, checked_labels
@@ -323,7 +325,8 @@ def _delimiter_advice(grid: Grid) -> str:
     return " If a line holds several cells, name the mark between them with --delimiter." * is_uncut
 
 
-def require_numbers(body: Grid) -> None:
+def require_numbers(body: Grid, unwanted: Sequence[str] = ()) -> None:
+    """`unwanted` are the columns of text, and those that belong with them."""
     words = body.values == TEXT
     if not words.any():
         return
@@ -343,7 +346,7 @@ def require_numbers(body: Grid) -> None:
     elif body.source.delimiter == BLANK and not column:
         way_out = "Put labels of several words in quotation marks, or use --delimiter."
     elif words[:, column].sum() > 1 and worded[column]:
-        fault, way_out = NotNumbersError, _text_advice(body, worded & words.any(axis=0))
+        fault, way_out = NotNumbersError, _text_advice(body, worded & words.any(axis=0), unwanted)
     elif body.fields[column] == 0 or body.lines[row] == 0:
         way_out = (
             "If it is a label, use --header or --row-labels. If it stands for a missing value, "
@@ -354,14 +357,14 @@ def require_numbers(body: Grid) -> None:
     raise fault(f"{body.place(row, column)}: expected a number, but found {cell[:40]!r}. {way_out}")
 
 
-def _text_advice(body: Grid, worded: Mask) -> str:
+def _text_advice(body: Grid, worded: Mask, unwanted: Sequence[str]) -> str:
     """Remarks and lineages are no categories, and Gower's distance would make nonsense of them."""
     cells = body.take_rows(slice(1000)).column(int(worded.argmax()))
     are_categories = len(set(cells)) < len(cells) and not any(re.search(";|__", c) for c in cells)
     text = "The whole column is text."
     if not worded.all():
-        numbers = ",".join(map(str, body.fields[worded] + 1))
-        text += advice(f"To leave out all such columns, use --drop-columns {numbers}.")
+        names = listed(unwanted or [*map(str, body.fields[worded] + 1)])
+        text += advice(f"To leave out all that describe the rows, use --drop-columns {names}.")
     if are_categories:
         text += advice("For distances between rows with categories, use --metric gower.")
     if are_categories and worded.mean() > 0.5:

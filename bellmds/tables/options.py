@@ -42,6 +42,11 @@ class Reading:
     negative: str | None = None
     input_format: str | None = None
     otu_label: str | None = None
+    # These are set by the preparing options.
+    drop_rows: Sequence[str] = ()
+    about: Sequence[str] | None = None  # the columns of metadata. If None, text is refused
+    compared: Sequence[str] = ()  # columns that are read even if the flags leave them out
+    has_words: bool = False
 
     def __post_init__(self) -> None:
         delimiter = (DELIMITERS | {"space": BLANK, "\\t": "\t"}).get(str(self.delimiter))

@@ -2,8 +2,9 @@
 
 import os
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
+from copy import copy
 from dataclasses import fields, replace
 from functools import partial, wraps
 from pathlib import Path
@@ -29,6 +30,7 @@ from bellmds.tables.frames import Frame
 from bellmds.tables.grid import Grid, make_grid
 from bellmds.tables.inputs import Input, Memory
 from bellmds.tables.keys import Outline, table_outline
+from bellmds.tables.lineages import Lineages, from_columns
 from bellmds.tables.matrices import grid_proximities
 from bellmds.tables.opening import (
     TABLE_SUFFIXES,
@@ -123,6 +125,11 @@ class TableFile:
             self.content = Frame(path, self.name) if is_frame(path) else as_numbers(path, self.name)
         self.memory, self.input = Memory(), path if isinstance(path, Input) else None
 
+    def read_as(self, **changes: Any) -> "TableFile":
+        other = copy(self)
+        other.reading = replace(self.reading, **changes)
+        return other
+
     @property
     def holds_text(self) -> bool:
         """Whether its cells may be words as well as numbers."""
@@ -139,7 +146,7 @@ class TableFile:
                 return Outline((index, *content.names), lambda k: () if k else content.rows)
             return Outline(content.names, lambda k: content.texts(k)[content.header :])
         if isinstance(content, Source):
-            grid = with_corner(trimmed(make_grid(content, self.reading), self.reading))
+            grid = with_corner(trimmed(self._grid(content, self.reading), self.reading))
             if content.form and content.form.label:
                 grid = grid.take_columns(grid.fields >= content.form.label)
             return Outline(grid.row(0), lambda k: grid.column(k)[1:])
@@ -336,8 +343,22 @@ class TableFile:
         records = reading.layout == "long"
         found = self._read(from_grid, lambda table: table, records=records)
         if isinstance(content, Source) and content.form and content.form.samples_in_columns:
-            return replace(found.transposed(), turned=True)
+            lineages = self._lineages(content, content.form.lineages)
+            return replace(found.transposed(), turned=True, lineages=lineages)
         return found
+
+    def _lineages(self, source: Source, fields: Sequence[int]) -> Lineages | None:
+        if not fields:
+            return None
+        grid = trimmed(self._grid(source, self.reading), replace(self.reading, skip=0))
+        labels, *columns = (
+            grid.column(k) for k in np.flatnonzero(np.isin(grid.fields, [0, *fields]))
+        )
+        return from_columns(labels[1:], {column[0]: column[1:] for column in columns})
+
+    def _grid(self, source: Source, reading: Reading) -> Grid:
+        key = source, reading.skip, reading.decimal, reading.missing_code, reading.yielding
+        return self.memory.once(key, lambda: make_grid(source, reading))
 
     def _sheet(self) -> Content | Frame:
         """The content, or of a workbook the chosen sheet."""
@@ -373,7 +394,7 @@ class TableFile:
             def chosen(grid: Grid, how: Reading) -> T:
                 return from_grid(*with_columns_chosen(grid, how, records=records, points=points))
 
-            return _interpreted(content, reading, chosen)
+            return _interpreted(content, reading, lambda *how: chosen(self._grid(*how), how[1]))
         return from_table(with_table_columns_chosen(self._numbers(content), reading, points=points))
 
     def _numbers(self, content: Any) -> Table:
@@ -393,11 +414,11 @@ def _dense(table: Table | Couplets) -> Table:
     return table.dense() if isinstance(table, Couplets) else table
 
 
-def _interpreted(source: Source, reading: Reading, from_grid: FromGrid[T]) -> T:
+def _interpreted(source: Source, reading: Reading, read: Callable[[Source, Reading], T]) -> T:
     """The plain reading, or else the first of the less likely ones that works."""
     plain = replace(reading, skip=None) if reading.yielding else reading
     try:
-        return from_grid(make_grid(source, plain), plain)
+        return read(source, plain)
     except InputError as error:
         fault = error
     others = [(source, reading)] if plain != reading else []
@@ -411,7 +432,7 @@ def _interpreted(source: Source, reading: Reading, from_grid: FromGrid[T]) -> T:
         others.append((source, replace(reading, skip=1)))
     for other, how in others:
         try:
-            return from_grid(make_grid(other, how), how)
+            return read(other, how)
         except InputError:
             continue
     raise fault

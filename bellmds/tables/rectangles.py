@@ -1,40 +1,145 @@
 """A grid as a table of numbers, or as quantitative and categorical variables."""
 
 from collections.abc import Collection
+from dataclasses import replace
+from itertools import compress
+from typing import cast
 
 import numpy as np
 
-from bellmds.core.arrays import Array
+from bellmds.core.arrays import Array, Mask
 from bellmds.core.errors import InputError, counted, name_some
-from bellmds.tables import long, margins
+from bellmds.tables import describing, long, margins
 from bellmds.tables.categories import Cells
 from bellmds.tables.cells import EMPTY, TEXT
+from bellmds.tables.columns import transposed_cells
 from bellmds.tables.formats.primer import without_factors
 from bellmds.tables.grid import Grid
 from bellmds.tables.keys import with_key_first
 from bellmds.tables.margins import Parts
 from bellmds.tables.options import Reading
 from bellmds.tables.sparse import Couplets
-from bellmds.tables.table import AmbiguityError, Table, numbered
+from bellmds.tables.table import AmbiguityError, NotNumbersError, Table, numbered
 from bellmds.tables.trimming import trimmed
-from bellmds.tables.variables import Variables
+from bellmds.tables.variables import Variable, Variables, column_variable
 
 
 def grid_numbers(grid: Grid, reading: Reading, *, abundances: bool = False) -> Table | Couplets:
     """A rectangle of numbers, or records that make one. Absent `abundances` are 0."""
-    grid = trimmed(grid, reading)
-    if long.are_records(grid, reading):
-        return long.pivoted(grid, reading, abundances=abundances)
-    grid = margins.with_labels_first(without_factors(_without_categories(grid)), reading)
+    grid, top = trimmed(grid, reading), None
+    named = [name for name in grid.row(0) if name in (reading.about or ())]
+    if (reading.layout == "long" or not named) and long.are_records(grid, reading):
+        return _pivoted(grid, reading, named, abundances)
+    if reading.transpose or (grid.source.form and grid.source.form.samples_in_columns):
+        grid, top = _without_described_rows(grid, reading)
+    grid = margins.with_labels_first(without_factors(grid), reading)
     grid, reading = with_key_first(grid, reading)
-    header, labels = margins.margins(grid, reading)
+    header, labels = margins.margins(grid, reading, mixed=reading.about is not None and not top)
+    if labels and grid.row(0)[0] in named and len(set(grid.column(0))) < len(grid.values):
+        labels = False
     try:
         parts = margins.cut(grid, header, labels)
     except InputError as error:
-        raise type(error)(f"{error}{long.advice_on_repeats(grid) * labels}") from None
-    margins.require_numbers(parts.body)
+        way_out = _advice_on_repeats(grid, header) if labels else ""
+        raise type(error)(f"{error}{way_out}") from None
+    parts, about = _without_described_columns(parts, reading, abundances)
     margins.require_rectangle(parts)
-    return _table(parts, _numbers(parts.body.values, reading))
+    return replace(_table(parts, _numbers(parts.body.values, reading)), about=top or about)
+
+
+def _pivoted(grid: Grid, reading: Reading, named: list[str], abundances: bool) -> Table | Couplets:
+    """Columns that options name, after the three of the records, describe the rows."""
+    names = grid.row(0)
+    extra = [k for k, name in enumerate(names) if name in named and (k > 2 or not k)]
+    kept = [k for k in range(len(names)) if k < 3 or k not in extra]
+    table = long.pivoted(grid.take_columns(np.array(kept)), reading, abundances=abundances)
+    if not extra:
+        return table
+    body = grid.take_rows(slice(1, None))
+    cells = Cells(body.take_columns(np.array(extra)), reading).variables(
+        [names[k] for k in extra], ()
+    )
+    groups = body.coded([0])[1][:, 0]
+    for name in (name for name, one in cells.items() if not one.per_group(groups)):
+        raise InputError(f"{grid.name}: {name} differs among the records of one {names[0]}")
+    columns = {name: cast(Variable, one.per_group(groups)) for name, one in cells.items()}
+    return replace(table, about=Variables(columns, table.rows, grid.name))
+
+
+def _are_worded(values: Array) -> Mask:
+    """Which columns hold text, and not just a slip among numbers."""
+    return np.asarray((values == TEXT).sum(axis=0) > np.isfinite(values).sum(axis=0))
+
+
+def _without_described_rows(grid: Grid, reading: Reading) -> tuple[Grid, Variables | None]:
+    """Where the samples are the columns, rows of text under the header are their metadata."""
+    rows = _are_worded(grid.values[:, 1:].T)
+    if reading.about:
+        rows |= np.isin(grid.column(0), reading.about)
+    rows[0] = False
+    if not rows.any() or rows[1:].all() or grid.values[rows, 0].max() < TEXT:
+        return grid, None
+    how = replace(reading, header=True, row_labels=True, skip=0)
+    about = grid_variables(*transposed_cells(grid.take_rows(np.r_[0, np.flatnonzero(rows)]), how))
+    return grid.take_rows(~rows).noting(f"the rows {name_some(about.columns)} set aside"), about
+
+
+def _without_described_columns(
+    parts: Parts, reading: Reading, abundances: bool
+) -> tuple[Parts, Variables | None]:
+    """Less those that describe the rows. Any that may do so, or may not, stop the run."""
+    body, form = parts.body, parts.body.source.form
+    names, values = parts.columns or numbered(len(body.fields)), body.values
+    if len(names) != values.shape[1] or reading.transpose or (form and form.samples_in_columns):
+        margins.require_numbers(body)
+        return parts, None
+    is_open = not (reading.columns or reading.yielding or reading.layout == "raw")
+    declared = form.categorical if form and not reading.columns else ()
+    aside = np.isin(names, [*declared, *(reading.about or ())])
+    aside |= describing.beside_lineages(names) & is_open
+    worded = _are_worded(values) if TEXT in values else np.zeros(len(names), dtype=bool)
+    codes = describing.bookkeeping(names, values) & (is_open and bool((aside | worded).any()))
+    odd = describing.unlike_the_rest(names, values, aside | worded | codes, abundances) & is_open
+    odd &= not reading.has_words
+    if reading.about is not None:
+        aside |= worded | codes | (odd & np.isin(names, reading.compared))
+    data = body.take_columns(~aside) if aside.any() else body
+    unwanted = [*compress(names, (worded | codes | odd) & ~aside)]
+    is_panel = (
+        reading.about is None
+        and not parts.rows
+        and any(map(describing.JUDGE.fullmatch, names[:20]))
+    )
+    if is_panel and (way_out := describing.panel_advice(names, values, worded)):
+        raise NotNumbersError(f"{body.name} holds records, with several for each product.{way_out}")
+    margins.require_numbers(data, unwanted)
+    if unwanted:
+        raise AmbiguityError(
+            f"{body.name}: these columns seem to describe the rows, and are unlike the others: "
+            f"{name_some(unwanted)}.{describing.either_way(unwanted, [*compress(names, ~aside)])}"
+        )
+    if aside.all() and not reading.has_words:
+        raise InputError(f"{body.name} has no column of numbers to analyse")
+    columns = {}
+    if aside.any():
+        margins.require_rectangle(parts)
+        columns = Cells(body.take_columns(aside), reading).variables(
+            [*compress(names, aside)], declared
+        )
+        data = data.noting(f"{name_some(columns)} set aside as metadata")
+        parts = replace(parts, body=data, columns=tuple(compress(names, ~aside)))
+    if parts.rows and parts.corner in (*(reading.about or ()), *reading.compared):
+        columns[parts.corner] = column_variable(parts.corner, parts.rows, body.name)
+    rows = parts.rows or numbered(len(values))
+    return parts, Variables(columns, rows, body.name) if columns else None
+
+
+def _advice_on_repeats(grid: Grid, header: bool) -> str:
+    """For a table whose first column repeats: it holds the records of a panel, or a long table."""
+    names, values = grid.row(0), grid.values[1:]
+    if header and (way_out := describing.panel_advice(names, values, _are_worded(values))):
+        return f". The rows look like records, with several for each product.{way_out}"
+    return long.advice_on_repeats(grid)
 
 
 def grid_groups(grid: Grid, reading: Reading) -> Table:
@@ -53,14 +158,6 @@ def grid_groups(grid: Grid, reading: Reading) -> Table:
     names = parts.columns or numbered(len(parts.body.fields))
     columns = Cells(parts.body, reading).variables(names, names)
     return _table(parts, np.column_stack([one.values for one in columns.values()]))
-
-
-def _without_categories(grid: Grid) -> Grid:
-    """Those that the format declares, in a file that is wanted for its numbers."""
-    if not (form := grid.source.form) or not form.categorical or grid.is_chosen:
-        return grid
-    kept = np.array([not k or name not in form.categorical for k, name in enumerate(grid.row(0))])
-    return grid.take_columns(kept).noting(f"the categories {name_some(form.categorical)} left out")
 
 
 def _numbers(values: Array, reading: Reading) -> Array:

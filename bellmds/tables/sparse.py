@@ -1,16 +1,17 @@
 """A table that is mostly zeros, kept as the cells that are not."""
 
 from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 
 from bellmds.core.arrays import Array, Indices, Matrix
 from bellmds.core.checks import require_memory
-from bellmds.tables.table import Table
+from bellmds.tables.table import Origin, Table
 
 
 @dataclass(frozen=True, eq=False)
-class Couplets:
+class Couplets(Origin):
     """A table as the cells that its file lists. All others are 0."""
 
     values: Array
@@ -21,20 +22,29 @@ class Couplets:
     columns_labelled: bool
     notes: tuple[str, ...]
     rows_labelled: bool = True
-    turned: bool = False  # as of a Table
 
     @property
     def shape(self) -> tuple[int, int]:
         return len(self.rows), len(self.columns)
 
+    @classmethod
+    def of(cls, table: Table) -> "Couplets":
+        """From one whose values are a sparse matrix."""
+        cells = cast(Matrix, table.values).tocoo()
+        labels = table.rows, table.columns, table.name, table.columns_labelled, table.notes
+        return cls(
+            cells.data, (cells.row, cells.col), *labels, table.rows_labelled, **table.origin()
+        )
+
     def dense(self) -> Table:
         require_memory(8.0 * len(self.rows) * len(self.columns), f"{self.name} as a dense table")
         values = np.zeros(self.shape)
         values[self.places] = self.values
-        labelled = self.rows_labelled, self.columns_labelled
-        return Table(
-            values, self.rows, self.columns, self.name, *labelled, self.notes, turned=self.turned
-        )
+        return self.with_values(values)
+
+    def with_values(self, values: Matrix) -> Table:
+        labels = self.rows, self.columns, self.name, self.rows_labelled, self.columns_labelled
+        return Table(values, *labels, self.notes, **self.origin())
 
     def compressed(self) -> Matrix:
         from scipy.sparse import csr_array

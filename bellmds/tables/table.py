@@ -1,14 +1,15 @@
 """The labelled matrix, and how arrays and DataFrames become one."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from bellmds.core.arrays import Array, Indices
+from bellmds.core.arrays import Array, Indices, Mask, is_sparse
 from bellmds.core.errors import InputError, name_some
 
 
@@ -16,8 +17,22 @@ class NotNumbersError(InputError):
     """A table holds text, so a program that also takes categories can say how."""
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Origin:
+    """What is known of a table besides its cells."""
+
+    turned: bool = False  # the rows are samples, which the file's format keeps in its columns
+    said: tuple[str, ...] = ()  # which of layout and transpose were given
+    about: Any = None  # the Variables that describe its rows, from the same file
+    lineages: Any = None  # the Lineages of its columns
+    records: Any = None  # the Records that were averaged or summed
+
+    def origin(self) -> dict[str, Any]:
+        return {one.name: getattr(self, one.name) for one in fields(Origin)}
+
+
 @dataclass(frozen=True, eq=False)
-class Table:
+class Table(Origin):
     """Numbers with row and column labels. NaN is missing."""
 
     values: Array
@@ -28,11 +43,6 @@ class Table:
     columns_labelled: bool = True
     notes: tuple[str, ...] = ()  # how a file was read, for the listing
     headings: tuple[str, ...] = ()  # what the file calls the values, the most telling first
-    # The rows are samples, which the file's format keeps in its columns.
-    turned: bool = field(default=False, kw_only=True)
-    said: tuple[str, ...] = field(
-        default=(), kw_only=True
-    )  # which of layout and transpose were given
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         return np.array(self.values, dtype=dtype, copy=copy)
@@ -48,6 +58,16 @@ class Table:
     def cell(self, row: int, column: int) -> str:
         """The place of a cell, for a message."""
         return f"{self.name}, row {self.rows[row]}, column {self.columns[column]}"
+
+    def describe_first(self, faulty: Mask) -> tuple[str, float]:
+        """The place and value of the first cell of a mask over those that are held in memory."""
+        values: Any = self.values
+        if is_sparse(values):
+            entry = int(np.argmax(faulty))
+            row, column = np.searchsorted(values.indptr, entry, "right") - 1, values.indices[entry]
+        else:
+            row, column = np.argwhere(faulty)[0]
+        return self.cell(row, column), values[row, column]
 
     def transposed(self) -> "Table":
         return replace(
@@ -96,6 +116,13 @@ def _plain_cell(cell: Any) -> Any:
 @lru_cache(maxsize=4)
 def numbered(count: int) -> tuple[str, ...]:
     return tuple(map(str, range(1, count + 1)))
+
+
+def natural_order(name: str) -> list[Any]:
+    """A key by which Farm 2 comes before Farm 10, and -4 before 0.5."""
+    if re.fullmatch(r"-?[0-9]*\.?[0-9]+", name):
+        return ["", float(name)]
+    return [int(part) if k % 2 else part for k, part in enumerate(re.split("([0-9]{1,99})", name))]
 
 
 def axis_names(dims: int) -> tuple[str, ...]:

@@ -46,6 +46,18 @@ class Variable:
         texts = None if self.texts is None else self.texts[which]
         return replace(self, values=self.values[which], texts=texts)
 
+    def per_group(self, groups: Indices) -> "Variable | None":
+        """Its value in each of the numbered groups, if that is the same throughout each."""
+        first = self.take(np.unique(groups, return_index=True)[1])
+        return first if np.array_equal(first.values[groups], self.values, equal_nan=True) else None
+
+    def without_unused_categories(self) -> "Variable":
+        if self.categories is None:
+            return self
+        used = np.unique(self.values[~np.isnan(self.values)])
+        codes = np.searchsorted(used, self.values) + 0 * self.values  # which keeps NaN
+        return replace(self, values=codes, categories=tuple(self.categories[int(k)] for k in used))
+
     def checked(self) -> "Variable":
         if self.fault:
             raise InputError(self.fault)
@@ -56,14 +68,18 @@ def categorised(variable: Variable) -> Variable:
     """With its numbers as the names of categories, in rising order. 1.1 is not 1.10."""
     if variable.categories is not None:
         return replace(variable, fault="")
-    names = variable.names()
-    sizes = {name: value for name, value in zip(names, variable.values, strict=True) if name}
+    # Only one of each value is written out, which is slow.
+    keys = variable.values if variable.texts is None else variable.texts.astype(str)
+    _, firsts, places = np.unique(keys, return_index=True, return_inverse=True)
+    names = variable.take(firsts).names()
+    sizes = {name: size for name, size in zip(names, variable.values[firsts], strict=True) if name}
     levels = sorted(sizes, key=lambda name: (sizes[name], name))
     codes = {name: float(code) for code, name in enumerate(levels)}
     # A program that stores whole numbers as floats writes 1 as 1.0.
     if len(set(whole := [name.removesuffix(".0") for name in levels])) == len(levels):
         levels = whole if all(size % 1 == 0 for size in sizes.values()) else levels
-    return Variable(variable.name, np.array([codes.get(n, np.nan) for n in names]), tuple(levels))
+    values = np.array([codes.get(name, np.nan) for name in names])[places]
+    return Variable(variable.name, values, tuple(levels))
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,13 +117,7 @@ class Variables:
         return replace(self, columns=columns, rows=tuple(self.rows[i] for i in which))
 
     def without_unused_categories(self) -> "Variables":
-        columns = dict(self.columns)
-        for name, variable in self.columns.items():
-            if variable.categories is not None:
-                used = np.unique(variable.values[~np.isnan(variable.values)])
-                codes = np.searchsorted(used, variable.values) + 0 * variable.values  # keeps NaN
-                categories = tuple(variable.categories[int(code)] for code in used)
-                columns[name] = replace(variable, values=codes, categories=categories)
+        columns = {name: one.without_unused_categories() for name, one in self.columns.items()}
         return replace(self, columns=columns)
 
 

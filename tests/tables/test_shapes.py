@@ -200,7 +200,7 @@ TROUBLES = {  # the command, the file, and the flag that is advised
     "lineage": (
         "pcoa --metric bray",
         likings(("lineage", ["k__A; p__B"] * 12)).replace("; ", " "),
-        "--drop-columns 2",
+        "--drop-columns lineage",
     ),
     "categories": ("pcoa --metric bray", likings(("soil", ["clay", "sand"] * 6)), "--metric gower"),
     "blanks": ("ca", re.sub(r",[1-4]\b", ",", likings()), "--empty zero"),

@@ -4,12 +4,14 @@ import io
 import json
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from bellmds.core.checks import require_memory
 from bellmds.core.errors import InputError, counted, import_optional
+from bellmds.tables.lineages import from_texts
 from bellmds.tables.sparse import Couplets
 from bellmds.tables.table import checked_labels
 
@@ -25,6 +27,8 @@ def read_json_biom(text: str, name: str) -> Couplets:
     try:
         document = json.loads(text)
         species, samples = ([one["id"] for one in document[side]] for side in ("rows", "columns"))
+        notes = (one.get("metadata") or {} for one in document["rows"])
+        taxa = [one.get("taxonomy") or one.get("Taxonomy") or "" for one in notes]
         data = np.array(document["data"], dtype=float)
         if document["matrix_type"] == "dense":
             if data.shape != (len(species), len(samples)):
@@ -34,9 +38,12 @@ def read_json_biom(text: str, name: str) -> Couplets:
         if (rows % 1).any() or (columns % 1).any():
             raise ValueError("the row or column of a value is not a whole number")
         places = rows.astype(np.intp), columns.astype(np.intp)
-    except (KeyError, TypeError, ValueError, RecursionError) as error:
+    except (AttributeError, KeyError, TypeError, ValueError, RecursionError) as error:
         raise _damaged(name, error) from None
-    return _table(values, places, samples, species, name, 1)
+    table = _table(values, places, samples, species, name, 1)
+    return _classified(
+        table, [one if isinstance(one, str) else ";".join(map(str, one)) for one in taxa]
+    )
 
 
 def read_hdf5_biom(content: bytes, name: str) -> Couplets:
@@ -50,20 +57,29 @@ def read_hdf5_biom(content: bytes, name: str) -> Couplets:
                 )
             parts = ("matrix/data", "matrix/indices", "matrix/indptr", "ids")
             arrays = [*(file[f"sample/{part}"] for part in parts), file["observation/ids"]]
+            arrays.append(file.get("observation/metadata/taxonomy", arrays[-1]))
+            has_taxa = "observation/metadata/taxonomy" in file
             if any(one.external or one.is_virtual for one in arrays):
                 raise ValueError("its data lie in other files")
             require_memory(_BYTES_PER_VALUE * max(one.size for one in arrays), f"reading {name}")
-            values, columns, starts, samples, species = (one[:] for one in arrays)
+            values, columns, starts, samples, species, taxa = (one[:] for one in arrays)
         if len(starts) != len(samples) + 1 or not len(values) == len(columns) == starts[-1]:
             raise ValueError("its arrays differ in size")
         rows = np.arange(len(samples), dtype=np.int32).repeat(np.diff(starts))
         names = [[one.decode() for one in side] for side in (samples, species)]
+        taxa = [
+            b";".join(one).decode() for one in taxa.reshape(len(species), -1).tolist() if has_taxa
+        ]
         values, columns = values.astype(float, copy=False), columns.astype(np.intp)
     except InputError:
         raise
     except (AttributeError, KeyError, OSError, RuntimeError, TypeError, ValueError) as error:
         raise _damaged(name, error) from None
-    return _table(values, (rows, columns), names[0], names[1], name, 2)
+    return _classified(_table(values, (rows, columns), names[0], names[1], name, 2), taxa)
+
+
+def _classified(table: Couplets, taxa: list[str]) -> Couplets:
+    return replace(table, lineages=from_texts(table.columns, taxa)) if any(taxa) else table
 
 
 def _damaged(name: str, cause: object) -> InputError:

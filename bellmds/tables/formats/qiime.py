@@ -48,9 +48,9 @@ def otu_table(source: Source, reading: Reading) -> Source | None:
     ):  # it describes the features
         return None
     note = "an OTU table" + f", less {name_some(header[k] for k in taxonomy)}" * bool(taxonomy)
-    return source.without(range(top)).formed(
-        Form(note, 0, tuple(taxonomy), samples_in_columns=True)
-    )
+    ranks = tuple(k for k in taxonomy if header[k].lower() not in ("confidence", "sequence"))
+    form = Form(note, 0, tuple(taxonomy), samples_in_columns=True, lineages=ranks)
+    return source.without(range(top)).formed(form)
 
 
 def metadata(source: Source, reading: Reading) -> Source | None:
