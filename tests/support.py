@@ -2,6 +2,7 @@
 
 import csv
 import json
+from itertools import accumulate
 from pathlib import Path
 
 import numpy as np
@@ -106,3 +107,17 @@ def shuffled_orders(samples, seed, count):
     shuffler = Shuffler(np.zeros(samples, int), count, seed, 1)
     shuffler.test(lambda orders: tried.extend(orders) or np.zeros(len(orders)), 1)
     return tried
+
+
+def parameter_reference(layout):
+    """The table of parameters in a program's docs page, which a test keeps equal to this."""
+    lines = ["| card | columns | name | meaning | legal values | default |", "|---" * 6 + "|"]
+    for number, row in enumerate(layout, 1):
+        for one, end in zip(row, accumulate(parameter.width for parameter in row), strict=True):
+            default = "" if one.default is None else f"{one.default:g}"
+            default += " (also for 0)" if one.zero_is_default else ""
+            lines.append(
+                f"| {number} | {end - one.width + 1}-{end} | `{one.name}` | {one.meaning} "
+                f"| {one.legal} | {default} |"
+            )
+    return "\n".join(lines)

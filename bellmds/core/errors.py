@@ -86,6 +86,8 @@ _EXTRAS = {
     "python_calamine": ("python-calamine", "excel"),
     "sklearn": ("scikit-learn", "sklearn"),
     "distributed": ("dask[distributed]", "cluster"),
+    "PIL": ("pillow", "scans"),
+    "pyreadstat": ("pyreadstat", "spss"),
     "pandas": ("pandas", None),
 }
 
