@@ -11,8 +11,7 @@ import numpy as np
 from bellmds import BellmdsWarning, candecomp, idioscal, sindscal
 from bellmds.core.arrays import Array
 from bellmds.core.errors import counted
-from bellmds.methods.three_way.common.job import Job
-from bellmds.methods.three_way.common.settings import Settings
+from bellmds.methods.three_way.common.job import Job, Settings
 from bellmds.methods.three_way.sindscal.listing import run_job
 from bellmds.numerics.linear import double_centre
 from bellmds.show.printer.listing import Listing

@@ -143,7 +143,7 @@ PROGRAMS = {
 
 
 def _is_folder(program: str) -> bool:
-    return (_METHODS / PROGRAMS[program].family / program).is_dir()
+    return (_METHODS / PROGRAMS[program].family / program / "__init__.py").exists()
 
 
 def has_part(program: str, name: str) -> bool:

@@ -10,6 +10,7 @@ from bellmds.core import checks
 from bellmds.core.arrays import Array, Mask
 from bellmds.core.errors import InputError, announce, counted, name_some
 from bellmds.methods.three_way.candecomp.result import CandecompResult
+from bellmds.methods.three_way.common.job import Settings, given_matrices
 from bellmds.methods.three_way.common.searching import (
     ABANDONED,
     FAR_BEHIND,
@@ -23,7 +24,6 @@ from bellmds.methods.three_way.common.searching import (
     run_from,
     search_fields,
 )
-from bellmds.methods.three_way.common.settings import Settings, given_matrices
 from bellmds.numerics.imputing import completions
 from bellmds.numerics.linear import axis_signs
 from bellmds.numerics.three_way.alternating import Rules, Watcher, alternate

@@ -5,7 +5,7 @@ import math
 from bellmds.core.errors import counted
 from bellmds.methods.three_way.candecomp.result import CandecompResult
 from bellmds.methods.three_way.common import sentences
-from bellmds.methods.three_way.common.charts import history_chart, way_maps
+from bellmds.methods.three_way.common.result import history_chart, way_maps
 from bellmds.methods.three_way.common.searching import DEGENERATE
 from bellmds.show.plots.charts import Chart
 
@@ -19,7 +19,7 @@ def charts(result: CandecompResult) -> dict[str, Chart]:
 def findings(result: CandecompResult) -> list[str]:
     found = [
         f"In {counted(result.dims, 'dimension')}, CANDECOMP accounts for {result.vaf:.1%} of the "
-        f"sum of squares of a table of {_shape(result)} cells."
+        f"variation in a table of {_shape(result)} cells."
     ]
     if result.congruences.min() < DEGENERATE:
         found.append(

@@ -1,8 +1,7 @@
 """CANDECOMP reads the INDSCAL deck, with IRDATA 0."""
 
-from bellmds.methods.three_way.common.deck import punch, read, run, write
+from bellmds.methods.three_way.indscal.deck import punch, read, run, write
 
 __all__ = ["punch", "read", "run", "write"]
-
 
 BORROWED = True

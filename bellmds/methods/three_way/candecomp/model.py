@@ -6,12 +6,14 @@ from typing import Any
 from bellmds import indscal
 from bellmds.methods.three_way.candecomp.analysis import Analysis
 from bellmds.methods.three_way.candecomp.result import CandecompResult
-from bellmds.methods.three_way.common.settings import ITERATIONS, TOLERANCE, Settings
+from bellmds.methods.three_way.common.job import ITERATIONS, TOLERANCE, Settings
 from bellmds.results.fitting import fitting, options_for
 from bellmds.tables.ways import as_cells
 
 
-@fitting(indscal.fit)
+@fitting(
+    indscal.fit, usage="meaudret_long.csv --dims 3 --plot map.png", main="dims nonnegative starts"
+)
 def fit(
     data: Any,
     *,
@@ -31,6 +33,9 @@ def fit(
     levels: Sequence[Iterable[object] | None] | None = None,
 ) -> CandecompResult:
     """Fit z(i,j,k,...) = Σ a(i,t) b(j,t) c(k,t)... by least squares (Carroll & Chang 1970).
+
+    This is also called PARAFAC. A way is one direction of the table, such as its sites, its species
+    or its seasons. The first way gets weights, and the others get coordinates.
 
     Parameters
     ----------

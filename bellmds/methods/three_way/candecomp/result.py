@@ -7,7 +7,12 @@ from bellmds.results.declared import derived, points, result, tables
 from bellmds.tables.table import Table, axis_names
 
 
-@result("candecomp", charts="map weights way[3-7] history", exempt="congruences")
+@result(
+    "candecomp",
+    "canonical decomposition",
+    charts="map weights way[3-7] history",
+    exempt="congruences",
+)
 class CandecompResult(ThreeWayResult):
     """A matrix per way. The first is also `weights`, and the second `coordinates`."""
 

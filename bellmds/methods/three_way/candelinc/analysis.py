@@ -14,6 +14,7 @@ from bellmds.core.errors import InputError, announce, counted, name_some
 from bellmds.methods.shared.coded_columns import Design
 from bellmds.methods.three_way.candecomp import analysis as candecomp
 from bellmds.methods.three_way.candelinc.result import CandelincResult, Constraint
+from bellmds.methods.three_way.common.job import Settings
 from bellmds.methods.three_way.common.searching import (
     best_run,
     rotation_doubts,
@@ -21,10 +22,9 @@ from bellmds.methods.three_way.common.searching import (
     run_from,
     search_fields,
 )
-from bellmds.methods.three_way.common.settings import Settings
 from bellmds.methods.three_way.common.sources import Sources
 from bellmds.methods.three_way.indscal import analysis as indscal
-from bellmds.numerics.three_way.alternating import Model, Watcher
+from bellmds.numerics.three_way.alternating import Model
 from bellmds.numerics.three_way.dimensions import congruences
 from bellmds.numerics.three_way.multilinear import Core, Multilinear, source_correlations
 from bellmds.numerics.three_way.triangles import packed, sum_of_squares, unpacked
@@ -156,14 +156,10 @@ class Analysis:
             self.problem = _Proximities(data, designs, settings, dims)
         else:
             self.problem = _Table(data, designs, settings, dims)
-        self.dims_held = self.problem.dims_held
 
-    def solve(
-        self, asked: int, previous: CandelincResult | None = None, watch: Watcher | None = None
-    ) -> CandelincResult:
-        problem, dims = self.problem, min(asked, self.dims_held)
-        start = None if previous is None else self._reduced(previous.matrices)[1:]
-        found = best_run(problem, dims, start, watch)
+    def solve(self, asked: int) -> CandelincResult:
+        problem, dims = self.problem, min(asked, self.problem.dims_held)
+        found = best_run(problem, dims, None, None)
         matrices = problem.arranged(self._expanded(found.best.matrices))
         doubts = [*self._design_doubts(dims, asked), *problem.doubts(matrices)]
         doubts += run_doubts(found.best, matrices, problem.settings) + found.doubts()
@@ -194,10 +190,6 @@ class Analysis:
     def _expanded(self, matrices: Sequence[Array]) -> list[Array]:
         bases = self.problem.bases
         return [bases[way] @ one if way in bases else one for way, one in enumerate(matrices)]
-
-    def _reduced(self, matrices: Sequence[Array]) -> list[Array]:
-        bases = self.problem.bases
-        return [bases[way].T @ one if way in bases else one for way, one in enumerate(matrices)]
 
     def _free_loss(self, matrices: Sequence[Array]) -> float:
         """From the parent's own search, and from this solution with the constraints lifted."""

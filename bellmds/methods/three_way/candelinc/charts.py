@@ -6,7 +6,12 @@ from bellmds.core.arrays import Array
 from bellmds.core.errors import counted
 from bellmds.methods.three_way.candelinc.result import CandelincResult, Constraint
 from bellmds.methods.three_way.common import sentences
-from bellmds.methods.three_way.common.charts import history_chart, share_names, way_maps
+from bellmds.methods.three_way.common.result import (
+    history_chart,
+    share_names,
+    way_maps,
+    weight_charts,
+)
 from bellmds.show.plots.charts import Arrows, Bars, Chart, graph_chart, map_chart
 
 _MOST_AXES = 3
@@ -16,16 +21,21 @@ def charts(result: CandelincResult) -> dict[str, Chart]:
     maps, names = way_maps(result), share_names(result)
     if result.model == "indscal":
         del maps["way3"]
-        weights = Arrows(result.weights, result.sources)
-        maps["weights"] = map_chart("CANDELINC source weights", weights, axis_names=names)
+        maps |= weight_charts(result, names)
+    caption = "An arrow shows where a point moves as that attribute rises."
     for one in _with_attributes(result):
         title = f"Design of {result.ways[one.way - 1]}: effect of one standard deviation"
         varying = np.flatnonzero(one.spreads)
         effects = Arrows(_effects(one)[varying], [one.columns[k] for k in varying])
-        maps[f"coefficients{one.way}"] = map_chart(title, effects, axis_names=names)
+        maps[f"coefficients{one.way}"] = map_chart(
+            title, effects, axis_names=names, caption=caption
+        )
     fits = np.array([result.vaf, result.unconstrained_vaf, result.ceiling])
     bars = Bars(fits, ("constrained", "unconstrained", "ceiling of the design"))
-    fit = graph_chart("The cost of the constraints", "Solution", "VAF", bars)
+    caption = "If the first two bars are nearly level, the design explains the map."
+    fit = graph_chart(
+        "The cost of the constraints", "", "Share of the variance", bars, caption=caption
+    )
     return maps | {"fit": fit, "history": history_chart(result)}
 
 

@@ -10,7 +10,7 @@ from bellmds.core.errors import InputError
 from bellmds.methods.three_way.candelinc.analysis import WAYS_OF_PROXIMITIES, Analysis
 from bellmds.methods.three_way.candelinc.inputs import chosen_model, designs_by_way
 from bellmds.methods.three_way.candelinc.result import CandelincResult
-from bellmds.methods.three_way.common.settings import ITERATIONS, TOLERANCE, Settings
+from bellmds.methods.three_way.common.job import ITERATIONS, TOLERANCE, Settings
 from bellmds.methods.three_way.common.sources import Sources, read_sources
 from bellmds.results.fitting import fitting, options_for
 from bellmds.tables.direction import DISSIMILARITIES
@@ -19,7 +19,11 @@ from bellmds.tables.sources import matched_squares
 from bellmds.tables.ways import Cells, as_cells
 
 
-@fitting(indscal.fit, usage="meaudret_long.csv --design meaudret_sites.csv")
+@fitting(
+    indscal.fit,
+    usage="meaudret_long.csv --design meaudret_sites.csv",
+    main="design dims constrain factors model kind",
+)
 def fit(
     data: Any,
     design: Any = None,
@@ -86,23 +90,10 @@ def fit(
     table: Sources | Cells
     if chosen_model(model, kind, squares, cells) == "indscal":
         table = read_sources(squares(), kind, labels)
+        levels = table.given_names, table.labels
+        designs = designs_by_way(design, constrain, factors, WAYS_OF_PROXIMITIES, levels, table)
     else:
         later = [None] * (len((table := cells()).ways) - 2)
         table = as_cells(table, levels=[sources, labels, *later])
-    return prepare(table, design, constrain, factors, settings, dims).solve(dims)
-
-
-def prepare(
-    data: Sources | Cells,
-    design: Any,
-    constrain: Sequence[object] | None,
-    factors: Sequence[str],
-    settings: Settings,
-    dims: int,
-) -> Analysis:
-    if isinstance(data, Cells):
-        designs = designs_by_way(design, constrain, factors, data.ways, data.levels)
-    else:
-        levels = data.given_names, data.labels
-        designs = designs_by_way(design, constrain, factors, WAYS_OF_PROXIMITIES, levels, data)
-    return Analysis(data, designs, settings, dims)
+        designs = designs_by_way(design, constrain, factors, table.ways, table.levels)
+    return Analysis(table, designs, settings, dims).solve(dims)

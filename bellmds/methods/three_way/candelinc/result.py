@@ -28,7 +28,7 @@ class Constraint:
 @result(
     "candelinc",
     "canonical decomposition with linear constraints",
-    charts="map weights way[3-7] coefficients[1-7] fit history",
+    charts="map weights weight_plane way[3-7] coefficients[1-7] fit history",
     freedom="factors",
     variant=Variant(
         "model", r"model = (\w+)", lambda m: "order" if m.lower() == "indscal" else None

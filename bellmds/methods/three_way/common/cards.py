@@ -20,9 +20,8 @@ from bellmds.cards.punching import (
 from bellmds.core import checks
 from bellmds.core.arrays import Array
 from bellmds.core.errors import InputError
-from bellmds.methods.three_way.common.job import Job
+from bellmds.methods.three_way.common.job import Job, Settings, given_coordinates
 from bellmds.methods.three_way.common.result import ThreeWayResult
-from bellmds.methods.three_way.common.settings import Settings, given_coordinates
 from bellmds.methods.three_way.common.sources import checked_triangle
 from bellmds.numerics.three_way.triangles import unpacked
 from bellmds.tables.table import Table, numbered

@@ -13,7 +13,7 @@ from bellmds.core.arrays import Array
 from bellmds.core.errors import counted, name_some
 from bellmds.core.parallel import random_stream
 from bellmds.core.search import ITERATION_LIMIT, MINIMUM, Search, Start, search
-from bellmds.methods.three_way.common.settings import Settings
+from bellmds.methods.three_way.common.job import Settings
 from bellmds.numerics.three_way.alternating import Iteration, Model, Rules, Watcher, alternate
 from bellmds.numerics.three_way.dimensions import (
     congruences,

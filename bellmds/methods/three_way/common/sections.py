@@ -12,7 +12,7 @@ from bellmds.core.progress import progress_counter
 from bellmds.core.search import ITERATION_LIMIT, MINIMUM
 from bellmds.methods.three_way.common.job import Job
 from bellmds.methods.three_way.common.result import ThreeWayResult
-from bellmds.methods.three_way.common.sources import Sources
+from bellmds.methods.three_way.common.sources import WITH_CONSTANT, Sources
 from bellmds.numerics.three_way.alternating import Iteration, Watcher
 from bellmds.show.printer.listing import Cell, Listing, Verbatim
 from bellmds.show.printer.numbers import fortran, significant
@@ -30,7 +30,7 @@ def option_echo(job: Job[Any]) -> dict[str, Cell]:
     """The settings under the names of their flags."""
     settings = job.settings
     echo = {field.name: getattr(settings, field.name) for field in fields(settings)}
-    del echo["jobs"]  # which changes nothing in the listing
+    del echo["jobs"], echo["validate"]  # which change nothing in the solution
     echo["start"] = settings.origin
     echo["configuration"] = "free" if settings.configuration is None else "fixed"
     echo["starts"] = settings.starts or "until repeated"
@@ -41,7 +41,7 @@ def dims_range(dims: Sequence[int]) -> str:
     return f"{dims[0]}-{dims[-1]}" if len(dims) > 1 else str(dims[0])
 
 
-def print_sources(listing: Listing, sources: Sources, constants: bool = True) -> None:
+def print_sources(listing: Listing, sources: Sources) -> None:
     count = counted(len(sources.names), "matrix", "matrices")
     listing.blank()
     listing.paragraph(f"{count} of {sources.kind} among {len(sources.labels)} stimuli.")
@@ -55,7 +55,7 @@ def print_sources(listing: Listing, sources: Sources, constants: bool = True) ->
             [Verbatim(name), *both] for name, both in zip(sources.names, counts, strict=True)
         ]
         listing.table("pairs of each source", ["source", "known", "missing"], rows)
-    if constants and sources.kind in ("similarities", "dissimilarities"):
+    if sources.kind in WITH_CONSTANT:
         added = sources.additive_constants
         listing.matrix("additive constants", added, sources.names, ["constant"], stub="source")
 
@@ -190,6 +190,7 @@ def plot_space(
     *others: Marks,
     with_origin: bool = False,
 ) -> None:
-    marks = Marks(matrix, plot_symbols(len(labels)), labels)
-    plot_planes(listing, title, marks, *others, with_origin=with_origin)
-    plot_key(listing, marks, *others)
+    if listing.is_wanted:
+        marks = Marks(matrix, plot_symbols(len(labels)), labels)
+        plot_planes(listing, title, marks, *others, with_origin=with_origin)
+        plot_key(listing, marks, *others)

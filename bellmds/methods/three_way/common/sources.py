@@ -18,6 +18,7 @@ from bellmds.tables.square import KINDS, kind_doubts, symmetric
 from bellmds.tables.table import Table, checked_labels, require_complete
 
 PRODUCT_KINDS = ("correlations", "covariances")  # used as scalar products as they stand
+WITH_CONSTANT = ("similarities", "dissimilarities")  # which an additive constant makes distances
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,8 +81,8 @@ def read_sources(
             continue
         kept[name], units[i] = table, size or 1.0
         np.divide(triangle, units[i], out=triangles[i])
-        if kind in ("similarities", "dissimilarities"):
-            constants[i] = units[i] * _make_distances(triangles[i], kind)
+        if kind in WITH_CONSTANT:
+            constants[i] = units[i] * make_distances(triangles[i], kind)
     doubts = _set_aside_doubts(tables, kept)
     triangles, used = triangles[: len(kept)], [*kept.values()]
     sources = Sources(
@@ -182,7 +183,7 @@ def _partners(sources: Sources) -> Indices:
 
 def _constant_doubts(sources: Sources) -> list[str]:
     """The additive constant is found from triples whose three pairs are all known."""
-    if sources.kind not in ("similarities", "dissimilarities"):
+    if sources.kind not in WITH_CONSTANT:
         return []
     without = []
     for i in np.flatnonzero(sources.missing_pairs):
@@ -227,7 +228,7 @@ def _refuse(table: Table, triangle: Array, value: float, reason: str) -> None:
     raise InputError(f"{table.cell(rows[place], columns[place])}: found {value:g}, but {reason}")
 
 
-def _make_distances(triangle: Array, kind: str) -> float:
+def make_distances(triangle: Array, kind: str) -> float:
     """Overwrite (dis)similarities with distances, and return the additive constant."""
     if kind == "similarities":
         triangle *= -1

@@ -1,25 +1,47 @@
 """IDIOSCAL's pictures (the two spaces, the weights, each source's main direction) and its words."""
 
+from itertools import combinations
+
 import numpy as np
 
-from bellmds.core.errors import counted
+from bellmds.core.errors import counted, name_some
 from bellmds.methods.three_way.common import sentences
+from bellmds.methods.three_way.common.result import fit_chart, weight_charts
+from bellmds.methods.three_way.idioscal.phases import PHASES
+from bellmds.methods.three_way.idioscal.restricted import MODELS
 from bellmds.methods.three_way.idioscal.result import IdioscalResult
-from bellmds.methods.three_way.idioscal.significance import PHASES
 from bellmds.show.plots.charts import Arrows, Chart, Points, map_chart
+
+_SPECIAL_CASES = {
+    "parafac2": "with the same cosines between the axes for all (PARAFAC-2; Harshman, 1972, UCLA "
+    "Working Papers in Phonetics 22)",
+    "tucker": "as a mixture of a few viewpoints (three-mode scaling; Tucker, 1972, Psychometrika "
+    "37, 3-27)",
+}
 
 
 def charts(result: IdioscalResult) -> dict[str, Chart]:
+    who, close = sentences.judges(result), "Items that lie close together are alike."
     main_axes = result.rotations[:, :, 0] * np.sqrt(np.maximum(result.rotated_weights[:, :1], 0))
-    titled = {
-        "map": ("space of the average source", Points(result.coordinates, result.labels)),
-        "directions": ("Phase I: each source's main axis", Arrows(main_axes, result.sources)),
-        "phase2": ("Phase II stimulus space", Points(result.phase2_coordinates, result.labels)),
-        "weights": ("Phase II source weights", Arrows(result.weights, result.sources)),
-    }
+    fits = result.correlations.get(result.model, result.correlations["phase1"]) ** 2
     return {
-        name: map_chart(f"IDIOSCAL {title}", layer)  # type: ignore[arg-type]
-        for name, (title, layer) in titled.items()
+        "map": map_chart(
+            f"{MODELS[result.model]}: the average map",
+            Points(result.coordinates, result.labels),
+            caption=close,
+        ),
+        "directions": map_chart(
+            f"The main axis of each {who}",
+            Arrows(main_axes, result.sources),
+            caption=f"An arrow is the direction of the map that its {who} stretches most.",
+        ),
+        "phase2": map_chart(
+            "The map on the shared axes",
+            Points(result.phase2_coordinates, result.labels),
+            caption=close,
+        ),
+        **weight_charts(result),
+        "fit": fit_chart(result, fits, "Share of the variance"),
     }
 
 
@@ -28,42 +50,58 @@ def findings(result: IdioscalResult) -> list[str]:
         result.phase_r_squared.get(phase, np.mean(result.correlations[phase] ** 2))
         for phase in PHASES
     )
+    who, sources = sentences.judges(result), np.array(result.sources)
     found = [
-        f"In {counted(result.dims, 'dimension')}, the average space accounts for {scaled:.1%} of "
-        "the variance of a source's squared distances, on average, if each source only scales it.",
+        f"{sentences.shared_map(result)}, and as it stands accounts for {scaled:.1%} of the "
+        "variation."
     ]
     if result.dims > 1:
-        gains = [
-            np.count_nonzero(result.pseudo_f[name].p_value < 0.05)
-            for name in ("phase2-phase3", "phase1-phase2")
-        ]
-        found += [
-            f"With weights on common axes, as in INDSCAL, that becomes {weighted:.1%}, and with "
-            f"each source's own axes {own:.1%}.",
-            f"At the 5% level, the weights improve the fit for "
-            f"{gains[0]} of {counted(len(result.sources), 'source')}, and axes of their own for "
-            f"{gains[1]}. Chance alone would give {0.05 * len(result.sources):.1f} of each.",
-        ]
-    fits = result.correlations["phase1"]
+        found.append(
+            f"With weights on shared axes, as in INDSCAL, that becomes {weighted:.1%}, and with "
+            f"each {who}'s own axes {own:.1%}."
+        )
+        for name, what in (("phase2-phase3", "Weights"), ("phase1-phase2", "Axes of their own")):
+            helped = sources[result.pseudo_f[name].p_value < 0.05]
+            named = f": {name_some(helped, 6)}" if len(helped) else ""
+            found.append(f"{what} help {len(helped)} of the {len(sources)} (p < .05){named}.")
+        found.append(f"Chance alone would give {0.05 * len(sources):.1f} of each.")
+    if result.model != "idioscal":
+        found.insert(0, _special_case(result))
     return [
         *found,
-        *sentences.source_fit_findings(result.sources, fits, "Phase I correlation"),
+        *sentences.source_fit_findings(
+            result.sources, result.correlations["phase1"], "correlation"
+        ),
         *sentences.omission_findings(result),
     ]
+
+
+def _special_case(result: IdioscalResult) -> str:
+    fit = f"accounts for {result.mean_r_squared:.1%} of the variation"
+    if result.source_scores is not None:
+        return f"A mixture of {counted(len(result.source_scores.T), 'viewpoint')} {fit}."
+    cosines = np.nanmedian(result.cosines, axis=0)
+    angles = [
+        f"{s + 1} and {t + 1} at {np.degrees(np.arccos(cosines[s, t])):.0f}°"
+        for s, t in combinations(range(result.dims), 2)
+    ]
+    return f"PARAFAC-2 {fit}" + (f", with dimensions {name_some(angles, 3)}." if angles else ".")
 
 
 def method(result: IdioscalResult) -> str:
     said = [
         f"{sentences.data_phrase(result.kind, result.labels, result.sources)} were analysed in "
-        f"{counted(result.dims, 'dimension')} by IDIOSCAL (Carroll & Chang, 1972, paper presented "
-        f"to the Psychometric Society). {sentences.constant_method(result.kind)}A common space "
+        f"{counted(result.dims, 'dimension')} by IDIOSCAL (Carroll & Chang, 1972, unpublished "
+        f"manuscript, Bell Laboratories). {sentences.constant_method(result.kind)}A common space "
         "was found by classical scaling of the mean squared distances. Each source's squared "
-        f"distances were regressed on it, with{'out' * (not result.constant)} a constant, under "
-        "three nested models: its own axes and weights (Phase I), weights on common axes (Phase "
-        f"II, oriented by the {result.composite} composite), and a scale alone (Phase III). The "
-        "phases were compared by pseudo-F ratios, with p-values from a wild bootstrap.",
+        f"distances were regressed on it, {'with' if result.constant else 'without'} a constant, "
+        "under three nested models: its own axes and weights (Phase I), weights on common axes "
+        f"(Phase II, oriented by the {result.composite} composite), and a scale alone (Phase III). "
+        "The phases were compared by pseudo-F ratios, with p-values from a wild bootstrap.",
         *sentences.omission_findings(result),
     ]
+    if result.model in _SPECIAL_CASES:
+        said.append(f"Phase I was also fitted, by least squares, {_SPECIAL_CASES[result.model]}.")
     if result.missing_pairs:
         said.append("For the mean, a missing pair was estimated from its source's Phase I.")
     return " ".join(said)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from bellmds.cards.deck import Deck
 from bellmds.cards.parameters import Parameter, parameter_cards, read_parameters
 from bellmds.cards.punching import CONFIGURATION, PunchedMatrix, punch_matrix, title_card
+from bellmds.core.errors import InputError
 from bellmds.methods.three_way.common import cards
 from bellmds.methods.three_way.idioscal.listing import Job, run_job
 from bellmds.methods.three_way.idioscal.result import IdioscalResult
@@ -50,6 +51,8 @@ def run(job: Job, listing: Listing) -> list[IdioscalResult]:
 
 
 def write(job: Job) -> list[str]:
+    if job.model != "idioscal":
+        raise InputError(f"--write-deck: no card asks for --model {job.model}")
     iplot, labels = cards.plot_label_cards(job.data, job.plots)
     values = {
         "NMAT": len(job.data),

@@ -10,6 +10,7 @@ from bellmds.core.arrays import Array
 from bellmds.methods.three_way.common.sections import dims_range, plot_space, print_sources
 from bellmds.methods.three_way.common.sources import read_sources
 from bellmds.methods.three_way.idioscal.model import solve
+from bellmds.methods.three_way.idioscal.restricted import MODELS
 from bellmds.methods.three_way.idioscal.result import IdioscalResult
 from bellmds.show.printer.listing import Cell, Listing, Verbatim
 from bellmds.tables.table import Table, numbered
@@ -24,6 +25,8 @@ class Job:
     dims: tuple[int, ...]  # the highest first
     constant: bool
     composite: str
+    model: str = "idioscal"
+    components: int | None = None
     plots: bool = True
     title: str = ""
     parameters: Mapping[str, Any] = field(default_factory=dict)  # as read from cards
@@ -38,7 +41,9 @@ def run_job(job: Job, listing: Listing) -> list[IdioscalResult]:
     results: list[IdioscalResult] = []
     for dims in job.dims:
         if not results or dims < results[-1].dims:  # else the data held no more
-            results.append(solve(sources, dims, job.constant, job.composite))
+            results.append(
+                solve(sources, dims, job.constant, job.composite, job.model, job.components)
+            )
             _print_solution(listing, results[-1], job.plots)
     return results
 
@@ -52,7 +57,11 @@ def _print_solution(listing: Listing, result: IdioscalResult, plots: bool) -> No
     listing.solution(result.dims)
     listing.value("mean r squared", result.mean_r_squared)
     listing.matrix("stimulus coordinates", result.coordinates, labels, decimals=4, stub="stimulus")
+    if result.model != "idioscal":
+        listing.paragraph(f"the matrices R are those of {MODELS[result.model]}.")
     _print_phase_one(listing, result)
+    if result.source_scores is not None:
+        by_source("viewpoints", result.source_scores, numbered(len(result.source_scores.T)))
     phase2 = result.phase2_coordinates
     listing.matrix("phase II coordinates", phase2, labels, decimals=4, stub="stimulus")
     by_source("phase II weights", result.weights, axes)
@@ -61,9 +70,8 @@ def _print_solution(listing: Listing, result: IdioscalResult, plots: bool) -> No
     if result.constant:
         constants = np.column_stack(list(result.constants.values()))
         by_source("constant terms by phase", constants, phases)
-    by_source(
-        "correlations by phase", np.column_stack(list(result.correlations.values())), phases, 6
-    )
+    fits, names = np.column_stack([*result.correlations.values()]), [*phases, result.model]
+    by_source("correlations by phase", fits, names[: len(fits.T)], 6)
     _print_tests(listing, result)
     listing.warnings(result.warnings)
     if plots:

@@ -8,6 +8,7 @@ import numpy as np
 from bellmds.core import checks
 from bellmds.core.arrays import Array
 from bellmds.core.errors import InputError, announce, counted, name_some
+from bellmds.methods.three_way.common.job import source_job
 from bellmds.methods.three_way.common.sources import (
     PRODUCT_KINDS,
     Sources,
@@ -17,6 +18,7 @@ from bellmds.methods.three_way.common.sources import (
 )
 from bellmds.methods.three_way.idioscal.average import average_space, completed, square_of
 from bellmds.methods.three_way.idioscal.phases import fit_phases, mean_fits, resampled_tests
+from bellmds.methods.three_way.idioscal.restricted import MODELS, restricted
 from bellmds.methods.three_way.idioscal.result import IdioscalResult
 from bellmds.numerics.linear import axis_signs, double_centre
 from bellmds.numerics.three_way import quadratic_forms as algebra
@@ -25,7 +27,6 @@ from bellmds.numerics.three_way.triangles import diagonal_places
 from bellmds.results.fitting import fitting
 from bellmds.tables.direction import DISSIMILARITIES
 from bellmds.tables.distances.measuring import GIVEN, Measure
-from bellmds.tables.sources import matched_squares
 
 _UNSETTLED = (
     "The estimates of the missing pairs did not settle, so the average space is uncertain. Use "
@@ -34,12 +35,14 @@ _UNSETTLED = (
 _UNEVEN = 10  # a source this many times the typical size has the average to itself
 
 
-@fitting()
+@fitting(usage="meaudret_distances/*.csv --kind distances --dims 3", main="dims kind model metric")
 def fit(
     data: Any,
     *,
     dims: int = 2,
     kind: str = DISSIMILARITIES,
+    model: str = "idioscal",
+    components: int | None = None,
     constant: bool = True,
     composite: str = "unweighted",
     measure: Measure = GIVEN,
@@ -52,6 +55,11 @@ def fit(
     ----------
     data : a matrix per source
         In any form that `indscal.fit` takes. Correlations and covariances become distances.
+    model : {"idioscal", "parafac2", "tucker"}
+        How the sources may differ: each by its own axes (idioscal), by weights on shared axes that
+        need not be at right angles (parafac2), or as mixtures of a few viewpoints (tucker).
+    components : int
+        The number of viewpoints in Tucker's model. By default it is `dims`.
     constant : bool
         Add a constant to each source's fitted squared distances.
     composite : {"unweighted", "weighted", "clusters"}
@@ -69,14 +77,19 @@ def fit(
     >>> result.correlations["phase1"].round(6).tolist(), result.forms.shape
     ([1.0, 1.0, 1.0], (3, 2, 2))
     """
-    prepared = read_sources(
-        matched_squares(measure.sources(data, kind, sources), sources), kind, labels
-    )
-    return solve(prepared, dims, constant, composite)
+    job = source_job(locals())
+    prepared = read_sources(job.data, job.kind, labels)
+    return solve(prepared, dims, constant, composite, model, components)
 
 
-def solve(sources: Sources, asked: int, constant: bool, composite: str) -> IdioscalResult:
+def solve(
+    sources: Sources, asked: int, constant: bool, composite: str, model: str, components: int | None
+) -> IdioscalResult:
     _check(sources, asked, constant, composite)
+    if checks.choice("model", model, MODELS) != "tucker" and components is not None:
+        raise InputError("--components applies to --model tucker")
+    if components is not None:
+        checks.integer("components", components, 1)
     points = len(sources.labels)
     squares, unit = _squared_distances(sources)
     filled, settled = completed(squares, points, asked, bool(constant))
@@ -84,15 +97,21 @@ def solve(sources: Sources, asked: int, constant: bool, composite: str) -> Idios
     space = average_space(filled, points, asked)
     dims = space.shape[1]
     fits = fit_phases(space, squares, bool(constant), composite)
-    phases, forms, oriented = fits.regressions, fits.forms, fits.oriented
+    chosen = restricted(model, fits, filled, components or dims)
+    phases, oriented, space, forms = fits.regressions, fits.oriented, chosen.space, chosen.forms
     (_, second, third), with_constant = phases.values(), fits.constant
     correlations = {name: phase.correlations for name, phase in phases.items()}
     means = mean_fits(fits, squares, composite)
+    if model != "idioscal":
+        correlations[model] = chosen.correlations(squares)
+        # With gaps it is lowered in the same proportion as Phase I's.
+        ratio = np.mean(correlations[model] ** 2) / np.mean(correlations["phase1"] ** 2)
+        means[model] = float(means["phase1"] * ratio)
     rotations, roots = algebra.orthogonal_factoring(forms)
     oblique_weights, cosines = algebra.oblique_factoring(forms)
     weights = second.slopes / sizes[:, None]
     order = order_of_size(weights)
-    doubts = [*sources.doubts, *_size_doubts(sources, sizes, asked, dims)]
+    doubts = [*sources.doubts, *_size_doubts(sources, sizes, asked, dims), *chosen.doubts]
     doubts += sparse_doubts(sources, dims, dims * (dims + 1) // 2 + with_constant)
     doubts += [] if settled else [_UNSETTLED]
     doubts += _model_doubts(sources.names, roots, weights, fits.has_axes)
@@ -108,7 +127,10 @@ def solve(sources: Sources, asked: int, constant: bool, composite: str) -> Idios
         constant=with_constant,
         composite=composite,
         additive_constants=sources.additive_constants,
-        mean_r_squared=means["phase1"],
+        mean_r_squared=means.get(model, means["phase1"]),
+        model=model,
+        source_scores=chosen.scores,
+        core=chosen.core,
         phase_r_squared=means,
         correlations=correlations,
         constants=constants,

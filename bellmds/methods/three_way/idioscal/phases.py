@@ -1,22 +1,59 @@
-"""The three regressions, and the tests between them."""
+"""The three regressions, and the pseudo-F's of Carroll's Table 2 with their tests."""
 
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from bellmds.core.arrays import Array
+from bellmds.core.arrays import Array, Indices
 from bellmds.core.permutations import p_value
 from bellmds.methods.three_way.idioscal.average import average_space, completed
-from bellmds.methods.three_way.idioscal.significance import COMPARISONS, PHASES, PseudoF, pseudo_fs
 from bellmds.numerics.imputing import completions
 from bellmds.numerics.ordering import content_ranks
 from bellmds.numerics.three_way import quadratic_forms as algebra
 
+PHASES = ("phase1", "phase2", "phase3")
+COMPARISONS = (("phase1", "phase2"), ("phase2", "phase3"), ("phase1", "phase3"))
+_ROUNDING = 1e-12
 _ROUGH = 1e-3
 _SOURCES_RESAMPLED, _MOST_STUDIES = 1000, 100
 _VALUES_RESAMPLED, _FEWEST_RESAMPLED = 10_000_000, 100  # so that large studies end in seconds
+
+
+@dataclass(frozen=True, eq=False)
+class PseudoF:
+    """A value per source: NaN without degrees of freedom, and infinite for a perfect fit."""
+
+    f: Array
+    df1: int
+    df2: int  # of a source that has every pair
+    p_value: Array  # by resampling, and only for a difference between phases
+    source_df2: tuple[int, ...] = ()  # each source's own, if any lacks pairs
+
+
+def pseudo_fs(
+    correlations: Mapping[str, Array], pairs: int, missing: Indices, dims: int
+) -> dict[str, PseudoF]:
+    terms = dict(zip(PHASES, (dims * (dims + 1) // 2, dims, 1), strict=True))
+
+    def against(phase: str, simpler_fit: Array | float, simpler_terms: int) -> PseudoF:
+        fit = correlations[phase] ** 2
+        df1, df2 = terms[phase] - simpler_terms, max(pairs - terms[phase] - 1, 0)
+        return _ratio(fit - simpler_fit, 1 - fit, df1, df2, np.maximum(df2 - missing, 0))
+
+    return {phase: against(phase, 0.0, 0) for phase in PHASES} | {
+        f"{phase}-{simpler}": against(phase, correlations[simpler] ** 2, terms[simpler])
+        for phase, simpler in COMPARISONS
+    }
+
+
+def _ratio(gain: Array, rest: Array, df1: int, df2: int, own: Indices) -> PseudoF:
+    gain, rest = (np.where(np.abs(one) < _ROUNDING, 0.0, one) for one in (gain, rest))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        f = np.where(own * df1 > 0, own / df1 * gain / rest, np.nan)
+    listed = tuple(own.tolist()) if (own != df2).any() else ()
+    return PseudoF(f, df1, df2, np.full(len(f), np.nan), listed)
 
 
 class Phases(NamedTuple):

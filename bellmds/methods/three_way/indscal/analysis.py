@@ -1,6 +1,7 @@
 """An INDSCAL analysis: sources prepared once, and solved in any number of dimensions."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -9,6 +10,8 @@ from bellmds.core import checks
 from bellmds.core.arrays import Array
 from bellmds.core.errors import InputError, announce, name_some
 from bellmds.core.search import Search, Start
+from bellmds.methods.shared.subject_groups import Who, directions
+from bellmds.methods.three_way.common.job import Job, Settings, given_coordinates
 from bellmds.methods.three_way.common.preparation import (
     NewStimuli,
     Preparation,
@@ -21,15 +24,14 @@ from bellmds.methods.three_way.common.searching import (
     run_doubts,
     search_fields,
 )
-from bellmds.methods.three_way.common.settings import Settings, given_coordinates
 from bellmds.methods.three_way.common.sources import (
     PRODUCT_KINDS,
     Sources,
     fewer_dims_doubt,
+    read_sources,
     sparse_doubts,
 )
-from bellmds.methods.three_way.indscal.bootstrap import bootstrap
-from bellmds.methods.three_way.indscal.estimating import complete_vaf
+from bellmds.methods.three_way.indscal.resampling import bootstrap, complete_vaf, validation
 from bellmds.methods.three_way.indscal.result import IndscalResult
 from bellmds.numerics.linear import axis_signs
 from bellmds.numerics.three_way.alternating import Watcher, measured
@@ -70,11 +72,8 @@ class Analysis:
             8 * sources.triangles.shape[1] * copies,
             f"a solution for {points:,} stimuli in {self.dims_asked} dimensions",
         )
-        self._cells = None
-        if sources.missing_pairs.any():
-            self._cells = (
-                -0.5 * sources.triangles**2 if self._is_centred else sources.triangles.copy()
-            )
+        if sources.missing_pairs.any() or settings.validate:
+            self._unprepared = replace(sources, triangles=sources.triangles.copy())
         self.preparation, self.gaps = make_scalar_products(sources)
         self.products, self.place = sources.triangles, place
         self._new(self.preparation)  # so that a fault in them shows before the work
@@ -89,6 +88,7 @@ class Analysis:
                 "starts": settings.starts not in (None, 1),
                 "bootstrap": settings.bootstrap,
                 "successive": settings.successive,
+                "validate": settings.validate,
             }
             for name in (name for name, given in idle.items() if given):
                 raise InputError(f"--{name} does not apply when the configuration is held fixed")
@@ -130,6 +130,8 @@ class Analysis:
         asked: int,
         previous: IndscalResult | None = None,
         watch: Watcher | None = None,
+        *,
+        who: Who,
     ) -> Solution:
         dims = min(asked, self.dims_held)
         sources, settings = self.sources, self.settings
@@ -152,9 +154,7 @@ class Analysis:
         if settings.bootstrap:
             resampled = bootstrap(self.products, self.gaps, sources.known_shares, left, settings)
             doubts += resampled.doubts(len(weights))
-        estimate = None
-        if self._cells is not None:
-            estimate = complete_vaf(self._cells, self._is_centred, left, settings)
+        estimate = complete_vaf(self._unprepared, left, settings) if len(self.gaps) else None
         return kind_of_result(
             labels=sources.labels,
             coordinates=left,
@@ -174,6 +174,8 @@ class Analysis:
             _raw_matrices=tuple(run.raw_matrices),
             _preparation=preparation,
             **sources.omissions(),
+            **who_differs(who, sources.names, weights, settings.seed),
+            **(validation(self._unprepared, dims, settings) if settings.validate else {}),
         )
 
     def _normalised(self, matrices: Sequence[Array]) -> tuple[list[Array], Array, Preparation]:
@@ -210,6 +212,17 @@ class Analysis:
         matrices = [factor.T for factor in model.factors]
         run = Run(matrices, matrices, fit.loss, (fit,), FIXED)
         return Search(run, (Start("given", fit.loss, 0, FIXED),), 0)
+
+
+def solved(job: Job[Any], kind: type[Solution], dims: int | None, labels: Any) -> Solution:
+    analysis = Analysis(read_sources(job.data, job.kind, labels), job.settings, dims, job.place)
+    return analysis.solve(kind, analysis.dims_asked, who=job.who)
+
+
+def who_differs(who: Who, sources: Sequence[str], weights: Array, seed: int) -> dict[str, Any]:
+    """The length of a source's weights is only its fit, so their directions are compared."""
+    axes = [f"dimension {t + 1}" for t in range(weights.shape[1])]
+    return who.fields(sources, directions(weights), axes, seed)
 
 
 def ordered_and_signed(matrices: Sequence[Array]) -> list[Array]:

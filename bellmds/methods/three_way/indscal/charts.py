@@ -1,50 +1,53 @@
 """INDSCAL's pictures (the space, the weights, each source's fit, the history) and its words."""
 
 from bellmds.core.errors import counted
+from bellmds.methods.shared.subject_groups import subject_findings, subject_method
 from bellmds.methods.three_way.common import sentences
-from bellmds.methods.three_way.common.charts import history_chart, share_names
+from bellmds.methods.three_way.common.result import (
+    MAP_CAPTION,
+    fit_chart,
+    history_chart,
+    share_names,
+    weight_charts,
+)
 from bellmds.methods.three_way.indscal.result import IndscalResult
 from bellmds.show.plots.charts import (
-    Arrows,
-    Bars,
     Chart,
     Layer,
     Points,
     confidence_ellipses,
-    graph_chart,
     map_chart,
+    placed_points,
 )
 
 
 def charts(result: IndscalResult) -> dict[str, Chart]:
-    program, names = result.program.upper(), share_names(result)
-    fitted = "fitted" if result.placed_labels else ""
-    layers: list[Layer] = [Points(result.coordinates, result.labels, fitted)]
-    if result.placed_labels:
-        layers.append(Points(result.placed_coordinates, result.placed_labels, "placed"))
-    title = f"{program} stimulus space, VAF {result.vaf:.3f}"
+    names, fitted = share_names(result), "fitted" if result.placed_labels else ""
+    layers: list[Layer] = [
+        Points(result.coordinates, result.labels, fitted),
+        *placed_points(result),
+    ]
+    title = f"{result.program.upper()}: the shared map, {result.vaf:.0%} of the variance"
     if result.bootstrap and result.bootstrap.squared_radius > 0:
         spread = result.bootstrap.covariances, result.bootstrap.squared_radius
         layers.insert(0, confidence_ellipses(result.coordinates, *spread, fitted))
-        title += ", with 95% ellipses"
-    weights = Arrows(result.weights, result.sources)
-    fits = Bars(result.source_vaf, result.sources)
     return {
-        "map": map_chart(title, *layers, axis_names=names),
-        "weights": map_chart(f"{program} source weights", weights, axis_names=names),
-        "fit": graph_chart("Fit of each source", "Source", "VAF", fits),
+        "map": map_chart(title, *layers, axis_names=names, caption=MAP_CAPTION),
+        **weight_charts(result, names),
+        "fit": fit_chart(result, result.source_vaf, "Share of the variance"),
         "history": history_chart(result),
     }
 
 
 def findings(result: IndscalResult) -> list[str]:
     return [
-        f"One space of {len(result.labels)} stimuli in {counted(result.dims, 'dimension')} "
-        f"accounts for {result.vaf:.1%} of the variance in the scalar products of "
-        f"{counted(len(result.sources), 'source')}.",
+        f"{sentences.shared_map(result)}, and accounts for {result.vaf:.1%} of the variation.",
         *sentences.estimate_findings(result),
-        *sentences.axis_findings(result.coordinates, result.labels, result.weights, result.sources),
-        *sentences.source_fit_findings(result.sources, result.source_vaf, "VAF"),
+        *subject_findings(
+            result.subject_tests, f"The {sentences.judges(result)}s", "goes more by {}"
+        ),
+        *sentences.axis_findings(result),
+        *sentences.source_fit_findings(result.sources, result.source_vaf, "share of variation"),
         *sentences.omission_findings(result),
         *sentences.search_findings(result),
     ]
@@ -67,4 +70,7 @@ def method(result: IndscalResult) -> str:
         said.append(
             f"The sources were resampled {result.bootstrap.samples} times for standard errors."
         )
-    return " ".join(said)
+    if result.fold_fits:
+        said.append("The dimensions were validated by leaving out each tenth of the pairs in turn.")
+    said.append(subject_method(result.subject_tests, "the directions of the weights"))
+    return " ".join(said).rstrip()

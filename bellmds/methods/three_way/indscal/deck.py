@@ -1,5 +1,272 @@
-"""The INDSCAL deck."""
+"""The deck of INDSCAL, which with IRDATA 0 is that of CANDECOMP."""
 
-from bellmds.methods.three_way.common.deck import punch, read, run, write
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
-__all__ = ["punch", "read", "run", "write"]
+import numpy as np
+
+from bellmds.cards.closing import closing_cards, next_keyword, read_closing
+from bellmds.cards.deck import Deck
+from bellmds.cards.parameters import Parameter, Parameters, parameter_cards, read_parameters
+from bellmds.cards.punching import FREE_FORMAT, LABELS, PunchedMatrix, free_cards, punch_matrix
+from bellmds.core import checks, programs
+from bellmds.core.arrays import Array
+from bellmds.core.errors import InputError
+from bellmds.methods.three_way.common import cards
+from bellmds.methods.three_way.common.cards import OPTIONS, switch
+from bellmds.methods.three_way.common.job import Job, Report, Settings, given_matrices
+from bellmds.methods.three_way.common.preparation import make_scalar_products
+from bellmds.methods.three_way.common.result import ThreeWayResult
+from bellmds.methods.three_way.common.sources import read_sources
+from bellmds.numerics.three_way.triangles import unpacked
+from bellmds.show.printer.listing import Listing
+from bellmds.tables.table import numbered
+from bellmds.tables.ways import FEWEST_WAYS, MOST_WAYS, Cells, as_cells, way_names
+
+PARAMETERS = (
+    (
+        Parameter("N", "the number of ways", least=FEWEST_WAYS, most=MOST_WAYS),
+        cards.MAXDIM,
+        cards.MINDIM,
+        replace(cards.IRDATA, least=0),
+        Parameter(
+            "MAXIT", "the most iterations", 50, most=checks.MOST_ITERATIONS, zero_is_default=True
+        ),
+        switch("ISET", "1 sets matrices 2 and 3 equal at the end"),
+        switch("IOY", "1 fits one dimension at a time"),
+        switch("IDR", "1 prints each source's correlation"),
+        switch("ISAM", "1 holds the given stimulus matrix fixed"),
+        switch("IPUNSP", "1 punches the scalar products"),
+        Parameter("IRN", "the seed of a random start; 0 if a start follows", 1, width=8),
+        Parameter(
+            "CRIT",
+            "the least gain in VAF that continues the iteration",
+            0.001,
+            most=1,
+            width=8,
+            real=True,
+            zero_is_default=True,
+        ),
+        switch("IVEC", "1 reads a half matrix as one vector"),
+        switch("IP", "1 punches the solution"),
+        switch("IA", "1 prints the data"),
+        switch("IS", "1 prints intermediate matrices and private spaces"),
+    ),
+)
+EXTRA_PARAMETERS = (
+    (
+        *cards.SEARCH,
+        switch("IMISS", "1 takes cells equal to XMISS as missing (IRDATA 0)"),
+        Parameter("XMISS", "the code of a missing cell", 0, least=-1e14, width=8, real=True),
+    ),
+)
+_CLOSING = {OPTIONS: EXTRA_PARAMETERS}
+# The keywords of the names of the ways, and of the labels of each way's levels.
+_WAYS = "WAYS"
+_LEVELS = ("SOURCES", LABELS, *(f"WAY{way}" for way in range(3, MOST_WAYS + 1)))
+
+
+def read(deck: Deck) -> Job[Any]:
+    given = read_parameters(deck, PARAMETERS)
+    _check_together(given)
+    dims, irdata = cards.dimensionalities(given), given["IRDATA"]
+    claim = read_parameters(deck, _size_layout(given["N"]), adjustable=False)
+    sizes = tuple(claim.values.values())
+    if (irdata or given["ISET"]) and sizes[1] != sizes[2]:
+        raise claim.error(
+            "SIZE3", f"ways 2 and 3 are both the stimuli, so SIZE3 must be {sizes[1]}"
+        )
+    data: Any
+    if irdata:
+        data = cards.read_matrices(deck, claim, sizes[0], sizes[1], irdata, bool(given["IVEC"]))
+    else:
+        data = _read_cells(deck, claim, sizes)
+    settings = _settings(given, [] if given["IRN"] else _read_start(deck, given, sizes))
+    counts = dict(zip(_LEVELS, sizes[:2] if irdata else sizes, strict=False))
+    closing = read_closing(deck, counts if irdata else counts | {_WAYS: len(sizes)}, _CLOSING)
+    if extra := closing.parameters.get(OPTIONS):
+        if extra[idle := "IMISS" if irdata else "NBOOT"]:
+            raise extra.error(idle, f"{idle} does not apply with IRDATA {irdata}")
+        if extra["IMISS"]:
+            data[data == extra["XMISS"]] = np.nan
+        settings = cards.with_search(settings, extra)
+    levels = [closing.names.get(keyword) for keyword in counts]
+    if irdata:
+        data = cards.relabelled(data, *levels)
+    else:
+        data = as_cells(data, "the deck", closing.names.get(_WAYS), levels)
+    echo = given.values | claim.values | closing.values
+    report = Report(
+        data=bool(given["IA"]),
+        intermediate=bool(given["IS"]),
+        private_spaces=bool(given["IS"]),
+        correlations=bool(given["IDR"]),
+        punch_solution=bool(given["IP"]),
+        punch_products=bool(given["IPUNSP"]),
+    )
+    return Job(
+        data,
+        cards.KIND_OF_IRDATA.get(irdata, ""),
+        dims,
+        settings,
+        report,
+        parameters=echo,
+        program="indscal" if irdata else "candecomp",
+    )
+
+
+def _check_together(given: Parameters) -> None:
+    irdata = given["IRDATA"]
+    faults = {
+        "N": irdata and given["N"] != 3 and f"N must be 3 with IRDATA {irdata}",
+        "IVEC": irdata in (0, 6, 7) and f"IVEC 1 is for half matrices, not IRDATA {irdata}",
+        "IPUNSP": not irdata and "IRDATA 0 makes no scalar products for IPUNSP 1 to punch",
+        "ISAM": given["IRN"] and "ISAM 1 holds a given matrix fixed, so IRN must be 0",
+        "IOY": irdata and given["ISAM"] and "IOY 1 does not apply when ISAM 1 fits only weights",
+    }
+    for name, fault in faults.items():
+        if fault and given[name]:
+            raise given.error(name, fault)
+
+
+def _size_layout(ways: int) -> list[list[Parameter]]:
+    return [
+        [Parameter(f"SIZE{way}", f"the levels of way {way}", least=1) for way in numbered(ways)]
+    ]
+
+
+def _read_cells(deck: Deck, claim: Parameters, sizes: tuple[int, ...]) -> Array:
+    rows = math.prod(sizes[1:-1])
+    deck.require(claim.card, cards=rows, values=rows * sizes[-1])
+    layout = deck.format("the data")
+    sources = [
+        deck.matrix(layout, rows, sizes[-1], f"the data of source {source}")
+        for source in range(1, sizes[0] + 1)
+    ]
+    return np.reshape(sources, sizes)
+
+
+def _read_start(deck: Deck, given: Parameters, sizes: tuple[int, ...]) -> list[Array]:
+    """Matrix 2, and for CANDECOMP the later ones if they follow."""
+    layout, dims = deck.format("the start, since IRN is 0"), given["MAXDIM"]
+    start = [deck.matrix(layout, sizes[1], dims, "the start")]
+    ended = not deck.remaining or next_keyword(deck) in (*_LEVELS, _WAYS, OPTIONS)
+    if not given["IRDATA"] and not ended:
+        for way, levels in enumerate(sizes[2:], 3):
+            start.append(deck.matrix(layout, levels, dims, f"the start of way {way}"))
+    return start
+
+
+def _settings(given: Parameters, matrices: list[Array]) -> Settings:
+    start: Any = "random" if given["IRN"] else matrices
+    if len(matrices) == 1:
+        start = None if given["ISAM"] else matrices[0]
+    return Settings(
+        start=start,
+        configuration=matrices[0] if given["ISAM"] else None,
+        starts=1,
+        seed=given["IRN"],
+        iterations=given["MAXIT"],
+        tolerance=given["CRIT"],
+        relaxation=False,
+        successive=bool(given["IOY"]),
+        equate=bool(given["ISET"]),
+    )
+
+
+def run(
+    job: Job[Any],
+    listing: Listing,
+    *,
+    starts: int | None = None,
+    seed: int | None = None,
+    jobs: int | None = None,
+    nonnegative: bool | None = None,
+    bootstrap: int | None = None,
+) -> Any:
+    if not job.kind and bootstrap:
+        raise InputError("--bootstrap does not apply to a CANDECOMP job (IRDATA 0)")
+    listing.program = job.program
+    job = job.with_flags(
+        starts=starts, seed=seed, jobs=jobs, nonnegative=nonnegative, bootstrap=bootstrap
+    )
+    return programs.part(job.program, "listing").run_job(job, listing)
+
+
+def write(job: Job[Any]) -> list[str]:
+    cards.refuse_placing(job)
+    settings, extra = job.settings, cards.search_values(job.settings)
+    if job.kind:
+        labels = cards.stimulus_labels(job.data)
+        sizes = (len(job.data), len(labels), len(labels))
+        names = dict(zip(_LEVELS, (tuple(job.data), labels), strict=False))
+        data = cards.matrix_cards(job.data, job.kind)
+        start = cards.given_matrix(job.data, settings, job.dims[0])
+    else:
+        sizes = job.data.values.shape
+        names = {} if job.data.ways == way_names(len(sizes)) else {_WAYS: job.data.ways}
+        names |= zip(_LEVELS, job.data.levels, strict=False)
+        data, code = _cell_cards(job.data)
+        extra |= {} if code is None else {"IMISS": 1, "XMISS": code}
+        fixed, start = given_matrices(job.data, settings, job.dims[0])
+        if fixed is not None and settings.origin == "random":
+            raise InputError("--write-deck: no deck has a random start around a fixed matrix")
+        start = start if fixed is None else [fixed, *start[1:]]
+    irn = 0 if start else settings.seed or 1
+    deck = parameter_cards(PARAMETERS, _parameter_values(job) | {"N": len(sizes), "IRN": irn})
+    deck += parameter_cards(
+        _size_layout(len(sizes)), {f"SIZE{k}": n for k, n in enumerate(sizes, 1)}
+    )
+    if "IMISS" not in extra and not cards.needs_options(settings, irn, relaxation=False):
+        extra = {}
+    return deck + data + cards.start_cards(start) + closing_cards(names, _CLOSING, extra)
+
+
+def _parameter_values(job: Job[Any]) -> dict[str, float]:
+    settings, report = job.settings, job.report
+    return {
+        "MAXDIM": job.dims[0],
+        "MINDIM": job.dims[-1],
+        "IRDATA": cards.IRDATA_OF_KIND.get(job.kind, 0),
+        "MAXIT": settings.iterations,
+        "ISET": settings.equate,
+        "IOY": settings.successive,
+        "IDR": report.correlations,
+        "ISAM": settings.configuration is not None,
+        "IPUNSP": report.punch_products,
+        "CRIT": settings.tolerance or 1e-300,  # 0 would mean the default
+        "IP": report.punch_solution,
+        "IA": report.data,
+        "IS": report.intermediate or report.private_spaces,
+    }
+
+
+def _cell_cards(cells: Cells) -> tuple[list[str], float | None]:
+    """The data's cards, and the code for missing cells if there are any."""
+    values, code = cells.values, None
+    if np.isnan(values).any():
+        code = -9999.0
+        while code in values:
+            code -= 1
+        values = np.where(np.isnan(values), code, values)
+    rows = values.reshape(-1, values.shape[-1])
+    return [FREE_FORMAT, *(card for row in rows for card in free_cards(row))], code
+
+
+def punch(job: Job[Any], results: Sequence[ThreeWayResult]) -> list[str]:
+    """The solutions, and with IPUNSP 1 the scalar products."""
+    punched = []
+    for result in results:
+        punched += cards.solution_cards(result)
+        for way in range(3, 1 if job.kind else len(job.data.ways) + 1):
+            title, table = f"matrix {way} in {result.dims} dimensions", result.tables()[f"way{way}"]
+            punched += punch_matrix(PunchedMatrix("MATRIX", title, table.values, table.rows))
+    if job.report.punch_products:
+        sources = read_sources(job.data, job.kind)
+        make_scalar_products(sources)
+        for name, triangle in zip(sources.names, sources.triangles, strict=True):
+            title = f"scalar products of source {name}"
+            punched += punch_matrix(PunchedMatrix("PRODUCTS", title, unpacked(triangle)))
+    return punched

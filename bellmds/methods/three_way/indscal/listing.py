@@ -32,7 +32,7 @@ def analyse(job: SourceJob, listing: Listing, kind_of_result: type[Solution]) ->
         for name, triangle in zip(sources.names, analysis.products, strict=True):
             products = {name: unpacked(triangle)}
             sections.print_matrices(listing, "scalar products of source", products, sources.labels)
-    solve = partial(analysis.solve, kind_of_result)
+    solve = partial(analysis.solve, kind_of_result, who=job.who)
     show = partial(print_solution, listing, job.report)
     return sections.solve_each(listing, job, analysis.dims_held, solve, show)
 

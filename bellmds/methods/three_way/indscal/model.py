@@ -3,17 +3,17 @@
 from collections.abc import Iterable
 from typing import Any
 
-from bellmds.methods.three_way.common.settings import ITERATIONS, TOLERANCE, Settings
-from bellmds.methods.three_way.common.sources import read_sources
-from bellmds.methods.three_way.indscal.analysis import Analysis
+from bellmds.methods.three_way.common.job import ITERATIONS, TOLERANCE, source_job
+from bellmds.methods.three_way.indscal.analysis import solved
 from bellmds.methods.three_way.indscal.result import IndscalResult
-from bellmds.results.fitting import fitting, options_for
+from bellmds.results.fitting import fitting
 from bellmds.tables.direction import DISSIMILARITIES
 from bellmds.tables.distances.measuring import GIVEN, Measure
-from bellmds.tables.sources import matched_squares
+
+MAIN = "dims kind metric validate bootstrap subject_properties subject_groups"
 
 
-@fitting()
+@fitting(usage="meaudret_distances/S*.csv --kind distances --plot map.png", main=MAIN)
 def fit(
     data: Any,
     *,
@@ -31,12 +31,17 @@ def fit(
     successive: bool = False,
     equate: bool = True,
     bootstrap: int = 0,
+    validate: bool = False,
     place: Any = None,
+    subject_properties: Any = None,
+    subject_groups: str | None = None,
     measure: Measure = GIVEN,
     labels: Iterable[object] | None = None,
     sources: Iterable[object] | None = None,
 ) -> IndscalResult:
-    """Fit one space, and each source's weights on its dimensions (Carroll & Chang 1970).
+    """Fit one map, and each judge's weights on its dimensions (Carroll & Chang 1970).
+
+    A source of data is a judge, or any table such as a site's. The stimuli are what is mapped.
 
     Parameters
     ----------
@@ -84,8 +89,4 @@ def fit(
     >>> result.weights.round(2).tolist()
     [[1.0, 0.06], [0.71, 0.71]]
     """
-    settings = Settings(**options_for(Settings, locals()))
-    tables = matched_squares(measure.sources(data, kind, sources), sources)
-    place = measure.new_stimuli(place, data, [*tables])
-    analysis = Analysis(read_sources(tables, kind, labels), settings, dims, place)
-    return analysis.solve(IndscalResult, analysis.dims_asked)
+    return solved(source_job(locals()), IndscalResult, dims, labels)

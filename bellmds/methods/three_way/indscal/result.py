@@ -3,21 +3,26 @@
 from typing import Any
 
 from bellmds.core.arrays import Array, OnAxes
+from bellmds.methods.shared.subject_groups import MEANS, TESTS, SubjectTest
 from bellmds.methods.three_way.common.preparation import Preparation
 from bellmds.methods.three_way.common.result import ThreeWayResult
-from bellmds.methods.three_way.indscal.bootstrap import Bootstrap
+from bellmds.methods.three_way.indscal.resampling import Bootstrap
 from bellmds.results.declared import column, derived, points, result, table
+from bellmds.results.properties.records import PointValues
 from bellmds.results.tabulating import stacked
+from bellmds.results.validation import ValidatedResult
 from bellmds.tables.direction import proximity_direction
 from bellmds.tables.table import Table
 
 
 @result(
     "indscal",
-    charts="map weights fit history",
-    exempt="source_vaf additive_constants private_spaces bootstrap missing_pairs",
+    "individual differences scaling",
+    charts="map weights weight_plane fit history",
+    exempt="source_vaf additive_constants private_spaces bootstrap missing_pairs "
+    "subject_tests subject_groups",
 )
-class IndscalResult(ThreeWayResult):
+class IndscalResult(ThreeWayResult, ValidatedResult):
     """The group stimulus space, each dimension with a sum of squares of 1, and the weights."""
 
     kind: str
@@ -25,13 +30,18 @@ class IndscalResult(ThreeWayResult):
     additive_constants: Array = column("fit", "additive_constant")  # (sources,)
     private_spaces: Array  # (sources, stimuli, dims)
     # the other stimulus matrix, if the two were not equated
-    column_coordinates: Array | None = points()
+    column_coordinates: Array | None = points("coordinates of the columns")
     bootstrap: Bootstrap | None
     placed_labels: tuple[str, ...]
     placed_coordinates: OnAxes = points("placed points", "placed_labels", table="placed")
     missing_pairs: tuple[int, ...] = ()  # how many each source lacks; empty if none lacks any
     set_aside: tuple[str, ...] = ()  # sources that were constant
+    subject_tests: tuple[SubjectTest, ...] = ()
+    subject_groups: PointValues | None = None
     _preparation: Preparation
+
+    _subject_tests, _group_means = TESTS, MEANS
+    summary_tables = "subject_tests weights"
 
     def place(self, data: Any) -> Array:
         """Coordinates of new stimuli, (new, dims), with the space and the weights held fixed.
@@ -46,10 +56,10 @@ class IndscalResult(ThreeWayResult):
     def direction(self) -> str:
         return proximity_direction(self.kind)
 
-    @derived(table())
+    @derived(table("the map as each sees it"))
     def _private_spaces(self) -> Table:
         return stacked(self.private_spaces, self.sources, self.labels)
 
-    @derived(points())
+    @derived(points("standard errors"))
     def _standard_errors(self) -> Array | None:
         return self.bootstrap.standard_errors if self.bootstrap else None

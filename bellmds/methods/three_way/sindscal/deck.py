@@ -11,8 +11,7 @@ from bellmds.core import checks
 from bellmds.core.errors import InputError
 from bellmds.core.routines import Routines
 from bellmds.methods.three_way.common import cards
-from bellmds.methods.three_way.common.job import Job, Report
-from bellmds.methods.three_way.common.settings import Settings
+from bellmds.methods.three_way.common.job import Job, Report, Settings
 from bellmds.methods.three_way.indscal.listing import SourceJob
 from bellmds.methods.three_way.sindscal.listing import run_job
 from bellmds.methods.three_way.sindscal.model import NO_PLACING, SindscalResult

@@ -7,15 +7,15 @@ from typing import Any
 from bellmds import indscal
 from bellmds.core.arrays import Array
 from bellmds.core.errors import InputError
-from bellmds.methods.three_way.common.settings import ITERATIONS, TOLERANCE, Settings
-from bellmds.methods.three_way.common.sources import read_sources
-from bellmds.methods.three_way.indscal.analysis import Analysis
+from bellmds.methods.three_way.common.job import ITERATIONS, TOLERANCE, source_job
+from bellmds.methods.three_way.indscal.analysis import solved
+from bellmds.methods.three_way.indscal.model import MAIN
 from bellmds.methods.three_way.indscal.result import IndscalResult
 from bellmds.results.declared import result
-from bellmds.results.fitting import fitting, options_for
+from bellmds.results.fitting import fitting
 from bellmds.tables.direction import DISSIMILARITIES
 from bellmds.tables.distances.measuring import GIVEN, Measure
-from bellmds.tables.sources import Preprocess, matched_squares
+from bellmds.tables.sources import Preprocess
 
 NO_PLACING = (
     "new stimuli cannot be placed after preprocess, which takes whole square matrices. "
@@ -23,7 +23,7 @@ NO_PLACING = (
 )
 
 
-@result("sindscal")
+@result("sindscal", "symmetric individual differences scaling")
 class SindscalResult(IndscalResult):
     """The group stimulus space, each dimension with a sum of squares of 1, and the weights."""
 
@@ -36,7 +36,7 @@ class SindscalResult(IndscalResult):
         return super().place(data)
 
 
-@fitting(indscal.fit)
+@fitting(indscal.fit, usage="meaudret_distances/*.csv --kind distances --dims 4-1", main=MAIN)
 def fit(
     data: Any,
     *,
@@ -53,7 +53,10 @@ def fit(
     relaxation: bool = True,
     nonnegative: bool = False,
     bootstrap: int = 0,
+    validate: bool = False,
     place: Any = None,
+    subject_properties: Any = None,
+    subject_groups: str | None = None,
     measure: Measure = GIVEN,
     labels: Iterable[object] | None = None,
     sources: Iterable[object] | None = None,
@@ -79,9 +82,5 @@ def fit(
         raise InputError(f"preprocess must be a function, not {preprocess!r}")
     if preprocess is not None and place is not None:
         raise InputError(NO_PLACING)
-    settings = Settings(**options_for(Settings, locals()))
-    tables = matched_squares(measure.sources(data, kind, sources), sources, preprocess)
-    place = measure.new_stimuli(place, data, [*tables])
-    analysis = Analysis(read_sources(tables, kind, labels), settings, dims, place)
-    result = analysis.solve(SindscalResult, analysis.dims_asked)
+    result = solved(source_job(locals()), SindscalResult, dims, labels)
     return replace(result, _preprocessed=preprocess is not None)

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from bellmds import candecomp
+from bellmds.methods.three_way.common.job import Settings
 from bellmds.methods.three_way.common.searching import run_from
-from bellmds.methods.three_way.common.settings import Settings
 from bellmds.numerics.three_way.multilinear import Core
 from tests.methods.three_way.planted import assert_close, outer_sum, planted_array
 

@@ -207,7 +207,14 @@ def test_the_listing_has_every_section_within_the_width():
 def test_every_table_and_chart_is_made():
     result = fit()
     assert result.to_frame("forms").loc["2: dim1", "dim3"] == result.forms[1, 0, 2]
-    assert list(result.charts()) == ["map", "directions", "phase2", "weights"]
+    assert list(result.charts()) == [
+        "map",
+        "directions",
+        "phase2",
+        "weights",
+        "weight_plane",
+        "fit",
+    ]
 
 
 def test_a_deck_one_matrix_short_names_the_source(tmp_path):

@@ -5,7 +5,7 @@ from bellmds import indscal
 from bellmds.cards.deck import Deck
 from bellmds.cards.parameters import parameter_reference
 from bellmds.cards.punching import read_punched
-from bellmds.methods.three_way.common import deck
+from bellmds.methods.three_way.indscal import deck
 from bellmds.tables.table import Table
 from bellmds.tables.writing import write_csv
 from tests.methods.three_way.planted import (

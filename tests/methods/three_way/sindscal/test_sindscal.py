@@ -179,7 +179,7 @@ def test_every_chart_is_drawn(tmp_path):
     bellmds(
         "sindscal", *MAYFLY_FILES, "--bootstrap", 5, "--plot", tmp_path / "a.svg", "--chart", "all"
     )
-    assert "source weights" in (tmp_path / "a.svg").read_text()
+    assert "SINDSCAL: weights" in (tmp_path / "a.svg").read_text()
 
 
 def test_the_docs_give_the_parameter_cards():

@@ -1,1 +1,0 @@
-"""NINDSCAL: nonmetric individual differences scaling (Carroll & Chang 1970)."""
