@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
@@ -20,6 +20,8 @@ Solution = TypeVar("Solution", bound=Result)
 @result(exempt="validated_fit chance_fit fold_fits")
 class ValidatedResult(Result):
     """These fields are empty unless `validate` was asked for."""
+
+    least_gain: ClassVar[float] = _LEAST_GAIN
 
     validated_fit: float | None = None  # the share of the left-out values' variance, predicted
     chance_fit: float | None = None  # the program's own measure of fit, for shuffled data
@@ -42,9 +44,9 @@ def validation_fields(fold_fits: Sequence[float], chance_fits: Sequence[float]) 
     }
 
 
-def _is_gain(differences: Any) -> bool:
+def _is_gain(differences: Any, least: float = _LEAST_GAIN) -> bool:
     error = np.std(differences, ddof=1) / np.sqrt(len(differences))
-    return bool(np.mean(differences) > max(error, _LEAST_GAIN))
+    return bool(np.mean(differences) > max(error, least))
 
 
 def _validated(results: Sequence[Any]) -> list[Any]:
@@ -60,8 +62,8 @@ def recommend(results: Sequence[Solution]) -> list[Solution]:
     if not (tried := _validated(results)):
         return list(results)
     best = np.array(max(tried, key=lambda one: one.validated_fit).fold_fits)
-    enough = [one for one in tried if _is_gain(best) and not _is_gain(best - one.fold_fits)]
-    chosen: Any = enough[0] if enough else None
+    enough = (one for one in tried if not _is_gain(best - one.fold_fits, one.least_gain))
+    chosen: Any = next(enough) if _is_gain(best) else None
     return [replace(one, recommended=one is chosen) for one in results]  # type: ignore[call-arg]
 
 

@@ -82,7 +82,7 @@ def weight_charts(result: Any, names: Sequence[str] = ()) -> dict[str, Chart]:
     caption = f"Each line is a {who}, and is high where a dimension counts for it."
     ticks = [(t, f"Dimension {t:.0f}") for t in places]
     profiles = graph_chart(title, "", "Weight", *lines, caption=caption, ticks=ticks)
-    return {"weights": profiles, "weight_plane": plane}
+    return {"weights": profiles} | ({"weight_plane": plane} if result.dims > 2 else {})
 
 
 def fit_chart(result: Any, fits: Array, measure: str, better: str = "high") -> Chart:

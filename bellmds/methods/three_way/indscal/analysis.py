@@ -150,6 +150,8 @@ class Analysis:
         weights, left, right = matrices
         doubts += run_doubts(run, matrices, settings) + found.doubts()
         doubts += negative_weight_doubts(weights, sources.names)
+        if who.variables and dims == 1:
+            doubts.append("In one dimension the weights have no direction, so none was tested.")
         resampled, new = None, self._new(preparation)
         if settings.bootstrap:
             resampled = bootstrap(self.products, self.gaps, sources.known_shares, left, settings)
@@ -221,6 +223,8 @@ def solved(job: Job[Any], kind: type[Solution], dims: int | None, labels: Any) -
 
 def who_differs(who: Who, sources: Sequence[str], weights: Array, seed: int) -> dict[str, Any]:
     """The length of a source's weights is only its fit, so their directions are compared."""
+    if weights.shape[1] == 1:
+        who = who._replace(variables=())
     axes = [f"dimension {t + 1}" for t in range(weights.shape[1])]
     return who.fields(sources, directions(weights), axes, seed)
 

@@ -41,6 +41,7 @@ class IndscalResult(ThreeWayResult, ValidatedResult):
     _preparation: Preparation
 
     _subject_tests, _group_means = TESTS, MEANS
+    least_gain = 0.03  # the additive constant bends a map, and a spare dimension gains that much
     summary_tables = "subject_tests weights"
 
     def place(self, data: Any) -> Array:

@@ -67,9 +67,12 @@ def test_tucker_finds_the_planted_viewpoints_and_needs_both():
 def test_noisy_studies_agree_with_tensorly():
     expected = reference("idioscal_models")
     options = {"dims": 3, "kind": "distances"}
-    result = idioscal.fit(study("parafac2", noise=0.02)[0], model="parafac2", **options)
-    cosines, order = matched(result.coordinates, np.array(expected["parafac2"]["points"]))
-    assert np.abs(cosines).min() > 0.99
+    data, points, _ = study("parafac2", noise=0.02)
+    result = idioscal.fit(data, model="parafac2", **options)
+    theirs = np.array(expected["parafac2"]["points"])
+    cosines, order = matched(result.coordinates, theirs)
+    assert np.abs(cosines).min() > 0.98  # its loss is another, and it is .989 from the planted axes
+    assert abs(matched(result.coordinates, points)[0]).min() > abs(matched(theirs, points)[0]).min()
     stretches = np.abs(expected["parafac2"]["stretches"])
     assert matched(np.sqrt(result.oblique_weights[:, order]), stretches)[0].min() > 0.99
     result = idioscal.fit(study("tucker", noise=0.02)[0], model="tucker", components=2, **options)
