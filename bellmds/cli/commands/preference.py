@@ -1,7 +1,6 @@
 """`bellmds mdpref`, `prefmap` and `prefmap3`."""
 
 from collections import defaultdict
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -12,12 +11,10 @@ from bellmds.core.errors import InputError
 from bellmds.core.json_files import read_json
 from bellmds.core.progress import notice
 from bellmds.methods.preference.mdpref import deck as mdpref_deck
-from bellmds.methods.preference.mdpref.listing import MOST_PLOTTED, print_mdpref
 from bellmds.methods.preference.prefmap import deck as prefmap_deck
 from bellmds.methods.preference.prefmap.listing import Detail, print_prefmap
 from bellmds.methods.preference.prefmap.space import MODELS
 from bellmds.methods.preference.prefmap3 import deck as prefmap3_deck
-from bellmds.methods.preference.prefmap3.listing import print_prefmap3
 from bellmds.methods.preference.prefmap3.model import CODES, axes_as_rows, codes_by_row
 from bellmds.results.base import Result
 from bellmds.show.printer.listing import Listing
@@ -31,17 +28,17 @@ SUBJECT_PLOTS = ("none", "functions", "maps")  # in the order of the code IPLOT
 SUBJECT_PLOTS_FLAG = flags.one_of(
     "--subject-plots",
     SUBJECT_PLOTS,
-    "Add to the listing a plot of each subject's fitted values against the scores (functions), "
-    "or that and a map of the subject with the stimuli (maps).",
+    "Add to the listing a plot of each consumer's fitted values against the scores (functions), "
+    "or that and a map of the consumer with the products (maps).",
     "none",
 )
 
 
 @program("mdpref", flags.FULL_LISTING)
 def mdpref(call: Call, full_listing: bool, **options: Any) -> list[Result]:
-    """Stimuli as points and subjects as vectors, from scores, ranks or paired comparisons.
+    """Products as points and consumers as arrows, from scores, ranks or paired comparisons.
 
-    INPUT is a deck, or a table with a row per subject. Its columns are the stimuli, or pairs of
+    INPUT is a deck, or a table with a row per consumer. Its columns are the products, or pairs of
     them named A:B that hold 1 where A was chosen, -1 where B was, and 0 for a tie.
 
     \b
@@ -49,10 +46,9 @@ def mdpref(call: Call, full_listing: bool, **options: Any) -> list[Result]:
     """
     results = call.fit_each(options)
     first, table, weights = results[0], as_table(options["data"]), options["weights"]
-    _print_settings(
-        call.listing, table, options | {"kind": first.kind, "preferred": first.preferred}
-    )
-    print_mdpref(call.listing, results, plotted=MOST_PLOTTED, full=full_listing)
+    if call.listing.is_wanted:
+        _print_settings(call.listing, table, options | {"kind": first.kind}, first)
+        mdpref_deck.print_mdpref(call.listing, results, full=full_listing)
     call.punch = lambda: mdpref_deck.punch(None, results)
     if len(results) == 1:
         factors = weights and as_table(weights)
@@ -62,22 +58,21 @@ def mdpref(call: Call, full_listing: bool, **options: Any) -> list[Result]:
 
 @program("prefmap", SUBJECT_PLOTS_FLAG, flags.FULL_LISTING)
 def prefmap(call: Call, subject_plots: str, full_listing: bool, **options: Any) -> list[Result]:
-    """Each subject's ideal point or vector in a stimulus space, under four nested models.
+    """Where on a map of the products each consumer's taste lies, and what to make for them.
 
-    INPUT is a deck, or a table with a row per subject and a column per stimulus.
+    INPUT is a deck, or a table with a row per consumer and a column per product.
 
     \b
-    Example:  bellmds prefmap fruit_ranks.csv --configuration fruit_configuration.csv \\
-                  --preferred small --plot ideal.png
+    Example:  bellmds prefmap liking.csv --configuration map.json --properties attributes.csv \\
+                  --clusters 2-6 --plot best.png
     """
     if options["configuration"] is None:
         notice("there is no --configuration, so the space is derived from the preferences")
     results = call.fit_each(options)
     first, table, plots = results[0], as_table(options["data"]), SUBJECT_PLOTS.index(subject_plots)
-    options |= {"preferred": first.preferred, "permutations": first.permutations}
     options["first_phase"] = MODELS.index(next(iter(first.analyses))) + 1
-    _print_settings(call.listing, table, options)
-    for result in results:
+    _print_settings(call.listing, table, options, first)
+    for result in results if call.listing.is_wanted else ():
         print_prefmap(call.listing, result, Detail(full_listing, plots=plots))
     call.punch = lambda: prefmap_deck.punch(None, results)
     if len(results) == 1:
@@ -87,9 +82,9 @@ def prefmap(call: Call, subject_plots: str, full_listing: bool, **options: Any) 
 
 @program("prefmap3", SUBJECT_PLOTS_FLAG, flags.FULL_LISTING)
 def prefmap3(call: Call, subject_plots: str, full_listing: bool, **options: Any) -> list[Result]:
-    """Map rows of scores into a stimulus space, with models and regressions chosen per row.
+    """Map rows of scores into a map of the products, with models and regressions chosen per row.
 
-    INPUT is a deck, or a table with a row per subject in which scores may be missing. It may
+    INPUT is a deck, or a table with a row per consumer in which scores may be missing. It may
     also be a JSON result, or several configurations of any form, whose axes are then the rows.
 
     \b
@@ -98,7 +93,7 @@ def prefmap3(call: Call, subject_plots: str, full_listing: bool, **options: Any)
     """
     if options["configuration"] is None:
         raise InputError(
-            "prefmap3 needs --configuration FILE, a map of the stimuli. "
+            "prefmap3 needs --configuration FILE, a map of the products. "
             "If you have none, use prefmap, which can derive one from the scores."
         )
     data, codes = options["data"], options.pop("row_analyses")
@@ -111,10 +106,11 @@ def prefmap3(call: Call, subject_plots: str, full_listing: bool, **options: Any)
     results = call.fit_each(options | {"data": table, "row_analyses": codes})
     first = results[0]
     chosen = codes_by_row(table, first.dims, options["analyses"], codes)
-    options |= {"preferred": first.preferred, "permutations": first.permutations}
-    _print_settings(call.listing, table, options)
+    _print_settings(call.listing, table, options, first)
     detail = Detail(full_listing, plots=SUBJECT_PLOTS.index(subject_plots))
-    print_prefmap3(call.listing, results, chosen, detail)
+    prefmap3_deck.print_chosen(call.listing, chosen)
+    for result in results if call.listing.is_wanted else ():
+        print_prefmap(call.listing, result, detail)
     call.punch = lambda: prefmap3_deck.punch(None, results)
     if len(results) == 1:
         call.deck = lambda: prefmap3_deck.write(prefmap3_deck.job_of(table, chosen, options, first))
@@ -150,11 +146,13 @@ def _codes(file: Input) -> dict[str, list[str]]:
     return codes
 
 
-def _print_settings(listing: Listing, table: Table, options: Mapping[str, Any]) -> None:
+def _print_settings(listing: Listing, table: Table, options: dict[str, Any], first: Any) -> None:
     """Spelled as the flags are, and in one order whatever theirs."""
+    settled = {"preferred": first.preferred, "permutations": getattr(first, "permutations", 0)}
+    given = options | {name: value or None for name, value in settled.items()}
     idle = ["jobs", "dims", "configuration", "axis_weights", "analyses", "data", "weights"]
-    idle += [] if options.get("permutations") else ["permutations"]
-    idle += [] if options.get("permutations") or options.get("clusters") else ["seed"]
-    options = {name: value for name, value in options.items() if name not in idle}
-    chosen = {name.replace("_", "-"): v for name, v in sorted(options.items()) if v is not None}
+    idle += ["subject_properties", "validate"]
+    idle += [] if given["permutations"] or given["clusters"] else ["seed"]
+    names = sorted(name for name in given if name not in idle and given[name] is not None)
+    chosen = {name.replace("_", "-"): given[name] for name in names}
     listing.settings({"rows": len(table.rows), "columns": len(table.columns), **chosen})

@@ -6,21 +6,7 @@ import numpy as np
 
 from bellmds.core.arrays import Array
 from bellmds.core.errors import InputError, announce, counted, name_some
-from bellmds.methods.preference.conjoint.factors import (
-    Factor,
-    as_factor,
-    factors_of,
-    importance,
-    level_worths,
-    main_effects,
-    many_levels,
-)
-from bellmds.methods.preference.conjoint.output import (
-    design_in_words,
-    factor_findings,
-    worth_charts,
-)
-from bellmds.methods.preference.conjoint.result import ConjointResult, conjoint_fields
+from bellmds.methods.preference import conjoint
 from bellmds.results.declared import NUMBERED, column, result
 from bellmds.results.fitting import fitting
 from bellmds.show.plots.charts import Bars, Chart, graph_chart
@@ -43,7 +29,7 @@ _REFERENCE = (
     charts="part_worths importance category_scores",
     exempt="category_counts",
 )
-class CcmResult(ConjointResult):
+class CcmResult(conjoint.ConjointResult):
     """A case's category score is estimated by `constant` plus its part-worths."""
 
     correlation: float  # of the scores with their estimates; the first of `correlations`
@@ -60,7 +46,10 @@ class CcmResult(ConjointResult):
     constant: float
 
 
-@fitting(usage="housing.csv --response Sat --counts Freq --plot worths.png")
+@fitting(
+    usage="housing.csv --response Sat --counts Freq --plot worths.png",
+    main="response counts crosstab",
+)
 def fit(
     data: Any, *, response: str | None = None, counts: str | None = None, crosstab: bool = False
 ) -> CcmResult:
@@ -95,13 +84,16 @@ def fit(
             f"{name_some(table.columns)}. If it is a table of counts, say --crosstab."
         )
     table, weights, doubts = _cases(table, response, counts)
-    answers, factors = as_factor(table[response], table), factors_of(table, (response, counts))
+    answers, factors = (
+        conjoint.as_factor(table[response], table),
+        conjoint.factors_of(table, (response, counts)),
+    )
     if len(answers.levels) < 2:
         raise InputError(
             f"{table.name}: the response {response} is constant, so there is nothing to explain"
         )
     shares = weights / weights.sum()
-    design = main_effects(factors, table.name, _ROLES, shares)
+    design = conjoint.main_effects(factors, table.name, _ROLES, shares)
     correlations, scores = _canonical_scores(design.basis, answers, shares)
     if correlations[0] < _ROUNDING:
         raise InputError(
@@ -109,10 +101,10 @@ def fit(
             "be scored"
         )
     coefficients = (np.sqrt(shares) * scores[answers.codes]) @ design.basis @ design.to_terms
-    worths = level_worths(factors, coefficients)
-    doubts += many_levels(factors, _ROLES) + _doubts(correlations, answers)
+    worths = conjoint.level_worths(factors, coefficients)
+    doubts += conjoint.many_levels(factors, _ROLES) + _doubts(correlations, answers)
     return CcmResult(
-        **conjoint_fields(factors, worths, importance(worths)),
+        **conjoint.conjoint_fields(factors, worths, conjoint.importance(worths)),
         response=response,
         correlation=float(correlations[0]),
         correlations=correlations,
@@ -156,10 +148,10 @@ def _cases(
         raise InputError(f"{table.name}: no case has a response")
     lost = [table.rows[row] for row in np.flatnonzero(~answered)]
     doubt = f"Left out {counted(len(lost), 'row')} with no response: {name_some(lost)}."
-    return table.take_rows(kept), weights[kept], [doubt] * bool(lost)
+    return table.take_rows(kept), weights[kept], [doubt] if lost else []
 
 
-def _canonical_scores(basis: Array, answers: Factor, shares: Array) -> tuple[Array, Array]:
+def _canonical_scores(basis: Array, answers: conjoint.Factor, shares: Array) -> tuple[Array, Array]:
     """The correlations of the categories with the main effects, and the first one's scores."""
     masses = np.bincount(answers.codes, shares)
     products = np.zeros((len(masses), basis.shape[1] - 1))  # without the constant, all is centred
@@ -170,7 +162,7 @@ def _canonical_scores(basis: Array, answers: Factor, shares: Array) -> tuple[Arr
     return values[: len(masses) - 1].clip(max=1), scores * np.sign(last)
 
 
-def _doubts(correlations: Array, answers: Factor) -> list[str]:
+def _doubts(correlations: Array, answers: conjoint.Factor) -> list[str]:
     doubts = []
     if correlations[0] > 1 - _ROUNDING:
         doubts.append(
@@ -190,20 +182,28 @@ def _doubts(correlations: Array, answers: Factor) -> list[str]:
 
 def charts(result: CcmResult) -> dict[str, Chart]:
     bars = Bars(result.category_scores, result.categories)
-    highest = result.categories[result.category_scores.argmax()]
-    return worth_charts(result, f"CCM: part-worths towards {result.response} = {highest}") | {
-        "category_scores": graph_chart("Scores of the categories", result.response, "Score", bars)
+    title = f"What leads towards {result.response} = {result.categories[bars.heights.argmax()]}"
+    caption = "The scale on which the factors add up best. Categories with like scores act alike."
+    scores = graph_chart(
+        "Scores of the categories", result.response, "Score", bars, caption=caption
+    )
+    worths = result.worth_chart(title)
+    return {
+        "part_worths": worths,
+        "importance": result.importance_chart(),
+        "category_scores": scores,
     }
 
 
 def findings(result: CcmResult) -> list[str]:
-    scores = result.category_scores
-    scale = name_some(f"{result.categories[k]} ({scores[k]:.2f})" for k in scores.argsort())
+    scores, names = result.category_scores, result.categories
+    scale = name_some(f"{names[k]} ({scores[k]:.2f})" for k in scores.argsort())
+    ends = f"leads most towards {names[scores.argmax()]}", f"towards {names[scores.argmin()]}"
     return [
-        f"The categories of {result.response} are best scored in the order {scale}.",
-        f"Sums of part-worths correlate {result.correlation:.3f} with these scores, and so account "
-        f"for {result.correlation**2:.0%} of their variance.",
-        *factor_findings(result),
+        *result.factor_findings(f"{result.response} depends", *ends),
+        f"The categories of {result.response} are best scored in the order {scale}. The factors "
+        f"account for {result.correlation**2:.0%} of the variance in these scores (a correlation "
+        f"of {result.correlation:.3f}).",
     ]
 
 
@@ -212,7 +212,7 @@ def method(result: CcmResult) -> str:
         f"The {len(result.categories)} categories of {result.response} in "
         f"{result.category_counts.sum():,.10g} cases were analysed by categorical conjoint "
         "measurement (see Carroll, 1987), computed as the first canonical correlation between "
-        f"the categories and the main effects of the factors ({design_in_words(result)}). Category "
+        f"the categories and the main effects of the factors ({result.design_in_words}). Category "
         "scores have mean 0 and variance 1. Part-worths are their regression on the factors and "
         "sum to 0 within each factor, and a factor's importance is its share of the sum of their "
         f"ranges.\n\n{_REFERENCE}"

@@ -31,6 +31,22 @@ class Tastes(NamedTuple):
         lengths = np.einsum("ij,ij->i", values, values)[:, None]
         return np.asarray((lengths + own - 2 * values @ centres.T).clip(0))
 
+    def total(self) -> float:
+        """The sum of squares about one common centre."""
+        return k_means(self, np.zeros((1, self.values.shape[1]))).within
+
+    def evened(self, random: np.random.Generator) -> "Tastes":
+        """A cloud with the same covariances and holes, uniform along each principal axis."""
+        seen = np.ones(self.values.shape) if self.seen is None else self.seen
+        mean = self.values.sum(axis=0) / seen.sum(axis=0).clip(1)
+        centred = (self.values - mean) * seen
+        roots, axes = np.linalg.eigh(centred.T @ centred / (seen.T @ seen).clip(1))
+        drawn = (
+            mean + random.uniform(-1, 1, seen.shape) * np.sqrt(3 * roots.clip(0)) @ axes.T
+        ) * seen
+        levels = drawn.sum(axis=1, keepdims=True) / seen.sum(axis=1, keepdims=True)
+        return Tastes((drawn - levels) * seen, self.seen)
+
     def means(self, groups: Indices, centres: Array) -> Array:
         """The groups' next centres. With holes, the subjects' levels come from the last ones."""
         (values, seen), members = self, 1.0 * (groups == np.arange(len(centres))[:, None])

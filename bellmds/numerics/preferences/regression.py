@@ -170,11 +170,23 @@ def normal_scores(scores: Array) -> Array:
 def left_out_estimates(design: Design, values: Array, present: Mask) -> Array:
     """Each value less the mean of its row's others, as estimated from those others alone."""
     basis, counts = design.basis, counts_by_row(present)
-    leverages = np.tile((basis**2).sum(axis=1), (len(values), 1))
-    gappy = np.flatnonzero(counts < present.shape[1])
+    leverages = (basis**2).sum(axis=1)
+    if len(gappy := np.flatnonzero(counts < present.shape[1])):
+        leverages = np.where(present, leverages, np.nan)
     for piece in pieces(len(gappy), design):
         inverses = np.linalg.inv(cross_products(design, present[gappy[piece]]))
-        leverages[gappy[piece]] = ((basis @ inverses) * basis).sum(axis=2)
-    residuals = values - regress(design, values, present)[0] @ basis.T
-    free = np.where(present & (leverages < 1 - _ALIASED), 1 - leverages, np.nan)
-    return values * (counts / (counts - 1))[:, None] - residuals / free
+        own = ((basis @ inverses) * basis).sum(axis=2)
+        leverages[gappy[piece]] = np.where(present[gappy[piece]], own, np.nan)
+    estimates = regress(design, values, present)[0] @ basis.T
+    estimates -= values
+    estimates /= np.where(leverages < 1 - _ALIASED, 1 - leverages, np.nan)
+    estimates += values * (counts / (counts - 1))[:, None]
+    return estimates
+
+
+def shuffled_rows(scores: Array, random: np.random.Generator) -> Array:
+    """Each row's scores in a random order, with its holes where they were."""
+    missing, shuffled = np.isnan(scores), scores.copy()
+    dealt = np.take_along_axis(scores, (random.random(scores.shape) + missing).argsort(axis=1), 1)
+    shuffled[~missing] = dealt[~np.isnan(dealt)]
+    return shuffled

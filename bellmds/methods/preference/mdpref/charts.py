@@ -3,17 +3,11 @@
 import numpy as np
 
 from bellmds.core.errors import counted
-from bellmds.methods.preference.common.segment_output import (
-    legend_names,
-    means_chart,
-    segment_findings,
-    segment_method,
-)
-from bellmds.methods.preference.common.segments import Segments
-from bellmds.methods.preference.mdpref.result import MdprefResult
-from bellmds.methods.shared.subjects import Subjects, joint_layers, vector_tips
+from bellmds.methods.preference.mdpref.model import MdprefResult
+from bellmds.methods.shared.subjects import Subjects, vector_tips
 from bellmds.numerics.preferences.ideal_points import unit_rows
-from bellmds.show.plots.charts import Arrows, Bars, Chart, Layer, graph_chart, map_chart
+from bellmds.results.sentences import paragraph
+from bellmds.show.plots.charts import Arrows, Bars, Chart, graph_chart, map_chart
 from bellmds.tables.table import numbered
 
 _MOST_ROOTS = 20
@@ -25,80 +19,78 @@ _REFERENCE = (
 
 def charts(result: MdprefResult) -> dict[str, Chart]:
     shares = result.vaf_by_dimension[:_MOST_ROOTS]
-    axes = result.vaf_by_dimension[: result.dims]
-    found = {
-        "map": map_chart(
-            "MDPREF: vectors point towards greater preference",
-            *(_by_segment(result, result.segments) if result.segments else _together(result)),
-            axis_names=[f"Dimension {k} ({share:.1%})" for k, share in enumerate(axes, 1)],
-        ),
-        "roots": graph_chart(
-            "Variance accounted for", "Dimension", "Share", Bars(shares, numbered(len(shares)))
-        ),
-    }
-    if result.segments:
-        found["segment_means"] = means_chart(result.segments, result.labels, result.preferred)
-    return found
-
-
-def _together(result: MdprefResult) -> list[Layer]:
-    tips = vector_tips(result.coordinates, result.vectors)
-    subjects = Subjects("subject vectors", tips, result.subjects, as_vectors=True)
-    return joint_layers(result.coordinates, result.labels, subjects)
-
-
-def _by_segment(result: MdprefResult, segments: Segments) -> list[Layer]:
-    """Each subject is the tip of its vector, and each segment an arrow to its mean."""
     tips, labels = vector_tips(result.coordinates, result.vectors), np.array(result.subjects)
-    groups, means = [], []
-    for number, (label, name) in enumerate(
-        zip(segments.names, legend_names(segments), strict=True), 1
-    ):
-        own = segments.members == number
-        groups.append(Subjects(name, tips[own], labels[own].tolist(), as_vectors=False))
-        means.append(Arrows(tips[own].mean(axis=0, keepdims=True), [label], name))
-    return [*joint_layers(result.coordinates, result.labels, *groups), *means]
+    groups, means = [Subjects("consumers", tips, result.subjects, as_vectors=True)], []
+    caption = (
+        "Each consumer is an arrow from the middle, or only its tip. The further a product lies in "
+        "that direction, the more the consumer likes it. Consumers who point the same way agree."
+    )
+    if (segments := result.segments) and not result.subject_groups:
+        groups, caption = [], f"{caption} A segment's arrow is the mean of its members'."
+        for k, name in enumerate(segments.legends):
+            own = segments.members == k + 1
+            groups.append(Subjects(name, tips[own], labels[own].tolist(), as_vectors=False))
+            means.append(Arrows(tips[own].mean(axis=0)[None], [segments.names[k]], name))
+    layers = [*result.joint_layers(result.coordinates, *groups), *means]
+    axes = [f"Dimension {k} ({share:.1%})" for k, share in enumerate(result.vaf_by_dimension, 1)]
+    bars = Bars(shares, numbered(len(shares)))
+    lesson = "Dimensions that rise little above the later ones are mostly noise."
+    return {
+        "map": map_chart(
+            "Who likes what", *layers, axis_names=axes[: result.dims], caption=caption
+        ),
+        "roots": graph_chart("Variance accounted for", "Dimension", "Share", bars, caption=lesson),
+        **result.segment_charts(),
+    }
 
 
 def findings(result: MdprefResult) -> list[str]:
-    span = f"A map in {counted(result.dims, 'dimension')}"
-    found = [
-        f"{span} accounts for {'an estimated ' * bool(result.missing)}{result.vaf:.0%} of the "
-        f"variance in the preferences of {counted(len(result.subjects), 'subject')} among "
-        f"{len(result.labels)} stimuli."
-    ]
-    ends = [
-        f"Dimension {k} ({result.vaf_by_dimension[k - 1]:.0%}) runs from "
-        f"{result.labels[axis.argmin()]} to {result.labels[axis.argmax()]}."
-        for k, axis in enumerate(result.coordinates.T[:3], 1)
-    ]
-    found.append(" ".join(ends))
+    labels, everyone = result.labels, counted(len(result.subjects), "consumer")
     mean = unit_rows(result.vectors).mean(axis=0)
+    found = [f"The tastes of the {everyone} cancel out, so no product is the favourite."]
     if np.linalg.norm(mean) > 1e-8:
         liking, along = result.coordinates @ mean, (result.vectors @ mean > 0).mean()
-        found.append(
-            f"The subjects' mean vector favours {result.labels[liking.argmax()]} most and "
-            f"{result.labels[liking.argmin()]} least, and {along:.0%} of them point within "
-            "90° of it."
-        )
+        found = [
+            f"On the map, the {everyone} together favour product {labels[liking.argmax()]} most "
+            f"and {labels[liking.argmin()]} least, and {along:.0%} of them lean that way."
+        ]
+    found += result.segment_findings() + result.who_differs()
+    share = f"an estimated {result.vaf:.0%}" if result.missing else f"{result.vaf:.0%}"
+    if result.chance_fit is not None:
+        share += f" (by chance, {result.chance_fit:.0%})"
+    found.append(
+        f"A map in {counted(result.dims, 'dimension')} accounts for {share} of the variance in "
+        f"their preferences among the {len(labels)} products."
+    )
     if poor := int((result.vaf_by_subject < 0.25).sum()):
-        found.append(
-            f"For {counted(poor, 'subject')} the map accounts for under 25% of the variance."
-        )
-    return found + segment_findings(result.segments, result.labels, result.preferred)
+        found[-1] += f" For {counted(poor, 'consumer')} it accounts for under 25%."
+    ends = [
+        f"Dimension {k} ({result.vaf_by_dimension[k - 1]:.0%}) runs from "
+        f"{labels[axis.argmin()]} to {labels[axis.argmax()]}."
+        for k, axis in enumerate(result.coordinates.T[:3], 1)
+    ]
+    return [*found, " ".join(ends)]
 
 
 def method(result: MdprefResult) -> str:
-    scoring = "Paired comparisons were scored as wins less losses. " * (result.kind == "pairs")
-    holes = (
-        f"The {result.missing:,} missing scores were allowed for by fitting the same model to the "
-        "others by maximum likelihood (probabilistic principal components with a level for each "
-        "subject), and factoring the cross-products that it expects of complete scores. "
-    )
-    return (
-        "Preferences were analysed by MDPREF (Chang & Carroll, 1968), which represents stimuli as "
-        f"points and subjects as vectors. {scoring}{result.direction} Each subject's scores were "
+    said = [
+        "Preferences were analysed by MDPREF (Chang & Carroll, 1968), which represents products as "
+        "points and consumers as vectors.",
+        "Paired comparisons were scored as wins less losses." if result.kind == "pairs" else "",
+        f"{result.direction} Each consumer's scores were "
         f"{'standardised' if result.standardised else 'centred'}, and the first "
-        f"{counted(result.dims, 'dimension')} of their singular value decomposition kept. "
-        f"{holes * bool(result.missing)}"
-    ).strip() + f"{segment_method(result.segments)}\n\n{_REFERENCE}"
+        f"{counted(result.dims, 'dimension')} of their singular value decomposition kept.",
+    ]
+    if result.missing:
+        said.append(
+            f"The {result.missing:,} missing scores were allowed for by fitting the same model to "
+            "the others by maximum likelihood (probabilistic principal components with a level for "
+            "each consumer), and factoring the cross-products that it expects of complete scores."
+        )
+    if result.fold_fits:
+        said.append(
+            f"The map was validated by predicting each of {len(result.fold_fits)} random parts of "
+            "the scores from the rest, and compared with maps of each consumer's scores shuffled."
+        )
+    said += result.consumer_method("standardised scores", "the directions of the vectors")
+    return paragraph(said, _REFERENCE)

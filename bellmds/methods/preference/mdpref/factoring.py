@@ -1,30 +1,30 @@
 """The first score matrix and its axes, whether or not every subject scored every stimulus."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import reduce
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from bellmds.core.arrays import Array, Mask
+from bellmds.core.arrays import Array, Indices, Mask
 from bellmds.core.errors import InputError, counted, name_some
 from bellmds.core.parallel import random_stream
+from bellmds.core.progress import progress
 from bellmds.core.search import ITERATION_LIMIT, MINIMUM, Start, search
 from bellmds.numerics.graph import connected_groups
 from bellmds.numerics.linear import axis_signs
 from bellmds.numerics.ordering import content_ranks
+from bellmds.numerics.preferences import incomplete
 from bellmds.numerics.preferences.ideal_points import unit_rows
-from bellmds.numerics.preferences.incomplete import (
-    ITERATIONS,
-    VectorModel,
-    completed,
-    completions,
-    deviance_of,
-    first_model,
-    fit_vector_model,
-    is_determined,
+from bellmds.numerics.preferences.incomplete import VectorModel, completed, fit_vector_model
+from bellmds.numerics.preferences.regression import (
+    is_constant,
+    shuffled_rows,
+    stimulus_axes,
+    unit_scores,
 )
-from bellmds.numerics.preferences.regression import stimulus_axes, unit_scores
+from bellmds.results import validation
 from bellmds.tables.table import Table
 
 _LEAST_STARTS, _MOST_STARTS = 5, 20
@@ -77,21 +77,20 @@ def _best_model(
 
     The subjects get their own units only after the search, which they would slow and mislead.
     """
-    rows = random_stream(seed, 0).permutation(len(scores))[:_MOST_SEARCHED]
-    rows = np.union1d(rows, present.argmax(axis=0))  # so that every stimulus has a score
+    rows = _searched(present, seed)
     sample = scores[rows], present[rows]
 
     def attempt(number: int) -> tuple[VectorModel, Start]:
         random = random_stream(seed, number) if number else None
-        run = fit_vector_model(first_model(*sample, dims, random), *sample)
-        stop = MINIMUM if run.iterations < ITERATIONS else ITERATION_LIMIT
+        run = fit_vector_model(incomplete.first_model(*sample, dims, random), *sample)
+        stop = MINIMUM if run.iterations < incomplete.ITERATIONS else ITERATION_LIMIT
         return run.model, Start("random" if number else "axes", run.deviance, run.iterations, stop)
 
     found = search(
         attempt, same=lambda *_: True, starts=None, jobs=1, least=_LEAST_STARTS, most=_MOST_STARTS
     )
     run = fit_vector_model(found.best._replace(own_units=own_units), scores, present)
-    return run.model, found.repeats > 0 and run.iterations < ITERATIONS
+    return run.model, found.repeats > 0 and run.iterations < incomplete.ITERATIONS
 
 
 def _drawn(
@@ -101,7 +100,7 @@ def _drawn(
 
     Those of the expected scores would lack the noise, and so overstate the fit.
     """
-    for rows in completions(model, scores, present, pairs, random_stream(seed, 0)):
+    for rows in incomplete.completions(model, scores, present, pairs, random_stream(seed, 0)):
         scaled = _scaled(rows, standardise)
         yield scaled.T @ scaled
 
@@ -123,7 +122,9 @@ def _cross_fitted(
         if present[~own].any(axis=0).all():
             others = fit_vector_model(model, scores[~own], present[~own], _ROUGH).model
         parts.append((others, scores[own], present[own]))
-    share = min(_SHARES, key=lambda s: sum(deviance_of(m.shrunk(s), x, p) for m, x, p in parts))
+    share = min(
+        _SHARES, key=lambda s: sum(incomplete.deviance_of(m.shrunk(s), x, p) for m, x, p in parts)
+    )
     draws = [
         _drawn(
             others.shrunk(share), own_scores, rated, standardise, _PAIRS_CROSS_FITTED, seed + fold
@@ -131,6 +132,52 @@ def _cross_fitted(
         for fold, (others, own_scores, rated) in enumerate(parts)
     ]
     return np.mean([np.linalg.eigvalsh(np.sum(one, 0)) for one in zip(*draws, strict=True)], axis=0)
+
+
+def validated(table: Table, dims: int, standardise: bool, seed: int) -> dict[str, Any]:
+    """The fit to scores that are left out, beyond each subject's mean; and that of chance."""
+    random, values = random_stream(seed, 0), table.values
+    sample = values[_searched(~np.isnan(values), seed)]
+    present, turns = ~np.isnan(sample), np.full(sample.shape, -1)
+    turns[present] = validation.folds(present.sum(), seed)
+    fits, chances = [], []
+    for turn in progress(range(validation.FOLDS), "leaving scores out"):
+        rest = np.where(turns == turn, np.nan, sample)
+        usable = ~is_constant(rest)
+        cells = np.ix_(usable, ~np.isnan(rest[usable]).all(axis=0))
+        fits.append(_predicted_share(sample[cells], rest[cells], dims, standardise))
+    for _ in range(validation.SHUFFLES):
+        shuffled = replace(table, values=shuffled_rows(values, random))
+        roots = factor(shuffled, dims, "large", standardise, seed).singular_values
+        roots = (roots / roots[0]) ** 2
+        chances.append(roots[:dims].sum() / roots.sum())
+    return validation.validation_fields(fits, chances)
+
+
+def _predicted_share(whole: Array, rest: Array, dims: int, standardise: bool) -> float:
+    """Of the variance of the scores that `rest` lacks."""
+    known = ~np.isnan(rest)
+    if not (left_out := ~np.isnan(whole) & ~known).any():
+        return 0.0
+    unit = unit_scores(rest)
+    # A subject's unit comes from all the scores, since that of a few may be near 0.
+    sizes = unit_scores(whole).lengths
+    sizes = (
+        sizes / np.sqrt((~np.isnan(whole)).sum(axis=1, keepdims=True))
+        if standardise
+        else sizes.max()
+    )
+    truth, scores = (whole - unit.means) / sizes, unit.values * (unit.lengths / sizes)
+    start = incomplete.first_model(scores, known, min(dims, known.shape[1] - 1), None)
+    filled = completed(fit_vector_model(start, scores, known, _ROUGH).model, scores, known)
+    errors = filled - filled.mean(axis=1, keepdims=True, where=known) - truth
+    return float(1 - (errors[left_out] ** 2).sum() / max((truth[left_out] ** 2).sum(), 1e-300))
+
+
+def _searched(present: Mask, seed: int) -> Indices:
+    """A sample of the subjects, in which every stimulus has a score."""
+    rows = random_stream(seed, 0).permutation(len(present))[:_MOST_SEARCHED]
+    return np.union1d(rows, present.argmax(axis=0))
 
 
 def completed_from(coordinates: Array, variances: Array, scores: Array, present: Mask) -> Array:
@@ -154,14 +201,14 @@ def subject_fits(scores: Array, present: Mask, coordinates: Array) -> Array:
 def _require_linked(table: Table, present: Mask) -> None:
     if unscored := [table.columns[k] for k in np.flatnonzero(~present.any(axis=0))]:
         raise InputError(
-            f"{table.name}: no subject who can be used has a score for {name_some(unscored)}. "
+            f"{table.name}: no consumer who can be used has a score for {name_some(unscored)}. "
             "Leave such columns out with --drop-columns."
         )
     subjects, stimuli = np.nonzero(present)
     groups = connected_groups(present.shape[1], present.argmax(axis=1)[subjects], stimuli)
     if len(groups) > 1:
         raise InputError(
-            f"{table.name}: the stimuli fall into {len(groups)} sets that no subject compared, so "
+            f"{table.name}: the products fall into {len(groups)} sets that nobody compared, so "
             f"they have no common map. One set is {name_some(table.columns[k] for k in groups[-1])}"
             ". Analyse each set by itself, with --columns."
         )
@@ -169,7 +216,7 @@ def _require_linked(table: Table, present: Mask) -> None:
 
 def _doubts(present: Mask, dims: int, settled: bool) -> list[str]:
     doubts = []
-    if not is_determined(present, dims):
+    if not incomplete.is_determined(present, dims):
         doubts.append(
             "The subjects' sets of stimuli are too small, or overlap too little, to fix "
             f"{counted(dims, 'dimension')}, so other maps would fit the scores as well. Subjects "

@@ -6,20 +6,95 @@ from typing import Any
 import numpy as np
 
 from bellmds.core import checks
+from bellmds.core.arrays import Array, OnAxes
 from bellmds.core.errors import InputError, announce, counted
-from bellmds.methods.preference.common.scores import PREFERRED, Screening, score_table
-from bellmds.methods.preference.common.segments import checked_clusters, find_segments
-from bellmds.methods.preference.mdpref.factoring import factor, subject_fits
+from bellmds.methods.preference.consumers import (
+    PREFERRED,
+    Consumers,
+    Market,
+    Screening,
+    score_table,
+)
+from bellmds.methods.preference.mdpref import factoring
 from bellmds.methods.preference.mdpref.pairs import comparisons, holds_pairs
-from bellmds.methods.preference.mdpref.result import MdprefResult, subject_vectors
+from bellmds.methods.shared.subject_groups import directions
+from bellmds.numerics.preferences.ideal_points import unit_rows
+from bellmds.numerics.preferences.regression import is_constant
+from bellmds.results.declared import column, derived, matrix, points, result, table
 from bellmds.results.fitting import fitting
+from bellmds.results.validation import ValidatedResult
+from bellmds.tables.aligning import align_rows
 from bellmds.tables.direction import LARGE, settled_preference
 from bellmds.tables.door import as_table, needs_reading
+from bellmds.tables.table import MixedTable, Table, numbered
 
 KINDS = ("scores", "pairs")
 
 
-@fitting()
+@result("mdpref", fit="vaf", charts="map roots segment_means")
+class MdprefResult(Consumers, ValidatedResult):
+    """`coordinates` are the stimuli: uncorrelated axes, each with a sum of squares of 1."""
+
+    coordinates: OnAxes = points("places of the products")
+    # (subjects, dims), pointing towards greater preference
+    vectors: Array = points("direction of each consumer's liking", "subjects")
+    vaf: float
+    vaf_by_dimension: Array  # every root's share of their sum
+    vaf_by_subject: Array = column("vaf_by_subject", "vaf", "fit of each consumer", rows="subjects")
+    roots: Array
+    kind: str
+    standardised: bool
+    unit_vectors: bool
+    missing: int = 0  # scores, among those of `subjects`
+    _scores: Array
+
+    @derived(matrix("", "subjects", "labels"))
+    def first_scores(self) -> Array:
+        """The matrix that was factored, (subjects, stimuli). Large values are preferred.
+
+        Where a score is missing, it holds the value that the model expects.
+        """
+        return np.asarray(self._scores)
+
+    @derived(matrix("", "subjects", "labels"))
+    def second_scores(self) -> Array:
+        """Its least-squares estimate in these dimensions."""
+        return self.first_scores @ self.coordinates @ self.coordinates.T
+
+    def place(self, scores: Any) -> Array:
+        """The vectors of new subjects, from their scores of some or all of the stimuli."""
+        table = score_table(scores)
+        table = align_rows(table.transposed(), self.labels, "the solution").transposed()
+        varied = ~is_constant(table.values)
+        first = np.zeros(table.values.shape)
+        first[varied] = factoring.first_score_matrix(
+            table.values[varied], self.preferred, self.standardised
+        )
+        present = ~np.isnan(table.values)
+        if (gappy := varied & ~present.all(axis=1)).any():
+            shares = self.vaf_by_dimension
+            first[gappy] = factoring.completed_from(
+                self.coordinates, shares, first[gappy], present[gappy]
+            )
+            if self.standardised:
+                first[gappy] = unit_rows(first[gappy]) * np.sqrt(len(self.labels) - 1)
+        return subject_vectors(first, self.coordinates, self.unit_vectors)
+
+    @derived(table("share of the variance on each dimension"))
+    def _roots(self) -> Table:
+        shares = self.vaf_by_dimension
+        cells = {"root": self.roots, "vaf": shares, "cumulative": shares.cumsum()}
+        return MixedTable.of(numbered(len(shares)), cells)
+
+
+def subject_vectors(scores: Array, coordinates: Array, unit_length: bool) -> Array:
+    """U L of the decomposition U L V', since the scores times V are just that."""
+    return (
+        unit_rows(unit_rows(scores) @ coordinates, 1e-10) if unit_length else scores @ coordinates
+    )
+
+
+@fitting(main="dims preferred clusters validate subject_properties subject_groups properties")
 def fit(
     data: Any,
     *,
@@ -30,35 +105,36 @@ def fit(
     unit_vectors: bool = True,
     weights: Any = None,
     drop_empty: bool = False,
-    clusters: int | None = None,
+    clusters: Any = None,
+    subject_properties: Any = None,
+    subject_groups: str | None = None,
+    validate: bool = False,
     seed: int = 0,
     labels: Sequence[str] | None = None,
     subjects: Sequence[str] | None = None,
 ) -> MdprefResult:
-    """Place stimuli and subject vectors so that projections reproduce the preferences.
+    """Place the products as points and the consumers as arrows that point to what they like.
 
     Parameters
     ----------
     data : scores or comparisons
-        Scores or ranks, (subjects, stimuli). Or paired comparisons: a table with a column `A:B` for
-        each pair, or an array (subjects, stimuli, stimuli). A comparison is 1 if the first was
+        Scores or ranks, (consumers, products). Or paired comparisons: a table with a column `A:B`
+        for each pair, or an array (consumers, products, products). One is 1 if the first was
         chosen, -1 if the second and 0 for a tie. NaN is missing.
     kind : {"scores", "pairs"}
         Whether the data are scores or paired comparisons. By default they are pairs if the columns
         are named like A:B and B:C, and otherwise scores.
     standardise : bool
-        Divide each subject's centred scores by their standard deviation (divisor n - 1).
+        Divide each consumer's centred scores by their standard deviation (divisor n - 1).
     unit_vectors : bool
-        Scale each subject's vector to length 1.
+        Scale each consumer's vector to length 1.
     weights : table
         A weight for each comparison, in the shape of the data. A weight of 0 makes it missing.
     drop_empty : bool
-        Set aside subjects with missing scores. Otherwise the scores that they have are fitted.
-    clusters : int
-        Divide the subjects into this many segments of like preferences.
-    seed : int
-        The seed of the random numbers, which are used to find segments and to fit incomplete
-        scores.
+        Set aside consumers with missing scores. Otherwise the scores that they have are fitted.
+    clusters : str
+        Divide the consumers into this many segments of like taste. From a range such as 2-6 the
+        best number is chosen, which may be none.
 
     Examples
     --------
@@ -69,10 +145,10 @@ def fit(
     """
     dims = checks.integer("dims", dims, 1, checks.MOST_DIMS)
     checks.choice("preferred", preferred, PREFERRED)
-    clusters = checked_clusters(clusters)
     data = as_table(data) if needs_reading(data) else data
     kind = checks.choice("kind", kind or ("pairs" if holds_pairs(data) else "scores"), KINDS)
     screening = _screened(data, kind, weights, drop_empty, labels, subjects)
+    market = Market.asked(screening.table.rows, locals())
     counts = (~np.isnan(screening.table.values)).sum(axis=1)
     screening.set_aside(
         counts < min(dims + 1, len(screening.table.columns)),
@@ -83,7 +159,9 @@ def fit(
     present = ~np.isnan(table.values)
     if kind == "scores":
         preferred = settled_preference(table, preferred)
-    scores, singular_values, axes, doubts = factor(table, dims, preferred, standardise, seed)
+    scores, singular_values, axes, doubts = factoring.factor(
+        table, dims, preferred, standardise, seed
+    )
     screening.doubts += doubts
     rank = int((singular_values > 0).sum())
     if rank < dims:
@@ -96,25 +174,26 @@ def fit(
     shares /= shares.sum()
     with np.errstate(over="ignore"):
         roots = singular_values**2
-    segments = find_segments(table.values, clusters, seed) if clusters else None
+    tested = directions(scores @ coordinates) @ coordinates.T if market.known.variables else scores
+    fields = market.fields(screening, table.values, tested, table.columns)
+    if validate:
+        fields |= factoring.validated(table, coordinates.shape[1], standardise, seed)
     return MdprefResult(
+        **fields,
         labels=table.columns,
         coordinates=coordinates,
-        subjects=table.rows,
-        set_aside=screening.names_set_aside(),
         vectors=subject_vectors(scores, coordinates, unit_vectors),
         vaf=min(1.0, float(shares[:dims].sum())),
         vaf_by_dimension=shares,
-        vaf_by_subject=subject_fits(scores, present, coordinates),
+        vaf_by_subject=factoring.subject_fits(scores, present, coordinates),
         roots=roots,
         kind=kind,
         preferred=str(preferred),
         standardised=bool(standardise),
         unit_vectors=bool(unit_vectors),
         missing=int((~present).sum()),
-        segments=segments,
         _scores=scores,
-        warnings=announce(screening.doubts + (segments.doubts() if segments else [])),
+        warnings=announce(screening.doubts),
     )
 
 
@@ -137,7 +216,7 @@ def _screened(
         table = score_table(data, labels, subjects)
     rows, columns = table.values.shape
     if columns < 2:
-        raise InputError(f"{table.name}: MDPREF needs at least 2 stimuli (columns), and has 1")
+        raise InputError(f"{table.name}: MDPREF needs at least 2 products (columns), and has 1")
     checks.require_memory(64 * rows * columns, f"MDPREF of {rows:,} by {columns:,} scores")
     screening = Screening(table)
     screening.doubts += doubts

@@ -8,15 +8,12 @@ import numpy as np
 
 from bellmds.core.arrays import Array, Indices
 from bellmds.core.errors import InputError, announce, name_some
-from bellmds.methods.preference.common.scores import score_table
+from bellmds.methods.preference.consumers import score_table
 from bellmds.tables.aligning import align_rows
 from bellmds.tables.door import as_table
 from bellmds.tables.table import Table, as_numbers, checked_labels, numbered
 
-_TELLING = (
-    5  # so many choices of the first stimulus and ties, with none of the second, do not occur
-)
-
+_TELLING = 5  # so many wins and ties, with no loss at all, do not occur
 SEPARATOR = ":"
 
 

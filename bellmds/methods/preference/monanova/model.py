@@ -10,17 +10,11 @@ from bellmds.core import checks
 from bellmds.core.arrays import Array, Mask
 from bellmds.core.errors import InputError, announce, counted, name_some
 from bellmds.core.search import ITERATION_LIMIT, MINIMUM
-from bellmds.methods.preference.common.scores import PREFERRED, Screening
-from bellmds.methods.preference.conjoint.factors import (
-    Factor,
-    importance,
-    level_worths,
-    main_effects,
-    many_levels,
-)
-from bellmds.methods.preference.conjoint.result import conjoint_fields
+from bellmds.methods.preference import conjoint
+from bellmds.methods.preference.consumers import PREFERRED, Market, Screening
 from bellmds.methods.preference.monanova.responses import from_columns, from_design
 from bellmds.methods.preference.monanova.result import MonanovaResult
+from bellmds.methods.preference.monanova.simulating import chances, offers_of
 from bellmds.methods.preference.monanova.solving import Problem, Solution
 from bellmds.numerics.preferences.regression import Design, can_fit, is_constant, unit_scores
 from bellmds.results.fitting import fitting
@@ -32,7 +26,10 @@ _NO_STRESS = 1e-4
 _NO_EFFECT = 1e-8
 
 
-@fitting(usage="wool.csv --response cycles --plot worths.png")
+@fitting(
+    usage="ratings.csv --design profiles.csv --simulate new.csv --plot worths.png",
+    main="response subject design preferred simulate clusters subject_properties regression",
+)
 def fit(
     data: Any,
     *,
@@ -42,6 +39,11 @@ def fit(
     preferred: str = LARGE,
     regression: str = "auto",
     ties: str = "primary",
+    simulate: Any = None,
+    clusters: Any = None,
+    subject_properties: Any = None,
+    subject_groups: str | None = None,
+    seed: int = 0,
     iterations: int = 10_000,
 ) -> MonanovaResult:
     """Find a part-worth for each level of each factor, from the order of the responses.
@@ -50,19 +52,25 @@ def fit(
     ----------
     data : variables
         A row for each observation, with its factors and responses. With `design`, a row of
-        responses for each subject.
+        responses for each consumer.
     response : list of str
-        The column of responses, or one for each subject. The other columns are the factors.
+        The column of responses, or one for each consumer. The other columns are the factors.
     subject : str
-        The column that says whose response each row holds. Each subject is fitted separately.
+        The column that says whose response each row holds. Each consumer is fitted separately.
     design : variables
         The factors, with a row for each column of the data. The data then have a row for each
-        subject.
+        consumer.
     regression : {"auto", "monotone", "interval"}
         Use only the order of the responses, as Kruskal did (monotone), or their values (interval).
-        With auto, a subject's responses are transformed only if they are many and clearly need it.
+        With auto, a consumer's responses are transformed only if they are many and clearly need it.
+    simulate : variables
+        New products, each a row of levels. They get the shares that they would take from each
+        other.
+    clusters : str
+        Divide the consumers into this many segments with like part-worths. From a range such as
+        2-6 the best number is chosen, which may be none.
     iterations : int
-        The most iterations for a subject.
+        The most iterations for a consumer.
 
     Examples
     --------
@@ -82,8 +90,11 @@ def fit(
         from_columns(data, names, subject) if design is None else from_design(data, design)
     )
     name, roles = (table.name, _ROLES) if design is None else ("the design", "")
-    problem = Problem(main_effects(factors, name, roles), primary)
+    problem = Problem(conjoint.main_effects(factors, name, roles), primary)
+    market = Market.asked(table.rows, locals())
+    offers = None if simulate is None else offers_of(simulate, factors)
     screening = _screened(table, problem.design)
+    screening.doubts[:0] = conjoint.many_levels(factors, roles)
     table = screening.remaining()
     preferred = settled_preference(table, preferred, on_a_map=False)
     scores = table.values * (1 if preferred == "large" else -1)
@@ -93,19 +104,36 @@ def fit(
     solution, starts = problem.solve(scores, monotone, iterations)
     if regression == "auto" and (merged := _has_merged(table, solution)).any():
         solution, starts = problem.solve(scores, monotone := monotone & ~merged, iterations)
-    worths, sizes = _scaled_worths(factors, problem.design, solution)
-    shares, converged = importance(worths), bool(solution.converged.all())
-    doubts = [*many_levels(factors, roles), *screening.doubts]
-    doubts += _fit_doubts(table, problem.design, solution, monotone)
-    alone, most = len(scores) == 1, int(solution.iterations.max())
+    screening.doubts += _fit_doubts(table, problem.design, solution, monotone)
+    worths = conjoint.level_worths(factors, solution.coefficients @ problem.design.to_terms)
+    sizes = np.sqrt((np.hstack(worths) ** 2).mean(axis=1, keepdims=True))
+    sizes[sizes < _NO_EFFECT] = np.inf
+    worths = [own / sizes for own in worths]
+    shares, each = conjoint.importance(worths), np.hstack(worths)
+    fields = conjoint.conjoint_fields(factors, [own.mean(0) for own in worths], shares.mean(0))
+    fields |= market.fields(screening, each, each, fields["labels"])
+    if offers:  # on a scale that rises with preference and begins at 0 or above
+        low, high = np.nanmin(table.values), np.nanmax(table.values)
+        liking = scores + (0 if preferred == "large" else low + high) - min(low, 0)
+        fields |= _shares(
+            offers, _in_units(factors, problem.design, solution, liking), fields["segments"]
+        )
+    plain = problem.run(scores, unit_scores(scores).values, 0)
+    metric = _in_units(factors, problem.design, plain, scores)
+    alone, most, converged = (
+        len(scores) == 1,
+        int(solution.iterations.max()),
+        bool(solution.converged.all()),
+    )
     return MonanovaResult(
-        **conjoint_fields(factors, [own.mean(axis=0) for own in worths], shares.mean(axis=0)),
-        **_metric_fields(factors, problem, scores),
-        response=names[0] if len(names) == 1 else "response",
+        **fields,
+        response=names[0] if len(names) == 1 else f"the response in {table.name}",
+        metric_stress=float(plain.stress.mean()),
+        metric_worths=metric[:, 1:].mean(axis=0),
+        metric_constant=float(metric[:, 0].mean()),
+        subject_metric_worths=metric,
         stress=float(solution.stress.mean()),
-        subjects=table.rows,
-        set_aside=screening.names_set_aside(),
-        subject_part_worths=np.hstack(worths),
+        subject_part_worths=each,
         subject_importance=shares,
         subject_stress=solution.stress,
         observations=table.columns if alone else (),
@@ -118,7 +146,7 @@ def fit(
         converged=converged,
         iterations=most,
         stop=MINIMUM if converged else ITERATION_LIMIT,
-        warnings=announce(doubts),
+        warnings=announce(screening.doubts),
     )
 
 
@@ -130,31 +158,29 @@ def _screened(table: Table, design: Design) -> Screening:
     screening.set_aside(
         ~(present.all(axis=1) | can_fit(design, present)),
         "responses that are too few, or that cannot tell the factors' effects apart",
-        f"A subject needs at least {design.rank + 1} responses, which must cover every level.",
+        f"A consumer needs at least {design.rank + 1} responses, which must cover every level.",
     )
     return screening
 
 
-def _scaled_worths(
-    factors: Sequence[Factor], design: Design, solution: Solution
-) -> tuple[list[Array], Array]:
-    """Each factor's part-worths, at a mean square of 1 over all levels, and the divisors."""
-    worths = level_worths(factors, solution.coefficients @ design.to_terms)
-    sizes = np.sqrt((np.hstack(worths) ** 2).mean(axis=1, keepdims=True))
-    sizes[sizes < _NO_EFFECT] = np.inf
-    return [own / sizes for own in worths], sizes
+def _shares(offers: Table, utilities: Array, segments: Any) -> dict[str, Any]:
+    """`utilities` has each subject's constant and part-worths."""
+    each = chances(utilities[:, :1] + utilities[:, 1:] @ offers.values.T)
+    found: dict[str, Any] = {"offers": offers.rows}
+    found["shares"] = {rule: own.mean(axis=0) for rule, own in each.items()}
+    if segments:
+        groups = (segments.members == k + 1 for k in range(len(segments.sizes)))
+        found["segment_shares"] = np.array([each["first_choice"][own].mean(0) for own in groups])
+    return found
 
 
-def _metric_fields(factors: Sequence[Factor], problem: Problem, scores: Array) -> dict[str, Any]:
-    """The ordinary analysis of variance."""
+def _in_units(factors: Any, design: Design, solution: Solution, scores: Array) -> Array:
+    """Each subject's constant and part-worths, for responses with the mean and spread of these."""
     unit = unit_scores(scores)
-    solution = problem.run(scores, unit.values, 0)
-    coefficients = (unit.lengths * (solution.coefficients @ problem.design.to_terms)).mean(axis=0)
-    return {
-        "metric_stress": float(solution.stress.mean()),
-        "metric_worths": np.concatenate(level_worths(factors, coefficients)),
-        "metric_constant": float(unit.means.mean() + coefficients[0]),
-    }
+    coefficients = unit.lengths * (solution.coefficients @ design.to_terms)
+    return np.hstack(
+        [unit.means + coefficients[:, :1], *conjoint.level_worths(factors, coefficients)]
+    )
 
 
 def _transformation(table: Table, design: Design, solution: Solution, sizes: Array) -> Array:
@@ -173,8 +199,8 @@ def _fit_doubts(table: Table, design: Design, solution: Solution, monotone: Mask
 
     def tell(which: Mask, fault: str, meaning: str) -> None:
         if names := [table.rows[row] for row in np.flatnonzero(which)]:
-            whom = f" for {counted(len(names), 'subject')} ({name_some(names)})"
-            doubts.append(f"{fault}{whom * (len(table.rows) > 1)}, so {meaning}")
+            whom = f" for {counted(len(names), 'consumer')} ({name_some(names)})"
+            doubts.append(f"{fault}{whom if table.rows[1:] else ''}, so {meaning}")
 
     if len(design.basis) == design.rank:
         return [

@@ -8,7 +8,7 @@ import numpy as np
 from bellmds.core import checks
 from bellmds.core.arrays import Array, Indices
 from bellmds.core.errors import InputError, name_some
-from bellmds.methods.preference.conjoint.factors import Factor, as_factor, factors_of
+from bellmds.methods.preference.conjoint import Factor, as_factor, factors_of
 from bellmds.tables.aligning import label_order
 from bellmds.tables.door import as_rows, as_variables
 from bellmds.tables.table import Table, numbered
@@ -23,7 +23,7 @@ def from_columns(
     if not response:
         raise InputError(
             f"{table.name}: name the column of responses with --response; its columns are "
-            f"{name_some(table.columns)}. If its rows are subjects, give the factors with --design."
+            f"{name_some(table.columns)}. If its rows are people, give the factors with --design."
         )
     if subject is not None and (len(response) > 1 or subject in response):
         raise InputError(
@@ -35,9 +35,8 @@ def from_columns(
     table, values = table.take_rows(answered), values[:, answered]
     factors = factors_of(table, [*response, subject])
     if subject is None:
-        return Table(
-            values, tuple(response), table.rows, table.name, headings=(*response,)
-        ), factors
+        scores = Table(values, tuple(response), table.rows, table.name, headings=(*response,))
+        return scores, factors
     whose = as_factor(table[subject], table)
     columns, firsts = _observations(factors, whose.codes)
     shape = len(whose.levels), len(firsts)

@@ -1,13 +1,22 @@
-"""What one model says of each subject: a vector, or an ideal point with weights and axes."""
+"""One model fitted to each subject: a vector, or an ideal point with weights and axes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from bellmds.core.arrays import Array, Indices, Mask
-from bellmds.methods.preference.prefmap.fitting import REGRESSIONS, Fitting, fit_rows
-from bellmds.methods.preference.prefmap.space import Space
+from bellmds.core.errors import counted, name_some
+from bellmds.methods.preference.prefmap.space import Space, Surface
+from bellmds.methods.shared.subjects import (
+    Subjects,
+    is_few,
+    map_radius,
+    vector_tips,
+    within_the_map,
+)
 from bellmds.numerics.preferences.ideal_points import (
     KINDS,
     NEGLIGIBLE,
@@ -15,7 +24,73 @@ from bellmds.numerics.preferences.ideal_points import (
     stationary_points,
     unit_rows,
 )
-from bellmds.numerics.preferences.regression import counts_by_row
+from bellmds.numerics.preferences.regression import UnitScores, counts_by_row, regress
+
+REGRESSIONS = {"M": "metric", "P": "primary", "S": "secondary"}
+_BY_ROW = ("start", "values", "coefficients", "r_squared", "iterations", "converged")
+_POINTS = {"ideal": "ideal points", "anti-ideal": "anti-ideal points", "saddle": "saddle points"}
+OFF_THE_MAP = "rising preference, point off the map"
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """Some subjects' scores, as given and as unit scores."""
+
+    scores: Array
+    unit: UnitScores
+
+    @cached_property
+    def present(self) -> Mask:
+        return ~np.isnan(self.scores)
+
+    def take(self, which: Mask) -> "Rows":
+        if which.all():
+            return self
+        return Rows(self.scores[which], UnitScores(*(part[which] for part in self.unit)))
+
+
+@dataclass(frozen=True, eq=False)
+class Fitting:
+    """The values that were regressed are unit scores: the data's, or monotone with them."""
+
+    surface: Surface
+    regression: str  # a key of REGRESSIONS
+    rows: Rows
+    start: Array
+    values: Array
+    coefficients: Array  # of the design's basis
+    r_squared: Array
+    iterations: Indices
+    converged: Mask
+
+    def first(self, count: int) -> "Fitting":
+        rows = Rows(self.rows.scores[:count], UnitScores(*(one[:count] for one in self.rows.unit)))
+        return replace(self, rows=rows, **{name: getattr(self, name)[:count] for name in _BY_ROW})
+
+    def with_rows(self, which: Indices, other: "Fitting") -> "Fitting":
+        """This fitting, with the rows `which` taken from `other`, which has only those."""
+        changed = {}
+        for name in _BY_ROW:
+            changed[name] = getattr(self, name).copy()
+            changed[name][which] = getattr(other, name)
+        return replace(self, **changed)
+
+
+def fit_rows(
+    surface: Surface, regression: str, rows: Rows, start: Array, iterations: int, tolerance: float
+) -> Fitting:
+    count = len(start)
+    values, counts, converged = start, np.zeros(count, np.int64), np.ones(count, bool)
+    if regression != "M":
+        from bellmds.numerics.preferences.monotone_scores import monotone_scores
+
+        values, counts, converged = monotone_scores(  # type: ignore[assignment]
+            surface.design, rows.scores, start, regression == "P", iterations, tolerance
+        )
+    coefficients, r_squared = regress(surface.design, values, rows.present)
+    return Fitting(
+        surface, regression, rows, start, values, coefficients, r_squared, counts, converged
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +150,71 @@ class Analysis:
     def estimates(self) -> Array:
         """The model's estimates of `values`, also where a score is missing."""
         return _spread(_estimates(self._fitting), self._which)
+
+    def on_map(self, stimuli: Array, names: Sequence[str]) -> list[Subjects]:
+        """Vectors; or points by their kind, and a vector for each that lies too far away."""
+        labels = np.fromiter(names, object, len(names))
+        directed = np.einsum("ij->i", np.abs(self.vectors)) > 0
+
+        def as_vectors(name: str, which: Mask, length: float) -> Subjects:
+            tips = vector_tips(stimuli, self.vectors[which], length)
+            return Subjects(name, tips, labels[which].tolist(), True)
+
+        if self.ideal_points is None:
+            return [as_vectors("consumers", directed, 1.1)]
+        points, kinds = self.ideal_points, np.fromiter(self.kinds or (), object)
+        near = within_the_map(stimuli, points)
+        members = {name: near & (kinds == kind) for kind, name in _POINTS.items()}
+        groups = [
+            Subjects(n, points[own], labels[own].tolist(), False) for n, own in members.items()
+        ]
+        rim = 1.1 if is_few(len(names)) else map_radius(len(names)) + 0.1  # a crowd has only tips
+        return [*groups, as_vectors(OFF_THE_MAP, directed & ~near, rim)]
+
+    def doubts(self, name: str, subjects: Sequence[str]) -> list[str]:
+        doubts = []
+
+        def tell(which: Mask | np.bool_, fault: str, advice: str) -> None:
+            if names := [subjects[row] for row in np.flatnonzero(which).tolist()]:
+                whom = f"{counted(len(names), 'subject')} ({name_some(names)})"
+                doubts.append(f"Model {name}: {fault} for {whom}. {advice}")
+
+        if aliased := self._fitting.surface.design.aliased:
+            doubts.append(
+                f"Model {name}: these terms were dropped, since on this map they repeat other "
+                f"terms: {name_some(self.terms[place] for place in aliased)}. The fit holds, but "
+                "other ideal points and weights would fit as well."
+            )
+        if self.ideal_points is not None:
+            tell(
+                np.isinf(self.ideal_points).any(axis=1),
+                "the ideal point is at infinity",
+                "In some direction their preference rises without end, as along a vector.",
+            )
+        if self.converged is not None:
+            tell(
+                ~self.converged,
+                "the iteration limit was reached",
+                "Raise it (--iterations, or MAXIT in a deck).",
+            )
+            tell(
+                self._degenerate(),
+                "the monotone values have collapsed into two groups",
+                "Their near-perfect fit says little. Try a simpler model, or a linear regression.",
+            )
+        return doubts
+
+    def _degenerate(self) -> Mask:
+        """A near-perfect fit that was bought by giving up nearly all distinctions in the data."""
+        fitting, found = self._fitting, np.zeros(len(self.r_squared), dtype=bool)
+        suspects = np.flatnonzero(fitting.r_squared > 0.99)
+        present = fitting.rows.present[suspects]
+        before, after = (
+            _widest_gap(np.where(present, values[suspects], np.nan))
+            for values in (fitting.rows.unit.values, fitting.values)
+        )
+        found[np.flatnonzero(self._which)[suspects]] = (after > 0.9) & (before < 0.6)
+        return found
 
     def _first(self, count: int) -> "Analysis":
         """The same for the first subjects only, so that a listing works out no more."""
@@ -169,3 +309,9 @@ def _coefficients(fitting: Fitting, space: Space) -> Array:
     with np.errstate(over="ignore"):
         slopes, quadratic = (slopes - 2 * pulls) / space.radius, quadratic / space.radius
         return np.hstack([constant, slopes, quadratic / space.radius])
+
+
+def _widest_gap(values: Array) -> Array:
+    """Between neighbours in each row, as a share of the row's range."""
+    gaps = np.nan_to_num(np.diff(np.sort(values, axis=1), axis=1))
+    return gaps.max(axis=1) / gaps.sum(axis=1)

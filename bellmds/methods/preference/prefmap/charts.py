@@ -1,88 +1,240 @@
-"""PREFMAP's pictures."""
+"""PREFMAP's pictures, and what it found and how."""
 
 from itertools import compress
 
 import numpy as np
 
-from bellmds.methods.preference.common.segment_output import legend_names, means_chart
-from bellmds.methods.preference.common.segments import Segments
+from bellmds.core.errors import counted, name_some
 from bellmds.methods.preference.prefmap.analysis import Analysis
-from bellmds.methods.preference.prefmap.liking import Liking
-from bellmds.methods.preference.prefmap.placing import subject_groups
-from bellmds.methods.preference.prefmap.prose import findings, method
+from bellmds.methods.preference.prefmap.liking import RESAMPLES, Liking
 from bellmds.methods.preference.prefmap.result import PrefmapResult
 from bellmds.methods.preference.prefmap.space import MODEL_NAMES
-from bellmds.methods.shared.subjects import Subjects, joint_layers, within_the_map
-from bellmds.results.sentences import percent
-from bellmds.show.plots.charts import Bars, Chart, Curve, Points, Surface, graph_chart, map_chart
-
-__all__ = ["charts", "findings", "method"]
+from bellmds.methods.preference.prefmap.validation import LEVEL, NO_MODEL
+from bellmds.methods.shared.subjects import Subjects, within_the_map
+from bellmds.results.sentences import listed, p_phrase, paragraph, percent
+from bellmds.show.plots import charts as plots
+from bellmds.show.plots.charts import Chart, Curve, Points, graph_chart, map_chart
 
 _MOST_FUNCTIONS = 30
+_TELLING, _WELL_MAPPED = 0.3, 0.5  # standard deviations, and R², of an attribute worth naming
+_REFERENCE = (
+    "Carroll, J. D. (1972). Individual differences and multidimensional scaling. In R. N. Shepard, "
+    "A. K. Romney & S. Nerlove (Eds.), Multidimensional scaling: Theory and applications in the "
+    "behavioral sciences, Vol. 1. New York: Seminar Press."
+)
+
+
+def _main(result: PrefmapResult) -> str:
+    """Model U if there is one, else the simplest."""
+    return min(result.analyses, key=lambda name: "UVWG".index(result.analyses[name].model))
 
 
 def charts(result: PrefmapResult) -> dict[str, Chart]:
-    """`map` shows model U if there is one, else the simplest; `map_G` and so on show the rest."""
-    analyses = result.analyses
-    main = min(analyses, key=lambda name: "UVWG".index(analyses[name].model))
-    found = {"map": _map(result, main)}
-    if result.liking:
-        found["liking"] = _liking(result, result.liking, "subjects")
-    if segments := result.segments:
-        found["segments"] = _segments(result, segments, analyses[main])
-        found["segment_means"] = means_chart(segments, result.labels, result.preferred)
-        for number, liking in enumerate(result.segment_liking, 1):
-            found[f"liking_{number}"] = _liking(result, liking, f"segment {number}")
-    found |= {f"map_{name}": _map(result, name) for name in analyses if name != main}
-    names = list(analyses)[::-1]
-    means = np.array([np.nanmean(analyses[name].r_squared) for name in names])
-    found["fit"] = graph_chart("Fit of each model", "Model", "Mean R²", Bars(means, names))
-    if analyses[main].regression != "metric" and not result._is_loaded:
-        found["functions"] = _functions(result, main, analyses[main])
+    """The best spots come first, unless the consumers are to be seen by their groups."""
+    main = _main(result)
+    found = {"map": _map(result, main)} if result.subject_groups else {}
+    if result.segments:
+        found["segments"] = _segments(result, result.analyses[main])
+    for number, (whose, liking) in enumerate(result.likings.items()):
+        found[f"liking_{number}" if number else "liking"] = _liking(result, liking, whose)
+    found |= {"map": _map(result, main)} | result.segment_charts()
+    found |= {f"map_{name}": _map(result, name) for name in result.analyses if name != main}
+    fits = result._model_fits
+    bars = plots.Bars(fits.values[:, 0], [*result.analyses][::-1])
+    caption = "Each model is richer than the one before, so it fits better even by chance."
+    found["fit"] = graph_chart("Fit of each model", "Model", "Mean R²", bars, caption=caption)
+    if result.analyses[main].regression != "metric" and not result._is_loaded:
+        found["functions"] = _functions(result, main)
     return found
 
 
 def _map(result: PrefmapResult, name: str) -> Chart:
     analysis = result.analyses[name]
-    groups = subject_groups(analysis, result.coordinates, result.subjects)
-    title = f"{result.program.upper()}: {MODEL_NAMES[analysis.model]} ({name})"
-    return map_chart(title, *joint_layers(result.coordinates, result.labels, *groups))
+    groups = analysis.on_map(result.coordinates, result.subjects)
+    caption = (
+        "A consumer likes products near an ideal point best, and those near an anti-ideal point "
+        "least. Otherwise the mark shows the direction in which that consumer's liking rises."
+    )
+    if result.subject_groups:  # colour cannot tell the kinds apart too
+        shown = [one for one in groups if one.name == "ideal points" or one.as_vectors]
+        places = np.vstack([one.positions for one in shown])
+        names = [label for one in shown for label in one.labels]
+        groups = [Subjects("consumers", places, names, analysis.model == "V")]
+        caption = "Each consumer is at an ideal point, or else in the direction of rising liking."
+        caption += " Those with an anti-ideal or saddle point on the map are not drawn."
+    layers = result.joint_layers(result.coordinates, *groups)
+    title = f"Where each consumer's taste lies ({MODEL_NAMES[analysis.model]})"
+    return map_chart(title, *layers, axis_names=result.axis_labels, caption=caption)
 
 
-def _liking(result: PrefmapResult, liking: Liking, whom: str) -> Chart:
-    title, scale = "Who would like a product at each place", f"% of {whom}"
-    stimuli, spot = result.coordinates[:, :2], liking.best_spot[None, :2]
+def _liking(result: PrefmapResult, liking: Liking, whose: str) -> Chart:
+    title = "Who would like a product at each place"
+    scale = "% of consumers" if whose == "all" else f"% of {whose}"
+    caption = (
+        f"The {scale} who should like a product better than their average one. It is greatest at "
+        "the best spot, which is sought only among the products that were tried."
+    )
+    products, spot = result.coordinates[:, :2], liking.best_spot[None, :2]
     if result.dims == 1:
-        stimuli = np.column_stack([stimuli, 100 * liking.stimulus_shares])
+        products = np.column_stack([products, 100 * liking.stimulus_shares])
         spot = np.column_stack([spot, [100 * liking.best_share]])
     points = (
-        Points(stimuli, result.labels, "stimuli"),
+        Points(products, result.labels, "products"),
         Points(spot, [f"best: {percent(liking.best_share)}"], "best spot"),
     )
     if result.dims == 1:
         curve = Curve(np.column_stack([liking.across, 100 * liking.shares[0]]))
-        return graph_chart(title, "Dimension 1", scale, curve, *points)
-    return map_chart(title, Surface(liking.across, liking.up, 100 * liking.shares, scale), *points)
+        across = (*result.axis_labels, "Dimension 1")[0]
+        return graph_chart(title, across, scale, curve, *points, caption=caption)
+    surface = plots.Surface(liking.across, liking.up, 100 * liking.shares, scale)
+    return map_chart(title, surface, *points, axis_names=result.axis_labels, caption=caption)
 
 
-def _segments(result: PrefmapResult, segments: Segments, analysis: Analysis) -> Chart:
+def _segments(result: PrefmapResult, analysis: Analysis) -> Chart:
     """Of the subjects, only true ideal points are drawn: the other kinds would read as such."""
-    groups, title = [], "The best spot for each segment"
+    assert result.segments
+    groups, names = [], result.segments.legends
     if (points := analysis.ideal_points) is not None:
         shown = within_the_map(result.coordinates, points) & (np.array(analysis.kinds) == "ideal")
-        for number, name in enumerate(legend_names(segments), 1):
-            own = shown & (segments.members == number)
+        for number, name in enumerate(names, 1):
+            own = shown & (result.segments.members == number)
             groups.append(Subjects(name, points[own], [*compress(result.subjects, own)], False))
-        title = "Ideal points and best spots of the segments"
-    spots = np.array([liking.best_spot for liking in result.segment_liking])
-    layers = joint_layers(result.coordinates, result.labels, *groups)
-    return map_chart(title, *layers, Points(spots, segments.names, "best spot"))
+    layers = result.joint_layers(result.coordinates, *groups)
+    title, caption = "The segments", "Dots are the ideal points of those who have one on the map."
+    for name, liking in zip(names, result.segment_liking, strict=False):
+        if (drawn := liking.resampled_spots) is not None:
+            errors = drawn - liking.best_spot
+            spread = (errors.T @ errors / len(errors))[None]
+            layers.append(plots.Ellipses(liking.best_spot[None], spread, name=name))
+    if result.segment_liking:
+        spots = np.array([one.best_spot for one in result.segment_liking])
+        labels = [f"best for {name}" for name in result.segments.names]
+        layers.append(Points(spots, labels, "best spot"))
+        title += " and their best spots"
+        caption += " An ellipse shows how far a best spot might move with other consumers."
+    return map_chart(title, *layers, axis_names=result.axis_labels, caption=caption)
 
 
-def _functions(result: PrefmapResult, name: str, analysis: Analysis) -> Chart:
-    curves, values = [], analysis.values
-    for row in np.flatnonzero(~np.isnan(analysis.r_squared))[:_MOST_FUNCTIONS]:
+def _functions(result: PrefmapResult, name: str) -> Chart:
+    curves, values = [], result.analyses[name].values
+    for row in np.flatnonzero(~np.isnan(result.analyses[name].r_squared))[:_MOST_FUNCTIONS]:
         pairs = np.column_stack([result._scores[row], values[row]])
-        curves.append(Curve(pairs[np.lexsort(pairs.T[::-1])], name="subjects"))
-    title = f"Monotone functions of {len(curves)} of {len(result.subjects)} subjects ({name})"
-    return graph_chart(title, "Score", "Monotone value", *curves)
+        curves.append(Curve(pairs[np.lexsort(pairs.T[::-1])], name="consumers"))
+    title = f"Monotone functions of {len(curves)} of {len(result.subjects)} consumers ({name})"
+    caption = "Each line is how one consumer's scores were stretched. A flat stretch merges them."
+    return graph_chart(title, "Score", "Monotone value", *curves, caption=caption)
+
+
+def findings(result: PrefmapResult) -> list[str]:
+    found, evidence, everyone = [], [], counted(len(result.subjects), "consumer")
+    if (liking := result.liking) and (observed := liking.observed_shares) is not None:
+        best, error = np.nanargmax(observed), np.nanmean(np.abs(liking.stimulus_shares - observed))
+        verdict = "the best so far"
+        if observed[best] >= liking.best_share:
+            verdict = "and the map shows no way to improve on it"
+        found.append(
+            f"For all {everyone}, the best spot {_best_spot(result, liking)} Product "
+            f"{result.labels[best]} is liked by {percent(observed[best])}, {verdict}."
+        )
+        evidence.append(
+            f"The likings follow the map ({p_phrase(result.p_value or 1)}). To like a product is "
+            "to score it above one's own mean. When a product is left out, the map misses the "
+            f"share who like it by {100 * error:.0f} percentage points on average."
+        )
+        if not result.attributes:
+            evidence.append("To describe a best spot by the attributes, give them in --properties.")
+    elif result.p_value is not None:  # an earlier release's shares were not validated
+        found.append(
+            f"No product can be recommended: the likings of the {everyone} fit this map no "
+            f"better than chance ({p_phrase(result.p_value)})."
+        )
+    spots = [f"Its best spot {_best_spot(result, one)}" for one in result.segment_liking]
+    return [
+        *found,
+        *result.segment_findings(spots),
+        *result.who_differs(),
+        *evidence,
+        _consumers(result),
+    ]
+
+
+def _best_spot(result: PrefmapResult, liking: Liking) -> str:
+    said = f"is near product {result.nearest_stimulus(liking.best_spot)}"
+    own, names = result.profile(liking), [*result.attributes]
+    merits = np.where(own.r_squared >= _WELL_MAPPED, np.abs(own.standard), 0)
+    marks = [
+        f"{'more' if own.standard[k] > 0 else 'less'} {names[k]} ({own.best[k]:.3g})"
+        for k in np.argsort(-merits)[:3]
+        if merits[k] >= _TELLING
+    ]
+    if marks:
+        said += f", with {listed(marks)} than average"
+    return f"{said}. About {percent(liking.best_share)} should like it."
+
+
+def _consumers(result: PrefmapResult) -> str:
+    """The counts are those of the chart `map`."""
+    analysis = result.analyses[_main(result)]
+    groups = analysis.on_map(result.coordinates, result.subjects)
+    shown = [
+        f"{len(one.labels):,} {'directions of rising liking' if one.as_vectors else one.name}"
+        for one in groups
+        if len(one.labels)
+    ]
+    said = (
+        f"The map accounts for {np.nanmean(analysis.r_squared):.0%} of the variance in a "
+        f"consumer's scores, on average ({MODEL_NAMES[analysis.model]})."
+    )
+    if shown:
+        said += f" It shows the consumers as {listed(shown)}."
+    if unexplained := result.simplest_models.count(NO_MODEL):
+        said += f" Taken one at a time, {unexplained:,} of them fit no better than chance."
+    return said
+
+
+def method(result: PrefmapResult) -> str:
+    analyses = result.analyses.values()
+    models = [*dict.fromkeys(f"{one.model}, {MODEL_NAMES[one.model]}" for one in analyses)]
+    regressions = dict.fromkeys(
+        "linear" if one.regression == "metric" else f"monotone ({one.regression} ties)"
+        for one in analyses
+    )
+    space = "that had been made from the same scores" if result.from_scores else "that was given"
+    space = "derived from the doubly centred scores" if result.internal else space
+    said = [
+        f"Preferences were mapped by {result.program.upper().replace('3', '-3')} (Carroll, 1972) "
+        f"into a {result.dims}-dimensional map of the products {space}. {result.direction} Each "
+        f"consumer's scores were fitted by {' or '.join(regressions)} regression under "
+        f"{counted(len(models), 'model')} ({'; '.join(models)})."
+    ]
+    if result.canonical_rotation is not None:
+        said.append("The axes were first turned to those of the average consumer.")
+    if result.canonical_weights is not None:
+        weights = name_some(f"{weight:.3g}" for weight in result.canonical_weights)
+        said.append(f"Model U weighted the axes by {weights}.")
+    if result.simplest_models:
+        said.append(
+            "A consumer's simplest adequate model is the simplest beyond which no step to a richer "
+            f"one has a significant F ratio, at a joint level of {LEVEL}."
+        )
+        if any(one.regression != "metric" for one in analyses):
+            said.append("For this, normal scores of the ranks replaced the monotone values.")
+        if result.from_scores:
+            said.append("For this, each consumer was fitted to a map derived from the others.")
+    if result.permutations:
+        said.append(f"Each fit was tested against {result.permutations} shufflings of the scores.")
+    if result.p_value is not None:
+        said.append("The fit of all consumers together was tested by permuting the products.")
+    if result.liking:
+        said.append(
+            "A consumer was taken to like what scores above that consumer's mean. Shares were "
+            f"predicted by model {' or '.join(result.liking.analyses)}, and calibrated by leaving "
+            "out each product in turn."
+        )
+    if result.liking and result.attributes:
+        said.append(
+            "The attributes at a best spot were read from their linear regressions on the map, "
+            f"with percentile intervals from {RESAMPLES} bootstrap samples of the consumers."
+        )
+    said += result.consumer_method("standardised scores", "the directions of the fitted likings")
+    return paragraph(said, _REFERENCE)

@@ -13,18 +13,13 @@ from bellmds.cards.punching import FREE_FORMAT, LABELS, free_cards
 from bellmds.core import checks
 from bellmds.core.arrays import Array
 from bellmds.core.errors import announce
-from bellmds.methods.preference.common.scores import PREFERRED
+from bellmds.methods.preference.consumers import PREFERRED
 from bellmds.methods.preference.mdpref.deck import SUBJECTS
 from bellmds.methods.preference.prefmap.listing import Detail, print_prefmap
 from bellmds.methods.preference.prefmap.model import AVERAGES, PHASE_STARTS, fit
 from bellmds.methods.preference.prefmap.result import PrefmapResult
 from bellmds.methods.preference.prefmap.space import MODELS
-from bellmds.methods.shared.punching import (
-    MISSING,
-    missing_code,
-    punch_subjects,
-    punch_with_vectors,
-)
+from bellmds.methods.shared import punching
 from bellmds.show.printer.listing import Listing
 from bellmds.tables.table import Table, numbered
 
@@ -58,7 +53,7 @@ PARAMETERS = (
         CRIT,
     ),
 )
-CLOSING = {"CANONICAL": ((IROT, IWGT),), **MISSING}
+CLOSING = {"CANONICAL": ((IROT, IWGT),), **punching.MISSING}
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,7 +112,7 @@ def run(
     listing: Listing,
     *,
     full_listing: bool = False,
-    clusters: int | None = None,
+    clusters: Any = None,
     permutations: int | None = None,
     seed: int = 0,
     jobs: int = 1,
@@ -160,17 +155,17 @@ def common_options(values: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def common_parameters(scores: Table, options: Mapping[str, Any]) -> dict[str, Any]:
+def common_parameters(scores: Table, options: Mapping[str, Any], preferred: str) -> dict[str, Any]:
     """The reverse of `common_options`, with a code for missing scores if there are any."""
     values = {
-        "ISV": PREFERRED.index(options["preferred"]),
+        "ISV": PREFERRED.index(preferred),
         "NORS": int(options["standardise"]),
         "IROT": int(options["canonical_rotation"]),
         "IWGT": int(options["canonical_weights"]),
         "MAXIT": options["iterations"],
         "CRIT": options["tolerance"] or 1e-99,  # 0 would mean the default
     }
-    return values | missing_code(scores.values)
+    return values | punching.missing_code(scores.values)
 
 
 def matrix_cards(matrix: Array | None) -> list[str]:
@@ -201,10 +196,12 @@ def punch(job: object, results: Sequence[PrefmapResult]) -> list[str]:
     """Each solution's stimuli, then the vectors and the finite ideal points of each analysis."""
     cards = []
     for result in results:
-        cards += punch_with_vectors(result)
+        cards += punching.punch_with_vectors(result)
         for name, analysis in result.analyses.items():
             title = f"ideal points of model {name}"
-            cards += punch_subjects("IDEALS", title, analysis.ideal_points, result.subjects)
+            cards += punching.punch_subjects(
+                "IDEALS", title, analysis.ideal_points, result.subjects
+            )
     return cards
 
 
@@ -212,7 +209,7 @@ def job_of(scores: Table, options: Mapping[str, Any], plots: int, result: Prefma
     """The job that gives `result`, which was fitted to `scores` with `options`."""
     weights = None if options["axis_weights"] is None else result.canonical_weights
     monotone = options["regression"] == "monotone"
-    values = common_parameters(scores, options) | {
+    values = common_parameters(scores, options, result.preferred) | {
         "N": len(result.labels),
         "K": result.dims,
         "NSUB": len(scores.rows),

@@ -9,24 +9,23 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bellmds.core import checks
-from bellmds.core.arrays import Array, Indices, Mask
-from bellmds.core.errors import InputError
+from bellmds.core.arrays import Array, Mask
+from bellmds.core.errors import InputError, announce, name_some
 from bellmds.core.parallel import in_threads, random_stream, worker_count
 from bellmds.core.permutations import count_in_batches, p_value
-from bellmds.methods.preference.common.scores import PREFERRED, Screening
-from bellmds.methods.preference.common.segments import checked_clusters, find_segments
-from bellmds.methods.preference.prefmap.analysis import Analysis, make_analysis
-from bellmds.methods.preference.prefmap.choosing import LEVEL, simplest_models
-from bellmds.methods.preference.prefmap.doubts import (
-    analysis_doubts,
-    anti_ideal_doubts,
-    unrated_doubts,
+from bellmds.methods.preference.consumers import PREFERRED, Market, Screening
+from bellmds.methods.preference.prefmap.analysis import (
+    Analysis,
+    Fitting,
+    Rows,
+    fit_rows,
+    make_analysis,
 )
-from bellmds.methods.preference.prefmap.fitting import Fitting, Rows, fit_rows
 from bellmds.methods.preference.prefmap.liking import Preferences
 from bellmds.methods.preference.prefmap.result import has_f_tests, summary_fields
-from bellmds.methods.preference.prefmap.space import MODELS, Space, Surface, space_of, surface
-from bellmds.methods.preference.prefmap.validation import Validation
+from bellmds.methods.preference.prefmap.space import MODELS, Space, Surface, space_of
+from bellmds.methods.preference.prefmap.validation import LEVEL, Validation, simplest_models
+from bellmds.methods.shared.subject_groups import directions
 from bellmds.numerics.blas import one_blas_thread
 from bellmds.numerics.preferences.ideal_points import term_count
 from bellmds.numerics.preferences.regression import (
@@ -34,6 +33,7 @@ from bellmds.numerics.preferences.regression import (
     can_fit,
     counts_by_row,
     is_constant,
+    shuffled_rows,
     unit_scores,
 )
 from bellmds.tables.direction import Assumed, settled_preference
@@ -45,6 +45,7 @@ _PERMUTATIONS_IN_A_TASK = 20
 _PERMUTATIONS = (199, 39, 0)  # by default, the most that the size of the table allows
 _SCORES_PERMUTED = 4_000_000
 _ROUGH_TOLERANCE = 1e-6  # for the data and their permutations alike
+_MUCH_LOST = 0.1
 _FEW_SUBJECTS = 3  # may well all have anti-ideal points
 _ROUNDING = 1e-13  # of an R²
 
@@ -66,7 +67,6 @@ class Settings:
     permutations: int | None
     seed: int
     jobs: int
-    clusters: int | None = None
     canonical_regression: str = "M"  # of the average subject, for the canonical steps
     chained: bool = False  # each analysis starts from the monotone values of the one before
     average_each: bool = False  # each analysis averages its own monotone values
@@ -78,92 +78,128 @@ class Settings:
         checks.integer("permutations", self.permutations or 0, 0, checks.MOST_REPEATS)
         checks.integer("seed", self.seed)
         worker_count(self.jobs)
-        checked_clusters(self.clusters)
-
-
-class _UnfitError(Exception):
-    def __init__(self, which: Mask, model: str) -> None:
-        self.which, self.model = which, model
 
 
 def analyse(
-    screening: Screening, space: Space, plan: Mapping[str, Request], settings: Settings
-) -> tuple[dict[str, Any], list[str]]:
-    """The fields of a result, and the doubts. `plan` names the analyses."""
+    screening: Screening,
+    space: Space,
+    plan: Mapping[str, Request],
+    settings: Settings,
+    market: Market,
+) -> dict[str, Any]:
+    """The fields of a result. `plan` names the analyses."""
     _check_size(len(screening.kept), space, plan, settings)
     preferred = settled_preference(screening.remaining(), settings.preferred)
     settings = replace(settings, preferred=preferred)
     while True:  # whether scores suffice for W and U depends on the canonical axes, and so on all
         run = _Run(screening, space, plan, settings)
-        try:
-            run.fit_all()
+        if not (unfit := run.fit_all()):
             break
-        except _UnfitError as unfit:
-            which = np.zeros_like(screening.kept)
-            which[screening.kept] = unfit.which
-            terms = term_count(unfit.model, space.dims)
-            screening.set_aside(
-                which,
-                f"too few scores for model {unfit.model}",
-                f"It needs at least {terms + 1}, of stimuli spread over the space.",
-            )
+        which = np.zeros_like(screening.kept)
+        which[screening.kept] = unfit.which
+        terms = term_count(unfit.model, space.dims)
+        screening.set_aside(
+            which,
+            f"too few scores for model {unfit.model}",
+            f"It needs at least {terms + 1}, of stimuli spread over the space.",
+        )
     fields = run.fields()
-    contrary = anti_ideal_doubts(fields["analyses"], preferred)
+    contrary = _anti_ideal_doubts(analyses := fields["analyses"], preferred)
     if contrary and type(preferred) is Assumed and len(run.table.rows) > _FEW_SUBJECTS:
         raise InputError(f"{contrary[0]} If not, use --preferred {preferred}.")
-    count = _permutation_count(run)
-    fields |= {"permutations": count, "permutation_p_values": _permutation_test(run, count)}
-    fields |= _conclusions(run, fields["analyses"], fields["score_counts"])
-    doubts = [*space.doubts, *screening.doubts, *run.doubts, *contrary]
-    doubts += fields["segments"].doubts() if fields["segments"] else []
-    return fields, doubts
+    screening.doubts += run.doubts + contrary
 
-
-def _conclusions(run: "_Run", analyses: Mapping[str, Analysis], counts: Indices) -> dict[str, Any]:
-    """Each subject's model, the segments, and where a product would be liked if the map tells."""
-    settings, validation = run.settings, Validation(run.rows, run.space)
+    validation = Validation(run.rows, space)
     fair = {name: validation.r_squared(one._fitting, one._which) for name, one in analyses.items()}
-    fitted = Preferences(analyses, validation, settings.preferred)
+    fitted = Preferences(analyses, validation, preferred)
     p = validation.p_value(fitted.main, settings.seed)
-    segments, groups = None, [np.ones(len(run.table.rows), dtype=bool)]
-    if count := settings.clusters:
-        segments = find_segments(run.table.values, count, settings.seed)
-        groups += [segments.members == k + 1 for k in range(count)]
-    each = [fitted.liking(whose) for whose in groups if p <= LEVEL]
-    return {
-        "simplest_models": simplest_models(analyses, fair, counts),
-        "p_value": p,
-        "liking": each[0] if each else None,
-        "segments": segments,
-        "segment_liking": tuple(each[1:]),
-    }
+    tested = directions(fitted.of_stimuli()) if market.known.variables else np.empty(0)
+    fields |= market.fields(screening, run.table.values, tested, space.labels)
+    groups = [np.ones(len(run.table.rows), dtype=bool)]
+    if segments := fields["segments"]:
+        groups += [segments.members == k + 1 for k in range(len(segments.sizes))]
+    each = [fitted.liking(whose, settings.seed) for whose in groups if p <= LEVEL]
+    return (
+        fields
+        | _permutation_test(run)
+        | {
+            "simplest_models": simplest_models(analyses, fair, fields["score_counts"]),
+            "p_value": p,
+            "liking": each[0] if each else None,
+            "segment_liking": tuple(each[1:]),
+            "warnings": announce([*space.doubts, *screening.doubts, *_consensus_doubts(run)]),
+        }
+    )
 
 
-def _permutation_count(run: "_Run") -> int:
-    """By default there are permutations where the F tests would not hold."""
-    settings = run.settings
-    if settings.permutations is not None:
-        return int(settings.permutations)
+def _anti_ideal_doubts(analyses: Mapping[str, Analysis], preferred: str) -> list[str]:
+    """Whether simple unfolding slopes the wrong way for clearly most of the subjects."""
+    kinds = next((one.kinds for one in analyses.values() if one.model == "U"), None) or ()
+    ideal, anti = kinds.count("ideal"), kinds.count("anti-ideal")
+    if anti <= 2 * ideal or (ideal and anti - ideal < 2 * np.sqrt(anti + ideal)):
+        return []
+    other = "small" if preferred == "large" else "large"
+    return [
+        f"Model U: {anti} of the {ideal + anti} points are anti-ideal, so they mark what their "
+        f"subjects like least. {preferred.capitalize()} values were taken as preferred; if "
+        f"{other} ones are, use --preferred {other}."
+    ]
+
+
+def _consensus_doubts(run: "_Run") -> list[str]:
+    """Whether a derived configuration has lost much of what the subjects agree on."""
+    if not (run.space.internal and (average := run.averages.get(next(iter(run.plan))))):
+        return []
+    lost = (run.rows.unit.values.mean(axis=0) ** 2).sum() * (1 - average.r_squared[0])
+    doubt = (
+        f"The derived configuration misses much of what the subjects agree on ({lost:.0%} of the "
+        "variance). MDPREF's result, as the configuration, may fit better."
+    )
+    return [doubt] if lost >= _MUCH_LOST else []
+
+
+def _permutation_test(run: "_Run") -> dict[str, Any]:
+    """For each analysis and subject, how often shuffled scores fit as well as the real ones.
+
+    By default that is found where the F tests would not hold.
+    """
+    settings, table, count = run.settings, run.table, run.settings.permutations
     monotone = any(request.regression != "M" for request in run.plan.values())
     canonical = settings.canonical_rotation or settings.canonical_weights
-    if has_f_tests(monotone, bool(run.space.recipe), canonical, len(run.table.rows)):
-        return 0
-    return next(n for n in _PERMUTATIONS if n * run.table.values.size <= _SCORES_PERMUTED)
-
-
-def _permutation_test(run: "_Run", count: int) -> dict[str, Array]:
-    """For each analysis and subject, how often shuffled scores fit as well as the real ones."""
-    if not count:
-        return {}
-    settings = replace(run.settings, tolerance=max(run.settings.tolerance, _ROUGH_TOLERANCE))
+    if count is None and not has_f_tests(
+        monotone, bool(run.space.recipe), canonical, len(table.rows)
+    ):
+        count = next(n for n in _PERMUTATIONS if n * table.values.size <= _SCORES_PERMUTED)
+        is_alike = all(one.which.all() for one in run.plan.values())
+        is_alone = is_alike and not (canonical or run.space.recipe)
+        if count < _PERMUTATIONS[0] and is_alone and (np.diff(np.sort(table.values)) > 0).all():
+            return _shared_test(run, _PERMUTATIONS[0])
+    settings = replace(settings, tolerance=max(settings.tolerance, _ROUGH_TOLERANCE))
     refit = partial(_refitted, run.space, run.plan, settings)
-    if (observed := refit(run.table)) is None:
-        return {}
-    tally = partial(_count_as_good, refit, run.table, settings.seed, observed)
+    if not count or (observed := refit(table)) is None:
+        return {"permutations": int(count or 0)}
+    tally = partial(_count_as_good, refit, table, settings.seed, observed)
     as_good, made = count_in_batches(tally, range(count), _PERMUTATIONS_IN_A_TASK, settings.jobs)
-    return dict(
+    found = dict(
         zip(run.plan, np.where(np.isnan(observed), np.nan, p_value(as_good, made)), strict=True)
     )
+    return {"permutations": int(count), "permutation_p_values": found}
+
+
+def _shared_test(run: "_Run", count: int) -> dict[str, Any]:
+    """Without ties or holes, any subject's shuffled order is as good as any other's.
+
+    So where each is fitted alone, one set of permutations serves them all.
+    """
+    random = random_stream(run.settings.seed, 0)
+    drawn = run.table.take_rows(random.integers(len(run.table.rows), size=count))
+    plan = {name: one._replace(which=np.ones(count, bool)) for name, one in run.plan.items()}
+    shuffled = replace(drawn, values=shuffled_rows(drawn.values, random))
+    chance = _refitted(run.space, plan, run.settings, shuffled)
+    assert chance is not None
+    worse = map(np.searchsorted, np.sort(chance), run.r_squared() - 1e-7)
+    found = {name: p_value(count - own, count) for name, own in zip(plan, worse, strict=True)}
+    return {"permutations": count, "permutation_p_values": found}
 
 
 def _refitted(
@@ -175,21 +211,17 @@ def _refitted(
             axes = recipe.axes(unit_scores(scores.values), space.dims)
             space = space_of(space.labels, axes, "the map", space.axis_weights)
         run = _Run(Screening(scores), space, plan, settings)
-        run.fit_all(averages=False)
-    except (_UnfitError, InputError):  # by chance, such scores may span too little
+    except InputError:  # by chance, such scores may span too little
         return None
-    return run.r_squared()
+    return None if run.fit_all(averages=False) else run.r_squared()
 
 
 def _count_as_good(
     refit: Callable[[Table], Array | None], table: Table, seed: int, observed: Array, numbers: range
 ) -> Array:
-    counts, missing = np.zeros((2, *observed.shape)), np.isnan(table.values)
+    counts = np.zeros((2, *observed.shape))
     for number in numbers:
-        keys = random_stream(seed, number).random(missing.shape) + missing
-        dealt = np.take_along_axis(table.values, keys.argsort(axis=1), 1)
-        values = table.values.copy()
-        values[~missing] = dealt[~np.isnan(dealt)]
+        values = shuffled_rows(table.values, random_stream(seed, number))
         if (found := refit(replace(table, values=values))) is not None:
             counts += found >= observed - 1e-7, np.ones(observed.shape)
     return counts
@@ -213,8 +245,7 @@ class _Run:
     def __init__(
         self, screening: Screening, space: Space, plan: Mapping[str, Request], settings: Settings
     ) -> None:
-        self.table, self.set_aside = screening.remaining(), screening.names_set_aside()
-        self.space, self.settings = space, settings
+        self.table, self.space, self.settings = screening.remaining(), space, settings
         asked = {name: one._replace(which=one.which[screening.kept]) for name, one in plan.items()}
         in_order = sorted(asked, key=lambda name: MODELS.index(asked[name].model))
         self.plan = {name: asked[name] for name in in_order if asked[name].which.any()}
@@ -229,44 +260,39 @@ class _Run:
             self.axis_weights = space.axis_weights / np.abs(space.axis_weights).mean()
         self.fittings: dict[str, Fitting] = {}
         self.averages: dict[str, Analysis] = {}
-        self.doubts = unrated_doubts(self.rows.present, space.labels)
+        unrated = [space.labels[k] for k in np.flatnonzero(~self.rows.present.any(axis=0))]
+        self.doubts = [f"No subject has a score for: {name_some(unrated)}."] if unrated else []
 
-    def fit_all(self, averages: bool = True) -> None:
-        latest = None
+    def fit_all(self, averages: bool = True) -> Request | None:
+        """It stops at the first analysis for which some have too few scores, and gives those."""
+        latest, settings = None, self.settings
         for model in MODELS:
             average = None
-            for name, request in self.plan.items():
-                if request.model == model:
-                    latest = self.fittings[name] = self._fit_subjects(request, latest)
-                    if not (averages or self.settings.average_each):
-                        continue
-                    found = self._fit_average(latest.surface, request.regression, latest)
-                    if found:
+            for name, request in ((n, one) for n, one in self.plan.items() if one.model == model):
+                shape, rows = self._surface(model), self.rows.take(request.which)
+                if not (able := can_fit(shape.design, rows.present)).all():
+                    unable = np.zeros_like(request.which)
+                    unable[request.which] = ~able
+                    return request._replace(which=unable)
+                start = latest.values if latest and settings.chained else rows.unit.values
+                latest = self.fittings[name] = self._fit(shape, request.regression, rows, start)
+                if averages or settings.average_each:
+                    if found := self._fit_average(shape, request.regression, latest):
                         self.averages[name] = found
-                    if request.regression == self.settings.canonical_regression:
+                    if request.regression == settings.canonical_regression:
                         average = found
-            if model == "G" and self.settings.canonical_rotation:
-                self._take_rotation(average or self._canonical_average(model))
-            if model == "W" and self.settings.canonical_weights:
-                self._take_weights(average or self._canonical_average(model))
+            if {"G": settings.canonical_rotation, "W": settings.canonical_weights}.get(model):
+                shape, regression = self._surface(model), settings.canonical_regression
+                self._take_canonical(model, average or self._fit_average(shape, regression, None))
         self._keep_hierarchy()
+        return None
 
     def _surface(self, model: str) -> Surface:
-        return surface(self.space, model, self.rotation, self.axis_weights)
+        return self.space.surface(model, self.rotation, self.axis_weights)
 
     def _fit(self, shape: Surface, regression: str, rows: Rows, start: Array) -> Fitting:
         limits = self.settings.iterations, self.settings.tolerance
         return fit_rows(shape, regression, rows, start, *limits)
-
-    def _fit_subjects(self, request: Request, before: Fitting | None) -> Fitting:
-        shape, rows = self._surface(request.model), self.rows.take(request.which)
-        able = can_fit(shape.design, rows.present)
-        if not able.all():
-            unable = np.zeros_like(request.which)
-            unable[request.which] = ~able
-            raise _UnfitError(unable, request.model)
-        start = before.values if before and self.settings.chained else rows.unit.values
-        return self._fit(shape, request.regression, rows, start)
 
     def _fit_average(
         self, shape: Surface, regression: str, subjects: Fitting | None
@@ -279,20 +305,16 @@ class _Run:
         fitting = self._fit(shape, regression, rows, rows.unit.values)
         return make_analysis(fitting, np.ones(1, bool), self.space, self.settings.preferred)
 
-    def _canonical_average(self, model: str) -> Analysis | None:
-        return self._fit_average(self._surface(model), self.settings.canonical_regression, None)
-
-    def _take_rotation(self, average: Analysis | None) -> None:
+    def _take_canonical(self, model: str, average: Analysis | None) -> None:
+        """The average subject's axes from model G, or its weights from model W."""
+        weights = np.zeros(1) if not average or average.weights is None else average.weights[0]
         if average and average.rotations is not None:
             self.rotation = average.rotations[0]
-        else:
+        elif model == "G":
             self.doubts.append(
                 "The average subject prefers nothing, so there is no canonical rotation."
             )
-
-    def _take_weights(self, average: Analysis | None) -> None:
-        weights = np.zeros(1) if not average or average.weights is None else average.weights[0]
-        if weights.all() and np.isfinite(weights).all():
+        elif weights.all() and np.isfinite(weights).all():
             self.axis_weights = weights / np.abs(weights).mean()
         else:
             self.doubts.append(
@@ -301,18 +323,16 @@ class _Run:
             )
 
     def _nested_pairs(self) -> list[tuple[str, str]]:
-        """Each richer and simpler analysis under one regression, the simplest pairs first."""
+        """Each richer and simpler analysis under one regression, the richest pairs first."""
         pairs = combinations(self.plan.items(), 2)
-        return [(a, b) for (a, one), (b, other) in pairs if one.regression == other.regression][
-            ::-1
-        ]
+        return [(a, b) for (a, one), (b, other) in pairs if one.regression == other.regression]
 
     def _keep_hierarchy(self) -> None:
         """A richer model can do all that a simpler one can, but may have stopped short of it.
 
         It then starts again from the simpler model's monotone values, and can only gain.
         """
-        for richer, simpler in self._nested_pairs():
+        for richer, simpler in reversed(self._nested_pairs()):
             high, low = self.fittings[richer], self.fittings[simpler]
             both = self.plan[richer].which & self.plan[simpler].which
             in_high, in_low = (np.flatnonzero(both[self.plan[n].which]) for n in (richer, simpler))
@@ -343,14 +363,13 @@ class _Run:
         with one_blas_thread(scipy=False):
             analyses = dict(zip(self.fittings, in_threads(analysed, self.fittings), strict=True))
         for name, analysis in analyses.items():
-            self.doubts += analysis_doubts(name, analysis, self.table.rows)
+            self.doubts += analysis.doubts(name, self.table.rows)
         counts = counts_by_row(self.rows.present)
         weighted = settings.canonical_weights or self.space.axis_weights is not None
         return {
             "labels": self.space.labels,
             "coordinates": self.space.coordinates,
-            "subjects": self.table.rows,
-            "set_aside": self.set_aside,
+            "axis_labels": self.space.axis_labels,
             "preferred": str(settings.preferred),
             "standardised": bool(settings.standardise),
             "internal": self.space.internal,
@@ -361,7 +380,7 @@ class _Run:
             "canonical_rotation": self.rotation if settings.canonical_rotation else None,
             "canonical_weights": self.axis_weights if weighted else None,
             "_scores": self.rows.scores,
-            **summary_fields(analyses, self._nested_pairs()[::-1], counts),
+            **summary_fields(analyses, self._nested_pairs(), counts),
         }
 
 

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from bellmds.core.arrays import Array, Mask
-from bellmds.core.parallel import in_threads
+from bellmds.core.arrays import Array, Indices, Mask
+from bellmds.core.parallel import in_threads, random_stream
 from bellmds.methods.preference.prefmap.analysis import Analysis
 from bellmds.methods.preference.prefmap.validation import Validation
 from bellmds.numerics.blas import one_blas_thread
@@ -25,8 +25,9 @@ _MODELS_BY_MERIT = "UWGV"
 _GRID = 55
 _MARGIN = 0.04  # of the range: two steps of the grid, so that the contours reach every stimulus
 _MIXTURES = 2000  # of stimuli, tried for the best spot in more than two dimensions
-_SHARES_IN_A_PIECE = 250_000
-_SUBJECTS_FOR_A_THREAD = 10_000
+_BINS = 128  # subjects are counted and resampled in so many bins, however many they are
+_SUBJECTS_FOR_A_THREAD = 10_000  # so that a byte can count those in a bin
+RESAMPLES = 200
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -41,6 +42,7 @@ class Liking:
     best_share: float
     stimulus_shares: Array  # each predicted without that stimulus's own scores
     observed_shares: Array | None = None
+    resampled_spots: Array | None = None  # (resamples, dims): the best spots of other samples
 
     def table(self) -> Table:
         """The places of the grid that have a share."""
@@ -57,27 +59,33 @@ class Preferences:
     def __init__(
         self, analyses: Mapping[str, Analysis], validation: Validation, preferred: str
     ) -> None:
-        self.space = space = validation.space
+        self.space, self.rated = validation.space, validation.rows.present
         ranked = sorted(analyses, key=lambda name: _MODELS_BY_MERIT.index(analyses[name].model))
-        left = np.ones(len(analyses[ranked[0]].r_squared), dtype=bool)
-        self.main = analyses[ranked[0]]._fitting
-        predicted, observed = np.full((2, *validation.rows.scores.shape), np.nan)
-        self.parts: dict[str, tuple[Mask, Array, Array, Array]] = {}
+        self.main, sign = analyses[ranked[0]]._fitting, 1 if preferred == "large" else -1
+        self.likes, self.should_like, self.predicted = np.zeros((3, *self.rated.shape), bool)
+        self.forms: dict[str, Array] = {}  # of the analyses that are used
+        left, blocks = np.ones(len(self.rated), dtype=bool), []
         for name in ranked:
             which, fitting = analyses[name]._which, analyses[name]._fitting
             if (own := left & which).any():
-                surface, sign = fitting.surface, 1 if preferred == "large" else -1
-                coefficients = sign * fitting.coefficients[own[which]] @ surface.design.to_terms
-                terms = model_terms(space.standard, surface.forms)
-                coefficients[:, 0] -= coefficients @ terms.mean(axis=0)
-                units = np.abs(terms).max(axis=0).clip(1e-300)  # so that single precision will do
-                coefficients = (coefficients * units).astype(np.float32)
-                self.parts[name] = own, coefficients, surface.forms, units
-                predicted[own] = sign * validation.predictions(fitting, own)
-                observed[own] = sign * validation.values(fitting)[own]
+                self.forms[name], design = fitting.surface.forms, fitting.surface.design
+                blocks.append(np.zeros((len(own), design.to_terms.shape[1])))
+                blocks[-1][own] = sign * fitting.coefficients[own[which]] @ design.to_terms
+                predicted = sign * validation.predictions(fitting, own)
+                self.predicted[own] = ~np.isnan(predicted)
+                self.should_like[own] = predicted > NEGLIGIBLE
+                self.likes[own] = (sign * validation.values(fitting) > NEGLIGIBLE)[own]
                 left &= ~which
-        self.rated, self.predicted = validation.rows.present, ~np.isnan(predicted)
-        self.likes, self.should_like = observed > NEGLIGIBLE, predicted > NEGLIGIBLE
+        self.coefficients, terms = np.hstack(blocks), self._terms(self.space.standard)
+        self.coefficients[:, 0] -= self.coefficients @ terms.mean(axis=0)
+        self.units = np.abs(terms).max(axis=0).clip(1e-300)  # so that single precision will do
+
+    def _terms(self, places: Array) -> Array:
+        return np.hstack([model_terms(places, forms) for forms in self.forms.values()])
+
+    def of_stimuli(self) -> Array:
+        """(subjects, stimuli), centred. Unlike an ideal point, it never runs off to infinity."""
+        return self.coefficients @ self._terms(self.space.standard).T
 
     def _validated(self, whose: Mask) -> tuple[Array, Array, Callable[[Array], Array]]:
         """The stimuli's predicted and observed shares, and what a fitted share is worth."""
@@ -93,49 +101,54 @@ class Preferences:
         return predicted, _share(likes, self.rated[whose], 0, np.nan), worth
 
     @one_blas_thread(scipy=False)  # the products are too small to share
-    def shares(self, places: Array, whose: Mask) -> tuple[Array, Array]:
-        """At each place, the share of these subjects who like it, and their mean preference."""
-        counts, totals = np.zeros((2, len(places)))
-        for own, coefficients, forms, units in self.parts.values():
-            terms = (model_terms(places, forms) / units).T.astype(np.float32)
-            chosen = coefficients[whose[own]]
-            totals += chosen.sum(axis=0, dtype=float) @ terms
-            crowds = np.array_split(chosen, 1 + len(chosen) // _SUBJECTS_FOR_A_THREAD)
-            counts += np.sum(in_threads(partial(_count_likes, terms), crowds), axis=0)
-        return counts / whose.sum(), totals / whose.sum()
+    def _sought(self, places: Array, allowed: Any, whose: Mask, seed: int) -> tuple[Array, Indices]:
+        """The share who like each place; and the best allowed one, then that of each resample.
 
-    def liking(self, whose: Mask) -> Liking:
+        Of places with equal shares, the best has the greatest mean preference.
+        """
+        terms, chosen = (self._terms(places) / self.units).T, self.coefficients[whose] * self.units
+        bins = min(_BINS, len(chosen))
+        dealt = np.pad(chosen, ((0, -len(chosen) % bins), (0, 0))).reshape(-1, bins, len(terms))
+        crowds = np.array_split(dealt, 1 + len(chosen) // _SUBJECTS_FOR_A_THREAD)
+        counts = np.sum(in_threads(partial(_count_likes, terms), crowds), axis=0, dtype=float)
+        drawn = random_stream(seed, 0).multinomial(bins, np.full(bins, 1 / bins), RESAMPLES)
+        times = np.vstack([np.ones(bins), drawn])
+        means = times @ dealt.sum(axis=0) @ terms
+        merits = times @ counts + means / (3 * np.abs(means).max() or 1.0)
+        return counts.sum(axis=0) / len(chosen), np.where(allowed, merits, -1).argmax(axis=1)
+
+    def liking(self, whose: Mask, seed: int) -> Liking:
         space, stimuli = self.space, self.space.standard
-        held = np.zeros(space.dims)
+        mixed = np.zeros((1, space.dims))
         if space.dims > 2:
-            mixtures = np.random.default_rng(0).dirichlet(
-                [2 / len(stimuli)] * len(stimuli), _MIXTURES
-            )
-            places = np.vstack([stimuli, mixtures @ stimuli])
-            held = places[_best(*self.shares(places, whose))]
+            shape = [2 / len(stimuli)] * len(stimuli)
+            mixtures = np.random.default_rng(0).dirichlet(shape, _MIXTURES) @ stimuli
+            places = np.vstack([stimuli, mixtures])
+            mixed = places[self._sought(places, True, whose, seed)[1]]
         steps = np.linspace(-_MARGIN, 1 + _MARGIN, _GRID)
         lines = [one.min() + steps * np.ptp(one) for one in stimuli.T[:2]]
         across, up = (*lines, np.zeros(1))[:2]
-        grid = np.tile(held, (len(up), _GRID, 1))
+        grid = np.tile(mixed[0], (len(up), _GRID, 1))
         grid[..., :2] = np.stack(np.meshgrid(across, up), axis=2)[..., : space.dims]
         beyond = _beyond(grid[..., :2], stimuli[:, :2])
         inside = beyond <= _MARGIN + 1e-9
         places = np.vstack([grid[inside], stimuli])
-        found, means = self.shares(places, whose)
+        among = np.append(beyond[inside] < 1e-9, np.ones(len(stimuli), dtype=bool))
+        found, best = self._sought(places, among, whose, seed)
         shares = np.full(inside.shape, np.nan)
         predicted, observed, worth = self._validated(whose)
         shares[inside] = worth(found[: inside.sum()])
-        among = np.append(beyond[inside] < 1e-9, np.ones(len(stimuli), dtype=bool))
-        best = _best(np.where(among, found, -1), means)
+        resampled = mixed[1:] if space.dims > 2 else places[best[1:]]
         return Liking(
-            analyses=tuple(self.parts),
+            analyses=tuple(self.forms),
             across=space.centre[0] + space.radius * across,
             up=space.centre[1] + space.radius * up if space.dims > 1 else up,
             shares=shares,
-            best_spot=space.centre + space.radius * places[best],
-            best_share=float(worth(found[best])),
+            best_spot=space.centre + space.radius * places[best[0]],
+            best_share=float(worth(found[best[0]])),
             stimulus_shares=predicted,
             observed_shares=observed,
+            resampled_spots=space.centre + space.radius * resampled if whose.sum() > 1 else None,
         )
 
 
@@ -144,24 +157,20 @@ def _share(hits: Mask, among: Mask, axis: int | None, otherwise: Any) -> Any:
     return np.where(counts, np.count_nonzero(hits & among, axis) / np.maximum(counts, 1), otherwise)
 
 
-def _count_likes(terms: np.ndarray, coefficients: np.ndarray) -> Array:
-    counts = np.zeros(terms.shape[1])
-    step = min(max(1, _SHARES_IN_A_PIECE // len(counts)), 255)  # so that a byte can count
-    for first in range(0, len(coefficients), step):
-        likes = coefficients[first : first + step] @ terms > NEGLIGIBLE
-        counts += likes.view(np.uint8).sum(axis=0, dtype=np.uint8)
+def _count_likes(terms: Array, dealt: Array) -> np.ndarray:
+    """(bins, places), from coefficients that were dealt into the bins: (rounds, bins, terms)."""
+    counts, rough = np.zeros((dealt.shape[1], terms.shape[1]), np.uint8), terms.astype(np.float32)
+    for coefficients in dealt.astype(np.float32):
+        counts += (coefficients @ rough > NEGLIGIBLE).view(np.uint8)
     return counts
 
 
-def _best(shares: Array, means: Array) -> int:
-    """The greatest share, and among equals the greatest mean preference."""
-    return int(np.lexsort((means.round(6), shares))[-1])
-
-
 def _beyond(places: Array, stimuli: Array) -> Array:
-    """How far places lie outside the stimuli's convex hull, in units of each axis's range."""
+    """How far places lie outside the sides of the stimuli's hull, in units of each axis's range."""
+    from scipy.spatial import ConvexHull
+
     low, extent = stimuli.min(axis=0), np.ptp(stimuli, axis=0)
-    turns = np.radians(np.arange(360))  # by its tangents, since scipy's hulls are slow to import
-    directions = np.array([np.cos(turns), np.sin(turns)])[: stimuli.shape[1]]
-    bounds = ((stimuli - low) / extent @ directions).max(axis=0)
-    return np.asarray(((places - low) / extent @ directions - bounds).max(axis=-1))
+    if len(low) == 1:
+        return np.abs((places - low) / extent - 0.5)[..., 0] - 0.5
+    sides = ConvexHull((stimuli - low) / extent, qhull_options="QJ").equations
+    return np.asarray(((places - low) / extent @ sides[:, :2].T + sides[:, 2]).max(axis=-1))

@@ -9,13 +9,15 @@ import numpy as np
 
 from bellmds.core.arrays import Array, Indices
 from bellmds.core.errors import counted
-from bellmds.methods.preference.prefmap.analysis import Analysis
-from bellmds.methods.preference.prefmap.conclusions import print_conclusions
-from bellmds.methods.preference.prefmap.plotting import print_plots
-from bellmds.methods.preference.prefmap.result import PrefmapResult, degrees_of_freedom
+from bellmds.methods.preference.prefmap.analysis import OFF_THE_MAP, Analysis
+from bellmds.methods.preference.prefmap.result import SHAPES, PrefmapResult, degrees_of_freedom
 from bellmds.methods.preference.prefmap.space import MODEL_NAMES, MODELS
+from bellmds.methods.preference.prefmap.validation import LEVEL, NO_MODEL
+from bellmds.methods.preference.segments import print_segments
+from bellmds.methods.shared.subjects import Subjects, print_joint_plots
 from bellmds.numerics.preferences.regression import exceeds
 from bellmds.show.printer.listing import Cell, Listing, Verbatim
+from bellmds.show.printer.plots import Marks, plot, plot_planes, plot_symbols
 from bellmds.show.printer.sections import print_subjects_note
 
 PHASES = dict(zip(MODELS, ("I", "II", "III", "IV"), strict=True))
@@ -25,6 +27,7 @@ _REGRESSIONS = {
     "primary": "monotone with primary ties",
     "secondary": "monotone with secondary ties",
 }
+_MOST_PLOTTED = 4  # dimensions
 
 
 @dataclass(frozen=True)
@@ -49,11 +52,14 @@ def print_prefmap(listing: Listing, result: PrefmapResult, detail: Detail) -> No
         _print_subjects(own, analysis)
         if name in result.average:
             _print_average(own, result.average[name])
-        print_plots(listing, result, name, title, own.rows, detail.plots)
+        _print_plots(own, name, detail.plots)
     listing.page()
     _print_summary(_Section(listing, result, "summary", rows))
     listing.page()
-    print_conclusions(listing, result, rows)
+    _print_choices(listing, result, rows)
+    listing.value("probability of the fit of all subjects", result.p_value or 1.0, 4)
+    _print_liking(listing, result)
+    print_segments(listing, result, result.subjects[: len(rows)])
 
 
 @dataclass(frozen=True)
@@ -65,13 +71,7 @@ class _Section:
     title: str
     rows: Indices
 
-    def table(
-        self,
-        what: str,
-        header: list[str] | tuple[str, ...] | None,
-        values: Array,
-        decimals: int = 4,
-    ) -> None:
+    def table(self, what: str, header: Any, values: Array, decimals: int = 4) -> None:
         """`values` has a row for every subject, at least up to the last that is listed."""
         names = [self.result.subjects[row] for row in self.rows]
         if names:
@@ -235,3 +235,96 @@ def _print_summary(section: _Section) -> None:
         title = f"probabilities from {result.permutations} permutations"
         section.mixed(title, list(found), *found.values())
         listing.paragraph("the null hypothesis is that the scores are unrelated to the stimuli.")
+
+
+def _print_plots(section: _Section, name: str, level: int) -> None:
+    """The joint map and the average subject's function; then, by `level`, the listed subjects'."""
+    listing, result, title = section.listing, section.result, section.title
+    analysis, average = result.analyses[name], result.average.get(name)
+    groups = analysis.on_map(result.coordinates, result.subjects)
+    every = groups + (average.on_map(result.coordinates, ["(average)"]) if average else [])
+    shown = [group for group in every if group.name != OFF_THE_MAP]
+    subjects = Subjects(
+        "vector tips" if analysis.model == "V" else "ideal points",
+        np.vstack([group.positions[:, :_MOST_PLOTTED] for group in shown]),
+        [label for group in shown for label in group.labels],
+        as_vectors=analysis.model == "V",
+    )
+    stimuli = Marks(result.coordinates[:, :_MOST_PLOTTED], plot_symbols(len(result.labels)))
+    print_joint_plots(listing, f"{title}, ", stimuli.positions, result.labels, subjects)
+    if far := sum(len(group.labels) for group in every) - len(subjects.labels):
+        listing.blank()
+        listing.paragraph(f"points too far from the stimuli to be plotted: {far}.")
+    if average and (level or average.regression != "metric"):
+        scores = average._fitting.rows.scores[0]
+        whose = f"{title}, the average subject"
+        _print_function(listing, whose, scores, average.values[0], average.estimates[0])
+    if level < 1:
+        return
+    values, estimates = analysis.values, analysis.estimates
+    places = {
+        label: ("subject vectors" if analysis.model == "V" else group.name, position)
+        for group in groups
+        for label, position in zip(group.labels, group.positions, strict=True)
+    }
+    for row in section.rows:
+        whose = f"{title}, subject {(label := result.subjects[row])}"
+        _print_function(listing, whose, result._scores[row], values[row], estimates[row])
+        if level > 1 and label in places:
+            kind, position = places[label]
+            own = Marks(position[None, :_MOST_PLOTTED], "+")
+            plot_planes(listing, f"{whose} (+, {kind})", stimuli, own)
+
+
+def _print_function(
+    listing: Listing, whose: str, scores: Array, values: Array, estimates: Array
+) -> None:
+    marks = Marks(np.column_stack([scores, estimates]), "O")
+    function = Marks(np.column_stack([scores, values]), "-")
+    plot(listing, whose, "scale value", "its transform (-) and estimate (o)", function, marks)
+
+
+def _print_choices(listing: Listing, result: PrefmapResult, rows: Indices) -> None:
+    models, kinds = result.simplest_models, result.simplest_kinds
+    lines: list[list[Cell]] = [
+        [row + 1, Verbatim(result.subjects[row]), models[row], kinds[row]] for row in rows.tolist()
+    ]
+    header = ["subject", "label", "model", "kind"]
+    listing.table("simplest adequate model of each subject", header, lines, stubs=2)
+    counts = Counter(zip(models, kinds, strict=True))
+    every = {kind for _, kind in counts}
+    shown = [kind for kind in SHAPES if kind in every]
+    lines = [
+        [name, sum(counts[name, kind] for kind in every), *(counts[name, kind] for kind in shown)]
+        for name in (NO_MODEL, *reversed(result.analyses))
+    ]
+    listing.table("simplest adequate models: all subjects", ["model", "subjects", *shown], lines)
+    listing.paragraph(
+        f"a model is adequate if no step to a richer one is significant, at a joint level of "
+        f"{LEVEL}. none means that no model is clearly better than chance, as is common with few "
+        "stimuli."
+    )
+
+
+def _print_liking(listing: Listing, result: PrefmapResult) -> None:
+    if not (liking := result.liking):
+        listing.paragraph("the map fits no better than chance, so no best spot is given.")
+        return
+    whose, each = [*result.likings], result.likings.values()
+    for title, shares in (
+        ("predicted without its own scores", [one.stimulus_shares for one in each]),
+        ("observed", [one.observed_shares for one in each]),
+    ):
+        title = f"share of subjects who like each stimulus, {title}"
+        listing.matrix(title, np.array(shares).T, result.labels, whose, decimals=2)
+    lines: list[list[Cell]] = [
+        [name, one.best_share, *one.best_spot, Verbatim(result.nearest_stimulus(one.best_spot))]
+        for name, one in zip(whose, each, strict=True)
+    ]
+    header = ["subjects", "share", *map(str, range(1, result.dims + 1)), "nearest stimulus"]
+    listing.table("best spot for a product", header, lines, [0, 2, *[4] * result.dims, 0])
+    listing.paragraph(
+        "a subject likes what scores above the subject's mean. the shares are those of model "
+        f"{' or '.join(liking.analyses)}, corrected by how often it is right about a stimulus that "
+        "is left out. the best spot is sought among the stimuli, and not beyond them."
+    )

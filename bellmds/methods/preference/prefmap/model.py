@@ -6,16 +6,9 @@ from typing import Any
 import numpy as np
 
 from bellmds.core import checks
-from bellmds.core.errors import InputError, announce
-from bellmds.methods.preference.common.scores import Screening, score_table
-from bellmds.methods.preference.prefmap.doubts import consensus_doubts
-from bellmds.methods.preference.prefmap.engine import (
-    ITERATIONS,
-    TOLERANCE,
-    Request,
-    Settings,
-    analyse,
-)
+from bellmds.core.errors import InputError
+from bellmds.methods.preference.consumers import Market, Screening, score_table
+from bellmds.methods.preference.prefmap import engine
 from bellmds.methods.preference.prefmap.result import PrefmapResult
 from bellmds.methods.preference.prefmap.space import (
     MODELS,
@@ -32,7 +25,7 @@ AVERAGES = ("once", "each-phase")
 PHASE_STARTS = ("previous", "data")
 
 
-@fitting()
+@fitting(main="configuration preferred clusters properties subject_properties dims regression")
 def fit(
     data: Any,
     *,
@@ -49,23 +42,25 @@ def fit(
     axis_weights: Sequence[float] | None = None,
     average: str = "once",
     phase_start: str = "data",
-    iterations: int = ITERATIONS,
-    tolerance: float = TOLERANCE,
+    iterations: int = engine.ITERATIONS,
+    tolerance: float = engine.TOLERANCE,
     labels: Sequence[str] | None = None,
     subjects: Sequence[str] | None = None,
-    clusters: int | None = None,
+    clusters: Any = None,
+    subject_properties: Any = None,
+    subject_groups: str | None = None,
     permutations: int | None = None,
     seed: int = 0,
     jobs: int = 1,
 ) -> PrefmapResult:
-    """Find each subject's ideal point or vector in a stimulus space.
+    """Find where on a map of the products each consumer's taste lies, and what to make for them.
 
     Parameters
     ----------
     data : scores
-        Scores or ranks, (subjects, stimuli). NaN is missing.
+        Scores or ranks, with a row for each consumer and a column for each product.
     configuration : points
-        The map of the stimuli, which stays fixed. Without it, one is derived from the preferences.
+        The map of the products, which stays fixed. Without it, one is derived from the preferences.
     dims : int
         The number of dimensions. It picks among the solutions in the file of `configuration`, or
         takes the first axes of one. By default all its axes are used, and a derived map has 2.
@@ -76,29 +71,29 @@ def fit(
     last_phase : int
         The last model to fit.
     regression : {"interval", "monotone"}
-        Use the values of each subject's scores, or only their order.
+        Use the values of each consumer's scores, or only their order.
     standardise : bool
-        Centre each subject's scores and scale them to a sum of squares of 1. This sets the units of
-        the weights, and each subject's share in the average.
+        Centre each consumer's scores and scale them to a sum of squares of 1. This sets the units
+        of the weights, and each consumer's share in the average.
     canonical_rotation : bool
-        Models W and U use the axes of the average subject's model G.
+        Models W and U use the axes of the average consumer's model G.
     canonical_weights : bool
-        Model U weights and signs the axes as the average subject's model W does.
+        Model U weights and signs the axes as the average consumer's model W does.
     axis_weights : list of float
         Your own weights of the axes for model U.
     average : {"once", "each-phase"}
-        The average subject is the mean of the scores, or of each phase's monotone values.
+        The average consumer is the mean of the scores, or of each phase's monotone values.
     phase_start : {"previous", "data"}
         A monotone phase starts from the previous phase's values, or from the scores.
     iterations : int
         The most iterations of a monotone fit.
     tolerance : float
-        A subject is done when the squared changes of its monotone values sum to less than this.
-    clusters : int
-        Divide the subjects into this many segments of like preferences, and find the best spot for
-        each.
+        A consumer is done when the squared changes of its monotone values sum to less than this.
+    clusters : str
+        Divide the consumers into this many segments of like taste, and find the best spot for each.
+        From a range such as 2-6 the best number is chosen, which may be none.
     permutations : int
-        Test each subject's fit under each model against this many shufflings of the scores. By
+        Test each consumer's fit under each model against this many shufflings of the scores. By
         default there are 199 where the F tests do not hold, and fewer for large tables.
 
     Examples
@@ -118,24 +113,22 @@ def fit(
     if axis_weights is not None and (canonical_weights or "U" not in models):
         raise InputError("axis_weights needs phase 3, and takes the place of canonical_weights")
     dims = None if dims is None else checks.integer("dims", dims, 1, checks.MOST_DIMS)
-    settings = Settings(
-        **options_for(Settings, locals()),
+    settings = engine.Settings(
+        **options_for(engine.Settings, locals()),
         canonical_regression=letter,
         chained=checks.choice("phase_start", phase_start, PHASE_STARTS) == "previous",
         average_each=checks.choice("average", average, AVERAGES) == "each-phase",
     )
     screening = Screening(score_table(data, labels, subjects))
+    market = Market.asked(screening.table.rows, locals())
     screening.set_aside_constant()
     if configuration is None:
         space = internal_space(screening.remaining(), dims or 2, standardise, axis_weights)
     else:
-        space = given_space(screening.table, configuration, dims, axis_weights)
+        space = given_space(screening, configuration, dims, axis_weights)
     if first_phase is None:
         bearable = bearable_models(screening.table.values, space.dims)
         models = "".join(one for one in models if one in bearable) or models[-1]
     everyone = np.ones_like(screening.kept)
-    plan = {model: Request(model, letter, everyone) for model in models}
-    fields, doubts = analyse(screening, space, plan, settings)
-    if space.internal:
-        doubts += consensus_doubts(fields["analyses"][models[0]], fields["average"].get(models[0]))
-    return PrefmapResult(**fields, warnings=announce(doubts))
+    plan = {model: engine.Request(model, letter, everyone) for model in models}
+    return PrefmapResult(**engine.analyse(screening, space, plan, settings, market))

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import field
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,24 +10,34 @@ import numpy as np
 from bellmds.core import checks
 from bellmds.core.arrays import Array, Indices
 from bellmds.core.search import ITERATION_LIMIT
-from bellmds.methods.preference.common.segments import TABLE_NAMES, Segments
+from bellmds.methods.preference.consumers import Consumers
 from bellmds.methods.preference.prefmap.analysis import Analysis
-from bellmds.methods.preference.prefmap.choosing import NO_MODEL
 from bellmds.methods.preference.prefmap.liking import Liking
-from bellmds.methods.preference.prefmap.space import MODELS
+from bellmds.methods.preference.prefmap.space import MODEL_NAMES, MODELS
+from bellmds.methods.preference.prefmap.validation import NO_MODEL
 from bellmds.numerics.preferences.ideal_points import KINDS
-from bellmds.numerics.preferences.regression import f_ratio
+from bellmds.numerics.preferences.regression import f_ratio, unit_scores
 from bellmds.results.base import Result
-from bellmds.results.declared import derived, result, tables
-from bellmds.tables.direction import preference_direction
+from bellmds.results.declared import derived, result, table, tables
 from bellmds.tables.table import MixedTable, Table, axis_names
 
 SHAPES = ("vector", *KINDS)
 _TABLES = (
-    "r_squared f_ratios p_values permutation_p_values vectors ideal_points_[GWU]* weights_[GWU]* "
-    "coefficients_[GWUV]* estimates_[GWUV]* points_[GWU]* simplest_models liking shares best_spots"
+    "f_ratios p_values permutation_p_values vectors ideal_points_[GWU]* weights_[GWU]* "
+    "coefficients_[GWUV]* estimates_[GWUV]* points_[GWU]* liking"
 )
 _MANY_SUBJECTS = 20  # of whom one hardly moves the canonical axes
+
+
+class Profile(NamedTuple):
+    """What the map says of each attribute at a best spot, in the attribute's own units."""
+
+    best: Array
+    low: Array  # these two hold 95% of the values in resamples of the consumers
+    high: Array
+    nearest: Array  # the values of the nearest product
+    r_squared: Array  # how well the map tells the attribute
+    standard: Array  # `best`, in standard deviations from the products' mean
 
 
 class FTest(NamedTuple):
@@ -44,13 +54,14 @@ class FTest(NamedTuple):
     fit="mean_r_squared",
     charts="map map_[GWUV]* fit functions liking liking_[1-9]* segments segment_means",
     exempt="average f_ratios permutation_p_values score_counts canonical_rotation "
-    "canonical_weights liking segments segment_liking",
+    "canonical_weights liking segment_liking",
 )
-class PrefmapResult(Result):
+class PrefmapResult(Consumers, Result):
     """`coordinates` are the stimuli. Arrays by subject follow `subjects`."""
 
-    subjects: tuple[str, ...]
-    set_aside: tuple[str, ...]
+    summary_tables = "profiles best_spots model_fits"
+    keeps_property_values = True  # they describe products, not people
+    axis_labels: tuple[str, ...] = ()  # the given map's own, if they are more than numbers
     r_squared: dict[str, Array | None]  # by model: G, W, U, V
     mean_r_squared: float  # of each subject's best analysis
     vectors: Array | None  # of model V, pointing towards greater preference
@@ -62,7 +73,6 @@ class PrefmapResult(Result):
     score_counts: Indices
     canonical_rotation: Array | None
     canonical_weights: Array | None
-    preferred: str
     standardised: bool
     internal: bool  # whether the configuration was derived from the preferences
     from_scores: bool = False  # or was given, but made from them too
@@ -72,7 +82,6 @@ class PrefmapResult(Result):
     stop: str
     simplest_models: tuple[str, ...] = ()  # each subject's simplest adequate analysis, or "none"
     liking: Liking | None = None
-    segments: Segments | None = None
     segment_liking: tuple[Liking, ...] = ()
     _scores: Array
 
@@ -110,53 +119,118 @@ class PrefmapResult(Result):
         p = fdtrc(extra, residual, ratio) if name in self.f_tests else np.full(len(ratio), np.nan)
         return FTest(ratio, extra, residual, p)
 
+    def axis_names(self, count: int) -> tuple[str, ...]:
+        return self.axis_labels or axis_names(count)
+
     @property
-    def direction(self) -> str:
-        return preference_direction(self.preferred)
+    def likings(self) -> dict[str, Liking]:
+        """Of "all" and of each segment. It is empty if the map fits no better than chance."""
+        whose = ("all", *(self.segments.names if self.segments else ()))
+        return dict(zip(whose, filter(None, (self.liking, *self.segment_liking)), strict=False))
+
+    @property
+    def attributes(self) -> dict[str, Array]:
+        """The products' values of those `properties` that are numbers."""
+        return {p.name: p.values for p in self.properties if p.categories is None and p.values.size}
+
+    def profile(self, liking: Liking) -> Profile:
+        """Each attribute is regressed on the map, over the products that have a value."""
+        others = [] if liking.resampled_spots is None else liking.resampled_spots
+        places = np.vstack([liking.best_spot, *others, self.coordinates])
+        terms = np.column_stack([np.ones(len(places)), unit_scores(places.T).values.T])
+        spots, products = np.split(terms, [1 + len(others)])
+        nearest, found = self.labels.index(self.nearest_stimulus(liking.best_spot)), []
+        for values in self.attributes.values():
+            own, known = values[~np.isnan(values)], products[~np.isnan(values)]
+            coefficients = np.linalg.lstsq(known, own, rcond=None)[0]
+            best, *drawn = spots @ coefficients
+            ends = np.quantile(drawn, [0.025, 0.975]) if drawn else (np.nan, np.nan)
+            fit = (known @ coefficients).var() / own.var()
+            found.append((best, *ends, values[nearest], fit, (best - own.mean()) / own.std()))
+        return Profile(*np.reshape(found, (-1, len(Profile._fields))).T)
+
+    @derived(table("what to make: the attributes at each best spot, and of the nearest product"))
+    def _profiles(self) -> Table:
+        cells = {}
+        for whose, liking in self.likings.items():
+            own, name = self.profile(liking), self.nearest_stimulus(liking.best_spot)
+            cells |= {whose: own.best, f"product {name}": own.nearest}
+        return MixedTable.of([*self.attributes], cells)
+
+    @derived(table("95% intervals of the attributes at each best spot"))
+    def _profile_intervals(self) -> Table:
+        each = [np.transpose(self.profile(one)[:5]) for one in self.likings.values()]
+        rows = tuple(f"{whose}: {name}" for whose in self.likings for name in self.attributes)
+        columns = "best", "low", "high", "nearest product", "r_squared"
+        return Table(np.reshape(each, (-1, 5)), rows, columns)
+
+    @derived(table("best spots, and the share who should like a product there"))
+    def _best_spots(self) -> Table:
+        each = self.likings.values()
+        spots = np.reshape([one.best_spot for one in each], (-1, self.dims))
+        cells: dict[str, Any] = dict(zip(self.axis_names(self.dims), spots.T, strict=True))
+        cells["share"] = [one.best_share for one in each]
+        cells["nearest product"] = [*map(self.nearest_stimulus, spots)]
+        return MixedTable.of([*self.likings], cells)
+
+    @derived(table("share of consumers who like each product"))
+    def _shares(self) -> Table | None:
+        if not self.liking or (observed := self.liking.observed_shares) is None:
+            return None
+        shares = np.column_stack([self.liking.stimulus_shares, observed])
+        return Table(shares, self.labels, ("predicted", "observed"))
+
+    @derived(table("mean fit of each model"))
+    def _model_fits(self) -> Table:
+        names = [f"{MODEL_NAMES[one.model]} ({name})" for name, one in self.analyses.items()]
+        means = [np.nanmean(one.r_squared) for one in self.analyses.values()]
+        return MixedTable.of(names[::-1], {"r_squared": means[::-1]})
+
+    @derived(table("fit of each consumer under each model"))
+    def _r_squared(self) -> Table:
+        fits = np.column_stack([one.r_squared for one in self.analyses.values()])
+        return Table(fits, self.subjects, tuple(self.analyses))
 
     @derived(tables(_TABLES))
-    def _by_analysis(self) -> dict[str, Table]:
-        found: dict[str, Table] = {}
-        axes = axis_names(self.dims)
+    def _by_analysis(self) -> dict[str, tuple[str, Table]]:
+        """What a statistician may want of each analysis."""
+        found, axes = {}, self.axis_names(self.dims)
 
-        def add(name: str, values: Array | None, columns: Sequence[str]) -> None:
+        def add(name: str, title: str, values: Array | None, columns: Sequence[str]) -> None:
             if values is not None:
-                found[name] = Table(values, self.subjects, tuple(columns))
+                found[name] = title, Table(values, self.subjects, tuple(columns))
 
-        for name, columns in {
-            "r_squared": {name: one.r_squared for name, one in self.analyses.items()},
-            "f_ratios": self.f_ratios,
-            "p_values": {name: self.f_test(name).p_value for name in self.f_tests},
-            "permutation_p_values": self.permutation_p_values,
-        }.items():
+        p_values = {name: self.f_test(name).p_value for name in self.f_tests}
+        for name, title, columns in (
+            ("f_ratios", "F ratios", self.f_ratios),
+            ("p_values", "p-values of the F ratios", p_values),
+            ("permutation_p_values", "p-values by permutation", self.permutation_p_values),
+        ):
             if columns:
-                add(name, np.column_stack(list(columns.values())), list(columns))
-        add("vectors", self.vectors, axes)
-        for name, analysis in self.analyses.items():
-            add(f"ideal_points_{name}", analysis.ideal_points, axes)
-            add(f"weights_{name}", analysis.weights, axes)
-            if analysis.ideal_points is not None and analysis.kinds:
-                cells = dict(zip(axes, analysis.ideal_points.T, strict=True))
-                cells |= _marks(analysis.kinds, KINDS)
-                found[f"points_{name}"] = MixedTable.of(self.subjects, cells)
+                add(name, title, np.column_stack([*columns.values()]), [*columns])
+        add("vectors", "direction of each consumer's liking", self.vectors, axes)
+        for name, one in self.analyses.items():
+            of = f"under model {name} ({MODEL_NAMES[one.model]})"
+            add(f"ideal_points_{name}", f"consumers' points {of}", one.ideal_points, axes)
+            add(f"weights_{name}", f"weights of the axes {of}", one.weights, axes)
+            if one.ideal_points is not None and one.kinds:
+                cells = dict(zip(axes, one.ideal_points.T, strict=True)) | _marks(one.kinds, KINDS)
+                found[f"points_{name}"] = (
+                    f"kinds of points {of}",
+                    MixedTable.of(self.subjects, cells),
+                )
             if not self._is_loaded:
-                add(f"coefficients_{name}", analysis.coefficients, analysis.terms)
-                add(f"estimates_{name}", analysis.estimates, self.labels)
-        if self.simplest_models:
-            found["simplest_models"] = self.simplest_table()
+                add(f"coefficients_{name}", f"coefficients {of}", one.coefficients, one.terms)
+                add(f"estimates_{name}", f"fitted scores {of}", one.estimates, self.labels)
         if self.liking:
-            each = (self.liking, *self.segment_liking)
-            spots = np.array([[*one.best_spot, one.best_share] for one in each])
-            whose = ("all", *(self.segments.names if self.segments else ()))
-            found["liking"] = self.liking.table()
-            if (observed := self.liking.observed_shares) is not None:
-                shares = np.column_stack([self.liking.stimulus_shares, observed])
-                found["shares"] = Table(shares, self.labels, ("predicted", "observed"))
-            found["best_spots"] = Table(spots, whose, (*axes, "share"))
+            found["liking"] = "share who should like a product at each place", self.liking.table()
         return found
 
-    def simplest_table(self) -> Table:
+    @derived(table("simplest adequate model of each consumer"))
+    def _simplest_models(self) -> Table | None:
         """Each subject's model and kind, with its fit and its point or vector."""
+        if not self.simplest_models:
+            return None
         models = _marks(self.simplest_models, (NO_MODEL, *reversed(self.analyses)))
         fitted = np.full((len(self.subjects), 1 + self.dims), np.nan)
         for name, one in self.analyses.items():
@@ -164,13 +238,9 @@ class PrefmapResult(Result):
             fitted[models[name]] = np.column_stack([one.r_squared, places])[models[name]]
         cells = {"model": self.simplest_models, "kind": self.simplest_kinds}
         cells |= models | _marks(self.simplest_kinds, SHAPES)
-        cells |= zip(("r_squared", *axis_names(self.dims)), fitted.T, strict=True)
+        cells |= zip(("r_squared", *self.axis_names(self.dims)), fitted.T, strict=True)
         segment = {"segment": self.segments.members} if self.segments else {}
         return MixedTable.of(self.subjects, cells | segment)
-
-    @derived(tables(TABLE_NAMES))
-    def _segments(self) -> dict[str, Table]:
-        return self.segments.tables(self.subjects, self.labels) if self.segments else {}
 
 
 def has_f_tests(monotone: bool, derived: bool, canonical: bool, subjects: int) -> bool:
@@ -218,7 +288,4 @@ def summary_fields(
 
 def _first(arrays: Sequence[Array]) -> Array | None:
     """For each subject, the first of `arrays` that has it."""
-    merged = None
-    for array in arrays:
-        merged = array if merged is None else np.where(np.isnan(merged), array, merged)
-    return merged
+    return reduce(lambda a, b: np.where(np.isnan(a), b, a), arrays) if arrays else None

@@ -1,27 +1,34 @@
-"""The stimulus space that preferences are mapped into, and each model's terms in it."""
+"""The map that preferences are fitted to, given or made from them, and each model's terms in it."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations
+from itertools import combinations, product
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from bellmds.core import checks
 from bellmds.core.arrays import Array
-from bellmds.core.errors import InputError, counted, name_some
-from bellmds.methods.preference.prefmap.deriving import Recipe, recipe_of
+from bellmds.core.errors import InputError, announce, counted, name_some
+from bellmds.methods.preference.consumers import Screening
+from bellmds.numerics.linear import centred_basis
 from bellmds.numerics.preferences.ideal_points import model_terms, quadratic_forms, term_count
 from bellmds.numerics.preferences.regression import (
     Design,
+    UnitScores,
     counts_by_row,
     is_constant,
     make_design,
+    stimulus_axes,
     unit_scores,
 )
 from bellmds.tables.aligning import align_rows
 from bellmds.tables.configurations import as_configuration
 from bellmds.tables.table import Table, require_complete
 
+_LEVEL = 0.002  # at which a map from outside is taken for one that was derived
+_MOST_USUAL_DIMS = 3
 MODELS = "GWUV"  # phases I to IV
 MODEL_NAMES = {
     "G": "general unfolding",
@@ -29,6 +36,48 @@ MODEL_NAMES = {
     "U": "simple unfolding",
     "V": "vector model",
 }
+
+
+class Recipe(NamedTuple):
+    """The principal axes of the scores, each subject's centred."""
+
+    standardise: bool = True
+    centre_stimuli: bool = False
+
+    def scores(self, unit: UnitScores) -> Array:
+        values = (
+            unit.values if self.standardise else unit.values * (unit.lengths / unit.lengths.max())
+        )
+        return values - values.mean(axis=0) if self.centre_stimuli else values
+
+    def axes(self, unit: UnitScores, dims: int) -> Array:
+        """Fewer than `dims` if the subjects do not differ in so many."""
+        values, axes = stimulus_axes(self.scores(unit))
+        kept = slice(min(dims, int((values > 1e-10).sum())))
+        return axes[:, kept] * values[kept] / (values[0] or 1.0)
+
+
+def recipe_of(unit: UnitScores, coordinates: Array) -> Recipe | None:
+    """How the map was made, if it lies nearer to the scores' own axes than even the truth would.
+
+    Noise turns the principal axes away from a true map, and what they gain by that is a chi-square.
+    """
+    from scipy.special import fdtr
+
+    (subjects, stimuli), dims = unit.values.shape, coordinates.shape[1]
+    left = stimuli - 1 - dims
+    if min(subjects - dims - 1, left) < 1:
+        return None
+    basis, chances = centred_basis(coordinates), {}
+    for recipe in map(Recipe._make, product((True, False), (False, True))):
+        scores = recipe.scores(unit)
+        roots = np.linalg.eigvalsh(scores.T @ scores if subjects > stimuli else scores @ scores.T)
+        gain = roots[-dims:].sum() - ((scores @ basis) ** 2).sum()
+        if (noise := roots[:-dims].sum()) > 1e-9 * roots.sum():
+            ratio = max(gain, 0) / dims / (noise / (subjects - dims))
+            chances[recipe] = fdtr(dims * left, (subjects - dims) * left, ratio)
+    best = min(chances, key=chances.__getitem__, default=None)
+    return best if best and chances[best] < _LEVEL else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,14 +89,20 @@ class Space:
     standard: Array
     centre: Array
     radius: float
-    internal: bool
     axis_weights: Array | None
     doubts: tuple[str, ...]
+    axis_labels: tuple[str, ...]
+    internal: bool = False
     recipe: Recipe | None = None  # if the map was made from the scores that are fitted to it
 
     @property
     def dims(self) -> int:
         return int(self.coordinates.shape[1])
+
+    def surface(self, model: str, rotation: Array, axis_weights: Array) -> "Surface":
+        forms = quadratic_forms(model, rotation, axis_weights)
+        design = make_design(model_terms(self.standard, forms))
+        return Surface(model, rotation, axis_weights, forms, design)
 
     def require_stimuli_for(self, model: str) -> None:
         stimuli, terms = len(self.labels), term_count(model, self.dims)
@@ -94,14 +149,11 @@ def bearable_models(scores: Array, dims: int) -> str:
     return "".join(one for one in MODELS if term_count(one, dims) < count) or MODELS[-1]
 
 
-def surface(space: Space, model: str, rotation: Array, axis_weights: Array) -> Surface:
-    forms = quadratic_forms(model, rotation, axis_weights)
-    design = make_design(model_terms(space.standard, forms))
-    return Surface(model, rotation, axis_weights, forms, design)
-
-
-def given_space(scores: Table, configuration: Any, dims: int | None, axis_weights: Any) -> Space:
+def given_space(
+    screening: Screening, configuration: Any, dims: int | None, axis_weights: Any
+) -> Space:
     """The first `dims` axes of `configuration`, with its rows in the order of the scores."""
+    scores = screening.table
     given = as_configuration(configuration, "configuration", scores.transposed())
     require_complete(given)
     is_joint = any(set(one.rows) == set(scores.rows) for one in getattr(given, "other_sides", ()))
@@ -113,11 +165,17 @@ def given_space(scores: Table, configuration: Any, dims: int | None, axis_weight
         raise InputError(f"dims is {dims}, but {given.name} has {counted(available, 'dimension')}")
     use_own = scores.columns_labelled or not given.rows_labelled
     labels = scores.columns if use_own else given.rows
-    space = space_of(labels, given.values[:, :dims], given.name, axis_weights)
-    unit = unit_scores(scores.values[~is_constant(scores.values)])
-    return replace(
-        space, recipe=recipe_of(unit, space.standard) or (Recipe() if is_joint else None)
-    )
+    names = given.columns if given.columns_labelled else ()
+    space = space_of(labels, given.values[:, :dims], given.name, axis_weights, names)
+    if dims is None and space.dims > _MOST_USUAL_DIMS and space.axis_labels:
+        announce(
+            [
+                f"Each of the {available} columns of {given.name} was taken as an axis of the map. "
+                "If they are attributes, first map them with pca, and give them in --properties."
+            ]
+        )
+    recipe = recipe_of(unit_scores(screening.remaining().values), space.standard)
+    return replace(space, recipe=recipe or (Recipe() if is_joint else None))
 
 
 def internal_space(scores: Table, dims: int, standardise: bool, axis_weights: Any) -> Space:
@@ -143,7 +201,13 @@ def internal_space(scores: Table, dims: int, standardise: bool, axis_weights: An
     return replace(space, internal=True, doubts=tuple(doubts), recipe=recipe)
 
 
-def space_of(labels: tuple[str, ...], coordinates: Array, name: str, axis_weights: Any) -> Space:
+def space_of(
+    labels: tuple[str, ...],
+    coordinates: Array,
+    name: str,
+    axis_weights: Any,
+    axes: Sequence[str] = (),
+) -> Space:
     stimuli, dims = coordinates.shape
     checks.integer(f"the number of dimensions of {name}", dims, 1, checks.MOST_DIMS)
     weights = None if axis_weights is None else _checked_weights(axis_weights, dims)
@@ -164,7 +228,9 @@ def space_of(labels: tuple[str, ...], coordinates: Array, name: str, axis_weight
     radius = float(np.hypot.reduce((coordinates - centre).ravel()) / np.sqrt(stimuli))
     standard = (coordinates - centre) / radius
     weights = None if weights is None else weights[kept]
-    return Space(labels, coordinates, standard, centre, radius, False, weights, tuple(doubts))
+    is_named = any(not re.fullmatch(r"(dim(ension)?|axis|[xv])?[ ._]?\d+", n.lower()) for n in axes)
+    names = tuple(axes[k] for k in kept if is_named)
+    return Space(labels, coordinates, standard, centre, radius, weights, tuple(doubts), names)
 
 
 def _checked_weights(axis_weights: Any, dims: int) -> Array:

@@ -1,5 +1,6 @@
-"""PREFMAP-3 decks. The layout is ours."""
+"""PREFMAP-3's decks, whose layout is ours, and its listing."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -14,8 +15,7 @@ from bellmds.core import checks
 from bellmds.core.arrays import Array
 from bellmds.core.errors import InputError
 from bellmds.methods.preference.prefmap import deck as prefmap
-from bellmds.methods.preference.prefmap.listing import Detail
-from bellmds.methods.preference.prefmap3.listing import print_prefmap3
+from bellmds.methods.preference.prefmap.listing import Detail, print_prefmap
 from bellmds.methods.preference.prefmap3.model import Prefmap3Result, fit, parse_codes
 from bellmds.methods.shared.punching import MISSING
 from bellmds.show.printer.listing import Listing
@@ -89,7 +89,7 @@ def run(
     listing: Listing,
     *,
     full_listing: bool = False,
-    clusters: int | None = None,
+    clusters: Any = None,
     permutations: int | None = None,
     seed: int = 0,
     jobs: int = 1,
@@ -106,7 +106,8 @@ def run(
         jobs=jobs,
         **prefmap.common_options(job.parameters),
     )
-    print_prefmap3(listing, [result], job.chosen, Detail(full_listing))
+    print_chosen(listing, job.chosen)
+    print_prefmap(listing, result, Detail(full_listing))
     return [result]
 
 
@@ -133,6 +134,12 @@ def job_of(
     if max(map(len, chosen)) > MOST_CODES:
         raise InputError(f"--write-deck: a deck gives a row at most {MOST_CODES} analyses")
     sizes = {"NROW": len(scores.rows), "NCOL": len(result.labels), "NDIM": result.dims}
-    values = sizes | prefmap.common_parameters(scores, options)
+    values = sizes | prefmap.common_parameters(scores, options, result.preferred)
     scores = replace(scores, columns=result.labels)
     return Job(scores.name, values, list(chosen), result.coordinates, scores)
+
+
+def print_chosen(listing: Listing, chosen: Sequence[tuple[str, ...]]) -> None:
+    """`chosen` holds the codes of every row. PREFMAP's sections follow."""
+    sets = [(" ".join(codes), rows) for codes, rows in Counter(chosen).items()]
+    listing.table("analyses asked for", ["codes", "rows"], sets)

@@ -10,16 +10,10 @@ import numpy as np
 
 from bellmds import prefmap
 from bellmds.core import checks
-from bellmds.core.errors import InputError, announce, name_some
-from bellmds.methods.preference.common.scores import Screening, score_table
-from bellmds.methods.preference.prefmap.engine import (
-    ITERATIONS,
-    TOLERANCE,
-    Request,
-    Settings,
-    analyse,
-)
-from bellmds.methods.preference.prefmap.fitting import REGRESSIONS
+from bellmds.core.errors import InputError, name_some
+from bellmds.methods.preference.consumers import Market, Screening, score_table
+from bellmds.methods.preference.prefmap import engine
+from bellmds.methods.preference.prefmap.analysis import REGRESSIONS
 from bellmds.methods.preference.prefmap.result import PrefmapResult
 from bellmds.methods.preference.prefmap.space import MODELS, bearable_models, given_space
 from bellmds.results.base import Result
@@ -40,7 +34,7 @@ class Prefmap3Result(PrefmapResult):
     and `vectors` hold the first in the order M, P, S; where it has none, NaN."""
 
 
-@fitting(prefmap.fit)
+@fitting(prefmap.fit, main="configuration analyses row_analyses preferred dims")
 def fit(
     data: Any,
     *,
@@ -52,27 +46,26 @@ def fit(
     standardise: bool = True,
     canonical_rotation: bool = False,
     canonical_weights: bool = False,
-    iterations: int = ITERATIONS,
-    tolerance: float = TOLERANCE,
+    iterations: int = engine.ITERATIONS,
+    tolerance: float = engine.TOLERANCE,
     labels: Sequence[str] | None = None,
     subjects: Sequence[str] | None = None,
-    clusters: int | None = None,
+    clusters: Any = None,
+    subject_properties: Any = None,
+    subject_groups: str | None = None,
     permutations: int | None = None,
     seed: int = 0,
     jobs: int = 1,
 ) -> Prefmap3Result:
-    """Map each row of scores into a stimulus space, by models of its own.
+    """Map each row of scores into a map of the products, by models of its own.
 
     Parameters
     ----------
     data : scores, or several results
-        Scores, (subjects, stimuli), with NaN where missing. Or a result, or a list of them, whose
+        Scores, (consumers, products), with NaN where missing. Or a result, or a list of them, whose
         axes are then the rows.
     configuration : points
-        The map of the stimuli, which stays fixed. It is required.
-    dims : int
-        The number of dimensions. It picks among the solutions in the file of `configuration`, or
-        takes the first axes of one. By default, all its axes are used.
+        The map of the products, which stays fixed. It is required.
     analyses : str
         The analyses of every row, as codes such as UM. The first letter is the model: a vector
         (V), an ideal point (U), one with weights (W), or one with weights and its own axes (G).
@@ -91,7 +84,7 @@ def fit(
     (['VM', 'VP'], [[1.0, 0.0], [0.0, 1.0]])
     """
     dims = None if dims is None else checks.integer("dims", dims, 1, checks.MOST_DIMS)
-    settings = Settings(**options_for(Settings, locals()))
+    settings = engine.Settings(**options_for(engine.Settings, locals()))
     if configuration is None:
         raise InputError("PREFMAP-3 needs a configuration; prefmap can derive one from the scores")
     results = [data] if isinstance(data, Result) else data
@@ -100,11 +93,11 @@ def fit(
         data = axes_as_rows([as_configuration(*one) for one in zip(results, names, strict=True)])
         settings = replace(settings, preferred=str(preferred))  # axes are no preferences
     screening = Screening(score_table(data, labels, subjects))
+    market = Market.asked(screening.table.rows, locals())
     screening.set_aside_constant()
-    space = given_space(screening.table, configuration, dims, None)
+    space = given_space(screening, configuration, dims, None)
     plan = _plan(codes_by_row(screening.table, space.dims, analyses, row_analyses))
-    fields, doubts = analyse(screening, space, plan, settings)
-    return Prefmap3Result(**fields, warnings=announce(doubts))
+    return Prefmap3Result(**engine.analyse(screening, space, plan, settings, market))
 
 
 def axes_as_rows(solutions: Sequence[Table]) -> Table:
@@ -161,11 +154,11 @@ def codes_by_row(
     return [special.get(row, usual) for row in scores.rows]
 
 
-def _plan(chosen: list[tuple[str, ...]]) -> dict[str, Request]:
+def _plan(chosen: list[tuple[str, ...]]) -> dict[str, engine.Request]:
     numbers = {codes: number for number, codes in enumerate(dict.fromkeys(chosen))}
     sets = np.array([numbers[codes] for codes in chosen])
     return {
-        code: Request(code[0], code[1], np.isin(sets, users))
+        code: engine.Request(code[0], code[1], np.isin(sets, users))
         for code in CODES
         if (users := [number for codes, number in numbers.items() if code in codes])
     }

@@ -30,7 +30,7 @@ def test_housing_is_as_in_r_and_its_listing_and_json_agree(tmp_path):
         assert result.part_worths[factor] == pytest.approx(worths, abs=1e-8)
     assert result.warnings == ()
     assert compare(tmp_path / "listing.txt", tmp_path / "result.json").same
-    assert "Low (-1.22), Medium (-0.12), High (1.12)" in result.findings()[0]
+    assert "Low (-1.22), Medium (-0.12), High (1.12)" in result.findings()[-1]
     assert "1,681 cases" in result.method()
     assert_allclose(result.charts()["category_scores"].layers[0].heights, result.category_scores)
 

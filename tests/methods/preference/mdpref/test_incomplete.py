@@ -89,7 +89,7 @@ def test_designs_that_cannot_fix_a_map():
     scores = planted(40, 9)
     apart = scores.copy()
     apart[:20, :4] = apart[20:, 4:] = np.nan
-    with pytest.raises(InputError, match="2 sets that no subject compared.*1, 2, 3, 4"):
+    with pytest.raises(InputError, match="2 sets that nobody compared.*1, 2, 3, 4"):
         mdpref.fit(apart)
     apart[20:, 4] = scores[20:, 4]
     with pytest.warns(UserWarning, match="overlap too little"):

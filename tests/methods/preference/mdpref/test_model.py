@@ -137,7 +137,7 @@ def test_doubts_about_comparisons():
         (normal(3, 4), {"kind": "pairs"}, "named for two stimuli"),
         (normal(3, 4), {"weights": normal(3, 4)}, "weights apply to paired comparisons"),
         (np.ones((2, 3, 4)), {}, "subjects by stimuli by stimuli"),
-        (normal(3, 1), {}, "at least 2 stimuli"),
+        (normal(3, 1), {}, "at least 2 products"),
         (normal(3, 4), {"preferred": "high"}, "preferred must be one of"),
         (normal(3, 4), {"dims": 0}, "dims must be at least 1"),
         (normal(3, 4), {"labels": "ABC"}, "3 labels were given"),

@@ -3,6 +3,7 @@ import pytest
 
 from bellmds import load, monanova
 from bellmds.compare import compare
+from bellmds.show.plots.charts import Points
 from tests.methods.preference.monanova.test_model import FRACTION, POISONS, planted
 from tests.methods.preference.planted import saved
 from tests.support import bellmds, solutions
@@ -20,9 +21,11 @@ def test_a_design_is_matched_by_label_and_the_listing_and_json_agree(tmp_path, s
     expected = monanova.fit(scores, design=FRACTION).subject_part_worths
     np.testing.assert_allclose(loaded.subject_part_worths, expected, atol=1e-9)
     assert compare(listing, written, strict=subjects == 1).same  # 210 are not all listed
-    assert f"{loaded.stress:.3f}" in loaded.findings()[0]
+    assert f"{loaded.stress:.3f}" in loaded.findings()[-1]
     assert "Kruskal" in loaded.method()
-    drawn = [curve.positions[:, 1] for curve in loaded.charts()["part_worths"].layers]
+    drawn = [
+        one.positions[:, 1] for one in loaded.charts()["part_worths"].layers if type(one) is Points
+    ]
     np.testing.assert_array_equal(np.concatenate(drawn), loaded.level_worths)
 
 

@@ -38,7 +38,8 @@ def test_planted_models_and_kinds_are_named_and_marked():
     assert_allclose(table[["dim1", "dim2"]], [np.array([1, 2]) / 5**0.5, *POINT * 4])
     points = result.to_frame("points_G")
     assert tuple(points.loc[:, "ideal":].idxmax(axis=1)) == result.analyses["G"].kinds
-    assert "an ideal point for 2 subjects" in result.findings()[1]
+    for layer in result.charts()["map"].layers[1:3]:
+        assert f"{len(layer.positions)} {layer.name}" in result.findings()[-1]
     assert tuple(table.loc["3", ["model", "kind"]]) == ("U", "anti-ideal")
 
 

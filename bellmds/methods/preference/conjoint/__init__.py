@@ -1,1 +1,0 @@
-"""What the programs for factorial designs share."""
