@@ -1,53 +1,36 @@
-"""Run the benchmarks and print their table, or write it into docs/evidence/performance.md."""
+"""Time bellmds beside its peers. Without NAMES, the cases of the manual are run."""
 
 import os
 import platform
 import re
+import subprocess
 import warnings
-from collections.abc import Callable, Iterable
-from importlib import import_module, metadata
+from importlib import metadata
 from pathlib import Path
 
 import click
 
-from bellmds import BellmdsWarning
-from benchmarks.harness import Row, has_r, run_r
+from benchmarks import communities, judges, maps, significance
+from benchmarks.harness import Row, has_r
 
-MODULES = sorted(path.stem for path in Path(__file__).parent.glob("bench_*.py"))
-# Default against default, and from the file: these rows open the table.
-LEADING = (
-    "nonmetric-search",
-    "nonmetric-start",
-    "reading",
-    "sparse_csv",
-    "sparse_biom",
-    "prefmap-command",
-    "unfold-default",
-    "permanova",
-    "properties",
-    "candecomp",
-    "pcoa",
-    "small-deck",
+CASES = maps.CASES | significance.CASES | communities.CASES | judges.CASES
+IN_THE_MANUAL = (
+    "small-study nmds one-start permanova pairwise units forward indicators unifrac hiclus "
+    "sindscal unfold large-pcoa large-study"
 )
-PAGE = Path(__file__).parent.parent / "docs" / "evidence" / "performance.md"
-HEADER = "| task | ours | fit | peer | its time | its fit | ratio | note |\n" + "|---" * 8 + "|"
-
-
-def all_cases() -> dict[str, Callable[[int], Iterable[Row]]]:
-    modules = [import_module(f"benchmarks.{name}") for name in MODULES]
-    cases = {name: case for module in modules for name, case in module.CASES.items()}
-    return {name: cases[name] for name in (*LEADING, *cases)}
+PAGE = Path(__file__).parents[1] / "docs" / "evidence" / "performance.md"
+HEADER = "| task | bellmds | peer | its time | ratio | fit: ours, theirs |\n" + "|---" * 6 + "|"
 
 
 def table_row(row: Row) -> str:
-    peer_time = ratio = ""
-    if row.peer_seconds is not None:
-        peer_time = f"{row.peer_seconds:.3g} s"
-        ratio = f"**{row.peer_seconds / row.seconds:.1f}**" if row.as_good else "our fit is worse"
-    elif row.peer:
-        peer_time = "not installed"
-    cells = [row.task, f"{row.seconds:.3g} s", row.fit, row.peer, peer_time, row.peer_fit]
-    return f"| {' | '.join([*cells, ratio, row.note])} |"
+    ours, fits = f"{row.ours.seconds:.3g} s", f"{row.measure} {row.ours.fit:.6g}"
+    theirs, ratio = "not installed" if row.peer else "", ""
+    if row.theirs:
+        theirs, fits = f"{row.theirs.seconds:.3g} s", f"{fits}, {row.theirs.fit:.6g}"
+        ratio = f"**{row.theirs.seconds / row.ours.seconds:.3g}**" if row.as_good else "worse fit"
+    elif row.ours.gigabytes:
+        ours += f", {row.ours.gigabytes:.1f} GB"
+    return f"| {' | '.join([row.task, ours, row.peer, theirs, ratio, fits])} |"
 
 
 def machine() -> str:
@@ -56,38 +39,27 @@ def machine() -> str:
         processor = next(iter(re.findall(r"model name\s*: (.*)", info.read_text())), processor)
     facts = [f"{os.cpu_count()} cores of {processor}", f"Python {platform.python_version()}"]
     installed = {one.name: one.version for one in metadata.distributions()}
-    packages = ("numpy", "scipy", "numba", "scikit-learn", "tensorly", "scikit-bio")
+    packages = ("numpy", "scipy", "numba", "tensorly", "scikit-bio")
     facts += [f"{name} {installed[name]}" for name in packages if name in installed]
     if has_r("vegan"):
-        r = run_r(
-            'report("r", as.character(getRversion()));'
-            'report("vegan", as.character(packageVersion("vegan")));'
-            'b <- extSoftVersion()[["BLAS"]];'
-            'report("blas", file.path(basename(dirname(b)), basename(b)))'
-        )
-        facts += [f"R {r['r']} with BLAS `{r['blas']}`", f"vegan {r['vegan']}"]
+        code = 'cat(format(getRversion()), format(packageVersion("vegan")), sessionInfo()$BLAS)'
+        r, vegan, blas = subprocess.check_output(["Rscript", "-e", code], text=True).split(" ", 2)
+        facts += [f"R {r} {'with' if 'openblas' in blas else 'without'} OpenBLAS", f"vegan {vegan}"]
     return f"Measured on {', '.join(facts)}."
 
 
 @click.command(help=__doc__)
-@click.argument("names", nargs=-1)
+@click.argument("names", nargs=-1, type=click.Choice([*CASES, "all"]))
 @click.option("--seed", default=0, help="Added to each workload's own seed.")
-@click.option("--write", is_flag=True, help="Run all cases and renew the docs page.")
-@click.option("--list", "list_only", is_flag=True, help="Name the cases.")
-def main(names: tuple[str, ...], seed: int, write: bool, list_only: bool) -> None:
-    warnings.simplefilter("ignore", BellmdsWarning)
-    cases = all_cases()
-    if list_only:
-        click.echo("\n".join(cases))
-        return
-    if unknown := set(names) - set(cases):
-        raise click.UsageError(f"no such case: {', '.join(sorted(unknown))}")
+@click.option("--write", is_flag=True, help="Renew the table of the manual.")
+def main(names: tuple[str, ...], seed: int, write: bool) -> None:
     if write and (names or seed):
-        raise click.UsageError("--write runs every case with the standard seeds")
+        raise click.UsageError("--write runs the manual's cases with the standard seeds")
+    warnings.simplefilter("ignore")
     lines = [machine(), "", HEADER]
     click.echo("\n".join(lines))
-    for name in names or cases:
-        for row in cases[name](seed):
+    for name in CASES if "all" in names else names or IN_THE_MANUAL.split():
+        for row in CASES[name](seed):
             lines.append(table_row(row))
             click.echo(lines[-1])
     if write:

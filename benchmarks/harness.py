@@ -1,134 +1,156 @@
-"""Timing, peers in R, and the rows of the performance table."""
+"""Two sides, timed by turns: a function of Python, an expression of R, or a whole process."""
 
-import io
-import json
 import os
 import shutil
 import subprocess
 import sys
 import tempfile
 import time
-import zipfile
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
 from pathlib import Path
-from typing import Any, TypeVar
+from statistics import median
+from typing import Any, NamedTuple
 
 import numpy as np
 
-T = TypeVar("T")
-RELEASE = "944ad2c"
-TURNS = 6
-# On a busy machine, set BENCHMARK_CLOCK=cpu and use one thread.
-_CPU = os.environ.get("BENCHMARK_CLOCK") == "cpu"
-_clock = time.process_time if _CPU else time.perf_counter
+TURNS, FEWEST_TURNS = 5, 3
+_BUDGET = 12.0  # seconds, after which the fewest turns are enough
+_SHORT = 0.3  # seconds; within a turn, shorter work is repeated until it has taken this long
 
 
-@dataclass(frozen=True)
-class Row:
-    """One measurement. A module's `CASES` maps names to functions of a seed that yield these."""
-
-    task: str
+class Run(NamedTuple):
     seconds: float
-    fit: str = ""  # such as "stress .04312"
+    fit: float
+    gigabytes: float | None = None
+
+
+Side = Callable[[], Run]
+
+
+class Row(NamedTuple):
+    task: str
+    ours: Run
+    measure: str
     peer: str = ""
-    peer_seconds: float | None = None
-    peer_fit: str = ""
-    as_good: bool = True  # computed from both fits; no ratio is shown unless it holds
-    note: str = ""
+    theirs: Run | None = None
+    as_good: bool = True  # no ratio is shown unless our fit is
 
 
-def timed(function: Callable[[], T], repeats: int = 3) -> tuple[float, T]:
-    """The least time of `repeats` calls, and the last outcome. Warm kernels up first."""
-    times = []
-    for _ in range(repeats):
-        began = _clock()
-        outcome = function()
-        times.append(_clock() - began)
-    return min(times), outcome
+def row(
+    task: str,
+    ours: Side,
+    measure: str,
+    peer: str = "",
+    theirs: Side | None = None,
+    better: str = "equal",
+    tolerance: float = 1e-6,
+) -> Row:
+    """Each side's median. A shared machine has slow spells, and by turns both see the same ones.
 
-
-def by_turns(
-    ours: Callable[[], tuple[float, T]], theirs: Callable[[], dict[str, Any]], turns: int
-) -> tuple[float, T, dict[str, Any]]:
-    """Our least time, our outcome, and the peer's report that has the least "seconds".
-
-    A shared machine has slow spells, and by taking turns both sides see the same ones.
+    A fit is `better` when it is "lower" or "higher", or else the two must be equal.
     """
-    runs = [(ours(), theirs()) for _ in range(turns)]
-    seconds, outcome = min((own for own, _ in runs), key=lambda own: own[0])
-    return seconds, outcome, min((peer for _, peer in runs), key=lambda p: p.get("seconds", 0))
+    sides, began = [ours, *filter(None, [theirs])], time.perf_counter()
+    turns: list[list[Run]] = []
+    while len(turns) < (TURNS if time.perf_counter() - began < _BUDGET else FEWEST_TURNS):
+        turns.append([side() for side in sides])
+    own, *other = (
+        runs[-1]._replace(seconds=median(run.seconds for run in runs))
+        for runs in zip(*turns, strict=True)
+    )
+    if not other:
+        return Row(task, own, measure, peer)
+    gain = (own.fit - other[0].fit) / max(abs(other[0].fit), 1e-300)
+    gain = {"higher": gain, "lower": -gain, "equal": -abs(gain)}[better]
+    return Row(task, own, measure, peer, other[0], gain >= -tolerance)
 
 
-def python_peer(module: str) -> Any:
-    """The module, or None if it is not installed."""
+def in_python(work: Callable[[], Any], fit: Callable[[Any], float] | str) -> Side:
+    """`fit` is a function of the outcome, or the name of one of its fields."""
+    warm_up = cache(lambda: type(work()))  # which loads modules and kernels
+
+    def side() -> Run:
+        warm_up()
+        times: list[float] = []
+        while sum(times) < _SHORT:
+            began = time.perf_counter()
+            outcome = work()
+            times.append(time.perf_counter() - began)
+        value = getattr(outcome, fit) if isinstance(fit, str) else fit(outcome)
+        return Run(median(times), float(value))
+
+    return side
+
+
+def installed(module: str) -> Any:
+    """The module, or None."""
     try:
         return import_module(module)
     except ImportError:
         return None
 
 
-def unpack_release(folder: Path) -> Path | None:
-    """Put the first release's package in `folder`, if this is a clone that has it."""
-    if not shutil.which("git"):
-        return None
-    command = ["git", "archive", "--format=zip", RELEASE, "bellmds"]
-    archive = subprocess.run(
-        command, cwd=Path(__file__).parents[1], capture_output=True, check=False
-    )
-    if archive.returncode:
-        return None
-    zipfile.ZipFile(io.BytesIO(archive.stdout)).extractall(folder)
-    return folder
-
-
-def run_release(code: str, **arrays: np.ndarray) -> Any:
-    """The JSON that Python code prints under the first release, or None without git's history.
-
-    Each array is a variable of the code, and so is `timed`.
-    """
-    with tempfile.TemporaryDirectory() as folder:
-        if not unpack_release(Path(folder)):
-            return None
-        shutil.copy(__file__, folder)
-        np.savez(Path(folder) / "arrays.npz", **arrays)
-        opening = (
-            "import numpy; from harness import timed; globals().update(numpy.load('arrays.npz'))"
-        )
-        job = [sys.executable, "-W", "ignore", "-c", f"{opening}\n{code}"]
-        return json.loads(subprocess.check_output(job, cwd=folder))
-
-
 @cache
 def has_r(package: str) -> bool:
-    if not shutil.which("Rscript"):
-        return False
     command = ["Rscript", "-e", f"library({package})"]
-    return subprocess.run(command, capture_output=True, check=False).returncode == 0
+    return (
+        bool(shutil.which("Rscript"))
+        and not subprocess.run(command, capture_output=True).returncode
+    )
 
 
-def run_r(code: str, **arrays: np.ndarray) -> dict[str, Any]:
-    """Run R code in which each array is a variable and `report(name, value)` returns a value.
+def in_r(
+    work: str, fit: str, package: str = "vegan", setup: str = "", **arrays: Any
+) -> Side | None:
+    """`fit` is an expression in `out`, the value of `work`. Each array is a variable.
 
-    `timed(expression)` gives its seconds.
+    Starting R is not timed, and neither is a first run of short work, which loads its code.
     """
-    with tempfile.TemporaryDirectory() as folder:
-        lines = [
-            "report <- function(name, value) cat(sprintf('\\n@{\"%s\": %s}\\n', name,"
-            ' if (is.character(value)) deparse(value) else sprintf("%.17g", value)))',
-            f"now <- function() {'sum(proc.time()[1:2])' if _CPU else 'as.numeric(Sys.time())'}",
-            "timed <- function(work) { began <- now(); work; now() - began }",
-        ]
-        for name, array in arrays.items():
-            np.asarray(array, dtype=float).ravel(order="F").tofile(Path(folder) / name)
-            lines.append(f'{name} <- readBin("{name}", "double", {array.size})')
-            if array.ndim > 1:
-                lines.append(f"dim({name}) <- c({', '.join(map(str, array.shape))})")
-        (Path(folder) / "job.R").write_text("\n".join([*lines, code]))
-        done = subprocess.run(["Rscript", "job.R"], cwd=folder, capture_output=True, text=True)
-    if done.returncode:
-        raise RuntimeError(f"R failed:\n{done.stderr}")
-    reported = [json.loads(line[1:]) for line in done.stdout.splitlines() if line.startswith("@")]
-    return {name: value for one in reported for name, value in one.items()}
+    lines = [f"suppressMessages(library({package}))"]
+    for name, array in arrays.items():
+        lines.append(f'{name} <- readBin("{name}", "double", {array.size})')
+        if array.ndim > 1:
+            lines.append(f"dim({name}) <- c({', '.join(map(str, array.shape))})")
+    lines += [
+        setup,
+        f"once <- function() {{ set.seed(1); began <- Sys.time(); out <<- {{ {work} }}",
+        '  as.numeric(Sys.time() - began, units = "secs") }',
+        "times <- once(); if (times < 2) times <- once()",
+        f"while (sum(times) < {_SHORT}) times <- c(times, once())",
+        f'cat(sprintf("\\n%.17g %.17g", median(times), {fit}))',
+    ]
+
+    def side() -> Run:
+        with tempfile.TemporaryDirectory() as folder:
+            for name, array in arrays.items():
+                np.asarray(array, dtype=float).ravel(order="F").tofile(Path(folder) / name)
+            (Path(folder) / "job.R").write_text("\n".join(lines))
+            printed = subprocess.check_output(["Rscript", "job.R"], cwd=folder, text=True)
+        return Run(*map(float, printed.split()[-2:]))
+
+    return side if has_r(package) else None
+
+
+def process(command: list[Any], fit: Callable[[], float], cold: bool = False) -> Side:
+    """With its peak memory. A `cold` one finds no compiled kernel."""
+
+    def side() -> Run:
+        with tempfile.TemporaryDirectory() as empty, tempfile.TemporaryFile("w+") as printed:
+            environment = os.environ | ({"NUMBA_CACHE_DIR": empty} if cold else {})
+            began = time.perf_counter()
+            child = subprocess.Popen(
+                [*map(str, command)], env=environment, stdout=printed, stderr=printed
+            )
+            _, child.returncode, usage = os.wait4(child.pid, 0)
+            seconds = time.perf_counter() - began
+            if child.returncode:
+                printed.seek(0)
+                raise RuntimeError(printed.read())
+        return Run(seconds, fit(), usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6))
+
+    return side
+
+
+def command(*words: Any) -> list[Any]:
+    return [sys.executable, "-m", "bellmds", *words]
