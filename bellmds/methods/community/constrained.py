@@ -179,9 +179,7 @@ class ConstrainedResult(ScalableResult):
     def _tests(self) -> Table | None:
         return effects_table(self) if self.variables else None
 
-    @derived(
-        table("forward selection: each term was the best of several, as only the adjusted p allows")
-    )
+    @derived(table("forward selection (only the adjusted p allows for picking the best)"))
     def _selection(self) -> Table:
         return of_records(self.selection, " ".join(one.name for one in fields(Step)[1:]))
 
@@ -199,9 +197,8 @@ class Plan:
             raise InputError("--place-env describes the samples of --place, which is not given")
         testing = options_for(Testing.checked, options)
         if self.select is not None and checks.choice("select", self.select, ["forward"]):
-            testing["permutations"] = checks.integer(
-                "permutations", testing["permutations"] or 999, round(1 / LEVEL) - 1
-            )
+            count = testing["permutations"] or 999
+            testing["permutations"] = checks.integer("permutations", count, round(1 / LEVEL) - 1)
         self.testing = Testing.checked(**testing)
 
     def solve(
@@ -223,7 +220,7 @@ class Plan:
             "global_test": overall,
             "permutations": self.testing.permutations,
             "candidates": every.design.terms.names,
-            "candidate_inflation_factors": (_inverse(every) ** 2).sum(axis=1),
+            "candidate_inflation_factors": (_partial_terms(every)[1] ** 2).sum(axis=1),
         }, doubts
 
     def _solved(
@@ -262,9 +259,7 @@ class Plan:
             "_design": tester.design,
         }
         if terms.names and not len(values):
-            doubts.append(
-                "No axis exists, since the variables of --env explain none of the variation."
-            )
+            doubts.append("No axis exists, since the variables of --env explain nothing.")
         else:
             doubts += rank_doubts(len(values), self.dims, "the model")
         if (count := len(rest.eigenvalues)) < self.residual_dims:
@@ -274,21 +269,17 @@ class Plan:
         return found, doubts
 
 
-def _adjusted_terms(tester: Tester) -> Array:
-    return project_out(
-        tester.covariables, tester.design.terms.values * tester.response.trivial
-    )  # (14)
-
-
-def _inverse(tester: Tester) -> Array:
-    """Turns a combination of the terms' basis into one of their standardised columns."""
-    return np.linalg.inv(tester.design.terms.basis.T @ _adjusted_terms(tester))
+def _partial_terms(tester: Tester) -> tuple[Array, Array]:
+    """The terms less the covariables' part (14), and what turns them into their basis."""
+    terms = tester.design.terms
+    residuals = project_out(tester.covariables, terms.values * tester.response.trivial)
+    return residuals, np.linalg.inv(terms.basis.T @ residuals)
 
 
 def _variable_fields(tester: Tester, fitted: Array, own: Array, size: float) -> dict[str, Any]:
     """How the variables relate to the LC and the WA scores, both times the roots of the masses."""
     design, roots = tester.design, tester.response.roots
-    terms, inverse = _adjusted_terms(tester), _inverse(tester)
+    terms, inverse = _partial_terms(tester)
     directions, spreads = terms / np.linalg.norm(terms, axis=0), np.linalg.norm(own, axis=0)
     factors = [design.env[name] for name in design.term_names if name in design.env.columns]
     members = {n: v for one in factors if one.categories for n, v in indicators(one).items()}

@@ -1,5 +1,7 @@
 """The pictures of a constrained ordination, and what it found."""
 
+from functools import partial
+
 import numpy as np
 
 from bellmds.core.arrays import Array
@@ -43,42 +45,30 @@ def constrained_charts(result: ConstrainedResult, axis: str) -> dict[str, Chart]
     tips, name, are_slopes = result.column_coordinates, "species", not result.has_hill
     if are_slopes and len(tips):
         tips, name = _stretched(tips, result.coordinates, name)
-    species = optional_points(tips, result.column_labels, name)
+    fits = result.column_masses * (result.column_coordinates[:, :2] ** 2).sum(axis=1)
+    species = [Points(tips, result.column_labels, name, fits=fits)] if len(tips) else []
     by_samples = _variable_layers(result, result.coordinates)
     by_species = by_samples if are_slopes else _variable_layers(result, tips)
-    layers: dict[str, tuple[str, list[Layer]]] = {
-        "map": (result.title, [*samples, *species, *by_species]),
-        "rows": ("Samples", [*samples, *by_samples]),
-    }
-    if species:
-        layers["columns"] = ("Species and environment", [*species, *by_species])
     where = "grows commoner from the centre towards" if are_slopes else "is commonest near"
     caption = (
         f"Samples that lie close together are alike, and a species {where} its point. An arrow "
         f"points the way in which its variable rises (at most the {_MOST_ARROWS} longest are "
         "drawn), and a centroid is the mean of a category's samples."
     )
-    names = named_axes(axis, result)
-    found = {
-        k: map_chart(t, *own, axis_names=names, caption=caption) for k, (t, own) in layers.items()
-    }
+    drawn = partial(map_chart, axis_names=named_axes(axis, result), caption=caption)
+    found = {"map": drawn(result.title, *samples, *species, *by_species)}
+    found["rows"] = drawn("Samples", *samples, *by_samples)
+    if species:
+        found["columns"] = drawn("Species and environment", *species, *by_species)
     if result.variables:
-        found["fit"] = map_chart(
-            "Samples, from LC to WA scores",
-            Points(result.lc_coordinates, result.labels, "samples (LC scores)"),
-            Arrows(result.coordinates, name="to the WA scores", tails=result.lc_coordinates),
-            axis_names=names,
-            caption="An arrow runs from where the variables predict a sample to where its species "
-            "put it. A long one marks a sample that the variables explain badly.",
-        )
-    if steps := result.selection:
-        bars = Bars(
-            np.array([one.adjusted_r_squared for one in steps]), [one.name for one in steps]
-        )
+        fitted = Points(result.lc_coordinates, result.labels, "samples (LC scores)")
+        moves = Arrows(result.coordinates, name="to the WA scores", tails=result.lc_coordinates)
+        caption = "An arrow runs from where the variables put a sample to where its species do."
+        found["fit"] = drawn("Samples, from LC to WA scores", fitted, moves, caption=caption)
+    if steps := {one.name: one.adjusted_r_squared for one in result.selection}:
+        bars = Bars(np.array([*steps.values()]), [*steps])
         caption = "Each bar is the share of the variation that a term and those before it explain."
-        found["selection"] = graph_chart(
-            "Forward selection", "", "Adjusted R²", bars, caption=caption
-        )
+        found["selection"] = graph_chart("Selection", "", "Adjusted R²", bars, caption=caption)
     return {**found, "eigenvalues": eigenvalue_chart(result.eigenvalues)}
 
 
@@ -114,31 +104,26 @@ def _stretched(tips: Array, points: Array, name: str) -> tuple[Array, str]:
 def constrained_findings(result: ConstrainedResult, variation: str) -> list[str]:
     found = model_findings(result, variation)
     if test := result.global_test:
-        chosen = listed(result.term_names, 8) or "nothing"
+        chosen = listed(result.term_names, 20) or "nothing"
         found = [
             f"Forward selection chose {chosen}, and stopped when {result.selection_stop}.",
-            *share_findings(result, variation),
+            *share_findings(result, variation, "The choice explains"),
             f"All the candidates together explain {test.r_squared:.1%}, which is {verdict(test)} "
             f"({evidence(test)}). The chosen terms have no test, as they were picked to fit.",
-            *map(str, result.depths),
         ]
-    found += [
-        share_finding(result),
-        *(_axis_finding(result, k) for k in range(min(result.dims, 2))),
-    ]
+    found.append(share_finding(result))
+    found += [_axis_finding(result, k) for k in range(min(result.dims, 2)) if result.variables]
     factors = {result.variables[k]: result.inflation_factors[k] for k in _with_arrows(result)}
     if inflated := [f"{name} ({x:.0f})" for name, x in factors.items() if x > _INFLATED]:
         found.append(
             f"The variance inflation is high for {listed(inflated)}: the other variables say "
             "nearly the same, so their separate effects cannot be told apart."
         )
-    return [*filter(None, found)]
+    return found
 
 
 def _axis_finding(result: ConstrainedResult, axis: int) -> str:
     """The variable or the categories that lie along it, and the species that mark its ends."""
-    if not result.variables:
-        return ""
     correlations, order = result.intraset_correlations[:, axis], result.centroids[:, axis].argsort()
     if (best := int(np.abs(correlations).argmax())) in _with_arrows(result):
         ends = [f"{end} {result.variables[best]}" for end in ("low", "high")]
@@ -159,6 +144,4 @@ def constrained_method(result: ConstrainedResult) -> str:
         "that took the adjusted R² above that of all candidates had to pass with Bonferroni's "
         "correction."
     )
-    return (
-        f"{model_method(result)}{selection if result.global_test else ''}{scaling_method(result)}"
-    )
+    return model_method(result) + (selection if result.global_test else "") + scaling_method(result)

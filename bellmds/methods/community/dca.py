@@ -1,12 +1,13 @@
 """Detrended correspondence analysis, as in Hill's DECORANA."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from bellmds.core import checks
-from bellmds.core.arrays import Array, Matrix
+from bellmds.core.arrays import Array
 from bellmds.core.errors import announce, counted
 from bellmds.methods.shared.joint import JointResult, Scores, rank_doubts, table_fields
 from bellmds.methods.shared.joint_output import (
@@ -17,7 +18,7 @@ from bellmds.methods.shared.joint_output import (
     transform_method,
 )
 from bellmds.methods.shared.placing import weighted_averages
-from bellmds.numerics.correspondence.axes import Standardised, compact, scaled, standardise
+from bellmds.numerics.correspondence.axes import compact, scaled, standardise
 from bellmds.numerics.correspondence.detrending import (
     DetrendedAxis,
     detrended_axes,
@@ -27,12 +28,11 @@ from bellmds.numerics.correspondence.detrending import (
 from bellmds.numerics.correspondence.rescaling import Rescaler
 from bellmds.results.declared import column, result, setting
 from bellmds.results.fitting import fitting
+from bellmds.results.sentences import option
 from bellmds.show.plots.charts import Chart, Points, map_chart, placed_points
-from bellmds.tables.community import Abundances, Community, as_abundances, as_community, stored
+from bellmds.tables.community import Abundances, as_abundances, as_community, stored
 from bellmds.tables.doubts import refuse_proximities
 from bellmds.tables.labels import Labels
-
-FEWEST_SEGMENTS, MOST_SEGMENTS = 10, 46
 
 
 @result(
@@ -46,13 +46,12 @@ FEWEST_SEGMENTS, MOST_SEGMENTS = 10, 46
 class DcaResult(JointResult):
     """Sites are weighted averages of species, in standard deviations of species turnover."""
 
-    # shares of the inertia
-    additive_eigenvalues: Array = column("eigenvalues", "additive eigenvalue")
+    summary_tables = "eigenvalues"
+
+    additive_eigenvalues: Array = column("eigenvalues", "additive eigenvalue")  # of the inertia
     decorana_values: Array = column("eigenvalues", "decorana value")  # of the detrended problems
-    axis_lengths: Array = column("eigenvalues", "length")  # (dims,)
-    # (dims,): the weighted mean of the sites, and of the species
-    origin: Array = column("eigenvalues", "origin")
-    # (columns,): below 1 for downweighted species
+    axis_lengths: Array = column("eigenvalues", "length")
+    origin: Array = column("eigenvalues", "origin")  # the weighted mean of sites, and of species
     column_weights: Array = column(
         "column_weights", "weight", "weights of the species", rows="column_labels"
     )
@@ -69,7 +68,10 @@ class DcaResult(JointResult):
         return weighted_averages(table, self.column_labels, scores, self.column_weights)
 
 
-@fitting(usage="dune_species.csv --downweight --plot map.png")
+@fitting(
+    usage="dune_species.csv --downweight --plot map.png",
+    main="dims downweight transform segments place",
+)
 def fit(
     data: Any,
     *,
@@ -120,7 +122,7 @@ def fit(
     """
     dims = checks.integer("dims", dims, 1, checks.MOST_DIMS)
     asked = checks.integer("segments", segments, 1)
-    segments = min(max(asked, FEWEST_SEGMENTS), MOST_SEGMENTS)
+    segments = min(max(asked, 10), 46)
     cycles = checks.integer("rescalings", rescalings, 0, 1000)
     shortest = checks.number("shortest", shortest, 0)
     tolerance = checks.number("tolerance", tolerance, 1e-14, 0.1)
@@ -133,31 +135,34 @@ def fit(
     if checks.choice("downweight", downweight, (False, True)):
         weights = downweights(values)
         values = scaled(values, np.ones(len(community.rows)), weights)
-    table = standardise(values)
-    axes = detrended_axes(
-        table,
-        dims,
-        Rescaler(table, _individuals(counts, weights), cycles, shortest),
-        start=np.maximum(community.kept_columns + 1.0, 1.1),  # DECORANA's
-        segments=segments,
-        tolerance=tolerance,
-        iterations=iterations,
-    )
-    doubts = [*community.doubts]
-    doubts += [*rank_doubts(len(axes), dims), *_axis_doubts(axes)]
+    table, totals = standardise(values), counts @ weights
+    # As counts of the smallest abundance, so that the unit of the data does not matter.
+    smallest = np.where(stored(counts) > 0, stored(counts), np.inf).min()
+    rescaler = Rescaler(table, totals / np.maximum(smallest, 1e-30 * totals), cycles, shortest)
+    start = np.maximum(community.kept_columns + 1.0, 1.1)  # DECORANA's
+    axes = detrended_axes(table, dims, rescaler, start, segments, tolerance, iterations)
+    doubts = [*community.doubts, *rank_doubts(len(axes), dims), *_axis_doubts(axes)]
     if segments != asked:
-        doubts.append(
-            f"{segments} segments were used, not {asked}, since --segments is kept between 10 and "
-            "46 as in the original program, DECORANA."
-        )
-    return _result(community, table, axes, weights, segments, announce(doubts))._with_placed(place)
-
-
-def _individuals(values: Matrix, weights: Array) -> Array:
-    """The samples' totals as counts of the smallest abundance, so that units do not matter."""
-    cells, totals = stored(values), values @ weights
-    smallest = np.where(cells > 0, cells, np.inf).min()
-    return totals / np.maximum(smallest, 1e-30 * totals)
+        doubts.append(f"{segments} segments were used, not {asked}: DECORANA takes 10 to 46.")
+    rows = np.reshape([axis.rows for axis in axes], (len(axes), len(community.rows))).T
+    columns = np.reshape([axis.columns for axis in axes], (len(axes), len(community.columns))).T
+    origin = table.row_roots**2 @ rows
+    eigenvalues, additive = final_eigenvalues(table, rows - origin, columns - origin)
+    return DcaResult(
+        **table_fields(community, table, len(axes)),
+        coordinates=rows,
+        column_coordinates=columns,
+        eigenvalues=eigenvalues,
+        additive_eigenvalues=additive,
+        decorana_values=np.array([axis.eigenpair.value for axis in axes]),
+        axis_lengths=np.ptp(rows, axis=0),
+        origin=origin,
+        column_weights=weights,
+        segments=segments,
+        iterations=max((axis.eigenpair.iterations for axis in axes), default=0),
+        converged=all(axis.eigenpair.converged for axis in axes),
+        warnings=announce(doubts),
+    )._with_placed(place)
 
 
 def _axis_doubts(axes: list[DetrendedAxis]) -> list[str]:
@@ -183,45 +188,19 @@ def _axis_doubts(axes: list[DetrendedAxis]) -> list[str]:
     return doubts
 
 
-def _result(
-    community: Community,
-    table: Standardised,
-    axes: list[DetrendedAxis],
-    weights: Array,
-    segments: int,
-    warnings: tuple[str, ...],
-) -> DcaResult:
-    rows = np.reshape([axis.rows for axis in axes], (len(axes), len(community.rows))).T
-    columns = np.reshape([axis.columns for axis in axes], (len(axes), len(community.columns))).T
-    origin = table.row_roots**2 @ rows
-    eigenvalues, additive = final_eigenvalues(table, rows - origin, columns - origin)
-    return DcaResult(
-        **table_fields(community, table, len(axes)),
-        coordinates=rows,
-        column_coordinates=columns,
-        eigenvalues=eigenvalues,
-        additive_eigenvalues=additive,
-        decorana_values=np.array([axis.eigenpair.value for axis in axes]),
-        axis_lengths=np.ptp(rows, axis=0),
-        origin=origin,
-        column_weights=weights,
-        segments=segments,
-        iterations=max((axis.eigenpair.iterations for axis in axes), default=0),
-        converged=all(axis.eigenpair.converged for axis in axes),
-        warnings=warnings,
-    )
-
-
 def charts(result: DcaResult) -> dict[str, Chart]:
     if not result.dims:
         return {"map": NO_AXES}
     names = [f"DCA {axis} (length {x:.2f})" for axis, x in enumerate(result.axis_lengths, 1)]
     samples = [Points(result.coordinates, result.labels, "samples"), *placed_points(result)]
-    species = Points(result.column_coordinates, result.column_labels, "species")
+    fits = result.column_masses * (result.scores().columns[:, :2] ** 2).sum(axis=1)
+    species = Points(result.column_coordinates, result.column_labels, "species", fits=fits)
+    caption = "A species is commonest near its point. Samples 4 units apart share almost none."
+    drawn = partial(map_chart, axis_names=names, caption=caption)
     return {
-        "map": map_chart("Detrended correspondence analysis", *samples, species, axis_names=names),
-        "rows": map_chart("Samples", *samples, axis_names=names),
-        "columns": map_chart("Species", species, axis_names=names),
+        "map": drawn("Detrended correspondence analysis", *samples, species),
+        "rows": drawn("Samples", *samples),
+        "columns": drawn("Species", species),
         "eigenvalues": eigenvalue_chart(result.decorana_values, "Decorana value"),
     }
 
@@ -246,8 +225,8 @@ def findings(result: DcaResult) -> list[str]:
 
 
 def method(result: DcaResult) -> str:
-    rare = " Rare species were downweighted." * bool((result.column_weights < 1).any())
-    cycles = (result._provenance or {}).get("options", {}).get("rescalings")
+    rare = " Rare species were downweighted." if (result.column_weights < 1).any() else ""
+    cycles = option(result, "rescalings")
     rescaled = "" if cycles is None else f" and {counted(cycles, 'cycle')} of nonlinear rescaling"
     return (
         f"The table of {len(result.labels)} samples by {len(result.column_labels)} species was "

@@ -27,7 +27,7 @@ from bellmds.tables.distances.measuring import Measure
 from bellmds.tables.distances.metrics import parse_metric
 from bellmds.tables.distances.preparing import as_raw, clear, oriented, transform_for
 from bellmds.tables.door import as_square, as_table, new_proximities
-from bellmds.tables.labels import Labels, relabelled
+from bellmds.tables.labels import relabelled
 from bellmds.tables.sparse import Couplets
 from bellmds.tables.square import KINDS, require_distances
 from bellmds.tables.table import Table
@@ -43,25 +43,24 @@ class Explained:
     def __init__(self, options: dict[str, Any], testing: Testing) -> None:
         metric, correction = options.get("metric"), options.get("correction")
         kind = checks.choice("kind", options.get("kind", DISSIMILARITIES), KINDS)
-        if correction and not metric:
-            raise InputError("--correction is for distances that are not Euclidean: give --metric")
+        for name in ("correction", "tree", "step_across"):
+            if options.get(name) and not metric:
+                raise InputError(f"--{name.replace('_', '-')} is for distances: give --metric")
         self.metric, self.steps = metric and metric.lower(), parse_transforms(options["transform"])
         roles = options_for(match_roles, options) | {"testing": testing}
         self.doubts: list[str] = []
         self.dropped_columns: tuple[str, ...] = ()
-        # A copy, since the caller may change theirs before placing.
-        data = deepcopy(
-            self._read(options["data"], options["labels"], options.get("column_labels"))
-        )
+        data = deepcopy(self._read(options))  # since the caller may change theirs before placing
+        further = {name: options.get(name) for name in ("tree", "step_across")}
         if metric and not is_raw(metric):
+            self.measure = Measure(**further)
             self.data, self.matched = data, match_samples(data, data.rows, **roles)
-            self.measure, kind, columns = Measure(), settled_kind([data], kind), None
+            kind, columns = settled_kind([data], kind), None
         else:
             require_distances(kind)
+            further["drop_empty"] = roles["drop_empty"]
+            self.measure = Measure(self.metric or "euclidean", self.steps, **further)
             self.data, self.matched = match_raw(data, **roles)
-            self.measure = Measure(
-                self.metric or "euclidean", self.steps, drop_empty=roles["drop_empty"]
-            )
             kind, columns = "distances", self._columns()
         table = self.measure.proximities(self.data, DISSIMILARITIES)[0] if metric else columns
         columns = columns or Table(np.zeros((len(table.rows), 0)), table.rows, (), table.name)
@@ -114,7 +113,8 @@ class Explained:
         own = np.diagonal(matrix) if self.response.is_products else (matrix**2).sum(axis=1)
         return new, (own - squared / self.response.unit / self.divisor) / 2
 
-    def _read(self, data: Any, labels: Labels, column_labels: Labels) -> Any:
+    def _read(self, options: dict[str, Any]) -> Any:
+        data, labels, column_labels = map(options.get, ("data", "labels", "column_labels"))
         if self.metric is None:
             return relabelled(as_table(data), labels, column_labels)
         if is_raw(self.metric):

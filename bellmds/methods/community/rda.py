@@ -88,6 +88,8 @@ def fit(
     kind: str = DISSIMILARITIES,
     metric: str | None = None,
     transform: str | Sequence[str] = (),
+    tree: Any = None,
+    step_across: bool | None = None,
     correction: str | None = None,
     dims: int | None = 2,
     residual_dims: int = 0,

@@ -19,14 +19,14 @@ def p_text(p_value: float) -> str:
     return f"p = {p_value:.3f}" if p_value >= 0.001 else f"p = {p_value:.1g}"
 
 
-def share_findings(result: Any, variation: str) -> list[str]:
+def share_findings(result: Any, variation: str, subject: str = "") -> list[str]:
     """What the terms and the covariables explain of `variation`."""
     found, total = [], result.inertia or 1
     if result.variables:
         names, adjusted = result.term_names or result.variables, result.adjusted_r_squared
+        subject = subject or f"{listed(names, 8)} {'together explain' if names[1:] else 'explains'}"
         found.append(
-            f"{listed(names, 8)} {'together explain' if names[1:] else 'explains'} "
-            f"{result.constrained_inertia / total:.1%} of {variation}"
+            f"{subject} {result.constrained_inertia / total:.1%} of {variation}"
             f"{'' if adjusted is None else f' (adjusted R² = {adjusted:.2f})'}."
         )
     if result.covariables:

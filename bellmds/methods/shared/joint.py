@@ -21,16 +21,8 @@ class Scores(NamedTuple):
     columns: Array
 
 
-@result(exempt="masses column_masses")
-class JointResult(RowsAndColumnsResult):
-    coordinates: OnAxes = points("sample scores")
-    eigenvalues: Array = column("eigenvalues", "eigenvalue", "eigenvalues", rows=AXES)
-    inertia: float = number("total inertia")  # the table's chi-square over its total
-    masses: Array  # (rows,): each row's share of the total
-    column_masses: Array
-    transform: tuple[str, ...] = setting(default=())
-    _community: Community
-
+@result()
+class PlacingResult(RowsAndColumnsResult):
     def place(self, data: Any) -> Array:
         """The coordinates of new samples, given like the data. Species are matched by label."""
         _, coordinates, doubts = self._place(data)
@@ -45,6 +37,21 @@ class JointResult(RowsAndColumnsResult):
         return replace(
             self, placed_labels=table.rows, placed_coordinates=coordinates, warnings=warnings
         )
+
+    def _place(self, data: Any) -> tuple[Abundances, Array, list[str]]:
+        """The new samples, their coordinates, and doubts."""
+        raise NotImplementedError
+
+
+@result(exempt="masses column_masses")
+class JointResult(PlacingResult):
+    coordinates: OnAxes = points("sample scores")
+    eigenvalues: Array = column("eigenvalues", "eigenvalue", "eigenvalues", rows=AXES)
+    inertia: float = number("total inertia")  # the table's chi-square over its total
+    masses: Array  # (rows,): each row's share of the total
+    column_masses: Array
+    transform: tuple[str, ...] = setting(default=())
+    _community: Community
 
     def _place(self, data: Any) -> tuple[Abundances, Array, list[str]]:
         table = self._new_rows(data)
@@ -132,20 +139,25 @@ def share(part: float, inertia: float) -> float:
     return min(1.0, float(part / inertia)) if inertia > 0 else 0.0
 
 
-def table_fields(community: Community, table: Standardised, dims: int) -> dict[str, Any]:
-    """The fields of a JointResult that come straight from the table."""
-    inertia = float(table.row_inertias().sum())
+def community_fields(community: Community, dims: int) -> dict[str, Any]:
     return {
         "labels": community.rows,
         "column_labels": community.columns,
         "dropped_rows": community.dropped_rows,
         "dropped_columns": community.dropped_columns,
+        "placed_labels": (),
+        "placed_coordinates": np.zeros((0, dims)),
+    }
+
+
+def table_fields(community: Community, table: Standardised, dims: int) -> dict[str, Any]:
+    """The fields of a JointResult that come straight from the table."""
+    inertia = float(table.row_inertias().sum())
+    return community_fields(community, dims) | {
         "inertia": inertia if inertia > SMALLEST_EIGENVALUE else 0.0,
         "masses": table.row_roots**2,
         "column_masses": table.column_roots**2,
         "transform": tuple(step for step, _ in community.source.steps),
-        "placed_labels": (),
-        "placed_coordinates": np.zeros((0, dims)),
         "_community": community,
     }
 

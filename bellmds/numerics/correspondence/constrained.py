@@ -50,11 +50,15 @@ class Response:
     def trivial(self) -> Array:
         return self.roots[:, None]
 
+    @property
+    def is_even(self) -> bool:
+        """Whether all samples have the same mass."""
+        return bool(np.ptp(self.roots) <= 1e-12)
+
     def factors(self, rows: Array) -> tuple[Array, Array]:
         """L and R, both linear in the (..., samples) `rows` V, such that LR' = VGV'."""
-        sums = (rows.reshape(-1, len(self.roots)) @ self.matrix).reshape(
-            *rows.shape[:-1], self.matrix.shape[1]
-        )
+        sums = rows.reshape(-1, len(self.roots)) @ self.matrix
+        sums = sums.reshape(*rows.shape[:-1], self.matrix.shape[1])
         return sums, rows if self.is_products else sums
 
     def explained(self, basis: Array) -> float:
@@ -107,7 +111,7 @@ def extended(basis: Array, *blocks: Array) -> Array:
 def chance_shares(response: Response, columns: Array, seed: int) -> Array:
     """The mean share of the inertia that the first 0, 1, 2, ... columns explain when shuffled."""
     samples, count = columns.shape
-    if np.ptp(response.roots) <= 1e-12:
+    if response.is_even:
         return np.arange(count + 1) / max(samples - 1, 1)
     # In a large table every draw gives nearly the same share, so few are needed.
     operations = count * (response.matrix.size + samples * count) + 1
@@ -168,49 +172,49 @@ class _Statistic:
     """Explained over explained plus residual inertia: it rises with F, and stays finite."""
 
     def __init__(self, response: Response, hypothesis: Hypothesis) -> None:
-        self.response = response
-        axes, variables = hypothesis.earlier_axes, (hypothesis.tested / response.trivial).T
-        self.axes = None if axes is None else response.factors(axes.T)
+        self.response, self.hypothesis = response, hypothesis
+        variables = (hypothesis.tested / response.trivial).T
         self.variables = np.hstack([variables, -variables])  # for orders that turn signs
         before, rest = hypothesis.before, hypothesis.rest
         bases = [before, rest] if rest.shape[1] > before.shape[1] else [before]
-        self.bases = [(basis, response.factors(basis.T)) for basis in bases]
+        self.bases = [(basis, response.times(basis)) for basis in bases]
         self.unexplained = response.inertia - response.explained(rest[:, 1:])
+        self.probe = rest @ np.random.default_rng(0).normal(size=rest.shape[1])
 
     def __call__(self, orders: Indices) -> Array:
         """All the permutations of a batch share one product with the table."""
-        weighted = np.multiply(
-            self.variables[:, orders].swapaxes(0, 1), self.response.roots, order="C"
-        )
-        factors = self.response.factors(weighted)
-        fits = [_fitted_factors(weighted, factors, *basis) for basis in self.bases]
-        totals = [np.einsum("kij,kij->k", *fit) for fit in fits]
-        explained = totals[0] if self.axes is None else _next_eigenvalue(self.axes, fits[0])
-        residual = np.maximum(self.unexplained - totals[-1], 0.0)
+        response, earlier = self.response, self.hypothesis.earlier_axes
+        moved = np.multiply(self.variables[:, orders].swapaxes(0, 1), response.roots, order="C")
+        left, right = response.factors(moved)
+        if earlier is None and response.is_even and np.abs(moved @ self.probe).max() < 1e-11:
+            # The variables are still orthonormal and clear of the others, as when units move whole.
+            explained = total = np.einsum("kij,kij->k", left, right)
+        else:
+            fits = [_partial_fit(moved, left @ right.mT, *basis) for basis in self.bases]
+            explained, total = (np.einsum("kii->k", fits[k][0]) for k in (0, -1))
+            if earlier is not None:  # they may turn towards the moved variables, as to the real
+                count = earlier.shape[1]
+                own, across = fits[0][0], fits[0][1][:, :, self.bases[0][0].shape[1] - count :]
+                held = np.broadcast_to(
+                    earlier.T @ response.times(earlier), (len(own), count, count)
+                )
+                explained = np.linalg.eigvalsh(np.block([[own, across], [across.mT, held]]))[
+                    :, -1 - count
+                ]
+        residual = np.maximum(self.unexplained - total, 0.0)
         explained = np.where(np.abs(explained) > SMALLEST_EIGENVALUE, explained, 0.0)
         return explained / np.maximum(np.abs(explained) + residual, SMALLEST_EIGENVALUE)
 
 
-def _next_eigenvalue(axes: tuple[Array, Array], fit: tuple[Array, Array]) -> Array:
-    """The earlier axes may turn towards the shuffled variables, as towards the real ones."""
-    left, right = (
-        np.concatenate([np.broadcast_to(own, (len(new), *own.shape)), new], axis=1)
-        for own, new in zip(axes, fit, strict=True)
-    )
-    return np.linalg.eigvalsh(left @ right.mT)[:, -1 - len(axes[0])]
-
-
-def _fitted_factors(
-    weighted: Array, factors: tuple[Array, Array], basis: Array, of_basis: tuple[Array, Array]
-) -> tuple[Array, Array]:
-    """For each permutation, L and R such that LR' has the eigenvalues of the partial analysis."""
-    overlap = weighted @ basis
-    products = weighted @ weighted.mT
+def _partial_fit(moved: Array, inertias: Array, basis: Array, image: Array) -> tuple[Array, Array]:
+    """U'GU and U'GB, for a basis U of what each `moved` V adds to B. From V'GV, and GB."""
+    flat, shape = moved.reshape(-1, len(basis)), (*moved.shape[:2], -1)
+    overlap, across = (flat @ basis).reshape(shape), (flat @ image).reshape(shape)
+    products = moved @ moved.mT
     sizes, directions = np.linalg.eigh(products - overlap @ overlap.mT)
     # A permuted indicator can happen to coincide with a covariable, and then adds nothing.
-    distinct = sizes > 1e-10 * np.trace(products, axis1=1, axis2=2)[:, None]
+    distinct = sizes > 1e-10 * np.einsum("kii->k", products)[:, None]
     whitening = directions / np.sqrt(np.where(distinct, sizes, np.inf))[:, None]
-    left = whitening.mT @ (factors[0] - overlap @ of_basis[0])
-    if factors[1] is factors[0]:
-        return left, left
-    return left, whitening.mT @ (factors[1] - overlap @ of_basis[1])
+    clear = across - overlap @ (basis.T @ image)
+    inertias = inertias - overlap @ across.mT - clear @ overlap.mT
+    return whitening.mT @ inertias @ whitening, whitening.mT @ clear

@@ -65,7 +65,6 @@ def detrended_axes(
     table: Standardised,
     dims: int,
     rescaler: Rescaler,
-    *,
     start: Array,
     segments: int,
     tolerance: float,

@@ -1,17 +1,20 @@
 """From starting scores to a maximum of the likelihood, and from known curves to scores."""
 
+from collections import deque
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from bellmds.core.arrays import Array, Mask
-from bellmds.numerics.gaussian.descent import Descent, descend
 from bellmds.numerics.gaussian.likelihood import Likelihood, log_sums, pieces
-from bellmds.numerics.gaussian.objective import Curves, Objective, sample_terms
-from bellmds.numerics.gaussian.scores import FreeScores, given_scores
+from bellmds.numerics.gaussian.objective import Curves, Evaluation, Objective, sample_terms
+from bellmds.numerics.gaussian.scores import given_scores
 
-_ROUGH = 1e-7  # a gain, as a share of the null deviance, at which a preliminary stage stops
+_CRUDE, _ROUGH = 1e-3, 1e-7  # gains, as shares of the null deviance, that end the first stages
+_MEMORY, _HALVINGS, _SUFFICIENT_GAIN = 20, 30, 1e-4
+_QUIET_STEPS = 3  # one small gain may be a chopped step rather than the minimum
 _REGRESSION_STEPS = 50
 _CANDIDATES = 3000
 _MARGIN = 4.0  # in tolerances: a poor sample may fit best this far beyond all the others
@@ -29,52 +32,57 @@ class Solution(NamedTuple):
 
 def maximise(objective: Objective, scores: Array, iterations: int, tolerance: float) -> Solution:
     """`tolerance` is the least gain worth an iteration, as a share of the null deviance."""
-    unit = max(objective.likelihood.null_deviance(), 1.0) / 2
-    scores = objective.layout.scores(objective.layout.parameters(scores))
-    point = objective.pack(scores, _first_curves(objective, scores, _ROUGH * unit))
+    point, unit = _first_point(objective, scores)
     losses = [objective(point).loss]
 
-    def advance(stage: Objective, point: Array, share: float) -> Descent:
-        descent = descend(stage, point, iterations + 1 - len(losses), share * unit)
-        losses.extend(descent.losses[1:])
-        return descent
+    def advance(stage: Objective, point: Array, share: float) -> tuple[Array, bool]:
+        point, more, converged = descend(stage, point, iterations + 1 - len(losses), share * unit)
+        losses.extend(more[1:])
+        return point, converged
 
-    rough = max(tolerance, _ROUGH)
-    stages = [objective]
-    if objective.free_tolerances and isinstance(objective.layout, FreeScores):
+    rough, stages, before = max(tolerance, _ROUGH), [objective], objective
+    if objective.free_tolerances and objective.layout.free:
         stages.insert(0, replace(objective, free_tolerances=False))  # so as never to fit worse
-    before = objective
     for stage in stages:
-        point, before = stage.pack(*before.unpack(point)), stage
-        point = advance(stage, point, rough).point
+        point, before = advance(stage, stage.pack(*before.unpack(point)), rough)[0], stage
         while len(losses) <= iterations and (moved := _relocated(stage, point)) is not None:
-            point = advance(stage, moved, rough).point
-    point, _, _, converged = advance(objective, point, tolerance)
+            point = advance(stage, moved, rough)[0]
+    point, converged = advance(objective, point, tolerance)
     deviances = [2 * max(loss, 0.0) for loss in losses]
     return Solution(*objective.unpack(point), deviances, converged, *objective.held(point))
+
+
+def rough_deviance(objective: Objective, scores: Array, iterations: int) -> float:
+    """Near enough to the least to tell how noisy the data are."""
+    point, unit = _first_point(objective, scores)
+    return 2 * max(descend(objective, point, iterations, _CRUDE * unit)[1][-1], 0.0)
 
 
 def calibrate(likelihood: Likelihood, curves: Curves, known: Array, guard: float) -> Array:
     """The likeliest scores of new samples. `known` are the scores of the fitted ones."""
     candidates = np.vstack([_candidates(known), known[:: 1 + len(known) // _CANDIDATES]])
     best = likelihood.best_candidates(sample_terms(candidates), curves.coefficients())
+    layout = given_scores(np.zeros((likelihood.samples, 0)))._replace(free=known.shape[1])
     free = bool((curves.tolerances != 1).any())
-    objective = Objective(likelihood, FreeScores(known.shape[1]), free, guard, calibrating=True)
-    descent = descend(objective, objective.pack(candidates[best], curves), 1000, 1e-13)
-    return objective.unpack(descent.point)[0]
+    objective = Objective(likelihood, layout, free, guard, calibrating=True)
+    point = descend(objective, objective.pack(candidates[best], curves), 1000, 1e-13)[0]
+    return objective.unpack(point)[0]
 
 
-def _first_curves(objective: Objective, scores: Array, least_gain: float) -> Curves:
-    """Each species' regression on the scores, with unit tolerance (ter Braak 1985, 6.2)."""
-    data = objective.likelihood
+def _first_point(objective: Objective, scores: Array) -> tuple[Array, float]:
+    """With each species regressed on the scores (ter Braak 1985, 6.2); and the null loss."""
+    data, scores = (
+        objective.likelihood,
+        objective.layout.scores(objective.layout.parameters(scores)),
+    )
     curves = Curves(np.zeros(data.species), data.species_centroids(scores), np.ones(data.species))
     coefficients, terms = curves.coefficients(), sample_terms(scores)
     areas = [log_sums(coefficients[some] @ terms.T) for some in pieces(data.species, data.samples)]
     curves = curves._replace(maxima=np.log(data.species_totals) - np.concatenate(areas))
-    layout = given_scores(scores, rescaled=False)
-    regression = replace(objective, layout=layout, free_tolerances=False)
-    descent = descend(regression, regression.pack(scores, curves), _REGRESSION_STEPS, least_gain)
-    return regression.unpack(descent.point)[1]
+    fixed = replace(objective, layout=given_scores(scores), free_tolerances=False)
+    unit = max(data.null_deviance(), 1.0) / 2
+    point = descend(fixed, fixed.pack(scores, curves), _REGRESSION_STEPS, _CRUDE * unit)[0]
+    return objective.pack(scores, fixed.unpack(point)[1]), unit
 
 
 def _relocated(objective: Objective, point: Array) -> Array | None:
@@ -84,7 +92,7 @@ def _relocated(objective: Objective, point: Array) -> Array | None:
     across. A multinomial sample has but one maximum.
     """
     data = objective.likelihood
-    is_free = isinstance(objective.layout, FreeScores) and objective.anchors is None
+    is_free = not objective.layout.fixed.size and objective.anchors is None
     if not is_free or data.family == "multinomial":
         return None
     scores, curves = objective.unpack(point)
@@ -101,3 +109,57 @@ def _candidates(scores: Array) -> Array:
     """Points spread over a box around the scores."""
     low, high = scores.min(axis=0) - _MARGIN, scores.max(axis=0) + _MARGIN
     return np.random.default_rng(0).uniform(low, high, (_CANDIDATES, scores.shape[1]))
+
+
+def descend(
+    evaluate: Callable[[Array], Evaluation], point: Array, iterations: int, least_gain: float
+) -> tuple[Array, list[float], bool]:
+    """L-BFGS around a scoring step. Gives the last point, the losses, and whether it converged.
+
+    Rare and abundant species can share a step length only with that preconditioner, which changes
+    at each point. SciPy takes none, and loading the kernel `quasi_newton` takes longer than a fit.
+    """
+    here = evaluate(point)
+    losses, quiet = [here.loss], 0
+    pairs: deque[tuple[Array, Array, float]] = deque(maxlen=_MEMORY)
+    while len(losses) <= iterations and quiet < _QUIET_STEPS:
+        if found := _chop(evaluate, point, here, _direction(here, pairs)):
+            step, there = found
+            change = there.gradient - here.gradient
+            pairs.append((step, change, float(step @ change)))
+            quiet = quiet + 1 if here.value - there.value <= least_gain else 0
+            point, here = point + step, there
+            losses.append(here.loss)
+        elif not pairs:  # no step can gain
+            return point, losses, True
+        if not (found and pairs[-1][2] > 0):
+            pairs.clear()
+    return point, losses, quiet == _QUIET_STEPS
+
+
+def _direction(here: Evaluation, pairs: Sequence[tuple[Array, Array, float]]) -> Array:
+    """Nocedal's two-loop recursion."""
+    direction, shares = -here.gradient, []
+    for step, change, curvature in reversed(pairs):
+        shares.append(step @ direction / curvature)
+        direction -= shares[-1] * change
+    direction = here.solve(direction)
+    for step, change, curvature in pairs:
+        direction += (shares.pop() - change @ direction / curvature) * step
+    return direction
+
+
+def _chop(
+    evaluate: Callable[[Array], Evaluation], point: Array, here: Evaluation, step: Array
+) -> tuple[Array, Evaluation] | None:
+    """Halve the step until it gains enough."""
+    for _ in range(_HALVINGS):
+        slope = here.gradient @ step
+        if not slope < -1e-16 * abs(here.value):
+            break
+        with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
+            there = evaluate(point + step)
+        if there.value < here.value + _SUFFICIENT_GAIN * slope:
+            return step, there
+        step = step / 2
+    return None

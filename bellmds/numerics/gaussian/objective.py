@@ -3,18 +3,31 @@
 The model link(μ) = a - |x - u|² / 2t² is held as the product of a sample's terms (1, x, -|x|²/2)
 and a species' coefficients (b, u/t², 1/t²). A species' parameters are b, u/t² and, if its
 tolerance is free, log(1/t²): in these a curve that runs away does so in a straight line.
+
+The guard keeps parameters from running to infinity. Each limit is an excess z, which is -guard²/2
+for an ordinary estimate and 0 at the limit, and costs softplus(z)²/2: by default 1e-11 well inside.
+A wall with a corner would cost nothing there, but the likelihood of a runaway is so flat that every
+step would bounce off it.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from bellmds.core.arrays import Array, Mask
-from bellmds.numerics.gaussian.descent import Evaluation
-from bellmds.numerics.gaussian.guard import Wall, on_distances, on_maxima, on_tolerances
-from bellmds.numerics.gaussian.likelihood import Likelihood, exponential
-from bellmds.numerics.gaussian.scores import Layout, LinearScores, Solver, block_solver
+from bellmds.numerics.gaussian.likelihood import (
+    Likelihood,
+    Slopes,
+    exponential,
+    independent_moments,
+)
+from bellmds.numerics.gaussian.scores import Layout, solved
+
+_NOTABLE_SHIFT = 0.01
+_LEAST_FORCE = 1e-8  # an estimate that this would shift is not determined at all
+_LEAST_VARIANCE = 10.0  # several rows may run away together, each well determined by itself
 
 
 class Curves(NamedTuple):
@@ -24,6 +37,13 @@ class Curves(NamedTuple):
     optima: Array  # (species, dims)
     tolerances: Array
 
+    @classmethod
+    def of(cls, coefficients: Array) -> "Curves":
+        slopes, precisions = coefficients[:, 1:-1], coefficients[:, -1]
+        optima = slopes / precisions[:, None]
+        maxima = coefficients[:, 0] + 0.5 * np.einsum("ij,ij->i", slopes, optima)
+        return cls(maxima, optima, precisions**-0.5)
+
     def coefficients(self) -> Array:
         precisions = self.tolerances**-2.0
         intercepts = self.maxima - 0.5 * precisions * (self.optima**2).sum(axis=1)
@@ -31,21 +51,31 @@ class Curves(NamedTuple):
 
 
 def sample_terms(scores: Array) -> Array:
-    terms = np.ones((len(scores), scores.shape[1] + 2))
-    terms[:, 1:-1] = scores
-    terms[:, -1] = -0.5 * np.einsum("ij,ij->i", scores, scores)
-    return terms
+    return np.column_stack([np.ones(len(scores)), scores, -0.5 * (scores**2).sum(axis=1)])
 
 
-@dataclass
-class _Parts:
-    """A function's value, and its gradient and Gauss-Newton blocks by sample and by species."""
+class Evaluation(NamedTuple):
+    value: float  # the loss with its penalties
+    loss: float
+    gradient: Array
+    solve: Callable[[Array], Array]  # multiplies by an approximate inverse Hessian
 
-    value: float
-    by_score: Array
-    by_species: Array
-    score_blocks: Array
-    species_blocks: Array
+
+class Wall:
+    """One limit on each row of some parameters, from z and its first and second derivatives."""
+
+    def __init__(self, excess: Array, rates: Array, bends: Array) -> None:
+        softplus, slope, curvature = independent_moments("bernoulli", excess)
+        self.cost, self.forces, self.rates = softplus @ softplus / 2, softplus * slope, rates
+        self.gradient = self.forces[:, None] * rates
+        stiffness = (slope**2 + softplus * curvature)[:, None] * rates
+        self.blocks = stiffness[:, :, None] * rates[:, None] + self.forces[:, None, None] * bends
+
+    def holds(self, information: Array) -> Mask:
+        """Where the wall has shifted z, to judge by each row's Fisher information."""
+        variances = (self.rates * solved(information, self.rates)).sum(axis=1)
+        shifts = (self.forces + _LEAST_FORCE) * np.maximum(variances, _LEAST_VARIANCE)
+        return shifts > _NOTABLE_SHIFT
 
 
 @dataclass(frozen=True)
@@ -64,43 +94,43 @@ class Objective:
         species[:, -1] = np.log(species[:, -1])
         return np.concatenate([self.layout.parameters(scores), species[:, : self._width].ravel()])
 
-    def split(self, point: Array) -> tuple[Array, Array]:
-        """The parameters of the scores, and a row of parameters for each species."""
-        cut = len(point) - self.likelihood.species * self._width
-        return point[:cut], point[cut:].reshape(-1, self._width)
-
     def unpack(self, point: Array) -> tuple[Array, Curves]:
-        first, species = self.split(point)
-        return self.layout.scores(first), _curves(self._coefficients(species))
+        scores, coefficients = self._factors(point)
+        return scores, Curves.of(coefficients)
+
+    def _factors(self, point: Array) -> tuple[Array, Array]:
+        cut = len(point) - self.likelihood.species * self._width
+        coefficients = np.ones((self.likelihood.species, self.layout.dims + 2))
+        coefficients[:, : self._width] = point[cut:].reshape(-1, self._width)
+        if self.free_tolerances:
+            coefficients[:, -1] = exponential(coefficients[:, -1])
+        return self.layout.scores(point[:cut]), coefficients
 
     def held(self, point: Array) -> tuple[Mask, Mask]:
         """The samples and the species whose estimates the guard has changed."""
         parts, scores, species = self._unguarded(point)
         on_samples, on_species = self._walls(scores, species)
-        samples = np.zeros(len(scores), dtype=bool)
-        if on_samples:
-            samples = on_samples.holds(parts.score_blocks)
+        samples = on_samples.holds(parts.sample_blocks) if on_samples else np.zeros(0, dtype=bool)
         return samples, np.any([wall.holds(parts.species_blocks) for wall in on_species], axis=0)
 
     def __call__(self, point: Array) -> Evaluation:
         parts, scores, species = self._unguarded(point)
-        loss, cut = parts.value, len(point) - species.size
+        loss, cut = parts.loss, len(point) - parts.species.size
         self._add_walls(parts, *self._walls(scores, species))
         if self.anchors is not None:
             offsets = scores - self.anchors
-            parts.value += 0.5 * self.pull * (offsets**2).sum()
-            parts.by_score += self.pull * offsets
-            parts.score_blocks += self.pull * np.eye(self.layout.dims)
+            parts.loss += 0.5 * self.pull * (offsets**2).sum()
+            parts.samples += self.pull * offsets
+            parts.sample_blocks += self.pull * np.eye(self.layout.dims)
         if self.likelihood.family == "multinomial" and not self.calibrating:
-            self._balance(parts, scores, species[:, 1:])
-        gradient = np.concatenate([self.layout.gradient(parts.by_score), parts.by_species.ravel()])
+            self._balance(parts, scores, species[:, 1:-1])
+        gradient = np.concatenate([self.layout.gradient(parts.samples), parts.species.ravel()])
 
         def solve(vector: Array) -> Array:
-            for_scores = self.layout.solver(parts.score_blocks, parts.by_score)
-            for_species = self._species_solver(parts, scores)
-            return np.concatenate([for_scores(vector[:cut]), for_species(vector[cut:])])
+            first = self.layout.solve(parts.sample_blocks, parts.samples, vector[:cut])
+            return np.concatenate([first, self._species_step(parts, scores, vector[cut:])])
 
-        return Evaluation(parts.value, loss, gradient, solve)
+        return Evaluation(parts.loss, loss, gradient, solve)
 
     @property
     def _width(self) -> int:
@@ -110,74 +140,83 @@ class Objective:
     def _of_interest(self) -> Mask:
         return np.arange(self.layout.dims) >= self.covariables
 
-    def _coefficients(self, species: Array) -> Array:
-        coefficients = np.ones((len(species), self.layout.dims + 2))
-        coefficients[:, : self._width] = species
-        if self.free_tolerances:
-            coefficients[:, -1] = exponential(species[:, -1])
-        return coefficients
-
-    def _unguarded(self, point: Array) -> tuple[_Parts, Array, Array]:
+    def _unguarded(self, point: Array) -> tuple[Slopes, Array, Array]:
         """Half the deviance, carried from the two factors to the scores and the species."""
-        first, species = self.split(point)
-        scores, coefficients = self.layout.scores(first), self._coefficients(species)
+        scores, coefficients = self._factors(point)
         slopes = self.likelihood.slopes(sample_terms(scores), coefficients)
         dims, width = self.layout.dims, self._width
         jacobians = np.zeros((len(scores), dims, dims + 2))
         jacobians[:, :, 1:-1], jacobians[:, :, -1] = np.eye(dims), -scores
-        rates = np.ones((len(coefficients), width))
-        if self.free_tolerances:
-            rates[:, -1] = coefficients[:, -1]
-        information = slopes.species_information[:, :width, :width]
-        parts = _Parts(
+        rates = np.where(np.arange(width) > dims, coefficients[:, -1:], 1.0)  # for log(1/t²)
+        information = slopes.species_blocks[:, :width, :width]
+        parts = Slopes(
             slopes.loss,
             slopes.samples[:, 1:-1] - scores * slopes.samples[:, -1:],
             slopes.species[:, :width] * rates,
-            jacobians @ slopes.sample_information @ jacobians.transpose(0, 2, 1),
+            jacobians @ slopes.sample_blocks @ jacobians.mT,
             information * rates[:, :, None] * rates[:, None, :],
         )
-        return parts, scores, species
+        return parts, scores, coefficients
 
     def _walls(self, scores: Array, species: Array) -> tuple[Wall | None, list[Wall]]:
         """The limit on the samples, if there is one, and those on the species."""
-        data, limit = self.likelihood, self.guard
-        curves = _curves(self._coefficients(species))
+        data, curves = self.likelihood, Curves.of(species)
+        if data.family != "multinomial":
+            return None, [] if self.calibrating else self._on_curves(curves)
+        # With φ free the maxima bound nothing, so each point is kept near its centroid.
         on_samples, on_species = None, []
-        if data.family == "multinomial":  # with φ free the maxima bound nothing
-            if not self.calibrating:
-                offsets = curves.optima - data.species_centroids(scores)
-                on_species = [on_distances(offsets, limit, skipped=1)]
-            if not isinstance(self.layout, LinearScores):
-                offsets = scores - data.sample_centroids(curves.optima)
-                on_samples = on_distances(offsets * self._of_interest, limit)
-        elif not self.calibrating:
-            widths = curves.tolerances if self.free_tolerances else None
-            heights = curves.maxima - np.log(data.largest)
-            on_species = [on_maxima(heights, curves.optima, widths, limit)]
-            if self.free_tolerances:
-                on_species.append(on_tolerances(species[:, -1], self._width, limit))
+        if self.layout.free:
+            offsets = scores - data.sample_centroids(curves.optima)
+            on_samples = self._on_lengths(offsets * self._of_interest, 0)
+        if not self.calibrating:
+            on_species = [self._on_lengths(curves.optima - data.species_centroids(scores), 1)]
         return on_samples, on_species
 
-    def _add_walls(self, parts: _Parts, on_samples: Wall | None, on_species: list[Wall]) -> None:
+    def _on_lengths(self, offsets: Array, skipped: int) -> Wall:
+        """No row may be longer than the guard. Other parameters, `skipped`, come first."""
+        rates = np.hstack([np.zeros((len(offsets), skipped)), offsets])
+        bends = np.diag([0.0] * skipped + [1.0] * offsets.shape[1])
+        return Wall(((offsets**2).sum(axis=1) - self.guard**2) / 2, rates, bends)
+
+    def _on_curves(self, curves: Curves) -> list[Wall]:
+        """No curve may top its species' largest value by more than it falls in `guard` tolerances.
+
+        That keeps each species near its samples and each sample near its species, and so bounds a
+        connected table. Nor may a tolerance differ from their geometric mean by the factor `guard`.
+        """
+        excess = curves.maxima - np.log(self.likelihood.largest) - self.guard**2 / 2
+        rates = np.column_stack([np.ones(len(excess)), curves.optima])
+        if not self.free_tolerances:
+            return [Wall(excess, rates, np.diag([0.0] + [1.0] * self.layout.dims))]
+        reach, stretch = curves.optima[:, 0] / curves.tolerances, self.guard / np.log(self.guard**2)
+        roots = np.column_stack([0 * reach, curves.tolerances, -reach])
+        logs, last = -2 * np.log(curves.tolerances), np.array([0, 0, stretch])
+        offsets = stretch * (logs - logs.mean())
+        return [
+            Wall(excess, np.c_[rates, -0.5 * reach**2], roots[:, :, None] * roots[:, None]),
+            Wall((offsets**2 - self.guard**2) / 2, np.outer(offsets, last), np.diag(last**2)),
+        ]
+
+    def _add_walls(self, parts: Slopes, on_samples: Wall | None, on_species: list[Wall]) -> None:
         data = self.likelihood
         for wall in on_species:
-            parts.value += wall.cost
-            parts.by_species += wall.gradient
+            parts.loss += wall.cost
+            parts.species += wall.gradient
             parts.species_blocks += wall.blocks
         # A limit measured from a mean or a centroid also pulls on what that is made of.
         if self.free_tolerances and on_species:
-            parts.by_species -= on_species[1].gradient.mean(axis=0)
+            parts.species -= on_species[1].gradient.mean(axis=0)
         if data.family == "multinomial" and on_species:
             shares = on_species[0].gradient[:, 1:] / data.species_totals[:, None]
-            parts.by_score -= data.values @ shares
+            parts.samples -= data.values @ shares
         if on_samples:
-            parts.value += on_samples.cost
-            parts.by_score += on_samples.gradient
-            parts.score_blocks += on_samples.blocks
+            parts.loss += on_samples.cost
+            parts.samples += on_samples.gradient
+            parts.sample_blocks += on_samples.blocks
             shares = on_samples.gradient / data.sample_totals[:, None]
-            parts.by_species[:, 1:] -= data.values.T @ shares
+            parts.species[:, 1:] -= data.values.T @ shares
 
-    def _balance(self, parts: _Parts, scores: Array, optima: Array) -> None:
+    def _balance(self, parts: Slopes, scores: Array, optima: Array) -> None:
         """Choose among the multinomial's equivalent solutions.
 
         Scores and optima are to be centred, equally spread and uncorrelated with the covariables.
@@ -192,26 +231,18 @@ class Objective:
         difference *= wanted[:, None] | wanted
         misfit = sample_mean @ sample_mean + (columns @ species_means**2).sum()
         weight = 0.01 * total
-        parts.value += 0.5 * weight * (misfit + (difference**2).sum())
-        parts.by_score += weight * rows[:, None] * (sample_mean + 2 * scores @ difference)
+        parts.loss += 0.5 * weight * (misfit + (difference**2).sum())
+        parts.samples += weight * rows[:, None] * (sample_mean + 2 * scores @ difference)
         pulls = species_means - 2 * optima @ difference * wanted
-        parts.by_species[:, 1:] += weight * columns[:, None] * pulls
+        parts.species[:, 1:] += weight * columns[:, None] * pulls
 
-    def _species_solver(self, parts: _Parts, scores: Array) -> Solver:
+    def _species_step(self, parts: Slopes, scores: Array, vector: Array) -> Array:
+        """A ridge keeps each step near 1 in the curve's height and slope at its own samples."""
         if self.calibrating:
-            return np.zeros_like
-        # A ridge keeps each step near 1 in the curve's height and slope at its own samples.
+            return 0 * vector
         local = np.tile(np.eye(self._width), (self.likelihood.species, 1, 1))
-        centroids = self.likelihood.species_centroids(scores)
+        centroids, gradients = self.likelihood.species_centroids(scores), parts.species.copy()
         local[:, 0, 1 : 1 + self.layout.dims] = centroids
-        gradients = parts.by_species.copy()
         gradients[:, 1 : 1 + self.layout.dims] -= centroids * gradients[:, :1]
-        ridge = np.linalg.norm(gradients, axis=1)[:, None, None] * local.transpose(0, 2, 1) @ local
-        return block_solver(parts.species_blocks + ridge)
-
-
-def _curves(coefficients: Array) -> Curves:
-    slopes, precisions = coefficients[:, 1:-1], coefficients[:, -1]
-    optima = slopes / precisions[:, None]
-    maxima = coefficients[:, 0] + 0.5 * np.einsum("ij,ij->i", slopes, optima)
-    return Curves(maxima, optima, precisions**-0.5)
+        ridge = np.linalg.norm(gradients, axis=1)[:, None, None] * local.mT @ local
+        return solved(parts.species_blocks + ridge, vector).ravel()

@@ -233,7 +233,7 @@ class Nested:
         """
         model, shuffler = self._model(name), self._shuffler(name)
         own = test(model, shuffler)
-        is_weighted = np.ptp(model.response.roots) > 1e-12 and self.places[name].profile is None
+        is_weighted = not model.response.is_even and self.places[name].profile is None
         if shuffler.flips is None or own.p_value is None or not is_weighted:
             return own
         shuffled = test(model, replace(shuffler, flips=None)).p_value
@@ -323,7 +323,7 @@ def centroids(response: Response, units: Indices, visits: Array | None = None) -
         own = indicators(units) * roots[:, None]
         within = project_out(own / np.linalg.norm(own, axis=0), visits * roots[:, None])
         rows -= rows @ (visits * roots[:, None]) @ np.linalg.pinv(within, rcond=1e-7)
-    shares = np.bincount(units, masses) if np.ptp(roots) > 1e-12 else np.ones(len(rows))
+    shares = np.ones(len(rows)) if response.is_even else np.bincount(units, masses)
     shares /= shares.sum()
     left, right = response.factors(np.sqrt(shares)[:, None] * (rows - shares @ rows))
     products = left @ right.T

@@ -3,12 +3,10 @@ import pytest
 from scipy import sparse, special, stats
 
 from bellmds.numerics.gaussian import likelihood
-from bellmds.numerics.gaussian.descent import Evaluation, descend
+from bellmds.numerics.gaussian.fitting import descend
 from bellmds.numerics.gaussian.likelihood import Likelihood
-from bellmds.numerics.gaussian.objective import Curves, Objective, sample_terms
+from bellmds.numerics.gaussian.objective import Curves, Evaluation, Objective, sample_terms
 from bellmds.numerics.gaussian.scores import (
-    FreeScores,
-    PartialScores,
     canonical_scores,
     covariable_scores,
     given_scores,
@@ -19,12 +17,13 @@ RANDOM = np.random.default_rng(0)
 COUNTS = RANDOM.poisson(1.5, (9, 6)).astype(float)
 VARIABLES = RANDOM.normal(size=(9, 4))
 COVARIABLES = covariable_scores(VARIABLES[:, :1], [np.eye(3)[np.arange(9) % 3, 1:]])
+NONE = given_scores(VARIABLES[:, :0])
 LAYOUTS = {
-    "line": (FreeScores(1), 0),
-    "plane": (FreeScores(2), 0),
+    "line": (NONE._replace(free=1), 0),
+    "plane": (NONE._replace(free=2), 0),
     "rescaled": (given_scores(VARIABLES[:, :2], rescaled=True), 0),
     "canonical": (canonical_scores(COVARIABLES, VARIABLES[:, 1:], 2), 3),
-    "partial": (PartialScores(COVARIABLES, FreeScores(1)), 3),
+    "partial": (COVARIABLES._replace(free=1), 3),
 }
 DATA = {
     "poisson": Likelihood(COUNTS, "poisson"),
@@ -60,7 +59,7 @@ def test_gradient(family, layout):
 
 @pytest.mark.parametrize("family", ["poisson", "bernoulli"])
 def test_gradient_with_free_tolerances(family):
-    assert_gradient(Objective(DATA[family], FreeScores(1), True, 2.0))
+    assert_gradient(Objective(DATA[family], NONE._replace(free=1), True, 2.0))
 
 
 def test_deviances_are_twice_the_log_likelihood_ratios():
@@ -87,7 +86,7 @@ def test_a_sparse_table_in_pieces_gives_the_same_slopes(family, monkeypatch):
     whole = DATA[family].slopes(*factors)
     monkeypatch.setattr(likelihood, "_CELLS_AT_ONCE", 13)
     pieces = Likelihood(sparse.csr_array(COUNTS), family).slopes(*factors)
-    for one, other in zip(whole, pieces, strict=True):
+    for one, other in zip(vars(whole).values(), vars(pieces).values(), strict=True):
         np.testing.assert_allclose(one, other, atol=1e-9)
 
 
@@ -97,7 +96,7 @@ def test_descent_follows_rosenbrocks_valley():
     def evaluate(point):
         return Evaluation(rosen(point), rosen(point), rosen_der(point), lambda v: v / 500)
 
-    descent = descend(evaluate, np.array([-1.2, 1.0]), 500, 1e-18)
-    assert descent.converged and (np.diff(descent.losses) < 0).all()
-    np.testing.assert_allclose(descent.point, 1, atol=1e-6)
-    assert not descend(evaluate, np.array([-1.2, 1.0]), 3, 1e-18).converged
+    point, losses, converged = descend(evaluate, np.array([-1.2, 1.0]), 500, 1e-18)
+    assert converged and (np.diff(losses) < 0).all()
+    np.testing.assert_allclose(point, 1, atol=1e-6)
+    assert not descend(evaluate, np.array([-1.2, 1.0]), 3, 1e-18)[2]

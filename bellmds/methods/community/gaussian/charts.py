@@ -17,18 +17,12 @@ from bellmds.show.plots.charts import (
     placed_points,
 )
 
-_MOST_SPECIES = 30
-_HEIGHTS = {
-    "counts": "Expected count",
-    "presence": "Probability of presence",
-    "compositions": "Expected share",
-    "nominal": "Probability",
-}
-_DATA = {
-    "counts": "counts (Poisson)",
-    "presence": "presences and absences (Bernoulli)",
-    "compositions": "compositions (multinomial)",
-    "nominal": "nominal variables (multinomial)",
+_MOST_SPECIES = 20
+_KINDS = {  # the data, and the heights of their curves
+    "counts": ("counts (Poisson)", "Expected count"),
+    "presence": ("presences and absences (Bernoulli)", "Probability of presence"),
+    "compositions": ("compositions (multinomial)", "Expected share"),
+    "nominal": ("nominal variables (multinomial)", "Probability"),
 }
 _REFERENCES = (
     "ter Braak, C. J. F. (1985). Correspondence analysis of incidence and abundance data: "
@@ -46,15 +40,18 @@ def charts(result: GaussianResult) -> dict[str, Chart]:
 
 
 def _joint_plot(result: GaussianResult) -> Chart:
+    fits = -np.linalg.norm(result.column_coordinates, axis=1)
+    if len(table := result.deviance_table):
+        fits = table[:, 0] - result.column_deviances
     layers: list[Layer] = [
         Points(result.coordinates, result.labels, "samples"),
-        Points(result.column_coordinates, result.column_labels, "species optima"),
+        Points(result.column_coordinates, result.column_labels, "species optima", fits=fits),
     ]
     if result.variables:
         reach = np.linalg.norm(result.coordinates, axis=1).max()
         layers.append(Arrows(result.intraset_correlations * reach, result.variables, "variables"))
-    layers += placed_points(result)
-    return map_chart(f"Gaussian ordination, deviance {result.deviance:.6g}", *layers)
+    caption = "A species does best at its point, and dwindles with the distance from it."
+    return map_chart("Gaussian ordination", *layers, *placed_points(result), caption=caption)
 
 
 def _curves(result: GaussianResult) -> Chart:
@@ -76,14 +73,16 @@ def _curves(result: GaussianResult) -> Chart:
         layers.append(Points(positions, placed, "placed"))
     some = f" of the {len(shown)} commonest species" if len(shown) < heights.shape[1] else ""
     across = "Given score" if result.model == "given scores" else "Score, in tolerances"
-    title = f"Response curves{some}, deviance {result.deviance:.6g}"
-    return graph_chart(title, across, _HEIGHTS[result.kind], *layers)
+    caption = "Each curve shows where a species does well. The samples are marked below them."
+    up = _KINDS[result.kind][1]
+    return graph_chart(f"Response curves{some}", across, up, *layers, caption=caption)
 
 
 def _deviances(result: GaussianResult) -> Chart:
     worst = np.argsort(-result.column_deviances, kind="stable")[:_MOST_SPECIES]
     bars = Bars(result.column_deviances[worst], [result.column_labels[k] for k in worst])
-    return graph_chart("The species that fit worst", "", "Deviance", bars)
+    caption = "The taller its bar, the farther a species' values lie from its curve."
+    return graph_chart("The species that fit worst", "", "Deviance", bars, caption=caption)
 
 
 def findings(result: GaussianResult) -> list[str]:
@@ -95,10 +94,9 @@ def findings(result: GaussianResult) -> list[str]:
         f"Bell-shaped responses along {counted(result.dims, 'gradient')} account for "
         f"{explained:.1%} of the deviance, or lack of fit, of {sizes}."
     ]
-    optima, names = result.column_coordinates[:, 0], result.column_labels
-    if np.isfinite(optima).any():
-        low, high = names[np.nanargmin(optima)], names[np.nanargmax(optima)]
-        found.append(f"Along the first axis, the optima run from that of {low} to that of {high}.")
+    order = [result.column_labels[k] for k in result.column_coordinates[:, 0].argsort()]
+    order = [name for name in order if name not in result.held_columns] or order
+    found.append(f"{order[0]} does best at the low end of axis 1, and {order[-1]} at the high end.")
     if result.variables:
         correlations = np.nan_to_num(result.intraset_correlations[:, 0])
         best = int(np.abs(correlations).argmax())
@@ -119,10 +117,10 @@ def method(result: GaussianResult) -> str:
     shrunk = f"They were shrunk towards the scores of DCA, with a weight of {result.shrinkage:g}."
     sentences = [
         f"Gaussian response curves in {counted(result.dims, 'dimension')} were fitted to the "
-        f"{_DATA[result.kind]} by maximum likelihood (ter Braak 1985).",
+        f"{_KINDS[result.kind][0]} by maximum likelihood (ter Braak 1985).",
         scores[result.model],
         shrunk if result.shrinkage else "",
-        f"The covariables were {listed(result.covariables, 20)}." * bool(result.covariables),
+        f"The covariables were {listed(result.covariables, 20)}." if result.covariables else "",
         search_method(result),
         f"The residual deviance was {result.deviance:.6g} on {result.residual_df:,} degrees of "
         f"freedom, against a null deviance of {result.null_deviance:.6g}.",

@@ -1,37 +1,36 @@
 """Gaussian ordination: `fit`."""
 
 from dataclasses import replace
+from functools import partial
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from bellmds.core import checks
-from bellmds.core.arrays import Array, Mask
 from bellmds.core.errors import InputError, announce, counted, name_some
-from bellmds.core.search import ITERATION_LIMIT, Search, search
-from bellmds.methods.community.gaussian import problem as problems
-from bellmds.methods.community.gaussian.observations import FAMILIES, Observations, coded_table
-from bellmds.methods.community.gaussian.problem import Attempts, Problem
+from bellmds.core.search import ITERATION_LIMIT, MINIMUM, Search, search
+from bellmds.methods.community.gaussian.observations import FAMILIES, Observations
+from bellmds.methods.community.gaussian.problem import Problem
 from bellmds.methods.community.gaussian.result import GaussianResult, Step
-from bellmds.methods.shared.design import Design, match_design
-from bellmds.methods.shared.joint import rank_doubts
+from bellmds.methods.shared.joint import community_fields
 from bellmds.numerics.gaussian.fitting import Solution
-from bellmds.numerics.gaussian.objective import Objective, sample_terms
-from bellmds.numerics.gaussian.regression import deviance_table
+from bellmds.numerics.gaussian.likelihood import deviance_table
+from bellmds.numerics.gaussian.objective import sample_terms
 from bellmds.numerics.gaussian.standard_form import in_given_units, standard_form
 from bellmds.numerics.linear import project_out
 from bellmds.numerics.procrustes import same_span
 from bellmds.results.fitting import fitting
 from bellmds.results.properties.request import require_described
-from bellmds.tables.community import Community, as_community, stored
-from bellmds.tables.labels import Labels, Names, as_names
+from bellmds.tables.labels import Labels, Names
 
-KINDS = tuple(FAMILIES)
-TOLERANCES = ("equal", "free", "unit")
 _SAME_DEVIANCE = 1e-6  # as a share of the null deviance
 
 
-@fitting(usage="spiders28_species.csv --plot curves.png")
+@fitting(
+    usage="spiders28_species.csv --plot curves.png",
+    main="dims kind tolerances configuration env terms place",
+)
 def fit(
     data: Any,
     *,
@@ -103,66 +102,38 @@ def fit(
     >>> np.abs(np.diff(result.column_coordinates[:, 0])).round(3)
     array([1. , 1.5, 2. ])
     """
+    options = locals()
     _check_model(kind or "counts", tolerances, configuration, env, start, starts)
-    dims = None if dims is None else checks.integer("dims", dims, 1, problems.MOST_DIMS)
-    guard = checks.number("guard", guard, 2, 20)
-    iterations = checks.integer("iterations", iterations, 1, checks.MOST_ITERATIONS)
-    tolerance, seed = checks.number("tolerance", tolerance, 0, 1), checks.integer("seed", seed)
-    table, kind, owners, doubts = coded_table(data, kind, labels, column_labels)
-    community, design = _with_design(
-        as_community(table, drop_empty=drop_empty), env, terms, condition, categorical, drop_empty
-    )
-    require_described(community.rows, community.columns)
-    observations = Observations(community, kind, owners)
-    likelihood = observations.likelihood()
-    problem, lacking = _problem(observations, design, dims, tolerances, configuration, start)
-    free = tolerances == "free" and problem.dims > 0
-    objective = Objective(likelihood, problem.layout, free, guard, problem.covariables.shape[1])
-    shrinkage = _shrinkage(shrinkage, observations, problem)
-    if shrinkage:
-        objective = problems.anchored(problem, objective, shrinkage, iterations)
-        starts = starts or 1
+    if dims is not None:
+        checks.integer("dims", dims, 1, 4)
+    checks.number("guard", guard, 2, 20)
+    checks.integer("iterations", iterations, 1, checks.MOST_ITERATIONS)
+    checks.number("tolerance", tolerance, 0, 1)
+    checks.integer("seed", seed)
+    observations = Observations(options)
+    require_described(observations.community.rows, observations.community.columns)
+    problem = Problem(observations, options)
+    if problem.given is not None or not problem.dims or (problem.shrinkage and not starts):
+        starts = 1
     found = search(
-        Attempts(problem, objective, observations.unit, iterations, tolerance, seed),
-        starts=1 if configuration is not None or not problem.dims else starts,
+        partial(problem.attempt, iterations, tolerance, seed),
+        starts=starts,
         same=lambda one, other: same_span(one.scores, other.scores),
         jobs=jobs,
         least=3,
         most=20,
-        tolerance=_SAME_DEVIANCE * observations.unit * max(likelihood.null_deviance(), 1.0),
+        tolerance=_SAME_DEVIANCE * problem.unit * max(problem.data.null_deviance(), 1.0),
     )
-    result = _result(observations, problem, objective, found, design)
-    doubts += [*community.doubts, *(design.doubts if design else ()), *lacking]
-    doubts += [*_fit_doubts(result), *found.doubts()]
-    if place is not None:
-        names, coordinates, unplaced = result._placed(place)
-        result = replace(result, placed_labels=names, placed_coordinates=coordinates)
-        doubts += unplaced
-    return replace(result, shrinkage=shrinkage, warnings=announce(doubts))
-
-
-def _shrinkage(asked: float | None, observations: Observations, problem: Problem) -> float:
-    """The defaults are those with which planted gradients were recovered best."""
-    is_possible = problem.starts[0][0] == "dca" and FAMILIES[observations.kind] != "multinomial"
-    if asked is not None:
-        if checks.number("shrinkage", asked, 0, 1e6) and not is_possible:
-            raise InputError(
-                "--shrinkage applies to counts or presences, without --env, --start or "
-                "--configuration"
-            )
-        return float(asked)
-    values = observations.community.values
-    is_sparse = 2 * np.count_nonzero(stored(values)) < np.prod(values.shape)
-    if not is_possible or not (is_sparse or observations.kind == "presence"):
-        return 0.0
-    return 40.0 if problem.dims == 1 else 10.0
+    result = _result(observations, problem, found)
+    doubts = [*observations.doubts, *problem.doubts, *_fit_doubts(result), *found.doubts()]
+    return replace(result, warnings=announce(doubts))._with_placed(place)
 
 
 def _check_model(
     kind: str, tolerances: str, configuration: Any, env: Any, start: Any, starts: int | None
 ) -> None:
-    multinomial = FAMILIES[checks.choice("kind", kind, KINDS)] == "multinomial"
-    checks.choice("tolerances", tolerances, TOLERANCES)
+    multinomial = FAMILIES[checks.choice("kind", kind, FAMILIES)] == "multinomial"
+    checks.choice("tolerances", tolerances, ("equal", "free", "unit"))
     if multinomial and tolerances != "equal":
         raise InputError(
             f"with --kind {kind}, all species have equal tolerances. Leave out --tolerances."
@@ -172,127 +143,64 @@ def _check_model(
             f"with --kind {kind}, fixed scores of the samples do not determine the species' optima "
             "or tolerances. Give the scores as --env instead of --configuration."
         )
-    if configuration is None:
-        if tolerances == "unit":
-            raise InputError(
-                "--tolerances unit needs --configuration, in whose units the curves then have a "
-                "width of 1. Without it, use --tolerances equal."
-            )
-    elif env is not None or start is not None or starts not in (None, 1):
+    if configuration is None and tolerances == "unit":
+        raise InputError("--tolerances unit needs --configuration. Without it, use equal.")
+    if configuration is not None and (
+        env is not None or start is not None or starts not in (None, 1)
+    ):
         raise InputError(
             "--configuration fixes the scores, so --env, --start and --starts do not apply"
         )
 
 
-def _with_design(
-    community: Community,
-    env: Any,
-    terms: Names | None,
-    condition: Names,
-    categorical: Names,
-    drop_empty: bool,
-) -> tuple[Community, Design | None]:
-    if env is None:
-        if terms is not None or as_names(condition) + as_names(categorical):
-            raise InputError(
-                "--terms, --condition and --categorical name explanatory variables: give --env FILE"
-            )
-        return community, None
-    return match_design(
-        community,
-        env,
-        terms=terms,
-        condition=condition,
-        categorical=categorical,
-        drop_empty=drop_empty,
-    )
-
-
-def _problem(
-    observations: Observations,
-    design: Design | None,
-    dims: int | None,
-    tolerances: str,
-    configuration: Any,
-    start: Any,
-) -> tuple[Problem, list[str]]:
-    """The problem, and a doubt if it has fewer axes than were asked for."""
-    community, multinomial = observations.community, FAMILIES[observations.kind] == "multinomial"
-    name, scores = ("start", start) if configuration is None else ("configuration", configuration)
-    if scores is not None:
-        scores = problems.matched_scores(scores, name, community, dims)
-    dims = dims or (1 if scores is None else scores.shape[1])
-    covariables = len(design.condition.names) if design else 0
-    if tolerances == "free" and (dims > 1 or covariables):
-        raise InputError(
-            "--tolerances free needs one dimension (--dims 1), and no covariables (--condition)"
-        )
-    variables = covariables + (len(design.terms.names) if design else 0)
-    axes, points = covariables + dims, sum(community.values.shape)
-    size = 8.0 * points * (axes + 2) * (8 * axes + 60 + axes * variables)
-    checks.require_memory(size + 48.0 * (axes * variables) ** 2, "Gaussian ordination")
-    if configuration is not None:
-        return problems.on_scores(observations.likelihood(), scores, tolerances), []
-    if design and not design.term_names + design.condition_names:
-        raise InputError(
-            "--env is given, but neither --terms nor --condition names any of its variables"
-        )
-    if design and (design.term_names or covariables):
-        problem = problems.with_variables(community, design, dims, multinomial)
-    else:
-        problem = problems.unconstrained(community, dims)
-    if scores is not None and problem.dims:
-        problem = problem.starting_at(scores)
-    if problem.model == "canonical":
-        return problem, rank_doubts(problem.dims, dims, "the canonical model")
-    return problem, rank_doubts(problem.dims, dims)
-
-
 def _result(
-    observations: Observations,
-    problem: Problem,
-    objective: Objective,
-    found: Search[Solution],
-    design: Design | None,
+    observations: Observations, problem: Problem, found: Search[Solution]
 ) -> GaussianResult:
-    community, unit, data = observations.community, observations.unit, objective.likelihood
-    best = found.best
+    community, design, best = observations.community, observations.design, found.best
+    unit, data, (parameters, residual_df) = problem.unit, problem.data, problem.counts()
     if problem.given is None:
-        form = standard_form(data, best.scores, best.curves, objective.covariables)
+        form = standard_form(data, best.scores, best.curves, problem.objective.covariables)
     else:
         form = in_given_units(problem.given, best.scores, best.curves)
     coordinates = form.apply(best.scores) if problem.given is None else problem.given.copy()
+    removed, wanted = observations.coded
     table, unimodal = np.zeros((0, 4)), np.zeros(0, dtype=bool)
     if data.family != "multinomial":
-        table, unimodal = deviance_table(data, coordinates, problem.covariables)
-    parameters = problems.parameter_count(problem, objective)
+        table, unimodal = deviance_table(data, coordinates, removed)
+    # The axes' weighted regression on the variables, and their partial correlations.
+    roots = np.sqrt(data.sample_totals / data.sample_totals.sum())[:, None]
+    removed, wanted, axes = roots * removed, roots * wanted, roots * coordinates
+    coefficients = np.linalg.lstsq(np.hstack([removed, wanted]), axes)[0]
+    residuals = [project_out(np.linalg.qr(removed)[0], part) for part in (wanted, axes)]
+    wanted, axes = (part / np.maximum(np.hypot.reduce(part), 1e-300) for part in residuals)
     deviances = data.deviances(sample_terms(best.scores), best.curves.coefficients())
     return GaussianResult(
-        **_variable_fields(design, coordinates, data.sample_totals),
-        labels=community.rows,
-        column_labels=community.columns,
-        dropped_rows=community.dropped_rows,
-        dropped_columns=community.dropped_columns,
+        **community_fields(community, problem.dims),
         coordinates=coordinates,
         kind=observations.kind,
         model=problem.model,
         deviance=best.deviances[-1],
         null_deviance=unit * data.null_deviance(),
         parameters=parameters,
-        residual_df=problems.observed_cells(data) - parameters,
+        residual_df=residual_df,
         column_coordinates=form.curves.optima,
         tolerances=form.curves.tolerances,
         maxima=observations.heights(form.curves.maxima),
         column_deviances=unit * deviances,
         deviance_table=unit * table,
         unimodal=unimodal,
-        guard=objective.guard,
-        held_rows=_chosen(community.rows, best.held_samples),
-        held_columns=_chosen(community.columns, best.held_species),
-        placed_labels=(),
-        placed_coordinates=np.zeros((0, problem.dims)),
+        shrinkage=problem.shrinkage,
+        guard=problem.objective.guard,
+        held_rows=tuple(compress(community.rows, best.held_samples)),
+        held_columns=tuple(compress(community.columns, best.held_species)),
+        variables=design.terms.names if design else (),
+        covariables=design.condition.names if design else (),
+        dropped_variables=tuple(design.dropped) if design else (),
+        coefficients=coefficients[removed.shape[1] :],
+        covariable_coefficients=coefficients[: removed.shape[1]],
+        intraset_correlations=wanted.T @ axes,
         converged=best.converged,
-        stop="minimum" if best.converged else ITERATION_LIMIT,
+        stop=MINIMUM if best.converged else ITERATION_LIMIT,
         iterations=len(best.deviances) - 1,
         history=tuple(Step(*step) for step in enumerate(best.deviances)),
         starts=found.starts,
@@ -301,29 +209,6 @@ def _result(
         _solution=best,
         _form=form,
     )
-
-
-def _variable_fields(design: Design | None, coordinates: Array, totals: Array) -> dict[str, Any]:
-    """The axes' weighted regression on the variables, and their partial correlations."""
-    none = np.zeros((len(coordinates), 0))
-    roots = np.sqrt(totals / totals.sum())[:, None]
-    removed, wanted = (design.condition.values, design.terms.values) if design else (none, none)
-    removed, wanted, axes = roots * removed, roots * wanted, roots * coordinates
-    coefficients = np.linalg.lstsq(np.hstack([removed, wanted]), axes, None)[0]
-    residuals = [project_out(np.linalg.qr(removed)[0], part) for part in (wanted, axes)]
-    wanted, axes = (part / np.maximum(np.hypot.reduce(part), 1e-300) for part in residuals)
-    return {
-        "variables": design.terms.names if design else (),
-        "covariables": design.condition.names if design else (),
-        "dropped_variables": tuple(design.dropped) if design else (),
-        "coefficients": coefficients[removed.shape[1] :],
-        "covariable_coefficients": coefficients[: removed.shape[1]],
-        "intraset_correlations": wanted.T @ axes,
-    }
-
-
-def _chosen(labels: tuple[str, ...], mask: Mask) -> tuple[str, ...]:
-    return tuple(labels[k] for k in np.flatnonzero(mask))
 
 
 def _fit_doubts(result: GaussianResult) -> list[str]:

@@ -1,27 +1,28 @@
 """The four kinds of response in Table 1 of ter Braak (1988), as tables and as likelihoods."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from bellmds.core.arrays import Array, Indices, is_sparse
-from bellmds.methods.shared.design import indicator_table
+from bellmds.core.arrays import Array, is_sparse
+from bellmds.core.errors import InputError
+from bellmds.methods.shared.design import indicator_table, match_design, match_roles
 from bellmds.methods.shared.placing import weighted_averages
 from bellmds.numerics.gaussian.likelihood import Likelihood, independent_moments, log_sums
+from bellmds.results.fitting import options_for
 from bellmds.tables.community import (
     NEW_DATA,
     Abundances,
-    Community,
     as_abundances,
+    as_community,
     new_samples,
     stored,
 )
 from bellmds.tables.door import as_variables
 from bellmds.tables.doubts import refuse_proximities
-from bellmds.tables.labels import Labels, as_answers
+from bellmds.tables.labels import as_answers, as_names
 from bellmds.tables.variables import Variables
 
 FAMILIES = {
@@ -32,44 +33,40 @@ FAMILIES = {
 }
 
 
-def coded_table(
-    data: Any, kind: str | None, labels: Labels, column_labels: Labels
-) -> tuple[Abundances, str, dict[str, str], list[str]]:
-    """The table to analyse, its kind, the variable of each column of nominal data, and doubts."""
-    if kind == "nominal":
-        table, owners = _indicators(as_answers(data, (), labels, column_labels))
-        return table, kind, owners, []
-    table = as_abundances(data, labels=labels, column_labels=column_labels)
-    refuse_proximities(table)
-    cells = stored(table.values)
-    binary = not ((cells > 0) & (cells != 1)).any()
-    doubts = []
-    if kind == "presence" and not binary:
-        table = _presences(table)
-        doubts.append(
-            f"{table.name} holds values other than 0 and 1. Any positive value was taken as a "
-            "presence."
-        )
-    return table, kind or ("presence" if binary else "counts"), {}, doubts
-
-
-@dataclass(frozen=True, eq=False)
 class Observations:
-    community: Community
-    kind: str
-    owners: dict[str, str]  # for nominal data, each column's variable
+    """The table and its explanatory variables, from the arguments of `fit`."""
 
-    @cached_property
-    def unit(self) -> float:
-        """The mean positive value. In this unit the guard weighs the same at any scale."""
-        cells = stored(self.community.values)
-        return float(cells.sum() / np.count_nonzero(cells))
-
-    @cached_property
-    def _groups(self) -> Indices:
-        """The first column of each variable."""
-        owners = [self.owners.get(column) for column in self.community.columns]
-        return np.flatnonzero([k == 0 or owners[k - 1] != one for k, one in enumerate(owners)])
+    def __init__(self, options: dict[str, Any]) -> None:
+        data, kind, labels = options["data"], options["kind"], options["labels"]
+        self.owners: dict[str, str] = {}  # for nominal data, each column's variable
+        self.doubts: list[str] = []
+        if kind == "nominal":
+            table, self.owners = _indicators(as_answers(data, (), labels, options["column_labels"]))
+        else:
+            table = as_abundances(data, labels=labels, column_labels=options["column_labels"])
+            refuse_proximities(table)
+        is_binary = not ((stored(table.values) > 0) & (stored(table.values) != 1)).any()
+        if kind == "presence" and not is_binary:
+            table = _presences(table)
+            self.doubts.append(
+                f"{table.name} holds values other than 0 and 1. Any positive value was taken as a "
+                "presence."
+            )
+        self.kind: str = kind or ("presence" if is_binary else "counts")
+        community, design = as_community(table, drop_empty=options["drop_empty"]), None
+        self.coded = (np.zeros((len(community.rows), 0)),) * 2  # the covariables, and the terms
+        is_named = as_names(options["condition"]) + as_names(options["categorical"])
+        if options["env"] is not None or options["terms"] is not None or is_named:
+            community, design = match_design(community, **options_for(match_roles, options))
+            self.coded = design.condition.values, design.terms.values
+        if design and not design.parts:
+            raise InputError("--env is given, but no option names any of its variables")
+        self.community, self.design, cells = community, design, stored(community.values)
+        self.doubts += [*community.doubts, *(design.doubts if design else ())]
+        # The mean positive value. In this unit the guard weighs the same at any scale.
+        self.unit = float(cells.sum() / np.count_nonzero(cells))
+        owners = [self.owners.get(column) for column in community.columns]
+        self._groups = [k for k, one in enumerate(owners) if k == 0 or owners[k - 1] != one]
 
     def likelihood(self, values: Any = None) -> Likelihood:
         """Of the fitted table, or of other `values` for its columns."""
@@ -90,8 +87,8 @@ class Observations:
             predictor = np.hstack([group - log_sums(group)[:, None] for group in groups])
         return self.heights(predictor)
 
-    def new_samples(self, data: Any) -> tuple[tuple[str, ...], Likelihood, list[str]]:
-        """The labels and likelihood of more samples, and doubts. A species not given is absent."""
+    def new_samples(self, data: Any) -> tuple[Abundances, Likelihood, list[str]]:
+        """More samples, their likelihood, and doubts. A species not given is absent."""
         fitted = self.community
         if self.kind == "nominal":
             table = _indicators(as_variables(data, NEW_DATA), list(self.owners.values()))[0]
@@ -103,7 +100,7 @@ class Observations:
         position = {label: place for place, label in enumerate(table.columns)}
         places = np.array([position.get(label, -1) for label in fitted.columns])
         values = table.values[:, places] * (places >= 0)
-        return table.rows, self.likelihood(values.tocsr() if is_sparse(values) else values), doubts
+        return table, self.likelihood(values.tocsr() if is_sparse(values) else values), doubts
 
 
 def _presences(table: Abundances) -> Abundances:

@@ -7,10 +7,10 @@ import numpy as np
 
 from bellmds.core import checks
 from bellmds.core.arrays import Array, Mask, OnAxes
-from bellmds.core.errors import InputError, announce
+from bellmds.core.errors import InputError
 from bellmds.core.search import Start
 from bellmds.methods.community.gaussian.observations import Observations
-from bellmds.methods.shared.result import RowsAndColumnsResult
+from bellmds.methods.shared.joint import PlacingResult
 from bellmds.numerics.gaussian.fitting import Solution, calibrate
 from bellmds.numerics.gaussian.objective import sample_terms
 from bellmds.numerics.gaussian.standard_form import StandardForm
@@ -41,8 +41,10 @@ class Step:
     quantities=(common.history("deviance", "first and last iterations|history of computation"),),
     exempt="deviance_table unimodal covariable_coefficients coefficients",
 )
-class GaussianResult(RowsAndColumnsResult):
+class GaussianResult(PlacingResult):
     """`coordinates` are the samples' scores, and `column_coordinates` the species' optima."""
+
+    summary_tables = "curves"
 
     coordinates: OnAxes = points("sample scores")
     column_coordinates: OnAxes = points("species optima", "column_labels")
@@ -54,9 +56,8 @@ class GaussianResult(RowsAndColumnsResult):
     parameters: int
     residual_df: int = number("degrees of freedom")
     tolerances: Array = column("responses", "tolerance", "response curves", rows="column_labels")
-    # (species,): the expected count or the probability at the optimum
-    maxima: Array = column("responses", "maximum")
-    column_deviances: Array = column("responses", "deviance")  # (species,)
+    maxima: Array = column("responses", "maximum")  # the count or probability at the optimum
+    column_deviances: Array = column("responses", "deviance")
     deviance_table: Array  # (species, 4) as DEVIANCE_COLUMNS; no rows for multinomial data
     unimodal: Mask  # for each row of that table, whether the quadratic has a top
     shrinkage: float = setting(default=0.0)  # of the scores towards those of DCA
@@ -68,7 +69,6 @@ class GaussianResult(RowsAndColumnsResult):
     dropped_variables: tuple[str, ...]
     coefficients: OnAxes  # (variables, dims), of the standardised variables
     covariable_coefficients: OnAxes  # (covariables, dims)
-    # (variables, dims), given the covariables
     intraset_correlations: OnAxes = points(
         "correlations of the variables with the axes", "variables", table="correlations"
     )
@@ -105,24 +105,19 @@ class GaussianResult(RowsAndColumnsResult):
         offsets = (points[:, None] - curves.optima) / curves.tolerances[:, None]
         return self._observations.expected(curves.maxima - 0.5 * (offsets**2).sum(axis=2))
 
-    def place(self, data: Any) -> Array:
-        """The likeliest scores of new samples, given like the data, under the fitted curves."""
-        _, coordinates, doubts = self._placed(data)
-        announce(doubts)
-        return coordinates
-
-    def _placed(self, data: Any) -> tuple[tuple[str, ...], Array, list[str]]:
-        labels, likelihood, doubts = self._observations.new_samples(data)
+    def _place(self, data: Any) -> tuple[Any, Array, list[str]]:
+        """At their likeliest scores under the fitted curves."""
+        table, likelihood, doubts = self._observations.new_samples(data)
         if not self.dims:
-            return labels, np.zeros((len(labels), 0)), doubts
+            return table, np.zeros((len(table.rows), 0)), doubts
         scores = calibrate(likelihood, self._solution.curves, self._solution.scores, self.guard)
-        return labels, self._form.apply(scores), doubts
+        return table, self._form.apply(scores), doubts
 
     @derived(column("responses", "guard"))
     def _held(self) -> list[str]:
         return ["held" if label in self.held_columns else "" for label in self.column_labels]
 
-    @derived(table())
+    @derived(table("response curves of the species", listed=False))
     def _curves(self) -> Table:
         values = [self.column_coordinates, self.tolerances, self.maxima, self.column_deviances]
         names = (*axis_names(self.dims), "tolerance", "maximum", "deviance")

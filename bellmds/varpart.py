@@ -1,0 +1,5 @@
+"""Variation partitioning."""
+
+from bellmds.methods.community.varpart import VarpartResult, fit
+
+__all__ = ["VarpartResult", "fit"]
