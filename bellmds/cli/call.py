@@ -49,7 +49,7 @@ class Call:
             if told := getattr(one, "told", None):
                 this_run().read[str(one)] = {name: "; ".join(notes) for name, notes in told.items()}
         record, cased = this_run().record(), self.listing.cased
-        for names, how in read_alike(record.get("read", {})):
+        for names, how in read_alike(record.get("read", {}), 20):
             self.listing.paragraph(Verbatim(f"{cased('input')} {names}: {cased(how)}."))
         self.listing.paragraph(Verbatim(" ".join(record.get("preparation", ()))))
 

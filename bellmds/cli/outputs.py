@@ -137,7 +137,7 @@ class Outputs:
     axes: tuple[int, int] = (1, 2)
     size: str | None = None
     title: str | None = None
-    labels: str = "all"
+    labels: str | None = None
     outline: str = "hull"
     best: str | None = None
     html: Path | None = None
@@ -262,7 +262,9 @@ class Outputs:
             from bellmds.reports.html import html_report
 
             command = quoted_command(leaving_out=OUTPUT)
-            page = partial(html_report, results, command=command, choices=self.choices)
+            page = partial(
+                html_report, results, command=command, axes=self.axes, choices=self.choices
+            )
             self._attempt(lambda path: write_text(path, page()), self.html)
         if summarises:
             written = this_run().written

@@ -1,63 +1,70 @@
 """One self-contained HTML page: what was found, the pictures and tables, and the method."""
 
 from base64 import b64encode
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from hashlib import sha256
 from html import escape
 from importlib.resources import files
+from urllib.parse import quote
 
 from bellmds import __version__
 from bellmds.core.errors import InputError
-from bellmds.reports.figures import field_name, scree_chart, solution_name
+from bellmds.core.files import safe_names
+from bellmds.reports.figures import scree_chart
 from bellmds.reports.live_map import live_map
-from bellmds.reports.tables import cell, grid, table_section
-from bellmds.results.base import PROPERTY_TABLES, Result
-from bellmds.results.declared import groups
-from bellmds.results.sentences import metric_of, transforms
-from bellmds.results.tabulating import facts, of_records
-from bellmds.show.plots.charts import Chart
+from bellmds.results import summary
+from bellmds.results.base import Result
+from bellmds.results.summary import Shown, capitalised, plain_name, solution_name
+from bellmds.results.tabulating import PROPERTY_TABLES, facts, of_records
 from bellmds.show.plots.choices import Choices
-from bellmds.show.plots.drawing import FIRST_PLANE
-from bellmds.show.plots.rendering import image_tag as _image
+from bellmds.show.plots.drawing import FIRST_PLANE, figure_tag, planes
 from bellmds.tables.table import numbered
+from bellmds.tables.writing import csv_text
 
 _MOST_PICTURES = 12  # of one solution, besides the main one
+_MOST_ROWS, _MOST_COLUMNS = 200, 30  # on the page; the rest are in the table's CSV
+_MOST_SAVED = 250_000  # cells: the CSV of more would make the report too large to mail
+_MOST_OPEN_ROWS = 16  # a longer table opens with a click
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src"
 
 
 def html_report(
-    results: Result | Sequence[Result], *, command: str = "", choices: Choices | None = None
+    results: Result | Sequence[Result],
+    *,
+    command: str = "",
+    axes: Sequence[int] = FIRST_PLANE,
+    choices: Choices | None = None,
 ) -> str:
     """The page for one program's results. It fetches nothing, and runs only its own script."""
     results = [results] if isinstance(results, Result) else results
     if not results:
         raise InputError("there is no result to report")
-    choices = choices or Choices()
-    title = escape(choices.title or _title(results[0]))
-    script, style = (
-        files("bellmds.reports").joinpath(name).read_text("utf-8")
-        for name in ("map.js", "page.css")
-    )
+    first, choices, folder = summary.leading(results), choices or Choices(), files(__package__)
+    data = [f": {one['name']}" for one in _inputs(first)[:1]]
+    title = escape(choices.title or "".join([f"{first.program.upper()} report", *data]))
+    script = "".join((folder / name).read_text("utf-8") for name in ("map.js", "page.js"))
     digest = b64encode(sha256(script.encode()).digest()).decode()
-    policy = f"{_POLICY} 'sha256-{digest}'"
     parts = [
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
-        f'<meta http-equiv="Content-Security-Policy" content="{policy}">',
+        f"""<meta http-equiv="Content-Security-Policy" content="{_POLICY} 'sha256-{digest}'">""",
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
-        f"<title>{title}</title>\n<style>{style}</style>\n</head>\n<body>\n<h1>{title}</h1>",
-        f'<p class="note">{escape(_sources(results[0]))}</p>',
+        f"<title>{title}</title>\n<style>{(folder / 'page.css').read_text('utf-8')}</style>",
+        "</head>\n<body>" + ("" if choices.title == "" else f"<h1>{title}</h1>"),
     ]
-    several = len(results) > 1
-    if several:
-        parts += _overview(results)
-    for number, result in enumerate(results):
-        if several:
-            parts.append(f'<h2 id="solution-{number + 1}">{solution_name(results, number)}</h2>')
-        parts += _solution(result, "h3" if several else "h2", command, choices)
+    if across := first.across(results):
+        parts.append(_paragraph("findings", across))
+    if results[1:]:
+        parts.append(_table(summary.fits(results), links=True))
+        parts += [f'<div class="charts">{figure_tag(c)}</div>' for c in [scree_chart(results)] if c]
+    for result in sorted(results, key=lambda one: one is not first):
+        if results[1:]:
+            name = solution_name(results, result)
+            parts.append(f'<h2 id="solution-{results.index(result) + 1}">{name}</h2>')
+        plane = axes if max(axes) <= result.dims else FIRST_PLANE
+        parts += _solution(result, "h3" if results[1:] else "h2", command, plane, choices)
     parts.append(f"<footer>Made by bellmds {__version__}</footer>")
-    parts.append(f"<script>{script}</script>\n</body>\n</html>\n")
-    return "\n".join(parts)
+    return "\n".join([*parts, f"<script>{script}</script>\n</body>\n</html>\n"])
 
 
 def _inputs(result: Result) -> list[dict[str, str]]:
@@ -69,99 +76,103 @@ def _inputs(result: Result) -> list[dict[str, str]]:
     return sorted(record.get("inputs", ()), key=lambda one: one["name"] in named)
 
 
-def _title(result: Result) -> str:
-    names = [one["name"] for one in _inputs(result)]
-    return f"{result.program.upper()} report" + (f": {names[0]}" if names else "")
+def _paragraph(style: str, sentences: Iterable[str]) -> str:
+    return f'<p class="{style}">{escape(" ".join(sentences))}</p>'
 
 
-def _sources(result: Result) -> str:
-    told = {
-        "Data": ", ".join(one["name"] for one in _inputs(result)),
-        "Transform": ", then ".join(transforms(result)),
-        "Distance": metric_of(result),
-    }
-    return " ".join(f"{what}: {text}." for what, text in told.items() if text)
+def _list(style: str, items: Iterable[str]) -> str:
+    listed = "".join(f"<li>{escape(item)}</li>" for item in items if item)
+    return f'<ul class="{style}">{listed}</ul>' if listed else ""
 
 
-def _overview(results: Sequence[Result]) -> Iterator[str]:
-    measure = results[0].fit_measure
-    rows, fits = [], []
-    for number, result in enumerate(results):
-        name = solution_name(results, number)
-        fit = [getattr(result, measure)] if measure else []
-        link = f'<a href="#solution-{number + 1}">{name}</a>'
-        rows.append([link, *(f"{value:.4f}" for value in fit), str(len(result.warnings))])
-        fits += fit
-    span = (
-        f" {field_name(measure)} runs from {min(fits):.4g} to {max(fits):.4g}." if measure else ""
-    )
-    yield f'<p class="findings">There are {len(results)} solutions.{span}</p>'
-    yield grid(["Solution", *([field_name(measure)] if measure else []), "Warnings"], rows)
-    if scree := scree_chart(results):
-        yield f'<div class="charts">{_image(scree)}</div>'
-
-
-def _solution(result: Result, heading: str, command: str, choices: Choices) -> Iterator[str]:
-    yield f'<p class="findings">{escape(" ".join(result.findings()))}</p>'
-    if result.warnings:
-        items = "".join(f"<li>{escape(warning)}</li>" for warning in result.warnings)
-        yield f'<ul class="warnings">{items}</ul>'
-    if result.direction:
-        yield f'<p class="note">{escape(result.direction)}</p>'
-    charts = list(result.charts().values())
-    drawn = (
-        Choices(labels=choices.labels, outline=choices.outline).applied(charts) if charts else []
-    )
-    plain = Choices(outline="none")  # since `drawn` has its outlines
+def _solution(
+    result: Result, heading: str, command: str, axes: Sequence[int], choices: Choices
+) -> Iterator[str]:
+    yield _paragraph("findings", result.findings())
+    yield _list("warnings", result.warnings)
+    charts, more = list(result.charts().values()), []
     if charts:
-        live = live_map(charts[0], drawn[0], result, choices.outline)
-        yield f'<figure class="main">{_image(drawn[0], FIRST_PLANE, plain)}{live}</figure>'
+        charts[0] = charts[0] if choices.title is None else replace(charts[0], title=choices.title)
+        choices = replace(choices, title=None)
+        (main, *others), (plane, *own) = choices.applied(charts), planes(charts, axes)
+        live = live_map(choices.applied(charts, every_label=True)[0], main, result, plane, choices)
+        yield f'<div class="main">{live}{figure_tag(main, plane)}</div>'
+        if main.is_map and main.dims > 2:  # a second plane, for the printed page
+            second = (1, 3) if main.dims == 3 else (3, 4)
+            more.append((main, FIRST_PLANE if plane == second else second))
+        more += list(zip(others, own, strict=True))[:_MOST_PICTURES]
     yield f"<{heading}>Tables</{heading}>"
     yield from _tables(result)
-    if more := [_image(chart, plane, plain) for chart, plane in _other_pictures(drawn)]:
-        yield f'<{heading}>More pictures</{heading}>\n<div class="charts">{"".join(more)}</div>'
+    if more:
+        pictures = "".join(figure_tag(*one) for one in more)
+        yield f'<{heading}>More pictures</{heading}>\n<div class="charts">{pictures}</div>'
     if len(charts) > _MOST_PICTURES + 1:
-        yield f'<p class="note">--chart draws the {len(charts) - _MOST_PICTURES - 1} others.</p>'
+        yield _paragraph("note", [f"--chart draws the {len(charts) - _MOST_PICTURES - 1} others."])
+    text, _, references = result.method().partition("\n\n")
+    version = escape(str((result._provenance or {}).get("version", __version__)))
+    how = f", by the command <code>{escape(command)}</code>" if command else ""
     yield f"<{heading}>Methods</{heading}>"
-    yield from _methods(result, command)
+    yield f'<p class="method">{escape(text)} The analysis was run with bellmds {version}{how}.</p>'
+    yield _list("references", references.splitlines())
+    yield _paragraph("note", summary.origin(result))
     yield from _details(result)
 
 
-def _other_pictures(charts: Sequence[Chart]) -> Iterator[tuple[Chart, tuple[int, int]]]:
-    """A second plane of the main map, for the printed page, and then the other charts."""
-    if charts and charts[0].is_map and charts[0].dims > 2:
-        yield charts[0], (1, 3) if charts[0].dims == 3 else (3, 4)
-    yield from ((chart, FIRST_PLANE) for chart in charts[1 : _MOST_PICTURES + 1])
-
-
 def _tables(result: Result) -> Iterator[str]:
-    """Those that say what the map means stand before its coordinates."""
-    tables, first = result.tables(), PROPERTY_TABLES.split()
-    titles = {name: parts[0].title for name, parts in groups(result).items()}
-    for name in sorted(tables, key=lambda name: (name not in first, name.endswith("coordinates"))):
-        yield table_section(field_name(titles.get(name) or name), tables[name])
+    """Those that say what was found stand before bare coordinates, and those for experts last."""
+    first = f"{result.summary_tables} {result.main_table} {PROPERTY_TABLES}".split()
+
+    def rank(one: Shown) -> tuple[int, bool]:
+        return [*first, one.name].index(one.name), one.name.endswith("coordinates")
+
+    tables = sorted(summary.shown_tables(result), key=rank)
+    others = [one for one in tables[1:] if not one.is_titled and one.name not in first]
+    yield from (_section(one) for one in tables if one not in others)
+    if others:
+        yield f"<details><summary>More tables</summary>{''.join(map(_section, others))}</details>"
 
 
-def _methods(result: Result, command: str) -> Iterator[str]:
-    text, _, references = result.method().partition("\n\n")
-    version = (result._provenance or {}).get("version", __version__)
-    run = f"The analysis was run with bellmds {escape(str(version))}"
-    if command:
-        run += f", by the command <code>{escape(command)}</code>"
-    yield f'<p class="method">{escape(text)} {run}.</p>'
-    if references:
-        items = "".join(f"<li>{escape(line)}</li>" for line in references.splitlines() if line)
-        yield f'<ul class="references">{items}</ul>'
+def _section(shown: Shown) -> str:
+    rows, columns = len(shown.table.rows), len(shown.header)
+    sizes = [("rows", rows, _MOST_ROWS), ("columns", columns, _MOST_COLUMNS)]
+    cuts = [f"the first {most} of {count:,} {what}" for what, count, most in sizes if count > most]
+    note = f"Only {' and '.join(cuts)} are shown. " if cuts else ""
+    if rows * columns > _MOST_SAVED:
+        note += f"--csv FILE --csv-table {escape(shown.name)} writes them all."
+    else:
+        name, content = safe_names([shown.name])[0], quote(csv_text(shown.table), ",")
+        note += f'<a download="{name}.csv" href="data:text/csv;charset=utf-8,{content}">'
+        note += "Save the whole table as CSV</a>"
+    opening = f"<details{' open' if rows <= _MOST_OPEN_ROWS else ''}><summary>{escape(shown.title)}"
+    return f'{opening}</summary>\n{_table(shown)}<p class="note">{note}</p></details>'
+
+
+def _table(shown: Shown, links: bool = False) -> str:
+    """The corner has a word: a browser would not copy an empty one, and so shift the headings."""
+    (_, (_, *labels)), *columns = summary.columns_of(shown, _MOST_ROWS, _MOST_COLUMNS)
+    lines = []
+    for row, label in enumerate(["name", *map(escape, labels)]):
+        tag, stub = "td" if row else "th", f'<a href="#solution-{row}">{label}</a>'
+        cells = (
+            f"""<{tag}{' class="words"' if is_words else ""}>{escape(texts[row])}</{tag}>"""
+            for is_words, texts in columns
+        )
+        lines.append(f"<tr><th>{stub if links and row else label}</th>{''.join(cells)}</tr>\n")
+    return f"<table><thead>{lines[0]}</thead><tbody>{''.join(lines[1:])}</tbody></table>"
 
 
 def _details(result: Result) -> Iterator[str]:
-    told = [("Points", str(len(result.labels)))] * result.has_map
+    told = [("Points", str(len(result.labels)))] if result.has_map else []
     for part, value in (*facts(result, "number"), *facts(result, "setting")):
-        told.append((field_name(part.title or part.name.strip("_")), cell(value)))
-    told += [(one["name"], f"SHA-256 {cell(one['sha256'])}") for one in _inputs(result)]
+        told.append((capitalised(plain_name(part.title or part.name)), summary.texts([value])[0]))
+    told += [(one["name"], f"SHA-256 {one['sha256']}") for one in _inputs(result)]
     yield "<details><summary>Details of the fit</summary><dl>"
-    yield "".join(f"<dt>{escape(name)}</dt><dd>{text}</dd>" for name, text in told) + "</dl>"
+    yield (
+        "".join(f"<dt>{escape(name)}</dt><dd>{escape(text)}</dd>" for name, text in told) + "</dl>"
+    )
     if starts := getattr(result, "starts", ()):
         table = of_records(starts, "origin loss iterations stop", "origin")
-        yield table_section("Starts", replace(table, rows=numbered(len(starts))))
+        yield _section(
+            Shown("starts", "Starts", table.header, replace(table, rows=numbered(len(starts))))
+        )
     yield "</details>"

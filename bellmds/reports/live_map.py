@@ -1,68 +1,55 @@
 """The data from which map.js draws a report's interactive map."""
 
-import json
-from dataclasses import replace
+from collections.abc import Iterator
+from itertools import count, pairwise
 from typing import Any
 
 import numpy as np
 
 from bellmds.core.arrays import Array
-from bellmds.core.json_text import plain
+from bellmds.core.json_text import json_bytes
 from bellmds.results.base import Result
 from bellmds.results.properties.charts import grouped
 from bellmds.results.properties.records import PointValues
-from bellmds.show.plots import series
-from bellmds.show.plots.charts import (
-    Arrows,
-    Chart,
-    Curve,
-    Ellipses,
-    Hull,
-    Layer,
-    Lines,
-    Points,
-    Surface,
-    Ticks,
-    dimension_name,
-    labels_of,
-    meaning_of,
-)
-from bellmds.show.plots.choices import outlines
-from bellmds.show.plots.series import PALE, Style, free_look, kind_name, style_of, styles
+from bellmds.show.plots import charts, series
+from bellmds.show.plots.charts import Chart, Layer, Points, labels_of
+from bellmds.show.plots.choices import Choices, outlines
+from bellmds.show.plots.series import Style, free_look, kind_name, style_of
 
 _DIGITS = 6
 
 
-def live_map(chart: Chart, drawn: Chart, result: Result, outline: str) -> str:
+def live_map(
+    chart: Chart, drawn: Chart, result: Result, plane: tuple[int, int], choices: Choices
+) -> str:
     """Nothing, unless `chart` is a map with a plane. `drawn` has only the labels to be written."""
-    if not chart.is_map or chart.dims < 2:
+    if not (chart.is_map and chart.framed) or chart.dims < 2:
         return ""
-    styled = list(zip(chart.layers, drawn.layers, styles(chart), strict=False))
-    others = {style.look for layer, _, style in styled if not _is_own(layer)}
-    variables = {one.name: one for one in (result.groups, *result.properties) if one}
+    own = {one.name for one in chart.layers if getattr(one, "rows", None) is not None}
+    layers, taken = [], set()
+    for layer, shown, style in zip(chart.layers, drawn.layers, series.styles(chart), strict=True):
+        is_of_group = layer.name in own and bool(style.heading)
+        taken |= set() if layer.name in own else {style.look}
+        if isinstance(layer, charts.Surface):
+            layers += _contours(layer, style)
+        elif isinstance(layer, Points) or not is_of_group:  # each variable brings its own outlines
+            layers.append(_layer(layer, shown, style))
+    variables = {one.name: one for one in (result.groups, *result.properties) if one and own}
     usable = [one for one in variables.values() if not np.isnan(one.values).all()]
-    is_described = any(map(_is_own, chart.layers))
     content = {
         "title": chart.title,
-        "axes": [dimension_name(chart, axis) for axis in range(chart.dims)],
-        "layers": [_layer(layer, shown, style) for layer, shown, style in styled],
-        "variables": [_variable(one, result, others, outline) for one in usable if is_described],
+        "axes": [charts.dimension_name(chart, axis) for axis in range(chart.dims)],
+        "plane": [axis - 1 for axis in plane],
+        "layers": layers,
+        "variables": [_variable(one, result, taken, choices.outline) for one in usable],
         "grouped": bool(result.groups),
-        "plain": _look(style_of(free_look(others))),
-        "missing": _look(style_of(PALE)),
+        "wakes": choices.labels is None,  # so a zoom brings the unwritten labels too
+        "plain": style_of(free_look(taken)) if result.groups else None,
+        "missing": style_of(series.PALE),
         "scale": series.SCALE_COLOURS,
     }
-    text = json.dumps(plain(content), separators=(",", ":"), ensure_ascii=True)
-    text = text.replace("<", "\\u003c")  # so that no label can end the element
+    text = json_bytes(content).decode().replace("<", "\\u003c")  # no label can end the element
     return f'<script type="application/json" class="map">{text}</script>'
-
-
-def _is_own(layer: Layer) -> bool:
-    return isinstance(layer, Points) and layer.rows is not None
-
-
-def _look(style: Style) -> dict[str, str]:
-    return {"colour": style.colour, "ink": style.ink, "marker": style.marker}
 
 
 def _short(values: Array) -> Array:
@@ -72,53 +59,61 @@ def _short(values: Array) -> Array:
 
 
 def _layer(layer: Layer, shown: Layer, style: Style) -> dict[str, Any]:
-    found: dict[str, Any] = {"type": type(layer).__name__, **_look(style), "turn": style.turn}
-    found["name"] = kind_name(layer) if style.name else ""
-    if labels := labels_of(layer):
-        found["labels"] = [str(label) for label in labels]
-        found["unwritten"] = [k for k, label in enumerate(labels_of(shown)) if not label]
+    found = vars(series.tinted(style, layer)) | {"type": type(layer).__name__, "key": style}
+    found |= {"at": _short(charts.places_of(layer)), "kind": kind_name(layer)}
+    found["labels"] = [
+        *map(str, layer.labels if isinstance(layer, charts.Texts) else labels_of(layer))
+    ]
+    found["unwritten"] = [k for k, label in enumerate(labels_of(shown)) if not label]
     match layer:
         case Points():
-            found |= {"at": _short(layer.positions), "rows": layer.rows}
-        case Ticks() | Curve() | Hull():
-            found["at"] = _short(layer.positions)
-        case Arrows():
-            tails = np.broadcast_to(0.0 if layer.tails is None else layer.tails, layer.tips.shape)
-            found |= {"at": _short(layer.tips), "from": _short(tails)}
-        case Lines():
-            found |= {"at": _short(layer.ends), "from": _short(layer.starts)}
-        case Ellipses():
-            squared_radius = -2 * np.log1p(-layer.level)
-            found |= {"at": _short(layer.centres), "spreads": layer.covariances * squared_radius}
-            found["meaning"] = meaning_of(layer)
-        case Surface():
-            found |= {"at": [], "across": _short(layer.across), "up": _short(layer.up)}
-            found |= {"heights": _short(layer.heights), "colours": series.SURFACE_COLOURS}
-            found["name"] = layer.name
+            found |= {"rows": layer.rows, "values": layer.values}
+        case charts.Arrows() | charts.Lines():
+            found["from"] = _short(np.asarray(layer.starts))
+        case charts.Ellipses():
+            found["spreads"] = layer.covariances * -2 * np.log1p(-layer.level)
+            found["kind"] = charts.meaning_of(layer)
+        case charts.Hull():
+            found["kind"] = "hulls"
     return found
+
+
+def _contours(surface: charts.Surface, style: Style) -> Iterator[dict[str, Any]]:
+    """A layer for each level, of lines that bear its value or of the band above it."""
+    from contourpy import contour_generator
+
+    from bellmds.show.plots.layers import contour_levels
+
+    if not len(levels := contour_levels(surface)):
+        return
+    grid: Any = contour_generator(surface.across, surface.up, surface.heights)
+    common = vars(style) | {"type": "Contour", "kind": surface.name, "key": style}
+    for low, high in pairwise(levels):
+        if surface.as_lines:
+            paths = grid.lines(low)
+            middles = np.reshape([path[len(path) // 2] for path in paths], (-1, 2))
+            more = {"at": _short(middles), "labels": [f"{low:g}"] * len(paths)}
+        else:
+            rings = zip(*grid.filled(low, high), strict=True)
+            paths = [one for points, ends in rings for one in np.split(points, ends[1:-1])]
+            scale = {"colours": series.SURFACE_COLOURS, "limits": levels[[0, -1]]}
+            more = {"at": [], "height": (low + high) / 2, **scale}
+        yield common | more | {"paths": [*map(_short, paths)]}
 
 
 def _variable(one: PointValues, result: Result, taken: set[int], outline: str) -> dict[str, Any]:
     """Its values, and for categories their looks and outlines."""
     if one.categories is None:
         return {"name": one.name, "values": one.values}
-    taken, looks = set(taken), []
-    for _ in one.categories:
-        taken.add(look := free_look(taken))
-        looks.append(style_of(look))
-    shapes = []
+    free = (look for look in count() if look not in taken or one is result.groups)
+    looks, shapes = [style_of(next(free)) for _ in one.categories], []
     for group in grouped(Points(result.coordinates), one):
         for shape in outlines(group, outline):
-            style = looks[int(one.values[group.rows][0])]
-            found = _layer(shape, shape, replace(style, name=""))
+            found = _layer(shape, shape, looks[int(one.values[group.rows][0])])
             # A hull's points are on the page already.
-            shapes.append(
-                found | {"at": [], "members": group.rows} if type(shape) is Hull else found
-            )
-    return {
-        "name": one.name,
-        "values": [None if np.isnan(code) else int(code) for code in one.values],
-        "categories": one.categories,
-        "looks": [_look(style) for style in looks],
+            is_hull = isinstance(shape, charts.Hull)
+            shapes.append(found | {"at": [], "members": group.rows} if is_hull else found)
+    return {"name": one.name, "values": one.values, "categories": one.categories} | {
+        "looks": looks,
         "outlines": shapes,
     }

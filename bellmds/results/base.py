@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import is_dataclass, replace
 from fnmatch import fnmatchcase
+from html import escape
 from typing import TYPE_CHECKING, Any, ClassVar, Self, cast
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 import bellmds.results.declared as declared
 from bellmds.core import checks, programs
 from bellmds.core.arrays import OnAxes
-from bellmds.core.errors import InputError, counted, import_optional
+from bellmds.core.errors import InputError, MissingPackageError, counted, import_optional
 from bellmds.core.files import FilePath, writing
 from bellmds.core.json_files import JSON_FORMAT
 from bellmds.core.json_text import json_bytes, plain, public_fields
@@ -23,7 +24,7 @@ from bellmds.results.tabulating import NEEDS_DATA, titled_tables
 from bellmds.results.tabulating import PROPERTY_TABLES as PROPERTY_TABLES
 from bellmds.show.plots.charts import Bars, Chart, Points, graph_chart, map_chart
 from bellmds.show.plots.choices import Choices
-from bellmds.show.plots.drawing import draw
+from bellmds.show.plots.drawing import draw, figure_tag
 from bellmds.show.plots.series import with_shared_looks
 from bellmds.tables.table import MixedTable, Table, axis_names
 
@@ -132,10 +133,15 @@ class Result:
         return " ".join(filter(None, sentences)) + gap + references
 
     def _repr_html_(self) -> str:
-        from bellmds.show.plots.notebook import summary as cell
-
-        charts = list(self.charts().values())[:1]
-        return cell(repr(self)[1:-1], self.findings(), self.warnings, charts)
+        """For a notebook. The classes keep it from reading users' dollar signs as mathematics."""
+        parts = [f"<p><b>{escape(repr(self)[1:-1])}</b></p>"]
+        parts.append(f"<p>{escape(' '.join([*self.across([self]), *self.findings()]))}</p>")
+        parts += [f"<p><b>Warning:</b> {escape(warning)}</p>" for warning in self.warnings]
+        try:
+            parts += map(figure_tag, Choices().applied(list(self.charts().values())[:1]))
+        except MissingPackageError as error:
+            parts.append(f"<p>{escape(str(error))}</p>")
+        return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
     def _presenter(self, name: str) -> Any:
         """That function in the `charts.py` of the program, or of the one that it extends."""
@@ -210,17 +216,18 @@ class Result:
         ax: Any = None,
         size: str | None = None,
         title: str | None = None,
-        labels: str | Sequence[str] = "all",
+        labels: str | Sequence[str] | None = None,
         outline: str = "hull",
+        best: int | str | None = None,
     ) -> Any:
         """Draw one of `charts()` with matplotlib, and return the Axes.
 
         `axes` picks the plane of a map, counting from 1. `ax` is an Axes to draw on, or else
         `size` is that of the new figure, such as "85mm" or "170x80mm". `labels` is "all", "none",
         or the points and kinds of points to name. `outline` goes around each group: "hull",
-        "ellipse", "sd", "confidence" or "none".
+        "ellipse", "sd", "confidence" or "none". `best` is how many species to draw, or "all".
         """
-        choices, charts = Choices(size, title, labels, outline), self.charts()
+        choices, charts = Choices(size, title, labels, outline, best), self.charts()
         if not charts:
             raise InputError(f"this result of {self.program} has no picture")
         chosen = charts[self._chosen("chart", chart, charts, self.chart_names())]

@@ -100,7 +100,9 @@ def search_finding(result: Any) -> list[str]:
     if tried < 2:
         return []
     if result.repeats:
-        return [f"The best solution was reached from {result.repeats + 1} of {tried} starts."]
+        return [
+            f"The best solution was repeated {counted(result.repeats, 'time')} in {tried} starts."
+        ]
     return [f"Only one of {tried} starts reached this solution, so a better one may exist."]
 
 
@@ -160,3 +162,12 @@ def percent(share: float) -> str:
     """Never 100% for less than all, nor 0% for more than none."""
     text = f"{share:.0%}"
     return {"100%": "over 99%", "0%": "under 1%"}.get(text, text) if 0 < share < 1 else text
+
+
+def from_end_to_end(labels: Sequence[str], scores: Any, names: Sequence[str], pulls: Any) -> str:
+    """`from A (sweet and soft) to B (sour)`, with the `names` that pull most towards each end."""
+    ends = []
+    for sign in (-1, 1):
+        own = [names[k] for k in (-sign * pulls).argsort()[:3] if sign * pulls[k] > 0]
+        ends.append(labels[(sign * scores).argmax()] + (f" ({listed(own)})" if own else ""))
+    return "from {} to {}".format(*ends)

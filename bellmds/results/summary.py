@@ -24,6 +24,7 @@ class Shown(NamedTuple):
     title: str
     header: Sequence[str]
     table: Table
+    is_titled: bool = True  # or else it is named after its field
 
 
 def plain_name(name: str) -> str:
@@ -48,10 +49,8 @@ def shown_tables(result: Any, only: str = "") -> Iterator[Shown]:
         return name if name in own or not re.fullmatch(r"[a-z]\w*", name) else plain_name(name)
 
     for name, part, table in (one for one in titled_tables(result, only) if one[2].header):
-        title = part.title or worded(name)
-        yield Shown(
-            name, title if title in own else capitalised(title), [*map(worded, table.header)], table
-        )
+        title = name if name in own and not part.title else capitalised(part.title or worded(name))
+        yield Shown(name, title, [*map(worded, table.header)], table, bool(part.title))
 
 
 def texts(values: Sequence[Any], heading: str = "") -> list[str]:
@@ -110,21 +109,22 @@ def fits(results: Sequence[Any]) -> Shown:
     return Shown("", "Fit of each solution", [*map(plain_name, cells)], table)
 
 
-def read_alike(read: Mapping[str, str]) -> Iterator[tuple[str, str]]:
-    """The tables that were read in each way. The sources of one file share its name."""
+def read_alike(read: Mapping[str, str], most: int) -> Iterator[tuple[str, str]]:
+    """The tables that were read in each way, of which `most` are named. Sources share a file."""
     for how in dict.fromkeys(read.values()):
         names = [name for name in read if read[name] == how]
         files, _, own = zip(*(name.rpartition(", ") for name in names), strict=True)
         if names[1:] and len(set(files)) == 1 and files[0] and not own[0].startswith("sheet "):
-            yield f"{files[0]}, {name_some(own, 20)}", how
+            sources = f" ({len(own)} sources)" if own[most:] else f", {', '.join(own)}"
+            yield files[0] + sources, how
         else:
-            yield name_some(names, 20), how
+            yield name_some(names, most), how
 
 
 def origin(result: Any) -> list[str]:
     """Sentences on what was read, how it was prepared, and what its values were taken to mean."""
     record = result._provenance or {}
-    read = [f"Read {names}: {how}." for names, how in read_alike(record.get("read", {}))]
+    read = [f"Read {names}: {how}." for names, how in read_alike(record.get("read", {}), 3)]
     return [*read, *record.get("preparation", ()), *filter(None, [result.direction])]
 
 
@@ -134,7 +134,8 @@ def summary(results: Sequence[Any], warned_above: bool = False) -> str:
     lines = [": ".join(filter(None, [result.program.upper(), result.title]))]
     lines += _prose(origin(result), 10)
     which = [f"{solution_name(results, result)}:"] if results[1:] else []
-    found = [*result.across(results), *which, *result.findings()]
+    is_noise = getattr(result, "recommended", None) is False  # so its axes mean nothing
+    found = [*result.across(results), *(() if is_noise else (*which, *result.findings()))]
     lines += ["", *_prose(found, 24 if results[1:] else 30)]
     doubts = [f"Warning: {doubt}" for doubt in result.warnings]
     if warned_above and doubts:

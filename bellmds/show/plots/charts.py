@@ -1,16 +1,18 @@
-"""Plain descriptions of pictures. Results make them; `drawing` needs nothing else.
+"""Plain descriptions of pictures. Results make them, and drawing needs nothing else.
 
 On a map, a layer holds every dimension, (count, dims), and the plane is chosen when it is drawn.
 On a graph, a layer holds (count, 2). Rows with NaN are left out.
 
 Layers of one name are a series, which has one colour in all of a result's charts. The labels of
-"stimuli" are placed first, and then those of arrows and of names that end in "centroids".
+"stimuli" or "products" are placed first, and then those of arrows and of any "... centroids".
 """
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
+
+import numpy as np
 
 from bellmds.core.arrays import Array, Indices
 
@@ -26,6 +28,7 @@ class Points:
     kind: str = ""  # for a group, the name of all such points
     rows: Indices | None = None  # positions among the result's points, where it has properties
     fits: Array | None = None  # (count,); of very many, only those with the largest are drawn
+    tint: int | None = None  # a look whose colour takes the place of the series' own
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +39,10 @@ class Arrows:
     tails: Array | None = None  # the origin, if None
     quiet: bool = False  # as for Points
     fits: Array | None = None
+
+    @property
+    def starts(self) -> Array:
+        return np.broadcast_to(0.0 if self.tails is None else self.tails, np.shape(self.tips))
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +81,7 @@ class Ellipses:
     level: float = 0.95
     name: str = ""
     meaning: str = ""  # for the legend; by default "95% regions", after the level
+    tint: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,13 +90,6 @@ class Hull:
 
     positions: Array
     name: str = ""
-
-
-def confidence_ellipses(
-    centres: Array, covariances: Array, squared_radius: float, name: str
-) -> Ellipses:
-    """The 95% regions x'C⁻¹x <= `squared_radius`. For known covariances that would be 5.99."""
-    return Ellipses(centres, covariances * squared_radius / (-2 * math.log(0.05)), name=name)
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,6 +122,8 @@ class Surface:
 
 
 Layer = Points | Arrows | Curve | Ticks | Texts | Ellipses | Hull | Bars | Lines | Surface
+_PLACES = {Arrows: "tips", Ellipses: "centres", Lines: "ends"}
+_BY_ROW = ("positions", "tips", "centres", "covariances", "labels", "values", "rows", "fits")
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,21 +140,35 @@ class Chart:
 
     @property
     def dims(self) -> int:
-        """The dimensions that every layer has."""
-        return min((_columns(layer) for layer in self.layers), default=2)
+        """The dimensions that every layer has. A surface lies under any map."""
+        placed = (one for one in self.layers if not isinstance(one, Surface))
+        return min((len(places_of(layer).T) for layer in placed), default=2)
 
 
-def _columns(layer: Layer) -> int:
-    match layer:
-        case Arrows():
-            return len(layer.tips.T)
-        case Ellipses():
-            return len(layer.centres.T)
-        case Lines():
-            return len(layer.starts.T)
-        case Bars() | Surface():
-            return 2
-    return len(layer.positions.T)
+def places_of(layer: Layer) -> Array:
+    """Where its marks, tips or centres are."""
+    return np.asarray(
+        getattr(layer, _PLACES.get(type(layer), "positions"), np.empty((0, 2))), float
+    )
+
+
+def some_of(layer: Any, chosen: Indices, **changes: Any) -> Any:
+    """Points, arrows or ellipses with only these of their rows."""
+    found = {name: getattr(layer, name, None) for name in _BY_ROW}
+    found |= {"tails": layer.starts} if isinstance(layer, Arrows) else {}
+    kept = {
+        name: np.asarray(own, object if name == "labels" else None)[chosen]
+        for name, own in found.items()
+        if own is not None
+    }
+    return replace(layer, **kept, **changes)
+
+
+def confidence_ellipses(
+    centres: Array, covariances: Array, squared_radius: float, name: str
+) -> Ellipses:
+    """The 95% regions x'C⁻¹x <= `squared_radius`. For known covariances that would be 5.99."""
+    return Ellipses(centres, covariances * squared_radius / (-2 * math.log(0.05)), name=name)
 
 
 def meaning_of(ellipses: Ellipses) -> str:

@@ -1,8 +1,10 @@
-"""What a user chooses about a picture: its size, title, labels and the outlines of groups."""
+"""What a user chooses about a picture: its size, title, labels, species and outlines."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -20,13 +22,17 @@ from bellmds.show.plots.charts import (
     Ticks,
     confidence_ellipses,
     labels_of,
+    places_of,
+    some_of,
 )
-from bellmds.show.plots.series import kind_name, series_name
+from bellmds.show.plots.series import BLACK, free_look, kind_name, series_name, styles
 
 OUTLINES = ("hull", "ellipse", "sd", "confidence", "none")
 _INCHES = {"mm": 1 / 25.4, "cm": 1 / 2.54, "in": 1.0, "pt": 1 / 72}
 _LENGTH = rf"\s*(\d+\.?\d*)\s*({'|'.join(_INCHES)})?\s*"
 _LEAST_MM, _MOST_MM = 40, 1200
+_MANY, _BEST = 40, 25  # of more than so many species, so many are drawn
+_MOST_TINTED = 20
 
 
 @dataclass(frozen=True)
@@ -35,7 +41,7 @@ class Choices:
 
     size: str | None = None
     title: str | None = None
-    labels: str | Sequence[str] = "all"
+    labels: str | Sequence[str] | None = None
     outline: str = "hull"
     best: int | str | None = None
 
@@ -43,7 +49,9 @@ class Choices:
         checks.choice("outline", self.outline, OUTLINES)
         if self.size is not None:
             _lengths(self.size)
-        if not isinstance(self.labels, str) and not np.iterable(self.labels):
+        if self.best not in (None, "all") and not re.fullmatch("[0-9]{1,9}", str(self.best)):
+            raise InputError(f"best must be a whole number or 'all', not {self.best!r}")
+        if self.labels is not None and not np.iterable(self.labels):
             raise InputError(f"labels must be 'all', 'none' or some names, not {self.labels!r}")
 
     def inches(self, width: float, height: float) -> tuple[float, float]:
@@ -53,26 +61,35 @@ class Choices:
         given = _lengths(self.size)
         return given[0], given[1] if given[1:] else given[0] * height / width
 
-    def applied(self, charts: Sequence[Chart]) -> list[Chart]:
+    def applied(self, charts: Sequence[Chart], every_label: bool = False) -> list[Chart]:
         """A title replaces that of a single chart; several keep their own."""
         if self.title is not None and len(charts) == 1:
             charts = [replace(charts[0], title=str(self.title))]
         wanted = self._wanted(charts)
         found = []
         for chart in charts:
-            layers = [_named(one, wanted) for one in chart.layers]
+            chart = _best_fitted(chart, self.best, wanted or set())
+            grouped = sum(
+                len(places_of(one)) for one in chart.layers if getattr(one, "heading", "")
+            )
+            layers = [
+                one if every_label else _named(one, wanted, grouped > _MANY) for one in chart.layers
+            ]
             around = [shape for one in layers for shape in outlines(one, self.outline)]
-            found.append(replace(chart, layers=(*layers, *around)))
+            chart = _with_tinted_regions(replace(chart, layers=layers))
+            found.append(replace(chart, layers=(*chart.layers, *around)))
         return found
 
     def _wanted(self, charts: Sequence[Chart]) -> set[str] | None:
-        """The labels and kinds to be named, or None for all."""
-        if isinstance(self.labels, str) and self.labels in ("all", "none"):
-            return None if self.labels == "all" else set()
+        """The labels and kinds to be named, or None if the user has not chosen."""
+        if self.labels is None:
+            return None
         layers = [one for chart in charts for one in chart.layers if labels_of(one)]
         kinds = dict.fromkeys(name for one in layers for name in _kinds(one))
         known = {*kinds, *(label for one in layers for label in labels_of(one))}
         names = self.labels
+        if isinstance(names, str) and names in ("all", "none"):
+            return {*kinds} if names == "all" else set()
         if isinstance(names, str):
             names = [names] if names in known else [name.strip() for name in names.split(",")]
         wanted = [str(name) for name in names]
@@ -102,13 +119,17 @@ def _lengths(size: str) -> list[float]:
 def _kinds(layer: Layer) -> list[str]:
     """The names by which a whole layer can be chosen. A remark in brackets is no part of them."""
     names = [kind_name(layer).split(" (")[0], series_name(layer).split(" (")[0]]
-    names += ["centroids"] * layer.name.endswith("centroids")
-    return names + ["arrows"] * isinstance(layer, Arrows)
+    names += ["centroids"] if layer.name.endswith("centroids") else []
+    return [*names, "arrows"] if isinstance(layer, Arrows) else names
 
 
-def _named(layer: Layer, wanted: set[str] | None) -> Layer:
+def _named(layer: Layer, wanted: set[str] | None, has_large_groups: bool = False) -> Layer:
+    """Unless the user chooses, the many points of groups are told by their colour alone."""
     if wanted is None:
-        return _named(layer, set()) if getattr(layer, "quiet", False) else layer
+        is_quiet = getattr(layer, "quiet", False) or (
+            has_large_groups and getattr(layer, "heading", "")
+        )
+        return _named(layer, set()) if is_quiet else layer
     if isinstance(layer, Points | Arrows):
         layer = replace(layer, quiet=False)  # the choice is made
     if not labels_of(layer) or wanted.intersection(_kinds(layer)):
@@ -117,6 +138,62 @@ def _named(layer: Layer, wanted: set[str] | None) -> Layer:
     if isinstance(layer, Points | Arrows | Ticks):
         return replace(layer, labels=labels)
     return replace(layer, label=labels[0]) if isinstance(layer, Curve) else layer
+
+
+def _best_fitted(chart: Chart, best: int | str | None, named: set[str]) -> Chart:
+    """Of each kind of point that has fits, the best, and any that the user named."""
+    layers: list[Any] = list(chart.layers)
+    looks, kinds = dict(chart.looks), defaultdict(list)
+    for number, layer in enumerate(layers):
+        if getattr(layer, "fits", None) is not None and best != "all":
+            kinds[kind_name(layer)].append(number)
+    for numbers in kinds.values():
+        fits = np.concatenate([layers[number].fits for number in numbers])
+        if len(fits) <= (_MANY if best is None else int(best)):
+            continue
+        count = _BEST if best is None else int(best)
+        is_best = iter(np.argsort(np.argsort(-fits, kind="stable")) < count)  # NaN sorts last
+        for number in numbers:
+            name, labels = series_name(layers[number]), labels_of(layers[number])
+            kept = [next(is_best) or one in named for one in labels or layers[number].fits]
+            told = name if numbers[1:] else f"{name} ({count} best fitted of {len(fits):,})"
+            layers[number] = some_of(layers[number], np.flatnonzero(kept), name=told)
+            looks |= {told: looks[name]} if name in looks else {}
+    return replace(chart, layers=layers, looks=looks)
+
+
+def _with_tinted_regions(chart: Chart) -> Chart:
+    """An ellipse around a point takes its colour. A few points in no group get a colour each."""
+    regions = [one for one in chart.layers if isinstance(one, Ellipses) and len(one.centres) > 1]
+    if not regions:
+        return chart
+    centres = {tuple(at) for one in regions for at in places_of(one)}
+    styled = list(zip(chart.layers, styles(chart), strict=True))
+    taken = {
+        style.look for layer, style in styled if not {*map(tuple, places_of(layer))} <= centres
+    }
+    looks = {series_name(layer): style.look for layer, style in styled}
+    tints, layers = dict[Any, int](), []
+    for layer, style in styled:
+        places = [*map(tuple, places_of(layer))] if isinstance(layer, Points) else []
+        if not places or not {*places} <= centres or getattr(layer, "values", None) is not None:
+            layers.append(layer)
+        elif style.heading or len(centres) > _MOST_TINTED:
+            tints |= dict.fromkeys(places, style.look)
+            layers.append(layer)
+        else:
+            looks[series_name(layer)] = BLACK
+            for row, place in enumerate(places):
+                taken.add(tints.setdefault(place, free_look(taken)))
+                layers.append(some_of(layer, np.array([row]), tint=tints[place]))
+    for region in regions if tints else ():
+        own = np.array([tints.get(tuple(at)) for at in places_of(region)])
+        layers.remove(region)
+        layers += [
+            some_of(region, np.flatnonzero(own == tint), tint=tint)
+            for tint in dict.fromkeys(own.tolist())
+        ]
+    return replace(chart, layers=layers, looks=looks)
 
 
 def outlines(layer: Layer, outline: str) -> Iterator[Hull | Ellipses]:

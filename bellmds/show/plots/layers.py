@@ -7,114 +7,91 @@ from typing import Any
 import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.colors import LinearSegmentedColormap
-from matplotlib.lines import Line2D
 from matplotlib.patches import Polygon
 from matplotlib.ticker import MaxNLocator
 
-from bellmds.core.arrays import Array, Mask
-from bellmds.show.plots.charts import (
-    Arrows,
-    Bars,
-    Curve,
-    Ellipses,
-    Hull,
-    Layer,
-    Lines,
-    Points,
-    Surface,
-    Ticks,
-    meaning_of,
-)
+from bellmds.core.arrays import Array
+from bellmds.show.plots import charts
 from bellmds.show.plots.panel import Panel
-from bellmds.show.plots.series import CROWD, ORDINARY, SCALE_COLOURS, SURFACE_COLOURS, Style
-from bellmds.show.plots.style import GREY
+from bellmds.show.plots.placing import CLOUD
+from bellmds.show.plots.series import ORDINARY, SCALE_COLOURS, SURFACE_COLOURS, Style, tinted
+from bellmds.show.plots.style import GREY, lettering, wrapped
 
-MOST_VECTOR_MARKS = 2_000  # more are drawn as an image, also inside SVG and PDF
-_MOST_MARKS = 200_000
-_GRID = 800
+_MOST_VECTOR_MARKS = 2_000  # more are drawn as an image, also inside SVG and PDF
+_MOST_MARKS, _GRID = 200_000, 800
+_CIRCLE = np.column_stack([way(np.linspace(0, 2 * np.pi, 361)) for way in (np.cos, np.sin)])
 
 
-def draw_layer(panel: Panel, layer: Layer, plane: list[int], style: Style) -> None:
+def draw_layer(panel: Panel, layer: charts.Layer, plane: list[int], series: Style) -> None:
+    style, ax = tinted(series, layer), panel.ax
+    if isinstance(layer, charts.Surface):
+        if sorted(plane) == [0, 1] and _draw_surface(panel, layer, plane, style):
+            panel.keys[series] = "line"
+        return
+    at = charts.places_of(layer)[:, plane]
+    if not (known := np.isfinite(at).all(axis=1)).any():
+        return
     match layer:
-        case Points():
-            positions, kept = finite_rows(np.asarray(layer.positions)[:, plane])
-            if layer.values is None:
-                draw_marks(panel, positions, style)
-            else:
-                _draw_on_scale(panel, positions, layer.values[kept], style)
-            panel.want_labels(positions, layer.labels, kept, style)
-        case Arrows():
-            tips = np.asarray(layer.tips, dtype=float)
-            tails = np.broadcast_to(0.0 if layer.tails is None else layer.tails, tips.shape)
-            draw_arrows(panel, tails[:, plane], tips[:, plane], layer.labels, style)
-        case Curve():
-            _draw_curve(panel, layer, plane, style)
-        case Ticks():
-            positions, kept = finite_rows(np.asarray(layer.positions)[:, plane])
-            panel.ax.plot(*positions.T, "+", color=style.colour, ms=4, mew=0.8)
-            panel.marks.append(positions)
-            panel.want_labels(positions, layer.labels, kept, style, minor=True)
-        case Ellipses():
-            _draw_ellipses(panel, layer, plane, style)
-        case Hull():
-            _draw_hull(panel, finite_rows(np.asarray(layer.positions)[:, plane])[0], style)
-        case Lines():
-            _draw_lines(panel, layer, plane, style)
-        case Surface() if sorted(plane) == [0, 1]:
-            _draw_surface(panel, layer, plane)
+        case charts.Points():
+            _draw_points(
+                panel, at[known], None if layer.values is None else layer.values[known], style
+            )
+            panel.want_labels(at, layer.labels, style)
+            panel.keys[series] = "marks" if layer.values is None else "scale"
+        case charts.Arrows():
+            _draw_arrows(panel, layer.starts[:, plane], at, layer.labels, style)
+            panel.keys.setdefault(series, "arrow")
+        case charts.Curve():
+            is_marked = (layer.marked and known.sum() <= 200) or known.sum() == 1
+            _draw_curve(panel, at[known], layer, is_marked, style)
+            panel.keys.setdefault(series, "marked line" if is_marked else "line")
+        case charts.Ticks():
+            ax.plot(*at[known].T, "+", color=style.colour, ms=4, mew=0.8)
+            panel.marks.append(at[known])
+            panel.want_labels(at, layer.labels, style, minor=True)
+        case charts.Texts():
+            ax.update_datalim(at[known])
+            for k in np.flatnonzero(known):
+                text = wrapped(layer.labels[k], 60)
+                look = {"ha": layer.align, "va": "center", "color": style.ink}
+                ax.text(*at[k], text, **look, **lettering(text, max(6, 9 * panel.scale)))
+        case charts.Ellipses():
+            radius = math.sqrt(-2 * math.log1p(-layer.level))  # chi-square with 2 df
+            covariances = np.asarray(layer.covariances)[:, plane][:, :, plane]
+            for k in np.flatnonzero(known & np.isfinite(covariances).all(axis=(1, 2))):
+                variances, directions = np.linalg.eigh(covariances[k])
+                outline = (radius * _CIRCLE[::4] * np.sqrt(variances.clip(0))) @ directions.T
+                _draw_shape(panel, at[k] + outline, style, charts.meaning_of(layer))
+        case charts.Hull():  # its corners are the points that are farthest in some direction
+            corners = dict.fromkeys((at[known] @ _CIRCLE.T).argmax(axis=0))
+            _draw_shape(panel, at[known][[*corners]], style, "hulls")
+        case charts.Lines():
+            _draw_lines(panel, _segments(np.asarray(layer.starts)[:, plane], at), style)
+            panel.keys.setdefault(series, "line")
 
 
-def finite_rows(positions: Array) -> tuple[Array, Mask]:
-    kept = np.asarray(np.isfinite(positions).all(axis=1))
-    return np.asarray(positions if kept.all() else positions[kept], dtype=float), kept
-
-
-def _mark(panel: Panel, style: Style, count: int) -> tuple[float, float]:
-    """The width and the opacity of a mark, which shrink as more of its kind are drawn."""
-    many = math.log10(max(count, style.size) + 1)
+def _draw_points(panel: Panel, at: Array, values: Array | None, style: Style) -> None:
+    """Marks grow smaller and paler as more of their kind are drawn."""
+    count = max(len(at), style.size)
+    many = math.log10(count + 1)
     width = float(np.interp(many, [1.5, 2.3, 3.5, 5], [5.5, 4, 2.2, 1.0])) * panel.scale
-    opacity = float(np.interp(many, [2, 2.4, 3.5, 5], [1, 0.65, 0.5, 0.25]))
-    return width * (1.35 if style.marker == "X" or style.size == 1 else 1), opacity
-
-
-def draw_marks(panel: Panel, positions: Array, style: Style) -> None:
-    count = max(len(positions), style.size)
-    if len(positions) > _MOST_MARKS:
-        positions = _one_per_cell(positions)
-    look: dict[str, Any] = {"ls": "", "marker": style.marker, "color": style.colour}
-    width, opacity = _mark(panel, style, count)
-    panel.ax.plot(
-        *positions.T,
-        ms=width,
-        alpha=opacity,
-        mec="white",
-        mew=0.4 if count <= 300 else 0,
-        rasterized=count > MOST_VECTOR_MARKS,
-        # A cloud must not hide the curve through it, or the few points in it.
-        zorder=1.8 if count > CROWD else 3 if style.turn == ORDINARY else 4,
-        **look,
-    )
-    panel.marks.append(positions)
-    panel.handles[style] = Line2D([], [], ms=5 * panel.scale, **look)
-
-
-def _draw_on_scale(panel: Panel, positions: Array, values: Array, style: Style) -> None:
-    dots = panel.ax.scatter(
-        *positions.T,
-        s=(1.2 * _mark(panel, style, len(positions))[0]) ** 2,
-        c=values,
-        cmap=LinearSegmentedColormap.from_list("", SCALE_COLOURS),
-        lw=0,
-        rasterized=len(positions) > MOST_VECTOR_MARKS,
-        zorder=3,
-    )
-    shared = panel.scales.setdefault(style.heading, dots)
-    if len(values):
+    width *= 3 if style.marker == "*" else 1.35 if style.marker == "X" or style.size == 1 else 1
+    # A cloud must not hide the curve through it, or the few points in it.
+    level = 1.8 if count >= CLOUD else 3 if style.turn == ORDINARY else 4
+    look: dict[str, Any] = {"rasterized": count > _MOST_VECTOR_MARKS, "zorder": level}
+    if values is None:
+        at = _one_per_cell(at) if len(at) > _MOST_MARKS else at
+        look |= {"alpha": float(np.interp(many, [2, 2.4, 3.5, 5], [1, 0.65, 0.5, 0.25]))}
+        look |= {"mec": "white", "mew": 0.4 if count < CLOUD else 0}
+        panel.ax.plot(*at.T, ls="", marker=style.marker, color=style.colour, ms=width, **look)
+    else:
+        colours = LinearSegmentedColormap.from_list("", SCALE_COLOURS)
+        dots = panel.ax.scatter(*at.T, (1.2 * width) ** 2, values, cmap=colours, lw=0, **look)
+        shared = panel.scales.setdefault(style.heading, dots)
         low, high = shared.get_clim()
         shared.set_clim(min(low, values.min()), max(high, values.max()))
         dots.set_norm(shared.norm)
-    panel.marks.append(positions)
-    panel.handles[style] = Line2D([], [], ms=5.5, ls="", marker="o", color=SCALE_COLOURS[2])
+    panel.marks.append(at)
 
 
 def _one_per_cell(positions: Array) -> Array:
@@ -128,134 +105,93 @@ def _one_per_cell(positions: Array) -> Array:
     return np.asarray(positions[owners[owners >= 0]])
 
 
-def draw_arrows(
-    panel: Panel, tails: Array, tips: Array, labels: Sequence[str] | None, style: Style
-) -> None:
-    both, kept = finite_rows(np.hstack([tails, tips]))
-    tails, tips = both[:, :2], both[:, 2:]
-    if not len(both):
-        return
-    many = len(both) > 30
+def _segments(starts: Array, ends: Array) -> Array:
+    both = np.stack([starts, ends], axis=1)
+    return np.asarray(both[np.isfinite(both).all(axis=(1, 2))])
+
+
+def _draw_arrows(panel: Panel, tails: Array, tips: Array, labels: Any, style: Style) -> None:
+    both = _segments(tails, tips)
     panel.ax.quiver(
-        *tails.T,
-        *(tips - tails).T,
+        *both[:, 0].T,
+        *(both[:, 1] - both[:, 0]).T,
         angles="xy",
         scale_units="xy",
         scale=1,
         units="inches",
-        width=(0.007 if many else 0.012) * panel.scale,
+        width=(0.007 if len(both) > 30 else 0.012) * panel.scale,
         headwidth=6,
         headlength=8,
         headaxislength=7,
         color=style.colour,
         alpha=float(np.interp(len(both), [30, 31, 200], [1, 0.65, 0.35])),
-        rasterized=len(both) > MOST_VECTOR_MARKS,
+        rasterized=len(both) > _MOST_VECTOR_MARKS,
         zorder=2,
     )
-    panel.ax.update_datalim(np.vstack([tails, tips]))
-    panel.marks.append(tips)
-    panel.paths.extend(both.reshape(-1, 2, 2)[:MOST_VECTOR_MARKS])
-    panel.want_labels(tips, labels, kept, style, angles=_angles(tips - tails))
-    handle = Line2D(
-        [], [], color=style.colour, ls="", marker=r"$\rightarrow$", ms=11 * panel.scale, mew=0
-    )
-    panel.handles.setdefault(style, handle)
+    panel.ax.update_datalim(both.reshape(-1, 2))
+    panel.marks.append(both[:, 1])
+    panel.paths.extend(both[:_MOST_VECTOR_MARKS])
+    panel.want_labels(tips, labels, style, np.arctan2(*(tips - tails).T[::-1]))
 
 
-def _angles(steps: Array) -> Array:
-    return np.asarray(np.arctan2(steps[:, 1], steps[:, 0]))
-
-
-def _draw_curve(panel: Panel, curve: Curve, plane: list[int], style: Style) -> None:
-    path, _ = finite_rows(np.asarray(curve.positions)[:, plane])
-    if not len(path):
-        return
-    marked = (curve.marked and len(path) <= 200) or len(path) == 1
-    (line,) = panel.ax.plot(
-        *path.T,
-        color=style.colour,
-        ls=style.dashes,
-        lw=1.3,
-        marker=style.marker if marked else "",
-        ms=5 if len(path) <= 30 else 2.5,
-        zorder=3.5,
-    )
+def _draw_curve(panel: Panel, path: Array, curve: charts.Curve, marked: bool, style: Style) -> None:
+    dots = {"marker": style.marker, "ms": 5 if len(path) <= 30 else 2.5} if marked else {}
+    panel.ax.plot(*path.T, color=style.colour, ls=style.dashes, lw=1.3, zorder=3.5, **dots)
     panel.paths.append(path)
-    if marked:
-        panel.marks.append(path)
-    if curve.label:
-        angles = _angles(path[-1:] - path[-2:][0])
-        panel.want_labels(path[-1:], [curve.label], np.array([True]), style, angles=angles)
-    panel.handles.setdefault(style, line)
+    panel.marks += [path] if marked else []
+    onwards = np.arctan2(*(path[-1] - path[-2:][0])[::-1])
+    panel.want_labels(path[-1:], [curve.label], style, onwards)
 
 
-def _draw_ellipses(panel: Panel, ellipses: Ellipses, plane: list[int], style: Style) -> None:
-    radius = math.sqrt(-2 * math.log1p(-ellipses.level))  # chi-square with 2 degrees of freedom
-    turns = np.linspace(0, 2 * np.pi, 97)
-    circle = radius * np.column_stack([np.cos(turns), np.sin(turns)])
-    covariances = np.asarray(ellipses.covariances)[:, plane][:, :, plane]
-    for centre, covariance in zip(np.asarray(ellipses.centres)[:, plane], covariances, strict=True):
-        if not (np.isfinite(centre).all() and np.isfinite(covariance).all()):
-            continue
-        variances, directions = np.linalg.eigh(covariance)
-        outline = centre + (circle * np.sqrt(variances.clip(0))) @ directions.T
-        patch = Polygon(outline, fc=(style.colour, 0.08), ec=(style.colour, 0.6), lw=0.7)
-        panel.handles.setdefault(style, panel.ax.add_patch(patch))
-        panel.shapes[meaning_of(ellipses)] = None
+def _draw_shape(panel: Panel, outline: Array, style: Style, meaning: str) -> None:
+    panel.ax.add_patch(Polygon(outline, fc=(style.colour, 0.08), ec=(style.colour, 0.6), lw=0.7))
+    panel.shapes[meaning] = None
 
 
-def _draw_hull(panel: Panel, positions: Array, style: Style) -> None:
-    from scipy.spatial import ConvexHull, QhullError
-
-    try:
-        corners = positions[ConvexHull(positions).vertices]
-    except (QhullError, ValueError):  # all on one line, whose ends are extreme on some axis
-        corners = positions[np.lexsort(positions.T[::-1])]
-    panel.ax.add_patch(Polygon(corners, fc=(style.colour, 0.08), ec=(style.colour, 0.6), lw=0.7))
-    panel.shapes["hulls"] = None
-
-
-def _draw_lines(panel: Panel, lines: Lines, plane: list[int], style: Style) -> None:
-    both, _ = finite_rows(
-        np.hstack([np.asarray(at)[:, plane] for at in (lines.starts, lines.ends)])
-    )
-    if not len(both):
-        return
-    segments = both.reshape(-1, 2, 2)
-    width = float(np.interp(math.log10(len(both)), [2, 3.5], [1.2, 0.35]))
+def _draw_lines(panel: Panel, segments: Array, style: Style) -> None:
+    width = float(np.interp(math.log10(len(segments) + 1), [2, 3.5], [1.2, 0.35]))
     look: dict[str, Any] = {"color": style.colour, "lw": width, "capstyle": "projecting"}
-    panel.ax.add_collection(LineCollection(list(segments), rasterized=len(both) > 20_000, **look))
-    panel.paths.extend(segments[:MOST_VECTOR_MARKS])
-    panel.handles.setdefault(style, Line2D([], [], color=style.colour, lw=1.2))
+    lines = LineCollection(list(segments), rasterized=len(segments) > 20_000, **look)
+    panel.ax.add_collection(lines)
+    panel.paths.extend(segments[:_MOST_VECTOR_MARKS])
 
 
-def _draw_surface(panel: Panel, surface: Surface, plane: list[int]) -> None:
-    heights = np.ma.masked_invalid(surface.heights)
-    if not heights.count() or min(heights.shape) < 2:
-        return
+def contour_levels(surface: charts.Surface) -> Array:
+    """Round values that span its heights; none if there is nothing to draw."""
+    known = surface.heights[np.isfinite(surface.heights)]
+    if not len(known) or min(surface.heights.shape) < 2:
+        return np.empty(0)
+    low, high = known.min(), known.max() if np.ptp(known) else known.min() + 1
+    return np.asarray(MaxNLocator(9, steps=[1, 2, 5, 10]).tick_values(low, high))
+
+
+def _draw_surface(panel: Panel, surface: charts.Surface, plane: list[int], style: Style) -> bool:
+    """Whether it needs a place in the legend."""
+    if not len(levels := contour_levels(surface)):
+        return False
     grid = np.meshgrid(surface.across, surface.up)
-    low, high = heights.min(), heights.max()
-    levels = MaxNLocator(9, steps=[1, 2, 5, 10]).tick_values(low, high if high > low else low + 1)
-    colours = LinearSegmentedColormap.from_list("", SURFACE_COLOURS)
-    filled = panel.ax.contourf(
-        grid[plane[0]], grid[plane[1]], heights, levels, cmap=colours, zorder=-1
-    )
-    panel.scales[surface.name] = filled
+    given = grid[plane[0]], grid[plane[1]], np.ma.masked_invalid(surface.heights), levels
+    if surface.as_lines:
+        look = {"colors": style.colour, "linewidths": 0.7, "linestyles": "-", "zorder": 0.5}
+        panel.ax.contour(*given, **look).clabel(fmt="%g", fontsize=max(6, 7 * panel.scale))
+    else:
+        colours = LinearSegmentedColormap.from_list("", SURFACE_COLOURS)
+        panel.scales[surface.name] = panel.ax.contourf(*given, cmap=colours, zorder=-1)
+    return surface.as_lines
 
 
-def draw_bars(panel: Panel, series: Sequence[tuple[Bars, Style]]) -> None:
-    """Bars at 1, 2, 3, ..., with those of several layers side by side."""
-    ax, width = panel.ax, 0.8 / len(series)
+def draw_bars(panel: Panel, series: Sequence[tuple[charts.Bars, Style]]) -> None:
+    """Bars at 1, 2, 3, ... Those of several layers stand side by side if they share a place."""
+    places = [k for bars, _ in series for k in np.flatnonzero(np.isfinite(bars.heights))]
+    abreast = len(series) if len(set(places)) < len(places) else 1
     for number, (bars, style) in enumerate(series):
         heights = np.where(np.isfinite(bars.heights), bars.heights, np.nan)
-        lefts = np.arange(1, len(heights) + 1) - 0.4 + number * width
+        lefts = np.arange(1, len(heights) + 1) - 0.4 + number % abreast * 0.8 / abreast
         # One outline for all the bars: thousands of rectangles would be slow.
-        edges = np.append(np.column_stack([lefts, lefts + width]), len(heights) + 0.5)
+        edges = np.append(np.column_stack([lefts, lefts + 0.8 / abreast]), len(heights) + 0.5)
         steps = np.column_stack([heights, np.full_like(heights, np.nan)]).ravel()
         if np.isfinite(heights).any():
-            many = len(heights) > MOST_VECTOR_MARKS
-            patch = ax.stairs(steps, edges, fill=True, color=style.colour, lw=0, rasterized=many)
-            panel.handles.setdefault(style, patch)
-    ax.axhline(0, color=GREY, lw=0.6)
-    labels = max((bars.labels for bars, _ in series), key=len)
-    panel.places = list(enumerate(labels, 1))
+            many = len(heights) > _MOST_VECTOR_MARKS
+            panel.ax.stairs(steps, edges, fill=True, color=style.colour, lw=0, rasterized=many)
+            panel.keys.setdefault(style, "bar")
+    panel.ax.axhline(0, color=GREY, lw=0.6)

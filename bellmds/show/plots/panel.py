@@ -1,31 +1,30 @@
 """One chart on one Axes: what has been drawn there, and the labels that wait for the layout."""
 
-from collections.abc import Sequence
+from collections import Counter
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.transforms import offset_copy
 
-from bellmds.core.arrays import Array, Mask
-from bellmds.show.plots import placing
-from bellmds.show.plots.placing import Request, Sheet, Spot
+from bellmds.core.arrays import Array
+from bellmds.show.plots.placing import FEW, Requests, Spot, counts_in_boxes, place
 from bellmds.show.plots.series import ORDINARY, STIMULI, Style
 from bellmds.show.plots.style import GREY, lettering, short, text_width
 
-LINE_HEIGHT = 1.15  # times the size of the font
-_NOTE_SIZE = 7.0
+_LINE_HEIGHT = 1.15  # times the size of the font
 _SMALLEST = 6.0  # lettering that journals accept
+_MOST_TRIED = 600
+_LEADER = 22.0  # points, beside a lane
 
 
-@dataclass(frozen=True, eq=False)
-class Labels:
-    """The labels of one layer."""
-
-    positions: Array
-    texts: Sequence[str]
+class Label(NamedTuple):
+    at: Array
+    text: str
     style: Style
-    angles: Array | None = None  # the directions that they would like to take
-    minor: bool = False  # values along a scale, which may be left out without a word
+    angle: float  # the direction that it would like to take
+    minor: bool  # a value along a scale, which may be left out without a word
 
 
 @dataclass(eq=False)
@@ -34,123 +33,118 @@ class Panel:
     scale: float = 1.0  # of lettering and symbols; less on a small panel
     marks: list[Array] = field(default_factory=list)  # which labels must not cover
     paths: list[Array] = field(default_factory=list)  # which labels should not cover
-    labels: list[Labels] = field(default_factory=list)
-    handles: dict[Style, Any] = field(default_factory=dict)  # for the legend
+    labels: list[Label] = field(default_factory=list)
+    keys: dict[Style, str] = field(default_factory=dict)  # how the legend shows each series
     shapes: dict[str, None] = field(default_factory=dict)  # what the outlines mean
     scales: dict[str, Any] = field(default_factory=dict)  # of colours, by name
     extent: Array | None = None  # of a map, the corners of all that is drawn
-    places: Sequence[tuple[float, str]] = ()  # named, on the horizontal axis
+    has_lanes: bool = False  # a map of one dimension, with an upright line for each series
 
     def want_labels(
-        self, positions: Array, texts: Sequence[str] | None, kept: Mask, style: Style, **how: Any
+        self, at: Array, texts: Any, style: Style, angles: Any = 0.0, minor: bool = False
     ) -> None:
-        """`positions` are those of the `texts` that are `kept`."""
-        if texts is not None and kept.any():
-            chosen = [text for text, keep in zip(texts, kept, strict=True) if keep]
-            self.labels.append(Labels(positions, chosen, style, **how))
+        rows = zip(
+            at, () if texts is None else texts, np.broadcast_to(angles, len(at)), strict=False
+        )
+        self.labels += [
+            Label(one, short(text), style, angle, minor)
+            for one, text, angle in rows
+            if str(text).strip() and np.isfinite(one).all()
+        ]
 
     def size(self) -> Array:
         """The width and height inside the frame, in points."""
         return np.asarray(self.ax.bbox.size) * 72 / self.ax.figure.dpi
 
-    def in_points(self, positions: Array) -> Array:
+    def in_points(self, positions: Any) -> Array:
         return np.asarray(self.ax.transLimits.transform(positions)) * self.size()
 
-    def write_labels(self) -> None:
-        """Place the labels. The Axes must have its final size and limits."""
-        wanted = sum(int(_present(one).sum()) for one in self.labels if not one.minor)
-        queue = self._queue(wanted)
-        sizes = (9.0, 8.0, 7.0) if wanted <= 30 else (8.0, 7.0) if wanted <= 60 else (7.0,)
-        sizes_here = dict.fromkeys(max(_SMALLEST, size * self.scale) for size in sizes)
-        for size in sizes_here:  # the largest at which all fit
-            requests = [self._request(labels, i, size) for labels, i in queue]
-            spots = self._sheet().place(requests)
-            if all(spot or one.minor for spot, one in zip(spots, requests, strict=True)):
-                break
-        shown = 0
-        for (labels, i), spot in zip(queue, spots, strict=True):
-            if spot is not None:
-                self.write(labels, i, spot, self._font_size(labels, size))
-                shown += not labels.minor
-        self.note_left_out(shown, wanted)
-
-    def write(self, labels: Labels, i: int, spot: Spot, size: float, align: str = "center") -> None:
-        text, point = short(labels.texts[i]), tuple(labels.positions[i])
-        placed = {"textcoords": "offset points", "in_layout": False, "zorder": 5}
-        self.ax.annotate(
-            text,
-            point,
-            spot.centre,
-            ha=align,
-            va="center_baseline",
-            color=labels.style.ink,
-            bbox={"fc": "white", "alpha": 0.8, "lw": 0, "pad": 0.6} if spot.covers else None,
-            **lettering(text, size),
-            **placed,
-        )
-        if spot.leader:
-            line = {"arrowstyle": "-", "lw": 0.45, "color": GREY, "shrinkA": 0.5, "shrinkB": 3}
-            self.ax.annotate("", point, spot.leader, arrowprops=line, **placed)
-
-    def note_left_out(self, shown: int, wanted: int) -> None:
-        if shown < wanted:
-            note = f"Room for {shown:,} of {wanted:,} labels"
-            self.ax.annotate(
-                note,
-                (1, 0),
-                (-4, 3),
-                xycoords="axes fraction",
-                textcoords="offset points",
-                ha="right",
-                va="bottom",
-                color=GREY,
-                in_layout=False,
-                **lettering(note, max(_SMALLEST, _NOTE_SIZE * self.scale)),
-            )
-
-    def _queue(self, wanted: int) -> list[tuple[Labels, int]]:
-        """By turn, small layers first. Then crowded points if all may fit, else lone ones."""
+    def write_labels(self) -> int:
+        """The Axes must have its final size and limits. Returns how many found no room."""
         if not self.labels:
-            return []
-        everywhere = self.in_points(np.vstack([one.positions for one in self.labels]))
-        ends = np.cumsum([len(one.texts) for one in self.labels])
-        crowds = np.split(placing.crowding(everywhere), ends[:-1])
-        ranked = []
-        for number, (labels, crowd) in enumerate(zip(self.labels, crowds, strict=True)):
-            rank = -crowd if wanted <= placing.FEW else crowd
-            present = np.flatnonzero(_present(labels))
-            first = present[np.argsort(rank[present], kind="stable")[: placing.MOST_TRIED]]
-            turn, large = labels.style.turn, max(len(present), labels.style.size) > 20
-            ranked += [(labels.minor, turn, large, rank[i], number, i) for i in first]
-        return [(self.labels[number], i) for *_, number, i in sorted(ranked)[: placing.MOST_TRIED]]
+            return 0
+        placed = self._beside_lanes() if self.has_lanes else self._placed()
+        leaders, in_data = [], self.ax.transLimits.inverted().transform
+        for label, spot, size, align in placed:
+            x, y = spot.centre
+            self.ax.text(
+                *label.at,
+                label.text,
+                transform=offset_copy(self.ax.transData, self.ax.figure, x, y, "points"),
+                ha=align,
+                va="center_baseline",
+                color=label.style.ink,
+                bbox={"fc": "white", "alpha": 0.8, "lw": 0, "pad": 0.6} if spot.covers else None,
+                in_layout=False,
+                zorder=2.9,  # under the marks, so that it hides no sample
+                **lettering(label.text, size),
+            )
+            if spot.leader is not None:
+                ends = self.in_points(label.at) + np.outer(
+                    [3 / np.hypot(*spot.leader), 1], spot.leader
+                )
+                leaders.append(in_data(ends / self.size()))
+        if leaders:
+            self.ax.add_collection(LineCollection(leaders, lw=0.45, color=GREY), autolim=False)
+        return sum(not one.minor for one in self.labels) - sum(not one[0].minor for one in placed)
 
-    def _request(self, labels: Labels, i: int, size: float) -> Request:
-        size = self._font_size(labels, size)
-        x, y = self.in_points(labels.positions[i])
-        angle = 0.0 if labels.angles is None else labels.angles[i]
-        width = text_width(short(labels.texts[i]), size)
-        turn = labels.style.turn
-        insists = turn < ORDINARY and not labels.minor
-        return Request(x, y, width, LINE_HEIGHT * size, angle, labels.minor, turn, insists)
+    def _placed(self) -> list[tuple[Label, Spot, float, str]]:
+        """By turn, small series first. Then crowded points if all may fit, else lone ones."""
+        wanted, lengths = (
+            sum(not one.minor for one in self.labels),
+            Counter(one.style for one in self.labels),
+        )
+        points = self.in_points([one.at for one in self.labels])
+        crowds = counts_in_boxes(points, self.size(), points, 30.0) * (-1 if wanted <= FEW else 1)
+        ranks = [
+            (one.minor, one.style.turn, max(lengths[one.style], one.style.size) > 20, crowd, k)
+            for k, (one, crowd) in enumerate(zip(self.labels, crowds.tolist(), strict=True))
+        ]
+        minor, turns, _, _, order = np.array(sorted(ranks)[:_MOST_TRIED]).T
+        queue, minor = [self.labels[k] for k in order], minor > 0
+        shapes = np.array([(text_width(one.text, 8) / 8, _LINE_HEIGHT) for one in queue])
+        angles, insists = np.array([one.angle for one in queue]), (turns < ORDINARY) & ~minor
+        marks = self.in_points(np.vstack([np.empty((0, 2)), *self.marks]))
+        paths = [*map(self.in_points, self.paths)]
+        usual = (9.0, 8.0, 7.0) if wanted <= 30 else (8.0, 7.0) if wanted <= 60 else (7.0,)
+        for size in dict.fromkeys(max(_SMALLEST, one * self.scale) for one in usual):
+            sizes = np.where(turns == STIMULI, max(size, 8.5 * self.scale), size)
+            sizes[minor] = min(size, 6.5)
+            asked = Requests(
+                points[order], shapes * sizes[:, None] / 2, angles, turns, insists, minor
+            )
+            spots = place(asked, self.size(), marks, paths)
+            if sum(not minor[i] for i in spots) == wanted:  # the largest size at which all fit
+                break
+        return [(queue[i], spot, sizes[i], "center") for i, spot in spots.items()]
 
-    def _font_size(self, labels: Labels, size: float) -> float:
-        if labels.minor:
-            return min(size, 6.5)
-        return max(size, 8.5 * self.scale) if labels.style.turn == STIMULI else size
+    def _beside_lanes(self) -> list[tuple[Label, Spot, float, str]]:
+        """A lane's labels keep their order, a line apart, as near to their points as they can."""
+        from scipy.optimize import isotonic_regression
 
-    def _sheet(self) -> Sheet:
-        width, height = self.size()
-        sheet = Sheet(width, height)
-        if self.labels:
-            sheet.reserve(width - 125 * self.scale, 0, width, _NOTE_SIZE + 4)
-            sheet.add_marks(self.in_points(np.vstack([np.empty((0, 2)), *self.marks])))
-            for labels in self.labels:
-                if labels.style.turn < ORDINARY and not labels.minor:
-                    sheet.add_marks(self.in_points(labels.positions[_present(labels)]), firm=True)
-            for path in self.paths:
-                sheet.add_path(self.in_points(path))
-        return sheet
-
-
-def _present(labels: Labels) -> Mask:
-    return np.array([bool(str(text).strip()) for text in labels.texts])
+        placed, low, high = [], 8.0, self.size()[1] - 8
+        for lane in {one.at[0]: None for one in self.labels}:
+            own = sorted(
+                (one for one in self.labels if one.at[0] == lane), key=lambda one: one.at[1]
+            )
+            size = max(_SMALLEST, (9.0 if len(own) <= 20 else 7.5) * self.scale)
+            pitch, heights = (
+                _LINE_HEIGHT * size + 0.5,
+                self.in_points([one.at for one in own])[:, 1],
+            )
+            room = max(1, int((high - low) / pitch))
+            sides = 2 if self.ax.get_xlim()[1] < 1 and len(own) > 0.6 * room else 1
+            chosen = np.arange(len(own))
+            if len(own) > sides * room:  # the first in each stretch of the line
+                stretches = (heights - heights[0]) / (np.ptp(heights) or 1) * (sides * room - 1)
+                chosen = np.unique(stretches.astype(int), return_index=True)[1]
+            for side, (sign, align) in enumerate(
+                [(1, "left"), (-1, "right")][: min(sides, len(chosen))]
+            ):
+                mine = chosen[side::sides]
+                steps = pitch * np.arange(len(mine))
+                spread = isotonic_regression(heights[mine] - steps).x.clip(low, high - steps[-1])
+                for i, rise in zip(mine, spread + steps - heights[mine], strict=True):
+                    ends = np.array([[sign * (_LEADER + 2), rise], [sign * _LEADER, rise]])
+                    placed.append((own[i], Spot(*ends), size, align))
+        return placed

@@ -1,187 +1,156 @@
 """Where labels go, so that they avoid each other and the points. Lengths are printer's points."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
-from bellmds.core.arrays import Array, Indices
+from bellmds.core.arrays import Array, Indices, Mask
+from bellmds.show.plots.series import EXPLAINING
 
-FEW = 120  # up to this many labels, long leaders and several attempts are worth their cost
+FEW = 90  # up to this many labels, long leaders and several attempts are worth their cost
 _ROOMY = 0.3  # if they also need no more than this share of the panel
-MOST_TRIED = 600
-_ATTEMPTS = 6
+CLOUD = 300  # points, of which a label may hide a few sooner than stand far off
+_ATTEMPTS = 4
 _LOSS = 8000.0  # the cost of leaving out every label, in points of leader
-_BESIDE = 4.5  # from a point to a label that needs no leader
-_NEAR = (_BESIDE, 12.0, 20.0)
-_FAR = (*_NEAR, 29.0, 39.0, 50.0, 63.0, 78.0, 95.0, 115.0)
-_MARK_RADIUS = 3.0
-_CROWDED = 150  # points, of which a label may hide a few sooner than stand far off
 _PATIENCE = 12.0  # the trouble put up with, for each distance tried
+_MARK = 2.5  # half the width of a mark
+_REACHES = (4.5, 12.0, 20.0, 29.0, 39.0, 50.0, 63.0, 78.0, 95.0, 115.0)  # the first needs no leader
+_BESIDE, _NEAR, _FAR, _WAYS = 1, 3, len(_REACHES), 16  # numbers of reaches, and of directions
+_REACH, _ANGLE = np.array([*product(_REACHES, np.arange(_WAYS) * 2 * np.pi / _WAYS)]).T
+_IS_LED = _REACHES[0] < _REACH
+_DIRECTION = np.column_stack([np.cos(_ANGLE), np.sin(_ANGLE)])
+_TO_EDGE = _DIRECTION / np.abs(_DIRECTION).max(axis=1, keepdims=True)
+_ENDS = _REACH[:, None] * np.where(_IS_LED[:, None], _DIRECTION, _TO_EDGE)
 
 
-@dataclass(frozen=True)
-class Request:
-    x: float
-    y: float
-    width: float
-    height: float
-    angle: float = 0.0  # the direction that the label would like to take from its point
-    minor: bool = False  # it stands beside its point or is left out
-    turn: int = 0  # all labels of one turn are placed before any of the next
-    insists: bool = False  # it covers other points rather than be left out
+class Requests(NamedTuple):
+    """A row for each label, in the order in which they are served."""
+
+    points: Array
+    halves: Array  # of the width and the height
+    angles: Array  # the direction that each would like to take from its point
+    turns: Indices  # all labels of one turn are placed before any of the next
+    insists: Mask  # it stands among other points rather than be left out
+    minor: Mask  # it stands beside its point or is left out
 
 
-@dataclass(frozen=True)
-class Spot:
+class Spot(NamedTuple):
     """A label's centre, and the end of its leader if it has one, as offsets from its point."""
 
-    centre: tuple[float, float]
-    leader: tuple[float, float] | None
-    cost: float = 0.0
+    centre: Array
+    leader: Array | None
     covers: bool = False  # so it needs a backing to be read
 
 
-class Sheet:
-    """What is on each square point of a panel."""
+def place(asked: Requests, size: Array, marks: Array, paths: Sequence[Array]) -> dict[int, Spot]:
+    """A spot for each request that there is room for.
 
-    def __init__(self, width: float, height: float) -> None:
-        shape = (int(width) + 1, int(height) + 1)
-        self.marks = np.zeros(shape, dtype=bool)
-        self.firm = np.zeros(shape, dtype=bool)  # marks that no label may cover
-        self.points = 0
-        self.lines = np.zeros(shape, dtype=bool)
-        self.labels = np.zeros(shape, dtype=bool)
-        self.leaders = np.zeros(shape, dtype=bool)
-
-    def add_marks(self, positions: Array, firm: bool = False) -> None:
-        self.points += 0 if firm else len(positions)
-        radius, marks = _MARK_RADIUS, self.firm if firm else self.marks
-        centres = np.zeros_like(self.marks)
-        centres[self._cells(positions)] = True
-        found = np.argwhere(centres)
-        steps = range(-int(radius), int(radius) + 1)
-        for step in [(i, j) for i in steps for j in steps if i * i + j * j <= radius**2 + 1]:
-            marks[self._cells(found + step)] = True
-
-    def add_path(self, path: Array) -> None:
-        if len(path) > 1:
-            self.lines[self._cells(_along(path))] = True
-
-    def reserve(self, left: float, bottom: float, right: float, top: float) -> None:
-        self.labels[_window(left, bottom, right, top)] = True
-
-    def place(self, requests: Sequence[Request]) -> list[Spot | None]:
-        """A spot for each request, served in order; None where there is no room.
-
-        Labels beside their points may wall in a cluster, so those left out go first next time.
-        """
-        major = [i for i, request in enumerate(requests) if not request.minor]
-        minor = [i for i, request in enumerate(requests) if request.minor]
-        area = sum(requests[i].width * requests[i].height for i in major)
-        few = len(major) <= FEW and area <= _ROOMY * self.marks.size
-        reserved, first, outcomes = self.labels, list[int](), []
-        for _ in range(_ATTEMPTS):
-            self.labels, self.leaders = reserved.copy(), np.zeros_like(reserved)
-            spots: list[Spot | None] = [None] * len(requests)
-            for served, reaches in [*_rounds(requests, major, first, few), (minor, _NEAR[:1])]:
-                for i in served:
-                    spots[i] = spots[i] or self._take(requests[i], reaches)
-            failed = [i for i in major if spots[i] is None]
-            cost = sum(spot.cost for spot in spots if spot)
-            # One label left out is worse than many leaders, since it costs the picture a note.
-            losses = bool(failed) * _LOSS + len(failed) * _LOSS / len(major or [0])
-            losses += _LOSS * sum(requests[i].insists for i in failed)
-            outcomes.append((cost + losses, spots))
-            failed = [i for i in failed if few or requests[i].insists]
-            if not failed:
-                break
-            first = failed + [i for i in first if i not in failed]
-        return min(outcomes, key=lambda outcome: outcome[0])[1]
-
-    def _take(self, request: Request, reaches: Sequence[float]) -> Spot | None:
-        point = np.array([request.x, request.y])
-        half = np.array([request.width, request.height]) / 2
-        costs, ends, centres = _candidates(request, reaches)
-        boxes = np.hstack([point + centres - half, point + centres + half])
-        inside = (boxes[:, :2] >= 2).all(axis=1) & (boxes[:, 2:] + 2 < self.marks.shape).all(axis=1)
-        best, lowest = None, reaches[-1] + _PATIENCE * len(reaches)
-        for i in np.flatnonzero(inside):
-            if costs[i] >= lowest:
-                break
-            cost = costs[i] + self._trouble(point, ends[i], boxes[i].tolist(), request.insists)
-            if cost < lowest:
-                best, lowest = i, cost
-        if best is None:
-            return None
-        self.reserve(*(boxes[best] + [-1.5, 0, 1.5, 0]))
-        window = _window(*boxes[best])
-        covers = request.insists and (self.marks[window].any() or self.lines[window].mean() > 0.1)
-        if not _needs_leader(ends[best]):
-            return Spot(tuple(centres[best]), None, lowest, bool(covers))
-        self.leaders[self._cells(_along(np.array([point, point + ends[best]])))] = True
-        return Spot(tuple(centres[best]), tuple(ends[best]), lowest, bool(covers))
-
-    def _trouble(self, point: Array, end: Array, box: list[float], insists: bool) -> float:
-        """The cost of what a label in `box` would touch; infinite if it may not stand there."""
-        window = _window(*box)
-        barred = self.firm if insists else self.marks
-        if self.labels[window].any() or barred[window].any() or self.leaders[window].any():
-            return np.inf
-        crowded = insists and self.points >= _CROWDED
-        cost = min(10.0 if crowded else 45.0, 2.0 * np.count_nonzero(self.lines[window]))
-        if insists and self.marks[window].any():
-            cost += 10.0 if crowded else 80.0
-        if _needs_leader(end):
-            leader = self._cells(_along(np.array([point, point + end]))[int(_BESIDE) + 1 :])
-            if self.labels[leader].any():
-                return np.inf
-            return cost + 12 * self.leaders[leader].any() + 8 * self.marks[leader].any()
-        # Without a leader, a label close to another point could be taken for that point's.
-        around = _window(box[0] - 4, box[1] - 4, box[2] + 4, box[3] + 4)
-        others = self.firm if crowded else self.marks
-        near = np.argwhere(others[around]) + np.array([around[0].start, around[1].start])
-        return cost + 18 * bool((np.abs(near - point) > _MARK_RADIUS + 1.5).any())
-
-    def _cells(self, positions: Array | Indices) -> tuple[Indices, Indices]:
-        cells = np.clip(positions, 0, np.array(self.marks.shape) - 1).astype(np.intp)
-        return cells[:, 0], cells[:, 1]
+    Labels beside their points may wall in a cluster, so those left out go first next time.
+    """
+    offsets = _ENDS + asked.halves[:, None] * _TO_EDGE  # (labels, candidates, 2)
+    costs, covers = _costs(asked, asked.points[:, None] + offsets, size, marks, paths)
+    major = np.flatnonzero(~asked.minor).tolist()
+    few = len(major) <= FEW and 4 * asked.halves[major].prod(axis=1).sum() <= _ROOMY * size.prod()
+    first, outcomes = list[int](), []
+    for _ in range(_ATTEMPTS):
+        rounds = []  # in a turn, all try near before any goes far
+        for turn in np.unique(asked.turns[major]):
+            due = [i for i in major if asked.turns[i] == turn]
+            far = [i for i in due if few or asked.insists[i]]
+            near = (
+                far if asked.insists.any() else due
+            )  # a crowd's leaders would bury those that lead
+            rounds += [
+                ([i for i in first if i in due], _FAR),
+                (due, _BESIDE),
+                (near, _NEAR),
+                (far, _FAR),
+            ]
+        chosen: dict[int, int] = {}
+        for served, reaches in [*rounds, (np.flatnonzero(asked.minor).tolist(), _BESIDE)]:
+            for i in (i for i in served if i not in chosen):
+                chosen |= _take(i, reaches, asked, offsets, costs[i], chosen)
+        failed = [i for i in major if i not in chosen]
+        losses = bool(failed) + len(failed) / len(major or [0]) + asked.insists[failed].sum()
+        outcomes.append((_LOSS * losses + sum(costs[one] for one in chosen.items()), chosen))
+        if not (failed := [i for i in failed if few or asked.insists[i]]):
+            break
+        first = failed + [i for i in first if i not in failed]
+    best = min(outcomes, key=lambda outcome: outcome[0])[1].items()
+    return {i: Spot(offsets[i, k], _ENDS[k] if _IS_LED[k] else None, covers[i, k]) for i, k in best}
 
 
-def _rounds(
-    requests: Sequence[Request], major: list[int], first: list[int], few: bool
-) -> Iterator[tuple[list[int], Sequence[float]]]:
-    """Who is served, and how far they may stand. In a turn, all try near before any goes far."""
-    some_lead = any(request.insists for request in requests)
-    for turn in sorted({requests[i].turn for i in major}):
-        due = [i for i in major if requests[i].turn == turn]
-        far = [i for i in due if few or requests[i].insists]
-        yield [i for i in first if requests[i].turn == turn], _FAR
-        yield due, _NEAR[:1]
-        yield far if some_lead else due, _NEAR  # a crowd's leaders would bury those that lead
-        yield far, _FAR
+def _costs(
+    asked: Requests, centres: Array, size: Array, marks: Array, paths: Sequence[Array]
+) -> tuple[Array, Mask]:
+    """What each candidate costs on an unlabelled panel, and whether it covers anything."""
+    halves, insists = asked.halves[:, None], asked.insists[:, None]
+
+    def within(positions: Array, margin: float) -> Indices:
+        return counts_in_boxes(positions, size, centres, halves + margin)
+
+    hidden, lines = within(marks, _MARK), within(np.vstack([marks[:0], *map(_along, paths)]), 0)
+    explains = insists & (asked.turns[:, None] <= EXPLAINING)
+    is_easy = insists & (len(marks) >= CLOUD)
+    askew = np.arange(len(_REACH)) % 4 != 0
+    costs = _REACH + 6 * _IS_LED + 1.5 * askew + 2 * (1 - np.cos(_ANGLE - asked.angles[:, None]))
+    costs += np.minimum(np.where(is_easy, 10, 45), 2 * lines)
+    costs += np.where(hidden, np.where(is_easy, 10, np.where(explains, 150, np.inf)), 0)
+    # Without a leader, a label close to another point could be taken for that point's.
+    costs += 18 * (~_IS_LED & ~is_easy & (within(marks, 4 + _MARK) > 1))
+    outside = (np.abs(centres - size / 2) + halves + 2 > size / 2).any(axis=2)
+    costs[outside | (within(asked.points[asked.insists], _MARK) > 0)] = np.inf
+    return costs, insists & ((hidden > 0) | (lines > 0.4 * halves.prod(axis=2)))
 
 
-def _candidates(request: Request, reaches: Sequence[float]) -> tuple[Array, Array, Array]:
-    """Costs, leader ends and label centres around a point, the cheapest first."""
-    turns = np.tile(np.arange(16) * np.pi / 8, len(reaches))
-    reach = np.repeat(reaches, 16)
-    directions = np.column_stack([np.cos(turns), np.sin(turns)])
-    ends = reach[:, None] * directions
-    half = np.array([request.width, request.height]) / 2
-    centres = ends + half * directions / np.abs(directions).max(axis=1, keepdims=True)
-    askew = np.arange(len(turns)) % 4 != 0
-    costs = reach + 6 * (reach > _BESIDE) + 2 * (1 - np.cos(turns - request.angle)) + 1.5 * askew
-    order = np.argsort(costs.round(6), kind="stable")
-    return costs[order], ends[order], centres[order]
+def _take(
+    i: int, reaches: int, asked: Requests, offsets: Array, costs: Array, chosen: dict[int, int]
+) -> dict[int, int]:
+    """The cheapest of a label's candidates that touches no label and no leader, if any does not."""
+    free = np.flatnonzero(costs[: reaches * _WAYS] < _REACHES[reaches - 1] + _PATIENCE * reaches)
+    others, theirs = np.array([*chosen.items()], int).reshape(-1, 2).T
+    points, half = asked.points[others] - asked.points[i], asked.halves[i] + (1.5, 0.2)
+    centres, halves = points + offsets[others, theirs], asked.halves[others]
+    free = free[~(np.abs(offsets[i, free, None] - centres) < half + halves).all(2).any(1)]
+    if not len(free):
+        return {}
+    starts, steps = points[_IS_LED[theirs]], _ENDS[theirs[_IS_LED[theirs]]]
+    free = free[~_meet(offsets[i, free, None] - starts, half, steps).any(1)]
+    free = free[~(_IS_LED[free] & _meet(centres, halves, _ENDS[free, None]).any(1))]
+    own = _ENDS[free, None]
+    crosses = _cross(own, starts) * _cross(own, starts + steps) < 0
+    crosses &= _cross(steps, -starts) * _cross(steps, own - starts) < 0
+    return {i: free[np.argmin(costs[free] + 12 * crosses.any(1))]} if len(free) else {}
 
 
-def _needs_leader(end: Array) -> bool:
-    return bool(np.hypot(*end) > _BESIDE + 1)
+def _meet(centres: Array, halves: Array, steps: Array) -> Mask:
+    """Whether lines from the origin pass through boxes: no axis and no normal parts them."""
+    beside = (np.abs(centres - steps / 2) < halves + np.abs(steps) / 2).all(axis=-1)
+    reach = (halves * np.abs(steps[..., ::-1])).sum(axis=-1)
+    return np.asarray(beside & (np.abs(_cross(steps, centres)) < reach))
 
 
-def _window(left: float, bottom: float, right: float, top: float) -> tuple[slice, slice]:
-    return slice(max(0, int(left)), int(right) + 1), slice(max(0, int(bottom)), int(top) + 1)
+def _cross(one: Array, other: Array) -> Array:
+    return np.asarray(one[..., 0] * other[..., 1] - one[..., 1] * other[..., 0])
+
+
+def counts_in_boxes(
+    positions: Array, size: Array, centres: Array, halves: Array | float
+) -> Indices:
+    """How many positions each box holds, from a table of the counts below and left of each cell."""
+    cells, low, high = (
+        np.clip(at, 0, size).astype(np.intp).T
+        for at in (positions, centres - halves, centres + halves)
+    )
+    sums = np.zeros(size.astype(int) + 2, np.int32)
+    np.add.at(sums, tuple(cells + 1), 1)
+    sums = sums.cumsum(0, np.int32).cumsum(1, np.int32)
+    (left, bottom), (right, top) = low, high + 1
+    return np.asarray(
+        sums[right, top] - sums[left, top] - sums[right, bottom] + sums[left, bottom]
+    ).T
 
 
 def _along(path: Array) -> Array:
@@ -189,20 +158,3 @@ def _along(path: Array) -> Array:
     travelled = np.concatenate([[0.0], np.hypot(*np.diff(path, axis=0).T).cumsum()])
     steps = np.linspace(0, travelled[-1], min(100_000, int(travelled[-1]) + 2))
     return np.column_stack([np.interp(steps, travelled, axis) for axis in path.T])
-
-
-def crowding(positions: Array, cell: float = 20.0) -> Indices:
-    """How many of the positions lie in the three by three cells around each."""
-    cells = ((positions - positions.min(axis=0)) // cell).astype(np.intp) + 1
-    counts = np.zeros(cells.max(axis=0) + 2, dtype=np.intp)
-    np.add.at(counts, tuple(cells.T), 1)
-    near = [counts[cells[:, 0] + i, cells[:, 1] + j] for i in (-1, 0, 1) for j in (-1, 0, 1)]
-    return np.asarray(np.sum(near, axis=0))
-
-
-def spread(wanted: Array, pitch: float, low: float, high: float) -> Array:
-    """The nearest places to the ascending `wanted` that are `pitch` apart and within the bounds."""
-    from scipy.optimize import isotonic_regression
-
-    steps = pitch * np.arange(len(wanted))
-    return np.asarray(np.clip(isotonic_regression(wanted - steps).x, low, high - steps[-1]) + steps)

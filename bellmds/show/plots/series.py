@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
+from colorsys import hls_to_rgb
 from dataclasses import dataclass, replace
 from itertools import count
 
@@ -14,25 +15,31 @@ from bellmds.show.plots.charts import (
     Lines,
     Points,
     Surface,
+    Texts,
     Ticks,
     labels_of,
+    places_of,
 )
 
-# Okabe and Ito's colours, which colour-blind readers can tell apart, without the yellow.
-# Each has a darker shade for lettering.
-COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#333333")
-INKS = ("#003c5f", "#993f00", "#006248", "#8f3f6b", "#855c00", "#1f6f9c", "#222222")
-MARKERS = ("o", "^", "s", "D", "v", "P")
+# Okabe and Ito's colours without the yellow, which colour-blind readers can tell apart, and more.
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
+_MORE_COLOURS = ("#882255", "#999933", "#332288", "#8c510a", "#9d4edd", "#ee1166")
+MARKERS = ("o", "^", "s", "D", "v")
 DASHES = ("-", "--", "-.", ":")
 SCALE_COLOURS = ("#440154", "#3b528b", "#21918c", "#5ec962", "#e8d21d")  # after viridis
 SURFACE_COLOURS = ("#ffffff", "#f1eeb4", "#b5dba0", "#62b5a4")  # pale, to be written on
-BLACK, PALE = -1, -2  # two looks outside the round of colours
-_OUTSIDE = {BLACK: ("#1a1a1a", "#000000"), PALE: ("#b0b0b0", "#666666")}
+BLACK, PALE, ASIDE = -1, -2, -3  # looks that no group has
+_GREYS = {BLACK: ("#1a1a1a", "o"), PALE: ("#b0b0b0", "o"), ASIDE: ("#858585", "P")}
+_GOLDEN = 0.381966  # of a circle: hues at this step never meet
+_FIRST = ("stimuli", "products")
+_MARKED = {"centroids": "X", "best spot": "*", "best spots": "*"}  # by the end of the name
+_OF_COLUMNS = ("species", "columns")
 
 STIMULI, EXPLAINING, FEW_AMONG_MANY, ORDINARY = range(4)  # the order in which labels choose
 CROWD = 100
 _FEW = 40
 _UNNAMED = {Arrows: "arrows", Curve: "curves", Ticks: "curves", Lines: "lines", Bars: "bars"}
+_UNNAMED[Texts] = "texts"
 
 
 @dataclass(frozen=True)
@@ -50,11 +57,18 @@ class Style:
 
 
 def style_of(look: int) -> Style:
-    if look in _OUTSIDE:
-        return Style(*_OUTSIDE[look], "o", "-", look)
-    lap, hue = divmod(look, len(COLOURS))
-    marker, dashes = MARKERS[look % len(MARKERS)], DASHES[lap % len(DASHES)]
-    return Style(COLOURS[hue], INKS[hue], marker, dashes, look)
+    """No two looks have one colour. Its darker shade is for lettering."""
+    listed = (*COLOURS, *_MORE_COLOURS)
+    mixed = hls_to_rgb(look * _GOLDEN % 1, 0.3 + 0.12 * (look % 3), 0.7)
+    colour = listed[look] if look < len(listed) else "#" + bytes(int(255 * c) for c in mixed).hex()
+    colour, marker = _GREYS.get(look, (colour, MARKERS[look % len(MARKERS)]))
+    ink = "#" + bytes(int(0.62 * channel) for channel in bytes.fromhex(colour[1:])).hex()
+    return Style(colour, ink, marker, DASHES[max(look, 0) // len(COLOURS) % len(DASHES)], look)
+
+
+def tinted(style: Style, layer: Layer) -> Style:
+    own = style if (tint := getattr(layer, "tint", None)) is None else style_of(tint)
+    return replace(style, colour=own.colour, ink=own.ink)
 
 
 def series_name(layer: Layer) -> str:
@@ -77,8 +91,7 @@ def styles(chart: Chart) -> list[Style]:
     sizes, labelled = Counter[str](), Counter[str]()
     for layer in chart.layers:
         if isinstance(layer, Points | Arrows):
-            at = layer.positions if isinstance(layer, Points) else layer.tips
-            sizes[kind_name(layer)] += len(at)
+            sizes[kind_name(layer)] += len(places_of(layer))
             labelled[kind_name(layer)] += sum(map(bool, labels_of(layer)))
     found = {}
     for number, (name, layer) in enumerate(drawn.items()):
@@ -86,14 +99,14 @@ def styles(chart: Chart) -> list[Style]:
         style = style_of(looks.setdefault(name, free_look(set(looks.values()))))
         found[name] = replace(
             style,
-            marker="X" if name.endswith("centroids") else style.marker,
+            marker=next((own for end, own in _MARKED.items() if name.endswith(end)), style.marker),
             number=number,
             name=name if any(one.name for one in drawn.values()) else "",
             heading=getattr(layer, "heading", ""),
             turn=_turn(layer, labelled[kind], sizes.total()),
             size=sizes[kind],
         )
-    return [found.get(series_name(layer), style_of(PALE)) for layer in chart.layers]
+    return [found.get(series_name(layer), style_of(BLACK)) for layer in chart.layers]
 
 
 def _series(chart: Chart) -> dict[str, Layer]:
@@ -101,7 +114,8 @@ def _series(chart: Chart) -> dict[str, Layer]:
     found: dict[str, Layer] = {}
     for layer in chart.layers:
         name = series_name(layer)
-        if not isinstance(layer, Surface) and (name not in found or isinstance(layer, Points)):
+        is_series = layer.as_lines if isinstance(layer, Surface) else not isinstance(layer, Texts)
+        if is_series and (name not in found or isinstance(layer, Points)):
             found[name] = layer
     return found
 
@@ -109,7 +123,7 @@ def _series(chart: Chart) -> dict[str, Layer]:
 def _turn(layer: Layer, labels: int, points: int) -> int:
     if labels > 1.5 * _FEW:
         return ORDINARY
-    if kind_name(layer) == "stimuli":
+    if kind_name(layer) in _FIRST:
         return STIMULI
     if isinstance(layer, Arrows | Curve) or labels == 1 or layer.name.endswith("centroids"):
         return EXPLAINING
@@ -119,13 +133,19 @@ def _turn(layer: Layer, labels: int, points: int) -> int:
 def with_shared_looks(charts: Mapping[str, Chart]) -> dict[str, Chart]:
     """A series keeps its look in all the charts, and shares it with none that it stands beside.
 
-    On maps, different series have different colours for as long as the colours last.
+    Beside groups, species are grey, so that they are not taken for one more group.
     """
     named = {
         key: [name for name, layer in _series(chart).items() if layer.name or chart.is_map]
         for key, chart in charts.items()
     }
     looks = {name: look for chart in charts.values() for name, look in chart.looks.items()}
+    looks = {"best spot": BLACK} | looks
+    for layers in (chart.layers for chart in charts.values()):
+        if any(getattr(one, "heading", "") for one in layers):
+            others = [one for one in layers if isinstance(one, Points) and not one.heading]
+            aside = [one for one in others if one.name in _OF_COLUMNS or one.fits is not None]
+            looks = {one.name: ASIDE for one in aside[:1]} | looks
     for key in sorted(charts, key=lambda key: not charts[key].is_map):
         for name in named[key]:
             if name not in looks:

@@ -1,23 +1,30 @@
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 import pytest
+from matplotlib import pyplot
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.text import Text
+from scipy.spatial import ConvexHull
 
 from bellmds import InputError
+from bellmds.core.progress import showing_progress
 from bellmds.show.plots.charts import (
     Arrows,
     Bars,
     Curve,
     Ellipses,
+    Hull,
     Points,
+    Surface,
+    Texts,
     Ticks,
     graph_chart,
     map_chart,
 )
-from bellmds.show.plots.drawing import draw
+from bellmds.show.plots.choices import Choices
+from bellmds.show.plots.drawing import draw, render
 
 
 def cloud(count, dims=2):
@@ -63,18 +70,19 @@ def test_a_cluster_is_fully_labelled_with_leaders():
     positions[:7] *= 0.03
     ax = drawn(map_chart("m", Points(positions, names(24))))
     assert sorted(texts(ax)) == sorted(names(24))
-    assert any(text.arrow_patch for text in ax.texts)
-    assert all(t.xy == tuple(positions[int(t.get_text()[6:])]) for t in ax.texts if t.get_text())
+    assert len(ax.collections[0].get_segments()) > 3
+    assert all(t.get_position() == tuple(positions[int(t.get_text()[6:])]) for t in ax.texts)
     assert_readable(ax, positions)
 
 
 @pytest.mark.parametrize("dims", [1, 2])
-def test_of_many_labels_those_that_fit_are_shown_and_counted(dims):
+def test_of_many_labels_those_that_fit_are_shown_and_counted(dims, capsys):
     positions = cloud(400, dims)
     ax = drawn(map_chart("m", Points(positions, names(400))))
-    *shown, note = texts(ax)
-    assert len(shown) > 30
-    assert note == f"Room for {len(shown)} of 400 labels"
+    assert len(texts(ax)) > 30 and set(texts(ax)) < set(names(400))
+    with showing_progress():
+        picture = render([map_chart("m", Points(positions, names(400)))], "svg", (1, 2), Choices())
+    assert f"no room for {400 - picture.count(b'>point ')} labels" in capsys.readouterr().err
     assert_readable(ax, np.pad(positions, ((0, 0), (2 - dims, 0))))
 
 
@@ -151,9 +159,42 @@ def test_a_huge_cloud_is_rasterised_and_keeps_its_outlier():
 
 
 def test_without_an_axes_pyplot_makes_one():
-    from matplotlib import pyplot
-
     ax = draw(map_chart("m", Points(np.zeros((3, 2)), names(3))))
     assert ax is pyplot.gca()
     assert len(texts(ax)) == 3
     pyplot.close(ax.figure)
+
+
+def test_names_on_the_upright_axis_are_all_written_and_apart():
+    chart = graph_chart(
+        "g", "x", "", Points(np.c_[cloud(160, 1), :160]), up_ticks=[*enumerate(names(160))]
+    )
+    ax = draw(chart)
+    boxes = [one.get_window_extent().padded(-2) for one in ax.get_yticklabels()]
+    assert [one.get_text() for one in ax.get_yticklabels()] == names(160)
+    assert not any(one.overlaps(other) for one, other in pairwise(boxes))
+    pyplot.close(ax.figure)
+
+
+def test_a_diagram_has_its_texts_in_place_and_no_frame():
+    words = Texts(np.array([[0.5, 0.25]]), ["two\nlines"], "a")
+    ax = drawn(map_chart("v", Hull(cloud(9), "a"), Hull(cloud(8), "b"), words, framed=False))
+    assert [(one.get_text(), one.get_position()) for one in ax.texts] == [
+        ("two\nlines", (0.5, 0.25))
+    ]
+    assert not ax.axison and ax.get_legend() is None
+
+
+def test_a_hull_has_the_corners_that_scipy_finds():
+    (patch,) = drawn(map_chart("m", Hull(at := cloud(50)))).patches
+    assert {*map(tuple, patch.get_xy())} == {*map(tuple, at[ConvexHull(at).vertices])}
+
+
+def test_contour_lines_bear_their_values_also_under_a_map_of_three_dimensions():
+    steps = np.linspace(0, 1, 9)
+    lines = Surface(steps, steps, np.tile(10 * steps, (9, 1)), "depth", as_lines=True)
+    chart = map_chart("m", Points(cloud(3, 3) / 9), lines)
+    ax = drawn(chart)
+    assert len(ax.texts) > 2
+    assert all(float(t.get_text()) == pytest.approx(10 * t.get_position()[0]) for t in ax.texts)
+    assert not drawn(chart, axes=(1, 3)).texts

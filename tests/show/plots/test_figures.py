@@ -153,16 +153,16 @@ def test_the_report_is_whole_self_contained_and_escaped():
     page = Page(html_report([fitted(2, warnings=(f"mind {ODD}",)), fitted(1)]))
     assert page.scripts == 2  # the data of the map with a plane, and the code
     assert all(link.startswith(("#", "data:")) for link in page.links)
-    images = [b64decode(link.split(",")[1]) for link in page.links if link[0] != "#"]
+    images = [b64decode(link.split(",")[1]) for link in page.links if link.startswith("data:image")]
     assert [ODD in svg_texts(image) for image in images] == [False, True, False, True, False]
     text = "|".join(page.texts)
     assert f"TEST placed 3 points in 2 dimensions. The stress is 0.25.|mind {ODD}|" in text
-    assert "Points|3|Stress|0.25|Converged|yes" in text
-    assert f"|1|{ODD}|0.12500|7|minimum" in text
+    assert "Points|3|Stress|0.2500|Converged|yes" in text
+    assert f"|1|{ODD}|0.1250|7|minimum" in text
     assert "987654" not in text
 
 
 def test_long_tables_are_cut_with_a_statement():
     page = Page(html_report([fitted(31, [f"p{k}" for k in range(201)])]))
     assert any("first 200 of 201 rows and the first 30 of 31 columns" in t for t in page.texts)
-    assert {"p199", "p200", "dim30", "dim31"} & set(page.texts) == {"p199", "dim30"}
+    assert {"p199", "p200", "dim 30", "dim 31"} & set(page.texts) == {"p199", "dim 30"}

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pytest
+from matplotlib.colors import to_hex
 from matplotlib.image import imread
 from matplotlib.legend import Legend
 
@@ -16,7 +17,7 @@ from bellmds.show.plots.charts import Arrows, Chart, Ellipses, Lines, Points, Su
 from bellmds.show.plots.choices import Choices, outlines
 from bellmds.show.plots.series import styles, with_shared_looks
 from bellmds.tables.table import numbered
-from tests.show.plots.test_drawing import cloud, drawn, names, texts
+from tests.show.plots.test_drawing import assert_readable, cloud, drawn, names, texts
 from tests.support import DATA, bellmds, reference
 
 MEADOWS, DUNE = DATA / "dune_environment.csv", DATA / "dune_species.csv"
@@ -151,7 +152,9 @@ def test_labels_choose_what_is_named(dune, labels, expected):
     assert sorted(texts(drawn(dune.charts()["map"], choices=Choices(labels=labels)))) == expected
 
 
-@pytest.mark.parametrize(("labels", "count"), [("all", 0), ("point 1", 1), ("subjects", 3)])
+@pytest.mark.parametrize(
+    ("labels", "count"), [(None, 0), ("all", 3), ("point 1", 1), ("subjects", 3)]
+)
 def test_quiet_labels_are_written_on_request(labels, count):
     chart = map_chart("m", Points(cloud(3), names(3), "subjects", quiet=True))
     assert len(texts(drawn(chart, choices=Choices(labels=labels)))) == count
@@ -213,3 +216,52 @@ def test_a_surface_turns_with_the_plane_and_has_a_scale(axes, inside):
     ax = drawn(map_chart("s", Surface(across, up, np.tile(across, (3, 1)), "share")), axes=axes)
     assert ax.collections[0].get_paths()[-1].contains_point(inside)
     assert ax.figure.axes[1].get_ylabel() == "share"
+
+
+@pytest.mark.parametrize(
+    ("choices", "drawn_rows"),
+    [
+        (Choices(), range(75, 100)),
+        (Choices(best="3"), range(97, 100)),
+        (Choices(best="all"), range(100)),
+        (Choices(best=1, labels="species,point 4"), [4, 99]),
+    ],
+)
+def test_only_the_best_fitted_species_are_drawn(choices, drawn_rows):
+    fits = np.r_[np.nan, 1:100]
+    species = Points(cloud(100), names(100), "species", fits=fits)
+    arrows = Arrows(cloud(100), names(100), "variables", np.ones(2), fits=fits)
+    (chart,) = choices.applied([map_chart("m", species, arrows)])
+    assert chart.layers[0].positions.tolist() == cloud(100)[drawn_rows].tolist()
+    assert list(chart.layers[0].labels) == [f"point {k}" for k in drawn_rows]
+    assert chart.layers[1].tips.shape == chart.layers[1].starts.shape == (len(drawn_rows), 2)
+    assert ("best fitted of 100" in chart.layers[0].name) == (len(drawn_rows) < 100)
+
+
+def test_no_colour_is_used_twice_and_species_are_grey_beside_groups():
+    groups = [Points(cloud(3), name=f"g: {k}", heading="g") for k in range(30)]
+    chart = map_chart("m", *groups, Points(cloud(9), name="species"))
+    colours = [one.colour for one in styles(with_shared_looks({"map": chart})["map"])]
+    assert len(set(colours)) == 31
+    assert len(set(bytes.fromhex(colours[-1][1:]))) == 1
+
+
+@pytest.mark.parametrize("heading", ["", "g"])
+def test_a_region_has_the_colour_of_its_point(heading):
+    at = cloud(4)
+    points = [Points(at[k : k + 2], name=f"{k}", heading=heading) for k in (0, 2)]
+    regions = Ellipses(at, np.tile(np.eye(2), (4, 1, 1)), name="all")
+    ax = drawn(map_chart("m", regions, *points), choices=Choices(outline="none"))
+    marks = {
+        tuple(xy.round(6)): one.get_color() for one in ax.lines[:-2] for xy in one.get_xydata()
+    }
+    centres = [tuple(one.get_xy()[:90].mean(axis=0).round(6)) for one in ax.patches]
+    assert dict(zip(centres, (to_hex(one.get_ec()) for one in ax.patches), strict=True)) == marks
+    assert len(set(marks.values())) == (2 if heading else 4)
+
+
+def test_centroids_labels_hide_no_sample():
+    centroids = Points(cloud(8) * 0.4, [f"Substrate: kind {k}" for k in range(8)], "centroids")
+    ax = drawn(map_chart("m", Points(cloud(120), name="samples"), centroids))
+    assert len(texts(ax)) == 8
+    assert_readable(ax, cloud(120))
