@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from bellmds.core.arrays import Array, Indices
+from bellmds.numerics.preferences.ideal_points import unit_rows
 
-_ITERATIONS = 300
+_ITERATIONS, _MATCHING_STEPS = 300, 5
 _SETTLED = 1e-6  # the greatest change of a centre, for scores with a variance of 1
 
 
@@ -36,16 +37,29 @@ class Tastes(NamedTuple):
         return k_means(self, np.zeros((1, self.values.shape[1]))).within
 
     def evened(self, random: np.random.Generator) -> "Tastes":
-        """A cloud with the same covariances and holes, uniform along each principal axis."""
+        """An even cloud which, once standardised, has the same means, variances and holes.
+
+        Standardising bends even a smooth cloud into a ring, so this one must be bent alike.
+        """
         seen = np.ones(self.values.shape) if self.seen is None else self.seen
-        mean = self.values.sum(axis=0) / seen.sum(axis=0).clip(1)
-        centred = (self.values - mean) * seen
-        roots, axes = np.linalg.eigh(centred.T @ centred / (seen.T @ seen).clip(1))
-        drawn = (
-            mean + random.uniform(-1, 1, seen.shape) * np.sqrt(3 * roots.clip(0)) @ axes.T
-        ) * seen
-        levels = drawn.sum(axis=1, keepdims=True) / seen.sum(axis=1, keepdims=True)
-        return Tastes((drawn - levels) * seen, self.seen)
+        counts = seen.sum(axis=1, keepdims=True)
+
+        def moments(values: Array) -> tuple[Array, Array]:
+            mean = values.sum(axis=0) / seen.sum(axis=0).clip(1)
+            centred = (values - mean) * seen
+            return mean, centred.T @ centred / (seen.T @ seen).clip(1)
+
+        mean, covariances = moments(self.values)
+        roots, axes = np.linalg.eigh(covariances)
+        even, centre, variances = random.uniform(-1, 1, seen.shape), mean, roots.clip(0)
+        for _ in range(_MATCHING_STEPS):
+            drawn = centre + even * np.sqrt(3 * variances) @ axes.T
+            drawn = (drawn - (drawn * seen).sum(axis=1, keepdims=True) / counts) * seen
+            drawn = unit_rows(drawn) * np.sqrt(counts - 1)
+            found, spread = moments(drawn)
+            reached = ((spread @ axes) * axes).sum(axis=0).clip(1e-300)
+            centre, variances = centre + mean - found, variances * (roots / reached).clip(0.5, 2)
+        return Tastes(drawn, self.seen)
 
     def means(self, groups: Indices, centres: Array) -> Array:
         """The groups' next centres. With holes, the subjects' levels come from the last ones."""
