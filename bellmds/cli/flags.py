@@ -11,13 +11,8 @@ import click
 from bellmds.core.checks import MOST_DIMS
 from bellmds.results.fitting import COMMON, FILE_TYPES, OF_MAPS, SEVERAL_FILES, Option
 
-
-class _File(click.Path):
-    pass
-
-
-INPUT_FILE = _File(dir_okay=False, path_type=Path)  # no output may be written over one of these
-OUTPUT_FILE = _File(dir_okay=False, readable=False, path_type=Path)
+INPUT_FILE = click.Path(dir_okay=False, path_type=Path)  # no output may be written over one
+OUTPUT_FILE = click.Path(dir_okay=False, readable=False, path_type=Path)
 
 
 class _Dimensionalities(click.ParamType):
@@ -53,9 +48,8 @@ class _Numbers(click.ParamType):
 
 
 _TYPES: dict[str, Any] = {"int": int, "float": float, "str": str}
-_TYPES |= {"list of str": NAMES, "list of float": _Numbers()} | dict.fromkeys(
-    FILE_TYPES, INPUT_FILE
-)
+_TYPES |= {"list of str": NAMES, "list of float": _Numbers()}
+_TYPES |= dict.fromkeys(FILE_TYPES, INPUT_FILE)
 _REPEATED = (*SEVERAL_FILES, "repeated str")  # not parted at commas
 SCHEDULER = click.Option(
     ["--scheduler"],
@@ -129,7 +123,7 @@ def added_up(_: Any, __: Any, lists: Sequence[str]) -> str | None:
 def common(**defaults: Any) -> list[click.Option]:
     """The flags of these options of COMMON."""
     flags = [flag_for(COMMON[name], default) for name, default in defaults.items()]
-    return [*filter(None, flags), *[SCHEDULER] * ("jobs" in defaults)]
+    return [*filter(None, flags), *([SCHEDULER] if "jobs" in defaults else [])]
 
 
 def switch(flag: str, help: str | None = None) -> click.Option:
@@ -173,6 +167,7 @@ PRIVATE_SPACES = switch(
     "--private-spaces",
     "List each source's own map: the common one, stretched by that source's weights.",
 )
+OF_LISTINGS = (FULL_LISTING, PLOTS, PRIVATE_SPACES)
 PROPERTIES = [
     flag for option in OF_MAPS.values() if (flag := flag_for(option, None, OF_MAPS)) is not None
 ]

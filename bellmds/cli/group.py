@@ -86,7 +86,7 @@ class _Commands(click.Group):
     def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
         if args[0] not in _ALL and not args[0].startswith("-") and not ctx.resilient_parsing:
             meant = " or ".join(_meant_by(args[0]))
-            ctx.fail(f"No such command {args[0]!r}." + f" Did you mean {meant}?" * bool(meant))
+            ctx.fail(f"No such command {args[0]!r}." + (f" Did you mean {meant}?" if meant else ""))
         name, command, rest = super().resolve_command(ctx, args)
         if command and not ctx.resilient_parsing:
             _refuse_repeats(command, click.Context(command, ctx, name), rest)

@@ -1,38 +1,39 @@
 """Where a run's listing and result files go."""
 
-import codecs
 import io
 import os
 import sys
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, nullcontext, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import Any, NoReturn, TextIO, cast
+from typing import Any, NoReturn
 
 import click
 
 from bellmds.cards.punching import CONFIGURATION, PunchedMatrix, punch_matrix, with_exponent
-from bellmds.cli.flags import OUTPUT_FILE, added_up, switch
+from bellmds.cli.flags import OUTPUT_FILE, added_up
 from bellmds.cli.quoting import QuotingOption, quoted_command
 from bellmds.core.errors import (
     InputError,
     OutputError,
-    counted,
     import_optional,
     name_some,
     quietly,
     suggestion,
 )
-from bellmds.core.files import descriptor_of, is_stream, require_writable, write_text, writing
+from bellmds.core.files import descriptor_of, is_stream, require_writable, write_text
 from bellmds.core.progress import abandon, notice, tell, working
 from bellmds.core.provenance import this_run
+from bellmds.reports.figures import SCREE_NEEDS, form_of, save_figure
+from bellmds.reports.html import html_report
+from bellmds.reports.workbook import write_workbook
 from bellmds.results.base import PROPERTY_TABLES, Result, matches, write_json
 from bellmds.results.summary import summary
 from bellmds.show.plots.choices import OUTLINES, Choices
-from bellmds.show.plots.drawing import checked_axes
+from bellmds.show.plots.drawing import FORMS, checked_axes, require_plane
 from bellmds.show.printer.listing import Listing
 from bellmds.tables.reading import read_variables
 from bellmds.tables.table import Table
@@ -40,87 +41,61 @@ from bellmds.tables.writing import write_csv
 
 Cards = Callable[[], Iterable[str]]
 
-PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
-_HAVE_FLAGS = (".csv", ".json", ".html", ".xlsx")
-
-
-def _flag(names: str, help: str, **facts: Any) -> click.Option:
-    """It names a file, unless `facts` say otherwise."""
-    return click.Option(names.split(), help=help, **facts or {"type": OUTPUT_FILE})
-
-
-OUTPUT = [
-    _flag("--plot", "Draw the solution in a .png, .svg or .pdf file."),
-    QuotingOption(["--html"], type=OUTPUT_FILE, help="Write a report with pictures, as one file."),
-    _flag("--xlsx", "Write every table to one Excel workbook."),
-    _flag("--csv", "Write the main table, usually the coordinates, as CSV."),
-    _flag("--csv-table", "Choose another table of the result for --csv.", metavar="NAME"),
-    _flag("--json", "Write the whole result as JSON."),
-    _flag("-o --output", "Write the full listing to this file, or with - to the screen."),
-    _flag(
-        "--width",
-        "The width of the listing in characters. The default is 132, and 80 suits a terminal.",
-        type=click.IntRange(72, 1000),
-        metavar="N",
-    ),
-    switch("--asa", "Begin each line of the listing with a control character for a line printer."),
-    _flag("--punch", "Write the solution as 80-column cards, as the old programs punched it."),
-    _flag("--chart", "Choose another chart of the result for --plot, or 'all'.", metavar="NAME"),
-    _flag(
-        "--axes", "The two dimensions to draw, by default 1 and 2.", type=(int, int), metavar="I J"
-    ),
-    _flag("--size", "The picture's size, such as 85mm, 3.5in or 170x80mm.", metavar="SIZE"),
-    _flag("--title", "The title for --plot and --html. Give '' for no title.", metavar="TEXT"),
-    _flag(
-        "--labels",
-        "Which points are labelled in pictures: all, none, or a list of their labels or kinds, "
-        "such as species,arrows.",
-        multiple=True,
-        callback=added_up,
-        metavar="A,B",
-    ),
-    _flag(
-        "--best",
-        "Draw only this many species or variables, the best fitted, or all. By default, of more "
-        "than 40 the best 25 are drawn.",
-        metavar="N|all",
-    ),
-    _flag(
-        "--outline",
-        "The outline around each group of --groups. The default, hull, joins its outermost points. "
-        "sd is an ellipse of one standard deviation, ellipse covers 95% of a normal group, and "
-        "confidence is a 95% region for the group's mean.",
-        type=click.Choice(OUTLINES),
-    ),
-]
 _MORE = "For more, add --plot map.png, --html report.html, --xlsx tables.xlsx or -o -."
+_HELP = {
+    "--plot": "Draw the solution in a .png, .svg or .pdf file.",
+    "--html": "Write a report with pictures, as one file.",
+    "--xlsx": "Write every table to one Excel workbook.",
+    "--csv": "Write the main table, usually the coordinates, as CSV.",
+    "--csv-table": "Choose another table of the result for --csv.",
+    "--json": "Write the whole result as JSON.",
+    "-o --output": "Write the full listing to this file, or with - to the screen.",
+    "--width": "The listing's width in characters. The default is 132, and 80 suits a terminal.",
+    "--asa": "Begin each line of the listing with a control character for a line printer.",
+    "--punch": "Write the solution as 80-column cards, as the old programs punched it.",
+    "--chart": "Choose another chart of the result for --plot, or 'all'.",
+    "--axes": "The two dimensions to draw, by default 1 and 2.",
+    "--size": "The picture's width, such as 85mm or 3.5in, or its size, such as 170x80mm.",
+    "--title": "The title for --plot and --html. Give '' for no title.",
+    "--labels": "Which points are labelled in pictures: all, none, or a list of their labels or "
+    "kinds, such as species,arrows.",
+    "--best": "Draw only this many species or variables, the best fitted, or all. By default, of "
+    "more than 40 the best 25 are drawn.",
+    "--outline": "The outline around each group of --groups. The default, hull, joins its "
+    "outermost points. sd is an ellipse of one standard deviation, ellipse covers 95% of a normal "
+    "group, and confidence is a 95% region for the group's mean.",
+}
+_NO_FILES: dict[str, dict[str, Any]] = {
+    "--width": {"type": click.IntRange(72, 1000), "metavar": "N"},
+    "--asa": {"is_flag": True},
+    "--axes": {"type": (int, int), "metavar": "I J"},
+    "--labels": {"multiple": True, "callback": added_up, "metavar": "A,B"},
+    "--best": {"metavar": "N|all"},
+    "--outline": {"type": click.Choice(OUTLINES)},
+    **{flag: {} for flag in ("--csv-table", "--chart", "--size", "--title")},
+}
+OUTPUT: list[click.Option] = [
+    QuotingOption(flag.split(), help=text, **_NO_FILES.get(flag, {"type": OUTPUT_FILE}))
+    for flag, text in _HELP.items()
+]
 
 
-class _Patient(io.StringIO):
-    """A stream for the listing. If it fails, the work goes on for the sake of the other files."""
+class _Screen(io.StringIO):
+    """Standard output. If it fails, the work goes on for the sake of the files."""
 
-    def __init__(self, stream: TextIO, name: object, failures: list[Exception]) -> None:
+    def __init__(self, failures: list[Exception]) -> None:
         super().__init__()
-        self.stream, self.name, self.failures, self.failed = stream, name, failures, False
+        self.failures = failures
 
     def write(self, text: str) -> int:
-        self._try(self.stream.write, text)
-        return len(text)
-
-    def flush(self) -> None:
-        self._try(self.stream.flush)
-
-    def _try(self, action: Callable[..., object], *text: str) -> None:
         try:
-            if not self.failed:
-                action(*text)
+            print(text, end="", flush=True)
         except OSError as error:
-            self.failed = True
-            abandon(self.stream)
+            abandon(sys.stdout)
             if not isinstance(error, BrokenPipeError):  # a reader may leave early, as `head` does
-                self.failures.append(
-                    OutputError(f"{self.name}: cannot be written: {error.strerror}")
-                )
+                cause = f"standard output: cannot be written: {error.strerror}"
+                self.failures.append(OutputError(cause))
+        return len(text)
 
 
 @dataclass
@@ -163,67 +138,50 @@ class Outputs:
             raise InputError(
                 "--axes, --title, --labels, --best and --outline need --plot FILE or --html FILE"
             )
-        if self.plot and self.plot.suffix.lower() not in PICTURE_SUFFIXES:
-            raise InputError(f"--plot {self.plot}: the name must end in .png, .svg or .pdf")
-        if self.output and (suffix := self.output.suffix.lower()) in _HAVE_FLAGS:
-            notice(f"-o writes the listing; for {suffix[1:].upper()}, use --{suffix[1:]} FILE")
-        if self.output and self.output.suffix.lower() in PICTURE_SUFFIXES:
-            notice("-o writes the listing, which is text; for a picture, use --plot FILE")
+        if self.plot:
+            form_of(self.plot)
+        suffix = self.output.suffix.lower()[1:] if self.output else ""
+        if suffix in ("csv", "json", "html", "xlsx", *FORMS):
+            flag = "plot" if suffix in FORMS else suffix
+            notice(f"-o writes the listing, which is text; for {suffix.upper()}, use --{flag} FILE")
         if self.plot or self.html:
             import_optional("matplotlib", "--plot" if self.plot else "--html")
             checked_axes(self.axes)
 
     def check_choices(self, result: type[Result], dims: Sequence[int] | None) -> None:
         """Refuse a table, chart or plane that no such result in these dimensions can have."""
-        charts = f"{result.chart_names()} {'scree' * bool(result.fit_measure)} all"
+        charts = f"{result.chart_names()} {'scree' if result.fit_measure else ''} all"
         for flag, name, own, with_properties in (
             ("--csv-table", self.csv_table, result.table_names(), PROPERTY_TABLES),
             ("--chart", self.chart, charts, "properties"),
         ):
-            if not (result.has_map and matches(name or "", with_properties)):
-                _require_among(flag, name, own)
+            if name and not matches(name, f"{own} {with_properties}" if result.has_map else own):
+                known, advice = ", ".join(map(repr, own.split())), suggestion(name, own.split())
+                raise InputError(f"{flag} must be one of {known}, not {name!r}.{advice}")
         if not result.has_map and (self.punch or self.axes != (1, 2)):
             raise InputError(f"--punch and --axes need a map, and {result.program} makes none")
         if self.chart == "scree" and dims and len(set(dims)) < 2:
-            raise InputError(
-                "the chart 'scree' compares solutions with different numbers of dimensions, so "
-                "it needs a range such as --dims 4-1"
-            )
-        if dims and max(self.axes) > max(2, *dims):
-            raise InputError(
-                f"axes {self.axes[0]} and {self.axes[1]} cannot be drawn: the map has only "
-                f"{counted(max(dims), 'dimension')}"
-            )
+            raise InputError(SCREE_NEEDS)
+        if dims:
+            require_plane(self.axes, max(dims))
 
     @contextmanager
     def listing(self, program: str) -> Iterator[Listing]:
         """A failure to write it is kept for `write` to report."""
         path = None if str(self.output) == "-" else self.output
-        with ExitStack() as files:
-            stream = self._listing_file(files, path) if path else sys.stdout
-            patient = _Patient(stream, path or "standard output", self.failures)
-            wanted = None if self.summarises and not self.output else patient
-            try:
-                yield Listing(wanted, program, width=self.width, asa=self.asa)
-            finally:
-                patient.flush()
-            if path and patient.failed:  # a part must not take the place of the old file
-                with suppress(OutputError), files.pop_all():
-                    raise OutputError
-            self._attempt(files.close)
-
-    def _listing_file(self, files: ExitStack, path: Path) -> TextIO:
-        kept: Path | None = path.with_name(f"{path.name}.partial")
-        if kept and (is_stream(path) or any(_same_file(kept, other) for other in self.taken)):
-            kept = None
-
-        def tell_of_it(_: object, error: object, __: object) -> None:
-            if kept and isinstance(error, KeyboardInterrupt):
-                notice(f"the listing so far is in {kept}")
-
-        files.push(tell_of_it)
-        stream = files.enter_context(writing(path, if_interrupted=kept))
-        return cast(TextIO, codecs.getwriter("utf-8")(stream, "backslashreplace"))
+        pages = io.StringIO() if path else _Screen(self.failures)
+        is_wanted = self.output or not self.summarises
+        try:
+            yield Listing(pages if is_wanted else None, program, width=self.width, asa=self.asa)
+        except KeyboardInterrupt:
+            with suppress(InputError):
+                if path and not is_stream(path):
+                    claim([kept := Path(f"{path}.partial")], self.taken)
+                    write_text(kept, pages.getvalue())
+                    notice(f"the listing so far is in {kept}")
+            raise
+        if path:
+            self._attempt(write_text, path, pages.getvalue())
 
     def write(
         self,
@@ -234,48 +192,29 @@ class Outputs:
     ) -> None:
         """Write every file that can be written, and then report those that could not."""
         files = [one for one in vars(self).values() if isinstance(one, Path)]
-        screen = _Patient(sys.stdout, "standard output", self.failures)
+        screen, warned = _Screen(self.failures), sys.stdout.isatty() and sys.stderr.isatty()
         # A summary would spoil a file that is written to standard output.
         if summarises := self.summarises and 1 not in map(descriptor_of, files):
-            warned = sys.stdout.isatty() and sys.stderr.isatty()
-            self._attempt(lambda: print(summary(results, warned), file=screen, flush=True))
-        if self.json:
-            self._attempt(write_json, self.json, results)
+            self._attempt(lambda: screen.write(f"{summary(results, warned)}\n\n"))
         for number, result in enumerate(results if self.csv else (), 1):
             self._attempt(self._write_csv, self.csv, result, number)
-        if self.xlsx:
-            from bellmds.reports.workbook import write_workbook
-
-            self._attempt(write_workbook, self.xlsx, results)
-        if self.punch:
-            self._attempt(_write_cards, self.punch, punch or partial(punch_configurations, results))
-        if self.write_deck:
-            self._attempt(_write_cards, self.write_deck, deck or partial(_no_deck, results[0]))
-        for write in others:
-            self._attempt(write)
-        if self.plot:
-            from bellmds.reports.figures import save_figure
-
-            save = partial(save_figure, chart=self.chart, axes=self.axes, choices=self.choices)
-            self._attempt(save, self.plot, results)
-        if self.html:
-            from bellmds.reports.html import html_report
-
-            command = quoted_command(leaving_out=OUTPUT)
-            page = partial(
-                html_report, results, command=command, axes=self.axes, choices=self.choices
-            )
-            self._attempt(lambda path: write_text(path, page()), self.html)
+        picture = {"axes": self.axes, "choices": self.choices}
+        report = partial(html_report, results, command=quoted_command(OUTPUT), **picture)
+        for path, write, content in [
+            (self.json, write_json, results),
+            (self.xlsx, write_workbook, results),
+            (self.punch, _write_cards, punch or partial(_configurations, results)),
+            (self.write_deck, _write_cards, deck or partial(_no_deck, results[0])),
+            (self.plot, partial(save_figure, chart=self.chart, **picture), results),
+            (self.html, lambda path, page: write_text(path, page()), report),
+        ]:
+            if path:
+                self._attempt(write, path, content)
+        for other in others:
+            self._attempt(other)
         if summarises:
-            written = this_run().written
-            text = f"Wrote {name_some(written)}." if written else _MORE
-            print(
-                "",
-                *textwrap.wrap(text, 100, max_lines=3, break_on_hyphens=False),
-                sep="\n",
-                file=screen,
-                flush=True,
-            )
+            text = f"Wrote {name_some(this_run().written)}." if this_run().written else _MORE
+            screen.write(textwrap.fill(text, 100, max_lines=3, break_on_hyphens=False) + "\n")
         if self.failures:
             *earlier, last = {str(error): error for error in self.failures}.values()
             for error in earlier:
@@ -314,26 +253,15 @@ def _has_layout_of(path: Path, table: Table) -> bool:
     return False
 
 
-def _require_among(flag: str, name: str | None, patterns: str) -> None:
-    if name is not None and not matches(name, patterns):
-        known = ", ".join(map(repr, patterns.split()))
-        advice = suggestion(name, patterns.split())
-        raise InputError(f"{flag} must be one of {known}, not {name!r}.{advice}")
-
-
 def _no_deck(result: Result) -> NoReturn:
     raise InputError(f"--write-deck: no {result.program.upper()} deck can express this analysis")
 
 
-def punch_configurations(results: Sequence[Result]) -> list[str]:
-    cards = []
-    for result in results:
-        title = f"{result.program} solution in {result.dims} dimensions"
-        title = with_exponent(title, getattr(result, "minkowski", 2))
-        cards += punch_matrix(
-            PunchedMatrix(CONFIGURATION, title, result.coordinates, result.labels)
-        )
-    return cards
+def _configurations(results: Sequence[Result]) -> Iterator[str]:
+    for one in results:
+        title = f"{one.program} solution in {one.dims} dimensions"
+        title = with_exponent(title, getattr(one, "minkowski", 2))
+        yield from punch_matrix(PunchedMatrix(CONFIGURATION, title, one.coordinates, one.labels))
 
 
 def claim(outputs: Iterable[Path], taken: list[Path]) -> None:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from copy import copy
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -10,36 +11,20 @@ import click
 
 from bellmds.cli.call import Call, analyse, refuse_idle_flags
 from bellmds.cli.decks import CARDS, run_deck
-from bellmds.cli.flags import (
-    FULL_LISTING,
-    INPUT_FILE,
-    PLOTS,
-    PRIVATE_SPACES,
-    PROPERTIES,
-    SCHEDULER,
-    flag_for,
-    help_of,
-    spelled,
-)
+from bellmds.cli.flags import INPUT_FILE, OF_LISTINGS, PROPERTIES, SCHEDULER, flag_for, help_of
 from bellmds.cli.given import CHANGE_NO_EXACT_RESULT, WRITE_DECK, Flags, finished
 from bellmds.cli.outputs import OUTPUT
 from bellmds.cli.table_flags import READING
 from bellmds.core.errors import InputError
 from bellmds.core.programs import DECK_PROGRAMS, part, result_class
 from bellmds.core.provenance import recording
+from bellmds.results import fitting
 from bellmds.results.base import Result
-from bellmds.results.fitting import (
-    DATA,
-    Option,
-    draws_map,
-    opened_files,
-    options_of,
-    prepared,
-    takes_several,
-)
+from bellmds.results.fitting import DATA, Option, draws_map, options_of
 from bellmds.tables.advice import advice, offer
 from bellmds.tables.door import each_input
 from bellmds.tables.inputs import Input
+from bellmds.tables.preparing import PREPARING
 from bellmds.tables.reading import is_table_file
 
 Analyse = Callable[..., Sequence[Result]]
@@ -54,24 +39,15 @@ _INPUTS = click.Argument(["inputs"], nargs=-1, required=True, type=INPUT_FILE, m
 # A flag that only shapes the listing also asks for it.
 _OF_THE_LISTING = "width asa full_listing configuration_plots scatter_plots subject_plots "
 _OF_THE_LISTING += "private_spaces distances"
-_PREPARING = (
-    "where drop_rows average sum judges words taxonomy rank min_total min_prevalence rarefy"
-)
 _ALWAYS_SHOWN = ("properties", "groups", "plot", "html", "xlsx", "csv", "output")
 _MOST_LINES_OF_HELP = 80
-_OFTEN_MEANT = {
-    "--env": ["--properties"],
-    "--properties": ["--env"],
-    "--groups": ["--terms"],
-    "--segments": ["--clusters"],
-    "--distance": ["--metric"],
-    "--method": ["--metric"],
-}
+_OFTEN_MEANT = {"--env": "--properties", "--properties": "--env", "--groups": "--terms"}
+_OFTEN_MEANT |= {"--segments": "--clusters", "--distance": "--metric", "--method": "--metric"}
 
 
 def shared_flags() -> set[str | None]:
     """The names of the flags that docs/using describes for all programs."""
-    flags = [_INPUT_KIND, *READING, *CARDS, *OUTPUT, WRITE_DECK, SCHEDULER, FULL_LISTING, PLOTS]
+    flags = [_INPUT_KIND, *READING, *CARDS, *OUTPUT, WRITE_DECK, SCHEDULER, *OF_LISTINGS[:2]]
     return {flag.name for flag in flags}
 
 
@@ -99,21 +75,17 @@ class SectionedCommand(click.Command):
         try:
             return super().parse_args(ctx, args)
         except click.NoSuchOption as error:
-            own = {spelling for flag in self.params for spelling in flag.opts}
-            meant = [flag for flag in _OFTEN_MEANT.get(error.option_name, ()) if flag in own]
-            if meant:
-                ctx.fail(f"No such option {error.option_name!r}. Did you mean {meant[0]!r}?")
+            meant = _OFTEN_MEANT.get(error.option_name)
+            if any(meant in flag.opts for flag in self.params):
+                ctx.fail(f"No such option {error.option_name!r}. Did you mean {meant!r}?")
             raise
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         present = [one for one in self.params if isinstance(one, click.Option) and not one.hidden]
         common: dict[str, Sequence[click.Parameter]] = {
-            "Preparing a raw table": [one for one in present if one.name in _PREPARING.split()],
+            "Preparing a raw table": [one for one in present if one.name in PREPARING],
             "Properties of the points": PROPERTIES,
-            "Reading tables": [
-                _INPUT_KIND,
-                *(one for one in READING if one.name not in _PREPARING.split()),
-            ],
+            "Reading tables": [_INPUT_KIND, *READING],
             "Reading decks": CARDS,
             "Output": [*OUTPUT, WRITE_DECK],
         }
@@ -140,11 +112,18 @@ def program(
     The flags are those of the options of the program's `fit`, and `own`, which add to them or take
     their places. `usual` adds those of a declared listing. A deck is run in place of `function`.
     """
-    return lambda function: lambda: _command(name, function, [*own, *_listing_flags(name) * usual])
+    return lambda function: lambda: _command(name, function, own, usual)
 
 
-def _command(name: str, function: Analyse, own: Sequence[click.Option]) -> click.Command:
-    fit = part(name, "model").fit
+def _command(
+    name: str, function: Analyse, own: Sequence[click.Option], usual: bool
+) -> click.Command:
+    fit, kind = part(name, "model").fit, result_class(name)
+    if usual:
+        own = [
+            *own,
+            *compress(OF_LISTINGS, [True, draws_map(kind), "_private_spaces" in kind.parts]),
+        ]
     options, parameters = options_of(fit), fit.own_parameters
     made = {
         n: flag_for(options[n], None if one.default is one.empty else one.default, options)
@@ -154,9 +133,10 @@ def _command(name: str, function: Analyse, own: Sequence[click.Option]) -> click
     for flag in map(copy, own):
         flag.help = flag.help or help_of(options[str(flag.name)], options)
         made[str(flag.name)] = flag
-    params: list[click.Parameter] = [*filter(None, made.values()), *[SCHEDULER] * ("jobs" in made)]
+    params: list[click.Parameter] = [*filter(None, made.values())]
+    params += [SCHEDULER] if "jobs" in made else []
     # These are accepted even where they do nothing, so that one script serves every program.
-    idle = [spelled(flag) for flag in CHANGE_NO_EXACT_RESULT if flag not in made]
+    idle = [f"--{flag}" for flag in CHANGE_NO_EXACT_RESULT if flag not in made]
     params += [click.Option([flag], type=int, hidden=True) for flag in idle]
     params += [flag for flag in PROPERTIES if flag.name not in made and "properties" in options]
     params += [_INPUTS, *READING, *OUTPUT]
@@ -169,19 +149,8 @@ def _command(name: str, function: Analyse, own: Sequence[click.Option]) -> click
     return SectionedCommand(name, params=params, callback=callback, help=text, main=fit.main)
 
 
-def _listing_flags(name: str) -> list[click.Option]:
-    """Those that shape the listing of a program whose result is declared."""
-    kind = result_class(name)
-    offered = {
-        FULL_LISTING: True,
-        PLOTS: draws_map(kind),
-        PRIVATE_SPACES: "_private_spaces" in kind.parts,
-    }
-    return [flag for flag, applies in offered.items() if applies]
-
-
 def usual_command(name: str) -> click.Command:
-    return program(name, usual=True)(analyse)()
+    return _command(name, analyse, (), usual=True)
 
 
 def _help(name: str, fit: Any) -> str:
@@ -191,19 +160,13 @@ def _help(name: str, fit: Any) -> str:
     return f"{summary}\nINPUT: {inputs}\n\n\b\nExample:  bellmds {name} {fit.usage}"
 
 
-def _are_tables(inputs: Sequence[Path], flags: Flags) -> bool:
-    if len(inputs) > 1 or inputs[0].suffix.lower() == ".json" or flags.given("input_format"):
-        return True
-    return is_table_file(inputs[0])
-
-
 def _analyse(name: str, function: Analyse, flags: Flags, own: Collection[str]) -> None:
     outputs = flags.outputs()
     inputs, kind = flags.values.pop("inputs"), flags.values.pop("input_kind", None)
-    if kind == "deck" or (
-        kind is None and name in DECK_PROGRAMS and not _are_tables(inputs, flags)
-    ):
-        if len(inputs) > 1:
+    is_told = kind or inputs[1:] or flags.given("input_format")
+    may_be_deck = name in DECK_PROGRAMS and not is_told and inputs[0].suffix.lower() != ".json"
+    if kind == "deck" or (may_be_deck and not is_table_file(inputs[0])):
+        if inputs[1:]:
             raise InputError(f"{name} runs one deck at a time")
         run_deck(name, inputs[0], flags, outputs)
         return
@@ -214,16 +177,16 @@ def _analyse(name: str, function: Analyse, flags: Flags, own: Collection[str]) -
     outputs.summarises = bool(outputs.output) or not any(map(flags.given, _OF_THE_LISTING.split()))
     with recording(flags.values) as stamp:
         fit, reading = part(name, "model").fit, flags.take(READING)
-        offer(
-            n for flag in flags.context.command.params for n in (*flag.opts, *flag.secondary_opts)
-        )
+        offer(n for one in flags.context.command.params for n in (*one.opts, *one.secondary_opts))
         described = options_of(fit)
-        given = opened_files(described, _data(name, described, inputs) | flags.values, reading)
+        given = fitting.opened_files(
+            described, _data(name, described, inputs) | flags.values, reading
+        )
         files = [one for one in each_input(given.values()) if isinstance(one, Input)]
         refuse_idle_flags(reading, files)
         with (
             outputs.listing(name) as listing,
-            prepared(described, fit.own_parameters, given) as request,
+            fitting.prepared(described, fit.own_parameters, given) as request,
         ):
             listing.title = inputs[0].name + (", ..." if len(inputs) > 1 else "")
             for idle in set(CHANGE_NO_EXACT_RESULT) - set(own):  # which the properties may use
@@ -241,7 +204,7 @@ def _data(name: str, options: Mapping[str, Option], inputs: Sequence[Path]) -> d
             wanted = "two or three" if names[2:] else "two"
             raise InputError(f"{name} takes {wanted} input files, not {len(inputs)}")
         return dict(zip(names, inputs, strict=False))
-    if inputs[1:] and not takes_several(options["data"]):
+    if inputs[1:] and not fitting.takes_several(options["data"]):
         way_out = advice("Explanatory variables go after --env.")
         way_out = way_out or advice("Other facts about the points go after --properties.")
         raise InputError(f"{name} takes one input file, not {len(inputs)}.{way_out}")

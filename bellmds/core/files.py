@@ -83,11 +83,8 @@ def _scratch_for(path: Path) -> Path:
 
 
 @contextmanager
-def writing(path: FilePath, if_interrupted: Path | None = None) -> Iterator[BinaryIO]:
-    """A stream whose bytes take the place of `path` if the block ends without an error.
-
-    After Ctrl-C they are kept as `if_interrupted`, where that is given.
-    """
+def writing(path: FilePath) -> Iterator[BinaryIO]:
+    """A stream whose bytes take the place of `path` if the block ends without an error."""
     given = Path(path)
     try:
         if is_stream(given):
@@ -104,10 +101,6 @@ def writing(path: FilePath, if_interrupted: Path | None = None) -> Iterator[Bina
                 yield stream
             scratch.replace(target)
             this_run().written.append(str(given))
-        except KeyboardInterrupt:
-            if if_interrupted:
-                scratch.replace(if_interrupted)
-            raise
         finally:
             scratch.unlink(missing_ok=True)
             unfinished.discard(scratch)

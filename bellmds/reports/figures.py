@@ -21,6 +21,12 @@ SCREE_NEEDS = (
 )
 
 
+def form_of(path: FilePath) -> str:
+    if (form := Path(path).suffix.lower()[1:]) not in FORMS:
+        raise InputError(f"{path}: the name of a picture must end in .png, .svg or .pdf")
+    return form
+
+
 def save_figure(
     path: FilePath,
     results: Sequence[Result],
@@ -34,14 +40,9 @@ def save_figure(
     By default that is the main chart, followed by fit against dimension if the results have
     several dimensionalities. `chart` names another, or "all", or "scree" for that last alone.
     """
-    form = Path(path).suffix.lower()[1:]
-    if form not in FORMS:
-        raise InputError(f"{path}: the name of a picture must end in .png, .svg or .pdf")
-    if not results:
-        raise InputError(f"{path}: there is no result to draw")
-    if not (charts := chosen_charts(results, chart)):
-        raise InputError(f"{path}: this result has no picture")
-    content = render(charts, form, axes, choices or Choices())
+    if not results or not (charts := chosen_charts(results, chart)):
+        raise InputError(f"{path}: there is no result that has a picture")
+    content = render(charts, form_of(path), axes, choices or Choices())
     with writing(path) as stream:
         stream.write(content)
 

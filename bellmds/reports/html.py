@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from hashlib import sha256
 from html import escape
-from importlib.resources import files
+from pathlib import Path
 from urllib.parse import quote
 
 from bellmds import __version__
@@ -40,7 +40,7 @@ def html_report(
     results = [results] if isinstance(results, Result) else results
     if not results:
         raise InputError("there is no result to report")
-    first, choices, folder = summary.leading(results), choices or Choices(), files(__package__)
+    first, choices, folder = summary.leading(results), choices or Choices(), Path(__file__).parent
     data = [f": {one['name']}" for one in _inputs(first)[:1]]
     title = escape(choices.title or "".join([f"{first.program.upper()} report", *data]))
     script = "".join((folder / name).read_text("utf-8") for name in ("map.js", "page.js"))
@@ -53,7 +53,7 @@ def html_report(
         "</head>\n<body>" + ("" if choices.title == "" else f"<h1>{title}</h1>"),
     ]
     if across := first.across(results):
-        parts.append(_paragraph("findings", across))
+        parts.append(_list("findings", across))
     if results[1:]:
         parts.append(_table(summary.fits(results), links=True))
         parts += [f'<div class="charts">{figure_tag(c)}</div>' for c in [scree_chart(results)] if c]
@@ -76,10 +76,6 @@ def _inputs(result: Result) -> list[dict[str, str]]:
     return sorted(record.get("inputs", ()), key=lambda one: one["name"] in named)
 
 
-def _paragraph(style: str, sentences: Iterable[str]) -> str:
-    return f'<p class="{style}">{escape(" ".join(sentences))}</p>'
-
-
 def _list(style: str, items: Iterable[str]) -> str:
     listed = "".join(f"<li>{escape(item)}</li>" for item in items if item)
     return f'<ul class="{style}">{listed}</ul>' if listed else ""
@@ -88,7 +84,7 @@ def _list(style: str, items: Iterable[str]) -> str:
 def _solution(
     result: Result, heading: str, command: str, axes: Sequence[int], choices: Choices
 ) -> Iterator[str]:
-    yield _paragraph("findings", result.findings())
+    yield _list("findings", result.findings())
     yield _list("warnings", result.warnings)
     charts, more = list(result.charts().values()), []
     if charts:
@@ -107,14 +103,14 @@ def _solution(
         pictures = "".join(figure_tag(*one) for one in more)
         yield f'<{heading}>More pictures</{heading}>\n<div class="charts">{pictures}</div>'
     if len(charts) > _MOST_PICTURES + 1:
-        yield _paragraph("note", [f"--chart draws the {len(charts) - _MOST_PICTURES - 1} others."])
+        yield _list("note", [f"--chart draws the {len(charts) - _MOST_PICTURES - 1} others."])
     text, _, references = result.method().partition("\n\n")
     version = escape(str((result._provenance or {}).get("version", __version__)))
     how = f", by the command <code>{escape(command)}</code>" if command else ""
     yield f"<{heading}>Methods</{heading}>"
     yield f'<p class="method">{escape(text)} The analysis was run with bellmds {version}{how}.</p>'
     yield _list("references", references.splitlines())
-    yield _paragraph("note", summary.origin(result))
+    yield _list("note", summary.origin(result))
     yield from _details(result)
 
 

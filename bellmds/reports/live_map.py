@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from bellmds.core.arrays import Array
-from bellmds.core.json_text import json_bytes
+from bellmds.core.json_files import json_bytes
 from bellmds.results.base import Result
 from bellmds.results.properties.charts import grouped
 from bellmds.results.properties.records import PointValues

@@ -9,6 +9,8 @@ const ORDINARY = 3; // the last turn of labels, as in plots/series.py
 const MOST_WRITTEN = 250; // with more points of a kind in view, their labels wait for a zoom
 const FEW = 25; // with no more in view, quiet labels are written too
 const REACH = 16; // pixels, from the pointer to a mark
+const HELP = "Point at a mark, or tap it. Drag to move. To zoom, pinch, or hold Ctrl and scroll. "
+  + "Keys: the arrows move, + and − zoom, and N and P go to the next and previous point.";
 const around = (count, radius, first = 0) => Array.from({ length: count }, (_, k) => {
   const angle = first + (2 * Math.PI * k) / count;
   return [radius * Math.cos(angle), radius * Math.sin(angle)];
@@ -126,11 +128,10 @@ class LiveMap {
       const label = element("label", switches), onchange = () => this.draw(this.off.delete(kind) || this.off.add(kind));
       label.append(element("input", label, { type: "checkbox", checked: true, onchange }), ` ${kind}`);
     }
+    element("p", root, { className: "note", textContent: HELP });
     this.stage = element("div", root, { className: "stage" });
     this.svg = shape("svg", this.stage, { tabindex: 0, role: "application", "aria-label": `Map. ${data.title}` });
     this.tip = element("div", this.stage, { className: "tip", role: "status", hidden: true });
-    element("p", root, { className: "note", textContent: "Point at a mark, or tap it. Drag to move. To zoom, pinch, or "
-      + "hold Ctrl and scroll. Keys: the arrows move, + and − zoom, and N and P go to the next and previous point." });
   }
 
   listen() {
@@ -408,11 +409,11 @@ class LiveMap {
       const { label, layer, x, y } = point, size = point === this.chosen ? 14 : layer.type === "Ticks" ? 10 : 12;
       const text = label.length > 40 ? `${label.slice(0, 26)}…${label.slice(-13)}` : label, width = widthOf(text, size);
       const insists = found.includes(point) || layer.turn < ORDINARY;
-      const boxes = (point === this.chosen ? [12, 24] : insists ? [6, 20, 36, 54] : [6]).flatMap((gap) => MARKS.o.map(([dx, dy]) => {
+      const boxes = (point === this.chosen || layer.marker === "*" ? [12, 24] : insists ? [6, 20, 36, 54] : [6]).flatMap((gap) => MARKS.o.map(([dx, dy]) => {
         const edge = Math.max(Math.abs(dx), Math.abs(dy)), left = x + gap * dx + (dx / edge - 1) * width / 2, middle = y + gap * dy + 6 * dy / edge;
         return Object.assign([left, middle - 6, left + width, middle + 6], { leader: gap > 12 && [x + gap * dx, y + gap * dy] });
       })).filter((box) => this.holds(box[0], box[1]) && this.holds(box[2], box[3]) && taken.every(apart(box)));
-      const box = boxes.find((one) => marks.every(apart(one))) ?? (insists && boxes[0]);
+      const box = boxes.find((one) => marks.every(apart(one))) ?? ((found.includes(point) || (insists && this.points.length > 300)) && boxes[0]);
       if (!box) continue;
       taken.push(box);
       if (box.leader) shape("path", inside, { d: line([[x, y], box.leader]), stroke: "#888", "stroke-width": 0.6 });
@@ -431,7 +432,8 @@ class LiveMap {
     }, { width: 68 }));
     const coloured = variable && layers.some((layer) => layer.rows);
     if (coloured && variable.looks) {
-      variable.categories.slice(0, 60).forEach((name, k) => entries.set(k ? name : `${variable.name}: ${name}`, dot(variable.looks[k])));
+      entries.set(`${variable.name}:`, Object.assign(() => {}, { width: 0 }));
+      variable.categories.slice(0, 60).forEach((name, k) => entries.set(name, dot(variable.looks[k])));
     } else if (coloured) scale(variable.name, data.scale, range(variable.values));
     if (coloured && variable.values.includes(null)) entries.set("no value", dot(data.missing));
     for (const layer of data.layers.filter((one) => layers.includes(one) && !(one.rows && variable))) {

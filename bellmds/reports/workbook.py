@@ -5,8 +5,6 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime
 from typing import Any
 
-from xlsxwriter import Workbook
-
 from bellmds.core.errors import announce
 from bellmds.core.files import FilePath, safe_names, writing
 from bellmds.results.base import Result
@@ -17,6 +15,8 @@ _MOST_ROWS, _MOST_COLUMNS, _LONGEST_NAME = 1_048_575, 16_383, 31  # Excel's, les
 
 def write_workbook(path: FilePath, results: Result | Sequence[Result]) -> None:
     """A sheet of findings and contents, and then each table under the names that CSV gives it."""
+    from xlsxwriter import Workbook
+
     results = [results] if isinstance(results, Result) else results
     with writing(path) as stream, Workbook(stream, {"in_memory": True}) as book:
         book.set_properties({"created": datetime(2000, 1, 1)})  # the same result, the same bytes

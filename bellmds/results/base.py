@@ -13,8 +13,7 @@ from bellmds.core import checks, programs
 from bellmds.core.arrays import OnAxes
 from bellmds.core.errors import InputError, MissingPackageError, counted, import_optional
 from bellmds.core.files import FilePath, writing
-from bellmds.core.json_files import JSON_FORMAT
-from bellmds.core.json_text import json_bytes, plain, public_fields
+from bellmds.core.json_files import JSON_FORMAT, json_bytes, plain, public_fields
 from bellmds.core.provenance import merged, recording
 from bellmds.results.properties.charts import with_outside_variables
 from bellmds.results.properties.records import PointValues, Property

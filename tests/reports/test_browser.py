@@ -151,7 +151,7 @@ def test_the_current_view_and_whole_tables_can_be_saved(page):
     page.get_by_label("Up").select_option(index=2)
     picture = ElementTree.fromstring(saved(page, "text=Save SVG"))
     texts = {node.text for node in picture.findall(".//{*}text")}
-    assert {"The survey", "Dimension 3", "side: west", ODD, "species"} <= texts
+    assert {"The survey", "Dimension 3", "side:", "west", ODD, "species"} <= texts
     image = Image.open(io.BytesIO(saved(page, "text=Save PNG"))).convert("RGB")
     assert image.height == 3 * int(picture.get("height"))
     assert (133, 133, 133) in {colour for _, colour in image.getcolors(10**6)}  # the species

@@ -1,5 +1,6 @@
 """What a user chooses about a picture: its size, title, labels, species and outlines."""
 
+import itertools
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -19,13 +20,12 @@ from bellmds.show.plots.charts import (
     Hull,
     Layer,
     Points,
-    Ticks,
     confidence_ellipses,
     labels_of,
     places_of,
     some_of,
 )
-from bellmds.show.plots.series import BLACK, free_look, kind_name, series_name, styles
+from bellmds.show.plots.series import BLACK, kind_name, series_name, styles
 
 OUTLINES = ("hull", "ellipse", "sd", "confidence", "none")
 _INCHES = {"mm": 1 / 25.4, "cm": 1 / 2.54, "in": 1.0, "pt": 1 / 72}
@@ -69,12 +69,11 @@ class Choices:
         found = []
         for chart in charts:
             chart = _best_fitted(chart, self.best, wanted or set())
-            grouped = sum(
-                len(places_of(one)) for one in chart.layers if getattr(one, "heading", "")
-            )
-            layers = [
-                one if every_label else _named(one, wanted, grouped > _MANY) for one in chart.layers
-            ]
+            groups = [one for one in chart.layers if getattr(one, "heading", "")]
+            # Large groups are told by their colours alone.
+            quiet = groups if sum(len(places_of(one)) for one in groups) > _MANY else []
+            quiet += [one for one in chart.layers if getattr(one, "quiet", False)]
+            layers = [x if every_label else _named(x, wanted, x in quiet) for x in chart.layers]
             around = [shape for one in layers for shape in outlines(one, self.outline)]
             chart = _with_tinted_regions(replace(chart, layers=layers))
             found.append(replace(chart, layers=(*chart.layers, *around)))
@@ -123,21 +122,15 @@ def _kinds(layer: Layer) -> list[str]:
     return [*names, "arrows"] if isinstance(layer, Arrows) else names
 
 
-def _named(layer: Layer, wanted: set[str] | None, has_large_groups: bool = False) -> Layer:
-    """Unless the user chooses, the many points of groups are told by their colour alone."""
-    if wanted is None:
-        is_quiet = getattr(layer, "quiet", False) or (
-            has_large_groups and getattr(layer, "heading", "")
-        )
-        return _named(layer, set()) if is_quiet else layer
-    if isinstance(layer, Points | Arrows):
-        layer = replace(layer, quiet=False)  # the choice is made
-    if not labels_of(layer) or wanted.intersection(_kinds(layer)):
+def _named(layer: Any, wanted: set[str] | None, is_quiet: bool) -> Any:
+    """With only the labels that are `wanted`, or without a choice those that are not quiet."""
+    is_named = not is_quiet if wanted is None else wanted.intersection(_kinds(layer))
+    if is_named or not labels_of(layer):
         return layer
-    labels = [label if label in wanted else "" for label in labels_of(layer)]
-    if isinstance(layer, Points | Arrows | Ticks):
-        return replace(layer, labels=labels)
-    return replace(layer, label=labels[0]) if isinstance(layer, Curve) else layer
+    labels = [label if label in (wanted or ()) else "" for label in labels_of(layer)]
+    return replace(
+        layer, **{"label": labels[0]} if isinstance(layer, Curve) else {"labels": labels}
+    )
 
 
 def _best_fitted(chart: Chart, best: int | str | None, named: set[str]) -> Chart:
@@ -147,11 +140,15 @@ def _best_fitted(chart: Chart, best: int | str | None, named: set[str]) -> Chart
     for number, layer in enumerate(layers):
         if getattr(layer, "fits", None) is not None and best != "all":
             kinds[kind_name(layer)].append(number)
-    for numbers in kinds.values():
+    caption = chart.caption
+    for kind, numbers in kinds.items():
         fits = np.concatenate([layers[number].fits for number in numbers])
         if len(fits) <= (_MANY if best is None else int(best)):
             continue
         count = _BEST if best is None else int(best)
+        caption += (
+            f" Of the {len(fits):,} {kind.split(' (')[0]}, the {count} best fitted are drawn."
+        )
         is_best = iter(np.argsort(np.argsort(-fits, kind="stable")) < count)  # NaN sorts last
         for number in numbers:
             name, labels = series_name(layers[number]), labels_of(layers[number])
@@ -159,40 +156,29 @@ def _best_fitted(chart: Chart, best: int | str | None, named: set[str]) -> Chart
             told = name if numbers[1:] else f"{name} ({count} best fitted of {len(fits):,})"
             layers[number] = some_of(layers[number], np.flatnonzero(kept), name=told)
             looks |= {told: looks[name]} if name in looks else {}
-    return replace(chart, layers=layers, looks=looks)
+    return replace(chart, layers=layers, looks=looks, caption=caption.strip())
 
 
 def _with_tinted_regions(chart: Chart) -> Chart:
     """An ellipse around a point takes its colour. A few points in no group get a colour each."""
     regions = [one for one in chart.layers if isinstance(one, Ellipses) and len(one.centres) > 1]
-    if not regions:
+    if not (centres := {tuple(at) for one in regions for at in places_of(one)}):
         return chart
-    centres = {tuple(at) for one in regions for at in places_of(one)}
-    styled = list(zip(chart.layers, styles(chart), strict=True))
-    taken = {
-        style.look for layer, style in styled if not {*map(tuple, places_of(layer))} <= centres
-    }
-    looks = {series_name(layer): style.look for layer, style in styled}
-    tints, layers = dict[Any, int](), []
-    for layer, style in styled:
-        places = [*map(tuple, places_of(layer))] if isinstance(layer, Points) else []
-        if not places or not {*places} <= centres or getattr(layer, "values", None) is not None:
-            layers.append(layer)
-        elif style.heading or len(centres) > _MOST_TINTED:
-            tints |= dict.fromkeys(places, style.look)
-            layers.append(layer)
-        else:
-            looks[series_name(layer)] = BLACK
-            for row, place in enumerate(places):
-                taken.add(tints.setdefault(place, free_look(taken)))
-                layers.append(some_of(layer, np.array([row]), tint=tints[place]))
-    for region in regions if tints else ():
-        own = np.array([tints.get(tuple(at)) for at in places_of(region)])
-        layers.remove(region)
-        layers += [
-            some_of(region, np.flatnonzero(own == tint), tint=tint)
-            for tint in dict.fromkeys(own.tolist())
-        ]
+    marks = [one for one in chart.layers if isinstance(one, Points) and one.values is None]
+    ringed = [one for one in marks if {*map(tuple, places_of(one))} <= centres]
+    apart = [one for one in ringed if not one.heading and len(centres) <= _MOST_TINTED]
+    looks = {series_name(one): s.look for one, s in zip(chart.layers, styles(chart), strict=True)}
+    looks |= {series_name(one): BLACK for one in apart}
+    free, tints = (look for look in itertools.count() if look not in looks.values()), {}
+    for one in ringed:
+        for at in places_of(one):
+            tints[tuple(at)] = next(free) if one in apart else looks[series_name(one)]
+    layers: list[Layer] = []
+    for layer in chart.layers:
+        places = places_of(layer) if layer in (*regions, *apart) else ()
+        own = np.array([tints.get(tuple(at)) for at in places])
+        parts = {tint: np.flatnonzero(own == tint) for tint in own.tolist()}
+        layers += [some_of(layer, rows, tint=tint) for tint, rows in parts.items()] or [layer]
     return replace(chart, layers=layers, looks=looks)
 
 

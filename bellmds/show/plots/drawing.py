@@ -133,11 +133,16 @@ def checked_axes(axes: Sequence[int]) -> tuple[int, int]:
     return across, up
 
 
+def require_plane(plane: tuple[int, int], dims: int) -> None:
+    if plane != FIRST_PLANE and dims < max(plane):
+        cause = (
+            f"the map has only {counted(dims, 'dimension')}" if dims else "the chart is not a map"
+        )
+        raise InputError(f"axes {plane[0]} and {plane[1]} cannot be drawn: {cause}")
+
+
 def planes(charts: Sequence[Chart], axes: Sequence[int]) -> list[tuple[int, int]]:
     """That of `axes` for each chart that has it, which one must, and the first for the others."""
     plane, dims = checked_axes(axes), [chart.dims if chart.is_map else 0 for chart in charts]
-    if plane != FIRST_PLANE and max(dims) < max(plane):
-        size = f"the map has only {counted(max(dims), 'dimension')}"
-        cause = size if max(dims) else "the chart is not a map"
-        raise InputError(f"axes {plane[0]} and {plane[1]} cannot be drawn: {cause}")
+    require_plane(plane, max(dims))
     return [plane if own >= max(plane) else FIRST_PLANE for own in dims]

@@ -1,22 +1,19 @@
 """The series of a chart, which are its layers of one name: their colours, symbols and standing."""
 
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from colorsys import hls_to_rgb
 from dataclasses import dataclass, replace
 from itertools import count
 
 from bellmds.show.plots.charts import (
     Arrows,
-    Bars,
     Chart,
     Curve,
     Layer,
-    Lines,
     Points,
     Surface,
     Texts,
-    Ticks,
     labels_of,
     places_of,
 )
@@ -36,10 +33,8 @@ _MARKED = {"centroids": "X", "best spot": "*", "best spots": "*"}  # by the end 
 _OF_COLUMNS = ("species", "columns")
 
 STIMULI, EXPLAINING, FEW_AMONG_MANY, ORDINARY = range(4)  # the order in which labels choose
-CROWD = 100
-_FEW = 40
-_UNNAMED = {Arrows: "arrows", Curve: "curves", Ticks: "curves", Lines: "lines", Bars: "bars"}
-_UNNAMED[Texts] = "texts"
+_CROWD, _FEW = 100, 40
+_UNNAMED = {"Curve": "curves", "Ticks": "curves", "Ellipses": "points", "Hull": "points"}
 
 
 @dataclass(frozen=True)
@@ -72,7 +67,7 @@ def tinted(style: Style, layer: Layer) -> Style:
 
 
 def series_name(layer: Layer) -> str:
-    return layer.name or _UNNAMED.get(type(layer), "points")
+    return layer.name or _UNNAMED.get(type(layer).__name__, type(layer).__name__.lower())
 
 
 def kind_name(layer: Layer) -> str:
@@ -80,7 +75,7 @@ def kind_name(layer: Layer) -> str:
     return getattr(layer, "kind", "") or series_name(layer)
 
 
-def free_look(taken: Collection[int]) -> int:
+def free_look(taken: Collection[int | None]) -> int:
     return next(look for look in count() if look not in taken)
 
 
@@ -127,7 +122,7 @@ def _turn(layer: Layer, labels: int, points: int) -> int:
         return STIMULI
     if isinstance(layer, Arrows | Curve) or labels == 1 or layer.name.endswith("centroids"):
         return EXPLAINING
-    return FEW_AMONG_MANY if 0 < labels <= _FEW and points >= max(CROWD, 3 * labels) else ORDINARY
+    return FEW_AMONG_MANY if 0 < labels <= _FEW and points >= max(_CROWD, 3 * labels) else ORDINARY
 
 
 def with_shared_looks(charts: Mapping[str, Chart]) -> dict[str, Chart]:
@@ -139,8 +134,7 @@ def with_shared_looks(charts: Mapping[str, Chart]) -> dict[str, Chart]:
         key: [name for name, layer in _series(chart).items() if layer.name or chart.is_map]
         for key, chart in charts.items()
     }
-    looks = {name: look for chart in charts.values() for name, look in chart.looks.items()}
-    looks = {"best spot": BLACK} | looks
+    looks = {"best spot": BLACK} | {n: k for one in charts.values() for n, k in one.looks.items()}
     for layers in (chart.layers for chart in charts.values()):
         if any(getattr(one, "heading", "") for one in layers):
             others = [one for one in layers if isinstance(one, Points) and not one.heading]
@@ -150,14 +144,10 @@ def with_shared_looks(charts: Mapping[str, Chart]) -> dict[str, Chart]:
         for name in named[key]:
             if name not in looks:
                 fresh = free_look(set(looks.values()))
+                beside = [other for names in named.values() if name in names for other in names]
                 scarce = fresh >= len(COLOURS) or not charts[key].is_map
-                looks[name] = free_look(_beside(name, named, looks)) if scarce else fresh
+                looks[name] = free_look([*map(looks.get, beside)]) if scarce else fresh
     return {
         key: replace(chart, looks={name: looks[name] for name in named[key]})
         for key, chart in charts.items()
     }
-
-
-def _beside(name: str, named: Mapping[str, Sequence[str]], looks: Mapping[str, int]) -> set[int]:
-    together = [names for names in named.values() if name in names]
-    return {looks[other] for names in together for other in names if other in looks}

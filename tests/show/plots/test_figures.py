@@ -156,7 +156,7 @@ def test_the_report_is_whole_self_contained_and_escaped():
     images = [b64decode(link.split(",")[1]) for link in page.links if link.startswith("data:image")]
     assert [ODD in svg_texts(image) for image in images] == [False, True, False, True, False]
     text = "|".join(page.texts)
-    assert f"TEST placed 3 points in 2 dimensions. The stress is 0.25.|mind {ODD}|" in text
+    assert f"TEST placed 3 points in 2 dimensions.|The stress is 0.25.|mind {ODD}|" in text
     assert "Points|3|Stress|0.2500|Converged|yes" in text
     assert f"|1|{ODD}|0.1250|7|minimum" in text
     assert "987654" not in text

@@ -1,0 +1,103 @@
+"""The summary, the short help and the workbook."""
+
+import re
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+from bellmds import pcoa
+from bellmds.cli.group import COMMANDS
+from bellmds.core.files import safe_names
+from bellmds.core.programs import PROGRAMS
+from bellmds.results import Result
+from tests.jobs import DUNE, JOBS, MEADOWS, VOLES
+from tests.support import DECKS, bellmds
+
+
+def screen(*arguments):
+    return bellmds(*arguments, summary=True).stdout
+
+
+@pytest.mark.parametrize("name", PROGRAMS)
+def test_a_table_gets_one_screen_without_raw_names_and_no_listing_is_made(name, monkeypatch):
+    monkeypatch.delattr("bellmds.show.printer.listing.Listing._write")
+    text = screen(name, *JOBS[name])
+    assert text.startswith(name.upper()) and text.count("\n") <= 60
+    names = re.findall(r"(?<!')\b[a-z]+_[a-z]+\b|\bvaf\b|\bnan\b|None", text)
+    assert [one for one in names if one not in str(JOBS[name])] == []
+
+
+def test_python_prints_what_the_command_prints():
+    result = pcoa.fit(DUNE, metric="bray", properties=MEADOWS, min_prevalence=3)
+    text = screen("pcoa", DUNE, "--metric", "bray", "--properties", MEADOWS, "--min-prevalence", 3)
+    assert text.startswith(f"{result}\n\nFor more")
+    words = " ".join(text.split())
+    parts = ["Read dune_species.csv", result.method().split(". ")[0], result.findings()[0]]
+    places = [words.index(part) for part in (*parts, "R² p", result.warnings[0])]
+    assert places == sorted(places)
+
+
+def test_the_listing_comes_on_request_and_for_a_deck(tmp_path):
+    listing = screen("pcoa", VOLES, "-o", "-")
+    assert "PAGE    1" in listing and "Read " not in listing
+    assert screen("pcoa", VOLES, "-o", tmp_path / "a").endswith(f"Wrote {tmp_path / 'a'}.\n")
+    assert (tmp_path / "a").read_text() == listing == screen("pcoa", VOLES, "--width", 132)
+    assert "PAGE    1" in screen("mdpref", DECKS / "fruit.mdpref")
+
+
+def test_a_range_is_one_table_of_fits():
+    text = screen("pcoa", VOLES, "--dims", "3-1")
+    found = re.findall(r"^  (\d) dimensions? +([\d.]+)", text, re.MULTILINE)
+    assert found == [(str(dims), f"{pcoa.fit(VOLES, dims=dims).vaf:.4f}") for dims in (3, 2, 1)]
+    assert "Surrey" not in text
+
+
+def test_no_result_outgrows_the_screen_or_steers_the_terminal():
+    class Wordy(Result):
+        program = "wordy"
+
+    labels = tuple(f"\x1b[2J{'long ' * 30}{k}" for k in range(500))
+    result = Wordy(labels=labels, coordinates=np.ones((500, 90)), warnings=labels)
+    lines = str(result).splitlines()
+    assert len(lines) <= 56 and max(map(len, lines)) <= 102 and "\x1b" not in str(result)
+    assert any(re.search(r"490 more rows and \d+ more columns", line) for line in lines)
+
+
+@pytest.mark.parametrize("name", [name for section in COMMANDS.values() for name in section])
+def test_help_is_short_and_help_all_has_the_rest(name):
+    short, whole = (screen(name, flag) for flag in ("--help", "--help-all"))
+    assert short.count("\n") <= 80
+    if name in PROGRAMS:
+        assert re.search(rf"(Example: |  ) bellmds {name} ", short)
+        assert "--encoding" in whole and "--encoding" not in short
+        assert "--rarefy" in whole.partition("Preparing a raw table:")[2] or "--rarefy" not in whole
+
+
+def test_a_workbook_has_every_table_and_text_stays_text(tmp_path):
+    frame = pd.read_csv(DUNE, index_col=0)[:6].loc[:, lambda f: f.sum() > 0]
+    frame.index = labels = ["=1+1", "007", "1/2", "http://a.example", "TRUE", "Côte"]
+    frame.to_csv(tmp_path / "a.csv")
+    screen(
+        "pcoa",
+        tmp_path / "a.csv",
+        "--metric",
+        "bray",
+        "--dims",
+        "2-1",
+        "--xlsx",
+        tmp_path / "a.xlsx",
+    )
+    book, result = openpyxl.load_workbook(tmp_path / "a.xlsx"), pcoa.fit(frame, metric="bray")
+    assert {"summary", "fits", "coordinates-2", *result.tables()} <= set(book.sheetnames)
+    _, *rows = book["coordinates"].rows
+    assert [(row[0].value, row[0].data_type) for row in rows] == [(one, "s") for one in labels]
+    np.testing.assert_allclose([[one.value for one in row[1:]] for row in rows], result.coordinates)
+    assert result.findings()[0] in [row[0].value for row in book["summary"].rows]
+
+
+def test_names_of_files_suit_windows():
+    given = ["CON", "nul.txt", "Com1", "console", "../a", "A b", "a:b", "x" * 70, "x" * 80]
+    expected = ["CON_", "nul_.txt", "Com1_", "console", "_._a", "A_b", "a_b_2"]
+    assert safe_names(given) == [*expected, "x" * 60, "x" * 58 + "_2"]
