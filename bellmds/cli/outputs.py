@@ -204,7 +204,7 @@ class Outputs:
             (self.json, write_json, results),
             (self.xlsx, write_workbook, results),
             (self.punch, _write_cards, punch or partial(_configurations, results)),
-            (self.write_deck, _write_cards, deck or partial(_no_deck, results[0])),
+            (self.write_deck, _write_cards, deck or partial(_no_deck, results)),
             (self.plot, partial(save_figure, chart=self.chart, **picture), results),
             (self.html, lambda path, page: write_text(path, page()), report),
         ]:
@@ -253,8 +253,9 @@ def _has_layout_of(path: Path, table: Table) -> bool:
     return False
 
 
-def _no_deck(result: Result) -> NoReturn:
-    raise InputError(f"--write-deck: no {result.program.upper()} deck can express this analysis")
+def _no_deck(results: Sequence[Result]) -> NoReturn:
+    name = results[0].program.upper()
+    raise InputError(f"--write-deck: no {name} deck can express this analysis")
 
 
 def _configurations(results: Sequence[Result]) -> Iterator[str]:
