@@ -17,11 +17,11 @@ from typing import Any, NamedTuple, TypeVar, cast
 
 from bellmds.core.provenance import recording, this_run
 from bellmds.results.properties.request import Request, take_request
+from bellmds.tables.aligning import keyed, read_together
 from bellmds.tables.configurations import read_configuration
 from bellmds.tables.distances.measuring import Measure
 from bellmds.tables.door import are_tables, each_input, is_path, outline_of
 from bellmds.tables.inputs import Input, inputs_of
-from bellmds.tables.keys import keyed, read_together
 from bellmds.tables.preparing import PREPARING, Preparation, prepare_inputs
 from bellmds.tables.table import Table
 
@@ -159,6 +159,8 @@ def opened_files(
             if paths and all(map(is_path, paths)) and (paths is not value or are_tables(value)):
                 role = "like the data" if kind.endswith(("table", "like the data")) else "other"
                 files[name] = [(path, "data" if name in DATA else role) for path in paths]
+    if given.get("layout"):  # where it chooses the analysis, it is a keyword of `fit` too
+        reading = {"layout": given["layout"], **reading}
     if given.get("between") == "rows":  # those of the file, even if its samples are in columns
         reading = {"transpose": False, **reading}
     has_sources = "data" in described and takes_several(described["data"])

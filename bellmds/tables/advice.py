@@ -1,9 +1,12 @@
 """Advice in messages, which names only the flags that the user can give."""
 
 import re
+import shlex
 import sys
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
+
+from bellmds.core.errors import announce
 
 _FLAGS, _SIDES = "bellmds.flags", "bellmds.sides"
 
@@ -51,3 +54,12 @@ def advice(sentence: str) -> str:
     """
     named, command = set(re.findall(r"(?<![\w-])--[a-z][a-z-]*", sentence)), _command()
     return f" {sentence}" if command is None or named <= command.get(_FLAGS, set()) else ""
+
+
+def warn(doubt: str) -> None:
+    announce([doubt])
+
+
+def listed(names: Sequence[str]) -> str:
+    """As the value of a flag, in quotes where a shell needs them."""
+    return shlex.quote(",".join(names))

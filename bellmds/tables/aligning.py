@@ -1,22 +1,30 @@
-"""Matching the rows of two tables by label."""
+"""Matching the rows of two tables by label, and finding the column that holds the labels."""
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import replace
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from bellmds.core.arrays import Indices
-from bellmds.core.errors import InputError, announce, counted, name_some
-from bellmds.tables.advice import Sides, advice, input_sides
-from bellmds.tables.cells import plain_label
-from bellmds.tables.keys import could_be_ranks
+from bellmds.core.errors import InputError, counted, name_some
+from bellmds.tables import margins
+from bellmds.tables.advice import Sides, advice, input_sides, warn
+from bellmds.tables.cells import TEXT, number_text, plain_label
+from bellmds.tables.grid import Grid
+from bellmds.tables.options import Reading
 from bellmds.tables.table import Table, numbered
 from bellmds.tables.variables import Variables
 
 _FILE = re.compile(r"\w\.[A-Za-z]\w*\b")  # in the name of an input
 _NUMBER = re.compile(r"X?(-?[0-9]*\.?[0-9]+(?:[eE][-+]?[0-9]+)?)")
+_MOST_COLUMNS = 200  # that are searched
+_FEWEST_ROWS = 3
 
 
 def _as_r_writes(label: str) -> str:
@@ -72,30 +80,48 @@ def label_order(
         is_open = (has_labels and tuple(labels) != tuple(wanted)) or _FILE.search(f"{name} {other}")
         # A deck has no such flag, and its cards are matched by position by their nature.
         if is_open and (way_out := advice("If a first column holds labels, use --row-labels.")):
-            announce(
-                [
-                    f"{name} and {other} were matched by position, since they do not both have "
-                    f"labels, so they must be in the same order.{way_out}"
-                ]
+            warn(
+                f"{name} and {other} were matched by position, since they do not both have "
+                f"labels, so they must be in the same order.{way_out}"
             )
         return np.arange(len(wanted))
     places = places_of(labels, wanted)
+    if (places < 0).all() and (order := _by_number(labels, wanted)) is not None:
+        example = f"{labels[order[0]]} = {wanted[0]}"
+        warn(f"{name} and {other} were matched by the numbers in their labels: {example}.")
+        return order
     lacking = [wanted[k] for k in np.flatnonzero(places < 0).tolist()]
     unused = _unused(labels, places)
     if lacking or (unused and not spare):
         sides = ((other, lacking), (name, unused))
         faults = "; ".join(f"only in {side}: {name_some(some)}" for side, some in sides if some)
-        way_out = _transpose_advice(labels, wanted, input_sides() or table)
+        known = input_sides() or table
+        way_out = _transpose_advice(labels, wanted, known)
+        are_few = spare and 2 * len(lacking) < len(wanted)
+        if (
+            are_few
+            and not way_out
+            and not (known and set(wanted) == set(known.columns) != set(known.rows))
+        ):
+            way_out = "." + advice("To leave such samples out, use --drop-empty.")
         raise InputError(f"the labels of {name} do not match those of {other}; {faults}{way_out}")
     pairs = ((labels[place], label) for place, label in zip(places.tolist(), wanted, strict=True))
     if rewritten := [f"{a} = {b}" for a, b in pairs if a != b and plain_label(a) != plain_label(b)]:
-        announce(
-            [
-                f"{counted(len(rewritten), 'label')} of {name} and {other} matched only when "
-                f"respelled as R does on reading a table: {name_some(rewritten, 3)}."
-            ]
+        warn(
+            f"{counted(len(rewritten), 'label')} of {name} and {other} matched only when "
+            f"respelled as R does on reading a table: {name_some(rewritten, 3)}."
         )
     return places
+
+
+def _by_number(labels: Sequence[str], wanted: Sequence[str]) -> Indices | None:
+    """If one side is 1, 2, 3, ... and the other profile1, profile2, ..., in any order."""
+    stems, numbers = set(), []
+    for side in (labels, wanted):
+        stems |= {label.rstrip("0123456789") for label in side}
+        numbers.append([plain_label(label[len(label.rstrip("0123456789")) :]) for label in side])
+    are_serial = all(sorted(side) == sorted(numbered(len(wanted))) for side in numbers)
+    return places_of(*numbers) if are_serial and len(stems) == 2 and "" in stems else None
 
 
 def _unused(labels: Sequence[str], places: Indices) -> list[str]:
@@ -129,7 +155,7 @@ def matched_variables(
     order = label_order(variables.rows, labels, name, other, labelled=both, spare=True, table=table)
     if unused := _unused(variables.rows, order):
         count = counted(len(unused), "row")
-        announce([f"Left out {count} of {name} that {other} lacks: {name_some(unused)}."])
+        warn(f"Left out {count} of {name} that {other} lacks: {name_some(unused)}.")
     matched = variables.take_rows(order)
     if unused:
         matched = matched.without_unused_categories()
@@ -163,9 +189,8 @@ def joined_variables(tables: Sequence[Variables]) -> Variables:
         if whole.rows_labelled:
             table = labelled_like(table, whole.rows)
         if whole.rows_labelled and table.rows_labelled:
-            if not len(
-                shared := np.flatnonzero((places := places_of(table.rows, whole.rows)) >= 0)
-            ):
+            places = places_of(table.rows, whole.rows)
+            if not len(shared := np.flatnonzero(places >= 0)):
                 raise InputError(f"{whole.name} and {table.name} have no label in common")
             whole, table = whole.take_rows(shared), table.take_rows(places[shared])
         else:
@@ -192,3 +217,93 @@ def _transpose_advice(labels: Sequence[str], wanted: Sequence[str], table: Sides
                 way_out = advice(f"Use {table.flag}.")
                 return f". With {table.name} the other way round, they would match.{way_out}"
     return ""
+
+
+class Outline(NamedTuple):
+    """The header of an input, and the cells below any one heading."""
+
+    header: Sequence[str]
+    column: Callable[[int], Sequence[str]]
+
+
+Peek = Callable[[], Outline | None]
+_peeks: ContextVar[Sequence[Peek]] = ContextVar("peeks", default=())
+
+
+@contextmanager
+def read_together(peeks: Iterable[Peek]) -> Iterator[None]:
+    """Tables that are read in this block may consult these inputs, which are opened only then."""
+    token = _peeks.set([cache(peek) for peek in peeks])
+    try:
+        yield
+    finally:
+        _peeks.reset(token)
+
+
+def with_key_first(grid: Grid, reading: Reading) -> tuple[Grid, Reading]:
+    """If a column of numbers names the rows of another input too, it holds the labels."""
+    said = reading.row_labels is not None and not reading.yielding
+    if said or len(_peeks.get()) < 2 or grid.values[0, 0] != TEXT:
+        return grid, reading
+    header, labels = margins.shown_margins(grid, reading)
+    if labels or header is False:
+        return grid, reading
+    key = _key(Outline(grid.row(0), lambda k: grid.column(k)[1:]), grid.values[1:])
+    if key is None:
+        return grid, reading
+    if key:
+        order = np.r_[key, :key, key + 1 : grid.values.shape[1]]
+        grid = grid.take_columns(order).noting(f"labels in column {grid.fields[key] + 1}")
+    return grid, replace(reading, header=True, row_labels=True, yielding=False)
+
+
+def keyed(table: Table) -> Table:
+    """As `with_key_first`, for a table that was read by itself."""
+    if table.rows_labelled or not table.columns_labelled or len(_peeks.get()) < 2:
+        return table
+    own = table_outline(table)
+    if (key := _key(own, table.values)) is None:
+        return table
+    rest = table.take_columns(np.delete(np.arange(len(table.columns)), key))
+    return replace(rest, rows=tuple(own.column(key)), rows_labelled=True)
+
+
+def table_outline(table: Table) -> Outline:
+    if table.rows_labelled:
+        return Outline(("", *table.columns), lambda k: () if k else table.rows)
+    return Outline(table.columns, lambda k: [*map(number_text, table.values[:, k])])
+
+
+def _key(own: Outline, values: np.ndarray) -> int | None:
+    count, searched = len(values), values[:, :_MOST_COLUMNS]
+    ordered = np.sort(searched, axis=0)
+    distinct = (ordered[1:] != ordered[:-1]).sum(axis=0) + 1
+    distinct[[0, -1]] = count  # 1.1 and 1.10 are different labels, and so are two very long numbers
+    places = np.flatnonzero(np.isfinite(searched).all(axis=0) & (distinct > 0.8 * count))
+    if count < _FEWEST_ROWS or values.shape[1] < 2 or not len(places):
+        return None
+    for k in places.tolist():
+        if len(set(cells := own.column(k))) < count:
+            continue
+        others = (one for peek in _peeks.get() if (one := peek()))
+        if any(_joins(own.header[k], k, cells, o) for o in others if [*o.header] != [*own.header]):
+            return int(k)
+    return None
+
+
+def _joins(heading: str, place: int, cells: Sequence[str], other: Outline) -> bool:
+    own = set(map(plain_label, cells))
+    headings = [name.casefold() for name in other.header]
+    if heading.casefold() in headings and 0 in (place, at := headings.index(heading.casefold())):
+        theirs = [*map(plain_label, other.column(at))]
+        shared = len(own.intersection(theirs))
+        if len(set(theirs)) == len(theirs) and shared > 0.8 * min(len(own), len(theirs)):
+            return True
+    if len(own) < margins.TELLING_RUN or could_be_ranks(heading, own):
+        return False
+    return any(own <= set(map(plain_label, side)) for side in (other.column(0), other.header))
+
+
+def could_be_ranks(heading: str, cells: set[str]) -> bool:
+    """Ranks match the labels 1, 2, 3, ... by chance, so these need a heading that says more."""
+    return cells <= {"0", *numbered(len(cells))} and not margins.LABEL_HEADING.fullmatch(heading)

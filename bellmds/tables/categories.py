@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from bellmds.core.arrays import Array, Mask
-from bellmds.core.errors import InputError, announce, counted, name_some
+from bellmds.core.errors import InputError, counted, name_some
 from bellmds.tables import margins
-from bellmds.tables.advice import advice
+from bellmds.tables.advice import advice, listed, warn
 from bellmds.tables.cells import EMPTY, MISSING, TEXT
 from bellmds.tables.grid import Grid
 from bellmds.tables.options import Reading
@@ -37,12 +37,10 @@ class Cells:
     ) -> dict[str, Variable]:
         found = {n: self._variable(k, n, n in categorical, sort) for k, n in enumerate(names)}
         if counts := [f"{counted(count, 'row')} of {name}" for name, count in self.doubted.items()]:
-            announce(
-                [
-                    f"{self.body.name}: NA was read as a missing value in {name_some(counts)}, "
-                    "which are left out wherever that column is used."
-                    + advice("If NA is the name of a category, use --not-missing NA.")
-                ]
+            warn(
+                f"{self.body.name}: NA was read as a missing value in {name_some(counts)}, "
+                "which are left out wherever that column is used."
+                + advice("If NA is the name of a category, use --not-missing NA.")
             )
         return found
 
@@ -113,19 +111,18 @@ class Cells:
         repeats = np.unique(self.texts[words, place], return_counts=True)[1]
         if _are_levels(values) and repeats.min() > 1:
             row = int(words.argmax())
-            announce(
-                [
-                    f"{self.body.place(row, place)}: {name} holds {self.texts[row, place]!r} "
-                    "among numbers, so all its values were taken as categories. If that stands "
-                    "for a missing value, use --missing-code."
-                ]
+            warn(
+                f"{self.body.place(row, place)}: {name} holds {self.texts[row, place]!r} "
+                "among numbers, so all its values were taken as categories. If that stands "
+                "for a missing value, use --missing-code."
             )
             return ""
         column = self.body.take_columns(slice(place, place + 1))
         try:
             margins.require_numbers(replace(column, values=np.where(words, TEXT, 0.0)[:, None]))
         except InputError as error:
-            return f"{error}{advice(f'If {name} holds categories, use --categorical {name}.')}"
+            way_out = f"If {name} holds categories, use --categorical {listed([name])}."
+            return f"{error}{advice(way_out)}"
         return ""
 
 

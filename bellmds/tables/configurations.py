@@ -16,7 +16,8 @@ from bellmds.core.files import FilePath, read_bytes
 from bellmds.core.json_files import read_json
 from bellmds.tables.door import as_table, is_path, opened
 from bellmds.tables.inputs import Input, as_input
-from bellmds.tables.reading import kind_of_file, reading_of
+from bellmds.tables.opening import kind_of_file
+from bellmds.tables.reading import reading_of
 from bellmds.tables.table import Table, as_numbers, axis_names, checked_labels, numbered
 
 _FORMAT_CARD = re.compile(r" *\((\*\)|[^()]*[0-9(]*[FEDGI] *[0-9])", re.IGNORECASE)

@@ -1,15 +1,17 @@
 """Telling the columns that describe a table's rows, such as site and year, from its values."""
 
 import re
-import shlex
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from itertools import compress, groupby, takewhile
 
 import numpy as np
 
 from bellmds.core.arrays import Array, Mask
-from bellmds.tables.advice import advice
+from bellmds.core.errors import name_some
+from bellmds.tables.advice import advice, listed
 from bellmds.tables.lineages import is_lineage
+from bellmds.tables.table import AmbiguityError
+from bellmds.tables.variables import Variables
 
 
 def _heading(words: str) -> re.Pattern[str]:
@@ -24,14 +26,17 @@ _MEASURED = re.compile(
     r"|longitude|altitude|elevation|age|dose|liking)([ ._(-].*)?",
     re.IGNORECASE,
 )
-_SAMPLED_ROWS = 2000
+_SAMPLED_CELLS = 100_000
 
 
 def beside_lineages(names: Sequence[str]) -> Mask:
     """Where taxa are named by their lineages, as in QIIME's bar plots, all else is metadata."""
     taxa = np.array([is_lineage(name) for name in names])
-    others = ~taxa & [not re.match("(?i)un(assigned|classified|known)|other", n) for n in names]
-    return np.asarray(others & (taxa.sum() > 2))
+    if taxa.sum() < 3:
+        return np.zeros(len(names), dtype=bool)
+    return np.asarray(
+        ~taxa & [not re.match("(?i)un(assigned|classified|known)|other", n) for n in names]
+    )
 
 
 def bookkeeping(names: Sequence[str], values: Array) -> Mask:
@@ -51,7 +56,7 @@ def unlike_the_rest(names: Sequence[str], values: Array, known: Mask, abundances
     main = max(runs, key=len, default=[])
     if len(main) < 3 or 3 * len(main) < 2 * (~known).sum():
         return found
-    values = values[:_SAMPLED_ROWS, main[0] : main[-1] + 1]
+    values = values[: 20 + _SAMPLED_CELLS // len(main), main[0] : main[-1] + 1]
     odd = np.zeros(len(main), dtype=bool)
     ticks = ((values == 0) | (values == 1) | ~np.isfinite(values)).all(axis=0)
     if ticks.sum() >= max(4, len(main) - 2) and np.mean(values[:, ticks] == 1) > 0.1:
@@ -67,17 +72,13 @@ def unlike_the_rest(names: Sequence[str], values: Array, known: Mask, abundances
     return found & ~known
 
 
-def listed(names: Sequence[str]) -> str:
-    """As the value of a flag, in quotes where a shell needs them."""
-    return shlex.quote(",".join(names))
+def keeping(names: Sequence[str]) -> str:
+    return f"--columns {listed([f'{names[0]}:{names[-1]}'])}"
 
 
 def either_way(unwanted: Sequence[str], names: Sequence[str]) -> str:
-    kept = listed([f"{names[0]}:{names[-1]}"])
-    return (
-        f" To leave them out, use --drop-columns {listed(unwanted)}; to keep them, "
-        f"--columns {kept}."
-    )
+    flag = f"--drop-columns {listed(unwanted)}"
+    return f" To leave them out, use {flag}; to keep them, {keeping(names)}."
 
 
 def panel_advice(names: Sequence[str], values: Array, worded: Mask) -> str:
@@ -96,3 +97,27 @@ def panel_advice(names: Sequence[str], values: Array, worded: Mask) -> str:
     flags += f" --judges {listed([names[judges[0]]])}" if judges else ""
     flags += f" --drop-columns {listed([*compress(names, odd)])}" if odd.any() else ""
     return advice(f"For one row for each product, use {flags}.")
+
+
+def refuse_panel(records: Variables, roles: Collection[str]) -> None:
+    """For a program that takes categories, and would take judges and sessions for attributes."""
+    names = [name for name in records.columns if name not in roles]
+    if records.rows_labelled or not any(map(JUDGE.fullmatch, names)):
+        return
+    values = np.column_stack([records.columns[name].values for name in names])
+    codes = [*compress(names, bookkeeping(names, values))]
+    if codes and (way_out := panel_advice(names, values, np.isin(names, [*records.texts()]))):
+        raise AmbiguityError(
+            f"{records.name} holds a panel's records, and these columns are no attributes: "
+            f"{name_some(codes)}.{either_way(codes, names)}{way_out}"
+        )
+
+
+def refuse_shared(names: Sequence[str], headings: Mapping[str, str]) -> None:
+    """A few first or last columns that a table of metadata has too, by `headings`, are no data."""
+    shared = [name for side in (names, names[::-1]) for name in takewhile(headings.get, side)]
+    if shared and 2 * len(shared) < len(names) and not shared[0].isdecimal():
+        raise AmbiguityError(
+            f"the data have columns that {headings[shared[0]]} has too, and that may only describe "
+            f"the rows: {name_some(shared)}.{either_way(shared, names)}"
+        )

@@ -13,7 +13,7 @@ import numpy as np
 from bellmds.core.arrays import Array
 from bellmds.core.errors import announce
 from bellmds.numerics.blas import one_blas_thread
-from bellmds.tables.advice import advice
+from bellmds.tables.advice import advice, warn
 from bellmds.tables.square import LARGE_MEANS_CLOSE
 from bellmds.tables.table import AmbiguityError, Table
 
@@ -22,6 +22,7 @@ _GLANCE = 30  # points, which mostly show already that the direction is right
 _TELLING = 3.0  # standard errors
 _MOST_LINES = 2000
 _MOST_SOURCES = 50
+_MANY_STIMULI = 40  # more than a person is usually asked to judge
 
 _FAR = r"dis+i?m\w*|dist(ances?|anz\w*|ancias?)?|differences?|unlike\w*|un[aä]e?hnlich\w*"
 _CLOSE = (
@@ -49,12 +50,11 @@ def _is_reversed(
     """`against` are the signs that the default is wrong. One that proves it is listed twice."""
     signs = " and ".join(dict.fromkeys(against))
     if len(against) > 1 and not support:
-        announce([f"{name} {signs}, so {turned}"])
+        warn(f"{name} {signs}, so {turned}")
         return True
     if against and support < 2:
-        raise AmbiguityError(
-            f"{name} {signs}, but that does not settle which way it runs.{question}"
-        )
+        doubt = f"{name} {signs}, but that does not settle which way it runs."
+        raise AmbiguityError(doubt + question)
     return False
 
 
@@ -70,14 +70,18 @@ def preference_direction(preferred: str) -> str:
 def _heading_that_says(headings: Sequence[str], words: str, opposite: str) -> str | None:
     """The first heading with one of `words`, unless one with an `opposite` comes before it."""
     for heading in headings:
-        parts = re.findall(
-            r"co-?occurr\w*|[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).lower()
-        )
+        spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).lower()
+        parts = re.findall(r"co-?occurr\w*|[^\W\d_]+", spaced)
         if any(re.fullmatch(opposite, part) for part in parts):
             return ""
         if any(re.fullmatch(words, part) for part in parts):
             return heading
     return None
+
+
+def _sign_in(heading: str, name: str, meaning: str) -> str:
+    is_own = heading in name.split(", sheet ")[:1]
+    return f"has a name that suggests {meaning}" if is_own else f'is headed "{heading}"'
 
 
 def kind_flags(flag: str) -> dict[str, str]:
@@ -105,9 +109,7 @@ def kind_of_sample(
     if np.mean((highest > lowest) & (diagonals == highest) & (diagonals != 0)) > 0.5:
         against += ["has its largest values on the diagonal"] * 2
     if heading:
-        against.append(
-            "has a name that suggests similarities" if heading == name else f'is headed "{heading}"'
-        )
+        against.append(_sign_in(heading, name, "similarities"))
     if score < -_TELLING:
         against.append(
             "looks like similarities (two things with a large value between them relate to the "
@@ -124,9 +126,8 @@ def kind_of_sample(
 
 def _shape_score(sample: Array) -> float:
     glance = _triangle_score(sample[:, :_GLANCE, :_GLANCE])
-    return (
-        glance if glance > 2 * _TELLING or sample.shape[1] <= _GLANCE else _triangle_score(sample)
-    )
+    is_enough = glance > 2 * _TELLING or sample.shape[1] <= _GLANCE
+    return glance if is_enough else _triangle_score(sample)
 
 
 @one_blas_thread(scipy=False)
@@ -165,10 +166,6 @@ def _looks_like_ranks(table: Table) -> bool:
     return bool(((at_first | at_mean) & in_range & (counts > 2)).mean() > 0.8)
 
 
-def _has_ranked_columns(table: Table) -> bool:
-    return len(table.rows) <= _MOST_LINES and _looks_like_ranks(table.transposed())
-
-
 def _looks_like_ratings(table: Table) -> bool:
     """Whether the values are the few whole numbers of a rating scale."""
     values = table.values[:_MOST_LINES]
@@ -179,13 +176,20 @@ def _looks_like_ratings(table: Table) -> bool:
 
 
 def require_subjects_in_rows(table: Table, preferred: str) -> None:
-    if min(table.values.shape) <= 3 or _looks_like_ranks(table) or not _has_ranked_columns(table):
+    rows, columns = table.values.shape
+    if min(rows, columns) <= 3 or _looks_like_ranks(table):
         return
-    said = f"Each column of {table.name} holds ranks, but each row was taken as one subject."
+    is_wide = table.columns_labelled and columns >= max(5 * rows, _MANY_STIMULI)
+    if rows <= _MOST_LINES and _looks_like_ranks(table.transposed()):
+        said = f"Each column of {table.name} holds ranks, but each row was taken as one subject."
+    elif is_wide and "transpose" not in table.said and np.mean(table.values == 0) < 0.3:
+        said = f"{table.name} would be the scores of {rows} subjects for {columns} stimuli."
+    else:
+        return
     way_out = advice("If the subjects are in the columns, use --transpose; if not, --no-transpose.")
     if way_out and "transpose" not in table.said and not isinstance(preferred, OnCards):
         raise AmbiguityError(said + way_out)
-    announce([said])
+    warn(said)
 
 
 def settled_preference(table: Table, preferred: str, *, on_a_map: bool = True) -> str:
@@ -196,10 +200,8 @@ def settled_preference(table: Table, preferred: str, *, on_a_map: bool = True) -
         return preferred
     signs = _preference_signs(table, on_a_map)
     other = "small" if preferred == "large" else "large"
-    ways = (
-        f"If {other} ones are{' (1 is best)' * ('holds ranks' in signs[other])}, use --preferred "
-        f"{other}; if not, --preferred {preferred}."
-    )
+    best = " (1 is best)" if "holds ranks" in signs[other] else ""
+    ways = f"If {other} ones are{best}, use --preferred {other}; if not, --preferred {preferred}."
     if isinstance(preferred, OnCards):
         taken = f"and {preferred} values were taken as preferred."
         announce(f"{table.name} {sign}, {taken} {ways}" for sign in signs[other][:1])
@@ -215,17 +217,18 @@ def _preference_signs(table: Table, on_a_map: bool) -> dict[str, list[str]]:
     """Those that large values are preferred, and those that small ones are."""
     signs: dict[str, list[str]] = {"large": [], "small": []}
     shared = set.intersection(*(set(re.findall(r"[^\W\d_]+", one)) for one in table.columns))
-    headings, words = (
-        (*sorted(shared), *table.headings),
-        (f"{_LIKING}|{_CLOSE}", f"{_RANKS}|{_FAR}"),
-    )
+    headings = (*sorted(shared), *table.headings)
+    words = f"{_LIKING}|{_CLOSE}", f"{_RANKS}|{_FAR}"
     large, small = _heading_that_says(headings, *words), _heading_that_says(headings, *words[::-1])
     if _looks_like_ranks(table):
         signs["small"].append("holds ranks")
     elif not small and _looks_like_ratings(table):
         signs["large"].append("holds ratings")
     if large or small:
-        signs["large" if large else "small"].append(f'is headed "{large or small}"')
+        sign = _sign_in(
+            str(large or small), table.name, "liking" if large else "ranks or distances"
+        )
+        signs["large" if large else "small"].append(sign)
     curvature = _curvature(table.values[:_MOST_LINES, :_MOST_LINES]) if on_a_map else 0.0
     if abs(curvature) > _TELLING:
         side, end = ("small", "lowest") if curvature > 0 else ("large", "highest")

@@ -1,26 +1,29 @@
 """Tables that could be read, but perhaps not as their makers meant: mended, or else refused."""
 
 import re
-import shlex
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from bellmds.core.arrays import Array
-from bellmds.core.errors import announce, name_some
+from bellmds.core.errors import name_some
 from bellmds.tables import margins
-from bellmds.tables.advice import advice
-from bellmds.tables.long import has_keys, roles_advice
+from bellmds.tables.advice import advice, listed, warn
+from bellmds.tables.describing import either_way, keeping
+from bellmds.tables.lineages import from_columns, is_lineage
 from bellmds.tables.options import Reading
+from bellmds.tables.pairs import has_keys, roles_advice
 from bellmds.tables.table import AmbiguityError, Table
 
 _TOTAL_WORDS = ("total", "sum", "all", "summe", "gesamt", "somme", "totaal", "totale")
-_TOTAL = re.compile(
+TOTAL = re.compile(
     rf"(.*[ _.-])?(sub)?({'|'.join(_TOTAL_WORDS)})s?([ _.:(-].*)?|(row|col)sums?",
     re.IGNORECASE,
 )
+_FEATURE = re.compile(r"(?i:(asv|z?otu|esv|denovo)[ _.-]?[a-z]?[0-9]+)|[0-9a-f]{32}|[ACGT]{50,}")
+_UNPLACED = ("UNKNOWN", "UNCLASSIFIED", "UNMAPPED", "UNINTEGRATED", "UNGROUPED")  # no features
 _SAMPLED_ROWS = 2000
 _TOP_OF_A_SCALE = 15  # of ratings
 _FEWEST_ROWS = 5
@@ -39,9 +42,8 @@ def refuse_doubtful(table: Table, reading: Reading, *, abundances: bool) -> None
         return
     odd = [_identifiers(table, values, reading, abundances)]
     odd += [] if abundances else [_off_scale(table, values)]  # one species may dwarf the rest
-    for fault in filter(
-        None, [_records(table, reading), *odd[:: -1 if table.rows_labelled else 1]]
-    ):
+    odd = odd[::-1] if table.rows_labelled else odd
+    for fault in filter(None, [_records(table, reading), *odd]):
         raise AmbiguityError(fault)
 
 
@@ -55,18 +57,44 @@ def without_totals(table: Table, reading: Reading) -> Table:
     rows = list(_totals(given.transposed()))
     if not (columns or rows):
         return table
-    for side, names, way_out in (
-        ("column", [given.columns[k] for k in columns], "To keep it, name it in --columns."),
-        ("row", [given.rows[k] for k in rows], "To keep it, use --layout raw."),
-    ):
-        announce(
-            f"{table.name}: the {side} {name} holds the sums of others, and was left out."
-            + advice(way_out)
-            for name in names
-        )
+    lines = [(f"column {given.columns[k]}", "name it in --columns") for k in columns]
+    for line, flag in [*lines, *((f"row {given.rows[k]}", "use --layout raw") for k in rows)]:
+        way_out = advice(f"To keep it, {flag}.")
+        warn(f"{table.name}: the {line} holds the sums of others, and was left out.{way_out}")
     given = given.take_rows(np.delete(np.arange(len(given.rows)), rows))
     given = given.take_columns(np.delete(np.arange(len(given.columns)), columns))
     return replace(given.transposed(), turned=True) if table.turned else given
+
+
+def with_features_turned(table: Table, reading: Reading, abundances: bool) -> Table:
+    """Rows that are named as sequence variants or by lineages are taxa, and not samples."""
+    if table.turned or reading.transpose is not None or (reading.yielding and not abundances):
+        return table
+    rows, columns = (
+        np.mean([bool(_FEATURE.fullmatch(name)) or is_lineage(name) for name in side[:50]])
+        for side in (table.rows, table.columns)
+    )
+    if rows < 0.8 or columns or len(table.columns) < 3 or (table.values < 0).any():
+        return table
+    way_out = advice("To map the taxa, use --no-transpose.")
+    warn(f"The rows of {table.name} are named as taxa, so its columns are the samples.{way_out}")
+    lineages = table.about and from_columns(table.rows, table.about.texts())
+    return replace(table.transposed(), turned=True, about=None, lineages=lineages)
+
+
+def without_repeated_reads(table: Any) -> Any:
+    """MetaPhlAn lists each read at every rank, and HUMAnN once more by taxon, after a bar."""
+    names = table.columns
+    wholes = {name.rpartition("|")[0] for name in names if "|" in name and "|t__" not in name}
+    if not (wholes := wholes.intersection(names)):
+        return table
+    if any(map(is_lineage, wholes)):
+        note, kept = "the lowest rank", [n not in wholes and "|t__" not in n for n in names]
+    else:
+        note, kept = "the totals over taxa", [n.rpartition("|")[0] not in wholes for n in names]
+    places = np.flatnonzero(kept & ~np.isin(names, _UNPLACED))
+    notes = (*table.notes, f"only {note} taken, which is {len(places)} of {len(names)} features")
+    return replace(table.take_columns(places), notes=notes, turned=table.turned)
 
 
 def refuse_proximities(table: Any) -> None:
@@ -88,25 +116,6 @@ def refuse_proximities(table: Any) -> None:
         )
 
 
-def _dropping(names: Sequence[str]) -> str:
-    listed = ",".join(names)
-    return (
-        f"--drop-columns {listed!r}"
-        if re.search(r"[^\w,.:=+-]", listed)
-        else f"--drop-columns {listed}"
-    )
-
-
-def _keeping(table: Table) -> str:
-    return f"--columns {shlex.quote(f'{table.columns[0]}:{table.columns[-1]}')}"
-
-
-def _may_name_a_total(names: Sequence[str]) -> bool:
-    """A quick look, since a table may have 100,000 names."""
-    text = " ".join(names).casefold()
-    return any(word in text for word in _TOTAL_WORDS)
-
-
 def _totals(table: Table) -> Iterator[int]:
     """Columns that sum a run of others under the name of a total, or all counts under any name."""
     values, count = table.values, len(table.columns)
@@ -115,22 +124,17 @@ def _totals(table: Table) -> Iterator[int]:
     values = values[: 1 + 400_000 // count]
     values = np.where(np.isnan(values), 0.0, values)
     sums = values.sum(axis=0)
-    names = table.columns if _may_name_a_total(table.columns) else ()
-    named = [k for k, name in enumerate(names) if _TOTAL.fullmatch(name)][:20]
+    text = " ".join(table.columns).casefold()  # a quick look, since there may be 100,000 names
+    names = table.columns if any(word in text for word in _TOTAL_WORDS) else ()
+    named = [k for k, name in enumerate(names) if TOTAL.fullmatch(name)][:20]
     halves = np.flatnonzero(np.isclose(2 * sums, sums.sum(), rtol=1e-9, atol=0) & (sums > 0))
     telling = count > 3 and np.count_nonzero(values.any(axis=1)) > 3
     for k in dict.fromkeys([*named, *halves.tolist()[: 2 * telling]]):
         if k in named:
-            runs = (
-                np.cumsum(values[:, :k][:, ::-1], axis=1),
-                np.cumsum(values[:, k + 1 :], axis=1),
-            )
-            others = np.delete(values, named, axis=1).sum(axis=1)
-            candidates = np.column_stack([others, *(run[:, 1:] for run in runs)])
-            agree = np.isclose(candidates, values[:, [k]], rtol=0.01, atol=0)
-            is_total = agree[values[:, k] != 0].sum(axis=0).max() >= max(
-                1, np.count_nonzero(values[:, k]) / 2
-            )
+            runs = (side.cumsum(1)[:, 1:] for side in (values[:, :k][:, ::-1], values[:, k + 1 :]))
+            candidates = np.column_stack([np.delete(values, named, axis=1).sum(axis=1), *runs])
+            agree = np.isclose(candidates, values[:, [k]], rtol=0.01, atol=0)[values[:, k] != 0]
+            is_total = agree.sum(axis=0).max() >= max(1, len(agree) / 2)
         else:
             is_full = np.count_nonzero(np.count_nonzero(values, axis=1) > 2) > 3
             is_sum = is_full and (margins.are_whole(values) or np.mean(values == 0) > 0.2)
@@ -141,22 +145,15 @@ def _totals(table: Table) -> Iterator[int]:
 
 def _records(table: Table, reading: Reading) -> str:
     values, width = table.values, len(table.columns)
-    if (
-        table.rows_labelled
-        or width < 3
-        or width > 8
-        or reading.row_labels is not None
-        or len(values) < 8
-    ):
+    if table.rows_labelled or reading.row_labels is not None or not 3 <= width <= 8 <= len(values):
         return ""
     keys = values[:, :2]
     if np.isnan(keys).any() or not margins.are_whole(keys) or not has_keys(keys):
         return ""
     in_runs = any(np.count_nonzero(np.diff(key)) < len(np.unique(key)) for key in keys.T)
     crossed = len(np.unique(keys[:, 0])) * len(np.unique(keys[:, 1])) == len(keys)
-    if not (in_runs or crossed) or (
-        width > 3 and not margins.LABEL_HEADING.fullmatch(table.columns[0])
-    ):
+    is_headed = width == 3 or margins.LABEL_HEADING.fullmatch(table.columns[0])
+    if not ((in_runs or crossed) and is_headed):
         return ""
     way_out = advice("If so, use --layout long.") if width == 3 else roles_advice(width)
     return (
@@ -185,11 +182,11 @@ def _identifiers(table: Table, values: Array, reading: Reading, abundances: bool
         serial = len(column) >= 10 and margins.is_serial(column) and second < len(column) - 1
         if apart or k in named or (serial and k == largest):
             first = not k and not table.rows_labelled
-            flag = "--row-labels" if first else _dropping([table.columns[k]])
+            flag = "--row-labels" if first else f"--drop-columns {listed([table.columns[k]])}"
             return (
                 f"{table.name}: the column {table.columns[k]} holds distinct whole numbers such as "
                 f"{column[0]:.0f} and {column[1]:.0f}. If they only name the rows, use {flag}; "
-                f"if they are data, {'--no-row-labels' if first else _keeping(table)}."
+                f"if they are data, {'--no-row-labels' if first else keeping(table.columns)}."
             )
     return ""
 
@@ -214,7 +211,7 @@ def _off_scale(table: Table, values: Array) -> str:
     return (
         f"{table.name}: the other columns keep to a scale from {ratings.min():g} to {top:g}, and "
         f"these do not look like ratings on it: {name_some(names)}."
-        f" To leave them out, use {_dropping(names)}; to keep them, {_keeping(table)}."
+        + either_way(names, table.columns)
     )
 
 

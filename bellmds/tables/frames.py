@@ -1,37 +1,29 @@
 """A DataFrame as a grid of cells, so that the rules for files find its labels and layout too."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import partial
-from typing import Any, TypeVar
+from itertools import compress
+from typing import Any
 
 import numpy as np
 
 from bellmds.core.arrays import Indices
-from bellmds.core.errors import InputError, announce
-from bellmds.tables import long, margins
-from bellmds.tables.blocks import Source
+from bellmds.core.errors import InputError
+from bellmds.tables import margins
+from bellmds.tables.advice import warn
+from bellmds.tables.aligning import Outline, with_key_first
 from bellmds.tables.cells import EMPTY, TEXT, Converter
-from bellmds.tables.columns import chosen_places, transposed_cells
 from bellmds.tables.grid import Grid
-from bellmds.tables.keys import with_key_first
 from bellmds.tables.options import Reading
-from bellmds.tables.rectangles import grid_variables
-from bellmds.tables.table import (
-    AmbiguityError,
-    Table,
-    array_table,
-    as_numbers,
-    frame_labels,
-    is_row_numbers,
-)
-from bellmds.tables.variables import Variables, array_variables, column_variable
-
-Read = TypeVar("Read")
+from bellmds.tables.pairs import are_records
+from bellmds.tables.table import AmbiguityError, as_numbers, frame_labels, is_row_numbers
+from bellmds.tables.text import Source
+from bellmds.tables.variables import Variable, column_variable
 
 _NO_HEADING = ("Unnamed: 0", "")  # what pandas and polars call a file's column of labels
 _TELLING_NAMES = 8  # fewer distinct words may well be categories
+_INDEX = -1  # the field of an index
 
 
 def _is_numeric(dtype: Any) -> bool:
@@ -56,123 +48,81 @@ class Frame:
 
     def is_plain(self, *, square: bool = False) -> bool:
         """Whether it is all numbers, none of which can be labels."""
-        known = self.indexed or not self.header or (square and len(self.rows) == len(self.keys))
+        if square and len(self.rows) == len(self.keys):
+            known = True
+        else:
+            known = not self._may_be_records() and (self.indexed or not self.header)
         return not self.rows or (known and all(self.numeric) and not self.open_corner)
 
-    def may_be_records(self) -> bool:
+    def _may_be_records(self) -> bool:
         """Even if all are numbers, and filtering has left an index that means nothing."""
         return len(self.keys) == 3 and bool(margins.LABEL_HEADING.fullmatch(self.names[0]))
 
-    def chosen(self, reading: Reading, *, records: bool = False, points: bool = False) -> "Frame":
-        """With the columns that the options leave, as `with_columns_chosen` does for a file."""
-        if not (reading.columns or reading.drop_columns):
-            return self
-        choose = partial(chosen_places, self.names, range(1, len(self.keys) + 1), table=self.name)
-        places, data = choose(reading).tolist(), self.data
-        named = not self.numeric[0] or margins.LABEL_HEADING.fullmatch(self.names[0])
-        in_first = self.open_corner or (named and not self.indexed)
-        labels = self.texts(0)[self.header :] if in_first else list(self.rows)
-        is_matrix = points and set(labels) <= set(self.names)
-        if is_matrix:
-            places.sort()
-            kept = np.isin(labels, [self.names[place] for place in places])
-            data = data[kept] if hasattr(data, "iloc") else data.filter(kept)
-        if in_first and (is_matrix or not (records or points)) and len(set(labels)) == len(labels):
-            undropped = 0 in choose(replace(reading, columns=()))
-            places = [0] * (undropped and 0 not in places) + places
-        return Frame(data[[self.keys[place] for place in places]], self.name)
+    def outline(self) -> Outline:
+        if not self.indexed:
+            return Outline(self.names, lambda k: self.texts(k)[self.header :])
+        index = str(self.data.index.name or "")
+        return Outline((index, *self.names), lambda k: () if k else self.rows)
 
-    def variables(self, reading: Reading, categorical: Collection[str]) -> Variables:
-        frame = self.chosen(reading)
-        if reading.transpose:
-            turned = frame._grid(reading)
-            if frame.indexed:
-                return Frame(frame.data.T.infer_objects(), self.name).variables(
-                    replace(reading, transpose=None, columns=(), drop_columns=()), categorical
-                )
-            return grid_variables(*transposed_cells(turned, replace(reading, skip=0)), categorical)
-        keep = [*categorical, *frame.categories()]
-        if frame.is_plain() and reading == Reading() and not frame.categories():
-            return array_variables(array_table(frame.data, self.name))
-        return frame.read(partial(grid_variables, categorical=keep), reading, keep)
-
-    def read(
-        self,
-        from_grid: Callable[[Grid, Reading], Read],
-        reading: Reading,
-        keep: Collection[str] | None = None,
-    ) -> Read:
-        """`keep` is given where text may be data, and names the columns that are."""
-        grid = self._grid(reading)
-        reading = replace(reading, header=self.header, skip=0, yielding=False)
-        if not self.indexed and not long.are_records(grid, reading):
-            grid, reading = with_key_first(grid, reading)
-        if reading.row_labels is None:
-            reading = replace(reading, row_labels=self._has_labels(grid, reading, keep))
-        found: Any = from_grid(grid, reading)
-        if (
-            isinstance(found, Table | Variables)
-            and not found.rows_labelled
-            and len(found.rows) == len(self.rows)
-        ):
-            found = replace(found, rows=self.rows, rows_labelled=self.indexed)
-        if isinstance(found, Variables) and keep is not None:
-            own = {n: column_variable(n, self._column(n), self.name) for n in self.categories()}
-            found = replace(found, columns={n: own.get(n, v) for n, v in found.columns.items()})
-        return found
-
-    def categories(self) -> list[str]:
+    def categories(self) -> dict[str, Variable]:
         """The columns that were made categories: by their type, or by casting numbers to text.
 
         A frame with nothing but text was merely read so, and its digits are numbers as in its file.
         """
-        typed = zip(self.names, (str(dtype).lower() for dtype in self.data.dtypes), strict=True)
-        found = [name for name, kind in typed if kind.startswith(("bool", "categor", "enum"))]
-        for name in np.array(self.names)[~self.numeric & self.numeric.any()].tolist():
-            cells = [cell for cell in _cells(self._column(name)) if cell is not None]
-            found += [name] * all(isinstance(cell, str) and cell.isdecimal() for cell in cells)
+        found = {}
+        for k, (name, kind) in enumerate(zip(self.names, self.data.dtypes, strict=True)):
+            is_cast = not self.numeric[k] and self.numeric.any()
+            is_cast = is_cast and all(
+                map(str.isdecimal, filter(None, self.texts(k)[self.header :]))
+            )
+            if is_cast or str(kind).lower().startswith(("bool", "categor", "enum")):
+                found[name] = column_variable(name, self.data[self.keys[k]], self.name)
         return found
 
+    def grid(self, reading: Reading, variables: Collection[str] | None) -> tuple[Grid, Reading]:
+        """`variables` is given where text may be data, and names the columns that are."""
+        grid = self._grid(reading)
+        reading = replace(reading, header=self.header, skip=0, yielding=False)
+        has_index = self.indexed and not (self.open_corner or reading.row_labels)
+        if has_index and variables is None:  # filtering leaves row numbers that mean nothing
+            is_list = reading.layout in ("pairs", "long") or are_records(grid, reading)
+            is_named = not self.numeric[0] and is_row_numbers(self.data.index)
+            has_index = not (is_list or is_named)
+        if has_index:
+            index = np.r_[[EMPTY] * self.header, [TEXT] * len(self.rows)]
+            values, fields = np.column_stack([index, grid.values]), np.r_[_INDEX, grid.fields]
+            return replace(grid, values=values, fields=fields), replace(reading, row_labels=True)
+        if not are_records(grid, reading):
+            grid, reading = with_key_first(grid, reading)
+        if reading.row_labels is None:
+            reading = replace(reading, row_labels=self._has_labels(grid, reading, variables))
+        return grid, reading
+
     def _has_labels(
-        self, grid: Grid, reading: Reading, keep: Collection[str] | None
+        self, grid: Grid, reading: Reading, variables: Collection[str] | None
     ) -> bool | None:
-        """None leaves it to the rules for files."""
-        if self.open_corner:
-            return True
-        if keep is None and long.are_records(grid, reading):
-            return None
-        if self.indexed and keep is None and TEXT in grid.values[self.header :, 0]:
-            return None if is_row_numbers(self.data.index) else False
-        if self.indexed or self.names[0] in (keep or ()):
-            return False
-        announced = bool(margins.LABEL_HEADING.fullmatch(self.names[0]))
+        """Whether the first column holds them. None leaves it to the rules for files."""
+        if self.open_corner or self.names[0] in (variables or ()):
+            return self.open_corner
         if TEXT in grid.values[self.header :, 0]:
             first = grid.column(0)[self.header :]
-            telling = len(set(first)) == len(first) >= (3 if announced else _TELLING_NAMES)
-            return None if keep is None or telling else False
-        if keep is None or len(self.rows) < 3:
+            fewest = 3 if margins.LABEL_HEADING.fullmatch(self.names[0]) else _TELLING_NAMES
+            return None if variables is None or len(set(first)) == len(first) >= fewest else False
+        if variables is None or len(self.rows) < 3:
             return None if len(self.rows) > 2 else False
         with suppress(AmbiguityError):  # rising numbers are common among variables
             return margins.margins(grid, reading, mixed=True)[1]
-        announce(
-            [
-                f"{self.name}: the first column, {self.names[0]}, holds distinct whole numbers, "
-                "and was taken as data. If it names the rows, make it the index or drop it."
-            ]
+        warn(
+            f"{self.name}: the first column, {self.names[0]}, holds distinct whole numbers, "
+            "and was taken as data. If it names the rows, make it the index or drop it."
         )
         return False
-
-    def _column(self, name: str) -> Any:
-        return self.data[self.keys[self.names.index(name)]]
 
     def _grid(self, reading: Reading) -> Grid:
         converter, first = Converter(reading.decimal, reading.missing_code), int(self.header)
         values = np.empty((first + len(self.rows), len(self.keys)))
-        places = np.flatnonzero(self.numeric)
-        if len(places):
-            values[first:, places] = as_numbers(
-                self.data[[self.keys[k] for k in places]], self.name
-            )
+        if numeric := [*compress(self.keys, self.numeric)]:
+            values[first:, self.numeric] = as_numbers(self.data[numeric], self.name)
             values[np.isinf(values)] = np.inf  # which is no number
             if reading.empty == "zero":  # a frame has no other empty cell
                 values[np.isnan(values)] = 0.0
@@ -184,22 +134,18 @@ class Frame:
             values[0] = converter.values([name or "unnamed" for name in self.names])
             values[0, 0] = EMPTY if self.open_corner else values[0, 0]
         lines, width = np.arange(len(values)), len(self.keys)
-        source = Source(self.name, [""] * len(values), lambda *_: [], ())
-        return _FrameGrid(
-            source, values, lines, np.arange(width), np.full(len(lines), width), (), frame=self
-        )
+        source, widths = Source(self.name, [""] * len(values), ()), np.full(len(lines), width)
+        return _FrameGrid(source, values, lines, np.arange(width), widths, (), frame=self)
 
     def texts(self, field: int) -> list[str]:
         """A column as a file would have it, with its heading."""
-        cells = _cells(self.data[self.keys[field]])
-        texts = ["" if c is None or c != c else str(c) for c in cells]
+        if field == _INDEX:
+            return [""] * self.header + [*self.rows]
+        column = self.data[self.keys[field]]
+        if hasattr(column, "isna"):
+            column = column.astype(object).mask(column.isna(), None)
+        texts = ["" if cell is None or cell != cell else str(cell) for cell in column.to_list()]
         return [self.names[field]] * self.header + texts
-
-
-def _cells(column: Any) -> list[Any]:
-    if hasattr(column, "isna"):
-        column = column.astype(object).mask(column.isna(), None)
-    return list(column.to_list())
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -207,21 +153,21 @@ class _FrameGrid(Grid):
     frame: Frame
 
     def row(self, row: int) -> list[str]:
-        line, frame = int(self.lines[row]) - self.frame.header, self.frame
-        if line < 0:
-            return [frame.names[k] for k in self.fields.tolist()]
-        cells = (
-            frame.data.iloc[line].tolist() if hasattr(frame.data, "iloc") else frame.data.row(line)
-        )
+        line, data = int(self.lines[row]) - self.frame.header, self.frame.data
+        cells = [*self.frame.names, ""]
+        if line >= 0:
+            cells = (
+                data.iloc[line : line + 1].to_numpy(object)[0]
+                if hasattr(data, "iloc")
+                else data.row(line)
+            )
+            cells = [*cells, self.frame.rows[line]]
         return [str(cells[k]) for k in self.fields.tolist()]
 
     def coded(self, columns: Sequence[int]) -> tuple[list[str], Indices]:
         position: dict[str, int] = {}
-        texts = (self.frame.texts(field) for field in self.fields[list(columns)].tolist())
-        codes = [
-            [position.setdefault(own[k], len(position)) for k in self.lines.tolist()]
-            for own in texts
-        ]
+        texts, lines = map(self.frame.texts, self.fields[list(columns)]), self.lines.tolist()
+        codes = [[position.setdefault(own[k], len(position)) for k in lines] for own in texts]
         return list(position), np.array(codes, dtype=np.intp).T
 
     def line(self, row: int) -> str:

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from bellmds.core.arrays import Indices
-from bellmds.core.errors import InputError, announce, counted, name_some
+from bellmds.core.errors import InputError, counted, name_some
+from bellmds.tables.advice import warn
 from bellmds.tables.aligning import places_of
 from bellmds.tables.margins import LABEL_HEADING
 from bellmds.tables.table import Table, is_default_index, is_frame, is_row_numbers, numbered
@@ -54,7 +55,7 @@ def _places(data: Any, index: Any, table: Table) -> Indices:
         )
     if lacking := [labels[k] for k in np.flatnonzero(best < 0)]:
         count_text = counted(len(lacking), "row")
-        announce([f"The result has nothing for {count_text} of the frame: {name_some(lacking)}."])
+        warn(f"The result has nothing for {count_text} of the frame: {name_some(lacking)}.")
     return best
 
 

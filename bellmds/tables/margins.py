@@ -7,13 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from bellmds.core.arrays import Array, Mask
-from bellmds.core.errors import InputError, announce, counted
-from bellmds.tables.advice import advice
+from bellmds.core.errors import InputError, counted
+from bellmds.tables.advice import advice, listed, warn
 from bellmds.tables.cells import EMPTY, TEXT, number_text
-from bellmds.tables.describing import listed
 from bellmds.tables.grid import Grid
 from bellmds.tables.options import BLANK, Reading
-from bellmds.tables.table import AmbiguityError, NotNumbersError, checked_labels
+from bellmds.tables.table import AmbiguityError, NotNumbersError, Table, checked_labels, numbered
 
 # Headings that announce a column of labels, even where the labels are numbers.
 LABEL_HEADING = re.compile(
@@ -44,6 +43,12 @@ class Parts:
     def note(self) -> str:
         header = "no header" if self.columns is None else "a header"
         return f"{header}, {'no row labels' if self.rows is None else 'row labels'}"
+
+    def table(self, values: Array, *notes: str) -> Table:
+        body, (height, width) = self.body, values.shape
+        labels = self.rows or numbered(height), self.columns or numbered(width), body.name
+        told = (*body.notes, self.note, *notes), (self.corner, *body.headings)
+        return Table(values, *labels, self.rows is not None, self.columns is not None, *told)
 
 
 def are_whole(values: Array) -> bool:
@@ -233,7 +238,7 @@ def _are_codes(grid: Grid, top: Array, below: Array, labels: bool) -> bool:
         )
     place = f"{grid.line(0)}: the numbers {_some(top)}"
     if likely:
-        announce([f"{place} were taken as the names of the columns. If not, use --no-header."])
+        warn(f"{place} were taken as the names of the columns. If not, use --no-header.")
     elif possible:
         raise AmbiguityError(
             f"{place} may be the names of the columns or data. Say which with {HEADER_FLAGS}."
@@ -257,15 +262,13 @@ def _guess_labels(grid: Grid, header: bool, mixed: bool) -> bool:
     announced = header and LABEL_HEADING.fullmatch(heading)
     if announced and (are_whole(side) or not _OR_A_QUANTITY.fullmatch(heading)):
         return len(set(grid.column(0)[1:])) > 0.8 * len(side)
-    if could_be_labels(side):
+    if doubtful := could_be_labels(side):
         numbered = is_serial(side) and len(side) >= _PLAINLY_SERIAL and grid.values.shape[1] > 4
         if header and (numbered or TEXT not in grid.values[0, 1:]) and grid.values[0, 0] == TEXT:
             return True
         second = np.sort(grid.values[int(header) :, 1])
         shuffled = len(side) > 7 and is_serial(np.sort(side)) and not is_serial(second)
         doubtful = (header and (rises(side) or shuffled)) or is_serial(side)
-    else:
-        doubtful = False
     if doubtful or (header and not mixed and _stands_apart(grid)):
         some = ", ".join(grid.column(0)[header:][:2])
         raise AmbiguityError(
@@ -298,7 +301,9 @@ def cut(grid: Grid, header: bool, labels: bool) -> Parts:
     """The header may be longer or shorter than the body is wide."""
     body = grid.take_rows(slice(int(header), None))
     if not len(body.values) or grid.values.shape[1] <= labels:
-        raise InputError(f"{grid.name}: holds labels, but no data.{_delimiter_advice(grid)}")
+        is_uncut = grid.source.delimiter is not None and grid.values.shape[1] == 1
+        way_out = " If a line holds several cells, name the mark between them with --delimiter."
+        raise InputError(f"{grid.name}: holds labels, but no data.{way_out if is_uncut else ''}")
     rows = columns = None
     corner = ""
     if header:
@@ -311,18 +316,15 @@ def cut(grid: Grid, header: bool, labels: bool) -> Parts:
                 "use --skip N or --no-header."
             )
         names, corner = grid.row(0)[cells], grid.row(0)[0] * first
-        columns = checked_labels(names, len(names), f"{grid.line(0)}, the header")
+        way_out = f". If the line gives groups and not names, use --skip {grid.lines[0] + 1}."
+        way_out = way_out if 2 * len(set(names)) <= len(names) and labels else ""
+        columns = checked_labels(names, len(names), f"{grid.line(0)}, the header", way_out)
     if labels:
         if EMPTY in body.values[:, 0]:
             row = int((body.values[:, 0] == EMPTY).argmax())
             raise InputError(f"{body.line(row)}: the row has no label")
         rows = checked_labels(body.column(0), len(body.values), f"{grid.name}, the row labels")
     return Parts(body.take_columns(slice(int(labels), None)), rows, columns, corner)
-
-
-def _delimiter_advice(grid: Grid) -> str:
-    is_uncut = grid.source.delimiter is not None and grid.values.shape[1] == 1
-    return " If a line holds several cells, name the mark between them with --delimiter." * is_uncut
 
 
 def require_numbers(body: Grid, unwanted: Sequence[str] = ()) -> None:
@@ -336,10 +338,7 @@ def require_numbers(body: Grid, unwanted: Sequence[str] = ()) -> None:
         raise InputError(f"{body.place(row, column)}: the value {cell!r} is infinite.")
     fault, worded = InputError, (words | (body.values == EMPTY) | np.isnan(body.values)).all(axis=0)
     if re.fullmatch(r"[-+]?[0-9.,]+", cell):
-        way_out = (
-            "The file must keep to one decimal mark. Name it with --decimal point or --decimal "
-            "comma."
-        )
+        way_out = "The file must keep to one decimal mark: --decimal point or --decimal comma."
     elif words.shape[1] > 1 and words[row].all() and not worded.all():
         way_out = "If the lines above are a title, use --skip N."
         way_out = way_out if (~words[row:]).any() else "The whole row is text: delete it."
@@ -347,13 +346,10 @@ def require_numbers(body: Grid, unwanted: Sequence[str] = ()) -> None:
         way_out = "Put labels of several words in quotation marks, or use --delimiter."
     elif words[:, column].sum() > 1 and worded[column]:
         fault, way_out = NotNumbersError, _text_advice(body, worded & words.any(axis=0), unwanted)
-    elif body.fields[column] == 0 or body.lines[row] == 0:
-        way_out = (
-            "If it is a label, use --header or --row-labels. If it stands for a missing value, "
-            f"use --missing-code {cell[:20]!r}."
-        )
     else:
         way_out = f"If it stands for a missing value, use --missing-code {cell[:20]!r}."
+        if body.fields[column] == 0 or body.lines[row] == 0:
+            way_out = f"If it is a label, use --header or --row-labels. {way_out}"
     raise fault(f"{body.place(row, column)}: expected a number, but found {cell[:40]!r}. {way_out}")
 
 
@@ -367,20 +363,18 @@ def _text_advice(body: Grid, worded: Mask, unwanted: Sequence[str]) -> str:
         text += advice(f"To leave out all that describe the rows, use --drop-columns {names}.")
     if are_categories:
         text += advice("For distances between rows with categories, use --metric gower.")
-    if are_categories and worded.mean() > 0.5:
-        text += advice("If each column is a judge's groups, use --layout sorting.") * bool(
-            advice("--metric")
-        )
+    if are_categories and worded.mean() > 0.5 and advice("--metric"):
+        text += advice("If each column is a judge's groups, use --layout sorting.")
+    if any(re.search(r"[^\W\d_]{3}[;,]", cell) and "__" not in cell for cell in cells):
+        text += advice("To count the words, use --words.")
     return text
 
 
-def require_rectangle(parts: Parts) -> None:
+def require_rectangle(parts: Parts, *, may_be_short: bool = False) -> None:
     """Refuse rows with too many cells or too few, whose values may have slipped a column."""
-    body = parts.body
-    extents = body.extents
-    room = body.room
+    body, extents, room = parts.body, parts.body.extents, parts.body.room
     width = int(np.median(room)) if parts.columns is None else len(parts.columns)
-    wrong = (extents > width) | (room < width)
+    wrong = (extents > width) | ((room < width) & (not may_be_short))
     if wrong.any():
         row = int(wrong.argmax())
         found = max(extents[row], min(room[row], width))
@@ -398,9 +392,9 @@ def require_rectangle(parts: Parts) -> None:
         )
 
 
-def numbers(values: Array) -> Array:
+def numbers(values: Array, empty: str | None = None) -> Array:
     values = np.array(values, order="C")
-    values[np.isinf(values)] = np.nan
+    values[np.isinf(values)] = 0.0 if empty == "zero" else np.nan
     return values
 
 

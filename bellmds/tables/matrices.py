@@ -6,17 +6,18 @@ from itertools import product
 
 import numpy as np
 
-from bellmds.core.arrays import Array
-from bellmds.core.errors import InputError, counted
-from bellmds.tables import margins, triangles
+from bellmds.core.arrays import Array, Indices
+from bellmds.core.errors import InputError, counted, name_some
+from bellmds.tables import margins
+from bellmds.tables.advice import warn
 from bellmds.tables.cells import EMPTY, TEXT
-from bellmds.tables.grid import Grid
+from bellmds.tables.doubts import TOTAL, without_totals
+from bellmds.tables.grid import Grid, trimmed
 from bellmds.tables.margins import Parts
 from bellmds.tables.options import MATRIX_LAYOUTS, Reading
 from bellmds.tables.pairs import Pairs, grid_pairs, is_pair_list, refuse_wide_list
 from bellmds.tables.square import squared
 from bellmds.tables.table import AmbiguityError, Table, numbered
-from bellmds.tables.trimming import trimmed
 
 Labels = tuple[str, ...]
 
@@ -58,13 +59,13 @@ def _without_row_numbers(grid: Grid) -> Grid:
 
 def _begins_with_label(grid: Grid, reading: Reading) -> bool:
     """Whether a lone first cell is the first label of a lower triangle, and not a title."""
-    if TEXT not in grid.values[1:, 0] or triangles.side_of(grid.values[1:, 1:]) != "lower":
+    if TEXT not in grid.values[1:, 0] or side_of(grid.values[1:, 1:]) != "lower":
         return False
     if excess := grid.values.shape[0] - grid.values.shape[1]:
         return bool(excess == 1 and grid.values.shape[1] > 2)  # the last pair is missing
     if reading.layout and not reading.yielding:
         return reading.layout.endswith("no-diagonal")
-    return not triangles.shows_diagonal(grid.values[1:, 1:])
+    return not shows_diagonal(grid.values[1:, 1:])
 
 
 def _margin_choices(grid: Grid, reading: Reading) -> list[tuple[bool, bool]]:
@@ -105,15 +106,11 @@ def _are_numbered(grid: Grid, edge: Array, rest: Array, what: str) -> bool:
     values = grid.values
     if len(edge) < 3 or TEXT in edge or not margins.could_be_labels(edge):
         return False
-    if len(values) != values.shape[1] or EMPTY not in (
-        values[0, -1],
-        values[-1, -1],
-        values[-1, 1],
-    ):
+    if len(values) != values.shape[1] or EMPTY not in values[[0, -1, -1], [-1, -1, 1]]:
         return False
-    if triangles.falls(grid.extents):
-        values = triangles.right_aligned(values, grid.extents)
-    if triangles.side_of(values) and triangles.shows_diagonal(values):
+    if falls(grid.extents):
+        values = right_aligned(values, grid.extents)
+    if side_of(values) and shows_diagonal(values):
         return False
     if margins.rises(edge) and margins.are_whole(rest):
         flags = margins.HEADER_FLAGS if what == "row" else margins.LABEL_FLAGS
@@ -128,36 +125,34 @@ def _are_numbered(grid: Grid, edge: Array, rest: Array, what: str) -> bool:
 def _matrix(parts: Parts, reading: Reading) -> Table:
     margins.require_numbers(parts.body)
     parts = _respelled(_named_as_rows(parts))
-    values = _in_place(parts, reading)
+    values, note = _in_place(parts, reading), parts.note
     if reading.empty == "zero":
-        values = triangles.with_empty_as_zero(values)
-    rows, columns = parts.rows, parts.columns
-    half = _half_without_diagonal(values, parts, reading)
-    if half is not None:
-        values, rows = half
-        columns = rows
-    table = Table(
-        margins.numbers(values),
-        rows or numbered(values.shape[0]),
-        columns or numbered(values.shape[1]),
-        parts.body.name,
-        rows is not None,
-        columns is not None,
-        (*parts.body.notes, parts.note),
-        (parts.corner, *parts.body.headings),
-    )
-    return triangles.completed(squared(table), reading)
+        values = with_empty_as_zero(values)
+    if half := _half_without_diagonal(values, parts, reading):
+        values, parts = half[0], replace(parts, rows=half[1], columns=half[1])
+    table = replace(parts.table(margins.numbers(values)), notes=(*parts.body.notes, note))
+    return completed(squared(_without_strays(table, reading)), reading)
+
+
+def _without_strays(table: Table, reading: Reading) -> Table:
+    """Less the totals, and a few last rows or columns, such as Other, that name no point."""
+    if TOTAL.fullmatch(table.rows[-1]) and table.rows == table.columns:
+        return without_totals(table, reading)
+    count = min(table.values.shape)
+    strays = (*table.rows[count:], *table.columns[count:])
+    is_named = table.rows_labelled and {*table.rows[:count]} == {*table.columns[:count]}
+    if not (strays and is_named and 2 * len(strays) < count) or table.rows[:count] == numbered(
+        count
+    ):
+        return table
+    warn(f"{table.name}: left out {name_some(strays)}, which only one side of the matrix has.")
+    return table.take_rows(np.arange(count)).take_columns(np.arange(count))
 
 
 def _named_as_rows(parts: Parts) -> Parts:
     """Columns headed 1, 2, ... over rows that have names are those rows, in order."""
     rows, columns = parts.rows, parts.columns
-    if (
-        not rows
-        or not columns
-        or len(rows) - len(columns) not in (0, 1)
-        or set(rows) & set(columns)
-    ):
+    if not (rows and columns) or len(rows) - len(columns) not in (0, 1) or {*rows} & {*columns}:
         return parts
     numbers = tuple(re.sub(r"^[VX(\[]|[.)\]]$", "", name) for name in columns)
     for first in range(len(rows) - len(columns) + 1):
@@ -184,21 +179,19 @@ def _in_place(parts: Parts, reading: Reading) -> Array:
     """The body with each value under its column, and no row too short for its shape."""
     body = parts.body
     values, width = body.values, len(parts.columns or body.fields)
-    if reading.layout != "square" or reading.yielding:
-        if triangles.falls(body.room):
-            values = triangles.right_aligned(values, body.room, len(parts.columns or ()))
-        elif len(values) > 2 and values[0, 0] != EMPTY and triangles.falls(body.extents):
-            values = triangles.right_aligned(values, body.extents, len(parts.columns or ()))
-        elif triangles.side_of(values) == "lower" and body.extents.max() <= width:
-            needed = np.arange(len(values)) + (np.diagonal(values) != EMPTY).any()
-            if (short := body.room < np.minimum(needed, width)).any():
-                row = int(short.argmax())
-                raise InputError(
-                    f"{body.line(row)}: {counted(body.room[row], 'value')}, where this row of the "
-                    f"triangle needs {needed[row]}. Write NA for a missing value."
-                )
-        else:
-            margins.require_rectangle(parts)
+    if reading.layout == "square" and not reading.yielding:
+        margins.require_rectangle(parts)
+    elif falls(body.room):
+        values = right_aligned(values, body.room, len(parts.columns or ()))
+    elif len(values) > 2 and values[0, 0] != EMPTY and falls(body.extents):
+        values = right_aligned(values, body.extents, len(parts.columns or ()))
+    elif side_of(values) == "lower" and body.extents.max() <= width:
+        needed = np.arange(len(values)) + (np.diagonal(values) != EMPTY).any()
+        for row in np.flatnonzero(body.room < np.minimum(needed, width)):
+            raise InputError(
+                f"{body.line(row)}: {counted(body.room[row], 'value')}, where this row of the "
+                f"triangle needs {needed[row]}. Write NA for a missing value."
+            )
     else:
         margins.require_rectangle(parts)
     if values.shape[1] > width and (values[:, width:] != EMPTY).any():
@@ -219,7 +212,7 @@ def _half_without_diagonal(
             runs = (labels, labels[:-1], labels[1:])
             if rows in runs and columns in runs and len(set(labels)) == len(labels):
                 top, left = labels.index(rows[0]), labels.index(columns[0])
-                if (square := triangles.embedded(values, len(labels), top, left)) is not None:
+                if (square := embedded(values, len(labels), top, left)) is not None:
                     return square, labels
         return None
     if height == width:
@@ -229,7 +222,7 @@ def _half_without_diagonal(
     if height - width == 2 and (np.diff(parts.body.fields) == 1).all():  # the last pair is missing
         offsets = [(0, 0)]
     for top, left in offsets:
-        if named and (square := triangles.embedded(values, len(named), top, left)) is not None:
+        if named and (square := embedded(values, len(named), top, left)) is not None:
             return square, named
     return None
 
@@ -238,12 +231,12 @@ def _beyond_the_edge(
     values: Array, parts: Parts, reading: Reading
 ) -> tuple[Array, Labels | None] | None:
     """A triangle that fills a square's half may still lack its diagonal, and have a point more."""
-    side = triangles.side_of(values)
+    side = side_of(values)
     if not np.isfinite(np.diagonal(values)).any():
         return None
     if side is None or (parts.rows and parts.columns and not _corner_may_be_label(parts)):
         return None
-    shown = triangles.shows_diagonal(values)
+    shown = shows_diagonal(values)
     said = None if reading.layout in (None, "square") else "no-" not in str(reading.layout)
     diagonal = reading.settle(said, shown)
     if diagonal is None and not (parts.rows or parts.columns):
@@ -266,7 +259,7 @@ def _beyond_the_edge(
             f"{parts.body.name}: the triangle seems to lack its diagonal, and would then need "
             f"{len(values) + 1} labels, not {len(values)}. If it has one, use --layout {side}."
         )
-    square = triangles.embedded(values, len(values) + 1, side == "lower", side == "upper")
+    square = embedded(values, len(values) + 1, side == "lower", side == "upper")
     return None if square is None else (square, labels)
 
 
@@ -284,3 +277,107 @@ def _has_empty_edges(body: Grid, side: str) -> bool:
         return False
     cells = source.split(source.lines[line])
     return len(cells) == points and not "".join(cells).strip()
+
+
+def side_of(values: Array, *, strict: bool = False) -> str | None:
+    """The half that holds all the numbers, if one does. If `strict`, none is on the diagonal."""
+    if min(values.shape) > 1 and np.isfinite([values[0, -1], values[-1, 0]]).all():
+        return None
+    numbers = np.isfinite(values)
+    if not np.triu(numbers, int(not strict)).any():
+        return "lower"
+    return None if np.tril(numbers, -int(not strict)).any() else "upper"
+
+
+def falls(lengths: Indices) -> bool:
+    """Whether the rows are those of an upper triangle, pushed to the left."""
+    return len(lengths) > 1 and lengths[-1] <= 1 and bool((np.diff(lengths) == -1).all())
+
+
+def right_aligned(values: Array, lengths: Indices, width: int = 0) -> Array:
+    width = max(width, int(lengths[0]))
+    aligned = np.full((len(values), width), EMPTY)
+    for row, length in enumerate(lengths.tolist()):
+        aligned[row, width - length :] = values[row, :length]
+    return aligned
+
+
+def shows_diagonal(triangle: Array) -> bool | None:
+    """Whether the long edge of a triangle holds each point's value with itself. None if it may."""
+    edge = np.diagonal(triangle)
+    edge = np.where(np.isinf(edge), np.nan, edge)
+    if np.isnan(edge).all() or not np.nan_to_num(edge).any():
+        return True
+    inner = np.where(np.isfinite(triangle), np.abs(triangle), 0.0)
+    np.fill_diagonal(inner, 0.0)
+    if (edge == edge[0]).all():
+        return True if len(edge) > 2 and edge[0] >= inner.max() else None
+    roots = np.sqrt(np.abs(edge))  # covariances obey Cauchy's inequality
+    return None if (inner <= 1.001 * np.outer(roots, roots)).all() else False
+
+
+def embedded(values: Array, points: int, top: int, left: int) -> Array | None:
+    """`values` at this offset in a square, if that puts them all on one side of its diagonal."""
+    rows, columns = values.shape
+    if top + rows > points or left + columns > points:
+        return None
+    square = np.full((points, points), EMPTY)
+    square[top : top + rows, left : left + columns] = values
+    return square if side_of(square, strict=True) else None
+
+
+def with_empty_as_zero(values: Array) -> Array:
+    """A triangle's other half and the diagonal stay empty."""
+    offsets = np.arange(len(values))[:, None] - np.arange(values.shape[1])
+    below, above, side = offsets > 0, offsets < 0, side_of(values)
+    wanted = below if side == "lower" else above if side == "upper" else below | above
+    return np.where(wanted & (values == EMPTY), 0.0, values)
+
+
+def completed(table: Table, reading: Reading) -> Table:
+    """A square table with a triangle mirrored, and with notes of its form."""
+    values, points = table.values, len(table.rows)
+    side, off_diagonal = side_of(values), ~np.eye(points, dtype=bool)
+    said = reading.matrix_layout and reading.matrix_layout.partition("-")[0]
+    if side is None and (said is None or reading.yielding):
+        zeros = _half_of_zeros(values)
+        if zeros and not said:
+            raise AmbiguityError(
+                f"{table.name}: the {zeros} half holds only zeros, which may be data or filler. "
+                f"Use --layout {'lower' if zeros == 'upper' else 'upper'} if they are filler, "
+                "and --layout square if they are data."
+            )
+        side = said if zeros else None
+    elif said and not reading.yielding:
+        if side and said not in (side, "square") and np.isfinite(values[off_diagonal]).any():
+            raise AmbiguityError(f"{table.name}: --layout says {said}, but that half is empty")
+        side = said
+    if side in ("lower", "upper"):
+        half = values if side == "lower" else values.T
+        values = np.where(np.tri(points, dtype=bool), half, half.T)
+        if not reading.yielding and (reading.layout or "").endswith("no-diagonal"):
+            np.fill_diagonal(values, np.nan)
+        diagonal = "without" if np.isnan(np.diagonal(values)).all() else "with"
+        form = f"the {side} triangle of {counted(points, 'point')}, {diagonal} the diagonal"
+        missing, unit = _gaps(values) // 2, "pair"
+    else:
+        form = f"a square matrix of {counted(points, 'point')}"
+        missing, unit = _gaps(values), "value"
+    return replace(
+        table, values=values, notes=(*table.notes, form, *margins.missing_note(missing, unit))
+    )
+
+
+def _gaps(values: Array) -> int:
+    return int(np.count_nonzero(np.isnan(values)) - np.isnan(np.diagonal(values)).sum())
+
+
+def _half_of_zeros(values: Array) -> str | None:
+    """The half that is all zeros while the other is mostly not."""
+    points = len(values)
+    if points < 3 or (values[0, -1] and values[-1, 0]):
+        return None
+    above, below = np.count_nonzero(np.triu(values, 1)), np.count_nonzero(np.tril(values, -1))
+    if min(above, below) or 4 * max(above, below) <= points * (points - 1):
+        return None
+    return "lower" if above else "upper"

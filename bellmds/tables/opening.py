@@ -1,10 +1,10 @@
 """From a file to its content: the cells of a table, or the numbers of a named format."""
 
 import io
+import mmap
 import os
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import pairwise, takewhile
 from pathlib import Path
 
@@ -12,27 +12,21 @@ from bellmds.core.arrays import Array
 from bellmds.core.errors import InputError
 from bellmds.core.files import FilePath, read_bytes
 from bellmds.core.programs import DECK_PROGRAMS
-from bellmds.tables import npy
-from bellmds.tables.blocks import Source
-from bellmds.tables.cornell import looks_cornell, read_cornell
-from bellmds.tables.formats import biom, canoco, mega, mothur, packed, qiime
+from bellmds.core.provenance import note_input
+from bellmds.tables.formats import arrays, cornell, genetics, microbiome, packed, sheets
 from bellmds.tables.formats.cards import DataCards
-from bellmds.tables.formats.past import past
-from bellmds.tables.formats.phylip import read_phylip
-from bellmds.tables.formats.qualtrics import qualtrics
-from bellmds.tables.formats.unread import refuse_unread
+from bellmds.tables.formats.workbook import XLS, Workbook
 from bellmds.tables.options import Reading
 from bellmds.tables.sparse import Couplets
 from bellmds.tables.table import Table
-from bellmds.tables.text import decode, text_source
-from bellmds.tables.workbook import XLS, Workbook
+from bellmds.tables.text import Source, decode, text_source
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".cep", ".npy")
 
 _HEAD = 4096  # bytes that tell the kind of a file
 _MOST_TITLES = 4  # lines above the header of a named format
-_SHEETS = (mothur.shared, mothur.count_table, qiime.otu_table, qiime.metadata, past, qualtrics)
-_WHOLE_FORMATS = (mega.is_mega, qiime.is_ordination, canoco.is_free_format, looks_cornell)
+_SHEETS = (*microbiome.SHEETS, sheets.past, sheets.pc_ord, sheets.qualtrics)
+_WHOLE_FORMATS = (genetics.is_mega, microbiome.is_ordination, cornell.looks_cornell)
 _SIGN_OF_A_DECK = re.compile(
     r"^ *\((\*\)|[^\n]*[FEDGIA] *[0-9])|^ *(COMPUTE|STOP)\b"
     r"|^(?!#).*\b(DIMMAX|DIMMIN|REGRESSION) *=",
@@ -40,14 +34,8 @@ _SIGN_OF_A_DECK = re.compile(
 )
 
 
-@dataclass(frozen=True, eq=False)
-class Matrices:
-    """The square matrices of a format that holds only those."""
-
-    tables: Sequence[Table]
-
-
-Content = Array | Workbook | Couplets | Source | Table | Matrices | DataCards
+# A list has the square matrices of a format that holds only those.
+Content = Array | Workbook | Couplets | Source | Table | list[Table] | DataCards
 
 
 def kind_of_file(path: FilePath) -> str:
@@ -60,28 +48,31 @@ def kind_of_file(path: FilePath) -> str:
             head = stream.read(_HEAD)
     except OSError as error:
         raise InputError(f"{os.fspath(path)}: cannot be read: {error.strerror}") from None
-    refuse_unread(head, Path(path).name)
+    packed.refuse_unread(head, Path(path).name)
     if head.startswith(packed.ZIP):
         return "xlsx" if packed.is_workbook(os.fspath(path)) else "packed"
-    if head.startswith(XLS):
-        return "xlsx"
-    if packed.is_compressed(head):
-        return "packed"
-    return "npy" if head.startswith(npy.MAGIC) else "biom" if head.startswith(biom.HDF5) else "text"
+    starts = {XLS: "xlsx", arrays.NPY: "npy", arrays.HDF5: "biom"}
+    other = "packed" if packed.COMPRESSED.match(head) else "text"
+    return next((kind for start, kind in starts.items() if head.startswith(start)), other)
 
 
 def content_of(path: FilePath, name: str, reading: Reading) -> Content:
-    if kind_of_file(path) == "npy":
-        return npy.read_array(path, reading.missing_code)
+    if kind_of_file(path) == "npy":  # which may be too large to hold twice
+        with (
+            open(path, "rb") as file,
+            mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as whole,
+        ):
+            note_input(path, whole)
+            return arrays.read_npy(file, len(whole), name, reading.missing_code)
     content, notes = packed.unpacked(read_bytes(path), name)
-    refuse_unread(content[:_HEAD], name)
-    if content.startswith(npy.MAGIC):
-        return npy.array_in(io.BytesIO(content), len(content), name, reading.missing_code)
+    packed.refuse_unread(content[:_HEAD], name)
+    if content.startswith(arrays.NPY):
+        return arrays.read_npy(io.BytesIO(content), len(content), name, reading.missing_code)
     if content.startswith((packed.ZIP, XLS)):
         return Workbook(content, name)
     found: Content
-    if content.startswith(biom.HDF5):
-        found = biom.read_hdf5_biom(content, name)
+    if content.startswith(arrays.HDF5):
+        found = arrays.read_hdf5_biom(content, name)
     else:
         text, encoding = decode(content, name, reading.encoding)
         del content
@@ -94,19 +85,17 @@ def content_of(path: FilePath, name: str, reading: Reading) -> Content:
 def _of_text(text: str, name: str, encoding: str, reading: Reading) -> Content:
     if reading.input_format and not (reading.yielding and name.lower().endswith(TABLE_SUFFIXES)):
         return DataCards(text, name, reading)
-    if canoco.is_free_format(text):
-        return canoco.read_free_format(text, name)
-    if name.lower().endswith(".cep") or looks_cornell(text):
-        return read_cornell(text, name)
-    if biom.is_biom_json(text):
-        return biom.read_json_biom(text, name)
+    if name.lower().endswith(".cep") or cornell.looks_cornell(text):
+        return cornell.read_cornell(text, name)
+    if arrays.is_biom_json(text):
+        return arrays.read_json_biom(text, name)
     if not reading.skip or reading.yielding:
-        if qiime.is_ordination(text):
-            return qiime.read_ordination(text, name, reading.missing_code)
-        if mega.is_mega(text):
-            return Matrices([mega.read_mega(text, name, reading.missing_code)])
-        if tables := read_phylip(text, name, reading.missing_code):
-            return Matrices(tables)
+        if microbiome.is_ordination(text):
+            return microbiome.read_ordination(text, name, reading.missing_code)
+        if genetics.is_mega(text):
+            return [genetics.read_mega(text, name, reading.missing_code)]
+        if tables := genetics.read_phylip(text, name, reading.missing_code):
+            return tables
     return recognised(text_source(text, name, encoding, reading), reading)
 
 
@@ -117,7 +106,7 @@ def recognised(source: Source, reading: Reading) -> Source | Couplets:
         return source
     titles = [place for place, _ in takewhile(lambda row: not any(row[1][1:]), rows[:-1])]
     below = source.without(titles) if titles else source
-    if reading.otu_label and not (reading.yielding or mothur.shared(below, reading)):
+    if reading.otu_label and not (reading.yielding or microbiome.shared(below, reading)):
         raise InputError(
             f"--otu-label applies to mothur's shared files, and {source.name} is not one"
         )

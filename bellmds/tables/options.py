@@ -46,6 +46,8 @@ class Reading:
     drop_rows: Sequence[str] = ()
     about: Sequence[str] | None = None  # the columns of metadata. If None, text is refused
     compared: Sequence[str] = ()  # columns that are read even if the flags leave them out
+    lines: Sequence[int] = ()  # the records of a long table that meet the conditions, from 1
+    pooling: str | None = None  # "sum" or "average"
     has_words: bool = False
 
     def __post_init__(self) -> None:

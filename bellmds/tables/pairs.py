@@ -1,4 +1,4 @@
-"""Proximities as a list of pairs, which needs no n by n array."""
+"""Lists with two labels and a value on each line: pairs of points, or the cells of a table."""
 
 import re
 from collections.abc import Mapping
@@ -6,16 +6,17 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from bellmds.core.arrays import Array, Indices
+from bellmds.core.arrays import Array, Indices, Mask
 from bellmds.core.checks import require_memory
-from bellmds.core.errors import InputError, announce, counted
+from bellmds.core.errors import InputError, counted
 from bellmds.tables import margins
-from bellmds.tables.advice import advice
+from bellmds.tables.advice import advice, listed, warn
 from bellmds.tables.cells import EMPTY, TEXT
-from bellmds.tables.grid import Grid
+from bellmds.tables.grid import Grid, trimmed
 from bellmds.tables.options import Reading
+from bellmds.tables.sparse import Couplets
 from bellmds.tables.table import Table
-from bellmds.tables.trimming import trimmed
+from bellmds.tables.variables import respelled
 
 _PAIR_HEADINGS = re.compile(
     r"i j|from to|row col(umn)?|first second|source target|(?P<stem>\w{2,})[1ai] (?P=stem)[2bj]",
@@ -40,7 +41,7 @@ class Pairs:
         """The matrix. A pair that is listed one way round holds for both."""
         if self.sources:
             count = counted(len(self.sources), "source")
-            announce([f"{self.name} holds {count}, and this method takes their mean."])
+            warn(f"{self.name} holds {count}, and this method takes their mean.")
             return self.mean()
         matrix = self._blank()
         given = ~np.isnan(self.values)
@@ -75,6 +76,10 @@ class Pairs:
         return Pooled(
             values, labels, labels, self.name, labelled, labelled, notes, self.headings, sources
         )
+
+    def take(self, which: Mask) -> "Pairs":
+        first, second = self.first[which], self.second[which]
+        return replace(self, first=first, second=second, values=self.values[which])
 
     def transposed(self) -> "Pairs":
         return replace(self, first=self.second, second=self.first)
@@ -159,8 +164,8 @@ def has_list_header(grid: Grid) -> bool:
 
 def _without_serials(grid: Grid) -> Grid:
     values = grid.values
-    listed = values.shape[1] == 4 and (TEXT in values[1:, 2] or margins.is_serial(values[1:, 0]))
-    return without_line_numbers(grid, 3) if listed else grid
+    is_list = values.shape[1] == 4 and (TEXT in values[1:, 2] or margins.is_serial(values[1:, 0]))
+    return without_line_numbers(grid, 3) if is_list else grid
 
 
 def without_line_numbers(grid: Grid, width: int) -> Grid:
@@ -190,9 +195,8 @@ def refuse_wide_list(grid: Grid) -> None:
     body = grid.values[1:]
     if body.shape[1] > 3 and len(body) and (body[:, :2] == TEXT).all() and TEXT not in body[:, 2]:
         first, second = grid.take_rows(slice(1, 10_000)).coded([0, 1])[1].T
-        if np.isin(first, second).any() or len(np.unique(first)) < len(first) > len(
-            np.unique(second)
-        ):
+        both_repeat = max(len(np.unique(first)), len(np.unique(second))) < len(first)
+        if np.isin(first, second).any() or both_repeat:
             raise InputError(
                 f"{grid.name} is a list of pairs with more than one column after the labels."
                 + _columns_advice(grid)
@@ -237,34 +241,24 @@ def grid_pair_lists(grid: Grid, reading: Reading) -> dict[str, Pairs]:
     grid = without_line_numbers(trimmed(grid, reading), 4)
     if grid.values.shape[1] != 4 or len(grid.values) < 6 or EMPTY in grid.values[:, 0]:
         return {}
-    if not is_pair_list(
-        grid.take_columns(slice(1, None)), replace(reading, layout="pairs", yielding=True)
-    ):
+    rest = grid.take_columns(slice(1, None))
+    if not is_pair_list(rest, replace(reading, layout="pairs", yielding=True)):
         return {}
-    pairs = grid_pairs(grid.take_columns(slice(1, None)), reading)
+    pairs = grid_pairs(rest, reading)
     names, codes = grid.take_rows(slice(-len(pairs.values), None)).coded([0])
     if 2 * len(names) > len(codes):
         return {}
-    lists = {}
-    for code, name in enumerate(names):
-        own = codes[:, 0] == code
-        lists[name] = replace(
-            pairs,
-            first=pairs.first[own],
-            second=pairs.second[own],
-            values=pairs.values[own],
-            name=f"{grid.name}, {name}",
-            notes=(*pairs.notes, "sources in the first column"),
-        )
-    return lists
+    pairs = replace(pairs, notes=(*pairs.notes, "sources in the first column"))
+    return {
+        name: replace(pairs.take(codes[:, 0] == code), name=f"{grid.name}, {name}")
+        for code, name in enumerate(names)
+    }
 
 
 def _points(body: Grid) -> tuple[tuple[str, ...], Indices, Indices]:
     """Numbers go in rising order, and other labels in that of the matrix they were listed from."""
     numbers = body.values[:, :2]
-    if (np.abs(numbers) < 1e15).all() and margins.are_whole(
-        numbers
-    ):  # by value, which is far quicker than by text
+    if (np.abs(numbers) < 1e15).all() and margins.are_whole(numbers):  # quicker than by text
         _, places, ranks = np.unique(numbers, return_index=True, return_inverse=True)
         texts, codes = body.take_rows(places // 2).coded([0, 1])
         spelled = codes[np.arange(len(places)), places % 2].tolist()
@@ -283,3 +277,94 @@ def _first_places(ends: Indices, points: int) -> Array:
     places = np.full(points, np.inf)
     np.minimum.at(places, ends.ravel(), np.arange(ends.size, dtype=float))
     return places
+
+
+def roles_advice(width: int) -> str:
+    return advice(
+        "Say which columns hold the row's name, the column's name and the value, as with --layout "
+        f"long --columns 1,2,{width}."
+    )
+
+
+def advice_on_repeats(grid: Grid) -> str:
+    """For a table that was refused, if its first column repeats as that of records does."""
+    labels, width = grid.column(0), grid.values.shape[1]
+    numeric = grid.fields[2:][(grid.values[1:, 2:] != TEXT).all(axis=0)]
+    if not len(numeric) or 2 * len(set(labels)) > len(labels) + 1:
+        return ""
+    way_out = advice("Use --layout long.") if width == 3 else roles_advice(int(numeric[-1]) + 1)
+    if width > 3 and set(labels[1:]) & set(grid.column(1)[1:]):  # both keys name the same things
+        way_out = _columns_advice(grid)
+    return f". The lines look like records, each with two names and a value.{way_out}"
+
+
+def are_records(grid: Grid, reading: Reading) -> bool:
+    """Whether a trimmed grid can be nothing else, as it repeats what would be row labels."""
+    if reading.layout == "long" and not reading.yielding:
+        return True
+    grid = without_line_numbers(grid, 3)
+    if grid.values.shape[1] != 3 or len(grid.values) < 5:
+        return False
+    if reading.layout == "long":
+        return TEXT in grid.values[1:, 1] or has_keys(grid.values[1:])
+    keys = grid.values[1:, :2]
+    if reading.row_labels or TEXT in grid.values[1:, 2] or EMPTY in keys:
+        return False
+    headed = grid.values[0, 2] == TEXT and margins.LABEL_HEADING.fullmatch(grid.row(0)[0])
+    if TEXT not in keys and not (headed and reading.row_labels is None):
+        return False
+    # Where only the first column is text, the second may be a measurement with repeated labels.
+    return margins.are_whole(keys) and has_keys(grid.take_rows(slice(1, None)).coded([0, 1])[1])
+
+
+def has_keys(values: Array | Indices) -> bool:
+    """Whether the first two columns each repeat, but never together."""
+    first, second = (np.unique(values[:, k], return_inverse=True)[1] for k in (0, 1))
+    counts = first.max() + 1, second.max() + 1
+    repeats = min(counts) > 1 and max(counts) <= 0.75 * len(values)
+    return bool(repeats and len(np.unique(first * counts[1] + second)) == len(values))
+
+
+def pivoted(grid: Grid, reading: Reading, *, abundances: bool) -> Table | Couplets:
+    """Rows and columns are in the order of their first records. Repeated counts are added."""
+    grid = without_line_numbers(grid, 3)
+    if (width := grid.values.shape[1]) != 3:
+        way_out = roles_advice(int(grid.fields[-1]) + 1) if width > 3 else ""
+        raise InputError(
+            f"{grid.name}: in the long layout each line has a row's name, a column's name and a "
+            f"value, but this table has {counted(width, 'column')}.{way_out}"
+        )
+    header, body = list_body(grid, reading, "a record needs a row and a column")
+    margins.require_numbers(body.take_columns(slice(2, None)))
+    (rows, first), (columns, second) = (body.coded([k]) for k in (0, 1))
+    for place, pair in zip(grid.fields + 1, map(respelled, (rows, columns)), strict=False):
+        both = f"{grid.name}, column {place}: has both {' and '.join(map(repr, pair or ()))}"
+        if pair and reading.layout != "long":
+            raise InputError(
+                f"{both}. If they are one name, spell them alike; if two, use --layout long."
+            )
+        if pair:
+            warn(f"{both}, which were taken as two names.")
+    cells, numbers, times = np.unique(first * len(columns) + second, False, True, True)
+    values = np.bincount(numbers.ravel(), margins.numbers(body.values[:, 2], reading.empty))
+    shape, zero = (len(rows), len(columns)), abundances or reading.empty == "zero"
+    size = f"{counted(shape[0], 'row')} by {counted(shape[1], 'column')}"
+    notes = [*grid.notes, f"{counted(len(first), 'record')} of {size}"]
+    if times.max() > 1:
+        if not (abundances or reading.pooling):
+            earlier, later = np.flatnonzero(numbers == times.argmax())[:2]
+            way_out = f"Use --average {listed(grid.row(0)[:1])}, or --sum." if header else ""
+            raise InputError(
+                f"{body.line(later)}: {' and '.join(body.row(later)[:2])} already have a record, "
+                f"in {body.line(earlier).rpartition(', ')[2]}.{advice(way_out)}"
+            )
+        are_means = reading.pooling == "average"
+        values = values / times if are_means else values
+        repeated = counted(int((times > 1).sum()), "cell")
+        notes.append(f"repeated records {'averaged' if are_means else 'summed'} in {repeated}")
+    if absent := shape[0] * shape[1] - len(values):
+        notes.append(f"{counted(absent, 'absent record')} {'read as 0' if zero else 'missing'}")
+    places = cells // shape[1], cells % shape[1]
+    table = Couplets(values, places, tuple(rows), tuple(columns), grid.name, True, tuple(notes))
+    headings = (*grid.row(0)[2:] * header, *grid.headings)
+    return table if zero else replace(table.dense(absent=np.nan), headings=headings)

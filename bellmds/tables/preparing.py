@@ -5,32 +5,44 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from bellmds.core import checks
 from bellmds.core.arrays import is_sparse
-from bellmds.core.errors import InputError, name_some, suggestion
-from bellmds.tables import door
-from bellmds.tables.adjusting import without_rows
-from bellmds.tables.aligning import joined_variables, places_of
+from bellmds.core.errors import InputError, quietly, suggestion
+from bellmds.tables import describing, door
+from bellmds.tables.aligning import joined_variables, matched_variables
 from bellmds.tables.community import as_abundances, is_sparse_frame
 from bellmds.tables.distances.metrics import METRICS, parse_metric
-from bellmds.tables.inputs import Input
+from bellmds.tables.inputs import Input, as_input
 from bellmds.tables.labels import as_names, relabelled
-from bellmds.tables.lineages import Lineages, from_columns, from_labels, is_lineage
-from bellmds.tables.options import SOURCE_LAYOUTS
-from bellmds.tables.pairs import Pairs
-from bellmds.tables.samples import OWN, Records, Samples
+from bellmds.tables.lineages import Lineages, from_columns, from_labels
+from bellmds.tables.options import SOURCE_LAYOUTS, Reading
+from bellmds.tables.reading import TableFile
+from bellmds.tables.samples import OWN, Records, Samples, bare, with_columns
+from bellmds.tables.shaping import without_rows
 from bellmds.tables.sources import matched_squares
 from bellmds.tables.sparse import Couplets
 from bellmds.tables.table import Table
+from bellmds.tables.transforms import BY_TOTALS, parse_transforms
 from bellmds.tables.variables import Variables, array_variables
 
 # The options that give tables of metadata, each with those that name its columns.
 NAMING = {
-    "env": ("terms", "condition", "treatment", "time", "set", "units", "strata", "groups"),
+    "env": (
+        "terms",
+        "condition",
+        "treatment",
+        "time",
+        "set",
+        "second_columns",
+        "third_columns",
+        "units",
+        "strata",
+        "groups",
+    ),
     "properties": ("groups", "use", "surface", "units", "strata"),
     "subject_properties": ("subject_groups",),
     "coordinates": (),
@@ -58,6 +70,8 @@ class Preparation:
     @classmethod
     def of(cls, options: Mapping[str, Any]) -> "Preparation":
         """From the keywords of a `fit`, where a list may be one name, or None."""
+        for name in options.keys() - PREPARING:
+            raise TypeError(f"there is no option {name!r}.{suggestion(name, PREPARING)}")
         return cls(**{n: as_names(v) if PREPARING[n] == () else v for n, v in options.items()})
 
     def __post_init__(self) -> None:
@@ -87,7 +101,29 @@ class Preparation:
         return found
 
 
+class Prepared(NamedTuple):
+    table: Table | Couplets  # the latter if it is sparse
+    metadata: Variables | None
+    steps: list[str]  # what was done, in sentences
+
+
 PREPARING = {one.name: one.default for one in fields(Preparation)}
+
+
+def prepare(data: Any, *, env: Any = None, seed: int = 0, **options: Any) -> Prepared:
+    """A raw table after the preparing options, such as `where`, `average` and `rarefy`.
+
+    `data` is a path, a DataFrame, an array or what `read_table` returns, and `env` its metadata.
+    """
+    data, env = (as_input(one) if door.is_path(one) else one for one in (data, env))
+    given = {"data": data, "env": env, "seed": seed, "drop_empty": options.pop("drop_empty", False)}
+    job = _Job(given, {"data": "table", "env": "variables"}, Preparation.of(options))
+    job.is_asked = True
+    steps, table = job.run(), given["data"]
+    metadata = [door.as_variables(one) for one in (table.about, given["env"]) if one is not None]
+    if given["env"] is not None:
+        metadata[-1] = matched_variables(metadata[-1], table.rows, table.name)
+    return Prepared(table, joined_variables(metadata) if metadata else None, steps)
 
 
 def records_of(data: Any) -> Records | None:
@@ -103,9 +139,11 @@ def words_of(data: Any) -> Table | None:
 def lineages_of(data: Any) -> Lineages | None:
     """Those of the columns of the `data` of a `fit`, from `taxonomy` or from its own file."""
     table = door.opened(data, "data").abundances() if door.needs_reading(data) else data
-    if not isinstance(table, Table | Couplets):
-        return None
-    return table.lineages or from_labels(table.columns)
+    return (
+        (table.lineages or from_labels(table.columns))
+        if isinstance(table, Table | Couplets)
+        else None
+    )
 
 
 def prepare_inputs(
@@ -139,21 +177,28 @@ class _Job:
     def __init__(self, given: dict[str, Any], types: Mapping[str, str], steps: Preparation) -> None:
         self.given, self.types, self.steps = given, types, steps
         self.key = "data" if "data" in types else "first"
-        self.data, kind = given[self.key], types[self.key]
-        self.metric = metric = str(given.get("metric") or "").lower()
-        self.is_mixed = kind.startswith(("variables", "records")) or metric in ("gower", "hamming")
-        self.is_mixed = self.is_mixed or bool(given.get("multiple"))
+        self.data, self.kind = given[self.key], types[self.key]
+        self.metric = str(given.get("metric") or "").lower()
+        self.conditions, self.plain = steps.conditions(), Variables({}, ())
+        reading = self.data.reading if isinstance(self.data, Input) else Reading()
+        self.is_chosen = bool(reading.columns or reading.layout == "raw")
         # The rows of scores are subjects, and their properties are those of the columns.
-        of_people = kind.startswith("scores") or "column_env" in types
-        homes = ["subject_properties"] if kind.startswith("scores") else NAMING
+        are_scores = self.kind.startswith("scores")
+        of_people = are_scores or "column_env" in types
+        homes = ["subject_properties"] if are_scores else NAMING
         self.homes = [h for h in homes if h in types and (of_people or h != "subject_properties")]
-        reading = self.data.reading if isinstance(self.data, Input) else None
-        layout = given.get("layout") or (reading and reading.layout)
-        self.has_sources = layout in SOURCE_LAYOUTS and not of_people
         self.named = self._named_in_the_data()
-        is_raw = steps.is_for_counts or steps.keys or steps.words or self.named or self.is_mixed
-        has_pairs = metric == "precomputed" or ("matri" in kind and not metric)
-        self.is_of_points = self.has_sources or (has_pairs and not is_raw)
+        self.is_asked = steps.is_for_counts or steps != Preparation() or bool(self.named)
+        self.has_sources = (
+            given.get("layout") or reading.layout
+        ) in SOURCE_LAYOUTS and not of_people
+        needs_numbers = steps.is_for_counts or steps.keys or steps.words
+        takes_text = self.metric in ("gower", "hamming") or given.get("multiple")
+        self.takes_text = bool(takes_text or self.kind.startswith(("variables", "records")))
+        self.is_mixed = self.takes_text and not needs_numbers
+        has_pairs = self.metric == "precomputed" or ("matri" in self.kind and not self.metric)
+        has_pairs = has_pairs and not (needs_numbers or self.named or self.is_mixed)
+        self.is_of_points = self.has_sources or has_pairs
 
     def _names_in(self, *options: str) -> Iterator[str]:
         for value in map(self.given.get, options):
@@ -161,30 +206,33 @@ class _Job:
                 for term in as_names(terms):
                     yield from (term, *filter(None, map(str.strip, _IN_A_TERM.split(term))))
 
+    def _headings(self) -> dict[str, str]:
+        """Those of the metadata, each with the name of its table."""
+        with quietly():
+            tables = [self._variables(self.given.get(home), home) for home in self.homes]
+        return {name: table.name for table in tables if table for name in table.columns}
+
     def _named_in_the_data(self) -> dict[str, str]:
         """The columns that options name and no file of metadata has, with the home of each."""
-        homes = sorted(self.homes, key=lambda home: home == "env" and not self.given.get("terms"))
-        wanted = {name: home for home in homes[::-1] for name in self._names_in(*NAMING[home])}
-        if "properties" in homes:  # which only colours, and is no term
-            terms = {*self._names_in(*NAMING["env"][:-1])}
-            wanted |= dict.fromkeys({*self._names_in("groups")} - terms, "properties")
-        wanted.pop("none", None)
-        for one in door.each_input(map(self.given.get, homes)) if wanted else ():
-            header = outline.header if (outline := door.outline_of(one)) else [*wanted]
-            wanted = {name: home for name, home in wanted.items() if name not in (*header, "all")}
-        if not wanted or not (outline := door.outline_of(self.data)):
+        terms = {*self._names_in(*NAMING["env"][:-3])}
+        wanted = {name: home for home in self.homes for name in self._names_in(*NAMING[home])}
+        if "env" in self.homes and terms:  # whose tests the units are for
+            wanted |= dict.fromkeys((*terms, *self._names_in("units", "strata")), "env")
+        taken = {*(headings := self._headings() if wanted else ()), "all" if headings else "none"}
+        if not wanted.keys() - taken or not (outline := door.outline_of(self.data)):
             return {}
-        names = {"all", *outline.header, *outline.column(0)}
-        return {name: home for name, home in wanted.items() if name in names}
+        names = {"all", *outline.header, *outline.column(0)} - taken
+        return {name: home for name, home in sorted(wanted.items()) if name in names}
 
     def run(self) -> list[str]:
         given, steps = self.given, self.steps
-        self.is_asked = steps.taxonomy is not None or steps != Preparation() or bool(self.named)
         others = [name for name in (*self.homes, *_OTHER_DATA) if given.get(name) is not None]
-        if not (self.is_asked or (given.get("drop_empty") and others)):
+        is_shared = bool(given.get("drop_empty") and others)
+        if not (self.is_asked or is_shared):
+            self._examine()
             return []
         samples = self._read()
-        is_across = given.get("between") == "columns" and not samples.table.turned
+        is_across = given.get("between") == "columns" and not samples.is_turned
         if is_across and steps.is_for_counts:
             raise InputError(
                 "the preparing flags take the rows as samples. If they are the columns, use "
@@ -193,183 +241,207 @@ class _Job:
         for name in () if is_across else others:
             samples.follow(name, self._metadata(name), of_most=bool(steps.keys))
         first = samples.table.rows
-        self._filter(samples)
+        samples.drop(steps.drop_rows)
+        if is_shared:
+            samples.keep_shared(_OTHER_DATA)
+        for condition in self.conditions:
+            samples.where(*condition)
         if steps.words and not self.has_sources:
             samples.count_words(self._describing())
         if steps.keys or steps.judges:
             samples.pool(steps.keys, steps.judges, summing=bool(steps.sum))
         self._count(samples)
+        self._examine(samples)
         if self.is_asked or samples.steps:
             self._hand_over(samples, set(first) - set(samples.table.rows))
+        if is_shared and self.is_of_points and not self.metric:
+            given["drop_empty"] = False  # which has done all that it can for proximities
         return samples.steps
+
+    def _examine(self, samples: Samples | None = None) -> None:
+        """Refuse metadata that would be analysed as data, and doubt unequal depths."""
+        given, is_open = self.given, door.needs_reading(self.data) and not self.is_chosen
+        if self.takes_text:
+            if (
+                is_open
+                and self.is_mixed
+                and "properties" in self.types
+                and not as_names(given.get("variables"))
+            ):
+                roles = [*self._describing(), *self._names_in("categorical")]
+                describing.refuse_panel(self._variables(self.data, "data"), roles)
+            return
+        headings = self._headings() if is_open else {}
+        evened = {*parse_transforms(given.get("transform"))} & {*BY_TOTALS, "clr"}
+        has_depths = self._are_abundances() and not evened and given.get("between") != "columns"
+        if not samples and (headings or has_depths):
+            with quietly(), suppress(InputError):  # what is wrong is for the program to say
+                samples = self._read()
+        if samples:
+            describing.refuse_shared(samples.table.columns, headings)
+        if samples and has_depths:
+            samples.doubt_depths()
 
     def _describing(self) -> tuple[str, ...]:
         """The columns that are no data, since an option gives them another role."""
-        keys = [name for name, sign, _ in self.steps.conditions() if sign in ("=", "!=")]
+        keys = [name for name, sign, _ in self.conditions if sign in ("=", "!=")]
         return (*self.named, *self.steps.keys, *as_names(self.steps.judges), *keys)
 
     def _read(self) -> Samples:
-        steps, data = self.steps, self.data
+        table, labels = self.data, self.given.get("labels")
         if self.is_of_points:
-            # A program that takes either tells by trying.
-            with suppress(*[InputError] if "table" in self.types[self.key] else ()):
+            try:
                 return self._of_points()
-            self.is_of_points = self.has_sources
-        file = door.opened(data, "data") if door.needs_reading(data) else None
-        if self.is_mixed and not (steps.is_for_counts or steps.keys or steps.words):
-            self.plain = self._variables(data, "data")
-            whole = self._with_roles(file).variables(self._categories()) if file else self.plain
-            whole = relabelled(whole, self.given.get("labels"))
-            return Samples(_bare(whole), {"data": replace(whole, rows_labelled=True)})
-        table = data
-        if file and not is_sparse_frame(data):
-            table = self._with_roles(file).numbers(abundances=self._are_abundances())
+            except InputError:
+                if self.has_sources or "table" not in self.kind:  # or it may be raw data
+                    raise
+                self.is_of_points = False
+        is_read = door.needs_reading(table) and not is_sparse_frame(table)
+        file, said = self._with_roles(door.opened(table, "data")) if is_read else (None, [])
+        categories = [*self._names_in(*_OF_CATEGORIES)]
+        if self.is_mixed:
+            self.plain = self._variables(table, "data")
+            whole = relabelled(file.variables(categories) if file else self.plain, labels)
+            return Samples(bare(whole), {"data": replace(whole, rows_labelled=True)})
+        table = file.numbers(abundances=self._are_abundances()) if file else table
         if isinstance(table, Couplets):
             table = table.with_values(table.compressed())
-        elif is_sparse(table) or is_sparse_frame(table):
-            table = as_abundances(table)
         else:
-            table = door.as_table(table)
-        table = relabelled(table, self.given.get("labels"))
-        samples = Samples(table)
-        samples.set_aside(self._describing(), self._categories())
+            is_dense = not (is_sparse(table) or is_sparse_frame(table))
+            table = door.as_table(table) if is_dense else as_abundances(table)
+        samples = Samples(relabelled(table, labels), steps=said)
+        samples.set_aside(self._describing(), categories)
         return samples
 
-    def _with_roles(self, file: Any) -> Any:
-        compared = tuple(name for name, _, _ in self.steps.conditions())
-        about = self._describing() if self.is_asked else None
-        return file.read_as(about=about, compared=compared, has_words=self.steps.words)
+    def _with_roles(self, file: TableFile) -> tuple[TableFile, list[str]]:
+        """The file, read with its metadata set aside, and what became of a long table's records."""
+        steps, said = self.steps, []
+        if file.reading.layout == "long" and self.conditions:
+            whole = file.read_as(layout=None, columns=(), drop_columns=(), row_labels=False)
+            records = Samples(
+                bare(cells := whole.variables()), {OWN: replace(cells, rows_labelled=True)}
+            )
+            for condition in [one for one in self.conditions if one[0] in cells.columns]:
+                records.where(*condition)
+                self.conditions.remove(condition)
+            file, said = file.read_as(lines=tuple(map(int, records.table.rows))), records.steps
+        if self.is_asked:
+            pooling = "sum" if steps.sum else "average" if steps.average else None
+            compared = tuple(name for name, _, _ in self.conditions)
+            file = file.read_as(about=self._describing(), compared=compared, pooling=pooling)
+        return file.read_as(has_words=steps.words), said
 
     def _of_points(self) -> Samples:
+        data = self.data
         if self.has_sources and self.steps.words:
-            file = door.opened(self.data, "data")
-            cells = file.read_as(layout=None).variables()
-            counts = Samples(_bare(cells), {OWN: cells})
+            file = door.opened(data, "data")
+            counts = Samples(bare(cells := file.read_as(layout=None).variables()), {OWN: cells})
             counts.count_words(())
-            self.data.words = counts.table
-            file.reading = replace(file.reading, about=(), has_words=True)
+            data.words, file.reading = counts.table, replace(file.reading, about=(), has_words=True)
         if "sources" in self.types:
-            return Samples(_bare(next(iter(matched_squares(self.data).values()))))
-        first = self.data[0] if door.are_tables(self.data) else self.data
-        return Samples(relabelled(_bare(door.as_proximities(first)), self.given.get("labels")))
+            return Samples(bare(next(iter(matched_squares(data).values()))))
+        first = door.as_proximities(data[0] if door.are_tables(data) else data)
+        return Samples(relabelled(bare(first), self.given.get("labels")))
 
     def _are_abundances(self) -> bool:
-        kind = self.types[self.key]
-        if self.steps.is_for_counts or self.steps.sum or kind.startswith("abundances"):
+        if self.steps.is_for_counts or self.steps.sum or self.kind.startswith("abundances"):
             return True
-        if self.metric in ("", "precomputed"):
-            return "matri" in kind or bool(self.given.get("transform"))
-        return bool(METRICS[parse_metric(self.metric)[0]].abundances)
+        if (
+            self.metric not in ("", "precomputed")
+            and METRICS[parse_metric(self.metric)[0]].abundances
+        ):
+            return True
+        steps = {*parse_transforms(self.given.get("transform"))} - {"standardise", "range", "max"}
+        return bool(steps) or ("table, or matri" in self.kind and not self.metric)
 
-    def _categories(self) -> list[str]:
-        return [*self._names_in(*_OF_CATEGORIES)]
-
-    def _variables(self, data: Any, name: str) -> Variables:
+    def _variables(self, data: Any, name: str) -> Any:
+        """As `as_variables`, but the categories may be another table's columns."""
         if door.are_tables(data):
             return joined_variables([self._variables(one, name) for one in data])
         if door.needs_reading(data):
-            return door.opened(data, name).variables(as_names(self.given.get("categorical")))
-        return door.as_variables(data, name)
+            return door.opened(data, name).variables([*as_names(self.given.get("categorical"))])
+        return None if data is None else door.as_variables(data, name)
 
     def _metadata(self, name: str) -> Variables:
         if name in _OTHER_DATA and not self.given.get(f"{name}_metric"):
-            points = _bare(door.as_proximities(self.given[name], name))
+            points = bare(door.as_proximities(self.given[name], name))
             return Variables({}, points.rows, points.name, points.rows_labelled)
         found = self._variables(self.given[name], name)
-        named = [one for one in self._categories() if one in found.columns and self.steps.keys]
-        return array_variables(found, categorical=named)
-
-    def _filter(self, samples: Samples) -> None:
-        rows, unwanted = samples.table.rows, self.steps.drop_rows
-        places = places_of(rows, unwanted)
-        for name in (name for name, place in zip(unwanted, places, strict=True) if place < 0):
-            raise InputError(
-                f"--drop-rows: {samples.table.name} has no row {name!r}; it has "
-                f"{name_some(rows)}.{suggestion(name, rows)}"
-            )
-        samples.keep(~np.isin(np.arange(len(rows)), places), "chosen by name", "row")
-        if self.given.get("drop_empty"):
-            samples.keep_shared(_OTHER_DATA)
-        for condition in self.steps.conditions():
-            samples.where(*condition)
+        named = {*self._names_in(*_OF_CATEGORIES)} & {*found.columns} if self.steps.keys else ()
+        return array_variables(found, categorical=named)  # so that codes are not averaged
 
     def _count(self, samples: Samples) -> None:
-        steps, seed = self.steps, checks.integer("seed", self.given.get("seed") or 0)
-        samples.lineages = lineages_of(samples.table)
+        steps, given = self.steps, self.given
+        if not steps.is_for_counts:
+            return
         if steps.taxonomy is not None:
             samples.name_taxa(*_taxonomy(steps.taxonomy))
-        lineages, columns = samples.lineages, samples.table.columns
-        if steps.rank is not None:
-            samples.sum_taxa(steps.rank)
-            columns = samples.table.columns
-        if steps.min_total is not None:
-            samples.require_total(steps.min_total)
-        if steps.min_prevalence is not None:
-            samples.require_prevalence(steps.min_prevalence)
-        depth = None
-        if steps.rarefy is not None:
-            depth = samples.rarefy(None if steps.rarefy == "min" else int(steps.rarefy), seed)
-        if steps.is_for_counts and self.given.get("place") is not None:
-            new = Samples(door.as_table(self.given["place"], "the new data"))
-            self.given["place"] = new.prepared_like(
-                samples, lineages, steps.rank, columns, depth, seed
-            )
+        lineages, seed = samples.lineages, checks.integer("seed", given.get("seed") or 0)
+        samples.sum_taxa(steps.rank)
+        samples.require(steps.min_total, steps.min_prevalence)
+        depth = samples.rarefy(steps.rarefy, seed)
+        if given.get("place") is not None:  # at the same rank and depth, in the same columns
+            new = Samples(door.as_table(given["place"], "the new data"))
+            new.lineages, columns = lineages, samples.table.columns
+            new.sum_taxa(steps.rank)
+            new.table = with_columns(new.table, columns)
+            new.rarefy(depth, seed)
+            given["place"] = with_columns(new.table, columns)
+            samples.steps += [f"New samples: {step}" for step in new.steps]
 
     def _hand_over(self, samples: Samples, gone: set[str]) -> None:
-        given, table = self.given, samples.table
+        given, table, data = self.given, samples.table, self.data
         metadata = {name: one.without_unused_categories() for name, one in samples.metadata.items()}
-        own = metadata.pop("data", None) or metadata.pop(OWN, None)
+        own = metadata.pop("data", None) or metadata.pop(OWN, Variables({}, table.rows, table.name))
         for name, variables in metadata.items():
             if name in _OTHER_DATA and not variables.columns:
-                had = self._metadata(name).rows
-                given[name] = _without(given[name], set(had) - set(variables.rows), square=True)
-            else:
-                given[name] = variables
+                lost = {*self._metadata(name).rows} - {*variables.rows}
+                variables = _without(given[name], lost, square=True)
+            given[name] = variables
         for home in dict.fromkeys(self.named.values()):
-            names = [name for name, own_home in self.named.items() if own_home == home]
-            chosen = samples.chosen_metadata(own, names)
+            chosen = _chosen(own, [name for name in self.named if self.named[name] == home])
             given[home] = joined_variables([given[home], chosen]) if home in metadata else chosen
         if given.get("weights") is not None and gone and not self.steps.keys:
             given["weights"] = _without(given["weights"], gone, square=self.is_of_points)
         if given.get("labels") is not None:
             given["labels"] = table.rows
-        if self.is_of_points:
-            given[self.key] = self._points_without(gone)
-        elif "data" in samples.metadata and own:
-            given[self.key] = self._only_data(own)
+        if not self.is_of_points:
+            data = self._mixed(own) if self.is_mixed else samples.finished(own, bool(gone))
+        elif "sources" in self.types and not isinstance(data, Input):
+            data = without_rows(matched_squares(data), gone, square=True)
         else:
-            labelled = table.rows_labelled or bool(gone or samples.metadata)
-            table = replace(table, rows_labelled=labelled, lineages=samples.lineages, about=own)
-            table = replace(table, records=samples.remaining_records(), turned=samples.is_turned)
-            given[self.key] = Couplets.of(table) if is_sparse(table.values) else table
+            data = _without(data, gone, square=True)
+        if self.takes_text and self.steps.keys and not self.steps.words:
+            kept = {
+                n: v for n, v in own.columns.items() if v.categories and n not in self._describing()
+            }
+            whole = door.as_variables(data)  # with the categories that survive the averaging
+            data = replace(whole, columns={**whole.columns, **kept}) if kept else data
+        given[self.key] = data
 
-    def _only_data(self, whole: Variables) -> Variables:
+    def _mixed(self, whole: Variables) -> Variables:
         """Less the columns that have another role, or that a condition has made constant."""
         unused = {*self.named, *as_names(self.steps.judges)}
-        for name, _, _ in self.steps.conditions() if "properties" in self.types else ():
+        for name, _, _ in self.conditions if "properties" in self.types else ():
             if name in whole.columns and np.ptp(whole.columns[name].values) == 0:
                 unused.add(name)
-        kept = {n: v for n, v in whole.columns.items() if n in self.plain.columns}
-        return replace(whole, columns={n: v for n, v in kept.items() if n not in unused})
-
-    def _points_without(self, gone: set[str]) -> Any:
-        data = self.data
-        if "sources" in self.types and not isinstance(data, Input):
-            return without_rows(matched_squares(data), gone, square=True)
-        if door.are_tables(data):
-            return [_without(one, gone, square=True) for one in data]
-        return _without(data, gone, square=True)
+        names = [name for name in whole.columns if name in self.plain.columns]
+        return replace(whole, columns={n: whole.columns[n] for n in names if n not in unused})
 
 
-def _bare(found: Table | Pairs | Variables) -> Table:
-    """Its rows alone."""
-    rows = found.labels if isinstance(found, Pairs) else found.rows
-    labelled = isinstance(found, Pairs) or found.rows_labelled
-    return Table(np.empty((len(rows), 0)), rows, (), found.name, labelled)
+def _chosen(own: Variables, names: list[str]) -> Variables:
+    """Some columns of the metadata that stood in the table itself, or "all"."""
+    if not own.columns and "all" in names:
+        raise InputError(f"--use needs --properties, since {own.name} holds no metadata")
+    for name in {*names} - {*own.columns, "all"}:
+        raise InputError(f"{own.name}: {name} has no single value for each row that is analysed")
+    return own if "all" in names else replace(own, columns={n: own.columns[n] for n in names})
 
 
 def _without(data: Any, gone: set[str], *, square: bool) -> Any:
     """A file stays one, since how it is read is for the program to say."""
+    if door.are_tables(data):
+        return [_without(one, gone, square=square) for one in data]
     if isinstance(data, Input):
         file = door.opened(data, "data")
         file.reading = replace(file.reading, drop_rows=tuple(sorted(gone)))
@@ -379,14 +451,11 @@ def _without(data: Any, gone: set[str], *, square: bool) -> Any:
 
 
 def _taxonomy(data: Any) -> tuple[Lineages, str]:
-    if door.needs_reading(data):
-        file = door.opened(data, "taxonomy")
-        file = file.read_as(row_labels=True, yielding=False) if door.is_path(data) else file
-        outline = file.outline()
-        has_header = not (outline and any(map(is_lineage, outline.header)))
-        data = (file if has_header else file.read_as(header=False)).variables()
+    if door.is_path(data):
+        file = door.opened(data, "taxonomy").read_as(row_labels=True, yielding=False)
+        first = outline.header if (outline := file.outline()) else ()
+        data = file.read_as(header=not any(";" in cell for cell in first)).variables()
     table = door.as_variables(data, "taxonomy")
-    worded = {name: one.names() for name, one in table.columns.items() if one.categories}
-    if not (lineages := from_columns(table.rows, worded)):
+    if not (lineages := from_columns(table.rows, table.texts())):
         raise InputError(f"{table.name} needs a column of lineages, or one for each rank")
     return lineages, table.name

@@ -2,63 +2,52 @@
 
 import os
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from copy import copy
 from dataclasses import fields, replace
 from functools import partial, wraps
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from bellmds.core.errors import InputError, suggestion
 from bellmds.core.files import FilePath
-from bellmds.tables import stacks
-from bellmds.tables.adjusting import adjusted_matrix, adjusted_table
+from bellmds.tables import doubts, opening, stacks
 from bellmds.tables.advice import Sides, advice, remember_input
-from bellmds.tables.blocks import Source
-from bellmds.tables.columns import (
+from bellmds.tables.aligning import Outline, table_outline
+from bellmds.tables.formats.cards import DataCards
+from bellmds.tables.formats.workbook import Workbook
+from bellmds.tables.frames import Frame
+from bellmds.tables.grid import Grid, make_grid, trimmed
+from bellmds.tables.inputs import Input, Memory
+from bellmds.tables.lineages import from_columns
+from bellmds.tables.matrices import completed, grid_proximities
+from bellmds.tables.opening import TABLE_SUFFIXES, is_table_file
+from bellmds.tables.options import BLANK, SOURCE_LAYOUTS, Reading
+from bellmds.tables.pairs import Pairs, Pooled, grid_pair_lists, pooled
+from bellmds.tables.rectangles import grid_groups, grid_numbers, grid_records, grid_variables
+from bellmds.tables.shaping import (
+    adjusted_matrix,
+    adjusted_table,
     transposed_cells,
     with_columns_chosen,
     with_corner,
     with_table_columns_chosen,
 )
-from bellmds.tables.doubts import refuse_doubtful, refuse_unlike_halves, without_totals
-from bellmds.tables.formats.cards import DataCards
-from bellmds.tables.frames import Frame
-from bellmds.tables.grid import Grid, make_grid
-from bellmds.tables.inputs import Input, Memory
-from bellmds.tables.keys import Outline, table_outline
-from bellmds.tables.lineages import Lineages, from_columns
-from bellmds.tables.matrices import grid_proximities
-from bellmds.tables.opening import (
-    TABLE_SUFFIXES,
-    Content,
-    Matrices,
-    content_of,
-    is_table_file,
-    kind_of_file,
-    recognised,
-)
-from bellmds.tables.options import BLANK, SOURCE_LAYOUTS, Reading
-from bellmds.tables.pairs import Pairs, Pooled, grid_pair_lists, pooled
-from bellmds.tables.rectangles import grid_groups, grid_numbers, grid_records, grid_variables
 from bellmds.tables.sparse import Couplets
 from bellmds.tables.square import squared
-from bellmds.tables.table import Table, array_table, as_numbers, is_frame, numbered
-from bellmds.tables.text import with_phrases_joined
-from bellmds.tables.triangles import completed
-from bellmds.tables.trimming import trimmed
+from bellmds.tables.table import Table, array_table, as_numbers, is_frame
+from bellmds.tables.text import Form, Source, with_phrases_joined
 from bellmds.tables.variables import Variables, array_variables
-from bellmds.tables.workbook import Workbook
 
-__all__ = ["TABLE_SUFFIXES", "TableFile", "is_table_file", "kind_of_file", "read_table"]
+__all__ = ["TABLE_SUFFIXES", "TableFile", "is_table_file", "read_table"]
 
 T = TypeVar("T")
 FromGrid = Callable[[Grid, Reading], T]
 
-_SHORT_TITLE = re.compile(r"\s*[^\W\d]{2,}\.? [0-9]+\.?\s*")  # as in Table 1
+_TITLE = re.compile(r"\s*[^\W\d]{2,}\.? [0-9]+\.?\s*")  # as in Table 1
 
 
 def read_table(path: FilePath | Any, *, square: bool = False, **reading: Any) -> Table:
@@ -98,16 +87,16 @@ def _remembered(read: Callable[..., T]) -> Callable[..., T]:
 
     @wraps(read)
     def remembered(file: "TableFile", *given: Any, **options: Any) -> T:
-        if file.input is None:
-            return read(file, *given, **options)
         key = read, file.name, file.reading, repr((given, options))
-        found: Any = file.input.memory.once(key, lambda: read(file, *given, **options))
+        found: Any = file.memory.once(key, lambda: read(file, *given, **options))
+        if file.input is None:
+            return cast(T, found)
         file.input.tell(*(found.values() if isinstance(found, dict) else [found]))
         if isinstance(found, Table | Couplets | Variables) and not file.reading.yielding:
             is_turned = file.reading.transpose or getattr(found, "turned", False)
             flag = "--no-transpose" if is_turned else "--transpose"
             remember_input(Sides(found.name, found.rows, tuple(found.columns), flag))
-        return found  # type: ignore[no-any-return]
+        return cast(T, found)
 
     return remembered
 
@@ -118,9 +107,9 @@ class TableFile:
     def __init__(self, path: Any, reading: Reading, name: str | None = None) -> None:
         is_file = isinstance(path, str | os.PathLike)
         self.name, self.reading = name or (Path(path).name if is_file else "data"), reading
-        self.content: Content | Frame
+        self.content: opening.Content | Frame
         if is_file:
-            self.content = content_of(path, self.name, reading)
+            self.content = opening.content_of(path, self.name, reading)
         else:
             self.content = Frame(path, self.name) if is_frame(path) else as_numbers(path, self.name)
         self.memory, self.input = Memory(), path if isinstance(path, Input) else None
@@ -133,28 +122,23 @@ class TableFile:
     @property
     def holds_text(self) -> bool:
         """Whether its cells may be words as well as numbers."""
-        content = self._sheet()
-        turned = isinstance(content, Source) and content.form and content.form.samples_in_columns
-        return isinstance(content, Source | Frame) and not turned
+        return isinstance(self._sheet(), Source | Frame) and not self._turned_form()
 
     def outline(self) -> Outline | None:
         """What another input needs to know of this one, to find the column that joins them."""
-        content = self._sheet()
+        content: Any = self._sheet()
         if isinstance(content, Frame):
-            if content.indexed:
-                index = str(content.data.index.name or "")
-                return Outline((index, *content.names), lambda k: () if k else content.rows)
-            return Outline(content.names, lambda k: content.texts(k)[content.header :])
+            return content.outline()
         if isinstance(content, Source):
             grid = with_corner(trimmed(self._grid(content, self.reading), self.reading))
             if content.form and content.form.label:
                 grid = grid.take_columns(grid.fields >= content.form.label)
             return Outline(grid.row(0), lambda k: grid.column(k)[1:])
-        found = content.tables[0] if isinstance(content, Matrices) else content
-        return table_outline(found) if getattr(found, "rows_labelled", False) else None  # type: ignore[arg-type]
+        found = content[0] if isinstance(content, list) else content
+        return table_outline(found) if getattr(found, "rows_labelled", False) else None
 
     def table(self) -> Table:
-        return _dense(self.numbers())
+        return _dense(self.numbers(abundances=False))
 
     def abundances(self) -> Table | Couplets:
         return self.numbers(abundances=True)
@@ -163,14 +147,15 @@ class TableFile:
     def numbers(self, *, abundances: bool = False) -> Table | Couplets:
         """As `table`, but what the file keeps sparse stays so. Absent `abundances` are 0."""
         self._refuse_layout()
-        found = self._rectangle(partial(grid_numbers, abundances=abundances))
-        reading = self.reading
+        found, reading = self._rectangle(partial(grid_numbers, abundances=abundances)), self.reading
         if isinstance(found, Table):
             said = tuple(n for n in ("layout", "transpose") if getattr(reading, n) is not None)
-            found = replace(without_totals(found, reading), said=said)
+            found = doubts.with_features_turned(replace(found, said=said), reading, abundances)
+            found = doubts.without_totals(found, reading)
             if not reading.yielding and reading.layout != "raw":
-                refuse_doubtful(found, reading, abundances=abundances)
-        return adjusted_table(found, reading)
+                doubts.refuse_doubtful(found, reading, abundances=abundances)
+        found = adjusted_table(found, reading)
+        return found if reading.layout == "raw" else doubts.without_repeated_reads(found)
 
     @_remembered
     def groups(self) -> Table:
@@ -183,15 +168,16 @@ class TableFile:
         content, reading = self._sheet(), self.reading
         if not self.holds_text or (reading.layout == "long" and not reading.yielding):
             return array_variables(self.table())
-        if isinstance(content, Frame):
-            return content.variables(reading, categorical)
+        typed = content.categories() if isinstance(content, Frame) and not reading.transpose else {}
+        named = [*categorical, *typed]
 
-        def of_cells(grid: Grid, reading: Reading) -> Variables:
-            if reading.transpose:
-                grid, reading = transposed_cells(grid, reading)
-            return grid_variables(grid, reading, categorical)
+        def of_cells(grid: Grid, how: Reading) -> Variables:
+            return grid_variables(
+                *transposed_cells(grid, how) if how.transpose else (grid, how), named
+            )
 
-        return self._read(of_cells, array_variables)
+        found = self._read(of_cells, array_variables, variables=named)
+        return replace(found, columns={n: typed.get(n, v) for n, v in found.columns.items()})
 
     @_remembered
     def records(self) -> Variables:
@@ -203,7 +189,6 @@ class TableFile:
                 "transposed. Leave out --transpose."
             )
         if isinstance(frame := self.content, Frame):  # its columns keep their types and orders
-            frame = frame.chosen(self.reading, records=True)
             records = array_variables(frame.data, self.name)
             kept = list(records.columns.items())[bool(frame.open_corner) :]
             return replace(records, columns=dict(kept))
@@ -251,7 +236,7 @@ class TableFile:
             raise InputError(f"--layout raw says that {self.name} is raw data, so give --metric")
         if reading.layout in SOURCE_LAYOUTS and not reading.yielding:
             return self._adjusted(self._sources(str(reading.layout)))
-        if isinstance(content, Matrices) and len(content.tables) > 1:
+        if isinstance(content, list) and content[1:]:
             return self._adjusted(self._sources("stacked"))
         try:
             found = self._matrix()
@@ -259,7 +244,7 @@ class TableFile:
             return self._adjusted(self._evident_sources(error))
         settled = reading.layout or reading.symmetrise or reading.yielding
         if isinstance(found, Table) and not settled:
-            refuse_unlike_halves(found)
+            doubts.refuse_unlike_halves(found)
         elif isinstance(found, Table) and reading.layout:
             found = replace(found, said=("layout",))
         return adjusted_matrix(found, reading)
@@ -275,24 +260,27 @@ class TableFile:
         if isinstance(content, Frame) and content.is_plain(square=True) and reading == Reading():
             return squared(content.data, self.name)
         if not isinstance(content, np.ndarray):
-            return self._read(grid_proximities, self._completed, points=True)
+            return self._read(
+                grid_proximities, lambda t: completed(squared(t), reading), points=True
+            )
         if reading.layout in ("pairs", "long"):
             raise InputError(
                 f"{self.name}: --layout {reading.layout} applies to text files and worksheets"
             )
-        notes = ("a NumPy array", *["condensed, as by scipy's pdist"] * (content.ndim == 1))
-        table = replace(squared(content, self.name), notes=notes)
-        return self._completed(with_table_columns_chosen(table, reading, points=True))
+        note = (
+            "a NumPy array; condensed, as by scipy's pdist"
+            if content.ndim == 1
+            else "a NumPy array"
+        )
+        return self._completed(replace(squared(content, self.name), notes=tuple(note.split("; "))))
 
     def _completed(self, table: Table) -> Table:
+        table = with_table_columns_chosen(table, self.reading, points=True)
         return completed(squared(table), self.reading)
 
     def _sources(self, layout: str) -> dict[str, Table]:
-        if isinstance(content := self.content, Matrices):
-            return {
-                number: self._completed(with_table_columns_chosen(table, self.reading, points=True))
-                for number, table in zip(numbered(len(content.tables)), content.tables, strict=True)
-            }
+        if isinstance(self.content, list):
+            return {str(k): self._completed(table) for k, table in enumerate(self.content, 1)}
         if layout == "stacked":
             return self._read(stacks.grid_stack, stacks.of_stack, points=True)
         if layout == "sorting":
@@ -303,12 +291,12 @@ class TableFile:
 
     def _wide(self) -> Table:
         """A table whose layout is known, so that only totals are in doubt."""
-        table = without_totals(_dense(self._rectangle(grid_numbers)), self.reading)
+        table = doubts.without_totals(_dense(self._rectangle(grid_numbers)), self.reading)
         return _dense(adjusted_table(table, self.reading))
 
     def _evident_sources(self, fault: InputError) -> dict[str, Table]:
         """Those of a file that is no single matrix, if it leaves no doubt. Else `fault`."""
-        if isinstance(self.content, np.ndarray | Matrices):
+        if isinstance(self.content, np.ndarray | list):
             raise fault
         if lists := self._read(grid_pair_lists, lambda table: {}, records=True):
             return {name: pairs.square() for name, pairs in lists.items()}
@@ -337,102 +325,89 @@ class TableFile:
         """As the file has it, or with `turned` set if its format has the samples in columns."""
         content, reading = self._sheet(), self.reading
         if isinstance(content, Couplets):
-            return with_table_columns_chosen(content, reading)
-        if isinstance(content, Matrices):
-            return replace(self.square(), turned=False)
-        records = reading.layout == "long"
-        found = self._read(from_grid, lambda table: table, records=records)
-        if isinstance(content, Source) and content.form and content.form.samples_in_columns:
-            lineages = self._lineages(content, content.form.lineages)
-            return replace(found.transposed(), turned=True, lineages=lineages)
-        return found
+            return cast(Couplets, with_table_columns_chosen(content, reading))
+        if isinstance(content, list):
+            return self.square()
+        found = self._read(from_grid, lambda table: table, records=reading.layout == "long")
+        if not (form := self._turned_form()):
+            return found
+        lineages = None
+        if form.lineages:
+            grid = trimmed(self._grid(cast(Source, content), reading), replace(reading, skip=0))
+            labels, *ranks = map(
+                grid.column, np.flatnonzero(np.isin(grid.fields, [0, *form.lineages]))
+            )
+            lineages = from_columns(labels[1:], {rank[0]: rank[1:] for rank in ranks})
+        return replace(found.transposed(), turned=True, lineages=lineages)
 
-    def _lineages(self, source: Source, fields: Sequence[int]) -> Lineages | None:
-        if not fields:
-            return None
-        grid = trimmed(self._grid(source, self.reading), replace(self.reading, skip=0))
-        labels, *columns = (
-            grid.column(k) for k in np.flatnonzero(np.isin(grid.fields, [0, *fields]))
-        )
-        return from_columns(labels[1:], {column[0]: column[1:] for column in columns})
+    def _turned_form(self) -> Form | None:
+        form = getattr(self._sheet(), "form", None)
+        return form if form and form.samples_in_columns else None
 
     def _grid(self, source: Source, reading: Reading) -> Grid:
         key = source, reading.skip, reading.decimal, reading.missing_code, reading.yielding
         return self.memory.once(key, lambda: make_grid(source, reading))
 
-    def _sheet(self) -> Content | Frame:
+    def _sheet(self) -> opening.Content | Frame:
         """The content, or of a workbook the chosen sheet."""
         if not isinstance(book := self.content, Workbook):
             return self.content
-        reading = self.reading
-        sheet = book.choose(reading.sheet, yielding=reading.yielding)
+        how = self.reading
+        name = book.choose(how.sheet, yielding=how.yielding)
         return self.memory.once(
-            sheet, lambda: recognised(book.source(sheet, reading.decimal), reading)
+            name, lambda: opening.recognised(book.source(name, how.decimal), how)
         )
 
     def _read(
         self,
         from_grid: FromGrid[T],
         from_table: Callable[[Table], T],
-        *,
-        records: bool = False,
-        points: bool = False,
+        variables: Collection[str] | None = None,
+        **kind: bool,
     ) -> T:
-        """Columns are chosen first. `records` have no row labels, and `points` are a matrix's."""
-        content, reading = self._sheet(), self.reading
+        """Columns are chosen first, as the `kind` of table needs.
+
+        `variables` is given where text may be data, and names the columns that are.
+        """
+        content, reading, points = self._sheet(), self.reading, kind.get("points", False)
         if isinstance(content, Frame):
-            frame = content.chosen(reading, records=records, points=points)
-            if frame.is_plain() and reading == Reading() and not frame.may_be_records():
-                return from_table(array_table(frame.data, self.name))
-            return frame.read(from_grid, reading)
+            if content.is_plain() and reading == Reading() and not variables:
+                return from_table(array_table(content.data, self.name))
+            return from_grid(*with_columns_chosen(*content.grid(reading, variables), **kind))
         if isinstance(content, DataCards):
             labelled = reading.settle(reading.row_labels, content.labelled)
             reading = replace(reading, skip=0, header=False, row_labels=labelled, decimal=".")
             content, reading = content.source(points), replace(reading, yielding=False)
-        if isinstance(content, Source):
-
-            def chosen(grid: Grid, how: Reading) -> T:
-                return from_grid(*with_columns_chosen(grid, how, records=records, points=points))
-
-            return _interpreted(content, reading, lambda *how: chosen(self._grid(*how), how[1]))
-        return from_table(with_table_columns_chosen(self._numbers(content), reading, points=points))
+        if not isinstance(content, Source):
+            table = with_table_columns_chosen(self._numbers(content), reading, points=points)
+            return from_table(table)
+        faults = []
+        for source, how in _interpretations(content, reading):
+            try:
+                return from_grid(*with_columns_chosen(self._grid(source, how), how, **kind))
+            except InputError as error:
+                faults.append(error)
+        raise faults[0]
 
     def _numbers(self, content: Any) -> Table:
-        if isinstance(content, Matrices):
-            return content.tables[0]
-        if isinstance(content, Table | Couplets):
-            return _dense(content)
+        if not isinstance(content, np.ndarray):
+            return _dense(content[0] if isinstance(content, list) else content)
         table = array_table(content[:, None] if content.ndim == 1 else content, self.name)
-        if self.reading.empty == "zero":
-            table = replace(table, values=np.nan_to_num(table.values))
-        return replace(
-            table, notes=("a NumPy array", "{} rows by {} columns".format(*table.values.shape))
-        )
+        values = np.nan_to_num(table.values) if self.reading.empty == "zero" else table.values
+        size = "{} rows by {} columns".format(*values.shape)
+        return replace(table, values=values, notes=("a NumPy array", size))
 
 
 def _dense(table: Table | Couplets) -> Table:
     return table.dense() if isinstance(table, Couplets) else table
 
 
-def _interpreted(source: Source, reading: Reading, read: Callable[[Source, Reading], T]) -> T:
-    """The plain reading, or else the first of the less likely ones that works."""
-    plain = replace(reading, skip=None) if reading.yielding else reading
-    try:
-        return read(source, plain)
-    except InputError as error:
-        fault = error
-    others = [(source, reading)] if plain != reading else []
+def _interpretations(source: Source, reading: Reading) -> Iterator[tuple[Source, Reading]]:
+    """The plain one, and then those that are less likely."""
+    yield source, (plain := replace(reading, skip=None) if reading.yielding else reading)
+    if plain != reading:
+        yield source, reading
     if source.delimiter == BLANK and (joined := with_phrases_joined(source)):
-        others.append((joined, plain))
-    if (
-        source.delimiter == BLANK
-        and reading.skip is None
-        and _SHORT_TITLE.fullmatch(source.lines[0])
-    ):
-        others.append((source, replace(reading, skip=1)))
-    for other, how in others:
-        try:
-            return read(other, how)
-        except InputError:
-            continue
-    raise fault
+        yield joined, plain
+    if source.delimiter == BLANK and reading.skip is None and _TITLE.fullmatch(source.lines[0]):
+        yield source, replace(reading, skip=1)

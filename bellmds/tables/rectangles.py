@@ -9,18 +9,19 @@ import numpy as np
 
 from bellmds.core.arrays import Array, Mask
 from bellmds.core.errors import InputError, counted, name_some
-from bellmds.tables import describing, long, margins
+from bellmds.tables import describing, margins
+from bellmds.tables.aligning import with_key_first
 from bellmds.tables.categories import Cells
 from bellmds.tables.cells import EMPTY, TEXT
-from bellmds.tables.columns import transposed_cells
-from bellmds.tables.formats.primer import without_factors
-from bellmds.tables.grid import Grid
-from bellmds.tables.keys import with_key_first
+from bellmds.tables.formats.microbiome import QIIME_ID
+from bellmds.tables.formats.sheets import without_factors
+from bellmds.tables.grid import Grid, trimmed
 from bellmds.tables.margins import Parts
 from bellmds.tables.options import Reading
+from bellmds.tables.pairs import advice_on_repeats, are_records, pivoted
+from bellmds.tables.shaping import transposed_cells
 from bellmds.tables.sparse import Couplets
 from bellmds.tables.table import AmbiguityError, NotNumbersError, Table, numbered
-from bellmds.tables.trimming import trimmed
 from bellmds.tables.variables import Variable, Variables, column_variable
 
 
@@ -28,7 +29,7 @@ def grid_numbers(grid: Grid, reading: Reading, *, abundances: bool = False) -> T
     """A rectangle of numbers, or records that make one. Absent `abundances` are 0."""
     grid, top = trimmed(grid, reading), None
     named = [name for name in grid.row(0) if name in (reading.about or ())]
-    if (reading.layout == "long" or not named) and long.are_records(grid, reading):
+    if (reading.layout == "long" or not reading.pooling) and are_records(grid, reading):
         return _pivoted(grid, reading, named, abundances)
     if reading.transpose or (grid.source.form and grid.source.form.samples_in_columns):
         grid, top = _without_described_rows(grid, reading)
@@ -44,7 +45,9 @@ def grid_numbers(grid: Grid, reading: Reading, *, abundances: bool = False) -> T
         raise type(error)(f"{error}{way_out}") from None
     parts, about = _without_described_columns(parts, reading, abundances)
     margins.require_rectangle(parts)
-    return replace(_table(parts, _numbers(parts.body.values, reading)), about=top or about)
+    return replace(
+        _table(parts, margins.numbers(parts.body.values, reading.empty)), about=top or about
+    )
 
 
 def _pivoted(grid: Grid, reading: Reading, named: list[str], abundances: bool) -> Table | Couplets:
@@ -52,7 +55,7 @@ def _pivoted(grid: Grid, reading: Reading, named: list[str], abundances: bool) -
     names = grid.row(0)
     extra = [k for k, name in enumerate(names) if name in named and (k > 2 or not k)]
     kept = [k for k in range(len(names)) if k < 3 or k not in extra]
-    table = long.pivoted(grid.take_columns(np.array(kept)), reading, abundances=abundances)
+    table = pivoted(grid.take_columns(np.array(kept)), reading, abundances=abundances)
     if not extra:
         return table
     body = grid.take_rows(slice(1, None))
@@ -98,7 +101,7 @@ def _without_described_columns(
     aside = np.isin(names, [*declared, *(reading.about or ())])
     aside |= describing.beside_lineages(names) & is_open
     worded = _are_worded(values) if TEXT in values else np.zeros(len(names), dtype=bool)
-    codes = describing.bookkeeping(names, values) & (is_open and bool((aside | worded).any()))
+    codes = describing.bookkeeping(names, values) if is_open and any(aside | worded) else aside
     odd = describing.unlike_the_rest(names, values, aside | worded | codes, abundances) & is_open
     odd &= not reading.has_words
     if reading.about is not None:
@@ -139,7 +142,7 @@ def _advice_on_repeats(grid: Grid, header: bool) -> str:
     names, values = grid.row(0), grid.values[1:]
     if header and (way_out := describing.panel_advice(names, values, _are_worded(values))):
         return f". The rows look like records, with several for each product.{way_out}"
-    return long.advice_on_repeats(grid)
+    return advice_on_repeats(grid)
 
 
 def grid_groups(grid: Grid, reading: Reading) -> Table:
@@ -160,36 +163,14 @@ def grid_groups(grid: Grid, reading: Reading) -> Table:
     return _table(parts, np.column_stack([one.values for one in columns.values()]))
 
 
-def _numbers(values: Array, reading: Reading) -> Array:
-    return (
-        np.where(values == EMPTY, 0.0, values)
-        if reading.empty == "zero"
-        else margins.numbers(values)
-    )
-
-
 def _table(parts: Parts, values: Array) -> Table:
-    rows, columns = values.shape
-    return Table(
-        values,
-        parts.rows or numbered(rows),
-        parts.columns or numbered(columns),
-        parts.body.name,
-        parts.rows is not None,
-        parts.columns is not None,
-        (*_notes(parts), *margins.missing_note(int(np.isnan(values).sum()))),
-        (parts.corner, *parts.body.headings),
-    )
+    return parts.table(values, _size(parts), *margins.missing_note(int(np.isnan(values).sum())))
 
 
 def grid_variables(grid: Grid, reading: Reading, categorical: Collection[str] = ()) -> Variables:
     grid, reading = with_key_first(trimmed(grid, reading), reading)
     parts = margins.cut(grid, *margins.margins(grid, reading, mixed=True))
-    if (
-        parts.rows is None
-        and reading.row_labels is None
-        and not (reading.yielding or grid.is_chosen)
-    ):
+    if reading.row_labels is None and not (parts.rows or reading.yielding or grid.is_chosen):
         _refuse_identifier(parts.body)
     form = grid.source.form
     declared = [name for name in parts.columns or () if form and name in form.categorical]
@@ -207,41 +188,42 @@ def grid_records(grid: Grid, reading: Reading) -> Variables:
     return _variables(parts, reading, names[:-1], sort=False)
 
 
-def _notes(parts: Parts) -> tuple[str, ...]:
+def _size(parts: Parts) -> str:
     rows, columns = parts.body.values.shape
-    size = f"{counted(rows, 'row')} by {counted(columns, 'column')}"
-    return (*parts.body.notes, parts.note, size)
+    return f"{counted(rows, 'row')} by {counted(columns, 'column')}"
 
 
 def _variables(
     parts: Parts, reading: Reading, categorical: Collection[str], *, sort: bool
 ) -> Variables:
-    margins.require_rectangle(parts)
     body = parts.body
+    is_qiimes = body.source.delimiter == "\t" and bool(QIIME_ID.fullmatch(parts.corner))
+    margins.require_rectangle(parts, may_be_short=is_qiimes)  # as QIIME pads its metadata
     names = parts.columns or numbered(len(body.fields))
     columns = Cells(body, reading).variables(names, categorical, sort=sort)
     missing = sum(int(np.isnan(column.values).sum()) for column in columns.values())
     worded = int((body.values == TEXT).any(axis=0).sum())
-    notes = [*_notes(parts), *[f"{counted(worded, 'column')} of text"] * bool(worded)]
-    return Variables(
-        columns,
-        parts.rows or numbered(len(body.values)),
-        body.name,
-        parts.rows is not None,
-        (*notes, *margins.missing_note(missing)),
+    notes = (
+        *body.notes,
+        parts.note,
+        _size(parts),
+        *([f"{counted(worded, 'column')} of text"] if worded else ()),
     )
+    notes, rows = (*notes, *margins.missing_note(missing)), parts.rows or numbered(len(body.values))
+    return Variables(columns, rows, body.name, parts.rows is not None, notes)
 
 
 def _refuse_identifier(body: Grid) -> None:
     """Variables have units of their own, so only a vast difference in size is a sign."""
     first, rest = body.values[:, 0], body.values[:, 1:]
     others = np.abs(rest[np.isfinite(rest)])
-    distinct = (
-        len(first) >= margins.TELLING_RUN
-        and np.isfinite(first).all()
+    are_numbers = len(first) >= margins.TELLING_RUN and np.isfinite(first).all()
+    if (
+        are_numbers
         and margins.could_be_labels(first)
-    )
-    if distinct and others.size and first.min() > 10 * others.max():
+        and others.size
+        and first.min() > 10 * others.max()
+    ):
         raise AmbiguityError(
             f"{body.name}: the first column holds distinct whole numbers such as "
             f"{body.row(0)[0]}, which may be labels or data. Say which with {margins.LABEL_FLAGS}."

@@ -5,23 +5,29 @@ import re
 import zlib
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
 from bellmds.core.arrays import Array, Indices, Mask, Matrix, is_sparse
-from bellmds.core.errors import InputError, announce, counted, name_some, suggestion
+from bellmds.core.errors import InputError, counted, name_some, suggestion
+from bellmds.tables.advice import advice, warn
 from bellmds.tables.aligning import labelled_like, matched_variables, places_of
 from bellmds.tables.cells import TEXT, Converter
 from bellmds.tables.community import row_totals, stored
 from bellmds.tables.describing import JUDGE
-from bellmds.tables.lineages import Lineages
+from bellmds.tables.lineages import Lineages, from_labels
 from bellmds.tables.margins import LABEL_HEADING
+from bellmds.tables.pairs import Pairs
+from bellmds.tables.sparse import Couplets
 from bellmds.tables.table import Table, checked_labels, natural_order
 from bellmds.tables.variables import Variable, Variables, array_variables, categorised
 
+RAREFY = "To draw the same number from each sample, use --rarefy min, or give it a number."
 OWN = "own"  # the metadata that stood in the table's own file
 _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _NO_WORD = re.compile(r"\s*(g?[0-9]+)?\s*")  # G3 stands for a pile that was given no words
+_DEEP = 500  # a total below which counts are hardly those of reads or of trapping effort
 _MOST_READS = 10**9  # in a sample, for NumPy's sampler
 
 
@@ -58,10 +64,12 @@ def _adding(groups: Indices, weights: Array) -> Matrix:
 class Samples:
     """A table's rows as the steps leave them. Its values may be a sparse matrix."""
 
-    def __init__(self, table: Table, metadata: dict[str, Variables] | None = None) -> None:
-        self.table, self.lineages, self.is_turned = table, table.lineages, table.turned
+    def __init__(
+        self, table: Table, metadata: dict[str, Variables] | None = None, steps: Sequence[str] = ()
+    ) -> None:
+        self.table, self.is_turned, self.steps = table, table.turned, [*steps]
+        self.lineages: Lineages | None = table.lineages or from_labels(table.columns)
         self.metadata = metadata or {}  # by option, with the table's labels
-        self.steps: list[str] = []
         self.records: Records | None = None
 
     def set_aside(self, names: Collection[str], categories: Collection[str]) -> None:
@@ -76,19 +84,6 @@ class Samples:
         if columns:
             own = Variables(columns, table.rows, table.name)
             self.metadata[OWN] = array_variables(own, categorical={*categories} & {*columns})
-
-    def chosen_metadata(self, own: Variables | None, names: Sequence[str]) -> Variables:
-        """Some columns of the table's `own` metadata, or "all"."""
-        columns = own.columns if own else {}
-        for name in (name for name in names if name not in (*columns, "all")):
-            raise InputError(
-                f"{self.table.name}: {name} has no one value for each row of the table"
-            )
-        if not own:
-            raise InputError(
-                f"--use all needs --properties, since {self.table.name} has no metadata"
-            )
-        return own if "all" in names else replace(own, columns={n: columns[n] for n in names})
 
     def follow(self, option: str, variables: Variables, *, of_most: bool) -> None:
         """If they describe these rows, or with `of_most` most of them, and not something else."""
@@ -137,16 +132,21 @@ class Samples:
         for option, one in self.metadata.items():
             self.metadata[option] = one.take_rows(np.flatnonzero(~np.isin(one.rows, gone)))
 
+    def drop(self, names: Sequence[str]) -> None:
+        rows = self.table.rows
+        for name in compress(names, (places := places_of(rows, names)) < 0):
+            known = f"{name_some(rows)}.{suggestion(name, rows)}"
+            raise InputError(f"--drop-rows: {self.table.name} has no row {name!r}; it has {known}")
+        self.keep(~np.isin(np.arange(len(rows)), places), "chosen by name", "row")
+
     def keep_shared(self, mutual: Collection[str]) -> None:
         """Only the samples that all metadata have. The `mutual` ones lose their others too."""
         for other in list(self.metadata.values()):
             self.keep(np.isin(self.table.rows, other.rows), f"missing from {other.name}")
-        for option in {*mutual} & {*self.metadata}:
-            other = Samples(Table(np.empty((len(rows := self.metadata[option].rows), 0)), rows, ()))
-            other.metadata[option], name = self.metadata[option], self.metadata[option].name
-            other.keep(np.isin(rows, self.table.rows), f"found only in {name}")
-            self.metadata[option] = other.metadata[option]
-            self.steps += other.steps
+        for option in (option for option in mutual if option in self.metadata):
+            own = Samples(bare(other := self.metadata[option]), {option: other})
+            own.keep(np.isin(other.rows, self.table.rows), f"found only in {other.name}")
+            self.metadata, self.steps = self.metadata | own.metadata, self.steps + own.steps
 
     def _keep_columns(self, wanted: Mask, which: str) -> None:
         if not wanted.any():
@@ -246,20 +246,25 @@ class Samples:
             f"{' and '.join(keys)}, which gave {counted(len(rows), 'row')}."
         )
 
-    def remaining_records(self) -> Records | None:
-        """Less those of the rows and columns that later steps left out."""
-        if not (records := self.records):
-            return None
-        products = places_of(self.table.rows, self._pooled)[records.products]
-        kept = np.flatnonzero(products >= 0)
-        columns = places_of(records.table.columns, self.table.columns)
-        table = records.table.take_rows(kept).take_columns(columns)
-        judges = records.judges and records.judges.take(kept).without_unused_categories()
-        return Records(table, products[kept], judges, records.are_summed)
+    def finished(self, about: Variables, has_lost_rows: bool) -> Table | Couplets:
+        """With the records of the rows and columns that remain."""
+        table, records = self.table, self.records
+        if records:
+            products = places_of(table.rows, self._pooled)[records.products]
+            kept = np.flatnonzero(products >= 0)
+            judges = records.judges and records.judges.take(kept).without_unused_categories()
+            cells = with_columns(records.table.take_rows(kept), table.columns)
+            records = Records(cells, products[kept], judges, records.are_summed)
+        labelled = table.rows_labelled or has_lost_rows or bool(self.metadata)
+        table = replace(table, rows_labelled=labelled, lineages=self.lineages, records=records)
+        table = replace(table, about=about if about.columns else None, turned=self.is_turned)
+        return Couplets.of(table) if is_sparse(table.values) else table
 
-    def sum_taxa(self, rank: str | int) -> None:
+    def sum_taxa(self, rank: str | int | None) -> None:
+        if rank is None:
+            return
         table, lineages = self.table, self.lineages
-        if not isinstance(lineages, Lineages):
+        if not lineages:
             raise InputError(f"--rank needs lineages, and {table.name} has none. Give --taxonomy.")
         groups, self.lineages = lineages.at(rank, table.columns)
         adding, names = _adding(np.array(groups), np.ones(len(groups))), tuple(self.lineages.of)
@@ -285,7 +290,7 @@ class Samples:
             turned = " Use --transpose." if set(labels) & set(self.table.rows) else ""
             raise InputError(f"{source} names no column of {self.table.name}: {lacking}.{turned}")
         if lacking:
-            announce([f"{source} lacks these taxa, which count as unclassified: {lacking}."])
+            warn(f"{source} lacks these taxa, which count as unclassified: {lacking}.")
         self.lineages = Lineages(lineages.ranks, of)
 
     def _totals(self, flag: str) -> Array:
@@ -296,21 +301,39 @@ class Samples:
             raise InputError(f"{place}: {flag} needs every count, and this one is {fault}.")
         return row_totals(table)
 
-    def require_total(self, least: float) -> None:
-        self.keep(self._totals("--min-total") >= least, f"with a total below {least:,.10g}")
+    def require(self, total: float | None, prevalence: float | None) -> None:
+        if total is not None:
+            self.keep(self._totals("--min-total") >= total, f"with a total below {total:,.10g}")
+        if prevalence:
+            found, few = (self.table.values > 0).sum(axis=0), f"fewer than {prevalence:g} samples"
+            if prevalence < 1:
+                found, few = (
+                    found / len(self.table.rows),
+                    f"under {100 * prevalence:g}% of the samples",
+                )
+            self._keep_columns(found >= prevalence, f"found in {few}")
 
-    def require_prevalence(self, least: float) -> None:
-        found = np.asarray((self.table.values > 0).sum(axis=0))
-        if least < 1:
-            self._keep_columns(
-                found / len(self.table.rows) >= least,
-                f"found in under {100 * least:g}% of the samples",
+    @np.errstate(all="ignore")
+    def doubt_depths(self) -> None:
+        cells = stored(self.table.values)
+        totals = self.table.values @ np.ones(len(self.table.columns))
+        least, most = totals[totals > 0].min(initial=np.inf), totals.max()
+        if (
+            most >= _DEEP
+            and most > 10 * least
+            and cells.min() >= 0
+            and (cells == cells.round()).all()
+        ):
+            warn(
+                f"The totals of the samples in {self.table.name} run from {least:,.0f} to "
+                f"{most:,.0f}. If that reflects effort, such as the depth of sequencing, it can "
+                f"shape the result.{advice(RAREFY)}"
             )
-        else:
-            self._keep_columns(found >= least, f"found in fewer than {least:g} samples")
 
-    def rarefy(self, depth: int | None, seed: int, drops_columns: bool = True) -> int:
-        """To `depth`, or else to the smallest total. A sample's draw depends on no other."""
+    def rarefy(self, wanted: int | str | None, seed: int) -> int | None:
+        """Returns the depth. Each sample's draw depends on its label, and on no other sample."""
+        if wanted is None:
+            return None
         from scipy.sparse import csr_array
 
         totals = self._totals("--rarefy")
@@ -319,7 +342,7 @@ class Samples:
             raise InputError(f"{place}: --rarefy draws from whole counts, and this is {value:g}")
         if totals.max() >= _MOST_READS:
             raise InputError(f"--rarefy takes samples with a total below {_MOST_READS:,}")
-        depth = depth or int(totals[totals > 0].min(initial=max(totals.max(), 1)))
+        depth = int(totals[totals > 0].min(initial=_MOST_READS) if wanted == "min" else wanted)
         self.keep(totals >= depth, f"with a total below {depth:,}")
         table, counts = self.table, csr_array(self.table.values, copy=True)
         counts.sort_indices()
@@ -334,31 +357,21 @@ class Samples:
             f"Each sample was rarefied to {depth:,} counts, drawn without replacement with the "
             f"seed {seed}, which kept {depth * len(table.rows) / totals.sum():.1%} of all counts."
         )
-        if drops_columns:
-            self._keep_columns(counts.sum(axis=0) > 0, "emptied by the draw")
+        self._keep_columns(counts.sum(axis=0) > 0, "emptied by the draw")
         return depth
 
-    def prepared_like(
-        self,
-        fitted: "Samples",
-        lineages: Lineages | None,
-        rank: str | int | None,
-        columns: Sequence[str],
-        depth: int | None,
-        seed: int,
-    ) -> Table:
-        """New samples, at the rank and depth of the `fitted`, which lost some of its `columns`."""
-        self.lineages = lineages
-        if rank is not None:
-            self.sum_taxa(rank)
-        lost = set(columns) - set(fitted.table.columns)
-        self._keep_columns(~np.isin(self.table.columns, [*lost]), "that the fitted table lost")
-        if depth:
-            table = self.table
-            self.rarefy(depth, seed, drops_columns=False)
-            if len(self.table.rows) < len(table.rows):
-                announce([f"{table.name}: {self.steps[-2]}"])
-        return self.table
+
+def bare(found: Table | Pairs | Variables) -> Table:
+    """Its rows alone."""
+    rows = found.labels if isinstance(found, Pairs) else found.rows
+    labelled = isinstance(found, Pairs) or found.rows_labelled
+    return Table(np.empty((len(rows), 0)), rows, (), found.name, labelled)
+
+
+def with_columns(table: Table, names: tuple[str, ...]) -> Table:
+    """Those that it lacks are zeros."""
+    values = table.values[:, places := places_of(table.columns, names)]
+    return replace(table, values=values * (places >= 0) if -1 in places else values, columns=names)
 
 
 def _left_out(count: int, among: int, nouns: str, which: str) -> str:

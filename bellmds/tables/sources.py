@@ -11,9 +11,11 @@ from typing import Any
 import numpy as np
 
 from bellmds.core.arrays import Array
-from bellmds.core.errors import InputError, announce, counted, name_some
+from bellmds.core.errors import InputError, counted, name_some
+from bellmds.tables.advice import warn
 from bellmds.tables.aligning import label_order
 from bellmds.tables.door import as_square, as_table, is_path, opened
+from bellmds.tables.formats.workbook import Workbook
 from bellmds.tables.inputs import Input, as_input
 from bellmds.tables.pairs import Pairs, Pooled
 from bellmds.tables.reading import TableFile
@@ -25,7 +27,6 @@ from bellmds.tables.table import (
     is_frame,
     numbered,
 )
-from bellmds.tables.workbook import Workbook
 
 
 def read_source_files(
@@ -170,7 +171,7 @@ def _with_gaps(table: Table, labels: tuple[str, ...]) -> Table:
     """A source that did not see every stimulus, with missing pairs for the others."""
     place = {label: k for k, label in enumerate(table.rows)}
     unseen = name_some(label for label in labels if label not in place)
-    announce([f"{table.name} lacks {unseen}, whose pairs count as missing there."])
+    warn(f"{table.name} lacks {unseen}, whose pairs count as missing there.")
     order = [place.get(label, -1) for label in labels]
     values = np.pad(table.values, (0, 1), constant_values=np.nan)[np.ix_(order, order)]
     return replace(table, values=values, rows=labels, columns=labels)

@@ -1,13 +1,14 @@
 """A table that is mostly zeros, kept as the cells that are not."""
 
 from dataclasses import dataclass, replace
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
 from bellmds.core.arrays import Array, Indices, Matrix
 from bellmds.core.checks import require_memory
-from bellmds.tables.table import Origin, Table
+from bellmds.core.errors import counted
+from bellmds.tables.table import Origin, Table, checked_labels
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,9 +37,21 @@ class Couplets(Origin):
             cells.data, (cells.row, cells.col), *labels, table.rows_labelled, **table.origin()
         )
 
-    def dense(self) -> Table:
+    @classmethod
+    def of_samples(
+        cls, values: Array, places: Any, names: Any, name: str, form: str, noun: str
+    ) -> "Couplets":
+        """From a file that has the samples in its columns. `names` are theirs, and the others'."""
+        rows, columns = (
+            checked_labels(side, len(side), f"{name}, the {what}s")
+            for side, what in zip(names, ("sample", noun), strict=True)
+        )
+        notes = form, f"{counted(len(rows), 'sample')} by {counted(len(columns), noun)}"
+        return cls(values, places, rows, columns, name, True, notes, turned=True)
+
+    def dense(self, absent: float = 0.0) -> Table:
         require_memory(8.0 * len(self.rows) * len(self.columns), f"{self.name} as a dense table")
-        values = np.zeros(self.shape)
+        values = np.full(self.shape, absent) if absent else np.zeros(self.shape)
         values[self.places] = self.values
         return self.with_values(values)
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from bellmds.core.arrays import Array
 from bellmds.core.errors import InputError
-from bellmds.tables.advice import advice, in_command
-from bellmds.tables.aligning import label_order
+from bellmds.tables.advice import advice, in_command, warn
+from bellmds.tables.aligning import label_order, places_of
 from bellmds.tables.table import Table, array_table, as_numbers
 
 KINDS = ("similarities", "dissimilarities", "distances", "correlations", "covariances")
@@ -44,20 +44,21 @@ def squared(data: Any, name: str = "data") -> Table:
         upper = ~np.tri(points, dtype=bool)
         data[upper] = data.T[upper] = values
     table = array_table(data, name)
+    name, values = table.name, table.values
     if len(table.rows) != len(table.columns):
+        ways_out = advice("For a table of raw data, name a distance with --metric.")
+        if in_command():
+            ways_out += advice("If only the second input is raw data, use --second-metric.")
+            ways_out += advice("If each column gives a judge's piles, use --layout sorting.")
         raise InputError(
-            f"{table.name} has {len(table.rows)} rows and {len(table.columns)} columns, but "
-            "proximities are square."
-            + advice("For a table of raw data, name a distance with --metric.")
-            + advice("If only the second input is raw data, use --second-metric.") * in_command()
-            + advice(
-                "If each column gives the piles into which a judge sorted the objects, use "
-                "--layout sorting."
-            )
-            * in_command()
+            f"{name} has {len(table.rows)} rows and {len(table.columns)} columns, but "
+            f"proximities are square.{ways_out}"
         )
     if table.rows_labelled and table.columns_labelled and table.rows != table.columns:
-        name = table.name
+        is_unlike = len(values) > 3 and (places_of(table.columns, table.rows) < 0).all()
+        if is_unlike and np.ptp(values.diagonal()) == 0 and not worst_asymmetry(values):
+            warn(f"{name} is symmetric, so its columns were taken as its rows under other names.")
+            return replace(table, columns=table.rows)
         order = label_order(table.columns, table.rows, f"the columns of {name}", "its rows")
         return table.take_columns(order)
     labels = table.columns if table.columns_labelled else table.rows
@@ -80,7 +81,7 @@ def worst_asymmetry(values: Array) -> tuple[int, int] | None:
     return pair
 
 
-def _is_mirrored(values: Array) -> bool:
+def is_mirrored(values: Array) -> bool:
     """Whether the halves are exactly equal. Tiles keep the transpose in the cache."""
     tiles = [slice(first, first + 128) for first in range(0, len(values), 128)]
     pairs = ((down, across) for k, down in enumerate(tiles) for across in tiles[k:])
@@ -90,7 +91,7 @@ def _is_mirrored(values: Array) -> bool:
 def symmetric(table: Table) -> Table:
     """`table` with both halves equal, one filling the other's gaps. Real asymmetry is refused."""
     values = table.values
-    if _is_mirrored(values):
+    if is_mirrored(values):
         return replace(table, values=values.copy())
     if pair := worst_asymmetry(values):
         i, j = pair

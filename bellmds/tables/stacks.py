@@ -12,14 +12,13 @@ from bellmds.core.checks import require_memory
 from bellmds.core.errors import InputError, counted, name_some
 from bellmds.tables import margins
 from bellmds.tables.cells import EMPTY, TEXT
-from bellmds.tables.columns import with_corner
 from bellmds.tables.grid import Grid
-from bellmds.tables.matrices import grid_proximities
+from bellmds.tables.matrices import completed, grid_proximities
 from bellmds.tables.options import Reading
 from bellmds.tables.pairs import Pairs, pooled
+from bellmds.tables.shaping import with_corner
 from bellmds.tables.square import worst_asymmetry
 from bellmds.tables.table import Table, numbered
-from bellmds.tables.triangles import completed
 from bellmds.tables.variables import Variable, Variables
 
 _BETWEEN_NAMES = (r"\s*:\s*", r"\s+(?:vs?\.?|-|x)\s+", r"_vs?_", r"\s*[-–/|]\s*", r"_+", r"\.")

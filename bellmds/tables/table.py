@@ -129,14 +129,16 @@ def axis_names(dims: int) -> tuple[str, ...]:
     return tuple(f"dim{axis}" for axis in range(1, dims + 1))
 
 
-def checked_labels(labels: Iterable[object], count: int, place: str) -> tuple[str, ...]:
+def checked_labels(
+    labels: Iterable[object], count: int, place: str, way_out: str = ""
+) -> tuple[str, ...]:
     """`count` distinct labels as text."""
     texts = tuple(map(str, labels))
     if len(texts) != count:
         raise InputError(f"{place}: {len(texts)} labels were given, but {count} are needed")
     if len(set(texts)) < count:
-        repeated = [text for text, times in Counter(texts).items() if times > 1]
-        raise InputError(f"{place}: these labels occur more than once: {name_some(repeated)}")
+        repeated = name_some(text for text, times in Counter(texts).items() if times > 1)
+        raise InputError(f"{place}: these labels occur more than once: {repeated}{way_out}")
     return texts
 
 
@@ -177,7 +179,7 @@ def as_numbers(data: Any, name: str) -> Array:
         if np.iscomplexobj(data):
             raise ValueError("it holds complex numbers")
         if hasattr(data, "isna"):
-            return np.asarray(data.mask(data.isna(), np.nan).astype(np.float64))
+            return np.asarray(data.to_numpy(np.float64, na_value=np.nan))
         return np.asarray(data, dtype=np.float64)
     except (TypeError, ValueError) as error:
         raise NotNumbersError(f"{name} must be an array of numbers: {error}") from None

@@ -1,24 +1,144 @@
-"""From the bytes of a text file to its lines and cells."""
+"""From the bytes of a text file to its lines, and to the values of their cells."""
 
 import codecs
 import csv
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+import struct
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import chain, islice, repeat, starmap
+from typing import Any
 
+import numpy as np
+import orjson
 import webencodings
 
+from bellmds.core.arrays import Array, Indices
 from bellmds.core.errors import InputError, counted
-from bellmds.tables.blocks import Source
-from bellmds.tables.cells import is_text
+from bellmds.core.progress import progress_counter
+from bellmds.tables.cells import Converter, is_text
 from bellmds.tables.options import BLANK, DELIMITERS, Reading
 
+BLOCK_CELLS = 50_000  # so many cells exist as strings at a time
+_FEWEST_LINES = 4
 _QUOTED = re.compile(r'"[^"]*(?:""[^"]*)*"')
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
 _COMMA_NUMBER = re.compile(r"[-+]?[0-9.]+,[0-9.]+([eE][-+]?[0-9]+)?")
 _NEIGHBOURS = re.compile(r"[0-9] +[-+]?[0-9]+,[0-9]+ |,[0-9]+ +[-+]?[0-9]")
 _OTU_HEADER = re.compile(r'"?#OTU ID"?([\t,;])')  # its lineages hold semicolons
 _LONGEST_QUOTATION = 50  # lines
+
+
+@dataclass(frozen=True)
+class Form:
+    """What a named format says of its cells. Each has a header."""
+
+    note: str
+    label: int | None = 0  # the column that names the rows
+    left_out: tuple[int, ...] = ()  # columns that are no data
+    categorical: tuple[str, ...] = ()
+    samples_in_columns: bool = False
+    lineages: tuple[int, ...] = ()  # the columns that classify the taxa
+    # For the columns where the format says so, the only words that mean a missing value.
+    missing: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A file's lines, or the rows of a worksheet as lists of cells."""
+
+    name: str
+    lines: Sequence[Any]
+    notes: tuple[str, ...]
+    delimiter: str | None = None  # None for a worksheet
+    form: Form | None = None
+
+    def split(self, line: Any, cuts: int = -1) -> list[str]:
+        """The cells of a line. Those after the first `cuts` may be left in one piece."""
+        mark = self.delimiter
+        if mark is None:
+            return list(line)
+        if '"' not in line:
+            return list(line.split(None if mark == BLANK else mark, cuts))
+        if mark == BLANK:
+            return [bare or quoted.replace('""', '"') for quoted, bare in _WORD.findall(line)]
+        # Mostly only the labels are quoted, and the numbers after them can be cut faster.
+        end = line.find(mark, line.rindex('"'))
+        try:
+            head = [line if end < 0 else line[:end]]
+            cells = next(csv.reader(head, delimiter=mark, skipinitialspace=True))
+        except csv.Error as error:
+            raise InputError(f"{self.name}: cannot read the line {line[:40]!r}: {error}") from None
+        return cells if end < 0 else cells + line[end + 1 :].split(mark, cuts)
+
+    def first_rows(self, count: int) -> list[tuple[int, list[str]]]:
+        """The places and cells of the first lines that hold anything. There is at least one."""
+        rows = (
+            (k, [*map(str.strip, self.split(line))]) for k, line in enumerate(self.lines) if line
+        )
+        return list(islice((row for row in rows if any(row[1])), count)) or [(0, [""])]
+
+    def without(self, places: Iterable[int]) -> "Source":
+        """With these lines emptied, so that the others keep their numbers."""
+        lines = list(self.lines)
+        for place in places:
+            lines[place] = lines[place][:0]
+        return replace(self, lines=lines)
+
+    def formed(self, form: Form) -> "Source":
+        return replace(self, form=form, notes=(*self.notes, form.note))
+
+    def split_many(self, lines: Sequence[Any], cuts: int = -1) -> tuple[list[str], Indices]:
+        """The cells of all these lines in one list, and how many each line has."""
+        mark = self.delimiter
+        if cuts < 0 and mark and mark != BLANK and '"' not in (joined := mark.join(lines)):
+            return joined.split(mark), 1 + np.fromiter(map(str.count, lines, repeat(mark)), np.intp)
+        if mark and mark != BLANK and '"' not in "".join(lines):
+            rows = list(map(str.split, lines, repeat(mark), repeat(cuts)))
+        else:
+            rows = [self.split(line, cuts) for line in lines]
+        return list(chain.from_iterable(rows)), np.fromiter(map(len, rows), np.intp)
+
+
+def cell_blocks(
+    source: Source, first: int, converter: Converter
+) -> Iterator[tuple[Array, Indices]]:
+    """For some lines at a time, the values of their cells and how many each line has."""
+    start, step = first, 1
+    with progress_counter(f"reading {source.name}") as advance:
+        while start < len(source.lines):
+            lines = source.lines[start : start + step]
+            if not (block := _plain_block(source, lines, converter)):
+                cells, counts = source.split_many(lines)
+                block = converter.values(cells), counts
+            yield block
+            start += step
+            step = max(1, min(2 * step, step * BLOCK_CELLS // max(len(block[0]), 1)))
+            advance()
+
+
+def _plain_block(
+    source: Source, lines: Sequence[str], converter: Converter
+) -> tuple[Array, Indices] | None:
+    """Lines that hold nothing but numbers after their first cell, which read fast as JSON."""
+    if not source.delimiter or converter.decimal == "," or len(lines) < _FEWEST_LINES:
+        return None
+    mark = None if source.delimiter == BLANK else source.delimiter
+    try:
+        heads, rests = zip(*(line.split(mark, 1) for line in lines), strict=True)
+        # JSON would read true and false as numbers, and a comma as the end of a cell.
+        others = any(sign in rest for rest in rests for sign in ("tf[" if mark == "," else "tf[,"))
+        if others or not all(map(str.strip, rests)) or any(head.count('"') % 2 for head in heads):
+            return None
+        rows = rests if mark == "," else (",".join(rest.split(mark)) for rest in rests)
+        parsed = orjson.loads(f"[[{'],['.join(rows)}]]")
+        pack = struct.Struct(f"{len(parsed[0])}d").pack  # thrice as fast as np.array
+        numbers = np.frombuffer(bytearray().join(starmap(pack, parsed))).reshape(len(lines), -1)
+    except (ValueError, struct.error):
+        return None
+    numbers[np.isin(numbers, converter.code_values)] = np.nan
+    labels = converter.values([source.split(head)[0] for head in heads])
+    return np.column_stack([labels, numbers]).ravel(), np.full(len(lines), 1 + numbers.shape[1])
 
 
 def decode(content: bytes, name: str, encoding: str | None) -> tuple[str, str]:
@@ -61,8 +181,9 @@ def text_source(text: str, name: str, encoding: str, reading: Reading) -> Source
         lines[place] = ""
     word = next((word for word, mark in DELIMITERS.items() if mark == delimiter), repr(delimiter))
     notes = [f"{encoding} text, {word}-separated"]
-    notes += [f"{counted(len(comments), 'comment line')} passed over"] * bool(comments)
-    return Source(name, lines, _splitter(delimiter, name), tuple(notes), delimiter)
+    if comments:
+        notes.append(f"{counted(len(comments), 'comment line')} passed over")
+    return Source(name, lines, tuple(notes), delimiter)
 
 
 def _is_comment(line: str, delimiter: str) -> bool:
@@ -90,6 +211,9 @@ def _delimiter(lines: Sequence[str], skip: int) -> str | None:
     if holding["\t"] and not any("\t" in line.strip() for line in sample):
         holding["\t"] = 0
     best = max(holding, key=lambda mark: holding[mark] * (0.8 if mark == "," else 1))
+    if sample[1:] and best not in sample[0]:  # lineages hold marks that their header lacks
+        even = (m for m in "\t," if m in sample[0] and len({one.count(m) for one in sample}) == 1)
+        best = next(even, best)
     if best == "\t" and all(not re.search(r"[^,;]\t", line) for line in sample):
         best = max(";,", key=holding.__getitem__)  # the tabs only line the columns up
     rows = sum(best in line or bool(re.search(r"[0-9]", line)) for line in sample)  # not titles
@@ -126,27 +250,6 @@ def _join_quotations(lines: list[str], places: Sequence[int], delimiter: str, na
             lines[last] = ""
         if lines[first].endswith("\r"):
             lines[first] = lines[first].rstrip("\r")
-
-
-def _splitter(delimiter: str, name: str) -> Callable[..., list[str]]:
-    def split_words(line: str, cuts: int = -1) -> list[str]:
-        if '"' not in line:
-            return line.split(None, cuts)
-        return [bare or quoted.replace('""', '"') for quoted, bare in _WORD.findall(line)]
-
-    def split(line: str, cuts: int = -1) -> list[str]:
-        if '"' not in line:
-            return line.split(delimiter, cuts)
-        # Mostly only the labels are quoted, and the numbers after them can be cut faster.
-        end = line.find(delimiter, line.rindex('"'))
-        head = line if end < 0 else line[:end]
-        try:
-            cells = next(csv.reader([head], delimiter=delimiter, skipinitialspace=True))
-        except csv.Error as error:
-            raise InputError(f"{name}: cannot read the line {line[:40]!r}: {error}") from None
-        return cells if end < 0 else cells + line[end + 1 :].split(delimiter, cuts)
-
-    return split_words if delimiter == BLANK else split
 
 
 def with_phrases_joined(source: Source) -> Source | None:

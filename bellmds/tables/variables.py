@@ -1,5 +1,6 @@
 """Tables whose columns are quantitative or categorical."""
 
+import re
 import unicodedata
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -9,7 +10,7 @@ import numpy as np
 
 from bellmds.core.arrays import Array, Indices, Mask
 from bellmds.core.errors import InputError, name_some, suggestion
-from bellmds.tables.advice import advice
+from bellmds.tables.advice import advice, listed
 from bellmds.tables.cells import number_text
 from bellmds.tables.table import (
     Table,
@@ -20,6 +21,7 @@ from bellmds.tables.table import (
     numbered,
 )
 
+_OF_GROUPS = re.compile("(?i)(cluster|segment|group)s?")
 _MOST_CODES = 10  # unless they are numbered in a run, as subjects are
 
 
@@ -93,14 +95,9 @@ class Variables:
 
     def __getitem__(self, column: str) -> Variable:
         if column not in self.columns:
-            raise InputError(
-                f"{self.name} has no variable {column!r}; it has {name_some(self.columns)}."
-                + (
-                    " Put commas between names."
-                    if "+" in column
-                    else suggestion(column, self.columns)
-                )
-            )
+            known, near = name_some(self.columns), suggestion(column, self.columns)
+            way_out = " Put commas between names." if "+" in column else near
+            raise InputError(f"{self.name} has no variable {column!r}; it has {known}.{way_out}")
         return self.columns[column].checked()
 
     def coded(self) -> tuple[Table, Mask]:
@@ -108,9 +105,12 @@ class Variables:
         values = np.column_stack([one.checked().values for one in self.columns.values()])
         labelled = self.rows_labelled, self.columns_labelled
         table = Table(values, self.rows, tuple(self.columns), self.name, *labelled, self.notes)
-        return array_table(table), np.array(
-            [v.categories is not None for v in self.columns.values()]
-        )
+        are_codes = [one.categories is not None for one in self.columns.values()]
+        return array_table(table), np.array(are_codes)
+
+    def texts(self) -> dict[str, list[str]]:
+        """The cells of the columns of categories."""
+        return {name: one.names() for name, one in self.columns.items() if one.categories}
 
     def take_rows(self, which: Indices) -> "Variables":
         columns = {n: v.take(which) for n, v in self.columns.items()}
@@ -124,10 +124,14 @@ class Variables:
 def array_variables(data: Any, name: str = "data", categorical: Collection[str] = ()) -> Variables:
     """Variables from a DataFrame, a Table, a mapping of columns or an array.
 
-    Columns of text are categorical, as are those named in `categorical`.
+    Columns of text are categorical, as are those named in `categorical`, and whole numbers under a
+    heading such as cluster.
     """
     variables = data if isinstance(data, Variables) else _converted(data, name)
     columns = dict(variables.columns)
+    for column, one in variables.columns.items():
+        if _OF_GROUPS.fullmatch(column) and not np.nansum(one.values % 1) and not one.fault:
+            columns[column] = categorised(one)
     for column in [categorical] if isinstance(categorical, str) else categorical:
         columns[str(column)] = categorised(columns.get(str(column)) or variables[str(column)])
     return replace(variables, columns=columns)
@@ -136,9 +140,8 @@ def array_variables(data: Any, name: str = "data", categorical: Collection[str] 
 def _converted(data: Any, name: str) -> Variables:
     if isinstance(data, Table):
         columns = {c: Variable(c, data.values[:, k]) for k, c in enumerate(data.columns)}
-        return Variables(
-            columns, data.rows, data.name, data.rows_labelled, data.notes, data.columns_labelled
-        )
+        labels = data.rows, data.name, data.rows_labelled, data.notes, data.columns_labelled
+        return Variables(columns, *labels)
     if is_frame(data) or isinstance(data, Mapping):
         keys = list(data.columns if is_frame(data) else data)
         names = checked_labels(keys, len(keys), f"{name}, columns")
@@ -209,7 +212,7 @@ def spelling_fault(table: str, column: str, categories: Iterable[str]) -> str:
         return ""
     return (
         f"{table}: {column} has both {pair[0]!r} and {pair[1]!r}. If they are one category, spell "
-        f"them alike.{advice(f'If they are two, use --categorical {column}.')}"
+        f"them alike.{advice(f'If they are two, use --categorical {listed([column])}.')}"
     )
 
 
@@ -219,11 +222,11 @@ def quantity_doubts(variables: Iterable[Variable]) -> list[str]:
     if not names:
         return []
     verb = (
-        "holds few different numbers, and was"
-        if len(names) == 1
-        else "hold few different numbers, and were"
+        "hold few different numbers, and were"
+        if names[1:]
+        else "holds few different numbers, and was"
     )
-    way_out = advice(f"If the numbers stand for groups, use --categorical {','.join(names[:8])}.")
+    way_out = advice(f"If the numbers stand for groups, use --categorical {listed(names[:8])}.")
     return [f"{name_some(names)} {verb} fitted as a quantity.{way_out}"]
 
 

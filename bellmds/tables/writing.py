@@ -1,7 +1,8 @@
 """Writing labelled tables as CSV that a spreadsheet opens safely and that reads back the same."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
 from bellmds.core.files import FilePath, write_text
 from bellmds.tables.cells import escaped, is_text
@@ -10,12 +11,13 @@ from bellmds.tables.table import Table
 _NEEDS_QUOTES = re.compile(r'[,;|"\t\r\n]|^#|[0-9] +[-+]?[0-9]')
 
 
-def csv_lines(table: Table) -> Iterator[str]:
-    """Numbers keep every digit, and a missing one is an empty cell."""
+def csv_lines(table: Any, cells: Iterable[Sequence[Any]] | None = None) -> Iterator[str]:
+    """Numbers keep every digit, and a missing one is an empty cell. `cells` replace its own."""
+    header = table.columns if cells else table.header
     # Where no heading is a word, a quoted corner tells the header from a row of data.
-    corner = "" if any(name[:1].isalpha() and is_text(name) for name in table.header) else '""'
-    yield ",".join([corner, *map(_cell, table.header)]) + "\n"
-    for label, row in zip(table.rows, table.lines(), strict=True):
+    corner = "" if any(name[:1].isalpha() and is_text(name) for name in header) else '""'
+    yield ",".join([corner, *map(_cell, header)]) + "\n"
+    for label, row in zip(table.rows, cells or table.lines(), strict=True):
         yield ",".join(map(_cell, (label, *row))) + "\n"
 
 

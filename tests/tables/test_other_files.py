@@ -79,7 +79,7 @@ def test_a_workbook_that_unpacks_hugely_is_refused_unopened(workbook):
 
 
 def test_a_sheet_with_too_many_cells(workbook, monkeypatch):
-    monkeypatch.setattr("bellmds.tables.worksheet_xml.MOST_CELLS", 100)
+    monkeypatch.setattr("bellmds.tables.formats.workbook.MOST_CELLS", 100)
     with pytest.raises(InputError, match="more than 100 cells"):
         read_table(workbook(one=DUNE))
 

@@ -26,7 +26,7 @@ class Depths:
             f"The samples' totals differ between the categories of {self.name}: the median is "
             f"{self.least:,.0f} in {self.shallowest} and {self.most:,.0f} in {self.deepest}. If "
             "that reflects effort, such as the depth of sequencing, it alone can make the groups "
-            "differ, so first bring the samples to one depth."
+            "differ. To bring the samples to one depth, use --rarefy min, or give it a number."
         )
 
 

@@ -7,8 +7,9 @@ from bellmds.cards.deck import Deck
 from bellmds.cards.formats import FIELD_CODES, parse_format
 from bellmds.cards.images import Card
 from bellmds.core.errors import InputError, announce, counted
-from bellmds.tables.blocks import Source
+from bellmds.tables.advice import warn
 from bellmds.tables.options import Reading
+from bellmds.tables.text import Source
 
 _ROW_LENGTHS: dict[str, Callable[[int], list[int]]] = {
     "square": lambda n: [n] * n,
@@ -64,11 +65,9 @@ class DataCards:
             numbers.pop()
         card, _, end = max(deck.fields, key=lambda field: (field[0].number, field[2]))
         if not first and card.text[end:].strip():
-            announce(
-                [
-                    f"{card.place(end)}: {card.text[end:].strip()!r} lies beyond the format, "
-                    "and was not read."
-                ]
+            warn(
+                f"{card.place(end)}: {card.text[end:].strip()!r} lies beyond the format, "
+                "and was not read."
             )
         self.labels.append(" ".join(item for item in items if isinstance(item, str) and item))
         self.records.append([cell for cell, _ in numbers])
@@ -92,7 +91,7 @@ class DataCards:
             notes.append(f"blank fields at the end of {short} read as 0")
         if self.labelled:
             rows = [[self.labels[start], *row] for start, row in zip(starts, rows, strict=True)]
-        return Source(self.name, rows, lambda row, cuts=-1: row, tuple(notes))
+        return Source(self.name, rows, tuple(notes))
 
     def _table_starts(self) -> list[int]:
         """Rows span several records if the records that are not full come at even intervals."""

@@ -1,9 +1,8 @@
-"""Compressed files and archives, which are unpacked in memory and only up to a limit."""
+"""What a file's first bytes tell: a wrapping to take off, or a format to refuse by name."""
 
 import io
 import re
 import zipfile
-import zlib
 from importlib import import_module
 from typing import IO
 
@@ -13,7 +12,7 @@ from bellmds.core.errors import InputError, name_some
 MOST_UNPACKED = 2e9  # bytes
 ZIP = b"PK\x03\x04"
 
-_COMPRESSED = re.compile(rb"(?P<gzip>\x1f\x8b)|(?P<bz2>BZh[1-9]1AY&SY)|(?P<lzma>\xfd7zXZ)")
+COMPRESSED = re.compile(rb"(?P<gzip>\x1f\x8b)|(?P<bz2>BZh[1-9]1AY&SY)|(?P<lzma>\xfd7zXZ)")
 _PIECE = 1 << 24
 _QIIME_DATA = re.compile(
     r"[^/]+/data/(feature-table\.biom|distance-matrix\.tsv|ordination\.txt|metadata\.tsv"
@@ -24,10 +23,47 @@ _OTHER_ARCHIVES = {
     "xl/workbook.bin": "a binary Excel workbook (xlsb). Save it as xlsx",
     "Index/Document.iwa": "a Numbers document. Export it as xlsx or CSV",
 }
-
-
-def is_compressed(head: bytes) -> bool:
-    return bool(_COMPRESSED.match(head))
+_BY_PANDAS = "Convert it in Python with pandas.read_{}(FILE).to_csv('table.csv')"
+_BY_SHEET = "Open it in a spreadsheet program, and save it as xlsx or CSV"
+_DISTANCES = "Compute distances from it with {}, and give that matrix"
+_FORMATS = [
+    (rb"\x89PNG|\xff\xd8\xff", "a picture", "Give the table itself, as CSV or xlsx"),
+    (rb"\$FL[23]", "an SPSS data file", "In SPSS, save it as CSV or xlsx"),
+    (rb"<stata_dta>|[\x71-\x73][\x01\x02]\x01\x00", "a Stata file", _BY_PANDAS.format("stata")),
+    (rb"\0{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}", "a SAS data file", _BY_PANDAS.format("sas")),
+    (rb"RD[XAB][23]\n|X\n\0\0\0", "an R data file", "In R, write the table with write.csv"),
+    (rb"PAR1\x15", "a Parquet file", _BY_PANDAS.format("parquet")),
+    (rb"ARROW1\0|FEA1\0", "a Feather (Arrow) file", _BY_PANDAS.format("feather")),
+    (rb"MATLAB [57]\.[0-9] MAT", "a MATLAB file", "In MATLAB, write the table with writematrix"),
+    (rb"\0\0\x02\0[\x04-\x06]\x04|\0\0\x1a\0.\x10", "a Lotus 1-2-3 worksheet", _BY_SHEET),
+    (rb"SQLite format 3", "an SQLite database", "Export the table as CSV"),
+    (rb"\x80[\x02-\x05]", "a Python pickle, which is never loaded", "Write the table as CSV"),
+    (rb"%PDF-", "a PDF document", "Copy its table into a spreadsheet, and save that as CSV"),
+    (rb"(?s:.{257})ustar[\0 ]", "a tar archive", "Unpack it, and give the file with the table"),
+    (rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd", "a 7-Zip, RAR or Zstandard file", "Unpack it first"),
+    (rb"(?i:\s*<(!doctype html|html|table|\?xml)\b)", "an HTML or XML document", _BY_SHEET),
+    (rb"(?i:#nexus)\s", "a NEXUS file", "Export its distances in PHYLIP's format"),
+    (
+        rb"##fileformat=VCF",
+        "a VCF file of variants",
+        _DISTANCES.format("PLINK (--distance square)"),
+    ),
+    (
+        rb">[^\n]*\n[A-Za-z*?-]{10,}\r?\n",
+        "a FASTA file of sequences",
+        _DISTANCES.format("MEGA, mothur or Mash"),
+    ),
+    (
+        rb" *[0-9]+ +[0-9]+ *\r?\n[^\n]*[ACGTUacgtu-]{10}[A-Za-z ?-]*\r?\n(?![^\n]* [0-9]+ +[0-9])",
+        "a PHYLIP alignment of sequences",
+        _DISTANCES.format("dnadist or protdist"),
+    ),
+    (
+        rb"\(+[^\s(),]+:[0-9][-+.0-9eE]*,[^\n]*\)[^\n]*;\s*$",
+        "a Newick tree",
+        "In R, write its distances with write.csv(cophenetic(ape::read.tree(FILE)), 'table.csv')",
+    ),
+]
 
 
 def is_workbook(file: str | IO[bytes]) -> bool:
@@ -43,7 +79,7 @@ def unpacked(content: bytes, name: str) -> tuple[bytes, tuple[str, ...]]:
     """The one file inside, or `content` itself, and notes on its wrappings."""
     notes = []
     try:
-        if kind := _COMPRESSED.match(content):
+        if kind := COMPRESSED.match(content):
             with import_module(str(kind.lastgroup)).open(io.BytesIO(content)) as stream:
                 content = _within_limit(stream, name)
             notes.append("compressed")
@@ -55,22 +91,9 @@ def unpacked(content: bytes, name: str) -> tuple[bytes, tuple[str, ...]]:
             notes.append(f"{member.rpartition('/')[2]} of an archive")
     except (InputError, MemoryError):
         raise
-    except (
-        OSError,
-        EOFError,
-        RuntimeError,
-        zlib.error,
-        zipfile.BadZipFile,
-        _lzma_error(),
-    ) as error:
+    except Exception as error:  # each kind of wrapping has errors of its own
         raise InputError(f"{name} is compressed, and cannot be unpacked: {error}") from None
     return content, tuple(notes)
-
-
-def _lzma_error() -> type[Exception]:
-    from lzma import LZMAError
-
-    return LZMAError
 
 
 def _within_limit(stream: IO[bytes], name: str) -> bytes:
@@ -107,3 +130,11 @@ def _member(archive: zipfile.ZipFile, name: str) -> str:
             "the file that holds the table."
         )
     return members[0]
+
+
+def refuse_unread(head: bytes, name: str) -> None:
+    if name.lower().endswith((".pri", ".pwk", ".sid")) and b"\0" in head:
+        raise InputError(f"{name} is in PRIMER's own format. In PRIMER, save the sheet as xlsx.")
+    for start, what, way_out in _FORMATS:
+        if re.match(start, head):
+            raise InputError(f"{name} is {what}. {way_out}.")

@@ -1,0 +1,134 @@
+"""Sheets with more than a header around their data: PAST, PC-ORD, Qualtrics and PRIMER."""
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from bellmds.core.arrays import Array, Indices, Mask
+from bellmds.core.errors import name_some
+from bellmds.tables.advice import warn
+from bellmds.tables.cells import EMPTY, TEXT, is_text
+from bellmds.tables.grid import Grid
+from bellmds.tables.options import Reading
+from bellmds.tables.text import Form, Source
+
+_CATEGORICAL = ("group", "nominal", "string")
+_IMPORT_CODE = re.compile(r"""\{\s*["']ImportId["']\s*:\s*["']([^"']*)""")
+_BOOKKEEPING = re.compile(
+    r"(start|end|recorded) ?date|status|ip ?address|progress|duration.*|finished|recipient\w+"
+    r"|external(data)?reference|location(latitude|longitude)|distributionchannel|userlanguage"
+    r"|q_\w+",
+    re.IGNORECASE,
+)
+_FACTOR = re.compile(
+    r"year|month|season|date|time|depth|site|station|location|area|zone|region|habitat|treatment"
+    r"|group|block|rep(licate)?|transect",
+    re.IGNORECASE,
+)
+
+
+def past(source: Source, reading: Reading) -> Source | None:
+    """A row of column types, and a colour and a symbol before each row's name."""
+    (top, types), *below = source.first_rows(2)
+    if types[:3] != [":", "", ""] or not below:
+        return None
+    typed = zip(below[0][1], types, strict=False)
+    categorical = tuple(name for name, kind in typed if kind.lower() in _CATEGORICAL)
+    return source.without([top]).formed(Form("a PAST file", 2, (0, 1), categorical))
+
+
+def pc_ord(source: Source, reading: Reading) -> Source | None:
+    """Two lines of counts, then each column's type: quantitative, categorical or mixed."""
+    for (top, types), (_, names) in pairwise(source.first_rows(4)):
+        are_types = (
+            not types[0] and {*"".join(types).upper()} <= {*"QCM"} and max(map(len, types)) == 1
+        )
+        if top > 1 and are_types and (not names[0] or all(map(is_text, filter(None, names)))):
+            typed = zip(names, types, strict=False)
+            form = Form(
+                "a PC-ORD sheet", categorical=tuple(n for n, t in typed if t.upper() == "C")
+            )
+            return source.without(range(top + 1)).formed(form)
+    return None
+
+
+def qualtrics(source: Source, reading: Reading) -> Source | None:
+    """Under the header stand the questions' wording and, except in xlsx, their import codes."""
+    (_, header), *below = source.first_rows(3)
+    names = [re.sub(r"[ _]", "", name.lower()) for name in header]
+    label = names.index("responseid") if "responseid" in names else None
+    if len(below) == 2 and _IMPORT_CODE.match(below[1][1][0]):
+        extra = below
+    elif below and label is not None and below[0][1][label : label + 1] == ["Response ID"]:
+        extra = below[:1]
+    else:
+        return None
+    kept_by_it = tuple(k for k, name in enumerate(header) if _BOOKKEEPING.fullmatch(name))
+    note = f"a Qualtrics export{', less its dates and other bookkeeping' if kept_by_it else ''}"
+    return source.without([place for place, _ in extra]).formed(Form(note, label, kept_by_it))
+
+
+def without_factors(grid: Grid) -> Grid:
+    """A trimmed grid, less PRIMER's factors, which stand beyond a blank row or column.
+
+    Numbers count as factors only in a sheet that is laid out as PRIMER's.
+    """
+    values = grid.values
+    if min(values.shape) < 3 or grid.source.form or grid.is_chosen:
+        return grid
+    bottom, right = _beyond_a_gap(grid.lines), _beyond_a_gap(grid.fields)
+    if bottom == len(values) and right == values.shape[1]:
+        return grid
+    if TEXT not in values[1:, 0] or 2 * (values[1:bottom, 1:right] == TEXT).sum() > bottom:
+        return grid
+    laid_out = _is_laid_out(grid)
+    header, labels = grid.row(0), grid.column(0)
+    if _are_factors(values[bottom:, 1:right], labels[bottom:], labels[1:bottom], laid_out):
+        grid = _noted(grid, values[bottom:, 1:right], labels[bottom:], "row")
+        grid = grid.take_rows(slice(bottom))
+    if _are_factors(values[1:bottom, right:].T, header[right:], header[1:right], laid_out):
+        grid = _noted(grid, values[1:bottom, right:].T, header[right:], "column")
+        grid = grid.take_columns(slice(right))
+    return grid
+
+
+def _is_laid_out(grid: Grid) -> bool:
+    """A title, an empty corner, and no gap but one each way."""
+    source = grid.source
+    if not grid.titles or grid.values[0, 0] != EMPTY or any("comment" in n for n in source.notes):
+        return False
+    above_gaps = grid.lines[:-1][np.diff(grid.lines) > 1]
+    if any("\n" in source.lines[line] for line in above_gaps):  # a label of several lines
+        return False
+    return all((np.diff(places[1:]) > 1).sum() < 2 for places in (grid.lines, grid.fields))
+
+
+def _beyond_a_gap(places: Indices) -> int:
+    """Where the rows or columns after the last gap in the body begin, or else their count."""
+    gaps = np.flatnonzero(np.diff(places[1:]) > 1)
+    return int(gaps[-1]) + 2 if len(gaps) and gaps[-1] else len(places)
+
+
+def _are_factors(cells: Array, names: Sequence[str], others: Sequence[str], laid_out: bool) -> bool:
+    if not len(names) or not all(names):
+        return False
+    worded = _are_worded(cells)
+    numeric = [name for name, text in zip(names, worded, strict=True) if not text]
+    stems = [{re.sub(r"[0-9]+", "", name) for name in side} for side in (numeric, others)]
+    if stems[0] & stems[1]:  # as Otu8 after Otu7
+        return False
+    few = 2 * len(numeric) <= len(others)
+    return all(map(_FACTOR.fullmatch, numeric)) or (few and (laid_out or bool(worded.any())))
+
+
+def _are_worded(cells: Array) -> Mask:
+    return np.asarray(2 * (cells == TEXT).sum(axis=1) > cells.shape[1])
+
+
+def _noted(grid: Grid, cells: Array, names: Sequence[str], side: str) -> Grid:
+    note = f"{name_some(names)} left out, as factors beyond a blank {side}"
+    if not _are_worded(cells).all():
+        warn(f"{grid.name}: {note}. If they are data, delete the blank {side}.")
+    return grid.noting(note)
