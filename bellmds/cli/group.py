@@ -28,6 +28,7 @@ INTERRUPTED = 130
 
 _OLD = "Old decks and printouts"
 _OWN = {
+    "prepare": Entry("", TOOLS, "Filter, average, sum or rarefy a raw table, and write it."),
     "examples": Entry("", TOOLS, "Copy the example decks and data into a folder."),
     "run": Entry("", _OLD, "Run a card deck of any program, or a folder of them."),
     "check": Entry("", _OLD, "Show how each card of a deck is read, and all its faults."),

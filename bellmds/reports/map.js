@@ -458,4 +458,4 @@ class LiveMap {
   }
 }
 
-const maps = [...document.querySelectorAll("script.map")].map((source) => new LiveMap(source));
+window.maps = [...document.querySelectorAll("script.map")].map((source) => new LiveMap(source));
