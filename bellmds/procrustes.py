@@ -1,6 +1,5 @@
 """Rotation of one configuration to congruence with another (Cliff 1966)."""
 
-from bellmds.methods.testing.procrustes.model import fit
-from bellmds.methods.testing.procrustes.result import ProcrustesResult
+from bellmds.methods.testing.procrustes import ProcrustesResult, fit
 
 __all__ = ["ProcrustesResult", "fit"]

@@ -9,6 +9,7 @@ from bellmds.core.arrays import Array, Indices
 from bellmds.numerics.linear import RANK_TOLERANCE, double_centre
 
 _LARGE = 50  # samples, from which a centroid's move is allowed for to first order
+_FEW = 6  # groups, among which a matrix product is faster than picking out a group's cells
 _MEDIAN_STEPS, _QUICK_STEPS = 500, 10  # for the figures, and for the statistic of the test
 _NOISE = 1e-12  # of a squared distance, as a share of the largest
 
@@ -35,8 +36,12 @@ class Dispersion:
         self.is_large = self.sizes >= _LARGE
         self.small = [np.flatnonzero(groups == k) for k in np.flatnonzero(~self.is_large)]
         if self.small:
-            own, roots = means[:, groups], np.sqrt(self.shrinkage)
-            self.errors = (products - own - own.T) / roots / roots[:, None]
+            # The errors' scalar products, made in place since the matrix may be huge.
+            members, roots = self.averaging * self.sizes, np.sqrt(self.shrinkage)
+            self.errors = np.hstack([means, members]) @ -np.hstack([members, means]).T
+            self.errors += products
+            self.errors /= roots
+            self.errors /= roots[:, None]
 
     def _pulls(self, products: Array, means: Array) -> Array:
         """Each error's product with the mean direction of all, which is not 0 if they are skewed.
@@ -50,13 +55,23 @@ class Dispersion:
 
     @property
     def cells(self) -> int:
-        return max([len(self.groups), *(len(members) ** 2 for members in self.small)])
+        count = len(self.groups)
+        return max([8 * count, *(len(one) ** 2 for one in self.small if _FEW * len(one) < count)])
+
+    def _with_centroid(self, drawn: Indices) -> Array:
+        """The product of each error in a row of `drawn` with the mean of them all."""
+        if _FEW * drawn.shape[1] < len(self.groups):
+            return self.errors[drawn[:, :, None], drawn[:, None]].mean(axis=2)
+        places = drawn + len(self.groups) * np.arange(len(drawn))[:, None]
+        shares = np.zeros((len(drawn), len(self.groups)))
+        shares.ravel()[places] = 1 / drawn.shape[1]
+        return (shares @ self.errors).take(places)
 
     def sums_of_squares(self, distances: Array) -> tuple[Array, Array]:
         """Between and within the groups, for each row of distances."""
         means = distances @ self.averaging
-        between = (means - distances.mean(axis=1, keepdims=True)) ** 2 @ self.sizes
-        within = ((distances - means[:, self.groups]) ** 2).sum(axis=1)
+        between = (means - (means @ self.sizes)[:, None] / len(self.groups)) ** 2 @ self.sizes
+        within = np.vecdot(left := distances - means.take(self.groups, axis=1), left)
         return between * (between > self.floor), within * (within > self.floor)
 
     def __call__(self, orders: Indices) -> Array:
@@ -64,10 +79,12 @@ class Dispersion:
         squares = self.squares[orders] * self.shrinkage
         for members in self.small:
             drawn = orders[:, members]
-            means = self.errors[drawn[:, :, None], drawn[:, None]].mean(axis=2)
+            means = self._with_centroid(drawn)
             squares[:, members] = self.squares[drawn] - 2 * means + means.mean(1, keepdims=True)
-        moves = (self.pulls[orders] @ self.averaging) * self.is_large
-        distances = self._roots(squares) - moves[:, self.groups]
+        distances = self._roots(squares)
+        if self.is_large.any():
+            moves = (self.pulls[orders] @ self.averaging) * self.is_large
+            distances -= moves.take(self.groups, axis=1)
         distances[(self.groups[orders] == self.groups).all(axis=1)] = self.distances
         between, within = self.sums_of_squares(distances)
         return between / np.maximum(between + within, self.floor)

@@ -3,58 +3,51 @@
 Each kernel takes a batch of permutations, and uses a row for all of them while it is in the cache.
 """
 
+from typing import Any
+
 import numpy as np
 
 from bellmds.core.arrays import Array, Indices
+from bellmds.core.parallel import threaded
 from bellmds.numerics.compiled import in_threads, summing_kernel
+from bellmds.numerics.shuffling import Chance, Shuffler
 
 _IN_A_PIECE = 25
 
 
-def between_groups(products: Array, groups: Indices, orders: Indices) -> Array:
-    """Σ 1'G1 / size over the groups, when sample i has the group of sample `order[i]`."""
-    labels = groups.astype(np.min_scalar_type(groups.max()))[orders]  # small ones sort by radix
-    members = np.argsort(labels, axis=1, kind="stable").astype(np.uint32)
-    sizes = np.bincount(groups)
-    starts = np.cumsum(sizes) - sizes
-    return np.concatenate(
-        in_threads(
-            lambda some: _between(products, groups[orders[some]], members[some], starts, sizes),
-            _pieces(len(orders)),
-        )
-    )
+def chance_between_groups(products: Array, groups: Indices, shuffler: Shuffler) -> Chance:
+    """The test of Σ 1'G1 / size over the groups, when sample i has the group of `order[i]`.
+
+    Single precision halves the time. Its error is below a millionth of a typical product, which is
+    also the size of the sum's chance variation, so it matters only for ties.
+    """
+    lower = np.concatenate([row[:i] for i, row in enumerate(products)], dtype=np.float32)
+    labels, shares = groups.astype(np.min_scalar_type(groups.max())), 1 / np.bincount(groups)
+    own = np.diagonal(products).copy()  # a view would take the whole matrix to a worker
+    noise = 1e-5 * float(np.linalg.norm(lower)) / len(groups)
+    with threaded():  # so that one batch is drawn while another is summed
+        return shuffler.test(lambda o: _within(lower, own, labels[o], shares), len(groups), noise)
 
 
 def permuted_products(moved: Array, fixed: Array, orders: Indices) -> Array:
     """Σ moved[order[i], order[j]] fixed[k, i, j] over j < i, for each order and each k."""
     places, inverses = orders.astype(np.uint32), np.argsort(orders, axis=1)
-    return np.vstack(
-        in_threads(
-            lambda some: _products(moved, fixed, places[some], inverses[some]), _pieces(len(orders))
-        )
-    )
-
-
-def _pieces(count: int) -> list[slice]:
-    return [slice(first, first + _IN_A_PIECE) for first in range(0, count, _IN_A_PIECE)]
+    pieces = [slice(first, first + _IN_A_PIECE) for first in range(0, len(orders), _IN_A_PIECE)]
+    return np.vstack(in_threads(lambda k: _products(moved, fixed, places[k], inverses[k]), pieces))
 
 
 @summing_kernel
-def _between(
-    products: Array, labels: Indices, members: Indices, starts: Indices, sizes: Indices
-) -> Array:
-    sums = np.zeros(len(labels))
-    seen = np.zeros((len(labels), len(sizes)), np.intp)
-    for i in range(len(products)):
-        row = products[i]
+def _within(lower: Any, diagonal: Array, labels: Any, shares: Array) -> Array:
+    sums, first = np.zeros(len(labels)), 0
+    for i in range(labels.shape[1]):
+        row = lower[first : first + i]
         for turn in range(len(labels)):
-            group = labels[turn, i]
-            earlier = members[turn, starts[group] : starts[group] + seen[turn, group]]
-            total = 0.0
-            for k in range(len(earlier)):
-                total += row[earlier[k]]
-            sums[turn] += (2 * total + row[i]) / sizes[group]
-            seen[turn, group] += 1
+            own, total = labels[turn], np.float32(0)
+            for j in range(i):
+                value = row[j]
+                total += value if own[j] == own[i] else np.float32(0)
+            sums[turn] += (2 * total + diagonal[i]) * shares[own[i]]
+        first += i
     return sums
 
 
@@ -71,3 +64,8 @@ def _products(moved: Array, fixed: Array, orders: Indices, inverses: Indices) ->
                     total += row[order[j]] * other[j]
                 sums[turn, k] += total
     return sums
+
+
+def between_groups(products: Array, groups: Indices, orders: Indices) -> Array:
+    lower = np.concatenate([row[:i] for i, row in enumerate(products)])
+    return _within(lower, np.diagonal(products).copy(), groups[orders], 1 / np.bincount(groups))

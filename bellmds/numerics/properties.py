@@ -1,22 +1,21 @@
-"""Outside variables against a map: regression, centroids, and Carroll & Chang's index kappa."""
+"""Outside variables against a map: regression, centroids, and Carroll & Chang's index kappa.
 
-from collections.abc import Iterator
-from itertools import pairwise
+Each fit comes with its statistic as a function of the order in which the points are dealt out.
+"""
+
 from typing import NamedTuple
 
 import numpy as np
 
 from bellmds.core.arrays import Array, Indices
-
-_TIE = 1e-10  # a permutation that fits this nearly as well fits as well
+from bellmds.numerics.shuffling import Statistic
 
 
 class Sites(NamedTuple):
-    """Points with weights that sum to 1. Their permutations keep to the strata."""
+    """Points with weights that sum to 1."""
 
     points: Array
     weights: Array
-    strata: Indices
 
     @property
     def centred(self) -> Array:
@@ -28,31 +27,9 @@ class Sites(NamedTuple):
         kept = lengths > 1e-10 * lengths[0]
         return np.asarray(axes[kept].T / lengths[kept])
 
-    def orders(self, count: int, random: np.random.Generator) -> Iterator[Indices]:
-        """Batches of permutations, (some, points). The first batch is the order of the data."""
-        size = len(self.strata)
-        members = [np.flatnonzero(self.strata == one) for one in np.unique(self.strata)]
-        grouped, ends = np.concatenate(members), np.cumsum([0, *map(len, members)])
-        back, step = np.argsort(grouped), max(1, 200_000 // size)
-        yield np.arange(size)[None]
-        for first in range(0, count, step):
-            batch = np.tile(grouped, (min(step, count - first), 1))
-            for start, stop in pairwise(ends):
-                random.permuted(batch[:, start:stop], axis=1, out=batch[:, start:stop])
-            yield batch[:, back] if members[1:] else batch
 
-
-def _tested(batches: Iterator[Array]) -> tuple[Array, Array]:
-    """The statistics of the data, and how many permutations reached each."""
-    observed = next(batches)[0]
-    reached = sum((batch >= observed - _TIE).sum(axis=0) for batch in batches)
-    return observed, np.zeros(len(observed)) + reached
-
-
-def arrows(
-    sites: Sites, values: Array, permutations: int, random: np.random.Generator
-) -> tuple[Array, Array, Array]:
-    """For each column of `values`: its direction, R², and the permutations that fit as well."""
+def arrows(sites: Sites, values: Array) -> tuple[Array, Statistic]:
+    """For each column of `values`, its direction and its R²."""
     values = values - sites.weights @ values
     values /= np.abs(values).max(axis=0)
     squares, whitening = values**2, sites.whitening()
@@ -73,14 +50,11 @@ def arrows(
 
     slopes = (whitening @ weighted @ values).T
     lengths = np.linalg.norm(slopes, axis=1, keepdims=True)
-    fits, reached = _tested(map(r_squared, sites.orders(permutations, random)))
-    return slopes / np.where(lengths, lengths, 1), np.minimum(fits, 1), reached
+    return slopes / np.where(lengths, lengths, 1), r_squared
 
 
-def centroids(
-    sites: Sites, codes: Indices, permutations: int, random: np.random.Generator
-) -> tuple[Array, float, float]:
-    """The categories' means, their share of the points' variance, and the permutations as good."""
+def centroids(sites: Sites, codes: Indices) -> tuple[Array, Statistic]:
+    """The categories' means, and their share of the points' variance."""
     count, centred = int(codes.max()) + 1, sites.centred
     moments = sites.weights * np.vstack([np.ones(len(codes)), centred.T])
 
@@ -94,15 +68,11 @@ def centroids(
         return np.asarray(between / (sites.weights @ centred**2).sum())
 
     masses, *totals = sums(np.arange(len(codes))[None])
-    fit, reached = _tested(map(r_squared, sites.orders(permutations, random)))
-    means = (np.vstack(totals) / masses).T + sites.weights @ sites.points
-    return means, min(float(fit[0]), 1.0), float(reached[0])
+    return (np.vstack(totals) / masses).T + sites.weights @ sites.points, r_squared
 
 
-def smoothest_direction(
-    sites: Sites, values: Array, constant: float, permutations: int, random: np.random.Generator
-) -> tuple[Array, float, float]:
-    """The direction along which points of like values lie closest; its kappa; and the count.
+def smoothest_direction(sites: Sites, values: Array, constant: float) -> tuple[Array, Statistic]:
+    """The direction along which points of like values lie closest, and minus its kappa.
 
     It minimises Σ w (z_i - z_j)² / var z, with w = 1 / ((p_i - p_j)² + constant × their mean).
     """
@@ -117,9 +87,8 @@ def smoothest_direction(
     def smoothness(orders: Indices) -> Array:
         shuffled = white[orders].transpose(0, 2, 1)
         pulled = (shuffled.reshape(-1, size) @ laplacian).reshape(shuffled.shape)
-        return -np.linalg.eigvalsh(pulled @ shuffled.transpose(0, 2, 1))[:, :1]
+        return -np.linalg.eigvalsh(pulled @ shuffled.transpose(0, 2, 1))[:, 0]
 
     direction = whitening @ np.linalg.eigh(white.T @ laplacian @ white)[1][:, 0]
     direction *= np.copysign(1 / np.linalg.norm(direction), values @ sites.centred @ direction)
-    best, reached = _tested(map(smoothness, sites.orders(permutations, random)))
-    return direction, -float(best[0]), float(reached[0])
+    return direction, smoothness

@@ -1,11 +1,12 @@
 """Permutation tests whose statistic is found for a whole batch of orders at once."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import chain, combinations, product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,12 +15,12 @@ from bellmds.core.parallel import random_stream
 from bellmds.core.permutations import count_in_batches, p_value
 
 Statistic = Callable[[Indices], Array]  # of each order, from (orders, samples)
-_CELLS_IN_A_BATCH = 500_000
+_CELLS_IN_A_BATCH, _CELLS_IN_THE_CACHE = 500_000, 40_000
 _DRAWN_TOGETHER = 100
 _MOST_KEPT = 5_000_000  # places in orders
 _MOST_LISTED = 2000  # among more arrangements, the least p-value is always below .05
 _TIE = 1e-9  # a permuted statistic this near the observed one equals it
-_SETTLED = 10  # after so many orders as extreme as the data, more would hardly change the p-value
+SETTLED = 10  # after so many orders as extreme as the data, more would hardly change the p-value
 
 
 class Chance(NamedTuple):
@@ -55,26 +56,36 @@ class Shuffler:
         `cells` is the memory that one order needs. Statistics within `noise` are equal. If the
         statistic depends only on the span of the `moved` columns, few arrangements are all tried.
         """
-        if not self.permutations:
-            return Chance(None)
+        p_values, least = self.tests(statistic, cells, noise, moved)
+        return Chance(float(p_values) if self.permutations else None, least)
+
+    def tests(
+        self, statistic: Statistic, cells: int, noise: float = 0.0, moved: Array | None = None
+    ) -> tuple[Any, float | None]:
+        """As `test`, where an order may give a row of statistics. NaN without permutations."""
         observed = statistic(np.arange(self.samples)[None])[0]
-        bar, size = observed - max(_TIE * abs(observed), noise), batch_size(cells)
+        if not self.permutations:
+            return observed * np.nan, None
+        bar, size = observed - np.maximum(_TIE * np.abs(observed), noise), batch_size(cells)
+        if self.jobs == 1:  # a small batch costs more to begin than to do
+            size *= max(1, _CELLS_IN_THE_CACHE // (cells * size))
         if moved is not None and (orders := self._all_orders(moved)) is not None:
             batches = np.split(orders, range(size, len(orders), size))
-            p = float(np.mean(np.concatenate([statistic(one) >= bar for one in batches])))
-            return Chance(p, _share_alike(moved, orders))
+            found = sum((statistic(one) >= bar).sum(axis=0) for one in batches)
+            return found / len(orders), _share_alike(moved, orders)
         count, made = partial(self._as_large, statistic, bar), self.permutations
         found = count_in_batches(count, range(made), size, self.jobs)
-        while found < _SETTLED and made < self.most:
+        while made < self.most and np.min(found) < SETTLED:
             more = range(made, made := min(4 * made, self.most))
             found += count_in_batches(count, more, size, self.jobs)
-        return Chance(float(p_value(found, made)))
+        return p_value(found, made), None
 
-    def _as_large(self, statistic: Statistic, observed: float, numbers: range) -> int:
+    def _as_large(self, statistic: Statistic, observed: Array, numbers: range) -> Any:
         first, last = (number // _DRAWN_TOGETHER for number in (numbers[0], numbers[-1]))
-        orders = np.concatenate([self._block(number) for number in range(first, last + 1)])
+        blocks = [self._block(number) for number in range(first, last + 1)]
+        orders = np.concatenate(blocks) if blocks[1:] else blocks[0]
         orders = orders[numbers[0] % _DRAWN_TOGETHER :][: len(numbers)]
-        return int((statistic(orders) >= observed).sum())
+        return (statistic(orders) >= observed).sum(axis=0)
 
     def _block(self, number: int) -> Indices:
         if number in self._drawn:
@@ -83,7 +94,8 @@ class Shuffler:
         if self.flips is not None:
             drawn = random.integers(2, size=(_DRAWN_TOGETHER, self.flips.max() + 1))
         else:
-            drawn = random.permuted(np.tile(np.arange(count), (_DRAWN_TOGETHER, 1)), axis=1)
+            drawn = np.tile(np.arange(count), (_DRAWN_TOGETHER, 1))
+            random.permuted(drawn, axis=1, out=drawn)
             if self.strata.any():
                 grouped = np.take_along_axis(drawn, self.strata[drawn].argsort(kind="stable"), 1)
                 drawn[:, self.strata.argsort(kind="stable")] = grouped
@@ -101,32 +113,32 @@ class Shuffler:
         return self.profiles[drawn].reshape(len(drawn), -1)[:, self.profiles.ravel().argsort()]
 
     def _all_orders(self, moved: Array) -> Indices | None:
-        limit = _MOST_LISTED
         moved = (moved / (np.abs(moved).max() or 1.0)).round(8) + 0.0
         if self.flips is not None:
             units = np.unique(self.flips[moved.any(axis=1)])
-            if 2 ** min(len(units), 30) > limit:
+            if 2 ** min(len(units), 30) > _MOST_LISTED:
                 return None
             turned = np.zeros((2 ** len(units), self.flips.max() + 1), np.intp)
             turned[:, units] = list(product((0, 1), repeat=len(units)))
             return self._of_samples(turned)
-        items = (
-            moved if self.profiles is None else moved[self.profiles].reshape(len(self.strata), -1)
-        )
-        kinds = np.unique(items, axis=0, return_inverse=True)[1].ravel()
-        cells = np.unique(self.strata * len(kinds) + kinds, return_counts=True)[1]
-        ways = sum(map(math.lgamma, np.bincount(self.strata) + 1)) - sum(
-            map(math.lgamma, cells + 1)
-        )
-        if ways > math.log(limit):
+        kinds = [
+            one.tobytes() for one in (moved if self.profiles is None else moved[self.profiles])
+        ]
+        strata = self.strata.tolist()
+        if _log_ways(strata) - _log_ways(zip(strata, kinds, strict=True)) > math.log(_MOST_LISTED):
             return None
         members = [np.flatnonzero(self.strata == one) for one in np.unique(self.strata)]
-        each = [list(_arrangements(own.tolist(), kinds.tolist())) for own in members]
+        each = [list(_arrangements(own.tolist(), kinds)) for own in members]
         drawn = np.array([list(chain(*parts)) for parts in product(*each)])
         return self._of_samples(drawn[:, np.concatenate(members).argsort()])
 
 
-def _arrangements(items: list[int], kinds: list[int]) -> Iterator[list[int]]:
+def _log_ways(kinds: Iterable[Hashable]) -> float:
+    """Of the orders that only exchange items of one kind."""
+    return sum(math.lgamma(count + 1) for count in Counter(kinds).values())
+
+
+def _arrangements(items: list[int], kinds: list[bytes]) -> Iterator[list[int]]:
     """The orders that differ by more than an exchange of items of one kind."""
     alike = [item for item in items if kinds[item] == kinds[items[0]]]
     if not (rest := [item for item in items if kinds[item] != kinds[items[0]]]):

@@ -1,6 +1,5 @@
 """The commands of `biplot`, `distances` and `procrustes`, which write files of their own."""
 
-import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -13,7 +12,7 @@ from bellmds.cli.call import Call, analyse
 from bellmds.cli.outputs import claim
 from bellmds.cli.program import program
 from bellmds.core.errors import InputError, announce, name_some
-from bellmds.core.files import require_writable
+from bellmds.core.files import require_writable, safe_names
 from bellmds.core.routines import Routines
 from bellmds.methods.community.biplot import coding
 from bellmds.methods.proximity.distances import DistancesResult
@@ -94,7 +93,7 @@ def _weights(items: Sequence[str]) -> dict[str, float]:
 
 
 def _write_folder(folder: Path, result: DistancesResult) -> None:
-    paths = [folder / f"{name}.csv" for name in _file_names(result.sources)]
+    paths = [folder / f"{name}.csv" for name in safe_names(result.sources)]
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -105,14 +104,3 @@ def _write_folder(folder: Path, result: DistancesResult) -> None:
         write_csv(path, table)
     if others := sorted(path.name for path in set(folder.glob("*.csv")) - set(paths)):
         announce([f"{folder} also holds files that this run did not write: {name_some(others)}."])
-
-
-def _file_names(sources: Sequence[str]) -> list[str]:
-    """Names that stay inside the folder, and differ even where case does not count."""
-    names: dict[str, str] = {}
-    for source in sources:
-        name = re.sub(r"[^\w.=+-]+|^[.-]", "_", source)[:60]
-        while name.lower() in names:
-            name += "_"
-        names[name.lower()] = name
-    return list(names.values())

@@ -1,90 +1,115 @@
-"""HICLUS: Johnson's hierarchical clustering."""
+"""HICLUS: hierarchical clustering, by Johnson's two methods, by averages, and by Ward's."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from bellmds.core import checks
 from bellmds.core.arrays import Array, Indices
-from bellmds.core.errors import InputError, announce, counted, name_some
-from bellmds.methods.clusters.common.loops import enclosed, loop, margin_of
-from bellmds.methods.clusters.common.result import print_members
+from bellmds.core.errors import InputError, announce, counted
+from bellmds.methods.clusters.shared import (
+    MOST_COLOURS,
+    cluster_counts,
+    enclosed,
+    loop,
+    print_members,
+)
 from bellmds.methods.shared.squares import direction_doubts, every_pair, plane_for, relabelled
-from bellmds.numerics.clusters import trees
+from bellmds.numerics.clusters.trees import Tree, rival_trees
 from bellmds.results.base import ResultWithoutMap
 from bellmds.results.declared import column, derived, result, setting, table
 from bellmds.results.fitting import fitting
+from bellmds.results.sentences import listed, paragraph, proximities
 from bellmds.show.plots.charts import Chart, Curve, Layer, Lines, Points, graph_chart, map_chart
+from bellmds.show.plots.series import PALE
 from bellmds.show.printer.listing import Listing, Verbatim
 from bellmds.show.printer.numbers import significant
 from bellmds.tables.direction import DISSIMILARITIES, proximity_direction, settled_kind
 from bellmds.tables.distances.measuring import GIVEN, Measure
 from bellmds.tables.door import as_square
-from bellmds.tables.square import KINDS, LARGE_MEANS_CLOSE
+from bellmds.tables.square import KINDS, LARGE_MEANS_CLOSE, is_mirrored
 from bellmds.tables.table import MixedTable, Table
 
-_MOST_OBJECTS, _LONGEST_LABEL = 200, 20  # of a printed tree
-_STUB = 16  # columns for the level
-_LARGEST_TABLE = 2000  # objects
-METHODS = ("connectedness", "diameter")
+_JOHNSONS = {"connectedness": "single", "diameter": "complete"}
+_RULES = {
+    "single": "single linkage (Johnson's connectedness method; 1967, Psychometrika 32, 241-254)",
+    "complete": "complete linkage (Johnson's diameter method; 1967, Psychometrika 32, 241-254)",
+    "average": "average linkage (UPGMA)",
+    "ward": "Ward's method (Ward 1963, Journal of the American Statistical Association 58, "
+    "236-244), with the dissimilarities squared as in R's ward.D2",
+}
+_USUAL_CUTS = range(2, 11)
+_WEAK, _CLEAR = 0.25, 0.5  # mean silhouettes, after Kaufman and Rousseeuw
+_MOST_OBJECTS, _LONGEST_LABEL, _STUB = 200, 20, 16  # of a printed tree; columns for its levels
+_LARGEST_TABLE, _MOST_LEAVES_NAMED, _MOST_INNER_LOOPS, _MOST_LEVELS = 2000, 300, 16, 30
 _ABOVE = "above the cut"
-_MOST_LABELS = 100
-_MOST_COLOURS = 10
-_MOST_INNER_LOOPS = 16
-_MOST_LEVELS = 30
 
 
 @result(
     "hiclus",
     "hierarchical clustering scheme",
     fit="cophenetic_correlation",
-    charts="loops dendrogram levels",
+    charts="loops dendrogram silhouettes levels",
     main="levels",
-    exempt="merges order memberships configuration",
+    exempt="merges order memberships configuration silhouettes",
 )
 class HiclusResult(ResultWithoutMap):
     """A tree. Its nodes are the n objects, from 0, and then the cluster n + k of each merge k."""
 
     main_table = "clusters merges"
+    summary_tables = "silhouettes"
 
-    linkage: str = setting("method")  # the method: "connectedness" or "diameter"
+    linkage: str = setting("method")
     kind: str
     # In the order of merging, and in the data's units.
     levels: Array = column("levels", "level", "order of merging", rows="merge_labels")
     merges: Indices  # (n - 1, 2) the nodes that each merge joins
     merge_labels: tuple[str, ...]  # "a + b", after a member of each of the two
-    order: Indices  # the objects from left to right in the tree
+    order: Indices  # the objects from first to last in the tree
     cophenetic_correlation: float  # of the data with the ultrametric
     clusters: tuple[tuple[str, ...], ...]  # the members of each, if the tree was cut
-    # each object's cluster, from 1, if the tree was cut
-    memberships: Indices | None = column("clusters", "cluster")
+    memberships: Indices | None = column("clusters", "cluster", "memberships", listed=False)
     configuration: Array | None  # (n, 2) the map that was given for the loops
+    cluster_counts: tuple[int, ...] = ()  # of the cuts that were tried
+    silhouettes: Array | None = None  # the mean width of each
+    recommended: int | None = None  # the number of clusters, if several were tried
 
     @property
     def direction(self) -> str:
         return proximity_direction(self.kind)
 
+    @property
+    def tree(self) -> Tree:
+        return Tree(self.merges, self.levels)
+
     def cut(self, clusters: int) -> Indices:
         """Each object's cluster, from 1, where so many clusters are left."""
-        checks.integer("clusters", clusters, 1, len(self.labels))
-        return trees.cut(trees.layout_of(self.merges), clusters)
+        return self.tree.cut(checks.integer("clusters", clusters, 1, len(self.labels)))
 
     def ultrametric(self) -> Array:
         """The level at which each pair of objects first joins, (n, n), with a blank diagonal."""
-        count = len(self.labels)
-        checks.require_memory(24 * count**2, f"the ultrametric of {count:,} objects")
-        levels = self.levels[trees.joining_merges(trees.layout_of(self.merges))]
-        np.fill_diagonal(levels, np.nan)
-        return levels
+        checks.require_memory(8 * len(self.labels) ** 2, "the ultrametric")
+        return self.tree.ultrametric()
 
-    @derived(table())
+    @derived(table("how distinct the clusters of each cut are"))
+    def _silhouettes(self) -> Table | None:
+        if self.silhouettes is None:
+            return None
+        sizes = [np.bincount(cut)[1:] for cut in map(self.tree.cut, self.cluster_counts)]
+        cells = {"smallest_cluster": [*map(min, sizes)], "largest_cluster": [*map(max, sizes)]}
+        rows = [f"{count} clusters" for count in self.cluster_counts]
+        return MixedTable.of(rows, {"silhouette": self.silhouettes, **cells})
+
+    @derived(table("merges of the tree", listed=False))
     def _merges(self) -> Table:
-        (left, right), sizes = self.merges.T, trees.layout_of(self.merges).sizes[len(self.labels) :]
-        cells = {"left": left, "right": right, "level": self.levels, "size": sizes}
-        return MixedTable.of(self.merge_labels, cells)
+        tree, count = self.tree, len(self.labels)
+        names = [*self.labels, *(f"merge {k}" for k in range(1, count))]
+        left, right = ([names[node] for node in side] for side in self.merges.T)
+        cells = {"merge": range(1, count), "left": left, "right": right, "level": self.levels}
+        return MixedTable.of(self.merge_labels, cells | {"size": tree.sizes[count:]})
 
-    @derived(table())
+    @derived(table("the level at which each pair joins", listed=False))
     def _ultrametric(self) -> Table | None:
         is_small = len(self.labels) <= _LARGEST_TABLE
         return Table(self.ultrametric(), self.labels, self.labels) if is_small else None
@@ -102,7 +127,7 @@ def _print_tree(listing: Listing, result: HiclusResult) -> None:
     if count > _MOST_OBJECTS:
         listing.paragraph(f"it is not printed for more than {_MOST_OBJECTS} objects: use --plot.")
         return
-    gaps, levels = trees.layout_of(result.merges).gaps, result.levels
+    gaps, levels = result.tree.gaps, result.levels
     lines = []
     for merge in np.flatnonzero(np.r_[levels[1:] != levels[:-1], True]):
         marks = np.tile([".", " "], count)
@@ -115,7 +140,7 @@ def _print_tree(listing: Listing, result: HiclusResult) -> None:
         listing.keep_together(height + len(lines) + 2)
         for row in range(height):
             letters = " ".join(one.rjust(height)[row] for one in labels[first : first + across])
-            stub = listing.cased("level") * (row == height - 1)
+            stub = listing.cased("level") if row == height - 1 else ""
             listing.line(Verbatim(f"{stub:>{_STUB - 3}}   {letters}"))
         listing.blank()
         for level, line in lines:
@@ -123,13 +148,16 @@ def _print_tree(listing: Listing, result: HiclusResult) -> None:
         listing.blank()
 
 
-@fitting(usage="watervoles.csv --plot tree.png")
+@fitting(
+    usage="dune_species.csv --metric braycurtis --method average --clusters 2-10 --plot tree.png",
+    main="method clusters metric transform kind configuration",
+)
 def fit(
     data: Any,
     *,
     method: str = "diameter",
     kind: str = DISSIMILARITIES,
-    clusters: int | None = None,
+    clusters: int | str | Sequence[int] | None = None,
     configuration: Any = None,
     measure: Measure = GIVEN,
     labels: Sequence[object] | None = None,
@@ -140,11 +168,13 @@ def fit(
     ----------
     data : matrix
         A symmetric or condensed matrix without gaps, or with `metric` raw data.
-    method : {"connectedness", "diameter"}
-        Two clusters are as far apart as their nearest members (connectedness, or single linkage)
-        or as their farthest (diameter, or complete linkage).
-    clusters : int
-        Cut the tree where this many clusters are left, and say which objects each holds.
+    method : {"single", "complete", "average", "ward", "connectedness", "diameter"}
+        Two clusters are as far apart as their nearest members (single or connectedness), their
+        farthest (complete or diameter), or their members on average. ward merges the two that add
+        least to the spread within clusters.
+    clusters : str
+        Cut the tree where this many clusters are left. Of a range such as 2-10, the cut with the
+        best silhouette is made.
     configuration : points
         A map of the objects, on which the clusters are drawn as nested loops.
 
@@ -154,43 +184,56 @@ def fit(
     >>> result.levels.tolist(), result.clusters
     ([1.0, 2.0, 6.0], (('a', 'b'), ('c', 'd')))
     """
-    checks.choice("method", method, METHODS)
-    checks.choice("kind", kind, KINDS)
-    data = measure.proximities(data, kind)[0]
+    rule = _JOHNSONS.get(checks.choice("method", method, (*_RULES, *_JOHNSONS)), method)
+    asked = () if clusters is None else cluster_counts(clusters)
+    data = measure.proximities(data, checks.choice("kind", kind, KINDS))[0]
     table = relabelled(as_square(data), labels)
     count, kind = len(table.rows), settled_kind([table], kind)
-    sign = -1 if kind in LARGE_MEANS_CLOSE else 1
     if count < 2:
         raise InputError(f"{table.name} has one object, and a tree needs at least 2")
-    if clusters is not None and checks.integer("clusters", clusters, 1) > count:
-        raise InputError(f"{table.name} has {count} objects, too few for {clusters} clusters")
-    checks.require_memory(17 * count**2, f"a tree of {count:,} objects")
+    if asked and asked[0] > count:
+        raise InputError(f"{table.name} has {count} objects, too few for {asked[0]} clusters")
+    checks.require_memory(24 * count**2, f"a tree of {count:,} objects")
     plane, doubts = plane_for(configuration, table), direction_doubts([table], kind)
-    table = every_pair(table, "HICLUS")
-    distances = table.values
-    distances *= sign
-    if method == "diameter":
-        links, ties = trees.diameter_links(distances, _by_label(table.rows))
-    else:
-        links, ties = trees.spanning_tree(distances, _by_label(table.rows)), []
-    merges, levels = trees.merges_of(links), sign * links.levels
-    layout = trees.layout_of(merges)
-    doubts += _doubts(levels, [sign * level for level in ties], clusters)
-    memberships = trees.cut(layout, clusters) if clusters else None
+    sign = -1 if kind in LARGE_MEANS_CLOSE else 1
+    distances, order = _distances(table, sign, rule), _by_label(table.rows)
+    tree = Tree.of(distances, rule, order)
+    cuts, widths, best = tuple(k for k in asked or _USUAL_CUTS if 1 < k < count), None, None
+    if cuts:  # similarities are measured down from the largest
+        shift = -tree.levels[0] if sign < 0 else max(-tree.levels[0], 0)
+        widths = tree.silhouettes(distances, cuts, shift).mean(axis=1)
+        best = cuts[widths.round(12).argmax()]
+    chosen = (best or asked[0]) if asked else None
+    doubts += _doubts(tree, sign, chosen, rival_trees(tree, distances, rule, order))
     return HiclusResult(
         labels=table.rows,
         linkage=method,
         kind=str(kind),
-        levels=levels,
-        merges=merges,
-        merge_labels=_merge_labels(merges, table.rows),
-        order=layout.order,
-        cophenetic_correlation=trees.cophenetic_correlation(distances, layout, links.levels),
-        clusters=() if memberships is None else _members(memberships, table.rows),
-        memberships=memberships,
+        levels=sign * tree.levels,
+        merges=tree.merges,
+        merge_labels=tuple(_merge_labels(tree.merges, table.rows)),
+        order=tree.order,
+        cophenetic_correlation=tree.cophenetic_correlation(distances),
+        clusters=_members(tree.cut(chosen), table.rows) if chosen else (),
+        memberships=tree.cut(chosen) if chosen else None,
         configuration=plane,
+        cluster_counts=cuts,
+        silhouettes=widths,
+        recommended=None if len(asked) == 1 else best,
         warnings=announce(doubts),
     )
+
+
+def _distances(table: Table, sign: int, rule: str) -> Array:
+    """With a zero diagonal, and similarities negated. A copy would take a third of the time."""
+    is_ready = sign > 0 and not np.diagonal(table.values).any() and is_mirrored(table.values)
+    values = table.values if is_ready else every_pair(table, "HICLUS").values
+    if rule == "ward" and (sign < 0 or values.min() < 0):
+        raise InputError(
+            f"--method ward needs dissimilarities of 0 or more, which {table.name} does not hold. "
+            "Use --method average."
+        )
+    return values if sign > 0 else np.negative(values, out=values)
 
 
 def _by_label(labels: Sequence[str]) -> Indices:
@@ -200,92 +243,94 @@ def _by_label(labels: Sequence[str]) -> Indices:
 
 
 def _members(memberships: Indices, labels: Sequence[str]) -> tuple[tuple[str, ...], ...]:
-    clusters: list[list[str]] = [[] for _ in range(memberships.max())]
-    for label, number in zip(labels, memberships, strict=True):
-        clusters[number - 1].append(label)
-    return tuple(map(tuple, clusters))
+    each = (np.flatnonzero(memberships == k + 1) for k in range(memberships.max()))
+    return tuple(tuple(labels[i] for i in rows) for rows in each)
 
 
-def _merge_labels(merges: Indices, labels: Sequence[str]) -> tuple[str, ...]:
+def _merge_labels(merges: Indices, labels: Sequence[str]) -> Iterator[str]:
     """A cluster goes by its first label in the alphabet, so the order of the data plays no part."""
-    names, joined = list(labels), []
+    names = list(labels)
     for left, right in merges.tolist():
         pair = sorted((names[left], names[right]), key=str.casefold)
         names.append(pair[0])
-        joined.append(" + ".join(pair))
-    return tuple(joined)
+        yield " + ".join(pair)
 
 
-def _doubts(levels: Array, ties: Sequence[float], clusters: int | None) -> list[str]:
-    doubts = []
+def _doubts(tree: Tree, sign: int, clusters: int | None, rivals: Sequence[Tree]) -> Iterator[str]:
+    levels = sign * tree.levels
     if len(levels) > 1 and levels[0] == levels[-1]:
-        doubts.append(f"Every merge is at the level {levels[0]:g}, so the tree has no clusters.")
-    if ties:
-        doubts.append(
-            f"Ties decided the tree at {counted(len(ties), 'level')} "
-            f"({name_some((f'{level:g}' for level in ties), 4)}). The pair whose labels come "
-            "first was merged, and other labels may give another tree. The tree of "
-            "--method connectedness does not depend on ties."
+        yield f"Every merge is at the level {levels[0]:g}, so the tree has no clusters."
+    if rivals:
+        outcome = ""
+        if clusters:
+            cells = (np.unique(tree.count * tree.cut(clusters) + o.cut(clusters)) for o in rivals)
+            moves = any(len(one) > clusters for one in cells)
+            outcome = ", and other clusters" if moves else ", though the same clusters"
+        yield (
+            "Ties decided the tree. They were settled by the order of the labels, and other orders "
+            f"gave another tree{outcome}. The tree of --method single does not depend on ties."
         )
     if clusters and 1 < clusters <= len(levels) and levels[-clusters] == levels[1 - clusters]:
-        level = levels[-clusters]
-        tied = (levels == level).nonzero()[0]
-        doubts.append(
-            f"The cut into {clusters} clusters falls among merges that are tied at {level:g}, so "
-            f"it is arbitrary. To avoid the tie, use --clusters {len(levels) - tied[-1]} or "
-            f"{len(levels) + 1 - tied[0]}."
+        tied = np.flatnonzero(levels == levels[-clusters])
+        yield (
+            f"The cut into {clusters} clusters falls among merges that are tied at "
+            f"{levels[-clusters]:g}, so it is arbitrary. To avoid the tie, use --clusters "
+            f"{len(levels) - tied[-1]} or {len(levels) + 1 - tied[0]}."
         )
-    return doubts
 
 
 def charts(result: HiclusResult) -> dict[str, Chart]:
-    last = result.levels[::-1][:_MOST_LEVELS]
-    curve = Curve(np.column_stack([np.arange(len(last)) + 1, last]), marked=True)
-    points = result.configuration
-    return {
-        **({} if points is None else {"loops": _loops(result, points)}),
-        "dendrogram": _dendrogram(result),
-        "levels": graph_chart("Levels of the last merges", "Clusters left", "Level", curve),
-    }
+    def curve(title: str, up: str, counts: Any, heights: Array, caption: str) -> Chart:
+        line = Curve(np.column_stack([counts, heights]), marked=True)
+        return graph_chart(title, "Number of clusters", up, line, caption=caption)
+
+    found = {} if result.configuration is None else {"loops": _loops(result, result.configuration)}
+    found["dendrogram"] = _dendrogram(result)
+    if result.recommended and result.silhouettes is not None:
+        caption = "The higher the point, the more distinct are the clusters of that cut."
+        cuts = result.cluster_counts, result.silhouettes
+        found["silhouettes"] = curve("Where to cut the tree", "Mean silhouette", *cuts, caption)
+    last, caption = result.levels[::-1][:_MOST_LEVELS], "A long step suggests a place to cut."
+    merges = np.arange(len(last)) + 1, last
+    return found | {"levels": curve("Levels of the last merges", "Level", *merges, caption)}
 
 
 def _name(result: HiclusResult, member: int) -> str:
     """That of an object's cluster, for its colour."""
     if result.memberships is None:
         return ""
-    few = len(result.clusters) <= _MOST_COLOURS
+    few = len(result.clusters) <= MOST_COLOURS
     return f"cluster {result.memberships[member]}" if few else "clusters"
 
 
 def _dendrogram(result: HiclusResult) -> Chart:
-    count, levels, layout = len(result.labels), result.levels, trees.layout_of(result.merges)
-    hanging = result.kind in LARGE_MEANS_CLOSE
-    floor = levels[0] + (levels[0] - levels[-1]) / 10
-    floor = 0.0 if not hanging and levels[0] >= 0 else floor
-    x, y = layout.firsts + 1.0, np.r_[np.full(count, floor), levels]
+    """It lies on its side, so that the names are level however many they are."""
+    count, levels, tree = len(result.labels), result.levels, result.tree
+    are_alike = result.kind in LARGE_MEANS_CLOSE
+    floor = levels[0] + (levels[0] - levels[-1]) / 10 if are_alike or levels[0] < 0 else 0.0
+    x, y = np.r_[np.full(count, floor), levels], count - np.array(tree.firsts, float)
     branches: dict[str, list[tuple[float, ...]]] = {}
     for node, (left, right) in enumerate(result.merges.tolist(), count):
-        x[node] = (x[left] + x[right]) / 2
+        y[node] = (y[left] + y[right]) / 2
         above = bool(result.clusters) and node >= 2 * count - len(result.clusters)
-        branches.setdefault(_ABOVE if above else _name(result, layout.members(node)[0]), []).extend(
-            [(x[one], y[one], x[one], y[node]) for one in (left, right)]
-            + [(x[left], y[node], x[right], y[node])]
-        )
+        own = branches.setdefault(_ABOVE if above else _name(result, tree.members(node)[0]), [])
+        own += [(x[one], y[one], x[node], y[one]) for one in (left, right)]
+        own.append((x[node], y[left], x[node], y[right]))
     names = sorted(branches, key=lambda name: (name == _ABOVE, len(name), name))
-    segments = {name: np.array(branches[name]) for name in names}
-    layers = [Lines(ends[:, :2], ends[:, 2:], name) for name, ends in segments.items()]
-    ticks = [(place + 1.0, result.labels[k]) for place, k in enumerate(layout.order)]
+    ends = {name: np.array(branches[name]) for name in names}
     return Chart(
-        f"Tree of the {result.linkage} method",
-        layers,
-        ("" if count <= _MOST_LABELS else "Objects", "Similarity" if hanging else "Dissimilarity"),
-        ticks=ticks if count <= _MOST_LABELS else (),
+        f"Tree of the {result.linkage.replace('ward', 'Ward')} method",
+        [Lines(own[:, :2], own[:, 2:], name) for name, own in ends.items()],
+        ("Similarity" if are_alike else "Dissimilarity", ""),
+        up_ticks=[*zip(y, result.labels, strict=False)] if count <= _MOST_LEAVES_NAMED else (),
+        looks={_ABOVE: PALE} if _ABOVE in branches else {},
+        caption="The sooner two branches join, the more alike are the objects on them.",
     )
 
 
-def _outlines(result: HiclusResult, points: Array) -> dict[int, Array]:
-    """Loops by node: the clusters of the cut, and inside them those of the last merges."""
-    count, layout = len(result.labels), trees.layout_of(result.merges)
+def _outlines(result: HiclusResult, points: Array) -> Iterator[tuple[Indices, Array]]:
+    """Members and loops: of the clusters of the cut, and inside them of the last merges."""
+    count, tree = len(result.labels), result.tree
     end = 2 * count - (len(result.clusters) or 2)  # the nodes from here on are above the cut
     nodes = {*range(max(count, end - _MOST_INNER_LOOPS), end)}
     nodes |= {node for node in result.merges[end - count :].ravel().tolist() if node < end}
@@ -293,66 +338,69 @@ def _outlines(result: HiclusResult, points: Array) -> dict[int, Array]:
     for node in sorted(nodes):
         children = result.merges[node - count].tolist() if node >= count else []
         depths[node] = 1 + max((depths.get(child, -1) for child in children), default=-1)
-    return {
-        node: loop(points[layout.members(node)], margin_of(points, depth))
-        for node, depth in depths.items()
-    }
+        yield tree.members(node), loop(points, tree.members(node), depths[node])
 
 
 def _loops(result: HiclusResult, points: Array) -> Chart:
-    layout = trees.layout_of(result.merges)
     groups: dict[str, list[int]] = {}
-    for member in layout.order.tolist():
+    for member in result.order.tolist():
         groups.setdefault(_name(result, member), []).append(member)
     layers: list[Layer] = [
         Points(points[members], [result.labels[k] for k in members], name)
         for name, members in groups.items()
     ]
-    layers += [
-        Curve(outline, name=_name(result, layout.members(node)[0]) or "clusters")
-        for node, outline in _outlines(result, points).items()
-    ]
-    return map_chart(f"Clusters of the {result.linkage} method", *layers)
+    for members, outline in _outlines(result, points):
+        layers.append(Curve(outline, name=_name(result, members[0]) or "clusters"))
+    caption = "Each loop holds a cluster, and the loops inside it hold its closest members."
+    return map_chart(f"Clusters of the {result.linkage} method", *layers, caption=caption)
 
 
 def findings(result: HiclusResult) -> list[str]:
-    levels, count = result.levels, len(result.labels)
+    best, clusters = result.recommended, result.clusters
     first, second = (result.labels[k] for k in result.merges[0])
-    found = [
-        f"The {count} objects were merged by the {result.linkage} method. {first} and {second} "
-        f"join first, at {levels[0]:.4g}, and the last merge is at {levels[-1]:.4g}."
-    ]
-    if np.isfinite(result.cophenetic_correlation):
-        steps = np.abs(np.diff(levels))
-        found += [
-            "The levels at which the pairs join have a correlation of "
-            f"{result.cophenetic_correlation:.3f} with the data.",
-            f"The level takes its longest step where {count - 1 - steps.argmax()} clusters are "
-            "left, which suggests cutting the tree there.",
-        ]
-    if result.clusters:
-        sizes = name_some(map(len, result.clusters), 12)
-        found.append(f"The cut gives {counted(len(result.clusters), 'cluster')}, of size {sizes}.")
+    found = [*_verdict(result)]
+    if best and not clusters:
+        clusters = _members(result.cut(best), result.labels)
+        found.append(f"To make that cut and save its memberships, use --clusters {best}.")
+    for number, members in enumerate(clusters[:MOST_COLOURS], 1):
+        names = listed(members, 12 if len(clusters) < 6 else 5)
+        found.append(f"Cluster {number} ({counted(len(members), 'member')}): {names}.")
+    found.append(f"The two most alike are {first} and {second}.")
+    if np.isfinite(fit := result.cophenetic_correlation):
+        found.append(f"The tree's distances have a correlation of {fit:.2f} with the data.")
     if (points := result.configuration) is not None:
-        layout, strangers = trees.layout_of(result.merges), set[int]()
-        for node, outline in _outlines(result, points).items():
-            strangers |= {*np.flatnonzero(enclosed(points, outline))} - {*layout.members(node)}
-        if strangers:
-            names = name_some(result.labels[k] for k in sorted(strangers))
+        each = ({*np.flatnonzero(enclosed(points, o))} - {*m} for m, o in _outlines(result, points))
+        if names := listed(result.labels[k] for k in sorted(set().union(*each))):
             found.append(
                 f"On the map, a loop also passes round objects of other clusters: {names}."
             )
     return found
 
 
+def _verdict(result: HiclusResult) -> Iterator[str]:
+    if result.silhouettes is None:
+        return
+    cuts, width, best = result.cluster_counts, result.silhouettes.max(), result.recommended
+    how = f"fall best into {best} clusters, of the {cuts[0]} to {cuts[-1]} that were tried"
+    how = how if best else f"were cut into {cuts[0]} clusters"
+    yield f"The {len(result.labels)} objects {how}."
+    verdict = "are distinct" if width > _CLEAR else "are loose"
+    if width <= _WEAK:
+        verdict = "run into each other, so they are a convenience and not natural groups"
+    yield f"The clusters {verdict} (mean silhouette {width:.2f}, where 1 is perfect)."
+    if best == cuts[-1] < len(result.labels) - 1:
+        yield "That is the end of the range, so more clusters may be better still."
+
+
 def method(result: HiclusResult) -> str:
-    linkage, which = ("complete", "least") if result.linkage == "diameter" else ("single", "most")
-    ties = " Of tied pairs, the lowest-numbered was merged." * (result.linkage == "diameter")
-    cut = f" The tree was cut into {counted(len(result.clusters), 'cluster')}."
-    return (
-        f"The {result.kind} of {len(result.labels)} objects were clustered by the {result.linkage} "
-        f"method of Johnson (1967), also called {linkage} linkage, which merges at each step the "
-        f"two clusters whose {which} alike members are most alike.{ties}"
-        f"{cut * bool(result.clusters)} Reference: Johnson, S. C. (1967). Hierarchical clustering "
-        "schemes. Psychometrika, 32, 241-254."
-    )
+    rule, cuts = _RULES[_JOHNSONS.get(result.linkage, result.linkage)], result.cluster_counts
+    text = [f"The {len(result.labels)} objects were clustered by {rule}, from their"]
+    text.append(f"{proximities(result, result.kind)}.")
+    if result.clusters:
+        text.append(f"The tree was cut into {counted(len(result.clusters), 'cluster')}.")
+    if result.clusters and result.recommended:
+        text.append(
+            f"Of {cuts[0]} to {cuts[-1]}, that number had the largest mean silhouette (Rousseeuw "
+            "1987, Journal of Computational and Applied Mathematics 20, 53-65)."
+        )
+    return paragraph(text)

@@ -7,10 +7,15 @@ import numpy as np
 
 from bellmds.core.arrays import Array
 from bellmds.core.errors import announce, counted, name_some
-from bellmds.methods.clusters.common.additive import fit_clusters
-from bellmds.methods.clusters.common.charts import cluster_charts, cluster_findings, search_method
-from bellmds.methods.clusters.common.result import MEMBERSHIPS, OverlapResult
+from bellmds.methods.clusters.additive import fit_clusters
 from bellmds.methods.clusters.mapclus import fit as mapclus
+from bellmds.methods.clusters.overlap_result import (
+    MEMBERSHIPS,
+    OverlapResult,
+    cluster_charts,
+    cluster_method,
+)
+from bellmds.methods.clusters.overlap_result import findings as cluster_findings
 from bellmds.methods.shared.squares import plane_for, relabelled
 from bellmds.results.declared import column, derived, matrix, result, tables
 from bellmds.results.fitting import fitting
@@ -37,6 +42,8 @@ _MOST_BARS = 8  # side by side
 class IndclusResult(OverlapResult):
     """Overlapping clusters, and the weights that each source gives them."""
 
+    summary_tables = "counts weights"
+
     weights: Array = matrix(
         "weights of the sources", "sources", "cluster_names", table="source_weights"
     )
@@ -52,22 +59,26 @@ class IndclusResult(OverlapResult):
     conditional: bool
 
     @derived(tables("weights data_weights residuals"))
-    def _with_constants(self) -> dict[str, Table]:
+    def _with_constants(self) -> dict[str, tuple[str, Table]]:
         names = (*self.cluster_names, "constant")
         weights = np.column_stack([self.weights, self.constants, self.vaf_by_source])
         in_units = np.column_stack([self.data_weights, self.data_constants])
         return {
-            "weights": Table(weights, self.sources, (*names, "vaf")),
-            "data_weights": Table(in_units, self.sources, names),
-            "residuals": Table(self.residuals.T, self.pair_labels, self.sources),
+            "weights": ("weights and fit", Table(weights, self.sources, (*names, "vaf"))),
+            "data_weights": ("weights in the data's units", Table(in_units, self.sources, names)),
+            "residuals": ("residuals", Table(self.residuals.T, self.pair_labels, self.sources)),
         }
 
 
-@fitting(like=mapclus, usage="meaudret_distances/S*.csv --clusters 4 --plot clusters.png")
+@fitting(
+    like=mapclus,
+    usage="meaudret_distances/S*.csv --clusters 4 --plot clusters.png",
+    main="clusters kind conditional metric configuration starts",
+)
 def fit(
     data: Any,
     *,
-    clusters: int | None = None,
+    clusters: int | str | Sequence[int] | None = None,
     kind: str = DISSIMILARITIES,
     conditional: bool = False,
     configuration: Any = None,
@@ -98,10 +109,9 @@ def fit(
     named = matched_squares(measure.sources(data, kind, sources), sources)
     tables = [relabelled(table, labels) for table in named.values()]
     plane = plane_for(configuration, tables[0])
-    shared, by_source, doubts = fit_clusters(
+    shared, own, doubts = fit_clusters(
         tables, "INDCLUS", clusters, kind, starts, seed, jobs, conditional
     )
-    own: dict[str, Any] = by_source
     return IndclusResult(
         **shared,
         **own,
@@ -136,37 +146,38 @@ def charts(result: IndclusResult) -> dict[str, Chart]:
         places = np.arange(1, len(numbers) + 1) + np.linspace(-0.25, 0.25, len(layers))[:, None]
         layers = [Points(np.column_stack([places.ravel(), result.weights.ravel()]))]
     ticks = [(float(number), number) for number in numbers] if len(layers) == 1 else []
-    weights = Chart("Weights of the sources", layers, ("Cluster", "Weight"), ticks=ticks)
-    fits = graph_chart("Fit by source", "", "VAF", Bars(result.vaf_by_source, result.sources))
+    how = "The higher a source's weight, the more alike it finds that cluster's members."
+    weights = Chart(
+        "Weights of the sources", layers, ("Cluster", "Weight"), ticks=ticks, caption=how
+    )
+    bars, how = (
+        Bars(result.vaf_by_source, result.sources),
+        "A low bar marks a source that fits ill.",
+    )
+    fits = graph_chart("Fit by source", "", "Share of its variation explained", bars, caption=how)
     return cluster_charts(result, weights) | {"sources": fits}
 
 
 def findings(result: IndclusResult) -> list[str]:
-    first, *others = cluster_findings(result)
     if len(result.sources) == 1:
-        return [first, *others]
+        return cluster_findings(result)
     fits, weights, sources = result.vaf_by_source, result.weights, result.sources
     k = int(np.ptp(weights, axis=0).argmax())
     return [
-        first,
-        f"The share runs from {fits.min():z.1%} for source {sources[fits.argmin()]} to "
+        *cluster_findings(result),
+        f"The share explained runs from {fits.min():z.1%} for source {sources[fits.argmin()]} to "
         f"{fits.max():.1%} for {sources[fits.argmax()]}.",
         f"The sources differ most on cluster {k + 1}, which {sources[weights[:, k].argmax()]} "
         f"weights {weights[:, k].max():.2f} and {sources[weights[:, k].argmin()]} "
         f"{weights[:, k].min():.2f}.",
-        *others,
     ]
 
 
 def method(result: IndclusResult) -> str:
     how = "each by itself" if result.conditional else "all together"
-    return (
-        f"The {result.kind} of {len(result.labels)} objects from "
-        f"{counted(len(result.sources), 'source')} were mapped linearly to similarities from 0 to "
-        f"1, {how}, and fitted with {counted(len(result.clusters), 'overlapping cluster')} by the "
-        "INDCLUS model (Carroll and Arabie 1983). In it, the similarity of two objects is the "
-        "source's constant plus its weights for the clusters that hold both. "
-        f"{search_method(result)} Reference: Carroll, J. D. and Arabie, P. (1983). INDCLUS: an "
-        "individual differences generalization of the ADCLUS model and the MAPCLUS algorithm. "
-        "Psychometrika, 48, 157-169."
+    return cluster_method(
+        result,
+        "INDCLUS (Carroll and Arabie 1983, Psychometrika 48, 157-169). In it, the similarity "
+        "of two objects is the source's constant plus its weights for the clusters that hold both. "
+        f"The values of the {counted(len(result.sources), 'source')} were mapped {how}.",
     )

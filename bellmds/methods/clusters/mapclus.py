@@ -6,10 +6,15 @@ from typing import Any
 import numpy as np
 
 from bellmds.core.arrays import Array
-from bellmds.core.errors import announce, counted
-from bellmds.methods.clusters.common.additive import fit_clusters
-from bellmds.methods.clusters.common.charts import cluster_charts, cluster_findings, search_method
-from bellmds.methods.clusters.common.result import MEMBERSHIPS, OverlapResult
+from bellmds.core.errors import announce
+from bellmds.methods.clusters.additive import fit_clusters
+from bellmds.methods.clusters.overlap_result import (
+    MEMBERSHIPS,
+    OverlapResult,
+    cluster_charts,
+    cluster_method,
+)
+from bellmds.methods.clusters.overlap_result import findings as findings
 from bellmds.methods.shared.squares import plane_for, relabelled
 from bellmds.results import usual_quantities as common
 from bellmds.results.declared import column, derived, number, result, table
@@ -31,6 +36,8 @@ from bellmds.tables.table import Table, numbered
 class MapclusResult(OverlapResult):
     """Overlapping clusters and their weights."""
 
+    summary_tables = "counts weights"
+
     weights: Array = column("weights", "weight", "weights of the clusters", rows="cluster_names")
     data_weights: Array = column("weights", "data_weight")
     unique_vaf: Array = column("weights", "unique_vaf")
@@ -40,17 +47,20 @@ class MapclusResult(OverlapResult):
     # the same in the data's units
     data_constant: float = number("constant in data units", in_units=True)
 
-    @derived(table())
+    @derived(table("fit of each pair", listed=False))
     def _residuals(self) -> Table:
         pairs = np.column_stack([self.fitted + self.residuals, self.fitted, self.residuals])
         return Table(pairs, self.pair_labels, ("data", "fitted", "residual"))
 
 
-@fitting(usage="voting.csv --clusters 4 --plot clusters.png")
+@fitting(
+    usage="voting.csv --clusters 4 --plot clusters.png",
+    main="clusters kind metric configuration starts seed",
+)
 def fit(
     data: Any,
     *,
-    clusters: int | None = None,
+    clusters: int | str | Sequence[int] | None = None,
     kind: str = DISSIMILARITIES,
     configuration: Any = None,
     starts: int | None = None,
@@ -65,8 +75,9 @@ def fit(
     ----------
     data : matrix
         A symmetric or condensed matrix without gaps, or with `metric` raw data.
-    clusters : int
-        The number of clusters. By default a third of the number of objects, and at most 8.
+    clusters : str
+        The number of clusters, or a range such as 2-8 from which one is chosen. By default a third
+        of the number of objects, and at most 8.
     configuration : points
         A map of the objects, on which the clusters are drawn as loops. It plays no part in the fit.
     starts : int
@@ -84,10 +95,7 @@ def fit(
     shared, own, doubts = fit_clusters([table], "MAPCLUS", clusters, kind, starts, seed, jobs)
     return MapclusResult(
         **shared,
-        weights=own["weights"][0],
-        data_weights=own["data_weights"][0],
-        fitted=own["fitted"][0],
-        residuals=own["residuals"][0],
+        **{name: own[name][0] for name in ("weights", "data_weights", "fitted", "residuals")},
         constant=float(own["constants"][0]),
         data_constant=float(own["data_constants"][0]),
         configuration=plane,
@@ -97,19 +105,15 @@ def fit(
 
 def charts(result: MapclusResult) -> dict[str, Chart]:
     bars = Bars(result.weights, numbered(len(result.weights)))
-    return cluster_charts(result, graph_chart("Weights", "Cluster", "Weight", bars))
-
-
-def findings(result: MapclusResult) -> list[str]:
-    return cluster_findings(result)
+    caption = "A cluster's weight is how much more alike it makes each two of its members."
+    return cluster_charts(
+        result, graph_chart("Weights", "Cluster", "Weight", bars, caption=caption)
+    )
 
 
 def method(result: MapclusResult) -> str:
-    return (
-        f"The {result.kind} of {len(result.labels)} objects were mapped linearly to similarities "
-        f"from 0 to 1, and fitted with {counted(len(result.clusters), 'overlapping cluster')} by "
-        "the additive clustering model of MAPCLUS (Arabie and Carroll 1980). In it, the similarity "
-        "of two objects is a constant plus the weights of the clusters that hold both. "
-        f"{search_method(result)} Reference: Arabie, P. and Carroll, J. D. (1980). MAPCLUS: a "
-        "mathematical programming approach to fitting the ADCLUS model. Psychometrika, 45, 211-235."
+    return cluster_method(
+        result,
+        "MAPCLUS (Arabie and Carroll 1980, Psychometrika 45, 211-235). In it, the similarity "
+        "of two objects is a constant plus the weights of the clusters that hold both.",
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from bellmds.numerics.linear import RANK_TOLERANCE, axis_signs
 from bellmds.results.base import Result
 from bellmds.results.declared import NUMBERED, column, derived, points, result, table
 from bellmds.results.fitting import fitting
+from bellmds.results.sentences import listed
 from bellmds.results.tabulating import stacked
 from bellmds.show.plots.charts import (
     Arrows,
@@ -47,8 +49,9 @@ _MOST_DESCRIBED = 3
 class CancorResult(Result):
     """`coordinates` are the common variates: centred, uncorrelated, with sums of squares of 1."""
 
-    coordinates: OnAxes = points("common variates")
+    summary_tables = "loadings"
 
+    coordinates: OnAxes = points("common variates")
     sets: tuple[str, ...]
     set_weights: Array = column("sets", "weight", "sets of variables", rows="sets")
     ranks: tuple[int, ...] = column("sets", "rank")  # the independent columns of each set
@@ -80,7 +83,7 @@ class CancorResult(Result):
         return stacked(self.variates, self.sets, self.labels)
 
 
-@fitting(usage="linnerud_body.csv linnerud_exercise.csv --dims 3")
+@fitting(usage="linnerud_body.csv linnerud_exercise.csv --dims 3", main="dims set_weights factors")
 def fit(
     data: Any,
     *,
@@ -149,7 +152,7 @@ def fit(
     )
 
 
-def set_names(paths: Sequence[Any]) -> tuple[str, ...]:
+def _set_names(paths: Sequence[Any]) -> tuple[str, ...]:
     """The files' stems, or their whole paths where stems repeat."""
     stems = tuple(Path(path).stem for path in paths)
     names = stems if len(set(stems)) == len(stems) else tuple(map(str, paths))
@@ -165,7 +168,7 @@ def _named_sets(
     if not (is_stack or isinstance(data, list | tuple)) or len(data) < 2:
         raise InputError("cancor needs two or more sets of variables: give a table for each")
     if names is None:
-        names = set_names(list(data)) if all(map(is_path, data)) else numbered(len(data))
+        names = _set_names(list(data)) if all(map(is_path, data)) else numbered(len(data))
     wanted = [factors] if isinstance(factors, str) else list(map(str, factors or ()))
     tables = {}
     for name, one in zip(checked_labels(names, len(data), "sets"), data, strict=True):
@@ -266,11 +269,16 @@ def charts(result: CancorResult) -> dict[str, Chart]:
         *(Points(own, name=one) for one, own in zip(result.sets, result.variates, strict=True)),
     ]
     points, roots = Points(result.coordinates, result.labels), Bars(shares, numbered(len(shares)))
+    plane = partial(map_chart, axis_names=axes)
+    alike = "Points that lie close together are alike in what the sets share."
+    together = "Variables whose arrows point the same way rise together."
+    agreed = "The shorter a point's lines, the better the sets agree on it."
+    shared = "The higher the bar, the more the sets share that variate."
     return {
-        "map": map_chart("CANCOR common variates", points, axis_names=axes),
-        "loadings": map_chart("Correlations with the common variates", *arrows, axis_names=axes),
-        "sets": map_chart("Where each set puts the stimuli", *sets, axis_names=axes),
-        "roots": graph_chart("CANCOR roots", "Variate", "Mean R² with the sets", roots),
+        "map": plane("Common variates", points, caption=alike),
+        "loadings": plane("Correlations with the common variates", *arrows, caption=together),
+        "sets": plane("Where each set puts the points", *sets, caption=agreed),
+        "roots": graph_chart("Roots", "Variate", "Mean R² with the sets", roots, caption=shared),
     }
 
 
@@ -280,20 +288,21 @@ def _short_names(result: CancorResult) -> list[str]:
 
 
 def findings(result: CancorResult) -> list[str]:
-    found = [
-        f"CANCOR related {len(result.sets)} sets of variables on {len(result.labels)} stimuli. On "
-        f"average a set predicts {result.roots[0] / result.set_weights.sum():.0%} of the variance "
-        "of the first common variate."
-    ]
+    names, owners, found = _short_names(result), np.array(result.variable_sets), []
+    for t, loadings in enumerate(result.loadings.T[:_MOST_DESCRIBED]):
+        leaders = [np.argmax(np.abs(loadings) - 2 * (owners != one)) for one in result.sets]
+        named = [
+            f"{'high' if loadings[k] > 0 else 'low'} {names[k]} in {owners[k]}"
+            for k in sorted(leaders, key=lambda k: -abs(loadings[k]))
+        ]
+        found.append(
+            f"{f'Variate {t + 1}' if t else 'The pattern that the sets share most (variate 1)'} "
+            f"joins {listed(named, _MOST_DESCRIBED)}. On average a set predicts "
+            f"{result.roots[t] / result.set_weights.sum():.0%} of it."
+        )
     if result.canonical_correlations is not None:
         first = result.canonical_correlations[0]
         found.append(f"The first canonical correlation of the two sets is {first:.3f}.")
-    names, owners = _short_names(result), np.array(result.variable_sets)
-    for t, loadings in enumerate(result.loadings.T[:_MOST_DESCRIBED], 1):
-        leaders = [np.argmax(np.abs(loadings) - 2 * (owners != one)) for one in result.sets]
-        leaders = sorted(leaders, key=lambda k: -abs(loadings[k]))[:_MOST_DESCRIBED]
-        named = [f"{names[k]} in set {owners[k]} (r = {loadings[k]:.2f})" for k in leaders]
-        found.append(f"Variate {t} goes most with {', '.join(named[:-1])} and {named[-1]}.")
     return found
 
 

@@ -2,38 +2,37 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import partial
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from bellmds.core import checks
-from bellmds.core.arrays import Array, Indices
+from bellmds.core.arrays import Array
 from bellmds.core.errors import InputError, announce, counted
-from bellmds.methods.shared.effects_output import distance_name, p_text
-from bellmds.methods.shared.joint_output import joined
 from bellmds.methods.shared.responses import is_raw, require_pairs
 from bellmds.numerics.matrix_correlation import COEFFICIENTS, MatrixCorrelation, SpectralCorrelation
-from bellmds.numerics.shuffling import Statistic
 from bellmds.results.base import ResultWithoutMap
 from bellmds.results.declared import derived, matrix, number, result, setting, table
 from bellmds.results.fitting import fitting
+from bellmds.results.properties.fitting import complete
+from bellmds.results.sentences import listed, metric_name, p_phrase
 from bellmds.show.plots.charts import Chart, Points, graph_chart
-from bellmds.tables.aligning import label_order, matched_variables
-from bellmds.tables.designs.analysis import LEVEL
-from bellmds.tables.designs.units import Layout, Testing
+from bellmds.tables.aligning import label_order, matched_variables, places_of
+from bellmds.tables.designs.analysis import LEVEL, indicators
+from bellmds.tables.designs.units import RESIDUAL, Layout, Testing, firsts
 from bellmds.tables.direction import DISSIMILARITIES, kind_flags, settled_kind
 from bellmds.tables.distances.computing import between_rows
 from bellmds.tables.distances.metrics import parse_metric
-from bellmds.tables.door import as_square, as_table, as_variables
-from bellmds.tables.labels import Names
+from bellmds.tables.distances.preparing import as_raw
+from bellmds.tables.door import as_square, as_variables
+from bellmds.tables.labels import Names, as_names
 from bellmds.tables.square import KINDS, LARGE_MEANS_CLOSE, symmetric
 from bellmds.tables.table import MixedTable, Table
 from bellmds.tables.transforms import parse_transforms
-from bellmds.tables.variables import Variable
+from bellmds.tables.variables import Variable, Variables
 
 ALTERNATIVES = {"greater": np.positive, "less": np.negative, "two-sided": np.abs}
-_ORDINALS = ("first", "second", "third")
 _MOST_SHOWN = 2000
 _FEWEST_SIGNS = 5  # with no more, no p-value could be below .05
 _TOO_FEW = (
@@ -67,6 +66,8 @@ class MantelResult(ResultWithoutMap):
     )
     permutations: int = setting()
     strata: str | None
+    units: tuple[str, ...] = setting(default=())
+    error_term: str = RESIDUAL  # or the units that were compared, each named by its first sample
     coefficient: str = setting("method")  # pearson, spearman or kendall
     alternative: str
     sources: tuple[str, ...]  # the matrices' names
@@ -95,10 +96,10 @@ class MantelResult(ResultWithoutMap):
     def title(self) -> str:  # type: ignore[override]
         return "partial mantel test" if self.is_partial else "mantel test"
 
-    @derived(table())
+    @derived(table("test of the correlation", listed=False))
     def _tests(self) -> Table:
-        names = ("correlation", "p_value", "permutations", *["linear_p_value"] * self.is_partial)
-        cells = {name: [getattr(self, name)] for name in names}
+        names = ("correlation", "p_value", "permutations", "linear_p_value")
+        cells = {name: [getattr(self, name)] for name in names[: None if self.is_partial else -1]}
         return MixedTable.of([self.title.removesuffix(" test")], cells)
 
     @derived(table("matrices"))
@@ -108,44 +109,22 @@ class MantelResult(ResultWithoutMap):
         return MixedTable.of(self.sources, {"metric": metrics, "transform": steps})
 
 
-class Measure(NamedTuple):
-    metric: str | None  # None if the input is a matrix
-    steps: tuple[str, ...]
-
-
-def measures(options: dict[str, Any], count: int) -> list[Measure]:
-    """How each input becomes a matrix. One with a metric of its own shares no transform either."""
-    found = []
-    for place, prefix in enumerate(("", "second_", "third_")):
-        metric, steps = (options.get(prefix + name) for name in ("metric", "transform"))
-        if place >= count:
-            if metric or steps:
-                raise InputError(
-                    f"a metric or transform is given for the {_ORDINALS[place]} input, but there "
-                    f"is no {_ORDINALS[place]} input"
-                )
-            continue
-        if metric is None:
-            metric, steps = options.get("metric"), steps or options.get("transform")
-        if steps and not is_raw(metric):
-            flag = f"--{prefix.replace('_', '-')}"
-            raise InputError(f"{flag}transform applies to raw data, so it needs {flag}metric")
-        found.append(
-            Measure(str(metric).lower() if is_raw(metric) else None, parse_transforms(steps))
-        )
-    return found
-
-
-@fitting(usage="genetic.csv geographic.csv")
+@fitting(
+    usage="genetic.csv geographic.csv",
+    main="metric env second_columns second_metric third_columns method units drop_empty",
+)
 def fit(
     first: Any,
-    second: Any,
+    second: Any = None,
     third: Any = None,
     *,
     method: str = "pearson",
     alternative: str = "greater",
     permutations: int = 999,
     env: Any = None,
+    second_columns: Names | None = None,
+    third_columns: Names | None = None,
+    units: Names | None = None,
     strata: Names | None = None,
     kind: str = DISSIMILARITIES,
     second_kind: str | None = None,
@@ -156,6 +135,8 @@ def fit(
     second_transform: str | Sequence[str] = (),
     third_metric: str | None = None,
     third_transform: str | Sequence[str] = (),
+    tree: Any = None,
+    drop_empty: bool = False,
     seed: int = 0,
     jobs: int = 1,
 ) -> MantelResult:
@@ -174,7 +155,14 @@ def fit(
     alternative : {"greater", "less", "two-sided"}
         Test for a positive correlation, a negative one, or either.
     env : variables
-        A table with a row for each object, which holds the column `strata`.
+        Metadata, with a row for each object.
+    second_columns : list of str
+        Make the second matrix from these columns of `env`, such as lat,lon or pH,depth.
+    third_columns : list of str
+        Make the third matrix from these.
+    units : list of str
+        Columns of `env` that name what was sampled repeatedly. If a matrix is the same for all the
+        samples of a unit, whole units are compared; if not, samples are permuted within them.
     strata : list of str
         Columns of `env` within whose categories the objects are permuted.
     kind : {"similarities", "dissimilarities", "distances", "correlations", "covariances"}
@@ -192,6 +180,8 @@ def fit(
         does not apply to it.
     second_transform : list of str
         The transforms of the second input.
+    drop_empty : bool
+        Leave out objects that are empty, have missing values, or are not in every input.
     third_metric : str
         Another distance for the third input, or precomputed.
     third_transform : list of str
@@ -203,105 +193,165 @@ def fit(
     >>> round(result.correlation, 3), result.pair_count
     (0.984, 6)
     """
-    inputs = [first, second, *([] if third is None else [third])]
-    ways = measures(locals(), len(inputs))
+    options = locals().copy()
     checks.choice("method", method, COEFFICIENTS)
     checks.choice("alternative", alternative, tuple(ALTERNATIVES))
-    tests = Testing.checked(permutations, strata, None, seed, jobs)
-    kinds = [checks.choice("kind", own or kind, KINDS) for own in (None, second_kind, third_kind)]
-    found = [_matrix(*one) for one in zip(inputs, ways, kinds, _ORDINALS, strict=False)]
-    tables = [table for table, _ in found]
-    named = next((table for table in tables if table.rows_labelled), tables[0])
-    points = len(named.rows)
-    if points < 3 + (third is not None):
-        raise InputError(f"{named.name} has {counted(points, 'object')}, too few for this test")
-    checks.require_memory(24.0 * len(tables) * points**2, f"a Mantel test of {points:,} objects")
-    pairs = [_pairs(table, named) for table in tables]
-    statistic = MatrixCorrelation(pairs, points, method)
+    testing = Testing.checked(permutations, strata, units, seed, jobs)
+    inputs = _inputs(options)
+    labels, matrices = _matched([one.table for one in inputs], drop_empty)
+    layout = Layout.of(testing, _design(env, testing, labels), len(labels.rows), ())
+    level = min(map(layout.level_of, matrices[:2]))
+    rows, pairs = _pairs(matrices, labels, layout, level)
+    names = [one.table.name for one in inputs]
+    if len(rows) <= len(inputs):
+        raise InputError(f"{labels.name} has {counted(len(rows), 'object')}, too few for this test")
+    for name, values in zip(names, pairs, strict=True):
+        if np.ptp(values) <= 1e-13 * np.abs(values).max():
+            raise InputError(f"{name}: every pair has the same value, so there is no correlation")
+    statistic = MatrixCorrelation(pairs, len(rows), method)
     if (same := statistic.duplicate()) is not None:
         raise InputError(
-            f"{tables[same].name} correlates perfectly with {tables[2].name}, so nothing of it is "
-            "left for a partial test"
+            f"{names[same]} correlates perfectly with {names[2]}, so nothing of it is left for a "
+            "partial test"
         )
-    shuffler = Layout.of(tests, _strata(env, tests.strata, named), points, ()).shuffler(0)
-    directed = partial(_directed, statistic, alternative)
-    p_value = linear = shuffler.test(directed, statistic.cells, noise=1e-12).p_value
-    if third is not None and tests.permutations:
+    shuffler, directed = layout.shuffler(level), ALTERNATIVES[alternative]
+    p_value, linear = (
+        shuffler.test(lambda o: directed(statistic(o)), statistic.cells, 1e-12)[0],
+        None,
+    )
+    if names[2:] and permutations:
         spectral = SpectralCorrelation(pairs, statistic, shuffler.strata)
-        flipper = replace(
-            shuffler, strata=np.zeros(spectral.free, np.intp), flips=np.arange(spectral.free)
-        )
-        directed = partial(_directed, spectral, alternative)
-        p_value = (
-            flipper.test(directed, points**2, 1e-12).p_value
-            if spectral.free > _FEWEST_SIGNS
-            else None
-        )
-    names = [table.name for table in tables]
+        signs = np.arange(spectral.free)
+        flipper, p_value, linear = replace(shuffler, strata=0 * signs, flips=signs), None, p_value
+        if spectral.free > _FEWEST_SIGNS:
+            p_value = flipper.test(lambda o: directed(spectral(o)), len(rows) ** 2, 1e-12).p_value
     return MantelResult(
-        labels=named.rows,
+        labels=rows,
         correlation=statistic.correlation,
         p_value=p_value,
-        linear_p_value=None if third is None else linear,
-        permutations=tests.permutations,
-        strata=",".join(tests.strata) or None,
+        linear_p_value=linear,
+        permutations=permutations,
+        strata=",".join(testing.strata) or None,
+        units=layout.names,
+        error_term=layout.error_term(level),
         coefficient=method,
         alternative=alternative,
         sources=tuple(n if names.count(n) == 1 else f"{n} ({k})" for k, n in enumerate(names, 1)),
-        kinds=tuple(own for _, own in found),
-        metrics=tuple(way.metric for way in ways),
-        transforms=tuple(way.steps for way in ways),
+        kinds=tuple(one.kind for one in inputs),
+        metrics=tuple(one.metric for one in inputs),
+        transforms=tuple(one.steps for one in inputs),
         correlations=statistic.simple,
         pair_count=len(pairs[0]),
         shown_pairs=_shown(pairs),
-        warnings=announce([_TOO_FEW] * bool(tests.permutations and p_value is None)),
+        warnings=announce([_TOO_FEW] if permutations and p_value is None else []),
     )
 
 
-def _matrix(data: Any, way: Measure, kind: str, ordinal: str) -> tuple[Table, str]:
-    """As dissimilarities, and what the data were taken for."""
-    name = f"the {ordinal} matrix"
-    if way.metric is None:
+class _Input(NamedTuple):
+    table: Table  # as dissimilarities
+    kind: str  # what the data were taken for
+    metric: str | None  # None if they were a matrix
+    steps: tuple[str, ...]
+
+
+def _inputs(options: dict[str, Any]) -> list[_Input]:
+    """One with a metric or columns of its own does not share the first's transform."""
+    found = []
+    for ordinal, prefix in (("first", ""), ("second", "second_"), ("third", "third_")):
+        data, columns = options[ordinal], as_names(options.get(f"{prefix}columns"))
+        metric, steps, kind = (options[prefix + name] for name in ("metric", "transform", "kind"))
+        if columns:
+            data = _chosen_columns(options["env"] if data is None else data, columns, ordinal)
+            metric, steps = (metric, steps) if metric else _usual_measure(data, steps)
+        elif data is None and ordinal == "second":
+            raise InputError("mantel needs a second input, or --env with --second-columns")
+        elif data is None and (metric or steps):
+            raise InputError("a third metric or transform is given, but there is no third input")
+        elif metric is None:
+            metric, steps = options["metric"], steps or options["transform"]
+        if steps and not is_raw(metric):
+            flag = f"--{prefix.replace('_', '-')}"
+            raise InputError(f"{flag}transform applies to raw data, so it needs {flag}metric")
+        if data is not None:
+            kind = checks.choice("kind", kind or options["kind"], KINDS)
+            found.append(_input(data, ordinal, kind, metric, parse_transforms(steps), options))
+    return found
+
+
+def _chosen_columns(data: Any, columns: Sequence[str], ordinal: str) -> Variables:
+    if data is None:
+        raise InputError(f"--{ordinal}-columns names columns of --env, so give that too")
+    table = as_variables(data, "env")
+    return replace(table, columns={name: table[name] for name in columns}, name=listed(columns, 4))
+
+
+def _usual_measure(table: Variables, steps: Any) -> tuple[str, Any]:
+    """Coordinates share one unit. Other variables have units of their own, and count alike."""
+    names = {name.lower()[:3] for name in table.columns}
+    if any(one.categories for one in table.columns.values()):
+        return "gower", steps
+    if names == {"lat", "lon"}:
+        return "haversine", steps
+    is_one_unit = len(table.columns) == 1 or names in ({"x", "y"}, {"x", "y", "z"}, {"eas", "nor"})
+    return "euclidean", steps or (() if is_one_unit else "standardise")
+
+
+def _input(
+    data: Any, ordinal: str, kind: str, metric: Any, steps: tuple[str, ...], options: dict[str, Any]
+) -> _Input:
+    name, metric = f"the {ordinal} matrix", str(metric).lower() if is_raw(metric) else None
+    if metric is None:
         table = as_square(data, name)
         kind = settled_kind([table], kind, kind_flags(f"--{ordinal}-kind".replace("first-", "")))
         if kind in LARGE_MEANS_CLOSE:
             table = replace(table, values=np.nanmax(table.values) - table.values)
     else:
-        is_mixed = parse_metric(way.metric)[0] == "gower"
-        raw = as_variables(data, name) if is_mixed else as_table(data, name)
-        table = between_rows(raw, metric=way.metric, transform=way.steps)
-        kind = "distances"
+        raw, kind = as_raw(data, parse_metric(metric)[0], (), steps), "distances"
+        more = {"tree": options["tree"] if "unifrac" in metric else None}
+        more |= {"drop_empty": options["drop_empty"]}
+        table = between_rows(raw, metric=metric, transform=steps, **more)
+        table = replace(table, name=name) if table.name == "data" else table
     require_pairs(table)
-    return symmetric(table), kind
+    return _Input(symmetric(table), kind, metric, steps)
 
 
-def _pairs(table: Table, like: Table) -> Array:
-    """The lower triangle, with the objects in the order of `like`."""
-    both = table.rows_labelled and like.rows_labelled
-    order = label_order(table.rows, like.rows, table.name, like.name, labelled=both)
-    values = table.values[np.ix_(order, order)][np.tri(len(order), k=-1, dtype=bool)]
-    if np.ptp(values) <= 1e-13 * np.abs(values).max():
-        raise InputError(f"{table.name}: every pair has the same value, so there is no correlation")
-    return values
+def _matched(tables: Sequence[Table], drop_empty: bool) -> tuple[Table, list[Array]]:
+    """The objects, and each matrix in their order with a diagonal of zeros."""
+    like = next((table for table in tables if table.rows_labelled), tables[0])
+    rows, matrices = like.rows, []
+    checks.require_memory(32.0 * len(tables) * len(rows) ** 2, f"a Mantel test of {like.name}")
+    for one in (one for one in tables if drop_empty and one.rows_labelled):
+        rows = tuple(compress(rows, places_of(one.rows, rows) >= 0))
+    for one in tables:
+        both: Any = {"labelled": one.rows_labelled and like.rows_labelled, "spare": drop_empty}
+        order = label_order(one.rows, rows, one.name, like.name, **both)
+        matrices.append(one.values[np.ix_(order, order)])
+        np.fill_diagonal(matrices[-1], 0.0)
+    return Table(np.empty((len(rows), 0)), rows, (), like.name, like.rows_labelled), matrices
 
 
-def _strata(env: Any, strata: Sequence[str], like: Table) -> Mapping[str, Variable]:
-    if (env is None) == bool(strata):
-        raise InputError("--strata names a column of --env, so give both or neither")
-    if not strata:
+def _design(env: Any, testing: Testing, like: Table) -> Mapping[str, Variable]:
+    if not testing.columns:
         return {}
-    variables = as_variables(env, "env", strata)
+    if env is None:
+        raise InputError("--strata and --units name columns of --env, so give that too")
+    variables = as_variables(env, "env", testing.columns)
     variables = matched_variables(variables, like.rows, like.name, labelled=like.rows_labelled)
-    for name in strata:
-        if (missing := np.isnan(variables[name].values)).any():
-            raise InputError(
-                f"{variables.name}: {name} is missing for {like.rows[missing.argmax()]}"
-            )
-    return variables.columns
+    return {name: complete(variables[name], like.rows) for name in testing.columns}
 
 
-def _directed(statistic: Statistic, alternative: str, orders: Indices) -> Array:
-    return np.asarray(ALTERNATIVES[alternative](statistic(orders)))
+def _pairs(
+    matrices: list[Array], like: Table, layout: Layout, level: int
+) -> tuple[tuple[str, ...], list[Array]]:
+    """The objects and the lower triangles. Units that share a place stand for their samples."""
+    rows, units = like.rows, layout.rows_at(level)
+    if level < len(layout.units):
+        means = indicators(units) / np.bincount(units)
+        rows, matrices = (
+            tuple(rows[k] for k in firsts(units)),
+            [means.T @ m @ means for m in matrices],
+        )
+    return rows, [matrix[np.tri(len(rows), k=-1, dtype=bool)] for matrix in matrices]
 
 
 def _shown(pairs: Sequence[Array]) -> Array:
@@ -314,39 +364,43 @@ def charts(result: MantelResult) -> dict[str, Chart]:
     shown = len(result.shown_pairs)
     title = "All pairs" if shown == result.pair_count else f"{shown:,} random pairs"
     up, across, *_ = (
-        name + f", {distance_name(metric)}" * bool(metric)
+        f"{metric_name(metric)} distance in {name}" if metric else name
         for name, metric in zip(result.sources, result.metrics, strict=True)
     )
     title += f" (r = {result.correlations[0, 1]:.2f})"
-    return {"pairs": graph_chart(title, across, up, Points(result.shown_pairs[:, [1, 0]]))}
+    dots = Points(result.shown_pairs[:, [1, 0]])
+    caption = "Each dot is a pair of objects. A cloud that rises to the right means agreement."
+    return {"pairs": graph_chart(title, across, up, dots, caption=caption)}
 
 
 def findings(result: MantelResult) -> list[str]:
-    plain = result.correlations[0, 1]
+    (first, second, *third), p = result.sources, result.p_value
+    held = f" With {third[0]} held constant, it is {result.correlation:.3f}." if third else ""
+    things = "objects" if result.error_term == RESIDUAL else f"units of {result.error_term}"
     found = [
-        f"Over the {result.pair_count:,} pairs of {len(result.labels)} objects, the "
-        f"dissimilarities of {joined(result.sources[:2])} have a "
-        f"{result.coefficient.capitalize()} correlation of {plain:.3f}."
+        f"Over the {result.pair_count:,} pairs of {len(result.labels)} {things}, the "
+        f"{result.coefficient.capitalize()} correlation is {result.correlations[0, 1]:.3f}.{held}"
     ]
-    if result.is_partial:
-        found.append(f"With {result.sources[2]} held constant, it is {result.correlation:.3f}.")
-    if result.p_value is not None:
-        found.append(
-            f"The test for {_SOUGHT[result.alternative]} is "
-            f"{'not ' * (result.p_value > LEVEL)}significant at the {LEVEL:.0%} level "
-            f"({p_text(result.p_value)}, {counted(result.permutations, 'permutation')})."
+    if p is not None:
+        is_positive = result.correlation > 0 if p <= LEVEL else result.alternative != "less"
+        found.insert(
+            0,
+            f"Pairs that differ more in {second} {'tend' if p <= LEVEL else 'are not shown'} to "
+            f"differ {'more' if is_positive else 'less'} in {first}"
+            f"{f', after allowing for {third[0]}' if third else ''} ({p_phrase(p)}, "
+            f"{counted(result.permutations, 'permutation')}).",
         )
     if result.linear_p_value is not None:
         found.append(
-            f"If both matrices followed {result.sources[2]} only in a straight line, as the usual "
-            f"partial test assumes, it would be {p_text(result.linear_p_value)}."
+            f"If both matrices followed {third[0]} only in a straight line, as the usual partial "
+            f"test assumes, it would be {p_phrase(result.linear_p_value)}."
         )
     return found
 
 
 def method(result: MantelResult) -> str:
     first, second, *third = (
-        f"{name} ({', '.join([*steps, distance_name(metric)])})"
+        f"{name} ({', '.join([*steps, metric_name(metric or 'as given')])})"
         for name, metric, steps in zip(
             result.sources, result.metrics, result.transforms, strict=True
         )
@@ -369,6 +423,9 @@ def method(result: MantelResult) -> str:
         )
     elif result.permutations:
         within = f" within the categories of {result.strata}" if result.strata else ""
+        if result.units:
+            how = "each kept in its" if result.error_term == RESIDUAL else "averaged by"
+            within += f", {how} unit of {listed(result.units)}"
         text += (
             f" The test was for {_SOUGHT[result.alternative]}, by "
             f"{counted(result.permutations, 'permutation')} of the first matrix's objects{within}."

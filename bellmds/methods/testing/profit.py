@@ -9,16 +9,14 @@ import numpy as np
 from bellmds.core import checks
 from bellmds.core.arrays import Array, OnAxes
 from bellmds.core.errors import InputError, counted
-from bellmds.core.parallel import random_stream
-from bellmds.core.permutations import p_value
 from bellmds.numerics.properties import Sites, smoothest_direction
+from bellmds.numerics.shuffling import Shuffler
 from bellmds.results import usual_quantities as common
 from bellmds.results.base import Result
 from bellmds.results.declared import derived, matrix, points, result, table
 from bellmds.results.fitting import fitting
 from bellmds.results.properties.fitting import (
     on_points,
-    sites_with,
     used_columns,
     with_properties,
     without_values,
@@ -44,6 +42,10 @@ class NonlinearFit:
     p_value: float | None
 
 
+class _Map(Result):
+    keeps_property_values = True  # for the nonlinear fit
+
+
 @result(
     "profit",
     "property fitting",
@@ -58,10 +60,9 @@ class NonlinearFit:
 class ProfitResult(Result):
     """`labels` and `coordinates` are the given map, and `properties` the linear fits."""
 
-    coordinates: OnAxes = points("given configuration")
-
     main_table = "properties"
 
+    coordinates: OnAxes = points("given configuration")
     names: tuple[str, ...]  # of all the properties
     r_squared: Array  # (properties,)
     direction_names: tuple[str, ...]  # of those that are numbers
@@ -96,7 +97,10 @@ class ProfitResult(Result):
         print_properties(listing, self)
 
 
-@fitting(usage="dune_environment.csv --configuration map.json --plot properties.png")
+@fitting(
+    usage="dune_environment.csv --configuration map.json --plot properties.png",
+    main="configuration use groups surface categorical units nonlinear",
+)
 def fit(
     data: Any,
     configuration: Any = None,
@@ -107,6 +111,7 @@ def fit(
     weights: str | None = None,
     use: Names | None = None,
     groups: str | None = None,
+    surface: Names | None = None,
     categorical: Collection[str] = (),
     permutations: int = 999,
     units: Names | None = None,
@@ -137,6 +142,8 @@ def fit(
         of them. By default, every column is fitted except names, addresses and free text.
     groups : str
         A column that sets the points' colours.
+    surface : list of str
+        Numeric columns to draw as smooth contours over the map.
     permutations : int
         How many permutations test each property.
     units : list of str
@@ -161,13 +168,13 @@ def fit(
     count = len(points.columns) if dims is None else checks.integer("dims", dims, 1)
     coordinates = np.array(points.values[:, :count])
     if (spanned := np.linalg.matrix_rank(coordinates - coordinates.mean(axis=0))) < count:
-        advice = f": use --dims {spanned}" * bool(spanned)
+        advice = f": use --dims {spanned}" if spanned else ""
         raise InputError(
             f"{points.name} spans {counted(int(spanned), 'dimension')}, not {count}{advice}"
         )
-    given = Result(labels=points.rows, coordinates=coordinates)
-    roles = groups, permutations, strata, (), seed, None, weights, use
-    linear = with_properties(given, table, *roles, keep_values=True, units=units)
+    given = _Map(labels=points.rows, coordinates=coordinates)
+    roles: Any = {"weights": weights, "use": use, "units": units, "surface": surface}
+    linear = with_properties(given, table, groups, permutations, strata, seed=seed, **roles)
     named = (*used_columns(table, use), groups)
     directions = direction_table(linear)
     result = ProfitResult(
@@ -184,17 +191,15 @@ def fit(
     checks.require_memory(24 * size**2, f"the nonlinear fit of {size:,} points")
     matched = on_points(table, points.rows, [])
     blocks = combined([matched.columns[name] for name in column_names(strata)], size)
-    sites = Sites(coordinates, np.ones(size), blocks)
     fits = []
     for one in (one for one in linear.properties if one.direction is not None):
-        known, random = ~np.isnan(one.values), random_stream(seed, 0)
-        direction, kappa, reached = smoothest_direction(
-            sites_with(sites, known), one.values[known], smoothing, permutations, random
-        )
-        is_tested = (
-            permutations and one.error_term == "residual" and column_names(units) in ((), NO_UNITS)
-        )
-        p = float(p_value(reached, permutations)) if is_tested else None
+        known = ~np.isnan(one.values)
+        sites = Sites(coordinates[known], np.full(known.sum(), 1 / known.sum()))
+        direction, smoothness = smoothest_direction(sites, one.values[known], smoothing)
+        is_tested = one.error_term == "residual" and column_names(units) in ((), NO_UNITS)
+        shuffler = Shuffler(blocks[known], permutations if is_tested else 0, seed, 1)
+        kappa = -float(smoothness(np.arange(known.sum())[None])[0])
+        p = shuffler.test(smoothness, sites.points.size, 1e-10).p_value
         fits.append(NonlinearFit(one.name, direction, kappa, p))
     return replace(result, nonlinear=tuple(fits))
 
@@ -208,29 +213,32 @@ def charts(result: ProfitResult) -> dict[str, Chart]:
         tips = centre + reach * np.array([one.direction for one in fits])
         names, tails = [one.name for one in fits], np.tile(centre, (len(fits), 1))
         arrows = Arrows(tips, names, "properties", tails)
-        found["nonlinear"] = map_chart("Directions of smoothest change", points, arrows)
+        how = "Points that lie equally far along an arrow have like values of its property."
+        found["nonlinear"] = map_chart(
+            "Directions of smoothest change", points, arrows, caption=how
+        )
     for number, (name, pairs) in enumerate(result.against_projections().items(), 1):
-        scatter = Points(pairs, result.labels)
-        found[f"projections_{number}"] = graph_chart(name, name, "Projection", scatter)
+        scatter, how = Points(pairs, result.labels), "A narrow band means that the map explains it."
+        found[f"projections_{number}"] = graph_chart(name, name, "Projection", scatter, caption=how)
     return found
 
 
 def findings(result: ProfitResult) -> list[str]:
-    count = counted(len(result.properties), "property", "properties")
-    found = [f"PROFIT fitted {count} to a map of {counted(len(result.labels), 'point')}."]
-    if result.nonlinear:
-        best = min(result.nonlinear, key=lambda one: one.kappa)
-        found.append(
-            f"{best.name} changes most smoothly across the map: its index kappa is "
-            f"{best.kappa:.2f}, where about 1 means no relation."
-        )
-    return found
+    """Those on the linear fits follow, as they do for every map."""
+    return [
+        f"{best.name} changes most smoothly across the map: its index kappa is {best.kappa:.2f}, "
+        "where about 1 means no relation."
+        for best in sorted(result.nonlinear, key=lambda one: one.kappa)[:1]
+    ]
 
 
 def method(result: ProfitResult) -> str:
-    return (
+    text = (
         "Properties were fitted to the configuration as in PROFIT (Chang, J. J. & Carroll, J. D., "
         "1968, How to use PROFIT, Bell Telephone Laboratories)."
-        + " Nonlinear directions minimise a continuity index, kappa."
-        * bool(result.nonlinear)
+    )
+    return (
+        f"{text} Nonlinear directions minimise an index of continuity."
+        if result.nonlinear
+        else text
     )

@@ -1,171 +1,171 @@
-"""Johnson's two hierarchical clusterings of a square matrix, each in quadratic time."""
+"""Trees of nested clusters. The nodes are the n objects, and then n + k for merge k."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from bellmds.core.arrays import Array, Indices
 
+_MOST_ORDERS, _PAIRS_IN_ALL_ORDERS = 10, 1_000_000  # in the search for ties that matter
+_SAMPLE = 500  # objects, among which ties are looked for
+
 
 class Links(NamedTuple):
-    """Link k joins the clusters that hold the objects `ends[k]`."""
-
     ends: Indices  # (objects - 1, 2)
-    levels: Array
-
-    def ascending(self) -> "Links":
-        ends = np.sort(self.ends, axis=1)
-        order = np.lexsort((ends[:, 1], ends[:, 0], self.levels))
-        return Links(ends[order], self.levels[order])
+    levels: Array  # rising
 
 
-def spanning_tree(distances: Array, order: Indices | None = None) -> Links:
-    """Prim's minimum spanning tree, whose links are the merges of the connectedness method."""
+def spanning_tree(distances: Array) -> Links:
+    """Prim's minimum spanning tree. SciPy's would take a distance of 0 for no link."""
     count = len(distances)
-    order = np.arange(count) if order is None else order
     reach, nearest = np.full(count, np.inf), np.zeros(count, dtype=np.intp)
     outside, newest = np.ones(count, dtype=bool), 0
-    links = Links(np.empty((count - 1, 2), dtype=np.intp), np.empty(count - 1))
+    ends, levels = np.empty((count - 1, 2), dtype=np.intp), np.empty(count - 1)
     for k in range(count - 1):
         outside[newest], reach[newest] = False, np.inf
-        row = distances[order[newest]].take(order)
-        closer = np.flatnonzero((row < reach) & outside)
-        reach[closer], nearest[closer] = row[closer], newest
+        closer = np.flatnonzero((distances[newest] < reach) & outside)
+        reach[closer], nearest[closer] = distances[newest, closer], newest
         newest = int(reach.argmin())
-        links.ends[k], links.levels[k] = (nearest[newest], newest), reach[newest]
-    links = links.ascending()
-    return links._replace(ends=order[links.ends])
+        ends[k], levels[k] = (nearest[newest], newest), reach[newest]
+    return Links(np.sort(ends[levels.argsort()]), np.sort(levels))
 
 
-def diameter_links(distances: Array, order: Indices) -> tuple[Links, list[float]]:
-    """The diameter method by a chain of nearest neighbours, and the levels where ties decided.
+class Tree:
+    """The objects in a row, `order`, so that each node covers `sizes` places from `firsts`."""
 
-    A cluster goes by its first object in `order`, and of tied pairs the first merges. That order
-    is strict and a merge never undercuts it, so the chain ends, and makes the greedy merges.
-    """
-    between = _Diameters(distances, order)
-    ends: list[tuple[int, int]] = []
-    levels, chain, may_tie = [], [0], False
-    while len(ends) < len(distances) - 1:
-        chain = chain or [0]
-        row = between.row(last := chain[-1])
-        nearest = int(row.argmin())
-        if chain[-2:-1] != [nearest]:
-            chain.append(nearest)
-            continue
-        ends.append((last, nearest))
-        levels.append(row[nearest])
-        may_tie = may_tie or between.has_rival(last, nearest)
-        between.merge(*sorted((last, nearest)))
-        del chain[-2:]
-    links, ties = Links(np.array(ends), np.array(levels)).ascending(), set()
-    if may_tie:  # a rival counts only if it has not merged at a lower level
-        between = _Diameters(distances, order)
-        for pair, level in zip(links.ends.tolist(), links.levels.tolist(), strict=True):
-            ties |= {level} if between.has_rival(*pair) else set()
-            between.merge(*pair)
-    return links._replace(ends=order[links.ends]), sorted(ties)
+    def __init__(self, merges: Indices, levels: Array) -> None:
+        self.merges, self.levels, self.count = merges, levels, len(merges) + 1
+        nodes = list(enumerate(merges.tolist(), self.count))
+        self.sizes, self.firsts = [1] * self.count, [0] * (2 * self.count - 1)
+        for _, (left, right) in nodes:
+            self.sizes.append(self.sizes[left] + self.sizes[right])
+        for node, (left, right) in reversed(nodes):
+            self.firsts[left] = self.firsts[node]
+            self.firsts[right] = self.firsts[node] + self.sizes[left]
+        self.order = np.argsort(self.firsts[: self.count])
+        self.gaps = np.argsort(np.take(self.firsts, merges[:, 1]))  # the merge after each place
 
-
-class _Diameters:
-    """The greatest distances between clusters. A row catches up with the merges when it is read.
-
-    Writing a column at each merge instead would take most of the time, in misses of the cache.
-    """
-
-    def __init__(self, distances: Array, order: Indices) -> None:
-        self.values = distances[np.ix_(order, order)]
-        np.fill_diagonal(self.values, np.inf)
-        self.owner = np.arange(len(distances))  # each object's cluster
-        self.gone = np.empty(len(distances), dtype=np.intp)  # the clusters absorbed, in order
-        self.merges, self.seen = 0, np.zeros(len(distances), dtype=np.intp)
-
-    def row(self, cluster: int) -> Array:
-        row: Array = self.values[cluster]
-        gone = self.gone[self.seen[cluster] : self.merges]
-        np.maximum.at(row, self.owner[gone], row[gone])
-        row[gone], self.seen[cluster] = np.inf, self.merges
-        return row
-
-    def has_rival(self, one: int, other: int) -> bool:
-        """Whether a third cluster is as near as they are to one of two, but not to both."""
-        level = self.row(one)[other]
-        return bool(((self.row(one) == level) != (self.row(other) == level)).sum() > 2)
-
-    def merge(self, kept: int, absorbed: int) -> None:
-        np.maximum(self.row(kept), self.row(absorbed), out=self.values[kept])
-        self.owner[self.owner == absorbed] = kept
-        self.gone[self.merges] = absorbed
-        self.merges += 1
-
-
-def merges_of(links: Links) -> Indices:
-    """The two nodes of each merge, where node n + k is the cluster that merge k made.
-
-    The node with the lower-numbered object comes first.
-    """
-    count = len(links.ends) + 1
-    parent, node = list(range(count)), list(range(count))
-
-    def root(one: int) -> int:
-        while parent[one] != one:
-            parent[one] = parent[parent[one]]
-            one = parent[one]
-        return one
-
-    merges = np.empty_like(links.ends)
-    for k, ends in enumerate(links.ends.tolist()):
-        low, high = sorted(map(root, ends))
-        merges[k] = node[low], node[high]
-        parent[high], node[low] = low, count + k
-    return merges
-
-
-class Layout(NamedTuple):
-    """The objects in a row, so that each node covers `sizes` places from `firsts`."""
-
-    order: Indices  # the object at each place
-    firsts: Indices  # by node
-    sizes: Indices
-    gaps: Indices  # the merge that joins each place to the next
+    @classmethod
+    def of(cls, distances: Array, method: str, order: Indices) -> "Tree":
+        """Ties are settled by `order`. Of two nodes, that with the earlier row is the left."""
+        count = len(order)
+        if method == "complete" and _has_ties(distances, order):
+            found = _complete_linkage(distances[np.ix_(order, order)])
+        else:
+            found = _scipys_linkage(distances, method, order)
+        merges = np.r_[order, count : 2 * count][found[:, :2].astype(np.intp)].tolist()
+        earliest = list(range(count))
+        for nodes in merges:
+            nodes.sort(key=earliest.__getitem__)
+            earliest.append(earliest[nodes[0]])
+        return cls(np.array(merges), found[:, 2])
 
     def members(self, node: int) -> Indices:
         return self.order[self.firsts[node] : self.firsts[node] + self.sizes[node]]
 
+    def cut(self, clusters: int) -> Indices:
+        """Each object's cluster when so many are left, numbered from 1 along the row."""
+        return np.cumsum(np.r_[1, self.gaps >= self.count - clusters])[self.firsts[: self.count]]
 
-def layout_of(merges: Indices) -> Layout:
-    count = len(merges) + 1
-    sizes, firsts = np.ones(2 * count - 1, dtype=np.intp), np.zeros(2 * count - 1, dtype=np.intp)
-    for node, (left, right) in enumerate(merges.tolist(), count):
-        sizes[node] = sizes[left] + sizes[right]
-    for node, (left, right) in reversed(list(enumerate(merges.tolist(), count))):
-        firsts[left], firsts[right] = firsts[node], firsts[node] + sizes[left]
-    return Layout(np.argsort(firsts[:count]), firsts, sizes, np.argsort(firsts[merges[:, 1]]))
+    def ultrametric(self) -> Array:
+        """The level at which each pair of objects first joins. The diagonal is NaN."""
+        levels = np.full((self.count, self.count), np.nan)
+        for (left, right), level in zip(self.merges.tolist(), self.levels, strict=True):
+            one, other = self.members(left), self.members(right)
+            levels[one[:, None], other] = levels[other[:, None], one] = level
+        return levels
+
+    def cophenetic_correlation(self, distances: Array) -> float:
+        """The correlation over pairs of the distances with the levels at which they join."""
+        if not (unit := np.ptp(self.levels)):
+            return np.nan
+        count, sums, squares, between = self.count, {}, 0.0, np.empty(self.count - 1)
+        for k, nodes in enumerate(self.merges.tolist()):  # a node's row sums those of its members
+            for leaf in (node for node in nodes if node < count):
+                row = sums[leaf] = distances[leaf] - self.levels[-1]
+                row *= 1 / unit
+                row[leaf] = 0.0
+                squares += row @ row / 2
+            small, large = sorted(nodes, key=self.sizes.__getitem__)
+            row = sums[count + k] = sums.pop(large)
+            between[k] = row[self.members(small)].sum()
+            row += sums.pop(small)
+        pairs, u = np.take(self.sizes, self.merges).prod(axis=1), self.levels / unit
+        u -= np.average(u, weights=pairs)
+        spread = squares - between.sum() ** 2 / pairs.sum()
+        return float(between @ u / np.sqrt(spread * (pairs @ u**2)))
+
+    def silhouettes(self, distances: Array, cuts: Sequence[int], shift: float = 0.0) -> Array:
+        """Each object's width in each cut (Rousseeuw 1987), for `distances` plus `shift`.
+
+        It compares the mean distance to the rest of its cluster with that to the nearest other.
+        """
+        finest, everyone = self.cut(max(cuts)) - 1, np.arange(self.count)
+        members = np.eye(max(cuts))[finest]
+        sums, widths = distances @ members, []
+        for own in (self.cut(count) - 1 for count in cuts):
+            joining = np.eye(own.max() + 1)[own[members.argmax(axis=0)]]
+            others = np.bincount(own) - (own[:, None] == np.arange(own.max() + 1))
+            means = sums @ joining / np.maximum(others, 1) + shift
+            inside = means[everyone, own]
+            means[everyone, own] = np.inf
+            larger = np.maximum(inside, nearest := means.min(axis=1))
+            has_width = (others[everyone, own] > 0) & (larger > 0)
+            widths.append((nearest - inside) / np.where(has_width, larger, np.inf))
+        return np.array(widths)
 
 
-def cut(layout: Layout, clusters: int) -> Indices:
-    """Each object's cluster when so many are left, numbered from 1 along the row."""
-    breaks = layout.gaps >= len(layout.order) - clusters
-    return np.cumsum(np.r_[1, breaks])[layout.firsts[: len(layout.order)]]
+def _scipys_linkage(distances: Array, method: str, order: Indices) -> Array:
+    from scipy.cluster.hierarchy import linkage
+
+    count = len(order)
+    pairs, end = np.empty(count * (count - 1) // 2), 0
+    for place, one in enumerate(order[:-1], 1):
+        distances[one].take(order[place:], 0, pairs[end : (end := end + count - place)], "clip")
+    if method != "ward":
+        return np.asarray(linkage(pairs, method))
+    unit = 2.0 ** np.frexp(pairs.max())[1]  # so that squares neither overflow nor vanish
+    return np.asarray(linkage(np.divide(pairs, unit, out=pairs), method) * [1, 1, unit, 1])
 
 
-def joining_merges(layout: Layout) -> Indices:
-    """The merge at which each pair of objects first joins. The diagonal is 0."""
-    count = len(layout.order)
-    joins = np.zeros((count, count), dtype=np.intp)
-    for place, one in enumerate(layout.order):
-        joins[one, layout.order[place + 1 :]] = np.maximum.accumulate(layout.gaps[place:])
-    return joins + joins.T
+def _complete_linkage(values: Array) -> Array:
+    """As SciPy's, but of tied pairs the first merges, as in R. `values` are overwritten.
+
+    A cluster goes by its first object. That order of pairs is strict and a merge never undercuts
+    it, so a chain of nearest neighbours ends, and makes the greedy merges.
+    """
+    np.fill_diagonal(values, np.inf)
+    links: list[tuple[float, int, int]] = []
+    chain, gone = [0], np.zeros(len(values))
+    while len(links) < len(values) - 1:
+        nearest = int((values[chain[-1]] + gone).argmin())
+        if chain[-2:-1] != [nearest]:
+            chain.append(nearest)
+            continue
+        (kept, absorbed), chain = sorted(chain[-2:]), chain[:-2] or [0]
+        links.append((values[kept, absorbed], kept, absorbed))
+        values[kept] = values[:, kept] = np.maximum(values[kept], values[absorbed])
+        gone[absorbed] = np.inf
+    nodes, merges = list(range(len(values))), []
+    for node, (level, kept, absorbed) in enumerate(sorted(links), len(values)):
+        merges.append((nodes[kept], nodes[absorbed], level))
+        nodes[kept] = node
+    return np.array(merges)
 
 
-def cophenetic_correlation(distances: Array, layout: Layout, levels: Array) -> float:
-    """The correlation over pairs of the distances with the levels at which they join."""
-    if not (unit := np.ptp(levels)):
-        return np.nan
-    sums, heights = np.zeros(5), (levels[layout.gaps] - levels[-1]) / unit
-    for place, one in enumerate(layout.order[:-1]):
-        d = (distances[one].take(layout.order[place + 1 :]) - levels[-1]) / unit
-        u = np.maximum.accumulate(heights[place:])
-        sums += d.sum(), u.sum(), d @ d, u @ u, d @ u
-    d, u, dd, uu, du = sums / (len(levels) * (len(levels) + 1) / 2)
-    return float((du - d * u) / np.sqrt((dd - d * d) * (uu - u * u)))
+def _has_ties(distances: Array, order: Indices) -> bool:
+    some = order[:: 1 + len(order) // _SAMPLE]
+    sample = np.sort(distances[np.ix_(some, some)][np.tri(len(some), k=-1, dtype=bool)])
+    return not np.diff(sample).all()
+
+
+def rival_trees(tree: Tree, distances: Array, method: str, order: Indices) -> list[Tree]:
+    """The other trees that come of settling ties in some other orders."""
+    if method == "single" or not _has_ties(distances, order):
+        return []
+    random, more = np.random.default_rng(0), _PAIRS_IN_ALL_ORDERS // tree.count**2
+    orders = [order[::-1], *(random.permutation(order) for _ in range(min(more, _MOST_ORDERS)))]
+    own, near = tree.ultrametric(), 1e-9 * np.abs(tree.levels).max()
+    others = (Tree.of(distances, method, one) for one in orders)
+    return [other for other in others if (np.abs(other.ultrametric() - own) > near).any()]

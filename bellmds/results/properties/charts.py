@@ -2,42 +2,47 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Protocol
+from typing import Any
 
 import numpy as np
 
-from bellmds.core.arrays import Array, Indices
+from bellmds.core.arrays import Indices
 from bellmds.results.properties.records import PointValues, Property
-from bellmds.show.plots.charts import Arrows, Chart, Layer, Points, map_chart
+from bellmds.show.plots.charts import Arrows, Chart, Layer, Points, Surface, map_chart
 from bellmds.show.plots.series import BLACK, PALE, series_name
 
 ARROWS = "properties (length √R²)"
+_CAPTIONS = {
+    Arrows: "A property rises along its arrow, which is longer the better it fits.",
+    Points: "A cross marks the mean of a category's points.",
+}
 
 
-class Map(Protocol):
-    @property
-    def labels(self) -> Sequence[str]: ...
-    @property
-    def coordinates(self) -> Array: ...
-    @property
-    def properties(self) -> Sequence[Property]: ...
-    @property
-    def groups(self) -> PointValues | None: ...
-
-
-def with_outside_variables(charts: Mapping[str, Chart], result: Map) -> dict[str, Chart]:
+def with_outside_variables(charts: Mapping[str, Chart], result: Any) -> dict[str, Chart]:
     """Every chart that shows the result's own points gets them. If the main one does not, a
-    plain map named `properties` goes before it."""
-    if not (result.properties or result.groups) or not result.coordinates.size:
+    plain map named `properties` goes before it. Before that goes a copy for each surface."""
+    surfaces = getattr(result, "surfaces", ())
+    if not (result.properties or result.groups or surfaces) or not result.coordinates.size:
         return dict(charts)
     found = {name: _described(chart, result) for name, chart in charts.items()}
     if all(found[name] is charts[name] for name in list(charts)[:1]):
         plain = map_chart("Properties of the points", Points(result.coordinates, result.labels))
-        return {"properties": _described(plain, result)} | found
-    return found
+        found = {"properties": _described(plain, result)} | found
+    main, contoured = next(iter(found.values())), {}
+    for k, one in enumerate(surfaces):
+        contoured[f"surface{k + 1 if k else ''}"] = replace(
+            main,
+            title=f"{one.name} over the map (R² = {one.r_squared:.2f})",
+            layers=(
+                Surface(one.across, one.up, one.heights, one.name, as_lines=True),
+                *main.layers,
+            ),
+            caption=f"Each contour joins places with the same fitted {one.name}. {main.caption}",
+        )
+    return contoured | found
 
 
-def _described(chart: Chart, result: Map) -> Chart:
+def _described(chart: Chart, result: Any) -> Chart:
     rows = [_own_rows(layer, result) for layer in chart.layers]
     if all(own is None for own in rows):
         return chart
@@ -54,10 +59,13 @@ def _described(chart: Chart, result: Map) -> Chart:
     if result.groups:
         names = [group_name(result.groups, one) for one in result.groups.categories or ()]
         looks |= {group_name(result.groups, None): PALE} | {n: k for k, n in enumerate(names)}
-    return replace(chart, layers=(*layers, *fitted), looks={**chart.looks, **looks})
+    caption = " ".join([chart.caption, *(_CAPTIONS[type(one)] for one in fitted)]).strip()
+    return replace(
+        chart, layers=(*layers, *fitted), looks={**chart.looks, **looks}, caption=caption
+    )
 
 
-def _own_rows(layer: Layer, result: Map) -> Indices | None:
+def _own_rows(layer: Layer, result: Any) -> Indices | None:
     """Which of the result's points a layer shows, if that is what it shows."""
     if not isinstance(layer, Points) or not len(layer.positions):
         return None
@@ -97,14 +105,16 @@ def grouped(points: Points, groups: PointValues | None) -> list[Points]:
     return [one for one in (*parts, replace(missing, heading="")) if len(one.positions)]
 
 
-def _arrows(chart: Chart, result: Map) -> Iterator[Arrows]:
+def _arrows(chart: Chart, result: Any) -> Iterator[Arrows]:
     """From the middle of the points. A perfect fit would reach the edge of the cloud."""
     fits = [(one, one.direction) for one in result.properties if one.direction is not None]
     if not fits:
         return
     # No point has a value if it is the columns that are described, such as an unfolding's stimuli.
     of_columns = len(values := fits[0][0].values) and np.isnan(values).all()
-    centre = np.nanmean(getattr(result, "column_" * bool(of_columns) + "coordinates"), axis=0)
+    centre = np.nanmean(
+        getattr(result, "column_coordinates" if of_columns else "coordinates"), axis=0
+    )
     clouds = [one.positions for one in chart.layers if isinstance(one, Points)]
     radii = [np.linalg.norm(at - centre, axis=1) for at in clouds if at.shape[1] == len(centre)]
     reach = np.nanquantile(np.concatenate(radii), 0.95)

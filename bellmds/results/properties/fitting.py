@@ -6,16 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from bellmds.core.arrays import Array, Mask
-from bellmds.core.errors import InputError, announce, counted, name_some, quietly
-from bellmds.core.parallel import random_stream
-from bellmds.core.permutations import p_value
-from bellmds.numerics.properties import Sites, arrows, centroids
+from bellmds.core.errors import InputError, announce, name_some, quietly
+from bellmds.results.properties.fitter import Fitter
 from bellmds.results.properties.privacy import identifies
-from bellmds.results.properties.records import PointValues, Property
-from bellmds.results.properties.units import retested
+from bellmds.results.properties.records import PointValues, Property, circular_doubts
 from bellmds.tables.aligning import labelled_like, matched_variables
-from bellmds.tables.designs.units import Testing, column_names, combined
+from bellmds.tables.designs.units import Testing, column_names
 from bellmds.tables.door import as_variables
 from bellmds.tables.labels import Names, as_names
 from bellmds.tables.table import numbered
@@ -30,55 +26,56 @@ def with_properties(
     strata: Names | None = None,
     categorical: Collection[str] = (),
     seed: int = 0,
+    *,
     env: Variables | None = None,
     weights: str | None = None,
     use: Names | None = None,
-    keep_values: bool = False,
     units: Names | None = None,
+    surface: Names | None = None,
 ) -> Any:
-    """A copy of `result`. `groups` and `strata` name columns of `properties` or else of `env`."""
+    """A copy of `result`. Options name columns of `properties`, or else of `env`."""
     if not result.dims:
         raise InputError(f"properties and groups need a map, and {result.program} makes none")
     testing = Testing.checked(permutations, strata if permutations else None, units, seed)
-    roles = (*column_names(strata), *testing.units)
+    roles, doubts = (*column_names(strata), *testing.units), list[str]()
     tables = [] if properties is None else [as_variables(properties, "properties", categorical)]
-    doubts: list[str] = []
 
-    def column(name: str, labels: Sequence[str]) -> Variable:
-        table = owner_of(name, [*tables, *filter(None, [env])])
-        return on_points(table, labels, doubts)[name]
+    def table_with(name: str, labels: Sequence[str]) -> Variables:
+        return on_points(owner_of(name, [*tables, *filter(None, [env])]), labels, doubts)
+
+    def fitter_of(table: Variables, side: str = "") -> Fitter:
+        labels, points = (getattr(result, side + part) for part in ("labels", "coordinates"))
+        masses = getattr(result, side + "masses", np.ones(len(labels)))
+        if weights and not ((masses := table_with(weights, labels)[weights].values) >= 0).all():
+            raise InputError(f"the weights {weights} must all be given, and none be negative")
+        design = {name: complete(table_with(name, labels)[name], labels) for name in roles}
+        return Fitter(points, masses, testing, {**table.columns, **design}, doubts)
 
     added: dict[str, Any] = {}
     if groups is not None:
-        one = column(groups, result.labels)
+        one = table_with(groups, result.labels)[groups]
         doubts += _gap_doubts([one], "have no group")
         added["groups"] = PointValues(name=groups, values=one.values, categories=one.categories)
     for table in tables:
-        of_columns = _describes_columns(table, result)
-        prefix = "column_" * of_columns
-        labels, points = (getattr(result, prefix + part) for part in ("labels", "coordinates"))
-        masses = getattr(result, prefix + "masses", np.ones(len(labels)))
-        if weights and not ((masses := column(weights, labels).values) >= 0).all():
-            raise InputError(f"the weights {weights} must all be given, and none be negative")
-        design = {name: complete(column(name, labels), labels) for name in roles}
-        blocks = combined([design[name] for name in testing.strata], len(labels))
-        table = on_points(table, labels, doubts)
+        side = "column_" if _describes_columns(table, result) else ""
+        table = on_points(table, getattr(result, side + "labels"), doubts)
         named = used_columns(table, use)
         variables = _chosen(table, named, groups, (*roles, weights), doubts)
         doubts += [*_gap_doubts(variables, "are left out of its fit"), *quantity_doubts(variables)]
-        sites = Sites(points, masses, blocks)
-        fitted = _fitted(sites, variables, permutations, seed, doubts)
-        fitted = [
-            retested(one, sites, testing, {**table.columns, **design}, doubts) for one in fitted
-        ]
-        if not fitted:
+        if not (fitted := tuple(fitter_of(table, side).properties(variables))):
             raise InputError(f"{table.name} has no property to fit. {' '.join(doubts)}".strip())
-        blank = np.full(len(result.labels), np.nan)
-        if of_columns:
-            fitted = [replace(one, values=blank) for one in fitted]
-        added["properties"] = tuple(fitted)
-        if not (keep_values or of_columns):
-            added["properties"] = without_values(fitted, (*named, groups))
+        doubts += circular_doubts(one.name for one in fitted if permutations)
+        if side:
+            fitted = tuple(replace(p, values=np.full(len(result.labels), np.nan)) for p in fitted)
+        elif not getattr(result, "keeps_property_values", False):
+            fitted = without_values(fitted, (*named, groups))
+        added["properties"] = fitted
+    if surface and result.dims == 1:
+        doubts.append("A surface needs two dimensions, so the map in one has none.")
+    for name in as_names(surface) if result.dims > 1 else ():
+        table = table_with(name, result.labels)
+        found = fitter_of(table).known(table[name]).surface(table[name])
+        added["surfaces"] = (*added.get("surfaces", ()), found)
     return replace(result, **added, warnings=(*result.warnings, *announce(doubts)))
 
 
@@ -179,55 +176,3 @@ def complete(variable: Variable, labels: Sequence[str]) -> Variable:
             f"the strata or units, in {variable.name}, are missing for {name_some(absent)}"
         )
     return variable
-
-
-def sites_with(sites: Sites, known: Mask) -> Sites:
-    weights = sites.weights[known]
-    return Sites(sites.points[known], weights / weights.sum(), sites.strata[known])
-
-
-def _obstacle(variable: Variable, known: Mask, sites: Sites) -> str:
-    distinct, count = len(np.unique(variable.values[known])), int(known.sum())
-    if distinct < 2:
-        return "it does not vary"
-    if variable.categories is not None and distinct == count:
-        return "each point has a category of its own"
-    if variable.categories is None and count < sites.points.shape[1] + 2:
-        return f"{counted(count, 'value')} would fit any map of these dimensions exactly"
-    return "" if np.ptp(sites.points[known], axis=0).any() else "its points coincide"
-
-
-def _fitted(
-    sites: Sites, variables: list[Variable], permutations: int, seed: int, doubts: list[str]
-) -> list[Property]:
-    """Numbers with the same gaps are fitted together. All get the same permutations."""
-    found: dict[str, Property] = {}
-
-    def keep(one: Variable, known: Mask, fit: float, reached: float, **more: Any) -> None:
-        p = float(p_value(reached, permutations)) if permutations else None
-        more.setdefault("values", one.values)
-        more |= {"r_squared": fit, "p_value": p, "permutations": permutations}
-        found[one.name] = Property(name=one.name, points=int(known.sum()), **more)
-
-    usable = np.isfinite(sites.points).all(axis=1) & (sites.weights > 0)
-    alike: dict[bytes, list[Variable]] = {}
-    for one in variables:
-        known = usable & ~np.isnan(one.values)
-        if obstacle := _obstacle(one, known, sites):
-            doubts.append(f"The property {one.name} is left out, since {obstacle}.")
-        elif one.categories is None:
-            alike.setdefault(known.tobytes(), []).append(one)
-        else:
-            used, codes = np.unique(one.values[known].astype(int), return_inverse=True)
-            test = centroids(sites_with(sites, known), codes, permutations, random_stream(seed, 0))
-            values: Array = np.full(len(known), np.nan)
-            values[known] = codes
-            names = tuple(one.categories[k] for k in used)
-            keep(one, known, *test[1:], values=values, categories=names, centroids=test[0])
-    for pattern, numbers in alike.items():
-        known = np.frombuffer(pattern, dtype=bool)
-        values = np.column_stack([one.values[known] for one in numbers])
-        tests = arrows(sites_with(sites, known), values, permutations, random_stream(seed, 0))
-        for one, direction, fit, reached in zip(numbers, *tests, strict=True):
-            keep(one, known, float(fit), reached, direction=direction)
-    return [found[one.name] for one in variables if one.name in found]

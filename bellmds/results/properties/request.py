@@ -3,8 +3,8 @@
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass, replace
-from typing import Any, cast
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from bellmds.core.errors import InputError, announce, name_some, quietly
 from bellmds.tables.aligning import joined_variables
@@ -28,14 +28,9 @@ class Request:
     """Read and checked before the map is made, and fitted after."""
 
     properties: Variables | None = None
-    env: Variables | None = None
     groups: str | None = None
-    strata: Any = None
-    permutations: int = 999
-    seed: int = 0
+    options: dict[str, Any] = field(default_factory=dict)  # the rest, for `with_properties`
     circular: tuple[str, ...] = ()  # properties that helped to make the map
-    use: tuple[str, ...] = ()
-    units: Any = None
 
     @contextmanager
     def expected(self) -> Iterator[None]:
@@ -47,27 +42,16 @@ class Request:
             _expected.reset(token)
 
     def fitted(self, result: Any) -> Any:
-        if self.properties is None and self.groups is None:
+        if not self.options:
             return result
         from bellmds.results.properties.fitting import with_properties
 
-        result = with_properties(
-            result,
-            self.properties,
-            self.groups,
-            self.permutations,
-            self.strata,
-            (),
-            self.seed,
-            self.env,
-            use=self.use,
-            units=self.units,
-        )
+        result = with_properties(result, self.properties, self.groups, **self.options)
         doubt = (
             f"The map was made with the help of {name_some(self.circular)}, so as properties they "
             "are bound to fit it, and their p-values are not a valid test."
         )
-        doubts = announce([doubt] if self.circular and self.permutations else [])
+        doubts = announce([doubt] if self.circular and self.options["permutations"] else [])
         return replace(result, warnings=(*result.warnings, *doubts))
 
 
@@ -83,74 +67,66 @@ def require_described(labels: Sequence[str], others: Sequence[str] = ()) -> None
 
 
 def take_request(
-    options: dict[str, Any],
-    own: Collection[str],
-    data: Sequence[Any] = (),
+    options: dict[str, Any], own: Collection[str], data: Sequence[Any] = ()
 ) -> Request:
     """Take from `options` what is meant for the properties. `own` are the program's own options.
 
-    `strata` and `categorical` are shared with a program that has a use for them.
+    `strata`, `units` and `categorical` are shared with a program that has a use for them.
     """
-    source, groups = options.pop("properties", None), options.pop("groups", None)
-    permutations, use = options.pop("property_permutations", None), options.pop("use", None)
-    strata = options.get("strata") if "strata" in own else options.pop("strata", None)
-    units = options.get("units") if "units" in own else options.pop("units", None)
-    named = options.get("categorical") if "categorical" in own else options.pop("categorical", None)
-    named = [named] if isinstance(named, str) else [*(() if named is None else named)]
-    if source is None:
-        idle = {
-            "property_permutations": permutations is not None,
-            "strata": strata,
-            "use": use,
-            "units": units,
-        }
-        for name, given in (idle | {"categorical": named}).items():
-            if given and name not in own:
-                raise InputError(f"--{name.replace('_', '-')} needs --properties")
+    names = "property_permutations", "strata", "use", "units", "categorical"
+    given = {name: options.get(name) if name in own else options.pop(name, None) for name in names}
+    source, groups, surface = (options.pop(n, None) for n in ("properties", "groups", "surface"))
+    permutations, strata, use, units, named = given.values()
+    named, surface = as_names(named), as_names(surface)
+    if source is None and not surface:
+        for name in (n for n in names if n not in own and as_names(given[n])):
+            raise InputError(f"--{name.replace('_', '-')} needs --properties")
         if groups is None:
             return Request()
     from bellmds.results.properties.fitting import owner_of, used_columns
 
-    def variables(data: Any, name: str) -> Variables | None:
-        if data is None:
-            return None
-        if are_tables(data):
-            data = joined_variables([cast(Variables, variables(one, name)) for one in data])
-        if needs_reading(data):
-            data = opened(data, name).variables(named)
-        table = as_variables(data, name)
-        return as_variables(table, name, [one for one in named if one in table.columns])
-
-    properties = variables(source, "properties")
+    properties = _variables(source, "properties", named)
     with quietly():  # the program gives its doubts of env
-        env = variables(options.get("env"), "env")
-    tables = [table for table in (properties, env) if table]
-    for column in filter(
-        None,
-        [
-            groups,
-            *column_names(strata),
-            *({*column_names(units)} - {"none"}),
-            *([] if "categorical" in own else named),
-        ],
-    ):
-        owner_of(column, tables)
-    if properties:
-        used_columns(properties, use)
-    if "categorical" in own and properties and named:
+        env = _variables(options.get("env"), "env", named)
+    fitted = (
+        *(used_columns(properties, use) or properties.columns if properties else ()),
+        *surface,
+    )
+    wanted = [
+        *as_names(groups),
+        *surface,
+        *column_names(strata),
+        *{*column_names(units)} - {"none"},
+    ]
+    if "categorical" not in own:
+        wanted += named
+    elif properties and named:  # the program is not to hear of those that only the properties have
         others = [outline_of(one) for one in each_input([*data, options.get("column_env")])]
         if "metric" in own and str(options.get("metric")).lower() not in ("gower", "hamming"):
             others = []
         theirs = {*(env.columns if env else ()), *(n for o in others if o for n in o.header)}
-        if not env and not others:
-            for column in named:
-                owner_of(column, tables)
+        wanted += () if env or others else named
         options["categorical"] = tuple(
             n for n in named if n in theirs or n not in properties.columns
         )
+    for column in wanted:
+        owner_of(column, [table for table in (properties, env) if table])
     terms = options.get("terms") if options.get("terms") is not None else env and env.columns
-    circular = tuple(n for n in (properties.columns if properties else ()) if n in (terms or ()))
-    count = 999 if permutations is None else permutations
-    circular = tuple(name for name in circular if not use or {name, "all"} & {*as_names(use)})
-    seed = options.get("seed") or 0
-    return Request(properties, env, groups, strata, count, seed, circular, as_names(use), units)
+    circular = tuple(name for name in dict.fromkeys(fitted) if name in as_names(terms))
+    more = {"env": env, "strata": strata, "use": use, "units": units, "surface": surface}
+    more |= {"permutations": 999 if permutations is None else permutations}
+    return Request(properties, groups, more | {"seed": options.get("seed") or 0}, circular)
+
+
+def _variables(data: Any, name: str, categorical: Sequence[str]) -> Variables | None:
+    """Some of those that are `categorical` may be columns of another table."""
+    if data is None:
+        return None
+    if are_tables(data):
+        data = joined_variables(
+            [*filter(None, (_variables(one, name, categorical) for one in data))]
+        )
+    if needs_reading(data):
+        data = opened(data, name).variables(categorical)
+    table = as_variables(data, name)
+    return as_variables(table, name, [one for one in categorical if one in table.columns])

@@ -1,5 +1,6 @@
 """A result's fitted properties as labelled tables."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -7,16 +8,31 @@ import numpy as np
 from bellmds.tables.table import MixedTable, Table, axis_names
 
 
+def property_tables(result: Any) -> Iterator[tuple[str, str, Table]]:
+    """The name and title of each. A constrained ordination has centroids of its own."""
+    yield "properties", "how well each property fits the map", property_table(result)
+    name = "property_centroids" if "centroids" in result.parts else "centroids"
+    yield name, "centres of the properties' categories", centroid_table(result)
+    fits = _of(result.surfaces, "r_squared validated_r_squared p_value points error_term")
+    yield (
+        "surfaces",
+        "how well each surface fits",
+        MixedTable.of([s.name for s in result.surfaces], fits),
+    )
+
+
+def _of(fits: Any, names: str) -> dict[str, list[Any]]:
+    return {name: [getattr(one, name) for one in fits] for name in names.split()}
+
+
 def property_table(result: Any) -> Table:
     """A row for each property. One of categories has no direction."""
-    none = np.full(result.dims, np.nan)
-    rows = [
-        [*(none if p.direction is None else p.direction), p.r_squared, p.p_value, p.points]
-        for p in result.properties
-    ]
-    columns = (*axis_names(result.dims), "r_squared", "p_value", "points")
-    cells = {name: [row[k] for row in rows] for k, name in enumerate(columns)}
-    return MixedTable.of([one.name for one in result.properties], cells)
+    fits, none = result.properties, np.full(result.dims, np.nan)
+    ways = np.reshape(
+        [none if p.direction is None else p.direction for p in fits], (-1, result.dims)
+    )
+    cells = dict(zip(axis_names(result.dims), ways.T, strict=True))
+    return MixedTable.of([one.name for one in fits], cells | _of(fits, "r_squared p_value points"))
 
 
 def direction_table(result: Any) -> Table:

@@ -1,111 +1,128 @@
 """Pictures of a PERMANOVA, and what it found."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from bellmds.core.arrays import Array, Indices
 from bellmds.core.errors import counted
-from bellmds.methods.shared.effects_output import (
-    distance_method,
-    distance_name,
-    model_findings,
-    model_method,
-    p_text,
-)
-from bellmds.methods.shared.joint_output import joined
+from bellmds.methods.shared.effects_output import distance_method, model_findings, model_method
 from bellmds.methods.testing.permanova.result import (
     DispersionPair,
     DispersionTest,
     PairTest,
     PermanovaResult,
 )
-from bellmds.show.plots.charts import Bars, Chart, Lines, Points, graph_chart
+from bellmds.results.properties.charts import grouped
+from bellmds.results.sentences import listed, metric_name, p_phrase
+from bellmds.show.plots.charts import Bars, Chart, Lines, Points, graph_chart, map_chart
+from bellmds.show.plots.series import BLACK
 from bellmds.tables.designs.analysis import LEVEL
 
 _HALF_WIDTH = 0.25  # of a category's strip
 
 
 def charts(result: PermanovaResult) -> dict[str, Chart]:
-    """The dispersions of the second categorical term are `dispersions2`, and so on."""
-    found = {"partition": _partition(result)}
-    for number, test in enumerate(result.dispersion_tests, 1):
-        found[f"dispersions{number if number > 1 else ''}"] = _dispersions(test)
+    """Those of the second categorical term are `groups2` and `dispersions2`, and so on."""
+    found = {f"groups{k + 1 if k else ''}": one for k, one in enumerate(_groups(result))}
+    found["partition"] = _partition(result)
+    for k, test in enumerate(result.dispersion_tests):
+        title = f"Dispersions ({p_phrase(test.p_value)})" if test.p_value else "Dispersions"
+        names = title, test.name, f"Distance from the {test.centre}"
+        chart = strip_chart(*names, test.distances, test.memberships, test.categories)
+        found[f"dispersions{k + 1 if k else ''}"] = chart
     return found
+
+
+def _groups(result: PermanovaResult) -> Iterator[Chart]:
+    if result.scores is None or result.score_shares is None:
+        return
+    tests = {one.name: one for one in (*result.marginal_tests, *result.term_tests)}
+    axes = [f"PCoA {k} ({share:.1%})" for k, share in enumerate(result.score_shares, 1)]
+    caption = (
+        "Samples that lie close together are alike, and each outline holds a category. The test "
+        "uses all dimensions, so it may tell apart categories that overlap in these two."
+    )
+    for one in result.groupings:
+        title, test = one.name, tests.get(one.name)
+        if test and test.p_value:
+            title += f" (R² = {test.r_squared or 0:.2f}, {p_phrase(test.p_value)})"
+        points = Points(result.scores, result.labels, quiet=True, kind="samples")
+        yield map_chart(title, *grouped(points, one), axis_names=axes, caption=caption)
 
 
 def _partition(result: PermanovaResult) -> Chart:
     tests = result.term_tests or result.marginal_tests
-    parts = [("covariables", result.conditional_inertia)] * bool(result.covariables)
+    parts = [("covariables", result.conditional_inertia)] if result.covariables else []
     parts += [(one.name, one.inertia) for one in tests] or [("model", result.constrained_inertia)]
-    if tests and not result.term_tests and len(tests) > 1:
+    if not result.term_tests and len(tests) > 1:
         parts.append(("shared", result.constrained_inertia - sum(one.inertia for one in tests)))
     names, sums = zip(*parts, ("residual", result.residual_inertia), strict=True)
     bars = Bars(100 * np.array(sums) / result.inertia, names)
-    return graph_chart("What explains the dissimilarities", "", "Sum of squares (%)", bars)
+    title, caption = "What explains the dissimilarities", "The residual is what no term explains."
+    return graph_chart(title, "", "Share of the variation (%)", bars, caption=caption)
 
 
-def _dispersions(test: DispersionTest) -> Chart:
-    kept = np.flatnonzero(test.memberships >= 0)
+def strip_chart(
+    title: str, across: str, up: str, values: Array, codes: Indices, categories: Sequence[str]
+) -> Chart:
+    """The values of each category side by side. NaN is left out."""
+    kept = np.flatnonzero(~np.isnan(values))
+    values, places = values[kept], codes[kept] + 1
     offsets = (kept * 0.618034 % 1 - 0.5) * 1.5 * _HALF_WIDTH  # spread evenly, so that few overlap
-    places = np.column_stack([test.memberships[kept] + 1 + offsets, test.distances[kept]])
-    middles = np.column_stack([np.arange(len(test.categories)) + 1, test.mean_distances])
+    means = np.array([[place, values[places == place].mean()] for place in np.unique(places)])
     half = np.array([_HALF_WIDTH, 0])
-    layers = Points(places, name="samples"), Lines(middles - half, middles + half, "means")
-    title = "Dispersions" + (f" ({p_text(test.p_value)})" if test.p_value else "")
-    chart = graph_chart(title, test.name, f"Distance from the {test.centre}", *layers)
-    return replace(chart, ticks=list(enumerate(test.categories, 1)))
+    dots = Points(np.column_stack([places + offsets, values]), name="samples")
+    layers = dots, Lines(means - half, means + half, "means")
+    caption, ticks = "Each dot is a sample, and each line a mean.", list(enumerate(categories, 1))
+    return Chart(title, layers, (across, up), ticks=ticks, looks={"means": BLACK}, caption=caption)
 
 
 def findings(result: PermanovaResult) -> list[str]:
-    variation = f"the variation among the {len(result.labels)} samples"
-    variation += f", by {distance_name(result.metric)}" * bool(result.metric)
-    found = model_findings(result, variation)
-    found += [_spread_finding(test) for test in result.dispersion_tests if test.p_value]
-    for name in dict.fromkeys(
-        one.name for one in result.pairwise_tests * bool(result.permutations)
-    ):
-        found += _pair_findings(name, [one for one in result.pairwise_tests if one.name == name])
-        spreads = [one for one in result.dispersion_pairs if one.name == name]
-        if clear := _clear(spreads, "adjusted_p_value"):
-            found.append(f"After Holm's correction, these differ in spread: {joined(clear)}.")
-    return found
-
-
-def _clear(pairs: Sequence[PairTest | DispersionPair], measure: str) -> list[str]:
-    return [f"{o.first} from {o.second}" for o in pairs if (getattr(o, measure) or 1) <= LEVEL]
-
-
-def _pair_findings(name: str, pairs: Sequence[PairTest]) -> list[str]:
-    opening, count = f"Among the categories of {name}", sum(bool(one.p_value) for one in pairs)
-    clear, likely = (_clear(pairs, one) for one in ("adjusted_p_value", "false_discovery_rate"))
-    few = [
-        one
-        for one in pairs
-        if (one.adjusted_p_value or 1) > LEVEL and (one.least_p_value or 0) * max(count, 1) > LEVEL
+    tests, found = result.term_tests or result.marginal_tests, []
+    if clear := [one.name for one in tests if one.is_significant]:
+        found.append(f"The samples differ by {listed(clear, 8)}.")
+    doubtful = [
+        one for one in tests if one.p_value and not (one.is_significant or one.is_too_small)
     ]
-    found = []
-    if clear:
-        found.append(
-            f"{opening}, after Holm's correction, {counted(len(clear), 'pair')} of the "
-            f"{len(pairs)} can be told apart: {joined(clear)}."
-        )
-    elif len(few) < len(pairs):
-        found.append(f"{opening}, no pair is shown to differ after Holm's correction.")
-    if few:
-        found.append(
-            f"For {len(few)} of the {counted(len(pairs), 'pair')} of {name}, the samples or units "
-            "are too few to tell: no result could pass Holm's correction."
-        )
-    if len(likely) > len(clear):
-        found.append(
-            f"At a false discovery rate of {LEVEL:.0%}, {len(likely)} of them can be told apart."
-        )
+    if doubtful:
+        shares = (f"{one.name} ({one.r_squared or 0:.1%} of the variation)" for one in doubtful)
+        found.append(f"The samples are not shown to differ by {listed(shares, 8)}.")
+    metric = f", by {metric_name(result.metric)} dissimilarities" if result.metric else ""
+    found += model_findings(result, f"the variation among the {len(result.labels)} samples{metric}")
+    found += [_spread_finding(test) for test in result.dispersion_tests if test.p_value]
+    for name in dict.fromkeys(one.name for one in result.pairwise_tests if result.permutations):
+        found += pair_findings(name, [one for one in result.pairwise_tests if one.name == name])
+        if spreads := _clear([one for one in result.dispersion_pairs if one.name == name]):
+            found.append(f"After Holm's correction, these differ in spread: {listed(spreads)}.")
     return found
+
+
+def _clear(pairs: Sequence[PairTest | DispersionPair]) -> list[str]:
+    return [f"{o.first} from {o.second}" for o in pairs if (o.adjusted_p_value or 1) <= LEVEL]
+
+
+def pair_findings(name: str, pairs: Sequence[PairTest]) -> Iterator[str]:
+    opening = f"For {name}, after Holm's correction"
+    tested = max(1, sum(bool(one.p_value) for one in pairs))
+    unclear = [one for one in pairs if (one.adjusted_p_value or 1) > LEVEL]
+    few = sum((one.least_p_value or 0) * tested > LEVEL for one in unclear)
+    if clear := _clear(pairs):
+        count = counted(len(clear), "pair")
+        yield f"{opening}, {count} of the {len(pairs)} can be told apart: {listed(clear)}."
+    elif few < len(pairs):
+        yield f"{opening}, no pair is shown to differ."
+    if few:
+        yield (
+            f"For {few} of the {counted(len(pairs), 'pair')} of {name}, the samples or units are "
+            "too few to tell: no result could pass Holm's correction."
+        )
+    if (likely := sum((one.false_discovery_rate or 1) <= LEVEL for one in pairs)) > len(clear):
+        yield f"At a false discovery rate of {LEVEL:.0%}, {likely} of them can be told apart."
 
 
 def _spread_finding(test: DispersionTest) -> str:
-    figures = f"F = {test.pseudo_f:.2f}, {p_text(test.p_value or 1)}"
+    figures = f"F = {test.pseudo_f:.2f}, {p_phrase(test.p_value or 1)}"
     if (test.p_value or 1) > LEVEL:
         return f"The categories of {test.name} are not shown to differ in spread ({figures})."
     order = np.argsort(test.mean_distances)

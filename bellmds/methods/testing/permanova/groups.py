@@ -1,14 +1,14 @@
 """The tests of a categorical term's groups: of their dispersions, and of each pair."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import Any, TypeVar
 
 import numpy as np
 
-from bellmds.core.arrays import Array, Indices
+from bellmds.core.arrays import Array, Indices, Mask
 from bellmds.core.errors import InputError
 from bellmds.core.progress import progress
 from bellmds.methods.shared.effects import Tester
@@ -17,7 +17,16 @@ from bellmds.numerics.correspondence.constrained import Response
 from bellmds.numerics.dispersion import Dispersion, MedianDispersion
 from bellmds.numerics.linear import RANK_TOLERANCE, double_centre
 from bellmds.numerics.shuffling import false_discovery_rates, holm
-from bellmds.tables.designs.analysis import LEVEL, Model, Nested, centroids, indicators
+from bellmds.results.properties.records import PointValues
+from bellmds.tables.designs.analysis import (
+    LEVEL,
+    Effect,
+    Model,
+    Nested,
+    centroids,
+    indicators,
+    pseudo_f,
+)
 from bellmds.tables.designs.units import Layout, combined, firsts, renumbered
 
 CENTRES = {"centroid": Dispersion, "median": MedianDispersion}
@@ -30,20 +39,94 @@ Pair = TypeVar("Pair", PairTest, DispersionPair)
 class Groups:
     """The categories of a term, or the cells of an interaction."""
 
-    tester: Tester
+    model: Model
+    layout: Layout
     name: str
     categories: list[str]
     codes: Indices
 
-    def pairs(self) -> Iterator[tuple[str, str, Indices, Layout]]:
-        """With their samples, and as many permutations as Holm's correction needs."""
+    def as_values(self) -> PointValues:
+        return PointValues(
+            name=self.name, values=1.0 * self.codes, categories=tuple(self.categories)
+        )
+
+    def pairwise(self, centre: str | None) -> tuple[list[PairTest], list[DispersionPair]]:
+        """The tests of each two categories, and with a `centre` those of their dispersions."""
         if (count := math.comb(len(self.categories), 2)) > _MOST_PAIRS:
             raise InputError(f"{self.name} has {count:,} pairs; the limit is {_MOST_PAIRS:,}")
-        layout = replace(self.tester.layout, most=round(_MARGIN * count / LEVEL) - 1)
-        each = combinations(enumerate(self.categories), 2)
-        for (a, first), (b, second) in progress(each, "pairs", count):
+        whole = layout = replace(self.layout, most=round(_MARGIN * count / LEVEL) - 1)
+        sizes, places, spreads = np.bincount(self.codes), {}, {}
+        # Pairs of one size follow each other, since they can share their permutations.
+        pairs = sorted(combinations(range(len(sizes)), 2), key=lambda pair: sizes[[*pair]].sum())
+        for a, b in progress(pairs, "pairs", count):
             kept = np.flatnonzero((self.codes == a) | (self.codes == b))
-            yield first, second, kept, layout.take(kept)
+            if whole.units or whole.strata.any() or len(kept) != len(layout.strata):
+                layout = whole.take(kept)
+            names = self.name, self.categories[a], self.categories[b]
+            places[a, b] = self._pair(names, kept, layout)
+            if centre and (test := self.dispersions(centre, kept, layout)):
+                gap = float(np.diff(test.mean_distances)[0])
+                spreads[a, b] = DispersionPair(*names, gap, test.pseudo_f, test.p_value)
+        return _corrected(places), _corrected(spreads)
+
+    def _pair(self, names: tuple[str, str, str], kept: Indices, layout: Layout) -> PairTest:
+        """The marginal test of the term, as if the other categories had not been sampled."""
+        products, unit = double_centre(self._among(kept)), self.model.response.unit
+        second = self.codes[kept] == self.codes[kept].max()
+        contrast = np.where(second, 1 / second.sum(), -1 / (~second).sum())
+        distance = math.sqrt(max(float(contrast @ products @ contrast), 0) * unit)
+        if np.trace(products) <= RANK_TOLERANCE:
+            return PairTest(*names, 0, 0.0, 0.0, math.nan, None, None, distance)
+        response = Response.of_products(products)
+        model = self.model.take(kept, replace(response, unit=response.unit * unit))
+        if len(model.blocks) > 1 or layout.units or any(one.size for one in model.given):
+            test = Nested(_of_two(model, self.name, second, layout), layout).term(self.name, True)
+        else:
+            test = _two_groups(model.response, contrast / np.linalg.norm(contrast), layout)
+        figures = test.inertia, test.r_squared or 0.0, test.pseudo_f, test.p_value, None, distance
+        more: Any = {"error_term": test.error_term, "least_p_value": test.least_p_value}
+        return PairTest(*names, test.residual_df or 0, *figures, **more)
+
+    def dispersions(self, centre: str, rows: Indices, layout: Layout) -> DispersionTest | None:
+        """None unless two categories have several samples. Between units, units are what spread."""
+        level = layout.level_of(self.codes[rows])
+        units = layout.rows_at(level)
+        codes = self.codes[rows][firsts(units)]
+        kept = np.flatnonzero(np.bincount(codes)[codes] > 1)
+        present, members = np.unique(codes[kept], return_inverse=True)
+        if len(present) < 2:
+            return None
+        if level < len(layout.units):
+            own = Response(self._among(rows), np.full(len(rows), len(rows) ** -0.5), 1.0, 1.0, True)
+            products = centroids(own, units).matrix[np.ix_(kept, kept)] * len(codes) / len(rows)
+        else:
+            products = self._among(rows[kept])
+        spread = CENTRES[centre](products, members)
+        if len(kept) < len(codes):
+            layout = layout.take(np.flatnonzero(np.isin(units, kept)))
+        memberships, distances = np.full(len(codes), -1), np.full(len(codes), np.nan)
+        memberships[kept], distances[kept] = (
+            members,
+            spread.distances * self.model.response.unit**0.5,
+        )
+        return DispersionTest(
+            name=self.name,
+            categories=tuple(self.categories[k] for k in present),
+            sizes=spread.sizes,
+            mean_distances=distances[kept] @ spread.averaging,
+            memberships=memberships[units],
+            distances=distances[units],
+            centre=centre,
+            error_term=layout.error_term(level),
+            **_spread_test(spread, layout, level),
+        )
+
+    def _among(self, kept: Indices) -> Array:
+        """The scalar products of some samples."""
+        matrix = self.model.response.matrix
+        if not self.model.response.is_products:
+            return np.asarray(matrix[kept] @ matrix[kept].T)
+        return np.asarray(matrix if len(kept) == len(matrix) else matrix[np.ix_(kept, kept)])
 
 
 def groups_of(tester: Tester) -> list[Groups]:
@@ -54,48 +137,15 @@ def groups_of(tester: Tester) -> list[Groups]:
         if all(one.categories for one in columns) and not tester.nested.places[name].is_units:
             codes, texts = combined(columns, len(columns[0].values)), [c.names() for c in columns]
             names = [":".join(text[row] for text in texts) for row in firsts(codes)]
-            found.append(Groups(tester, name, names, codes))
+            found.append(Groups(tester.model, tester.layout, name, names, codes))
     return found
 
 
-def _among(products: Array, kept: Indices) -> Array:
-    return products if len(kept) == len(products) else products[np.ix_(kept, kept)]
-
-
-def dispersion_test(groups: Groups, centre: str) -> DispersionTest | None:
-    everyone = np.arange(len(groups.codes))
-    return _dispersions(groups, centre, everyone, groups.tester.layout)
-
-
-def _dispersions(
-    groups: Groups, centre: str, rows: Indices, layout: Layout
-) -> DispersionTest | None:
-    """None unless two categories have several samples. Between units, it is units that spread."""
-    response, codes = groups.tester.response, groups.codes[rows]
-    products, level = _among(response.matrix, rows), layout.level_of(codes)
-    units = layout.rows_at(level)
-    if level < len(layout.units):
-        own = Response(products, np.full(len(rows), len(rows) ** -0.5), 1.0, 1.0, True)
-        products = centroids(own, units).matrix * (units.max() + 1) / len(rows)
-    codes = codes[firsts(units)]
-    kept = np.flatnonzero(np.bincount(codes)[codes] > 1)
-    present, members = np.unique(codes[kept], return_inverse=True)
-    if len(present) < 2:
-        return None
-    spread = CENTRES[centre](_among(products, kept), members)
-    layout = layout.take(np.flatnonzero(np.isin(units, kept)))
-    memberships, distances = np.full(len(codes), -1), np.full(len(codes), np.nan)
-    memberships[kept], distances[kept] = members, spread.distances * np.sqrt(response.unit)
-    return DispersionTest(
-        name=groups.name,
-        categories=tuple(groups.categories[k] for k in present),
-        sizes=spread.sizes,
-        mean_distances=distances[kept] @ spread.averaging,
-        memberships=memberships[units],
-        distances=distances[units],
-        centre=centre,
-        error_term=layout.error_term(level),
-        **_spread_test(spread, layout, level),
+def as_response(values: Array) -> Response:
+    """A number for each sample."""
+    size = float(np.linalg.norm(centred := values - values.mean()))
+    return Response(
+        centred[:, None] / size, np.full(len(values), len(values) ** -0.5), 1.0, size**2
     )
 
 
@@ -106,63 +156,42 @@ def _spread_test(spread: Dispersion, layout: Layout, level: int) -> dict[str, An
     if not within:  # as in groups of two, whose samples are equally far from their centre
         return figures
     if layout.units and level == len(layout.units) and not layout.are_strata:
-        values = (spread.distances - spread.distances.mean())[:, None] / spread.distances.std()
-        response = Response(values / count**0.5, np.full(count, count**-0.5), 1.0)
-        test = Nested(Model.of_one(response, indicators(spread.groups)), layout).term("", False)
+        model = Model.of_one(as_response(spread.distances), indicators(spread.groups))
+        test = Nested(model, layout).term("", False)
         return {name: getattr(test, name) for name in figures}
     p = layout.shuffler(level).test(spread, spread.cells).p_value
     return figures | {"pseudo_f": between / df / (within / (count - df - 1)), "p_value": p}
 
 
-def dispersion_pairs(groups: Groups, centre: str) -> list[DispersionPair]:
-    found = []
-    for first, second, kept, layout in groups.pairs():
-        if test := _dispersions(groups, centre, kept, layout):
-            gap = float(np.diff(test.mean_distances)[0])
-            found.append(
-                DispersionPair(groups.name, first, second, gap, test.pseudo_f, test.p_value)
-            )
-    return _corrected(found)
+def _of_two(model: Model, name: str, second: Mask, layout: Layout) -> Model:
+    """Without the units as terms. Two cells are two groups, whatever sets them apart."""
+    if len(own := model.parts[name]) > 1:
+        blocks = {n: v for n, v in model.blocks.items() if not set(own) & set(model.parts[n])}
+        parts, values = {**model.parts, name: (name,)}, {**model.values, name: 1.0 * second}
+        blocks[name] = indicators(renumbered(second))
+        model = replace(model, blocks=blocks, parts=parts, values=values)
+    blocks = {n: v for n, v in model.blocks.items() if n not in layout.names or layout.are_strata}
+    return replace(model, blocks=blocks | {name: model.blocks[name]})
 
 
-def pair_tests(groups: Groups) -> list[PairTest]:
-    return _corrected([_pair_test(groups, *pair) for pair in groups.pairs()])
+def _two_groups(response: Response, contrast: Array, layout: Layout) -> Effect:
+    """What `Nested` gives where there is nothing else in the model, in a fifth of the time."""
+
+    def explained(orders: Indices) -> Array:
+        return np.asarray(np.vecdot((moved := contrast[orders]) @ response.matrix, moved))
+
+    share, df = float(contrast @ response.matrix @ contrast), len(contrast) - 2
+    p, least = layout.shuffler(0).test(explained, len(contrast), 1e-12, contrast[:, None])
+    p = None if p == 1 and (least or 0) > LEVEL else p
+    figures = share * response.unit, pseudo_f(share, 1 - share, df), p, min(share, 1.0)
+    return Effect("", 1, *figures, residual_df=df, least_p_value=least)
 
 
-def _corrected(tests: Sequence[Pair]) -> list[Pair]:
+def _corrected(by_pair: Mapping[tuple[int, int], Pair]) -> list[Pair]:
+    tests = [by_pair[pair] for pair in sorted(by_pair)]
     p_values = np.array([one.p_value for one in tests], dtype=float)
     corrected = zip(holm(p_values).tolist(), false_discovery_rates(p_values).tolist(), strict=True)
     return [
         replace(one, adjusted_p_value=p, false_discovery_rate=rate) if one.p_value else one
         for one, (p, rate) in zip(tests, corrected, strict=True)
     ]
-
-
-def _pair_test(groups: Groups, first: str, second: str, kept: Indices, layout: Layout) -> PairTest:
-    """The marginal test of the term, as if the other categories had not been sampled."""
-    tester, name = groups.tester, groups.name
-    products, sides = double_centre(_among(tester.response.matrix, kept)), groups.codes[kept]
-    contrast = np.diff(indicators(renumbered(sides)) / np.bincount(renumbered(sides)))[:, 0]
-    distance = math.sqrt(max(float(contrast @ products @ contrast), 0) * tester.response.unit)
-    if np.trace(products) <= RANK_TOLERANCE:
-        return PairTest(name, first, second, 0, 0.0, 0.0, math.nan, None, None, distance)
-    response = Response.of_products(products)
-    model = tester.model.take(kept, replace(response, unit=response.unit * tester.response.unit))
-    if len(own := model.parts[name]) > 1:  # two cells are two groups, whatever sets them apart
-        blocks = {n: v for n, v in model.blocks.items() if not set(own) & set(model.parts[n])}
-        parts, values = {**model.parts, name: (name,)}, {**model.values, name: sides.astype(float)}
-        blocks[name] = indicators(renumbered(sides))
-        model = replace(model, blocks=blocks, parts=parts, values=values)
-    blocks = {n: v for n, v in model.blocks.items() if n not in layout.names or layout.are_strata}
-    test = Nested(replace(model, blocks=blocks | {name: model.blocks[name]}), layout).term(
-        name, True
-    )
-    figures = (
-        test.residual_df or 0,
-        test.inertia,
-        test.r_squared or 0.0,
-        test.pseudo_f,
-        test.p_value,
-    )
-    more = {"error_term": test.error_term, "least_p_value": test.least_p_value}
-    return PairTest(name, first, second, *figures, None, distance, **more)  # type: ignore[arg-type]

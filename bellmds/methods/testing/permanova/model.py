@@ -1,7 +1,9 @@
 """PERMANOVA: `fit`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
+
+import numpy as np
 
 from bellmds import rda
 from bellmds.core import checks
@@ -17,13 +19,14 @@ from bellmds.methods.shared.responses import (
 )
 from bellmds.methods.testing.permanova.groups import (
     CENTRES,
-    dispersion_pairs,
-    dispersion_test,
+    Groups,
     groups_of,
-    pair_tests,
 )
 from bellmds.methods.testing.permanova.result import DispersionTest, PairTest, PermanovaResult
-from bellmds.results.fitting import fitting
+from bellmds.numerics.correspondence.constrained import Response
+from bellmds.numerics.linear import RANK_TOLERANCE, leading_eigenpairs
+from bellmds.results.fitting import fitting, options_for
+from bellmds.results.properties.records import circular_doubts
 from bellmds.tables.designs.analysis import LEVEL
 from bellmds.tables.designs.units import Testing
 from bellmds.tables.direction import DISSIMILARITIES, settled_kind
@@ -46,6 +49,7 @@ from bellmds.tables.variables import Variables
 @fitting(
     rda.fit,
     usage="dune_species.csv --metric braycurtis --env dune_environment.csv --terms A1,Management",
+    main="metric transform env terms by pairwise units strata categorical permutations",
 )
 def fit(
     data: Any,
@@ -65,6 +69,8 @@ def fit(
     metric: str | None = None,
     transform: str | Sequence[str] = (),
     between: str | None = None,
+    tree: Any = None,
+    step_across: bool | None = None,
     correction: str | None = None,
     drop_empty: bool = False,
     seed: int = 0,
@@ -102,29 +108,23 @@ def fit(
     >>> round(result.pseudo_f, 1), round(result.r_squared, 3), result.p_value < 0.05
     (96.0, 0.941, True)
     """
-    testing, by = (
-        Testing.checked(permutations, strata, units, seed, jobs),
-        checked_by(by, ("term", "margin")),
-    )
+    testing = Testing.checked(permutations, strata, units, seed, jobs)
+    by, steps = checked_by(by, ("term", "margin")), parse_transforms(transform)
     checks.choice("kind", kind, KINDS)
-    steps = parse_transforms(transform)
-    if is_raw(metric):
-        require_distances(kind)
-    roles = {"terms": terms, "condition": condition, "categorical": categorical}
-    if is_raw(metric) and isinstance(data, Input) and data.reading.layout in SOURCE_LAYOUTS:
-        data, metric, steps = Measure(metric, steps).proximities(data, kind)[0], None, ()
-    elif between:
-        raw = as_raw(data, parse_metric(str(Measure(metric, between=between).metric))[0], (), steps)
-        if side_of_objects(raw, between) == "columns":
-            data = as_table(raw.coded()[0] if isinstance(raw, Variables) else raw).transposed()
-    table, matched = _distances(
-        data, env, metric, steps, labels, **roles, drop_empty=drop_empty, testing=testing
-    )
+    checks.choice("dispersions", dispersions, (False, True))
+    checks.choice("centre", centre, CENTRES)
+    metric = str(metric).lower() if is_raw(metric) else None
+    measure = Measure(metric, steps, between, tree=tree, step_across=step_across)
+    roles = {"terms": terms, "condition": condition, "categorical": categorical, "testing": testing}
+    table, matched = _distances(data, env, measure, kind, labels, drop_empty=drop_empty, **roles)
+    design, rows = matched.design, tuple(table.rows[i] for i in matched.kept)
+    if not design.terms.names:
+        raise InputError(" ".join(["there are no terms to test.", *design.doubts]))
+    depths = unequal_depths(totals_of(getattr(origin_of(table), "raw", None)), design)
     kind = settled_kind([table], kind)
-    if not matched.design.terms.names:
-        raise InputError(" ".join(["there are no terms to test.", *matched.design.doubts]))
     response, conversion, doubts = distance_response(table, matched.kept, kind, correction)
-    tester = Tester(response, matched.design, testing, by)
+    del table  # which for 10,000 samples is 800 MB
+    tester = Tester(response, design, testing, by)
     grouping = groups_of(tester)
     if checks.choice("pairwise", pairwise, (False, True)) and not grouping:
         raise InputError(
@@ -132,61 +132,67 @@ def fit(
             "codes, name it in --categorical."
         )
     fields = tester.fields()
-    checks.choice("dispersions", dispersions, (False, True))
-    checks.choice("centre", centre, CENTRES)
-    mains = [one for one in grouping if dispersions and one.name in matched.design.env.columns]
-    spreads = [test for one in mains if (test := dispersion_test(one, centre))]
-    pairs = [test for one in grouping if pairwise for test in pair_tests(one)]
-    depths = unequal_depths(
-        totals_of(origin.raw if (origin := origin_of(table)) else None), matched.design
-    )
-    doubts += [*matched.doubts, *tester.doubts, *_spread_doubts(spreads), *map(str, depths)]
+    mains = [one for one in grouping if dispersions and one.name in design.env.columns]
+    each = (one.dispersions(centre, np.arange(len(rows)), one.layout) for one in mains)
+    spreads = tuple(filter(None, each))
+    both = [one.pairwise(centre if one in mains else None) for one in grouping if pairwise]
+    pairs = tuple(test for tests, _ in both for test in tests)
+    doubts += [*matched.doubts, *tester.doubts, *_doubts(spreads, pairs, permutations)]
     return PermanovaResult(
         **fields,
-        labels=tuple(table.rows[i] for i in matched.kept),
+        **(_picture(response, grouping) if grouping else {}),
+        labels=rows,
         dropped_rows=matched.dropped,
         inertia=response.unit,
-        dispersion_tests=tuple(spreads),
-        pairwise_tests=tuple(pairs),
-        dispersion_pairs=tuple(
-            t for one in mains if pairwise for t in dispersion_pairs(one, centre)
-        ),
+        unit_effects=tester.unit_effects,
+        dispersion_tests=spreads,
+        pairwise_tests=pairs,
+        dispersion_pairs=tuple(test for _, tests in both for test in tests),
         depths=depths,
-        metric=str(metric).lower() if is_raw(metric) else None,
+        metric=metric,
         transform=steps,
         correction=correction,
         constant=conversion.constant,
-        warnings=announce([*doubts, *_pair_doubts(pairs, testing.permutations)]),
+        warnings=announce([*doubts, *map(str, depths), *circular_doubts(tester.names)]),
     )
 
 
 def _distances(
-    data: Any, env: Any, metric: str | None, steps: Sequence[str], labels: Labels, **roles: Any
+    data: Any, env: Any, measure: Measure, kind: str, labels: Labels, **roles: Any
 ) -> tuple[Table, Matched]:
-    if metric is not None and is_raw(metric):
-        raw = relabelled(as_raw(data, parse_metric(metric)[0], (), steps), labels)
-        raw, matched = match_raw(raw, env, **roles)
-        drop_empty = roles["drop_empty"]
-        return between_rows(raw, metric=metric, transform=steps, drop_empty=drop_empty), matched
-    if steps:
-        raise InputError("--transform applies to raw data, so it needs --metric")
+    if measure.metric and not (isinstance(data, Input) and data.reading.layout in SOURCE_LAYOUTS):
+        require_distances(kind)
+        raw = as_raw(data, parse_metric(measure.metric)[0], (), measure.transform)
+        if measure.between and side_of_objects(raw, measure.between) == "columns":
+            raw = as_table(raw.coded()[0] if isinstance(raw, Variables) else raw).transposed()
+        raw, matched = match_raw(relabelled(raw, labels), env, **roles)
+        options = options_for(between_rows, vars(measure) | {"drop_empty": roles["drop_empty"]})
+        return between_rows(raw, **options), matched
     names = None if labels is None else list(labels)
-    table = relabelled(as_square(data), names, names)
+    table = relabelled(as_square(measure.proximities(data, kind)[0]), names, names)
     return table, match_samples(table, table.rows, env, **roles)
 
 
-def _spread_doubts(tests: Sequence[DispersionTest]) -> list[str]:
-    return [
-        f"The categories of {one.name} differ in dispersion (p = {one.p_value:.3g}). A small p "
-        f"value for {one.name} may come from that, and need not mean that their centres differ."
-        for one in tests
-        if one.p_value and one.p_value <= LEVEL
-    ]
+def _picture(response: Response, grouping: Sequence[Groups]) -> dict[str, Any]:
+    """The fields from which the groups are drawn."""
+    shares, axes = leading_eigenpairs(response.matrix, 2)
+    return {
+        "scores": axes * np.sqrt(response.unit * np.where(shares > RANK_TOLERANCE, shares, 0)),
+        "score_shares": shares,
+        "groupings": tuple(one.as_values() for one in grouping),
+    }
 
 
-def _pair_doubts(pairs: Sequence[PairTest], permutations: int) -> list[str]:
-    untested = [one.label for one in pairs if permutations and one.p_value is None]
-    return [
-        "Some pairs cannot be tested, since they have too few distinct samples or the other "
-        f"terms separate them already: {name_some(untested)}."
-    ] * bool(untested)
+def _doubts(
+    spreads: Sequence[DispersionTest], pairs: Sequence[PairTest], permutations: int
+) -> Iterator[str]:
+    for one in (one for one in spreads if (one.p_value or 1) <= LEVEL):
+        yield (
+            f"The categories of {one.name} differ in dispersion (p = {one.p_value:.3g}). A small p "
+            f"value for {one.name} may come from that, and need not mean that their centres differ."
+        )
+    if untested := [one.label for one in pairs if permutations and one.p_value is None]:
+        yield (
+            "Some pairs cannot be tested, since they have too few distinct samples or the other "
+            f"terms separate them already: {name_some(untested)}."
+        )

@@ -7,9 +7,10 @@ from bellmds.methods.shared.depths import Depths
 from bellmds.methods.shared.effects import effects_table, partition_table
 from bellmds.results.base import ResultWithoutMap
 from bellmds.results.declared import derived, number, result, setting, table
+from bellmds.results.properties.records import PointValues
 from bellmds.results.tabulating import of_records
 from bellmds.tables.designs.analysis import Effect
-from bellmds.tables.table import MixedTable, Table
+from bellmds.tables.table import MixedTable, Table, axis_names
 
 _OF_A_PAIR = "pseudo_f p_value adjusted_p_value false_discovery_rate"
 
@@ -33,15 +34,10 @@ class DispersionTest:
 
 
 @dataclass(frozen=True)
-class DispersionPair:
+class _Pair:
     name: str
     first: str
     second: str
-    difference: float  # the second's mean distance less the first's
-    pseudo_f: float
-    p_value: float | None
-    adjusted_p_value: float | None = None
-    false_discovery_rate: float | None = None
 
     @property
     def label(self) -> str:
@@ -49,12 +45,18 @@ class DispersionPair:
 
 
 @dataclass(frozen=True)
-class PairTest:
+class DispersionPair(_Pair):
+    difference: float  # the second's mean distance less the first's
+    pseudo_f: float
+    p_value: float | None
+    adjusted_p_value: float | None = None
+    false_discovery_rate: float | None = None
+
+
+@dataclass(frozen=True)
+class PairTest(_Pair):
     """A term, tested on the samples of two of its categories after the other terms."""
 
-    name: str
-    first: str
-    second: str
     residual_df: int
     inertia: float
     r_squared: float  # of the two categories' own sum of squares
@@ -66,22 +68,20 @@ class PairTest:
     error_term: str = "residual"
     least_p_value: float | None = None
 
-    @property
-    def label(self) -> str:
-        return f"{self.name}: {self.first} - {self.second}"
-
 
 @result(
     "permanova",
     "permutational multivariate analysis of variance",
     fit="r_squared",
-    charts="partition dispersions*",
+    charts="groups* partition dispersions*",
     main="r_squared",
     exempt="model_test term_tests marginal_tests depths dispersion_tests pairwise_tests "
-    "dispersion_pairs",
+    "dispersion_pairs unit_effects scores score_shares groupings",
 )
 class PermanovaResult(ResultWithoutMap):
     """Inertia is the sum of squares: that of all pairs' dissimilarities, over the samples."""
+
+    summary_tables = "tests pairwise_tests"
 
     r_squared: float
     adjusted_r_squared: float | None
@@ -94,6 +94,7 @@ class PermanovaResult(ResultWithoutMap):
     depths: tuple[Depths, ...] = ()
     term_tests: tuple[Effect, ...]
     marginal_tests: tuple[Effect, ...]
+    unit_effects: tuple[Effect, ...] = ()  # the residual's parts between units
     dispersion_tests: tuple[DispersionTest, ...]
     pairwise_tests: tuple[PairTest, ...]
     dispersion_pairs: tuple[DispersionPair, ...] = ()
@@ -112,6 +113,9 @@ class PermanovaResult(ResultWithoutMap):
     transform: tuple[str, ...] = setting()
     correction: str | None
     constant: float  # that of Lingoes or Cailliez, or else 0
+    groupings: tuple[PointValues, ...] = ()  # each sample's category, for each categorical term
+    scores: Array | None = None  # (samples, 2): principal coordinates, on which they are drawn
+    score_shares: Array | None = None  # of the sum of squares
 
     @derived(table("tests of the model and its terms"))
     def _tests(self) -> Table:
@@ -125,7 +129,7 @@ class PermanovaResult(ResultWithoutMap):
     def _dispersion_tests(self) -> Table:
         return of_records(self.dispersion_tests, "df residual_df pseudo_f p_value error_term")
 
-    @derived(table("distances of the samples from their centres"))
+    @derived(table("mean distances of the samples from their centres"))
     def _dispersions(self) -> Table:
         tests = self.dispersion_tests
         sizes = [size for one in tests for size in one.sizes]
@@ -133,7 +137,14 @@ class PermanovaResult(ResultWithoutMap):
         rows = [f"{one.name}:{category}" for one in tests for category in one.categories]
         return MixedTable.of(rows, {"samples": sizes, "mean_distance": means})
 
-    @derived(table())
+    @derived(table("principal coordinates and categories of the samples", listed=False))
+    def _scores(self) -> Table | None:
+        if self.scores is None:
+            return None
+        cells = dict(zip(axis_names(2), self.scores.T, strict=True))
+        return MixedTable.of(self.labels, cells | {one.name: one.names() for one in self.groupings})
+
+    @derived(table("each sample's distance from its centre", listed=False))
     def _centroid_distances(self) -> Table:
         return MixedTable.of(
             self.labels, {one.name: one.distances for one in self.dispersion_tests}
@@ -141,7 +152,7 @@ class PermanovaResult(ResultWithoutMap):
 
     @derived(table("tests of pairs of categories"))
     def _pairwise_tests(self) -> Table:
-        columns = f"residual_df inertia r_squared {_OF_A_PAIR} distance error_term"
+        columns = f"r_squared {_OF_A_PAIR} distance inertia residual_df error_term"
         return of_records(self.pairwise_tests, columns, "label")
 
     @derived(table("tests of pairs of dispersions"))

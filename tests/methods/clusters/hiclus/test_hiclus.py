@@ -8,12 +8,12 @@ from scipy.cluster.hierarchy import cophenet, linkage
 from scipy.spatial.distance import pdist, squareform
 
 from bellmds import InputError, hiclus, pcoa
-from bellmds.methods.clusters.common.loops import enclosed
 from bellmds.methods.clusters.hiclus import findings
+from bellmds.methods.clusters.shared import enclosed
 from bellmds.show.plots.charts import Curve
 from tests.jobs import JOBS
 from tests.methods.clusters.common.outputs import checked_outputs, doubted
-from tests.support import DATA, bellmds, load, read_only, reference
+from tests.support import DATA, ROOT, bellmds, load, read_only, reference
 
 JOB = JOBS["hiclus"]
 
@@ -114,6 +114,8 @@ def test_doubts_and_small_trees():
         ([[0, 1], [2, 0]], {}, "not symmetric"),
         ([[0]], {}, "one object"),
         ([1, 2, 3], {"clusters": 4}, "too few for 4 clusters"),
+        ([1, 2, 3], {"clusters": "2..4"}, "a range such as 2-10"),
+        ([1, 2, 3], {"kind": "similarities", "method": "ward"}, "Use --method average"),
         ([1, 2, 3], {"configuration": [[0, 1], [1, 0]]}, "2 entries"),
     ],
 )
@@ -128,3 +130,32 @@ def test_the_order_of_objects_and_a_falling_transform_change_nothing(seed, order
     tree = np.asarray(hiclus.fit(d, method=method).ultrametric())
     other = hiclus.fit(np.exp(-d)[np.ix_(order, order)], method=method, kind="similarities")
     assert pairs(other.ultrametric()) == pytest.approx(np.exp(-pairs(tree[np.ix_(order, order)])))
+
+
+@pytest.mark.parametrize("method", ["average", "ward"])
+def test_the_mites_give_rs_trees_and_silhouettes(method):
+    options = {"metric": "euclidean", "transform": "hellinger", "method": method}
+    result = hiclus.fit(ROOT / "tests/data/studies/mite.csv", clusters="2-12", **options)
+    theirs = reference("groups_and_surfaces")["hclust"][method]
+    assert result.levels == pytest.approx(theirs["heights"])
+    assert result.cophenetic_correlation == pytest.approx(theirs["cophenetic"])
+    assert result.silhouettes == pytest.approx(theirs["silhouette_2_to_12"])
+    assert len({*zip(result.cut(8), theirs["cut8"], strict=True)}) == 8
+
+
+@pytest.mark.parametrize("method", ["single", "complete", "average", "ward"])
+def test_planted_clusters_are_recommended_and_named(method):
+    points = 9 * np.eye(4)[np.arange(24) % 4] + np.random.default_rng(0).normal(size=(24, 4))
+    result = hiclus.fit(pdist(points), method=method, clusters=range(2, 9))
+    assert result.recommended == 4 and result.clusters[0] == ("1", "5", "9", "13", "17", "21")
+    uncut = hiclus.fit(pdist(points) * 1e200, method=method)
+    assert uncut.memberships is None and uncut.silhouettes[:7] == pytest.approx(result.silhouettes)
+    assert "Cluster 1 (6 members): 1, 5, 9, 13, 17 and 21." in uncut.findings()
+
+
+@given(st.permutations(range(12)), st.sampled_from(["single", "complete", "average", "ward"]))
+def test_ties_are_settled_whatever_the_order_of_rows(order, method):
+    d = squareform(np.random.default_rng(0).integers(1, 4, 66).astype(float))
+    moved = hiclus.fit(d[np.ix_(order, order)], method=method, labels=order)
+    tree = hiclus.fit(d, method=method).ultrametric()
+    assert np.array_equal(moved.ultrametric(), tree[np.ix_(order, order)], equal_nan=True)

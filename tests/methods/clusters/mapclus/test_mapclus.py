@@ -102,3 +102,12 @@ def test_the_outputs_agree_and_other_clusters_differ(tmp_path):
     assert len(result.charts()["loops"].layers) == 1 + 4
     bellmds("mapclus", DATA / "voting.csv", "--clusters", 3, "-o", other := tmp_path / "other.txt")
     assert "DIFFERENT" in bellmds("compare", other, tmp_path / "result.json", code=1).stdout
+
+
+def test_a_range_recommends_the_planted_number_and_none_for_noise():
+    noise = np.random.default_rng(0).normal(0, 0.15, 190)
+    data = squareform(planted(20, 3)[0], checks=False) + noise
+    result = mapclus.fit(data, kind="similarities", clusters="1-5", starts=2)
+    assert result.recommended == len(result.clusters) == 3 and result.vaf == result.vaf_by_count[2]
+    result = mapclus.fit(noise, kind="similarities", clusters=range(1, 4), starts=2)
+    assert result.recommended == 0 and "noise" in result.findings()[0]

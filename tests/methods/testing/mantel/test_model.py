@@ -16,7 +16,7 @@ from tests.methods.shared.constrained import (
     assert_near_p,
     through_files,
 )
-from tests.support import DATA, bellmds, shuffled_orders
+from tests.support import DATA, bellmds, shuffled_orders, solutions
 
 JOB = JOBS["mantel"]
 
@@ -76,7 +76,7 @@ def test_labels_match_the_objects_and_units_and_jobs_do_not_matter():
         ((BRAY, BRAY * 0 + 1), {}, "every pair has the same value"),
         ((BRAY, NOISE, NOISE * 2), {}, "second matrix correlates perfectly"),
         ((BRAY, NOISE[:171]), {}, "19 entries"),
-        ((BRAY, NOISE), {"strata": "Use"}, "both or neither"),
+        ((BRAY, NOISE), {"strata": "Use"}, "columns of --env"),
         ((BRAY, NOISE), {"third_metric": "euclidean"}, "no third input"),
         ((BRAY, NOISE), {"second_transform": "sqrt"}, "needs --second-metric"),
         (([1], [2]), {}, "too few"),
@@ -94,4 +94,45 @@ def test_the_command(tmp_path):
     flags = ["--metric", "braycurtis", "--second-metric", "precomputed"]
     result = through_files(tmp_path, "mantel", species, path, *flags)
     assert_allclose(result.correlation, mantel.fit(species, habitat, **RAW).correlation)
-    assert "two or three" in bellmds("mantel", path, code=2).stderr
+    assert "needs a second input" in bellmds("mantel", path, code=2).stderr
+
+
+def test_named_columns_make_the_other_matrices():
+    places = pd.DataFrame(
+        {"lat": np.linspace(-60, 70, 20), "lon": np.linspace(170, 200, 20) ** 2 % 180}, ENV.index
+    )
+    env = ENV.join(places)
+    north, east = np.radians(places.to_numpy()).T
+    globe = np.c_[np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
+    soil, arcs = pdist(ENV[["A1", "Moisture"]], "seuclidean"), 2 * np.arcsin(pdist(globe) / 2)
+    columns = {"second_columns": "A1,Moisture", "third_columns": "lat,lon"}
+    result = mantel.fit(DUNE, metric="braycurtis", env=env[::-1], permutations=0, **columns)
+    assert_allclose(result.correlations, np.corrcoef([BRAY, soil, arcs]))
+    assert mantel.fit(BRAY, env=ENV, second_columns="Use", permutations=0).metrics[1] == "gower"
+
+
+@pytest.mark.parametrize("form", ["columns", "matrix", "raw"])
+def test_drop_empty_leaves_out_what_another_file_lacks(form, tmp_path):
+    depths, path = ENV[["A1"]].astype(float)[2:], tmp_path / "other.csv"
+    square = pd.DataFrame(squareform(pdist(depths)), depths.index, depths.index)
+    {"columns": depths, "matrix": square, "raw": depths.assign(more=1.5)}[form].to_csv(path)
+    flags = {
+        "columns": ["--env", path, "--second-columns", "A1"],
+        "matrix": [path, "--second-metric", "precomputed"],
+        "raw": [path, "--second-metric", "euclidean"],
+    }[form]
+    job = "mantel", DATA / "dune_species.csv", *flags, "--metric", "braycurtis"
+    assert "1, 2" in bellmds(*job, code=2).stderr
+    [found] = solutions(tmp_path, *job, "--drop-empty")
+    assert_allclose(
+        found["correlation"], np.corrcoef(pdist(DUNE[2:], "braycurtis"), pdist(depths))[0, 1]
+    )
+
+
+def test_samples_of_one_site_count_as_one():
+    sites, random = np.arange(40) // 5, np.random.default_rng(3)
+    first = pdist(random.normal(size=(8, 3))[sites] + 0.1 * random.normal(size=(40, 3)))
+    options = {"env": {"site": sites, "x": random.normal(size=8)[sites]}, "second_columns": "x"}
+    loose, whole = mantel.fit(first, **options), mantel.fit(first, units="site", **options)
+    assert (whole.pair_count, whole.error_term) == (28, "site")
+    assert loose.p_value < 0.05 < whole.p_value

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from scipy.spatial.distance import pdist, squareform
 from scipy.stats import f_oneway, levene
 
-from bellmds import InputError, permanova
+from bellmds import InputError, pcoa, permanova
 from bellmds.numerics.correspondence import constrained
 from bellmds.numerics.dispersion import Dispersion
 from bellmds.numerics.shuffling import holm
@@ -21,7 +21,7 @@ from tests.methods.shared.constrained import (
     assert_near_p,
     through_files,
 )
-from tests.support import bellmds
+from tests.support import assert_same_axes, bellmds
 
 JOB = JOBS["permanova"]
 
@@ -166,7 +166,7 @@ def test_the_kernel_for_groups_gives_the_same_p_value(monkeypatch):
     env = {"g": (np.arange(20) ** 2 % 7).astype(str), "block": np.arange(20) % 2}
     options = {"env": env, "strata": "block", "dispersions": False}
     expected = permanova.fit(BRAY, **options).p_value
-    monkeypatch.setattr(constrained, "_FEWEST_FOR_THE_KERNEL", (0, 0))
+    monkeypatch.setattr(constrained, "_LEAST_FOR_THE_KERNEL", 0)
     monkeypatch.delattr(constrained, "_Statistic")
     assert 0.02 < permanova.fit(BRAY, **options).p_value == expected < 0.98
 
@@ -211,3 +211,22 @@ def test_the_command(tmp_path):
     result = through_files(tmp_path, "permanova", path, "--env", ENV_FILE, *flags)
     assert result.p_value == meadows(terms="Moisture").p_value
     assert result.term_tests[0].df == 3
+
+
+def test_the_first_picture_shows_the_groups_on_principal_coordinates():
+    result = meadows(terms=["Management", "Use", "A1"], permutations=199)
+    assert_same_axes(result.scores, pcoa.fit(BRAY).coordinates, 1e-9)
+    name, chart = next(iter(result.charts().items()))
+    assert name == "groups" and [len(one.positions) for one in chart.layers] == [3, 5, 6, 6]
+    assert result.to_frame("scores")["Use"].tolist() == ENV["Use"].tolist()
+    said = " ".join(result.findings())
+    assert all(f"{one.name} ({one.r_squared:.1%}" in said for one in result.term_tests)
+
+
+def test_pairs_of_plain_groups_get_the_p_values_of_the_general_test():
+    env = {"g": np.repeat(list("abcd"), [4, 4, 9, 9])}
+    data = np.random.default_rng(0).normal(size=(26, 3))
+    for pair in permanova.fit(pdist(data), env=env, terms="g", pairwise=True).pairwise_tests:
+        kept = np.isin(env["g"], [pair.first, pair.second])
+        alone = permanova.fit(pdist(data[kept]), env={"g": env["g"][kept]}).model_test
+        assert (pair.p_value, pair.least_p_value) == (alone.p_value, alone.least_p_value)

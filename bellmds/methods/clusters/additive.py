@@ -1,16 +1,17 @@
 """The fit of overlapping clusters to the matrices of one or more sources."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from bellmds.core import checks
-from bellmds.core.arrays import Array, Mask
+from bellmds.core.arrays import Array, Indices, Mask
 from bellmds.core.errors import InputError, counted
 from bellmds.core.parallel import random_stream
 from bellmds.core.search import MINIMUM, Search, Start, search
+from bellmds.methods.clusters.shared import cluster_counts
 from bellmds.methods.shared.squares import direction_doubts, every_pair
 from bellmds.numerics.clusters import overlapping
 from bellmds.numerics.ordering import content_ranks
@@ -22,25 +23,20 @@ _MOST_CLUSTERS = 200
 _ZERO = 1e-9  # as a weight or a VAF
 
 
-class Fit(NamedTuple):
-    shared: dict[str, Any]  # the fields of a result that do not depend on the source
-    by_source: dict[str, Array]  # those that do, with a row for each
-    doubts: list[str]
-
-
 def fit_clusters(
     tables: Sequence[Table],
     program: str,
-    clusters: int | None,
+    clusters: Any,
     kind: str,
     starts: int | None,
     seed: int,
     jobs: int,
     conditional: bool = False,
-) -> Fit:
+) -> tuple[dict[str, Any], dict[str, Any], list[str]]:
+    """The fields of a result that all sources share, those with a row for each, and doubts."""
     kind = settled_kind(tables, checks.choice("kind", kind, KINDS))
     sign = 1 if kind in LARGE_MEANS_CLOSE else -1
-    labels, wanted = tables[0].rows, _cluster_count(tables[0], clusters)
+    labels, counts = tables[0].rows, _counts(tables[0], clusters)
     checks.require_memory(64 * len(tables) * len(labels) ** 2, f"{program} of these data")
     doubts = direction_doubts(tables, kind)
     similarities = sign * np.array([every_pair(table, program).values for table in tables])
@@ -50,16 +46,13 @@ def fit_clusters(
     data, means, unit = overlapping.standardised((similarities - low[..., None]) / span[..., None])
     ranks = content_ranks(data.mean(axis=2))[0]  # so that the order of the objects plays no part
     order = ranks.argsort()
-    found = search(
-        partial(_attempt, np.ascontiguousarray(data[order][:, order]), wanted, seed),
-        same=np.array_equal,
-        starts=starts,
-        jobs=jobs,
-        least=10,
-        most=40,
-        tolerance=1e-8,
-    )
-    members = found.best[:, ranks]
+    attempt = partial(_attempt, np.ascontiguousarray(data[order][:, order]), seed)
+    best_of = partial(search, same=np.array_equal, least=10, most=40, tolerance=1e-8)
+    searches = [best_of(partial(attempt, count), starts=starts, jobs=jobs) for count in counts]
+    fits = np.array([overlapping.regression(data, one.best[:, ranks])[1] for one in searches])
+    savings = _savings(fits, np.array(counts), len(labels), len(tables))
+    chosen = int(savings.argmax()) if savings.max() > 0 else 0
+    members = searches[chosen].best[:, ranks]
     coefficients, vaf = overlapping.regression(data, members)
     weights = unit * np.where(coefficients[:, 1:] > _ZERO, coefficients[:, 1:], 0.0)
     constants = means + unit * coefficients[:, 0]
@@ -72,9 +65,12 @@ def fit_clusters(
         "memberships": members.T,
         "unique_vaf": np.array([vaf - overlapping.regression(data, one)[1] for one in without]),
         "kind": str(kind),
-        "starts": found.starts,
-        "repeats": found.repeats,
+        "starts": searches[chosen].starts,
+        "repeats": searches[chosen].repeats,
     }
+    if counts[1:]:
+        best = counts[chosen] if savings.max() > 0 else 0
+        shared |= {"cluster_counts": tuple(counts), "vaf_by_count": fits, "recommended": best}
     left = (observed - fitted) / span
     by_source = {
         "weights": weights,
@@ -85,24 +81,31 @@ def fit_clusters(
         "data_constants": sign * (low + span * constants[:, None])[:, 0],
         "vaf_by_source": 1 - (left**2).mean(axis=1) / (observed / span).var(axis=1),
     }
-    return Fit(shared, by_source, doubts + _doubts(found, wanted, vaf))
+    return shared, by_source, [*doubts, *_doubts(searches[chosen], counts[chosen], vaf)]
 
 
-def _cluster_count(table: Table, clusters: int | None) -> int:
-    count = len(table.rows)
-    if count < 3:
-        raise InputError(
-            f"{table.name} has {counted(count, 'object')}, and clusters need at least 3"
-        )
-    if clusters is None:
-        return min(count // 3, 8)
+def _counts(table: Table, clusters: Any) -> Sequence[int]:
+    if (count := len(table.rows)) < 3:
+        objects = counted(count, "object")
+        raise InputError(f"{table.name} has {objects}, and clusters need at least 3")
+    counts = [min(count // 3, 8)] if clusters is None else cluster_counts(clusters)
     pairs = count * (count - 1) // 2
-    if checks.integer("clusters", clusters, 1, _MOST_CLUSTERS) > pairs - 2:
+    if checks.integer("clusters", counts[-1], 1, _MOST_CLUSTERS) > pairs - 2:
         raise InputError(
-            f"{clusters} clusters are too many for {table.name}: they would fit its {pairs} pairs "
-            "exactly, whatever the values. Ask for fewer with --clusters."
+            f"{counts[-1]} clusters are too many for {table.name}: they would fit its {pairs} "
+            "pairs exactly, whatever the values. Ask for fewer with --clusters."
         )
-    return clusters
+    return counts
+
+
+def _savings(fits: Array, clusters: Indices, objects: int, sources: int) -> Array:
+    """By how much each solution shortens a description of the data, in nats.
+
+    A cluster costs a yes or no for each object, and Schwarz's ½ log(pairs) for each weight.
+    """
+    pairs = objects * (objects - 1) / 2
+    cost = objects * np.log(2) + sources * np.log(pairs) / 2
+    return np.asarray(-sources * pairs / 2 * np.log(np.maximum(1 - fits, _ZERO)) - clusters * cost)
 
 
 def _ranges(observed: Array, tables: Sequence[Table], conditional: bool) -> tuple[Array, Array]:
@@ -116,33 +119,32 @@ def _ranges(observed: Array, tables: Sequence[Table], conditional: bool) -> tupl
     return low, high - low
 
 
-def _attempt(data: Array, clusters: int, seed: int, number: int) -> tuple[Mask, Start]:
+def _attempt(data: Array, seed: int, clusters: int, number: int) -> tuple[Mask, Start]:
     """The clusters that have a weight, the heaviest first."""
     members, vaf, sweeps = overlapping.one_start(data, clusters, random_stream(seed, number))
     totals = overlapping.regression(data, members)[0][:, 1:].sum(axis=0)
     order = np.lexsort((*~members.T[::-1], -totals.round(10)))
-    return members[order[totals[order] > _ZERO]], Start(
-        "random", max(1 - vaf, 0.0), sweeps, MINIMUM
-    )
+    start = Start("random", max(1 - vaf, 0.0), sweeps, MINIMUM)
+    return members[order[totals[order] > _ZERO]], start
 
 
-def _doubts(found: Search[Mask], wanted: int, vaf: float) -> list[str]:
+def _doubts(found: Search[Mask], wanted: int, vaf: float) -> Iterator[str]:
     kept, count = found.best.shape
-    doubts = found.doubts()
     if found.rivals:
-        doubts = [
+        yield (
             f"{counted(found.rivals, 'other start')} fitted as well as the best with other "
             "clusters, so the data do not determine all of these. Ask for fewer with --clusters."
-        ]
+        )
+    else:
+        yield from found.doubts()
     if kept < wanted:
         reason = "they fit exactly" if vaf > 1 - _ZERO else "no further one improves the fit"
-        doubts.append(
+        yield (
             f"The data support only {kept} of the {wanted} clusters, since {reason}. The others "
             "had weights of zero, and were left out."
         )
     if kept >= count:
-        doubts.append(
+        yield (
             f"{kept} clusters are many for {count} objects, and would fit even noise well. Ask for "
             "fewer with --clusters."
         )
-    return doubts

@@ -1,1 +1,0 @@
-"""What HICLUS, MAPCLUS and INDCLUS share."""

@@ -1,0 +1,45 @@
+"""What the programs that cluster share: the number of clusters, their members, and loops."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from bellmds.core import checks
+from bellmds.core.arrays import Array, Mask
+from bellmds.core.errors import InputError
+from bellmds.show.printer.listing import Listing, Verbatim
+
+MOST_COLOURS = 12
+_TURNS = np.linspace(0, 2 * np.pi, 121) + np.pi / 2
+_DIRECTIONS = np.column_stack([np.cos(_TURNS), np.sin(_TURNS)])
+
+
+def cluster_counts(clusters: Any) -> Sequence[int]:
+    """From a number, a range, or text such as 2-10. The fewest come first."""
+    if isinstance(clusters, str):
+        if not re.fullmatch(r"[0-9]{1,6}(-[0-9]{1,6})?", clusters):
+            raise InputError(f"--clusters takes a number or a range such as 2-10, not {clusters!r}")
+        ends = sorted(map(int, clusters.split("-")))
+        clusters = range(ends[0], ends[-1] + 1)
+    listed = clusters if isinstance(clusters, range | list | tuple) and clusters else [clusters]
+    return sorted({checks.integer("clusters", one, 1) for one in listed})
+
+
+def print_members(listing: Listing, clusters: Sequence[Sequence[str]]) -> None:
+    if clusters:
+        listing.heading("members of the clusters")
+    for serial, members in enumerate(clusters, 1):
+        listing.paragraph(Verbatim(f"{listing.cased('cluster')} {serial}: {', '.join(members)}"))
+
+
+def loop(points: Array, members: Any, depth: int) -> Array:
+    """A closed curve round the members' hull, with room for `depth` levels of loops inside it."""
+    margin = (np.ptp(points, axis=0).max() or 1.0) * (0.02 + 0.011 * depth)
+    own = points[members]
+    return np.asarray(own[(own @ _DIRECTIONS.T).argmax(axis=0)] + margin * _DIRECTIONS)
+
+
+def enclosed(points: Array, outline: Array) -> Mask:
+    return np.asarray((points @ _DIRECTIONS.T <= (outline * _DIRECTIONS).sum(axis=1)).all(axis=1))

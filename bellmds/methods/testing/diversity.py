@@ -1,0 +1,291 @@
+"""The diversity of each sample, compared between groups."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from bellmds.core import checks
+from bellmds.core.arrays import Array
+from bellmds.core.errors import InputError, announce, counted
+from bellmds.methods.shared.effects_output import permutation_method
+from bellmds.methods.testing.grouped import grouped_samples, usable_samples
+from bellmds.methods.testing.permanova.charts import pair_findings, strip_chart
+from bellmds.methods.testing.permanova.groups import Groups, as_response
+from bellmds.methods.testing.permanova.result import PairTest
+from bellmds.results.base import ResultWithoutMap
+from bellmds.results.declared import column, derived, number, result, setting, table
+from bellmds.results.fitting import fitting
+from bellmds.results.properties.records import PointValues
+from bellmds.results.sentences import listed, p_phrase
+from bellmds.results.tabulating import of_records
+from bellmds.show.plots.charts import Bars, Chart, Points, graph_chart
+from bellmds.tables.community import Abundances, as_abundances
+from bellmds.tables.designs.analysis import Effect, Nested
+from bellmds.tables.designs.units import Testing, renumbered
+from bellmds.tables.labels import Labels, Names
+from bellmds.tables.table import MixedTable, Table
+
+_NAMES = {
+    "shannon": "Shannon's diversity",
+    "richness": "Richness",
+    "rarefied_richness": "Rarefied richness",
+    "simpson": "Simpson's diversity",
+    "chao1": "Chao1",
+}
+
+
+@result(
+    "diversity",
+    "the diversity of each sample",
+    fit="mean_shannon",
+    charts=" ".join([*_NAMES, "effort"]),
+    main="mean_shannon",
+    exempt="grouping tests pairwise_tests",
+)
+class DiversityResult(ResultWithoutMap):
+    """Chao1 and rarefied richness need counts, and are None for other amounts."""
+
+    main_table = "diversity"
+    summary_tables = "means tests"
+
+    totals: Array = column("diversity", "total", "diversity of each sample")
+    richness: Array = column("diversity", "richness")
+    shannon: Array = column("diversity", "shannon")
+    simpson: Array = column("diversity", "simpson")
+    chao1: Array | None = column("diversity", "chao1")
+    rarefied_richness: Array | None = column("diversity", "rarefied_richness")
+    mean_shannon: float = number("mean of shannon's index")
+    depth: int | None  # to which richness was rarefied
+    grouping: PointValues | None
+    tests: tuple[Effect, ...]  # of each index, between the groups
+    pairwise_tests: tuple[PairTest, ...]
+    permutations: int = setting()
+    strata: str | None
+    units: tuple[str, ...] = setting()
+
+    @property
+    def indices(self) -> dict[str, Array]:
+        return {name: own for name in _NAMES if (own := getattr(self, name)) is not None}
+
+    @derived(column("diversity", "group"))
+    def _groups(self) -> list[str] | None:
+        return self.grouping.names() if self.grouping else None
+
+    def group_means(self, values: Array) -> Array:
+        assert self.grouping
+        codes, known = self.grouping.values.astype(int), ~np.isnan(values)
+        counts = np.bincount(codes, known)
+        return np.bincount(codes, np.nan_to_num(values)) / np.where(counts, counts, np.nan)
+
+    @derived(table("means of the groups"))
+    def _means(self) -> Table | None:
+        if not self.grouping:
+            return None
+        cells = {"samples": np.bincount(self.grouping.values.astype(int))}
+        cells |= {n: self.group_means(v) for n, v in {"total": self.totals, **self.indices}.items()}
+        return MixedTable.of(self.grouping.categories or (), cells)
+
+    @derived(table("tests between the groups"))
+    def _tests(self) -> Table:
+        return of_records(self.tests, "df residual_df r_squared pseudo_f p_value error_term")
+
+    @derived(table("tests of pairs of groups"))
+    def _pairwise_tests(self) -> Table:
+        columns = "distance pseudo_f p_value adjusted_p_value false_discovery_rate error_term"
+        return of_records(self.pairwise_tests, columns, "label")
+
+
+@fitting(
+    usage="mite.csv --env mite_env.csv --groups Shrub --plot diversity.png",
+    main="env groups depth pairwise units rarefy rank",
+)
+def fit(
+    data: Any,
+    *,
+    env: Any = None,
+    groups: str | None = None,
+    depth: int | None = None,
+    pairwise: bool = False,
+    permutations: int = 999,
+    units: Names | None = None,
+    strata: Names | None = None,
+    drop_empty: bool = False,
+    seed: int = 0,
+    jobs: int = 1,
+    labels: Labels = None,
+) -> DiversityResult:
+    """Measure how many taxa each sample has and how even they are, and compare groups.
+
+    Parameters
+    ----------
+    data : abundances
+        A table of counts or amounts, with a row for each sample.
+    groups : str
+        The column of `env` that gives each sample's group, unless that is its only column.
+    depth : int
+        Rarefied richness is that of so many individuals or reads. By default, the smallest total.
+    pairwise : bool
+        Also test each pair of groups, with Holm's correction.
+    units : list of str
+        Columns that name what was sampled repeatedly, such as site,plot, outermost first, or none.
+    strata : list of str
+        Columns such as a block. Samples are permuted only within their categories.
+
+    Examples
+    --------
+    >>> result = fit([[5, 5, 0], [8, 1, 1]])
+    >>> result.richness.tolist(), result.simpson.round(2).tolist()
+    ([2.0, 3.0], [0.5, 0.34])
+    """
+    testing = Testing.checked(permutations, strata, units, seed, jobs)
+    whole, grouping = as_abundances(data, labels=labels), None
+    if env is not None or groups or pairwise or testing.columns:
+        counts, grouping, doubts = grouped_samples(whole, env, groups, testing, drop_empty)
+    else:
+        counts, doubts = usable_samples(whole, drop_empty)
+    figures = _indices(counts, depth, doubts)
+    each = list(_of_each_index(figures, grouping)) if grouping else []
+    return DiversityResult(
+        **figures,
+        labels=counts.rows,
+        mean_shannon=float(figures["shannon"].mean()),
+        grouping=grouping.as_values() if grouping else None,
+        tests=tuple(
+            replace(Nested(g.model, g.layout).term(g.name, False), name=n) for n, g in each
+        ),
+        pairwise_tests=tuple(
+            replace(t, name=n) for n, g in each if pairwise for t in g.pairwise(None)[0]
+        ),
+        permutations=permutations if grouping else 0,
+        strata=",".join(testing.strata) or None,
+        units=grouping.layout.names if grouping else (),
+        warnings=announce(doubts),
+    )
+
+
+def _indices(counts: Abundances, depth: int | None, doubts: list[str]) -> dict[str, Any]:
+    from scipy.special import gammaln
+
+    rows, columns = counts.values.nonzero()
+    cells = counts.values[rows, columns]
+
+    def sums(values: Any) -> Array:
+        return np.bincount(rows, values, len(counts.rows)).astype(float)
+
+    totals, richness = sums(cells), sums(None)
+    shares = cells / totals[rows]
+    found: dict[str, Any] = {"totals": totals, "richness": richness}
+    found |= {"shannon": sums(-shares * np.log(shares)), "simpson": sums(shares * (1 - shares))}
+    if (cells % 1).any():
+        if depth is not None:
+            raise InputError(f"--depth needs counts, but {counts.name} holds fractions")
+        return found | dict.fromkeys(["chao1", "rarefied_richness", "depth"])
+    depth = (
+        int(totals[rows].min())
+        if depth is None
+        else checks.integer("depth", depth, 1, int(totals.max()))
+    )
+    # Hurlbert (1971): a taxon is missed with the chance C(total - count, depth) / C(total, depth).
+    whole = np.maximum(totals[rows], depth)
+    rest = np.maximum(whole - cells, depth - 1)
+    missed = (
+        gammaln(rest + 1)
+        - gammaln(rest - depth + 1)
+        - gammaln(whole + 1)
+        + gammaln(whole - depth + 1)
+    )
+    once, twice = sums(cells == 1), sums(cells == 2)
+    if not once.any():
+        doubts.append(
+            "No count is 1, as after denoising. Chao1 needs those, and only repeats richness."
+        )
+    if shallow := int((totals < depth).sum()):
+        doubts.append(
+            f"With a total below {depth:,}, {counted(shallow, 'sample')} cannot be rarefied."
+        )
+    found["chao1"] = richness + once * (once - 1) / (2 * (twice + 1))
+    found["rarefied_richness"] = np.where(totals < depth, np.nan, sums(-np.expm1(missed)))
+    return found | {"depth": depth}
+
+
+def _of_each_index(figures: dict[str, Any], grouping: Groups) -> Iterator[tuple[str, Groups]]:
+    """The groups with an index as their response, if it varies, on the samples that have it."""
+    for name in (name for name in _NAMES if figures[name] is not None):
+        kept = np.flatnonzero(~np.isnan(figures[name]))
+        values, codes = figures[name][kept], grouping.codes[kept]
+        if np.ptp(values) > 1e-9 * values.max() and np.ptp(codes):
+            model = grouping.model.take(kept, as_response(values))
+            names = [grouping.categories[k] for k in np.unique(codes)]
+            yield (
+                name,
+                Groups(model, grouping.layout.take(kept), grouping.name, names, renumbered(codes)),
+            )
+
+
+def charts(result: DiversityResult) -> dict[str, Chart]:
+    found, tests, groups = {}, {one.name: one.p_value for one in result.tests}, result.grouping
+    for name, values in result.indices.items():
+        up = (
+            f"Taxa expected among {result.depth:,}" if name == "rarefied_richness" else _NAMES[name]
+        )
+        title = _NAMES[name] + (f" ({p_phrase(p)})" if (p := tests.get(name)) else "")
+        if groups and groups.categories:
+            found[name] = strip_chart(
+                title, groups.name, up, values, groups.values.astype(int), groups.categories
+            )
+        else:
+            bars, caption = (
+                Bars(values, result.labels),
+                "The higher its bar, the more diverse a sample is.",
+            )
+            found[name] = graph_chart(title, "Sample", up, bars, caption=caption)
+    dots = Points(np.column_stack([result.totals, result.richness]), result.labels, quiet=True)
+    caption = "If the cloud rises to the right, richness partly reflects the effort of sampling."
+    return found | {
+        "effort": graph_chart("Richness and effort", "Total", "Richness", dots, caption=caption)
+    }
+
+
+def findings(result: DiversityResult) -> list[str]:
+    found, names = [], result.grouping.categories or () if result.grouping else ()
+    for test in result.tests if result.permutations and result.grouping else ():
+        means = result.group_means(result.indices[test.name])
+        low, high = int(np.nanargmin(means)), int(np.nanargmax(means))
+        figures = f"{means[high]:.3g} in {names[high]} against {means[low]:.3g} in {names[low]}"
+        figures += f", {p_phrase(test.p_value)}" if test.p_value else ""
+        verdict = "differs" if test.is_significant else "is not shown to differ"
+        verdict = "has too few samples or units to tell" if test.is_too_small else verdict
+        found.append(f"{_NAMES[test.name]} {verdict} between the groups ({figures}).")
+    for name in dict.fromkeys(one.name for one in result.pairwise_tests if result.permutations):
+        found += pair_findings(
+            _NAMES[name], [one for one in result.pairwise_tests if one.name == name]
+        )
+    order, taxa = result.shannon.argsort(kind="stable"), result.richness
+    found.append(
+        f"The samples have from {taxa.min():,.0f} to {taxa.max():,.0f} taxa. By Shannon's index, "
+        f"{result.labels[order[-1]]} is the most diverse and {result.labels[order[0]]} the least."
+    )
+    if result.depth and result.totals.max() > 2 * result.depth:
+        found.append(
+            f"Their totals run from {result.totals.min():,.0f} to {result.totals.max():,.0f}. If "
+            f"that reflects effort, prefer the richness rarefied to {result.depth:,}."
+        )
+    return found
+
+
+def method(result: DiversityResult) -> str:
+    indices = ["richness", "Shannon's index (with natural logarithms)", "Simpson's index (1 - Σp²)"]
+    if result.depth:
+        indices += [
+            "bias-corrected Chao1 (Chao 1984, Scandinavian Journal of Statistics 11, 265-270)",
+            f"richness rarefied to {result.depth:,} (Hurlbert 1971, Ecology 52, 577-586)",
+        ]
+    text = f"For each of the {len(result.labels)} samples we found {listed(indices)}."
+    if result.grouping:
+        text += (
+            f" Each index was compared between the categories of {result.grouping.name} by "
+            f"analysis of variance, uncorrected for the number of indices."
+        )
+    return text + permutation_method(result)

@@ -1,1 +1,0 @@
-"""Rotation of one configuration to congruence with another (Cliff 1966)."""
