@@ -66,6 +66,8 @@ JOBS = {
     "ccm": [DATA / "housing.csv", "--response", "Sat", "--counts", "Freq"],
     "hiclus": [DATA / "watervoles.csv", "--clusters", 3],
     "indclus": [*sorted(DATA.glob("meaudret_distances/S*.csv")), "--clusters", 3, "--starts", 2],
+    "indicators": _job(DUNE, "--env", MEADOWS, flags="--groups Management --permutations 99"),
+    "diversity": _job(DUNE, "--env", MEADOWS, flags="--groups Use --pairwise --permutations 19"),
     "mantel": [*sorted(DATA.glob("meaudret_distances/S*.csv"))[:3], "--permutations", "19"],
     "mapclus": [DATA / "voting.csv", "--clusters", 4, "--starts", 2],
     "maxscal": [DATA / "simulated_triads.csv", "--judgements", "triads", "--starts", 2],

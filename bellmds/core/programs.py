@@ -129,6 +129,12 @@ PROGRAMS = {
         "Test whether groups or variables explain dissimilarities.",
         "adonis adonis2 betadisper permdisp anosim",
     ),
+    "indicators": Entry(
+        "testing", TESTS, "Find the taxa or words that mark each group.", "indval simper multipatt"
+    ),
+    "diversity": Entry(
+        "testing", TESTS, "Richness and diversity, compared between groups.", "specnumber shannon"
+    ),
     "mantel": Entry("testing", TESTS, "Test the correlation of two matrices of dissimilarities."),
     "procrustes": Entry(
         "testing", TESTS, "Turn one map to match another, and test the match.", "protest"

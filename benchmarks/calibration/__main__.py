@@ -4,11 +4,13 @@ from pathlib import Path
 
 import click
 
-from benchmarks.calibration import constrained, maps, preference, regions, units
+from benchmarks.calibration import constrained, maps, preference, regions, testing, units
 from benchmarks.calibration.cases import Case
 
 PAGE = Path(__file__).parents[2] / "docs" / "evidence" / "calibration.md"
-CASES = maps.CASES | constrained.CASES | units.CASES | preference.CASES | regions.CASES
+CASES = (
+    maps.CASES | testing.CASES | constrained.CASES | units.CASES | preference.CASES | regions.CASES
+)
 _HEADER = ("| test or region | the truth | errors | of | verdict | power |", "|---" * 6 + "|")
 
 
