@@ -1,11 +1,11 @@
 """PREFMAP's tests, its choice of a model, and whether it recommends a product."""
 
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
-from bellmds import mdpref, prefmap, prefmap3
+from bellmds import mdpref, monanova, prefmap, prefmap3
 from bellmds.methods.shared.subject_groups import directions, matched_subjects
 from bellmds.tables.table import numbered
 from benchmarks.calibration.cases import Case, Random, permuting, rejects
@@ -75,6 +75,54 @@ def who_differs(random: Random, effect: float, crossed: bool) -> Any:
     return rejects(*(one.p_value for one in tests))
 
 
+_PRODUCTS = np.random.default_rng(0).normal(size=(12, 2))
+_ATTRIBUTES = _PRODUCTS @ [[1, 0, 1], [0, 1, 1]] + np.random.default_rng(1).normal(0, 0.3, (12, 3))
+
+
+def _market(random: Random, count: int, shift: float = 0.0) -> Any:
+    """Ideal points scatter around one place, and half of the variance is noise."""
+    ideals = random.normal([0.2 - shift, 0.1], 0.7, (count, 1, 2))
+    signal = -((_PRODUCTS - ideals) ** 2).sum(axis=2)
+    scores = signal / signal.std(axis=1, keepdims=True) + random.normal(size=signal.shape)
+    return _fit(scores, _PRODUCTS, "given", first_phase=3, seed=int(random.integers(2**31)))
+
+
+@cache
+def _true_spot() -> np.ndarray:
+    return _market(np.random.default_rng(0), 100_000).liking.best_spot
+
+
+def best_spot(random: Random, effect: float, region: str) -> Any:
+    """Whether a sample of 80 consumers misses the best spot of all, or its attributes."""
+    result = _market(random, 80, effect)
+    if not (liking := result.liking):
+        return np.zeros(0, bool)
+    if region == "ellipse":
+        error = _true_spot() - liking.best_spot
+        return error @ np.linalg.pinv(liking.spread) @ error > -2 * np.log(0.05)
+    own = result.with_properties(_ATTRIBUTES, use="all", permutations=0).profile(liking)
+    terms = np.column_stack([np.ones(12), _PRODUCTS])
+    truth = [1, *_true_spot()] @ np.linalg.lstsq(terms, _ATTRIBUTES, rcond=None)[0]
+    return (truth < own.low) | (truth > own.high)
+
+
+def mean_worths(random: Random, effect: float) -> Any:
+    """The 30 consumers differ in their part-worths, whose means are 0."""
+    design = np.indices((3, 2, 2)).reshape(3, -1).T
+    worths = random.normal(size=(30, 3, 3)) + effect * np.arange(3)
+    scores = worths[:, np.arange(3), design].sum(axis=2) + random.normal(size=(30, 12))
+    low, high = monanova.fit(scores, design=design, preferred="large").worth_intervals
+    return (low * high > 0)[[0, 3, 5]]
+
+
+def shared_permutations(random: Random, effect: float) -> Any:
+    """So many consumers that they share their permutations, and so only 50 of them are counted."""
+    stimuli = random.normal(size=(30, 2))
+    scores = random.normal(size=(700, 30)) + effect * stimuli[:, 0]
+    options = {"regression": "monotone", "first_phase": 4, "seed": int(random.integers(2**31))}
+    return rejects(*_fit(scores, stimuli, "given", **options).permutation_p_values["V"][:50])
+
+
 _NOISE, _RICHER = "scores are noise", "PREFMAP, a richer model than the true one"
 _KINDS = {
     "monotone": ("monotone", {"regression": "monotone"}),
@@ -88,6 +136,14 @@ CASES = {
     "subjects-segments": Case(
         "Who differs, by segment", _UNRELATED, partial(who_differs, crossed=True)
     ),
+    **{
+        f"prefmap-{region}": Case(
+            f"PREFMAP, {what}", "80 consumers", partial(best_spot, region=region), is_region=True
+        )
+        for region, what in (("ellipse", "a best spot"), ("profile", "its attributes"))
+    },
+    "prefmap-shared": Case("PREFMAP, shared permutations", _NOISE, shared_permutations, 100),
+    "monanova": Case("MONANOVA, mean part-worths", "30 consumers", mean_worths, is_region=True),
     "prefmap-f": Case("PREFMAP, F tests", _NOISE, partial(fits, by="F"), 200),
     "prefmap-f-canonical": Case(
         "PREFMAP, F tests on canonical axes", _NOISE, partial(fits, by="F", **_CANONICAL), 200

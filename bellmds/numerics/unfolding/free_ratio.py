@@ -11,18 +11,9 @@ from typing import Any
 import numpy as np
 
 from bellmds.core.arrays import Array
+from bellmds.numerics import quasi_newton
 from bellmds.numerics.compiled import summing_kernel, tight_kernel
-from bellmds.numerics.quasi_newton import (
-    ACCEPTED,
-    GRADIENT,
-    NO_BLOCKS,
-    POINT,
-    STUCK,
-    TRIAL,
-    advance,
-    begun,
-    resume,
-)
+from bellmds.numerics.quasi_newton import ACCEPTED, GRADIENT, POINT, STUCK, TRIAL, advance
 from bellmds.numerics.unfolding.loss import State
 
 _BATCH = 50  # iterations between returns to Python
@@ -45,7 +36,7 @@ def descent(
     scaled, products = points.T * roots, weights * data
     data_squares = float((products * data).sum())
     weights = weights if np.ptp(weights) else weights[:1, :1].copy()
-    states, vectors = begun(scaled, 0.25 / state.factors[0], np.inf)
+    states, vectors = quasi_newton.begun(scaled, 0.25 / state.factors[0], np.inf)
     for precision, least_gain in (np.float32, max(_ROUGH, tolerance)), (np.float64, tolerance):
         cells = (weights.astype(precision, copy=False), products.astype(precision, copy=False))
         work = (np.empty((3, *scaled.shape), precision), np.empty(data.shape[1], precision))
@@ -53,11 +44,13 @@ def descent(
         made = _BATCH
         while iterations and made == _BATCH:
             stresses = np.empty(min(iterations, _BATCH))
-            if made := _descend(states, vectors, least_gain, stresses, table, NO_BLOCKS):
+            if made := _descend(
+                states, vectors, least_gain, stresses, table, quasi_newton.NO_BLOCKS
+            ):
                 iterations -= made
                 points = (vectors[POINT].reshape(-1, len(roots)) / roots).T
                 yield np.roll(points, -turned, axis=0).copy(), stresses[:made].tolist()
-        resume(states, vectors)
+        quasi_newton.resume(states, vectors)
 
 
 @tight_kernel

@@ -146,12 +146,8 @@ def _rescale(
     """Scale each list's shape by (9a), set its factor of (23), and return the sum (22)."""
     loss = 0.0
     for row in range(len(shapes)):
-        shape, distance, weight, fitted = (
-            shapes[row],
-            distances[row],
-            weights[row],
-            disparities[row],
-        )
+        shape, distance = shapes[row], distances[row]
+        weight, fitted = weights[row], disparities[row]
         shape_squares = cross = squares = residual = 0.0
         for k in range(len(shape)):
             shape_squares += weight[k] * shape[k] * shape[k]

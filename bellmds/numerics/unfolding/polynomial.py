@@ -12,6 +12,7 @@ import numpy as np
 
 from bellmds.core.arrays import Array, Indices
 from bellmds.core.progress import working
+from bellmds.numerics.preferences.regression import make_design
 
 _RANK = 1e-10
 _ROUND = 100  # iterations between relocations
@@ -64,15 +65,7 @@ def expansion(powers: Indices, centre: Array, scale: Array) -> Array:
 
 def independent_terms(design: Array) -> Indices:
     """The columns that add something to those before them."""
-    kept: list[int] = []
-    basis = design[:, :0]
-    for term, column in enumerate(design.T):
-        residual = column - basis @ (basis.T @ column)
-        residual -= basis @ (basis.T @ residual)
-        if (size := np.linalg.norm(residual)) > 1e-7 * np.linalg.norm(column):
-            basis = np.column_stack((basis, residual / size))
-            kept.append(term)
-    return np.array(kept)
+    return np.delete(np.arange(design.shape[1]), make_design(design).aliased)
 
 
 def is_degenerate(points: Array, powers: Indices) -> bool:

@@ -11,16 +11,9 @@ from bellmds.core.progress import working
 from bellmds.numerics.correspondence.axes import correspondence_analysis
 from bellmds.numerics.linear import axis_signs, principal_axes
 from bellmds.numerics.ordering import content_ranks
+from bellmds.numerics.unfolding import regression as shapes
 from bellmds.numerics.unfolding.loss import Loss, held_loss
 from bellmds.numerics.unfolding.regions import ByAxis, Fixed, Region
-from bellmds.numerics.unfolding.regression import (
-    Interval,
-    Monotone,
-    Ratio,
-    Regression,
-    rank_ramps,
-    value_ramps,
-)
 from bellmds.numerics.unfolding.smacof import Run, Unfolding, relocate
 
 _WARM_UP_ITERATIONS = 60
@@ -85,18 +78,16 @@ class Problem:
 
     def loss(self) -> Loss:
         data, weights = self.listed(self.data), self.listed(self.weights)
-        regression: Regression = Ratio(data)
+        regression: shapes.Regression = shapes.Ratio(data)
         if self.regression == "interval":
-            regression = Interval(data, weights, self.bound)
+            regression = shapes.Interval(data, weights, self.bound)
         elif self.regression == "monotone":
-            regression = Monotone(data, weights, self.bound, self.primary)
+            regression = shapes.Monotone(data, weights, self.bound, self.primary)
         return Loss(self.weights, self.by_row, regression)
 
     def solve(self, start: Array, known: float = np.nan) -> Run:
         """`known` is the stress of an earlier run's minimum, which needs no second check."""
-        watch = (
-            (lambda loss: _typical(_spreads(loss)) < _COLLAPSED) if self.may_degenerate else None
-        )
+        watch = _has_collapsed if self.may_degenerate else None
         unfolding = Unfolding(self.loss(), self.rows, self.columns, known)
         return unfolding.minimise(start, self.iterations, self.tolerance, watch)
 
@@ -110,9 +101,7 @@ class Problem:
             points = np.vstack((axes.rows, axes.columns)) * axes.eigenvalues**0.25
             # SMACOF never leaves the subspace in which it starts.
             lacking = (len(points), self.dims - points.shape[1])
-            points = np.hstack(
-                (points, np.random.default_rng(0).normal(0, 0.1, lacking)[self._ranks])
-            )
+            points = np.c_[points, np.random.default_rng(0).normal(0, 0.1, lacking)[self._ranks]]
         else:
             points = _with_averages(rows, columns, affinities)
         return self._aligned(self._warmed_up(points))
@@ -161,7 +150,9 @@ class Problem:
             means = np.average(data, axis=1, weights=weights, keepdims=True)
             values = data / np.where(means > 0, means, 1.0)
         else:
-            values = (rank_ramps if self.regression == "monotone" else value_ramps)(data, weights)
+            values = (shapes.rank_ramps if self.regression == "monotone" else shapes.value_ramps)(
+                data, weights
+            )
         return values.reshape(self.data.shape)
 
     def _affinities(self) -> Array:
@@ -181,7 +172,7 @@ class Problem:
             return points
         lists = self.listed(self.weights)
         weights = (lists / lists.sum(axis=1, keepdims=True)).reshape(self.data.shape)
-        loss = Loss(weights, False, Ratio(self._metric_data().reshape(1, -1)))
+        loss = Loss(weights, False, shapes.Ratio(self._metric_data().reshape(1, -1)))
         return Unfolding(loss, kept[0], kept[1]).minimise(points, _WARM_UP_ITERATIONS, 1e-5).points
 
     def _aligned(self, points: Array) -> Array:
@@ -216,6 +207,10 @@ def _spreads(loss: Loss) -> Array:
     places = (last // 4, (last + 1) // 2, last - last // 4)
     low, middle, high = (ordered[np.arange(len(last)), place] for place in places)
     return np.where(last > 1, (high - low) / np.maximum(middle, 1e-100), np.nan)
+
+
+def _has_collapsed(loss: Loss) -> bool:
+    return _typical(_spreads(loss)) < _COLLAPSED
 
 
 def _typical(spreads: Array) -> float:

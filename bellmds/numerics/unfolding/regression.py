@@ -2,9 +2,8 @@
 
 A list is a row of these arrays: a row of the table, or the whole table laid end to end.
 Each regression is over a cone, so the scale of a shape is left to the loss to settle.
+`shape` gives the admissible values, none negative, at the least angle to the distances.
 """
-
-from typing import Protocol
 
 import numpy as np
 
@@ -13,11 +12,6 @@ from bellmds.numerics.compiled import kernel
 from bellmds.numerics.monotone import monotone_regression
 
 _MOST_SECANT_STEPS = 50
-
-
-class Regression(Protocol):
-    def shape(self, distances: Array) -> Array:
-        """The admissible values, none negative, at the least angle to `distances`."""
 
 
 class Ratio:
@@ -64,19 +58,12 @@ class Monotone:
 
     def shape(self, distances: Array) -> Array:
         fitted = np.zeros(distances.shape)
-        _regress_lists(
-            distances,
-            self.order,
-            self.counts,
-            self.data,
-            self.weights,
-            self.ramps,
-            self.hints,
-            self.bound,
-            self.primary,
-            fitted,
-        )
+        lists = self.order, self.counts, self.data, self.weights, self.ramps, self.hints
+        _regress_lists(distances, *lists, self.bound, self.primary, fitted)
         return fitted
+
+
+Regression = Ratio | Interval | Monotone
 
 
 def rank_ramps(data: Array, weights: Array) -> Array:

@@ -18,6 +18,7 @@ _CALM_ITERATIONS = 3  # that gain less than the tolerance, in a row, end a desce
 _TRIAL_STEPS = 10
 _WATCH_EVERY = 25
 SMALL_TABLE = 5000  # cells; a start takes some milliseconds, and would not repay more compiling
+Watch = Callable[[Loss], bool] | None  # says whether the map has degenerated
 
 
 class Run(NamedTuple):
@@ -71,9 +72,8 @@ class Unfolding:
             return np.concatenate((rows, self.columns.shares @ rows))
         moved = _descended(self.rows, rows, row_pull, row_masses)
         if not isinstance(self.columns, Fixed):
-            column_pull = column_pull - column_sums(
-                weights, (moved - rows) * state.factors[:, None]
-            )
+            shifts = (moved - rows) * state.factors[:, None]
+            column_pull = column_pull - column_sums(weights, shifts)
             columns = _descended(self.columns, columns, column_pull, column_masses)
         return np.concatenate((moved, columns))
 
@@ -96,20 +96,14 @@ class Unfolding:
     def _held(self, state: State) -> Loss:
         return held_loss(self.loss.disparities, self.loss.weights * state.factors[:, None])
 
-    def minimise(
-        self,
-        start: Array,
-        iterations: int,
-        tolerance: float,
-        is_degenerate: Callable[[Loss], bool] | None = None,
-    ) -> Run:
+    def minimise(self, start: Array, iterations: int, tolerance: float, watch: Watch = None) -> Run:
         """Iterate from `start`. No iteration raises the stress.
 
         Each SMACOF step is extended in the direction of the last (Nesterov's momentum). If that
         would raise the stress, the plain step is taken and the momentum starts afresh.
         """
         with progress_counter("iterations") as self.count_iterations:
-            return self._minimise(start, iterations, tolerance, is_degenerate)
+            return self._minimise(start, iterations, tolerance, watch)
 
     def _hurried(
         self, state: State, stresses: list[float], iterations: int, tolerance: float
@@ -132,13 +126,7 @@ class Unfolding:
         stresses += [*falling.tolist(), end.stress]
         return end
 
-    def _minimise(
-        self,
-        start: Array,
-        iterations: int,
-        tolerance: float,
-        is_degenerate: Callable[[Loss], bool] | None,
-    ) -> Run:
+    def _minimise(self, start: Array, iterations: int, tolerance: float, watch: Watch) -> Run:
         state = self.loss.evaluate(self.feasible(start))
         stresses = [state.stress]
         state = self._hurried(state, stresses, iterations, tolerance)
@@ -167,7 +155,7 @@ class Unfolding:
             self.count_iterations()
             if not streak:  # points were relocated
                 state = self._hurried(state, stresses, iterations, tolerance)
-            if is_degenerate and len(stresses) % _WATCH_EVERY == 0 and is_degenerate(self.loss):
+            if watch and len(stresses) % _WATCH_EVERY == 0 and watch(self.loss):
                 return Run(state.points, stresses, "degenerate")
         return Run(state.points, stresses, "zero stress")
 

@@ -50,14 +50,21 @@ def first_score_matrix(scores: Array, preferred: str, standardise: bool) -> Arra
     return unit.values * (lengths if preferred == "large" else -lengths)
 
 
-def factor(table: Table, dims: int, preferred: str, standardise: bool, seed: int) -> Factoring:
+def factor(
+    table: Table, dims: int, preferred: str, standardise: bool, seed: int, rough: bool = False
+) -> Factoring:
     scores = first_score_matrix(table.values, preferred, standardise)
     present = ~np.isnan(table.values)
     if present.all():
         return Factoring(scores, *stimulus_axes(scores), [])
     _require_linked(table, present)
     unit, dims = np.abs(scores).max(), min(dims, scores.shape[1] - 1)
-    model, settled = _best_model(scores / unit, present, dims, standardise, seed)
+    if rough:
+        start = incomplete.first_model(scores / unit, present, dims, None)
+        model = fit_vector_model(start, scores / unit, present, _ROUGH).model
+        model, settled = model._replace(own_units=standardise), False
+    else:
+        model, settled = _best_model(scores / unit, present, dims, standardise, seed)
     filled = _scaled(completed(model, scores / unit, present), standardise)
     pairs = min(_MOST_PAIRS, -(-_SCORES_DRAWN // scores.size))
     draws = _drawn(model, scores / unit, present, standardise, pairs, seed)
@@ -148,7 +155,7 @@ def validated(table: Table, dims: int, standardise: bool, seed: int) -> dict[str
         fits.append(_predicted_share(sample[cells], rest[cells], dims, standardise))
     for _ in range(validation.SHUFFLES):
         shuffled = replace(table, values=shuffled_rows(values, random))
-        roots = factor(shuffled, dims, "large", standardise, seed).singular_values
+        roots = factor(shuffled, dims, "large", standardise, seed, rough=True).singular_values
         roots = (roots / roots[0]) ** 2
         chances.append(roots[:dims].sum() / roots.sum())
     return validation.validation_fields(fits, chances)

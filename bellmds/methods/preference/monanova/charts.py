@@ -25,7 +25,7 @@ def charts(result: MonanovaResult) -> dict[str, Chart]:
         found["segment_means"] = result.worth_chart("Part-worths of the segments", means)
     for test in result.subject_tests:
         if result.subject_groups and test.name == result.subject_groups.name:
-            means = dict(zip(test.categories, test.means, strict=True))
+            means = {f"{test.name}: {n}": test.means[k] for k, n in enumerate(test.categories)}
             found["groups"] = result.worth_chart(f"Part-worths by {test.name}", means)
     return found | _fit_chart(result)
 

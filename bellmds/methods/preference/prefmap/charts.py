@@ -102,10 +102,8 @@ def _segments(result: PrefmapResult, analysis: Analysis) -> Chart:
     layers = result.joint_layers(result.coordinates, *groups)
     title, caption = "The segments", "Dots are the ideal points of those who have one on the map."
     for name, liking in zip(names, result.segment_liking, strict=False):
-        if (drawn := liking.resampled_spots) is not None:
-            errors = drawn - liking.best_spot
-            spread = (errors.T @ errors / len(errors))[None]
-            layers.append(plots.Ellipses(liking.best_spot[None], spread, name=name))
+        if (spread := liking.spread) is not None:
+            layers.append(plots.Ellipses(liking.best_spot[None], spread[None], name=name))
     if result.segment_liking:
         spots = np.array([one.best_spot for one in result.segment_liking])
         labels = [f"best for {name}" for name in result.segments.names]
@@ -234,7 +232,8 @@ def method(result: PrefmapResult) -> str:
     if result.liking and result.attributes:
         said.append(
             "The attributes at a best spot were read from their linear regressions on the map, "
-            f"with percentile intervals from {RESAMPLES} bootstrap samples of the consumers."
+            f"with percentile intervals from {RESAMPLES} bootstrap samples, each of 40% as many "
+            "consumers."
         )
     said += result.consumer_method("standardised scores", "the directions of the fitted likings")
     return paragraph(said, _REFERENCE)

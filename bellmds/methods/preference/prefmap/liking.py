@@ -4,6 +4,7 @@ A subject likes a stimulus that scores above the subject's mean. The fitted surf
 they have a right to be, so each stimulus is left out in turn, to see how often they are right.
 """
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -28,6 +29,9 @@ _MIXTURES = 2000  # of stimuli, tried for the best spot in more than two dimensi
 _BINS = 128  # subjects are counted and resampled in so many bins, however many they are
 _SUBJECTS_FOR_A_THREAD = 10_000  # so that a byte can count those in a bin
 RESAMPLES = 200
+# Full resamples stick to the sample's own peak: in simulations their regions missed the true spot
+# in 12% to 18% of studies. Resamples of this share of the subjects missed it in about 5%.
+_RESAMPLED_SHARE = 0.4
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -43,6 +47,12 @@ class Liking:
     stimulus_shares: Array  # each predicted without that stimulus's own scores
     observed_shares: Array | None = None
     resampled_spots: Array | None = None  # (resamples, dims): the best spots of other samples
+
+    @property
+    def spread(self) -> Array | None:
+        """The mean cross-products of the resampled spots about the best one."""
+        errors = None if self.resampled_spots is None else self.resampled_spots - self.best_spot
+        return None if errors is None else errors.T @ errors / len(errors)
 
     def table(self) -> Table:
         """The places of the grid that have a share."""
@@ -111,7 +121,8 @@ class Preferences:
         dealt = np.pad(chosen, ((0, -len(chosen) % bins), (0, 0))).reshape(-1, bins, len(terms))
         crowds = np.array_split(dealt, 1 + len(chosen) // _SUBJECTS_FOR_A_THREAD)
         counts = np.sum(in_threads(partial(_count_likes, terms), crowds), axis=0, dtype=float)
-        drawn = random_stream(seed, 0).multinomial(bins, np.full(bins, 1 / bins), RESAMPLES)
+        size = math.ceil(_RESAMPLED_SHARE * bins)
+        drawn = random_stream(seed, 0).multinomial(size, np.full(bins, 1 / bins), RESAMPLES)
         times = np.vstack([np.ones(bins), drawn])
         means = times @ dealt.sum(axis=0) @ terms
         merits = times @ counts + means / (3 * np.abs(means).max() or 1.0)

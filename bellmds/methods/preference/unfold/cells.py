@@ -104,6 +104,10 @@ class Cells:
     values: Array  # as given, 0 where the weight is
     doubts: tuple[str, ...]
 
+    @property
+    def unit(self) -> float:
+        return float(np.abs(self.table.values).max()) or 1.0
+
 
 def usable_cells(table: Table, weights: Any, recipe: Recipe) -> tuple[Table, Array]:
     """The table with NaN wherever a cell is missing or has no weight, and the weights."""

@@ -5,113 +5,98 @@ import numpy as np
 from bellmds.core.arrays import Array
 from bellmds.core.errors import counted
 from bellmds.methods.preference.unfold.result import UnfoldResult
-from bellmds.results.sentences import (
-    HEISER_1986,
-    paragraph,
-    permutation_finding,
-    search_finding,
-    search_method,
-)
-from bellmds.show.plots.charts import (
-    Bars,
-    Chart,
-    Curve,
-    Layer,
-    Points,
-    graph_chart,
-    map_chart,
-    placed_points,
-)
+from bellmds.methods.shared.subject_groups import coloured, subject_findings, subject_method
+from bellmds.methods.shared.subjects import is_few
+from bellmds.results import sentences
+from bellmds.show.plots.charts import Bars, Chart, Curve, Points, graph_chart, map_chart
 
 _MOST_CURVES = 60
+_SETS = {"abundances": ("samples", "species"), "distances": ("rows", "columns")}
 
 
-def set_names(result: UnfoldResult) -> tuple[str, str]:
-    return (
-        ("samples", "species") if result.settings["kind"] == "abundances" else ("rows", "columns")
-    )
-
-
-def shepard_points(result: UnfoldResult) -> tuple[Array, Array]:
-    """Dissimilarity with distance, and with disparity, for each cell that was used."""
-    used = result.weights > 0
-    data = result.dissimilarities[used]
-    return np.column_stack((data, result.distances[used])), np.column_stack(
-        (data, result.disparities[used])
-    )
+def _names(result: UnfoldResult) -> tuple[str, str]:
+    return _SETS.get(str(result.settings["kind"]), ("consumers", "products"))
 
 
 def charts(result: UnfoldResult) -> dict[str, Chart]:
-    rows, columns = set_names(result)
-    layers = [
-        Points(result.coordinates, result.labels, rows),
-        Points(result.column_coordinates, result.column_labels, columns),
-    ]
-    layers += placed_points(result)
-    title = f"Unfolding, stress {result.stress:.3f}" + (
-        " (degenerate)" if result.degenerate else ""
-    )
-    history = np.array([(one.iteration, one.stress) for one in result.history])
+    rows, columns = _names(result)
+    own = Points(result.coordinates, result.labels, rows, quiet=not is_few(len(result.labels)))
+    layers = coloured(own, result.labels, result.subject_groups)
+    layers.append(Points(result.column_coordinates, result.column_labels, columns))
+    if result.placed_labels:
+        layers.append(Points(result.placed_coordinates, result.placed_labels, "placed"))
+    title = f"Unfolding, stress {result.stress:.3f}{' (degenerate)' if result.degenerate else ''}"
+    caption = f"Each of the {rows} lies nearest to the {columns} that suit it best."
+    history = Curve(np.array([(one.iteration, one.stress) for one in result.history]))
+    course = "The fit has settled where the line lies flat."
     return {
-        "map": map_chart(title, *layers),
-        "shepard": graph_chart("Shepard diagram", "Dissimilarity", "Distance", *_shepard(result)),
+        "map": map_chart(title, *layers, caption=caption),
+        "shepard": _shepard(result),
         "row_stress": _shares(rows, result.stress_per_point, result.labels),
         "column_stress": _shares(columns, result.column_stress_per_point, result.column_labels),
-        "history": graph_chart("Stress by iteration", "Iteration", "Stress", Curve(history)),
+        "history": graph_chart(
+            "Stress by iteration", "Iteration", "Stress", history, caption=course
+        ),
     }
 
 
-def _shepard(result: UnfoldResult) -> list[Layer]:
-    data, fitted = result.dissimilarities, result.disparities
+def _shepard(result: UnfoldResult) -> Chart:
+    data, fitted, used = result.dissimilarities, result.disparities, result.weights > 0
+    cells = Points(np.column_stack((data[used], result.distances[used])), name="distances")
     if result.settings["conditional"] == "none":
         data, fitted = data.reshape(1, -1), fitted.reshape(1, -1)
     elif result.settings["conditional"] == "columns":
         data, fitted = data.T, fitted.T
-    layers: list[Layer] = [Points(shepard_points(result)[0], name="distances")]
-    for k in np.unique(np.linspace(0, len(data) - 1, _MOST_CURVES).astype(int)):
-        line = np.column_stack((data[k], fitted[k]))[~np.isnan(data[k])]
-        layers.append(Curve(np.unique(line, axis=0), name="disparities"))
-    return layers
+    shown = np.unique(np.linspace(0, len(data) - 1, _MOST_CURVES).astype(int))
+    lines = (np.column_stack((data[k], fitted[k]))[~np.isnan(data[k])] for k in shown)
+    curves = [Curve(np.unique(line, axis=0), name="disparities") for line in lines]
+    caption = "Each point is a cell of the table. The nearer to the line, the better the map fits."
+    words = "Shepard diagram", "Dissimilarity", "Distance"
+    return graph_chart(*words, cells, *curves, caption=caption)
 
 
 def _shares(name: str, shares: Array, labels: tuple[str, ...]) -> Chart:
     worst = np.argsort(-shares, kind="stable")[:30]
     bars = Bars(100 * shares[worst], [labels[i] for i in worst])
-    return graph_chart(f"The {name} that fit worst", "", "Per cent of squared stress", bars)
+    caption = "Trust the place of a point less if its bar stands far above the rest."
+    words = f"The {name} that fit worst", "", "Per cent of squared stress"
+    return graph_chart(*words, bars, caption=caption)
 
 
 def findings(result: UnfoldResult) -> list[str]:
-    rows, columns = set_names(result)
+    (rows, columns), names = _names(result), result.column_labels
+    nearest, remoteness = np.bincount(result.distances.argmin(axis=1)), result.distances.mean(0)
     found = [
-        f"The {len(result.labels):,} {rows} and {len(result.column_labels):,} {columns} share a "
-        f"map in {counted(result.dims, 'dimension')}, with a stress of {result.stress:.3f}, where "
-        "0 is a perfect fit."
+        f"Of the {len(names):,} {columns}, {names[remoteness.argmin()]} lies closest to the {rows} "
+        f"on average, and {names[remoteness.argmax()]} farthest. {names[nearest.argmax()]} is most "
+        f"often the nearest, for {nearest.max():,} of the {len(result.labels):,} {rows}.",
+        *subject_findings(result.subject_tests, f"The {rows}", "lies further along {}"),
     ]
     if result.degenerate:
-        found.append("The solution is degenerate: its distances hardly differ, so do not read it.")
-    else:
-        nearest = np.bincount(result.distances.argmin(axis=1))
-        found.append(
-            f"Of the {columns}, {result.column_labels[nearest.argmax()]} is most often the "
-            f"nearest, for {nearest.max():,} of the {rows}."
-        )
-    return [*found, *search_finding(result), *permutation_finding(result)]
+        found = ["The solution is degenerate: its distances hardly differ, so do not read it."]
+    found.append(
+        f"The map has {counted(result.dims, 'dimension')} and a stress of {result.stress:.3f}, "
+        "where 0 is a perfect fit."
+    )
+    return [*found, *sentences.search_finding(result), *sentences.permutation_finding(result)]
 
 
 def method(result: UnfoldResult) -> str:
-    settings = result.settings
-    apart = {"rows": " for each row", "columns": " for each column"}
+    settings, apart = result.settings, {"rows": " for each row", "columns": " for each column"}
     conversion = settings.get("conversion")
-    sentences = [
+    said = [
         f"The table of {settings['kind']} was unfolded in {counted(result.dims, 'dimension')} by "
         "least squares, using majorisation (Heiser 1986).",
-        f"The values became dissimilarities by the '{conversion}' conversion." * bool(conversion),
+        f"The values became dissimilarities by the '{conversion}' conversion."
+        if conversion
+        else "",
         f"Distances were related to the data by {settings['regression']} regression"
         f"{apart.get(str(settings['conditional']), '')}.",
         *(f"One restriction was: {restriction}." for restriction in result.restrictions),
-        search_method(result),
+        sentences.search_method(result),
         f"The final stress was {result.stress:.4f}.",
-        f"It was tested with {counted(result.permutations, 'permutation')}."
-        * (result.p_value is not None),
     ]
-    return paragraph(sentences, HEISER_1986)
+    if result.p_value is not None:
+        said.append(f"It was tested with {counted(result.permutations, 'permutation')}.")
+    said.append(subject_method(result.subject_tests, "the ideal points"))
+    return sentences.paragraph(said, sentences.HEISER_1986)

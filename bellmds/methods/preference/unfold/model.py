@@ -1,48 +1,35 @@
 """Unfolding (Heiser 1986): `fit`."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from bellmds.core import checks
-from bellmds.core.arrays import Array
-from bellmds.core.errors import InputError, announce, name_some
-from bellmds.core.search import ITERATION_LIMIT, Search
-from bellmds.methods.preference.unfold.cells import (
-    Cells,
-    Recipe,
-    checked_recipe,
-    prepare_cells,
-    require_no_negative,
-)
+from bellmds.core.errors import InputError, announce
+from bellmds.core.search import ITERATION_LIMIT
+from bellmds.methods.preference.unfold.cells import Recipe, checked_recipe, prepare_cells
 from bellmds.methods.preference.unfold.doubts import doubts_of, is_degenerate, settled_unfolding
-from bellmds.methods.preference.unfold.outside import AxisNames, Outside, sides_of
 from bellmds.methods.preference.unfold.placing import Placer
-from bellmds.methods.preference.unfold.restrictions import (
-    Centring,
-    External,
-    Restrictions,
-    restrict,
-)
+from bellmds.methods.preference.unfold.restrictions import AxisNames, restrict
 from bellmds.methods.preference.unfold.result import Iteration, UnfoldResult
-from bellmds.methods.preference.unfold.searching import Runs
-from bellmds.numerics.unfolding.problem import Problem, Solution
-from bellmds.numerics.unfolding.smacof import Run
+from bellmds.methods.preference.unfold.searching import Runs, given_starts, problem_of
+from bellmds.methods.shared.subject_groups import matched_subjects
 from bellmds.results.fitting import fitting
 from bellmds.tables.direction import DISSIMILARITIES, Assumed
 from bellmds.tables.door import as_table
 from bellmds.tables.labels import Labels, Names, left_out, relabelled
-from bellmds.tables.weighted import new_rows, points_for, weighted_cells
+from bellmds.tables.weighted import new_rows, weighted_cells
 
 REGRESSIONS = ("ratio", "interval", "monotone")
 CONDITIONALS = ("none", "rows", "columns")
-ITERATIONS = 10_000
-TOLERANCE = 1e-9
 BOUND = 0.5
 _BYTES_PER_CELL = 240
 
 
-@fitting(usage="fruit_ranks.csv --plot map.png")
+@fitting(
+    usage="fruit_ranks.csv --plot map.png",
+    main="dims preferred kind regression conditional configuration subject_properties",
+)
 def fit(
     data: Any,
     *,
@@ -77,11 +64,13 @@ def fit(
     starts: int | None = None,
     seed: int = 0,
     jobs: int = 1,
-    iterations: int = ITERATIONS,
-    tolerance: float = TOLERANCE,
+    iterations: int = 10_000,
+    tolerance: float = 1e-9,
     permutations: int = 0,
     place: Any = None,
     drop_empty: bool = False,
+    subject_properties: Any = None,
+    subject_groups: str | None = None,
     labels: Labels = None,
     column_labels: Labels = None,
 ) -> UnfoldResult:
@@ -90,7 +79,7 @@ def fit(
     Parameters
     ----------
     data : table
-        Subjects by stimuli, or samples by species. NaN is missing.
+        Consumers by products, or samples by species. NaN is missing.
     dims : int
         By default 2, or those of `configuration`; at most the table's shorter side.
     kind : {"dissimilarities", "distances", "similarities", "abundances"}
@@ -173,42 +162,66 @@ def fit(
     checks.require_memory(_BYTES_PER_CELL * table.values.size, f"unfolding {table.name}")
     kind = settled_unfolding(weighted_cells(table, weights)[0], _kind(kind, preferred))
     recipe = checked_recipe(str(kind), conversion, standardise, margin, weighting)
-    model = _Model.checked(recipe, regression, conditional, ties, bound)
-    cells = prepare_cells(
-        table, weights, recipe, checks.choice("drop_empty", drop_empty, (False, True))
-    )
-    outside = {
-        "rows": Outside(env, terms, equal, order),
-        "columns": Outside(column_env, column_terms, column_equal, column_order),
-    }
-    limits = restrict(
-        cells,
-        dims,
-        outside,
-        categorical,
-        External(configuration, fixed),
-        Centring(centroids, nearest, membership),
-    )
-    if (
-        checks.integer("permutations", permutations, 0, checks.MOST_REPEATS)
-        and centroids
-        and membership is None
-    ):
+    model = _checked_model(recipe, regression, conditional, ties, bound)
+    options, by_column = locals() | model, model["conditional"] == "columns"
+    drop_empty = checks.choice("drop_empty", drop_empty, (False, True))
+    cells = prepare_cells(table, weights, recipe, drop_empty)
+    who = matched_subjects(table.rows, subject_properties, subject_groups)
+    limits = restrict(cells, options)
+    checks.integer("permutations", permutations, 0, checks.MOST_REPEATS)
+    if permutations and centroids and membership is None:
         raise InputError(
             "permutations cannot test centroids that the data chose: give --membership"
         )
-    problem = _problem(cells, model, limits, iterations, tolerance)
-    runs = _runs(cells, problem, model, limits, (start, column_start), seed)
+    problem, given = problem_of(cells, limits, options), given_starts(cells, limits, options)
+    runs = Runs(problem, False, given, checks.integer("seed", seed))
+    if by_column:
+        runs = Runs(problem.transposed(), True, given[::-1], runs.seed)
     if place is not None:  # a fault in these must not cost the search
         new_rows(place, None, cells.source, cells.kept_columns)
+
     found = runs.best(starts, jobs)
-    placer = _placer(cells, problem, model, limits, runs.solution(found.best))
+    run, solution, unit = found.best, runs.solution(found.best), limits.unit or cells.unit
+    placer = Placer(cells, problem, model["conditional"], solution, unit)
     placed = None if place is None else placer.place(place, None)
     p_value, permuted_stress = runs.permutation_test(permutations, jobs)
+    shares, used = solution.losses / (solution.losses.sum() or 1.0), cells.weights > 0
+    rows, columns = solution.rows * unit, solution.columns * unit
+    row_terms, coefficients = limits.rows.coefficients(rows)
+    column_terms, column_coefficients = limits.columns.coefficients(columns)
+    intercepts, slopes = placer.lines()
+    axes = [f"dimension {axis + 1}" for axis in range(problem.dims)]
+    converting = ("kind", "conversion", "standardise", "margin", "weighting")
     return UnfoldResult(
-        **_solution_fields(placer, limits),
-        **_search_fields(found),
-        settings=model.settings(recipe),
+        **who.fields(cells.table.rows, rows, axes, seed),
+        labels=cells.table.rows,
+        coordinates=rows,
+        column_labels=cells.table.columns,
+        column_coordinates=columns,
+        stress=solution.stress,
+        stress_per_point=shares.sum(axis=1),
+        column_stress_per_point=shares.sum(axis=0),
+        spread=solution.spread,
+        degenerate=is_degenerate(problem, solution),
+        dissimilarities=np.where(used, cells.table.values, np.nan),
+        weights=cells.weights,
+        disparities=np.where(used, solution.disparities * unit, np.nan),
+        intercepts=intercepts * unit,
+        slopes=slopes * (unit / cells.unit),
+        settings={name: getattr(recipe, name) for name in converting} | model,
+        restrictions=limits.rows.statements + limits.columns.statements,
+        terms=row_terms,
+        coefficients=coefficients,
+        column_terms=column_terms,
+        column_coefficients=column_coefficients,
+        dropped_rows=left_out(table.rows, cells.kept_rows),
+        dropped_columns=left_out(table.columns, cells.kept_columns),
+        converged=run.stop not in (None, "degenerate"),
+        stop=run.stop or ITERATION_LIMIT,
+        iterations=len(run.stresses) - 1,
+        history=tuple(Iteration(*entry) for entry in enumerate(run.stresses)),
+        starts=found.starts,
+        repeats=found.repeats,
         permutations=len(permuted_stress),
         null_hypothesis=runs.null_hypothesis if permutations else None,
         p_value=p_value,
@@ -216,7 +229,30 @@ def fit(
         placed_labels=placed.rows if placed else (),
         placed_coordinates=placed.values if placed else np.zeros((0, problem.dims)),
         warnings=announce([*cells.doubts, *limits.doubts, *doubts_of(placer, found)]),
+        _placer=placer,
     )
+
+
+def _checked_model(
+    recipe: Recipe, regression: str | None, conditional: str | None, ties: str, bound: float | None
+) -> dict[str, Any]:
+    """The same options, with their defaults filled in."""
+    usual = ("interval", "columns") if recipe.conversion == "decay" else ("ratio", "none")
+    regression = checks.choice("regression", regression or usual[0], REGRESSIONS)
+    conditional = checks.choice("conditional", conditional or usual[1], CONDITIONALS)
+    checks.choice("ties", ties, ("primary", "secondary"))
+    usual_bound = 0.0 if regression == "ratio" else BOUND
+    bound = checks.number("bound", usual_bound if bound is None else bound, 0, 1)
+    if recipe.conversion == "decay" and (regression, conditional) != usual:
+        raise InputError(
+            "conversion 'decay' is an interval regression for each species (column). "
+            "For another regression, use --conversion log."
+        )
+    if bound and regression == "ratio":
+        raise InputError("--bound applies to interval and monotone regression, not to ratio")
+    if ties != "primary" and regression != "monotone":
+        raise InputError("--ties applies to --regression monotone")
+    return {"regression": regression, "conditional": conditional, "ties": ties, "bound": bound}
 
 
 def _kind(kind: str, preferred: str | None) -> str:
@@ -228,177 +264,3 @@ def _kind(kind: str, preferred: str | None) -> str:
     if large != (kind in ("similarities", "abundances")):
         raise InputError(f"--preferred {preferred} contradicts --kind {kind}: give one of them")
     return kind
-
-
-class _Model(NamedTuple):
-    regression: str
-    conditional: str
-    ties: str
-    bound: float
-
-    @classmethod
-    def checked(
-        cls,
-        recipe: Recipe,
-        regression: str | None,
-        conditional: str | None,
-        ties: str,
-        bound: float | None,
-    ) -> "_Model":
-        usual = ("interval", "columns") if recipe.conversion == "decay" else ("ratio", "none")
-        regression = checks.choice("regression", regression or usual[0], REGRESSIONS)
-        if bound is None:
-            bound = 0.0 if regression == "ratio" else BOUND
-        model = cls(
-            regression,
-            checks.choice("conditional", conditional or usual[1], CONDITIONALS),
-            checks.choice("ties", ties, ("primary", "secondary")),
-            checks.number("bound", bound, 0, 1),
-        )
-        if recipe.conversion == "decay" and model[:2] != usual:
-            raise InputError(
-                "conversion 'decay' is an interval regression for each species (column). "
-                "For another regression, use --conversion log."
-            )
-        if model.bound and model.regression == "ratio":
-            raise InputError("--bound applies to interval and monotone regression, not to ratio")
-        if ties != "primary" and model.regression != "monotone":
-            raise InputError("--ties applies to --regression monotone")
-        return model
-
-    def settings(self, recipe: Recipe) -> dict[str, str | float]:
-        names = ("kind", "conversion", "standardise", "margin", "weighting")
-        return {**{name: getattr(recipe, name) for name in names}, **self._asdict()}
-
-
-def _data_unit(cells: Cells) -> float:
-    return float(np.abs(cells.table.values).max()) or 1.0
-
-
-def _problem(
-    cells: Cells, model: _Model, limits: Restrictions, iterations: int, tolerance: float
-) -> Problem:
-    table, weights = cells.table, cells.weights
-    if model.regression == "ratio":
-        advice = "Use --regression interval or monotone."
-        if cells.recipe.kind == "abundances":
-            advice = "Without --standardise, abundances must be proportions."
-        require_no_negative(table, "ratio regression", advice)
-        _require_a_scale(cells, model.conditional)
-    axis = {"none": None, "rows": 1, "columns": 0}[model.conditional]
-    abundances = cells.values / cells.values.max() if cells.recipe.kind == "abundances" else None
-    return Problem(
-        data=np.ascontiguousarray(table.values / _data_unit(cells)),
-        weights=np.ascontiguousarray(weights / weights.max(axis=axis, keepdims=True)),
-        abundances=abundances,
-        dims=limits.dims,
-        regression=model.regression,
-        bound=model.bound,
-        primary=model.ties == "primary",
-        by_row=model.conditional != "none",
-        rows=limits.rows.region,
-        columns=limits.columns.region,
-        iterations=checks.integer("iterations", iterations, 0, checks.MOST_ITERATIONS),
-        tolerance=checks.number("tolerance", tolerance, 0),
-    )
-
-
-def _require_a_scale(cells: Cells, conditional: str) -> None:
-    """The loss divides by the sum of squares of each list that has several cells."""
-    table, present = cells.table, cells.weights > 0
-    if not table.values.any():
-        raise InputError(f"{table.name}: every dissimilarity is 0, so there is nothing to unfold")
-    if conditional == "none":
-        return
-    if conditional == "columns":
-        table, present = table.transposed(), present.T
-    if (flat := np.flatnonzero(~table.values.any(axis=1) & (present.sum(axis=1) > 1))).size:
-        advice = " Add --margin 0.05." if cells.recipe.standardise == "maximum" else ""
-        raise InputError(
-            f"{table.name}: every dissimilarity is 0 in these {conditional}, so they cannot have "
-            f"a scale of their own: {name_some(table.rows[i] for i in flat)}.{advice}"
-        )
-
-
-def _runs(
-    cells: Cells,
-    problem: Problem,
-    model: _Model,
-    limits: Restrictions,
-    starts: tuple[Any, Any],
-    seed: int,
-) -> Runs:
-    given: list[Array | None] = []
-    for side, points in zip(sides_of(cells).values(), starts, strict=True):
-        if points is not None:
-            if side.name == limits.fixed:
-                raise InputError(
-                    f"the {side.name} are fixed, so they take no {side.option('start')}"
-                )
-            points = points_for(points, side.option("start"), side.source, side.kept, problem.dims)
-        given.append(points)
-    if known := [points for points in given if points is not None]:
-        if not limits.fixed and not np.ptp(np.vstack(known), axis=0).all():
-            raise InputError(
-                "the start has a constant dimension, on which the iterations could never move "
-                "the points apart. Give a start whose points differ on every axis."
-            )
-        unit = limits.unit or np.abs(np.vstack(known)).max()
-        given = [None if points is None else points / unit for points in given]
-    seed = checks.integer("seed", seed)
-    if model.conditional == "columns":
-        return Runs(problem.transposed(), True, (given[1], given[0]), seed)
-    return Runs(problem, False, (given[0], given[1]), seed)
-
-
-def _placer(
-    cells: Cells, problem: Problem, model: _Model, limits: Restrictions, solution: Solution
-) -> Placer:
-    unit = _data_unit(cells)
-    return Placer(cells, problem, model.conditional, solution, unit, limits.unit or unit)
-
-
-def _solution_fields(placer: Placer, limits: Restrictions) -> dict[str, Any]:
-    cells, solution, unit = placer.cells, placer.solution, placer.map_unit
-    losses = solution.losses
-    shares = losses / (losses.sum() or 1.0)
-    rows, columns = solution.rows * unit, solution.columns * unit
-    terms, coefficients = limits.rows.coefficients(rows)
-    column_terms, column_coefficients = limits.columns.coefficients(columns)
-    intercepts, slopes = placer.lines()
-    return {
-        "labels": cells.table.rows,
-        "coordinates": rows,
-        "column_labels": cells.table.columns,
-        "column_coordinates": columns,
-        "stress": solution.stress,
-        "stress_per_point": shares.sum(axis=1),
-        "column_stress_per_point": shares.sum(axis=0),
-        "spread": solution.spread,
-        "degenerate": is_degenerate(placer.problem, solution),
-        "dissimilarities": np.where(cells.weights > 0, cells.table.values, np.nan),
-        "weights": cells.weights,
-        "disparities": np.where(cells.weights > 0, solution.disparities * unit, np.nan),
-        "intercepts": intercepts * unit,
-        "slopes": slopes * (unit / placer.data_unit),
-        "restrictions": limits.rows.statements + limits.columns.statements,
-        "terms": terms,
-        "coefficients": coefficients,
-        "column_terms": column_terms,
-        "column_coefficients": column_coefficients,
-        "dropped_rows": left_out(cells.source.rows, cells.kept_rows),
-        "dropped_columns": left_out(cells.source.columns, cells.kept_columns),
-        "_placer": placer,
-    }
-
-
-def _search_fields(found: Search[Run]) -> dict[str, Any]:
-    run = found.best
-    return {
-        "converged": run.stop not in (None, "degenerate"),
-        "stop": run.stop or ITERATION_LIMIT,
-        "iterations": len(run.stresses) - 1,
-        "history": tuple(Iteration(*entry) for entry in enumerate(run.stresses)),
-        "starts": found.starts,
-        "repeats": found.repeats,
-    }

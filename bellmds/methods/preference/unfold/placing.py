@@ -19,13 +19,12 @@ _MOST_TRIALS = 200  # fitted rows, whose points are tried as starts
 
 @dataclass(frozen=True, eq=False)
 class Placer:
-    """The solution is in units of `map_unit`, and the problem's data in units of `data_unit`."""
+    """The solution is in units of `map_unit`, and the problem's data in that of `cells`."""
 
     cells: Cells
     problem: Problem
     conditional: str
     solution: Solution
-    data_unit: float
     map_unit: float
 
     def lines(self) -> tuple[Array, Array]:
@@ -74,7 +73,7 @@ class Placer:
         if not usable.all():
             empty = name_some(table.rows[i] for i in np.flatnonzero(~usable))
             raise InputError(f"{table.name}: no usable value locates these rows: {empty}")
-        return table, values / self.data_unit, weights / weights.max(axis=1, keepdims=True)
+        return table, values / self.cells.unit, weights / weights.max(axis=1, keepdims=True)
 
     def _lists(self) -> list[Array]:
         cells = (self.problem.data, self.problem.weights, self.solution.disparities)

@@ -1,34 +1,62 @@
-"""The regions where the two sets of points may lie (Heiser 3.1 and 3.6), from the options."""
+"""Where the two sets of points may lie (Heiser 3.1 and 3.6), from the options of `fit`."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from bellmds.core import checks
-from bellmds.core.arrays import Array
+from bellmds.core.arrays import Array, Indices
 from bellmds.core.errors import InputError, counted, name_some, suggestion
 from bellmds.methods.preference.unfold.cells import Cells
-from bellmds.methods.preference.unfold.outside import Outside, Restriction, Side, sides_of
-from bellmds.numerics.unfolding.regions import Centroids, Fixed
+from bellmds.methods.shared.design import Columns, Design, match_design
+from bellmds.numerics.unfolding.regions import AxisRule, ByAxis, Centroids, Fixed, Linear, Region
+from bellmds.tables.community import Abundances, as_community
 from bellmds.tables.configurations import as_points
 from bellmds.tables.door import as_table, as_variables
 from bellmds.tables.labels import Names, as_names
 from bellmds.tables.table import Table, require_complete
+from bellmds.tables.variables import Variable, Variables
 from bellmds.tables.weighted import align_cells, points_for
 
+AxisNames = str | Iterable[object]  # a variable for each axis in turn; None or "_" for none
 SIDES = ("rows", "columns")
 
 
-class External(NamedTuple):
-    configuration: Any
-    fixed: str | None
+class Side(NamedTuple):
+    """The rows or the columns. `source` is the user's table, turned to have this set in rows."""
+
+    name: str
+    source: Table
+    kept: Indices
+
+    def option(self, name: str) -> str:
+        return f"--{name}" if self.name == "rows" else f"--column-{name}"
+
+    def given(self, options: Mapping[str, Any], name: str) -> Any:
+        return options[name if self.name == "rows" else f"column_{name}"]
 
 
-class Centring(NamedTuple):
-    centroids: str | None
-    nearest: int | None
-    membership: Any
+def sides_of(cells: Cells) -> tuple[Side, Side]:
+    rows = Side("rows", cells.source, cells.kept_rows)
+    return rows, Side("columns", cells.source.transposed(), cells.kept_columns)
+
+
+class Restriction(NamedTuple):
+    region: Region = Region()
+    statements: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()
+    terms: Columns | None = None
+
+    def coefficients(self, points: Array) -> tuple[tuple[str, ...], Array]:
+        """Of a constant and the terms in their own units, if the points are linear in them."""
+        if self.terms is None:
+            return (), np.zeros((0, points.shape[1]))
+        centre = points.mean(axis=0)
+        slopes = np.linalg.lstsq(self.terms.values, points - centre, rcond=None)[0]
+        slopes /= self.terms.deviations[:, None]
+        constant = centre - self.terms.means @ slopes
+        return ("constant", *self.terms.names), np.vstack((constant, slopes))
 
 
 class Restrictions(NamedTuple):
@@ -40,53 +68,155 @@ class Restrictions(NamedTuple):
     doubts: tuple[str, ...]
 
 
-def restrict(
-    cells: Cells,
-    dims: int | None,
-    outside: dict[str, Outside],
-    categorical: Names,
-    external: External,
-    centring: Centring,
-) -> Restrictions:
-    sides, doubts, unit = sides_of(cells), [], None
+def restrict(cells: Cells, options: Mapping[str, Any]) -> Restrictions:
+    sides, doubts, unit = dict(zip(SIDES, sides_of(cells), strict=True)), [], None
     found: dict[str, list[Restriction]] = {name: [] for name in SIDES}
-    dims = None if dims is None else checks.integer("dims", dims, 1, checks.MOST_DIMS)
-    if fixed := _fixed_side(*external, cells):
-        points = _fixed_points(external.configuration, sides[fixed], dims)
+    if (dims := options["dims"]) is not None:
+        dims = checks.integer("dims", dims, 1, checks.MOST_DIMS)
+    if fixed := _fixed_side(configuration := options["configuration"], options["fixed"], cells):
+        points = points_for(configuration, "configuration", *sides[fixed][1:], dims)
         dims, unit = points.shape[1], 2.0 ** np.frexp(np.ptp(points, axis=0).max())[1]  # exact
         found[fixed].append(_fixed_restriction(points / unit, sides[fixed]))
     elif (dims := dims or 2) > (most := min(cells.weights.shape)):
         shape = " by ".join(map(str, cells.weights.shape))
         doubts.append(f"A table of {shape} has only {counted(most, 'dimension')}, not {dims}.")
         dims = most
-    if centring.centroids is not None:
-        side = sides[checks.choice("centroids", centring.centroids, SIDES)]
-        found[side.name].append(_centroid_restriction(cells, side, *centring[1:]))
-    elif centring.nearest is not None or centring.membership is not None:
+    nearest, membership = options["nearest"], options["membership"]
+    if options["centroids"] is not None:
+        side = sides[checks.choice("centroids", options["centroids"], SIDES)]
+        found[side.name].append(_centroid_restriction(cells, side, nearest, membership))
+    elif nearest is not None or membership is not None:
         raise InputError("--nearest and --membership need --centroids rows or --centroids columns")
-    codes = _checked_codes(categorical, outside.values())
     chosen = []
-    for name, own in found.items():
-        by_variables = outside[name].restriction(sides[name], dims, codes)
-        own += [by_variables] if by_variables.statements else []
+    for side, env in zip(sides.values(), _variables(options), strict=True):
+        own = found[side.name] + _by_variables(side, env, dims, options)
         if len(own) > 1:
             both = "; ".join(one.statements[0] for one in own)
-            raise InputError(f"the {name} can take one kind of restriction, not several: {both}")
-        chosen.append(own[0] if own else by_variables)
+            raise InputError(
+                f"the {side.name} can take one kind of restriction, not several: {both}"
+            )
+        chosen.append(own[0] if own else Restriction())
         doubts += chosen[-1].doubts
     return Restrictions(chosen[0], chosen[1], dims, fixed, unit, tuple(doubts))
 
 
-def _checked_codes(categorical: Names, outside: Iterable[Outside]) -> tuple[str, ...]:
-    tables = [as_variables(one.env, "env") for one in outside if one.env is not None]
-    known = [name for table in tables for name in table.columns]
-    for name in (codes := as_names(categorical)):
-        if name not in known:
+def _variables(options: Mapping[str, Any]) -> list[Variables | None]:
+    """Those of the rows and of the columns, which share `categorical`."""
+    given, codes = (options["env"], options["column_env"]), as_names(options["categorical"])
+    tables = [None if one is None else as_variables(one, "env") for one in given]
+    known = [name for table in tables if table for name in table.columns]
+    for name in (name for name in codes if name not in known):
+        raise InputError(
+            f"--categorical names {name!r}, which is no variable of --env or --column-env."
+            f"{suggestion(name, known)}"
+        )
+    return [one and as_variables(one, "env", {*codes} & {*one.columns}) for one in tables]
+
+
+def _by_variables(
+    side: Side, env: Variables | None, dims: int, options: Mapping[str, Any]
+) -> list[Restriction]:
+    terms = side.given(options, "terms")
+    equal, order = (_by_axis(side.given(options, name)) for name in ("equal", "order"))
+    if env is None:
+        if terms is not None or equal or order:
+            uses = ", ".join(map(side.option, ("terms", "equal", "order")))
+            raise InputError(f"{uses} need the variables: give {side.option('env')} FILE")
+        return []
+    if not (equal or order):
+        return [_linear_restriction(side, env, terms, dims)]
+    if terms is not None:
+        raise InputError(
+            f"{side.option('terms')} sets every axis of the {side.name}, so it cannot be "
+            f"combined with {side.option('equal')} or {side.option('order')}"
+        )
+    return [_axis_restriction(side, _matched(env, side, ()).env, equal, order, dims)]
+
+
+def _by_axis(names: AxisNames) -> dict[int, str]:
+    listed = [names] if isinstance(names, str) or not isinstance(names, Iterable) else names
+    return {axis: str(name) for axis, name in enumerate(listed) if name not in (None, "_")}
+
+
+def _matched(env: Variables, side: Side, terms: Names | None) -> Design:
+    """The design for the kept points of `side`, each with the same weight."""
+    source = side.source
+    labels = set(env.rows)
+    if env.rows_labelled and labels.isdisjoint(source.rows) and labels >= set(source.columns):
+        flag = "--column-env" if side.name == "rows" else "--env"
+        raise InputError(
+            f"{env.name} does not describe the {side.name} but the other set: use {flag}"
+        )
+    kept = np.isin(np.arange(len(source.rows)), side.kept)[:, None].astype(float)
+    name = f"the {side.name} of {source.name}"
+    points = Abundances(kept, source.rows, ("kept",), name, source.rows_labelled)
+    return match_design(as_community(points, drop_empty=True), env, terms=terms)[1]
+
+
+def _linear_restriction(side: Side, env: Variables, terms: Names | None, dims: int) -> Restriction:
+    matched = _matched(env, side, ()).env
+    for name in env.columns if terms is None else as_names(terms):
+        if (missing := np.isnan(matched[name].values)).any():
+            points = name_some(side.source.rows[i] for i in side.kept[missing])
             raise InputError(
-                f"--categorical names {name!r}, which is no variable of --env or --column-env."
-                f"{suggestion(name, known)}"
+                f"{env.name}: {name} is missing for {points}, but a term may have no gaps"
             )
-    return codes
+    design = _matched(env, side, terms)
+    names, doubts, count = design.terms.names, list(design.doubts), len(side.kept)
+    if not names:
+        raise InputError(
+            f"no term is left to place the {side.name} by. {' '.join(design.doubts)}".strip()
+        )
+    if len(names) < dims:
+        doubts.append(f"The terms of the {side.name} span only {len(names)} of {dims} dimensions.")
+    if len(names) >= count - 1:
+        doubts.append(
+            f"{counted(len(names), 'term')} do not restrict {count} {side.name} at all, since so "
+            "many can fit any map. Use fewer terms."
+        )
+    basis = np.column_stack((np.full(count, count**-0.5), design.terms.basis))
+    statement = f"{side.name} linear in {', '.join(dict.fromkeys(design.terms.variables))}"
+    return Restriction(Linear(basis), (statement,), tuple(doubts), design.terms)
+
+
+def _axis_restriction(
+    side: Side, env: Variables, equal: dict[int, str], order: dict[int, str], dims: int
+) -> Restriction:
+    rules, statements, doubts = {}, [], []
+    for axis, name in sorted((equal | order).items()):
+        if axis >= dims:
+            raise InputError(
+                f"{name} restricts axis {axis + 1}, but the map has only "
+                f"{counted(dims, 'dimension')}"
+            )
+        if equal.get(axis, name) != name:
+            raise InputError(
+                f"axis {axis + 1} of the {side.name} can follow one variable, "
+                f"not both {equal[axis]} and {name}"
+            )
+        variable = env[name]
+        rules[axis] = _rule(variable, env.name, axis in equal, axis in order)
+        ways = [
+            way for way, used in (("equal within", equal), ("ordered by", order)) if axis in used
+        ]
+        statements.append(f"{side.name} on axis {axis + 1} {' and '.join(ways)} {name}")
+        if axis in order and variable.categories:
+            doubts.append(
+                f"{name} is taken to rise in the order {name_some(variable.categories, 20)}."
+            )
+        if axis not in order and rules[axis].levels[-1] == len(rules[axis].levels) - 1:
+            doubts.append(f"No two {side.name} have the same {name}, so it makes none equal.")
+    return Restriction(ByAxis(rules), tuple(statements), tuple(doubts))
+
+
+def _rule(variable: Variable, place: str, equal: bool, ordered: bool) -> AxisRule:
+    members = np.flatnonzero(~np.isnan(variable.values))
+    members = members[np.argsort(variable.values[members], kind="stable")]
+    values, levels = np.unique(variable.values[members], return_inverse=True)
+    # One level is of use only to tie some of the points together.
+    if len(values) < 2 and not (equal and 1 < len(members) < len(variable.values)):
+        raise InputError(f"{place}: {variable.name} is constant, so no axis can follow it")
+    return AxisRule(members, levels, equal, ordered)
 
 
 def _fixed_side(configuration: Any, fixed: str | None, cells: Cells) -> str | None:
@@ -97,7 +227,7 @@ def _fixed_side(configuration: Any, fixed: str | None, cells: Cells) -> str | No
         return None
     if fixed is not None:
         return checks.choice("fixed", fixed, SIDES)
-    points, sides = as_points(configuration, "configuration"), sides_of(cells).values()
+    points, sides = as_points(configuration, "configuration"), sides_of(cells)
     for one in (points, *getattr(points, "other_sides", ())):
         if fitting := [side.name for side in sides if _belongs(one, side)]:
             break
@@ -119,21 +249,16 @@ def _belongs(points: Table, side: Side) -> bool:
     return len(points.rows) in (len(side.kept), len(side.source.rows))
 
 
-def _fixed_points(configuration: Any, side: Side, dims: int | None) -> Array:
-    points = points_for(configuration, "configuration", side.source, side.kept, dims)
+def _fixed_restriction(points: Array, side: Side) -> Restriction:
     if not np.ptp(points, axis=0).any():
         raise InputError("configuration: all its points coincide, so it locates nothing")
-    return points
-
-
-def _fixed_restriction(points: Array, side: Side) -> Restriction:
     rank = np.linalg.matrix_rank(points - points.mean(axis=0), tol=1e-9 * np.abs(points).max())
-    doubts = [
+    doubt = (
         f"The configuration spans only {counted(int(rank), 'dimension')} of {points.shape[1]}, "
         "so it cannot tell on which side of it a point lies."
-    ]
+    )
     statement = f"{side.name} fixed at the given configuration"
-    return Restriction(Fixed(points), (statement,), (*doubts,) if rank < points.shape[1] else ())
+    return Restriction(Fixed(points), (statement,), (doubt,) if rank < points.shape[1] else ())
 
 
 def _centroid_restriction(

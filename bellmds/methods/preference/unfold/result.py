@@ -9,8 +9,10 @@ from bellmds.core.arrays import Array, OnAxes
 from bellmds.core.search import Start
 from bellmds.methods.preference.unfold.placing import Placer
 from bellmds.methods.shared.result import RowsAndColumnsResult
+from bellmds.methods.shared.subject_groups import MEANS, TESTS, SubjectTest
 from bellmds.results import usual_quantities as common
 from bellmds.results.declared import REMARKS, column, derived, matrix, number, points, result
+from bellmds.results.properties.records import PointValues
 from bellmds.results.quantities import Variant
 
 _FORMULAS = {
@@ -43,11 +45,12 @@ class Iteration:
     variant=Variant("restrictions", "^restriction : (.*(?:fixed at|on axis).*)", _restricted),
     quantities=(common.history("stress"),),
     exempt="dissimilarities weights disparities intercepts slopes settings stress_per_point "
-    "column_stress_per_point",
+    "column_stress_per_point subject_tests subject_groups",
 )
 class UnfoldResult(RowsAndColumnsResult):
     """Tables of cells are NaN where the weight is 0."""
 
+    summary_tables = "column_coordinates subject_tests"
     coordinates: OnAxes = points("row coordinates")
     column_coordinates: OnAxes = points("column coordinates", "column_labels")
 
@@ -86,7 +89,10 @@ class UnfoldResult(RowsAndColumnsResult):
     null_hypothesis: str | None = None
     p_value: float | None
     permuted_stress: Array  # (permutations,)
+    subject_tests: tuple[SubjectTest, ...] = ()
+    subject_groups: PointValues | None = None
     _placer: Placer
+    _subject_tests, _group_means = TESTS, MEANS
 
     @derived(matrix("", "labels", "column_labels"))
     def distances(self) -> Array:

@@ -1,20 +1,92 @@
-"""The runs of one analysis: from each start, and on permuted data."""
+"""The problem that the options set, and its runs: from each start, and on permuted data."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
+from bellmds.core import checks
 from bellmds.core.arrays import Array
+from bellmds.core.errors import InputError, name_some
 from bellmds.core.parallel import random_stream
 from bellmds.core.permutations import refit_test
 from bellmds.core.search import ITERATION_LIMIT, MINIMUM, Search, Start, search
+from bellmds.methods.preference.unfold.cells import Cells, require_no_negative
+from bellmds.methods.preference.unfold.restrictions import Restrictions, sides_of
 from bellmds.numerics.compiled import side_by_side
 from bellmds.numerics.procrustes import same_shape
 from bellmds.numerics.unfolding.problem import Problem, Solution
 from bellmds.numerics.unfolding.smacof import SMALL_TABLE, Run
+from bellmds.tables.weighted import points_for
 
 _THREADED_CELLS = range(20_000, 2_000_000)  # with fewer, Python's lock rules; with more, memory
+
+
+def problem_of(cells: Cells, limits: Restrictions, options: Mapping[str, Any]) -> Problem:
+    table, weights, conditional = cells.table, cells.weights, options["conditional"]
+    has_abundances = cells.recipe.kind == "abundances"
+    if options["regression"] == "ratio":
+        advice = "Use --regression interval or monotone."
+        if has_abundances:
+            advice = "Without --standardise, abundances must be proportions."
+        require_no_negative(table, "ratio regression", advice)
+        _require_a_scale(cells, conditional)
+    axis = {"none": None, "rows": 1, "columns": 0}[conditional]
+    return Problem(
+        data=np.ascontiguousarray(table.values / cells.unit),
+        weights=np.ascontiguousarray(weights / weights.max(axis=axis, keepdims=True)),
+        abundances=cells.values / cells.values.max() if has_abundances else None,
+        dims=limits.dims,
+        regression=options["regression"],
+        bound=options["bound"],
+        primary=options["ties"] == "primary",
+        by_row=conditional != "none",
+        rows=limits.rows.region,
+        columns=limits.columns.region,
+        iterations=checks.integer("iterations", options["iterations"], 0, checks.MOST_ITERATIONS),
+        tolerance=checks.number("tolerance", options["tolerance"], 0),
+    )
+
+
+def _require_a_scale(cells: Cells, conditional: str) -> None:
+    """The loss divides by the sum of squares of each list that has several cells."""
+    table, present = cells.table, cells.weights > 0
+    if not table.values.any():
+        raise InputError(f"{table.name}: every dissimilarity is 0, so there is nothing to unfold")
+    if conditional == "none":
+        return
+    if conditional == "columns":
+        table, present = table.transposed(), present.T
+    if (flat := np.flatnonzero(~table.values.any(axis=1) & (present.sum(axis=1) > 1))).size:
+        advice = " Add --margin 0.05." if cells.recipe.standardise == "maximum" else ""
+        raise InputError(
+            f"{table.name}: every dissimilarity is 0 in these {conditional}, so they cannot have "
+            f"a scale of their own: {name_some(table.rows[i] for i in flat)}.{advice}"
+        )
+
+
+def given_starts(cells: Cells, limits: Restrictions, options: Mapping[str, Any]) -> list[Any]:
+    """Those of the rows and of the columns, each of which may be None."""
+    given = []
+    for side in sides_of(cells):
+        if (points := side.given(options, "start")) is not None:
+            if side.name == limits.fixed:
+                raise InputError(
+                    f"the {side.name} are fixed, so they take no {side.option('start')}"
+                )
+            points = points_for(points, side.option("start"), side.source, side.kept, limits.dims)
+        given.append(points)
+    if not (known := [points for points in given if points is not None]):
+        return given
+    if not limits.fixed and not np.ptp(np.vstack(known), axis=0).all():
+        raise InputError(
+            "the start has a constant dimension, on which the iterations could never move "
+            "the points apart. Give a start whose points differ on every axis."
+        )
+    unit = limits.unit or np.abs(np.vstack(known)).max()
+    return [None if points is None else points / unit for points in given]
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +95,7 @@ class Runs:
 
     problem: Problem
     turned: bool
-    given: tuple[Array | None, Array | None]  # starting rows and columns of `problem`
+    given: list[Any]  # starting rows and columns of `problem`
     seed: int
 
     def attempt(self, number: int, known: float = np.nan) -> tuple[Run, Start]:
@@ -36,11 +108,11 @@ class Runs:
         else:
             origin, start = "correspondence", problem.correspondence_start()
         run = problem.solve(start, known)
-        return run, Start(
-            origin, run.stresses[-1], len(run.stresses) - 1, run.stop or ITERATION_LIMIT
-        )
+        stop = run.stop or ITERATION_LIMIT
+        return run, Start(origin, run.stresses[-1], len(run.stresses) - 1, stop)
 
     def best(self, starts: int | None, jobs: int) -> Search[Run]:
+        # Sparse tables and single dimensions have many local minima, and a small start is cheap.
         least, most = (10, 50) if self.problem.data.size <= SMALL_TABLE else (5, 20)
         if self.problem.may_degenerate:  # more starts would only find a worse degeneracy
             most = least
