@@ -153,7 +153,7 @@ class Outputs:
         charts = f"{result.chart_names()} {'scree' if result.fit_measure else ''} all"
         for flag, name, own, with_properties in (
             ("--csv-table", self.csv_table, result.table_names(), PROPERTY_TABLES),
-            ("--chart", self.chart, charts, "properties"),
+            ("--chart", self.chart, charts, "properties surface*"),
         ):
             if name and not matches(name, f"{own} {with_properties}" if result.has_map else own):
                 known, advice = ", ".join(map(repr, own.split())), suggestion(name, own.split())

@@ -200,8 +200,8 @@ def _data(name: str, options: Mapping[str, Option], inputs: Sequence[Path]) -> d
     """The input files, as the arguments of `fit` that they are."""
     names = [one for one in DATA if one in options]
     if names[1:]:
-        if not 2 <= len(inputs) <= len(names):
-            wanted = "two or three" if names[2:] else "two"
+        if not (1 if names[2:] else 2) <= len(inputs) <= len(names):  # mantel may take columns
+            wanted = "up to three" if names[2:] else "two"
             raise InputError(f"{name} takes {wanted} input files, not {len(inputs)}")
         return dict(zip(names, inputs, strict=False))
     if inputs[1:] and not fitting.takes_several(options["data"]):

@@ -16,9 +16,9 @@ from bellmds.core.files import FilePath, writing
 from bellmds.core.json_files import JSON_FORMAT, json_bytes, plain, public_fields
 from bellmds.core.provenance import merged, recording
 from bellmds.results.properties.charts import with_outside_variables
-from bellmds.results.properties.records import PointValues, Property
-from bellmds.results.sentences import property_findings, property_method
-from bellmds.results.summary import summary
+from bellmds.results.properties.records import PointValues, Property, SurfaceFit
+from bellmds.results.properties.words import property_findings, property_method
+from bellmds.results.summary import capitalised, plain_name, summary
 from bellmds.results.tabulating import NEEDS_DATA, titled_tables
 from bellmds.results.tabulating import PROPERTY_TABLES as PROPERTY_TABLES
 from bellmds.show.plots.charts import Bars, Chart, Points, graph_chart, map_chart
@@ -28,7 +28,7 @@ from bellmds.show.plots.series import with_shared_looks
 from bellmds.tables.table import MixedTable, Table, axis_names
 
 
-@declared.result()
+@declared.result(exempt="surfaces")
 class Result:
     """A fitted solution. Its arrays are read-only.
 
@@ -49,6 +49,7 @@ class Result:
     coordinates: OnAxes = declared.points("coordinates")
     warnings: tuple[str, ...] = ()
     properties: tuple[Property, ...] = ()  # outside variables, fitted to the map
+    surfaces: tuple[SurfaceFit, ...] = ()
     groups: PointValues | None = None  # sets the points' colours and shapes
     _provenance: Mapping[str, Any] | None = None  # the version, options and inputs
     _is_loaded: bool = False  # from JSON, and so without the other fields that begin with `_`
@@ -68,7 +69,7 @@ class Result:
 
     def __repr__(self) -> str:
         facts = [counted(len(self.labels), "point" if self.has_map else "label")]
-        facts += [counted(self.dims, "dimension")] * self.has_map
+        facts += [counted(self.dims, "dimension")] if self.has_map else []
         if self.fit_measure:
             facts.append(f"{self.fit_measure} {getattr(self, self.fit_measure):.5g}")
         if not getattr(self, "converged", True):
@@ -107,12 +108,9 @@ class Result:
 
     def charts(self) -> dict[str, Chart]:
         """Descriptions of the result's pictures by name, the main one first."""
-        if own := self._presenter("charts"):
-            charts = own(self)
-        elif self.has_map:
-            charts = {"map": map_chart(self.program.upper(), Points(self.coordinates, self.labels))}
-        else:
-            charts = {}
+        charts = own(self) if (own := self._presenter("charts")) else {}
+        if self.has_map and not own:
+            charts["map"] = map_chart(self.program.upper(), Points(self.coordinates, self.labels))
         for part in (one for one in self.parts.values() if one.chart):
             charts[part.chart] = _bar_chart(part, self.table(part.table))
         return with_shared_looks(with_outside_variables(charts, self) if self.has_map else charts)
@@ -120,7 +118,7 @@ class Result:
     def findings(self) -> list[str]:
         """What was found, in a few plain sentences."""
         found = (self._presenter("findings") or _plain_findings)(self)
-        return [*found, *property_findings(self.properties)]
+        return [*found, *property_findings(self.properties, self.surfaces)]
 
     def method(self) -> str:
         """A paragraph on the method, with its references, for a paper."""
@@ -128,7 +126,7 @@ class Result:
         text = own(self) if own else f"The data were analysed with {self.program.upper()}."
         body, gap, references = text.partition("\n\n")
         steps = (self._provenance or {}).get("preparation", ())
-        sentences = [*steps, body, property_method(self.properties)]
+        sentences = [*steps, body, property_method(self.properties, self.surfaces)]
         return " ".join(filter(None, sentences)) + gap + references
 
     def _repr_html_(self) -> str:
@@ -179,6 +177,7 @@ class Result:
         *,
         use: str | Sequence[str] | None = None,
         groups: str | None = None,
+        surface: str | Sequence[str] | None = None,
         permutations: int = 999,
         units: str | Sequence[str] | None = None,
         strata: str | Sequence[str] | None = None,
@@ -188,24 +187,20 @@ class Result:
         """A copy with the columns of `properties`, a path or DataFrame, fitted to the map.
 
         `use` names the columns to fit, whose values the copy then holds, or is "all".
-        `groups` names the column that sets the points' colours. Rows are matched by label.
+        `groups` names the column that sets the points' colours, and `surface` those to draw as
+        contours. Rows are matched by label.
         """
         from bellmds.results.properties.fitting import with_properties
 
-        named = {"properties": properties, "use": use, "groups": groups}
+        named = {"properties": properties, "use": use, "groups": groups, "surface": surface}
         own = {"permutations": permutations, "strata": strata, "categorical": categorical}
-        own = {
-            f"property_{name}": value
-            for name, value in (own | {"units": units, "seed": seed}).items()
-        }
-        with recording(named | own) as stamp:
-            arguments = groups, permutations, strata, categorical, seed
-            found = stamp(with_properties(self, properties, *arguments, use=use, units=units))[0]
-        records = [self._provenance or {}, found._provenance]
-        options = {name: value for one in records for name, value in one.get("options", {}).items()}
-        read = {name: how for one in records for name, how in one.get("read", {}).items()}
-        record = {**records[0], **merged(records), "options": options, "read": read}
-        return cast(Self, replace(found, _provenance=record))
+        own |= {"units": units, "seed": seed}
+        with recording(named | {f"property_{name}": own[name] for name in own}) as stamp:
+            given = properties, groups, permutations, strata, categorical, seed
+            (found,) = stamp(with_properties(self, *given, use=use, units=units, surface=surface))
+        old, new = self._provenance or {}, found._provenance
+        both = {key: {**old.get(key, {}), **new.get(key, {})} for key in ("options", "read")}
+        return cast(Self, replace(found, _provenance={**old, **merged([old, new]), **both}))
 
     def plot(
         self,
@@ -249,6 +244,7 @@ class ResultWithoutMap(Result):
     else:
         coordinates: ClassVar[Any] = property()  # which is no field, and cannot be read
     properties: ClassVar[Any] = ()  # type: ignore[misc]
+    surfaces: ClassVar[Any] = ()  # type: ignore[misc]
     groups: ClassVar[Any] = None  # type: ignore[misc]
 
     @property
@@ -257,21 +253,21 @@ class ResultWithoutMap(Result):
 
 
 def _bar_chart(part: declared.Part, table: Table) -> Chart:
-    heights = table.values[:, table.columns.index(part.columns)]
-    title, scale = part.title.capitalize(), part.columns.replace("_", " ").capitalize()
-    return graph_chart(title, "", scale, Bars(heights, table.rows))
+    bars = Bars(table.values[:, table.columns.index(part.columns)], table.rows)
+    scale = plain_name(part.columns)
+    caption = (
+        part.caption or f"The higher a bar, the greater the {scale} of what is named under it."
+    )
+    return graph_chart(capitalised(part.title), "", capitalised(scale), bars, caption=caption)
 
 
 def _plain_findings(result: Result) -> list[str]:
-    what = f"analysed {counted(len(result.labels), 'object')}"
+    what = f"analysed {counted(count := len(result.labels), 'object')}"
     if result.has_map:
-        what = (
-            f"placed {counted(len(result.labels), 'point')} in {counted(result.dims, 'dimension')}"
-        )
+        what = f"placed {counted(count, 'point')} in {counted(result.dims, 'dimension')}"
     found = [f"{result.program.upper()} {what}."]
-    if result.fit_measure:
-        name = result.fit_measure.replace("_", " ").replace("vaf", "variance accounted for")
-        found.append(f"The {name} is {getattr(result, result.fit_measure):.4g}.")
+    if measure := result.fit_measure:
+        found.append(f"The {plain_name(measure)} is {getattr(result, measure):.4g}.")
     return found
 
 

@@ -39,6 +39,7 @@ class Part:
     unsigned: bool = False  # points that follow the order of the axes, but not their signs
     frame: str = ""  # points of one frame share their axes
     chart: str = ""  # the name of a bar chart of a column
+    caption: str = ""  # how to read that chart
     is_large: bool = False  # so that it is made only when it is asked for by name
     default: Any = ...  # for none
     name: str = ""

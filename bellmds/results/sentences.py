@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from bellmds.core.errors import counted
-from bellmds.results.properties.records import Property
 
 HEISER_1986 = (
     "Heiser, W. J. (1986). Shifted single-peakedness, unfolding, correspondence analysis and "
@@ -114,48 +113,6 @@ def search_method(result: Any) -> str:
 def paragraph(sentences: Iterable[str], *references: str) -> str:
     """The references follow after a blank line, one to a line."""
     return "\n\n".join(filter(None, [" ".join(filter(None, sentences)), "\n".join(references)]))
-
-
-def property_findings(properties: Sequence[Property]) -> list[str]:
-    def described(one: Property) -> str:
-        test = "" if one.p_value is None else f", {p_phrase(one.p_value)}"
-        test += "" if one.error_term == "residual" else f" between units of {one.error_term}"
-        return f"{one.name} (R² = {one.r_squared:.2f}{test})"
-
-    ranked = sorted((one for one in properties if one.r_squared >= 0), key=lambda p: -p.r_squared)
-    tested = [
-        one for one in ranked if max(1 / (one.permutations + 1), one.least_p_value or 0) <= _LEVEL
-    ]
-    clear = [one for one in tested if one.p_value is not None and one.p_value <= _LEVEL]
-    doubtful = [one for one in tested if one not in clear]
-    found = []
-    if clear:
-        found.append(f"The map is related to {listed(map(described, clear))}.")
-    if doubtful:
-        names = listed(map(described, doubtful), 3)
-        found.append(f"At the 5% level, no relation was shown between the map and {names}.")
-    if untested := [one for one in ranked if one not in tested]:
-        names = listed(map(described, untested))
-        found.append(
-            f"The map was fitted with {names}, but the units or permutations are too few to tell "
-            "whether that is chance."
-        )
-    return found
-
-
-def property_method(properties: Sequence[Property]) -> str:
-    ways = {
-        "numeric variables by linear regression on the coordinates": "direction",
-        "categorical variables by the centroids of their categories": "centroids",
-    }
-    used = [w for w, part in ways.items() if any(getattr(p, part) is not None for p in properties)]
-    if not used:
-        return ""
-    sentence = f"Outside variables were then fitted to the map: {', and '.join(used)}."
-    if permutations := max(one.permutations for one in properties):
-        sentence += f" Each R² was tested with {counted(permutations, 'permutation')}"
-        sentence += ", without correction for multiple tests." if properties[1:] else "."
-    return sentence
 
 
 def percent(share: float) -> str:

@@ -154,9 +154,9 @@ def _main_tables(result: Any) -> list[Shown]:
 
     usual = islice(chain(named(result.main_table), shown_tables(result)), 1)
     found = {one.name: one for one in [*named(result.summary_tables)] or usual}
-    if result.properties:
+    if result.properties or result.surfaces:
         found.pop("coordinates", None)
-        found |= {one.name: one for one in named("properties")}
+        found |= {one.name: one for one in named("properties surfaces")}
     return list(found.values())
 
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from bellmds.core.errors import InputError
 from bellmds.results.declared import AXES, NUMBERED, Part, groups
-from bellmds.results.properties.tables import centroid_table, property_table
+from bellmds.results.properties.tables import property_tables
 from bellmds.tables.table import MixedTable, Table, axis_names, numbered
 
-PROPERTY_TABLES = "properties centroids property_centroids"
+PROPERTY_TABLES = "properties centroids property_centroids surfaces"
 NEEDS_DATA = "needs the raw data, which a file of results does not hold: fit them again"
 
 
@@ -31,18 +31,11 @@ def titled_tables(result: Any, only: str = "") -> Iterator[tuple[str, Part, Tabl
                 yield own, replace(part, title=title), table
         elif found and ((found.rows and found.header) or (result.has_map and not result.dims)):
             yield name, part, found
-    if result.properties and only in ("", *PROPERTY_TABLES.split()):
-        yield from (one for one in _of_properties(result) if one[2].rows and only in ("", one[0]))
-
-
-def _of_properties(result: Any) -> Iterator[tuple[str, Part, Table]]:
-    yield (
-        "properties",
-        Part("property", "how well each property fits the map"),
-        property_table(result),
-    )
-    name = "property_centroids" if "centroids" in result.parts else "centroids"
-    yield name, Part("property", "centres of the properties' categories"), centroid_table(result)
+    for name, title, table in (
+        property_tables(result) if result.properties or result.surfaces else ()
+    ):
+        if table.rows and only in ("", name):
+            yield name, Part("property", title), table
 
 
 def _made(result: Any, parts: Sequence[Part]) -> Any:
@@ -58,11 +51,23 @@ def _made(result: Any, parts: Sequence[Part]) -> Any:
         return MixedTable.of(rows, {name: own for name, own in cells.items() if own is not None})
     values = np.asarray(values)
     if first.kind == "points":
-        return Table(values, rows, result.axis_names(values.shape[1]))
+        scores = Table(values, rows, result.axis_names(values.shape[1]))
+        return _with_group(scores, result.groups) if first.rows == "labels" else scores
     columns = _labels(result, first.columns, values.shape[1])
     if values.dtype.kind == "f":
         return Table(values, rows, columns)
     return MixedTable.of(rows, dict(zip(columns, values.T, strict=True)))
+
+
+def _with_group(scores: Table, group: Any) -> Table:
+    """The group is one more cell in each row, and none of the table's `values`."""
+    if group is None or group.name in scores.columns or np.isnan(group.values).all():
+        return scores
+    own = [None if x != x else x for x in group.values.tolist()]
+    if group.categories is not None:
+        own = [None if code is None else group.categories[int(code)] for code in own]
+    cells = dict(zip(scores.columns, scores.values.T.tolist(), strict=True)) | {group.name: own}
+    return MixedTable(scores.values, scores.rows, scores.columns, cells=cells)
 
 
 def _labels(result: Any, field: str, count: int) -> tuple[str, ...]:

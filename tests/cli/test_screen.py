@@ -12,6 +12,7 @@ from bellmds.cli.group import COMMANDS
 from bellmds.core.files import safe_names
 from bellmds.core.programs import PROGRAMS
 from bellmds.results import Result
+from bellmds.tables.configurations import as_points
 from tests.jobs import DUNE, JOBS, MEADOWS, VOLES
 from tests.support import DECKS, bellmds
 
@@ -101,3 +102,26 @@ def test_names_of_files_suit_windows():
     given = ["CON", "nul.txt", "Com1", "console", "../a", "A b", "a:b", "x" * 70, "x" * 80]
     expected = ["CON_", "nul_.txt", "Com1_", "console", "_._a", "A_b", "a_b_2"]
     assert safe_names(given) == [*expected, "x" * 60, "x" * 58 + "_2"]
+
+
+@pytest.mark.parametrize("group", ["Use", "A1"])
+def test_scores_have_their_group_and_are_still_a_map(group, tmp_path):
+    meadows, path = pd.read_csv(MEADOWS, index_col=0), tmp_path / "a.csv"
+    screen(
+        "pcoa", DUNE, "--metric", "bray", "--properties", MEADOWS, "--groups", group, "--csv", path
+    )
+    assert pd.read_csv(path, index_col=0)[group].equals(meadows[group])
+    result = pcoa.fit(DUNE, metric="bray", properties=meadows, groups=group)
+    assert list(result.join(meadows)) == [*meadows, "dim1", "dim2"]
+    for scores in (path, result.to_frame()):
+        np.testing.assert_allclose(as_points(scores, "map").values, result.coordinates)
+
+
+def test_categories_are_in_their_natural_order(tmp_path):
+    farms = pd.DataFrame({"farm": ["Farm 10", "Farm 2", "Farm 1", "Farm 2"] * 5}, range(1, 21))
+    farms.to_csv(tmp_path / "a.csv")
+    for given in (farms, tmp_path / "a.csv"):
+        result = pcoa.fit(DUNE, metric="bray", properties=given, groups="farm")
+        names = [one.name for one in result.charts()["map"].layers[:3]]
+        assert names == ["farm: Farm 1", "farm: Farm 2", "farm: Farm 10"]
+        assert list(result.to_frame()["farm"]) == list(farms["farm"])
