@@ -28,6 +28,10 @@ class ValidatedResult(Result):
     recommended: bool | None = None
     fold_fits: tuple[float, ...] = ()  # `validated_fit` is their mean
 
+    @staticmethod
+    def across(results: Sequence[Any]) -> list[str]:
+        return validation_findings(results)
+
 
 def folds(count: int, seed: int) -> Indices:
     """The turn in which each value is left out. It is the same for any number of dimensions."""

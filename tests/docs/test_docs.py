@@ -38,7 +38,7 @@ def test_examples_run(page, tmp_path, monkeypatch):
                 words = shlex.split(line, comments=True)[1:]
                 words = [one for word in words for one in sorted(glob.glob(word)) or [word]]
                 status = re.search(r"#.*exits? (\d)", line)
-                bellmds(*words, code=int(status[1]) if status else 0)
+                bellmds(*words, code=int(status[1]) if status else 0, summary=True)
     plt.close("all")
 
 

@@ -18,7 +18,9 @@ BLOCK = re.compile(r"^```(sh|python|text)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 def printed_by(language, code, names):
     if language == "sh":
-        return "".join(bellmds(*shlex.split(line)[1:]).stdout for line in code.splitlines())
+        return "".join(
+            bellmds(*shlex.split(line)[1:], summary=True).stdout for line in code.splitlines()
+        )
     with redirect_stdout(io.StringIO()) as stream:
         exec(code, names)
     return stream.getvalue()
