@@ -93,7 +93,7 @@ def finished(
     """The results with their properties and their record. Later doubts end the listing."""
     printed = results[0].warnings
     try:
-        if request.properties or request.groups:
+        if request.options:
             results = [request.fitted(result) for result in results]
             for result in results:
                 print_properties(listing, result)

@@ -327,6 +327,8 @@ use : list of str
     values are kept.
 groups : str
     A column of `properties`, or of the explanatory variables, that sets the points' colours.
+surface : list of str
+    Numeric columns of `properties`, or of the explanatory variables, to draw as smooth contours.
 property_permutations : int
     How many permutations test each property. The default is 999.
 units : list of str
