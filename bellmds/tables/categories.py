@@ -12,6 +12,7 @@ from bellmds.tables.advice import advice, listed, warn
 from bellmds.tables.cells import EMPTY, MISSING, TEXT
 from bellmds.tables.grid import Grid
 from bellmds.tables.options import Reading
+from bellmds.tables.table import natural_order
 from bellmds.tables.variables import Variable, categorised, plainly_spaced, spelling_fault
 
 _MOST_LEVELS = 10  # of numbers that may be doses or codes
@@ -54,7 +55,8 @@ class Cells:
             variable = Variable(name, numbers, texts=np.where(zero, "0", texts))
             return categorised(variable) if is_named and sort else variable
         found = plainly_spaced(dict.fromkeys(texts[~absent]))
-        levels = sorted(set(found.values())) if sort else list(dict.fromkeys(found.values()))
+        levels = list(dict.fromkeys(found.values()))
+        levels = sorted(sorted(levels), key=natural_order) if sort else levels
         places = {level: float(k) for k, level in enumerate(levels)}
         codes = np.full(len(texts), np.nan)
         codes[~absent] = [places[found[text]] for text in texts[~absent]]

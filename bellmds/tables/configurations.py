@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import dropwhile
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +15,11 @@ from bellmds.core import checks
 from bellmds.core.errors import InputError, announce, counted, name_some
 from bellmds.core.files import FilePath, read_bytes
 from bellmds.core.json_files import read_json
-from bellmds.tables.door import as_table, is_path, opened
+from bellmds.tables.door import as_table, is_path, opened, outline_of
 from bellmds.tables.inputs import Input, as_input
 from bellmds.tables.opening import kind_of_file
-from bellmds.tables.reading import reading_of
-from bellmds.tables.table import Table, as_numbers, axis_names, checked_labels, numbered
+from bellmds.tables.reading import TableFile, reading_of
+from bellmds.tables.table import Table, as_numbers, axis_names, checked_labels, is_frame, numbered
 
 _FORMAT_CARD = re.compile(r" *\((\*\)|[^()]*[0-9(]*[FEDGI] *[0-9])", re.IGNORECASE)
 _EXPONENT = re.compile(r"R *= *([0-9]*\.?[0-9]+)")  # at the start of a punched title
@@ -42,6 +43,8 @@ def as_points(data: Any, name: str, wanted: Sequence[str] = (), labelled: bool =
         data = read_configuration(data)
     elif is_result(data):
         data = _of_result(vars(data), name, name, "")
+    elif is_frame(data) and (scores := _without_group(data, name)):
+        data = scores.table()
     elif hasattr(data, "to_frame") and not hasattr(data, "columns"):  # a Series
         data = data.to_frame()
     elif not hasattr(data, "columns") and as_numbers(data, name).ndim == 1:
@@ -89,7 +92,17 @@ def _configurations_in(given: Input) -> list[Table]:
         is_table = name.lower().endswith((".csv", ".tsv", ".cep"))
         if not is_table and (deck := _punched(content, name)):
             return _configurations(deck)
-    return [opened(given, name).table()]
+    return [(_without_group(given, name) or opened(given, name)).table()]
+
+
+def _without_group(data: Any, name: str) -> TableFile | None:
+    """If it holds scores as we write them: dim1 to dimK, and their group, which is no dimension."""
+    *header, last = getattr(outline_of(data), "header", None) or [""]
+    axes = tuple(dropwhile(lambda heading: heading != "dim1", header))
+    if axes and axes == axis_names(len(axes)) and last != f"dim{len(axes) + 1}":
+        file = opened(data, name)
+        return None if file.reading.columns else file.read_as(columns=axes)
+    return None
 
 
 def is_result(data: object) -> bool:

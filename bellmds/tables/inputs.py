@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from bellmds.core.errors import InputError, announce, counted, quietly
+from bellmds.core.provenance import this_run
 from bellmds.tables.opening import kind_of_file
 from bellmds.tables.options import Reading
 
@@ -36,7 +37,6 @@ class Input(os.PathLike[str]):
     reading: Reading = field(default_factory=Reading)
     sheets: Sequence[str] = ()  # all that were named, each of which may be a source
     memory: Memory = field(default_factory=Memory)
-    told: dict[str, tuple[str, ...]] = field(default_factory=dict)  # how it was read, by table
 
     words: Any = None  # the Table of those in a file of sortings or placings, if they were counted
 
@@ -53,7 +53,7 @@ class Input(os.PathLike[str]):
         return Input, (self.path, self.reading, self.sheets)
 
     def tell(self, *read: Any) -> None:
-        self.told = {table.name: table.notes for table in read}
+        this_run().read[str(self)] = {table.name: "; ".join(table.notes) for table in read}
 
 
 def as_input(path: Any) -> Input:

@@ -363,7 +363,12 @@ class _Job:
         return None if data is None else door.as_variables(data, name)
 
     def _metadata(self, name: str) -> Variables:
-        if name in _OTHER_DATA and not self.given.get(f"{name}_metric"):
+        metric = str(self.given.get(f"{name}_metric") or self.metric).lower()
+        if (
+            name in _OTHER_DATA
+            and metric in ("", "precomputed")
+            and not self.given.get(f"{name}_columns")
+        ):
             points = bare(door.as_proximities(self.given[name], name))
             return Variables({}, points.rows, points.name, points.rows_labelled)
         found = self._variables(self.given[name], name)

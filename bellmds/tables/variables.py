@@ -18,6 +18,7 @@ from bellmds.tables.table import (
     checked_labels,
     frame_labels,
     is_frame,
+    natural_order,
     numbered,
 )
 
@@ -175,8 +176,10 @@ def column_variable(name: str, column: Any, table: str) -> Variable:
     present = ~np.asarray(absent, dtype=bool)
     values = np.full(len(cells), np.nan)
     if any(isinstance(cell, str | bool | np.bool_) for cell in cells):
-        levels, values[present] = np.unique(cells[present].astype(str), return_inverse=True)
-        return Variable(name, values, tuple(map(str, levels)))
+        texts = [*map(str, cells[present])]
+        codes = {level: k for k, level in enumerate(sorted(sorted(set(texts)), key=natural_order))}
+        values[present] = [codes[text] for text in texts]
+        return Variable(name, values, tuple(codes))
     try:
         values[present] = cells[present]
     except (TypeError, ValueError):
