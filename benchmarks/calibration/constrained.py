@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from bellmds import cca, permanova, rda
+from bellmds import cca, permanova, prc, rda, varpart
 from benchmarks.calibration.cases import Case, Random, counts, permuting, rejects
 
 PROGRAMS = {
@@ -83,6 +83,33 @@ def pairs(random: Random, effect: float, field: str, of: str = "groups") -> Any:
     return found if field == "p_value" else found.any()
 
 
+def selection(random: Random, effect: float, program: str) -> Any:
+    env = random.normal(size=(24, 6))
+    data = counts(random, 3 * effect * env[:, 2])
+    return bool(PROGRAMS[program](data, env=env, select="forward", **permuting(random)).selection)
+
+
+def fraction(random: Random, effect: float, of: str) -> Any:
+    """The tested set is related to one that matters."""
+    places = random.random((24, 2))
+    depth, wave = random.normal(size=24), np.sin(5 * places[:, 0])
+    env = {"depth": depth + wave, "noise": 0.5 * depth + random.normal(size=24), "b": [*"xyz" * 8]}
+    options = (
+        {"set": ["depth", "noise,b"]} if of == "set" else {"set": "depth", "coordinates": places}
+    )
+    data = counts(random, env["depth"], 3 * effect * (env["noise"] if of == "set" else wave))
+    result = varpart.fit(data, env=env, transform="hellinger", **options, **permuting(random))
+    return rejects(result.fractions[1].p_value)
+
+
+def curves(random: Random, effect: float) -> Any:
+    """Each sample is taken from a plot of its own."""
+    dose, week = np.arange(36) % 3, np.arange(36) // 9
+    data, env = counts(random, week, effect * dose * week), {"dose": dose, "week": week}
+    options = {"treatment": "dose", "time": "week", "transform": "log1p", **permuting(random)}
+    return rejects(prc.fit(data, env=env, **options).p_value)
+
+
 _TESTS = {
     "model": ("the whole model", "no variable matters"),
     "partial": ("with a covariable", "only the covariable matters"),
@@ -111,6 +138,23 @@ CASES = {
         for program, tests in _CHOSEN.items()
         for test in tests
     },
+    **{
+        f"selection-{program.lower()}": Case(
+            f"{program}, forward selection chooses anything",
+            "none of 6 variables matters",
+            partial(selection, program=program),
+        )
+        for program in ("RDA", "CCA")
+    },
+    **{
+        f"varpart-{of}": Case(
+            f"Variation partitioning, {what} alone",
+            "only the other set matters",
+            partial(fraction, of=of),
+        )
+        for of, what in (("set", "one set"), ("space", "space"))
+    },
+    "prc-samples": Case("Principal response curves", "only time matters", curves),
     "rda-additive": Case("RDA, an interaction", "unbalanced factors' effects add", additive),
     **{
         f"dispersions-{centre}-{name}": Case(

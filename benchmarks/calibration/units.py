@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from bellmds import permanova, profit
+from bellmds import permanova, prc, profit, rda, varpart
 from benchmarks.calibration.cases import Case, Random, counts_around, permuting, rejects
 from benchmarks.calibration.constrained import PROGRAMS
 
@@ -70,6 +70,24 @@ def two_levels(random: Random, effect: float) -> Any:
     return rejects(PROGRAMS["PERMANOVA"](counts_around(random, logs), env=env, **options).p_value)
 
 
+def curves(random: Random, effect: float, balanced: bool) -> Any:
+    data, env = study(random, {"week": 0.3, "dose:week": effect}, balanced)
+    options = {"treatment": "dose", "time": "week", "units": "ditch", "transform": "log1p"}
+    kept = np.isin(env["week"], env["week"][env["dose"] == "0"])
+    env = {name: values[kept] for name, values in env.items()}
+    return rejects(prc.fit(data[kept], env=env, **options, **permuting(random)).p_value)
+
+
+def several_errors(random: Random, effect: float, program: str) -> Any:
+    """The dose varies between the ditches, and the week within them."""
+    data, env = study(random, {"dose": effect, "week": effect}, False)
+    env["soil"] = random.normal(size=12)[env["ditch"].astype(int)]
+    options = {"env": env, "units": "ditch", "transform": "hellinger", **permuting(random, 39)}
+    if program == "selection":
+        return bool(rda.fit(data, select="forward", **options).selection)
+    return rejects(varpart.fit(data, set=["dose,week", "soil"], **options).fractions[0].p_value)
+
+
 _WHAT = {"dose": "between units", "week": "within units", "dose:week": "their interaction"}
 _NONE = "it has no effect"
 CASES = {
@@ -83,6 +101,25 @@ CASES = {
         for program in ("PERMANOVA", "RDA", "CCA")
         for name in _TERMS
         for design in ("balanced", "unbalanced")
+    },
+    **{
+        f"prc-units-{design}": Case(
+            f"Principal response curves with units, {design}",
+            "only time matters",
+            partial(curves, balanced=design == "balanced"),
+        )
+        for design in ("balanced", "unbalanced")
+    },
+    **{
+        f"{program}-units": Case(
+            f"{what}, with terms between and within units",
+            "none matters",
+            partial(several_errors, program=program),
+        )
+        for program, what in (
+            ("selection", "Forward selection"),
+            ("varpart", "Variation partitioning"),
+        )
     },
     "units-levels": Case("PERMANOVA with two levels of units", _NONE, two_levels),
     "units-pairs": Case("Each pair of visits to the same units", _NONE, pairs, 300),

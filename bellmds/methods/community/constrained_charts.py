@@ -18,6 +18,7 @@ from bellmds.methods.shared.joint_output import (
     eigenvalue_chart,
     named_axes,
     optional_points,
+    sample_layers,
     scaling_method,
     share_finding,
 )
@@ -30,7 +31,6 @@ from bellmds.show.plots.charts import (
     Points,
     graph_chart,
     map_chart,
-    placed_points,
 )
 
 _MOST_ARROWS = 12
@@ -41,7 +41,6 @@ def constrained_charts(result: ConstrainedResult, axis: str) -> dict[str, Chart]
     """In RDA the species are slopes with a unit of their own, and are stretched like the arrows."""
     if not result.dims:
         return {"map": NO_AXES}
-    samples = [Points(result.coordinates, result.labels, "samples"), *placed_points(result)]
     tips, name, are_slopes = result.column_coordinates, "species", not result.has_hill
     if are_slopes and len(tips):
         tips, name = _stretched(tips, result.coordinates, name)
@@ -56,8 +55,8 @@ def constrained_charts(result: ConstrainedResult, axis: str) -> dict[str, Chart]
         "drawn), and a centroid is the mean of a category's samples."
     )
     drawn = partial(map_chart, axis_names=named_axes(axis, result), caption=caption)
-    found = {"map": drawn(result.title, *samples, *species, *by_species)}
-    found["rows"] = drawn("Samples", *samples, *by_samples)
+    found = {"map": drawn(result.title, *sample_layers(result), *species, *by_species)}
+    found["rows"] = drawn("Samples", *sample_layers(result, True), *by_samples)
     if species:
         found["columns"] = drawn("Species and environment", *species, *by_species)
     if result.variables:

@@ -14,6 +14,7 @@ from bellmds.methods.shared.joint_output import (
     NO_AXES,
     eigenvalue_chart,
     end_findings,
+    sample_layers,
     share_finding,
     transform_method,
 )
@@ -21,15 +22,15 @@ from bellmds.methods.shared.placing import weighted_averages
 from bellmds.numerics.correspondence.axes import compact, scaled, standardise
 from bellmds.numerics.correspondence.detrending import (
     DetrendedAxis,
+    Rescaler,
     detrended_axes,
     downweights,
     final_eigenvalues,
 )
-from bellmds.numerics.correspondence.rescaling import Rescaler
 from bellmds.results.declared import column, result, setting
 from bellmds.results.fitting import fitting
 from bellmds.results.sentences import option
-from bellmds.show.plots.charts import Chart, Points, map_chart, placed_points
+from bellmds.show.plots.charts import Chart, Points, map_chart
 from bellmds.tables.community import Abundances, as_abundances, as_community, stored
 from bellmds.tables.doubts import refuse_proximities
 from bellmds.tables.labels import Labels
@@ -192,14 +193,13 @@ def charts(result: DcaResult) -> dict[str, Chart]:
     if not result.dims:
         return {"map": NO_AXES}
     names = [f"DCA {axis} (length {x:.2f})" for axis, x in enumerate(result.axis_lengths, 1)]
-    samples = [Points(result.coordinates, result.labels, "samples"), *placed_points(result)]
     fits = result.column_masses * (result.scores().columns[:, :2] ** 2).sum(axis=1)
     species = Points(result.column_coordinates, result.column_labels, "species", fits=fits)
     caption = "A species is commonest near its point. Samples 4 units apart share almost none."
     drawn = partial(map_chart, axis_names=names, caption=caption)
     return {
-        "map": drawn("Detrended correspondence analysis", *samples, species),
-        "rows": drawn("Samples", *samples),
+        "map": drawn("Detrended correspondence analysis", *sample_layers(result), species),
+        "rows": drawn("Samples", *sample_layers(result, True)),
         "columns": drawn("Species", species),
         "eigenvalues": eigenvalue_chart(result.decorana_values, "Decorana value"),
     }

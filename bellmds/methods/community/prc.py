@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from bellmds import rda
 from bellmds.core.arrays import Array, Indices
 from bellmds.core.errors import InputError, announce, counted, name_some
 from bellmds.methods.community.explained import Explained
@@ -34,7 +33,9 @@ _MOST_SPECIES = 18  # beside the curves
 _SCALE = "species weights"
 
 
-@result("prc", "principal response curves", fit="r_squared", charts="curves", exempt="axis_test")
+@result(
+    "prc", "principal response curves", fit="r_squared", charts="curves", exempt="curves axis_test"
+)
 class PrcResult(ResultWithoutMap):
     """A curve times a weight is a species' fitted difference from the control."""
 
@@ -70,7 +71,6 @@ class PrcResult(ResultWithoutMap):
 
 
 @fitting(
-    rda.fit,
     usage="pyrifos_species.csv --env pyrifos_design.csv --treatment dose --time week --units ditch",
     main="env treatment time control units transform permutations",
 )
@@ -105,6 +105,8 @@ def fit(
         The treatment that the others are compared with. By default, that called 0 or control.
     units : list of str
         The variables that name what was treated and then sampled repeatedly, such as ditch.
+    strata : list of str
+        Variables within whose categories the treatments were dealt, such as a block.
     """
     options, testing = locals(), Testing.checked(permutations, strata, units, seed, jobs)
     if treatment is None or time is None or treatment == time:
@@ -225,7 +227,11 @@ def _species_scale(result: PrcResult, start: float, step: float) -> list[Layer]:
     def at(steps: float, values: Any) -> Array:
         return np.c_[np.full(len(values), start + steps * step), np.interp(values, span, room)]
 
-    spread = np.linspace(*span, len(shown))
+    # The names move apart, as little as they must.
+    gaps = np.arange(len(shown)) * np.ptp(span) / 25
+    least = np.minimum.accumulate((weights - gaps)[::-1])[::-1]
+    middle = (least + np.maximum.accumulate(weights - gaps)) / 2
+    spread = np.clip(middle, span[0], span[1] - gaps[-1]) + gaps
     return [
         Lines(
             np.r_[at(3, weights), at(3, span[:1])], np.r_[at(5, spread), at(3, span[1:])], _SCALE

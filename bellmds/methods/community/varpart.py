@@ -125,8 +125,7 @@ def fit(
     ----------
     set : repeated str
         A set of terms, as NAME=A,B. Give two to four. With `coordinates`, space is one of them.
-
-        In Python, a list of such texts, or a mapping from names to terms.
+        In Python, a mapping from names to terms serves too.
 
     Examples
     --------

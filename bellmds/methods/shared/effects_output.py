@@ -9,14 +9,10 @@ from typing import Any
 
 from bellmds.core.errors import counted
 from bellmds.methods.shared.joint_output import transform_method
-from bellmds.methods.shared.responses import PRECOMPUTED
-from bellmds.results.sentences import listed, p_phrase
+from bellmds.methods.shared.responses import is_raw
+from bellmds.results.sentences import listed, metric_name, p_phrase
 from bellmds.tables.designs.analysis import LEVEL, Effect
 from bellmds.tables.designs.units import RESIDUAL
-
-
-def p_text(p_value: float) -> str:
-    return f"p = {p_value:.3f}" if p_value >= 0.001 else f"p = {p_value:.1g}"
 
 
 def share_findings(result: Any, variation: str, subject: str = "") -> list[str]:
@@ -134,17 +130,11 @@ def permutation_method(result: Any) -> str:
     return text
 
 
-def distance_name(metric: str | None) -> str:
-    if metric in (None, PRECOMPUTED):
-        return "given dissimilarities"
-    names = {"braycurtis": "Bray-Curtis", "chisquare": "chi-square", "cityblock": "city-block"}
-    return f"{names.get(str(metric), str(metric).capitalize())} distances"
-
-
 def distance_method(result: Any) -> str:
     how = {
         "sqrt": ", as square roots",
         "lingoes": f", with Lingoes' constant of {result.constant:.4g}",
         "cailliez": f", with Cailliez's constant of {result.constant:.4g}",
     }.get(result.correction, "")
-    return f"{transform_method(result)} The analysis used the {distance_name(result.metric)}{how}."
+    used = metric_name(result.metric) if is_raw(result.metric) else "given"
+    return f"{transform_method(result)} The analysis used the {used} distances{how}."

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from bellmds.core.arrays import Array
-from bellmds.core.errors import name_some
 from bellmds.methods.shared.joint import JointResult, ScalableResult, share
-from bellmds.show.plots.charts import Bars, Chart, Points, graph_chart, map_chart
+from bellmds.results.sentences import listed
+from bellmds.show.plots.charts import Bars, Chart, Points, graph_chart, map_chart, placed_points
 
 _NO_AXIS = "No axis exists, since there is no variation to show."
 NO_AXES = map_chart("No axis exists", Points(np.zeros((1, 2)), ["all points"]))
@@ -37,7 +37,7 @@ def share_finding(result: JointResult) -> str:
     shares = [share(value, result.inertia) for value in result.eigenvalues[: result.dims]]
     if len(shares) < 2:
         return f"The axis shows {shares[0]:.1%} of all the variation." if shares else _NO_AXIS
-    more = f" All {len(shares)} axes show {sum(shares):.1%}." * (len(shares) > 2)
+    more = f" All {len(shares)} axes show {sum(shares):.1%}." if shares[2:] else ""
     return f"Axis 1 shows {shares[0]:.1%} of all the variation, and axis 2 {shares[1]:.1%}.{more}"
 
 
@@ -48,29 +48,28 @@ def end_findings(result: JointResult, noun: str) -> list[str]:
     count, found = max(1, min(3, len(common) // 4)), []
     for axis in range(min(result.dims, 2)):
         order = common[np.argsort(result.column_coordinates[common, axis])]
-        low, high = (
-            joined([result.column_labels[k] for k in end[:count]]) for end in (order, order[::-1])
-        )
-        among = f"Among the commoner {noun}, a" if len(common) < len(result.column_labels) else "A"
-        found.append(f"{'A' if axis else among}xis {axis + 1} runs from {low} to {high}.")
+        names = [result.column_labels[k] for k in order]
+        is_some = not axis and len(common) < len(result.column_labels)
+        opening = f"Among the commoner {noun}, axis" if is_some else "Axis"
+        low, high = listed(names[:count]), listed(names[::-1][:count])
+        found.append(f"{opening} {axis + 1} runs from {low} to {high}.")
     return found
-
-
-def joined(names: Sequence[str]) -> str:
-    """`a, b and c`."""
-    if not 1 < len(names) <= 8:
-        return name_some(names)
-    return f"{', '.join(names[:-1])} and {names[-1]}"
 
 
 def transform_method(result: Any) -> str:
     """This and `scaling_method` give a sentence with a blank before it, or nothing."""
     steps = ", then ".join(result.transform)
-    return f" The data were first transformed ({steps})." * bool(steps)
+    return f" The data were first transformed ({steps})." if steps else ""
 
 
 def scaling_method(result: ScalableResult) -> str:
     kept = {1.0: "distances between rows", 0.0: "relations between columns"}.get(result.alpha)
     how = f"to preserve the {kept}" if kept else "between the rows and the columns"
-    hill = ", with Hill's standardisation" * result.hill
+    hill = ", with Hill's standardisation" if result.hill else ""
     return f" The axes were scaled {how} (α = {result.alpha:g}){hill}."
+
+
+def sample_layers(result: Any, is_alone: bool = False) -> list[Points]:
+    """The names of many samples would crowd out those of the species beside them."""
+    quiet = len(result.labels) > 40 and not is_alone
+    return [Points(result.coordinates, result.labels, "samples", quiet), *placed_points(result)]

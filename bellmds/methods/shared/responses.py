@@ -56,7 +56,7 @@ def match_samples(table: Table, source: Sequence[str], env: Any, **options: Any)
     doubt = f"Left out {counted(len(gaps), 'sample')} with missing values: {name_some(lacking)}."
     used = present - set(lacking)
     dropped = tuple(label for label in source if label not in used)
-    return Matched(kept, roles.design(np.ones(len(kept))), dropped, [doubt] * bool(lacking))
+    return Matched(kept, roles.design(np.ones(len(kept))), dropped, [doubt] if lacking else [])
 
 
 def match_raw(raw: Raw, env: Any, *, drop_empty: bool, **options: Any) -> tuple[Raw, Matched]:

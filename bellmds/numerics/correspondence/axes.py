@@ -128,16 +128,10 @@ def residual_axes(table: Standardised, basis: Array, dims: int) -> Axes:
     vectors = vectors[:, values > SMALLEST_EIGENVALUE]
     # The transition formulae give a point of tiny mass its coordinates to full precision.
     left = project_out(basis, table.matrix @ vectors)
-    left /= np.linalg.norm(left, axis=0)
-    return axes_of(table, left)
-
-
-def axes_of(table: Standardised, left: Array) -> Axes:
-    """The axes whose left singular vectors are known."""
-    rows = left / table.trivial
-    averages = table.column_averages(rows)
+    scores = left / np.linalg.norm(left, axis=0) / table.trivial
+    averages = table.column_averages(scores)
     eigenvalues = np.minimum(table.column_roots**2 @ averages**2, 1.0)
-    return Axes(eigenvalues, rows, averages / np.sqrt(eigenvalues)).signed()
+    return Axes(eigenvalues, scores, averages / np.sqrt(eigenvalues)).signed()
 
 
 def linked_rows(values: Matrix) -> list[Indices]:

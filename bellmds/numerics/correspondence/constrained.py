@@ -4,21 +4,19 @@ Every basis here has orthonormal columns, each a variable times the square roots
 """
 
 from dataclasses import dataclass
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from bellmds.core import checks
 from bellmds.core.arrays import Array, Indices, Matrix
-from bellmds.core.parallel import threaded
 from bellmds.numerics.correspondence.axes import SMALLEST_EIGENVALUE, Standardised
 from bellmds.numerics.correspondence.eigen import residual_eigenpairs
 from bellmds.numerics.linear import leading_eigenpairs, project_out
 from bellmds.numerics.shuffling import Chance, Shuffler, batch_size
 
 _ALIASED = 1e-7  # a column of length 1 adds nothing if its residual is below this
-_FEWEST_FOR_THE_KERNEL = 600, 4  # samples and groups; below either, a matrix product is faster
+_LEAST_FOR_THE_KERNEL = 3e6  # df × samples²; below it, a matrix product is quick enough
 _CHANCE_DRAWS, _CHANCE_OPERATIONS = 400, 1e8
 
 
@@ -144,11 +142,9 @@ def chance_of(response: Response, hypothesis: Hypothesis, shuffler: Shuffler) ->
     if not shuffler.permutations:
         return Chance(None)
     if shuffler.flips is None and (groups := _plain_groups(response, hypothesis)) is not None:
-        from bellmds.numerics.pair_sums import between_groups
+        from bellmds.numerics.pair_sums import chance_between_groups
 
-        between = partial(between_groups, response.matrix, groups)
-        with threaded():  # so that one batch is drawn while another is summed
-            return shuffler.test(between, len(groups), SMALLEST_EIGENVALUE)
+        return chance_between_groups(response.matrix, groups, shuffler)
     cells = hypothesis.tested.shape[1] * max(response.matrix.shape)
     return shuffler.test(
         _Statistic(response, hypothesis), cells, 0, hypothesis.tested / response.trivial
@@ -158,7 +154,7 @@ def chance_of(response: Response, hypothesis: Hypothesis, shuffler: Shuffler) ->
 def _plain_groups(response: Response, hypothesis: Hypothesis) -> Indices | None:
     """The groups of a large one-way test of distances, which needs only sums within them."""
     samples, df = hypothesis.tested.shape
-    is_large = samples >= _FEWEST_FOR_THE_KERNEL[0] and df + 1 >= _FEWEST_FOR_THE_KERNEL[1]
+    is_large = df * samples**2 >= _LEAST_FOR_THE_KERNEL
     is_plain = hypothesis.rest.shape[1] == 1 and hypothesis.earlier_axes is None
     if not (response.is_products and is_large and is_plain):
         return None

@@ -1,5 +1,7 @@
 """vegan's data and results for the tests of RDA, PERMANOVA and Mantel."""
 
+import json
+
 import numpy as np
 import pandas as pd
 from numpy.testing import assert_allclose
@@ -16,6 +18,16 @@ LICHENS, SOIL = (
     )
     for name in ("varespec", "varechem")
 )
+MITES, MITE_ENV, MITE_PLACES = (
+    pd.read_csv(DATA / f"mite_{name}.csv", index_col=0, keep_default_na=False)
+    for name in ("species", "environment", "places")
+)
+
+
+def vegan_study(name):
+    """The values of R's calls, by name."""
+    study = json.loads((ROOT / f"tests/methods/community/vegan/{name}.json").read_text())
+    return {call: found["value"] for call, found in study["results"].items()}
 
 
 def assert_effects(effects, table):

@@ -4,6 +4,7 @@ import numpy as np
 
 from bellmds.core.errors import counted
 from bellmds.methods.community.gaussian.result import GaussianResult
+from bellmds.methods.shared.joint_output import sample_layers
 from bellmds.results.sentences import listed, paragraph, search_finding, search_method
 from bellmds.show.plots.charts import (
     Arrows,
@@ -14,10 +15,9 @@ from bellmds.show.plots.charts import (
     Points,
     graph_chart,
     map_chart,
-    placed_points,
 )
 
-_MOST_SPECIES = 20
+_MOST_SPECIES = 15
 _KINDS = {  # the data, and the heights of their curves
     "counts": ("counts (Poisson)", "Expected count"),
     "presence": ("presences and absences (Bernoulli)", "Probability of presence"),
@@ -44,14 +44,14 @@ def _joint_plot(result: GaussianResult) -> Chart:
     if len(table := result.deviance_table):
         fits = table[:, 0] - result.column_deviances
     layers: list[Layer] = [
-        Points(result.coordinates, result.labels, "samples"),
+        *sample_layers(result),
         Points(result.column_coordinates, result.column_labels, "species optima", fits=fits),
     ]
     if result.variables:
         reach = np.linalg.norm(result.coordinates, axis=1).max()
         layers.append(Arrows(result.intraset_correlations * reach, result.variables, "variables"))
     caption = "A species does best at its point, and dwindles with the distance from it."
-    return map_chart("Gaussian ordination", *layers, *placed_points(result), caption=caption)
+    return map_chart("Gaussian ordination", *layers, caption=caption)
 
 
 def _curves(result: GaussianResult) -> Chart:

@@ -3,7 +3,6 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from scipy import sparse
-from scipy.stats import chisquare
 
 from bellmds import cca
 from bellmds.numerics.shuffling import Shuffler
@@ -35,26 +34,6 @@ def test_the_p_value_is_that_of_refitting_each_permutation():
         larger += refitted.term_tests[0].pseudo_f >= observed.pseudo_f
     assert 0 < larger < 39
     assert observed.p_value == (1 + larger) / 40
-
-
-def null_p_values(seed):
-    """Overdispersed counts with very unequal totals, which depend on z alone."""
-    random = np.random.default_rng(seed)
-    z, noise, w = random.normal(size=(3, 30))
-    log_means = random.normal(2, 1, (30, 1)) + 0.5 * np.outer(z, random.normal(size=8))
-    counts = random.poisson(np.exp(log_means + random.normal(0, 0.5, (30, 8)))) + np.eye(30, 8)
-    env = {"z": z, "x": z + noise, "w": w, "f": random.permutation(list("abc") * 10)}
-    options = {"env": env, "permutations": 19, "seed": seed, "drop_empty": True}
-    plain = cca.fit(counts, terms=["w", "f"], by="axis", **options)
-    before_z = cca.fit(counts, terms=["w", "z"], by="term", **options).term_tests[0]
-    given_z = cca.fit(counts, terms="x", condition="z", dims=1, **options)
-    return plain.p_value, plain.axis_tests[0].p_value, before_z.p_value, given_z.p_value
-
-
-def test_p_values_are_uniform_under_the_null_hypothesis():
-    for p_values in np.transpose([null_p_values(seed) for seed in range(300)]):
-        assert chisquare(np.histogram(p_values - 0.025, 5, (0, 1))[0]).pvalue > 0.005
-        assert np.mean(p_values <= 0.05) < 0.1
 
 
 def test_real_effects_are_significant_and_later_axes_never_more_so():

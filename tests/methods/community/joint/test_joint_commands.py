@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from bellmds import ca, cca, dca
-from bellmds.tables.cornell import Couplets
+from bellmds.tables.sparse import Couplets
 from tests.support import bellmds, data_path, load, solutions
 
 SPECIES, ENV = data_path("dune_species"), data_path("dune_environment")
