@@ -126,6 +126,15 @@ JOBS = {
         "--residual-dims",
         "1",
     ],
+    "varpart": _job(
+        DUNE, "--env", MEADOWS, flags="--set soil=A1,Moisture --set Use --permutations 19"
+    ),
+    "prc": _job(
+        DATA / "pyrifos_species.csv",
+        "--env",
+        DATA / "pyrifos_design.csv",
+        flags="--treatment dose --time week --units ditch --permutations 19",
+    ),
     "simules": [DATA / "grid_analogies.csv"],
 }
 

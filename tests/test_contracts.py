@@ -144,7 +144,9 @@ def test_arrays_are_read_only(job):
             for item in value.values() if isinstance(value, dict) else value:
                 yield from arrays(item)
 
-    assert {array.flags.writeable for array in arrays(load(job[2]))} == {False}
+    assert {array.flags.writeable for array in arrays(load(job[2]))} == (
+        set() if job[0] == "varpart" else {False}
+    )
 
 
 @every_program

@@ -73,6 +73,8 @@ PROGRAMS = {
         "Redundancy analysis: plain, partial or distance-based.",
         "dbrda capscale",
     ),
+    "varpart": Entry("community", GRADIENTS, "How much each set of variables explains."),
+    "prc": Entry("community", GRADIENTS, "Principal response curves, for an experiment over time."),
     "gaussian": Entry(
         "community", GRADIENTS, "Bell-shaped response curves, by maximum likelihood.", "cqo"
     ),

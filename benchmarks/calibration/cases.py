@@ -25,6 +25,7 @@ class Case(NamedTuple):
     simulate: Callable[[Random, float], Any]
     runs: int = 1000
     is_region: bool = False
+    is_bound: bool = False  # several tests must all pass, so only an upper limit is promised
 
     def rate(self, effect: float, runs: int, seed: int = 0, jobs: int = 1) -> tuple[float, int]:
         """The share of rejections or misses, and of how many."""
@@ -33,6 +34,8 @@ class Case(NamedTuple):
         return float(hits.mean()), len(hits)
 
     def holds(self, rate: float) -> bool:
+        if self.is_bound:
+            return rate <= 0.07
         return 0.02 <= rate <= 0.08 if self.is_region else 0.03 <= rate <= 0.07
 
 
