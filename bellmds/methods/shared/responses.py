@@ -72,7 +72,7 @@ def match_raw(raw: Raw, env: Any, *, drop_empty: bool, **options: Any) -> tuple[
 
 def _has_content(raw: Raw) -> Mask:
     if isinstance(raw, Couplets):
-        return np.asarray(np.bincount(raw.places[0], np.abs(raw.values), len(raw.rows)) > 0)
+        return np.asarray(abs(raw.compressed()).sum(axis=1) > 0)
     table, categorical = raw.coded() if isinstance(raw, Variables) else (raw, False)
     filled = ((table.values != 0) | categorical).any(axis=1)
     return np.asarray(filled & ~np.isnan(table.values).any(axis=1))
