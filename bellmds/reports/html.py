@@ -68,12 +68,8 @@ def html_report(
 
 
 def _inputs(result: Result) -> list[dict[str, str]]:
-    """The data come before the files that options name."""
-    record = result._provenance or {}
-    options = record.get("options", {})
-    named = [options.get(name) for name in options.keys() - {"data", "inputs"}]
-    named += [one for value in named if isinstance(value, list) for one in value]
-    return sorted(record.get("inputs", ()), key=lambda one: one["name"] in named)
+    files = (result._provenance or {}).get("inputs", ())
+    return sorted(files, key=lambda one: summary.is_aside(result, one["name"]))
 
 
 def _list(style: str, items: Iterable[str]) -> str:
@@ -84,7 +80,7 @@ def _list(style: str, items: Iterable[str]) -> str:
 def _solution(
     result: Result, heading: str, command: str, axes: Sequence[int], choices: Choices
 ) -> Iterator[str]:
-    yield _list("findings", result.findings())
+    yield _list("findings", (one for one in result.findings() if one not in result.warnings))
     yield _list("warnings", result.warnings)
     charts, more = list(result.charts().values()), []
     if charts:

@@ -122,9 +122,10 @@ def percent(share: float) -> str:
 
 
 def from_end_to_end(labels: Sequence[str], scores: Any, names: Sequence[str], pulls: Any) -> str:
-    """`from A (sweet and soft) to B (sour)`, with the `names` that pull most towards each end."""
+    """`from sweet (the side of A) to sour (the side of B)`, by the `names` that pull most."""
     ends = []
     for sign in (-1, 1):
-        own = [names[k] for k in (-sign * pulls).argsort()[:3] if sign * pulls[k] > 0]
-        ends.append(labels[(sign * scores).argmax()] + (f" ({listed(own)})" if own else ""))
+        own = listed(names[k] for k in (-sign * pulls).argsort()[:3] if sign * pulls[k] > 0)
+        label = labels[(sign * scores).argmax()]
+        ends.append(f"{own} (the side of {label})" if own else label)
     return "from {} to {}".format(*ends)

@@ -121,10 +121,18 @@ def read_alike(read: Mapping[str, str], most: int) -> Iterator[tuple[str, str]]:
             yield name_some(names, most), how
 
 
+def is_aside(result: Any, file: str) -> bool:
+    """Whether a file is one that an option names, and so comes after the data."""
+    options = (result._provenance or {}).get("options", {})
+    named = [options[name] for name in options.keys() - {"data", "inputs"}]
+    return any(file in (one if isinstance(one, list) else [one]) for one in named)
+
+
 def origin(result: Any) -> list[str]:
     """Sentences on what was read, how it was prepared, and what its values were taken to mean."""
     record = result._provenance or {}
-    read = [f"Read {names}: {how}." for names, how in read_alike(record.get("read", {}), 3)]
+    told = sorted(record.get("read", {}).items(), key=lambda one: is_aside(result, one[0]))
+    read = [f"Read {names}: {how}." for names, how in read_alike(dict(told), 3)]
     return [*read, *record.get("preparation", ()), *filter(None, [result.direction])]
 
 
@@ -136,6 +144,7 @@ def summary(results: Sequence[Any], warned_above: bool = False) -> str:
     which = [f"{solution_name(results, result)}:"] if results[1:] else []
     is_noise = getattr(result, "recommended", None) is False  # so its axes mean nothing
     found = [*result.across(results), *(() if is_noise else (*which, *result.findings()))]
+    found = [one for one in found if one not in result.warnings]
     lines += ["", *_prose(found, 24 if results[1:] else 30)]
     doubts = [f"Warning: {doubt}" for doubt in result.warnings]
     if warned_above and doubts:

@@ -83,7 +83,7 @@ def test_arrows_have_lengths_by_fit_and_all_is_in_the_legend(dune):
     ratios = (arrows.tips - dune.coordinates.mean(axis=0)) / expected
     np.testing.assert_allclose(ratios, abs(ratios[0, 0]))
     ax = drawn(chart)
-    assert {"A1", "Use: Pasture", "Management: NM", "17"} <= set(texts(ax))
+    assert {"A1", "Use: Pasture", "NM", "17"} <= set(texts(ax))
     kinds = ["properties (length √R²)", "property centroids", "hulls"]
     assert legend(ax) == ["Management:", "BF", "HF", "NM", "SF", *kinds]
     groups = ax.lines[:4]
