@@ -51,7 +51,7 @@ def _end_regardless(signals: socket.socket) -> None:
 
 def run() -> None:
     # A small job is mostly imports, whose objects all survive: searching them for garbage is waste.
-    gc.set_threshold(100_000)
+    gc.set_threshold(1_000_000)
     atexit.register(gc.freeze)
     for name in ("SIGTERM", "SIGHUP"):
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:

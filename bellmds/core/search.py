@@ -112,8 +112,9 @@ def search(
 
     With `starts` None, make at least `least` attempts, and stop when the best solution has been
     seen twice, or after `most`. Two are the same if their losses are within `tolerance` and `same`
-    agrees. Then try to `improve` the best `leaders` runs; all but the first are told the loss at
-    which the first ended. The outcome does not depend on `jobs`.
+    agrees. Then try to `improve` the best `leaders` runs, or only the best if most starts found it;
+    all but the first are told the loss at which the first ended.
+    The outcome does not depend on `jobs`.
     """
     count = most if starts is None else checks.integer("starts", starts, 1, checks.MOST_REPEATS)
     tally = _Tally(same, tolerance)
@@ -127,6 +128,8 @@ def search(
             break
     if improve and leading:
         first, *others = leading
+        if 2 * len(tally.repeats) >= len(tally.records):  # the others would only slide back to it
+            others = []
         first_improved = improve(math.nan, first)
         follow = partial(improve, (first_improved or first).record.loss)
         # Threads are shared more evenly inside `improve` than among so few leaders.

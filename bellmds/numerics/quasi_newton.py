@@ -11,7 +11,7 @@ from bellmds.numerics.compiled import summing_kernel, tight_kernel
 
 TRIAL, GRADIENT, POINT, _POINT_GRADIENT, _DIRECTION, _SPARE, _SHIFTS = range(7)  # of `vectors`
 SEARCHING, ACCEPTED, STUCK = range(3)
-NO_BLOCKS = np.empty((0, 0, 0))
+NO_BLOCKS = None
 
 _MEMORY = 10  # steps, with the changes of gradient that they made
 _CHANGES = _SHIFTS + _MEMORY
@@ -41,7 +41,7 @@ def resume(states: np.ndarray, vectors: Array) -> None:
 
 
 @tight_kernel
-def advance(state: np.void, vectors: Array, loss: float, blocks: Array) -> int:
+def advance(state: np.void, vectors: Array, loss: float, blocks: Array | None) -> int:
     """Judge the trial, and set the next.
 
     `blocks` lie along the diagonal of a guess at the inverse Hessian; with none it is the identity.
@@ -105,7 +105,7 @@ def _accept(state: np.void, vectors: Array, loss: float) -> None:
 
 
 @tight_kernel
-def _aim(state: np.void, vectors: Array, blocks: Array) -> None:
+def _aim(state: np.void, vectors: Array, blocks: Array | None) -> None:
     """The direction, by the two-loop recursion (Nocedal 1980)."""
     direction, spare, newest = vectors[_DIRECTION], vectors[_SPARE], state["remembered"] - 1
     count = state["remembered"] if state["remembered"] < _MEMORY else _MEMORY
@@ -122,7 +122,8 @@ def _aim(state: np.void, vectors: Array, blocks: Array) -> None:
         scale = state["curvatures"][newest % _MEMORY] / _dot(change, spare)
     _multiply(blocks, direction, spare)
     if not count:
-        scale = min(scale, state["longest"] / np.sqrt(_dot(spare, spare)))
+        longest = state["longest"] / np.sqrt(_dot(spare, spare))
+        scale = longest if longest < scale else scale
     for k in range(len(direction)):
         direction[k] = scale * spare[k]
     for age in range(count):
@@ -133,16 +134,17 @@ def _aim(state: np.void, vectors: Array, blocks: Array) -> None:
 
 
 @tight_kernel
-def _multiply(blocks: Array, vector: Array, product: Array) -> None:
-    size = blocks.shape[1]
-    for k in range(0 if len(blocks) else len(vector)):
+def _multiply(blocks: Array | None, vector: Array, product: Array) -> None:
+    for k in range(len(vector)):
         product[k] = vector[k]
-    for b in range(len(blocks)):
-        for s in range(size):
-            total = 0.0
-            for t in range(size):
-                total += blocks[b, s, t] * vector[b * size + t]
-            product[b * size + s] = total
+    if blocks is not None:  # a branch for None is not compiled
+        size = blocks.shape[1]
+        for b in range(len(blocks)):
+            for s in range(size):
+                total = 0.0
+                for t in range(size):
+                    total += blocks[b, s, t] * vector[b * size + t]
+                product[b * size + s] = total
 
 
 @summing_kernel

@@ -85,10 +85,10 @@ def run_in(site, module):
 def test_a_change_to_a_kernel_renews_those_that_call_it(site):
     caller = MODULE.replace("2 * x", "weight_of(None, x)")
     (site / "bellmds" / "caller.py").write_text(
-        f"from bellmds.numerics.stress.sums import weight_of{caller}"
+        f"from bellmds.numerics.stress.passes import weight_of{caller}"
     )
     assert run_in(site, "caller").stdout == "1.0\n"
-    callee = site / "bellmds" / "numerics" / "stress" / "sums.py"
+    callee = site / "bellmds" / "numerics" / "stress" / "passes.py"
     callee.write_text(
         callee.read_text().replace("1.0 if weights is None", "7.0 if weights is None")
     )

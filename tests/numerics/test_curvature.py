@@ -18,7 +18,9 @@ def test_blocks_invert_those_of_the_hessian_of_a_perfect_fit(dims, axes):
     points, (first, second) = random.normal(size=(7, dims)), np.triu_indices(7, 1)
     weights, masses = random.uniform(size=21), random.uniform(size=7)
     blocks = np.empty((7, dims, dims))
-    curvature.find_blocks(points.ravel(), axes, first, second, weights, masses, blocks)
+    curvature.update_blocks(
+        points.ravel(), np.zeros(points.size), axes, first, second, weights, masses, blocks
+    )
 
     def misfit(point, shift):
         moved = points.copy()
@@ -39,13 +41,13 @@ def test_blocks_invert_those_of_the_hessian_of_a_perfect_fit(dims, axes):
 def test_the_same_minimum_is_reached_in_fewer_iterations(dims, kept, monkeypatch):
     def fits():
         for seed in range(4):
-            data = noisy_distances(70, dims, seed)
+            data = noisy_distances(100, dims, seed)
             data[np.random.default_rng(seed).random(len(data)) > kept] = np.nan
             result = kyst.fit(data, dims=dims, starts=1)
             yield result.stress, result.iterations
 
     stresses, iterations = np.transpose([*fits()])
-    monkeypatch.setattr(curvature, "_LEAST_DATA", np.inf)
+    monkeypatch.setattr(curvature, "FEW", np.inf)
     plain_stresses, plain_iterations = np.transpose([*fits()])
     np.testing.assert_allclose(stresses, plain_stresses, rtol=1e-6)
     assert iterations.sum() < 0.8 * plain_iterations.sum()
@@ -53,7 +55,7 @@ def test_the_same_minimum_is_reached_in_fewer_iterations(dims, kept, monkeypatch
 
 def test_coinciding_and_unlinked_points_get_finite_blocks():
     blocks, ends = np.empty((3, 2, 2)), (np.array([0]), np.array([1]))
-    curvature.find_blocks(np.zeros(6), (0, 0), *ends, None, np.ones(3), blocks)
+    curvature.update_blocks(np.zeros(6), np.ones(6), (0, 0), *ends, None, np.ones(3), blocks)
     assert (np.linalg.eigvalsh(blocks) > 0).all()
 
 

@@ -11,6 +11,7 @@ from bellmds.numerics.stress.descent import Rules
 from bellmds.numerics.stress.isotonic import MonotoneRegression
 from bellmds.numerics.stress.lists import LARGE, DataLists, Regression, sorted_lists
 from bellmds.numerics.stress.objective import Problem, Stress
+from bellmds.numerics.stress.short_lists import ShortRegression
 from tests.support import numerical_gradient
 
 
@@ -116,11 +117,13 @@ def test_monotone_regression_is_exact(count, levels, noise, decimals, primary, s
     random = np.random.default_rng(seed)
     values = np.sort(random.integers(0, levels, count)).astype(float)
     distances = np.abs(values / levels + noise * random.normal(size=count)).round(decimals)
-    weights, fitted = random.uniform(0.01, 3, count) ** 3, np.empty(count)
+    weights = random.uniform(0.01, 3, count) ** 3
     data = DataLists(2, values, values, values, weights, np.array([0, count]), [Regression()])
-    MonotoneRegression(data, primary).fit(distances, fitted)
     expected = plain_regression(values, distances, weights, Regression(), primary)
-    np.testing.assert_allclose(fitted, expected, atol=1e-10)
+    for way in MonotoneRegression, ShortRegression:
+        fitted = np.empty(count)
+        way(data, primary).fit(distances, fitted)
+        np.testing.assert_allclose(fitted, expected, atol=1e-10)
 
 
 @pytest.mark.parametrize("iterations", [0, 39, 40, 1000])
@@ -172,7 +175,7 @@ def test_binned_data_are_fitted_as_ties_but_a_long_tie_block_keeps_its_rule(prim
 
 @pytest.mark.parametrize(
     ("count", "decimals", "regression"),
-    [(2399, 9, Regression()), (3000, 0, Regression()), (3000, 9, Regression(degree=1))],
+    [(2500, 9, Regression()), (3000, 0, Regression()), (3000, 9, Regression(degree=1))],
     ids=["short", "tied", "linear"],
 )
 def test_data_that_would_gain_nothing_are_not_binned(count, decimals, regression):

@@ -5,41 +5,35 @@ Hessian is about Σw·uu', over the unit vectors u to its partners: a point at t
 stiff towards the centre and loose along the edge. A sample of the data gives the block's shape.
 """
 
+from typing import Any
+
 import numpy as np
 
 from bellmds.core.arrays import Array, Indices
 from bellmds.numerics.compiled import tight_kernel
-from bellmds.numerics.stress.objective import Problem
-from bellmds.numerics.stress.sums import weight_of
+from bellmds.numerics.stress.lists import FEW
+from bellmds.numerics.stress.objective import Stress
+from bellmds.numerics.stress.passes import weight_of
 
 _MOST_DIMS = 8  # a block costs the cube of the dimensions
-_LEAST_DATA = 1000  # with fewer, the blocks cost as much as they save
 _SAMPLE = 16  # data for each coordinate of the map
 _STILL = 0.1  # of the map's radius; a shorter move leaves the blocks as they were
 _ROUNDING = 0.03  # of a block's trace, added to its diagonal so that no direction is free
 
 
-def room_for_blocks(problem: Problem, dims: int) -> Array:
-    """An array for `find_blocks`, which is empty if the descent is better without them."""
-    helps = problem.minkowski == 2 and 1 < dims <= _MOST_DIMS and len(problem.data) >= _LEAST_DATA
-    return np.empty((problem.data.points * helps, dims, dims))
+def room_for_blocks(stress: Stress, dims: int) -> tuple[Any, ...] | None:
+    """The last arguments of `update_blocks`, or None if the descent is better without them."""
+    data = stress.data
+    if stress.problem.minkowski != 2 or not 1 < dims <= _MOST_DIMS or len(data) <= FEW:
+        return None
+    pairs = stress.axes(dims), data.first, data.second, data.weights, data.masses
+    return np.zeros(data.points * dims), *pairs, np.empty((data.points, dims, dims))
 
 
 @tight_kernel
-def has_moved(flat: Array, last: Array) -> bool:
-    """Whether the blocks found at `last` are out of date. If so, `last` becomes `flat`."""
-    change = size = 0.0
-    for k in range(len(flat)):
-        change, size = change + (flat[k] - last[k]) ** 2, size + flat[k] ** 2
-    moved = change >= _STILL**2 * size
-    for k in range(len(flat) if moved else 0):
-        last[k] = flat[k]
-    return moved
-
-
-@tight_kernel
-def find_blocks(
+def update_blocks(
     flat: Array,
+    last: Array,
     axes: tuple[int, ...],
     first: Indices,
     second: Indices,
@@ -47,7 +41,14 @@ def find_blocks(
     masses: Array,
     blocks: Array,
 ) -> None:
-    """Fill `blocks`, (points, dims, dims). `masses` are the points' total weights, of mean 1."""
+    """Unless the map is still near the `last`. `masses` are the points' weights, of mean 1."""
+    change = size = 0.0
+    for k in range(len(flat)):
+        change, size = change + (flat[k] - last[k]) ** 2, size + flat[k] ** 2
+    if change < _STILL**2 * size:
+        return
+    for k in range(len(flat)):
+        last[k] = flat[k]
     dims = len(axes) or blocks.shape[1]
     for i in range(len(blocks)):
         for s in range(dims):

@@ -12,7 +12,7 @@ import numpy as np
 
 from bellmds.core.arrays import Array, Indices, Mask
 from bellmds.numerics.compiled import inlined_kernel, tight_kernel
-from bellmds.numerics.stress.sums import ABOVE, BELOW, sum_beyond, weight_of
+from bellmds.numerics.stress.passes import ABOVE, BELOW, sum_beyond, weight_of
 
 LONG = 32  # data in a tie block that is never sorted
 _ZERO_ONE = np.array([0.0, 1.0])

@@ -17,7 +17,7 @@ from bellmds.core.arrays import Array, Indices, Mask
 from bellmds.numerics.compiled import in_threads, tight_kernel
 from bellmds.numerics.stress.hull import CHORD, LONG, RUN, find_runs, units_of
 from bellmds.numerics.stress.lists import DataLists, pieces, same_as_previous
-from bellmds.numerics.stress.sums import ABOVE, BELOW, sum_beyond
+from bellmds.numerics.stress.passes import ABOVE, BELOW, sum_beyond
 
 
 class MonotoneRegression:

@@ -8,11 +8,12 @@ from bellmds.core.arrays import Array, Indices
 from bellmds.core.progress import progress_counter
 from bellmds.numerics.compiled import summing_kernel, tight_kernel
 from bellmds.numerics.quasi_newton import ACCEPTED, GRADIENT, POINT, STUCK, TRIAL, advance, begun
-from bellmds.numerics.stress.curvature import find_blocks, has_moved, room_for_blocks
+from bellmds.numerics.stress.curvature import room_for_blocks, update_blocks
 from bellmds.numerics.stress.descent import STOPS, ZERO, Descent, Rules
 from bellmds.numerics.stress.isotonic import fill_fits, find_ceilings, find_runs
 from bellmds.numerics.stress.objective import Problem, Stress
 from bellmds.numerics.stress.passes import add_gradient, find_distances, find_factors, find_sums
+from bellmds.numerics.stress.short_lists import fit_short_lists
 
 _MOST_DATA_IN_ONE_KERNEL = 200_000  # beyond which threads share each pass over the data
 _LINES = 40  # iterations between returns to Python, which shows progress and hears Ctrl-C
@@ -32,8 +33,7 @@ def lbfgs(stress: Stress, start: Array, rules: Rules, known: Array | None = None
 
     It also ends on coming back to a minimum whose distances are `known`.
     """
-    (points, dims), data = start.shape, stress.data
-    blocks = room_for_blocks(stress.problem, dims)
+    (points, dims), held = start.shape, rules.fix * start.shape[1]
     if not rules.fix:  # `standardised`, in fewer steps since the start is of about the right size
         start = start - start.sum(axis=0) / points
         start *= (points / (np.vdot(start, start) or points)) ** 0.5
@@ -42,21 +42,24 @@ def lbfgs(stress: Stress, start: Array, rules: Rules, known: Array | None = None
     limits = (rules.iterations, rules.min_stress, rules.tolerance, rules.min_gradient)
     # Kruskal's G is -½ the gradient of the sum, not the mean, over the lists.
     units = (len(stress.data.regressions) / 2 / points**0.5, 1 / points**0.5)
-    maps = (stress.distances, np.empty(0) if known is None else known, rules.fix * dims)
+    maps = (stress.distances, np.empty(0) if known is None else known)
     lines = np.empty((_LINES, 4))
-    axes = (0,) * dims if dims in (2, 3) and stress.problem.minkowski == 2 else ()
-    guess = np.zeros(start.size), (axes, data.first, data.second, data.weights, data.masses, blocks)
-    log: Any = (lines, np.zeros(2), *map(float, (*limits, *units)), *maps, *guess)
-    batches: list[Array] = []
+    log: Any = (lines, np.zeros(2), *map(float, (*limits, *units)), *maps)
+    guess = room_for_blocks(stress, dims)
+    blocks, batches = guess and guess[-1], list[Array]()
     stop = _GOING
     with progress_counter("iterations") as count:
         while stop == _GOING:
             if runs_in_one_kernel(stress.problem):
-                stop = _descend(states, vectors, log, dims, axes, *stress.workspace)
+                space = held, dims, stress.axes(dims), *stress.workspace
+                stop = _descend(states, vectors, log, guess, blocks, *space)
             else:
                 squared = stress.value(vectors[TRIAL].reshape(points, dims)) ** 2
                 vectors[GRADIENT] = stress.gradient().ravel()
-                stop = _step(states, vectors, squared, *log)
+                vectors[GRADIENT, :held] = 0.0
+                if guess:
+                    update_blocks(vectors[TRIAL], *guess)
+                stop = _judge(advance(states[0], vectors, squared, blocks), states, *log)
             made = int(states["iterations"][0]) - _LINES * len(batches)
             if made == _LINES or stop != _GOING:
                 batches.append(lines[:made].copy())
@@ -66,10 +69,9 @@ def lbfgs(stress: Stress, start: Array, rules: Rules, known: Array | None = None
 
 
 @tight_kernel
-def _step(
+def _judge(
+    outcome: int,
     states: np.ndarray,
-    vectors: Array,
-    squared: float,
     lines: Array,
     latest: Array,
     iterations: float,
@@ -80,25 +82,13 @@ def _step(
     shift_unit: float,
     distances: Array,
     known: Array,
-    held: int,
-    blocks_at: Array,
-    pairs: Any,
 ) -> int:
-    """Take in an evaluation, and say why to stop. `latest` holds the last stress and its ratio."""
+    """Log a step of `advance`, and say why to stop. `latest` has the last stress and its ratio."""
     state = states[0]
-    for k in range(held):
-        vectors[GRADIENT, k] = 0.0
-    blocks = pairs[-1]
-    if len(blocks) and has_moved(vectors[TRIAL], blocks_at):
-        find_blocks(vectors[TRIAL], *pairs)
-    outcome = advance(state, vectors, squared, blocks)
     if outcome != ACCEPTED:
         return _MINIMUM if outcome == STUCK else _GOING
-    number, stress, size = (
-        state["iterations"] - 1,
-        np.sqrt(squared),
-        state["gradient"] * gradient_unit,
-    )
+    number, stress = state["iterations"] - 1, np.sqrt(state["loss"])
+    size = state["gradient"] * gradient_unit
     line, ratio = lines[number % _LINES], stress / latest[0] if number else 0.8
     line[0], line[1], line[2], line[3] = stress, state["cosine"], size, state["shift"] * shift_unit
     is_level = number > 0 and ratio >= 1 - tolerance and latest[1] >= 1 - tolerance
@@ -133,6 +123,9 @@ def _descend(
     states: np.ndarray,
     vectors: Array,
     log: Any,
+    guess: Any,
+    blocks: Array | None,
+    held: int,
     dims: int,
     axes: tuple[int, ...],
     exponent: float | None,
@@ -145,23 +138,30 @@ def _descend(
     fitted: Array,
     sums: Array,
     factors: Array,
+    short: Any,
     finding: Any,
     pooling: Any,
 ) -> int:
     """Iterate until there is a reason to stop, or the log is full. The passes are `Stress`'s."""
     flat, gradient = vectors[TRIAL], vectors[GRADIENT]
-    follows, ceilings, full = finding[0], pooling[-1], states[0]["iterations"] + _LINES
-    stop = _GOING
+    stop, full = _GOING, states[0]["iterations"] + _LINES
     while stop == _GOING and states[0]["iterations"] < full:
         find_distances(flat, dims, axes, exponent, first, second, bounds, distances)
-        runs = finding[-1][: find_runs(distances, weights, *finding)]
-        find_ceilings(distances, weights, runs, bounds, *pooling)
-        fill_fits(distances, follows, runs, ceilings, bounds[0], len(runs), fitted)
+        if short is not None:  # a branch for None is not compiled
+            fit_short_lists(distances, weights, fitted, *short)
+        if finding is not None:
+            runs = finding[-1][: find_runs(distances, weights, *finding)]
+            find_ceilings(distances, weights, runs, bounds, *pooling)
+            fill_fits(distances, finding[0], runs, pooling[-1], bounds[0], len(runs), fitted)
         find_sums(distances, fitted, weights, bounds, sums)
         squared = find_factors(sums, bounds, formula, factors)
         for k in range(len(gradient)):
             gradient[k] = 0.0
         fits = (distances, fitted, weights, factors, gradient)
         add_gradient(flat, dims, axes, exponent, first, second, bounds, *fits)
-        stop = _step(states, vectors, squared, *log)
+        for k in range(held):
+            gradient[k] = 0.0
+        if guess is not None:
+            update_blocks(flat, *guess)
+        stop = _judge(advance(states[0], vectors, squared, blocks), states, *log)
     return stop

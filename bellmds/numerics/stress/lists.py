@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from bellmds.core.arrays import Array, Indices, Mask
-from bellmds.numerics.compiled import in_threads, kernel, tight_kernel
+from bellmds.numerics.compiled import in_threads, tight_kernel
 
+FEW = 2500  # data; up to here, the time to compile counts for more than the time to run
 LARGE = 100_000  # data; from here on, threads and specialised kernels pay
 _MOST_PIECES = 16
-_LEAST_TO_PACK = 2000  # data; fewer are sorted before a kernel could be loaded
 _SAME_VALUE = 4 * np.finfo(float).eps  # values that differ only by rounding are tied
 
 
@@ -78,6 +78,13 @@ class DataLists:
         one, other = (np.bincount(e[some], weights, self.points) for e in (self.first, self.second))
         return np.maximum((one + other) / (one + other).mean(), 1e-3)
 
+    def square(self, values: Array) -> Array:
+        """The symmetric matrix of each pair's total of `values`, with zeros on the diagonal."""
+        cells = self.first.astype(np.intp) * self.points + self.second
+        sums: np.ndarray = np.bincount(cells, values, self.points**2).reshape(self.points, -1)
+        np.fill_diagonal(sums, 0.0)
+        return sums + sums.T
+
     def sides(self) -> tuple[Indices, Indices]:
         """The row points and the column points of a corner matrix; of other data, none."""
         is_row = np.zeros(self.points, bool)
@@ -106,85 +113,51 @@ def index_type(points: int) -> type[np.unsignedinteger]:
 
 def sorted_lists(data: DataLists) -> DataLists:
     """`data`, given in any order within each list, in the order that `DataLists` promises."""
-    order = _joined(
-        [
-            _shifted(_ascending_order(data.values[part], regression.descending), part.start)
-            for part, regression in zip(data.slices, data.regressions, strict=True)
-        ]
-    )
-
-    def arranged(vector: np.ndarray) -> np.ndarray:
-        if len(order) < 10 * LARGE:
-            return vector.take(order, mode="clip")
-        result = np.empty_like(vector)
-        parts = [slice(*piece.bounds) for piece in pieces(np.array([0, len(order)]))]
-        in_threads(lambda part: vector.take(order[part], out=result[part], mode="clip"), parts)
-        return result
-
+    lists = []
+    for part, regression in zip(data.slices, data.regressions, strict=True):
+        order, values = _in_order(data.values[part], regression.descending)
+        order += part.start
+        lists.append((order, values))
+    if len(lists) > 1:
+        order, values = map(np.concatenate, zip(*lists, strict=True))
     kind = index_type(data.points)
-    return replace(
-        data,
-        first=arranged(data.first.astype(kind, copy=False)),
-        second=arranged(data.second.astype(kind, copy=False)),
-        values=arranged(data.values),
-        weights=None if data.weights is None else arranged(data.weights),
+    first, second = (
+        _arranged(e.astype(kind, copy=False), order) for e in (data.first, data.second)
     )
+    weights = None if data.weights is None else _arranged(data.weights, order)
+    return replace(data, first=first, second=second, values=values, weights=weights)
 
 
-def _joined(vectors: list[Indices]) -> Indices:
-    return vectors[0] if len(vectors) == 1 else np.concatenate(vectors)
+def _in_order(values: Array, reverse: bool) -> tuple[Indices, Array]:
+    """A stable argsort, and the sorted values.
 
-
-def _shifted(order: Indices, offset: int) -> Indices:
-    order += offset
-    return order
-
-
-def _ascending_order(values: Array, reverse: bool) -> Indices:
-    """A stable argsort. A long list sorts its leading bits and positions as one integer."""
+    NumPy sorts plain integers with vector instructions, and positive floats order as their bits do.
+    So a long list is sorted by its leading bits, with the positions in place of the others.
+    """
     sign = -1.0 if reverse else 1.0
-    if len(values) < _LEAST_TO_PACK:
-        return np.argsort(sign * values, kind="stable")
-    keys = np.empty(len(values), np.int64)
-    np.multiply(values, sign, out=keys.view(np.float64))
-    position_mask = (1 << len(values).bit_length()) - 1
-    _pack_keys(keys, position_mask)
-    keys.sort()  # numpy sorts plain integers with vector instructions
-    _unpack_keys(keys, position_mask, values, sign)
-    return keys
+    if len(values) <= FEW:
+        return (order := np.argsort(sign * values, kind="stable")), values[order]
+    keys = np.abs(values - (values.max() if reverse else values.min())).view(np.int64)
+    positions = (1 << len(values).bit_length()) - 1
+    keys &= ~positions
+    keys |= np.arange(len(values))
+    keys.sort()
+    ordered = _arranged(values, order := keys & positions)
+    falls = ordered[1:] > ordered[:-1] if reverse else ordered[1:] < ordered[:-1]
+    alike = np.unique(keys[1:][falls] | positions)  # leading bits whose values are out of order
+    firsts, ends = np.searchsorted(keys, alike - positions), np.searchsorted(keys, alike, "right")
+    counts = ends - firsts
+    places = np.arange(counts.sum()) + np.repeat(ends - np.cumsum(counts), counts)
+    right = places[np.argsort(sign * ordered[places], kind="stable")]
+    order[places], ordered[places] = order[right], ordered[right]
+    return order, ordered
 
 
-@kernel
-def _pack_keys(keys: Indices, position_mask: int) -> None:
-    """Put positions into the floats' last bits."""
-    for k in range(len(keys)):
-        size = keys[k] & 0x7FFFFFFFFFFFFFFF  # a float's bits order as its size does
-        keys[k] = ((-size if keys[k] < 0 else size) & ~position_mask) | k
-
-
-@kernel
-def _unpack_keys(keys: Indices, position_mask: int, values: Array, sign: float) -> None:
-    """Leave only the positions, and put right those whose leading bits were equal."""
-    start = 0
-    while start < len(keys):
-        leading, end, in_order, last = keys[start] & ~position_mask, start, True, -np.inf
-        while end < len(keys) and keys[end] & ~position_mask == leading:
-            keys[end] &= position_mask
-            value = sign * values[keys[end]]
-            in_order &= value >= last
-            last, end = value, end + 1
-        gap = 0 if in_order else (end - start) // 2
-        while gap:  # Shell's sort
-            for k in range(start + gap, end):
-                moving, slot = keys[k], k
-                while (
-                    slot - gap >= start and sign * (values[keys[slot - gap]] - values[moving]) > 0
-                ):
-                    keys[slot] = keys[slot - gap]
-                    slot -= gap
-                keys[slot] = moving
-            gap = 1 if gap == 2 else gap * 5 // 11
-        start = end
+def _arranged(vector: np.ndarray, order: Indices) -> np.ndarray:
+    result = np.empty_like(vector)
+    parts = [slice(*piece.bounds) for piece in pieces(np.array([0, len(order)]))]
+    in_threads(lambda part: vector.take(order[part], out=result[part], mode="clip"), parts)
+    return result
 
 
 def same_as_previous(data: DataLists) -> Mask:

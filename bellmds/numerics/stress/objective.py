@@ -11,11 +11,12 @@ from bellmds.core.arrays import Array
 from bellmds.numerics.compiled import in_threads
 from bellmds.numerics.stress import passes
 from bellmds.numerics.stress.isotonic import MonotoneRegression, pooling
-from bellmds.numerics.stress.lists import LARGE, DataLists, Piece, pieces
+from bellmds.numerics.stress.lists import FEW, LARGE, DataLists, Piece, pieces
 from bellmds.numerics.stress.projection import LinearRegression
+from bellmds.numerics.stress.short_lists import ShortRegression
 
 _LEAST_BIN = 40  # data
-_LEAST_BINS, _MOST_BINS = 60, 1000  # in a list
+_MOST_BINS = 1000  # in a list
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,15 +30,16 @@ class Problem:
     bin_size: int = 0
 
     @cached_property
-    def regressions(self) -> list[MonotoneRegression | LinearRegression]:
+    def regressions(self) -> list[Any]:
         """Applied in this order, so that a linear fit overwrites a monotone one."""
-        monotone = [one.monotone for one in self.data.regressions]
-        steps: list[MonotoneRegression | LinearRegression] = []
-        if any(monotone):
-            steps.append(MonotoneRegression(self.data, self.primary, self.bin_size))
-        if not all(monotone):
-            steps.append(LinearRegression(self.data))
-        return steps
+        data, steps = self.data, list[Any]()
+        if any(one.monotone for one in data.regressions):
+            short = ShortRegression(data, self.primary) if len(data) <= FEW else None
+            is_short = short and short.suits
+            steps.append(
+                short if is_short else MonotoneRegression(data, self.primary, self.bin_size)
+            )
+        return steps if self.is_monotone else [*steps, LinearRegression(data)]
 
     @cached_property
     def is_monotone(self) -> bool:
@@ -51,17 +53,10 @@ class Problem:
         """
         shortest = int(np.diff(self.data.bounds).min())
         size = max(_LEAST_BIN, shortest // _MOST_BINS)
-        if not self.is_monotone or shortest < _LEAST_BINS * size:
+        if not self.is_monotone or shortest <= FEW:
             return None
         in_long_blocks = np.mean(np.diff(self.data.values[::size]) == 0)
         return replace(self, bin_size=size) if in_long_blocks < 0.75 else None
-
-    @cached_property
-    def pieces(self) -> list[Piece]:
-        return pieces(self.data.bounds)
-
-    def with_data(self, data: DataLists) -> "Problem":
-        return replace(self, data=data)
 
 
 class Stress:
@@ -75,7 +70,7 @@ class Stress:
         self.problem, self.data = problem, problem.data
         self.distances = np.empty(len(self.data))
         self.fitted = np.empty(len(self.data))
-        self._pieces = problem.pieces
+        self._pieces = pieces(self.data.bounds)
         self._exponent = None if problem.minkowski == 2 else float(problem.minkowski)
         self._factors = np.empty((len(self.data.regressions), 5))
         self.squared_by_list = self._factors[:, passes.SQUARED]
@@ -85,17 +80,24 @@ class Stress:
     def workspace(self) -> tuple[Any, ...]:
         """What one kernel needs for the passes of `value` and `gradient` over monotone lists."""
         data, regression = self.data, self.problem.regressions[0]
-        assert isinstance(regression, MonotoneRegression)
         lists = (data.first, data.second, data.weights, data.bounds)
         work = (self.distances, self.fitted, np.empty((4, len(self._factors))), self._factors)
-        finding = regression.finding(np.searchsorted(regression.units, data.bounds))
-        return self._exponent, int(self.problem.formula), *lists, *work, finding, pooling(len(data))
+        if isinstance(regression, ShortRegression):
+            own: Any = regression.workspace(), None, None
+        else:
+            finding = regression.finding(np.searchsorted(regression.units, data.bounds))
+            own = None, finding, pooling(len(data))
+        return self._exponent, int(self.problem.formula), *lists, *work, *own
+
+    def axes(self, dims: int) -> tuple[int, ...]:
+        """For the passes. Each length is compiled apart, which must be worth its time."""
+        is_usual = dims in (2, 3) and self._exponent is None
+        return (0,) * dims if is_usual or (len(self.data) >= LARGE and dims <= 6) else ()
 
     def value(self, coordinates: Array) -> float:
         data, flat = self.data, np.array(coordinates, order="C").ravel()
         dims = coordinates.shape[1]
-        axes = (0,) * dims if len(data) >= LARGE and dims <= 6 else ()
-        self._space = space = (flat, dims, axes, self._exponent, data.first, data.second)
+        self._space = space = (flat, dims, self.axes(dims), self._exponent, data.first, data.second)
         in_threads(lambda p: passes.find_distances(*space, p.bounds, self.distances), self._pieces)
         for regression in self.problem.regressions:
             regression.fit(self.distances, self.fitted)
@@ -109,8 +111,7 @@ class Stress:
 
     def gradient(self) -> Array:
         """That of S², at the coordinates last given to `value`."""
-        factors = self._factors
-        flat, dims = self._space[:2]
+        factors, (flat, dims) = self._factors, self._space[:2]
         fits = (self.distances, self.fitted, self.data.weights)
 
         def part(piece: Piece) -> Array:

@@ -2,16 +2,16 @@
 
 Each works on the lists between `bounds`. The length of the tuple `axes` is part of a kernel's
 type, so if it is not empty the loops over dimensions are unrolled. `exponent` is Minkowski's, or
-None for Euclidean distances.
+None for Euclidean distances, and `weights` may be None for all ones. Indices are unsigned, which
+spares the test for negative ones.
 """
 
 import numpy as np
 
 from bellmds.core.arrays import Array, Indices
-from bellmds.numerics.compiled import summing_kernel, tight_kernel
-from bellmds.numerics.stress.pairs import pull_apart
-from bellmds.numerics.stress.sums import weight_of
+from bellmds.numerics.compiled import kernel, summing_kernel, tight_kernel
 
+ABOVE, BELOW = 1.0, -1.0
 SQUARED, INVERSE_SPREAD = 3, 4  # columns of `factors`, after α, β and γ
 _NO_SPREAD = 1e-13  # of Σwd², below which formula 2's denominator is rounding noise
 _STRIP = np.uint64(1024)  # data whose roots are taken together, while they are in the cache
@@ -112,15 +112,15 @@ def add_gradient(
                 continue
             slope = weight_of(weights, k) * (alpha * distance + beta * fitted[k] + gamma)
             i, j = first[k] * width, second[k] * width
-            if exponent is None:
-                pull_apart(flat, i, j, width, axes, slope / distance, gradient)
-            else:
-                for t in range(width):
-                    gap = flat[i + t] - flat[j + t]
+            for t in range(width):
+                gap = flat[i + t] - flat[j + t]
+                if exponent is None:
+                    pull = slope / distance * gap
+                else:
                     share = _power(abs(gap) / distance, exponent - 1)
                     pull = slope * np.copysign(share, gap) if gap else 0.0
-                    gradient[i + t] += pull
-                    gradient[j + t] -= pull
+                gradient[i + t] += pull
+                gradient[j + t] -= pull
 
 
 @tight_kernel
@@ -147,3 +147,21 @@ def add_misfits(
 def _power(base: float, exponent: float) -> float:
     """City-block distances need no call of pow."""
     return base if exponent == 1 else 1.0 if exponent == 0 else base**exponent
+
+
+@kernel
+def weight_of(weights: Array | None, k: int | np.uint64) -> float:
+    return 1.0 if weights is None else weights[k]
+
+
+@summing_kernel
+def sum_beyond(
+    values: Array, weights: Array | None, start: int, end: int, side: float, level: float
+) -> tuple[float, float]:
+    """Σwv and Σw over the values on one `side` of `level`, ABOVE or BELOW."""
+    total = mass = 0.0
+    for k in range(np.uint64(start), np.uint64(end)):
+        weight = weight_of(weights, k) if side * values[k] > side * level else 0.0
+        total += weight * values[k]
+        mass += weight
+    return total, mass

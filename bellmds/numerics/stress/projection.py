@@ -7,7 +7,7 @@ import numpy as np
 from bellmds.core.arrays import Array, Indices
 from bellmds.numerics.compiled import summing_kernel
 from bellmds.numerics.stress.lists import DataLists, Regression
-from bellmds.numerics.stress.sums import weight_of
+from bellmds.numerics.stress.passes import weight_of
 
 _DEPENDENT = 1e-9  # a variate with less than this share of its own is left out
 _CHECKED_VALUES = 1000  # at which a polynomial is held to the data's direction
@@ -46,10 +46,8 @@ class LinearRegression:
         return steps / np.maximum(np.linalg.norm(steps, axis=1, keepdims=True), 1e-300)
 
     def fit(self, distances: Array, fitted: Array) -> None:
-        layout, found = (
-            (self.basis, self.data.bounds, self.lists),
-            np.empty((len(self.lists), len(self.basis))),
-        )
+        layout = self.basis, self.data.bounds, self.lists
+        found = np.empty((len(self.lists), len(self.basis)))
         _find_coefficients(distances, self.data.weights, *layout, found)
         rises = np.einsum("lsv,lv->ls", self.steps, found[self.held])
         for k in np.flatnonzero((rises < 0).any(axis=1)).tolist():

@@ -15,7 +15,6 @@ _MOST_POINTS_TO_BOUND = 300  # filling gaps between bounds costs the cube of the
 _LEAST_DENSITY = 0.4  # of the pairs, for gaps to be filled with the mean
 _SINGLE_PRECISION_FROM = 3000  # points
 _PIVOTS = 24
-_LEAST_DATA_TO_COMPILE = 300  # Python gathers fewer before a kernel could be loaded
 
 
 def arbitrary(points: int, dims: int) -> Array:
@@ -46,11 +45,9 @@ def torsca(stress: Stress, dims: int, pre_iterations: int) -> tuple[Array, list[
     candidates = _rational_starts(data, _dissimilarities(data), dims)
     if not all(one.directed for one in data.regressions):  # the fit may slope either way
         candidates += _rational_starts(data, _dissimilarities(data, reverse_linear=True), dims)
-    best = (
-        min(candidates, key=lambda x: round(stress.value(x), 9))
-        if candidates[1:]
-        else candidates[0]
-    )
+    best = candidates[0]
+    if len(candidates) > 1:
+        best = min(candidates, key=lambda x: round(stress.value(x), 9))
     stresses = [stress.value(best)] if pre_iterations else []
     for _ in range(pre_iterations):
         candidate = classical(data, stress.fitted, dims)
@@ -89,11 +86,8 @@ def _dissimilarities(data: DataLists, reverse_linear: bool = False) -> Array:
     """The data made positive by a linear map, on one scale for all data decks."""
     decks, first = [], 0
     for _, lists in groupby(data.regressions, key=id):  # a deck's lists share one Regression
-        last = first + len(list(lists))
-        values, regression = (
-            data.values[data.bounds[first] : data.bounds[last]],
-            data.regressions[first],
-        )
+        last, regression = first + len(list(lists)), data.regressions[first]
+        values = data.values[data.bounds[first] : data.bounds[last]]
         descending = regression.descending != (reverse_linear and not regression.directed)
         low, high = values.min(), values.max()
         if descending or low < 0:  # the origin is unknown: let the largest be 11 times the least
@@ -108,18 +102,23 @@ def _dissimilarities(data: DataLists, reverse_linear: bool = False) -> Array:
 
 
 def classical(data: DataLists, dissimilarities: Array, dims: int) -> Array:
-    """Torgerson's scaling, with repeated cells averaged and gaps filled."""
+    """Torgerson's scaling, with repeated cells averaged and gaps filled.
+
+    Where most pairs of many points are absent, paths from landmarks spare the square matrix.
+    """
     points, unit = data.points, dissimilarities.max()
     unit = unit if unit > 1e-300 else 1.0
     if points > _MOST_POINTS_TO_BOUND and len(data) < _LEAST_DENSITY * points * (points - 1) / 2:
         return widened(_pivot_scaling(data, dissimilarities / unit, dims), dims)
-    matrix = np.zeros((points, points), np.float32 if points > _SINGLE_PRECISION_FROM else float)
-    gather = (
-        _gather if len(data) >= _LEAST_DATA_TO_COMPILE else getattr(_gather, "py_func", _gather)
-    )
-    if gather(data.first, data.second, dissimilarities, unit, matrix):
-        if points <= _MOST_POINTS_TO_BOUND:
+    if points <= _MOST_POINTS_TO_BOUND:
+        counts = data.square(np.ones(len(data))) + np.eye(points)
+        matrix = data.square(dissimilarities.clip(0) / unit) / np.where(counts, counts, np.nan)
+        if has_gaps := not counts.all():
             _fill_between_bounds(matrix)
+    else:
+        matrix = np.zeros((points,) * 2, np.float32 if points > _SINGLE_PRECISION_FROM else float)
+        has_gaps = _gather(data.first, data.second, dissimilarities, unit, matrix) > 0
+    if has_gaps:
         gaps = np.isnan(matrix)
         matrix[gaps] = np.mean(matrix, where=~gaps) or 1.0
     matrix *= matrix
@@ -163,10 +162,8 @@ def _pivot_scaling(data: DataLists, dissimilarities: Array, dims: int) -> Array:
     from scipy.sparse.csgraph import dijkstra
 
     shape = (data.points, data.points)
-    ends = (
-        np.r_[data.first, data.second].astype(np.int32),
-        np.r_[data.second, data.first].astype(np.int32),
-    )
+    points = np.r_[data.first, data.second].astype(np.int32)
+    ends = points, np.roll(points, len(data))
     lengths = np.tile(np.maximum(dissimilarities, 1e-9), 2)
     graph = csr_array((lengths, ends), shape)
     graph.data /= csr_array((np.ones(len(lengths)), ends), shape).data

@@ -73,6 +73,7 @@ _LATITUDE = re.compile(r"(?:^|[\W_]|decimal)lat(?:itude)?(?![a-z])|^y$", re.IGNO
 _LONGITUDE = re.compile(
     r"(?:^|[\W_]|decimal)(?:lon|lng|long|longitude)(?![a-z])|^x$", re.IGNORECASE
 )
+_FEW_STEPS = 5_000_000  # which NumPy takes in a fiftieth of the time that SciPy needs to load
 _STRIP = 64  # rows at a time, to spare n by n temporaries
 
 
@@ -103,11 +104,18 @@ def parse_metric(metric: object) -> tuple[str, float]:
 
 def square_distances(values: Array, name: str, exponent: float = 2.0) -> Array:
     """Any metric that needs only the numbers, for data that meet its demands."""
-    from scipy.spatial.distance import pdist, squareform
-
     metric = METRICS[name]
     if not values.shape[1]:
         return np.zeros((len(values), len(values)))
+    # Dividing by a power of two is exact, and keeps squares and products in range.
+    power = math.frexp(np.abs(values).max())[1]
+    scaled = np.ascontiguousarray(np.ldexp(values, -power))
+    if name == "braycurtis" and len(values) * values.size <= _FEW_STEPS:
+        totals = scaled.sum(axis=1)
+        apart = np.array([abs(scaled - row).sum(axis=1) for row in scaled])
+        return apart / (totals + totals[:, None])
+    from scipy.spatial.distance import pdist, squareform
+
     if name == "aitchison":
         return np.asarray(squareform(pdist(centred_log_ratios(values, exponent))))
     if name == "robust-aitchison":
@@ -116,18 +124,13 @@ def square_distances(values: Array, name: str, exponent: float = 2.0) -> Array:
         return np.asarray(squareform(pdist(logs * present)))
     if metric.presences:
         return np.asarray(squareform(pdist(values > 0, name)))
-    # Dividing by a power of two is exact, and keeps squares and products in range.
-    power = math.frexp(np.abs(values).max())[1]
-    values = np.ascontiguousarray(np.ldexp(values, -power))
     if name in _AS_EUCLIDEAN:
-        condensed = pdist(_AS_EUCLIDEAN[name](values))
+        condensed = pdist(_AS_EUCLIDEAN[name](scaled))
     elif name == "ruzicka":
-        condensed = pdist(values, "braycurtis")
+        condensed = pdist(scaled, "braycurtis")
         condensed *= 2 / (1 + condensed)
-    elif name == "minkowski":
-        condensed = pdist(values, name, p=exponent)
     else:
-        condensed = pdist(values, name)
+        condensed = pdist(scaled, name, **({"p": exponent} if name == "minkowski" else {}))
     if name in ("jensenshannon", "cosine", "correlation"):
         np.fmax(condensed, 0.0, out=condensed)  # rounding can take like rows below zero
     with np.errstate(over="ignore"):

@@ -49,10 +49,7 @@ def as_raw(
         and data.nnz
         and data.tocsr().min() >= 0
     ):
-        table = as_abundances(data)
-        cells = table.values.tocoo()
-        places = cells.row, cells.col
-        data = Couplets(cells.data, places, table.rows, table.columns, table.name, False, (), False)
+        data = Couplets.of(as_abundances(data))
     if isinstance(data, Couplets):
         if metric != "gower":
             return data

@@ -94,7 +94,7 @@ def _permuted_stress(
 ) -> float:
     """Number 0 leaves the data as they are."""
     if number:
-        problem = problem.with_data(shuffle(random_stream(method.seed, number)))
+        problem = replace(problem, data=shuffle(random_stream(method.seed, number)))
     return descend(problem, method, first_start(problem, method, "classical").coordinates).stress
 
 
@@ -138,7 +138,7 @@ def _without_point(problem: Problem, method: Method, solution: Array, point: int
     kept = (data.first != point) & (data.second != point)
     refitted = solution
     if kept.any():
-        refitted = descend(problem.with_data(data.subset(kept)), method, solution).coordinates
+        refitted = descend(replace(problem, data=data.subset(kept)), method, solution).coordinates
     if not method.rules.fix:
         match = procrustes(solution[others], refitted[others])
         if problem.minkowski != 2:  # these axes cannot be turned

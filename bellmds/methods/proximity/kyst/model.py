@@ -14,7 +14,6 @@ from bellmds.core.search import ITERATION_LIMIT, Search
 from bellmds.methods.proximity.kyst import diagnostics, doubts, solving
 from bellmds.methods.proximity.kyst.parts import Function, Part, Pooled, pooled
 from bellmds.methods.proximity.kyst.result import KystResult, ListFit
-from bellmds.numerics.compiled import side_by_side
 from bellmds.numerics.stress.descent import Descent, Rules, standardised
 from bellmds.numerics.stress.lists import Regression
 from bellmds.numerics.stress.objective import Problem, Stress
@@ -189,7 +188,7 @@ def fit(
     require_described(pool.labels)
     diagnostics.require_possible(pool, method.dims, jackknife, place)
     groups = doubts.linked_groups(pool)
-    with side_by_side(solving.suits_threads(problem, method)):
+    with solving.threads_for(problem, method):
         origin = solving.first_start(problem, method, _start(start, pool, method, found))
         if starts is None and (origin.name == "given" or not iterations):
             starts = 1

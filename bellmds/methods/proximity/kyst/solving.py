@@ -1,6 +1,15 @@
-"""One start, the search over many, and the final orientation."""
+"""One start, the search over many, and the final orientation.
 
-from collections.abc import Callable
+The search ends once the best map has been found twice, within the bounds of `_EFFORTS`. The best
+few maps are then perturbed: a point goes to another place where it would be at rest, a
+neighbourhood is mirrored, or all are shaken. Such a restart has failed if it ends no lower, or as
+soon as it comes back to the map that it left. Random starts and restarts first descend on binned
+data, and the exact data finish the descent. On a line, and along the axes of city-block distances,
+a gradient cannot carry one point past another, so each descent also searches over orders.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import NamedTuple
@@ -9,9 +18,10 @@ import numpy as np
 
 from bellmds.core.arrays import Array
 from bellmds.core.checks import MOST_REPEATS
-from bellmds.core.parallel import first_found, random_stream
+from bellmds.core.parallel import first_found, random_stream, threaded
 from bellmds.core.progress import progress
 from bellmds.core.search import MINIMUM, Attempt, Search, Start, search
+from bellmds.numerics.blas import one_blas_thread
 from bellmds.numerics.linear import axis_signs, principal_axes
 from bellmds.numerics.procrustes import same_shape
 from bellmds.numerics.stress import escapes
@@ -85,10 +95,13 @@ def descend(problem: Problem, method: Method, start: Array) -> Descent:
     return OPTIMIZERS[method.optimizer](Stress(problem), standardised(start)[0], method.rules)
 
 
-def suits_threads(problem: Problem, method: Method) -> bool:
-    """Whether descents gain from running side by side in one process."""
+@contextmanager
+def threads_for(problem: Problem, method: Method) -> Iterator[None]:
+    """Descents that are one kernel run side by side, and BLAS's threads must not crowd them out."""
     long_enough = len(problem.data) >= _LEAST_DATA_FOR_THREADS
-    return long_enough and method.optimizer == "lbfgs" and runs_in_one_kernel(problem)
+    gains = long_enough and method.optimizer == "lbfgs" and runs_in_one_kernel(problem)
+    with threaded(gains), one_blas_thread(scipy=False) if gains else nullcontext():
+        yield
 
 
 def best_descent(

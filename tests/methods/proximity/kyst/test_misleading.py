@@ -8,9 +8,9 @@ from scipy.optimize import minimize
 from scipy.spatial.distance import pdist, squareform
 
 from bellmds import InputError, distances, kyst, mdscal
+from bellmds.numerics.stress.escapes import other_places
 from bellmds.numerics.stress.objective import Stress
 from bellmds.numerics.stress.orders import exact_line, improved_line
-from bellmds.numerics.stress.relocating import other_places
 from bellmds.tables import read_table
 from bellmds.tables.distances.shuffling import origin_of
 from bellmds.tables.pairs import Pairs
