@@ -27,7 +27,6 @@ _FLAGS_OF_KIND = {
 class Call:
     program: str
     fit: Callable[..., Any]
-    inputs: list[Input]  # all the files, the data first
     listing: Listing  # a command prints to it only if it `is_wanted`
     # A command sets these: the cards for --write-deck, and for --punch if not the configurations.
     deck: Callable[[], Sequence[str]] | None = None
@@ -45,9 +44,6 @@ class Call:
         return results
 
     def state_inputs(self) -> None:
-        for one in self.inputs:
-            if told := getattr(one, "told", None):
-                this_run().read[str(one)] = {name: "; ".join(notes) for name, notes in told.items()}
         record, cased = this_run().record(), self.listing.cased
         for names, how in read_alike(record.get("read", {}), 20):
             self.listing.paragraph(Verbatim(f"{cased('input')} {names}: {cased(how)}."))

@@ -191,7 +191,7 @@ def _analyse(name: str, function: Analyse, flags: Flags, own: Collection[str]) -
             listing.title = inputs[0].name + (", ..." if len(inputs) > 1 else "")
             for idle in set(CHANGE_NO_EXACT_RESULT) - set(own):  # which the properties may use
                 del given[idle]
-            call = Call(name, fit, files, listing)
+            call = Call(name, fit, listing)
             results = finished(function(call, **given), stamp, listing, request, outputs)
         outputs.write(results, call.punch, call.deck, call.files)
 

@@ -25,6 +25,7 @@ _TITLE_SIZE, _NAME_SIZE, _TICK_SIZE = 11.0, 10.0, 9.0
 _FULL_SIZE, _LEAST_SCALE = 300.0, 0.76  # a frame narrower than this, in points, has finer lettering
 _LANE = 45.0  # its width in points, besides its labels
 _MOST_IN_LEGEND = 30
+_ARROW = [(-9, 0.6), (2, 0.6), (2, 3), (9, 0), (2, -3), (2, -0.6), (-9, -0.6), (-9, 0.6)]
 _KEY_SPACES = {"handlelength": 1.3, "handletextpad": 0.35, "columnspacing": 1.0}  # in letters
 
 
@@ -251,7 +252,7 @@ def _legend_entries(panel: Panel) -> tuple[list[tuple[Any, str]], list[tuple[Any
 def _handle(style: Style, key: str, scale: float) -> Any:
     if key == "bar":
         return Patch(color=style.colour, lw=0)
-    marker = {"arrow": r"$\rightarrow$", "line": "", "scale": "o"}.get(key, style.marker)
+    marker: Any = {"arrow": _ARROW, "line": "", "scale": "o"}.get(key, style.marker)
     colour = SCALE_COLOURS[2] if key == "scale" else style.colour
-    size, dashes = 11 if marker[:1] in ("$", "*") else 6, style.dashes if "line" in key else ""
+    size, dashes = 11 if marker in (_ARROW, "*") else 6, style.dashes if "line" in key else ""
     return Line2D([], [], lw=1.3, ls=dashes, color=colour, marker=marker, ms=size * scale, mew=0)
