@@ -1,7 +1,4 @@
-"""Moving the new side's axes onto the old side's, as far as a freedom allows.
-
-Each function takes the matched tables of one frame, the main one first, and returns the new ones.
-"""
+"""Moving the new side's axes onto the old side's, as far as a freedom allows."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,35 +6,34 @@ from dataclasses import replace
 import numpy as np
 
 from bellmds.compare.figures import Figures
-from bellmds.compare.matching import Matched
 from bellmds.core.arrays import Array
 from bellmds.numerics.procrustes import procrustes
-from bellmds.results.quantities import Kind
 
 TURNING = ("rigid", "similarity")
-_MOST_STRAYS = 3
+_MOST_STRAYS = 12
+
+Table = tuple[Figures, Figures, bool]  # the old, the new, and whether its rows are points
 
 
-def align(freedom: str, tables: Sequence[Matched], whole: bool) -> list[Figures]:
-    """`whole` says that no table of the frame is on one side only."""
-    if freedom in TURNING:
-        return _turned(tables, dilate=freedom == "similarity")
-    if freedom in ("order", "factors"):
-        order = _order(tables)
-        tables = [replace(table, new=table.new.columns(order)) for table in tables]
+def align(freedom: str, tables: Sequence[Table], whole: bool) -> list[Figures]:
+    """The new tables of one frame, the main one first. `whole` says that the frame has no more."""
+    olds, news, are_points = map(list, zip(*tables, strict=True))
     if freedom == "none":
-        return [table.new for table in tables]
+        return news
+    if freedom in TURNING:
+        return _turned(olds, news, dilate=freedom == "similarity")
     if freedom == "reversal":
-        return _reversed(tables)
-    points = [table for table in tables if table.quantity.kind is Kind.POINTS]
+        return _reversed(olds[0].values, news)
+    if freedom in ("order", "factors"):
+        news = [new.columns(order) for order in [_order(olds, news)] for new in news]
+    votes = np.array([_votes(old, new) for old, new in zip(olds, news, strict=True)])
     if freedom == "factors":
-        signs = [_signs([table]) for table in tables]
-        if whole and 0 < len(points) < len(tables):  # then the weights make up for the rest
-            balance = np.prod([_signs([table]) for table in points], axis=0)
-            signs = [s if t in points else balance for s, t in zip(signs, tables, strict=True)]
+        signs = np.where(votes < 0, -1.0, 1.0)
+        if whole and any(are_points):  # then the weights make up for the rest
+            signs[np.logical_not(are_points)] = signs[are_points].prod(axis=0)
     else:
-        signs = [_signs(points) if table in points else np.ones(1) for table in tables]
-    return [replace(t.new, values=t.new.values * s) for t, s in zip(tables, signs, strict=True)]
+        signs = np.where(np.outer(are_points, votes[are_points].sum(axis=0) < 0), -1.0, 1.0)
+    return [replace(new, values=new.values * s) for new, s in zip(news, signs, strict=True)]
 
 
 def slack(freedom: str, dims: int) -> float:
@@ -48,75 +44,70 @@ def slack(freedom: str, dims: int) -> float:
     return dims**0.5 + 0.5 if freedom in TURNING else 2.0 if freedom == "reversal" else 1.0
 
 
-def _scaled(table: Matched) -> tuple[Array, Array]:
-    """Both at about unit size, with zeros where either overflowed."""
-    known = np.isfinite(table.old.values) & np.isfinite(table.new.values)
-    old, new = np.where(known, table.old.values, 0), np.where(known, table.new.values, 0)
-    size = max(np.abs(old).max(), np.abs(new).max()) or 1.0
-    return old / size, new / size
+def _scaled(old: Figures, new: Figures) -> Array:
+    """Both at about unit size, with zeros where either overflowed or is in doubt."""
+    known = np.isfinite(old.values + new.values) & old.is_sure & new.is_sure
+    both = np.where(known, [old.values, new.values], 0)
+    return both / (np.abs(both).max() or 1.0)
 
 
-def _signs(tables: Sequence[Matched]) -> Array:
-    """By the rows' votes, so that one stray or distant point does not decide."""
-    votes = np.zeros(1)
-    for table in tables:
-        old, new = _scaled(table)
-        votes = votes + (np.abs(old + new) - np.abs(old - new)).sum(axis=0)
-    return np.where(votes < 0, -1.0, 1.0)
+def _votes(old: Figures, new: Figures) -> Array:
+    """For keeping each axis's sign. Rows vote, so that one stray point does not decide."""
+    first, second = _scaled(old, new)
+    return (np.abs(first + second) - np.abs(first - second)).sum(axis=0)
 
 
-def _order(tables: Sequence[Matched]) -> list[int]:
+def _order(olds: list[Figures], news: list[Figures]) -> list[int]:
     from scipy.optimize import linear_sum_assignment
 
-    cost = np.zeros((tables[0].old.values.shape[1],) * 2)
-    for table in tables:
-        old, new = _scaled(table)
-        cost += (old**2).sum(axis=0)[:, None] + (new**2).sum(axis=0) - 2 * np.abs(old.T @ new)
+    cost = sum(
+        (old**2).sum(axis=0)[:, None] + (new**2).sum(axis=0) - 2 * np.abs(old.T @ new)
+        for old, new in map(_scaled, olds, news)
+    )
     return list(linear_sum_assignment(cost)[1])
 
 
-def _reversed(tables: Sequence[Matched]) -> list[Figures]:
+def _reversed(old: Array, news: list[Figures]) -> list[Figures]:
     """An axis that runs from 0 to its length may run the other way."""
-    old, new = tables[0].old.values, tables[0].new.values
-    known = np.isfinite(old + new).all(axis=1)
+    known = np.isfinite(old + news[0].values).all(axis=1)
     if not known.any():
-        return [table.new for table in tables]
-    old, new = old[known], new[known]
+        return news
+    old, new = old[known], news[0].values[known]
     length = np.median(old + new, axis=0)
     turned = np.abs(length - new - old).sum(axis=0) < np.abs(new - old).sum(axis=0)
+    return [replace(one, values=np.where(turned, length - one.values, one.values)) for one in news]
+
+
+def _turned(olds: list[Figures], news: list[Figures], dilate: bool) -> list[Figures]:
+    old, new = (np.vstack([one.values for one in side]) for side in (olds, news))
+    known = np.isfinite(old).all(axis=1) & np.isfinite(new).all(axis=1)
+    if not known.any():
+        return news
+    rotation, scale, shift = _fit_without_strays(old[known], new[known], dilate)
     return [
-        replace(table.new, values=np.where(turned, length - table.new.values, table.new.values))
-        for table in tables
+        replace(
+            one,
+            values=scale * one.values @ rotation + shift,
+            units=scale * np.broadcast_to(one.units.max(axis=1)[:, None], one.units.shape),
+        )
+        for one in news
     ]
 
 
-def _turned(tables: Sequence[Matched], dilate: bool) -> list[Figures]:
-    old = np.vstack([table.old.values for table in tables])
-    new = np.vstack([table.new.values for table in tables])
-    known = np.isfinite(old).all(axis=1) & np.isfinite(new).all(axis=1)
-    if not known.any():
-        return [table.new for table in tables]
-    rotation, scale, shift = _fit_without_strays(old[known], new[known], dilate)
-    moved = []
-    for table in tables:
-        units = np.broadcast_to(table.new.units.max(axis=1)[:, None], table.new.units.shape)
-        values = scale * table.new.values @ rotation + shift
-        moved.append(replace(table.new, values=values, units=scale * units))
-    return moved
-
-
 def _fit_without_strays(old: Array, new: Array, dilate: bool) -> tuple[Array, float, Array]:
-    """Least squares would spread a moved point's error over all, and hide which it is."""
-    kept = np.arange(len(old))
-    whole = rotation, scale, shift = _fit(old, new, dilate)
-    spare = len(old) - 2 * old.shape[1] - 2
-    for _ in range(min(_MOST_STRAYS, spare)):
-        errors = np.abs(scale * new[kept] @ rotation + shift - old[kept]).max(axis=1)
-        kept = np.delete(kept, errors.argmax())
-        rotation, scale, shift = _fit(old[kept], new[kept], dilate)
-        if 5 * np.abs(scale * new[kept] @ rotation + shift - old[kept]).max() < errors.max():
-            return rotation, scale, shift
-    return whole
+    """Least squares would spread a moved point's error over all, and hide which it is.
+
+    The farthest points are left out in turn. The last that made the rest fit far better is a stray.
+    """
+    strays = max(min(_MOST_STRAYS, len(old) // 2, len(old) - 2 * old.shape[1] - 2), 0)
+    fits, worst = [], []
+    for _ in range(strays + 1):
+        fits.append(fit := _fit(old, new, dilate))
+        worst.append(np.abs(fit[1] * new @ fit[0] + fit[2] - old).max())
+        # A far stray inflates the scale, so it is sought under that of least squares.
+        stray = np.abs(procrustes(old, new, dilate=dilate).apply(new) - old).max(axis=1).argmax()
+        old, new = np.delete(old, stray, axis=0), np.delete(new, stray, axis=0)
+    return fits[max((k for k in range(1, strays + 1) if 5 * worst[k] < worst[k - 1]), default=0)]
 
 
 def _fit(old: Array, new: Array, dilate: bool) -> tuple[Array, float, Array]:

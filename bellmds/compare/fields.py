@@ -9,31 +9,26 @@ from typing import Any
 import numpy as np
 
 from bellmds.compare.figures import Figures, Reading
-from bellmds.compare.scanning import name_of
+from bellmds.compare.programs import name_of
 from bellmds.core.errors import InputError
 from bellmds.results.quantities import Kind, Program, Quantity
 
 
 def read_result(result: Any, program: Program, place: str) -> Reading:
-    reading = Reading()
-    for quantity in program.quantities:
-        try:
-            for name, figures in _figures(result, program, quantity):
-                reading.figures[name] = figures
-        except (TypeError, ValueError, LookupError, OverflowError):
-            raise InputError(
-                f"{place}: {quantity.name} is not in the form that bellmds writes"
-            ) from None
+    reading, name = Reading(), ""
+    try:
+        for quantity in program.quantities:
+            name = quantity.name
+            reading.figures.update(_figures(result, program, quantity))
+        if program.variant:
+            name = program.variant.field
+            value = field_of(result, name)
+            reading.freedom = None if value is None else program.variant.freedom(value)
+    except (TypeError, ValueError, LookupError, OverflowError):
+        raise InputError(f"{place}: {name} is not in the form that bellmds writes") from None
     main = reading.figures.get(program.main)
     dims = main.values.shape[1] if main else field_of(result, "dims")
     reading.dims = 0 if not program.has_axes else dims if isinstance(dims, int) else None
-    if (variant := program.variant) and (value := field_of(result, variant.field)) is not None:
-        try:
-            reading.freedom = variant.freedom(value)
-        except (TypeError, ValueError):
-            raise InputError(
-                f"{place}: {variant.field} is not in the form that bellmds writes"
-            ) from None
     if program.options:
         with suppress(TypeError, ValueError, LookupError):  # they only explain a difference
             reading.options = dict(program.options.of_result(partial(field_of, result)))

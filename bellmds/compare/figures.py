@@ -7,14 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from bellmds.compare.scanning import plain
+from bellmds.compare.tokens import Cell
 from bellmds.core.arrays import Array
 
 _COARSEST_DECIMALS, _FINEST_DECIMALS = 2, 9
-
-
-def plain(label: str) -> str:
-    """Without case or spacing, as labels are matched."""
-    return "".join(label.casefold().split())
+_TINY = 1e-15  # our listings round a table of such values to three digits of the largest
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,14 +21,16 @@ class Figures:
 
     values: Array  # (rows, columns), NaN where missing or overflowed
     units: Array  # of each cell's last printed digit: 0 if it has every digit, inf if overflowed
+    cells: np.ndarray  # of Cell, or of None if they were not read from a listing
     serials: tuple[int, ...]  # the rows' numbers
     labels: tuple[str, ...] | None = None
     abridged: bool = False  # rows may have been left out on purpose
-    unread: tuple[int, ...] = ()  # lines whose rows cannot be read, and count as overflowed
+    doubts: tuple[str, ...] = ()  # what could not be read, and counts as agreeing
 
     @classmethod
     def exact(cls, values: Array, labels: tuple[str, ...] | None = None) -> "Figures":
-        return cls(values, np.zeros_like(values), tuple(range(1, len(values) + 1)), labels)
+        serials = tuple(range(1, len(values) + 1))
+        return cls(values, np.zeros_like(values), np.full(values.shape, None), serials, labels)
 
     @classmethod
     def rounded(cls, values: Array, labels: tuple[str, ...] | None) -> "Figures":
@@ -41,11 +41,21 @@ class Figures:
         return replace(cls.exact(values, labels), units=np.full_like(values, unit))
 
     @classmethod
-    def number(cls, value: float, unit: float = 0.0) -> "Figures":
+    def printed(
+        cls, cells: list[list[Cell]], serials: tuple[int, ...], labels: tuple[str, ...] | None
+    ) -> "Figures":
+        values = np.array([[cell.value for cell in row] for row in cells])
+        units = np.array([[cell.unit for cell in row] for row in cells])
+        if 0 < (largest := np.nanmax(np.abs(values), initial=0.0)) < _TINY:
+            units = np.maximum(units, 10.0 ** (math.floor(math.log10(largest)) - 2))
+        return cls(values, units, np.array(cells), serials, labels)
+
+    @classmethod
+    def number(cls, cell: Cell) -> "Figures":
         """`SCALE = 1` has lost its zeros, and does not mean "between 0 and 2"."""
-        if math.isfinite(unit):
-            unit = min(unit, max(10.0**-_COARSEST_DECIMALS, 1e-3 * abs(value)))
-        return cls(np.array([[value]]), np.array([[unit]]), (1,))
+        if math.isfinite(cell.unit):
+            cell.unit = min(cell.unit, max(10.0**-_COARSEST_DECIMALS, 1e-3 * abs(cell.value)))
+        return cls(np.array([[cell.value]]), np.array([[cell.unit]]), np.array([[cell]]), (1,))
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -56,26 +66,41 @@ class Figures:
         """Whether no value exists, as where every ideal point is at infinity."""
         return bool(np.isnan(self.values).all() and np.isfinite(self.units).all())
 
+    @property
+    def is_sure(self) -> np.ndarray:
+        """For each cell, whether it can be read in only one way."""
+        if not self.cells.size or self.cells.flat[0] is None:
+            return np.full(self.values.shape, True)
+        return np.array([[cell.is_sure for cell in row] for row in self.cells])
+
+    def _each(self, pick: Callable[[np.ndarray], np.ndarray], **changes: Any) -> "Figures":
+        values, units, cells = map(pick, (self.values, self.units, self.cells))
+        return replace(self, values=values, units=units, cells=cells, **changes)
+
     def rows(self, which: list[int]) -> "Figures":
         labels = self.labels and tuple(self.labels[k] for k in which)
         serials = tuple(self.serials[k] for k in which)
-        values, units = self.values[which], self.units[which]
-        return replace(self, values=values, units=units, serials=serials, labels=labels)
+        return self._each(lambda one: one[which], serials=serials, labels=labels)
 
     def columns(self, which: list[int]) -> "Figures":
-        return replace(self, values=self.values[:, which], units=self.units[:, which])
+        return self._each(lambda one: one[:, which])
 
     def transposed(self) -> "Figures":
-        return replace(Figures.exact(self.values.T), units=self.units.T, unread=self.unread)
+        serials = tuple(range(1, self.values.shape[1] + 1))
+        return self._each(np.transpose, serials=serials, labels=None)
 
     def extended(self, more: "Figures") -> "Figures":
         """With the rows of `more` that are new."""
         known = set(map(plain, self.names))
         more = more.rows([k for k, name in enumerate(more.names) if plain(name) not in known])
-        values, units = np.vstack([self.values, more.values]), np.vstack([self.units, more.units])
-        labels = self.labels and self.names + more.names
-        serials, unread = self.serials + more.serials, self.unread + more.unread
-        return Figures(values, units, serials, labels, self.abridged, unread)
+        return Figures(
+            np.vstack([self.values, more.values]),
+            np.vstack([self.units, more.units]),
+            np.vstack([self.cells, more.cells]),
+            self.serials + more.serials,
+            self.labels and self.names + more.names,
+            self.abridged,
+        )
 
 
 @dataclass
@@ -87,6 +112,7 @@ class Reading:
     damage: dict[str, str] = field(default_factory=dict)  # why one could not be read
     freedom: str | None = None  # if its options make that unusual
     line: int = 0  # where it begins, in a listing
+    is_scan: bool = False  # its listing shows the damage of text recognition
     passed_over: list[str] = field(default_factory=list)  # punched matrices of no quantity
     repairs: list[tuple[int, str, str]] = field(default_factory=list)  # line, printed, read as
     options: dict[str, Any] = field(default_factory=dict)  # those that it states, as `fit` has them

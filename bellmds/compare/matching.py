@@ -1,15 +1,48 @@
-"""Pairing the rows of two tables: by label where both have labels, and else by number."""
+"""Pairing the tables of two solutions: their rows by label or number, and then their axes."""
 
-from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bellmds.compare.figures import Figures, plain
-from bellmds.compare.scanning import ELLIPSIS
+from bellmds.compare.aligning import TURNING, align, slack
+from bellmds.compare.figures import Figures, Reading
+from bellmds.compare.scanning import plain
+from bellmds.core.arrays import Array
 from bellmds.core.errors import counted, name_some
-from bellmds.results.quantities import Kind, Quantity
+from bellmds.results.quantities import Kind, Program, Quantity
+
+RELATIVE_TOLERANCE = 1e-6  # between numbers that have every digit
+_NOISE_IN_A_FIT = 1e-9
+
+
+@dataclass(frozen=True)
+class Rules:
+    program: Program
+    tolerances: Mapping[str, float]  # by quantity; under "", for all the others
+    freedom: str | None
+    only: frozenset[str]
+    ignore: frozenset[str]
+    strict: bool
+
+    def wants(self, name: str) -> bool:
+        names = {name, name.partition(" ")[0]}
+        return not names & self.ignore and (not self.only or bool(names & self.only))
+
+    def tolerance(self, name: str) -> float | None:
+        keys = name, name.partition(" ")[0], ""
+        return next((self.tolerances[key] for key in keys if key in self.tolerances), None)
+
+    def freedom_of(self, old: Reading, new: Reading) -> str:
+        return self.freedom or old.freedom or new.freedom or self.program.freedom
+
+    def names(self, *sides: Reading) -> list[str]:
+        """Of the quantities that either side has, in the program's order."""
+        ranks = [quantity.name for quantity in self.program.quantities]
+        held = {name for side in sides for name, one in side.figures.items() if not one.blank}
+        held |= {name for side in sides for name in side.damage}
+        return sorted(held, key=lambda name: (ranks.index(name.partition(" ")[0]), name))
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,21 +55,70 @@ class Matched:
     names: tuple[str, ...]
     mismatch: str  # how the rows differ, if that is a difference
     remark: str  # or if it is not
+    slack: float = 1.0  # the units of rounding by which they may differ
+
+    def allowed(self, given: float | None) -> Array:
+        """One unit in the last digit of the coarser side, which covers rounding and cutting."""
+        if given is not None:
+            return np.full(self.old.values.shape, given)
+        sizes = np.nan_to_num(np.abs(self.old.values))
+        typical = np.median(sizes[sizes > 0]) if sizes.any() else 0.0
+        floor = RELATIVE_TOLERANCE * np.maximum(sizes, typical)
+        if self.quantity.kind in (Kind.NUMBER, Kind.HISTORY):
+            floor += _NOISE_IN_A_FIT
+        return np.maximum(self.slack * np.maximum(self.old.units, self.new.units), floor)
+
+    def overflowed(self) -> np.ndarray:
+        return np.isinf(self.old.units) | np.isinf(self.new.units)
+
+    def gaps(self) -> Array:
+        with np.errstate(over="ignore", invalid="ignore"):
+            gaps = np.abs(self.new.values - self.old.values)
+        gaps[np.isnan(self.old.values) != np.isnan(self.new.values)] = np.inf
+        return np.where(self.overflowed() | np.isnan(gaps), 0.0, gaps)
+
+    def beyond(self, given: float | None) -> np.ndarray:
+        return self.gaps() / (1 + 1e-9) > self.allowed(given)
+
+
+def aligned_tables(
+    old: Reading, new: Reading, rules: Rules, by_label: bool = True
+) -> dict[str, Matched]:
+    """The tables that both sides have, with the new ones moved onto the old one's axes."""
+    matched, frames = {}, defaultdict(list)
+    for name in rules.names(old, new):
+        quantity = rules.program.quantity(name)
+        if quantity.on_axes:
+            frames[quantity.frame].append(name)
+        if name in old.figures and name in new.figures:
+            matched[name] = match_rows(quantity, old.figures[name], new.figures[name], by_label)
+    for members in frames.values():
+        shared = [name for name in members if name in matched and matched[name].names]
+        if not shared:
+            continue
+        first = matched[shared[0]]
+        dims = first.old.values.shape[1]
+        freedom = rules.freedom or first.quantity.freedom or rules.freedom_of(old, new)
+        tables = {n: matched[n] for n in shared if matched[n].old.values.shape[1] == dims}
+        if freedom in TURNING:  # weights belong to particular axes
+            tables = {n: one for n, one in tables.items() if one.quantity.kind is Kind.POINTS}
+        pairs = [(one.old, one.new, one.quantity.kind is Kind.POINTS) for one in tables.values()]
+        moved = align(freedom, pairs, whole=[*tables] == members) if tables else []
+        for name, figures in zip(tables, moved, strict=True):
+            matched[name] = replace(matched[name], new=figures, slack=slack(freedom, dims))
+    return matched
 
 
 def match_rows(quantity: Quantity, old: Figures, new: Figures, by_label: bool = True) -> Matched:
-    old, new = _with_lost_labels(old, new), _with_lost_labels(new, old)
     by_label = by_label and _both_labelled(old, new)
-    old_keys, new_keys = _keys(old, new) if by_label else (old.serials, new.serials)
-    in_old, in_new = _present(quantity, old, old_keys), _present(quantity, new, new_keys)
+    in_old, in_new = (_rows_by_key(quantity, one, by_label) for one in (old, new))
     old_rows = [row for key, row in in_old.items() if key in in_new]
     new_rows = [in_new[key] for key in in_old if key in in_new]
     faults, remarks = [], []
-    for side, own, rows, other, other_rows in (
-        ("old", old, in_old, new, in_new),
-        ("new", new, in_new, old, in_old),
+    for side, names, rows, other, other_rows in (
+        ("old", old.names, in_old, new, in_new),
+        ("new", new.names, in_new, old, in_old),
     ):
-        names = own.names
         alone = [names[row] for key, row in rows.items() if key not in other_rows]
         if alone and other.abridged:
             remarks.append(f"the {len(old_rows)} listed of {len(rows)} rows")
@@ -44,7 +126,7 @@ def match_rows(quantity: Quantity, old: Figures, new: Figures, by_label: bool = 
             faults.append(f"only in {side}: {name_some(alone, 4)}")
     if quantity.kind is Kind.HISTORY and old.serials[-1] != new.serials[-1]:
         ends = f"old ends at iteration {old.serials[-1]}, and new at {new.serials[-1]}"
-        faults = [] if any(np.isinf(one.units[-1]).all() for one in (old, new)) else [ends]
+        faults = [] if old.doubts or new.doubts else [ends]
     widths = old.values.shape[1], new.values.shape[1]
     square = quantity.kind is Kind.SQUARE and widths == (len(old.values), len(new.values))
     old, new = old.rows(old_rows), new.rows(new_rows)
@@ -55,26 +137,10 @@ def match_rows(quantity: Quantity, old: Figures, new: Figures, by_label: bool = 
         old, new = old.rows([]).columns([]), new.rows([]).columns([])
     elif not old_rows and not faults:
         faults = ["no row is on both sides"]
-    # Of a listing and a full result, the result has the labels in their own case and length.
+    # Of a listing and a full result, the result has the labels in their own case.
     names = old.names if old.labels and (not new.labels or not old.units.any()) else new.names
     remark = remarks[0] if remarks and not faults else ""
     return Matched(quantity, old, new, names, "; ".join(faults), remark)
-
-
-def _with_lost_labels(own: Figures, other: Figures) -> Figures:
-    """The rows that could not be read are taken for those that would otherwise be missing."""
-    if not own.unread or own.labels is None:
-        return own
-    held, theirs = set(map(plain, own.labels)), dict(zip(other.serials, other.names, strict=True))
-    spare = (name for name in other.labels or () if name and plain(name) not in held)
-    labels = []
-    for serial, label in zip(own.serials, own.labels, strict=True):
-        same_row = theirs.get(serial, "")
-        if not label:
-            label = same_row if plain(same_row) not in held else next(spare, "")
-            held.add(plain(label))
-        labels.append(label or str(serial))
-    return replace(own, labels=tuple(labels))
 
 
 def _both_labelled(old: Figures, new: Figures) -> bool:
@@ -87,41 +153,17 @@ def _both_labelled(old: Figures, new: Figures) -> bool:
     )
 
 
-def _keys(old: Figures, new: Figures) -> tuple[Sequence[Hashable], Sequence[Hashable]]:
-    """Labels without case or spacing. Those that are then alike are paired in their order."""
-    first, second = ([plain(n) for n in one.names] for one in (old, new))
-    return _distinct(_in_full(first, second)), _distinct(_in_full(second, first))
+def _rows_by_key(quantity: Quantity, figures: Figures, by_label: bool) -> dict[Hashable, int]:
+    """Labels that are alike but for case or spacing are paired in their order.
 
-
-def _in_full(labels: list[str], others: list[str]) -> list[str]:
-    """With the middles that a listing cut from its long labels, from the same row of the other."""
-
-    def completed(label: str, other: str) -> str:
-        head, cut, tail = label.partition(ELLIPSIS)
-        fits = cut and other.startswith(head) and other.endswith(tail.rpartition(ELLIPSIS)[2])
-        return other if fits and len(other) > len(label) else label
-
-    cut_alike = Counter(label.partition(ELLIPSIS)[0][:8] for label in labels)
-    whole = []
-    for row, label in enumerate(labels):
-        candidates = others[row : row + 1]
-        if ELLIPSIS in label and cut_alike[label.partition(ELLIPSIS)[0][:8]] == 1:
-            candidates += others
-        whole.append(next((c for c in candidates if completed(label, c) != label), label))
-    return whole
-
-
-def _distinct(labels: list[str]) -> list[tuple[str, int]]:
-    seen: Counter[str] = Counter()
-    keys = []
-    for label in labels:
-        keys.append((label, seen[label]))
-        seen[label] += 1
-    return keys
-
-
-def _present(quantity: Quantity, figures: Figures, keys: Sequence[Hashable]) -> dict[Hashable, int]:
-    """A row without values, such as a point at infinity, is left out of some outputs."""
-    missing = np.isnan(figures.values) & np.isfinite(figures.units)
-    absent = np.ravel(missing.any(axis=1)) & (quantity.kind is not Kind.SQUARE)
-    return {key: row for row, key in enumerate(keys) if not absent[row]}
+    A row without values, such as a point at infinity, is left out, as it is from some outputs.
+    """
+    keys: Sequence[Hashable] = [*map(plain, figures.names)] if by_label else figures.serials
+    missing = np.ravel((np.isnan(figures.values) & np.isfinite(figures.units)).any(axis=1))
+    rows: dict[Hashable, int] = {}
+    seen: Counter[Hashable] = Counter()
+    for row, key in enumerate(keys):
+        seen[key] += 1
+        if quantity.kind is Kind.SQUARE or not missing[row]:
+            rows[key, seen[key]] = row
+    return rows

@@ -3,7 +3,7 @@
 import os
 import re
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -12,12 +12,13 @@ from typing import Any
 from bellmds.compare import report
 from bellmds.compare.figures import Reading
 from bellmds.compare.folders import paired_files
-from bellmds.compare.judging import Rules, judge
-from bellmds.compare.listings import Extract
-from bellmds.compare.programs import PROGRAMS, family
+from bellmds.compare.judging import judge
+from bellmds.compare.listings import add_extract, extracted, read_solutions
+from bellmds.compare.matching import Rules
+from bellmds.compare.programs import PROGRAMS
 from bellmds.compare.refitting import refit
-from bellmds.compare.report import Pair, Repair, Report, Solution
-from bellmds.compare.scanning import Expected
+from bellmds.compare.report import DIFFERENT, INCOMPLETE, SAME, Pair, Repair, Report, Solution
+from bellmds.compare.settling import note_damage
 from bellmds.compare.sides import Side, of_data, open_side
 from bellmds.core import checks
 from bellmds.core.errors import InputError, counted, name_some, suggestion
@@ -26,18 +27,6 @@ from bellmds.results.base import write_json
 from bellmds.results.quantities import FREEDOMS, Program
 
 _EXTRACT = re.compile(r"(?:(old|new):)?(?:([^=]+)=)?(\d{1,9})(?:-(\d{1,9}))?")
-_OTHER = {"old": "new", "new": "old"}
-
-
-@dataclass(frozen=True)
-class _Options:
-    program: str | None
-    dims: tuple[int, ...]
-    extracts: Mapping[str, Sequence[Extract]]  # by side
-    cards: Mapping[str, Any]
-    rules: Callable[[Program], Rules]
-    data: Any
-    go_on: bool
 
 
 def compare(
@@ -64,8 +53,8 @@ def compare(
 
     Parameters
     ----------
-    old, new : each a result, a list of results, or the path of a listing, punched cards, JSON,
-        a table of coordinates or a deck, which is run. Or the paths of two folders.
+    old, new : each a result, a list of results, or the path of a listing or its image, punched
+        cards, JSON, a table of coordinates or a deck, which is run. Or the paths of two folders.
     data : with None for `new`, the proximities of `old`, which are fitted with the options that it
         states.
     continue_to : go on iterating from the old configurations, with the data of a deck or of `data`,
@@ -99,33 +88,37 @@ def compare(
             "one of the two."
         )
     cards = {"blanks": blanks, "parameters": parameters, "parameter_format": parameter_format}
-    options = _Options(
+    cards |= {"remarks": remarks, "labels_from": labels_from}  # type: ignore[dict-item]
+    tolerances = tolerance if isinstance(tolerance, Mapping) else {"": tolerance}
+    comparison = _Comparison(
         program and checks.choice("program", program, PROGRAMS),
-        tuple(checks.integer("dims", one, 1) for one in _several(() if dims is None else dims)),
-        _extracts(_several(extract)),
-        {n: v for n, v in (cards | {"remarks": remarks, "labels_from": labels_from}).items() if v},
+        {checks.integer("dims", one, 1) for one in _several(() if dims is None else dims)},
+        list(map(_extract, _several(extract))),
+        {name: value for name, value in cards.items() if value},
         partial(
             Rules,
-            tolerances=_tolerances(tolerance),
+            tolerances={
+                name and _quantity_name(name): checks.number("tolerance", value, 0)
+                for name, value in tolerances.items()
+                if value is not None
+            },
             freedom=freedom and checks.choice("freedom", freedom, FREEDOMS),
             only=frozenset(map(_quantity_name, _several(only))),
             ignore=frozenset(map(_quantity_name, _several(ignore))),
             strict=strict,
         ),
         data,
-        continue_to is not None,
+        go_on=continue_to is not None,
     )
     folders = [isinstance(one, str | os.PathLike) and os.path.isdir(one) for one in (old, new)]
     if not any(folders):
-        pair = _compare_pair(old, new, options)
+        pair = comparison.of_pair(old, new)
         return Report((pair,), _continued(pair, continue_to) if continue_to else ())
-    if data is not None or continue_to:
-        raise InputError("--data and --continue-to apply to one file, and not to folders")
+    if data is not None or continue_to or extract:
+        raise InputError("--data, --continue-to and --extract apply to one file, not to folders")
     if not all(folders):
         raise InputError(f"{old if folders[0] else new} is a folder, so the other must be one too")
-    if extract:
-        raise InputError("--extract gives lines of one file, and these are folders")
-    return _compare_folders(Path(old), Path(new), options)
+    return comparison.of_folders(Path(old), Path(new))
 
 
 def _continued(pair: Pair, path: FilePath) -> tuple[str]:
@@ -153,218 +146,133 @@ def _quantity_name(given: str, programs: Iterable[Program] = PROGRAMS.values()) 
     return f"{name.lower()} {part.upper()}".strip()
 
 
-def _tolerances(given: float | Mapping[str, float] | None) -> dict[str, float]:
-    named = given if isinstance(given, Mapping) else {} if given is None else {"": given}
-    return {
-        name and _quantity_name(name): checks.number("tolerance", value, 0)
-        for name, value in named.items()
-    }
+def _extract(text: str) -> tuple[str, str | None, int, int]:
+    """The side, the quantity, and its first and last lines."""
+    match = _EXTRACT.fullmatch(str(text))
+    if not match or int(match[4] or match[3]) < int(match[3]):
+        raise InputError(f"--extract takes lines such as 40-54 or new:weights=60-69, not {text}")
+    return match[1] or "old", match[2], int(match[3]), int(match[4] or match[3])
 
 
-def _extracts(given: Iterable[str]) -> dict[str, list[Extract]]:
-    extracts: dict[str, list[Extract]] = {"old": [], "new": []}
-    for text in given:
-        match = _EXTRACT.fullmatch(str(text))
-        if not match or int(match[4] or match[3]) < int(match[3]):
-            raise InputError(
-                f"--extract takes lines such as 40-54 or new:weights=60-69, not {text}"
+@dataclass(frozen=True)
+class _Comparison:
+    program: str | None
+    dims: set[int]
+    extracts: list[tuple[str, str | None, int, int]]
+    cards: Mapping[str, Any]
+    rules: Callable[[Program], Rules]
+    data: Any
+    go_on: bool
+
+    def of_folders(self, old: Path, new: Path) -> Report:
+        paths, passed_over = paired_files(old, new)
+        if not any(first and second for first, second in paths):
+            raise InputError(f"no listing, punched file, result or deck is in both {old} and {new}")
+        pairs = []
+        for first, second in paths:
+            names = str(first or ""), str(second or "")
+            alone = Pair(
+                *names, DIFFERENT, notes=(f"It has no counterpart in {new if first else old}.",)
             )
-        extract = Extract(match[2], int(match[3]), int(match[4] or match[3]))
-        extracts[match[1] or "old"].append(extract)
-    return extracts
+            try:
+                pairs.append(self.of_pair(first, second) if first and second else alone)
+            except InputError as error:
+                pairs.append(Pair(*names, INCOMPLETE, notes=(str(error),)))
+        note = f"Passed over, as tables, pictures or text: {name_some(passed_over, 3)}."
+        return Report(tuple(pairs), (note,) if passed_over else ())
 
-
-def _compare_folders(old: Path, new: Path, options: _Options) -> Report:
-    paths, passed_over = paired_files(old, new)
-    if not any(first and second for first, second in paths):
-        raise InputError(f"no listing, punched file, result or deck is in both {old} and {new}")
-    pairs = []
-    for first, second in paths:
-        names = str(first or ""), str(second or "")
-        if first is None or second is None:
-            note = f"It has no counterpart in {new if first else old}."
-            pairs.append(Pair(*names, report.DIFFERENT, notes=(note,)))
-            continue
-        try:
-            pairs.append(_compare_pair(first, second, options))
-        except InputError as error:
-            pairs.append(Pair(*names, report.INCOMPLETE, notes=(str(error),)))
-    note = f"Passed over, as tables, pictures or text: {name_some(passed_over, 3)}."
-    return Report(tuple(pairs), (note,) if passed_over else ())
-
-
-def _compare_pair(old: Any, new: Any, options: _Options) -> Pair:
-    sides = {
-        role: open_side(given, options.program, options.cards, bool(options.extracts[role]))
-        for role, given in (("old", old), ("new", new))
-        if given is not None
-    }
-    name, notes = _program(sides["old"], sides.get("new", sides["old"]), options.program)
-    program, dims = PROGRAMS[name], set(options.dims)
-    readings = {role: side.read(program) for role, side in sides.items() if not side.printout}
-    if options.data is not None:
-        printed = sides["old"].read(program)
-        _extract(sides["old"], options.extracts["old"], program, printed, Expected(()))
-        wanted = [one for one in printed if not dims or one.dims in dims]
-        sides["new"] = of_data(options.data, name, wanted)
-        readings["new"] = sides["new"].read(program)
-    readings = _with_listings(sides, readings, program)
-    for role, side in sides.items():
-        expected = Expected(readings[_OTHER[role]] if options.extracts[role] else ())
-        extracted = _extract(side, options.extracts[role], program, readings[role], expected)
-        if extracted and not dims:
-            dims = extracted
-            notes.append(
-                "Only solutions with the extracted number of dimensions are compared: "
-                f"{name_some(dims)}."
+    def of_pair(self, old: Any, new: Any) -> Pair:
+        extracting = {role for role, *_ in self.extracts}
+        sides = {
+            role: open_side(given, self.program, self.cards, as_text=role in extracting)
+            for role, given in (("old", old), ("new", new))
+            if given is not None
+        }
+        name, note = _program(sides, self.program)
+        program, dims, notes = PROGRAMS[name], self.dims, [note]
+        readings = {r: side.read(program) for r, side in sides.items() if side.lines is None}
+        if self.data is not None:
+            printed = sides["old"].read(program)
+            self._add_extracts("old", sides["old"], program, printed)
+            sides["new"] = of_data(
+                self.data, name, [r for r in printed if r.dims in dims or not dims]
             )
-        if not any(one.figures or one.damage for one in readings[role]):
-            raise InputError(_nothing_found(side, name))
-        notes.append(f"In {role} ({side.form}): {_contents(readings[role])}.")
-    solutions = _solutions(readings["old"], readings["new"], dims, program, options)
-    if absent := dims - {one.dims for one in solutions}:
-        raise InputError(f"neither side has a solution in {counted(min(absent), 'dimension')}")
-    verdict = report.overall(solution.verdict for solution in solutions)
-    repairs = tuple(
-        Repair(role, *repair)
-        for role in sides
-        for reading in readings[role]
-        if not dims or reading.dims in dims
-        for repair in sorted(dict.fromkeys(reading.repairs), key=lambda one: one[0])
-    )
-    names = sides["old"].name, sides["new"].name
-    return Pair(*names, verdict, name, solutions, tuple(notes), repairs)
-
-
-def _with_listings(
-    sides: Mapping[str, Side], readings: dict[str, list[Reading]], program: Program
-) -> dict[str, list[Reading]]:
-    """A listing is read against the other side's labels: of two listings, the cleaner one's."""
-    printouts = {role: side.printout for role, side in sides.items() if side.printout}
-    if len(printouts) == 2:
-        alone = {role: printout.read(program) for role, printout in printouts.items()}
-        cleaner = min(("new", "old"), key=lambda r: sum(len(one.repairs) for one in alone[r]))
-        readings = {cleaner: alone[cleaner]}
-        order = [_OTHER[cleaner], cleaner]
-    else:
-        order = list(printouts)
-    for role in order:
-        expected = Expected(readings[_OTHER[role]])
-        readings = readings | {role: printouts[role].read(program, expected)}
-    return readings
-
-
-def _program(old: Side, new: Side, given: str | None) -> tuple[str, list[str]]:
-    """The program, and a note that says which it is."""
-    claims = {"--program": given} if given else {}
-    for role, side in (("old", old), ("new", new)):
-        if side.program and (side.certain or not given):
-            claims[f"{side.name} ({role})"] = side.program
-    if len({family(name) for name in claims.values()}) > 1:
-        both = ", but ".join(f"{who} is {name.upper()}" for who, name in claims.items())
-        raise InputError(f"there is nothing to compare: {both}")
-    if claims:
-        names = dict.fromkeys(claims.values())
-        return next(iter(names)), [f"Program: {' and '.join(map(str.upper, names))}."]
-    guesses = [
-        side.guess for side in sorted((old, new), key=lambda s: not s.printout) if side.guess
-    ]
-    if not guesses:
-        failure = old.not_a_deck or new.not_a_deck
-        raise InputError(
-            failure
-            or (
-                f"neither {old.name} nor {new.name} says which program made it. If they hold "
-                "results, name the program with --program."
-            )
+            readings["new"] = sides["new"].read(program)
+        for role, other in (("new", "old"), ("old", "new")):
+            side = sides[role]
+            if side.lines is not None:
+                readings[role] = read_solutions(side.lines, program, readings.get(other))
+            if (found := self._add_extracts(role, side, program, readings[role])) and not dims:
+                dims, opening = found, "Only solutions with the extracted number of dimensions"
+                notes.append(f"{opening} are compared: {name_some(dims)}.")
+            if side.lines is not None:
+                note_damage(readings[role], is_image=side.form == "image")
+        notes += [_contents(role, side, readings[role], name) for role, side in sides.items()]
+        solutions = tuple(self._solutions(readings["old"], readings["new"], dims, program))
+        if absent := dims - {one.dims or 0 for one in solutions}:
+            raise InputError(f"neither side has a solution in {counted(min(absent), 'dimension')}")
+        repairs = tuple(
+            Repair(role, *repair)
+            for role in sides
+            for reading in readings[role]
+            if not dims or reading.dims in dims
+            for repair in sorted(dict.fromkeys(reading.repairs), key=lambda one: one[0])
         )
-    return guesses[0], [
-        f"Program: {guesses[0].upper()}, by the look of it. If that is wrong, use --program."
-    ]
+        verdict = report.overall(solution.verdict for solution in solutions)
+        return Pair(
+            sides["old"].name, sides["new"].name, verdict, name, solutions, (*notes,), repairs
+        )
 
+    def _add_extracts(self, role: str, side: Side, program: Program, to: list[Reading]) -> set[int]:
+        """If the extracted tables are all that there is, return their dimensionalities."""
+        own = [
+            (_quantity_name(n or program.main, [program]), *lines)
+            for r, n, *lines in self.extracts
+            if r == role
+        ]
+        if own and side.lines is None:
+            raise InputError("--extract applies to a listing, and that side is a result")
+        alone, filled = not any(program.main in reading for reading in to), []
+        for name, first, last in sorted(own, key=lambda one: one[0] != program.main):
+            lines = [line for line in side.lines or () if first <= line.number <= last]
+            place = f"{side.name}, lines {first}-{last}"
+            figures = extracted(lines, program.quantity(name), place)
+            filled.append(add_extract(to, name, figures, program, place))
+        return {reading.dims for reading in filled if reading.dims and alone}
 
-def _extract(
-    side: Side,
-    extracts: Sequence[Extract],
-    program: Program,
-    readings: list[Reading],
-    expected: Expected,
-) -> set[int]:
-    """Add the tables to `readings`. If they are all there is, return their dimensionalities."""
-    if not extracts:
-        return set()
-    if side.printout is None:
-        raise InputError("--extract applies to a listing, and that side is a result")
-    alone = not any(program.main in reading for reading in readings)
-    named = [
-        Extract(one.name and _quantity_name(one.name, [program]), one.first, one.last)
-        for one in extracts
-    ]
-    named.sort(key=lambda one: one.name not in (None, program.main))
-    filled = [side.printout.extract(one, program, readings, expected) for one in named]
-    return {reading.dims for reading in filled if reading.dims} if alone else set()
-
-
-def _nothing_found(side: Side, program: str) -> str:
-    if side.not_a_deck:
-        return side.not_a_deck
-    advice = " If it holds a table, give its lines with --extract." if side.printout else ""
-    return f"{side.name}: no result of {program.upper()} was found in it.{advice}"
-
-
-def _contents(readings: Sequence[Reading]) -> str:
-    dims = [reading.dims for reading in readings if reading.dims]
-    unit = "dimension" if dims == [1] else "dimensions"
-    contents = counted(len(readings), "solution")
-    if dims:
-        contents += f", in {name_some(dims, 12)} {unit}"
-    if others := dict.fromkeys(name for reading in readings for name in reading.passed_over):
-        contents += f"; and {name_some(others)}, which is not compared"
-    return contents
-
-
-def _solutions(
-    olds: Sequence[Reading],
-    news: Sequence[Reading],
-    dims: Collection[int],
-    program: Program,
-    options: _Options,
-) -> tuple[Solution, ...]:
-    """Solutions are paired by their dimensions, and in their order where several are alike."""
-    if len(olds) == len(news) == 1 and None in (olds[0].dims, news[0].dims):
-        olds[0].dims = news[0].dims = olds[0].dims or news[0].dims
-    old, new = _keyed(olds), _keyed(news)
-    solutions = []
-    for key in old | new:
-        if dims and key[0] not in dims:
-            continue
-        if key in old and key in new:
-            solution = judge(old[key], new[key], options.rules(program), key[1])
-            solutions.append(_refitted(solution, old[key], new[key], program, options.go_on))
-            continue
-        role, reading = ("old", old[key]) if key in old else ("new", new[key])
-        if reading.dims is None:
-            found = name_some([*reading.figures, *reading.damage.values()])
-            detail = (
-                f"From line {reading.line} of {role}, the number of dimensions is not stated for: "
-                f"{found}."
-            )
-            solutions.append(Solution(*key, report.INCOMPLETE, report.NOT_DECIDED, detail))
-        else:
+    def _solutions(
+        self, olds: list[Reading], news: list[Reading], dims: set[int], program: Program
+    ) -> Iterator[Solution]:
+        """Solutions are paired by their dimensions, and in their order where several are alike."""
+        if len(olds) == len(news) == 1 and None in (olds[0].dims, news[0].dims):
+            olds[0].dims = news[0].dims = olds[0].dims or news[0].dims
+        old, new = _keyed(olds), _keyed(news)
+        for key in (key for key in old | new if not dims or key[0] in dims):
+            if key in old and key in new:
+                solution = judge(old[key], new[key], self.rules(program), key[1])
+                yield self._refitted(solution, old[key], new[key], program)
+                continue
+            role, reading = ("old", old[key]) if key in old else ("new", new[key])
             detail = f"It is only in {role}. --dims chooses the solutions to compare."
-            solutions.append(Solution(*key, report.DIFFERENT, report.MISSING, detail))
-    return tuple(solutions)
+            if reading.dims is None:
+                found = name_some([*reading.figures, *reading.damage.values()])
+                detail = (
+                    f"From line {reading.line} of {role}, no dimensions are stated for: {found}."
+                )
+            if reading.dims is None or olds[0].is_scan or news[0].is_scan:  # a page may be lacking
+                yield Solution(*key, INCOMPLETE, report.NOT_DECIDED, detail)
+            else:
+                yield Solution(*key, DIFFERENT, report.MISSING, detail)
 
-
-def _refitted(
-    solution: Solution, old: Reading, new: Reading, program: Program, go_on: bool
-) -> Solution:
-    """Where one side has the data, with the fit of the other side's configuration to them."""
-    side, printed, fitted = ("old", old, new) if new.fit_again else ("new", new, old)
-    if solution.verdict == report.SAME and not printed.line and not go_on:
-        return solution  # every digit agrees already
-    found = refit(printed, fitted, program, go_on)
-    return replace(solution, refit=found and replace(found, side=side))
+    def _refitted(
+        self, solution: Solution, old: Reading, new: Reading, program: Program
+    ) -> Solution:
+        """Where one side has the data, with the fit of the other side's configuration to them."""
+        side, printed, fitted = ("old", old, new) if new.fit_again else ("new", new, old)
+        if solution.verdict == SAME and not printed.line and not self.go_on:
+            return solution  # every digit agrees already
+        found = refit(printed, fitted, program, self.go_on)
+        return replace(solution, refit=found and replace(found, side=side))
 
 
 def _keyed(readings: Sequence[Reading]) -> dict[tuple[int | None, int], Reading]:
@@ -374,3 +282,38 @@ def _keyed(readings: Sequence[Reading]) -> dict[tuple[int | None, int], Reading]
         seen[reading.dims] += 1
         keyed[reading.dims, seen[reading.dims]] = reading
     return keyed
+
+
+def _program(sides: Mapping[str, Side], given: str | None) -> tuple[str, str]:
+    """The program, and a note that says which it is."""
+    claims = {"--program": given} if given else {}
+    for role, side in sides.items():
+        if side.program and (side.form in ("JSON", "deck", "result") or not given):
+            claims[f"{side.name} ({role})"] = side.program
+    if len({PROGRAMS[name].family or name for name in claims.values()}) > 1:
+        both = ", but ".join(f"{who} is {name.upper()}" for who, name in claims.items())
+        raise InputError(f"there is nothing to compare: {both}")
+    if names := list(dict.fromkeys(claims.values())):
+        return names[0], f"Program: {' and '.join(map(str.upper, names))}."
+    for side in sorted(sides.values(), key=lambda one: one.lines is None):
+        if guess := side.guess():
+            doubt = "by the look of it. If that is wrong, use --program"
+            return guess, f"Program: {guess.upper()}, {doubt}."
+    raise InputError(
+        "".join([one.not_a_deck for one in sides.values() if one.not_a_deck][:1])
+        or f"nothing in {' or '.join(one.name for one in sides.values())} says which program made "
+        "it. If these are results, name the program with --program."
+    )
+
+
+def _contents(role: str, side: Side, readings: Sequence[Reading], program: str) -> str:
+    if not any(one.figures or one.damage for one in readings):
+        advice = " If it holds a table, give its lines with --extract." if side.lines else ""
+        nothing = f"{side.name}: no result of {program.upper()} was found in it.{advice}"
+        raise InputError(side.not_a_deck or nothing)
+    contents = counted(len(readings), "solution")
+    if dims := [reading.dims for reading in readings if reading.dims]:
+        contents += f", in {name_some(dims, 12)} {'dimension' if dims == [1] else 'dimensions'}"
+    if others := dict.fromkeys(name for reading in readings for name in reading.passed_over):
+        contents += f"; and {name_some(others)}, which is not compared"
+    return f"In {role} ({side.form}): {contents}."

@@ -1,20 +1,22 @@
-"""Finding the rows of one table of a printout, across page breaks and wrapped columns."""
+"""Reading one table of a printout, across page breaks and wrapped columns."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+import math
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain, count, pairwise
 from typing import NamedTuple
 
-import numpy as np
-
-from bellmds.compare.blocks import Block, figures_of
 from bellmds.compare.figures import Figures
-from bellmds.compare.printed_rows import Row, has_a_decimal, row_of
-from bellmds.compare.scanning import Names, Repair, as_figures, folded
-from bellmds.compare.tokens import Line
-from bellmds.results.quantities import Quantity
+from bellmds.compare.scanning import decimals_in, folded, in_figures
+from bellmds.compare.tokens import MARKS, VALUE, Cell, Line, Word, cell_of, words_of
+from bellmds.results.quantities import Kind, Quantity
 
 _MOST_TEXT_LINES = 8  # between a heading and its first row, or between two rows
-_LONGEST_SERIAL = 4
+_MOST_WORDS = 12  # of a row that has no number and mostly words
+_SERIAL = re.compile(r"\W?(\d{1,9})\W?")
+_FIGURES = re.compile(r"[.,]\w?\d|^\W*\w?\d{3}")  # what is left of a damaged value
 
 
 class DamagedTableError(Exception):
@@ -25,204 +27,286 @@ class PrintedTable(NamedTuple):
     figures: Figures
     columns: list[str]  # the last words of its header, one for each column, if there are enough
     end: int  # the index of the first line after it
-    repairs: list[Repair]
-
-
-def read_table(
-    lines: Sequence[Line],
-    start: int,
-    is_heading: Callable[[int], bool],
-    quantity: Quantity,
-    labels: Names | None = None,
-) -> PrintedTable | None:
-    """The table that begins at or soon after `lines[start]` and before the next heading.
-
-    `labels` are those that the other side of the comparison has for it.
-    """
-    found = _Finder(lines, start, is_heading, quantity).blocks()
-    if found is None:
-        return None
-    blocks, end = found
-    symbols = quantity.name == "coordinates"  # may have plot symbols that no header names
-    read = [figures_of(block, symbols, labels or Names()) for block in blocks]
-    figures = _joined([one for one, _ in read], blocks[0].rows[0].line.number)
-    names = [word for block in blocks for word in block.header[-block.width() :]]
-    return PrintedTable(figures, names, end, [one for _, repairs in read for one in repairs])
+    repairs: list[tuple[int, str, str]]  # of its rows' numbers
 
 
 @dataclass
-class _Finder:
-    lines: Sequence[Line]
-    start: int
-    is_heading: Callable[[int], bool]
-    quantity: Quantity
+class _Row:
+    line: Line
+    index: int
+    words: list[Word]  # once the row is numbered, those after its number
+    serial: int | None
+    repair: tuple[int, str, str] | None = None
 
-    def blocks(self) -> tuple[list[Block], int] | None:
-        """The blocks of columns, and the index of the first line after them."""
-        illegible = None
-        for first in range(self.start, min(self.start + _MOST_TEXT_LINES + 1, len(self.lines))):
-            row = self.row(first)
-            if row and self._opens_numbered(row, first):
-                return self._numbered(self._opened(row, first), first + 1)
-            row, following = self.row(first, numbered=False), self.row(first + 1, numbered=False)
-            if row and following and following.width == row.width and not self._counted(first + 1):
-                return None if self.is_heading(first) else self._unnumbered(row, first)
-            if self.is_heading(first):
-                break
-            if self._row_of(first).serial in (0, 1) and has_a_decimal(self.lines[first]):
-                illegible = illegible or self.lines[first].number
-        if illegible:
-            raise DamagedTableError(f"no row can be read, from line {illegible} on")
+    @property
+    def is_bare(self) -> bool:
+        return self.serial is None and all(VALUE.fullmatch(word.text) for word in self.words)
+
+
+class _Block(NamedTuple):
+    """All of a table, or the columns that fitted the page."""
+
+    header: Line | None
+    rows: list[_Row]
+
+    @property
+    def headings(self) -> list[str]:
+        return self.header.text.split() if self.header else []
+
+
+def read_table(
+    lines: Sequence[Line], start: int, is_heading: Callable[[int], bool], quantity: Quantity
+) -> PrintedTable | None:
+    """The table that begins at or soon after `lines[start]` and before the next heading."""
+    blocks: list[_Block] = []
+    for rows in _runs(lines, start, is_heading, quantity.kind):
+        rows = _numbered(rows, 0 if quantity.kind is Kind.HISTORY else 1)
+        block = _Block(lines[rows[0].index - 1] if rows[0].index else None, rows)
+        if not blocks:
+            blocks += [block] if rows[0].serial is not None or rows[1:] else []
+        elif _goes_on(blocks[-1], block):
+            blocks[-1].rows.extend(rows)
+        elif _wraps(blocks, block, quantity.kind):
+            blocks.append(block)
+        else:
+            break
+    if not blocks:
         return None
-
-    def row(self, index: int, numbered: bool = True, after: int | None = None) -> Row | None:
-        """The line, if it ends in values."""
-        if index >= len(self.lines):
-            return None
-        row = self._row_of(index, numbered, after)
-        return row if row.width and (row.serial is not None or "=" not in row.line.text) else None
-
-    def _row_of(self, index: int, numbered: bool = True, after: int | None = None) -> Row:
-        return row_of(self.lines[index], self.quantity.kind, numbered, after)
-
-    def _header(self, first: int) -> list[str]:
-        return self.lines[first - 1].text.split() if first else []
-
-    def _counted(self, index: int) -> bool:
-        row = self.row(index)
-        return row is not None and row.serial is not None and not row.repairs
-
-    def _opens_numbered(self, row: Row, index: int) -> bool:
-        """A first serial number such as `l` must be told from a label such as `S1`."""
-        if row.serial is None or not row.repairs or Block(self._header(index), []).place("label"):
-            return row.serial is not None
-        following = self.row(index + 1)
-        return row.serial <= 2 and (following is None or following.serial == row.serial + 1)
-
-    def _opened(self, row: Row, first: int) -> Block:
-        """A block with its first legible row, and any illegible ones above that."""
-        rows = [row]
-        while first > self.start and has_a_decimal(self.lines[first - 1]):
-            above, serial = self._row_of(first - 1), rows[0].serial
-            if serial is None and "=" in above.line.text:
-                break
-            if serial is not None and not (serial == 2 or above.serial == serial - 1):
-                break
-            rows.insert(0, replace(above, serial=serial and serial - 1, legible=False))
-            first -= 1
-        gaps = sum(word.apart for word in self.lines[first - 1].words[1:]) if first else 0
-        return Block(self._header(first), rows, gaps)
-
-    def _unnumbered(self, row: Row, first: int) -> tuple[list[Block], int]:
-        block, end = self._opened(row, first), first + 1
-        while end < len(self.lines) and not self.is_heading(end):
-            line, goes_on = self.lines[end], self.row(end + 1, numbered=False)
-            if found := self.row(end, numbered=False):
-                block.rows.append(found)
-            elif goes_on and block.has_header(line.text.split()):
-                pass  # repeated on a new page
-            elif has_a_decimal(line) and "=" not in line.text and _like(line, block.rows[-1].line):
-                block.rows.append(replace(self._row_of(end, numbered=False), legible=False))
-            else:
-                break
-            end += 1
-        return [block], end
-
-    def _numbered(self, block: Block, end: int) -> tuple[list[Block], int]:
-        """Rows go on past other text if their numbers do. Numbers that restart are a new block."""
-        blocks, seen = [block], {row.serial for row in block.rows}
-        between: list[list[str]] = []  # the lines of text since the last row
-        for index in range(end, len(self.lines)):
-            last, words = block.rows[-1], self.lines[index].text.split()
-            serial = last.serial or 0
-            row = self.row(index, after=None if between else serial)
-            if row and not between and row.bare:
-                last.continued.append(row)
-            elif row is None or row.serial is None:
-                below = self.row(index + 1, after=serial)
-                if block.has_header(words) and below and below.serial not in seen:
-                    continue  # repeated on a new page
-                if lost := self._illegible(index, serial, below, between, blocks):
-                    block.rows.append(lost)
-                elif self.is_heading(index) or len(between) == _MOST_TEXT_LINES:
-                    break
-                else:
-                    between.append(words)
-                    continue
-            elif row.serial not in seen:
-                if between and row.serial != serial + 1:
-                    break
-                block.rows.append(row)
-            elif _wraps(blocks, between):
-                if between and has_a_decimal(self.lines[index - 1]):
-                    blocks.append(block := self._opened(row, index))
-                else:
-                    blocks.append(block := Block(between[-1] if between else block.header, [row]))
-                seen = {one.serial for one in block.rows}
-            else:
-                break
-            seen.add(block.rows[-1].serial)
-            between, end = [], index + 1
-        return blocks, end
-
-    def _illegible(
-        self,
-        index: int,
-        after: int,
-        below: Row | None,
-        between: list[list[str]],
-        blocks: list[Block],
-    ) -> Row | None:
-        """The line as the next row, if its place shows that it is one."""
-        line = self.lines[index]
-        if between or not has_a_decimal(line) or self.is_heading(index):
-            return None
-        row, first = self._row_of(index, after=after), line.words[0].text
-        if row.serial is not None and row.serial > after and _like(line, blocks[-1].rows[-1].line):
-            return replace(row, legible=False)
-        garbled_serial = row.width and len(first) <= _LONGEST_SERIAL and not first.isalpha()
-        if row.serial == after + 1 or (below and below.serial == after + 2) or garbled_serial:
-            return replace(row, serial=after + 1, legible=False) if "=" not in line.text else None
-        return None
-
-
-def _like(line: Line, row: Line) -> bool:
-    """Whether a line has about the words and the figures of a row."""
-    digits = [sum(map(str.isdigit, one.text)) for one in (line, row)]
-    return abs(len(line.words) - len(row.words)) <= 2 and 2 * digits[0] >= digits[1]
-
-
-def _wraps(blocks: list[Block], between: list[list[str]]) -> bool:
-    """Whether the text between two runs of rows announces further columns of one table."""
-    if not between:
-        return True
-    if len(between) == 2 and "." in "".join(between[1]):  # its first row is illegible
-        between = between[:1]
-    header, earlier = between[-1], blocks[-1]
-    numerals = [one for one in map(as_figures, header) if one and one.isdecimal()]
-    if numerals and numerals[0] == str(1 + sum(block.width() for block in blocks)):
-        return True
-    opens_alike = [*map(folded, header[:1])] == [*map(folded, earlier.header[:1])]
-    return len(between) == 1 and opens_alike and not earlier.has_header(header)
-
-
-def _joined(blocks: list[Figures], line: int) -> Figures:
-    first = blocks[0]
-    labels = first.labels
-    for block in blocks[1:]:
-        alike = block.serials == first.serials and bool(labels or not block.labels)
-        if alike and labels and block.labels:
-            pairs = list(zip(labels, block.labels, strict=True))
-            alike = all(not (a and b) or folded(a) == folded(b) for a, b in pairs)
-            labels = tuple(a or b for a, b in pairs)
-        if not alike:
-            raise DamagedTableError(
-                f"the wrapped columns of the table at line {line} differ in their rows"
-            )
-    return Figures(
-        np.hstack([block.values for block in blocks]),
-        np.hstack([block.units for block in blocks]),
-        first.serials,
-        labels,
-        unread=tuple(line for block in blocks for line in block.unread),
+    rows = blocks[0].rows
+    if any([one.serial for one in b.rows] != [row.serial for row in rows] for b in blocks):
+        place = rows[0].line.place
+        raise DamagedTableError(f"the wrapped columns of the table at {place} differ in their rows")
+    labels, parts = zip(*(_read(block, quantity) for block in blocks), strict=True)
+    cells = [[cell for part in row for cell in part] for row in zip(*parts, strict=True)]
+    serials = tuple(k if row.serial is None else row.serial for k, row in enumerate(rows, 1))
+    return PrintedTable(
+        Figures.printed(cells, serials, labels[0]),
+        [word for b, p in zip(blocks, parts, strict=True) for word in b.headings[-len(p[0]) :]],
+        blocks[-1].rows[-1].index + 1,
+        [row.repair for block in blocks for row in block.rows if row.repair],
     )
+
+
+def looks_like_a_value(text: str) -> bool:
+    return bool(VALUE.fullmatch(text) or _FIGURES.search(text) or decimals_in(text))
+
+
+def _row(lines: Sequence[Line], index: int) -> _Row:
+    words = words_of(lines[index])
+    serial = _SERIAL.fullmatch(words[0].text) if not VALUE.fullmatch(words[0].text + "0") else None
+    serial = serial or re.fullmatch(r"(\d{1,9})\.", words[0].text)
+    return _Row(lines[index], index, words, int(serial[1]) if serial else None)
+
+
+def _runs(
+    lines: Sequence[Line], start: int, is_heading: Callable[[int], bool], kind: Kind
+) -> Iterator[list[_Row]]:
+    """Consecutive lines that end in values. Numbers that start again begin another run."""
+    run: list[_Row] = []
+    last = start - 1
+    for index in range(start, len(lines)):
+        row = _row(lines, index)
+        follows = bool(run) and row.serial is not None and run[-1].serial == row.serial - 1
+        if _has_values(row, follows or kind in (Kind.COLUMN, Kind.SPECTRUM)) and (
+            row.serial is not None or not is_heading(index)
+        ):
+            restarts = run[1:] and row.serial == run[0].serial == 1 and index + 1 < len(lines)
+            if restarts and _row(lines, index + 1).serial == 2:
+                yield run
+                run = []
+            run, last = [*run, row], index
+            continue
+        if run:
+            yield run
+            run = []
+        if is_heading(index) or index - last > _MOST_TEXT_LINES:
+            return
+    if run:
+        yield run
+
+
+def _has_values(row: _Row, anywhere: bool) -> bool:
+    """`anywhere` lets a remark, or a number that is past reading, end a numbered row."""
+    texts = [word.text for word in row.words]
+    if row.serial is not None:
+        return any(map(looks_like_a_value, texts[1:] if anywhere else texts[1:][-1:]))
+    is_header = re.match(r"(?i)\S+ (symbol )?label ", row.line.text)
+    stated = len(re.findall(r"(?i)[a-z] ?=", row.line.text))  # as in FIT = .9
+    is_prose = len(texts) > _MOST_WORDS and 2 * sum(map(str.isalpha, texts)) > len(texts)
+    is_text = is_header or is_prose or stated >= sum(map(looks_like_a_value, texts))
+    return looks_like_a_value(texts[-1]) and not is_text
+
+
+def _numbered(run: list[_Row], least: int) -> list[_Row]:
+    """If most rows have numbers, the others get theirs from their places."""
+    bare = sum(row.is_bare for row in run)
+    if 2 * sum(row.serial is not None for row in run) <= len(run) - bare:
+        return [_Row(row.line, row.index, row.words, None) for row in run]
+    rows: list[_Row] = []
+    for row in run:
+        if rows and row.is_bare and 3 * bare > len(run):  # each row takes several lines
+            rows[-1].words, rows[-1].index = rows[-1].words + row.words, row.index
+        else:
+            rows.append(row)
+    while rows[-1].serial is None and re.match("[A-Za-z]{3}", rows[-1].words[0].text):
+        rows.pop()  # a total, or a final fit
+    for row, serial in zip(rows, _serials([row.serial for row in rows], least), strict=True):
+        first = row.words[0].text if row.serial is not None or not row.is_bare else ""
+        if first.rstrip(".") != str(serial) and first.lstrip("0") != str(serial):
+            row.repair = (row.line.number, first, str(serial))
+        row.serial, row.words = serial, row.words[bool(first) :]
+    return [row for row in rows if row.serial is not None]
+
+
+def _serials(read: list[int | None], least: int) -> list[int | None]:
+    """A number that breaks the order is misread. A line for which no number is free is no row."""
+    steps = sum(a is not None and b == a + 1 for a, b in pairwise(read))
+    if None not in read and len(set(read)) == len(read) and 3 * steps < len(read) - 1:
+        return read  # they never did count the rows
+    kept: dict[int, int] = {}
+    last = least - 1
+    for at, serial in enumerate(read):
+        ahead = [(step, one) for step, one in enumerate(read[at + 1 : at + 4], 1) if one]
+        if serial is not None and serial > last:
+            fits = serial == last + 1 or any(one == serial + step for step, one in ahead)
+            if fits or not any(last < one < serial for _, one in ahead):
+                kept[at] = last = serial
+    if not kept:
+        return list(range(least, least + len(read)))
+    serials: list[int | None] = []
+    base, taken = min(kept), set(kept.values())
+    for at in range(len(read)):
+        base = at if at in kept else base
+        guess = kept[base] + at - base
+        serials.append(guess if at in kept or (guess >= least and guess not in taken) else None)
+    return serials
+
+
+def _goes_on(block: _Block, more: _Block) -> bool:
+    """Whether further rows belong to a block: by their numbers, or by its header on a new page."""
+    last, first = block.rows[-1], more.rows[0]
+    same_header = folded("".join(more.headings)) == folded("".join(block.headings))
+    if last.serial is None or first.serial is None:
+        return same_header and last.serial == first.serial and first.index == last.index + 2
+    step = first.serial - last.serial
+    return step > 0 and (same_header or step <= first.index - last.index)
+
+
+def _wraps(blocks: list[_Block], more: _Block, kind: Kind) -> bool:
+    """Whether the text between two runs of rows announces further columns of one table."""
+    between = more.rows[0].index - blocks[-1].rows[-1].index - 1
+    if None in (more.rows[0].serial, blocks[0].rows[0].serial) or kind is Kind.HISTORY:
+        return False
+    header, earlier = ([*map(folded, one.headings)] for one in (more, blocks[-1]))
+    numerals = [word for word in header if word.isdecimal()]
+    following = 1 + sum(len(_layout(block.rows, kind)) for block in blocks)
+    opens_alike = between == 1 and header[:1] == earlier[:1] and header != earlier
+    return not between or numerals[:1] == [str(following)] or opens_alike
+
+
+class _Column(NamedTuple):
+    decimals: int  # the commonest, or 0 for whole numbers
+    finest: int  # a typist drops closing zeros, so more decimals count if enough cells have them
+    signed: bool
+
+
+def _layout(rows: list[_Row], kind: Kind) -> list[_Column]:
+    """The columns that most rows have, from the right."""
+    tails = [[one.text for one in row.words if not MARKS.fullmatch(one.text)] for row in rows]
+    columns: list[_Column] = []
+    for k in count(1):
+        texts = [tail[-k] for tail in tails if len(tail) >= k]
+        places = Counter(filter(None, map(decimals_in, texts)))
+        signed = any(text.startswith("-") and decimals_in(text) for text in texts)
+        has_decimals = places or any(map(VALUE.fullmatch, texts))
+        if has_decimals and 2 * sum(map(looks_like_a_value, texts)) > len(rows):
+            places = places or Counter(filter(None, map(decimals_in, chain(*tails))))
+            usual = [one for one, times in places.items() if 4 * times >= places.total()]
+            commonest = max(places, key=lambda one: (places[one], one), default=1)
+            columns.append(_Column(commonest, max(usual, default=commonest), signed))
+        elif kind in (Kind.COLUMN, Kind.SPECTRUM) and len(texts) == len(rows):
+            columns.append(_Column(0, 0, True))  # counts or words, beside what is compared
+        else:
+            break
+    # Large eigenvalues have no decimals, but elsewhere such columns at the left are the label.
+    while columns and not columns[-1].decimals:
+        if kind is Kind.SPECTRUM and all(t[-len(columns)].lstrip("-").isdigit() for t in tails):
+            break
+        columns.pop()
+    return columns
+
+
+def _read(block: _Block, quantity: Quantity) -> tuple[tuple[str, ...] | None, list[list[Cell]]]:
+    """The labels and the cells. Those of a row that does not fit the layout are illegible."""
+    rows, headings = block.rows, [*map(folded, block.headings)]
+    if quantity.kind is Kind.COLUMN:
+        for row in rows:  # a remark may follow the values
+            while row.words[1:] and not re.search(r"\d", row.words[-1].text):
+                if VALUE.fullmatch(row.words[-1].text):
+                    break
+                row.words.pop()
+    columns = _layout(rows, quantity.kind)
+    if not columns:
+        raise DamagedTableError(f"no row can be read, from {rows[0].line.place} on")
+    if has_labels := folded("label") in headings:  # which may end in what looks like a value
+        most = _headed_columns(block, headings.index(folded("label")))
+        ends = (word.text for row in rows for word in row.words[-most:])
+        if most > 0 and all(VALUE.fullmatch(text) or text.isalnum() for text in ends):
+            columns = columns[:most]
+    parted = [_parted(row, columns, quantity) for row in rows]
+    stubs = [stub for stub, _ in parted]
+    unnamed = quantity.name == "coordinates" and not has_labels  # symbols that no header names
+    if folded("symbol") in headings or (unnamed and all(len(s[0].text) == 1 for s in stubs if s)):
+        stubs = [stub if has_labels and not stub[1:] else stub[1:] for stub in stubs]
+    labels = tuple(" ".join(word.text for word in stub) for stub in stubs)
+    is_labelled = 2 * sum(map(bool, labels)) > len(labels)
+    width = sum(quantity.kind is Kind.SPECTRUM or bool(one.decimals) for one in columns)
+    table = [
+        cells if cells and (is_labelled or not label) else [Cell(row.line, row.line.text)] * width
+        for row, label, (_, cells) in zip(rows, labels, parted, strict=True)
+    ]
+    return labels if is_labelled else None, table
+
+
+def _headed_columns(block: _Block, label: int) -> int:
+    """How many columns follow the label. Where wide gaps rule them, a heading may be two words."""
+    gaps = {len(re.findall(r"\s\s+", row.line.spaced)) for row in block.rows}
+    own = len(re.findall(r"\s\s+", block.header.spaced if block.header else ""))
+    return own - label if gaps == {own} and own > label else len(block.headings) - label - 1
+
+
+def _parted(row: _Row, columns: list[_Column], quantity: Quantity) -> tuple[list[Word], list[Cell]]:
+    """The words before a row's values, and its cells, of which it has all or none."""
+    words, cells = list(row.words), list[Cell]()
+    stars = [k for k, word in enumerate(words) if word.text.startswith("**")]
+    if len(stars) == 1:  # one run of stars may fill several fields
+        lacking = len(columns) - sum(bool(VALUE.fullmatch(word.text)) for word in words)
+        words[stars[0] : stars[0]] = [words[stars[0]]] * lacking
+    for decimals, finest, signed in columns:
+        while words and MARKS.fullmatch(words[-1].text):
+            words.pop()
+        text = _last_number(words, decimals) if words else ""
+        if decimals and not (looks_like_a_value(in_figures(text)) or len(text) > decimals > 1):
+            return words, []
+        if decimals or quantity.kind is Kind.SPECTRUM:
+            cell = cell_of(row.line, text, decimals, signed or quantity.on_axes, not decimals)
+            if decimals and math.isfinite(cell.value) and not re.search(r"(?i)\d[ED]", text):
+                cell.unit = min(cell.unit, 10.0**-finest)
+            cells.append(cell)
+    if cells[-1].text.isalpha() and not cells[-1].is_sure:  # the label: a value is lost
+        return words, []
+    return words, cells[::-1]
+
+
+def _last_number(words: list[Word], decimals: int) -> str:
+    """Take it off the words, with any pieces that single blanks have split from it."""
+    text, apart = words.pop()
+    while words and not apart and decimals:
+        before, figures = words[-1], in_figures(text)
+        is_short = figures.isdecimal() and len(figures) < decimals
+        lacks_fraction = figures.isdecimal() and re.fullmatch(r"-?\d+\.", in_figures(before.text))
+        lone_digit = before.apart and words[1:] and re.fullmatch(r"-?\d", in_figures(before.text))
+        if not (is_short or lacks_fraction or (lone_digit and figures.startswith("."))):
+            break
+        text, apart = f"{words.pop().text} {text}", before.apart
+    return text

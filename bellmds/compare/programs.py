@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import Any, cast
 
+from bellmds.compare.scanning import with_lookalikes
 from bellmds.core import programs
 from bellmds.results.declared import AXES, NUMBERED, Part, groups, label
 from bellmds.results.quantities import Kind, Program, Quantity
@@ -29,10 +30,6 @@ class _Programs(Mapping[str, Program]):
 
 
 PROGRAMS = _Programs()
-
-
-def family(program: str) -> str:
-    return PROGRAMS[program].family or program
 
 
 @cache
@@ -85,3 +82,13 @@ def _holds_decimals(kind: Any, part: Part) -> bool:
     else:
         hint = kind.__dataclass_fields__[part.name].type
     return "float" in str(hint)
+
+
+def name_of(program: Program, quantity: Quantity, part: str | None) -> str | None:
+    """`ideal_points U`, or None for a part that does not count."""
+    if part is None:
+        return quantity.name
+    part = " ".join(part.upper().split())
+    part = (program.part_aliases or {}).get(part, part)
+    counts = re.fullmatch(with_lookalikes(quantity.parts), part, re.IGNORECASE)
+    return f"{quantity.name} {part}" if counts else None

@@ -1,9 +1,7 @@
 """An old configuration under our code: its fit to the data, and where it leads."""
 
-import warnings
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -11,7 +9,7 @@ from bellmds.compare.figures import Figures, Reading
 from bellmds.compare.matching import match_rows
 from bellmds.compare.report import Refit
 from bellmds.core.arrays import Array
-from bellmds.core.errors import BellmdsWarning, InputError
+from bellmds.core.errors import InputError, quietly
 from bellmds.results.quantities import Program
 
 _TRIALS = 3  # of what the rounding of the coordinates can do to the fit
@@ -32,8 +30,7 @@ def refit(printed: Reading, fitted: Reading, program: Program, go_on: bool) -> R
         return float(getattr(fit(**refitting.holding(values)), program.fit))
 
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", BellmdsWarning)  # the deck's own run gave them
+        with quietly():  # the deck's own run gave the warnings
             ours = measure(points.values)
             found = Refit(program.fit, ours)
             if (stated := printed.figures.get(program.fit)) and np.isfinite(stated.values).all():
@@ -41,10 +38,7 @@ def refit(printed: Reading, fitted: Reading, program: Program, go_on: bool) -> R
                 found = replace(found, printed=stated.values.item(), tolerance=tolerance)
     except InputError:  # such as points that all coincide
         return None
-    if go_on:
-        result: Any = fit(start=points.values, starts=1)
-        found = replace(found, continued=result)
-    return found
+    return replace(found, continued=fit(start=points.values, starts=1)) if go_on else found
 
 
 def _rounding(points: Figures, measure: Callable[[Array], float], at_points: float) -> float:

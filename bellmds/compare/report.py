@@ -2,7 +2,7 @@
 
 import re
 import textwrap
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
@@ -14,23 +14,9 @@ from bellmds.results.quantities import FREEDOMS
 # Verdicts. A quantity may have any but the third, and all else only the first three.
 SAME, DIFFERENT, INCOMPLETE = "same", "different", "incomplete"
 OLD_ONLY, NEW_ONLY, UNREADABLE = "old only", "new only", "unreadable"
+MISSING, NOT_DECIDED = "missing", "not decided"  # two of the conclusions about a solution
 
-# Conclusions about a solution.
-SAME_SOLUTION = "the same solution"
-SAME_NUMBERS = "the same numbers"
-OTHER_PATH = "the same solution by another path"
-NEARBY = "nearly the same solution"
-OTHER_MINIMUM = "another local minimum"
-OTHER_OPTIONS = "other options"
-OTHER_AXES = "other axes"
-MOVED_POINTS = "moved points"
-OTHER_LABELS = "exchanged labels"
-OTHER_POINTS = "other points"
-OTHER_NUMBERS = "other numbers"
-MISSING = "missing"
-NOT_DECIDED = "not decided"
-
-_HEADER = ("quantity", "old", "new", "difference", "tolerance", "verdict", "")
+_HEADER = ("quantity", "old", "new", "difference", "tolerance", "verdict")
 _UNPRINTABLE = re.compile("[^\t\n\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 _WIDTH = 100
 
@@ -237,29 +223,18 @@ def _refit_sentences(refit: Refit, verdict: str) -> str:
     if refit.continued is not None:
         reached = getattr(refit.continued, refit.quantity)
         return f"{text} Continued from there, it reaches {reached:.6g}."
-    return text + " --continue-to FILE.json goes on from it." * (verdict == DIFFERENT)
+    return f"{text} --continue-to FILE.json goes on from it." if verdict == DIFFERENT else text
 
 
 def _solution_lines(solution: Solution) -> Iterator[str]:
     yield f"{solution.name}: {solution.conclusion}"
     yield from _wrapped(solution.detail, "  ")
     shown = [one for one in solution.findings if one.verdict not in (OLD_ONLY, NEW_ONLY)]
-    rows = [
-        (
-            one.quantity,
-            *(_shown(value, 7) for value in (one.old, one.new)),
-            *(_shown(value, 2) for value in (one.difference, one.tolerance)),
-            one.verdict,
-            one.note,
-        )
-        for one in shown
-    ]
-    if rows:
-        widths = [max(len(row[k]) for row in [_HEADER, *rows]) for k in range(5)]
-        for name, *numbers, verdict, note in [_HEADER, *rows]:
-            cells = [cell.rjust(width) for cell, width in zip(numbers, widths[1:], strict=True)]
-            yield "  ".join(["", name.ljust(widths[0]), *cells, verdict])
-            yield from _wrapped(note, " " * 6)
+    if shown:
+        header, *rows = in_columns([_HEADER, *map(_cells, shown)])
+        yield f"  {header}"
+        for row, finding in zip(rows, shown, strict=True):
+            yield from (f"  {row}", *_wrapped(finding.note, " " * 6))
         if solution.freedom != "none":
             yield f"  Configurations are compared {FREEDOMS[solution.freedom]}."
     for verdict, side in ((OLD_ONLY, "old"), (NEW_ONLY, "new")):
@@ -269,8 +244,16 @@ def _solution_lines(solution: Solution) -> Iterator[str]:
         yield from _wrapped(_refit_sentences(solution.refit, solution.verdict), "  ")
 
 
-def _shown(value: float | None, digits: int) -> str:
-    return "" if value is None else f"{value:z.{digits}g}"
+def _cells(one: Finding) -> list[str]:
+    figures = (one.old, 7), (one.new, 7), (one.difference, 2), (one.tolerance, 2)
+    return [one.quantity, *("" if x is None else f"{x:z.{n}g}" for x, n in figures), one.verdict]
+
+
+def in_columns(rows: Sequence[Sequence[str]]) -> Iterator[str]:
+    """Each row is a name, some numbers and a verdict."""
+    first, *widths, _ = (max(map(len, column)) for column in zip(*rows, strict=True))
+    for name, *numbers, verdict in rows:
+        yield "  ".join([name.ljust(first), *map(str.rjust, numbers, widths), verdict]).rstrip()
 
 
 def _wrapped(text: str, indent: str = "") -> list[str]:

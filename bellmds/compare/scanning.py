@@ -1,41 +1,84 @@
-"""What a scanner does to a printout, and reading through it."""
+"""What text recognition does to a printout, and what a damaged number may have been."""
 
+import math
 import re
-from collections import defaultdict
-from collections.abc import Iterable
-from functools import cache, lru_cache
-from typing import NamedTuple
-
-from bellmds.compare.figures import Reading, plain
-from bellmds.results.quantities import Program, Quantity
+from functools import cache
+from itertools import product
 
 DASHES = "\u2010\u2011\u2012\u2013\u2014\u2015\u2212"
 ANY_CHARACTER = "\ufffd"  # in a text, this matches whatever a tolerant pattern wants
-ELLIPSIS = "..."
-_MISREAD = {"0": "Oo", "1": "lI|", "5": "S", "8": "B", ".": ",", "-": DASHES}
-_LETTERS_MISREAD = {"o": "0", "i": "1l|", "l": "1I|", "s": "5", "b": "8"}
+_MISREAD = {"0": "OoQ@", "1": "lIiL|", "5": "S$", "7": "/", "8": "B", ".": ",", "-": DASHES + "~"}
+_LETTERS_MISREAD = {"o": "0", "i": "1l|", "l": "1I|", "s": "5$", "b": "8"}
+# For each digit that tesseract gives, the others that it is known to stand for.
+_MISTAKEN_FOR = {"0": "5", "1": "7", "6": "0", "8": "0", "9": "05"}
 _TO_FIGURES = str.maketrans({seen: meant for meant in _MISREAD for seen in _MISREAD[meant]})
-_FOLDED = str.maketrans("oil|sb," + DASHES, "011158." + "-" * len(DASHES))
-_FIGURES = re.compile(r"[-+.\d*]*(?:(?<=[\d.])[ED][-+]?\d*[-+.\d]*)?|[ED][-+]\d*", re.IGNORECASE)
+_FOLDED = str.maketrans("o@il|s$b," + DASHES, "00111558." + "-" * len(DASHES))
+_NUMBER = re.compile(r"([^\d.]{0,4})(?:(\d*)(\.+))?(\d{1,30})[-.:;)\u00b0'\u2019]*")
 _PATTERN_PART = re.compile(r"\(\?P<\w+>|\(\?<?[:=!]|\{[\d,]+\}|\[(?:\\.|[^\]])+\]|\\.|.")
 
 
-class Repair(NamedTuple):
-    line: int
-    printed: str
-    read_as: str
-
-
-@lru_cache(maxsize=1 << 14)
-def as_figures(word: str) -> str | None:
-    """The word with figures for their lookalikes, if it could then be a number or a part of one."""
-    figures = word.translate(_TO_FIGURES)
-    return figures if _FIGURES.fullmatch(figures) else None
+def plain(label: str) -> str:
+    """Without case or spacing, as labels are matched."""
+    return "".join(label.casefold().split())
 
 
 def folded(text: str) -> str:
     """A key that is equal for texts that a scanner could have made of each other."""
     return plain(text).translate(_FOLDED)
+
+
+def in_figures(text: str) -> str:
+    """Without blanks, and with figures for their lookalikes."""
+    return "".join(text.translate(_TO_FIGURES).split())
+
+
+def decimals_in(text: str) -> int | None:
+    """The digits after a number's point, or None if it is no number or shows no point."""
+    match = _NUMBER.fullmatch(in_figures(text))
+    return len(match[4]) if match and match[3] else None
+
+
+def likeliest(text: str, decimals: int | None, signed: bool) -> tuple[str, bool]:
+    """A damaged number as it was probably printed ("" if illegible), and whether that is sure.
+
+    `decimals` are those of its column, and `signed` says that it may hold negative numbers.
+    """
+    match = _NUMBER.fullmatch(in_figures(text))
+    if not match or len(match[4]) < (decimals := decimals or len(match[4])):
+        return "", False
+    mark, whole, point, digits = match.groups("")
+    whole_length = len(digits) == decimals
+    if point:
+        sign = "-" if "-" in mark else ""
+        return f"{sign}{whole}.{digits[:decimals]}", whole_length and bool(sign or not mark)
+    # One mark before bare digits is the minus of a lost point, or is the point itself.
+    is_the_point = len(mark) < 2 and (mark not in ("-", "=") or not signed)
+    sign = "-" if "-" in mark and signed and " " in text else ""
+    return f"{sign}.{digits[-decimals:]}", whole_length and is_the_point
+
+
+def readings(text: str, decimals: int | None, is_scan: bool) -> list[float]:
+    """All that a number may have been. In a scan, one with too few digits may have been anything.
+
+    A listing with no other sign of a scanner may still have .9 for .0, or a digit too many.
+    """
+    match = _NUMBER.fullmatch(in_figures(text))
+    if not match or len(match[4]) < (decimals := decimals or len(match[4])):
+        return [math.nan] if match and is_scan else []
+    mark, whole, point, fraction = match.groups("")
+    found = {whole + fraction, whole + re.sub("^9", "0", fraction)}
+    added = len(whole + fraction) if len(fraction) > decimals else len(whole) if is_scan else 0
+    found |= {one[:at] + one[at + 1 :] for one in found for at in range(added)}
+    if is_scan:
+        found |= {
+            one[:at] + other + one[at + 1 :]
+            for one in found
+            for at, digit in enumerate(one)
+            for other in _MISTAKEN_FOR.get(digit, "")
+        }
+    is_plainly_negative = mark == text[0] == "-" and point
+    signs = (-1,) if is_plainly_negative else (1, -1) if mark else (1,)
+    return [sign * int(digits) / 10**decimals for sign, digits in product(signs, sorted(found))]
 
 
 @cache
@@ -53,70 +96,3 @@ def with_lookalikes(pattern: str) -> str:
         return f"(?:{part}|(?-i:[{re.escape(''.join(sorted(others)))}]))" if others else part
 
     return _PATTERN_PART.sub(widened, pattern)
-
-
-def one_slip_away(text: str) -> Iterable[str]:
-    """The text with any one character wrong, lost or added, for a tolerant pattern to match."""
-    for at in range(len(text) + 1):
-        yield text[:at] + ANY_CHARACTER + text[at:]
-        yield text[:at] + ANY_CHARACTER + text[at + 1 :]
-        yield text[:at] + text[at + 1 :]
-
-
-class Names:
-    """The right spellings of some labels, against which scanned ones are read."""
-
-    def __init__(self, numbered: Iterable[tuple[int, str]] = ()) -> None:
-        self.by_serial: dict[int, dict[str, None]] = defaultdict(dict)
-        for serial, name in numbered:
-            self.by_serial[serial][name] = None
-        names = [name for row in self.by_serial.values() for name in row]
-        self._plain = set(map(plain, names))
-        self._folded = {folded(name): name for name in reversed(names)}
-
-    def in_row(self, serial: int, text: str) -> str | None:
-        """The label of this row, if `text` could be it. A listing may have cut out its middle."""
-        head, cut, tail = folded(text).partition(ELLIPSIS)
-        for name in self.by_serial.get(serial, ()):
-            key = folded(name)
-            if key == head + cut + tail:
-                return name
-            if cut and key.startswith(head) and key.endswith(tail.rpartition(ELLIPSIS)[2]):
-                return (
-                    text if ELLIPSIS in text and plain(text)[: len(head)] in plain(name) else name
-                )
-        return None
-
-    def spelled(self, text: str, serial: int = 0) -> str | None:
-        """`text` if it is right, or else the label that it was, if any."""
-        if plain(text) in self._plain:
-            return text
-        return self.in_row(serial, text) or self._folded.get(folded(text))
-
-
-class Expected:
-    """What the other side of a comparison holds. It settles names, but never a number."""
-
-    def __init__(self, readings: Iterable[Reading]) -> None:
-        self.held: set[tuple[int | None, str]] = set()  # dimensions and quantity
-        labels: dict[str, list[tuple[int, str]]] = defaultdict(list)
-        parts = set()
-        for reading in readings:
-            for name, figures in reading.figures.items():
-                quantity, _, part = name.partition(" ")
-                if not figures.blank:
-                    self.held.add((reading.dims, quantity))
-                labels[quantity] += zip(figures.serials, figures.labels or (), strict=False)
-                parts.add(part)
-        self.labels = defaultdict(Names, {name: Names(rows) for name, rows in labels.items()})
-        self.parts = sorted(parts - {""})
-
-
-def name_of(program: Program, quantity: Quantity, part: str | None) -> str | None:
-    """`ideal_points U`, or None for a part that does not count."""
-    if part is None:
-        return quantity.name
-    part = " ".join(part.upper().split())
-    part = (program.part_aliases or {}).get(part, part)
-    counts = re.fullmatch(with_lookalikes(quantity.parts), part, re.IGNORECASE)
-    return f"{quantity.name} {part}" if counts else None

@@ -6,7 +6,8 @@ import os
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -16,10 +17,11 @@ from bellmds.cards.punching import CONFIGURATION, PunchedMatrix, read_punched
 from bellmds.cards.telling import FORMAT_CARD, program_of, read_deck
 from bellmds.compare.fields import field_of, read_result
 from bellmds.compare.figures import Figures, Reading
-from bellmds.compare.listings import Printout
-from bellmds.compare.programs import PROGRAMS
-from bellmds.compare.scanning import name_of
-from bellmds.compare.tokens import loose
+from bellmds.compare.images import SIGNATURES, recognised
+from bellmds.compare.listings import read_solutions
+from bellmds.compare.programs import PROGRAMS, name_of
+from bellmds.compare.scanning import folded
+from bellmds.compare.tokens import Line, loose, printed_lines
 from bellmds.core.errors import InputError, announce
 from bellmds.core.files import read_bytes
 from bellmds.core.json_files import read_json
@@ -34,27 +36,18 @@ _OF_THE_SEARCH = re.compile(  # or of what is added to a solution
     r"|permutations|bootstrap|jackknife"
 )
 _EVERY_DIGIT = "E24.16)"
+_OPENING_LINES = 20  # in which a listing without page headings may name its program
 
 
 @dataclass(frozen=True)
 class Side:
     name: str
-    form: str  # listing, punched cards, JSON, deck, table, result or data
+    form: str  # listing, image, punched cards, JSON, deck, table, result or data
     read: Callable[[Program], list[Reading]]
     program: str | None = None  # if the side says
-    suggested: str | None = None  # by its cards, if it does not say
-    printout: Printout | None = None
+    guess: Callable[[], str | None] = lambda: None  # a look at a listing imports every program
+    lines: list[Line] | None = None  # of a listing or an image
     not_a_deck: str = ""  # why not, where it has the look of one
-
-    @cached_property
-    def guess(self) -> str | None:
-        """Asked only when needed, since a look at a listing imports every program."""
-        looks = self.printout.likely_program if self.printout else lambda: None
-        return self.program or self.suggested or looks()
-
-    @property
-    def certain(self) -> bool:
-        return self.form in ("JSON", "deck", "result")
 
 
 def open_side(given: Any, program: str | None, cards: Mapping[str, Any], as_text: bool) -> Side:
@@ -64,31 +57,28 @@ def open_side(given: Any, program: str | None, cards: Mapping[str, Any], as_text
     path = Path(given)
     suffix = path.suffix.lower()
     content = read_bytes(path)
+    if content.startswith(SIGNATURES):
+        return _of_listing(recognised(content, str(path)), str(path), "image")
+    if content.startswith(b"%PDF-"):
+        raise InputError(f"{path} is a PDF. Save its text, or its pages as TIFF, PNG or JPEG.")
     text = content.decode(encoding_of(content), errors="replace").strip("\ufeff\x1a\0")
     if as_text:
         return _of_listing(text, str(path))
     if suffix == ".json" or re.match(r'\s*\{\s*"', text):
-        document = read_json(path)
-        return _of_solutions(
-            str(path), "JSON", document["program"], document["solutions"], document
-        )
+        stored = read_json(path)
+        return _of_solutions(str(path), "JSON", stored["program"], stored["solutions"], stored)
     if suffix in TABLE_SUFFIXES:
         return Side(str(path), "table", partial(_read_table, path))
     side = _of_listing(text, str(path))
-    if side.program or not (suffix[1:] in DECK_PROGRAMS or FORMAT_CARD.search(_carded(text))):
+    carded = re.sub("(.{80})", "\\1\n", text) if len(text.splitlines()) == 1 else text  # records
+    if side.program or not (suffix[1:] in DECK_PROGRAMS or FORMAT_CARD.search(carded)):
         return side
     try:
         return _of_cards(path, text, program, cards)
     except InputError as error:
-        if suffix[1:] in DECK_PROGRAMS and not side.guess:
+        if suffix[1:] in DECK_PROGRAMS and not side.guess():
             raise
         return replace(side, not_a_deck=str(error))
-
-
-def _carded(text: str) -> str:
-    """With a line for each card, also where they are records without line ends."""
-    lines = text.splitlines()
-    return "\n".join(lines if len(lines) > 1 else re.findall(".{1,80}", text))
 
 
 def _of_results(given: Any) -> Side:
@@ -99,9 +89,8 @@ def _of_results(given: Any) -> Side:
         )
     if len({one.program for one in results}) > 1:
         raise InputError("a list of results to compare must be of one program")
-    return _of_solutions(
-        results[0].program, "result", results[0].program, results, results[0]._provenance
-    )
+    program = results[0].program
+    return _of_solutions(program, "result", program, results, results[0]._provenance)
 
 
 def _of_solutions(
@@ -151,11 +140,27 @@ def of_data(data: Any, name: str, printed: Sequence[Reading]) -> Side:
     return Side(title, "data", read)
 
 
-def _of_listing(text: str, name: str) -> Side:
+def _of_listing(text: str, name: str, form: str = "listing") -> Side:
     if "\0" in text:
         raise InputError(f"{name}: holds binary data, where a listing, cards or JSON were expected")
-    printout = Printout(text, name)
-    return Side(name, "listing", printout.read, printout.stated_program(), None, printout)
+    lines, page_headings = printed_lines(text)
+    # A scanner may make two words of PREFMAP3.
+    words = {folded("".join(one.split()[:count])) for one in page_headings for count in (1, 2)}
+    stated = max((one for one in PROGRAMS if folded(one) in words), key=len, default=None)
+
+    def guess() -> str | None:
+        """By a section or parameter that only one program has, or else by a name near the top."""
+        opening = "".join([*page_headings[:1], *(line.text for line in lines[:_OPENING_LINES])])
+        opening = folded(opening).replace("-", "")  # K Y S T, M-D-SCAL
+        named = [one for one in PROGRAMS if folded(one) in opening and len(one) > 3]
+        programs = sorted(PROGRAMS.items(), key=lambda item: item[1].fallback)
+        text = "\n".join(line.text for line in lines)
+        for scanned, (own, program) in product((False, True), programs):
+            if program.signature and loose(rf"\b({program.signature})", scanned).search(text):
+                return next((one for one in named if PROGRAMS[one] == program), own)
+        return max(named, key=len, default=None)
+
+    return Side(name, form, partial(read_solutions, lines, other=None), stated, guess, lines)
 
 
 def _read_table(path: Path, program: Program) -> list[Reading]:
@@ -205,14 +210,17 @@ def _of_punched(name: str, matrices: list[PunchedMatrix], exact: bool) -> Side:
     suggested = (one for one in PROGRAMS if keywords == {PROGRAMS[one].punches_only})
     guess = stated or next(suggested, None)
     stated = stated if CONFIGURATION in keywords else guess
-    return Side(name, "punched cards", partial(_read_punched, matrices, exact), stated, guess)
+    return Side(
+        name, "punched cards", partial(_read_punched, matrices, exact), stated, lambda: guess
+    )
 
 
 def _read_punched(matrices: list[PunchedMatrix], exact: bool, program: Program) -> list[Reading]:
     solutions = [Reading()]
     for matrix in matrices:
         card = f"{matrix.keyword}: {matrix.title.strip()}"
-        name = _punched_name(card, program)
+        matches = ((q, m) for q in program.quantities if (m := loose(q.punched).fullmatch(card)))
+        name = next((name_of(program, q, m.groupdict().get("part")) for q, m in matches), None)
         if name is None:
             solutions[-1].passed_over.append(matrix.keyword)
             continue
@@ -226,10 +234,3 @@ def _read_punched(matrices: list[PunchedMatrix], exact: bool, program: Program) 
         if (variant := program.variant) and (echo := loose(variant.echo).search(card)):
             solution.freedom = variant.freedom(echo[1].lower())
     return solutions
-
-
-def _punched_name(card: str, program: Program) -> str | None:
-    for quantity in program.quantities:
-        if match := loose(quantity.punched).fullmatch(card):
-            return name_of(program, quantity, match.groupdict().get("part"))
-    return None

@@ -1,22 +1,19 @@
-"""From the text of a printout to its lines, and from a line to its numbers."""
+"""From the text of a printout to its lines, and from a line to its words and numbers."""
 
 import math
 import re
-from functools import cache, lru_cache
+from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
-from bellmds.compare.scanning import DASHES, with_lookalikes
+from bellmds.compare.scanning import DASHES, in_figures, likeliest, with_lookalikes
 
-DECORATION = " *=:_-" + DASHES
-LONGEST_HEADING = 300
 _EXPONENT = r"(?:[ED][-+]?\d{1,3})"
+_NO_VALUE = r"--|[-+]?INF|NAN|\*{2,}"
 _DECIMAL = rf"[-+]?(?:\d+\.\d*|\.\d+){_EXPONENT}?"
-_NO_VALUE = r"--|[-+]?INF|NAN"
-_OVERFLOW = r"\*{2,}"
-_ONE_CELL = re.compile(f"{_DECIMAL}|{_NO_VALUE}|{_OVERFLOW}", re.IGNORECASE)
-_WHOLE_NUMBER = re.compile(r"[-+]?\d+")
+VALUE = re.compile(f"{_DECIMAL}|{_NO_VALUE}", re.IGNORECASE)
 _ITS_END = r"(?=[.,;:)%]?(?:\s|$)|[,;][A-Z]{4})"
-_ANY_NUMBER = rf"(?:{_DECIMAL}|[-+]?\d+{_EXPONENT}?|{_NO_VALUE}|{_OVERFLOW}){_ITS_END}"
+_ANY_NUMBER = rf"(?:{_DECIMAL}|[-+]?\d+{_EXPONENT}?|{_NO_VALUE}){_ITS_END}"
 _BLANK_FOR_PLUS = re.compile(r"(\.\d+[ED]) (?=\d\d\b)", re.IGNORECASE)  # as IBM printed exponents
 _FIELD_BOUNDARY = re.compile(r"(?<![\d.][EDed])(?=[-+])|(?<=\*)(?=[\d.])|(?<=[^*])(?=\*)")
 _PAGE_HEADING = re.compile(
@@ -24,6 +21,7 @@ _PAGE_HEADING = re.compile(
     re.IGNORECASE,
 )
 _RULE = re.compile(rf"[-_=*+.,\s{DASHES}]*")
+MARKS = re.compile(r"(?!--$)[^\w*@|]+")  # a sign or a point that has come loose, or a speck
 _CONTROLS = " 01+-"
 _CONTROLLED_TEXT = re.compile(r"[01] *([A-Za-z]|$)")
 _TYPOGRAPHY = str.maketrans({"\xa0": " ", "\t": "  ", "\f": None})
@@ -37,36 +35,69 @@ class Word(NamedTuple):
 
 class Line(NamedTuple):
     number: int  # in the file, from 1
+    page: int
     text: str  # with single blanks
     spaced: str  # as it was printed
 
     @property
-    def words(self) -> list[Word]:
-        return [Word(text, len(gap) > 1) for gap, text in re.findall(r"(\s*)(\S+)", self.spaced)]
+    def place(self) -> str:
+        return f"page {self.page}, line {self.number}"
 
 
-class Cell(NamedTuple):
-    value: float
-    unit: float  # of its last digit
-    start: int = 0  # where it begins in its line
+@dataclass(slots=True)
+class Cell:
+    """A printed number."""
+
+    line: Line
+    text: str
+    value: float = math.nan
+    unit: float = math.inf  # of its last digit
+    decimals: int | None = None  # of its column
+    read_as: str = ""  # if it was repaired
+    is_sure: bool = False
+    is_root: bool = False  # its square is what is compared
+
+
+def cell_of(
+    line: Line, text: str, decimals: int | None = None, signed: bool = True, whole: bool = False
+) -> Cell:
+    """`whole` says that a number without a point has not lost it."""
+    number, is_sure = text, True
+    if decimals and decimals > 2 and re.fullmatch(rf"\d{{{decimals}}}\.", text):
+        number, is_sure = f".{text[:-1]}", False  # the point is lost, and a speck follows
+    elif not (VALUE.fullmatch(text) or (whole and re.fullmatch(_ANY_NUMBER, text, re.IGNORECASE))):
+        number = in_figures(text)
+        if not re.fullmatch(rf"[-+]?\d*\.\d+{_EXPONENT}", number, re.IGNORECASE):
+            number, is_sure = likeliest(text, decimals, signed)
+    digits, _, exponent = number.upper().replace("D", "E").partition("E")
+    if not any(map(str.isdigit, digits)):
+        unit = math.inf if number[:1] in "*" else 0.0
+        return Cell(line, text, math.nan, unit, is_sure=is_sure)
+    power = int(exponent or 0)
+    value, unit = f"{digits}e{power}", f"1e{power - len(digits.partition('.')[2])}"
+    read_as = number if is_sure and number != text else ""
+    return Cell(line, text, float(value), float(unit), decimals, read_as, is_sure)
 
 
 def printed_lines(text: str) -> tuple[list[Line], list[str]]:
     """The lines that say something, without carriage control; and apart, the page headings."""
-    raw = [line.translate(_TYPOGRAPHY) for line in re.split(r"\r{0,2}\n|\r|\x85", text)]
-    controlled = _has_carriage_control(raw)
+    raw = re.split(r"\r{0,2}\n|\r|\x85", text)
+    texts = [line.translate(_TYPOGRAPHY) for line in raw]
+    controlled, page = _has_carriage_control(texts), 1
     lines: list[Line] = []
     page_headings = []
-    for number, line in enumerate(raw, 1):
+    for number, line in enumerate(texts, 1):
         control = line[:1] if controlled and line[:1] in _CONTROLS else ""
+        page += bool(lines) and (control == "1" or "\f" in raw[number - 1])
         spaced = _BLANK_FOR_PLUS.sub(r"\1+", line[len(control) :].strip())
         words = " ".join(spaced.split())
-        if _PAGE_HEADING.search(words):
+        if heading := _PAGE_HEADING.search(words):
             page_headings.append(words)
+            page = int(re.sub(r"\D", "", in_figures(heading[0]))[:6] or page)
         elif control == "+" and lines and words in lines[-1].text:
             continue  # struck twice, for bold
         elif not _RULE.fullmatch(words):
-            lines.append(Line(number, words, spaced))
+            lines.append(Line(number, page, words, spaced))
     return lines, page_headings
 
 
@@ -92,57 +123,34 @@ def loose(pattern: str, scanned: bool = False, value: str = _ANY_NUMBER) -> re.P
     return re.compile(first, re.IGNORECASE)
 
 
-def number_in(match: re.Match[str]) -> Cell:
-    """What NUM matched."""
-    groups = match.groupdict()
-    return cell(next(text for name, text in groups.items() if text and name.startswith("value")))
+def words_of(line: Line) -> list[Word]:
+    """With loose signs and points joined to what follows them, and touching numbers parted."""
+    words: list[Word] = []
+    for gap, text in re.findall(r"(\s*)(\S+)", line.spaced):
+        if len(gap) == 1 and MARKS.fullmatch(words[-1].text):
+            words[-1] = Word(f"{words[-1].text} {text}", words[-1].apart)
+        else:
+            first, *others = _parted(text)
+            words += [Word(first, len(gap) > 1), *(Word(one, False) for one in others)]
+    return words
 
 
-@lru_cache(maxsize=1 << 14)
-def cell(text: str, start: int = 0) -> Cell:
-    if text[0] == "*":
-        return Cell(math.nan, math.inf, start)
-    digits, _, exponent = text.upper().replace("D", "E").partition("E")
-    if not any(map(str.isdigit, digits)):
-        return Cell(math.nan, 0.0, start)
-    power = int(exponent or 0)
-    unit = float(f"1e{power - len(digits.partition('.')[2])}")
-    return Cell(float(f"{digits}e{power}"), unit, start)
-
-
-def closing_cells(text: str, whole_numbers: bool = False) -> list[Cell]:
-    """The values with which a line ends. As a rule a whole number names a row or a column."""
-    cells: list[Cell] = []
-    end = len(text)
-    for word in reversed(text.split(" ")):
-        start = end - len(word)
-        alone = _ONE_CELL.fullmatch(word) or (whole_numbers and _WHOLE_NUMBER.fullmatch(word))
-        found = [cell(word, start)] if alone else _touching(word, start)
-        cells += reversed(found)
-        if not found or found[0].start > start:
-            break
-        end = start - 1
-    return cells[::-1]
-
-
-def _touching(word: str, start: int) -> list[Cell]:
-    """The values at the end of a word, where numbers have filled their fields."""
-    if len(word) > _LONGEST_WORD or not ("." in word or "*" in word):
-        return []
-    cells: list[Cell] = []
-    end = start + len(word)
-    for run in reversed(_FIELD_BOUNDARY.split(word)):
-        pieces = [run] if _ONE_CELL.fullmatch(run) else _unsigned_pieces(run)
-        if not pieces:
-            break
-        for piece in reversed(pieces):
-            end -= len(piece)
-            cells.append(cell(piece, end))
-    return cells[::-1]
+def _parted(word: str) -> list[str]:
+    """Numbers that fill their fields touch each other, or a label."""
+    if VALUE.fullmatch(word) or len(word) > _LONGEST_WORD or not ("." in word or "*" in word):
+        return [word]
+    runs, values = _FIELD_BOUNDARY.split(word), list[str]()
+    while runs and (pieces := _unsigned_pieces(runs[-1])):
+        values[:0] = pieces
+        runs.pop()
+    stub = "".join(runs)
+    return [word] if MARKS.fullmatch(stub) else [*filter(None, [stub]), *values]
 
 
 def _unsigned_pieces(run: str) -> list[str]:
     """With no sign between them, as in 1.23412.567, numbers have as many decimals as the last."""
+    if VALUE.fullmatch(run):
+        return [run]
     decimals = len(re.split(r"\D", run.rpartition(".")[2])[0]) or 1
     pieces = re.findall(rf"[-+]?\d*\.\d{{{decimals}}}(?:[ED][-+]\d\d)?", run, re.IGNORECASE)
     return pieces if "".join(pieces) == run else []

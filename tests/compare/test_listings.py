@@ -11,9 +11,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bellmds import InputError
-from bellmds.compare.listings import Printout
+from bellmds.compare.listings import read_solutions
 from bellmds.compare.programs import PROGRAMS
-from bellmds.compare.tokens import closing_cells
+from bellmds.compare.tokens import VALUE, cell_of, printed_lines, words_of
 from bellmds.tables import Table, write_csv
 from tests.compare.outputs import (
     MAYFLIES,
@@ -30,7 +30,8 @@ SYMBOLS = "123456789ABCDEF"
 
 
 def configuration(text):
-    (solution,) = Printout(f"FINAL CONFIGURATION\n{text}", "listing").read(PROGRAMS["kyst"])
+    lines, _ = printed_lines(f"FINAL CONFIGURATION\n{text}")
+    (solution,) = read_solutions(lines, PROGRAMS["kyst"], None)
     return solution.figures.get("coordinates") or solution.damage["coordinates"]
 
 
@@ -51,7 +52,8 @@ def configuration(text):
     ],
 )
 def test_numbers_are_tokens(line, values, units):
-    cells = closing_cells(line)
+    ((line,), _) = printed_lines(line)
+    cells = [cell_of(line, word.text) for word in words_of(line) if VALUE.fullmatch(word.text)]
     np.testing.assert_array_equal([cell.value for cell in cells], values)
     assert units is None or [cell.unit for cell in cells] == units
 
@@ -82,13 +84,27 @@ def test_layouts_of_one_table(text):
 
 
 @pytest.mark.parametrize(
-    "row", ["2 .30", "2 .30 .4X", "2 .3? .40", "2 .30 .40 .70", "# .30 .40", "2 .3 0 1 .4"]
+    ("row", "legible"),
+    [
+        ("2 .30", [np.nan, np.nan]),
+        ("2 .30 .40 .70", [np.nan, np.nan]),
+        ("2 .30 .4X", [0.3, np.nan]),
+        ("2 .3? .40", [np.nan, 0.4]),
+        ("Z .30 .40", [0.3, 0.4]),
+    ],
 )
-def test_a_damaged_row_is_named_and_not_guessed_at(row):
+def test_of_a_damaged_row_only_the_legible_cells_are_read(row, legible):
     figures = configuration(f"1 .10 -.20\n{row}\n3 -.50 .60\n4 .70 .80")
-    assert figures.unread == (3,)
-    expected = [[0.1, -0.2], [np.nan, np.nan], [-0.5, 0.6], [0.7, 0.8]]
-    np.testing.assert_array_equal(figures.values, expected)
+    np.testing.assert_array_equal(figures.values, [[0.1, -0.2], legible, [-0.5, 0.6], [0.7, 0.8]])
+    assert figures.serials == (1, 2, 3, 4)
+
+
+def test_nags_heading_is_known():
+    solution = document("kyst")["solutions"][1]
+    rows = "\n".join(f"{x:10.4f}{y:10.4f}" for x, y in solution["coordinates"])
+    text = f"STRESS = {solution['stress']:13.4E}\n\nCo-ordinates\n\n{rows}"
+    report = compared(text, document("kyst"), dims=2)
+    assert report.same and named(report, "same") == {"stress", "coordinates"}
 
 
 def test_wrapped_columns_must_have_the_same_rows():
@@ -239,7 +255,7 @@ def test_a_listing_of_the_first_subjects_is_compared_on_those(tmp_path):
 def test_a_damaged_table_is_never_a_pass():
     text = re.sub(r"(HOWARD +\S+)\d", r"\1X", listing("kyst"), count=1)
     report = compared(text, document("kyst"))
-    assert report.verdict == "incomplete" and re.search(r"old: line \d+", str(report))
+    assert report.verdict == "incomplete" and re.search(r"old: page 2, line \d+", str(report))
     assert conclusions(report) == ["not decided", "the same solution", "the same solution"]
 
 

@@ -1,53 +1,111 @@
-"""Printouts that came through a scanner."""
+"""Printouts that came through a scanner. Those in `scans` are ours, as tesseract 5.3 read them."""
 
-import random
 import re
+import shutil
+from pathlib import Path
 
+import numpy as np
 import pytest
 
 from bellmds.compare.programs import PROGRAMS
-from tests.compare.outputs import compared, conclusions, document, listing, named
-from tests.compare.scanner import scanned
+from tests.compare.outputs import compared, conclusions, document, listing, named, outputs_of
+from tests.support import DECKS, bellmds
+
+SCANS = Path(__file__).with_name("scans")
+DRAWN = [(p, f) for p in ("kyst", "indscal") for f in ("courier300", "dejavu200", "dejavu300")]
+DECK_OF = {"kyst": DECKS / "congressmen.kyst", "indscal": DECKS / "mayflies.indscal"}
+
+
+def scan(name):
+    return (SCANS / f"{name}.txt").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(("program", "font"), DRAWN)
+def test_a_true_scan_is_not_different_and_a_changed_one_names_its_point(program, font):
+    made = outputs_of("run", DECK_OF[program])
+    for other in (made["json"], made["output"]):
+        for step in (1, -1):
+            assert not named(compared(*[scan(f"{program}_{font}"), other][::step]), "different")
+            report = compared(*[scan(f"{program}_{font}_changed"), other][::step], dims=3)
+            worst = [one.worst for one in report.findings if one.verdict == "different"]
+            assert worst == [("THOMPSON",) if program == "kyst" else ("Bsp",)], report
+            assert conclusions(report) == ["moved points"]
+
+
+def test_what_is_in_doubt_is_listed_and_once_it_is_mended_the_scan_is_the_same():
+    text = scan("kyst_courier300")
+    report = compared(text, document("kyst"), dims=3)
+    assert report.verdict == "incomplete"
+    assert "old: page 2, line 37 (THOMPSON): '-661' agrees if it is .661" in str(report)
+    mended = text.replace("-661", ".661").replace("-O51", ".051")
+    assert compared(mended, document("kyst"), dims=3).same
+    assert compared(mended, document("kyst")).verdict == "incomplete"  # two solutions lack pages
+
+
+def test_no_sign_or_first_digit_of_a_scan_can_be_changed_unseen():
+    text = scan("kyst_dejavu300")
+    text = text[: text.index("HISTORY")] + text[text.index("MINIMUM") :]
+    text = re.sub(r"(?<= )-(?=\d{3})", ".", text).replace("- ", "-.").replace("-..", "-.")
+    assert compared(text, document("kyst"), dims=3).same
+    for at in np.ndindex(15, 3):
+        changed = document("kyst")
+        row = changed["solutions"][0]["coordinates"][at[0]]
+        row[at[1]] = -row[at[1]] if at[0] % 2 else row[at[1]] + 0.9
+        assert not compared(text, changed, dims=3).same
+
+
+def test_a_misread_history_decides_nothing_but_another_history_does():
+    assert retyped(r"(?<= 11    )\.030", ".930").same
+    assert retyped(r" 11    \.030", " ll    .730").same
+    assert retyped(r"(?<= 11    )\.030", ".730").verdict == "different"  # in no scan
+    report = compared(listing("kyst").replace("  .030", "  ,040"), document("kyst"), dims=3)
+    assert named(report, "different") == {"history"}
+
+
+def test_a_scan_never_passes_with_a_table_lost_or_its_labels_exchanged():
+    made = outputs_of("run", DECK_OF["indscal"])
+    text = made["output"].replace(".7663", ",7663")
+    assert compared(text, made["json"]).same
+    for changed in (
+        text.replace("SOURCE WEIGHTS", "SOVRGE WEI6HT5", 1),
+        text.replace("Eda", "@@@", 1).replace("Bsp", "Eda", 1).replace("@@@", "Bsp"),
+        re.sub(".*Rhi.*", "", text, count=1),
+    ):
+        assert compared(changed, made["json"]).verdict == "incomplete"
+
+
+@pytest.fixture
+def page(tmp_path):
+    """The drawing of a configuration."""
+    from matplotlib.font_manager import findfont
+    from PIL import Image, ImageDraw, ImageFont
+
+    text = listing("kyst")
+    text = text[text.index("\nFINAL CONFIGURATION") : text.index("STRESS PER POINT")]
+    image = Image.new("L", (1300, 950), 230)
+    font = ImageFont.truetype(findfont("DejaVu Sans Mono"), 36)
+    ImageDraw.Draw(image).text((40, 0), text.replace("-.825", "-.325"), 20, font, spacing=12)
+    image.save(tmp_path / "page.png")
+    return tmp_path / "page.png"
+
+
+@pytest.mark.skipif(not shutil.which("tesseract"), reason="tesseract is not installed")
+def test_an_image_is_read(page):
+    report = bellmds("compare", page, DECK_OF["kyst"], "--dims", 3, code=1).stdout
+    assert "In old (image)" in report and "1 of 15 rows: HOWARD" in report
+
+
+def test_an_image_that_cannot_be_read_says_why(page, monkeypatch):
+    monkeypatch.setenv("PATH", str(page.parent))
+    assert "install tesseract-ocr" in bellmds("compare", page, DECK_OF["kyst"], code=2).stderr
+    page.write_bytes(page.read_bytes()[:200])
+    assert "image cannot be read" in bellmds("compare", page, DECK_OF["kyst"], code=2).stderr
 
 
 def retyped(pattern, replacement, program="kyst"):
     text, count = re.subn(pattern, replacement, listing(program), count=1)
     assert count
     return compared(text, document(program))
-
-
-def with_a_changed_digit(program, seed):
-    """The listing, with another first decimal in a number that is compared."""
-    text, chance = listing(program), random.Random(seed)
-    report = compared(text, document(program))
-    values = {abs(one.old) for one in report.findings if one.old and one.tolerance < 0.05}
-    places = [m for m in re.finditer(r"(?<=[ -])\d*\.(\d)\d+\b", text) if float(m[0]) in values]
-    for place in chance.sample(places, len(places)):
-        digit = str((int(place[1]) + chance.randrange(2, 9)) % 10)
-        changed = text[: place.start(1)] + digit + text[place.end(1) :]
-        if compared(changed, document(program)).verdict == "different":  # not an echo of it
-            return changed
-    raise AssertionError("no changed digit is caught")
-
-
-@pytest.mark.parametrize("program", PROGRAMS)
-def test_a_true_scan_is_never_different_and_a_changed_one_never_the_same(program):
-    changed = with_a_changed_digit(program, 0)
-    unprinted = named(compared(listing(program), document(program)), "new only")
-    for seed, share in enumerate((0.02, 0.1)):
-        report = compared(scanned(listing(program), share, seed), document(program))
-        assert report.verdict != "different", report
-        assert named(report, "new only") == unprinted, report
-        assert not compared(scanned(changed, share, seed), document(program)).same
-
-
-@pytest.mark.parametrize("seed", range(3))
-def test_a_scan_is_read_whole_against_json_or_a_listing_on_either_side(seed):
-    scan = scanned(listing("kyst"), 0.1, seed)
-    for sides in ((scan, document("kyst")), (scan, listing("kyst")), (listing("kyst"), scan)):
-        report = compared(*sides, strict=True)
-        assert report.same, report
-        assert {one.side for one in report.repairs} == {"old" if sides[0] is scan else "new"}
 
 
 @pytest.mark.parametrize("program", PROGRAMS)
@@ -59,9 +117,10 @@ def test_a_clean_listing_needs_no_repair(program):
 @pytest.mark.parametrize(
     ("stress", "verdict"),
     [
-        *((one, "same") for one in (".O663", ",o663", ".06 63", ". 0663", "O.0663")),
-        *((one, "different") for one in (".O913", ".06 93", "l.0663", "1 .0663", "\u2013.0663")),
+        *((one, "same") for one in (".O663", "0663", ",o663", ".06 63", ". 0663", "O.0663")),
+        *((one, "different") for one in (".O913", ".06 93", "l.0763", "-.O663")),
         *((one, "incomplete") for one in (".0?63", ".06#3", ".066Z", "", "OGGE", ".06.63")),
+        *((one, "incomplete") for one in (".9663", "-0663", "1 .0663", "\u2013.0663")),
     ],
 )
 def test_a_line_that_looks_like_the_stress_is_never_absent(stress, verdict):
@@ -93,7 +152,9 @@ def test_a_garbled_heading_is_not_an_absent_quantity(program, pattern, garbled, 
         ("1.105", "I.1oS", "1.105"),
         ("-.825", "\u2014 .B25", "-.825"),
         ("THOMPSON", "TH0MPS0N", "THOMPSON"),
-        ("12  C ", "l 2  C ", "12"),
+        ("12  C ", "l2  C ", "12"),
+        (".227", " 227", ".227"),
+        ("-.460", "~,460", "-.460"),
         ("\nFINAL CONFIGURATION", "\nF1NAL C0NFIGURATION", "the heading of coordinates"),
     ],
 )
@@ -107,15 +168,15 @@ def test_each_repair_is_listed_with_its_line(clean, printed, read_as):
     assert f"old, line {repair.line}: {repair.printed!r} read as {read_as}" in str(report)
 
 
-def test_all_unreadable_lines_are_named_and_the_rest_is_compared():
+def test_all_unreadable_cells_are_named_and_the_rest_is_compared():
     lines = listing("kyst").split("\n")
     first = next(k for k, line in enumerate(lines) if " HUNT " in line)
-    for row in (0, 6, 7, 14):
-        lines[first + row] = lines[first + row].replace(".", ".#", 1)
+    for row in (0, 2, 14):
+        lines[first + row] = lines[first + row][:-2] + "#1"
     report = compared("\n".join(lines), document("kyst"))
     assert conclusions(report)[0] == "not decided"
-    numbers = ", ".join(str(first + row + 1) for row in (0, 6, 7, 14))
-    assert f"old: lines {numbers} cannot be read; the rest agrees" in str(report)
+    places = re.findall(r"page 2, line (\d+) .* cannot be read", str(report))
+    assert places == [str(first + row + 1) for row in (0, 2, 14)]
     lines[first + 2] = lines[first + 2].replace("-.825", "-.325")
     finding = compared("\n".join(lines), document("kyst")).solutions[0].findings[-1]
-    assert finding.verdict == "different" and finding.worst[0] == "HOWARD"
+    assert finding.verdict == "different" and finding.worst == ("HOWARD",)

@@ -7,8 +7,9 @@ from pathlib import Path
 import click
 
 from bellmds.cli import flags
+from bellmds.compare.report import in_columns
 from bellmds.core.errors import InputError, counted
-from bellmds.published import ANALYSES, Reproduction, reproduce
+from bellmds.published import ANALYSES, Figure, Reproduction, reproduce
 from bellmds.show.printer.numbers import fortran, significant
 
 _WIDTH = 100
@@ -32,12 +33,8 @@ def command(folder: Path | None, only: tuple[str, ...]) -> None:
     found = reproduce(folder, only=only)
     run = [one for one in found if one.figures]
     absent = [f"  {one.analysis.name}: {', '.join(one.missing)}" for one in found if one.missing]
-    lacking = "\n".join(
-        [
-            "These analyses were not run, for lack of their files. Name a folder that holds them.",
-            *absent,
-        ]
-    )
+    advice = "These analyses were not run, for lack of their files. Name a folder that holds them."
+    lacking = "\n".join([advice, *absent])
     if not run:
         raise InputError(lacking)
     for one in run:
@@ -57,19 +54,10 @@ def _lines(found: Reproduction) -> Iterator[str]:
     program = f" Program: {analysis.program}." if analysis.program else ""
     for text in (f"Source: {analysis.source}.{program}", analysis.doubts):
         yield from textwrap.wrap(text, _WIDTH, initial_indent="  ", subsequent_indent="  ")
-    rows = [
-        (
-            one.name,
-            fortran(one.published, one.decimals),
-            fortran(one.ours, one.decimals + 1),
-            fortran(one.tolerance, one.decimals)
-            if one.allowed is None
-            else significant(one.allowed),
-            "agrees" if one.agrees else "DIFFERS",
-        )
-        for one in found.figures
-    ]
-    widths = [max(map(len, column)) for column in zip(_HEADER, *rows, strict=True)]
-    for name, *numbers, verdict in (_HEADER, *rows):
-        cells = (cell.rjust(width) for cell, width in zip(numbers, widths[1:], strict=False))
-        yield "  ".join(["  ", name.ljust(widths[0]), *cells, verdict]).rstrip()
+    yield from (f"    {row}" for row in in_columns([_HEADER, *map(_cells, found.figures)]))
+
+
+def _cells(one: Figure) -> tuple[str, ...]:
+    published, ours = fortran(one.published, one.decimals), fortran(one.ours, one.decimals + 1)
+    tolerance = significant(one.allowed) if one.allowed else fortran(one.tolerance, one.decimals)
+    return one.name, published, ours, tolerance, "agrees" if one.agrees else "DIFFERS"

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from inspect import signature
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,9 @@ class Figure:
         return abs(self.ours - self.published) <= self.tolerance
 
 
+Run = Callable[..., Iterable[Figure]]  # its arguments are the paths of the CSV files so named
+
+
 @dataclass(frozen=True)
 class Analysis:
     name: str
@@ -37,7 +41,7 @@ class Analysis:
     source: str
     program: str  # that made the published figures, where we know it
     data: tuple[str, ...]  # the names of its CSV files, without the suffix
-    run: Callable[..., Iterable[Figure]]  # given the path of each
+    run: Run
     doubts: str = ""
 
 
@@ -52,6 +56,20 @@ class Reproduction:
     @property
     def agrees(self) -> bool:
         return bool(self.figures) and all(figure.agrees for figure in self.figures)
+
+
+ANALYSES: dict[str, Analysis] = {}
+
+
+def published(title: str, source: str, program: str = "", doubts: str = "") -> Callable[[Run], Run]:
+    """Enter a function among ANALYSES, under its own name."""
+
+    def enter(run: Run) -> Run:
+        name, data = run.__name__, tuple(signature(run).parameters)
+        ANALYSES[name] = Analysis(name, title, source, program, data, run, doubts)
+        return run
+
+    return enter
 
 
 def beside(

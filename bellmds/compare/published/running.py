@@ -1,18 +1,15 @@
 """Finding the data of each published analysis, and running it."""
 
-import warnings
 from collections.abc import Iterable
 from importlib.resources import as_file, files
 from pathlib import Path
 
-from bellmds.compare.published import ecology, scaling
+from bellmds.compare.published.analyses import ANALYSES
 from bellmds.compare.published.records import Analysis, Reproduction
 from bellmds.core import checks
-from bellmds.core.errors import BellmdsWarning, InputError
+from bellmds.core.errors import InputError, quietly
 from bellmds.core.files import FilePath
 from bellmds.core.progress import progress
-
-ANALYSES = {analysis.name: analysis for analysis in (*scaling.ANALYSES, *ecology.ANALYSES)}
 
 
 def reproduce(folder: FilePath | None = None, *, only: Iterable[str] = ()) -> list[Reproduction]:
@@ -24,8 +21,7 @@ def reproduce(folder: FilePath | None = None, *, only: Iterable[str] = ()) -> li
     True
     """
     names = [
-        checks.choice("only", name, ANALYSES)
-        for name in ([only] if isinstance(only, str) else only)
+        checks.choice("only", n, ANALYSES) for n in ([only] if isinstance(only, str) else only)
     ]
     if folder is not None and not Path(folder).is_dir():
         raise InputError(f"{folder} is not a folder")
@@ -40,8 +36,7 @@ def _run(analysis: Analysis, found: dict[str, Path]) -> Reproduction:
         return Reproduction(analysis, missing=missing)
     paths = [found[name] for name in analysis.data]
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", BellmdsWarning)  # the choices were the authors'
+        with quietly():  # the choices were the authors'
             return Reproduction(analysis, tuple(analysis.run(*paths)))
     except (ValueError, LookupError) as error:
         raise InputError(

@@ -5,11 +5,11 @@ import re
 
 import pytest
 
-from bellmds.compare.published.ecology import TABLE_3
+from bellmds.compare.published.analyses import TABLE_3
 from bellmds.published import ANALYSES, reproduce
 from tests.support import DATA, ROOT, TEST_ONLY, bellmds
 
-FIGURES = {"prefmap": 14, "keys": 96, "ekman_morse": 12, "meadows": 4, "spiders": 46}
+FIGURES = {"prefmap": 14, "monanova": 2, "keys": 96, "ekman_morse": 12, "meadows": 4, "spiders": 46}
 
 
 @pytest.mark.parametrize("name", ANALYSES)
@@ -30,7 +30,7 @@ def test_the_command_runs_what_is_shipped_and_names_what_is_not():
     text = bellmds("reproduce").stdout
     assert re.search(r"stress +\.12557 +\.1255\d\d +\.00001 +agrees", text)
     assert "local minimum" in text and "  unfolding: gold_ranks.csv" in text
-    assert text.endswith("6 of 6 figures agree, in 3 analyses.\n")
+    assert text.endswith("8 of 8 figures agree, in 4 analyses.\n")
     assert "pvq40agg.csv" in bellmds("reproduce", "--only", "vector_model", code=2).stderr
     assert "not a folder" in bellmds("reproduce", "absent", code=2).stderr
 
