@@ -31,8 +31,8 @@ class IndicatorValues:
         return np.asarray(shares.max(axis=0) / means.sum(axis=0))
 
 
-def simper(values: Matrix, groups: Indices) -> tuple[Array, Array]:
-    """The mean and the mean square of |x - y| / (both totals), as (taxa, groups, groups).
+def contributions(values: Matrix, groups: Indices) -> tuple[Array, Array]:
+    """SIMPER: the mean and mean square of |x - y| / (both totals), as (taxa, groups, groups).
 
     Over the taxa, the means add up to the mean Bray-Curtis dissimilarity of two groups' samples.
     Only the pairs in which a taxon occurs are visited.

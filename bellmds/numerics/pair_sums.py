@@ -64,8 +64,3 @@ def _products(moved: Array, fixed: Array, orders: Indices, inverses: Indices) ->
                     total += row[order[j]] * other[j]
                 sums[turn, k] += total
     return sums
-
-
-def between_groups(products: Array, groups: Indices, orders: Indices) -> Array:
-    lower = np.concatenate([row[:i] for i, row in enumerate(products)])
-    return _within(lower, np.diagonal(products).copy(), groups[orders], 1 / np.bincount(groups))

@@ -121,10 +121,8 @@ class Shuffler:
             turned = np.zeros((2 ** len(units), self.flips.max() + 1), np.intp)
             turned[:, units] = list(product((0, 1), repeat=len(units)))
             return self._of_samples(turned)
-        kinds = [
-            one.tobytes() for one in (moved if self.profiles is None else moved[self.profiles])
-        ]
-        strata = self.strata.tolist()
+        items = moved if self.profiles is None else moved[self.profiles]
+        kinds, strata = [one.tobytes() for one in items], self.strata.tolist()
         if _log_ways(strata) - _log_ways(zip(strata, kinds, strict=True)) > math.log(_MOST_LISTED):
             return None
         members = [np.flatnonzero(self.strata == one) for one in np.unique(self.strata)]

@@ -40,6 +40,8 @@ def _study(random: Random, effect: float, design: str) -> tuple[np.ndarray, dict
 
 def indicator(random: Random, effect: float, design: str, adjusted: bool = False) -> Any:
     counts, options = _study(random, effect, design)
+    # With 19, a p-value of .05 is the least possible, and so is worked out again with more.
+    options |= {} if adjusted else permuting(random, 199)
     found = indicators.fit(counts, simper=False, **options).indicators
     if adjusted:
         return rejects(min(one.adjusted_p_value or 1 for one in found))
@@ -57,7 +59,9 @@ def surface(random: Random, effect: float, visits: int) -> Any:
     values = (random.lognormal(size=24) + 9 * effect * np.sin(2 * points[::visits, 0]))[plots]
     units = {"units": "plot"} if visits > 1 else {}
     options = {"surface": "x", "use": "x", **units, **permuting(random)}
-    return rejects(profit.fit({"x": values, "plot": plots}, points, **options).surfaces[0].p_value)
+    return rejects(
+        profit.fit({"x": values, "plot": plots + 100}, points, **options).surfaces[0].p_value
+    )
 
 
 def sites(random: Random, effect: float) -> Any:

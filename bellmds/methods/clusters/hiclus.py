@@ -8,13 +8,7 @@ import numpy as np
 from bellmds.core import checks
 from bellmds.core.arrays import Array, Indices
 from bellmds.core.errors import InputError, announce, counted
-from bellmds.methods.clusters.shared import (
-    MOST_COLOURS,
-    cluster_counts,
-    enclosed,
-    loop,
-    print_members,
-)
+from bellmds.methods.clusters import shared
 from bellmds.methods.shared.squares import direction_doubts, every_pair, plane_for, relabelled
 from bellmds.numerics.clusters.trees import Tree, rival_trees
 from bellmds.results.base import ResultWithoutMap
@@ -117,7 +111,7 @@ class HiclusResult(ResultWithoutMap):
     def print_more(self, listing: Listing) -> None:
         listing.paragraph("each cluster goes by the member that comes first in the alphabet.")
         _print_tree(listing, self)
-        print_members(listing, self.clusters)
+        shared.print_members(listing, self.clusters)
 
 
 def _print_tree(listing: Listing, result: HiclusResult) -> None:
@@ -185,7 +179,7 @@ def fit(
     ([1.0, 2.0, 6.0], (('a', 'b'), ('c', 'd')))
     """
     rule = _JOHNSONS.get(checks.choice("method", method, (*_RULES, *_JOHNSONS)), method)
-    asked = () if clusters is None else cluster_counts(clusters)
+    asked = () if clusters is None else shared.cluster_counts(clusters)
     data = measure.proximities(data, checks.choice("kind", kind, KINDS))[0]
     table = relabelled(as_square(data), labels)
     count, kind = len(table.rows), settled_kind([table], kind)
@@ -299,7 +293,7 @@ def _name(result: HiclusResult, member: int) -> str:
     """That of an object's cluster, for its colour."""
     if result.memberships is None:
         return ""
-    few = len(result.clusters) <= MOST_COLOURS
+    few = len(result.clusters) <= shared.MOST_COLOURS
     return f"cluster {result.memberships[member]}" if few else "clusters"
 
 
@@ -338,7 +332,7 @@ def _outlines(result: HiclusResult, points: Array) -> Iterator[tuple[Indices, Ar
     for node in sorted(nodes):
         children = result.merges[node - count].tolist() if node >= count else []
         depths[node] = 1 + max((depths.get(child, -1) for child in children), default=-1)
-        yield tree.members(node), loop(points, tree.members(node), depths[node])
+        yield tree.members(node), shared.loop(points, tree.members(node), depths[node])
 
 
 def _loops(result: HiclusResult, points: Array) -> Chart:
@@ -362,18 +356,19 @@ def findings(result: HiclusResult) -> list[str]:
     if best and not clusters:
         clusters = _members(result.cut(best), result.labels)
         found.append(f"To make that cut and save its memberships, use --clusters {best}.")
-    for number, members in enumerate(clusters[:MOST_COLOURS], 1):
+    for number, members in enumerate(clusters[: shared.MOST_COLOURS], 1):
         names = listed(members, 12 if len(clusters) < 6 else 5)
         found.append(f"Cluster {number} ({counted(len(members), 'member')}): {names}.")
     found.append(f"The two most alike are {first} and {second}.")
     if np.isfinite(fit := result.cophenetic_correlation):
         found.append(f"The tree's distances have a correlation of {fit:.2f} with the data.")
     if (points := result.configuration) is not None:
-        each = ({*np.flatnonzero(enclosed(points, o))} - {*m} for m, o in _outlines(result, points))
+        each = (
+            {*np.flatnonzero(shared.enclosed(points, o))} - {*m}
+            for m, o in _outlines(result, points)
+        )
         if names := listed(result.labels[k] for k in sorted(set().union(*each))):
-            found.append(
-                f"On the map, a loop also passes round objects of other clusters: {names}."
-            )
+            found.append(f"A loop also passes round objects of other clusters: {names}.")
     return found
 
 

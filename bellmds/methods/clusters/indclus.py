@@ -7,15 +7,8 @@ import numpy as np
 
 from bellmds.core.arrays import Array
 from bellmds.core.errors import announce, counted, name_some
-from bellmds.methods.clusters.additive import fit_clusters
+from bellmds.methods.clusters import overlap
 from bellmds.methods.clusters.mapclus import fit as mapclus
-from bellmds.methods.clusters.overlap_result import (
-    MEMBERSHIPS,
-    OverlapResult,
-    cluster_charts,
-    cluster_method,
-)
-from bellmds.methods.clusters.overlap_result import findings as cluster_findings
 from bellmds.methods.shared.squares import plane_for, relabelled
 from bellmds.results.declared import column, derived, matrix, result, tables
 from bellmds.results.fitting import fitting
@@ -35,11 +28,11 @@ _MOST_BARS = 8  # side by side
     charts="loops clusters weights fit sources",
     exempt="data_constants unique_vaf",
     quantities=(
-        MEMBERSHIPS,
+        overlap.MEMBERSHIPS,
         Quantity("weights", Kind.WEIGHTS, "weights of the sources", labels="sources"),
     ),
 )
-class IndclusResult(OverlapResult):
+class IndclusResult(overlap.OverlapResult):
     """Overlapping clusters, and the weights that each source gives them."""
 
     summary_tables = "counts weights"
@@ -109,7 +102,7 @@ def fit(
     named = matched_squares(measure.sources(data, kind, sources), sources)
     tables = [relabelled(table, labels) for table in named.values()]
     plane = plane_for(configuration, tables[0])
-    shared, own, doubts = fit_clusters(
+    shared, own, doubts = overlap.fit_clusters(
         tables, "INDCLUS", clusters, kind, starts, seed, jobs, conditional
     )
     return IndclusResult(
@@ -147,24 +140,19 @@ def charts(result: IndclusResult) -> dict[str, Chart]:
         layers = [Points(np.column_stack([places.ravel(), result.weights.ravel()]))]
     ticks = [(float(number), number) for number in numbers] if len(layers) == 1 else []
     how = "The higher a source's weight, the more alike it finds that cluster's members."
-    weights = Chart(
-        "Weights of the sources", layers, ("Cluster", "Weight"), ticks=ticks, caption=how
-    )
-    bars, how = (
-        Bars(result.vaf_by_source, result.sources),
-        "A low bar marks a source that fits ill.",
-    )
+    weights = Chart("Sources' weights", layers, ("Cluster", "Weight"), ticks=ticks, caption=how)
+    bars, how = Bars(result.vaf_by_source, result.sources), "A low bar marks a poor fit."
     fits = graph_chart("Fit by source", "", "Share of its variation explained", bars, caption=how)
-    return cluster_charts(result, weights) | {"sources": fits}
+    return overlap.charts_with(result, weights) | {"sources": fits}
 
 
 def findings(result: IndclusResult) -> list[str]:
     if len(result.sources) == 1:
-        return cluster_findings(result)
+        return overlap.findings(result)
     fits, weights, sources = result.vaf_by_source, result.weights, result.sources
     k = int(np.ptp(weights, axis=0).argmax())
     return [
-        *cluster_findings(result),
+        *overlap.findings(result),
         f"The share explained runs from {fits.min():z.1%} for source {sources[fits.argmin()]} to "
         f"{fits.max():.1%} for {sources[fits.argmax()]}.",
         f"The sources differ most on cluster {k + 1}, which {sources[weights[:, k].argmax()]} "
@@ -175,7 +163,7 @@ def findings(result: IndclusResult) -> list[str]:
 
 def method(result: IndclusResult) -> str:
     how = "each by itself" if result.conditional else "all together"
-    return cluster_method(
+    return overlap.method_with(
         result,
         "INDCLUS (Carroll and Arabie 1983, Psychometrika 48, 157-169). In it, the similarity "
         "of two objects is the source's constant plus its weights for the clusters that hold both. "

@@ -7,14 +7,7 @@ import numpy as np
 
 from bellmds.core.arrays import Array
 from bellmds.core.errors import announce
-from bellmds.methods.clusters.additive import fit_clusters
-from bellmds.methods.clusters.overlap_result import (
-    MEMBERSHIPS,
-    OverlapResult,
-    cluster_charts,
-    cluster_method,
-)
-from bellmds.methods.clusters.overlap_result import findings as findings
+from bellmds.methods.clusters import overlap
 from bellmds.methods.shared.squares import plane_for, relabelled
 from bellmds.results import usual_quantities as common
 from bellmds.results.declared import column, derived, number, result, table
@@ -30,10 +23,10 @@ from bellmds.tables.table import Table, numbered
     "mapclus",
     "additive clustering of one matrix",
     charts="loops clusters weights fit",
-    quantities=(MEMBERSHIPS, common.by_axis("weights", "weights of the clusters")),
+    quantities=(overlap.MEMBERSHIPS, common.by_axis("weights", "weights of the clusters")),
     exempt="unique_vaf",
 )
-class MapclusResult(OverlapResult):
+class MapclusResult(overlap.OverlapResult):
     """Overlapping clusters and their weights."""
 
     summary_tables = "counts weights"
@@ -92,7 +85,9 @@ def fit(
     data = measure.proximities(data, kind)[0]
     table = relabelled(as_square(data), labels)
     plane = plane_for(configuration, table)
-    shared, own, doubts = fit_clusters([table], "MAPCLUS", clusters, kind, starts, seed, jobs)
+    shared, own, doubts = overlap.fit_clusters(
+        [table], "MAPCLUS", clusters, kind, starts, seed, jobs
+    )
     return MapclusResult(
         **shared,
         **{name: own[name][0] for name in ("weights", "data_weights", "fitted", "residuals")},
@@ -106,14 +101,16 @@ def fit(
 def charts(result: MapclusResult) -> dict[str, Chart]:
     bars = Bars(result.weights, numbered(len(result.weights)))
     caption = "A cluster's weight is how much more alike it makes each two of its members."
-    return cluster_charts(
-        result, graph_chart("Weights", "Cluster", "Weight", bars, caption=caption)
-    )
+    weights = graph_chart("Weights", "Cluster", "Weight", bars, caption=caption)
+    return overlap.charts_with(result, weights)
 
 
 def method(result: MapclusResult) -> str:
-    return cluster_method(
+    return overlap.method_with(
         result,
         "MAPCLUS (Arabie and Carroll 1980, Psychometrika 45, 211-235). In it, the similarity "
         "of two objects is a constant plus the weights of the clusters that hold both.",
     )
+
+
+findings = overlap.findings

@@ -20,7 +20,7 @@ from bellmds.results.fitting import fitting
 from bellmds.results.properties.records import PointValues
 from bellmds.results.sentences import listed, p_phrase
 from bellmds.results.tabulating import of_records
-from bellmds.show.plots.charts import Bars, Chart, Points, graph_chart
+from bellmds.show.plots.charts import Bars, Chart, graph_chart
 from bellmds.tables.community import Abundances, as_abundances
 from bellmds.tables.designs.analysis import Effect, Nested
 from bellmds.tables.designs.units import Testing, renumbered
@@ -40,7 +40,7 @@ _NAMES = {
     "diversity",
     "the diversity of each sample",
     fit="mean_shannon",
-    charts=" ".join([*_NAMES, "effort"]),
+    charts=" ".join(_NAMES),
     main="mean_shannon",
     exempt="grouping tests pairwise_tests",
 )
@@ -146,18 +146,17 @@ def fit(
     else:
         counts, doubts = usable_samples(whole, drop_empty)
     figures = _indices(counts, depth, doubts)
-    each = list(_of_each_index(figures, grouping)) if grouping else []
+    tests, pairs = [], []
+    for name, own in _of_each_index(figures, grouping) if grouping else ():
+        tests.append(replace(Nested(own.model, own.layout).term(own.name, False), name=name))
+        pairs += [replace(one, name=name) for one in own.pairwise(None)[0]] if pairwise else []
     return DiversityResult(
         **figures,
         labels=counts.rows,
         mean_shannon=float(figures["shannon"].mean()),
         grouping=grouping.as_values() if grouping else None,
-        tests=tuple(
-            replace(Nested(g.model, g.layout).term(g.name, False), name=n) for n, g in each
-        ),
-        pairwise_tests=tuple(
-            replace(t, name=n) for n, g in each if pairwise for t in g.pairwise(None)[0]
-        ),
+        tests=tuple(tests),
+        pairwise_tests=tuple(pairs),
         permutations=permutations if grouping else 0,
         strata=",".join(testing.strata) or None,
         units=grouping.layout.names if grouping else (),
@@ -182,31 +181,20 @@ def _indices(counts: Abundances, depth: int | None, doubts: list[str]) -> dict[s
         if depth is not None:
             raise InputError(f"--depth needs counts, but {counts.name} holds fractions")
         return found | dict.fromkeys(["chao1", "rarefied_richness", "depth"])
-    depth = (
-        int(totals[rows].min())
-        if depth is None
-        else checks.integer("depth", depth, 1, int(totals.max()))
-    )
+    depth = int(totals[rows].min()) if depth is None else depth
+    checks.integer("depth", depth, 1, int(totals.max()))
     # Hurlbert (1971): a taxon is missed with the chance C(total - count, depth) / C(total, depth).
     whole = np.maximum(totals[rows], depth)
     rest = np.maximum(whole - cells, depth - 1)
-    missed = (
-        gammaln(rest + 1)
-        - gammaln(rest - depth + 1)
-        - gammaln(whole + 1)
-        + gammaln(whole - depth + 1)
-    )
+    log_ways = gammaln([rest + 1, whole + 1]) - gammaln([rest - depth + 1, whole - depth + 1])
     once, twice = sums(cells == 1), sums(cells == 2)
     if not once.any():
-        doubts.append(
-            "No count is 1, as after denoising. Chao1 needs those, and only repeats richness."
-        )
+        doubts.append("No count is 1, as after denoising, so Chao1 only repeats the richness.")
     if shallow := int((totals < depth).sum()):
-        doubts.append(
-            f"With a total below {depth:,}, {counted(shallow, 'sample')} cannot be rarefied."
-        )
+        doubts.append(f"Not rarefied: {counted(shallow, 'sample')} with a total below {depth:,}.")
     found["chao1"] = richness + once * (once - 1) / (2 * (twice + 1))
-    found["rarefied_richness"] = np.where(totals < depth, np.nan, sums(-np.expm1(missed)))
+    expected = sums(-np.expm1(log_ways[0] - log_ways[1]))
+    found["rarefied_richness"] = np.where(totals < depth, np.nan, expected)
     return found | {"depth": depth}
 
 
@@ -217,35 +205,23 @@ def _of_each_index(figures: dict[str, Any], grouping: Groups) -> Iterator[tuple[
         values, codes = figures[name][kept], grouping.codes[kept]
         if np.ptp(values) > 1e-9 * values.max() and np.ptp(codes):
             model = grouping.model.take(kept, as_response(values))
-            names = [grouping.categories[k] for k in np.unique(codes)]
-            yield (
-                name,
-                Groups(model, grouping.layout.take(kept), grouping.name, names, renumbered(codes)),
-            )
+            names = tuple(grouping.categories[k] for k in np.unique(codes))
+            own = Groups(model, grouping.layout.take(kept), grouping.name, names, renumbered(codes))
+            yield name, own
 
 
 def charts(result: DiversityResult) -> dict[str, Chart]:
     found, tests, groups = {}, {one.name: one.p_value for one in result.tests}, result.grouping
     for name, values in result.indices.items():
-        up = (
-            f"Taxa expected among {result.depth:,}" if name == "rarefied_richness" else _NAMES[name]
-        )
+        up = f"Taxa among {result.depth:,}" if name == "rarefied_richness" else _NAMES[name]
         title = _NAMES[name] + (f" ({p_phrase(p)})" if (p := tests.get(name)) else "")
         if groups and groups.categories:
-            found[name] = strip_chart(
-                title, groups.name, up, values, groups.values.astype(int), groups.categories
-            )
+            codes = groups.values.astype(int)
+            found[name] = strip_chart(title, groups.name, up, values, codes, groups.categories)
         else:
-            bars, caption = (
-                Bars(values, result.labels),
-                "The higher its bar, the more diverse a sample is.",
-            )
+            bars, caption = Bars(values, result.labels), "A high bar marks a diverse sample."
             found[name] = graph_chart(title, "Sample", up, bars, caption=caption)
-    dots = Points(np.column_stack([result.totals, result.richness]), result.labels, quiet=True)
-    caption = "If the cloud rises to the right, richness partly reflects the effort of sampling."
-    return found | {
-        "effort": graph_chart("Richness and effort", "Total", "Richness", dots, caption=caption)
-    }
+    return found
 
 
 def findings(result: DiversityResult) -> list[str]:
@@ -259,9 +235,7 @@ def findings(result: DiversityResult) -> list[str]:
         verdict = "has too few samples or units to tell" if test.is_too_small else verdict
         found.append(f"{_NAMES[test.name]} {verdict} between the groups ({figures}).")
     for name in dict.fromkeys(one.name for one in result.pairwise_tests if result.permutations):
-        found += pair_findings(
-            _NAMES[name], [one for one in result.pairwise_tests if one.name == name]
-        )
+        found += pair_findings(_NAMES[name], name, result.pairwise_tests)
     order, taxa = result.shannon.argsort(kind="stable"), result.richness
     found.append(
         f"The samples have from {taxa.min():,.0f} to {taxa.max():,.0f} taxa. By Shannon's index, "
@@ -286,6 +260,6 @@ def method(result: DiversityResult) -> str:
     if result.grouping:
         text += (
             f" Each index was compared between the categories of {result.grouping.name} by "
-            f"analysis of variance, uncorrected for the number of indices."
+            "analysis of variance, uncorrected for the number of indices."
         )
     return text + permutation_method(result)

@@ -11,8 +11,9 @@ from bellmds.methods.shared.responses import match_samples
 from bellmds.methods.testing.permanova.groups import Groups, groups_of
 from bellmds.numerics.correspondence.constrained import Response
 from bellmds.results.properties.records import circular_doubts
+from bellmds.results.sentences import listed
 from bellmds.tables.community import WAY_OUT, Abundances, require_usable_rows, row_totals
-from bellmds.tables.designs.units import Testing
+from bellmds.tables.designs.units import RESIDUAL, Testing
 from bellmds.tables.door import as_variables
 
 
@@ -57,3 +58,12 @@ def grouped_samples(
     depths = unequal_depths(totals_of(table.values), matched.design)
     doubts += [*matched.doubts, *map(str, depths), *circular_doubts([groups])]
     return table, found[0], doubts
+
+
+def design_phrase(result: Any) -> str:
+    """What the permutations of a result kept to."""
+    within = f", within the categories of {result.strata}" if result.strata else ""
+    if not result.units:
+        return within
+    how = "keeping to the" if result.error_term == RESIDUAL else "between whole"
+    return f", {how} units of {listed(result.units)}{within}"

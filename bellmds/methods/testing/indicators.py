@@ -10,13 +10,12 @@ import numpy as np
 from bellmds.core import checks
 from bellmds.core.arrays import Array, Indices, Matrix
 from bellmds.core.errors import announce, counted
-from bellmds.methods.testing.grouped import grouped_samples
+from bellmds.methods.testing.grouped import design_phrase, grouped_samples
 from bellmds.methods.testing.permanova.groups import Groups
-from bellmds.numerics.indicator_values import IndicatorValues
-from bellmds.numerics.indicator_values import simper as simper_parts
+from bellmds.numerics.indicator_values import IndicatorValues, contributions
 from bellmds.numerics.shuffling import SETTLED, Shuffler, false_discovery_rates
 from bellmds.results.base import ResultWithoutMap
-from bellmds.results.declared import column, derived, matrix, result, setting, table
+from bellmds.results.declared import derived, matrix, result, setting, table
 from bellmds.results.fitting import fitting
 from bellmds.results.sentences import listed
 from bellmds.results.tabulating import of_records
@@ -26,7 +25,7 @@ from bellmds.tables.designs.analysis import LEVEL
 from bellmds.tables.designs.units import Testing, firsts, renumbered
 from bellmds.tables.labels import Labels, Names
 from bellmds.tables.preparing import lineages_of
-from bellmds.tables.table import MixedTable, Table
+from bellmds.tables.table import Table
 
 _MOST_TIMES = 64  # the permutations, for the smallest p-values
 _MOST_PARTS, _MOST_KEPT = 2e9, 2e7  # of SIMPER's sums: about half a minute; and of its results
@@ -68,6 +67,10 @@ class Contrast:
     deviations: Array  # over the pairs of samples
     means: Array  # (taxa, 2): the abundances in the two groups
 
+    @property
+    def shares(self) -> Array:
+        return self.averages / self.dissimilarity
+
 
 @result(
     "indicators",
@@ -75,7 +78,7 @@ class Contrast:
     fit="largest_value",
     charts="indicators contributions*",
     main="largest_value",
-    exempt="indicators contributions values sizes",
+    exempt="indicators contributions values",
 )
 class IndicatorsResult(ResultWithoutMap):
     """`labels` are the samples, and `column_labels` the taxa that occur in them."""
@@ -84,7 +87,6 @@ class IndicatorsResult(ResultWithoutMap):
 
     grouping: str = setting("groups")
     categories: tuple[str, ...]
-    sizes: Indices = column("sizes", "samples", "sizes of the groups", rows="categories")
     column_labels: tuple[str, ...]
     largest_value: float
     indicators: tuple[Indicator, ...]  # the strongest first
@@ -104,22 +106,14 @@ class IndicatorsResult(ResultWithoutMap):
 
     @derived(table("contributions to the dissimilarity of each two groups (SIMPER)", listed=False))
     def _contributions(self) -> Table:
-        pairs, names = self.contributions, {one.name: one.full_name for one in self.indicators}
-        figures = [
-            (
-                one.averages,
-                one.deviations,
-                (share := one.averages / one.dissimilarity),
-                share.cumsum(),
-                *one.means.T,
+        names, rows, blocks = {one.name: one.full_name for one in self.indicators}, [], []
+        for one in self.contributions:
+            rows += [f"{one.first} - {one.second}: {names[name]}" for name in one.names]
+            blocks.append(
+                [one.averages, one.deviations, one.shares, one.shares.cumsum(), *one.means.T]
             )
-            for one in pairs
-        ]
         columns = "contribution", "deviation", "share", "cumulative", "first_mean", "second_mean"
-        rows = [f"{one.first} - {one.second}: {names[name]}" for one in pairs for name in one.names]
-        return MixedTable.of(
-            rows, dict(zip(columns, np.hstack(figures), strict=True)) if rows else {}
-        )
+        return Table(np.hstack([np.empty((6, 0)), *blocks]).T, tuple(rows), columns)
 
 
 @fitting(
@@ -163,55 +157,33 @@ def fit(
     [('1', 'a', 1.0), ('2', 'b', 0.875)]
     """
     testing, lineages = Testing.checked(permutations, strata, units, seed, jobs), lineages_of(data)
+    checks.choice("simper", simper, (False, True))
     whole = as_abundances(data, labels=labels, column_labels=column_labels)
     counts, grouping, doubts = grouped_samples(whole, env, groups, testing, drop_empty)
     counts = counts.take(columns=np.flatnonzero(np.ones(len(counts.rows)) @ counts.values))
-    codes, categories, layout = grouping.codes, grouping.categories, grouping.layout
-    everyone = np.arange(len(codes))
-    means, shares = (
-        one[:, 0].T for one in IndicatorValues(counts.values, codes, everyone).means(everyone[None])
-    )
-    specificities = means / means.sum(axis=1, keepdims=True)
-    values = specificities * shares
+    own = np.arange(len(counts.rows))
+    means, shares = IndicatorValues(counts.values, grouping.codes, own).means(own[None])
+    means, fidelities = means[:, 0].T, shares[:, 0].T
+    values = (specificities := means / means.sum(axis=1, keepdims=True)) * fidelities
     p_values, least = _p_values(counts.values, grouping)
-    tests = np.where(np.isnan(p_values), None, [p_values, false_discovery_rates(p_values)])  # type: ignore[call-overload]
-    taxa = _taxa(lineages, counts.columns)
-    found = [
-        Indicator(
-            name,
-            categories[k],
-            float(values[j, k]),
-            *tests[:, j],
-            float(specificities[j, k]),
-            float(shares[j, k]),
-            *taxa[j],
-        )
-        for j, (name, k) in enumerate(zip(counts.columns, values.argmax(axis=1), strict=True))
-    ]
-    is_wanted = checks.choice("simper", simper, (False, True))
-    is_large = (counts.values > 0).sum() * len(codes) > _MOST_PARTS or values.size * len(
-        categories
-    ) > _MOST_KEPT
-    if is_wanted and is_large:
-        doubts.append(
-            "SIMPER was left out, since the table is too large. Sum the taxa with --rank."
-        )
+    rates, taxa, found = false_discovery_rates(p_values), _taxa(lineages, counts.columns), []
+    for j, (name, k) in enumerate(zip(counts.columns, values.argmax(axis=1), strict=True)):
+        tests = (float(p_values[j]), float(rates[j])) if permutations else (None, None)
+        a, b = float(specificities[j, k]), float(fidelities[j, k])
+        found.append(Indicator(name, grouping.categories[k], a * b, *tests, a, b, *taxa[j]))
     return IndicatorsResult(
         labels=counts.rows,
         column_labels=counts.columns,
         grouping=grouping.name,
-        categories=tuple(categories),
-        sizes=np.bincount(codes),
+        categories=grouping.categories,
         largest_value=float(values.max()),
         indicators=tuple(sorted(found, key=lambda one: -round(one.value, 12))),
         values=values,
-        contributions=tuple(
-            _contrasts(counts, grouping, means) if is_wanted and not is_large else ()
-        ),
+        contributions=tuple(_contrasts(counts, grouping, means, doubts)) if simper else (),
         permutations=permutations,
         strata=",".join(testing.strata) or None,
-        units=layout.names,
-        error_term=layout.error_term(layout.level_of(codes)),
+        units=grouping.layout.names,
+        error_term=grouping.layout.error_term(grouping.layout.level_of(grouping.codes)),
         least_p_value=least,
         warnings=announce(doubts),
     )
@@ -239,9 +211,8 @@ def _p_values(values: Matrix, grouping: Groups) -> tuple[Array, float | None]:
             break
         few, made = np.flatnonzero(p_values * (made + 1) <= SETTLED), 4 * made
         statistic = IndicatorValues(values[:, few], grouping.codes, blocks)
-        p_values[few] = replace(shuffler, permutations=made).tests(
-            statistic, statistic.cells, 1e-12
-        )[0]
+        more = replace(shuffler, permutations=made)
+        p_values[few] = more.tests(statistic, statistic.cells, 1e-12)[0]
     return p_values, least
 
 
@@ -256,24 +227,21 @@ def _taxa(lineages: Any, names: Sequence[str]) -> list[tuple[str, str]]:
     return [(next(filter(None, line[::-1]), ""), line[higher]) for line in lines]
 
 
-def _contrasts(counts: Abundances, grouping: Groups, means: Array) -> Iterator[Contrast]:
-    (averages, squares), sizes = (
-        simper_parts(counts.values, grouping.codes),
-        np.bincount(grouping.codes),
-    )
-    names = np.array(counts.columns, dtype=object)
+def _contrasts(
+    counts: Abundances, groups: Groups, means: Array, doubts: list[str]
+) -> Iterator[Contrast]:
+    sizes, names = np.bincount(groups.codes), np.array(counts.columns, dtype=object)
+    parts = (counts.values > 0).sum() * len(counts.rows)
+    if parts > _MOST_PARTS or means.size * len(sizes) > _MOST_KEPT:
+        doubts.append("The table is too large for SIMPER. Sum the taxa with --rank.")
+        return
+    averages, squares = contributions(counts.values, groups.codes)
     for a, b in combinations(range(len(sizes)), 2):
         order = np.argsort(-averages[:, a, b], kind="stable")[: np.count_nonzero(averages[:, a, b])]
         own, pairs = averages[order, a, b], sizes[a] * sizes[b]
         variances = np.maximum(squares[order, a, b] - own**2, 0) * pairs / (pairs - 1 or np.nan)
-        figures = (
-            float(own.sum()),
-            tuple(names[order]),
-            own,
-            variances**0.5,
-            means[order][:, [a, b]],
-        )
-        yield Contrast(grouping.categories[a], grouping.categories[b], *figures)
+        pair = groups.categories[a], groups.categories[b], float(own.sum())
+        yield Contrast(*pair, tuple(names[order]), own, variances**0.5, means[order][:, [a, b]])
 
 
 def charts(result: IndicatorsResult) -> dict[str, Chart]:
@@ -282,9 +250,7 @@ def charts(result: IndicatorsResult) -> dict[str, Chart]:
     for group in result.categories:
         own = [one for one in clear or result.indicators if one.group == group]
         blocks[f"{result.grouping}: {group}"] = [(one, one.value) for one in own[:each]]
-    title = (
-        "The strongest indicators" if clear else "The largest values, of which none is significant"
-    )
+    title = "The strongest indicators" if clear else "The largest values (not significant)"
     caption = "A value of 1 means that a taxon is in every sample of its group, and in no other."
     found = {"indicators": _dot_chart(title, "Indicator value", blocks, caption)}
     by_name = {one.name: one for one in result.indicators}
@@ -292,16 +258,9 @@ def charts(result: IndicatorsResult) -> dict[str, Chart]:
     pairs = sorted(result.contributions, key=lambda pair: -pair.dissimilarity)
     for k, pair in enumerate(one for one in pairs[:_MOST_PAIRS_DRAWN] if one.names):
         blocks = {f"more in {pair.first}": [], f"more in {pair.second}": []}
-        for name, part, means in zip(
-            pair.names[: _MOST_DRAWN // 2], pair.averages, pair.means, strict=False
-        ):
-            [*blocks.values()][means.argmax()].append(
-                (by_name[name], 100 * part / pair.dissimilarity)
-            )
-        names = (
-            f"What sets {pair.first} and {pair.second} apart",
-            "Share of their dissimilarity (%)",
-        )
+        for j, name in enumerate(pair.names[: _MOST_DRAWN // 2]):
+            [*blocks.values()][pair.means[j].argmax()].append((by_name[name], pair.shares[j]))
+        names = f"What sets {pair.first} and {pair.second} apart", "Share of their dissimilarity"
         found[f"contributions{k + 1 if k else ''}"] = _dot_chart(*names, blocks, caption)
     return found
 
@@ -335,15 +294,11 @@ def findings(result: IndicatorsResult) -> list[str]:
     elif (result.least_p_value or 0) > LEVEL / 2:
         found = ["The samples or units are too few to tell whether any value is more than chance."]
     else:
-        found = [
-            f"None {some} is shown to mark a group of {result.grouping}. The largest values follow."
-        ]
+        found = [f"None {some} is shown to mark a group. The largest values follow."]
     unmarked = []
     for group in result.categories:
-        own = (
-            f"{o.full_name} {o.value:.2f}" for o in clear or result.indicators if o.group == group
-        )
-        if not (names := listed(own, 3)):
+        own = [one for one in clear or result.indicators if one.group == group]
+        if not (names := listed((f"{one.full_name} {one.value:.2f}" for one in own), 3)):
             unmarked.append(group)
         elif len(found) <= _MOST_GROUPS_NAMED:
             found.append(f"{result.grouping} {group}: {names}.")
@@ -366,11 +321,9 @@ def method(result: IndicatorsResult) -> str:
         "Monographs 67, 345-366)."
     )
     if result.permutations:
-        design = f", keeping to the units of {listed(result.units)}" if result.units else ""
-        design += f", within the categories of {result.strata}" if result.strata else ""
         text += (
             f" Each largest value was tested by {counted(result.permutations, 'permutation')}"
-            f" of the groups{design}, and by more where a small p-value needed them. The p-values "
+            f" of the groups{design_phrase(result)}, and by more where needed. The p-values "
             "were adjusted for the false discovery rate (Benjamini and Hochberg 1995, Journal of "
             "the Royal Statistical Society B 57, 289-300)."
         )

@@ -11,6 +11,7 @@ from bellmds.core import checks
 from bellmds.core.arrays import Array
 from bellmds.core.errors import InputError, announce, counted
 from bellmds.methods.shared.responses import is_raw, require_pairs
+from bellmds.methods.testing.grouped import design_phrase
 from bellmds.numerics.matrix_correlation import COEFFICIENTS, MatrixCorrelation, SpectralCorrelation
 from bellmds.results.base import ResultWithoutMap
 from bellmds.results.declared import derived, matrix, number, result, setting, table
@@ -35,14 +36,8 @@ from bellmds.tables.variables import Variable, Variables
 ALTERNATIVES = {"greater": np.positive, "less": np.negative, "two-sided": np.abs}
 _MOST_SHOWN = 2000
 _FEWEST_SIGNS = 5  # with no more, no p-value could be below .05
-_TOO_FEW = (
-    "The objects are too few to tell the partial correlation from the third matrix's pattern."
-)
-_SOUGHT = {
-    "greater": "a positive correlation",
-    "less": "a negative correlation",
-    "two-sided": "a correlation of either sign",
-}
+_TOO_FEW = "The objects are too few to tell the partial correlation from the third's pattern."
+_SOUGHT = {"greater": "positive", "less": "negative", "two-sided": "positive or negative"}
 
 
 @result(
@@ -215,14 +210,12 @@ def fit(
             "partial test"
         )
     shuffler, directed = layout.shuffler(level), ALTERNATIVES[alternative]
-    p_value, linear = (
-        shuffler.test(lambda o: directed(statistic(o)), statistic.cells, 1e-12)[0],
-        None,
-    )
+    p_value = shuffler.test(lambda o: directed(statistic(o)), statistic.cells, 1e-12).p_value
+    linear = p_value if names[2:] else None
     if names[2:] and permutations:
         spectral = SpectralCorrelation(pairs, statistic, shuffler.strata)
         signs = np.arange(spectral.free)
-        flipper, p_value, linear = replace(shuffler, strata=0 * signs, flips=signs), None, p_value
+        flipper, p_value = replace(shuffler, strata=0 * signs, flips=signs), None
         if spectral.free > _FEWEST_SIGNS:
             p_value = flipper.test(lambda o: directed(spectral(o)), len(rows) ** 2, 1e-12).p_value
     return MantelResult(
@@ -347,10 +340,8 @@ def _pairs(
     rows, units = like.rows, layout.rows_at(level)
     if level < len(layout.units):
         means = indicators(units) / np.bincount(units)
-        rows, matrices = (
-            tuple(rows[k] for k in firsts(units)),
-            [means.T @ m @ means for m in matrices],
-        )
+        rows = tuple(rows[k] for k in firsts(units))
+        matrices = [means.T @ one @ means for one in matrices]
     return rows, [matrix[np.tri(len(rows), k=-1, dtype=bool)] for matrix in matrices]
 
 
@@ -399,35 +390,25 @@ def findings(result: MantelResult) -> list[str]:
 
 
 def method(result: MantelResult) -> str:
+    ways = zip(result.sources, result.metrics, result.transforms, strict=True)
     first, second, *third = (
         f"{name} ({', '.join([*steps, metric_name(metric or 'as given')])})"
-        for name, metric, steps in zip(
-            result.sources, result.metrics, result.transforms, strict=True
-        )
+        for name, metric, steps in ways
     )
-    test = "Mantel's test (Mantel 1967, Cancer Research 27, 209-220)"
+    test, how = "Mantel's test (Mantel 1967, Cancer Research 27, 209-220)", "permutations"
     if third:
         test = (
             "the partial Mantel test (Smouse, Long and Sokal 1986, Systematic Zoology 35, "
             f"627-632), controlling for {third[0]}"
         )
-    text = (
-        f"The matrices from {first} and {second} were compared by {test}, with "
-        f"{result.coefficient.capitalize()}'s correlation."
-    )
     if result.linear_p_value is not None:
-        text += (
-            f" The test was for {_SOUGHT[result.alternative]}, by {result.permutations} Moran "
-            "spectral randomisations of the first matrix (Wagner and Dray 2015, Methods in Ecology "
-            "and Evolution 6, 1169-1178), which kept its broad patterns along the third."
+        how = (
+            "Moran spectral randomisations (Wagner and Dray 2015, Methods in Ecology and Evolution "
+            "6, 1169-1178)"
         )
-    elif result.permutations:
-        within = f" within the categories of {result.strata}" if result.strata else ""
-        if result.units:
-            how = "each kept in its" if result.error_term == RESIDUAL else "averaged by"
-            within += f", {how} unit of {listed(result.units)}"
-        text += (
-            f" The test was for {_SOUGHT[result.alternative]}, by "
-            f"{counted(result.permutations, 'permutation')} of the first matrix's objects{within}."
-        )
+    text = f"The matrices from {first} and {second} were compared by {test}, with "
+    text += f"{result.coefficient.capitalize()}'s correlation."
+    if result.permutations:
+        text += f" The test was for a {_SOUGHT[result.alternative]} correlation, by "
+        text += f"{result.permutations} {how} of the first matrix{design_phrase(result)}."
     return text

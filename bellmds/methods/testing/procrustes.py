@@ -266,9 +266,7 @@ def _congruences(goal: Array, points: Array, orders: Indices) -> Array:
 def _held_vectors(data: Any) -> list[tuple[Any, Table]] | None:
     """The coordinates and subject vectors of each solution that has both. None for a table."""
     if isinstance(data, Result):
-        fields = {
-            name: getattr(data, name, None) for name in ("coordinates", "vectors", "subjects")
-        }
+        fields = {n: getattr(data, n, None) for n in ("coordinates", "vectors", "subjects")}
         return _with_vectors([fields], "vectors")
     if not is_path(data) or (path := Path(data)).suffix.lower() in TABLE_SUFFIXES:
         return None
@@ -279,13 +277,10 @@ def _held_vectors(data: Any) -> list[tuple[Any, Table]] | None:
     except InputError:
         return None
     solutions = [
-        {
-            "coordinates": a.values,
-            "vectors": b.values,
-            "subjects": b.labels or numbered(len(b.values)),
-        }
+        {"coordinates": a.values, "vectors": b.values, "subjects": names}
         for a, b in pairwise(matrices)
         if (a.keyword, b.keyword) == (CONFIGURATION, VECTORS)
+        and (names := b.labels or numbered(len(b.values)))
     ]
     return _with_vectors(solutions, path.name)
 
@@ -316,9 +311,7 @@ def charts(result: ProcrustesResult) -> dict[str, Chart]:
     worst = np.argsort(-result.distances, kind="stable")[:_MOST_BARS]
     bars = Bars(result.distances[worst], [result.shared[row] for row in worst])
     names = "The largest residuals", "Point", "Distance to the target"
-    found["residuals"] = graph_chart(
-        *names, bars, caption="The maps disagree most on these points."
-    )
+    found["residuals"] = graph_chart(*names, bars, caption="The maps disagree most on these.")
     if result.vectors is not None:
         tips = vector_tips(result.coordinates, result.vectors)
         subjects = Subjects("subject vectors", tips, result.subjects, as_vectors=True)
@@ -336,11 +329,9 @@ def findings(result: ProcrustesResult) -> list[str]:
         f"{turned} to match, they have a correlation of {r:.3f}, where 1 means the same shape."
     ]
     if result.p_value is not None:
-        verdict = (
-            "more than chance would give" if result.p_value <= LEVEL else "within reach of chance"
-        )
+        verdict = "beyond" if result.p_value <= LEVEL else "within reach of"
         count = counted(result.permutations, "permutation")
-        found.append(f"That is {verdict} ({p_phrase(result.p_value)}, {count}).")
+        found.append(f"That is {verdict} chance ({p_phrase(result.p_value)}, {count}).")
     if result.symmetric_sum_of_squares > _ROUNDING:
         found.append(f"They disagree most on {result.shared[int(result.distances.argmax())]}.")
     return found

@@ -89,9 +89,7 @@ class ProfitResult(Result):
     def _nonlinear(self) -> Table:
         rows = [[*one.direction, one.kappa, one.p_value] for one in self.nonlinear]
         columns = (*axis_names(self.dims), "kappa", "p_value")
-        return Table(
-            np.array(rows, dtype=float), tuple(one.name for one in self.nonlinear), columns
-        )
+        return Table(np.array(rows, float), tuple(one.name for one in self.nonlinear), columns)
 
     def print_more(self, listing: Listing) -> None:
         print_properties(listing, self)
@@ -214,9 +212,7 @@ def charts(result: ProfitResult) -> dict[str, Chart]:
         names, tails = [one.name for one in fits], np.tile(centre, (len(fits), 1))
         arrows = Arrows(tips, names, "properties", tails)
         how = "Points that lie equally far along an arrow have like values of its property."
-        found["nonlinear"] = map_chart(
-            "Directions of smoothest change", points, arrows, caption=how
-        )
+        found["nonlinear"] = map_chart("Smoothest directions", points, arrows, caption=how)
     for number, (name, pairs) in enumerate(result.against_projections().items(), 1):
         scatter, how = Points(pairs, result.labels), "A narrow band means that the map explains it."
         found[f"projections_{number}"] = graph_chart(name, name, "Projection", scatter, caption=how)
@@ -237,8 +233,5 @@ def method(result: ProfitResult) -> str:
         "Properties were fitted to the configuration as in PROFIT (Chang, J. J. & Carroll, J. D., "
         "1968, How to use PROFIT, Bell Telephone Laboratories)."
     )
-    return (
-        f"{text} Nonlinear directions minimise an index of continuity."
-        if result.nonlinear
-        else text
-    )
+    more = " Nonlinear directions minimise an index of continuity."
+    return text + more if result.nonlinear else text

@@ -1,13 +1,13 @@
 """A result's properties and groups, added to the charts that its program made."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from bellmds.core.arrays import Indices
-from bellmds.results.properties.records import PointValues, Property
+from bellmds.results.properties.records import PointValues
 from bellmds.show.plots.charts import Arrows, Chart, Layer, Points, Surface, map_chart
 from bellmds.show.plots.series import BLACK, PALE, series_name
 
@@ -21,7 +21,7 @@ _CAPTIONS = {
 def with_outside_variables(charts: Mapping[str, Chart], result: Any) -> dict[str, Chart]:
     """Every chart that shows the result's own points gets them. If the main one does not, a
     plain map named `properties` goes before it. Before that goes a copy for each surface."""
-    surfaces = getattr(result, "surfaces", ())
+    surfaces = result.surfaces
     if not (result.properties or result.groups or surfaces) or not result.coordinates.size:
         return dict(charts)
     found = {name: _described(chart, result) for name, chart in charts.items()}
@@ -30,15 +30,11 @@ def with_outside_variables(charts: Mapping[str, Chart], result: Any) -> dict[str
         found = {"properties": _described(plain, result)} | found
     main, contoured = next(iter(found.values())), {}
     for k, one in enumerate(surfaces):
-        contoured[f"surface{k + 1 if k else ''}"] = replace(
-            main,
-            title=f"{one.name} over the map (R² = {one.r_squared:.2f})",
-            layers=(
-                Surface(one.across, one.up, one.heights, one.name, as_lines=True),
-                *main.layers,
-            ),
-            caption=f"Each contour joins places with the same fitted {one.name}. {main.caption}",
-        )
+        lines = Surface(one.across, one.up, one.heights, one.name, as_lines=True)
+        title = f"{one.name} over the map (R² = {one.r_squared:.2f})"
+        caption = f"Each contour joins places with the same fitted {one.name}. {main.caption}"
+        chart = replace(main, title=title, layers=(lines, *main.layers), caption=caption)
+        contoured[f"surface{k + 1 if k else ''}"] = chart
     return contoured | found
 
 
@@ -52,7 +48,7 @@ def _described(chart: Chart, result: Any) -> Chart:
             layers += grouped(replace(layer, rows=own, kind=series_name(layer)), result.groups)
         else:
             layers.append(layer)
-    fitted: list[Layer] = [*_arrows(chart, result), *_centroids(result.properties)]
+    fitted: list[Layer] = [*_arrows(chart, result), *_centroids(result)]
     if any(layer.name == "properties" for layer in chart.layers):  # it shows them in its own way
         fitted = []
     looks = {layer.name: BLACK for layer in fitted}
@@ -60,9 +56,8 @@ def _described(chart: Chart, result: Any) -> Chart:
         names = [group_name(result.groups, one) for one in result.groups.categories or ()]
         looks |= {group_name(result.groups, None): PALE} | {n: k for k, n in enumerate(names)}
     caption = " ".join([chart.caption, *(_CAPTIONS[type(one)] for one in fitted)]).strip()
-    return replace(
-        chart, layers=(*layers, *fitted), looks={**chart.looks, **looks}, caption=caption
-    )
+    looks = {**chart.looks, **looks}
+    return replace(chart, layers=(*layers, *fitted), looks=looks, caption=caption)
 
 
 def _own_rows(layer: Layer, result: Any) -> Indices | None:
@@ -112,9 +107,7 @@ def _arrows(chart: Chart, result: Any) -> Iterator[Arrows]:
         return
     # No point has a value if it is the columns that are described, such as an unfolding's stimuli.
     of_columns = len(values := fits[0][0].values) and np.isnan(values).all()
-    centre = np.nanmean(
-        getattr(result, "column_coordinates" if of_columns else "coordinates"), axis=0
-    )
+    centre = np.nanmean(result.column_coordinates if of_columns else result.coordinates, axis=0)
     clouds = [one.positions for one in chart.layers if isinstance(one, Points)]
     radii = [np.linalg.norm(at - centre, axis=1) for at in clouds if at.shape[1] == len(centre)]
     reach = np.nanquantile(np.concatenate(radii), 0.95)
@@ -122,15 +115,18 @@ def _arrows(chart: Chart, result: Any) -> Iterator[Arrows]:
     yield Arrows(tips, [one.name for one, _ in fits], ARROWS, np.broadcast_to(centre, tips.shape))
 
 
-def _centroids(properties: Sequence[Property]) -> Iterator[Points]:
-    fits = [(one, one.centroids) for one in properties if one.centroids is not None]
-    if not fits:
-        return
-    alone = len(fits) == 1
-    labels = [
-        category if alone and category[:1].isalpha() else group_name(one, category)
-        for one, _ in fits
-        for category in one.categories or ()
-    ]
-    name = f"{fits[0][0].name if alone else 'property'} centroids"
-    yield Points(np.vstack([centroids for _, centroids in fits]), labels, name)
+def _centroids(result: Any) -> Iterator[Points]:
+    """Those of the groups have their colours, which say what variable they belong to."""
+    fits = [(one, one.centroids) for one in result.properties if one.centroids is not None]
+    name = f"{fits[0][0].name if len(fits) == 1 else 'property'} centroids"
+    for one, centroids in fits:
+        is_group = result.groups is not None and one.name == result.groups.name
+        is_known = is_group or len(fits) == 1
+        labels = [
+            category if is_known and category[:1].isalpha() else group_name(one, category)
+            for category in one.categories or ()
+        ]
+        if result.groups and is_group and one.categories == result.groups.categories:
+            yield from (Points(centroids[[k]], [n], name, tint=k) for k, n in enumerate(labels))
+        else:
+            yield Points(centroids, labels, name)

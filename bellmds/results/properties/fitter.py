@@ -114,7 +114,7 @@ class _Known:
         if obstacle:
             raise InputError(f"--surface cannot be fitted to {variable.name}, since {obstacle}")
         spline, unit = Spline(plane), np.abs(values).max()
-        patterns = spline.basis(plane)[:, 1 : 1 + min(_TESTED_PATTERNS, len(plane) // 3)]
+        patterns = spline.basis(plane)[:, 1 : 1 + min(_TESTED_PATTERNS, len(plane) // 4)]
         sites = Sites(patterns, np.full(len(plane), 1 / len(plane)))
         [(figures, layout)] = self._tests([variable], sites, arrows(sites, values[:, None])[1])
         level = min(layout.level_of(values), len(layout.units) - 1) if layout.units else 0
@@ -122,15 +122,9 @@ class _Known:
         fitted = spline.basis(self.whole.points[:, :2]) @ coefficients
         left = np.var(values / unit - fitted[self.rows]) / np.var(values / unit)
         across, up, heights = spline.grid(coefficients * unit)
-        return SurfaceFit(
-            **figures | {"r_squared": float(1 - left)},
-            values=variable.values,
-            fitted=fitted * unit,
-            validated_r_squared=validated,
-            across=across,
-            up=up,
-            heights=heights,
-        )
+        figures |= {"r_squared": float(1 - left), "validated_r_squared": validated}
+        figures |= {"across": across, "up": up, "heights": heights}
+        return SurfaceFit(**figures, values=variable.values, fitted=fitted * unit)
 
     def _tests(
         self, variables: Sequence[Variable], sites: Sites, statistic: Statistic
@@ -193,10 +187,7 @@ def _only_crosses(column: Variable, columns: Mapping[str, Variable]) -> bool:
     if not column.categories or len(column.categories) > _MOST_LEVELS**2:
         return False
     units = renumbered(column.values)
-    factors = [
-        one
-        for one in columns.values()
-        if 1 < len(np.unique(one.values)) <= min(_MOST_LEVELS, units.max())
-        and is_constant_within(one.values, units)
-    ]
+    most = min(_MOST_LEVELS, units.max())
+    small = (one for one in columns.values() if 1 < len(np.unique(one.values)) <= most)
+    factors = [one for one in small if is_constant_within(one.values, units)]
     return bool(combined(factors, len(units)).max() == units.max())

@@ -9,9 +9,7 @@ from bellmds.show.printer.listing import Cell, Listing, Verbatim
 
 
 def print_properties(listing: Listing, result: Any) -> None:
-    surfaces = [
-        replace(one, name=f"{one.name} (surface)") for one in getattr(result, "surfaces", ())
-    ]
+    surfaces = [replace(one, name=f"{one.name} (surface)") for one in result.surfaces]
     if not (fits := [*result.properties, *surfaces]):
         return
     listing.heading(f"properties fitted to the map of {counted(result.dims, 'dimension')}")

@@ -88,16 +88,9 @@ def take_request(
     properties = _variables(source, "properties", named)
     with quietly():  # the program gives its doubts of env
         env = _variables(options.get("env"), "env", named)
-    fitted = (
-        *(used_columns(properties, use) or properties.columns if properties else ()),
-        *surface,
-    )
-    wanted = [
-        *as_names(groups),
-        *surface,
-        *column_names(strata),
-        *{*column_names(units)} - {"none"},
-    ]
+    fitted = (used_columns(properties, use) or (*properties.columns,)) if properties else ()
+    wanted = [*as_names(groups), *surface, *column_names(strata)]
+    wanted += {*column_names(units)} - {"none"}
     if "categorical" not in own:
         wanted += named
     elif properties and named:  # the program is not to hear of those that only the properties have
@@ -106,13 +99,12 @@ def take_request(
             others = []
         theirs = {*(env.columns if env else ()), *(n for o in others if o for n in o.header)}
         wanted += () if env or others else named
-        options["categorical"] = tuple(
-            n for n in named if n in theirs or n not in properties.columns
-        )
+        only_ours = {*properties.columns} - theirs
+        options["categorical"] = tuple(name for name in named if name not in only_ours)
     for column in wanted:
         owner_of(column, [table for table in (properties, env) if table])
     terms = options.get("terms") if options.get("terms") is not None else env and env.columns
-    circular = tuple(name for name in dict.fromkeys(fitted) if name in as_names(terms))
+    circular = tuple(name for name in dict.fromkeys(fitted + surface) if name in as_names(terms))
     more = {"env": env, "strata": strata, "use": use, "units": units, "surface": surface}
     more |= {"permutations": 999 if permutations is None else permutations}
     return Request(properties, groups, more | {"seed": options.get("seed") or 0}, circular)
@@ -123,9 +115,8 @@ def _variables(data: Any, name: str, categorical: Sequence[str]) -> Variables | 
     if data is None:
         return None
     if are_tables(data):
-        data = joined_variables(
-            [*filter(None, (_variables(one, name, categorical) for one in data))]
-        )
+        each = (_variables(one, name, categorical) for one in data)
+        data = joined_variables([*filter(None, each)])
     if needs_reading(data):
         data = opened(data, name).variables(categorical)
     table = as_variables(data, name)

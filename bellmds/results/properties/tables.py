@@ -13,26 +13,21 @@ def property_tables(result: Any) -> Iterator[tuple[str, str, Table]]:
     yield "properties", "how well each property fits the map", property_table(result)
     name = "property_centroids" if "centroids" in result.parts else "centroids"
     yield name, "centres of the properties' categories", centroid_table(result)
-    fits = _of(result.surfaces, "r_squared validated_r_squared p_value points error_term")
-    yield (
-        "surfaces",
-        "how well each surface fits",
-        MixedTable.of([s.name for s in result.surfaces], fits),
-    )
+    of_surfaces = _table(result.surfaces, {}, "validated_r_squared error_term")
+    yield "surfaces", "how well each surface fits", of_surfaces
 
 
-def _of(fits: Any, names: str) -> dict[str, list[Any]]:
-    return {name: [getattr(one, name) for one in fits] for name in names.split()}
+def _table(fits: Any, first: dict[str, Any], last: str = "") -> Table:
+    names = f"r_squared p_value points {last}".split()
+    cells = {name: [getattr(one, name) for one in fits] for name in names}
+    return MixedTable.of([one.name for one in fits], first | cells)
 
 
 def property_table(result: Any) -> Table:
     """A row for each property. One of categories has no direction."""
     fits, none = result.properties, np.full(result.dims, np.nan)
-    ways = np.reshape(
-        [none if p.direction is None else p.direction for p in fits], (-1, result.dims)
-    )
-    cells = dict(zip(axis_names(result.dims), ways.T, strict=True))
-    return MixedTable.of([one.name for one in fits], cells | _of(fits, "r_squared p_value points"))
+    ways = np.array([none if p.direction is None else p.direction for p in fits])
+    return _table(fits, dict(zip(axis_names(result.dims), ways.T, strict=False)))
 
 
 def direction_table(result: Any) -> Table:

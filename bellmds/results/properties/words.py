@@ -46,9 +46,7 @@ def property_findings(
 
 def property_method(properties: Sequence[Property], surfaces: Sequence[SurfaceFit]) -> str:
     ways = {
-        "numbers by linear regression on the coordinates": any(
-            not p.categories for p in properties
-        ),
+        "numbers by regression on the coordinates": any(not p.categories for p in properties),
         "categories by their centroids": any(p.categories for p in properties),
         "surfaces by thin plate regression splines (Wood 2003, Journal of the Royal Statistical "
         "Society B 65, 95-114) whose smoothness was chosen by cross-validation": bool(surfaces),

@@ -1,18 +1,14 @@
 """Pictures of a PERMANOVA, and what it found."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
 from bellmds.core.arrays import Array, Indices
 from bellmds.core.errors import counted
 from bellmds.methods.shared.effects_output import distance_method, model_findings, model_method
-from bellmds.methods.testing.permanova.result import (
-    DispersionPair,
-    DispersionTest,
-    PairTest,
-    PermanovaResult,
-)
+from bellmds.methods.testing.permanova.result import DispersionTest, PairTest, PermanovaResult
 from bellmds.results.properties.charts import grouped
 from bellmds.results.sentences import listed, metric_name, p_phrase
 from bellmds.show.plots.charts import Bars, Chart, Lines, Points, graph_chart, map_chart
@@ -82,28 +78,26 @@ def findings(result: PermanovaResult) -> list[str]:
     tests, found = result.term_tests or result.marginal_tests, []
     if clear := [one.name for one in tests if one.is_significant]:
         found.append(f"The samples differ by {listed(clear, 8)}.")
-    doubtful = [
-        one for one in tests if one.p_value and not (one.is_significant or one.is_too_small)
-    ]
-    if doubtful:
+    tested = [one for one in tests if one.p_value and not one.is_too_small]
+    if doubtful := [one for one in tested if not one.is_significant]:
         shares = (f"{one.name} ({one.r_squared or 0:.1%} of the variation)" for one in doubtful)
         found.append(f"The samples are not shown to differ by {listed(shares, 8)}.")
     metric = f", by {metric_name(result.metric)} dissimilarities" if result.metric else ""
     found += model_findings(result, f"the variation among the {len(result.labels)} samples{metric}")
     found += [_spread_finding(test) for test in result.dispersion_tests if test.p_value]
     for name in dict.fromkeys(one.name for one in result.pairwise_tests if result.permutations):
-        found += pair_findings(name, [one for one in result.pairwise_tests if one.name == name])
+        found += pair_findings(name, name, result.pairwise_tests)
         if spreads := _clear([one for one in result.dispersion_pairs if one.name == name]):
             found.append(f"After Holm's correction, these differ in spread: {listed(spreads)}.")
     return found
 
 
-def _clear(pairs: Sequence[PairTest | DispersionPair]) -> list[str]:
+def _clear(pairs: Sequence[Any]) -> list[str]:
     return [f"{o.first} from {o.second}" for o in pairs if (o.adjusted_p_value or 1) <= LEVEL]
 
 
-def pair_findings(name: str, pairs: Sequence[PairTest]) -> Iterator[str]:
-    opening = f"For {name}, after Holm's correction"
+def pair_findings(title: str, name: str, tests: Sequence[PairTest]) -> Iterator[str]:
+    pairs, opening = [t for t in tests if t.name == name], f"For {title}, after Holm's correction"
     tested = max(1, sum(bool(one.p_value) for one in pairs))
     unclear = [one for one in pairs if (one.adjusted_p_value or 1) > LEVEL]
     few = sum((one.least_p_value or 0) * tested > LEVEL for one in unclear)
@@ -114,7 +108,7 @@ def pair_findings(name: str, pairs: Sequence[PairTest]) -> Iterator[str]:
         yield f"{opening}, no pair is shown to differ."
     if few:
         yield (
-            f"For {few} of the {counted(len(pairs), 'pair')} of {name}, the samples or units are "
+            f"For {few} of the {counted(len(pairs), 'pair')} of {title}, the samples or units are "
             "too few to tell: no result could pass Holm's correction."
         )
     if (likely := sum((one.false_discovery_rate or 1) <= LEVEL for one in pairs)) > len(clear):

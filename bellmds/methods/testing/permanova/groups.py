@@ -42,13 +42,11 @@ class Groups:
     model: Model
     layout: Layout
     name: str
-    categories: list[str]
+    categories: tuple[str, ...]
     codes: Indices
 
     def as_values(self) -> PointValues:
-        return PointValues(
-            name=self.name, values=1.0 * self.codes, categories=tuple(self.categories)
-        )
+        return PointValues(name=self.name, values=1.0 * self.codes, categories=self.categories)
 
     def pairwise(self, centre: str | None) -> tuple[list[PairTest], list[DispersionPair]]:
         """The tests of each two categories, and with a `centre` those of their dispersions."""
@@ -105,10 +103,8 @@ class Groups:
         if len(kept) < len(codes):
             layout = layout.take(np.flatnonzero(np.isin(units, kept)))
         memberships, distances = np.full(len(codes), -1), np.full(len(codes), np.nan)
-        memberships[kept], distances[kept] = (
-            members,
-            spread.distances * self.model.response.unit**0.5,
-        )
+        memberships[kept] = members
+        distances[kept] = spread.distances * np.sqrt(self.model.response.unit)
         return DispersionTest(
             name=self.name,
             categories=tuple(self.categories[k] for k in present),
@@ -136,7 +132,7 @@ def groups_of(tester: Tester) -> list[Groups]:
         columns = [tester.design.env[part] for part in tester.design.parts[name]]
         if all(one.categories for one in columns) and not tester.nested.places[name].is_units:
             codes, texts = combined(columns, len(columns[0].values)), [c.names() for c in columns]
-            names = [":".join(text[row] for text in texts) for row in firsts(codes)]
+            names = tuple(":".join(text[row] for text in texts) for row in firsts(codes))
             found.append(Groups(tester.model, tester.layout, name, names, codes))
     return found
 
@@ -144,9 +140,8 @@ def groups_of(tester: Tester) -> list[Groups]:
 def as_response(values: Array) -> Response:
     """A number for each sample."""
     size = float(np.linalg.norm(centred := values - values.mean()))
-    return Response(
-        centred[:, None] / size, np.full(len(values), len(values) ** -0.5), 1.0, size**2
-    )
+    roots = np.full(len(values), len(values) ** -0.5)
+    return Response(centred[:, None] / size, roots, 1.0, size**2)
 
 
 def _spread_test(spread: Dispersion, layout: Layout, level: int) -> dict[str, Any]:

@@ -17,11 +17,7 @@ from bellmds.methods.shared.responses import (
     match_raw,
     match_samples,
 )
-from bellmds.methods.testing.permanova.groups import (
-    CENTRES,
-    Groups,
-    groups_of,
-)
+from bellmds.methods.testing.permanova.groups import CENTRES, Groups, groups_of
 from bellmds.methods.testing.permanova.result import DispersionTest, PairTest, PermanovaResult
 from bellmds.numerics.correspondence.constrained import Response
 from bellmds.numerics.linear import RANK_TOLERANCE, leading_eigenpairs

@@ -146,9 +146,8 @@ class PermanovaResult(ResultWithoutMap):
 
     @derived(table("each sample's distance from its centre", listed=False))
     def _centroid_distances(self) -> Table:
-        return MixedTable.of(
-            self.labels, {one.name: one.distances for one in self.dispersion_tests}
-        )
+        cells = {one.name: one.distances for one in self.dispersion_tests}
+        return MixedTable.of(self.labels, cells)
 
     @derived(table("tests of pairs of categories"))
     def _pairwise_tests(self) -> Table:
