@@ -141,8 +141,9 @@ CASES = {
     **{
         f"selection-{program.lower()}": Case(
             f"{program}, forward selection chooses anything",
-            "none of 6 variables matters",
+            "none of 6 variables matters (only the upper limit applies)",
             partial(selection, program=program),
+            is_bound=True,
         )
         for program in ("RDA", "CCA")
     },

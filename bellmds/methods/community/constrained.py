@@ -273,7 +273,7 @@ def _partial_terms(tester: Tester) -> tuple[Array, Array]:
     """The terms less the covariables' part (14), and what turns them into their basis."""
     terms = tester.design.terms
     residuals = project_out(tester.covariables, terms.values * tester.response.trivial)
-    return residuals, np.linalg.inv(terms.basis.T @ residuals)
+    return residuals, np.linalg.inv(terms.basis.T @ residuals).astype(float)
 
 
 def _variable_fields(tester: Tester, fitted: Array, own: Array, size: float) -> dict[str, Any]:

@@ -104,11 +104,12 @@ def constrained_findings(result: ConstrainedResult, variation: str) -> list[str]
     found = model_findings(result, variation)
     if test := result.global_test:
         chosen = listed(result.term_names, 20) or "nothing"
+        caveat = " The chosen terms have no test, as they were picked to fit."
         found = [
-            f"Forward selection chose {chosen}, and stopped when {result.selection_stop}.",
+            f"Forward selection chose {chosen}, and stopped since {result.selection_stop}.",
             *share_findings(result, variation, "The choice explains"),
             f"All the candidates together explain {test.r_squared:.1%}, which is {verdict(test)} "
-            f"({evidence(test)}). The chosen terms have no test, as they were picked to fit.",
+            f"({evidence(test)}).{caveat if result.selection else ''}",
         ]
     found.append(share_finding(result))
     found += [_axis_finding(result, k) for k in range(min(result.dims, 2)) if result.variables]

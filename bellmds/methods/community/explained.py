@@ -47,11 +47,11 @@ class Explained:
             if options.get(name) and not metric:
                 raise InputError(f"--{name.replace('_', '-')} is for distances: give --metric")
         self.metric, self.steps = metric and metric.lower(), parse_transforms(options["transform"])
-        roles = options_for(match_roles, options) | {"testing": testing}
+        roles: Any = options_for(match_roles, options) | {"testing": testing}
         self.doubts: list[str] = []
         self.dropped_columns: tuple[str, ...] = ()
         data = deepcopy(self._read(options))  # since the caller may change theirs before placing
-        further = {name: options.get(name) for name in ("tree", "step_across")}
+        further: Any = {name: options.get(name) for name in ("tree", "step_across")}
         if metric and not is_raw(metric):
             self.measure = Measure(**further)
             self.data, self.matched = data, match_samples(data, data.rows, **roles)
@@ -62,7 +62,7 @@ class Explained:
             self.measure = Measure(self.metric or "euclidean", self.steps, **further)
             self.data, self.matched = match_raw(data, **roles)
             kind, columns = "distances", self._columns()
-        table = self.measure.proximities(self.data, DISSIMILARITIES)[0] if metric else columns
+        table: Any = self.measure.proximities(self.data, DISSIMILARITIES)[0] if metric else columns
         columns = columns or Table(np.zeros((len(table.rows), 0)), table.rows, (), table.name)
         columns = columns.take_rows(self.matched.kept)
         values = columns.values - columns.values[0]  # so that a constant column becomes exactly 0

@@ -34,7 +34,12 @@ _SCALE = "species weights"
 
 
 @result(
-    "prc", "principal response curves", fit="r_squared", charts="curves", exempt="curves axis_test"
+    "prc",
+    "principal response curves",
+    fit="r_squared",
+    charts="curves",
+    main="species_weights",
+    exempt="curves axis_test",
 )
 class PrcResult(ResultWithoutMap):
     """A curve times a weight is a species' fitted difference from the control."""

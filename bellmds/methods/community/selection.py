@@ -38,7 +38,7 @@ def forward_selection(tester: Tester) -> tuple[Effect, tuple[Step, ...], str]:
     names = [name for name in names if not places[name].is_units]
     overall, ceiling = tester.test(names), tester.adjusted(tester.model_of(names).terms)
     if not overall.is_significant:
-        return overall, (), "the candidates together were not shown to explain anything"
+        return overall, (), "the test of all the candidates found no effect"
     steps: dict[str, Step] = {}
     stop, closed = "no candidate was left", set()
     while fits := _fits(tester, [n for n in names if places[n] not in closed], [*steps]):

@@ -62,6 +62,7 @@ class Fraction:
     "variation partitioning",
     fit="adjusted_r_squared",
     charts="venn",
+    main="adjusted_r_squared",
     exempt="fractions totals",
 )
 class VarpartResult(ResultWithoutMap):

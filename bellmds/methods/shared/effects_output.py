@@ -27,7 +27,7 @@ def share_findings(result: Any, variation: str, subject: str = "") -> list[str]:
         )
     if result.covariables:
         names = listed(result.condition_names or result.covariables, 8)
-        part = f"{result.conditional_inertia / total:.1%} of {'it' if found else variation}"
+        part = f"{result.conditional_inertia / total:.1%} of {'the whole' if found else variation}"
         found.append(f"The covariables ({names}) were removed first, and take {part}.")
     return found
 

@@ -66,7 +66,7 @@ class Wall:
 
     def __init__(self, excess: Array, rates: Array, bends: Array) -> None:
         softplus, slope, curvature = independent_moments("bernoulli", excess)
-        self.cost, self.forces, self.rates = softplus @ softplus / 2, softplus * slope, rates
+        self.cost, self.forces, self.rates = float(softplus @ softplus) / 2, softplus * slope, rates
         self.gradient = self.forces[:, None] * rates
         stiffness = (slope**2 + softplus * curvature)[:, None] * rates
         self.blocks = stiffness[:, :, None] * rates[:, None] + self.forces[:, None, None] * bends

@@ -4,7 +4,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from bellmds import InputError, prc
-from tests.methods.shared.constrained import assert_near_p, vegan_study
+from tests.jobs import JOBS
+from tests.methods.shared.constrained import assert_near_p, through_files, vegan_study
 from tests.support import DATA
 
 ROLES = {"treatment": "dose", "time": "week"}
@@ -90,3 +91,7 @@ def test_bad_options(options, message):
     data, env = planted()
     with pytest.raises(InputError, match=message):
         prc.fit(data, env=env, permutations=0, **ROLES | options)
+
+
+def test_the_listing_and_the_json_say_the_same(tmp_path):
+    assert through_files(tmp_path, "prc", *JOBS["prc"]).control == "0"

@@ -5,7 +5,16 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from bellmds import InputError, rda, varpart
-from tests.methods.shared.constrained import DUNE, ENV, MITE_ENV, MITE_PLACES, MITES, vegan_study
+from tests.jobs import JOBS
+from tests.methods.shared.constrained import (
+    DUNE,
+    ENV,
+    MITE_ENV,
+    MITE_PLACES,
+    MITES,
+    through_files,
+    vegan_study,
+)
 from tests.support import DATA
 
 VEGAN = vegan_study("varpart")
@@ -100,3 +109,8 @@ def test_each_figure_of_the_diagram_stands_inside_just_its_own_outlines(count):
 def test_bad_sets(sets, message):
     with pytest.raises(InputError, match=message):
         varpart.fit(DUNE, env=ENV.assign(flat=1), set=sets)
+
+
+def test_the_listing_and_the_json_say_the_same(tmp_path):
+    result = through_files(tmp_path, "varpart", *JOBS["varpart"])
+    assert result.sets == {"soil": ("A1", "Moisture"), "Use": ("Use",)}

@@ -121,7 +121,8 @@ class Problem:
         else:
             values, owners = design.condition.values, np.array(design.condition.variables)
             binary = np.array([len(np.unique(column)) == 2 for column in values.T], dtype=bool)
-            factors = [1.0 * (values[:, owners == n] > 0) for n in dict.fromkeys(owners[binary])]
+            ones = np.where(values > 0, 1.0, 0.0)
+            factors = [ones[:, owners == name] for name in dict.fromkeys(owners[binary])]
             own = covariable_scores(values[:, ~binary], factors)
             first = own.scores(own.parameters(own.variables / own.variables.std(axis=0)))
         if not design.term_names:
