@@ -237,6 +237,7 @@ class Plan:
         fitted, own = (one * axis_signs(own * scale) for one in (fitted, own))
         rest = unconstrained(response, np.hstack([covariables, terms.basis]), self.residual_dims)
         residuals = rest.basis * axis_signs(rest.basis * scale)
+        columns = species(fitted)
         found = {
             **tester.fields(),
             **_variable_fields(tester, fitted, own, size),
@@ -244,9 +245,9 @@ class Plan:
             "vaf": share(values.sum(), response.inertia),
             "coordinates": own * scale,
             "lc_coordinates": fitted * scale,
-            "column_coordinates": species(fitted),
+            "column_coordinates": columns,
             "standard_coordinates": own * scale,
-            "standard_column_coordinates": species(fitted) / np.sqrt(values * response.unit),
+            "standard_column_coordinates": columns / np.sqrt(values * response.unit),
             "alpha": 0.0,
             "hill": False,
             "residual_eigenvalues": rest.eigenvalues * response.unit,
