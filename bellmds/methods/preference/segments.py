@@ -75,7 +75,7 @@ class SegmentChoice:
     """The gap statistic (Tibshirani, Walther & Hastie 2001) of each number that was tried.
 
     A gap is the log of how much tighter the segments are than those cut from an even cloud of the
-    same shape. Stability could not tell, since a long cloud is always cut in the same place.
+    same shape. Stability alone could not tell, since a long cloud is always cut in the same place.
     """
 
     counts: Indices
@@ -88,8 +88,8 @@ class SegmentChoice:
         if self.recommended > 1:
             return f"{tried}, {self.recommended} suit the consumers best."
         return (
-            f"{tried}, none stand apart: tastes vary gradually, so no segments are given. To "
-            "divide the consumers all the same, give --clusters one number."
+            f"{tried}, none are both distinct and stable, so none are given. To divide "
+            "the consumers all the same, give --clusters one number."
         )
 
 
@@ -115,7 +115,7 @@ def _tastes(scores: Array, seed: int) -> tuple[Tastes, Tastes]:
 
 
 def choose_segments(scores: Array, counts: Sequence[int], seed: int) -> SegmentChoice:
-    """The fewest segments whose gap is clear, and within an error of the widest."""
+    """Of the stable divisions with a clear gap, the smallest within an error of the widest gap."""
     sample = _tastes(scores, seed)[1]
     tried = np.array([count for count in counts if 1 < count < len(sample.values)])
     if not len(tried):
@@ -129,6 +129,9 @@ def choose_segments(scores: Array, counts: Sequence[int], seed: int) -> SegmentC
     even = np.array([looseness(sample.evened(random)) for random in streams])
     gaps, errors = even.mean(axis=0) - looseness(sample), even.std(axis=0, ddof=1)
     clear = np.where(gaps > _CLEAR * errors + 1e-9, gaps, -np.inf)
+    for k in np.flatnonzero(clear > 0):
+        if _stability(sample, _best(sample, tried[k], STARTS, seed).centres, seed).min() < STABLE:
+            clear[k] = -np.inf
     good = tried[clear > (clear - errors)[clear.argmax()]]
     return SegmentChoice(
         counts=tried, gaps=gaps, errors=errors, recommended=int(good[0]) if len(good) else 1

@@ -108,7 +108,10 @@ class Unfolding:
     def _hurried(
         self, state: State, stresses: list[float], iterations: int, tolerance: float
     ) -> State:
-        """A state near the minimum, if L-BFGS suits the model. Its iterations join `stresses`."""
+        """A state near the minimum, by L-BFGS. Its iterations join `stresses`.
+
+        That suits a large, unconditional ratio analysis of free points in two or more dimensions.
+        """
         loss, ratio = self.loss, self.loss.regression
         is_plain = is_free(self.rows) and is_free(self.columns) and not loss.by_row
         is_large = loss.weights.size > SMALL_TABLE and state.points.shape[1] > 1

@@ -37,7 +37,7 @@ def test_the_best_cocktail_has_the_profile_that_r_finds():
     liking = pd.read_csv(SENSORY / "cocktail_liking.csv", index_col=0).T
     space = pd.DataFrame(known["coordinates"], liking.columns)
     attributes = SENSORY / "cocktail_senso.csv"
-    result = prefmap.fit(liking, configuration=space, properties=attributes, use="all")
+    result = prefmap.fit(liking, configuration=space, properties=attributes)
     assert_allclose(result.liking.best_spot, known["spot"], atol=1e-4)
     profiles = result.to_frame("profiles")
     assert profiles["all"].to_dict() == pytest.approx(known["ideal_profile"], abs=1e-4)
@@ -45,7 +45,7 @@ def test_the_best_cocktail_has_the_profile_that_r_finds():
 
 
 def test_each_segment_gets_its_planted_product_on_named_axes(tmp_path):
-    result = prefmap.fit(LIKING, configuration=MAP, clusters=3, properties=ATTRIBUTES, use="all")
+    result = prefmap.fit(LIKING, configuration=MAP, clusters=3, properties=ATTRIBUTES)
     write_json(tmp_path / "result.json", result)
     (result,) = bellmds.load(tmp_path / "result.json")
     profiles = result.to_frame("profiles")[result.segments.names]
@@ -61,7 +61,7 @@ def test_each_segment_gets_its_planted_product_on_named_axes(tmp_path):
 
 def test_noise_gets_no_profile():
     noise = LIKING * 0 + normal(120, 12)
-    result = prefmap.fit(noise, configuration=MAP, clusters=2, properties=ATTRIBUTES, use="all")
+    result = prefmap.fit(noise, configuration=MAP, clusters=2, properties=ATTRIBUTES)
     assert not {"profiles", "profile_intervals", "best_spots"} & {*result.tables()}
     assert result.findings()[0].startswith("No product can be recommended")
 
@@ -166,6 +166,6 @@ def test_a_range_of_clusters_finds_planted_segments_and_none_in_a_smooth_ring():
     ring = -squared_distances(STIMULI, 9 * normal(120, 2)) + 8 * normal(120, 12)
     result = mdpref.fit(ring.argsort().argsort(), clusters=range(2, 5), preferred="large")
     assert (result.segment_choice.recommended, result.segments) == (1, None)
-    assert "none stand apart" in result.findings()[1]
+    assert "none are both distinct and stable" in result.findings()[1]
     with pytest.raises(InputError, match="a range such as 2-6"):
         mdpref.fit(SCORES, clusters="few")

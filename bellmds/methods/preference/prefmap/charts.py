@@ -7,7 +7,7 @@ import numpy as np
 from bellmds.core.errors import counted, name_some
 from bellmds.methods.preference.prefmap.analysis import Analysis
 from bellmds.methods.preference.prefmap.liking import RESAMPLES, Liking
-from bellmds.methods.preference.prefmap.result import PrefmapResult
+from bellmds.methods.preference.prefmap.result import PrefmapResult, Profile
 from bellmds.methods.preference.prefmap.space import MODEL_NAMES
 from bellmds.methods.preference.prefmap.validation import LEVEL, NO_MODEL
 from bellmds.methods.shared.subjects import Subjects, within_the_map
@@ -16,6 +16,7 @@ from bellmds.show.plots import charts as plots
 from bellmds.show.plots.charts import Chart, Curve, Points, graph_chart, map_chart
 
 _MOST_FUNCTIONS = 30
+_FLAT = 0.05  # between the shares at the best and the worst place
 _TELLING, _WELL_MAPPED = 0.3, 0.5  # standard deviations, and R², of an attribute worth naming
 _REFERENCE = (
     "Carroll, J. D. (1972). Individual differences and multidimensional scaling. In R. N. Shepard, "
@@ -134,6 +135,8 @@ def findings(result: PrefmapResult) -> list[str]:
             f"For all {everyone}, the best spot {_best_spot(result, liking)} Product "
             f"{result.labels[best]} is liked by {percent(observed[best])}, {verdict}."
         )
+        if liking.best_share - (least := np.nanmin(liking.shares)) < _FLAT:
+            found[0] += f" The place hardly matters, since even the worst gets {percent(least)}."
         evidence.append(
             f"The likings follow the map ({p_phrase(result.p_value or 1)}). To like a product is "
             "to score it above one's own mean. When a product is left out, the map misses the "
@@ -161,13 +164,18 @@ def _best_spot(result: PrefmapResult, liking: Liking) -> str:
     own, names = result.profile(liking), [*result.attributes]
     merits = np.where(own.r_squared >= _WELL_MAPPED, np.abs(own.standard), 0)
     marks = [
-        f"{'more' if own.standard[k] > 0 else 'less'} {names[k]} ({own.best[k]:.3g})"
+        f"{'more' if own.standard[k] > 0 else 'less'} {names[k]} ({_range(own, k)})"
         for k in np.argsort(-merits)[:3]
         if merits[k] >= _TELLING
     ]
     if marks:
         said += f", with {listed(marks)} than average"
     return f"{said}. About {percent(liking.best_share)} should like it."
+
+
+def _range(profile: Profile, attribute: int) -> str:
+    low, high = profile.low[attribute], profile.high[attribute]
+    return f"{low:.3g} to {high:.3g}" if low < high else f"{profile.best[attribute]:.3g}"
 
 
 def _consumers(result: PrefmapResult) -> str:
@@ -183,8 +191,11 @@ def _consumers(result: PrefmapResult) -> str:
         f"The map accounts for {np.nanmean(analysis.r_squared):.0%} of the variance in a "
         f"consumer's scores, on average ({MODEL_NAMES[analysis.model]})."
     )
+    if analysis.regression == "metric" and not result.from_scores:
+        chance = np.mean((analysis.parameters - 1) / (result.score_counts - 1))
+        said += f" Chance would give {chance:.0%}."
     if shown:
-        said += f" It shows the consumers as {listed(shown)}."
+        said += f" The map shows the consumers as {listed(shown)}."
     if unexplained := result.simplest_models.count(NO_MODEL):
         said += f" Taken one at a time, {unexplained:,} of them fit no better than chance."
     return said
@@ -232,7 +243,7 @@ def method(result: PrefmapResult) -> str:
     if result.liking and result.attributes:
         said.append(
             "The attributes at a best spot were read from their linear regressions on the map, "
-            f"with percentile intervals from {RESAMPLES} bootstrap samples, each of 40% as many "
+            f"with percentile intervals from {RESAMPLES} bootstrap samples, each of half as many "
             "consumers."
         )
     said += result.consumer_method("standardised scores", "the directions of the fitted likings")

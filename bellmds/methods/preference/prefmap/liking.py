@@ -30,8 +30,8 @@ _BINS = 128  # subjects are counted and resampled in so many bins, however many 
 _SUBJECTS_FOR_A_THREAD = 10_000  # so that a byte can count those in a bin
 RESAMPLES = 200
 # Full resamples stick to the sample's own peak: in simulations their regions missed the true spot
-# in 12% to 18% of studies. Resamples of this share of the subjects missed it in about 5%.
-_RESAMPLED_SHARE = 0.4
+# in 12% to 18% of studies. Resamples of this share of the subjects are wider, and hold it.
+_RESAMPLED_SHARE = 0.5
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

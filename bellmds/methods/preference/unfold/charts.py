@@ -67,9 +67,10 @@ def findings(result: UnfoldResult) -> list[str]:
     (rows, columns), names = _names(result), result.column_labels
     nearest, remoteness = np.bincount(result.distances.argmin(axis=1)), result.distances.mean(0)
     found = [
-        f"Of the {len(names):,} {columns}, {names[remoteness.argmin()]} lies closest to the {rows} "
-        f"on average, and {names[remoteness.argmax()]} farthest. {names[nearest.argmax()]} is most "
-        f"often the nearest, for {nearest.max():,} of the {len(result.labels):,} {rows}.",
+        f"Of the {len(names):,} {columns}, the closest to the {rows} on average is "
+        f"{names[remoteness.argmin()]}, and the farthest is {names[remoteness.argmax()]}. The one "
+        f"that is most often nearest is {names[nearest.argmax()]}, for {nearest.max():,} of the "
+        f"{len(result.labels):,} {rows}.",
         *subject_findings(result.subject_tests, f"The {rows}", "lies further along {}"),
     ]
     if result.degenerate:

@@ -128,7 +128,7 @@ class Runs:
             )
 
     def _after(self, first: tuple[Run, Start], number: int) -> tuple[Run, Start]:
-        """An attempt that profits by the `first`, at whose minimum most others end."""
+        """Most attempts end at the minimum of the `first`, and need not try other places again."""
         known = first[1].loss if first[1].stop == MINIMUM else np.nan
         return self.attempt(number, known) if number else first
 
