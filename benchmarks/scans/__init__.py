@@ -1,0 +1,1 @@
+"""How often `compare` judges real text recognition rightly."""
