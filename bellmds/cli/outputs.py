@@ -198,18 +198,18 @@ class Outputs:
             self._attempt(lambda: screen.write(f"{summary(results, warned)}\n\n"))
         for number, result in enumerate(results if self.csv else (), 1):
             self._attempt(self._write_csv, self.csv, result, number)
-        picture = {"axes": self.axes, "choices": self.choices}
+        picture: dict[str, Any] = {"axes": self.axes, "choices": self.choices}
         report = partial(html_report, results, command=quoted_command(OUTPUT), **picture)
-        for path, write, content in [
+        wanted: list[tuple[Path | None, Callable[..., object], object]] = [
             (self.json, write_json, results),
             (self.xlsx, write_workbook, results),
             (self.punch, _write_cards, punch or partial(_configurations, results)),
             (self.write_deck, _write_cards, deck or partial(_no_deck, results)),
             (self.plot, partial(save_figure, chart=self.chart, **picture), results),
             (self.html, lambda path, page: write_text(path, page()), report),
-        ]:
-            if path:
-                self._attempt(write, path, content)
+        ]
+        for path, write, content in (one for one in wanted if one[0]):
+            self._attempt(write, path, content)
         for other in others:
             self._attempt(other)
         if summarises:

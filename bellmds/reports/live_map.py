@@ -26,7 +26,7 @@ def live_map(
     if not (chart.is_map and chart.framed) or chart.dims < 2:
         return ""
     own = {one.name for one in chart.layers if getattr(one, "rows", None) is not None}
-    layers, taken = [], set()
+    layers, taken = list[dict[str, Any]](), set()
     for layer, shown, style in zip(chart.layers, drawn.layers, series.styles(chart), strict=True):
         is_of_group = layer.name in own and bool(style.heading)
         taken |= set() if layer.name in own else {style.look}

@@ -89,9 +89,9 @@ def _draw_lanes(panel: Panel, chart: Chart) -> None:
     ax, styled = panel.ax, list(zip(chart.layers, styles(chart), strict=True))
     _name_axes(panel, "", dimension_name(chart, 0))
     widths: dict[str, float] = {}
-    for layer in (one for one in chart.layers if not isinstance(one, charts.Ellipses)):
-        longest = short(max(map(str, charts.labels_of(layer)), key=len, default=""))
-        name = series_name(layer)
+    for one in (layer for layer in chart.layers if not isinstance(layer, charts.Ellipses)):
+        longest = short(max(map(str, charts.labels_of(one)), key=len, default=""))
+        name = series_name(one)
         widths[name] = max(widths.get(name, 0), _LANE + text_width(longest, 9))
     edges = np.cumsum([0, *widths.values()]) / np.mean([*widths.values()] or [1])
     lanes = dict(zip(widths, edges, strict=False))
@@ -129,7 +129,7 @@ def _draw_graph(panel: Panel, chart: Chart) -> None:
         draw_bars(panel, bars)
     for layer, style in styled:
         draw_layer(panel, layer, [0, 1], style)
-    of_bars = [*enumerate(max((one.labels for one, _ in bars), key=len, default=()), 1)]
+    of_bars = max(([*enumerate(one.labels, 1)] for one, _ in bars), key=len, default=[])
     drawn = panel.marks + panel.paths
     ax.margins(0.1 if panel.labels else 0.04)
     for side, places in enumerate([chart.ticks or of_bars, chart.up_ticks]):
@@ -221,9 +221,10 @@ def _add_legend(panel: Panel) -> None:
         )
         place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": below}
         look: dict[str, Any] = {"frameon": False, "borderpad": 0, "borderaxespad": 0, **place}
+        look |= _KEY_SPACES
         # The names are set afterwards, since matplotlib would drop one that begins with "_".
         handles, names = [handle for handle, _ in row], ["name"] * len(row)
-        legend = Legend(ax, handles, names, ncols=len(row), fontsize=size, **look, **_KEY_SPACES)
+        legend = Legend(ax, handles, names, ncols=len(row), fontsize=size, **look)
         for text, (_, name) in zip(legend.get_texts(), row, strict=True):
             text.set(text=name, **lettering(name, size))
         if number:

@@ -51,14 +51,14 @@ def draw_layer(panel: Panel, layer: charts.Layer, plane: list[int], series: Styl
             panel.want_labels(at, layer.labels, style, minor=True)
         case charts.Texts():
             ax.update_datalim(at[known])
-            for k in np.flatnonzero(known):
+            for k in np.flatnonzero(known).tolist():
                 text = wrapped(layer.labels[k], 60)
                 look = {"ha": layer.align, "va": "center", "color": style.ink}
                 ax.text(*at[k], text, **look, **lettering(text, max(6, 9 * panel.scale)))
         case charts.Ellipses():
             radius = math.sqrt(-2 * math.log1p(-layer.level))  # chi-square with 2 df
             covariances = np.asarray(layer.covariances)[:, plane][:, :, plane]
-            for k in np.flatnonzero(known & np.isfinite(covariances).all(axis=(1, 2))):
+            for k in np.flatnonzero(known & np.isfinite(covariances).all(axis=(1, 2))).tolist():
                 variances, directions = np.linalg.eigh(covariances[k])
                 outline = (radius * _CIRCLE[::4] * np.sqrt(variances.clip(0))) @ directions.T
                 _draw_shape(panel, at[k] + outline, style, charts.meaning_of(layer))
