@@ -8,7 +8,7 @@ import numpy as np
 
 from bellmds.core.errors import counted
 from bellmds.methods.community.biplot.result import BiplotResult
-from bellmds.results.sentences import listed, paragraph
+from bellmds.results.sentences import from_end_to_end, listed, paragraph
 from bellmds.show.plots.charts import (
     Arrows,
     Bars,
@@ -86,18 +86,11 @@ def _trajectories(result: BiplotResult) -> Iterator[Layer]:
 def findings(result: BiplotResult) -> list[str]:
     names, fits, axis = result.variables, result.variable_vaf, result.coordinates[:, 0]
     places = dict(zip(result.category_labels, result.category_coordinates[:, 0], strict=True))
-    for name, path in result.trajectories.items():  # only its high end, which needs no "not"
+    for name, path in result.trajectories.items():
         places[f"high {name}"] = path.coordinates[-1, 0]
-    ranked = sorted(places, key=lambda name: places[name])
-    ends = [
-        [n for n in ranked[::way][:3] if way * (places[n] - axis.mean()) < 0] for way in (1, -1)
-    ]
-    low, high = (
-        result.labels[row] + (f" (towards {listed(own)})" if own else "")
-        for row, own in zip((axis.argmin(), axis.argmax()), ends, strict=True)
-    )
+    pulls = np.array([*places.values()]) - axis.mean()
     found = [
-        f"Along the first axis the samples run from {low} to {high}.",
+        f"Axis 1 runs {from_end_to_end(result.labels, axis, [*places], pulls)}.",
         f"The map shows {result.vaf:.1%} of the variation between "
         f"{counted(len(result.labels), 'sample')} in {counted(len(names), 'variable')}.",
     ]
@@ -128,6 +121,6 @@ def method(result: BiplotResult) -> str:
     ]
     return paragraph(
         sentences,
-        "Gower, J. C. Generalised biplots. Department of Data Theory, University of Leiden.",
+        "Gower, J. C. (1992). Generalized biplots. Biometrika 79, 475-493.",
         "Gower, J. C. and Harding, S. (1988). Non-linear biplots. Biometrika 75, 445-455.",
     )

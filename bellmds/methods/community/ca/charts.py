@@ -1,18 +1,22 @@
 """Pictures of a correspondence analysis, and what it found."""
 
+from functools import partial
+from typing import Any
+
 import numpy as np
 
 from bellmds.methods.community.ca.result import CaResult
+from bellmds.methods.shared import judges
 from bellmds.methods.shared.joint_output import (
     NO_AXES,
     eigenvalue_chart,
-    end_findings,
     named_axes,
     optional_points,
     scaling_method,
     share_finding,
     transform_method,
 )
+from bellmds.results.sentences import from_end_to_end
 from bellmds.show.plots.charts import Chart, Points, graph_chart, map_chart, placed_points
 
 _MOST_CELLS_DRAWN = 50_000
@@ -22,51 +26,69 @@ _ARCH = 0.5
 def charts(result: CaResult) -> dict[str, Chart]:
     if not result.dims:
         return {"map": NO_AXES}
-    method, noun = ("MCA", "Categories") if result.variables else ("CA", "Columns")
-    names = named_axes(method, result)
-    rows = [
-        Points(result.coordinates, result.labels, "rows"),
-        *optional_points(
-            result.supplementary_coordinates, result.supplementary_labels, "supplementary rows"
-        ),
-        *placed_points(result),
-    ]
-    columns = [
-        Points(result.column_coordinates, result.column_labels, noun.lower()),
-        *optional_points(
-            result.supplementary_column_coordinates,
-            result.supplementary_column_labels,
-            f"supplementary {noun.lower()}",
-        ),
-    ]
-    title = "Multiple correspondence analysis" if result.variables else "Correspondence analysis"
+    row, column = _nouns(result)
+    draw = partial(map_chart, axis_names=named_axes("MCA" if result.variables else "CA", result))
+    alike = f"{row.capitalize()} that lie close together are alike."
+    both = f"{alike} Seen from the centre, each lies towards the {column} that are typical of it."
+    rows, columns, title = _rows(result), _columns(result), result.title.capitalize()
+    principal = _rows(result.scaled(1)) + _columns(result.scaled(0))
+    maps = {"map": rows + columns, "principal": principal}
+    if column == "words" and columns:  # which the wide ellipses of a sorting would hide
+        maps = {n: [one for one in own if isinstance(one, Points)] for n, own in maps.items()}
+    order = sorted(maps, reverse=result.of_products and result.alpha == 1 and not result.hill)
     found = {
-        "map": map_chart(title, rows[0], *columns, *rows[1:], axis_names=names),
-        "rows": map_chart("Rows", *rows, axis_names=names),
-        "columns": map_chart(noun, *columns, axis_names=names),
-        "eigenvalues": eigenvalue_chart(result.eigenvalues),
+        name: draw(title, *maps[name], caption=both + judges.caption(maps[name])) for name in order
     }
-    if result._is_loaded:
-        return found
-    row, column = result._community.values.nonzero()
-    if len(row) <= _MOST_CELLS_DRAWN:
-        ranks = np.argsort(result.column_order)[column], np.argsort(result.row_order)[row]
-        found["reordered"] = graph_chart(
-            "Non-zero cells, in the order of axis 1",
-            "Rank of the column",
-            "Rank of the row",
-            Points(np.column_stack(ranks) + 1.0),
-        )
+    found["rows"] = draw(row.capitalize(), *rows, caption=alike + judges.caption(rows))
+    if columns:
+        together = f"{column.capitalize()} that lie close together occur in the same {row}."
+        found["columns"] = draw(column.capitalize(), *columns, caption=together)
+    found["eigenvalues"] = eigenvalue_chart(result.eigenvalues)
+    cells = () if result._is_loaded else result._community.values.nonzero()
+    if cells and len(cells[0]) <= _MOST_CELLS_DRAWN:
+        ranks = np.argsort(result.column_order)[cells[1]], np.argsort(result.row_order)[cells[0]]
+        names = "Non-zero cells, in the order of axis 1", "Rank of the column", "Rank of the row"
+        band = "The narrower the band, the better one gradient orders the table."
+        found["reordered"] = graph_chart(*names, Points(np.transpose(ranks) + 1.0), caption=band)
     return found
 
 
+def _nouns(result: CaResult) -> tuple[str, str]:
+    if result.of_products:
+        return "products", "words" if result.variables else "attributes"
+    return "rows", "categories" if result.variables else "columns"
+
+
+def _rows(result: CaResult) -> list[Any]:
+    noun, extra = _nouns(result)[0], result.supplementary_coordinates
+    stretch = np.sqrt(result.masses @ result.coordinates**2 / result.eigenvalues)
+    return [
+        Points(result.coordinates, result.labels, noun),
+        *judges.ellipses(result, noun, stretch),
+        *optional_points(extra, result.supplementary_labels, f"supplementary {noun}"),
+        *placed_points(result),
+    ]
+
+
+def _columns(result: CaResult) -> list[Points]:
+    extra = result.supplementary_column_coordinates, result.supplementary_column_labels
+    if (noun := _nouns(result)[1]) == "words":  # the judges' numbered groups would say nothing
+        return optional_points(*extra, noun)
+    fits = result.column_contributions @ result.eigenvalues
+    own = Points(result.column_coordinates, result.column_labels, noun, fits=fits)
+    return [own, *optional_points(*extra, f"supplementary {noun}")]
+
+
 def findings(result: CaResult) -> list[str]:
-    noun = "categories" if result.variables else "columns"
+    # A rare column lies far out by chance, so columns are named by what they add to an axis.
+    names, pulls = result.column_labels, result.column_coordinates.T * result.column_masses**0.5
+    if _nouns(result)[1] == "words":
+        names, pulls = result.supplementary_column_labels, result.supplementary_column_coordinates.T
     found = [
-        f"The map places {len(result.labels)} rows and {len(result.column_labels)} {noun}, each "
-        f"row towards the {noun} that are typical of it."
-    ] * bool(result.dims)
-    found += [share_finding(result), *end_findings(result, noun)]
+        f"Axis {axis + 1} runs {from_end_to_end(result.labels, scores, names, pulls[axis])}."
+        for axis, scores in enumerate(result.coordinates.T[:2])
+    ]
+    found += [*judges.findings(result), share_finding(result)]
     if result.variables and result.dims:
         found.append("In a multiple analysis these shares are low even when the map is good.")
     if result.dims > 1 and (arch := _arch(result)) > _ARCH:
@@ -95,8 +117,9 @@ def method(result: CaResult) -> str:
         )
         how = "multiple correspondence analysis of the indicator matrix"
     levels = ", ".join(f"{level:g}" for level in result.cut_levels)
-    cut = f" Each species was coded as pseudo-species at the cut levels {levels}." * bool(levels)
+    cut = f" Each species was coded as pseudo-species at the cut levels {levels}." if levels else ""
     return (
         f"{what} ordinated by {how} (Hill 1974, Applied Statistics 23, 340-354; ter Braak 1985, "
         f"Biometrics 41, 859-873).{transform_method(result)}{cut}{scaling_method(result)}"
+        + judges.method(result)
     )

@@ -5,8 +5,9 @@ from typing import Any
 
 from bellmds.core.arrays import Array, Indices, OnAxes
 from bellmds.core.errors import announce
-from bellmds.methods.community.ca.preparing import Prepared
+from bellmds.methods.community.ca.coding import Coding
 from bellmds.methods.shared.joint import ScalableResult
+from bellmds.methods.shared.judges import JudgedResult
 from bellmds.methods.shared.placing import weighted_averages
 from bellmds.results.declared import derived, points, result, setting, table
 from bellmds.show.printer.listing import Listing, Verbatim
@@ -21,12 +22,12 @@ _MOST_CELLS_IN_TABLES = 5_000_000  # a larger table is made dense only by `reord
 @result(
     "ca",
     fit="vaf",
-    charts="map rows columns eigenvalues reordered",
+    charts="map principal rows columns eigenvalues reordered",
     signature=r"(?<!canonical\s)correspondence analysis",
     fallback=True,
     exempt="singular_values row_order column_order cut_levels",
 )
-class CaResult(ScalableResult):
+class CaResult(ScalableResult, JudgedResult):
     """Rows and columns of a table on the same axes."""
 
     coordinates: OnAxes = points("row scores")
@@ -54,12 +55,13 @@ class CaResult(ScalableResult):
     )
     variables: tuple[str, ...]  # those of a multiple analysis
     cut_levels: tuple[float, ...] = setting()
-    _prepared: Prepared
+    of_products: bool = False  # which judges ticked, described or sorted
+    _coding: Coding
 
     def place_columns(self, data: Any) -> Array:
         """The coordinates of new columns of abundances, (rows, new columns)."""
         scores = self.coordinates / self.eigenvalues**self.alpha
-        table = self._prepared.new_columns(data)
+        table = self._coding.new_columns(data, self.labels)
         coordinates, doubts = weighted_averages(table, self.labels, scores)
         announce(doubts)
         return coordinates
@@ -77,13 +79,17 @@ class CaResult(ScalableResult):
         ]
 
     def _new_rows(self, data: Any) -> Abundances:
-        return self._prepared.new_rows(data)
+        return self._coding.new_rows(data)
 
     @property
     def title(self) -> str:  # type: ignore[override]
         return "multiple correspondence analysis" if self.variables else "correspondence analysis"
 
-    @derived(table())
+    @derived(points("columns in principal coordinates", "column_labels", listed=False))
+    def principal_column_coordinates(self) -> Array:
+        return self.standard_column_coordinates * self.singular_values
+
+    @derived(table("the table reordered by axis 1", listed=False))
     def _reordered(self) -> Table | None:
         is_small = len(self.labels) * len(self.column_labels) <= _MOST_CELLS_IN_TABLES
         return self.reordered() if is_small else None

@@ -1,0 +1,201 @@
+"""How far a map of products depends on its judges: ellipses, and tests between the products."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bellmds.core import checks
+from bellmds.core.arrays import Array, Indices, is_sparse
+from bellmds.core.errors import InputError, announce, name_some, quietly
+from bellmds.core.parallel import random_stream
+from bellmds.core.progress import progress
+from bellmds.numerics import panels
+from bellmds.numerics.ellipses import hotelling_radius
+from bellmds.numerics.procrustes import procrustes
+from bellmds.results.base import Result
+from bellmds.results.declared import derived, result, setting, table
+from bellmds.results.tabulating import of_records
+from bellmds.show.plots.charts import Ellipses, confidence_ellipses
+from bellmds.tables.aligning import places_of
+from bellmds.tables.door import opened
+from bellmds.tables.inputs import Input
+from bellmds.tables.pairs import Pooled
+from bellmds.tables.preparing import records_of, words_of
+from bellmds.tables.reading import TableFile
+from bellmds.tables.samples import Records
+from bellmds.tables.table import Table
+
+_USUAL_DRAWS, _EXCHANGES = 500, 1999
+_MOST_PRODUCTS = 50  # more are resampled only on request
+_MOST_WORDS = 25
+
+
+class Judges(NamedTuple):
+    names: tuple[str, ...]
+    cells: Array  # (attributes, products, judges), as in `numerics.panels`
+    records: Records | None  # None if each attribute is a judge's distance from a product
+
+    @np.errstate(invalid="ignore")
+    def pooled(self, weights: Array) -> Array:
+        """The whole table, if the judges had these weights."""
+        if self.records is None:
+            return np.asarray(
+                np.nan_to_num(self.cells) @ weights / (~np.isnan(self.cells) @ weights)
+            )
+        return self.records.pooled(weights)
+
+
+def sheet(data: Any, layout: str | None, known: Sequence[str]) -> TableFile | None:
+    """The file or frame of `data`, if it has columns for each judge in one of these layouts."""
+    checks.choice("layout", layout, [None, *known])
+    layout = layout or (data.reading.layout if isinstance(data, Input) else None)
+    return opened(data, "data").read_as(layout=layout) if layout in known else None
+
+
+def judges_of(data: Any) -> Judges | None:
+    """Those whose records were pooled into `data`, or whose own distances, as from sorting."""
+    if isinstance(data, Pooled) and data.sources:
+        cells = np.full((*data.values.shape, len(data.sources)), np.nan)
+        for own, one in zip(cells.T, data.sources.values(), strict=True):
+            own[np.ix_(*[places_of(data.rows, one.rows)] * 2)] = one.values
+        return Judges(tuple(data.sources), cells, None)
+    records = records_of(data)
+    if not records or not records.judges:
+        return None
+    names, values = records.judges.categories or (), records.table.values
+    if len(records.products) == len(data.rows):
+        raise InputError(
+            f"--judges needs several records of each product, and {data.name} has one in each row. "
+            "Name the column of products with --average, or for ticks with --sum."
+        )
+    checks.require_memory(
+        48.0 * len(names) * len(data.rows) * len(data.columns), "resampling the judges"
+    )
+    dense = replace(records.table, values=values.toarray() if is_sparse(values) else values)
+    judges = records.judges.values.astype(np.intp)
+    return Judges(
+        names,
+        panels.cell_means(dense.values, records.products, judges)[0],
+        replace(records, table=dense),
+    )
+
+
+def words(data: Any, labels: Sequence[str]) -> Table | None:
+    """How often the judges who sorted or placed these products used the commonest words."""
+    if not (counts := words_of(data)):
+        return None
+    counts = counts.take_rows(places_of(counts.rows, labels))
+    totals = counts.values.sum(axis=0)
+    common = np.argsort(-totals, kind="stable")[:_MOST_WORDS]
+    return counts.take_columns(common[totals[common] > 1])
+
+
+@dataclass(frozen=True)
+class PairTest:
+    name: str
+    p_value: float
+    adjusted_p_value: float  # for all the pairs together
+
+
+@result(exempt="covariances pair_tests")
+class JudgedResult(Result):
+    """These fields are empty unless judges were resampled."""
+
+    judges: tuple[str, ...] = ()
+    bootstrap: int | None = setting(default=None)
+    covariances: Array | None = None  # (products, dims, dims), of the errors of their places
+    pair_tests: tuple[PairTest, ...] = ()
+
+    @derived(table("tests between the products"))
+    def _pairs(self) -> Table:
+        return of_records(self.pair_tests, "p_value adjusted_p_value")
+
+
+def resampled(
+    judges: Judges | None,
+    rows: Indices,
+    labels: Sequence[str],
+    coordinates: Array,
+    refit: Callable[[Judges, Array], Array],
+    bootstrap: int | None,
+    seed: int,
+) -> dict[str, Any]:
+    """A JudgedResult's fields, for the `rows` that are mapped. `refit` maps weighted judges."""
+    if bootstrap is None:
+        bootstrap = _USUAL_DRAWS if judges and len(labels) <= _MOST_PRODUCTS else 0
+    if not bootstrap or not coordinates.size:
+        return {}
+    checks.integer("bootstrap", bootstrap, 20, checks.MOST_REPEATS)
+    if not judges:
+        raise InputError("--bootstrap resamples judges, so name their column with --judges")
+    count, random = len(judges.names), random_stream(checks.integer("seed", seed), 0)
+    if count < panels.FEWEST_JUDGES:
+        announce([f"Ellipses and tests need {panels.FEWEST_JUDGES} judges, not {count}."])
+        return {}
+    by_name = np.argsort(judges.names).argsort()  # so that the order of the file is irrelevant
+    # These weights vary as much as the counts in a draw with replacement. None is 0, so no product
+    # or word is ever lost.
+    draws = count * random.dirichlet(np.full(count, 1 - 1 / count), bootstrap)[:, by_name]
+    products = np.zeros((*coordinates.shape, coordinates.shape[1]))
+    for weights in progress(draws, "resampled panels", bootstrap):
+        with quietly():
+            found = refit(judges, weights)
+        drawn = np.c_[found, np.zeros((len(found), coordinates.shape[1] - found.shape[1]))]
+        # Errors are taken from the map, and not from their own mean, so that they include its bias.
+        errors = procrustes(coordinates, drawn, dilate=False).apply(drawn) - coordinates
+        products += errors[:, :, None] * errors[:, None]
+    cells = (judges.cells if judges.records else judges.cells[rows])[:, rows]
+    kind = ("ticks" if judges.records.are_summed else "ratings") if judges.records else "distances"
+    signs = np.c_[np.ones(count), random.choice([-1.0, 1.0], (count, _EXCHANGES))[by_name]]
+    p_values = np.array(panels.pair_p_values(cells, signs, kind))
+    names = [f"{one} vs {other}" for one, other in combinations(labels, 2)]
+    return {
+        "judges": judges.names,
+        "bootstrap": bootstrap,
+        "covariances": products / bootstrap * count / (count - 1),
+        "pair_tests": tuple(map(PairTest, names, *p_values.tolist())),
+    }
+
+
+def ellipses(result: JudgedResult, name: str, stretch: Any = 1.0) -> list[Ellipses]:
+    """`stretch` takes the axes on which the judges were resampled to those of the coordinates."""
+    if result.covariances is None:
+        return []
+    covariances = result.covariances * np.outer(stretch, stretch)
+    radius = hotelling_radius(len(result.judges))
+    return [confidence_ellipses(result.coordinates, covariances, radius, name)]
+
+
+def caption(layers: Sequence[Any]) -> str:
+    """A sentence with a blank before it, or nothing."""
+    has_some = any(isinstance(layer, Ellipses) for layer in layers)
+    return " An ellipse shows where a far larger panel may put a product." if has_some else ""
+
+
+def findings(result: JudgedResult) -> list[str]:
+    told = [one.name for one in result.pair_tests if one.adjusted_p_value <= panels.LEVEL]
+    alike = [one.name for one in result.pair_tests if one.adjusted_p_value > panels.LEVEL]
+    if told and alike:
+        which, names = ("but not", alike) if len(alike) <= len(told) else ("namely", told)
+        what = f"tell apart {len(told)} of {len(result.pair_tests)} pairs of products, {which} "
+        what += name_some(names, 4)
+    elif told:
+        what = "tell every product from every other"
+    else:
+        what = "were not shown to tell any two products apart, so the map may be chance"
+    return [f"The {len(result.judges)} judges {what}."] if result.judges else []
+
+
+def method(result: JudgedResult) -> str:
+    """Sentences with a blank before them, or nothing."""
+    if not result.judges:
+        return ""
+    return (
+        f" The 95% ellipses come from {result.bootstrap} bootstrap reweightings of the "
+        f"{len(result.judges)} judges, each analysed anew and rotated to the map. Each two "
+        f"products were compared by exchanging them within judges {_EXCHANGES} times, with the "
+        "correction of Westfall and Young (1993, Resampling-based multiple testing, Wiley)."
+    )
