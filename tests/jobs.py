@@ -50,6 +50,10 @@ JOBS = {
     ),
     "polyfac": _job(SPIDERS, flags="--dims 1 --starts 1 --iterations 20"),
     "pcoa": _job(VOLES, "--place", VOLES, flags="--correction cailliez"),
+    "pca": _job(
+        DATA / "panel_chocolates.csv", flags="--average Product --judges Panelist --bootstrap 20"
+    ),
+    "panel": [DATA / "made_up_cata.csv"],
     "biplot": _job(MEADOWS, flags="--variables A1,Management"),
     "distances": _job(DUNE, flags="--metric chisquare"),
     "procrustes": _job(FRUIT, FRUIT, flags="--permutations 9"),

@@ -79,11 +79,16 @@ PROGRAMS = {
         "community", GRADIENTS, "Bell-shaped response curves, by maximum likelihood.", "cqo"
     ),
     "polyfac": Entry("community", GRADIENTS, "Polynomial factor analysis."),
+    "pca": Entry(
+        "community",
+        GRADIENTS,
+        "Principal components: a map of products and their attributes.",
+        "prcomp princomp mfa panellipse",
+    ),
     "biplot": Entry(
         "community",
         GRADIENTS,
         "Samples with their numbers and categories in one picture.",
-        "pca prcomp princomp",
     ),
     "indscal": Entry(
         "three_way",
@@ -98,6 +103,9 @@ PROGRAMS = {
         "three_way", SOURCES, "Canonical decomposition of a table of 3 to 7 ways.", "parafac cp"
     ),
     "candelinc": Entry("three_way", SOURCES, "INDSCAL or CANDECOMP, constrained by a design."),
+    "panel": Entry(
+        "preference", LIKING, "Tests of products on a panel's ratings or ticks.", "decat cata"
+    ),
     "mdpref": Entry(
         "preference", LIKING, "Internal preference mapping, with a vector for each subject."
     ),

@@ -4,13 +4,12 @@ from pathlib import Path
 
 import click
 
-from benchmarks.calibration import constrained, maps, preference, regions, testing, units
+from benchmarks.calibration import constrained, maps, preference, products, regions, testing, units
 from benchmarks.calibration.cases import Case
 
 PAGE = Path(__file__).parents[2] / "docs" / "evidence" / "calibration.md"
-CASES = (
-    maps.CASES | testing.CASES | constrained.CASES | units.CASES | preference.CASES | regions.CASES
-)
+_KINDS = (maps, testing, constrained, units, preference, products, regions)
+CASES = {name: case for kind in _KINDS for name, case in kind.CASES.items()}
 _HEADER = ("| test or region | the truth | errors | of | verdict | power |", "|---" * 6 + "|")
 
 
