@@ -154,5 +154,5 @@ def _print_settings(listing: Listing, table: Table, options: dict[str, Any], fir
     idle += ["subject_properties", "validate"]
     idle += [] if given["permutations"] or given["clusters"] else ["seed"]
     names = sorted(name for name in given if name not in idle and given[name] is not None)
-    chosen = {name.replace("_", "-"): given[name] for name in names}
+    chosen: dict[str, Any] = {name.replace("_", "-"): given[name] for name in names}
     listing.settings({"rows": len(table.rows), "columns": len(table.columns), **chosen})

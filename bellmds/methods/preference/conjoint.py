@@ -208,7 +208,7 @@ class ConjointResult(ResultWithoutMap):
             if _is_ordered([*self.part_worths[factor]]):
                 layers.append(Curve(marks, name=name))
             if ends[0] is not None:
-                low, high = (np.column_stack([places, end])[own] for end in ends)
+                low, high = (np.c_[places, end][own] for end in ends)
                 layers.append(Lines(low, high, name))
             layers.append(Points(marks, name=name))
         caption = "The higher a level, the more it adds. A wide spread marks a factor that matters."

@@ -16,7 +16,7 @@ from bellmds.numerics.preferences.regression import is_constant
 from bellmds.results.declared import derived, result, table
 from bellmds.results.properties.records import PointValues
 from bellmds.results.sentences import listed
-from bellmds.show.plots.charts import Chart, Curve, Layer
+from bellmds.show.plots.charts import Arrows, Chart, Curve, Layer, Points
 from bellmds.tables.direction import preference_direction
 from bellmds.tables.door import as_rows
 from bellmds.tables.labels import Labels, relabelled
@@ -127,15 +127,15 @@ class Consumers:
 
     @derived(table("means of each segment"))
     def _segment_means(self) -> Table | None:
-        return self.segments and Table(self.segments.means, (*self.segments.names,), self.labels)
+        return Table(own.means, (*own.names,), self.labels) if (own := self.segments) else None
 
     @derived(table("share of each group that is in each segment"))
     def _segment_groups(self) -> Table | None:
-        return self.segments and who.means_table(self.segments.tests)
+        return who.means_table(own.tests) if (own := self.segments) else None
 
     @derived(table("who is in which segment"))
     def _segment_tests(self) -> Table | None:
-        return self.segments and who.tests_table(self.segments.tests)
+        return who.tests_table(own.tests) if (own := self.segments) else None
 
     @derived(table("how far each number of segments stands apart"))
     def _segment_choice(self) -> Table | None:
@@ -145,7 +145,11 @@ class Consumers:
 
     @derived(table("segment of each consumer"))
     def _segments(self) -> Table | None:
-        return self.segments and MixedTable.of(self.subjects, {"segment": self.segments.members})
+        return (
+            MixedTable.of(self.subjects, {"segment": own.members})
+            if (own := self.segments)
+            else None
+        )
 
     def segment_findings(self, more: Sequence[str] = (), verb: str = "likes") -> list[str]:
         """`more` has a further sentence on each segment."""
@@ -164,7 +168,7 @@ class Consumers:
         )
         return found + who.subject_findings(own.tests, "The segments", "is more often in {}")
 
-    def who_differs(self, above: str = "leans towards {}") -> list[str]:
+    def who_differs(self, above: str = "leans towards product {}") -> list[str]:
         return who.subject_findings(self.subject_tests, "The consumers' tastes", above)
 
     def consumer_method(self, divided: str, tested: str) -> list[str]:
@@ -187,7 +191,7 @@ class Consumers:
     def joint_layers(self, products: Array, *groups: Subjects) -> list[Layer]:
         """Consumers of one kind take the colours of `subject_groups`."""
         first, *others = joint_layers(products, self.labels, *groups)
-        if len(groups) == len(others) == 1:
+        if len(groups) == len(others) == 1 and isinstance(others[0], Points | Arrows):
             others = who.coloured(others[0], self.subjects, self.subject_groups)
         return [replace(first, name="products"), *others]
 

@@ -54,7 +54,7 @@ class Segments:
     def extremes(self, labels: Sequence[str], preferred: str) -> list[tuple[str, str]]:
         """What each segment likes most and least."""
         liking = self.means if preferred == "large" else -self.means
-        return [(labels[np.nanargmax(row)], labels[np.nanargmin(row)]) for row in liking]
+        return [(labels[int(np.nanargmax(row))], labels[int(np.nanargmin(row))]) for row in liking]
 
     def doubts(self) -> list[str]:
         doubts = []

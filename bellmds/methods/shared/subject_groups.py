@@ -110,7 +110,7 @@ def matched_subjects(subjects: Sequence[str], properties: Any, groups: str | Non
         given = matched_variables(given, subjects, "the data", labelled=is_named)
         places = np.arange(len(subjects))
     doubts = []
-    if absent := [subjects[k] for k in np.flatnonzero(places < 0)]:
+    if absent := [subjects[k] for k in np.flatnonzero(places < 0).tolist()]:
         doubts.append(f"{given.name} has no row for {name_some(absent)}, who are not compared.")
     columns = dict(given.columns)
     if groups is not None:

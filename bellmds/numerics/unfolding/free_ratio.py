@@ -60,7 +60,7 @@ def _descend(
     tolerance: float,
     stresses: Array,
     table: tuple[Array, Array, float, Array, Array, Array],
-    blocks: Array,
+    blocks: Array | None,
 ) -> int:
     state, made = states[0], 0
     while made < len(stresses):

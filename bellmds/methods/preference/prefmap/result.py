@@ -135,7 +135,7 @@ class PrefmapResult(Consumers, Result):
 
     def profile(self, liking: Liking) -> Profile:
         """Each attribute is regressed on the map, over the products that have a value."""
-        others = [] if liking.resampled_spots is None else liking.resampled_spots
+        others: Any = [] if liking.resampled_spots is None else liking.resampled_spots
         places = np.vstack([liking.best_spot, *others, self.coordinates])
         terms = np.column_stack([np.ones(len(places)), unit_scores(places.T).values.T])
         spots, products = np.split(terms, [1 + len(others)])
@@ -151,7 +151,7 @@ class PrefmapResult(Consumers, Result):
 
     @derived(table("what to make: the attributes at each best spot, and of the nearest product"))
     def _profiles(self) -> Table:
-        cells = {}
+        cells: dict[str, Array] = {}
         for whose, liking in self.likings.items():
             own, name = self.profile(liking), self.nearest_stimulus(liking.best_spot)
             cells |= {whose: own.best, f"product {name}": own.nearest}

@@ -229,7 +229,7 @@ def space_of(
     standard = (coordinates - centre) / radius
     weights = None if weights is None else weights[kept]
     is_named = any(not re.fullmatch(r"(dim(ension)?|axis|[xv])?[ ._]?\d+", n.lower()) for n in axes)
-    names = tuple(axes[k] for k in kept if is_named)
+    names = tuple(axes[k] for k in kept.tolist() if is_named)
     return Space(labels, coordinates, standard, centre, radius, weights, tuple(doubts), names)
 
 
