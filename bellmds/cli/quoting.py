@@ -43,9 +43,6 @@ def _words(parameter: click.Parameter, value: Any) -> Iterator[str]:
 
 
 def _texts(value: Any) -> list[str]:
-    words = [
-        one for one in (value if isinstance(value, list | tuple) else [value]) if type(one) is str
-    ]
-    return [
-        Path(word).name if Path(word).is_absolute() and Path(word).name else word for word in words
-    ]
+    values = value if isinstance(value, list | tuple) else [value]
+    words = [one for one in values if type(one) is str]
+    return [(Path(word).name or word) if Path(word).is_absolute() else word for word in words]

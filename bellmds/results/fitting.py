@@ -32,12 +32,7 @@ SEVERAL_FILES = ("several tables", "several like the data")
 _POINTS = ("points", "name or points")
 FILE_TYPES = ("table", "variables", "like the data", "file", *_POINTS, *SEVERAL_FILES)
 _STARTS = ("classical", "arbitrary", "rational", "random")
-_JOINED = (
-    "table",
-    "variables",
-    "points",
-    "several tables",
-)  # may share a column of labels with the data
+_JOINED = ("table", "variables", "points", "several tables")  # may share labels with the data
 _SECTION = re.compile(r"^Parameters\n-+\n(.*?)(?=^\w+\n-+\n|\Z)", re.MULTILINE | re.DOTALL)
 _ENTRY = re.compile(r"^(\w+) : (.*)\n((?:(?: .*)?\n)*)", re.MULTILINE)
 _signature = cache(inspect.signature)
@@ -180,16 +175,12 @@ def prepared(
     described: Mapping[str, Option], own: Mapping[str, Any], given: dict[str, Any]
 ) -> Iterator[Request]:
     """Let the inputs find their shared labels, prepare them, and take what is for properties."""
-    joined = [
-        v
-        for n, v in given.items()
-        if n in DATA or (n in described and described[n].type in _JOINED)
-    ]
+    types = {name: option.type for name, option in described.items()}
+    joined = [value for name, value in given.items() if name in DATA or types.get(name) in _JOINED]
     with read_together(partial(outline_of, one) for one in each_input(joined)):
         given |= {n: keyed(v) for n, v in given.items() if n in DATA and type(v) is Table}
         if flags := [name for name, one in _PREPARING.items() if own.get(name) is one]:
             steps = Preparation.of({name: given.pop(name) for name in flags if name in given})
-            types = {name: option.type for name, option in described.items()}
             this_run().steps += prepare_inputs(given, types, steps)
         data = [value for name, value in given.items() if name in DATA]
         has_properties = "properties" in described and "properties" not in own

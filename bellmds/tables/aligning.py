@@ -45,9 +45,8 @@ def places_of(labels: Sequence[str], wanted: Sequence[str]) -> Indices:
         for place in np.flatnonzero(places < 0).tolist():
             alike[spelling(wanted[place])][1].append(place)
         for key, (have, want) in alike.items():
-            if len(have) == len(want) == 1 and (
-                spelling is plain_label or key in (labels[have[0]], wanted[want[0]])
-            ):
+            is_one = len(have) == len(want) == 1
+            if is_one and (spelling is plain_label or key in (labels[have[0]], wanted[want[0]])):
                 places[want[0]] = have[0]
     return places
 
@@ -97,12 +96,8 @@ def label_order(
         faults = "; ".join(f"only in {side}: {name_some(some)}" for side, some in sides if some)
         known = input_sides() or table
         way_out = _transpose_advice(labels, wanted, known)
-        are_few = spare and 2 * len(lacking) < len(wanted)
-        if (
-            are_few
-            and not way_out
-            and not (known and set(wanted) == set(known.columns) != set(known.rows))
-        ):
+        are_columns = known and set(wanted) == set(known.columns) != set(known.rows)
+        if spare and 2 * len(lacking) < len(wanted) and not (way_out or are_columns):
             way_out = "." + advice("To leave such samples out, use --drop-empty.")
         raise InputError(f"the labels of {name} do not match those of {other}; {faults}{way_out}")
     pairs = ((labels[place], label) for place, label in zip(places.tolist(), wanted, strict=True))
@@ -209,7 +204,7 @@ def joined_variables(tables: Sequence[Variables]) -> Variables:
 
 def _transpose_advice(labels: Sequence[str], wanted: Sequence[str], table: Sides | None) -> str:
     """If one set is from a side of the table, and the other would match its opposite side."""
-    if table is None:
+    if table is None or set(table.rows) == set(table.columns):
         return ""
     for own, given in ((wanted, labels), (labels, wanted)):
         for side, opposite in ((table.rows, table.columns), (table.columns, table.rows)):

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -12,10 +12,11 @@ from bellmds.core.errors import InputError, counted, name_some
 from bellmds.numerics.correspondence.axes import linked_rows
 from bellmds.tables.advice import Sides, advice
 from bellmds.tables.aligning import labelled_like, matched_variables, places_of
-from bellmds.tables.door import as_table, is_path, opened
+from bellmds.tables.door import as_table, needs_reading, opened
 from bellmds.tables.labels import Labels, left_out, relabelled
-from bellmds.tables.sparse import Couplets
-from bellmds.tables.table import Table, frame_labels, is_frame, numbered
+from bellmds.tables.sparse import Couplets, as_couplets, is_sparse_frame
+from bellmds.tables.table import Table, and_more, require_complete
+from bellmds.tables.table import stored as stored
 from bellmds.tables.transforms import MAKE_NEGATIVES, column_ranges, parse_transforms, transformed
 from bellmds.tables.variables import Variables
 
@@ -32,27 +33,11 @@ class Abundances(Table):
     steps: tuple[tuple[str, Mapping[str, Array]], ...] = ()
 
     def dense(self) -> Array:
-        if not is_sparse(self.values):
-            return self.values
-        rows, columns = self.values.shape
-        checks.require_memory(8.0 * rows * columns, f"{self.name} as a dense table")
-        return self.values.toarray()
+        return Couplets.of(self).dense().values if is_sparse(self.values) else self.values
 
-    def take(self, rows: Indices | None = None, columns: Indices | None = None) -> "Abundances":
-        table = self
-        if rows is not None:
-            labels = tuple(self.rows[i] for i in rows)
-            table = replace(table, values=table.values[rows], rows=labels)
-        if columns is not None:
-            labels = tuple(self.columns[j] for j in columns)
-            table = replace(table, values=table.values[:, columns], columns=labels)
-        return table
-
-    def transposed(self) -> "Abundances":
-        values = self.values.T.tocsr() if is_sparse(self.values) else self.values.T
-        return Abundances(
-            values, self.columns, self.rows, self.name, self.columns_labelled, self.rows_labelled
-        )
+    def take(self, rows: Indices | None = None, columns: Indices | None = None) -> Self:
+        table = self if rows is None else self.take_rows(rows)
+        return table if columns is None else table.take_columns(columns)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -78,15 +63,11 @@ class Community(Abundances):
     def doubts(self) -> list[str]:
         doubts = []
         if rows := self.dropped_rows:
-            doubts.append(
-                f"Left out {counted(len(rows), 'sample')}, empty or with missing values: "
-                f"{name_some(rows)}."
-            )
+            count = counted(len(rows), "sample")
+            doubts.append(f"Left out {count}, empty or with missing values: {name_some(rows)}.")
         if columns := self.dropped_columns:
-            doubts.append(
-                f"Left out {counted(len(columns), 'empty column')} (species that never occur): "
-                f"{name_some(columns)}."
-            )
+            count = counted(len(columns), "empty column")
+            doubts.append(f"Left out {count} (species that never occur): {name_some(columns)}.")
         if len(self.groups) > 1:
             named = [f"({name_some((self.rows[i] for i in g), 5)})" for g in self.groups]
             doubts.append(
@@ -127,12 +108,15 @@ def as_abundances(
     data: Any, name: str = "data", *, labels: Labels = None, column_labels: Labels = None
 ) -> Abundances:
     """From an array, DataFrame, Table or scipy sparse matrix. Negative cells are refused."""
-    table = data if isinstance(data, Abundances) else _converted(data, name)
-    table = relabelled(table, labels, column_labels)
+    if needs_reading(data) and not is_sparse_frame(data):
+        data = opened(data, name).abundances()
+    if not isinstance(data, Abundances):
+        data = (as_couplets(data, name) or as_table(data, name)).recast(Abundances)
+    table: Abundances = relabelled(data, labels, column_labels)
     if (negative := stored(table.values) < 0).any():
         place, value = table.describe_first(negative)
         raise InputError(
-            f"{place}: the value {value:g} is negative{_and_more(negative)}. Abundances must be "
+            f"{place}: the value {value:g} is negative{and_more(negative)}. Abundances must be "
             "zero or more, so give the table as it was before any centring or standardising."
         )
     return table
@@ -151,9 +135,8 @@ def with_transform(
                 "negative. Choose another, such as log1p or sqrt."
             )
         assert rows is not None
-        own = column_ranges(
-            table.values[rows] if 0 < len(rows) < len(table.rows) else table.values, step
-        )
+        is_part = 0 < len(rows) < len(table.rows)
+        own = column_ranges(table.values[rows] if is_part else table.values, step)
         steps = (*table.steps, (step, dict(zip(table.columns, own.T, strict=True))))
         table = replace(table, values=transformed(table.values, step, own), steps=steps)
     return table
@@ -169,30 +152,14 @@ def new_samples(data: Any, fitted: Abundances) -> Abundances:
 
 
 def require_usable_rows(table: Abundances, way_out: str = "", noun: str = "sample") -> None:
-    """Refuse missing cells and empty rows, by label."""
+    """Refuse missing cells and empty rows, with `way_out` if most rows would remain."""
     totals = row_totals(table)
-    if np.isnan(totals).any():
-        missing = np.isnan(stored(table.values))
-        place, _ = table.describe_first(missing)
-        raise InputError(
-            f"{place}: the value is missing{_and_more(missing)}. If it means absence, write 0."
-            + advice("To read all empty cells as 0, use --empty zero.")
-            + _if_most_remain(way_out, totals > 0)
-        )
+    way_out = advice(way_out) if way_out and 2 * (totals > 0).sum() >= len(totals) else ""
+    zeros = advice("To read all empty cells as 0, use --empty zero.")
+    require_complete(table, f"If it means absence, write 0.{zeros}{way_out}")
     if empty := [table.rows[i] for i in np.flatnonzero(totals == 0)]:
-        raise InputError(
-            f"{table.name} has {counted(len(empty), 'empty ' + noun)}: {name_some(empty)}."
-            + _if_most_remain(way_out, totals > 0)
-        )
-
-
-def _if_most_remain(way_out: str, usable: Mask) -> str:
-    return advice(way_out) if way_out and 2 * usable.sum() >= len(usable) else ""
-
-
-def stored(values: Matrix) -> Array:
-    """The cells that a dense or sparse matrix holds in memory."""
-    return values.data if is_sparse(values) else values
+        count = counted(len(empty), f"empty {noun}")
+        raise InputError(f"{table.name} has {count}: {name_some(empty)}.{way_out}")
 
 
 def row_totals(table: Table) -> Array:
@@ -203,53 +170,6 @@ def row_totals(table: Table) -> Array:
     return totals
 
 
-def _converted(data: Any, name: str) -> Abundances:
-    if is_path(data) or (is_frame(data) and not is_sparse_frame(data)):
-        data = opened(data, name).abundances()
-    if isinstance(data, Couplets):
-        from scipy.sparse import coo_array
-
-        values = _compressed(coo_array((data.values, data.places), data.shape), data.name)
-        table = Abundances(
-            values, data.rows, data.columns, data.name, data.rows_labelled, data.columns_labelled
-        )
-    elif is_frame(data):
-        rows, rows_labelled = frame_labels(data.index, data.shape[0], f"{name}, rows")
-        columns, columns_labelled = frame_labels(data.columns, data.shape[1], f"{name}, columns")
-        values = _compressed(data.sparse.to_coo(), name)
-        table = Abundances(values, rows, columns, name, rows_labelled, columns_labelled)
-    elif is_sparse(data):
-        values = _compressed(data, name)
-        rows, columns = map(numbered, values.shape)
-        table = Abundances(values, rows, columns, name, False, False)
-    else:
-        t = as_table(data, name)
-        labelled = t.rows_labelled, t.columns_labelled
-        return Abundances(t.values, t.rows, t.columns, t.name, *labelled, said=t.said)
-    if (infinite := np.isinf(values.data)).any():
-        raise InputError(f"{table.describe_first(infinite)[0]}: the value is infinite")
-    return table
-
-
-def is_sparse_frame(frame: Any) -> bool:
-    return hasattr(frame, "sparse") and all(dtype.fill_value == 0 for dtype in frame.dtypes)
-
-
-def _compressed(matrix: Any, name: str) -> Matrix:
-    """Our own copy, as floats, with each non-zero cell stored once."""
-    from scipy.sparse import csr_array
-
-    if matrix.ndim != 2 or 0 in matrix.shape:
-        raise InputError(f"{name} must have rows and columns, but its shape is {matrix.shape}")
-    if matrix.dtype.kind == "c":
-        raise InputError(f"{name} must be an array of numbers: it holds complex numbers")
-    checks.require_memory(200.0 * sum(matrix.shape) + 40.0 * matrix.nnz, f"analysing {name}")
-    values = csr_array(matrix.astype(np.float64))
-    values.sum_duplicates()
-    values.eliminate_zeros()
-    return values
-
-
 def _community(given: Abundances, transform: str | Sequence[str], rows: Indices) -> Community:
     if not len(rows):
         raise InputError(f"every sample of {given.name} is empty or has missing values")
@@ -258,31 +178,17 @@ def _community(given: Abundances, transform: str | Sequence[str], rows: Indices)
     columns = np.flatnonzero(np.ones(len(rows)) @ table.values > 0)
     if len(columns) < len(source.columns):
         table = table.take(columns=columns)
-    return Community(
-        table.values,
-        table.rows,
-        table.columns,
-        table.name,
-        table.rows_labelled,
-        table.columns_labelled,
-        source=source,
-        given=given,
-        transform=transform,
-        kept_rows=rows,
-        kept_columns=columns,
-        groups=tuple(linked_rows(table.values)),
-    )
-
-
-def _and_more(faulty: Mask) -> str:
-    return f" (and {faulty.sum() - 1} more)" if faulty.sum() > 1 else ""
+    kept = {"kept_rows": rows, "kept_columns": columns, "groups": tuple(linked_rows(table.values))}
+    return table.recast(Community, source=source, given=given, transform=transform, **kept)
 
 
 def in_sample_order(variables: Variables, community: Community) -> Variables:
     source = community.source
     if source.rows_labelled:
         variables = labelled_like(variables, source.rows)
-    if not _both_labelled(variables, community):
+    # pandas' own 0, 1, 2, ... count as labels if the other table has the same, shuffled.
+    are_alike = "0" in variables.rows and set(variables.rows) == set(source.rows)
+    if not (are_alike or (variables.rows_labelled and community.rows_labelled)):
         matched = matched_variables(variables, source.rows, source.name, labelled=False)
         return matched.take_rows(community.kept_rows)
     dropped = places_of(variables.rows, source.rows)  # these need no row in env, but may have one
@@ -291,13 +197,6 @@ def in_sample_order(variables: Variables, community: Community) -> Variables:
     variables = replace(variables, rows_labelled=True)
     sides = Sides(source.name, source.rows, source.columns)
     return matched_variables(variables, community.rows, source.name, table=sides)
-
-
-def _both_labelled(variables: Variables, community: Community) -> bool:
-    """pandas' own 0, 1, 2, ... count as labels if the other table has the same, shuffled."""
-    if variables.rows_labelled and community.rows_labelled:
-        return True
-    return "0" in variables.rows and set(variables.rows) == set(community.source.rows)
 
 
 NEW_DATA = "the new data"

@@ -62,9 +62,8 @@ def as_points(data: Any, name: str, wanted: Sequence[str] = (), labelled: bool =
     own = not numbers or (labelled and (known <= set(side.rows) or known >= set(side.rows)))
     others = tuple(one for one in (data, *data.other_sides) if one is not side)
     labelled = own and side.rows_labelled
-    return replace(
-        data, values=side.values, rows=side.rows, rows_labelled=labelled, other_sides=others
-    )
+    points = replace(data, values=side.values, rows=side.rows)
+    return replace(points, rows_labelled=labelled, other_sides=others)
 
 
 def read_configuration(path: FilePath, dims: int | None = None, **reading: Any) -> Table:
@@ -126,9 +125,8 @@ def _of_result(fields: Mapping[str, Any], name: str, place: str, note: str) -> C
 
     exponent = checks.number(f"{place}: minkowski", fields.get("minkowski", 2))
     main = side(fields.get("coordinates"), fields.get("labels"))
-    others = [
-        (fields.get(f"{s}_coordinates"), fields.get(f"{s}_labels")) for s in ("column", "category")
-    ]
+    kinds = ("column", "category")
+    others = [(fields.get(f"{kind}_coordinates"), fields.get(f"{kind}_labels")) for kind in kinds]
     others += zip(fields.get("matrices", ()), fields.get("levels", ()), strict=False)
     sides = tuple(side(*other) for other in others if other[1])
     return replace(main, columns=tuple(fields.get("axes", main.columns)), other_sides=sides)
@@ -173,7 +171,7 @@ def _chosen(tables: Sequence[Table], dims: int | None, name: str) -> Table:
         return tables[0]
     for number, table in enumerate(tables, 1):
         if dims in (None, len(table.columns)):
-            return replace(table, notes=(*table.notes, f"solution {number} of {len(tables)}"))
+            return table.noting(f"solution {number} of {len(tables)}")
     held = name_some(dict.fromkeys(len(table.columns) for table in tables))
     raise InputError(f"{name} has no solution in {counted(dims or 0, 'dimension')}, only in {held}")
 

@@ -22,21 +22,18 @@ JUDGE = _heading("judge|panell?ist|assessor|taster|rater|consumer|respondent|sub
 PRODUCT = _heading("product|sample|stimulus|item|brand")
 _SERVING = _heading("session|rep|replicate|replication|repetition|order|rank|position|block")
 _MEASURED = re.compile(
-    r"(.*[ ._-])?(year|month|week|day|date|time|temp|temperature|depth|ph|salinity|latitude"
-    r"|longitude|altitude|elevation|age|dose|liking)([ ._(-].*)?",
-    re.IGNORECASE,
+    r"(?i)(.*[ ._-])?(year|month|week|day|date|time|temp|temperature|depth|ph|salinity|latitude"
+    r"|longitude|altitude|elevation|age|dose|liking)([ ._(-].*)?"
 )
+_UNNAMED = re.compile("(?i)un(assigned|classified|known)|other")
 _SAMPLED_CELLS = 100_000
 
 
 def beside_lineages(names: Sequence[str]) -> Mask:
     """Where taxa are named by their lineages, as in QIIME's bar plots, all else is metadata."""
     taxa = np.array([is_lineage(name) for name in names])
-    if taxa.sum() < 3:
-        return np.zeros(len(names), dtype=bool)
-    return np.asarray(
-        ~taxa & [not re.match("(?i)un(assigned|classified|known)|other", n) for n in names]
-    )
+    others = [not _UNNAMED.match(name) for name in names] if taxa.sum() > 2 else False
+    return np.asarray(~taxa & others)
 
 
 def bookkeeping(names: Sequence[str], values: Array) -> Mask:

@@ -225,10 +225,8 @@ def _preference_signs(table: Table, on_a_map: bool) -> dict[str, list[str]]:
     elif not small and _looks_like_ratings(table):
         signs["large"].append("holds ratings")
     if large or small:
-        sign = _sign_in(
-            str(large or small), table.name, "liking" if large else "ranks or distances"
-        )
-        signs["large" if large else "small"].append(sign)
+        side, meaning = ("large", "liking") if large else ("small", "ranks or distances")
+        signs[side].append(_sign_in(str(large or small), table.name, meaning))
     curvature = _curvature(table.values[:_MOST_LINES, :_MOST_LINES]) if on_a_map else 0.0
     if abs(curvature) > _TELLING:
         side, end = ("small", "lowest") if curvature > 0 else ("large", "highest")

@@ -18,7 +18,7 @@ from bellmds.tables.opening import TABLE_SUFFIXES
 from bellmds.tables.options import Reading
 from bellmds.tables.pairs import Pairs
 from bellmds.tables.reading import TableFile
-from bellmds.tables.sparse import Couplets
+from bellmds.tables.sparse import densely
 from bellmds.tables.square import squared
 from bellmds.tables.table import Table, array_table, as_numbers, is_frame
 from bellmds.tables.variables import Variables, array_variables
@@ -43,21 +43,16 @@ def outline_of(data: Any) -> Outline | None:
     if isinstance(data, Table):
         return table_outline(data)
     if isinstance(data, Variables):
-        columns = list(data.columns.values())
-        if data.rows_labelled:
-            return Outline(
-                ("", *data.columns), lambda k: columns[k - 1].names() if k else data.rows
-            )
-        return Outline([*data.columns], lambda k: columns[k].names())
-    if not (is_frame(data) or (is_path(data) and _may_be_table(data))):
+        header = ("", *data.columns) if data.rows_labelled else tuple(data.columns)
+        return Outline(
+            header, lambda k: data.columns[header[k]].names() if header[k] else data.rows
+        )
+    is_file = is_path(data) and os.path.exists(data) and not str(data).lower().endswith(".json")
+    if not (is_frame(data) or is_file):
         return None
     with quietly(), suppress(InputError):
         return opened(data, "data").outline()
     return None
-
-
-def _may_be_table(path: Any) -> bool:
-    return os.path.exists(path) and not os.fspath(path).lower().endswith(".json")
 
 
 def are_tables(data: Any) -> bool:
@@ -78,8 +73,7 @@ def each_input(values: Iterable[Any]) -> list[Any]:
 
 def as_table(data: Any, name: str = "data") -> Table:
     """A rectangle of numbers."""
-    data = data.dense() if isinstance(data, Couplets) else data
-    return array_table(opened(data, name).table() if needs_reading(data) else data, name)
+    return array_table(opened(data, name).table() if needs_reading(data) else densely(data), name)
 
 
 def as_rows(data: Any, name: str = "data") -> Table:
@@ -101,8 +95,7 @@ def as_variables(data: Any, name: str = "data", categorical: Collection[str] = (
     if needs_reading(data):
         named = [categorical] if isinstance(categorical, str) else [str(one) for one in categorical]
         data = opened(data, name).variables(named)
-    data = data.dense() if isinstance(data, Couplets) else data
-    return array_variables(data, name, categorical)
+    return array_variables(densely(data), name, categorical)
 
 
 def as_proximities(data: Any, name: str = "data") -> Table | Pairs:

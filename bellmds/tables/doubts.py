@@ -19,8 +19,7 @@ from bellmds.tables.table import AmbiguityError, Table
 
 _TOTAL_WORDS = ("total", "sum", "all", "summe", "gesamt", "somme", "totaal", "totale")
 TOTAL = re.compile(
-    rf"(.*[ _.-])?(sub)?({'|'.join(_TOTAL_WORDS)})s?([ _.:(-].*)?|(row|col)sums?",
-    re.IGNORECASE,
+    rf"(?i)(.*[ _.-])?(sub)?({'|'.join(_TOTAL_WORDS)})s?([ _.:(-].*)?|(row|col)sums?"
 )
 _FEATURE = re.compile(r"(?i:(asv|z?otu|esv|denovo)[ _.-]?[a-z]?[0-9]+)|[0-9a-f]{32}|[ACGT]{50,}")
 _UNPLACED = ("UNKNOWN", "UNCLASSIFIED", "UNMAPPED", "UNINTEGRATED", "UNGROUPED")  # no features
@@ -70,11 +69,13 @@ def with_features_turned(table: Table, reading: Reading, abundances: bool) -> Ta
     """Rows that are named as sequence variants or by lineages are taxa, and not samples."""
     if table.turned or reading.transpose is not None or (reading.yielding and not abundances):
         return table
+    if len(table.columns) < 3:  # with --words there may be none
+        return table
     rows, columns = (
         np.mean([bool(_FEATURE.fullmatch(name)) or is_lineage(name) for name in side[:50]])
         for side in (table.rows, table.columns)
     )
-    if rows < 0.8 or columns or len(table.columns) < 3 or (table.values < 0).any():
+    if rows < 0.8 or columns or (table.values < 0).any():
         return table
     way_out = advice("To map the taxa, use --no-transpose.")
     warn(f"The rows of {table.name} are named as taxa, so its columns are the samples.{way_out}")
@@ -82,7 +83,7 @@ def with_features_turned(table: Table, reading: Reading, abundances: bool) -> Ta
     return replace(table.transposed(), turned=True, about=None, lineages=lineages)
 
 
-def without_repeated_reads(table: Any) -> Any:
+def without_repeated_reads(table: Table) -> Table:
     """MetaPhlAn lists each read at every rank, and HUMAnN once more by taxon, after a bar."""
     names = table.columns
     wholes = {name.rpartition("|")[0] for name in names if "|" in name and "|t__" not in name}
@@ -93,8 +94,7 @@ def without_repeated_reads(table: Any) -> Any:
     else:
         note, kept = "the totals over taxa", [n.rpartition("|")[0] not in wholes for n in names]
     places = np.flatnonzero(kept & ~np.isin(names, _UNPLACED))
-    notes = (*table.notes, f"only {note} taken, which is {len(places)} of {len(names)} features")
-    return replace(table.take_columns(places), notes=notes, turned=table.turned)
+    return table.take_columns(places).noting(f"only {note} taken, {len(places)} of {len(names)}")
 
 
 def refuse_proximities(table: Any) -> None:
@@ -164,11 +164,9 @@ def _records(table: Table, reading: Reading) -> str:
 
 def _identifiers(table: Table, values: Array, reading: Reading, abundances: bool) -> str:
     """Distinct whole numbers that are named as labels, count the rows, or dwarf all else."""
-    tops = np.nan_to_num(np.fmax.reduce(np.abs(values), axis=0))
+    tops = np.nan_to_num(np.fmax(np.fmax.reduce(values, axis=0), -np.fmin.reduce(values, axis=0)))
     largest, second = int(tops.argmax()), np.sort(tops)[-2]
-    named = [
-        k for k, name in enumerate(table.columns[:50]) if margins.LABEL_HEADING.fullmatch(name)
-    ]
+    named = [k for k, n in enumerate(table.columns[:50]) if margins.LABEL_HEADING.fullmatch(n)]
     for k in dict.fromkeys([0, largest, *named]):
         column = values[:, k]
         if np.isnan(column).any() or not margins.could_be_labels(column):
@@ -208,11 +206,9 @@ def _off_scale(table: Table, values: Array) -> str:
         return ""
     binary = rated & (highs <= 2) & (highs - lows == 1)  # such as a code for sex
     names = [table.columns[k] for k in np.flatnonzero(beyond | (binary & (binary.sum() < 3)))]
-    return (
-        f"{table.name}: the other columns keep to a scale from {ratings.min():g} to {top:g}, and "
-        f"these do not look like ratings on it: {name_some(names)}."
-        + either_way(names, table.columns)
-    )
+    scale = f"{table.name}: the other columns keep to a scale from {ratings.min():g} to {top:g}"
+    way_out = either_way(names, table.columns)
+    return f"{scale}, and these do not look like ratings on it: {name_some(names)}.{way_out}"
 
 
 @np.errstate(all="ignore")

@@ -40,9 +40,8 @@ class Frame:
         if not self.keys:
             raise InputError(f"{name} must have rows and columns, but its shape is {data.shape}")
         self.names, self.header = frame_labels(data.columns, len(self.keys), f"{name}, columns")
-        self.rows, self.indexed = frame_labels(
-            getattr(data, "index", None), len(data), f"{name}, rows"
-        )
+        index = getattr(data, "index", None)
+        self.rows, self.indexed = frame_labels(index, len(data), f"{name}, rows")
         self.numeric = np.array([_is_numeric(dtype) for dtype in data.dtypes], dtype=bool)
         self.open_corner = self.names[0] in _NO_HEADING
 
@@ -71,10 +70,9 @@ class Frame:
         """
         found = {}
         for k, (name, kind) in enumerate(zip(self.names, self.data.dtypes, strict=True)):
-            is_cast = not self.numeric[k] and self.numeric.any()
-            is_cast = is_cast and all(
-                map(str.isdecimal, filter(None, self.texts(k)[self.header :]))
-            )
+            may_be_cast = not self.numeric[k] and self.numeric.any()
+            cells = "".join(self.texts(k)[self.header :]) if may_be_cast else "text"
+            is_cast = cells.isdecimal() or not cells
             if is_cast or str(kind).lower().startswith(("bool", "categor", "enum")):
                 found[name] = column_variable(name, self.data[self.keys[k]], self.name)
         return found
@@ -154,14 +152,10 @@ class _FrameGrid(Grid):
 
     def row(self, row: int) -> list[str]:
         line, data = int(self.lines[row]) - self.frame.header, self.frame.data
-        cells = [*self.frame.names, ""]
+        cells = [*self.frame.names, ""]  # the index comes last
         if line >= 0:
-            cells = (
-                data.iloc[line : line + 1].to_numpy(object)[0]
-                if hasattr(data, "iloc")
-                else data.row(line)
-            )
-            cells = [*cells, self.frame.rows[line]]
+            own = data.iloc[[line]].to_numpy(object)[0] if hasattr(data, "iloc") else data.row(line)
+            cells = [*own, self.frame.rows[line]]
         return [str(cells[k]) for k in self.fields.tolist()]
 
     def coded(self, columns: Sequence[int]) -> tuple[list[str], Indices]:

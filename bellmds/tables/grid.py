@@ -16,7 +16,6 @@ from bellmds.tables.cells import (
     Converter,
     decimal_votes,
     grouped_count,
-    label_of,
     labels_of,
 )
 from bellmds.tables.options import BLANK, Reading
@@ -51,9 +50,12 @@ class Grid:
 
     @property
     def extents(self) -> Indices:
-        found = np.full(len(self.values), self.values.shape[1])
+        """The length of each row up to its last filled cell."""
+        found = np.full(len(self.values), width := self.values.shape[1])
         short = np.flatnonzero((self.values[:, -1:] == EMPTY).any(axis=1))
-        found[short] = extents(self.values[short] != EMPTY)
+        found[short] = ((self.values[short] != EMPTY) * np.arange(1, width + 1)).max(
+            axis=1, initial=0
+        )
         return found
 
     @property
@@ -67,16 +69,15 @@ class Grid:
         return replace(self, notes=(*self.notes, *notes))
 
     def take_rows(self, rows: slice | Mask | Indices) -> "Grid":
-        return replace(
-            self, values=self.values[rows], lines=self.lines[rows], widths=self.widths[rows]
-        )
+        values, lines, widths = self.values[rows], self.lines[rows], self.widths[rows]
+        return replace(self, values=values, lines=lines, widths=widths)
 
     def take_columns(self, columns: slice | Mask | Indices) -> "Grid":
         return replace(self, values=self.values[:, columns], fields=self.fields[columns])
 
     def row(self, row: int) -> list[str]:
         cells = self.source.split(self.source.lines[self.lines[row]])
-        return [label_of(cells[k]) if k < len(cells) else "" for k in self.fields.tolist()]
+        return labels_of([cells[k] if k < len(cells) else "" for k in self.fields.tolist()])
 
     def column(self, column: int) -> list[str]:
         labels, codes = self.coded([column])
@@ -114,24 +115,16 @@ class Grid:
         return f"{self.line(row)}, column {self.fields[column] + 1}"
 
 
-def extents(filled: Mask) -> Indices:
-    """The length of each row up to its last filled cell."""
-    if not filled.shape[1]:
-        return np.zeros(len(filled), dtype=np.intp)
-    return np.where(filled.any(axis=1), filled.shape[1] - filled[:, ::-1].argmax(axis=1), 0)
-
-
 def make_grid(source: Source, reading: Reading) -> Grid:
     first = reading.skip or 0
     decimal = _decimal_mark(source, range(first, len(source.lines)), reading)
     blocks = list(cell_blocks(source, first, Converter(decimal, reading.missing_code)))
     if not any((cells != EMPTY).any() for cells, _ in blocks):
-        raise InputError(f"{source.name}: holds no data" + (f" after --skip {first}" * (first > 0)))
+        raise InputError(f"{source.name}: holds no data{f' after --skip {first}' if first else ''}")
     width = np.concatenate([counts for _, counts in blocks])
     shape = len(width), int(width.max())
-    require_memory(
-        24 * shape[0] * shape[1], f"{source.name}, of {shape[0]:,} by {shape[1]:,} cells,"
-    )
+    size = f"{source.name}, of {shape[0]:,} by {shape[1]:,} cells,"
+    require_memory(24 * shape[0] * shape[1], size)
     values, end = np.empty(shape), shape[0]
     while blocks:
         cells, counts = blocks.pop()
@@ -144,11 +137,11 @@ def make_grid(source: Source, reading: Reading) -> Grid:
     if decimal is None and values.size > _SAMPLE_CELLS:  # the sample may have missed every mark
         body = values[1:, 1:]
         marked = first + 1 + np.flatnonzero((body > np.floor(body)).any(axis=1))
-        _decimal_mark(
-            source, [*range(first, first + min(20, shape[0])), *marked[:99].tolist()], reading
-        )
-    notes = [*source.notes, *["decimal commas"] * (decimal == ",")]
-    notes += [f"the first {first} lines skipped" if first > 1 else "line 1 skipped"] * (first > 0)
+        top = range(first, first + min(20, shape[0]))
+        _decimal_mark(source, [*top, *marked[:99].tolist()], reading)
+    notes = [*source.notes, "decimal commas"] if decimal == "," else [*source.notes]
+    if first:
+        notes.append(f"the first {first} lines skipped" if first > 1 else "line 1 skipped")
     lines = np.arange(first, first + shape[0])
     return Grid(source, values, lines, np.arange(shape[1]), width, tuple(notes))
 
@@ -157,9 +150,8 @@ def _decimal_mark(source: Source, places: Sequence[int], reading: Reading) -> st
     """Judged from a sample. A cell elsewhere that does not fit is refused, never misread."""
     middle = places[len(places) // 2 :][:5]
     width = max((len(source.split(source.lines[k])) for k in middle), default=1)
-    rows = [
-        source.split(source.lines[k]) for k in places[:: 1 + len(places) * width // _SAMPLE_CELLS]
-    ]
+    step = 1 + len(places) * width // _SAMPLE_CELLS
+    rows = [source.split(source.lines[k]) for k in places[::step]]
     points, commas, doubtful = decimal_votes(cell for row in rows[1:] for cell in row[1:])
     has_corner = len(rows) > 1 and rows[0][:1] == [""] and len(rows[0]) > 1
     if not (points or commas or doubtful or has_corner):  # labels may look like 1.1, so come last
@@ -173,12 +165,11 @@ def _decimal_mark(source: Source, places: Sequence[int], reading: Reading) -> st
         cell = grouped_count([row[1:] for row in rows[1:]])
     if cell:
         mark, other = ("point", "comma") if "." in cell else ("comma", "point")
+        commas_part = " If commas separate the cells, use --delimiter comma."
         raise InputError(
             f"{source.name}: {cell!r} may be {cell[:-4]}{cell[-3:]} or a number with three "
             f"decimals. If its {mark} sets off thousands, use --decimal {other}; if not, "
-            f"--decimal {mark}."
-            + " If commas separate the cells, use --delimiter comma."
-            * (source.delimiter == BLANK)
+            f"--decimal {mark}.{commas_part if source.delimiter == BLANK else ''}"
         )
     return "," if "," in doubtful else "." if doubtful else None
 
@@ -199,7 +190,7 @@ def trimmed(grid: Grid, reading: Reading, *, keep_lone_label: bool = False) -> G
     if reading.skip is None and (titles := _titles(grid, keep_lone_label)):
         lines = tuple(" ".join(" ".join(grid.row(k)).split()) for k in range(titles))
         grid, title = replace(grid, titles=lines), lines[0][:60]
-        more = f" and {counted(titles - 1, 'more line')}" * (titles > 1)
+        more = f" and {counted(titles - 1, 'more line')}" if titles > 1 else ""
         grid = grid.take_rows(slice(titles, None)).noting(f'the title "{title}"{more} passed over')
         grid = _without_empty_columns(grid)
     return grid
@@ -244,9 +235,7 @@ class _Top:
         self.extents = extents = grid.extents
         self.filled = (self.values != EMPTY).sum(axis=1)
         self.words = (grid.values[:, 1:] == TEXT).sum(axis=1)  # not counting a label
-        self.width = max(
-            extents[len(extents) // 2 :].max(), extents[self.words == 0].max(initial=0)
-        )
+        self.width = np.r_[extents[len(extents) // 2 :], extents[self.words == 0]].max()
         self.by_blanks = grid.source.delimiter == BLANK
 
     def has_open_corner(self, row: int) -> bool:
@@ -301,11 +290,8 @@ def _titles(grid: Grid, keep_lone_label: bool) -> int:
     above = first - 1
     if first and top.touches_next(above):
         if top.filled[above] == 1:  # a triangle's first label, or R's header of one column
-            return (
-                above
-                if keep_lone_label or (top.width == 2 and " " not in grid.row(above)[0])
-                else first
-            )
+            is_header = top.width == 2 and " " not in grid.row(above)[0]
+            return above if keep_lone_label or is_header else first
         if not top.by_blanks:  # a faulty header must not pass for a title
             return above
     return first

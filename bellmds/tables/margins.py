@@ -16,12 +16,11 @@ from bellmds.tables.table import AmbiguityError, NotNumbersError, Table, checked
 
 # Headings that announce a column of labels, even where the labels are numbers.
 LABEL_HEADING = re.compile(
-    r"(.*[ ._#-])?id|#?(feature|sample|otu)id|unnamed: 0|#"
+    r"(?i)(.*[ ._#-])?id|#?(feature|sample|otu)id|unnamed: 0|#"
     r"|(row|site|sample|plot|quadrat|releve|relevé|station|trap|stand"
     r"|subject|respondent|participant|person|judge|case|obs|observation|point|object|item|stimulus"
     r"|consumer|customer|panell?ist|assessor|taster|rater|individual|patient|specimen|product|otu"
-    r"|species|taxon|label|name|index|code|no|nr)s?[ ._-]?(id|no|nr|number|name|names|code)?\.?",
-    re.IGNORECASE,
+    r"|species|taxon|label|name|index|code|no|nr)s?[ ._-]?(id|no|nr|number|name|names|code)?\.?"
 )
 _OR_A_QUANTITY = re.compile(r"index|points?|obs\w*|cases?|species|no\.?", re.IGNORECASE)
 HEADER_FLAGS = "--header or --no-header"
@@ -103,11 +102,9 @@ def has_short_header(grid: Grid) -> bool:
         return grid.row(0) == grid.column(0)[1:]
     if extents[0] != width - 1:
         return False
-    if grid.widths[0] >= grid.widths[1:].max():  # padded, as in a worksheet
-        return bool(
-            (grid.values[0, :-1] == TEXT).all() and width > 2 and TEXT in grid.values[1:, 0]
-        )
     top, side = grid.values[0, :-1], grid.values[1:, 0]
+    if grid.widths[0] >= grid.widths[1:].max():  # padded, as in a worksheet
+        return bool((top == TEXT).all() and width > 2 and TEXT in side)
     if top[0] == TEXT and TEXT in side and np.isfinite(top).any() and not _are_words(top[1:]):
         return False  # a label and too few numbers
     if _are_words(top) or not could_be_labels(top):
@@ -170,9 +167,7 @@ def shown_margins(grid: Grid, reading: Reading) -> tuple[bool | None, bool | Non
         if values[0, 0] == TEXT and len(values) > 1 and not words[:, 0].any():
             header = True
         if both and not reading.yielding and said is False:
-            header, labels = (
-                True if _are_words(one) else None for one in (values[0, 1:], values[1:, 0])
-            )
+            header, labels = _are_words(values[0, 1:]) or None, _are_words(values[1:, 0]) or None
     return reading.settle(reading.header, header), reading.settle(reading.row_labels, labels)
 
 
@@ -232,10 +227,8 @@ def _are_codes(grid: Grid, top: Array, below: Array, labels: bool) -> bool:
         names = _are_names(top, grid.row(0)[labels:])
         likely, possible = names and len(top) > 3 and (top % 1).all() and are_whole(below), False
     if labels and len(top) > 2 and could_be_labels(top):  # a heading such as Wine over W1, W2, ...
-        stems = _stems(grid.take_rows(slice(9)).column(0))
-        possible = possible or (
-            len(set(stems[1:])) == 1 and "0" in stems[1] and "0" not in stems[0]
-        )
+        corner, *stems = _stems(grid.take_rows(slice(9)).column(0))
+        possible = possible or (len(set(stems)) == 1 and "0" in stems[0] and "0" not in corner)
     place = f"{grid.line(0)}: the numbers {_some(top)}"
     if likely:
         warn(f"{place} were taken as the names of the columns. If not, use --no-header.")
@@ -292,9 +285,8 @@ def _stands_apart(grid: Grid) -> bool:
     first, *others = _stems(grid.row(0)[:200])
     # The chance that so many draws from this range would all differ.
     chance = np.prod(1 - np.arange(len(side)) / (np.ptp(side) + 1))
-    return bool(
-        repeats.all() and (chance < 0.001 or (len(set(others)) == 1 and first != others[0]))
-    )
+    is_named_otherwise = len(set(others)) == 1 and first != others[0]
+    return bool(repeats.all() and (chance < 0.001 or is_named_otherwise))
 
 
 def cut(grid: Grid, header: bool, labels: bool) -> Parts:

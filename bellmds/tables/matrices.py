@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import replace
-from itertools import product
+from itertools import compress, product
 
 import numpy as np
 
@@ -84,14 +84,10 @@ def _margin_choices(grid: Grid, reading: Reading) -> list[tuple[bool, bool]]:
         top, side = values[0, has_labels : lengths[0]], values[has_header:, 0]
         if has_header and has_labels and not (header or labels):
             return False  # any symmetric matrix would fit
-        return (header is not None or not has_header or margins.could_be_labels(top)) and (
-            labels is not None or not has_labels or margins.could_be_labels(side)
-        )
+        guessed = compress((top, side), (has_header and not header, has_labels and not labels))
+        return all(map(margins.could_be_labels, guessed))
 
-    either = [False, True]
-    choices = product(
-        either if header is None else [header], either if labels is None else [labels]
-    )
+    choices = product(*([False, True] if known is None else [known] for known in (header, labels)))
     credible = [choice for choice in choices if is_credible(*choice)]
     if header and labels is None and values[0, 0] == TEXT and TEXT not in values[0, 1:]:
         credible.reverse()  # one word and then numbers: the word is a corner
@@ -131,7 +127,7 @@ def _matrix(parts: Parts, reading: Reading) -> Table:
     if half := _half_without_diagonal(values, parts, reading):
         values, parts = half[0], replace(parts, rows=half[1], columns=half[1])
     table = replace(parts.table(margins.numbers(values)), notes=(*parts.body.notes, note))
-    return completed(squared(_without_strays(table, reading)), reading)
+    return completed(_without_strays(table, reading), reading)
 
 
 def _without_strays(table: Table, reading: Reading) -> Table:
@@ -141,9 +137,7 @@ def _without_strays(table: Table, reading: Reading) -> Table:
     count = min(table.values.shape)
     strays = (*table.rows[count:], *table.columns[count:])
     is_named = table.rows_labelled and {*table.rows[:count]} == {*table.columns[:count]}
-    if not (strays and is_named and 2 * len(strays) < count) or table.rows[:count] == numbered(
-        count
-    ):
+    if not (is_named and 0 < 2 * len(strays) < count) or table.rows[:count] == numbered(count):
         return table
     warn(f"{table.name}: left out {name_some(strays)}, which only one side of the matrix has.")
     return table.take_rows(np.arange(count)).take_columns(np.arange(count))
@@ -167,10 +161,8 @@ def _respelled(parts: Parts) -> Parts:
     rows, columns = parts.rows, parts.columns
     if not rows or not columns or len(rows) != len(columns) or set(rows) == set(columns):
         return parts
-    plain = [
-        [re.sub(r"^x(?=\d)|[\W_]", "", one.casefold()) for one in both] for both in (rows, columns)
-    ]
-    if plain[0] != plain[1] or len(set(plain[0])) < len(rows):
+    plain = [re.sub(r"^x(?=\d)|[\W_]", "", name.casefold()) for name in (*rows, *columns)]
+    if plain[: len(rows)] != plain[len(rows) :] or len(set(plain)) < len(rows):
         return parts
     return replace(parts, columns=rows, body=parts.body.noting("columns spelled as the rows are"))
 
@@ -336,6 +328,7 @@ def with_empty_as_zero(values: Array) -> Array:
 
 def completed(table: Table, reading: Reading) -> Table:
     """A square table with a triangle mirrored, and with notes of its form."""
+    table = squared(table)
     values, points = table.values, len(table.rows)
     side, off_diagonal = side_of(values), ~np.eye(points, dtype=bool)
     said = reading.matrix_layout and reading.matrix_layout.partition("-")[0]
@@ -363,9 +356,7 @@ def completed(table: Table, reading: Reading) -> Table:
     else:
         form = f"a square matrix of {counted(points, 'point')}"
         missing, unit = _gaps(values), "value"
-    return replace(
-        table, values=values, notes=(*table.notes, form, *margins.missing_note(missing, unit))
-    )
+    return replace(table, values=values).noting(form, *margins.missing_note(missing, unit))
 
 
 def _gaps(values: Array) -> int:

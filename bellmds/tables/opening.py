@@ -17,7 +17,6 @@ from bellmds.tables.formats import arrays, cornell, genetics, microbiome, packed
 from bellmds.tables.formats.cards import DataCards
 from bellmds.tables.formats.workbook import XLS, Workbook
 from bellmds.tables.options import Reading
-from bellmds.tables.sparse import Couplets
 from bellmds.tables.table import Table
 from bellmds.tables.text import Source, decode, text_source
 
@@ -35,7 +34,7 @@ _SIGN_OF_A_DECK = re.compile(
 
 
 # A list has the square matrices of a format that holds only those.
-Content = Array | Workbook | Couplets | Source | Table | list[Table] | DataCards
+Content = Array | Workbook | Source | Table | list[Table] | DataCards
 
 
 def kind_of_file(path: FilePath) -> str:
@@ -77,7 +76,7 @@ def content_of(path: FilePath, name: str, reading: Reading) -> Content:
         text, encoding = decode(content, name, reading.encoding)
         del content
         found = _of_text(text, name, encoding, reading)
-    if isinstance(found, Couplets | Source | Table):
+    if isinstance(found, Source | Table):
         return replace(found, notes=(*notes, *found.notes))
     return found
 
@@ -99,7 +98,7 @@ def _of_text(text: str, name: str, encoding: str, reading: Reading) -> Content:
     return recognised(text_source(text, name, encoding, reading), reading)
 
 
-def recognised(source: Source, reading: Reading) -> Source | Couplets:
+def recognised(source: Source, reading: Reading) -> Source | Table:
     """The cells of a text file or worksheet, with what their format says of them, if any."""
     rows = source.first_rows(_MOST_TITLES)
     if (reading.skip or 0) > rows[0][0] and not reading.yielding:  # the user knows the header
@@ -132,10 +131,8 @@ def is_table_file(path: FilePath) -> bool:
     text = re.sub(r"\r\n?", "\n", head.replace(b"\0", b"").decode("latin-1").lstrip("ï»¿ÿþ"))
     if any(is_format(text) for is_format in _WHOLE_FORMATS) or re.match(r'\s*\{\s*"', text):
         return True
-    lines = [
-        line for line in text.split("\n")[: -1 if len(head) == 1 << 20 else None] if line.strip()
-    ]
-    return not _SIGN_OF_A_DECK.search(text) and _are_regular(lines)
+    lines = text.split("\n")[: -1 if len(head) == 1 << 20 else None]  # the last may be cut
+    return not _SIGN_OF_A_DECK.search(text) and _are_regular([*filter(str.strip, lines)])
 
 
 def _are_regular(lines: list[str]) -> bool:

@@ -49,6 +49,7 @@ class Reading:
     lines: Sequence[int] = ()  # the records of a long table that meet the conditions, from 1
     pooling: str | None = None  # "sum" or "average"
     has_words: bool = False
+    has_measures: bool = False  # so that columns such as depth are data
 
     def __post_init__(self) -> None:
         delimiter = (DELIMITERS | {"space": BLANK, "\\t": "\t"}).get(str(self.delimiter))

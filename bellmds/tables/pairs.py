@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -19,8 +20,7 @@ from bellmds.tables.table import Table
 from bellmds.tables.variables import respelled
 
 _PAIR_HEADINGS = re.compile(
-    r"i j|from to|row col(umn)?|first second|source target|(?P<stem>\w{2,})[1ai] (?P=stem)[2bj]",
-    re.IGNORECASE,
+    r"(?i)i j|from to|row col(umn)?|first second|source target|(?P<stem>\w{2,})[1ai] (?P=stem)[2bj]"
 )
 
 
@@ -58,9 +58,7 @@ class Pairs:
                 f"{values[clash][0]:g} and {matrix[i, j]:g}, and this method takes only one value "
                 "for each pair"
             )
-        return Table(
-            matrix, self.labels, self.labels, self.name, notes=self.notes, headings=self.headings
-        )
+        return self._table(matrix)
 
     def mean(self) -> "Pooled":
         """Each cell's mean over the sources that have it."""
@@ -72,9 +70,9 @@ class Pairs:
             counts[np.ix_(places, places)] += ~np.isnan(table.values)
         values = sums / np.where(counts > 0, counts, np.nan)
         labelled = any(table.rows_labelled for table in sources.values())
-        labels, notes = self.labels, (*self.notes, "their mean taken")
-        return Pooled(
-            values, labels, labels, self.name, labelled, labelled, notes, self.headings, sources
+        mean = self._table(values).noting("their mean taken")
+        return mean.recast(
+            Pooled, rows_labelled=labelled, columns_labelled=labelled, sources=sources
         )
 
     def take(self, which: Mask) -> "Pairs":
@@ -83,6 +81,11 @@ class Pairs:
 
     def transposed(self) -> "Pairs":
         return replace(self, first=self.second, second=self.first)
+
+    def _table(self, values: Array) -> Table:
+        return Table(
+            values, self.labels, self.labels, self.name, True, True, self.notes, self.headings
+        )
 
     def _blank(self) -> Array:
         points = len(self.labels)
@@ -185,9 +188,7 @@ def _columns_advice(grid: Grid) -> str:
     if not len(numeric):
         return ""
     roles = ",".join(map(str, grid.fields[[0, 1, 2 + numeric[0]]] + 1))
-    return advice(
-        f"Say which columns hold the two labels and the value, as with --columns {roles}."
-    )
+    return advice(f"Name the columns of the two labels and the value, as with --columns {roles}.")
 
 
 def refuse_wide_list(grid: Grid) -> None:
@@ -226,14 +227,14 @@ def grid_pairs(grid: Grid, reading: Reading) -> Pairs:
     margins.require_numbers(body.take_columns(slice(2, None)))
     labels, first, second = _points(body)
     values = margins.numbers(body.values[:, 2])
-    notes = (
-        *grid.notes,
-        "a header" if header else "no header",
-        f"a list of {counted(len(values), 'pair')} of {counted(len(labels), 'point')}",
-        *margins.missing_note(int(np.isnan(values).sum())),
-    )
-    headings = (*grid.row(0)[2:] * header, *grid.headings)
-    return Pairs(labels, first, second, values, grid.name, notes, headings)
+    size = f"a list of {counted(len(values), 'pair')} of {counted(len(labels), 'point')}"
+    gaps = margins.missing_note(int(np.isnan(values).sum()))
+    notes = (*grid.notes, "a header" if header else "no header", size, *gaps)
+    return Pairs(labels, first, second, values, grid.name, notes, _headings(grid, header))
+
+
+def _headings(grid: Grid, has_header: bool) -> tuple[str, ...]:
+    return (*grid.row(0)[2:], *grid.headings) if has_header else grid.headings
 
 
 def grid_pair_lists(grid: Grid, reading: Reading) -> dict[str, Pairs]:
@@ -325,7 +326,7 @@ def has_keys(values: Array | Indices) -> bool:
     return bool(repeats and len(np.unique(first * counts[1] + second)) == len(values))
 
 
-def pivoted(grid: Grid, reading: Reading, *, abundances: bool) -> Table | Couplets:
+def pivoted(grid: Grid, reading: Reading, *, abundances: bool) -> Table:
     """Rows and columns are in the order of their first records. Repeated counts are added."""
     grid = without_line_numbers(grid, 3)
     if (width := grid.values.shape[1]) != 3:
@@ -365,6 +366,10 @@ def pivoted(grid: Grid, reading: Reading, *, abundances: bool) -> Table | Couple
     if absent := shape[0] * shape[1] - len(values):
         notes.append(f"{counted(absent, 'absent record')} {'read as 0' if zero else 'missing'}")
     places = cells // shape[1], cells % shape[1]
-    table = Couplets(values, places, tuple(rows), tuple(columns), grid.name, True, tuple(notes))
-    headings = (*grid.row(0)[2:] * header, *grid.headings)
-    return table if zero else replace(table.dense(absent=np.nan), headings=headings)
+    facts: Any = {"notes": tuple(notes), "headings": _headings(grid, header)}
+    if zero:
+        return Couplets.at(values, places, (rows, columns), grid.name, **facts)
+    require_memory(8.0 * shape[0] * shape[1], f"{grid.name} as a table")
+    table = np.full(shape, np.nan)
+    table[places] = values
+    return Table(table, tuple(rows), tuple(columns), grid.name, **facts)

@@ -10,39 +10,27 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bellmds.core import checks
-from bellmds.core.arrays import is_sparse
 from bellmds.core.errors import InputError, quietly, suggestion
 from bellmds.tables import describing, door
 from bellmds.tables.aligning import joined_variables, matched_variables
-from bellmds.tables.community import as_abundances, is_sparse_frame
 from bellmds.tables.distances.metrics import METRICS, parse_metric
 from bellmds.tables.inputs import Input, as_input
 from bellmds.tables.labels import as_names, relabelled
-from bellmds.tables.lineages import Lineages, from_columns, from_labels
+from bellmds.tables.lineages import Lineages, from_columns
 from bellmds.tables.options import SOURCE_LAYOUTS, Reading
 from bellmds.tables.reading import TableFile
 from bellmds.tables.samples import OWN, Records, Samples, bare, with_columns
 from bellmds.tables.shaping import without_rows
 from bellmds.tables.sources import matched_squares
-from bellmds.tables.sparse import Couplets
+from bellmds.tables.sparse import as_couplets, is_sparse_frame
 from bellmds.tables.table import Table
 from bellmds.tables.transforms import BY_TOTALS, parse_transforms
 from bellmds.tables.variables import Variables, array_variables
 
 # The options that give tables of metadata, each with those that name its columns.
+_TERMS = ("terms", "condition", "treatment", "time", "set", "second_columns", "third_columns")
 NAMING = {
-    "env": (
-        "terms",
-        "condition",
-        "treatment",
-        "time",
-        "set",
-        "second_columns",
-        "third_columns",
-        "units",
-        "strata",
-        "groups",
-    ),
+    "env": (*_TERMS, "units", "strata", "groups"),
     "properties": ("groups", "use", "surface", "units", "strata"),
     "subject_properties": ("subject_groups",),
     "coordinates": (),
@@ -102,7 +90,7 @@ class Preparation:
 
 
 class Prepared(NamedTuple):
-    table: Table | Couplets  # the latter if it is sparse
+    table: Table  # whose values are a CSR matrix if the data were sparse
     metadata: Variables | None
     steps: list[str]  # what was done, in sentences
 
@@ -128,7 +116,7 @@ def prepare(data: Any, *, env: Any = None, seed: int = 0, **options: Any) -> Pre
 
 def records_of(data: Any) -> Records | None:
     """Those behind the `data` of a `fit`, if it was averaged or summed, or has judges."""
-    return data.records if isinstance(data, Table | Couplets) else None
+    return data.records if isinstance(data, Table) else None
 
 
 def words_of(data: Any) -> Table | None:
@@ -139,11 +127,7 @@ def words_of(data: Any) -> Table | None:
 def lineages_of(data: Any) -> Lineages | None:
     """Those of the columns of the `data` of a `fit`, from `taxonomy` or from its own file."""
     table = door.opened(data, "data").abundances() if door.needs_reading(data) else data
-    return (
-        (table.lineages or from_labels(table.columns))
-        if isinstance(table, Table | Couplets)
-        else None
-    )
+    return Samples(table).lineages if isinstance(table, Table) else None
 
 
 def prepare_inputs(
@@ -160,9 +144,8 @@ def prepare_inputs(
     for number, one in enumerate(data, 1):  # each by itself, and the metadata follow the last
         alone = given | {job.key: one}
         name = one.path.name if isinstance(one, Input) else f"Table {number}"
-        said += [
-            f"{name}: {step}" if data[1:] else step for step in _Job(alone, types, steps).run()
-        ]
+        done = _Job(alone, types, steps).run()
+        said += [f"{name}: {step}" for step in done] if data[1:] else done
         prepared.append(alone[job.key])
     if any(new is not old for new, old in zip(prepared, data, strict=True)):
         given |= alone | {job.key: prepared}
@@ -186,12 +169,11 @@ class _Job:
         are_scores = self.kind.startswith("scores")
         of_people = are_scores or "column_env" in types
         homes = ["subject_properties"] if are_scores else NAMING
+        self.labelling = ("subjects", "labels") if are_scores else ("labels", "column_labels")
         self.homes = [h for h in homes if h in types and (of_people or h != "subject_properties")]
         self.named = self._named_in_the_data()
         self.is_asked = steps.is_for_counts or steps != Preparation() or bool(self.named)
-        self.has_sources = (
-            given.get("layout") or reading.layout
-        ) in SOURCE_LAYOUTS and not of_people
+        self.has_sources = reading.layout in SOURCE_LAYOUTS and not of_people
         needs_numbers = steps.is_for_counts or steps.keys or steps.words
         takes_text = self.metric in ("gower", "hamming") or given.get("multiple")
         self.takes_text = bool(takes_text or self.kind.startswith(("variables", "records")))
@@ -214,7 +196,7 @@ class _Job:
 
     def _named_in_the_data(self) -> dict[str, str]:
         """The columns that options name and no file of metadata has, with the home of each."""
-        terms = {*self._names_in(*NAMING["env"][:-3])}
+        terms = {*self._names_in(*_TERMS)}
         wanted = {name: home for home in self.homes for name in self._names_in(*NAMING[home])}
         if "env" in self.homes and terms:  # whose tests the units are for
             wanted |= dict.fromkeys((*terms, *self._names_in("units", "strata")), "env")
@@ -232,7 +214,7 @@ class _Job:
             self._examine()
             return []
         samples = self._read()
-        is_across = given.get("between") == "columns" and not samples.is_turned
+        is_across = given.get("between") == "columns" and not samples.table.turned
         if is_across and steps.is_for_counts:
             raise InputError(
                 "the preparing flags take the rows as samples. If they are the columns, use "
@@ -261,15 +243,11 @@ class _Job:
     def _examine(self, samples: Samples | None = None) -> None:
         """Refuse metadata that would be analysed as data, and doubt unequal depths."""
         given, is_open = self.given, door.needs_reading(self.data) and not self.is_chosen
+        maps_all = "properties" in self.types and given.get("variables") is None
+        if is_open and self.is_mixed and maps_all:
+            roles = [*self._describing(), *self._names_in("categorical")]
+            describing.refuse_panel(self._variables(self.data, "data"), roles)
         if self.takes_text:
-            if (
-                is_open
-                and self.is_mixed
-                and "properties" in self.types
-                and not as_names(given.get("variables"))
-            ):
-                roles = [*self._describing(), *self._names_in("categorical")]
-                describing.refuse_panel(self._variables(self.data, "data"), roles)
             return
         headings = self._headings() if is_open else {}
         evened = {*parse_transforms(given.get("transform"))} & {*BY_TOTALS, "clr"}
@@ -288,7 +266,7 @@ class _Job:
         return (*self.named, *self.steps.keys, *as_names(self.steps.judges), *keys)
 
     def _read(self) -> Samples:
-        table, labels = self.data, self.given.get("labels")
+        table, (labels, column_labels) = self.data, map(self.given.get, self.labelling)
         if self.is_of_points:
             try:
                 return self._of_points()
@@ -302,14 +280,10 @@ class _Job:
         if self.is_mixed:
             self.plain = self._variables(table, "data")
             whole = relabelled(file.variables(categories) if file else self.plain, labels)
-            return Samples(bare(whole), {"data": replace(whole, rows_labelled=True)})
+            return Samples.of(whole, "data")
         table = file.numbers(abundances=self._are_abundances()) if file else table
-        if isinstance(table, Couplets):
-            table = table.with_values(table.compressed())
-        else:
-            is_dense = not (is_sparse(table) or is_sparse_frame(table))
-            table = door.as_table(table) if is_dense else as_abundances(table)
-        samples = Samples(relabelled(table, labels), steps=said)
+        table = as_couplets(table, "data") or door.as_table(table)
+        samples = Samples(relabelled(table, labels, column_labels), said)
         samples.set_aside(self._describing(), categories)
         return samples
 
@@ -318,9 +292,7 @@ class _Job:
         steps, said = self.steps, []
         if file.reading.layout == "long" and self.conditions:
             whole = file.read_as(layout=None, columns=(), drop_columns=(), row_labels=False)
-            records = Samples(
-                bare(cells := whole.variables()), {OWN: replace(cells, rows_labelled=True)}
-            )
+            records = Samples.of(cells := whole.variables(), OWN)
             for condition in [one for one in self.conditions if one[0] in cells.columns]:
                 records.where(*condition)
                 self.conditions.remove(condition)
@@ -329,13 +301,13 @@ class _Job:
             pooling = "sum" if steps.sum else "average" if steps.average else None
             compared = tuple(name for name, _, _ in self.conditions)
             file = file.read_as(about=self._describing(), compared=compared, pooling=pooling)
-        return file.read_as(has_words=steps.words), said
+        return file.read_as(has_words=steps.words, has_measures=self.takes_text), said
 
     def _of_points(self) -> Samples:
         data = self.data
         if self.has_sources and self.steps.words:
             file = door.opened(data, "data")
-            counts = Samples(bare(cells := file.read_as(layout=None).variables()), {OWN: cells})
+            counts = Samples.of(file.read_as(layout=None).variables(), OWN)
             counts.count_words(())
             data.words, file.reading = counts.table, replace(file.reading, about=(), has_words=True)
         if "sources" in self.types:
@@ -346,10 +318,8 @@ class _Job:
     def _are_abundances(self) -> bool:
         if self.steps.is_for_counts or self.steps.sum or self.kind.startswith("abundances"):
             return True
-        if (
-            self.metric not in ("", "precomputed")
-            and METRICS[parse_metric(self.metric)[0]].abundances
-        ):
+        is_measured = self.metric not in ("", "precomputed")
+        if is_measured and METRICS[parse_metric(self.metric)[0]].abundances:
             return True
         steps = {*parse_transforms(self.given.get("transform"))} - {"standardise", "range", "max"}
         return bool(steps) or ("table, or matri" in self.kind and not self.metric)
@@ -364,11 +334,8 @@ class _Job:
 
     def _metadata(self, name: str) -> Variables:
         metric = str(self.given.get(f"{name}_metric") or self.metric).lower()
-        if (
-            name in _OTHER_DATA
-            and metric in ("", "precomputed")
-            and not self.given.get(f"{name}_columns")
-        ):
+        is_square = metric in ("", "precomputed") and not self.given.get(f"{name}_columns")
+        if name in _OTHER_DATA and is_square:
             points = bare(door.as_proximities(self.given[name], name))
             return Variables({}, points.rows, points.name, points.rows_labelled)
         found = self._variables(self.given[name], name)
@@ -406,10 +373,12 @@ class _Job:
         for home in dict.fromkeys(self.named.values()):
             chosen = _chosen(own, [name for name in self.named if self.named[name] == home])
             given[home] = joined_variables([given[home], chosen]) if home in metadata else chosen
-        if given.get("weights") is not None and gone and not self.steps.keys:
+        has_weights = self.types.get("weights") in ("table", "like the data")
+        if has_weights and given.get("weights") is not None and gone and not self.steps.keys:
             given["weights"] = _without(given["weights"], gone, square=self.is_of_points)
-        if given.get("labels") is not None:
-            given["labels"] = table.rows
+        for option, labels in zip(self.labelling, (table.rows, table.columns), strict=True):
+            if labels and given.get(option) is not None:
+                given[option] = labels
         if not self.is_of_points:
             data = self._mixed(own) if self.is_mixed else samples.finished(own, bool(gone))
         elif "sources" in self.types and not isinstance(data, Input):
@@ -418,7 +387,7 @@ class _Job:
             data = _without(data, gone, square=True)
         if self.takes_text and self.steps.keys and not self.steps.words:
             kept = {
-                n: v for n, v in own.columns.items() if v.categories and n not in self._describing()
+                name: own.columns[name] for name in own.texts() if name not in self._describing()
             }
             whole = door.as_variables(data)  # with the categories that survive the averaging
             data = replace(whole, columns={**whole.columns, **kept}) if kept else data

@@ -36,7 +36,7 @@ from bellmds.tables.shaping import (
     with_corner,
     with_table_columns_chosen,
 )
-from bellmds.tables.sparse import Couplets
+from bellmds.tables.sparse import Couplets, densely
 from bellmds.tables.square import squared
 from bellmds.tables.table import Table, array_table, as_numbers, is_frame
 from bellmds.tables.text import Form, Source, with_phrases_joined
@@ -92,7 +92,7 @@ def _remembered(read: Callable[..., T]) -> Callable[..., T]:
         if file.input is None:
             return cast(T, found)
         file.input.tell(*(found.values() if isinstance(found, dict) else [found]))
-        if isinstance(found, Table | Couplets | Variables) and not file.reading.yielding:
+        if isinstance(found, Table | Variables) and not file.reading.yielding:
             is_turned = file.reading.transpose or getattr(found, "turned", False)
             flag = "--no-transpose" if is_turned else "--transpose"
             remember_input(Sides(found.name, found.rows, tuple(found.columns), flag))
@@ -138,17 +138,17 @@ class TableFile:
         return table_outline(found) if getattr(found, "rows_labelled", False) else None
 
     def table(self) -> Table:
-        return _dense(self.numbers(abundances=False))
+        return densely(self.numbers(abundances=False))
 
-    def abundances(self) -> Table | Couplets:
+    def abundances(self) -> Table:
         return self.numbers(abundances=True)
 
     @_remembered
-    def numbers(self, *, abundances: bool = False) -> Table | Couplets:
+    def numbers(self, *, abundances: bool = False) -> Table:
         """As `table`, but what the file keeps sparse stays so. Absent `abundances` are 0."""
         self._refuse_layout()
         found, reading = self._rectangle(partial(grid_numbers, abundances=abundances)), self.reading
-        if isinstance(found, Table):
+        if not isinstance(found, Couplets):
             said = tuple(n for n in ("layout", "transpose") if getattr(reading, n) is not None)
             found = doubts.with_features_turned(replace(found, said=said), reading, abundances)
             found = doubts.without_totals(found, reading)
@@ -160,7 +160,7 @@ class TableFile:
     @_remembered
     def groups(self) -> Table:
         """Cells that name groups, by words or numbers, as codes."""
-        return _dense(adjusted_table(self._rectangle(grid_groups), self.reading))
+        return densely(adjusted_table(self._rectangle(grid_groups), self.reading))
 
     @_remembered
     def variables(self, categorical: Collection[str] = ()) -> Variables:
@@ -172,17 +172,14 @@ class TableFile:
         named = [*categorical, *typed]
 
         def of_cells(grid: Grid, how: Reading) -> Variables:
-            return grid_variables(
-                *transposed_cells(grid, how) if how.transpose else (grid, how), named
-            )
+            grid, how = transposed_cells(grid, how) if how.transpose else (grid, how)
+            return grid_variables(grid, how, named)
 
         found = self._read(of_cells, array_variables, variables=named)
         return replace(found, columns={n: typed.get(n, v) for n, v in found.columns.items()})
 
     @_remembered
     def records(self) -> Variables:
-        if self.reading.layout in SOURCE_LAYOUTS:
-            return stacks.as_records(self.sources(), self.name)
         if self.reading.transpose:
             raise InputError(
                 f"{self.name} is a list of records, with a line for each value, so it cannot be "
@@ -260,23 +257,16 @@ class TableFile:
         if isinstance(content, Frame) and content.is_plain(square=True) and reading == Reading():
             return squared(content.data, self.name)
         if not isinstance(content, np.ndarray):
-            return self._read(
-                grid_proximities, lambda t: completed(squared(t), reading), points=True
-            )
+            return self._read(grid_proximities, lambda t: completed(t, reading), points=True)
         if reading.layout in ("pairs", "long"):
             raise InputError(
                 f"{self.name}: --layout {reading.layout} applies to text files and worksheets"
             )
-        note = (
-            "a NumPy array; condensed, as by scipy's pdist"
-            if content.ndim == 1
-            else "a NumPy array"
-        )
-        return self._completed(replace(squared(content, self.name), notes=tuple(note.split("; "))))
+        table, form = squared(content, self.name).noting("a NumPy array"), "as by scipy's pdist"
+        return self._completed(table.noting(f"condensed, {form}") if content.ndim == 1 else table)
 
     def _completed(self, table: Table) -> Table:
-        table = with_table_columns_chosen(table, self.reading, points=True)
-        return completed(squared(table), self.reading)
+        return completed(with_table_columns_chosen(table, self.reading, points=True), self.reading)
 
     def _sources(self, layout: str) -> dict[str, Table]:
         if isinstance(self.content, list):
@@ -291,8 +281,8 @@ class TableFile:
 
     def _wide(self) -> Table:
         """A table whose layout is known, so that only totals are in doubt."""
-        table = doubts.without_totals(_dense(self._rectangle(grid_numbers)), self.reading)
-        return _dense(adjusted_table(table, self.reading))
+        table = doubts.without_totals(densely(self._rectangle(grid_numbers)), self.reading)
+        return densely(adjusted_table(table, self.reading))
 
     def _evident_sources(self, fault: InputError) -> dict[str, Table]:
         """Those of a file that is no single matrix, if it leaves no doubt. Else `fault`."""
@@ -316,16 +306,14 @@ class TableFile:
             if stacks.could_be_pairs(table.columns):
                 ways_out += advice("If it has a column for each pair, use --layout pair-columns.")
             if stacks.judges_of(table.columns):
-                ways_out += advice(
-                    "If it has an X and a Y column for each judge, use --layout projective."
-                )
+                ways_out += advice("If each judge has an X and a Y, use --layout projective.")
         raise type(fault)(f"{fault}{ways_out}") from None
 
-    def _rectangle(self, from_grid: FromGrid[Table | Couplets]) -> Table | Couplets:
+    def _rectangle(self, from_grid: FromGrid[Table]) -> Table:
         """As the file has it, or with `turned` set if its format has the samples in columns."""
         content, reading = self._sheet(), self.reading
         if isinstance(content, Couplets):
-            return cast(Couplets, with_table_columns_chosen(content, reading))
+            return with_table_columns_chosen(content, reading)
         if isinstance(content, list):
             return self.square()
         found = self._read(from_grid, lambda table: table, records=reading.layout == "long")
@@ -334,9 +322,8 @@ class TableFile:
         lineages = None
         if form.lineages:
             grid = trimmed(self._grid(cast(Source, content), reading), replace(reading, skip=0))
-            labels, *ranks = map(
-                grid.column, np.flatnonzero(np.isin(grid.fields, [0, *form.lineages]))
-            )
+            places = np.flatnonzero(np.isin(grid.fields, [0, *form.lineages]))
+            labels, *ranks = map(grid.column, places.tolist())
             lineages = from_columns(labels[1:], {rank[0]: rank[1:] for rank in ranks})
         return replace(found.transposed(), turned=True, lineages=lineages)
 
@@ -352,11 +339,9 @@ class TableFile:
         """The content, or of a workbook the chosen sheet."""
         if not isinstance(book := self.content, Workbook):
             return self.content
-        how = self.reading
+        how, once = self.reading, self.memory.once
         name = book.choose(how.sheet, yielding=how.yielding)
-        return self.memory.once(
-            name, lambda: opening.recognised(book.source(name, how.decimal), how)
-        )
+        return once(name, lambda: opening.recognised(book.source(name, how.decimal), how))
 
     def _read(
         self,
@@ -391,15 +376,11 @@ class TableFile:
 
     def _numbers(self, content: Any) -> Table:
         if not isinstance(content, np.ndarray):
-            return _dense(content[0] if isinstance(content, list) else content)
+            return densely(content[0] if isinstance(content, list) else content)
         table = array_table(content[:, None] if content.ndim == 1 else content, self.name)
         values = np.nan_to_num(table.values) if self.reading.empty == "zero" else table.values
         size = "{} rows by {} columns".format(*values.shape)
         return replace(table, values=values, notes=("a NumPy array", size))
-
-
-def _dense(table: Table | Couplets) -> Table:
-    return table.dense() if isinstance(table, Couplets) else table
 
 
 def _interpretations(source: Source, reading: Reading) -> Iterator[tuple[Source, Reading]]:

@@ -3,7 +3,6 @@
 from collections.abc import Collection
 from dataclasses import replace
 from itertools import compress
-from typing import cast
 
 import numpy as np
 
@@ -20,12 +19,11 @@ from bellmds.tables.margins import Parts
 from bellmds.tables.options import Reading
 from bellmds.tables.pairs import advice_on_repeats, are_records, pivoted
 from bellmds.tables.shaping import transposed_cells
-from bellmds.tables.sparse import Couplets
 from bellmds.tables.table import AmbiguityError, NotNumbersError, Table, numbered
-from bellmds.tables.variables import Variable, Variables, column_variable
+from bellmds.tables.variables import Variables, column_variable
 
 
-def grid_numbers(grid: Grid, reading: Reading, *, abundances: bool = False) -> Table | Couplets:
+def grid_numbers(grid: Grid, reading: Reading, *, abundances: bool = False) -> Table:
     """A rectangle of numbers, or records that make one. Absent `abundances` are 0."""
     grid, top = trimmed(grid, reading), None
     named = [name for name in grid.row(0) if name in (reading.about or ())]
@@ -45,12 +43,11 @@ def grid_numbers(grid: Grid, reading: Reading, *, abundances: bool = False) -> T
         raise type(error)(f"{error}{way_out}") from None
     parts, about = _without_described_columns(parts, reading, abundances)
     margins.require_rectangle(parts)
-    return replace(
-        _table(parts, margins.numbers(parts.body.values, reading.empty)), about=top or about
-    )
+    values = margins.numbers(parts.body.values, reading.empty)
+    return replace(_table(parts, values), about=top or about)
 
 
-def _pivoted(grid: Grid, reading: Reading, named: list[str], abundances: bool) -> Table | Couplets:
+def _pivoted(grid: Grid, reading: Reading, named: list[str], abundances: bool) -> Table:
     """Columns that options name, after the three of the records, describe the rows."""
     names = grid.row(0)
     extra = [k for k, name in enumerate(names) if name in named and (k > 2 or not k)]
@@ -59,13 +56,12 @@ def _pivoted(grid: Grid, reading: Reading, named: list[str], abundances: bool) -
     if not extra:
         return table
     body = grid.take_rows(slice(1, None))
-    cells = Cells(body.take_columns(np.array(extra)), reading).variables(
-        [names[k] for k in extra], ()
-    )
-    groups = body.coded([0])[1][:, 0]
-    for name in (name for name, one in cells.items() if not one.per_group(groups)):
-        raise InputError(f"{grid.name}: {name} differs among the records of one {names[0]}")
-    columns = {name: cast(Variable, one.per_group(groups)) for name, one in cells.items()}
+    cells, groups = Cells(body.take_columns(np.array(extra)), reading), body.coded([0])[1][:, 0]
+    columns = cells.variables([names[k] for k in extra], ())
+    for name, column in columns.items():
+        if not (single := column.per_group(groups)):
+            raise InputError(f"{grid.name}: {name} differs among the records of one {names[0]}")
+        columns[name] = single
     return replace(table, about=Variables(columns, table.rows, grid.name))
 
 
@@ -103,16 +99,13 @@ def _without_described_columns(
     worded = _are_worded(values) if TEXT in values else np.zeros(len(names), dtype=bool)
     codes = describing.bookkeeping(names, values) if is_open and any(aside | worded) else aside
     odd = describing.unlike_the_rest(names, values, aside | worded | codes, abundances) & is_open
-    odd &= not reading.has_words
+    odd &= not (reading.has_words or reading.has_measures)
     if reading.about is not None:
         aside |= worded | codes | (odd & np.isin(names, reading.compared))
     data = body.take_columns(~aside) if aside.any() else body
     unwanted = [*compress(names, (worded | codes | odd) & ~aside)]
-    is_panel = (
-        reading.about is None
-        and not parts.rows
-        and any(map(describing.JUDGE.fullmatch, names[:20]))
-    )
+    has_judges = not parts.rows and any(map(describing.JUDGE.fullmatch, names[:20]))
+    is_panel = has_judges and reading.about is None
     if is_panel and (way_out := describing.panel_advice(names, values, worded)):
         raise NotNumbersError(f"{body.name} holds records, with several for each product.{way_out}")
     margins.require_numbers(data, unwanted)
@@ -126,10 +119,10 @@ def _without_described_columns(
     columns = {}
     if aside.any():
         margins.require_rectangle(parts)
-        columns = Cells(body.take_columns(aside), reading).variables(
-            [*compress(names, aside)], declared
-        )
-        data = data.noting(f"{name_some(columns)} set aside as metadata")
+        cells = Cells(body.take_columns(aside), reading)
+        columns = cells.variables([*compress(names, aside)], declared)
+        role = "read as text" if reading.has_words else "set aside as metadata"
+        data = data.noting(f"{name_some(columns, 4)} {role}")
         parts = replace(parts, body=data, columns=tuple(compress(names, ~aside)))
     if parts.rows and parts.corner in (*(reading.about or ()), *reading.compared):
         columns[parts.corner] = column_variable(parts.corner, parts.rows, body.name)
@@ -150,9 +143,8 @@ def grid_groups(grid: Grid, reading: Reading) -> Table:
     grid = trimmed(grid, reading)
     header, labels = margins.margins(grid, reading, mixed=True)
     if not labels and reading.row_labels is None and len(grid.values) > 4:
-        codes = np.sort(
-            grid.take_rows(slice(header, None)).coded(range(len(grid.fields)))[1], axis=0
-        )
+        codes = grid.take_rows(slice(header, None)).coded(range(len(grid.fields)))[1]
+        codes.sort(axis=0)
         naming = np.flatnonzero(np.diff(codes, axis=0).all(axis=0) & (grid.values[-1] == TEXT))
         if labels := len(naming) == 1:  # no judge sorts each object by itself
             grid = grid.take_columns(np.r_[naming, np.delete(np.arange(len(grid.fields)), naming)])
@@ -190,7 +182,7 @@ def grid_records(grid: Grid, reading: Reading) -> Variables:
 
 def _size(parts: Parts) -> str:
     rows, columns = parts.body.values.shape
-    return f"{counted(rows, 'row')} by {counted(columns, 'column')}"
+    return counted(rows, "row") + (f" by {counted(columns, 'column')}" if columns else "")
 
 
 def _variables(

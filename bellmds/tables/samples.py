@@ -3,6 +3,7 @@
 import operator
 import re
 import zlib
+from bisect import bisect_left
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from itertools import compress
@@ -19,7 +20,7 @@ from bellmds.tables.describing import JUDGE
 from bellmds.tables.lineages import Lineages, from_labels
 from bellmds.tables.margins import LABEL_HEADING
 from bellmds.tables.pairs import Pairs
-from bellmds.tables.sparse import Couplets
+from bellmds.tables.sparse import densely
 from bellmds.tables.table import Table, checked_labels, natural_order
 from bellmds.tables.variables import Variable, Variables, array_variables, categorised
 
@@ -64,13 +65,17 @@ def _adding(groups: Indices, weights: Array) -> Matrix:
 class Samples:
     """A table's rows as the steps leave them. Its values may be a sparse matrix."""
 
-    def __init__(
-        self, table: Table, metadata: dict[str, Variables] | None = None, steps: Sequence[str] = ()
-    ) -> None:
-        self.table, self.is_turned, self.steps = table, table.turned, [*steps]
+    def __init__(self, table: Table, steps: Sequence[str] = ()) -> None:
+        self.table, self.steps = table, [*steps]
         self.lineages: Lineages | None = table.lineages or from_labels(table.columns)
-        self.metadata = metadata or {}  # by option, with the table's labels
+        self.metadata: dict[str, Variables] = {}  # by option, with the table's labels
         self.records: Records | None = None
+
+    @classmethod
+    def of(cls, variables: Variables, option: str) -> "Samples":
+        samples = cls(bare(variables))
+        samples.metadata[option] = replace(variables, rows_labelled=True)
+        return samples
 
     def set_aside(self, names: Collection[str], categories: Collection[str]) -> None:
         """These columns become metadata, beside those that the reader has set aside."""
@@ -106,8 +111,7 @@ class Samples:
             if name in variables.columns:
                 return self._matched(variables).columns[name]
         if name in self.table.columns:
-            values = self.table.take_columns(np.array([self.table.columns.index(name)])).values
-            return Variable(name, (values.toarray() if is_sparse(values) else values)[:, 0])
+            return Variable(name, densely(with_columns(self.table, (name,))).values[:, 0])
         known = [n for one in (*self.metadata.values(), self.table) for n in one.columns]
         raise InputError(
             f"{flag}: neither {self.table.name} nor its metadata has a column {name!r}. "
@@ -144,7 +148,7 @@ class Samples:
         for other in list(self.metadata.values()):
             self.keep(np.isin(self.table.rows, other.rows), f"missing from {other.name}")
         for option in (option for option in mutual if option in self.metadata):
-            own = Samples(bare(other := self.metadata[option]), {option: other})
+            own = Samples.of(other := self.metadata[option], option)
             own.keep(np.isin(other.rows, self.table.rows), f"found only in {other.name}")
             self.metadata, self.steps = self.metadata | own.metadata, self.steps + own.steps
 
@@ -198,12 +202,9 @@ class Samples:
         found = [{" ".join(w.split()) for w in cell if not _NO_WORD.fullmatch(w)} for cell in cells]
         if not (words := sorted(set().union(*found))):
             raise InputError(f"--words needs columns of text, and {self.table.name} has none")
-        place, counts = (
-            {word: k for k, word in enumerate(words)},
-            np.zeros((len(found), len(words))),
-        )
+        counts = np.zeros((len(found), len(words)))
         for row, cell in zip(counts, found, strict=True):
-            row[[place[word] for word in cell]] = 1
+            row[[bisect_left(words, word) for word in cell]] = 1
         table = replace(self.table, columns=tuple(words), columns_labelled=True)
         judges, products = np.divmod(np.arange(len(found)), len(table.rows))
         by_cell = replace(table, values=counts, rows=table.rows * len(worded))
@@ -246,7 +247,7 @@ class Samples:
             f"{' and '.join(keys)}, which gave {counted(len(rows), 'row')}."
         )
 
-    def finished(self, about: Variables, has_lost_rows: bool) -> Table | Couplets:
+    def finished(self, about: Variables, has_lost_rows: bool) -> Table:
         """With the records of the rows and columns that remain."""
         table, records = self.table, self.records
         if records:
@@ -257,8 +258,7 @@ class Samples:
             records = Records(cells, products[kept], judges, records.are_summed)
         labelled = table.rows_labelled or has_lost_rows or bool(self.metadata)
         table = replace(table, rows_labelled=labelled, lineages=self.lineages, records=records)
-        table = replace(table, about=about if about.columns else None, turned=self.is_turned)
-        return Couplets.of(table) if is_sparse(table.values) else table
+        return replace(table, about=about if about.columns else None)
 
     def sum_taxa(self, rank: str | int | None) -> None:
         if rank is None:
@@ -307,10 +307,8 @@ class Samples:
         if prevalence:
             found, few = (self.table.values > 0).sum(axis=0), f"fewer than {prevalence:g} samples"
             if prevalence < 1:
-                found, few = (
-                    found / len(self.table.rows),
-                    f"under {100 * prevalence:g}% of the samples",
-                )
+                found = found / len(self.table.rows)
+                few = f"under {100 * prevalence:g}% of the samples"
             self._keep_columns(found >= prevalence, f"found in {few}")
 
     @np.errstate(all="ignore")
@@ -318,12 +316,7 @@ class Samples:
         cells = stored(self.table.values)
         totals = self.table.values @ np.ones(len(self.table.columns))
         least, most = totals[totals > 0].min(initial=np.inf), totals.max()
-        if (
-            most >= _DEEP
-            and most > 10 * least
-            and cells.min() >= 0
-            and (cells == cells.round()).all()
-        ):
+        if most >= max(_DEEP, 10 * least + 1) and (cells == np.abs(cells.round())).all():
             warn(
                 f"The totals of the samples in {self.table.name} run from {least:,.0f} to "
                 f"{most:,.0f}. If that reflects effort, such as the depth of sequencing, it can "

@@ -16,9 +16,9 @@ from bellmds.tables.grid import Grid, make_grid, trimmed
 from bellmds.tables.matrices import falls
 from bellmds.tables.options import Reading
 from bellmds.tables.pairs import Pairs, Pooled
-from bellmds.tables.sparse import Couplets
+from bellmds.tables.sparse import densely
 from bellmds.tables.square import squared
-from bellmds.tables.table import Table
+from bellmds.tables.table import Table, stored
 from bellmds.tables.text import Source
 
 
@@ -54,7 +54,7 @@ def chosen_places(
     return np.array(kept)
 
 
-def with_table_columns_chosen(table: Any, reading: Reading, *, points: bool = False) -> Any:
+def with_table_columns_chosen(table: Table, reading: Reading, *, points: bool = False) -> Table:
     """For a format that holds only numbers. A turned table has the file's columns as its rows."""
     if not (reading.columns or reading.drop_columns):
         return table
@@ -65,7 +65,7 @@ def with_table_columns_chosen(table: Any, reading: Reading, *, points: bool = Fa
     if points and len(given.rows) == count:
         given = given.take_columns(np.argsort(places)).take_rows(np.sort(places))
     given = given.transposed() if table.turned else given
-    return _noting(replace(given, turned=table.turned), f"{len(places)} of {count} columns chosen")
+    return replace(given, turned=table.turned).noting(f"{len(places)} of {count} columns chosen")
 
 
 def with_columns_chosen(
@@ -111,9 +111,8 @@ def with_columns_chosen(
             reading = replace(reading, row_labels=None)
     grid = grid.take_columns(np.array(places, dtype=np.intp))
     if keys:
-        grid = replace(grid, is_chosen=True).noting(
-            f"{len(places)} of {len(fields)} columns chosen"
-        )
+        note = f"{len(places)} of {len(fields)} columns chosen"
+        grid = replace(grid, is_chosen=True).noting(note)
     return grid, replace(reading, skip=0)
 
 
@@ -171,22 +170,21 @@ def transposed_cells(grid: Grid, reading: Reading) -> tuple[Grid, Reading]:
     return replace(turned, notes=(*grid.notes, "transposed")), reading
 
 
-def adjusted_table(table: Table | Couplets, reading: Reading) -> Any:
+def adjusted_table(table: Table, reading: Reading) -> Any:
     """--transpose says where the file has its objects, so it leaves a turned table as it is."""
     if table.turned and reading.transpose is not False:
-        table = _noting(table, "the samples, which are its columns, taken as rows")
+        table = table.noting("the samples, which are its columns, taken as rows")
     elif table.turned:
-        table = _noting(table.transposed(), "the samples left as columns")
+        table = table.transposed().noting("the samples left as columns")
     elif reading.transpose:
-        table = _noting(table.transposed(), "transposed")
+        table = table.transposed().noting("transposed")
     if reading.symmetrise and not reading.yielding:
-        table = table.dense() if isinstance(table, Couplets) else table
         if len(table.rows) != len(table.columns):
             raise InputError(
                 f"--symmetrise is for a square matrix, but {table.name} has "
                 f"{counted(len(table.rows), 'row')} and {counted(len(table.columns), 'column')}"
             )
-        table = _symmetrised(squared(table))
+        table = _symmetrised(squared(densely(table)))
     return without_rows(_without_negatives(table, reading), reading.drop_rows, square=False)
 
 
@@ -194,7 +192,7 @@ def adjusted_matrix(matrix: Table | Pairs, reading: Reading) -> Any:
     if isinstance(matrix, Pairs) and (reading.symmetrise or reading.empty == "zero"):
         matrix = matrix.square(absent=0.0 if reading.empty == "zero" else np.nan)
     if reading.transpose:
-        matrix = _noting(matrix.transposed(), "transposed")
+        matrix = replace(matrix.transposed(), notes=(*matrix.notes, "transposed"))
     if reading.symmetrise and isinstance(matrix, Table):
         matrix = _symmetrised(matrix)
     return without_rows(_without_negatives(matrix, reading), reading.drop_rows, square=True)
@@ -219,22 +217,16 @@ def without_rows(found: Any, gone: Collection[str], *, square: bool) -> Any:
 
 def _symmetrised(table: Table) -> Table:
     """A value whose mirror image is missing stands for both."""
-    values = table.values
-    mean = np.where(
-        np.isnan(values + values.T), np.fmax(values, values.T), values / 2 + values.T / 2
-    )
-    gap = np.fmax.reduce(np.abs(values - values.T), axis=None, initial=0.0)
-    return _noting(
-        replace(table, values=mean), f"its halves averaged, which differ by up to {gap:g}"
-    )
+    values, mirror = table.values, table.values.T
+    mean = np.where(np.isnan(values + mirror), np.fmax(values, mirror), values / 2 + mirror / 2)
+    gap = np.fmax.reduce(np.abs(values - mirror), axis=None, initial=0.0)
+    return replace(table, values=mean).noting(f"its halves averaged, which differ by up to {gap:g}")
 
 
 def _without_negatives(table: Any, reading: Reading) -> Any:
     if reading.negative != "zero":
         return table
-    note = f"{counted(int((table.values < 0).sum()), 'negative cell')} raised to 0"
-    return _noting(replace(table, values=np.maximum(table.values, 0.0)), note)
-
-
-def _noting(table: Any, note: str) -> Any:
-    return replace(table, notes=(*table.notes, note))
+    cells = stored(values := table.values.copy())
+    note = f"{counted(int((cells < 0).sum()), 'negative cell')} raised to 0"
+    np.maximum(cells, 0.0, out=cells)
+    return replace(table, values=values, notes=(*table.notes, note))

@@ -28,11 +28,11 @@ from bellmds.tables.table import (
     numbered,
 )
 
+Derive = Callable[[TableFile], Table]
+Preprocess = Callable[[Array, str], Any]
 
-def read_source_files(
-    inputs: Sequence[Input],
-    derive: Callable[[TableFile], Table] | None = None,
-) -> dict[str, Table]:
+
+def read_source_files(inputs: Sequence[Input], derive: Derive | None = None) -> dict[str, Table]:
     """Square tables by source name. `derive` makes them of raw data."""
     sources: dict[str, Table] = {}
     paths = [one.path for one in inputs]
@@ -40,11 +40,8 @@ def read_source_files(
     for given, path, stem in zip(inputs, paths, _file_names(paths), strict=True):
         file = opened(given, "data")
         file.name = stem + path.suffix if file_names[path.name] > 1 else file.name
-        found = [
-            (inner or part, table)
-            for part, one in _parts(file, given.sheets)
-            for inner, table in (_derived(one, derive) if derive else one.sources()).items()
-        ]
+        parts = ((part, _sources(one, derive)) for part, one in _parts(file, given.sheets))
+        found = [(inner or part, table) for part, own in parts for inner, table in own.items()]
         given.tell(*(table for _, table in found))
         for name, table in found:
             if len(paths) > 1 or not name:
@@ -55,7 +52,9 @@ def read_source_files(
     return sources
 
 
-def _derived(file: TableFile, derive: Callable[[TableFile], Table]) -> Mapping[str, Table]:
+def _sources(file: TableFile, derive: Derive | None) -> Mapping[str, Table]:
+    if derive is None:
+        return file.sources()
     table = derive(file)
     return table.sources if isinstance(table, Pooled) else {"": table}
 
@@ -83,9 +82,7 @@ def _parts(file: TableFile, sheets: Sequence[str]) -> Iterator[tuple[str, TableF
     if isinstance(content, Workbook):
         names = [content.choose(sheet) for sheet in sheets] or content.filled()
         for name in names:
-            part = copy(file)
-            part.reading = replace(file.reading, sheet=name)
-            yield name if len(content.sheets) > 1 else "", part
+            yield name if len(content.sheets) > 1 else "", file.read_as(sheet=name)
     elif isinstance(content, np.ndarray) and content.ndim == 3:
         first, second, third = content.shape
         layers = np.moveaxis(content, 2, 0) if first == second != third else content  # as R stacks
@@ -95,9 +92,6 @@ def _parts(file: TableFile, sheets: Sequence[str]) -> Iterator[tuple[str, TableF
             yield str(number), part
     else:
         yield "", file
-
-
-Preprocess = Callable[[Array, str], Any]
 
 
 def named_matrices(data: Any, names: Iterable[object] | None = None) -> dict[str, Any]:
@@ -143,9 +137,8 @@ def matched_squares(
         for name, matrix in named_matrices(data, names).items()
     }
     model = next((t for t in tables.values() if t.rows_labelled), next(iter(tables.values())))
-    model = max(
-        (model, *(t for t in tables.values() if _is_part_of(model, t))), key=lambda t: len(t.rows)
-    )
+    wholes = [model, *(table for table in tables.values() if _is_part_of(model, table))]
+    model = max(wholes, key=lambda table: len(table.rows))
     for name, table in tables.items():
         if _is_part_of(table, model):
             table = _with_gaps(table, model.rows)

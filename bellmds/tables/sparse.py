@@ -1,90 +1,93 @@
 """A table that is mostly zeros, kept as the cells that are not."""
 
-from dataclasses import dataclass, replace
-from typing import Any, cast
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from bellmds.core.arrays import Array, Indices, Matrix
+from bellmds.core.arrays import Matrix, is_sparse
 from bellmds.core.checks import require_memory
-from bellmds.core.errors import counted
-from bellmds.tables.table import Origin, Table, checked_labels
+from bellmds.core.errors import InputError, counted
+from bellmds.tables.table import (
+    Table,
+    array_table,
+    checked_labels,
+    frame_labels,
+    is_frame,
+)
 
 
 @dataclass(frozen=True, eq=False)
-class Couplets(Origin):
-    """A table as the cells that its file lists. All others are 0."""
+class Couplets(Table):
+    """Its values are a CSR matrix."""
 
-    values: Array
-    places: tuple[Indices, Indices]  # the row and the column of each value
-    rows: tuple[str, ...]
-    columns: tuple[str, ...]
-    name: str
-    columns_labelled: bool
-    notes: tuple[str, ...]
-    rows_labelled: bool = True
-
-    @property
-    def shape(self) -> tuple[int, int]:
-        return len(self.rows), len(self.columns)
+    values: Matrix
 
     @classmethod
     def of(cls, table: Table) -> "Couplets":
-        """From one whose values are a sparse matrix."""
-        cells = cast(Matrix, table.values).tocoo()
-        labels = table.rows, table.columns, table.name, table.columns_labelled, table.notes
-        return cls(
-            cells.data, (cells.row, cells.col), *labels, table.rows_labelled, **table.origin()
-        )
+        return table.recast(cls)
 
     @classmethod
-    def of_samples(
-        cls, values: Array, places: Any, names: Any, name: str, form: str, noun: str
+    def at(
+        cls, values: Any, places: Any, labels: Sequence[Any], name: str, **facts: Any
     ) -> "Couplets":
-        """From a file that has the samples in its columns. `names` are theirs, and the others'."""
-        rows, columns = (
-            checked_labels(side, len(side), f"{name}, the {what}s")
-            for side, what in zip(names, ("sample", noun), strict=True)
-        )
-        notes = form, f"{counted(len(rows), 'sample')} by {counted(len(columns), noun)}"
-        return cls(values, places, rows, columns, name, True, notes, turned=True)
-
-    def dense(self, absent: float = 0.0) -> Table:
-        require_memory(8.0 * len(self.rows) * len(self.columns), f"{self.name} as a dense table")
-        values = np.full(self.shape, absent) if absent else np.zeros(self.shape)
-        values[self.places] = self.values
-        return self.with_values(values)
-
-    def with_values(self, values: Matrix) -> Table:
-        labels = self.rows, self.columns, self.name, self.rows_labelled, self.columns_labelled
-        return Table(values, *labels, self.notes, **self.origin())
-
-    def compressed(self) -> Matrix:
+        """`places` and `labels` are each a pair: those of the rows, and those of the columns."""
         from scipy.sparse import csr_array
 
-        return csr_array((self.values, self.places), self.shape)
+        rows, columns = map(tuple, labels)
+        matrix = csr_array((values, tuple(places)), (len(rows), len(columns)), dtype=float)
+        return cls(matrix, rows, columns, name, **facts)
 
-    def transposed(self) -> "Couplets":
-        return replace(
-            self,
-            places=(self.places[1], self.places[0]),
-            rows=self.columns,
-            columns=self.rows,
-            rows_labelled=self.columns_labelled,
-            columns_labelled=self.rows_labelled,
-            turned=False,
-        )
+    def dense(self) -> Table:
+        require_memory(8.0 * len(self.rows) * len(self.columns), f"{self.name} as a dense table")
+        return self.recast(Table, values=self.values.toarray())
 
-    def take_rows(self, which: Indices) -> "Couplets":
-        return replace(self.transposed().take_columns(which).transposed(), turned=self.turned)
+    def compressed(self) -> Matrix:
+        return self.values
 
-    def take_columns(self, which: Indices) -> "Couplets":
-        new = np.full(len(self.columns), -1)
-        new[which] = np.arange(len(which))
-        kept = (columns := new[self.places[1]]) >= 0
-        return replace(
-            self,
-            values=self.values[kept],
-            places=(self.places[0][kept], columns[kept]),
-            columns=tuple(self.columns[k] for k in which),
-        )
+
+def densely(data: Any) -> Any:
+    return data.dense() if isinstance(data, Couplets) else data
+
+
+def turned_couplets(
+    values: Any, places: Any, names: Any, name: str, form: str, noun: str
+) -> Couplets:
+    """From a file that has the samples in its columns. `names` are theirs, and the others'."""
+    rows = checked_labels(names[0], len(names[0]), f"{name}, the samples")
+    columns = checked_labels(names[1], len(names[1]), f"{name}, the {noun}s")
+    notes = form, f"{counted(len(rows), 'sample')} by {counted(len(columns), noun)}"
+    return Couplets.at(values, places, (rows, columns), name, notes=notes, turned=True)
+
+
+def is_sparse_frame(data: Any) -> bool:
+    return (
+        is_frame(data) and hasattr(data, "sparse") and all(t.fill_value == 0 for t in data.dtypes)
+    )
+
+
+def as_couplets(data: Any, name: str) -> Table | None:
+    """Our own copy of what is sparse, as floats, with each cell that is not 0 stored once."""
+    from_frame = is_sparse_frame(data)
+    matrix = (
+        data.sparse.to_coo() if from_frame else data.values if isinstance(data, Table) else data
+    )
+    if not is_sparse(matrix):
+        return None
+    from scipy.sparse import csr_array
+
+    if matrix.ndim != 2 or 0 in matrix.shape:
+        raise InputError(f"{name} must have rows and columns, but its shape is {matrix.shape}")
+    if matrix.dtype.kind == "c":
+        raise InputError(f"{name} must be an array of numbers: it holds complex numbers")
+    require_memory(200.0 * sum(matrix.shape) + 40.0 * matrix.nnz, f"analysing {name}")
+    values = csr_array(matrix.astype(np.float64))
+    values.sum_duplicates()
+    values.eliminate_zeros()
+    if isinstance(data, Table):
+        return array_table(data.recast(Couplets, values=values))
+    index, header = (data.index, data.columns) if from_frame else (None, None)
+    rows, has_rows = frame_labels(index, values.shape[0], f"{name}, rows")
+    columns, has_columns = frame_labels(header, values.shape[1], f"{name}, columns")
+    return array_table(Couplets(values, rows, columns, name, has_rows, has_columns))

@@ -63,9 +63,8 @@ def squared(data: Any, name: str = "data") -> Table:
         return table.take_columns(order)
     labels = table.columns if table.columns_labelled else table.rows
     labelled = table.rows_labelled or table.columns_labelled
-    return replace(
-        table, rows=labels, columns=labels, rows_labelled=labelled, columns_labelled=labelled
-    )
+    table = replace(table, rows=labels, rows_labelled=labelled)
+    return replace(table, columns=labels, columns_labelled=labelled)
 
 
 def worst_asymmetry(values: Array) -> tuple[int, int] | None:
@@ -95,13 +94,10 @@ def symmetric(table: Table) -> Table:
         return replace(table, values=values.copy())
     if pair := worst_asymmetry(values):
         i, j = pair
+        way_out = "Use --symmetrise to average the halves, or --layout lower or upper to take one."
         raise InputError(
-            f"{table.name} is not symmetric. The worst pair is {table.rows[i]} and "
-            f"{table.rows[j]}, with {values[i, j]:g} one way and {values[j, i]:g} the other."
-            + advice(
-                "Use --symmetrise to average the halves, or --layout lower or --layout upper to "
-                "take one."
-            )
+            f"{table.name} is not symmetric. The worst pair is {table.rows[i]} and {table.rows[j]}"
+            f", with {values[i, j]:g} one way and {values[j, i]:g} the other.{advice(way_out)}"
         )
     return replace(table, values=np.fmax(values, values.T))
 
@@ -112,17 +108,12 @@ def kind_doubts(table: Table, kind: str) -> list[str]:
     if np.isnan(diagonal).any():
         return []
     highest, lowest = np.fmax.reduce(values, axis=1), np.fmin.reduce(values, axis=1)
-    varied = highest > lowest
-    if kind not in LARGE_MEANS_CLOSE and np.mean(varied & (diagonal == highest)) > 0.5:
-        return [
-            f"The diagonal of {table.name} holds the largest values, as similarities do, but "
-            f"the data were taken as {kind}."
-            + advice("If they are similarities, use --kind similarities.")
-        ]
-    # A diagonal of zeros is often only filler, so this too is a doubt and not an error.
-    if kind in LARGE_MEANS_CLOSE and np.all(varied & (diagonal == lowest)):
-        return [
-            f"The diagonal of {table.name} holds the smallest values, as dissimilarities do, "
-            f"but the data were taken as {kind}.{advice('Check --kind.')}"
-        ]
-    return []
+    if kind in LARGE_MEANS_CLOSE:  # zeros are often only filler, so this is no error
+        is_odd = np.all((highest > lowest) & (diagonal == lowest))
+        held, way_out = "smallest values, as dissimilarities do", "Check --kind."
+    else:
+        is_odd = np.mean((highest > lowest) & (diagonal == highest)) > 0.5
+        held = "largest values, as similarities do"
+        way_out = "If they are similarities, use --kind similarities."
+    doubt = f"The diagonal of {table.name} holds the {held}, but the data were taken as {kind}."
+    return [doubt + advice(way_out)] if is_odd else []

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -15,16 +16,13 @@ from bellmds.tables.cells import EMPTY, TEXT
 from bellmds.tables.grid import Grid
 from bellmds.tables.matrices import completed, grid_proximities
 from bellmds.tables.options import Reading
-from bellmds.tables.pairs import Pairs, pooled
+from bellmds.tables.pairs import Pairs
 from bellmds.tables.shaping import with_corner
 from bellmds.tables.square import worst_asymmetry
 from bellmds.tables.table import Table, numbered
-from bellmds.tables.variables import Variable, Variables
 
 _BETWEEN_NAMES = (r"\s*:\s*", r"\s+(?:vs?\.?|-|x)\s+", r"_vs?_", r"\s*[-–/|]\s*", r"_+", r"\.")
-_COORDINATE = re.compile(
-    r"(?:(?<![a-z])(?:d|dim|axis)[ _.]?([12])$|(?<![a-z])([xy])(?![a-z]))", re.IGNORECASE
-)
+_COORDINATE = re.compile(r"(?i)(?:(?<![a-z])(?:d|dim|axis)[ _.]?([12])$|(?<![a-z])([xy])(?![a-z]))")
 
 
 def grid_stack(grid: Grid, reading: Reading) -> dict[str, Table]:
@@ -66,10 +64,8 @@ def of_stack(table: Table) -> dict[str, Table]:
     _require_whole_matrices(rows, size, table.name)
     square = replace(table, rows=table.columns, rows_labelled=table.columns_labelled)
     return {
-        name: completed(replace(square, values=values, name=f"{table.name}, {name}"), Reading())
-        for name, values in zip(
-            numbered(rows // size), table.values.reshape(-1, size, size), strict=True
-        )
+        str(k): completed(replace(square, values=values, name=f"{table.name}, {k}"), Reading())
+        for k, values in enumerate(table.values.reshape(-1, size, size), 1)
     }
 
 
@@ -188,12 +184,9 @@ def of_pair_columns(table: Table) -> dict[str, Table]:
     first, second = np.array([[position[name] for name in pair] for pair in pairs]).T
     require_memory(8 * len(table.rows) * len(labels) ** 2, f"the matrices of {table.name}")
     notes = (*table.notes, f"a row for each source, over {counted(len(labels), 'point')}")
-    return {
-        source: Pairs(
-            labels, first, second, row, f"{table.name}, {source}", notes, table.headings
-        ).square()
-        for source, row in zip(table.rows, table.values, strict=True)
-    }
+    pair_list = partial(Pairs, labels, first, second, notes=notes, headings=table.headings)
+    rows = zip(table.rows, table.values, strict=True)
+    return {source: pair_list(row, f"{table.name}, {source}").square() for source, row in rows}
 
 
 def judges_of(columns: Sequence[str]) -> dict[str, Indices]:
@@ -234,36 +227,13 @@ def of_placings(table: Table, derive: Callable[[Table], Table] | None = None) ->
 def of_sortings(groups: Table) -> dict[str, Table]:
     """Free sorting: for each judge, 0 for two objects in one group and 1 for two apart."""
     require_memory(8 * groups.values.size * len(groups.rows), f"the matrices of {groups.name}")
-    notes = (*groups.notes, "a column of groups for each source")
-    return {
-        judge: _square(
-            replace(groups, name=f"{groups.name}, {judge}", notes=notes),
-            np.sign(np.abs(column[:, None] - column)),
-            "dissimilarities",
-        )
-        for judge, column in zip(groups.columns, groups.values.T, strict=True)
-    }
+    groups, sources = groups.noting("a column of groups for each source"), {}
+    for judge, column in zip(groups.columns, groups.values.T, strict=True):
+        own = replace(groups, name=f"{groups.name}, {judge}")
+        sources[judge] = _square(own, np.sign(np.abs(column[:, None] - column)), "dissimilarities")
+    return sources
 
 
 def _square(table: Table, values: Array, kind: str) -> Table:
-    labelled = table.rows_labelled
-    return replace(
-        table, values=values, columns=table.rows, columns_labelled=labelled, headings=(kind,)
-    )
-
-
-def as_records(sources: dict[str, Table], name: str) -> Variables:
-    """A record for each cell of each source."""
-    pairs = pooled(sources, name)
-    position = {label: place for place, label in enumerate(pairs.labels)}
-    cells = []
-    for number, table in enumerate(sources.values()):
-        places = np.array([position[label] for label in table.rows])
-        ways = np.meshgrid([number], places, places, indexing="ij")
-        cells.append(np.array([*(way.ravel() for way in ways), table.values.ravel()]))
-    levels = {"source": tuple(sources), "row": pairs.labels, "column": pairs.labels, "value": None}
-    values = np.hstack(cells)
-    columns = {
-        way: Variable(way, one, levels[way]) for way, one in zip(levels, values, strict=True)
-    }
-    return Variables(columns, numbered(values.shape[1]), name, False, pairs.notes[:-1])
+    table = replace(table, columns=table.rows, columns_labelled=table.rows_labelled)
+    return replace(table, values=values, headings=(kind,))

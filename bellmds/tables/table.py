@@ -3,36 +3,24 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from functools import lru_cache
-from typing import Any
+from typing import Any, Self, TypeVar
 
 import numpy as np
 
-from bellmds.core.arrays import Array, Indices, Mask, is_sparse
+from bellmds.core.arrays import Array, Indices, Mask, Matrix, is_sparse
 from bellmds.core.errors import InputError, name_some
+
+T = TypeVar("T")
 
 
 class NotNumbersError(InputError):
     """A table holds text, so a program that also takes categories can say how."""
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Origin:
-    """What is known of a table besides its cells."""
-
-    turned: bool = False  # the rows are samples, which the file's format keeps in its columns
-    said: tuple[str, ...] = ()  # which of layout and transpose were given
-    about: Any = None  # the Variables that describe its rows, from the same file
-    lineages: Any = None  # the Lineages of its columns
-    records: Any = None  # the Records that were averaged or summed
-
-    def origin(self) -> dict[str, Any]:
-        return {one.name: getattr(self, one.name) for one in fields(Origin)}
-
-
 @dataclass(frozen=True, eq=False)
-class Table(Origin):
+class Table:
     """Numbers with row and column labels. NaN is missing."""
 
     values: Array
@@ -43,6 +31,12 @@ class Table(Origin):
     columns_labelled: bool = True
     notes: tuple[str, ...] = ()  # how a file was read, for the listing
     headings: tuple[str, ...] = ()  # what the file calls the values, the most telling first
+    _: KW_ONLY
+    turned: bool = False  # the rows are samples, which the file's format keeps in its columns
+    said: tuple[str, ...] = ()  # which of layout and transpose were given
+    about: Any = None  # the Variables that describe its rows, from the same file
+    lineages: Any = None  # the Lineages of its columns
+    records: Any = None  # the Records that were averaged or summed
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         return np.array(self.values, dtype=dtype, copy=copy)
@@ -69,22 +63,25 @@ class Table(Origin):
             row, column = np.argwhere(faulty)[0]
         return self.cell(row, column), values[row, column]
 
-    def transposed(self) -> "Table":
-        return replace(
-            self,
-            values=self.values.T,
-            rows=self.columns,
-            columns=self.rows,
-            rows_labelled=self.columns_labelled,
-            columns_labelled=self.rows_labelled,
-            turned=False,
-        )
+    def recast(self, kind: type[T], **changes: Any) -> T:
+        """As another kind of table."""
+        return kind(**{one.name: getattr(self, one.name) for one in fields(Table)} | changes)
 
-    def take_rows(self, which: Indices) -> "Table":
+    def noting(self, *notes: str) -> Self:
+        return replace(self, notes=(*self.notes, *notes))
+
+    def transposed(self) -> Self:
+        values: Any = self.values.T
+        table = replace(self, rows=self.columns, rows_labelled=self.columns_labelled, turned=False)
+        table = replace(table, columns=self.rows, columns_labelled=self.rows_labelled)
+        return replace(table, values=values.tocsr() if is_sparse(values) else values)
+
+    def take_rows(self, which: Indices) -> Self:
         return replace(self, values=self.values[which], rows=tuple(self.rows[i] for i in which))
 
-    def take_columns(self, which: Indices) -> "Table":
-        return self.transposed().take_rows(which).transposed()
+    def take_columns(self, which: Indices) -> Self:
+        columns = tuple(self.columns[k] for k in which)
+        return replace(self, values=self.values[:, which], columns=columns)
 
 
 @dataclass(frozen=True, eq=False)
@@ -201,21 +198,25 @@ def array_table(data: Any, name: str = "data") -> Table:
         rows, rows_labelled = frame_labels(index, values.shape[0], f"{name}, rows")
         columns, columns_labelled = frame_labels(header, values.shape[1], f"{name}, columns")
         table = Table(values, rows, columns, name, rows_labelled, columns_labelled)
-    if np.isinf(table.values).any():
-        row, column = np.argwhere(np.isinf(table.values))[0]
-        raise InputError(f"{table.cell(row, column)}: the value is infinite")
+    if (infinite := np.isinf(stored(table.values))).any():
+        raise InputError(f"{table.describe_first(infinite)[0]}: the value is infinite")
     return table
+
+
+def stored(values: Matrix) -> Array:
+    """The cells that a dense or sparse matrix holds in memory."""
+    return values.data if is_sparse(values) else values
+
+
+def and_more(faulty: Mask) -> str:
+    return f" (and {faulty.sum() - 1} more)" if faulty.sum() > 1 else ""
 
 
 def require_complete(table: Table, way_out: str = "") -> None:
     """Refuse missing cells, naming the first."""
-    missing = np.isnan(table.values)
-    if missing.any():
-        row, column = np.argwhere(missing)[0]
-        others = f" (and {missing.sum() - 1} more)" if missing.sum() > 1 else ""
-        raise InputError(
-            f"{table.cell(row, column)}: the value is missing{others}. {way_out}".strip()
-        )
+    if (missing := np.isnan(stored(table.values))).any():
+        place, _ = table.describe_first(missing)
+        raise InputError(f"{place}: the value is missing{and_more(missing)}. {way_out}".strip())
 
 
 class AmbiguityError(InputError):

@@ -20,7 +20,7 @@ from bellmds.tables.cells import Converter, is_text
 from bellmds.tables.options import BLANK, DELIMITERS, Reading
 
 BLOCK_CELLS = 50_000  # so many cells exist as strings at a time
-_FEWEST_LINES = 4
+_FEWEST_BYTES = 200  # of a block that is worth trying as JSON
 _QUOTED = re.compile(r'"[^"]*(?:""[^"]*)*"')
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
 _COMMA_NUMBER = re.compile(r"[-+]?[0-9.]+,[0-9.]+([eE][-+]?[0-9]+)?")
@@ -73,9 +73,7 @@ class Source:
 
     def first_rows(self, count: int) -> list[tuple[int, list[str]]]:
         """The places and cells of the first lines that hold anything. There is at least one."""
-        rows = (
-            (k, [*map(str.strip, self.split(line))]) for k, line in enumerate(self.lines) if line
-        )
+        rows = enumerate([*map(str.strip, self.split(line))] for line in self.lines)
         return list(islice((row for row in rows if any(row[1])), count)) or [(0, [""])]
 
     def without(self, places: Iterable[int]) -> "Source":
@@ -121,7 +119,11 @@ def _plain_block(
     source: Source, lines: Sequence[str], converter: Converter
 ) -> tuple[Array, Indices] | None:
     """Lines that hold nothing but numbers after their first cell, which read fast as JSON."""
-    if not source.delimiter or converter.decimal == "," or len(lines) < _FEWEST_LINES:
+    if (
+        not source.delimiter
+        or converter.decimal == ","
+        or len(lines[0]) * len(lines) < _FEWEST_BYTES
+    ):
         return None
     mark = None if source.delimiter == BLANK else source.delimiter
     try:
@@ -143,11 +145,9 @@ def _plain_block(
 
 def decode(content: bytes, name: str, encoding: str | None) -> tuple[str, str]:
     """The text, and the name of its encoding. A byte order mark decides, and else `encoding`."""
-    codec = codecs.lookup(encoding or "utf-8")
+    named = webencodings.Encoding((codec := codecs.lookup(encoding or "utf-8")).name, codec)
     try:
-        text, used = webencodings.decode(
-            content, webencodings.Encoding(codec.name, codec), "strict"
-        )
+        text, used = webencodings.decode(content, named, "strict")
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         raise InputError(
@@ -187,9 +187,7 @@ def text_source(text: str, name: str, encoding: str, reading: Reading) -> Source
 
 
 def _is_comment(line: str, delimiter: str) -> bool:
-    return (
-        line.startswith("# ") if delimiter == BLANK else line[:1] == "#" and delimiter not in line
-    )
+    return line[:2] == "# " if delimiter == BLANK else line[:1] == "#" and delimiter not in line
 
 
 def _lines(text: str) -> list[str]:
@@ -203,16 +201,16 @@ def _lines(text: str) -> list[str]:
 def _delimiter(lines: Sequence[str], skip: int) -> str | None:
     """The mark that most lines hold. Commas come last, since they may be decimal marks."""
     every = map(lines.__getitem__, range(skip, len(lines), 1 + max(len(lines) - skip, 0) // 200))
-    sample = [line[:2000] for line in every if line.strip()]
-    sample = [_QUOTED.sub("q", line) for line in sample]
+    sample = [_QUOTED.sub("q", line[:2000]) for line in every if line.strip()]
     if len(sample) > 1 and sample[0].count('"') % 2:  # a label of several lines
         sample = _QUOTED.sub("q", "\n".join(lines[skip : skip + 200])).split("\n")
     holding = {mark: sum(mark in line.strip(" ") for line in sample) for mark in "\t;|,"}
     if holding["\t"] and not any("\t" in line.strip() for line in sample):
         holding["\t"] = 0
     best = max(holding, key=lambda mark: holding[mark] * (0.8 if mark == "," else 1))
-    if sample[1:] and best not in sample[0]:  # lineages hold marks that their header lacks
-        even = (m for m in "\t," if m in sample[0] and len({one.count(m) for one in sample}) == 1)
+    if sample[1:] and best not in sample[0]:  # lineages and words hold marks that the header lacks
+        top = [_QUOTED.sub("q", line) for line in lines[skip : skip + 20] if line.strip()]
+        even = (m for m in "\t," if m in sample[0] and len({line.count(m) for line in top}) == 1)
         best = next(even, best)
     if best == "\t" and all(not re.search(r"[^,;]\t", line) for line in sample):
         best = max(";,", key=holding.__getitem__)  # the tabs only line the columns up
@@ -238,18 +236,13 @@ def _join_quotations(lines: list[str], places: Sequence[int], delimiter: str, na
     left_open = re.compile(f'(?:{cell}{mark})*+ *"(?:[^"]|"")*+')
     for first in places:
         last = first
-        while (
-            '"' in lines[first]
-            and lines[first].count('"') % 2
-            and left_open.fullmatch(lines[first])
-        ):
+        while lines[first].count('"') % 2 and left_open.fullmatch(lines[first]):
             last += 1
             if last == len(lines) or last - first > _LONGEST_QUOTATION:
                 raise InputError(f"{name}, line {first + 1}: a quotation mark is never closed")
             lines[first] += "\n" + lines[last]
             lines[last] = ""
-        if lines[first].endswith("\r"):
-            lines[first] = lines[first].rstrip("\r")
+        lines[first] = lines[first].rstrip("\r")
 
 
 def with_phrases_joined(source: Source) -> Source | None:

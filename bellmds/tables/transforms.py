@@ -8,20 +8,9 @@ import numpy as np
 from bellmds.core.arrays import Array, Matrix, is_sparse
 from bellmds.core.errors import InputError, suggestion
 
-TRANSFORMS = (
-    "log1p",
-    "sqrt",
-    "presence",
-    "proportions",
-    "hellinger",
-    "max",
-    "standardise",
-    "range",
-    "wisconsin",
-    "clr",
-)
 BY_TOTALS = ("proportions", "hellinger", "wisconsin")
 MAKE_NEGATIVES = ("standardise", "clr")
+TRANSFORMS = ("log1p", "sqrt", "presence", *BY_TOTALS, "max", "range", *MAKE_NEGATIVES)
 
 
 def parse_transforms(transform: str | Sequence[str] | None) -> tuple[str, ...]:
@@ -31,10 +20,8 @@ def parse_transforms(transform: str | Sequence[str] | None) -> tuple[str, ...]:
         if step.startswith("clr:"):
             pseudocount(step)
         elif step not in TRANSFORMS:
-            raise InputError(
-                f"transform must be among {', '.join(TRANSFORMS)}, not {step!r}."
-                + suggestion(step, TRANSFORMS)
-            )
+            known, near = ", ".join(TRANSFORMS), suggestion(step, TRANSFORMS)
+            raise InputError(f"transform must be among {known}, not {step!r}.{near}")
     return steps
 
 
@@ -72,9 +59,8 @@ def transformed(values: Matrix, step: str, ranges: Array | None = None) -> Matri
     if step == "wisconsin":
         return transformed(transformed(values, "max", ranges), "proportions")
     if step.startswith("clr"):
-        return centred_log_ratios(
-            values.toarray() if is_sparse(values) else values, pseudocount(step)
-        )
+        dense = values.toarray() if is_sparse(values) else values
+        return centred_log_ratios(dense, pseudocount(step))
     rows, columns = np.ones(values.shape[0]), np.ones(values.shape[1])
     if step in ("max", "range"):
         low, high = column_ranges(values, step) if ranges is None else ranges
@@ -88,8 +74,6 @@ def transformed(values: Matrix, step: str, ranges: Array | None = None) -> Matri
     function = functions.get(step, np.positive)
     if not is_sparse(values):
         return function(values / rows[:, None] / columns)
-    values = values.copy()
-    values.data = function(
-        values.data / rows.repeat(np.diff(values.indptr)) / columns[values.indices]
-    )
+    values, rows = values.copy(), rows.repeat(np.diff(values.indptr))
+    values.data = function(values.data / rows / columns[values.indices])
     return values

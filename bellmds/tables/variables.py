@@ -41,9 +41,7 @@ class Variable:
         if self.categories is not None:
             return ["" if np.isnan(code) else self.categories[int(code)] for code in self.values]
         texts = map(number_text, self.values) if self.texts is None else self.texts
-        return [
-            "" if gap else str(text) for gap, text in zip(np.isnan(self.values), texts, strict=True)
-        ]
+        return ["" if np.isnan(v) else str(t) for v, t in zip(self.values, texts, strict=True)]
 
     def take(self, which: Indices) -> "Variable":
         texts = None if self.texts is None else self.texts[which]
@@ -224,13 +222,10 @@ def quantity_doubts(variables: Iterable[Variable]) -> list[str]:
     names = [one.name for one in variables if one.categories is None and may_be_codes(one.values)]
     if not names:
         return []
-    verb = (
-        "hold few different numbers, and were"
-        if names[1:]
-        else "holds few different numbers, and was"
-    )
+    hold, were = ("hold", "were") if names[1:] else ("holds", "was")
     way_out = advice(f"If the numbers stand for groups, use --categorical {listed(names[:8])}.")
-    return [f"{name_some(names)} {verb} fitted as a quantity.{way_out}"]
+    said = f"{name_some(names)} {hold} few different numbers, and {were} fitted as a quantity."
+    return [said + way_out]
 
 
 def may_be_codes(values: Array) -> bool:

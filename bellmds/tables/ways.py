@@ -12,7 +12,9 @@ from bellmds.core import checks
 from bellmds.core.arrays import Array
 from bellmds.core.errors import InputError, counted, name_some
 from bellmds.tables.aligning import align_rows
+from bellmds.tables.cells import is_text
 from bellmds.tables.door import as_table, as_variables, is_path, needs_reading, opened
+from bellmds.tables.options import SOURCE_LAYOUTS
 from bellmds.tables.pairs import Pooled
 from bellmds.tables.sources import named_matrices, of_source
 from bellmds.tables.table import Table, as_numbers, checked_labels, numbered
@@ -72,17 +74,14 @@ def _converted(data: Any, name: str) -> Cells:
         data = {stem: as_table(path) for stem, path in zip(names, data, strict=True)}
     if needs_reading(data):
         file = opened(data, name)
-        data, name = (
-            file.content if isinstance(file.content, np.ndarray) else file.records(),
-            file.name,
-        )
+        name, data = file.name, file.content
+        if not isinstance(data, np.ndarray):
+            data = file.sources() if file.reading.layout in SOURCE_LAYOUTS else file.records()
     if isinstance(data, Pooled):
         data = data.sources
     if isinstance(data, Variables | Table):
         return _from_records(as_variables(data, name))
-    if isinstance(data, Mapping) or (
-        isinstance(data, list | tuple) and all(_is_matrix(item) for item in data)
-    ):
+    if isinstance(data, Mapping) or (isinstance(data, list | tuple) and all(map(_is_matrix, data))):
         return _from_matrices(named_matrices(data))
     values = as_numbers(data, name)
     if not FEWEST_WAYS <= values.ndim <= MOST_WAYS or not values.size:
@@ -102,11 +101,8 @@ def _from_matrices(matrices: Mapping[str, Any]) -> Cells:
     for side in ("rows", "columns"):  # each pass transposes, so two put the tables right again
         model = next((table for table in tables if table.rows_labelled), tables[0])
         levels.append(model.rows)
-        other = f"the {side} of {model.name}"
-        tables = [
-            align_rows(table, model.rows, other, labelled=model.rows_labelled).transposed()
-            for table in tables
-        ]
+        other, labelled = f"the {side} of {model.name}", model.rows_labelled
+        tables = [align_rows(t, model.rows, other, labelled=labelled).transposed() for t in tables]
     values = np.array([table.values for table in tables])
     return Cells(values, ("source", "row", "column"), tuple(levels))
 
@@ -123,7 +119,7 @@ def _from_records(records: Variables) -> Cells:
     if (words := records[last].categories) is not None:
         raise InputError(
             f"{name}: the last column, {last}, must hold the values, but it has text: "
-            f"{name_some([word for word in words if not _is_number(word)] or words, 4)}"
+            f"{name_some([*filter(is_text, words)] or words, 4)}"
         )
     keys = [as_variables(records, name, ways)[way] for way in ways]
     for key in keys:
@@ -142,10 +138,6 @@ def _from_records(records: Variables) -> Cells:
         raise InputError(f"{name}: rows {rows} give the same cell ({cells.cell(place)})")
     cells.values.flat[places] = records[last].values
     return cells
-
-
-def _is_number(word: str) -> bool:
-    return word.lstrip("+-").replace(".", "", 1).isdigit()
 
 
 def largest_size(cells: Cells) -> float:

@@ -9,7 +9,6 @@ from bellmds.core.arrays import Array, Indices
 from bellmds.core.errors import InputError, counted, name_some
 from bellmds.tables.advice import advice
 from bellmds.tables.aligning import align_rows, label_order
-from bellmds.tables.community import Abundances
 from bellmds.tables.configurations import as_points
 from bellmds.tables.door import as_table
 from bellmds.tables.labels import left_out
@@ -66,12 +65,11 @@ def new_rows(data: Any, weights: Any, source: Table, columns: Indices) -> tuple[
 def align_cells(other: Table, table: Table) -> Table:
     """`other` with the rows and columns of `table`, in their order."""
     other = align_rows(other, table.rows, table.name, labelled=table.rows_labelled).transposed()
-    return align_rows(
-        other, table.columns, table.name, labelled=table.columns_labelled
-    ).transposed()
+    other = align_rows(other, table.columns, table.name, labelled=table.columns_labelled)
+    return other.transposed()
 
 
-def kept_rows_of(other: Table, source: Table | Abundances, kept: Indices) -> Table:
+def kept_rows_of(other: Table, source: Table, kept: Indices) -> Table:
     """The rows of `other` for the `kept` rows of `source`. The rest may be there or not."""
     if other.rows_labelled and source.rows_labelled:
         wanted = [source.rows[i] for i in kept]
@@ -80,14 +78,11 @@ def kept_rows_of(other: Table, source: Table | Abundances, kept: Indices) -> Tab
         return align_rows(other, wanted, source.name)
     if len(other.rows) == len(kept):
         return other
-    return other.take_rows(
-        label_order(other.rows, source.rows, other.name, source.name, labelled=False)[kept]
-    )
+    order = label_order(other.rows, source.rows, other.name, source.name, labelled=False)
+    return other.take_rows(order[kept])
 
 
-def points_for(
-    data: Any, name: str, source: Table | Abundances, kept: Indices, dims: int | None
-) -> Array:
+def points_for(data: Any, name: str, source: Table, kept: Indices, dims: int | None) -> Array:
     """The first `dims` coordinates, or all, of the `kept` rows of `source`."""
     points = kept_rows_of(as_points(data, name, source.rows, source.rows_labelled), source, kept)
     if dims and dims > len(points.columns):

@@ -11,14 +11,13 @@ from bellmds.tables.table import Table
 _NEEDS_QUOTES = re.compile(r'[,;|"\t\r\n]|^#|[0-9] +[-+]?[0-9]')
 
 
-def csv_lines(table: Any, cells: Iterable[Sequence[Any]] | None = None) -> Iterator[str]:
+def csv_lines(table: Table, cells: Iterable[Sequence[Any]] | None = None) -> Iterator[str]:
     """Numbers keep every digit, and a missing one is an empty cell. `cells` replace its own."""
-    header = table.columns if cells else table.header
     # Where no heading is a word, a quoted corner tells the header from a row of data.
-    corner = "" if any(name[:1].isalpha() and is_text(name) for name in header) else '""'
-    yield ",".join([corner, *map(_cell, header)]) + "\n"
+    corner = "" if any(name[:1].isalpha() and is_text(name) for name in table.header) else '""'
+    yield ",".join([corner, *map(_cell, table.header)]) + "\n"
     for label, row in zip(table.rows, cells or table.lines(), strict=True):
-        yield ",".join(map(_cell, (label, *row))) + "\n"
+        yield ",".join([_cell(label), *(_cell(one) if one != "" else "" for one in row)]) + "\n"
 
 
 def csv_text(table: Table) -> str:

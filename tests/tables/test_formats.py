@@ -5,6 +5,7 @@ import gzip
 import io
 import json
 import lzma
+import re
 import zipfile
 
 import numpy as np
@@ -385,3 +386,63 @@ def test_a_count_of_otus_in_only_the_header_or_only_the_rows_is_refused(saved, h
 def test_columns_called_label_and_group_do_not_make_a_shared_file(saved):
     table = read_table(saved("label,group,x\na,1,5\nb,1,6\nc,2,8\n"))
     assert (table.rows, table.columns) == (("a", "b", "c"), ("group", "x"))
+
+
+def test_a_compressed_count_table_numbers_its_samples_in_the_second_line(saved):
+    table = read_table(
+        saved(
+            "#Compressed Format: groupIndex,abundance. For example 1,6 would mean the read has 6.\n"
+            "#2,soil\t7,lake\t4,gut\nRepresentative_Sequence\ttotal\tgut\tlake\tsoil\n"
+            "a\t9\t2,4\t7,5\nb\t3\t4,3\n"
+        )
+    )
+    assert dict(zip(table.rows, table.values.tolist(), strict=True)) == {
+        "soil": [4, 0],
+        "lake": [5, 0],
+        "gut": [0, 3],
+    }
+
+
+def test_qiimes_metadata_have_short_rows_and_rows_that_are_commented_out(saved):
+    text = "sample-id\tsite\tph\na\tgut\t6.5\n#b\tskin\t7\nc\tskin\nd\tgut\t5\ne\n"
+    table = read_variables(saved(text))
+    assert (table.rows, table["ph"].names()) == (("a", "c", "d", "e"), ["6.5", "", "5", ""])
+
+
+def test_metaphlans_strains_and_unknown_reads_are_no_species(saved):
+    rows = ["UNCLASSIFIED", "k__A", "k__A|s__x", "k__A|s__x|t__1", "k__A|s__x|t__2", "k__A|s__y"]
+    text = "".join(f"{name},{k},{2 * k},1\n" for k, name in enumerate(rows))
+    table = read_table(saved(f"clade_name,u,v,w\n{text}"))
+    assert (table.rows, table.columns) == (("u", "v", "w"), ("k__A|s__x", "k__A|s__y"))
+
+
+@pytest.mark.parametrize("name", ["Zotu{}", "{:032x}", "ACGT" * 15 + "{}"])
+def test_rows_that_are_named_as_sequences_are_no_samples(saved, name):
+    names = [name.format(k if "ACGT" not in name else "A" * k) for k in range(10, 16)]
+    path = saved(",u,v,w\n" + "".join(f"{one},1,{k},7\n" for k, one in enumerate(names)))
+    assert read_table(path).columns == read_table(path, transpose=False).rows == tuple(names)
+
+
+def test_a_square_with_totals_on_both_sides(saved):
+    text = ",a,b,c,Total\na,9,2,3,14\nb,2,9,1,12\nc,3,1,9,13\nTotal,14,12,13,39\n"
+    assert read_table(saved(text), square=True).rows == ("a", "b", "c")
+
+
+def test_a_strict_open_xml_workbook(workbook, tmp_path):
+    usual = zipfile.ZipFile(workbook(one=[[None, "a", "b"], ["x", 1, 2], ["y", 3, 4]]))
+    old = rb"schemas.openxmlformats.org/(\w+)/2006/(?=main|relationships[/\"])"
+    with usual, zipfile.ZipFile(tmp_path / "strict.xlsx", "w") as strict:
+        for name in usual.namelist():
+            text = re.sub(old, rb"purl.oclc.org/ooxml/\1/", usual.read(name))
+            strict.writestr(
+                name,
+                text.replace(
+                    b"purl.oclc.org/ooxml/package", b"schemas.openxmlformats.org/package/2006"
+                ),
+            )
+    assert read_table(tmp_path / "strict.xlsx").values.tolist() == [[1, 2], [3, 4]]
+
+
+def test_a_lotus_worksheet_is_refused_by_name(saved):
+    with pytest.raises(InputError, match="is a Lotus 1-2-3 worksheet"):
+        read_table(saved(b"\0\0\x02\0\x06\x04\x06\0\x08\0", "old.wk1"))

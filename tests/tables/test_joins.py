@@ -195,3 +195,10 @@ def test_samples_that_are_dropped_have_no_part_in_the_result(program, options):
     dropped = program.fit(counts, env={"depth": depth}, drop_empty=True, **options)
     never = program.fit(counts[1:], env={"depth": depth[1:]}, **options)
     assert dropped.pseudo_f == pytest.approx(never.pseudo_f, rel=1e-12)
+
+
+def test_numbered_rows_match_labels_that_end_in_those_numbers():
+    counts = pd.DataFrame(COUNTS, [f"profile{k + 1}" for k in range(12)])
+    env = pd.DataFrame({"group": GROUPS}, [str(k + 1) for k in range(12)]).iloc[ORDER]
+    found = permanova.fit(counts, metric="bray", env=env)
+    assert found.pseudo_f == pytest.approx(RIGHT) and "1 = profile1" in found.warnings[0]

@@ -9,8 +9,8 @@ from bellmds.cli.flags import INPUT_FILE, OUTPUT_FILE, flag_for
 from bellmds.cli.given import Flags
 from bellmds.cli.outputs import claim
 from bellmds.cli.table_flags import READING
-from bellmds.core.arrays import Array
-from bellmds.core.errors import InputError
+from bellmds.core.arrays import Array, is_sparse
+from bellmds.core.errors import InputError, counted
 from bellmds.core.files import write_text
 from bellmds.results.fitting import COMMON, opened_files
 from bellmds.tables import Table, prepare, write_csv
@@ -18,17 +18,13 @@ from bellmds.tables.advice import offer
 from bellmds.tables.aligning import read_together
 from bellmds.tables.door import each_input, outline_of
 from bellmds.tables.preparing import PREPARING
-from bellmds.tables.sparse import Couplets
 from bellmds.tables.table import MixedTable
 from bellmds.tables.writing import csv_lines
 
-_DEFAULTS = {**PREPARING, "seed": 0, "drop_empty": False}
-_FLAGS = [
-    flag for name, one in _DEFAULTS.items() if (flag := flag_for(COMMON[name], one or None, COMMON))
-]
+_FLAGS = [flag_for(COMMON[name], None, COMMON) for name in (*PREPARING, "seed", "drop_empty")]
 
 
-@click.command("prepare", params=[*_FLAGS, *READING])
+@click.command("prepare", params=[*filter(None, _FLAGS), *READING])
 @click.argument("data", type=INPUT_FILE, metavar="INPUT")
 @click.option("--env", "--properties", type=INPUT_FILE, help="Metadata of the rows, for --where.")
 @click.option("-o", "--output", "--csv", type=OUTPUT_FILE, help="Write the table here as CSV.")
@@ -58,21 +54,17 @@ def command(**values: Any) -> None:
     else:
         sys.stdout.writelines(lines)
     if env_output and metadata:
-        cells = {
-            n: v.names() if v.categories else _plain(v.values) for n, v in metadata.columns.items()
-        }
-        write_csv(env_output, MixedTable.of(metadata.rows, cells))
-    size = f"The table has {len(table.rows):,} rows by {len(table.columns):,} columns."
+        cells = {name: _plain(one.values) for name, one in metadata.columns.items()}
+        write_csv(env_output, MixedTable.of(metadata.rows, cells | metadata.texts()))
+    size = f"That leaves {len(table.rows):,} rows by {counted(len(table.columns), 'column')}."
     for sentence in (f"Read {table.name}: {'; '.join(table.notes)}.", *steps, size):
         click.echo(sentence, err=True)
 
 
-def _cells(table: Table | Couplets) -> Iterator[list[Any]]:
+def _cells(table: Table) -> Iterator[list[Any]]:
     """A row at a time, so that a sparse table is never whole in memory."""
-    if isinstance(table, Table):
-        return map(_plain, table.values)
-    sparse = table.compressed()
-    return (_plain(sparse[[row]].toarray()[0]) for row in range(len(table.rows)))
+    rows = (table.values[k : k + 1] for k in range(len(table.rows)))
+    return (_plain((row.toarray() if is_sparse(row) else row)[0]) for row in rows)
 
 
 def _plain(row: Array) -> list[Any]:

@@ -18,7 +18,7 @@ from bellmds.core.checks import require_memory
 from bellmds.core.errors import InputError, import_optional
 from bellmds.tables.cells import Converter
 from bellmds.tables.lineages import from_texts
-from bellmds.tables.sparse import Couplets
+from bellmds.tables.sparse import Couplets, turned_couplets
 
 NPY, HDF5 = b"\x93NUMPY", b"\x89HDF\r\n\x1a\n"
 _BYTES_PER_VALUE = 50
@@ -40,9 +40,8 @@ def read_npy(stream: Any, size: int, name: str, missing_codes: Sequence[str]) ->
     """An array of real numbers, of any number of ways. Nothing is ever unpickled."""
     with _guarded(name, ".npy file"):
         is_old = npy.read_magic(stream) == (1, 0)
-        shape, _, kind = (npy.read_array_header_1_0 if is_old else npy.read_array_header_2_0)(
-            stream
-        )
+        read_header = npy.read_array_header_1_0 if is_old else npy.read_array_header_2_0
+        shape, _, kind = read_header(stream)
         if kind.kind not in "biuf":
             held = "pickled objects, which are never loaded" if kind.hasobject else kind
             raise InputError(f"{name}: must hold real numbers, but holds {held}")
@@ -118,10 +117,7 @@ def _biom(
             raise ValueError("a value lies outside its rows and columns")
     if not np.isfinite(values).all():
         raise ValueError("a value is not a finite number")
-    cells = places[0].astype(np.int64) * len(names[1]) + places[1]
-    if not (np.diff(cells) > 0).all() and not np.diff(np.sort(cells)).all():
+    table = turned_couplets(values, places, names, name, f"a BIOM {version} table", "observation")
+    if table.values.nnz < len(values):
         raise ValueError("a cell is given twice")
-    table = Couplets.of_samples(
-        values, places, names, name, f"a BIOM {version} table", "observation"
-    )
     return replace(table, lineages=from_texts(table.columns, taxa)) if any(taxa) else table

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from itertools import accumulate, chain, pairwise
+from math import isqrt
 
 from bellmds.cards.deck import Deck
 from bellmds.cards.formats import FIELD_CODES, parse_format
@@ -107,12 +108,8 @@ class DataCards:
 
     def _matrix_starts(self) -> list[int]:
         """Those of the square or triangle whose rows would need just these records, if any."""
-        counts = [len(record) for record in self.records if record]
-        if len(counts) < len(self.records):  # a label alone, as above a lower triangle
-            filled = [k for k, record in enumerate(self.records) if record]
-        else:
-            filled = list(range(len(counts)))
-        total = sum(counts)
+        filled = [k for k, record in enumerate(self.records) if record]  # a label may stand alone
+        total = sum(counts := [len(self.records[k]) for k in filled])
         for points in range(2, int((2 * total) ** 0.5) + 2):
             for shape in ("square", "lower", "upper"):
                 cells = points**2 if shape == "square" else points * (points + 1) // 2
@@ -127,14 +124,13 @@ class DataCards:
 
     def _records_of(self, values: int) -> list[int]:
         full, rest = divmod(values, self.width)
-        return [self.width] * full + [rest] * bool(rest)
+        return [self.width] * full + ([rest] if rest else [])
 
     def _cut(self, cells: list[str]) -> list[list[str]]:
         """Values that run on from row to row have no shape but that of --layout."""
         shape = (self.reading.layout or "").partition("-")[0]
-        lengths = _ROW_LENGTHS.get(shape, lambda n: [])(
-            int(((1 + (shape != "square")) * len(cells)) ** 0.5)
-        )
+        points = isqrt(len(cells) if shape == "square" else 2 * len(cells))
+        lengths = _ROW_LENGTHS[shape](points) if shape in _ROW_LENGTHS else []
         if sum(lengths) != len(cells):
             raise InputError(
                 f"{self.name}: the cards hold {len(cells)} values in one run, with no sign of "

@@ -37,7 +37,7 @@ def looks_cornell(text: str) -> bool:
     return bool(_FORMAT.match(text[:400]) or _FREE.match(text[:1000]))
 
 
-def read_cornell(text: str, name: str) -> Couplets | Table:
+def read_cornell(text: str, name: str) -> Table:
     if _FREE.match(text[:1000]):
         return _free_format(Deck(text, name), name)
     deck = Deck(text, name, blanks="null")
@@ -61,18 +61,16 @@ def read_cornell(text: str, name: str) -> Couplets | Table:
         )
     width = max(last_species, len(species_names))
     require_memory(300.0 * width, f"{name}, with {width:,} species,")
-    values = np.array([value for one in samples.values() for value in one.values()])
-    places = (
-        np.repeat(np.arange(len(samples)), [len(one) for one in samples.values()]),
-        np.array([species - 1 for one in samples.values() for species in one]),
-    )
+    cells = [(i, k - 1, v) for i, one in enumerate(samples.values()) for k, v in one.items()]
+    *places, values = zip(*cells, strict=True)
     notes = [f"Cornell {'condensed' if condensed else 'full'} format"]
     notes.append(f"{counted(len(samples), 'sample')} by {width} species")
     if absent := [one for k, one in enumerate(sample_names, 1) if one and k not in samples]:
         notes.append(f"named but without cards, and left out: {name_some(absent)}")
     rows = _labels(sample_names, list(samples), notes)
     columns = _labels(species_names, list(range(1, width + 1)), notes)
-    return Couplets(values, places, rows, columns, name, bool(species_names), tuple(notes))
+    facts = {"columns_labelled": bool(species_names), "notes": tuple(notes)}
+    return Couplets.at(values, places, (rows, columns), name, **facts)
 
 
 def _count(deck: Deck, layout: Format, fields: int | None) -> int:
@@ -104,16 +102,11 @@ def _samples(deck: Deck, layout: Format, count: int, condensed: bool) -> Samples
             raise deck.last.error(
                 "the file ends without the sample numbered 0 that closes the data"
             )
-        if re.fullmatch(r"[ 0.]*", deck.cards[deck.position].text):
+        if re.fullmatch(r"[ 0.]*", _next_text(deck)):
             blank = not deck.card("the closing card").text
-            following = deck.cards[deck.position].text if deck.remaining else ""
-            if blank and deck.remaining and re.fullmatch(r"[-+ .0-9]*", following):
+            if blank and deck.remaining and re.fullmatch(r"[-+ .0-9]*", _next_text(deck)):
                 continue  # a stray empty line
-            while (
-                deck.remaining
-                and not condensed
-                and _ZEROS.fullmatch(deck.cards[deck.position].text)
-            ):
+            while not condensed and _ZEROS.fullmatch(_next_text(deck)):
                 deck.position += 1
             return samples
         sample, *fields = deck.numbers(layout, 1 + count * (1 + condensed), "a sample").tolist()
@@ -121,16 +114,20 @@ def _samples(deck: Deck, layout: Format, count: int, condensed: bool) -> Samples
         if sample <= 0:
             return samples
         abundances = samples.setdefault(int(sample), {})
-        couplets = (
-            zip(fields[::2], fields[1::2], strict=True) if condensed else enumerate(fields, 1)
+        numbers, values = (
+            (fields[::2], fields[1::2]) if condensed else (range(1, count + 1), fields)
         )
-        for species, value in couplets:
+        for species, value in zip(numbers, values, strict=True):
             if species < 0 or species % 1 or (value and not species):
                 raise deck.last.error(f"the value {value:g} has no valid species number")
             if species in abundances:
                 raise deck.last.error(f"sample {sample:.0f} has species {species:.0f} twice")
             if species:
                 abundances[int(species)] = value
+
+
+def _next_text(deck: Deck) -> str:
+    return deck.cards[deck.position].text if deck.remaining else ""
 
 
 def _require_plausible_numbers(samples: Samples, last_species: int, name: str) -> None:
@@ -167,10 +164,8 @@ def _labels(names: list[str], numbers: list[int], notes: list[str]) -> tuple[str
     times = Counter(labels)
     if repeated := [label for label in times if times[label] > 1]:  # eight letters are few
         notes.append(f"numbers added to the repeated names {name_some(repeated)}")
-    return tuple(
-        f"{label} ({k})" if times[label] > 1 else label
-        for label, k in zip(labels, numbers, strict=True)
-    )
+    pairs = zip(labels, numbers, strict=True)
+    return tuple(f"{label} ({k})" if times[label] > 1 else label for label, k in pairs)
 
 
 def _free_format(deck: Deck, name: str) -> Table:

@@ -8,8 +8,8 @@ import numpy as np
 from bellmds.core.errors import InputError, counted, name_some
 from bellmds.tables.cells import Converter, label_of
 from bellmds.tables.options import Reading
-from bellmds.tables.sparse import Couplets
-from bellmds.tables.table import Table, axis_names, checked_labels, numbered
+from bellmds.tables.sparse import Couplets, turned_couplets
+from bellmds.tables.table import Table, axis_names, checked_labels
 from bellmds.tables.text import Form, Source
 
 _COUNT = re.compile(r"num[a-z_]+s")  # named after the tag of the OTUs, as in numZotus
@@ -106,9 +106,7 @@ def count_table(source: Source, reading: Reading) -> Source | Couplets | None:
         # The line above the header, such as `#1,F3D0  3,F3D2`, gives the samples' numbers.
         key = next((" ".join(c) for k, c in rows if k < top and re.match("#[0-9]+,", c[0])), "")
         numbers = dict(re.findall(r"([0-9]+),(\S+)", key))
-        return _compressed(
-            source, top, numbers or dict(zip(numbered(len(samples)), samples, strict=True))
-        )
+        return _compressed(source, top, numbers or {str(k): s for k, s in enumerate(samples, 1)})
     form = Form("a mothur count table, less its totals", 0, totals, samples_in_columns=True)
     return source.without(range(top)).formed(form)
 
@@ -134,7 +132,7 @@ def _compressed(source: Source, top: int, samples: dict[str, str]) -> Couplets:
         sequences.append(words[0])
     *places, values = np.array(cells, dtype=np.intp).reshape(-1, 3).T
     names, form = ([*samples.values()], sequences), "a compressed mothur count table"
-    return Couplets.of_samples(1.0 * values, tuple(places), names, source.name, form, "sequence")
+    return turned_couplets(values, places, names, source.name, form, "sequence")
 
 
 def _header(source: Source, heading: re.Pattern[str]) -> tuple[int, list[str], bool] | None:
@@ -154,10 +152,8 @@ def otu_table(source: Source, reading: Reading) -> Source | None:
     top, header, marked = found
     ranks = tuple(k for k, name in enumerate(header) if k and _TAXONOMY.fullmatch(name))
     others = tuple(k for k, name in enumerate(header) if k in ranks or _REMARK.fullmatch(name))
-    if (
-        not (marked or others or header[0] == "clade_name")
-        or sum(map(bool, header)) - len(others) < 3
-    ):
+    is_known = marked or others or header[0] == "clade_name"
+    if not is_known or sum(map(bool, header)) - len(others) < 3:
         return None
     below = source.without(range(top + 1)).first_rows(6)
     counts = [cell for k, cell in enumerate(below[-1][1]) if k and k not in others]
@@ -173,12 +169,8 @@ def metadata(source: Source, reading: Reading) -> Source | None:
     if not (found := _header(source, QIIME_ID)):
         return None
     top, header, marked = found
-    comments = {
-        place: cells
-        for place in range(top + 1, len(source.lines))
-        if "#" in "".join(source.lines[place][:2])
-        and (cells := source.split(source.lines[place]))[0].startswith("#")
-    }
+    places = (k for k in range(top + 1, len(source.lines)) if "#" in "".join(source.lines[k][:2]))
+    comments = {k: cells for k in places if (cells := source.split(source.lines[k]))[0][:1] == "#"}
     directives = {cells[0].strip(): cells for cells in comments.values()}
     types, schemes = directives.get("#q2:types", []), directives.get("#q2:missing", [])
     is_usual = source.delimiter == "\t" and 2 * len(comments) < len(source.lines) - top - 2
@@ -197,12 +189,8 @@ def metadata(source: Source, reading: Reading) -> Source | None:
                 f"one of {', '.join(_MISSING_WORDS)}"
             )
         missing[name] = _MISSING_WORDS[scheme or "blank"]
-    note = (
-        f"QIIME metadata, less {counted(len(comments), 'row')} with #"
-        if comments
-        else "QIIME metadata"
-    )
-    form = Form(note, categorical=categorical, missing=missing)
+    less = f", less {counted(len(comments), 'row')} with #" if comments else ""
+    form = Form(f"QIIME metadata{less}", categorical=categorical, missing=missing)
     return source.without([*range(top), *comments]).formed(form)
 
 

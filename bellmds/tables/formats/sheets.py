@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import numpy as np
 
@@ -17,15 +17,13 @@ from bellmds.tables.text import Form, Source
 _CATEGORICAL = ("group", "nominal", "string")
 _IMPORT_CODE = re.compile(r"""\{\s*["']ImportId["']\s*:\s*["']([^"']*)""")
 _BOOKKEEPING = re.compile(
-    r"(start|end|recorded) ?date|status|ip ?address|progress|duration.*|finished|recipient\w+"
+    r"(?i)(start|end|recorded) ?date|status|ip ?address|progress|duration.*|finished|recipient\w+"
     r"|external(data)?reference|location(latitude|longitude)|distributionchannel|userlanguage"
-    r"|q_\w+",
-    re.IGNORECASE,
+    r"|q_\w+"
 )
 _FACTOR = re.compile(
-    r"year|month|season|date|time|depth|site|station|location|area|zone|region|habitat|treatment"
-    r"|group|block|rep(licate)?|transect",
-    re.IGNORECASE,
+    r"(?i)year|month|season|date|time|depth|site|station|location|area|zone|region|habitat|treatment"
+    r"|group|block|rep(licate)?|transect"
 )
 
 
@@ -42,15 +40,10 @@ def past(source: Source, reading: Reading) -> Source | None:
 def pc_ord(source: Source, reading: Reading) -> Source | None:
     """Two lines of counts, then each column's type: quantitative, categorical or mixed."""
     for (top, types), (_, names) in pairwise(source.first_rows(4)):
-        are_types = (
-            not types[0] and {*"".join(types).upper()} <= {*"QCM"} and max(map(len, types)) == 1
-        )
+        are_types = not types[0] and {*map(str.upper, types)} <= {"Q", "C", "M", ""}
         if top > 1 and are_types and (not names[0] or all(map(is_text, filter(None, names)))):
-            typed = zip(names, types, strict=False)
-            form = Form(
-                "a PC-ORD sheet", categorical=tuple(n for n, t in typed if t.upper() == "C")
-            )
-            return source.without(range(top + 1)).formed(form)
+            coded = tuple(compress(names, (kind.upper() == "C" for kind in types)))
+            return source.without(range(top + 1)).formed(Form("a PC-ORD sheet", categorical=coded))
     return None
 
 

@@ -197,19 +197,16 @@ def _restore_errors(root: Element, rows: Rows) -> None:
 
 def _tell_of_hidden_lines(root: Element, rows: Rows, name: str) -> None:
     """Of those that hold something."""
-    width, hidden = (
-        max(map(len, rows), default=0),
-        [e for e in root.iter() if e.get("hidden") in _TRUE],
-    )
+    width = max(map(len, rows), default=0)
+    hidden = [one for one in root.iter() if one.get("hidden") in _TRUE]
     numbers = [int(one.get("r", 0)) for one in hidden]
     spans = [range(int(c.get("min", 1)), min(int(c.get("max", 0)), width) + 1) for c in hidden]
     lines = {
         "row": [str(k) for k in numbers if 0 < k <= len(rows) and any(rows[k - 1])],
         "column": [_letters(k) for s in spans for k in s if any(any(r[k - 1 : k]) for r in rows)],
     }
-    if found := [
-        f"{counted(len(v), f'hidden {n}')} ({name_some(v)})" for n, v in lines.items() if v
-    ]:
+    found = [f"{counted(len(v), f'hidden {n}')} ({name_some(v)})" for n, v in lines.items() if v]
+    if found:
         warn(f"{name} has {' and '.join(found)}. What is hidden was read like the rest.")
 
 
