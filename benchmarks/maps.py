@@ -21,8 +21,8 @@ ROOT = Path(__file__).parents[1]
 STUDIES = {
     "20 meadows": (ROOT / "decks/data/dune_species.csv", ROOT / "decks/data/dune_environment.csv"),
     "70 soil cores": (
-        ROOT / "tests/data/studies/mite.csv",
-        ROOT / "tests/data/studies/mite_env.csv",
+        ROOT / "decks/data/mite_species.csv",
+        ROOT / "decks/data/mite_environment.csv",
     ),
 }
 _R_STUDY = """

@@ -36,6 +36,7 @@ from bellmds.results import usual_quantities as common
 from bellmds.results.base import Result
 from bellmds.results.declared import column, derived, points, result, table
 from bellmds.results.fitting import fitting, options_for
+from bellmds.results.sentences import paragraph, search_method
 from bellmds.results.tabulating import stacked
 from bellmds.show.plots.charts import Chart, Curve, Points, graph_chart, map_chart
 from bellmds.tables.direction import DISSIMILARITIES, proximity_direction, settled_kind
@@ -109,7 +110,7 @@ class NindscalResult(Result):
         """The sources that get a Shepard diagram: all, or of many those that are fitted worst."""
         return sorted(np.argsort(-self.source_stress, kind="stable")[:MOST_DIAGRAMS].tolist())
 
-    @derived(table())
+    @derived(table("the map as each sees it", listed=False))
     def _private_spaces(self) -> Table:
         return stacked(self.private_spaces, self.sources, self.labels)
 
@@ -379,7 +380,7 @@ def method(result: NindscalResult) -> str:
         if result.minimised
         else "The pass with the least root mean square of the sources' stress (formula 1) was kept."
     )
-    return " ".join(
+    return paragraph(
         [
             f"{sentences.data_phrase(result.kind, result.labels, result.sources)} were fitted in "
             f"{counted(result.dims, 'dimension')} by nonmetric individual differences scaling "
@@ -387,6 +388,6 @@ def method(result: NindscalResult) -> str:
             "regression for each source (Kruskal, 1964, Psychometrika 29, 115-129), with the "
             f"{result.ties} approach to ties. {outcome}",
             *sentences.omission_findings(result),
-            sentences.search_method(result),
+            search_method(result),
         ]
     )

@@ -7,6 +7,7 @@ from bellmds.methods.three_way.candecomp.result import CandecompResult
 from bellmds.methods.three_way.common import sentences
 from bellmds.methods.three_way.common.result import history_chart, way_maps
 from bellmds.methods.three_way.common.searching import DEGENERATE
+from bellmds.results.sentences import paragraph, search_method
 from bellmds.show.plots.charts import Chart
 
 _MOST_AXES = 3
@@ -49,7 +50,7 @@ def _missing(result: CandecompResult) -> list[str]:
 
 
 def method(result: CandecompResult) -> str:
-    return " ".join(
+    return paragraph(
         [
             f"A table of {_shape(result)} cells ({', '.join(result.ways)}) was decomposed in "
             f"{counted(result.dims, 'dimension')} by CANDECOMP ({sentences.CARROLL_AND_CHANG}), "
@@ -58,6 +59,6 @@ def method(result: CandecompResult) -> str:
             "squares.",
             *sentences.restriction_method(result),
             *_missing(result),
-            sentences.search_method(result),
+            search_method(result),
         ]
     )

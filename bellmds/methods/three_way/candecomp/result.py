@@ -30,6 +30,6 @@ class CandecompResult(ThreeWayResult):
         return reconstruct(self.matrices)
 
     @derived(tables("way[1-7]"))
-    def _ways(self) -> dict[str, Table]:
-        pairs = enumerate(zip(self.matrices, self.levels, strict=True), 1)
-        return {f"way{way}": Table(*pair, axis_names(self.dims)) for way, pair in pairs}
+    def _ways(self) -> dict[str, tuple[str, Table]]:
+        ways = enumerate(zip(self.ways, self.matrices, self.levels, strict=True), 1)
+        return {f"way{k}": (name, Table(*own, axis_names(self.dims))) for k, (name, *own) in ways}

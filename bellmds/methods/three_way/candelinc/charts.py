@@ -12,6 +12,7 @@ from bellmds.methods.three_way.common.result import (
     way_maps,
     weight_charts,
 )
+from bellmds.results.sentences import paragraph, search_method
 from bellmds.show.plots.charts import Arrows, Bars, Chart, graph_chart, map_chart
 
 _MOST_AXES = 3
@@ -78,7 +79,7 @@ def method(result: CandelincResult) -> str:
         f"{', '.join(one.columns)}."
         for one in result.constraints
     ]
-    return " ".join(
+    return paragraph(
         [
             f"{data} fitted in {counted(result.dims, 'dimension')} by the {result.model.upper()} "
             f"model ({sentences.CARROLL_AND_CHANG}) with linear constraints (CANDELINC; Carroll, "
@@ -88,6 +89,6 @@ def method(result: CandelincResult) -> str:
             *sentences.restriction_method(result),
             "The data were projected on the design, and fitted by alternating least squares. The "
             "variance accounted for refers to the data before projection.",
-            sentences.search_method(result),
+            search_method(result),
         ]
     )

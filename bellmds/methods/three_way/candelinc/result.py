@@ -57,10 +57,14 @@ class CandelincResult(CandecompResult):
         return proximity_direction(self.kind) if self.kind else ""
 
     @derived(tables("coefficients[1-7]"))
-    def _coefficients(self) -> dict[str, Table]:
+    def _coefficients(self) -> dict[str, tuple[str, Table]]:
         axes = axis_names(self.dims)
         return {
-            f"coefficients{c.way}": Table(c.coefficients, c.columns, axes) for c in self.constraints
+            f"coefficients{c.way}": (
+                f"coefficients of {self.ways[c.way - 1]}",
+                Table(c.coefficients, c.columns, axes),
+            )
+            for c in self.constraints
         }
 
     def print_more(self, listing: Listing) -> None:

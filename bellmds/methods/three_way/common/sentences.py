@@ -8,6 +8,7 @@ import numpy as np
 from bellmds.core.arrays import Array
 from bellmds.core.errors import counted, name_some
 from bellmds.methods.three_way.common.sources import PRODUCT_KINDS, WITH_CONSTANT
+from bellmds.results.sentences import option, search_finding
 
 CARROLL_AND_CHANG = "Carroll & Chang, 1970, Psychometrika 35, 283-319"
 _MOST_AXES = 3  # that are described one by one
@@ -87,28 +88,17 @@ def omission_findings(result: Any) -> list[str]:
 def search_findings(result: Any) -> list[str]:
     if not result.converged:
         return ["The iteration limit came before a minimum, so the axes may still move."]
-    if len(result.starts) < 2:
-        return []
-    if not result.repeats:
-        return [f"Only one of {len(result.starts)} starts reached this solution."]
-    return [f"{result.repeats + 1} of {len(result.starts)} starts reached this solution."]
-
-
-def search_method(result: Any) -> str:
-    if len(result.starts) < 2:
-        return "One start was made."
-    return f"The best of {len(result.starts)} starts was kept."
+    return search_finding(result)
 
 
 def restriction_method(result: Any) -> list[str]:
     """From the record of the options, which a deck's cards do not enter."""
-    options = (result._provenance or {}).get("options", {})
     said = {
         "nonnegative": "No weight was allowed to be negative.",
         "successive": "The dimensions were fitted one at a time, each to the residuals.",
         "configuration": "The coordinates were given and held fixed.",
     }
-    return [sentence for name, sentence in said.items() if options.get(name)]
+    return [sentence for name, sentence in said.items() if option(result, name)]
 
 
 def data_phrase(kind: str, labels: Sequence[str], sources: Sequence[str]) -> str:

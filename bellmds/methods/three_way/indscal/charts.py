@@ -11,6 +11,7 @@ from bellmds.methods.three_way.common.result import (
     weight_charts,
 )
 from bellmds.methods.three_way.indscal.result import IndscalResult
+from bellmds.results.sentences import paragraph, search_method
 from bellmds.show.plots.charts import (
     Chart,
     Layer,
@@ -64,7 +65,7 @@ def method(result: IndscalResult) -> str:
         "The model was fitted to them by alternating least squares.",
         *sentences.restriction_method(result),
         *sentences.omission_findings(result),
-        sentences.search_method(result),
+        search_method(result),
     ]
     if result.bootstrap:
         said.append(
@@ -73,4 +74,4 @@ def method(result: IndscalResult) -> str:
     if result.fold_fits:
         said.append("The dimensions were validated by leaving out each tenth of the pairs in turn.")
     said.append(subject_method(result.subject_tests, "the directions of the weights"))
-    return " ".join(said).rstrip()
+    return paragraph(said)

@@ -6,7 +6,6 @@ from scipy.spatial.distance import cdist, pdist, squareform
 
 from bellmds import InputError, idioscal, indscal
 from bellmds.cards.deck import Deck
-from bellmds.cards.parameters import parameter_reference
 from bellmds.cards.punching import read_punched
 from bellmds.methods.three_way.idioscal import deck
 from tests.methods.three_way.planted import (
@@ -20,7 +19,7 @@ from tests.methods.three_way.planted import (
     planted,
     run_mangled,
 )
-from tests.support import DECKS, ROOT, assert_same_axes, bellmds, solutions
+from tests.support import DECKS, ROOT, assert_same_axes, bellmds, parameter_reference, solutions
 
 COMPOSITES = ["unweighted", "weighted", "clusters"]
 NOISY = planted(10, 7, 3, noise=0.05)[0]

@@ -3,7 +3,6 @@ import pytest
 
 from bellmds import indscal
 from bellmds.cards.deck import Deck
-from bellmds.cards.parameters import parameter_reference
 from bellmds.cards.punching import read_punched
 from bellmds.methods.three_way.indscal import deck
 from bellmds.tables.table import Table
@@ -20,7 +19,7 @@ from tests.methods.three_way.planted import (
     scalar_products,
     source_files,
 )
-from tests.support import DECKS, ROOT, bellmds, solutions
+from tests.support import DECKS, ROOT, bellmds, parameter_reference, solutions
 
 STACK, POINTS, _ = planted(6, 4, noise=0.1)
 DEFAULTS = {

@@ -5,7 +5,6 @@ import pytest
 
 from bellmds import InputError, indscal, sindscal
 from bellmds.cards.deck import Deck
-from bellmds.cards.parameters import parameter_reference
 from bellmds.methods.three_way.common.sources import read_sources
 from bellmds.methods.three_way.sindscal import deck
 from bellmds.numerics.three_way.weighted_euclidean import WeightedEuclidean
@@ -22,7 +21,7 @@ from tests.methods.three_way.planted import (
     run_mangled,
     source_files,
 )
-from tests.support import DECKS, ROOT, bellmds, solutions
+from tests.support import DECKS, ROOT, bellmds, parameter_reference, solutions
 
 STACK, POINTS, WEIGHTS = planted(6, 4)
 EXAMPLE = DECKS / "mayflies.sindscal"
