@@ -50,6 +50,7 @@ class _Numbers(click.ParamType):
 _TYPES: dict[str, Any] = {"int": int, "float": float, "str": str}
 _TYPES |= {"list of str": NAMES, "list of float": _Numbers()}
 _TYPES |= dict.fromkeys(FILE_TYPES, INPUT_FILE)
+_DIMS: dict[str, Any] = {"type": _Dimensionalities(), "metavar": "N|HIGH-LOW"}
 _REPEATED = (*SEVERAL_FILES, "repeated str")  # not parted at commas
 SCHEDULER = click.Option(
     ["--scheduler"],
@@ -79,7 +80,7 @@ def flag_for(
     names = [spelled(option.name)]
     facts: dict[str, Any] = {"type": _TYPES.get(option.type), "show_default": bool(default)}
     if option.name == "dims":
-        facts |= {"type": _Dimensionalities(), "metavar": "N|HIGH-LOW"}
+        facts |= _DIMS
     elif option.type in ("bool", "bool or None"):
         can_be_undone = default or option.type != "bool"
         names = [f"{name}/--no-{name[2:]}" for name in names] if can_be_undone else names
@@ -96,9 +97,8 @@ def flag_for(
         facts |= {"multiple": True, "callback": lambda _, __, paths: paths or None}
     elif facts["type"] is None:
         return None
-    return click.Option(
-        [*names, option.name], default=default, help=help_of(option, flags), **facts
-    )
+    facts["help"] = help_of(option, flags)
+    return click.Option([*names, option.name], default=default, **facts)
 
 
 def _added_up(name: str, default: Any, _: Any, __: Any, lists: Sequence[Sequence[Any]]) -> Any:
@@ -139,14 +139,7 @@ def one_of(
 
 def dims(default: int | None, help: str | None = None) -> click.Option:
     """Gives a tuple of dimensionalities, the highest first."""
-    return click.Option(
-        ["--dims"],
-        type=_Dimensionalities(),
-        default=default,
-        show_default=True,
-        metavar="N|HIGH-LOW",
-        help=help,
-    )
+    return click.Option(["--dims"], default=default, show_default=True, help=help, **_DIMS)
 
 
 ROUTINES = click.Option(

@@ -94,7 +94,7 @@ def print_table(
     is_spectrum = part.rows in (NUMBERED, AXES)
     if is_spectrum and len(rows) > 2 * _AXES_AT_EACH_END:
         rows = [*rows[:_AXES_AT_EACH_END], *rows[-_AXES_AT_EACH_END:]]
-    if part.kind == "matrix" or not isinstance(table, MixedTable):
+    if part.kind in ("matrix", "points") or not isinstance(table, MixedTable):
         is_on_axes = table.columns[0] == "dim1" and table.columns[-1].startswith("dim")
         header = None if is_on_axes or part.compared * (part.kind == "matrix") else table.columns
         names, values = [table.rows[k] for k in rows], table.values[list(rows)]

@@ -177,7 +177,7 @@ class LiveMap {
     };
     this.search.oninput = () => this.find(this.search.value.trim());
     this.search.onkeydown = (event) => event.key === "Enter" && this.step(event.shiftKey ? -1 : 1);
-    addEventListener("resize", () => this.stage.clientWidth === this.width || this.draw());
+    addEventListener("resize", () => this.draw());
   }
 
   // Whether a layer is switched on, and has this plane.
@@ -319,7 +319,7 @@ class LiveMap {
   draw() {
     const { svg, spans } = this, top = this.data.title ? 30 : 10, proportion = clamp(spans[0] / spans[1] || 1, 0.8, 1.8);
     this.width = this.stage.clientWidth || this.width;
-    const height = Math.min(clamp(innerHeight - 190, 300, 760), (this.width - LEFT - RIGHT) / proportion);
+    const height = Math.min(clamp(document.documentElement.clientHeight - 150, 300, 760), (this.width - LEFT - RIGHT) / proportion);
     const room = (this.room = [height * proportion, height]), width = LEFT + room[0] + RIGHT;
     this.middle = [LEFT + room[0] / 2, top + room[1] / 2];
     this.unit = (0.88 * this.zoom) / (Math.max(spans[0] / room[0], spans[1] / room[1]) || 1);

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime
 from typing import Any
 
+from bellmds.core.checks import require_memory
 from bellmds.core.errors import announce
 from bellmds.core.files import FilePath, safe_names, writing
 from bellmds.results.base import Result
@@ -36,6 +37,7 @@ def write_workbook(path: FilePath, results: Result | Sequence[Result]) -> None:
             if len(table.rows) > _MOST_ROWS or len(table.header) > _MOST_COLUMNS:
                 announce([f"The table {name} is too large for a workbook. Write it with --csv."])
                 continue
+            require_memory(200 * len(table.rows) * len(table.header), f"the sheet {name}")
             sheet = book.add_worksheet(name)
             sheet.set_row(0, None, bold)
             sheet.freeze_panes(1, 1)

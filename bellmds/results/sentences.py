@@ -99,9 +99,8 @@ def search_finding(result: Any) -> list[str]:
     if tried < 2:
         return []
     if result.repeats:
-        return [
-            f"The best solution was repeated {counted(result.repeats, 'time')} in {tried} starts."
-        ]
+        times = counted(result.repeats, "time")
+        return [f"The best solution was repeated {times} in {tried} starts."]
     return [f"Only one of {tried} starts reached this solution, so a better one may exist."]
 
 

@@ -103,7 +103,9 @@ def fits(results: Sequence[Any]) -> Shown:
     names = [*filter(None, [results[0].fit_measure]), "validated_fit", "chance_fit"]
     cells = {name: [getattr(one, name, None) for one in results] for name in names}
     cells["warnings"] = [len(one.warnings) or None for one in results]
-    cells[""] = ["recommended" if getattr(one, "recommended", None) else "" for one in results]
+    cells["choice"] = [
+        "recommended" if getattr(one, "recommended", None) else "" for one in results
+    ]
     cells = {name: own for name, own in cells.items() if set(own) - {None, ""}}
     table = MixedTable.of([solution_name(results, one) for one in results], cells)
     return Shown("", "Fit of each solution", [*map(plain_name, cells)], table)

@@ -57,9 +57,6 @@ KIND = Options(
     {r"^the data were taken as (\w+)": lambda kind: {"kind": kind}},
     lambda field: {"kind": field("kind")} if field("kind") else {},
 )
-VAF = number("vaf")
-INERTIA = number("inertia", "total inertia = NUM")
-EIGENVALUES = by_axis("eigenvalues")
 PLACED = points("placed_coordinates", "placed points", "placed_labels")
 NORMALISED = "normali[sz]ed "
 STIMULI = f"({NORMALISED})?(group )?stimulus (coordinates|matrix|space|configuration)"

@@ -58,19 +58,17 @@ def draw_panel(ax: Any, chart: Chart, plane: tuple[int, int]) -> Panel:
 def finish(panels: Sequence[Panel]) -> int:
     """Lay out the figure, write its legends and labels, and count the labels without room."""
     figure = panels[0].ax.figure.figure  # the whole figure, also from a subfigure
-    for then in (_add_legend, _fix_shape):
+    for is_last in (False, True):  # the legend needs a layout, and then changes it
         if engine := figure.get_layout_engine():
             engine.execute(figure)
         for panel in panels:
             _fill_the_room(panel)
-            then(panel)
+            if not is_last:
+                _add_legend(panel)
+            elif panel.extent is not None:
+                panel.ax.set_aspect("equal", adjustable="box")
+                panel.ax.apply_aspect()
     return sum(panel.write_labels() for panel in panels)
-
-
-def _fix_shape(panel: Panel) -> None:
-    if panel.extent is not None:
-        panel.ax.set_aspect("equal", adjustable="box")
-    panel.ax.apply_aspect()
 
 
 def _draw_map(panel: Panel, chart: Chart, plane: list[int]) -> None:

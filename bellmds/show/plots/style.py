@@ -9,7 +9,6 @@ from matplotlib import font_manager, rcParams
 from matplotlib.textpath import text_to_path
 
 GREY, FAINT = "#666666", "#d9d9d9"
-LONGEST_LABEL = 40
 
 
 def printable(text: object) -> str:
@@ -17,7 +16,7 @@ def printable(text: object) -> str:
     return "".join(letter if letter.isprintable() else " " for letter in str(text))
 
 
-def short(label: object, most: int = LONGEST_LABEL) -> str:
+def short(label: object, most: int = 40) -> str:
     """`label`, without its middle if it is long: labels often differ only at the end."""
     text = printable(label).strip()
     kept = (most - 1) // 3

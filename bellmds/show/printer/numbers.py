@@ -23,8 +23,5 @@ def significant(value: float, digits: int = 6) -> str:
     """A number of any size, to `digits` significant digits."""
     if not math.isfinite(value):
         return fortran(value)
-    return _without_leading_zero(f"{value:z.{digits}G}")
-
-
-def _without_leading_zero(text: str) -> str:
+    text = f"{value:z.{digits}G}"
     return text.replace("0.", ".", 1) if text.startswith(("0.", "-0.")) else text

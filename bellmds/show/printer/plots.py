@@ -4,7 +4,7 @@ import math
 import string
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import combinations, cycle
 from typing import NamedTuple
 
 import numpy as np
@@ -41,7 +41,7 @@ def plot_key(listing: Listing, *layers: Marks) -> None:
         f"{listing.cased(symbol)} {label}"
         for marks in layers
         if marks.labels is not None
-        for symbol, label in zip(_symbols(marks), marks.labels, strict=True)
+        for label, symbol in zip(marks.labels, cycle(marks.symbols))
     ]
     if 0 < len(entries) <= _MOST_POINTS_IN_A_KEY:
         listing.heading("key to the plot symbols")
@@ -114,12 +114,6 @@ def plot(
     for line in frame.lines(grid, listing.width):
         listing.line(line)
     _list_overprints(listing, frame, crowded)
-
-
-def _symbols(marks: Marks) -> Sequence[str]:
-    if isinstance(marks.symbols, str):
-        return [marks.symbols] * len(marks.positions)
-    return marks.symbols
 
 
 class _Frame(NamedTuple):
