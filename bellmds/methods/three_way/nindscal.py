@@ -110,7 +110,7 @@ class NindscalResult(Result):
         """The sources that get a Shepard diagram: all, or of many those that are fitted worst."""
         return sorted(np.argsort(-self.source_stress, kind="stable")[:MOST_DIAGRAMS].tolist())
 
-    @derived(table("the map as each sees it", listed=False))
+    @derived(table("private spaces", listed=False))
     def _private_spaces(self) -> Table:
         return stacked(self.private_spaces, self.sources, self.labels)
 

@@ -75,5 +75,8 @@ class IdioscalResult(Result):
             "forms": ("matrices R", stacked(self.forms, sources, axes)),
             "rotations": ("own axes", stacked(self.rotations, sources, axes)),
             "cosines": ("cosines between the axes", stacked(self.cosines, sources, axes)),
-            "private_spaces": ("own maps", stacked(self.private_spaces, sources, self.labels)),
+            "private_spaces": (
+                "private spaces",
+                stacked(self.private_spaces, sources, self.labels),
+            ),
         }

@@ -57,7 +57,7 @@ class IndscalResult(ThreeWayResult, ValidatedResult):
     def direction(self) -> str:
         return proximity_direction(self.kind)
 
-    @derived(table("the map as each sees it"))
+    @derived(table("private spaces"))
     def _private_spaces(self) -> Table:
         return stacked(self.private_spaces, self.sources, self.labels)
 
