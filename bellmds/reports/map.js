@@ -1,5 +1,7 @@
 // The interactive map of a report. live_map.py writes its data.
 // It is one SVG with its title and legend, so what is on the screen is what is saved and printed.
+// No plotting library is embedded: the frame and the marks, which one would draw, are the small part.
+// Placing labels, search, the keyboard and coincident points would still be written here.
 // Users' text reaches the page only through textContent.
 "use strict";
 

@@ -33,7 +33,7 @@ def write_workbook(path: FilePath, results: Result | Sequence[Result]) -> None:
             tables += [(one.name[:26] + suffix, which, one) for one in shown_tables(result)]
         told += [[one] for one in (*origin(results[0]), *results[0].method().splitlines(), "")]
         names = safe_names(["summary", "History", *(one[0] for one in tables)], _LONGEST_NAME)
-        for name, (_, which, (_, title, _, table, _)) in zip(names[2:], tables, strict=True):
+        for name, (_, which, (_, title, _, table, *_)) in zip(names[2:], tables, strict=True):
             if len(table.rows) > _MOST_ROWS or len(table.header) > _MOST_COLUMNS:
                 announce([f"The table {name} is too large for a workbook. Write it with --csv."])
                 continue

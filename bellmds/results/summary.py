@@ -25,6 +25,7 @@ class Shown(NamedTuple):
     header: Sequence[str]
     table: Table
     is_titled: bool = True  # or else it is named after its field
+    fields: Mapping[str, str] = {}  # words for the rows that are named after fields
 
 
 def plain_name(name: str) -> str:
@@ -44,13 +45,15 @@ def shown_tables(result: Any, only: str = "") -> Iterator[Shown]:
     listed = [one for some in vars(result).values() if type(some) is tuple for one in some]
     names = (getattr(one, "name", one) for one in (*listed, result.groups))
     own = {name for name in names if isinstance(name, str)} - {*axis_names(result.dims)}
+    fields = {name: plain_name(name) for name in result.parts if "_" in name}
+    own -= {*fields}
 
     def worded(name: str) -> str:
         return name if name in own or not re.fullmatch(r"[a-z]\w*", name) else plain_name(name)
 
     for name, part, table in (one for one in titled_tables(result, only) if one[2].header):
         title = name if name in own and not part.title else capitalised(part.title or worded(name))
-        yield Shown(name, title, [*map(worded, table.header)], table, bool(part.title))
+        yield Shown(name, title, [*map(worded, table.header)], table, bool(part.title), fields)
 
 
 def texts(values: Sequence[Any], heading: str = "") -> list[str]:
@@ -78,7 +81,7 @@ def texts(values: Sequence[Any], heading: str = "") -> list[str]:
 
 def columns_of(shown: Shown, rows: int, columns: int) -> list[tuple[bool, list[str]]]:
     """The first columns, the labels before them: whether each holds words, and its texts."""
-    found = [(True, ["", *shown.table.rows[:rows]])]
+    found = [(True, ["", *(shown.fields.get(one, one) for one in shown.table.rows[:rows])])]
     lines = (line[:columns] for line in islice(shown.table.lines(), rows))
     for heading, cells in zip(shown.header, zip(*lines, strict=True), strict=False):
         found.append((any(isinstance(c, str) for c in cells), [heading, *texts(cells, heading)]))
@@ -150,7 +153,7 @@ def summary(results: Sequence[Any], warned_above: bool = False) -> str:
     lines += ["", *_prose(found, 24 if results[1:] else 30)]
     doubts = [f"Warning: {doubt}" for doubt in result.warnings]
     if warned_above and doubts:
-        doubts = [f"Mind the {counted(len(doubts), 'warning')} above."]
+        doubts = ["Mind the warnings above." if doubts[1:] else "Mind the warning above."]
     end = ["", *_prose(doubts, 13)] if doubts else []
     for shown in [fits(results)] if results[1:] else _main_tables(result):
         lines += _grid(shown, MOST_LINES - len(lines) - len(end))

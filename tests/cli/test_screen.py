@@ -26,7 +26,7 @@ def test_a_table_gets_one_screen_without_raw_names_and_no_listing_is_made(name, 
     monkeypatch.delattr("bellmds.show.printer.listing.Listing._write")
     text = screen(name, *JOBS[name])
     assert text.startswith(name.upper()) and text.count("\n") <= 60
-    names = re.findall(r"(?<!')\b[a-z]+_[a-z]+\b|\bvaf\b|\bnan\b|None", text)
+    names = re.findall(r"(?<!')\b[a-z]+_[a-z]+\b|\bvaf\b|\bnan\b|None(?! of)", text)
     assert [one for one in names if one not in str(JOBS[name])] == []
 
 
