@@ -12,14 +12,15 @@ class IndicatorValues:
     """
 
     def __init__(self, values: Matrix, groups: Indices, blocks: Indices) -> None:
-        self.amounts, self.presences = values, 1.0 * (values > 0)
+        self.amounts, self.presences = values, (values > 0).astype(values.dtype)
         self.blocks, self.groups = blocks, groups[np.unique(blocks, return_index=True)[1]]
         self.cells = (groups.max() + 1) * max(values.shape)
 
     def means(self, orders: Indices) -> tuple[Array, Array]:
         """Each group's mean abundance and its share of presences, (groups, orders, taxa)."""
         dealt = self.groups[orders[:, self.blocks]]
-        members = 1.0 * (dealt == np.arange(self.groups.max() + 1)[:, None, None])
+        each = np.arange(self.groups.max() + 1)[:, None, None]
+        members = (dealt == each).astype(self.amounts.dtype)
         members /= members.sum(axis=2, keepdims=True)
         flat, shape = members.reshape(-1, len(self.blocks)), (*members.shape[:2], -1)
         return (flat @ self.amounts).reshape(shape), (flat @ self.presences).reshape(shape)

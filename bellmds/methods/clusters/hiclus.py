@@ -237,7 +237,7 @@ def _by_label(labels: Sequence[str]) -> Indices:
 
 
 def _members(memberships: Indices, labels: Sequence[str]) -> tuple[tuple[str, ...], ...]:
-    each = (np.flatnonzero(memberships == k + 1) for k in range(memberships.max()))
+    each = (np.flatnonzero(memberships == k + 1).tolist() for k in range(memberships.max()))
     return tuple(tuple(labels[i] for i in rows) for rows in each)
 
 
@@ -368,7 +368,7 @@ def findings(result: HiclusResult) -> list[str]:
             for m, o in _outlines(result, points)
         )
         if names := listed(result.labels[k] for k in sorted(set().union(*each))):
-            found.append(f"A loop also passes round objects of other clusters: {names}.")
+            found.append(f"A loop also passes round objects that it lacks: {names}.")
     return found
 
 

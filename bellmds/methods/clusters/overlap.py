@@ -115,7 +115,7 @@ def fit_clusters(
     ranks = content_ranks(data.mean(axis=2))[0]  # so that the order of the objects plays no part
     order = ranks.argsort()
     attempt = partial(_attempt, np.ascontiguousarray(data[order][:, order]), seed)
-    best_of = partial(search, same=np.array_equal, least=10, most=40, tolerance=1e-8)
+    best_of: Any = partial(search, same=np.array_equal, least=10, most=40, tolerance=1e-8)
     searches = [best_of(partial(attempt, count), starts=starts, jobs=jobs) for count in counts]
     fits = np.array([overlapping.regression(data, one.best[:, ranks])[1] for one in searches])
     savings = _savings(fits, np.array(counts), len(labels), len(tables))
@@ -222,11 +222,13 @@ def charts_with(result: OverlapResult, weights: Chart) -> dict[str, Chart]:
     found, members = {}, result.memberships
     if (points := result.configuration) is not None:
         loops = [Curve(one, name=f"cluster {k}") for k, one in enumerate(_loops(result, points), 1)]
-        layers, caption = (Points(points, result.labels), *loops), "Each loop holds a cluster."
-        found["loops"] = map_chart("Overlapping clusters", *layers, caption=caption)
+        caption = "Each loop holds a cluster."
+        found["loops"] = map_chart(
+            "Clusters", Points(points, result.labels), *loops, caption=caption
+        )
     order = np.lexsort(members.T[::-1])  # the members of the heaviest cluster are at the top
     places, numbers = np.nonzero(members[order])
-    dots, count = np.column_stack([numbers, places]) + 1.0, members.shape[1]
+    dots, count = np.column_stack([numbers, places]).astype(float) + 1, members.shape[1]
     columns = [Points(dots[numbers == k], name=f"cluster {k + 1}") for k in range(count)]
     names = [(place, result.labels[k]) for place, k in enumerate(order, 1)]
     found["clusters"] = Chart(

@@ -10,6 +10,7 @@ from bellmds.core import checks
 from bellmds.core.arrays import Array
 from bellmds.core.errors import InputError, announce, counted
 from bellmds.methods.shared.effects_output import permutation_method
+from bellmds.methods.testing import indicators
 from bellmds.methods.testing.grouped import grouped_samples, usable_samples
 from bellmds.methods.testing.permanova.charts import pair_findings, strip_chart
 from bellmds.methods.testing.permanova.groups import Groups, as_response
@@ -30,7 +31,7 @@ from bellmds.tables.table import MixedTable, Table
 _NAMES = {
     "shannon": "Shannon's diversity",
     "richness": "Richness",
-    "rarefied_richness": "Rarefied richness",
+    "rarefied richness": "Rarefied richness",
     "simpson": "Simpson's diversity",
     "chao1": "Chao1",
 }
@@ -40,7 +41,7 @@ _NAMES = {
     "diversity",
     "the diversity of each sample",
     fit="mean_shannon",
-    charts=" ".join(_NAMES),
+    charts="shannon richness rarefied_richness simpson chao1",
     main="mean_shannon",
     exempt="grouping tests pairwise_tests",
 )
@@ -67,7 +68,7 @@ class DiversityResult(ResultWithoutMap):
 
     @property
     def indices(self) -> dict[str, Array]:
-        return {name: own for name in _NAMES if (own := getattr(self, name)) is not None}
+        return _by_name(vars(self))
 
     @derived(column("diversity", "group"))
     def _groups(self) -> list[str] | None:
@@ -83,7 +84,7 @@ class DiversityResult(ResultWithoutMap):
     def _means(self) -> Table | None:
         if not self.grouping:
             return None
-        cells = {"samples": np.bincount(self.grouping.values.astype(int))}
+        cells: dict[str, Any] = {"samples": np.bincount(self.grouping.values.astype(int))}
         cells |= {n: self.group_means(v) for n, v in {"total": self.totals, **self.indices}.items()}
         return MixedTable.of(self.grouping.categories or (), cells)
 
@@ -98,7 +99,8 @@ class DiversityResult(ResultWithoutMap):
 
 
 @fitting(
-    usage="mite.csv --env mite_env.csv --groups Shrub --plot diversity.png",
+    indicators.fit,
+    usage="mite_species.csv --env mite_environment.csv --groups Shrub --plot diversity.png",
     main="env groups depth pairwise units rarefy rank",
 )
 def fit(
@@ -122,16 +124,10 @@ def fit(
     ----------
     data : abundances
         A table of counts or amounts, with a row for each sample.
-    groups : str
-        The column of `env` that gives each sample's group, unless that is its only column.
     depth : int
         Rarefied richness is that of so many individuals or reads. By default, the smallest total.
     pairwise : bool
         Also test each pair of groups, with Holm's correction.
-    units : list of str
-        Columns that name what was sampled repeatedly, such as site,plot, outermost first, or none.
-    strata : list of str
-        Columns such as a block. Samples are permuted only within their categories.
 
     Examples
     --------
@@ -198,11 +194,16 @@ def _indices(counts: Abundances, depth: int | None, doubts: list[str]) -> dict[s
     return found | {"depth": depth}
 
 
+def _by_name(fields: dict[str, Any]) -> dict[str, Array]:
+    """The indices that the data allow."""
+    return {name: own for name in _NAMES if (own := fields[name.replace(" ", "_")]) is not None}
+
+
 def _of_each_index(figures: dict[str, Any], grouping: Groups) -> Iterator[tuple[str, Groups]]:
     """The groups with an index as their response, if it varies, on the samples that have it."""
-    for name in (name for name in _NAMES if figures[name] is not None):
-        kept = np.flatnonzero(~np.isnan(figures[name]))
-        values, codes = figures[name][kept], grouping.codes[kept]
+    for name, values in _by_name(figures).items():
+        kept = np.flatnonzero(~np.isnan(values))
+        values, codes = values[kept], grouping.codes[kept]
         if np.ptp(values) > 1e-9 * values.max() and np.ptp(codes):
             model = grouping.model.take(kept, as_response(values))
             names = tuple(grouping.categories[k] for k in np.unique(codes))
@@ -213,7 +214,7 @@ def _of_each_index(figures: dict[str, Any], grouping: Groups) -> Iterator[tuple[
 def charts(result: DiversityResult) -> dict[str, Chart]:
     found, tests, groups = {}, {one.name: one.p_value for one in result.tests}, result.grouping
     for name, values in result.indices.items():
-        up = f"Taxa among {result.depth:,}" if name == "rarefied_richness" else _NAMES[name]
+        up = f"Taxa among {result.depth:,}" if name == "rarefied richness" else _NAMES[name]
         title = _NAMES[name] + (f" ({p_phrase(p)})" if (p := tests.get(name)) else "")
         if groups and groups.categories:
             codes = groups.values.astype(int)
@@ -221,7 +222,7 @@ def charts(result: DiversityResult) -> dict[str, Chart]:
         else:
             bars, caption = Bars(values, result.labels), "A high bar marks a diverse sample."
             found[name] = graph_chart(title, "Sample", up, bars, caption=caption)
-    return found
+    return {name.replace(" ", "_"): chart for name, chart in found.items()}
 
 
 def findings(result: DiversityResult) -> list[str]:

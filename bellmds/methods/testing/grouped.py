@@ -35,10 +35,13 @@ def grouped_samples(
     """The samples, their groups with the units that a test must respect, and doubts."""
     if env is None:
         raise InputError("the groups are needed: give --env FILE and --groups COLUMN")
+    if whole.records and whole.records.judges:
+        judges = whole.records.judges.name
+        raise InputError(f"to allow for {judges} in these tests, give --units in place of --judges")
     if groups is None:
         names = [name for name in as_variables(env, "env").columns if name not in testing.columns]
         if len(names) != 1:
-            raise InputError(f"--groups must name the column of groups, one of {name_some(names)}")
+            raise InputError(f"--groups must name the column of groups, among: {name_some(names)}")
         groups = names[0]
     table, doubts = usable_samples(whole, drop_empty)
     roles = {"terms": [groups], "categorical": [groups], "testing": testing}

@@ -27,6 +27,7 @@ from bellmds.tables.labels import Labels, Names
 from bellmds.tables.preparing import lineages_of
 from bellmds.tables.table import Table
 
+_TIE = 1e-5  # above the rounding errors of single precision
 _MOST_TIMES = 64  # the permutations, for the smallest p-values
 _MOST_PARTS, _MOST_KEPT = 2e9, 2e7  # of SIMPER's sums: about half a minute; and of its results
 _MOST_DRAWN, _MOST_PAIRS_DRAWN, _MOST_GROUPS_NAMED = 32, 3, 10
@@ -168,9 +169,9 @@ def fit(
     p_values, least = _p_values(counts.values, grouping)
     rates, taxa, found = false_discovery_rates(p_values), _taxa(lineages, counts.columns), []
     for j, (name, k) in enumerate(zip(counts.columns, values.argmax(axis=1), strict=True)):
-        tests = (float(p_values[j]), float(rates[j])) if permutations else (None, None)
+        p, rate = (float(p_values[j]), float(rates[j])) if permutations else (None, None)
         a, b = float(specificities[j, k]), float(fidelities[j, k])
-        found.append(Indicator(name, grouping.categories[k], a * b, *tests, a, b, *taxa[j]))
+        found.append(Indicator(name, grouping.categories[k], a * b, p, rate, a, b, *taxa[j]))
     return IndicatorsResult(
         labels=counts.rows,
         column_labels=counts.columns,
@@ -202,9 +203,10 @@ def _blocks(grouping: Groups) -> tuple[Indices, Shuffler]:
 def _p_values(values: Matrix, grouping: Groups) -> tuple[Array, float | None]:
     """The smallest get more permutations while it is only their number that stops a discovery."""
     blocks, shuffler = _blocks(grouping)
+    values = (values / values.max()).astype(np.float32)  # which nearly halves the time
     statistic = IndicatorValues(values, grouping.codes, blocks)
     members = np.eye(len(grouping.categories))[statistic.groups]
-    p_values, least = shuffler.tests(statistic, statistic.cells, 1e-12, members)
+    p_values, least = shuffler.tests(statistic, statistic.cells, _TIE, members)
     made = shuffler.permutations
     while least is None and made < _MOST_TIMES * shuffler.permutations:
         if not (false_discovery_rates(p_values)[p_values * (made + 1) < 1.5] > LEVEL).any():
@@ -212,7 +214,7 @@ def _p_values(values: Matrix, grouping: Groups) -> tuple[Array, float | None]:
         few, made = np.flatnonzero(p_values * (made + 1) <= SETTLED), 4 * made
         statistic = IndicatorValues(values[:, few], grouping.codes, blocks)
         more = replace(shuffler, permutations=made)
-        p_values[few] = more.tests(statistic, statistic.cells, 1e-12)[0]
+        p_values[few] = more.tests(statistic, statistic.cells, _TIE)[0]
     return p_values, least
 
 
@@ -241,7 +243,8 @@ def _contrasts(
         own, pairs = averages[order, a, b], sizes[a] * sizes[b]
         variances = np.maximum(squares[order, a, b] - own**2, 0) * pairs / (pairs - 1 or np.nan)
         pair = groups.categories[a], groups.categories[b], float(own.sum())
-        yield Contrast(*pair, tuple(names[order]), own, variances**0.5, means[order][:, [a, b]])
+        if len(order):
+            yield Contrast(*pair, tuple(names[order]), own, variances**0.5, means[order][:, [a, b]])
 
 
 def charts(result: IndicatorsResult) -> dict[str, Chart]:
@@ -256,11 +259,11 @@ def charts(result: IndicatorsResult) -> dict[str, Chart]:
     by_name = {one.name: one for one in result.indicators}
     caption = "Each taxon stands under the group that has more of it. Common taxa tend to add most."
     pairs = sorted(result.contributions, key=lambda pair: -pair.dissimilarity)
-    for k, pair in enumerate(one for one in pairs[:_MOST_PAIRS_DRAWN] if one.names):
-        blocks = {f"more in {pair.first}": [], f"more in {pair.second}": []}
+    for k, pair in enumerate(pairs[:_MOST_PAIRS_DRAWN]):
+        blocks = {f"more in {result.grouping}: {one}": [] for one in (pair.first, pair.second)}
         for j, name in enumerate(pair.names[: _MOST_DRAWN // 2]):
             [*blocks.values()][pair.means[j].argmax()].append((by_name[name], pair.shares[j]))
-        names = f"What sets {pair.first} and {pair.second} apart", "Share of their dissimilarity"
+        names = f"{result.grouping}: {pair.first} against {pair.second}", "Share of the difference"
         found[f"contributions{k + 1 if k else ''}"] = _dot_chart(*names, blocks, caption)
     return found
 
@@ -279,7 +282,7 @@ def _dot_chart(
             dots.setdefault(one.higher_taxon or "taxa", []).append((value, -len(names)))
             names.append(one.full_name)
     for colour, ends in ((colour, np.array(dots[colour])) for colour in sorted(dots)):
-        layers += [Points(ends, name=colour), Lines(ends * [0, 1], ends, colour)]
+        layers += [Points(ends, name=colour, kind="taxa"), Lines(ends * [0, 1], ends, colour)]
     ticks = [(-place, name) for place, name in enumerate(names)]
     return Chart(title, layers, (across, ""), up_ticks=ticks, caption=caption)
 
@@ -298,6 +301,7 @@ def findings(result: IndicatorsResult) -> list[str]:
     unmarked = []
     for group in result.categories:
         own = [one for one in clear or result.indicators if one.group == group]
+        own = own if clear else own[:3]
         if not (names := listed((f"{one.full_name} {one.value:.2f}" for one in own), 3)):
             unmarked.append(group)
         elif len(found) <= _MOST_GROUPS_NAMED:
@@ -309,7 +313,7 @@ def findings(result: IndicatorsResult) -> list[str]:
         found.append(
             f"The groups {pair.first} and {pair.second} differ"
             f"{' most,' if result.contributions[1:] else ''} by {pair.dissimilarity:.0%}, to which "
-            f"{listed(full_names[name] for name in pair.names[:3]) or 'none'} add most."
+            f"{listed(full_names[name] for name in pair.names[:3])} add most."
         )
     return found
 

@@ -300,7 +300,7 @@ def _input(
             table = replace(table, values=np.nanmax(table.values) - table.values)
     else:
         raw, kind = as_raw(data, parse_metric(metric)[0], (), steps), "distances"
-        more = {"tree": options["tree"] if "unifrac" in metric else None}
+        more: Any = {"tree": options["tree"] if "unifrac" in metric else None}
         more |= {"drop_empty": options["drop_empty"]}
         table = between_rows(raw, metric=metric, transform=steps, **more)
         table = replace(table, name=name) if table.name == "data" else table

@@ -323,7 +323,7 @@ def charts(result: ProcrustesResult) -> dict[str, Chart]:
 
 def findings(result: ProcrustesResult) -> list[str]:
     r, turned = result.correlation, "turned and mirrored" if result.reflected else "turned"
-    verdict = "agree closely" if r > 0.95 else "agree in part" if r > 0.5 else "agree little"
+    verdict = "agree well" if r > 0.85 else "agree in part" if r > 0.5 else "agree little"
     found = [
         f"The two maps of {counted(len(result.shared), 'shared point')} {verdict}. With one "
         f"{turned} to match, they have a correlation of {r:.3f}, where 1 means the same shape."

@@ -33,7 +33,7 @@ def with_outside_variables(charts: Mapping[str, Chart], result: Any) -> dict[str
         lines = Surface(one.across, one.up, one.heights, one.name, as_lines=True)
         title = f"{one.name} over the map (R² = {one.r_squared:.2f})"
         caption = f"Each contour joins places with the same fitted {one.name}. {main.caption}"
-        chart = replace(main, title=title, layers=(lines, *main.layers), caption=caption)
+        chart = replace(main, title=title, layers=(*main.layers, lines), caption=caption)
         contoured[f"surface{k + 1 if k else ''}"] = chart
     return contoured | found
 
@@ -55,7 +55,8 @@ def _described(chart: Chart, result: Any) -> Chart:
     if result.groups:
         names = [group_name(result.groups, one) for one in result.groups.categories or ()]
         looks |= {group_name(result.groups, None): PALE} | {n: k for k, n in enumerate(names)}
-    caption = " ".join([chart.caption, *(_CAPTIONS[type(one)] for one in fitted)]).strip()
+    captions = dict.fromkeys(_CAPTIONS[type(one)] for one in fitted)
+    caption = " ".join([chart.caption, *captions]).strip()
     looks = {**chart.looks, **looks}
     return replace(chart, layers=(*layers, *fitted), looks=looks, caption=caption)
 

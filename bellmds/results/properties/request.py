@@ -103,7 +103,7 @@ def take_request(
         options["categorical"] = tuple(name for name in named if name not in only_ours)
     for column in wanted:
         owner_of(column, [table for table in (properties, env) if table])
-    terms = options.get("terms") if options.get("terms") is not None else env and env.columns
+    terms = options["terms"] if options.get("terms") is not None else env.columns if env else ()
     circular = tuple(name for name in dict.fromkeys(fitted + surface) if name in as_names(terms))
     more = {"env": env, "strata": strata, "use": use, "units": units, "surface": surface}
     more |= {"permutations": 999 if permutations is None else permutations}

@@ -38,7 +38,7 @@ def test_samples_below_the_depth_are_left_out_of_that_index_alone():
     result = diversity.fit(MITE, env=HABITAT, groups="Topo", depth=50, permutations=9)
     assert np.array_equal(np.isnan(result.rarefied_richness), shallow := result.totals < 50)
     left = {one.name: one.residual_df for one in result.tests}
-    assert (left["shannon"], left["rarefied_richness"]) == (68, 68 - shallow.sum())
+    assert (left["shannon"], left["rarefied richness"]) == (68, 68 - shallow.sum())
 
 
 def test_even_and_empty_samples_and_amounts_that_are_no_counts():

@@ -109,7 +109,7 @@ def test_the_memberships_of_a_tree_are_the_groups_of_other_commands(tmp_path):
     ("options", "message"),
     [
         ({}, "give --env"),
-        ({"env": MEADOWS}, "--groups must name .* A1, Moisture"),
+        ({"env": MEADOWS}, "--groups must name .*A1, Moisture"),
         ({"env": MEADOWS, "groups": "use"}, "Did you mean Use"),
         ({"env": {"g": ["a"] * 20}}, "into 1 group"),
         ({"env": {"g": [None, *"ab" * 9, "a"]}}, "g is missing for 1.*--drop-empty"),
@@ -118,3 +118,18 @@ def test_the_memberships_of_a_tree_are_the_groups_of_other_commands(tmp_path):
 def test_bad_input_is_refused(options, message):
     with pytest.raises(InputError, match=message):
         indicators.fit(DUNE, **options)
+
+
+def test_words_mark_products_within_judges():
+    words = ["sweet;soft", "bitter;soft"] * 8
+    records = pd.DataFrame(
+        {"product": list("ab" * 8), "judge": np.repeat(list("stuvwxyz"), 2), "text": words}
+    )
+    with pytest.raises(InputError, match="--units in place of --judges"):
+        indicators.fit(records, words=True, groups="product", judges="judge")
+    found = indicators.fit(records, words=True, groups="product", units="judge").indicators
+    assert {one.name: one.p_value for one in found} == {
+        "sweet": 2 / 256,
+        "bitter": 2 / 256,
+        "soft": 1,
+    }

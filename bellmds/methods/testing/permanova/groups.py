@@ -46,7 +46,8 @@ class Groups:
     codes: Indices
 
     def as_values(self) -> PointValues:
-        return PointValues(name=self.name, values=1.0 * self.codes, categories=self.categories)
+        codes = self.codes.astype(float)
+        return PointValues(name=self.name, values=codes, categories=self.categories)
 
     def pairwise(self, centre: str | None) -> tuple[list[PairTest], list[DispersionPair]]:
         """The tests of each two categories, and with a `centre` those of their dispersions."""
@@ -81,8 +82,9 @@ class Groups:
             test = Nested(_of_two(model, self.name, second, layout), layout).term(self.name, True)
         else:
             test = _two_groups(model.response, contrast / np.linalg.norm(contrast), layout)
-        figures = test.inertia, test.r_squared or 0.0, test.pseudo_f, test.p_value, None, distance
+        figures: Any = test.inertia, test.r_squared or 0.0, test.pseudo_f, test.p_value, None
         more: Any = {"error_term": test.error_term, "least_p_value": test.least_p_value}
+        more["distance"] = distance
         return PairTest(*names, test.residual_df or 0, *figures, **more)
 
     def dispersions(self, centre: str, rows: Indices, layout: Layout) -> DispersionTest | None:
@@ -162,7 +164,7 @@ def _of_two(model: Model, name: str, second: Mask, layout: Layout) -> Model:
     """Without the units as terms. Two cells are two groups, whatever sets them apart."""
     if len(own := model.parts[name]) > 1:
         blocks = {n: v for n, v in model.blocks.items() if not set(own) & set(model.parts[n])}
-        parts, values = {**model.parts, name: (name,)}, {**model.values, name: 1.0 * second}
+        parts, values = {**model.parts, name: (name,)}, {**model.values, name: second.astype(float)}
         blocks[name] = indicators(renumbered(second))
         model = replace(model, blocks=blocks, parts=parts, values=values)
     blocks = {n: v for n, v in model.blocks.items() if n not in layout.names or layout.are_strata}

@@ -90,7 +90,7 @@ def test_loops_are_nested_on_a_map_whose_rows_are_matched_by_label():
     assert all(enclosed(one, outer).all() for one in inner)
     assert enclosed(result.configuration, outer)[result.memberships == 1].all()
     crossed = hiclus.fit([1, 5, 6], clusters=2, configuration=[0, 2, 1], labels="abc")
-    assert findings(crossed)[-1].endswith("objects of other clusters: c.")
+    assert findings(crossed)[-1].endswith("objects that it lacks: c.")
 
 
 def test_the_outputs_agree_and_another_tree_differs(tmp_path):
