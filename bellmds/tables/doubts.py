@@ -67,15 +67,15 @@ def without_totals(table: Table, reading: Reading) -> Table:
 
 def with_features_turned(table: Table, reading: Reading, abundances: bool) -> Table:
     """Rows that are named as sequence variants or by lineages are taxa, and not samples."""
-    if table.turned or reading.transpose is not None or (reading.yielding and not abundances):
-        return table
-    if len(table.columns) < 3:  # with --words there may be none
+    is_open = reading.transpose is None and (abundances or not reading.yielding)
+    if table.turned or not is_open or len(table.columns) < 3:
         return table
     rows, columns = (
         np.mean([bool(_FEATURE.fullmatch(name)) or is_lineage(name) for name in side[:50]])
         for side in (table.rows, table.columns)
     )
-    if rows < 0.8 or columns or (table.values < 0).any():
+    has_strata = any("|g__" in name for name in table.rows[:50])  # as HUMAnN writes
+    if (rows < 0.8 and not has_strata) or columns or (table.values < 0).any():
         return table
     way_out = advice("To map the taxa, use --no-transpose.")
     warn(f"The rows of {table.name} are named as taxa, so its columns are the samples.{way_out}")

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import chain, count
+from itertools import chain, count, islice
 
 import numpy as np
 
@@ -135,10 +135,10 @@ def make_grid(source: Source, reading: Reading) -> Grid:
             rows[:] = EMPTY
             rows[np.arange(shape[1]) < counts[:, None]] = cells
     if decimal is None and values.size > _SAMPLE_CELLS:  # the sample may have missed every mark
-        body = values[1:, 1:]
-        marked = first + 1 + np.flatnonzero((body > np.floor(body)).any(axis=1))
-        top = range(first, first + min(20, shape[0]))
-        _decimal_mark(source, [*top, *marked[:99].tolist()], reading)
+        dotted = (k for k in range(1, shape[0]) if "." in source.lines[first + k])
+        marked = (first + k for k in dotted if (values[k, 1:] > np.floor(values[k, 1:])).any())
+        if places := [*islice(marked, 99)]:
+            _decimal_mark(source, [*range(first, first + min(20, shape[0])), *places], reading)
     notes = [*source.notes, "decimal commas"] if decimal == "," else [*source.notes]
     if first:
         notes.append(f"the first {first} lines skipped" if first > 1 else "line 1 skipped")

@@ -88,7 +88,7 @@ def _margin_choices(grid: Grid, reading: Reading) -> list[tuple[bool, bool]]:
         return all(map(margins.could_be_labels, guessed))
 
     choices = product(*([False, True] if known is None else [known] for known in (header, labels)))
-    credible = [choice for choice in choices if is_credible(*choice)]
+    credible = [(top, side) for top, side in choices if is_credible(top, side)]
     if header and labels is None and values[0, 0] == TEXT and TEXT not in values[0, 1:]:
         credible.reverse()  # one word and then numbers: the word is a corner
     return credible
@@ -179,7 +179,7 @@ def _in_place(parts: Parts, reading: Reading) -> Array:
         values = right_aligned(values, body.extents, len(parts.columns or ()))
     elif side_of(values) == "lower" and body.extents.max() <= width:
         needed = np.arange(len(values)) + (np.diagonal(values) != EMPTY).any()
-        for row in np.flatnonzero(body.room < np.minimum(needed, width)):
+        for row in np.flatnonzero(body.room < np.minimum(needed, width)).tolist():
             raise InputError(
                 f"{body.line(row)}: {counted(body.room[row], 'value')}, where this row of the "
                 f"triangle needs {needed[row]}. Write NA for a missing value."

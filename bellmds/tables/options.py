@@ -102,7 +102,7 @@ def _keys(keys: object) -> tuple[str, ...]:
     """Names, numbers and ranges of columns, from a list or from text with commas."""
     if isinstance(keys, str):
         keys = filter(None, map(str.strip, keys.split(",")))
-    return tuple(map(str, keys if isinstance(keys, Iterable) else [keys] * (keys is not None)))
+    return () if keys is None else tuple(map(str, keys if isinstance(keys, Iterable) else [keys]))
 
 
 def _can_delimit(mark: object) -> bool:

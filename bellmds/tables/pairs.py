@@ -347,7 +347,7 @@ def pivoted(grid: Grid, reading: Reading, *, abundances: bool) -> Table:
         if pair:
             warn(f"{both}, which were taken as two names.")
     cells, numbers, times = np.unique(first * len(columns) + second, False, True, True)
-    values = np.bincount(numbers.ravel(), margins.numbers(body.values[:, 2], reading.empty))
+    values: Any = np.bincount(numbers.ravel(), margins.numbers(body.values[:, 2], reading.empty))
     shape, zero = (len(rows), len(columns)), abundances or reading.empty == "zero"
     size = f"{counted(shape[0], 'row')} by {counted(shape[1], 'column')}"
     notes = [*grid.notes, f"{counted(len(first), 'record')} of {size}"]

@@ -60,7 +60,8 @@ class Preparation:
         """From the keywords of a `fit`, where a list may be one name, or None."""
         for name in options.keys() - PREPARING:
             raise TypeError(f"there is no option {name!r}.{suggestion(name, PREPARING)}")
-        return cls(**{n: as_names(v) if PREPARING[n] == () else v for n, v in options.items()})
+        lists: Any = {name: as_names(one) for name, one in options.items() if PREPARING[name] == ()}
+        return cls(**{**options, **lists})
 
     def __post_init__(self) -> None:
         if self.average and self.sum:

@@ -47,6 +47,7 @@ __all__ = ["TABLE_SUFFIXES", "TableFile", "is_table_file", "read_table"]
 T = TypeVar("T")
 FromGrid = Callable[[Grid, Reading], T]
 
+_LARGEST_KEPT = 5_000_000  # characters; a larger grid would double the memory that a table takes
 _TITLE = re.compile(r"\s*[^\W\d]{2,}\.? [0-9]+\.?\s*")  # as in Table 1
 
 
@@ -332,6 +333,8 @@ class TableFile:
         return form if form and form.samples_in_columns else None
 
     def _grid(self, source: Source, reading: Reading) -> Grid:
+        if sum(map(len, source.lines)) > _LARGEST_KEPT:
+            return make_grid(source, reading)
         key = source, reading.skip, reading.decimal, reading.missing_code, reading.yielding
         return self.memory.once(key, lambda: make_grid(source, reading))
 
@@ -358,7 +361,8 @@ class TableFile:
         if isinstance(content, Frame):
             if content.is_plain() and reading == Reading() and not variables:
                 return from_table(array_table(content.data, self.name))
-            return from_grid(*with_columns_chosen(*content.grid(reading, variables), **kind))
+            grid, how = content.grid(reading, variables)
+            return from_grid(*with_columns_chosen(grid, how, **kind))
         if isinstance(content, DataCards):
             labelled = reading.settle(reading.row_labels, content.labelled)
             reading = replace(reading, skip=0, header=False, row_labels=labelled, decimal=".")

@@ -112,7 +112,7 @@ class Samples:
                 return self._matched(variables).columns[name]
         if name in self.table.columns:
             return Variable(name, densely(with_columns(self.table, (name,))).values[:, 0])
-        known = [n for one in (*self.metadata.values(), self.table) for n in one.columns]
+        known = [*(n for one in self.metadata.values() for n in one.columns), *self.table.columns]
         raise InputError(
             f"{flag}: neither {self.table.name} nor its metadata has a column {name!r}. "
             f"There are {name_some(known) or 'none'}.{suggestion(name, known)}"

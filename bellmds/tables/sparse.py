@@ -70,9 +70,8 @@ def is_sparse_frame(data: Any) -> bool:
 def as_couplets(data: Any, name: str) -> Table | None:
     """Our own copy of what is sparse, as floats, with each cell that is not 0 stored once."""
     from_frame = is_sparse_frame(data)
-    matrix = (
-        data.sparse.to_coo() if from_frame else data.values if isinstance(data, Table) else data
-    )
+    matrix: Any = data.values if isinstance(data, Table) else data
+    matrix = data.sparse.to_coo() if from_frame else matrix
     if not is_sparse(matrix):
         return None
     from scipy.sparse import csr_array

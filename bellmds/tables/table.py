@@ -61,7 +61,7 @@ class Table:
             row, column = np.searchsorted(values.indptr, entry, "right") - 1, values.indices[entry]
         else:
             row, column = np.argwhere(faulty)[0]
-        return self.cell(row, column), values[row, column]
+        return self.cell(int(row), column), values[row, column]
 
     def recast(self, kind: type[T], **changes: Any) -> T:
         """As another kind of table."""

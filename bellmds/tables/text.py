@@ -208,10 +208,10 @@ def _delimiter(lines: Sequence[str], skip: int) -> str | None:
     if holding["\t"] and not any("\t" in line.strip() for line in sample):
         holding["\t"] = 0
     best = max(holding, key=lambda mark: holding[mark] * (0.8 if mark == "," else 1))
-    if sample[1:] and best not in sample[0]:  # lineages and words hold marks that the header lacks
-        top = [_QUOTED.sub("q", line) for line in lines[skip : skip + 20] if line.strip()]
-        even = (m for m in "\t," if m in sample[0] and len({line.count(m) for line in top}) == 1)
-        best = next(even, best)
+    top = [line for line in lines[skip : skip + 20] if re.match(r"#.*[\t,]|\s*[^#\s]", line)]
+    if top[1:] and best not in top[0]:  # lineages and words hold marks that the header lacks
+        counts = {mark: {_QUOTED.sub("q", line).count(mark) for line in top} for mark in "\t,"}
+        best = next((mark for mark, own in counts.items() if min(own) == max(own) > 0), best)
     if best == "\t" and all(not re.search(r"[^,;]\t", line) for line in sample):
         best = max(";,", key=holding.__getitem__)  # the tabs only line the columns up
     rows = sum(best in line or bool(re.search(r"[0-9]", line)) for line in sample)  # not titles

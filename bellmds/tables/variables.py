@@ -175,9 +175,9 @@ def column_variable(name: str, column: Any, table: str) -> Variable:
     values = np.full(len(cells), np.nan)
     if any(isinstance(cell, str | bool | np.bool_) for cell in cells):
         texts = [*map(str, cells[present])]
-        codes = {level: k for k, level in enumerate(sorted(sorted(set(texts)), key=natural_order))}
-        values[present] = [codes[text] for text in texts]
-        return Variable(name, values, tuple(codes))
+        place = {level: k for k, level in enumerate(sorted(sorted(set(texts)), key=natural_order))}
+        values[present] = [place[text] for text in texts]
+        return Variable(name, values, tuple(place))
     try:
         values[present] = cells[present]
     except (TypeError, ValueError):

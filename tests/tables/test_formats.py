@@ -412,7 +412,7 @@ def test_qiimes_metadata_have_short_rows_and_rows_that_are_commented_out(saved):
 def test_metaphlans_strains_and_unknown_reads_are_no_species(saved):
     rows = ["UNCLASSIFIED", "k__A", "k__A|s__x", "k__A|s__x|t__1", "k__A|s__x|t__2", "k__A|s__y"]
     text = "".join(f"{name},{k},{2 * k},1\n" for k, name in enumerate(rows))
-    table = read_table(saved(f"clade_name,u,v,w\n{text}"))
+    table = read_table(saved(f"#mpa_vJan21\nclade_name,u,v,w\n{text}"))
     assert (table.rows, table.columns) == (("u", "v", "w"), ("k__A|s__x", "k__A|s__y"))
 
 

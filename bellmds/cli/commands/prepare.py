@@ -63,7 +63,7 @@ def command(**values: Any) -> None:
 
 def _cells(table: Table) -> Iterator[list[Any]]:
     """A row at a time, so that a sparse table is never whole in memory."""
-    rows = (table.values[k : k + 1] for k in range(len(table.rows)))
+    rows: Any = (table.values[k : k + 1] for k in range(len(table.rows)))
     return (_plain((row.toarray() if is_sparse(row) else row)[0]) for row in rows)
 
 

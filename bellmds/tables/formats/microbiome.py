@@ -31,9 +31,10 @@ _MOST_COMMENTS = 20  # above a header
 def shared(source: Source, reading: Reading) -> Source | None:
     (top, header), *below = source.first_rows(3)
     names = [name.lower() for name in header]
+    if "group" not in names:
+        return None
     count = tuple(k for k, name in enumerate(names) if _is_count(name, names, k))[:1]
-    labels = {cells[0] for _, cells in below}
-    if "group" not in names or not (count or _is_shared_without_count(names, labels, source.name)):
+    if not (count or _is_shared_without_count(names, {row[0] for _, row in below}, source.name)):
         return None
     group = names.index("group")
     if "label" not in names:

@@ -50,7 +50,7 @@ def pc_ord(source: Source, reading: Reading) -> Source | None:
 def qualtrics(source: Source, reading: Reading) -> Source | None:
     """Under the header stand the questions' wording and, except in xlsx, their import codes."""
     (_, header), *below = source.first_rows(3)
-    names = [re.sub(r"[ _]", "", name.lower()) for name in header]
+    names = [name.lower().replace(" ", "").replace("_", "") for name in header]
     label = names.index("responseid") if "responseid" in names else None
     if len(below) == 2 and _IMPORT_CODE.match(below[1][1][0]):
         extra = below
