@@ -1,7 +1,6 @@
 """Published analyses, run again."""
 
-from bellmds.compare.published.analyses import ANALYSES
-from bellmds.compare.published.records import Figure, Reproduction
-from bellmds.compare.published.running import reproduce
+from bellmds.compare.published.analyses import reproduce
+from bellmds.compare.published.records import ANALYSES, Figure, Reproduction
 
 __all__ = ["ANALYSES", "Figure", "Reproduction", "reproduce"]

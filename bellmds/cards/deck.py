@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from bellmds.cards.fields import field_value, mended_number, not_a_number
+from bellmds.cards.fields import field_value, mended_number, not_a_number, refuse_empty
 from bellmds.cards.formats import (
     FIELD_CODES,
     NUMBER_CODES,
@@ -195,12 +195,7 @@ class Deck:
         while len(values) < count:
             card = self._data_card(what)
             text = _free_text(card, layout)
-            if empty := re.search(r"(^|,)\s*,", text):
-                mend = card.mend(
-                    "Type the value between the commas.", empty.end() - 1, empty.end() - 1, "1"
-                )
-                message = f"a value of {what} is left out between commas"
-                raise card.error(message, *empty.span(), mend=mend)
+            refuse_empty(card, text, f"a value of {what}")
             for token in _FREE_TOKEN.finditer(text):
                 if len(values) == count:
                     message = f"{what} has {counted(count, 'value')}, but the card holds more"
@@ -277,18 +272,10 @@ class Deck:
         value = field_value(digits, step.decimals, scale)
         if value is None or (whole and packed and not packed.lstrip("+-").isdigit()):
             kind = "a whole number" if whole else "a number"
-            not_whole = card.mend(
-                "Type a whole number, or change this field of the format from I to F.",
-                start,
-                end,
-                "1",
-            )
-            raise card.error(
-                not_a_number(field, f"{kind} ({step}) in {what}"),
-                start,
-                end,
-                mend=_mend(card, start, end, "") if value is None else not_whole,
-            )
+            advice = "Type a whole number, or change this field of the format from I to F."
+            span, message = (start, end), not_a_number(field, f"{kind} ({step}) in {what}")
+            mend = _mend(card, *span, "") if value is None else card.mend(advice, *span, "1")
+            raise card.error(message, *span, mend=mend)
         if digits != packed and value != field_value(packed, step.decimals, scale):
             self._doubts["fields in which blanks count as zeros"].append(
                 f"{card.place(start, end)}: blanks count as zeros, so the field {step} reads "

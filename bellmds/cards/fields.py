@@ -48,3 +48,9 @@ def not_a_number(field: str, expected: str) -> str:
     return f"expected {expected}, but found {field.strip()!r}" + (
         f" (a {hints[0]}?)" if mistyped else ""
     )
+
+
+def refuse_empty(card: Card, text: str, what: str) -> None:
+    if empty := re.search(r"(^|,)\s*,", text):
+        mend = card.mend("Type it between the commas.", empty.end() - 1, empty.end() - 1, "1")
+        raise card.error(f"{what} is left out between commas", *empty.span(), mend=mend)

@@ -83,19 +83,18 @@ def card_images(content: bytes | str, file: str) -> list[Card]:
         stands_apart = line[TEXT_COLUMNS - 2 : TEXT_COLUMNS] == "  "
         text = line[:TEXT_COLUMNS] if tail and (numbered or stands_apart) else line
         cards.append(Card(file, number, line, text.rstrip()))
-    while cards and (_is_job_control(cards[-1]) or not cards[-1].text):
+    # A card of GE and Honeywell begins with $, which counts only where one opens or ends the job.
+    is_gecos = any(re.match(r"(?i)\$\s+(SNUMB|IDENT|ENDJOB)\b", line) for line in lines)
+    marks = ("//", "/*", "$", "***EOF") if is_gecos else ("//", "/*")
+    while cards and (cards[-1].image.startswith(marks) or not cards[-1].text):
         cards.pop()
     first = 0
     for place, card in enumerate(cards):  # a blank first card may be a title, so it stays
-        if _is_job_control(card):
+        if card.image.startswith(marks):
             first = place + 1
         elif card.text:
             break
     return cards[first:]
-
-
-def _is_job_control(card: Card) -> bool:
-    return card.image.startswith(("//", "/*"))
 
 
 def _may_be_numbered(line: str) -> bool:

@@ -7,7 +7,7 @@ from itertools import accumulate
 from typing import Any
 
 from bellmds.cards.deck import Deck
-from bellmds.cards.fields import field_value, mended_number, not_a_number
+from bellmds.cards.fields import field_value, mended_number, not_a_number, refuse_empty
 from bellmds.cards.formats import parse_format
 from bellmds.cards.images import Card
 from bellmds.core.errors import InputError, suggestion
@@ -61,11 +61,8 @@ class Parameters:
     def error(self, name: str, message: str) -> InputError:
         card, span = self.places.get(name, (self.card, (0, None)))
         default, mend = self.defaults.get(name), None
-        if (
-            default is not None
-            and span[1]
-            and field_value(card.text[slice(*span)].strip()) != default
-        ):
+        punched = field_value(card.text[slice(*span)].strip())
+        if default is not None and span[1] and punched != default:
             mend = card.mend(f"Correct {name}; its default is {default:g}.", *span, f"{default:g}")
         return card.error(message, *span, mend=mend)
 
@@ -155,11 +152,7 @@ def _by_rule(deck: Deck, row: Sequence[Parameter]) -> list[Punched]:
     separated = "," in fields or "\t" in fields.rstrip()
     if len(spans) != len(row) and not separated and all(end in ends for _, end in spans):
         spans = list(zip([0, *ends], ends, strict=False))
-    if empty := re.search(r"(^|,)\s*,", fields):
-        mend = card.mend(
-            "Type its value between the commas.", empty.end() - 1, empty.end() - 1, "1"
-        )
-        raise card.error("a parameter is left out between commas", *empty.span(), mend=mend)
+    refuse_empty(card, fields, "a parameter")
     found: list[Punched] = []
     for parameter, (start, end) in zip(row, spans, strict=False):
         text = fields[start:end].strip()

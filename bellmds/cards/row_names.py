@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from bellmds.cards.images import Card
-from bellmds.core.errors import InputError
+from bellmds.core.errors import InputError, name_some
 
 _ROW = re.compile(r"row (\d+)")
 
@@ -55,15 +55,8 @@ class RowNames:
         names = [(point in firsts and firsts[point].name) or "" for point in range(count)]
         self.taken, uses = True, Counter(names)
         if nameless := [str(k) for k, name in enumerate(names, 1) if not name]:
-            span = (
-                nameless[0]
-                if len(nameless) == 1
-                else f"{len(nameless)} points, from {nameless[0]} on,"
-            )
-            self.doubts.append(
-                f"{self.flag}: no card of {what} names {'point ' * (len(nameless) == 1)}{span} "
-                "so a number stands for the name."
-            )
+            lacking = f"no card of {what} names point {name_some(nameless, 4)}"
+            self.doubts.append(f"{self.flag}: {lacking}, so a number stands for the name.")
         self.doubts += [
             f"{self.flag}: {name!r} names {n} rows of {what}, so each has its number added."
             for name, n in uses.items()

@@ -8,15 +8,18 @@ from typing import Any
 import click
 
 from bellmds.cards.deck import Deck
-from bellmds.cards.foreign import ForeignJobError
-from bellmds.cards.telling import read_deck
-from bellmds.cli.flags import PROPERTIES
+from bellmds.cards.telling import ForeignJobError, program_of, read_deck
+from bellmds.cli.deck_folders import Outcome
+from bellmds.cli.flags import PROPERTIES, spelled
 from bellmds.cli.given import CHANGE_NO_EXACT_RESULT, Flags, finished
 from bellmds.cli.outputs import Outputs
-from bellmds.core.errors import InputError, announce
+from bellmds.core.errors import InputError, announce, counted
 from bellmds.core.programs import DECK_PROGRAMS, deck_module, result_class
 from bellmds.core.provenance import recording
+from bellmds.core.routines import load_routines
 from bellmds.results.properties.request import take_request
+
+Values = dict[str, Any]  # of flags
 
 CARDS = [
     click.Option(
@@ -52,8 +55,7 @@ CARDS = [
 
 
 def run_deck(name: str, path: Path, flags: Flags, outputs: Outputs) -> None:
-    module = deck_module(name)
-    reading, options = flags.take(CARDS), flags.take(inspect.signature(module.run).parameters)
+    reading, options = flags.take(CARDS), flags.take(_keywords(name))
     asked = flags.take([*PROPERTIES, *CHANGE_NO_EXACT_RESULT])
     flags.refuse(
         flags.take(list(flags.values)),
@@ -66,19 +68,47 @@ def run_deck(name: str, path: Path, flags: Flags, outputs: Outputs) -> None:
             "would be lost, since --write-deck writes only what the deck's own cards say. Leave "
             "out one of the two flags.",
         )
+    _run(name, path, reading, options, asked, outputs)
+
+
+def run_into(
+    folder: Path, reading: Values, options: Values, pages: Values, path: Path, name: str
+) -> Outcome:
+    """Write NAME.lst and NAME.json. The deck takes those of `options` that its program has."""
+    program = program_of(path, partial(Deck.open, path, **reading))
+    own = {n: value for n, value in options.items() if n in _keywords(program)}
+    if idle := " or ".join(spelled(n) for n in options if n not in (*own, "seed")):
+        announce([f"{program.upper()} has no {idle}, so the deck was run without that."])
+    if "routines" in own:
+        own["routines"] = load_routines(own["routines"])
+    (folder / name).parent.mkdir(parents=True, exist_ok=True)
+    outputs = Outputs(folder / f"{name}.lst", json=folder / f"{name}.json", **pages)
+    count = _run(program, path, reading, own, {}, outputs)
+    return Outcome(f"{name}: {program.upper()}, {counted(count, 'solution')}")
+
+
+def _keywords(program: str) -> list[str]:
+    return list(inspect.signature(deck_module(program).run).parameters)
+
+
+def _run(
+    name: str, path: Path, reading: Values, options: Values, asked: Values, to: Outputs
+) -> int:
+    """Return the number of solutions. `asked` are the flags that no deck's own run takes."""
+    module = deck_module(name)
     with recording(asked | reading | options) as stamp:
         request = take_request(asked | options, ())
-        job = read_job(name, cards := Deck.open(path, **reading))
-        outputs.check_choices(result_class(getattr(job, "program", "") or name), job.dims)
+        job = _read_job(name, cards := Deck.open(path, **reading))
+        to.check_choices(result_class(getattr(job, "program", "") or name), job.dims)
         announce(cards.doubts)
-        with outputs.listing(name) as listing:
-            results = module.run(job, listing, **options)
-            results = finished(results, stamp, listing, request, outputs)
+        with to.listing(name) as listing:
+            results = finished(module.run(job, listing, **options), stamp, listing, request, to)
     punch = partial(module.punch, job, results) if hasattr(module, "punch") else None
-    outputs.write(results, punch, partial(module.write, job))
+    to.write(results, punch, partial(module.write, job))
+    return len(results)
 
 
-def read_job(name: str, cards: Deck) -> Any:
+def _read_job(name: str, cards: Deck) -> Any:
     try:
         return read_deck(name, cards)
     except ForeignJobError:

@@ -66,7 +66,7 @@ def _finding(name: str, table: Matched, given: float | None) -> Finding:
         if 2 * allowed[known].min() > np.abs(old.values[known]).max():
             return Finding(name, UNREADABLE, note="too few digits to tell two solutions apart")
     ranked = np.where(beyond, gaps, 0.0) if beyond.any() else np.where(table.overflowed(), -1, gaps)
-    at = np.unravel_index(ranked.argmax(), ranked.shape)
+    at = int(ranked.argmax())
     rows = int(beyond.any(axis=1).sum()) if kind is not Kind.NUMBER else 0
     worst = [table.names[row] for row in np.argsort(-ranked.max(axis=1), kind="stable")[:rows]]
     notes = [table.mismatch, "" if doubts else table.remark]
@@ -79,12 +79,10 @@ def _finding(name: str, table: Matched, given: float | None) -> Finding:
     if verdict == UNREADABLE and gaps.size > 1:
         doubts.append("The rest agrees.")
     note = "\n".join(filter(None, ["; ".join(filter(None, notes)), *doubts]))
-    old_value, new_value, gap, most = (
-        float(a[at]) for a in (old.values, new.values, gaps, allowed)
-    )
     if verdict == UNREADABLE and gaps.size == 1:
         return Finding(name, verdict, note=note)
-    return Finding(name, verdict, old_value, new_value, gap, most, tuple(worst), note)
+    cell = old.values.item(at), new.values.item(at), gaps.item(at), allowed.item(at)
+    return Finding(name, verdict, *cell, tuple(worst), note)
 
 
 def _without_differences(

@@ -51,27 +51,9 @@ def compare(
 ) -> Report:
     """Compare two results by their numbers, allowing the freedom that their model has.
 
-    Parameters
-    ----------
-    old, new : each a result, a list of results, or the path of a listing or its image, punched
-        cards, JSON, a table of coordinates or a deck, which is run. Or the paths of two folders.
-    data : with None for `new`, the proximities of `old`, which are fitted with the options that it
-        states.
-    continue_to : go on iterating from the old configurations, with the data of a deck or of `data`,
-        and write the results to this JSON file.
-    program : whose listing, cards or table it is, where that is not told or is told wrongly.
-    dims : compare only the solutions in these dimensions.
-    tolerance : the largest difference that is the same: for all quantities, or by their names,
-        with "" for all others. By default one unit in the last digit printed.
-    freedom : one of "none", "sign", "reversal", "order", "factors", "rigid" and "similarity", in
-        place of the model's.
-    only, ignore : names of quantities.
-    strict : a quantity that only one side has is a difference.
-    extract : lines of a listing that hold a table, as `[new:][QUANTITY=]FIRST-LAST`.
-    blanks, parameters, parameter_format, remarks, labels_from : how a deck is read, as for
-        `bellmds run`.
-
-    Raises InputError if two files have nothing to compare.
+    Each side is a result, a list of results, or a path as for `bellmds compare`, whose flags are
+    the keywords. With `data`, `new` is None. `tolerance` is a number, or gives one for each
+    quantity by name, with "" for all others. Raises InputError if there is nothing to compare.
 
     Examples
     --------
@@ -103,8 +85,8 @@ def compare(
                 if value is not None
             },
             freedom=freedom and checks.choice("freedom", freedom, FREEDOMS),
-            only=frozenset(map(_quantity_name, _several(only))),
-            ignore=frozenset(map(_quantity_name, _several(ignore))),
+            only=frozenset(_quantity_names(only)),
+            ignore=frozenset(_quantity_names(ignore)),
             strict=strict,
         ),
         data,
@@ -146,6 +128,10 @@ def _quantity_name(given: str, programs: Iterable[Program] = PROGRAMS.values()) 
     return f"{name.lower()} {part.upper()}".strip()
 
 
+def _quantity_names(given: str | Collection[str]) -> list[str]:
+    return [_quantity_name(one) for some in _several(given) for one in str(some).split(",")]
+
+
 def _extract(text: str) -> tuple[str, str | None, int, int]:
     """The side, the quantity, and its first and last lines."""
     match = _EXTRACT.fullmatch(str(text))
@@ -171,9 +157,8 @@ class _Comparison:
         pairs = []
         for first, second in paths:
             names = str(first or ""), str(second or "")
-            alone = Pair(
-                *names, DIFFERENT, notes=(f"It has no counterpart in {new if first else old}.",)
-            )
+            lacking = f"It has no counterpart in {new if first else old}."
+            alone = Pair(*names, DIFFERENT, notes=(lacking,))
             try:
                 pairs.append(self.of_pair(first, second) if first and second else alone)
             except InputError as error:
@@ -194,9 +179,8 @@ class _Comparison:
         if self.data is not None:
             printed = sides["old"].read(program)
             self._add_extracts("old", sides["old"], program, printed)
-            sides["new"] = of_data(
-                self.data, name, [r for r in printed if r.dims in dims or not dims]
-            )
+            wanted = [one for one in printed if one.dims in dims or not dims]
+            sides["new"] = of_data(self.data, name, wanted)
             readings["new"] = sides["new"].read(program)
         for role, other in (("new", "old"), ("old", "new")):
             side = sides[role]
@@ -219,9 +203,8 @@ class _Comparison:
             for repair in sorted(dict.fromkeys(reading.repairs), key=lambda one: one[0])
         )
         verdict = report.overall(solution.verdict for solution in solutions)
-        return Pair(
-            sides["old"].name, sides["new"].name, verdict, name, solutions, (*notes,), repairs
-        )
+        names = sides["old"].name, sides["new"].name
+        return Pair(*names, verdict, name, solutions, tuple(notes), repairs)
 
     def _add_extracts(self, role: str, side: Side, program: Program, to: list[Reading]) -> set[int]:
         """If the extracted tables are all that there is, return their dimensionalities."""
@@ -250,29 +233,20 @@ class _Comparison:
         for key in (key for key in old | new if not dims or key[0] in dims):
             if key in old and key in new:
                 solution = judge(old[key], new[key], self.rules(program), key[1])
-                yield self._refitted(solution, old[key], new[key], program)
+                if solution.verdict != SAME or old[key].line or new[key].line or self.go_on:
+                    found = refit(old[key], new[key], program, self.go_on)
+                    solution = replace(solution, refit=found)
+                yield solution
                 continue
             role, reading = ("old", old[key]) if key in old else ("new", new[key])
             detail = f"It is only in {role}. --dims chooses the solutions to compare."
             if reading.dims is None:
-                found = name_some([*reading.figures, *reading.damage.values()])
-                detail = (
-                    f"From line {reading.line} of {role}, no dimensions are stated for: {found}."
-                )
+                held = name_some([*reading.figures, *reading.damage.values()])
+                detail = f"From line {reading.line} of {role}, no dimensions are given for {held}."
             if reading.dims is None or olds[0].is_scan or news[0].is_scan:  # a page may be lacking
                 yield Solution(*key, INCOMPLETE, report.NOT_DECIDED, detail)
             else:
                 yield Solution(*key, DIFFERENT, report.MISSING, detail)
-
-    def _refitted(
-        self, solution: Solution, old: Reading, new: Reading, program: Program
-    ) -> Solution:
-        """Where one side has the data, with the fit of the other side's configuration to them."""
-        side, printed, fitted = ("old", old, new) if new.fit_again else ("new", new, old)
-        if solution.verdict == SAME and not printed.line and not self.go_on:
-            return solution  # every digit agrees already
-        found = refit(printed, fitted, program, self.go_on)
-        return replace(solution, refit=found and replace(found, side=side))
 
 
 def _keyed(readings: Sequence[Reading]) -> dict[tuple[int | None, int], Reading]:

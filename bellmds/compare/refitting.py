@@ -16,8 +16,9 @@ _TRIALS = 3  # of what the rounding of the coordinates can do to the fit
 _NOISE = 1e-7
 
 
-def refit(printed: Reading, fitted: Reading, program: Program, go_on: bool) -> Refit | None:
-    """The fit of `printed`'s configuration to the data of `fitted`, if it has all their points."""
+def refit(old: Reading, new: Reading, program: Program, go_on: bool) -> Refit | None:
+    """Where one side has the data, the fit to them of the other's whole configuration."""
+    side, printed, fitted = ("old", old, new) if new.fit_again else ("new", new, old)
     fit, refitting, main = fitted.fit_again, program.refitting, program.main
     if not (fit and refitting and main in printed.figures and main in fitted.figures):
         return None
@@ -32,7 +33,7 @@ def refit(printed: Reading, fitted: Reading, program: Program, go_on: bool) -> R
     try:
         with quietly():  # the deck's own run gave the warnings
             ours = measure(points.values)
-            found = Refit(program.fit, ours)
+            found = Refit(program.fit, ours, side=side)
             if (stated := printed.figures.get(program.fit)) and np.isfinite(stated.values).all():
                 tolerance = stated.units.item() + _rounding(points, measure, ours) + _NOISE
                 found = replace(found, printed=stated.values.item(), tolerance=tolerance)

@@ -82,10 +82,9 @@ def _respelled(figures: Figures, other: Figures, listing: Reading, is_column: bo
     if len(present) == len(figures.serials) < len(by_serial):  # rows without values are left out
         by_serial = dict(enumerate(present, 1))
     own = [by_serial.get(serial, "") for serial in figures.serials]
-    legible = [(a, b) for a, b in zip(figures.names, own, strict=True) if plain(a) in known]
-    by_number = listing.is_scan and 2 * sum(plain(a) == plain(b) for a, b in legible) >= len(
-        legible
-    )
+    printed = map(plain, figures.names)
+    in_place = [a == plain(b) for a, b in zip(printed, own, strict=True) if a in known]
+    by_number = listing.is_scan and 2 * sum(in_place) >= len(in_place)
     labels, cells = [], figures.cells.copy()
     for row, (label, expected) in enumerate(zip(figures.names, own, strict=True)):
         line, spelled = cells[row, 0].line, label

@@ -84,18 +84,14 @@ def open_side(given: Any, program: str | None, cards: Mapping[str, Any], as_text
 def _of_results(given: Any) -> Side:
     results = list(given) if isinstance(given, Sequence) else [given]
     if not results or not all(isinstance(one, Result) for one in results):
-        raise InputError(
-            f"compare takes paths, results or lists of results, not {type(given).__name__}"
-        )
+        raise InputError(f"compare takes paths, results or their lists, not {type(given).__name__}")
     if len({one.program for one in results}) > 1:
         raise InputError("a list of results to compare must be of one program")
     program = results[0].program
     return _of_solutions(program, "result", program, results, results[0]._provenance)
 
 
-def _of_solutions(
-    name: str, form: str, program: str, solutions: Sequence[Any], record: Any
-) -> Side:
+def _of_solutions(name: str, form: str, program: str, solutions: list[Any], record: Any) -> Side:
     if program not in PROGRAMS:
         raise InputError(f"{name}: results of {program!r} cannot be compared")
 
@@ -210,9 +206,8 @@ def _of_punched(name: str, matrices: list[PunchedMatrix], exact: bool) -> Side:
     suggested = (one for one in PROGRAMS if keywords == {PROGRAMS[one].punches_only})
     guess = stated or next(suggested, None)
     stated = stated if CONFIGURATION in keywords else guess
-    return Side(
-        name, "punched cards", partial(_read_punched, matrices, exact), stated, lambda: guess
-    )
+    read = partial(_read_punched, matrices, exact)
+    return Side(name, "punched cards", read, stated, lambda: guess)
 
 
 def _read_punched(matrices: list[PunchedMatrix], exact: bool, program: Program) -> list[Reading]:

@@ -2,7 +2,6 @@
 
 import json
 import re
-import shlex
 import shutil
 
 import pytest
@@ -10,7 +9,7 @@ import pytest
 from bellmds import InputError
 from bellmds.cards.deck import Deck
 from bellmds.cards.parameters import Parameter, read_parameters
-from tests.support import DATA, DECKS, bellmds, load, solutions
+from tests.support import DATA, DECKS, ROOT, bellmds, load, solutions
 
 CLEAN = (DECKS / "congressmen.kyst").read_text().replace("DIMMAX=3, DIMMIN=1", "DIMMAX=2,DIMMIN=2")
 THREE = [[Parameter(name, "a count", 1, width=3) for name in "ABC"]]
@@ -218,33 +217,29 @@ def test_a_folder_is_checked_and_its_flags_too(folder):
     assert "would overwrite" in bellmds("run", deck, "-o", deck, code=2).stderr
 
 
-MDSX = (
-    "RUN NAME  VOTES\n{}N OF STIMULI  15\nDIMENSIONS  1 TO 3\nREAD MATRIX\n1\n2 3\nCOMPUTE\nFINISH"
-)
-
-
 @pytest.mark.parametrize(
-    ("job", "what", "command"),
+    ("name", "changes", "advice"),
     [
-        (MDSX.format(""), "NewMDSX", "kyst DATA.csv --dims 3-1"),
-        (MDSX.format("TASK NAME  BY INDSCAL\nN OF SUBJECTS 4\n"), "NewMDSX", "indscal SOURCE1.csv"),
-        (
-            "MATRIX DATA VARIABLES=a b c\n /CONTENTS=PROX.\nalscal variables=a to c\n"
-            " /level=interval(similar) /criteria=dimens(2,2).",
-            "SPSS ALSCAL",
-            "kyst DATA.csv --dims 2 --regression interval --kind similarities",
-        ),
-        ("PROXSCAL VARIABLES=a b\n /MODEL=WEIGHTED.", "SPSS PROXSCAL", "indscal SOURCE1.csv"),
+        ("profit", (), "bellmds profit PROPERTIES.csv --configuration MAP.csv"),
+        ("mdpref", (), "These are not ranks: .* bellmds mdpref DATA.csv --preferred small"),
+        ("mdpref", ("TYPE(1)", "TYPE(2)"), "least to most .* --preferred large"),
+        ("mdpref", ("TYPE(1)", "TYPE(3)"), "scores, .* --preferred large"),
+        ("mdpref", ("DATA TYPE(1)", ""), "bellmds --help lists"),
     ],
 )
-def test_a_job_for_another_package_is_called_what_it_is(deck, job, what, command):
-    for arguments in (["run"], ["check"], ["sindscal"]):
-        for name in ("job.txt1", "job.idioscal"):
-            message = bellmds(*arguments, deck(job, name=name), code=2).stderr
-            assert f"is a job for {what}" in message and f"bellmds {command}" in message
-    if "DATA.csv" in command:
-        advised = shlex.split(command)
-        bellmds(advised[0], DATA / "voting.csv", *advised[2:], "--starts", 1)
+def test_a_job_for_newmdsx_gets_only_the_advice_that_it_supports(deck, name, changes, advice):
+    job = (ROOT / "tests/tables/descendants" / f"{name}.mdsx").read_text()
+    for command, file in (("run", "job.txt1"), ("check", "job.idioscal"), ("sindscal", "job")):
+        message = " ".join(bellmds(command, deck(job, *changes, name=file), code=2).stderr.split())
+        assert re.search(f"is a job for NewMDSX.* {advice}", message)
+
+
+def test_job_control_of_ge_and_honeywell_is_passed_over(deck):
+    opening = (
+        "$      SNUMB   12345\n$      IDENT   M1234,SMITH\n$      EXECUTE\n$      DATA    I*\n"
+    )
+    assert stress(deck(f"{opening}{CLEAN}$      ENDJOB\n***EOF\n")) == stress(deck(CLEAN))
+    assert Deck("$ PRICES\n1 2").title() == "$ PRICES"
 
 
 def test_datafile_is_named_with_the_way_round_it(deck):

@@ -1,7 +1,6 @@
 """`bellmds check`."""
 
 import textwrap
-from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,14 +9,14 @@ import click
 
 from bellmds.cards.deck import Deck
 from bellmds.cards.faults import Examination, examine
-from bellmds.cards.foreign import foreign_job
 from bellmds.cards.images import Card
-from bellmds.cards.telling import program_of
+from bellmds.cards.telling import foreign_job, program_of
 from bellmds.cli import flags
 from bellmds.cli.deck_folders import DECK_OR_FOLDER, Outcome, each_deck
-from bellmds.cli.decks import CARDS
+from bellmds.cli.decks import CARDS, Values
 from bellmds.cli.given import Flags
 from bellmds.cli.program import SectionedCommand
+from bellmds.cli.spss import is_spss, translated
 from bellmds.core.errors import InputError, announce, counted
 from bellmds.core.programs import DECK_PROGRAMS, deck_module
 
@@ -37,21 +36,21 @@ def command(deck: Path, program: str | None, jobs: int, **values: Any) -> None:
     if deck.is_dir():
         each_deck(partial(_check_in_folder, program, reading), deck, jobs, "can be read")
         return
+    if is_spss(deck):
+        click.echo(translated(deck)[1])
+        return
     program, found = _examined(deck, program, reading)
     _show(Deck.open(deck).cards, found)
     announce(found.deck.doubts)
     if advice := found.deck.row_names.suggestion():
         click.echo("\n" + textwrap.fill(advice, 86, break_on_hyphens=False))
     if found.faults:
-        faults = _faults(found)
-        heading = [f"{deck.name} has {len(found.faults)} faults."] * (len(found.faults) > 1)
-        raise InputError("\n\n".join([*heading, *faults]))
+        heading = [f"{deck.name} has {len(found.faults)} faults."] if found.faults[1:] else []
+        raise InputError("\n\n".join([*heading, *_faults(found)]))
     click.echo(f"\n{_read_as(program, found)}")
 
 
-def _examined(
-    path: Path, program: str | None, reading: Mapping[str, Any]
-) -> tuple[str, Examination]:
+def _examined(path: Path, program: str | None, reading: Values) -> tuple[str, Examination]:
     open_deck = partial(Deck.open, path, **reading)
     program = program or program_of(path, open_deck, with_faults=True)
     found = examine(open_deck, deck_module(program).read)
@@ -60,9 +59,7 @@ def _examined(
     return program, found
 
 
-def _check_in_folder(
-    program: str | None, reading: Mapping[str, Any], path: Path, name: str
-) -> Outcome:
+def _check_in_folder(program: str | None, reading: Values, path: Path, name: str) -> Outcome:
     program, found = _examined(path, program, reading)
     verdict = counted(len(found.faults), "fault") if found.faults else _read_as(program, found)
     text = f"{name}: {verdict} {found.deck.row_names.suggestion()}".rstrip()

@@ -2,18 +2,20 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import click
 
 from bellmds.cards.deck import Deck
 from bellmds.cards.telling import program_of
 from bellmds.cli import flags
-from bellmds.cli.deck_folders import DECK_OR_FOLDER, each_deck, run_into
-from bellmds.cli.decks import CARDS, run_deck
+from bellmds.cli.deck_folders import DECK_OR_FOLDER, each_deck
+from bellmds.cli.decks import CARDS, run_deck, run_into
 from bellmds.cli.given import Flags
+from bellmds.cli.group import main
 from bellmds.cli.outputs import OUTPUT, claim
 from bellmds.cli.program import SectionedCommand
+from bellmds.cli.spss import is_spss, translated
 from bellmds.core.errors import InputError
 
 _BEYOND_CARDS = [
@@ -30,9 +32,15 @@ _FOLDER = click.Option(
 )
 
 
+class _KeepingWords(SectionedCommand):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.meta["words"] = list(args)  # which an SPSS job hands on to its program
+        return super().parse_args(ctx, args)
+
+
 @click.command(
     "run",
-    cls=SectionedCommand,
+    cls=_KeepingWords,
     params=[_FOLDER, *_BEYOND_CARDS, *flags.PROPERTIES, *CARDS, *OUTPUT],
 )
 @click.argument("deck", type=DECK_OR_FOLDER)
@@ -40,7 +48,8 @@ def command(folder: Path | None, **values: Any) -> None:
     """Run a card deck: a text file with the settings and data for one of the old programs.
 
     The file's suffix (.kyst, .sindscal, ...) or its cards show which program it is for. The options
-    add what cards cannot say, and one that the program lacks is refused.
+    add what cards cannot say, and one that the program lacks is refused. SPSS syntax for PROXSCAL
+    or ALSCAL is run by the nearest program.
 
     If DECK is a folder, every deck in it is run, and the results go to --folder. Each deck takes
     the options that its program has, and --jobs says how many decks run at once.
@@ -51,6 +60,14 @@ def command(folder: Path | None, **values: Any) -> None:
         return
     path = values.pop("deck")
     claim(given.files(flags.OUTPUT_FILE), [path])
+    if is_spss(path):
+        (program, *words), account = translated(path)
+        click.echo(account)
+        context = given.context
+        other = cast(click.Command, main.get_command(context, program))
+        with other.make_context(program, words + context.meta["words"], context.parent) as own:
+            other.invoke(own)
+        return
     outputs = given.outputs()
     outputs.taken.append(path)
     name = program_of(path, partial(Deck.open, path, **Flags(dict(values)).take(CARDS)))
@@ -63,8 +80,6 @@ def _run_all(place: Path, folder: Path | None, given: Flags) -> None:
     jobs = given.values.pop("jobs")
     reading, options = given.take(CARDS), given.take(_BEYOND_CARDS)
     pages = given.take(["width", "asa"])
-    given.refuse(
-        given.take(list(given.values)),
-        "applies to a single deck, so it cannot be used with --folder",
-    )
+    others = given.take(list(given.values))
+    given.refuse(others, "applies to a single deck, so it cannot be used with --folder")
     each_deck(partial(run_into, folder, reading, options, pages), place, jobs, "ran")

@@ -1,8 +1,9 @@
-"""Published analyses, and the figures that were printed for them."""
+"""Published analyses, the figures that were printed for them, and running them again."""
 
 import io
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
+from importlib.resources import as_file, files
 from pathlib import Path
 
 import numpy as np
@@ -10,12 +11,21 @@ import numpy as np
 import bellmds
 from bellmds.cards.deck import Deck
 from bellmds.cards.punching import free_cards
-from bellmds.compare.published.records import ANALYSES, Figure, beside, published
+from bellmds.compare.published.records import (
+    ANALYSES,
+    Analysis,
+    Figure,
+    Reproduction,
+    beside,
+    published,
+)
+from bellmds.core import checks
+from bellmds.core.errors import InputError, quietly
+from bellmds.core.files import FilePath
 from bellmds.core.programs import deck_module
+from bellmds.core.progress import progress
 from bellmds.show.printer.listing import Listing
 from bellmds.tables import read_table
-
-__all__ = ["ANALYSES"]
 
 _HEISER = "Heiser & de Leeuw (1979), Multidimensional Mapping of Preference Data"
 _SCALES = "activist affluent aggressive emotional industrious intelligent patriotic"
@@ -97,7 +107,7 @@ def keys(keys_correlations: Path, keys_coordinates: Path) -> Iterator[Figure]:
 
 
 @published(
-    "Ekman's colours and Rothkopf's Morse signals, from one classical start",
+    "Ekman's colours and Rothkopf's Morse signals: squared stress, from one classical start",
     "de Leeuw (2026), Yet Another Smacof - Square Symmetric Case, tables 1 and 2, column Sym",
     "smacof",
 )
@@ -112,9 +122,7 @@ def ekman_morse(ekman_similarities: Path, morse_symmetric: Path) -> Iterator[Fig
     ):
         fit = partial(bellmds.kyst.fit, data, weights=weights, starts=1, tolerance=1e-10)
         fits = fit(regression="ratio"), fit(ties="primary"), fit(ties="secondary")
-        names = (
-            f"squared stress: {name}, {m}" for m in ("ratio", "primary ties", "secondary ties")
-        )
+        names = (f"{name}, {model}" for model in ("ratio", "primary ties", "secondary ties"))
         yield from beside(names, printed, (one.stress**2 for one in fits))
 
 
@@ -160,10 +168,8 @@ def us_cities(us_cities: Path) -> Iterator[Figure]:
 )
 def meadows(dune_environment: Path) -> Iterator[Figure]:
     variables, categorical = ["Moisture", "Management", "Use", "Manure"], ["Moisture", "Manure"]
-    fit = partial(
-        bellmds.biplot.fit, dune_environment, variables=variables, categorical=categorical
-    )
-    chi_square, matching = fit(distance="chi-square"), fit()
+    fit = partial(bellmds.biplot.fit, variables=variables, categorical=categorical)
+    chi_square, matching = fit(dune_environment, distance="chi-square"), fit(dune_environment)
     names = ("first singular value", "second singular value")
     yield from beside(names, ".81 .75", chi_square.singular_values[:2])
     yield Figure("fit of the chi-square distance", ".40", chi_square.vaf)
@@ -207,3 +213,35 @@ def spiders_soil(spiders100_species: Path, spiders100_environment: Path) -> Iter
     predictors = np.column_stack([np.ones(len(axis)), np.log1p(traps.values)])
     residuals = axis - predictors @ np.linalg.lstsq(predictors, axis)[0]
     yield Figure("share of the axis explained", ".90", float(1 - residuals.var() / axis.var()))
+
+
+def reproduce(folder: FilePath | None = None, *, only: Iterable[str] = ()) -> list[Reproduction]:
+    """Run every published analysis whose data come with bellmds, or lie in `folder` or below it.
+
+    `only` names some of ANALYSES.
+
+    >>> reproduce(only=["us_cities"])[0].agrees
+    True
+    """
+    wanted = [only] if isinstance(only, str) else only
+    names = [checks.choice("only", name, ANALYSES) for name in wanted]
+    if folder is not None and not Path(folder).is_dir():
+        raise InputError(f"{folder} is not a folder")
+    own = sorted(Path(folder).rglob("*.csv"), key=lambda path: -len(path.parts)) if folder else []
+    with as_file(files("bellmds.decks")) as examples:
+        found = {path.stem: path for path in [*own, *(examples / "data").glob("*.csv")]}
+        return [_run(ANALYSES[name], found) for name in progress(names or ANALYSES, "analyses")]
+
+
+def _run(analysis: Analysis, found: dict[str, Path]) -> Reproduction:
+    if missing := tuple(f"{name}.csv" for name in analysis.data if name not in found):
+        return Reproduction(analysis, missing=missing)
+    paths = [found[name] for name in analysis.data]
+    try:
+        with quietly():  # the choices were the authors'
+            return Reproduction(analysis, tuple(analysis.run(*paths)))
+    except (ValueError, LookupError) as error:
+        raise InputError(
+            f"{', '.join(map(str, paths))}: not the data of the analysis {analysis.name!r}, as "
+            f"docs/evidence/reproducing.md describes them: {error}"
+        ) from None
