@@ -58,10 +58,11 @@ def unlike_the_rest(names: Sequence[str], values: Array, known: Mask, abundances
     ticks = ((values == 0) | (values == 1) | ~np.isfinite(values)).all(axis=0)
     if ticks.sum() >= max(4, len(main) - 2) and np.mean(values[:, ticks] == 1) > 0.1:
         odd |= np.mean(values > 1, axis=0) > 0.5  # as liking is beside ticks
-    if abundances and len(values) > 4:
-        uneven = np.mean((values != np.floor(values)) & np.isfinite(values), axis=0)
-        odd |= (uneven > 0.5) & (4 * np.count_nonzero(uneven) <= len(main))
-    for side in (main, main[::-1]) if abundances or known.any() else ():
+    uneven = np.mean((values != np.floor(values)) & np.isfinite(values), axis=0)
+    are_whole = 4 * np.count_nonzero(uneven) <= len(main)
+    odd |= (uneven > 0.5) & (abundances and are_whole and len(values) > 4)
+    are_alike = are_whole or np.mean(values == 0) > 0.15  # and no measurements themselves
+    for side in (main, main[::-1]) if are_alike and (abundances or known.any()) else ():
         edge = takewhile(lambda k: odd[k - main[0]] or _MEASURED.fullmatch(names[k]), side)
         found[[*edge]] = True
     found &= 2 * found.sum() < len(main)

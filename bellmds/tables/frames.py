@@ -96,6 +96,12 @@ class Frame:
             reading = replace(reading, row_labels=self._has_labels(grid, reading, variables))
         return grid, reading
 
+    def indexing(self, found: Any) -> Any:
+        """What was read without labels keeps the index, even if that only numbers the rows."""
+        if getattr(found, "rows_labelled", True) or len(found.rows) != len(self.rows):
+            return found
+        return replace(found, rows=self.rows, rows_labelled=self.indexed)
+
     def _has_labels(
         self, grid: Grid, reading: Reading, variables: Collection[str] | None
     ) -> bool | None:

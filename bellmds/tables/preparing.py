@@ -22,8 +22,8 @@ from bellmds.tables.reading import TableFile
 from bellmds.tables.samples import OWN, Records, Samples, bare, with_columns
 from bellmds.tables.shaping import without_rows
 from bellmds.tables.sources import matched_squares
-from bellmds.tables.sparse import as_couplets, is_sparse_frame
-from bellmds.tables.table import Table
+from bellmds.tables.sparse import Couplets, as_couplets, is_sparse_frame
+from bellmds.tables.table import Table, is_frame
 from bellmds.tables.transforms import BY_TOTALS, parse_transforms
 from bellmds.tables.variables import Variables, array_variables
 
@@ -164,6 +164,12 @@ class _Job:
         self.data, self.kind = given[self.key], types[self.key]
         self.metric = str(given.get("metric") or "").lower()
         self.conditions, self.plain = steps.conditions(), Variables({}, ())
+        if steps.words and given.get("layout") and is_frame(self.data):  # to carry the words
+            file, self.data = (
+                TableFile(self.data, Reading(layout=given["layout"])),
+                Input(Path("data")),
+            )
+            self.data.reading = self.data.memory.once("file", lambda: file).reading
         reading = self.data.reading if isinstance(self.data, Input) else Reading()
         self.is_chosen = bool(reading.columns or reading.layout == "raw")
         # The rows of scores are subjects, and their properties are those of the columns.
@@ -283,7 +289,8 @@ class _Job:
             whole = relabelled(file.variables(categories) if file else self.plain, labels)
             return Samples.of(whole, "data")
         table = file.numbers(abundances=self._are_abundances()) if file else table
-        table = as_couplets(table, "data") or door.as_table(table)
+        if not isinstance(table, Couplets):
+            table = as_couplets(table, "data") or door.as_table(table)
         samples = Samples(relabelled(table, labels, column_labels), said)
         samples.set_aside(self._describing(), categories)
         return samples

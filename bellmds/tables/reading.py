@@ -362,7 +362,7 @@ class TableFile:
             if content.is_plain() and reading == Reading() and not variables:
                 return from_table(array_table(content.data, self.name))
             grid, how = content.grid(reading, variables)
-            return from_grid(*with_columns_chosen(grid, how, **kind))
+            return cast(T, content.indexing(from_grid(*with_columns_chosen(grid, how, **kind))))
         if isinstance(content, DataCards):
             labelled = reading.settle(reading.row_labels, content.labelled)
             reading = replace(reading, skip=0, header=False, row_labels=labelled, decimal=".")

@@ -110,7 +110,7 @@ def _without_described_columns(
     worded = _are_worded(values) if TEXT in values else np.zeros(len(names), dtype=bool)
     codes = describing.bookkeeping(names, values) if is_open and any(aside | worded) else aside
     odd = describing.unlike_the_rest(names, values, aside | worded | codes, abundances) & is_open
-    odd &= not (reading.has_words or reading.has_measures)
+    odd &= not (reading.has_words or reading.has_measures or declared)
     if reading.about is not None:
         aside |= worded | codes | (odd & np.isin(names, reading.compared))
     data = body.take_columns(~aside) if aside.any() else body

@@ -108,3 +108,10 @@ def test_the_advice_gives_the_map_of_the_clean_table(name, tmp_path, monkeypatch
     (found,) = solutions(tmp_path, *command.split(), "table.csv", *flags)
     (expected,) = solutions(tmp_path, *command.replace(" --layout long", "").split(), "clean.csv")
     assert misfit(found["coordinates"], np.array(expected["coordinates"])) < 1e-8
+
+
+def test_measurements_among_measurements_are_data(tmp_path):
+    soils = (COUNTS + RANDOM.random(COUNTS.shape)).rename(columns={"a": "pH", "i": "Depth"})
+    soils.join(SITES["Land use"]).to_csv(path := tmp_path / "soils.csv")
+    (found,) = solutions(tmp_path, "ca", path, "--groups", "Land use")
+    assert found["column_labels"] == list(soils.columns)

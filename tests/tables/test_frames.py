@@ -131,3 +131,9 @@ def test_a_table_that_pandas_has_stacked_is_read_back(tmp_path, reset):
     wide = pandas.read_csv(SPECIES, index_col=0)
     (wide.stack().reset_index() if reset else wide.stack()).to_csv(path := tmp_path / "long.csv")
     np.testing.assert_array_equal(read_table(path).values, wide)
+
+
+def test_a_default_index_matches_itself_shuffled():
+    frame = pandas.DataFrame({"soil": ["clay", "sand", "clay"], "ph": [6.5, 7.0, 5.5]})
+    matched = matched_variables(as_variables(frame), ["2", "0", "1"], "counts")
+    assert matched["ph"].values.tolist() == [5.5, 6.5, 7.0]
