@@ -10,14 +10,7 @@ import numpy as np
 from bellmds.core.arrays import Array, Indices, Mask
 from bellmds.core.checks import require_memory
 from bellmds.core.errors import InputError, counted
-from bellmds.tables.cells import (
-    EMPTY,
-    TEXT,
-    Converter,
-    decimal_votes,
-    grouped_count,
-    labels_of,
-)
+from bellmds.tables.cells import EMPTY, TEXT, Converter, decimal_votes, grouped_count, labels_of
 from bellmds.tables.options import BLANK, Reading
 from bellmds.tables.text import BLOCK_CELLS, Source, cell_blocks
 

@@ -8,24 +8,37 @@ from dataclasses import replace
 from itertools import pairwise, takewhile
 from pathlib import Path
 
+from bellmds.cards.telling import SPSS_COMMAND
 from bellmds.core.arrays import Array
 from bellmds.core.errors import InputError
 from bellmds.core.files import FilePath, read_bytes
 from bellmds.core.programs import DECK_PROGRAMS
 from bellmds.core.provenance import note_input
-from bellmds.tables.formats import arrays, cornell, genetics, microbiome, packed, sheets
+from bellmds.tables.formats import (
+    arrays,
+    cornell,
+    genetics,
+    microbiome,
+    packed,
+    praat,
+    sheets,
+    spss,
+    spss_jobs,
+    ucinet,
+)
 from bellmds.tables.formats.cards import DataCards
 from bellmds.tables.formats.workbook import XLS, Workbook
 from bellmds.tables.options import Reading
 from bellmds.tables.table import Table
 from bellmds.tables.text import Source, decode, text_source
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".cep", ".npy")
+TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".cep", ".npy", ".sav", ".zsav")
 
 _HEAD = 4096  # bytes that tell the kind of a file
 _MOST_TITLES = 4  # lines above the header of a named format
 _SHEETS = (*microbiome.SHEETS, sheets.past, sheets.pc_ord, sheets.qualtrics)
-_WHOLE_FORMATS = (genetics.is_mega, microbiome.is_ordination, cornell.looks_cornell)
+_OF_MATRICES = (genetics.is_mega, ucinet.is_dl, praat.is_praat)
+_WHOLE_FORMATS = (*_OF_MATRICES, microbiome.is_ordination, cornell.looks_cornell)
 _SIGN_OF_A_DECK = re.compile(
     r"^ *\((\*\)|[^\n]*[FEDGIA] *[0-9])|^ *(COMPUTE|STOP)\b"
     r"|^(?!#).*\b(DIMMAX|DIMMIN|REGRESSION) *=",
@@ -38,7 +51,7 @@ Content = Array | Workbook | Source | Table | list[Table] | DataCards
 
 
 def kind_of_file(path: FilePath) -> str:
-    """`npy`, `xlsx` for any workbook, `packed`, `biom` or `text`. Names are often wrong."""
+    """`npy`, `xlsx` for any workbook, `packed`, `biom`, `sav` or `text`. Names are often wrong."""
     try:
         if not Path(path).is_file():
             os.stat(path)
@@ -50,7 +63,7 @@ def kind_of_file(path: FilePath) -> str:
     packed.refuse_unread(head, Path(path).name)
     if head.startswith(packed.ZIP):
         return "xlsx" if packed.is_workbook(os.fspath(path)) else "packed"
-    starts = {XLS: "xlsx", arrays.NPY: "npy", arrays.HDF5: "biom"}
+    starts = {XLS: "xlsx", arrays.NPY: "npy", arrays.HDF5: "biom", spss.SAV: "sav"}
     other = "packed" if packed.COMPRESSED.match(head) else "text"
     return next((kind for start, kind in starts.items() if head.startswith(start)), other)
 
@@ -72,9 +85,13 @@ def content_of(path: FilePath, name: str, reading: Reading) -> Content:
     found: Content
     if content.startswith(arrays.HDF5):
         found = arrays.read_hdf5_biom(content, name)
+    elif content.startswith(spss.SAV):
+        found = spss.read_sav(content, name)
     else:
         text, encoding = decode(content, name, reading.encoding)
         del content
+        if SPSS_COMMAND.search(text[:_HEAD]) or name.lower().endswith(".sps"):
+            return spss_jobs.Job(text, Path(path)).content()
         found = _of_text(text, name, encoding, reading)
     if isinstance(found, Source | Table):
         return replace(found, notes=(*notes, *found.notes))
@@ -91,6 +108,10 @@ def _of_text(text: str, name: str, encoding: str, reading: Reading) -> Content:
     if not reading.skip or reading.yielding:
         if microbiome.is_ordination(text):
             return microbiome.read_ordination(text, name, reading.missing_code)
+        if ucinet.is_dl(text):
+            return ucinet.read_dl(text, name, reading.missing_code)
+        if praat.is_praat(text):
+            return praat.read_praat(text, name, reading.missing_code)
         if genetics.is_mega(text):
             return [genetics.read_mega(text, name, reading.missing_code)]
         if tables := genetics.read_phylip(text, name, reading.missing_code):

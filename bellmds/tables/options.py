@@ -42,7 +42,7 @@ class Reading:
     negative: str | None = None
     input_format: str | None = None
     otu_label: str | None = None
-    # These are set by the preparing options.
+    # From here on they are set by the preparing options, and are no keywords of `read_table`.
     drop_rows: Sequence[str] = ()
     about: Sequence[str] | None = None  # the columns of metadata. If None, text is refused
     compared: Sequence[str] = ()  # columns that are read even if the flags leave them out

@@ -7,6 +7,7 @@ from contextlib import suppress
 from copy import copy
 from dataclasses import fields, replace
 from functools import partial, wraps
+from itertools import takewhile
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -14,7 +15,7 @@ import numpy as np
 
 from bellmds.core.errors import InputError, suggestion
 from bellmds.core.files import FilePath
-from bellmds.tables import doubts, opening, stacks
+from bellmds.tables import doubts, opening, shaping, stacks
 from bellmds.tables.advice import Sides, advice, remember_input
 from bellmds.tables.aligning import Outline, table_outline
 from bellmds.tables.formats.cards import DataCards
@@ -28,17 +29,10 @@ from bellmds.tables.opening import TABLE_SUFFIXES, is_table_file
 from bellmds.tables.options import BLANK, SOURCE_LAYOUTS, Reading
 from bellmds.tables.pairs import Pairs, Pooled, grid_pair_lists, pooled
 from bellmds.tables.rectangles import grid_groups, grid_numbers, grid_records, grid_variables
-from bellmds.tables.shaping import (
-    adjusted_matrix,
-    adjusted_table,
-    transposed_cells,
-    with_columns_chosen,
-    with_corner,
-    with_table_columns_chosen,
-)
+from bellmds.tables.shaping import with_columns_chosen, with_table_columns_chosen
 from bellmds.tables.sparse import Couplets, densely
 from bellmds.tables.square import squared
-from bellmds.tables.table import Table, array_table, as_numbers, is_frame
+from bellmds.tables.table import Table, array_table, as_numbers, is_frame, numbered
 from bellmds.tables.text import Form, Source, with_phrases_joined
 from bellmds.tables.variables import Variables, array_variables
 
@@ -77,7 +71,7 @@ def read_variables(
 
 
 def reading_of(keywords: dict[str, Any]) -> Reading:
-    known = [field.name for field in fields(Reading)]
+    known = [*takewhile(lambda name: name != "drop_rows", (one.name for one in fields(Reading)))]
     for name in keywords.keys() - known:
         raise TypeError(f"there is no reading option {name!r}.{suggestion(name, known)}")
     return Reading(**keywords)
@@ -131,7 +125,7 @@ class TableFile:
         if isinstance(content, Frame):
             return content.outline()
         if isinstance(content, Source):
-            grid = with_corner(trimmed(self._grid(content, self.reading), self.reading))
+            grid = shaping.with_corner(trimmed(self._grid(content, self.reading), self.reading))
             if content.form and content.form.label:
                 grid = grid.take_columns(grid.fields >= content.form.label)
             return Outline(grid.row(0), lambda k: grid.column(k)[1:])
@@ -155,13 +149,13 @@ class TableFile:
             found = doubts.without_totals(found, reading)
             if not reading.yielding and reading.layout != "raw":
                 doubts.refuse_doubtful(found, reading, abundances=abundances)
-        found = adjusted_table(found, reading)
+        found = shaping.adjusted_table(found, reading)
         return found if reading.layout == "raw" else doubts.without_repeated_reads(found)
 
     @_remembered
     def groups(self) -> Table:
         """Cells that name groups, by words or numbers, as codes."""
-        return densely(adjusted_table(self._rectangle(grid_groups), self.reading))
+        return densely(shaping.adjusted_table(self._rectangle(grid_groups), self.reading))
 
     @_remembered
     def variables(self, categorical: Collection[str] = ()) -> Variables:
@@ -173,7 +167,7 @@ class TableFile:
         named = [*categorical, *typed]
 
         def of_cells(grid: Grid, how: Reading) -> Variables:
-            grid, how = transposed_cells(grid, how) if how.transpose else (grid, how)
+            grid, how = shaping.transposed_cells(grid, how) if how.transpose else (grid, how)
             return grid_variables(grid, how, named)
 
         found = self._read(of_cells, array_variables, variables=named)
@@ -245,13 +239,13 @@ class TableFile:
             doubts.refuse_unlike_halves(found)
         elif isinstance(found, Table) and reading.layout:
             found = replace(found, said=("layout",))
-        return adjusted_matrix(found, reading)
+        return shaping.adjusted_matrix(found, reading)
 
     def _adjusted(self, sources: dict[str, Table]) -> dict[str, Table]:
         reading = self.reading
         if reading.layout != "stacked" and reading.layout in SOURCE_LAYOUTS:
             reading = replace(reading, transpose=None, empty=None)  # these were for the table
-        return {name: adjusted_matrix(table, reading) for name, table in sources.items()}
+        return {name: shaping.adjusted_matrix(table, reading) for name, table in sources.items()}
 
     def _matrix(self) -> Table | Pairs:
         content, reading = self.content, self.reading
@@ -271,7 +265,9 @@ class TableFile:
 
     def _sources(self, layout: str) -> dict[str, Table]:
         if isinstance(self.content, list):
-            return {str(k): self._completed(table) for k, table in enumerate(self.content, 1)}
+            names = tuple("".join(table.headings[:1]) for table in self.content)
+            names = names if all(names) and len(set(names)) == len(names) else numbered(len(names))
+            return dict(zip(names, map(self._completed, self.content), strict=True))
         if layout == "stacked":
             return self._read(stacks.grid_stack, stacks.of_stack, points=True)
         if layout == "sorting":
@@ -283,7 +279,7 @@ class TableFile:
     def _wide(self) -> Table:
         """A table whose layout is known, so that only totals are in doubt."""
         table = doubts.without_totals(densely(self._rectangle(grid_numbers)), self.reading)
-        return densely(adjusted_table(table, self.reading))
+        return densely(shaping.adjusted_table(table, self.reading))
 
     def _evident_sources(self, fault: InputError) -> dict[str, Table]:
         """Those of a file that is no single matrix, if it leaves no doubt. Else `fault`."""

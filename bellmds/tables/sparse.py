@@ -9,13 +9,7 @@ import numpy as np
 from bellmds.core.arrays import Matrix, is_sparse
 from bellmds.core.checks import require_memory
 from bellmds.core.errors import InputError, counted
-from bellmds.tables.table import (
-    Table,
-    array_table,
-    checked_labels,
-    frame_labels,
-    is_frame,
-)
+from bellmds.tables.table import Table, array_table, checked_labels, frame_labels, is_frame
 
 
 @dataclass(frozen=True, eq=False)

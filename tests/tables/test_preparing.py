@@ -328,3 +328,8 @@ def test_labels_that_are_given_as_options_follow():
     scores = mdpref.fit(values, drop_rows="s1", subjects=NAMES, labels=TAXA, preferred="large")
     assert (scores.labels, len(found.labels)) == (tuple(TAXA), 11)
     assert len(biplot.fit(COUNTS, drop_rows="s1", weights={"t0": 2}).labels) == 11
+
+
+def test_read_table_does_not_prepare():
+    with pytest.raises(TypeError, match="no reading option 'drop_rows'"):
+        read_table(COUNTS, drop_rows="s1")

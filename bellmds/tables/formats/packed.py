@@ -28,7 +28,6 @@ _BY_SHEET = "Open it in a spreadsheet program, and save it as xlsx or CSV"
 _DISTANCES = "Compute distances from it with {}, and give that matrix"
 _FORMATS = [
     (rb"\x89PNG|\xff\xd8\xff", "a picture", "Give the table itself, as CSV or xlsx"),
-    (rb"\$FL[23]", "an SPSS data file", "In SPSS, save it as CSV or xlsx"),
     (rb"<stata_dta>|[\x71-\x73][\x01\x02]\x01\x00", "a Stata file", _BY_PANDAS.format("stata")),
     (rb"\0{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}", "a SAS data file", _BY_PANDAS.format("sas")),
     (rb"RD[XAB][23]\n|X\n\0\0\0", "an R data file", "In R, write the table with write.csv"),

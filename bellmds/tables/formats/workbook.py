@@ -19,13 +19,7 @@ from xml.etree.ElementTree import Element, fromstring
 import numpy as np
 
 from bellmds.core.checks import require_memory
-from bellmds.core.errors import (
-    InputError,
-    counted,
-    import_optional,
-    name_some,
-    suggestion,
-)
+from bellmds.core.errors import InputError, counted, import_optional, name_some, suggestion
 from bellmds.tables.advice import warn
 from bellmds.tables.cells import is_text
 from bellmds.tables.formats.packed import MOST_UNPACKED
