@@ -7,6 +7,7 @@ import re
 from dataclasses import replace
 from itertools import pairwise, takewhile
 from pathlib import Path
+from typing import Any
 
 from bellmds.cards.telling import SPSS_COMMAND
 from bellmds.core.arrays import Array
@@ -63,7 +64,7 @@ def kind_of_file(path: FilePath) -> str:
     packed.refuse_unread(head, Path(path).name)
     if head.startswith(packed.ZIP):
         return "xlsx" if packed.is_workbook(os.fspath(path)) else "packed"
-    starts = {XLS: "xlsx", arrays.NPY: "npy", arrays.HDF5: "biom", spss.SAV: "sav"}
+    starts: Any = {XLS: "xlsx", arrays.NPY: "npy", arrays.HDF5: "biom", spss.SAV: "sav"}
     other = "packed" if packed.COMPRESSED.match(head) else "text"
     return next((kind for start, kind in starts.items() if head.startswith(start)), other)
 
