@@ -127,7 +127,11 @@ _STUDIES = {
 def told_apart(random: Random, effect: float, study: str, judges: int) -> Any:
     _, products, simulate, fit = _STUDIES[study]
     profiles = _profiles(random, products)
-    profiles[1:3] = profiles[0] + 2 * effect * _profiles(random, 2)
+    others = profiles[0] + 2 * effect * _profiles(random, 2)
+    if effect and simulate is sorting:  # a sorting tells little of outliers, so make three kinds
+        profiles = 3 * np.eye(3, _ATTRIBUTES)[np.arange(products) % 3] + 0.3 * profiles
+        others = profiles[1:3]
+    profiles[1:3] = others
     tests = fit(simulate(random, profiles, judges), bootstrap=20).pair_tests
     return rejects(*(tests[k].p_value for k in (0, 1, products - 1)))
 

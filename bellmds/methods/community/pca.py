@@ -22,6 +22,7 @@ from bellmds.show.plots.charts import Arrows, Bars, Chart, Ellipses, Points, gra
 from bellmds.tables.door import as_table
 from bellmds.tables.doubts import refuse_proximities
 from bellmds.tables.labels import Labels, Names, left_out, relabelled
+from bellmds.tables.stacks import judges_of as sheets_named
 from bellmds.tables.table import Table, numbered, require_complete
 from bellmds.tables.weighted import kept_rows_of, new_rows
 
@@ -117,6 +118,11 @@ def fit(
     elif panel:
         source = replace(source, values=_profiles(panel, np.ones(len(panel.names))))
     refuse_proximities(source := relabelled(source, labels, column_labels))
+    if len(sheets_named(source.columns)) > 2 and not (blocks or layout or "layout" in source.said):
+        raise InputError(
+            f"{source.name} seems to have an X and a Y for each judge. If so, use --layout "
+            "projective. If its columns are plain attributes, use --layout raw."
+        )
     names, owners = _blocks(blocks, source)
     rows, columns, doubts = _usable(source, drop_empty)
     table, owners = source.take_rows(rows).take_columns(columns), owners[columns]

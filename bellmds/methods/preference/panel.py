@@ -1,7 +1,7 @@
 """The raw records of a tasting panel: ratings, or ticks in a list of attributes."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -25,6 +25,7 @@ from bellmds.tables.table import MixedTable, Table
 from bellmds.tables.variables import Variable, Variables, categorised
 
 _LIKING = re.compile(r"(overall[ ._-]?)?liking", re.IGNORECASE)
+_FAULTS = ("missing", "unwanted")
 _MOST_DRAWN, _MOST_DESCRIBED = 30, 12
 _NOTABLE_SHARE = 0.2  # of the tastings; the usual limit below which a penalty is passed over
 
@@ -57,6 +58,10 @@ class Penalty:
     share_unwanted: float | None = None  # the reverse
     unwanted_drop: float | None = None
     unwanted_p_value: float | None = None
+
+    def fault(self, how: str) -> tuple[Any, ...]:
+        """The share, drop and p-value where it is "missing" or "unwanted"."""
+        return astuple(self)[3:6] if how == "missing" else astuple(self)[6:]
 
 
 @result(
@@ -115,7 +120,12 @@ class PanelResult(ResultWithoutMap):
         if self.ideal_means is not None:
             ideal = [f"{mean:.2f}" for mean in self.ideal_means]
             cells[str(self.ideal)] = [*ideal, ""][: len(tests)]
-        return MixedTable.of([one.name for one in tests], cells)
+        names = [one.name for one in tests]
+        if len(tests) > _MOST_DRAWN:  # so that the screen has the clearest
+            order = np.argsort(cells["p_value"], kind="stable")
+            names, *columns = ([own[k] for k in order] for own in (names, *cells.values()))
+            cells = dict(zip(cells, columns, strict=True))
+        return MixedTable.of(names, cells)
 
     @derived(table("tests of the attributes"))
     def _attribute_tests(self) -> Table:
@@ -235,10 +245,10 @@ def _records(data: Any) -> Variables:
         return as_variables(data)
     roles = data.about.columns if data.about else {}
     if made.judges:  # each of whom had a column
-        roles = {
-            "judge": made.judges,
-            "product": Variable("product", 1.0 * made.products, data.rows),
-        }
+        products = Variable("product", 1.0 * made.products, data.rows)
+        roles = {"judge": made.judges, "product": products}
+    elif len(made.products) > len(data.rows):
+        raise InputError("panel needs each judge's records, so leave out --average and --sum")
     ticks = as_variables(made.table)
     return replace(ticks, columns={**ticks.columns, **roles})
 
@@ -319,23 +329,18 @@ def charts(result: PanelResult) -> dict[str, Chart]:
     ]
     across = "Share of ticks" if result.kind == "ticks" else "Adjusted mean"
     caption = "The products differ most clearly in the attributes at the top."
-    found = {
-        "profiles": graph_chart("Profiles", across, "", *dots, up_ticks=ticks, caption=caption)
-    }
-    lifts = sorted(
-        (one for one in result.penalties if np.isfinite(one.lift)), key=lambda p: -p.lift
-    )
+    profiles = graph_chart("Profiles", across, "", *dots, up_ticks=ticks, caption=caption)
+    found, lifts = {"profiles": profiles}, [p for p in result.penalties if np.isfinite(p.lift)]
+    lifts.sort(key=lambda one: -one.lift)
     if lifts:
         caption = "How much more a product was liked when the attribute was ticked."
         bars = Bars(np.array([one.lift for one in lifts]), names := [one.name for one in lifts])
         found["lift"] = graph_chart("Lift in liking", "", "Points of liking", bars, caption=caption)
     if lifts and result.ideal:
-        missing = np.array([(one.share_missing, one.mean_drop) for one in lifts])
-        unwanted = np.array([(one.share_unwanted, one.unwanted_drop) for one in lifts])
-        layers = Points(missing, names, "missing"), Points(unwanted, names, "unwanted")
+        dots = [Points(np.array([p.fault(how)[:2] for p in lifts]), names, how) for how in _FAULTS]
         axes = "Share of the tastings", "Liking that is lost"
         caption = "Faults towards the upper right are both common and costly."
-        found["penalties"] = graph_chart("Against the ideal", *axes, *layers, caption=caption)
+        found["penalties"] = graph_chart("Against the ideal", *axes, *dots, caption=caption)
     return found
 
 
@@ -347,9 +352,8 @@ def findings(result: PanelResult) -> list[str]:
     found[0] += f", most clearly on {listed(clear[:3])}." if clear else "."
     if liking := result.liking:
         best, worst = (result.labels[k] for k in np.argsort(liking.means)[[-1, 0]])
-        order = f"{best} is liked most, and {worst} least"
-        verdict = order if liking.p_value <= LEVEL else "No product is clearly liked more"
-        found.append(f"{verdict} ({p_phrase(liking.p_value)}).")
+        verdict = "Liking differs" if liking.p_value <= LEVEL else "Liking may differ by chance"
+        found.append(f"{verdict} ({p_phrase(liking.p_value)}), from {worst} up to {best}.")
     found += _liking_findings(result.penalties)
     marked = {label: marks for label, marks in result.marks().items() if marks and clear}
     for label, marks in [*marked.items()][:_MOST_DESCRIBED]:
@@ -371,13 +375,7 @@ def _liking_findings(penalties: tuple[Penalty, ...]) -> list[str]:
         for side, sign in (("higher", 1), ("lower", -1))
         if (names := listed(f"{p.name} ({p.lift:+.1f})" for p in clear if p.lift * sign > 0))
     ]
-    faults: list[Any] = [
-        (p.name, "missing", p.share_missing, p.mean_drop, p.p_value) for p in penalties
-    ]
-    faults += [
-        (p.name, "unwanted", p.share_unwanted, p.unwanted_drop, p.unwanted_p_value)
-        for p in penalties
-    ]
+    faults = [(one.name, how, *one.fault(how)) for one in penalties for how in _FAULTS]
     adjusted = holm(np.array([fault[-1] for fault in faults], dtype=float))
     costly = [
         (share * drop, f"{name} ({how} in {share:.0%} of tastings, which costs {drop:.1f})")

@@ -31,6 +31,9 @@ from bellmds.tables.table import Table
 _USUAL_DRAWS, _EXCHANGES = 500, 1999
 _MOST_PRODUCTS = 50  # more are resampled only on request
 _MOST_WORDS = 25
+# Judges' own maps and groups are far from normal. Without this factor on the variance, simulated
+# ellipses of sortings miss 8% of the time.
+_WIDER_FOR_SHEETS = 1.15
 
 
 class Judges(NamedTuple):
@@ -41,16 +44,14 @@ class Judges(NamedTuple):
     @np.errstate(invalid="ignore")
     def pooled(self, weights: Array) -> Array:
         """The whole table, if the judges had these weights."""
-        if self.records is None:
-            return np.asarray(
-                np.nan_to_num(self.cells) @ weights / (~np.isnan(self.cells) @ weights)
-            )
-        return self.records.pooled(weights)
+        if self.records:
+            return self.records.pooled(weights)
+        return np.asarray(np.nan_to_num(self.cells) @ weights / (~np.isnan(self.cells) @ weights))
 
 
 def sheet(data: Any, layout: str | None, known: Sequence[str]) -> TableFile | None:
     """The file or frame of `data`, if it has columns for each judge in one of these layouts."""
-    checks.choice("layout", layout, [None, *known])
+    checks.choice("layout", layout, [None, "raw", *known])
     layout = layout or (data.reading.layout if isinstance(data, Input) else None)
     return opened(data, "data").read_as(layout=layout) if layout in known else None
 
@@ -71,16 +72,10 @@ def judges_of(data: Any) -> Judges | None:
             f"--judges needs several records of each product, and {data.name} has one in each row. "
             "Name the column of products with --average, or for ticks with --sum."
         )
-    checks.require_memory(
-        48.0 * len(names) * len(data.rows) * len(data.columns), "resampling the judges"
-    )
+    checks.require_memory(48.0 * len(names) * len(data.rows) * values.shape[1], "resampling judges")
     dense = replace(records.table, values=values.toarray() if is_sparse(values) else values)
-    judges = records.judges.values.astype(np.intp)
-    return Judges(
-        names,
-        panels.cell_means(dense.values, records.products, judges)[0],
-        replace(records, table=dense),
-    )
+    cells, _ = panels.cell_means(dense.values, records.products, records.judges.values.astype(int))
+    return Judges(names, cells, replace(records, table=dense))
 
 
 def words(data: Any, labels: Sequence[str]) -> Table | None:
@@ -151,11 +146,12 @@ def resampled(
     kind = ("ticks" if judges.records.are_summed else "ratings") if judges.records else "distances"
     signs = np.c_[np.ones(count), random.choice([-1.0, 1.0], (count, _EXCHANGES))[by_name]]
     p_values = np.array(panels.pair_p_values(cells, signs, kind))
+    widening = 1.0 if judges.records else _WIDER_FOR_SHEETS
     names = [f"{one} vs {other}" for one, other in combinations(labels, 2)]
     return {
         "judges": judges.names,
         "bootstrap": bootstrap,
-        "covariances": products / bootstrap * count / (count - 1),
+        "covariances": products / bootstrap * count / (count - 1) * widening,
         "pair_tests": tuple(map(PairTest, names, *p_values.tolist())),
     }
 

@@ -8,26 +8,24 @@ import numpy as np
 
 from bellmds.core.errors import counted
 from bellmds.methods.community.biplot.result import BiplotResult
+from bellmds.methods.shared.joint_output import eigenvalue_chart, sample_layers
 from bellmds.results.sentences import from_end_to_end, listed, paragraph
 from bellmds.show.plots.charts import (
     Arrows,
     Bars,
     Chart,
     Curve,
-    Layer,
     Points,
     Ticks,
     graph_chart,
     map_chart,
-    placed_points,
 )
-from bellmds.tables.table import numbered
 
 _MOST_SERIES = 7  # of colours that can be told apart
 
 
 def charts(result: BiplotResult) -> dict[str, Chart]:
-    samples = [Points(result.coordinates, result.labels, "samples"), *placed_points(result)]
+    samples = sample_layers(result, is_alone=True)
     names = [f"Dimension {k} ({v:.1%})" for k, v in enumerate(result.vaf_by_dimension, 1)]
     draw = partial(map_chart, axis_names=names)
     plain = "Samples that lie close together are alike."
@@ -40,17 +38,13 @@ def charts(result: BiplotResult) -> dict[str, Chart]:
     if len(result.trajectories) > _MOST_SERIES and is_straight and not result.regression:
         caption = f"{plain} A variable rises in the direction of its arrow."
         simple = [*samples, *_categories(result), _arrows(result)]
-        found = {
-            "map": draw("Generalised biplot", *simple, caption=caption),
-            "trajectories": found["map"],
-        }
-    roots = Bars(result.eigenvalues, numbered(len(result.eigenvalues)))
+        found["trajectories"] = found["map"]
+        found["map"] = draw("Generalised biplot", *simple, caption=caption)
     fits = Bars(result.variable_vaf, result.variables)
-    sizes = "The taller the bar, the more the samples differ along that axis."
     trust = "The map tells little about a variable with a short bar."
     return found | {
         "samples": draw("Samples", *samples, caption=plain),
-        "eigenvalues": graph_chart("Eigenvalues", "Axis", "Eigenvalue", roots, caption=sizes),
+        "eigenvalues": eigenvalue_chart(result.eigenvalues),
         "variables": graph_chart("Fit of the variables", "", "Share shown", fits, caption=trust),
     }
 
@@ -63,7 +57,7 @@ def _arrows(result: BiplotResult) -> Arrows:
     return Arrows(np.array(rises) * reach / (longest or 1.0), [*result.trajectories], "variables")
 
 
-def _categories(result: BiplotResult) -> Iterator[Layer]:
+def _categories(result: BiplotResult) -> Iterator[Points]:
     few = len(result.variables) <= _MOST_SERIES
     uses = Counter(name for names in result.categories.values() for name in names)
     first = 0
@@ -74,7 +68,7 @@ def _categories(result: BiplotResult) -> Iterator[Layer]:
         yield Points(result.category_coordinates[rows], labels, variable if few else "categories")
 
 
-def _trajectories(result: BiplotResult) -> Iterator[Layer]:
+def _trajectories(result: BiplotResult) -> Iterator[Curve | Ticks]:
     few = len(result.variables) <= _MOST_SERIES
     for variable, path in result.trajectories.items():
         series = variable if few else "trajectories"
@@ -106,8 +100,8 @@ def method(result: BiplotResult) -> str:
     scales = {"range": "their ranges", "sd": "their standard deviations"}
     sentences = [
         f"Samples and variables were shown together in {counted(result.dims, 'dimension')} by "
-        "Gower's generalised biplot, which extends the nonlinear biplot (Gower and Harding 1988) "
-        "to categorical variables.",
+        "the generalised biplot (Gower 1992), which extends the nonlinear biplot (Gower and "
+        "Harding 1988) to categorical variables.",
         f"The variables contributed {listed(dict.fromkeys(result.distance))} distances.",
         f"Logarithms were taken of {listed(result.log, 20)}." if result.log else "",
         f"Quantitative variables were divided by {scales[result.scale]}."

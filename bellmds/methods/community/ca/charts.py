@@ -1,21 +1,13 @@
 """Pictures of a correspondence analysis, and what it found."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from bellmds.methods.community.ca.result import CaResult
+from bellmds.methods.shared import joint_output as joint
 from bellmds.methods.shared import judges
-from bellmds.methods.shared.joint_output import (
-    NO_AXES,
-    eigenvalue_chart,
-    named_axes,
-    optional_points,
-    scaling_method,
-    share_finding,
-    transform_method,
-)
+from bellmds.methods.shared.joint_output import optional_points
 from bellmds.results.sentences import from_end_to_end
 from bellmds.show.plots.charts import Chart, Points, graph_chart, map_chart, placed_points
 
@@ -25,25 +17,28 @@ _ARCH = 0.5
 
 def charts(result: CaResult) -> dict[str, Chart]:
     if not result.dims:
-        return {"map": NO_AXES}
+        return {"map": joint.NO_AXES}
     row, column = _nouns(result)
-    draw = partial(map_chart, axis_names=named_axes("MCA" if result.variables else "CA", result))
+    axes = joint.named_axes("MCA" if result.variables else "CA", result)
+
+    def draw(title: str, layers: list[Any], caption: str) -> Chart:
+        caption += judges.caption(layers)
+        return map_chart(title.capitalize(), *layers, axis_names=axes, caption=caption)
+
     alike = f"{row.capitalize()} that lie close together are alike."
     both = f"{alike} Seen from the centre, each lies towards the {column} that are typical of it."
-    rows, columns, title = _rows(result), _columns(result), result.title.capitalize()
+    rows, columns = _rows(result), _columns(result)
     principal = _rows(result.scaled(1)) + _columns(result.scaled(0))
     maps = {"map": rows + columns, "principal": principal}
     if column == "words" and columns:  # which the wide ellipses of a sorting would hide
         maps = {n: [one for one in own if isinstance(one, Points)] for n, own in maps.items()}
     order = sorted(maps, reverse=result.of_products and result.alpha == 1 and not result.hill)
-    found = {
-        name: draw(title, *maps[name], caption=both + judges.caption(maps[name])) for name in order
-    }
-    found["rows"] = draw(row.capitalize(), *rows, caption=alike + judges.caption(rows))
+    found = {name: draw(result.title, maps[name], both) for name in order}
+    found["rows"] = draw(row, rows, alike)
     if columns:
         together = f"{column.capitalize()} that lie close together occur in the same {row}."
-        found["columns"] = draw(column.capitalize(), *columns, caption=together)
-    found["eigenvalues"] = eigenvalue_chart(result.eigenvalues)
+        found["columns"] = draw(column, columns, together)
+    found["eigenvalues"] = joint.eigenvalue_chart(result.eigenvalues)
     cells = () if result._is_loaded else result._community.values.nonzero()
     if cells and len(cells[0]) <= _MOST_CELLS_DRAWN:
         ranks = np.argsort(result.column_order)[cells[1]], np.argsort(result.row_order)[cells[0]]
@@ -88,7 +83,7 @@ def findings(result: CaResult) -> list[str]:
         f"Axis {axis + 1} runs {from_end_to_end(result.labels, scores, names, pulls[axis])}."
         for axis, scores in enumerate(result.coordinates.T[:2])
     ]
-    found += [*judges.findings(result), share_finding(result)]
+    found += [*judges.findings(result), joint.share_finding(result)]
     if result.variables and result.dims:
         found.append("In a multiple analysis these shares are low even when the map is good.")
     if result.dims > 1 and (arch := _arch(result)) > _ARCH:
@@ -112,14 +107,12 @@ def method(result: CaResult) -> str:
     what = f"The table of {len(result.labels)} rows by {len(result.column_labels)} columns was"
     how = "correspondence analysis"
     if result.variables:
-        what = (
-            f"The {len(result.variables)} categorical variables of {len(result.labels)} rows were"
-        )
+        what = f"The {len(result.variables)} variables of {len(result.labels)} rows were"
         how = "multiple correspondence analysis of the indicator matrix"
     levels = ", ".join(f"{level:g}" for level in result.cut_levels)
     cut = f" Each species was coded as pseudo-species at the cut levels {levels}." if levels else ""
     return (
         f"{what} ordinated by {how} (Hill 1974, Applied Statistics 23, 340-354; ter Braak 1985, "
-        f"Biometrics 41, 859-873).{transform_method(result)}{cut}{scaling_method(result)}"
-        + judges.method(result)
+        f"Biometrics 41, 859-873).{joint.transform_method(result)}{cut}"
+        f"{joint.scaling_method(result)}{judges.method(result)}"
     )

@@ -10,14 +10,8 @@ from bellmds.core import checks
 from bellmds.core.arrays import is_sparse
 from bellmds.core.errors import InputError, name_some
 from bellmds.methods.shared.design import indicator_table
-from bellmds.tables.community import (
-    NEW_DATA,
-    Abundances,
-    as_abundances,
-    named_like,
-    new_samples,
-    stored,
-)
+from bellmds.tables import community
+from bellmds.tables.community import NEW_DATA, Abundances, as_abundances, named_like
 from bellmds.tables.door import as_variables
 from bellmds.tables.variables import Variables
 
@@ -36,7 +30,7 @@ class Coding:
             answers = as_variables(data, NEW_DATA, self.active)
             require_answers(answers, self.active)
             return indicator_table(answers, self.active)[0]
-        table = new_samples(data, self.original)
+        table = community.new_samples(data, self.original)
         table = _without_columns(table, set(self.original.columns) - set(self.active))
         return pseudo_species(table, self.cut_levels)[0]
 
@@ -69,7 +63,7 @@ def pseudo_species(table: Abundances, levels: Sequence[float]) -> tuple[Abundanc
     """
     if not levels:
         return table, [*table.columns]
-    cells = stored(table.values)
+    cells = community.stored(table.values)
     checks.require_memory(32.0 * cells.size * len(levels), "coding the pseudo-species")
     layers = [(cells > 0) * (cells >= level) + 0 * cells for level in levels]  # keeps NaN
     if is_sparse(table.values):
@@ -85,8 +79,6 @@ def pseudo_species(table: Abundances, levels: Sequence[float]) -> tuple[Abundanc
     wanted[0] = True
     species, steps = np.nonzero(wanted.T)
     owners = [table.columns[j] for j in species]
-    columns = tuple(
-        f"{name}:{levels[k]:.15g}" for name, k in zip(owners, steps.tolist(), strict=True)
-    )
+    columns = tuple(f"{name}:{levels[k]:.15g}" for name, k in zip(owners, steps, strict=True))
     values = values[:, steps * len(table.columns) + species]
     return replace(table, values=values, columns=columns), owners

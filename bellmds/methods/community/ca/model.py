@@ -124,10 +124,9 @@ def fit(
 
     panel = judges.judges_of(sheet.square() if sheet else data)
     original, table, owners = coded(sheet.groups() if sheet else data)
-    is_extra = _among(table.rows, as_names(supplementary_rows), "row")
-    community, *extras, doubts = _split(
-        table, is_extra, _among(owners, aside, "column"), drop_empty
-    )
+    extra_rows = _among(table.rows, as_names(supplementary_rows), "row")
+    extra_columns = _among(owners, aside, "column")
+    community, *extras, doubts = _split(table, extra_rows, extra_columns, drop_empty)
     if words := judges.words(data, community.rows):
         extras[1] = as_abundances(words).transposed()
     found, rows = _solve(community, extras, dims, doubts), places_of(table.rows, community.rows)
@@ -179,9 +178,8 @@ def _split(
         raise InputError("nothing is left to analyse: every row or every column is supplementary")
     rows, columns = np.flatnonzero(~is_extra_row), np.flatnonzero(~is_extra_column)
     body = table.take(columns=columns) if is_extra_column.any() else table
-    fitted = counts.as_community(
-        body.take(rows) if is_extra_row.any() else body, drop_empty=drop_empty
-    )
+    active = body.take(rows) if is_extra_row.any() else body  # a large table is not copied in vain
+    fitted = counts.as_community(active, drop_empty=drop_empty)
     across = body.take(np.flatnonzero(is_extra_row))
     down = table.take(columns=np.flatnonzero(is_extra_column))
     down = down.take(rows[fitted.kept_rows]).transposed()

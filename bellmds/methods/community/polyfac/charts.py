@@ -62,9 +62,7 @@ def findings(result: PolyfacResult) -> list[str]:
             f"They fit {names[best]} best (R² = {fits[best]:.2f}) and {names[worst]} worst "
             f"(R² = {fits[worst]:.2f})."
         )
-    if peaked := [
-        name for name, shape in zip(names, result.shapes, strict=True) if shape == "peak"
-    ]:
+    if peaked := [names[k] for k, shape in enumerate(result.shapes) if shape == "peak"]:
         found.append(f"The curve rises to a peak and falls again for {listed(peaked)}.")
     return found + search_finding(result)
 

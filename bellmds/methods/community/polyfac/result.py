@@ -46,7 +46,7 @@ class PolyfacResult(RowsAndColumnsResult):
     terms: tuple[str, ...]
     powers: Indices  # (terms, dims)
     coefficients: Array = matrix("coefficients", "column_labels", "terms", compared=False)
-    fitted: Array = matrix("", "labels", "column_labels")
+    fitted: Array = matrix("fitted values", "labels", "column_labels", listed=False)
     fixed: bool  # the sample points were given
     dropped_terms: tuple[str, ...]
     converged: bool
@@ -57,7 +57,7 @@ class PolyfacResult(RowsAndColumnsResult):
     repeats: int
     _model: Regressions
 
-    @derived(matrix("", "labels", "column_labels"))
+    @derived(matrix("residuals", "labels", "column_labels", listed=False))
     def residuals(self) -> Array:
         """(rows, columns): the data less `fitted`, NaN where a cell was not used."""
         return self._model.cells.table.values - self.fitted

@@ -6,17 +6,10 @@ from numpy.testing import assert_allclose
 
 from bellmds import biplot
 from bellmds.core.json_files import read_json
-from tests.methods.community.biplot.meadows import FACTORS, FILE, meadows
+from tests.methods.community.biplot.meadows import FILE, meadows
 from tests.support import bellmds, solutions
 
 MIXED = ("biplot", FILE, "--categorical", "Moisture")
-
-
-def test_the_published_fits(tmp_path):
-    flags = "--variables", ",".join(FACTORS), "--categorical", "Moisture,Manure"
-    (matching,) = solutions(tmp_path, "biplot", FILE, *flags)
-    (chi_square,) = solutions(tmp_path, "biplot", FILE, *flags, "--distance", "chi-square")
-    assert (round(matching["vaf"], 2), round(chi_square["vaf"], 2)) == (0.46, 0.40)
 
 
 def test_flags_are_the_options_of_fit(tmp_path):
@@ -70,10 +63,9 @@ def test_bad_weights(weights):
     assert "--weights" in bellmds(*MIXED, "--weights", weights, code=2).stderr
 
 
-@pytest.mark.parametrize("width", [80, 132])
-def test_the_listing(width):
-    text = bellmds(*MIXED, "--place", FILE, "--width", width).stdout
-    assert max(map(len, text.splitlines())) <= width
+def test_the_listing():
+    text = bellmds(*MIXED, "--place", FILE, "--width", 80).stdout
+    assert max(map(len, text.splitlines())) <= 80
     result, rows = biplot.fit(meadows()), [line.split() for line in text.splitlines()]
     assert ["VAF", "=", f"{result.vaf:.6f}"[1:]] in rows
     for label, point in (

@@ -102,6 +102,11 @@ def test_gaps_and_constant_columns_are_left_out_and_named():
         (MEANS, {"layout": "projective", "blocks": [14]}, "need attributes"),
         (MEANS.mask(MEANS > 8), {}, "row choc1, column CocoaF.*--drop-empty"),
         (MEANS.mask(MEANS > 8), {"layout": "projective"}, "judge 2 has no place for choc1"),
+        (
+            MEANS.iloc[:, :6].set_axis(["X1", "Y1", "X2", "Y2", "X3", "Y3"], axis=1),
+            {},
+            "projective",
+        ),
         (MEANS[:1], {}, "at least 2"),
         (RECORDS.drop(columns="Product"), {"judges": "Panelist"}, "--average"),
     ],

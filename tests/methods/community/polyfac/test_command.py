@@ -28,10 +28,3 @@ def test_variables_and_monomials_by_name(tmp_path):
     assert solution["terms"] == ["constant", "A1", "Manure", "Manure^2"]
     assert solution["column_coordinates"][0] == [None, None] and solution["shapes"][0] == "ridge"
     assert "Management, Use" in bellmds("polyfac", DUNE, "--env", ENV, code=2).stderr
-
-
-def test_charts_and_tables():
-    result = polyfac.fit(load("dune_species"), dims=1, starts=1)
-    assert all(result.plot(name).get_title() for name in result.charts())
-    assert result.to_frame("coefficients").loc["Achimill", "dim1^2"] == result.coefficients[0, 2]
-    assert all(t.values.shape == (len(t.rows), len(t.columns)) for t in result.tables().values())

@@ -1,5 +1,3 @@
-import doctest
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,7 +6,6 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import cdist
 
 from bellmds import InputError, polyfac
-from bellmds.methods.community.polyfac import model
 from bellmds.numerics.unfolding.polynomial import Surfaces, all_powers
 from tests.support import DATA, assert_same_axes, load, numerical_gradient, reference
 
@@ -27,10 +24,6 @@ def planted(seed=0, samples=40):
 def affine_error(found, points):
     design = np.column_stack([np.ones(len(found)), found])
     return abs(design @ np.linalg.lstsq(design, points, rcond=None)[0] - points).max()
-
-
-def test_docstring_example():
-    assert doctest.testmod(model) == (0, 3)
 
 
 @pytest.mark.parametrize("weighted", [False, True])

@@ -147,6 +147,7 @@ def test_two_share_a_letter_just_when_they_do_not_differ(cells):
         ),
         (CATA.assign(note="x"), {"attributes": "note"}, "note must hold numbers"),
         (CATA[["Consumer", "Product"]], {}, "no columns of ratings"),
+        (CHOCOLATES, {"average": "Product"}, "leave out --average"),
         (CATA[CATA["Product"] == "A"], {}, "at least 2 products"),
     ],
 )
