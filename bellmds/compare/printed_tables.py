@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain, count, pairwise
+from itertools import count, pairwise
 from typing import NamedTuple
 
 from bellmds.compare.figures import Figures
@@ -16,6 +16,7 @@ from bellmds.results.quantities import Kind, Quantity
 _MOST_TEXT_LINES = 8  # between a heading and its first row, or between two rows
 _MOST_WORDS = 12  # of a row that has no number and mostly words
 _SERIAL = re.compile(r"\W?(\d{1,9})\W?")
+_LOST_POINT = re.compile(r"\W \d{3}|[^\w+]0\d\d")  # as no label or whole number is printed
 _FIGURES = re.compile(r"[.,]\w?\d|^\W*\w?\d{3}")  # what is left of a damaged value
 
 
@@ -218,9 +219,11 @@ def _layout(rows: list[_Row], kind: Kind) -> list[_Column]:
         texts = [tail[-k] for tail in tails if len(tail) >= k]
         places = Counter(filter(None, map(decimals_in, texts)))
         signed = any(text.startswith("-") and decimals_in(text) for text in texts)
-        has_decimals = places or any(map(VALUE.fullmatch, texts))
-        if has_decimals and 2 * sum(map(looks_like_a_value, texts)) > len(rows):
-            places = places or Counter(filter(None, map(decimals_in, chain(*tails))))
+        has_decimals = places or any(VALUE.fullmatch(t) or _LOST_POINT.match(t) for t in texts)
+        if (has_decimals or kind is Kind.HISTORY) and 2 * sum(map(looks_like_a_value, texts)) > len(
+            rows
+        ):
+            places = places or Counter(map(len, re.findall(r"\d+", " ".join(texts))))
             usual = [one for one, times in places.items() if 4 * times >= places.total()]
             commonest = max(places, key=lambda one: (places[one], one), default=1)
             columns.append(_Column(commonest, max(usual, default=commonest), signed))
@@ -259,7 +262,7 @@ def _read(block: _Block, quantity: Quantity) -> tuple[tuple[str, ...] | None, li
     if folded("symbol") in headings or (unnamed and all(len(s[0].text) == 1 for s in stubs if s)):
         stubs = [stub if has_labels and not stub[1:] else stub[1:] for stub in stubs]
     labels = tuple(" ".join(word.text for word in stub) for stub in stubs)
-    is_labelled = 2 * sum(map(bool, labels)) > len(labels)
+    is_labelled = 2 * sum(map(bool, labels)) > len(labels) and quantity.kind is not Kind.HISTORY
     width = sum(quantity.kind is Kind.SPECTRUM or bool(one.decimals) for one in columns)
     table = [
         cells if cells and (is_labelled or not label) else [Cell(row.line, row.line.text)] * width

@@ -34,8 +34,12 @@ def note_damage(solutions: Sequence[Reading], is_image: bool) -> None:
     is_scan = is_image
     for solution in solutions:
         cells = [cell for one in solution.figures.values() for cell in one.cells.flat]
-        solution.repairs += [(c.line.number, c.text, c.read_as) for c in cells if c.read_as]
-        is_scan |= bool(solution.repairs) or not all(cell.is_sure for cell in cells)
+        is_scan |= bool(solution.repairs) or any(one.read_as or not one.is_sure for one in cells)
+        solution.repairs += [  # but for a blank after a sign or a point, which most lines have
+            (one.line.number, one.text, one.read_as)
+            for one in cells
+            if one.read_as not in ("", re.sub(r"(?<=[-.]) ", "", one.text))
+        ]
     for solution in solutions:
         solution.is_scan = is_scan
 

@@ -22,6 +22,7 @@ _PAGE_HEADING = re.compile(
 )
 _RULE = re.compile(rf"[-_=*+.,\s{DASHES}]*")
 MARKS = re.compile(r"(?!--$)[^\w*@|]+")  # a sign or a point that has come loose, or a speck
+_LOOSE_MINUS = re.compile(rf"\d{{3}}\W?[-{DASHES}]$")
 _CONTROLS = " 01+-"
 _CONTROLLED_TEXT = re.compile(r"[01] *([A-Za-z]|$)")
 _TYPOGRAPHY = str.maketrans({"\xa0": " ", "\t": "  ", "\f": None})
@@ -129,6 +130,8 @@ def words_of(line: Line) -> list[Word]:
     for gap, text in re.findall(r"(\s*)(\S+)", line.spaced):
         if len(gap) == 1 and MARKS.fullmatch(words[-1].text):
             words[-1] = Word(f"{words[-1].text} {text}", words[-1].apart)
+        elif len(gap) == 1 and text[0] == "." and _LOOSE_MINUS.search(words[-1].text):
+            words.append(Word(f"(-) {text}", False))  # it may be this number's, or a speck
         else:
             first, *others = _parted(text)
             words += [Word(first, len(gap) > 1), *(Word(one, False) for one in others)]

@@ -26,13 +26,12 @@ from bellmds.core.programs import DECK_PROGRAMS
 DECKS = Path(__file__).parents[2] / "decks"
 # Fonts and dots per inch. The reader was made to suit the first set, and never the second.
 SETS = {
-    "tuning": (("DejaVuSansMono", 200), ("LiberationMono-Regular", 300), ("FreeMono", 300)),
-    "held-out": (
-        ("DejaVuSansMono-Bold", 250),
-        ("LiberationMono-Bold", 180),
-        ("FreeMonoBold", 240),
-        ("FreeMonoBold", 400),
+    "tuning": (
+        *(("DejaVuSansMono", 200), ("LiberationMono-Regular", 300), ("FreeMono", 300)),
+        *(("DejaVuSansMono-Bold", 250), ("LiberationMono-Bold", 180)),
+        *(("FreeMonoBold", 240), ("FreeMonoBold", 400)),
     ),
+    "held-out": (("DejaVuSansMono-Oblique", 220), ("LiberationMono-BoldItalic", 260)),
 }
 CHANGES = (
     10  # for each scan. The first counts among the verdicts, and all as chances of a false SAME

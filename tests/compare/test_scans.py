@@ -54,6 +54,13 @@ def test_no_sign_or_first_digit_of_a_scan_can_be_changed_unseen():
         assert not compared(text, changed, dims=3).same
 
 
+def test_a_column_that_has_lost_every_point_and_a_minus_that_has_strayed():
+    text = re.sub(r"(?m)^(.* [A-Z]{3,} +\S+ +)(-?)\.", r"\1- ", listing("kyst"), count=15)
+    assert "THOMPSON" in str(report := compared(text, document("kyst"), dims=3))
+    assert report.verdict == "incomplete" and "agrees if it is .661" in str(report)
+    assert retyped(r"\.750 +-\.847", ".750- .847").same
+
+
 def test_a_misread_history_decides_nothing_but_another_history_does():
     assert retyped(r"(?<= 11    )\.030", ".930").same
     assert retyped(r" 11    \.030", " ll    .730").same
@@ -126,7 +133,7 @@ def test_a_clean_listing_needs_no_repair(program):
 def test_a_line_that_looks_like_the_stress_is_never_absent(stress, verdict):
     report = retyped(r"HAS STRESS \.0663", f"HAS STRESS {stress}")
     assert report.verdict == verdict and not named(report, "new only"), report
-    assert report.repairs or named(report, "unreadable") == {"stress"}
+    assert verdict != "incomplete" or named(report, "unreadable") == {"stress"}
 
 
 @pytest.mark.parametrize(

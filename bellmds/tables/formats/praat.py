@@ -10,7 +10,7 @@ from bellmds.core.errors import InputError
 from bellmds.tables.cells import TEXT, Converter, label_of
 from bellmds.tables.table import Table, checked_labels, numbered
 
-_TOKEN = re.compile(r'"(?:[^"]|"")*"|!.*|\S+')
+_TOKEN = re.compile(r'"(?:[^"]|"")*"|![^\r\n]*|\S+')
 _SQUARE = ("Dissimilarity", "Similarity", "Distance")
 
 
