@@ -26,7 +26,7 @@ class Tests(NamedTuple):
     mark_p_values: Array  # (attributes, products): of each product against the mean of all
 
 
-def sums_by(groups: Indices, values: Array, count: int) -> Array:
+def sums_by(groups: Indices, values: Array | Mask, count: int) -> Array:
     """(count, columns), where NaN adds nothing."""
     sums = np.zeros((count, values.shape[1]))
     np.add.at(sums, groups, np.nan_to_num(values * 1.0))

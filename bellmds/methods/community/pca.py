@@ -283,7 +283,7 @@ def charts(result: PcaResult) -> dict[str, Chart]:
         centre, level = np.zeros((1, result.dims)), -np.expm1(-0.5)  # which gives a radius of 1
         circle = Ellipses(centre, np.eye(result.dims)[None], level, arrows[0].name, "correlation 1")
         caption = "The map shows a long arrow well. Long arrows that point alike go together."
-        layers = *_arrows(result, result.correlations, 1.0), circle
+        layers: list[Any] = [*_arrows(result, result.correlations, 1.0), circle]
         found["circle"] = draw("Circle of correlations", *layers, caption=caption)
         found["products"] = draw(
             noun.capitalize(), *rows, *regions, caption=alike + judges.caption(regions)

@@ -245,7 +245,7 @@ def _records(data: Any) -> Variables:
         return as_variables(data)
     roles = data.about.columns if data.about else {}
     if made.judges:  # each of whom had a column
-        products = Variable("product", 1.0 * made.products, data.rows)
+        products = Variable("product", made.products.astype(float), data.rows)
         roles = {"judge": made.judges, "product": products}
     elif len(made.products) > len(data.rows):
         raise InputError("panel needs each judge's records, so leave out --average and --sum")
@@ -375,7 +375,7 @@ def _liking_findings(penalties: tuple[Penalty, ...]) -> list[str]:
         for side, sign in (("higher", 1), ("lower", -1))
         if (names := listed(f"{p.name} ({p.lift:+.1f})" for p in clear if p.lift * sign > 0))
     ]
-    faults = [(one.name, how, *one.fault(how)) for one in penalties for how in _FAULTS]
+    faults: list[Any] = [(one.name, how, *one.fault(how)) for one in penalties for how in _FAULTS]
     adjusted = holm(np.array([fault[-1] for fault in faults], dtype=float))
     costly = [
         (share * drop, f"{name} ({how} in {share:.0%} of tastings, which costs {drop:.1f})")

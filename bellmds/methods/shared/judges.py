@@ -3,12 +3,12 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from bellmds.core import checks
-from bellmds.core.arrays import Array, Indices, is_sparse
+from bellmds.core.arrays import Array, Indices, Matrix, is_sparse
 from bellmds.core.errors import InputError, announce, name_some, quietly
 from bellmds.core.parallel import random_stream
 from bellmds.core.progress import progress
@@ -66,7 +66,7 @@ def judges_of(data: Any) -> Judges | None:
     records = records_of(data)
     if not records or not records.judges:
         return None
-    names, values = records.judges.categories or (), records.table.values
+    names, values = records.judges.categories or (), cast(Matrix, records.table.values)
     if len(records.products) == len(data.rows):
         raise InputError(
             f"--judges needs several records of each product, and {data.name} has one in each row. "

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -31,13 +32,13 @@ def charts(result: BiplotResult) -> dict[str, Chart]:
     plain = "Samples that lie close together are alike."
     rule = "middle (centroid)" if result.rule == "centroid" else "vector sum"
     caption = f"{plain} Each lies at the {rule} of the points that stand for its values."
-    whole = [*samples, *_categories(result), *_trajectories(result)]
+    whole: list[Any] = [*samples, *_categories(result), *_trajectories(result)]
     found = {"map": draw("Generalised biplot", *whole, caption=caption)}
     kinds = dict(zip(result.variables, result.distance, strict=True))
     is_straight = {kinds[name] for name in result.trajectories} == {"pythagorean"}
     if len(result.trajectories) > _MOST_SERIES and is_straight and not result.regression:
         caption = f"{plain} A variable rises in the direction of its arrow."
-        simple = [*samples, *_categories(result), _arrows(result)]
+        simple: list[Any] = [*samples, *_categories(result), _arrows(result)]
         found["trajectories"] = found["map"]
         found["map"] = draw("Generalised biplot", *simple, caption=caption)
     fits = Bars(result.variable_vaf, result.variables)

@@ -208,7 +208,7 @@ def _call_between(function: Any, variable: Variable, first: Array, second: Array
     for row, a in zip(distances, _arguments(variable, first), strict=True):
         for k, b in enumerate(others):
             value = function(a, b)
-            if not isinstance(value, float | Real | np.bool_) or not 0 <= value < math.inf:
+            if not isinstance(value, float | Real | np.bool_) or not 0 <= float(value) < math.inf:
                 raise InputError(
                     f"the distance function of {variable.name} gave {value!r} for {a!r} and "
                     f"{b!r}, where a finite number that is not negative is needed"

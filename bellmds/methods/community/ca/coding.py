@@ -47,7 +47,8 @@ class Coding:
 
 def require_answers(answers: Variables, names: Collection[str], way_out: str = "") -> None:
     for name in names:
-        if rows := name_some(np.array(answers.rows)[np.isnan(answers[name].values)]):
+        gaps = np.flatnonzero(np.isnan(answers[name].values))
+        if rows := name_some(answers.rows[i] for i in gaps):
             raise InputError(f"{answers.name}: {name} is missing for {rows}. {way_out}".strip())
 
 
@@ -79,6 +80,6 @@ def pseudo_species(table: Abundances, levels: Sequence[float]) -> tuple[Abundanc
     wanted[0] = True
     species, steps = np.nonzero(wanted.T)
     owners = [table.columns[j] for j in species]
-    columns = tuple(f"{name}:{levels[k]:.15g}" for name, k in zip(owners, steps, strict=True))
+    columns = tuple(map("{}:{:.15g}".format, owners, np.take(levels, steps)))
     values = values[:, steps * len(table.columns) + species]
     return replace(table, values=values, columns=columns), owners

@@ -129,7 +129,8 @@ def fit(
     community, *extras, doubts = _split(table, extra_rows, extra_columns, drop_empty)
     if words := judges.words(data, community.rows):
         extras[1] = as_abundances(words).transposed()
-    found, rows = _solve(community, extras, dims, doubts), places_of(table.rows, community.rows)
+    found = _solve(community, extras, dims, doubts)
+    rows = np.flatnonzero(~extra_rows)[community.kept_rows]
 
     def refit(panel: judges.Judges, weights: Array) -> Array:
         if panel.records:

@@ -51,7 +51,8 @@ class Regressions:
     """The model for final points, which are standardised so that their powers lose no digits."""
 
     def __init__(self, cells: Cells, points: Array, powers: Indices, *, given: bool) -> None:
-        self.cells, self.powers, self.kept = cells, powers, np.arange(len(powers))
+        self.cells, self.powers = cells, powers
+        self.kept: Indices = np.arange(len(powers))
         self.centre, self.scale = np.zeros(points.shape[1]), np.ones(points.shape[1])
         if given:
             if len(points) < len(powers):
