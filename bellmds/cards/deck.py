@@ -274,8 +274,8 @@ class Deck:
             kind = "a whole number" if whole else "a number"
             advice = "Type a whole number, or change this field of the format from I to F."
             span, message = (start, end), not_a_number(field, f"{kind} ({step}) in {what}")
-            mend = _mend(card, *span, "") if value is None else card.mend(advice, *span, "1")
-            raise card.error(message, *span, mend=mend)
+            likely = _mend(card, *span, "") if value is None else card.mend(advice, *span, "1")
+            raise card.error(message, *span, mend=likely)
         if digits != packed and value != field_value(packed, step.decimals, scale):
             self._doubts["fields in which blanks count as zeros"].append(
                 f"{card.place(start, end)}: blanks count as zeros, so the field {step} reads "

@@ -208,15 +208,12 @@ class _Comparison:
 
     def _add_extracts(self, role: str, side: Side, program: Program, to: list[Reading]) -> set[int]:
         """If the extracted tables are all that there is, return their dimensionalities."""
-        own = [
-            (_quantity_name(n or program.main, [program]), *lines)
-            for r, n, *lines in self.extracts
-            if r == role
-        ]
+        own = [one[1:] for one in self.extracts if one[0] == role]
         if own and side.lines is None:
             raise InputError("--extract applies to a listing, and that side is a result")
         alone, filled = not any(program.main in reading for reading in to), []
-        for name, first, last in sorted(own, key=lambda one: one[0] != program.main):
+        for given, first, last in sorted(own, key=lambda one: one[0] not in (None, program.main)):
+            name = _quantity_name(given or program.main, [program])
             lines = [line for line in side.lines or () if first <= line.number <= last]
             place = f"{side.name}, lines {first}-{last}"
             figures = extracted(lines, program.quantity(name), place)

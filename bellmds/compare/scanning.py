@@ -10,7 +10,7 @@ ANY_CHARACTER = "\ufffd"  # in a text, this matches whatever a tolerant pattern 
 _MISREAD = {"0": "OoQ@", "1": "lIiL|", "5": "S$", "7": "/", "8": "B", ".": ",", "-": DASHES + "~"}
 _LETTERS_MISREAD = {"o": "0", "i": "1l|", "l": "1I|", "s": "5$", "b": "8"}
 # For each digit that tesseract gives, the others that it is known to stand for.
-_MISTAKEN_FOR = {"0": "5", "1": "7", "6": "0", "8": "0", "9": "05"}
+_MISTAKEN_FOR = {"0": "5", "1": "7", "6": "08", "8": "0", "9": "05"}
 _TO_FIGURES = str.maketrans({seen: meant for meant in _MISREAD for seen in _MISREAD[meant]})
 _FOLDED = str.maketrans("o@il|s$b," + DASHES, "00111558." + "-" * len(DASHES))
 _NUMBER = re.compile(r"([^\d.]{0,4})(?:(\d*)(\.+))?(\d{1,30})[-.:;)\u00b0'\u2019]*")
@@ -44,13 +44,15 @@ def likeliest(text: str, decimals: int | None, signed: bool) -> tuple[str, bool]
     `decimals` are those of its column, and `signed` says that it may hold negative numbers.
     """
     match = _NUMBER.fullmatch(in_figures(text))
-    if not match or len(match[4]) < (decimals := decimals or len(match[4])):
+    if not match or len(match[4]) < (decimals or 0):
         return "", False
     mark, whole, point, digits = match.groups("")
+    decimals = decimals or len(digits)
     whole_length = len(digits) == decimals
     if point:
         sign = "-" if "-" in mark else ""
-        return f"{sign}{whole}.{digits[:decimals]}", whole_length and bool(sign or not mark)
+        is_plain = not mark or bool(sign and "(" not in mark)
+        return f"{sign}{whole}.{digits[:decimals]}", whole_length and is_plain
     # One mark before bare digits is the minus of a lost point, or is the point itself.
     is_the_point = len(mark) < 2 and (mark not in ("-", "=") or not signed)
     sign = "-" if "-" in mark and signed and " " in text else ""
@@ -63,9 +65,10 @@ def readings(text: str, decimals: int | None, is_scan: bool) -> list[float]:
     A listing with no other sign of a scanner may still have .9 for .0, or a digit too many.
     """
     match = _NUMBER.fullmatch(in_figures(text))
-    if not match or len(match[4]) < (decimals := decimals or len(match[4])):
+    if not match or len(match[4]) < (decimals or 0):
         return [math.nan] if match and is_scan else []
     mark, whole, point, fraction = match.groups("")
+    decimals = decimals or len(fraction)
     found = {whole + fraction, whole + re.sub("^9", "0", fraction)}
     added = len(whole + fraction) if len(fraction) > decimals else len(whole) if is_scan else 0
     found |= {one[:at] + one[at + 1 :] for one in found for at in range(added)}

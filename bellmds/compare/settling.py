@@ -82,7 +82,7 @@ def _respelled(figures: Figures, other: Figures, listing: Reading, is_column: bo
     """With the other side's labels, where the printed ones are those cut short or misread."""
     by_serial = dict(zip(other.serials, other.names, strict=True))
     known, lookalikes = set(map(plain, other.names)), {folded(one): one for one in other.names}
-    present = [*compress(other.names, ~np.isnan(other.values).all(axis=1))]
+    present = [*compress(other.names, np.ravel(~np.isnan(other.values).all(axis=1)))]
     if len(present) == len(figures.serials) < len(by_serial):  # rows without values are left out
         by_serial = dict(enumerate(present, 1))
     own = [by_serial.get(serial, "") for serial in figures.serials]

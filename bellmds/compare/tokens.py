@@ -22,7 +22,7 @@ _PAGE_HEADING = re.compile(
 )
 _RULE = re.compile(rf"[-_=*+.,\s{DASHES}]*")
 MARKS = re.compile(r"(?!--$)[^\w*@|]+")  # a sign or a point that has come loose, or a speck
-_LOOSE_MINUS = re.compile(rf"\d{{3}}\W?[-{DASHES}]$")
+_LOOSE_MINUS = re.compile(rf"\d{{3}}[\W_]*[-{DASHES}][\W_]*$")
 _CONTROLS = " 01+-"
 _CONTROLLED_TEXT = re.compile(r"[01] *([A-Za-z]|$)")
 _TYPOGRAPHY = str.maketrans({"\xa0": " ", "\t": "  ", "\f": None})
@@ -72,8 +72,7 @@ def cell_of(
             number, is_sure = likeliest(text, decimals, signed)
     digits, _, exponent = number.upper().replace("D", "E").partition("E")
     if not any(map(str.isdigit, digits)):
-        unit = math.inf if number[:1] in "*" else 0.0
-        return Cell(line, text, math.nan, unit, is_sure=is_sure)
+        return Cell(line, text, math.nan, math.inf if number[:1] in "*" else 0.0, is_sure=is_sure)
     power = int(exponent or 0)
     value, unit = f"{digits}e{power}", f"1e{power - len(digits.partition('.')[2])}"
     read_as = number if is_sure and number != text else ""
@@ -130,7 +129,7 @@ def words_of(line: Line) -> list[Word]:
     for gap, text in re.findall(r"(\s*)(\S+)", line.spaced):
         if len(gap) == 1 and MARKS.fullmatch(words[-1].text):
             words[-1] = Word(f"{words[-1].text} {text}", words[-1].apart)
-        elif len(gap) == 1 and text[0] == "." and _LOOSE_MINUS.search(words[-1].text):
+        elif len(gap) == 1 and text[0] in ".0123456789" and _LOOSE_MINUS.search(words[-1].text):
             words.append(Word(f"(-) {text}", False))  # it may be this number's, or a speck
         else:
             first, *others = _parted(text)

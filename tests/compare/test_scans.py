@@ -58,7 +58,7 @@ def test_a_column_that_has_lost_every_point_and_a_minus_that_has_strayed():
     text = re.sub(r"(?m)^(.* [A-Z]{3,} +\S+ +)(-?)\.", r"\1- ", listing("kyst"), count=15)
     assert "THOMPSON" in str(report := compared(text, document("kyst"), dims=3))
     assert report.verdict == "incomplete" and "agrees if it is .661" in str(report)
-    assert retyped(r"\.750 +-\.847", ".750- .847").same
+    assert retyped(r"\.750 +-\.847", ".750- .847").verdict == "incomplete"
 
 
 def test_a_misread_history_decides_nothing_but_another_history_does():

@@ -36,6 +36,9 @@ def read_praat(text: str, name: str, missing_codes: Sequence[str]) -> Table | li
         found = repr(word[:40]) if token else "the end of the file"
         raise InputError(f"{name}, line {line}: Praat's format has {what} here, but found {found}")
 
+    def labels(texts: list[str]) -> tuple[str, ...]:
+        return checked_labels(texts if all(texts) else numbered(len(texts)), len(texts), name)
+
     def table(kind: str, *headings: str) -> Table:
         if kind not in (*_SQUARE, *(() if headings else ["Configuration"])):
             raise InputError(
@@ -47,11 +50,9 @@ def read_praat(text: str, name: str, missing_codes: Sequence[str]) -> Table | li
             [take("a row's label", str), *(take("a number", float) for _ in columns)]
             for _ in range(take("a count of rows", int))
         ]
-        sides = [row[0] for row in rows], columns
-        labels = [checked_labels(s, len(s), name) if all(s) else numbered(len(s)) for s in sides]
-        values = np.array([row[1:] for row in rows])
-        labelled = [all(side) for side in sides]
-        return Table(values, *labels, name, *labelled, (f"a Praat {kind}",), (*headings, kind))
+        stubs, values = [row[0] for row in rows], np.array([row[1:] for row in rows])
+        sides = labels(stubs), labels(columns), name, all(stubs), all(columns)
+        return Table(values, *sides, (f"a Praat {kind}",), (*headings, kind))
 
     _, kind = take("the file's type", str), take("the object's class", str)
     if kind == "Collection":

@@ -186,7 +186,7 @@ class Job:
             raise self.fault(f"it has {len(values)} values, and each matrix needs {held.sum()}.")
         matrices = np.full((len(values) // held.sum(), *held.shape), np.nan)
         matrices[:, held] = self._numbers(values, "BEGIN DATA").reshape(len(matrices), -1)
-        rows = np.vstack(np.where(held, matrices, matrices.mT))
+        rows = np.where(held, matrices, matrices.mT).reshape(-1, len(own))
         return dict(zip(own, rows.T.tolist(), strict=True), VARNAME_=own * len(matrices))
 
     def tables(self) -> list[Table]:

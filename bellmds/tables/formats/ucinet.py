@@ -79,18 +79,16 @@ def read_dl(text: str, name: str, missing_codes: Sequence[str]) -> Table | list[
     matrices[:, held | ("LIST" in form)] = numbers.reshape(count, -1)
     if rows == columns and not form.endswith("2"):
         labels = {"ROW": labels.get("COL", []), "COL": labels.get("ROW", [])} | labels
-    named = [bool(labels.get(side)) for side in ("ROW", "COL")]
-    *sides, titles = (
+    stubs, header, titles = (
         checked_labels(labels.get(side) or numbered(size), size, f"{name}, the labels")
         for side, size in (("ROW", rows), ("COL", columns), ("MAT", count))
     )
-    notes = (f"UCINET DL, {form.lower()}",)
-    tables = [
-        Table(m, *sides, name, *named, notes, (t,)) for m, t in zip(matrices, titles, strict=True)
-    ]
-    if sides[0] != sides[1] and count > 1:
+    if stubs != header and count > 1:
         raise fault("holds several matrices that are not square. Export one at a time.")
-    return tables if sides[0] == sides[1] else tables[0]
+    sides = stubs, header, name, bool(labels.get("ROW")), bool(labels.get("COL"))
+    notes = (f"UCINET DL, {form.lower()}",)
+    tables = [Table(matrices[k], *sides, notes, (title,)) for k, title in enumerate(titles)]
+    return tables if stubs == header else tables[0]
 
 
 def _of_rows(
