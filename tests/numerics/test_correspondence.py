@@ -4,7 +4,6 @@ from numpy.testing import assert_allclose
 from scipy import sparse
 
 from bellmds.numerics.correspondence import axes as correspondence
-from bellmds.numerics.correspondence import eigen
 from bellmds.numerics.correspondence.detrending import Detrender
 from benchmarks.workloads import community
 from tests.support import assert_same_axes
@@ -29,10 +28,10 @@ def test_every_solver_gives_the_singular_vectors(shape, form):
 
 
 def test_the_banded_inverse_gives_them_too(monkeypatch):
-    inverses, original = [], eigen._banded_inverse
-    monkeypatch.setattr(eigen, "_PATIENT_RESTARTS", 1)
+    inverses, original = [], correspondence._banded_inverse
+    monkeypatch.setattr(correspondence, "_PATIENT_RESTARTS", 1)
     monkeypatch.setattr(
-        eigen, "_banded_inverse", lambda *a: inverses.append(original(*a)) or inverses[0]
+        correspondence, "_banded_inverse", lambda *a: inverses.append(original(*a)) or inverses[0]
     )
     check_against_svd(sum(np.eye(310, 314, k) for k in range(5)), sparse.csr_array, 2)
     assert inverses[0] is not None

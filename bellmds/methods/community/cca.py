@@ -6,15 +6,10 @@ from typing import Any
 from bellmds import ca
 from bellmds.core.arrays import Array
 from bellmds.core.errors import announce
+from bellmds.methods.community import constrained_charts as shown
 from bellmds.methods.community.constrained import ConstrainedResult, Plan
-from bellmds.methods.community.constrained_charts import (
-    constrained_charts,
-    constrained_findings,
-    constrained_method,
-)
 from bellmds.methods.shared.design import match_design, match_roles
-from bellmds.methods.shared.joint import table_fields
-from bellmds.methods.shared.joint_output import transform_method
+from bellmds.methods.shared.joint import table_fields, transform_method
 from bellmds.numerics.correspondence.axes import standardise
 from bellmds.numerics.correspondence.constrained import Response
 from bellmds.numerics.linear import project_out
@@ -93,8 +88,6 @@ def fit(
         become the term space.
     select : {"forward"}
         Choose among the terms, adding the best one at a time. It uses 999 permutations by default.
-    categorical : list of str
-        Variables of `env` whose numbers are codes of categories.
     residual_dims : int
         How many further axes to compute, for the variation that the variables leave unexplained.
     by : list of str
@@ -142,17 +135,17 @@ def fit(
 
 
 def charts(result: CcaResult) -> dict[str, Chart]:
-    return constrained_charts(result, "CCA" if result.variables else "CA")
+    return shown.charts(result, "CCA" if result.variables else "CA")
 
 
 def findings(result: CcaResult) -> list[str]:
     variation = f"the variation in species among the {len(result.labels)} samples"
-    return constrained_findings(result, variation)
+    return shown.findings(result, variation)
 
 
 def method(result: CcaResult) -> str:
     return (
         f"The table of {len(result.labels)} samples by {len(result.column_labels)} species was "
         f"ordinated by {result.title.lower()} ({_PARTIAL if result.covariables else _PLAIN})."
-        f"{transform_method(result)}{constrained_method(result)}"
+        f"{transform_method(result)}{shown.method(result)}"
     )

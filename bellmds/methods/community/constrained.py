@@ -1,7 +1,7 @@
 """What CCA and RDA share: axes that are combinations of variables (ter Braak 1988)."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import fields, replace
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -9,30 +9,33 @@ import numpy as np
 from bellmds.core import checks
 from bellmds.core.arrays import Array, OnAxes
 from bellmds.core.errors import InputError, announce, name_some
-from bellmds.methods.community.selection import Step, forward_selection, with_single_patterns
+from bellmds.methods.shared import joint
 from bellmds.methods.shared.depths import Depths
 from bellmds.methods.shared.design import Design, indicators
 from bellmds.methods.shared.effects import Tester, checked_by, effects_table, partition_table
-from bellmds.methods.shared.joint import (
-    ScalableResult,
-    axis_scales,
-    checked_scaling,
-    rank_doubts,
-    share,
-)
-from bellmds.numerics.correspondence.constrained import Response, constrain, unconstrained
+from bellmds.numerics.correspondence.constrained import Response, added, constrain, unconstrained
 from bellmds.numerics.linear import axis_signs, project_out
 from bellmds.results.declared import AXES, column, derived, number, points, result, setting, table
 from bellmds.results.fitting import options_for
 from bellmds.results.tabulating import of_records
 from bellmds.tables.aligning import label_order
-from bellmds.tables.designs.analysis import LEVEL, Effect
+from bellmds.tables.designs.analysis import LEVEL, Effect, Nested
+from bellmds.tables.designs.terms import SPACE, coded_patterns, contains
 from bellmds.tables.designs.units import Testing
 from bellmds.tables.door import as_variables
 from bellmds.tables.table import Table
 from bellmds.tables.variables import Variables
 
+_STEP_COLUMNS = "df adjusted_r_squared pseudo_f p_value adjusted_p_value error_term"
 Species = Callable[[Array], Array]  # their scores, from orthonormal ones of the samples
+
+
+@dataclass(frozen=True, kw_only=True)
+class Step(Effect):
+    """A chosen term, tested after those before it."""
+
+    adjusted_r_squared: float  # of all the terms so far
+    adjusted_p_value: float  # times the number of terms that it was the best of
 
 
 @result(
@@ -41,7 +44,7 @@ Species = Callable[[Array], Array]  # their scores, from orthonormal ones of the
     exempt="model_test term_tests marginal_tests depths axis_tests unit_effects "
     "selection global_test candidate_inflation_factors",
 )
-class ConstrainedResult(ScalableResult):
+class ConstrainedResult(joint.ScalableResult):
     """`coordinates` are the sites' scores from their own species (WA scores).
 
     `eigenvalues` holds every constrained one, whatever `dims` is. With no terms, the axes and
@@ -127,7 +130,7 @@ class ConstrainedResult(ScalableResult):
         result = super().scaled(alpha, hill=hill)
         # By (19) the arrows shrink as the species spread, so that their products stay the same.
         old, new = (
-            axis_scales(self.eigenvalues[: self.dims], one.alpha, one.hill).columns
+            joint.axis_scales(self.eigenvalues[: self.dims], one.alpha, one.hill).columns
             for one in (self, result)
         )
         return replace(result, arrows=self.arrows * old / new)
@@ -171,9 +174,7 @@ class ConstrainedResult(ScalableResult):
         slopes = np.linalg.lstsq(condition.values * roots, scores * roots)[0]
         return self._design.code(condition, known) @ slopes
 
-    @derived(table("partition of the inertia"))
-    def _partition(self) -> Table:
-        return partition_table(self)
+    _partition = derived(table("partition of the inertia"))(partition_table)
 
     @derived(table("tests of the model and its parts"))
     def _tests(self) -> Table | None:
@@ -181,7 +182,7 @@ class ConstrainedResult(ScalableResult):
 
     @derived(table("forward selection (only the adjusted p allows for picking the best)"))
     def _selection(self) -> Table:
-        return of_records(self.selection, " ".join(one.name for one in fields(Step)[1:]))
+        return of_records(self.selection, _STEP_COLUMNS)
 
 
 class Plan:
@@ -192,7 +193,7 @@ class Plan:
         self.dims = None if dims is None else checks.integer("dims", dims, 1)
         self.residual_dims = checks.integer("residual_dims", options["residual_dims"])
         self.by = checked_by(options["by"])
-        checked_scaling(options["alpha"], options.get("hill", False))
+        joint.checked_scaling(options["alpha"], options.get("hill", False))
         if options["place_env"] is not None and options["place"] is None:
             raise InputError("--place-env describes the samples of --place, which is not given")
         testing = options_for(Testing.checked, options)
@@ -208,8 +209,8 @@ class Plan:
         if not self.select:
             tester = Tester(response, design, self.testing, self.by)
             return self._solved(tester, species, size, tester.doubts)
-        every = Tester(response, with_single_patterns(design), self.testing, ())
-        overall, steps, stop = forward_selection(every)
+        every = Tester(response, _with_single_patterns(design), self.testing, ())
+        overall, steps, stop = _forward_selection(every)
         chosen = every.design.with_terms({one.name: every.design.parts[one.name] for one in steps})
         untested = replace(every.testing, permutations=0)
         tester = Tester(response, chosen, untested, self.by if steps else ())
@@ -242,7 +243,7 @@ class Plan:
             **tester.fields(),
             **_variable_fields(tester, fitted, own, size),
             "eigenvalues": solution.eigenvalues * response.unit,
-            "vaf": share(values.sum(), response.inertia),
+            "vaf": joint.share(values.sum(), response.inertia),
             "coordinates": own * scale,
             "lc_coordinates": fitted * scale,
             "column_coordinates": columns,
@@ -262,7 +263,7 @@ class Plan:
         if terms.names and not len(values):
             doubts.append("No axis exists, since the variables of --env explain nothing.")
         else:
-            doubts += rank_doubts(len(values), self.dims, "the model")
+            doubts += joint.rank_doubts(len(values), self.dims, "the model")
         if (count := len(rest.eigenvalues)) < self.residual_dims:
             doubts.append(f"{self.residual_dims} residual axes were asked for; only {count} exist.")
         if tester.design.term_names and not terms.names:
@@ -295,3 +296,54 @@ def _variable_fields(tester: Tester, fitted: Array, own: Array, size: float) -> 
         "centroid_labels": tuple(members),
         "centroids": weights @ fitted / (weights @ roots)[:, None] * size,
     }
+
+
+def _with_single_patterns(design: Design) -> Design:
+    """So that each spatial pattern is a candidate of its own."""
+    if SPACE not in design.term_names or design.env[SPACE].values.ndim == 1:
+        return design
+    others = {name: parts for name, parts in design.roles.terms.items() if name != SPACE}
+    return design.with_terms(others | {one: (one,) for one in coded_patterns(design.env[SPACE])})
+
+
+def _forward_selection(tester: Tester) -> tuple[Effect, tuple[Step, ...], str]:
+    """The test of all candidates, the chosen terms, and why no more were (Blanchet et al. 2008)."""
+    design = tester.design
+    names = [name for name in design.term_names if name in design.blocks]
+    places = Nested(tester.model_of(names), tester.layout).places
+    names = [name for name in names if not places[name].is_units]
+    overall, ceiling = tester.test(names), tester.adjusted(tester.model_of(names).terms)
+    if not overall.is_significant:
+        return overall, (), "the test of all the candidates was not significant"
+    steps: dict[str, Step] = {}
+    stop, closed = "no candidate was left", set()
+    while fits := _fits(tester, [n for n in names if places[n] not in closed], [*steps]):
+        best = max(fits, key=fits.__getitem__)
+        test = tester.test([best], [*steps])
+        p = test.p_value or 1.0
+        adjusted = tester.adjusted(tester.model_of([*steps, best]).terms)
+        if p > LEVEL:
+            stop = f"the next best, {best}, added no more than chance would"
+            closed.add(places[best])  # terms with another error may still be found
+        elif steps and adjusted > ceiling + 1e-9 and p * len(fits) > LEVEL:
+            # The last real term passes the ceiling in half of all studies, so one that is clear
+            # in spite of being the best of several is let through.
+            stop = f"the next best, {best}, would have fitted better than all candidates together"
+            break
+        else:
+            own, corrected = vars(replace(test, name=best)), min(1.0, p * len(fits))
+            steps[best] = Step(**own, adjusted_r_squared=adjusted, adjusted_p_value=corrected)
+    return overall, tuple(steps.values()), stop
+
+
+def _fits(tester: Tester, names: list[str], chosen: list[str]) -> dict[str, float]:
+    """Minus the residual mean square with each term. An interaction waits for its variables."""
+    model = tester.model_of(chosen)
+    basis = tester.model_of([], chosen).covariables
+    left, fits = [name for name in names if name not in chosen], {}
+    for name in left:
+        own = added(basis, tester.design.blocks[name] * model.response.trivial)
+        if own.size and not any(contains(model.parts, name, other) for other in left):
+            residual = model.residual - model.response.explained(own)
+            fits[name] = -residual / max(model.residual_df - own.shape[1], 1)
+    return fits

@@ -6,41 +6,18 @@ import numpy as np
 
 from bellmds.core.arrays import Array
 from bellmds.methods.community.constrained import ConstrainedResult
-from bellmds.methods.shared.effects_output import (
-    evidence,
-    model_findings,
-    model_method,
-    share_findings,
-    verdict,
-)
-from bellmds.methods.shared.joint_output import (
-    NO_AXES,
-    eigenvalue_chart,
-    named_axes,
-    optional_points,
-    sample_layers,
-    scaling_method,
-    share_finding,
-)
+from bellmds.methods.shared import effects, joint
 from bellmds.results.sentences import listed
-from bellmds.show.plots.charts import (
-    Arrows,
-    Bars,
-    Chart,
-    Layer,
-    Points,
-    graph_chart,
-    map_chart,
-)
+from bellmds.show.plots.charts import Arrows, Bars, Chart, Layer, Points, graph_chart, map_chart
 
 _MOST_ARROWS = 12
 _INFLATED = 10  # a variance inflation factor above this is usually taken as a warning
 
 
-def constrained_charts(result: ConstrainedResult, axis: str) -> dict[str, Chart]:
+def charts(result: ConstrainedResult, axis: str) -> dict[str, Chart]:
     """In RDA the species are slopes with a unit of their own, and are stretched like the arrows."""
     if not result.dims:
-        return {"map": NO_AXES}
+        return {"map": joint.NO_AXES}
     tips, name, are_slopes = result.column_coordinates, "species", not result.has_hill
     if are_slopes and len(tips):
         tips, name = _stretched(tips, result.coordinates, name)
@@ -54,9 +31,9 @@ def constrained_charts(result: ConstrainedResult, axis: str) -> dict[str, Chart]
         f"points the way in which its variable rises (at most the {_MOST_ARROWS} longest are "
         "drawn), and a centroid is the mean of a category's samples."
     )
-    drawn = partial(map_chart, axis_names=named_axes(axis, result), caption=caption)
-    found = {"map": drawn(result.title, *sample_layers(result), *species, *by_species)}
-    found["rows"] = drawn("Samples", *sample_layers(result, True), *by_samples)
+    drawn = partial(map_chart, axis_names=joint.named_axes(axis, result), caption=caption)
+    found = {"map": drawn(result.title, *joint.sample_layers(result), *species, *by_species)}
+    found["rows"] = drawn("Samples", *joint.sample_layers(result, True), *by_samples)
     if species:
         found["columns"] = drawn("Species and environment", *species, *by_species)
     if result.variables:
@@ -68,12 +45,14 @@ def constrained_charts(result: ConstrainedResult, axis: str) -> dict[str, Chart]
         bars = Bars(np.array([*steps.values()]), [*steps])
         caption = "Each bar is the share of the variation that a term and those before it explain."
         found["selection"] = graph_chart("Selection", "", "Adjusted R²", bars, caption=caption)
-    return {**found, "eigenvalues": eigenvalue_chart(result.eigenvalues)}
+    return {**found, "eigenvalues": joint.eigenvalue_chart(result.eigenvalues)}
 
 
 def _variable_layers(result: ConstrainedResult, points: Array) -> list[Layer]:
     """Centroids for categories, and arrows for the other variables."""
-    layers: list[Layer] = [*optional_points(result.centroids, result.centroid_labels, "centroids")]
+    layers: list[Layer] = [
+        *joint.optional_points(result.centroids, result.centroid_labels, "centroids")
+    ]
     lengths = np.linalg.norm(result.arrows[:, :2], axis=1)
     if drawn := sorted(sorted(_with_arrows(result), key=lambda k: -lengths[k])[:_MOST_ARROWS]):
         tips, name = _stretched(result.arrows[drawn], points, "variables")
@@ -100,18 +79,18 @@ def _stretched(tips: Array, points: Array, name: str) -> tuple[Array, str]:
     return tips * (stretch or 1), name if stretch in (0, 1) else f"{name} (× {stretch:g})"
 
 
-def constrained_findings(result: ConstrainedResult, variation: str) -> list[str]:
-    found = model_findings(result, variation)
+def findings(result: ConstrainedResult, variation: str) -> list[str]:
+    found = effects.model_findings(result, variation)
     if test := result.global_test:
         chosen = listed(result.term_names, 20) or "nothing"
-        caveat = " The chosen terms have no test, as they were picked to fit."
+        caveat = " The choice was made to fit, so it has no test." if result.selection else ""
         found = [
             f"Forward selection chose {chosen}, and stopped since {result.selection_stop}.",
-            *share_findings(result, variation, "The choice explains"),
-            f"All the candidates together explain {test.r_squared:.1%}, which is {verdict(test)} "
-            f"({evidence(test)}).{caveat if result.selection else ''}",
+            *effects.share_findings(result, variation, "The choice explains"),
+            f"All the candidates together explain {test.r_squared:.1%}, which is "
+            f"{effects.verdict(test)} ({effects.evidence(test)}).{caveat}",
         ]
-    found.append(share_finding(result))
+    found.append(joint.share_finding(result))
     found += [_axis_finding(result, k) for k in range(min(result.dims, 2)) if result.variables]
     factors = {result.variables[k]: result.inflation_factors[k] for k in _with_arrows(result)}
     if inflated := [f"{name} ({x:.0f})" for name, x in factors.items() if x > _INFLATED]:
@@ -137,11 +116,15 @@ def _axis_finding(result: ConstrainedResult, axis: int) -> str:
     return f"Axis {axis + 1} runs from {ends[0]} to {ends[1]}."
 
 
-def constrained_method(result: ConstrainedResult) -> str:
+def method(result: ConstrainedResult) -> str:
     selection = (
         " The terms were chosen by forward selection at the 5% level, after a test of all the "
         "candidates (Blanchet, Legendre and Borcard 2008, Ecology 89, 2623-2632). A later term "
         "that took the adjusted R² above that of all candidates had to pass with Bonferroni's "
         "correction."
     )
-    return model_method(result) + (selection if result.global_test else "") + scaling_method(result)
+    return (
+        effects.model_method(result)
+        + (selection if result.global_test else "")
+        + joint.scaling_method(result)
+    )

@@ -1,6 +1,6 @@
 """Detrended correspondence analysis, as in Hill's DECORANA."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any
 
@@ -9,27 +9,12 @@ import numpy as np
 from bellmds.core import checks
 from bellmds.core.arrays import Array
 from bellmds.core.errors import announce, counted
-from bellmds.methods.shared.joint import JointResult, Scores, rank_doubts, table_fields
-from bellmds.methods.shared.joint_output import (
-    NO_AXES,
-    eigenvalue_chart,
-    end_findings,
-    sample_layers,
-    share_finding,
-    transform_method,
-)
-from bellmds.methods.shared.placing import weighted_averages
+from bellmds.methods.shared import joint
+from bellmds.numerics.correspondence import detrending
 from bellmds.numerics.correspondence.axes import compact, scaled, standardise
-from bellmds.numerics.correspondence.detrending import (
-    DetrendedAxis,
-    Rescaler,
-    detrended_axes,
-    downweights,
-    final_eigenvalues,
-)
 from bellmds.results.declared import column, result, setting
 from bellmds.results.fitting import fitting
-from bellmds.results.sentences import option
+from bellmds.results.sentences import from_end_to_end, option
 from bellmds.show.plots.charts import Chart, Points, map_chart
 from bellmds.tables.community import Abundances, as_abundances, as_community, stored
 from bellmds.tables.doubts import refuse_proximities
@@ -44,7 +29,7 @@ from bellmds.tables.labels import Labels
     signature="decorana value",
     exempt="origin",
 )
-class DcaResult(JointResult):
+class DcaResult(joint.JointResult):
     """Sites are weighted averages of species, in standard deviations of species turnover."""
 
     summary_tables = "eigenvalues"
@@ -60,13 +45,13 @@ class DcaResult(JointResult):
     iterations: int  # of the axis that took the most
     converged: bool
 
-    def scores(self) -> Scores:
+    def scores(self) -> joint.Scores:
         """The coordinates less the origin, as vegan extracts and plots them."""
-        return Scores(self.coordinates - self.origin, self.column_coordinates - self.origin)
+        return joint.Scores(self.coordinates - self.origin, self.column_coordinates - self.origin)
 
     def _averages(self, table: Abundances) -> tuple[Array, list[str]]:
         scores = self.column_coordinates
-        return weighted_averages(table, self.column_labels, scores, self.column_weights)
+        return joint.weighted_averages(table, self.column_labels, scores, self.column_weights)
 
 
 @fitting(
@@ -134,80 +119,85 @@ def fit(
     counts = values = compact(community.values)
     weights = np.ones(len(community.columns))
     if checks.choice("downweight", downweight, (False, True)):
-        weights = downweights(values)
+        weights = detrending.downweights(values)
         values = scaled(values, np.ones(len(community.rows)), weights)
     table, totals = standardise(values), counts @ weights
     # As counts of the smallest abundance, so that the unit of the data does not matter.
     smallest = np.where(stored(counts) > 0, stored(counts), np.inf).min()
-    rescaler = Rescaler(table, totals / np.maximum(smallest, 1e-30 * totals), cycles, shortest)
+    totals = totals / np.maximum(smallest, 1e-30 * totals)
+    rescaler = detrending.Rescaler(table, totals, cycles, shortest)
     start = np.maximum(community.kept_columns + 1.0, 1.1)  # DECORANA's
-    axes = detrended_axes(table, dims, rescaler, start, segments, tolerance, iterations)
-    doubts = [*community.doubts, *rank_doubts(len(axes), dims), *_axis_doubts(axes)]
+    axes = detrending.detrended_axes(rescaler, dims, start, segments, tolerance, iterations)
+    doubts = [*community.doubts, *joint.rank_doubts(len(axes), dims), *_axis_doubts(axes)]
     if segments != asked:
         doubts.append(f"{segments} segments were used, not {asked}: DECORANA takes 10 to 46.")
     rows = np.reshape([axis.rows for axis in axes], (len(axes), len(community.rows))).T
     columns = np.reshape([axis.columns for axis in axes], (len(axes), len(community.columns))).T
     origin = table.row_roots**2 @ rows
-    eigenvalues, additive = final_eigenvalues(table, rows - origin, columns - origin)
+    eigenvalues, additive = detrending.final_eigenvalues(table, rows - origin, columns - origin)
     return DcaResult(
-        **table_fields(community, table, len(axes)),
+        **joint.table_fields(community, table, len(axes)),
         coordinates=rows,
         column_coordinates=columns,
         eigenvalues=eigenvalues,
         additive_eigenvalues=additive,
-        decorana_values=np.array([axis.eigenpair.value for axis in axes]),
+        decorana_values=np.array([axis.eigenvalue for axis in axes]),
         axis_lengths=np.ptp(rows, axis=0),
         origin=origin,
         column_weights=weights,
         segments=segments,
-        iterations=max((axis.eigenpair.iterations for axis in axes), default=0),
-        converged=all(axis.eigenpair.converged for axis in axes),
+        iterations=max((axis.iterations for axis in axes), default=0),
+        converged=all(axis.converged for axis in axes),
         warnings=announce(doubts),
     )._with_placed(place)
 
 
-def _axis_doubts(axes: list[DetrendedAxis]) -> list[str]:
-    doubts = []
-    for number, (pair, rows, _, has_unit, rival) in enumerate(axes, 1):
-        if not pair.converged:
-            doubts.append(
-                f"Axis {number} had not converged at the iteration limit of {pair.iterations}. "
+def _axis_doubts(axes: list[detrending.DetrendedAxis]) -> Iterator[str]:
+    for number, axis in enumerate(axes, 1):
+        if not axis.converged:
+            yield (
+                f"Axis {number} had not converged at the iteration limit of {axis.iterations}. "
                 "Raise it with --iterations."
             )
-        if rival is not None:
-            doubts.append(
+        if axis.rival_length is not None:
+            yield (
                 f"The length of axis {number} is not determined, because of samples with only one "
-                f"species. The standard rescaling gives {np.ptp(rows):.2f}, but a more stable one "
-                f"gives {rival:.2f}. Leave those samples out, or use --rescalings 0."
+                f"species. The standard rescaling gives {np.ptp(axis.rows):.2f}, a steadier one "
+                f"{axis.rival_length:.2f}. Leave those samples out, or use --rescalings 0."
             )
-        if not has_unit:
-            doubts.append(
-                f"On axis {number} the species within each sample have almost the same score, so "
-                "the table is practically disconnected: groups of samples share almost no species. "
-                "The axis is not rescaled, and its length is not in standard deviations."
+        if not axis.has_unit:
+            yield (
+                f"Axis {number} is not rescaled, and its length is not in standard deviations, "
+                "since the table is practically disconnected: groups share almost no species."
             )
-    return doubts
 
 
 def charts(result: DcaResult) -> dict[str, Chart]:
     if not result.dims:
-        return {"map": NO_AXES}
+        return {"map": joint.NO_AXES}
     names = [f"DCA {axis} (length {x:.2f})" for axis, x in enumerate(result.axis_lengths, 1)]
     fits = result.column_masses * (result.scores().columns[:, :2] ** 2).sum(axis=1)
     species = Points(result.column_coordinates, result.column_labels, "species", fits=fits)
     caption = "A species is commonest near its point. Samples 4 units apart share almost none."
     drawn = partial(map_chart, axis_names=names, caption=caption)
     return {
-        "map": drawn("Detrended correspondence analysis", *sample_layers(result), species),
-        "rows": drawn("Samples", *sample_layers(result, True)),
+        "map": drawn("Detrended correspondence analysis", *joint.sample_layers(result), species),
+        "rows": drawn("Samples", *joint.sample_layers(result, True)),
         "columns": drawn("Species", species),
-        "eigenvalues": eigenvalue_chart(result.decorana_values, "Decorana value"),
+        "eigenvalues": joint.eigenvalue_chart(result.decorana_values, "Decorana value"),
     }
 
 
 def findings(result: DcaResult) -> list[str]:
     if not result.dims:
-        return [share_finding(result)]
+        return [joint.share_finding(result)]
+    pulls = result.scores().columns.T * result.column_masses**0.5  # a rare one lies far out anyway
+    ends = [
+        f"Axis {k + 1} runs {from_end_to_end(result.labels, own, result.column_labels, pulls[k])}."
+        for k, own in enumerate(result.coordinates.T[:2])
+    ]
+    if result.decorana_values[0] > detrending.DISCONNECTED:
+        return ["Axis 1 only parts groups of samples that share almost no species.", *ends]
     length = result.axis_lengths[0]
     if length >= 4:
         meaning = "The samples at its two ends share almost no species."
@@ -220,7 +210,7 @@ def findings(result: DcaResult) -> list[str]:
         f"Axis 1 of the {len(result.labels)} samples is {length:.2f} standard deviations of "
         f"species turnover long{second}.",
         meaning,
-        *end_findings(result, "species"),
+        *ends,
     ]
 
 
@@ -231,5 +221,5 @@ def method(result: DcaResult) -> str:
     return (
         f"The table of {len(result.labels)} samples by {len(result.column_labels)} species was "
         "ordinated by detrended correspondence analysis (Hill and Gauch 1980, Vegetatio 42, "
-        f"47-58), with {result.segments} segments{rescaled}.{transform_method(result)}{rare}"
+        f"47-58), with {result.segments} segments{rescaled}.{joint.transform_method(result)}{rare}"
     )

@@ -1,5 +1,6 @@
 """Principal response curves: how treatments move a community away from its control over time."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -10,10 +11,9 @@ import numpy as np
 
 from bellmds.core.arrays import Array, Indices
 from bellmds.core.errors import InputError, announce, counted, name_some
-from bellmds.methods.community.explained import Explained
-from bellmds.methods.shared.effects import Tester, too_few
-from bellmds.methods.shared.effects_output import verdict
-from bellmds.methods.shared.joint_output import transform_method
+from bellmds.methods.shared.effects import Tester, too_few, verdict
+from bellmds.methods.shared.joint import transform_method
+from bellmds.methods.shared.responses import Explained
 from bellmds.numerics.correspondence.constrained import constrain
 from bellmds.numerics.linear import project_out
 from bellmds.results.base import ResultWithoutMap
@@ -133,7 +133,8 @@ def fit(
             f"with. Use --where {quote(f'{time}!={lacking}')}."
         )
     order = np.arange(len(times))
-    if _numbers(times) is None:  # the alphabet would put "after" first
+    are_dates = all(re.match(r"\d{4}-\d\d", one) for one in times)  # which sort as they should
+    if _numbers(times) is None and not are_dates:  # the alphabet would put "after" first
         order = np.argsort(firsts(dates))
         doubts.append(f"The times were put in the order of the table: {name_some(times[order])}.")
     test = _axis_test(tester, doses, dates, axes.eigenvalues[0])
@@ -263,7 +264,8 @@ def findings(result: PrcResult) -> list[str]:
         f"The community is farthest from the control with {result.treatment} "
         f"{result.treatments[row]}, at {result.time} {result.times[date]}."
     )
-    for word, amounts in (("falls", -changes), ("rises", changes)):
+    is_chance = test.p_value and not (test.is_significant or test.is_too_small)
+    for word, amounts in () if is_chance else (("falls", -changes), ("rises", changes)):
         if names := [result.column_labels[k] for k in np.argsort(-amounts)[:3] if amounts[k] > 0]:
             found.append(f"The largest {word} there are in {listed(names)}.")
     return [

@@ -8,15 +8,11 @@ import numpy as np
 from bellmds import cca
 from bellmds.core.arrays import Array, OnAxes
 from bellmds.core.errors import announce
+from bellmds.methods.community import constrained_charts as shown
 from bellmds.methods.community.constrained import ConstrainedResult, Plan
-from bellmds.methods.community.constrained_charts import (
-    constrained_charts,
-    constrained_findings,
-    constrained_method,
-)
-from bellmds.methods.community.explained import Explained
-from bellmds.methods.shared.effects_output import distance_method
-from bellmds.methods.shared.joint_output import transform_method
+from bellmds.methods.shared.effects import distance_method
+from bellmds.methods.shared.joint import transform_method
+from bellmds.methods.shared.responses import Explained
 from bellmds.results.declared import derived, points, result, setting
 from bellmds.results.fitting import fitting
 from bellmds.show.plots.charts import Chart
@@ -153,11 +149,11 @@ def fit(
 
 
 def charts(result: RdaResult) -> dict[str, Chart]:
-    return constrained_charts(result, _NAMES[result.analysis.split()[-1]][1])
+    return shown.charts(result, _NAMES[result.analysis.split()[-1]][1])
 
 
 def findings(result: RdaResult) -> list[str]:
-    return constrained_findings(result, f"the variation among the {len(result.labels)} samples")
+    return shown.findings(result, f"the variation among the {len(result.labels)} samples")
 
 
 def method(result: RdaResult) -> str:
@@ -167,5 +163,5 @@ def method(result: RdaResult) -> str:
     data = distance_method(result) if result.metric else transform_method(result)
     return (
         f"The {len(result.labels)} samples were ordinated by {result.title.lower()}"
-        f"{f' ({source})' if result.variables else ''}.{data}{constrained_method(result)}"
+        f"{f' ({source})' if result.variables else ''}.{data}{shown.method(result)}"
     )

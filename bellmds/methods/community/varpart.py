@@ -1,5 +1,6 @@
 """Variation partitioning: how much each set of variables explains alone, and with the others."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, combinations
@@ -10,11 +11,10 @@ import numpy as np
 
 from bellmds import rda
 from bellmds.core.errors import InputError, announce
-from bellmds.methods.community.explained import Explained
 from bellmds.methods.shared.design import DROPPED
-from bellmds.methods.shared.effects import Tester
-from bellmds.methods.shared.effects_output import distance_method, permutation_method
-from bellmds.methods.shared.joint_output import transform_method
+from bellmds.methods.shared.effects import Tester, distance_method, permutation_method
+from bellmds.methods.shared.joint import transform_method
+from bellmds.methods.shared.responses import Explained
 from bellmds.results.base import ResultWithoutMap
 from bellmds.results.declared import derived, number, result, setting, table
 from bellmds.results.fitting import fitting
@@ -55,6 +55,7 @@ class Fraction:
     pseudo_f: float | None = None
     p_value: float | None = None
     error_term: str = ""
+    is_too_small: bool = False  # the samples or units are too few for any test to find it
 
 
 @result(
@@ -173,7 +174,7 @@ def _sets(given: Any, has_space: bool) -> dict[str, tuple[str, ...]]:
     sets = {str(name).strip(): tuple(map(str.strip, column_names(own))) for name, own in pairs}
     if len(sets) < len(pairs):
         raise InputError("two sets have the same name. Give each --set its own.")
-    if has_space and not any(term.startswith(SPACE) for term in chain(*sets.values())):
+    if has_space and not any(re.search(rf"\b{SPACE}\d*\b", one) for one in chain(*sets.values())):
         sets.setdefault(SPACE, (SPACE,))
     if len(sets) not in _DIAGRAMS:
         raise InputError(f"give --set NAME=A,B for each of two to four sets, not {len(sets)}")
@@ -193,7 +194,8 @@ def _partition(
 
     def tested(name: str, some: tuple[str, ...], after: tuple[str, ...], part: float) -> Fraction:
         tests.append(test := replace(tester.test(terms[some], terms[after]), name=name))
-        return Fraction(name, some, part, test.df, test.pseudo_f, test.p_value, test.error_term)
+        figures = test.df, test.pseudo_f, test.p_value, test.error_term, test.is_too_small
+        return Fraction(name, some, part, *figures)
 
     fractions = []
     for some in [*terms][1:]:
@@ -242,8 +244,8 @@ def charts(result: VarpartResult) -> dict[str, Chart]:
 def findings(result: VarpartResult) -> list[str]:
     def told(one: Fraction) -> str:
         share = f"{max(one.adjusted_r_squared, 0):.1%}"
-        if one.p_value is None:
-            return share
+        if one.p_value is None or one.is_too_small:
+            return f"{share} (too few units to test)" if one.is_too_small else share
         chance = "" if one.p_value <= LEVEL else "within reach of chance, "
         return f"{share} ({chance}{p_phrase(one.p_value)})"
 

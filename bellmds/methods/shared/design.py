@@ -13,19 +13,8 @@ from bellmds.core.arrays import Array, Indices, Mask
 from bellmds.core.errors import InputError, announce, name_some
 from bellmds.numerics.linear import project_out
 from bellmds.tables.community import WAY_OUT, Abundances, Community, in_sample_order, row_totals
-from bellmds.tables.designs.terms import (
-    SPACE,
-    Terms,
-    coded_patterns,
-    crossed,
-    known_quantities,
-    model_terms,
-    source_of,
-    whole_factors,
-    with_derived,
-    with_patterns,
-    with_places,
-)
+from bellmds.tables.designs import terms as formula
+from bellmds.tables.designs.terms import SPACE, Terms, crossed, whole_factors, with_derived
 from bellmds.tables.designs.units import Testing, is_constant_within, possible_units, renumbered
 from bellmds.tables.door import as_variables
 from bellmds.tables.labels import Names, as_names
@@ -64,10 +53,6 @@ class Roles(NamedTuple):
     incomplete: Mask  # the samples that `env` lacks, since it has gaps for them
     units: tuple[str, ...] = ()  # terms that were found to be nested in others
 
-    def design(self, totals: Array) -> "Design":
-        """The coded variables, for samples with these weights."""
-        return Design(self, totals)
-
 
 class Design:
     """Weighted Gram-Schmidt keeps a column only if it adds to all those before it."""
@@ -89,7 +74,7 @@ class Design:
     @property
     def doubts(self) -> list[str]:
         reasons = name_some((f"{name} ({reason})" for name, reason in self.dropped.items()), 20)
-        quantities = known_quantities(self.env)
+        quantities = formula.known_quantities(self.env)
         doubts = quantity_doubts(one for n, one in self.variables.items() if n not in quantities)
         return [f"{DROPPED}: {reasons}.", *doubts] if reasons else doubts
 
@@ -101,6 +86,8 @@ class Design:
         """The `values` that the terms or the condition would have for new samples."""
         coded: dict[str, Array] = {}
         for parts in (self.parts[name] for name in dict.fromkeys(columns.variables)):
+            if any(getattr(self.env[part], "source", "") == SPACE for part in parts):
+                raise InputError("spatial patterns exist only for the samples that were fitted")
             coded |= crossed([_coded_like(self.env[p], with_derived(new, parts)) for p in parts])
         values = np.reshape([coded[name] for name in columns.names], (-1, len(new.rows))).T
         return (values - columns.means) / columns.deviations
@@ -150,7 +137,7 @@ def match_design(community: Community, env: Any, **options: Any) -> tuple[Commun
     roles = match_roles(env, community.rows, lambda own: in_sample_order(own, community), **options)
     if roles.incomplete.any():
         community = community.without_rows(roles.incomplete)
-    return community, roles.design(row_totals(community))
+    return community, Design(roles, row_totals(community))
 
 
 def match_roles(
@@ -176,16 +163,18 @@ def match_roles(
     if env is not None:
         env = in_order(as_variables(env, "env", (*as_names(categorical), *extra)))
     if coordinates is not None:
-        env = with_places(env, in_order(as_variables(coordinates, "coordinates")))
-    covariables = model_terms(as_names(condition), env, interactions)
+        env = formula.with_places(env, in_order(as_variables(coordinates, "coordinates")))
+    covariables = formula.model_terms(as_names(condition), env, interactions)
+    if as_names(terms) == ("none",) and "none" not in env.columns:
+        terms = ()
     if terms is None:
-        taken = {*extra, *(source_of(name, env) for name in covariables)}
+        taken = {*extra, *(formula.source_of(name, env) for name in covariables)}
         terms = [name for name in env.columns if name not in taken]
     if both := [name for name in as_names(terms) if name in covariables]:
         raise InputError(f"a variable cannot be in both terms and condition: {name_some(both)}")
-    wanted = model_terms(as_names(terms), env, interactions, covariables)
+    wanted = formula.model_terms(as_names(terms), env, interactions, covariables)
     parts = [*chain(*covariables.values(), *wanted.values(), extra)]
-    sources = dict.fromkeys(source_of(part, env) for part in parts)
+    sources = dict.fromkeys(formula.source_of(part, env) for part in parts)
     incomplete = np.zeros(len(samples), dtype=bool)
     for name in sources:
         missing = np.isnan(env[name].values).reshape(len(samples), -1).any(axis=1)
@@ -197,11 +186,11 @@ def match_roles(
     if coordinates is not None:
         if SPACE not in sources:
             announce([f"--coordinates has no effect, since no term or covariable is {SPACE}."])
-        env = with_patterns(env)
+        env = formula.with_patterns(env)
     env = with_derived(env, parts)
     found: tuple[str, ...] = ()
     if testing and testing.permutations and not (testing.units or testing.are_independent):
-        found = _nested_terms(env, wanted, {*testing.strata, *known_quantities(env)})
+        found = _nested_terms(env, wanted, {*testing.strata, *formula.known_quantities(env)})
         env = as_variables(env, categorical=found)
     return Roles(env, _units_last(wanted, (*found, *extra), env), covariables, incomplete, found)
 
@@ -216,10 +205,8 @@ def _nested_terms(env: Variables, terms: Terms, barred: set[str]) -> tuple[str, 
         is_run = (np.diff(np.unique(env[name].values)) == 1).all()
         if name in barred or not (env[name].categories or LABEL_HEADING.fullmatch(name) or is_run):
             continue
-        others = [
-            np.column_stack([*_raw_columns(env[n], True).values()]) for n in mains if n != name
-        ]
-        units = possible_units(env[name], others)
+        others = (_raw_columns(env[other], True).values() for other in mains if other != name)
+        units = possible_units(env[name], [np.column_stack([*own]) for own in others])
         if units is not None and all(is_constant_within(outer, units) for _, outer in found):
             found.append((name, units))
     return tuple(name for name, _ in found)
@@ -232,10 +219,8 @@ def _units_last(terms: Terms, units: Sequence[str], env: Variables) -> Terms:
         codes = renumbered(env[unit].values)
         held = [n for n in names if all(is_constant_within(env[p].values, codes) for p in terms[n])]
         names.remove(unit)
-        names.insert(
-            max((names.index(n) + 1 for n in held if n != unit), default=list(terms).index(unit)),
-            unit,
-        )
+        places = (names.index(name) + 1 for name in held if name != unit)
+        names.insert(max(places, default=list(terms).index(unit)), unit)
     return {name: terms[name] for name in names}
 
 
@@ -277,14 +262,17 @@ def _coded_like(fitted: Variable, new: Variables) -> dict[str, Array]:
             raise InputError(f"{new.name}: {name} must hold numbers, as it did in the analysis")
         return {name: new[name].values}
     known, given = indicators(fitted), indicators(as_variables(new, categorical=[name])[name])
-    if unknown := [category for category in given if category not in known]:
+    for own in given.keys() - known.keys():  # beside 0.5, a table may write 2 as 2.0
+        alike = (one for one in known if one.removesuffix(".0") == own.removesuffix(".0"))
+        given[next(alike, own)] = given.pop(own)
+    if unknown := sorted(given.keys() - known.keys()):
         raise InputError(f"{new.name}: the analysis had no category {name_some(unknown)}")
     return dict.fromkeys(known, np.zeros(len(new.rows))) | given
 
 
 def _raw_columns(variable: Variable, whole: bool) -> dict[str, Array]:
     if variable.values.ndim == 2:
-        return coded_patterns(variable)
+        return formula.coded_patterns(variable)
     if variable.categories is None or np.ptp(variable.values) == 0:
         return {variable.name: variable.values}
     return dict(list(indicators(variable).items())[0 if whole else 1 :])

@@ -1,4 +1,4 @@
-"""What the results of CA, DCA and CCA share: samples and species on the same axes."""
+"""What CA, DCA, CCA and RDA share: samples and species on the same axes, and how they are shown."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,12 +8,20 @@ import numpy as np
 
 from bellmds.core import checks
 from bellmds.core.arrays import Array, OnAxes
-from bellmds.core.errors import InputError, announce, counted
-from bellmds.methods.shared.placing import weighted_averages
+from bellmds.core.errors import InputError, announce, counted, name_some
 from bellmds.methods.shared.result import RowsAndColumnsResult
-from bellmds.numerics.correspondence.axes import SMALLEST_EIGENVALUE, Standardised
+from bellmds.numerics.correspondence.axes import SMALLEST_EIGENVALUE, Standardised, scaled
 from bellmds.results.declared import AXES, column, derived, number, points, result, setting
-from bellmds.tables.community import Abundances, Community, new_samples
+from bellmds.show.plots.charts import Bars, Chart, Points, graph_chart, map_chart, placed_points
+from bellmds.tables.community import (
+    Abundances,
+    Community,
+    new_samples,
+    require_usable_rows,
+    row_totals,
+)
+
+NO_AXES = map_chart("No axis exists", Points(np.zeros((1, 2)), ["all points"]))
 
 
 class Scores(NamedTuple):
@@ -61,10 +69,7 @@ class JointResult(PlacingResult):
         return new_samples(data, self._community.source)
 
     def _averages(self, table: Abundances) -> tuple[Array, list[str]]:
-        return weighted_averages(table, self.column_labels, self._placing_scores())
-
-    def _placing_scores(self) -> Array:
-        return self.column_coordinates
+        raise NotImplementedError
 
 
 @result(freedom="sign", exempt="standard_coordinates standard_column_coordinates")
@@ -103,9 +108,10 @@ class ScalableResult(JointResult):
         """Eigenvalues, with the fields that scale as their rows do and as their columns do."""
         raise NotImplementedError
 
-    def _placing_scores(self) -> Array:
+    def _averages(self, table: Abundances) -> tuple[Array, list[str]]:
         """By the transition formula (2.2) of ter Braak 1985."""
-        return self.column_coordinates / self.eigenvalues[: self.dims] ** (1 - self.alpha)
+        scores = self.column_coordinates / self.eigenvalues[: self.dims] ** (1 - self.alpha)
+        return weighted_averages(table, self.column_labels, scores)
 
     @derived(column("eigenvalues", "singular value"))
     def _roots(self) -> Array:
@@ -171,3 +177,72 @@ def rank_doubts(found: int, dims: int | None, what: str = "the table") -> list[s
     if dims is not None and found < dims:
         return [f"{dims} axes were asked for; {what} has only {counted(found, 'axis', 'axes')}."]
     return []
+
+
+def weighted_averages(
+    table: Abundances, labels: Sequence[str], scores: Array, weights: Array | None = None
+) -> tuple[Array, list[str]]:
+    """Each row's average of the `scores` of `labels`, and a doubt about columns that have none."""
+    require_usable_rows(table, noun="point")
+    position = {label: place for place, label in enumerate(labels)}
+    places = np.array([position.get(name, -1) for name in table.columns], dtype=np.intp)
+    ones = np.ones(len(table.rows))
+    unknown = [table.columns[j] for j in np.flatnonzero((places < 0) & (ones @ table.values > 0))]
+    factors = np.where(places < 0, 0.0, 1.0 if weights is None else weights[places])
+    known = replace(table, values=scaled(table.values, ones, factors))
+    totals = row_totals(known)
+    if lost := [table.rows[i] for i in np.flatnonzero(totals == 0)]:
+        raise InputError(
+            f"{table.name}: {name_some(lost)} cannot be placed, since the fitted table has none "
+            f"of {name_some(unknown)}"
+        )
+    doubts = [f"Not in the fitted table, so not used in placing: {name_some(unknown)}."]
+    return known.values @ scores[places] / totals[:, None], doubts if unknown else []
+
+
+def optional_points(positions: Array, labels: Sequence[str], name: str) -> list[Points]:
+    return [Points(positions, labels, name)] if labels else []
+
+
+def named_axes(method: str, result: JointResult) -> list[str]:
+    """`CA 1 (25.3%)`, with the axis's share of the whole inertia."""
+    return [
+        f"{method} {axis} ({share(value, result.inertia):.1%})"
+        for axis, value in enumerate(result.eigenvalues[: result.dims], 1)
+    ]
+
+
+def eigenvalue_chart(eigenvalues: Array, up: str = "Eigenvalue") -> Chart:
+    labels = [str(axis) for axis in np.arange(len(eigenvalues)) + 1]
+    caption = "The taller its bar, the more of the variation an axis shows."
+    return graph_chart(f"{up}s", "Axis", up, Bars(eigenvalues, labels), caption=caption)
+
+
+def share_finding(result: JointResult) -> str:
+    """The part of the whole variation that is on the axes."""
+    shares = [share(value, result.inertia) for value in result.eigenvalues[: result.dims]]
+    if not shares:
+        return "No axis exists, since there is no variation to show."
+    if len(shares) == 1:
+        return f"The axis shows {shares[0]:.1%} of all the variation."
+    more = f" All {len(shares)} axes show {sum(shares):.1%}." if shares[2:] else ""
+    return f"Axis 1 shows {shares[0]:.1%} of all the variation, and axis 2 {shares[1]:.1%}.{more}"
+
+
+def transform_method(result: Any) -> str:
+    """This and `scaling_method` give a sentence with a blank before it, or nothing."""
+    steps = ", then ".join(result.transform)
+    return f" The data were first transformed ({steps})." if steps else ""
+
+
+def scaling_method(result: ScalableResult) -> str:
+    kept = {1.0: "distances between rows", 0.0: "relations between columns"}.get(result.alpha)
+    how = f"to preserve the {kept}" if kept else "between the rows and the columns"
+    hill = ", with Hill's standardisation" if result.hill else ""
+    return f" The axes were scaled {how} (α = {result.alpha:g}){hill}."
+
+
+def sample_layers(result: Any, is_alone: bool = False) -> list[Points]:
+    """The names of many samples would crowd out those of the species beside them."""
+    quiet = len(result.labels) > 40 and not is_alone
+    return [Points(result.coordinates, result.labels, "samples", quiet), *placed_points(result)]

@@ -5,7 +5,8 @@ With row totals R and column totals C, the axes are the singular vectors of Q = 
 projected out of each product and never subtracted from the cells.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -13,14 +14,19 @@ import numpy as np
 
 from bellmds.core import checks
 from bellmds.core.arrays import Array, Indices, Matrix, is_sparse
-from bellmds.numerics.correspondence.eigen import residual_eigenpairs
+from bellmds.core.errors import InputError
+from bellmds.core.memory import memory_limit
 from bellmds.numerics.graph import connected_groups
-from bellmds.numerics.linear import axis_signs, project_out
+from bellmds.numerics.linear import axis_signs, leading_eigenpairs, project_out
 
 SMALLEST_EIGENVALUE = 1e-12  # eigenvalues lie in [0, 1]; below this an axis is rounding error
 _FEWEST_CELLS_TO_COMPRESS = 1_000_000
 _DENSEST_TO_COMPRESS = 0.5
 _SPREADING_ROUNDS = 6
+_LARGEST_DENSE_SIDE = 300
+_PATIENT_RESTARTS = 25  # of Lanczos, before another way is tried
+_MOST_BAND_OPERATIONS = 5e10
+_SHIFT = 1 + 1e-7  # just above every singular value
 
 
 class Axes(NamedTuple):
@@ -119,16 +125,8 @@ def plain_axes(table: Standardised, dims: int, groups: Sequence[Indices]) -> Axe
 
 def residual_axes(table: Standardised, basis: Array, dims: int) -> Axes:
     """The leading axes of (I - BB')Q. The orthonormal `basis` B includes the trivial axis."""
-    rows, columns = table.matrix.shape
-    count = max(0, min(dims, rows - basis.shape[1], columns - 1))
-    if not count:
-        return Axes(np.zeros(0), np.zeros((rows, 0)), np.zeros((columns, 0)))
-    checks.require_memory(48.0 * count * (rows + columns), f"computing {count} axes")
-    values, vectors = residual_eigenpairs(table.matrix, basis, count)
-    vectors = vectors[:, values > SMALLEST_EIGENVALUE]
     # The transition formulae give a point of tiny mass its coordinates to full precision.
-    left = project_out(basis, table.matrix @ vectors)
-    scores = left / np.linalg.norm(left, axis=0) / table.trivial
+    scores = singular_vectors(table.matrix, basis, dims)[1] / table.trivial
     averages = table.column_averages(scores)
     eigenvalues = np.minimum(table.column_roots**2 @ averages**2, 1.0)
     return Axes(eigenvalues, scores, averages / np.sqrt(eigenvalues)).signed()
@@ -151,3 +149,90 @@ def _row_squares(matrix: Matrix) -> Array:
     if is_sparse(matrix):
         return matrix.power(2) @ np.ones(matrix.shape[1])
     return np.einsum("ij,ij->i", matrix, matrix)
+
+
+def singular_vectors(
+    matrix: Matrix, basis: Array, dims: int, is_products: bool = False
+) -> tuple[Array, Array]:
+    """The largest squared singular values of (I - BB')Q that are not 0, and their left vectors.
+
+    `matrix` is Q, whose norm is at most 1, or if `is_products` QQ'.
+    """
+    side = min(matrix.shape)
+    if (count := min(dims, len(basis) - basis.shape[1], side)) <= 0:
+        return np.zeros(0), basis[:, :0]
+    checks.require_memory(48.0 * count * sum(matrix.shape), f"computing {count} axes")
+    if is_products:
+        values, left = leading_eigenpairs(project_out(basis, project_out(basis, matrix).T), count)
+    else:
+        is_dense = side <= _LARGEST_DENSE_SIDE or count > side // 10
+        values, right = (_by_cross_products if is_dense else _by_iteration)(matrix, basis, count)
+        left = matrix @ right
+    left = project_out(basis, left[:, values > SMALLEST_EIGENVALUE])
+    return values[: left.shape[1]], left / np.linalg.norm(left, axis=0)
+
+
+def _by_iteration(matrix: Matrix, basis: Array, count: int) -> tuple[Array, Array]:
+    from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
+
+    def product(vector: Array) -> Array:
+        # Adding the identity makes the tolerance absolute, so that null axes converge too.
+        return project_out(basis, matrix @ vector) @ matrix + vector
+
+    size = matrix.shape[1]
+    start = np.random.default_rng(0).normal(size=size)
+    for is_retry, restarts in enumerate((_PATIENT_RESTARTS, 10 * size)):
+        inverse = _banded_inverse(matrix, basis) if is_retry else None
+        operator = LinearOperator((size, size), inverse or product, dtype=float)
+        with suppress(ArpackError):
+            vectors = eigsh(operator, count, which="LA", v0=start, tol=1e-14, maxiter=restarts)[1]
+            values = (project_out(basis, matrix @ vectors) ** 2).sum(axis=0)
+            return np.sort(values)[::-1], vectors[:, np.argsort(-values)]
+    raise InputError("the table's eigenvalues lie too close together to be told apart")
+
+
+def _by_cross_products(matrix: Matrix, basis: Array, count: int) -> tuple[Array, Array]:
+    """A dense problem the size of the shorter side."""
+    wide = matrix.shape[0] < matrix.shape[1]
+    checks.require_memory(32.0 * min(matrix.shape) ** 2, f"computing {count} axes")
+    products = matrix @ matrix.T if wide else matrix.T @ matrix
+    products = products.toarray() if is_sparse(products) else products
+    if wide:
+        products = project_out(basis, project_out(basis, products).T)
+    else:
+        explained = basis.T @ matrix
+        products -= explained.T @ explained
+    values, vectors = leading_eigenpairs(products, count)
+    return values, matrix.T @ project_out(basis, vectors) if wide else vectors
+
+
+def _banded_inverse(matrix: Matrix, basis: Array) -> Callable[[Array], Array] | None:
+    """Multiplication by (s²I - Q'(I - BB')Q)⁻¹, if Q can be reordered to a narrow band.
+
+    A long seriation has eigenvalues that crowd up against 1. The inverse spreads them out.
+    """
+    from scipy.linalg import cho_solve_banded, cholesky_banded
+    from scipy.sparse import block_array, coo_array
+    from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+    cells, rows = coo_array(matrix), matrix.shape[0]
+    links = block_array([[None, cells], [cells.T, None]], format="csr")
+    order = reverse_cuthill_mckee(links, symmetric_mode=True)
+    rank = np.argsort(order)
+    first, second = rank[cells.row], rank[rows + cells.col]
+    offsets = np.abs(first - second)
+    width = 1.0 + offsets.max()
+    if len(rank) * width**2 > _MOST_BAND_OPERATIONS or len(rank) * width * 32 > memory_limit().size:
+        return None
+    band = np.zeros((int(width), len(rank)))  # the lower half of [[sI, -Q], [-Q', sI]]
+    band[0], band[offsets, np.minimum(first, second)] = _SHIFT, -cells.data
+    factor = cholesky_banded(band, lower=True)
+
+    def solve(vectors: Array) -> Array:
+        padded = np.concatenate([np.zeros((rows, *vectors.shape[1:])), vectors])
+        return cho_solve_banded((factor, True), padded[order])[rank[rows:]] / _SHIFT
+
+    explained = basis.T @ matrix  # enters by Woodbury's identity
+    solved = solve(explained.T)
+    correction = np.linalg.solve(np.eye(len(explained)) + explained @ solved, solved.T)
+    return lambda vector: solve(vector) - solved @ (correction @ vector)

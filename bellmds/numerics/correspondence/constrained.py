@@ -8,11 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bellmds.core import checks
 from bellmds.core.arrays import Array, Indices, Matrix
-from bellmds.numerics.correspondence.axes import SMALLEST_EIGENVALUE, Standardised
-from bellmds.numerics.correspondence.eigen import residual_eigenpairs
-from bellmds.numerics.linear import leading_eigenpairs, project_out
+from bellmds.numerics.correspondence.axes import SMALLEST_EIGENVALUE, Standardised, singular_vectors
+from bellmds.numerics.linear import project_out
 from bellmds.numerics.shuffling import Chance, Shuffler, batch_size
 
 _ALIASED = 1e-7  # a column of length 1 adds nothing if its residual is below this
@@ -62,6 +60,9 @@ class Response:
     def explained(self, basis: Array) -> float:
         return float(np.vdot(*self.factors(basis.T)))
 
+    def share(self, inertia: float) -> float:
+        return min(1.0, inertia / self.inertia) if self.inertia > SMALLEST_EIGENVALUE else 0.0
+
     def times(self, vectors: Array) -> Array:
         """G times the columns."""
         return self.matrix @ (vectors if self.is_products else self.matrix.T @ vectors)
@@ -81,18 +82,7 @@ def constrain(response: Response, terms: Array) -> Constrained:
 
 def unconstrained(response: Response, basis: Array, dims: int) -> Constrained:
     """The leading axes of what `basis`, which includes the trivial axis, leaves unexplained."""
-    rows, columns = response.matrix.shape
-    if not (count := min(dims, rows - basis.shape[1], columns)):
-        return Constrained(np.zeros(0), np.zeros((rows, 0)))
-    checks.require_memory(48.0 * count * (rows + columns), f"computing {count} axes")
-    if response.is_products:
-        left = project_out(basis, project_out(basis, response.matrix).T)
-        values, vectors = leading_eigenpairs(left, count)
-    else:
-        values, vectors = residual_eigenpairs(response.matrix, basis, count)
-        vectors = response.matrix @ vectors
-    vectors = project_out(basis, vectors[:, values > SMALLEST_EIGENVALUE])
-    return Constrained(values[: vectors.shape[1]], vectors / np.linalg.norm(vectors, axis=0))
+    return Constrained(*singular_vectors(response.matrix, basis, dims, response.is_products))
 
 
 def added(basis: Array, *blocks: Array) -> Array:
@@ -132,36 +122,33 @@ class Hypothesis:
     rest: Array  # `before`, extended by the model's other variables
     earlier_axes: Array | None = None  # the last of `before`, if only the next axis is tested
 
+    def chance(self, response: Response, shuffler: Shuffler) -> Chance:
+        """The share of permutations, the data's own order among them, with as large a pseudo-F.
 
-def chance_of(response: Response, hypothesis: Hypothesis, shuffler: Shuffler) -> Chance:
-    """The share of permutations, the data's own order among them, with as large a pseudo-F.
+        The residuals of the tested variables are permuted, and the table and its weights stay as
+        they are. Permuting the table's residuals goes wrong when the samples' totals differ.
+        """
+        if not shuffler.permutations:
+            return Chance(None)
+        if shuffler.flips is None and (groups := self._plain_groups(response)) is not None:
+            from bellmds.numerics.pair_sums import chance_between_groups
 
-    The residuals of the tested variables are permuted, and the table and its weights stay as they
-    are. Permuting the table's residuals instead goes wrong when the samples' totals differ.
-    """
-    if not shuffler.permutations:
-        return Chance(None)
-    if shuffler.flips is None and (groups := _plain_groups(response, hypothesis)) is not None:
-        from bellmds.numerics.pair_sums import chance_between_groups
+            return chance_between_groups(response.matrix, groups, shuffler)
+        cells = self.tested.shape[1] * max(response.matrix.shape)
+        moved = self.tested / response.trivial
+        return shuffler.test(_Statistic(response, self), cells, 0, moved)
 
-        return chance_between_groups(response.matrix, groups, shuffler)
-    cells = hypothesis.tested.shape[1] * max(response.matrix.shape)
-    return shuffler.test(
-        _Statistic(response, hypothesis), cells, 0, hypothesis.tested / response.trivial
-    )
-
-
-def _plain_groups(response: Response, hypothesis: Hypothesis) -> Indices | None:
-    """The groups of a large one-way test of distances, which needs only sums within them."""
-    samples, df = hypothesis.tested.shape
-    is_large = df * samples**2 >= _LEAST_FOR_THE_KERNEL
-    is_plain = hypothesis.rest.shape[1] == 1 and hypothesis.earlier_axes is None
-    if not (response.is_products and is_large and is_plain):
-        return None
-    # A space of df contrasts whose rows take only df + 1 values is that of their indicators.
-    rows = hypothesis.tested.round(11) + 0.0
-    distinct, groups = np.unique(rows, axis=0, return_inverse=True)
-    return groups.ravel() if len(distinct) == df + 1 else None
+    def _plain_groups(self, response: Response) -> Indices | None:
+        """The groups of a large one-way test of distances, which needs only sums within them."""
+        samples, df = self.tested.shape
+        is_large = df * samples**2 >= _LEAST_FOR_THE_KERNEL
+        is_plain = self.rest.shape[1] == 1 and self.earlier_axes is None
+        if not (response.is_products and is_large and is_plain):
+            return None
+        # A space of df contrasts whose rows take only df + 1 values is that of their indicators.
+        rows = self.tested.round(11) + 0.0
+        distinct, groups = np.unique(rows, axis=0, return_inverse=True)
+        return groups.ravel() if len(distinct) == df + 1 else None
 
 
 class _Statistic:
@@ -189,14 +176,11 @@ class _Statistic:
             fits = [_partial_fit(moved, left @ right.mT, *basis) for basis in self.bases]
             explained, total = (np.einsum("kii->k", fits[k][0]) for k in (0, -1))
             if earlier is not None:  # they may turn towards the moved variables, as to the real
-                count = earlier.shape[1]
-                own, across = fits[0][0], fits[0][1][:, :, self.bases[0][0].shape[1] - count :]
-                held = np.broadcast_to(
-                    earlier.T @ response.times(earlier), (len(own), count, count)
-                )
-                explained = np.linalg.eigvalsh(np.block([[own, across], [across.mT, held]]))[
-                    :, -1 - count
-                ]
+                (own, across), count = fits[0], earlier.shape[1]
+                across = across[:, :, across.shape[2] - count :]
+                held = np.tile(earlier.T @ response.times(earlier), (len(own), 1, 1))
+                values = np.linalg.eigvalsh(np.block([[own, across], [across.mT, held]]))
+                explained = values[:, -1 - count]
         residual = np.maximum(self.unexplained - total, 0.0)
         explained = np.where(np.abs(explained) > SMALLEST_EIGENVALUE, explained, 0.0)
         return explained / np.maximum(np.abs(explained) + residual, SMALLEST_EIGENVALUE)

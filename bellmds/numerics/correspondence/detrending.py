@@ -1,7 +1,6 @@
 """Detrended correspondence analysis (Hill 1979): detrending by segments, and rescaling."""
 
 from collections.abc import Callable, Sequence
-from copy import copy
 from functools import partial
 from typing import NamedTuple
 
@@ -23,15 +22,10 @@ _STANDARDISING_BINS = 20
 _UNSTABLE = 0.1  # a difference between two lengths of one axis, as a share of the greater
 
 
-class Eigenpair(NamedTuple):
-    value: float
-    vector: Array
+class DetrendedAxis(NamedTuple):
+    eigenvalue: float
     iterations: int
     converged: bool
-
-
-class DetrendedAxis(NamedTuple):
-    eigenpair: Eigenpair
     rows: Array
     columns: Array
     has_unit: bool  # whether it is in standard deviations of species turnover
@@ -74,7 +68,7 @@ class Rescaler:
     """
 
     def __init__(self, table: Standardised, totals: Array, cycles: int, shortest: float) -> None:
-        self.table, self.cycles, self.shortest, self.alike = table, cycles, shortest, False
+        self.table, self.cycles, self.shortest = table, cycles, shortest
         # A total of exactly 2 cancels the gap term, and must do so in any unit of abundance.
         self.gap_fillers = 2 * _GAP / totals.round(9)
         squares = table.matrix**2 @ table.column_roots**2
@@ -92,23 +86,30 @@ class Rescaler:
         Beside one-species sites, DECORANA may smooth the variances more often than their divisors,
         and the ratio can then explode. The rival comes from smoothing the two alike.
         """
-        usual = self._rescaled(species)
+        usual = self._rescaled(species, alike=False)
         if (self.bias > _LEAST_BIAS).all():
             return usual, None
-        twin = copy(self)
-        twin.alike = True
-        own, rival = (np.ptp(self.table.row_averages(u)) for u in (usual, twin._rescaled(species)))
+        steadier = self._rescaled(species, alike=True)
+        own, rival = (np.ptp(self.table.row_averages(one)) for one in (usual, steadier))
         return usual, float(rival) if abs(own - rival) > _UNSTABLE * max(own, rival) else None
 
-    def _rescaled(self, species: Array) -> Array:
+    def _rescaled(self, species: Array, alike: bool) -> Array:
+        """Each cycle stretches the axis piece by piece, and then sets its origin and its unit."""
         if not self.cycles:
             return species / np.sqrt(self.table.row_roots**2 @ self._sites(species)[1])
-        species, sites, dispersions = self._standardised(species)
-        for _ in range(self.cycles):
-            if sites.max() < self.shortest:
+        for cycle in range(self.cycles + 1):
+            sites, dispersions = self._sites(species)
+            variance = self._local_variances(sites, dispersions, _STANDARDISING_BINS, alike).mean()
+            species, sites = ((one - sites.min()) / np.sqrt(variance) for one in (species, sites))
+            if (length := sites.max()) < self.shortest or cycle == self.cycles:
                 break
-            warped = self._warped(species, sites, dispersions)
-            species, sites, dispersions = self._standardised(warped)
+            count = int(np.clip(1 + 5 * length, 10, 45))
+            variances = self._local_variances(sites, dispersions / variance, count, alike)
+            widths = (variances + 0.2 / length) ** -0.5
+            widths *= length / widths.sum()
+            position = species * count / length
+            piece = np.clip(np.floor(position), 0, count - 1).astype(np.intp)
+            species = (np.cumsum(widths) - widths)[piece] + widths[piece] * (position - piece)
         return species
 
     def _sites(self, species: Array) -> tuple[Array, Array]:
@@ -118,26 +119,11 @@ class Rescaler:
         variances = squares - means**2
         return means, np.where(variances > 1e-13 * squares, variances, 0.0)
 
-    def _standardised(self, species: Array) -> tuple[Array, Array, Array]:
-        sites, dispersions = self._sites(species)
-        variance = self._local_variances(sites, dispersions, _STANDARDISING_BINS).mean()
-        lowest, unit = sites.min(), np.sqrt(variance)
-        return (species - lowest) / unit, (sites - lowest) / unit, dispersions / variance
-
-    def _warped(self, species: Array, sites: Array, dispersions: Array) -> Array:
-        length = sites.max()
-        count = int(np.clip(1 + 5 * length, 10, 45))
-        widths = (self._local_variances(sites, dispersions, count) + 0.2 / length) ** -0.5
-        widths *= length / widths.sum()
-        position = species * count / length
-        piece = np.clip(np.floor(position), 0, count - 1).astype(np.intp)
-        return (np.cumsum(widths) - widths)[piece] + widths[piece] * (position - piece)
-
-    def _local_variances(self, sites: Array, dispersions: Array, count: int) -> Array:
+    def _local_variances(self, sites: Array, dispersions: Array, count: int, alike: bool) -> Array:
         bins = bin_numbers(sites, count)
         spread = np.bincount(bins, dispersions + self.gap_fillers, count) - _GAP
         divisors = np.bincount(bins, self.bias, count) - _GAP
-        ratios = _smoothed(spread, spread) / _smoothed(divisors, spread if self.alike else divisors)
+        ratios = _smoothed(spread, spread) / _smoothed(divisors, spread if alike else divisors)
         return np.maximum(ratios, 0.0)
 
 
@@ -165,31 +151,26 @@ def downweights(values: Matrix) -> Array:
 
 
 def detrended_axes(
-    table: Standardised,
-    dims: int,
-    rescaler: Rescaler,
-    start: Array,
-    segments: int,
-    tolerance: float,
-    iterations: int,
+    rescaler: Rescaler, dims: int, start: Array, segments: int, tolerance: float, iterations: int
 ) -> list[DetrendedAxis]:
     """The first `dims` axes, or those that are not null. `start` is a score for each species."""
     axes: list[DetrendedAxis] = []
     detrenders: list[Detrender] = []
-    roots = table.column_roots
+    table, roots = rescaler.table, rescaler.table.column_roots
     while len(axes) < dims:
         # Out through the earlier axes and back again keeps the problem symmetric.
         product = partial(_reciprocal_average, table, detrenders + detrenders[-2::-1])
         first = _centred(roots, roots**2 * product(roots * start, centre=False))
-        pair = _restarted_lanczos(product, first, tolerance, iterations)
-        if not pair.value >= NULL_AXIS:
+        value, vector, made, converged = _restarted_lanczos(product, first, tolerance, iterations)
+        if not value >= NULL_AXIS:
             break
-        raw = pair.vector / roots
+        raw = vector / roots
         raw *= axis_signs(raw[:, None])
-        has_unit = rescaler.has_turnover(raw, pair.value)
+        has_unit = rescaler.has_turnover(raw, value)
         columns, rival = rescaler.rescaled(raw) if has_unit else (raw / np.abs(raw).max(), None)
-        axes.append(DetrendedAxis(pair, table.row_averages(columns), columns, has_unit, rival))
-        detrenders.append(Detrender(axes[-1].rows, table.row_roots**2, segments))
+        rows = table.row_averages(columns)
+        axes.append(DetrendedAxis(value, made, converged, rows, columns, has_unit, rival))
+        detrenders.append(Detrender(rows, table.row_roots**2, segments))
     return axes
 
 
@@ -211,10 +192,10 @@ def _centred(roots: Array, vector: Array) -> Array:
 
 def _restarted_lanczos(
     product: Callable[[Array], Array], start: Array, tolerance: float, iterations: int
-) -> Eigenpair:
-    """The largest eigenpair, approached as DECORANA does, so that it stops at the same vector."""
+) -> tuple[float, Array, int, bool]:
+    """The largest eigenpair where DECORANA would stop, its iterations, and whether it converged."""
     if not (size := np.linalg.norm(start)):
-        return Eigenpair(0.0, start, 0, True)
+        return 0.0, start, 0, True
     vector = start / size
     image = product(vector)
     for iteration in range(iterations + 1):
@@ -231,7 +212,7 @@ def _restarted_lanczos(
             images = np.column_stack([images, product(basis[:, -1])])
         ritz = np.linalg.eigh(basis.T @ images)[1][:, -1]
         vector, image = basis @ ritz, images @ ritz  # which saves one product in four
-    return Eigenpair(value, vector, iteration, converged)
+    return value, vector, iteration, converged
 
 
 def final_eigenvalues(table: Standardised, rows: Array, columns: Array) -> tuple[Array, Array]:

@@ -1,4 +1,4 @@
-"""From starting scores to a maximum of the likelihood, and from known curves to scores."""
+"""From starting scores to a maximum of the likelihood, in the one form that is reported."""
 
 from collections import deque
 from collections.abc import Callable, Sequence
@@ -9,8 +9,14 @@ import numpy as np
 
 from bellmds.core.arrays import Array, Mask
 from bellmds.numerics.gaussian.likelihood import Likelihood, log_sums, pieces
-from bellmds.numerics.gaussian.objective import Curves, Evaluation, Objective, sample_terms
-from bellmds.numerics.gaussian.scores import given_scores
+from bellmds.numerics.gaussian.objective import (
+    Curves,
+    Evaluation,
+    Objective,
+    given_scores,
+    sample_terms,
+)
+from bellmds.numerics.linear import axis_signs
 
 _CRUDE, _ROUGH = 1e-3, 1e-7  # gains, as shares of the null deviance, that end the first stages
 _MEMORY, _HALVINGS, _SUFFICIENT_GAIN = 20, 30, 1e-4
@@ -71,10 +77,7 @@ def calibrate(likelihood: Likelihood, curves: Curves, known: Array, guard: float
 
 def _first_point(objective: Objective, scores: Array) -> tuple[Array, float]:
     """With each species regressed on the scores (ter Braak 1985, 6.2); and the null loss."""
-    data, scores = (
-        objective.likelihood,
-        objective.layout.scores(objective.layout.parameters(scores)),
-    )
+    data, scores = objective.likelihood, objective.layout.nearest(scores)
     curves = Curves(np.zeros(data.species), data.species_centroids(scores), np.ones(data.species))
     coefficients, terms = curves.coefficients(), sample_terms(scores)
     areas = [log_sums(coefficients[some] @ terms.T) for some in pieces(data.species, data.samples)]
@@ -163,3 +166,67 @@ def _chop(
             return step, there
         step = step / 2
     return None
+
+
+class StandardForm(NamedTuple):
+    """The reported scores are the fitted ones, covariables' axes included, mapped by `apply`."""
+
+    mapping: Array
+    shift: Array
+    curves: Curves
+
+    def apply(self, scores: Array) -> Array:
+        return scores @ self.mapping + self.shift
+
+
+def standard_form(data: Likelihood, scores: Array, curves: Curves, skipped: int) -> StandardForm:
+    """Centred principal axes in mean tolerance units, without the first `skipped` axes.
+
+    Those belong to the covariables, and their average effect goes into the maxima.
+    """
+    masses = data.sample_totals / data.sample_totals.sum()
+    if data.family == "multinomial":
+        return _balanced(data, masses, scores, curves, skipped)
+    mean = masses @ scores
+    centred, optima = scores - mean, curves.optima - mean
+    axes = centred[:, skipped:]
+    rotation = np.linalg.eigh((axes.T * masses) @ axes)[1][:, ::-1]
+    unit = np.sqrt(np.mean(curves.tolerances**2))
+    mapping = np.eye(scores.shape[1])[:, skipped:] @ rotation * axis_signs(axes @ rotation) / unit
+    spread = (masses @ centred[:, :skipped] ** 2).sum()
+    maxima = curves.maxima - 0.5 * (spread + (optima[:, :skipped] ** 2).sum(axis=1))
+    reported = Curves(maxima, optima @ mapping, curves.tolerances / unit)
+    return StandardForm(mapping, -mean @ mapping, reported)
+
+
+def in_given_units(given: Array, scores: Array, curves: Curves) -> StandardForm:
+    """For `scores` that are the `given` ones, shifted and multiplied by one factor."""
+    centred = scores - scores.mean(axis=0)
+    factor = np.vdot(centred, given - given.mean(axis=0)) / np.vdot(centred, centred)
+    shift = given.mean(axis=0) - factor * scores.mean(axis=0)
+    maxima, optima, tolerances = curves
+    reported = Curves(maxima, optima * factor + shift, tolerances * abs(factor))
+    return StandardForm(factor * np.eye(given.shape[1]), shift, reported)
+
+
+def _balanced(
+    data: Likelihood, masses: Array, scores: Array, curves: Curves, skipped: int
+) -> StandardForm:
+    """Only the product x·u counts (ter Braak 1988, eq. 20), so the two get equal variances."""
+    mean, identity = masses @ scores, np.eye(scores.shape[1])
+    centred, roots = scores - mean, np.sqrt(masses)[:, None]
+    first, rest = np.hsplit(roots * centred, [skipped])
+    adjusted = identity[:, skipped:] - identity[:, :skipped] @ np.linalg.lstsq(first, rest, None)[0]
+    optima = (curves.optima - data.group_means(curves.optima))[:, skipped:]
+    shares = data.species_totals / data.species_totals.sum()
+    sample_root = np.linalg.qr(roots * centred @ adjusted)[1]
+    species_root = np.linalg.qr(np.sqrt(shares)[:, None] * optima)[1]
+    left, values, right = np.linalg.svd(sample_root @ species_root.T)
+    sizes = np.sqrt(np.maximum(values, 1e-12))
+    mapping = adjusted @ species_root.T @ right.T / sizes
+    signs = axis_signs(centred @ mapping)
+    mapping, optima = mapping * signs, optima @ sample_root.T @ left / sizes * signs
+    maxima = curves.coefficients() @ sample_terms(mean[None])[0] + 0.5 * (optima**2).sum(axis=1)
+    for group in data.groups:
+        maxima[group] -= maxima[group].max()
+    return StandardForm(mapping, -mean @ mapping, Curves(maxima, optima, curves.tolerances))

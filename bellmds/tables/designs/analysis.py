@@ -10,17 +10,11 @@ import numpy as np
 
 from bellmds.core.arrays import Array, Indices
 from bellmds.numerics.correspondence.axes import SMALLEST_EIGENVALUE
-from bellmds.numerics.correspondence.constrained import (
-    Hypothesis,
-    Response,
-    added,
-    chance_of,
-    extended,
-)
+from bellmds.numerics.correspondence.constrained import Hypothesis, Response, added, extended
 from bellmds.numerics.linear import project_out
 from bellmds.numerics.shuffling import Shuffler
 from bellmds.tables.designs.terms import Terms, contains
-from bellmds.tables.designs.units import Layout, firsts, possible_units, renumbered
+from bellmds.tables.designs.units import RESIDUAL, Layout, firsts, possible_units, renumbered
 from bellmds.tables.variables import Variable
 
 LEVEL = 0.05  # at which a result is called significant
@@ -38,7 +32,7 @@ class Effect:
     pseudo_f: float
     p_value: float | None
     r_squared: float | None = None  # its share of the whole inertia
-    error_term: str = "residual"  # or the units whose mean square the pseudo-F is against
+    error_term: str = RESIDUAL  # or the units whose mean square the pseudo-F is against
     residual_df: int | None = None  # of that error
     least_p_value: float | None = None  # that any data could give, where the arrangements are few
 
@@ -69,7 +63,8 @@ class Model:
 
     @cached_property
     def covariables(self) -> Array:
-        return extended(self.response.trivial, *self._weighted(self.given))
+        trivial = self.response.trivial
+        return extended(trivial, *(block * trivial for block in self.given))
 
     @cached_property
     def terms(self) -> Array:
@@ -85,16 +80,12 @@ class Model:
         left = self.response.inertia - self.response.explained(fitted)
         return left if self.residual_df and abs(left) > SMALLEST_EIGENVALUE else 0.0
 
-    def columns(self, names: Sequence[str] | Mapping[str, Array]) -> list[Array]:
-        return self._weighted([self.blocks[name] for name in names])
-
-    def _weighted(self, blocks: Sequence[Array]) -> list[Array]:
-        return [block * self.response.trivial for block in blocks]
+    def columns(self, names: Iterable[str]) -> list[Array]:
+        return [self.blocks[name] * self.response.trivial for name in names]
 
     def take(self, rows: Indices, response: Response) -> "Model":
-        blocks, values = (
-            {n: v[rows] for n, v in one.items()} for one in (self.blocks, self.values)
-        )
+        blocks = {name: block[rows] for name, block in self.blocks.items()}
+        values = {name: own[rows] for name, own in self.values.items()}
         return Model(response, [block[rows] for block in self.given], blocks, self.parts, values)
 
     def whole(self, shuffler: Shuffler | None) -> Effect:
@@ -133,21 +124,15 @@ class Model:
     ) -> Effect:
         if not (df := tested.shape[1]):
             return Effect(name, 0, 0.0, math.nan, None, 0.0, residual_df=self.residual_df)
-        inertia, total = self.response.explained(tested), self.response.inertia
+        inertia = self.response.explained(tested)
         p: float | None = None
         least = 1.0 if shuffler and shuffler.permutations else None
         if hypothesis and shuffler and self.residual_df:
-            p, least = chance_of(self.response, hypothesis, shuffler)
-        return Effect(
-            name,
-            df,
-            inertia * self.response.unit,
-            pseudo_f(inertia / df, self.residual, self.residual_df),
-            None if p == 1 and (least or 0) > LEVEL else p,
-            min(1.0, inertia / total) if total > SMALLEST_EIGENVALUE else 0.0,
-            residual_df=self.residual_df,
-            least_p_value=least,
-        )
+            p, least = hypothesis.chance(self.response, shuffler)
+        p = None if p == 1 and (least or 0) > LEVEL else p
+        ratio = pseudo_f(inertia / df, self.residual, self.residual_df)
+        figures = inertia * self.response.unit, ratio, p, self.response.share(inertia)
+        return Effect(name, df, *figures, RESIDUAL, self.residual_df, least)
 
     def _with(self, names: Sequence[str]) -> Array:
         return extended(self.covariables, *self.columns(names))
@@ -197,8 +182,7 @@ class Nested:
         if not self.has_one_error:
             return None
         name = next(iter(self.places))
-        own = self._tested(name, Model.whole)
-        return self._reported(own, name, self.model.whole(None))
+        return self._reported(self._tested(name, Model.whole), name, self.model.whole(None))
 
     def jointly(self) -> Effect:
         """As `whole`. Terms with different errors are tested apart, by Bonferroni's rule."""
@@ -208,11 +192,11 @@ class Nested:
         for place in dict.fromkeys(self.places.values()):
             own = {name: model.blocks[name] for name, at in self.places.items() if at == place}
             tests.append(Nested(replace(model, blocks=own), self.layout).jointly())
-        least = min((one.p_value for one in tests if one.p_value), default=None)
-        p = least and min(1.0, least * len(tests))
+        p_values = [min(1.0, one.p_value * len(tests)) for one in tests if one.p_value]
+        least = min(1.0, len(tests) * min(one.least_p_value or 0 for one in tests))
         error = " and ".join(dict.fromkeys(one.error_term for one in tests))
-        plain = model.whole(None)
-        return replace(plain, pseudo_f=math.nan, p_value=p, error_term=error, residual_df=None)
+        plain = replace(model.whole(None), pseudo_f=math.nan, error_term=error, residual_df=None)
+        return replace(plain, p_value=min(p_values, default=None), least_p_value=least or None)
 
     def term(self, name: str, marginal: bool) -> Effect:
         own = self._tested(name, lambda model, shuffler: model.term(name, marginal, shuffler))
@@ -334,10 +318,8 @@ def evident_units(
     model: Model, layout: Layout, columns: Iterable[Variable], names: Sequence[str]
 ) -> Variable | None:
     """The finest column that divides a term's groups, and explains clearly more than chance."""
-    tested: list[Array] = [model.blocks[name] for name in names]
-    found: list[tuple[Variable, Indices]] = [
-        (one, units) for one in columns if (units := possible_units(one, tested)) is not None
-    ]
+    tested = [model.blocks[name] for name in names]
+    found = [(one, units) for one in columns if (units := possible_units(one, tested)) is not None]
     level, permutations = _CLEARLY
     shuffler = replace(layout.shuffler(len(layout.units)), permutations=permutations, jobs=1)
     for column, units in sorted(found, key=lambda one: -one[1].max()):

@@ -20,6 +20,10 @@ Terms = Mapping[str, tuple[str, ...]]  # each term's variables: one, or several 
 SPACE = "space"  # the term that holds all the spatial patterns; they are also space1, space2, ...
 
 _MOST_CROSSED = 8
+_ANGLES = [
+    re.compile(rf"(?i)(^|[\W_]|decimal)({name})(?![a-z])")
+    for name in ("lat|latitude", "lon|lng|long|longitude")
+]
 _FUNCTIONS = {"log": np.log, "log1p": np.log1p, "sqrt": np.sqrt}
 _FORMS = (
     re.compile(r"(?P<how>log|log1p|sqrt)\((?P<of>.+)\)"),
@@ -117,9 +121,11 @@ def with_places(env: Variables | None, coordinates: Variables) -> Variables:
         )
     if env and SPACE in env.columns:
         raise InputError(f"{env.name} has a column {SPACE}, and --coordinates needs that name")
-    angles = {name[:3].lower(): np.radians(coordinates[name].values) for name in table.columns}
-    points, north, east = table.values, angles.get("lat"), angles.get("lon", angles.get("lng"))
-    if north is not None and east is not None:
+    points, named = table.values, [[*filter(one.search, table.columns)] for one in _ANGLES]
+    if all(named):
+        north, east = (np.radians(coordinates[names[0]].values) for names in named)
+        if (abs(north) > np.pi / 2).any():
+            raise InputError(f"{table.name}: {named[0][0]} is not in degrees. Call metres x and y.")
         points = np.c_[np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
     columns = {**(env.columns if env else {}), SPACE: Derived(SPACE, points)}
     return replace(env or coordinates, columns=columns)

@@ -41,13 +41,9 @@ class Testing:
         worker_count(jobs)
         blocks, nested = column_names(strata), column_names(units)
         if blocks and not permutations:
-            raise InputError(
-                "--strata restricts the permutations, so give --permutations N as well"
-            )
-        none = nested == NO_UNITS
-        return cls(
-            permutations, blocks, () if none else nested, none, checks.integer("seed", seed), jobs
-        )
+            raise InputError("--strata restricts the permutations, so give --permutations N too")
+        none, seed = nested == NO_UNITS, checks.integer("seed", seed)
+        return cls(permutations, blocks, () if none else nested, none, seed, jobs)
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -88,13 +84,10 @@ class Layout:
             raise InputError(
                 f"each unit of {names[-1]} must lie in one stratum of {','.join(testing.strata)}"
             )
-        is_inner = units and is_constant_within(strata, units[0])
-        is_inner = is_inner and strata.max() < units[0].max()
-        if (
-            strata.any()
-            and (is_inner or not units)
-            and any(is_constant_within(t, strata) for t in terms)
-        ):
+        is_outer = not units or (
+            is_constant_within(strata, units[0]) and strata.max() < units[0].max()
+        )
+        if strata.any() and is_outer and any(is_constant_within(one, strata) for one in terms):
             names, units = (":".join(testing.strata), *names), [strata, *units]
             return cls(testing, strata, names, tuple(units), are_strata=len(units) == 1)
         return cls(testing, strata, names, tuple(units))
@@ -166,19 +159,13 @@ def is_constant_within(values: np.ndarray, units: Indices) -> bool:
 
 def possible_units(column: Variable, tested: Sequence[Array]) -> Indices | None:
     """The column's groups, if they have several samples each and divide those of a tested term."""
-    if np.isnan(column.values).any() or not (column.categories or _may_number_units(column.values)):
+    units = renumbered(values := column.values)
+    if np.isnan(values).any() or not 2 < (count := units.max() + 1) <= len(units) - 2:
         return None
-    units = renumbered(column.values)
-    count = units.max() + 1
-    if not 2 < count <= len(units) - 2:
+    are_repeated_integers = not (values % 1).any() and 2 * count <= len(units)
+    if not (column.categories or are_repeated_integers or may_be_codes(values)):
         return None
     nested = [values for values in tested if is_constant_within(values, units)]
-    if not nested:
-        return None
     # The units must differ by more than the terms that they hold constant.
     rank = np.linalg.matrix_rank(np.column_stack([np.ones(len(units)), *nested]))
     return units if 1 < rank < count else None
-
-
-def _may_number_units(values: Array) -> bool:
-    return may_be_codes(values) or (not (values % 1).any() and 2 * len(set(values)) <= len(values))

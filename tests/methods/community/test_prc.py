@@ -95,3 +95,16 @@ def test_bad_options(options, message):
 
 def test_the_listing_and_the_json_say_the_same(tmp_path):
     assert through_files(tmp_path, "prc", *JOBS["prc"]).control == "0"
+
+
+def test_dates_are_in_the_order_of_time_whatever_that_of_the_table():
+    data, env = planted()
+    env["week"] = env["week"].map({0: "2023-12-30", 1: "2024-01-06", 2: "2024-02-01"})
+    result = prc.fit(data[::-1], env=env[::-1].reset_index(drop=True), permutations=0, **ROLES)
+    assert_allclose(result.curves, CURVES[1:], atol=1e-10)
+
+
+def test_no_species_is_said_to_fall_where_there_is_no_effect():
+    data, env = planted(12)
+    result = prc.fit(np.random.default_rng(0).normal(size=data.shape), env=env, **ROLES)
+    assert result.p_value > 0.05 and "largest" not in " ".join(result.findings())

@@ -85,3 +85,9 @@ def test_spatial_patterns_are_chosen_singly_and_can_be_named_again():
 def test_too_few_permutations_to_choose_anything_are_refused():
     with pytest.raises(InputError, match="at least 19"):
         rda.fit(MITES, **MITE, select="forward", permutations=9)
+
+
+def test_too_few_units_are_not_taken_for_no_effect():
+    options = {"env": DATA / "pyrifos_design.csv", "where": "dose=0.1,44", "units": "ditch"}
+    found = rda.fit(DATA / "pyrifos_species.csv", terms="dose", **options, **FORWARD).findings()
+    assert "beyond what so few samples or units can test" in found[1]

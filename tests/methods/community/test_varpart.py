@@ -114,3 +114,15 @@ def test_bad_sets(sets, message):
 def test_the_listing_and_the_json_say_the_same(tmp_path):
     result = through_files(tmp_path, "varpart", *JOBS["varpart"])
     assert result.sets == {"soil": ("A1", "Moisture"), "Use": ("Use",)}
+
+
+def test_too_few_units_are_not_taken_for_no_effect():
+    options = {"env": DATA / "pyrifos_design.csv", "where": "dose=0.1,44", "units": "ditch"}
+    result = varpart.fit(DATA / "pyrifos_species.csv", set=["dose", "week"], **options)
+    assert all(one.is_too_small for one in result.totals)
+    assert "too few units" in result.findings()[0] and "chance" not in " ".join(result.findings())
+
+
+def test_a_variable_whose_name_begins_with_space_does_not_displace_the_places():
+    options = {"env": MITE_ENV.rename(columns={"Topo": "spacer"}), "coordinates": MITE_PLACES}
+    assert [*varpart.fit(MITES, set=["spacer"], permutations=0, **options).sets][1] == "space"

@@ -5,11 +5,14 @@ from scipy import sparse, special, stats
 from bellmds.numerics.gaussian import likelihood
 from bellmds.numerics.gaussian.fitting import descend
 from bellmds.numerics.gaussian.likelihood import Likelihood
-from bellmds.numerics.gaussian.objective import Curves, Evaluation, Objective, sample_terms
-from bellmds.numerics.gaussian.scores import (
+from bellmds.numerics.gaussian.objective import (
+    Curves,
+    Evaluation,
+    Objective,
     canonical_scores,
     covariable_scores,
     given_scores,
+    sample_terms,
 )
 from tests.support import numerical_gradient
 

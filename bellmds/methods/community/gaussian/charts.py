@@ -3,8 +3,8 @@
 import numpy as np
 
 from bellmds.core.errors import counted
-from bellmds.methods.community.gaussian.result import GaussianResult
-from bellmds.methods.shared.joint_output import sample_layers
+from bellmds.methods.community.gaussian.model import GaussianResult
+from bellmds.methods.shared.joint import sample_layers
 from bellmds.results.sentences import listed, paragraph, search_finding, search_method
 from bellmds.show.plots.charts import (
     Arrows,

@@ -1,5 +1,6 @@
-"""Which model is fitted: where the samples' scores come from, and where the search starts."""
+"""What is fitted: the kind of response (ter Braak 1988, Table 1), the model, and its starts."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -7,29 +8,130 @@ import numpy as np
 
 from bellmds import dca
 from bellmds.core import checks
-from bellmds.core.arrays import Array
+from bellmds.core.arrays import Array, is_sparse
 from bellmds.core.errors import InputError, quietly
 from bellmds.core.parallel import random_stream
 from bellmds.core.search import ITERATION_LIMIT, MINIMUM, Start
-from bellmds.methods.community.gaussian.observations import Observations
-from bellmds.methods.shared.design import Design
-from bellmds.methods.shared.joint import rank_doubts
+from bellmds.methods.shared.design import Design, indicator_table, match_design, match_roles
+from bellmds.methods.shared.joint import rank_doubts, weighted_averages
 from bellmds.numerics.correspondence.axes import Standardised, residual_axes, standardise
 from bellmds.numerics.gaussian.fitting import Solution, maximise, rough_deviance
-from bellmds.numerics.gaussian.objective import Objective
-from bellmds.numerics.gaussian.scores import (
+from bellmds.numerics.gaussian.likelihood import Likelihood, independent_moments, log_sums
+from bellmds.numerics.gaussian.objective import (
     Layout,
+    Objective,
     canonical_scores,
     covariable_scores,
     given_scores,
 )
-from bellmds.tables.community import Community, stored
+from bellmds.results.fitting import options_for
+from bellmds.tables.community import (
+    NEW_DATA,
+    Abundances,
+    Community,
+    as_abundances,
+    as_community,
+    new_samples,
+    stored,
+)
 from bellmds.tables.configurations import as_points
+from bellmds.tables.door import as_variables
+from bellmds.tables.doubts import refuse_proximities
+from bellmds.tables.labels import as_answers, as_names
+from bellmds.tables.variables import Variables
 from bellmds.tables.weighted import points_for
 
+FAMILIES = {
+    "counts": "poisson",
+    "presence": "bernoulli",
+    "compositions": "multinomial",
+    "nominal": "multinomial",
+}
 _LONGEST_GRADIENT, _JITTER = 1000.0, 0.7  # in tolerances
 
 Beginning = tuple[Layout, dict[str, Array]]  # with the rational starts, by their origins
+
+
+class Observations:
+    """The table and its explanatory variables, from the arguments of `fit`."""
+
+    def __init__(self, options: dict[str, Any]) -> None:
+        data, kind, labels = options["data"], options["kind"], options["labels"]
+        self.owners: dict[str, str] = {}  # for nominal data, each column's variable
+        self.doubts: list[str] = []
+        if kind == "nominal":
+            table, self.owners = _indicators(as_answers(data, (), labels, options["column_labels"]))
+        else:
+            table = as_abundances(data, labels=labels, column_labels=options["column_labels"])
+            refuse_proximities(table)
+        is_binary = not ((stored(table.values) > 0) & (stored(table.values) != 1)).any()
+        if kind == "presence" and not is_binary:
+            table = _presences(table)
+            self.doubts.append(
+                f"{table.name} holds values other than 0 and 1. Any positive value was taken as a "
+                "presence."
+            )
+        self.kind: str = kind or ("presence" if is_binary else "counts")
+        community, design = as_community(table, drop_empty=options["drop_empty"]), None
+        self.coded = (np.zeros((len(community.rows), 0)),) * 2  # the covariables, and the terms
+        is_named = as_names(options["condition"]) + as_names(options["categorical"])
+        if options["env"] is not None or options["terms"] is not None or is_named:
+            community, design = match_design(community, **options_for(match_roles, options))
+            self.coded = design.condition.values, design.terms.values
+        if design and not design.parts:
+            raise InputError("--env is given, but no option names any of its variables")
+        self.community, self.design, cells = community, design, stored(community.values)
+        self.doubts += [*community.doubts, *(design.doubts if design else ())]
+        # The mean positive value. In this unit the guard weighs the same at any scale.
+        self.unit = float(cells.sum() / np.count_nonzero(cells))
+        owners = [self.owners.get(column) for column in community.columns]
+        self._groups = [k for k, one in enumerate(owners) if k == 0 or owners[k - 1] != one]
+
+    def likelihood(self, values: Any = None) -> Likelihood:
+        """Of the fitted table, or of other `values` for its columns."""
+        values = self.community.values if values is None else values
+        return Likelihood(values / self.unit, FAMILIES[self.kind], self._groups)
+
+    def heights(self, maxima: Array) -> Array:
+        """From the scale of the link to counts, probabilities or, for shares, relative heights."""
+        if self.kind == "presence":
+            return independent_moments("bernoulli", maxima)[1]
+        with np.errstate(over="ignore"):
+            return np.exp(maxima) * (self.unit if self.kind == "counts" else 1.0)
+
+    def expected(self, predictor: Array) -> Array:
+        """Counts, probabilities or shares, (points, species)."""
+        if FAMILIES[self.kind] == "multinomial":
+            groups = np.hsplit(predictor, self._groups[1:])
+            predictor = np.hstack([group - log_sums(group)[:, None] for group in groups])
+        return self.heights(predictor)
+
+    def new_samples(self, data: Any) -> tuple[Abundances, Likelihood, list[str]]:
+        """More samples, their likelihood, and doubts. A species not given is absent."""
+        fitted = self.community
+        if self.kind == "nominal":
+            table = _indicators(as_variables(data, NEW_DATA), list(self.owners.values()))[0]
+        else:
+            table = new_samples(data, fitted.source)
+        if self.kind == "presence":
+            table = _presences(table)
+        _, doubts = weighted_averages(table, fitted.columns, np.zeros((len(fitted.columns), 0)))
+        position = {label: place for place, label in enumerate(table.columns)}
+        places = np.array([position.get(label, -1) for label in fitted.columns])
+        values = table.values[:, places] * (places >= 0)
+        return table, self.likelihood(values.tocsr() if is_sparse(values) else values), doubts
+
+
+def _presences(table: Abundances) -> Abundances:
+    values = table.values
+    return replace(table, values=values.sign() if is_sparse(values) else np.sign(values))
+
+
+def _indicators(answers: Variables, names: Sequence[str] = ()) -> tuple[Abundances, dict[str, str]]:
+    """Numbers are codes of categories, and a missing answer adds nothing to the likelihood."""
+    names = list(dict.fromkeys(names or answers.columns))
+    table, owners = indicator_table(as_variables(answers, categorical=names), names, names)
+    return table, dict(zip(table.columns, owners, strict=True))
 
 
 class Problem:
@@ -77,7 +179,7 @@ class Problem:
         if number >= len(self.starts):  # wholly random scores mostly end in a folded gradient
             noise = random_stream(seed, number).normal(0, _JITTER, scores.shape)
             if self.model == "canonical":
-                noise = self.objective.layout.scores(self.objective.layout.parameters(noise))
+                noise = self.objective.layout.nearest(noise)
                 noise *= _JITTER / noise.std(axis=0)
             origin, scores = "random", scores + noise
         solution = maximise(self.objective, scores, iterations, tolerance)
@@ -124,7 +226,7 @@ class Problem:
             ones = np.where(values > 0, 1.0, 0.0)
             factors = [ones[:, owners == name] for name in dict.fromkeys(owners[binary])]
             own = covariable_scores(values[:, ~binary], factors)
-            first = own.scores(own.parameters(own.variables / own.variables.std(axis=0)))
+            first = own.nearest(own.variables / own.variables.std(axis=0))
         if not design.term_names:
             if not (rest := _correspondence_start(table, removed, dims)).size:
                 raise InputError("the covariables leave no variation for an axis to show")

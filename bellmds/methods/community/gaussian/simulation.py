@@ -9,7 +9,7 @@ from bellmds.core import checks
 from bellmds.core.arrays import Array
 from bellmds.core.errors import InputError
 from bellmds.core.parallel import random_stream
-from bellmds.methods.community.gaussian.observations import FAMILIES
+from bellmds.methods.community.gaussian.problem import FAMILIES
 from bellmds.numerics.gaussian.likelihood import independent_moments
 from bellmds.numerics.gaussian.objective import Curves, sample_terms
 from bellmds.tables.table import as_numbers

@@ -122,3 +122,8 @@ def test_samples_of_one_species_can_leave_a_length_undetermined():
     result = dca.fit(load("woangers_species"), segments=14)
     assert any("length of axis 2 is not determined" in one for one in result.warnings)
     assert not any("length of axis 1" in one for one in result.warnings)
+
+
+def test_a_disconnected_table_is_not_said_to_have_a_short_gradient():
+    found = " ".join(dca.fit(np.kron(np.eye(2), 1 + np.eye(3))).findings())
+    assert "only parts groups" in found and "standard deviations" not in found

@@ -255,7 +255,7 @@ def test_values_that_do_not_suit_the_kind_are_mentioned():
         ({"guard": 0}, "guard must be at least"),
         ({"tolerances": "free", "dims": 2}, "one dimension"),
         ({"tolerances": "free", "env": ENV, "condition": "WaterCon"}, "no covariables"),
-        ({"tolerances": "free", "kind": "compositions"}, "all species have equal tolerances"),
+        ({"tolerances": "free", "kind": "compositions"}, "all tolerances are equal"),
         ({"tolerances": "unit"}, "needs --configuration"),
         ({"terms": "WaterCon"}, "--env"),
         ({"env": ENV, "terms": ()}, "names any of its variables"),

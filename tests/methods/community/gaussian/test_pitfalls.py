@@ -68,7 +68,7 @@ def test_every_start_is_reported():
 
 @pytest.mark.parametrize("iterations", [1, 2, 10])
 def test_at_the_iteration_limit_the_deviance_is_that_of_the_result(iterations):
-    with pytest.warns(BellmdsWarning, match=f"iteration limit of {iterations}"):
+    with pytest.warns(BellmdsWarning, match=rf"iteration limit \({iterations}\)"):
         result = gaussian.fit(SPIDERS, starts=1, iterations=iterations)
     assert (result.converged, result.stop) == (False, "iteration limit")
     means = result.maxima * np.exp(-((result.coordinates - result.column_coordinates.T) ** 2) / 2)

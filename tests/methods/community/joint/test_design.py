@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from bellmds import InputError
+from bellmds import InputError, rda
 from bellmds.methods.shared.design import match_design
 from bellmds.tables.community import as_community
 from tests.support import data_path, load
@@ -90,3 +90,33 @@ def test_a_gap_matters_only_in_a_variable_that_is_used():
 def test_a_dropped_sample_leaves_the_variables_too(env):
     counts = pd.DataFrame(DUNE.values * (ENV.index != 2)[:, None], DUNE.rows)
     assert_allclose(design(env, counts, drop_empty=True).env["A1"].values, ENV["A1"].drop(2))
+
+
+def test_terms_none_means_in_python_what_it_does_in_the_command():
+    assert design(ENV, terms="none", condition="A1").term_names == ()
+    assert design(ENV.assign(none=ENV["A1"]), terms="none").term_names == ("none",)
+
+
+def test_a_whole_number_among_fractions_is_the_same_category_in_new_samples():
+    env = ENV.assign(dose=ENV["Manure"] / 2)
+    result = rda.fit(DUNE, env=env, terms="dose", categorical="dose")
+    assert_allclose(result.predict(env), result.lc_coordinates, atol=1e-10)
+    assert_allclose(result.predict({"dose": [2]})[0], result.lc_coordinates[0])
+
+
+def test_only_latitudes_and_longitudes_in_degrees_are_put_on_a_globe():
+    def patterns(*names, unit=1):
+        places = (ENV[["A1", "Moisture"]] * unit + [70, 0]).set_axis(names, axis=1)
+        return design(None, coordinates=places).terms.values
+
+    assert_allclose(patterns("lateral", "longwise"), patterns("x", "y"))
+    assert_allclose(patterns("decimalLatitude", "decimalLongitude"), patterns("lat", "lon"))
+    assert not np.array_equal(patterns("lat", "lon"), patterns("x", "y"))
+    with pytest.raises(InputError, match="lat is not in degrees"):
+        patterns("lat", "lon", unit=100)
+
+
+def test_spatial_patterns_are_refused_for_new_samples():
+    result = rda.fit(DUNE, coordinates=ENV[["A1", "Moisture"]], terms="space1", dims=1)
+    with pytest.raises(InputError, match="only for the samples that were fitted"):
+        result.predict({"space": [1]})
