@@ -26,6 +26,9 @@ def refit(old: Reading, new: Reading, program: Program, go_on: bool) -> Refit | 
     if table.mismatch or table.remark or not np.isfinite(table.old.values).all():
         return None
     points = table.old.rows(np.argsort(table.new.serials).tolist())
+    if points.doubts:  # a doubt took the other side's value, but a legible number counts as printed
+        as_read = [[cell.value for cell in row] for row in points.cells]
+        points = replace(points, values=np.where(points.is_sure, as_read, points.values))
 
     def measure(values: Array) -> float:
         return float(getattr(fit(**refitting.holding(values)), program.fit))

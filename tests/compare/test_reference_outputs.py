@@ -76,7 +76,7 @@ def test_a_reference_file_has_its_provenance_a_line_in_the_readme_and_a_test(pat
         assert '"citation"' in text
         reading = rf"published\W+{path.stem}\b"
     else:
-        assert re.search(r"\d+\.\d+", json.loads(text)["source"]), "a version"
+        assert re.search(r"\d+\.\d+", str(json.loads(text)["source"])), "a version"
         reading = rf'(reference\(|other_programs\W+)"?{path.stem}\b'
     assert f"{kind}/{path.name}" in (REFERENCES / "README.md").read_text(encoding="utf-8")
     tests = (test.read_text(encoding="utf-8") for test in (ROOT / "tests").rglob("*.py"))
