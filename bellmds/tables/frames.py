@@ -146,9 +146,8 @@ class Frame:
         if field == _INDEX:
             return [""] * self.header + [*self.rows]
         column = self.data[self.keys[field]]
-        if hasattr(column, "isna"):
-            column = column.astype(object).mask(column.isna(), None)
-        texts = ["" if cell is None or cell != cell else str(cell) for cell in column.to_list()]
+        cells = column.to_numpy(object, na_value=None) if hasattr(column, "isna") else column
+        texts = ["" if cell is None or cell != cell else str(cell) for cell in cells]
         return [self.names[field]] * self.header + texts
 
 

@@ -10,11 +10,13 @@ from bellmds.core import checks
 from bellmds.core.arrays import Array, OnAxes
 from bellmds.core.errors import InputError, announce, counted
 from bellmds.core.progress import notice
+from bellmds.methods.shared import judges
 from bellmds.methods.shared.axes import axis_doubts, negative_doubts
 from bellmds.methods.shared.converting import CORRECTIONS, Conversion, squared_distances
 from bellmds.methods.shared.result import OrdinationResult
 from bellmds.methods.shared.species import species_scores
 from bellmds.numerics.classical import principal_coordinates as principal
+from bellmds.numerics.linear import classical_scaling
 from bellmds.results.declared import NUMBERED, column, derived, number, points, result
 from bellmds.results.fitting import fitting
 from bellmds.results.properties.request import require_described
@@ -29,9 +31,10 @@ from bellmds.show.plots.charts import (
     map_chart,
     placed_points,
 )
+from bellmds.tables.aligning import places_of
 from bellmds.tables.direction import DISSIMILARITIES, proximity_direction, settled_kind
 from bellmds.tables.distances.measuring import GIVEN, Measure
-from bellmds.tables.door import as_square, new_proximities
+from bellmds.tables.door import as_square, as_table, new_proximities
 from bellmds.tables.square import KINDS
 from bellmds.tables.table import Table, checked_labels, numbered
 
@@ -77,7 +80,7 @@ class Adder:
     freedom="sign",
     exempt="vaf_by_dimension",
 )
-class PcoaResult(OrdinationResult):
+class PcoaResult(OrdinationResult, judges.JudgedResult):
     """Principal coordinates. The shares need the full spectrum, and are NaN without it."""
 
     coordinates: OnAxes = points("principal coordinates")
@@ -130,6 +133,8 @@ def fit(
     measure: Measure = GIVEN,
     labels: Sequence[object] | None = None,
     place: Any = None,
+    bootstrap: int | None = None,
+    seed: int = 0,
 ) -> PcoaResult:
     """Principal coordinates: the points whose scalar products best match the proximities.
 
@@ -148,6 +153,9 @@ def fit(
         faster for thousands of points, but gives no negative eigenvalues and no shares of variance.
     place : like the data
         New points: their proximities to the fitted ones, or with `metric` their raw data.
+    bootstrap : int
+        How often to resample the judges, for ellipses: by default 500 times, if there are up to
+        50 products. 0 leaves out the ellipses and tests.
 
     Examples
     --------
@@ -162,8 +170,14 @@ def fit(
     full = checks.choice("spectrum", spectrum, SPECTRA) == "full"
     if correction is not None:
         checks.choice("correction", correction, CORRECTIONS)
+    given, asked = data, kind
     data, from_raw = measure.proximities(data, kind, for_metric_map=True)
     table = as_square(data)
+    panel, words = (
+        judges.judges_of(table) or judges.judges_of(given),
+        judges.words(given, table.rows),
+    )
+    rows = places_of(given.rows if panel and panel.records else table.rows, table.rows)
     if labels is not None:
         names = checked_labels(labels, len(table.rows), "labels")
         table = replace(table, rows=names, columns=names, rows_labelled=True)
@@ -181,6 +195,17 @@ def fit(
     adder = Adder(table.rows, table.rows_labelled, conversion, axes, means, from_raw)
     placed = ((), np.empty((0, kept))) if place is None else adder.add(place)
     positive, absolute = (values[values > 0].sum(), np.abs(values).sum()) if full else [np.nan] * 2
+    columns = species_scores(data, axes.coordinates)
+    if words:
+        places = words.values.T @ axes.coordinates / words.values.sum(axis=0)[:, None]
+        columns = {"column_labels": words.columns, "column_coordinates": places}
+
+    def refit(panel: judges.Judges, weights: Array) -> Array:
+        again = replace(as_table(given) if panel.records else table, values=panel.pooled(weights))
+        if panel.records:
+            again = as_square(measure.proximities(again, asked, for_metric_map=True)[0])
+        return classical_scaling(squared_distances(again, kind, correction)[0] ** 0.5, kept)
+
     return PcoaResult(
         labels=table.rows,
         coordinates=axes.coordinates,
@@ -197,7 +222,8 @@ def fit(
         stepped_across=getattr(data, "stepped", 0),
         placed_labels=placed[0],
         placed_coordinates=placed[1],
-        **species_scores(data, axes.coordinates),
+        **columns,
+        **judges.resampled(panel, rows, table.rows, axes.coordinates, refit, bootstrap, seed),
         _adder=adder,
         warnings=announce(doubts),
     )
@@ -215,6 +241,7 @@ def _check_size(table: Table, full: bool, correction: str | None) -> None:
 
 def charts(result: PcoaResult) -> dict[str, Chart]:
     name = "samples" if result.column_labels else "fitted" if result.placed_labels else ""
+    name, noun = ("products", "attributes") if result.judges else (name, "species")
     points = [Points(result.coordinates, result.labels, name)]
     points += placed_points(result)
     shares = result.vaf_by_dimension if result.spectrum == "full" else np.empty(0)
@@ -223,10 +250,16 @@ def charts(result: PcoaResult) -> dict[str, Chart]:
     roots: Layer = Bars(values, numbered(len(values)))
     if len(values) > _MOST_BARS:
         roots = Curve(np.column_stack([np.arange(len(values)) + 1, values]), marked=True)
-    found = {"map": map_chart("Principal coordinates", *points, axis_names=names)}
+    found = {
+        "map": map_chart(
+            "Principal coordinates", *points, *judges.ellipses(result, name), axis_names=names
+        )
+    }
     if result.column_labels:
-        species = Points(result.column_coordinates, result.column_labels, "species")
-        found["species"] = map_chart("Samples and species", *points, species, axis_names=names)
+        species = Points(result.column_coordinates, result.column_labels, noun)
+        found["species"] = map_chart(
+            f"{name.capitalize()} and {noun}", *points, species, axis_names=names
+        )
     return found | {"eigenvalues": graph_chart("Eigenvalues", "Axis", "Eigenvalue", roots)}
 
 
@@ -236,6 +269,7 @@ def findings(result: PcoaResult) -> list[str]:
         f"{counted(result.dims, 'dimension')}, from their {proximities(result, result.kind)}. "
         "Points that lie close together are alike."
     ]
+    found += judges.findings(result)
     if np.isfinite(result.vaf):
         shares = listed(f"{share:.1%}" for share in result.vaf_by_dimension)
         each = f" ({shares})" if result.dims > 1 else ""
@@ -258,5 +292,6 @@ def method(result: PcoaResult) -> str:
         "Shares of variation are relative to the sum of the positive eigenvalues."
         * bool(np.isfinite(result.vaf)),
         "Species were placed at weighted averages of the samples." * bool(result.column_labels),
+        judges.method(result).strip(),
     ]
     return paragraph(sentences, *_REFERENCES)

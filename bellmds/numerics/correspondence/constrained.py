@@ -167,7 +167,9 @@ class _Statistic:
     def __call__(self, orders: Indices) -> Array:
         """All the permutations of a batch share one product with the table."""
         response, earlier = self.response, self.hypothesis.earlier_axes
-        moved = np.multiply(self.variables[:, orders].swapaxes(0, 1), response.roots, order="C")
+        moved = np.multiply(
+            self.variables.take(orders, 1).swapaxes(0, 1), response.roots, order="C"
+        )
         left, right = response.factors(moved)
         if earlier is None and response.is_even and np.abs(moved @ self.probe).max() < 1e-11:
             # The variables are still orthonormal and clear of the others, as when units move whole.

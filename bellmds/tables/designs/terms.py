@@ -125,7 +125,7 @@ def with_places(env: Variables | None, coordinates: Variables) -> Variables:
     if all(named):
         north, east = (np.radians(coordinates[names[0]].values) for names in named)
         if (abs(north) > np.pi / 2).any():
-            raise InputError(f"{table.name}: {named[0][0]} is not in degrees. Call metres x and y.")
+            raise InputError(f"{table.name}: {named[0][0]} is not in degrees. Name a grid x and y.")
         points = np.c_[np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
     columns = {**(env.columns if env else {}), SPACE: Derived(SPACE, points)}
     return replace(env or coordinates, columns=columns)

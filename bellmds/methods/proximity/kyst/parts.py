@@ -16,6 +16,7 @@ from bellmds.numerics.stress.lists import DataLists, Regression, index_type, sor
 from bellmds.tables.aligning import label_order
 from bellmds.tables.direction import SAMPLED_POINTS, Assumed, kind_of_sample
 from bellmds.tables.distances.shuffling import Derived
+from bellmds.tables.door import as_proximities, needs_reading
 from bellmds.tables.square import KINDS, LARGE_MEANS_CLOSE
 from bellmds.tables.table import Table, as_numbers, numbered
 
@@ -201,6 +202,9 @@ def each_of(function: Function, values: Array, what: str) -> Array:
 
 def cells_in(part: Part, name: str) -> list[Cells]:
     matrices = matrices_in(part.data)
+    if part.split in ("groups", "rows") and needs_reading(part.data) and not part.corner:
+        sources = getattr(as_proximities(part.data, name), "sources", None)
+        matrices = list(sources.values()) if sources else matrices  # one file may hold several
     weights = [None] if part.weights is None else matrices_in(part.weights)
     if len(weights) == 1:
         weights *= len(matrices)

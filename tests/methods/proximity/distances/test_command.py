@@ -61,7 +61,7 @@ def test_awkward_levels_get_distinct_files_inside_the_folder(tmp_path):
         "overall.csv",
         "_._up.csv",
         "A_B.csv",
-        "a_b_.csv",
+        "a_b_2.csv",
     }
 
 
