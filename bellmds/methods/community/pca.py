@@ -11,7 +11,7 @@ from bellmds.core.arrays import Array, Indices, OnAxes
 from bellmds.core.errors import InputError, announce, counted, name_some, suggestion
 from bellmds.methods.shared import judges
 from bellmds.methods.shared.axes import axis_doubts
-from bellmds.methods.shared.joint_output import eigenvalue_chart, optional_points
+from bellmds.methods.shared.joint import eigenvalue_chart, optional_points
 from bellmds.methods.shared.result import RowsAndColumnsResult
 from bellmds.numerics import panels
 from bellmds.numerics.linear import RANK_TOLERANCE, axis_signs, classical_scaling

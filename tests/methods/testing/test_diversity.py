@@ -8,10 +8,10 @@ from scipy.sparse import csr_array
 from scipy.stats import f_oneway
 
 from bellmds import InputError, diversity
-from tests.methods.testing.test_units import DITCHES, MITE, PYR, STUDIES
+from tests.methods.testing.test_units import DATA, DITCHES, MITE, PYR
 from tests.support import reference
 
-HABITAT = pd.read_csv(STUDIES / "mite_env.csv", index_col=0, keep_default_na=False)
+HABITAT = pd.read_csv(DATA / "mite_environment.csv", index_col=0, keep_default_na=False)
 
 
 def test_the_indices_are_vegans():

@@ -9,7 +9,7 @@ from scipy.stats import false_discovery_control
 
 from bellmds import InputError, hiclus, indicators
 from tests.jobs import DUNE, MEADOWS
-from tests.methods.testing.test_units import DITCHES, MITE, PYR, STUDIES
+from tests.methods.testing.test_units import DATA, DITCHES, MITE, PYR
 from tests.support import bellmds, reference, solutions
 
 R = reference("groups_and_surfaces")
@@ -31,7 +31,7 @@ def test_the_values_and_their_tests_are_labdsvs():
 
 
 def test_the_contributions_are_vegans():
-    options = {"env": STUDIES / "mite_env.csv", "groups": "Topo", "permutations": 0}
+    options = {"env": DATA / "mite_environment.csv", "groups": "Topo", "permutations": 0}
     [pair], theirs = indicators.fit(MITE, **options).contributions, R["simper"]
     order = [theirs["rows"].index(name) for name in pair.names]
     ours = pair.averages, pair.deviations, *pair.means.T

@@ -9,9 +9,9 @@ from scipy.stats import false_discovery_control
 from bellmds import InputError, cca, pcoa, permanova, rda
 from tests.support import ROOT, bellmds
 
-STUDIES = ROOT / "tests" / "data" / "studies"
-PYR, MITE = STUDIES / "pyr.csv", STUDIES / "mite.csv"
-DITCHES = {"env": STUDIES / "pyr_env.csv", "categorical": ["dose", "week"]}
+DATA = ROOT / "decks" / "data"
+PYR, MITE = DATA / "pyrifos_species.csv", DATA / "mite_species.csv"
+DITCHES = {"env": DATA / "pyrifos_design.csv", "categorical": ["dose", "week"]}
 
 
 def ditches(**options):
@@ -98,7 +98,12 @@ def test_tiny_groups_are_too_few_to_tell_and_not_alike():
 
 @pytest.mark.parametrize(("centre", "f"), [("median", 1.0123010), ("centroid", 1.3569629)])
 def test_dispersions_agree_with_vegans_betadisper(centre, f):
-    options = {"env": STUDIES / "mite_env.csv", "terms": "Shrub", "units": "none", "pairwise": True}
+    options = {
+        "env": DATA / "mite_environment.csv",
+        "terms": "Shrub",
+        "units": "none",
+        "pairwise": True,
+    }
     result = permanova.fit(MITE, metric="braycurtis", centre=centre, permutations=99, **options)
     assert result.dispersion_tests[0].pseudo_f == pytest.approx(f, abs=2e-3)
     assert len(result.dispersion_pairs) == 3

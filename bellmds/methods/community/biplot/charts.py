@@ -9,7 +9,7 @@ import numpy as np
 
 from bellmds.core.errors import counted
 from bellmds.methods.community.biplot.result import BiplotResult
-from bellmds.methods.shared.joint_output import eigenvalue_chart, sample_layers
+from bellmds.methods.shared.joint import eigenvalue_chart, sample_layers
 from bellmds.results.sentences import from_end_to_end, listed, paragraph
 from bellmds.show.plots.charts import (
     Arrows,

@@ -5,9 +5,8 @@ from typing import Any
 import numpy as np
 
 from bellmds.methods.community.ca.result import CaResult
-from bellmds.methods.shared import joint_output as joint
-from bellmds.methods.shared import judges
-from bellmds.methods.shared.joint_output import optional_points
+from bellmds.methods.shared import joint, judges
+from bellmds.methods.shared.joint import optional_points
 from bellmds.results.sentences import from_end_to_end
 from bellmds.show.plots.charts import Chart, Points, graph_chart, map_chart, placed_points
 

@@ -14,8 +14,13 @@ from bellmds.methods.community.ca.coding import Coding, pseudo_species, require_
 from bellmds.methods.community.ca.result import CaResult
 from bellmds.methods.shared import judges
 from bellmds.methods.shared.design import indicator_table
-from bellmds.methods.shared.joint import checked_scaling, rank_doubts, share, table_fields
-from bellmds.methods.shared.placing import weighted_averages
+from bellmds.methods.shared.joint import (
+    checked_scaling,
+    rank_doubts,
+    share,
+    table_fields,
+    weighted_averages,
+)
 from bellmds.numerics.correspondence import axes
 from bellmds.results.fitting import fitting
 from bellmds.tables import community as counts

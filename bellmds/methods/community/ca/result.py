@@ -6,9 +6,8 @@ from typing import Any
 from bellmds.core.arrays import Array, Indices, OnAxes
 from bellmds.core.errors import announce
 from bellmds.methods.community.ca.coding import Coding
-from bellmds.methods.shared.joint import ScalableResult
+from bellmds.methods.shared.joint import ScalableResult, weighted_averages
 from bellmds.methods.shared.judges import JudgedResult
-from bellmds.methods.shared.placing import weighted_averages
 from bellmds.results.declared import derived, points, result, setting, table
 from bellmds.show.printer.listing import Listing, Verbatim
 from bellmds.show.printer.numbers import significant

@@ -135,7 +135,7 @@ def test_the_order_of_objects_and_a_falling_transform_change_nothing(seed, order
 @pytest.mark.parametrize("method", ["average", "ward"])
 def test_the_mites_give_rs_trees_and_silhouettes(method):
     options = {"metric": "euclidean", "transform": "hellinger", "method": method}
-    result = hiclus.fit(ROOT / "tests/data/studies/mite.csv", clusters="2-12", **options)
+    result = hiclus.fit(ROOT / "decks/data/mite_species.csv", clusters="2-12", **options)
     theirs = reference("groups_and_surfaces")["hclust"][method]
     assert result.levels == pytest.approx(theirs["heights"])
     assert result.cophenetic_correlation == pytest.approx(theirs["cophenetic"])

@@ -9,7 +9,7 @@ from scipy.stats import ortho_group
 from bellmds import InputError, cca, load, pcoa, profit
 from bellmds.show.plots.charts import Surface
 from tests.jobs import DUNE, MEADOWS
-from tests.methods.testing.test_units import MITE, STUDIES
+from tests.methods.testing.test_units import DATA, MITE
 from tests.support import bellmds, reference
 
 POINTS, NOISE = (
@@ -25,7 +25,11 @@ def surface(values, points=POINTS, **options):
 
 
 def test_the_surface_is_near_ordisurfs():
-    options = {"properties": STUDIES / "mite_env.csv", "surface": "WatrCont", "use": "WatrCont"}
+    options = {
+        "properties": DATA / "mite_environment.csv",
+        "surface": "WatrCont",
+        "use": "WatrCont",
+    }
     [found] = pcoa.fit(MITE, metric="euclidean", transform="hellinger", **options).surfaces
     theirs = reference("groups_and_surfaces")["ordisurf"]
     assert np.corrcoef(found.fitted, theirs["fitted"])[0, 1] > 0.98
