@@ -85,8 +85,8 @@ def flag_for(
         can_be_undone = default or option.type != "bool"
         names = [f"{name}/--no-{name[2:]}" for name in names] if can_be_undone else names
         facts["is_flag"] = True
-    elif option.type.startswith("{"):
-        facts["type"] = click.Choice(re.findall(r'"(.*?)"', option.type), case_sensitive=False)
+    elif option.choices:
+        facts["type"] = click.Choice(option.choices, case_sensitive=False)
     elif option.type == "name or points":
         facts["metavar"] = "NAME|FILE"
     elif option.type.startswith("list of"):

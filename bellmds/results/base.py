@@ -25,6 +25,8 @@ from bellmds.show.plots.charts import Bars, Chart, Points, graph_chart, map_char
 from bellmds.show.plots.choices import Choices
 from bellmds.show.plots.drawing import draw, figure_tag
 from bellmds.show.plots.series import with_shared_looks
+from bellmds.tables.direction import preference_direction, proximity_direction
+from bellmds.tables.square import KINDS
 from bellmds.tables.table import MixedTable, Table, axis_names
 
 
@@ -65,7 +67,10 @@ class Result:
     @property
     def direction(self) -> str:
         """A sentence on what large values in the data were taken to mean, where that is open."""
-        return ""
+        if preferred := getattr(self, "preferred", None):
+            return preference_direction(preferred)
+        kind = getattr(self, "kind", "")
+        return proximity_direction(kind) if kind in KINDS else ""
 
     def __repr__(self) -> str:
         facts = [counted(len(self.labels), "point" if self.has_map else "label")]

@@ -73,6 +73,11 @@ def table(title: str = "", **more: Any) -> Part:
     return Part("table", title, **more)
 
 
+def records(title: str, columns: str, label: str = "name", **more: Any) -> Any:
+    """For a tuple of records: a table with a row for each, and these of their fields."""
+    return Part("table", title, rows=label, columns=columns, compared=False, **more)
+
+
 def tables(patterns: str, listed: bool = False) -> Part:
     """For a method that gives {name: (title, Table)}. `patterns` match all possible names."""
     return Part("tables", listed=listed, table=patterns)

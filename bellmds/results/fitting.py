@@ -15,6 +15,9 @@ from dataclasses import fields
 from functools import cache, partial, wraps
 from typing import Any, NamedTuple, TypeVar, cast
 
+import numpy as np
+
+from bellmds.core import checks
 from bellmds.core.provenance import recording, this_run
 from bellmds.results.properties.request import Request, take_request
 from bellmds.tables.aligning import keyed, read_together
@@ -33,6 +36,14 @@ _POINTS = ("points", "name or points")
 FILE_TYPES = ("table", "variables", "like the data", "file", *_POINTS, *SEVERAL_FILES)
 _STARTS = ("classical", "arbitrary", "rational", "random")
 _JOINED = ("table", "variables", "points", "several tables")  # may share labels with the data
+_COUNTS: dict[str, tuple[int, int | None]] = {
+    "dims": (1, checks.MOST_DIMS),
+    "iterations": (0, checks.MOST_ITERATIONS),
+    "starts": (1, checks.MOST_REPEATS),
+    "permutations": (0, checks.MOST_REPEATS),
+    "bootstrap": (0, checks.MOST_REPEATS),
+    "seed": (0, None),
+}
 _SECTION = re.compile(r"^Parameters\n-+\n(.*?)(?=^\w+\n-+\n|\Z)", re.MULTILINE | re.DOTALL)
 _ENTRY = re.compile(r"^(\w+) : (.*)\n((?:(?: .*)?\n)*)", re.MULTILINE)
 _signature = cache(inspect.signature)
@@ -42,6 +53,10 @@ class Option(NamedTuple):
     name: str
     type: str
     text: str
+
+    @property
+    def choices(self) -> list[str]:
+        return re.findall(r'"(.*?)"', self.type) if self.type.startswith("{") else []
 
     def __str__(self) -> str:
         return f"{self.name} : {self.type}\n{textwrap.indent(self.text, '    ')}\n"
@@ -78,10 +93,10 @@ def draws_map(result: Any) -> bool:
 def fitting(like: Any = None, usage: str = "", main: str = "") -> Callable[[Fit], Fit]:
     """Make `fit` the one way in, for Python and the command alike.
 
-    Its files are opened once, its properties are fitted, and its result records its options, its
-    inputs and their readers' doubts. An option that its docstring leaves out is described as in
-    `like`, or else as in COMMON. `usage` is an example of the command's arguments, and `main`
-    names the options that most users need.
+    Its choices, switches and usual counts are checked, its files are opened once, its properties
+    are fitted, and its result records its options, its inputs and their readers' doubts. An option
+    that its docstring leaves out is described as in `like`, or else as in COMMON. `usage` is an
+    example of the command's arguments, and `main` names the options that most users need.
     """
 
     def decorate(fit: Fit) -> Fit:
@@ -109,6 +124,8 @@ def fitting(like: Any = None, usage: str = "", main: str = "") -> Callable[[Fit]
         @wraps(fit)
         def complete(*data: Any, **options: Any) -> Any:
             given = whole.bind(*data, **options).arguments
+            for name, value in given.items():
+                _check(described[name], parameters[name], value)
             with recording(defaults | given) as stamp:
                 given = opened_files(described, given, {})
                 with prepared(described, own, given) as request:
@@ -128,6 +145,19 @@ def fitting(like: Any = None, usage: str = "", main: str = "") -> Callable[[Fit]
         return cast(Fit, complete)
 
     return decorate
+
+
+def _check(option: Option, parameter: inspect.Parameter, value: Any) -> None:
+    """Refuse a choice, a switch or one of the usual counts that is not as it is described."""
+    hint = parameter.annotation
+    if value is None and hint in (str | None, int | None, bool | None):
+        return
+    if option.choices and hint in (str, str | None):
+        checks.choice(option.name, value, option.choices)
+    elif hint in (bool, bool | None) and not isinstance(value, np.bool_):
+        checks.choice(option.name, value, (False, True))
+    elif hint in (int, int | None) and option.name in _COUNTS:
+        checks.integer(option.name, value, *_COUNTS[option.name])
 
 
 def _keywords(defaults: Mapping[str, Any]) -> dict[str, inspect.Parameter]:

@@ -41,6 +41,8 @@ def titled_tables(result: Any, only: str = "") -> Iterator[tuple[str, Part, Tabl
 def _made(result: Any, parts: Sequence[Part]) -> Any:
     first = parts[0]
     values = getattr(result, first.name)
+    if first.kind == "table" and first.columns:
+        return of_records(values, first.columns, first.rows)
     if values is None or first.kind in ("table", "tables"):
         return values
     if not len(values) and (result.dims or first.rows != AXES):

@@ -28,6 +28,10 @@ class ValidatedResult(Result):
     recommended: bool | None = None
     fold_fits: tuple[float, ...] = ()  # `validated_fit` is their mean
 
+    @property
+    def is_noise(self) -> bool:
+        return bool(self.fold_fits) and not self.recommended and not _is_gain(self.fold_fits)
+
     @staticmethod
     def across(results: Sequence[Any]) -> list[str]:
         return validation_findings(results)
@@ -72,20 +76,24 @@ def recommend(results: Sequence[Solution]) -> list[Solution]:
 
 
 def validation_findings(results: Sequence[Any]) -> list[str]:
-    """On the solutions of a range, after `recommend`, or on one alone."""
+    """On the solutions of a range, after `recommend`, or on some of them alone."""
     if not (tried := _validated(results)):
         return []
-    if not (chosen := next((one for one in tried if one.recommended), None)):
+    best = max(tried, key=lambda one: (one.recommended, one.validated_fit))
+    if best.is_noise:
         return [
             "No structure was found: values that were left out are predicted no better with a map "
             "than without one, so the map should not be interpreted."
         ]
-    share = f"predicts {chosen.validated_fit:.0%} of the variance in values that were left out"
+    share = f"predicts {best.validated_fit:.0%} of the variance in values that were left out"
+    if not best.recommended:
+        dims = counted(best.dims, "dimension")
+        return [f"The map in {dims} {share}, but another number of dimensions is recommended."]
     if len(tried) == 1:
         return [f"The map {share}."]
     said = [
-        f"Use {counted(chosen.dims, 'dimension')}: that map {share}, and none does clearly better."
+        f"Use {counted(best.dims, 'dimension')}: that map {share}, and none does clearly better."
     ]
-    if chosen is tried[-1]:
+    if best is tried[-1]:
         said.append("It is the largest that was tried, so more dimensions may be needed.")
     return said

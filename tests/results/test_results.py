@@ -5,9 +5,11 @@ import pickle
 import numpy as np
 import pytest
 
-from bellmds import InputError, kyst
+from bellmds import InputError, kyst, pcoa
 from bellmds.core.json_files import read_json
+from bellmds.results import declared, recommend
 from bellmds.results.base import plain, write_json
+from bellmds.results.validation import ValidatedResult, validation_fields
 from tests.support import load
 
 
@@ -44,3 +46,24 @@ def test_bad_json(text, message, tmp_path):
     (tmp_path / "r.json").write_text(text)
     with pytest.raises(InputError, match=message):
         read_json(tmp_path / "r.json")
+
+
+def test_a_solution_that_is_not_the_recommended_one_is_not_called_noise():
+    @declared.result("tried")
+    class Tried(ValidatedResult):
+        pass
+
+    def tried(dims, fit):
+        fields = validation_fields(fit + np.linspace(-0.02, 0.02, 10), [0.1])
+        return Tried(labels=("a", "b"), coordinates=np.ones((2, dims)), **fields)
+
+    line, plane = recommend([tried(1, 0.4), tried(2, 0.8)])
+    assert "predicts 40%" in str(line) and "placed 2 points" in str(line)
+    assert "No structure" not in f"{line} {plane}"
+    assert "No structure" in str(recommend([tried(1, 0.0), tried(2, -0.1)])[0])
+
+
+@pytest.mark.parametrize("option", [{"dims": 0}, {"dims": 2.5}, {"seed": -1}, {"spectrum": "some"}])
+def test_options_are_checked_as_they_are_described(option):
+    with pytest.raises(InputError, match=f"{next(iter(option))} must be"):
+        pcoa.fit([3, 4, 5], **option)

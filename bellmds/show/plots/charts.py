@@ -186,6 +186,11 @@ def dimension_name(chart: Chart, axis: int) -> str:
     return chart.axis_names[axis] if axis < len(chart.axis_names) else f"Dimension {axis + 1}"
 
 
+def share_names(shares: Any, word: str = "Dimension") -> list[str]:
+    """Names for the axes of a map, each with its share of the variation."""
+    return [f"{word} {axis} ({share:.1%})" for axis, share in enumerate(shares, 1)]
+
+
 def map_chart(title: str, *layers: Layer, **more: Any) -> Chart:
     return Chart(title, layers, is_map=True, **more)
 
