@@ -1,6 +1,5 @@
 """Nonmetric multidimensional scaling of a community table: KYST, with species scores."""
 
-from bellmds.methods.proximity.nmds.model import fit
-from bellmds.methods.proximity.nmds.result import NmdsResult
+from bellmds.methods.proximity.nmds import NmdsResult, fit
 
 __all__ = ["NmdsResult", "fit"]

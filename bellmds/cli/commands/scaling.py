@@ -1,7 +1,7 @@
 """`bellmds kyst`, `mdscal` and `nmds`, which print KYST's listing."""
 
-from collections.abc import Callable
 from dataclasses import fields
+from functools import partial
 from typing import Any
 
 from bellmds.cli import flags
@@ -9,7 +9,7 @@ from bellmds.cli.call import Call
 from bellmds.cli.program import program
 from bellmds.core import checks
 from bellmds.core.errors import InputError
-from bellmds.core.routines import Routines
+from bellmds.methods.proximity.kyst.deck import with_constants
 from bellmds.methods.proximity.kyst.from_tables import job_of
 from bellmds.methods.proximity.kyst.jobs import write_job
 from bellmds.methods.proximity.kyst.listing import print_solution, print_stress_by_dimension
@@ -44,58 +44,23 @@ FLAGS = (
 )
 
 
-@program("kyst", *FLAGS)
-def kyst(call: Call, **options: Any) -> list[KystResult]:
-    """Metric and nonmetric scaling of proximities (KYST-2A).
-
-    INPUT is a card deck, or one or more matrices of proximities, or with --metric a table of
-    raw data.
-
-    \b
-      bellmds kyst decks/congressmen.kyst
-      bellmds kyst decks/data/voting.csv --dims 3-1 --plot map.png
-      bellmds kyst decks/data/dune_species.csv --metric braycurtis
-    """
-    return _scale(call, **options)
-
-
-@program("mdscal", *FLAGS)
-def mdscal(call: Call, **options: Any) -> list[KystResult]:
-    """Scaling of proximities with the defaults of MDSCAL-5: KYST with stress formula 2.
-
-    INPUT is a card deck, or one or more matrices of proximities, or with --metric a table of
-    raw data.
-
-    \b
-      bellmds mdscal decks/watervoles.mdscal
-      bellmds mdscal decks/data/watervoles.csv --json voles.json
-    """
-    return _scale(call, **options)
-
-
-@program("nmds", *FLAGS)
-def nmds(call: Call, **options: Any) -> list[KystResult]:
-    """Nonmetric multidimensional scaling (NMDS) of a community table, with species scores.
-
-    INPUT has samples in rows and species in columns, and gives Bray-Curtis dissimilarities unless
-    --metric says otherwise. It may also be a matrix of dissimilarities. No transform is applied
-    unless you ask for it.
-
-    \b
-      bellmds nmds dune_species.csv --plot map.png
-      bellmds nmds dune_species.csv --properties dune_environment.csv --groups Management
-    """
-    return _scale(call, **options)
-
-
 def _scale(call: Call, **options: Any) -> list[KystResult]:
     printing = {n: options.pop(n) for n in ("distances", "scatter_plots", "configuration_plots")}
     if options["corner"] and options["metric"]:
         raise InputError("--corner takes proximities, so it cannot be used with --metric")
     echo = _echo(options)
-    options |= _functions(options.pop("routines") or {}, options)
+    routines = options.pop("routines") or {}
+    options["variates"] = routines.get("multivariate")
+    for option, name in (("data_function", "dfunction"), ("weight_function", "wfunction")):
+        if options[option] and name not in routines:
+            raise InputError(f"--{option.replace('_', '-')} needs {name} in the file of --routines")
+        function = options[option] and partial(with_constants, routines[name], [0.0] * 5)
+        options[option] = function or None
     results = call.fit_each(options)
     options["kind"] = results[0]._pooled.kind
+    call.deck = lambda: _deck(call.program, options | printing, results)
+    if not call.listing.is_wanted:
+        return results
     call.listing.blank()
     call.listing.settings(echo | {"kind": options["kind"]})
     if printing["distances"]:
@@ -105,13 +70,12 @@ def _scale(call: Call, **options: Any) -> list[KystResult]:
         print_solution(call.listing, result, **printing)
         result.print_more(call.listing)
     print_stress_by_dimension(call.listing, results)
-    call.deck = lambda: _deck(call.program, options | printing, results)
     return results
 
 
 def _deck(name: str, options: dict[str, Any], results: list[KystResult]) -> list[str]:
     data, start, weights = options.pop("data"), options["start"], options["weights"]
-    measure = Measure.taken(dict(options))
+    measure = Measure.taken(options | {"step_across": bool(results[0].stepped_across)})
     read = as_table if options["corner"] else as_proximities
     files = data if isinstance(data, list) else [data]
     matrices = [read(measure.proximities(one, options["kind"])[0]) for one in files]
@@ -134,14 +98,4 @@ def _echo(options: dict[str, Any]) -> dict[str, Any]:
     return {name.replace("_", "-"): value for name, value in shown.items()}
 
 
-def _functions(routines: Routines, options: dict[str, Any]) -> dict[str, Any]:
-    functions = {"variates": routines.get("multivariate")}
-    for option, name in (("data_function", "dfunction"), ("weight_function", "wfunction")):
-        if options[option] and name not in routines:
-            raise InputError(f"--{option.replace('_', '-')} needs {name} in the file of --routines")
-        functions[option] = _without_constants(routines[name]) if options[option] else None
-    return functions
-
-
-def _without_constants(routine: Callable[..., Any]) -> Callable[..., Any]:
-    return lambda values: routine(values, [0.0] * 5)
+kyst, mdscal, nmds = (program(name, *FLAGS)(_scale) for name in ("kyst", "mdscal", "nmds"))

@@ -1,16 +1,43 @@
-"""Species on a map that was made from the dissimilarities between samples."""
+"""Species on a map that was made from dissimilarities, and what lies at its ends."""
 
 from typing import Any
 
 import numpy as np
 
-from bellmds.core.arrays import Array
+from bellmds.core.arrays import Array, OnAxes
+from bellmds.numerics.linear import centred_basis, principal_axes
+from bellmds.results.base import Result
+from bellmds.results.declared import column, points, result
+from bellmds.results.sentences import listed
+from bellmds.show.plots.charts import Points
 from bellmds.tables.distances.metrics import METRICS
 from bellmds.tables.distances.shuffling import origin_of
 from bellmds.tables.transforms import transformed
 
 _OF_COMMUNITIES = {"clr", "hellinger", "wisconsin"}
 _GIVE_NO_WEIGHTS = {"clr", "range", "standardise"}
+
+
+@result(exempt="column_fits")
+class SpeciesResult(Result):
+    """There are no species unless the distances came from abundances."""
+
+    column_labels: tuple[str, ...] = ()
+    column_coordinates: OnAxes = points(
+        "species scores", "column_labels", default=lambda: np.empty((0, 0))
+    )
+    column_fits: Array = column(
+        "column_fits",
+        "r_squared",
+        "how well each species fits the map",
+        rows="column_labels",
+        listed=False,
+        default=lambda: np.empty(0),
+    )
+
+    def species_layer(self, name: str = "species") -> Points:
+        fits = self.column_fits if len(self.column_fits) else None
+        return Points(self.column_coordinates, self.column_labels, name, fits=fits)
 
 
 def species_scores(distances: Any, coordinates: Array, *, always: bool = False) -> dict[str, Any]:
@@ -30,8 +57,9 @@ def species_scores(distances: Any, coordinates: Array, *, always: bool = False) 
         values = transformed(values, step)
     present = np.flatnonzero(values.sum(axis=0))
     labels = tuple(origin.variables[k] for k in present)
-    scores = expanded_averages(values[:, present], coordinates)
-    return {"column_labels": labels, "column_coordinates": scores}
+    values = values[:, present]
+    scores, fits = expanded_averages(values, coordinates), _r_squared(values, coordinates)
+    return {"column_labels": labels, "column_coordinates": scores, "column_fits": fits}
 
 
 def expanded_averages(abundances: Any, coordinates: Array) -> Array:
@@ -45,3 +73,30 @@ def expanded_averages(abundances: Any, coordinates: Array) -> Array:
     wanted, found = samples @ (coordinates - centre) ** 2, species @ averages**2
     stretch = np.sqrt(np.divide(wanted, found, out=0 * found, where=found > 1e-20 * wanted))
     return np.asarray(centre + averages * stretch)
+
+
+def _r_squared(abundances: Any, coordinates: Array) -> Array:
+    """Of each species' regression on the map, as vegan's envfit gives it."""
+    squares, totals = (abundances**2).sum(axis=0), abundances.sum(axis=0)
+    spread = squares - totals**2 / len(coordinates)
+    fitted = ((abundances.T @ centred_basis(coordinates)) ** 2).sum(axis=1)
+    return np.divide(fitted, spread, out=0 * spread, where=spread > 1e-12 * squares)
+
+
+def contrast(result: Any) -> list[str]:
+    """Who is at each end of the map's longest direction, with the species that are typical there."""
+    centred = result.coordinates - result.coordinates.mean(axis=0)
+    direction, count = principal_axes(centred)[:, 0], min(3, max(1, len(centred) // 4))
+    fits, ends = getattr(result, "column_fits", ()), []
+    for way in (-direction, direction):
+        ends.append(
+            listed(result.labels[k] for k in (-centred @ way).argsort(kind="stable")[:count])
+        )
+        if len(fits):
+            places = result.column_coordinates - result.coordinates.mean(axis=0)
+            pulls = fits * (places @ way) ** 3 / np.fmax(np.linalg.norm(places, axis=1), 1e-99) ** 3
+            typical = [result.column_labels[k] for k in (-pulls).argsort()[:3] if pulls[k] > 0]
+            ends[-1] += f" (with more {listed(typical)})" if typical else ""
+    return [
+        "The main contrast is between {} at one end of the map, and {} at the other.".format(*ends)
+    ]

@@ -34,9 +34,13 @@ class Cells(NamedTuple):
     diagonal: Array | None = None  # of a square, whether it is used or not
 
     def place(self, k: int) -> str:
-        return (
-            f"{self.name}, row {self.labels[self.first[k]]}, column {self.labels[self.second[k]]}"
-        )
+        row, column = self.labels[self.first[k]], self.labels[self.second[k]]
+        return f"{self.name}, row {row}, column {column}"
+
+    def taken(self, which: np.ndarray) -> "Cells":
+        ends = {"first": self.first[which], "second": self.second[which]}
+        weights = None if self.weights is None else self.weights[which]
+        return self._replace(**ends, values=self.values[which], weights=weights)
 
 
 def matrices_in(data: Any) -> list[Any]:
@@ -57,9 +61,7 @@ def cells_of(
     if needs_reading(data) and not corner:
         data = as_proximities(data, name)
     if isinstance(data, Pairs):
-        return _listed(
-            data, as_proximities(weights, "weights") if needs_reading(weights) else weights
-        )
+        return _listed(data, weights)
     if hasattr(data, "tocoo"):
         return _sparse(data, weights, name, corner, diagonal)
     if corner:
@@ -140,8 +142,15 @@ def _condensed(values: Array, weights: Any, name: str) -> Cells:
 
 
 def _listed(pairs: Pairs, weights: Any) -> Cells:
+    weights = as_proximities(weights, "weights") if needs_reading(weights) else weights
     if isinstance(weights, Pairs):
-        weights = _weights_of_pairs(weights, pairs)
+        places = label_order(weights.labels, pairs.labels, weights.name, pairs.name)
+        ends = places[np.c_[pairs.first, pairs.second]]
+        if not np.array_equal(ends, np.c_[weights.first, weights.second]):
+            raise InputError(
+                f"{weights.name} must list the pairs of {pairs.name} in the same order"
+            )
+        weights = weights.values
     first, second = np.asarray(pairs.first), np.asarray(pairs.second)
     values = as_numbers(pairs.values, pairs.name)
     points = len(checked_labels(pairs.labels, len(pairs.labels), pairs.name))
@@ -156,15 +165,6 @@ def _listed(pairs: Pairs, weights: Any) -> Cells:
     return Cells(pairs.name, labels, True, False, first, second, values, masses, (), pairs.headings)
 
 
-def _weights_of_pairs(weights: Pairs, pairs: Pairs) -> Array:
-    places = label_order(weights.labels, pairs.labels, weights.name, pairs.name)
-    if not np.array_equal(
-        places[np.c_[pairs.first, pairs.second]], np.c_[weights.first, weights.second]
-    ):
-        raise InputError(f"{weights.name} must list the pairs of {pairs.name} in the same order")
-    return weights.values
-
-
 def _sparse(matrix: Any, weights: Any, name: str, corner: bool, diagonal: bool) -> Cells:
     """The stored cells of a scipy sparse matrix are the data, and the others are missing."""
     stored = matrix.tocoo()
@@ -174,9 +174,8 @@ def _sparse(matrix: Any, weights: Any, name: str, corner: bool, diagonal: bool) 
     if hasattr(weights, "tocsr") and weights.shape == stored.shape:
         weights = np.asarray(weights.tocsr()[stored.row, stored.col]).ravel()
     labels = numbered(rows + columns * corner)
-    cells = _listed(
-        Pairs(labels, stored.row, stored.col + rows * corner, stored.data, name), weights
-    )
+    pairs = Pairs(labels, stored.row, stored.col + rows * corner, stored.data, name)
+    cells = _listed(pairs, weights)
     used = (cells.first != cells.second) | diagonal
     return cells._replace(labelled=False, values=np.where(used, cells.values, np.nan))
 
@@ -190,16 +189,5 @@ def _corner(table: Table, weights: Any) -> Cells:
         table = replace(table, rows=tuple(f"row {label}" for label in table.rows))
     labels = (*table.rows, *table.columns) if labelled else numbered(rows + columns)
     first, second = np.divmod(np.arange(rows * columns), columns)
-    values = table.values.ravel()
-    return Cells(
-        table.name,
-        labels,
-        labelled,
-        False,
-        first,
-        second + rows,
-        values,
-        masses,
-        (),
-        table.headings,
-    )
+    found = first, second + rows, table.values.ravel(), masses
+    return Cells(table.name, labels, labelled, False, *found, (), table.headings)

@@ -1,14 +1,18 @@
 """The pictures, findings and method of a KYST or MDSCAL result."""
 
+from typing import Any
+
 import numpy as np
 
 from bellmds.core.errors import counted
 from bellmds.methods.proximity.kyst.result import KystResult, ListFit
+from bellmds.methods.shared.species import contrast
 from bellmds.numerics.ellipses import hotelling_radius
 from bellmds.results.sentences import (
     listed,
     option,
     paragraph,
+    percent,
     permutation_finding,
     proximities,
     search_finding,
@@ -23,12 +27,20 @@ from bellmds.show.plots.charts import (
     confidence_ellipses,
     graph_chart,
     map_chart,
+    placed_points,
 )
 
 _MOST_CURVES = 12
 _MOST_BARS = 40
 _MOST_DOTS = 100_000
 _NO_MISFIT = 1e-4  # below this stress, the points' shares are of rounding error
+_READINGS = (  # Clarke's (1993) rules of thumb, for the upper limit of stress
+    (0.05, "the map shows the order of the dissimilarities very closely"),
+    (0.1, "the map is good, and unlikely to mislead"),
+    (0.2, "the map is usable, but its details should not be trusted"),
+    (0.3, "the map may mislead, so try more dimensions"),
+    (np.inf, "the map is little better than a random one"),
+)
 _REFERENCES = (
     "Kruskal, J. B. (1964a). Multidimensional scaling by optimizing goodness of fit to a nonmetric "
     "hypothesis. Psychometrika 29, 1-27.",
@@ -40,25 +52,26 @@ _REFERENCES = (
 
 
 def charts(result: KystResult) -> dict[str, Chart]:
-    steps = np.array([(line.iteration, line.stress) for line in result.history])
+    steps = Curve(np.array([(line.iteration, line.stress) for line in result.history]), marked=True)
     worst = np.argsort(-result.stress_per_point, kind="stable")[:_MOST_BARS]
     shares = Bars(100 * result.stress_per_point[worst], [result.labels[k] for k in worst])
+    misplaced = "The taller a point's bar, the less its place on the map can be trusted."
+    settling = "The misfit fell as the map was improved. A level end shows that it had settled."
     return {
         "map": _map(result),
         **({} if result._is_loaded else {"shepard": _shepard(result)}),
-        "stress_per_point": graph_chart("Worst-fitted points", "", "% of squared stress", shares),
-        "history": graph_chart("History", "Iteration", "Stress", Curve(steps, marked=True)),
+        "stress_per_point": graph_chart(
+            "Worst-fitted points", "", "% of squared stress", shares, caption=misplaced
+        ),
+        "history": graph_chart("History", "Iteration", "Stress", steps, caption=settling),
     }
 
 
 def _map(result: KystResult) -> Chart:
     labels = np.array(result.labels, dtype=object)
-    sides = (
-        {}
-        if result._is_loaded
-        else dict(zip(("rows", "columns"), result._problem.data.sides(), strict=True))
-    )
-    if len(sides.get("rows", ())) < 2:
+    rows, columns = ((), ()) if result._is_loaded else result._problem.data.sides()
+    sides: dict[str, Any] = {"rows": rows, "columns": columns}
+    if len(rows) < 2:
         sides = {"fitted" if result.placed_labels else "": np.arange(len(labels))}
     layers: list[Layer] = []
     for name, side in sides.items():
@@ -67,9 +80,11 @@ def _map(result: KystResult) -> Chart:
             radius = result.jackknife_squared_radius or hotelling_radius(len(labels) - 1)
             layers.append(confidence_ellipses(result.coordinates[side], covariances, radius, name))
         layers.append(Points(result.coordinates[side], labels[side].tolist(), name))
-    if result.placed_labels:
-        layers.append(Points(result.placed_coordinates, result.placed_labels, "placed"))
-    return map_chart(f"{result.program.upper()}, stress {result.stress:.4f}", *layers)
+    title = f"{result.program.upper()}, stress {result.stress:.4f}"
+    caption = "Points that lie close together are alike."
+    if result.minkowski == 2:
+        caption += " The axes have no meaning of their own, so the map may be turned or mirrored."
+    return map_chart(title, *layers, *placed_points(result), caption=caption)
 
 
 def _shepard(result: KystResult) -> Chart:
@@ -77,33 +92,39 @@ def _shepard(result: KystResult) -> Chart:
     shown = slice(None, None, 1 + len(shepard.data) // _MOST_DOTS)
     data, fitted, lists = shepard.data[shown], shepard.disparities[shown], shepard.lists[shown]
     layers: list[Layer] = [Points(np.c_[data, shepard.distances[shown]], name="distances")]
+    name = f"first {_MOST_CURVES} lists, fitted" if result.lists[_MOST_CURVES:] else "fitted"
     for number, fit in enumerate(result.lists[:_MOST_CURVES]):
         x, y = data[lists == number], fitted[lists == number]
         order = np.lexsort((-y if fit.regression == "descending" else y, x))
-        name = (
-            "fitted" if len(result.lists) <= _MOST_CURVES else f"first {_MOST_CURVES} lists, fitted"
-        )
         layers.append(Curve(np.c_[x[order], y[order]], name=name))
     sampled = f" (1 datum in {shown.step})" if shown.step > 1 else ""
-    return graph_chart(f"Shepard diagram{sampled}", "Data", "Distance", *layers)
+    caption = "Each dot is a pair. The closer the dots keep to the line, the truer the map is."
+    return graph_chart(f"Shepard diagram{sampled}", "Data", "Distance", *layers, caption=caption)
+
+
+def verdict(result: KystResult) -> str:
+    """The rules are for formula 1 of a nonmetric fit. A stress that is in doubt gets no praise."""
+    is_doubted = any(one.startswith("Stress is near zero") for one in result.warnings)
+    if result.formula != 1 or not result.lists[0].regression.endswith("scending") or is_doubted:
+        return ""
+    words = next(words for limit, words in _READINGS if result.stress < limit)
+    return f"By a rule of thumb, {words}."
 
 
 def findings(result: KystResult) -> list[str]:
-    points = counted(len(result.labels), "point")
     found = [
-        f"The map of {points} in {counted(result.dims, 'dimension')} fits their "
-        f"{proximities(result, result.kind)} with a stress of {result.stress:.3f}, where 0 is a "
-        "perfect fit.",
-        "Points that lie close together are alike; the directions of the axes have no meaning of "
-        "their own."
-        if result.minkowski == 2
-        else "Points that lie close together are alike.",
+        *contrast(result),
+        f"The map of {counted(len(result.labels), 'point')} in {counted(result.dims, 'dimension')} "
+        f"fits their {proximities(result, result.kind)} with a stress of {result.stress:.3f}, "
+        f"where 0 is a perfect fit. {verdict(result)}".strip(),
     ]
     if result.stress > _NO_MISFIT:
-        worst = int(result.stress_per_point.argmax())
+        worst, share = result.stress_per_point.argmax(), result.stress_per_point.max()
+        found.append(f"{result.labels[worst]} fits worst, with {percent(share)} of the misfit.")
+    if result.unshared_share > 0.1 and not result.stepped_across:
         found.append(
-            f"The point that fits worst is {result.labels[worst]}, with "
-            f"{result.stress_per_point[worst]:.0%} of the squared stress."
+            f"{percent(result.unshared_share)} of the pairs of samples share nothing, so the data "
+            "do not say how far apart they are. A nonmetric map places them through the others."
         )
     found += [*search_finding(result), *permutation_finding(result)]
     if result.stability is not None:
@@ -122,23 +143,26 @@ def _regression_name(result: KystResult, fit: ListFit) -> str:
 
 def method(result: KystResult) -> str:
     regressions = sorted({_regression_name(result, one) for one in result.lists})
-    is_nonmetric = regressions == ["monotone"]
-    separately = f", fitted separately to {len(result.lists)} lists" * (len(result.lists) > 1)
+    ties = f" and the {result.ties} approach to ties" if "monotone" in regressions else ""
+    separately = f", fitted separately to {len(result.lists)} lists" if result.lists[1:] else ""
     sentences = [
         f"The {proximities(result, result.kind)} were represented in "
-        f"{counted(result.dims, 'dimension')} by {'nonmetric' if is_nonmetric else 'metric'} "
-        "multidimensional scaling (Kruskal 1964a, b), as in KYST (Kruskal, Young and Seery 1973).",
+        f"{counted(result.dims, 'dimension')} by "
+        f"{'nonmetric' if regressions == ['monotone'] else 'metric'} multidimensional scaling "
+        "(Kruskal 1964a, b), as in KYST (Kruskal, Young and Seery 1973).",
         f"Stress formula {result.formula} was minimised with {listed(regressions)} regression"
-        + f" and the {result.ties} approach to ties" * ("monotone" in regressions)
-        + f"{separately}.",
-        f"Distances in the map had the Minkowski exponent {result.minkowski:g}."
-        * (result.minkowski != 2),
+        f"{ties}{separately}.",
         search_method(result),
         f"The final stress was {result.stress:.4f}.",
-        f"It was tested with {counted(result.permutations, 'permutation')}."
-        * (result.p_value is not None),
-        "Stability was assessed by a jackknife over the points." * (result.stability is not None),
-        "Species were placed at weighted averages of the samples."
-        * bool(getattr(result, "column_labels", ())),
     ]
-    return paragraph(sentences, *_REFERENCES)
+    extras = {
+        f"It was tested with {counted(result.permutations, 'permutation')}.": result.permutations,
+        f"Distances in the map had the Minkowski exponent {result.minkowski:g}.": result.minkowski
+        != 2,
+        "The fit was cross-validated by leaving out each tenth of the pairs.": result.fold_fits,
+        "Stability was assessed by a jackknife over the points.": result.stability is not None,
+        "Species were placed at weighted averages of the samples.": getattr(
+            result, "column_labels", ()
+        ),
+    }
+    return paragraph([*sentences, *filter(extras.get, extras)], *_REFERENCES)

@@ -31,11 +31,6 @@ FIT_SETTINGS = (
     *("min_gradient", "cosine_weight", "abs_cosine_weight", "optimizer", "seed"),
 )
 PRINT_SETTINGS = ("history", "distances", "scatter_plots", "configuration_plots")
-_SIGNATURES = {
-    "multivariate": "(values)",
-    "dfunction": "(values, constants)",
-    "wfunction": "(values, constants)",
-}
 
 
 def read(cards: Deck) -> Job:
@@ -57,8 +52,9 @@ def run(
     """The flags that are given override the cards."""
     for name, phrase in job.routines.items():
         if name not in (routines or {}):
+            takes = "values" if name == "multivariate" else "values, constants"
             raise phrase.error(
-                f"the original formula is not known: define {name}{_SIGNATURES[name]} in a Python "
+                f"the original formula is not known: define {name}({takes}) in a Python "
                 "file, and name that file with --routines"
             )
     fit = programs.part(job.program, "model").fit
@@ -131,11 +127,13 @@ def _part(deck: DataDeck, routines: Routines) -> Part:
     if isinstance(name, tuple):
         name, count = name
     falls = name == "polynomial" and settings["slope"] == "falling"
-    functions = {
-        c: _WithConstants(routines[f"{c}function"], [settings[f"{c}con{k}"] for k in range(1, 6)])
-        for c in "dw"
-        if settings[f"{c}function"]
-    }
+    functions: dict[str, Any] = {}
+    for c, option in ("d", "data_function"), ("w", "weight_function"):
+        if settings[f"{c}function"]:
+            constants = [settings[f"{c}con{k}"] for k in range(1, 6)]
+            functions[option] = partial(with_constants, routines[f"{c}function"], constants)
+    if name == "multivariate":
+        functions["variates"] = _FirstVariates(routines[name], count)
     return Part(
         deck.matrices(deck.values),
         weights=None if deck.weights is None else deck.matrices(deck.weights),
@@ -144,24 +142,15 @@ def _part(deck: DataDeck, routines: Routines) -> Part:
         regression="monotone" if name.endswith("scending") else name,
         degree=count,
         constant=settings["constant"],
-        variates=_FirstVariates(routines["multivariate"], count)
-        if name == "multivariate"
-        else None,
         split=settings["split"],
         block_diagonal=settings["block_diagonal"],
         cutoff=settings["cutoff"],
-        data_function=functions.get("d"),
-        weight_function=functions.get("w"),
+        **functions,
     )
 
 
-@dataclass(frozen=True)
-class _WithConstants:
-    routine: Callable[..., Any]
-    constants: list[float]
-
-    def __call__(self, values: Array) -> Any:
-        return self.routine(values, self.constants)
+def with_constants(routine: Callable[..., Any], constants: list[float], values: Array) -> Any:
+    return routine(values, constants)
 
 
 @dataclass(frozen=True)

@@ -220,11 +220,8 @@ class _Reader:
 
 
 def _regression_of(deck: DataDeck) -> tuple[Any, Any]:
-    regression = deck.settings["regression"]
-    return regression, regression[0] == "polynomial" and (
-        deck.settings["constant"],
-        deck.settings["slope"],
-    )
+    regression, shape = deck.settings["regression"], map(deck.settings.get, ("constant", "slope"))
+    return regression, regression[0] == "polynomial" and tuple(shape)
 
 
 def write_job(job: Job) -> list[str]:

@@ -106,19 +106,12 @@ def _print_configuration(listing: Listing, result: KystResult) -> None:
 
 
 def _print_lists(listing: Listing, result: KystResult) -> None:
-    rows: list[list[Cell]] = [
-        [
-            serial,
-            one.count,
-            one.stress,
-            " ".join([one.regression, *map(significant, one.coefficients)]),
-        ]
-        for serial, one in enumerate(result.lists, 1)
-    ]
-    has_coefficients = any(one.coefficients for one in result.lists)
-    regression = "regression" + (
-        " and coefficients, lowest power first" if has_coefficients else ""
-    )
+    rows, regression = list[list[Cell]](), "regression"
+    for serial, one in enumerate(result.lists, 1):
+        fitted = " ".join([one.regression, *map(significant, one.coefficients)])
+        rows.append([serial, one.count, one.stress, fitted])
+        if one.coefficients:
+            regression = "regression and coefficients, lowest power first"
     listing.table("data group(s)", ["serial", "count", "stress", regression], rows)
 
 
@@ -137,6 +130,9 @@ def _print_diagnostics(listing: Listing, result: KystResult) -> None:
         listing.matrix("jackknife standard errors", errors, result.labels)
     if result.stability is not None:
         listing.value("stability", result.stability, 4)
+    if result.validated_fit is not None:
+        listing.value("fit to pairs left out", result.validated_fit, 4)
+        listing.value("stress of shuffled data", result.chance_fit, 4)
     if result.placed_labels:
         listing.matrix("placed points", result.placed_coordinates, result.placed_labels)
 

@@ -1,6 +1,6 @@
 """`fit`: from proximities and options to a result."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -13,9 +13,9 @@ from bellmds.core.progress import working
 from bellmds.core.search import ITERATION_LIMIT, Search
 from bellmds.methods.proximity.kyst import diagnostics, doubts, solving
 from bellmds.methods.proximity.kyst.parts import Function, Part, Pooled, pooled
+from bellmds.methods.proximity.kyst.placing import new_proximities, placed
 from bellmds.methods.proximity.kyst.result import KystResult, ListFit
 from bellmds.numerics.stress.descent import Descent, Rules, standardised
-from bellmds.numerics.stress.lists import Regression
 from bellmds.numerics.stress.objective import Problem, Stress
 from bellmds.numerics.stress.projection import coefficients
 from bellmds.results.fitting import fitting, options_for
@@ -24,12 +24,16 @@ from bellmds.tables.aligning import align_rows
 from bellmds.tables.configurations import as_points
 from bellmds.tables.direction import DISSIMILARITIES
 from bellmds.tables.distances.measuring import GIVEN, Measure
+from bellmds.tables.distances.stepping import unshared_share
 from bellmds.tables.table import checked_labels, require_complete
 
 LEAST_EXPONENT, MOST_EXPONENT = 0.1, 1000.0
 
 
-@fitting()
+@fitting(
+    usage="voting.csv --dims 3-1 --plot map.png",
+    main="dims kind metric regression ties validate permutations jackknife starts",
+)
 def fit(
     data: Any,
     *,
@@ -68,6 +72,7 @@ def fit(
     orientation: str = "rotate",
     permutations: int = 0,
     jackknife: bool = False,
+    validate: bool = False,
     place: Any = None,
     free_slope: bool = False,
 ) -> KystResult:
@@ -76,9 +81,10 @@ def fit(
     Parameters
     ----------
     data : matrix, or several
-        A square (n, n) or condensed matrix, a list of pairs, a sparse matrix, a stack or list of
-        matrices, or a list of `Part`s. With `corner` it is a rectangle, and with `metric` raw data.
-        NaN is missing.
+        A matrix of proximities, a list of pairs, or several of these. With `metric` it is raw data.
+        The command also takes a card deck.
+
+        In Python a matrix may be condensed or sparse, or a `Part`. NaN is missing.
     weights : like the data
         A weight for each value, shaped like the data or like one half of a square. A weight of 0
         makes a value missing.
@@ -156,7 +162,11 @@ def fit(
     """
     data, from_raw = measure.proximities(data, kind, (regression, ties) != ("monotone", "primary"))
     whole = Part(**options_for(Part, locals()))
-    pool = _labelled(pooled(whole), labels)._replace(from_raw=from_raw)
+    pool = pooled(whole)._replace(from_raw=from_raw)
+    if labels is not None:
+        pool = pool._replace(
+            labels=checked_labels(labels, len(pool.labels), "labels"), labelled=True
+        )
     points, whole = pool.data.points, replace(whole, kind=pool.kind)
     problem = Problem(
         pool.data,
@@ -186,7 +196,10 @@ def fit(
     checks.choice("orientation", orientation, solving.ORIENTATIONS)
     checks.integer("permutations", permutations, 0, checks.MOST_REPEATS)
     require_described(pool.labels)
-    diagnostics.require_possible(pool, method.dims, jackknife, place)
+    if jackknife:
+        diagnostics.require_jackknife(points, method.dims)
+    if place is not None:  # which is checked before the search
+        new_proximities(pool, method.dims, place)
     groups = doubts.linked_groups(pool)
     with solving.threads_for(problem, method):
         origin = solving.first_start(problem, method, _start(start, pool, method, found))
@@ -194,15 +207,17 @@ def fit(
             starts = 1
         outcome = solving.best_descent(problem, method, origin, starts, jobs)
         result = _result(pool, problem, method, origin, outcome, orientation)
-        result = diagnostics.added(result, whole, method, permutations, jackknife, place, jobs)
-    found += [*pool.doubts, *doubts.about(result, groups), *outcome.doubts(), *result.warnings]
-    return replace(result, warnings=announce(found)) if found else result
-
-
-def _labelled(pool: Pooled, labels: Sequence[object] | None) -> Pooled:
-    if labels is None:
-        return pool
-    return pool._replace(labels=checked_labels(labels, pool.data.points, "labels"), labelled=True)
+        found += [*pool.doubts, *doubts.about(result, groups), *outcome.doubts()]
+        more: dict[str, Any] = {"stepped_across": getattr(data, "stepped", 0)}
+        if place is not None:
+            more["placed_labels"], more["placed_coordinates"] = placed(result, place)
+        if permutations:
+            more |= diagnostics.permutation_test(problem, whole, method, permutations, jobs)
+        if validate:
+            more |= diagnostics.validation(problem, whole, method, jobs)
+        if jackknife:
+            more |= diagnostics.jackknife(result, method, jobs, found)
+    return replace(result, **more, unshared_share=unshared_share(data), warnings=announce(found))
 
 
 def _start(start: Any, pool: Pooled, method: solving.Method, found: list[str]) -> str | Array:
@@ -257,13 +272,9 @@ def _result(
         starts=outcome.starts,
         repeats=outcome.repeats,
         stress_per_point=shares / shares.sum() if value > 1e-12 and shares.any() else 0 * shares,
-        lists=_list_fits(stress, factor),
+        lists=tuple(_list_fits(stress, factor)),
         missing=pool.missing,
-        permutations=0,
-        null_hypothesis=None,
-        p_value=None,
         permuted_stress=np.empty(0),
-        stability=None,
         jackknife_covariances=np.empty((0, dims, dims)),
         placed_labels=(),
         placed_coordinates=np.empty((0, dims)),
@@ -279,24 +290,13 @@ def _kind(pool: Pooled) -> str:
     return kinds.pop() if len(kinds) == 1 else "mixed"
 
 
-def _list_fits(stress: Stress, factor: float) -> tuple[ListFit, ...]:
+def _list_fits(stress: Stress, factor: float) -> Iterator[ListFit]:
     data = stress.data
-    return tuple(
-        ListFit(
-            part.stop - part.start,
-            float(np.sqrt(squared)),
-            _regression_name(regression),
-            tuple(
-                (coefficients(data.values[part], stress.fitted[part], regression) / factor).tolist()
-            ),
-        )
-        for part, squared, regression in zip(
-            data.slices, stress.squared_by_list, data.regressions, strict=True
-        )
-    )
-
-
-def _regression_name(regression: Regression) -> str:
-    if regression.monotone:
-        return "descending" if regression.descending else "ascending"
-    return "polynomial" if regression.degree else "multivariate"
+    for part, squared, one in zip(
+        data.slices, stress.squared_by_list, data.regressions, strict=True
+    ):
+        name = "polynomial" if one.degree else "multivariate"
+        if one.monotone:
+            name = "descending" if one.descending else "ascending"
+        found = coefficients(data.values[part], stress.fitted[part], one) / factor
+        yield ListFit(part.stop - part.start, float(np.sqrt(squared)), name, tuple(found.tolist()))

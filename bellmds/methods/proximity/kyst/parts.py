@@ -16,9 +16,10 @@ from bellmds.numerics.stress.lists import DataLists, Regression, index_type, sor
 from bellmds.tables.aligning import label_order
 from bellmds.tables.direction import SAMPLED_POINTS, Assumed, kind_of_sample
 from bellmds.tables.distances.shuffling import Derived
+from bellmds.tables.distances.stepping import FromRaw
 from bellmds.tables.door import as_proximities, needs_reading
 from bellmds.tables.square import KINDS, LARGE_MEANS_CLOSE
-from bellmds.tables.table import Table, as_numbers, numbered
+from bellmds.tables.table import as_numbers, numbered
 
 REGRESSIONS = ("monotone", "ratio", "interval", "polynomial", "multivariate")
 SPLITS = ("rows", "groups", "decks", "none")
@@ -57,8 +58,8 @@ class Pooled(NamedTuple):
     parts: list[Part]  # with every option set, and without their data
     doubts: list[str]
     kind: str  # of the data that state none of their own
-    from_raw: Callable[[Any], Table] | None = None  # after a metric: new rows to their distances
-    is_complete: bool = False  # every pair of points is known to have a value
+    is_complete: bool  # every pair of points is known to have a value
+    from_raw: FromRaw | None = None
 
 
 @working("sorting the data")
@@ -91,7 +92,7 @@ def pooled(whole: Part) -> Pooled:
             doubts += cells.doubts
             _require_a_slope(usable, regression)
             if part.split == "rows":
-                usable = _taken(usable, np.argsort(usable.first, kind="stable"))
+                usable = usable.taken(np.argsort(usable.first, kind="stable"))
                 lengths = np.unique(usable.first, return_counts=True)[1].tolist()
             else:
                 lengths = [len(usable.values)] if len(usable.values) else []
@@ -106,17 +107,8 @@ def pooled(whole: Part) -> Pooled:
     data = _lists(len(points.labels), vectors, counts, regressions)
     options = [replace(part, data=None, weights=None) for part in parts]
     square = points.first_square
-    whole_square = not missing and square is not None and len(square.labels) == data.points
-    return Pooled(
-        data,
-        points.labels,
-        points.labelled,
-        missing,
-        options,
-        doubts,
-        kind,
-        is_complete=whole_square,
-    )
+    is_complete = not missing and square is not None and len(square.labels) == data.points
+    return Pooled(data, points.labels, points.labelled, missing, options, doubts, kind, is_complete)
 
 
 def parts_of(whole: Part) -> list[Part]:
@@ -237,15 +229,6 @@ def _settled_kind(cells: Cells, part: Part) -> str:
     return kind_of_sample(cells.name, cells.headings, sample)
 
 
-def _taken(cells: Cells, which: np.ndarray) -> Cells:
-    return cells._replace(
-        first=cells.first[which],
-        second=cells.second[which],
-        values=cells.values[which],
-        weights=None if cells.weights is None else cells.weights[which],
-    )
-
-
 def _usable(cells: Cells, part: Part) -> Cells:
     """The cells that are not missing, transformed and weighted."""
     cutoff = -np.inf if part.cutoff is None else checks.number("cutoff", part.cutoff)
@@ -255,22 +238,19 @@ def _usable(cells: Cells, part: Part) -> Cells:
     if (infinite := keep & np.isinf(cells.values)).any():
         raise InputError(f"{cells.place(int(infinite.argmax()))}: the value is infinite")
     keep &= cells.values > cutoff
-    cells = cells if keep.all() else _taken(cells, keep)
+    cells = cells if keep.all() else cells.taken(keep)
     if part.data_function:
-        cells = cells._replace(
-            values=each_of(part.data_function, cells.values, "the transformed data")
-        )
+        values = each_of(part.data_function, cells.values, "the transformed data")
+        cells = cells._replace(values=values)
     if part.weight_function:
         computed = each_of(part.weight_function, cells.values, "the computed weights")
         cells = cells._replace(weights=computed * (1 if cells.weights is None else cells.weights))
     if cells.weights is None:
         return cells
     if (wrong := ~np.isfinite(cells.weights) | (cells.weights < 0)).any():
-        k = int(wrong.argmax())
-        raise InputError(
-            f"{cells.place(k)}: the weight must be 0 or more, not {cells.weights[k]:g}"
-        )
-    return _taken(cells, cells.weights > 0) if part.weight_function else cells
+        place, weight = cells.place(int(wrong.argmax())), cells.weights[wrong][0]
+        raise InputError(f"{place}: the weight must be 0 or more, not {weight:g}")
+    return cells.taken(cells.weights > 0) if part.weight_function else cells
 
 
 class Points:

@@ -11,8 +11,8 @@ from bellmds.methods.proximity.kyst.parts import Pooled
 from bellmds.methods.proximity.kyst.placing import placed
 from bellmds.numerics.stress.descent import Iteration, standardised
 from bellmds.numerics.stress.objective import Problem, Stress
-from bellmds.results.base import Result
 from bellmds.results.declared import column, derived, points, result, setting, table
+from bellmds.results.validation import ValidatedResult
 from bellmds.tables.direction import proximity_direction
 from bellmds.tables.table import MixedTable, Table
 
@@ -40,12 +40,13 @@ class Shepard(NamedTuple):
 
 @result(
     "kyst",
+    "multidimensional scaling",
     fit="stress",
     charts="map shepard stress_per_point history",
-    exempt="pre_iteration_stress stress_per_point lists jackknife_covariances "
+    exempt="pre_iteration_stress stress_per_point lists jackknife_covariances unshared_share "
     "jackknife_squared_radius",
 )
-class KystResult(Result):
+class KystResult(ValidatedResult):
     """A configuration and its fit. docs/methods/kyst.md describes each field."""
 
     stress: float
@@ -61,15 +62,18 @@ class KystResult(Result):
     pre_iteration_stress: tuple[float, ...]
     starts: tuple[Start, ...]
     repeats: int
-    # (points,) shares of squared stress
-    stress_per_point: Array = column("stress_per_point", "share")
+    stress_per_point: Array = column(
+        "stress_per_point", "share", "each point's share of the misfit"
+    )
     lists: tuple[ListFit, ...]
     missing: int
-    permutations: int
+    unshared_share: float = 0.0  # of the pairs of samples, those with nothing in common
+    stepped_across: int = 0  # pairs whose dissimilarity is a path through other samples
+    permutations: int = 0
     null_hypothesis: str | None = None
-    p_value: float | None
+    p_value: float | None = None
     permuted_stress: Array  # (permutations,)
-    stability: float | None
+    stability: float | None = None
     jackknife_covariances: Array  # (points or 0, dims, dims)
     jackknife_squared_radius: float | None = None  # of the 95% ellipses
     placed_labels: tuple[str, ...]
@@ -102,12 +106,12 @@ class KystResult(Result):
         """
         return placed(self, data)[1]
 
-    @derived(points())
+    @derived(points("standard errors, from the jackknife"))
     def _jackknife_errors(self) -> Array | None:
         covariances = self.jackknife_covariances
         return np.sqrt(np.diagonal(covariances, axis1=1, axis2=2)) if len(covariances) else None
 
-    @derived(table(is_large=True))
+    @derived(table("each pair in the data and on the map", is_large=True))
     def _shepard(self) -> Table:
         found, labels = self.shepard(), self.labels
         pairs = zip(found.first.tolist(), found.second.tolist(), strict=True)

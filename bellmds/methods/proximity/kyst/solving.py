@@ -90,11 +90,6 @@ def first_start(problem: Problem, method: Method, start: str | Array) -> Origin:
     return Origin(start, random_stream(method.seed, 0).normal(size=(points, dims)))
 
 
-def descend(problem: Problem, method: Method, start: Array) -> Descent:
-    """Optimise from `start`. The result is in the units of `standardised(start)`."""
-    return OPTIMIZERS[method.optimizer](Stress(problem), standardised(start)[0], method.rules)
-
-
 @contextmanager
 def threads_for(problem: Problem, method: Method) -> Iterator[None]:
     """Descents that are one kernel run side by side, and BLAS's threads must not crowd them out."""

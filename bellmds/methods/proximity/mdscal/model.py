@@ -12,14 +12,14 @@ class MdscalResult(kyst.KystResult):
     """KYST's result, under the name of its forerunner."""
 
 
-@fitting(kyst.fit)
+@fitting(kyst.fit, usage="watervoles.csv --plot map.png", main=" ".join(vars(kyst.fit)["main"]))
 def fit(data: Any, *, formula: int = 2, **options: Any) -> MdscalResult:
     """Scale proximities as KYST does, but with stress formula 2 by default (MDSCAL-5).
 
     Parameters
     ----------
     data : matrix, or several
-        Proximities in any form that `kyst.fit` takes.
+        Proximities in any form that kyst takes. The command also takes a card deck.
 
     Examples
     --------

@@ -1,1 +1,0 @@
-"""Nonmetric multidimensional scaling of a community table: KYST, with species scores."""
