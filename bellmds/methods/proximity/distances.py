@@ -11,7 +11,7 @@ from bellmds.results.base import Result
 from bellmds.results.declared import derived, number, result, setting, tables
 from bellmds.results.fitting import fitting
 from bellmds.results.quantities import Kind, Quantity
-from bellmds.results.sentences import listed, metric_name, paragraph, proximities
+from bellmds.results.sentences import listed, metric_name, paragraph, percent, proximities
 from bellmds.show.plots.charts import Chart, Curve, graph_chart
 from bellmds.show.printer.listing import Cell, Listing, Verbatim
 from bellmds.tables.distances.computing import Formula, require_room
@@ -64,7 +64,7 @@ class DistancesResult(Result):
     def __repr__(self) -> str:
         facts = [self.metric, counted(len(self.labels), "point")]
         facts.append(counted(len(self.sources), "matrix", "matrices"))
-        facts += [counted(len(self.warnings), "warning")] * bool(self.warnings)
+        facts += [counted(len(self.warnings), "warning")] if self.warnings else []
         return f"<distances result: {', '.join(facts)}>"
 
     @derived(tables("*"))
@@ -181,7 +181,9 @@ def charts(result: DistancesResult) -> dict[str, Chart]:
         if len(known := known_pairs(matrix))
     ]
     title = f"Distribution of the {metric_name(result.metric)} distances"
-    return {"distribution": graph_chart(title, "Distance", "Share of pairs within it", *curves)}
+    axes = "Distance", "Share of pairs within it"
+    caption = "The curve rises where many pairs lie. A jump at its end is of pairs that tie there."
+    return {"distribution": graph_chart(title, *axes, *curves, caption=caption)}
 
 
 def findings(result: DistancesResult) -> list[str]:
@@ -198,6 +200,11 @@ def findings(result: DistancesResult) -> list[str]:
         f"The closest pair is {closest} ({known.min():.4g}), and the farthest is {farthest} "
         f"({known.max():.4g}).",
     ]
+    if result.unshared_pairs and not result.stepped_across:
+        found.append(
+            f"{percent(result.unshared_pairs / len(known))} of the pairs share nothing, and so all "
+            "have the distance 1. --step-across tells them apart by paths through other samples."
+        )
     if parts := result.sources[1:]:
         found.append(f"There is also a matrix for each of {listed(parts)}.")
     return found
@@ -207,7 +214,7 @@ def method(result: DistancesResult) -> str:
     sentences = [
         f"The {proximities(result, None)} between {counted(len(result.labels), 'object')} were "
         f"computed from {counted(result.variable_counts[0], 'variable')}.",
-        "They were also computed separately for each level of the design."
-        * (len(result.sources) > 1),
     ]
+    if result.sources[1:]:
+        sentences.append("They were also computed separately for each level of the design.")
     return paragraph(sentences)

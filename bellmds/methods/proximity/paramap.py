@@ -24,6 +24,7 @@ from bellmds.results.base import Result
 from bellmds.results.declared import column, points, result
 from bellmds.results.fitting import fitting
 from bellmds.results.properties.request import require_described
+from bellmds.results.sentences import search_finding
 from bellmds.show.plots.charts import Chart, Curve, Points, graph_chart, map_chart
 from bellmds.tables.direction import DISSIMILARITIES, proximity_direction, settled_kind
 from bellmds.tables.distances.measuring import GIVEN, Measure
@@ -79,8 +80,8 @@ def distinct_points(distances: Array, table: Table) -> tuple[Indices, Indices, l
     for place, group in enumerate(groups):
         places[group] = place
     twins = [" = ".join(table.rows[k] for k in group) for group in groups if len(group) > 1]
-    doubts = [f"Objects at a distance of 0 were fitted as one point: {name_some(twins, 5)}."]
-    return np.array([group[0] for group in groups]), places, doubts * bool(twins)
+    doubt = f"Objects at a distance of 0 were fitted as one point: {name_some(twins, 5)}."
+    return np.array([group[0] for group in groups]), places, [doubt] if twins else []
 
 
 @dataclass(frozen=True)
@@ -190,6 +191,7 @@ def fit(
     best, neighbours = found.best, min(2 * dims, len(kept) - 2)
     points = normalised(best.points[places])
     doubts += twins + _dominance_doubts(index, [table.rows[k] for k in kept]) + found.doubts()
+    doubts += [] if best.converged else [iteration_doubt(iterations)]
     shares = neighbours_kept(index.distances, squareform(pdist(best.points)), neighbours)
     return ParamapResult(
         labels=table.rows,
@@ -203,7 +205,7 @@ def fit(
         starts=found.starts,
         repeats=found.repeats,
         _distances=squareform(distances, checks=False),
-        warnings=announce(doubts + [iteration_doubt(iterations)] * (not best.converged)),
+        warnings=announce(doubts),
     )
 
 
@@ -254,30 +256,35 @@ def _dominance_doubts(index: Continuity, labels: Sequence[str]) -> list[str]:
 
 
 def charts(result: ParamapResult) -> dict[str, Chart]:
-    points = Points(result.coordinates, result.labels)
-    found = {"map": map_chart(f"Parametric map (kappa {result.kappa:.3f})", points)}
+    points, title = Points(result.coordinates, result.labels), f"kappa {result.kappa:.3f}"
+    about = "Neighbours on the map are alike. Long distances mean nothing."
+    found = {"map": map_chart(f"Parametric map ({title})", points, caption=about)}
     if not result._is_loaded:
-        pairs = Points(result.distance_pairs())
-        found["distances"] = graph_chart("Distances", "In the data", "On the map", pairs)
-    steps = np.array([(step.iteration, np.log10(step.kappa)) for step in result.history])
-    return found | {"history": graph_chart("History", "Iteration", "log₁₀ kappa", Curve(steps))}
+        about = "Each dot is a pair. Only the dots at the lower left need keep to a line."
+        names, pairs = ("Distances", "In the data", "On the map"), result.distance_pairs()
+        found["distances"] = graph_chart(*names, Points(pairs), caption=about)
+    steps = Curve(np.array([(step.iteration, np.log10(step.kappa)) for step in result.history]))
+    about = "The misfit fell as the map was improved. A level end shows that it had settled."
+    found["history"] = graph_chart("History", "Iteration", "log₁₀ kappa", steps, caption=about)
+    return found
 
 
 def findings(result: ParamapResult) -> list[str]:
     kept = result.neighbours_kept
     found = [
-        f"The map of {len(result.labels)} points in {counted(result.dims, 'dimension')} has a "
-        f"kappa of {result.kappa:.3f}, where 1 would mean that no distance is distorted.",
         f"Of each point's {counted(result.neighbours, 'nearest neighbour')} on the map, "
         f"{kept.mean():.0%} on average are as near in the data. Long distances on the map should "
-        "not be interpreted.",
+        "not be interpreted."
     ]
     if len(strays := np.flatnonzero(kept < 0.5)):
         names = name_some(result.labels[k] for k in strays)
         found.append(f"These points lie mostly among false neighbours: {names}.")
-    if len(result.starts) > 1:
-        found.append(f"{result.repeats + 1} of {len(result.starts)} starts found this map.")
-    return found
+    return [
+        *found,
+        f"The map of {len(result.labels)} points in {counted(result.dims, 'dimension')} has a "
+        f"kappa of {result.kappa:.3f}, where 1 would mean that no distance is distorted.",
+        *search_finding(result),
+    ]
 
 
 def method(result: ParamapResult) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from bellmds.methods.shared import judges
 from bellmds.methods.shared.axes import axis_doubts, negative_doubts
 from bellmds.methods.shared.converting import CORRECTIONS, Conversion, squared_distances
 from bellmds.methods.shared.result import OrdinationResult
-from bellmds.methods.shared.species import species_scores
+from bellmds.methods.shared.species import SpeciesResult, contrast, species_scores
 from bellmds.numerics.classical import principal_coordinates as principal
 from bellmds.numerics.linear import classical_scaling
 from bellmds.results.declared import NUMBERED, column, derived, number, points, result
@@ -39,7 +40,7 @@ from bellmds.tables.square import KINDS
 from bellmds.tables.table import Table, checked_labels, numbered
 
 SPECTRA = ("full", "leading")
-_SLOW_SPECTRUM = 4000  # points
+_MOST_FOR_FULL = 4000  # points, since the time for all the eigenvalues grows with their cube
 _ADVICE = " To remove negative eigenvalues, use --correction lingoes or cailliez."
 _MOST_BARS = 30
 _NEGLIGIBLE = 0.005
@@ -80,12 +81,12 @@ class Adder:
     freedom="sign",
     exempt="vaf_by_dimension",
 )
-class PcoaResult(OrdinationResult, judges.JudgedResult):
+class PcoaResult(OrdinationResult, SpeciesResult, judges.JudgedResult):
     """Principal coordinates. The shares need the full spectrum, and are NaN without it."""
 
     coordinates: OnAxes = points("principal coordinates")
 
-    vaf: float  # these axes' share of the positive eigenvalues
+    vaf: float = number("share of variation")  # these axes' share of the positive eigenvalues
     vaf_by_dimension: Array  # (dims,)
     # their share of all the eigenvalues, taken without sign
     vaf_absolute: float = number("vaf of absolute eigenvalues")
@@ -99,10 +100,6 @@ class PcoaResult(OrdinationResult, judges.JudgedResult):
     stepped_across: int = number("pairs given step-across distances", default=0, compared=False)
     # that of Lingoes or Cailliez, or else 0
     constant: float = number("additive constant", in_units=True)
-    column_labels: tuple[str, ...] = ()  # the species, if the distances came from abundances
-    column_coordinates: OnAxes = points(
-        "species scores", "column_labels", default=lambda: np.empty((0, 0))
-    )
     _adder: Adder
 
     def place(self, data: Any) -> Array:
@@ -119,6 +116,9 @@ class PcoaResult(OrdinationResult, judges.JudgedResult):
 
     @derived(column("eigenvalues", "share"))
     def _shares(self) -> Array:
+        """Of the positive eigenvalues; or if they are not all known, of the sum of them all."""
+        if self.spectrum == "leading":
+            return self.eigenvalues / self.trace
         return self.eigenvalues * self.vaf_by_dimension[0] / self.eigenvalues[0]
 
 
@@ -129,7 +129,7 @@ def fit(
     dims: int = 2,
     kind: str = DISSIMILARITIES,
     correction: str | None = None,
-    spectrum: str = "full",
+    spectrum: str | None = None,
     measure: Measure = GIVEN,
     labels: Sequence[object] | None = None,
     place: Any = None,
@@ -150,7 +150,7 @@ def fit(
         their square roots (sqrt) often does so too.
     spectrum : {"full", "leading"}
         Find all the eigenvalues (full), or only those of the axes (leading). The latter is much
-        faster for thousands of points, but gives no negative eigenvalues and no shares of variance.
+        faster, and is the default above 4,000 points, but gives no negative eigenvalues.
     place : like the data
         New points: their proximities to the fitted ones, or with `metric` their raw data.
     bootstrap : int
@@ -167,20 +167,20 @@ def fit(
     """
     checks.integer("dims", dims, 1, checks.MOST_DIMS)
     checks.choice("kind", kind, KINDS)
-    full = checks.choice("spectrum", spectrum, SPECTRA) == "full"
+    if spectrum is not None:
+        checks.choice("spectrum", spectrum, SPECTRA)
     if correction is not None:
         checks.choice("correction", correction, CORRECTIONS)
     given, asked = data, kind
     data, from_raw = measure.proximities(data, kind, for_metric_map=True)
     table = as_square(data)
-    panel, words = (
-        judges.judges_of(table) or judges.judges_of(given),
-        judges.words(given, table.rows),
-    )
+    panel = judges.judges_of(table) or judges.judges_of(given)
+    words = judges.words(given, table.rows)
     rows = places_of(given.rows if panel and panel.records else table.rows, table.rows)
     if labels is not None:
         names = checked_labels(labels, len(table.rows), "labels")
         table = replace(table, rows=names, columns=names, rows_labelled=True)
+    full = spectrum == "full" if spectrum else len(table.rows) <= _MOST_FOR_FULL
     _check_size(table, full, correction)
     require_described(table.rows)
     kind = settled_kind([table], kind)
@@ -216,7 +216,7 @@ def fit(
         eigenvalues=values if full else values[:kept],
         trace=float(means.sum() / 2),
         kind=str(kind),
-        spectrum=spectrum,
+        spectrum="full" if full else "leading",
         correction=correction,
         constant=conversion.constant,
         stepped_across=getattr(data, "stepped", 0),
@@ -235,46 +235,48 @@ def _check_size(table: Table, full: bool, correction: str | None) -> None:
         raise InputError(f"{table.name} has one point, and a map needs at least 2")
     matrices = 8 if correction else 3 if full else 2.2
     checks.require_memory(8 * matrices * points**2, f"principal coordinates of {points:,} points")
-    if full and points > _SLOW_SPECTRUM:
+    if full and points > _MOST_FOR_FULL:
         notice(f"finding all {points:,} eigenvalues; --spectrum leading is much faster")
 
 
 def charts(result: PcoaResult) -> dict[str, Chart]:
     name = "samples" if result.column_labels else "fitted" if result.placed_labels else ""
     name, noun = ("products", "attributes") if result.judges else (name, "species")
-    points = [Points(result.coordinates, result.labels, name)]
-    points += placed_points(result)
-    shares = result.vaf_by_dimension if result.spectrum == "full" else np.empty(0)
-    names = [f"Dimension {axis} ({share:.1%})" for axis, share in enumerate(shares, 1)]
-    values = result.eigenvalues
+    points = [Points(result.coordinates, result.labels, name), *placed_points(result)]
+    ellipses, values = judges.ellipses(result, name), result.eigenvalues
+    shares = enumerate(result._shares[: result.dims], 1)
+    drawn = partial(map_chart, axis_names=[f"Dimension {k} ({share:.1%})" for k, share in shares])
+    caption = "Points that lie close together are alike. Each axis names its share of variation."
+    about = caption + judges.caption(ellipses)
+    found = {"map": drawn("Principal coordinates", *points, *ellipses, caption=about)}
+    if result.column_labels:
+        about = f"{caption} The {noun} lie towards the {name} that have most of them."
+        title = f"{name.capitalize()} and {noun}"
+        found["species"] = drawn(title, *points, result.species_layer(noun), caption=about)
     roots: Layer = Bars(values, numbered(len(values)))
     if len(values) > _MOST_BARS:
         roots = Curve(np.column_stack([np.arange(len(values)) + 1, values]), marked=True)
-    found = {
-        "map": map_chart(
-            "Principal coordinates", *points, *judges.ellipses(result, name), axis_names=names
-        )
-    }
-    if result.column_labels:
-        species = Points(result.column_coordinates, result.column_labels, noun)
-        found["species"] = map_chart(
-            f"{name.capitalize()} and {noun}", *points, species, axis_names=names
-        )
-    return found | {"eigenvalues": graph_chart("Eigenvalues", "Axis", "Eigenvalue", roots)}
+    about = "An eigenvalue is the variation along an axis. Keep the axes that stand above the rest."
+    scree = graph_chart("Eigenvalues", "Axis", "Eigenvalue", roots, caption=about)
+    return found | {"eigenvalues": scree}
 
 
 def findings(result: PcoaResult) -> list[str]:
+    shares = result._shares[: result.dims]
+    each = f" ({listed(f'{share:.1%}' for share in shares)})" if result.dims > 1 else ""
     found = [
-        f"The map shows {counted(len(result.labels), 'point')} in "
-        f"{counted(result.dims, 'dimension')}, from their {proximities(result, result.kind)}. "
-        "Points that lie close together are alike."
+        *contrast(result),
+        *judges.findings(result),
+        f"The map of {counted(len(result.labels), 'point')} in {counted(result.dims, 'dimension')} "
+        f"accounts for {shares.sum():.1%} of the variation{each} in their "
+        f"{proximities(result, result.kind)}.",
     ]
-    found += judges.findings(result)
-    if np.isfinite(result.vaf):
-        shares = listed(f"{share:.1%}" for share in result.vaf_by_dimension)
-        each = f" ({shares})" if result.dims > 1 else ""
-        found.append(f"It accounts for {result.vaf:.1%} of the variation{each}.")
-    if result.negative_share > _NEGLIGIBLE:
+    if result.spectrum == "leading":
+        found.append(
+            "Only the leading eigenvalues were found, so that share is of the sum of them all. It "
+            "is too high if some are negative, which --spectrum full would show."
+        )
+    elif result.negative_share > _NEGLIGIBLE:
         found.append(
             f"That share leaves aside the negative eigenvalues, which make up "
             f"{result.negative_share:.1%} of the sum of all the eigenvalues' sizes."
@@ -284,14 +286,15 @@ def findings(result: PcoaResult) -> list[str]:
 
 def method(result: PcoaResult) -> str:
     correction = _CORRECTIONS.get(result.correction or "", "").format(result.constant)
+    which = "the positive" if result.spectrum == "full" else "all the"
     sentences = [
         f"The {proximities(result, result.kind)} were represented in "
         f"{counted(result.dims, 'dimension')} by principal coordinates analysis, or classical "
         "scaling (Torgerson 1958; Gower 1966).",
         correction,
-        "Shares of variation are relative to the sum of the positive eigenvalues."
-        * bool(np.isfinite(result.vaf)),
-        "Species were placed at weighted averages of the samples." * bool(result.column_labels),
-        judges.method(result).strip(),
+        f"Shares of variation are relative to the sum of {which} eigenvalues.",
     ]
-    return paragraph(sentences, *_REFERENCES)
+    if result.column_labels:
+        nouns = ("Attributes", "products") if result.judges else ("Species", "samples")
+        sentences.append("{} were placed at weighted averages of the {}.".format(*nouns))
+    return paragraph([*sentences, judges.method(result).strip()], *_REFERENCES)

@@ -121,7 +121,7 @@ def _kind_of(records: Variables) -> str:
     for name, coefficients in _COEFFICIENTS.items():
         if width == len(coefficients):
             return name
-    advice = " Choose the columns of stimuli with --columns." * (width > 4)
+    advice = " Choose the columns of stimuli with --columns." if width > 4 else ""
     if width < 3 and records.rows_labelled:
         advice = " If the first column names stimuli too, use --no-row-labels."
     raise InputError(
@@ -188,11 +188,13 @@ def _lone_doubts(points: Array, labels: Sequence[str]) -> list[str]:
 
 
 def charts(result: SimulesResult) -> dict[str, Chart]:
-    roots = result.roots[:_MOST_BARS]
+    roots = Bars(result.roots[:_MOST_BARS], numbered(min(len(result.roots), _MOST_BARS)))
     points = Points(result.coordinates, result.labels)
+    shapes = "Stimuli in an analogy form a parallelogram, and those in a bisection an even row."
+    errors = "A root is the error of the judgements on an axis. Keep the axes before a steep rise."
     return {
-        "map": map_chart(f"Map of the {result.judgements}", points),
-        "roots": graph_chart("Least roots", "Axis", "Root", Bars(roots, numbered(len(roots)))),
+        "map": map_chart(f"Map of the {result.judgements}", points, caption=shapes),
+        "roots": graph_chart("Least roots", "Axis", "Root", roots, caption=errors),
     }
 
 

@@ -63,7 +63,7 @@ def squared_distances(
     np.fill_diagonal(values, 0.0)
     if np.isnan(values.max()):
         raw = advice("If the file lists raw data, name a distance with --metric.")
-        raw *= bool(np.isnan(values).mean() > 0.4)
+        raw = raw if np.isnan(values).mean() > 0.4 else ""
         require_complete(table, f"Principal coordinates need every pair; kyst allows gaps.{raw}")
     largest = max(values.max(), -values.min())
     if largest and not 1 / _EXTREME < largest < _EXTREME:
@@ -93,12 +93,12 @@ def squared_distances(
 def _refuse_negatives(table: Table, doubted: bool = False) -> None:
     if (least := table.values.min()) >= 0:
         return
-    slight = bool(-least < table.values.max()) and not doubted
+    way_out = "If these are similarities, set --kind."
+    if -least < table.values.max() and not doubted:
+        way_out = "For an estimate that fell below 0, as Fst can, use --negative zero."
     raise InputError(
         f"{table.cell(*divmod(int(table.values.argmin()), len(table.columns)))}: a "
-        f"dissimilarity of {least:g} is negative."
-        + advice("For an estimate that fell below 0, as Fst can, use --negative zero.") * slight
-        + advice("If these are similarities, set --kind.") * (not slight)
+        f"dissimilarity of {least:g} is negative.{advice(way_out)}"
     )
 
 

@@ -84,19 +84,18 @@ def _r_squared(abundances: Any, coordinates: Array) -> Array:
 
 
 def contrast(result: Any) -> list[str]:
-    """Who is at each end of the map's longest direction, with the species that are typical there."""
-    centred = result.coordinates - result.coordinates.mean(axis=0)
+    """Who is at each end of the map's longest direction, and the species that are typical there."""
+    centre = result.coordinates.mean(axis=0)
+    centred, fits, ends = result.coordinates - centre, getattr(result, "column_fits", ()), []
     direction, count = principal_axes(centred)[:, 0], min(3, max(1, len(centred) // 4))
-    fits, ends = getattr(result, "column_fits", ()), []
     for way in (-direction, direction):
-        ends.append(
-            listed(result.labels[k] for k in (-centred @ way).argsort(kind="stable")[:count])
-        )
+        farthest = (-centred @ way).argsort(kind="stable")[:count]
+        end = listed(result.labels[k] for k in farthest)
         if len(fits):
-            places = result.column_coordinates - result.coordinates.mean(axis=0)
-            pulls = fits * (places @ way) ** 3 / np.fmax(np.linalg.norm(places, axis=1), 1e-99) ** 3
-            typical = [result.column_labels[k] for k in (-pulls).argsort()[:3] if pulls[k] > 0]
-            ends[-1] += f" (with more {listed(typical)})" if typical else ""
-    return [
-        "The main contrast is between {} at one end of the map, and {} at the other.".format(*ends)
-    ]
+            places = result.column_coordinates - centre
+            cosines = places @ way / np.fmax(np.linalg.norm(places, axis=1), 1e-99)
+            pulls = fits * cosines**3  # a typical species fits well, and lies nearly on this line
+            if typical := [result.column_labels[k] for k in (-pulls).argsort()[:3] if pulls[k] > 0]:
+                end += f" (with more {listed(typical)})"
+        ends.append(end)
+    return [f"The main contrast is between {ends[0]} at one end, and {ends[1]} at the other."]

@@ -120,9 +120,8 @@ class Measure:
         def work() -> tuple[Table, Any]:
             if file.reading.layout == "projective":
                 return file.placings(self._distances), None
-            if file.reading.layout == "sorting" and replace(self, step_across=None) == Measure(
-                "hamming"
-            ):
+            is_plain = replace(self, step_across=None) == Measure("hamming")
+            if file.reading.layout == "sorting" and is_plain:
                 return file.square(), None
             named = [self.categorical] if isinstance(self.categorical, str) else self.categorical
             raw = read_raw(file, str(self.metric), [*map(str, named)], self.transform)

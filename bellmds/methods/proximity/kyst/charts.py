@@ -155,14 +155,14 @@ def method(result: KystResult) -> str:
         search_method(result),
         f"The final stress was {result.stress:.4f}.",
     ]
-    extras = {
-        f"It was tested with {counted(result.permutations, 'permutation')}.": result.permutations,
-        f"Distances in the map had the Minkowski exponent {result.minkowski:g}.": result.minkowski
-        != 2,
-        "The fit was cross-validated by leaving out each tenth of the pairs.": result.fold_fits,
-        "Stability was assessed by a jackknife over the points.": result.stability is not None,
-        "Species were placed at weighted averages of the samples.": getattr(
-            result, "column_labels", ()
-        ),
-    }
-    return paragraph([*sentences, *filter(extras.get, extras)], *_REFERENCES)
+    if result.minkowski != 2:
+        sentences.insert(2, f"Distances had the Minkowski exponent {result.minkowski:g}.")
+    if result.permutations:
+        sentences.append(f"It was tested with {counted(result.permutations, 'permutation')}.")
+    if result.fold_fits:
+        sentences.append("The fit was cross-validated by leaving out each tenth of the pairs.")
+    if result.stability is not None:
+        sentences.append("Stability was assessed by a jackknife over the points.")
+    if getattr(result, "column_labels", ()):
+        sentences.append("Species were placed at weighted averages of the samples.")
+    return paragraph(sentences, *_REFERENCES)

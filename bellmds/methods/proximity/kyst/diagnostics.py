@@ -44,7 +44,12 @@ def permutation_test(
     refit = partial(_permuted_stress, problem, _raw_parts(whole), method)
     p_value, stresses = refit_test(refit, count, jobs, 1e-9, method.rules.min_stress)
     null = NO_ASSOCIATION if _raw_parts(whole) else RANDOM_PAIRS
-    return dict(permutations=count, null_hypothesis=null, p_value=p_value, permuted_stress=stresses)
+    return {
+        "permutations": count,
+        "null_hypothesis": null,
+        "p_value": p_value,
+        "permuted_stress": stresses,
+    }
 
 
 def _raw_parts(whole: Part) -> list[Part]:

@@ -73,8 +73,8 @@ def _slope_doubts(result: KystResult) -> list[str]:
             faults[_REVERSED.format("small" if regression.descending else "large")].append(number)
         elif (np.maximum.accumulate(own) - own).max() > 0.1 * np.ptp(own):
             faults[_TURNING].append(number)
-    several = len(data.regressions) > 1
-    return [f"The regression{f' of list {name_some(k)}' * several} {f}" for f, k in faults.items()]
+    subject = "The regression of list {}" if len(data.regressions) > 1 else "The regression"
+    return [f"{subject.format(name_some(lists))} {fault}" for fault, lists in faults.items()]
 
 
 def _is_collapsed(result: KystResult) -> bool:

@@ -4,20 +4,24 @@ import numpy as np
 
 from bellmds.core.errors import counted
 from bellmds.methods.proximity.maxscal.result import MaxscalResult
+from bellmds.methods.shared.species import contrast
 from bellmds.show.plots.charts import Chart, Layer, Points, confidence_ellipses, map_chart
 
 
 def charts(result: MaxscalResult) -> dict[str, Chart]:
     layers: list[Layer] = [Points(result.coordinates, result.labels)]
     title = "Given map" if result.fixed else "Most likely map"
+    caption = "Stimuli that lie close together were judged alike."
     if result.dims > 1 and (radius := result.squared_radius):
         layers.insert(0, confidence_ellipses(result.coordinates, result.covariances, radius, ""))
         title += ", with 95% regions"
-    return {"map": map_chart(title, *layers)}
+        caption += " An ellipse shows where far more judgements may put a stimulus."
+    return {"map": map_chart(title, *layers, caption=caption)}
 
 
 def findings(result: MaxscalResult) -> list[str]:
     found = [
+        *contrast(result),
         f"The map of {len(result.labels)} stimuli in {counted(result.dims, 'dimension')} agrees "
         f"with {result.satisfied:.0%} of the {result.picks:,} picks.",
         f"Its log likelihood is {result.log_likelihood:z,.1f}, against "

@@ -207,7 +207,7 @@ _DIVERGES = (
 
 
 def _search_doubts(found: Search[Run], iterations: int, guessing: float) -> list[str]:
-    doubts = found.doubts() + [iteration_doubt(iterations)] * (not found.best.converged)
+    doubts = found.doubts() + ([] if found.best.converged else [iteration_doubt(iterations)])
     if found.best.log_likelihood < guessing + _SAME_LIKELIHOOD:
         doubts.append(
             "The map fits no better than guessing. Check that --picked says rightly whether the "
