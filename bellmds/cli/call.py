@@ -10,8 +10,8 @@ from bellmds.reports.listing import Detail, print_results
 from bellmds.results.summary import read_alike
 from bellmds.results.validation import recommend
 from bellmds.show.printer.listing import Listing, Verbatim
+from bellmds.tables.formats.opening import kind_of_file
 from bellmds.tables.inputs import OF_SHAPE, Input
-from bellmds.tables.opening import kind_of_file
 
 _OF_CELLS = "decimal skip header row_labels layout missing_code not_missing otu_label"
 _FLAGS_OF_KIND = {

@@ -20,7 +20,7 @@ import numpy as np
 from bellmds.core import checks
 from bellmds.core.provenance import recording, this_run
 from bellmds.results.properties.request import Request, take_request
-from bellmds.tables.aligning import keyed, read_together
+from bellmds.tables.classify.keys import keyed, read_together
 from bellmds.tables.configurations import read_configuration
 from bellmds.tables.distances.measuring import Measure
 from bellmds.tables.door import are_tables, each_input, is_path, outline_of

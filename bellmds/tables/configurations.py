@@ -16,8 +16,8 @@ from bellmds.core.errors import InputError, announce, counted, name_some
 from bellmds.core.files import FilePath, read_bytes
 from bellmds.core.json_files import read_json
 from bellmds.tables.door import as_table, is_path, opened, outline_of
+from bellmds.tables.formats.opening import kind_of_file
 from bellmds.tables.inputs import Input, as_input
-from bellmds.tables.opening import kind_of_file
 from bellmds.tables.reading import TableFile, reading_of
 from bellmds.tables.table import Table, as_numbers, axis_names, checked_labels, is_frame, numbered
 

@@ -12,9 +12,10 @@ from typing import Any
 import numpy as np
 
 from bellmds.core.errors import InputError, quietly
-from bellmds.tables.aligning import Outline, joined_variables, label_order, table_outline
+from bellmds.tables.aligning import joined_variables, label_order
+from bellmds.tables.classify.keys import Outline, table_outline
+from bellmds.tables.formats.opening import TABLE_SUFFIXES
 from bellmds.tables.inputs import Input
-from bellmds.tables.opening import TABLE_SUFFIXES
 from bellmds.tables.options import Reading
 from bellmds.tables.pairs import Pairs
 from bellmds.tables.reading import TableFile

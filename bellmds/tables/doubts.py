@@ -9,13 +9,13 @@ import numpy as np
 
 from bellmds.core.arrays import Array
 from bellmds.core.errors import name_some
-from bellmds.tables import margins
 from bellmds.tables.advice import advice, listed, warn
-from bellmds.tables.describing import either_way, keeping
+from bellmds.tables.classify.describing import either_way, keeping
+from bellmds.tables.classify.lists import has_keys, roles_advice
+from bellmds.tables.classify.margins import margins
 from bellmds.tables.lineages import from_columns, is_lineage
 from bellmds.tables.options import Reading
-from bellmds.tables.pairs import has_keys, roles_advice
-from bellmds.tables.table import AmbiguityError, Table
+from bellmds.tables.table import LABEL_HEADING, AmbiguityError, Table
 
 _TOTAL_WORDS = ("total", "sum", "all", "summe", "gesamt", "somme", "totaal", "totale")
 TOTAL = re.compile(
@@ -152,7 +152,7 @@ def _records(table: Table, reading: Reading) -> str:
         return ""
     in_runs = any(np.count_nonzero(np.diff(key)) < len(np.unique(key)) for key in keys.T)
     crossed = len(np.unique(keys[:, 0])) * len(np.unique(keys[:, 1])) == len(keys)
-    is_headed = width == 3 or margins.LABEL_HEADING.fullmatch(table.columns[0])
+    is_headed = width == 3 or LABEL_HEADING.fullmatch(table.columns[0])
     if not ((in_runs or crossed) and is_headed):
         return ""
     way_out = advice("If so, use --layout long.") if width == 3 else roles_advice(width)
@@ -166,7 +166,7 @@ def _identifiers(table: Table, values: Array, reading: Reading, abundances: bool
     """Distinct whole numbers that are named as labels, count the rows, or dwarf all else."""
     tops = np.nan_to_num(np.fmax(np.fmax.reduce(values, axis=0), -np.fmin.reduce(values, axis=0)))
     largest, second = int(tops.argmax()), np.sort(tops)[-2]
-    named = [k for k, n in enumerate(table.columns[:50]) if margins.LABEL_HEADING.fullmatch(n)]
+    named = [k for k, n in enumerate(table.columns[:50]) if LABEL_HEADING.fullmatch(n)]
     for k in dict.fromkeys([0, largest, *named]):
         column = values[:, k]
         if np.isnan(column).any() or not margins.could_be_labels(column):

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from bellmds.core.errors import InputError, announce, counted, quietly
 from bellmds.core.provenance import this_run
-from bellmds.tables.opening import kind_of_file
+from bellmds.tables.formats.opening import kind_of_file
 from bellmds.tables.options import Reading
 
 T = TypeVar("T")

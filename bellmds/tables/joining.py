@@ -8,8 +8,14 @@ from bellmds.core.arrays import Indices
 from bellmds.core.errors import InputError, counted, name_some
 from bellmds.tables.advice import warn
 from bellmds.tables.aligning import places_of
-from bellmds.tables.margins import LABEL_HEADING
-from bellmds.tables.table import Table, is_default_index, is_frame, is_row_numbers, numbered
+from bellmds.tables.table import (
+    LABEL_HEADING,
+    Table,
+    is_default_index,
+    is_frame,
+    is_row_numbers,
+    numbered,
+)
 
 
 def joined(frame: Any, table: Table) -> Any:

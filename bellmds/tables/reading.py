@@ -15,25 +15,36 @@ import numpy as np
 
 from bellmds.core.errors import InputError, suggestion
 from bellmds.core.files import FilePath
-from bellmds.tables import doubts, opening, shaping, stacks
+from bellmds.tables import doubts
 from bellmds.tables.advice import Sides, advice, remember_input
-from bellmds.tables.aligning import Outline, table_outline
+from bellmds.tables.classify import stacks
+from bellmds.tables.classify.categories import grid_groups, grid_records, grid_variables
+from bellmds.tables.classify.columns import (
+    adjusted_matrix,
+    adjusted_table,
+    transposed_cells,
+    with_columns_chosen,
+    with_corner,
+    with_table_columns_chosen,
+)
+from bellmds.tables.classify.frames import Frame
+from bellmds.tables.classify.keys import Outline, table_outline
+from bellmds.tables.classify.lists import grid_pair_lists
+from bellmds.tables.classify.matrices import completed, grid_proximities
+from bellmds.tables.classify.rectangles import grid_numbers
+from bellmds.tables.formats import opening
 from bellmds.tables.formats.cards import DataCards
+from bellmds.tables.formats.opening import TABLE_SUFFIXES, is_table_file
 from bellmds.tables.formats.workbook import Workbook
-from bellmds.tables.frames import Frame
-from bellmds.tables.grid import Grid, make_grid, trimmed
 from bellmds.tables.inputs import Input, Memory
 from bellmds.tables.lineages import from_columns
-from bellmds.tables.matrices import completed, grid_proximities
-from bellmds.tables.opening import TABLE_SUFFIXES, is_table_file
 from bellmds.tables.options import BLANK, SOURCE_LAYOUTS, Reading
-from bellmds.tables.pairs import Pairs, Pooled, grid_pair_lists, pooled
-from bellmds.tables.rectangles import grid_groups, grid_numbers, grid_records, grid_variables
-from bellmds.tables.shaping import with_columns_chosen, with_table_columns_chosen
+from bellmds.tables.pairs import Pairs, Pooled, pooled
+from bellmds.tables.sheets.grid import Grid, make_grid, trimmed
+from bellmds.tables.sheets.text import Form, Sheet, with_phrases_joined
 from bellmds.tables.sparse import Couplets, densely
 from bellmds.tables.square import squared
 from bellmds.tables.table import Table, array_table, as_numbers, is_frame, numbered
-from bellmds.tables.text import Form, Source, with_phrases_joined
 from bellmds.tables.variables import Variables, array_variables
 
 __all__ = ["TABLE_SUFFIXES", "TableFile", "is_table_file", "read_table"]
@@ -117,15 +128,15 @@ class TableFile:
     @property
     def holds_text(self) -> bool:
         """Whether its cells may be words as well as numbers."""
-        return isinstance(self._sheet(), Source | Frame) and not self._turned_form()
+        return isinstance(self._sheet(), Sheet | Frame) and not self._turned_form()
 
     def outline(self) -> Outline | None:
         """What another input needs to know of this one, to find the column that joins them."""
         content: Any = self._sheet()
         if isinstance(content, Frame):
             return content.outline()
-        if isinstance(content, Source):
-            grid = shaping.with_corner(trimmed(self._grid(content, self.reading), self.reading))
+        if isinstance(content, Sheet):
+            grid = with_corner(trimmed(self._grid(content, self.reading), self.reading))
             if content.form and content.form.label:
                 grid = grid.take_columns(grid.fields >= content.form.label)
             return Outline(grid.row(0), lambda k: grid.column(k)[1:])
@@ -149,13 +160,13 @@ class TableFile:
             found = doubts.without_totals(found, reading)
             if not reading.yielding and reading.layout != "raw":
                 doubts.refuse_doubtful(found, reading, abundances=abundances)
-        found = shaping.adjusted_table(found, reading)
+        found = adjusted_table(found, reading)
         return found if reading.layout == "raw" else doubts.without_repeated_reads(found)
 
     @_remembered
     def groups(self) -> Table:
         """Cells that name groups, by words or numbers, as codes."""
-        return densely(shaping.adjusted_table(self._rectangle(grid_groups), self.reading))
+        return densely(adjusted_table(self._rectangle(grid_groups), self.reading))
 
     @_remembered
     def variables(self, categorical: Collection[str] = ()) -> Variables:
@@ -167,7 +178,7 @@ class TableFile:
         named = [*categorical, *typed]
 
         def of_cells(grid: Grid, how: Reading) -> Variables:
-            grid, how = shaping.transposed_cells(grid, how) if how.transpose else (grid, how)
+            grid, how = transposed_cells(grid, how) if how.transpose else (grid, how)
             return grid_variables(grid, how, named)
 
         found = self._read(of_cells, array_variables, variables=named)
@@ -239,13 +250,13 @@ class TableFile:
             doubts.refuse_unlike_halves(found)
         elif isinstance(found, Table) and reading.layout:
             found = replace(found, said=("layout",))
-        return shaping.adjusted_matrix(found, reading)
+        return adjusted_matrix(found, reading)
 
     def _adjusted(self, sources: dict[str, Table]) -> dict[str, Table]:
         reading = self.reading
         if reading.layout != "stacked" and reading.layout in SOURCE_LAYOUTS:
             reading = replace(reading, transpose=None, empty=None)  # these were for the table
-        return {name: shaping.adjusted_matrix(table, reading) for name, table in sources.items()}
+        return {name: adjusted_matrix(table, reading) for name, table in sources.items()}
 
     def _matrix(self) -> Table | Pairs:
         content, reading = self.content, self.reading
@@ -279,7 +290,7 @@ class TableFile:
     def _wide(self) -> Table:
         """A table whose layout is known, so that only totals are in doubt."""
         table = doubts.without_totals(densely(self._rectangle(grid_numbers)), self.reading)
-        return densely(shaping.adjusted_table(table, self.reading))
+        return densely(adjusted_table(table, self.reading))
 
     def _evident_sources(self, fault: InputError) -> dict[str, Table]:
         """Those of a file that is no single matrix, if it leaves no doubt. Else `fault`."""
@@ -318,7 +329,7 @@ class TableFile:
             return found
         lineages = None
         if form.lineages:
-            grid = trimmed(self._grid(cast(Source, content), reading), replace(reading, skip=0))
+            grid = trimmed(self._grid(cast(Sheet, content), reading), replace(reading, skip=0))
             places = np.flatnonzero(np.isin(grid.fields, [0, *form.lineages]))
             labels, *ranks = map(grid.column, places.tolist())
             lineages = from_columns(labels[1:], {rank[0]: rank[1:] for rank in ranks})
@@ -328,7 +339,7 @@ class TableFile:
         form = getattr(self._sheet(), "form", None)
         return form if form and form.samples_in_columns else None
 
-    def _grid(self, source: Source, reading: Reading) -> Grid:
+    def _grid(self, source: Sheet, reading: Reading) -> Grid:
         if sum(map(len, source.lines)) > _LARGEST_KEPT:
             return make_grid(source, reading)
         key = source, reading.skip, reading.decimal, reading.missing_code, reading.yielding
@@ -363,7 +374,7 @@ class TableFile:
             labelled = reading.settle(reading.row_labels, content.labelled)
             reading = replace(reading, skip=0, header=False, row_labels=labelled, decimal=".")
             content, reading = content.source(points), replace(reading, yielding=False)
-        if not isinstance(content, Source):
+        if not isinstance(content, Sheet):
             table = with_table_columns_chosen(self._numbers(content), reading, points=points)
             return from_table(table)
         faults = []
@@ -383,7 +394,7 @@ class TableFile:
         return replace(table, values=values, notes=("a NumPy array", size))
 
 
-def _interpretations(source: Source, reading: Reading) -> Iterator[tuple[Source, Reading]]:
+def _interpretations(source: Sheet, reading: Reading) -> Iterator[tuple[Sheet, Reading]]:
     """The plain one, and then those that are less likely."""
     yield source, (plain := replace(reading, skip=None) if reading.yielding else reading)
     if plain != reading:

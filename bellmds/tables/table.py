@@ -14,6 +14,15 @@ from bellmds.core.errors import InputError, name_some
 
 T = TypeVar("T")
 
+# Headings that announce a column of labels, even where the labels are numbers.
+LABEL_HEADING = re.compile(
+    r"(?i)(.*[ ._#-])?id|#?(feature|sample|otu)id|unnamed: 0|#"
+    r"|(row|site|sample|plot|quadrat|releve|relevé|station|trap|stand"
+    r"|subject|respondent|participant|person|judge|case|obs|observation|point|object|item|stimulus"
+    r"|consumer|customer|panell?ist|assessor|taster|rater|individual|patient|specimen|product|otu"
+    r"|species|taxon|label|name|index|code|no|nr)s?[ ._-]?(id|no|nr|number|name|names|code)?\.?"
+)
+
 
 class NotNumbersError(InputError):
     """A table holds text, so a program that also takes categories can say how."""

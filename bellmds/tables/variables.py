@@ -11,7 +11,7 @@ import numpy as np
 from bellmds.core.arrays import Array, Indices, Mask
 from bellmds.core.errors import InputError, name_some, suggestion
 from bellmds.tables.advice import advice, listed
-from bellmds.tables.cells import number_text
+from bellmds.tables.sheets.cells import number_text
 from bellmds.tables.table import (
     Table,
     array_table,

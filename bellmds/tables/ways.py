@@ -12,10 +12,10 @@ from bellmds.core import checks
 from bellmds.core.arrays import Array
 from bellmds.core.errors import InputError, counted, name_some
 from bellmds.tables.aligning import align_rows
-from bellmds.tables.cells import is_text
 from bellmds.tables.door import as_table, as_variables, is_path, needs_reading, opened
 from bellmds.tables.options import SOURCE_LAYOUTS
 from bellmds.tables.pairs import Pooled
+from bellmds.tables.sheets.cells import is_text
 from bellmds.tables.sources import named_matrices, of_source
 from bellmds.tables.table import Table, as_numbers, checked_labels, numbered
 from bellmds.tables.variables import Variables

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from bellmds.core.files import FilePath, write_text
-from bellmds.tables.cells import escaped, is_text
+from bellmds.tables.sheets.cells import escaped, is_text
 from bellmds.tables.table import Table
 
 _NEEDS_QUOTES = re.compile(r'[,;|"\t\r\n]|^#|[0-9] +[-+]?[0-9]')

@@ -15,7 +15,7 @@ from bellmds.core.files import write_text
 from bellmds.results.fitting import COMMON, opened_files
 from bellmds.tables import Table, prepare, write_csv
 from bellmds.tables.advice import offer
-from bellmds.tables.aligning import read_together
+from bellmds.tables.classify.keys import read_together
 from bellmds.tables.door import each_input, outline_of
 from bellmds.tables.preparing import PREPARING
 from bellmds.tables.table import MixedTable

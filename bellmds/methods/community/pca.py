@@ -19,10 +19,10 @@ from bellmds.results.declared import NUMBERED, column, derived, matrix, points, 
 from bellmds.results.fitting import fitting
 from bellmds.results.sentences import from_end_to_end
 from bellmds.show.plots.charts import Arrows, Bars, Chart, Ellipses, Points, graph_chart, map_chart
+from bellmds.tables.classify.stacks import judges_of as sheets_named
 from bellmds.tables.door import as_table
 from bellmds.tables.doubts import refuse_proximities
 from bellmds.tables.labels import Labels, Names, left_out, relabelled
-from bellmds.tables.stacks import judges_of as sheets_named
 from bellmds.tables.table import Table, numbered, require_complete
 from bellmds.tables.weighted import kept_rows_of, new_rows
 

@@ -17,7 +17,7 @@ from bellmds.results.fitting import fitting
 from bellmds.results.sentences import listed, p_phrase
 from bellmds.results.tabulating import of_records
 from bellmds.show.plots.charts import Bars, Chart, Points, graph_chart
-from bellmds.tables import describing
+from bellmds.tables.classify import describing
 from bellmds.tables.door import as_variables
 from bellmds.tables.labels import Names, as_names
 from bellmds.tables.preparing import records_of

@@ -16,8 +16,7 @@ from bellmds.results.fitting import fitting
 from bellmds.show.plots.charts import Bars, Chart, Points, graph_chart, map_chart
 from bellmds.tables.door import as_variables
 from bellmds.tables.judgements import stimuli_in
-from bellmds.tables.margins import LABEL_HEADING
-from bellmds.tables.table import MixedTable, Table, numbered
+from bellmds.tables.table import LABEL_HEADING, MixedTable, Table, numbered
 from bellmds.tables.variables import Variables
 
 _COEFFICIENTS = {"analogies": (1, -1, -1, 1), "bisections": (1, -2, 1)}

@@ -18,8 +18,7 @@ from bellmds.tables.designs.terms import SPACE, Terms, crossed, whole_factors, w
 from bellmds.tables.designs.units import Testing, is_constant_within, possible_units, renumbered
 from bellmds.tables.door import as_variables
 from bellmds.tables.labels import Names, as_names
-from bellmds.tables.margins import LABEL_HEADING
-from bellmds.tables.table import checked_labels
+from bellmds.tables.table import LABEL_HEADING, checked_labels
 from bellmds.tables.variables import Variable, Variables, quantity_doubts
 
 MOST_COLUMNS = 2000  # of coded variables; more usually means a column of names

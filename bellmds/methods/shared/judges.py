@@ -24,8 +24,8 @@ from bellmds.tables.door import opened
 from bellmds.tables.inputs import Input
 from bellmds.tables.pairs import Pooled
 from bellmds.tables.preparing import records_of, words_of
+from bellmds.tables.preparing.samples import Records
 from bellmds.tables.reading import TableFile
-from bellmds.tables.samples import Records
 from bellmds.tables.table import Table
 
 _USUAL_DRAWS, _EXCHANGES = 500, 1999

@@ -15,8 +15,8 @@ from bellmds.tables.advice import advice
 from bellmds.tables.door import is_path
 from bellmds.tables.formats.packed import unpacked
 from bellmds.tables.inputs import as_input
+from bellmds.tables.sheets.text import decode
 from bellmds.tables.table import Table
-from bellmds.tables.text import decode
 
 _QUOTED = r"""'(?:[^']|'')*'|"[^"]*\""""
 _COMMENT = re.compile(rf"([(,)]\s*(?:{_QUOTED}))|\[[^\]]*\]")

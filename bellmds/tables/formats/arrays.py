@@ -16,8 +16,8 @@ from numpy.lib import format as npy
 from bellmds.core.arrays import Array
 from bellmds.core.checks import require_memory
 from bellmds.core.errors import InputError, import_optional
-from bellmds.tables.cells import Converter
 from bellmds.tables.lineages import from_texts
+from bellmds.tables.sheets.cells import Converter
 from bellmds.tables.sparse import Couplets, turned_couplets
 
 NPY, HDF5 = b"\x93NUMPY", b"\x89HDF\r\n\x1a\n"

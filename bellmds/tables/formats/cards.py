@@ -10,7 +10,7 @@ from bellmds.cards.images import Card
 from bellmds.core.errors import InputError, announce, counted
 from bellmds.tables.advice import warn
 from bellmds.tables.options import Reading
-from bellmds.tables.text import Source
+from bellmds.tables.sheets.text import Sheet
 
 _ROW_LENGTHS: dict[str, Callable[[int], list[int]]] = {
     "square": lambda n: [n] * n,
@@ -73,7 +73,7 @@ class DataCards:
         self.labels.append(" ".join(item for item in items if isinstance(item, str) and item))
         self.records.append([cell for cell, _ in numbers])
 
-    def source(self, proximities: bool) -> Source:
+    def source(self, proximities: bool) -> Sheet:
         """The rows, of which a long one goes on in the next record."""
         starts = (proximities and self._matrix_starts()) or self._table_starts()
         if len(starts) < len(self.records) and self.format.reversion:
@@ -92,7 +92,7 @@ class DataCards:
             notes.append(f"blank fields at the end of {short} read as 0")
         if self.labelled:
             rows = [[self.labels[start], *row] for start, row in zip(starts, rows, strict=True)]
-        return Source(self.name, rows, tuple(notes))
+        return Sheet(self.name, rows, tuple(notes))
 
     def _table_starts(self) -> list[int]:
         """Rows span several records if the records that are not full come at even intervals."""

@@ -27,7 +27,7 @@ _COUNT = re.compile(r" *([0-9]+)(?:\D*[^\W\d_]{2}.*| *)")  # and perhaps a remar
 _ZEROS = re.compile(r"[ 0.]+")
 _MOST_UNUSED_NUMBERS = 1_000_000
 
-Samples = dict[int, dict[int, float]]  # by the numbers of sample and species
+_Samples = dict[int, dict[int, float]]  # by the numbers of sample and species
 _FREE = re.compile(r"[^\r\n]*(\r*\n|\r)[ \t]*FREE[ \t]*[\r\n]\s*[0-9]+[ \t,]+[0-9]", re.IGNORECASE)
 _WORD = re.compile(r"[^\s,]+")
 _REPEATED = re.compile(r"(?:([0-9]{1,6})\*)?(.*)")  # 5*0 is five zeros
@@ -95,8 +95,8 @@ def _count(deck: Deck, layout: Format, fields: int | None) -> int:
     return int(given[0])
 
 
-def _samples(deck: Deck, layout: Format, count: int, condensed: bool) -> Samples:
-    samples: Samples = {}
+def _samples(deck: Deck, layout: Format, count: int, condensed: bool) -> _Samples:
+    samples: _Samples = {}
     while True:
         if not deck.remaining:
             raise deck.last.error(
@@ -130,7 +130,7 @@ def _next_text(deck: Deck) -> str:
     return deck.cards[deck.position].text if deck.remaining else ""
 
 
-def _require_plausible_numbers(samples: Samples, last_species: int, name: str) -> None:
+def _require_plausible_numbers(samples: _Samples, last_species: int, name: str) -> None:
     """Every number up to the last becomes a column, so a slip would make millions of them."""
     used = len({species for one in samples.values() for species in one})
     if last_species - used > _MOST_UNUSED_NUMBERS:

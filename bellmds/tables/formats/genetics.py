@@ -8,7 +8,7 @@ import numpy as np
 
 from bellmds.core.checks import require_memory
 from bellmds.core.errors import InputError, counted
-from bellmds.tables.cells import TEXT, Converter, is_text, label_of
+from bellmds.tables.sheets.cells import TEXT, Converter, is_text, label_of
 from bellmds.tables.table import Table, checked_labels
 
 _COUNT = re.compile(r"\s*([0-9]{1,7})(?:\s+\1)?\s*")

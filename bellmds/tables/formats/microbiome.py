@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from bellmds.core.errors import InputError, counted, name_some
-from bellmds.tables.cells import Converter, label_of
 from bellmds.tables.options import Reading
+from bellmds.tables.sheets.cells import Converter, label_of
+from bellmds.tables.sheets.text import Form, Sheet
 from bellmds.tables.sparse import Couplets, turned_couplets
 from bellmds.tables.table import Table, axis_names, checked_labels
-from bellmds.tables.text import Form, Source
 
 _COUNT = re.compile(r"num[a-z_]+s")  # named after the tag of the OTUs, as in numZotus
 _OTU = re.compile(r"(z?otu|asv|phylo)_?[0-9]+")
@@ -28,7 +28,7 @@ _MISSING_WORDS = {"blank": (), "no-missing": (), "INSDC:missing": _INSDC}
 _MOST_COMMENTS = 20  # above a header
 
 
-def shared(source: Source, reading: Reading) -> Source | None:
+def shared(source: Sheet, reading: Reading) -> Sheet | None:
     (top, header), *below = source.first_rows(3)
     names = [name.lower() for name in header]
     if "group" not in names:
@@ -94,7 +94,7 @@ def _cut_off(labels: list[str], reading: Reading, name: str) -> str:
     return reading.otu_label
 
 
-def count_table(source: Source, reading: Reading) -> Source | Couplets | None:
+def count_table(source: Sheet, reading: Reading) -> Sheet | Couplets | None:
     rows = source.first_rows(3)
     top, header = next((row for row in rows if _SEQUENCE.fullmatch(row[1][0])), (0, [""]))
     if not header[0]:
@@ -112,7 +112,7 @@ def count_table(source: Source, reading: Reading) -> Source | Couplets | None:
     return source.without(range(top)).formed(form)
 
 
-def _compressed(source: Source, top: int, samples: dict[str, str]) -> Couplets:
+def _compressed(source: Sheet, top: int, samples: dict[str, str]) -> Couplets:
     """Each line lists `sample,count` for the samples, by number, in which its sequence occurs."""
     sequences: list[str] = []
     cells, rows = [], {number: row for row, number in enumerate(samples)}
@@ -136,7 +136,7 @@ def _compressed(source: Source, top: int, samples: dict[str, str]) -> Couplets:
     return turned_couplets(values, places, names, source.name, form, "sequence")
 
 
-def _header(source: Source, heading: re.Pattern[str]) -> tuple[int, list[str], bool] | None:
+def _header(source: Sheet, heading: re.Pattern[str]) -> tuple[int, list[str], bool] | None:
     """The header's line and cells, and whether it is marked by #. Only comments may precede it."""
     for place, cells in source.first_rows(_MOST_COMMENTS):
         if found := heading.fullmatch(cells[0]):
@@ -146,7 +146,7 @@ def _header(source: Source, heading: re.Pattern[str]) -> tuple[int, list[str], b
     return None
 
 
-def otu_table(source: Source, reading: Reading) -> Source | None:
+def otu_table(source: Sheet, reading: Reading) -> Sheet | None:
     """MetaPhlAn's clades and HUMAnN's pathways and genes are laid out alike."""
     if not (found := _header(source, _FEATURE)):
         return None
@@ -166,7 +166,7 @@ def otu_table(source: Source, reading: Reading) -> Source | None:
     return source.without(range(top)).formed(form)
 
 
-def metadata(source: Source, reading: Reading) -> Source | None:
+def metadata(source: Sheet, reading: Reading) -> Sheet | None:
     if not (found := _header(source, QIIME_ID)):
         return None
     top, header, marked = found

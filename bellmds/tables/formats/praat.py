@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from bellmds.core.errors import InputError
-from bellmds.tables.cells import TEXT, Converter, label_of
+from bellmds.tables.sheets.cells import TEXT, Converter, label_of
 from bellmds.tables.table import Table, checked_labels, numbered
 
 _TOKEN = re.compile(r'"(?:[^"]|"")*"|![^\r\n]*|\S+')

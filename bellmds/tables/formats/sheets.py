@@ -9,10 +9,10 @@ import numpy as np
 from bellmds.core.arrays import Array, Indices, Mask
 from bellmds.core.errors import name_some
 from bellmds.tables.advice import warn
-from bellmds.tables.cells import EMPTY, TEXT, is_text
-from bellmds.tables.grid import Grid
 from bellmds.tables.options import Reading
-from bellmds.tables.text import Form, Source
+from bellmds.tables.sheets.cells import EMPTY, TEXT, is_text
+from bellmds.tables.sheets.grid import Grid
+from bellmds.tables.sheets.text import Form, Sheet
 
 _CATEGORICAL = ("group", "nominal", "string")
 _IMPORT_CODE = re.compile(r"""\{\s*["']ImportId["']\s*:\s*["']([^"']*)""")
@@ -27,7 +27,7 @@ _FACTOR = re.compile(
 )
 
 
-def past(source: Source, reading: Reading) -> Source | None:
+def past(source: Sheet, reading: Reading) -> Sheet | None:
     """A row of column types, and a colour and a symbol before each row's name."""
     (top, types), *below = source.first_rows(2)
     if types[:3] != [":", "", ""] or not below:
@@ -37,7 +37,7 @@ def past(source: Source, reading: Reading) -> Source | None:
     return source.without([top]).formed(Form("a PAST file", 2, (0, 1), categorical))
 
 
-def pc_ord(source: Source, reading: Reading) -> Source | None:
+def pc_ord(source: Sheet, reading: Reading) -> Sheet | None:
     """Two lines of counts, then each column's type: quantitative, categorical or mixed."""
     for (top, types), (_, names) in pairwise(source.first_rows(4)):
         are_types = not types[0] and {*map(str.upper, types)} <= {"Q", "C", "M", ""}
@@ -47,7 +47,7 @@ def pc_ord(source: Source, reading: Reading) -> Source | None:
     return None
 
 
-def qualtrics(source: Source, reading: Reading) -> Source | None:
+def qualtrics(source: Sheet, reading: Reading) -> Sheet | None:
     """Under the header stand the questions' wording and, except in xlsx, their import codes."""
     (_, header), *below = source.first_rows(3)
     names = [name.lower().replace(" ", "").replace("_", "") for name in header]

@@ -5,8 +5,8 @@ from collections import Counter
 from typing import Any
 
 from bellmds.core.errors import InputError, import_optional, name_some
-from bellmds.tables.cells import number_text
-from bellmds.tables.text import Source
+from bellmds.tables.sheets.cells import number_text
+from bellmds.tables.sheets.text import Sheet
 
 SAV = (b"$FL2", b"$FL3")
 _BATTERY = 3  # variables that share their value labels, from which those are a rating scale
@@ -22,7 +22,7 @@ def read_variables(content: bytes, name: str) -> tuple[dict[str, Any], Any]:
     return {n: [v if v == v else None for v in own] for n, own in columns.items()}, about
 
 
-def read_sav(content: bytes, name: str) -> Source:
+def read_sav(content: bytes, name: str) -> Sheet:
     """Codes become their labels, unless they are ratings: ordered, partly labelled or a battery."""
     columns, about = read_variables(content, name)
     labels = about.variable_value_labels
@@ -43,4 +43,4 @@ def read_sav(content: bytes, name: str) -> Source:
     notes = ["an SPSS data file"]
     for some, how in ((worded, "labels"), ([n for n in labels if n not in worded], "numbers")):
         notes += [f"the codes of {name_some(some, 4)} as {how}"] if some else []
-    return Source(name, [list(columns), *rows], tuple(notes))
+    return Sheet(name, [list(columns), *rows], tuple(notes))

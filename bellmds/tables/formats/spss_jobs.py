@@ -12,9 +12,9 @@ from bellmds.core.arrays import Array
 from bellmds.core.checks import require_memory
 from bellmds.core.errors import InputError, counted, name_some
 from bellmds.core.files import read_bytes
-from bellmds.tables.cells import Converter
 from bellmds.tables.formats.spss import read_variables
 from bellmds.tables.formats.ucinet import held_cells
+from bellmds.tables.sheets.cells import Converter
 from bellmds.tables.table import Table, numbered
 
 # The keywords of each subcommand that have a counterpart here, with the default first.

@@ -9,7 +9,7 @@ import numpy as np
 from bellmds.core.arrays import Mask
 from bellmds.core.checks import require_memory
 from bellmds.core.errors import InputError, counted
-from bellmds.tables.cells import Converter, label_of
+from bellmds.tables.sheets.cells import Converter, label_of
 from bellmds.tables.table import Table, checked_labels, numbered
 
 _FLAGS = re.IGNORECASE | re.DOTALL

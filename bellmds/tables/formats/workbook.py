@@ -21,9 +21,9 @@ import numpy as np
 from bellmds.core.checks import require_memory
 from bellmds.core.errors import InputError, counted, import_optional, name_some, suggestion
 from bellmds.tables.advice import warn
-from bellmds.tables.cells import is_text
 from bellmds.tables.formats.packed import MOST_UNPACKED
-from bellmds.tables.text import Source
+from bellmds.tables.sheets.cells import is_text
+from bellmds.tables.sheets.text import Sheet
 
 XLS = b"\xd0\xcf\x11\xe0"
 MOST_CELLS = 50_000_000  # of one sheet, counting its gaps
@@ -96,7 +96,7 @@ class Workbook:
         names = f"{name_some(self.sheets)}.{suggestion(str(sheet), self.sheets)}"
         raise InputError(f"{self.name} has no sheet {sheet!r}; it has {names}")
 
-    def source(self, sheet: str, decimal: str | None = None) -> Source:
+    def source(self, sheet: str, decimal: str | None = None) -> Sheet:
         name = f"{self.name}, sheet {sheet}" if len(self.sheets) > 1 else self.name
         rows, notes = list(self._rows(sheet, decimal or ".")), [f"worksheet {sheet}"]
         with self._guarded():
@@ -115,7 +115,7 @@ class Workbook:
             blocks = blocks if ods else self._sheet(sheet).merged_cell_ranges or []
         if merged := _fill_merged(rows, blocks):
             notes.append(f"{counted(merged, 'merged block')} of cells filled in")
-        return Source(name, rows, tuple(notes))
+        return Sheet(name, rows, tuple(notes))
 
     def _opened(self, sheet: str) -> Any:
         """The reader holds every cell up to the farthest one."""

@@ -9,19 +9,18 @@ import numpy as np
 from bellmds.core.arrays import Array, Mask
 from bellmds.core.errors import InputError, counted
 from bellmds.tables.advice import advice, listed, warn
-from bellmds.tables.cells import EMPTY, TEXT, number_text
-from bellmds.tables.grid import Grid
 from bellmds.tables.options import BLANK, Reading
-from bellmds.tables.table import AmbiguityError, NotNumbersError, Table, checked_labels, numbered
-
-# Headings that announce a column of labels, even where the labels are numbers.
-LABEL_HEADING = re.compile(
-    r"(?i)(.*[ ._#-])?id|#?(feature|sample|otu)id|unnamed: 0|#"
-    r"|(row|site|sample|plot|quadrat|releve|relevé|station|trap|stand"
-    r"|subject|respondent|participant|person|judge|case|obs|observation|point|object|item|stimulus"
-    r"|consumer|customer|panell?ist|assessor|taster|rater|individual|patient|specimen|product|otu"
-    r"|species|taxon|label|name|index|code|no|nr)s?[ ._-]?(id|no|nr|number|name|names|code)?\.?"
+from bellmds.tables.sheets.cells import EMPTY, TEXT, number_text
+from bellmds.tables.sheets.grid import Grid
+from bellmds.tables.table import (
+    LABEL_HEADING,
+    AmbiguityError,
+    NotNumbersError,
+    Table,
+    checked_labels,
+    numbered,
 )
+
 _OR_A_QUANTITY = re.compile(r"index|points?|obs\w*|cases?|species|no\.?", re.IGNORECASE)
 HEADER_FLAGS = "--header or --no-header"
 LABEL_FLAGS = "--row-labels or --no-row-labels"
@@ -43,10 +42,16 @@ class Parts:
         header = "no header" if self.columns is None else "a header"
         return f"{header}, {'no row labels' if self.rows is None else 'row labels'}"
 
-    def table(self, values: Array, *notes: str) -> Table:
+    @property
+    def size(self) -> str:
+        rows, columns = self.body.values.shape
+        return counted(rows, "row") + (f" by {counted(columns, 'column')}" if columns else "")
+
+    def table(self, values: Array) -> Table:
         body, (height, width) = self.body, values.shape
         labels = self.rows or numbered(height), self.columns or numbered(width), body.name
-        told = (*body.notes, self.note, *notes), (self.corner, *body.headings)
+        notes = (*body.notes, self.note, self.size, *missing_note(int(np.isnan(values).sum())))
+        told = notes, (self.corner, *body.headings)
         return Table(values, *labels, self.rows is not None, self.columns is not None, *told)
 
 

@@ -16,8 +16,8 @@ import webencodings
 from bellmds.core.arrays import Array, Indices
 from bellmds.core.errors import InputError, counted
 from bellmds.core.progress import progress_counter
-from bellmds.tables.cells import Converter, is_text
 from bellmds.tables.options import BLANK, DELIMITERS, Reading
+from bellmds.tables.sheets.cells import Converter, is_text
 
 BLOCK_CELLS = 50_000  # so many cells exist as strings at a time
 _FEWEST_BYTES = 200  # of a block that is worth trying as JSON
@@ -44,7 +44,7 @@ class Form:
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class Sheet:
     """A file's lines, or the rows of a worksheet as lists of cells."""
 
     name: str
@@ -76,14 +76,14 @@ class Source:
         rows = enumerate([*map(str.strip, self.split(line))] for line in self.lines)
         return list(islice((row for row in rows if any(row[1])), count)) or [(0, [""])]
 
-    def without(self, places: Iterable[int]) -> "Source":
+    def without(self, places: Iterable[int]) -> "Sheet":
         """With these lines emptied, so that the others keep their numbers."""
         lines = list(self.lines)
         for place in places:
             lines[place] = lines[place][:0]
         return replace(self, lines=lines)
 
-    def formed(self, form: Form) -> "Source":
+    def formed(self, form: Form) -> "Sheet":
         return replace(self, form=form, notes=(*self.notes, form.note))
 
     def split_many(self, lines: Sequence[Any], cuts: int = -1) -> tuple[list[str], Indices]:
@@ -98,9 +98,7 @@ class Source:
         return list(chain.from_iterable(rows)), np.fromiter(map(len, rows), np.intp)
 
 
-def cell_blocks(
-    source: Source, first: int, converter: Converter
-) -> Iterator[tuple[Array, Indices]]:
+def cell_blocks(source: Sheet, first: int, converter: Converter) -> Iterator[tuple[Array, Indices]]:
     """For some lines at a time, the values of their cells and how many each line has."""
     start, step = first, 1
     with progress_counter(f"reading {source.name}") as advance:
@@ -116,7 +114,7 @@ def cell_blocks(
 
 
 def _plain_block(
-    source: Source, lines: Sequence[str], converter: Converter
+    source: Sheet, lines: Sequence[str], converter: Converter
 ) -> tuple[Array, Indices] | None:
     """Lines that hold nothing but numbers after their first cell, which read fast as JSON."""
     if (
@@ -162,7 +160,7 @@ def decode(content: bytes, name: str, encoding: str | None) -> tuple[str, str]:
     return text, used.name.upper()
 
 
-def text_source(text: str, name: str, encoding: str, reading: Reading) -> Source:
+def text_source(text: str, name: str, encoding: str, reading: Reading) -> Sheet:
     lines = _lines(text)
     declared = re.fullmatch(r'"?sep=([,;\t|])"?[,;\t]*\s*', lines[0], re.IGNORECASE)  # Excel's
     if declared:
@@ -183,7 +181,7 @@ def text_source(text: str, name: str, encoding: str, reading: Reading) -> Source
     notes = [f"{encoding} text, {word}-separated"]
     if comments:
         notes.append(f"{counted(len(comments), 'comment line')} passed over")
-    return Source(name, lines, tuple(notes), delimiter)
+    return Sheet(name, lines, tuple(notes), delimiter)
 
 
 def _is_comment(line: str, delimiter: str) -> bool:
@@ -245,7 +243,7 @@ def _join_quotations(lines: list[str], places: Sequence[int], delimiter: str, na
         lines[first] = lines[first].rstrip("\r")
 
 
-def with_phrases_joined(source: Source) -> Source | None:
+def with_phrases_joined(source: Sheet) -> Sheet | None:
     """A blank-separated source in which the words that begin a row of numbers are one label."""
     lines, labels = list(source.lines), []
     for place, line in enumerate(lines):

@@ -10,9 +10,16 @@ import numpy as np
 from bellmds.core.arrays import Array, Indices, Mask
 from bellmds.core.checks import require_memory
 from bellmds.core.errors import InputError, counted
-from bellmds.tables.cells import EMPTY, TEXT, Converter, decimal_votes, grouped_count, labels_of
 from bellmds.tables.options import BLANK, Reading
-from bellmds.tables.text import BLOCK_CELLS, Source, cell_blocks
+from bellmds.tables.sheets.cells import (
+    EMPTY,
+    TEXT,
+    Converter,
+    decimal_votes,
+    grouped_count,
+    labels_of,
+)
+from bellmds.tables.sheets.text import BLOCK_CELLS, Sheet, cell_blocks
 
 _SAMPLE_CELLS = 10_000  # that are searched for the decimal mark
 MOST_TITLE_LINES = 50
@@ -23,7 +30,7 @@ _LINKS = frozenset({"of", "the", "and", "in", "for", "from", "between", "among",
 class Grid:
     """Some rows and columns of a source. `values` are coded as in `cells`."""
 
-    source: Source
+    source: Sheet
     values: Array
     lines: Indices  # where each row and column stands in the source
     fields: Indices
@@ -108,7 +115,7 @@ class Grid:
         return f"{self.line(row)}, column {self.fields[column] + 1}"
 
 
-def make_grid(source: Source, reading: Reading) -> Grid:
+def make_grid(source: Sheet, reading: Reading) -> Grid:
     first = reading.skip or 0
     decimal = _decimal_mark(source, range(first, len(source.lines)), reading)
     blocks = list(cell_blocks(source, first, Converter(decimal, reading.missing_code)))
@@ -139,7 +146,7 @@ def make_grid(source: Source, reading: Reading) -> Grid:
     return Grid(source, values, lines, np.arange(shape[1]), width, tuple(notes))
 
 
-def _decimal_mark(source: Source, places: Sequence[int], reading: Reading) -> str | None:
+def _decimal_mark(source: Sheet, places: Sequence[int], reading: Reading) -> str | None:
     """Judged from a sample. A cell elsewhere that does not fit is refused, never misread."""
     middle = places[len(places) // 2 :][:5]
     width = max((len(source.split(source.lines[k])) for k in middle), default=1)

@@ -10,16 +10,16 @@ import numpy as np
 
 from bellmds.core.arrays import Indices, Mask
 from bellmds.core.errors import InputError, counted, name_some, suggestion
-from bellmds.tables import margins
-from bellmds.tables.cells import EMPTY, TEXT, escaped, is_text
-from bellmds.tables.grid import Grid, make_grid, trimmed
-from bellmds.tables.matrices import falls
+from bellmds.tables.classify.margins import margins
+from bellmds.tables.classify.matrices import falls
 from bellmds.tables.options import Reading
 from bellmds.tables.pairs import Pairs, Pooled
+from bellmds.tables.sheets.cells import EMPTY, TEXT, escaped, is_text
+from bellmds.tables.sheets.grid import Grid, make_grid, trimmed
+from bellmds.tables.sheets.text import Sheet
 from bellmds.tables.sparse import densely
 from bellmds.tables.square import squared
 from bellmds.tables.table import Table, stored
-from bellmds.tables.text import Source
 
 
 def chosen_places(
@@ -166,7 +166,7 @@ def transposed_cells(grid: Grid, reading: Reading) -> tuple[Grid, Reading]:
             row[k] = escaped(row[k])
     columns = [list(column) for column in zip(*rows, strict=True)]
     reading = replace(reading, skip=0, header=reading.row_labels, row_labels=reading.header)
-    turned = make_grid(Source(grid.name, columns, ()), reading)
+    turned = make_grid(Sheet(grid.name, columns, ()), reading)
     return replace(turned, notes=(*grid.notes, "transposed")), reading
 
 

@@ -30,8 +30,8 @@ from bellmds.tables.formats import (
 from bellmds.tables.formats.cards import DataCards
 from bellmds.tables.formats.workbook import XLS, Workbook
 from bellmds.tables.options import Reading
+from bellmds.tables.sheets.text import Sheet, decode, text_source
 from bellmds.tables.table import Table
-from bellmds.tables.text import Source, decode, text_source
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".cep", ".npy", ".sav", ".zsav")
 
@@ -48,7 +48,7 @@ _SIGN_OF_A_DECK = re.compile(
 
 
 # A list has the square matrices of a format that holds only those.
-Content = Array | Workbook | Source | Table | list[Table] | DataCards
+Content = Array | Workbook | Sheet | Table | list[Table] | DataCards
 
 
 def kind_of_file(path: FilePath) -> str:
@@ -94,7 +94,7 @@ def content_of(path: FilePath, name: str, reading: Reading) -> Content:
         if SPSS_COMMAND.search(text[:_HEAD]) or name.lower().endswith(".sps"):
             return spss_jobs.Job(text, Path(path)).content()
         found = _of_text(text, name, encoding, reading)
-    if isinstance(found, Source | Table):
+    if isinstance(found, Sheet | Table):
         return replace(found, notes=(*notes, *found.notes))
     return found
 
@@ -120,7 +120,7 @@ def _of_text(text: str, name: str, encoding: str, reading: Reading) -> Content:
     return recognised(text_source(text, name, encoding, reading), reading)
 
 
-def recognised(source: Source, reading: Reading) -> Source | Table:
+def recognised(source: Sheet, reading: Reading) -> Sheet | Table:
     """The cells of a text file or worksheet, with what their format says of them, if any."""
     rows = source.first_rows(_MOST_TITLES)
     if (reading.skip or 0) > rows[0][0] and not reading.yielding:  # the user knows the header

@@ -10,15 +10,21 @@ import numpy as np
 
 from bellmds.core.arrays import Indices
 from bellmds.core.errors import InputError
-from bellmds.tables import margins
 from bellmds.tables.advice import warn
-from bellmds.tables.aligning import Outline, with_key_first
-from bellmds.tables.cells import EMPTY, TEXT, Converter
-from bellmds.tables.grid import Grid
+from bellmds.tables.classify.keys import Outline, with_key_first
+from bellmds.tables.classify.lists import are_records
+from bellmds.tables.classify.margins import margins
 from bellmds.tables.options import Reading
-from bellmds.tables.pairs import are_records
-from bellmds.tables.table import AmbiguityError, as_numbers, frame_labels, is_row_numbers
-from bellmds.tables.text import Source
+from bellmds.tables.sheets.cells import EMPTY, TEXT, Converter
+from bellmds.tables.sheets.grid import Grid
+from bellmds.tables.sheets.text import Sheet
+from bellmds.tables.table import (
+    LABEL_HEADING,
+    AmbiguityError,
+    as_numbers,
+    frame_labels,
+    is_row_numbers,
+)
 from bellmds.tables.variables import Variable, column_variable
 
 _NO_HEADING = ("Unnamed: 0", "")  # what pandas and polars call a file's column of labels
@@ -55,7 +61,7 @@ class Frame:
 
     def _may_be_records(self) -> bool:
         """Even if all are numbers, and filtering has left an index that means nothing."""
-        return len(self.keys) == 3 and bool(margins.LABEL_HEADING.fullmatch(self.names[0]))
+        return len(self.keys) == 3 and bool(LABEL_HEADING.fullmatch(self.names[0]))
 
     def outline(self) -> Outline:
         if not self.indexed:
@@ -110,7 +116,7 @@ class Frame:
             return self.open_corner
         if TEXT in grid.values[self.header :, 0]:
             first = grid.column(0)[self.header :]
-            fewest = 3 if margins.LABEL_HEADING.fullmatch(self.names[0]) else _TELLING_NAMES
+            fewest = 3 if LABEL_HEADING.fullmatch(self.names[0]) else _TELLING_NAMES
             return None if variables is None or len(set(first)) == len(first) >= fewest else False
         if variables is None or len(self.rows) < 3:
             return None if len(self.rows) > 2 else False
@@ -138,7 +144,7 @@ class Frame:
             values[0] = converter.values([name or "unnamed" for name in self.names])
             values[0, 0] = EMPTY if self.open_corner else values[0, 0]
         lines, width = np.arange(len(values)), len(self.keys)
-        source, widths = Source(self.name, [""] * len(values), ()), np.full(len(lines), width)
+        source, widths = Sheet(self.name, [""] * len(values), ()), np.full(len(lines), width)
         return _FrameGrid(source, values, lines, np.arange(width), widths, (), frame=self)
 
     def texts(self, field: int) -> list[str]:

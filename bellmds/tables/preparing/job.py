@@ -11,16 +11,17 @@ import numpy as np
 
 from bellmds.core import checks
 from bellmds.core.errors import InputError, quietly, suggestion
-from bellmds.tables import describing, door
+from bellmds.tables import door
 from bellmds.tables.aligning import joined_variables, matched_variables
+from bellmds.tables.classify import describing
+from bellmds.tables.classify.columns import without_rows
 from bellmds.tables.distances.metrics import METRICS, parse_metric
 from bellmds.tables.inputs import Input, as_input
 from bellmds.tables.labels import as_names, relabelled
 from bellmds.tables.lineages import Lineages, from_columns
 from bellmds.tables.options import SOURCE_LAYOUTS, Reading
+from bellmds.tables.preparing.samples import OWN, Records, Samples, bare, with_columns
 from bellmds.tables.reading import TableFile
-from bellmds.tables.samples import OWN, Records, Samples, bare, with_columns
-from bellmds.tables.shaping import without_rows
 from bellmds.tables.sources import matched_squares
 from bellmds.tables.sparse import Couplets, as_couplets, is_sparse_frame
 from bellmds.tables.table import Table, is_frame

@@ -14,14 +14,13 @@ from bellmds.core.arrays import Array, Indices, Mask, Matrix, is_sparse
 from bellmds.core.errors import InputError, counted, name_some, suggestion
 from bellmds.tables.advice import advice, warn
 from bellmds.tables.aligning import labelled_like, matched_variables, places_of
-from bellmds.tables.cells import TEXT, Converter
-from bellmds.tables.community import row_totals, stored
-from bellmds.tables.describing import JUDGE
+from bellmds.tables.classify.describing import JUDGE
+from bellmds.tables.community import row_totals
 from bellmds.tables.lineages import Lineages, from_labels
-from bellmds.tables.margins import LABEL_HEADING
 from bellmds.tables.pairs import Pairs
+from bellmds.tables.sheets.cells import TEXT, Converter
 from bellmds.tables.sparse import densely
-from bellmds.tables.table import Table, checked_labels, natural_order
+from bellmds.tables.table import LABEL_HEADING, Table, checked_labels, natural_order, stored
 from bellmds.tables.variables import Variable, Variables, array_variables, categorised
 
 RAREFY = "To draw the same number from each sample, use --rarefy min, or give it a number."

@@ -11,13 +11,13 @@ import numpy as np
 from bellmds.core.arrays import Array, Indices
 from bellmds.core.checks import require_memory
 from bellmds.core.errors import InputError, counted, name_some
-from bellmds.tables import margins
-from bellmds.tables.cells import EMPTY, TEXT
-from bellmds.tables.grid import Grid
-from bellmds.tables.matrices import completed, grid_proximities
+from bellmds.tables.classify.columns import with_corner
+from bellmds.tables.classify.margins import margins
+from bellmds.tables.classify.matrices import completed, grid_proximities
 from bellmds.tables.options import Reading
 from bellmds.tables.pairs import Pairs
-from bellmds.tables.shaping import with_corner
+from bellmds.tables.sheets.cells import EMPTY, TEXT
+from bellmds.tables.sheets.grid import Grid
 from bellmds.tables.square import worst_asymmetry
 from bellmds.tables.table import Table, numbered
 

@@ -8,14 +8,14 @@ import numpy as np
 
 from bellmds.core.arrays import Array, Indices
 from bellmds.core.errors import InputError, counted, name_some
-from bellmds.tables import margins
 from bellmds.tables.advice import warn
-from bellmds.tables.cells import EMPTY, TEXT
+from bellmds.tables.classify.lists import grid_pairs, is_pair_list, refuse_wide_list
+from bellmds.tables.classify.margins import Parts, margins
 from bellmds.tables.doubts import TOTAL, without_totals
-from bellmds.tables.grid import Grid, trimmed
-from bellmds.tables.margins import Parts
 from bellmds.tables.options import MATRIX_LAYOUTS, Reading
-from bellmds.tables.pairs import Pairs, grid_pairs, is_pair_list, refuse_wide_list
+from bellmds.tables.pairs import Pairs
+from bellmds.tables.sheets.cells import EMPTY, TEXT
+from bellmds.tables.sheets.grid import Grid, trimmed
 from bellmds.tables.square import squared
 from bellmds.tables.table import AmbiguityError, Table, numbered
 
