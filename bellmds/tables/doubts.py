@@ -10,9 +10,9 @@ import numpy as np
 from bellmds.core.arrays import Array
 from bellmds.core.errors import name_some
 from bellmds.tables.advice import advice, listed, warn
+from bellmds.tables.classify import margins
 from bellmds.tables.classify.describing import either_way, keeping
 from bellmds.tables.classify.lists import has_keys, roles_advice
-from bellmds.tables.classify.margins import margins
 from bellmds.tables.lineages import from_columns, is_lineage
 from bellmds.tables.options import Reading
 from bellmds.tables.table import LABEL_HEADING, AmbiguityError, Table

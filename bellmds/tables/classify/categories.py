@@ -8,8 +8,9 @@ import numpy as np
 from bellmds.core.arrays import Array, Mask
 from bellmds.core.errors import InputError, counted, name_some
 from bellmds.tables.advice import advice, listed, warn
+from bellmds.tables.classify import margins
 from bellmds.tables.classify.keys import with_key_first
-from bellmds.tables.classify.margins import Parts, margins
+from bellmds.tables.classify.margins import Parts
 from bellmds.tables.formats.microbiome import QIIME_ID
 from bellmds.tables.options import Reading
 from bellmds.tables.sheets.cells import EMPTY, MISSING, TEXT

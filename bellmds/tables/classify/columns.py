@@ -10,7 +10,7 @@ import numpy as np
 
 from bellmds.core.arrays import Indices, Mask
 from bellmds.core.errors import InputError, counted, name_some, suggestion
-from bellmds.tables.classify.margins import margins
+from bellmds.tables.classify import margins
 from bellmds.tables.classify.matrices import falls
 from bellmds.tables.options import Reading
 from bellmds.tables.pairs import Pairs, Pooled

@@ -11,9 +11,9 @@ import numpy as np
 from bellmds.core.arrays import Indices
 from bellmds.core.errors import InputError
 from bellmds.tables.advice import warn
+from bellmds.tables.classify import margins
 from bellmds.tables.classify.keys import Outline, with_key_first
 from bellmds.tables.classify.lists import are_records
-from bellmds.tables.classify.margins import margins
 from bellmds.tables.options import Reading
 from bellmds.tables.sheets.cells import EMPTY, TEXT, Converter
 from bellmds.tables.sheets.grid import Grid

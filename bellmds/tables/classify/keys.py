@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bellmds.tables.aligning import could_be_ranks
-from bellmds.tables.classify.margins import margins
+from bellmds.tables.classify import margins
 from bellmds.tables.options import Reading
 from bellmds.tables.sheets.cells import TEXT, number_text, plain_label
 from bellmds.tables.sheets.grid import Grid

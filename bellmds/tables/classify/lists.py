@@ -10,7 +10,7 @@ from bellmds.core.arrays import Array, Indices
 from bellmds.core.checks import require_memory
 from bellmds.core.errors import InputError, counted
 from bellmds.tables.advice import advice, listed, warn
-from bellmds.tables.classify.margins import margins
+from bellmds.tables.classify import margins
 from bellmds.tables.options import Reading
 from bellmds.tables.pairs import Pairs
 from bellmds.tables.sheets.cells import EMPTY, TEXT

@@ -9,8 +9,9 @@ import numpy as np
 from bellmds.core.arrays import Array, Indices
 from bellmds.core.errors import InputError, counted, name_some
 from bellmds.tables.advice import warn
+from bellmds.tables.classify import margins
 from bellmds.tables.classify.lists import grid_pairs, is_pair_list, refuse_wide_list
-from bellmds.tables.classify.margins import Parts, margins
+from bellmds.tables.classify.margins import Parts
 from bellmds.tables.doubts import TOTAL, without_totals
 from bellmds.tables.options import MATRIX_LAYOUTS, Reading
 from bellmds.tables.pairs import Pairs

@@ -7,12 +7,12 @@ import numpy as np
 
 from bellmds.core.arrays import Array, Mask
 from bellmds.core.errors import InputError, name_some
-from bellmds.tables.classify import describing
+from bellmds.tables.classify import describing, margins
 from bellmds.tables.classify.categories import Texts, grid_variables
 from bellmds.tables.classify.columns import transposed_cells
 from bellmds.tables.classify.keys import with_key_first
 from bellmds.tables.classify.lists import advice_on_repeats, are_records, pivoted
-from bellmds.tables.classify.margins import Parts, margins
+from bellmds.tables.classify.margins import Parts
 from bellmds.tables.formats.sheets import without_factors
 from bellmds.tables.options import Reading
 from bellmds.tables.sheets.cells import TEXT

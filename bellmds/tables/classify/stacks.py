@@ -11,8 +11,8 @@ import numpy as np
 from bellmds.core.arrays import Array, Indices
 from bellmds.core.checks import require_memory
 from bellmds.core.errors import InputError, counted, name_some
+from bellmds.tables.classify import margins
 from bellmds.tables.classify.columns import with_corner
-from bellmds.tables.classify.margins import margins
 from bellmds.tables.classify.matrices import completed, grid_proximities
 from bellmds.tables.options import Reading
 from bellmds.tables.pairs import Pairs
