@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
+from bellmds.core import checks
 from bellmds.core.arrays import Array, Mask
 from bellmds.core.errors import InputError, counted, name_some
 from bellmds.methods.preference import segments as segmenting
@@ -13,7 +14,7 @@ from bellmds.methods.preference.segments import SegmentChoice, Segments
 from bellmds.methods.shared import subject_groups as who
 from bellmds.methods.shared.subjects import Subjects, joint_layers
 from bellmds.numerics.preferences.regression import is_constant
-from bellmds.results.declared import derived, result, table
+from bellmds.results.declared import derived, result, tables
 from bellmds.results.properties.records import PointValues
 from bellmds.results.sentences import listed
 from bellmds.show.plots.charts import Arrows, Chart, Curve, Layer, Points
@@ -24,6 +25,7 @@ from bellmds.tables.table import MixedTable, Table
 
 PREFERRED = ("small", "large")  # in the order of the code ISV
 _MOST_DESCRIBED = 6
+_TABLES = "segments segment_sizes segment_means segment_groups segment_tests segment_choice"
 
 
 def score_table(data: Any, labels: Labels = None, subjects: Labels = None) -> Table:
@@ -31,73 +33,56 @@ def score_table(data: Any, labels: Labels = None, subjects: Labels = None) -> Ta
     return relabelled(as_rows(data), subjects, labels, ("subjects", "labels"))
 
 
-class Screening:
-    """The subjects that can be analysed, and those set aside with the reason."""
+class Market:
+    """The subjects that can be analysed, those set aside, and what was asked about them.
 
-    def __init__(self, table: Table) -> None:
-        self.table = table
+    `options` are those of a `fit`. They are checked and matched here, before any fitting.
+    """
+
+    def __init__(self, table: Table, options: dict[str, Any]) -> None:
+        checks.choice("preferred", options["preferred"], PREFERRED)
+        self.table, self.seed = table, checks.integer("seed", options["seed"])
+        self.counts = segmenting.cluster_counts(options["clusters"])
+        outside = options["subject_properties"], options["subject_groups"]
+        self.known = who.matched_subjects(table.rows, *outside)
         self.kept = np.ones(len(table.rows), dtype=bool)
         self.doubts: list[str] = []
         self._reasons: list[str] = []
+        if options.get("drop_empty"):
+            advice = "Without --drop-empty, the scores that they have are fitted."
+            self.set_aside(np.isnan(table.values).any(axis=1), "missing scores", advice)
+        self.set_aside(np.isnan(table.values).all(axis=1), "no scores")
+        self.set_aside(is_constant(table.values), "constant scores")
 
     def set_aside(self, which: Mask | np.bool_, reason: str, advice: str = "") -> None:
         """`reason` completes "subjects with ..."."""
-        names = [self.table.rows[row] for row in np.flatnonzero(which & self.kept)]
-        if not names:
+        if not (names := [self.table.rows[row] for row in np.flatnonzero(which & self.kept)]):
             return
         self.kept &= ~which
         message = f"{counted(len(names), 'subject')} with {reason}: {name_some(names)}. {advice}"
-        if not self.kept.any():
-            raise InputError(
-                f"{self.table.name}: no subject is left after setting aside "
-                + " And ".join([*self._reasons, message.strip()])
-            )
         self._reasons.append(message.strip())
         self.doubts.append(f"Set aside {message.strip()}")
-
-    def set_aside_constant(self) -> None:
-        self.set_aside(np.isnan(self.table.values).all(axis=1), "no scores")
-        self.set_aside(is_constant(self.table.values), "constant scores")
+        if not self.kept.any():
+            reasons = " And ".join(self._reasons)
+            raise InputError(f"{self.table.name}: no subject is left after setting aside {reasons}")
 
     def remaining(self) -> Table:
         return self.table if self.kept.all() else self.table.take_rows(np.flatnonzero(self.kept))
 
-    def names_set_aside(self) -> tuple[str, ...]:
-        return tuple(self.table.rows[row] for row in np.flatnonzero(~self.kept))
-
-
-class Market(NamedTuple):
-    """What was asked about the consumers. It is checked and matched before any fitting."""
-
-    counts: Sequence[int]  # of segments
-    known: who.Who
-    seed: int
-
-    @classmethod
-    def asked(cls, subjects: Sequence[str], options: dict[str, Any]) -> "Market":
-        """`options` are those of a `fit`."""
-        outside = options["subject_properties"], options["subject_groups"]
-        counts = segmenting.cluster_counts(options["clusters"])
-        return cls(counts, who.matched_subjects(subjects, *outside), options["seed"])
-
-    def fields(
-        self, screening: Screening, tastes: Array, fitted: Array, columns: Sequence[str]
-    ) -> dict[str, Any]:
+    def fields(self, tastes: Array, fitted: Array, labels: tuple[str, ...]) -> dict[str, Any]:
         """Those of `Consumers`. Segments are found in `tastes`, and `fitted` is what is tested."""
-        subjects, segments, choice = screening.remaining().rows, None, None
+        subjects, segments, choice = self.remaining().rows, None, None
         if self.counts[1:]:
             choice = segmenting.choose_segments(tastes, self.counts, self.seed)
         if (count := choice.recommended if choice else max(self.counts, default=1)) > 1:
             segments = segmenting.find_segments(tastes, count, self.seed)
             tests = self.known.crossed(subjects, segments.members, segments.names, self.seed)
             segments = replace(segments, tests=tests)
-            screening.doubts += segments.doubts()
-        return self.known.fields(subjects, fitted, columns, self.seed) | {
-            "subjects": subjects,
-            "set_aside": screening.names_set_aside(),
-            "segments": segments,
-            "segment_choice": choice,
-        }
+            self.doubts += segments.doubts()
+        found = self.known.fields(subjects, fitted, labels, self.seed)
+        found |= {"labels": labels, "subjects": subjects}
+        found["set_aside"] = tuple(self.table.rows[row] for row in np.flatnonzero(~self.kept))
+        return found | {"segments": segments, "segment_choice": choice}
 
 
 @result(exempt="segments segment_choice subject_tests subject_groups")
@@ -118,45 +103,36 @@ class Consumers:
     def direction(self) -> str:
         return preference_direction(self.preferred)
 
-    @derived(table("size and stability of each segment"))
-    def _segment_sizes(self) -> Table | None:
-        if not (own := self.segments):
-            return None
-        cells = {"consumers": own.sizes, "share": own.shares, "stability": own.stability}
-        return MixedTable.of(own.names, cells)
+    @derived(tables(_TABLES, listed=True))
+    def _of_segments(self) -> dict[str, tuple[str, Table]]:
+        found: dict[str, tuple[str, Table]] = {}
 
-    @derived(table("means of each segment"))
-    def _segment_means(self) -> Table | None:
-        return Table(own.means, (*own.names,), self.labels) if (own := self.segments) else None
+        def add(name: str, title: str, rows: Sequence[str], **cells: Any) -> None:
+            found[name] = title, MixedTable.of(rows, cells)
 
-    @derived(table("share of each group that is in each segment"))
-    def _segment_groups(self) -> Table | None:
-        return who.means_table(own.tests) if (own := self.segments) else None
+        if own := self.segments:
+            sizes = {"consumers": own.sizes, "share": own.shares, "stability": own.stability}
+            add("segment_sizes", "size and stability of each segment", own.names, **sizes)
+            found["segment_means"] = (
+                "means of each segment",
+                Table(own.means, own.names, self.labels),
+            )
+            if shares := who.means_table(own.tests):
+                found["segment_groups"] = "share of each group that is in each segment", shares
+                found["segment_tests"] = "who is in which segment", who.tests_table(own.tests)
+            add("segments", "segment of each consumer", self.subjects, segment=own.members)
+        if choice := self.segment_choice:
+            title = "how far each number of segments stands apart"
+            counts = [*map(str, choice.counts)]
+            add("segment_choice", title, counts, gap=choice.gaps, error=choice.errors)
+        return found
 
-    @derived(table("who is in which segment"))
-    def _segment_tests(self) -> Table | None:
-        return who.tests_table(own.tests) if (own := self.segments) else None
-
-    @derived(table("how far each number of segments stands apart"))
-    def _segment_choice(self) -> Table | None:
-        if not (own := self.segment_choice):
-            return None
-        return MixedTable.of([*map(str, own.counts)], {"gap": own.gaps, "error": own.errors})
-
-    @derived(table("segment of each consumer"))
-    def _segments(self) -> Table | None:
-        return (
-            MixedTable.of(self.subjects, {"segment": own.members})
-            if (own := self.segments)
-            else None
-        )
-
-    def segment_findings(self, more: Sequence[str] = (), verb: str = "likes") -> list[str]:
-        """`more` has a further sentence on each segment."""
+    def segment_findings(self, preferred: str, verb: str, *more: str) -> list[str]:
+        """`preferred` is said of their means, and `more` has a further sentence on each."""
         found = [self.segment_choice.finding()] if self.segment_choice else []
         if not (own := self.segments):
             return found
-        for k, (most, least) in enumerate(own.extremes(self.labels, self.preferred)):
+        for k, (most, least) in enumerate(own.extremes(self.labels, preferred)):
             size = f"{own.sizes[k]:,} consumers, {own.shares[k]:.0%}"
             said = f"Segment {k + 1} ({size}) {verb} {most} most and {least} least."
             if k < _MOST_DESCRIBED:

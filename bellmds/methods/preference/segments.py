@@ -9,11 +9,10 @@ from typing import Any
 import numpy as np
 
 from bellmds.core import checks
-from bellmds.core.arrays import Array, Indices
+from bellmds.core.arrays import Array, Indices, Mask
 from bellmds.core.errors import InputError, counted, name_some
 from bellmds.core.parallel import random_stream
 from bellmds.core.progress import progress
-from bellmds.core.search import MINIMUM, Start, search
 from bellmds.methods.shared.subject_groups import SubjectTest
 from bellmds.numerics.preferences.k_means import Grouping, Tastes, k_means, overlaps, spread_centres
 from bellmds.numerics.preferences.regression import unit_scores
@@ -28,7 +27,7 @@ _MOST_SEARCHED = 2000  # subjects; the best groups of such a sample are then ref
 _CLEAR = 2  # standard deviations
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, eq=False)
 class Segments:
     """Numbered from 1, the largest first."""
 
@@ -40,8 +39,13 @@ class Segments:
     tests: tuple[SubjectTest, ...] = ()  # of the subjects' properties against the segments
 
     @property
-    def names(self) -> list[str]:
-        return [f"segment {number}" for number in numbered(len(self.sizes))]
+    def names(self) -> tuple[str, ...]:
+        return tuple(f"segment {number}" for number in numbered(len(self.sizes)))
+
+    @property
+    def masks(self) -> Mask:
+        """(segments, subjects)."""
+        return self.members == np.arange(1, len(self.sizes) + 1)[:, None]
 
     @property
     def shares(self) -> Array:
@@ -70,7 +74,7 @@ class Segments:
         return doubts
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, eq=False)
 class SegmentChoice:
     """The gap statistic (Tibshirani, Walther & Hastie 2001) of each number that was tried.
 
@@ -133,9 +137,7 @@ def choose_segments(scores: Array, counts: Sequence[int], seed: int) -> SegmentC
         if _stability(sample, _best(sample, tried[k], STARTS, seed).centres, seed).min() < STABLE:
             clear[k] = -np.inf
     good = tried[clear > (clear - errors)[clear.argmax()]]
-    return SegmentChoice(
-        counts=tried, gaps=gaps, errors=errors, recommended=int(good[0]) if len(good) else 1
-    )
+    return SegmentChoice(tried, gaps, errors, int(good[0]) if len(good) else 1)
 
 
 def find_segments(scores: Array, count: int, seed: int) -> Segments:
@@ -152,21 +154,13 @@ def find_segments(scores: Array, count: int, seed: int) -> Segments:
     members = 1.0 * (groups == order[:, None])
     with np.errstate(invalid="ignore"):
         means = members @ np.nan_to_num(scores) / (members @ ~np.isnan(scores))
-    return Segments(
-        members=np.argsort(order)[groups] + 1,
-        sizes=sizes[order],
-        means=means,
-        stability=_stability(sample, centres[order], seed),
-        vaf=1 - within / tastes.total(),
-    )
+    stability, vaf = _stability(sample, centres[order], seed), 1 - within / tastes.total()
+    return Segments(np.argsort(order)[groups] + 1, sizes[order], means, stability, vaf)
 
 
 def _best(tastes: Tastes, count: int, starts: int, seed: int) -> Grouping:
-    def attempt(number: int) -> tuple[Grouping, Start]:
-        found = k_means(tastes, spread_centres(tastes, count, random_stream(seed, number + 1)))
-        return found, Start("random", found.within, 0, MINIMUM)
-
-    return search(attempt, same=lambda *_: True, starts=starts, jobs=1).best
+    each = (spread_centres(tastes, count, random_stream(seed, k + 1)) for k in range(starts))
+    return min((k_means(tastes, centres) for centres in each), key=lambda one: round(one.within, 7))
 
 
 def _stability(tastes: Tastes, centres: Array, seed: int) -> Array:

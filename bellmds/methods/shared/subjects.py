@@ -13,7 +13,7 @@ from bellmds.show.printer.plots import SYMBOLS, Marks, plot_key, plot_planes, pl
 _MOST_NAMED = 50
 _MOST_DRAWN = 2000
 _FARTHEST_DRAWN = 2.5  # times the distance of the farthest stimulus from the centroid
-_FARTHEST_OF_A_CROWD = 1.3
+_FARTHEST_OF_A_CROWD = 1.3  # which always has stragglers
 
 
 class Subjects(NamedTuple):
@@ -25,14 +25,14 @@ class Subjects(NamedTuple):
     as_vectors: bool
 
 
-def reach(stimuli: Array) -> float:
-    return float(np.hypot.reduce(stimuli - stimuli.mean(axis=0), axis=1, initial=0.0).max())
+def _reach(stimuli: Array) -> float:
+    return float(_lengths(stimuli - stimuli.mean(axis=0)).max())
 
 
 def vector_tips(stimuli: Array, vectors: Array, length: float = 1.1) -> Array:
     """Vectors from the centroid, all stretched alike until the longest passes the stimuli."""
     longest = _lengths(vectors).max(initial=0.0) or 1.0
-    return stimuli.mean(axis=0) + vectors / longest * (length * reach(stimuli))
+    return stimuli.mean(axis=0) + vectors / longest * (length * _reach(stimuli))
 
 
 def _lengths(vectors: Array) -> Array:
@@ -44,15 +44,15 @@ def is_few(subjects: int) -> bool:
     return subjects <= _MOST_NAMED
 
 
-def map_radius(subjects: int) -> float:
-    """In units of the stimuli's reach. A crowd always has stragglers, so it gets less room."""
-    return _FARTHEST_DRAWN if is_few(subjects) else _FARTHEST_OF_A_CROWD
+def rim(subjects: int) -> float:
+    """Where the vectors end of those whose points are off the map. A crowd has only their tips."""
+    return 1.1 if is_few(subjects) else _FARTHEST_OF_A_CROWD + 0.1
 
 
 def within_the_map(stimuli: Array, points: Array) -> Mask:
     """Which points are near enough to be drawn without squashing the stimuli."""
-    distances = _lengths(np.asfortranarray(points) - stimuli.mean(axis=0))
-    return distances <= map_radius(len(points)) * reach(stimuli)
+    radius = _FARTHEST_DRAWN if is_few(len(points)) else _FARTHEST_OF_A_CROWD
+    return _lengths(np.asfortranarray(points) - stimuli.mean(axis=0)) <= radius * _reach(stimuli)
 
 
 def joint_layers(stimuli: Array, labels: Sequence[str], *groups: Subjects) -> list[Layer]:

@@ -4,7 +4,6 @@ A fitted surface is x'Ax + b'x + c over coordinates that are centred with a mean
 """
 
 from itertools import combinations
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,14 +13,6 @@ from bellmds.numerics.linear import axis_signs
 KINDS = ("ideal", "anti-ideal", "saddle", "at infinity", "flat")
 FARTHEST = 1e4  # radii of the configuration; a point beyond is at infinity
 NEGLIGIBLE = 1e-6  # a slope or curvature, for scores with a mean square of 1
-
-
-class Geometry(NamedTuple):
-    """What a surface means when its low places are the preferred ones."""
-
-    points: Array  # (rows, dims); ±inf on each axis along which the point has gone to infinity
-    weights: Array  # (rows, dims), along the subject's own axes
-    kinds: Indices  # places in KINDS
 
 
 def quadratic_forms(model: str, rotation: Array, weights: Array) -> Array:
@@ -71,11 +62,12 @@ def own_axes(curvatures: Array) -> tuple[Array, Array]:
     return values, vectors * signs.reshape(rows, 1, dims)
 
 
-def stationary_points(slopes: Array, weights: Array, axes: Array) -> Geometry:
+def stationary_points(slopes: Array, weights: Array, axes: Array) -> tuple[Array, Array, Indices]:
     """Solve 2Ay = -b, where A has the eigenvalues `weights` and the eigenvectors `axes`.
 
-    `axes` is one rotation, or one per row. Along an axis with neither weight nor slope every
-    place is as good as another, and the point is put at the centroid.
+    Gives the points, with ±inf on each axis along which they have gone to infinity; the weights;
+    and places in KINDS, where low values are preferred. `axes` is one rotation, or one per row.
+    Along an axis with neither weight nor slope, the point is put at the centroid.
     """
     along, weights = _times(slopes, axes), np.asfortranarray(weights)
     back = np.swapaxes(axes, -1, -2)
@@ -88,7 +80,7 @@ def stationary_points(slopes: Array, weights: Array, axes: Array) -> Geometry:
     points[gone] = np.copysign(np.inf, escapes[gone])
     rising, falling = (weights > 0).any(axis=1), (weights < 0).any(axis=1)
     kinds = np.select([endless.any(axis=1), rising & falling, rising, falling], [3, 2, 0, 1], 4)
-    return Geometry(points, weights, kinds)
+    return points, weights, kinds
 
 
 def _times(rows: Array, matrices: Array) -> Array:

@@ -27,6 +27,13 @@ class VectorModel(NamedTuple):
     noise: float  # the variance of a score about the model
     own_units: bool  # whether each subject has a unit
 
+    @classmethod
+    def of_axes(cls, axes: Array, variances: Array) -> "VectorModel":
+        """From some principal axes, and the variances along all of them."""
+        stimuli, dims = axes.shape
+        noise = max(variances[dims:].sum() / max(stimuli - 1 - dims, 1), 1e-12 * variances[0])
+        return cls(axes * np.sqrt((variances[:dims] - noise).clip(0)), noise, False)
+
     def shrunk(self, share: float) -> "VectorModel":
         """With only this share of its variance in the loadings, and the rest in the noise."""
         lost = (1 - share) * (self.loadings**2).sum() / (len(self.loadings) - 1)
@@ -128,9 +135,8 @@ def _improved(model: VectorModel, scores: Array, seen: Array) -> VectorModel:
     # Restoring the vectors' unit variance at once makes the steps far longer.
     loadings = (loadings - loadings.mean(axis=0)) @ np.linalg.cholesky(moments.mean(axis=0))
     fitted = known.vectors.size - np.einsum("iaa->", known.covariances)  # degrees of freedom
-    noise = (np.vdot(known.residuals, known.residuals) + model.noise * fitted) / (
-        seen.sum() - len(seen)
-    )
+    noise = np.vdot(known.residuals, known.residuals) + model.noise * fitted
+    noise /= seen.sum() - len(seen)
     variance = (loadings**2).sum() / len(loadings) + noise
     size = variance if model.own_units else 1.0  # which the units would leave free to drift
     noise = float(max(noise, _LEAST_NOISE * variance) / size)

@@ -1,31 +1,24 @@
 """The nonmetric PREFMAP iteration (Carroll, III.B): regression and monotone regression in turn."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from bellmds.core.arrays import Array, Indices, Mask
 from bellmds.core.progress import progress
 from bellmds.numerics.compiled import in_threads, kernel, summing_kernel, thread_count
 from bellmds.numerics.monotone import monotone_regression, pool_adjacent_violators
-from bellmds.numerics.preferences.regression import SAME_SCORE, Design, pieces
+from bellmds.numerics.preferences.regression import Design, dense_ranks, pieces
 
 _MOST_KEPT_IN_ORDER = 100  # stimuli; beyond, an insertion sort of long ties is too slow
 _ROUNDING = 1e-28  # a smaller change is none, whatever the tolerance
 
 
-class MonotoneScores(NamedTuple):
-    values: Array  # unit scores in the order of the data
-    iterations: Indices
-    converged: Mask
-
-
 def monotone_scores(
     design: Design, scores: Array, start: Array, primary: bool, iterations: int, tolerance: float
-) -> MonotoneScores:
+) -> tuple[Array, Indices, Mask]:
     """Iterate each row from the unit scores `start`, which are monotone with `scores`.
 
-    A row stops when the sum of squared changes of its values falls below `tolerance`.
+    Gives the values, the iterations and whether they converged. A row stops when the sum of squared
+    changes of its values falls below `tolerance`.
     """
     rows, tolerance = len(scores), max(float(tolerance), _ROUNDING)
     values, counts, changes = np.array(start, order="C"), np.zeros(rows, np.int64), np.zeros(rows)
@@ -33,23 +26,14 @@ def monotone_scores(
 
     def iterate(piece: slice) -> None:
         order = np.argsort(np.ascontiguousarray(scores[piece]), axis=1)  # the missing come last
-        ranks = _ranks(np.take_along_axis(scores[piece], order, axis=1))
+        ranks = dense_ranks(np.take_along_axis(scores[piece], order, axis=1))
         outputs = values[piece], counts[piece], changes[piece]
         _iterate_rows(basis, order, ranks, primary, int(iterations), tolerance, *outputs)
 
     work, batch = pieces(rows, design), 6 * thread_count()
     for first in progress(range(0, len(work), batch), "monotone regression"):
         in_threads(iterate, work[first : first + batch])
-    return MonotoneScores(values, counts, changes < tolerance)
-
-
-def _ranks(ascending: Array) -> Array:
-    """0, 1, 2, ... along each row, equal for tied scores, and NaN for missing ones."""
-    lower, upper = ascending[:, :-1] / 2, ascending[:, 1:] / 2
-    ranks = np.zeros(ascending.shape)
-    ranks[:, 1:] = np.cumsum(upper - lower > SAME_SCORE * np.maximum(-lower, upper), axis=1)
-    ranks[np.isnan(ascending)] = np.nan
-    return ranks
+    return values, counts, changes < tolerance
 
 
 @kernel

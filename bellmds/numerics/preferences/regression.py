@@ -3,7 +3,8 @@
 All of it works on unit scores: rows centred, scaled to a sum of squares of 1, and 0 where missing.
 """
 
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,9 +21,14 @@ _CELLS_IN_A_PIECE = 200_000
 class UnitScores(NamedTuple):
     """scores = means + lengths · values, where a score is present."""
 
+    scores: Array
+    present: Mask
     values: Array
     means: Array  # (rows, 1)
     lengths: Array  # (rows, 1)
+
+    def take(self, rows: Any) -> "UnitScores":
+        return UnitScores(*(part[rows] for part in self))
 
 
 class Design(NamedTuple):
@@ -47,11 +53,11 @@ def is_constant(scores: Array) -> Mask:
 
 
 def unit_scores(scores: Array) -> UnitScores:
-    """Of rows that are not constant."""
+    """A row of zeros stays so."""
     missing, values = np.isnan(scores), np.array(scores, float)
     values[missing] = 0.0
     units = np.abs(values).max(axis=1, keepdims=True)  # squares of 1e-200 would vanish
-    values /= units
+    values /= np.where(units > 0, units, 1.0)
     counts, means = counts_by_row(~missing)[:, None], np.zeros_like(units)
     for _ in range(2):  # the second pass removes the rounding of a large mean
         shifts = np.einsum("ij->i", values)[:, None] / counts
@@ -59,8 +65,8 @@ def unit_scores(scores: Array) -> UnitScores:
         values[missing] = 0.0
         means += shifts
     lengths = np.sqrt(np.einsum("ij,ij->i", values, values))[:, None]
-    values /= lengths
-    return UnitScores(values, means * units, lengths * units)
+    values /= np.where(lengths > 0, lengths, 1.0)
+    return UnitScores(scores, ~missing, values, means * units, lengths * units)
 
 
 def stimulus_axes(scores: Array) -> tuple[Array, Array]:
@@ -128,6 +134,56 @@ def regress(design: Design, values: Array, present: Mask) -> tuple[Array, Array]
     return coefficients, np.clip(np.einsum("ij,ij->i", coefficients, projections), 0.0, 1.0)
 
 
+@dataclass(frozen=True, eq=False)
+class Fitting:
+    """What was regressed are unit scores: those of `rows`, or others in their order."""
+
+    design: Design
+    regression: str  # "metric", or monotone with "primary" or "secondary" ties
+    rows: UnitScores
+    start: Array
+    values: Array
+    coefficients: Array  # of the design's basis; NaN in a row that was not fitted
+    r_squared: Array
+    iterations: Indices
+    converged: Mask
+
+    @property
+    def which(self) -> Mask:
+        return ~np.isnan(self.r_squared)
+
+    @property
+    def estimates(self) -> Array:
+        return self.coefficients @ self.design.basis.T
+
+    @property
+    def of_terms(self) -> Array:
+        """The coefficients of the design's own terms."""
+        return self.coefficients @ self.design.to_terms
+
+    def with_rows(self, which: Mask, other: "Fitting") -> "Fitting":
+        names = "start", "values", "coefficients", "r_squared", "iterations", "converged"
+        parts = {n: np.where(which, getattr(other, n).T, getattr(self, n).T).T for n in names}
+        return replace(self, **parts)
+
+
+def fit_rows(
+    design: Design, regression: str, rows: UnitScores, which: Mask, start: Array, *limits: Any
+) -> Fitting:
+    """The rows `which`. A monotone fit has two `limits`: its iterations and its tolerance."""
+    size, own = len(start), slice(None) if which.all() else which
+    values, counts, converged = start, np.zeros(size, np.int64), np.ones(size, bool)
+    if regression != "metric" and which.any():
+        from bellmds.numerics.preferences.monotone_scores import monotone_scores
+
+        values, is_primary = start.copy(), regression == "primary"
+        found = monotone_scores(design, rows.scores[own], start[own], is_primary, *limits)
+        values[own], counts[own], converged[own] = found
+    slopes, r_squared = np.full((size, design.rank), np.nan), np.full(size, np.nan)
+    slopes[own], r_squared[own] = regress(design, values[own], rows.present[own])
+    return Fitting(design, regression, rows, start, values, slopes, r_squared, counts, converged)
+
+
 def f_ratio(
     richer: Array, simpler: Array | float, extra: Indices | int, residual: Indices
 ) -> Array:
@@ -146,25 +202,35 @@ def exceeds(level: float, ratios: Array, extra: Indices | int, residual: Indices
     from scipy.special import fdtri
 
     extra, residual = np.maximum(extra, 0), np.maximum(residual, 0)
-    degrees = (
-        np.arange(np.max(extra, initial=0) + 1)[:, None],
-        np.arange(residual.max(initial=0) + 1),
-    )
-    return np.asarray(ratios > fdtri(*degrees, 1 - level)[extra, residual])
+    above, below = (np.arange(np.max(one, initial=0) + 1) for one in (extra, residual))
+    return np.asarray(ratios > fdtri(above[:, None], below, 1 - level)[extra, residual])
 
 
-def normal_scores(scores: Array) -> Array:
-    """The normal quantiles of each row's ranks. Ties share their mean rank, and NaN stays."""
-    from scipy.special import ndtri
+def dense_ranks(ascending: Array) -> Array:
+    """0, 1, 2, ... along each row, equal for tied scores, and NaN for missing ones."""
+    lower, upper = ascending[:, :-1] / 2, ascending[:, 1:] / 2
+    ranks = np.zeros(ascending.shape)
+    ranks[:, 1:] = np.cumsum(upper - lower > SAME_SCORE * np.maximum(-lower, upper), axis=1)
+    return np.where(np.isnan(ascending), np.nan, ranks)
 
+
+def mid_ranks(scores: Array) -> Array:
+    """Each row's ranks from 0. Ties share their mean rank, and NaN stays."""
     order = scores.argsort(axis=1)
     ordered, places = np.take_along_axis(scores, order, 1), np.arange(scores.shape[1])
     is_new = np.diff(ordered, axis=1, prepend=np.nan, append=np.nan) != 0
     first = np.maximum.accumulate(np.where(is_new[:, :-1], places, 0), axis=1)
     last = np.minimum.accumulate(np.where(is_new[:, 1:], places, len(places))[:, ::-1], axis=1)
     ranks = np.take_along_axis((first + last[:, ::-1]) / 2, order.argsort(axis=1), 1)
+    return np.where(np.isnan(scores), np.nan, ranks)
+
+
+def normal_scores(scores: Array) -> Array:
+    """The normal quantiles of each row's ranks."""
+    from scipy.special import ndtri
+
     counts = counts_by_row(~np.isnan(scores))[:, None].clip(1)
-    return np.asarray(ndtri(np.where(np.isnan(scores), np.nan, (ranks + 0.5) / counts)))
+    return np.asarray(ndtri((mid_ranks(scores) + 0.5) / counts))
 
 
 def left_out_estimates(design: Design, values: Array, present: Mask) -> Array:

@@ -65,6 +65,11 @@ def with_properties(
         if not (fitted := tuple(fitter_of(table, side).properties(variables))):
             raise InputError(f"{table.name} has no property to fit. {' '.join(doubts)}".strip())
         doubts += circular_doubts(one.name for one in fitted if permutations)
+        if hasattr(result, "made_with"):  # a map that another program made
+            own, untested = result.made_with(table), {"p_value": None, "permutations": 0}
+            fitted = tuple(
+                replace(p, **untested, is_circular=True) if p.name in own else p for p in fitted
+            )
         if side:
             fitted = tuple(replace(p, values=np.full(len(result.labels), np.nan)) for p in fitted)
         elif not getattr(result, "keeps_property_values", False):

@@ -13,7 +13,7 @@ def print_properties(listing: Listing, result: Any) -> None:
     if not (fits := [*result.properties, *surfaces]):
         return
     listing.heading(f"properties fitted to the map of {counted(result.dims, 'dimension')}")
-    permutations = fits[0].permutations
+    permutations = max(one.permutations for one in fits)
     tested = (
         f" each p value comes from {permutations} permutations, and is not corrected for the "
         "number of properties."

@@ -32,6 +32,7 @@ class Property(PointValues):
     permutations: int
     error_term: str = "residual"  # or the units between which it was tested
     least_p_value: float | None = None  # that any data could give, where the units are few
+    is_circular: bool = False  # it helped to make the map, and so has no p-value
     direction: Array | None = None  # (dims,), of length 1
     centroids: Array | None = None  # (categories, dims)
 

@@ -30,6 +30,9 @@ def property_findings(
             "variation in values that are left out."
         )
     ranked = sorted((one for one in properties if one.r_squared >= 0), key=lambda p: -p.r_squared)
+    if names := listed(_described(one) for one in ranked if one.is_circular):
+        yield f"The map was evidently made from {names}, so these are not tested against it."
+    ranked = [one for one in ranked if not one.is_circular]
     clear = [one for one in ranked if _can_tell(one) and (one.p_value or 1) <= _LEVEL]
     if clear:
         yield f"The map is related to {listed(map(_described, clear))}."
@@ -54,7 +57,7 @@ def property_method(properties: Sequence[Property], surfaces: Sequence[SurfaceFi
     if not (fits := [*properties, *surfaces]):
         return ""
     text = f"Outside variables were then fitted to the map: {listed(w for w in ways if ways[w])}."
-    if permutations := fits[0].permutations:
+    if permutations := max(one.permutations for one in fits):
         text += f" Each fit was tested with {counted(permutations, 'permutation')}"
         text += ", without correction for multiple tests." if fits[1:] else "."
     return text

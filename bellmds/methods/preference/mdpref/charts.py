@@ -27,18 +27,15 @@ def charts(result: MdprefResult) -> dict[str, Chart]:
     )
     if (segments := result.segments) and not result.subject_groups:
         groups, caption = [], f"{caption} A segment's arrow is the mean of its members'."
-        for k, name in enumerate(segments.legends):
-            own = segments.members == k + 1
-            groups.append(Subjects(name, tips[own], labels[own].tolist(), as_vectors=False))
-            means.append(Arrows(tips[own].mean(axis=0)[None], [segments.names[k]], name))
+        for name, legend, own in zip(segments.names, segments.legends, segments.masks, strict=True):
+            groups.append(Subjects(legend, tips[own], labels[own].tolist(), as_vectors=False))
+            means.append(Arrows(tips[own].mean(axis=0)[None], [name], legend))
     layers = [*result.joint_layers(result.coordinates, *groups), *means]
-    axes = [f"Dimension {k} ({share:.1%})" for k, share in enumerate(result.vaf_by_dimension, 1)]
+    axes = [f"Dimension {k + 1} ({result.vaf_by_dimension[k]:.1%})" for k in range(result.dims)]
     bars = Bars(shares, numbered(len(shares)))
     lesson = "Dimensions that rise little above the later ones are mostly noise."
     return {
-        "map": map_chart(
-            "Who likes what", *layers, axis_names=axes[: result.dims], caption=caption
-        ),
+        "map": map_chart("Who likes what", *layers, axis_names=axes, caption=caption),
         "roots": graph_chart("Variance accounted for", "Dimension", "Share", bars, caption=lesson),
         **result.segment_charts(),
     }
@@ -54,7 +51,7 @@ def findings(result: MdprefResult) -> list[str]:
             f"On the map, the {everyone} together favour product {labels[liking.argmax()]} most "
             f"and {labels[liking.argmin()]} least, and {along:.0%} of them lean that way."
         ]
-    found += result.segment_findings() + result.who_differs()
+    found += result.segment_findings(result.preferred, "likes") + result.who_differs()
     share = f"an estimated {result.vaf:.0%}" if result.missing else f"{result.vaf:.0%}"
     if result.chance_fit is not None:
         share += f" (by chance, {result.chance_fit:.0%})"

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import reduce
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -15,15 +14,9 @@ from bellmds.core.search import ITERATION_LIMIT, MINIMUM, Start, search
 from bellmds.numerics.graph import connected_groups
 from bellmds.numerics.linear import axis_signs
 from bellmds.numerics.ordering import content_ranks
-from bellmds.numerics.preferences import incomplete
+from bellmds.numerics.preferences import incomplete, regression
 from bellmds.numerics.preferences.ideal_points import unit_rows
 from bellmds.numerics.preferences.incomplete import VectorModel, completed, fit_vector_model
-from bellmds.numerics.preferences.regression import (
-    is_constant,
-    shuffled_rows,
-    stimulus_axes,
-    unit_scores,
-)
 from bellmds.results import validation
 from bellmds.tables.table import Table
 
@@ -35,46 +28,40 @@ _SHARES = 1 - np.linspace(0, 1, 21) ** 2  # of a model's variance that may be re
 _NO_ROOT = 1e-8  # as a share of the largest; the iteration leaves that much of a zero
 
 
-class Factoring(NamedTuple):
-    scores: Array  # the first score matrix, with expected values where scores are missing
-    singular_values: Array
-    axes: Array
-    doubts: list[str]
-
-
 def first_score_matrix(scores: Array, preferred: str, standardise: bool) -> Array:
     """Each row is centred on the scores that it has, and is 0 where it has none."""
-    unit = unit_scores(scores)
-    counts = (~np.isnan(scores)).sum(axis=1, keepdims=True)
-    lengths = np.sqrt(counts - 1) if standardise else unit.lengths
+    unit = regression.unit_scores(scores)
+    lengths = np.sqrt(unit.present.sum(axis=1, keepdims=True) - 1) if standardise else unit.lengths
     return unit.values * (lengths if preferred == "large" else -lengths)
 
 
 def factor(
     table: Table, dims: int, preferred: str, standardise: bool, seed: int, rough: bool = False
-) -> Factoring:
+) -> tuple[Array, Array, Array, list[str]]:
+    """The first score matrix with its holes filled, its singular values and axes, and doubts."""
     scores = first_score_matrix(table.values, preferred, standardise)
-    present = ~np.isnan(table.values)
-    if present.all():
-        return Factoring(scores, *stimulus_axes(scores), [])
+    if (present := ~np.isnan(table.values)).all():
+        return scores, *regression.stimulus_axes(scores), []
     _require_linked(table, present)
     unit, dims = np.abs(scores).max(), min(dims, scores.shape[1] - 1)
+    scores = scores / unit
     if rough:
-        start = incomplete.first_model(scores / unit, present, dims, None)
-        model = fit_vector_model(start, scores / unit, present, _ROUGH).model
-        model, settled = model._replace(own_units=standardise), False
+        model, settled = _rough_model(scores, present, dims)._replace(own_units=standardise), False
     else:
-        model, settled = _best_model(scores / unit, present, dims, standardise, seed)
-    filled = _scaled(completed(model, scores / unit, present), standardise)
+        model, settled = _best_model(scores, present, dims, standardise, seed)
     pairs = min(_MOST_PAIRS, -(-_SCORES_DRAWN // scores.size))
-    draws = _drawn(model, scores / unit, present, standardise, pairs, seed)
-    roots, axes = np.linalg.eigh(reduce(np.add, draws) / (2 * pairs))
+    roots, axes = np.linalg.eigh(sum(_drawn(model, scores, present, pairs, seed)) / (2 * pairs))
     if len(scores) <= _MOST_SEARCHED and model.noise > _NO_ROOT:
-        roots = _cross_fitted(model, scores / unit, present, standardise, seed)
+        roots = _cross_fitted(model, scores, present, seed)
     unit, roots, axes = 1.0 if standardise else unit, roots[::-1], axes[:, ::-1]
     values = np.sqrt(np.where(roots > _NO_ROOT * roots[0], roots, 0.0))
-    doubts = _doubts(present, dims, settled)
-    return Factoring(unit * filled, unit * values, axes * axis_signs(axes), doubts)
+    filled = scaled(completed(model, scores, present), standardise)
+    return unit * filled, unit * values, axes * axis_signs(axes), _doubts(present, dims, settled)
+
+
+def _rough_model(scores: Array, present: Mask, dims: int) -> VectorModel:
+    start = incomplete.first_model(scores, present, dims, None)
+    return fit_vector_model(start, scores, present, _ROUGH).model
 
 
 def _best_model(
@@ -100,25 +87,21 @@ def _best_model(
     return run.model, found.repeats > 0 and run.iterations < incomplete.ITERATIONS
 
 
-def _drawn(
-    model: VectorModel, scores: Array, present: Mask, standardise: bool, pairs: int, seed: int
-) -> Iterator[Array]:
+def _drawn(model: VectorModel, scores: Array, seen: Mask, pairs: int, seed: int) -> Iterator[Array]:
     """The cross-products that might have been, had every stimulus been scored.
 
     Those of the expected scores would lack the noise, and so overstate the fit.
     """
-    for rows in incomplete.completions(model, scores, present, pairs, random_stream(seed, 0)):
-        scaled = _scaled(rows, standardise)
-        yield scaled.T @ scaled
+    for rows in incomplete.completions(model, scores, seen, pairs, random_stream(seed, 0)):
+        rows = scaled(rows, model.own_units)
+        yield rows.T @ rows
 
 
-def _scaled(rows: Array, standardise: bool) -> Array:
+def scaled(rows: Array, standardise: bool) -> Array:
     return unit_rows(rows) * np.sqrt(rows.shape[1] - 1) if standardise else rows
 
 
-def _cross_fitted(
-    model: VectorModel, scores: Array, present: Mask, standardise: bool, seed: int
-) -> Array:
+def _cross_fitted(model: VectorModel, scores: Array, present: Mask, seed: int) -> Array:
     """The expected roots, with each subject's holes filled from the other subjects' model.
 
     A model fits its own subjects too well, and would fill their holes in its own image.
@@ -133,9 +116,7 @@ def _cross_fitted(
         _SHARES, key=lambda s: sum(incomplete.deviance_of(m.shrunk(s), x, p) for m, x, p in parts)
     )
     draws = [
-        _drawn(
-            others.shrunk(share), own_scores, rated, standardise, _PAIRS_CROSS_FITTED, seed + fold
-        )
+        _drawn(others.shrunk(share), own_scores, rated, _PAIRS_CROSS_FITTED, seed + fold)
         for fold, (others, own_scores, rated) in enumerate(parts)
     ]
     return np.mean([np.linalg.eigvalsh(np.sum(one, 0)) for one in zip(*draws, strict=True)], axis=0)
@@ -150,12 +131,12 @@ def validated(table: Table, dims: int, standardise: bool, seed: int) -> dict[str
     fits, chances = [], []
     for turn in progress(range(validation.FOLDS), "leaving scores out"):
         rest = np.where(turns == turn, np.nan, sample)
-        usable = ~is_constant(rest)
+        usable = ~regression.is_constant(rest)
         cells = np.ix_(usable, ~np.isnan(rest[usable]).all(axis=0))
         fits.append(_predicted_share(sample[cells], rest[cells], dims, standardise))
     for _ in range(validation.SHUFFLES):
-        shuffled = replace(table, values=shuffled_rows(values, random))
-        roots = factor(shuffled, dims, "large", standardise, seed, rough=True).singular_values
+        shuffled = replace(table, values=regression.shuffled_rows(values, random))
+        roots = factor(shuffled, dims, "large", standardise, seed, rough=True)[1]
         roots = (roots / roots[0]) ** 2
         chances.append(roots[:dims].sum() / roots.sum())
     return validation.validation_fields(fits, chances)
@@ -163,20 +144,18 @@ def validated(table: Table, dims: int, standardise: bool, seed: int) -> dict[str
 
 def _predicted_share(whole: Array, rest: Array, dims: int, standardise: bool) -> float:
     """Of the variance of the scores that `rest` lacks."""
-    known = ~np.isnan(rest)
-    if not (left_out := ~np.isnan(whole) & ~known).any():
-        return 0.0
-    unit = unit_scores(rest)
-    # A subject's unit comes from all the scores, since that of a few may be near 0.
-    sizes = unit_scores(whole).lengths
-    sizes = (
-        sizes / np.sqrt((~np.isnan(whole)).sum(axis=1, keepdims=True))
-        if standardise
-        else sizes.max()
+    unit, every, known = (
+        regression.unit_scores(rest),
+        regression.unit_scores(whole),
+        ~np.isnan(rest),
     )
+    if not (left_out := every.present & ~known).any():
+        return 0.0
+    # A subject's unit comes from all the scores, since that of a few may be near 0.
+    counts = every.present.sum(axis=1, keepdims=True)
+    sizes = every.lengths / np.sqrt(counts) if standardise else every.lengths.max()
     truth, scores = (whole - unit.means) / sizes, unit.values * (unit.lengths / sizes)
-    start = incomplete.first_model(scores, known, min(dims, known.shape[1] - 1), None)
-    filled = completed(fit_vector_model(start, scores, known, _ROUGH).model, scores, known)
+    filled = completed(_rough_model(scores, known, min(dims, known.shape[1] - 1)), scores, known)
     errors = filled - filled.mean(axis=1, keepdims=True, where=known) - truth
     return float(1 - (errors[left_out] ** 2).sum() / max((truth[left_out] ** 2).sum(), 1e-300))
 
@@ -185,14 +164,6 @@ def _searched(present: Mask, seed: int) -> Indices:
     """A sample of the subjects, in which every stimulus has a score."""
     rows = random_stream(seed, 0).permutation(len(present))[:_MOST_SEARCHED]
     return np.union1d(rows, present.argmax(axis=0))
-
-
-def completed_from(coordinates: Array, variances: Array, scores: Array, present: Mask) -> Array:
-    """New subjects' centred scores, with holes filled from a solution and all its roots."""
-    stimuli, dims = coordinates.shape
-    noise = max(variances[dims:].sum() / max(stimuli - 1 - dims, 1), 1e-12 * variances[0])
-    model = VectorModel(coordinates * np.sqrt((variances[:dims] - noise).clip(0)), noise, False)
-    return completed(model, scores, present)
 
 
 def subject_fits(scores: Array, present: Mask, coordinates: Array) -> Array:
@@ -222,17 +193,16 @@ def _require_linked(table: Table, present: Mask) -> None:
 
 
 def _doubts(present: Mask, dims: int, settled: bool) -> list[str]:
-    doubts = []
     if not incomplete.is_determined(present, dims):
-        doubts.append(
+        way_out = " Use fewer --dims." if dims > 1 else ""
+        return [
             "The subjects' sets of stimuli are too small, or overlap too little, to fix "
             f"{counted(dims, 'dimension')}, so other maps would fit the scores as well. Subjects "
             f"need to score {dims + 2} or more stimuli, and each group of subjects needs "
-            f"{dims + 1} stimuli in common with the rest.{' Use fewer --dims.' * (dims > 1)}"
-        )
-    elif not settled:
-        doubts.append(
-            "The search did not settle on one best fit to the observed scores, so they barely "
-            "determine this map. Compare it with the map from another --seed."
-        )
-    return doubts
+            f"{dims + 1} stimuli in common with the rest.{way_out}"
+        ]
+    doubt = (
+        "The search did not settle on one best fit to the observed scores, so they barely "
+        "determine this map. Compare it with the map from another --seed."
+    )
+    return [] if settled else [doubt]

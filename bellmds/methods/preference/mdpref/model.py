@@ -8,17 +8,12 @@ import numpy as np
 from bellmds.core import checks
 from bellmds.core.arrays import Array, OnAxes
 from bellmds.core.errors import InputError, announce, counted
-from bellmds.methods.preference.consumers import (
-    PREFERRED,
-    Consumers,
-    Market,
-    Screening,
-    score_table,
-)
+from bellmds.methods.preference.consumers import Consumers, Market, score_table
 from bellmds.methods.preference.mdpref import factoring
 from bellmds.methods.preference.mdpref.pairs import comparisons, holds_pairs
 from bellmds.methods.shared.subject_groups import directions
 from bellmds.numerics.preferences.ideal_points import unit_rows
+from bellmds.numerics.preferences.incomplete import VectorModel, completed
 from bellmds.numerics.preferences.regression import is_constant
 from bellmds.results.declared import column, derived, matrix, points, result, table
 from bellmds.results.fitting import fitting
@@ -65,19 +60,13 @@ class MdprefResult(Consumers, ValidatedResult):
         """The vectors of new subjects, from their scores of some or all of the stimuli."""
         table = score_table(scores)
         table = align_rows(table.transposed(), self.labels, "the solution").transposed()
-        varied = ~is_constant(table.values)
-        first = np.zeros(table.values.shape)
-        first[varied] = factoring.first_score_matrix(
-            table.values[varied], self.preferred, self.standardised
-        )
-        present = ~np.isnan(table.values)
+        varied, present = ~is_constant(table.values), ~np.isnan(table.values)
+        first, how = np.zeros(present.shape), (self.preferred, self.standardised)
+        first[varied] = factoring.first_score_matrix(table.values[varied], *how)
         if (gappy := varied & ~present.all(axis=1)).any():
-            shares = self.vaf_by_dimension
-            first[gappy] = factoring.completed_from(
-                self.coordinates, shares, first[gappy], present[gappy]
-            )
-            if self.standardised:
-                first[gappy] = unit_rows(first[gappy]) * np.sqrt(len(self.labels) - 1)
+            model = VectorModel.of_axes(self.coordinates, self.vaf_by_dimension)
+            filled = completed(model, first[gappy], present[gappy])
+            first[gappy] = factoring.scaled(filled, self.standardised)
         return subject_vectors(first, self.coordinates, self.unit_vectors)
 
     @derived(table("share of the variance on each dimension"))
@@ -87,11 +76,9 @@ class MdprefResult(Consumers, ValidatedResult):
         return MixedTable.of(numbered(len(shares)), cells)
 
 
-def subject_vectors(scores: Array, coordinates: Array, unit_length: bool) -> Array:
+def subject_vectors(scores: Array, axes: Array, unit_length: bool) -> Array:
     """U L of the decomposition U L V', since the scores times V are just that."""
-    return (
-        unit_rows(unit_rows(scores) @ coordinates, 1e-10) if unit_length else scores @ coordinates
-    )
+    return unit_rows(unit_rows(scores) @ axes, 1e-10) if unit_length else scores @ axes
 
 
 @fitting(main="dims preferred clusters validate subject_properties subject_groups properties")
@@ -143,29 +130,36 @@ def fit(
     >>> round(result.vaf, 3), result.vectors.ravel().tolist()
     (0.912, [1.0, 1.0, -1.0])
     """
-    dims = checks.integer("dims", dims, 1, checks.MOST_DIMS)
-    checks.choice("preferred", preferred, PREFERRED)
+    dims, doubts = checks.integer("dims", dims, 1, checks.MOST_DIMS), []
     data = as_table(data) if needs_reading(data) else data
     kind = checks.choice("kind", kind or ("pairs" if holds_pairs(data) else "scores"), KINDS)
-    screening = _screened(data, kind, weights, drop_empty, labels, subjects)
-    market = Market.asked(screening.table.rows, locals())
-    counts = (~np.isnan(screening.table.values)).sum(axis=1)
-    screening.set_aside(
-        counts < min(dims + 1, len(screening.table.columns)),
+    if kind == "pairs":
+        pairs = comparisons(data, weights, labels, subjects)
+        table, doubts = pairs.scores(), pairs.doubts()
+    elif weights is not None:
+        raise InputError("weights apply to paired comparisons, and the data are scores")
+    else:
+        table = score_table(data, labels, subjects)
+    rows, columns = table.values.shape
+    if columns < 2:
+        raise InputError(f"{table.name}: MDPREF needs at least 2 products (columns), and has 1")
+    checks.require_memory(64 * rows * columns, f"MDPREF of {rows:,} by {columns:,} scores")
+    market = Market(table, locals())
+    market.set_aside(
+        (~np.isnan(table.values)).sum(axis=1) < min(dims + 1, columns),
         f"too few scores for {counted(dims, 'dimension')}",
         f"A subject needs at least {dims + 1} scores.",
     )
-    table = screening.remaining()
+    table = market.remaining()
     present = ~np.isnan(table.values)
     if kind == "scores":
         preferred = settled_preference(table, preferred)
-    scores, singular_values, axes, doubts = factoring.factor(
+    scores, singular_values, axes, more = factoring.factor(
         table, dims, preferred, standardise, seed
     )
-    screening.doubts += doubts
-    rank = int((singular_values > 0).sum())
-    if rank < dims:
-        screening.doubts.append(
+    market.doubts += more
+    if (rank := int((singular_values > 0).sum())) < dims:
+        market.doubts.append(
             f"The scores span only {counted(rank, 'dimension')}, so the solution has {rank} "
             f"and not {dims}."
         )
@@ -175,12 +169,11 @@ def fit(
     with np.errstate(over="ignore"):
         roots = singular_values**2
     tested = directions(scores @ coordinates) @ coordinates.T if market.known.variables else scores
-    fields = market.fields(screening, table.values, tested, table.columns)
+    fields = market.fields(table.values, tested, table.columns)
     if validate:
         fields |= factoring.validated(table, coordinates.shape[1], standardise, seed)
     return MdprefResult(
         **fields,
-        labels=table.columns,
         coordinates=coordinates,
         vectors=subject_vectors(scores, coordinates, unit_vectors),
         vaf=min(1.0, float(shares[:dims].sum())),
@@ -193,38 +186,5 @@ def fit(
         unit_vectors=bool(unit_vectors),
         missing=int((~present).sum()),
         _scores=scores,
-        warnings=announce(screening.doubts),
+        warnings=announce(doubts + market.doubts),
     )
-
-
-def _screened(
-    data: Any,
-    kind: str,
-    weights: Any,
-    drop_empty: bool,
-    labels: Sequence[str] | None,
-    subjects: Sequence[str] | None,
-) -> Screening:
-    """Every subject's scores, with those set aside that cannot be used."""
-    doubts = []
-    if kind == "pairs":
-        pairs = comparisons(data, weights, labels, subjects)
-        table, doubts = pairs.scores(), pairs.doubts()
-    elif weights is not None:
-        raise InputError("weights apply to paired comparisons, and the data are scores")
-    else:
-        table = score_table(data, labels, subjects)
-    rows, columns = table.values.shape
-    if columns < 2:
-        raise InputError(f"{table.name}: MDPREF needs at least 2 products (columns), and has 1")
-    checks.require_memory(64 * rows * columns, f"MDPREF of {rows:,} by {columns:,} scores")
-    screening = Screening(table)
-    screening.doubts += doubts
-    if drop_empty:
-        screening.set_aside(
-            np.isnan(table.values).any(axis=1),
-            "missing scores",
-            "Without --drop-empty, the scores that they have are fitted.",
-        )
-    screening.set_aside_constant()
-    return screening

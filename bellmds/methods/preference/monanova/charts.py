@@ -59,7 +59,8 @@ def findings(result: MonanovaResult) -> list[str]:
             f"Of the {len(first)} new products, product {result.offers[first.argmax()]} would be "
             f"the first choice of most ({first.max():.0%})."
         )
-    found += result.segment_findings(verb="values") + result.who_differs("values {} more")
+    found += result.segment_findings("large", "values")  # part-worths rise with preference
+    found += result.who_differs("values {} more")
     fit = f"The {'mean ' if result.subjects[1:] else ''}stress is {result.stress:.3f}"
     fit += ", where 0 is a perfect fit and 1 is none."
     if len(result.untransformed) < len(result.subjects):

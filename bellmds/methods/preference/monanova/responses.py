@@ -1,4 +1,4 @@
-"""The three forms of input, as a table of subjects by observations and the factors of these."""
+"""The inputs: subjects by observations in three forms, their factors, and new products."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -84,3 +84,25 @@ def _observations(factors: Sequence[Factor], subjects: Indices) -> tuple[Indices
     keys = profiles * len(subjects) + repeats
     _, firsts, columns = np.unique(keys, return_index=True, return_inverse=True)
     return columns, firsts
+
+
+def offers_of(simulate: Any, factors: Sequence[Factor]) -> Table:
+    """A row for each product, with a 1 under each level that it has."""
+    offers, marks = as_variables(simulate, "simulate"), []
+    if len(offers.rows) < 2:
+        raise InputError(f"{offers.name}: shares need at least 2 products, one in each row")
+    for factor in factors:
+        given, known = as_factor(offers[factor.name], offers), [*map(_plain, factor.levels)]
+        if unknown := [level for level in given.levels if _plain(level) not in known]:
+            raise InputError(
+                f"{offers.name}, column {factor.name}: nobody judged {name_some(unknown)}, so it "
+                f"has no part-worth. The levels are {name_some(factor.levels, 20)}."
+            )
+        places = np.array([known.index(_plain(level)) for level in given.levels])
+        marks.append(np.eye(len(known))[places[given.codes]])
+    return Table(np.hstack(marks), offers.rows, ())
+
+
+def _plain(level: str) -> str | float:
+    """2 and 2.00 are one price."""
+    return float(level) if level.replace(".", "", 1).isdecimal() else level

@@ -97,8 +97,7 @@ def _segments(result: PrefmapResult, analysis: Analysis) -> Chart:
     groups, names = [], result.segments.legends
     if (points := analysis.ideal_points) is not None:
         shown = within_the_map(result.coordinates, points) & (np.array(analysis.kinds) == "ideal")
-        for number, name in enumerate(names, 1):
-            own = shown & (result.segments.members == number)
+        for name, own in zip(names, shown & result.segments.masks, strict=True):
             groups.append(Subjects(name, points[own], [*compress(result.subjects, own)], False))
     layers = result.joint_layers(result.coordinates, *groups)
     title, caption = "The segments", "Dots are the ideal points of those who have one on the map."
@@ -110,7 +109,8 @@ def _segments(result: PrefmapResult, analysis: Analysis) -> Chart:
         labels = [f"best for {name}" for name in result.segments.names]
         layers.append(Points(spots, labels, "best spot"))
         title += " and their best spots"
-        caption += " An ellipse shows how far a best spot might move with other consumers."
+        caption += " An ellipse should hold the place that most of all such consumers would like."
+        caption += " It is wide where many places are about as good."
     return map_chart(title, *layers, axis_names=result.axis_labels, caption=caption)
 
 
@@ -150,13 +150,8 @@ def findings(result: PrefmapResult) -> list[str]:
             f"better than chance ({p_phrase(result.p_value)})."
         )
     spots = [f"Its best spot {_best_spot(result, one)}" for one in result.segment_liking]
-    return [
-        *found,
-        *result.segment_findings(spots),
-        *result.who_differs(),
-        *evidence,
-        _consumers(result),
-    ]
+    found += result.segment_findings(result.preferred, "likes", *spots) + result.who_differs()
+    return [*found, *evidence, _consumers(result)]
 
 
 def _best_spot(result: PrefmapResult, liking: Liking) -> str:
@@ -174,8 +169,8 @@ def _best_spot(result: PrefmapResult, liking: Liking) -> str:
 
 
 def _range(profile: Profile, attribute: int) -> str:
-    low, high = profile.low[attribute], profile.high[attribute]
-    return f"{low:.3g} to {high:.3g}" if low < high else f"{profile.best[attribute]:.3g}"
+    best, low, high = (f"{values[attribute]:.3g}" for values in profile[:3])
+    return best if low == high else f"{best}, or from {low} to {high}"
 
 
 def _consumers(result: PrefmapResult) -> str:
@@ -243,8 +238,8 @@ def method(result: PrefmapResult) -> str:
     if result.liking and result.attributes:
         said.append(
             "The attributes at a best spot were read from their linear regressions on the map, "
-            f"with percentile intervals from {RESAMPLES} bootstrap samples, each of half as many "
-            "consumers."
+            f"with percentile intervals from {RESAMPLES} bootstrap samples of the consumers, in "
+            "which equally liked places were chosen at random."
         )
     said += result.consumer_method("standardised scores", "the directions of the fitted likings")
     return paragraph(said, _REFERENCE)

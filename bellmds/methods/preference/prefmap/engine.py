@@ -13,29 +13,17 @@ from bellmds.core.arrays import Array, Mask
 from bellmds.core.errors import InputError, announce, name_some
 from bellmds.core.parallel import in_threads, random_stream, worker_count
 from bellmds.core.permutations import count_in_batches, p_value
-from bellmds.methods.preference.consumers import PREFERRED, Market, Screening
-from bellmds.methods.preference.prefmap.analysis import (
-    Analysis,
-    Fitting,
-    Rows,
-    fit_rows,
-    make_analysis,
-)
+from bellmds.methods.preference.consumers import Market
+from bellmds.methods.preference.prefmap.analysis import Analysis, make_analysis
 from bellmds.methods.preference.prefmap.liking import Preferences
 from bellmds.methods.preference.prefmap.result import has_f_tests, summary_fields
 from bellmds.methods.preference.prefmap.space import MODELS, Space, Surface, space_of
 from bellmds.methods.preference.prefmap.validation import LEVEL, Validation, simplest_models
 from bellmds.methods.shared.subject_groups import directions
 from bellmds.numerics.blas import one_blas_thread
+from bellmds.numerics.preferences import regression
 from bellmds.numerics.preferences.ideal_points import term_count
-from bellmds.numerics.preferences.regression import (
-    UnitScores,
-    can_fit,
-    counts_by_row,
-    is_constant,
-    shuffled_rows,
-    unit_scores,
-)
+from bellmds.numerics.preferences.regression import Fitting, UnitScores, fit_rows, unit_scores
 from bellmds.tables.direction import Assumed, settled_preference
 from bellmds.tables.table import Table
 
@@ -52,8 +40,11 @@ _ROUNDING = 1e-13  # of an R²
 
 class Request(NamedTuple):
     model: str
-    regression: str  # "M", "P" or "S"
+    regression: str  # "metric", "primary" or "secondary"
     which: Mask  # the subjects
+
+
+Plan = Mapping[str, Request]  # by the names of the analyses
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,69 +58,48 @@ class Settings:
     permutations: int | None
     seed: int
     jobs: int
-    canonical_regression: str = "M"  # of the average subject, for the canonical steps
+    canonical_regression: str = "metric"  # of the average subject, for the canonical steps
     chained: bool = False  # each analysis starts from the monotone values of the one before
     average_each: bool = False  # each analysis averages its own monotone values
 
     def __post_init__(self) -> None:
-        checks.choice("preferred", self.preferred, PREFERRED)
         checks.integer("iterations", self.iterations, 1, checks.MOST_ITERATIONS)
         checks.number("tolerance", self.tolerance, 0)
         checks.integer("permutations", self.permutations or 0, 0, checks.MOST_REPEATS)
-        checks.integer("seed", self.seed)
         worker_count(self.jobs)
 
 
-def analyse(
-    screening: Screening,
-    space: Space,
-    plan: Mapping[str, Request],
-    settings: Settings,
-    market: Market,
-) -> dict[str, Any]:
-    """The fields of a result. `plan` names the analyses."""
-    _check_size(len(screening.kept), space, plan, settings)
-    preferred = settled_preference(screening.remaining(), settings.preferred)
+def analyse(market: Market, space: Space, plan: Plan, settings: Settings) -> dict[str, Any]:
+    """The fields of a result."""
+    _check_size(len(market.kept), space, plan, settings)
+    preferred = settled_preference(market.remaining(), settings.preferred)
     settings = replace(settings, preferred=preferred)
     while True:  # whether scores suffice for W and U depends on the canonical axes, and so on all
-        run = _Run(screening, space, plan, settings)
+        asked = {name: one._replace(which=one.which[market.kept]) for name, one in plan.items()}
+        run, which = _Run(market.remaining(), space, asked, settings), np.zeros_like(market.kept)
         if not (unfit := run.fit_all()):
             break
-        which = np.zeros_like(screening.kept)
-        which[screening.kept] = unfit.which
-        terms = term_count(unfit.model, space.dims)
-        screening.set_aside(
-            which,
-            f"too few scores for model {unfit.model}",
-            f"It needs at least {terms + 1}, of stimuli spread over the space.",
-        )
+        which[market.kept], terms = unfit.which, term_count(unfit.model, space.dims)
+        advice = f"It needs at least {terms + 1}, of stimuli spread over the space."
+        market.set_aside(which, f"too few scores for model {unfit.model}", advice)
     fields = run.fields()
     contrary = _anti_ideal_doubts(analyses := fields["analyses"], preferred)
     if contrary and type(preferred) is Assumed and len(run.table.rows) > _FEW_SUBJECTS:
         raise InputError(f"{contrary[0]} If not, use --preferred {preferred}.")
-    screening.doubts += run.doubts + contrary
+    market.doubts += run.doubts + contrary
 
     validation = Validation(run.rows, space)
-    fair = {name: validation.r_squared(one._fitting, one._which) for name, one in analyses.items()}
     fitted = Preferences(analyses, validation, preferred)
-    p = validation.p_value(fitted.main, settings.seed)
     tested = directions(fitted.of_stimuli()) if market.known.variables else np.empty(0)
-    fields |= market.fields(screening, run.table.values, tested, space.labels)
-    groups = [np.ones(len(run.table.rows), dtype=bool)]
-    if segments := fields["segments"]:
-        groups += [segments.members == k + 1 for k in range(len(segments.sizes))]
-    each = [fitted.liking(whose, settings.seed) for whose in groups if p <= LEVEL]
-    return (
-        fields
-        | _permutation_test(run)
-        | {
-            "simplest_models": simplest_models(analyses, fair, fields["score_counts"]),
-            "p_value": p,
-            "liking": each[0] if each else None,
-            "segment_liking": tuple(each[1:]),
-            "warnings": announce([*space.doubts, *screening.doubts, *_consensus_doubts(run)]),
-        }
-    )
+    fields |= market.fields(run.table.values, tested, space.labels)
+    fields["simplest_models"] = simplest_models(analyses, validation, fields["score_counts"])
+    fields["p_value"] = validation.p_value(fitted.main, settings.seed)
+    if fields["p_value"] <= LEVEL:
+        groups = fields["segments"].masks if fields["segments"] else ()
+        fields["liking"] = fitted.liking(np.ones(len(run.table.rows), bool), settings.seed)
+        fields["segment_liking"] = tuple(fitted.liking(whose, settings.seed) for whose in groups)
+    fields |= _permutation_test(run)
+    return fields | {"warnings": announce([*space.doubts, *market.doubts, *_consensus_doubts(run)])}
 
 
 def _anti_ideal_doubts(analyses: Mapping[str, Analysis], preferred: str) -> list[str]:
@@ -150,7 +120,7 @@ def _consensus_doubts(run: "_Run") -> list[str]:
     """Whether a derived configuration has lost much of what the subjects agree on."""
     if not (run.space.internal and (average := run.averages.get(next(iter(run.plan))))):
         return []
-    lost = (run.rows.unit.values.mean(axis=0) ** 2).sum() * (1 - average.r_squared[0])
+    lost = (run.rows.values.mean(axis=0) ** 2).sum() * (1 - average.r_squared[0])
     doubt = (
         f"The derived configuration misses much of what the subjects agree on ({lost:.0%} of the "
         "variance). MDPREF's result, as the configuration, may fit better."
@@ -164,14 +134,12 @@ def _permutation_test(run: "_Run") -> dict[str, Any]:
     By default that is found where the F tests would not hold.
     """
     settings, table, count = run.settings, run.table, run.settings.permutations
-    monotone = any(request.regression != "M" for request in run.plan.values())
+    monotone = any(request.regression != "metric" for request in run.plan.values())
     canonical = settings.canonical_rotation or settings.canonical_weights
-    if count is None and not has_f_tests(
-        monotone, bool(run.space.recipe), canonical, len(table.rows)
-    ):
+    derived = bool(run.space.recipe)
+    if count is None and not has_f_tests(monotone, derived, canonical, len(table.rows)):
         count = next(n for n in _PERMUTATIONS if n * table.values.size <= _SCORES_PERMUTED)
-        is_alike = all(one.which.all() for one in run.plan.values())
-        is_alone = is_alike and not (canonical or run.space.recipe)
+        is_alone = all(one.which.all() for one in run.plan.values()) and not (canonical or derived)
         if count < _PERMUTATIONS[0] and is_alone and (np.diff(np.sort(table.values)) > 0).all():
             return _shared_test(run, _PERMUTATIONS[0])
     settings = replace(settings, tolerance=max(settings.tolerance, _ROUGH_TOLERANCE))
@@ -180,9 +148,7 @@ def _permutation_test(run: "_Run") -> dict[str, Any]:
         return {"permutations": int(count or 0)}
     tally = partial(_count_as_good, refit, table, settings.seed, observed)
     as_good, made = count_in_batches(tally, range(count), _PERMUTATIONS_IN_A_TASK, settings.jobs)
-    found = dict(
-        zip(run.plan, np.where(np.isnan(observed), np.nan, p_value(as_good, made)), strict=True)
-    )
+    found = dict(zip(run.plan, p_value(as_good, made) + 0 * observed, strict=True))
     return {"permutations": int(count), "permutation_p_values": found}
 
 
@@ -194,7 +160,7 @@ def _shared_test(run: "_Run", count: int) -> dict[str, Any]:
     random = random_stream(run.settings.seed, 0)
     drawn = run.table.take_rows(random.integers(len(run.table.rows), size=count))
     plan = {name: one._replace(which=np.ones(count, bool)) for name, one in run.plan.items()}
-    shuffled = replace(drawn, values=shuffled_rows(drawn.values, random))
+    shuffled = replace(drawn, values=regression.shuffled_rows(drawn.values, random))
     chance = _refitted(run.space, plan, run.settings, shuffled)
     assert chance is not None
     worse = map(np.searchsorted, np.sort(chance), run.r_squared() - 1e-7)
@@ -202,15 +168,13 @@ def _shared_test(run: "_Run", count: int) -> dict[str, Any]:
     return {"permutations": count, "permutation_p_values": found}
 
 
-def _refitted(
-    space: Space, plan: Mapping[str, Request], settings: Settings, scores: Table
-) -> Array | None:
+def _refitted(space: Space, plan: Plan, settings: Settings, scores: Table) -> Array | None:
     """All that was fitted to the scores is fitted again: a derived map and canonical axes too."""
     try:
         if recipe := space.recipe:
             axes = recipe.axes(unit_scores(scores.values), space.dims)
             space = space_of(space.labels, axes, "the map", space.axis_weights)
-        run = _Run(Screening(scores), space, plan, settings)
+        run = _Run(scores, space, plan, settings)
     except InputError:  # by chance, such scores may span too little
         return None
     return None if run.fit_all(averages=False) else run.r_squared()
@@ -221,19 +185,19 @@ def _count_as_good(
 ) -> Array:
     counts = np.zeros((2, *observed.shape))
     for number in numbers:
-        values = shuffled_rows(table.values, random_stream(seed, number))
+        values = regression.shuffled_rows(table.values, random_stream(seed, number))
         if (found := refit(replace(table, values=values))) is not None:
             counts += found >= observed - 1e-7, np.ones(observed.shape)
     return counts
 
 
-def _check_size(subjects: int, space: Space, plan: Mapping[str, Request], ask: Settings) -> None:
+def _check_size(subjects: int, space: Space, plan: Plan, ask: Settings) -> None:
     models = {request.model for request in plan.values()}
     models |= {"G"} if ask.canonical_rotation else set()
     models |= {"W"} if ask.canonical_weights else set()
     space.require_stimuli_for(min(models, key=MODELS.index))
     stimuli = len(space.labels)
-    monotone = sum(request.regression != "M" for request in plan.values())
+    monotone = sum(request.regression != "metric" for request in plan.values())
     numbers = stimuli * (5 + 3 * monotone) + sum(
         (4 if one.model == "G" else 8) * term_count(one.model, space.dims) for one in plan.values()
     )
@@ -242,68 +206,57 @@ def _check_size(subjects: int, space: Space, plan: Mapping[str, Request], ask: S
 
 
 class _Run:
-    def __init__(
-        self, screening: Screening, space: Space, plan: Mapping[str, Request], settings: Settings
-    ) -> None:
-        self.table, self.space, self.settings = screening.remaining(), space, settings
-        asked = {name: one._replace(which=one.which[screening.kept]) for name, one in plan.items()}
-        in_order = sorted(asked, key=lambda name: MODELS.index(asked[name].model))
-        self.plan = {name: asked[name] for name in in_order if asked[name].which.any()}
-        unit = unit_scores(self.table.values)
+    def __init__(self, table: Table, space: Space, plan: Plan, settings: Settings) -> None:
+        self.table, self.space, self.settings = table, space, settings
+        in_order = sorted(plan, key=lambda name: MODELS.index(plan[name].model))
+        self.plan = {name: plan[name] for name in in_order if plan[name].which.any()}
+        self.rows = rows = unit_scores(table.values.copy())  # the result keeps them
         if settings.standardise:
-            unit = UnitScores(unit.values, np.zeros_like(unit.means), np.ones_like(unit.lengths))
-        self.rows = Rows(self.table.values.copy(), unit)  # the result keeps them
-        self.mean_scores = _average_subject(self.rows, unit.values)
-        self.rotation = np.eye(space.dims)
-        self.axis_weights = np.ones(space.dims)
+            self.rows = rows._replace(means=0 * rows.means, lengths=np.ones_like(rows.lengths))
+        self.mean_scores = _average_subject(self.rows, rows.values)
+        self.rotation, self.axis_weights = np.eye(space.dims), np.ones(space.dims)
         if space.axis_weights is not None:
             self.axis_weights = space.axis_weights / np.abs(space.axis_weights).mean()
+        self.surfaces: dict[str, Surface] = {}  # by model
         self.fittings: dict[str, Fitting] = {}
         self.averages: dict[str, Analysis] = {}
-        unrated = [space.labels[k] for k in np.flatnonzero(~self.rows.present.any(axis=0))]
+        unrated = [space.labels[k] for k in np.flatnonzero(~rows.present.any(axis=0))]
         self.doubts = [f"No subject has a score for: {name_some(unrated)}."] if unrated else []
 
     def fit_all(self, averages: bool = True) -> Request | None:
         """It stops at the first analysis for which some have too few scores, and gives those."""
-        latest, settings = None, self.settings
+        start, settings = self.rows.values, self.settings
         for model in MODELS:
+            self.surfaces[model] = Surface(self.space, model, self.rotation, self.axis_weights)
             average = None
             for name, request in ((n, one) for n, one in self.plan.items() if one.model == model):
-                shape, rows = self._surface(model), self.rows.take(request.which)
-                if not (able := can_fit(shape.design, rows.present)).all():
-                    unable = np.zeros_like(request.which)
-                    unable[request.which] = ~able
+                design, (_, how, which) = self.surfaces[model].design(), request
+                if (unable := which & ~regression.can_fit(design, self.rows.present)).any():
                     return request._replace(which=unable)
-                start = latest.values if latest and settings.chained else rows.unit.values
-                latest = self.fittings[name] = self._fit(shape, request.regression, rows, start)
+                self.fittings[name] = fit_rows(design, how, self.rows, which, start, *self.limits)
+                start = self.fittings[name].values if settings.chained else start
                 if averages or settings.average_each:
-                    if found := self._fit_average(shape, request.regression, latest):
+                    if found := self._fit_average(model, how, self.fittings[name]):
                         self.averages[name] = found
-                    if request.regression == settings.canonical_regression:
-                        average = found
+                    average = found if how == settings.canonical_regression else average
             if {"G": settings.canonical_rotation, "W": settings.canonical_weights}.get(model):
-                shape, regression = self._surface(model), settings.canonical_regression
-                self._take_canonical(model, average or self._fit_average(shape, regression, None))
+                average = average or self._fit_average(model, settings.canonical_regression, None)
+                self._take_canonical(model, average)
         self._keep_hierarchy()
         return None
 
-    def _surface(self, model: str) -> Surface:
-        return self.space.surface(model, self.rotation, self.axis_weights)
+    @property
+    def limits(self) -> tuple[int, float]:
+        return self.settings.iterations, self.settings.tolerance
 
-    def _fit(self, shape: Surface, regression: str, rows: Rows, start: Array) -> Fitting:
-        limits = self.settings.iterations, self.settings.tolerance
-        return fit_rows(shape, regression, rows, start, *limits)
-
-    def _fit_average(
-        self, shape: Surface, regression: str, subjects: Fitting | None
-    ) -> Analysis | None:
-        rows = self.mean_scores
-        if subjects and regression != "M" and self.settings.average_each:
-            rows = _average_subject(subjects.rows, subjects.values)
-        if rows is None or not can_fit(shape.design, rows.present)[0]:
+    def _fit_average(self, model: str, how: str, subjects: Fitting | None) -> Analysis | None:
+        rows, design = self.mean_scores, self.surfaces[model].design()
+        if subjects and how != "metric" and self.settings.average_each:
+            rows = _average_subject(self.rows, subjects.values)
+        if rows is None or not (able := regression.can_fit(design, rows.present))[0]:
             return None
-        fitting = self._fit(shape, regression, rows, rows.unit.values)
-        return make_analysis(fitting, np.ones(1, bool), self.space, self.settings.preferred)
+        fitting = fit_rows(design, how, rows, able, rows.values, *self.limits)
+        return make_analysis(fitting, self.surfaces[model], self.settings.preferred)
 
     def _take_canonical(self, model: str, average: Analysis | None) -> None:
         """The average subject's axes from model G, or its weights from model W."""
@@ -334,42 +287,35 @@ class _Run:
         """
         for richer, simpler in reversed(self._nested_pairs()):
             high, low = self.fittings[richer], self.fittings[simpler]
-            both = self.plan[richer].which & self.plan[simpler].which
-            in_high, in_low = (np.flatnonzero(both[self.plan[n].which]) for n in (richer, simpler))
-            behind = high.r_squared[in_high] < low.r_squared[in_low] - _ROUNDING
-            if high.regression != "M" and behind.any():
-                rows = high.rows.take(np.isin(np.arange(len(high.values)), in_high[behind]))
-                again = self._fit(high.surface, high.regression, rows, low.values[in_low[behind]])
-                high = high.with_rows(in_high[behind], again)
-            r_squared = high.r_squared.copy()
-            level = np.abs(r_squared[in_high] - low.r_squared[in_low]) <= _ROUNDING
-            r_squared[in_high[level]] = low.r_squared[in_low[level]]
+            behind, how = high.r_squared < low.r_squared - _ROUNDING, high.regression
+            if how != "metric" and behind.any():
+                again = fit_rows(high.design, how, self.rows, behind, low.values, *self.limits)
+                high = high.with_rows(behind, again)
+            level = np.abs(high.r_squared - low.r_squared) <= _ROUNDING
+            r_squared = np.where(level, low.r_squared, high.r_squared)
             self.fittings[richer] = replace(high, r_squared=r_squared)
 
     def r_squared(self) -> Array:
         """(analyses, subjects), NaN where an analysis was not asked for."""
-        found = np.full((len(self.plan), len(self.table.rows)), np.nan)
-        for row, (name, request) in zip(found, self.plan.items(), strict=True):
-            row[request.which] = self.fittings[name].r_squared
-        return found
+        return np.array([one.r_squared for one in self.fittings.values()])
 
     def fields(self) -> dict[str, Any]:
         settings = self.settings
 
         def analysed(name: str) -> Analysis:
-            which = self.plan[name].which
-            return make_analysis(self.fittings[name], which, self.space, settings.preferred)
+            surface = self.surfaces[self.plan[name].model]
+            return make_analysis(self.fittings[name], surface, settings.preferred)
 
         with one_blas_thread(scipy=False):
             analyses = dict(zip(self.fittings, in_threads(analysed, self.fittings), strict=True))
         for name, analysis in analyses.items():
             self.doubts += analysis.doubts(name, self.table.rows)
-        counts = counts_by_row(self.rows.present)
+        counts = regression.counts_by_row(self.rows.present)
         weighted = settings.canonical_weights or self.space.axis_weights is not None
         return {
-            "labels": self.space.labels,
             "coordinates": self.space.coordinates,
             "axis_labels": self.space.axis_labels,
+            "map_variables": self.space.variables,
             "preferred": str(settings.preferred),
             "standardised": bool(settings.standardise),
             "internal": self.space.internal,
@@ -384,13 +330,11 @@ class _Run:
         }
 
 
-def _average_subject(rows: Rows, values: Array) -> Rows | None:
+def _average_subject(rows: UnitScores, values: Array) -> UnitScores | None:
     """The mean over subjects of their unit `values`, back in their units. None if it is flat."""
-    means, lengths = rows.unit.means[:, 0], rows.unit.lengths[:, 0]
+    means, lengths = rows.means[:, 0], rows.lengths[:, 0]
     counts = rows.present.sum(axis=0)
     totals = lengths @ values + np.einsum("i,ij->j", means, rows.present)
     average = np.divide(totals, counts, out=np.full(len(counts), np.nan), where=counts > 0)[None]
-    spread = np.nanmax(average) - np.nanmin(average)
-    if spread <= 1e-12 * lengths.max() or is_constant(average)[0]:
-        return None
-    return Rows(average, unit_scores(average))
+    is_flat = np.nanmax(average) - np.nanmin(average) <= 1e-12 * lengths.max()
+    return None if is_flat or regression.is_constant(average)[0] else unit_scores(average)

@@ -4,7 +4,6 @@ A subject likes a stimulus that scores above the subject's mean. The fitted surf
 they have a right to be, so each stimulus is left out in turn, to see how often they are right.
 """
 
-import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -29,9 +28,6 @@ _MIXTURES = 2000  # of stimuli, tried for the best spot in more than two dimensi
 _BINS = 128  # subjects are counted and resampled in so many bins, however many they are
 _SUBJECTS_FOR_A_THREAD = 10_000  # so that a byte can count those in a bin
 RESAMPLES = 200
-# Full resamples stick to the sample's own peak: in simulations their regions missed the true spot
-# in 12% to 18% of studies. Resamples of this share of the subjects are wider, and hold it.
-_RESAMPLED_SHARE = 0.5
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -71,21 +67,18 @@ class Preferences:
     ) -> None:
         self.space, self.rated = validation.space, validation.rows.present
         ranked = sorted(analyses, key=lambda name: _MODELS_BY_MERIT.index(analyses[name].model))
-        self.main, sign = analyses[ranked[0]]._fitting, 1 if preferred == "large" else -1
+        self.main, sign = analyses[ranked[0]], 1 if preferred == "large" else -1
         self.likes, self.should_like, self.predicted = np.zeros((3, *self.rated.shape), bool)
         self.forms: dict[str, Array] = {}  # of the analyses that are used
         left, blocks = np.ones(len(self.rated), dtype=bool), []
         for name in ranked:
-            which, fitting = analyses[name]._which, analyses[name]._fitting
-            if (own := left & which).any():
-                self.forms[name], design = fitting.surface.forms, fitting.surface.design
-                blocks.append(np.zeros((len(own), design.to_terms.shape[1])))
-                blocks[-1][own] = sign * fitting.coefficients[own[which]] @ design.to_terms
-                predicted = sign * validation.predictions(fitting, own)
-                self.predicted[own] = ~np.isnan(predicted)
-                self.should_like[own] = predicted > NEGLIGIBLE
-                self.likes[own] = (sign * validation.values(fitting) > NEGLIGIBLE)[own]
-                left &= ~which
+            if (own := left & (one := analyses[name])._fitting.which).any():
+                self.forms[name], predicted = one._surface.forms, validation.predictions(one)
+                blocks.append(np.where(own[:, None], sign * one._fitting.of_terms, 0.0))
+                self.predicted[own] = ~np.isnan(predicted)[own]
+                self.should_like[own] = (sign * predicted > NEGLIGIBLE)[own]
+                self.likes[own] = (sign * validation.values(one) > NEGLIGIBLE)[own]
+                left &= ~own
         self.coefficients, terms = np.hstack(blocks), self._terms(self.space.standard)
         self.coefficients[:, 0] -= self.coefficients @ terms.mean(axis=0)
         self.units = np.abs(terms).max(axis=0).clip(1e-300)  # so that single precision will do
@@ -114,18 +107,18 @@ class Preferences:
     def _sought(self, places: Array, allowed: Any, whose: Mask, seed: int) -> tuple[Array, Indices]:
         """The share who like each place; and the best allowed one, then that of each resample.
 
-        Of places with equal shares, the best has the greatest mean preference.
+        Of places with equal shares, the best has the greatest mean preference. A resample takes any
+        of them, since the place that most of all consumers like may be anywhere on such a plateau.
         """
         terms, chosen = (self._terms(places) / self.units).T, self.coefficients[whose] * self.units
         bins = min(_BINS, len(chosen))
         dealt = np.pad(chosen, ((0, -len(chosen) % bins), (0, 0))).reshape(-1, bins, len(terms))
         crowds = np.array_split(dealt, 1 + len(chosen) // _SUBJECTS_FOR_A_THREAD)
         counts = np.sum(in_threads(partial(_count_likes, terms), crowds), axis=0, dtype=float)
-        size = math.ceil(_RESAMPLED_SHARE * bins)
-        drawn = random_stream(seed, 0).multinomial(size, np.full(bins, 1 / bins), RESAMPLES)
-        times = np.vstack([np.ones(bins), drawn])
-        means = times @ dealt.sum(axis=0) @ terms
-        merits = times @ counts + means / (3 * np.abs(means).max() or 1.0)
+        random, means = random_stream(seed, 0), chosen.sum(axis=0) @ terms
+        times = random.multinomial(bins, np.full(bins, 1 / bins), RESAMPLES)
+        own = counts.sum(axis=0) + means / (3 * np.abs(means).max() or 1.0)
+        merits = np.vstack([own, times @ counts + random.random((RESAMPLES, len(places)))])
         return counts.sum(axis=0) / len(chosen), np.where(allowed, merits, -1).argmax(axis=1)
 
     def liking(self, whose: Mask, seed: int) -> Liking:
@@ -178,10 +171,18 @@ def _count_likes(terms: Array, dealt: Array) -> np.ndarray:
 
 def _beyond(places: Array, stimuli: Array) -> Array:
     """How far places lie outside the sides of the stimuli's hull, in units of each axis's range."""
-    from scipy.spatial import ConvexHull
-
     low, extent = stimuli.min(axis=0), np.ptp(stimuli, axis=0)
+    places, stimuli = (places - low) / extent, (stimuli - low) / extent
     if len(low) == 1:
-        return np.abs((places - low) / extent - 0.5)[..., 0] - 0.5
-    sides = ConvexHull((stimuli - low) / extent, qhull_options="QJ").equations
-    return np.asarray(((places - low) / extent @ sides[:, :2].T + sides[:, 2]).max(axis=-1))
+        return np.abs(places - 0.5)[..., 0] - 0.5
+    # Andrew's monotone chain, on complex numbers. SciPy's hull takes longer to import than a job.
+    ordered, corners = np.unique(stimuli.round(12) @ [1, 1j]).tolist(), []
+    for points in (ordered, ordered[::-1]):
+        half: list[complex] = []
+        for point in points:
+            while half[1:] and ((point - half[-1]) / (half[-1] - half[-2])).imag <= 0:
+                half.pop()
+            half.append(point)
+        corners += half[:-1]
+    along = np.roll(corners, -1) - corners
+    return np.asarray(((corners - places @ [[1], [1j]]) * np.abs(along) / along).imag.max(axis=-1))

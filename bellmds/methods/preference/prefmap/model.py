@@ -7,20 +7,12 @@ import numpy as np
 
 from bellmds.core import checks
 from bellmds.core.errors import InputError
-from bellmds.methods.preference.consumers import Market, Screening, score_table
-from bellmds.methods.preference.prefmap import engine
+from bellmds.methods.preference.consumers import Market, score_table
+from bellmds.methods.preference.prefmap import engine, space
 from bellmds.methods.preference.prefmap.result import PrefmapResult
-from bellmds.methods.preference.prefmap.space import (
-    MODELS,
-    bearable_models,
-    given_space,
-    internal_space,
-)
 from bellmds.results.fitting import fitting, options_for
 from bellmds.tables.direction import LARGE
 
-REGRESSIONS = ("interval", "monotone")
-TIES = ("primary", "secondary")
 AVERAGES = ("once", "each-phase")
 PHASE_STARTS = ("previous", "data")
 
@@ -105,30 +97,28 @@ def fit(
     ([[1.0, 2.0]], ('ideal',))
     """
     first = checks.integer("first_phase", 1 if first_phase is None else first_phase, 1, 4)
-    models = MODELS[first - 1 : checks.integer("last_phase", last_phase, first, 4)]
-    monotone = checks.choice("regression", regression, REGRESSIONS) == "monotone"
-    letter = checks.choice("ties", ties, TIES)[0].upper() if monotone else "M"
-    if checks.choice("ties", ties, TIES) != "primary" and not monotone:
-        raise InputError("ties applies to the monotone regression: add --regression monotone")
+    models = space.MODELS[first - 1 : checks.integer("last_phase", last_phase, first, 4)]
+    how = checks.choice("ties", ties, ("primary", "secondary"))
+    if checks.choice("regression", regression, ("interval", "monotone")) == "interval":
+        if how != "primary":
+            raise InputError("ties applies to the monotone regression: add --regression monotone")
+        how = "metric"
     if axis_weights is not None and (canonical_weights or "U" not in models):
         raise InputError("axis_weights needs phase 3, and takes the place of canonical_weights")
     dims = None if dims is None else checks.integer("dims", dims, 1, checks.MOST_DIMS)
     settings = engine.Settings(
         **options_for(engine.Settings, locals()),
-        canonical_regression=letter,
+        canonical_regression=how,
         chained=checks.choice("phase_start", phase_start, PHASE_STARTS) == "previous",
         average_each=checks.choice("average", average, AVERAGES) == "each-phase",
     )
-    screening = Screening(score_table(data, labels, subjects))
-    market = Market.asked(screening.table.rows, locals())
-    screening.set_aside_constant()
+    market = Market(score_table(data, labels, subjects), locals())
     if configuration is None:
-        space = internal_space(screening.remaining(), dims or 2, standardise, axis_weights)
+        used = space.internal_space(market.remaining(), dims or 2, standardise, axis_weights)
     else:
-        space = given_space(screening, configuration, dims, axis_weights)
+        used = space.given_space(market, configuration, dims, axis_weights)
     if first_phase is None:
-        bearable = bearable_models(screening.table.values, space.dims)
+        bearable = space.bearable_models(market.table.values, used.dims)
         models = "".join(one for one in models if one in bearable) or models[-1]
-    everyone = np.ones_like(screening.kept)
-    plan = {model: engine.Request(model, letter, everyone) for model in models}
-    return PrefmapResult(**engine.analyse(screening, space, plan, settings, market))
+    plan = {model: engine.Request(model, how, np.ones_like(market.kept)) for model in models}
+    return PrefmapResult(**engine.analyse(market, used, plan, settings))

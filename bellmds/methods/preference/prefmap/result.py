@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import field
 from functools import cached_property, reduce
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,13 +14,14 @@ from bellmds.core.search import ITERATION_LIMIT
 from bellmds.methods.preference.consumers import Consumers
 from bellmds.methods.preference.prefmap.analysis import Analysis
 from bellmds.methods.preference.prefmap.liking import Liking
-from bellmds.methods.preference.prefmap.space import MODEL_NAMES, MODELS
+from bellmds.methods.preference.prefmap.space import MODEL_NAMES, MODELS, makers
 from bellmds.methods.preference.prefmap.validation import NO_MODEL
 from bellmds.numerics.preferences.ideal_points import KINDS
 from bellmds.numerics.preferences.regression import f_ratio, unit_scores
 from bellmds.results.base import Result
 from bellmds.results.declared import derived, result, table, tables
 from bellmds.tables.table import MixedTable, Table, axis_names
+from bellmds.tables.variables import Variables
 
 SHAPES = ("vector", *KINDS)
 _TABLES = (
@@ -62,6 +64,7 @@ class PrefmapResult(Consumers, Result):
     summary_tables = "profiles best_spots model_fits"
     keeps_property_values = True  # they describe products, not people
     axis_labels: tuple[str, ...] = ()  # the given map's own, if they are more than numbers
+    map_variables: tuple[str, ...] = ()  # those that the given map's result names
     r_squared: dict[str, Array | None]  # by model: G, W, U, V
     mean_r_squared: float  # of each subject's best analysis
     vectors: Array | None  # of model V, pointing towards greater preference
@@ -132,6 +135,18 @@ class PrefmapResult(Consumers, Result):
     def attributes(self) -> dict[str, Array]:
         """The products' values of those `properties` that are numbers."""
         return {p.name: p.values for p in self.properties if p.categories is None and p.values.size}
+
+    def made_with(self, properties: Variables) -> set[str]:
+        """The properties that made the map, which could not fail a test against it."""
+        numbers = {
+            name: one.values
+            for name, one in properties.columns.items()
+            if one.categories is None and np.ptp(one.values) > 0  # and so without gaps
+        }
+        found = {*self.map_variables, *self.axis_labels} & {*properties.columns}
+        if numbers and not found:
+            return {*compress(numbers, makers(self.coordinates, np.transpose([*numbers.values()])))}
+        return found
 
     def profile(self, liking: Liking) -> Profile:
         """Each attribute is regressed on the map, over the products that have a value."""

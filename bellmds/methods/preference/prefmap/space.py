@@ -3,32 +3,26 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations, product
+from itertools import chain, combinations, product
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from bellmds.core import checks
-from bellmds.core.arrays import Array
-from bellmds.core.errors import InputError, announce, counted, name_some
-from bellmds.methods.preference.consumers import Screening
+from bellmds.core.arrays import Array, Mask
+from bellmds.core.errors import InputError, counted, name_some, warn
+from bellmds.methods.preference.consumers import Market
 from bellmds.numerics.linear import centred_basis
+from bellmds.numerics.preferences import regression
 from bellmds.numerics.preferences.ideal_points import model_terms, quadratic_forms, term_count
-from bellmds.numerics.preferences.regression import (
-    Design,
-    UnitScores,
-    counts_by_row,
-    is_constant,
-    make_design,
-    stimulus_axes,
-    unit_scores,
-)
+from bellmds.numerics.preferences.regression import Design, Fitting, UnitScores, unit_scores
 from bellmds.tables.aligning import align_rows
 from bellmds.tables.configurations import as_configuration
 from bellmds.tables.table import Table, require_complete
 
 _LEVEL = 0.002  # at which a map from outside is taken for one that was derived
 _MOST_USUAL_DIMS = 3
+_EXACT, _PRINCIPAL = 0.9999, 0.99  # R² of a map on its attributes, and on their principal axes
 MODELS = "GWUV"  # phases I to IV
 MODEL_NAMES = {
     "G": "general unfolding",
@@ -45,14 +39,12 @@ class Recipe(NamedTuple):
     centre_stimuli: bool = False
 
     def scores(self, unit: UnitScores) -> Array:
-        values = (
-            unit.values if self.standardise else unit.values * (unit.lengths / unit.lengths.max())
-        )
+        values = unit.values * (1.0 if self.standardise else unit.lengths / unit.lengths.max())
         return values - values.mean(axis=0) if self.centre_stimuli else values
 
     def axes(self, unit: UnitScores, dims: int) -> Array:
         """Fewer than `dims` if the subjects do not differ in so many."""
-        values, axes = stimulus_axes(self.scores(unit))
+        values, axes = regression.stimulus_axes(self.scores(unit))
         kept = slice(min(dims, int((values > 1e-10).sum())))
         return axes[:, kept] * values[kept] / (values[0] or 1.0)
 
@@ -92,17 +84,13 @@ class Space:
     axis_weights: Array | None
     doubts: tuple[str, ...]
     axis_labels: tuple[str, ...]
+    variables: tuple[str, ...] = ()  # those that a result has mapped beside the stimuli
     internal: bool = False
     recipe: Recipe | None = None  # if the map was made from the scores that are fitted to it
 
     @property
     def dims(self) -> int:
         return int(self.coordinates.shape[1])
-
-    def surface(self, model: str, rotation: Array, axis_weights: Array) -> "Surface":
-        forms = quadratic_forms(model, rotation, axis_weights)
-        design = make_design(model_terms(self.standard, forms))
-        return Surface(model, rotation, axis_weights, forms, design)
 
     def require_stimuli_for(self, model: str) -> None:
         stimuli, terms = len(self.labels), term_count(model, self.dims)
@@ -124,11 +112,10 @@ class Space:
 class Surface(NamedTuple):
     """One model's regression in a space."""
 
+    space: Space
     model: str
     rotation: Array  # of the axes that W and U use
     axis_weights: Array  # of U
-    forms: Array
-    design: Design
 
     def term_names(self) -> tuple[str, ...]:
         """x1, x2, ... are the given axes, and c1, c2, ... the canonical ones."""
@@ -142,25 +129,41 @@ class Surface(NamedTuple):
         }
         return ("constant", *(f"x{t}" for t in axes), *quadratic[self.model])
 
+    @property
+    def forms(self) -> Array:
+        return quadratic_forms(self.model, self.rotation, self.axis_weights)
+
+    def design(self) -> Design:
+        return regression.make_design(model_terms(self.space.standard, self.forms))
+
+    def coefficients(self, fitting: Fitting) -> Array:
+        """The surface, which was fitted in (x - centre) / radius, multiplied out in x."""
+        space, rows, standard = self.space, fitting.rows, fitting.of_terms
+        standard[np.abs(standard) < 1e-14] = 0.0
+        constant, slopes, quadratic = np.split(standard * rows.lengths, [1, 1 + space.dims], axis=1)
+        shift = space.centre / space.radius
+        pulls = quadratic @ (self.forms @ shift)  # A · shift
+        constant = rows.means + constant + ((pulls - slopes) @ shift)[:, None]
+        with np.errstate(over="ignore"):
+            slopes, quadratic = (slopes - 2 * pulls) / space.radius, quadratic / space.radius
+            return np.hstack([constant, slopes, quadratic / space.radius])
+
 
 def bearable_models(scores: Array, dims: int) -> str:
     """Those that most subjects have scores enough for, or else the simplest."""
-    count = np.median(counts_by_row(~np.isnan(scores)))
+    count = np.median(regression.counts_by_row(~np.isnan(scores)))
     return "".join(one for one in MODELS if term_count(one, dims) < count) or MODELS[-1]
 
 
-def given_space(
-    screening: Screening, configuration: Any, dims: int | None, axis_weights: Any
-) -> Space:
+def given_space(market: Market, configuration: Any, dims: int | None, axis_weights: Any) -> Space:
     """The first `dims` axes of `configuration`, with its rows in the order of the scores."""
-    scores = screening.table
+    scores = market.table
     given = as_configuration(configuration, "configuration", scores.transposed())
     require_complete(given)
-    is_joint = any(set(one.rows) == set(scores.rows) for one in getattr(given, "other_sides", ()))
-    given = align_rows(
-        given, scores.columns, f"the columns of {scores.name}", labelled=scores.columns_labelled
-    )
-    available = len(given.columns)
+    others = [one.rows for one in getattr(given, "other_sides", ())]
+    is_joint = any(set(one) == set(scores.rows) for one in others)
+    side, available = f"the columns of {scores.name}", len(given.columns)
+    given = align_rows(given, scores.columns, side, labelled=scores.columns_labelled)
     if dims is not None and dims > available:
         raise InputError(f"dims is {dims}, but {given.name} has {counted(available, 'dimension')}")
     use_own = scores.columns_labelled or not given.rows_labelled
@@ -168,14 +171,26 @@ def given_space(
     names = given.columns if given.columns_labelled else ()
     space = space_of(labels, given.values[:, :dims], given.name, axis_weights, names)
     if dims is None and space.dims > _MOST_USUAL_DIMS and space.axis_labels:
-        announce(
-            [
-                f"Each of the {available} columns of {given.name} was taken as an axis of the map. "
-                "If they are attributes, first map them with pca, and give them in --properties."
-            ]
+        warn(
+            f"Each of the {available} columns of {given.name} was taken as an axis of the map. "
+            "If they are attributes, first map them with pca, and give them in --properties."
         )
-    recipe = recipe_of(unit_scores(screening.remaining().values), space.standard)
-    return replace(space, recipe=recipe or (Recipe() if is_joint else None))
+    recipe = recipe_of(unit_scores(market.remaining().values), space.standard)
+    if is_joint:
+        return replace(space, recipe=recipe or Recipe())
+    return replace(space, recipe=recipe, variables=tuple(chain(*others)))
+
+
+def makers(coordinates: Array, attributes: Array) -> Mask:
+    """Which columns of `attributes` evidently made the map: as its axes, or as their sums."""
+    basis, unit = centred_basis(coordinates), unit_scores(attributes.T)
+    weights, _, rank, _ = np.linalg.lstsq(unit.values.T, basis, rcond=1e-6)
+    if rank < len(basis) - 1 and ((unit.values.T @ weights) ** 2).sum(axis=0).min() > _EXACT:
+        return np.asarray(np.abs(weights).max(axis=1) > 1e-3 * np.abs(weights).max())
+    # Attributes that are as many as the products sum to any map, but have only one set of axes.
+    axes = (Recipe(scaled).axes(unit, basis.shape[1]) for scaled in (True, False))
+    shares = (((basis.T @ centred_basis(one)) ** 2).sum() / basis.shape[1] for one in axes)
+    return np.full(len(weights), max(shares) > _PRINCIPAL)
 
 
 def internal_space(scores: Table, dims: int, standardise: bool, axis_weights: Any) -> Space:
@@ -202,19 +217,15 @@ def internal_space(scores: Table, dims: int, standardise: bool, axis_weights: An
 
 
 def space_of(
-    labels: tuple[str, ...],
-    coordinates: Array,
-    name: str,
-    axis_weights: Any,
-    axes: Sequence[str] = (),
+    labels: tuple[str, ...], coordinates: Array, name: str, weights: Any, axes: Sequence[str] = ()
 ) -> Space:
     stimuli, dims = coordinates.shape
     checks.integer(f"the number of dimensions of {name}", dims, 1, checks.MOST_DIMS)
-    weights = None if axis_weights is None else _checked_weights(axis_weights, dims)
-    varied = np.flatnonzero(~is_constant(coordinates.T))
+    weights = None if weights is None else _checked_weights(weights, dims)
+    varied = np.flatnonzero(~regression.is_constant(coordinates.T))
     if not len(varied):
         raise InputError(f"{name}: all the stimuli are at one point")
-    aliased = make_design(unit_scores(coordinates.T[varied]).values.T).aliased
+    aliased = regression.make_design(unit_scores(coordinates.T[varied]).values.T).aliased
     # Too few stimuli always alias some axes, and that has its own message.
     kept = np.delete(varied, aliased if stimuli > len(varied) else ())
     doubts = []

@@ -11,20 +11,12 @@ from functools import cached_property
 import numpy as np
 
 from bellmds.core.arrays import Array, Indices, Mask
-from bellmds.methods.preference.prefmap.analysis import REGRESSIONS, Analysis, Fitting, Rows
-from bellmds.methods.preference.prefmap.space import MODELS, Space, Surface
+from bellmds.methods.preference.prefmap.analysis import REGRESSIONS, Analysis
+from bellmds.methods.preference.prefmap.space import MODELS, Space
 from bellmds.numerics.linear import centred_basis
 from bellmds.numerics.ordering import content_ranks
-from bellmds.numerics.preferences.regression import (
-    Design,
-    can_fit,
-    exceeds,
-    f_ratio,
-    left_out_estimates,
-    normal_scores,
-    regress,
-    unit_scores,
-)
+from bellmds.numerics.preferences import regression
+from bellmds.numerics.preferences.regression import Design, UnitScores, normal_scores
 from bellmds.numerics.shuffling import Shuffler
 
 _PERMUTATIONS, _FOLDS = 999, 10
@@ -35,45 +27,41 @@ _CLEAR_GAIN = 0.6  # of the misfit in order, at which simulations held the level
 
 @dataclass(frozen=True, eq=False)
 class Validation:
-    rows: Rows  # of all the subjects
+    rows: UnitScores  # of all the subjects
     space: Space
 
-    def values(self, fitting: Fitting) -> Array:
-        return self.rows.unit.values if fitting.regression == "M" else self._normal
+    def values(self, analysis: Analysis) -> Array:
+        return self.rows.values if analysis.regression == "metric" else self._normal
 
-    def r_squared(self, fitting: Fitting, which: Mask) -> Array:
-        """Of each subject, NaN but for `which`."""
-        found = np.where(which, 0.0, np.nan)
-        if fitting.regression == "M" and not self.space.recipe:
-            found[which] = fitting.r_squared
-            return found
-        for own, design in self._designs(fitting.surface, which):
-            found[own] = regress(design, self.values(fitting)[own], self.rows.present[own])[1]
+    def r_squared(self, analysis: Analysis) -> Array:
+        if analysis.regression == "metric" and not self.space.recipe:
+            return analysis.r_squared
+        found, values = 0 * analysis.r_squared, self.values(analysis)
+        for own, design in self._designs(analysis):
+            found[own] = regression.regress(design, values[own], self.rows.present[own])[1]
         return found
 
-    def predictions(self, fitting: Fitting, which: Mask) -> Array:
-        """Each score of the subjects `which` less the mean of the rest, predicted from the rest."""
-        found = np.full(self.rows.scores.shape, np.nan)
-        for own, design in self._designs(fitting.surface, which):
+    def predictions(self, analysis: Analysis) -> Array:
+        """Each score less the mean of its subject's others, predicted from those others."""
+        values, present = self.values(analysis), self.rows.present
+        found = np.full(values.shape, np.nan)
+        for own, design in self._designs(analysis):
             if own.all():  # which saves copying a large table
-                return left_out_estimates(design, self.values(fitting), self.rows.present)
-            found[own] = left_out_estimates(
-                design, self.values(fitting)[own], self.rows.present[own]
-            )
-        return found[which]
+                return regression.left_out_estimates(design, values, present)
+            found[own] = regression.left_out_estimates(design, values[own], present[own])
+        return found
 
-    def p_value(self, fitting: Fitting, seed: int) -> float:
+    def p_value(self, analysis: Analysis, seed: int) -> float:
         """Of the fit of all the subjects together, against shuffling the stimuli over the map.
 
         The subjects' agreement is kept, since they all meet the same few stimuli. A derived map is
         made from one half of the subjects and tested on the other.
         """
-        shape, values = fitting.surface, self.values(fitting)
+        surface, values = analysis._surface, self.values(analysis)
         if self.space.recipe:
             half = next(self._folds(2))
-            shape = self._without(half).surface(shape.model, shape.rotation, shape.axis_weights)
-            values = values[half]
-        products, basis = values.T @ values, shape.design.basis
+            surface, values = surface._replace(space=self._without(half)), values[half]
+        products, basis = values.T @ values, surface.design().basis
 
         def fit(orders: Indices) -> Array:
             return np.asarray(((products @ basis[orders]) * basis[orders]).sum(axis=(1, 2)))
@@ -83,7 +71,7 @@ class Validation:
 
     @cached_property
     def _normal(self) -> Array:
-        return unit_scores(normal_scores(self.rows.scores)).values
+        return regression.unit_scores(normal_scores(self.rows.scores)).values
 
     @cached_property
     def _maps(self) -> list[tuple[Mask, Space]]:
@@ -91,38 +79,39 @@ class Validation:
 
     def _folds(self, count: int) -> Iterator[Mask]:
         """Sets of subjects, which do not depend on the order of the table."""
-        numbers = content_ranks(self.rows.unit.values)[0] % count
+        numbers = content_ranks(self.rows.values)[0] % count
         return (numbers == number for number in np.unique(numbers))
 
     def _without(self, left_out: Mask) -> Space:
         """The map of the other subjects, laid as closely as may be on that of all."""
         space, basis = self.space, np.zeros((len(self.space.labels), 0))
         if space.recipe and not left_out.all():
-            basis = centred_basis(space.recipe.axes(self.rows.take(~left_out).unit, space.dims))
+            basis = centred_basis(space.recipe.axes(self.rows.take(~left_out), space.dims))
         return replace(space, standard=basis @ (basis.T @ space.standard))
 
-    def _designs(self, shape: Surface, which: Mask) -> Iterator[tuple[Mask, Design]]:
+    def _designs(self, analysis: Analysis) -> Iterator[tuple[Mask, Design]]:
+        which = analysis._fitting.which
         if not self.space.recipe:
-            yield which, shape.design
-            return
-        for own, space in self._maps:
-            design = space.surface(shape.model, shape.rotation, shape.axis_weights).design
-            yield own & which & can_fit(design, self.rows.present), design
+            yield which, analysis._fitting.design
+        for own, space in self._maps if self.space.recipe else ():
+            design = analysis._surface._replace(space=space).design()
+            yield own & which & regression.can_fit(design, self.rows.present), design
 
 
 def simplest_models(
-    analyses: Mapping[str, Analysis], fair: Mapping[str, Array], counts: Indices
+    analyses: Mapping[str, Analysis], validation: Validation, counts: Indices
 ) -> tuple[str, ...]:
     """The name of an analysis for each subject, or NO_MODEL. `counts` are of their scores.
 
-    `fair` is each analysis's R² by a fit whose F ratios have the F distribution. Those of the steps
-    from no model to V, U, W and G, each over the residual of its richer model, are independent
-    where the simpler model is true. A model is inadequate if any of the m steps beyond it is
-    significant at 1 - (1 - level)^(1/m). A richer model than the true one is thus chosen with a
-    probability of `level`, or less where a simpler one can pass for the true one.
+    The validated fits have F ratios with the F distribution. Those of the steps from no model to
+    V, U, W and G, each over the residual of its richer model, are independent where the simpler
+    model is true. A model is inadequate if any of the m steps beyond it is significant at
+    1 - (1 - level)^(1/m). So too rich a model is chosen with a probability of at most `level`.
     """
     names = sorted(analyses, key=lambda name: -MODELS.index(analyses[name].model))
-    chain = [replace(analyses[name], r_squared=fair[name]) for name in names]
+    chain = [
+        replace(analyses[name], r_squared=validation.r_squared(analyses[name])) for name in names
+    ]
     orders = {n: _order_fit(one) for n, one in analyses.items() if one.regression != "metric"}
     ratios, extras, residuals = _steps(chain, counts)
     chosen = np.zeros(len(counts), dtype=np.intp)
@@ -133,10 +122,10 @@ def simplest_models(
         for tests in np.flatnonzero(np.bincount(later[open_here])).tolist():
             own = np.flatnonzero(open_here & (later == tests))
             beyond = ratios[step:, own], extras[step:, own], residuals[step:, own]
-            rejected[own] = exceeds(1 - (1 - LEVEL) ** (1 / tests), *beyond).any(axis=0)
+            rejected[own] = regression.exceeds(1 - (1 - LEVEL) ** (1 / tests), *beyond).any(axis=0)
         if step and (in_order := orders.get(names[step - 1])) is not None:
             # Normal scores bend a nearly exact order, and a richer model would fit that bend.
-            left = 1 - np.fmax.reduce([fair[name] for name in names[step:]])
+            left = 1 - np.fmax.reduce([one.r_squared for one in chain[step:]])
             rejected &= ~(open_here & (left >= _CLEAR_GAIN * (1 - in_order)))
         chosen[open_here & rejected] = step + 1
     return tuple(np.array([NO_MODEL, *names], dtype=object)[chosen].tolist())
@@ -144,9 +133,8 @@ def simplest_models(
 
 def _order_fit(analysis: Analysis) -> Array:
     """The squared correlation between the normal scores of the data and of their estimates."""
-    scores = np.full(analysis.estimates.shape, np.nan)
-    scores[analysis._which] = analysis._fitting.rows.scores
-    data, fitted = (normal_scores(one) for one in (scores, analysis.estimates + 0 * scores))
+    scores = analysis._fitting.rows.scores
+    data, fitted = normal_scores(scores), normal_scores(analysis.estimates + 0 * scores)
     squares = np.nansum(data**2, axis=1) * np.nansum(fitted**2, axis=1)
     return np.nansum(data * fitted, axis=1) ** 2 / squares.clip(1e-300)
 
@@ -158,9 +146,9 @@ def _steps(chain: list[Analysis], counts: Indices) -> tuple[Array, Indices, Indi
     for analysis, used in zip(chain, _compared(chain), strict=True):
         extra = np.where(used, analysis.parameters - parameters, 0)
         residual = np.where(used, counts - analysis.parameters, 0)
-        ratio = np.where(extra > 0, f_ratio(analysis.r_squared, before, extra, residual), 0.0)
+        ratio = regression.f_ratio(analysis.r_squared, before, extra, residual)
         before, parameters = np.where(used, analysis.r_squared, before), parameters + extra
-        steps.append((ratio, extra, residual))
+        steps.append((np.where(extra > 0, ratio, 0.0), extra, residual))
     ratios, extras, residuals = map(np.array, zip(*steps, strict=True))
     return ratios, extras, residuals
 

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ import numpy as np
 from bellmds import prefmap
 from bellmds.core import checks
 from bellmds.core.errors import InputError, name_some
-from bellmds.methods.preference.consumers import Market, Screening, score_table
+from bellmds.methods.preference.consumers import Market, score_table
 from bellmds.methods.preference.prefmap import engine
 from bellmds.methods.preference.prefmap.analysis import REGRESSIONS
 from bellmds.methods.preference.prefmap.result import PrefmapResult
@@ -92,12 +91,10 @@ def fit(
         names = [getattr(one, "program", "data") for one in results]
         data = axes_as_rows([as_configuration(*one) for one in zip(results, names, strict=True)])
         settings = replace(settings, preferred=str(preferred))  # axes are no preferences
-    screening = Screening(score_table(data, labels, subjects))
-    market = Market.asked(screening.table.rows, locals())
-    screening.set_aside_constant()
-    space = given_space(screening, configuration, dims, None)
-    plan = _plan(codes_by_row(screening.table, space.dims, analyses, row_analyses))
-    return Prefmap3Result(**engine.analyse(screening, space, plan, settings, market))
+    market = Market(score_table(data, labels, subjects), locals())
+    space = given_space(market, configuration, dims, None)
+    plan = _plan(codes_by_row(market.table, space.dims, analyses, row_analyses))
+    return Prefmap3Result(**engine.analyse(market, space, plan, settings))
 
 
 def axes_as_rows(solutions: Sequence[Table]) -> Table:
@@ -118,24 +115,14 @@ def axes_as_rows(solutions: Sequence[Table]) -> Table:
 
 def parse_codes(codes: Codes, place: str) -> tuple[str, ...]:
     """Codes such as `VM UP`. A model alone is metric."""
-    listed = codes if isinstance(codes, list | tuple) else [codes]
-    try:
-        return _parsed(" ".join(map(str, listed)))
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
-
-
-@lru_cache(maxsize=256)
-def _parsed(text: str) -> tuple[str, ...]:
-    words = re.findall(r"[^\s,;]+", text.upper())
-    for word in words or [""]:
+    text = " ".join(map(str, codes if isinstance(codes, list | tuple) else [codes])).upper()
+    for word in re.findall(r"[^\s,;]+", text) or [""]:
         if not re.fullmatch(r"([VUWG][MPS]?)+", word):
             raise InputError(
-                "expected a model (V, U, W or G) followed by a regression (M, P or S), such as "
-                f"UM, but found {repr(word) if word else 'nothing'}"
+                f"{place}: expected a model (V, U, W or G) followed by a regression (M, P or S), "
+                f"such as UM, but found {repr(word) if word else 'nothing'}"
             )
-    found = re.findall(r"[VUWG][MPS]?", " ".join(words))
-    return tuple(dict.fromkeys(code.ljust(2, "M") for code in found))
+    return tuple(dict.fromkeys(code.ljust(2, "M") for code in re.findall(r"[VUWG][MPS]?", text)))
 
 
 def codes_by_row(
@@ -158,7 +145,7 @@ def _plan(chosen: list[tuple[str, ...]]) -> dict[str, engine.Request]:
     numbers = {codes: number for number, codes in enumerate(dict.fromkeys(chosen))}
     sets = np.array([numbers[codes] for codes in chosen])
     return {
-        code: engine.Request(code[0], code[1], np.isin(sets, users))
+        code: engine.Request(code[0], REGRESSIONS[code[1]], np.isin(sets, users))
         for code in CODES
         if (users := [number for codes, number in numbers.items() if code in codes])
     }
