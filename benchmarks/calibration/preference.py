@@ -79,30 +79,38 @@ _PRODUCTS = np.random.default_rng(0).normal(size=(12, 2))
 _ATTRIBUTES = _PRODUCTS @ [[1, 0, 1], [0, 1, 1]] + np.random.default_rng(1).normal(0, 0.3, (12, 3))
 
 
-def _market(random: Random, count: int, shift: float = 0.0) -> Any:
-    """Ideal points scatter around one place, and half of the variance is noise."""
-    ideals = random.normal([0.2 - shift, 0.1], 0.7, (count, 1, 2))
+# The scatter of the ideal points about their centre, and the noise beside a signal of size 1.
+_MARKETS = {
+    "peak": ([0.2, 0.1], 0.7, 1.0),
+    "plateau": ([0.2, 0.1], 0.35, 0.6),
+    "edge": ([2.0, 1.0], 0.7, 1.0),
+}
+
+
+def _market(random: Random, shape: str, count: int, shift: float = 0.0) -> Any:
+    centre, scatter, noise = _MARKETS[shape]
+    ideals = random.normal(np.subtract(centre, [shift, 0]), scatter, (count, 1, 2))
     signal = -((_PRODUCTS - ideals) ** 2).sum(axis=2)
-    scores = signal / signal.std(axis=1, keepdims=True) + random.normal(size=signal.shape)
+    scores = signal / signal.std(axis=1, keepdims=True) + random.normal(0, noise, signal.shape)
     return _fit(scores, _PRODUCTS, "given", first_phase=3, seed=int(random.integers(2**31)))
 
 
 @cache
-def _true_spot() -> np.ndarray:
-    return _market(np.random.default_rng(0), 100_000).liking.best_spot
+def _true_spot(shape: str) -> np.ndarray:
+    return _market(np.random.default_rng(0), shape, 100_000).liking.best_spot
 
 
-def best_spot(random: Random, effect: float, region: str) -> Any:
-    """Whether a sample of 80 consumers misses the best spot of all, or its attributes."""
-    result = _market(random, 80, effect)
+def best_spot(random: Random, effect: float, region: str, shape: str, count: int) -> Any:
+    """Whether a sample of consumers misses the best spot of all, or its attributes."""
+    result = _market(random, shape, count, effect)
     if not (liking := result.liking):
         return np.zeros(0, bool)
     if region == "ellipse":
-        error = _true_spot() - liking.best_spot
+        error = _true_spot(shape) - liking.best_spot
         return error @ np.linalg.pinv(liking.spread) @ error > -2 * np.log(0.05)
     own = result.with_properties(_ATTRIBUTES, use="all", permutations=0).profile(liking)
     terms = np.column_stack([np.ones(12), _PRODUCTS])
-    truth = [1, *_true_spot()] @ np.linalg.lstsq(terms, _ATTRIBUTES, rcond=None)[0]
+    truth = [1, *_true_spot(shape)] @ np.linalg.lstsq(terms, _ATTRIBUTES, rcond=None)[0]
     return (truth < own.low) | (truth > own.high)
 
 

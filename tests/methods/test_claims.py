@@ -17,7 +17,7 @@ from bellmds import (
     prefmap,
 )
 from bellmds.results.sentences import percent
-from tests.support import ROOT, data_path
+from tests.support import DATA, ROOT, data_path
 
 pytestmark = pytest.mark.all_refits
 
@@ -70,7 +70,7 @@ def test_nearly_all_is_not_all():
 
 
 def test_the_medium_price_of_tea_is_the_worst_and_wool_and_poisons_stay_monotone():
-    tea = monanova.fit(STUDIES / "tea_ratings.csv", design=STUDIES / "tea_design.csv")
+    tea = monanova.fit(DATA / "tea_ratings.csv", design=DATA / "tea_design.csv")
     assert min(tea.part_worths["price"], key=tea.part_worths["price"].get) == "medium"
     assert monanova.fit(data_path("wool"), response="cycles").stress == pytest.approx(
         0.071, abs=5e-4

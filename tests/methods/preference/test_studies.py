@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import bellmds
-from bellmds import InputError, mdpref, monanova, prefmap, unfold
+from bellmds import InputError, mdpref, monanova, pca, prefmap, unfold
 from bellmds.results import write_json
 from bellmds.results.validation import recommend
 from bellmds.show.plots.charts import Curve, Ellipses
@@ -48,7 +48,7 @@ def test_each_segment_gets_its_planted_product_on_named_axes(tmp_path):
     result = prefmap.fit(LIKING, configuration=MAP, clusters=3, properties=ATTRIBUTES)
     write_json(tmp_path / "result.json", result)
     (result,) = bellmds.load(tmp_path / "result.json")
-    profiles = result.to_frame("profiles")[result.segments.names]
+    profiles = result.to_frame("profiles")[[*result.segments.names]]
     assert_allclose(profiles.T, [10, 5] + IDEALS * [2, -1], atol=0.3)
     intervals = result.to_frame("profile_intervals")
     assert (intervals["low"] <= intervals["high"]).all()
@@ -57,6 +57,26 @@ def test_each_segment_gets_its_planted_product_on_named_axes(tmp_path):
     first = next(iter(result.charts().values()))
     assert first.axis_names == result.table("best_spots").columns[:2] == ("sweetness", "body")
     assert sum(isinstance(layer, Ellipses) for layer in first.layers) == 3
+
+
+@pytest.mark.parametrize("form", ["result", "scaled axes", "axes", "sums"])
+def test_the_attributes_that_made_the_map_get_no_p_value(form):
+    count = 4 if form == "sums" else 13
+    rated = pd.DataFrame(STIMULI @ normal(2, count) + 0.3 * normal(12, count), MAP.index)
+    rated = rated.add_prefix("a") * np.arange(1, count + 1)
+    made = pca.fit(rated, scale=form != "axes")
+    space = made if form == "result" else made.coordinates.round(4)
+    if form in ("result", "sums"):
+        rated["price"] = MAP["body"] + normal(12, seed=5)
+    result = prefmap.fit(LIKING, configuration=space, properties=rated)
+    assert [one.name for one in result.properties if one.p_value] == [*rated.filter(["price"])]
+    assert "are not tested against it" in " ".join(str(result).split())
+
+
+def test_attributes_from_elsewhere_are_tested():
+    rated = pd.DataFrame(STIMULI @ normal(2, 13) + normal(12, 13), MAP.index).add_prefix("a")
+    result = prefmap.fit(LIKING, configuration=MAP, properties=rated)
+    assert all(one.p_value for one in result.properties)
 
 
 def test_noise_gets_no_profile():

@@ -48,7 +48,7 @@ def print_prefmap(listing: Listing, result: PrefmapResult, detail: Detail) -> No
             f"{title}: model {analysis.model}, {MODEL_NAMES[analysis.model]}, "
             f"{_REGRESSIONS[analysis.regression]}"
         )
-        _print_regressions(own, analysis._first(len(rows)), detail)
+        _print_regressions(own, analysis, detail)
         _print_subjects(own, analysis)
         if name in result.average:
             _print_average(own, result.average[name])

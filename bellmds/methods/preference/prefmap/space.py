@@ -10,7 +10,7 @@ import numpy as np
 
 from bellmds.core import checks
 from bellmds.core.arrays import Array, Mask
-from bellmds.core.errors import InputError, counted, name_some, warn
+from bellmds.core.errors import InputError, announce, counted, name_some
 from bellmds.methods.preference.consumers import Market
 from bellmds.numerics.linear import centred_basis
 from bellmds.numerics.preferences import regression
@@ -171,10 +171,11 @@ def given_space(market: Market, configuration: Any, dims: int | None, axis_weigh
     names = given.columns if given.columns_labelled else ()
     space = space_of(labels, given.values[:, :dims], given.name, axis_weights, names)
     if dims is None and space.dims > _MOST_USUAL_DIMS and space.axis_labels:
-        warn(
+        doubt = (
             f"Each of the {available} columns of {given.name} was taken as an axis of the map. "
             "If they are attributes, first map them with pca, and give them in --properties."
         )
+        announce([doubt])
     recipe = recipe_of(unit_scores(market.remaining().values), space.standard)
     if is_joint:
         return replace(space, recipe=recipe or Recipe())
