@@ -1,6 +1,5 @@
 """Gower's generalised biplots of quantitative and categorical variables."""
 
-from bellmds.methods.community.biplot.model import fit
-from bellmds.methods.community.biplot.result import BiplotResult, Trajectory
+from bellmds.methods.community.biplot.model import BiplotResult, Trajectory, fit
 
 __all__ = ["BiplotResult", "Trajectory", "fit"]

@@ -1,6 +1,5 @@
 """Correspondence analysis, simple and multiple."""
 
-from bellmds.methods.community.ca.model import fit
-from bellmds.methods.community.ca.result import CaResult
+from bellmds.methods.community.ca import CaResult, fit
 
 __all__ = ["CaResult", "fit"]

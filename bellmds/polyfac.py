@@ -1,6 +1,5 @@
 """Polynomial factor analysis (Carroll's POLYFAC): each variable a polynomial of sample points."""
 
-from bellmds.methods.community.polyfac.model import fit
-from bellmds.methods.community.polyfac.result import PolyfacResult
+from bellmds.methods.community.polyfac import PolyfacResult, fit
 
 __all__ = ["PolyfacResult", "fit"]

@@ -15,34 +15,22 @@ from bellmds.numerics.correspondence.constrained import Response
 from bellmds.numerics.linear import project_out
 from bellmds.results.declared import matrix, result
 from bellmds.results.fitting import fitting, options_for
-from bellmds.show.plots.charts import Chart
 from bellmds.tables.community import as_abundances, as_community
 from bellmds.tables.doubts import refuse_proximities
 from bellmds.tables.labels import Labels, Names
 
-TITLES = {
-    "cca": "Canonical correspondence analysis",
-    "partial cca": "Partial canonical correspondence analysis",
-    "weighted averaging": "Weighted averaging",
-    "partial ca": "Partial correspondence analysis",
-    "ca": "Correspondence analysis",
-}
 _PLAIN = "ter Braak 1986, Ecology 67, 1167-1179"
 _PARTIAL = "ter Braak 1988, in Classification and related methods of data analysis, 551-558"
 
 
 @result("cca", signature="partition of the inertia", fallback=True, exempt="weighted_averages")
 class CcaResult(ConstrainedResult):
-    """`coordinates` are the sites as weighted averages of species. `analysis` is one of TITLES."""
+    """`coordinates` are the sites as weighted averages of species."""
 
     # (columns, variables), in the variables' own units
     weighted_averages: Array = matrix(
         "weighted averages of the variables", "column_labels", "variables"
     )
-
-    @property
-    def title(self) -> str:  # type: ignore[override]
-        return TITLES[self.analysis]
 
 
 @fitting(
@@ -134,18 +122,12 @@ def fit(
     return result.scaled(alpha, hill=hill)._with_placed(place, place_env)
 
 
-def charts(result: CcaResult) -> dict[str, Chart]:
-    return shown.charts(result, "CCA" if result.variables else "CA")
-
-
-def findings(result: CcaResult) -> list[str]:
-    variation = f"the variation in species among the {len(result.labels)} samples"
-    return shown.findings(result, variation)
+charts, findings = shown.charts, shown.findings
 
 
 def method(result: CcaResult) -> str:
     return (
         f"The table of {len(result.labels)} samples by {len(result.column_labels)} species was "
-        f"ordinated by {result.title.lower()} ({_PARTIAL if result.covariables else _PLAIN})."
+        f"ordinated by {result.title} ({_PARTIAL if result.covariables else _PLAIN})."
         f"{transform_method(result)}{shown.method(result)}"
     )

@@ -1,8 +1,8 @@
 """What CCA and RDA share: axes that are combinations of variables (ter Braak 1988)."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
@@ -15,9 +15,18 @@ from bellmds.methods.shared.design import Design, indicators
 from bellmds.methods.shared.effects import Tester, checked_by, effects_table, partition_table
 from bellmds.numerics.correspondence.constrained import Response, added, constrain, unconstrained
 from bellmds.numerics.linear import axis_signs, project_out
-from bellmds.results.declared import AXES, column, derived, number, points, result, setting, table
+from bellmds.results.declared import (
+    AXES,
+    column,
+    derived,
+    number,
+    points,
+    records,
+    result,
+    setting,
+    table,
+)
 from bellmds.results.fitting import options_for
-from bellmds.results.tabulating import of_records
 from bellmds.tables.aligning import label_order
 from bellmds.tables.designs.analysis import LEVEL, Effect, Nested
 from bellmds.tables.designs.terms import SPACE, coded_patterns, contains
@@ -26,7 +35,15 @@ from bellmds.tables.door import as_variables
 from bellmds.tables.table import Table
 from bellmds.tables.variables import Variables
 
-_STEP_COLUMNS = "df adjusted_r_squared pseudo_f p_value adjusted_p_value error_term"
+ANALYSES = {  # the name of each, and that of its axes
+    "ca": ("correspondence analysis", "CA"),
+    "weighted averaging": ("weighted averaging", "CCA"),
+    "cca": ("canonical correspondence analysis", "CCA"),
+    "pca": ("principal components analysis", "PC"),
+    "rda": ("redundancy analysis", "RDA"),
+    "pcoa": ("principal coordinates analysis", "PCo"),
+    "dbrda": ("distance-based redundancy analysis", "dbRDA"),
+}
 Species = Callable[[Array], Array]  # their scores, from orthonormal ones of the samples
 
 
@@ -53,7 +70,7 @@ class ConstrainedResult(joint.ScalableResult):
 
     summary_tables = "selection tests"
 
-    analysis: str
+    analysis: str  # one of ANALYSES, after "partial" if there are covariables
     vaf: float  # the share of the whole inertia on these axes
     lc_coordinates: Array = points("linear combinations (lc scores)")
     variables: tuple[str, ...]  # the coded terms
@@ -98,7 +115,11 @@ class ConstrainedResult(joint.ScalableResult):
     units: tuple[str, ...] = setting(default=())
     unit_effects: tuple[Effect, ...] = ()
     depths: tuple[Depths, ...] = ()
-    selection: tuple[Step, ...] = ()
+    selection: tuple[Step, ...] = records(
+        "forward selection (only the adjusted p allows for picking the best)",
+        "df adjusted_r_squared pseudo_f p_value adjusted_p_value error_term",
+        default=(),
+    )
     selection_stop: str | None = None  # why no more terms were chosen
     global_test: Effect | None = None  # of all the candidates; the chosen ones have no test
     candidates: tuple[str, ...] = ()  # coded
@@ -110,6 +131,11 @@ class ConstrainedResult(joint.ScalableResult):
         default=lambda: np.zeros(0),
     )
     _design: Design
+
+    @property
+    def title(self) -> str:  # type: ignore[override]
+        name = self.analysis.removeprefix("partial ")
+        return self.analysis.replace(name, ANALYSES[name][0])
 
     def place(self, data: Any, env: Any = None) -> Array:
         """The WA scores of new samples. After a partial analysis, `env` has their covariables."""
@@ -125,29 +151,22 @@ class ConstrainedResult(joint.ScalableResult):
         removed = self._covariables_part(terms.values @ self.coefficients, known)
         return self._design.code(terms, known) @ self.coefficients - removed
 
-    def scaled(self, alpha: float = 1.0, *, hill: bool = False) -> Self:
-        """The same solution, with every score in another scaling. Nothing is refitted."""
-        result = super().scaled(alpha, hill=hill)
-        # By (19) the arrows shrink as the species spread, so that their products stay the same.
-        old, new = (
-            joint.axis_scales(self.eigenvalues[: self.dims], one.alpha, one.hill).columns
-            for one in (self, result)
-        )
-        return replace(result, arrows=self.arrows * old / new)
-
-    def _scalable_fields(self) -> list[tuple[Array, Sequence[str], Sequence[str]]]:
+    def _scaled_fields(self, ratios: Callable[[Array], joint.Scores]) -> dict[str, Array]:
+        own, rest = ratios(self.eigenvalues[: self.dims]), ratios(self.residual_eigenvalues)
         sites = ("coordinates", "lc_coordinates", "placed_coordinates", "coefficients", "centroids")
-        return [
-            (self.eigenvalues[: self.dims], sites, ["column_coordinates"]),
-            (self.residual_eigenvalues, ["residual_coordinates"], ["residual_column_coordinates"]),
-        ]
+        return dict.fromkeys(sites, own.rows) | {
+            "column_coordinates": own.columns,
+            "arrows": 1 / own.columns,  # by (19), so that their products stay the same
+            "residual_coordinates": rest.rows,
+            "residual_column_coordinates": rest.columns,
+        }
 
     def _place(self, data: Any, env: Any = None) -> tuple[Any, Array, list[str]]:
         table, averages, doubts = self._projected(data)
-        if not self.covariables and env is None:
-            return table, averages, doubts
-        if not self.covariables:
+        if not self.covariables and env is not None:
             raise InputError("--place-env is only for an analysis with covariables. Leave it out.")
+        if not self.covariables:
+            return table, averages, doubts
         if env is None:
             raise InputError(
                 "placing samples on a partial analysis needs their values of "
@@ -180,24 +199,19 @@ class ConstrainedResult(joint.ScalableResult):
     def _tests(self) -> Table | None:
         return effects_table(self) if self.variables else None
 
-    @derived(table("forward selection (only the adjusted p allows for picking the best)"))
-    def _selection(self) -> Table:
-        return of_records(self.selection, _STEP_COLUMNS)
-
 
 class Plan:
     """The options of CCA and RDA, which are checked before any data are read."""
 
     def __init__(self, options: Mapping[str, Any]) -> None:
-        dims, self.select = options["dims"], options["select"]
-        self.dims = None if dims is None else checks.integer("dims", dims, 1)
+        self.dims, self.select = options["dims"], options["select"]
         self.residual_dims = checks.integer("residual_dims", options["residual_dims"])
         self.by = checked_by(options["by"])
-        joint.checked_scaling(options["alpha"], options.get("hill", False))
+        checks.number("alpha", options["alpha"], 0, 1)
         if options["place_env"] is not None and options["place"] is None:
             raise InputError("--place-env describes the samples of --place, which is not given")
         testing = options_for(Testing.checked, options)
-        if self.select is not None and checks.choice("select", self.select, ["forward"]):
+        if self.select:
             count = testing["permutations"] or 999
             testing["permutations"] = checks.integer("permutations", count, round(1 / LEVEL) - 1)
         self.testing = Testing.checked(**testing)
@@ -249,8 +263,6 @@ class Plan:
             "column_coordinates": columns,
             "standard_coordinates": own * scale,
             "standard_column_coordinates": columns / np.sqrt(values * response.unit),
-            "alpha": 0.0,
-            "hill": False,
             "residual_eigenvalues": rest.eigenvalues * response.unit,
             "residual_coordinates": residuals * scale,
             "residual_column_coordinates": species(residuals),

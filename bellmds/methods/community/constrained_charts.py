@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from bellmds.core.arrays import Array
-from bellmds.methods.community.constrained import ConstrainedResult
+from bellmds.methods.community.constrained import ANALYSES, ConstrainedResult
 from bellmds.methods.shared import effects, joint
 from bellmds.results.sentences import listed
 from bellmds.show.plots.charts import Arrows, Bars, Chart, Layer, Points, graph_chart, map_chart
@@ -14,7 +14,7 @@ _MOST_ARROWS = 12
 _INFLATED = 10  # a variance inflation factor above this is usually taken as a warning
 
 
-def charts(result: ConstrainedResult, axis: str) -> dict[str, Chart]:
+def charts(result: ConstrainedResult) -> dict[str, Chart]:
     """In RDA the species are slopes with a unit of their own, and are stretched like the arrows."""
     if not result.dims:
         return {"map": joint.NO_AXES}
@@ -31,8 +31,10 @@ def charts(result: ConstrainedResult, axis: str) -> dict[str, Chart]:
         f"points the way in which its variable rises (at most the {_MOST_ARROWS} longest are "
         "drawn), and a centroid is the mean of a category's samples."
     )
+    axis = ANALYSES[result.analysis.removeprefix("partial ")][1]
     drawn = partial(map_chart, axis_names=joint.named_axes(axis, result), caption=caption)
-    found = {"map": drawn(result.title, *joint.sample_layers(result), *species, *by_species)}
+    samples = joint.sample_layers(result)
+    found = {"map": drawn(result.title.capitalize(), *samples, *species, *by_species)}
     found["rows"] = drawn("Samples", *joint.sample_layers(result, True), *by_samples)
     if species:
         found["columns"] = drawn("Species and environment", *species, *by_species)
@@ -76,10 +78,13 @@ def _stretched(tips: Array, points: Array, name: str) -> tuple[Array, str]:
     reach = np.quantile(np.linalg.norm(points[:, :2], axis=1), 0.85)
     longest = np.linalg.norm(tips[:, :2], axis=1).max()
     stretch = float(f"{reach / longest:.1g}") if longest > 1e-12 * np.abs(tips).max() else 1
-    return tips * (stretch or 1), name if stretch in (0, 1) else f"{name} (× {stretch:g})"
+    if not stretch or 0.7 <= stretch <= 1:
+        return tips, name
+    return tips * stretch, f"{name} (× {stretch:g})"
 
 
-def findings(result: ConstrainedResult, variation: str) -> list[str]:
+def findings(result: ConstrainedResult) -> list[str]:
+    variation = f"the variation among the {len(result.labels)} samples"
     found = effects.model_findings(result, variation)
     if test := result.global_test:
         chosen = listed(result.term_names, 20) or "nothing"

@@ -14,7 +14,7 @@ from bellmds.numerics.correspondence import detrending
 from bellmds.numerics.correspondence.axes import compact, scaled, standardise
 from bellmds.results.declared import column, result, setting
 from bellmds.results.fitting import fitting
-from bellmds.results.sentences import from_end_to_end, option
+from bellmds.results.sentences import option
 from bellmds.show.plots.charts import Chart, Points, map_chart
 from bellmds.tables.community import Abundances, as_abundances, as_community, stored
 from bellmds.tables.doubts import refuse_proximities
@@ -106,7 +106,6 @@ def fit(
     >>> result.decorana_values.round(2), result.axis_lengths.round(1)
     (array([0.87]), array([6.9]))
     """
-    dims = checks.integer("dims", dims, 1, checks.MOST_DIMS)
     asked = checks.integer("segments", segments, 1)
     segments = min(max(asked, 10), 46)
     cycles = checks.integer("rescalings", rescalings, 0, 1000)
@@ -118,7 +117,7 @@ def fit(
     community = as_community(given, transform=transform, drop_empty=drop_empty)
     counts = values = compact(community.values)
     weights = np.ones(len(community.columns))
-    if checks.choice("downweight", downweight, (False, True)):
+    if downweight:
         weights = detrending.downweights(values)
         values = scaled(values, np.ones(len(community.rows)), weights)
     table, totals = standardise(values), counts @ weights
@@ -192,10 +191,7 @@ def findings(result: DcaResult) -> list[str]:
     if not result.dims:
         return [joint.share_finding(result)]
     pulls = result.scores().columns.T * result.column_masses**0.5  # a rare one lies far out anyway
-    ends = [
-        f"Axis {k + 1} runs {from_end_to_end(result.labels, own, result.column_labels, pulls[k])}."
-        for k, own in enumerate(result.coordinates.T[:2])
-    ]
+    ends = joint.axis_findings(result, result.column_labels, pulls.T)
     if result.decorana_values[0] > detrending.DISCONNECTED:
         return ["Axis 1 only parts groups of samples that share almost no species.", *ends]
     length = result.axis_lengths[0]

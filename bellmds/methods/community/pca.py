@@ -6,19 +6,26 @@ from typing import Any
 
 import numpy as np
 
-from bellmds.core import checks
 from bellmds.core.arrays import Array, Indices, OnAxes
 from bellmds.core.errors import InputError, announce, counted, name_some, suggestion
 from bellmds.methods.shared import judges
 from bellmds.methods.shared.axes import axis_doubts
-from bellmds.methods.shared.joint import eigenvalue_chart, optional_points
+from bellmds.methods.shared.joint import axis_findings, eigenvalue_chart, optional_points
 from bellmds.methods.shared.result import RowsAndColumnsResult
 from bellmds.numerics import panels
 from bellmds.numerics.linear import RANK_TOLERANCE, axis_signs, classical_scaling
 from bellmds.results.declared import NUMBERED, column, derived, matrix, points, result
 from bellmds.results.fitting import fitting
-from bellmds.results.sentences import from_end_to_end
-from bellmds.show.plots.charts import Arrows, Bars, Chart, Ellipses, Points, graph_chart, map_chart
+from bellmds.show.plots.charts import (
+    Arrows,
+    Bars,
+    Chart,
+    Ellipses,
+    Points,
+    graph_chart,
+    map_chart,
+    share_names,
+)
 from bellmds.tables.classify.stacks import judges_of as sheets_named
 from bellmds.tables.door import as_table
 from bellmds.tables.doubts import refuse_proximities
@@ -105,12 +112,11 @@ def fit(
     >>> fit([[1, 2], [2, 1], [3, 4], [4, 3]]).eigenvalues.round(1)
     array([1.6, 0.4])
     """
-    checks.integer("dims", dims, 1, checks.MOST_DIMS)
     sheet = judges.sheet(data, layout, ["projective", "sorting"])
     source = sheet.square() if sheet else as_table(data)
     panel = judges.judges_of(source if sheet else data)
     are_sheets = bool(panel and not panel.records)
-    scale = checks.choice("scale", scale, (False, True)) and not are_sheets
+    scale = bool(scale) and not are_sheets
     if panel and are_sheets:
         if blocks or place is not None:
             raise InputError("--blocks and --place need attributes, and not the judges' own maps")
@@ -266,7 +272,7 @@ def _correlations(values: Array, on_axes: Array) -> Array:
 
 
 def charts(result: PcaResult) -> dict[str, Chart]:
-    names = [f"Dimension {k + 1} ({result.shares[k]:.1%})" for k in range(result.dims)]
+    names = share_names(result.shares[: result.dims])
     draw, noun = partial(map_chart, axis_names=names), "products" if result.judges else "rows"
     rows, regions = [Points(result.coordinates, result.labels, noun)], judges.ellipses(result, noun)
     rows += optional_points(result.placed_coordinates, result.placed_labels, "placed")
@@ -274,8 +280,7 @@ def charts(result: PcaResult) -> dict[str, Chart]:
     reach = np.linalg.norm(result.coordinates, axis=1).max()
     longest = np.linalg.norm(result.column_coordinates, axis=1).max(initial=0) or 1.0
     arrows = _arrows(result, result.column_coordinates / longest, reach)
-    # The wide ellipses of a sorting or a napping would hide its words.
-    shown = regions if result.column_labels or not arrows else []
+    shown = judges.ellipses(result, noun, among_words=bool(arrows))
     caption = alike + (" An attribute rises in the direction of its arrow." if arrows else "")
     caption += judges.caption(shown)
     found = {"map": draw(result.title.capitalize(), *rows, *shown, *arrows, caption=caption)}
@@ -305,15 +310,8 @@ def _arrows(result: PcaResult, tips: Array, length: float) -> list[Arrows]:
 
 def findings(result: PcaResult) -> list[str]:
     pulls = result.correlations if result.column_labels else result.supplementary_correlations
-    names, pulls = (
-        result.column_labels or result.supplementary_labels,
-        pulls * (abs(pulls) > _NAMED),
-    )
-    found = [
-        f"Axis {axis + 1}, with {result.shares[axis]:.0%} of the variation, runs "
-        f"{from_end_to_end(result.labels, scores, names, pulls[:, axis])}."
-        for axis, scores in enumerate(result.coordinates.T[:3])
-    ]
+    names = result.column_labels or result.supplementary_labels
+    found = axis_findings(result, names, np.where(abs(pulls) > _NAMED, pulls, 0), result.shares)
     found += judges.findings(result)
     if len(result.blocks) > 1:
         most, least = result.blocks[result.rv.argmax()], result.blocks[result.rv.argmin()]

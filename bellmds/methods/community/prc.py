@@ -11,11 +11,13 @@ import numpy as np
 
 from bellmds.core.arrays import Array, Indices
 from bellmds.core.errors import InputError, announce, counted, name_some
+from bellmds.methods.shared.axes import round_values
 from bellmds.methods.shared.effects import Tester, too_few, verdict
 from bellmds.methods.shared.joint import transform_method
 from bellmds.methods.shared.responses import Explained
 from bellmds.numerics.correspondence.constrained import constrain
 from bellmds.numerics.linear import project_out
+from bellmds.results import usual_quantities as common
 from bellmds.results.base import ResultWithoutMap
 from bellmds.results.declared import AXES, column, derived, matrix, number, result, setting, table
 from bellmds.results.fitting import fitting
@@ -39,7 +41,8 @@ _SCALE = "species weights"
     fit="r_squared",
     charts="curves",
     main="species_weights",
-    exempt="curves axis_test",
+    quantities=(common.points("curves", "differences from the control", "treatments"),),
+    exempt="axis_test",
 )
 class PrcResult(ResultWithoutMap):
     """A curve times a weight is a species' fitted difference from the control."""
@@ -248,11 +251,8 @@ def _species_scale(result: PrcResult, start: float, step: float) -> list[Layer]:
 
 
 def _round_places(values: Array) -> list[tuple[float, str]]:
-    rough = (np.ptp(values) or 1) / 8
-    sizes = np.array([1, 2, 5, 10]) * 10 ** np.floor(np.log10(rough))
-    step = sizes[sizes >= rough][0]
-    counts = np.arange(np.ceil(values.min() / step), np.floor(values.max() / step) + 1)
-    return [(place, f"{place:g}") for place in counts * step + 0.0]
+    marks = round_values(values.min(), values.max()) if np.ptp(values) else values[:1]
+    return [(place, f"{place:g}") for place in marks + 0.0]
 
 
 def findings(result: PrcResult) -> list[str]:

@@ -15,25 +15,14 @@ from bellmds.methods.shared.joint import transform_method
 from bellmds.methods.shared.responses import Explained
 from bellmds.results.declared import derived, points, result, setting
 from bellmds.results.fitting import fitting
-from bellmds.show.plots.charts import Chart
 from bellmds.tables.direction import DISSIMILARITIES
 from bellmds.tables.labels import Labels, Names
 from bellmds.tables.table import Table
 
-_NAMES = {  # of each analysis, and of its axes
-    "rda": ("redundancy analysis", "RDA"),
-    "dbrda": ("distance-based redundancy analysis", "dbRDA"),
-    "pca": ("principal components analysis", "PC"),
-    "pcoa": ("principal coordinates analysis", "PCo"),
-}
-
 
 @result("rda", signature="inertia = (variance|sum of squares)")
 class RdaResult(ConstrainedResult):
-    """`coordinates` are the samples' own data, projected on the axes. All masses are equal.
-
-    `analysis` is rda, dbrda, pca or pcoa, after "partial" if there are covariables.
-    """
+    """`coordinates` are the samples' own data, projected on the axes. All masses are equal."""
 
     has_hill = False
     _community: ClassVar[Any] = None  # type: ignore[misc]
@@ -56,11 +45,6 @@ class RdaResult(ConstrainedResult):
     def _placing(self) -> Array:
         """Turns rows of the response's G into coordinates."""
         return self.lc_coordinates * (self.inertia / self.eigenvalues[: self.dims])
-
-    @property
-    def title(self) -> str:  # type: ignore[override]
-        *partial, name = self.analysis.split()
-        return " ".join([*partial, _NAMES[name][0]]).capitalize()
 
     @derived(setting("inertia"))
     def _meaning(self) -> str:
@@ -148,12 +132,7 @@ def fit(
     return result.scaled(alpha)._with_placed(place, place_env)
 
 
-def charts(result: RdaResult) -> dict[str, Chart]:
-    return shown.charts(result, _NAMES[result.analysis.split()[-1]][1])
-
-
-def findings(result: RdaResult) -> list[str]:
-    return shown.findings(result, f"the variation among the {len(result.labels)} samples")
+charts, findings = shown.charts, shown.findings
 
 
 def method(result: RdaResult) -> str:
@@ -162,6 +141,6 @@ def method(result: RdaResult) -> str:
         source = "McArdle and Anderson 2001, Ecology 82, 290-297"
     data = distance_method(result) if result.metric else transform_method(result)
     return (
-        f"The {len(result.labels)} samples were ordinated by {result.title.lower()}"
+        f"The {len(result.labels)} samples were ordinated by {result.title}"
         f"{f' ({source})' if result.variables else ''}.{data}{shown.method(result)}"
     )

@@ -16,17 +16,15 @@ from bellmds.methods.shared.effects import Tester, distance_method, permutation_
 from bellmds.methods.shared.joint import transform_method
 from bellmds.methods.shared.responses import Explained
 from bellmds.results.base import ResultWithoutMap
-from bellmds.results.declared import derived, number, result, setting, table
+from bellmds.results.declared import number, records, result, setting
 from bellmds.results.fitting import fitting
 from bellmds.results.sentences import listed, p_phrase
-from bellmds.results.tabulating import of_records
 from bellmds.show.plots.charts import Chart, Hull, Texts, map_chart
 from bellmds.tables.designs.analysis import LEVEL, Effect
 from bellmds.tables.designs.terms import SPACE, model_terms
 from bellmds.tables.designs.units import Testing, column_names
 from bellmds.tables.direction import DISSIMILARITIES
 from bellmds.tables.labels import Labels, Names
-from bellmds.tables.table import Table
 
 _SHARE = attrgetter("adjusted_r_squared")
 _COLUMNS = "adjusted_r_squared df pseudo_f p_value error_term"
@@ -71,8 +69,8 @@ class VarpartResult(ResultWithoutMap):
 
     adjusted_r_squared: float  # of all the sets together
     p_value: float | None
-    fractions: tuple[Fraction, ...]  # which add up to 1
-    totals: tuple[Fraction, ...]  # each set without regard to the others, and then all together
+    fractions: tuple[Fraction, ...] = records("fractions of the variation", _COLUMNS)  # sum to 1
+    totals: tuple[Fraction, ...] = records("what each set explains in all", _COLUMNS)
     sets: dict[str, tuple[str, ...]]
     inertia: float = number("total inertia", in_units=True)
     condition_names: tuple[str, ...] = setting("condition")
@@ -84,14 +82,6 @@ class VarpartResult(ResultWithoutMap):
     metric: str | None
     correction: str | None
     constant: float
-
-    @derived(table("fractions of the variation"))
-    def _fractions(self) -> Table:
-        return of_records(self.fractions, _COLUMNS)
-
-    @derived(table("what each set explains in all"))
-    def _totals(self) -> Table:
-        return of_records(self.totals, _COLUMNS)
 
 
 @fitting(

@@ -1,8 +1,14 @@
-"""What `pcoa` and `biplot` say about their eigenvalues."""
+"""Doubts about the eigenvalues of axes, and round values to mark along one."""
+
+import math
+from itertools import product
+
+import numpy as np
 
 from bellmds.core.arrays import Array
 from bellmds.core.errors import counted
 
+_MOST_MARKS = 9
 _NOTABLE_NEGATIVE = 0.01  # of the first eigenvalue
 
 
@@ -35,3 +41,23 @@ def negative_doubts(eigenvalues: Array, kept: int, advice: str = "") -> list[str
         )
         + advice
     ]
+
+
+def round_values(low: float, high: float, *, log: bool = False, whole: bool = False) -> Array:
+    """A few round values from `low` to `high`. `whole` keeps counts from being marked in halves."""
+    if log and high > 10 * low:
+        powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+        for digits in ((1, 2, 5), (1, 3), (1,)):
+            values = [float(f"{digit}e{power}") for power in powers for digit in digits]
+            values = [value for value in values if low <= value <= high]
+            if len(values) <= _MOST_MARKS:
+                break
+        return np.array(values[:: math.ceil(len(values) / _MOST_MARKS)])
+    finest = math.floor(math.log10((high - low) / _MOST_MARKS))
+    finest = max(finest, 0) if whole else finest
+    for power, digit in product((finest, finest + 1), (1, 2, 5)):
+        step = float(f"{digit}e{power}")
+        multiples = range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
+        if len(multiples) <= _MOST_MARKS:
+            break
+    return np.clip([float(f"{digit * k}e{power}") for k in multiples], low, high)

@@ -1,18 +1,30 @@
 """What CA, DCA, CCA and RDA share: samples and species on the same axes, and how they are shown."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
 from bellmds.core import checks
-from bellmds.core.arrays import Array, OnAxes
+from bellmds.core.arrays import Array, Indices, OnAxes
 from bellmds.core.errors import InputError, announce, counted, name_some
 from bellmds.methods.shared.result import RowsAndColumnsResult
 from bellmds.numerics.correspondence.axes import SMALLEST_EIGENVALUE, Standardised, scaled
 from bellmds.results.declared import AXES, column, derived, number, points, result, setting
-from bellmds.show.plots.charts import Bars, Chart, Points, graph_chart, map_chart, placed_points
+from bellmds.results.sentences import from_end_to_end
+from bellmds.show.plots.charts import (
+    Bars,
+    Chart,
+    Curve,
+    Layer,
+    Points,
+    graph_chart,
+    map_chart,
+    placed_points,
+    share_names,
+)
+from bellmds.tables.aligning import places_of
 from bellmds.tables.community import (
     Abundances,
     Community,
@@ -20,6 +32,7 @@ from bellmds.tables.community import (
     require_usable_rows,
     row_totals,
 )
+from bellmds.tables.table import numbered
 
 NO_AXES = map_chart("No axis exists", Points(np.zeros((1, 2)), ["all points"]))
 
@@ -78,34 +91,35 @@ class ScalableResult(JointResult):
 
     has_hill: ClassVar[bool] = True
 
-    alpha: float = setting()
-    hill: bool
+    alpha: float = setting(default=0.0)
+    hill: bool = False
     standard_coordinates: Array  # the same whatever the scaling
     standard_column_coordinates: Array
 
     def scaled(self, alpha: float = 1.0, *, hill: bool = False) -> Self:
         """The same solution, with every score in another scaling. Nothing is refitted."""
-        alpha, hill = checked_scaling(alpha, hill)
-        changes: dict[str, Any] = {}
-        for eigenvalues, row_fields, column_fields in self._scalable_fields():
-            new = self._scales(eigenvalues, alpha, hill)
-            old = self._scales(eigenvalues, self.alpha, self.hill)
-            for names, ratios in ((row_fields, new[0] / old[0]), (column_fields, new[1] / old[1])):
-                changes |= {name: getattr(self, name) * ratios for name in names}
-        return replace(self, alpha=alpha, hill=hill, **changes)
+        alpha, hill = (
+            checks.number("alpha", alpha, 0, 1),
+            checks.choice("hill", hill, (False, True)),
+        )
+        if hill and not self.has_hill:
+            raise InputError("Hill's standardisation is for correspondence analysis only")
+
+        def ratios(eigenvalues: Array) -> Scores:
+            old = _scales(eigenvalues, self.alpha, self.hill)
+            return Scores(*np.divide(_scales(eigenvalues, alpha, hill), old))
+
+        factors = self._scaled_fields(ratios)
+        changes = {name: getattr(self, name) * own for name, own in factors.items()}
+        return replace(self, alpha=alpha, hill=bool(hill), **changes)
 
     def scores(self, alpha: float = 1.0, *, hill: bool = False) -> Scores:
         """The coordinates of the rows and of the columns in a scaling."""
-        rows, columns = self._scales(self.eigenvalues[: self.dims], *checked_scaling(alpha, hill))
-        return Scores(self.standard_coordinates * rows, self.standard_column_coordinates * columns)
+        scaled = self.scaled(alpha, hill=hill)
+        return Scores(scaled.coordinates, scaled.column_coordinates)
 
-    def _scales(self, eigenvalues: Array, alpha: float, hill: bool) -> Scores:
-        if hill and not self.has_hill:
-            raise InputError("Hill's standardisation is for correspondence analysis only")
-        return axis_scales(eigenvalues, alpha, hill)
-
-    def _scalable_fields(self) -> list[tuple[Array, Sequence[str], Sequence[str]]]:
-        """Eigenvalues, with the fields that scale as their rows do and as their columns do."""
+    def _scaled_fields(self, ratios: Callable[[Array], Scores]) -> dict[str, Array]:
+        """What each field is multiplied by, from the `ratios` for the eigenvalues of its axes."""
         raise NotImplementedError
 
     def _averages(self, table: Abundances) -> tuple[Array, list[str]]:
@@ -126,11 +140,7 @@ class ScalableResult(JointResult):
         return self._percents.cumsum()
 
 
-def checked_scaling(alpha: float, hill: bool) -> tuple[float, bool]:
-    return checks.number("alpha", alpha, 0, 1), bool(checks.choice("hill", hill, (False, True)))
-
-
-def axis_scales(eigenvalues: Array, alpha: float, hill: bool) -> Scores:
+def _scales(eigenvalues: Array, alpha: float, hill: bool) -> Scores:
     """What standard coordinates are multiplied by (ter Braak 1985, sections 2 and 4.3)."""
     if hill and (eigenvalues > 1 - SMALLEST_EIGENVALUE).any():
         raise InputError(
@@ -184,9 +194,7 @@ def weighted_averages(
 ) -> tuple[Array, list[str]]:
     """Each row's average of the `scores` of `labels`, and a doubt about columns that have none."""
     require_usable_rows(table, noun="point")
-    position = {label: place for place, label in enumerate(labels)}
-    places = np.array([position.get(name, -1) for name in table.columns], dtype=np.intp)
-    ones = np.ones(len(table.rows))
+    places, ones = places_of(labels, table.columns), np.ones(len(table.rows))
     unknown = [table.columns[j] for j in np.flatnonzero((places < 0) & (ones @ table.values > 0))]
     factors = np.where(places < 0, 0.0, 1.0 if weights is None else weights[places])
     known = replace(table, values=scaled(table.values, ones, factors))
@@ -205,17 +213,35 @@ def optional_points(positions: Array, labels: Sequence[str], name: str) -> list[
 
 
 def named_axes(method: str, result: JointResult) -> list[str]:
-    """`CA 1 (25.3%)`, with the axis's share of the whole inertia."""
-    return [
-        f"{method} {axis} ({share(value, result.inertia):.1%})"
-        for axis, value in enumerate(result.eigenvalues[: result.dims], 1)
-    ]
+    return share_names(
+        (share(one, result.inertia) for one in result.eigenvalues[: result.dims]), method
+    )
+
+
+def axis_findings(result: Any, names: Sequence[str], pulls: Array, shares: Any = ()) -> list[str]:
+    """What lies at the ends of the first two axes. `pulls` has a row for each of the `names`."""
+    labels = [f"row {one}" if one.isdecimal() else one for one in result.labels]
+    found = []
+    for axis, scores in enumerate(result.coordinates.T[:2]):
+        size = f", with {shares[axis]:.0%} of the variation," if len(shares) else ""
+        ends = from_end_to_end(labels, scores, names, pulls[:, axis])
+        found.append(f"Axis {axis + 1}{size} runs {ends}.")
+    return found
+
+
+def response_layers(
+    grid: Array, heights: Array, labels: Sequence[str], shown: Indices, name: str
+) -> list[Layer]:
+    """A curve for each `shown` column of `heights`, named at its highest point."""
+    curves = [Curve(np.c_[grid, heights[:, k]], name=name) for k in shown]
+    peaks = np.c_[grid[heights.argmax(axis=0)], heights.max(axis=0)]
+    return [*curves, Points(peaks[shown], [labels[k] for k in shown], name)]
 
 
 def eigenvalue_chart(eigenvalues: Array, up: str = "Eigenvalue") -> Chart:
-    labels = [str(axis) for axis in np.arange(len(eigenvalues)) + 1]
+    bars = Bars(eigenvalues, numbered(len(eigenvalues)))
     caption = "The taller its bar, the more of the variation an axis shows."
-    return graph_chart(f"{up}s", "Axis", up, Bars(eigenvalues, labels), caption=caption)
+    return graph_chart(f"{up}s", "Axis", up, bars, caption=caption)
 
 
 def share_finding(result: JointResult) -> str:

@@ -16,8 +16,7 @@ from bellmds.numerics import panels
 from bellmds.numerics.ellipses import hotelling_radius
 from bellmds.numerics.procrustes import procrustes
 from bellmds.results.base import Result
-from bellmds.results.declared import derived, result, setting, table
-from bellmds.results.tabulating import of_records
+from bellmds.results.declared import records, result, setting
 from bellmds.show.plots.charts import Ellipses, confidence_ellipses
 from bellmds.tables.aligning import places_of
 from bellmds.tables.door import opened
@@ -30,7 +29,8 @@ from bellmds.tables.table import Table
 
 _USUAL_DRAWS, _EXCHANGES = 500, 1999
 _MOST_PRODUCTS = 50  # more are resampled only on request
-_MOST_WORDS = 25
+_MOST_WORDS, _MOST_PAIRS_NAMED = 25, 4
+_WIDEST_AMONG_WORDS = 0.4  # their squared half-axes, over the squared distances from the centre
 # Judges' own maps and groups are far from normal. Without this factor on the variance, simulated
 # ellipses of sortings miss 8% of the time.
 _WIDER_FOR_SHEETS = 1.15
@@ -63,19 +63,19 @@ def judges_of(data: Any) -> Judges | None:
         for own, one in zip(cells.T, data.sources.values(), strict=True):
             own[np.ix_(*[places_of(data.rows, one.rows)] * 2)] = one.values
         return Judges(tuple(data.sources), cells, None)
-    records = records_of(data)
-    if not records or not records.judges:
+    raw = records_of(data)
+    if not raw or not raw.judges:
         return None
-    names, values = records.judges.categories or (), cast(Matrix, records.table.values)
-    if len(records.products) == len(data.rows):
+    names, values = raw.judges.categories or (), cast(Matrix, raw.table.values)
+    if len(raw.products) == len(data.rows):
         raise InputError(
             f"--judges needs several records of each product, and {data.name} has one in each row. "
             "Name the column of products with --average, or for ticks with --sum."
         )
     checks.require_memory(48.0 * len(names) * len(data.rows) * values.shape[1], "resampling judges")
-    dense = replace(records.table, values=values.toarray() if is_sparse(values) else values)
-    cells, _ = panels.cell_means(dense.values, records.products, records.judges.values.astype(int))
-    return Judges(names, cells, replace(records, table=dense))
+    dense = replace(raw.table, values=values.toarray() if is_sparse(values) else values)
+    cells, _ = panels.cell_means(dense.values, raw.products, raw.judges.values.astype(int))
+    return Judges(names, cells, replace(raw, table=dense))
 
 
 def words(data: Any, labels: Sequence[str]) -> Table | None:
@@ -102,11 +102,9 @@ class JudgedResult(Result):
     judges: tuple[str, ...] = ()
     bootstrap: int | None = setting(default=None)
     covariances: Array | None = None  # (products, dims, dims), of the errors of their places
-    pair_tests: tuple[PairTest, ...] = ()
-
-    @derived(table("tests between the products"))
-    def _pairs(self) -> Table:
-        return of_records(self.pair_tests, "p_value adjusted_p_value")
+    pair_tests: tuple[PairTest, ...] = records(
+        "tests between the products", "p_value adjusted_p_value", table="pairs", default=()
+    )
 
 
 def resampled(
@@ -126,7 +124,7 @@ def resampled(
     checks.integer("bootstrap", bootstrap, 20, checks.MOST_REPEATS)
     if not judges:
         raise InputError("--bootstrap resamples judges, so name their column with --judges")
-    count, random = len(judges.names), random_stream(checks.integer("seed", seed), 0)
+    count, random = len(judges.names), random_stream(seed, 0)
     if count < panels.FEWEST_JUDGES:
         announce([f"Ellipses and tests need {panels.FEWEST_JUDGES} judges, not {count}."])
         return {}
@@ -156,12 +154,20 @@ def resampled(
     }
 
 
-def ellipses(result: JudgedResult, name: str, stretch: Any = 1.0) -> list[Ellipses]:
-    """`stretch` takes the axes on which the judges were resampled to those of the coordinates."""
+def ellipses(
+    result: JudgedResult, name: str, stretch: Any = 1.0, *, among_words: bool = False
+) -> list[Ellipses]:
+    """`stretch` takes the axes on which the judges were resampled to those of the coordinates.
+
+    Among words or attributes there are none if they are so wide that they would hide those.
+    """
     if result.covariances is None:
         return []
     covariances = result.covariances * np.outer(stretch, stretch)
     radius = hotelling_radius(len(result.judges))
+    size = radius * np.einsum("paa->", covariances) / (result.coordinates**2).sum()
+    if among_words and size > _WIDEST_AMONG_WORDS:
+        return []
     return [confidence_ellipses(result.coordinates, covariances, radius, name)]
 
 
@@ -176,8 +182,9 @@ def findings(result: JudgedResult) -> list[str]:
     alike = [one.name for one in result.pair_tests if one.adjusted_p_value > panels.LEVEL]
     if told and alike:
         which, names = ("but not", alike) if len(alike) <= len(told) else ("namely", told)
-        what = f"tell apart {len(told)} of {len(result.pair_tests)} pairs of products, {which} "
-        what += name_some(names, 4)
+        what = f"tell apart {len(told)} of {len(result.pair_tests)} pairs of products"
+        is_short = len(names) <= _MOST_PAIRS_NAMED
+        what += f", {which} {name_some(names)}" if is_short else ". The table 'pairs' says which"
     elif told:
         what = "tell every product from every other"
     else:

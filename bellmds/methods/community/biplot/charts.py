@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from bellmds.core.errors import counted
-from bellmds.methods.community.biplot.result import BiplotResult
-from bellmds.methods.shared.joint import eigenvalue_chart, sample_layers
-from bellmds.results.sentences import from_end_to_end, listed, paragraph
+from bellmds.methods.community.biplot.model import BiplotResult
+from bellmds.methods.shared import joint
+from bellmds.results.sentences import listed, paragraph
 from bellmds.show.plots.charts import (
     Arrows,
     Bars,
@@ -20,15 +20,15 @@ from bellmds.show.plots.charts import (
     Ticks,
     graph_chart,
     map_chart,
+    share_names,
 )
 
 _MOST_SERIES = 7  # of colours that can be told apart
 
 
 def charts(result: BiplotResult) -> dict[str, Chart]:
-    samples = sample_layers(result, is_alone=True)
-    names = [f"Dimension {k} ({v:.1%})" for k, v in enumerate(result.vaf_by_dimension, 1)]
-    draw = partial(map_chart, axis_names=names)
+    samples = joint.sample_layers(result, is_alone=True)
+    draw = partial(map_chart, axis_names=share_names(result.vaf_by_dimension))
     plain = "Samples that lie close together are alike."
     rule = "middle (centroid)" if result.rule == "centroid" else "vector sum"
     caption = f"{plain} Each lies at the {rule} of the points that stand for its values."
@@ -45,7 +45,7 @@ def charts(result: BiplotResult) -> dict[str, Chart]:
     trust = "The map tells little about a variable with a short bar."
     return found | {
         "samples": draw("Samples", *samples, caption=plain),
-        "eigenvalues": eigenvalue_chart(result.eigenvalues),
+        "eigenvalues": joint.eigenvalue_chart(result.eigenvalues),
         "variables": graph_chart("Fit of the variables", "", "Share shown", fits, caption=trust),
     }
 
@@ -79,13 +79,12 @@ def _trajectories(result: BiplotResult) -> Iterator[Curve | Ticks]:
 
 
 def findings(result: BiplotResult) -> list[str]:
-    names, fits, axis = result.variables, result.variable_vaf, result.coordinates[:, 0]
-    places = dict(zip(result.category_labels, result.category_coordinates[:, 0], strict=True))
-    for name, path in result.trajectories.items():
-        places[f"high {name}"] = path.coordinates[-1, 0]
-    pulls = np.array([*places.values()]) - axis.mean()
+    names, fits = result.variables, result.variable_vaf
+    places = dict(zip(result.category_labels, result.category_coordinates, strict=True))
+    places |= {f"high {name}": path.coordinates[-1] for name, path in result.trajectories.items()}
+    pulls = np.array([*places.values()]) - result.coordinates.mean(axis=0)
     found = [
-        f"Axis 1 runs {from_end_to_end(result.labels, axis, [*places], pulls)}.",
+        *joint.axis_findings(result, [*places], pulls, result.vaf_by_dimension),
         f"The map shows {result.vaf:.1%} of the variation between "
         f"{counted(len(result.labels), 'sample')} in {counted(len(names), 'variable')}.",
     ]
@@ -99,6 +98,9 @@ def findings(result: BiplotResult) -> list[str]:
 
 def method(result: BiplotResult) -> str:
     scales = {"range": "their ranges", "sd": "their standard deviations"}
+    placing = "The samples were placed by principal coordinates analysis."
+    if result.joint:
+        placing = "The axes were fitted to samples and variables jointly."
     sentences = [
         f"Samples and variables were shown together in {counted(result.dims, 'dimension')} by "
         "the generalised biplot (Gower 1992), which extends the nonlinear biplot (Gower and "
@@ -108,11 +110,7 @@ def method(result: BiplotResult) -> str:
         f"Quantitative variables were divided by {scales[result.scale]}."
         if result.trajectories and result.scale in scales
         else "",
-        "The samples' configuration was given."
-        if result.regression
-        else "The axes were fitted to samples and variables jointly."
-        if result.joint
-        else "The samples were placed by principal coordinates analysis.",
+        "The samples' configuration was given." if result.regression else placing,
     ]
     return paragraph(
         sentences,

@@ -11,12 +11,13 @@ import numpy as np
 
 from bellmds.core import checks
 from bellmds.core.arrays import Array
-from bellmds.core.errors import InputError, name_some, suggestion
+from bellmds.core.errors import InputError, counted, name_some, suggestion
 from bellmds.numerics.classical import additive_distances as additive
+from bellmds.tables.advice import advice
 from bellmds.tables.aligning import label_order
 from bellmds.tables.door import as_variables
 from bellmds.tables.table import numbered
-from bellmds.tables.variables import Variable, Variables, categorised
+from bellmds.tables.variables import Variable, Variables, categorised, quantity_doubts
 
 Distance = str | Callable[[Any, Any], float]
 
@@ -215,3 +216,47 @@ def _call_between(function: Any, variable: Variable, first: Array, second: Array
                 )
             row[k] = value
     return distances**2
+
+
+def usable(table: Variables, drop_empty: bool) -> tuple[Variables, list[str]]:
+    """The complete samples and the variables that vary, with what was left out."""
+    if not table.columns:
+        raise InputError("--weights gives every variable a weight of 0, so none is left to map")
+    missing, doubts = np.isnan([one.values for one in table.columns.values()]).T, []
+    if incomplete := name_some(table.rows[i] for i in np.flatnonzero(missing.any(axis=1))):
+        complete = np.flatnonzero(~missing.any(axis=1))
+        if not drop_empty:
+            way_out = f"To leave out the incomplete samples ({incomplete}), use --drop-empty."
+            if len(complete) < 3:
+                way_out = "Too few samples are complete, so choose other columns with --variables."
+            row, column = np.argwhere(missing)[0]
+            raise InputError(
+                f"{table.name}, row {table.rows[row]}, column {[*table.columns][column]}: the "
+                f"value is missing.{advice(way_out)}"
+            )
+        doubts.append(f"Samples with missing values were left out: {incomplete}.")
+        table = table.take_rows(complete)
+    if len(table.rows) < 2:
+        found = counted(len(table.rows), "complete sample")
+        raise InputError(f"{table.name} has {found}, and a biplot needs at least 2")
+    # Scaling to unit range would blow up mere rounding into a variable.
+    varied = {
+        name: one
+        for name, one in table.without_unused_categories().columns.items()
+        if np.ptp(one.values) > 1e-15 * np.abs(one.values).max()
+    }
+    constant = name_some(name for name in table.columns if name not in varied)
+    if not varied:
+        raise InputError(f"{table.name}: every variable is constant: {constant}")
+    if constant:
+        doubts.append(f"Constant variables were left out: {constant}.")
+    doubts += [
+        f"The column {name} has a different category for every sample, so it does not show which "
+        "samples are alike. If it holds labels, leave it out with --drop-columns. If it should "
+        "hold numbers, look for text among them."
+        for name, one in varied.items()
+        if len(one.categories or ()) == len(table.rows) > 5
+    ]
+    if any(one.categories for one in varied.values()):  # else all the numbers are surely meant
+        doubts += quantity_doubts(varied.values())
+    return replace(table, columns=varied), doubts

@@ -1,32 +1,139 @@
-"""The generalised biplot: `fit`."""
+"""The generalised biplot (Gower 1992), and its result."""
 
 import math
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import replace
-from itertools import product
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from bellmds.core import checks
-from bellmds.core.arrays import Array
-from bellmds.core.errors import InputError, announce, counted, name_some
+from bellmds.core.arrays import Array, OnAxes
+from bellmds.core.errors import InputError, announce, name_some, suggestion
 from bellmds.methods.community.biplot import coding, spaces
 from bellmds.methods.community.biplot.coding import Coded, Distance
-from bellmds.methods.community.biplot.result import BiplotResult, Trajectory
+from bellmds.methods.shared.axes import round_values
+from bellmds.methods.shared.result import OrdinationResult
 from bellmds.numerics.linear import centred_basis
+from bellmds.results.declared import (
+    NUMBERED,
+    column,
+    derived,
+    number,
+    points,
+    result,
+    setting,
+    table,
+)
 from bellmds.results.fitting import fitting
-from bellmds.tables.advice import advice
 from bellmds.tables.aligning import align_rows
 from bellmds.tables.configurations import as_points
 from bellmds.tables.door import as_table, as_variables
 from bellmds.tables.labels import as_names, relabelled
-from bellmds.tables.table import Table, require_complete
-from bellmds.tables.variables import Variables, quantity_doubts
+from bellmds.tables.table import Table, axis_names, require_complete
+from bellmds.tables.variables import Variables
 
-_MOST_MARKS = 9
 _MOST_CORNERS = 500
 _POINTS_OF_A_CURVE = 33
+
+
+@dataclass(frozen=True, eq=False)
+class Trajectory:
+    """The path of a quantitative variable over its range. Values are in its own units."""
+
+    variable: str
+    values: Array  # (points,), ascending
+    coordinates: Array  # (points, dims)
+    marks: Array  # round values
+    mark_coordinates: Array
+    mean: float  # the geometric mean, on a log scale
+    mean_coordinates: Array  # (dims,)
+
+    @property
+    def mark_labels(self) -> list[str]:
+        return [f"{mark:.12g}" for mark in self.marks]
+
+
+@result(
+    "biplot",
+    "generalised biplot",
+    fit="vaf",
+    charts="map trajectories samples eigenvalues variables",
+    freedom="sign",
+    exempt="vaf_by_dimension singular_values category_counts trajectories",
+)
+class BiplotResult(OrdinationResult):
+    """Samples, category points and trajectories in one space."""
+
+    coordinates: OnAxes = points("sample coordinates")
+
+    vaf: float
+    vaf_by_dimension: Array  # (dims,)
+    # the leading positive ones of the samples' principal coordinates
+    eigenvalues: Array = column("eigenvalues", "eigenvalue", "eigenvalues", rows=NUMBERED)
+    singular_values: Array  # √(eigenvalue / samples)
+    # the sum of all positive eigenvalues
+    total: float = number("sum of the eigenvalues", in_units=True)
+    variables: tuple[str, ...]
+    distance: tuple[str, ...]  # (variables,)
+    weights: Array = column("variables", "weight", "fit of each variable", rows="variables")
+    variable_shares: Array = column("variables", "share")  # of the sum of squares
+    variable_vaf: Array = column("variables", "vaf")
+    categories: Mapping[str, tuple[str, ...]]  # by variable
+    category_labels: tuple[str, ...]  # "variable:category"
+    category_coordinates: OnAxes = points("category points", "category_labels", table="categories")
+    category_counts: tuple[int, ...]
+    trajectories: Mapping[str, Trajectory]
+    scale: str
+    log: tuple[str, ...] = setting()
+    rule: str
+    concurrent: bool
+    joint: str | None
+    joint_vaf: float | None
+    regression: str | None  # this and the next two, for a given configuration
+    stress: float | None
+    interpolation_error: float | None
+    _space: spaces.Space
+    _columns: tuple[str, ...]  # all those of the fitted table
+
+    def place(self, data: Any) -> Array:
+        """The coordinates of new samples, (samples, dims).
+
+        `data` is a table with the fitted variables, or a mapping that describes one sample.
+        """
+        _, columns, doubts = coding.new_samples(data, self._space.coded, self._columns)
+        announce(doubts)
+        return self._space.place(columns)
+
+    def locate(self, variable: str, values: Any) -> Array:
+        """The plotted points of some values or categories of a variable, (values, dims)."""
+        if variable not in self.variables:
+            raise InputError(
+                f"the biplot has no variable {variable!r}; it has {name_some(self.variables)}."
+                + suggestion(str(variable), self.variables)
+            )
+        one = self._space.coded[self.variables.index(variable)]
+        given = as_variables({variable: values if np.ndim(values) else [values]}, "values")
+        return self._space.locate(one, one.read(given))
+
+    def distances(self) -> Table:
+        """The distances between the samples, which the map approximates."""
+        return Table(self._space.distances(), self.labels, self.labels, "the biplot's distances")
+
+    @derived(column("eigenvalues", "share"))
+    def _shares(self) -> Array:
+        return self.eigenvalues / self.total
+
+    @derived(column("variables", "distance"))
+    def _distance(self) -> tuple[str, ...]:
+        return self.distance
+
+    @derived(table("marks on the trajectories"))
+    def _marks(self) -> Table:
+        paths = self.trajectories.values()
+        labels = tuple(f"{one.variable}={mark}" for one in paths for mark in one.mark_labels)
+        marks = np.vstack([np.empty((0, self.dims)), *(one.mark_coordinates for one in paths)])
+        return Table(marks, labels, axis_names(self.dims))
 
 
 @fitting(
@@ -100,16 +207,8 @@ def fit(
     >>> np.allclose(np.mean(points, axis=0), result.coordinates[2])
     True
     """
-    if dims is not None:
-        checks.integer("dims", dims, 1, checks.MOST_DIMS)
-    checks.choice("rule", rule, ("centroid", "sum"))
-    checks.choice("scale", scale, ("range", "sd", "none"))
-    checks.choice("joint", joint, (None, "weighted", "unweighted"))
-    checks.choice("regression", regression, (None, "monotone", "interval", "ratio"))
     if joint and configuration is not None:
-        raise InputError(
-            "--joint chooses the axes and --configuration fixes them, so give only one"
-        )
+        raise InputError("--joint chooses the axes and --configuration fixes them: give only one")
     if regression and configuration is None:
         raise InputError("--regression applies only to a map that is given with --configuration")
     if weights is not None and not hasattr(weights, "items"):
@@ -120,7 +219,7 @@ def fit(
     weights = {str(name): checks.number(f"the weight of {name}", w, 0) for name, w in given}
     chosen = {name: whole[name] for name in as_names(variables) or whole.columns}
     weighted = {name: one for name, one in chosen.items() if weights.get(name, 1.0)}
-    table, doubts = _usable(replace(whole, columns=weighted), drop_empty)
+    table, doubts = coding.usable(replace(whole, columns=weighted), drop_empty)
     distances = coding.chosen_distances(distance, table)
     for option, names in (("weights", weights), ("distance", distances), ("log", log)):
         for name in (name for name in names if whole[name].name not in chosen):
@@ -156,50 +255,6 @@ def fit(
         _columns=tuple(whole.columns),
         warnings=announce([*doubts, *outside, *space.doubts]),
     )
-
-
-def _usable(table: Variables, drop_empty: bool) -> tuple[Variables, list[str]]:
-    """The complete samples and the variables that vary, with what was left out."""
-    if not table.columns:
-        raise InputError("--weights gives every variable a weight of 0, so none is left to map")
-    missing, doubts = np.isnan([one.values for one in table.columns.values()]).T, []
-    if incomplete := name_some(table.rows[i] for i in np.flatnonzero(missing.any(axis=1))):
-        complete = np.flatnonzero(~missing.any(axis=1))
-        if not drop_empty:
-            way_out = f"To leave out the incomplete samples ({incomplete}), use --drop-empty."
-            if len(complete) < 3:
-                way_out = "Too few samples are complete, so choose other columns with --variables."
-            row, column = np.argwhere(missing)[0]
-            raise InputError(
-                f"{table.name}, row {table.rows[row]}, column {[*table.columns][column]}: the "
-                f"value is missing.{advice(way_out)}"
-            )
-        doubts.append(f"Samples with missing values were left out: {incomplete}.")
-        table = table.take_rows(complete)
-    if len(table.rows) < 2:
-        found = counted(len(table.rows), "complete sample")
-        raise InputError(f"{table.name} has {found}, and a biplot needs at least 2")
-    # Scaling to unit range would blow up mere rounding into a variable.
-    varied = {
-        name: one
-        for name, one in table.without_unused_categories().columns.items()
-        if np.ptp(one.values) > 1e-15 * np.abs(one.values).max()
-    }
-    constant = name_some(name for name in table.columns if name not in varied)
-    if not varied:
-        raise InputError(f"{table.name}: every variable is constant: {constant}")
-    if constant:
-        doubts.append(f"Constant variables were left out: {constant}.")
-    doubts += [
-        f"The column {name} has a different category for every sample, so it does not show which "
-        "samples are alike. If it holds labels, leave it out with --drop-columns. If it should "
-        "hold numbers, look for text among them."
-        for name, one in varied.items()
-        if len(one.categories or ()) == len(table.rows) > 5
-    ]
-    if any(one.categories for one in varied.values()):  # else all the numbers are surely meant
-        doubts += quantity_doubts(varied.values())
-    return replace(table, columns=varied), doubts
 
 
 def _given_points(configuration: Any, samples: Variables, dims: int | None) -> Array:
@@ -275,23 +330,3 @@ def _trajectory(space: spaces.Space, one: Coded) -> Trajectory:
     points = space.locate(one, one.scaled(values))
     at_marks, at_mean = (points[np.searchsorted(values, these)] for these in (marks, mean))
     return Trajectory(one.variable.name, values, points, marks, at_marks, mean, at_mean)
-
-
-def round_values(low: float, high: float, *, log: bool, whole: bool) -> Array:
-    """A few round values from `low` to `high`. `whole` keeps counts from being marked in halves."""
-    if log and high > 10 * low:
-        powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
-        for digits in ((1, 2, 5), (1, 3), (1,)):
-            values = [float(f"{digit}e{power}") for power in powers for digit in digits]
-            values = [value for value in values if low <= value <= high]
-            if len(values) <= _MOST_MARKS:
-                break
-        return np.array(values[:: math.ceil(len(values) / _MOST_MARKS)])
-    finest = math.floor(math.log10((high - low) / _MOST_MARKS))
-    finest = max(finest, 0) if whole else finest
-    for power, digit in product((finest, finest + 1), (1, 2, 5)):
-        step = float(f"{digit}e{power}")
-        multiples = range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
-        if len(multiples) <= _MOST_MARKS:
-            break
-    return np.clip([float(f"{digit * k}e{power}") for k in multiples], low, high)

@@ -4,13 +4,12 @@ import numpy as np
 
 from bellmds.core.errors import counted
 from bellmds.methods.community.gaussian.model import GaussianResult
-from bellmds.methods.shared.joint import sample_layers
+from bellmds.methods.shared.joint import response_layers, sample_layers
 from bellmds.results.sentences import listed, paragraph, search_finding, search_method
 from bellmds.show.plots.charts import (
     Arrows,
     Bars,
     Chart,
-    Curve,
     Layer,
     Points,
     graph_chart,
@@ -60,14 +59,9 @@ def _curves(result: GaussianResult) -> Chart:
     grid = np.linspace(scores.min(), scores.max(), 300)
     heights = result.predict(grid)
     shown = np.sort(np.argsort(-heights.sum(axis=0), kind="stable")[:_MOST_SPECIES])
-    peaks = np.column_stack([grid[heights.argmax(axis=0)], heights.max(axis=0)])[shown]
-    names = [result.column_labels[k] for k in shown]
     below = -0.03 * heights.max()
-    layers: list[Layer] = [
-        *(Curve(np.column_stack([grid, heights[:, k]]), name="species") for k in shown),
-        Points(peaks, names, "species"),
-        Points(np.column_stack([scores, np.full(len(scores), below)]), name="samples"),
-    ]
+    layers = response_layers(grid, heights, result.column_labels, shown, "species")
+    layers.append(Points(np.c_[scores, np.full(len(scores), below)], name="samples"))
     if placed := result.placed_labels:
         positions = np.column_stack([result.placed_coordinates, np.full(len(placed), 2 * below)])
         layers.append(Points(positions, placed, "placed"))

@@ -231,7 +231,6 @@ def fit(
     checks.number("guard", guard, 2, 20)
     checks.integer("iterations", iterations, 1, checks.MOST_ITERATIONS)
     checks.number("tolerance", tolerance, 0, 1)
-    checks.integer("seed", seed)
     observations = Observations(options)
     require_described(observations.community.rows, observations.community.columns)
     problem = Problem(observations, options)
@@ -254,8 +253,7 @@ def fit(
 def _check_model(
     kind: str, tolerances: str, configuration: Any, env: Any, start: Any, starts: int | None
 ) -> None:
-    multinomial = FAMILIES[checks.choice("kind", kind, FAMILIES)] == "multinomial"
-    checks.choice("tolerances", tolerances, ("equal", "free", "unit"))
+    multinomial = FAMILIES[kind] == "multinomial"
     if multinomial and tolerances != "equal":
         raise InputError(f"with --kind {kind}, all tolerances are equal. Leave out --tolerances.")
     if multinomial and configuration is not None:

@@ -25,6 +25,7 @@ from bellmds.numerics.gaussian.objective import (
     given_scores,
 )
 from bellmds.results.fitting import options_for
+from bellmds.tables.aligning import places_of
 from bellmds.tables.community import (
     NEW_DATA,
     Abundances,
@@ -116,8 +117,7 @@ class Observations:
         if self.kind == "presence":
             table = _presences(table)
         _, doubts = weighted_averages(table, fitted.columns, np.zeros((len(fitted.columns), 0)))
-        position = {label: place for place, label in enumerate(table.columns)}
-        places = np.array([position.get(label, -1) for label in fitted.columns])
+        places = places_of(table.columns, fitted.columns)
         values = table.values[:, places] * (places >= 0)
         return table, self.likelihood(values.tocsr() if is_sparse(values) else values), doubts
 

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from scipy.spatial.distance import pdist, squareform
 
 from bellmds import BellmdsWarning, biplot, ca
-from bellmds.methods.community.biplot.model import round_values
+from bellmds.methods.shared.axes import round_values
 from tests.methods.community.biplot.meadows import (
     centred_products,
     factors,

@@ -1,32 +1,113 @@
-"""Polynomial factor analysis (Heiser 1986, 2.3): `fit`."""
+"""Polynomial factor analysis (Carroll's POLYFAC, after Heiser 1986, 2.3)."""
 
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 from math import comb
 from typing import Any
 
 import numpy as np
 
 from bellmds.core import checks
-from bellmds.core.arrays import Array, Indices
+from bellmds.core.arrays import Array, Indices, OnAxes
 from bellmds.core.errors import InputError, announce, counted, name_some, suggestion
-from bellmds.core.search import ITERATION_LIMIT
-from bellmds.methods.community.polyfac.cells import Cells, Regressions
-from bellmds.methods.community.polyfac.result import Iteration, PolyfacResult
-from bellmds.methods.community.polyfac.searching import Runs
+from bellmds.core.search import ITERATION_LIMIT, Start
+from bellmds.methods.community.polyfac_search import Cells, Regressions, Runs
+from bellmds.methods.shared.joint import response_layers
+from bellmds.methods.shared.result import RowsAndColumnsResult
 from bellmds.numerics.unfolding.polynomial import all_powers, stationary_points
+from bellmds.results import usual_quantities as common
+from bellmds.results.declared import column, derived, matrix, points, result, setting
 from bellmds.results.fitting import fitting
+from bellmds.results.quantities import Variant
+from bellmds.results.sentences import HEISER_1986, listed, paragraph, search_finding, search_method
+from bellmds.show.plots.charts import Bars, Chart, Layer, Points, graph_chart, placed_points
+from bellmds.tables.configurations import as_points
 from bellmds.tables.door import as_table, as_variables
 from bellmds.tables.doubts import refuse_proximities
 from bellmds.tables.labels import Labels, Names, as_names, left_out, relabelled
-from bellmds.tables.table import Table, axis_names
-from bellmds.tables.weighted import dropping_doubts, points_for
+from bellmds.tables.table import Table, axis_names, require_complete
+from bellmds.tables.weighted import (
+    dropping_doubts,
+    points_for,
+)
 
-_MOST_DEGREE, _MOST_TERMS = 12, 500
+_MOST_DEGREE, _MOST_TERMS, _MOST_CURVES = 12, 500, 8
+
+
+@dataclass(frozen=True)
+class Iteration:
+    iteration: int  # 0 is the start
+    vaf: float
+
+
+@result(
+    "polyfac",
+    "polynomial factor analysis",
+    fit="vaf",
+    charts="map responses fit r_squared",
+    freedom="sign",
+    variant=Variant("fixed", "sample points = (given)", lambda so: "none" if so else None),
+    quantities=(common.history("vaf"),),
+    exempt="powers coefficients fitted",
+)
+class PolyfacResult(RowsAndColumnsResult):
+    """`column_coordinates` are the peaks or troughs of quadratics, and otherwise NaN."""
+
+    coordinates: OnAxes = points("row coordinates")
+    column_coordinates: OnAxes = points("peaks and troughs", "column_labels")
+
+    shapes: tuple[str, ...]  # "peak", "trough", "saddle", "ridge", "plane" or "higher"
+    vaf: float  # the share of the variance about the column means that is accounted for
+    r_squared: Array = column("r_squared", "r_squared", "fit by column", rows="column_labels")
+    axes: tuple[str, ...]
+    terms: tuple[str, ...]
+    powers: Indices  # (terms, dims)
+    coefficients: Array = matrix("coefficients", "column_labels", "terms", compared=False)
+    fitted: Array = matrix("fitted values", "labels", "column_labels", listed=False)
+    fixed: bool  # the sample points were given
+    dropped_terms: tuple[str, ...]
+    converged: bool
+    stop: str
+    iterations: int
+    history: tuple[Iteration, ...]
+    starts: tuple[Start, ...]
+    repeats: int
+    _model: Regressions
+
+    @derived(matrix("residuals", "labels", "column_labels", listed=False))
+    def residuals(self) -> Array:
+        """(rows, columns): the data less `fitted`, NaN where a cell was not used."""
+        return self._model.cells.table.values - self.fitted
+
+    def predict(self, points: Any) -> Array:
+        """(points, columns): the height of each surface at `points`, (points, dims)."""
+        table = as_points(points, "points")
+        if set(self.axes) <= set(table.columns):
+            table = table.take_columns(np.array([table.columns.index(a) for a in self.axes]))
+        elif table.columns_labelled or len(table.columns) != self.dims:
+            raise InputError(f"points must have a column for each of {name_some(self.axes)}")
+        require_complete(table)
+        return self._model.predict(table.values)
+
+    def place(self, data: Any, *, weights: Any = None) -> Array:
+        """(new rows, dims): the points where the surfaces best match new samples."""
+        return self._model.place(data, weights).values
+
+    @derived(column("r_squared", "shape"))
+    def _shapes(self) -> tuple[str, ...]:
+        return self.shapes
+
+    @derived(setting("sample points"))
+    def _origin(self) -> str:
+        return "given" if self.fixed else "free"
+
+    def axis_names(self, count: int) -> tuple[str, ...]:
+        return self.axes
 
 
 @fitting(
-    usage="dune_species.csv --dims 1 --plot curves.png --chart responses",
+    usage="dune_species.csv --dims 1 --plot curves.png",
     main="dims degree env terms configuration starts",
 )
 def fit(
@@ -84,19 +165,17 @@ def fit(
     >>> result.shapes, result.column_coordinates.round(6).ravel()
     (('peak', 'peak'), array([5. , 6.5]))
     """
-    source = relabelled(as_table(data), labels, column_labels)
+    options, source = locals(), relabelled(as_table(data), labels, column_labels)
     refuse_proximities(source)
-    cells = Cells(source, weights, checks.choice("drop_empty", drop_empty, (False, True)), False)
+    cells = Cells(source, weights, drop_empty, by_content=False)
     doubts = dropping_doubts(source, cells.rows, cells.columns)
-    dims = None if dims is None else checks.integer("dims", dims, 1, checks.MOST_DIMS)
     points, axes = _given_points(cells, dims, configuration, env, terms)
     powers, found = _powers(degree, monomials, axes), None
     size = 8.0 * (len(powers) ** 2 + 300) * sum(source.values.shape) + 80.0 * source.values.size
     checks.require_memory(size, f"fitting {len(powers)} terms to {source.name}")
     if points is None:
         # Even the order of a sum can send a long run to another minimum.
-        by_content = Cells(source, weights, drop_empty, True)
-        runs = Runs(by_content, powers, start, seed, iterations, tolerance)
+        runs = Runs(Cells(source, weights, drop_empty, by_content=True), powers, options)
         if runs.dims < len(axes):
             doubts.append(f"The data have only {counted(runs.dims, 'dimension')}, not {len(axes)}.")
         found = runs.best(starts, jobs)
@@ -210,3 +289,75 @@ def _exponents(text: str, axes: Sequence[str]) -> tuple[int, ...]:
 def _term_name(powers: Indices, axes: Sequence[str]) -> str:
     factors = [a if p == 1 else f"{a}^{p}" for a, p in zip(axes, powers, strict=True) if p]
     return "*".join(factors) or "constant"
+
+
+def charts(result: PolyfacResult) -> dict[str, Chart]:
+    layers: list[Layer] = [Points(result.coordinates, result.labels, "samples")]
+    extremes, low, high = result.column_coordinates, *np.sort(result.coordinates, axis=0)[[0, -1]]
+    is_near = (abs(extremes - (low + high) / 2) <= high - low).all(axis=1)
+    for shape in ("peak", "trough"):
+        shown = np.flatnonzero((np.array(result.shapes) == shape) & is_near)
+        if shown.size:
+            names = [result.column_labels[j] for j in shown]
+            layers.append(Points(extremes[shown], names, f"{shape}s"))
+    layers += placed_points(result)
+    measured = result.axes[0] != "dim1"  # in units of their own, which need not be alike
+    axes = result.axes if measured else [f"Dimension {k + 1}" for k in range(result.dims)]
+    is_map = not (measured and result.dims == 2)
+    caption = "A column has its highest values near its peak, or its lowest near its trough."
+    found = {"map": Chart("Polynomial factors", layers, axes, is_map, caption=caption)}
+    if not result._is_loaded:
+        pairs = np.column_stack((result.fitted.ravel(), (result.fitted + result.residuals).ravel()))
+        curves = {"responses": _responses(result, axes[0])}
+        found = curves | found if result.dims == 1 else found | curves  # one axis makes a poor map
+        title, caption = "Data against the model", "In a perfect fit the cells would form a line."
+        found["fit"] = graph_chart(title, "Fitted", "Observed", Points(pairs), caption=caption)
+    bars = Bars(np.nan_to_num(result.r_squared), result.column_labels)
+    caption = "The share of each column's variation that its curve or surface explains."
+    return found | {"r_squared": graph_chart("Fit of each column", "", "R²", bars, caption=caption)}
+
+
+def _responses(result: PolyfacResult, axis: str) -> Chart:
+    """The surfaces that vary most, along the first axis through the mean of the others."""
+    along = np.linspace(result.coordinates[:, 0].min(), result.coordinates[:, 0].max(), 100)
+    points = np.tile(result.coordinates.mean(axis=0), (len(along), 1))
+    points[:, 0] = along
+    heights = result.predict(points)
+    shown = np.sort(np.argsort(-np.ptp(heights, axis=0), kind="stable")[:_MOST_CURVES])
+    layers = response_layers(along, heights, result.column_labels, shown, "columns")
+    caption = "The columns that change most along this axis, each named where it is highest."
+    return graph_chart("Response curves", axis, "Fitted value", *layers, caption=caption)
+
+
+def findings(result: PolyfacResult) -> list[str]:
+    names, fits = result.column_labels, result.r_squared
+    over = counted(result.dims, "axis", "axes") if result.axes[0] == "dim1" else listed(result.axes)
+    found = [
+        f"Curves over {over} explain {result.vaf:.1%} of the variation of "
+        f"{counted(len(names), 'column')} in {counted(len(result.labels), 'sample')}."
+    ]
+    if np.isfinite(fits).sum() > 1:
+        best, worst = np.nanargmax(fits), np.nanargmin(fits)
+        found.append(
+            f"They fit {names[best]} best (R² = {fits[best]:.2f}) and {names[worst]} worst "
+            f"(R² = {fits[worst]:.2f})."
+        )
+    if peaked := [names[k] for k, shape in enumerate(result.shapes) if shape == "peak"]:
+        found.append(f"The curve rises to a peak and falls again for {listed(peaked)}.")
+    return found + search_finding(result)
+
+
+def method(result: PolyfacResult) -> str:
+    sentences = [
+        f"Each column was fitted in least squares by a polynomial of degree "
+        f"{result.powers.sum(axis=1).max()} in {counted(result.dims, 'factor')}, as in polynomial "
+        "factor analysis (Carroll 1969; Heiser 1986).",
+        "The samples' scores were " + ("given." if result.fixed else "estimated with the curves."),
+        search_method(result),
+        f"The model accounted for {result.vaf:.1%} of the variance about the column means.",
+    ]
+    carroll = (
+        "Carroll, J. D. (1969). Polynomial factor analysis. Proceedings of the 77th Annual "
+        "Convention of the American Psychological Association 4, 103-104."
+    )
+    return paragraph(sentences, carroll, HEISER_1986)

@@ -1,1 +1,0 @@
-"""Correspondence analysis, simple and multiple."""
