@@ -15,48 +15,41 @@ INPUT_FILE = click.Path(dir_okay=False, path_type=Path)  # no output may be writ
 OUTPUT_FILE = click.Path(dir_okay=False, readable=False, path_type=Path)
 
 
-class _Dimensionalities(click.ParamType):
-    name = "dims"
-
-    def convert(self, value: Any, param: Any, ctx: Any) -> tuple[int, ...]:
-        match = re.fullmatch(r"([0-9]{1,4})(?:-([0-9]{1,4}))?", str(value))
-        ends = [int(end) for end in match.groups() if end] if match else [0]
-        if min(ends) < 1 or max(ends) > MOST_DIMS:
-            self.fail(f"{value!r} is not a number from 1 to {MOST_DIMS}, or a range such as 4-1")
-        return tuple(range(max(ends), min(ends) - 1, -1))
+def _dimensionalities(value: Any) -> tuple[int, ...]:
+    match = re.fullmatch(r"([0-9]{1,4})(?:-([0-9]{1,4}))?", str(value))
+    ends = [int(end) for end in match.groups() if end] if match else [0]
+    if min(ends) < 1 or max(ends) > MOST_DIMS:
+        fault = f"{value!r} is not a number from 1 to {MOST_DIMS}, or a range such as 4-1"
+        raise click.BadParameter(fault)
+    return tuple(range(max(ends), min(ends) - 1, -1))
 
 
-class _Names(click.ParamType):
-    name = "a,b"
-
-    def convert(self, value: Any, param: Any, ctx: Any) -> tuple[str, ...]:
-        names = value.split(",") if isinstance(value, str) else value
-        return tuple(name.strip() for name in names if name.strip())
+def names_in(value: str) -> tuple[str, ...]:
+    return tuple(filter(None, map(str.strip, value.split(","))))
 
 
-NAMES = _Names()
-
-
-class _Numbers(click.ParamType):
-    name = "1,2"
-
-    def convert(self, value: Any, param: Any, ctx: Any) -> tuple[float, ...]:
-        try:
-            return tuple(map(float, NAMES.convert(value, param, ctx)))
-        except ValueError:
-            self.fail("takes numbers with commas between, such as 0,2,5")
+def _numbers(value: str) -> tuple[float, ...]:
+    try:
+        return tuple(map(float, names_in(value)))
+    except ValueError:
+        raise click.BadParameter("takes numbers with commas between, such as 0,2,5") from None
 
 
 _TYPES: dict[str, Any] = {"int": int, "float": float, "str": str}
-_TYPES |= {"list of str": NAMES, "list of float": _Numbers()}
+_TYPES |= {"list of str": names_in, "list of float": _numbers}
 _TYPES |= dict.fromkeys(FILE_TYPES, INPUT_FILE)
-_DIMS: dict[str, Any] = {"type": _Dimensionalities(), "metavar": "N|HIGH-LOW"}
+_DIMS: dict[str, Any] = {"type": _dimensionalities, "metavar": "N|HIGH-LOW"}
 _REPEATED = (*SEVERAL_FILES, "repeated str")  # not parted at commas
-SCHEDULER = click.Option(
-    ["--scheduler"],
-    metavar="ADDRESS",
-    help="Share the work over a Dask cluster, whose scheduler has this address.",
-)
+
+
+def flag(spelling: str, help: str, **facts: Any) -> click.Option:
+    """`spelling` is as in the help: `--name`, `--name VALUE`, or `--name VALUE...` to repeat it."""
+    names, _, value = spelling.partition(" ")
+    if value.endswith("..."):
+        facts["multiple"] = True
+    if value == "FILE":
+        facts.setdefault("type", OUTPUT_FILE)
+    return click.Option(names.split(","), metavar=value.rstrip(".") or None, help=help, **facts)
 
 
 def spelled(name: str) -> str:
@@ -91,6 +84,7 @@ def flag_for(
         facts["metavar"] = "NAME|FILE"
     elif option.type.startswith("list of"):
         facts |= {"multiple": True, "callback": partial(_added_up, option.name, default)}
+        facts["metavar"] = "A,B" if option.type == "list of str" else "1,2"
         default = [",".join(map(str, [default] if isinstance(default, str) else default or ()))]
         default = default if default[0] else None
     elif option.name in ("env", "column_env", "properties") or option.type in _REPEATED:
@@ -109,10 +103,10 @@ def _added_up(name: str, default: Any, _: Any, __: Any, lists: Sequence[Sequence
     return () if name == "terms" and items == ("none",) else items
 
 
-def list_of(flag: str, **facts: Any) -> click.Option:
+def list_of(name: str, **facts: Any) -> click.Option:
     """A list of names, which may be given in several parts."""
-    adding = partial(_added_up, flag, ())
-    return click.Option([flag], type=NAMES, multiple=True, callback=adding, **facts)
+    adding = partial(_added_up, name, ())
+    return click.Option([name], type=names_in, multiple=True, callback=adding, **facts)
 
 
 def added_up(_: Any, __: Any, lists: Sequence[str]) -> str | None:
@@ -126,15 +120,15 @@ def common(**defaults: Any) -> list[click.Option]:
     return [*filter(None, flags), *([SCHEDULER] if "jobs" in defaults else [])]
 
 
-def switch(flag: str, help: str | None = None) -> click.Option:
-    return click.Option([flag], is_flag=True, help=help)
+def switch(name: str, help: str | None = None) -> click.Option:
+    return click.Option([name], is_flag=True, help=help)
 
 
 def one_of(
-    flag: str, choices: Sequence[str], help: str, default: str | None = None
+    name: str, choices: Sequence[str], help: str, default: str | None = None
 ) -> click.Option:
     kind = click.Choice(list(choices), case_sensitive=False)
-    return click.Option([flag], type=kind, default=default, show_default=True, help=help)
+    return click.Option([name], type=kind, default=default, show_default=True, help=help)
 
 
 def dims(default: int | None, help: str | None = None) -> click.Option:
@@ -142,12 +136,12 @@ def dims(default: int | None, help: str | None = None) -> click.Option:
     return click.Option(["--dims"], default=default, show_default=True, help=help, **_DIMS)
 
 
-ROUTINES = click.Option(
-    ["--routines"],
+SCHEDULER = flag("--scheduler ADDRESS", "Share the work over the Dask cluster at this address.")
+ROUTINES = flag(
+    "--routines FILE.py",
+    "A Python file with your own functions, in place of a program's user-written subroutines. The "
+    "file is run, so give only one that you trust.",
     type=INPUT_FILE,
-    metavar="FILE.py",
-    help="A Python file with your own functions, in place of a program's user-written "
-    "subroutines. The file is run, so give only one that you trust.",
 )
 FULL_LISTING = switch("--full-listing", "List every subject and every table, however long.")
 PLOTS = one_of(
@@ -161,6 +155,4 @@ PRIVATE_SPACES = switch(
     "List each source's own map: the common one, stretched by that source's weights.",
 )
 OF_LISTINGS = (FULL_LISTING, PLOTS, PRIVATE_SPACES)
-PROPERTIES = [
-    flag for option in OF_MAPS.values() if (flag := flag_for(option, None, OF_MAPS)) is not None
-]
+PROPERTIES = [*filter(None, (flag_for(option, None, OF_MAPS) for option in OF_MAPS.values()))]

@@ -8,7 +8,7 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from bellmds.cli.flags import INPUT_FILE, OUTPUT_FILE
+from bellmds.cli.flags import INPUT_FILE, OUTPUT_FILE, flag
 from bellmds.cli.outputs import OUTPUT, Outputs, claim
 from bellmds.core.errors import InputError
 from bellmds.core.parallel import cluster
@@ -19,9 +19,7 @@ from bellmds.results.properties.request import Request
 from bellmds.show.printer.listing import Listing
 from bellmds.tables.direction import Assumed
 
-WRITE_DECK = click.Option(
-    ["--write-deck"], type=OUTPUT_FILE, help="Write a deck that gives the same result."
-)
+WRITE_DECK = flag("--write-deck FILE", "Write a deck that gives the same result.")
 CHANGE_NO_EXACT_RESULT = ("seed", "jobs")  # so a method without random numbers can ignore them
 
 
@@ -43,8 +41,8 @@ class Flags:
 
     def refuse(self, given: Iterable[str], reason: str) -> None:
         for name in given:
-            flag = next(one for one in self.context.command.params if one.name == name).opts[0]
-            raise InputError(f"{flag} {reason}")
+            refused = next(one for one in self.context.command.params if one.name == name)
+            raise InputError(f"{refused.opts[0]} {reason}")
 
     def files(self, kind: click.ParamType) -> list[Path]:
         values = [

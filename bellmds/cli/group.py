@@ -12,28 +12,65 @@ from typing import Any, cast
 import click
 
 from bellmds import __version__
-from bellmds.core.errors import (
-    BellmdsWarning,
-    InputError,
-    MissingPackageError,
-    OutputError,
-    WorkerError,
-)
-from bellmds.core.programs import PROGRAMS, TOOLS, Entry
+from bellmds.core import errors
+from bellmds.core.programs import FAMILIES, PROGRAMS
 from bellmds.core.progress import abandon, showing_progress, tell
 
 BAD_INPUT = 2
 SYSTEM_FAILED = 3  # a disk, a worker or a cluster
 INTERRUPTED = 130
 
-_OLD = "Old decks and printouts"
-_OWN = {
-    "prepare": Entry("", TOOLS, "Filter, average, sum or rarefy a raw table, and write it."),
-    "examples": Entry("", TOOLS, "Copy the example decks and data into a folder."),
-    "run": Entry("", _OLD, "Run a card deck of any program, or a folder of them."),
-    "check": Entry("", _OLD, "Show how each card of a deck is read, and all its faults."),
-    "compare": Entry("", _OLD, "Compare two listings, punched files, results or decks.", "diff"),
-    "reproduce": Entry("", _OLD, "Rerun published analyses, and print their figures beside ours."),
+_TOOLS = {
+    "distances": FAMILIES["proximity"]["distances"],
+    "prepare": "Filter, average, sum or rarefy a raw table, and write it.",
+    "examples": "Copy the example decks and data into a folder.",
+}
+COMMANDS = {
+    "A map of likeness": {n: text for n, text in FAMILIES["proximity"].items() if n not in _TOOLS},
+    "Samples and their species or variables": FAMILIES["community"],
+    "Several judges or tables": FAMILIES["three_way"],
+    "Preferences": FAMILIES["preference"],
+    "Clusters": FAMILIES["clusters"],
+    "Explaining and testing": FAMILIES["testing"],
+    "Tools": _TOOLS,
+    "Old decks and printouts": {
+        "run": "Run a card deck of any program, or a folder of them.",
+        "check": "Show how each card of a deck is read, and all its faults.",
+        "compare": "Compare two listings, punched files, results or decks.",
+        "reproduce": "Rerun published analyses, and print their figures beside ours.",
+    },
+}
+_ALL = [name for section in COMMANDS.values() for name in section]
+# What other packages call these jobs.
+_ELSEWHERE = {
+    "nmds": "metamds monomds isomds mds",
+    "pcoa": "cmdscale wcmdscale pco mds",
+    "kyst": "mds smacof smacofsym alscal proxscal minissa",
+    "paramap": "isomap",
+    "maxscal": "triosca",
+    "ca": "mca corresp",
+    "dca": "decorana",
+    "cca": "canoco",
+    "rda": "dbrda capscale",
+    "gaussian": "cqo",
+    "pca": "prcomp princomp mfa panellipse",
+    "indscal": "smacofindiff",
+    "candecomp": "parafac cp",
+    "panel": "decat cata",
+    "prefmap": "carto",
+    "unfold": "unfolding prefscal smacofrect",
+    "monanova": "conjoint",
+    "ccm": "conjoint",
+    "hiclus": "hclust linkage cluster",
+    "mapclus": "adclus",
+    "profit": "envfit",
+    "permanova": "adonis adonis2 betadisper permdisp anosim",
+    "indicators": "indval simper multipatt",
+    "diversity": "specnumber shannon",
+    "procrustes": "protest",
+    "cancor": "cancorr",
+    "distances": "vegdist dist pdist daisy",
+    "compare": "diff",
 }
 _WITH_FLAGS = {  # the programs whose commands have more flags than their `fit` has options
     "scaling": ("kyst", "mdscal", "nmds"),
@@ -41,18 +78,13 @@ _WITH_FLAGS = {  # the programs whose commands have more flags than their `fit` 
     "preference": ("mdpref", "prefmap", "prefmap3"),
     "with_files": ("biplot", "distances", "procrustes"),
 }
-_ALL = PROGRAMS | _OWN
-COMMANDS = {
-    group: {name: entry.summary for name, entry in _ALL.items() if entry.group == group}
-    for group in (entry.group for entry in _ALL.values())
-}
 
 
 def _meant_by(word: str) -> list[str]:
     """The commands that a mistyped name, or another package's, may stand for."""
     from difflib import get_close_matches
 
-    spellings = {name: [name, *entry.elsewhere.split()] for name, entry in _ALL.items()}
+    spellings = {name: [name, *_ELSEWHERE.get(name, "").split()] for name in _ALL}
     known = [one for some in spellings.values() for one in some]
     nearest = get_close_matches(word.lower(), known, n=1, cutoff=0.7)
     return [name for name, some in spellings.items() if set(nearest) & set(some)]
@@ -67,17 +99,17 @@ def _refuse_repeats(command: click.Command, ctx: click.Context, args: list[str])
         is_switch = getattr(flag, "is_flag", False) and not flag.secondary_opts
         if times > 1 and isinstance(flag, click.Option) and not (flag.multiple or is_switch):
             spelled = " or ".join([flag.opts[-1], *flag.secondary_opts])
-            raise InputError(f"{spelled} is given {times} times, but takes one value")
+            raise errors.InputError(f"{spelled} is given {times} times, but takes one value")
 
 
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return [name for section in COMMANDS.values() for name in section]
+        return _ALL
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in self.list_commands(ctx):
+        if cmd_name not in _ALL:
             return None
-        if cmd_name in _OWN:
+        if cmd_name not in PROGRAMS:
             return cast(click.Command, import_module(f"bellmds.cli.commands.{cmd_name}").command)
         if family := next((one for one, names in _WITH_FLAGS.items() if cmd_name in names), None):
             module = import_module(f"bellmds.cli.commands.{family}")
@@ -116,9 +148,9 @@ def _failures_in_one_line() -> Iterator[None]:
     try:
         yield
         return
-    except (OutputError, WorkerError) as error:
+    except (errors.OutputError, errors.WorkerError) as error:
         message, status = f"bellmds: error: {error}", SYSTEM_FAILED
-    except (InputError, MissingPackageError) as error:
+    except (errors.InputError, errors.MissingPackageError) as error:
         message, status = f"bellmds: error: {error}", BAD_INPUT
     except MemoryError as error:
         message, status = f"bellmds: error: out of memory. {error}", BAD_INPUT
@@ -142,18 +174,14 @@ def _show_each_warning_once() -> None:
             shown.add(str(message))
             tell(f"bellmds: warning: {message}")
 
-    warnings.simplefilter("always", BellmdsWarning)
+    warnings.simplefilter("always", errors.BellmdsWarning)
     warnings.showwarning = show
 
 
-@click.group(
-    "bellmds",
-    cls=_Commands,
-    context_settings={
-        "help_option_names": ["-h", "--help", "--help-all"],
-        "max_content_width": 100,
-    },
-)
+_SETTINGS = {"help_option_names": ["-h", "--help", "--help-all"], "max_content_width": 100}
+
+
+@click.group("bellmds", cls=_Commands, context_settings=_SETTINGS)
 @click.version_option(__version__, prog_name="bellmds")
 def main() -> None:
     """The Bell Labs multidimensional scaling programs, and ordination methods.

@@ -14,16 +14,9 @@ from typing import Any, NoReturn
 import click
 
 from bellmds.cards.punching import CONFIGURATION, PunchedMatrix, punch_matrix, with_exponent
-from bellmds.cli.flags import OUTPUT_FILE, added_up
-from bellmds.cli.quoting import QuotingOption, quoted_command
-from bellmds.core.errors import (
-    InputError,
-    OutputError,
-    import_optional,
-    name_some,
-    quietly,
-    suggestion,
-)
+from bellmds.cli.flags import added_up, flag, switch
+from bellmds.cli.quoting import quoted_command
+from bellmds.core.errors import InputError, OutputError, name_some, quietly, suggestion
 from bellmds.core.files import descriptor_of, is_stream, require_writable, write_text
 from bellmds.core.progress import abandon, notice, tell, working
 from bellmds.core.provenance import this_run
@@ -33,7 +26,7 @@ from bellmds.reports.workbook import write_workbook
 from bellmds.results.base import PROPERTY_TABLES, Result, matches, write_json
 from bellmds.results.summary import summary
 from bellmds.show.plots.choices import OUTLINES, Choices
-from bellmds.show.plots.drawing import FORMS, checked_axes, require_plane
+from bellmds.show.plots.drawing import FORMS, checked_axes, import_for_files, require_plane
 from bellmds.show.printer.listing import Listing
 from bellmds.tables.reading import read_variables
 from bellmds.tables.table import Table
@@ -42,41 +35,38 @@ from bellmds.tables.writing import write_csv
 Cards = Callable[[], Iterable[str]]
 
 _MORE = "For more, add --plot map.png, --html report.html, --xlsx tables.xlsx or -o -."
-_HELP = {
-    "--plot": "Draw the solution in a .png, .svg or .pdf file.",
-    "--html": "Write a report with pictures, as one file.",
-    "--xlsx": "Write every table to one Excel workbook.",
-    "--csv": "Write the main table, usually the coordinates, as CSV.",
-    "--csv-table": "Choose another table of the result for --csv.",
-    "--json": "Write the whole result as JSON.",
-    "-o --output": "Write the full listing to this file, or with - to the screen.",
-    "--width": "The listing's width in characters. The default is 132, and 80 suits a terminal.",
-    "--asa": "Begin each line of the listing with a control character for a line printer.",
-    "--punch": "Write the solution as 80-column cards, as the old programs punched it.",
-    "--chart": "Choose another chart of the result for --plot, or 'all'.",
-    "--axes": "The two dimensions to draw, by default 1 and 2.",
-    "--size": "The picture's width, such as 85mm or 3.5in, or its size, such as 170x80mm.",
-    "--title": "The title for --plot and --html. Give '' for no title.",
-    "--labels": "Which points are labelled in pictures: all, none, or a list of their labels or "
-    "kinds, such as species,arrows.",
-    "--best": "Draw only this many species or variables, the best fitted, or all. By default, of "
-    "more than 40 the best 25 are drawn.",
-    "--outline": "The outline around each group of --groups. The default, hull, joins its "
-    "outermost points. sd is an ellipse of one standard deviation, ellipse covers 95% of a normal "
-    "group, and confidence is a 95% region for the group's mean.",
-}
-_NO_FILES: dict[str, dict[str, Any]] = {
-    "--width": {"type": click.IntRange(72, 1000), "metavar": "N"},
-    "--asa": {"is_flag": True},
-    "--axes": {"type": (int, int), "metavar": "I J"},
-    "--labels": {"multiple": True, "callback": added_up, "metavar": "A,B"},
-    "--best": {"metavar": "N|all"},
-    "--outline": {"type": click.Choice(OUTLINES)},
-    **{flag: {} for flag in ("--csv-table", "--chart", "--size", "--title")},
-}
-OUTPUT: list[click.Option] = [
-    QuotingOption(flag.split(), help=text, **_NO_FILES.get(flag, {"type": OUTPUT_FILE}))
-    for flag, text in _HELP.items()
+_BEST = (
+    "Draw only this many species or variables, the best fitted, or all. By default, of more than "
+    "40 the best 25 are drawn."
+)
+_LABELS = (
+    "Which points are labelled in pictures: all, none, or a list of their labels or kinds, such as "
+    "species,arrows."
+)
+_OUTLINE = (
+    "The outline around each group of --groups. The default, hull, joins its outermost points. sd "
+    "is an ellipse of one standard deviation, ellipse covers 95% of a normal group, and confidence "
+    "is a 95% region for the group's mean."
+)
+_WIDTH = "The listing's width in characters. The default is 132, and 80 suits a terminal."
+OUTPUT = [
+    flag("--plot FILE", "Draw the solution in a .png, .svg or .pdf file."),
+    flag("--html FILE", "Write a report with pictures, as one file."),
+    flag("--xlsx FILE", "Write every table to one Excel workbook."),
+    flag("--csv FILE", "Write the main table, usually the coordinates, as CSV."),
+    flag("--csv-table NAME", "Choose another table of the result for --csv."),
+    flag("--json FILE", "Write the whole result as JSON."),
+    flag("-o,--output FILE", "Write the full listing to this file, or with - to the screen."),
+    flag("--width N", _WIDTH, type=click.IntRange(72, 1000)),
+    switch("--asa", "Begin each line of the listing with a control character for a line printer."),
+    flag("--punch FILE", "Write the solution as 80-column cards, as the old programs punched it."),
+    flag("--chart NAME", "Choose another chart of the result for --plot, or 'all'."),
+    flag("--axes I J", "The two dimensions to draw, by default 1 and 2.", type=(int, int)),
+    flag("--size SIZE", "The picture's width, such as 85mm or 3.5in, or both sides: 170x80mm."),
+    flag("--title TEXT", "The title for --plot and --html. Give '' for no title."),
+    flag("--labels A,B...", _LABELS, callback=added_up),
+    flag("--best N|all", _BEST),
+    flag("--outline", _OUTLINE, type=click.Choice(OUTLINES)),
 ]
 
 
@@ -142,22 +132,22 @@ class Outputs:
             form_of(self.plot)
         suffix = self.output.suffix.lower()[1:] if self.output else ""
         if suffix in ("csv", "json", "html", "xlsx", *FORMS):
-            flag = "plot" if suffix in FORMS else suffix
-            notice(f"-o writes the listing, which is text; for {suffix.upper()}, use --{flag} FILE")
+            way = "plot" if suffix in FORMS else suffix
+            notice(f"-o writes the listing, which is text; for {suffix.upper()}, use --{way} FILE")
         if self.plot or self.html:
-            import_optional("matplotlib", "--plot" if self.plot else "--html")
+            import_for_files("--plot" if self.plot else "--html")
             checked_axes(self.axes)
 
     def check_choices(self, result: type[Result], dims: Sequence[int] | None) -> None:
         """Refuse a table, chart or plane that no such result in these dimensions can have."""
         charts = f"{result.chart_names()} {'scree' if result.fit_measure else ''} all"
-        for flag, name, own, with_properties in (
+        for asked, name, own, with_properties in (
             ("--csv-table", self.csv_table, result.table_names(), PROPERTY_TABLES),
             ("--chart", self.chart, charts, "properties surface*"),
         ):
             if name and not matches(name, f"{own} {with_properties}" if result.has_map else own):
                 known, advice = ", ".join(map(repr, own.split())), suggestion(name, own.split())
-                raise InputError(f"{flag} must be one of {known}, not {name!r}.{advice}")
+                raise InputError(f"{asked} must be one of {known}, not {name!r}.{advice}")
         if not result.has_map and (self.punch or self.axes != (1, 2)):
             raise InputError(f"--punch and --axes need a map, and {result.program} makes none")
         if self.chart == "scree" and dims and len(set(dims)) < 2:
@@ -192,14 +182,15 @@ class Outputs:
     ) -> None:
         """Write every file that can be written, and then report those that could not."""
         files = [one for one in vars(self).values() if isinstance(one, Path)]
-        screen, warned = _Screen(self.failures), sys.stdout.isatty() and sys.stderr.isatty()
+        screen = _Screen(self.failures)
         # A summary would spoil a file that is written to standard output.
         if summarises := self.summarises and 1 not in map(descriptor_of, files):
-            self._attempt(lambda: screen.write(f"{summary(results, warned)}\n\n"))
+            self._attempt(lambda: screen.write(f"{summary(results, _shows_warnings())}\n\n"))
         for number, result in enumerate(results if self.csv else (), 1):
             self._attempt(self._write_csv, self.csv, result, number)
         picture: dict[str, Any] = {"axes": self.axes, "choices": self.choices}
-        report = partial(html_report, results, command=quoted_command(OUTPUT), **picture)
+        command = quoted_command(OUTPUT) if self.html else ""
+        report = partial(html_report, results, command=command, **picture)
         wanted: list[tuple[Path | None, Callable[..., object], object]] = [
             (self.json, write_json, results),
             (self.xlsx, write_workbook, results),
@@ -243,6 +234,13 @@ class Outputs:
                 )
             notice(f"solution {number} goes to {path}")
         write_csv(path, table)
+
+
+def _shows_warnings() -> bool:
+    """Whether standard error goes where the summary goes, as in a terminal or after 2>&1."""
+    with suppress(OSError, ValueError):  # a stream that is no file
+        return os.path.sameopenfile(sys.stdout.fileno(), sys.stderr.fileno())
+    return False
 
 
 def _has_layout_of(path: Path, table: Table) -> bool:

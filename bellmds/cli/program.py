@@ -64,14 +64,13 @@ class SectionedCommand(click.Command):
     def get_help(self, ctx: click.Context) -> str:
         """Where the short help is too long, each flag keeps only its first sentence."""
         text = super().get_help(ctx)
-        if text.count("\n") >= _MOST_LINES_OF_HELP and not ctx.meta.keys() & {"all", "terse"}:
-            ctx.meta["terse"] = True
-            return self.get_help(ctx)
-        return text
+        if text.count("\n") < _MOST_LINES_OF_HELP or _wants_all(ctx):
+            return text
+        ctx.meta["terse"] = True
+        return super().get_help(ctx)
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        if "--help-all" in args:
-            ctx.meta["all"] = True
+        ctx.meta["words"] = list(args)  # for a report to quote, and an SPSS job to hand on
         try:
             return super().parse_args(ctx, args)
         except click.NoSuchOption as error:
@@ -90,7 +89,7 @@ class SectionedCommand(click.Command):
             "Output": [*OUTPUT, WRITE_DECK],
         }
         own = [one for one in present if not any(one in group for group in common.values())]
-        if "all" not in ctx.meta:
+        if not _wants_all(ctx):
             wanted = {*(self.main_flags or [one.name for one in own[:8]]), *_ALWAYS_SHOWN}
             present = [one for one in present if one.name in wanted]
         for title, group in {"Options": own, **common}.items():
@@ -100,8 +99,12 @@ class SectionedCommand(click.Command):
             if records:
                 with formatter.section(title):
                     formatter.write_dl(records, col_max=26)
-        if "all" not in ctx.meta:
+        if not _wants_all(ctx):
             formatter.write(f"\nbellmds {self.name} --help-all shows every option.\n")
+
+
+def _wants_all(ctx: click.Context) -> bool:
+    return "--help-all" in ctx.meta.get("words", ())
 
 
 def program(

@@ -1,29 +1,17 @@
 """The running command as the user typed it, for a report to quote."""
 
 import shlex
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any
 
 import click
 
-_KEY = "bellmds.typed"
-
-
-class QuotingOption(click.Option):
-    """Keeps the words of the whole command, which click shows to each option before converting."""
-
-    def handle_parse_result(self, ctx: click.Context, opts: Any, args: list[str]) -> Any:
-        ctx.meta[_KEY] = dict(opts)
-        return super().handle_parse_result(ctx, opts, args)
-
 
 def quoted_command(leaving_out: Collection[click.Parameter]) -> str:
     """A report is sent on, so it names no cluster, and an absolute path only by its file."""
-    context = click.get_current_context(silent=True)
-    if context is None or _KEY not in context.meta:
-        return ""
-    typed: Mapping[str, Any] = context.meta[_KEY]
+    context = click.get_current_context()
+    typed = context.command.make_parser(context).parse_args([*context.meta["words"]])[0]
     known = {one.name: one for one in context.command.params if one not in leaving_out}
     given = [known[name] for name in typed if name in known and name != "scheduler"]
     given.sort(key=lambda one: isinstance(one, click.Option))

@@ -1,20 +1,9 @@
 """Flags that say how tables are read. Each is a keyword of `read_table`."""
 
-from typing import Any
-
 import click
 
-from bellmds.cli.flags import added_up
+from bellmds.cli.flags import added_up, flag
 from bellmds.tables.options import LAYOUTS, MATRIX_LAYOUTS, SOURCE_LAYOUTS
-
-
-def _flag(spelling: str, help: str, **facts: Any) -> click.Option:
-    """`spelling` is as in the help: `--name`, `--name VALUE` or `--name VALUE...`."""
-    name, _, value = spelling.partition(" ")
-    if value.endswith("..."):
-        facts["multiple"] = True
-    return click.Option([name], metavar=value.rstrip(".") or None, help=help, **facts)
-
 
 _COLUMNS = (
     "Use only these columns. Give names, numbers counted from 1, or a range FIRST:LAST. The row "
@@ -28,22 +17,22 @@ _LAYOUT = (
 )
 _NEGATIVE, _EMPTY = click.Choice(["keep", "zero"]), click.Choice(["missing", "zero"])
 READING = [
-    _flag("--sheet NAME...", "Which worksheet to read, by name or number. Repeat it for several."),
-    _flag("--encoding NAME", "The text encoding of a file that is not UTF-8, such as cp1250."),
-    _flag("--delimiter MARK", "What separates the cells: comma, semicolon, tab, bar or blank."),
-    _flag("--decimal MARK", "The decimal mark: point or comma."),
-    _flag("--skip N", "Skip this many lines above the table.", type=click.IntRange(0)),
-    _flag("--header/--no-header", "Whether the first row names the columns.", default=None),
-    _flag("--row-labels/--no-row-labels", "Whether the first column names the rows.", default=None),
-    _flag("--layout FORM", _LAYOUT, type=click.Choice(LAYOUTS)),
-    _flag("--missing-code TEXT...", "Read this, such as -99, as missing. It may be repeated."),
-    _flag("--not-missing TEXT...", "Read this, such as NA, as a category. It may be repeated."),
-    _flag("--transpose/--no-transpose", "Whether the objects are the columns.", default=None),
-    _flag("--columns A,B...", _COLUMNS, callback=added_up),
-    _flag("--drop-columns A,B...", "Leave out these columns.", callback=added_up),
-    _flag("--empty", "What an empty cell means.", type=_EMPTY),
-    _flag("--symmetrise", "Average the two values of each pair in a matrix.", is_flag=True),
-    _flag("--negative", "Keep negative values, or raise them to zero.", type=_NEGATIVE),
-    _flag("--input-format FORMAT", "Read data cards by a FORTRAN format, such as '(12F6.3)'."),
-    _flag("--otu-label TEXT", "Which cut-off of a mothur shared file to read, such as 0.03."),
+    flag("--sheet NAME...", "Which worksheet to read, by name or number. Repeat it for several."),
+    flag("--encoding NAME", "The text encoding of a file that is not UTF-8, such as cp1250."),
+    flag("--delimiter MARK", "What separates the cells: comma, semicolon, tab, bar or blank."),
+    flag("--decimal MARK", "The decimal mark: point or comma."),
+    flag("--skip N", "Skip this many lines above the table.", type=click.IntRange(0)),
+    flag("--header/--no-header", "Whether the first row names the columns.", default=None),
+    flag("--row-labels/--no-row-labels", "Whether the first column names the rows.", default=None),
+    flag("--layout FORM", _LAYOUT, type=click.Choice(LAYOUTS)),
+    flag("--missing-code TEXT...", "Read this, such as -99, as missing. It may be repeated."),
+    flag("--not-missing TEXT...", "Read this, such as NA, as a category. It may be repeated."),
+    flag("--transpose/--no-transpose", "Whether the objects are the columns.", default=None),
+    flag("--columns A,B...", _COLUMNS, callback=added_up),
+    flag("--drop-columns A,B...", "Leave out these columns.", callback=added_up),
+    flag("--empty", "What an empty cell means.", type=_EMPTY),
+    flag("--symmetrise", "Average the two values of each pair in a matrix.", is_flag=True),
+    flag("--negative", "Keep negative values, or raise them to zero.", type=_NEGATIVE),
+    flag("--input-format FORMAT", "Read data cards by a FORTRAN format, such as '(12F6.3)'."),
+    flag("--otu-label TEXT", "Which cut-off of a mothur shared file to read, such as 0.03."),
 ]

@@ -15,162 +15,82 @@ cards are another program's, so that only a suffix or a command can pick it.
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
-from typing import Any, NamedTuple
+from typing import Any
 
 _METHODS = Path(__file__).parents[1] / "methods"
 
-MAPS = "A map of likeness"
-GRADIENTS = "Samples and their species or variables"
-SOURCES = "Several judges or tables"
-LIKING = "Preferences"
-CLUSTERS = "Clusters"
-TESTS = "Explaining and testing"
-TOOLS = "Tools"
-
-
-class Entry(NamedTuple):
-    family: str  # its package in `methods`
-    group: str  # its heading in --help
-    summary: str  # stands here so that --help imports no program
-    elsewhere: str = ""  # what other packages call this job
-
-
-PROGRAMS = {
-    "nmds": Entry(
-        "proximity",
-        MAPS,
-        "Nonmetric scaling of a community table, with species scores.",
-        "metamds monomds isomds mds",
-    ),
-    "pcoa": Entry(
-        "proximity",
-        MAPS,
-        "Principal coordinates, or classical scaling.",
-        "cmdscale wcmdscale pco mds",
-    ),
-    "kyst": Entry(
-        "proximity",
-        MAPS,
-        "Metric and nonmetric scaling of proximities (KYST-2A).",
-        "mds smacof smacofsym alscal proxscal minissa",
-    ),
-    "mdscal": Entry("proximity", MAPS, "The same, with the defaults of MDSCAL-5."),
-    "paramap": Entry(
-        "proximity", MAPS, "Flatten a curved surface, keeping neighbours together.", "isomap"
-    ),
-    "maxscal": Entry(
-        "proximity", MAPS, "A map from ranked or picked pairs, by maximum likelihood.", "triosca"
-    ),
-    "simules": Entry("proximity", MAPS, "A map from analogies or bisections."),
-    "ca": Entry("community", GRADIENTS, "Correspondence analysis.", "mca corresp"),
-    "dca": Entry("community", GRADIENTS, "Detrended correspondence analysis.", "decorana"),
-    "cca": Entry(
-        "community", GRADIENTS, "Canonical and partial canonical correspondence analysis.", "canoco"
-    ),
-    "rda": Entry(
-        "community",
-        GRADIENTS,
-        "Redundancy analysis: plain, partial or distance-based.",
-        "dbrda capscale",
-    ),
-    "varpart": Entry("community", GRADIENTS, "How much each set of variables explains."),
-    "prc": Entry("community", GRADIENTS, "Principal response curves, for an experiment over time."),
-    "gaussian": Entry(
-        "community", GRADIENTS, "Bell-shaped response curves, by maximum likelihood.", "cqo"
-    ),
-    "polyfac": Entry("community", GRADIENTS, "Polynomial factor analysis."),
-    "pca": Entry(
-        "community",
-        GRADIENTS,
-        "Principal components: a map of products and their attributes.",
-        "prcomp princomp mfa panellipse",
-    ),
-    "biplot": Entry(
-        "community",
-        GRADIENTS,
-        "Samples with their numbers and categories in one picture.",
-    ),
-    "indscal": Entry(
-        "three_way",
-        SOURCES,
-        "Individual differences scaling: one map, and weights for each.",
-        "smacofindiff",
-    ),
-    "sindscal": Entry("three_way", SOURCES, "The same, in its faster symmetric version."),
-    "nindscal": Entry("three_way", SOURCES, "The same, using only the order of the data."),
-    "idioscal": Entry("three_way", SOURCES, "Individual differences in orientation and weights."),
-    "candecomp": Entry(
-        "three_way", SOURCES, "Canonical decomposition of a table of 3 to 7 ways.", "parafac cp"
-    ),
-    "candelinc": Entry("three_way", SOURCES, "INDSCAL or CANDECOMP, constrained by a design."),
-    "panel": Entry(
-        "preference", LIKING, "Tests of products on a panel's ratings or ticks.", "decat cata"
-    ),
-    "mdpref": Entry(
-        "preference", LIKING, "Internal preference mapping, with a vector for each subject."
-    ),
-    "prefmap": Entry(
-        "preference", LIKING, "External preference mapping, into a given map.", "carto"
-    ),
-    "prefmap3": Entry("preference", LIKING, "The same, with a model chosen for each subject."),
-    "unfold": Entry(
-        "preference",
-        LIKING,
-        "Unfolding, with an ideal point for each subject.",
-        "unfolding prefscal smacofrect",
-    ),
-    "monanova": Entry(
-        "preference", LIKING, "Conjoint analysis: part-worths from ranks or ratings.", "conjoint"
-    ),
-    "ccm": Entry(
-        "preference", LIKING, "Conjoint analysis of a response in categories.", "conjoint"
-    ),
-    "hiclus": Entry("clusters", CLUSTERS, "Hierarchical clustering.", "hclust linkage cluster"),
-    "mapclus": Entry(
-        "clusters", CLUSTERS, "Overlapping clusters from one matrix of similarities.", "adclus"
-    ),
-    "indclus": Entry("clusters", CLUSTERS, "Overlapping clusters, with weights for each source."),
-    "profit": Entry(
-        "testing", TESTS, "Fit outside properties to a map, as arrows and centroids.", "envfit"
-    ),
-    "permanova": Entry(
-        "testing",
-        TESTS,
-        "Test whether groups or variables explain dissimilarities.",
-        "adonis adonis2 betadisper permdisp anosim",
-    ),
-    "indicators": Entry(
-        "testing", TESTS, "Find the taxa or words that mark each group.", "indval simper multipatt"
-    ),
-    "diversity": Entry(
-        "testing", TESTS, "Richness and diversity, compared between groups.", "specnumber shannon"
-    ),
-    "mantel": Entry("testing", TESTS, "Test the correlation of two matrices of dissimilarities."),
-    "procrustes": Entry(
-        "testing", TESTS, "Turn one map to match another, and test the match.", "protest"
-    ),
-    "cancor": Entry(
-        "testing", TESTS, "Canonical correlation of two or more sets of variables.", "cancorr"
-    ),
-    "distances": Entry(
-        "proximity", TOOLS, "Distances from a table of raw data.", "vegdist dist pdist daisy"
-    ),
+# By their packages in `methods`. The summaries stand here so that --help imports no program.
+FAMILIES = {
+    "proximity": {
+        "nmds": "Nonmetric scaling of a community table, with species scores.",
+        "pcoa": "Principal coordinates, or classical scaling.",
+        "kyst": "Metric and nonmetric scaling of proximities (KYST-2A).",
+        "mdscal": "The same, with the defaults of MDSCAL-5.",
+        "paramap": "Flatten a curved surface, keeping neighbours together.",
+        "maxscal": "A map from ranked or picked pairs, by maximum likelihood.",
+        "simules": "A map from analogies or bisections.",
+        "distances": "Distances from a table of raw data.",
+    },
+    "community": {
+        "ca": "Correspondence analysis.",
+        "dca": "Detrended correspondence analysis.",
+        "cca": "Canonical and partial canonical correspondence analysis.",
+        "rda": "Redundancy analysis: plain, partial or distance-based.",
+        "varpart": "How much each set of variables explains.",
+        "prc": "Principal response curves, for an experiment over time.",
+        "gaussian": "Bell-shaped response curves, by maximum likelihood.",
+        "polyfac": "Polynomial factor analysis.",
+        "pca": "Principal components: a map of products and their attributes.",
+        "biplot": "Samples with their numbers and categories in one picture.",
+    },
+    "three_way": {
+        "indscal": "Individual differences scaling: one map, and weights for each.",
+        "sindscal": "The same, in its faster symmetric version.",
+        "nindscal": "The same, using only the order of the data.",
+        "idioscal": "Individual differences in orientation and weights.",
+        "candecomp": "Canonical decomposition of a table of 3 to 7 ways.",
+        "candelinc": "INDSCAL or CANDECOMP, constrained by a design.",
+    },
+    "preference": {
+        "panel": "Tests of products on a panel's ratings or ticks.",
+        "mdpref": "Internal preference mapping, with a vector for each subject.",
+        "prefmap": "External preference mapping, into a given map.",
+        "prefmap3": "The same, with a model chosen for each subject.",
+        "unfold": "Unfolding, with an ideal point for each subject.",
+        "monanova": "Conjoint analysis: part-worths from ranks or ratings.",
+        "ccm": "Conjoint analysis of a response in categories.",
+    },
+    "clusters": {
+        "hiclus": "Hierarchical clustering.",
+        "mapclus": "Overlapping clusters from one matrix of similarities.",
+        "indclus": "Overlapping clusters, with weights for each source.",
+    },
+    "testing": {
+        "profit": "Fit outside properties to a map, as arrows and centroids.",
+        "permanova": "Test whether groups or variables explain dissimilarities.",
+        "indicators": "Find the taxa or words that mark each group.",
+        "diversity": "Richness and diversity, compared between groups.",
+        "mantel": "Test the correlation of two matrices of dissimilarities.",
+        "procrustes": "Turn one map to match another, and test the match.",
+        "cancor": "Canonical correlation of two or more sets of variables.",
+    },
 }
+PROGRAMS = {name: family for family, names in FAMILIES.items() for name in names}
 
 
 def _is_folder(program: str) -> bool:
-    return (_METHODS / PROGRAMS[program].family / program / "__init__.py").exists()
+    return (_METHODS / PROGRAMS[program] / program / "__init__.py").exists()
 
 
 def has_part(program: str, name: str) -> bool:
     """A program of one file holds its model, its result and its charts there."""
     if program in PROGRAMS and _is_folder(program):
-        return (_METHODS / PROGRAMS[program].family / program / f"{name}.py").exists()
+        return (_METHODS / PROGRAMS[program] / program / f"{name}.py").exists()
     return program in PROGRAMS and name in ("model", "result", "charts")
 
 
 def part(program: str, name: str) -> ModuleType:
-    module = f"bellmds.methods.{PROGRAMS[program].family}.{program}"
+    module = f"bellmds.methods.{PROGRAMS[program]}.{program}"
     return import_module(f"{module}.{name}" if _is_folder(program) else module)
 
 

@@ -78,7 +78,7 @@ def proximities(result: Any, kind: str | None) -> str:
 
 
 def p_phrase(p_value: float) -> str:
-    return f"p = {p_value:.3f}" if p_value >= 0.001 else f"p = {p_value:.1g}"
+    return f"p = {p_value:.3f}" if p_value >= 0.001 else "p < 0.001"
 
 
 def permutation_finding(result: Any) -> list[str]:

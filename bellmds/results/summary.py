@@ -3,7 +3,7 @@
 import math
 import re
 import textwrap
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
@@ -16,6 +16,7 @@ NO_VALUE = "–"
 _PROSE, _GRID = 80, 100  # characters in a line
 _MOST_ROWS, _FIRST_ROWS = 30, 10  # of a longer table, only the first rows are shown
 _PHRASES = {"r_squared": "R²", "p_values": "p-values", "p_value": "p", "pseudo_f": "pseudo-F"}
+_USUAL_READING = re.compile("(UTF-8 text, (comma|tab)-separated|a header, row labels); ")
 _WORDS = {"vaf": "variance explained", "f": "F", "r": "R", "lc": "LC", "wa": "WA", "rv": "RV"}
 
 
@@ -25,14 +26,14 @@ class Shown(NamedTuple):
     header: Sequence[str]
     table: Table
     is_titled: bool = True  # or else it is named after its field
-    fields: Mapping[str, str] = {}  # words for the rows that are named after fields
+    row_name: Callable[[str], str] = str  # gives words for a row that is named after a field
 
 
 def plain_name(name: str) -> str:
     """A field's name in words: `adjusted_r_squared` is `adjusted R²`."""
     for field, words in _PHRASES.items():
         name = name.replace(field, words)
-    name = re.sub(r"^(dim|axis|way|phase)(\d)", r"\1 \2", name)
+    name = re.sub(r"^(dim|axis|way|phase|cluster)(\d)", r"\1 \2", name)
     return " ".join(_WORDS.get(word, word) for word in name.strip("_").split("_"))
 
 
@@ -51,9 +52,13 @@ def shown_tables(result: Any, only: str = "") -> Iterator[Shown]:
     def worded(name: str) -> str:
         return name if name in own or not re.fullmatch(r"[a-z]\w*", name) else plain_name(name)
 
+    def row_name(name: str) -> str:
+        numbered = name not in own and re.fullmatch(r"(dim|axis|cluster)(?: dim)?(\d+)", name)
+        return " ".join(numbered.groups()) if numbered else fields.get(name, name)
+
     for name, part, table in (one for one in titled_tables(result, only) if one[2].header):
         title = name if name in own and not part.title else capitalised(part.title or worded(name))
-        yield Shown(name, title, [*map(worded, table.header)], table, bool(part.title), fields)
+        yield Shown(name, title, [*map(worded, table.header)], table, bool(part.title), row_name)
 
 
 def texts(values: Sequence[Any], heading: str = "") -> list[str]:
@@ -74,14 +79,14 @@ def texts(values: Sequence[Any], heading: str = "") -> list[str]:
             return NO_VALUE
         if not isinstance(value, float):
             return {True: "yes", False: "no"}[value] if isinstance(value, bool) else str(value)
-        return format(value, ".1g" if is_p and value < 0.001 else form)
+        return "<0.001" if is_p and value < 0.001 else format(value, form)
 
     return [*map(text, values)]
 
 
 def columns_of(shown: Shown, rows: int, columns: int) -> list[tuple[bool, list[str]]]:
     """The first columns, the labels before them: whether each holds words, and its texts."""
-    found = [(True, ["", *(shown.fields.get(one, one) for one in shown.table.rows[:rows])])]
+    found = [(True, ["", *map(shown.row_name, shown.table.rows[:rows])])]
     lines = (line[:columns] for line in islice(shown.table.lines(), rows))
     for heading, cells in zip(shown.header, zip(*lines, strict=True), strict=False):
         found.append((any(isinstance(c, str) for c in cells), [heading, *texts(cells, heading)]))
@@ -133,11 +138,12 @@ def is_aside(result: Any, file: str) -> bool:
     return any(file in (one if isinstance(one, list) else [one]) for one in named)
 
 
-def origin(result: Any) -> list[str]:
+def origin(result: Any, in_brief: bool = False) -> list[str]:
     """Sentences on what was read, how it was prepared, and what its values were taken to mean."""
     record = result._provenance or {}
     told = sorted(record.get("read", {}).items(), key=lambda one: is_aside(result, one[0]))
-    read = [f"Read {names}: {how}." for names, how in read_alike(dict(told), 3)]
+    hows = {name: _USUAL_READING.sub("", how) if in_brief else how for name, how in told}
+    read = [f"Read {names}: {how}." for names, how in read_alike(hows, 3)]
     return [*read, *record.get("preparation", ()), *filter(None, [result.direction])]
 
 
@@ -145,7 +151,7 @@ def summary(results: Sequence[Any], warned_above: bool = False) -> str:
     """One screen on the solutions of one run. The tables take the room that the words leave."""
     result = leading(results)
     lines = [": ".join(filter(None, [result.program.upper(), result.title]))]
-    lines += _prose(origin(result), 10)
+    lines += _prose(origin(result, in_brief=True), 10)
     which = [f"{solution_name(results, result)}:"] if results[1:] else []
     is_noise = getattr(result, "is_noise", False)  # so its axes mean nothing
     found = [*result.across(results), *(() if is_noise else (*which, *result.findings()))]

@@ -90,7 +90,7 @@ def test_bad_calls_exit_2(arguments, message):
     assert message in bellmds(*arguments, code=2).stderr
 
 
-@pytest.mark.parametrize("job", [("pcoa", VOTING), ("run", DECKS / "fruit.mdpref")])
+@pytest.mark.parametrize("job", [("hiclus", VOTING), ("run", DECKS / "fruit.mdpref")])
 def test_exact_methods_take_seed_and_jobs(job):
     assert bellmds(*job, "--seed", 3, "--jobs", 2).stdout == bellmds(*job).stdout
 

@@ -1,6 +1,8 @@
 """The summary, the short help and the workbook."""
 
 import re
+import subprocess
+import sys
 
 import numpy as np
 import openpyxl
@@ -26,7 +28,9 @@ def test_a_table_gets_one_screen_without_raw_names_and_no_listing_is_made(name, 
     monkeypatch.delattr("bellmds.show.printer.listing.Listing._write")
     text = screen(name, *JOBS[name])
     assert text.startswith(name.upper()) and text.count("\n") <= 60
-    names = re.findall(r"(?<!')\b[a-z]+_[a-z]+\b|\bvaf\b|\bnan\b|None(?! of)", text)
+    names = re.findall(
+        r"(?<!')\b[a-z]+_[a-z]+\b|\bvaf\b|\b(?:dim|axis|cluster)\d|\bnan\b|None(?! of)", text
+    )
     assert [one for one in names if one not in str(JOBS[name])] == []
 
 
@@ -48,11 +52,24 @@ def test_the_listing_comes_on_request_and_for_a_deck(tmp_path):
     assert "PAGE    1" in screen("mdpref", DECKS / "fruit.mdpref")
 
 
+def test_the_usual_way_of_reading_goes_without_saying(tmp_path):
+    assert "Read watervoles.csv: a square matrix of 14 points." in screen("hiclus", VOLES)
+    assert "COMMA-SEPARATED" in screen("hiclus", VOLES, "-o", "-")
+    (tmp_path / "a.csv").write_text(VOLES.read_text().replace(",", ";"))
+    assert "semicolon-separated" in screen("hiclus", tmp_path / "a.csv")
+
+
+def test_a_warning_shows_once_where_both_streams_meet():
+    words = [sys.executable, "-m", "bellmds", "ca", DUNE, "--properties", MEADOWS]
+    shown = subprocess.check_output(words, stderr=subprocess.STDOUT, text=True)
+    assert shown.count("few different numbers") == 1 and "Mind the warning above" in shown
+
+
 def test_a_range_is_one_table_of_fits():
     text = screen("pcoa", VOLES, "--dims", "3-1")
     found = re.findall(r"^  (\d) dimensions? +([\d.]+)", text, re.MULTILINE)
     assert found == [(str(dims), f"{pcoa.fit(VOLES, dims=dims).vaf:.4f}") for dims in (3, 2, 1)]
-    assert "Surrey" not in text
+    assert "dim 1" not in text
 
 
 def test_no_result_outgrows_the_screen_or_steers_the_terminal():

@@ -20,8 +20,8 @@ _HEADER = ("figure", "published", "ours", "tolerance", "")
 @click.argument("folder", type=click.Path(path_type=Path), required=False)
 @click.option(
     "--only",
-    type=flags.NAMES,
-    default=(),
+    type=flags.names_in,
+    default="",
     help=f"Run only these analyses, chosen from {', '.join(ANALYSES)}.",
 )
 def command(folder: Path | None, only: tuple[str, ...]) -> None:

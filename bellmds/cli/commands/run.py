@@ -32,15 +32,9 @@ _FOLDER = click.Option(
 )
 
 
-class _KeepingWords(SectionedCommand):
-    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        ctx.meta["words"] = list(args)  # which an SPSS job hands on to its program
-        return super().parse_args(ctx, args)
-
-
 @click.command(
     "run",
-    cls=_KeepingWords,
+    cls=SectionedCommand,
     params=[_FOLDER, *_BEYOND_CARDS, *flags.PROPERTIES, *CARDS, *OUTPUT],
 )
 @click.argument("deck", type=DECK_OR_FOLDER)

@@ -20,10 +20,9 @@ from bellmds.methods.shared.punching import punch_with_vectors
 from bellmds.results.base import Result
 from bellmds.tables.writing import write_csv
 
-_WRITE_DISTANCES = click.Option(
-    ["--write-distances"],
-    type=flags.OUTPUT_FILE,
-    help="Write the distances between the samples as CSV, for scaling by another program.",
+_WRITE_DISTANCES = flags.flag(
+    "--write-distances FILE",
+    "Write the distances between the samples as CSV, for scaling by another program.",
 )
 _FOLDER = click.Option(
     ["--folder"],

@@ -2,6 +2,7 @@
 
 import io
 import math
+import struct
 import warnings
 import zlib
 from base64 import b64encode
@@ -21,17 +22,22 @@ FIRST_PLANE = (1, 2)
 _MOST_PANELS = 100
 _MOST_LABELS_ON_A_SMALL_PANEL = 35
 _NARROWEST_PANEL = 2.2  # inches
-FORMS: dict[str, dict[str, Any]] = {  # with no date in the file
-    "png": {"metadata": {"Software": None}, "pil_kwargs": {"compress_type": zlib.Z_RLE}},
-    "svg": {"metadata": {"Date": None, "Creator": None}},
-    "pdf": {"metadata": {"CreationDate": None, "Creator": None, "Producer": None}},
+_UNDATED: dict[str, dict[str, Any]] = {
+    "svg": {"Date": None, "Creator": None},
+    "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
 }
+FORMS = ("png", *_UNDATED)
 _SETTINGS = {
     "svg.hashsalt": "bellmds",  # else the ids in an SVG are random
     "svg.fonttype": "none",  # text stays text, to be searched and edited
     "pdf.fonttype": 42,  # TrueType, which journals ask for
     "agg.path.chunksize": 10_000,
 }
+
+
+def import_for_files(purpose: str) -> None:
+    """For the command, where nobody reads the docstrings that matplotlib takes 0.1 s to make."""
+    import_optional("matplotlib.artist", purpose).kwdoc = lambda _: ""
 
 
 def draw(
@@ -101,18 +107,37 @@ def _rendered(
         matplotlib.rcdefaults()  # a user's matplotlibrc must not change the file
         matplotlib.rcParams.update(_SETTINGS)
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
-        figure = FigureCanvasAgg(Figure(inches, layout="constrained")).figure
+        figure = Figure(inches, dpi if form == "png" else 100, layout="constrained")
+        canvas = FigureCanvasAgg(figure)
         if choices.title and len(charts) > 1:
             figure.suptitle(printable(choices.title), **lettering(choices.title, 12))
         frames = [figure.add_subplot(rows, columns, k + 1) for k in range(len(charts))]
         left_out = finish([*map(draw_panel, frames, charts, planes)])
         figure.set_layout_engine(None)  # the labels were placed for this layout
-        figure.savefig(stream, format=form, dpi=dpi, **FORMS[form])
+        if form == "png":
+            canvas.draw()
+            stream.write(_png(np.asarray(canvas.buffer_rgba()), dpi))
+        else:
+            figure.savefig(stream, format=form, dpi=dpi, metadata=_UNDATED[form])
         missing = missing_letters("".join(text.get_text() for text in figure.findobj(Text)))
     if missing and form != "svg":  # whose viewer brings its own fonts
         doubt = f"No installed font has {name_some(sorted(missing))}, so the picture shows boxes"
         announce([f"{doubt} for them. Install a font that has them, or write an .svg file."])
     return stream.getvalue(), left_out
+
+
+def _png(pixels: Any, dpi: int) -> bytes:
+    """Pillow tries every filter on every row, which takes three times as long and gains little."""
+    (height, width, _), per_metre = pixels.shape, round(dpi / 0.0254)
+    unfiltered = np.pad(pixels.reshape(height, -1), [(0, 0), (1, 0)])
+    chunks = [
+        b"IHDR" + struct.pack(">2I5B", width, height, 8, 6, 0, 0, 0),  # 8-bit RGBA
+        b"pHYs" + struct.pack(">2IB", per_metre, per_metre, 1),
+        b"IDAT" + zlib.compress(unfiltered.data, 1),
+        b"IEND",
+    ]
+    framed = ((len(one) - 4).to_bytes(4) + one + zlib.crc32(one).to_bytes(4) for one in chunks)
+    return b"".join([b"\x89PNG\r\n\x1a\n", *framed])
 
 
 def _panel_inches(charts: Sequence[Chart]) -> tuple[float, float]:
