@@ -89,6 +89,14 @@ def selection(random: Random, effect: float, program: str) -> Any:
     return bool(PROGRAMS[program](data, env=env, select="forward", **permuting(random)).selection)
 
 
+def past_the_ceiling(random: Random, effect: float) -> Any:
+    """Whether a term beyond two real ones is so clear that the ceiling would not stop it."""
+    env = random.normal(size=(40, 6))
+    data = random.normal(size=(40, 6)) + env * [1.5, 1.2, 2 * effect, 0, 0, 0]
+    steps = rda.fit(data, env=env, select="forward", **permuting(random, 199)).selection
+    return rejects(*(one.adjusted_p_value for one in steps if one.name not in ("1", "2"))).any()
+
+
 def fraction(random: Random, effect: float, of: str) -> Any:
     """The tested set is related to one that matters."""
     places = random.random((24, 2))
@@ -155,6 +163,12 @@ CASES = {
         )
         for of, what in (("set", "one set"), ("space", "space"))
     },
+    "selection-ceiling": Case(
+        "Forward selection lets a term past the ceiling of adjusted R²",
+        "2 of 6 variables matter, and it is not one of them (only the upper limit applies)",
+        past_the_ceiling,
+        is_bound=True,
+    ),
     "prc-samples": Case("Principal response curves", "only time matters", curves),
     "rda-additive": Case("RDA, an interaction", "unbalanced factors' effects add", additive),
     **{

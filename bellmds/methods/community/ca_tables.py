@@ -59,7 +59,7 @@ class Coding:
             try:
                 self.given = as_abundances(data, **labels)
             except NotNumbersError as error:
-                way_out = "For a table of categories, add --multiple."
+                way_out = "For categories, add --multiple; for judges' groups, --layout sorting."
                 raise InputError(f"{str(error).rstrip('.')}. {way_out}") from None
             refuse_proximities(self.given)
             self.given = with_transform(self.given, self.transform)

@@ -121,6 +121,8 @@ def fit(
         if blocks or place is not None:
             raise InputError("--blocks and --place need attributes, and not the judges' own maps")
         source, blocks = _side_by_side(source, panel)
+        if sheet and sheet.input:
+            sheet.input.tell(source)
     elif panel:
         source = replace(source, values=_profiles(panel, np.ones(len(panel.names))))
     refuse_proximities(source := relabelled(source, labels, column_labels))
@@ -204,7 +206,8 @@ def _side_by_side(mean: Table, panel: judges.Judges) -> tuple[Table, dict[str, i
         maps[name] = own[:, : max(own.any(axis=0).sum(), 1)]
     values = np.hstack([*maps.values()])
     table = Table(values, mean.rows, numbered(values.shape[1]), mean.name, mean.rows_labelled)
-    return table, {name: own.shape[1] for name, own in maps.items()}
+    notes = (one for one in mean.notes if not one.endswith(("pooled", "mean taken")))
+    return table.noting(*notes), {name: own.shape[1] for name, own in maps.items()}
 
 
 def _blocks(blocks: Any, table: Table) -> tuple[tuple[str, ...], Indices]:

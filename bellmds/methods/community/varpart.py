@@ -244,9 +244,10 @@ def findings(result: VarpartResult) -> list[str]:
         f"Together, {listed(result.sets)} explain {told(result.totals[-1])} of the variation among "
         f"the {len(result.labels)} samples{given}."
     ]
+    others = "others" if len(result.sets) > 2 else "other"
     pairs = zip(result.fractions, result.totals[:-1], strict=False)
     for own, total in sorted(pairs, key=lambda pair: -_SHARE(pair[0])):
-        found.append(f"{total.name} explains {told(total)}, and {told(own)} that no other does.")
+        found.append(f"{total.name} explains {told(total)}, and adds {told(own)} to the {others}.")
     shared = max((one for one in result.fractions if one.sets[1:]), key=_SHARE)
     if shared.adjusted_r_squared >= 0.01:
         found.append(f"{told(shared)} is {shared.name}: the data cannot say which is the cause.")

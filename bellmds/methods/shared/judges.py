@@ -69,8 +69,8 @@ def judges_of(data: Any) -> Judges | None:
     names, values = raw.judges.categories or (), cast(Matrix, raw.table.values)
     if len(raw.products) == len(data.rows):
         raise InputError(
-            f"--judges needs several records of each product, and {data.name} has one in each row. "
-            "Name the column of products with --average, or for ticks with --sum."
+            f"--judges needs to know which rows of {data.name} are of the same product. Name the "
+            "column of products with --average, or for ticks with --sum."
         )
     checks.require_memory(48.0 * len(names) * len(data.rows) * values.shape[1], "resampling judges")
     dense = replace(raw.table, values=values.toarray() if is_sparse(values) else values)

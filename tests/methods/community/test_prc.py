@@ -1,12 +1,15 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
 from bellmds import InputError, prc
+from bellmds.results.base import write_json
 from tests.jobs import JOBS
 from tests.methods.shared.constrained import assert_near_p, through_files, vegan_study
-from tests.support import DATA
+from tests.support import DATA, bellmds
 
 ROLES = {"treatment": "dose", "time": "week"}
 DITCHES = {"data": DATA / "pyrifos_species.csv", "env": DATA / "pyrifos_design.csv", **ROLES}
@@ -108,3 +111,11 @@ def test_no_species_is_said_to_fall_where_there_is_no_effect():
     data, env = planted(12)
     result = prc.fit(np.random.default_rng(0).normal(size=data.shape), env=env, **ROLES)
     assert result.p_value > 0.05 and "largest" not in " ".join(result.findings())
+
+
+def test_compare_sees_curves_that_differ_although_the_weights_agree(tmp_path):
+    result = prc.fit(**DITCHES, permutations=0)
+    write_json(tmp_path / "old.json", result)
+    for curves, code in ((result.curves, 0), (result.curves[::-1], 1), (-result.curves, 1)):
+        write_json(tmp_path / "new.json", replace(result, curves=curves))
+        bellmds("compare", tmp_path / "old.json", tmp_path / "new.json", code=code)

@@ -43,7 +43,7 @@ def test_three_sets_with_space_agree_with_vegan():
     expected = np.array(VEGAN["three"]["indfract"]["Adj.R.square"])[[0, 1, 2, 3, 5, 4, 6, 7]]
     assert_allclose([*shares(result).values()], expected)
     assert [one.df for one in result.fractions[:3]] == [2, 9, 22]
-    assert result.findings()[1].startswith("space explains 44.7%, and 10.1%")
+    assert result.findings()[1].startswith("space explains 44.7%, and adds 10.1%")
 
 
 @settings(max_examples=4)

@@ -45,7 +45,7 @@ class Step:
 
 @result(
     "gaussian",
-    "gaussian ordination by maximum likelihood",
+    "Gaussian ordination by maximum likelihood",
     fit="deviance",
     charts="map deviance",
     freedom="rigid",

@@ -215,3 +215,22 @@ def test_the_perfumes_equal_factominer():
     result = ca.fit(file, layout="sorting", words=True, dims=5, bootstrap=0)
     assert_allclose(result.eigenvalues, theirs("perfume_sorting", "mca_eig"))
     assert {*theirs("perfume_sorting", "word_counts")} < {*result.supplementary_column_labels}
+
+
+@pytest.mark.parametrize(("fit", "pooling"), [(pca.fit, "average"), (ca.fit, "sum")])
+def test_ellipses_that_would_hide_the_attributes_have_a_chart_of_their_own(fit, pooling):
+    def with_ellipses(records):
+        result = fit(records, **{pooling: "Product"}, judges="Panelist", bootstrap=20)
+        layers = {name: one.layers for name, one in result.charts().items()}
+        return {name for name, own in layers.items() if any(type(x) is Ellipses for x in own)}
+
+    shuffled = RECORDS.assign(Product=np.random.default_rng(0).permutation(RECORDS["Product"]))
+    assert "map" in with_ellipses(RECORDS)
+    assert with_ellipses(shuffled) - {"circle"} in ({"products"}, {"rows"})
+
+
+def test_the_summary_does_not_say_that_sheets_were_averaged(tmp_path):
+    random = np.random.default_rng(0)
+    simulated.napping(random, random.normal(size=(8, 12)), 7).to_csv(tmp_path / "sheets.csv")
+    text = str(pca.fit(tmp_path / "sheets.csv", layout="projective", bootstrap=0))
+    assert "sheets.csv" in text and "pooled" not in text and "taken" not in text
