@@ -3,6 +3,7 @@
 import numpy as np
 
 from bellmds.core.arrays import Array, Indices, Matrix, is_sparse
+from bellmds.core.parallel import in_threads
 
 
 class IndicatorValues:
@@ -36,16 +37,25 @@ def contributions(values: Matrix, groups: Indices) -> tuple[Array, Array]:
     """SIMPER: the mean and mean square of |x - y| / (both totals), as (taxa, groups, groups).
 
     Over the taxa, the means add up to the mean Bray-Curtis dissimilarity of two groups' samples.
-    Only the pairs in which a taxon occurs are visited.
+    A difference is counted by the sample that has more, so a sample visits only its own taxa.
     """
-    totals = values @ np.ones(values.shape[1])
-    averaging = np.eye(groups.max() + 1)[groups] / np.bincount(groups)
-    sums = np.empty((2, values.shape[1], averaging.shape[1], averaging.shape[1]))
-    for taxon, column in enumerate(values.T.tocsr() if is_sparse(values) else values.T):
-        column = column.toarray().ravel() if is_sparse(values) else column
-        own = np.flatnonzero(column)
-        parts = np.abs(column[own, None] - column) / (totals[own, None] + totals)
-        others = averaging / (1 + (column > 0))[:, None]  # a pair that has it twice comes twice
-        sums[:, taxon] = averaging[own].T @ [parts @ others, parts**2 @ others]
+    totals, sizes = values @ np.ones(values.shape[1]), np.bincount(groups)
+    rows, columns = (values := values.tocsr() if is_sparse(values) else values).nonzero()
+    ends = np.searchsorted(rows, np.arange(1, len(groups)))
+    taxa, amounts = np.split(columns, ends), np.split(values[rows, columns], ends)
+
+    def against(group: int) -> Array:
+        members, sums = np.flatnonzero(groups == group), np.zeros((2, len(sizes), values.shape[1]))
+        theirs = values[members].T.tocsr() if is_sparse(values) else values[members].T.copy()
+        for sample in np.flatnonzero((groups != group) & (totals > 0)):
+            own = taxa[sample]
+            gaps = theirs[own].toarray() if is_sparse(values) else theirs.take(own, axis=0)
+            np.subtract(amounts[sample][:, None], gaps, out=gaps).clip(0, np.inf, out=gaps)
+            weights = 1 / (totals[sample] + totals[members])
+            sums[0, groups[sample], own] += gaps @ weights
+            sums[1, groups[sample], own] += np.square(gaps, out=gaps) @ weights**2
+        return sums.mT
+
+    sums = np.stack(in_threads(against, range(len(sizes))), axis=3) / np.outer(sizes, sizes)
     means, squares = sums + sums.mT
     return means, squares

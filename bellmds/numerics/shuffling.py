@@ -15,9 +15,9 @@ from bellmds.core.parallel import random_stream
 from bellmds.core.permutations import count_in_batches, p_value
 
 Statistic = Callable[[Indices], Array]  # of each order, from (orders, samples)
-_CELLS_IN_A_BATCH, _CELLS_IN_THE_CACHE = 500_000, 40_000
+_CELLS_IN_A_BATCH, _CELLS_IN_THE_CACHE = 500_000, 60_000
 _DRAWN_TOGETHER = 100
-_MOST_KEPT = 5_000_000  # places in orders
+_MOST_KEPT = 20_000_000  # places in orders
 _MOST_LISTED = 2000  # among more arrangements, the least p-value is always below .05
 _TIE = 1e-9  # a permuted statistic this near the observed one equals it
 SETTLED = 10  # after so many orders as extreme as the data, more would hardly change the p-value
@@ -60,13 +60,21 @@ class Shuffler:
         return Chance(float(p_values) if self.permutations else None, least)
 
     def tests(
-        self, statistic: Statistic, cells: int, noise: float = 0.0, moved: Array | None = None
+        self,
+        statistic: Statistic,
+        cells: int,
+        noise: float = 0.0,
+        moved: Array | None = None,
+        batch: int = 0,
     ) -> tuple[Any, float | None]:
         """As `test`, where an order may give a row of statistics. NaN without permutations."""
         observed = statistic(np.arange(self.samples)[None])[0]
         if not self.permutations:
             return observed * np.nan, None
-        bar, size = observed - np.maximum(_TIE * np.abs(observed), noise), batch_size(cells)
+        bar, size = (
+            observed - np.maximum(_TIE * np.abs(observed), noise),
+            batch or batch_size(cells),
+        )
         if self.jobs == 1:  # a small batch costs more to begin than to do
             size *= max(1, _CELLS_IN_THE_CACHE // (cells * size))
         if moved is not None and (orders := self._all_orders(moved)) is not None:
@@ -82,9 +90,8 @@ class Shuffler:
 
     def _as_large(self, statistic: Statistic, observed: Array, numbers: range) -> Any:
         first, last = (number // _DRAWN_TOGETHER for number in (numbers[0], numbers[-1]))
-        blocks = [self._block(number) for number in range(first, last + 1)]
-        orders = np.concatenate(blocks) if blocks[1:] else blocks[0]
-        orders = orders[numbers[0] % _DRAWN_TOGETHER :][: len(numbers)]
+        orders = np.concatenate([self._block(number) for number in range(first, last + 1)])
+        orders = orders[numbers[0] % _DRAWN_TOGETHER :][: len(numbers)].astype(np.intp)
         return (statistic(orders) >= observed).sum(axis=0)
 
     def _block(self, number: int) -> Indices:
@@ -99,7 +106,7 @@ class Shuffler:
             if self.strata.any():
                 grouped = np.take_along_axis(drawn, self.strata[drawn].argsort(kind="stable"), 1)
                 drawn[:, self.strata.argsort(kind="stable")] = grouped
-        orders = self._of_samples(drawn)
+        orders = self._of_samples(drawn).astype(np.min_scalar_type(2 * self.samples))
         if (number + 1) * orders.size < _MOST_KEPT and self.jobs == 1:
             self._drawn[number] = orders
         return orders

@@ -182,6 +182,8 @@ def fit(
     asked = () if clusters is None else shared.cluster_counts(clusters)
     data = measure.proximities(data, checks.choice("kind", kind, KINDS))[0]
     table = relabelled(as_square(data), labels)
+    if isinstance(data, np.ndarray) and data.ndim == 1:  # so that the square need not be copied
+        np.fill_diagonal(table.values, 0.0)
     count, kind = len(table.rows), settled_kind([table], kind)
     if count < 2:
         raise InputError(f"{table.name} has one object, and a tree needs at least 2")
@@ -192,11 +194,10 @@ def fit(
     sign = -1 if kind in LARGE_MEANS_CLOSE else 1
     distances, order = _distances(table, sign, rule), _by_label(table.rows)
     tree = Tree.of(distances, rule, order)
-    cuts, widths, best = tuple(k for k in asked or _USUAL_CUTS if 1 < k < count), None, None
-    if cuts:  # similarities are measured down from the largest
-        shift = -tree.levels[0] if sign < 0 else max(-tree.levels[0], 0)
-        widths = tree.silhouettes(distances, cuts, shift).mean(axis=1)
-        best = cuts[widths.round(12).argmax()]
+    cuts = tuple(k for k in asked or _USUAL_CUTS if 1 < k < count)
+    shift = -tree.levels[0] if sign < 0 else max(-tree.levels[0], 0)  # so that none is negative
+    correlation, widths = tree.fit(distances, cuts, shift)
+    best = cuts[widths.round(12).argmax()] if cuts else None
     chosen = (best or asked[0]) if asked else None
     doubts += _doubts(tree, sign, chosen, rival_trees(tree, distances, rule, order))
     return HiclusResult(
@@ -207,12 +208,12 @@ def fit(
         merges=tree.merges,
         merge_labels=tuple(_merge_labels(tree.merges, table.rows)),
         order=tree.order,
-        cophenetic_correlation=tree.cophenetic_correlation(distances),
+        cophenetic_correlation=correlation,
         clusters=_members(tree.cut(chosen), table.rows) if chosen else (),
         memberships=tree.cut(chosen) if chosen else None,
         configuration=plane,
         cluster_counts=cuts,
-        silhouettes=widths,
+        silhouettes=widths if cuts else None,
         recommended=None if len(asked) == 1 else best,
         warnings=announce(doubts),
     )

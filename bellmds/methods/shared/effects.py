@@ -76,14 +76,12 @@ class Tester:
 
     def adjusted(self, terms: Array) -> float:
         """R² of a basis: the whole model's less the covariables' (Peres-Neto et al. 2006)."""
-        response, given = self.response, self.covariables[:, 1:]
-        chance = chance_shares(
-            response, np.hstack([given, terms]) / response.trivial, self.testing.seed
-        )
-        conditional = response.explained(given)
-        before = (1 - response.share(conditional)) / (1 - chance[given.shape[1]])
-        after = (1 - response.share(conditional + response.explained(terms))) / (1 - chance[-1])
-        return float(before - after)
+        response, model, given = self.response, self.model, self.covariables[:, 1:]
+        columns = np.hstack([given, terms]) / response.trivial
+        chance = chance_shares(response, columns, self.testing.seed)
+        own = model.constrained if terms is model.terms else response.explained(terms)
+        before = (1 - response.share(model.conditional)) / (1 - chance[given.shape[1]])
+        return float(before - (1 - response.share(model.conditional + own)) / (1 - chance[-1]))
 
     def _refuse_hidden_units(self) -> None:
         used = {*self.testing.strata, *self.design.variables, *known_quantities(self.design.env)}
@@ -105,7 +103,7 @@ class Tester:
     def fields(self) -> dict[str, Any]:
         """Those that the results of CCA, RDA and PERMANOVA share."""
         design, response, model = self.design, self.response, self.model
-        constrained, overall = response.explained(design.terms.basis), self.overall
+        constrained, overall = model.constrained, self.overall
         is_adjustable = self.names and model.residual_df
         return {
             "term_names": design.term_names,
@@ -113,7 +111,7 @@ class Tester:
             "variables": design.terms.names,
             "covariables": design.condition.names,
             "dropped_variables": tuple(design.dropped),
-            "conditional_inertia": response.explained(design.condition.basis) * response.unit,
+            "conditional_inertia": model.conditional * response.unit,
             "constrained_inertia": constrained * response.unit,
             "residual_inertia": model.residual * response.unit,
             "residual_df": model.residual_df,

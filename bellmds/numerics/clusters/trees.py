@@ -1,6 +1,6 @@
 """Trees of nested clusters. The nodes are the n objects, and then n + k for merge k."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,24 +11,34 @@ _MOST_ORDERS, _PAIRS_IN_ALL_ORDERS = 10, 1_000_000  # in the search for ties tha
 _SAMPLE = 500  # objects, among which ties are looked for
 
 
+Link = tuple[float, int, int]  # a level, and a member of each cluster that is joined at it
+
+
 class Links(NamedTuple):
     ends: Indices  # (objects - 1, 2)
     levels: Array  # rising
 
 
 def spanning_tree(distances: Array) -> Links:
-    """Prim's minimum spanning tree. SciPy's would take a distance of 0 for no link."""
-    count = len(distances)
-    reach, nearest = np.full(count, np.inf), np.zeros(count, dtype=np.intp)
-    outside, newest = np.ones(count, dtype=bool), 0
-    ends, levels = np.empty((count - 1, 2), dtype=np.intp), np.empty(count - 1)
-    for k in range(count - 1):
-        outside[newest], reach[newest] = False, np.inf
-        closer = np.flatnonzero((distances[newest] < reach) & outside)
-        reach[closer], nearest[closer] = distances[newest, closer], newest
-        newest = int(reach.argmin())
-        ends[k], levels[k] = (nearest[newest], newest), reach[newest]
-    return Links(np.sort(ends[levels.argsort()]), np.sort(levels))
+    """The minimum spanning tree. SciPy's would take a distance of 0 for no link."""
+    levels, _, joined = map(
+        np.array, zip(*_prims(distances, np.arange(len(distances))), strict=True)
+    )
+    earlier = np.r_[0, joined]
+    nearest = [earlier[distances[one, earlier[:k]].argmin()] for k, one in enumerate(joined, 1)]
+    return Links(np.sort(np.column_stack([nearest, joined])[levels.argsort()]), np.sort(levels))
+
+
+def _prims(distances: Array, order: Indices) -> Iterator[Link]:
+    """Each object as Prim's tree reaches it, after the one before. A single-linkage cluster is a
+    run of these. This is SciPy's way, but needs no condensed copy."""
+    reach, gone, newest = np.full(len(order), np.inf), np.zeros(len(order)), 0
+    for _ in order[1:]:
+        gone[newest] = np.inf
+        np.minimum(reach, distances[order[newest]].take(order), out=reach)
+        reach += gone
+        previous, newest = newest, int(reach.argmin())
+        yield reach[newest], previous, newest
 
 
 class Tree:
@@ -50,8 +60,10 @@ class Tree:
     def of(cls, distances: Array, method: str, order: Indices) -> "Tree":
         """Ties are settled by `order`. Of two nodes, that with the earlier row is the left."""
         count = len(order)
-        if method == "complete" and _has_ties(distances, order):
-            found = _complete_linkage(distances[np.ix_(order, order)])
+        if method == "single":
+            found = _merges(sorted(_prims(distances, order), key=lambda link: link[0]))
+        elif method == "complete":
+            found = _merges(_complete_links(distances, order))
         else:
             found = _scipys_linkage(distances, method, order)
         merges = np.r_[order, count : 2 * count][found[:, :2].astype(np.intp)].tolist()
@@ -76,44 +88,56 @@ class Tree:
             levels[one[:, None], other] = levels[other[:, None], one] = level
         return levels
 
-    def cophenetic_correlation(self, distances: Array) -> float:
-        """The correlation over pairs of the distances with the levels at which they join."""
-        if not (unit := np.ptp(self.levels)):
-            return np.nan
-        count, sums, squares, between = self.count, {}, 0.0, np.empty(self.count - 1)
-        for k, nodes in enumerate(self.merges.tolist()):  # a node's row sums those of its members
-            for leaf in (node for node in nodes if node < count):
-                row = sums[leaf] = distances[leaf] - self.levels[-1]
+    def fit(self, distances: Array, cuts: Sequence[int], shift: float) -> tuple[float, Array]:
+        """The correlation of the distances with the levels at which pairs join, and each cut's
+        mean silhouette for the distances plus `shift`. One pass over the matrix serves both."""
+        count, unit, top = self.count, np.ptp(self.levels) or 1.0, self.levels[-1]
+        sums: dict[int, Array] = {}  # a node's row sums those of its members
+        squares, between, widths = 0.0, np.empty(count - 1), {}
+
+        def row_of(node: int) -> Array:
+            nonlocal squares
+            if node not in sums:
+                row = sums[node] = distances[node] - top
                 row *= 1 / unit
-                row[leaf] = 0.0
+                row[node] = 0.0
                 squares += row @ row / 2
-            small, large = sorted(nodes, key=self.sizes.__getitem__)
-            row = sums[count + k] = sums.pop(large)
-            between[k] = row[self.members(small)].sum()
-            row += sums.pop(small)
-        pairs, u = np.take(self.sizes, self.merges).prod(axis=1), self.levels / unit
-        u -= np.average(u, weights=pairs)
-        spread = squares - between.sum() ** 2 / pairs.sum()
-        return float(between @ u / np.sqrt(spread * (pairs @ u**2)))
+            return sums[node]
 
-    def silhouettes(self, distances: Array, cuts: Sequence[int], shift: float = 0.0) -> Array:
-        """Each object's width in each cut (Rousseeuw 1987), for `distances` plus `shift`.
+        for k, (small, large) in enumerate(self.merges.tolist()):
+            if count - k in cuts:
+                own, nodes = self.cut(count - k) - 1, self.tops(count - k)
+                widths[count - k] = _silhouette([*map(row_of, nodes)], own, (top + shift) / unit)
+            if self.sizes[small] > self.sizes[large]:
+                small, large = large, small
+            row = sums[count + k] = row_of(large)
+            between[k] = row.take(self.members(small)).sum()
+            row += row_of(small)
+            del sums[small], sums[large]
+        pairs, levels = np.take(self.sizes, self.merges).prod(axis=1), self.levels / unit
+        levels -= np.average(levels, weights=pairs)
+        spreads = (squares - between.sum() ** 2 / pairs.sum()) * (pairs @ levels**2)
+        correlation = between @ levels / np.sqrt(spreads) if np.ptp(self.levels) else np.nan
+        return float(correlation), np.array([widths[one] for one in cuts])
 
-        It compares the mean distance to the rest of its cluster with that to the nearest other.
-        """
-        finest, everyone = self.cut(max(cuts)) - 1, np.arange(self.count)
-        members = np.eye(max(cuts))[finest]
-        sums, widths = distances @ members, []
-        for own in (self.cut(count) - 1 for count in cuts):
-            joining = np.eye(own.max() + 1)[own[members.argmax(axis=0)]]
-            others = np.bincount(own) - (own[:, None] == np.arange(own.max() + 1))
-            means = sums @ joining / np.maximum(others, 1) + shift
-            inside = means[everyone, own]
-            means[everyone, own] = np.inf
-            larger = np.maximum(inside, nearest := means.min(axis=1))
-            has_width = (others[everyone, own] > 0) & (larger > 0)
-            widths.append((nearest - inside) / np.where(has_width, larger, np.inf))
-        return np.array(widths)
+    def tops(self, clusters: int) -> list[int]:
+        """The nodes of a cut into two or more, in the order of the row."""
+        later = self.merges[self.count - clusters :].ravel()
+        return sorted(
+            later[later < 2 * self.count - clusters].tolist(), key=self.firsts.__getitem__
+        )
+
+
+def _silhouette(sums: Sequence[Array], own: Indices, shift: float) -> float:
+    """An object's width compares its mean distance to the rest of its cluster with that to the
+    nearest other (Rousseeuw 1987). `sums` are those of its distances to each cluster's members."""
+    is_own = own == np.arange(len(sums))[:, None]
+    others = np.bincount(own)[:, None] - is_own
+    means = sums / np.maximum(others, 1) + shift
+    inside, nearest = means.T[is_own.T], np.where(is_own, np.inf, means).min(axis=0)
+    larger = np.maximum(inside, nearest)
+    has_width = (np.bincount(own)[own] > 1) & (larger > 1e-12 * abs(shift))
+    return float(np.mean((nearest - inside) / np.where(has_width, larger, np.inf)))
 
 
 def _scipys_linkage(distances: Array, method: str, order: Indices) -> Array:
@@ -129,28 +153,52 @@ def _scipys_linkage(distances: Array, method: str, order: Indices) -> Array:
     return np.asarray(linkage(np.divide(pairs, unit, out=pairs), method) * [1, 1, unit, 1])
 
 
-def _complete_linkage(values: Array) -> Array:
-    """As SciPy's, but of tied pairs the first merges, as in R. `values` are overwritten.
+def _complete_links(distances: Array, order: Indices) -> list[Link]:
+    """Of tied pairs the first merges, as in R and unlike SciPy. A cluster goes by its first object.
 
-    A cluster goes by its first object. That order of pairs is strict and a merge never undercuts
-    it, so a chain of nearest neighbours ends, and makes the greedy merges.
+    That order of pairs is strict and a merge never undercuts it, so a chain of nearest neighbours
+    ends, and makes the greedy merges. A row hears of merges only when it is needed, since writing
+    columns would take most of the time.
     """
-    np.fill_diagonal(values, np.inf)
-    links: list[tuple[float, int, int]] = []
-    chain, gone = [0], np.zeros(len(values))
-    while len(links) < len(values) - 1:
-        nearest = int((values[chain[-1]] + gone).argmin())
-        if chain[-2:-1] != [nearest]:
+    count = len(order)
+    rows: dict[int, tuple[Array, int]] = {}  # and the number of merges that each has heard of
+    links: list[Link] = []
+    homes, absorbed, chain = np.arange(count), np.zeros(count, np.intp), [0]
+
+    def row_of(cluster: int) -> Array:
+        row, heard = rows.get(cluster) or (distances[order[cluster]].take(order), 0)
+        news = absorbed[heard : len(links)]
+        np.maximum.at(row, homes[news], row[news])
+        row[news] = row[cluster] = np.inf
+        rows[cluster] = row, len(links)
+        return row
+
+    while len(links) < count - 1:
+        row = row_of(chain[-1])
+        if chain[-2:-1] != [nearest := int(row.argmin())]:
             chain.append(nearest)
             continue
-        (kept, absorbed), chain = sorted(chain[-2:]), chain[:-2] or [0]
-        links.append((values[kept, absorbed], kept, absorbed))
-        values[kept] = values[:, kept] = np.maximum(values[kept], values[absorbed])
-        gone[absorbed] = np.inf
-    nodes, merges = list(range(len(values))), []
-    for node, (level, kept, absorbed) in enumerate(sorted(links), len(values)):
-        merges.append((nodes[kept], nodes[absorbed], level))
-        nodes[kept] = node
+        (kept, lost), chain, level = sorted(chain[-2:]), chain[:-2] or [0], row[nearest]
+        rows[kept] = np.maximum(row, row_of(nearest), out=row), len(links)
+        del rows[lost]
+        homes[homes == lost], absorbed[len(links)] = kept, lost
+        links.append((level, kept, lost))
+    return sorted(links)
+
+
+def _merges(links: Sequence[Link]) -> Array:
+    """The two nodes that each link joins, and its level."""
+    parents, merges = list(range(2 * len(links) + 1)), []
+
+    def top(node: int) -> int:
+        while parents[node] != node:
+            parents[node] = node = parents[parents[node]]
+        return node
+
+    for node, (level, one, other) in enumerate(links, len(links) + 1):
+        left, right = top(one), top(other)
+        parents[left] = parents[right] = node
+        merges.append((left, right, level))
     return np.array(merges)
 
 

@@ -114,7 +114,7 @@ class _Known:
         if obstacle:
             raise InputError(f"--surface cannot be fitted to {variable.name}, since {obstacle}")
         spline, unit = Spline(plane), np.abs(values).max()
-        patterns = spline.basis(plane)[:, 1 : 1 + min(_TESTED_PATTERNS, len(plane) // 4)]
+        patterns = spline.basis(plane)[:, 1 : 1 + min(_TESTED_PATTERNS, len(plane) // 2)]
         sites = Sites(patterns, np.full(len(plane), 1 / len(plane)))
         [(figures, layout)] = self._tests([variable], sites, arrows(sites, values[:, None])[1])
         level = min(layout.level_of(values), len(layout.units) - 1) if layout.units else 0

@@ -75,9 +75,16 @@ class Model:
         return len(self.covariables) - self.covariables.shape[1] - self.terms.shape[1]
 
     @cached_property
+    def conditional(self) -> float:
+        return self.response.explained(self.covariables[:, 1:])
+
+    @cached_property
+    def constrained(self) -> float:
+        return self.response.explained(self.terms)
+
+    @cached_property
     def residual(self) -> float:
-        fitted = np.hstack([self.covariables[:, 1:], self.terms])
-        left = self.response.inertia - self.response.explained(fitted)
+        left = self.response.inertia - self.conditional - self.constrained
         return left if self.residual_df and abs(left) > SMALLEST_EIGENVALUE else 0.0
 
     def columns(self, names: Iterable[str]) -> list[Array]:
@@ -124,7 +131,7 @@ class Model:
     ) -> Effect:
         if not (df := tested.shape[1]):
             return Effect(name, 0, 0.0, math.nan, None, 0.0, residual_df=self.residual_df)
-        inertia = self.response.explained(tested)
+        inertia = self.constrained if tested is self.terms else self.response.explained(tested)
         p: float | None = None
         least = 1.0 if shuffler and shuffler.permutations else None
         if hypothesis and shuffler and self.residual_df:

@@ -65,7 +65,7 @@ class Layout:
     units: tuple[Indices, ...] = ()  # at each level, each sample's unit
     are_strata: bool = False  # the only units are strata, within which samples may be shuffled
     most: int = 0  # permutations, for a small p-value
-    _shufflers: dict[bytes, Shuffler] = field(default_factory=dict, init=False)
+    _shufflers: dict[tuple[int, int], Shuffler] = field(default_factory=dict, init=False)
 
     @classmethod
     def of(
@@ -112,13 +112,19 @@ class Layout:
 
     def shuffler(self, level: int, within: int | None = None) -> Shuffler:
         """For the units of `level`, which stay in their stratum and in their unit of `within`."""
-        rows, outer = self.rows_at(level), self.rows_at(level - 1 if within is None else within)
-        is_own = self.strata.max() == rows.max() or not is_constant_within(self.strata, rows)
-        cells = outer if is_own else outer * (self.strata.max() + 1) + self.strata
-        strata = renumbered(cells[firsts(rows)])
-        testing = self.testing
-        new = Shuffler(strata, testing.permutations, testing.seed, testing.jobs, most=self.most)
-        return self._shufflers.setdefault(strata.tobytes(), new)
+        within, testing = level - 1 if within is None else within, self.testing
+        if (level, within) not in self._shufflers:  # it keeps its orders for the next test
+            rows, outer = self.rows_at(level), self.rows_at(within)
+            is_own = self.strata.max() == rows.max() or not is_constant_within(self.strata, rows)
+            cells = outer if is_own else outer * (self.strata.max() + 1) + self.strata
+            given = (
+                renumbered(cells[firsts(rows)]),
+                testing.permutations,
+                testing.seed,
+                testing.jobs,
+            )
+            self._shufflers[level, within] = Shuffler(*given, most=self.most)
+        return self._shufflers[level, within]
 
     def flipper(self, level: int, by: int) -> Shuffler:
         """Turns the signs of all that a unit of `by` holds, so neighbouring visits stay alike."""

@@ -10,11 +10,12 @@ import numpy as np
 
 from bellmds.core.arrays import Array, Indices, Mask
 from bellmds.core.errors import InputError
+from bellmds.core.parallel import threaded
 from bellmds.core.progress import progress
 from bellmds.methods.shared.effects import Tester
 from bellmds.methods.testing.permanova.result import DispersionPair, DispersionTest, PairTest
 from bellmds.numerics.correspondence.constrained import Response
-from bellmds.numerics.dispersion import Dispersion, MedianDispersion
+from bellmds.numerics.dispersion import CentroidDispersion, Dispersion, MedianDispersion
 from bellmds.numerics.linear import RANK_TOLERANCE, double_centre
 from bellmds.numerics.shuffling import false_discovery_rates, holm
 from bellmds.results.properties.records import PointValues
@@ -29,8 +30,8 @@ from bellmds.tables.designs.analysis import (
 )
 from bellmds.tables.designs.units import Layout, combined, firsts, renumbered
 
-CENTRES = {"centroid": Dispersion, "median": MedianDispersion}
-_MOST_PAIRS = 5000
+CENTRES = {"centroid": CentroidDispersion, "median": MedianDispersion}
+_MOST_PAIRS, _FEWEST_FOR_THREADS = 5000, 1000
 _MARGIN = 2  # the least corrected p-value is to be so many times below the level
 Pair = TypeVar("Pair", PairTest, DispersionPair)
 
@@ -70,22 +71,22 @@ class Groups:
 
     def _pair(self, names: tuple[str, str, str], kept: Indices, layout: Layout) -> PairTest:
         """The marginal test of the term, as if the other categories had not been sampled."""
-        products, unit = double_centre(self._among(kept)), self.model.response.unit
+        model, products = self.model, double_centre(self._among(kept))
         second = self.codes[kept] == self.codes[kept].max()
         contrast = np.where(second, 1 / second.sum(), -1 / (~second).sum())
-        distance = math.sqrt(max(float(contrast @ products @ contrast), 0) * unit)
+        distance = math.sqrt(max(float(contrast @ products @ contrast), 0) * model.response.unit)
         if np.trace(products) <= RANK_TOLERANCE:
             return PairTest(*names, 0, 0.0, 0.0, math.nan, None, None, distance)
         response = Response.of_products(products)
-        model = self.model.take(kept, replace(response, unit=response.unit * unit))
+        response = replace(response, unit=response.unit * model.response.unit)
         if len(model.blocks) > 1 or layout.units or any(one.size for one in model.given):
-            test = Nested(_of_two(model, self.name, second, layout), layout).term(self.name, True)
+            model = _of_two(model.take(kept, response), self.name, second, layout)
+            test = Nested(model, layout).term(self.name, True)
         else:
-            test = _two_groups(model.response, contrast / np.linalg.norm(contrast), layout)
+            test = _two_groups(response, contrast / np.linalg.norm(contrast), layout)
         figures: Any = test.inertia, test.r_squared or 0.0, test.pseudo_f, test.p_value, None
-        more: Any = {"error_term": test.error_term, "least_p_value": test.least_p_value}
-        more["distance"] = distance
-        return PairTest(*names, test.residual_df or 0, *figures, **more)
+        error: Any = {"error_term": test.error_term, "least_p_value": test.least_p_value}
+        return PairTest(*names, test.residual_df or 0, *figures, distance, **error)
 
     def dispersions(self, centre: str, rows: Indices, layout: Layout) -> DispersionTest | None:
         """None unless two categories have several samples. Between units, units are what spread."""
@@ -148,7 +149,7 @@ def as_response(values: Array) -> Response:
 
 def _spread_test(spread: Dispersion, layout: Layout, level: int) -> dict[str, Any]:
     count, df = len(spread.groups), len(spread.sizes) - 1
-    between, within = (float(one[0]) for one in spread.sums_of_squares(spread.distances[None]))
+    between, within = (float(one[0]) for one in spread.sums_of_squares())
     figures = {"df": df, "residual_df": count - df - 1, "pseudo_f": math.nan, "p_value": None}
     if not within:  # as in groups of two, whose samples are equally far from their centre
         return figures
@@ -156,7 +157,8 @@ def _spread_test(spread: Dispersion, layout: Layout, level: int) -> dict[str, An
         model = Model.of_one(as_response(spread.distances), indicators(spread.groups))
         test = Nested(model, layout).term("", False)
         return {name: getattr(test, name) for name in figures}
-    p = layout.shuffler(level).test(spread, spread.cells).p_value
+    with threaded(count > _FEWEST_FOR_THREADS):
+        p = layout.shuffler(level).test(spread, spread.cells).p_value
     return figures | {"pseudo_f": between / df / (within / (count - df - 1)), "p_value": p}
 
 
@@ -175,7 +177,9 @@ def _two_groups(response: Response, contrast: Array, layout: Layout) -> Effect:
     """What `Nested` gives where there is nothing else in the model, in a fifth of the time."""
 
     def explained(orders: Indices) -> Array:
-        return np.asarray(np.vecdot((moved := contrast[orders]) @ response.matrix, moved))
+        return np.asarray(
+            np.einsum("ij,ij->i", (moved := contrast.take(orders)) @ response.matrix, moved)
+        )
 
     share, df = float(contrast @ response.matrix @ contrast), len(contrast) - 2
     p, least = layout.shuffler(0).test(explained, len(contrast), 1e-12, contrast[:, None])

@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.cluster.hierarchy import cophenet, linkage
 from scipy.spatial.distance import pdist, squareform
+from sklearn.metrics import silhouette_score
 
 from bellmds import InputError, hiclus, pcoa
 from bellmds.methods.clusters.hiclus import findings
@@ -69,6 +70,16 @@ def test_ties_go_to_the_lowest_numbered_pair_and_are_reported(seed):
     assert pairs(result.ultrametric()).tolist() == greedy(list)
     if greedy(list) != greedy(lambda all_pairs: list(all_pairs)[::-1]):
         assert doubted(result, "Ties decided")
+
+
+@pytest.mark.parametrize("method", ["single", "complete", "average"])
+def test_the_silhouettes_and_the_correlation_are_those_of_their_definitions(method):
+    points = np.random.default_rng(0).integers(0, 5, (40, 2))  # with ties and duplicates
+    result, d = hiclus.fit(pdist(points), method=method), squareform(pdist(points))
+    expected = [silhouette_score(d, result.cut(k), metric="precomputed") for k in range(2, 11)]
+    assert result.silhouettes == pytest.approx(expected)
+    correlation = np.corrcoef(pairs(d), pairs(result.ultrametric()))[0, 1]
+    assert result.cophenetic_correlation == pytest.approx(correlation)
 
 
 def test_the_printed_tree_has_a_run_of_xs_for_each_cluster(tmp_path):

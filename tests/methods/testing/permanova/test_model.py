@@ -6,7 +6,7 @@ from scipy.stats import f_oneway, levene
 
 from bellmds import InputError, pcoa, permanova
 from bellmds.numerics.correspondence import constrained
-from bellmds.numerics.dispersion import Dispersion
+from bellmds.numerics.dispersion import CentroidDispersion
 from bellmds.numerics.shuffling import holm
 from tests.jobs import JOBS
 from tests.methods.shared.constrained import (
@@ -103,16 +103,16 @@ def test_the_dispersion_statistic_is_that_of_moving_the_residuals():
     order = random.permutation(12)
     distances = np.linalg.norm(residuals(errors[order]), axis=1)
     ratio = f_oneway(*(distances[groups == k] for k in range(3))).statistic * 2 / 9
-    assert_allclose(Dispersion(points @ points.T, groups)(order[None]), ratio / (1 + ratio))
+    assert_allclose(CentroidDispersion(points @ points.T, groups)(order[None]), ratio / (1 + ratio))
 
 
 def test_large_skewed_groups_get_nearly_the_exact_statistic(monkeypatch):
     random = np.random.default_rng(1)
     points, groups = random.exponential(size=(400, 1)), np.arange(400) % 2
     orders = np.array([random.permutation(400) for _ in range(20)])
-    quick = Dispersion(points @ points.T, groups)(orders)
+    quick = CentroidDispersion(points @ points.T, groups)(orders)
     monkeypatch.setattr("bellmds.numerics.dispersion._LARGE", 1000)
-    exact = Dispersion(points @ points.T, groups)(orders)
+    exact = CentroidDispersion(points @ points.T, groups)(orders)
     assert np.abs(quick - exact).mean() < 0.1 * exact.mean()
 
 

@@ -44,6 +44,11 @@ def test_a_hill_is_found_and_noise_is_left_smooth():
     assert noise.validated_r_squared < 0.05 and noise.r_squared < 0.2 and noise.p_value > 0.05
 
 
+def test_a_wave_among_few_points_is_tested_with_enough_patterns():
+    maps = np.random.default_rng(0).exponential(size=(10, 24, 2))
+    assert sum(surface(np.sin(2 * one[:, 0]), one).p_value <= 0.05 for one in maps) == 10
+
+
 @settings(max_examples=5)
 @given(st.integers(0, 100), st.floats(1e-6, 1e6), st.permutations(range(30)))
 def test_turning_scaling_and_sorting_change_nothing(seed, scale, order):
