@@ -9,7 +9,7 @@ from hashlib import sha256
 from typing import Any
 
 from bellmds import __version__
-from bellmds.core.errors import collecting_doubts
+from bellmds.core.errors import announce, collecting_doubts
 
 RECORDED = ("version", "options", "inputs", "read", "preparation")
 _CHANGE_NO_RESULT = ("jobs", "scheduler")
@@ -21,6 +21,7 @@ class Run:
     kept: dict[str, bytes] = field(default_factory=dict)  # a pipe could not be read again
     read: dict[str, dict[str, str]] = field(default_factory=dict)  # how, by path and table
     steps: list[str] = field(default_factory=list)  # sentences on how the data were prepared
+    reserved: dict[str, str] = field(default_factory=dict)  # see `doubt_unless_said`
     written: list[str] = field(default_factory=list)
 
     def record(self) -> dict[str, Any]:
@@ -43,6 +44,14 @@ def note_input(path: str | os.PathLike[str], content: Any) -> None:
         run.inputs[os.fspath(path)] = {"name": os.path.basename(path), "sha256": digest}
 
 
+def doubt_unless_said(doubt: str, sentence: str) -> None:
+    """Warn at the end of the run, unless a warning of the result's own has this sentence."""
+    if run := _run.get():
+        run.reserved[doubt] = sentence
+    else:
+        announce([doubt])
+
+
 @contextmanager
 def recording(options: Mapping[str, Any]) -> Iterator[Callable[..., list[Any]]]:
     """Gives a function that stamps results with the options, and all that was read or doubted."""
@@ -50,6 +59,7 @@ def recording(options: Mapping[str, Any]) -> Iterator[Callable[..., list[Any]]]:
     def stamp(*results: Any) -> list[Any]:
         record = {"version": __version__, "options": described, **run.record()}
         own = {doubt for result in results for doubt in result.warnings}
+        announce(doubt for doubt, said in run.reserved.items() if said not in " ".join(own))
         shared = [doubt for doubt in dict.fromkeys(doubts) if doubt not in own]
         return [replace(r, warnings=(*shared, *r.warnings), _provenance=record) for r in results]
 

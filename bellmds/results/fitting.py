@@ -108,8 +108,10 @@ def fitting(like: Any = None, usage: str = "", main: str = "") -> Callable[[Fit]
             parameters |= _keywords({one.name: one.default for one in fields(Measure)})
         known = COMMON | (options_of(like) if like else {}) | options_of(fit)
         data = known.get("data") or known.get("first")
-        if data and ("metric" in parameters or "ways" not in data.type):
-            added = {name: one for name, one in _PREPARING.items() if name not in parameters}
+        if data:
+            is_long = "ways" in data.type and "metric" not in parameters
+            names = ("where", "average", "sum") if is_long else PREPARING
+            added = {name: _PREPARING[name] for name in names if name not in parameters}
             parameters, known = parameters | added, known | {name: COMMON[name] for name in added}
         own = dict(parameters)
         if seeds_rarefying := "rarefy" in own and "seed" not in own:

@@ -78,7 +78,7 @@ def read_configuration(path: FilePath, dims: int | None = None, **reading: Any) 
     name = given.path.name
     found = _chosen(given.memory.once("solutions", lambda: _configurations_in(given)), dims, name)
     given.tell(found)
-    return found
+    return given.following(found) if given.following else found
 
 
 def _configurations_in(given: Input) -> list[Table]:

@@ -37,8 +37,8 @@ class Input(os.PathLike[str]):
     reading: Reading = field(default_factory=Reading)
     sheets: Sequence[str] = ()  # all that were named, each of which may be a source
     memory: Memory = field(default_factory=Memory)
-
     words: Any = None  # the Table of those in a file of sortings or placings, if they were counted
+    following: Any = None  # takes from a configuration the points that the data have lost
 
     def __fspath__(self) -> str:
         return os.fspath(self.path)

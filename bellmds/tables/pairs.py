@@ -1,7 +1,9 @@
 """Proximities as a list of pairs, which may be pooled from several sources."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import compress
+from typing import Any
 
 import numpy as np
 
@@ -103,3 +105,20 @@ def pooled(sources: Mapping[str, Table], name: str) -> Pairs:
     one = next(iter(sources.values()))
     notes = (*one.notes, f"{counted(len(sources), 'source')} pooled")
     return Pairs(labels, first, second, values, name, notes, one.headings, sources)
+
+
+def without_rows(found: Any, gone: Collection[str], *, square: bool) -> Any:
+    """Of a table, a list of pairs or a mapping of sources. A `square` loses the columns too."""
+    if not gone or found is None:
+        return found
+    if isinstance(found, Mapping):
+        return {name: without_rows(one, gone, square=True) for name, one in found.items()}
+    if isinstance(found, Pairs | Pooled):
+        found = replace(found, sources=without_rows(found.sources, gone, square=True))
+    stays = ~np.isin(found.labels if isinstance(found, Pairs) else found.rows, [*gone])
+    if not isinstance(found, Pairs):
+        found = found.take_rows(np.flatnonzero(stays))
+        return found.take_columns(np.flatnonzero(stays)) if square else found
+    found, places = found.take(stays[found.first] & stays[found.second]), np.cumsum(stays) - 1
+    labels = tuple(compress(found.labels, stays))
+    return replace(found, labels=labels, first=places[found.first], second=places[found.second])

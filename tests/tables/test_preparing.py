@@ -10,7 +10,21 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.sparse import csr_array
 
-from bellmds import InputError, biplot, ca, indscal, load, mantel, mdpref, pcoa, permanova, rda
+from bellmds import (
+    InputError,
+    biplot,
+    ca,
+    candecomp,
+    indscal,
+    kyst,
+    load,
+    mantel,
+    mdpref,
+    pcoa,
+    permanova,
+    rda,
+    unfold,
+)
 from bellmds.tables import prepare, read_table
 from bellmds.tables.preparing import lineages_of
 from bellmds.tables.sparse import Couplets
@@ -294,7 +308,7 @@ def test_unequal_depths_name_rarefy():
     one_deep, by_soil = (COUNTS.mul(np.repeat([20, 1], [k, 12 - k]), axis=0) for k in (1, 6))
     assert not doubts(COUNTS) and not doubts(by_soil, rarefy="min")
     assert "run from" in doubts(one_deep)[0] and not doubts(one_deep, transform="hellinger")
-    assert any("categories of soil" in doubt for doubt in doubts(by_soil))
+    assert ["categories of soil" in doubt for doubt in doubts(by_soil)] == [True]
 
 
 @pytest.mark.parametrize(
@@ -333,3 +347,43 @@ def test_labels_that_are_given_as_options_follow():
 def test_read_table_does_not_prepare():
     with pytest.raises(TypeError, match="no reading option 'drop_rows'"):
         read_table(COUNTS, drop_rows="s1")
+
+
+@pytest.mark.parametrize("form", ["result", "file", "frame", "array"])
+def test_a_start_follows_the_rows_that_remain(form, csv):
+    first = pcoa.fit(COUNTS, metric="bray")
+    points = pd.DataFrame(first.coordinates, NAMES, ["dim1", "dim2"])
+    start = {"result": first, "file": csv(points[::-1]), "frame": points, "array": points.values}
+    options = {"metric": "bray", "iterations": 3}
+    found = kyst.fit(COUNTS, start=start[form], drop_rows="s1,s5", **options)
+    expected = kyst.fit(COUNTS.drop(["s1", "s5"]), start=points.drop(["s1", "s5"]), **options)
+    np.testing.assert_allclose(found.coordinates, expected.coordinates)
+
+
+def test_the_command_s_start_follows_too(csv, tmp_path):
+    start = csv(pd.DataFrame(COUNTS.to_numpy()[:, :2], NAMES, ["dim1", "dim2"]), "start.csv")
+    flags = "--metric", "bray", "--start", start, "--drop-rows", "s0"
+    assert solutions(tmp_path, "kyst", csv(COUNTS), *flags)[0]["labels"] == NAMES[1:]
+
+
+def test_numbered_stimuli_do_not_leave_with_the_subjects_of_their_numbers():
+    scores, stimuli = COUNTS.to_numpy() % 9 + 1.0, pcoa.fit(COUNTS.to_numpy().T, metric="bray")
+    found = unfold.fit(scores, configuration=stimuli, drop_rows="2", preferred="large", starts=1)
+    assert len(found.column_labels) + len(found.labels) == 11 + 8
+
+
+@pytest.mark.parametrize(
+    ("options", "kept"),
+    [
+        ({"where": "Session=2"}, lambda long: long[long.Session == 2].drop(columns="Session")),
+        (
+            {"average": "Judge,Product,trait"},
+            lambda long: long.groupby(["Judge", "Product", "trait"]).score.mean().reset_index(),
+        ),
+    ],
+)
+def test_a_long_table_of_several_ways_is_filtered_and_averaged(csv, options, kept):
+    long = PANEL.melt(["Judge", "Session", "Product"], var_name="trait", value_name="score")
+    found = candecomp.fit(csv(long, index=False), dims=1, **options)
+    expected = candecomp.fit(kept(long), dims=1)
+    assert (found.ways, found.vaf) == (expected.ways, pytest.approx(expected.vaf))

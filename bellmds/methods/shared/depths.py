@@ -7,6 +7,7 @@ import numpy as np
 from bellmds.core.arrays import Array, Matrix
 from bellmds.methods.shared.design import Design
 from bellmds.tables.community import stored
+from bellmds.tables.preparing.counts import RAREFY
 
 _NOTABLE = 1.5  # the ratio of two groups' median totals
 
@@ -26,7 +27,7 @@ class Depths:
             f"The samples' totals differ between the categories of {self.name}: the median is "
             f"{self.least:,.0f} in {self.shallowest} and {self.most:,.0f} in {self.deepest}. If "
             "that reflects effort, such as the depth of sequencing, it alone can make the groups "
-            "differ. To bring the samples to one depth, use --rarefy min, or give it a number."
+            f"differ. {RAREFY}"
         )
 
 

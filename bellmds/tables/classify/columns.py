@@ -1,9 +1,8 @@
 """The flags of shape: choosing columns, transposing, symmetrising and leaving out rows."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ from bellmds.core.errors import InputError, counted, name_some, suggestion
 from bellmds.tables.classify import margins
 from bellmds.tables.classify.matrices import falls
 from bellmds.tables.options import Reading
-from bellmds.tables.pairs import Pairs, Pooled
+from bellmds.tables.pairs import Pairs, without_rows
 from bellmds.tables.sheets.cells import EMPTY, TEXT, escaped, is_text
 from bellmds.tables.sheets.grid import Grid, make_grid, trimmed
 from bellmds.tables.sheets.text import Sheet
@@ -196,23 +195,6 @@ def adjusted_matrix(matrix: Table | Pairs, reading: Reading) -> Any:
     if reading.symmetrise and isinstance(matrix, Table):
         matrix = _symmetrised(matrix)
     return without_rows(_without_negatives(matrix, reading), reading.drop_rows, square=True)
-
-
-def without_rows(found: Any, gone: Collection[str], *, square: bool) -> Any:
-    """Of a table, a list of pairs or a mapping of sources. A `square` loses the columns too."""
-    if not gone or found is None:
-        return found
-    if isinstance(found, Mapping):
-        return {name: without_rows(one, gone, square=True) for name, one in found.items()}
-    if isinstance(found, Pairs | Pooled):
-        found = replace(found, sources=without_rows(found.sources, gone, square=True))
-    stays = ~np.isin(found.labels if isinstance(found, Pairs) else found.rows, [*gone])
-    if not isinstance(found, Pairs):
-        found = found.take_rows(np.flatnonzero(stays))
-        return found.take_columns(np.flatnonzero(stays)) if square else found
-    found, places = found.take(stays[found.first] & stays[found.second]), np.cumsum(stays) - 1
-    labels = tuple(compress(found.labels, stays))
-    return replace(found, labels=labels, first=places[found.first], second=places[found.second])
 
 
 def _symmetrised(table: Table) -> Table:

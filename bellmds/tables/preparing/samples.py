@@ -1,10 +1,9 @@
-"""The steps that prepare a table. Its metadata follow, and each step says what it did."""
+"""The steps that choose and pool rows. Their metadata follow, and each step says what it did."""
 
 import operator
 import re
-import zlib
 from bisect import bisect_left
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from itertools import compress
 
@@ -12,23 +11,24 @@ import numpy as np
 
 from bellmds.core.arrays import Array, Indices, Mask, Matrix, is_sparse
 from bellmds.core.errors import InputError, counted, name_some, suggestion
-from bellmds.tables.advice import advice, warn
 from bellmds.tables.aligning import labelled_like, matched_variables, places_of
 from bellmds.tables.classify.describing import JUDGE
-from bellmds.tables.community import row_totals
-from bellmds.tables.lineages import Lineages, from_labels
+from bellmds.tables.lineages import from_labels
 from bellmds.tables.pairs import Pairs
 from bellmds.tables.sheets.cells import TEXT, Converter
 from bellmds.tables.sparse import densely
-from bellmds.tables.table import LABEL_HEADING, Table, checked_labels, natural_order, stored
+from bellmds.tables.table import (
+    LABEL_HEADING,
+    Table,
+    checked_labels,
+    natural_order,
+    numbered,
+)
 from bellmds.tables.variables import Variable, Variables, array_variables, categorised
 
-RAREFY = "To draw the same number from each sample, use --rarefy min, or give it a number."
 OWN = "own"  # the metadata that stood in the table's own file
 _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _NO_WORD = re.compile(r"\s*(g?[0-9]+)?\s*")  # G3 stands for a pile that was given no words
-_DEEP = 500  # a total below which counts are hardly those of reads or of trapping effort
-_MOST_READS = 10**9  # in a sample, for NumPy's sampler
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,16 +45,22 @@ class Records:
         counts = np.ones(len(self.products))
         if weights is not None and self.judges is not None:
             counts = np.asarray(weights, dtype=float)[self.judges.values.astype(np.intp)]
-        adding, values = _adding(self.products, counts), self.table.values
+        sums, values = adding(self.products, counts), self.table.values
         if self.are_summed:
-            return adding @ values
+            return sums @ values
         if is_sparse(values):
-            return _adding(self.products, counts / adding.sum(axis=1)[self.products]) @ values
-        known = adding @ ~np.isnan(values)
-        return adding @ np.nan_to_num(values) / np.where(known > 0, known, np.nan)
+            return adding(self.products, counts / sums.sum(axis=1)[self.products]) @ values
+        known = sums @ ~np.isnan(values)
+        return sums @ np.nan_to_num(values) / np.where(known > 0, known, np.nan)
+
+    def of_products(self, wanted: Mask) -> "Records":
+        kept = np.flatnonzero(wanted[self.products])
+        judges = self.judges and self.judges.take(kept).without_unused_categories()
+        products = (np.cumsum(wanted) - 1)[self.products[kept]]
+        return Records(self.table.take_rows(kept), products, judges, self.are_summed)
 
 
-def _adding(groups: Indices, weights: Array) -> Matrix:
+def adding(groups: Indices, weights: Array) -> Matrix:
     """The matrix that adds up the rows of each group."""
     from scipy.sparse import csr_array
 
@@ -65,10 +71,14 @@ class Samples:
     """A table's rows as the steps leave them. Its values may be a sparse matrix."""
 
     def __init__(self, table: Table, steps: Sequence[str] = ()) -> None:
-        self.table, self.steps = table, [*steps]
-        self.lineages: Lineages | None = table.lineages or from_labels(table.columns)
+        self.table = replace(table, lineages=table.lineages or from_labels(table.columns))
+        self.steps = [*steps]
         self.metadata: dict[str, Variables] = {}  # by option, with the table's labels
-        self.records: Records | None = None
+        self.first = table.rows  # before any were left out
+
+    @property
+    def gone(self) -> set[str]:
+        return set(self.first) - set(self.table.rows)
 
     @classmethod
     def of(cls, variables: Variables, option: str) -> "Samples":
@@ -81,7 +91,8 @@ class Samples:
         table = self.table
         columns = {name: self.column(name, "") for name in names if name in table.columns}
         if columns:
-            self.table = table.take_columns(np.flatnonzero(~np.isin(table.columns, [*columns])))
+            rest = np.flatnonzero(~np.isin(table.columns, [*columns]))
+            self.change_columns(lambda own: own.take_columns(rest))
         if about := table.about:  # which has also the rows that were left out as totals
             is_whole = len(about.rows) == len(table.rows)
             columns |= (about if is_whole else self._matched(about)).columns
@@ -131,7 +142,8 @@ class Samples:
             return
         names = f": {name_some(gone, 5)}" if self.table.rows_labelled else ""
         self.steps.append(f"{_left_out(len(gone), len(rows), f'{noun}s', which)}{names}.")
-        self.table = self.table.take_rows(np.flatnonzero(wanted))
+        records = self.table.records and self.table.records.of_products(wanted)
+        self.table = replace(self.table.take_rows(np.flatnonzero(wanted)), records=records)
         for option, one in self.metadata.items():
             self.metadata[option] = one.take_rows(np.flatnonzero(~np.isin(one.rows, gone)))
 
@@ -151,12 +163,34 @@ class Samples:
             own.keep(np.isin(other.rows, self.table.rows), f"found only in {other.name}")
             self.metadata, self.steps = self.metadata | own.metadata, self.steps + own.steps
 
-    def _keep_columns(self, wanted: Mask, which: str) -> None:
+    def keep_columns(self, wanted: Mask, which: str) -> None:
         if not wanted.any():
             raise InputError(f"nothing is left of {self.table.name} without the columns {which}")
         if not wanted.all():
             self.steps.append(_left_out(int((~wanted).sum()), len(wanted), "columns", which) + ".")
-            self.table = self.table.take_columns(np.flatnonzero(wanted))
+            self.change_columns(lambda table: table.take_columns(np.flatnonzero(wanted)))
+
+    def change_columns(self, change: Callable[[Table], Table]) -> None:
+        """Those of the table, and of the records behind it."""
+        records = self.table.records
+        records = records and replace(records, table=change(records.table))
+        self.table = replace(change(self.table), records=records)
+
+    def following(self, points: Table) -> Table:
+        """Coordinates of the rows, less those that were left out. Any others stay as they are."""
+        if others := getattr(points, "other_sides", ()):
+            points = replace(points, other_sides=tuple(map(self.following, others)))  # type: ignore[call-arg]
+        count, places = len(points.rows), places_of(self.first, points.rows)
+        if points.rows_labelled and (places >= 0).all():
+            if set(points.rows) == set(self.table.columns):
+                return points
+        elif points.rows_labelled and points.rows != numbered(count):
+            return points
+        elif count == len(self.first) != len(self.table.columns):
+            points, places = replace(points, rows_labelled=False), np.arange(count)
+        else:
+            return points
+        return points.take_rows(np.flatnonzero(np.isin(self.first, self.table.rows)[places]))
 
     def where(self, name: str, sign: str, values: Sequence[str]) -> None:
         """A row whose value is missing meets no condition."""
@@ -208,8 +242,8 @@ class Samples:
         judges, products = np.divmod(np.arange(len(found)), len(table.rows))
         by_cell = replace(table, values=counts, rows=table.rows * len(worded))
         who = Variable("judge", 1.0 * judges, tuple(one.name for one in worded))
-        self.records = Records(by_cell, products, who if worded[1:] else None, True)
-        self.table, self._pooled = replace(table, values=self.records.pooled()), table.rows
+        records = Records(by_cell, products, who if worded[1:] else None, True)
+        self.table = replace(table, values=records.pooled(), records=records)
         self.steps.append(
             f"The words in {name_some((one.name for one in worded), 3)} were counted: "
             f"{counts.sum():,.0f} uses of {counted(len(words), 'different word')}."
@@ -230,7 +264,8 @@ class Samples:
         number = {own: k for k, own in enumerate(distinct)}
         groups = np.array([number[own] for own in cells] or range(len(table.rows)))
         who = self._key(judges, "--judges") if judges else None
-        self.records, self._pooled = Records(table, groups, who, summing), table.rows
+        records = Records(table, groups, who, summing)
+        self.table = replace(table, records=records)
         if not keys:
             return
         rows = checked_labels(map(" ".join, distinct), len(distinct), flag)
@@ -238,119 +273,13 @@ class Samples:
             pooled = (_pooled(one, groups) for one in self._matched(variables).columns.values())
             columns = {one.name: one for one in pooled if one}
             self.metadata[option] = replace(variables, columns=columns, rows=rows)
-        self.table = replace(table, values=self.records.pooled(), rows=rows, rows_labelled=True)
+        self.table = replace(self.table, values=records.pooled(), rows=rows, rows_labelled=True)
         by = f" by {counted(len(set(who.values)), 'judge')} ({judges})" if who else ""
-        self._pooled = rows
+        self.first = rows
         self.steps.append(
             f"The {len(groups):,} records{by} were {'summed' if summing else 'averaged'} for each "
             f"{' and '.join(keys)}, which gave {counted(len(rows), 'row')}."
         )
-
-    def finished(self, about: Variables, has_lost_rows: bool) -> Table:
-        """With the records of the rows and columns that remain."""
-        table, records = self.table, self.records
-        if records:
-            products = places_of(table.rows, self._pooled)[records.products]
-            kept = np.flatnonzero(products >= 0)
-            judges = records.judges and records.judges.take(kept).without_unused_categories()
-            cells = with_columns(records.table.take_rows(kept), table.columns)
-            records = Records(cells, products[kept], judges, records.are_summed)
-        labelled = table.rows_labelled or has_lost_rows or bool(self.metadata)
-        table = replace(table, rows_labelled=labelled, lineages=self.lineages, records=records)
-        return replace(table, about=about if about.columns else None)
-
-    def sum_taxa(self, rank: str | int | None) -> None:
-        if rank is None:
-            return
-        table, lineages = self.table, self.lineages
-        if not lineages:
-            raise InputError(f"--rank needs lineages, and {table.name} has none. Give --taxonomy.")
-        groups, self.lineages = lineages.at(rank, table.columns)
-        adding, names = _adding(np.array(groups), np.ones(len(groups))), tuple(self.lineages.of)
-
-        def summed(own: Table) -> Table:
-            return replace(own, values=own.values @ adding.T, columns=names, columns_labelled=True)
-
-        self.table = summed(table)
-        self.records = self.records and replace(self.records, table=summed(self.records.table))
-        unknown = np.array([not line[-1] for line in self.lineages.of.values()])[groups].sum()
-        rest = f"; {unknown:,} that are not known so far stand as unclassified" if unknown else ""
-        self.steps.append(
-            f"The {len(groups):,} taxa were summed by {self.lineages.ranks[-1].lower()}, which "
-            f"gave {counted(len(names), 'column')}{rest}."
-        )
-
-    def name_taxa(self, lineages: Lineages, source: str) -> None:
-        labels, columns = list(lineages.of), self.table.columns
-        places = places_of(labels, columns).tolist()
-        of = {c: lineages.of[labels[k]] for c, k in zip(columns, places, strict=True) if k >= 0}
-        lacking = name_some(name for name in columns if name not in of)
-        if not of:
-            turned = " Use --transpose." if set(labels) & set(self.table.rows) else ""
-            raise InputError(f"{source} names no column of {self.table.name}: {lacking}.{turned}")
-        if lacking:
-            warn(f"{source} lacks these taxa, which count as unclassified: {lacking}.")
-        self.lineages = Lineages(lineages.ranks, of)
-
-    def _totals(self, flag: str) -> Array:
-        table = self.table
-        if (faulty := ~(stored(table.values) >= 0)).any():
-            place, value = table.describe_first(faulty)
-            fault = "negative" if value < 0 else "missing. If that means 0, use --empty zero"
-            raise InputError(f"{place}: {flag} needs every count, and this one is {fault}.")
-        return row_totals(table)
-
-    def require(self, total: float | None, prevalence: float | None) -> None:
-        if total is not None:
-            self.keep(self._totals("--min-total") >= total, f"with a total below {total:,.10g}")
-        if prevalence:
-            found, few = (self.table.values > 0).sum(axis=0), f"fewer than {prevalence:g} samples"
-            if prevalence < 1:
-                found = found / len(self.table.rows)
-                few = f"under {100 * prevalence:g}% of the samples"
-            self._keep_columns(found >= prevalence, f"found in {few}")
-
-    @np.errstate(all="ignore")
-    def doubt_depths(self) -> None:
-        cells = stored(self.table.values)
-        totals = self.table.values @ np.ones(len(self.table.columns))
-        least, most = totals[totals > 0].min(initial=np.inf), totals.max()
-        if most >= max(_DEEP, 10 * least + 1) and (cells == np.abs(cells.round())).all():
-            warn(
-                f"The totals of the samples in {self.table.name} run from {least:,.0f} to "
-                f"{most:,.0f}. If that reflects effort, such as the depth of sequencing, it can "
-                f"shape the result.{advice(RAREFY)}"
-            )
-
-    def rarefy(self, wanted: int | str | None, seed: int) -> int | None:
-        """Returns the depth. Each sample's draw depends on its label, and on no other sample."""
-        if wanted is None:
-            return None
-        from scipy.sparse import csr_array
-
-        totals = self._totals("--rarefy")
-        if (faulty := stored(self.table.values) % 1 > 0).any():
-            place, value = self.table.describe_first(faulty)
-            raise InputError(f"{place}: --rarefy draws from whole counts, and this is {value:g}")
-        if totals.max() >= _MOST_READS:
-            raise InputError(f"--rarefy takes samples with a total below {_MOST_READS:,}")
-        depth = int(totals[totals > 0].min(initial=_MOST_READS) if wanted == "min" else wanted)
-        self.keep(totals >= depth, f"with a total below {depth:,}")
-        table, counts = self.table, csr_array(self.table.values, copy=True)
-        counts.sort_indices()
-        for row, label in enumerate(table.rows):
-            cells = counts.data[counts.indptr[row] : counts.indptr[row + 1]]
-            random = np.random.default_rng([seed, zlib.crc32(label.encode())])
-            cells[:] = random.multivariate_hypergeometric(cells.astype(np.int64), depth)
-        counts.eliminate_zeros()
-        self.table = replace(table, values=counts if is_sparse(table.values) else counts.toarray())
-        self.records = None  # which no longer add up to it
-        self.steps.append(
-            f"Each sample was rarefied to {depth:,} counts, drawn without replacement with the "
-            f"seed {seed}, which kept {depth * len(table.rows) / totals.sum():.1%} of all counts."
-        )
-        self._keep_columns(counts.sum(axis=0) > 0, "emptied by the draw")
-        return depth
 
 
 def bare(found: Table | Pairs | Variables) -> Table:
