@@ -20,11 +20,7 @@ from bellmds.show.plots.charts import Chart, Layer, Points, graph_chart, map_cha
 from bellmds.show.printer.listing import Listing, Verbatim
 from bellmds.show.printer.numbers import significant
 from bellmds.tables.aligning import places_of
-from bellmds.tables.community import (
-    Abundances,
-    Community,
-    as_abundances,
-)
+from bellmds.tables.community import Abundances, Community, as_abundances
 from bellmds.tables.labels import Labels, Names, as_names
 from bellmds.tables.table import Table
 

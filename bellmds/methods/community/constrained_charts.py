@@ -8,7 +8,7 @@ from bellmds.core.arrays import Array
 from bellmds.methods.community.constrained import ANALYSES, ConstrainedResult
 from bellmds.methods.shared import effects, joint
 from bellmds.results.sentences import listed
-from bellmds.show.plots.charts import Arrows, Bars, Chart, Layer, Points, graph_chart, map_chart
+from bellmds.show.plots.charts import Arrows, Chart, Layer, Points, map_chart
 
 _MOST_ARROWS = 12
 _INFLATED = 10  # a variance inflation factor above this is usually taken as a warning
@@ -43,10 +43,10 @@ def charts(result: ConstrainedResult) -> dict[str, Chart]:
         moves = Arrows(result.coordinates, name="to the WA scores", tails=result.lc_coordinates)
         caption = "An arrow runs from where the variables put a sample to where its species do."
         found["fit"] = drawn("Samples, from LC to WA scores", fitted, moves, caption=caption)
-    if steps := {one.name: one.adjusted_r_squared for one in result.selection}:
-        bars = Bars(np.array([*steps.values()]), [*steps])
+    if totals := [one.adjusted_r_squared for one in result.selection]:
+        names = [one.name for one in result.selection]
         caption = "Each bar is the share of the variation that a term and those before it explain."
-        found["selection"] = graph_chart("Selection", "", "Adjusted R²", bars, caption=caption)
+        found["selection"] = joint.bar_chart("Selection", "Adjusted R²", totals, names, caption)
     return {**found, "eigenvalues": joint.eigenvalue_chart(result.eigenvalues)}
 
 

@@ -8,9 +8,8 @@ import numpy as np
 
 from bellmds.core.arrays import Array, Indices, OnAxes
 from bellmds.core.errors import InputError, announce, counted, name_some, suggestion
-from bellmds.methods.shared import judges
+from bellmds.methods.shared import joint, judges
 from bellmds.methods.shared.axes import axis_doubts
-from bellmds.methods.shared.joint import axis_findings, eigenvalue_chart, optional_points
 from bellmds.methods.shared.result import RowsAndColumnsResult
 from bellmds.numerics import panels
 from bellmds.numerics.linear import RANK_TOLERANCE, axis_signs, classical_scaling
@@ -18,11 +17,9 @@ from bellmds.results.declared import NUMBERED, column, derived, matrix, points, 
 from bellmds.results.fitting import fitting
 from bellmds.show.plots.charts import (
     Arrows,
-    Bars,
     Chart,
     Ellipses,
     Points,
-    graph_chart,
     map_chart,
     share_names,
 )
@@ -112,26 +109,19 @@ def fit(
     >>> fit([[1, 2], [2, 1], [3, 4], [4, 3]]).eigenvalues.round(1)
     array([1.6, 0.4])
     """
-    sheet = judges.sheet(data, layout, ["projective", "sorting"])
-    source = sheet.square() if sheet else as_table(data)
-    panel = judges.judges_of(source if sheet else data)
-    are_sheets = bool(panel and not panel.records)
-    scale = bool(scale) and not are_sheets
-    if panel and are_sheets:
-        if blocks or place is not None:
-            raise InputError("--blocks and --place need attributes, and not the judges' own maps")
-        source, blocks = _side_by_side(source, panel)
-        if sheet and sheet.input:
-            sheet.input.tell(source)
-    elif panel:
-        source = replace(source, values=_profiles(panel, np.ones(len(panel.names))))
+    source, panel, sheets = _read(data, layout)
+    if sheets and (blocks or place is not None):
+        raise InputError("--blocks and --place need attributes, and not the judges' own maps")
+    scale = bool(scale) and not sheets
     refuse_proximities(source := relabelled(source, labels, column_labels))
-    if len(sheets_named(source.columns)) > 2 and not (blocks or layout or "layout" in source.said):
+    if len(sheets_named(source.columns)) > 2 and not (
+        blocks or sheets or layout or "layout" in source.said
+    ):
         raise InputError(
             f"{source.name} seems to have an X and a Y for each judge. If so, use --layout "
             "projective. If its columns are plain attributes, use --layout raw."
         )
-    names, owners = _blocks(blocks, source)
+    names, owners = _blocks(sheets or blocks, source)
     rows, columns, doubts = _usable(source, drop_empty)
     table, owners = source.take_rows(rows).take_columns(columns), owners[columns]
     if empty := name_some(name for k, name in enumerate(names) if k not in owners):
@@ -148,13 +138,13 @@ def fit(
     on_axes = scores / scores.std(axis=0) / len(rows)  # which gives covariances with the axes
 
     def refit(panel: judges.Judges, own: Array) -> Array:
-        if are_sheets:
+        if sheets:
             return _axes(weighted * np.sqrt(own[owners]), dims)[1]
         values = _profiles(panel, own)[np.ix_(rows, columns)]
         centre, unit, weight = _standards(values, scale, owners)
         return _axes((values - centre) / unit * weight, dims)[1]
 
-    shown = slice(0 if are_sheets else None)  # the axes of a judge's own sheet mean nothing
+    shown = slice(0 if sheets else None)  # the axes of a judge's own sheet mean nothing
     placed = (new.values - means) / units * weights if new else weighted[:0]
     others = np.hstack([standard[:, :0], *(one.values for one in extras)])
     members = 1.0 * (owners == np.arange(len(names))[:, None])
@@ -183,6 +173,20 @@ def fit(
         **judges.resampled(panel, rows, table.rows, scores, refit, bootstrap, seed),
         warnings=announce(doubts + axis_doubts(eigenvalues, dims, scores.shape[1])),
     )
+
+
+def _read(data: Any, layout: str | None) -> tuple[Table, judges.Judges | None, dict[str, int]]:
+    """The table, its judges, and if it is made of their own maps, the columns of each."""
+    sheet = judges.sheet(data, layout, ["projective", "sorting"])
+    table = sheet.square() if sheet else as_table(data)
+    if not (panel := judges.judges_of(table if sheet else data)):
+        return table, None, {}
+    if panel.records:
+        return replace(table, values=_profiles(panel, np.ones(len(panel.names)))), panel, {}
+    table, sheets = _side_by_side(table, panel)
+    if sheet and sheet.input:
+        sheet.input.tell(table)
+    return table, panel, sheets
 
 
 def _profiles(panel: judges.Judges, weights: Array) -> Array:
@@ -278,7 +282,7 @@ def charts(result: PcaResult) -> dict[str, Chart]:
     names = share_names(result.shares[: result.dims])
     draw, noun = partial(map_chart, axis_names=names), "products" if result.judges else "rows"
     rows, regions = [Points(result.coordinates, result.labels, noun)], judges.ellipses(result, noun)
-    rows += optional_points(result.placed_coordinates, result.placed_labels, "placed")
+    rows += joint.optional_points(result.placed_coordinates, result.placed_labels, "placed")
     alike = f"{noun.capitalize()} that lie close together are alike."
     reach = np.linalg.norm(result.coordinates, axis=1).max()
     longest = np.linalg.norm(result.column_coordinates, axis=1).max(initial=0) or 1.0
@@ -297,9 +301,9 @@ def charts(result: PcaResult) -> dict[str, Chart]:
             noun.capitalize(), *rows, *regions, caption=alike + judges.caption(regions)
         )
     if result.blocks:
-        bars, caption = Bars(result.rv, result.blocks), "An RV of 1 is full agreement."
-        found["agreement"] = graph_chart("Agreement with the map", "", "RV", bars, caption=caption)
-    return found | {"eigenvalues": eigenvalue_chart(result.eigenvalues)}
+        title, caption = "Agreement with the map", "An RV of 1 is full agreement."
+        found["agreement"] = joint.bar_chart(title, "RV", result.rv, result.blocks, caption)
+    return found | {"eigenvalues": joint.eigenvalue_chart(result.eigenvalues)}
 
 
 def _arrows(result: PcaResult, tips: Array, length: float) -> list[Arrows]:
@@ -314,7 +318,9 @@ def _arrows(result: PcaResult, tips: Array, length: float) -> list[Arrows]:
 def findings(result: PcaResult) -> list[str]:
     pulls = result.correlations if result.column_labels else result.supplementary_correlations
     names = result.column_labels or result.supplementary_labels
-    found = axis_findings(result, names, np.where(abs(pulls) > _NAMED, pulls, 0), result.shares)
+    found = joint.axis_findings(
+        result, names, np.where(abs(pulls) > _NAMED, pulls, 0), result.shares
+    )
     found += judges.findings(result)
     if len(result.blocks) > 1:
         most, least = result.blocks[result.rv.argmax()], result.blocks[result.rv.argmin()]

@@ -13,7 +13,7 @@ from bellmds.core.arrays import Array, Indices, OnAxes
 from bellmds.core.errors import InputError, announce, counted, name_some, suggestion
 from bellmds.core.search import ITERATION_LIMIT, Start
 from bellmds.methods.community.polyfac_search import Cells, Regressions, Runs
-from bellmds.methods.shared.joint import response_layers
+from bellmds.methods.shared.joint import bar_chart, response_layers
 from bellmds.methods.shared.result import RowsAndColumnsResult
 from bellmds.numerics.unfolding.polynomial import all_powers, stationary_points
 from bellmds.results import usual_quantities as common
@@ -21,16 +21,13 @@ from bellmds.results.declared import column, derived, matrix, points, result, se
 from bellmds.results.fitting import fitting
 from bellmds.results.quantities import Variant
 from bellmds.results.sentences import HEISER_1986, listed, paragraph, search_finding, search_method
-from bellmds.show.plots.charts import Bars, Chart, Layer, Points, graph_chart, placed_points
+from bellmds.show.plots.charts import Chart, Layer, Points, graph_chart, placed_points
 from bellmds.tables.configurations import as_points
 from bellmds.tables.door import as_table, as_variables
 from bellmds.tables.doubts import refuse_proximities
 from bellmds.tables.labels import Labels, Names, as_names, left_out, relabelled
 from bellmds.tables.table import Table, axis_names, require_complete
-from bellmds.tables.weighted import (
-    dropping_doubts,
-    points_for,
-)
+from bellmds.tables.weighted import dropping_doubts, points_for
 
 _MOST_DEGREE, _MOST_TERMS, _MOST_CURVES = 12, 500, 8
 
@@ -312,9 +309,9 @@ def charts(result: PolyfacResult) -> dict[str, Chart]:
         found = curves | found if result.dims == 1 else found | curves  # one axis makes a poor map
         title, caption = "Data against the model", "In a perfect fit the cells would form a line."
         found["fit"] = graph_chart(title, "Fitted", "Observed", Points(pairs), caption=caption)
-    bars = Bars(np.nan_to_num(result.r_squared), result.column_labels)
+    fits, names = np.nan_to_num(result.r_squared), [*result.column_labels]
     caption = "The share of each column's variation that its curve or surface explains."
-    return found | {"r_squared": graph_chart("Fit of each column", "", "R²", bars, caption=caption)}
+    return found | {"r_squared": bar_chart("Fit of each column", "R²", fits, names, caption)}
 
 
 def _responses(result: PolyfacResult, axis: str) -> Chart:

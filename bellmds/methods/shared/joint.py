@@ -238,6 +238,10 @@ def response_layers(
     return [*curves, Points(peaks[shown], [labels[k] for k in shown], name)]
 
 
+def bar_chart(title: str, up: str, heights: Any, labels: Sequence[str], caption: str) -> Chart:
+    return graph_chart(title, "", up, Bars(np.asarray(heights), labels), caption=caption)
+
+
 def eigenvalue_chart(eigenvalues: Array, up: str = "Eigenvalue") -> Chart:
     bars = Bars(eigenvalues, numbered(len(eigenvalues)))
     caption = "The taller its bar, the more of the variation an axis shows."

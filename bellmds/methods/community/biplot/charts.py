@@ -13,12 +13,10 @@ from bellmds.methods.shared import joint
 from bellmds.results.sentences import listed, paragraph
 from bellmds.show.plots.charts import (
     Arrows,
-    Bars,
     Chart,
     Curve,
     Points,
     Ticks,
-    graph_chart,
     map_chart,
     share_names,
 )
@@ -41,12 +39,12 @@ def charts(result: BiplotResult) -> dict[str, Chart]:
         simple: list[Any] = [*samples, *_categories(result), _arrows(result)]
         found["trajectories"] = found["map"]
         found["map"] = draw("Generalised biplot", *simple, caption=caption)
-    fits = Bars(result.variable_vaf, result.variables)
+    fits, names = result.variable_vaf, result.variables
     trust = "The map tells little about a variable with a short bar."
     return found | {
         "samples": draw("Samples", *samples, caption=plain),
         "eigenvalues": joint.eigenvalue_chart(result.eigenvalues),
-        "variables": graph_chart("Fit of the variables", "", "Share shown", fits, caption=trust),
+        "variables": joint.bar_chart("Fit of the variables", "Share shown", fits, names, trust),
     }
 
 

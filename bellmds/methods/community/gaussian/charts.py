@@ -4,17 +4,9 @@ import numpy as np
 
 from bellmds.core.errors import counted
 from bellmds.methods.community.gaussian.model import GaussianResult
-from bellmds.methods.shared.joint import response_layers, sample_layers
+from bellmds.methods.shared.joint import bar_chart, response_layers, sample_layers
 from bellmds.results.sentences import listed, paragraph, search_finding, search_method
-from bellmds.show.plots.charts import (
-    Arrows,
-    Bars,
-    Chart,
-    Layer,
-    Points,
-    graph_chart,
-    map_chart,
-)
+from bellmds.show.plots.charts import Arrows, Chart, Layer, Points, graph_chart, map_chart
 
 _MOST_SPECIES = 15
 _KINDS = {  # the data, and the heights of their curves
@@ -74,9 +66,9 @@ def _curves(result: GaussianResult) -> Chart:
 
 def _deviances(result: GaussianResult) -> Chart:
     worst = np.argsort(-result.column_deviances, kind="stable")[:_MOST_SPECIES]
-    bars = Bars(result.column_deviances[worst], [result.column_labels[k] for k in worst])
+    heights, names = result.column_deviances[worst], [result.column_labels[k] for k in worst]
     caption = "The taller its bar, the farther a species' values lie from its curve."
-    return graph_chart("The species that fit worst", "", "Deviance", bars, caption=caption)
+    return bar_chart("The species that fit worst", "Deviance", heights, names, caption)
 
 
 def findings(result: GaussianResult) -> list[str]:
