@@ -11,6 +11,7 @@ from bellmds.core.errors import InputError, import_optional
 SIGNATURES = (b"\x89PNG\r\n", b"\xff\xd8\xff", b"II*\0", b"MM\0*")  # PNG, JPEG and TIFF
 # One block of text, so that rows are not read as columns, and with its gaps.
 _COMMAND = ["tesseract", "stdin", "stdout", "--psm", "6", "-c", "preserve_interword_spaces=1"]
+_COMMAND += ["-c", "tessedit_do_invert=0"]  # no time is spent on looking for white print
 _PAPER = 0.8  # of the median brightness. Tesseract takes grain for ink, and misreads twice as much
 
 

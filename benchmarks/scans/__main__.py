@@ -24,26 +24,26 @@ from bellmds.compare.images import recognised
 from bellmds.core.programs import DECK_PROGRAMS
 
 DECKS = Path(__file__).parents[2] / "decks"
-# Fonts and dots per inch. The reader now suits all of these, so a fair test needs a new set.
+# Files of Debian's fonts. The reader was made to suit the first set, and never the second.
 SETS = {
-    "first": (("DejaVuSansMono", 200), ("LiberationMono-Regular", 300), ("FreeMono", 300)),
-    "bold": (
-        ("DejaVuSansMono-Bold", 250),
-        ("LiberationMono-Bold", 180),
-        ("FreeMonoBold", 240),
-        ("FreeMonoBold", 400),
+    "tuning": (
+        *("DejaVuSansMono.ttf", "LiberationMono-Regular.ttf", "FreeMono.ttf", "FreeMonoBold.ttf"),
+        *("Hack-Regular.ttf", "Inconsolata.otf", "Go-Mono.ttf", "Anonymous Pro.ttf"),
     ),
-    "italic": (("DejaVuSansMono-Oblique", 220), ("LiberationMono-BoldItalic", 260)),
+    "unseen": (
+        *("NimbusMonoPS-Regular.otf", "NimbusMonoPS-Bold.otf", "Courier Prime.otf"),
+        *("cmuntt.ttf", "OCRB.otf", "NotoMono-Regular.ttf"),
+    ),
 }
-CHANGES = (
-    10  # for each scan. The first counts among the verdicts, and all as chances of a false SAME
-)
+RESOLUTIONS = (210, 230, 270, 290, 320)  # dots an inch
+CHANGES = 10  # of each scan. The first counts among the verdicts, and all may be a false SAME
 
 
 def drawn(page: str, font: str, dpi: int, seed: int) -> bytes:
     """At 10 characters and 6 lines to the inch, with blur, skew, uneven ink and noise."""
     random, lines = np.random.default_rng(seed), page.splitlines()
-    face = ImageFont.truetype(f"{font}.ttf", dpi / 6)  # these fonts' characters are .6 as wide
+    face = ImageFont.truetype(font, 100)
+    face = face.font_variant(size=min(10 * dpi / face.getlength("0"), dpi / 6))
     width, height = (max(map(len, lines)) + 10) * dpi // 10, (len(lines) + 6) * dpi // 6
     image = Image.new("L", (width, height), 255)
     pen = ImageDraw.Draw(image)
@@ -116,21 +116,29 @@ def outcomes(pages: list[str], result: Any, folder: Path, seed: int) -> Iterator
         yield "changes called SAME" if report.same else "changes not called SAME"
 
 
+def scans(which: str, rounds: int, folder: Path) -> Iterator[tuple[str, list[str], Any]]:
+    """In each round, every deck's pages in the next font: a name, their text and the result."""
+    decks = sorted(deck for deck in DECKS.iterdir() if deck.suffix[1:] in DECK_PROGRAMS)
+    for turn in range(rounds):
+        for number, deck in enumerate(decks):
+            font = SETS[which][(number + turn) % len(SETS[which])]
+            dpi = RESOLUTIONS[(number + 2 * turn) % len(RESOLUTIONS)]
+            pages, result = first_solution(deck, folder)
+            yield f"{deck.name} {font} {dpi}", [scanned(p, font, dpi, folder) for p in pages], result
+
+
 @click.command(help=__doc__)
 @click.argument("which", type=click.Choice(list(SETS)))
 @click.argument("folder", type=click.Path(path_type=Path))
-def main(which: str, folder: Path) -> None:
+@click.option("--rounds", default=4, help="How often each deck is scanned.")
+def main(which: str, folder: Path, rounds: int) -> None:
     warnings.simplefilter("ignore", BellmdsWarning)
     folder.mkdir(exist_ok=True)
-    decks = sorted(deck for deck in DECKS.iterdir() if deck.suffix[1:] in DECK_PROGRAMS)
     counts: Counter[str] = Counter()
-    for font, dpi in SETS[which]:
-        for deck in decks:
-            pages, result = first_solution(deck, folder)
-            pages = [scanned(page, font, dpi, folder) for page in pages]
-            found = list(outcomes(pages, result, folder, seed=counts["pages"]))
-            click.echo(f"{font} {dpi} {deck.name}: {found[0]}; {found[1]}")
-            counts.update([*found, *["pages"] * len(pages)])
+    for seed, (name, pages, result) in enumerate(scans(which, rounds, folder)):
+        found = list(outcomes(pages, result, folder, seed))
+        click.echo(f"{name}: {found[0]}; {found[1]}")
+        counts.update([*found, *["pages"] * len(pages)])
     click.echo("\n".join(f"{count:5} {what}" for what, count in sorted(counts.items())))
 
 
