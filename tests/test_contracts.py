@@ -19,7 +19,7 @@ from click.core import ParameterSource
 import bellmds as package
 from bellmds import InputError, load, nmds, pcoa, permanova
 from bellmds.cli import main
-from bellmds.compare.programs import PROGRAMS as COMPARED
+from bellmds.compare.programs import described
 from bellmds.core.programs import PROGRAMS, result_class
 from bellmds.results import write_json
 from bellmds.results.base import PROPERTY_TABLES
@@ -100,7 +100,7 @@ def test_no_whole_number_is_written_as_a_decimal(job):
 @every_program
 def test_every_field_of_numbers_is_compared_or_exempt(name):
     kind = result_class(name)
-    quantities = COMPARED[name].quantities
+    quantities = described(name).quantities
     compared = {(one.field or one.name).split(".")[0] for one in quantities} | kind.exempt
     numeric = [
         one.name

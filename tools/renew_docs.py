@@ -10,7 +10,7 @@ import click
 from bellmds.cli import main
 from bellmds.cli.flags import PROPERTIES, spelled
 from bellmds.cli.program import shared_flags
-from bellmds.compare.programs import PROGRAMS as COMPARED
+from bellmds.compare.programs import described
 from bellmds.core import programs
 from bellmds.results.fitting import COMMON, OF_MAPS, Option, options_of
 
@@ -89,7 +89,8 @@ def shared_options() -> str:
 
 def compared_quantities() -> str:
     alike: dict[tuple[str, str], list[str]] = {}
-    for name, program in COMPARED.items():
+    for name in programs.PROGRAMS:
+        program = described(name)
         quantities = ", ".join(dict.fromkeys(f"`{one.name}`" for one in program.quantities))
         alike.setdefault((f"`{program.freedom}`", quantities), []).append(f"`{name}`")
     rows = [(", ".join(names), *rest) for rest, names in alike.items()]

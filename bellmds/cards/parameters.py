@@ -201,17 +201,3 @@ def parameter_cards(layout: Layout, values: Mapping[str, float]) -> list[str]:
             texts.append(f" {text}".rjust(parameter.width))
         cards.append("".join(texts))
     return cards
-
-
-def parameter_reference(layout: Layout) -> str:
-    """The table of parameters in a program's docs page, which a test keeps equal to this."""
-    lines = ["| card | columns | name | meaning | legal values | default |", "|---" * 6 + "|"]
-    for number, row in enumerate(layout, 1):
-        for one, end in zip(row, accumulate(parameter.width for parameter in row), strict=True):
-            default = "" if one.default is None else f"{one.default:g}"
-            default += " (also for 0)" if one.zero_is_default else ""
-            lines.append(
-                f"| {number} | {end - one.width + 1}-{end} | `{one.name}` | {one.meaning} "
-                f"| {one.legal} | {default} |"
-            )
-    return "\n".join(lines)

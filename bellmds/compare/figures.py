@@ -113,6 +113,7 @@ class Reading:
     freedom: str | None = None  # if its options make that unusual
     line: int = 0  # where it begins, in a listing
     is_scan: bool = False  # its listing shows the damage of text recognition
+    is_extracted: bool = False  # its listing has no configuration but those of --extract
     passed_over: list[str] = field(default_factory=list)  # punched matrices of no quantity
     repairs: list[tuple[int, str, str]] = field(default_factory=list)  # line, printed, read as
     options: dict[str, Any] = field(default_factory=dict)  # those that it states, as `fit` has them

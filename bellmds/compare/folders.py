@@ -1,32 +1,42 @@
-"""Pairing the files of two folders."""
+"""Comparing two folders, file by file."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 from pathlib import Path
 
 from bellmds.cards.telling import PICTURES_AND_TEXT, files_in
+from bellmds.compare.report import DIFFERENT, INCOMPLETE, Pair, Report
+from bellmds.core.errors import InputError, name_some
 from bellmds.core.programs import DECK_PROGRAMS
 from bellmds.tables.reading import TABLE_SUFFIXES
 
 Paired = tuple[Path | None, Path | None]
 
 
-def paired_files(old: Path, new: Path) -> tuple[list[Paired], list[Path]]:
-    """The pairs, with None for a missing partner, and the files that are not results.
-
-    A file's partner has its name; or else is another output of the same job, as `a.kyst.json` or
-    `a.lst` is of `a.kyst`.
-    """
+def compare_folders(old: Path, new: Path, of_pair: Callable[[Path, Path], Pair]) -> Report:
+    """A file's partner has its name, or is another output of its job, as `a.lst` is of `a.kyst`."""
     files = {folder: files_in(folder) for folder in (old, new)}
     olds, news = ([name for name in files[folder] if _may_be_result(name)] for folder in (old, new))
-    pairs: list[Paired] = [(name, other) for name in olds for other in _partners(name, news)]
-    taken = {other for _, other in pairs}
-    pairs += [(other, one) for one in news if one not in taken for other in _partners(one, olds)]
-    # What lies under `data` is a deck's input, unless the other side has it too.
-    pairs = [(a, b) for a, b in pairs if (a and b) or "data" not in Path(a or b or "").parts[:-1]]
-    paths = [(a and old / a, b and new / b) for a, b in pairs]
-    used = {path for pair in paths for path in pair}
-    return paths, [f / name for f in files for name in files[f] if f / name not in used]
+    names: list[Paired] = [(name, other) for name in olds for other in _partners(name, news)]
+    taken = {other for _, other in names}
+    names += [(other, one) for one in news if one not in taken for other in _partners(one, olds)]
+    if not any(first and second for first, second in names):
+        raise InputError(f"no listing, punched file, result or deck is in both {old} and {new}")
+    pairs = []
+    for first, second in names:
+        paths = str(old / first) if first else "", str(new / second) if second else ""
+        if first and second:
+            try:
+                pairs.append(of_pair(old / first, new / second))
+            except InputError as error:
+                pairs.append(Pair(*paths, INCOMPLETE, notes=(str(error),)))
+        elif "data" not in Path(first or second or "").parts[:-1]:  # where a deck's input lies
+            lacking = f"It has no counterpart in {new if first else old}."
+            pairs.append(Pair(*paths, DIFFERENT, notes=(lacking,)))
+    used = {path for pair in pairs for path in (pair.old, pair.new)}
+    others = [f / name for f in files for name in files[f] if str(f / name) not in used]
+    note = f"Passed over, as tables, pictures or text: {name_some(others, 3)}."
+    return Report(tuple(pairs), (note,) if others else ())
 
 
 def _may_be_result(name: Path) -> bool:

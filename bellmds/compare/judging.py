@@ -9,6 +9,7 @@ import numpy as np
 from bellmds.compare.aligning import size_of
 from bellmds.compare.figures import Reading
 from bellmds.compare.matching import Matched, Rules, aligned_tables
+from bellmds.compare.refitting import refit
 from bellmds.compare.report import (
     DIFFERENT,
     INCOMPLETE,
@@ -48,8 +49,10 @@ def judge(old: Reading, new: Reading, rules: Rules, number: int) -> Solution:
         conclusion = DIFFERENT, *_diagnosis(old, new, rules, tables, findings)
     else:
         conclusion = _without_differences(rules, findings, old.dims is not None)
+    is_telling = conclusion[0] != SAME or old.line or new.line or rules.go_on
+    refitted = refit(old, new, rules.program, rules.go_on) if is_telling else None
     freedom = rules.freedom_of(old, new)
-    return Solution(old.dims, number, *conclusion, freedom, tuple(findings.values()))
+    return Solution(old.dims, number, *conclusion, freedom, tuple(findings.values()), refitted)
 
 
 def _finding(name: str, table: Matched, given: float | None) -> Finding:

@@ -1,8 +1,9 @@
 """Pairing the tables of two solutions: their rows by label or number, and then their axes."""
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from bellmds.core.arrays import Array
 from bellmds.core.errors import counted, name_some
 from bellmds.results.quantities import Kind, Program, Quantity
 
+K = TypeVar("K")
+V = TypeVar("V")
 RELATIVE_TOLERANCE = 1e-6  # between numbers that have every digit
 _NOISE_IN_A_FIT = 1e-9
 
@@ -25,6 +28,7 @@ class Rules:
     only: frozenset[str]
     ignore: frozenset[str]
     strict: bool
+    go_on: bool  # from the old configurations
 
     def wants(self, name: str) -> bool:
         names = {name, name.partition(" ")[0]}
@@ -160,10 +164,13 @@ def _rows_by_key(quantity: Quantity, figures: Figures, by_label: bool) -> dict[H
     """
     keys: Sequence[Hashable] = [*map(plain, figures.names)] if by_label else figures.serials
     missing = np.ravel((np.isnan(figures.values) & np.isfinite(figures.units)).any(axis=1))
-    rows: dict[Hashable, int] = {}
-    seen: Counter[Hashable] = Counter()
-    for row, key in enumerate(keys):
+    rows = numbered_alike((key, row) for row, key in enumerate(keys))
+    return {key: row for key, row in rows if quantity.kind is Kind.SQUARE or not missing[row]}
+
+
+def numbered_alike(items: Iterable[tuple[K, V]]) -> Iterator[tuple[tuple[K, int], V]]:
+    """Each key gains its number among those that are alike, from 1."""
+    seen: Counter[K] = Counter()
+    for key, value in items:
         seen[key] += 1
-        if quantity.kind is Kind.SQUARE or not missing[row]:
-            rows[key, seen[key]] = row
-    return rows
+        yield (key, seen[key]), value

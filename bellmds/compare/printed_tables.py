@@ -4,13 +4,14 @@ import math
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count, pairwise
 from typing import NamedTuple
 
 from bellmds.compare.figures import Figures
 from bellmds.compare.scanning import decimals_in, folded, in_figures
 from bellmds.compare.tokens import MARKS, VALUE, Cell, Line, Word, cell_of, words_of
+from bellmds.core.errors import counted
 from bellmds.results.quantities import Kind, Quantity
 
 _MOST_TEXT_LINES = 8  # between a heading and its first row, or between two rows
@@ -86,6 +87,19 @@ def read_table(
         blocks[-1].rows[-1].index + 1,
         [row.repair for block in blocks for row in block.rows if row.repair],
     )
+
+
+def column_of(quantity: Quantity, figures: Figures, alone: bool = False) -> Figures:
+    """The part of a table that is the quantity. If it may be `alone`, a single column is it."""
+    if quantity.on_axes or quantity.kind is Kind.SQUARE:
+        return figures
+    width = figures.values.shape[1]
+    column = 0 if alone and width == 1 else quantity.column
+    if column >= width:
+        raise DamagedTableError(f"the table of {quantity.name} has only {counted(width, 'column')}")
+    if quantity.kind is Kind.COLUMN:
+        return figures.columns([column])
+    return replace(figures.columns([column]), labels=None, abridged=True)
 
 
 def looks_like_a_value(text: str) -> bool:

@@ -1,12 +1,13 @@
 """What is compared for each program: all that its result declares, and what its cards add."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable
 from functools import cache
 from typing import Any, cast
 
-from bellmds.compare.scanning import with_lookalikes
+from bellmds.compare.scanning import folded
 from bellmds.core import programs
+from bellmds.core.errors import InputError, name_some, suggestion
 from bellmds.results.declared import AXES, NUMBERED, Part, groups, label
 from bellmds.results.quantities import Kind, Program, Quantity
 
@@ -14,26 +15,8 @@ _NOT_PRINTED = "(?!)"
 _BY_CHANCE = re.compile(r"\w*p_value|stability")  # another seed gives another figure
 
 
-class _Programs(Mapping[str, Program]):
-    """Imports a program only when its entry is looked up."""
-
-    def __getitem__(self, name: str) -> Program:
-        if name not in programs.PROGRAMS:
-            raise KeyError(name)
-        return _program(name)
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(programs.PROGRAMS)
-
-    def __len__(self) -> int:
-        return len(programs.PROGRAMS)
-
-
-PROGRAMS = _Programs()
-
-
 @cache
-def _program(name: str) -> Program:
+def described(name: str) -> Program:
     """A Bell Labs listing is laid out by hand, so its `comparing.py` says what stands where."""
     kind = programs.result_class(name)
     if programs.has_part(name, "comparing"):
@@ -88,7 +71,18 @@ def name_of(program: Program, quantity: Quantity, part: str | None) -> str | Non
     """`ideal_points U`, or None for a part that does not count."""
     if part is None:
         return quantity.name
-    part = " ".join(part.upper().split())
-    part = (program.part_aliases or {}).get(part, part)
-    counts = re.fullmatch(with_lookalikes(quantity.parts), part, re.IGNORECASE)
-    return f"{quantity.name} {part}" if counts else None
+    aliases = {folded(alias): own for alias, own in (program.part_aliases or {}).items()}
+    part = aliases.get(folded(part), " ".join(part.upper().split()))
+    return f"{quantity.name} {part}" if re.fullmatch(quantity.parts, part, re.IGNORECASE) else None
+
+
+def quantity_name(given: str, among: Iterable[Program] = ()) -> str:
+    """As a user gave it. By default, any program may have it."""
+    name, _, part = str(given).strip().partition(" ")
+    known: list[str] = []
+    for program in among or map(described, programs.PROGRAMS):  # each must be imported
+        known += [one.name for one in program.quantities if one.name not in known]
+        if name.lower() in known:
+            return f"{name.lower()} {part.upper()}".strip()
+    advice = suggestion(name.lower(), known) or f" There are {name_some(known, 12)}."
+    raise InputError(f"no quantity is called {name!r}.{advice}")

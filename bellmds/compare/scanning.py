@@ -2,19 +2,17 @@
 
 import math
 import re
-from functools import cache
+from difflib import get_close_matches
+from functools import lru_cache
 from itertools import product
 
 DASHES = "\u2010\u2011\u2012\u2013\u2014\u2015\u2212"
-ANY_CHARACTER = "\ufffd"  # in a text, this matches whatever a tolerant pattern wants
 _MISREAD = {"0": "OoQ@", "1": "lIiL|", "5": "S$", "7": "/", "8": "B", ".": ",", "-": DASHES + "~"}
-_LETTERS_MISREAD = {"o": "0", "i": "1l|", "l": "1I|", "s": "5$", "b": "8"}
 # For each digit that tesseract gives, the others that it is known to stand for.
 _MISTAKEN_FOR = {"0": "5", "1": "7", "6": "08", "8": "0", "9": "05"}
 _TO_FIGURES = str.maketrans({seen: meant for meant in _MISREAD for seen in _MISREAD[meant]})
 _FOLDED = str.maketrans("o@il|s$b," + DASHES, "00111558." + "-" * len(DASHES))
 _NUMBER = re.compile(r"([^\d.]{0,4})(?:(\d*)(\.+))?(\d{1,30})[-.:;)\u00b0'\u2019]*")
-_PATTERN_PART = re.compile(r"\(\?P<\w+>|\(\?<?[:=!]|\{[\d,]+\}|\[(?:\\.|[^\]])+\]|\\.|.")
 
 
 def plain(label: str) -> str:
@@ -25,6 +23,35 @@ def plain(label: str) -> str:
 def folded(text: str) -> str:
     """A key that is equal for texts that a scanner could have made of each other."""
     return plain(text).translate(_FOLDED)
+
+
+def vocabulary(pattern: str) -> frozenset[str]:
+    """The words of a regular expression."""
+    literal = re.sub(r"NUM|\?P<\w+>|\\.", " ", pattern.replace("[sz]", "z"))
+    return frozenset(re.findall(r"[a-z]\w+", literal.lower()))
+
+
+@lru_cache(maxsize=8)  # each line is tried against many headings
+def respelled(text: str, words: frozenset[str]) -> str:
+    """With each of `words`, and each small whole number, in place of its misreading."""
+    return re.sub(r"[\w|$@]+", lambda word: _meant(word[0], words), text)
+
+
+@lru_cache(maxsize=10_000)
+def _meant(word: str, words: frozenset[str]) -> str:
+    if word.lower() in words or word.isdecimal():
+        return word
+    key, known = folded(word), {folded(one): one for one in sorted(words)}
+    if key in known:
+        return known[key]
+    if re.fullmatch(r"[lI|]|\d\S|\S\d", word) and in_figures(word).isdecimal():
+        return in_figures(word)
+    # A short word with a wrong letter, or a long one with a prefix or plural, is another word.
+    alike = [one for one in known if len(key) > 4 and abs(len(one) - len(key)) < 2]
+    alike = [
+        one for one in alike if folded("s") not in (one.removeprefix(key), key.removeprefix(one))
+    ]
+    return next((known[one] for one in get_close_matches(key, alike, cutoff=0.8)), word)
 
 
 def in_figures(text: str) -> str:
@@ -82,20 +109,3 @@ def readings(text: str, decimals: int | None, is_scan: bool) -> list[float]:
     is_plainly_negative = mark == text[0] == "-" and point
     signs = (-1,) if is_plainly_negative else (1, -1) if mark else (1,)
     return [sign * int(digits) / 10**decimals for sign, digits in product(signs, sorted(found))]
-
-
-@cache
-def with_lookalikes(pattern: str) -> str:
-    """A pattern in which each character may also be what a scanner makes of it."""
-
-    def widened(match: re.Match[str]) -> str:
-        part = match[0]
-        if part[0] in "(){|*+?^$." or part in (r"\b", r"\s", r"\S") or part.startswith("[^"):
-            return part
-        matches = re.compile(part, re.IGNORECASE).fullmatch
-        misread = (_MISREAD | _LETTERS_MISREAD).items()
-        others = {c for meant, seen in misread if matches(meant) for c in seen if not matches(c)}
-        others |= {ANY_CHARACTER} if part.isalpha() else set()
-        return f"(?:{part}|(?-i:[{re.escape(''.join(sorted(others)))}]))" if others else part
-
-    return _PATTERN_PART.sub(widened, pattern)

@@ -46,6 +46,7 @@ def note_damage(solutions: Sequence[Reading], is_image: bool) -> None:
 
 def settle(listing: Reading, other: Reading, rules: Rules) -> None:
     """Change `listing` so that only what is legible can differ from `other`."""
+    _name_parts(listing, other)
     for name in listing.figures.keys() & other.figures.keys():
         figures = _by_words(listing.figures[name], other.figures[name])
         if figures.labels and other.figures[name].labels:
@@ -65,6 +66,17 @@ def settle(listing: Reading, other: Reading, rules: Rules) -> None:
     for name, figures in other.figures.items():
         if listing.is_scan and name not in listing and name != "history" and not figures.blank:
             listing.damage[name] = "it is not found, and a scan may have lost its heading"
+
+
+def _name_parts(listing: Reading, other: Reading) -> None:
+    """A table whose heading has a misread part or none, as `ideal_points`, gets the other's."""
+    for name in [one for one in listing.figures if one not in other]:
+        alike = [one for one in other.figures if folded(one) == folded(name)]
+        alike += [one for one in other.figures if one.startswith(f"{name} ")]
+        if alike[1:]:
+            listing.damage[name] = f"no line above the {name} names their analysis"
+        elif alike and alike[0] not in listing:
+            listing.figures[alike[0]] = listing.figures.pop(name)
 
 
 def _by_words(figures: Figures, other: Figures) -> Figures:

@@ -7,7 +7,6 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -15,17 +14,19 @@ from bellmds.cards.deck import Deck
 from bellmds.cards.images import encoding_of
 from bellmds.cards.punching import CONFIGURATION, PunchedMatrix, read_punched
 from bellmds.cards.telling import FORMAT_CARD, program_of, read_deck
+from bellmds.compare.extracting import Extract, add_extracts
 from bellmds.compare.fields import field_of, read_result
 from bellmds.compare.figures import Figures, Reading
 from bellmds.compare.images import SIGNATURES, recognised
 from bellmds.compare.listings import read_solutions
-from bellmds.compare.programs import PROGRAMS, name_of
+from bellmds.compare.programs import described, name_of
 from bellmds.compare.scanning import folded
-from bellmds.compare.tokens import Line, loose, printed_lines
+from bellmds.compare.settling import note_damage
+from bellmds.compare.tokens import loose, printed_lines
 from bellmds.core.errors import InputError, announce
 from bellmds.core.files import read_bytes
 from bellmds.core.json_files import read_json
-from bellmds.core.programs import DECK_PROGRAMS, deck_module, part
+from bellmds.core.programs import DECK_PROGRAMS, PROGRAMS, deck_module, part
 from bellmds.results.base import Result
 from bellmds.results.quantities import Program
 from bellmds.show.printer.listing import Listing
@@ -46,35 +47,42 @@ class Side:
     read: Callable[[Program], list[Reading]]
     program: str | None = None  # if the side says
     guess: Callable[[], str | None] = lambda: None  # a look at a listing imports every program
-    lines: list[Line] | None = None  # of a listing or an image
     not_a_deck: str = ""  # why not, where it has the look of one
 
+    @property
+    def is_printed(self) -> bool:
+        return self.form in ("listing", "image")
 
-def open_side(given: Any, program: str | None, cards: Mapping[str, Any], as_text: bool) -> Side:
-    """`cards` are the options for reading a deck. `as_text` takes any file for a listing."""
+
+def open_side(
+    given: Any, program: str | None, open_deck: Callable[..., Deck], extracts: Sequence[Extract]
+) -> Side:
+    """With `extracts`, any file is taken for a listing."""
     if not isinstance(given, str | os.PathLike):
+        if extracts:
+            raise InputError("--extract applies to a listing, and that side is a result")
         return _of_results(given)
     path = Path(given)
     suffix = path.suffix.lower()
     content = read_bytes(path)
     if content.startswith(SIGNATURES):
-        return _of_listing(recognised(content, str(path)), str(path), "image")
+        return _of_listing(recognised(content, str(path)), str(path), "image", extracts)
     if content.startswith(b"%PDF-"):
         raise InputError(f"{path} is a PDF. Save its text, or its pages as TIFF, PNG or JPEG.")
     text = content.decode(encoding_of(content), errors="replace").strip("\ufeff\x1a\0")
-    if as_text:
-        return _of_listing(text, str(path))
+    if extracts:
+        return _of_listing(text, str(path), "listing", extracts)
     if suffix == ".json" or re.match(r'\s*\{\s*"', text):
         stored = read_json(path)
         return _of_solutions(str(path), "JSON", stored["program"], stored["solutions"], stored)
     if suffix in TABLE_SUFFIXES:
         return Side(str(path), "table", partial(_read_table, path))
-    side = _of_listing(text, str(path))
+    side = _of_listing(text, str(path), "listing", extracts)
     carded = re.sub("(.{80})", "\\1\n", text) if len(text.splitlines()) == 1 else text  # records
     if side.program or not (suffix[1:] in DECK_PROGRAMS or FORMAT_CARD.search(carded)):
         return side
     try:
-        return _of_cards(path, text, program, cards)
+        return _of_cards(path, text, program, partial(open_deck, path))
     except InputError as error:
         if suffix[1:] in DECK_PROGRAMS and not side.guess():
             raise
@@ -136,7 +144,7 @@ def of_data(data: Any, name: str, printed: Sequence[Reading]) -> Side:
     return Side(title, "data", read)
 
 
-def _of_listing(text: str, name: str, form: str = "listing") -> Side:
+def _of_listing(text: str, name: str, form: str, extracts: Sequence[Extract]) -> Side:
     if "\0" in text:
         raise InputError(f"{name}: holds binary data, where a listing, cards or JSON were expected")
     lines, page_headings = printed_lines(text)
@@ -149,14 +157,19 @@ def _of_listing(text: str, name: str, form: str = "listing") -> Side:
         opening = "".join([*page_headings[:1], *(line.text for line in lines[:_OPENING_LINES])])
         opening = folded(opening).replace("-", "")  # K Y S T, M-D-SCAL
         named = [one for one in PROGRAMS if folded(one) in opening and len(one) > 3]
-        programs = sorted(PROGRAMS.items(), key=lambda item: item[1].fallback)
         text = "\n".join(line.text for line in lines)
-        for scanned, (own, program) in product((False, True), programs):
-            if program.signature and loose(rf"\b({program.signature})", scanned).search(text):
-                return next((one for one in named if PROGRAMS[one] == program), own)
+        for own in sorted(PROGRAMS, key=lambda one: described(one).fallback):
+            if (sign := described(own).signature) and loose(rf"\b({sign})").search(text):
+                return next((one for one in named if described(one) == described(own)), own)
         return max(named, key=len, default=None)
 
-    return Side(name, form, partial(read_solutions, lines, other=None), stated, guess, lines)
+    def read(program: Program) -> list[Reading]:
+        solutions = read_solutions(lines, program)
+        add_extracts(solutions, extracts, lines, program)
+        note_damage(solutions, is_image=form == "image")
+        return solutions
+
+    return Side(name, form, read, stated, guess)
 
 
 def _read_table(path: Path, program: Program) -> list[Reading]:
@@ -166,9 +179,8 @@ def _read_table(path: Path, program: Program) -> list[Reading]:
     return [Reading(dims, {program.main: figures})]
 
 
-def _of_cards(path: Path, text: str, program: str | None, cards: Mapping[str, Any]) -> Side:
+def _of_cards(path: Path, text: str, program: str | None, open_deck: Callable[[], Deck]) -> Side:
     """Punched matrices, or else a deck, which is run."""
-    open_deck = partial(Deck.open, path, **cards)
     deck = open_deck()
     try:
         matrices = read_punched(deck)
@@ -203,7 +215,7 @@ def _of_punched(name: str, matrices: list[PunchedMatrix], exact: bool) -> Side:
     titled = re.match(r"(\w+) solution in", matrices[0].title.strip().lower())
     keywords = {matrix.keyword for matrix in matrices}
     stated = titled[1] if titled and titled[1] in PROGRAMS else None
-    suggested = (one for one in PROGRAMS if keywords == {PROGRAMS[one].punches_only})
+    suggested = (one for one in PROGRAMS if keywords == {described(one).punches_only})
     guess = stated or next(suggested, None)
     stated = stated if CONFIGURATION in keywords else guess
     read = partial(_read_punched, matrices, exact)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
-from bellmds.compare.scanning import DASHES, in_figures, likeliest, with_lookalikes
+from bellmds.compare.scanning import DASHES, in_figures, likeliest
 
 _EXPONENT = r"(?:[ED][-+]?\d{1,3})"
 _NO_VALUE = r"--|[-+]?INF|NAN|\*{2,}"
@@ -17,8 +17,7 @@ _ANY_NUMBER = rf"(?:{_DECIMAL}|[-+]?\d+{_EXPONENT}?|{_NO_VALUE}){_ITS_END}"
 _BLANK_FOR_PLUS = re.compile(r"(\.\d+[ED]) (?=\d\d\b)", re.IGNORECASE)  # as IBM printed exponents
 _FIELD_BOUNDARY = re.compile(r"(?<![\d.][EDed])(?=[-+])|(?<=\*)(?=[\d.])|(?<=[^*])(?=\*)")
 _PAGE_HEADING = re.compile(
-    with_lookalikes(r"(?:^|\s)page(?:\s?\d){1,6}\.?$|^-\s?\d+\s?-$") + r"|^page\s*\d+\b",
-    re.IGNORECASE,
+    r"(?:^|\s)(?i:page)(?:\s?[\dOolI|SB]){1,6}\.?$|^-\s?\d+\s?-$|^(?i:page)\s*\d+\b"
 )
 _RULE = re.compile(rf"[-_=*+.,\s{DASHES}]*")
 MARKS = re.compile(r"(?!--$)[^\w*@|]+")  # a sign or a point that has come loose, or a speck
@@ -111,16 +110,11 @@ def _has_carriage_control(lines: list[str]) -> bool:
 
 
 @cache
-def loose(pattern: str, scanned: bool = False, value: str = _ANY_NUMBER) -> re.Pattern[str]:
-    """A pattern in either case, with any spacing for a blank and a value for NUM.
-
-    If `scanned`, its other characters may be their lookalikes.
-    """
-    pattern = re.sub(r" (?![^\[\]]*\])", r"\\s*", pattern)
-    first, *others = (with_lookalikes(one) if scanned else one for one in pattern.split("NUM"))
-    for k, rest in enumerate(others):
-        first += rf"(?P<value{k}>{value}){rest}"
-    return re.compile(first, re.IGNORECASE)
+def loose(pattern: str, value: str = _ANY_NUMBER) -> re.Pattern[str]:
+    """A pattern in either case, with any spacing for a blank and a value for NUM."""
+    first, *others = re.sub(r" (?![^\[\]]*\])", r"\\s*", pattern).split("NUM")
+    values = (f"(?P<value{k}>{value}){rest}" for k, rest in enumerate(others))
+    return re.compile(first + "".join(values), re.IGNORECASE)
 
 
 def words_of(line: Line) -> list[Word]:

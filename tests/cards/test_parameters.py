@@ -7,9 +7,9 @@ from bellmds.cards.deck import Deck
 from bellmds.cards.parameters import (
     Parameter,
     parameter_cards,
-    parameter_reference,
     read_parameters,
 )
+from tests.support import parameter_reference
 
 FIRST = (
     Parameter("N", "points", least=1),

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from bellmds import InputError
 from bellmds.compare.listings import read_solutions
-from bellmds.compare.programs import PROGRAMS
+from bellmds.compare.programs import described
 from bellmds.compare.tokens import VALUE, cell_of, printed_lines, words_of
 from bellmds.tables import Table, write_csv
 from tests.compare.outputs import (
@@ -31,7 +31,7 @@ SYMBOLS = "123456789ABCDEF"
 
 def configuration(text):
     lines, _ = printed_lines(f"FINAL CONFIGURATION\n{text}")
-    (solution,) = read_solutions(lines, PROGRAMS["kyst"], None)
+    (solution,) = read_solutions(lines, described("kyst"))
     return solution.figures.get("coordinates") or solution.damage["coordinates"]
 
 
@@ -215,7 +215,7 @@ def test_labels_of_any_kind(tmp_path, program, kind):
     made = outputs_of(program, tmp_path / "d.csv", "--dims", 6, "--width", 72, *more)
     report = compared(made["output"], made["json"], strict=True)
     assert report.same, report
-    assert report.solutions[0].freedom == PROGRAMS[program].freedom
+    assert report.solutions[0].freedom == described(program).freedom
 
 
 @pytest.mark.parametrize("scale", [1e-85, 1e-4, 1e4, 1e85])

@@ -5,7 +5,8 @@ import re
 import numpy as np
 import pytest
 
-from bellmds.compare.programs import PROGRAMS
+from bellmds.compare.programs import described
+from bellmds.core.programs import PROGRAMS
 from bellmds.results.quantities import Kind
 from tests.compare.outputs import JOBS, compared, document, listing, named, punched
 from tests.jobs import JOBS as SMALL_JOBS
@@ -32,7 +33,7 @@ def test_a_listing_holds_all_that_the_json_does(program, flags):
     report = compared(listing(program, *flags), document(program), strict=True)
     assert report.same, report
     found = {name.split()[0] for name in named(report, "same")}
-    wanted = {quantity.name for quantity in PROGRAMS[program].quantities}
+    wanted = {quantity.name for quantity in described(program).quantities}
     assert wanted - found == NOT_ASKED_FOR.get(program, set())
 
 
@@ -125,7 +126,7 @@ def test_one_changed_number_is_caught_in_every_quantity(program):
     names = [one.quantity for one in compared(text, document(program)).solutions[0].findings]
     for name in names:
         changed = document(program)
-        holder, key = holder_of(changed["solutions"][0], PROGRAMS[program].quantity(name), name)
+        holder, key = holder_of(changed["solutions"][0], described(program).quantity(name), name)
         values = np.array(holder[key], dtype=float)
         values.flat[np.flatnonzero(np.isfinite(values))[0]] += 0.05
         holder[key] = np.where(np.isfinite(values), values, None).tolist()
@@ -137,7 +138,7 @@ def moved(program, change, weights=lambda values: values):
     changed = document(program)
     solution = changed["solutions"][0]
     for finding in compared(changed, changed).solutions[0].findings:
-        quantity = PROGRAMS[program].quantity(finding.quantity)
+        quantity = described(program).quantity(finding.quantity)
         if quantity.on_axes and not quantity.frame:
             holder, key = holder_of(solution, quantity, finding.quantity)
             move = change if quantity.kind is Kind.POINTS else weights

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from bellmds.compare.programs import PROGRAMS
+from bellmds.core.programs import PROGRAMS
 from tests.compare.outputs import compared, conclusions, document, listing, named, outputs_of
 from tests.support import DECKS, bellmds
 
@@ -137,17 +137,19 @@ def test_a_line_that_looks_like_the_stress_is_never_absent(stress, verdict):
 
 
 @pytest.mark.parametrize(
-    ("program", "pattern", "garbled", "quantity"),
+    ("program", "pattern", "garbled", "verdict"),
     [
-        ("kyst", r"HAS STRESS \.0663", "HAS STRFSS .0913", "stress"),
-        ("kyst", r"HAS STRESS \.0663", "HA STRFS .0913", "stress"),
-        ("idioscal", "MEAN R SQUARED", "MEAN R SQUAREU", "mean_r_squared"),
-        ("sindscal", "source weights", "source weigbts", "weights"),
+        ("kyst", r"HAS STRESS \.0663", "HAS STRFSS .0913", "different"),
+        ("kyst", r"HAS STRESS \.0663", "HA STRFS .0913", "incomplete"),
+        ("kyst", "SOLUTION IN 1 DIMENSION", "SOLUTLON 1N l DIMENSTON", "same"),
+        ("idioscal", "MEAN R SQUARED", "MEAN R SQUAREU", "same"),
+        ("sindscal", "source weights", "source weigbts", "same"),
     ],
 )
-def test_a_garbled_heading_is_not_an_absent_quantity(program, pattern, garbled, quantity):
+def test_a_garbled_heading_is_not_an_absent_quantity(program, pattern, garbled, verdict):
     report = retyped(pattern, garbled, program)
-    assert report.verdict == "incomplete" and named(report, "unreadable") == {quantity}
+    assert report.verdict == verdict and not named(report, "new only")
+    assert len(report.repairs) == (verdict != "incomplete")
 
 
 @pytest.mark.parametrize(

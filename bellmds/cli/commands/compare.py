@@ -11,10 +11,10 @@ from bellmds.cli.group import BAD_INPUT
 from bellmds.cli.outputs import Outputs, claim
 from bellmds.cli.program import SectionedCommand
 from bellmds.compare import compare
-from bellmds.compare.programs import PROGRAMS
 from bellmds.compare.report import DIFFERENT, SAME
 from bellmds.core.errors import InputError
 from bellmds.core.files import write_text
+from bellmds.core.programs import PROGRAMS
 from bellmds.results.quantities import FREEDOMS
 
 

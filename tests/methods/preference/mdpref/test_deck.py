@@ -5,10 +5,9 @@ from numpy.testing import assert_allclose
 
 from bellmds import InputError, mdpref
 from bellmds.cards.deck import Deck
-from bellmds.cards.parameters import parameter_reference
 from bellmds.methods.preference.mdpref import deck
 from tests.methods.preference.planted import MANGLINGS, run_cards, run_mangled
-from tests.support import DECKS, ROOT, load, solutions
+from tests.support import DECKS, ROOT, load, parameter_reference, solutions
 
 PAIRS = [
     "   2   3   2   0   0   1   1   1",

@@ -5,10 +5,10 @@ from numpy.testing import assert_allclose
 
 from bellmds import InputError, prefmap
 from bellmds.cards.deck import Deck
-from bellmds.cards.parameters import parameter_cards, parameter_reference
+from bellmds.cards.parameters import parameter_cards
 from bellmds.methods.preference.prefmap import deck
 from tests.methods.preference.planted import MANGLINGS, normal, run_cards, run_mangled
-from tests.support import DECKS, ROOT, reference, solutions
+from tests.support import DECKS, ROOT, parameter_reference, reference, solutions
 
 STIMULI, SCORES = normal(9, 2).round(2), (2 * normal(3, 9)).round()
 

@@ -4,7 +4,6 @@ from hypothesis import given, settings
 from numpy.testing import assert_allclose
 
 from bellmds import InputError, prefmap3
-from bellmds.cards.parameters import parameter_reference
 from bellmds.methods.preference.prefmap.deck import matrix_cards
 from bellmds.methods.preference.prefmap3 import deck
 from tests.methods.preference.planted import (
@@ -18,7 +17,7 @@ from tests.methods.preference.planted import (
     saved,
     through_a_deck,
 )
-from tests.support import DECKS, ROOT, bellmds, load, reference, solutions
+from tests.support import DECKS, ROOT, bellmds, load, parameter_reference, reference, solutions
 
 STIMULI, SCORES = normal(10, 2).round(2), (3 * normal(3, 10)).round()
 CARDS = [

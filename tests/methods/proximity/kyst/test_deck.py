@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 
 from bellmds import InputError, kyst
 from bellmds.cards.deck import Deck
-from bellmds.cards.parameters import parameter_reference
 from bellmds.methods.proximity.kyst.data_decks import CORNER_PARAMETERS, SQUARE_PARAMETERS
 from bellmds.methods.proximity.kyst.jobs import read_job, write_job
 from bellmds.methods.proximity.kyst.phrases import PHRASES
@@ -21,7 +20,7 @@ from tests.methods.proximity.kyst.cases import (
     run_deck,
     solve,
 )
-from tests.support import ROOT, bellmds
+from tests.support import ROOT, bellmds, parameter_reference
 
 POINTS, MATRIX = planted(9, noise=0.2)
 DATA, START = lower_half(MATRIX), configuration(POINTS)
