@@ -41,16 +41,29 @@ def solutions(name, arguments, folder):
 
 @pytest.fixture(scope="module", params=PROGRAMS)
 def job(request, tmp_path_factory):
-    """A program's name, its solutions by the command, their file, and the reads of each input."""
-    name, folder, reads = request.param, tmp_path_factory.mktemp(request.param), Counter()
+    """A program's name, its solutions by the command, their file, and the reads of each input.
+
+    No listing may be made, and the screen is kept beside the file.
+    """
+    name, reads = request.param, Counter()
+    path = tmp_path_factory.mktemp(name) / "result.json"
     with pytest.MonkeyPatch.context() as patch:
         read_bytes = Path.read_bytes
         patch.setattr(Path, "read_bytes", lambda path: reads.update([path]) or read_bytes(path))
-        found = solutions(name, JOBS[name], folder)
-    return name, found, folder / "result.json", reads
+        patch.delattr("bellmds.show.printer.listing.Listing._write")
+        screen = bellmds(name, *JOBS[name], "--json", path, summary=True).stdout
+    path.with_name("screen").write_text(screen.rpartition("Wrote")[0], "utf-8")
+    return name, json.loads(path.read_text())["solutions"], path, reads
 
 
-def test_the_command_equals_python(job):
+def test_a_table_gets_one_screen_without_raw_names(job):
+    name, text = job[0], job[2].with_name("screen").read_text("utf-8")
+    assert text.startswith(name.upper()) and text.count("\n") <= 57
+    raw = r"(?<!')\b[a-z]+_[a-z]+\b|\b(?:vaf|nan|(?:dim|axis|cluster)\d+)\b|None(?! of)"
+    assert [one for one in re.findall(raw, text) if one not in str(JOBS[name])] == []
+
+
+def test_the_command_equals_python_and_every_chart_has_a_title_and_caption(job):
     name, found, _, _ = job
     context = main.get_command(click.Context(main), name).make_context(
         name, [*map(str, JOBS[name])]
@@ -69,6 +82,7 @@ def test_the_command_equals_python(job):
         (result.charts(), result.chart_names()),
     ):
         assert [n for n in names if not any(fnmatchcase(n, k) for k in known.split())] == []
+    assert [n for n, one in result.charts().items() if not (one.title and one.caption)] == []
 
 
 def test_each_input_is_read_once(job):

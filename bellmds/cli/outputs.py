@@ -24,7 +24,7 @@ from bellmds.reports.figures import SCREE_NEEDS, form_of, save_figure
 from bellmds.reports.html import html_report
 from bellmds.reports.workbook import write_workbook
 from bellmds.results.base import PROPERTY_TABLES, Result, matches, write_json
-from bellmds.results.summary import summary
+from bellmds.results.summary import SCREEN_LINES, summary
 from bellmds.show.plots.choices import OUTLINES, Choices
 from bellmds.show.plots.drawing import FORMS, checked_axes, import_for_files, require_plane
 from bellmds.show.printer.listing import Listing
@@ -182,42 +182,44 @@ class Outputs:
     ) -> None:
         """Write every file that can be written, and then report those that could not."""
         files = [one for one in vars(self).values() if isinstance(one, Path)]
-        screen = _Screen(self.failures)
-        # A summary would spoil a file that is written to standard output.
-        if summarises := self.summarises and 1 not in map(descriptor_of, files):
-            self._attempt(lambda: screen.write(f"{summary(results, _shows_warnings())}\n\n"))
+        screen, text = _Screen(self.failures), None
+        if self.summarises and 1 not in map(descriptor_of, files):  # or it would spoil that file
+            text = self._attempt(summary, results, _shows_warnings())
+            screen.write(f"{text}\n\n" if text else "")
         for number, result in enumerate(results if self.csv else (), 1):
             self._attempt(self._write_csv, self.csv, result, number)
-        picture: dict[str, Any] = {"axes": self.axes, "choices": self.choices}
-        command = quoted_command(OUTPUT) if self.html else ""
-        report = partial(html_report, results, command=command, **picture)
         wanted: list[tuple[Path | None, Callable[..., object], object]] = [
             (self.json, write_json, results),
             (self.xlsx, write_workbook, results),
             (self.punch, _write_cards, punch or partial(_configurations, results)),
             (self.write_deck, _write_cards, deck or partial(_no_deck, results)),
-            (self.plot, partial(save_figure, chart=self.chart, **picture), results),
-            (self.html, lambda path, page: write_text(path, page()), report),
+            (self.plot, self._write_picture, results),
+            (self.html, self._write_report, results),
         ]
-        for path, write, content in (one for one in wanted if one[0]):
-            self._attempt(write, path, content)
+        done = {path: self._attempt(write, path, what) for path, write, what in wanted if path}
         for other in others:
             self._attempt(other)
-        if summarises:
-            text = f"Wrote {name_some(this_run().written)}." if this_run().written else _MORE
-            screen.write(textwrap.fill(text, 100, max_lines=3, break_on_hyphens=False) + "\n")
+        if text:
+            screen.write(_closing(text, self.plot and done[self.plot]))
         if self.failures:
             *earlier, last = {str(error): error for error in self.failures}.values()
             for error in earlier:
                 tell(f"bellmds: error: {error}")
             raise last
 
-    def _attempt(self, write: Callable[..., object], *arguments: object) -> None:
+    def _write_picture(self, path: Path, results: Sequence[Result]) -> str:
+        return save_figure(path, results, chart=self.chart, axes=self.axes, choices=self.choices)
+
+    def _write_report(self, path: Path, results: Sequence[Result]) -> None:
+        typed = quoted_command(OUTPUT)
+        write_text(path, html_report(results, command=typed, axes=self.axes, choices=self.choices))
+
+    def _attempt(self, write: Callable[..., object], *arguments: object) -> Any:
         # A bar would garble what is written to the terminal itself.
         to_stream = any(isinstance(one, Path) and is_stream(one) for one in arguments)
         try:
             with nullcontext() if to_stream else working("writing"):
-                write(*arguments)
+                return write(*arguments)
         except Exception as error:
             self.failures.append(error)
 
@@ -234,6 +236,16 @@ class Outputs:
                 )
             notice(f"solution {number} goes to {path}")
         write_csv(path, table)
+
+
+def _closing(above: str, caption: str | None) -> str:
+    """The files that were written, after how to read the picture if the screen has room."""
+    wrap = partial(textwrap.wrap, break_on_hyphens=False)
+    written = this_run().written
+    lines = wrap(f"Wrote {name_some(written)}." if written else _MORE, 100, max_lines=3)
+    reading = wrap(f"In the picture: {caption}", 80, subsequent_indent="  ") if caption else []
+    has_room = above.count("\n") + 2 + len(reading) + len(lines) <= SCREEN_LINES
+    return "\n".join([*reading, *lines] if has_room else lines) + "\n"
 
 
 def _shows_warnings() -> bool:

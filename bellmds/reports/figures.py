@@ -34,8 +34,8 @@ def save_figure(
     chart: str | None = None,
     axes: Sequence[int] = FIRST_PLANE,
     choices: Choices | None = None,
-) -> None:
-    """Write a chart of each result to one .png, .svg or .pdf file.
+) -> str:
+    """Write a chart of each result to one .png, .svg or .pdf file, and give the first's caption.
 
     By default that is the main chart, followed by fit against dimension if the results have
     several dimensionalities. `chart` names another, or "all", or "scree" for that last alone.
@@ -45,6 +45,7 @@ def save_figure(
     content = render(charts, form_of(path), axes, choices or Choices())
     with writing(path) as stream:
         stream.write(content)
+    return charts[0].caption
 
 
 def chosen_charts(results: Sequence[Result], name: str | None) -> list[Chart]:

@@ -25,7 +25,9 @@ def live_map(
     """Nothing, unless `chart` is a map with a plane. `drawn` has only the labels to be written."""
     if not (chart.is_map and chart.framed) or chart.dims < 2:
         return ""
-    own = {one.name for one in chart.layers if getattr(one, "rows", None) is not None}
+    variables = {one.name: one for one in (result.groups, *result.properties) if one}
+    usable = [one for one in variables.values() if not np.isnan(one.values).all()]
+    own = {one.name for one in chart.layers if usable and _is_own(one, result)}
     layers, taken = list[dict[str, Any]](), set()
     for layer, shown, style in zip(chart.layers, drawn.layers, series.styles(chart), strict=True):
         is_of_group = layer.name in own and bool(style.heading)
@@ -33,16 +35,15 @@ def live_map(
         if isinstance(layer, charts.Surface):
             layers += _contours(layer, style)
         elif isinstance(layer, Points) or not is_of_group:  # each variable brings its own outlines
-            layers.append(_layer(layer, shown, style))
-    variables = {one.name: one for one in (result.groups, *result.properties) if one and own}
-    usable = [one for one in variables.values() if not np.isnan(one.values).all()]
+            rows = getattr(layer, "rows", None) if layer.name in own else None
+            layers.append(_layer(layer, shown, style) | {"rows": rows})
     content = {
         "title": chart.title,
         "axes": [charts.dimension_name(chart, axis) for axis in range(chart.dims)],
         "plane": [axis - 1 for axis in plane],
         "layers": layers,
-        "variables": [_variable(one, result, taken, choices.outline) for one in usable],
-        "grouped": bool(result.groups),
+        "variables": [_variable(one, result, taken, choices.outline) for one in usable if own],
+        "grouped": bool(result.groups and own),
         "wakes": choices.labels is None,  # so a zoom brings the unwritten labels too
         "plain": style_of(free_look(taken)) if result.groups else None,
         "missing": style_of(series.PALE),
@@ -50,6 +51,13 @@ def live_map(
     }
     text = json_bytes(content).decode().replace("<", "\\u003c")  # no label can end the element
     return f'<script type="application/json" class="map">{text}</script>'
+
+
+def _is_own(layer: Layer, result: Result) -> bool:
+    """Whether the properties describe a layer's points. Judges, too, may be in groups."""
+    if not isinstance(layer, Points) or layer.rows is None or max(layer.rows) >= len(result.labels):
+        return False
+    return np.array_equal(layer.positions, result.coordinates[layer.rows], equal_nan=True)
 
 
 def _short(values: Array) -> Array:
@@ -67,7 +75,7 @@ def _layer(layer: Layer, shown: Layer, style: Style) -> dict[str, Any]:
     found["unwritten"] = [k for k, label in enumerate(labels_of(shown)) if not label]
     match layer:
         case Points():
-            found |= {"rows": layer.rows, "values": layer.values}
+            found["values"] = layer.values
         case charts.Arrows() | charts.Lines():
             found["from"] = _short(np.asarray(layer.starts))
         case charts.Ellipses():

@@ -47,8 +47,8 @@ const mark = (marker, x, y, size) => `${line(MARKS[marker].map(([dx, dy]) => [x 
 const range = (values) => values.reduce(([low, high], value) =>
   (value === null ? [low, high] : [Math.min(low, value), Math.max(high, value)]), [Infinity, -Infinity]);
 
-function arrow([x0, y0], [x, y], head) {
-  const angle = Math.atan2(y - y0, x - x0);
+function arrow([x0, y0], [x, y], fullHead) {
+  const angle = Math.atan2(y - y0, x - x0), head = Math.min(fullHead, Math.hypot(x - x0, y - y0));
   const barb = (turn) => [x - head * Math.cos(angle + turn), y - head * Math.sin(angle + turn)];
   return `${line([[x0, y0], [x, y]])}${line([[x, y], barb(0.3), barb(-0.3)])}Z`;
 }
@@ -95,7 +95,7 @@ class LiveMap {
     return layer.at.slice(layer.type === "Curve" ? -1 : 0).map((at, k) => {
       const row = layer.rows?.[k], label = layer.labels[k] ?? "";
       if (row !== undefined) this.own[row] = at;
-      return { at, row, label, layer, value: layer.values?.[k], quiet: unwritten.has(k), plain: unaccented(label) };
+      return { at, tail: layer.from?.[k], row, label, layer, value: layer.values?.[k], quiet: unwritten.has(k), plain: unaccented(label) };
     }).filter((point) => known(point.at));
   }
 
@@ -411,7 +411,10 @@ class LiveMap {
       const { label, layer, x, y } = point, size = point === this.chosen ? 14 : layer.type === "Ticks" ? 10 : 12;
       const text = label.length > 40 ? `${label.slice(0, 26)}…${label.slice(-13)}` : label, width = widthOf(text, size);
       const insists = found.includes(point) || layer.turn < ORDINARY;
-      const boxes = (point === this.chosen || layer.marker === "*" ? [12, 24] : insists ? [6, 20, 36, 54] : [6]).flatMap((gap) => MARKS.o.map(([dx, dy]) => {
+      // An arrow's label keeps off its shaft.
+      const [x0, y0] = point.tail ? this.onScreen(this.flat(point.tail)) : [x, y];
+      const onwards = ([dx, dy]) => dx * (x - x0) + dy * (y - y0), sides = [...MARKS.o].sort((a, b) => onwards(b) - onwards(a));
+      const boxes = (point === this.chosen || layer.marker === "*" ? [12, 24] : insists ? [6, 20, 36, 54] : [6]).flatMap((gap) => sides.map(([dx, dy]) => {
         const edge = Math.max(Math.abs(dx), Math.abs(dy)), left = x + gap * dx + (dx / edge - 1) * width / 2, middle = y + gap * dy + 6 * dy / edge;
         return Object.assign([left, middle - 6, left + width, middle + 6], { leader: gap > 12 && [x + gap * dx, y + gap * dy] });
       })).filter((box) => this.holds(box[0], box[1]) && this.holds(box[2], box[3]) && taken.every(apart(box)));

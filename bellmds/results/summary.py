@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 
 from bellmds.core.errors import counted, name_some
 from bellmds.results.tabulating import titled_tables
-from bellmds.tables.table import MixedTable, Table, axis_names
+from bellmds.tables.table import MixedTable, Table
 
-MOST_LINES = 56  # which leaves four for the files that the command wrote
+SCREEN_LINES = 60
+_MOST_LINES = SCREEN_LINES - 4  # the rest are for the files that the command wrote
 NO_VALUE = "–"
 _PROSE, _GRID = 80, 100  # characters in a line
 _MOST_ROWS, _FIRST_ROWS = 30, 10  # of a longer table, only the first rows are shown
@@ -34,7 +35,7 @@ def plain_name(name: str) -> str:
     for field, words in _PHRASES.items():
         name = name.replace(field, words)
     name = re.sub(r"^(dim|axis|way|phase|cluster)(\d)", r"\1 \2", name)
-    return " ".join(_WORDS.get(word, word) for word in name.strip("_").split("_"))
+    return " ".join(_WORDS.get(word, word) for word in name.replace("_", " ").split())
 
 
 def capitalised(text: str) -> str:
@@ -45,9 +46,8 @@ def shown_tables(result: Any, only: str = "") -> Iterator[Shown]:
     """Each table with a title and headings in words. The user's own names stay as they are."""
     listed = [one for some in vars(result).values() if type(some) is tuple for one in some]
     names = (getattr(one, "name", one) for one in (*listed, result.groups))
-    own = {name for name in names if isinstance(name, str)} - {*axis_names(result.dims)}
     fields = {name: plain_name(name) for name in result.parts if "_" in name}
-    own -= {*fields}
+    own = {n for n in names if isinstance(n, str) and not re.fullmatch(r"dim\d+", n)} - {*fields}
 
     def worded(name: str) -> str:
         return name if name in own or not re.fullmatch(r"[a-z]\w*", name) else plain_name(name)
@@ -162,7 +162,7 @@ def summary(results: Sequence[Any], warned_above: bool = False) -> str:
         doubts = ["Mind the warnings above." if doubts[1:] else "Mind the warning above."]
     end = ["", *_prose(doubts, 13)] if doubts else []
     for shown in [fits(results)] if results[1:] else _main_tables(result):
-        lines += _grid(shown, MOST_LINES - len(lines) - len(end))
+        lines += _grid(shown, _MOST_LINES - len(lines) - len(end))
     return "\n".join(_printable(line).rstrip() for line in [*lines, *end])
 
 

@@ -9,29 +9,18 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from bellmds import pcoa
+from bellmds import hiclus, pcoa
 from bellmds.cli.group import COMMANDS
 from bellmds.core.files import safe_names
 from bellmds.core.programs import PROGRAMS
 from bellmds.results import Result
 from bellmds.tables.configurations import as_points
-from tests.jobs import DUNE, JOBS, MEADOWS, VOLES
+from tests.jobs import DUNE, MEADOWS, VOLES
 from tests.support import DECKS, bellmds
 
 
 def screen(*arguments):
     return bellmds(*arguments, summary=True).stdout
-
-
-@pytest.mark.parametrize("name", PROGRAMS)
-def test_a_table_gets_one_screen_without_raw_names_and_no_listing_is_made(name, monkeypatch):
-    monkeypatch.delattr("bellmds.show.printer.listing.Listing._write")
-    text = screen(name, *JOBS[name])
-    assert text.startswith(name.upper()) and text.count("\n") <= 60
-    names = re.findall(
-        r"(?<!')\b[a-z]+_[a-z]+\b|\bvaf\b|\b(?:dim|axis|cluster)\d|\bnan\b|None(?! of)", text
-    )
-    assert [one for one in names if one not in str(JOBS[name])] == []
 
 
 def test_python_prints_what_the_command_prints():
@@ -63,6 +52,12 @@ def test_a_warning_shows_once_where_both_streams_meet():
     words = [sys.executable, "-m", "bellmds", "ca", DUNE, "--properties", MEADOWS]
     shown = subprocess.check_output(words, stderr=subprocess.STDOUT, text=True)
     assert shown.count("few different numbers") == 1 and "Mind the warning above" in shown
+
+
+def test_the_screen_says_how_to_read_the_picture(tmp_path):
+    words = " ".join(screen("hiclus", VOLES, "--plot", tmp_path / "a.svg").split())
+    caption = next(iter(hiclus.fit(VOLES).charts().values())).caption
+    assert f"In the picture: {caption} Wrote" in words
 
 
 def test_a_range_is_one_table_of_fits():

@@ -254,6 +254,11 @@ def test_search_leads_to_the_point_and_keeps_it(page):
     assert tip(page)[0] == "twin B"
 
 
+def test_an_arrow_is_named_beyond_its_tip(page):
+    box = page.locator(".stage text", has_text="v1").bounding_box()  # which points upwards
+    assert box["y"] + box["height"] / 2 < place(page, "v1")[1] - 5
+
+
 def test_kinds_are_switched_off_and_the_frame_has_the_shape_of_the_map(page):
     assert {"oak", "v0", "depth"} <= set(words(page))
     for kind in ("species", "properties", "depth"):

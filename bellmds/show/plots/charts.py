@@ -51,6 +51,7 @@ class Curve:
     label: str = ""  # written at its end
     name: str = ""
     marked: bool = False  # a dot at each position
+    tint: int | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -128,7 +128,7 @@ def _turn(layer: Layer, labels: int, points: int) -> int:
 def with_shared_looks(charts: Mapping[str, Chart]) -> dict[str, Chart]:
     """A series keeps its look in all the charts, and shares it with none that it stands beside.
 
-    Beside groups, species are grey, so that they are not taken for one more group.
+    Beside groups, species are grey and arrows and centroids black, so that none is taken for one.
     """
     named = {
         key: [name for name, layer in _series(chart).items() if layer.name or chart.is_map]
@@ -139,6 +139,9 @@ def with_shared_looks(charts: Mapping[str, Chart]) -> dict[str, Chart]:
         if any(getattr(one, "heading", "") for one in layers):
             others = [one for one in layers if isinstance(one, Points) and not one.heading]
             aside = [one for one in others if one.name in _OF_COLUMNS or one.fits is not None]
+            marks = [one for one in others if one.name.endswith("centroids")]
+            arrows = [one for one in layers if isinstance(one, Arrows)][:1]
+            looks = {one.name: BLACK for one in (*marks, *arrows)} | looks
             looks = {one.name: ASIDE for one in aside[:1]} | looks
     for key in sorted(charts, key=lambda key: not charts[key].is_map):
         for name in named[key]:

@@ -9,13 +9,13 @@ from matplotlib.colors import to_hex
 from matplotlib.image import imread
 from matplotlib.legend import Legend
 
-from bellmds import InputError, ca
+from bellmds import InputError, ca, cca
 from bellmds.reports.figures import save_figure
 from bellmds.results.base import Result
 from bellmds.results.properties.records import PointValues
 from bellmds.show.plots.charts import Arrows, Chart, Ellipses, Lines, Points, Surface, map_chart
 from bellmds.show.plots.choices import Choices, outlines
-from bellmds.show.plots.series import styles, with_shared_looks
+from bellmds.show.plots.series import ASIDE, BLACK, styles, with_shared_looks
 from bellmds.tables.table import numbered
 from tests.show.plots.test_drawing import assert_readable, cloud, drawn, names, texts
 from tests.support import DATA, bellmds, reference
@@ -265,3 +265,10 @@ def test_centroids_labels_hide_no_sample():
     ax = drawn(map_chart("m", Points(cloud(120), name="samples"), centroids))
     assert len(texts(ax)) == 8
     assert_readable(ax, cloud(120))
+
+
+def test_beside_groups_no_arrow_or_centroid_looks_like_one_more_group():
+    result = cca.fit(DUNE, env=MEADOWS, terms="A1,Use", groups="Management")
+    chart = next(iter(result.charts().values()))
+    looks = {style.look for style in styles(chart) if not style.heading}
+    assert looks == {ASIDE, BLACK}

@@ -1,5 +1,6 @@
 """What a report says."""
 
+import json
 import re
 from dataclasses import dataclass
 
@@ -7,11 +8,14 @@ import numpy as np
 import pytest
 
 import bellmds as package
+from bellmds import permanova
 from bellmds.reports.html import html_report
+from bellmds.reports.live_map import live_map
 from bellmds.results import declared
 from bellmds.results.base import Result, ResultWithoutMap
+from bellmds.show.plots.choices import Choices
 from bellmds.tables.table import MixedTable
-from tests.jobs import JOBS
+from tests.jobs import DUNE, JOBS, MEADOWS
 from tests.show.plots.test_figures import Page
 from tests.support import DATA, bellmds
 
@@ -95,3 +99,12 @@ def test_a_notebook_shows_the_summary_and_the_map():
     assert "CLOUD placed 2 points in 2 dimensions." in page.texts
     assert f" {ODD}" in page.texts
     assert [link[:18] for link in page.links] == ["data:image/svg+xml"]
+
+
+def test_groups_that_are_no_properties_keep_their_names_and_outlines():
+    result = permanova.fit(DUNE, metric="bray", env=MEADOWS, terms="Use", permutations=0)
+    (chart, *_) = Choices().applied(list(result.charts().values()))
+    text = live_map(chart, chart, result, (1, 2), Choices())
+    layers = json.loads(text.partition(">")[2].removesuffix("</script>"))["layers"]
+    assert [one["type"] for one in layers] == ["Points"] * 3 + ["Hull"] * 3
+    assert [one["rows"] for one in layers] == [None] * 6  # so the legend has each by its name
