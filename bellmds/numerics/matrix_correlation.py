@@ -1,16 +1,18 @@
 """The correlation over all pairs of two symmetric matrices, one of which is permuted."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from bellmds.core.arrays import Array, Indices
 from bellmds.numerics.clusters.trees import spanning_tree
 from bellmds.numerics.linear import double_centre
+from bellmds.numerics.shuffling import Shuffler
 
-COEFFICIENTS = ("pearson", "spearman", "kendall")
 _FEWEST_FOR_THE_KERNEL = 200  # points
 _HELD = 0.6  # of the spatial patterns: with fewer, simulated tests rejected too often
+_FEWEST_SIGNS = 6  # with fewer, no p-value could be below .05
 _PERFECT = 1e-12  # 1 - r² below this is rounding error
 
 
@@ -110,6 +112,12 @@ class SpectralCorrelation:
         self.free = self.vectors.shape[1]
         self.sides = self.products @ self.vectors
         self.core = self.vectors.T @ self.sides
+
+    def p_value(self, shuffler: Shuffler, directed: Callable[[Array], Array]) -> float | None:
+        if self.free < _FEWEST_SIGNS:
+            return None
+        flipper = replace(shuffler, strata=np.zeros(self.free, int), flips=np.arange(self.free))
+        return flipper.test(lambda orders: directed(self(orders)), self.products.size, 1e-12)[0]
 
     def __call__(self, orders: Indices) -> Array:
         found, lower = [], self.whole.lower

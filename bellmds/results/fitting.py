@@ -106,7 +106,7 @@ def fitting(like: Any = None, usage: str = "", main: str = "") -> Callable[[Fit]
             parameters = {**like.own_parameters, **parameters}
         if is_measured := bool(parameters.pop("measure", None)):
             parameters |= _keywords({one.name: one.default for one in fields(Measure)})
-        known = COMMON | (options_of(like) if like else {}) | options_of(fit)
+        known = OF_MAPS | COMMON | (options_of(like) if like else {}) | options_of(fit)
         data = known.get("data") or known.get("first")
         if data:
             is_long = "ways" in data.type and "metric" not in parameters

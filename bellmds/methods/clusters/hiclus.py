@@ -14,15 +14,15 @@ from bellmds.numerics.clusters.trees import Tree, rival_trees
 from bellmds.results.base import ResultWithoutMap
 from bellmds.results.declared import column, derived, result, setting, table
 from bellmds.results.fitting import fitting
-from bellmds.results.sentences import listed, paragraph, proximities
+from bellmds.results.sentences import paragraph, proximities
 from bellmds.show.plots.charts import Chart, Curve, Layer, Lines, Points, graph_chart, map_chart
 from bellmds.show.plots.series import PALE
 from bellmds.show.printer.listing import Listing, Verbatim
 from bellmds.show.printer.numbers import significant
-from bellmds.tables.direction import DISSIMILARITIES, proximity_direction, settled_kind
+from bellmds.tables.direction import DISSIMILARITIES, settled_kind
 from bellmds.tables.distances.measuring import GIVEN, Measure
 from bellmds.tables.door import as_square
-from bellmds.tables.square import KINDS, LARGE_MEANS_CLOSE, is_mirrored
+from bellmds.tables.square import LARGE_MEANS_CLOSE, is_mirrored
 from bellmds.tables.table import MixedTable, Table
 
 _JOHNSONS = {"connectedness": "single", "diameter": "complete"}
@@ -68,10 +68,6 @@ class HiclusResult(ResultWithoutMap):
     cluster_counts: tuple[int, ...] = ()  # of the cuts that were tried
     silhouettes: Array | None = None  # the mean width of each
     recommended: int | None = None  # the number of clusters, if several were tried
-
-    @property
-    def direction(self) -> str:
-        return proximity_direction(self.kind)
 
     @property
     def tree(self) -> Tree:
@@ -178,9 +174,9 @@ def fit(
     >>> result.levels.tolist(), result.clusters
     ([1.0, 2.0, 6.0], (('a', 'b'), ('c', 'd')))
     """
-    rule = _JOHNSONS.get(checks.choice("method", method, (*_RULES, *_JOHNSONS)), method)
+    rule = _JOHNSONS.get(method, method)
     asked = () if clusters is None else shared.cluster_counts(clusters)
-    data = measure.proximities(data, checks.choice("kind", kind, KINDS))[0]
+    data = measure.proximities(data, kind)[0]
     table = relabelled(as_square(data), labels)
     if isinstance(data, np.ndarray) and data.ndim == 1:  # so that the square need not be copied
         np.fill_diagonal(table.values, 0.0)
@@ -238,8 +234,8 @@ def _by_label(labels: Sequence[str]) -> Indices:
 
 
 def _members(memberships: Indices, labels: Sequence[str]) -> tuple[tuple[str, ...], ...]:
-    each = (np.flatnonzero(memberships == k + 1).tolist() for k in range(memberships.max()))
-    return tuple(tuple(labels[i] for i in rows) for rows in each)
+    names = np.array(labels, dtype=object)
+    return tuple(tuple(names[memberships == k + 1]) for k in range(memberships.max()))
 
 
 def _merge_labels(merges: Indices, labels: Sequence[str]) -> Iterator[str]:
@@ -290,6 +286,10 @@ def charts(result: HiclusResult) -> dict[str, Chart]:
     return found | {"levels": curve("Levels of the last merges", "Level", *merges, caption)}
 
 
+def _rule_name(result: HiclusResult) -> str:
+    return _RULES[_JOHNSONS.get(result.linkage, result.linkage)].partition(" (")[0]
+
+
 def _name(result: HiclusResult, member: int) -> str:
     """That of an object's cluster, for its colour."""
     if result.memberships is None:
@@ -314,7 +314,7 @@ def _dendrogram(result: HiclusResult) -> Chart:
     names = sorted(branches, key=lambda name: (name == _ABOVE, len(name), name))
     ends = {name: np.array(branches[name]) for name in names}
     return Chart(
-        f"Tree of the {result.linkage.replace('ward', 'Ward')} method",
+        f"Tree by {_rule_name(result)}",
         [Lines(own[:, :2], own[:, 2:], name) for name, own in ends.items()],
         ("Similarity" if are_alike else "Dissimilarity", ""),
         up_ticks=[*zip(y, result.labels, strict=False)] if count <= _MOST_LEAVES_NAMED else (),
@@ -327,8 +327,7 @@ def _outlines(result: HiclusResult, points: Array) -> Iterator[tuple[Indices, Ar
     """Members and loops: of the clusters of the cut, and inside them of the last merges."""
     count, tree = len(result.labels), result.tree
     end = 2 * count - (len(result.clusters) or 2)  # the nodes from here on are above the cut
-    nodes = {*range(max(count, end - _MOST_INNER_LOOPS), end)}
-    nodes |= {node for node in result.merges[end - count :].ravel().tolist() if node < end}
+    nodes = {*range(max(count, end - _MOST_INNER_LOOPS), end), *tree.tops(2 * count - end)}
     depths: dict[int, int] = {}
     for node in sorted(nodes):
         children = result.merges[node - count].tolist() if node >= count else []
@@ -347,7 +346,7 @@ def _loops(result: HiclusResult, points: Array) -> Chart:
     for members, outline in _outlines(result, points):
         layers.append(Curve(outline, name=_name(result, members[0]) or "clusters"))
     caption = "Each loop holds a cluster, and the loops inside it hold its closest members."
-    return map_chart(f"Clusters of the {result.linkage} method", *layers, caption=caption)
+    return map_chart(f"Clusters by {_rule_name(result)}", *layers, caption=caption)
 
 
 def findings(result: HiclusResult) -> list[str]:
@@ -357,19 +356,12 @@ def findings(result: HiclusResult) -> list[str]:
     if best and not clusters:
         clusters = _members(result.cut(best), result.labels)
         found.append(f"To make that cut and save its memberships, use --clusters {best}.")
-    for number, members in enumerate(clusters[: shared.MOST_COLOURS], 1):
-        names = listed(members, 12 if len(clusters) < 6 else 5)
-        found.append(f"Cluster {number} ({counted(len(members), 'member')}): {names}.")
+    found += shared.member_findings(clusters)
     found.append(f"The two most alike are {first} and {second}.")
     if np.isfinite(fit := result.cophenetic_correlation):
         found.append(f"The tree's distances have a correlation of {fit:.2f} with the data.")
     if (points := result.configuration) is not None:
-        each = (
-            {*np.flatnonzero(shared.enclosed(points, o))} - {*m}
-            for m, o in _outlines(result, points)
-        )
-        if names := listed(result.labels[k] for k in sorted(set().union(*each))):
-            found.append(f"A loop also passes round objects that it lacks: {names}.")
+        found += shared.strays("A loop", result.labels, points, _outlines(result, points))
     return found
 
 

@@ -9,7 +9,7 @@ from bellmds.core.arrays import Array
 from bellmds.core.errors import announce, counted, name_some
 from bellmds.methods.clusters import overlap
 from bellmds.methods.clusters.mapclus import fit as mapclus
-from bellmds.methods.shared.squares import plane_for, relabelled
+from bellmds.methods.shared.squares import relabelled
 from bellmds.results.declared import column, derived, matrix, result, tables
 from bellmds.results.fitting import fitting
 from bellmds.results.quantities import Kind, Quantity
@@ -101,16 +101,12 @@ def fit(
     """
     named = matched_squares(measure.sources(data, kind, sources), sources)
     tables = [relabelled(table, labels) for table in named.values()]
-    plane = plane_for(configuration, tables[0])
-    shared, own, doubts = overlap.fit_clusters(
-        tables, "INDCLUS", clusters, kind, starts, seed, jobs, conditional
-    )
+    shared, own, doubts = overlap.fit_clusters(tables, "INDCLUS", locals())
     return IndclusResult(
         **shared,
         **own,
         sources=tuple(named),
         conditional=bool(conditional),
-        configuration=plane,
         warnings=announce(doubts + _zero_doubts(own["weights"], tuple(named))),
     )
 

@@ -8,7 +8,7 @@ import numpy as np
 from bellmds.core.arrays import Array
 from bellmds.core.errors import announce
 from bellmds.methods.clusters import overlap
-from bellmds.methods.shared.squares import plane_for, relabelled
+from bellmds.methods.shared.squares import relabelled
 from bellmds.results import usual_quantities as common
 from bellmds.results.declared import column, derived, number, result, table
 from bellmds.results.fitting import fitting
@@ -34,10 +34,7 @@ class MapclusResult(overlap.OverlapResult):
     weights: Array = column("weights", "weight", "weights of the clusters", rows="cluster_names")
     data_weights: Array = column("weights", "data_weight")
     unique_vaf: Array = column("weights", "unique_vaf")
-
-    # the similarity, from 0 to 1, of a pair that shares no cluster
-    constant: float = number("additive constant")
-    # the same in the data's units
+    constant: float = number("additive constant")  # the similarity of a pair in no common cluster
     data_constant: float = number("constant in data units", in_units=True)
 
     @derived(table("fit of each pair", listed=False))
@@ -82,18 +79,13 @@ def fit(
     >>> result.clusters, result.data_weights.round(6).tolist()
     ((('a', 'b'), ('b', 'c', 'd')), [2.0, 1.0])
     """
-    data = measure.proximities(data, kind)[0]
-    table = relabelled(as_square(data), labels)
-    plane = plane_for(configuration, table)
-    shared, own, doubts = overlap.fit_clusters(
-        [table], "MAPCLUS", clusters, kind, starts, seed, jobs
-    )
+    table = relabelled(as_square(measure.proximities(data, kind)[0]), labels)
+    shared, own, doubts = overlap.fit_clusters([table], "MAPCLUS", locals())
     return MapclusResult(
         **shared,
         **{name: own[name][0] for name in ("weights", "data_weights", "fitted", "residuals")},
         constant=float(own["constants"][0]),
         data_constant=float(own["data_constants"][0]),
-        configuration=plane,
         warnings=announce(doubts),
     )
 

@@ -1,7 +1,8 @@
 """What MAPCLUS and INDCLUS share: the fit of overlapping clusters, its pictures and findings."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -11,14 +12,8 @@ from bellmds.core.arrays import Array, Indices, Mask
 from bellmds.core.errors import InputError, counted
 from bellmds.core.parallel import random_stream
 from bellmds.core.search import MINIMUM, Search, Start, search
-from bellmds.methods.clusters.shared import (
-    MOST_COLOURS,
-    cluster_counts,
-    enclosed,
-    loop,
-    print_members,
-)
-from bellmds.methods.shared.squares import direction_doubts, every_pair
+from bellmds.methods.clusters import shared
+from bellmds.methods.shared.squares import direction_doubts, every_pair, plane_for
 from bellmds.numerics.clusters import overlapping
 from bellmds.numerics.ordering import content_ranks
 from bellmds.results.base import ResultWithoutMap
@@ -27,13 +22,12 @@ from bellmds.results.quantities import Kind, Quantity
 from bellmds.results.sentences import listed, search_finding
 from bellmds.show.plots.charts import Chart, Curve, Points, graph_chart, map_chart
 from bellmds.show.printer.listing import Listing
-from bellmds.tables.direction import proximity_direction, settled_kind
-from bellmds.tables.square import KINDS, LARGE_MEANS_CLOSE
+from bellmds.tables.direction import settled_kind
+from bellmds.tables.square import LARGE_MEANS_CLOSE
 from bellmds.tables.table import MixedTable, Table
 
 MEMBERSHIPS = Quantity("memberships", Kind.SQUARE, "memberships")
-_MOST_LABELS, _MOST_DESCRIBED = 300, 6
-_MOST_CLUSTERS = 200
+_MOST_LABELS, _MOST_CLUSTERS = 300, 200
 _ZERO = 1e-9  # as a weight or a VAF
 
 
@@ -60,10 +54,6 @@ class OverlapResult(ResultWithoutMap):
     recommended: int | None = None  # 0 if none fits better than noise would
 
     @property
-    def direction(self) -> str:
-        return proximity_direction(self.kind)
-
-    @property
     def cluster_names(self) -> tuple[str, ...]:
         return tuple(f"cluster{k + 1}" for k in range(len(self.clusters)))
 
@@ -88,35 +78,29 @@ class OverlapResult(ResultWithoutMap):
         return MixedTable.of([names[k] for k in pairs], cells | {"residual": residuals[worst]})
 
     def print_more(self, listing: Listing) -> None:
-        print_members(listing, self.clusters)
+        shared.print_members(listing, self.clusters)
 
 
 def fit_clusters(
-    tables: Sequence[Table],
-    program: str,
-    clusters: Any,
-    kind: str,
-    starts: int | None,
-    seed: int,
-    jobs: int,
-    conditional: bool = False,
+    tables: Sequence[Table], program: str, options: Mapping[str, Any]
 ) -> tuple[dict[str, Any], dict[str, Any], list[str]]:
     """The fields of a result that all sources share, those with a row for each, and doubts."""
-    kind = settled_kind(tables, checks.choice("kind", kind, KINDS))
-    sign = 1 if kind in LARGE_MEANS_CLOSE else -1
-    labels, counts = tables[0].rows, _counts(tables[0], clusters)
+    kind, labels = settled_kind(tables, options["kind"]), tables[0].rows
+    sign, counts = 1 if kind in LARGE_MEANS_CLOSE else -1, _counts(tables[0], options["clusters"])
     checks.require_memory(64 * len(tables) * len(labels) ** 2, f"{program} of these data")
-    doubts = direction_doubts(tables, kind)
+    plane, doubts = plane_for(options["configuration"], tables[0]), direction_doubts(tables, kind)
     similarities = sign * np.array([every_pair(table, program).values for table in tables])
     first, second = np.triu_indices(len(labels), 1)
     observed = similarities[:, first, second]
-    low, span = _ranges(observed, tables, conditional)
+    low, span = _ranges(observed, tables, options.get("conditional", False))
     data, means, unit = overlapping.standardised((similarities - low[..., None]) / span[..., None])
     ranks = content_ranks(data.mean(axis=2))[0]  # so that the order of the objects plays no part
     order = ranks.argsort()
-    attempt = partial(_attempt, np.ascontiguousarray(data[order][:, order]), seed)
-    best_of: Any = partial(search, same=np.array_equal, least=10, most=40, tolerance=1e-8)
-    searches = [best_of(partial(attempt, count), starts=starts, jobs=jobs) for count in counts]
+    attempt = partial(_attempt, np.ascontiguousarray(data[order][:, order]), options["seed"])
+    how: Any = {"starts": options["starts"], "jobs": options["jobs"], "least": 10, "most": 40}
+    searches = [
+        search(partial(attempt, k), same=np.array_equal, tolerance=1e-8, **how) for k in counts
+    ]
     fits = np.array([overlapping.regression(data, one.best[:, ranks])[1] for one in searches])
     savings = _savings(fits, np.array(counts), len(labels), len(tables))
     chosen = int(savings.argmax()) if savings.max() > 0 else 0
@@ -126,19 +110,20 @@ def fit_clusters(
     constants = means + unit * coefficients[:, 0]
     fitted = low + span * (weights @ (members[:, first] & members[:, second]) + constants[:, None])
     without = [np.delete(members, k, axis=0) for k in range(len(members))]
-    shared = {
+    common = {
         "labels": labels,
         "vaf": min(vaf, 1.0),
-        "clusters": tuple(tuple(labels[i] for i in np.flatnonzero(one)) for one in members),
+        "clusters": tuple(tuple(compress(labels, one)) for one in members),
         "memberships": members.T,
         "unique_vaf": np.array([vaf - overlapping.regression(data, one)[1] for one in without]),
-        "kind": str(kind),
+        "kind": kind,
         "starts": searches[chosen].starts,
         "repeats": searches[chosen].repeats,
+        "configuration": plane,
     }
     if counts[1:]:
         best = counts[chosen] if savings.max() > 0 else 0
-        shared |= {"cluster_counts": tuple(counts), "vaf_by_count": fits, "recommended": best}
+        common |= {"cluster_counts": tuple(counts), "vaf_by_count": fits, "recommended": best}
     left = (observed - fitted) / span
     by_source = {
         "weights": weights,
@@ -149,14 +134,14 @@ def fit_clusters(
         "data_constants": sign * (low + span * constants[:, None])[:, 0],
         "vaf_by_source": 1 - (left**2).mean(axis=1) / (observed / span).var(axis=1),
     }
-    return shared, by_source, [*doubts, *_doubts(searches[chosen], counts[chosen], vaf)]
+    return common, by_source, [*doubts, *_doubts(searches[chosen], counts[chosen], vaf)]
 
 
 def _counts(table: Table, clusters: Any) -> Sequence[int]:
     if (count := len(table.rows)) < 3:
         objects = counted(count, "object")
         raise InputError(f"{table.name} has {objects}, and clusters need at least 3")
-    counts = [min(count // 3, 8)] if clusters is None else cluster_counts(clusters)
+    counts = [min(count // 3, 8)] if clusters is None else shared.cluster_counts(clusters)
     pairs = count * (count - 1) // 2
     if checks.integer("clusters", counts[-1], 1, _MOST_CLUSTERS) > pairs - 2:
         raise InputError(
@@ -233,7 +218,7 @@ def charts_with(result: OverlapResult, weights: Chart) -> dict[str, Chart]:
     names = [(place, result.labels[k]) for place, k in enumerate(order, 1)]
     found["clusters"] = Chart(
         "Members of the clusters",
-        columns if count <= MOST_COLOURS else [Points(dots)],
+        columns if count <= shared.MOST_COLOURS else [Points(dots)],
         ("Cluster, by falling weight", ""),
         up_ticks=names if len(names) <= _MOST_LABELS else (),
         caption="Each column of dots is a cluster. Objects are alike if they share clusters.",
@@ -251,7 +236,7 @@ def _loops(result: OverlapResult, points: Array) -> list[Array]:
     depths = np.full(len(members), -1)
     for k in np.argsort(members.sum(axis=1), kind="stable"):
         depths[k] = 1 + depths[(members & members[k]).any(axis=1)].max()
-    return [loop(points, one, depth) for one, depth in zip(members, depths, strict=True)]
+    return [shared.loop(points, one, depth) for one, depth in zip(members, depths, strict=True)]
 
 
 def findings(result: OverlapResult) -> list[str]:
@@ -259,16 +244,13 @@ def findings(result: OverlapResult) -> list[str]:
         *_recommendation(result),
         f"With {counted(len(result.clusters), 'overlapping cluster')}, the model accounts for "
         f"{result.vaf:.1%} of the variation in the {result.kind}.",
+        *shared.member_findings(result.clusters),
     ]
-    for number, members in enumerate(result.clusters[:_MOST_DESCRIBED], 1):
-        found.append(f"Cluster {number} ({counted(len(members), 'member')}): {listed(members, 8)}.")
-    labels = np.array(result.labels, dtype=object)
-    if alone := listed(labels[~result.memberships.any(axis=1)]):
+    if alone := listed(compress(result.labels, ~result.memberships.any(axis=1))):
         found.append(f"No cluster holds {alone}.")
     if (points := result.configuration) is not None:
-        for k, outline in enumerate(_loops(result, points)):
-            if others := listed(labels[enclosed(points, outline) & ~result.memberships[:, k]]):
-                found.append(f"Loop {k + 1} also passes round objects that it lacks: {others}.")
+        for k, loop in enumerate(zip(result.memberships.T, _loops(result, points), strict=True), 1):
+            found += shared.strays(f"Loop {k}", result.labels, points, [loop])
     return found + search_finding(result)
 
 

@@ -1,14 +1,16 @@
 """What the programs that cluster share: the number of clusters, their members, and loops."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from bellmds.core import checks
 from bellmds.core.arrays import Array, Mask
-from bellmds.core.errors import InputError
+from bellmds.core.errors import InputError, counted
+from bellmds.results.sentences import listed
 from bellmds.show.printer.listing import Listing, Verbatim
 
 MOST_COLOURS = 12
@@ -43,3 +45,22 @@ def loop(points: Array, members: Any, depth: int) -> Array:
 
 def enclosed(points: Array, outline: Array) -> Mask:
     return np.asarray((points @ _DIRECTIONS.T <= (outline * _DIRECTIONS).sum(axis=1)).all(axis=1))
+
+
+def strays(
+    subject: str, labels: Sequence[str], points: Array, loops: Iterable[tuple[Any, Array]]
+) -> list[str]:
+    """A sentence on the objects that lie in a loop, and are not among its members."""
+    found = np.zeros(len(points), dtype=bool)
+    for members, outline in loops:
+        inside = enclosed(points, outline)
+        inside[members] = False
+        found |= inside
+    names = listed(compress(labels, found))
+    return [f"{subject} also passes round objects that it lacks: {names}."] if names else []
+
+
+def member_findings(clusters: Sequence[Sequence[str]]) -> Iterator[str]:
+    for number, members in enumerate(clusters[:MOST_COLOURS], 1):
+        names = listed(members, 12 if len(clusters) < 6 else 5)
+        yield f"Cluster {number} ({counted(len(members), 'member')}): {names}."

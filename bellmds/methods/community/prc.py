@@ -142,7 +142,7 @@ def fit(
         doubts.append(f"The times were put in the order of the table: {name_some(times[order])}.")
     test = _axis_test(tester, doses, dates, axes.eigenvalues[0])
     return PrcResult(
-        **explained.fields() | tester.settings(),
+        **explained.fields() | tester.layout.settings(),
         curves=np.delete(cells - cells[base], base, axis=0)[:, order],
         species_weights=weights / size,
         eigenvalues=axes.eigenvalues * response.unit,

@@ -143,7 +143,7 @@ def fit(
     fractions, totals, tests = _partition(tester, sets)
     doubts = [one for one in tester.doubts_of(tests) if not one.startswith(DROPPED)]
     return VarpartResult(
-        **explained.fields() | explained.distance_fields() | tester.settings(),
+        **explained.fields() | explained.distance_fields() | tester.layout.settings(),
         adjusted_r_squared=totals[-1].adjusted_r_squared,
         p_value=totals[-1].p_value,
         fractions=fractions,

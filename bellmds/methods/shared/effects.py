@@ -96,10 +96,6 @@ class Tester:
                 f"sampled repeatedly, use --units {found.name}; if not, --units none."
             )
 
-    def settings(self) -> dict[str, Any]:
-        strata, units = ",".join(self.testing.strata) or None, self.layout.names
-        return {"permutations": self.testing.permutations, "strata": strata, "units": units}
-
     def fields(self) -> dict[str, Any]:
         """Those that the results of CCA, RDA and PERMANOVA share."""
         design, response, model = self.design, self.response, self.model
@@ -120,7 +116,7 @@ class Tester:
             "pseudo_f": overall and overall.pseudo_f,
             "p_value": overall and overall.p_value,
             "model_test": overall,
-            **self.settings(),
+            **self.layout.settings(),
             "term_tests": self.term_tests,
             "marginal_tests": self._terms(True) if "margin" in self.by else (),
         }

@@ -1,6 +1,6 @@
 """CANCOR: canonical correlation of two or more sets of variables (Carroll 1968)."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -31,6 +31,7 @@ from bellmds.show.plots.charts import (
 from bellmds.tables.aligning import label_order
 from bellmds.tables.configurations import read_configuration
 from bellmds.tables.door import as_variables, is_path
+from bellmds.tables.labels import Names, as_names
 from bellmds.tables.table import Table, checked_labels, numbered
 from bellmds.tables.variables import Variables
 
@@ -55,22 +56,17 @@ class CancorResult(Result):
     sets: tuple[str, ...]
     set_weights: Array = column("sets", "weight", "sets of variables", rows="sets")
     ranks: tuple[int, ...] = column("sets", "rank")  # the independent columns of each set
-    # all that are not zero: Σ weight · R² of each variate with the sets
-    roots: Array = column("roots", "root", "roots", rows=NUMBERED)
+    roots: Array = column("roots", "root", "roots", rows=NUMBERED)  # Σ weight · R² with the sets
     mean_r_squared: float  # over the sets, by their weights, and over the variates kept
-    # (sets, dims): the multiple correlation of each set with each variate
     correlations: OnAxes = points(
         "correlations of the sets with the variates", "sets", unsigned=True
     )
-    # Hotelling's, if there are two sets
-    canonical_correlations: Array | None = column(
+    canonical_correlations: Array | None = column(  # Hotelling's, if there are two sets
         "canonical_correlations", "correlation", "canonical correlations", rows=NUMBERED
     )
     variables: tuple[str, ...]  # those of all the sets, each named "set: variable"
     variable_sets: tuple[str, ...]  # the set of each
-    # (variables, dims): of the regression of the variates on each set
-    coefficients: OnAxes = points("regression weights", "variables")
-    # (variables, dims): correlations with the variates
+    coefficients: OnAxes = points("regression weights", "variables")  # of the variates on each set
     loadings: OnAxes = points("correlations of the variables with the variates", "variables")
     variates: Array  # (sets, points, dims): each set's own estimate of the common variates
 
@@ -89,7 +85,7 @@ def fit(
     *,
     dims: int = 2,
     set_weights: Sequence[float] | None = None,
-    factors: Collection[str] = (),
+    factors: Names = (),
     labels: Iterable[object] | None = None,
     sets: Iterable[object] | None = None,
 ) -> CancorResult:
@@ -119,7 +115,6 @@ def fit(
     >>> float(result.roots[0].round(6)), float(result.canonical_correlations[0].round(6))
     (2.0, 1.0)
     """
-    checks.integer("dims", dims, 1, checks.MOST_DIMS)
     tables = _named_sets(data, sets, factors)
     weights = _checked_weights(set_weights, len(tables))
     first = max(tables.values(), key=lambda table: table.rows_labelled)
@@ -152,25 +147,16 @@ def fit(
     )
 
 
-def _set_names(paths: Sequence[Any]) -> tuple[str, ...]:
-    """The files' stems, or their whole paths where stems repeat."""
-    stems = tuple(Path(path).stem for path in paths)
-    names = stems if len(set(stems)) == len(stems) else tuple(map(str, paths))
-    return checked_labels(names, len(paths), "the sets")
-
-
-def _named_sets(
-    data: Any, names: Iterable[object] | None, factors: Collection[str]
-) -> dict[str, Variables]:
+def _named_sets(data: Any, names: Iterable[object] | None, factors: Names) -> dict[str, Variables]:
     if isinstance(data, Mapping):
         data, names = list(data.values()), data if names is None else names
     is_stack = isinstance(data, np.ndarray) and data.ndim == 3
     if not (is_stack or isinstance(data, list | tuple)) or len(data) < 2:
         raise InputError("cancor needs two or more sets of variables: give a table for each")
-    if names is None:
-        names = _set_names(list(data)) if all(map(is_path, data)) else numbered(len(data))
-    wanted = [factors] if isinstance(factors, str) else list(map(str, factors or ()))
-    tables = {}
+    if names is None and all(map(is_path, data)):
+        stems = [Path(path).stem for path in data]
+        names = stems if len(set(stems)) == len(stems) else map(str, data)
+    names, wanted, tables = numbered(len(data)) if names is None else names, as_names(factors), {}
     for name, one in zip(checked_labels(names, len(data), "sets"), data, strict=True):
         if is_path(one) and Path(one).suffix.lower() == ".json":
             one = read_configuration(one)

@@ -9,18 +9,17 @@ import numpy as np
 from bellmds.core import checks
 from bellmds.core.arrays import Array
 from bellmds.core.errors import InputError, announce, counted
-from bellmds.methods.shared.effects_output import permutation_method
+from bellmds.methods.shared.effects import permutation_method
 from bellmds.methods.testing import indicators
 from bellmds.methods.testing.grouped import grouped_samples, usable_samples
 from bellmds.methods.testing.permanova.charts import pair_findings, strip_chart
 from bellmds.methods.testing.permanova.groups import Groups, as_response
 from bellmds.methods.testing.permanova.result import PairTest
 from bellmds.results.base import ResultWithoutMap
-from bellmds.results.declared import column, derived, number, result, setting, table
+from bellmds.results.declared import column, derived, number, records, result, setting, table
 from bellmds.results.fitting import fitting
 from bellmds.results.properties.records import PointValues
 from bellmds.results.sentences import listed, p_phrase
-from bellmds.results.tabulating import of_records
 from bellmds.show.plots.charts import Bars, Chart, graph_chart
 from bellmds.tables.community import Abundances, as_abundances
 from bellmds.tables.designs.analysis import Effect, Nested
@@ -28,6 +27,8 @@ from bellmds.tables.designs.units import Testing, renumbered
 from bellmds.tables.labels import Labels, Names
 from bellmds.tables.table import MixedTable, Table
 
+_OF_A_TEST = "df residual_df r_squared pseudo_f p_value error_term"
+_OF_A_PAIR = "distance pseudo_f p_value adjusted_p_value false_discovery_rate error_term"
 _NAMES = {
     "shannon": "Shannon's diversity",
     "richness": "Richness",
@@ -60,11 +61,11 @@ class DiversityResult(ResultWithoutMap):
     mean_shannon: float = number("mean of shannon's index")
     depth: int | None  # to which richness was rarefied
     grouping: PointValues | None
-    tests: tuple[Effect, ...]  # of each index, between the groups
-    pairwise_tests: tuple[PairTest, ...]
-    permutations: int = setting()
-    strata: str | None
-    units: tuple[str, ...] = setting()
+    tests: tuple[Effect, ...] = records("tests between the groups", _OF_A_TEST)
+    pairwise_tests: tuple[PairTest, ...] = records("tests of pairs of groups", _OF_A_PAIR, "label")
+    permutations: int = setting(default=0)
+    strata: str | None = None
+    units: tuple[str, ...] = setting(default=())
 
     @property
     def indices(self) -> dict[str, Array]:
@@ -87,15 +88,6 @@ class DiversityResult(ResultWithoutMap):
         cells: dict[str, Any] = {"samples": np.bincount(self.grouping.values.astype(int))}
         cells |= {n: self.group_means(v) for n, v in {"total": self.totals, **self.indices}.items()}
         return MixedTable.of(self.grouping.categories or (), cells)
-
-    @derived(table("tests between the groups"))
-    def _tests(self) -> Table:
-        return of_records(self.tests, "df residual_df r_squared pseudo_f p_value error_term")
-
-    @derived(table("tests of pairs of groups"))
-    def _pairwise_tests(self) -> Table:
-        columns = "distance pseudo_f p_value adjusted_p_value false_discovery_rate error_term"
-        return of_records(self.pairwise_tests, columns, "label")
 
 
 @fitting(
@@ -148,14 +140,12 @@ def fit(
         pairs += [replace(one, name=name) for one in own.pairwise(None)[0]] if pairwise else []
     return DiversityResult(
         **figures,
+        **(grouping.layout.settings() if grouping else {}),
         labels=counts.rows,
         mean_shannon=float(figures["shannon"].mean()),
         grouping=grouping.as_values() if grouping else None,
         tests=tuple(tests),
         pairwise_tests=tuple(pairs),
-        permutations=permutations if grouping else 0,
-        strata=",".join(testing.strata) or None,
-        units=grouping.layout.names if grouping else (),
         warnings=announce(doubts),
     )
 
@@ -235,8 +225,8 @@ def findings(result: DiversityResult) -> list[str]:
         verdict = "differs" if test.is_significant else "is not shown to differ"
         verdict = "has too few samples or units to tell" if test.is_too_small else verdict
         found.append(f"{_NAMES[test.name]} {verdict} between the groups ({figures}).")
-    for name in dict.fromkeys(one.name for one in result.pairwise_tests if result.permutations):
-        found += pair_findings(_NAMES[name], name, result.pairwise_tests)
+        if test.is_significant:
+            found += pair_findings("this index", test.name, result.pairwise_tests)
     order, taxa = result.shannon.argsort(kind="stable"), result.richness
     found.append(
         f"The samples have from {taxa.min():,.0f} to {taxa.max():,.0f} taxa. By Shannon's index, "

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from bellmds.core import checks
 from bellmds.core.arrays import Array, Indices, Matrix
 from bellmds.core.errors import announce, counted
 from bellmds.methods.testing.grouped import design_phrase, grouped_samples
@@ -101,9 +100,9 @@ class IndicatorsResult(ResultWithoutMap):
 
     @derived(table("indicator values, the strongest first"))
     def _indicators(self) -> Table:
-        named = " taxon higher_taxon" if any(one.taxon for one in self.indicators) else ""
-        figures = "value p_value adjusted_p_value specificity fidelity"
-        return of_records(self.indicators, f"group {figures}{named}")
+        columns = "group value p_value adjusted_p_value specificity fidelity"
+        has_taxa = any(one.taxon for one in self.indicators)
+        return of_records(self.indicators, f"taxon {columns} higher_taxon" if has_taxa else columns)
 
     @derived(table("contributions to the dissimilarity of each two groups (SIMPER)", listed=False))
     def _contributions(self) -> Table:
@@ -158,7 +157,6 @@ def fit(
     [('1', 'a', 1.0), ('2', 'b', 0.875)]
     """
     testing, lineages = Testing.checked(permutations, strata, units, seed, jobs), lineages_of(data)
-    checks.choice("simper", simper, (False, True))
     whole = as_abundances(data, labels=labels, column_labels=column_labels)
     counts, grouping, doubts = grouped_samples(whole, env, groups, testing, drop_empty)
     counts = counts.take(columns=np.flatnonzero(np.ones(len(counts.rows)) @ counts.values))
@@ -173,6 +171,7 @@ def fit(
         a, b = float(specificities[j, k]), float(fidelities[j, k])
         found.append(Indicator(name, grouping.categories[k], a * b, p, rate, a, b, *taxa[j]))
     return IndicatorsResult(
+        **grouping.layout.settings(),
         labels=counts.rows,
         column_labels=counts.columns,
         grouping=grouping.name,
@@ -181,9 +180,6 @@ def fit(
         indicators=tuple(sorted(found, key=lambda one: -round(one.value, 12))),
         values=values,
         contributions=tuple(_contrasts(counts, grouping, means, doubts)) if simper else (),
-        permutations=permutations,
-        strata=",".join(testing.strata) or None,
-        units=grouping.layout.names,
         error_term=grouping.layout.error_term(grouping.layout.level_of(grouping.codes)),
         least_p_value=least,
         warnings=announce(doubts),

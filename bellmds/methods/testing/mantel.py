@@ -1,9 +1,9 @@
 """Mantel's test of the correlation between matrices of dissimilarities, plain and partial."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import compress
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from bellmds.core.arrays import Array
 from bellmds.core.errors import InputError, announce, counted
 from bellmds.methods.shared.responses import is_raw, require_pairs
 from bellmds.methods.testing.grouped import design_phrase
-from bellmds.numerics.matrix_correlation import COEFFICIENTS, MatrixCorrelation, SpectralCorrelation
+from bellmds.numerics.matrix_correlation import MatrixCorrelation, SpectralCorrelation
 from bellmds.results.base import ResultWithoutMap
 from bellmds.results.declared import derived, matrix, number, result, setting, table
 from bellmds.results.fitting import fitting
@@ -21,22 +21,21 @@ from bellmds.results.sentences import listed, metric_name, p_phrase
 from bellmds.show.plots.charts import Chart, Points, graph_chart
 from bellmds.tables.aligning import label_order, matched_variables, places_of
 from bellmds.tables.designs.analysis import LEVEL, indicators
+from bellmds.tables.designs.terms import ANGLES
 from bellmds.tables.designs.units import RESIDUAL, Layout, Testing, firsts
 from bellmds.tables.direction import DISSIMILARITIES, kind_flags, settled_kind
-from bellmds.tables.distances.computing import between_rows
-from bellmds.tables.distances.metrics import parse_metric
-from bellmds.tables.distances.preparing import as_raw
+from bellmds.tables.distances.measuring import Measure
 from bellmds.tables.door import as_square, as_variables
 from bellmds.tables.labels import Names, as_names
-from bellmds.tables.square import KINDS, LARGE_MEANS_CLOSE, symmetric
+from bellmds.tables.square import LARGE_MEANS_CLOSE, symmetric
 from bellmds.tables.table import MixedTable, Table
 from bellmds.tables.transforms import parse_transforms
 from bellmds.tables.variables import Variable, Variables
 
-ALTERNATIVES = {"greater": np.positive, "less": np.negative, "two-sided": np.abs}
+_ALTERNATIVES = {"greater": np.positive, "less": np.negative, "two-sided": np.abs}
 _MOST_SHOWN = 2000
-_FEWEST_SIGNS = 5  # with no more, no p-value could be below .05
 _TOO_FEW = "The objects are too few to tell the partial correlation from the third's pattern."
+_IF_LINEAR = "p value if both follow the third in a straight line"
 _SOUGHT = {"greater": "positive", "less": "negative", "two-sided": "positive or negative"}
 
 
@@ -55,10 +54,7 @@ class MantelResult(ResultWithoutMap):
 
     correlation: float
     p_value: float | None
-    # vegan's, if both follow the third only in a straight line
-    linear_p_value: float | None = number(
-        "p value if both follow the third in a straight line", default=None
-    )
+    linear_p_value: float | None = number(_IF_LINEAR, default=None)  # as vegan's
     permutations: int = setting()
     strata: str | None
     units: tuple[str, ...] = setting(default=())
@@ -69,7 +65,6 @@ class MantelResult(ResultWithoutMap):
     kinds: tuple[str, ...] = ()  # what each held; similarities were turned round
     metrics: tuple[str | None, ...]  # None for a matrix that was given as such
     transforms: tuple[tuple[str, ...], ...]
-    # (sources, sources): the plain ones
     correlations: Array = matrix("plain correlations", "sources", "sources")
     pair_count: int = setting("pairs")
     shown_pairs: Array  # (pairs, sources): the values of all pairs, or of a random 2,000
@@ -89,13 +84,13 @@ class MantelResult(ResultWithoutMap):
 
     @property
     def title(self) -> str:  # type: ignore[override]
-        return "partial mantel test" if self.is_partial else "mantel test"
+        return "partial Mantel test" if self.is_partial else "Mantel test"
 
     @derived(table("test of the correlation", listed=False))
     def _tests(self) -> Table:
         names = ("correlation", "p_value", "permutations", "linear_p_value")
         cells = {name: [getattr(self, name)] for name in names[: None if self.is_partial else -1]}
-        return MixedTable.of([self.title.removesuffix(" test")], cells)
+        return MixedTable.of([self.title.lower().removesuffix(" test")], cells)
 
     @derived(table("matrices"))
     def _inputs(self) -> Table:
@@ -131,6 +126,7 @@ def fit(
     third_metric: str | None = None,
     third_transform: str | Sequence[str] = (),
     tree: Any = None,
+    step_across: bool = False,
     drop_empty: bool = False,
     seed: int = 0,
     jobs: int = 1,
@@ -168,15 +164,13 @@ def fit(
         What the third matrix holds.
     metric : str
         The inputs are raw data: use this distance between their rows, such as braycurtis.
-    transform : list of str
-        First transform the raw data by these steps, in order, such as sqrt or standardise.
     second_metric : str
         Another distance for the second input, or precomputed if it is a matrix. `transform` then
         does not apply to it.
     second_transform : list of str
         The transforms of the second input.
-    drop_empty : bool
-        Leave out objects that are empty, have missing values, or are not in every input.
+    step_across : bool
+        Under `metric`, replace the distance of samples that share nothing by a path through others.
     third_metric : str
         Another distance for the third input, or precomputed.
     third_transform : list of str
@@ -188,18 +182,21 @@ def fit(
     >>> round(result.correlation, 3), result.pair_count
     (0.984, 6)
     """
-    options = locals().copy()
-    checks.choice("method", method, COEFFICIENTS)
-    checks.choice("alternative", alternative, tuple(ALTERNATIVES))
-    testing = Testing.checked(permutations, strata, units, seed, jobs)
-    inputs = _inputs(options)
-    labels, matrices = _matched([one.table for one in inputs], drop_empty)
-    layout = Layout.of(testing, _design(env, testing, labels), len(labels.rows), ())
+    options, testing = locals().copy(), Testing.checked(permutations, strata, units, seed, jobs)
+    tables, kinds, metrics, transforms = zip(*_inputs(options), strict=True)
+    names = [one.name for one in tables]
+    objects, matrices = _matched(tables, drop_empty)
+    layout = Layout.of(testing, _design(env, testing, objects), len(objects.rows), ())
     level = min(map(layout.level_of, matrices[:2]))
-    rows, pairs = _pairs(matrices, labels, layout, level)
-    names = [one.table.name for one in inputs]
-    if len(rows) <= len(inputs):
-        raise InputError(f"{labels.name} has {counted(len(rows), 'object')}, too few for this test")
+    if level < len(layout.units):  # units that share a place stand for their samples
+        means = indicators(layout.units[level]) / np.bincount(layout.units[level])
+        matrices = [means.T @ one @ means for one in matrices]
+    rows = tuple(objects.rows[k] for k in firsts(layout.rows_at(level)))
+    if len(rows) <= len(names):
+        raise InputError(
+            f"{objects.name} has {counted(len(rows), 'object')}, too few for this test"
+        )
+    pairs = [one[np.tri(len(rows), k=-1, dtype=bool)] for one in matrices]
     for name, values in zip(names, pairs, strict=True):
         if np.ptp(values) <= 1e-13 * np.abs(values).max():
             raise InputError(f"{name}: every pair has the same value, so there is no correlation")
@@ -209,73 +206,75 @@ def fit(
             f"{names[same]} correlates perfectly with {names[2]}, so nothing of it is left for a "
             "partial test"
         )
-    shuffler, directed = layout.shuffler(level), ALTERNATIVES[alternative]
+    shuffler, directed = layout.shuffler(level), _ALTERNATIVES[alternative]
     p_value = shuffler.test(lambda o: directed(statistic(o)), statistic.cells, 1e-12).p_value
     linear = p_value if names[2:] else None
-    if names[2:] and permutations:
-        spectral = SpectralCorrelation(pairs, statistic, shuffler.strata)
-        signs = np.arange(spectral.free)
-        flipper, p_value = replace(shuffler, strata=0 * signs, flips=signs), None
-        if spectral.free > _FEWEST_SIGNS:
-            p_value = flipper.test(lambda o: directed(spectral(o)), len(rows) ** 2, 1e-12).p_value
+    if linear:
+        p_value = SpectralCorrelation(pairs, statistic, shuffler.strata).p_value(shuffler, directed)
+    count = len(pairs[0])
+    shown = np.sort(np.random.default_rng(0).choice(count, min(count, _MOST_SHOWN), replace=False))
     return MantelResult(
+        **layout.settings(),
         labels=rows,
         correlation=statistic.correlation,
         p_value=p_value,
         linear_p_value=linear,
-        permutations=permutations,
-        strata=",".join(testing.strata) or None,
-        units=layout.names,
         error_term=layout.error_term(level),
         coefficient=method,
         alternative=alternative,
         sources=tuple(n if names.count(n) == 1 else f"{n} ({k})" for k, n in enumerate(names, 1)),
-        kinds=tuple(one.kind for one in inputs),
-        metrics=tuple(one.metric for one in inputs),
-        transforms=tuple(one.steps for one in inputs),
+        kinds=kinds,
+        metrics=metrics,
+        transforms=transforms,
         correlations=statistic.simple,
-        pair_count=len(pairs[0]),
-        shown_pairs=_shown(pairs),
+        pair_count=count,
+        shown_pairs=np.column_stack([values[shown] for values in pairs]),
         warnings=announce([_TOO_FEW] if permutations and p_value is None else []),
     )
 
 
-class _Input(NamedTuple):
-    table: Table  # as dissimilarities
-    kind: str  # what the data were taken for
-    metric: str | None  # None if they were a matrix
-    steps: tuple[str, ...]
+def _inputs(options: dict[str, Any]) -> Iterator[tuple[Table, str, str | None, tuple[str, ...]]]:
+    """Each one's dissimilarities, what it was taken for, its metric and its transforms.
 
-
-def _inputs(options: dict[str, Any]) -> list[_Input]:
-    """One with a metric or columns of its own does not share the first's transform."""
-    found = []
+    One with a metric or columns of its own shares neither the first's transform nor step-across.
+    """
     for ordinal, prefix in (("first", ""), ("second", "second_"), ("third", "third_")):
         data, columns = options[ordinal], as_names(options.get(f"{prefix}columns"))
         metric, steps, kind = (options[prefix + name] for name in ("metric", "transform", "kind"))
+        flag, name, stepping = f"--{prefix.replace('_', '-')}", f"the {ordinal} matrix", None
         if columns:
-            data = _chosen_columns(options["env"] if data is None else data, columns, ordinal)
+            if data is None and (data := options["env"]) is None:
+                raise InputError(f"{flag}columns names columns of --env, so give that too")
+            data = as_variables(data, "env")
+            data = replace(data, columns={n: data[n] for n in columns}, name=listed(columns, 4))
             metric, steps = (metric, steps) if metric else _usual_measure(data, steps)
-        elif data is None and ordinal == "second":
-            raise InputError("mantel needs a second input, or --env with --second-columns")
-        elif data is None and (metric or steps):
-            raise InputError("a third metric or transform is given, but there is no third input")
-        elif metric is None:
+        elif data is None:
+            if ordinal == "second":
+                raise InputError("mantel needs a second input, or --env with --second-columns")
+            if metric or steps:
+                raise InputError(
+                    "a third metric or transform is given, but there is no third input"
+                )
+            return
+        elif metric is None or not prefix:
             metric, steps = options["metric"], steps or options["transform"]
-        if steps and not is_raw(metric):
-            flag = f"--{prefix.replace('_', '-')}"
-            raise InputError(f"{flag}transform applies to raw data, so it needs {flag}metric")
-        if data is not None:
-            kind = checks.choice("kind", kind or options["kind"], KINDS)
-            found.append(_input(data, ordinal, kind, metric, parse_transforms(steps), options))
-    return found
-
-
-def _chosen_columns(data: Any, columns: Sequence[str], ordinal: str) -> Variables:
-    if data is None:
-        raise InputError(f"--{ordinal}-columns names columns of --env, so give that too")
-    table = as_variables(data, "env")
-    return replace(table, columns={name: table[name] for name in columns}, name=listed(columns, 4))
+            stepping = options["step_across"]
+        if is_raw(metric):
+            metric, steps = metric.lower(), parse_transforms(steps)
+            tree = options["tree"] if "unifrac" in metric else None
+            measure = Measure(metric, steps, None, (), options["drop_empty"], tree, stepping)
+            table, kind = measure.proximities(data, "distances")[0], "distances"
+            table = replace(table, name=name) if table.name == "data" else table
+        elif steps or stepping:
+            option = "transform" if steps else "step-across"
+            raise InputError(f"{flag}{option} applies to raw data, so it needs {flag}metric")
+        else:
+            table, metric, steps = as_square(data, name), None, ()
+            kind = settled_kind([table], kind or options["kind"], kind_flags(f"{flag}kind"))
+            if kind in LARGE_MEANS_CLOSE:
+                table = replace(table, values=np.nanmax(table.values) - table.values)
+        require_pairs(table)
+        yield symmetric(table), kind, metric, steps
 
 
 def _usual_measure(table: Variables, steps: Any) -> tuple[str, Any]:
@@ -283,29 +282,10 @@ def _usual_measure(table: Variables, steps: Any) -> tuple[str, Any]:
     names = {name.lower()[:3] for name in table.columns}
     if any(one.categories for one in table.columns.values()):
         return "gower", steps
-    if names == {"lat", "lon"}:
+    if len(table.columns) == 2 and all(any(map(one.search, table.columns)) for one in ANGLES):
         return "haversine", steps
     is_one_unit = len(table.columns) == 1 or names in ({"x", "y"}, {"x", "y", "z"}, {"eas", "nor"})
     return "euclidean", steps or (() if is_one_unit else "standardise")
-
-
-def _input(
-    data: Any, ordinal: str, kind: str, metric: Any, steps: tuple[str, ...], options: dict[str, Any]
-) -> _Input:
-    name, metric = f"the {ordinal} matrix", str(metric).lower() if is_raw(metric) else None
-    if metric is None:
-        table = as_square(data, name)
-        kind = settled_kind([table], kind, kind_flags(f"--{ordinal}-kind".replace("first-", "")))
-        if kind in LARGE_MEANS_CLOSE:
-            table = replace(table, values=np.nanmax(table.values) - table.values)
-    else:
-        raw, kind = as_raw(data, parse_metric(metric)[0], (), steps), "distances"
-        more: Any = {"tree": options["tree"] if "unifrac" in metric else None}
-        more |= {"drop_empty": options["drop_empty"]}
-        table = between_rows(raw, metric=metric, transform=steps, **more)
-        table = replace(table, name=name) if table.name == "data" else table
-    require_pairs(table)
-    return _Input(symmetric(table), kind, metric, steps)
 
 
 def _matched(tables: Sequence[Table], drop_empty: bool) -> tuple[Table, list[Array]]:
@@ -333,24 +313,6 @@ def _design(env: Any, testing: Testing, like: Table) -> Mapping[str, Variable]:
     return {name: complete(variables[name], like.rows) for name in testing.columns}
 
 
-def _pairs(
-    matrices: list[Array], like: Table, layout: Layout, level: int
-) -> tuple[tuple[str, ...], list[Array]]:
-    """The objects and the lower triangles. Units that share a place stand for their samples."""
-    rows, units = like.rows, layout.rows_at(level)
-    if level < len(layout.units):
-        means = indicators(units) / np.bincount(units)
-        rows = tuple(rows[k] for k in firsts(units))
-        matrices = [means.T @ one @ means for one in matrices]
-    return rows, [matrix[np.tri(len(rows), k=-1, dtype=bool)] for matrix in matrices]
-
-
-def _shown(pairs: Sequence[Array]) -> Array:
-    count = len(pairs[0])
-    chosen = np.random.default_rng(0).choice(count, min(count, _MOST_SHOWN), replace=False)
-    return np.column_stack([values[np.sort(chosen)] for values in pairs])
-
-
 def charts(result: MantelResult) -> dict[str, Chart]:
     shown = len(result.shown_pairs)
     title = "All pairs" if shown == result.pair_count else f"{shown:,} random pairs"
@@ -366,21 +328,23 @@ def charts(result: MantelResult) -> dict[str, Chart]:
 
 def findings(result: MantelResult) -> list[str]:
     (first, second, *third), p = result.sources, result.p_value
-    held = f" With {third[0]} held constant, it is {result.correlation:.3f}." if third else ""
     things = "objects" if result.error_term == RESIDUAL else f"units of {result.error_term}"
-    found = [
-        f"Over the {result.pair_count:,} pairs of {len(result.labels)} {things}, the "
-        f"{result.coefficient.capitalize()} correlation is {result.correlations[0, 1]:.3f}.{held}"
-    ]
-    if p is not None:
+    if p is None:
+        verdict, is_positive = "seem", result.correlation > 0
+        test = "too few objects for a test" if result.permutations else "not tested"
+    else:
+        verdict = "tend" if p <= LEVEL else "are not shown"
         is_positive = result.correlation > 0 if p <= LEVEL else result.alternative != "less"
-        found.insert(
-            0,
-            f"Pairs that differ more in {second} {'tend' if p <= LEVEL else 'are not shown'} to "
-            f"differ {'more' if is_positive else 'less'} in {first}"
-            f"{f', after allowing for {third[0]}' if third else ''} ({p_phrase(p)}, "
-            f"{counted(result.permutations, 'permutation')}).",
-        )
+        test = f"{p_phrase(p)}, {counted(result.permutations, 'permutation')}"
+    how = "more" if is_positive else "less"
+    held = f", after allowing for {third[0]}" if third else ""
+    found = [
+        f"Pairs that differ more in {second} {verdict} to differ {how} in {first}{held} ({test}).",
+        f"Over the {result.pair_count:,} pairs of {len(result.labels)} {things}, the "
+        f"{result.coefficient.capitalize()} correlation is {result.correlations[0, 1]:.3f}.",
+    ]
+    if third:
+        found.append(f"With {third[0]} held constant, it is {result.correlation:.3f}.")
     if result.linear_p_value is not None:
         found.append(
             f"If both matrices followed {third[0]} only in a straight line, as the usual partial "

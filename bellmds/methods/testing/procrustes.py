@@ -1,6 +1,6 @@
 """Rotation of one configuration to congruence with another (Cliff 1966)."""
 
-from functools import partial
+from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -22,7 +22,7 @@ from bellmds.numerics.shuffling import Shuffler
 from bellmds.results.base import Result
 from bellmds.results.declared import AXES, column, derived, number, points, result, table
 from bellmds.results.fitting import fitting
-from bellmds.results.sentences import p_phrase, paragraph
+from bellmds.results.sentences import p_phrase
 from bellmds.show.plots.charts import Arrows, Bars, Chart, Points, graph_chart, map_chart
 from bellmds.tables.aligning import label_order
 from bellmds.tables.configurations import as_configuration, as_points, read_configuration
@@ -31,7 +31,6 @@ from bellmds.tables.door import as_table, is_path
 from bellmds.tables.reading import TABLE_SUFFIXES
 from bellmds.tables.table import (
     Table,
-    as_numbers,
     axis_names,
     checked_labels,
     numbered,
@@ -43,7 +42,7 @@ _MOST_BARS, _ROUNDING = 30, 1e-12
 
 @result(
     "procrustes",
-    "procrustes rotation",
+    "Procrustes rotation",
     fit="symmetric_sum_of_squares",
     charts="map residuals vectors",
     signature="rotated configuration",
@@ -136,16 +135,14 @@ def fit(
     >>> round(result.scale, 6), round(result.sum_of_squares, 6), result.reflected
     (2.0, 0.0, False)
     """
-    permutations = checks.integer("permutations", permutations, 0, checks.MOST_REPEATS)
     files = [read_configuration(one, dims) if is_path(one) else one for one in (target, moving)]
     moved = as_configuration(files[1], "moving", as_configuration(files[0], "target"))
     fixed = as_configuration(files[0], "target", moved)
     subjects = _vectors(moving, vectors, moved)
-    if dims is not None:
-        if checks.integer("dims", dims, 1) > max(len(fixed.columns), len(moved.columns)):
-            raise InputError(f"neither {fixed.name} nor {moved.name} has {dims} dimensions")
-        fixed, moved = _first_axes(fixed, dims), _first_axes(moved, dims)
-        subjects = subjects and _first_axes(subjects, dims)
+    if dims and dims > max(len(fixed.columns), len(moved.columns)):
+        raise InputError(f"neither {fixed.name} nor {moved.name} has {dims} dimensions")
+    fixed, moved = _first_axes(fixed, dims), _first_axes(moved, dims)
+    subjects = subjects and _first_axes(subjects, dims)
     in_fixed, in_moved, doubts = _matched(fixed, moved)
     labels = moved.rows if moved.rows_labelled or not fixed.rows_labelled else fixed.rows
     own_dims = len(moved.columns)
@@ -158,7 +155,10 @@ def fit(
     similarity = procrustes(goal, points[in_moved], dilate=bool(dilate))
     coordinates = similarity.apply(points)
     residuals = goal - coordinates[in_moved]
-    congruences = partial(_congruences, *shapes)
+
+    def congruences(orders: Indices) -> Array:
+        return np.linalg.svd(shapes[0].T @ shapes[1][orders], compute_uv=False).sum(axis=1)
+
     correlation = min(1.0, float(congruences(np.arange(len(goal))[None])[0]))
     shuffler = Shuffler(np.zeros(len(goal), np.intp), permutations, seed, jobs)
     turned = None if subjects is None else _padded(subjects, own_dims, dims) @ similarity.rotation
@@ -201,7 +201,7 @@ def _vectors(moving: Any, vectors: Any, moved: Table) -> Table | None:
     raise InputError(f"{name} has no subject vectors in {counted(len(moved.columns), 'dimension')}")
 
 
-def _first_axes(table: Table, count: int) -> Table:
+def _first_axes(table: Table, count: int | None) -> Table:
     return table.take_columns(np.arange(len(table.columns))[:count])
 
 
@@ -258,49 +258,39 @@ def _rotation_doubts(fixed: Table, moved: Table, goal: Array, points: Array) -> 
     return doubts
 
 
-def _congruences(goal: Array, points: Array, orders: Indices) -> Array:
-    """The Procrustes correlation of two centred maps of unit size, with one in each order."""
-    return np.asarray(np.linalg.svd(goal.T @ points[orders], compute_uv=False).sum(axis=1))
-
-
 def _held_vectors(data: Any) -> list[tuple[Any, Table]] | None:
     """The coordinates and subject vectors of each solution that has both. None for a table."""
     if isinstance(data, Result):
-        fields = {n: getattr(data, n, None) for n in ("coordinates", "vectors", "subjects")}
-        return _with_vectors([fields], "vectors")
-    if not is_path(data) or (path := Path(data)).suffix.lower() in TABLE_SUFFIXES:
+        name, solutions = "vectors", [vars(data)]
+    elif not is_path(data) or (path := Path(data)).suffix.lower() in TABLE_SUFFIXES:
         return None
-    if path.suffix.lower() == ".json" or read_bytes(path).lstrip().startswith(b"{"):
-        return _with_vectors(read_json(path)["solutions"], path.name)
-    try:
-        matrices = read_punched(Deck.open(path))
-    except InputError:
-        return None
-    solutions = [
-        {"coordinates": a.values, "vectors": b.values, "subjects": names}
-        for a, b in pairwise(matrices)
-        if (a.keyword, b.keyword) == (CONFIGURATION, VECTORS)
-        and (names := b.labels or numbered(len(b.values)))
+    elif path.suffix.lower() == ".json" or read_bytes(path).lstrip().startswith(b"{"):
+        name, solutions = path.name, read_json(path)["solutions"]
+    else:
+        try:
+            matrices = read_punched(Deck.open(path))
+        except InputError:
+            return None
+        return [
+            (a.values, _subjects(b.values, b.labels or numbered(len(b.values)), path.name))
+            for a, b in pairwise(matrices)
+            if (a.keyword, b.keyword) == (CONFIGURATION, VECTORS)
+        ]
+    return [
+        (one.get("coordinates"), _subjects(one["vectors"], one["subjects"], name))
+        for one in solutions
+        if one.get("vectors") is not None
+        and isinstance(one.get("subjects"), list | tuple)
+        and one["subjects"]
     ]
-    return _with_vectors(solutions, path.name)
 
 
-def _with_vectors(solutions: list[dict[str, Any]], name: str) -> list[tuple[Any, Table]]:
-    """Without the subjects that have no vector, as in a PREFMAP-3 result."""
-    found = []
-    for one in solutions:
-        subjects = one.get("subjects")
-        if one.get("vectors") is None or not isinstance(subjects, list | tuple) or not subjects:
-            continue
-        if (values := as_numbers(one["vectors"], f"{name}, vectors")).ndim != 2:
-            raise InputError(
-                f"{name}: the vectors need a row for each subject and a column for each dimension"
-            )
-        rows = checked_labels(subjects, len(values), f"{name}, subjects")
-        table = Table(values, rows, axis_names(values.shape[1]), name)
-        known = np.flatnonzero(~np.isnan(values).all(axis=1))
-        found.append((one.get("coordinates"), table.take_rows(known)))
-    return found
+def _subjects(vectors: Any, labels: Sequence[str], name: str) -> Table:
+    """Without those who have no vector, as in a PREFMAP-3 result."""
+    values = as_table(vectors, f"{name}, vectors").values
+    rows = checked_labels(labels, len(values), f"{name}, subjects")
+    table = Table(values, rows, axis_names(values.shape[1]), name)
+    return table.take_rows(np.flatnonzero(~np.isnan(values).all(axis=1)))
 
 
 def charts(result: ProcrustesResult) -> dict[str, Chart]:
@@ -338,14 +328,11 @@ def findings(result: ProcrustesResult) -> list[str]:
 
 
 def method(result: ProcrustesResult) -> str:
-    sentences = [
+    scaled = f", with a uniform scaling by {result.scale:.4g}" if result.scale != 1 else ""
+    tested = f" It was tested by {counted(result.permutations, 'permutation')}."
+    return (
         "One configuration was fitted to the other in least squares by orthogonal Procrustes "
-        "rotation (Cliff 1966)"
-        + (f", with a uniform scaling by {result.scale:.4g}." if result.scale != 1 else "."),
-        f"With both at unit size, the residual sum of squares was "
-        f"{result.symmetric_sum_of_squares:.4f} and the correlation {result.correlation:.4f}.",
-    ]
-    if result.permutations:
-        sentences.append(f"It was tested by {counted(result.permutations, 'permutation')}.")
-    cliff = "Cliff, N. (1966). Orthogonal rotation to congruence. Psychometrika 31, 33-42."
-    return paragraph(sentences, cliff)
+        f"rotation (Cliff 1966, Psychometrika 31, 33-42){scaled}. With both at unit size, the "
+        f"residual sum of squares was {result.symmetric_sum_of_squares:.4f} and the correlation "
+        f"{result.correlation:.4f}.{tested if result.permutations else ''}"
+    )

@@ -17,19 +17,18 @@ from bellmds.results.declared import derived, matrix, points, result, table
 from bellmds.results.fitting import fitting
 from bellmds.results.properties.fitting import (
     on_points,
-    used_columns,
     with_properties,
-    without_values,
 )
 from bellmds.results.properties.listing import print_properties
 from bellmds.results.properties.tables import direction_table
 from bellmds.show.plots.charts import Arrows, Chart, Points, graph_chart, map_chart
 from bellmds.show.printer.listing import Listing
 from bellmds.tables.configurations import as_points
-from bellmds.tables.designs.units import NO_UNITS, column_names, combined
+from bellmds.tables.designs.units import NO_UNITS, RESIDUAL, column_names, combined
 from bellmds.tables.door import as_variables
 from bellmds.tables.labels import Names
 from bellmds.tables.table import Table, axis_names, require_complete
+from bellmds.tables.variables import Variable
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,10 +39,6 @@ class NonlinearFit:
     direction: Array  # (dims,), of length 1
     kappa: float  # about 1 for no relation; small is good
     p_value: float | None
-
-
-class _Map(Result):
-    keeps_property_values = True  # for the nonlinear fit
 
 
 @result(
@@ -135,20 +130,8 @@ def fit(
     weights : str
         A column that gives each point a weight in the linear fits. A map from correspondence
         analysis needs the samples' totals here.
-    use : list of str
-        The columns to fit, or "all". The result then also holds and plots each point's own values
-        of them. By default, every column is fitted except names, addresses and free text.
-    groups : str
-        A column that sets the points' colours.
-    surface : list of str
-        Numeric columns to draw as smooth contours over the map.
     permutations : int
         How many permutations test each property.
-    units : list of str
-        Columns that name what was sampled repeatedly, such as site,plot, outermost first; or
-        "none". A property that is constant within units is tested between whole units.
-    strata : list of str
-        Columns such as a block. Points are permuted only within their categories.
 
     Examples
     --------
@@ -170,36 +153,39 @@ def fit(
         raise InputError(
             f"{points.name} spans {counted(int(spanned), 'dimension')}, not {count}{advice}"
         )
-    given = _Map(labels=points.rows, coordinates=coordinates)
     roles: Any = {"weights": weights, "use": use, "units": units, "surface": surface}
+    given = Result(labels=points.rows, coordinates=coordinates)
     linear = with_properties(given, table, groups, permutations, strata, seed=seed, **roles)
-    named = (*used_columns(table, use), groups)
-    directions = direction_table(linear)
-    result = ProfitResult(
-        **vars(linear) | {"properties": without_values(linear.properties, named)},
+    directions, fits = direction_table(linear), []
+    if nonlinear:
+        checks.require_memory(24 * len(coordinates) ** 2, f"the nonlinear fit of {points.name}")
+        matched = on_points(table, points.rows, [])
+        blocks = combined([matched[name] for name in column_names(strata)], len(coordinates))
+        has_units = column_names(units) not in ((), NO_UNITS)
+        for one in (one for one in linear.properties if one.direction is not None):
+            count = 0 if has_units or one.error_term != RESIDUAL else permutations
+            shuffler = Shuffler(blocks, count, seed, 1)
+            fits.append(_nonlinear_fit(matched[one.name], coordinates, smoothing, shuffler))
+    return ProfitResult(
+        **vars(linear),
         names=tuple(one.name for one in linear.properties),
         r_squared=np.array([one.r_squared for one in linear.properties]),
         direction_names=directions.rows,
         directions=directions.values,
-        nonlinear=(),
+        nonlinear=tuple(fits),
     )
-    if not nonlinear:
-        return result
-    size = len(points.rows)
-    checks.require_memory(24 * size**2, f"the nonlinear fit of {size:,} points")
-    matched = on_points(table, points.rows, [])
-    blocks = combined([matched.columns[name] for name in column_names(strata)], size)
-    fits = []
-    for one in (one for one in linear.properties if one.direction is not None):
-        known = ~np.isnan(one.values)
-        sites = Sites(coordinates[known], np.full(known.sum(), 1 / known.sum()))
-        direction, smoothness = smoothest_direction(sites, one.values[known], smoothing)
-        is_tested = one.error_term == "residual" and column_names(units) in ((), NO_UNITS)
-        shuffler = Shuffler(blocks[known], permutations if is_tested else 0, seed, 1)
-        kappa = -float(smoothness(np.arange(known.sum())[None])[0])
-        p = shuffler.test(smoothness, sites.points.size, 1e-10).p_value
-        fits.append(NonlinearFit(one.name, direction, kappa, p))
-    return replace(result, nonlinear=tuple(fits))
+
+
+def _nonlinear_fit(
+    one: Variable, points: Array, smoothing: float, shuffler: Shuffler
+) -> NonlinearFit:
+    known = np.flatnonzero(~np.isnan(one.values))
+    sites = Sites(points[known], np.full(len(known), 1 / len(known)))
+    direction, smoothness = smoothest_direction(sites, one.values[known], smoothing)
+    kappa = -float(smoothness(np.arange(len(known))[None])[0])
+    shuffler = replace(shuffler, strata=shuffler.strata[known])
+    p_value = shuffler.test(smoothness, sites.points.size, 1e-10).p_value
+    return NonlinearFit(one.name, direction, kappa, p_value)
 
 
 def charts(result: ProfitResult) -> dict[str, Chart]:

@@ -1,13 +1,13 @@
 """A result's properties and groups, added to the charts that its program made."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from bellmds.core.arrays import Indices
-from bellmds.results.properties.records import PointValues
+from bellmds.results.properties.records import PointValues, Property
 from bellmds.show.plots.charts import Arrows, Chart, Layer, Points, Surface, map_chart
 from bellmds.show.plots.series import BLACK, PALE, series_name
 
@@ -21,24 +21,27 @@ _CAPTIONS = {
 def with_outside_variables(charts: Mapping[str, Chart], result: Any) -> dict[str, Chart]:
     """Every chart that shows the result's own points gets them. If the main one does not, a
     plain map named `properties` goes before it. Before that goes a copy for each surface."""
-    surfaces = result.surfaces
-    if not (result.properties or result.groups or surfaces) or not result.coordinates.size:
+    if not (result.properties or result.groups or result.surfaces) or not result.coordinates.size:
         return dict(charts)
-    found = {name: _described(chart, result) for name, chart in charts.items()}
-    if all(found[name] is charts[name] for name in list(charts)[:1]):
-        plain = map_chart("Properties of the points", Points(result.coordinates, result.labels))
-        found = {"properties": _described(plain, result)} | found
-    main, contoured = next(iter(found.values())), {}
-    for k, one in enumerate(surfaces):
-        lines = Surface(one.across, one.up, one.heights, one.name, as_lines=True)
-        title = f"{one.name} over the map (R² = {one.r_squared:.2f})"
-        caption = f"Each contour joins places with the same fitted {one.name}. {main.caption}"
-        chart = replace(main, title=title, layers=(*main.layers, lines), caption=caption)
-        contoured[f"surface{k + 1 if k else ''}"] = chart
-    return contoured | found
+    main = next(iter(charts.values()))
+    if _described(main, result, ()) is main:
+        main = map_chart("Properties of the points", Points(result.coordinates, result.labels))
+        charts = {"properties": main, **charts}
+    found = {}
+    for k, one in enumerate(result.surfaces):  # other properties would hide the contours
+        chart = _described(main, result, [own for own in result.properties if own.name == one.name])
+        found[f"surface{k + 1 if k else ''}"] = replace(
+            chart,
+            title=f"{one.name} over the map (R² = {one.r_squared:.2f})",
+            layers=(*chart.layers, Surface(one.across, one.up, one.heights, one.name, True)),
+            caption=f"Each contour joins places with the same fitted {one.name}. {chart.caption}",
+        )
+    return found | {
+        name: _described(one, result, result.properties) for name, one in charts.items()
+    }
 
 
-def _described(chart: Chart, result: Any) -> Chart:
+def _described(chart: Chart, result: Any, properties: Sequence[Property]) -> Chart:
     rows = [_own_rows(layer, result) for layer in chart.layers]
     if all(own is None for own in rows):
         return chart
@@ -48,7 +51,10 @@ def _described(chart: Chart, result: Any) -> Chart:
             layers += grouped(replace(layer, rows=own, kind=series_name(layer)), result.groups)
         else:
             layers.append(layer)
-    fitted: list[Layer] = [*_arrows(chart, result), *_centroids(result)]
+    fitted: list[Layer] = [
+        *_arrows(chart, result, properties),
+        *_centroids(properties, result.groups),
+    ]
     if any(layer.name == "properties" for layer in chart.layers):  # it shows them in its own way
         fitted = []
     looks = {layer.name: BLACK for layer in fitted}
@@ -101,9 +107,9 @@ def grouped(points: Points, groups: PointValues | None) -> list[Points]:
     return [one for one in (*parts, replace(missing, heading="")) if len(one.positions)]
 
 
-def _arrows(chart: Chart, result: Any) -> Iterator[Arrows]:
+def _arrows(chart: Chart, result: Any, properties: Sequence[Property]) -> Iterator[Arrows]:
     """From the middle of the points. A perfect fit would reach the edge of the cloud."""
-    fits = [(one, one.direction) for one in result.properties if one.direction is not None]
+    fits = [(one, one.direction) for one in properties if one.direction is not None]
     if not fits:
         return
     # No point has a value if it is the columns that are described, such as an unfolding's stimuli.
@@ -116,18 +122,18 @@ def _arrows(chart: Chart, result: Any) -> Iterator[Arrows]:
     yield Arrows(tips, [one.name for one, _ in fits], ARROWS, np.broadcast_to(centre, tips.shape))
 
 
-def _centroids(result: Any) -> Iterator[Points]:
+def _centroids(properties: Sequence[Property], groups: PointValues | None) -> Iterator[Points]:
     """Those of the groups have their colours, which say what variable they belong to."""
-    fits = [(one, one.centroids) for one in result.properties if one.centroids is not None]
+    fits = [(one, one.centroids) for one in properties if one.centroids is not None]
     name = f"{fits[0][0].name if len(fits) == 1 else 'property'} centroids"
     for one, centroids in fits:
-        is_group = result.groups is not None and one.name == result.groups.name
+        is_group = groups is not None and one.name == groups.name
         is_known = is_group or len(fits) == 1
         labels = [
             category if is_known and category[:1].isalpha() else group_name(one, category)
             for category in one.categories or ()
         ]
-        if result.groups and is_group and one.categories == result.groups.categories:
+        if groups and is_group and one.categories == groups.categories:
             yield from (Points(centroids[[k]], [n], name, tint=k) for k, n in enumerate(labels))
         else:
             yield Points(centroids, labels, name)

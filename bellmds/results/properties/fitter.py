@@ -1,7 +1,7 @@
 """The fit of each property to the points of a map, and the test that its units allow."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -22,81 +22,55 @@ _MOST_LEVELS = 4  # of a factor that may be crossed with others to name a treatm
 _FEWEST_FOR_A_SURFACE, _TESTED_PATTERNS = 8, 9
 
 
-@dataclass(frozen=True, eq=False)
 class Fitter:
-    """The points, with the columns that may name their strata and their units."""
+    """For variables with the same `gaps`, which share their permutations.
 
-    points: Array
-    masses: Array
-    testing: Testing
-    columns: Mapping[str, Variable]
-    doubts: list[str]
-    _parts: dict[bytes, "_Known"] = field(default_factory=dict)
+    `columns` are those that may name the points' strata and units.
+    """
 
-    def known(self, variable: Variable) -> "_Known":
-        """Variables with the same gaps share their permutations."""
-        rows = np.isfinite(self.points).all(axis=1) & (self.masses > 0) & ~np.isnan(variable.values)
-        return self._parts.setdefault(rows.tobytes(), _Known(self, rows))
+    def __init__(
+        self,
+        whole: Sites,
+        gaps: Mask,
+        testing: Testing,
+        columns: Mapping[str, Variable],
+        doubts: list[str],
+    ) -> None:
+        self.points, self.testing, self.doubts = whole.points, testing, doubts
+        self.rows = rows = np.isfinite(whole.points).all(axis=1) & (whole.weights > 0) & ~gaps
+        self.sites = Sites(whole.points[rows], whole.weights[rows] / whole.weights[rows].sum())
+        own = (one.take(np.flatnonzero(rows)) for one in columns.values())
+        self.columns = {v.name: v for v in own if v.name in testing.columns or _has_repeats(v)}
+        strata = combined([self.columns[name] for name in testing.strata], int(rows.sum()))
+        self.shuffler = Shuffler(strata, testing.permutations, testing.seed, 1)
 
-    def properties(self, variables: Sequence[Variable]) -> list[Property]:
-        found: list[Property] = []
-        numbers: dict[_Known, list[Variable]] = {}
+    def properties(self, variables: Sequence[Variable]) -> Iterator[Property]:
+        numbers = []
         for one in variables:
-            known = self.known(one)
-            if obstacle := known.obstacle(one):
+            if obstacle := self._obstacle(one):
                 self.doubts.append(f"The property {one.name} is left out, since {obstacle}.")
             elif one.categories is None:
-                numbers.setdefault(known, []).append(one)
+                numbers.append(one)
             else:
-                found.append(known.of_categories(one))
-        found += [fit for known, some in numbers.items() for fit in known.of_numbers(some)]
-        names = [one.name for one in variables]
-        return sorted(found, key=lambda fit: names.index(fit.name))
+                yield self._of_categories(one)
+        if numbers:
+            values = np.column_stack([one.values[self.rows] for one in numbers])
+            directions, statistic = arrows(self.sites, values)
+            tests = self._tests(numbers, self.sites, statistic)
+            for one, direction, (figures, _) in zip(numbers, directions, tests, strict=True):
+                yield Property(**figures, values=one.values, direction=direction)
 
-
-@dataclass(frozen=True, eq=False)
-class _Known:
-    """The points that have a value."""
-
-    whole: Fitter
-    rows: Mask
-
-    @cached_property
-    def sites(self) -> Sites:
-        masses = self.whole.masses[self.rows]
-        return Sites(self.whole.points[self.rows], masses / masses.sum())
-
-    @cached_property
-    def columns(self) -> dict[str, Variable]:
-        """Those that could name units, since they have repeats."""
-        named, places = self.whole.testing.columns, np.flatnonzero(self.rows)
-        each = (one.take(places) for one in self.whole.columns.values())
-        return {v.name: v for v in each if v.name in named or _has_repeats(v.values)}
-
-    @cached_property
-    def shuffler(self) -> Shuffler:
-        testing = self.whole.testing
-        strata = combined([self.columns[name] for name in testing.strata], int(self.rows.sum()))
-        return Shuffler(strata, testing.permutations, testing.seed, 1)
-
-    def obstacle(self, variable: Variable) -> str:
+    def _obstacle(self, variable: Variable) -> str:
         distinct, count = len(np.unique(variable.values[self.rows])), int(self.rows.sum())
         if distinct < 2:
             return "it does not vary"
         if variable.categories is not None and distinct == count:
             return "each point has a category of its own"
-        if variable.categories is None and count < self.whole.points.shape[1] + 2:
+        if variable.categories is None and count < self.points.shape[1] + 2:
             return f"{counted(count, 'value')} would fit any map of these dimensions exactly"
         return "" if np.ptp(self.sites.points, axis=0).any() else "its points coincide"
 
-    def of_numbers(self, variables: Sequence[Variable]) -> Iterator[Property]:
-        values = np.column_stack([one.values[self.rows] for one in variables])
-        directions, statistic = arrows(self.sites, values)
-        tests = self._tests(variables, self.sites, statistic)
-        for one, direction, (figures, _) in zip(variables, directions, tests, strict=True):
-            yield Property(**figures, values=one.values, direction=direction)
-
-    def of_categories(self, variable: Variable) -> Property:
+    def _of_categories(self, variable: Variable) -> Property:
         used, codes = np.unique(variable.values[self.rows].astype(int), return_inverse=True)
         means, statistic = centroids(self.sites, codes)
         values = np.full(len(self.rows), np.nan)
@@ -108,7 +82,7 @@ class _Known:
     def surface(self, variable: Variable) -> SurfaceFit:
         """Its test uses the broadest patterns and no penalty, which the values do not choose."""
         plane, values = self.sites.points[:, :2], variable.values[self.rows]
-        obstacle = "it holds categories" if variable.categories else self.obstacle(variable)
+        obstacle = "it holds categories" if variable.categories else self._obstacle(variable)
         if not obstacle and len(np.unique(plane, axis=0)) < _FEWEST_FOR_A_SURFACE:
             obstacle = f"it is known at fewer than {_FEWEST_FOR_A_SURFACE} different points"
         if obstacle:
@@ -119,7 +93,7 @@ class _Known:
         [(figures, layout)] = self._tests([variable], sites, arrows(sites, values[:, None])[1])
         level = min(layout.level_of(values), len(layout.units) - 1) if layout.units else 0
         coefficients, validated = spline.fitted(values / unit, layout.rows_at(level))
-        fitted = spline.basis(self.whole.points[:, :2]) @ coefficients
+        fitted = spline.basis(self.points[:, :2]) @ coefficients
         left = np.var(values / unit - fitted[self.rows]) / np.var(values / unit)
         across, up, heights = spline.grid(coefficients * unit)
         figures |= {"r_squared": float(1 - left), "validated_r_squared": validated}
@@ -136,8 +110,8 @@ class _Known:
         for one, fit, p in zip(variables, fits.tolist(), p_values.tolist(), strict=True):
             figures = {"name": one.name, "points": count, "permutations": permutations}
             figures |= {"r_squared": min(fit, 1.0), "p_value": p if permutations else None}
-            layout = Layout(self.whole.testing, self.shuffler.strata)
-            if self.whole.testing.columns or (permutations and one.name in self.columns):
+            layout = Layout(self.testing, self.shuffler.strata)
+            if self.testing.columns or (permutations and one.name in self.columns):
                 model = _model(one.values[self.rows], bool(one.categories), sites)
                 layout = self._layout(model)
             if layout.units and permutations:
@@ -147,13 +121,13 @@ class _Known:
 
     def _layout(self, model: Model) -> Layout:
         """With the units that were given, the strata, or a column that evidently holds units."""
-        testing, columns, count = self.whole.testing, self.columns, int(self.rows.sum())
+        testing, columns, count = self.testing, self.columns, int(self.rows.sum())
         layout = Layout.of(testing, columns, count, model.blocks.values())
         if layout.units or testing.are_independent:
             return layout
         if not (found := evident_units(model, layout, self._possible_units, [""])):
             return layout
-        self.whole.doubts.append(
+        self.doubts.append(
             f"Points with the same {found.name} are clearly alike, so a property that they share "
             f"was tested between whole units of {found.name}. If that is wrong, use --units none."
         )
@@ -166,8 +140,8 @@ class _Known:
         return [one for one in self.columns.values() if not _only_crosses(one, self.columns)]
 
 
-def _has_repeats(values: Array) -> bool:
-    return len(np.unique(values)) <= len(values) - 2
+def _has_repeats(column: Variable) -> bool:
+    return len(np.unique(column.values)) <= len(column.values) - 2
 
 
 def _model(values: Array, are_categories: bool, sites: Sites) -> Model:

@@ -2,14 +2,16 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from bellmds.core.errors import InputError, announce, name_some, quietly
+from bellmds.numerics.properties import Sites
 from bellmds.results.properties.fitter import Fitter
 from bellmds.results.properties.privacy import identifies
-from bellmds.results.properties.records import PointValues, Property, circular_doubts
+from bellmds.results.properties.records import PointValues, circular_doubts
 from bellmds.tables.aligning import labelled_like, matched_variables
 from bellmds.tables.designs.units import Testing, column_names
 from bellmds.tables.door import as_variables
@@ -43,13 +45,14 @@ def with_properties(
     def table_with(name: str, labels: Sequence[str]) -> Variables:
         return on_points(owner_of(name, [*tables, *filter(None, [env])]), labels, doubts)
 
-    def fitter_of(table: Variables, side: str = "") -> Fitter:
+    def fitter_for(variable: Variable, table: Variables, side: str = "") -> Fitter:
         labels, points = (getattr(result, side + part) for part in ("labels", "coordinates"))
         masses = getattr(result, side + "masses", np.ones(len(labels)))
         if weights and not ((masses := table_with(weights, labels)[weights].values) >= 0).all():
             raise InputError(f"the weights {weights} must all be given, and none be negative")
         design = {name: complete(table_with(name, labels)[name], labels) for name in roles}
-        return Fitter(points, masses, testing, {**table.columns, **design}, doubts)
+        gaps = np.isnan(variable.values)
+        return Fitter(Sites(points, masses), gaps, testing, {**table.columns, **design}, doubts)
 
     added: dict[str, Any] = {}
     if groups is not None:
@@ -62,24 +65,29 @@ def with_properties(
         named = used_columns(table, use)
         variables = _chosen(table, named, groups, (*roles, weights), doubts)
         doubts += [*_gap_doubts(variables, "are left out of its fit"), *quantity_doubts(variables)]
-        if not (fitted := tuple(fitter_of(table, side).properties(variables))):
+        by_gaps: dict[bytes, list[Variable]] = {}
+        for one in variables:
+            by_gaps.setdefault(np.isnan(one.values).tobytes(), []).append(one)
+        each = (fitter_for(some[0], table, side).properties(some) for some in by_gaps.values())
+        if not (fitted := sorted(chain(*each), key=lambda fit: [*table.columns].index(fit.name))):
             raise InputError(f"{table.name} has no property to fit. {' '.join(doubts)}".strip())
         doubts += circular_doubts(one.name for one in fitted if permutations)
         if hasattr(result, "made_with"):  # a map that another program made
             own, untested = result.made_with(table), {"p_value": None, "permutations": 0}
-            fitted = tuple(
+            fitted = [
                 replace(p, **untested, is_circular=True) if p.name in own else p for p in fitted
-            )
+            ]
         if side:
-            fitted = tuple(replace(p, values=np.full(len(result.labels), np.nan)) for p in fitted)
-        elif not getattr(result, "keeps_property_values", False):
-            fitted = without_values(fitted, (*named, groups))
-        added["properties"] = fitted
+            fitted = [replace(p, values=np.full(len(result.labels), np.nan)) for p in fitted]
+        elif not getattr(result, "keeps_property_values", False):  # they may be private
+            kept = *named, groups
+            fitted = [p if p.name in kept else replace(p, values=np.empty(0)) for p in fitted]
+        added["properties"] = tuple(fitted)
     if surface and result.dims == 1:
         doubts.append("A surface needs two dimensions, so the map in one has none.")
     for name in as_names(surface) if result.dims > 1 else ():
         table = table_with(name, result.labels)
-        found = fitter_of(table).known(table[name]).surface(table[name])
+        found = fitter_for(table[name], table).surface(table[name])
         added["surfaces"] = (*added.get("surfaces", ()), found)
     return replace(result, **added, warnings=(*result.warnings, *announce(doubts)))
 
@@ -89,13 +97,6 @@ def used_columns(table: Variables, use: Names | None) -> tuple[str, ...]:
     if names == ("all",) and "all" not in table.columns:
         return tuple(table.columns)
     return tuple(table[name].name for name in names)
-
-
-def without_values(
-    fitted: Sequence[Property], kept: Collection[str | None]
-) -> tuple[Property, ...]:
-    """A result may be passed on, and the points' own values may be private."""
-    return tuple(one if one.name in kept else replace(one, values=np.empty(0)) for one in fitted)
 
 
 def _chosen(

@@ -20,7 +20,7 @@ Terms = Mapping[str, tuple[str, ...]]  # each term's variables: one, or several 
 SPACE = "space"  # the term that holds all the spatial patterns; they are also space1, space2, ...
 
 _MOST_CROSSED = 8
-_ANGLES = [
+ANGLES = [
     re.compile(rf"(?i)(^|[\W_]|decimal)({name})(?![a-z])")
     for name in ("lat|latitude", "lon|lng|long|longitude")
 ]
@@ -121,7 +121,7 @@ def with_places(env: Variables | None, coordinates: Variables) -> Variables:
         )
     if env and SPACE in env.columns:
         raise InputError(f"{env.name} has a column {SPACE}, and --coordinates needs that name")
-    points, named = table.values, [[*filter(one.search, table.columns)] for one in _ANGLES]
+    points, named = table.values, [[*filter(one.search, table.columns)] for one in ANGLES]
     if all(named):
         north, east = (np.radians(coordinates[names[0]].values) for names in named)
         if (abs(north) > np.pi / 2).any():

@@ -7,6 +7,7 @@ of the samples themselves.
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -91,6 +92,11 @@ class Layout:
             names, units = (":".join(testing.strata), *names), [strata, *units]
             return cls(testing, strata, names, tuple(units), are_strata=len(units) == 1)
         return cls(testing, strata, names, tuple(units))
+
+    def settings(self) -> dict[str, Any]:
+        """As a result records them."""
+        strata = ",".join(self.testing.strata) or None
+        return {"permutations": self.testing.permutations, "strata": strata, "units": self.names}
 
     def take(self, rows: Indices) -> "Layout":
         units = tuple(renumbered(one[rows]) for one in self.units)

@@ -6,12 +6,19 @@ from typing import Any
 import numpy as np
 
 from bellmds.core.arrays import Array, Indices
-from bellmds.core.errors import counted
-from bellmds.methods.shared.effects_output import distance_method, model_findings, model_method
+from bellmds.methods.shared.effects import distance_method, model_findings, model_method
 from bellmds.methods.testing.permanova.result import DispersionTest, PairTest, PermanovaResult
 from bellmds.results.properties.charts import grouped
 from bellmds.results.sentences import listed, metric_name, p_phrase
-from bellmds.show.plots.charts import Bars, Chart, Lines, Points, graph_chart, map_chart
+from bellmds.show.plots.charts import (
+    Bars,
+    Chart,
+    Lines,
+    Points,
+    graph_chart,
+    map_chart,
+    share_names,
+)
 from bellmds.show.plots.series import BLACK
 from bellmds.tables.designs.analysis import LEVEL
 
@@ -34,10 +41,11 @@ def _groups(result: PermanovaResult) -> Iterator[Chart]:
     if result.scores is None or result.score_shares is None:
         return
     tests = {one.name: one for one in (*result.marginal_tests, *result.term_tests)}
-    axes = [f"PCoA {k} ({share:.1%})" for k, share in enumerate(result.score_shares, 1)]
+    axes = share_names(result.score_shares, "PCoA")
     caption = (
-        "Samples that lie close together are alike, and each outline holds a category. The test "
-        "uses all dimensions, so it may tell apart categories that overlap in these two."
+        "Samples that lie close together are alike, and each outline holds a category. The axes "
+        "give their shares of the sum of squares. The test uses all dimensions, so it may tell "
+        "apart categories that overlap in these two."
     )
     for one in result.groupings:
         title, test = one.name, tests.get(one.name)
@@ -87,8 +95,9 @@ def findings(result: PermanovaResult) -> list[str]:
     found += [_spread_finding(test) for test in result.dispersion_tests if test.p_value]
     for name in dict.fromkeys(one.name for one in result.pairwise_tests if result.permutations):
         found += pair_findings(name, name, result.pairwise_tests)
-        if spreads := _clear([one for one in result.dispersion_pairs if one.name == name]):
-            found.append(f"After Holm's correction, these differ in spread: {listed(spreads)}.")
+        spreads = [one for one in result.dispersion_pairs if one.name == name]
+        if spreads[1:] and (clear := _clear(spreads)):
+            found.append(f"These categories of {name} differ in spread: {listed(clear)}.")
     return found
 
 
@@ -98,17 +107,18 @@ def _clear(pairs: Sequence[Any]) -> list[str]:
 
 def pair_findings(title: str, name: str, tests: Sequence[PairTest]) -> Iterator[str]:
     pairs, opening = [t for t in tests if t.name == name], f"For {title}, after Holm's correction"
+    if len(pairs) < 2:  # the term's own test has said it
+        return
     tested = max(1, sum(bool(one.p_value) for one in pairs))
     unclear = [one for one in pairs if (one.adjusted_p_value or 1) > LEVEL]
     few = sum((one.least_p_value or 0) * tested > LEVEL for one in unclear)
     if clear := _clear(pairs):
-        count = counted(len(clear), "pair")
-        yield f"{opening}, {count} of the {len(pairs)} can be told apart: {listed(clear)}."
+        yield f"{opening}, {len(clear)} of the {len(pairs)} pairs differ: {listed(clear)}."
     elif few < len(pairs):
         yield f"{opening}, no pair is shown to differ."
     if few:
         yield (
-            f"For {few} of the {counted(len(pairs), 'pair')} of {title}, the samples or units are "
+            f"For {few} of the {len(pairs)} pairs of {title}, the samples or units are "
             "too few to tell: no result could pass Holm's correction."
         )
     if (likely := sum((one.false_discovery_rate or 1) <= LEVEL for one in pairs)) > len(clear):

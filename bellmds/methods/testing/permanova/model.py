@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from bellmds import rda
-from bellmds.core import checks
 from bellmds.core.errors import InputError, announce, name_some
 from bellmds.methods.shared.depths import totals_of, unequal_depths
 from bellmds.methods.shared.effects import Tester, checked_by
@@ -17,7 +16,7 @@ from bellmds.methods.shared.responses import (
     match_raw,
     match_samples,
 )
-from bellmds.methods.testing.permanova.groups import CENTRES, Groups, groups_of
+from bellmds.methods.testing.permanova.groups import Groups, groups_of
 from bellmds.methods.testing.permanova.result import DispersionTest, PairTest, PermanovaResult
 from bellmds.numerics.correspondence.constrained import Response
 from bellmds.numerics.linear import RANK_TOLERANCE, leading_eigenpairs
@@ -36,7 +35,7 @@ from bellmds.tables.door import as_square, as_table
 from bellmds.tables.inputs import Input
 from bellmds.tables.labels import Labels, Names, relabelled
 from bellmds.tables.options import SOURCE_LAYOUTS
-from bellmds.tables.square import KINDS, require_distances
+from bellmds.tables.square import require_distances
 from bellmds.tables.table import Table
 from bellmds.tables.transforms import parse_transforms
 from bellmds.tables.variables import Variables
@@ -94,8 +93,6 @@ def fit(
         Measure the spread from each category's centroid, or as vegan does from its spatial median.
     metric : str
         The input is raw data: use this distance between its rows, such as braycurtis or jaccard.
-    transform : list of str
-        First transform the raw data by these steps, in order, such as sqrt or proportions.
 
     Examples
     --------
@@ -106,9 +103,6 @@ def fit(
     """
     testing = Testing.checked(permutations, strata, units, seed, jobs)
     by, steps = checked_by(by, ("term", "margin")), parse_transforms(transform)
-    checks.choice("kind", kind, KINDS)
-    checks.choice("dispersions", dispersions, (False, True))
-    checks.choice("centre", centre, CENTRES)
     metric = str(metric).lower() if is_raw(metric) else None
     measure = Measure(metric, steps, between, tree=tree, step_across=step_across)
     roles = {"terms": terms, "condition": condition, "categorical": categorical, "testing": testing}
@@ -122,7 +116,7 @@ def fit(
     del table  # which for 10,000 samples is 800 MB
     tester = Tester(response, design, testing, by)
     grouping = groups_of(tester)
-    if checks.choice("pairwise", pairwise, (False, True)) and not grouping:
+    if pairwise and not grouping:
         raise InputError(
             "--pairwise compares categories, and no term has any. If a variable's numbers are "
             "codes, name it in --categorical."

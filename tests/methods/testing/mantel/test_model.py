@@ -108,6 +108,11 @@ def test_named_columns_make_the_other_matrices():
     columns = {"second_columns": "A1,Moisture", "third_columns": "lat,lon"}
     result = mantel.fit(DUNE, metric="braycurtis", env=env[::-1], permutations=0, **columns)
     assert_allclose(result.correlations, np.corrcoef([BRAY, soil, arcs]))
+    named = places.set_axis(["decimalLatitude", "site_lng"], axis=1)
+    result = mantel.fit(BRAY, env=named, second_columns=list(named)[::-1], permutations=0)
+    assert_allclose(result.correlation, np.corrcoef(BRAY, arcs)[0, 1])
+    grid = mantel.fit(BRAY, env=places.set_axis(["x", "y"], axis=1), second_columns="x,y")
+    assert_allclose(grid.correlation, np.corrcoef(BRAY, pdist(places))[0, 1])
     assert mantel.fit(BRAY, env=ENV, second_columns="Use", permutations=0).metrics[1] == "gower"
 
 
@@ -136,3 +141,17 @@ def test_samples_of_one_site_count_as_one():
     loose, whole = mantel.fit(first, **options), mantel.fit(first, units="site", **options)
     assert (whole.pair_count, whole.error_term) == (28, "site")
     assert loose.p_value < 0.05 < whole.p_value
+
+
+def test_stepping_across_straightens_a_long_gradient():
+    place = np.arange(30.0)
+    counts = np.maximum(4 - np.abs(place[:, None] - place), 0)
+    options = {
+        "metric": "braycurtis",
+        "env": {"x": place},
+        "second_columns": "x",
+        "permutations": 0,
+    }
+    plain, stepped = (mantel.fit(counts, step_across=one, **options) for one in (False, True))
+    assert plain.correlation < 0.8 < 0.98 < stepped.correlation
+    assert plain.findings()[0].startswith("Pairs that differ more in x seem to differ more")

@@ -79,6 +79,8 @@ def test_any_map_draws_it_and_a_gap_gets_a_fitted_value(tmp_path):
     assert [one.points for one in flat.surfaces] == [19, 20] and not line.surfaces
     assert np.isfinite(flat.surfaces[0].fitted).all() and len(flat.to_frame("surfaces")) == 2
     assert isinstance(flat.charts()["surface2"].layers[-1], Surface)
+    named = {n for one in flat.charts()["surface"].layers for n in getattr(one, "labels", ())}
+    assert "A1" in named and "Moisture" not in named
     constrained = cca.fit(DUNE, env=MEADOWS, terms="A1,Moisture", surface="A1")
     assert constrained.surfaces and "not a valid test" in constrained.warnings[-1]
 
