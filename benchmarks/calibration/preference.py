@@ -79,35 +79,51 @@ _PRODUCTS = np.random.default_rng(0).normal(size=(12, 2))
 _ATTRIBUTES = _PRODUCTS @ [[1, 0, 1], [0, 1, 1]] + np.random.default_rng(1).normal(0, 0.3, (12, 3))
 
 
-# The scatter of the ideal points about their centre, and the noise beside a signal of size 1.
+# The centre and the scatter of the ideal points, and the noise beside a signal of size 1.
 _MARKETS = {
     "peak": ([0.2, 0.1], 0.7, 1.0),
     "plateau": ([0.2, 0.1], 0.35, 0.6),
-    "edge": ([2.0, 1.0], 0.7, 1.0),
+    "left": ([-1.0, 0.0], 0.3, 0.5),
+    "right": ([0.8, 0.3], 0.3, 0.5),
 }
 
 
-def _market(random: Random, shape: str, count: int, shift: float = 0.0) -> Any:
-    centre, scatter, noise = _MARKETS[shape]
-    ideals = random.normal(np.subtract(centre, [shift, 0]), scatter, (count, 1, 2))
-    signal = -((_PRODUCTS - ideals) ** 2).sum(axis=2)
-    scores = signal / signal.std(axis=1, keepdims=True) + random.normal(0, noise, signal.shape)
-    return _fit(scores, _PRODUCTS, "given", first_phase=3, seed=int(random.integers(2**31)))
+def _market(random: Random, count: int, *shapes: str, shift: float = 0.0) -> Any:
+    """So many consumers of each shape. Several shapes are found again as segments."""
+    scores = []
+    for centre, scatter, noise in map(_MARKETS.get, shapes):
+        ideals = random.normal(np.subtract(centre, [shift, 0]), scatter, (count, 1, 2))
+        signal = -((_PRODUCTS - ideals) ** 2).sum(axis=2)
+        signal /= signal.std(axis=1, keepdims=True)
+        scores.append(signal + random.normal(0, noise, signal.shape))
+    options = {"seed": int(random.integers(2**31)), "clusters": len(shapes) if shapes[1:] else None}
+    return _fit(np.vstack(scores), _PRODUCTS, "given", first_phase=3, **options)
 
 
 @cache
 def _true_spot(shape: str) -> np.ndarray:
-    return _market(np.random.default_rng(0), shape, 100_000).liking.best_spot
+    return _market(np.random.default_rng(0), 100_000, shape).liking.best_spot
+
+
+def _misses(liking: Any, shape: str) -> bool:
+    error = _true_spot(shape) - liking.best_spot
+    reach = liking.spread + 1e-12 * np.eye(2)  # a region with no width holds only its centre
+    return error @ np.linalg.solve(reach, error) > -2 * np.log(0.05)
+
+
+def segment_spots(random: Random, effect: float) -> Any:
+    result = _market(random, 60, "left", "right", shift=effect)
+    found = sorted(result.segment_liking, key=lambda one: one.best_spot[0])
+    return np.array([*map(_misses, found, ("left", "right"))], bool)
 
 
 def best_spot(random: Random, effect: float, region: str, shape: str, count: int) -> Any:
     """Whether a sample of consumers misses the best spot of all, or its attributes."""
-    result = _market(random, shape, count, effect)
+    result = _market(random, count, shape, shift=effect)
     if not (liking := result.liking):
         return np.zeros(0, bool)
     if region == "ellipse":
-        error = _true_spot(shape) - liking.best_spot
-        return error @ np.linalg.pinv(liking.spread) @ error > -2 * np.log(0.05)
+        return _misses(liking, shape)
     own = result.with_properties(_ATTRIBUTES, use="all", permutations=0).profile(liking)
     terms = np.column_stack([np.ones(12), _PRODUCTS])
     truth = [1, *_true_spot(shape)] @ np.linalg.lstsq(terms, _ATTRIBUTES, rcond=None)[0]
@@ -144,12 +160,27 @@ CASES = {
     "subjects-segments": Case(
         "Who differs, by segment", _UNRELATED, partial(who_differs, crossed=True)
     ),
+    # These regions span any plateau, so they promise only to miss no more often than they say.
     **{
-        f"prefmap-{region}": Case(
-            f"PREFMAP, {what}", "80 consumers", partial(best_spot, region=region), is_region=True
+        f"prefmap-{region}-{shape}": Case(
+            f"PREFMAP, {what} (at most 5%)",
+            f"{count} consumers, whose liking has a {shape}",
+            partial(best_spot, region=region, shape=shape, count=count),
+            500,
+            is_region=True,
+            is_bound=True,
         )
         for region, what in (("ellipse", "a best spot"), ("profile", "its attributes"))
+        for shape, count in (("peak", 80), ("plateau", 200))
     },
+    "prefmap-segments": Case(
+        "PREFMAP, the segments' best spots (at most 5%)",
+        "two segments of 60, each with a plateau",
+        segment_spots,
+        200,
+        is_region=True,
+        is_bound=True,
+    ),
     "prefmap-shared": Case("PREFMAP, shared permutations", _NOISE, shared_permutations, 100),
     "monanova": Case("MONANOVA, mean part-worths", "30 consumers", mean_worths, is_region=True),
     "prefmap-f": Case("PREFMAP, F tests", _NOISE, partial(fits, by="F"), 200),

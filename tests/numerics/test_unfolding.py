@@ -108,21 +108,18 @@ def test_coincident_points_pull_on_nothing():
     assert np.isfinite(loss.evaluate(np.array([[0.0], [1], [0], [2]])).pull).all()
 
 
-@pytest.mark.parametrize(("precision", "error"), [(np.float64, 1e-12), (np.float32, 1e-6)])
 @pytest.mark.parametrize("even", [False, True])
-def test_one_pass_gives_the_ratio_loss_and_its_gradient(precision, error, even):
+def test_one_pass_gives_the_ratio_loss_and_its_gradient(even):
     data, weights, points = problem()
     weights = np.full_like(weights, 0.75) if even else weights
     state = Loss(weights, False, Ratio(data.reshape(1, -1))).evaluate(points)
     roots, gradient = np.linspace(1, 3, 12), np.empty(24)
-    cells = (
-        one.astype(precision) for one in (weights[:1, :1] if even else weights, weights * data)
-    )
+    cells = (weights[:1, :1].copy() if even else weights, weights * data)
     table = (*cells, (weights * data**2).sum(), roots)
-    work = (np.empty((3, 2, 12), precision), np.empty(7, precision))
+    work = (np.empty((3, 2, 12)), np.empty(7))
     squared = squared_stress((points.T * roots).ravel(), gradient, *table, *work)
-    assert squared == pytest.approx(state.stress**2, abs=error)  # it is 1 less a ratio
-    np.testing.assert_allclose((gradient.reshape(2, 12) * roots).T, 2 * state.pull, atol=error)
+    assert squared == pytest.approx(state.stress**2, abs=1e-12)  # it is 1 less a ratio
+    np.testing.assert_allclose((gradient.reshape(2, 12) * roots).T, 2 * state.pull, atol=1e-12)
 
 
 @pytest.mark.parametrize("noise", [0.0, 0.2])

@@ -48,7 +48,7 @@ def mdpref(call: Call, full_listing: bool, **options: Any) -> list[Result]:
     first, table, weights = results[0], as_table(options["data"]), options["weights"]
     if call.listing.is_wanted:
         _print_settings(call.listing, table, options | {"kind": first.kind}, first)
-        mdpref_deck.print_mdpref(call.listing, results, full=full_listing)
+        mdpref_deck.print_mdpref(call.listing, results, mdpref_deck.MOST_PLOTTED, full_listing)
     call.punch = lambda: mdpref_deck.punch(None, results)
     if len(results) == 1:
         factors = weights and as_table(weights)
@@ -72,11 +72,15 @@ def prefmap(call: Call, subject_plots: str, full_listing: bool, **options: Any) 
     first, table, plots = results[0], as_table(options["data"]), SUBJECT_PLOTS.index(subject_plots)
     options["first_phase"] = MODELS.index(next(iter(first.analyses))) + 1
     _print_settings(call.listing, table, options, first)
-    for result in results if call.listing.is_wanted else ():
-        print_prefmap(call.listing, result, Detail(full_listing, plots=plots))
-    call.punch = lambda: prefmap_deck.punch(None, results)
     if len(results) == 1:
         call.deck = lambda: prefmap_deck.write(prefmap_deck.job_of(table, options, plots, first))
+    return _listed(call, results, Detail(full_listing, plots=plots))
+
+
+def _listed(call: Call, results: list[Any], detail: Detail) -> list[Result]:
+    for result in results if call.listing.is_wanted else ():
+        print_prefmap(call.listing, result, detail)
+    call.punch = lambda: prefmap_deck.punch(None, results)
     return results
 
 
@@ -107,14 +111,10 @@ def prefmap3(call: Call, subject_plots: str, full_listing: bool, **options: Any)
     first = results[0]
     chosen = codes_by_row(table, first.dims, options["analyses"], codes)
     _print_settings(call.listing, table, options, first)
-    detail = Detail(full_listing, plots=SUBJECT_PLOTS.index(subject_plots))
     prefmap3_deck.print_chosen(call.listing, chosen)
-    for result in results if call.listing.is_wanted else ():
-        print_prefmap(call.listing, result, detail)
-    call.punch = lambda: prefmap3_deck.punch(None, results)
     if len(results) == 1:
         call.deck = lambda: prefmap3_deck.write(prefmap3_deck.job_of(table, chosen, options, first))
-    return results
+    return _listed(call, results, Detail(full_listing, plots=SUBJECT_PLOTS.index(subject_plots)))
 
 
 def _axes(files: list[Input]) -> Table:

@@ -84,10 +84,8 @@ def fit(
             f"{name_some(table.columns)}. If it is a table of counts, say --crosstab."
         )
     table, weights, doubts = _cases(table, response, counts)
-    answers, factors = (
-        conjoint.as_factor(table[response], table),
-        conjoint.factors_of(table, (response, counts)),
-    )
+    answers = conjoint.as_factor(table[response], table)
+    factors = conjoint.factors_of(table, (response, counts))
     if len(answers.levels) < 2:
         raise InputError(
             f"{table.name}: the response {response} is constant, so there is nothing to explain"
@@ -184,15 +182,9 @@ def charts(result: CcmResult) -> dict[str, Chart]:
     bars = Bars(result.category_scores, result.categories)
     title = f"What leads towards {result.response} = {result.categories[bars.heights.argmax()]}"
     caption = "The scale on which the factors add up best. Categories with like scores act alike."
-    scores = graph_chart(
-        "Scores of the categories", result.response, "Score", bars, caption=caption
-    )
-    worths = result.worth_chart(title)
-    return {
-        "part_worths": worths,
-        "importance": result.importance_chart(),
-        "category_scores": scores,
-    }
+    words = "Scores of the categories", result.response, "Score"
+    found = {"part_worths": result.worth_chart(title), "importance": result.importance_chart()}
+    return found | {"category_scores": graph_chart(*words, bars, caption=caption)}
 
 
 def findings(result: CcmResult) -> list[str]:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
-from itertools import product
+from itertools import chain, product
 from typing import Any
 
 import numpy as np
@@ -200,9 +200,8 @@ class ConjointResult(ResultWithoutMap):
         owners, ends = self._owners, (None, None) if series else self.worth_intervals
         places = np.cumsum(np.where(owners == np.roll(owners, 1), 1.0, 1.5))
         layers: list[Layer] = []
-        for (whose, worths), factor in product(
-            (series or {"": self.level_worths}).items(), self.part_worths
-        ):
+        drawn = series or {"": self.level_worths}
+        for (whose, worths), factor in product(drawn.items(), self.part_worths):
             own, name = owners == factor, whose or factor
             marks = np.column_stack([places, worths])[own]
             if _is_ordered([*self.part_worths[factor]]):
@@ -214,9 +213,7 @@ class ConjointResult(ResultWithoutMap):
         caption = "The higher a level, the more it adds. A wide spread marks a factor that matters."
         if ends[0] is not None:
             caption += " Upright lines are 95% intervals of the means."
-        levels = (
-            self.labels if series else [one for own in self.part_worths.values() for one in own]
-        )
+        levels = self.labels if series else chain(*self.part_worths.values())
         ticks = [*zip(places.tolist(), levels, strict=True)]
         return Chart(title, layers, ("Level", "Part-worth"), ticks=ticks, caption=caption)
 

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from bellmds.core import checks
 from bellmds.core.arrays import Array, Mask
 from bellmds.core.errors import InputError, counted, name_some
 from bellmds.methods.preference import segments as segmenting
@@ -18,7 +17,6 @@ from bellmds.results.declared import derived, result, tables
 from bellmds.results.properties.records import PointValues
 from bellmds.results.sentences import listed
 from bellmds.show.plots.charts import Arrows, Chart, Curve, Layer, Points
-from bellmds.tables.direction import preference_direction
 from bellmds.tables.door import as_rows
 from bellmds.tables.labels import Labels, relabelled
 from bellmds.tables.table import MixedTable, Table
@@ -40,8 +38,7 @@ class Market:
     """
 
     def __init__(self, table: Table, options: dict[str, Any]) -> None:
-        checks.choice("preferred", options["preferred"], PREFERRED)
-        self.table, self.seed = table, checks.integer("seed", options["seed"])
+        self.table, self.seed = table, options["seed"]
         self.counts = segmenting.cluster_counts(options["clusters"])
         outside = options["subject_properties"], options["subject_groups"]
         self.known = who.matched_subjects(table.rows, *outside)
@@ -99,10 +96,6 @@ class Consumers:
     subject_groups: PointValues | None = None
     _subject_tests, _group_means = who.TESTS, who.MEANS
 
-    @property
-    def direction(self) -> str:
-        return preference_direction(self.preferred)
-
     @derived(tables(_TABLES, listed=True))
     def _of_segments(self) -> dict[str, tuple[str, Table]]:
         found: dict[str, tuple[str, Table]] = {}
@@ -113,10 +106,8 @@ class Consumers:
         if own := self.segments:
             sizes = {"consumers": own.sizes, "share": own.shares, "stability": own.stability}
             add("segment_sizes", "size and stability of each segment", own.names, **sizes)
-            found["segment_means"] = (
-                "means of each segment",
-                Table(own.means, own.names, self.labels),
-            )
+            means = Table(own.means, own.names, self.labels)
+            found["segment_means"] = "means of each segment", means
             if shares := who.means_table(own.tests):
                 found["segment_groups"] = "share of each group that is in each segment", shares
                 found["segment_tests"] = "who is in which segment", who.tests_table(own.tests)

@@ -114,18 +114,15 @@ class PanelResult(ResultWithoutMap):
     @derived(table("means (products that share a letter were not shown to differ)"))
     def _profiles(self) -> Table:
         tests = self._tests()
+        if len(tests) > _MOST_DRAWN:  # so that the screen has the clearest
+            tests.sort(key=lambda one: np.nan_to_num(one.p_value, nan=2))
         cells: dict[str, Any] = {"p_value": [one.p_value for one in tests]}
         for k, label in enumerate(self.labels):
             cells[label] = [f"{one.means[k]:.2f} {one.letters[k]}" for one in tests]
         if self.ideal_means is not None:
-            ideal = [f"{mean:.2f}" for mean in self.ideal_means]
-            cells[str(self.ideal)] = [*ideal, ""][: len(tests)]
-        names = [one.name for one in tests]
-        if len(tests) > _MOST_DRAWN:  # so that the screen has the clearest
-            order = np.argsort(cells["p_value"], kind="stable")
-            names, *columns = ([own[k] for k in order] for own in (names, *cells.values()))
-            cells = dict(zip(cells, columns, strict=True))
-        return MixedTable.of(names, cells)
+            ideal = {n: f"{x:.2f}" for n, x in zip(self.attributes, self.ideal_means, strict=True)}
+            cells[str(self.ideal)] = [ideal.get(one.name, "") for one in tests]
+        return MixedTable.of([one.name for one in tests], cells)
 
     @derived(table("tests of the attributes"))
     def _attribute_tests(self) -> Table:
@@ -337,9 +334,13 @@ def charts(result: PanelResult) -> dict[str, Chart]:
         bars = Bars(np.array([one.lift for one in lifts]), names := [one.name for one in lifts])
         found["lift"] = graph_chart("Lift in liking", "", "Points of liking", bars, caption=caption)
     if lifts and result.ideal:
-        dots = [Points(np.array([p.fault(how)[:2] for p in lifts]), names, how) for how in _FAULTS]
+        faults = {how: np.array([one.fault(how) for one in lifts]) for how in _FAULTS}
+        # A drop that too few judges met to test it is wild, and would squash the others.
+        dots = [Points(own[:, :2] + 0 * own[:, 2:], names, how) for how, own in faults.items()]
         axes = "Share of the tastings", "Liking that is lost"
-        caption = "Faults towards the upper right are both common and costly."
+        caption = (
+            "Faults towards the upper right are common and costly. Very rare ones are left out."
+        )
         found["penalties"] = graph_chart("Against the ideal", *axes, *dots, caption=caption)
     return found
 
@@ -352,8 +353,9 @@ def findings(result: PanelResult) -> list[str]:
     found[0] += f", most clearly on {listed(clear[:3])}." if clear else "."
     if liking := result.liking:
         best, worst = (result.labels[k] for k in np.argsort(liking.means)[[-1, 0]])
-        verdict = "Liking differs" if liking.p_value <= LEVEL else "Liking may differ by chance"
-        found.append(f"{verdict} ({p_phrase(liking.p_value)}), from {worst} up to {best}.")
+        verdict = "and liking clearly differs" if liking.p_value <= LEVEL else "perhaps by chance"
+        test = p_phrase(liking.p_value)
+        found.append(f"Product {best} is liked most and {worst} least, {verdict} ({test}).")
     found += _liking_findings(result.penalties)
     marked = {label: marks for label, marks in result.marks().items() if marks and clear}
     for label, marks in [*marked.items()][:_MOST_DESCRIBED]:
@@ -362,7 +364,7 @@ def findings(result: PanelResult) -> list[str]:
             for side, sign in (("high", 1), ("low", -1))
         }
         ways = ", and ".join(f"{side} in {names}" for side, names in sides.items() if names)
-        found.append(f"{label} is {ways}.")
+        found.append(f"Product {label} is {ways}.")
     return found
 
 

@@ -19,7 +19,8 @@ from bellmds.results.declared import derived, table
 from bellmds.results.properties.privacy import identifies
 from bellmds.results.properties.records import PointValues
 from bellmds.results.sentences import listed, p_phrase, percent
-from bellmds.show.plots.charts import Arrows, Layer, Points
+from bellmds.show.plots import charts
+from bellmds.show.plots.charts import Arrows, Layer, Points, labels_of, some_of
 from bellmds.tables.aligning import labelled_like, matched_variables, places_of
 from bellmds.tables.door import as_variables
 from bellmds.tables.table import MixedTable, Table, numbered
@@ -259,21 +260,13 @@ def coloured(
     """A layer whose labels are among `subjects`, as one for each group, or on a colour scale."""
     if groups is None:
         return [layer]
-    labels = np.array(layer.labels, dtype=object)
-    values = groups.values[places_of(subjects, labels.tolist())]
-
-    def part(name: str, own: Any) -> Layer:
-        named: dict[str, Any] = {"labels": labels[own].tolist(), "name": name}
-        if isinstance(layer, Points):
-            return replace(layer, positions=layer.positions[own], **named)
-        tails = None if layer.tails is None else layer.tails[own]
-        return replace(layer, tips=layer.tips[own], tails=tails, **named)
-
+    values = groups.values[places_of(subjects, labels_of(layer))]
     members = {f"{groups.name}: {n}": values == k for k, n in enumerate(groups.categories or ())}
     members[f"{groups.name}: no value"] = gaps = np.isnan(values)
-    layers = [part(name, own) for name, own in members.items() if own.any()]
+    layers = [
+        some_of(layer, np.flatnonzero(own), name=n) for n, own in members.items() if own.any()
+    ]
     if groups.categories is None:
-        places = layer.positions if isinstance(layer, Points) else layer.tips
-        known = places[~gaps], labels[~gaps].tolist(), layer.name, layer.quiet, values[~gaps]
-        layers.insert(0, Points(*known, heading=groups.name))
+        scaled = Points(charts.places_of(layer), layer.labels, layer.name, layer.quiet, values)
+        layers.insert(0, some_of(scaled, np.flatnonzero(~gaps), heading=groups.name))
     return layers

@@ -48,15 +48,7 @@ def own_axes(curvatures: Array) -> tuple[Array, Array]:
     Where A is a multiple of the identity, or nothing, the given axes are kept.
     """
     rows, dims, _ = curvatures.shape
-    if dims == 2:  # LAPACK spends a microsecond on each
-        a, b, c = curvatures[:, 0, 0], curvatures[:, 1, 0], curvatures[:, 1, 1]
-        angle, reach = np.arctan2(2 * b, a - c) / 2, np.hypot((a - c) / 2, b)
-        values = np.column_stack([(a + c) / 2 + reach, (a + c) / 2 - reach])
-        cos, sin = np.cos(angle), np.sin(angle)
-        vectors = np.column_stack([cos, -sin, sin, cos]).reshape(rows, 2, 2)
-    else:
-        values, vectors = np.linalg.eigh(curvatures)
-        values, vectors = values[:, ::-1], vectors[:, :, ::-1]
+    values, vectors = (part[..., ::-1] for part in np.linalg.eigh(curvatures))
     vectors[values[:, 0] - values[:, -1] < 1e-10] = np.eye(dims)
     signs = axis_signs(vectors.transpose(1, 0, 2).reshape(dims, -1))
     return values, vectors * signs.reshape(rows, 1, dims)

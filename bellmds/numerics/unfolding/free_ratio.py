@@ -6,7 +6,6 @@ gradient. That difference loses digits near 0, and so SMACOF has the last word.
 
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -18,7 +17,6 @@ from bellmds.numerics.unfolding.loss import State
 
 _BATCH = 50  # iterations between returns to Python
 _LEAST_SQUARED_STRESS = 1e-10
-_ROUGH = 4e-7  # the tolerance down to which single precision will do, at twice the speed
 
 _summing_inline = partial(summing_kernel, _nrt=False, forceinline=True)
 
@@ -37,20 +35,14 @@ def descent(
     data_squares = float((products * data).sum())
     weights = weights if np.ptp(weights) else weights[:1, :1].copy()
     states, vectors = quasi_newton.begun(scaled, 0.25 / state.factors[0], np.inf)
-    for precision, least_gain in (np.float32, max(_ROUGH, tolerance)), (np.float64, tolerance):
-        cells = (weights.astype(precision, copy=False), products.astype(precision, copy=False))
-        work = (np.empty((3, *scaled.shape), precision), np.empty(data.shape[1], precision))
-        table: Any = (*cells, data_squares, roots, *work)
-        made = _BATCH
-        while iterations and made == _BATCH:
-            stresses = np.empty(min(iterations, _BATCH))
-            if made := _descend(
-                states, vectors, least_gain, stresses, table, quasi_newton.NO_BLOCKS
-            ):
-                iterations -= made
-                points = (vectors[POINT].reshape(-1, len(roots)) / roots).T
-                yield np.roll(points, -turned, axis=0).copy(), stresses[:made].tolist()
-        quasi_newton.resume(states, vectors)
+    work = np.empty((3, *scaled.shape)), np.empty(data.shape[1])
+    table, made = (weights, products, data_squares, roots, *work), _BATCH
+    while iterations and made == _BATCH:
+        stresses = np.empty(min(iterations, _BATCH))
+        if made := _descend(states, vectors, tolerance, stresses, table, quasi_newton.NO_BLOCKS):
+            iterations -= made
+            points = (vectors[POINT].reshape(-1, len(roots)) / roots).T
+            yield np.roll(points, -turned, axis=0).copy(), stresses[:made].tolist()
 
 
 @tight_kernel
@@ -99,25 +91,20 @@ def squared_stress(
             points[axis, k] = scaled[axis * size + k] / roots[k]
             pulls[axis, k] = pushes[axis, k] = 0.0
     cross = squares = 0.0
-    is_single = ratios.dtype.type(1 + 1e-10) == 1
     for i in range(count):
         here, there, product = points[0, i], points[0, count:], products[i]
         for j in range(len(ratios)):  # no distance may be 0
-            ratios[j] = (here - there[j]) * (here - there[j]) + ratios.dtype.type(1e-30)
+            ratios[j] = (here - there[j]) * (here - there[j]) + 1e-30
         for axis in range(1, dims):
             here, there = points[axis, i], points[axis, count:]
             for j in range(len(ratios)):
                 ratios[j] += (here - there[j]) * (here - there[j])
-        own_cross = ratios.dtype.type(0)
         for j in range(len(ratios)):
             # 1/d in single precision and a step of Newton's is right to 14 digits, and faster.
-            inverse = ratios.dtype.type(np.float32(1) / np.sqrt(np.float32(ratios[j])))
-            ratio = product[j] * inverse
-            if not is_single:
-                ratio *= ratios.dtype.type(1.5 - 0.5 * ratios[j] * inverse * inverse)
-            own_cross += ratio * ratios[j]
+            inverse = np.float64(np.float32(1) / np.sqrt(np.float32(ratios[j])))
+            ratio = product[j] * inverse * (1.5 - 0.5 * ratios[j] * inverse * inverse)
+            cross += ratio * ratios[j]
             ratios[j] = ratio
-        cross += np.float64(own_cross)
         for axis in range(dims):
             _add_forces(points[axis], i, count, ratios, pushes[axis])
             if weights.size > 1:
@@ -127,7 +114,7 @@ def squared_stress(
             _even_forces(points[axis], count, weights[0, 0], pulls[axis])
         middle = _total(points[axis]) / size
         for k in range(size):  # Σwd² is a quadratic form, which no shift changes
-            squares += np.float64(pulls[axis, k]) * (points[axis, k] - middle)
+            squares += pulls[axis, k] * (points[axis, k] - middle)
     fit = cross / data_squares * cross / squares
     for axis in range(dims):
         for k in range(size):
@@ -140,7 +127,7 @@ def squared_stress(
 def _add_forces(line: Array, i: int, count: int, factors: Array, forces: Array) -> None:
     """Add those of springs from point i to the points from `count` on."""
     here, there, reactions = line[i], line[count:], forces[count:]
-    total = factors.dtype.type(0)
+    total = 0.0
     for j in range(len(factors)):
         force = factors[j] * (here - there[j])
         total += force
@@ -154,7 +141,7 @@ def _even_forces(line: Array, count: int, factor: float, forces: Array) -> None:
     rows, columns = _total(line[:count]), _total(line[count:])
     for k in range(len(line)):
         partners, total = (len(line) - count, columns) if k < count else (count, rows)
-        forces[k] = factor * (partners * np.float64(line[k]) - total)
+        forces[k] = factor * (partners * line[k] - total)
 
 
 @_summing_inline

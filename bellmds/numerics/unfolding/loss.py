@@ -108,22 +108,6 @@ def _settle(
                 points[i, axis] -= pull / mass
 
 
-def column_sums(weights: Array, values: Array) -> Array:
-    """weights.T @ values. For so thin a product BLAS's threads cost more than they save."""
-    sums = np.zeros((values.shape[1], weights.shape[1]))
-    _add_column_sums(weights, np.ascontiguousarray(values), sums)
-    return sums.T
-
-
-@summing_kernel
-def _add_column_sums(weights: Array, values: Array, sums: Array) -> None:
-    for i in range(len(weights)):
-        for axis in range(len(sums)):
-            value, weight, total = values[i, axis], weights[i], sums[axis]
-            for j in range(len(total)):
-                total[j] += value * weight[j]
-
-
 @summing_kernel
 def _fill_distances(rows: Array, columns: Array, distances: Array) -> None:
     """(3), for rows (n, dims) and columns (dims, m)."""

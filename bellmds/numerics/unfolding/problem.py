@@ -150,9 +150,8 @@ class Problem:
             means = np.average(data, axis=1, weights=weights, keepdims=True)
             values = data / np.where(means > 0, means, 1.0)
         else:
-            values = (shapes.rank_ramps if self.regression == "monotone" else shapes.value_ramps)(
-                data, weights
-            )
+            ramps = shapes.rank_ramps if self.regression == "monotone" else shapes.value_ramps
+            values = ramps(data, weights)
         return values.reshape(self.data.shape)
 
     def _affinities(self) -> Array:

@@ -10,6 +10,7 @@ import numpy as np
 from bellmds.core.arrays import Array, Indices
 from bellmds.numerics.compiled import kernel
 from bellmds.numerics.monotone import monotone_regression
+from bellmds.numerics.preferences.regression import mid_ranks
 
 _MOST_SECANT_STEPS = 50
 
@@ -68,11 +69,7 @@ Regression = Ratio | Interval | Monotone
 
 def rank_ramps(data: Array, weights: Array) -> Array:
     """The mid-ranks of each list's data, as a line from 0 with mean 1."""
-    ranks = np.zeros(data.shape)
-    for values, present, row in zip(data, weights > 0, ranks, strict=True):
-        _, level, ties = np.unique(values[present], return_inverse=True, return_counts=True)
-        row[present] = (np.cumsum(ties) - ties / 2)[level]
-    return value_ramps(ranks, weights)
+    return value_ramps(mid_ranks(np.where(weights > 0, data, np.nan)), weights)
 
 
 def value_ramps(data: Array, weights: Array) -> Array:

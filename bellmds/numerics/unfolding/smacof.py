@@ -9,7 +9,7 @@ import numpy as np
 from bellmds.core.arrays import Array
 from bellmds.core.progress import progress_counter, working
 from bellmds.numerics.unfolding import free_ratio
-from bellmds.numerics.unfolding.loss import Loss, State, column_sums, held_loss, settle
+from bellmds.numerics.unfolding.loss import Loss, State, held_loss, settle
 from bellmds.numerics.unfolding.regions import Centroids, Fixed, Region, is_free
 from bellmds.numerics.unfolding.regression import Ratio
 
@@ -59,7 +59,7 @@ class Unfolding:
         row_pull, column_pull = state.pull[:count], state.pull[count:]
         row_masses = state.factors * self.row_totals
         if self.loss.by_row:
-            column_masses = column_sums(weights, state.factors[:, None])[:, 0]
+            column_masses = state.factors @ weights
         else:
             column_masses = state.factors[0] * self.column_totals
         if isinstance(self.rows, Centroids):
@@ -73,7 +73,7 @@ class Unfolding:
         moved = _descended(self.rows, rows, row_pull, row_masses)
         if not isinstance(self.columns, Fixed):
             shifts = (moved - rows) * state.factors[:, None]
-            column_pull = column_pull - column_sums(weights, shifts)
+            column_pull = column_pull - (shifts.T @ weights).T
             columns = _descended(self.columns, columns, column_pull, column_masses)
         return np.concatenate((moved, columns))
 

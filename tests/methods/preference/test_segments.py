@@ -74,7 +74,7 @@ def test_segments_in_the_listing_the_json_and_the_report(tmp_path, words):
     support.bellmds(*words, RANKS, *flags)
     (result,) = bellmds.load(written)
     favourite = result.labels[result.segments.means[0].argmin()]
-    assert f"likes {favourite} most" in " ".join(result.findings())
+    assert f"likes product {favourite} most" in " ".join(result.findings())
     assert favourite in listing.read_text().partition("LIKES LEAST")[2].splitlines()[1]
     assert result.charts()["segment_means"].ticks[0][1] == favourite
     assert "k-means" in result.method()

@@ -51,7 +51,7 @@ def test_each_segment_gets_its_planted_product_on_named_axes(tmp_path):
     profiles = result.to_frame("profiles")[[*result.segments.names]]
     assert_allclose(profiles.T, [10, 5] + IDEALS * [2, -1], atol=0.3)
     intervals = result.to_frame("profile_intervals")
-    assert (intervals["low"] <= intervals["high"]).all()
+    assert intervals["best"].between(intervals["low"], intervals["high"]).all()
     assert (intervals["high"] - intervals["low"]).max() > 0
     assert "with more sugar (1" in result.findings()[1]
     first = next(iter(result.charts().values()))
@@ -77,6 +77,16 @@ def test_attributes_from_elsewhere_are_tested():
     rated = pd.DataFrame(STIMULI @ normal(2, 13) + normal(12, 13), MAP.index).add_prefix("a")
     result = prefmap.fit(LIKING, configuration=MAP, properties=rated)
     assert all(one.p_value for one in result.properties)
+
+
+def test_the_region_of_a_best_spot_spans_a_plateau():
+    """All like a wide area, so they cannot tell where in it others would agree most."""
+    scores = -squared_distances(STIMULI, 0.05 * normal(50, 2))
+    liking = prefmap.fit(scores, configuration=STIMULI).liking
+    grid = liking.table().values
+    errors = grid[grid[:, 2] == liking.best_share, :2] - liking.best_spot
+    assert len(errors) > 100
+    assert ((errors @ np.linalg.inv(liking.spread) * errors).sum(axis=1) < 5.99).mean() > 0.9
 
 
 def test_noise_gets_no_profile():

@@ -88,7 +88,7 @@ def test_inputs_that_do_not_match_are_told():
 
 def test_layers_are_coloured_by_category_or_on_a_scale():
     by_sex = coloured(Arrows(ROWS[:4], NAMES[:4]), NAMES, fields(groups="sex")["subject_groups"])
-    assert [(one.name, one.labels) for one in by_sex] == [
+    assert [(one.name, [*one.labels]) for one in by_sex] == [
         ("sex: f", ["p0", "p2"]),
         ("sex: m", ["p1", "p3"]),
     ]

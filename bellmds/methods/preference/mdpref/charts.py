@@ -7,7 +7,7 @@ from bellmds.methods.preference.mdpref.model import MdprefResult
 from bellmds.methods.shared.subjects import Subjects, vector_tips
 from bellmds.numerics.preferences.ideal_points import unit_rows
 from bellmds.results.sentences import paragraph
-from bellmds.show.plots.charts import Arrows, Bars, Chart, graph_chart, map_chart
+from bellmds.show.plots.charts import Arrows, Bars, Chart, graph_chart, map_chart, share_names
 from bellmds.tables.table import numbered
 
 _MOST_ROOTS = 20
@@ -31,7 +31,7 @@ def charts(result: MdprefResult) -> dict[str, Chart]:
             groups.append(Subjects(legend, tips[own], labels[own].tolist(), as_vectors=False))
             means.append(Arrows(tips[own].mean(axis=0)[None], [name], legend))
     layers = [*result.joint_layers(result.coordinates, *groups), *means]
-    axes = [f"Dimension {k + 1} ({result.vaf_by_dimension[k]:.1%})" for k in range(result.dims)]
+    axes = share_names(result.vaf_by_dimension[: result.dims])
     bars = Bars(shares, numbered(len(shares)))
     lesson = "Dimensions that rise little above the later ones are mostly noise."
     return {
@@ -51,7 +51,7 @@ def findings(result: MdprefResult) -> list[str]:
             f"On the map, the {everyone} together favour product {labels[liking.argmax()]} most "
             f"and {labels[liking.argmin()]} least, and {along:.0%} of them lean that way."
         ]
-    found += result.segment_findings(result.preferred, "likes") + result.who_differs()
+    found += result.segment_findings(result.preferred, "likes product") + result.who_differs()
     share = f"an estimated {result.vaf:.0%}" if result.missing else f"{result.vaf:.0%}"
     if result.chance_fit is not None:
         share += f" (by chance, {result.chance_fit:.0%})"

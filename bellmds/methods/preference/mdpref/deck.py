@@ -79,9 +79,9 @@ def read(cards: Deck) -> Job:
     if given["IREAD"] == PAIRS:
         rows = subjects * stimuli * (1 + given["IWT"])
         cards.require(given.card, cards=rows, values=rows * stimuli)
-        codes = _read_codes(cards, given["MDATA"])
+        codes = read_parameters(cards, CODES, adjustable=False)
         data, weights = _read_comparisons(cards, given, codes)
-        values |= codes
+        values |= codes.values
     else:
         for name in ("MDATA", "IWT"):
             if given[name]:
@@ -95,22 +95,14 @@ def read(cards: Deck) -> Job:
     return Job(values | closing.values, data, weights, names[LABELS], names[SUBJECTS])
 
 
-def _read_codes(cards: Deck, missing_allowed: int) -> dict[str, int]:
-    codes = read_parameters(cards, CODES, adjustable=False)
-    used = list(codes.values.values())[: 3 + missing_allowed]
-    if len(set(used)) < len(used):
-        raise codes.card.error("the codes of the comparisons must all be different")
-    return codes.values
-
-
 def _read_comparisons(
-    cards: Deck, given: Parameters, codes: dict[str, int]
+    cards: Deck, given: Parameters, codes: Parameters
 ) -> tuple[Array, Array | None]:
-    layout, size = cards.format("the comparisons"), given["NS"]
-    meanings = {codes["ROW"]: 1.0, codes["COLUMN"]: -1.0, codes["TIE"]: 0.0}
-    if given["MDATA"]:
-        meanings[codes["MISSING"]] = np.nan
-    data, weights = [], []
+    used = [*codes.values.values()][: 3 + given["MDATA"]]
+    meanings = dict(zip(used, (1.0, -1.0, 0.0, np.nan), strict=False))
+    if len(meanings) < len(used):
+        raise codes.card.error("the codes of the comparisons must all be different")
+    layout, size, data, weights = cards.format("the comparisons"), given["NS"], [], []
     for subject in range(1, given["NP"] + 1):
         whose = f"of subject {subject}"
         data.append([_read_row(cards, layout, size, row, whose, meanings) for row in range(size)])
@@ -157,7 +149,7 @@ def run(
         labels=job.labels,
         subjects=job.subjects,
     )
-    print_mdpref(listing, [result], plotted=values["NFP"], full=full_listing)
+    print_mdpref(listing, [result], values["NFP"], full_listing)
     return [result]
 
 
@@ -210,13 +202,7 @@ def job_of(table: Table, weights: Table | None, result: MdprefResult) -> Job:
     return Job(values | {"NP": len(table.rows)}, table.values, None, table.columns, table.rows)
 
 
-def print_mdpref(
-    listing: Listing,
-    results: Sequence[MdprefResult],
-    *,
-    plotted: int = MOST_PLOTTED,
-    full: bool = False,
-) -> None:
+def print_mdpref(listing: Listing, results: Sequence[Any], plotted: int, full: bool) -> None:
     """Solutions of the same data. `plotted` is how many of their dimensions are plotted."""
     first = results[0]
     _print_reading(listing, first)

@@ -144,12 +144,8 @@ def validated(table: Table, dims: int, standardise: bool, seed: int) -> dict[str
 
 def _predicted_share(whole: Array, rest: Array, dims: int, standardise: bool) -> float:
     """Of the variance of the scores that `rest` lacks."""
-    unit, every, known = (
-        regression.unit_scores(rest),
-        regression.unit_scores(whole),
-        ~np.isnan(rest),
-    )
-    if not (left_out := every.present & ~known).any():
+    unit, every = regression.unit_scores(rest), regression.unit_scores(whole)
+    if not (left_out := every.present & ~(known := unit.present)).any():
         return 0.0
     # A subject's unit comes from all the scores, since that of a few may be near 0.
     counts = every.present.sum(axis=1, keepdims=True)

@@ -23,10 +23,13 @@ from bellmds.tables.direction import LARGE, settled_preference
 from bellmds.tables.door import as_table, needs_reading
 from bellmds.tables.table import MixedTable, Table, numbered
 
-KINDS = ("scores", "pairs")
 
-
-@result("mdpref", fit="vaf", charts="map roots segment_means")
+@result(
+    "mdpref",
+    "multidimensional analysis of preferences",
+    fit="vaf",
+    charts="map roots segment_means",
+)
 class MdprefResult(Consumers, ValidatedResult):
     """`coordinates` are the stimuli: uncorrelated axes, each with a sum of squares of 1."""
 
@@ -43,7 +46,7 @@ class MdprefResult(Consumers, ValidatedResult):
     missing: int = 0  # scores, among those of `subjects`
     _scores: Array
 
-    @derived(matrix("", "subjects", "labels"))
+    @derived(matrix("centred scores", "subjects", "labels", listed=False))
     def first_scores(self) -> Array:
         """The matrix that was factored, (subjects, stimuli). Large values are preferred.
 
@@ -51,7 +54,7 @@ class MdprefResult(Consumers, ValidatedResult):
         """
         return np.asarray(self._scores)
 
-    @derived(matrix("", "subjects", "labels"))
+    @derived(matrix("fitted scores", "subjects", "labels", listed=False))
     def second_scores(self) -> Array:
         """Its least-squares estimate in these dimensions."""
         return self.first_scores @ self.coordinates @ self.coordinates.T
@@ -130,16 +133,15 @@ def fit(
     >>> round(result.vaf, 3), result.vectors.ravel().tolist()
     (0.912, [1.0, 1.0, -1.0])
     """
-    dims, doubts = checks.integer("dims", dims, 1, checks.MOST_DIMS), []
     data = as_table(data) if needs_reading(data) else data
-    kind = checks.choice("kind", kind or ("pairs" if holds_pairs(data) else "scores"), KINDS)
+    kind = kind or ("pairs" if holds_pairs(data) else "scores")
     if kind == "pairs":
         pairs = comparisons(data, weights, labels, subjects)
         table, doubts = pairs.scores(), pairs.doubts()
     elif weights is not None:
         raise InputError("weights apply to paired comparisons, and the data are scores")
     else:
-        table = score_table(data, labels, subjects)
+        table, doubts = score_table(data, labels, subjects), []
     rows, columns = table.values.shape
     if columns < 2:
         raise InputError(f"{table.name}: MDPREF needs at least 2 products (columns), and has 1")

@@ -1,6 +1,5 @@
 """Paired comparisons, and the scores that they give."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,6 +10,7 @@ from bellmds.core.errors import InputError, announce, name_some
 from bellmds.methods.preference.consumers import score_table
 from bellmds.tables.aligning import align_rows
 from bellmds.tables.door import as_table
+from bellmds.tables.labels import Labels
 from bellmds.tables.table import Table, as_numbers, checked_labels, numbered
 
 _TELLING = 5  # so many wins and ties, with no loss at all, do not occur
@@ -68,10 +68,7 @@ def holds_pairs(data: Any) -> bool:
 
 
 def comparisons(
-    data: Any,
-    weights: Any = None,
-    labels: Sequence[str] | None = None,
-    subjects: Sequence[str] | None = None,
+    data: Any, weights: Any = None, labels: Labels = None, subjects: Labels = None
 ) -> Comparisons:
     """From a table with a column per pair, or from a square matrix per subject."""
     if not hasattr(data, "columns") and (stack := as_numbers(data, "data")).ndim == 3:
@@ -127,9 +124,7 @@ def _from_table(table: Table, weights: Any) -> Comparisons:
     return Comparisons(table, weights, labels, first, second)
 
 
-def _from_stack(
-    stack: Array, weights: Any, labels: Sequence[str] | None, subjects: Sequence[str] | None
-) -> Comparisons:
+def _from_stack(stack: Array, weights: Any, labels: Labels, subjects: Labels) -> Comparisons:
     count, size, columns = stack.shape
     if size != columns or size < 2 or not count:
         raise InputError(

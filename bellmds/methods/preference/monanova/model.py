@@ -76,8 +76,6 @@ def fit(
     >>> {factor: round(share, 2) for factor, share in result.importance.items()}
     {'price': 0.8, 'brand': 0.2}
     """
-    checks.choice("regression", regression, ("auto", "monotone", "interval"))
-    checks.choice("ties", ties, ("primary", "secondary"))
     iterations = checks.integer("iterations", iterations, 1, checks.MOST_ITERATIONS)
     names = as_names(response)
     if design is None:

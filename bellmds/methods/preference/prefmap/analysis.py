@@ -89,9 +89,7 @@ class Analysis:
         points, kinds = self.ideal_points, np.fromiter(self.kinds or (), object)
         near = within_the_map(stimuli, points)
         members = {name: near & (kinds == kind) for kind, name in _POINTS.items()}
-        groups = [
-            Subjects(n, points[own], labels[own].tolist(), False) for n, own in members.items()
-        ]
+        groups = [Subjects(n, points[own], [*labels[own]], False) for n, own in members.items()]
         return [*groups, as_vectors(OFF_THE_MAP, directed & ~near, rim(len(names)))]
 
     def doubts(self, name: str, subjects: Sequence[str]) -> list[str]:
@@ -138,11 +136,8 @@ class Analysis:
         fitting, steps = self._fitting, []
         if not fitting.which[row]:
             return ()
-        rows, values, count = (
-            fitting.rows.take([row]),
-            fitting.start[[row]],
-            fitting.iterations[row],
-        )
+        rows, values = fitting.rows.take([row]), fitting.start[[row]]
+        count = fitting.iterations[row]
         for number in range(1 + min(count, count if most is None else most)):
             regression = fitting.regression if number else "metric"
             step = fit_rows(fitting.design, regression, rows, np.ones(1, bool), values, 1, 0.0)

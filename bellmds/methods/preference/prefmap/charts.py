@@ -142,15 +142,20 @@ def findings(result: PrefmapResult) -> list[str]:
             "to score it above one's own mean. When a product is left out, the map misses the "
             f"share who like it by {100 * error:.0f} percentage points on average."
         )
-        if not result.attributes:
-            evidence.append("To describe a best spot by the attributes, give them in --properties.")
+        evidence.append(
+            "The brackets give an attribute's value at the best spot, and its 95% interval."
+            if result.attributes
+            else "To describe a best spot by the attributes, give them in --properties."
+        )
     elif result.p_value is not None:  # an earlier release's shares were not validated
         found.append(
             f"No product can be recommended: the likings of the {everyone} fit this map no "
             f"better than chance ({p_phrase(result.p_value)})."
         )
     spots = [f"Its best spot {_best_spot(result, one)}" for one in result.segment_liking]
-    found += result.segment_findings(result.preferred, "likes", *spots) + result.who_differs()
+    found += (
+        result.segment_findings(result.preferred, "likes product", *spots) + result.who_differs()
+    )
     return [*found, *evidence, _consumers(result)]
 
 
@@ -170,7 +175,7 @@ def _best_spot(result: PrefmapResult, liking: Liking) -> str:
 
 def _range(profile: Profile, attribute: int) -> str:
     best, low, high = (f"{values[attribute]:.3g}" for values in profile[:3])
-    return best if low == high else f"{best}, or from {low} to {high}"
+    return best if low == high else f"{best}; {low} to {high}"
 
 
 def _consumers(result: PrefmapResult) -> str:

@@ -16,7 +16,7 @@ from bellmds.core.errors import announce
 from bellmds.methods.preference.consumers import PREFERRED
 from bellmds.methods.preference.mdpref.deck import SUBJECTS
 from bellmds.methods.preference.prefmap.listing import Detail, print_prefmap
-from bellmds.methods.preference.prefmap.model import AVERAGES, PHASE_STARTS, fit
+from bellmds.methods.preference.prefmap.model import fit
 from bellmds.methods.preference.prefmap.result import PrefmapResult
 from bellmds.methods.preference.prefmap.space import MODELS
 from bellmds.methods.shared import punching
@@ -24,6 +24,7 @@ from bellmds.show.printer.listing import Listing
 from bellmds.tables.table import Table, numbered
 
 BY_STIMULUS, BY_DIMENSION, INTERNAL = 0, 1, 2  # IRX
+AVERAGES, PHASE_STARTS = ("once", "each-phase"), ("previous", "data")  # IAV and ISHAT
 ISV = Parameter("ISV", "0 small values are preferred, 1 large", 0, codes=(0, 1))
 NORS = Parameter("NORS", "1 scales each subject to a sum of squares of 1", 1, codes=(0, 1))
 IROT = Parameter("IROT", "1 makes the canonical rotation", 0, codes=(0, 1))

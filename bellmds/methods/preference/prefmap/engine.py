@@ -65,7 +65,6 @@ class Settings:
     def __post_init__(self) -> None:
         checks.integer("iterations", self.iterations, 1, checks.MOST_ITERATIONS)
         checks.number("tolerance", self.tolerance, 0)
-        checks.integer("permutations", self.permutations or 0, 0, checks.MOST_REPEATS)
         worker_count(self.jobs)
 
 

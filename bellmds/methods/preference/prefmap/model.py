@@ -13,9 +13,6 @@ from bellmds.methods.preference.prefmap.result import PrefmapResult
 from bellmds.results.fitting import fitting, options_for
 from bellmds.tables.direction import LARGE
 
-AVERAGES = ("once", "each-phase")
-PHASE_STARTS = ("previous", "data")
-
 
 @fitting(main="configuration preferred clusters properties subject_properties dims regression")
 def fit(
@@ -98,19 +95,16 @@ def fit(
     """
     first = checks.integer("first_phase", 1 if first_phase is None else first_phase, 1, 4)
     models = space.MODELS[first - 1 : checks.integer("last_phase", last_phase, first, 4)]
-    how = checks.choice("ties", ties, ("primary", "secondary"))
-    if checks.choice("regression", regression, ("interval", "monotone")) == "interval":
-        if how != "primary":
-            raise InputError("ties applies to the monotone regression: add --regression monotone")
-        how = "metric"
+    how = ties if regression == "monotone" else "metric"
+    if how == "metric" and ties != "primary":
+        raise InputError("ties applies to the monotone regression: add --regression monotone")
     if axis_weights is not None and (canonical_weights or "U" not in models):
         raise InputError("axis_weights needs phase 3, and takes the place of canonical_weights")
-    dims = None if dims is None else checks.integer("dims", dims, 1, checks.MOST_DIMS)
     settings = engine.Settings(
         **options_for(engine.Settings, locals()),
         canonical_regression=how,
-        chained=checks.choice("phase_start", phase_start, PHASE_STARTS) == "previous",
-        average_each=checks.choice("average", average, AVERAGES) == "each-phase",
+        chained=phase_start == "previous",
+        average_each=average == "each-phase",
     )
     market = Market(score_table(data, labels, subjects), locals())
     if configuration is None:

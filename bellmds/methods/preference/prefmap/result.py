@@ -53,6 +53,7 @@ class FTest(NamedTuple):
 
 @result(
     "prefmap",
+    "preference mapping",
     fit="mean_r_squared",
     charts="map map_[GWUV]* fit functions liking liking_[1-9]* segments segment_means",
     exempt="average f_ratios permutation_p_values score_counts canonical_rotation "
@@ -159,7 +160,8 @@ class PrefmapResult(Consumers, Result):
             own, known = values[~np.isnan(values)], products[~np.isnan(values)]
             coefficients = np.linalg.lstsq(known, own, rcond=None)[0]
             best, *drawn = spots @ coefficients
-            ends = np.quantile(drawn, [0.025, 0.975]) if drawn else (np.nan, np.nan)
+            low, high = np.quantile(drawn or np.nan, [0.025, 0.975])
+            ends = min(low, best), max(high, best)  # a best spot may be at the edge of a plateau
             fit = (known @ coefficients).var() / own.var()
             found.append((best, *ends, values[nearest], fit, (best - own.mean()) / own.std()))
         return Profile(*np.reshape(found, (-1, len(Profile._fields))).T)
@@ -230,10 +232,8 @@ class PrefmapResult(Consumers, Result):
             add(f"weights_{name}", f"weights of the axes {of}", one.weights, axes)
             if one.ideal_points is not None and one.kinds:
                 cells = dict(zip(axes, one.ideal_points.T, strict=True)) | _marks(one.kinds, KINDS)
-                found[f"points_{name}"] = (
-                    f"kinds of points {of}",
-                    MixedTable.of(self.subjects, cells),
-                )
+                kinds = MixedTable.of(self.subjects, cells)
+                found[f"points_{name}"] = f"kinds of points {of}", kinds
             if not self._is_loaded:
                 add(f"coefficients_{name}", f"coefficients {of}", one.coefficients, one.terms)
                 add(f"estimates_{name}", f"fitted scores {of}", one.estimates, self.labels)

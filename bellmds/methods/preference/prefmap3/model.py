@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from bellmds import prefmap
-from bellmds.core import checks
 from bellmds.core.errors import InputError, name_some
 from bellmds.methods.preference.consumers import Market, score_table
 from bellmds.methods.preference.prefmap import engine
@@ -27,7 +26,7 @@ CODES = tuple(model + regression for model in MODELS for regression in REGRESSIO
 Codes = str | Sequence[str]
 
 
-@result("prefmap3", exempt="r_squared")
+@result("prefmap3", "preference mapping, with models chosen for each row", exempt="r_squared")
 class Prefmap3Result(PrefmapResult):
     """`analyses` are named by their codes. Where a row has several with one model, `r_squared`
     and `vectors` hold the first in the order M, P, S; where it has none, NaN."""
@@ -82,7 +81,6 @@ def fit(
     >>> list(result.analyses), np.abs(result.vectors).round(6).tolist()
     (['VM', 'VP'], [[1.0, 0.0], [0.0, 1.0]])
     """
-    dims = None if dims is None else checks.integer("dims", dims, 1, checks.MOST_DIMS)
     settings = engine.Settings(**options_for(engine.Settings, locals()))
     if configuration is None:
         raise InputError("PREFMAP-3 needs a configuration; prefmap can derive one from the scores")

@@ -13,10 +13,6 @@ from bellmds.tables.community import as_abundances
 from bellmds.tables.table import Table
 from bellmds.tables.weighted import dropping_doubts, lines_with_data, weighted_cells
 
-KINDS = ("dissimilarities", "distances", "similarities", "abundances")
-CONVERSIONS = ("log", "decay", "inverse-root")
-STANDARDS = ("total", "maximum", "none")
-WEIGHTINGS = ("none", "sstress", "ramsay")
 _USUAL_STANDARDS = {"log": "total", "decay": "maximum", "inverse-root": "none"}
 
 
@@ -30,15 +26,15 @@ class Recipe:
     margin: float
     weighting: str
     # Taken from the fitted table, so that new rows are treated alike:
-    divisors: Array | float = 1.0
+    divisors: Any = None  # of each column
     top: float = 0.0
 
     def calibrated(self, values: Array) -> "Recipe":
-        divisors: Array | float = 1.0
+        divisors = np.ones(values.shape[1])
         if self.standardise in ("total", "maximum"):
-            summary = np.nansum if self.standardise == "total" else np.nanmax
-            divisors = summary(values, axis=0) * (1 + self.margin)
-        return replace(self, divisors=divisors, top=float(np.nanmax(values)))
+            summary = np.sum if self.standardise == "total" else np.max
+            divisors = summary(np.nan_to_num(values), axis=0) * (1 + self.margin)
+        return replace(self, divisors=np.where(divisors, divisors, 1), top=float(np.nanmax(values)))
 
     def apply(self, table: Table, weights: Array) -> tuple[Array, Array]:
         """Dissimilarities and weights, both 0 where a cell is not used."""
@@ -75,17 +71,13 @@ class Recipe:
 def checked_recipe(
     kind: str, conversion: str | None, standardise: str | None, margin: float, weighting: str
 ) -> Recipe:
-    checks.choice("kind", kind, KINDS)
-    checks.choice("weighting", weighting, WEIGHTINGS)
     margin = checks.number("margin", margin, 0, 1e6)
     if kind != "abundances":
         if conversion is not None or standardise is not None or margin:
             raise InputError("conversion, standardise and margin need --kind abundances")
         return Recipe(kind, None, None, margin, weighting)
-    conversion = checks.choice("conversion", conversion or "log", CONVERSIONS)
-    standardise = checks.choice(
-        "standardise", standardise or _USUAL_STANDARDS[conversion], STANDARDS
-    )
+    conversion = conversion or "log"
+    standardise = standardise or _USUAL_STANDARDS[conversion]
     if margin and standardise == "none":
         raise InputError("margin enlarges the total or maximum, so it needs --standardise")
     return Recipe(kind, conversion, standardise, margin, weighting)
@@ -120,22 +112,18 @@ def usable_cells(table: Table, weights: Any, recipe: Recipe) -> tuple[Table, Arr
 
 def prepare_cells(source: Table, weights: Any, recipe: Recipe, drop_empty: bool) -> Cells:
     table, weights = usable_cells(source, weights, recipe)
-    rows, columns = lines_with_data(table, weights, drop_empty)
-    table, weights = table.take_rows(rows).take_columns(columns), weights[np.ix_(rows, columns)]
-    recipe = recipe.calibrated(table.values)
+    lines_with_data(table, weights, drop_empty)  # the recipe needs some
+    recipe, doubts = recipe.calibrated(table.values), []
     values, used = recipe.apply(table, weights)
-    doubts = []
     if (lost := (weights > 0) & (used == 0)).any():
         doubts.append(
             f"The weighting leaves out {counted(int(lost.sum()), 'cell')} with a dissimilarity "
             f"of 0, first {table.cell(*np.argwhere(lost)[0])}."
         )
-    left = np.ix_(*lines_with_data(table, used, drop_empty))
-    rows, columns = rows[left[0].ravel()], columns[left[1].ravel()]
-    if isinstance(recipe.divisors, np.ndarray):
-        recipe = replace(recipe, divisors=recipe.divisors[left[1].ravel()])
+    rows, columns = lines_with_data(table, used, drop_empty)
+    recipe, left = replace(recipe, divisors=recipe.divisors[columns]), np.ix_(rows, columns)
     doubts += dropping_doubts(source, rows, columns)
-    final = replace(source.take_rows(rows).take_columns(columns), values=values[left])
+    final = replace(source, values=values).take_rows(rows).take_columns(columns)
     given = np.where(used > 0, table.values, 0.0)[left]
     return Cells(source, rows, columns, recipe, final, used[left], given, tuple(doubts))
 

@@ -28,15 +28,13 @@ def charts(result: UnfoldResult) -> dict[str, Chart]:
     title = f"Unfolding, stress {result.stress:.3f}{' (degenerate)' if result.degenerate else ''}"
     caption = f"Each of the {rows} lies nearest to the {columns} that suit it best."
     history = Curve(np.array([(one.iteration, one.stress) for one in result.history]))
-    course = "The fit has settled where the line lies flat."
+    words = "Stress by iteration", "Iteration", "Stress"
     return {
         "map": map_chart(title, *layers, caption=caption),
         "shepard": _shepard(result),
         "row_stress": _shares(rows, result.stress_per_point, result.labels),
         "column_stress": _shares(columns, result.column_stress_per_point, result.column_labels),
-        "history": graph_chart(
-            "Stress by iteration", "Iteration", "Stress", history, caption=course
-        ),
+        "history": graph_chart(*words, history, caption="The fit has settled where this is flat."),
     }
 
 
@@ -88,9 +86,7 @@ def method(result: UnfoldResult) -> str:
     said = [
         f"The table of {settings['kind']} was unfolded in {counted(result.dims, 'dimension')} by "
         "least squares, using majorisation (Heiser 1986).",
-        f"The values became dissimilarities by the '{conversion}' conversion."
-        if conversion
-        else "",
+        f"The abundances were converted by the rule '{conversion}'." if conversion else "",
         f"Distances were related to the data by {settings['regression']} regression"
         f"{apart.get(str(settings['conditional']), '')}.",
         *(f"One restriction was: {restriction}." for restriction in result.restrictions),

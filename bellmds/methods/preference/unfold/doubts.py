@@ -28,7 +28,13 @@ def doubts_of(placer: Placer, found: Search[Run]) -> list[str]:
     if found.best.stop is None:
         doubts.append(iteration_doubt(problem.iterations))
     if is_degenerate(problem, solution):
-        return [*doubts, _degeneracy_doubt(problem, solution)]
+        cure = "a higher --bound" if problem.bound else "--bound 0.5"
+        return [
+            *doubts,
+            "The solution is degenerate: the distances are nearly all equal (their interquartile "
+            f"range is {solution.spread:.1%} of their median), which fits any data. The low stress "
+            f"and the map mean nothing. Use {cure}, or --regression ratio.",
+        ]
     return doubts + _partial_degeneracy_doubts(placer) + found.doubts()
 
 
@@ -96,12 +102,3 @@ def settled_unfolding(table: Table, kind: str) -> str:
 
 def is_degenerate(problem: Problem, solution: Solution) -> bool:
     return problem.regression != "ratio" and solution.spread < DEGENERATE_SPREAD
-
-
-def _degeneracy_doubt(problem: Problem, solution: Solution) -> str:
-    cure = "a higher --bound" if problem.bound else "--bound 0.5"
-    return (
-        "The solution is degenerate: the distances are nearly all equal (their interquartile "
-        f"range is {solution.spread:.1%} of their median), which fits any data. The low stress "
-        f"and the map mean nothing. Use {cure}, or --regression ratio."
-    )

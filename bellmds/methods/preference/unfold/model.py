@@ -20,8 +20,6 @@ from bellmds.tables.door import as_table
 from bellmds.tables.labels import Labels, Names, left_out, relabelled
 from bellmds.tables.weighted import new_rows, weighted_cells
 
-REGRESSIONS = ("ratio", "interval", "monotone")
-CONDITIONALS = ("none", "rows", "columns")
 BOUND = 0.5
 _BYTES_PER_CELL = 240
 
@@ -163,20 +161,16 @@ def fit(
     kind = settled_unfolding(weighted_cells(table, weights)[0], _kind(kind, preferred))
     recipe = checked_recipe(str(kind), conversion, standardise, margin, weighting)
     model = _checked_model(recipe, regression, conditional, ties, bound)
-    options, by_column = locals() | model, model["conditional"] == "columns"
-    drop_empty = checks.choice("drop_empty", drop_empty, (False, True))
+    options = locals() | model
     cells = prepare_cells(table, weights, recipe, drop_empty)
     who = matched_subjects(table.rows, subject_properties, subject_groups)
     limits = restrict(cells, options)
-    checks.integer("permutations", permutations, 0, checks.MOST_REPEATS)
     if permutations and centroids and membership is None:
         raise InputError(
             "permutations cannot test centroids that the data chose: give --membership"
         )
-    problem, given = problem_of(cells, limits, options), given_starts(cells, limits, options)
-    runs = Runs(problem, False, given, checks.integer("seed", seed))
-    if by_column:
-        runs = Runs(problem.transposed(), True, given[::-1], runs.seed)
+    problem = problem_of(cells, limits, options)
+    runs = Runs(problem, given_starts(cells, limits, options), model["conditional"], seed)
     if place is not None:  # a fault in these must not cost the search
         new_rows(place, None, cells.source, cells.kept_columns)
 
@@ -238,9 +232,7 @@ def _checked_model(
 ) -> dict[str, Any]:
     """The same options, with their defaults filled in."""
     usual = ("interval", "columns") if recipe.conversion == "decay" else ("ratio", "none")
-    regression = checks.choice("regression", regression or usual[0], REGRESSIONS)
-    conditional = checks.choice("conditional", conditional or usual[1], CONDITIONALS)
-    checks.choice("ties", ties, ("primary", "secondary"))
+    regression, conditional = regression or usual[0], conditional or usual[1]
     usual_bound = 0.0 if regression == "ratio" else BOUND
     bound = checks.number("bound", usual_bound if bound is None else bound, 0, 1)
     if recipe.conversion == "decay" and (regression, conditional) != usual:
@@ -258,7 +250,7 @@ def _checked_model(
 def _kind(kind: str, preferred: str | None) -> str:
     if preferred is None:
         return kind
-    large = checks.choice("preferred", preferred, ("large", "small")) == "large"
+    large = preferred == "large"
     if isinstance(kind, Assumed):
         return "similarities" if large else "dissimilarities"
     if large != (kind in ("similarities", "abundances")):

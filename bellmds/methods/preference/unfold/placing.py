@@ -35,13 +35,9 @@ class Placer:
         means = np.zeros((2, len(data), 1))
         if self.problem.regression == "interval":
             means = np.array([np.average(v, 1, weights, keepdims=True) for v in (data, fitted)])
-        cross, squares = (
-            (weights * (data - means[0]) * v).sum(axis=1)
-            for v in (fitted - means[1], data - means[0])
-        )
-        slopes = np.divide(
-            cross, squares, out=np.zeros(len(data)), where=squares > 1e-28 * weights.sum(axis=1)
-        )
+        data, fitted = data - means[0], fitted - means[1]
+        cross, squares = (weights * data * fitted).sum(axis=1), (weights * data**2).sum(axis=1)
+        slopes = cross / np.where(squares > 1e-28 * weights.sum(axis=1), squares, np.inf)
         return means[1, :, 0] - slopes * means[0, :, 0], slopes
 
     def place(self, data: Any, weights: Any) -> Table:
@@ -54,9 +50,7 @@ class Placer:
             points = np.array([_alone(alone, *row, trials) for row in rows])
         else:
             if self.conditional == "columns":  # the factors of (23)
-                weights = (
-                    weights * self.solution.weights.sum(axis=0) / self.cells.weights.sum(axis=0)
-                )
+                weights *= self.solution.weights.sum(axis=0) / self.cells.weights.sum(axis=0)
             points = place_points(anchors, self._disparities(values), weights, trials)
         return Table(points * self.map_unit, table.rows, axis_names(points.shape[1]))
 
@@ -87,9 +81,7 @@ class Placer:
             intercepts, slopes = self.lines()
             return np.maximum(intercepts + slopes * values, 0.0)
         lists = values.T if self.conditional == "columns" else values.reshape(1, -1)
-        fitted = np.array(
-            [_interpolated(*each) for each in zip(lists, *self._lists(), strict=True)]
-        )
+        fitted = np.array([*map(_interpolated, lists, *self._lists())])
         return fitted.T if self.conditional == "columns" else fitted.reshape(values.shape)
 
 

@@ -71,9 +71,8 @@ class Restrictions(NamedTuple):
 def restrict(cells: Cells, options: Mapping[str, Any]) -> Restrictions:
     sides, doubts, unit = dict(zip(SIDES, sides_of(cells), strict=True)), [], None
     found: dict[str, list[Restriction]] = {name: [] for name in SIDES}
-    if (dims := options["dims"]) is not None:
-        dims = checks.integer("dims", dims, 1, checks.MOST_DIMS)
-    if fixed := _fixed_side(configuration := options["configuration"], options["fixed"], cells):
+    dims, configuration = options["dims"], options["configuration"]
+    if fixed := _fixed_side(configuration, options["fixed"], cells):
         points = points_for(configuration, "configuration", *sides[fixed][1:], dims)
         dims, unit = points.shape[1], 2.0 ** np.frexp(np.ptp(points, axis=0).max())[1]  # exact
         found[fixed].append(_fixed_restriction(points / unit, sides[fixed]))
@@ -83,7 +82,7 @@ def restrict(cells: Cells, options: Mapping[str, Any]) -> Restrictions:
         dims = most
     nearest, membership = options["nearest"], options["membership"]
     if options["centroids"] is not None:
-        side = sides[checks.choice("centroids", options["centroids"], SIDES)]
+        side = sides[options["centroids"]]
         found[side.name].append(_centroid_restriction(cells, side, nearest, membership))
     elif nearest is not None or membership is not None:
         raise InputError("--nearest and --membership need --centroids rows or --centroids columns")
@@ -221,12 +220,10 @@ def _rule(variable: Variable, place: str, equal: bool, ordered: bool) -> AxisRul
 
 def _fixed_side(configuration: Any, fixed: str | None, cells: Cells) -> str | None:
     """The set that the configuration belongs to: as told, or as its labels or its length show."""
-    if configuration is None:
-        if fixed is not None:
-            raise InputError("--fixed needs --configuration")
-        return None
-    if fixed is not None:
-        return checks.choice("fixed", fixed, SIDES)
+    if fixed and configuration is None:
+        raise InputError("--fixed needs --configuration")
+    if fixed or configuration is None:
+        return fixed
     points, sides = as_points(configuration, "configuration"), sides_of(cells)
     for one in (points, *getattr(points, "other_sides", ())):
         if fitting := [side.name for side in sides if _belongs(one, side)]:

@@ -55,7 +55,6 @@ class UnfoldResult(RowsAndColumnsResult):
     column_coordinates: OnAxes = points("column coordinates", "column_labels")
 
     stress: float  # the square root of Heiser's (8b), or of the mean of the terms of (22)
-    # (rows,): each row's share of the squared stress
     stress_per_point: Array = column(
         "stress_per_point", "share", "each row's share of the squared stress"
     )
@@ -65,9 +64,9 @@ class UnfoldResult(RowsAndColumnsResult):
     # of the distances: interquartile range over median
     spread: float = number("spread of the distances")
     degenerate: bool
-    dissimilarities: Array = matrix("", "labels", "column_labels")  # (rows, columns)
+    dissimilarities: Array = matrix("dissimilarities", "labels", "column_labels", listed=False)
     weights: Array
-    disparities: Array = matrix("", "labels", "column_labels")
+    disparities: Array = matrix("disparities", "labels", "column_labels", listed=False)
     # one per regression; empty if monotone
     intercepts: Array = column(
         "regressions", "intercept", "regressions of the disparities", rows="regression_labels"
@@ -94,7 +93,7 @@ class UnfoldResult(RowsAndColumnsResult):
     _placer: Placer
     _subject_tests, _group_means = TESTS, MEANS
 
-    @derived(matrix("", "labels", "column_labels"))
+    @derived(matrix("distances on the map", "labels", "column_labels", listed=False))
     def distances(self) -> Array:
         """(rows, columns): from each row point to each column point."""
         gaps = self.coordinates[:, None] - self.column_coordinates

@@ -1,7 +1,7 @@
 """The problem that the options set, and its runs: from each start, and on permuted data."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -45,7 +45,7 @@ def problem_of(cells: Cells, limits: Restrictions, options: Mapping[str, Any]) -
         by_row=conditional != "none",
         rows=limits.rows.region,
         columns=limits.columns.region,
-        iterations=checks.integer("iterations", options["iterations"], 0, checks.MOST_ITERATIONS),
+        iterations=options["iterations"],
         tolerance=checks.number("tolerance", options["tolerance"], 0),
     )
 
@@ -89,14 +89,13 @@ def given_starts(cells: Cells, limits: Restrictions, options: Mapping[str, Any])
     return [None if points is None else points / unit for points in given]
 
 
-@dataclass(frozen=True, eq=False)
 class Runs:
     """The solver has its regressions along rows, so `problem` is `turned` if they are by column."""
 
-    problem: Problem
-    turned: bool
-    given: list[Any]  # starting rows and columns of `problem`
-    seed: int
+    def __init__(self, problem: Problem, given: list[Any], conditional: str, seed: int) -> None:
+        self.turned, self.seed = conditional == "columns", seed
+        self.problem = problem.transposed() if self.turned else problem
+        self.given = given[::-1] if self.turned else given  # starting rows and columns
 
     def attempt(self, number: int, known: float = np.nan) -> tuple[Run, Start]:
         problem = self.problem
@@ -151,10 +150,8 @@ class Runs:
         if number:
             by_column = problem.abundances is not None and not problem.by_row
             places = np.arange(problem.data.size).reshape(problem.data.shape)
-            lines, used = (
-                (places.T, problem.weights.T > 0) if by_column else (places, problem.weights > 0)
-            )
-            stream = random_stream(self.seed, number)
+            used, stream = problem.weights > 0, random_stream(self.seed, number)
+            lines, used = (places.T, used.T) if by_column else (places, used)
             for line, present in zip(lines, used, strict=True):
                 line[present] = stream.permutation(line[present])
             data, weights = problem.data.take(places), problem.weights.take(places)

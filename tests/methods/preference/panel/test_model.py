@@ -35,7 +35,7 @@ def test_ratings_equal_r():
     milk = result.attribute_tests[result.attributes.index("MilkF")].letters
     apart = [not {*one} & {*other} for one, other in combinations(milk, 2)]
     assert apart == [p <= 0.05 for p in R["tukey_milk_flavour"]]
-    assert result.findings()[1].startswith("choc1 is high in Bitterness")
+    assert result.findings()[1].startswith("Product choc1 is high in Bitterness")
 
 
 def test_missing_tastings_equal_r():
@@ -71,6 +71,9 @@ def test_ticks_equal_r():
         assert_allclose(of(result.penalties, name), np.array(expected["penalty"][name], float))
     assert "the faults to mend are sweet (missing in 55%" in " ".join(result.findings())
     assert [*result.charts()] == ["profiles", "lift", "penalties"]
+    assert result.findings()[1].startswith("Product D is liked most and F least, and liking")
+    missing = result.charts()["penalties"].layers[0]
+    assert np.isnan(missing.positions[missing.labels.index("artificial")]).all()  # in 6 tastings
 
 
 def test_an_unwanted_attribute_is_a_missing_absence():
