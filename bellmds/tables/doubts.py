@@ -35,9 +35,9 @@ class HalvesError(AmbiguityError):
 
 @np.errstate(all="ignore")
 def refuse_doubtful(table: Table, reading: Reading, *, abundances: bool) -> None:
-    """Columns that the user chose are taken as meant."""
     values = table.values[:_SAMPLED_ROWS]
-    if table.turned or reading.columns or len(values) < _FEWEST_ROWS or values.shape[1] < 2:
+    is_small = len(values) < _FEWEST_ROWS or values.shape[1] < 2
+    if is_small or table.turned or not reading.doubts_columns:
         return
     odd = [_identifiers(table, values, reading, abundances)]
     odd += [] if abundances else [_off_scale(table, values)]  # one species may dwarf the rest
@@ -155,7 +155,7 @@ def _records(table: Table, reading: Reading) -> str:
     is_headed = width == 3 or LABEL_HEADING.fullmatch(table.columns[0])
     if not ((in_runs or crossed) and is_headed):
         return ""
-    way_out = advice("If so, use --layout long.") if width == 3 else roles_advice(width)
+    way_out = roles_advice(width, width)
     return (
         f"{table.name}: the first two columns look like the names of a row and a column, as if "
         f"each line were one cell of a table.{way_out} If they are data, use --no-row-labels."

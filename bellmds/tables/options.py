@@ -90,8 +90,14 @@ class Reading:
             object.__setattr__(self, name, tuple(str(code).strip() for code in codes))
 
     @property
-    def matrix_layout(self) -> str | None:
-        return self.layout if self.layout in MATRIX_LAYOUTS else None
+    def own_layout(self) -> str | None:
+        """The layout, if it was said of this very file."""
+        return None if self.yielding else self.layout
+
+    @property
+    def doubts_columns(self) -> bool:
+        """Columns that the user chose are taken as meant, and so are those of a second file."""
+        return not (self.columns or self.yielding or self.layout == "raw")
 
     def settle(self, said: T | None, shown: T | None) -> T | None:
         """Choose between what a flag says and what the file shows beyond doubt."""

@@ -17,31 +17,18 @@ from bellmds.core.errors import InputError, suggestion
 from bellmds.core.files import FilePath
 from bellmds.tables import doubts
 from bellmds.tables.advice import Sides, advice, remember_input
-from bellmds.tables.classify import stacks
-from bellmds.tables.classify.categories import grid_groups, grid_records, grid_variables
-from bellmds.tables.classify.columns import (
-    adjusted_matrix,
-    adjusted_table,
-    transposed_cells,
-    with_columns_chosen,
-    with_corner,
-    with_table_columns_chosen,
-)
+from bellmds.tables.classify import categories, columns, lists, matrices, rectangles, stacks
 from bellmds.tables.classify.frames import Frame
 from bellmds.tables.classify.keys import Outline, table_outline
-from bellmds.tables.classify.lists import grid_pair_lists
-from bellmds.tables.classify.matrices import completed, grid_proximities
-from bellmds.tables.classify.rectangles import grid_numbers
 from bellmds.tables.formats import opening
 from bellmds.tables.formats.cards import DataCards
 from bellmds.tables.formats.opening import TABLE_SUFFIXES, is_table_file
 from bellmds.tables.formats.workbook import Workbook
 from bellmds.tables.inputs import Input, Memory
-from bellmds.tables.lineages import from_columns
 from bellmds.tables.options import BLANK, SOURCE_LAYOUTS, Reading
 from bellmds.tables.pairs import Pairs, Pooled, pooled
 from bellmds.tables.sheets.grid import Grid, make_grid, trimmed
-from bellmds.tables.sheets.text import Form, Sheet, with_phrases_joined
+from bellmds.tables.sheets.text import Sheet, with_phrases_joined
 from bellmds.tables.sparse import Couplets, densely
 from bellmds.tables.square import squared
 from bellmds.tables.table import Table, array_table, as_numbers, is_frame, numbered
@@ -128,7 +115,9 @@ class TableFile:
     @property
     def holds_text(self) -> bool:
         """Whether its cells may be words as well as numbers."""
-        return isinstance(self._sheet(), Sheet | Frame) and not self._turned_form()
+        if isinstance(content := self._sheet(), Sheet):
+            return not (content.form and content.form.samples_in_columns)
+        return isinstance(content, Frame)
 
     def outline(self) -> Outline | None:
         """What another input needs to know of this one, to find the column that joins them."""
@@ -136,7 +125,7 @@ class TableFile:
         if isinstance(content, Frame):
             return content.outline()
         if isinstance(content, Sheet):
-            grid = with_corner(trimmed(self._grid(content, self.reading), self.reading))
+            grid = columns.with_corner(trimmed(self._grid(content, self.reading), self.reading))
             if content.form and content.form.label:
                 grid = grid.take_columns(grid.fields >= content.form.label)
             return Outline(grid.row(0), lambda k: grid.column(k)[1:])
@@ -153,35 +142,36 @@ class TableFile:
     def numbers(self, *, abundances: bool = False) -> Table:
         """As `table`, but what the file keeps sparse stays so. Absent `abundances` are 0."""
         self._refuse_layout()
-        found, reading = self._rectangle(partial(grid_numbers, abundances=abundances)), self.reading
+        found, reading = (
+            self._rectangle(partial(rectangles.grid_numbers, abundances=abundances)),
+            self.reading,
+        )
         if not isinstance(found, Couplets):
             said = tuple(n for n in ("layout", "transpose") if getattr(reading, n) is not None)
             found = doubts.with_features_turned(replace(found, said=said), reading, abundances)
             found = doubts.without_totals(found, reading)
-            if not reading.yielding and reading.layout != "raw":
-                doubts.refuse_doubtful(found, reading, abundances=abundances)
-        found = adjusted_table(found, reading)
+            doubts.refuse_doubtful(found, reading, abundances=abundances)
+        found = columns.adjusted_table(found, reading)
         return found if reading.layout == "raw" else doubts.without_repeated_reads(found)
 
     @_remembered
     def groups(self) -> Table:
         """Cells that name groups, by words or numbers, as codes."""
-        return densely(adjusted_table(self._rectangle(grid_groups), self.reading))
+        return densely(
+            columns.adjusted_table(self._rectangle(categories.grid_groups), self.reading)
+        )
 
     @_remembered
     def variables(self, categorical: Collection[str] = ()) -> Variables:
         self._refuse_layout()
         content, reading = self._sheet(), self.reading
-        if not self.holds_text or (reading.layout == "long" and not reading.yielding):
+        if not self.holds_text or (reading.own_layout == "long"):
             return array_variables(self.table())
         typed = content.categories() if isinstance(content, Frame) and not reading.transpose else {}
         named = [*categorical, *typed]
-
-        def of_cells(grid: Grid, how: Reading) -> Variables:
-            grid, how = transposed_cells(grid, how) if how.transpose else (grid, how)
-            return grid_variables(grid, how, named)
-
-        found = self._read(of_cells, array_variables, variables=named)
+        found = self._read(
+            partial(categories.grid_variables, categorical=named), array_variables, named
+        )
         return replace(found, columns={n: typed.get(n, v) for n, v in found.columns.items()})
 
     @_remembered
@@ -195,7 +185,7 @@ class TableFile:
             records = array_variables(frame.data, self.name)
             kept = list(records.columns.items())[bool(frame.open_corner) :]
             return replace(records, columns=dict(kept))
-        return self._read(grid_records, array_variables, records=True)
+        return self._read(categories.grid_records, array_variables, records=True)
 
     @_remembered
     def proximities(self) -> Table | Pairs:
@@ -226,8 +216,7 @@ class TableFile:
 
     def _refuse_layout(self) -> None:
         """MDPREF's paired comparisons are a table with a column for each pair."""
-        layout = self.reading.layout
-        if layout not in (None, "long", "raw", "pair-columns") and not self.reading.yielding:
+        if (layout := self.reading.own_layout) not in (None, "long", "raw", "pair-columns"):
             raise InputError(
                 f"--layout {layout} applies to proximities, but this input is read as a table of "
                 "raw data. Leave out --layout."
@@ -235,9 +224,9 @@ class TableFile:
 
     def _proximities(self) -> Table | Pairs | dict[str, Table]:
         reading, content = self.reading, self.content
-        if reading.layout == "raw" and not reading.yielding:
+        if reading.own_layout == "raw":
             raise InputError(f"--layout raw says that {self.name} is raw data, so give --metric")
-        if reading.layout in SOURCE_LAYOUTS and not reading.yielding:
+        if reading.own_layout in SOURCE_LAYOUTS:
             return self._adjusted(self._sources(str(reading.layout)))
         if isinstance(content, list) and content[1:]:
             return self._adjusted(self._sources("stacked"))
@@ -250,20 +239,22 @@ class TableFile:
             doubts.refuse_unlike_halves(found)
         elif isinstance(found, Table) and reading.layout:
             found = replace(found, said=("layout",))
-        return adjusted_matrix(found, reading)
+        return columns.adjusted_matrix(found, reading)
 
     def _adjusted(self, sources: dict[str, Table]) -> dict[str, Table]:
         reading = self.reading
         if reading.layout != "stacked" and reading.layout in SOURCE_LAYOUTS:
             reading = replace(reading, transpose=None, empty=None)  # these were for the table
-        return {name: adjusted_matrix(table, reading) for name, table in sources.items()}
+        return {name: columns.adjusted_matrix(table, reading) for name, table in sources.items()}
 
     def _matrix(self) -> Table | Pairs:
         content, reading = self.content, self.reading
         if isinstance(content, Frame) and content.is_plain(square=True) and reading == Reading():
             return squared(content.data, self.name)
         if not isinstance(content, np.ndarray):
-            return self._read(grid_proximities, lambda t: completed(t, reading), points=True)
+            return self._read(
+                matrices.grid_proximities, lambda t: matrices.completed(t, reading), points=True
+            )
         if reading.layout in ("pairs", "long"):
             raise InputError(
                 f"{self.name}: --layout {reading.layout} applies to text files and worksheets"
@@ -272,7 +263,9 @@ class TableFile:
         return self._completed(table.noting(f"condensed, {form}") if content.ndim == 1 else table)
 
     def _completed(self, table: Table) -> Table:
-        return completed(with_table_columns_chosen(table, self.reading, points=True), self.reading)
+        return matrices.completed(
+            columns.chosen_of_table(table, self.reading, points=True), self.reading
+        )
 
     def _sources(self, layout: str) -> dict[str, Table]:
         if isinstance(self.content, list):
@@ -289,15 +282,17 @@ class TableFile:
 
     def _wide(self) -> Table:
         """A table whose layout is known, so that only totals are in doubt."""
-        table = doubts.without_totals(densely(self._rectangle(grid_numbers)), self.reading)
-        return densely(adjusted_table(table, self.reading))
+        table = doubts.without_totals(
+            densely(self._rectangle(rectangles.grid_numbers)), self.reading
+        )
+        return densely(columns.adjusted_table(table, self.reading))
 
     def _evident_sources(self, fault: InputError) -> dict[str, Table]:
         """Those of a file that is no single matrix, if it leaves no doubt. Else `fault`."""
         if isinstance(self.content, np.ndarray | list):
             raise fault
-        if lists := self._read(grid_pair_lists, lambda table: {}, records=True):
-            return {name: pairs.square() for name, pairs in lists.items()}
+        if listed := self._read(lists.grid_pair_lists, lambda table: {}, records=True):
+            return {name: pairs.square() for name, pairs in listed.items()}
         if self.reading.layout and not self.reading.yielding:
             raise fault
         ways_out = ""
@@ -318,32 +313,18 @@ class TableFile:
         raise type(fault)(f"{fault}{ways_out}") from None
 
     def _rectangle(self, from_grid: FromGrid[Table]) -> Table:
-        """As the file has it, or with `turned` set if its format has the samples in columns."""
         content, reading = self._sheet(), self.reading
         if isinstance(content, Couplets):
-            return with_table_columns_chosen(content, reading)
+            return columns.chosen_of_table(content, reading)
         if isinstance(content, list):
             return self.square()
-        found = self._read(from_grid, lambda table: table, records=reading.layout == "long")
-        if not (form := self._turned_form()):
-            return found
-        lineages = None
-        if form.lineages:
-            grid = trimmed(self._grid(cast(Sheet, content), reading), replace(reading, skip=0))
-            places = np.flatnonzero(np.isin(grid.fields, [0, *form.lineages]))
-            labels, *ranks = map(grid.column, places.tolist())
-            lineages = from_columns(labels[1:], {rank[0]: rank[1:] for rank in ranks})
-        return replace(found.transposed(), turned=True, lineages=lineages)
+        return self._read(from_grid, lambda table: table, records=reading.layout == "long")
 
-    def _turned_form(self) -> Form | None:
-        form = getattr(self._sheet(), "form", None)
-        return form if form and form.samples_in_columns else None
-
-    def _grid(self, source: Sheet, reading: Reading) -> Grid:
-        if sum(map(len, source.lines)) > _LARGEST_KEPT:
-            return make_grid(source, reading)
-        key = source, reading.skip, reading.decimal, reading.missing_code, reading.yielding
-        return self.memory.once(key, lambda: make_grid(source, reading))
+    def _grid(self, sheet: Sheet, reading: Reading) -> Grid:
+        if sum(map(len, sheet.lines)) > _LARGEST_KEPT:
+            return make_grid(sheet, reading)
+        key = sheet, reading.skip, reading.decimal, reading.missing_code, reading.yielding
+        return self.memory.once(key, lambda: make_grid(sheet, reading))
 
     def _sheet(self) -> opening.Content | Frame:
         """The content, or of a workbook the chosen sheet."""
@@ -360,7 +341,7 @@ class TableFile:
         variables: Collection[str] | None = None,
         **kind: bool,
     ) -> T:
-        """Columns are chosen first, as the `kind` of table needs.
+        """From the content to a grid, whose columns are chosen as the `kind` of table needs.
 
         `variables` is given where text may be data, and names the columns that are.
         """
@@ -369,18 +350,18 @@ class TableFile:
             if content.is_plain() and reading == Reading() and not variables:
                 return from_table(array_table(content.data, self.name))
             grid, how = content.grid(reading, variables)
-            return cast(T, content.indexing(from_grid(*with_columns_chosen(grid, how, **kind))))
+            return cast(T, content.indexing(from_grid(*columns.chosen(grid, how, **kind))))
         if isinstance(content, DataCards):
             labelled = reading.settle(reading.row_labels, content.labelled)
             reading = replace(reading, skip=0, header=False, row_labels=labelled, decimal=".")
             content, reading = content.source(points), replace(reading, yielding=False)
         if not isinstance(content, Sheet):
-            table = with_table_columns_chosen(self._numbers(content), reading, points=points)
+            table = columns.chosen_of_table(self._numbers(content), reading, points=points)
             return from_table(table)
         faults = []
-        for source, how in _interpretations(content, reading):
+        for sheet, how in _interpretations(content, reading):
             try:
-                return from_grid(*with_columns_chosen(self._grid(source, how), how, **kind))
+                return from_grid(*columns.chosen(self._grid(sheet, how), how, **kind))
             except InputError as error:
                 faults.append(error)
         raise faults[0]
@@ -394,12 +375,12 @@ class TableFile:
         return replace(table, values=values, notes=("a NumPy array", size))
 
 
-def _interpretations(source: Sheet, reading: Reading) -> Iterator[tuple[Sheet, Reading]]:
+def _interpretations(sheet: Sheet, reading: Reading) -> Iterator[tuple[Sheet, Reading]]:
     """The plain one, and then those that are less likely."""
-    yield source, (plain := replace(reading, skip=None) if reading.yielding else reading)
+    yield sheet, (plain := replace(reading, skip=None) if reading.yielding else reading)
     if plain != reading:
-        yield source, reading
-    if source.delimiter == BLANK and (joined := with_phrases_joined(source)):
+        yield sheet, reading
+    if sheet.delimiter == BLANK and (joined := with_phrases_joined(sheet)):
         yield joined, plain
-    if source.delimiter == BLANK and reading.skip is None and _TITLE.fullmatch(source.lines[0]):
-        yield source, replace(reading, skip=1)
+    if sheet.delimiter == BLANK and reading.skip is None and _TITLE.fullmatch(sheet.lines[0]):
+        yield sheet, replace(reading, skip=1)

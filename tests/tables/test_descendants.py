@@ -120,3 +120,11 @@ def test_a_sav_file_has_words_for_categories_and_numbers_for_ratings(tmp_path):
     path.write_bytes(path.read_bytes()[:200])
     with pytest.raises(InputError, match="SPSS data file cannot be read"):
         read_table(path)
+
+
+def test_no_value_of_an_spss_list_slips_into_another_column(saved):
+    job = "DATA LIST LIST /a b c.\nBEGIN DATA\n{}\n4,5,6\nEND DATA.\nALSCAL a TO c /SHAPE=RECT."
+    found = read_table(saved(job.format("1,,3"), "job.sps"))
+    np.testing.assert_array_equal(found.values, [[1, np.nan, 3], [4, 5, 6]])
+    with pytest.raises(InputError, match="'1 2 3 7 8 9' has over 3 values"):
+        read_table(saved(job.format("1 2 3 7 8 9"), "job.sps"))

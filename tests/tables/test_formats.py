@@ -446,3 +446,17 @@ def test_a_strict_open_xml_workbook(workbook, tmp_path):
 def test_a_lotus_worksheet_is_refused_by_name(saved):
     with pytest.raises(InputError, match="is a Lotus 1-2-3 worksheet"):
         read_table(saved(b"\0\0\x02\0\x06\x04\x06\0\x08\0", "old.wk1"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "```csv\n,a,b\nx,1,2\ny,3,5\n```\n",
+        "A survey\n\n2,stands,\n2,species,\n,Q,Q\n,a,b\nx,1,2\ny,3,5\n",
+        "Representative_Sequence\ttotal\tx\ty\na, new\t4\t1\t3\nb\t7\t2\t5\n",
+        "Clade Name\tNCBI Tax Id\tx\ty\na\t2|1\t1\t3\nb\t2|7\t2\t5\n",
+    ],
+)
+def test_a_format_is_known_though_someone_has_touched_it(saved, text):
+    table = read_table(saved(text))
+    assert (table.rows, table.values.tolist()) == (("x", "y"), [[1, 2], [3, 5]])

@@ -19,10 +19,15 @@ def test_a_workbook_gives_what_its_csv_gives(name):
 
 
 @pytest.mark.parametrize(
-    ("name", "cell"), [("uncomputed.xls", "D4"), ("uncomputed.ods", "D4"), ("error.xls", "C3")]
+    ("name", "message"),
+    [
+        ("uncomputed.xls", "cell D4: the formula has no value"),
+        ("uncomputed.ods", "cell D4: the formula has no value"),
+        ("error.xls", "row 3, column 3: expected a number, but found '#"),
+    ],
 )
-def test_a_formula_without_a_value_never_becomes_zero(name, cell):
-    with pytest.raises(InputError, match=f"cell {cell}: the formula has no value"):
+def test_a_formula_without_a_value_never_becomes_zero(name, message):
+    with pytest.raises(InputError, match=message):
         read_table(BOOKS / name, empty="zero")
 
 

@@ -11,6 +11,7 @@ from hypothesis.extra.numpy import arrays
 from numpy.testing import assert_array_equal
 
 from bellmds.tables import Table, read_table, write_csv
+from bellmds.tables.table import MixedTable
 from bellmds.tables.writing import csv_text
 
 FORMULAS = ["=1+1", "+a", "-.-", "@SUM(A1)", "\t=a", "\r=a", " =a", '=HYPERLINK("a","b")', "-1"]
@@ -99,3 +100,7 @@ def test_serial_labels_over_whole_numbers_and_an_empty_diagonal(tmp_path, square
     values = np.abs(np.subtract.outer(*[np.arange(6.0)] * 2)) + np.diag([np.nan] * 6)
     write_csv(tmp_path / "line.csv", Table(values, tuple("123456"), tuple("123456")))
     assert_array_equal(read_table(tmp_path / "line.csv", square=square).values, values)
+
+
+def test_empty_text_is_an_empty_cell():
+    assert csv_text(MixedTable.of(["x"], {"note": [""], "n": [2]})) == ",note,n\nx,,2\n"

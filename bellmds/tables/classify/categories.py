@@ -6,15 +6,24 @@ from dataclasses import replace
 import numpy as np
 
 from bellmds.core.arrays import Array, Mask
-from bellmds.core.errors import InputError, counted, name_some
+from bellmds.core.errors import counted, name_some
 from bellmds.tables.advice import advice, listed, warn
 from bellmds.tables.classify import margins
+from bellmds.tables.classify.columns import with_corner
 from bellmds.tables.classify.keys import with_key_first
-from bellmds.tables.classify.margins import Parts
+from bellmds.tables.classify.parts import (
+    Parts,
+    cut,
+    missing_note,
+    require_numbers,
+    require_rectangle,
+    text_fault,
+)
 from bellmds.tables.formats.microbiome import QIIME_ID
 from bellmds.tables.options import Reading
-from bellmds.tables.sheets.cells import EMPTY, MISSING, TEXT
-from bellmds.tables.sheets.grid import Grid, trimmed
+from bellmds.tables.sheets.cells import EMPTY, MISSING, TEXT, escaped
+from bellmds.tables.sheets.grid import Grid, make_grid, trimmed
+from bellmds.tables.sheets.text import Sheet
 from bellmds.tables.table import AmbiguityError, Table, natural_order, numbered
 from bellmds.tables.variables import (
     Variable,
@@ -34,11 +43,12 @@ _NA = "NA"
 
 
 def grid_variables(grid: Grid, reading: Reading, categorical: Collection[str] = ()) -> Variables:
+    grid, reading = _transposed(grid, reading) if reading.transpose else (grid, reading)
     grid, reading = with_key_first(trimmed(grid, reading), reading)
-    parts = margins.cut(grid, *margins.margins(grid, reading, mixed=True))
+    parts = cut(grid, *margins.margins(grid, reading, mixed=True))
     if reading.row_labels is None and not (parts.rows or reading.yielding or grid.is_chosen):
         _refuse_identifier(parts.body)
-    form = grid.source.form
+    form = grid.sheet.form
     declared = [name for name in parts.columns or () if form and name in form.categorical]
     return _variables(parts, reading, [*categorical, *declared], sort=True)
 
@@ -48,10 +58,9 @@ def grid_records(grid: Grid, reading: Reading) -> Variables:
     grid = trimmed(grid, reading)
     header, _ = margins.shown_margins(grid, reading)
     serial = bool(header and (grid.values[0, 0] == EMPTY or margins.has_short_header(grid)))
-    parts = margins.cut(grid, bool(header), bool(reading.settle(reading.row_labels, serial)))
-    margins.require_numbers(parts.body.take_columns(slice(-1, None)))
-    names = parts.columns or numbered(len(parts.body.fields))
-    return _variables(parts, reading, names[:-1], sort=False)
+    parts = cut(grid, bool(header), bool(reading.settle(reading.row_labels, serial)))
+    require_numbers(parts.body.take_columns(slice(-1, None)))
+    return _variables(parts, reading, parts.names[:-1], sort=False)
 
 
 def grid_groups(grid: Grid, reading: Reading) -> Table:
@@ -63,11 +72,10 @@ def grid_groups(grid: Grid, reading: Reading) -> Table:
         codes.sort(axis=0)
         naming = np.flatnonzero(np.diff(codes, axis=0).all(axis=0) & (grid.values[-1] == TEXT))
         if labels := len(naming) == 1:  # no judge sorts each object by itself
-            grid = grid.take_columns(np.r_[naming, np.delete(np.arange(len(grid.fields)), naming)])
-    parts = margins.cut(grid, header, labels)
-    margins.require_rectangle(parts)
-    names = parts.columns or numbered(len(parts.body.fields))
-    columns = Texts(parts.body, reading).variables(names, names)
+            grid = grid.with_first(int(naming[0]))
+    parts = cut(grid, header, labels)
+    require_rectangle(parts)
+    columns = Texts(parts.body, reading).variables(parts.names, parts.names)
     return parts.table(np.column_stack([one.values for one in columns.values()]))
 
 
@@ -75,19 +83,14 @@ def _variables(
     parts: Parts, reading: Reading, categorical: Collection[str], *, sort: bool
 ) -> Variables:
     body = parts.body
-    is_qiimes = body.source.delimiter == "\t" and bool(QIIME_ID.fullmatch(parts.corner))
-    margins.require_rectangle(parts, may_be_short=is_qiimes)  # as QIIME pads its metadata
-    names = parts.columns or numbered(len(body.fields))
-    columns = Texts(body, reading).variables(names, categorical, sort=sort)
+    is_qiimes = body.sheet.delimiter == "\t" and bool(QIIME_ID.fullmatch(parts.corner))
+    require_rectangle(parts, may_be_short=is_qiimes)  # as QIIME pads its metadata
+    columns = Texts(body, reading).variables(parts.names, categorical, sort=sort)
     missing = sum(int(np.isnan(column.values).sum()) for column in columns.values())
-    worded = int((body.values == TEXT).any(axis=0).sum())
-    notes = (
-        *body.notes,
-        parts.note,
-        parts.size,
-        *([f"{counted(worded, 'column')} of text"] if worded else ()),
-    )
-    notes, rows = (*notes, *margins.missing_note(missing)), parts.rows or numbered(len(body.values))
+    notes = (*body.notes, parts.note, parts.size)
+    if worded := int((body.values == TEXT).any(axis=0).sum()):
+        notes += (f"{counted(worded, 'column')} of text",)
+    notes, rows = (*notes, *missing_note(missing)), parts.rows or numbered(len(body.values))
     return Variables(columns, rows, body.name, parts.rows is not None, notes)
 
 
@@ -95,13 +98,8 @@ def _refuse_identifier(body: Grid) -> None:
     """Variables have units of their own, so only a vast difference in size is a sign."""
     first, rest = body.values[:, 0], body.values[:, 1:]
     others = np.abs(rest[np.isfinite(rest)])
-    are_numbers = len(first) >= margins.TELLING_RUN and np.isfinite(first).all()
-    if (
-        are_numbers
-        and margins.could_be_labels(first)
-        and others.size
-        and first.min() > 10 * others.max()
-    ):
+    are_numbers = len(first) >= margins.TELLING_RUN and np.isfinite(first).all() and others.size
+    if are_numbers and margins.could_be_labels(first) and first.min() > 10 * others.max():
         raise AmbiguityError(
             f"{body.name}: the first column holds distinct whole numbers such as "
             f"{body.row(0)[0]}, which may be labels or data. Say which with {margins.LABEL_FLAGS}."
@@ -156,7 +154,7 @@ class Texts:
 
     def _absent(self, place: int, name: str, is_named: bool) -> Mask:
         values, texts = self.body.values[:, place], self.texts[:, place]
-        reading, form = self.reading, self.body.source.form
+        reading, form = self.reading, self.body.sheet.form
         scheme = form.missing.get(name) if form else None
         absent = _among(texts, ("", *reading.missing_code, *(scheme or ())))
         kept = _among(texts, reading.not_missing)
@@ -186,11 +184,11 @@ class Texts:
         return text.lower() in MISSING and text not in _NAMES
 
     def _is_quoted(self, row: int, place: int) -> bool:
-        source, text = self.body.source, self.texts[row, place]
-        line = source.lines[self.body.lines[row]]
+        sheet, text = self.body.sheet, self.texts[row, place]
+        line = sheet.lines[self.body.lines[row]]
         if not isinstance(line, str) or f'"{text}"' not in line:
             return False
-        cells = source.split(line.replace(f'"{text}"', '"\x01"'))
+        cells = sheet.split(line.replace(f'"{text}"', '"\x01"'))
         return cells[self.body.fields[place]].strip() == "\x01"
 
     def _stray_word(self, place: int, name: str, words: Mask) -> str:
@@ -207,13 +205,9 @@ class Texts:
                 "for a missing value, use --missing-code."
             )
             return ""
-        column = self.body.take_columns(slice(place, place + 1))
-        try:
-            margins.require_numbers(replace(column, values=np.where(words, TEXT, 0.0)[:, None]))
-        except InputError as error:
-            way_out = f"If {name} holds categories, use --categorical {listed([name])}."
-            return f"{error}{advice(way_out)}"
-        return ""
+        fault = text_fault(self.body.take_columns(slice(place, place + 1)), words[:, None])
+        way_out = f"If {name} holds categories, use --categorical {listed([name])}."
+        return f"{fault}{advice(way_out)}"
 
 
 def _are_levels(values: Array) -> bool:
@@ -227,3 +221,16 @@ def _among(texts: np.ndarray, wanted: Iterable[str]) -> Mask:
     for text in wanted:
         found |= texts == text
     return found
+
+
+def _transposed(grid: Grid, reading: Reading) -> tuple[Grid, Reading]:
+    """For a table whose variables, which may be text, stand in its rows."""
+    grid = with_corner(trimmed(grid, reading))
+    rows = [grid.row(k) for k in range(len(grid.values))]
+    for row, values in zip(rows, grid.values, strict=True):
+        for k in np.flatnonzero(values == TEXT).tolist():
+            row[k] = escaped(row[k])
+    columns = [list(column) for column in zip(*rows, strict=True)]
+    reading = replace(reading, skip=0, header=reading.row_labels, row_labels=reading.header)
+    turned = make_grid(Sheet(grid.name, columns, ()), reading)
+    return replace(turned, notes=(*grid.notes, "transposed")), reading

@@ -1,4 +1,4 @@
-"""The flags of shape: choosing columns, transposing, symmetrising and leaving out rows."""
+"""The flags of shape: choosing columns before a grid is classified, and adjusting it after."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -13,17 +13,14 @@ from bellmds.tables.classify import margins
 from bellmds.tables.classify.matrices import falls
 from bellmds.tables.options import Reading
 from bellmds.tables.pairs import Pairs, without_rows
-from bellmds.tables.sheets.cells import EMPTY, TEXT, escaped, is_text
-from bellmds.tables.sheets.grid import Grid, make_grid, trimmed
-from bellmds.tables.sheets.text import Sheet
+from bellmds.tables.sheets.cells import EMPTY, TEXT, is_text
+from bellmds.tables.sheets.grid import Grid, trimmed
 from bellmds.tables.sparse import densely
 from bellmds.tables.square import squared
 from bellmds.tables.table import Table, stored
 
 
-def chosen_places(
-    names: Sequence[str], numbers: Sequence[int], reading: Reading, table: str
-) -> Indices:
+def _places(names: Sequence[str], numbers: Sequence[int], reading: Reading, table: str) -> Indices:
     """The places of the columns that the flags leave, in the order of --columns."""
     by_key = {str(number): place for place, number in enumerate(numbers)}
     by_key |= {name: place for place, name in reversed(list(enumerate(names))) if name}
@@ -53,13 +50,13 @@ def chosen_places(
     return np.array(kept)
 
 
-def with_table_columns_chosen(table: Table, reading: Reading, *, points: bool = False) -> Table:
+def chosen_of_table(table: Table, reading: Reading, *, points: bool = False) -> Table:
     """For a format that holds only numbers. A turned table has the file's columns as its rows."""
     if not (reading.columns or reading.drop_columns):
         return table
     given = table.transposed() if table.turned else table
     count = len(given.columns)
-    places = chosen_places(given.columns, range(1, count + 1), reading, table.name)
+    places = _places(given.columns, range(1, count + 1), reading, table.name)
     given = given.take_columns(places)
     if points and len(given.rows) == count:
         given = given.take_columns(np.argsort(places)).take_rows(np.sort(places))
@@ -67,7 +64,7 @@ def with_table_columns_chosen(table: Table, reading: Reading, *, points: bool = 
     return replace(given, turned=table.turned).noting(f"{len(places)} of {count} columns chosen")
 
 
-def with_columns_chosen(
+def chosen(
     grid: Grid, reading: Reading, *, records: bool = False, points: bool = False
 ) -> tuple[Grid, Reading]:
     """The columns that the format and the flags leave, and what is then known of the margins.
@@ -75,7 +72,7 @@ def with_columns_chosen(
     The row labels stay unless they are dropped, or the rows are `records`. Of a matrix of
     `points`, the rows go with their columns.
     """
-    form, keys = grid.source.form, (*reading.columns, *reading.drop_columns)
+    form, keys = grid.sheet.form, (*reading.columns, *reading.drop_columns)
     if not (form or keys or reading.lines):
         return grid, reading
     if form:
@@ -88,7 +85,7 @@ def with_columns_chosen(
         grid = grid.take_rows(np.array([0, *reading.lines]))
     if reading.header is None and any(is_text(key) and key in names for key in keys):
         reading = replace(reading, header=True)
-    choose = partial(chosen_places, names, [field + 1 for field in fields], table=grid.name)
+    choose = partial(_places, names, [field + 1 for field in fields], table=grid.name)
     places = choose(reading).tolist()
     if form and (not reading.columns or form.samples_in_columns):
         places = [place for place in places if fields[place] not in form.left_out]
@@ -143,30 +140,17 @@ def _rows_of_points(grid: Grid, names: list[str], places: list[int], labelled: b
 
 def with_corner(grid: Grid) -> Grid:
     """A header that is one cell short, as R writes it, moved over its columns."""
-    source = grid.source
-    if source.form or not source.lines[grid.lines[0]] or not margins.has_short_header(grid):
+    sheet = grid.sheet
+    if sheet.form or not sheet.lines[grid.lines[0]] or not margins.has_short_header(grid):
         return grid
-    lines, values, widths = list(source.lines), grid.values.copy(), grid.widths.copy()
+    lines, values, widths = list(sheet.lines), grid.values.copy(), grid.widths.copy()
     top = lines[grid.lines[0]]
-    lines[grid.lines[0]] = f'""{source.delimiter}{top}' if source.delimiter else ["", *top]
+    lines[grid.lines[0]] = f'""{sheet.delimiter}{top}' if sheet.delimiter else ["", *top]
     if grid.extents[0] == values.shape[1]:  # the last name of a triangle has no values below it
         values = np.column_stack([values, np.full(len(values), EMPTY)])
         grid = replace(grid, fields=np.r_[grid.fields, grid.fields[-1] + 1])
     values[0], widths[0] = np.roll(values[0], 1), widths[0] + 1
-    return replace(grid, source=replace(source, lines=lines), values=values, widths=widths)
-
-
-def transposed_cells(grid: Grid, reading: Reading) -> tuple[Grid, Reading]:
-    """For a table whose variables, which may be text, stand in its rows."""
-    grid = with_corner(trimmed(grid, reading))
-    rows = [grid.row(k) for k in range(len(grid.values))]
-    for row, values in zip(rows, grid.values, strict=True):
-        for k in np.flatnonzero(values == TEXT).tolist():
-            row[k] = escaped(row[k])
-    columns = [list(column) for column in zip(*rows, strict=True)]
-    reading = replace(reading, skip=0, header=reading.row_labels, row_labels=reading.header)
-    turned = make_grid(Sheet(grid.name, columns, ()), reading)
-    return replace(turned, notes=(*grid.notes, "transposed")), reading
+    return replace(grid, sheet=replace(sheet, lines=lines), values=values, widths=widths)
 
 
 def adjusted_table(table: Table, reading: Reading) -> Any:

@@ -144,8 +144,8 @@ class Frame:
             values[0] = converter.values([name or "unnamed" for name in self.names])
             values[0, 0] = EMPTY if self.open_corner else values[0, 0]
         lines, width = np.arange(len(values)), len(self.keys)
-        source, widths = Sheet(self.name, [""] * len(values), ()), np.full(len(lines), width)
-        return _FrameGrid(source, values, lines, np.arange(width), widths, (), frame=self)
+        sheet, widths = Sheet(self.name, [""] * len(values), ()), np.full(len(lines), width)
+        return _FrameGrid(sheet, values, lines, np.arange(width), widths, (), frame=self)
 
     def texts(self, field: int) -> list[str]:
         """A column as a file would have it, with its heading."""

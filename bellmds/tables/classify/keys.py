@@ -56,10 +56,7 @@ def with_key_first(grid: Grid, reading: Reading) -> tuple[Grid, Reading]:
     key = _key(Outline(grid.row(0), lambda k: grid.column(k)[1:]), grid.values[1:])
     if key is None:
         return grid, reading
-    if key:
-        order = np.r_[key, :key, key + 1 : grid.values.shape[1]]
-        grid = grid.take_columns(order).noting(f"labels in column {grid.fields[key] + 1}")
-    return grid, replace(reading, header=True, row_labels=True, yielding=False)
+    return grid.with_first(key), replace(reading, header=True, row_labels=True, yielding=False)
 
 
 def keyed(table: Table) -> Table:

@@ -11,6 +11,13 @@ from bellmds.core.checks import require_memory
 from bellmds.core.errors import InputError, counted
 from bellmds.tables.advice import advice, listed, warn
 from bellmds.tables.classify import margins
+from bellmds.tables.classify.parts import (
+    Parts,
+    as_values,
+    missing_note,
+    require_numbers,
+    require_rectangle,
+)
 from bellmds.tables.options import Reading
 from bellmds.tables.pairs import Pairs
 from bellmds.tables.sheets.cells import EMPTY, TEXT
@@ -26,13 +33,13 @@ _PAIR_HEADINGS = re.compile(
 
 def is_pair_list(grid: Grid, reading: Reading) -> bool:
     """Whether the grid has two columns of labels and one of values."""
-    if reading.layout == "pairs" and not reading.yielding:
+    if reading.own_layout == "pairs":
         return True
     grid = _without_serials(grid)
     values = grid.values
     if values.shape[1] == 3 and len(values) > 1 and (values[0, :2] == EMPTY).all():
         return True
-    if values.shape[1] != 3 or values[0, 0] == EMPTY or (reading.layout and not reading.yielding):
+    if values.shape[1] != 3 or values[0, 0] == EMPTY or reading.own_layout:
         return False
     body = values[int(has_list_header(grid)) :]
     if not len(body) or (body[:, 1] == EMPTY).any():
@@ -130,12 +137,12 @@ def grid_pairs(grid: Grid, reading: Reading) -> Pairs:
             f"but this has {counted(grid.values.shape[1], 'column')}.{_columns_advice(grid)}"
         )
     header, body = list_body(grid, reading, "a pair needs two labels")
-    margins.require_rectangle(margins.Parts(body, None, ("first", "second", "value")))
-    margins.require_numbers(body.take_columns(slice(2, None)))
+    require_rectangle(Parts(body, None, ("first", "second", "value")))
+    require_numbers(body.take_columns(slice(2, None)))
     labels, first, second = _points(body)
-    values = margins.numbers(body.values[:, 2])
+    values = as_values(body.values[:, 2])
     size = f"a list of {counted(len(values), 'pair')} of {counted(len(labels), 'point')}"
-    gaps = margins.missing_note(int(np.isnan(values).sum()))
+    gaps = missing_note(int(np.isnan(values).sum()))
     notes = (*grid.notes, "a header" if header else "no header", size, *gaps)
     return Pairs(labels, first, second, values, grid.name, notes, _headings(grid, header))
 
@@ -187,10 +194,13 @@ def _first_places(ends: Indices, points: int) -> Array:
     return places
 
 
-def roles_advice(width: int) -> str:
+def roles_advice(width: int, last: int) -> str:
+    """For records of so many columns, whose value may stand in the `last`."""
+    if width == 3:
+        return advice("If so, use --layout long.")
     return advice(
         "Say which columns hold the row's name, the column's name and the value, as with --layout "
-        f"long --columns 1,2,{width}."
+        f"long --columns 1,2,{last}."
     )
 
 
@@ -198,9 +208,14 @@ def advice_on_repeats(grid: Grid) -> str:
     """For a table that was refused, if its first column repeats as that of records does."""
     labels, width = grid.column(0), grid.values.shape[1]
     numeric = grid.fields[2:][(grid.values[1:, 2:] != TEXT).all(axis=0)]
-    if not len(numeric) or 2 * len(set(labels)) > len(labels) + 1:
+    if (
+        not len(numeric)
+        or len(labels) < 3
+        or "" in labels[1:]
+        or 2 * len(set(labels)) > len(labels) + 1
+    ):
         return ""
-    way_out = advice("Use --layout long.") if width == 3 else roles_advice(int(numeric[-1]) + 1)
+    way_out = roles_advice(width, int(numeric[-1]) + 1)
     if width > 3 and set(labels[1:]) & set(grid.column(1)[1:]):  # both keys name the same things
         way_out = _columns_advice(grid)
     return f". The lines look like records, each with two names and a value.{way_out}"
@@ -208,7 +223,7 @@ def advice_on_repeats(grid: Grid) -> str:
 
 def are_records(grid: Grid, reading: Reading) -> bool:
     """Whether a trimmed grid can be nothing else, as it repeats what would be row labels."""
-    if reading.layout == "long" and not reading.yielding:
+    if reading.own_layout == "long":
         return True
     grid = without_line_numbers(grid, 3)
     if grid.values.shape[1] != 3 or len(grid.values) < 5:
@@ -237,13 +252,13 @@ def pivoted(grid: Grid, reading: Reading, *, abundances: bool) -> Table:
     """Rows and columns are in the order of their first records. Repeated counts are added."""
     grid = without_line_numbers(grid, 3)
     if (width := grid.values.shape[1]) != 3:
-        way_out = roles_advice(int(grid.fields[-1]) + 1) if width > 3 else ""
+        way_out = roles_advice(width, int(grid.fields[-1]) + 1) if width > 3 else ""
         raise InputError(
             f"{grid.name}: in the long layout each line has a row's name, a column's name and a "
             f"value, but this table has {counted(width, 'column')}.{way_out}"
         )
     header, body = list_body(grid, reading, "a record needs a row and a column")
-    margins.require_numbers(body.take_columns(slice(2, None)))
+    require_numbers(body.take_columns(slice(2, None)))
     (rows, first), (columns, second) = (body.coded([k]) for k in (0, 1))
     for place, pair in zip(grid.fields + 1, map(respelled, (rows, columns)), strict=False):
         both = f"{grid.name}, column {place}: has both {' and '.join(map(repr, pair or ()))}"
@@ -254,7 +269,7 @@ def pivoted(grid: Grid, reading: Reading, *, abundances: bool) -> Table:
         if pair:
             warn(f"{both}, which were taken as two names.")
     cells, numbers, times = np.unique(first * len(columns) + second, False, True, True)
-    values: Any = np.bincount(numbers.ravel(), margins.numbers(body.values[:, 2], reading.empty))
+    values: Any = np.bincount(numbers.ravel(), as_values(body.values[:, 2], reading.empty))
     shape, zero = (len(rows), len(columns)), abundances or reading.empty == "zero"
     size = f"{counted(shape[0], 'row')} by {counted(shape[1], 'column')}"
     notes = [*grid.notes, f"{counted(len(first), 'record')} of {size}"]

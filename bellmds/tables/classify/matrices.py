@@ -11,7 +11,14 @@ from bellmds.core.errors import InputError, counted, name_some
 from bellmds.tables.advice import warn
 from bellmds.tables.classify import margins
 from bellmds.tables.classify.lists import grid_pairs, is_pair_list, refuse_wide_list
-from bellmds.tables.classify.margins import Parts
+from bellmds.tables.classify.parts import (
+    Parts,
+    as_values,
+    cut,
+    missing_note,
+    require_numbers,
+    require_rectangle,
+)
 from bellmds.tables.doubts import TOTAL, without_totals
 from bellmds.tables.options import MATRIX_LAYOUTS, Reading
 from bellmds.tables.pairs import Pairs
@@ -41,7 +48,7 @@ def grid_proximities(grid: Grid, reading: Reading) -> Table | Pairs:
     faults = []
     for header, labels in _margin_choices(table, reading):
         try:
-            return _matrix(margins.cut(table, header, labels), reading)
+            return _matrix(cut(table, header, labels), reading)
         except AmbiguityError:
             raise
         except InputError as error:
@@ -64,8 +71,8 @@ def _begins_with_label(grid: Grid, reading: Reading) -> bool:
         return False
     if excess := grid.values.shape[0] - grid.values.shape[1]:
         return bool(excess == 1 and grid.values.shape[1] > 2)  # the last pair is missing
-    if reading.layout and not reading.yielding:
-        return reading.layout.endswith("no-diagonal")
+    if reading.own_layout:
+        return reading.own_layout.endswith("no-diagonal")
     return not shows_diagonal(grid.values[1:, 1:])
 
 
@@ -120,14 +127,14 @@ def _are_numbered(grid: Grid, edge: Array, rest: Array, what: str) -> bool:
 
 
 def _matrix(parts: Parts, reading: Reading) -> Table:
-    margins.require_numbers(parts.body)
+    require_numbers(parts.body)
     parts = _respelled(_named_as_rows(parts))
-    values, note = _in_place(parts, reading), parts.note
+    values, notes = _in_place(parts, reading), (*parts.body.notes, parts.note)
     if reading.empty == "zero":
         values = with_empty_as_zero(values)
     if half := _half_without_diagonal(values, parts, reading):
         values, parts = half[0], replace(parts, rows=half[1], columns=half[1])
-    table = replace(parts.table(margins.numbers(values)), notes=(*parts.body.notes, note))
+    table = replace(parts.table(as_values(values)), notes=notes)
     return completed(_without_strays(table, reading), reading)
 
 
@@ -172,8 +179,8 @@ def _in_place(parts: Parts, reading: Reading) -> Array:
     """The body with each value under its column, and no row too short for its shape."""
     body = parts.body
     values, width = body.values, len(parts.columns or body.fields)
-    if reading.layout == "square" and not reading.yielding:
-        margins.require_rectangle(parts)
+    if reading.own_layout == "square":
+        require_rectangle(parts)
     elif falls(body.room):
         values = right_aligned(values, body.room, len(parts.columns or ()))
     elif len(values) > 2 and values[0, 0] != EMPTY and falls(body.extents):
@@ -186,9 +193,9 @@ def _in_place(parts: Parts, reading: Reading) -> Array:
                 f"triangle needs {needed[row]}. Write NA for a missing value."
             )
     else:
-        margins.require_rectangle(parts)
+        require_rectangle(parts)
     if values.shape[1] > width and (values[:, width:] != EMPTY).any():
-        margins.require_rectangle(parts)
+        require_rectangle(parts)
     return values[:, :width]
 
 
@@ -198,7 +205,7 @@ def _half_without_diagonal(
     """A triangle that lacks a row or a column, set into its full square, and the points' labels."""
     rows, columns = parts.rows, parts.columns
     height, width = values.shape
-    if reading.layout == "square" and not reading.yielding:
+    if reading.own_layout == "square":
         return None
     if rows and columns and rows != columns:
         for labels in (rows, columns, (columns[0], *rows), (rows[0], *columns)):
@@ -264,11 +271,11 @@ def _corner_may_be_label(parts: Parts) -> bool:
 
 def _has_empty_edges(body: Grid, side: str) -> bool:
     """Whether the row and the column that hold only the diagonal were written, as empty cells."""
-    source, points = body.source, len(body.values) + 1
+    sheet, points = body.sheet, len(body.values) + 1
     line = body.lines[0] - 1 if side == "lower" else body.lines[-1] + 1
-    if not 0 <= line < len(source.lines) or (body.widths != points).any():
+    if not 0 <= line < len(sheet.lines) or (body.widths != points).any():
         return False
-    cells = source.split(source.lines[line])
+    cells = sheet.split(sheet.lines[line])
     return len(cells) == points and not "".join(cells).strip()
 
 
@@ -332,7 +339,7 @@ def completed(table: Table, reading: Reading) -> Table:
     table = squared(table)
     values, points = table.values, len(table.rows)
     side, off_diagonal = side_of(values), ~np.eye(points, dtype=bool)
-    said = reading.matrix_layout and reading.matrix_layout.partition("-")[0]
+    said = reading.layout.partition("-")[0] if reading.layout in MATRIX_LAYOUTS else None
     if side is None and (said is None or reading.yielding):
         zeros = _half_of_zeros(values)
         if zeros and not said:
@@ -346,22 +353,19 @@ def completed(table: Table, reading: Reading) -> Table:
         if side and said not in (side, "square") and np.isfinite(values[off_diagonal]).any():
             raise AmbiguityError(f"{table.name}: --layout says {said}, but that half is empty")
         side = said
+    unit = "value"
     if side in ("lower", "upper"):
         half = values if side == "lower" else values.T
         values = np.where(np.tri(points, dtype=bool), half, half.T)
-        if not reading.yielding and (reading.layout or "").endswith("no-diagonal"):
+        if (reading.own_layout or "").endswith("no-diagonal"):
             np.fill_diagonal(values, np.nan)
         diagonal = "without" if np.isnan(np.diagonal(values)).all() else "with"
         form = f"the {side} triangle of {counted(points, 'point')}, {diagonal} the diagonal"
-        missing, unit = _gaps(values) // 2, "pair"
+        off_diagonal, unit = np.tril(off_diagonal), "pair"
     else:
         form = f"a square matrix of {counted(points, 'point')}"
-        missing, unit = _gaps(values), "value"
-    return replace(table, values=values).noting(form, *margins.missing_note(missing, unit))
-
-
-def _gaps(values: Array) -> int:
-    return int(np.count_nonzero(np.isnan(values)) - np.isnan(np.diagonal(values)).sum())
+    missing = np.count_nonzero(np.isnan(values) & off_diagonal)
+    return replace(table, values=values).noting(form, *missing_note(missing, unit))
 
 
 def _half_of_zeros(values: Array) -> str | None:

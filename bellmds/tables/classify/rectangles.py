@@ -1,4 +1,4 @@
-"""A grid as a table of numbers, or as quantitative and categorical variables."""
+"""A grid as a table of numbers, with the metadata that stood among them set aside."""
 
 from dataclasses import replace
 from itertools import compress
@@ -9,11 +9,11 @@ from bellmds.core.arrays import Array, Mask
 from bellmds.core.errors import InputError, name_some
 from bellmds.tables.classify import describing, margins
 from bellmds.tables.classify.categories import Texts, grid_variables
-from bellmds.tables.classify.columns import transposed_cells
 from bellmds.tables.classify.keys import with_key_first
 from bellmds.tables.classify.lists import advice_on_repeats, are_records, pivoted
-from bellmds.tables.classify.margins import Parts
-from bellmds.tables.formats.sheets import without_factors
+from bellmds.tables.classify.parts import Parts, as_values, cut, require_numbers, require_rectangle
+from bellmds.tables.formats.exports import without_factors
+from bellmds.tables.lineages import from_columns
 from bellmds.tables.options import Reading
 from bellmds.tables.sheets.cells import TEXT
 from bellmds.tables.sheets.grid import Grid, trimmed
@@ -25,12 +25,12 @@ from bellmds.tables.variables import (
 
 
 def grid_numbers(grid: Grid, reading: Reading, *, abundances: bool = False) -> Table:
-    """A rectangle of numbers, or records that make one. Absent `abundances` are 0."""
+    """A rectangle of numbers with the samples as its rows, or the records that make one."""
     grid, top = trimmed(grid, reading), None
     named = [name for name in grid.row(0) if name in (reading.about or ())]
     if (reading.layout == "long" or not reading.pooling) and are_records(grid, reading):
         return _pivoted(grid, reading, named, abundances)
-    if reading.transpose or (grid.source.form and grid.source.form.samples_in_columns):
+    if reading.transpose or grid.is_turned:
         grid, top = _without_described_rows(grid, reading)
     grid = margins.with_labels_first(without_factors(grid), reading)
     grid, reading = with_key_first(grid, reading)
@@ -38,14 +38,18 @@ def grid_numbers(grid: Grid, reading: Reading, *, abundances: bool = False) -> T
     if labels and grid.row(0)[0] in named and len(set(grid.column(0))) < len(grid.values):
         labels = False
     try:
-        parts = margins.cut(grid, header, labels)
+        parts = cut(grid, header, labels)
     except InputError as error:
-        way_out = _advice_on_repeats(grid, header) if labels else ""
+        way_out = _advice_on_repeats(grid, header) if labels and not grid.sheet.form else ""
         raise type(error)(f"{error}{way_out}") from None
     parts, about = _without_described_columns(parts, reading, abundances)
-    margins.require_rectangle(parts)
-    values = margins.numbers(parts.body.values, reading.empty)
-    return replace(parts.table(values), about=top or about)
+    require_rectangle(parts)
+    table = replace(parts.table(as_values(parts.body.values, reading.empty)), about=top or about)
+    if not (grid.sheet.form and grid.is_turned):
+        return table
+    taxa = replace(grid, fields=np.array(grid.sheet.form.lineages, dtype=np.intp))
+    ranks = {name: taxa.column(k)[header:] for k, name in enumerate(taxa.row(0))}
+    return replace(table.transposed(), turned=True, lineages=from_columns(table.rows, ranks))
 
 
 def _pivoted(grid: Grid, reading: Reading, named: list[str], abundances: bool) -> Table:
@@ -79,8 +83,8 @@ def _without_described_rows(grid: Grid, reading: Reading) -> tuple[Grid, Variabl
     rows[0] = False
     if not rows.any() or rows[1:].all() or grid.values[rows, 0].max() < TEXT:
         return grid, None
-    how = replace(reading, header=True, row_labels=True, skip=0)
-    about = grid_variables(*transposed_cells(grid.take_rows(np.r_[0, np.flatnonzero(rows)]), how))
+    how = replace(reading, header=True, row_labels=True, skip=0, transpose=True)
+    about = grid_variables(grid.take_rows(np.r_[0, np.flatnonzero(rows)]), how)
     return grid.take_rows(~rows).noting(f"the rows {name_some(about.columns)} set aside"), about
 
 
@@ -88,12 +92,12 @@ def _without_described_columns(
     parts: Parts, reading: Reading, abundances: bool
 ) -> tuple[Parts, Variables | None]:
     """Less those that describe the rows. Any that may do so, or may not, stop the run."""
-    body, form = parts.body, parts.body.source.form
-    names, values = parts.columns or numbered(len(body.fields)), body.values
-    if len(names) != values.shape[1] or reading.transpose or (form and form.samples_in_columns):
-        margins.require_numbers(body)
+    body, form = parts.body, parts.body.sheet.form
+    names, values = parts.names, body.values
+    if len(names) != values.shape[1] or reading.transpose or body.is_turned:
+        require_numbers(body)
         return parts, None
-    is_open = not (reading.columns or reading.yielding or reading.layout == "raw")
+    is_open = reading.doubts_columns
     declared = form.categorical if form and not reading.columns else ()
     aside = np.isin(names, [*declared, *(reading.about or ())])
     aside |= describing.beside_lineages(names) & is_open
@@ -109,7 +113,7 @@ def _without_described_columns(
     is_panel = has_judges and reading.about is None
     if is_panel and (way_out := describing.panel_advice(names, values, worded)):
         raise NotNumbersError(f"{body.name} holds records, with several for each product.{way_out}")
-    margins.require_numbers(data, unwanted)
+    require_numbers(data, unwanted)
     if unwanted:
         raise AmbiguityError(
             f"{body.name}: these columns seem to describe the rows, and are unlike the others: "
@@ -119,7 +123,7 @@ def _without_described_columns(
         raise InputError(f"{body.name} has no column of numbers to analyse")
     columns = {}
     if aside.any():
-        margins.require_rectangle(parts)
+        require_rectangle(parts)
         cells = Texts(body.take_columns(aside), reading)
         columns = cells.variables([*compress(names, aside)], declared)
         role = "read as text" if reading.has_words else "set aside as metadata"

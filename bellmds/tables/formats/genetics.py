@@ -138,7 +138,7 @@ def is_mega(text: str) -> bool:
     return bool(_MEGA.match(text[:200]))
 
 
-def read_mega(text: str, name: str, missing_codes: Sequence[str]) -> Table:
+def read_mega(text: str, name: str, missing_codes: Sequence[str]) -> list[Table]:
     text = _MEGA.sub("", re.sub(r"\r\n?", "\n", text), 1)
     commands = " ".join(re.findall(r"!\s*format\b[^;]*;", text, re.IGNORECASE))
     settings = dict(re.findall(r"(\w+)\s*=\s*([^\s;]+)", commands.lower()))
@@ -167,4 +167,4 @@ def read_mega(text: str, name: str, missing_codes: Sequence[str]) -> Table:
     lower = np.tri(points, k=-1, dtype=bool)
     matrix[lower.T if settings.get("dataformat", "").startswith("upper") else lower] = values
     labels = checked_labels(names, points, f"{name}, the names")
-    return Table(matrix, labels, labels, name, notes=("MEGA distances",))
+    return [Table(matrix, labels, labels, name, notes=("MEGA distances",))]

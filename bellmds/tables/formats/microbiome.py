@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from bellmds.core.errors import InputError, counted, name_some
+from bellmds.tables.advice import listed
 from bellmds.tables.options import Reading
 from bellmds.tables.sheets.cells import Converter, label_of
 from bellmds.tables.sheets.text import Form, Sheet
@@ -16,8 +17,10 @@ _COUNT = re.compile(r"num[a-z_]+s")  # named after the tag of the OTUs, as in nu
 _OTU = re.compile(r"(z?otu|asv|phylo)_?[0-9]+")
 _CUT_OFF = re.compile(r"0[.,][0-9]+|unique")
 _SEQUENCE = re.compile(r"representative[ _]sequence", re.IGNORECASE)
-_FEATURE = re.compile(r"(?i)(#?) ?((otu|asv|feature)[ _.-]?(id)?|clade_name|pathway|gene family)")
-_REMARK = re.compile(r"(?i)confidence|sequence|(ncbi|clade)_tax_?id|additional_species")
+_FEATURE = re.compile(
+    r"(?i)(#?) ?((otu|asv|feature)[ _.-]?(id)?|clade[ _]name|pathway|gene family)"
+)
+_REMARK = re.compile(r"(?i)confidence|sequence|(ncbi|clade)[ _]tax[ _]?id|additional_species")
 QIIME_ID = re.compile(r"(?i)(#?)(sample[ _-]?(id|name)|(feature|otu)[ -]?id|id)")
 _TAXONOMY = re.compile(
     r"(?i)taxon(omy)?|(consensus ?)?lineage|domain|kingdom|phylum|class|order|family|genus|species"
@@ -28,42 +31,42 @@ _MISSING_WORDS = {"blank": (), "no-missing": (), "INSDC:missing": _INSDC}
 _MOST_COMMENTS = 20  # above a header
 
 
-def shared(source: Sheet, reading: Reading) -> Sheet | None:
-    (top, header), *below = source.first_rows(3)
+def shared(sheet: Sheet, reading: Reading) -> Sheet | None:
+    (top, header), *below = sheet.first_rows(3)
     names = [name.lower() for name in header]
     if "group" not in names:
         return None
     count = tuple(k for k, name in enumerate(names) if _is_count(name, names, k))[:1]
-    if not (count or _is_shared_without_count(names, {row[0] for _, row in below}, source.name)):
+    if not (count or _is_shared_without_count(names, {row[0] for _, row in below}, sheet.name)):
         return None
     group = names.index("group")
     if "label" not in names:
-        return source.formed(Form("a mothur shared file", group, count))
+        return sheet.formed(Form("a mothur shared file", group, count))
     label = names.index("label")
     by_label: dict[str, list[int]] = {}
-    for place in range(top + 1, len(source.lines)):
-        cells = source.split(source.lines[place], label + 1)
-        if "".join(cells).strip(f" {source.delimiter or ''}"):
+    for place in range(top + 1, len(sheet.lines)):
+        cells = sheet.split(sheet.lines[place], label + 1)
+        if "".join(cells).strip(f" {sheet.delimiter or ''}"):
             by_label.setdefault("".join(cells[label : label + 1]).strip(), []).append(place)
     if "" in by_label:
-        raise InputError(f"{source.name}, line {by_label[''][0] + 1}: the label is missing")
+        raise InputError(f"{sheet.name}, line {by_label[''][0] + 1}: the label is missing")
     headers = [top, *by_label.pop(header[label], ())]
-    chosen = _cut_off(list(by_label), reading, source.name)
+    chosen = _cut_off(list(by_label), reading, sheet.name)
     rows = by_label[chosen]
     top = max(place for place in headers if place < rows[0])
-    source = source.without(set(range(len(source.lines))) - {top, *rows})
+    sheet = sheet.without(set(range(len(sheet.lines))) - {top, *rows})
     # A later cut-off has fewer OTUs than the header, which is that of the first.
-    cells = [cell.strip() for cell in source.split(source.lines[rows[0]])]
+    cells = [cell.strip() for cell in sheet.split(sheet.lines[rows[0]])]
     own = "".join(cells[count[0] : count[0] + 1]) if count else str(sum(map(bool, cells[2:])))
     if not count and int(own) > len(header) - 2:  # else the header would seem to lack a corner
         raise InputError(
-            f"{source.name}, line {rows[0] + 1}: {len(cells)} cells, where the header names "
+            f"{sheet.name}, line {rows[0] + 1}: {len(cells)} cells, where the header names "
             f"{len(header)} columns. If the third counts the OTUs, head it numOtus."
         )
     fewer = chosen != next(iter(by_label)) and own.isdecimal()
     surplus = range(2 + len(count) + int(own), len(header)) if fewer else ()
     note = f"a mothur shared file, cut-off {chosen}"
-    return source.formed(Form(note, group, (label, *count, *surplus)))
+    return sheet.formed(Form(note, group, (label, *count, *surplus)))
 
 
 def _is_count(name: str, names: list[str], place: int) -> bool:
@@ -87,37 +90,38 @@ def _cut_off(labels: list[str], reading: Reading, name: str) -> str:
     if reading.otu_label is None:
         raise InputError(
             f"{name} holds OTUs at the cut-offs {name_some(labels)}. Choose one, as with "
-            f"--otu-label {labels[0]}."
+            f"--otu-label {listed(labels[:1])}."
         )
     if reading.otu_label not in labels:
         raise InputError(f"{name} has no cut-off {reading.otu_label}; it has {name_some(labels)}")
     return reading.otu_label
 
 
-def count_table(source: Sheet, reading: Reading) -> Sheet | Couplets | None:
-    rows = source.first_rows(3)
+def count_table(sheet: Sheet, reading: Reading) -> Sheet | Couplets | None:
+    rows = sheet.first_rows(3)
     top, header = next((row for row in rows if _SEQUENCE.fullmatch(row[1][0])), (0, [""]))
     if not header[0]:
         return None
     totals = tuple(k for k, name in enumerate(header) if name.lower() == "total")[:1]
     samples = [name for k, name in enumerate(header) if k and name and k not in totals]
     if not samples:
-        raise InputError(f"{source.name} is a mothur count table without groups, so has no samples")
-    if source.delimiter in ("\t", " ") and "," in "".join(source.lines[top + 1 : top + 2]):
+        raise InputError(f"{sheet.name} is a mothur count table without groups, so has no samples")
+    first = "".join(sheet.lines[top + 1 : top + 2]) if sheet.delimiter in ("\t", " ") else ""
+    if re.search(r"\s[0-9]+,[0-9]", first):
         # The line above the header, such as `#1,F3D0  3,F3D2`, gives the samples' numbers.
         key = next((" ".join(c) for k, c in rows if k < top and re.match("#[0-9]+,", c[0])), "")
         numbers = dict(re.findall(r"([0-9]+),(\S+)", key))
-        return _compressed(source, top, numbers or {str(k): s for k, s in enumerate(samples, 1)})
+        return _compressed(sheet, top, numbers or {str(k): s for k, s in enumerate(samples, 1)})
     form = Form("a mothur count table, less its totals", 0, totals, samples_in_columns=True)
-    return source.without(range(top)).formed(form)
+    return sheet.without(range(top)).formed(form)
 
 
-def _compressed(source: Sheet, top: int, samples: dict[str, str]) -> Couplets:
+def _compressed(sheet: Sheet, top: int, samples: dict[str, str]) -> Couplets:
     """Each line lists `sample,count` for the samples, by number, in which its sequence occurs."""
     sequences: list[str] = []
     cells, rows = [], {number: row for row, number in enumerate(samples)}
-    for place in range(top + 1, len(source.lines)):
-        if not (words := source.lines[place].split()):
+    for place in range(top + 1, len(sheet.lines)):
+        if not (words := sheet.lines[place].split()):
             continue
         try:
             counts = {rows[k]: int(count) for k, count in (word.split(",") for word in words[2:])}
@@ -125,7 +129,7 @@ def _compressed(source: Sheet, top: int, samples: dict[str, str]) -> Couplets:
                 raise ValueError
         except (LookupError, ValueError):
             raise InputError(
-                f"{source.name}, line {place + 1}: expected a sequence, its total, and pairs such "
+                f"{sheet.name}, line {place + 1}: expected a sequence, its total, and pairs such "
                 f"as 1,25 of a sample's number ({name_some(samples, 4)}) and its count. The "
                 "counts must add up to the total."
             ) from None
@@ -133,12 +137,12 @@ def _compressed(source: Sheet, top: int, samples: dict[str, str]) -> Couplets:
         sequences.append(words[0])
     *places, values = np.array(cells, dtype=np.intp).reshape(-1, 3).T
     names, form = ([*samples.values()], sequences), "a compressed mothur count table"
-    return turned_couplets(values, places, names, source.name, form, "sequence")
+    return turned_couplets(values, places, names, sheet.name, form, "sequence")
 
 
-def _header(source: Sheet, heading: re.Pattern[str]) -> tuple[int, list[str], bool] | None:
+def _header(sheet: Sheet, heading: re.Pattern[str]) -> tuple[int, list[str], bool] | None:
     """The header's line and cells, and whether it is marked by #. Only comments may precede it."""
-    for place, cells in source.first_rows(_MOST_COMMENTS):
+    for place, cells in sheet.first_rows(_MOST_COMMENTS):
         if found := heading.fullmatch(cells[0]):
             return place, cells, bool(found[1])
         if not cells[0].startswith("#"):
@@ -146,35 +150,35 @@ def _header(source: Sheet, heading: re.Pattern[str]) -> tuple[int, list[str], bo
     return None
 
 
-def otu_table(source: Sheet, reading: Reading) -> Sheet | None:
+def otu_table(sheet: Sheet, reading: Reading) -> Sheet | None:
     """MetaPhlAn's clades and HUMAnN's pathways and genes are laid out alike."""
-    if not (found := _header(source, _FEATURE)):
+    if not (found := _header(sheet, _FEATURE)):
         return None
     top, header, marked = found
     ranks = tuple(k for k, name in enumerate(header) if k and _TAXONOMY.fullmatch(name))
     others = tuple(k for k, name in enumerate(header) if k in ranks or _REMARK.fullmatch(name))
-    is_known = marked or others or header[0] == "clade_name"
+    is_known = marked or others or header[0].lower().startswith("clade")
     if not is_known or sum(map(bool, header)) - len(others) < 3:
         return None
-    below = source.without(range(top + 1)).first_rows(6)
+    below = sheet.without(range(top + 1)).first_rows(6)
     counts = [cell for k, cell in enumerate(below[-1][1]) if k and k not in others]
     if 2 * sum(cell[:1].isalpha() for cell in counts) >= len(counts):  # it describes the features
         return None
     note = "an OTU table" if re.search("(?i)otu|asv", header[0]) else "a table of features"
     note += f", less {name_some(header[k] for k in others)}" if others else ""
     form = Form(note, 0, others, samples_in_columns=True, lineages=ranks)
-    return source.without(range(top)).formed(form)
+    return sheet.without(range(top)).formed(form)
 
 
-def metadata(source: Sheet, reading: Reading) -> Sheet | None:
-    if not (found := _header(source, QIIME_ID)):
+def metadata(sheet: Sheet, reading: Reading) -> Sheet | None:
+    if not (found := _header(sheet, QIIME_ID)):
         return None
     top, header, marked = found
-    places = (k for k in range(top + 1, len(source.lines)) if "#" in "".join(source.lines[k][:2]))
-    comments = {k: cells for k in places if (cells := source.split(source.lines[k]))[0][:1] == "#"}
+    places = (k for k in range(top + 1, len(sheet.lines)) if "#" in "".join(sheet.lines[k][:2]))
+    comments = {k: cells for k in places if (cells := sheet.split(sheet.lines[k]))[0][:1] == "#"}
     directives = {cells[0].strip(): cells for cells in comments.values()}
     types, schemes = directives.get("#q2:types", []), directives.get("#q2:missing", [])
-    is_usual = source.delimiter == "\t" and 2 * len(comments) < len(source.lines) - top - 2
+    is_usual = sheet.delimiter == "\t" and 2 * len(comments) < len(sheet.lines) - top - 2
     is_qiimes = "sample" in header[0].lower() and (marked or (is_usual and comments))
     if not (types or schemes or is_qiimes):  # so #1 may be a label
         comments = {k: cells for k, cells in comments.items() if not "".join(cells[1:]).strip()}
@@ -186,13 +190,13 @@ def metadata(source: Sheet, reading: Reading) -> Sheet | None:
     for name, scheme in zip(header[1:], map(str.strip, schemes[1:]), strict=False):
         if (scheme or "blank") not in _MISSING_WORDS:
             raise InputError(
-                f"{source.name}: #q2:missing gives {name} the scheme {scheme!r}, but it must be "
+                f"{sheet.name}: #q2:missing gives {name} the scheme {scheme!r}, but it must be "
                 f"one of {', '.join(_MISSING_WORDS)}"
             )
         missing[name] = _MISSING_WORDS[scheme or "blank"]
     less = f", less {counted(len(comments), 'row')} with #" if comments else ""
     form = Form(f"QIIME metadata{less}", categorical=categorical, missing=missing)
-    return source.without([*range(top), *comments]).formed(form)
+    return sheet.without([*range(top), *comments]).formed(form)
 
 
 def is_ordination(text: str) -> bool:

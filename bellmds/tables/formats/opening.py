@@ -4,6 +4,7 @@ import io
 import mmap
 import os
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise, takewhile
 from pathlib import Path
@@ -18,11 +19,11 @@ from bellmds.core.provenance import note_input
 from bellmds.tables.formats import (
     arrays,
     cornell,
+    exports,
     genetics,
     microbiome,
     packed,
     praat,
-    sheets,
     spss,
     spss_jobs,
     ucinet,
@@ -30,16 +31,20 @@ from bellmds.tables.formats import (
 from bellmds.tables.formats.cards import DataCards
 from bellmds.tables.formats.workbook import XLS, Workbook
 from bellmds.tables.options import Reading
-from bellmds.tables.sheets.text import Sheet, decode, text_source
+from bellmds.tables.sheets.text import Sheet, decode, text_sheet
 from bellmds.tables.table import Table
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".cep", ".npy", ".sav", ".zsav")
 
 _HEAD = 4096  # bytes that tell the kind of a file
 _MOST_TITLES = 4  # lines above the header of a named format
-_SHEETS = (*microbiome.SHEETS, sheets.past, sheets.pc_ord, sheets.qualtrics)
-_OF_MATRICES = (genetics.is_mega, ucinet.is_dl, praat.is_praat)
-_WHOLE_FORMATS = (*_OF_MATRICES, microbiome.is_ordination, cornell.looks_cornell)
+_SHEETS = (*microbiome.SHEETS, exports.past, exports.pc_ord, exports.qualtrics)
+_TEXTS: dict[Callable[[str], bool], Callable[..., Table | list[Table]]] = {
+    microbiome.is_ordination: microbiome.read_ordination,
+    genetics.is_mega: genetics.read_mega,
+    ucinet.is_dl: ucinet.read_dl,
+    praat.is_praat: praat.read_praat,
+}
 _SIGN_OF_A_DECK = re.compile(
     r"^ *\((\*\)|[^\n]*[FEDGIA] *[0-9])|^ *(COMPUTE|STOP)\b"
     r"|^(?!#).*\b(DIMMAX|DIMMIN|REGRESSION) *=",
@@ -107,31 +112,24 @@ def _of_text(text: str, name: str, encoding: str, reading: Reading) -> Content:
     if arrays.is_biom_json(text):
         return arrays.read_json_biom(text, name)
     if not reading.skip or reading.yielding:
-        if microbiome.is_ordination(text):
-            return microbiome.read_ordination(text, name, reading.missing_code)
-        if ucinet.is_dl(text):
-            return ucinet.read_dl(text, name, reading.missing_code)
-        if praat.is_praat(text):
-            return praat.read_praat(text, name, reading.missing_code)
-        if genetics.is_mega(text):
-            return [genetics.read_mega(text, name, reading.missing_code)]
-        if tables := genetics.read_phylip(text, name, reading.missing_code):
-            return tables
-    return recognised(text_source(text, name, encoding, reading), reading)
+        read = next((read for tell, read in _TEXTS.items() if tell(text)), genetics.read_phylip)
+        if found := read(text, name, reading.missing_code):
+            return found
+    return recognised(text_sheet(text, name, encoding, reading), reading)
 
 
-def recognised(source: Sheet, reading: Reading) -> Sheet | Table:
+def recognised(sheet: Sheet, reading: Reading) -> Sheet | Table:
     """The cells of a text file or worksheet, with what their format says of them, if any."""
-    rows = source.first_rows(_MOST_TITLES)
+    rows = sheet.first_rows(_MOST_TITLES)
     if (reading.skip or 0) > rows[0][0] and not reading.yielding:  # the user knows the header
-        return source
+        return sheet
     titles = [place for place, _ in takewhile(lambda row: not any(row[1][1:]), rows[:-1])]
-    below = source.without(titles) if titles else source
+    below = sheet.without(titles) if titles else sheet
     if reading.otu_label and not (reading.yielding or microbiome.shared(below, reading)):
         raise InputError(
-            f"--otu-label applies to mothur's shared files, and {source.name} is not one"
+            f"--otu-label applies to mothur's shared files, and {sheet.name} is not one"
         )
-    return next((found for sheet in _SHEETS if (found := sheet(below, reading))), source)
+    return next((found for known in _SHEETS if (found := known(below, reading))), sheet)
 
 
 def is_table_file(path: FilePath) -> bool:
@@ -151,7 +149,7 @@ def is_table_file(path: FilePath) -> bool:
     with open(path, "rb") as stream:
         head = stream.read(1 << 20)
     text = re.sub(r"\r\n?", "\n", head.replace(b"\0", b"").decode("latin-1").lstrip("ï»¿ÿþ"))
-    if any(is_format(text) for is_format in _WHOLE_FORMATS) or re.match(r'\s*\{\s*"', text):
+    if any(tell(text) for tell in (*_TEXTS, cornell.looks_cornell)) or re.match(r'\s*\{\s*"', text):
         return True
     lines = text.split("\n")[: -1 if len(head) == 1 << 20 else None]  # the last may be cut
     return not _SIGN_OF_A_DECK.search(text) and _are_regular([*filter(str.strip, lines)])

@@ -75,7 +75,7 @@ class Job:
             elif self.procedure:
                 raise self.fault(f"{first} follows {self.procedure}. Keep one analysis in a file.")
             elif first == "BEGIN":
-                self.inline = values
+                self.inline = re.sub(r",(?=[ \t]*,)", ", .", values)  # an empty field is missing
             elif re.match(r"(?i)MATRIX DATA|DATA LIST|GET\W+FILE", command):
                 self.definition = command
             else:
@@ -162,7 +162,9 @@ class Job:
             raise self.fault("only DATA LIST FREE and DATA LIST LIST are read, without options.")
         names, cells = self._names(variables), _VALUE.findall(self.inline)
         if free[1].upper() == "LIST":  # a short line ends in missing values
-            lines = filter(None, map(_VALUE.findall, self.inline.splitlines()))
+            lines = [*filter(None, map(_VALUE.findall, self.inline.splitlines()))]
+            for line in (line for line in lines if len(line) > len(names)):
+                raise self.fault(f"its line {' '.join(line)[:40]!r} has over {len(names)} values.")
             cells = [one for line in lines for one in line + ["."] * (len(names) - len(line))]
         if not names or len(cells) % len(names):
             raise self.fault(f"its {len(cells)} values do not fill cases of {len(names)}.")

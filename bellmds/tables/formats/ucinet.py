@@ -99,10 +99,8 @@ def _of_rows(
     ends = opening + np.cumsum(held.sum(axis=1) + stub)
     if len(words) != count * ends[-1]:
         raise fault(f"its header calls for {counted(count * ends[-1], 'value')}, not {len(words)}.")
-    table, is_label = (
-        np.reshape(np.array(words, object), (count, -1)),
-        np.arange(ends[-1]) < opening,
-    )
+    table = np.array(words, object).reshape(count, -1)
+    is_label = np.arange(ends[-1]) < opening
     starts = np.r_[opening, ends[:-1]] if stub else []
     is_label[starts] = True
     if (table[:, is_label] != table[0, is_label]).any():

@@ -1,14 +1,13 @@
 """The sheets of an xlsx, xls or ods file.
 
-python-calamine reads the cells. It gives unsaved formulas and errors as empty, and does not tell
-what is hidden, so those are sought in the file's own markup.
+python-calamine reads the cells. It gives unsaved formulas as empty, and does not tell what is
+hidden, so those are sought in the file's own markup.
 """
 
 import datetime
 import io
 import posixpath
 import re
-import struct
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -29,14 +28,9 @@ XLS = b"\xd0\xcf\x11\xe0"
 MOST_CELLS = 50_000_000  # of one sheet, counting its gaps
 _MEMORY_PER_BYTE = 10
 _FILLED_CELL = re.compile(rb' r="([A-Z]+)([0-9]+)"[^>]*(?<!/)>')
-_NOTABLE = re.compile(rb'[<:]f[ >/]|hidden|t="e"')
+_NOTABLE = re.compile(rb"[<:]f[ >/]|hidden")
 _TRUE = ("1", "true")
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
-# The records of xls: a FORMULA whose result is an error or nothing, and a BOOLERR that is an error.
-_VALUELESS = re.compile(
-    rb"\x06\x00.[\x00-\x1f](....)..[\x02\x03]\x00.\x00{3}\xff\xff|\x05\x02\x08\x00(....)...\x01",
-    re.DOTALL,
-)
 
 Rows = list[list[str]]
 
@@ -44,9 +38,8 @@ Rows = list[list[str]]
 class Workbook:
     def __init__(self, content: bytes, name: str) -> None:
         self.name, calamine = name, import_optional("python_calamine", f"reading {name}")
-        self.xls = content if content.startswith(XLS) else b""
         with self._guarded():
-            self.archive = None if self.xls else zipfile.ZipFile(io.BytesIO(content))
+            self.archive = None if content.startswith(XLS) else zipfile.ZipFile(io.BytesIO(content))
             size = sum(one.file_size for one in self.archive.infolist()) if self.archive else 0
             if size > MOST_UNPACKED:
                 raise InputError(
@@ -101,18 +94,18 @@ class Workbook:
         rows, notes = list(self._rows(sheet, decimal or ".")), [f"worksheet {sheet}"]
         with self._guarded():
             valueless, blocks = _ods_cells(ods := self._part("content.xml"), sheet)
-            valueless += (struct.unpack("<HH", a or b) for a, b in _VALUELESS.findall(self.xls))
-            for top, left in valueless:  # those of xls may be of any sheet
-                if any(rows[top : top + 1]) and rows[top][left : left + 1] == [""]:
-                    raise InputError(
-                        f"{name}, cell {_letters(left + 1)}{top + 1}: the formula has no value. "
-                        "Open the workbook in a spreadsheet program, and save it as xlsx."
-                    )
+            if not self.archive:  # in xls, empty text is what such a formula leaves
+                cells = enumerate(self._cells(sheet))
+                valueless = [(top, row.index("")) for top, row in cells if "" in row]
+            for top, left in valueless:
+                raise InputError(
+                    f"{name}, cell {_letters(left + 1)}{top + 1}: the formula has no value. "
+                    "Open the workbook in a spreadsheet program, and save it as xlsx."
+                )
             if _NOTABLE.search(xml := self._xml(sheet)):
                 self._require_computed(root := fromstring(xml), name)
-                _restore_errors(root, rows)
                 _tell_of_hidden_lines(root, rows, name)
-            blocks = blocks if ods else self._sheet(sheet).merged_cell_ranges or []
+            blocks = blocks if ods else self._sheet(sheet).merged_cell_ranges
         if merged := _fill_merged(rows, blocks):
             notes.append(f"{counted(merged, 'merged block')} of cells filled in")
         return Sheet(name, rows, tuple(notes))
@@ -127,11 +120,16 @@ class Workbook:
                     f"{self.name}, sheet {sheet}: more than {MOST_CELLS:,} cells, which would need "
                     f"over {MOST_CELLS * 100 / 1e9:g} GB of memory. Save the table as CSV or .npy."
                 )
-            return self.book.get_sheet_by_name(sheet)
+            is_ods = bool(self.archive and "content.xml" in self.archive.namelist())
+            return self.book.get_sheet_by_name(sheet, load_merged_cells=not is_ods)
+
+    def _cells(self, sheet: str) -> Any:
+        own = self._sheet(sheet)
+        return own.to_python(skip_empty_area=False, preserve_errors=True, empty_as_none=True)
 
     def _rows(self, sheet: str, decimal: str = ".") -> Iterator[list[str]]:
-        for row in self._sheet(sheet).to_python(skip_empty_area=False):
-            yield [_text(cell, decimal) for cell in row] if row.count("") < len(row) else []
+        for row in self._cells(sheet):
+            yield [_text(cell, decimal) for cell in row] if row.count(None) < len(row) else []
 
     def _part(self, name: str) -> bytes:
         return self.archive.read(name) if self.archive and name in self.archive.namelist() else b""
@@ -170,7 +168,9 @@ def _text(cell: Any, decimal: str) -> str:
         return repr(cell).removesuffix(".0").replace(".", decimal)
     if isinstance(cell, datetime.datetime):
         return cell.isoformat(" ").removesuffix(" 00:00:00")
-    return str(cell).upper() if isinstance(cell, bool) else str(cell)
+    if isinstance(cell, bool):
+        return str(cell).upper()
+    return "" if cell is None else str(getattr(cell, "value", cell))  # that of an error
 
 
 def _column_number(letters: str) -> int:
@@ -179,14 +179,6 @@ def _column_number(letters: str) -> int:
 
 def _letters(column: int) -> str:
     return _letters((column - 1) // 26) + chr(65 + (column - 1) % 26) if column else ""
-
-
-def _restore_errors(root: Element, rows: Rows) -> None:
-    for error in root.iterfind(".//{*}c[@t='e'][@r]"):
-        letters = error.attrib["r"].rstrip("0123456789")
-        row, column = rows[int(error.attrib["r"][len(letters) :]) - 1], _column_number(letters)
-        row += [""] * (column - len(row))
-        row[column - 1] = error.findtext("{*}v", "#N/A")
 
 
 def _tell_of_hidden_lines(root: Element, rows: Rows, name: str) -> None:

@@ -28,11 +28,11 @@ _LINKS = frozenset({"of", "the", "and", "in", "for", "from", "between", "among",
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """Some rows and columns of a source. `values` are coded as in `cells`."""
+    """Some rows and columns of a sheet. `values` are coded as in `cells`."""
 
-    source: Sheet
+    sheet: Sheet
     values: Array
-    lines: Indices  # where each row and column stands in the source
+    lines: Indices  # where each row and column stands in the sheet
     fields: Indices
     widths: Indices  # how many cells each row's line has, empty ones included
     notes: tuple[str, ...]
@@ -41,7 +41,7 @@ class Grid:
 
     @property
     def name(self) -> str:
-        return self.source.name
+        return self.sheet.name
 
     @property
     def headings(self) -> tuple[str, ...]:
@@ -49,19 +49,23 @@ class Grid:
         return (*self.titles, *self.name.split(", sheet ")[::-1])
 
     @property
+    def is_turned(self) -> bool:
+        """Whether its format has the samples in the columns."""
+        return bool(self.sheet.form and self.sheet.form.samples_in_columns)
+
+    @property
     def extents(self) -> Indices:
         """The length of each row up to its last filled cell."""
         found = np.full(len(self.values), width := self.values.shape[1])
         short = np.flatnonzero((self.values[:, -1:] == EMPTY).any(axis=1))
-        found[short] = ((self.values[short] != EMPTY) * np.arange(1, width + 1)).max(
-            axis=1, initial=0
-        )
+        ends = (self.values[short] != EMPTY) * np.arange(1, width + 1)
+        found[short] = ends.max(axis=1, initial=0)
         return found
 
     @property
     def room(self) -> Indices:
         """How many of these columns each line has, even if empty. A worksheet has them all."""
-        if self.source.delimiter is None:
+        if self.sheet.delimiter is None:
             return np.full(len(self.lines), len(self.fields))
         return np.searchsorted(np.sort(self.fields), self.widths)
 
@@ -75,8 +79,14 @@ class Grid:
     def take_columns(self, columns: slice | Mask | Indices) -> "Grid":
         return replace(self, values=self.values[:, columns], fields=self.fields[columns])
 
+    def with_first(self, column: int) -> "Grid":
+        """With this column, which names the rows, moved to the front."""
+        order = np.r_[column, :column, column + 1 : len(self.fields)]
+        note = f"labels in column {self.fields[column] + 1}"
+        return self.take_columns(order).noting(note) if column else self
+
     def row(self, row: int) -> list[str]:
-        cells = self.source.split(self.source.lines[self.lines[row]])
+        cells = self.sheet.split(self.sheet.lines[self.lines[row]])
         return labels_of([cells[k] if k < len(cells) else "" for k in self.fields.tolist()])
 
     def column(self, column: int) -> list[str]:
@@ -91,8 +101,8 @@ class Grid:
         most = int(fields.max()) + 1
         step = 1 + BLOCK_CELLS // len(self.fields)
         for first in range(0, len(codes), step):
-            lines = [self.source.lines[k] for k in self.lines[first : first + step].tolist()]
-            cells, widths = self.source.split_many(lines, most if len(self.fields) > 8 else -1)
+            lines = [self.sheet.lines[k] for k in self.lines[first : first + step].tolist()]
+            cells, widths = self.sheet.split_many(lines, most if len(self.fields) > 8 else -1)
             for k, field in enumerate(fields.tolist()):
                 if widths.min() == widths.max() > field:
                     texts = cells[field :: widths[0]]
@@ -108,50 +118,47 @@ class Grid:
 
     def line(self, row: int) -> str:
         """The place of a row, for a message."""
-        word = "row" if self.source.delimiter is None else "line"
+        word = "row" if self.sheet.delimiter is None else "line"
         return f"{self.name}, {word} {self.lines[row] + 1}"
 
     def place(self, row: int, column: int) -> str:
         return f"{self.line(row)}, column {self.fields[column] + 1}"
 
 
-def make_grid(source: Sheet, reading: Reading) -> Grid:
+def make_grid(sheet: Sheet, reading: Reading) -> Grid:
     first = reading.skip or 0
-    decimal = _decimal_mark(source, range(first, len(source.lines)), reading)
-    blocks = list(cell_blocks(source, first, Converter(decimal, reading.missing_code)))
+    decimal = _decimal_mark(sheet, range(first, len(sheet.lines)), reading)
+    blocks = list(cell_blocks(sheet, first, Converter(decimal, reading.missing_code)))
     if not any((cells != EMPTY).any() for cells, _ in blocks):
-        raise InputError(f"{source.name}: holds no data{f' after --skip {first}' if first else ''}")
+        raise InputError(f"{sheet.name}: holds no data{f' after --skip {first}' if first else ''}")
     width = np.concatenate([counts for _, counts in blocks])
     shape = len(width), int(width.max())
-    size = f"{source.name}, of {shape[0]:,} by {shape[1]:,} cells,"
+    size = f"{sheet.name}, of {shape[0]:,} by {shape[1]:,} cells,"
     require_memory(24 * shape[0] * shape[1], size)
     values, end = np.empty(shape), shape[0]
     while blocks:
         cells, counts = blocks.pop()
         rows, end = values[end - len(counts) : end], end - len(counts)
-        if len(cells) == rows.size:
-            rows[:] = cells.reshape(rows.shape)
-        else:
-            rows[:] = EMPTY
-            rows[np.arange(shape[1]) < counts[:, None]] = cells
+        rows[:] = EMPTY
+        rows[np.arange(shape[1]) < counts[:, None]] = cells
     if decimal is None and values.size > _SAMPLE_CELLS:  # the sample may have missed every mark
-        dotted = (k for k in range(1, shape[0]) if "." in source.lines[first + k])
+        dotted = (k for k in range(1, shape[0]) if "." in sheet.lines[first + k])
         marked = (first + k for k in dotted if (values[k, 1:] > np.floor(values[k, 1:])).any())
         if places := [*islice(marked, 99)]:
-            _decimal_mark(source, [*range(first, first + min(20, shape[0])), *places], reading)
-    notes = [*source.notes, "decimal commas"] if decimal == "," else [*source.notes]
+            _decimal_mark(sheet, [*range(first, first + min(20, shape[0])), *places], reading)
+    notes = [*sheet.notes, "decimal commas"] if decimal == "," else [*sheet.notes]
     if first:
         notes.append(f"the first {first} lines skipped" if first > 1 else "line 1 skipped")
     lines = np.arange(first, first + shape[0])
-    return Grid(source, values, lines, np.arange(shape[1]), width, tuple(notes))
+    return Grid(sheet, values, lines, np.arange(shape[1]), width, tuple(notes))
 
 
-def _decimal_mark(source: Sheet, places: Sequence[int], reading: Reading) -> str | None:
+def _decimal_mark(sheet: Sheet, places: Sequence[int], reading: Reading) -> str | None:
     """Judged from a sample. A cell elsewhere that does not fit is refused, never misread."""
     middle = places[len(places) // 2 :][:5]
-    width = max((len(source.split(source.lines[k])) for k in middle), default=1)
+    width = max((len(sheet.split(sheet.lines[k])) for k in middle), default=1)
     step = 1 + len(places) * width // _SAMPLE_CELLS
-    rows = [source.split(source.lines[k]) for k in places[::step]]
+    rows = [sheet.split(sheet.lines[k]) for k in places[::step]]
     points, commas, doubtful = decimal_votes(cell for row in rows[1:] for cell in row[1:])
     has_corner = len(rows) > 1 and rows[0][:1] == [""] and len(rows[0]) > 1
     if not (points or commas or doubtful or has_corner):  # labels may look like 1.1, so come last
@@ -159,17 +166,17 @@ def _decimal_mark(source: Sheet, places: Sequence[int], reading: Reading) -> str
     shown = "," if commas > points else "." if points else None
     if mark := reading.settle(reading.decimal, shown):
         return mark
-    usual = "," if source.delimiter == ";" else "."
+    usual = "," if sheet.delimiter == ";" else "."
     cell = next((cell for mark, cell in doubtful.items() if mark != usual), None)
-    if doubtful and not cell and source.delimiter:  # a worksheet's numbers have no marks
+    if doubtful and not cell and sheet.delimiter:  # a worksheet's numbers have no marks
         cell = grouped_count([row[1:] for row in rows[1:]])
     if cell:
         mark, other = ("point", "comma") if "." in cell else ("comma", "point")
         commas_part = " If commas separate the cells, use --delimiter comma."
         raise InputError(
-            f"{source.name}: {cell!r} may be {cell[:-4]}{cell[-3:]} or a number with three "
+            f"{sheet.name}: {cell!r} may be {cell[:-4]}{cell[-3:]} or a number with three "
             f"decimals. If its {mark} sets off thousands, use --decimal {other}; if not, "
-            f"--decimal {mark}.{commas_part if source.delimiter == BLANK else ''}"
+            f"--decimal {mark}.{commas_part if sheet.delimiter == BLANK else ''}"
         )
     return "," if "," in doubtful else "." if doubtful else None
 
@@ -181,7 +188,7 @@ def trimmed(grid: Grid, reading: Reading, *, keep_lone_label: bool = False) -> G
     grid = grid.take_rows(slice(used[0], used[-1] + 1))
     if blank := len(grid.values) - len(used):
         grid = grid.take_rows(filled[used[0] : used[-1] + 1])
-        if not grid.source.form:  # which empties the lines that are no data
+        if not grid.sheet.form:  # which empties the lines that are no data
             grid = grid.noting(f"{counted(blank, 'blank row')} passed over")
     if footnotes := _footnotes(grid):
         grid = grid.take_rows(slice(-footnotes))
@@ -219,7 +226,7 @@ def _are_footnotes(grid: Grid, first: int) -> bool:
     if not np.isfinite(above).any():
         return False
     words = (tail == TEXT).sum(axis=1)
-    if grid.source.delimiter == BLANK:
+    if grid.sheet.delimiter == BLANK:
         prose = words > (above == TEXT).sum() + 1
     else:
         prose = (words == 1) & ((tail != EMPTY).sum(axis=1) == 1)
@@ -236,7 +243,7 @@ class _Top:
         self.filled = (self.values != EMPTY).sum(axis=1)
         self.words = (grid.values[:, 1:] == TEXT).sum(axis=1)  # not counting a label
         self.width = np.r_[extents[len(extents) // 2 :], extents[self.words == 0]].max()
-        self.by_blanks = grid.source.delimiter == BLANK
+        self.by_blanks = grid.sheet.delimiter == BLANK
 
     def has_open_corner(self, row: int) -> bool:
         return bool(self.values[row, 0] == EMPTY)

@@ -98,14 +98,14 @@ class Sheet:
         return list(chain.from_iterable(rows)), np.fromiter(map(len, rows), np.intp)
 
 
-def cell_blocks(source: Sheet, first: int, converter: Converter) -> Iterator[tuple[Array, Indices]]:
+def cell_blocks(sheet: Sheet, first: int, converter: Converter) -> Iterator[tuple[Array, Indices]]:
     """For some lines at a time, the values of their cells and how many each line has."""
     start, step = first, 1
-    with progress_counter(f"reading {source.name}") as advance:
-        while start < len(source.lines):
-            lines = source.lines[start : start + step]
-            if not (block := _plain_block(source, lines, converter)):
-                cells, counts = source.split_many(lines)
+    with progress_counter(f"reading {sheet.name}") as advance:
+        while start < len(sheet.lines):
+            lines = sheet.lines[start : start + step]
+            if not (block := _plain_block(sheet, lines, converter)):
+                cells, counts = sheet.split_many(lines)
                 block = converter.values(cells), counts
             yield block
             start += step
@@ -114,16 +114,13 @@ def cell_blocks(source: Sheet, first: int, converter: Converter) -> Iterator[tup
 
 
 def _plain_block(
-    source: Sheet, lines: Sequence[str], converter: Converter
+    sheet: Sheet, lines: Sequence[str], converter: Converter
 ) -> tuple[Array, Indices] | None:
     """Lines that hold nothing but numbers after their first cell, which read fast as JSON."""
-    if (
-        not source.delimiter
-        or converter.decimal == ","
-        or len(lines[0]) * len(lines) < _FEWEST_BYTES
-    ):
+    is_small = len(lines[0]) * len(lines) < _FEWEST_BYTES
+    if is_small or not sheet.delimiter or converter.decimal == ",":
         return None
-    mark = None if source.delimiter == BLANK else source.delimiter
+    mark = None if sheet.delimiter == BLANK else sheet.delimiter
     try:
         heads, rests = zip(*(line.split(mark, 1) for line in lines), strict=True)
         # JSON would read true and false as numbers, and a comma as the end of a cell.
@@ -137,7 +134,7 @@ def _plain_block(
     except (ValueError, struct.error):
         return None
     numbers[np.isin(numbers, converter.code_values)] = np.nan
-    labels = converter.values([source.split(head)[0] for head in heads])
+    labels = converter.values([sheet.split(head)[0] for head in heads])
     return np.column_stack([labels, numbers]).ravel(), np.full(len(lines), 1 + numbers.shape[1])
 
 
@@ -160,7 +157,7 @@ def decode(content: bytes, name: str, encoding: str | None) -> tuple[str, str]:
     return text, used.name.upper()
 
 
-def text_source(text: str, name: str, encoding: str, reading: Reading) -> Sheet:
+def text_sheet(text: str, name: str, encoding: str, reading: Reading) -> Sheet:
     lines = _lines(text)
     declared = re.fullmatch(r'"?sep=([,;\t|])"?[,;\t]*\s*', lines[0], re.IGNORECASE)  # Excel's
     if declared:
@@ -175,6 +172,7 @@ def text_source(text: str, name: str, encoding: str, reading: Reading) -> Sheet:
     if delimiter != BLANK:
         _join_quotations(lines, holding('"'), delimiter, name)
     comments = [place for place in holding("#") if _is_comment(lines[place], delimiter)]
+    comments += [place for place in holding("```") if lines[place].startswith("```")]  # Markdown's
     for place in comments:
         lines[place] = ""
     word = next((word for word, mark in DELIMITERS.items() if mark == delimiter), repr(delimiter))
@@ -243,9 +241,9 @@ def _join_quotations(lines: list[str], places: Sequence[int], delimiter: str, na
         lines[first] = lines[first].rstrip("\r")
 
 
-def with_phrases_joined(source: Sheet) -> Sheet | None:
-    """A blank-separated source in which the words that begin a row of numbers are one label."""
-    lines, labels = list(source.lines), []
+def with_phrases_joined(sheet: Sheet) -> Sheet | None:
+    """A blank-separated sheet in which the words that begin a row of numbers are one label."""
+    lines, labels = list(sheet.lines), []
     for place, line in enumerate(lines):
         words = line.split(None, 8)
         count = next((k for k, word in enumerate(words) if not is_text(word)), 0)
@@ -258,4 +256,4 @@ def with_phrases_joined(source: Sheet) -> Sheet | None:
     for place, line in enumerate(lines[:50]):  # the header names them too
         if '"' not in line:
             lines[place] = re.sub(rf"(?<!\S)({known})(?!\S)", r'"\1"', " ".join(line.split()))
-    return replace(source, lines=lines, notes=(*source.notes, "some labels have several words"))
+    return replace(sheet, lines=lines, notes=(*sheet.notes, "some labels have several words"))

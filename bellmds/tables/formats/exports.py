@@ -27,29 +27,29 @@ _FACTOR = re.compile(
 )
 
 
-def past(source: Sheet, reading: Reading) -> Sheet | None:
+def past(sheet: Sheet, reading: Reading) -> Sheet | None:
     """A row of column types, and a colour and a symbol before each row's name."""
-    (top, types), *below = source.first_rows(2)
+    (top, types), *below = sheet.first_rows(2)
     if types[:3] != [":", "", ""] or not below:
         return None
     typed = zip(below[0][1], types, strict=False)
     categorical = tuple(name for name, kind in typed if kind.lower() in _CATEGORICAL)
-    return source.without([top]).formed(Form("a PAST file", 2, (0, 1), categorical))
+    return sheet.without([top]).formed(Form("a PAST file", 2, (0, 1), categorical))
 
 
-def pc_ord(source: Sheet, reading: Reading) -> Sheet | None:
+def pc_ord(sheet: Sheet, reading: Reading) -> Sheet | None:
     """Two lines of counts, then each column's type: quantitative, categorical or mixed."""
-    for (top, types), (_, names) in pairwise(source.first_rows(4)):
+    for (top, types), (_, names) in pairwise(sheet.first_rows(6)):
         are_types = not types[0] and {*map(str.upper, types)} <= {"Q", "C", "M", ""}
         if top > 1 and are_types and (not names[0] or all(map(is_text, filter(None, names)))):
             coded = tuple(compress(names, (kind.upper() == "C" for kind in types)))
-            return source.without(range(top + 1)).formed(Form("a PC-ORD sheet", categorical=coded))
+            return sheet.without(range(top + 1)).formed(Form("a PC-ORD sheet", categorical=coded))
     return None
 
 
-def qualtrics(source: Sheet, reading: Reading) -> Sheet | None:
+def qualtrics(sheet: Sheet, reading: Reading) -> Sheet | None:
     """Under the header stand the questions' wording and, except in xlsx, their import codes."""
-    (_, header), *below = source.first_rows(3)
+    (_, header), *below = sheet.first_rows(3)
     names = [name.lower().replace(" ", "").replace("_", "") for name in header]
     label = names.index("responseid") if "responseid" in names else None
     if len(below) == 2 and _IMPORT_CODE.match(below[1][1][0]):
@@ -60,7 +60,7 @@ def qualtrics(source: Sheet, reading: Reading) -> Sheet | None:
         return None
     kept_by_it = tuple(k for k, name in enumerate(header) if _BOOKKEEPING.fullmatch(name))
     note = f"a Qualtrics export{', less its dates and other bookkeeping' if kept_by_it else ''}"
-    return source.without([place for place, _ in extra]).formed(Form(note, label, kept_by_it))
+    return sheet.without([place for place, _ in extra]).formed(Form(note, label, kept_by_it))
 
 
 def without_factors(grid: Grid) -> Grid:
@@ -69,7 +69,7 @@ def without_factors(grid: Grid) -> Grid:
     Numbers count as factors only in a sheet that is laid out as PRIMER's.
     """
     values = grid.values
-    if min(values.shape) < 3 or grid.source.form or grid.is_chosen:
+    if min(values.shape) < 3 or grid.sheet.form or grid.is_chosen:
         return grid
     bottom, right = _beyond_a_gap(grid.lines), _beyond_a_gap(grid.fields)
     if bottom == len(values) and right == values.shape[1]:
@@ -89,11 +89,11 @@ def without_factors(grid: Grid) -> Grid:
 
 def _is_laid_out(grid: Grid) -> bool:
     """A title, an empty corner, and no gap but one each way."""
-    source = grid.source
-    if not grid.titles or grid.values[0, 0] != EMPTY or any("comment" in n for n in source.notes):
+    sheet = grid.sheet
+    if not grid.titles or grid.values[0, 0] != EMPTY or any("comment" in n for n in sheet.notes):
         return False
     above_gaps = grid.lines[:-1][np.diff(grid.lines) > 1]
-    if any("\n" in source.lines[line] for line in above_gaps):  # a label of several lines
+    if any("\n" in sheet.lines[line] for line in above_gaps):  # a label of several lines
         return False
     return all((np.diff(places[1:]) > 1).sum() < 2 for places in (grid.lines, grid.fields))
 
