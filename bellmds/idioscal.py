@@ -1,6 +1,5 @@
 """IDIOSCAL: individual differences in orientation scaling (Carroll & Chang 1972)."""
 
-from bellmds.methods.three_way.idioscal.model import fit
-from bellmds.methods.three_way.idioscal.result import IdioscalResult
+from bellmds.methods.three_way.idioscal.model import IdioscalResult, fit
 
 __all__ = ["IdioscalResult", "fit"]

@@ -9,8 +9,14 @@ from scipy.spatial.distance import squareform
 
 from bellmds.numerics.three_way.alternating import quadratic_loss, update
 from bellmds.numerics.three_way.multilinear import Multilinear
-from bellmds.numerics.three_way.scalar_products import additive_constant, centre_distances
-from bellmds.numerics.three_way.triangles import packed, sum_of_squares, unpacked
+from bellmds.numerics.three_way.triangles import (
+    additive_constant,
+    centre_distances,
+    packed,
+    points_of,
+    sum_of_squares,
+    unpacked,
+)
 from bellmds.numerics.three_way.weighted_euclidean import WeightedEuclidean
 from tests.methods.three_way.planted import assert_close, outer_sum, planted, scalar_products
 
@@ -72,7 +78,7 @@ def test_the_additive_constant_is_the_worst_of_all_triples(seed, points):
 def test_centring_a_triangle_gives_the_scalar_products():
     stack = planted(noise=0.2)[0]
     triangle = packed(stack[0])
-    centre_distances(triangle)
+    centre_distances(triangle, points_of(triangle))
     assert_close(unpacked(triangle) / np.sqrt(sum_of_squares(triangle)), scalar_products(stack)[0])
 
 

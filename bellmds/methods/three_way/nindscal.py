@@ -3,8 +3,8 @@
 Feedback through metric INDSCAL comes first, and then the minimisation of stress.
 """
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -17,35 +17,25 @@ from bellmds.core.errors import InputError, announce, counted, name_some
 from bellmds.core.parallel import random_stream
 from bellmds.core.search import ITERATION_LIMIT, MINIMUM, Start, iteration_doubt, search
 from bellmds.methods.three_way.common import sentences
-from bellmds.methods.three_way.common.job import ITERATIONS, TOLERANCE, Settings
+from bellmds.methods.three_way.common.job import ITERATIONS, TOLERANCE, Job, Settings, job_of
+from bellmds.methods.three_way.common.problems import Products
 from bellmds.methods.three_way.common.result import MAP_CAPTION, fit_chart, weight_charts
-from bellmds.methods.three_way.common.searching import rotation_doubts, run_from
-from bellmds.methods.three_way.common.sources import (
-    PRODUCT_KINDS,
-    Sources,
-    checked_triangle,
-    fewer_dims_doubt,
-    read_sources,
-    sparse_doubts,
-)
-from bellmds.methods.three_way.indscal.analysis import Analysis as Metric
-from bellmds.methods.three_way.indscal.analysis import ordered_and_signed
-from bellmds.numerics.three_way.dimensions import same_dimensions
+from bellmds.methods.three_way.common.searching import Run, rotation_doubts, search_fields
+from bellmds.methods.three_way.common.sources import PRODUCT_KINDS, checked_triangle, read_sources
 from bellmds.numerics.three_way.ordinal import Lists, descend, normalised
 from bellmds.results import usual_quantities as common
 from bellmds.results.base import Result
 from bellmds.results.declared import column, derived, points, result, table
-from bellmds.results.fitting import fitting, options_for
+from bellmds.results.fitting import fitting
 from bellmds.results.sentences import paragraph, search_method
 from bellmds.results.tabulating import stacked
 from bellmds.show.plots.charts import Chart, Curve, Points, graph_chart, map_chart
-from bellmds.tables.direction import DISSIMILARITIES, proximity_direction, settled_kind
+from bellmds.tables.direction import DISSIMILARITIES
 from bellmds.tables.distances.measuring import GIVEN, Measure
-from bellmds.tables.sources import matched_squares
-from bellmds.tables.square import KINDS, LARGE_MEANS_CLOSE
+from bellmds.tables.square import LARGE_MEANS_CLOSE
 from bellmds.tables.table import Table
 
-MOST_DIAGRAMS = 20
+_MOST_DIAGRAMS, _MOST_DOTS = 20, 5000
 
 
 class Shepard(NamedTuple):
@@ -72,6 +62,8 @@ class NindscalResult(Result):
 
     coordinates: OnAxes = points("stimulus coordinates")
 
+    summary_tables = "weights"
+
     sources: tuple[str, ...]
     kind: str
     ties: str
@@ -92,10 +84,6 @@ class NindscalResult(Result):
     repeats: int
     _lists: Lists
 
-    @property
-    def direction(self) -> str:
-        return proximity_direction(self.kind)
-
     def shepard(self, source: str) -> Shepard:
         """The data of the source so named, its distances in the model, and their monotone fit."""
         if str(source) not in self.sources:
@@ -106,85 +94,49 @@ class NindscalResult(Result):
         data = -own.values if self.kind in LARGE_MEANS_CLOSE else own.values
         return Shepard(own.first, own.second, data, found.distances, found.disparities)
 
-    def diagrammed(self) -> list[int]:
-        """The sources that get a Shepard diagram: all, or of many those that are fitted worst."""
-        return sorted(np.argsort(-self.source_stress, kind="stable")[:MOST_DIAGRAMS].tolist())
-
     @derived(table("private spaces", listed=False))
     def _private_spaces(self) -> Table:
         return stacked(self.private_spaces, self.sources, self.labels)
 
 
-TIES = ("primary", "secondary")
 LEAST_PASS = "least pass"  # the `stop` of feedback whose stress no longer falls
 _PATIENCE = 3  # passes in a row without a lower stress, which end the feedback
 _PASSES_OF_A_START = 10  # where the minimisation follows
-_METRIC_FIT = Settings(iterations=200, tolerance=1e-9)
 _NEAR_ZERO = 0.01  # of stress, and of a distance as a share of the source's typical one
 
 
-@dataclass(frozen=True, eq=False)
-class Run:
-    points: Array
-    weights: Array
-    history: list[float]
-    stop: str
-
-
 class Analysis:
-    def __init__(
-        self,
-        tables: Mapping[str, Table],
-        kind: str,
-        settings: Settings,
-        dims: int | None,
-        *,
-        ties: str,
-        minimise: bool,
-        labels: Iterable[object] | None = None,
-    ) -> None:
-        self.settings, self.ties = settings, checks.choice("ties", ties, TIES)
-        if not isinstance(minimise, bool | np.bool_):
-            raise InputError(f"minimise must be True or False, not {minimise!r}")
-        self.minimise = bool(minimise)
-        kind = settled_kind([*tables.values()], checks.choice("kind", kind, KINDS))
-        read_as = "similarities" if kind in PRODUCT_KINDS else kind
-        sources = read_sources(tables, read_as, labels)
-        points = len(sources.labels)
-        if points < 3:
+    def __init__(self, job: Job, ties: str, minimise: bool) -> None:
+        self.settings, self.kind, self.ties, self.minimise = job.settings, job.kind, ties, minimise
+        read_as = "similarities" if job.kind in PRODUCT_KINDS else job.kind
+        self.sources = sources = read_sources(job.data, read_as)
+        if (points := len(sources.labels)) < 3:
             raise InputError("2 stimuli make only one pair, which has no order: nindscal needs 3")
         checks.require_memory(80 * sources.triangles.size, f"NINDSCAL of {points:,} stimuli")
         # The order is taken from the data as given, since a constant could round values into ties.
-        sign = -1 if kind in LARGE_MEANS_CLOSE else 1
-        given = (sign * checked_triangle(tables[name], read_as) for name in sources.names)
+        sign = -1 if job.kind in LARGE_MEANS_CLOSE else 1
+        given = (sign * checked_triangle(job.data[name], read_as) for name in sources.names)
         self.lists = Lists.of(given, points, ties == "primary")
-        self.sources = replace(sources, kind=str(kind))
-        self.metric = Metric(sources, settings, dims)
+        metric = Settings(seed=job.settings.seed, iterations=200, tolerance=1e-9)
+        self.metric = replace(Products.of(sources, job), settings=metric)
 
     def solve(self) -> NindscalResult:
-        sources, settings, asked = self.sources, self.settings, self.metric.dims_asked
-        dims = min(asked, self.metric.dims_held)
-        feedback = self._feedback(settings.origin, dims, 0)
-        found = search(
-            partial(self._attempt, feedback),
-            same=_same_solution,
-            starts=settings.starts,
-            jobs=settings.jobs,
-        )
-        run = found.best
-        weights, points, _ = ordered_and_signed([run.weights, run.points, run.points])
+        sources, settings, dims = self.sources, self.settings, self.metric.dims_held
+        feedback = self._feedback(settings.origin, 0)
+        attempt = partial(self._attempt, feedback)
+        found = search(attempt, same=Run.is_like, starts=settings.starts, jobs=settings.jobs)
+        weights, points, _ = self.metric.arranged(found.best.matrices)
         fit = self.lists.evaluate(points, np.sqrt(weights))
-        doubts = [*sources.doubts, *sparse_doubts(sources, dims, dims)]
-        doubts += [fewer_dims_doubt(sources.names, dims, asked)] * (dims < asked)
-        doubts += [iteration_doubt(settings.iterations)] * (run.stop == ITERATION_LIMIT)
+        doubts = sources.doubts_in(dims, self.metric.dims, terms=dims)
+        if found.best.stop == ITERATION_LIMIT:
+            doubts.append(iteration_doubt(settings.iterations))
         doubts += self._degeneracy_doubts(fit.squared_stresses, fit.distances, dims)
-        doubts += rotation_doubts([weights]) + found.doubts()
         return NindscalResult(
             labels=sources.labels,
             coordinates=points,
-            warnings=announce(doubts),
+            warnings=announce(doubts + rotation_doubts([weights]) + found.doubts()),
             sources=sources.names,
-            kind=sources.kind,
+            kind=self.kind,
             ties=self.ties,
             stress=fit.stress,
             source_stress=np.sqrt(fit.squared_stresses),
@@ -192,58 +144,47 @@ class Analysis:
             private_spaces=np.sqrt(weights)[:, None, :] * points,
             **sources.omissions(),
             minimised=self.minimise,
-            feedback=np.array(feedback.history),
-            history=np.array(run.history),
-            converged=run.stop != ITERATION_LIMIT,
-            stop=run.stop,
-            iterations=len(run.history) - self.minimise,
-            starts=found.starts,
-            repeats=found.repeats,
+            feedback=feedback.history,
+            **search_fields(found),
             _lists=self.lists,
         )
 
     def _attempt(self, first: Run, number: int) -> tuple[Run, Start]:
-        settings, dims = self.settings, first.points.shape[1]
-        run = self._feedback("random", dims, number) if number and not self.minimise else first
+        settings = self.settings
         if self.minimise:
-            points, weights = run.points, run.weights
+            weights, points, _ = first.matrices
             if number:  # feedback would only lead it back to the metric solution
                 points = random_stream(settings.seed, number).normal(size=points.shape)
                 points, weights = normalised(points, np.ones(weights.shape))
             points, weights, history, converged = descend(
                 self.lists, points, weights, settings.iterations, settings.tolerance
             )
-            run = Run(
-                *normalised(points, weights), history, MINIMUM if converged else ITERATION_LIMIT
-            )
-        origin = "random" if number else settings.origin
-        return run, Start(origin, min(run.history), len(run.history) - self.minimise, run.stop)
+            stop = MINIMUM if converged else ITERATION_LIMIT
+            run = _run(points, weights, history, len(history) - 1, stop)
+        else:
+            run = self._feedback("random", number) if number else first
+        return run, run.record("random" if number else settings.origin)
 
-    def _feedback(self, origin: str, dims: int, number: int) -> Run:
+    def _feedback(self, origin: str, number: int) -> Run:
         """Fit INDSCAL, take the disparities for new distances, and repeat. Keeps the best pass."""
-        metric, settings = self.metric, self.settings
-        points = metric.start(origin, dims, random_stream(settings.seed, number))[0][:, :dims]
+        metric, passes, stop = self.metric, self.settings.iterations, ITERATION_LIMIT
+        (points,) = metric.start(origin, metric.dims_held, number)
         history: list[float] = []
-        passes = (
-            min(settings.iterations, _PASSES_OF_A_START) if self.minimise else settings.iterations
-        )
-        for _ in range(passes):
-            weights, points, _ = run_from(metric.model([points]), _METRIC_FIT).matrices
+        for _ in range(min(passes, _PASSES_OF_A_START) if self.minimise else passes):
+            weights, points, _ = metric.run([points]).matrices
             weights = np.maximum(weights, 0)
             weights[~weights.any(axis=1)] = 1  # a source needs some distances to regress
             fit = self.lists.evaluate(points, np.sqrt(weights))
             if not history or fit.stress < min(history):
-                best = normalised(points, weights)
+                best = points, weights
             history.append(fit.stress)
             earlier = history[:-_PATIENCE]
-            if earlier and min(history) >= min(earlier) - settings.tolerance:
-                return Run(*best, history, LEAST_PASS)
-            metric = Metric(self._as_distances(fit.disparities), _METRIC_FIT, dims)
-        return Run(*best, history, ITERATION_LIMIT)
-
-    def _as_distances(self, disparities: Array) -> Sources:
-        triangles = self.lists.as_triangles(disparities, len(self.sources.labels))
-        return replace(self.sources, triangles=triangles, kind="distances")
+            if earlier and min(history) >= min(earlier) - self.settings.tolerance:
+                stop = LEAST_PASS
+                break
+            distances = self.lists.as_triangles(fit.disparities, len(points))
+            metric = metric.with_data(self.sources.with_triangles(distances))
+        return _run(*best, history, len(history), stop)
 
     def _degeneracy_doubts(self, squared: Array, distances: Array, dims: int) -> list[str]:
         """Order alone can be fitted too well: by clumps, or where there are few pairs."""
@@ -269,10 +210,9 @@ class Analysis:
         return doubts
 
 
-def _same_solution(one: Run, other: Run) -> bool:
-    return same_dimensions(
-        [one.weights, one.points, one.points], [other.weights, other.points, other.points]
-    )
+def _run(points: Array, weights: Array, history: list[float], iterations: int, stop: str) -> Run:
+    points, weights = normalised(points, weights)
+    return Run([weights, points, points], min(history), np.array(history), iterations, stop)
 
 
 @fitting(
@@ -322,13 +262,7 @@ def fit(
     >>> round(result.stress, 5), result.weights.shape
     (0.0, (2, 2))
     """
-    settings = Settings(**options_for(Settings, locals()))
-    tables = matched_squares(measure.sources(data, kind, sources), sources)
-    analysis = Analysis(tables, kind, settings, dims, ties=ties, minimise=minimise, labels=labels)
-    return analysis.solve()
-
-
-_MOST_DOTS = 5000
+    return Analysis(job_of("nindscal", locals()), ties, bool(minimise)).solve()
 
 
 def charts(result: NindscalResult) -> dict[str, Chart]:
@@ -336,14 +270,13 @@ def charts(result: NindscalResult) -> dict[str, Chart]:
     steps = np.c_[np.arange(len(result.history)) + (not result.minimised), result.history]
     history = Curve(steps, marked=len(steps) < 50)
     across = "Iteration" if result.minimised else "Pass"
-    diagrammed = [] if result._is_loaded else result.diagrammed()
+    worst = np.argsort(-result.source_stress, kind="stable")[:_MOST_DIAGRAMS].tolist()
+    diagrammed, caption = [] if result._is_loaded else sorted(worst), "Stress should level off."
     return {
         "map": map_chart(title, Points(result.coordinates, result.labels), caption=MAP_CAPTION),
-        **weight_charts(result),
+        **weight_charts(result, result.weights),
         "fit": fit_chart(result, result.source_stress, "Stress", "low"),
-        "history": graph_chart(
-            "History", across, "Stress", history, caption="Stress should level off."
-        ),
+        "history": graph_chart("History", across, "Stress", history, caption=caption),
     } | {f"shepard{i + 1}": _shepard(result, i) for i in diagrammed}
 
 
@@ -367,7 +300,7 @@ def findings(result: NindscalResult) -> list[str]:
         f"{sentences.shared_map(result)}. Its stress is "
         f"{result.stress:.3f}, where 0 would mean that every order is reproduced.",
         *sentences.axis_findings(result),
-        *sentences.source_fit_findings(result.sources, result.source_stress, "stress", -1),
+        *sentences.source_fit_findings(result, result.source_stress, "stress", -1),
         *sentences.omission_findings(result),
         *sentences.search_findings(result),
     ]
@@ -380,14 +313,10 @@ def method(result: NindscalResult) -> str:
         if result.minimised
         else "The pass with the least root mean square of the sources' stress (formula 1) was kept."
     )
-    return paragraph(
-        [
-            f"{sentences.data_phrase(result.kind, result.labels, result.sources)} were fitted in "
-            f"{counted(result.dims, 'dimension')} by nonmetric individual differences scaling "
-            f"({sentences.CARROLL_AND_CHANG}). Metric INDSCAL was alternated with a monotone "
-            "regression for each source (Kruskal, 1964, Psychometrika 29, 115-129), with the "
-            f"{result.ties} approach to ties. {outcome}",
-            *sentences.omission_findings(result),
-            search_method(result),
-        ]
+    fitted = (
+        f"{sentences.data_phrase(result)} by nonmetric individual differences scaling "
+        f"({sentences.CARROLL_AND_CHANG}). Metric INDSCAL was alternated with a monotone "
+        "regression for each source (Kruskal, 1964, Psychometrika 29, 115-129), with the "
+        f"{result.ties} approach to ties."
     )
+    return paragraph([fitted, outcome, *sentences.omission_findings(result), search_method(result)])

@@ -33,17 +33,6 @@ class Iteration:
 Watcher = Callable[[Iteration], None]
 
 
-@dataclass(frozen=True)
-class Rules:
-    """How a run goes and when it ends."""
-
-    iterations: int
-    tolerance: float
-    relaxation: bool = True
-    successive: bool = False
-    rival: float = math.inf  # give up once the present pace cannot reach this loss in time
-
-
 class Model(Protocol):
     """`solve_weights` and `sweep` move the dimensions from `held` up to `dims`.
 
@@ -61,14 +50,21 @@ class Model(Protocol):
 
 
 def alternate(
-    model: Model, rules: Rules, watch: Watcher | None = None
+    model: Model,
+    iterations: int,
+    tolerance: float,
+    relaxed: bool = True,
+    successive: bool = False,
+    rival: float = math.inf,
+    watch: Watcher | None = None,
 ) -> tuple[list[Iteration], bool]:
     """Improve `model` in place. Returns the history, and whether it converged.
 
-    A successive solution frees one dimension at a time, which is to fit it to the residuals.
+    A successive solution frees one dimension at a time, which is to fit it to the residuals. A
+    run gives up once its pace cannot reach the loss of its `rival` in time.
     """
     total = len(model.factors[0])
-    stages = [(t, t + 1) for t in range(total)] if rules.successive else [(0, total)]
+    stages = [(t, t + 1) for t in range(total)] if successive else [(0, total)]
     history: list[Iteration] = []
     converged = True
 
@@ -82,13 +78,13 @@ def alternate(
         sums = model.solve_weights(held, dims)
         loss = measured(0, *sums).loss if history else record(sums)
         relaxation, last_gain = 1.0, math.inf
-        for done in range(rules.iterations):
+        for done in range(iterations):
             gain = loss - (loss := record(model.sweep(held, dims, relaxation)))
-            if gain < rules.tolerance or gain <= 0:
+            if gain < tolerance or gain <= 0:
                 break
-            if done >= _PATIENCE and loss - gain * (rules.iterations - done) > rules.rival:
+            if done >= _PATIENCE and loss - gain * (iterations - done) > rival:
                 return history, False
-            if rules.relaxation:
+            if relaxed:
                 relaxation = _next_relaxation(relaxation, gain / last_gain)
             last_gain = gain
         else:

@@ -16,12 +16,6 @@ def order_of_size(weights: Array) -> list[int]:
     return np.argsort(-np.round(sizes / (sizes.max() or 1.0), 9), kind="stable").tolist()
 
 
-def shares_of(vaf: float, weights: Array) -> Array:
-    """`vaf` shared out by squared weights, which is exact if the dimensions are orthogonal."""
-    sizes = (weights**2).sum(axis=0)
-    return vaf * sizes / (sizes.sum() or 1.0)
-
-
 def congruences(*matrices: Array) -> Array:
     """The cosines between the rank-one terms that the dimensions of `matrices` make."""
     units = [m / np.maximum(np.linalg.norm(m, axis=0), np.finfo(float).tiny) for m in matrices]

@@ -66,7 +66,8 @@ class IncompleteEuclidean(WeightedEuclidean):
         """Exactly, which takes a regression for each incomplete source."""
         weights, left, right = (factor[:dims] for factor in self.factors)
         super().solve_weights(held, dims)
-        terms, gram = self._terms(dims), (left @ left.T) * (right @ right.T)
+        terms = pair_products(left, right) / self._times  # the symmetric part of each x y'
+        gram = (left @ left.T) * (right @ right.T)
         for k, source in enumerate(self.gaps.sources):
             lost = terms - self.gaps.projected(terms, k)
             own, products = weights[:, [source]].copy(), terms @ (self._times * self._data[k])
@@ -80,15 +81,10 @@ class IncompleteEuclidean(WeightedEuclidean):
         super().solve_weights(held, dims, relaxation)
         return self._fill(dims)
 
-    def _terms(self, dims: int) -> Array:
-        """The symmetric part of each dimension's x y'."""
-        pair_products(self.factors[1][:dims], self.factors[2][:dims], self._scratch[:dims])
-        return self._scratch[:dims] / self._times
-
     def _fill(self, dims: int) -> tuple[float, float]:
         """Complete the data anew. Gives data·model and model·model without the part filled in."""
         weights, left, right = (factor[:dims] for factor in self.factors)
-        terms = self._terms(dims)
+        terms = pair_products(left, right) / self._times
         lost = weights[:, self.gaps.sources].T @ terms
         lost -= self.gaps.projected(lost)
         self.triangles[self.gaps.sources] = self._data + lost
@@ -96,14 +92,6 @@ class IncompleteEuclidean(WeightedEuclidean):
         inner = np.vdot(weights, terms * self._times @ self.triangles.T)
         size = np.vdot(weights, (left @ left.T) * (right @ right.T) @ weights)
         return float(inner - filled) / self.total, float(size - filled) / self.total
-
-
-def euclidean_model(
-    triangles: Array, total: float, start: Array, nonnegative: bool, gaps: Gaps
-) -> WeightedEuclidean:
-    if len(gaps):
-        return IncompleteEuclidean(triangles, total, start, nonnegative, gaps)
-    return WeightedEuclidean(triangles, total, start, nonnegative)
 
 
 @kernel

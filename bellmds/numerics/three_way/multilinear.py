@@ -6,25 +6,15 @@ with that matrix then serves the updates of all the ways in a group.
 
 import math
 from collections.abc import Collection, Sequence
-from dataclasses import replace
-from functools import cache
 
 import numpy as np
 
 from bellmds.core.arrays import Array, Indices
-from bellmds.numerics.compiled import kernel, summing_kernel
+from bellmds.numerics.compiled import kernel
 from bellmds.numerics.linear import RANK_TOLERANCE, axis_signs, leading_eigenpairs
-from bellmds.numerics.three_way.alternating import (
-    Rules,
-    alternate,
-    measured,
-    model_sums,
-    unit_rows,
-    update,
-)
+from bellmds.numerics.three_way.alternating import alternate, model_sums, unit_rows, update
 
-_IN_THE_CORE = Rules(iterations=300, tolerance=1e-11)
-_STARTS_IN_THE_CORE = 3
+_STARTS_IN_THE_CORE, _ITERATIONS_IN_THE_CORE = 3, 300
 _EXACT = 1e-9  # a loss this small is a perfect fit
 _MOST_FILLINGS = 1000
 _LONG_WAY = 400  # levels
@@ -56,7 +46,7 @@ class Multilinear:
         if math.isnan(self.total):
             self._missing = np.flatnonzero(np.isnan(values))
             self.total = float(np.nansum(values**2))
-            self._matrix = with_mean_for_missing(self._matrix)
+            self._matrix = np.nan_to_num(self._matrix, nan=np.nanmean(self._matrix))
         others = [np.ascontiguousarray(unit_rows(matrix.T)[0]) for matrix in start]
         self.factors = [np.zeros((len(others[0]), shape[0])), *others]
         if nonnegative:
@@ -81,7 +71,8 @@ class Multilinear:
             self.factors[1] = self.factors[2].copy()
         loss = math.inf
         for _ in range(_MOST_FILLINGS):
-            gain = loss - (loss := measured(0, *self.solve_weights(0, len(weights))).loss)
+            inner, size = self.solve_weights(0, len(weights))
+            gain = loss - (loss := max(1 - 2 * inner + size, 0.0))
             if gain < 1e-13 or not self._missing.size:
                 break
         return loss
@@ -98,7 +89,9 @@ class Multilinear:
             contracted = _terms(factors[:first], dims) @ self._matrix
         for way in ways:
             before, after = _terms(factors[first:way], dims), _terms(factors[way + 1 : last], dims)
-            products = _contract(contracted, before, after)
+            # For each dimension, sum out the group's ways before and after this one.
+            later = before[:, None] @ contracted.reshape(*before.shape, -1)
+            products = (later.reshape(dims, -1, after.shape[1]) @ after[:, :, None])[:, :, 0]
             one, *others = (*factors[:way], *factors[way + 1 :])
             gram = one @ one.T
             for other in others:
@@ -124,11 +117,6 @@ class Multilinear:
             self.factors[free[-1]][self.factors[0].sum(axis=1) < 0] *= -1
             self.factors[0][:] = 0
             self.nonnegative = True
-
-
-def with_mean_for_missing(values: Array) -> Array:
-    missing = np.isnan(values)
-    return np.where(missing, np.nanmean(values), values) if missing.any() else values
 
 
 def reconstruct(matrices: Sequence[Array]) -> Array:
@@ -165,7 +153,8 @@ class Core:
         self._margin = margin  # a start that cannot come this near to the best is given up
         self.bases, self.is_clear = [], True
         self._solutions: dict[int, tuple[float, list[Array]]] = {}
-        core = with_mean_for_missing(values)
+        total = np.vdot(values, values)  # NaN if cells are missing
+        core = np.nan_to_num(values, nan=np.nanmean(values)) if np.isnan(total) else values
         # The first way to be projected costs the size of the array times its own length.
         backwards = values.shape[0] > max(_LONG_WAY, 2 * values.shape[-1])
         order = slice(None, None, -1 if backwards else 1)
@@ -178,7 +167,7 @@ class Core:
             core = core if backwards else core.T
         self.bases = self.bases[order]
         self.values = np.ascontiguousarray(core).reshape([len(basis.T) for basis in self.bases])
-        self.share = np.vdot(core, core) / np.vdot(values, values)  # NaN if cells are missing
+        self.share = np.vdot(core, core) / total
 
     def dims_held(self, dims: int) -> int:
         """The fewest dimensions, up to `dims`, that reproduce the whole array."""
@@ -188,11 +177,8 @@ class Core:
         enough = min(dims, math.prod(ranks) // max(ranks))  # one term per fibre always does
         return next((k for k in range(max(ranks), enough) if self._fit(k)[0] < _EXACT), enough)
 
-    def start(self, dims: int) -> list[Array]:
-        """The core's own solution, as matrices for the second and later ways of the array."""
-        return self.solution(dims)[1:]
-
     def solution(self, dims: int) -> list[Array]:
+        """The core's own, as matrices for the whole array."""
         return self.expanded([factor.T for factor in self._fit(dims)[1]])
 
     def least_loss(self, dims: int) -> float:
@@ -221,9 +207,11 @@ class Core:
                 for rank in self.values.shape[1:]
             ]
             model = Multilinear(self.values, start)
-            loss = alternate(model, replace(_IN_THE_CORE, rival=best[0] + self._margin))[0][-1].loss
-            if loss < best[0] - _EXACT:
-                best = loss, model.factors
+            history, _ = alternate(
+                model, _ITERATIONS_IN_THE_CORE, 1e-11, rival=best[0] + self._margin
+            )
+            if history[-1].loss < best[0] - _EXACT:
+                best = history[-1].loss, model.factors
         self._solutions[dims] = best
         return best
 
@@ -239,41 +227,12 @@ def _leading_axes(matrix: Array, count: int) -> tuple[Array, Array]:
     return roots[kept], axes[:, kept] * axis_signs(axes[:, kept])
 
 
-@cache
-def _ones(dims: int) -> Array:
-    return np.ones((dims, 1))
-
-
 def _terms(factors: Sequence[Array], dims: int) -> Array:
     """Each dimension's outer product of `factors`, flattened: the Khatri-Rao product."""
-    terms = factors[0] if factors else _ones(dims)
+    terms = factors[0] if factors else np.ones((dims, 1))
     for factor in factors[1:]:
         terms = (terms[:, :, None] * factor[:, None, :]).reshape(dims, -1)
     return terms
-
-
-@summing_kernel
-def _contract(contracted: Array, before: Array, after: Array) -> Array:
-    """For each dimension, sum out the ways before and after the one that is being updated."""
-    dims, outer = before.shape
-    inner = after.shape[1]
-    levels = contracted.shape[1] // (outer * inner)
-    products = np.zeros((dims, levels))
-    for t in range(dims):
-        product, later = products[t], after[t]
-        for a in range(outer):
-            slab, earlier = contracted[t, a * levels * inner :], before[t, a]
-            if inner == 1:
-                earlier *= later[0]
-                for j in range(levels):
-                    product[j] += earlier * slab[j]
-                continue
-            for j in range(levels):
-                fibre, total = slab[j * inner :], 0.0
-                for b in range(inner):
-                    total += fibre[b] * later[b]
-                product[j] += earlier * total
-    return products
 
 
 @kernel

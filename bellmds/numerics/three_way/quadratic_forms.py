@@ -6,6 +6,7 @@ import numpy as np
 
 from bellmds.core.arrays import Array
 from bellmds.numerics.linear import RANK_TOLERANCE, axis_signs
+from bellmds.numerics.three_way.triangles import points_of
 
 COMPOSITES = ("unweighted", "weighted", "clusters")
 _TIE = 1e-9  # roots this close, as a share of the largest, leave their axes undetermined
@@ -19,19 +20,14 @@ class Regression(NamedTuple):
 
 def regress(predictors: Array, squares: Array, constant: bool) -> Regression:
     """Each source's squared distances, (sources, pairs), on (pairs, predictors). NaN is missing."""
-    lacking = np.isnan(squares.sum(axis=1))
-    if not lacking.any():
-        return _regress_complete(predictors, squares, constant)
-    whole = _regress_complete(predictors, np.nan_to_num(squares), constant)
-    for i in np.flatnonzero(lacking):
-        known = ~np.isnan(squares[i])
-        own = _regress_complete(predictors[known], squares[i, known][None], constant)
-        for field, value in zip(whole, own, strict=True):
-            field[i] = value[0]
-    return whole
-
-
-def _regress_complete(predictors: Array, squares: Array, constant: bool) -> Regression:
+    if (lacking := np.flatnonzero(np.isnan(squares.sum(axis=1)))).size:
+        whole = regress(predictors, np.nan_to_num(squares), constant)
+        for i in lacking:
+            known = ~np.isnan(squares[i])
+            own = regress(predictors[known], squares[i, known][None], constant)
+            for field, value in zip(whole, own, strict=True):
+                field[i] = value[0]
+        return whole
     means = predictors.mean(axis=0)
     centred = predictors - means
     design = centred if constant else predictors
@@ -56,14 +52,13 @@ def form_terms(differences: Array) -> Array:
     return np.where(rows == columns, 1, 2) * differences[:, rows] * differences[:, columns]
 
 
-def fit_forms(differences: Array, squares: Array, constant: bool) -> tuple[Array, Regression]:
-    """Phase I: each source's R, (sources, dims, dims), from the differences between points."""
-    dims = differences.shape[1]
+def forms_of(halves: Array) -> Array:
+    """Symmetric matrices, (sources, dims, dims), from their lower halves."""
+    dims = points_of(halves)
     rows, columns = np.tril_indices(dims)
-    regression = regress(form_terms(differences), squares, constant)
-    forms = np.empty((len(squares), dims, dims))
-    forms[:, rows, columns] = forms[:, columns, rows] = regression.slopes
-    return forms, regression
+    forms = np.empty((len(halves), dims, dims))
+    forms[:, rows, columns] = forms[:, columns, rows] = halves
+    return forms
 
 
 def orthogonal_factoring(forms: Array) -> tuple[Array, Array]:

@@ -3,40 +3,44 @@
 import math
 
 from bellmds.core.errors import counted
-from bellmds.methods.three_way.candecomp.result import CandecompResult
+from bellmds.methods.three_way.candecomp.model import CandecompResult
 from bellmds.methods.three_way.common import sentences
-from bellmds.methods.three_way.common.result import history_chart, way_maps
+from bellmds.methods.three_way.common.result import history_chart
 from bellmds.methods.three_way.common.searching import DEGENERATE
-from bellmds.results.sentences import paragraph, search_method
-from bellmds.show.plots.charts import Chart
-
-_MOST_AXES = 3
+from bellmds.results.sentences import listed, paragraph, search_method
+from bellmds.show.plots.charts import Chart, Points, map_chart, share_names
 
 
 def charts(result: CandecompResult) -> dict[str, Chart]:
-    return way_maps(result) | {"history": history_chart(result)}
+    """A map of each way, the second first."""
+    caption = "Levels that lie far out on the same side of an axis vary together."
+    names, maps = share_names(result.vaf_by_dimension), {}
+    for way in (1, 0, *range(2, len(result.ways))):
+        points = Points(result.matrices[way], result.levels[way])
+        title = f"{result.program.upper()}: {result.ways[way]}"
+        name = {0: "weights", 1: "map"}.get(way, f"way{way + 1}")
+        maps[name] = map_chart(title, points, axis_names=names, caption=caption)
+    return maps | {"history": history_chart(result)}
 
 
 def findings(result: CandecompResult) -> list[str]:
     found = [
         f"In {counted(result.dims, 'dimension')}, CANDECOMP accounts for {result.vaf:.1%} of the "
-        f"variation in a table of {_shape(result)} cells."
+        f"variation in a table of {shape(result)} cells."
     ]
     if result.congruences.min() < DEGENERATE:
-        found.append(
-            "Two dimensions nearly cancel, so they are degenerate and cannot be interpreted."
-        )
+        found.append("Two dimensions nearly cancel, so they are degenerate and mean nothing.")
     found += sentences.estimate_findings(result)
-    for t in range(min(result.dims, _MOST_AXES)):
-        ends = [
-            f"from {levels[matrix[:, t].argmin()]} to {levels[matrix[:, t].argmax()]} ({way})"
+    for t in range(min(result.dims, sentences.MOST_AXES)):
+        leaders = (
+            f"{levels[abs(matrix[:, t]).argmax()]} ({way})"
             for way, levels, matrix in zip(result.ways, result.levels, result.matrices, strict=True)
-        ]
-        found.append(f"Dimension {t + 1} runs {', '.join(ends[:-1])} and {ends[-1]}.")
+        )
+        found.append(f"Dimension {t + 1} is strongest for {listed(leaders, 7)}.")
     return [*found, *_missing(result), *sentences.search_findings(result)]
 
 
-def _shape(result: CandecompResult) -> str:
+def shape(result: CandecompResult) -> str:
     return " by ".join(str(len(levels)) for levels in result.levels)
 
 
@@ -52,7 +56,7 @@ def _missing(result: CandecompResult) -> list[str]:
 def method(result: CandecompResult) -> str:
     return paragraph(
         [
-            f"A table of {_shape(result)} cells ({', '.join(result.ways)}) was decomposed in "
+            f"A table of {shape(result)} cells ({', '.join(result.ways)}) was decomposed in "
             f"{counted(result.dims, 'dimension')} by CANDECOMP ({sentences.CARROLL_AND_CHANG}), "
             "also known as PARAFAC (Harshman, 1970, UCLA Working Papers in Phonetics 16, 1-84). "
             "The values were neither centred nor scaled, and were fitted by alternating least "

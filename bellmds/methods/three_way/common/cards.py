@@ -1,41 +1,25 @@
 """The cards that the three-way decks share: matrices, labels, the start and extra options."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from bellmds.cards import punching
 from bellmds.cards.deck import Deck
-from bellmds.cards.formats import Format
 from bellmds.cards.parameters import Parameter, Parameters
-from bellmds.cards.punching import (
-    CONFIGURATION,
-    FREE_FORMAT,
-    PunchedMatrix,
-    free_cards,
-    label_cards,
-    punch_matrix,
-)
+from bellmds.cards.punching import PunchedMatrix
 from bellmds.core import checks
 from bellmds.core.arrays import Array
 from bellmds.core.errors import InputError
-from bellmds.methods.three_way.common.job import Job, Settings, given_coordinates
-from bellmds.methods.three_way.common.result import ThreeWayResult
+from bellmds.methods.three_way.common.job import Job, Settings
 from bellmds.methods.three_way.common.sources import checked_triangle
 from bellmds.numerics.three_way.triangles import unpacked
 from bellmds.tables.table import Table, numbered
 
-KIND_OF_IRDATA = {
-    1: "similarities",
-    2: "dissimilarities",
-    3: "distances",
-    4: "correlations",
-    5: "covariances",
-    6: "similarities",
-    7: "dissimilarities",
-}
-IRDATA_OF_KIND = {kind: code for code, kind in KIND_OF_IRDATA.items() if code <= 5}
+_KINDS = ("similarities", "dissimilarities", "distances", "correlations", "covariances")
+KIND_OF_IRDATA = ("", *_KINDS, *_KINDS[:2])  # 6 and 7 are full matrices
 OPTIONS = "OPTIONS"
 
 
@@ -55,6 +39,16 @@ IPLOT = Parameter(
     least=-1,
     most=3,
 )
+CRIT = Parameter(
+    "CRIT",
+    "the least gain in VAF that continues the iteration",
+    0.001,
+    most=1,
+    width=8,
+    real=True,
+    zero_is_default=True,
+)
+IRN = Parameter("IRN", "the seed of a random start; 0 if a start follows", 1)
 SEARCH = (
     Parameter("NSTART", "how many starts; 0 until the best repeats", 1, most=checks.MOST_REPEATS),
     switch("IRAT", "1 takes the rational start in place of the first random one"),
@@ -78,41 +72,19 @@ def read_matrices(
     # Only one matrix is claimed at a time, so that a deck that runs short names the source.
     deck.require(claim.card, cards=1, values=points * (points - 1) // 2)
     layout = deck.format("the data")
-    labels, tables = numbered(points), {}
+    half = np.tri(points, k=0 if irdata == 5 else -1, dtype=bool)
+    labels, lengths, tables = numbered(points), half.sum(axis=1).tolist(), {}
     for source in range(1, sources + 1):
-        name = f"source {source}"
+        what, values = f"the matrix of source {source}", np.full((points, points), np.nan)
         if irdata >= 6:
-            values = deck.matrix(layout, points, points, f"the matrix of {name}")
+            values = deck.matrix(layout, points, points, what)
+        elif as_vector:
+            values[half] = values.T[half] = deck.numbers(layout, int(half.sum()), what)
         else:
-            values = _read_half(deck, layout, points, irdata == 5, as_vector, name)
-        tables[str(source)] = Table(values, labels, labels, name, False, False)
+            rows = [deck.numbers(layout, n, f"row {j} of {what}") for j, n in enumerate(lengths, 1)]
+            values[half] = values.T[half] = np.concatenate(rows)
+        tables[str(source)] = Table(values, labels, labels, f"source {source}", False, False)
     return tables
-
-
-def _read_half(
-    deck: Deck, layout: Format, points: int, diagonal: bool, as_vector: bool, name: str
-) -> Array:
-    half = np.tri(points, k=0 if diagonal else -1, dtype=bool)
-    what = f"the matrix of {name}"
-    if as_vector:
-        punched = deck.numbers(layout, int(half.sum()), what)
-    else:
-        rows = [deck.numbers(layout, j + diagonal, f"row {j + 1} of {what}") for j in range(points)]
-        punched = np.concatenate(rows)
-    values = np.full((points, points), np.nan)
-    values[half] = values.T[half] = punched
-    return values
-
-
-def matrix_cards(tables: Mapping[str, Table], kind: str) -> list[str]:
-    """The cards that `read_matrices` reads under IRDATA_OF_KIND."""
-    cards = [FREE_FORMAT]
-    for table in tables.values():
-        if np.isnan(triangle := checked_triangle(table, kind)).any():
-            raise InputError(f"--write-deck: {table.name} has missing pairs, and a deck has none")
-        for j, row in enumerate(unpacked(triangle)):
-            cards += free_cards(row[: j + (kind == "covariances")])
-    return cards
 
 
 def relabelled(
@@ -126,45 +98,13 @@ def relabelled(
     return named
 
 
-def read_plot_labels(deck: Deck, read: Parameters, tables: Mapping[str, Table]) -> dict[str, Table]:
-    """The labels that IPLOT announces."""
+def read_labelled_matrices(deck: Deck, read: Parameters) -> dict[str, Table]:
+    """The matrices, and then the labels that IPLOT announces."""
+    tables = read_matrices(deck, read, read["NMAT"], read["NSTIM"], read["IRDATA"])
     labels = deck.labels(read["NSTIM"], "stimuli") if read["IPLOT"] in (1, 3) else None
     sources = deck.labels(read["NMAT"], "sources") if read["IPLOT"] in (2, 3) else None
     labels = deck.row_names.labels("the data", read["NSTIM"]) or labels
     return relabelled(tables, sources, labels)
-
-
-def plot_label_cards(tables: Mapping[str, Table], plots: bool) -> tuple[int, list[str]]:
-    """IPLOT and the labels that it announces. Labels need plots, so they bring them."""
-    code = 0
-    cards: list[str] = []
-    for bit, labels in ((1, stimulus_labels(tables)), (2, tuple(tables))):
-        if labels != numbered(len(labels)):
-            code, cards = code + bit, cards + label_cards(labels)
-    return code or (0 if plots else -1), cards
-
-
-def stimulus_labels(tables: Mapping[str, Table]) -> tuple[str, ...]:
-    return next(iter(tables.values())).rows
-
-
-def given_matrix(tables: Mapping[str, Table], settings: Settings, dims: int) -> list[Array]:
-    """The job's fixed configuration or given start, if it has one, in the order of the stimuli."""
-    if settings.configuration is None and settings.origin != "given":
-        return []
-    name = "start" if settings.configuration is None else "configuration"
-    first = next(iter(tables.values()))
-    return [given_coordinates(getattr(settings, name), name, first.rows, first.rows_labelled, dims)]
-
-
-def refuse_placing(job: Job[Any]) -> None:
-    if job.place is not None:
-        raise InputError("--write-deck: a deck cannot place new points")
-
-
-def start_cards(matrices: Sequence[Array]) -> list[str]:
-    rows = [card for matrix in matrices for row in matrix for card in free_cards(row)]
-    return [FREE_FORMAT, *rows] if rows else []
 
 
 def with_search(settings: Settings, read: Parameters) -> Settings:
@@ -184,10 +124,31 @@ def with_search(settings: Settings, read: Parameters) -> Settings:
     )
 
 
-def search_values(settings: Settings) -> dict[str, Any]:
+def values_of(job: Job) -> dict[str, Any]:
+    """What the parameters of any three-way deck must be, to run `job`."""
+    if job.place is not None:
+        raise InputError("--write-deck: a deck cannot place new points")
+    settings, report, is_fixed = job.settings, job.report, job.settings.configuration is not None
     return {
+        "MAXDIM": job.dims[0],
+        "MINDIM": job.dims[-1],
+        "NSTIM": len(job.labels),
+        "IRDATA": KIND_OF_IRDATA.index(job.kind),
+        "MAXIT": settings.iterations,
+        "ITMAX": 0 if is_fixed else settings.iterations,
+        "CRIT": settings.tolerance or 1e-300,  # 0 would mean the default
+        "IRN": 0 if job.given else settings.seed or 1,
+        "ISET": settings.equate,
+        "IOY": settings.successive,
+        "ISAM": is_fixed,
+        "IDR": report.correlations,
+        "IPUNSP": report.punch_products,
+        "IP": report.punch_solution,
+        "IPUNCH": report.punch_solution,
+        "IA": report.data,
+        "IS": report.intermediate or report.private_spaces,
         "NSTART": settings.starts or 0,
-        "IRAT": settings.origin == "rational" and settings.configuration is None,
+        "IRAT": settings.origin == "rational" and not is_fixed,
         "ISEED": settings.seed,
         "NONNEG": settings.nonnegative,
         "IRELAX": settings.relaxation,
@@ -195,15 +156,41 @@ def search_values(settings: Settings) -> dict[str, Any]:
     }
 
 
-def needs_options(settings: Settings, irn: int, relaxation: bool) -> bool:
-    """Whether the historical cards alone, with this IRN, would run something else."""
-    historical = {"NSTART": 1, "ISEED": irn, "IRELAX": relaxation}
-    return any(value != historical.get(name, 0) for name, value in search_values(settings).items())
+def needs_options(values: Mapping[str, Any], extra: Sequence[Parameter]) -> bool:
+    """Whether the historical cards alone would run something else."""
+    historical = {one.name: one.default for one in extra} | {"ISEED": values["IRN"]}
+    return any(values.get(name, value) != value for name, value in historical.items())
 
 
-def solution_cards(result: ThreeWayResult) -> list[str]:
+def number_cards(matrices: Iterable[Iterable[Array]]) -> list[str]:
+    rows = [card for matrix in matrices for row in matrix for card in punching.free_cards(row)]
+    return [punching.FREE_FORMAT, *rows] if rows else []
+
+
+def matrix_cards(job: Job) -> list[str]:
+    """The half matrices that `read_matrices` reads."""
+    halves = []
+    for table in job.data.values():
+        if np.isnan(triangle := checked_triangle(table, job.kind)).any():
+            raise InputError(f"--write-deck: {table.name} has missing pairs, and a deck has none")
+        diagonal = job.kind == "covariances"
+        halves.append([row[: j + diagonal] for j, row in enumerate(unpacked(triangle))])
+    return number_cards(halves)
+
+
+def labelled_matrix_cards(job: Job) -> tuple[dict[str, Any], list[str]]:
+    """The parameters too. Labels need plots, so they bring them."""
+    values, cards, code = values_of(job), matrix_cards(job), 0
+    for bit, labels in ((1, job.labels), (2, tuple(job.data))):
+        if labels != numbered(len(labels)):
+            code, cards = code + bit, cards + punching.label_cards(labels)
+    return values | {"NMAT": len(job.data), "IPLOT": code or (0 if job.report.plots else -1)}, cards
+
+
+def solution_cards(result: Any, **between: Array) -> list[str]:
+    """The configuration, any other coordinates under their keywords, and the weights."""
     title = f"{result.program} solution in {result.dims} dimensions"
-    return [
-        *punch_matrix(PunchedMatrix(CONFIGURATION, title, result.coordinates, result.labels)),
-        *punch_matrix(PunchedMatrix("WEIGHTS", title, result.weights, result.sources)),
-    ]
+    spaces = {punching.CONFIGURATION: result.coordinates, **between}
+    matrices = [PunchedMatrix(word, title, space, result.labels) for word, space in spaces.items()]
+    matrices.append(PunchedMatrix("WEIGHTS", title, result.weights, result.sources))
+    return [card for matrix in matrices for card in punching.punch_matrix(matrix)]

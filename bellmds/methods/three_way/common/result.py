@@ -8,21 +8,14 @@ import numpy as np
 from bellmds.core.arrays import Array, OnAxes
 from bellmds.core.search import Start
 from bellmds.methods.shared.subject_groups import coloured
-from bellmds.methods.three_way.common.sentences import judges
+from bellmds.methods.three_way.common.sentences import judges, leanings
 from bellmds.numerics.three_way.alternating import Iteration
 from bellmds.results.base import Result
 from bellmds.results.declared import column, points, result
-from bellmds.show.plots.charts import (
-    Arrows,
-    Bars,
-    Chart,
-    Curve,
-    Points,
-    graph_chart,
-    labels_of,
-    map_chart,
-)
+from bellmds.show.plots import charts as plots
+from bellmds.show.plots.charts import Arrows, Bars, Chart, Curve, Points, graph_chart, map_chart
 
+_MOST_ROWS_NAMED = 40
 MAP_CAPTION = (
     "Items that lie close together are alike. The axes are part of the result: do not turn them."
 )
@@ -47,11 +40,7 @@ class ThreeWayResult(Result):
     history: tuple[Iteration, ...]
     starts: tuple[Start, ...]
     repeats: int
-    _raw_matrices: tuple[Array, ...]  # of the last iteration
-
-
-def share_names(result: ThreeWayResult) -> list[str]:
-    return [f"Dimension {t} ({share:.0%})" for t, share in enumerate(result.vaf_by_dimension, 1)]
+    _raw_matrices: Sequence[Array] = ()  # of the last iteration
 
 
 def history_chart(result: ThreeWayResult) -> Chart:
@@ -61,28 +50,35 @@ def history_chart(result: ThreeWayResult) -> Chart:
     return graph_chart("History", "Iteration", "Share of the variance left", curve, caption=caption)
 
 
-def weight_charts(result: Any, names: Sequence[str] = ()) -> dict[str, Chart]:
-    """A plane would hide the weight on a third dimension, so then each source gets a line."""
+def weight_charts(result: Any, weights: Array, names: Sequence[str] = ()) -> dict[str, Chart]:
+    """A plane would hide the weight on a third dimension, so then each source gets a row."""
     title, who = f"{result.program.upper()}: weights", judges(result)
+    groups = getattr(result, "subject_groups", None)
+    layers = coloured(Arrows(weights, result.sources), result.sources, groups)
     caption = (
         f"Each arrow is a {who}, and points towards the dimensions that count for it. Arrows in "
-        "one direction agree, and a long arrow fits well."
+        "one direction agree."
     )
-    arrows = Arrows(result.weights, result.sources)
-    layers = coloured(arrows, result.sources, getattr(result, "subject_groups", None))
     plane = map_chart(title, *layers, axis_names=names, caption=caption)
     if result.dims == 2:
         return {"weights": plane}
-    places = np.arange(1.0, result.dims + 1)
-    groups = {source: one.name for one in layers for source in labels_of(one)}
-    lines = [
-        Curve(np.c_[places, own], source, groups[source], marked=True)
-        for source, own in zip(result.sources, result.weights, strict=True)
+    group = {
+        source: f" ({one.name})" for one in layers if one.name for source in plots.labels_of(one)
+    }
+    notes, excess = [group.get(source, "") for source in result.sources], leanings(weights)
+    rows = -1.0 * np.lexsort((-excess.max(axis=1), excess.argmax(axis=1), notes)).argsort()
+    dots = [
+        Points(np.c_[own, rows], result.sources, f"Dimension {t}", quiet=True)
+        for t, own in enumerate(weights.T, 1)
     ]
-    caption = f"Each line is a {who}, and is high where a dimension counts for it."
-    ticks = [(t, f"Dimension {t:.0f}") for t in places]
-    profiles = graph_chart(title, "", "Weight", *lines, caption=caption, ticks=ticks)
-    return {"weights": profiles} | ({"weight_plane": plane} if result.dims > 2 else {})
+    texts = [source + note for source, note in zip(result.sources, notes, strict=True)]
+    ticks = sorted(zip(rows.tolist(), texts, strict=True))[:: 1 + len(texts) // _MOST_ROWS_NAMED]
+    caption = (
+        f"Each row is a {who}, near those that it agrees with. The further right a dot is, the "
+        "more its dimension counts."
+    )
+    chart = graph_chart(title, "Weight", "", *dots, caption=caption, up_ticks=ticks)
+    return {"weights": chart} | ({"weight_plane": plane} if result.dims > 2 else {})
 
 
 def fit_chart(result: Any, fits: Array, measure: str, better: str = "high") -> Chart:
@@ -90,16 +86,3 @@ def fit_chart(result: Any, fits: Array, measure: str, better: str = "high") -> C
     caption = f"A {better} bar means that the shared map suits that {who}."
     bars = Bars(fits, result.sources)
     return graph_chart(f"Fit of each {who}", who.capitalize(), measure, bars, caption=caption)
-
-
-def way_maps(result: Any) -> dict[str, Chart]:
-    """A map of each of a result's `matrices`, the second first."""
-
-    def way_map(way: int) -> Chart:
-        points = Points(result.matrices[way], result.levels[way])
-        title = f"{result.program.upper()}: {result.ways[way]}"
-        caption = "Levels that lie far out on the same side of an axis vary together."
-        return map_chart(title, points, axis_names=share_names(result), caption=caption)
-
-    later = {f"way{way + 1}": way_map(way) for way in range(2, len(result.ways))}
-    return {"map": way_map(1), "weights": way_map(0), **later}

@@ -1,166 +1,129 @@
 """Running a three-way model from several starts, and the doubts that any such run may raise."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from functools import partial
 from itertools import combinations
-from typing import Any, Protocol
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from bellmds.core.arrays import Array
 from bellmds.core.errors import counted, name_some
-from bellmds.core.parallel import random_stream
 from bellmds.core.search import ITERATION_LIMIT, MINIMUM, Search, Start, search
 from bellmds.methods.three_way.common.job import Settings
-from bellmds.numerics.three_way.alternating import Iteration, Model, Rules, Watcher, alternate
-from bellmds.numerics.three_way.dimensions import (
-    congruences,
-    proportional_columns,
-    same_dimensions,
-    shares_of,
-)
+from bellmds.numerics.three_way.alternating import Model, Watcher, alternate
+from bellmds.numerics.three_way.dimensions import congruences, proportional_columns, same_dimensions
 
 DEGENERATE = -0.85  # the cosine between two terms below which they are taken to cancel
-_SAME_LOSS = 1e-5
-_LARGE = 1_000_000  # cells, from which the default search is thrifty
-FAR_BEHIND = 1e-3
+FAR_BEHIND = 1e-3  # in loss
 ROUGH = 1e-5  # the tolerance of the fits that only serve to estimate the VAF
 ABANDONED = "abandoned"
-JOINED = "joined the first"  # it came to the rational start, from where the rest is known
+_SAME_LOSS = 1e-5
+_LARGE = 1_000_000  # cells, from which the default search is thrifty
 _NO_WEIGHT = 1e-9  # as a share of the largest dimension's
 
 
-class Problem(Protocol):
-    """Data that are ready to be fitted. A start is a list of matrices, (levels, dims)."""
-
-    settings: Settings
-
-    def start(self, origin: str, dims: int, random: np.random.Generator) -> list[Array]: ...
-
-    def model(self, start: Sequence[Array]) -> Model: ...
-
-
-@dataclass(frozen=True, eq=False)
-class Run:
+class Run(NamedTuple):
     """The end of one start. Matrices are (levels, dims), the weights first."""
 
-    matrices: list[Array]
-    raw_matrices: list[Array]  # before they were normalised and equated
+    matrices: Sequence[Array]
     loss: float
-    history: tuple[Iteration, ...]
+    history: Any
+    iterations: int
     stop: str
+    raw_matrices: Sequence[Array] = ()  # before they were normalised and equated
 
+    def record(self, origin: str) -> Start:
+        return Start(origin, self.loss, self.iterations, self.stop)
 
-Trial = Callable[[Sequence[Array]], Run]  # a cheap run from a start, on the data in reduced form
+    def is_like(self, other: "Run") -> bool:
+        return same_dimensions(self.matrices, other.matrices)
 
 
 def run_from(
     model: Model, settings: Settings, watch: Watcher | None = None, rival: float = math.inf
 ) -> Run:
-    rules = Rules(
-        settings.iterations, settings.tolerance, settings.relaxation, settings.successive, rival
-    )
-    history, converged = alternate(model, rules, watch)
-    raw = [factor.T.copy() for factor in model.factors]
+    rules = settings.iterations, settings.tolerance, settings.relaxation, settings.successive
+    history, converged = alternate(model, *rules, rival, watch)
+    raw, done = [factor.T.copy() for factor in model.factors], history[-1].iteration
     loss = model.finish(settings.equate)
-    matrices = [factor.T for factor in model.factors]
-    unfinished = ABANDONED if history[-1].iteration < settings.iterations else ITERATION_LIMIT
-    return Run(matrices, raw, loss, tuple(history), MINIMUM if converged else unfinished)
+    stop = MINIMUM if converged else ABANDONED if done < settings.iterations else ITERATION_LIMIT
+    return Run([factor.T for factor in model.factors], loss, tuple(history), done, stop, raw)
 
 
-def is_thrifty(cells: int, settings: Settings) -> bool:
-    return cells >= _LARGE and settings.starts is None and not settings.successive
+class Problem(ABC):
+    """Data that are ready to be fitted. A start has a matrix for each way after the first."""
+
+    settings: Settings
+    cells: int
+
+    @abstractmethod
+    def start(self, origin: str, dims: int, number: int) -> Sequence[Array]: ...
+
+    @abstractmethod
+    def run(
+        self, start: Sequence[Array], watch: Watcher | None = None, rival: float = math.inf
+    ) -> Run: ...
+
+    @property
+    def margin(self) -> float:
+        """A thrifty search gives up a start that cannot come this near to the first."""
+        is_usual = self.settings.starts is None and not self.settings.successive
+        return FAR_BEHIND if is_usual and self.cells >= _LARGE else math.inf
+
+    def search(
+        self, dims: int, previous: Sequence[Array] = (), watch: Watcher | None = None
+    ) -> Search[Run]:
+        """From `previous`, a solution in more dimensions, then as the settings say.
+
+        The first start runs in this process, so that `watch` can follow it.
+        """
+        origins = ["previous", "rational"] if previous else [self.settings.origin]
+        start = previous or self.start(origins[0], dims, 0)
+        first = self.run([matrix[:, :dims] for matrix in start], watch)
+        return search(
+            partial(self.attempt, origins, first),
+            same=Run.is_like,
+            least=5 if self.margin == math.inf else 2,
+            starts=self.settings.starts,
+            jobs=self.settings.jobs,
+            tolerance=max(_SAME_LOSS, self.settings.tolerance),
+        )
+
+    def attempt(self, origins: Sequence[str], first: Run, number: int) -> tuple[Run, Start]:
+        origin = origins[number] if number < len(origins) else "random"
+        if not number:
+            return first, first.record(origin)
+        start = self.start(origin, first.matrices[0].shape[1], number)
+        run = self.run(start, rival=first.loss + self.margin)
+        return run, run.record(origin)
 
 
-def best_run(
-    problem: Problem,
-    dims: int,
-    previous: Sequence[Array] | None,
-    watch: Watcher | None,
-    trial: Trial | None = None,
-) -> Search[Run]:
-    """Search from `previous`, a solution in more dimensions, then as the settings say.
-
-    The first start runs in this process, so that `watch` can follow it. In a large search, a
-    random start first has its `trial`, and goes on from there unless that is abandoned or has
-    joined the first start.
-    """
-    settings = problem.settings
-    origins = [settings.origin] if previous is None else ["previous", "rational"]
-    first = _attempt(problem, dims, origins, previous, 0, watch)
-    thrifty = is_thrifty(math.prod(len(matrix) for matrix in first[0].matrices), settings)
-    rival = first[0].loss + FAR_BEHIND if thrifty else math.inf
-    later = partial(
-        _attempt, problem, dims, origins, None, rival=rival, trial=trial if thrifty else None
-    )
-    return search(
-        partial(_later_attempt, later, first),
-        same=lambda one, other: same_dimensions(one.matrices, other.matrices),
-        least=2 if thrifty else 5,
-        starts=settings.starts,
-        jobs=settings.jobs,
-        tolerance=max(_SAME_LOSS, settings.tolerance),
-    )
-
-
-def _attempt(
-    problem: Problem,
-    dims: int,
-    origins: Sequence[str],
-    previous: Sequence[Array] | None,
-    number: int,
-    watch: Watcher | None = None,
-    rival: float = math.inf,
-    trial: Trial | None = None,
-) -> tuple[Run, Start]:
-    origin = origins[number] if number < len(origins) else "random"
-    if previous is None:
-        previous = problem.start(origin, dims, random_stream(problem.settings.seed, number))
-    spent = 0
-    if trial and origin == "random":
-        run = trial(previous)
-        previous, spent = run.matrices[1:], run.history[-1].iteration
-        if run.stop in (ABANDONED, JOINED):
-            return run, Start(origin, run.loss, spent, run.stop)
-    run = run_from(
-        problem.model([matrix[:, :dims] for matrix in previous]), problem.settings, watch, rival
-    )
-    return run, Start(origin, run.loss, spent + run.history[-1].iteration, run.stop)
-
-
-def _later_attempt(
-    attempt: partial[tuple[Run, Start]], first: tuple[Run, Start], number: int
-) -> tuple[Run, Start]:
-    run, record = attempt(number) if number else first
-    if run.stop == JOINED:
-        return first[0], replace(record, loss=first[0].loss)
-    return run, record
-
-
-def search_fields(
-    found: Search[Run], weights: Array, estimate: float | None = None
-) -> dict[str, Any]:
-    """The fields that tell of the fit and its search. With gaps, the VAF has an `estimate`."""
+def search_fields(found: Search[Run]) -> dict[str, Any]:
     run = found.best
-    vaf = 1 - run.loss if estimate is None else min(estimate, 1 - run.loss)
-    return {
+    ending = {"converged": run.stop != ITERATION_LIMIT, "stop": run.stop, "history": run.history}
+    return ending | {"iterations": run.iterations, "starts": found.starts, "repeats": found.repeats}
+
+
+def fit_fields(found: Search[Run], weights: Array, estimate: float | None = None) -> dict[str, Any]:
+    """With gaps, the VAF has an `estimate`.
+
+    It is shared out by squared weights, which is exact if the dimensions are orthogonal.
+    """
+    known, sizes = 1 - found.best.loss, (weights**2).sum(axis=0)
+    vaf = known if estimate is None else min(estimate, known)
+    return search_fields(found) | {
         "vaf": vaf,
-        "known_vaf": None if estimate is None else 1 - run.loss,
-        "vaf_by_dimension": shares_of(vaf, weights),
-        "converged": run.stop != ITERATION_LIMIT,
-        "stop": run.stop,
-        "iterations": run.history[-1].iteration,
-        "history": run.history,
-        "starts": found.starts,
-        "repeats": found.repeats,
+        "known_vaf": None if estimate is None else known,
+        "vaf_by_dimension": vaf * sizes / (sizes.sum() or 1.0),
     }
 
 
-def run_doubts(run: Run, matrices: Sequence[Array], settings: Settings) -> list[str]:
-    """What is suspect in `run`, whose `matrices` are given in their final order."""
-    doubts = []
+def search_doubts(found: Search[Run], matrices: Sequence[Array], settings: Settings) -> list[str]:
+    """What is suspect in the best run, whose `matrices` are given in their final order."""
+    run, doubts = found.best, []
     if run.stop == ITERATION_LIMIT:
         doubts.append(
             f"The limit of {counted(settings.iterations, 'iteration')} was reached before "
@@ -175,13 +138,14 @@ def run_doubts(run: Run, matrices: Sequence[Array], settings: Settings) -> list[
             "coordinates mean nothing. Use fewer dimensions."
         )
     cosines = congruences(*matrices)
+    way_out = "" if settings.nonnegative else ", or --nonnegative"
     for s, t in combinations(np.flatnonzero(~idle), 2):
         if cosines[s, t] < DEGENERATE:
             doubts.append(
                 f"Dimensions {s + 1} and {t + 1} are degenerate: they grow large and nearly cancel "
                 f"each other (cosine {cosines[s, t]:.2f}), so neither can be interpreted. Try "
-                f"another number of dimensions{', or --nonnegative' * (not settings.nonnegative)}. "
-                "For a table of raw values, centring it may also help."
+                f"another number of dimensions{way_out}. For a table of raw values, centring it "
+                "may also help."
             )
     if run.loss - run.history[-1].loss > max(1e-4, 10 * settings.tolerance):
         doubts.append(
@@ -190,7 +154,7 @@ def run_doubts(run: Run, matrices: Sequence[Array], settings: Settings) -> list[
             f"from {1 - run.history[-1].loss:.4f} to {1 - run.loss:.4f}. Try more iterations, more "
             "starts or fewer dimensions."
         )
-    return doubts
+    return doubts + found.doubts()
 
 
 def rotation_doubts(matrices: Sequence[Array]) -> list[str]:

@@ -1,7 +1,6 @@
 """The sections that the listings of the three-way programs share."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import fields
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -13,7 +12,7 @@ from bellmds.core.search import ITERATION_LIMIT, MINIMUM
 from bellmds.methods.three_way.common.job import Job
 from bellmds.methods.three_way.common.result import ThreeWayResult
 from bellmds.methods.three_way.common.sources import WITH_CONSTANT, Sources
-from bellmds.numerics.three_way.alternating import Iteration, Watcher
+from bellmds.numerics.three_way.alternating import Iteration
 from bellmds.show.printer.listing import Cell, Listing, Verbatim
 from bellmds.show.printer.numbers import fortran, significant
 from bellmds.show.printer.plots import Marks, plot_key, plot_planes, plot_symbols
@@ -26,11 +25,10 @@ _PRINTED_IN_FULL = 200  # iterations; of later ones every fiftieth, and the last
 _HISTORY_ROW = "  {:>9}  {:>11}  {:>9}  {:>9}"
 
 
-def option_echo(job: Job[Any]) -> dict[str, Cell]:
-    """The settings under the names of their flags."""
+def option_echo(job: Job, *idle: str) -> dict[str, Cell]:
+    """The settings that bear on the solution, under the names of their flags."""
     settings = job.settings
-    echo = {field.name: getattr(settings, field.name) for field in fields(settings)}
-    del echo["jobs"], echo["validate"]  # which change nothing in the solution
+    echo = {n: v for n, v in vars(settings).items() if n not in ("jobs", "validate", *idle)}
     echo["start"] = settings.origin
     echo["configuration"] = "free" if settings.configuration is None else "fixed"
     echo["starts"] = settings.starts or "until repeated"
@@ -60,24 +58,14 @@ def print_sources(listing: Listing, sources: Sources) -> None:
         listing.matrix("additive constants", added, sources.names, ["constant"], stub="source")
 
 
-def print_matrices(
-    listing: Listing,
-    what: str,
-    matrices: Mapping[str, Array],
-    labels: Sequence[str],
-    stub: str = "stimulus",
-) -> None:
-    for name, values in matrices.items():
-        title = Verbatim(f"{listing.cased(what)} {name}")
-        listing.matrix(title, values, labels, stub=stub)
+def print_matrix(listing: Listing, what: str, name: str, values: Array, job: Job) -> None:
+    """One of those that each source has, or a slice of a table of several ways."""
+    labels, stub = (job.labels, "stimulus") if job.kind else (job.data.levels[-2], "level")
+    listing.matrix(Verbatim(f"{listing.cased(what)} {name}"), values, labels, stub=stub)
 
 
 def solve_each(
-    listing: Listing,
-    job: Job[Any],
-    held: int,
-    solve: Callable[[int, Solution | None, Watcher], Solution],
-    show: Callable[[Solution], None],
+    listing: Listing, job: Job, analysis: Any, show: Callable[[Listing, Job, Solution], None]
 ) -> list[Solution]:
     """Solve and print each dimensionality, with the history flushed as it is made."""
     results: list[Solution] = []
@@ -86,10 +74,10 @@ def solve_each(
     for dims in job.dims:
         if results and dims >= results[-1].dims:  # the data held no more
             continue
-        listing.solution(min(dims, held))
+        listing.solution(min(dims, analysis.problem.dims_held))
         with progress_counter("iterations") as count:
             history = _History(listing, "computation" if single else "first start", count)
-            result = solve(dims, results[-1] if results else None, history.add)
+            result = analysis.solve(dims, results[-1] if results else None, history.add)
         history.close()
         print_starts(listing, result.starts, result.repeats, "loss")
         if result.history[-1] is not history.last:
@@ -98,7 +86,7 @@ def solve_each(
                 history.add(step)
             history.close()
         _print_fit(listing, result, job.settings.tolerance)
-        show(result)
+        show(listing, job, result)
         listing.flush()
         results.append(result)
     if len(results) > 1:
@@ -153,9 +141,7 @@ def _print_fit(listing: Listing, result: ThreeWayResult, tolerance: float) -> No
         listing.paragraph("gaps raise that fit, so the vaf is an estimate for complete data.")
 
 
-def print_raw_matrices(
-    listing: Listing, result: ThreeWayResult, levels: Sequence[Sequence[str]]
-) -> None:
+def print_raw_matrices(listing: Listing, result: Any, levels: Sequence[Sequence[str]]) -> None:
     for way, (matrix, labels) in enumerate(zip(result._raw_matrices, levels, strict=True), 1):
         listing.matrix(f"unnormalised matrix {way}", matrix, labels, decimals=4, stub="level")
 
@@ -172,25 +158,14 @@ def print_shares(listing: Listing, result: ThreeWayResult, correlations: bool) -
     rows: list[list[Cell]] = [[t, v] for t, v in enumerate(result.vaf_by_dimension.tolist(), 1)]
     listing.table("approximate share of variance by dimension", ["dimension", "share"], rows, 4)
     if correlations:
-        listing.matrix(
-            "correlation of each source with its fit",
-            result.source_correlations,
-            result.sources,
-            ["correlation"],
-            decimals=6,
-            stub="source",
-        )
+        title, fits = "correlation of each source with its fit", result.source_correlations
+        listing.matrix(title, fits, result.sources, ["correlation"], decimals=6, stub="source")
 
 
 def plot_space(
-    listing: Listing,
-    title: str,
-    matrix: Array,
-    labels: Sequence[str],
-    *others: Marks,
-    with_origin: bool = False,
+    listing: Listing, title: str, matrix: Array, labels: Sequence[str], *more: Marks, **how: bool
 ) -> None:
     if listing.is_wanted:
         marks = Marks(matrix, plot_symbols(len(labels)), labels)
-        plot_planes(listing, title, marks, *others, with_origin=with_origin)
-        plot_key(listing, marks, *others)
+        plot_planes(listing, title, marks, *more, **how)
+        plot_key(listing, marks, *more)

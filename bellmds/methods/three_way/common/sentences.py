@@ -8,16 +8,17 @@ import numpy as np
 from bellmds.core.arrays import Array
 from bellmds.core.errors import counted, name_some
 from bellmds.methods.three_way.common.sources import PRODUCT_KINDS, WITH_CONSTANT
-from bellmds.results.sentences import option, search_finding
+from bellmds.results.sentences import listed, option, search_finding
 
 CARROLL_AND_CHANG = "Carroll & Chang, 1970, Psychometrika 35, 283-319"
-_MOST_AXES = 3  # that are described one by one
+MOST_AXES = 3  # that are described one by one
+_POOR_FIT = 0.25
 _LEANING = 0.075  # beyond the usual weight, among weights whose squares sum to 1
 
 
 def judges(result: Any) -> str:
     """Distances and correlations were measured, and not judged."""
-    return "judge" if result.kind in WITH_CONSTANT else "table"
+    return "judge" if result.kind in WITH_CONSTANT else "table" if result.kind else "level"
 
 
 def shared_map(result: Any) -> str:
@@ -27,46 +28,55 @@ def shared_map(result: Any) -> str:
     )
 
 
-def axis_findings(result: Any) -> list[str]:
-    """The ends of each leading axis, who goes by it, and who agrees with whom."""
-    names, labels, who = np.array(result.sources), result.labels, judges(result)
-    weights = np.maximum(result.weights, 0)
+def named(result: Any, sources: Sequence[str], most: int = 8) -> str:
+    """`judge A`, or `judges A, B and C`."""
+    who = judges(result)
+    return f"{who if len(sources) == 1 else f'{who}s'} {listed(sources, most)}"
+
+
+def leanings(weights: Array) -> Array:
+    """How far each source's weights, at a length of 1, exceed those of the typical source."""
+    weights = np.maximum(weights, 0)
     units = weights / np.linalg.norm(weights, axis=1, keepdims=True).clip(1e-300)
-    leanings, found = units - np.median(units, axis=0), []
-    for t, axis in enumerate(result.coordinates.T[:_MOST_AXES]):
-        order = np.argsort(-leanings[:, t], kind="stable")
-        leaning = order[(leanings[order].argmax(axis=1) == t) & (leanings[order, t] > _LEANING)]
-        heeded = f", and counts more than usual for {name_some(names[leaning], 6)}"
-        found.append(
-            f"Dimension {t + 1} runs from {labels[axis.argmin()]} to {labels[axis.argmax()]}"
-            f"{heeded if len(leaning) else ''}."
-        )
-    if result.dims < 2 or len(names) < 3:
-        return found
-    # The ends of the sources' main contrast, which needs no table of all their pairs.
-    contrast = np.linalg.svd(units - units.mean(axis=0), full_matrices=False)[0][:, 0]
-    ends = sorted([contrast.argmin(), contrast.argmax()])
-    apart = np.linalg.norm(units - np.median(units, axis=0), axis=1)
-    if (apart < 2 * _LEANING).all():
-        return [*found, f"All the {who}s weigh the dimensions much alike."]
-    found.append(f"{names[ends[0]]} and {names[ends[1]]} differ most.")
-    if len(usual := names[apart < 2 * _LEANING]) > 1:
-        found.append(f"These {len(usual)} {who}s agree with each other: {name_some(usual, 8)}.")
+    return units - np.median(units, axis=0)
+
+
+def axis_findings(result: Any, fits: Array | None = None) -> list[str]:
+    """The ends of each leading axis, and who agrees with whom.
+
+    A source with one of the lowest `fits` is put in no group, since its weights are mostly noise.
+    """
+    found = [
+        f"Dimension {t} runs from {result.labels[axis.argmin()]} to {result.labels[axis.argmax()]}."
+        for t, axis in enumerate(result.coordinates.T[:MOST_AXES], 1)
+    ]
+    names = np.array(result.sources)
+    is_poor = np.zeros(len(names), bool) if fits is None else fits < _POOR_FIT
+    if result.dims > 1 and len(kept := names[~is_poor]) > 1:
+        excess = leanings(result.weights[~is_poor])
+        order = np.argsort(-excess.max(axis=1).round(6), kind="stable")
+        camps = np.where(excess.max(axis=1) > _LEANING, excess.argmax(axis=1) + 1, 0)[order]
+        for t in np.unique(camps[(camps > 0) & (camps <= MOST_AXES)]):
+            camp = named(result, kept[order][camps == t].tolist())
+            found.append(f"Dimension {t} counts more than usual for {camp}.")
+        if len(usual := kept[np.sort(order[camps == 0])].tolist()) > 1:
+            found.append(f"The dimensions count much alike for {named(result, usual)}.")
+    if is_poor.any():
+        poor = named(result, names[is_poor].tolist())
+        found.append(f"The map accounts for under {_POOR_FIT:.0%} of the variation of {poor}.")
     return found
 
 
-def source_fit_findings(
-    sources: Sequence[str], fits: Array, measure: str, sign: int = 1
-) -> list[str]:
+def source_fit_findings(result: Any, fits: Array, measure: str, sign: int = 1) -> list[str]:
     """`sign` is -1 where a small value is a good fit."""
     known = fits[~np.isnan(fits)]
     if not len(known) or np.ptp(known) < 5e-4:
         return []
-    best, worst = int(np.nanargmax(sign * fits)), int(np.nanargmin(sign * fits))
-    return [
-        f"The map suits {sources[best]} best ({measure} {fits[best]:.2f}), and "
-        f"{sources[worst]} worst ({fits[worst]:.2f})."
-    ]
+    best, worst = (
+        f"{named(result, [result.sources[k]])} ({measure} {fits[k]:.2f})"
+        for k in (np.nanargmax(sign * fits), np.nanargmin(sign * fits))
+    )
+    return [f"The fit is best for {best}, and worst for {worst}."]
 
 
 def omission_findings(result: Any) -> list[str]:
@@ -101,17 +111,21 @@ def restriction_method(result: Any) -> list[str]:
     return [sentence for name, sentence in said.items() if option(result, name)]
 
 
-def data_phrase(kind: str, labels: Sequence[str], sources: Sequence[str]) -> str:
-    return f"The {kind} among {len(labels)} stimuli from {counted(len(sources), 'source')}"
+def data_phrase(result: Any) -> str:
+    sources, dims = counted(len(result.sources), "source"), counted(result.dims, "dimension")
+    return (
+        f"The {result.kind} among {len(result.labels)} stimuli from {sources} were fitted in {dims}"
+    )
 
 
 def constant_method(kind: str) -> str:
     """It ends with a blank, if there is anything to say."""
     if kind not in WITH_CONSTANT:
         return ""
+    values = "negated similarities" if kind == "similarities" else kind
     return (
-        f"Each source's {'negated ' * (kind == 'similarities')}{kind} were made distances by "
-        "adding the least constant that satisfies the triangle inequality. "
+        f"Each source's {values} were made distances by adding the least constant that satisfies "
+        "the triangle inequality. "
     )
 
 

@@ -1,6 +1,6 @@
 """The sources of a three-way analysis: accepting them, matching their labels, and checking them."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,12 +10,16 @@ from bellmds.core import checks
 from bellmds.core.arrays import Array, Indices
 from bellmds.core.errors import InputError, counted, name_some
 from bellmds.numerics.graph import connected_groups
-from bellmds.numerics.three_way.scalar_products import additive_constant
-from bellmds.numerics.three_way.triangles import diagonal_places, packed, points_of, unpacked
+from bellmds.numerics.three_way.triangles import (
+    additive_constant,
+    diagonal_places,
+    packed,
+    points_of,
+    unpacked,
+)
 from bellmds.tables.advice import advice
-from bellmds.tables.direction import settled_kind
-from bellmds.tables.square import KINDS, kind_doubts, symmetric
-from bellmds.tables.table import Table, checked_labels, require_complete
+from bellmds.tables.square import kind_doubts, symmetric
+from bellmds.tables.table import Table, require_complete
 
 PRODUCT_KINDS = ("correlations", "covariances")  # used as scalar products as they stand
 WITH_CONSTANT = ("similarities", "dissimilarities")  # which an additive constant makes distances
@@ -59,49 +63,74 @@ class Sources:
     def known_shares(self) -> Array:
         return self.known_pairs / (self.known_pairs + self.missing_pairs)
 
+    def with_triangles(self, triangles: Array) -> "Sources":
+        return replace(self, triangles=triangles, missing_pairs=np.isnan(triangles).sum(axis=1))
 
-def read_sources(
-    tables: Mapping[str, Table], kind: str, labels: Iterable[object] | None = None
-) -> Sources:
+    def doubts_in(self, dims: int, asked: int, terms: int) -> list[str]:
+        """For a solution in which each source has so many `terms` of its own."""
+        doubts, partners, names = [*self.doubts], self.partners, np.array(self.names)
+        if len(loose := np.flatnonzero(partners < min(dims + 1, len(partners) - 1))):
+            doubts.append(
+                f"Too few pairs are known to fix {name_some(self.labels[k] for k in loose)} in "
+                f"{counted(dims, 'dimension')}: a stimulus needs {dims + 1} others to be compared "
+                "with."
+            )
+        if len(few := names[(self.known_pairs <= terms) & (self.missing_pairs > 0)]):
+            doubts.append(
+                f"Source {name_some(few)} has at most {counted(terms, 'known pair')}, so its "
+                "weights and its fit mean nothing."
+            )
+        if (known := self.known_shares.mean()) < 0.5:
+            doubts.append(
+                f"Only {known:.0%} of the sources' pairs are known. With so few, the weights are "
+                "rough and the fit looks better than it is."
+            )
+        if dims < asked:
+            who = (
+                f"Sources {name_some(names)} hold" if names[1:].size else f"Source {names[0]} holds"
+            )
+            doubts.append(
+                f"{who} only {counted(dims, 'dimension')} in all, so the solution has {dims}, not "
+                f"the {asked} asked for."
+            )
+        return doubts
+
+
+def read_sources(tables: Mapping[str, Table], kind: str) -> Sources:
     """Check what `matched_squares` gave, and turn (dis)similarities into distances."""
-    kind = settled_kind([*tables.values()], checks.choice("kind", kind, KINDS))
     first = next(iter(tables.values()))
-    points = len(first.rows)
-    if points < 2:
+    if (points := len(first.rows)) < 2:
         raise InputError(f"{first.name} has only 1 stimulus, and scaling needs at least 2")
     job = f"{counted(len(tables), 'source')} of {points:,} stimuli"
     checks.require_memory(4 * points**2 * (len(tables) + 12), job)
     triangles = np.empty((len(tables), points * (points + 1) // 2))
-    units, constants = np.empty(len(tables)), np.zeros(len(tables))
-    kept: dict[str, Table] = {}
+    units, constants, kept = [], [], {}
     for name, table in tables.items():
-        triangle, i = checked_triangle(table, kind), len(kept)
+        triangle = checked_triangle(table, kind)
         size = _largest_size(table, triangle, kind)
-        if _is_constant(triangle, kind, 1e-12 * size):
-            continue
-        kept[name], units[i] = table, size or 1.0
-        np.divide(triangle, units[i], out=triangles[i])
-        if kind in WITH_CONSTANT:
-            constants[i] = units[i] * make_distances(triangles[i], kind)
-    doubts = _set_aside_doubts(tables, kept)
-    triangles, used = triangles[: len(kept)], [*kept.values()]
-    sources = Sources(
+        if not _is_constant(triangle, kind, 1e-12 * size):
+            units.append(size or 1.0)
+            own = np.divide(triangle, units[-1], out=triangles[len(kept)])
+            constants.append(make_distances(own, kind) * units[-1])
+            kept[name] = table
+    doubts = [*_set_aside_doubts(tables, kept), *_kind_doubts([*kept.values()], kind)]
+    triangles = triangles[: len(kept)]
+    missing = np.array([np.count_nonzero(np.isnan(triangle)) for triangle in triangles])
+    if kind in WITH_CONSTANT:
+        doubts += _constant_doubts(triangles, missing, [*kept])
+    return Sources(
         triangles,
-        units[: len(kept)],
-        constants[: len(kept)],
-        str(kind),
+        np.array(units),
+        np.array(constants),
+        kind,
         tuple(kept),
-        first.rows if labels is None else checked_labels(labels, points, "labels"),
-        first.rows_labelled or labels is not None,
-        (*doubts, *_kind_doubts(used, kind)),
-        np.array([np.count_nonzero(np.isnan(triangle)) for triangle in triangles]),
-        np.full(points, points - 1),
+        first.rows,
+        first.rows_labelled,
+        tuple(doubts),
+        missing,
+        _partners(triangles, first.rows) if missing.any() else np.full(points, points - 1),
         tuple(tables),
     )
-    if not sources.missing_pairs.any():
-        return sources
-    doubts = [*sources.doubts, *_constant_doubts(sources)]
-    return replace(sources, partners=_partners(sources), doubts=tuple(doubts))
 
 
 def checked_triangle(table: Table, kind: str) -> Array:
@@ -126,16 +155,15 @@ def _largest_size(table: Table, triangle: Array, kind: str) -> float:
     """The largest absolute value, of data that are fit to be analysed."""
     low, high = np.fmin.reduce(triangle), np.fmax.reduce(triangle)
     if kind == "distances" and low < 0:
-        way_out = advice(
-            "Use --kind dissimilarities, or --negative zero if such values stand for 0."
-        )
-        _refuse(table, triangle, low, f"a distance cannot be negative.{way_out}")
-    if kind == "correlations" and max(high, -low) > 1 + 1e-6:
-        worst = high if high > -low else low
-        _refuse(
-            table, triangle, worst, "a correlation lies between -1 and 1." + advice("Check --kind.")
-        )
-    return float(max(high, -low))
+        worst, reason = low, "a distance cannot be negative."
+        way_out = "Use --kind dissimilarities, or --negative zero if such values stand for 0."
+    elif kind == "correlations" and max(high, -low) > 1 + 1e-6:
+        worst, reason = max(low, high, key=abs), "a correlation lies between -1 and 1."
+        way_out = "Check --kind."
+    else:
+        return float(max(high, -low))
+    row, column = np.argwhere(np.tril(unpacked(triangle) == worst))[0]
+    raise InputError(f"{table.cell(row, column)}: found {worst:g}, but {reason}{advice(way_out)}")
 
 
 def _is_constant(triangle: Array, kind: str, rounding: float) -> bool:
@@ -168,12 +196,12 @@ def _set_aside_doubts(tables: Mapping[str, Table], kept: Mapping[str, Table]) ->
     ]
 
 
-def _partners(sources: Sources) -> Indices:
+def _partners(triangles: Array, labels: Sequence[str]) -> Indices:
     """Stimuli that no chain of known pairs joins to the rest are refused."""
-    links = unpacked(np.where(np.isnan(sources.triangles).all(axis=0), 0.0, 1.0))
+    links = unpacked(np.where(np.isnan(triangles).all(axis=0), 0.0, 1.0))
     groups = connected_groups(len(links), *np.nonzero(links))
     if len(groups) > 1:
-        apart = name_some(sources.labels[k] for group in groups[1:] for k in group)
+        apart = name_some(labels[k] for group in groups[1:] for k in group)
         raise InputError(
             f"no source has a value that links {apart} with the other stimuli, so they cannot be "
             "put on one map"
@@ -181,15 +209,13 @@ def _partners(sources: Sources) -> Indices:
     return np.count_nonzero(links, axis=1) - 1
 
 
-def _constant_doubts(sources: Sources) -> list[str]:
+def _constant_doubts(triangles: Array, missing: Indices, names: Sequence[str]) -> list[str]:
     """The additive constant is found from triples whose three pairs are all known."""
-    if sources.kind not in WITH_CONSTANT:
-        return []
     without = []
-    for i in np.flatnonzero(sources.missing_pairs):
-        known = unpacked(1.0 * ~np.isnan(sources.triangles[i])) - np.eye(len(sources.labels))
+    for i in np.flatnonzero(missing):
+        known = unpacked(1.0 * ~np.isnan(triangles[i])) - np.eye(points_of(triangles))
         if not (known @ known * known).any():
-            without.append(sources.names[i])
+            without.append(names[i])
     if not without:
         return []
     return [
@@ -199,37 +225,10 @@ def _constant_doubts(sources: Sources) -> list[str]:
     ]
 
 
-def sparse_doubts(sources: Sources, dims: int, terms: int) -> list[str]:
-    """Where too few pairs are known to place a stimulus, or to fit a source's `terms`."""
-    if not sources.missing_pairs.any():
-        return []
-    doubts, partners = [], sources.partners
-    if len(loose := np.flatnonzero(partners < min(dims + 1, len(partners) - 1))):
-        doubts.append(
-            f"Too few pairs are known to fix {name_some(sources.labels[k] for k in loose)} in "
-            f"{counted(dims, 'dimension')}: a stimulus needs {dims + 1} others to be compared with."
-        )
-    if len(few := np.flatnonzero((sources.known_pairs <= terms) & (sources.missing_pairs > 0))):
-        doubts.append(
-            f"Source {name_some(sources.names[i] for i in few)} has at most "
-            f"{counted(terms, 'known pair')}, so its weights and its fit mean nothing."
-        )
-    if (known := sources.known_shares.mean()) < 0.5:
-        doubts.append(
-            f"Only {known:.0%} of the sources' pairs are known. With so few, the weights are rough "
-            "and the fit looks better than it is."
-        )
-    return doubts
-
-
-def _refuse(table: Table, triangle: Array, value: float, reason: str) -> None:
-    rows, columns = np.tril_indices(len(table.rows))
-    place = np.argmax(triangle == value)
-    raise InputError(f"{table.cell(rows[place], columns[place])}: found {value:g}, but {reason}")
-
-
 def make_distances(triangle: Array, kind: str) -> float:
     """Overwrite (dis)similarities with distances, and return the additive constant."""
+    if kind not in WITH_CONSTANT:
+        return 0.0
     if kind == "similarities":
         triangle *= -1
     constant = additive_constant(triangle)
@@ -246,11 +245,3 @@ def _kind_doubts(tables: Sequence[Table], kind: str) -> list[str]:
     if not doubted:
         return []
     return kind_doubts(replace(doubted[0], name=name_some(t.name for t in doubted)), kind)
-
-
-def fewer_dims_doubt(names: Sequence[str], held: int, dims: int) -> str:
-    who = f"Source {names[0]} holds" if len(names) == 1 else f"Sources {name_some(names)} hold"
-    return (
-        f"{who} only {counted(held, 'dimension')} in all, so the solution has {held}, "
-        f"not the {dims} asked for."
-    )

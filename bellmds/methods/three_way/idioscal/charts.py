@@ -4,12 +4,12 @@ from itertools import combinations
 
 import numpy as np
 
+from bellmds.core.arrays import Array
 from bellmds.core.errors import counted, name_some
 from bellmds.methods.three_way.common import sentences
 from bellmds.methods.three_way.common.result import fit_chart, weight_charts
+from bellmds.methods.three_way.idioscal.model import MODELS, IdioscalResult
 from bellmds.methods.three_way.idioscal.phases import PHASES
-from bellmds.methods.three_way.idioscal.restricted import MODELS
-from bellmds.methods.three_way.idioscal.result import IdioscalResult
 from bellmds.show.plots.charts import Arrows, Chart, Points, map_chart
 
 _SPECIAL_CASES = {
@@ -22,27 +22,32 @@ _SPECIAL_CASES = {
 
 def charts(result: IdioscalResult) -> dict[str, Chart]:
     who, close = sentences.judges(result), "Items that lie close together are alike."
+    title = f"{MODELS[result.model]}: the average map"
     main_axes = result.rotations[:, :, 0] * np.sqrt(np.maximum(result.rotated_weights[:, :1], 0))
-    fits = result.correlations.get(result.model, result.correlations["phase1"]) ** 2
-    return {
-        "map": map_chart(
-            f"{MODELS[result.model]}: the average map",
-            Points(result.coordinates, result.labels),
-            caption=close,
-        ),
-        "directions": map_chart(
-            f"The main axis of each {who}",
-            Arrows(main_axes, result.sources),
-            caption=f"An arrow is the direction of the map that its {who} stretches most.",
-        ),
-        "phase2": map_chart(
-            "The map on the shared axes",
-            Points(result.phase2_coordinates, result.labels),
-            caption=close,
-        ),
-        **weight_charts(result),
-        "fit": fit_chart(result, fits, "Share of the variance"),
+    caption = f"An arrow is the direction of the map that its {who} stretches most."
+    arrows = Arrows(main_axes, result.sources)
+    shared = Points(result.phase2_coordinates, result.labels)
+    found = {
+        "map": map_chart(title, Points(result.coordinates, result.labels), caption=close),
+        "directions": map_chart(f"The main axis of each {who}", arrows, caption=caption),
+        "phase2": map_chart("The map on the shared axes", shared, caption=close),
     }
+    weights = result.weights
+    if result.model == "parafac2":  # drawn at right angles, its axes would squash the map
+        roots, turns = np.linalg.eigh(result.forms.mean(axis=0))
+        view = turns * np.sqrt(roots.clip(0)) @ turns.T
+        seen, weights = result.coordinates @ view, result.oblique_weights
+        axes = Arrows(view * np.abs(seen).max(), [f"Dimension {t + 1}" for t in range(result.dims)])
+        caption = f"{close} The arrows are the slanted axes that each {who} stretches."
+        layers = Points(seen, result.labels), axes
+        found["map"] = map_chart(title, *layers, axis_names=[""] * result.dims, caption=caption)
+        del found["directions"]
+    fit = fit_chart(result, _fits(result) ** 2, "Share of the variance")
+    return found | weight_charts(result, weights) | {"fit": fit}
+
+
+def _fits(result: IdioscalResult) -> Array:
+    return result.correlations.get(result.model, result.correlations["phase1"])
 
 
 def findings(result: IdioscalResult) -> list[str]:
@@ -62,18 +67,13 @@ def findings(result: IdioscalResult) -> list[str]:
         )
         for name, what in (("phase2-phase3", "Weights"), ("phase1-phase2", "Axes of their own")):
             helped = sources[result.pseudo_f[name].p_value < 0.05]
-            named = f": {name_some(helped, 6)}" if len(helped) else ""
+            named = f": {sentences.named(result, helped.tolist())}" if len(helped) else ""
             found.append(f"{what} help {len(helped)} of the {len(sources)} (p < .05){named}.")
-        found.append(f"Chance alone would give {0.05 * len(sources):.1f} of each.")
+        found.append(f"By chance alone, each would seem to help about {len(sources) / 20:.1f}.")
     if result.model != "idioscal":
         found.insert(0, _special_case(result))
-    return [
-        *found,
-        *sentences.source_fit_findings(
-            result.sources, result.correlations["phase1"], "correlation"
-        ),
-        *sentences.omission_findings(result),
-    ]
+    found += sentences.source_fit_findings(result, _fits(result), "correlation")
+    return found + sentences.omission_findings(result)
 
 
 def _special_case(result: IdioscalResult) -> str:
@@ -90,8 +90,7 @@ def _special_case(result: IdioscalResult) -> str:
 
 def method(result: IdioscalResult) -> str:
     said = [
-        f"{sentences.data_phrase(result.kind, result.labels, result.sources)} were analysed in "
-        f"{counted(result.dims, 'dimension')} by IDIOSCAL (Carroll & Chang, 1972, unpublished "
+        f"{sentences.data_phrase(result)} by IDIOSCAL (Carroll & Chang, 1972, unpublished "
         f"manuscript, Bell Laboratories). {sentences.constant_method(result.kind)}A common space "
         "was found by classical scaling of the mean squared distances. Each source's squared "
         f"distances were regressed on it, {'with' if result.constant else 'without'} a constant, "

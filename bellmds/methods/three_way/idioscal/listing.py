@@ -1,50 +1,31 @@
 """Running an IDIOSCAL job, and printing its three phases."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
 from bellmds.core.arrays import Array
+from bellmds.methods.three_way.common.job import Job
 from bellmds.methods.three_way.common.sections import dims_range, plot_space, print_sources
 from bellmds.methods.three_way.common.sources import read_sources
-from bellmds.methods.three_way.idioscal.model import solve
-from bellmds.methods.three_way.idioscal.restricted import MODELS
-from bellmds.methods.three_way.idioscal.result import IdioscalResult
+from bellmds.methods.three_way.idioscal.model import MODELS, IdioscalResult, solve
 from bellmds.show.printer.listing import Cell, Listing, Verbatim
-from bellmds.tables.table import Table, numbered
+from bellmds.tables.table import numbered
 
 _NUMERALS = {"phase1": "I", "phase2": "II", "phase3": "III"}
 
 
-@dataclass(frozen=True, eq=False)
-class Job:
-    data: Mapping[str, Table]  # matched square tables, by source
-    kind: str
-    dims: tuple[int, ...]  # the highest first
-    constant: bool
-    composite: str
-    model: str = "idioscal"
-    components: int | None = None
-    plots: bool = True
-    title: str = ""
-    parameters: Mapping[str, Any] = field(default_factory=dict)  # as read from cards
-
-
-def run_job(job: Job, listing: Listing) -> list[IdioscalResult]:
-    sources = read_sources(job.data, job.kind)
-    options = {"kind": job.kind, "dims": dims_range(job.dims), "composite": job.composite}
+def run(job: Job, listing: Listing) -> list[IdioscalResult]:
+    sources, listing.title = read_sources(job.data, job.kind), job.title
+    options = {name: job.options[name] for name in ("composite", "constant")}
     listing.heading("parameters")
-    listing.settings(job.parameters or {**options, "constant": job.constant})
+    listing.settings(job.parameters or {"kind": job.kind, "dims": dims_range(job.dims), **options})
     print_sources(listing, sources)
     results: list[IdioscalResult] = []
     for dims in job.dims:
         if not results or dims < results[-1].dims:  # else the data held no more
-            results.append(
-                solve(sources, dims, job.constant, job.composite, job.model, job.components)
-            )
-            _print_solution(listing, results[-1], job.plots)
+            results.append(solve(job, sources, dims))
+            _print_solution(listing, results[-1], job.report.plots)
     return results
 
 
@@ -93,16 +74,10 @@ def _print_phase_one(listing: Listing, result: IdioscalResult) -> None:
         listing.table(title, header, rows, 4, stubs=2)
 
     per_axis("phase I matrices R", result.forms)
-    per_axis(
-        "orthogonal factoring of R: each source's own axes, and their weights",
-        result.rotations.transpose(0, 2, 1),
-        result.rotated_weights,
-    )
-    per_axis(
-        "oblique factoring of R: cosines between the common axes, and their weights",
-        result.cosines,
-        result.oblique_weights,
-    )
+    title = "orthogonal factoring of R: each source's own axes, and their weights"
+    per_axis(title, result.rotations.transpose(0, 2, 1), result.rotated_weights)
+    title = "oblique factoring of R: cosines between the common axes, and their weights"
+    per_axis(title, result.cosines, result.oblique_weights)
 
 
 def _print_tests(listing: Listing, result: IdioscalResult) -> None:

@@ -1,6 +1,7 @@
 """IDIOSCAL: three nested regressions of each source's squared distances (Carroll, II.B)."""
 
 from collections.abc import Iterable
+from dataclasses import field
 from typing import Any
 
 import numpy as np
@@ -8,31 +9,102 @@ import numpy as np
 from bellmds.core import checks
 from bellmds.core.arrays import Array
 from bellmds.core.errors import InputError, announce, counted, name_some
-from bellmds.methods.three_way.common.job import source_job
-from bellmds.methods.three_way.common.sources import (
-    PRODUCT_KINDS,
-    Sources,
-    fewer_dims_doubt,
-    read_sources,
-    sparse_doubts,
-)
-from bellmds.methods.three_way.idioscal.average import average_space, completed, square_of
-from bellmds.methods.three_way.idioscal.phases import fit_phases, mean_fits, resampled_tests
-from bellmds.methods.three_way.idioscal.restricted import MODELS, restricted
-from bellmds.methods.three_way.idioscal.result import IdioscalResult
+from bellmds.methods.three_way.common.job import Job, job_of
+from bellmds.methods.three_way.common.sources import PRODUCT_KINDS, Sources, read_sources
+from bellmds.methods.three_way.idioscal import phases as fitted
+from bellmds.methods.three_way.idioscal.phases import Phases, PseudoF
 from bellmds.numerics.linear import axis_signs, double_centre
 from bellmds.numerics.three_way import quadratic_forms as algebra
-from bellmds.numerics.three_way.dimensions import LEAST_WEIGHT, order_of_size, proportional_columns
+from bellmds.numerics.three_way import restricted_forms
+from bellmds.numerics.three_way.dimensions import (
+    LEAST_WEIGHT,
+    congruences,
+    order_of_size,
+    proportional_columns,
+)
 from bellmds.numerics.three_way.triangles import diagonal_places
+from bellmds.results.base import Result
+from bellmds.results.declared import NUMBERED, column, derived, matrix, points, result, tables
 from bellmds.results.fitting import fitting
+from bellmds.results.tabulating import stacked
 from bellmds.tables.direction import DISSIMILARITIES
 from bellmds.tables.distances.measuring import GIVEN, Measure
+from bellmds.tables.table import MixedTable, Table, axis_names
 
 _UNSETTLED = (
     "The estimates of the missing pairs did not settle, so the average space is uncertain. Use "
     "fewer dimensions."
 )
+MODELS = {"idioscal": "IDIOSCAL", "parafac2": "PARAFAC-2", "tucker": "three-mode scaling"}
+_FEWEST_FOR_AXES = 4  # sources, in PARAFAC-2 (ten Berge & Kiers 1996)
+_NEARLY_ONE = 0.95  # a cosine at which two axes cannot be told apart
 _UNEVEN = 10  # a source this many times the typical size has the average to itself
+
+
+@result(
+    "idioscal",
+    "individual differences in orientation",
+    fit="mean_r_squared",
+    charts="map directions phase2 weights weight_plane fit",
+    exempt="additive_constants phase_r_squared constants pseudo_f forms rotations "
+    "rotated_weights cosines oblique_weights private_spaces source_sizes missing_pairs "
+    "source_scores core",
+)
+class IdioscalResult(Result):
+    """`coordinates` is the space of the average source, on which Phases I and III are fitted."""
+
+    summary_tables = "correlations"
+
+    sources: tuple[str, ...]
+    kind: str
+    constant: bool
+    composite: str
+    additive_constants: Array  # that made distances of (dis)similarities
+    mean_r_squared: float  # of Phase I; with gaps, an estimate for complete data
+    phase_r_squared: dict[str, float] = field(default_factory=dict)  # the same for each phase
+    correlations: dict[str, Array]  # by phase, of squared distances with their fitted values
+    constants: dict[str, Array]  # by phase, added to squared distances
+    pseudo_f: dict[str, PseudoF]
+
+    # Phase I. Each has a matrix (dims, dims), or a row (dims,), per source.
+    forms: Array  # R
+    rotations: Array  # U, and
+    rotated_weights: Array = points("weights on own axes", "sources")  # β², in R = U β² U'
+    cosines: Array  # C, and
+    oblique_weights: Array = points("weights on oblique axes", "sources")  # W, in R = √W C √W
+    private_spaces: Array  # X U β, (sources, stimuli, dims)
+
+    # Phase II, normalised as an INDSCAL solution is.
+    phase2_coordinates: Array = points("coordinates on the shared axes")
+    weights: Array = points("weights on the shared axes", "sources")
+    source_sizes: Array  # times `weights`, the weights in the units of the data
+
+    scales: Array = column("scales", "scale", "scale of each judge", rows="sources")  # Phase III
+
+    # A special case of Phase I takes its place in `coordinates`, `forms` and their factorings.
+    model: str = "idioscal"
+    source_scores: Array | None = matrix(
+        "viewpoints", "sources", NUMBERED, default=None, compared=False
+    )  # Tucker's z, and
+    core: Array | None = None  # G, in R(i) = Σ z(i,m) G(m)
+
+    missing_pairs: tuple[int, ...] = ()  # how many each source lacks; empty if none lacks any
+    set_aside: tuple[str, ...] = ()  # sources that were constant
+
+    @derived(tables("correlations pseudo_f forms rotations cosines private_spaces"))
+    def _by_source(self) -> dict[str, tuple[str, Table]]:
+        axes, sources = axis_names(self.dims), self.sources
+        ratios = {name: one.f for name, one in self.pseudo_f.items()}
+        fits = "correlation with its own axes (phase 1), weights (2), or the plain map (3)"
+        spaces = stacked(self.private_spaces, sources, self.labels)
+        return {
+            "correlations": (fits, MixedTable.of(sources, self.correlations)),
+            "pseudo_f": ("pseudo-F ratios", MixedTable.of(sources, ratios)),
+            "forms": ("matrices R", stacked(self.forms, sources, axes)),
+            "rotations": ("own axes", stacked(self.rotations, sources, axes)),
+            "cosines": ("cosines between the axes", stacked(self.cosines, sources, axes)),
+            "private_spaces": ("private spaces", spaces),
+        }
 
 
 @fitting(usage="meaudret_distances/*.csv --kind distances --dims 3", main="dims kind model metric")
@@ -77,43 +149,41 @@ def fit(
     >>> result.correlations["phase1"].round(6).tolist(), result.forms.shape
     ([1.0, 1.0, 1.0], (3, 2, 2))
     """
-    job = source_job(locals())
-    prepared = read_sources(job.data, job.kind, labels)
-    return solve(prepared, dims, constant, composite, model, components)
+    job = job_of("idioscal", locals())
+    return solve(job, read_sources(job.data, job.kind), dims)
 
 
-def solve(
-    sources: Sources, asked: int, constant: bool, composite: str, model: str, components: int | None
-) -> IdioscalResult:
-    _check(sources, asked, constant, composite)
-    if checks.choice("model", model, MODELS) != "tucker" and components is not None:
+def solve(job: Job, sources: Sources, asked: int) -> IdioscalResult:
+    constant, composite = bool(job.options["constant"]), job.options["composite"]
+    model, components = job.options.get("model", "idioscal"), job.options.get("components")
+    if components is not None and checks.integer("components", components, 1) and model != "tucker":
         raise InputError("--components applies to --model tucker")
-    if components is not None:
-        checks.integer("components", components, 1)
     points = len(sources.labels)
+    terms = min(asked, points) * (min(asked, points) + 1) // 2
+    memory = 4 * points**2 * (4 * len(sources.names) + 6 * terms)
+    checks.require_memory(memory, f"IDIOSCAL of {points:,} stimuli in {asked} dimensions")
     squares, unit = _squared_distances(sources)
-    filled, settled = completed(squares, points, asked, bool(constant))
-    sizes = np.array([np.linalg.norm(double_centre(square_of(one, points))) / 2 for one in filled])
-    space = average_space(filled, points, asked)
-    dims = space.shape[1]
-    fits = fit_phases(space, squares, bool(constant), composite)
-    chosen = restricted(model, fits, filled, components or dims)
-    phases, oriented, space, forms = fits.regressions, fits.oriented, chosen.space, chosen.forms
-    (_, second, third), with_constant = phases.values(), fits.constant
+    filled, settled = fitted.completed(squares, points, asked, constant)
+    products = (double_centre(fitted.square_of(own, points)) / 2 for own in filled)
+    sizes = np.array([np.linalg.norm(own) for own in products])
+    space = fitted.average_space(filled, points, asked)
+    fits = fitted.fit_phases(space, squares, constant, composite)
+    phases, forms, scores, core = fits.regressions, fits.forms, None, None
     correlations = {name: phase.correlations for name, phase in phases.items()}
-    means = mean_fits(fits, squares, composite)
+    means, dims = fitted.mean_fits(fits, squares, composite), space.shape[1]
     if model != "idioscal":
-        correlations[model] = chosen.correlations(squares)
+        space, forms, scores, core = _special_case(model, fits, filled, components or dims)
+        correlations[model] = _correlations(space, forms, squares)
         # With gaps it is lowered in the same proportion as Phase I's.
         ratio = np.mean(correlations[model] ** 2) / np.mean(correlations["phase1"] ** 2)
         means[model] = float(means["phase1"] * ratio)
     rotations, roots = algebra.orthogonal_factoring(forms)
     oblique_weights, cosines = algebra.oblique_factoring(forms)
-    weights = second.slopes / sizes[:, None]
+    weights = phases["phase2"].slopes / sizes[:, None]
     order = order_of_size(weights)
-    doubts = [*sources.doubts, *_size_doubts(sources, sizes, asked, dims), *chosen.doubts]
-    doubts += sparse_doubts(sources, dims, dims * (dims + 1) // 2 + with_constant)
-    doubts += [] if settled else [_UNSETTLED]
+    doubts = sources.doubts_in(dims, asked, dims * (dims + 1) // 2 + fits.constant)
+    doubts += _size_doubts(sources, sizes, dims) + ([] if settled else [_UNSETTLED])
+    doubts += _axis_doubts(space, cosines) if model == "parafac2" else []
     doubts += _model_doubts(sources.names, roots, weights, fits.has_axes)
     with np.errstate(over="ignore"):  # the square of a unit above 1e154
         constants = {name: phase.constants * unit * unit for name, phase in phases.items()}
@@ -124,42 +194,76 @@ def solve(
         warnings=announce(doubts),
         sources=sources.names,
         kind=sources.kind,
-        constant=with_constant,
+        constant=fits.constant,
         composite=composite,
         additive_constants=sources.additive_constants,
         mean_r_squared=means.get(model, means["phase1"]),
         model=model,
-        source_scores=chosen.scores,
-        core=chosen.core,
+        source_scores=scores,
+        core=core,
         phase_r_squared=means,
         correlations=correlations,
         constants=constants,
-        pseudo_f=resampled_tests(fits, squares),
+        pseudo_f=fitted.resampled_tests(fits, squares),
         forms=forms,
         rotations=rotations,
         rotated_weights=roots,
         cosines=cosines,
         oblique_weights=oblique_weights,
         private_spaces=unit * space @ (rotations * np.sqrt(np.maximum(roots, 0))[:, None, :]),
-        phase2_coordinates=(oriented * axis_signs(oriented))[:, order],
+        phase2_coordinates=(fits.oriented * axis_signs(fits.oriented))[:, order],
         weights=weights[:, order],
         source_sizes=source_sizes,
-        scales=third.slopes[:, 0],
+        scales=phases["phase3"].slopes[:, 0],
         **sources.omissions(),
     )
 
 
-def _check(sources: Sources, asked: int, constant: bool, composite: str) -> None:
-    checks.integer("dims", asked, 1, checks.MOST_DIMS)
-    checks.choice("composite", composite, algebra.COMPOSITES)
-    if not isinstance(constant, bool | np.bool_):
-        raise InputError(f"constant must be True or False, not {constant!r}")
-    points = len(sources.labels)
-    terms = min(asked, points) * (min(asked, points) + 1) // 2
-    checks.require_memory(
-        4 * points**2 * (4 * len(sources.names) + 6 * terms),
-        f"IDIOSCAL of {points:,} stimuli in {asked} dimensions",
-    )
+def _special_case(
+    model: str, phases: Phases, filled: Array, components: int
+) -> tuple[Array, Array, Array | None, Array | None]:
+    """The space and the forms, and Tucker's scores and core.
+
+    Each source is scaled to the same variance, so the mean R² is what is raised.
+    """
+    spreads = (filled.std(axis=1) / filled.std(axis=1).mean())[:, None]
+    lengths = np.linalg.norm(phases.space, axis=0)  # on axes of one length, a search is easier
+    sizes = np.outer(lengths, lengths)[np.tril_indices(len(lengths))]
+    terms = phases.predictors["phase1"] / sizes
+    halves = phases.regressions["phase1"].slopes * sizes / spreads
+    metric = np.linalg.qr(terms - terms.mean(axis=0) if phases.constant else terms, mode="r")
+    if model == "tucker":
+        scores = restricted_forms.tucker(halves, metric, components)
+        scores, core = scores * spreads, algebra.forms_of(scores.T @ halves / sizes)
+        return phases.space, np.tensordot(scores, core, 1), scores, core
+    basis = phases.space / lengths
+    axes, weights, cosines = restricted_forms.parafac2(halves, metric, basis.T @ phases.oriented)
+    means = (weights := weights * spreads).mean(axis=0).clip(1e-300)
+    space = basis @ axes * np.sqrt(means)
+    order, signs = order_of_size(space), axis_signs(space)
+    roots = (np.sqrt(weights / means) * signs)[:, order]
+    forms = roots[:, :, None] * cosines[np.ix_(order, order)] * roots[:, None, :]
+    return (space * signs)[:, order], forms, None, None
+
+
+def _correlations(space: Array, forms: Array, squares: Array) -> Array:
+    """Of each source's known squared distances with those of its form."""
+    rows, columns = np.tril_indices(len(space), -1)
+    gaps = space[rows] - space[columns]
+    models = (((gaps @ form) * gaps).sum(axis=1, keepdims=True) for form in forms)
+    fits = [algebra.regress(x, y[None], True) for x, y in zip(models, squares, strict=True)]
+    return np.concatenate([one.correlations for one in fits])
+
+
+def _axis_doubts(space: Array, cosines: Array) -> list[str]:
+    if space.shape[1] > 1 and len(cosines) < _FEWEST_FOR_AXES:
+        return [f"PARAFAC-2 needs {_FEWEST_FOR_AXES} sources or more to determine its axes."]
+    if (np.abs(np.triu([*cosines, congruences(space)], 1)) > _NEARLY_ONE).any():
+        return [
+            "Two axes of PARAFAC-2 nearly coincide, so neither can be interpreted. Use fewer "
+            "dimensions, or indscal."
+        ]
+    return []
 
 
 def _squared_distances(sources: Sources) -> tuple[Array, float]:
@@ -180,9 +284,8 @@ def _squared_distances(sources: Sources) -> tuple[Array, float]:
     return squares, float(units.max())
 
 
-def _size_doubts(sources: Sources, sizes: Array, asked: int, dims: int) -> list[str]:
-    doubts = [fewer_dims_doubt(sources.names, dims, asked)] if dims < asked else []
-    points = len(sources.labels)
+def _size_doubts(sources: Sources, sizes: Array, dims: int) -> list[str]:
+    doubts, points = [], len(sources.labels)
     if dims >= points - 1:
         doubts.append(
             f"With {points} stimuli in {counted(dims, 'dimension')}, Phase I fits any data "

@@ -10,20 +10,20 @@ import numpy as np
 from bellmds.cards.closing import closing_cards, next_keyword, read_closing
 from bellmds.cards.deck import Deck
 from bellmds.cards.parameters import Parameter, Parameters, parameter_cards, read_parameters
-from bellmds.cards.punching import FREE_FORMAT, LABELS, PunchedMatrix, free_cards, punch_matrix
+from bellmds.cards.punching import LABELS, PunchedMatrix, punch_matrix
 from bellmds.core import checks, programs
 from bellmds.core.arrays import Array
 from bellmds.core.errors import InputError
 from bellmds.methods.three_way.common import cards
 from bellmds.methods.three_way.common.cards import OPTIONS, switch
-from bellmds.methods.three_way.common.job import Job, Report, Settings, given_matrices
-from bellmds.methods.three_way.common.preparation import make_scalar_products
+from bellmds.methods.three_way.common.job import Job, Report, Settings
+from bellmds.methods.three_way.common.problems import make_scalar_products
 from bellmds.methods.three_way.common.result import ThreeWayResult
 from bellmds.methods.three_way.common.sources import read_sources
 from bellmds.numerics.three_way.triangles import unpacked
 from bellmds.show.printer.listing import Listing
 from bellmds.tables.table import numbered
-from bellmds.tables.ways import FEWEST_WAYS, MOST_WAYS, Cells, as_cells, way_names
+from bellmds.tables.ways import FEWEST_WAYS, MOST_WAYS, as_cells, way_names
 
 PARAMETERS = (
     (
@@ -39,16 +39,8 @@ PARAMETERS = (
         switch("IDR", "1 prints each source's correlation"),
         switch("ISAM", "1 holds the given stimulus matrix fixed"),
         switch("IPUNSP", "1 punches the scalar products"),
-        Parameter("IRN", "the seed of a random start; 0 if a start follows", 1, width=8),
-        Parameter(
-            "CRIT",
-            "the least gain in VAF that continues the iteration",
-            0.001,
-            most=1,
-            width=8,
-            real=True,
-            zero_is_default=True,
-        ),
+        replace(cards.IRN, width=8),
+        cards.CRIT,
         switch("IVEC", "1 reads a half matrix as one vector"),
         switch("IP", "1 punches the solution"),
         switch("IA", "1 prints the data"),
@@ -68,7 +60,7 @@ _WAYS = "WAYS"
 _LEVELS = ("SOURCES", LABELS, *(f"WAY{way}" for way in range(3, MOST_WAYS + 1)))
 
 
-def read(deck: Deck) -> Job[Any]:
+def read(deck: Deck) -> Job:
     given = read_parameters(deck, PARAMETERS)
     _check_together(given)
     dims, irdata = cards.dimensionalities(given), given["IRDATA"]
@@ -106,15 +98,8 @@ def read(deck: Deck) -> Job[Any]:
         punch_solution=bool(given["IP"]),
         punch_products=bool(given["IPUNSP"]),
     )
-    return Job(
-        data,
-        cards.KIND_OF_IRDATA.get(irdata, ""),
-        dims,
-        settings,
-        report,
-        parameters=echo,
-        program="indscal" if irdata else "candecomp",
-    )
+    program = "indscal" if irdata else "candecomp"
+    return Job(program, data, cards.KIND_OF_IRDATA[irdata], dims, settings, report, parameters=echo)
 
 
 def _check_together(given: Parameters) -> None:
@@ -177,7 +162,7 @@ def _settings(given: Parameters, matrices: list[Array]) -> Settings:
 
 
 def run(
-    job: Job[Any],
+    job: Job,
     listing: Listing,
     *,
     starts: int | None = None,
@@ -189,73 +174,33 @@ def run(
     if not job.kind and bootstrap:
         raise InputError("--bootstrap does not apply to a CANDECOMP job (IRDATA 0)")
     listing.program = job.program
-    job = job.with_flags(
-        starts=starts, seed=seed, jobs=jobs, nonnegative=nonnegative, bootstrap=bootstrap
-    )
+    job = job.with_flags(locals())
     return programs.part(job.program, "listing").run_job(job, listing)
 
 
-def write(job: Job[Any]) -> list[str]:
-    cards.refuse_placing(job)
-    settings, extra = job.settings, cards.search_values(job.settings)
+def write(job: Job) -> list[str]:
+    values = cards.values_of(job)
     if job.kind:
-        labels = cards.stimulus_labels(job.data)
-        sizes = (len(job.data), len(labels), len(labels))
-        names = dict(zip(_LEVELS, (tuple(job.data), labels), strict=False))
-        data = cards.matrix_cards(job.data, job.kind)
-        start = cards.given_matrix(job.data, settings, job.dims[0])
+        sizes = (len(job.data), len(job.labels), len(job.labels))
+        names = dict(zip(_LEVELS, (tuple(job.data), job.labels), strict=False))
+        data = cards.matrix_cards(job)
     else:
-        sizes = job.data.values.shape
+        if values["ISAM"] and job.settings.origin == "random":
+            raise InputError("--write-deck: no deck has a random start around a fixed matrix")
+        cells, sizes, code = job.data.values, job.data.values.shape, -9999.0
         names = {} if job.data.ways == way_names(len(sizes)) else {_WAYS: job.data.ways}
         names |= zip(_LEVELS, job.data.levels, strict=False)
-        data, code = _cell_cards(job.data)
-        extra |= {} if code is None else {"IMISS": 1, "XMISS": code}
-        fixed, start = given_matrices(job.data, settings, job.dims[0])
-        if fixed is not None and settings.origin == "random":
-            raise InputError("--write-deck: no deck has a random start around a fixed matrix")
-        start = start if fixed is None else [fixed, *start[1:]]
-    irn = 0 if start else settings.seed or 1
-    deck = parameter_cards(PARAMETERS, _parameter_values(job) | {"N": len(sizes), "IRN": irn})
-    deck += parameter_cards(
-        _size_layout(len(sizes)), {f"SIZE{k}": n for k, n in enumerate(sizes, 1)}
-    )
-    if "IMISS" not in extra and not cards.needs_options(settings, irn, relaxation=False):
-        extra = {}
-    return deck + data + cards.start_cards(start) + closing_cards(names, _CLOSING, extra)
-
-
-def _parameter_values(job: Job[Any]) -> dict[str, float]:
-    settings, report = job.settings, job.report
-    return {
-        "MAXDIM": job.dims[0],
-        "MINDIM": job.dims[-1],
-        "IRDATA": cards.IRDATA_OF_KIND.get(job.kind, 0),
-        "MAXIT": settings.iterations,
-        "ISET": settings.equate,
-        "IOY": settings.successive,
-        "IDR": report.correlations,
-        "ISAM": settings.configuration is not None,
-        "IPUNSP": report.punch_products,
-        "CRIT": settings.tolerance or 1e-300,  # 0 would mean the default
-        "IP": report.punch_solution,
-        "IA": report.data,
-        "IS": report.intermediate or report.private_spaces,
-    }
-
-
-def _cell_cards(cells: Cells) -> tuple[list[str], float | None]:
-    """The data's cards, and the code for missing cells if there are any."""
-    values, code = cells.values, None
-    if np.isnan(values).any():
-        code = -9999.0
-        while code in values:
+        while code in cells:
             code -= 1
-        values = np.where(np.isnan(values), code, values)
-    rows = values.reshape(-1, values.shape[-1])
-    return [FREE_FORMAT, *(card for row in rows for card in free_cards(row))], code
+        values |= {"IMISS": 1, "XMISS": code} if np.isnan(cells).any() else {}
+        data = cards.number_cards([np.nan_to_num(cells, nan=code).reshape(-1, sizes[-1])])
+    values |= {"N": len(sizes)} | {f"SIZE{way}": size for way, size in enumerate(sizes, 1)}
+    head = parameter_cards([*PARAMETERS, *_size_layout(len(sizes))], values)
+    extra = values if cards.needs_options(values, EXTRA_PARAMETERS[0]) else {}
+    return head + data + cards.number_cards(job.given) + closing_cards(names, _CLOSING, extra)
 
 
-def punch(job: Job[Any], results: Sequence[ThreeWayResult]) -> list[str]:
+def punch(job: Job, results: Sequence[ThreeWayResult]) -> list[str]:
     """The solutions, and with IPUNSP 1 the scalar products."""
     punched = []
     for result in results:

@@ -1,44 +1,34 @@
 """Running an INDSCAL or SINDSCAL job, and printing it as it goes."""
 
-from functools import partial
-
 from bellmds.methods.three_way.common import sections
-from bellmds.methods.three_way.common.job import Job, Report
-from bellmds.methods.three_way.common.sources import read_sources
-from bellmds.methods.three_way.indscal.analysis import Analysis, Solution
+from bellmds.methods.three_way.common.job import Job
+from bellmds.methods.three_way.indscal.model import Analysis
 from bellmds.methods.three_way.indscal.result import IndscalResult
 from bellmds.numerics.three_way.triangles import unpacked
 from bellmds.show.printer.listing import Listing
 from bellmds.show.printer.plots import Marks
-from bellmds.tables.table import Table
-
-SourceJob = Job[dict[str, Table]]
 
 
-def run_job(job: SourceJob, listing: Listing) -> list[IndscalResult]:
+def run_job(job: Job, listing: Listing) -> list[IndscalResult]:
     listing.heading("parameters")
     listing.settings(job.parameters or {"kind": job.kind, **sections.option_echo(job)})
-    return analyse(job, listing, IndscalResult)
+    return analyse(job, listing)
 
 
-def analyse(job: SourceJob, listing: Listing, kind_of_result: type[Solution]) -> list[Solution]:
-    sources = read_sources(job.data, job.kind)
-    analysis = Analysis(sources, job.settings, job.dims[0], job.place)
-    sections.print_sources(listing, sources)
+def analyse(job: Job, listing: Listing) -> list[IndscalResult]:
+    analysis = Analysis(job)
+    sections.print_sources(listing, analysis.sources)
     if job.report.data:
-        data = {name: table.values for name, table in job.data.items()}
-        sections.print_matrices(listing, "data of source", data, sources.labels)
+        for name, table in job.data.items():
+            sections.print_matrix(listing, "data of source", name, table.values, job)
     if job.report.intermediate:
-        for name, triangle in zip(sources.names, analysis.products, strict=True):
-            products = {name: unpacked(triangle)}
-            sections.print_matrices(listing, "scalar products of source", products, sources.labels)
-    solve = partial(analysis.solve, kind_of_result, who=job.who)
-    show = partial(print_solution, listing, job.report)
-    return sections.solve_each(listing, job, analysis.dims_held, solve, show)
+        for name, own in zip(analysis.sources.names, analysis.problem.triangles, strict=True):
+            sections.print_matrix(listing, "scalar products of source", name, unpacked(own), job)
+    return sections.solve_each(listing, job, analysis, _print_solution)
 
 
-def print_solution(listing: Listing, report: Report, result: IndscalResult) -> None:
-    labels, sources = result.labels, result.sources
+def _print_solution(listing: Listing, job: Job, result: IndscalResult) -> None:
+    labels, sources, report = result.labels, result.sources, job.report
     if report.intermediate:
         sections.print_raw_matrices(listing, result, [sources, labels, labels])
     listing.matrix("source weights", result.weights, sources, decimals=4, stub="source")
@@ -58,8 +48,8 @@ def print_solution(listing: Listing, report: Report, result: IndscalResult) -> N
     sections.print_sums_of_products(listing, "stimuli", result.coordinates)
     sections.print_shares(listing, result, report.correlations)
     if report.private_spaces:
-        spaces = dict(zip(sources, result.private_spaces, strict=True))
-        sections.print_matrices(listing, "private space of source", spaces, labels)
+        for name, space in zip(sources, result.private_spaces, strict=True):
+            sections.print_matrix(listing, "private space of source", name, space, job)
     listing.warnings(result.warnings)
     if report.plots:
         new = [Marks(result.placed_coordinates, "+", placed)] if placed else []

@@ -12,21 +12,14 @@ from bellmds.core.arrays import Array, Mask
 from bellmds.core.errors import InputError
 from bellmds.core.parallel import random_stream, run_tasks
 from bellmds.core.search import MINIMUM
-from bellmds.methods.three_way.common.job import Settings
-from bellmds.methods.three_way.common.preparation import make_scalar_products
-from bellmds.methods.three_way.common.searching import ROUGH, Run, run_from
-from bellmds.methods.three_way.common.sources import (
-    PRODUCT_KINDS,
-    WITH_CONSTANT,
-    Sources,
-    make_distances,
-)
+from bellmds.methods.three_way.common.problems import Products
+from bellmds.methods.three_way.common.searching import ROUGH, Run
+from bellmds.methods.three_way.common.sources import WITH_CONSTANT, Sources, make_distances
 from bellmds.numerics.ellipses import bootstrap_radius
 from bellmds.numerics.imputing import completions
 from bellmds.numerics.ordering import content_ranks
-from bellmds.numerics.three_way.incomplete import Gaps, euclidean_model
+from bellmds.numerics.three_way.incomplete import Gaps
 from bellmds.numerics.three_way.triangles import diagonal_places, sum_of_squares
-from bellmds.numerics.three_way.weighted_euclidean import leading_subspace, rational_start
 from bellmds.results.validation import FOLDS, SHUFFLES, validation_fields
 
 _FEWEST_SOURCES = 6
@@ -55,50 +48,50 @@ class Bootstrap:
         return doubts
 
 
-def bootstrap(
-    triangles: Array, gaps: Gaps, shares: Array, coordinates: Array, settings: Settings
-) -> Bootstrap:
-    """`shares` are the sums of squares of the `triangles`."""
-    count = settings.bootstrap
+def bootstrap(problem: Products, shares: Array, coordinates: Array) -> Bootstrap:
+    """`shares` are the sums of squares of its sources."""
+    count = problem.settings.bootstrap
     checks.require_memory(24 * count * coordinates.size, f"{count:,} bootstrap samples")
-    refit = partial(_refit, triangles, gaps, shares, coordinates, settings)
-    outcomes = run_tasks(refit, range(count), jobs=settings.jobs, label="bootstrap")
+    refit = partial(_refit, problem, shares, coordinates)
+    outcomes = run_tasks(refit, range(count), jobs=problem.settings.jobs, label="bootstrap")
     spaces = np.array([space for space, _ in outcomes])
     spaces -= spaces.mean(axis=0)
     covariances = np.einsum("bjs,bjt->jst", spaces, spaces) / (count - 1)
     errors = np.sqrt(np.diagonal(covariances, axis1=1, axis2=2))
     unconverged = sum(not converged for _, converged in outcomes)
-    radius = bootstrap_radius(len(triangles)) if len(triangles) >= _FEWEST_SOURCES else math.nan
+    radius = bootstrap_radius(len(shares)) if len(shares) >= _FEWEST_SOURCES else math.nan
     return Bootstrap(count, unconverged, errors, covariances, radius)
 
 
-def _refit(
-    triangles: Array, gaps: Gaps, shares: Array, coordinates: Array, settings: Settings, number: int
-) -> tuple[Array, bool]:
+def _refit(problem: Products, shares: Array, coordinates: Array, number: int) -> tuple[Array, bool]:
     """The space of one resample, fitted from `coordinates` and put in their order and signs.
 
     It is not rotated: the orientation of the axes is part of what is estimated.
     """
     from scipy.optimize import linear_sum_assignment
 
-    sources = len(triangles)
-    draws = random_stream(settings.seed, number).integers(sources, size=sources)
+    draws = random_stream(problem.settings.seed, number).integers(len(shares), size=len(shares))
     drawn, times = np.unique(draws, return_counts=True)
-    sample = triangles[drawn] * np.sqrt(times)[:, None]  # k copies weigh as one, √k times as large
-    total = float(shares[drawn] @ times)
-    model = euclidean_model(sample, total, coordinates, settings.nonnegative, gaps.among(drawn))
-    run = run_from(model, settings)
+    sample = (
+        problem.triangles[drawn] * np.sqrt(times)[:, None]
+    )  # k copies weigh as one, √k as large
+    total, gaps = float(shares[drawn] @ times), problem.gaps.among(drawn)
+    run = replace(problem, triangles=sample, total=total, gaps=gaps).run([coordinates])
     space = run.matrices[1]
     cosines = coordinates.T @ space
     axes, matches = linear_sum_assignment(-np.abs(cosines))
     return space[:, matches] * np.where(cosines[axes, matches] < 0, -1, 1), run.stop == MINIMUM
 
 
-def complete_vaf(sources: Sources, space: Array, settings: Settings) -> float:
+def _rough(problem: Products, **changes: Any) -> Products:
+    tolerance = max(problem.settings.tolerance, ROUGH)
+    return replace(problem, settings=replace(problem.settings, tolerance=tolerance, **changes))
+
+
+def complete_vaf(problem: Products, sources: Sources, space: Array) -> float:
     """The VAF that would have been reached had no pair been missing."""
-    centred = sources.kind not in PRODUCT_KINDS
+    centred, rough = problem.centred, _rough(problem, successive=False)
     cells = -0.5 * sources.triangles**2 if centred else sources.triangles
-    settings = replace(settings, tolerance=max(settings.tolerance, ROUGH), successive=False)
     rows, columns = np.tril_indices(len(space))
     everyone, diagonal = np.arange(len(cells)), diagonal_places(len(space))
 
@@ -106,13 +99,8 @@ def complete_vaf(sources: Sources, space: Array, settings: Settings) -> float:
         products = gaps.projected(table)
         total = sum(map(sum_of_squares, products))
         own = gaps if np.isnan(table).any() else gaps.among(everyone[:0])
-        model = euclidean_model(products, total, space, settings.nonnegative, own)
-        if settings.configuration is None:
-            run = run_from(model, settings)
-            (weights, left, right), vaf = run.matrices, 1 - run.loss
-        else:
-            inner, size = model.solve_weights(0, space.shape[1])
-            (weights, left, right), vaf = (one.T for one in model.factors), 2 * inner - size
+        run = replace(rough, triangles=products, total=total, gaps=own).run([space])
+        (weights, left, right), vaf = run.matrices, 1 - run.loss
         return weights @ (left[rows] * right[columns] + left[columns] * right[rows]).T / 2, vaf
 
     def predict(table: Array) -> Array:
@@ -131,24 +119,19 @@ def complete_vaf(sources: Sources, space: Array, settings: Settings) -> float:
     return float(np.mean([fitted(normalised(table), whole)[1] for table in tables]))
 
 
-def validation(sources: Sources, dims: int, settings: Settings) -> dict[str, Any]:
+def validation(problem: Products, sources: Sources, dims: int) -> dict[str, Any]:
     """Left-out values are predicted along a line in the model's distances or products.
 
     Without that line, extra dimensions would seem to help by taking up the additive constant.
     """
-    settings = replace(settings, tolerance=max(settings.tolerance, ROUGH))
+    rough, seed = replace(_rough(problem), dims=dims), problem.settings.seed
     rows, columns = np.tril_indices(len(sources.labels))
     is_pair, values = rows != columns, sources.triangles
     known = is_pair & ~np.isnan(values)
 
     def refitted(triangles: Array) -> Run:
-        own = replace(sources, triangles=triangles, missing_pairs=np.isnan(triangles).sum(axis=1))
-        gaps = make_scalar_products(own)[1]
-        start = rational_start(triangles, leading_subspace(triangles, dims))
-        total = float(own.known_shares.sum())
-        return run_from(
-            euclidean_model(triangles, total, start, settings.nonnegative, gaps), settings
-        )
+        own = rough.with_data(sources.with_triangles(triangles))
+        return own.run(own.start("rational", dims, 0))
 
     def centred(table: Array, among: Mask) -> Array:
         return np.where(known, table - table.mean(axis=1, where=among, keepdims=True), 0.0)
@@ -156,7 +139,7 @@ def validation(sources: Sources, dims: int, settings: Settings) -> dict[str, Any
     def fold_fit(left_out: Mask) -> float:
         weights, space, _ = refitted(np.where(left_out, np.nan, values)).matrices
         model = weights @ (space[rows] * space[columns]).T
-        if sources.kind not in PRODUCT_KINDS:
+        if problem.centred:
             model = np.sqrt(np.maximum(weights @ (space[rows] - space[columns]).T ** 2, 0))
         kept = known & ~left_out
         x, y = centred(model, kept), centred(values, kept)
@@ -167,7 +150,7 @@ def validation(sources: Sources, dims: int, settings: Settings) -> dict[str, Any
 
     def chance_fit(number: int) -> float:
         """Of complete data, as the VAF is."""
-        random, shuffled = random_stream(settings.seed, number), values.copy()
+        random, shuffled = random_stream(seed, number), values.copy()
         for i in np.argsort(ranks[0]):
             own = np.resize(random.permutation(np.sort(values[i, known[i]])), is_pair.sum())
             shuffled[i, is_pair] = random.permutation(own)
@@ -181,7 +164,7 @@ def validation(sources: Sources, dims: int, settings: Settings) -> dict[str, Any
         )
     # Each source is dealt evenly to the folds, in an order that the order of the data leaves alone.
     ranks = content_ranks(values)
-    lots = np.random.default_rng(settings.seed).random(values.shape)[np.ix_(*ranks)]
+    lots = np.random.default_rng(seed).random(values.shape)[np.ix_(*ranks)]
     turns = (np.where(known, lots, 2).argsort().argsort() + ranks[0][:, None]) % FOLDS
     fits = [fold_fit(left) for turn in range(FOLDS) if (left := known & (turns == turn)).any()]
     return validation_fields(fits, [*map(chance_fit, range(SHUFFLES))])

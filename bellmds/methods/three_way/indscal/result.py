@@ -4,14 +4,13 @@ from typing import Any
 
 from bellmds.core.arrays import Array, OnAxes
 from bellmds.methods.shared.subject_groups import MEANS, TESTS, SubjectTest
-from bellmds.methods.three_way.common.preparation import Preparation
 from bellmds.methods.three_way.common.result import ThreeWayResult
+from bellmds.methods.three_way.indscal.placing import Scaling, new_tables
 from bellmds.methods.three_way.indscal.resampling import Bootstrap
 from bellmds.results.declared import column, derived, points, result, table
 from bellmds.results.properties.records import PointValues
 from bellmds.results.tabulating import stacked
 from bellmds.results.validation import ValidatedResult
-from bellmds.tables.direction import proximity_direction
 from bellmds.tables.table import Table
 
 
@@ -38,7 +37,7 @@ class IndscalResult(ThreeWayResult, ValidatedResult):
     set_aside: tuple[str, ...] = ()  # sources that were constant
     subject_tests: tuple[SubjectTest, ...] = ()
     subject_groups: PointValues | None = None
-    _preparation: Preparation
+    _scaling: Scaling
 
     _subject_tests, _group_means = TESTS, MEANS
     least_gain = 0.03  # the additive constant bends a map, and a spare dimension gains that much
@@ -49,13 +48,10 @@ class IndscalResult(ThreeWayResult, ValidatedResult):
 
         `data` has a table per source, (new, stimuli), of the same kind and units as the data.
         """
-        new = self._preparation.new_stimuli(data, self.sources, self.labels)
         axes = self.coordinates if self.column_coordinates is None else self.column_coordinates
-        return new.coordinates(self.weights, axes)
-
-    @property
-    def direction(self) -> str:
-        return proximity_direction(self.kind)
+        return self._scaling.coordinates(
+            new_tables(data, self._scaling.sources), self.weights, axes
+        )
 
     @derived(table("private spaces"))
     def _private_spaces(self) -> Table:

@@ -1,7 +1,8 @@
-"""The SINDSCAL deck."""
+"""The SINDSCAL deck, and its listing: INDSCAL's, in lower case and under a head of its own."""
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 from bellmds.cards.closing import closing_cards, read_closing
 from bellmds.cards.deck import Deck
@@ -12,11 +13,10 @@ from bellmds.core.errors import InputError
 from bellmds.core.routines import Routines
 from bellmds.methods.three_way.common import cards
 from bellmds.methods.three_way.common.job import Job, Report, Settings
-from bellmds.methods.three_way.indscal.listing import SourceJob
-from bellmds.methods.three_way.sindscal.listing import run_job
-from bellmds.methods.three_way.sindscal.model import NO_PLACING, SindscalResult
+from bellmds.methods.three_way.common.sections import option_echo
+from bellmds.methods.three_way.indscal.listing import analyse
 from bellmds.show.printer.listing import Listing
-from bellmds.tables.sources import matched_squares
+from bellmds.tables.sources import Preprocess, matched_squares
 
 TOLERANCE = 1e-6
 PARAMETERS = (
@@ -30,68 +30,47 @@ PARAMETERS = (
         cards.IRDATA,
         cards.switch("IPUNCH", "1 punches the solution"),
         cards.IPLOT,
-        Parameter("IRN", "the seed of a random start; 0 if a start follows", 1),
+        cards.IRN,
     ),
 )
 EXTRA_PARAMETERS = (
     (
         *(replace(one, default=1) if one.name == "IRELAX" else one for one in cards.SEARCH),
-        Parameter(
-            "CRIT",
-            "the least gain in VAF that continues the iteration",
-            TOLERANCE,
-            most=1,
-            width=8,
-            real=True,
-            zero_is_default=True,
-        ),
+        replace(cards.CRIT, default=TOLERANCE),
     ),
 )
 _CLOSING = {cards.OPTIONS: EXTRA_PARAMETERS}
 
 
-def read(deck: Deck) -> SourceJob:
+def read(deck: Deck) -> Job:
     given = read_parameters(deck, PARAMETERS)
-    dims, irdata, fixed = cards.dimensionalities(given), given["IRDATA"], not given["ITMAX"]
-    if fixed and given["IRN"]:
+    dims, irn, fixed = cards.dimensionalities(given), given["IRN"], not given["ITMAX"]
+    if fixed and irn:
         raise given.error("IRN", "ITMAX 0 fits weights to a given configuration, so IRN must be 0")
-    title = deck.title()
-    tables = cards.read_matrices(deck, given, given["NMAT"], given["NSTIM"], irdata)
-    tables = cards.read_plot_labels(deck, given, tables)
-    settings = Settings(
-        start="random",
-        starts=1,
-        seed=given["IRN"],
-        iterations=given["ITMAX"] or 1,
-        tolerance=TOLERANCE,
-    )
-    if not given["IRN"]:
+    title, tables = deck.title(), cards.read_labelled_matrices(deck, given)
+    start: Any = "random"
+    if not irn:
         layout = deck.format("the start, since IRN is 0")
         start = deck.matrix(layout, given["NSTIM"], dims[0], "the start")
-        settings = replace(settings, start=start)
-        if fixed:
-            settings = replace(settings, start=None, configuration=start)
+    settings = Settings(starts=1, seed=irn, iterations=given["ITMAX"] or 1, tolerance=TOLERANCE)
+    settings = replace(settings, configuration=start) if fixed else replace(settings, start=start)
     echo = {"dim": dims[0], **given.values}
     if extra := read_closing(deck, {}, _CLOSING).parameters.get(cards.OPTIONS):
         settings = replace(cards.with_search(settings, extra), tolerance=extra["CRIT"])
         echo |= extra.values
     report = Report(plots=given["IPLOT"] >= 0, punch_solution=bool(given["IPUNCH"]))
-    return Job(tables, cards.KIND_OF_IRDATA[irdata], dims, settings, report, title, echo)
+    kind = cards.KIND_OF_IRDATA[given["IRDATA"]]
+    return Job("sindscal", tables, kind, dims, settings, report, title, echo)
 
 
-def preprocessed(job: SourceJob, routines: Routines | None) -> SourceJob:
-    """`job` with its matrices passed through the function `preprocess` of --routines."""
-    if routines is None:
-        return job
-    if "preprocess" not in routines:
+def preprocess_in(routines: Routines | None) -> Preprocess | None:
+    if routines is not None and "preprocess" not in routines:
         raise InputError("--routines: SINDSCAL needs a function preprocess(matrix, source)")
-    if job.place is not None:
-        raise InputError(NO_PLACING)
-    return replace(job, data=matched_squares(job.data, preprocess=routines["preprocess"]))
+    return routines["preprocess"] if routines else None
 
 
 def run(
-    job: SourceJob,
+    job: Job,
     listing: Listing,
     *,
     starts: int | None = None,
@@ -100,38 +79,26 @@ def run(
     nonnegative: bool | None = None,
     bootstrap: int | None = None,
     routines: Routines | None = None,
-) -> list[SindscalResult]:
-    job = job.with_flags(
-        starts=starts, seed=seed, jobs=jobs, nonnegative=nonnegative, bootstrap=bootstrap
-    )
-    listing.title = job.title
-    return run_job(preprocessed(job, routines), listing)
+) -> list[Any]:
+    job = job.with_flags(locals())
+    if preprocess := preprocess_in(routines):
+        job = replace(job, data=matched_squares(job.data, preprocess=preprocess))
+    listing.title, listing.lower_case, stars = job.title, True, "*" * min(listing.width, 100)
+    listing.blank()
+    listing.line(stars)
+    options = {"kind": job.kind, **option_echo(job, "successive", "equate")}
+    listing.settings(job.parameters or options)
+    listing.settings({"no. of matrices": len(job.data), "no. of stimuli": len(job.labels)})
+    listing.line(stars)
+    return analyse(job, listing)
 
 
-def write(job: SourceJob) -> list[str]:
-    cards.refuse_placing(job)
-    settings = job.settings
-    start = cards.given_matrix(job.data, settings, job.dims[0])
-    iplot, labels = cards.plot_label_cards(job.data, job.report.plots)
-    irn = 0 if start else settings.seed or 1
-    values = {
-        "MAXDIM": job.dims[0],
-        "MINDIM": job.dims[-1],
-        "NMAT": len(job.data),
-        "NSTIM": len(cards.stimulus_labels(job.data)),
-        "ITMAX": settings.iterations if settings.configuration is None else 0,
-        "IRDATA": cards.IRDATA_OF_KIND[job.kind],
-        "IPUNCH": job.report.punch_solution,
-        "IPLOT": iplot,
-        "IRN": irn,
-    }
-    deck = [*parameter_cards(PARAMETERS, values), title_card(job.title)]
-    deck += cards.matrix_cards(job.data, job.kind) + labels + cards.start_cards(start)
-    if settings.tolerance != TOLERANCE or cards.needs_options(settings, irn, relaxation=True):
-        extra = cards.search_values(settings) | {"CRIT": settings.tolerance or 1e-300}
-        deck += closing_cards({}, _CLOSING, extra)
-    return deck
+def write(job: Job) -> list[str]:
+    values, data = cards.labelled_matrix_cards(job)
+    deck = [*parameter_cards(PARAMETERS, values), title_card(job.title), *data]
+    extra = values if cards.needs_options(values, EXTRA_PARAMETERS[0]) else {}
+    return deck + cards.number_cards(job.given) + closing_cards({}, _CLOSING, extra)
 
 
-def punch(job: SourceJob, results: Sequence[SindscalResult]) -> list[str]:
+def punch(job: Job, results: Sequence[Any]) -> list[str]:
     return [card for result in results for card in cards.solution_cards(result)]

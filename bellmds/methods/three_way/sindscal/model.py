@@ -7,20 +7,14 @@ from typing import Any
 from bellmds import indscal
 from bellmds.core.arrays import Array
 from bellmds.core.errors import InputError
-from bellmds.methods.three_way.common.job import ITERATIONS, TOLERANCE, source_job
-from bellmds.methods.three_way.indscal.analysis import solved
-from bellmds.methods.three_way.indscal.model import MAIN
+from bellmds.methods.three_way.common.job import ITERATIONS, NO_PLACING, TOLERANCE, job_of
+from bellmds.methods.three_way.indscal.model import MAIN, Analysis
 from bellmds.methods.three_way.indscal.result import IndscalResult
 from bellmds.results.declared import result
 from bellmds.results.fitting import fitting
 from bellmds.tables.direction import DISSIMILARITIES
 from bellmds.tables.distances.measuring import GIVEN, Measure
 from bellmds.tables.sources import Preprocess
-
-NO_PLACING = (
-    "new stimuli cannot be placed after preprocess, which takes whole square matrices. "
-    "Transform the data and the new stimuli's values beforehand."
-)
 
 
 @result("sindscal", "symmetric individual differences scaling")
@@ -80,7 +74,5 @@ def fit(
     """
     if preprocess is not None and not callable(preprocess):
         raise InputError(f"preprocess must be a function, not {preprocess!r}")
-    if preprocess is not None and place is not None:
-        raise InputError(NO_PLACING)
-    result = solved(source_job(locals()), SindscalResult, dims, labels)
+    result: SindscalResult = Analysis(job_of("sindscal", locals())).solve()
     return replace(result, _preprocessed=preprocess is not None)

@@ -40,7 +40,7 @@ def test_random_starts_are_tried_on_the_core_only_if_it_is_clear(monkeypatch, no
 def test_a_loss_on_the_core_is_the_loss_on_the_whole_table():
     data = planted_array((9, 8, 7), noise=0.5)[0]
     core = Core(data, 2)
-    run = run_from(core.model(core.start(2)), Settings(equate=False))
+    run = run_from(core.model(core.solution(2)[1:]), Settings(equate=False))
     residuals = data - outer_sum(core.expanded(run.matrices))
     assert_close([run.loss, core.least_loss(2)], (residuals**2).sum() / (data**2).sum())
 

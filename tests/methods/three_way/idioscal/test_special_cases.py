@@ -9,7 +9,7 @@ from scipy.linalg import subspace_angles
 from scipy.spatial.distance import pdist, squareform
 
 from bellmds import InputError, idioscal
-from bellmds.numerics.three_way.restricted_forms import parafac2_loss
+from bellmds.numerics.three_way.restricted_forms import parafac2_errors
 from tests.methods.three_way.planted import MAYFLY_FILES, check_outputs, mayflies, with_holes
 from tests.support import bellmds, numerical_gradient, reference
 
@@ -98,12 +98,22 @@ def test_the_order_of_sources_and_the_unit_are_irrelevant(order, unit, model):
     assert_allclose(other.forms, one.forms[order], atol=1e-3)
 
 
-def test_the_gradient():
+def test_the_slopes_of_the_errors():
     random = np.random.default_rng(0)
-    forms, metric = random.normal(size=(4, 3, 3)), random.normal(size=(6, 6))
-    point, forms = random.normal(size=30), forms + forms.transpose(0, 2, 1)
-    expected = numerical_gradient(lambda x: parafac2_loss(x, forms, metric)[0], point)
-    assert_allclose(parafac2_loss(point, forms, metric)[1], expected, rtol=1e-5, atol=1e-5)
+    forms, measures = (x + x.transpose(0, 2, 1) for x in random.normal(size=(2, 4, 3, 3)))
+    rows, mix = random.normal(size=(10, 3)), random.normal(size=(4, 4, 1))
+    expected = numerical_gradient(
+        lambda x: np.vdot(mix, parafac2_errors(x.reshape(10, 3), forms, measures)[0]), rows.ravel()
+    )
+    _, shared, own = parafac2_errors(rows, forms, measures)
+    found = np.append((mix * shared).sum(axis=(0, 1)), (mix * own).sum(axis=1))
+    assert_allclose(found, expected, rtol=1e-5, atol=1e-5)
+
+
+def test_the_map_of_parafac2_has_its_axes_at_their_angle():
+    data = study("parafac2", 2)[0]
+    points, _ = idioscal.fit(data, kind="distances", model="parafac2").charts()["map"].layers
+    assert_allclose(pdist(points.positions) ** 2, squareform((data**2).mean(axis=0)), atol=1e-4)
 
 
 @pytest.mark.parametrize("model", ["parafac2", "tucker"])

@@ -259,7 +259,7 @@ def test_a_bootstrap_of_exact_data_has_no_spread_and_few_sources_are_doubted():
         ({"configuration": np.ones((9, 2))}, "dimension 1 is constant"),
         ({"configuration": np.eye(9, 2), "bootstrap": 9}, "bootstrap does not apply"),
         ({"bootstrap": 1}, "at least 2 samples"),
-        ({"nonnegative": "no"}, "True or False"),
+        ({"nonnegative": "no"}, "nonnegative must be"),
         ({"tolerance": -1}, "tolerance must be at least 0"),
         ({"labels": "ab"}, "2 labels were given"),
     ],

@@ -79,9 +79,21 @@ def test_judges_who_stretch_another_axis_are_found_and_coloured():
     result = indscal.fit(data, dims=3, subject_properties=known, subject_groups="side")
     side, coin = result.subject_tests
     assert side.p_value < 0.01 < 0.2 < coin.p_value
-    lines = result.charts()["weights"].layers
-    assert [one.name for one in lines] == ["side: a"] * 6 + ["side: b"] * 6
-    assert np.array([one.positions[:, 1] for one in lines]) == pytest.approx(result.weights)
+    rows, plane = (result.charts()[name] for name in ("weights", "weight_plane"))
+    assert [one.name for one in plane.layers] == ["side: a", "side: b"]
+    assert [text[-2] for _, text in rows.up_ticks] == ["b"] * 6 + ["a"] * 6
+    assert pytest.approx(result.weights) == np.array([one.positions[:, 0] for one in rows.layers]).T
+
+
+def test_the_findings_put_each_judge_in_one_group_and_noise_in_none():
+    random = np.random.default_rng(0)
+    points = random.normal(size=(20, 2))
+    stretches = {"A": [2, 1], "B": [1, 1], "C": [1, 1], "D": [1, 1], "E": [1, 2]}
+    data = {name: pdist(points * row) for name, row in stretches.items()}
+    *_, first, second, usual, poor = indscal.fit(data | {"F": random.random(190)}).findings()[:-2]
+    assert {first.split("for ")[1], second.split("for ")[1]} == {"judge A.", "judge E."}
+    assert usual.endswith("alike for judges B, C and D.") and poor.endswith("of judge F.")
+    assert "use --validate" in indscal.fit(NOISE, starts=1).findings()[1]
 
 
 @pytest.mark.skipif(not SENSORY.exists(), reason="Helm's data may not be distributed")

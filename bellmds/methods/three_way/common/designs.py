@@ -1,4 +1,4 @@
-"""Which model the data call for, and which way of them each design belongs to."""
+"""For CANDELINC: which model the data call for, and which way each design belongs to."""
 
 import warnings
 from collections.abc import Callable, Mapping, Sequence
@@ -6,69 +6,47 @@ from typing import Any
 
 import numpy as np
 
-from bellmds.core import checks
 from bellmds.core.errors import BellmdsWarning, InputError, collecting_doubts, counted, name_some
 from bellmds.methods.shared.coded_columns import Design, design_of
 from bellmds.methods.three_way.common.sources import PRODUCT_KINDS, Sources
 from bellmds.tables.aligning import label_order
-from bellmds.tables.direction import Assumed
 from bellmds.tables.door import as_variables
+from bellmds.tables.sources import matched_squares
 from bellmds.tables.square import worst_asymmetry
-from bellmds.tables.table import Table, numbered
+from bellmds.tables.table import numbered
 from bellmds.tables.variables import Variables
-from bellmds.tables.ways import Cells
-
-MODELS = ("indscal", "candecomp")
+from bellmds.tables.ways import as_cells
 
 
-def chosen_model(
-    model: str | None,
-    kind: str,
-    squares: Callable[[], Mapping[str, Table]],
-    cells: Callable[[], Cells],
-) -> str:
-    """`squares` and `cells` read the data in the two ways, and are called only to find out."""
-    if model is not None:
-        if checks.choice("model", model, MODELS) == "candecomp" and not isinstance(kind, Assumed):
-            raise InputError(
-                "--kind applies to proximities, so it does not go with --model candecomp"
-            )
-        return model
-    if not isinstance(kind, Assumed):
-        return "indscal"
-    matrices, table = _tried(squares), _tried(cells)
-    if isinstance(matrices, InputError):
-        if isinstance(table, InputError):
-            raise InputError(
-                f"the data are neither proximities ({matrices}) nor a table of several ways "
-                f"({table})"
-            )
-        return "candecomp"
-    if isinstance(table, InputError):
-        return "indscal"
-    one_set = table.values.ndim == 3 and set(table.levels[1]) & set(table.levels[2])
-    if not one_set:  # a long table of three ways can pass for a list of pairs
-        return "candecomp"
+def are_proximities(data: Any, sources: Any) -> bool:
+    """The data are read in both ways to find out."""
+    matrices, table = _tried(matched_squares, data, sources), _tried(as_cells, data)
+    if isinstance(matrices, InputError) and isinstance(table, InputError):
+        raise InputError(
+            f"the data are neither proximities ({matrices}) nor a table of several ways ({table})"
+        )
+    if isinstance(matrices, InputError) or isinstance(table, InputError):
+        return isinstance(table, InputError)
+    if table.values.ndim != 3 or not set(table.levels[1]) & set(table.levels[2]):
+        return False  # a long table of three ways can pass for a list of pairs
     if any(worst_asymmetry(matrix.values) for matrix in matrices.values()):
         raise InputError(
             "the matrices are square but not symmetric. To fit them as they stand, use --model "
             "candecomp. To fit them as proximities, average their two halves with --symmetrise."
         )
-    return "indscal"
+    return True
 
 
-def _tried(read: Callable[[], Any]) -> Any:
+def _tried(read: Callable[..., Any], *arguments: Any) -> Any:
     try:
         with collecting_doubts(), warnings.catch_warnings(action="ignore", category=BellmdsWarning):
-            return read()
+            return read(*arguments)
     except InputError as error:
         return error
 
 
 def designs_by_way(
-    design: Any,
-    constrain: Sequence[object] | None,
-    factors: Sequence[str],
+    options: Mapping[str, Any],
     ways: Sequence[str],
     levels: Sequence[Sequence[str]],
     sources: Sources | None = None,
@@ -78,7 +56,7 @@ def designs_by_way(
     Where the data are `sources` of proximities, the design of the weights gets a constant, and
     that of the stimuli is centred if their scalar products are.
     """
-    tables = _tables(design, factors)
+    tables, constrain = _tables(options["design"], options["factors"]), options["constrain"]
     if constrain is None:
         places: list[int] = []
         for table in tables:
