@@ -182,9 +182,7 @@ class Deck:
 
     def numbers(self, layout: Format, count: int, what: str) -> Array:
         """One FORTRAN READ of `count` numbers. An A field is passed over, as an identifier."""
-        if not count:
-            return np.empty(0)
-        return np.array(self._read(layout, count, what, NUMBER_CODES))
+        return np.array(self._read(layout, count, what, NUMBER_CODES) if count else [])
 
     def items(self, layout: Format, count: int, what: str) -> list[float | str]:
         """One FORTRAN READ of `count` items, of which A fields give text."""

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from functools import partial
 from typing import NamedTuple
 
 from bellmds.cards.deck import Deck
@@ -15,62 +15,47 @@ _MOST_MENDS_IN_A_TRIAL = 25
 _MISCOUNTS = (1, -1, 2, -2)
 
 
-class Fault(NamedTuple):
-    error: InputError
-    advice: str  # the likely repair, if one is known
-
-
-@dataclass
-class Examination:
+class Examination(NamedTuple):
     deck: Deck  # as far as it was read, with the faults mended
-    faults: list[Fault] = field(default_factory=list)
+    faults: list[tuple[InputError, str]]  # each with its likely repair, if one is known
     finished: bool = False  # the reading came to the end of the job
 
 
 def examine(open_deck: Callable[[], Deck], read: Callable[[Deck], object]) -> Examination:
-    return _Examiner(open_deck, read).follow(open_deck().cards, _MOST_MENDS, recount=True)
-
-
-@dataclass
-class _Examiner:
-    open_deck: Callable[[], Deck]
-    read: Callable[[Deck], object]
-
-    def follow(self, cards: list[Card], mends: int, recount: bool) -> Examination:
-        faults: list[Fault] = []
+    def follow(cards: list[Card], is_trial: bool) -> Examination:
+        faults: list[tuple[InputError, str]] = []
         last: Mend | None = None
-        for _ in range(mends):
-            deck = self.open_deck()
+        for _ in range(_MOST_MENDS_IN_A_TRIAL if is_trial else _MOST_MENDS):
+            deck = open_deck()
             deck.cards = cards
             try:
-                self.read(deck)
+                read(deck)
                 return Examination(deck, faults, finished=True)
             except CardError as error:
                 card, mend = error.card, error.mend
                 goes_on = last and mend and last.moves_cards and mend.advice == last.advice
-                if recount and not goes_on and (mend is None or mend.moves_cards):
-                    card, mend = self._likeliest(deck, card, mend)
+                if not is_trial and not goes_on and (mend is None or mend.moves_cards):
+                    # A count that is a little wrong shows only later.
+                    card, mend = min([(card, mend), *_recounts(deck)], key=partial(amiss, deck))
                 if not goes_on:
-                    faults.append(Fault(error, mend.advice if mend else ""))
+                    faults.append((error, mend.advice if mend else ""))
             except InputError as error:
-                return Examination(deck, [*faults, Fault(error, "")])
+                return Examination(deck, [*faults, (error, "")])
             if mend is None or len(faults) == MOST_FAULTS:
                 break
             cards, last = _mended(cards, card, mend), mend
         return Examination(deck, faults)
 
-    def _likeliest(self, deck: Deck, card: Card, own: Mend | None) -> tuple[Card, Mend | None]:
-        """A count that is a little wrong shows only later. The best mend leaves the least amiss."""
+    def amiss(deck: Deck, candidate: tuple[Card, Mend | None]) -> float:
+        """How much is still wrong after a mend."""
+        card, mend = candidate
+        if mend is None:
+            return 1.5  # so a guess must leave one doubt at the most
+        trial = follow(_mended(deck.cards, card, mend), is_trial=True)
+        left = len(trial.faults) + len(trial.deck.doubts) - len(deck.doubts)
+        return left if trial.finished else math.inf
 
-        def amiss(candidate: tuple[Card, Mend | None]) -> float:
-            if candidate[1] is None:
-                return 1.5  # so a guess must leave one doubt at the most
-            cards = _mended(deck.cards, candidate[0], candidate[1])
-            trial = self.follow(cards, _MOST_MENDS_IN_A_TRIAL, recount=False)
-            left = len(trial.faults) + len(trial.deck.doubts) - len(deck.doubts)
-            return left if trial.finished else math.inf
-
-        return min([(card, own), *_recounts(deck)], key=amiss)
+    return follow(open_deck().cards, is_trial=False)
 
 
 def _recounts(deck: Deck) -> Iterator[tuple[Card, Mend]]:

@@ -102,7 +102,7 @@ def _may_be_numbered(line: str) -> bool:
 
 
 def _lines(content: bytes | str, file: str) -> list[str]:
-    text = content if isinstance(content, str) else _decoded(content)
+    text = content if isinstance(content, str) else decoded(content)
     text = text.removeprefix("\ufeff").rstrip("\r\n\x1a\0 ")
     if "\0" in text:
         raise InputError(f"{file}: holds binary data, where a deck of cards was expected")
@@ -112,11 +112,11 @@ def _lines(content: bytes | str, file: str) -> list[str]:
     return lines
 
 
-def _decoded(content: bytes) -> str:
+def decoded(content: bytes) -> str:
     encoding = encoding_of(content)
     if encoding == _EBCDIC:
         content = content.rstrip(b"\x1a")  # a Ctrl-Z added on the way from the mainframe
-    return content.decode(encoding, errors="replace")
+    return content.decode(encoding, errors="replace").strip("\ufeff\x1a\0")
 
 
 def encoding_of(content: bytes) -> str:

@@ -25,8 +25,9 @@ SPSS_COMMAND = re.compile(
     r"\s+(?:/|\w+ *=)|DATA LIST\b[^\n,]*\s*/)"
 )
 _ORDERS = (
-    "each row lists the stimuli by number, from {} preferred. These are not ranks: save a table "
-    "with a column for each stimulus, which holds its place in each subject's list"
+    "each row is a ranking from {} preferred, and probably lists the stimuli by number. If so, "
+    "these are not ranks: save a table with a column for each stimulus, which holds its place in "
+    "each subject's list"
 )
 _MDPREF_DATA = {
     "1": (_ORDERS.format("most to least"), "small"),
@@ -35,17 +36,13 @@ _MDPREF_DATA = {
 }
 
 
-class ForeignJobError(InputError):
-    """The file is a job for another package."""
-
-
 def read_deck(program: str, deck: Deck) -> Any:
     """The job. A job for another package is called what it is."""
     try:
         return deck_module(program).read(deck)
     except InputError:
         if foreign := foreign_job(deck):
-            raise ForeignJobError(foreign) from None
+            raise InputError(foreign) from None
         raise
 
 
@@ -89,7 +86,7 @@ def program_of(path: FilePath, open_deck: Callable[[], Deck], with_faults: bool 
     if readers:
         raise InputError(f"{Path(path).name} could be a deck of {' or '.join(readers)}. {advice}")
     if foreign := foreign_job(open_deck()):
-        raise ForeignJobError(foreign)
+        raise InputError(foreign)
     if with_faults:
         trials = {name: examine(open_deck, deck_module(name).read) for _, name, _ in failures}
         mended = {name: len(one.faults) for name, one in trials.items() if one.finished}

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from bellmds.cards.deck import Deck
-from bellmds.cards.telling import ForeignJobError, program_of, read_deck
+from bellmds.cards.telling import foreign_job, program_of, read_deck
 from bellmds.cli.deck_folders import Outcome
 from bellmds.cli.flags import PROPERTIES, spelled
 from bellmds.cli.given import CHANGE_NO_EXACT_RESULT, Flags, finished
@@ -111,9 +111,7 @@ def _run(
 def _read_job(name: str, cards: Deck) -> Any:
     try:
         return read_deck(name, cards)
-    except ForeignJobError:
-        raise
     except InputError as error:
-        if cards.position > 2 or cards.name.lower().endswith(DECK_PROGRAMS):
+        if cards.position > 2 or cards.name.lower().endswith(DECK_PROGRAMS) or foreign_job(cards):
             raise
         raise InputError(f"{error}\nIf this file is a table, add --input table.") from None

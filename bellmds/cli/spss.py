@@ -4,7 +4,7 @@ import shlex
 from collections.abc import Iterator
 from pathlib import Path
 
-from bellmds.cards.images import encoding_of
+from bellmds.cards.images import decoded, encoding_of
 from bellmds.cards.telling import SPSS_COMMAND
 from bellmds.core.errors import counted
 from bellmds.core.files import read_bytes
@@ -23,21 +23,17 @@ _THEIR_LOSS = {"PROXSCAL": "normalised raw stress", "ALSCAL": "S-stress, of squa
 _OUR_LOSS = {"kyst": "Kruskal's stress", "unfold": "raw stress", "nindscal": "the sources' stress"}
 
 
-def _text_of(path: Path) -> str:
-    content = read_bytes(path)
-    return content.decode(encoding_of(content), "replace").lstrip("\ufeff")
-
-
 def is_spss(path: Path) -> bool:
     is_named = path.suffix.lower() == ".sps"
-    return path.is_file() and (is_named or bool(SPSS_COMMAND.search(_text_of(path))))
+    return path.is_file() and (is_named or bool(SPSS_COMMAND.search(decoded(read_bytes(path)))))
 
 
 def translated(path: Path) -> tuple[list[str], str]:
     """The program with its flags, and the account."""
-    job = Job(_text_of(path), path)
+    content = read_bytes(path)
+    job = Job(decoded(content), path)
     program, understood = _understood(job)
-    if (encoding := encoding_of(read_bytes(path))) not in ("utf-8", "utf-16"):
+    if (encoding := encoding_of(content)) not in ("utf-8", "utf-16"):
         understood.append(("its text", f"--encoding {encoding}"))
     flags = [word for _, how in understood if how.startswith("--") for word in how.split()]
     flags += ["--input", "table"] if program in DECK_PROGRAMS else []
@@ -54,12 +50,11 @@ def translated(path: Path) -> tuple[list[str], str]:
 
 def _understood(job: Job) -> tuple[str, list[tuple[str, str]]]:
     """The program, and for each subcommand its flags or what else becomes of it."""
-    tables, shape, model, condition = (
-        job.tables(),
-        *map(job.choice, ("SHAPE", "MODEL", "CONDITION")),
-    )
+    tables = job.tables()
+    shape, model, condition = map(job.choice, ("SHAPE", "MODEL", "CONDITION"))
     scale = "LEVEL" if job.procedure == "ALSCAL" else "TRANSFORMATION"
     level = job.choice(scale)
+    measurement = f"{scale}={job.subcommands.get(scale, level).upper()}"
     details = {full_word(w, "UNTIE KEEPTIES SIMILARITIES") or w for w in job.asked(scale)[level]}
     are_similar = "SIMILARITIES" in (*details, *job.asked("PROXIMITIES"))
     if job.procedure == "PROXSCAL" and level == "RATIO":  # which needs positive dissimilarities
@@ -70,10 +65,7 @@ def _understood(job: Job) -> tuple[str, list[tuple[str, str]]]:
         program = "idioscal" if model == "GENERALIZED" else weighted
     is_three_way = program not in ("kyst", "unfold")
     for lacking, what in (
-        (
-            details - {"UNTIE", "KEEPTIES", "SIMILARITIES", "1"},
-            f"{scale}={job.subcommands.get(scale)}",
-        ),
+        (details - {"UNTIE", "KEEPTIES", "SIMILARITIES", "1"}, measurement),
         (shape == "RECTANGULAR" and tables[1:], "SHAPE=RECTANGULAR with several matrices"),
         (is_three_way and shape == "ASYMMETRIC", f"MODEL={model} with SHAPE=ASYMMETRIC"),
         (is_three_way and condition != "MATRIX", f"MODEL={model} with CONDITION={condition}"),
@@ -99,7 +91,7 @@ def _understood(job: Job) -> tuple[str, list[tuple[str, str]]]:
         (f"SHAPE={shape}", f"{_SHAPES[shape]}, in {sizes}"),
         (f"MODEL={model}", "--nonnegative" if program == "indscal" else program + one_source),
         ("SIMILARITIES" if are_similar else "DISSIMILARITIES", f"--kind {kind}"),
-        (f"{scale}={job.subcommands.get(scale, job.choice(scale)).upper()}", regression),
+        (measurement, regression),
         (f"CONDITION={condition}", split),
         *_search(job, program),
     ]
@@ -109,10 +101,8 @@ def _search(job: Job, program: str) -> Iterator[tuple[str, str]]:
     dims = [f"{one:.0f}" for one in sorted({*job.numbers("CRITERIA", "DIMENSIONS")} or {2})]
     yield f"DIMENSIONS({','.join(dims)})", f"--dims {'-'.join(dims[::-1])}"
     if job.procedure == "ALSCAL":
-        yield (
-            f"CUTOFF({(job.numbers('CRITERIA', 'CUTOFF') or [0])[0]:g})",
-            "values below it are missing",
-        )
+        cutoff, *_ = job.numbers("CRITERIA", "CUTOFF") or [0]
+        yield f"CUTOFF({cutoff:g})", "values below it are missing"
     elif (starts := job.numbers("INITIAL", "RANDOM")) and program != "idioscal":
         yield f"INITIAL=RANDOM({starts[0]:g})", f"--starts {starts[0]:.0f}"
     else:

@@ -18,11 +18,14 @@ _PAPER = 0.8  # of the median brightness. Tesseract takes grain for ink, and mis
 def recognised(content: bytes, name: str) -> str:
     """The pages, of which a TIFF file may have several, with form feeds between them."""
     images, pages = import_optional("PIL.Image", "reading an image"), []
+    upright = import_optional("PIL.ImageOps", "reading an image").exif_transpose
     try:
         image = images.open(io.BytesIO(content))
         for number in range(getattr(image, "n_frames", 1)):
             image.seek(number)
-            grey = np.asarray(image.convert("F"))
+            grey = np.asarray((sheet := upright(image)).convert("F"))
+            if "A" in sheet.getbands():  # what is transparent is paper
+                grey = 255 - (255 - grey) * np.asarray(sheet.getchannel("A")) / 255
             whitened = (255 * grey / (_PAPER * np.median(grey) or 1)).clip(0, 255)
             images.fromarray(whitened.astype(np.uint8)).save(page := io.BytesIO(), "TIFF")
             pages.append(_text_of(page.getvalue(), name))

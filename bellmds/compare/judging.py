@@ -99,8 +99,8 @@ def _without_differences(
     # A history only shows the way to the solution, so a misread one decides nothing.
     if unread := [one for one in names[UNREADABLE] if one != "history" or one in rules.only]:
         detail = (
-            "Nothing legible differs. Check the lines below against the paper and mend them, or "
-            f"pass over {name_some(unread)} with --ignore."
+            "Nothing legible differs. Check the lines below against the paper, or pass over "
+            f"{name_some(unread)} with --ignore."
         )
     elif not agreeing:
         detail = "No quantity is on both sides."

@@ -18,6 +18,7 @@ _MOST_TEXT_LINES = 8  # between a heading and its first row, or between two rows
 _MOST_WORDS = 12  # of a row that has no number and mostly words
 _SERIAL = re.compile(r"\W?(\d{1,9})\W?")
 _LOST_POINT = re.compile(r"\W \d{3}|[^\w+]0\d\d")  # as no label or whole number is printed
+_TOUCHING = re.compile(r"(\W*\d{3,}\W?)(-\W?\d{3,})")  # two values that have lost their points
 _FIGURES = re.compile(r"[.,]\w?\d|^\W*\w?\d{3}")  # what is left of a damaged value
 
 
@@ -234,9 +235,8 @@ def _layout(rows: list[_Row], kind: Kind) -> list[_Column]:
         places = Counter(filter(None, map(decimals_in, texts)))
         signed = any(text.startswith("-") and decimals_in(text) for text in texts)
         has_decimals = places or any(VALUE.fullmatch(t) or _LOST_POINT.match(t) for t in texts)
-        if (has_decimals or kind is Kind.HISTORY) and 2 * sum(map(looks_like_a_value, texts)) > len(
-            rows
-        ):
+        is_full = 2 * sum(map(looks_like_a_value, texts)) > len(rows)
+        if is_full and (has_decimals or kind is Kind.HISTORY):
             places = places or Counter(map(len, re.findall(r"\d+", " ".join(texts))))
             usual = [one for one, times in places.items() if 4 * times >= places.total()]
             commonest = max(places, key=lambda one: (places[one], one), default=1)
@@ -316,8 +316,11 @@ def _parted(row: _Row, columns: list[_Column], quantity: Quantity) -> tuple[list
 
 
 def _last_number(words: list[Word], decimals: int) -> str:
-    """Take it off the words, with any pieces that single blanks have split from it."""
+    """Take it off the words, without one that it touches, but with all its own pieces."""
     text, apart = words.pop()
+    if decimals and (pair := _TOUCHING.fullmatch(text)):
+        words.append(Word(pair[1], apart))
+        return pair[2]
     while words and not apart and decimals:
         before, figures = words[-1], in_figures(text)
         is_short = figures.isdecimal() and len(figures) < decimals

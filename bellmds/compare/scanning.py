@@ -8,8 +8,7 @@ from itertools import product
 
 DASHES = "\u2010\u2011\u2012\u2013\u2014\u2015\u2212"
 _MISREAD = {"0": "OoQ@", "1": "lIiL|", "5": "S$", "7": "/", "8": "B", ".": ",", "-": DASHES + "~"}
-# For each digit that tesseract gives, the others that it is known to stand for.
-_MISTAKEN_FOR = {"0": "5", "1": "7", "6": "08", "8": "0", "9": "05"}
+_ALIKE = ("0568", "0589", "14", "17", "27", "358")  # digits that are mistaken for each other
 _TO_FIGURES = str.maketrans({seen: meant for meant in _MISREAD for seen in _MISREAD[meant]})
 _FOLDED = str.maketrans("o@il|s$b," + DASHES, "00111558." + "-" * len(DASHES))
 _NUMBER = re.compile(r"([^\d.]{0,4})(?:(\d*)(\.+))?(\d{1,30})[-.:;)\u00b0'\u2019]*")
@@ -48,9 +47,7 @@ def _meant(word: str, words: frozenset[str]) -> str:
         return in_figures(word)
     # A short word with a wrong letter, or a long one with a prefix or plural, is another word.
     alike = [one for one in known if len(key) > 4 and abs(len(one) - len(key)) < 2]
-    alike = [
-        one for one in alike if folded("s") not in (one.removeprefix(key), key.removeprefix(one))
-    ]
+    alike = [one for one in alike if folded(f"{one}s") != key and folded(f"{key}s") != one]
     return next((known[one] for one in get_close_matches(key, alike, cutoff=0.8)), word)
 
 
@@ -104,7 +101,7 @@ def readings(text: str, decimals: int | None, is_scan: bool) -> list[float]:
             one[:at] + other + one[at + 1 :]
             for one in found
             for at, digit in enumerate(one)
-            for other in _MISTAKEN_FOR.get(digit, "")
+            for other in "".join(group for group in _ALIKE if digit in group)
         }
     is_plainly_negative = mark == text[0] == "-" and point
     signs = (-1,) if is_plainly_negative else (1, -1) if mark else (1,)

@@ -5,10 +5,10 @@ it becomes a doubt, so that it makes the verdict neither SAME nor DIFFERENT.
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from difflib import SequenceMatcher
-from itertools import compress
+from itertools import compress, groupby
 
 import numpy as np
 
@@ -162,9 +162,7 @@ def _settled(table: Matched, listing: Reading, name: str, tolerance: float | Non
         doubtful |= beyond
     if not doubtful.any() and not table.mismatch:
         return listing.figures[name]
-    names = [f" ({one})" if beyond.size > 1 else "" for one in table.names]
-    places = zip(*doubtful.nonzero(), strict=True)
-    doubts = [_doubt(figures.cells[at], names[at[0]], theirs[at]) for at in places]
+    doubts = list(_doubts(table, doubtful))
     if table.mismatch:
         lost = table.mismatch.replace("only in old", "only here").replace("only in new", "not here")
         doubts.append(f"{figures.cells[0, 0].line.place} on: rows are lost or misread; {lost}")
@@ -174,12 +172,18 @@ def _settled(table: Matched, listing: Reading, name: str, tolerance: float | Non
         values=np.where(doubtful, theirs, figures.values),
         units=np.where(doubtful & np.isinf(figures.units), finest, figures.units),
         abridged=figures.abridged or bool(table.mismatch),
-        doubts=tuple(dict.fromkeys(doubts)),
+        doubts=tuple(doubts),
     )
 
 
-def _doubt(cell: Cell, row: str, theirs: float) -> str:
-    decimals = cell.decimals or sum(map(str.isdigit, cell.text))
-    value = fortran(np.sqrt(abs(theirs)) if cell.is_root else theirs, decimals)
-    what = "cannot be read" if np.isinf(cell.unit) else f"agrees if it is {value}"
-    return f"{cell.line.place}{row}: {cell.text!r} {what}"
+def _doubts(table: Matched, doubtful: np.ndarray) -> Iterator[str]:
+    """What to look for on the paper. One cell stands for a whole row that cannot be read."""
+    cells = table.old.cells
+    usual = max(cell.decimals or 0 for cell in cells.flat)
+    for (row, cell), places in groupby(np.argwhere(doubtful), lambda at: (at[0], cells[*at])):
+        decimals = cell.decimals or usual or max(sum(map(str.isdigit, cell.text)), 4)
+        theirs = (table.new.values[*at] for at in places)
+        values = " ".join(fortran(abs(x) ** 0.5 if cell.is_root else x, decimals) for x in theirs)
+        name = f" ({table.names[row]})" if cells.size > 1 else ""
+        fault = "cannot be read, and " if np.isinf(cell.unit) else ""
+        yield f"{cell.line.place}{name}: {cell.text!r} {fault}agrees if it is {values}"

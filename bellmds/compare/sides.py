@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from bellmds.cards.deck import Deck
-from bellmds.cards.images import encoding_of
+from bellmds.cards.images import decoded
 from bellmds.cards.punching import CONFIGURATION, PunchedMatrix, read_punched
 from bellmds.cards.telling import FORMAT_CARD, program_of, read_deck
 from bellmds.compare.extracting import Extract, add_extracts
@@ -69,7 +69,7 @@ def open_side(
         return _of_listing(recognised(content, str(path)), str(path), "image", extracts)
     if content.startswith(b"%PDF-"):
         raise InputError(f"{path} is a PDF. Save its text, or its pages as TIFF, PNG or JPEG.")
-    text = content.decode(encoding_of(content), errors="replace").strip("\ufeff\x1a\0")
+    text = decoded(content)
     if extracts:
         return _of_listing(text, str(path), "listing", extracts)
     if suffix == ".json" or re.match(r'\s*\{\s*"', text):

@@ -59,6 +59,8 @@ def test_a_column_that_has_lost_every_point_and_a_minus_that_has_strayed():
     assert "THOMPSON" in str(report := compared(text, document("kyst"), dims=3))
     assert report.verdict == "incomplete" and "agrees if it is .661" in str(report)
     assert retyped(r"\.750 +-\.847", ".750- .847").verdict == "incomplete"
+    assert "'-397' agrees if it is -.397" in str(retyped(r"\.477 +-\.397", "477-397"))
+    assert "agrees if it is .477 -.397 .155" in str(retyped(r"\.477 +-\.397", "#"))
 
 
 def test_a_misread_history_decides_nothing_but_another_history_does():
@@ -85,14 +87,15 @@ def test_a_scan_never_passes_with_a_table_lost_or_its_labels_exchanged():
 def page(tmp_path):
     """The drawing of a configuration."""
     from matplotlib.font_manager import findfont
-    from PIL import Image, ImageDraw, ImageFont
+    from PIL import ExifTags, Image, ImageDraw, ImageFont
 
     text = listing("kyst")
     text = text[text.index("\nFINAL CONFIGURATION") : text.index("STRESS PER POINT")]
-    image = Image.new("L", (1300, 950), 230)
+    image = Image.new("RGBA", (1300, 950))  # transparent, and stored on its side
     font = ImageFont.truetype(findfont("DejaVu Sans Mono"), 36)
-    ImageDraw.Draw(image).text((40, 0), text.replace("-.825", "-.325"), 20, font, spacing=12)
-    image.save(tmp_path / "page.png")
+    ImageDraw.Draw(image).text((40, 0), text.replace("-.825", "-.425"), "black", font, spacing=12)
+    (exif := Image.Exif())[ExifTags.Base.Orientation] = 6
+    image.rotate(90, expand=True).save(tmp_path / "page.png", exif=exif)
     return tmp_path / "page.png"
 
 
@@ -186,6 +189,6 @@ def test_all_unreadable_cells_are_named_and_the_rest_is_compared():
     assert conclusions(report)[0] == "not decided"
     places = re.findall(r"page 2, line (\d+) .* cannot be read", str(report))
     assert places == [str(first + row + 1) for row in (0, 2, 14)]
-    lines[first + 2] = lines[first + 2].replace("-.825", "-.325")
+    lines[first + 2] = lines[first + 2].replace("-.825", "-.425")
     finding = compared("\n".join(lines), document("kyst")).solutions[0].findings[-1]
     assert finding.verdict == "different" and finding.worst == ("HOWARD",)
