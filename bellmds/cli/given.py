@@ -1,6 +1,7 @@
 """The flags of the running command, and the last steps of every run."""
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import fields
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,7 @@ from bellmds.core.routines import load_routines
 from bellmds.results.base import Result
 from bellmds.results.properties.listing import print_properties
 from bellmds.results.properties.request import Request
+from bellmds.show.plots.choices import Choices
 from bellmds.show.printer.listing import Listing
 from bellmds.tables.direction import Assumed
 
@@ -68,7 +70,8 @@ class Flags:
         """Take the output flags, checked against the inputs; load --routines; join --scheduler."""
         taken = self.files(INPUT_FILE)
         claim(self.files(OUTPUT_FILE), taken)
-        outputs = Outputs(**self.take([*OUTPUT, WRITE_DECK]), taken=taken)
+        choices = Choices(**self.take(one.name for one in fields(Choices)))
+        outputs = Outputs(**self.take([*OUTPUT, WRITE_DECK]), choices=choices, taken=taken)
         outputs.check()
         if self.values.get("routines"):
             self.values["routines"] = load_routines(self.values["routines"])

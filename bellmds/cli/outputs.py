@@ -100,11 +100,7 @@ class Outputs:
     plot: Path | None = None
     chart: str | None = None
     axes: tuple[int, int] = (1, 2)
-    size: str | None = None
-    title: str | None = None
-    labels: str | None = None
-    outline: str = "hull"
-    best: str | None = None
+    choices: Choices = field(default_factory=Choices)
     html: Path | None = None
     xlsx: Path | None = None
     write_deck: Path | None = None
@@ -113,16 +109,12 @@ class Outputs:
     is_rerun: bool = False  # the file of --csv was there before
     summarises: bool = False  # in place of the listing, on the screen
 
-    @property
-    def choices(self) -> Choices:
-        return Choices(self.size, self.title, self.labels, self.outline, self.best)
-
     def check(self) -> None:
         """Refuse before the work what could not be written after it."""
         self.is_rerun = bool(self.csv and self.csv.exists())
         if self.csv_table and not self.csv:
             raise InputError("--csv-table needs --csv FILE")
-        if (self.chart or self.size) and not self.plot:
+        if (self.chart or self.choices.size) and not self.plot:
             raise InputError(f"{'--chart' if self.chart else '--size'} needs --plot FILE")
         if (self.choices != Choices() or self.axes != (1, 2)) and not (self.plot or self.html):
             raise InputError(

@@ -2,10 +2,12 @@
 
 import warnings
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from importlib import import_module
 from typing import Any
+
+from bellmds.core.contexts import holding
 
 
 class InputError(ValueError):
@@ -31,15 +33,9 @@ class MissingPackageError(ImportError):
 _collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 
 
-@contextmanager
-def collecting_doubts() -> Iterator[list[str]]:
+def collecting_doubts() -> AbstractContextManager[list[str]]:
     """All that is announced in the block, such as a reader's doubts, which belong in a result."""
-    doubts: list[str] = []
-    token = _collected.set(doubts)
-    try:
-        yield doubts
-    finally:
-        _collected.reset(token)
+    return holding(_collected, [])
 
 
 @contextmanager

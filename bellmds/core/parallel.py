@@ -6,7 +6,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from contextvars import ContextVar, copy_context
 from functools import cache, partial
 from numbers import Integral
@@ -15,6 +15,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from bellmds.core import checks
+from bellmds.core.contexts import holding
 from bellmds.core.errors import InputError, WorkerError, import_optional
 from bellmds.core.progress import notice, progress, progress_counter
 
@@ -26,7 +27,7 @@ Outcome = TypeVar("Outcome")
 _LOST = 60  # seconds without an answer from the scheduler
 _cluster: "ContextVar[_Cluster | None]" = ContextVar("cluster", default=None)
 _threaded = ContextVar("threaded", default=False)
-on_a_cluster_worker = ContextVar("on_a_cluster_worker", default=False)  # which has one core a task
+_on_cluster_worker = ContextVar("_on_cluster_worker", default=False)  # which has one core a task
 
 
 def random_stream(seed: int, number: int) -> np.random.Generator:
@@ -50,7 +51,7 @@ def worker_count(jobs: int) -> int:
 
 def thread_count() -> int:
     """NUMBA_NUM_THREADS, which joblib lowers in its workers, or else the usable cores."""
-    if on_a_cluster_worker.get():
+    if _on_cluster_worker.get():
         return 1
     if (limit := os.environ.get("NUMBA_NUM_THREADS", "")).isdecimal():
         return max(1, int(limit))
@@ -91,14 +92,9 @@ def _pool(threads: int, process: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(threads, thread_name_prefix="bellmds")
 
 
-@contextmanager
-def threaded(wanted: bool = True) -> Iterator[None]:
+def threaded(wanted: bool = True) -> AbstractContextManager[bool]:
     """For tasks that spend their time in kernels: one process then runs them side by side."""
-    token = _threaded.set(wanted)
-    try:
-        yield
-    finally:
-        _threaded.reset(token)
+    return holding(_threaded, wanted)
 
 
 def task_threads() -> int:
@@ -185,11 +181,8 @@ def _in_folder(folder: str, function: Callable[[Task], Outcome], task: Task) -> 
 
 
 def _on_one_thread(function: Callable[[Task], Outcome], task: Task) -> Outcome:
-    token = on_a_cluster_worker.set(True)
-    try:
+    with holding(_on_cluster_worker, True):
         return function(task)
-    finally:
-        on_a_cluster_worker.reset(token)
 
 
 class _Cluster:
@@ -258,10 +251,9 @@ def cluster(scheduler: str) -> Iterator[None]:
         client = distributed.Client(scheduler, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"no Dask scheduler answers at {scheduler}: {error}") from None
-    token = _cluster.set(_Cluster(client, scheduler, int(setting)))
     try:
-        yield
+        with holding(_cluster, _Cluster(client, scheduler, int(setting))):
+            yield
     finally:
-        _cluster.reset(token)
         with suppress(Exception):  # a lost scheduler cannot be told goodbye
             client.close(timeout=2)

@@ -4,9 +4,11 @@ import os
 import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from contextvars import ContextVar
 from typing import Any, TextIO, TypeVar
+
+from bellmds.core.contexts import holding
 
 T = TypeVar("T")
 
@@ -14,13 +16,8 @@ _notices_given: ContextVar[set[str] | None] = ContextVar("notices_given", defaul
 _SECONDS_BEFORE_A_BAR = 1.0
 
 
-@contextmanager
-def showing_progress() -> Iterator[None]:
-    token = _notices_given.set(set())
-    try:
-        yield
-    finally:
-        _notices_given.reset(token)
+def showing_progress() -> AbstractContextManager[Any]:
+    return holding(_notices_given, set())
 
 
 def notice(text: str) -> None:

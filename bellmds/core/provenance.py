@@ -9,6 +9,7 @@ from hashlib import sha256
 from typing import Any
 
 from bellmds import __version__
+from bellmds.core.contexts import holding
 from bellmds.core.errors import announce, collecting_doubts
 
 RECORDED = ("version", "options", "inputs", "read", "preparation")
@@ -64,12 +65,9 @@ def recording(options: Mapping[str, Any]) -> Iterator[Callable[..., list[Any]]]:
         return [replace(r, warnings=(*shared, *r.warnings), _provenance=record) for r in results]
 
     described = {n: _described(v) for n, v in options.items() if n not in _CHANGE_NO_RESULT}
-    token = _run.set(run := this_run())  # a run within a run shares its inputs
-    try:
-        with collecting_doubts() as doubts:
-            yield stamp
-    finally:
-        _run.reset(token)
+    # A run within a run shares its inputs.
+    with holding(_run, this_run()) as run, collecting_doubts() as doubts:
+        yield stamp
 
 
 def merged(records: Sequence[Mapping[str, Any]]) -> dict[str, Any]:

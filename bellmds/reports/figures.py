@@ -84,12 +84,11 @@ def scree_chart(results: Sequence[Result]) -> Chart | None:
     curves = {f"Analysis {number}": (run, measure) for number, run in enumerate(runs, 1)}
     caption = "Take the number of dimensions after which the curve flattens."
     if getattr(results[0], "validated_fit", None) is not None:
-        fields = {"the data": measure, "shuffled data": "chance_fit"}
-        fields["share of left-out values predicted"] = "validated_fit"
+        fields = {f"{name} of the data": measure, f"{name} of shuffled data": "chance_fit"}
+        fields["Share of left-out values predicted"] = "validated_fit"
         curves = {title: (runs[0], field) for title, field in fields.items()}
-        caption = (
-            "Take the fewest dimensions that predict the left-out values about as well as any."
-        )
+        name = "Fit"
+        caption = "Take the fewest dimensions that predict left-out values about as well as any."
     layers = [
         Curve(np.array([(d, getattr(run[d], field)) for d in sorted(run)], float), "", title, True)
         for title, (run, field) in curves.items()

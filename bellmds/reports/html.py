@@ -80,7 +80,7 @@ def _list(style: str, items: Iterable[str]) -> str:
 def _solution(
     result: Result, heading: str, command: str, axes: Sequence[int], choices: Choices
 ) -> Iterator[str]:
-    yield _list("findings", (one for one in result.findings() if one not in result.warnings))
+    yield _list("findings", summary.findings_of(result))
     yield _list("warnings", result.warnings)
     charts, more = list(result.charts().values()), []
     if charts:

@@ -96,7 +96,7 @@ def print_table(
         rows = [*rows[:_AXES_AT_EACH_END], *rows[-_AXES_AT_EACH_END:]]
     if part.kind in ("matrix", "points") or not isinstance(table, MixedTable):
         is_on_axes = table.columns[0] == "dim1" and table.columns[-1].startswith("dim")
-        header = None if is_on_axes or part.compared * (part.kind == "matrix") else table.columns
+        header = None if is_on_axes or (part.compared and part.kind == "matrix") else table.columns
         names, values = [table.rows[k] for k in rows], table.values[list(rows)]
         listing.matrix(title, values, names, header and [*map(Verbatim, header)], decimals=4)
         return

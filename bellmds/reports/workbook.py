@@ -9,7 +9,7 @@ from bellmds.core.checks import require_memory
 from bellmds.core.errors import announce
 from bellmds.core.files import FilePath, safe_names, writing
 from bellmds.results.base import Result
-from bellmds.results.summary import fits, origin, shown_tables, solution_name
+from bellmds.results.summary import findings_of, fits, origin, shown_tables, solution_name
 
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_NAME = 1_048_575, 16_383, 31  # Excel's, less the headings
 
@@ -28,7 +28,7 @@ def write_workbook(path: FilePath, results: Result | Sequence[Result]) -> None:
             suffix, name = f"-{number}" if number > 1 else "", solution_name(results, result)
             doubts = [f"Warning: {doubt}" for doubt in result.warnings]
             told += [[name]] if results[1:] else []
-            told += [[one] for one in (*result.findings(), *doubts, "")]
+            told += [[one] for one in (*findings_of(result), *doubts, "")]
             which = f" ({name})" if results[1:] else ""
             tables += [(one.name[:26] + suffix, which, one) for one in shown_tables(result)]
         told += [[one] for one in (*origin(results[0]), *results[0].method().splitlines(), "")]

@@ -18,7 +18,7 @@ from bellmds.core.provenance import merged, recording
 from bellmds.results.properties.charts import with_outside_variables
 from bellmds.results.properties.records import PointValues, Property, SurfaceFit
 from bellmds.results.properties.words import property_findings, property_method
-from bellmds.results.summary import capitalised, plain_name, summary
+from bellmds.results.summary import capitalised, findings_of, plain_name, summary
 from bellmds.results.tabulating import NEEDS_DATA, titled_tables
 from bellmds.results.tabulating import PROPERTY_TABLES as PROPERTY_TABLES
 from bellmds.show.plots.charts import Bars, Chart, Points, graph_chart, map_chart
@@ -137,7 +137,7 @@ class Result:
     def _repr_html_(self) -> str:
         """For a notebook. The classes keep it from reading users' dollar signs as mathematics."""
         parts = [f"<p><b>{escape(repr(self)[1:-1])}</b></p>"]
-        parts.append(f"<p>{escape(' '.join([*self.across([self]), *self.findings()]))}</p>")
+        parts.append(f"<p>{escape(' '.join([*self.across([self]), *findings_of(self)]))}</p>")
         parts += [f"<p><b>Warning:</b> {escape(warning)}</p>" for warning in self.warnings]
         try:
             parts += map(figure_tag, Choices().applied(list(self.charts().values())[:1]))

@@ -17,8 +17,9 @@ NO_VALUE = "–"
 _PROSE, _GRID = 80, 100  # characters in a line
 _MOST_ROWS, _FIRST_ROWS = 30, 10  # of a longer table, only the first rows are shown
 _PHRASES = {"r_squared": "R²", "p_values": "p-values", "p_value": "p", "pseudo_f": "pseudo-F"}
-_USUAL_READING = re.compile("(UTF-8 text, (comma|tab)-separated|a header, row labels); ")
+_PHRASES |= {"validated_fit": "share predicted", "chance_fit": "fit to shuffled data"}
 _WORDS = {"vaf": "variance explained", "f": "F", "r": "R", "lc": "LC", "wa": "WA", "rv": "RV"}
+_USUAL_READING = re.compile("(UTF-8 text, (comma|tab)-separated|a header, row labels); ")
 
 
 class Shown(NamedTuple):
@@ -147,15 +148,21 @@ def origin(result: Any, in_brief: bool = False) -> list[str]:
     return [*read, *record.get("preparation", ()), *filter(None, [result.direction])]
 
 
+def findings_of(result: Any) -> list[str]:
+    """Those that no warning repeats, and none on a map in which validation found only noise."""
+    if getattr(result, "is_noise", False):
+        return []
+    return [one for one in result.findings() if one not in result.warnings]
+
+
 def summary(results: Sequence[Any], warned_above: bool = False) -> str:
     """One screen on the solutions of one run. The tables take the room that the words leave."""
     result = leading(results)
     lines = [": ".join(filter(None, [result.program.upper(), result.title]))]
     lines += _prose(origin(result, in_brief=True), 10)
     which = [f"{solution_name(results, result)}:"] if results[1:] else []
-    is_noise = getattr(result, "is_noise", False)  # so its axes mean nothing
-    found = [*result.across(results), *(() if is_noise else (*which, *result.findings()))]
-    found = [one for one in found if one not in result.warnings]
+    own = findings_of(result)
+    found = [*result.across(results), *(which if own else ()), *own]
     lines += ["", *_prose(found, 24 if results[1:] else 30)]
     doubts = [f"Warning: {doubt}" for doubt in result.warnings]
     if warned_above and doubts:

@@ -7,6 +7,7 @@ import pytest
 
 from bellmds import InputError, kyst, pcoa
 from bellmds.core.json_files import read_json
+from bellmds.reports.html import html_report
 from bellmds.results import declared, recommend
 from bellmds.results.base import plain, write_json
 from bellmds.results.validation import ValidatedResult, validation_fields
@@ -60,7 +61,9 @@ def test_a_solution_that_is_not_the_recommended_one_is_not_called_noise():
     line, plane = recommend([tried(1, 0.4), tried(2, 0.8)])
     assert "predicts 40%" in str(line) and "placed 2 points" in str(line)
     assert "No structure" not in f"{line} {plane}"
-    assert "No structure" in str(recommend([tried(1, 0.0), tried(2, -0.1)])[0])
+    noise = recommend([tried(1, 0.0), tried(2, -0.1)])[0]
+    for shown in (str(noise), html_report(noise), noise._repr_html_()):
+        assert "No structure" in shown and "placed 2 points" not in shown
 
 
 @pytest.mark.parametrize("option", [{"dims": 0}, {"dims": 2.5}, {"seed": -1}, {"spectrum": "some"}])

@@ -6,6 +6,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from bellmds.core.contexts import holding
 from bellmds.core.errors import InputError, announce, name_some, quietly
 from bellmds.tables.aligning import joined_variables
 from bellmds.tables.designs.units import column_names
@@ -35,11 +36,8 @@ class Request:
     @contextmanager
     def expected(self) -> Iterator[None]:
         """In this block, `require_described` knows the properties."""
-        token = _expected.set(self.properties or _expected.get())
-        try:
+        with holding(_expected, self.properties or _expected.get()):
             yield
-        finally:
-            _expected.reset(token)
 
     def fitted(self, result: Any) -> Any:
         if not self.options:

@@ -128,9 +128,9 @@ def _named(layer: Any, wanted: set[str] | None, is_quiet: bool) -> Any:
     if is_named or not labels_of(layer):
         return layer
     labels = [label if label in (wanted or ()) else "" for label in labels_of(layer)]
-    return replace(
-        layer, **{"label": labels[0]} if isinstance(layer, Curve) else {"labels": labels}
-    )
+    if isinstance(layer, Curve):
+        return replace(layer, label=labels[0])
+    return replace(layer, labels=labels)
 
 
 def _best_fitted(chart: Chart, best: int | str | None, named: set[str]) -> Chart:
@@ -193,9 +193,8 @@ def outlines(layer: Layer, outline: str) -> Iterator[Hull | Ellipses]:
         return
     centre, spread = at.mean(axis=0)[None], np.atleast_2d(np.cov(at.T))[None]
     if outline == "confidence":
-        region = confidence_ellipses(
-            centre, spread / len(at), hotelling_radius(len(at)), layer.name
-        )
+        radius = hotelling_radius(len(at))
+        region = confidence_ellipses(centre, spread / len(at), radius, layer.name)
         yield replace(region, meaning="95% regions of the means")
     elif outline == "sd":
         yield Ellipses(centre, spread, -np.expm1(-0.5), layer.name, "one standard deviation")

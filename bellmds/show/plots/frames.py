@@ -24,6 +24,7 @@ _MAP_MARGIN = 0.075
 _TITLE_SIZE, _NAME_SIZE, _TICK_SIZE = 11.0, 10.0, 9.0
 _FULL_SIZE, _LEAST_SCALE = 300.0, 0.76  # a frame narrower than this, in points, has finer lettering
 _LANE = 45.0  # its width in points, besides its labels
+_WIDENING = 1.08  # the least that a frame gains from the layout
 _MOST_IN_LEGEND = 30
 _ARROW = [(-9, 0.6), (2, 0.6), (2, 3), (9, 0), (2, -3), (2, -0.6), (-9, -0.6), (-9, 0.6)]
 _KEY_SPACES = {"handlelength": 1.3, "handletextpad": 0.35, "columnspacing": 1.0}  # in letters
@@ -56,18 +57,17 @@ def draw_panel(ax: Any, chart: Chart, plane: tuple[int, int]) -> Panel:
 
 
 def finish(panels: Sequence[Panel]) -> int:
-    """Lay out the figure, write its legends and labels, and count the labels without room."""
+    """Write the legends, lay out the figure, write the labels, and count those without room."""
     figure = panels[0].ax.figure.figure  # the whole figure, also from a subfigure
-    for is_last in (False, True):  # the legend needs a layout, and then changes it
-        if engine := figure.get_layout_engine():
-            engine.execute(figure)
-        for panel in panels:
-            _fill_the_room(panel)
-            if not is_last:
-                _add_legend(panel)
-            elif panel.extent is not None:
-                panel.ax.set_aspect("equal", adjustable="box")
-                panel.ax.apply_aspect()
+    engine = figure.get_layout_engine()
+    for panel in panels:
+        _add_legend(panel, _room(panel.ax)[0] * (_WIDENING if engine else 1))
+    if engine:
+        engine.execute(figure)
+    for panel in (one for one in panels if one.extent is not None):
+        _fill_the_room(panel)
+        panel.ax.set_aspect("equal", adjustable="box")
+        panel.ax.apply_aspect()
     return sum(panel.write_labels() for panel in panels)
 
 
@@ -104,11 +104,8 @@ def _draw_lanes(panel: Panel, chart: Chart) -> None:
             reach = NormalDist().inv_cdf((1 + layer.level) / 2) * deviations
             panel.shapes[charts.meaning_of(layer)] = None
             for value, half in zip(values, reach, strict=True):
-                across, colour = (
-                    lane - 0.02 * (1 + len(ax.collections) % 5),
-                    tinted(style, layer).colour,
-                )
-                ax.vlines(across, value - half, value + half, colour, lw=1)
+                across = lane - 0.02 * (1 + len(ax.collections) % 5)
+                ax.vlines(across, value - half, value + half, tinted(style, layer).colour, lw=1)
         elif isinstance(layer, charts.Points | charts.Ticks | charts.Curve):
             draw_layer(panel, replace(layer, positions=at), [0, 1], style)
     for lane in lanes.values():
@@ -143,8 +140,9 @@ def _draw_graph(panel: Panel, chart: Chart) -> None:
 def _name_places(panel: Panel, side: int, places: Sequence[tuple[float, str]]) -> None:
     """Level if they fit, else upright and as small as can be read, else only some of them."""
     axis, usual = (panel.ax.xaxis, panel.ax.yaxis)[side], _TICK_SIZE * panel.scale
-    # A tall figure gives nearly all its height to the frame, once it is laid out.
-    room = max(_room(panel.ax)[side], side * (1.28 * _room(panel.ax)[1] - 90))
+    room = _room(panel.ax)[side]
+    if side:  # a tall figure gives nearly all its height to the frame, once it is laid out
+        room = max(room, 1.28 * room - 90)
     step = math.ceil(len(places) * 6.5 / room)
     at, labels = zip(*sorted(places, key=lambda place: place[0])[::step], strict=True)
     shown, pitch = [short(label, 40 if side else 24) for label in labels], room / len(labels)
@@ -158,10 +156,8 @@ def _name_places(panel: Panel, side: int, places: Sequence[tuple[float, str]]) -
 
 def _name_axes(panel: Panel, across: str, up: str) -> None:
     size = _NAME_SIZE * panel.scale
-    sides = zip(
-        (across, up), (panel.ax.set_xlabel, panel.ax.set_ylabel), _room(panel.ax), strict=True
-    )
-    for name, setter, room in sides:
+    setters = panel.ax.set_xlabel, panel.ax.set_ylabel
+    for name, setter, room in zip((across, up), setters, _room(panel.ax), strict=True):
         text = wrapped(name, max(20, int(room / (0.5 * size))))
         setter(text, labelpad=3 * panel.scale, **lettering(name, size))
 
@@ -193,9 +189,9 @@ def _fill_the_room(panel: Panel) -> None:
         axis.set_major_locator(MaxNLocator(math.ceil(span / step), steps=[1, 2, 5, 10]))
 
 
-def _add_legend(panel: Panel) -> None:
+def _add_legend(panel: Panel, room: float) -> None:
     """Its entries run on like words, in as few lines as will hold them."""
-    ax, size, room = panel.ax, _TICK_SIZE * panel.scale, _room(panel.ax)[0]
+    ax, size = panel.ax, _TICK_SIZE * panel.scale
     groups, others = _legend_entries(panel)
     if len(groups) + len(others) < 2 and not any(" best fitted " in text for _, text in others):
         return
@@ -214,9 +210,8 @@ def _add_legend(panel: Panel) -> None:
     drop = max(0, ax.bbox.y0 - bottom.y0) * 72 / ax.figure.dpi if bottom else 0
     rows = min(in_rows(groups) + in_rows(others), in_rows(groups + others), key=len)
     for number, row in enumerate(rows):
-        below = offset_copy(
-            ax.transAxes, ax.figure, 0, -drop - size * (0.5 + 1.4 * number), "points"
-        )
+        depth = drop + size * (0.5 + 1.4 * number)
+        below = offset_copy(ax.transAxes, ax.figure, 0, -depth, "points")
         place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": below}
         look: dict[str, Any] = {"frameon": False, "borderpad": 0, "borderaxespad": 0, **place}
         look |= _KEY_SPACES

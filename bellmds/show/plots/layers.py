@@ -33,9 +33,8 @@ def draw_layer(panel: Panel, layer: charts.Layer, plane: list[int], series: Styl
         return
     match layer:
         case charts.Points():
-            _draw_points(
-                panel, at[known], None if layer.values is None else layer.values[known], style
-            )
+            values = None if layer.values is None else layer.values[known]
+            _draw_points(panel, at[known], values, style)
             panel.want_labels(at, layer.labels, style)
             panel.keys[series] = "marks" if layer.values is None else "scale"
         case charts.Arrows():

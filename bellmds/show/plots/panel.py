@@ -43,9 +43,9 @@ class Panel:
     def want_labels(
         self, at: Array, texts: Any, style: Style, angles: Any = 0.0, minor: bool = False
     ) -> None:
-        rows = zip(
-            at, () if texts is None else texts, np.broadcast_to(angles, len(at)), strict=False
-        )
+        if texts is None:
+            return
+        rows = zip(at, texts, np.broadcast_to(angles, len(at)), strict=False)
         self.labels += [
             Label(one, short(text), style, angle, minor)
             for one, text, angle in rows
@@ -80,20 +80,16 @@ class Panel:
                 **lettering(label.text, size),
             )
             if spot.leader is not None:
-                ends = self.in_points(label.at) + np.outer(
-                    [3 / np.hypot(*spot.leader), 1], spot.leader
-                )
-                leaders.append(in_data(ends / self.size()))
+                ends = np.outer([3 / np.hypot(*spot.leader), 1], spot.leader)
+                leaders.append(in_data((self.in_points(label.at) + ends) / self.size()))
         if leaders:
             self.ax.add_collection(LineCollection(leaders, lw=0.45, color=GREY), autolim=False)
         return sum(not one.minor for one in self.labels) - sum(not one[0].minor for one in placed)
 
     def _placed(self) -> list[tuple[Label, Spot, float, str]]:
         """By turn, small series first. Then crowded points if all may fit, else lone ones."""
-        wanted, lengths = (
-            sum(not one.minor for one in self.labels),
-            Counter(one.style for one in self.labels),
-        )
+        wanted = sum(not one.minor for one in self.labels)
+        lengths = Counter(one.style for one in self.labels)
         points = self.in_points([one.at for one in self.labels])
         crowds = counts_in_boxes(points, self.size(), points, 30.0) * (-1 if wanted <= FEW else 1)
         ranks = [
@@ -124,24 +120,19 @@ class Panel:
 
         placed, low, high = [], 8.0, self.size()[1] - 8
         for lane in {one.at[0]: None for one in self.labels}:
-            own = sorted(
-                (one for one in self.labels if one.at[0] == lane), key=lambda one: one.at[1]
-            )
+            own = [one for one in self.labels if one.at[0] == lane]
+            own.sort(key=lambda one: one.at[1])
             size = max(_SMALLEST, (9.0 if len(own) <= 20 else 7.5) * self.scale)
-            pitch, heights = (
-                _LINE_HEIGHT * size + 0.5,
-                self.in_points([one.at for one in own])[:, 1],
-            )
+            pitch = _LINE_HEIGHT * size + 0.5
+            heights = self.in_points([one.at for one in own])[:, 1]
             room = max(1, int((high - low) / pitch))
             sides = 2 if self.ax.get_xlim()[1] < 1 and len(own) > 0.6 * room else 1
             chosen = np.arange(len(own))
             if len(own) > sides * room:  # the first in each stretch of the line
                 stretches = (heights - heights[0]) / (np.ptp(heights) or 1) * (sides * room - 1)
                 chosen = np.unique(stretches.astype(int), return_index=True)[1]
-            for side, (sign, align) in enumerate(
-                [(1, "left"), (-1, "right")][: min(sides, len(chosen))]
-            ):
-                mine = chosen[side::sides]
+            for side in range(min(sides, len(chosen))):
+                mine, (sign, align) = chosen[side::sides], [(1, "left"), (-1, "right")][side]
                 steps = pitch * np.arange(len(mine))
                 spread = isotonic_regression(heights[mine] - steps).x.clip(low, high - steps[-1])
                 for i, rise in zip(mine, spread + steps - heights[mine], strict=True):

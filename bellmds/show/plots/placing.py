@@ -59,15 +59,10 @@ def place(asked: Requests, size: Array, marks: Array, paths: Sequence[Array]) ->
         for turn in np.unique(asked.turns[major]):
             due = [i for i in major if asked.turns[i] == turn]
             far = [i for i in due if few or asked.insists[i]]
-            near = (
-                far if asked.insists.any() else due
-            )  # a crowd's leaders would bury those that lead
-            rounds += [
-                ([i for i in first if i in due], _FAR),
-                (due, _BESIDE),
-                (near, _NEAR),
-                (far, _FAR),
-            ]
+            # A crowd's leaders would bury the labels that matter most.
+            near = far if asked.insists.any() else due
+            rounds += [([i for i in first if i in due], _FAR)]
+            rounds += [(due, _BESIDE), (near, _NEAR), (far, _FAR)]
         chosen: dict[int, int] = {}
         for served, reaches in [*rounds, (np.flatnonzero(asked.minor).tolist(), _BESIDE)]:
             for i in (i for i in served if i not in chosen):

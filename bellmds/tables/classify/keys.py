@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bellmds.core.contexts import holding
 from bellmds.tables.aligning import could_be_ranks
 from bellmds.tables.classify import margins
 from bellmds.tables.options import Reading
@@ -38,11 +39,8 @@ _peeks: ContextVar[Sequence[Peek]] = ContextVar("peeks", default=())
 @contextmanager
 def read_together(peeks: Iterable[Peek]) -> Iterator[None]:
     """Tables that are read in this block may consult these inputs, which are opened only then."""
-    token = _peeks.set([cache(peek) for peek in peeks])
-    try:
+    with holding(_peeks, [cache(peek) for peek in peeks]):
         yield
-    finally:
-        _peeks.reset(token)
 
 
 def with_key_first(grid: Grid, reading: Reading) -> tuple[Grid, Reading]:
