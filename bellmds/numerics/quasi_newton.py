@@ -35,11 +35,6 @@ def begun(start: Array, plain_scale: float, longest: float) -> tuple[np.ndarray,
     return states, vectors
 
 
-def resume(states: np.ndarray, vectors: Array) -> None:
-    """Begin again at the last point on a slightly different loss, with the curvature learnt."""
-    states["iterations"], vectors[TRIAL] = 0, vectors[POINT]
-
-
 @tight_kernel
 def advance(state: np.void, vectors: Array, loss: float, blocks: Array | None) -> int:
     """Judge the trial, and set the next.

@@ -3,7 +3,6 @@ from scipy.linalg import block_diag
 from scipy.optimize import minimize, rosen, rosen_der
 
 from bellmds.numerics.quasi_newton import (
-    ACCEPTED,
     GRADIENT,
     NO_BLOCKS,
     POINT,
@@ -11,7 +10,6 @@ from bellmds.numerics.quasi_newton import (
     TRIAL,
     advance,
     begun,
-    resume,
 )
 
 
@@ -49,18 +47,3 @@ def test_blocks_of_the_inverse_hessian_save_the_steps_that_would_learn_it():
     bowl = (lambda x: x @ hessian @ x / 2, lambda x: hessian @ x)
     assert abs(minimised(*bowl, start, 5, 7 * np.linalg.inv(blocks))[0]).max() < 1e-9
     assert abs(minimised(*bowl, start, 5)[0]).max() > 0.1
-
-
-def test_a_resumed_descent_takes_the_step_that_it_would_have_taken_whatever_the_level_of_the_loss():
-    states, vectors = begun(np.linspace(-1, 0.5, 20), 1.0, 1.0)
-
-    def evaluate(level):
-        vectors[GRADIENT] = rosen_der(vectors[TRIAL])
-        return advance(states[0], vectors, level + rosen(vectors[TRIAL]), NO_BLOCKS)
-
-    while states["iterations"][0] < 15:  # by when its memory is full
-        evaluate(0.0)
-    planned = vectors[TRIAL].copy()
-    resume(states, vectors)
-    assert evaluate(100.0) == ACCEPTED
-    np.testing.assert_array_equal(vectors[TRIAL], planned)

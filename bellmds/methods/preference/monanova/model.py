@@ -16,6 +16,7 @@ from bellmds.methods.preference.monanova import solving
 from bellmds.methods.preference.monanova.responses import from_columns, from_design, offers_of
 from bellmds.methods.preference.monanova.result import MonanovaResult
 from bellmds.numerics.preferences import regression as linear
+from bellmds.numerics.preferences.fitting import Fitting, fit_rows
 from bellmds.results.fitting import fitting
 from bellmds.tables.direction import LARGE, settled_preference
 from bellmds.tables.labels import as_names
@@ -98,7 +99,7 @@ def fit(
     table = market.remaining()
     preferred = settled_preference(table, preferred, on_a_map=False)
     rows = linear.unit_scores(table.values * (1 if preferred == "large" else -1))
-    plain = linear.fit_rows(effects, "metric", rows, np.ones(len(table.rows), bool), rows.values)
+    plain = fit_rows(effects, "metric", rows, np.ones(len(table.rows), bool), rows.values)
     monotone = np.full(len(table.rows), regression == "monotone")
     if regression == "auto":
         monotone = solving.needs_transformation(plain)
@@ -162,13 +163,13 @@ def _shares(utilities: Array, segments: Any) -> dict[str, Any]:
     return {"shares": shares, "segment_shares": by_segment}
 
 
-def _in_units(factors: Sequence[conjoint.Factor], fitting: linear.Fitting) -> Array:
+def _in_units(factors: Sequence[conjoint.Factor], fitting: Fitting) -> Array:
     """Each subject's constant and part-worths, at the mean and spread of the responses."""
     own = fitting.rows.lengths * fitting.of_terms
     return np.hstack([fitting.rows.means + own[:, :1], *conjoint.level_worths(factors, own)])
 
 
-def _transformation(responses: Array, fitting: linear.Fitting, sizes: Array) -> Array:
+def _transformation(responses: Array, fitting: Fitting, sizes: Array) -> Array:
     """On the scale of the part-worths, whose sums are the fitted values."""
     # At the length that makes it the monotone regression of the fitted values.
     transformed = np.where(np.isnan(responses), np.nan, fitting.values[0] * fitting.r_squared[0])

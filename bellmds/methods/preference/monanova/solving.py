@@ -9,8 +9,8 @@ from bellmds.core.arrays import Array, Mask
 from bellmds.core.errors import counted, name_some
 from bellmds.methods.preference.monanova.result import Step
 from bellmds.numerics.preferences import regression
+from bellmds.numerics.preferences.fitting import Fitting, fit_rows
 from bellmds.numerics.preferences.ideal_points import unit_rows
-from bellmds.numerics.preferences.regression import Fitting, fit_rows
 
 _TOLERANCE = 1e-16  # of the sum of squared changes of the transformed responses, of length 1
 _CLEAR_GAIN, _NO_STRESS, NO_EFFECT = 1e-5, 1e-4, 1e-8

@@ -10,7 +10,8 @@ from bellmds.core.errors import counted, name_some
 from bellmds.methods.preference.prefmap.space import Surface
 from bellmds.methods.shared.subjects import Subjects, rim, vector_tips, within_the_map
 from bellmds.numerics.preferences import ideal_points as geometry
-from bellmds.numerics.preferences.regression import Fitting, counts_by_row, fit_rows
+from bellmds.numerics.preferences.fitting import Fitting, fit_rows
+from bellmds.numerics.preferences.regression import counts_by_row
 
 REGRESSIONS = {"M": "metric", "P": "primary", "S": "secondary"}
 _POINTS = {"ideal": "ideal points", "anti-ideal": "anti-ideal points", "saddle": "saddle points"}

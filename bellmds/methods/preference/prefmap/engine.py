@@ -22,8 +22,9 @@ from bellmds.methods.preference.prefmap.validation import LEVEL, Validation, sim
 from bellmds.methods.shared.subject_groups import directions
 from bellmds.numerics.blas import one_blas_thread
 from bellmds.numerics.preferences import regression
+from bellmds.numerics.preferences.fitting import Fitting, fit_rows
 from bellmds.numerics.preferences.ideal_points import term_count
-from bellmds.numerics.preferences.regression import Fitting, UnitScores, fit_rows, unit_scores
+from bellmds.numerics.preferences.regression import UnitScores, unit_scores
 from bellmds.tables.direction import Assumed, settled_preference
 from bellmds.tables.table import Table
 

@@ -14,8 +14,9 @@ from bellmds.core.errors import InputError, announce, counted, name_some
 from bellmds.methods.preference.consumers import Market
 from bellmds.numerics.linear import centred_basis
 from bellmds.numerics.preferences import regression
+from bellmds.numerics.preferences.fitting import Fitting
 from bellmds.numerics.preferences.ideal_points import model_terms, quadratic_forms, term_count
-from bellmds.numerics.preferences.regression import Design, Fitting, UnitScores, unit_scores
+from bellmds.numerics.preferences.regression import Design, UnitScores, unit_scores
 from bellmds.tables.aligning import align_rows
 from bellmds.tables.configurations import as_configuration
 from bellmds.tables.table import Table, require_complete
