@@ -17,7 +17,7 @@ _LEAST_GAIN = 0.005  # a dimension that predicts less than this share is not wor
 Solution = TypeVar("Solution", bound=Result)
 
 
-@result(exempt="validated_fit chance_fit fold_fits")
+@result(exempt="validated_fit chance_fit fold_fits beats_chance")
 class ValidatedResult(Result):
     """These fields are empty unless `validate` was asked for."""
 
@@ -27,6 +27,7 @@ class ValidatedResult(Result):
     chance_fit: float | None = None  # the program's own measure of fit, for shuffled data
     recommended: bool | None = None
     fold_fits: tuple[float, ...] = ()  # `validated_fit` is their mean
+    beats_chance: bool = True  # False if a table whose variables are shuffled may fit as well
 
     @property
     def is_noise(self) -> bool:
@@ -42,12 +43,15 @@ def folds(count: int, seed: int) -> Indices:
     return np.random.default_rng([seed, count]).permutation(count) % FOLDS
 
 
-def validation_fields(fold_fits: Sequence[float], chance_fits: Sequence[float]) -> dict[str, Any]:
+def validation_fields(
+    fold_fits: Sequence[float], chance_fits: Sequence[float], beats_chance: bool = True
+) -> dict[str, Any]:
     """A fold's fit is 1 - (its squared errors) / (those of a prediction that needs no map)."""
     return {
         "validated_fit": float(np.mean(fold_fits)),
         "chance_fit": float(np.mean(chance_fits)),
-        "recommended": _is_gain(fold_fits),
+        "recommended": beats_chance and _is_gain(fold_fits),
+        "beats_chance": beats_chance,
         "fold_fits": tuple(map(float, fold_fits)),
     }
 
@@ -71,7 +75,9 @@ def recommend(results: Sequence[Solution]) -> list[Solution]:
         return list(results)
     best = np.array(max(tried, key=lambda one: one.validated_fit).fold_fits)
     enough = (one for one in tried if not _is_gain(best - one.fold_fits, one.least_gain))
-    chosen: Any = next(enough) if _is_gain(best) else None
+    chosen: Any = next(enough)
+    if not (_is_gain(best) and chosen.beats_chance):
+        chosen = None
     return [replace(one, recommended=one is chosen) for one in results]  # type: ignore[call-arg]
 
 
@@ -81,10 +87,10 @@ def validation_findings(results: Sequence[Any]) -> list[str]:
         return []
     best = max(tried, key=lambda one: (one.recommended, one.validated_fit))
     if best.is_noise:
-        return [
-            "No structure was found: values that were left out are predicted no better with a map "
-            "than without one, so the map should not be interpreted."
-        ]
+        why = "values that were left out are predicted no better with a map than without one"
+        if not all(one.beats_chance for one in tried):
+            why = "tables whose variables were shuffled at random can be mapped as well"
+        return [f"No structure was found: {why}, so the map should not be interpreted."]
     share = f"predicts {best.validated_fit:.0%} of the variance in values that were left out"
     if not best.recommended:
         dims = counted(best.dims, "dimension")

@@ -14,13 +14,13 @@ from bellmds.core.permutations import refit_test
 from bellmds.methods.proximity.kyst.cells import matrices_in
 from bellmds.methods.proximity.kyst.parts import Part, parts_of, pooled
 from bellmds.methods.proximity.kyst.result import KystResult
-from bellmds.methods.proximity.kyst.solving import OPTIMIZERS, Method, best_descent, first_start
+from bellmds.methods.proximity.kyst.solving import OPTIMIZERS, Method, first_start
 from bellmds.numerics.ellipses import hotelling_radius
 from bellmds.numerics.procrustes import Similarity, procrustes
 from bellmds.numerics.stress.descent import Descent, standardised
 from bellmds.numerics.stress.lists import FEW
 from bellmds.numerics.stress.objective import Problem, Stress
-from bellmds.results.validation import FOLDS, SHUFFLES, folds, validation_fields
+from bellmds.results.validation import FOLDS, SHUFFLES, validation_fields
 from bellmds.tables.distances.shuffling import origin_of, shuffled
 
 NO_ASSOCIATION = (
@@ -28,7 +28,8 @@ NO_ASSOCIATION = (
     "were computed again"
 )
 RANDOM_PAIRS = "the values belong to their pairs by chance; they were shuffled among the pairs"
-_STARTS_OF_A_FOLD = 5
+_RAW_SHUFFLES = 19  # so that a table of noise fits better than all of them one time in 20
+_TURNS = 5  # in which a fold of few data is left out, since a small map misses each pair
 _POINTS_PER_DIMENSION = 7
 _NO_ELLIPSES = (
     "The jackknife gives no errors or ellipses here, since a nonmetric map of so little data can "
@@ -72,42 +73,45 @@ def _permuted_stress(problem: Problem, raw: list[Part], method: Method, number: 
             off_diagonal = part.start + np.flatnonzero(data.first[part] != data.second[part])
             order[off_diagonal] = random.permutation(off_diagonal)
         data = replace(data, first=data.first[order], second=data.second[order])
-    return _refitted(replace(problem, data=data), method, 1).stress
+    return _refitted(replace(problem, data=data), method).stress
 
 
-def _refitted(problem: Problem, method: Method, starts: int) -> Descent:
-    """With no knowledge of the solution."""
-    method = replace(method, rules=replace(method.rules, fix=0))
-    return best_descent(problem, method, first_start(problem, method, "classical"), starts, 1).best
+def _refitted(problem: Problem, method: Method) -> Descent:
+    """From one classical start, with no knowledge of the solution."""
+    start = standardised(first_start(problem, method, "classical").coordinates)[0]
+    return OPTIMIZERS[method.optimizer](Stress(problem), start, replace(method.rules, fix=0))
 
 
 def validation(problem: Problem, whole: Part, method: Method, jobs: int) -> dict[str, Any]:
-    """All the values of a pair leave together, since one would betray the others."""
-    data = problem.data
+    """Even a table of noise has distances that predict each other, so it must also beat chance."""
+    data, raw = problem.data, _raw_parts(whole)
+    # All the values of a pair leave together, since one would betray the others.
     low, high = np.sort([data.first, data.second], axis=0).astype(np.int64)
-    _, earliest, pairs = np.unique(low * data.points + high, True, True)
-    if len(earliest) < 2 * FOLDS:
-        raise InputError(
-            f"--validate needs {2 * FOLDS} pairs or more, and there are {len(earliest)}"
-        )
-    turns = folds(len(earliest), method.seed)[earliest.argsort().argsort()][pairs]
-    fold_fit = partial(_fold_fit, problem, method, turns)
-    chance_fit = partial(_permuted_stress, problem, _raw_parts(whole), method)
-    return validation_fields(
-        run_tasks(fold_fit, range(FOLDS), jobs=jobs, label="validation"),
-        run_tasks(chance_fit, range(1, 1 + SHUFFLES), jobs=jobs, label="fit of chance"),
-    )
+    _, known, pairs = np.unique(low * data.points + high, return_index=True, return_inverse=True)
+    if len(known) < 2 * FOLDS:
+        raise InputError(f"--validate needs {2 * FOLDS} pairs or more, and there are {len(known)}")
+    ranks = known.argsort().argsort()  # by value, so that the order of the points plays no part
+    places = np.random.default_rng(method.seed).permutation(len(known))[ranks][pairs]
+    count = FOLDS * (_TURNS if len(data) <= FEW else 1)
+    predict = partial(_prediction, problem, method, places % count)
+    sums = run_tasks(predict, range(count), jobs=jobs, label="validation")
+    errors, spreads = np.reshape(sums, (-1, FOLDS, 2)).sum(axis=0).T
+    fits = 1 - np.divide(errors, spreads, out=np.ones(FOLDS), where=spreads > 0)
+    refit = partial(_permuted_stress, problem, raw, method)
+    shuffles = range(1 + (_RAW_SHUFFLES if raw else SHUFFLES))
+    own, *chance = run_tasks(refit, shuffles, jobs=jobs, label="fit of chance")
+    return validation_fields(fits.tolist(), chance, not raw or own < min(chance))
 
 
-def _fold_fit(problem: Problem, method: Method, turns: Indices, turn: int) -> float:
-    """The share of variance predicted in the values left out, or for a monotone list their ranks.
+def _prediction(problem: Problem, method: Method, turns: Indices, turn: int) -> tuple[float, float]:
+    """The squared errors in the values left out, and their squared deviations from the mean.
 
-    A distance predicts the value that stands at the same quantile among the fitted pairs.
+    A distance predicts the value that stands at the same quantile among the fitted pairs. Those of
+    a monotone list count by their ranks.
     """
     data, kept = problem.data, turns != turn
-    starts = _STARTS_OF_A_FOLD if len(data) <= FEW else 1
     stress = Stress(problem)
-    stress.value(_refitted(replace(problem, data=data.subset(kept)), method, starts).coordinates)
+    stress.value(_refitted(replace(problem, data=data.subset(kept)), method).coordinates)
     errors = spread = 0.0
     for part, regression in zip(data.slices, data.regressions, strict=True):
         values, distances, used = data.values[part], stress.distances[part], kept[part]
@@ -121,7 +125,7 @@ def _fold_fit(problem: Problem, method: Method, turns: Indices, turn: int) -> fl
         guesses *= guesses[used] @ values[used] / (guesses[used] @ guesses[used])  # to the mean
         weights = (~used if data.weights is None else ~used * data.weights[part]) / values.var()
         errors, spread = errors + weights @ (values - guesses) ** 2, spread + weights @ values**2
-    return float(1 - errors / spread) if spread else 0.0
+    return errors, spread
 
 
 def require_jackknife(points: int, dims: int) -> None:

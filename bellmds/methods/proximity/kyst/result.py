@@ -49,6 +49,8 @@ class Shepard(NamedTuple):
 class KystResult(ValidatedResult):
     """A configuration and its fit. docs/methods/kyst.md describes each field."""
 
+    least_gain = 0.02  # a spare dimension gains up to this where dissimilarities level off
+
     stress: float
     kind: str | None = None  # of the data; or "mixed"; or "either" where the slope is free
     formula: int

@@ -1,9 +1,10 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.spatial.distance import squareform
+from scipy.spatial.distance import pdist, squareform
 
-from bellmds import InputError, kyst
+from bellmds import InputError, kyst, nmds
+from bellmds.results.validation import recommend
 from tests.methods.proximity.kyst.cases import planted
 from tests.support import misfit, solutions
 
@@ -86,3 +87,34 @@ def test_with_a_metric_new_points_are_raw_rows(tmp_path):
     flags = ["--metric", "euclidean", "--regression", "ratio", "--starts", 1, "--place", new]
     (solution,) = solutions(tmp_path, "kyst", old, *flags)
     np.testing.assert_allclose(solution["placed_coordinates"], result.place(points[12:]), atol=1e-8)
+
+
+def recommended(program, data):
+    results = recommend([program.fit(data, dims=k, starts=1, validate=True) for k in (1, 2, 3, 4)])
+    return [one.dims for one in results if one.recommended], results
+
+
+@pytest.mark.parametrize("dims", [1, 2, 3])
+def test_validation_finds_the_planted_dimensions(dims):
+    random = np.random.default_rng(dims)
+    distances = pdist(random.normal(size=(25, dims))) * random.lognormal(0, 0.15, 300)
+    chosen, results = recommended(kyst, distances)
+    assert chosen == [dims]
+    assert results[dims - 1].validated_fit > 0.7
+    assert results[dims - 1].chance_fit > 2 * results[dims - 1].stress
+
+
+def test_validation_finds_no_structure_in_noise():
+    random = np.random.default_rng(0)
+    assert recommended(kyst, random.random(190))[0] == []
+    chosen, results = recommended(nmds, random.poisson(random.lognormal(0.5, 1, 40), (30, 40)))
+    assert max(one.validated_fit for one in results) > 0  # and yet shuffled tables do as well
+    assert chosen == []
+    assert "were shuffled" in results[0].across(results)[0]
+
+
+def test_validation_does_not_depend_on_the_order_of_the_points():
+    random = np.random.default_rng(0)
+    square = squareform(pdist(random.normal(size=(15, 2))) * random.lognormal(0, 0.2, 105))
+    fits = [kyst.fit(one, starts=1, validate=True) for one in (square, square[::-1, ::-1])]
+    assert fits[0].validated_fit == pytest.approx(fits[1].validated_fit, abs=1e-3)

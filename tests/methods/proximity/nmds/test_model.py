@@ -98,3 +98,12 @@ def test_proximities_are_never_taken_for_abundances_in_silence(tmp_path):
 @pytest.mark.parametrize("slip", [("--env", MEADOWS), (MEADOWS,)])
 def test_a_misplaced_table_of_properties_is_pointed_to_its_flag(slip):
     assert "--properties" in bellmds("nmds", DUNE, *slip, code=2).stderr
+
+
+@pytest.mark.parametrize(("program", "chart"), [(nmds, "map"), (pcoa, "species")])
+def test_species_are_ranked_for_drawing_by_their_regression_on_the_map(program, chart):
+    counts = np.random.default_rng(0).poisson(3, (12, 7))
+    result = program.fit(counts, metric="braycurtis")
+    design = np.c_[np.ones(12), result.coordinates]
+    expected = 1 - np.linalg.lstsq(design, counts)[1] / (12 * counts.var(axis=0))
+    np.testing.assert_allclose(result.charts()[chart].layers[-1].fits, expected)

@@ -132,3 +132,13 @@ def test_order_and_unit_do_not_matter(order, unit):
     expected = pcoa.fit(d, correction="cailliez")
     result = pcoa.fit(unit * d[np.ix_(order, order)], correction="cailliez")
     assert_allclose(result.coordinates / unit, expected.coordinates[order], atol=1e-9)
+
+
+def test_very_many_points_get_only_the_leading_eigenvalues_by_default(monkeypatch):
+    points = np.random.default_rng(0).normal(size=(30, 4))
+    whole = pcoa.fit(points, metric="euclidean")
+    monkeypatch.setattr("bellmds.methods.proximity.pcoa._MOST_FOR_FULL", 29)
+    leading = pcoa.fit(points, metric="euclidean")
+    assert (whole.spectrum, leading.spectrum) == ("full", "leading")
+    assert f"{whole.vaf:.1%} of the variation" in " ".join(str(leading).split())
+    assert pcoa.fit(points, metric="euclidean", spectrum="full").vaf == whole.vaf
