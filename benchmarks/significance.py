@@ -31,24 +31,24 @@ def whole(seed: int) -> Iterator[Row]:
 
 
 def pairwise(seed: int) -> Iterator[Row]:
-    """Both sides get 9,999 permutations, since 66 pairs need them."""
+    """Holm's correction of 66 pairs needs more than 999 permutations: ours takes up to 2,639."""
     (d, groups), skbio = _grouped(240, 12, seed), installed("skbio.stats.distance")
-    work = partial(permanova.fit, d, env={"group": groups}, pairwise=True, permutations=9999)
 
-    def pair_by_pair() -> float:
+    def pair_by_pair(permutations: int) -> float:
         total = 0.0
         for pair in combinations(np.unique(groups), 2):
             own = np.isin(groups, pair)
             matrix = skbio.DistanceMatrix(d[np.ix_(own, own)])
-            found = skbio.permanova(matrix, groups[own], permutations=9999, engine="fast")
+            found = skbio.permanova(matrix, groups[own], permutations=permutations, engine="fast")
             total += found["test statistic"]
         return total
 
-    ours = in_python(work, lambda r: sum(one.pseudo_f for one in r.pairwise))
-    task = "PERMANOVA of all pairs of 12 groups of 20, 9,999 permutations"
-    yield row(
-        task, ours, "sum of F", "scikit-bio, fast engine", skbio and in_python(pair_by_pair, float)
-    )
+    for count, how in (999, "defaults"), (9999, "9,999 permutations"):
+        work = partial(permanova.fit, d, env={"group": groups}, pairwise=True, permutations=count)
+        ours = in_python(work, lambda r: sum(one.pseudo_f for one in r.pairwise_tests))
+        theirs = skbio and in_python(partial(pair_by_pair, count), float)
+        task = f"PERMANOVA of all pairs of 12 groups of 20, {how}; ours also tests the dispersions"
+        yield row(task, ours, "sum of F", "scikit-bio, fast engine", theirs)
 
 
 def units(seed: int) -> Iterator[Row]:

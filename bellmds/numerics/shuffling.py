@@ -19,6 +19,7 @@ _CELLS_IN_A_BATCH, _CELLS_IN_THE_CACHE = 500_000, 60_000
 _DRAWN_TOGETHER = 100
 _MOST_KEPT = 20_000_000  # places in orders
 _MOST_LISTED = 2000  # among more arrangements, the least p-value is always below .05
+_MOST_FLIPS = 2**14
 _TIE = 1e-9  # a permuted statistic this near the observed one equals it
 SETTLED = 10  # after so many orders as extreme as the data, more would hardly change the p-value
 
@@ -123,7 +124,8 @@ class Shuffler:
         moved = (moved / (np.abs(moved).max() or 1.0)).round(8) + 0.0
         if self.flips is not None:
             units = np.unique(self.flips[moved.any(axis=1)])
-            if 2 ** min(len(units), 30) > _MOST_LISTED:
+            # Among so few, a random sample would blur the least p-values, which pairs need.
+            if 2 ** min(len(units), 30) > max(_MOST_LISTED, min(4 * self.most, _MOST_FLIPS)):
                 return None
             turned = np.zeros((2 ** len(units), self.flips.max() + 1), np.intp)
             turned[:, units] = list(product((0, 1), repeat=len(units)))

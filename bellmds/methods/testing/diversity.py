@@ -11,7 +11,7 @@ from bellmds.core.arrays import Array
 from bellmds.core.errors import InputError, announce, counted
 from bellmds.methods.shared.effects import permutation_method
 from bellmds.methods.testing import indicators
-from bellmds.methods.testing.grouped import grouped_samples, usable_samples
+from bellmds.methods.testing.grouped import called, grouped_samples, usable_samples
 from bellmds.methods.testing.permanova.charts import pair_findings, strip_chart
 from bellmds.methods.testing.permanova.groups import Groups, as_response
 from bellmds.methods.testing.permanova.result import PairTest
@@ -75,19 +75,20 @@ class DiversityResult(ResultWithoutMap):
     def _groups(self) -> list[str] | None:
         return self.grouping.names() if self.grouping else None
 
-    def group_means(self, values: Array) -> Array:
-        assert self.grouping
-        codes, known = self.grouping.values.astype(int), ~np.isnan(values)
-        counts = np.bincount(codes, known)
-        return np.bincount(codes, np.nan_to_num(values)) / np.where(counts, counts, np.nan)
-
     @derived(table("means of the groups"))
     def _means(self) -> Table | None:
         if not self.grouping:
             return None
+        named = {"total": self.totals, **self.indices}
         cells: dict[str, Any] = {"samples": np.bincount(self.grouping.values.astype(int))}
-        cells |= {n: self.group_means(v) for n, v in {"total": self.totals, **self.indices}.items()}
+        cells |= {n: _group_means(self.grouping, own) for n, own in named.items()}
         return MixedTable.of(self.grouping.categories or (), cells)
+
+
+def _group_means(groups: PointValues, values: Array) -> Array:
+    codes = groups.values.astype(int)
+    counts = np.bincount(codes, ~np.isnan(values))
+    return np.bincount(codes, np.nan_to_num(values)) / np.where(counts, counts, np.nan)
 
 
 @fitting(
@@ -216,21 +217,12 @@ def charts(result: DiversityResult) -> dict[str, Chart]:
 
 
 def findings(result: DiversityResult) -> list[str]:
-    found, names = [], result.grouping.categories or () if result.grouping else ()
-    for test in result.tests if result.permutations and result.grouping else ():
-        means = result.group_means(result.indices[test.name])
-        low, high = int(np.nanargmin(means)), int(np.nanargmax(means))
-        figures = f"{means[high]:.3g} in {names[high]} against {means[low]:.3g} in {names[low]}"
-        figures += f", {p_phrase(test.p_value)}" if test.p_value else ""
-        verdict = "differs" if test.is_significant else "is not shown to differ"
-        verdict = "has too few samples or units to tell" if test.is_too_small else verdict
-        found.append(f"{_NAMES[test.name]} {verdict} between the groups ({figures}).")
-        if test.is_significant:
-            found += pair_findings("this index", test.name, result.pairwise_tests)
+    found = [*_comparisons(result, result.grouping)] if result.grouping else []
     order, taxa = result.shannon.argsort(kind="stable"), result.richness
+    least, most = (called("sample", result.labels[k]) for k in order[[0, -1]])
     found.append(
         f"The samples have from {taxa.min():,.0f} to {taxa.max():,.0f} taxa. By Shannon's index, "
-        f"{result.labels[order[-1]]} is the most diverse and {result.labels[order[0]]} the least."
+        f"{most} is the most diverse and {least} the least."
     )
     if result.depth and result.totals.max() > 2 * result.depth:
         found.append(
@@ -238,6 +230,20 @@ def findings(result: DiversityResult) -> list[str]:
             f"that reflects effort, prefer the richness rarefied to {result.depth:,}."
         )
     return found
+
+
+def _comparisons(result: DiversityResult, groups: PointValues) -> Iterator[str]:
+    names = [called(groups.name, one) for one in groups.categories or ()]
+    for test in result.tests if result.permutations else ():
+        means = _group_means(groups, result.indices[test.name])
+        low, high = int(np.nanargmin(means)), int(np.nanargmax(means))
+        figures = f"{means[high]:.3g} in {names[high]} against {means[low]:.3g} in {names[low]}"
+        figures += f", {p_phrase(test.p_value)}" if test.p_value else ""
+        verdict = "differs" if test.is_significant else "is not shown to differ"
+        verdict = "has too few samples or units to tell" if test.is_too_small else verdict
+        yield f"{_NAMES[test.name]} {verdict} between the groups ({figures})."
+        if test.is_significant:
+            yield from pair_findings(test.name, result.pairwise_tests, "this index")
 
 
 def method(result: DiversityResult) -> str:

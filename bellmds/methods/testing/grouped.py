@@ -70,3 +70,8 @@ def design_phrase(result: Any) -> str:
         return within
     how = "keeping to the" if result.error_term == RESIDUAL else "between whole"
     return f", {how} units of {listed(result.units)}{within}"
+
+
+def called(kind: str, name: str) -> str:
+    """A name that is only a number needs a word before it, as in week 19."""
+    return name if name[:1].isalpha() else f"{kind} {name}"

@@ -9,7 +9,7 @@ import numpy as np
 
 from bellmds.core.arrays import Array, Indices, Matrix
 from bellmds.core.errors import announce, counted
-from bellmds.methods.testing.grouped import design_phrase, grouped_samples
+from bellmds.methods.testing.grouped import called, design_phrase, grouped_samples
 from bellmds.methods.testing.permanova.groups import Groups
 from bellmds.numerics.indicator_values import IndicatorValues, contributions
 from bellmds.numerics.shuffling import SETTLED, Shuffler, false_discovery_rates
@@ -306,8 +306,9 @@ def findings(result: IndicatorsResult) -> list[str]:
         found.append(f"None is shown to mark {listed(unmarked)}.")
     full_names = {one.name: one.full_name for one in result.indicators}
     for pair in sorted(result.contributions, key=lambda pair: -pair.dissimilarity)[:1]:
+        both = listed(called(result.grouping, one) for one in (pair.first, pair.second))
         found.append(
-            f"The groups {pair.first} and {pair.second} differ"
+            f"The samples of {both} differ"
             f"{' most,' if result.contributions[1:] else ''} by {pair.dissimilarity:.0%}, to which "
             f"{listed(full_names[name] for name in pair.names[:3])} add most."
         )

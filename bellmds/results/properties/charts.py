@@ -8,6 +8,7 @@ import numpy as np
 
 from bellmds.core.arrays import Indices
 from bellmds.results.properties.records import PointValues, Property
+from bellmds.results.sentences import p_phrase
 from bellmds.show.plots.charts import Arrows, Chart, Layer, Points, Surface, map_chart
 from bellmds.show.plots.series import BLACK, PALE, series_name
 
@@ -30,9 +31,10 @@ def with_outside_variables(charts: Mapping[str, Chart], result: Any) -> dict[str
     found = {}
     for k, one in enumerate(result.surfaces):  # other properties would hide the contours
         chart = _described(main, result, [own for own in result.properties if own.name == one.name])
+        test = f", {p_phrase(one.p_value)}" if one.p_value else ""
         found[f"surface{k + 1 if k else ''}"] = replace(
             chart,
-            title=f"{one.name} over the map (R² = {one.r_squared:.2f})",
+            title=f"{one.name} over the map (R² = {one.r_squared:.2f}{test})",
             layers=(*chart.layers, Surface(one.across, one.up, one.heights, one.name, True)),
             caption=f"Each contour joins places with the same fitted {one.name}. {chart.caption}",
         )

@@ -62,3 +62,13 @@ def test_the_order_of_taxa_and_sparseness_change_nothing(order):
 def test_a_dose_is_tested_between_the_ditches():
     result = diversity.fit(PYR, env=DITCHES["env"], groups="dose", units="ditch", permutations=99)
     assert {(one.error_term, one.residual_df) for one in result.tests} == {("ditch", 7)}
+
+
+def test_pairs_of_weeks_get_exact_p_values_that_can_pass_holms_correction():
+    ditch, week = np.divmod(np.arange(96), 8)
+    counts = 1.5 * (np.arange(30) < (5 + week + ditch + 9 * (week == 7))[:, None])
+    options = {"groups": "week", "units": "ditch", "pairwise": True, "permutations": 99}
+    result = diversity.fit(counts, env={"ditch": ditch, "week": week}, **options)
+    assert {one.p_value for one in result.pairwise_tests} == {2 / 2**12}
+    assert "in week 7 against" in result.findings()[0]
+    assert "28 of the 28 pairs differ" in result.findings()[1]

@@ -94,7 +94,7 @@ def findings(result: PermanovaResult) -> list[str]:
     found += model_findings(result, f"the variation among the {len(result.labels)} samples{metric}")
     found += [_spread_finding(test) for test in result.dispersion_tests if test.p_value]
     for name in dict.fromkeys(one.name for one in result.pairwise_tests if result.permutations):
-        found += pair_findings(name, name, result.pairwise_tests)
+        found += pair_findings(name, result.pairwise_tests, name)
         spreads = [one for one in result.dispersion_pairs if one.name == name]
         if spreads[1:] and (clear := _clear(spreads)):
             found.append(f"These categories of {name} differ in spread: {listed(clear)}.")
@@ -105,7 +105,7 @@ def _clear(pairs: Sequence[Any]) -> list[str]:
     return [f"{o.first} from {o.second}" for o in pairs if (o.adjusted_p_value or 1) <= LEVEL]
 
 
-def pair_findings(title: str, name: str, tests: Sequence[PairTest]) -> Iterator[str]:
+def pair_findings(name: str, tests: Sequence[PairTest], title: str) -> Iterator[str]:
     pairs, opening = [t for t in tests if t.name == name], f"For {title}, after Holm's correction"
     if len(pairs) < 2:  # the term's own test has said it
         return
@@ -122,7 +122,7 @@ def pair_findings(title: str, name: str, tests: Sequence[PairTest]) -> Iterator[
             "too few to tell: no result could pass Holm's correction."
         )
     if (likely := sum((one.false_discovery_rate or 1) <= LEVEL for one in pairs)) > len(clear):
-        yield f"At a false discovery rate of {LEVEL:.0%}, {likely} of them can be told apart."
+        yield f"At a false discovery rate of {LEVEL:.0%}, {likely} of these pairs differ."
 
 
 def _spread_finding(test: DispersionTest) -> str:

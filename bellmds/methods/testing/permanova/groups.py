@@ -19,15 +19,8 @@ from bellmds.numerics.dispersion import CentroidDispersion, Dispersion, MedianDi
 from bellmds.numerics.linear import RANK_TOLERANCE, double_centre
 from bellmds.numerics.shuffling import false_discovery_rates, holm
 from bellmds.results.properties.records import PointValues
-from bellmds.tables.designs.analysis import (
-    LEVEL,
-    Effect,
-    Model,
-    Nested,
-    centroids,
-    indicators,
-    pseudo_f,
-)
+from bellmds.tables.designs import analysis
+from bellmds.tables.designs.analysis import LEVEL, Effect, Model, Nested, indicators
 from bellmds.tables.designs.units import Layout, combined, firsts, renumbered
 
 CENTRES = {"centroid": CentroidDispersion, "median": MedianDispersion}
@@ -99,7 +92,9 @@ class Groups:
             return None
         if level < len(layout.units):
             own = Response(self._among(rows), np.full(len(rows), len(rows) ** -0.5), 1.0, 1.0, True)
-            products = centroids(own, units).matrix[np.ix_(kept, kept)] * len(codes) / len(rows)
+            products = (
+                analysis.centroids(own, units).matrix[np.ix_(kept, kept)] * len(codes) / len(rows)
+            )
         else:
             products = self._among(rows[kept])
         spread = CENTRES[centre](products, members)
@@ -184,7 +179,7 @@ def _two_groups(response: Response, contrast: Array, layout: Layout) -> Effect:
     share, df = float(contrast @ response.matrix @ contrast), len(contrast) - 2
     p, least = layout.shuffler(0).test(explained, len(contrast), 1e-12, contrast[:, None])
     p = None if p == 1 and (least or 0) > LEVEL else p
-    figures = share * response.unit, pseudo_f(share, 1 - share, df), p, min(share, 1.0)
+    figures = share * response.unit, analysis.pseudo_f(share, 1 - share, df), p, min(share, 1.0)
     return Effect("", 1, *figures, residual_df=df, least_p_value=least)
 
 
