@@ -60,7 +60,8 @@ def test_a_table_gets_one_screen_without_raw_names(job):
     name, text = job[0], job[2].with_name("screen").read_text("utf-8")
     assert text.startswith(name.upper()) and text.count("\n") <= 57
     raw = r"(?<!')\b[a-z]+_[a-z]+\b|\b(?:vaf|nan|(?:dim|axis|cluster)\d+)\b|None(?! of)"
-    assert [one for one in re.findall(raw, text) if one not in str(JOBS[name])] == []
+    own = f"{JOBS[name]} {[path.read_bytes()[:200] for path in job[3]]}"  # users' headings stay
+    assert [one for one in re.findall(raw, text) if one not in own] == []
 
 
 def test_the_command_equals_python_and_every_chart_has_a_title_and_caption(job):

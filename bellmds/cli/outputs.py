@@ -192,7 +192,7 @@ class Outputs:
         for other in others:
             self._attempt(other)
         if text:
-            screen.write(_closing(text, self.plot and done[self.plot]))
+            screen.write(_closing(text, done[self.plot] if self.plot else None))
         if self.failures:
             *earlier, last = {str(error): error for error in self.failures}.values()
             for error in earlier:

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from difflib import SequenceMatcher
 from itertools import compress, groupby
+from typing import Any
 
 import numpy as np
 
@@ -178,7 +179,7 @@ def _settled(table: Matched, listing: Reading, name: str, tolerance: float | Non
 
 def _doubts(table: Matched, doubtful: np.ndarray) -> Iterator[str]:
     """What to look for on the paper. One cell stands for a whole row that cannot be read."""
-    cells = table.old.cells
+    cells: Any = table.old.cells
     usual = max(cell.decimals or 0 for cell in cells.flat)
     for (row, cell), places in groupby(np.argwhere(doubtful), lambda at: (at[0], cells[*at])):
         decimals = cell.decimals or usual or max(sum(map(str.isdigit, cell.text)), 4)

@@ -30,7 +30,8 @@ def shared_lengths(
     bits = np.frexp(firsts ^ ends)[1] - 1
     keys = np.c_[ends >> bits << bits, ends - firsts, firsts]
     ranges, same = np.unique(keys, axis=0, return_inverse=True)
-    lengths, totals = np.bincount(same.ravel(), lengths[used]), _totals(tips.tocsc(), ranges)
+    lengths = np.bincount(same.ravel(), lengths[used]).astype(float)
+    totals = _totals(tips.tocsc(), ranges)
     shared = np.zeros((count, count))
     for first in progress(range(0, len(ranges), _BLOCK), "UniFrac"):
         masses = np.fromiter(islice(totals, _BLOCK), (float, count))

@@ -31,7 +31,9 @@ class ValidatedResult(Result):
 
     @property
     def is_noise(self) -> bool:
-        return bool(self.fold_fits) and not self.recommended and not _is_gain(self.fold_fits)
+        if self.recommended or not self.fold_fits:
+            return False
+        return not (self.beats_chance and _is_gain(self.fold_fits))
 
     @staticmethod
     def across(results: Sequence[Any]) -> list[str]:
@@ -76,9 +78,9 @@ def recommend(results: Sequence[Solution]) -> list[Solution]:
     best = np.array(max(tried, key=lambda one: one.validated_fit).fold_fits)
     enough = (one for one in tried if not _is_gain(best - one.fold_fits, one.least_gain))
     chosen: Any = next(enough)
-    if not (_is_gain(best) and chosen.beats_chance):
-        chosen = None
-    return [replace(one, recommended=one is chosen) for one in results]  # type: ignore[call-arg]
+    is_real, marked = chosen.beats_chance, list[Any](results)
+    chosen = chosen if is_real and _is_gain(best) else None
+    return [replace(one, recommended=one is chosen, beats_chance=is_real) for one in marked]
 
 
 def validation_findings(results: Sequence[Any]) -> list[str]:
@@ -88,7 +90,7 @@ def validation_findings(results: Sequence[Any]) -> list[str]:
     best = max(tried, key=lambda one: (one.recommended, one.validated_fit))
     if best.is_noise:
         why = "values that were left out are predicted no better with a map than without one"
-        if not all(one.beats_chance for one in tried):
+        if not best.beats_chance:
             why = "tables whose variables were shuffled at random can be mapped as well"
         return [f"No structure was found: {why}, so the map should not be interpreted."]
     share = f"predicts {best.validated_fit:.0%} of the variance in values that were left out"

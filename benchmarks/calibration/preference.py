@@ -88,11 +88,11 @@ _MARKETS = {
 }
 
 
-def _market(random: Random, count: int, *shapes: str, shift: float = 0.0) -> Any:
+def _market(random: Random, count: int, *shapes: str) -> Any:
     """So many consumers of each shape. Several shapes are found again as segments."""
     scores = []
     for centre, scatter, noise in map(_MARKETS.get, shapes):
-        ideals = random.normal(np.subtract(centre, [shift, 0]), scatter, (count, 1, 2))
+        ideals = random.normal(centre, scatter, (count, 1, 2))
         signal = -((_PRODUCTS - ideals) ** 2).sum(axis=2)
         signal /= signal.std(axis=1, keepdims=True)
         scores.append(signal + random.normal(0, noise, signal.shape))
@@ -105,28 +105,33 @@ def _true_spot(shape: str) -> np.ndarray:
     return _market(np.random.default_rng(0), 100_000, shape).liking.best_spot
 
 
-def _misses(liking: Any, shape: str) -> bool:
-    error = _true_spot(shape) - liking.best_spot
+def _sought(shape: str, effect: float) -> np.ndarray:
+    return _true_spot(shape) + 3 * effect * _PRODUCTS.std()
+
+
+def _misses(liking: Any, spot: np.ndarray) -> bool:
+    error = spot - liking.best_spot
     reach = liking.spread + 1e-12 * np.eye(2)  # a region with no width holds only its centre
     return error @ np.linalg.solve(reach, error) > -2 * np.log(0.05)
 
 
 def segment_spots(random: Random, effect: float) -> Any:
-    result = _market(random, 60, "left", "right", shift=effect)
+    result = _market(random, 60, "left", "right")
     found = sorted(result.segment_liking, key=lambda one: one.best_spot[0])
-    return np.array([*map(_misses, found, ("left", "right"))], bool)
+    spots = (_sought(shape, effect) for shape in ("left", "right"))
+    return np.array([*map(_misses, found, spots)], bool)
 
 
 def best_spot(random: Random, effect: float, region: str, shape: str, count: int) -> Any:
     """Whether a sample of consumers misses the best spot of all, or its attributes."""
-    result = _market(random, count, shape, shift=effect)
+    result = _market(random, count, shape)
     if not (liking := result.liking):
         return np.zeros(0, bool)
     if region == "ellipse":
-        return _misses(liking, shape)
+        return _misses(liking, _sought(shape, effect))
     own = result.with_properties(_ATTRIBUTES, use="all", permutations=0).profile(liking)
     terms = np.column_stack([np.ones(12), _PRODUCTS])
-    truth = [1, *_true_spot(shape)] @ np.linalg.lstsq(terms, _ATTRIBUTES, rcond=None)[0]
+    truth = [1, *_sought(shape, effect)] @ np.linalg.lstsq(terms, _ATTRIBUTES, rcond=None)[0]
     return (truth < own.low) | (truth > own.high)
 
 

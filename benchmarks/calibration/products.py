@@ -156,7 +156,9 @@ def missed(random: Random, effect: float, study: str, judges: int) -> Any:
     if study == "napping":  # each judge adds 1 to the eigenvalues
         truth = truth * (judges / _SHEETS) ** 0.5
     result = fit(simulate(random, profiles, judges), bootstrap=100)
-    (drawn,) = (one for one in result.charts()["map"].layers if isinstance(one, Ellipses))
+    charts = result.charts()
+    layers = charts.get("products", charts["map"]).layers
+    (drawn,) = (one for one in layers if isinstance(one, Ellipses))
     truth = procrustes(drawn.centres, truth, dilate=False).apply(truth)
     errors = truth + 3 * effect * truth.std() - drawn.centres
     distances = np.einsum("pa,pab,pb->p", errors, np.linalg.inv(drawn.covariances), errors)

@@ -124,7 +124,8 @@ def scans(which: str, rounds: int, folder: Path) -> Iterator[tuple[str, list[str
             font = SETS[which][(number + turn) % len(SETS[which])]
             dpi = RESOLUTIONS[(number + 2 * turn) % len(RESOLUTIONS)]
             pages, result = first_solution(deck, folder)
-            yield f"{deck.name} {font} {dpi}", [scanned(p, font, dpi, folder) for p in pages], result
+            read = [scanned(page, font, dpi, folder) for page in pages]
+            yield f"{deck.name} {font} {dpi}", read, result
 
 
 @click.command(help=__doc__)

@@ -221,7 +221,7 @@ def test_a_folder_is_checked_and_its_flags_too(folder):
     ("name", "changes", "advice"),
     [
         ("profit", (), "bellmds profit PROPERTIES.csv --configuration MAP.csv"),
-        ("mdpref", (), "These are not ranks: .* bellmds mdpref DATA.csv --preferred small"),
+        ("mdpref", (), "these are not ranks: .* bellmds mdpref DATA.csv --preferred small"),
         ("mdpref", ("TYPE(1)", "TYPE(2)"), "least to most .* --preferred large"),
         ("mdpref", ("TYPE(1)", "TYPE(3)"), "scores, .* --preferred large"),
         ("mdpref", ("DATA TYPE(1)", ""), "bellmds --help lists"),

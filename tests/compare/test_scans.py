@@ -60,7 +60,7 @@ def test_a_column_that_has_lost_every_point_and_a_minus_that_has_strayed():
     assert report.verdict == "incomplete" and "agrees if it is .661" in str(report)
     assert retyped(r"\.750 +-\.847", ".750- .847").verdict == "incomplete"
     assert "'-397' agrees if it is -.397" in str(retyped(r"\.477 +-\.397", "477-397"))
-    assert "agrees if it is .477 -.397 .155" in str(retyped(r"\.477 +-\.397", "#"))
+    assert re.search(r"agrees if it is\s+.477 -.397 .155", str(retyped(r"\.477 +-\.397", "#")))
 
 
 def test_a_misread_history_decides_nothing_but_another_history_does():

@@ -246,7 +246,7 @@ def findings(result: OverlapResult) -> list[str]:
         f"{result.vaf:.1%} of the variation in the {result.kind}.",
         *shared.member_findings(result.clusters),
     ]
-    if alone := listed(compress(result.labels, ~result.memberships.any(axis=1))):
+    if alone := listed(compress(result.labels, result.memberships.sum(axis=1) == 0)):
         found.append(f"No cluster holds {alone}.")
     if (points := result.configuration) is not None:
         for k, loop in enumerate(zip(result.memberships.T, _loops(result, points), strict=True), 1):

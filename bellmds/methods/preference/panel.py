@@ -334,9 +334,11 @@ def charts(result: PanelResult) -> dict[str, Chart]:
         bars = Bars(np.array([one.lift for one in lifts]), names := [one.name for one in lifts])
         found["lift"] = graph_chart("Lift in liking", "", "Points of liking", bars, caption=caption)
     if lifts and result.ideal:
-        faults = {how: np.array([one.fault(how) for one in lifts]) for how in _FAULTS}
+        faults = {how: np.array([one.fault(how) for one in lifts], float) for how in _FAULTS}
         # A drop that too few judges met to test it is wild, and would squash the others.
-        dots = [Points(own[:, :2] + 0 * own[:, 2:], names, how) for how, own in faults.items()]
+        for own in faults.values():
+            own[np.isnan(own[:, 2])] = np.nan
+        dots = [Points(own[:, :2], names, how) for how, own in faults.items()]
         axes = "Share of the tastings", "Liking that is lost"
         caption = (
             "Faults towards the upper right are common and costly. Very rare ones are left out."

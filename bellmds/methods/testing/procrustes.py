@@ -22,7 +22,7 @@ from bellmds.numerics.shuffling import Shuffler
 from bellmds.results.base import Result
 from bellmds.results.declared import AXES, column, derived, number, points, result, table
 from bellmds.results.fitting import fitting
-from bellmds.results.sentences import p_phrase
+from bellmds.results.sentences import p_phrase, paragraph
 from bellmds.show.plots.charts import Arrows, Bars, Chart, Points, graph_chart, map_chart
 from bellmds.tables.aligning import label_order
 from bellmds.tables.configurations import as_configuration, as_points, read_configuration
@@ -330,9 +330,11 @@ def findings(result: ProcrustesResult) -> list[str]:
 def method(result: ProcrustesResult) -> str:
     scaled = f", with a uniform scaling by {result.scale:.4g}" if result.scale != 1 else ""
     tested = f" It was tested by {counted(result.permutations, 'permutation')}."
-    return (
+    text = (
         "One configuration was fitted to the other in least squares by orthogonal Procrustes "
-        f"rotation (Cliff 1966, Psychometrika 31, 33-42){scaled}. With both at unit size, the "
+        f"rotation (Cliff 1966){scaled}. With both at unit size, the "
         f"residual sum of squares was {result.symmetric_sum_of_squares:.4f} and the correlation "
         f"{result.correlation:.4f}.{tested if result.permutations else ''}"
     )
+    cliff = "Cliff, N. (1966). Orthogonal rotation to congruence. Psychometrika 31, 33-42."
+    return paragraph([text], cliff)

@@ -45,13 +45,13 @@ def lbfgs(stress: Stress, start: Array, rules: Rules, known: Array | None = None
     maps = (stress.distances, np.empty(0) if known is None else known)
     lines = np.empty((_LINES, 4))
     log: Any = (lines, np.zeros(2), *map(float, (*limits, *units)), *maps)
-    guess = room_for_blocks(stress, dims)
+    guess: Any = room_for_blocks(stress, dims)
     blocks, batches = guess and guess[-1], list[Array]()
     stop = _GOING
     with progress_counter("iterations") as count:
         while stop == _GOING:
             if runs_in_one_kernel(stress.problem):
-                space = held, dims, stress.axes(dims), *stress.workspace
+                space: Any = held, dims, stress.axes(dims), *stress.workspace
                 stop = _descend(states, vectors, log, guess, blocks, *space)
             else:
                 squared = stress.value(vectors[TRIAL].reshape(points, dims)) ** 2

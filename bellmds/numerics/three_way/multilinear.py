@@ -46,7 +46,7 @@ class Multilinear:
         if math.isnan(self.total):
             self._missing = np.flatnonzero(np.isnan(values))
             self.total = float(np.nansum(values**2))
-            self._matrix = np.nan_to_num(self._matrix, nan=np.nanmean(self._matrix))
+            self._matrix = np.nan_to_num(self._matrix, nan=float(np.nanmean(self._matrix)))
         others = [np.ascontiguousarray(unit_rows(matrix.T)[0]) for matrix in start]
         self.factors = [np.zeros((len(others[0]), shape[0])), *others]
         if nonnegative:
@@ -154,7 +154,7 @@ class Core:
         self.bases, self.is_clear = [], True
         self._solutions: dict[int, tuple[float, list[Array]]] = {}
         total = np.vdot(values, values)  # NaN if cells are missing
-        core = np.nan_to_num(values, nan=np.nanmean(values)) if np.isnan(total) else values
+        core = np.nan_to_num(values, nan=float(np.nanmean(values))) if np.isnan(total) else values
         # The first way to be projected costs the size of the array times its own length.
         backwards = values.shape[0] > max(_LONG_WAY, 2 * values.shape[-1])
         order = slice(None, None, -1 if backwards else 1)

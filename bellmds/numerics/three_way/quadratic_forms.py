@@ -22,7 +22,7 @@ def regress(predictors: Array, squares: Array, constant: bool) -> Regression:
     """Each source's squared distances, (sources, pairs), on (pairs, predictors). NaN is missing."""
     if (lacking := np.flatnonzero(np.isnan(squares.sum(axis=1)))).size:
         whole = regress(predictors, np.nan_to_num(squares), constant)
-        for i in lacking:
+        for i in lacking.tolist():
             known = ~np.isnan(squares[i])
             own = regress(predictors[known], squares[i, known][None], constant)
             for field, value in zip(whole, own, strict=True):

@@ -73,10 +73,9 @@ def with_properties(
             raise InputError(f"{table.name} has no property to fit. {' '.join(doubts)}".strip())
         doubts += circular_doubts(one.name for one in fitted if permutations)
         if hasattr(result, "made_with"):  # a map that another program made
-            own, untested = result.made_with(table), {"p_value": None, "permutations": 0}
-            fitted = [
-                replace(p, **untested, is_circular=True) if p.name in own else p for p in fitted
-            ]
+            own = result.made_with(table)
+            untested: Any = {"p_value": None, "permutations": 0, "is_circular": True}
+            fitted = [replace(p, **untested) if p.name in own else p for p in fitted]
         if side:
             fitted = [replace(p, values=np.full(len(result.labels), np.nan)) for p in fitted]
         elif not getattr(result, "keeps_property_values", False):  # they may be private

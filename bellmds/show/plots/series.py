@@ -139,9 +139,9 @@ def with_shared_looks(charts: Mapping[str, Chart]) -> dict[str, Chart]:
         if any(getattr(one, "heading", "") for one in layers):
             others = [one for one in layers if isinstance(one, Points) and not one.heading]
             aside = [one for one in others if one.name in _OF_COLUMNS or one.fits is not None]
-            marks = [one for one in others if one.name.endswith("centroids")]
-            arrows = [one for one in layers if isinstance(one, Arrows)][:1]
-            looks = {one.name: BLACK for one in (*marks, *arrows)} | looks
+            marks = [one.name for one in others if one.name.endswith("centroids")]
+            arrows = [one.name for one in layers if isinstance(one, Arrows)][:1]
+            looks = dict.fromkeys(marks + arrows, BLACK) | looks
             looks = {one.name: ASIDE for one in aside[:1]} | looks
     for key in sorted(charts, key=lambda key: not charts[key].is_map):
         for name in named[key]:

@@ -364,7 +364,7 @@ def completed(table: Table, reading: Reading) -> Table:
         off_diagonal, unit = np.tril(off_diagonal), "pair"
     else:
         form = f"a square matrix of {counted(points, 'point')}"
-    missing = np.count_nonzero(np.isnan(values) & off_diagonal)
+    missing = int((np.isnan(values) & off_diagonal).sum())
     return replace(table, values=values).noting(form, *missing_note(missing, unit))
 
 

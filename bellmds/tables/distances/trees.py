@@ -46,7 +46,8 @@ class Tree:
                 + way_out
             )
         order = np.argsort(places)
-        return order, *np.searchsorted(places[order], [self.firsts, self.ends])
+        firsts, ends = np.searchsorted(places[order], [self.firsts, self.ends])
+        return order, firsts, ends
 
     def _places(self, taxa: Sequence[str]) -> Indices:
         """Newick writes a blank as an underscore. -1 is for a taxon that is no tip."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -172,8 +173,9 @@ def make_analysis(fitting: Fitting, surface: Surface, preferred: str) -> Analysi
         kinds = tuple(np.array([*geometry.KINDS, ""], object)[np.where(absent, -1, codes)].tolist())
     for values in parts.values():
         values[absent] = np.nan
+    unfitted: Any = dict.fromkeys(("ideal_points", "weights", "rotations"))
     return Analysis(
-        **dict.fromkeys(("ideal_points", "weights", "rotations")) | parts,
+        **unfitted | parts,
         model=surface.model,
         regression=fitting.regression,
         parameters=fitting.design.rank,

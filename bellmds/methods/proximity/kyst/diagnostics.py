@@ -117,7 +117,7 @@ def _prediction(problem: Problem, method: Method, turns: Indices, turn: int) -> 
         values, distances, used = data.values[part], stress.distances[part], kept[part]
         values = -values if regression.descending else values
         if regression.monotone:
-            values = sum(np.searchsorted(values, values, side) for side in ("left", "right"))
+            values = 1.0 * values.searchsorted(values) + values.searchsorted(values, "right")
         if used.sum() < 2 or not np.ptp(values[used]):
             continue
         values = (values - values[used].mean()) / np.ptp(values[used])

@@ -130,7 +130,7 @@ def _print_diagnostics(listing: Listing, result: KystResult) -> None:
         listing.matrix("jackknife standard errors", errors, result.labels)
     if result.stability is not None:
         listing.value("stability", result.stability, 4)
-    if result.validated_fit is not None:
+    if result.validated_fit is not None and result.chance_fit is not None:
         listing.value("fit to pairs left out", result.validated_fit, 4)
         listing.value("stress of shuffled data", result.chance_fit, 4)
     if result.placed_labels:

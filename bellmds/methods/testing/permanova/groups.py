@@ -78,8 +78,9 @@ class Groups:
         else:
             test = _two_groups(response, contrast / np.linalg.norm(contrast), layout)
         figures: Any = test.inertia, test.r_squared or 0.0, test.pseudo_f, test.p_value, None
-        error: Any = {"error_term": test.error_term, "least_p_value": test.least_p_value}
-        return PairTest(*names, test.residual_df or 0, *figures, distance, **error)
+        rest: Any = {"distance": distance, "error_term": test.error_term}
+        rest["least_p_value"] = test.least_p_value
+        return PairTest(*names, test.residual_df or 0, *figures, **rest)
 
     def dispersions(self, centre: str, rows: Indices, layout: Layout) -> DispersionTest | None:
         """None unless two categories have several samples. Between units, units are what spread."""

@@ -104,7 +104,7 @@ def read_sources(tables: Mapping[str, Table], kind: str) -> Sources:
     job = f"{counted(len(tables), 'source')} of {points:,} stimuli"
     checks.require_memory(4 * points**2 * (len(tables) + 12), job)
     triangles = np.empty((len(tables), points * (points + 1) // 2))
-    units, constants, kept = [], [], {}
+    units, constants, kept = [], [], dict[str, Any]()
     for name, table in tables.items():
         triangle = checked_triangle(table, kind)
         size = _largest_size(table, triangle, kind)
@@ -212,7 +212,7 @@ def _partners(triangles: Array, labels: Sequence[str]) -> Indices:
 def _constant_doubts(triangles: Array, missing: Indices, names: Sequence[str]) -> list[str]:
     """The additive constant is found from triples whose three pairs are all known."""
     without = []
-    for i in np.flatnonzero(missing):
+    for i in np.flatnonzero(missing).tolist():
         known = unpacked(1.0 * ~np.isnan(triangles[i])) - np.eye(points_of(triangles))
         if not (known @ known * known).any():
             without.append(names[i])

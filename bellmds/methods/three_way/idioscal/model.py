@@ -231,7 +231,7 @@ def _special_case(
     sizes = np.outer(lengths, lengths)[np.tril_indices(len(lengths))]
     terms = phases.predictors["phase1"] / sizes
     halves = phases.regressions["phase1"].slopes * sizes / spreads
-    metric = np.linalg.qr(terms - terms.mean(axis=0) if phases.constant else terms, mode="r")
+    metric: Any = np.linalg.qr(terms - terms.mean(axis=0) if phases.constant else terms, mode="r")
     if model == "tucker":
         scores = restricted_forms.tucker(halves, metric, components)
         scores, core = scores * spreads, algebra.forms_of(scores.T @ halves / sizes)
