@@ -8,6 +8,7 @@ from itertools import chain, islice
 from typing import Any, NamedTuple
 
 from bellmds.core.errors import counted, name_some
+from bellmds.results.sentences import metric_of
 from bellmds.results.tabulating import titled_tables
 from bellmds.tables.table import MixedTable, Table
 
@@ -145,7 +146,8 @@ def origin(result: Any, in_brief: bool = False) -> list[str]:
     told = sorted(record.get("read", {}).items(), key=lambda one: is_aside(result, one[0]))
     hows = {name: _USUAL_READING.sub("", how) if in_brief else how for name, how in told}
     read = [f"Read {names}: {how}." for names, how in read_alike(hows, 3)]
-    return [*read, *record.get("preparation", ()), *filter(None, [result.direction])]
+    direction = "" if metric_of(result) else result.direction  # raw data have none
+    return [*read, *record.get("preparation", ()), *filter(None, [direction])]
 
 
 def findings_of(result: Any) -> list[str]:

@@ -77,7 +77,7 @@ class Adder:
     "pcoa",
     "principal coordinates analysis",
     fit="vaf",
-    charts="map eigenvalues species",
+    charts="map eigenvalues species products",
     freedom="sign",
     exempt="vaf_by_dimension",
 )
@@ -253,6 +253,8 @@ def charts(result: PcoaResult) -> dict[str, Chart]:
         about = f"{caption} The {noun} lie towards the {name} that have most of them."
         title = f"{name.capitalize()} and {noun}"
         found["species"] = drawn(title, *points, result.species_layer(noun), caption=about)
+        if result.judges and not len(result.column_fits):  # the words that were asked for
+            found = {"map": found["species"], "products": found["map"]}
     roots: Layer = Bars(values, numbered(len(values)))
     if len(values) > _MOST_BARS:
         roots = Curve(np.column_stack([np.arange(len(values)) + 1, values]), marked=True)

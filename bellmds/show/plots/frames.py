@@ -25,6 +25,7 @@ _TITLE_SIZE, _NAME_SIZE, _TICK_SIZE = 11.0, 10.0, 9.0
 _FULL_SIZE, _LEAST_SCALE = 300.0, 0.76  # a frame narrower than this, in points, has finer lettering
 _LANE = 45.0  # its width in points, besides its labels
 _WIDENING = 1.08  # the least that a frame gains from the layout
+_WHOLE = 1.24  # the width that it shares with the names of its ticks
 _MOST_IN_LEGEND = 30
 _ARROW = [(-9, 0.6), (2, 0.6), (2, 3), (9, 0), (2, -3), (2, -0.6), (-9, -0.6), (-9, 0.6)]
 _KEY_SPACES = {"handlelength": 1.3, "handletextpad": 0.35, "columnspacing": 1.0}  # in letters
@@ -61,7 +62,9 @@ def finish(panels: Sequence[Panel]) -> int:
     figure = panels[0].ax.figure.figure  # the whole figure, also from a subfigure
     engine = figure.get_layout_engine()
     for panel in panels:
-        _add_legend(panel, _room(panel.ax)[0] * (_WIDENING if engine else 1))
+        room, beside = _room(panel.ax)[0], panel.ax.yaxis.get_tightbbox()
+        names = beside.width * 72 / figure.dpi if beside else 0  # long ones narrow the frame
+        _add_legend(panel, min(room * _WIDENING, room * _WHOLE - names) if engine else room)
     if engine:
         engine.execute(figure)
     for panel in (one for one in panels if one.extent is not None):

@@ -127,14 +127,8 @@ def _functions(result: PrefmapResult, name: str) -> Chart:
 def findings(result: PrefmapResult) -> list[str]:
     found, evidence, everyone = [], [], counted(len(result.subjects), "consumer")
     if (liking := result.liking) and (observed := liking.observed_shares) is not None:
-        best, error = np.nanargmax(observed), np.nanmean(np.abs(liking.stimulus_shares - observed))
-        verdict = "the best so far"
-        if observed[best] >= liking.best_share:
-            verdict = "and the map shows no way to improve on it"
-        found.append(
-            f"For all {everyone}, the best spot {_best_spot(result, liking)} Product "
-            f"{result.labels[best]} is liked by {percent(observed[best])}, {verdict}."
-        )
+        error = np.nanmean(np.abs(liking.stimulus_shares - observed))
+        found.append(f"For all {everyone}, the best spot {_best_spot(result, liking)}")
         if liking.best_share - (least := np.nanmin(liking.shares)) < _FLAT:
             found[0] += f" The place hardly matters, since even the worst gets {percent(least)}."
         evidence.append(
@@ -170,7 +164,13 @@ def _best_spot(result: PrefmapResult, liking: Liking) -> str:
     ]
     if marks:
         said += f", with {listed(marks)} than average"
-    return f"{said}. About {percent(liking.best_share)} should like it."
+    said += f". About {percent(liking.best_share)} should like a new product there."
+    if (observed := liking.observed_shares) is None:
+        return said
+    best, verdict = np.nanargmax(observed), "the best so far"
+    if observed[best] >= liking.best_share:
+        verdict = "and the map shows no way to improve on it"
+    return f"{said} Product {result.labels[best]} is liked by {percent(observed[best])}, {verdict}."
 
 
 def _range(profile: Profile, attribute: int) -> str:
