@@ -84,7 +84,7 @@ def likeliest(text: str, decimals: int | None, signed: bool) -> tuple[str, bool]
 
 
 def readings(text: str, decimals: int | None, is_scan: bool) -> list[float]:
-    """All that a number may have been. In a scan, one with too few digits may have been anything.
+    """All that a number may have been. In a scan, one of a wrong length may have been anything.
 
     A listing with no other sign of a scanner may still have .9 for .0, or a digit too many.
     """
@@ -93,6 +93,8 @@ def readings(text: str, decimals: int | None, is_scan: bool) -> list[float]:
         return [math.nan] if match and is_scan else []
     mark, whole, point, fraction = match.groups("")
     decimals = decimals or len(fraction)
+    if is_scan and point and len(fraction) > decimals + 1:
+        return [math.nan]
     found = {whole + fraction, whole + re.sub("^9", "0", fraction)}
     added = len(whole + fraction) if len(fraction) > decimals else len(whole) if is_scan else 0
     found |= {one[:at] + one[at + 1 :] for one in found for at in range(added)}

@@ -167,11 +167,13 @@ def _settled(table: Matched, listing: Reading, name: str, tolerance: float | Non
     if table.mismatch:
         lost = table.mismatch.replace("only in old", "only here").replace("only in new", "not here")
         doubts.append(f"{figures.cells[0, 0].line.place} on: rows are lost or misread; {lost}")
-    finest = figures.units.min(where=figures.units > 0, initial=np.inf)
+    printed = figures.units[np.isfinite(figures.units) & (figures.units > 0)]
+    usual = np.median(printed) if printed.size else np.inf
+    own = np.where(np.isinf(figures.units), usual, np.fmax(figures.units, usual))
     return replace(
         figures,
         values=np.where(doubtful, theirs, figures.values),
-        units=np.where(doubtful & np.isinf(figures.units), finest, figures.units),
+        units=np.where(doubtful, own, figures.units),
         abridged=figures.abridged or bool(table.mismatch),
         doubts=tuple(doubts),
     )

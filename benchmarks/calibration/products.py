@@ -157,7 +157,7 @@ def missed(random: Random, effect: float, study: str, judges: int) -> Any:
         truth = truth * (judges / _SHEETS) ** 0.5
     result = fit(simulate(random, profiles, judges), bootstrap=100)
     charts = result.charts()
-    layers = charts.get("products", charts["map"]).layers
+    layers = (charts.get("products") or charts.get("rows") or charts["map"]).layers
     (drawn,) = (one for one in layers if isinstance(one, Ellipses))
     truth = procrustes(drawn.centres, truth, dilate=False).apply(truth)
     errors = truth + 3 * effect * truth.std() - drawn.centres
