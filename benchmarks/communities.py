@@ -13,14 +13,15 @@ _FRAME = "env <- as.data.frame(env)"
 
 
 def forward(seed: int) -> Iterator[Row]:
+    """Two variables matter. The peer may go on to a third, which our stricter test refuses."""
     counts, env = survey(300, 100, seed)
     x = np.sqrt(counts / counts.sum(axis=1, keepdims=True))
     work = partial(rda.fit, x, env=env, select="forward", permutations=999)
-    ours = in_python(work, lambda r: r.adjusted_r_squared)
+    ours = in_python(work, lambda r: r.selection[1].adjusted_r_squared)
     step = "ordiR2step(rda(x ~ 1, env), rda(x ~ ., env), permutations = 999, trace = FALSE)"
-    theirs = in_r(step, "RsquareAdj(out)$adj.r.squared", setup=_FRAME, x=x, env=env)
+    theirs = in_r(step, "out$anova$R2.adj[2]", setup=_FRAME, x=x, env=env)
     task = "Forward selection in RDA, 300 samples, 10 variables"
-    yield row(task, ours, "adjusted R²", "ordiR2step", theirs)
+    yield row(task, ours, "adjusted R² after two steps", "ordiR2step", theirs)
 
 
 def constrained(seed: int) -> Iterator[Row]:

@@ -138,6 +138,7 @@ def process(command: list[Any], fit: Callable[[], float], cold: bool = False) ->
     def side() -> Run:
         with tempfile.TemporaryDirectory() as empty, tempfile.TemporaryFile("w+") as printed:
             environment = os.environ | ({"NUMBA_CACHE_DIR": empty} if cold else {})
+            environment.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has bytecode
             began = time.perf_counter()
             child = subprocess.Popen(
                 [*map(str, command)], env=environment, stdout=printed, stderr=printed

@@ -26,7 +26,7 @@ def whole(seed: int) -> Iterator[Row]:
         partial(skbio.permanova, skbio.DistanceMatrix(d), groups, engine="fast"),
         lambda found: found["test statistic"],
     )
-    task = "PERMANOVA of 2,000 samples in 4 groups; ours also tests the dispersions"
+    task = "PERMANOVA of 2,000 samples in 4 groups; ours also maps them and tests their spread"
     yield row(task, ours, "F", "scikit-bio, fast engine", theirs)
 
 
@@ -34,20 +34,20 @@ def pairwise(seed: int) -> Iterator[Row]:
     """Holm's correction of 66 pairs needs more than 999 permutations: ours takes up to 2,639."""
     (d, groups), skbio = _grouped(240, 12, seed), installed("skbio.stats.distance")
 
-    def pair_by_pair(permutations: int) -> float:
+    def pair_by_pair() -> float:
         total = 0.0
         for pair in combinations(np.unique(groups), 2):
             own = np.isin(groups, pair)
             matrix = skbio.DistanceMatrix(d[np.ix_(own, own)])
-            found = skbio.permanova(matrix, groups[own], permutations=permutations, engine="fast")
+            found = skbio.permanova(matrix, groups[own], engine="fast")
             total += found["test statistic"]
         return total
 
-    for count, how in (999, "defaults"), (9999, "9,999 permutations"):
-        work = partial(permanova.fit, d, env={"group": groups}, pairwise=True, permutations=count)
+    for spread, how in (False, "without tests of spread"), (True, "ours with its tests of spread"):
+        work = partial(permanova.fit, d, env={"group": groups}, pairwise=True, dispersions=spread)
         ours = in_python(work, lambda r: sum(one.pseudo_f for one in r.pairwise_tests))
-        theirs = skbio and in_python(partial(pair_by_pair, count), float)
-        task = f"PERMANOVA of all pairs of 12 groups of 20, {how}; ours also tests the dispersions"
+        theirs = skbio and in_python(pair_by_pair, float)
+        task = f"PERMANOVA of all pairs of 12 groups of 20, {how}"
         yield row(task, ours, "sum of F", "scikit-bio, fast engine", theirs)
 
 

@@ -68,7 +68,7 @@ def _by_lanczos(symmetric: Array, count: int) -> tuple[Array, Array]:
     operator = LinearOperator(symmetric.shape, times, dtype=symmetric.dtype)
     start = np.random.default_rng(0).normal(size=size)
     with one_blas_thread() if size < _LEAST_FOR_THREADS else nullcontext():
-        values, vectors = eigsh(operator, count, which="LA", v0=start)
+        values, vectors = eigsh(operator, count, which="LA", v0=start, tol=1e-12)
     return values * unit, vectors
 
 

@@ -3,34 +3,28 @@
 Each kernel takes a batch of permutations, and uses a row for all of them while it is in the cache.
 """
 
-from typing import Any
-
 import numpy as np
 
 from bellmds.core.arrays import Array, Indices
 from bellmds.core.parallel import threaded
-from bellmds.numerics.compiled import in_threads, kernel, summing_kernel
+from bellmds.numerics.compiled import in_threads, summing_kernel
 from bellmds.numerics.shuffling import Chance, Shuffler
 
 _IN_A_PIECE = 25
-_LANES, _IN_A_BATCH, _STEP = 64, 500, 8  # orders in a vector and in a batch; cells in a step
+_IN_A_BATCH = 500  # orders
+_BYTES = 16  # so many tables fit the fastest cache
 
 
 def chance_between_groups(products: Array, groups: Indices, shuffler: Shuffler) -> Chance:
     """The test of Σ 1'G1 / size over the groups, when sample i has the group of `order[i]`.
 
-    Single precision halves the time. Its error is some millionths of the sum's chance variation,
+    The tables have single precision. Their error is some millionths of the sum's chance variation,
     and orders that make the same groups get the same error, so they still tie.
     """
-    lower = np.concatenate([row[: i + 1] for i, row in enumerate(products)], dtype=np.float32)
-    labels, shares = groups.astype(np.min_scalar_type(groups.max())), 1 / np.bincount(groups)
+    labels, shares = groups.astype(np.uint32), 1 / np.bincount(groups)
 
     def statistic(orders: Indices) -> Array:
-        dealt = np.zeros((len(groups), -(-len(orders) // _LANES) * _LANES), labels.dtype)
-        dealt[:, : len(orders)] = labels.take(orders).T
-        return _within(lower, dealt if len(orders) > 1 else dealt[:, :1].copy(), shares)[
-            : len(orders)
-        ]
+        return _within(products, labels.take(orders).T.copy(), shares)
 
     with threaded():  # so that one batch is drawn while another is summed
         p_value, _ = shuffler.tests(statistic, len(groups), batch=_IN_A_BATCH)
@@ -44,27 +38,31 @@ def permuted_products(moved: Array, fixed: Array, orders: Indices) -> Array:
     return np.vstack(in_threads(lambda k: _products(moved, fixed, places[k], inverses[k]), pieces))
 
 
-@kernel
-def _within(lower: Any, labels: Any, shares: Array) -> Array:
-    """`labels` are (samples, orders), so that one instruction serves many orders."""
-    orders, first = labels.shape[1], 0
-    sums, totals = np.zeros(orders), np.zeros(orders, np.float32)
-    for i in range(len(labels)):
-        row, own = lower[first : first + i + 1], labels[i]
-        for step in range(0, i - i % _STEP, _STEP):
+@summing_kernel
+def _within(products: Array, labels: Indices, shares: Array) -> Array:
+    """`labels` are (samples, orders).
+
+    The sums of all 256 subsets of 8 cells are tabulated once. An order then adds those of the 8
+    that lie in the row's own group by looking up one byte, whose bits mark the group's members.
+    """
+    (count, orders), width = labels.shape, 8 * _BYTES
+    sums, tables = np.zeros(orders), np.zeros((_BYTES, 256), np.float32)
+    for first in range(0, count, width):
+        members = np.zeros((orders, len(shares), _BYTES), np.uint8)
+        for k in range(min(width, count - first)):
             for turn in range(orders):
-                total = totals[turn]
-                for j in range(_STEP):
-                    more = total + row[step + j]
-                    total = more if labels[step + j, turn] == own[turn] else total
-                totals[turn] = total
-        for j in range(i - i % _STEP, i):
+                members[turn, labels[first + k, turn], k // 8] |= 1 << k % 8
+        for i in range(first, count):
+            for k in range(width):
+                j, table, known = first + k, tables[k // 8], np.uint64(1 << k % 8)
+                cell = np.float32(0 if j > i else products[i, j] * (1 if j == i else 2))
+                for subset in range(known):
+                    table[known + subset] = table[subset] + cell
             for turn in range(orders):
-                totals[turn] += row[j] * np.float32(labels[j, turn] == own[turn])
-        for turn in range(orders):
-            sums[turn] += (2.0 * totals[turn] + row[i]) * shares[own[turn]]
-            totals[turn] = 0
-        first += i + 1
+                group, total = labels[i, turn], np.float32(0)
+                for byte in range(_BYTES):
+                    total += tables[byte, members[turn, group, byte]]
+                sums[turn] += total * shares[group]
     return sums
 
 

@@ -285,6 +285,8 @@ def matches(name: str, patterns: str) -> bool:
 
 
 def _read_only(value: Any) -> Any:
+    if isinstance(value, (str, float, int)):
+        return value
     if isinstance(value, np.ndarray):
         value = value.view()
         value.flags.writeable = False

@@ -197,5 +197,6 @@ def test_all_unreadable_cells_are_named_and_the_rest_is_compared():
 def test_a_scanned_number_with_two_digits_too_many_is_a_doubt():
     text = scan("kyst_dejavu300")
     assert (
-        compared(text.replace("477 -.397", "477 -.30907"), document("kyst"), dims=3).verdict == "incomplete"
+        compared(text.replace("477 -.397", "477 -.30907"), document("kyst"), dims=3).verdict
+        == "incomplete"
     )
