@@ -8,17 +8,15 @@ import numpy as np
 from bellmds import BellmdsWarning, cca
 from bellmds.core.parallel import random_stream
 from benchmarks.calibration.cases import counts
-from benchmarks.harness import has_r, run_r
+from benchmarks.harness import in_r
 
 SAMPLES, PERMUTATIONS = 24, 39
 _SMALL_EFFECT = 0.35  # beside the later term's 1
 _IN_R = f"""
-library(vegan); set.seed(1)
-rejects <- sapply(seq_len(dim(tables)[1]), function(k) {{
+sapply(seq_len(dim(tables)[1]), function(k) {{
   x <- env[k, , 1]; z <- env[k, , 2]; y <- tables[k, , ]
   anova(cca(y ~ x + z), by = "terms", permutations = {PERMUTATIONS})[["Pr(>F)"]][1] <= 0.05
 }})
-report("rate", mean(rejects))
 """
 
 
@@ -45,7 +43,8 @@ def main(runs: int) -> None:
         for first in (0, _SMALL_EFFECT):
             drawn = [survey(number, balanced, first, later) for number in range(runs)]
             tables, envs = map(np.array, zip(*drawn, strict=True))
-            theirs = run_r(_IN_R, tables=tables, env=envs)["rate"] if has_r("vegan") else np.nan
+            vegan = in_r(_IN_R, "mean(out)", tables=tables, env=envs)
+            theirs = vegan().fit if vegan else np.nan
             cells = [
                 "balanced" if balanced else "unrelated variables",
                 "strong effect" if later else "no effect",

@@ -29,8 +29,8 @@ def test_examples_run(page, tmp_path, monkeypatch):
     for folder in ("decks", "examples", "reference_outputs"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     monkeypatch.chdir(tmp_path)
-    names = {}
-    for language, code in BLOCK.findall(page.read_text("utf-8")):
+    names, printed, text = {}, ["..."], page.read_text("utf-8")
+    for language, code in BLOCK.findall(text):
         if language == "python":
             exec(compile(code, page.name, "exec"), names)
         for line in code.replace("\\\n", " ").splitlines() if language == "sh" else []:
@@ -38,8 +38,12 @@ def test_examples_run(page, tmp_path, monkeypatch):
                 words = shlex.split(line, comments=True)[1:]
                 words = [one for word in words for one in sorted(glob.glob(word)) or [word]]
                 status = re.search(r"#.*exits? (\d)", line)
-                bellmds(*words, code=int(status[1]) if status else 0, summary=True)
+                done = bellmds(*words, code=int(status[1]) if status else 0, summary=True)
+                printed += done.stdout.splitlines()
     plt.close("all")
+    if page == PAGES[0]:
+        shown = "".join(re.findall(r"^```text\n(.*?)^```", text, re.MULTILINE | re.DOTALL))
+        assert shown and [line for line in shown.splitlines() if line not in printed] == []
 
 
 @pytest.mark.parametrize("path", WITH_EXAMPLES, ids=lambda path: str(path.relative_to(ROOT)))
