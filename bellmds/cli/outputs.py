@@ -16,7 +16,7 @@ import click
 from bellmds.cards.punching import CONFIGURATION, PunchedMatrix, punch_matrix, with_exponent
 from bellmds.cli.flags import added_up, flag, switch
 from bellmds.cli.quoting import quoted_command
-from bellmds.core.errors import InputError, OutputError, name_some, quietly, suggestion
+from bellmds.core.errors import InputError, OutputError, counted, name_some, quietly, suggestion
 from bellmds.core.files import descriptor_of, is_stream, require_writable, write_text
 from bellmds.core.progress import abandon, notice, tell, working
 from bellmds.core.provenance import this_run
@@ -178,7 +178,8 @@ class Outputs:
         if self.summarises and 1 not in map(descriptor_of, files):  # or it would spoil that file
             text = self._attempt(summary, results, _shows_warnings())
             screen.write(f"{text}\n\n" if text else "")
-        for number, result in enumerate(results if self.csv else (), 1):
+        best_first = sorted(results, key=lambda one: not getattr(one, "recommended", None))
+        for number, result in enumerate(best_first if self.csv else (), 1):
             self._attempt(self._write_csv, self.csv, result, number)
         wanted: list[tuple[Path | None, Callable[..., object], object]] = [
             (self.json, write_json, results),
@@ -216,7 +217,7 @@ class Outputs:
             self.failures.append(error)
 
     def _write_csv(self, path: Path, result: Result, number: int) -> None:
-        """The first solution goes to the file named, and solution k to NAME-k.csv."""
+        """The first or recommended solution goes to the file named, and the kth to NAME-k.csv."""
         table = result.table(self.csv_table)
         if number > 1 and not is_stream(path):
             path = path.with_stem(f"{path.stem}-{number}")
@@ -226,7 +227,7 @@ class Outputs:
                     f"solution {number} was not written, since it would overwrite {path}, which "
                     "this run did not name. Remove that file, or give --csv another name."
                 )
-            notice(f"solution {number} goes to {path}")
+            notice(f"solution {number}, in {counted(result.dims, 'dimension')}, goes to {path}")
         write_csv(path, table)
 
 

@@ -126,5 +126,6 @@ def from_end_to_end(labels: Sequence[str], scores: Any, names: Sequence[str], pu
     for sign in (-1, 1):
         own = listed(names[k] for k in (-sign * pulls).argsort()[:3] if sign * pulls[k] > 0)
         label = labels[(sign * scores).argmax()]
-        ends.append(f"{own} (the side of {label})" if own else label)
+        side = f"the side of {label}" if len(names) else label
+        ends.append(f"{own} ({side})" if own else side)
     return "from {} to {}".format(*ends)

@@ -155,7 +155,7 @@ def require_usable_rows(table: Abundances, way_out: str = "", noun: str = "sampl
     """Refuse missing cells and empty rows, with `way_out` if most rows would remain."""
     totals = row_totals(table)
     way_out = advice(way_out) if way_out and 2 * (totals > 0).sum() >= len(totals) else ""
-    zeros = advice("To read all empty cells as 0, use --empty zero.")
+    zeros = advice("To read all empty cells as 0 (but not NA), use --empty zero.")
     require_complete(table, f"If it means absence, write 0.{zeros}{way_out}")
     if empty := [table.rows[i] for i in np.flatnonzero(totals == 0)]:
         count = counted(len(empty), f"empty {noun}")

@@ -1,16 +1,19 @@
 """Labels and names that are given as options, and the labels of what was left out."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
 
 from bellmds.core.arrays import Indices
+from bellmds.core.errors import name_some
+from bellmds.tables.advice import listed
 from bellmds.tables.door import as_variables
-from bellmds.tables.table import checked_labels
+from bellmds.tables.table import AmbiguityError, checked_labels
 from bellmds.tables.variables import Variables
 
+_MOST_CODES = 12
 Labels = Iterable[object] | None
 Names = str | Iterable[object]
 Labelled = TypeVar("Labelled", bound=Any)  # a Table, Abundances or Variables
@@ -42,7 +45,11 @@ def left_out(labels: tuple[str, ...], kept: Indices) -> tuple[str, ...]:
 
 
 def as_answers(
-    data: Any, categorical: tuple[str, ...], labels: Labels, column_labels: Labels
+    data: Any,
+    categorical: tuple[str, ...],
+    labels: Labels,
+    column_labels: Labels,
+    is_fitted: Callable[[str], bool] = lambda name: False,
 ) -> Variables:
     """Variables with the labels applied, in which whole numbers are codes of categories."""
     answers = relabelled(as_variables(data), labels)
@@ -51,4 +58,12 @@ def as_answers(
         pairs = zip(names, answers.columns.values(), strict=True)
         answers = replace(answers, columns={n: replace(v, name=n) for n, v in pairs})
     coded = [n for n, v in answers.columns.items() if not np.nansum(v.values % 1)]
+    unsaid = [n for n in coded if is_fitted(n) and n not in categorical]
+    plain = [answers[n] for n in unsaid if answers[n].categories is None]
+    if many := [v.name for v in plain if len(np.unique(v.values)) > _MOST_CODES]:
+        raise AmbiguityError(
+            f"{answers.name}: these columns hold many different numbers, of which each would be a "
+            f"category: {name_some(many)}. To leave them out, use --drop-columns {listed(many)}; "
+            f"if they are codes, --categorical {listed(many)}."
+        )
     return as_variables(answers, categorical=[*categorical, *coded])

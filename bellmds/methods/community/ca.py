@@ -185,6 +185,7 @@ def fit(
     coding = Coding(sheet.groups() if sheet else data, multiple, locals())
     table = coding.table
     extra_rows = among(table.rows, as_names(supplementary_rows), "row")
+    extra_rows |= judges.ideal_rows(panel, table.rows)
     extra_columns = among(coding.owners, coding.aside, "column")
     community, across, down, doubts = split(table, extra_rows, extra_columns, drop_empty)
     if words := judges.words(data, community.rows):

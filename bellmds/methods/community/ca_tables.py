@@ -49,7 +49,9 @@ class Coding:
         self.chosen = None if named is None else as_names([*as_names(named), *self.aside])
         labels = {name: options[name] for name in ("labels", "column_labels")}
         if multiple:
-            answers = as_answers(data, as_names(options["categorical"]), **labels)
+            answers = as_answers(
+                data, as_names(options["categorical"]), **labels, is_fitted=self._is_fitted
+            )
             names = tuple(answers.columns) if self.chosen is None else self.chosen
             if not options["drop_empty"]:
                 _require_answers(answers, [one for one in names if one not in self.aside], WAY_OUT)
@@ -65,6 +67,9 @@ class Coding:
             self.given = with_transform(self.given, self.transform)
             self.table, self.owners = self._recoded(self.given)
         self.active = as_names(name for name in self.owners if name not in self.aside)
+
+    def _is_fitted(self, name: str) -> bool:
+        return name not in self.aside and (self.chosen is None or name in self.chosen)
 
     def with_values(self, values: Array) -> Abundances:
         """The table that other abundances of the same rows and columns would have given."""

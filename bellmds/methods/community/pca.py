@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from bellmds.core.arrays import Array, Indices, OnAxes
+from bellmds.core.arrays import Array, Indices, Mask, OnAxes
 from bellmds.core.errors import InputError, announce, counted, name_some, suggestion
+from bellmds.methods.community.ca_tables import among
 from bellmds.methods.shared import joint, judges
 from bellmds.methods.shared.axes import axis_doubts
 from bellmds.methods.shared.result import RowsAndColumnsResult
@@ -26,7 +27,7 @@ from bellmds.show.plots.charts import (
 from bellmds.tables.classify.stacks import judges_of as sheets_named
 from bellmds.tables.door import as_table
 from bellmds.tables.doubts import refuse_proximities
-from bellmds.tables.labels import Labels, Names, left_out, relabelled
+from bellmds.tables.labels import Labels, Names, as_names, left_out, relabelled
 from bellmds.tables.table import Table, numbered, require_complete
 from bellmds.tables.weighted import kept_rows_of, new_rows
 
@@ -68,7 +69,7 @@ class PcaResult(RowsAndColumnsResult, judges.JudgedResult):
 
 @fitting(
     usage="panel_chocolates.csv --average Product --judges Panelist --plot map.png",
-    main="dims scale average judges words blocks supplementary",
+    main="dims scale average judges words blocks supplementary_columns",
 )
 def fit(
     data: Any,
@@ -78,6 +79,7 @@ def fit(
     blocks: Names = (),
     layout: str | None = None,
     supplementary: Any = None,
+    supplementary_columns: Names = (),
     bootstrap: int | None = None,
     seed: int = 0,
     place: Any = None,
@@ -99,7 +101,9 @@ def fit(
     layout : name
         "projective" or "sorting", which make a block of each judge's sheet or groups.
     supplementary : table
-        More attributes of the same products, such as counts of words, to draw but not to fit.
+        A file of more attributes, such as counts of words, to draw but not to fit.
+    supplementary_columns : list of str
+        Columns of the data to draw but not to fit.
     bootstrap : int
         How often to resample the judges, for ellipses: by default 500 times, if there are up to
         50 products. 0 leaves out the ellipses and tests.
@@ -121,15 +125,20 @@ def fit(
             f"{source.name} seems to have an X and a Y for each judge. If so, use --layout "
             "projective. If its columns are plain attributes, use --layout raw."
         )
-    names, owners = _blocks(sheets or blocks, source)
-    rows, columns, doubts = _usable(source, drop_empty)
+    aside = among(source.columns, as_names(supplementary_columns), "column")
+    wished = judges.ideal_rows(panel, source.rows)
+    names, owners = _blocks(sheets or blocks, source, aside)
+    rows, columns, doubts = _usable(source, drop_empty, ~wished, ~aside)
     table, owners = source.take_rows(rows).take_columns(columns), owners[columns]
     if empty := name_some(name for k, name in enumerate(names) if k not in owners):
         raise InputError(f"{source.name}: these blocks or judges do not vary at all: {empty}")
     extras = [*filter(None, [judges.words(data, table.rows)])]
+    extras += [source.take_rows(rows).take_columns(np.flatnonzero(aside))] if aside.any() else []
     if supplementary is not None:
         extras.append(kept_rows_of(as_table(supplementary, "supplementary"), source, rows))
     new = None if place is None else new_rows(place, None, source, columns)[0]
+    if new is None and wished.any():
+        new = source.take_rows(np.flatnonzero(wished)).take_columns(columns)
     for one in filter(None, [*extras, new]):
         require_complete(one)
     means, units, weights = _standards(table.values, scale, owners)
@@ -168,8 +177,8 @@ def fit(
         supplementary_correlations=_correlations(others, on_axes),
         placed_labels=new.rows if new else (),
         placed_coordinates=placed @ loadings / scores.std(axis=0),
-        dropped_rows=left_out(source.rows, rows),
-        dropped_columns=left_out(source.columns, columns),
+        dropped_rows=left_out(source.rows, np.r_[rows, np.flatnonzero(wished)]),
+        dropped_columns=left_out(source.columns, np.r_[columns, np.flatnonzero(aside)]),
         **judges.resampled(panel, rows, table.rows, scores, refit, bootstrap, seed),
         warnings=announce(doubts + axis_doubts(eigenvalues, dims, scores.shape[1])),
     )
@@ -214,7 +223,7 @@ def _side_by_side(mean: Table, panel: judges.Judges) -> tuple[Table, dict[str, i
     return table.noting(*notes), {name: own.shape[1] for name, own in maps.items()}
 
 
-def _blocks(blocks: Any, table: Table) -> tuple[tuple[str, ...], Indices]:
+def _blocks(blocks: Any, table: Table, aside: Mask) -> tuple[tuple[str, ...], Indices]:
     """The names of the blocks, and each column's block or -1. Python may map names to blocks."""
     listed = [blocks] if isinstance(blocks, str | int) else blocks or ()
     items = [str(one).rpartition("=")[::2] for one in listed]
@@ -228,20 +237,24 @@ def _blocks(blocks: Any, table: Table) -> tuple[tuple[str, ...], Indices]:
                 raise InputError(f"--blocks: {table.name} has no column {one!r}.{hint}")
             ends = [*map(table.columns.index, extent.split(":", 1))]
             start, end = ends[0], ends[-1] + 1
-        if not start < end <= len(owners) or (owners[start:end] >= 0).any() or name in names:
+        if end > len(owners):
             raise InputError(
-                f"--blocks: {extent} is empty, repeats another block, or runs past the "
+                f"--blocks: the first {number + 1} add up to {end}, which runs past the "
                 f"{len(owners)} columns of {table.name}"
             )
+        if start >= end or (owners[start:end] >= 0).any() or name in names:
+            raise InputError(f"--blocks: {extent} is empty, or repeats another block")
         owners[start:end] = number
         names.append(str(name) or str(number + 1))
-    if names and (spare := name_some(np.array(table.columns)[owners < 0])):
+    if names and (spare := name_some(np.array(table.columns)[(owners < 0) & ~aside])):
         raise InputError(f"--blocks leaves out {spare}. Add a block, or use --drop-columns.")
     return tuple(names), owners
 
 
-def _usable(table: Table, drop_empty: bool) -> tuple[Indices, Indices, list[str]]:
-    """The complete rows, the columns that vary in them, and what was left out."""
+def _usable(whole: Table, drop_empty: bool, *fitted: Mask) -> tuple[Indices, Indices, list[str]]:
+    """Of the `fitted` rows and columns, the complete rows and the columns that vary in them."""
+    down, across = map(np.flatnonzero, fitted)
+    table = whole.take_rows(down).take_columns(across)
     if not drop_empty:
         require_complete(table, "To leave out such rows, use --drop-empty.")
     values = table.values[rows := np.flatnonzero(~np.isnan(table.values).any(axis=1))]
@@ -252,7 +265,8 @@ def _usable(table: Table, drop_empty: bool) -> tuple[Indices, Indices, list[str]
         "Rows with missing values": name_some(left_out(table.rows, rows)),
         "Constant columns": name_some(left_out(table.columns, columns)),
     }
-    return rows, columns, [f"{what} were left out: {own}." for what, own in gone.items() if own]
+    doubts = [f"{what} were left out: {own}." for what, own in gone.items() if own]
+    return down[rows], across[columns], doubts
 
 
 def _standards(values: Array, scale: bool, owners: Indices) -> tuple[Array, Array, Array]:

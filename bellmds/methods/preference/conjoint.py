@@ -231,7 +231,7 @@ class ConjointResult(ResultWithoutMap):
         found = [f"{what} most on {first}, and then on {others}."] if others else []
         for factor in ranked[:_MOST_DESCRIBED]:
             levels = sorted(self.part_worths[factor], key=self.part_worths[factor].__getitem__)
-            said = f"{levels[-1]} {high} and {levels[0]} {low}"
+            said = f"'{levels[-1]}' {high} and '{levels[0]}' {low}"
             if lows is not None and (lows * highs)[self._owners == factor].max() < 0:
                 said = "no level is clearly better than the others on average"
             found.append(f"For {factor}, {said}.")

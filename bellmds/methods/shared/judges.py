@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 from bellmds.core import checks
-from bellmds.core.arrays import Array, Indices, Matrix, is_sparse
+from bellmds.core.arrays import Array, Indices, Mask, Matrix, is_sparse
 from bellmds.core.errors import InputError, announce, name_some, quietly
 from bellmds.core.parallel import random_stream
 from bellmds.core.progress import progress
@@ -76,6 +76,11 @@ def judges_of(data: Any) -> Judges | None:
     dense = replace(raw.table, values=values.toarray() if is_sparse(values) else values)
     cells, _ = panels.cell_means(dense.values, raw.products, raw.judges.values.astype(int))
     return Judges(names, cells, replace(raw, table=dense))
+
+
+def ideal_rows(panel: Judges | None, labels: Sequence[str]) -> Mask:
+    """What the judges wished for was not tasted, and would take the first axis for itself."""
+    return np.array([bool(panel and panel.records) and one.casefold() == "ideal" for one in labels])
 
 
 def words(data: Any, labels: Sequence[str]) -> Table | None:

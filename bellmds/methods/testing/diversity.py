@@ -9,6 +9,7 @@ import numpy as np
 from bellmds.core import checks
 from bellmds.core.arrays import Array
 from bellmds.core.errors import InputError, announce, counted
+from bellmds.core.provenance import this_run
 from bellmds.methods.shared.effects import permutation_method
 from bellmds.methods.testing import indicators
 from bellmds.methods.testing.grouped import called, grouped_samples, usable_samples
@@ -164,9 +165,10 @@ def _indices(counts: Abundances, depth: int | None, doubts: list[str]) -> dict[s
     shares = cells / totals[rows]
     found: dict[str, Any] = {"totals": totals, "richness": richness}
     found |= {"shannon": sums(-shares * np.log(shares)), "simpson": sums(shares * (1 - shares))}
-    if (cells % 1).any():
+    if (cells % 1).any() or cells.max() == 1:
         if depth is not None:
-            raise InputError(f"--depth needs counts, but {counts.name} holds fractions")
+            what = "fractions" if (cells % 1).any() else "only presences"
+            raise InputError(f"--depth needs counts, but {counts.name} holds {what}")
         return found | dict.fromkeys(["chao1", "rarefied_richness", "depth"])
     depth = int(totals[rows].min()) if depth is None else depth
     checks.integer("depth", depth, 1, int(totals.max()))
@@ -175,11 +177,12 @@ def _indices(counts: Abundances, depth: int | None, doubts: list[str]) -> dict[s
     rest = np.maximum(whole - cells, depth - 1)
     log_ways = gammaln([rest + 1, whole + 1]) - gammaln([rest - depth + 1, whole - depth + 1])
     once, twice = sums(cells == 1), sums(cells == 2)
-    if not once.any():
+    is_filtered = any(" found in " in step for step in this_run().steps)  # by --min-prevalence
+    if not once.any() and not is_filtered:
         doubts.append("No count is 1, as after denoising, so Chao1 only repeats the richness.")
     if shallow := int((totals < depth).sum()):
         doubts.append(f"Not rarefied: {counted(shallow, 'sample')} with a total below {depth:,}.")
-    found["chao1"] = richness + once * (once - 1) / (2 * (twice + 1))
+    found["chao1"] = None if is_filtered else richness + once * (once - 1) / (2 * (twice + 1))
     expected = sums(-np.expm1(log_ways[0] - log_ways[1]))
     found["rarefied_richness"] = np.where(totals < depth, np.nan, expected)
     return found | {"depth": depth}

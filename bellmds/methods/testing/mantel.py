@@ -1,5 +1,6 @@
 """Mantel's test of the correlation between matrices of dissimilarities, plain and partial."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import compress
@@ -37,6 +38,7 @@ _MOST_SHOWN = 2000
 _TOO_FEW = "The objects are too few to tell the partial correlation from the third's pattern."
 _IF_LINEAR = "p value if both follow the third in a straight line"
 _SOUGHT = {"greater": "positive", "less": "negative", "two-sided": "positive or negative"}
+_ON_A_GRID = re.compile(r"(?i)^[xyz]($|[\W_]|coord)|[\W_][xyz]$|utm|^(east|north)(ing)?\b")
 
 
 @result(
@@ -279,12 +281,11 @@ def _inputs(options: dict[str, Any]) -> Iterator[tuple[Table, str, str | None, t
 
 def _usual_measure(table: Variables, steps: Any) -> tuple[str, Any]:
     """Coordinates share one unit. Other variables have units of their own, and count alike."""
-    names = {name.lower()[:3] for name in table.columns}
     if any(one.categories for one in table.columns.values()):
         return "gower", steps
     if len(table.columns) == 2 and all(any(map(one.search, table.columns)) for one in ANGLES):
         return "haversine", steps
-    is_one_unit = len(table.columns) == 1 or names in ({"x", "y"}, {"x", "y", "z"}, {"eas", "nor"})
+    is_one_unit = len(table.columns) == 1 or all(map(_ON_A_GRID.search, table.columns))
     return "euclidean", steps or (() if is_one_unit else "standardise")
 
 

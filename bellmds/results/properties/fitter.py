@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from bellmds.core.arrays import Array, Mask
+from bellmds.core.arrays import Array, Indices, Mask
 from bellmds.core.errors import InputError, counted
 from bellmds.numerics.correspondence.constrained import Response
 from bellmds.numerics.properties import Sites, arrows, centroids
@@ -19,7 +19,7 @@ from bellmds.tables.designs.units import Layout, Testing, combined, is_constant_
 from bellmds.tables.variables import Variable
 
 _MOST_LEVELS = 4  # of a factor that may be crossed with others to name a treatment
-_FEWEST_FOR_A_SURFACE, _TESTED_PATTERNS = 8, 9
+_FEWEST_FOR_A_SURFACE, _TESTED_PATTERNS = 8, (2, 5, 9)  # a plane, a bowl, and waves
 
 
 class Fitter:
@@ -88,9 +88,15 @@ class Fitter:
         if obstacle:
             raise InputError(f"--surface cannot be fitted to {variable.name}, since {obstacle}")
         spline, unit = Spline(plane), np.abs(values).max()
-        patterns = spline.basis(plane)[:, 1 : 1 + min(_TESTED_PATTERNS, len(plane) // 2)]
-        sites = Sites(patterns, np.full(len(plane), 1 / len(plane)))
-        [(figures, layout)] = self._tests([variable], sites, arrows(sites, values[:, None])[1])
+        patterns = spline.basis(plane)[:, 1 : 1 + len(plane) // 2]
+        even = np.full(len(plane), 1 / len(plane))
+        each = {k: Sites(patterns[:, :k], even) for k in _TESTED_PATTERNS}
+        fits = {k: arrows(sites, values[:, None])[1] for k, sites in each.items()}
+
+        def statistic(orders: Indices) -> Any:
+            return sum(fit(orders) / k**0.5 for k, fit in fits.items())  # so chance moves all alike
+
+        [(figures, layout)] = self._tests([variable], each[max(each)], statistic)
         level = min(layout.level_of(values), len(layout.units) - 1) if layout.units else 0
         coefficients, validated = spline.fitted(values / unit, layout.rows_at(level))
         fitted = spline.basis(self.points[:, :2]) @ coefficients

@@ -7,11 +7,13 @@ import numpy as np
 
 from bellmds.core.arrays import Array, Mask
 from bellmds.core.errors import InputError, name_some
+from bellmds.tables.advice import advice
 from bellmds.tables.classify import describing, margins
 from bellmds.tables.classify.categories import Texts, grid_variables
 from bellmds.tables.classify.keys import with_key_first
 from bellmds.tables.classify.lists import advice_on_repeats, are_records, pivoted
 from bellmds.tables.classify.parts import Parts, as_values, cut, require_numbers, require_rectangle
+from bellmds.tables.classify.stacks import judges_of
 from bellmds.tables.formats.exports import without_factors
 from bellmds.tables.lineages import from_columns
 from bellmds.tables.options import Reading
@@ -102,14 +104,20 @@ def _without_described_columns(
     aside = np.isin(names, [*declared, *(reading.about or ())])
     aside |= describing.beside_lineages(names) & is_open
     worded = _are_worded(values) if TEXT in values else np.zeros(len(names), dtype=bool)
-    codes = describing.bookkeeping(names, values) if is_open and any(aside | worded) else aside
+    has_judges = not parts.rows and any(map(describing.JUDGE.fullmatch, names[:20]))
+    is_mixed = is_open and (has_judges or any(aside | worded))
+    codes = describing.bookkeeping(names, values) if is_mixed else aside
     odd = describing.unlike_the_rest(names, values, aside | worded | codes, abundances) & is_open
     odd &= not (reading.has_words or reading.has_measures or declared)
+    if worded.any() and not reading.layout and len(judges_of([*compress(names, ~worded)])) > 2:
+        raise NotNumbersError(
+            f"{body.name} seems to have an X, a Y and words for each judge."
+            + advice("If so, use --layout projective --words.")
+        )
     if reading.about is not None:
         aside |= worded | codes | (odd & np.isin(names, reading.compared))
     data = body.take_columns(~aside) if aside.any() else body
     unwanted = [*compress(names, (worded | codes | odd) & ~aside)]
-    has_judges = not parts.rows and any(map(describing.JUDGE.fullmatch, names[:20]))
     is_panel = has_judges and reading.about is None
     if is_panel and (way_out := describing.panel_advice(names, values, worded)):
         raise NotNumbersError(f"{body.name} holds records, with several for each product.{way_out}")

@@ -57,7 +57,7 @@ def findings(result: MonanovaResult) -> list[str]:
         first = result.shares["first_choice"]
         found.append(
             f"Of the {len(first)} new products, product {result.offers[first.argmax()]} would be "
-            f"the first choice of most ({first.max():.0%})."
+            f"chosen first most often ({first.max():.0%})."
         )
     found += result.segment_findings("large", "values")  # part-worths rise with preference
     found += result.who_differs("values {} more")

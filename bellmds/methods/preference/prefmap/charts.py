@@ -79,9 +79,10 @@ def _liking(result: PrefmapResult, liking: Liking, whose: str) -> Chart:
     if result.dims == 1:
         products = np.column_stack([products, 100 * liking.stimulus_shares])
         spot = np.column_stack([spot, [100 * liking.best_share]])
+    share = percent(liking.best_share)
     points = (
         Points(products, result.labels, "products"),
-        Points(spot, [f"best: {percent(liking.best_share)}"], "best spot"),
+        Points(spot, [f"best: {share}" if liking.is_predictive else "best"], "best spot"),
     )
     if result.dims == 1:
         curve = Curve(np.column_stack([liking.across, 100 * liking.shares[0]]))
@@ -100,7 +101,9 @@ def _segments(result: PrefmapResult, analysis: Analysis) -> Chart:
         for name, own in zip(names, shown & result.segments.masks, strict=True):
             groups.append(Subjects(name, points[own], [*compress(result.subjects, own)], False))
     layers = result.joint_layers(result.coordinates, *groups)
-    title, caption = "The segments", "Dots are the ideal points of those who have one on the map."
+    count = f"{sum(len(one.labels) for one in groups):,} of {len(result.subjects):,}"
+    title = "The segments"
+    caption = f"Dots are the ideal points of the {count} consumers who have one on the map."
     for name, liking in zip(names, result.segment_liking, strict=False):
         if (spread := liking.spread) is not None:
             layers.append(plots.Ellipses(liking.best_spot[None], spread[None], name=name))
@@ -126,18 +129,20 @@ def _functions(result: PrefmapResult, name: str) -> Chart:
 
 def findings(result: PrefmapResult) -> list[str]:
     found, evidence, everyone = [], [], counted(len(result.subjects), "consumer")
-    if (liking := result.liking) and (observed := liking.observed_shares) is not None:
-        error = np.nanmean(np.abs(liking.stimulus_shares - observed))
+    if (liking := result.liking) and liking.observed_shares is not None:
+        error, guessed = liking.errors
         found.append(f"For all {everyone}, the best spot {_best_spot(result, liking)}")
-        if liking.best_share - (least := np.nanmin(liking.shares)) < _FLAT:
+        if liking.is_predictive and liking.best_share - (least := np.nanmin(liking.shares)) < _FLAT:
             found[0] += f" The place hardly matters, since even the worst gets {percent(least)}."
         evidence.append(
             f"The likings follow the map ({p_phrase(result.p_value or 1)}). To like a product is "
             "to score it above one's own mean. When a product is left out, the map misses the "
-            f"share who like it by {100 * error:.0f} percentage points on average."
+            f"share who like it by {100 * error:.0f} percentage points on average, and one guess "
+            f"for all by {100 * guessed:.0f}."
         )
         evidence.append(
-            "The brackets give an attribute's value at the best spot, and its 95% interval."
+            "The brackets give an attribute's value at the best spot, and its 95% interval over "
+            "other samples of consumers. They leave out the errors of the map itself."
             if result.attributes
             else "To describe a best spot by the attributes, give them in --properties."
         )
@@ -164,11 +169,14 @@ def _best_spot(result: PrefmapResult, liking: Liking) -> str:
     ]
     if marks:
         said += f", with {listed(marks)} than average"
-    said += f". About {percent(liking.best_share)} should like a new product there."
+    if liking.is_predictive:
+        said += f". About {percent(liking.best_share)} should like a new product there."
+    else:
+        said += ". The map cannot predict how many would like a new product there."
     if (observed := liking.observed_shares) is None:
         return said
     best, verdict = np.nanargmax(observed), "the best so far"
-    if observed[best] >= liking.best_share:
+    if liking.is_predictive and observed[best] >= liking.best_share:
         verdict = "and the map shows no way to improve on it"
     return f"{said} Product {result.labels[best]} is liked by {percent(observed[best])}, {verdict}."
 

@@ -27,6 +27,7 @@ _MARGIN = 0.04  # of the range: two steps of the grid, so that the contours reac
 _MIXTURES = 2000  # of stimuli, tried for the best spot in more than two dimensions
 _BINS = 128  # subjects are counted and resampled in so many bins, however many they are
 _SUBJECTS_FOR_A_THREAD = 10_000  # so that a byte can count those in a bin
+_OF_A_GUESS = 0.9  # of its error
 RESAMPLES = 200
 
 
@@ -49,6 +50,18 @@ class Liking:
         """The mean cross-products of the resampled spots about the best one."""
         errors = None if self.resampled_spots is None else self.resampled_spots - self.best_spot
         return None if errors is None else errors.T @ errors / len(errors)
+
+    @property
+    def errors(self) -> tuple[float, float]:
+        """How far the predicted shares miss the observed ones, and how far their mean does."""
+        if (observed := self.observed_shares) is None:  # as in an earlier release's result
+            return 0.0, 1.0
+        misses = np.abs([observed - self.stimulus_shares, observed - np.nanmean(observed)])
+        return tuple(np.nanmean(misses, axis=1).tolist())
+
+    @property
+    def is_predictive(self) -> bool:
+        return self.errors[0] < _OF_A_GUESS * self.errors[1]
 
     def table(self) -> Table:
         """The places of the grid that have a share."""

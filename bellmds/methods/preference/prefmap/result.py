@@ -186,7 +186,7 @@ class PrefmapResult(Consumers, Result):
         each = self.likings.values()
         spots = np.reshape([one.best_spot for one in each], (-1, self.dims))
         cells: dict[str, Any] = dict(zip(self.axis_names(self.dims), spots.T, strict=True))
-        cells["share"] = [one.best_share for one in each]
+        cells["share"] = [one.best_share if one.is_predictive else np.nan for one in each]
         cells["nearest product"] = [*map(self.nearest_stimulus, spots)]
         return MixedTable.of([*self.likings], cells)
 

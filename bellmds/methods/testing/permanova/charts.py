@@ -122,7 +122,7 @@ def pair_findings(name: str, tests: Sequence[PairTest], title: str) -> Iterator[
             "too few to tell: no result could pass Holm's correction."
         )
     if (likely := sum((one.false_discovery_rate or 1) <= LEVEL for one in pairs)) > len(clear):
-        yield f"At a false discovery rate of {LEVEL:.0%}, {likely} of these pairs differ."
+        yield f"At a false discovery rate of {LEVEL:.0%}, {likely} of the {len(pairs)} differ."
 
 
 def _spread_finding(test: DispersionTest) -> str:

@@ -87,7 +87,9 @@ class Groups:
         level = layout.level_of(self.codes[rows])
         units = layout.rows_at(level)
         codes = self.codes[rows][firsts(units)]
-        kept = np.flatnonzero(np.bincount(codes)[codes] > 1)
+        # Two samples are equally far from their centre, so such a group only blunts the test.
+        least = 3 if ((sizes := np.bincount(codes)) > 2).sum() > 1 else 2
+        kept = np.flatnonzero(sizes[codes] >= least)
         present, members = np.unique(codes[kept], return_inverse=True)
         if len(present) < 2:
             return None
