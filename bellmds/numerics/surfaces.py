@@ -1,5 +1,7 @@
 """Smooth surfaces over a plane: thin plate regression splines (Wood 2003)."""
 
+from collections.abc import Callable, Mapping
+
 import numpy as np
 
 from bellmds.core.arrays import Array, Indices
@@ -58,3 +60,16 @@ class Spline:
         inside = (nodes @ ways <= (self.points @ ways).max(axis=0) + margin).all(axis=1)
         heights = np.where(inside, self.basis(nodes) @ coefficients, np.nan)
         return across, up, heights.reshape(_GRID, _GRID)
+
+
+def most_telling(
+    fits: Mapping[int, Callable[[Indices], Array]], points: int, orders: Indices
+) -> Array:
+    """The best of the R² with so many patterns, each as the normal deviate of F (Paulson 1942)."""
+    deviates = []
+    for count, fit in fits.items():
+        share, rest = fit(orders), points - 1 - count
+        root = np.cbrt(share * rest / count / (1 - share).clip(1e-12))
+        above, below = 2 / 9 / count, 2 / 9 / rest
+        deviates.append(((1 - below) * root - (1 - above)) / np.sqrt(above + below * root**2))
+    return np.asarray(np.max(deviates, axis=0))

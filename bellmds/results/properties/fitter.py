@@ -2,17 +2,17 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
-from bellmds.core.arrays import Array, Indices, Mask
+from bellmds.core.arrays import Array, Mask
 from bellmds.core.errors import InputError, counted
 from bellmds.numerics.correspondence.constrained import Response
 from bellmds.numerics.properties import Sites, arrows, centroids
 from bellmds.numerics.shuffling import Shuffler, Statistic
-from bellmds.numerics.surfaces import Spline
+from bellmds.numerics.surfaces import Spline, most_telling
 from bellmds.results.properties.records import Property, SurfaceFit
 from bellmds.tables.designs.analysis import Model, Nested, evident_units, indicators
 from bellmds.tables.designs.units import Layout, Testing, combined, is_constant_within, renumbered
@@ -90,12 +90,10 @@ class Fitter:
         spline, unit = Spline(plane), np.abs(values).max()
         patterns = spline.basis(plane)[:, 1 : 1 + len(plane) // 2]
         even = np.full(len(plane), 1 / len(plane))
-        each = {k: Sites(patterns[:, :k], even) for k in _TESTED_PATTERNS}
+        counts = np.minimum(_TESTED_PATTERNS, patterns.shape[1]).tolist()
+        each = {k: Sites(patterns[:, :k], even) for k in counts}
         fits = {k: arrows(sites, values[:, None])[1] for k, sites in each.items()}
-
-        def statistic(orders: Indices) -> Any:
-            return sum(fit(orders) / k**0.5 for k, fit in fits.items())  # so chance moves all alike
-
+        statistic = partial(most_telling, fits, len(plane))
         [(figures, layout)] = self._tests([variable], each[max(each)], statistic)
         level = min(layout.level_of(values), len(layout.units) - 1) if layout.units else 0
         coefficients, validated = spline.fitted(values / unit, layout.rows_at(level))
