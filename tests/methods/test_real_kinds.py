@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.spatial.distance import pdist
 
-from bellmds import InputError, ca, diversity, mantel, pca, permanova, prefmap, profit
+from bellmds import InputError, ca, diversity, mantel, pca, pcoa, permanova, prefmap, profit
 from bellmds.tables import read_table
 from tests.support import DATA, bellmds
 
@@ -106,3 +106,10 @@ def test_the_named_csv_holds_the_recommended_map(tmp_path):
     np.savetxt(data := tmp_path / "scores.csv", scores, delimiter=",")
     bellmds("mdpref", data, "--dims", "1-3", "--validate", "--csv", tmp_path / "map.csv")
     assert read_table(tmp_path / "map.csv").values.shape == (12, 2)
+
+
+def test_landmarks_with_a_column_of_groups_are_no_napping():
+    shapes = pd.DataFrame(np.random.default_rng(0).random((8, 6)), [*"abcdefgh"])
+    shapes.columns = [f"{axis}{k}" for k in (1, 2, 3) for axis in "xy"]
+    result = pcoa.fit(shapes.assign(sex=[*"fm"] * 4), metric="euclidean", groups="sex")
+    assert_allclose(result.coordinates, pcoa.fit(shapes, metric="euclidean").coordinates)

@@ -109,7 +109,7 @@ def _without_described_columns(
     codes = describing.bookkeeping(names, values) if is_mixed else aside
     odd = describing.unlike_the_rest(names, values, aside | worded | codes, abundances) & is_open
     odd &= not (reading.has_words or reading.has_measures or declared)
-    if worded.any() and not reading.layout and len(judges_of([*compress(names, ~worded)])) > 2:
+    if not reading.layout and 2 < worded.sum() == len(judges_of([*compress(names, ~worded)])):
         raise NotNumbersError(
             f"{body.name} seems to have an X, a Y and words for each judge."
             + advice("If so, use --layout projective --words.")
