@@ -1,6 +1,5 @@
 """MAXSCAL: scaling of ranked or picked pairs by maximum likelihood."""
 
-from bellmds.methods.proximity.maxscal.model import fit
-from bellmds.methods.proximity.maxscal.result import MaxscalResult
+from bellmds.methods.proximity.maxscal.model import MaxscalResult, fit
 
 __all__ = ["MaxscalResult", "fit"]

@@ -1,9 +1,10 @@
 """Checks of option values and of a job's size, worded alike in every program."""
 
 import math
-from collections.abc import Collection
+import re
+from collections.abc import Collection, Iterable
 from numbers import Integral, Real
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from bellmds.core.errors import InputError
 from bellmds.core.memory import memory_limit
@@ -53,3 +54,14 @@ def require_memory(size: float, job: str) -> None:
 
 def _gigabytes(size: float) -> str:
     return f"{size / 1e9:,.0f} GB" if size >= 1e11 else f"{size / 1e9:.3g} GB"
+
+
+def cluster_counts(clusters: Any, most: int | None = None) -> list[int]:
+    """From a number, some numbers, or text such as 2-10. The fewest come first."""
+    if isinstance(clusters, str):
+        if not re.fullmatch(r"[0-9]{1,6}(-[0-9]{1,6})?", clusters):
+            raise InputError(f"--clusters takes a number or a range such as 2-10, not {clusters!r}")
+        ends = sorted(map(int, clusters.split("-")))
+        clusters = range(ends[0], ends[-1] + 1)
+    listed = [*clusters] if isinstance(clusters, Iterable) else []
+    return sorted({integer("clusters", one, 1, most) for one in listed or [clusters]})

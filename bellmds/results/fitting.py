@@ -90,20 +90,24 @@ def draws_map(result: Any) -> bool:
     return bool(result.has_map and result.has_axes)
 
 
-def fitting(like: Any = None, usage: str = "", main: str = "") -> Callable[[Fit], Fit]:
+def fitting(
+    like: Any = None, usage: str = "", main: str = "", without: str = ""
+) -> Callable[[Fit], Fit]:
     """Make `fit` the one way in, for Python and the command alike.
 
     Its choices, switches and usual counts are checked, its files are opened once, its properties
     are fitted, and its result records its options, its inputs and their readers' doubts. An option
     that its docstring leaves out is described as in `like`, or else as in COMMON. `usage` is an
     example of the command's arguments, and `main` names the options that most users need.
+    A `fit` with `**options` gets there the options of `like` too, but for those named in `without`.
     """
 
     def decorate(fit: Fit) -> Fit:
         signature = inspect.signature(fit)
         parameters = dict(signature.parameters)
-        if like and parameters.pop("options", None):  # which are passed on
-            parameters = {**like.own_parameters, **parameters}
+        inherited = dict(like.own_parameters) if parameters.pop("options", None) else {}
+        inherited = {n: v for n, v in inherited.items() if n not in (*without.split(), *PREPARING)}
+        parameters = inherited | parameters
         if is_measured := bool(parameters.pop("measure", None)):
             parameters |= _keywords({one.name: one.default for one in fields(Measure)})
         known = OF_MAPS | COMMON | (options_of(like) if like else {}) | options_of(fit)
@@ -134,6 +138,7 @@ def fitting(like: Any = None, usage: str = "", main: str = "") -> Callable[[Fit]
                     if seeds_rarefying:
                         given.pop("seed", None)
                     given = _with_points_read(described, given, defaults.get("dims", 2))
+                    given = {name: defaults[name] for name in inherited if name in defaults} | given
                     if is_measured:
                         given["measure"] = Measure.taken(given)
                     return stamp(request.fitted(fit(**given)))[0]

@@ -7,6 +7,7 @@ import numpy as np
 
 from bellmds.core.arrays import Indices
 from bellmds.core.errors import InputError, announce, name_some, suggestion
+from bellmds.numerics.graph import connected_groups
 from bellmds.tables.table import numbered
 from bellmds.tables.variables import Variable, Variables, bare_word, categorised, plainly_spaced
 
@@ -77,4 +78,14 @@ def _refuse_lost_margins(records: Variables, header: list[str], stimuli: set[str
         raise InputError(
             f"{records.name}: the first line was taken as a header, but it names stimuli. Use "
             "--no-header, or else give the columns other names."
+        )
+
+
+def require_connected(name: str, labels: Sequence[str], first: Indices, second: Indices) -> None:
+    """`first` and `second` are the stimuli that each judgement ties together."""
+    if len(groups := connected_groups(len(labels), first, second)) > 1:
+        raise InputError(
+            f"{name}: the judgements are disconnected, so the stimuli fall into {len(groups)} "
+            f"groups with no common map. Nothing ties {name_some(labels[k] for k in groups[-1])} "
+            "to the rest: add judgements that do, or leave them out."
         )

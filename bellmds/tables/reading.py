@@ -142,10 +142,8 @@ class TableFile:
     def numbers(self, *, abundances: bool = False) -> Table:
         """As `table`, but what the file keeps sparse stays so. Absent `abundances` are 0."""
         self._refuse_layout()
-        found, reading = (
-            self._rectangle(partial(rectangles.grid_numbers, abundances=abundances)),
-            self.reading,
-        )
+        reading = self.reading
+        found = self._rectangle(partial(rectangles.grid_numbers, abundances=abundances))
         if not isinstance(found, Couplets):
             said = tuple(n for n in ("layout", "transpose") if getattr(reading, n) is not None)
             found = doubts.with_features_turned(replace(found, said=said), reading, abundances)

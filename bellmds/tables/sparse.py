@@ -37,9 +37,6 @@ class Couplets(Table):
         require_memory(8.0 * len(self.rows) * len(self.columns), f"{self.name} as a dense table")
         return self.recast(Table, values=self.values.toarray())
 
-    def compressed(self) -> Matrix:
-        return self.values
-
 
 def densely(data: Any) -> Any:
     return data.dense() if isinstance(data, Couplets) else data

@@ -4,11 +4,7 @@ from hypothesis import strategies as st
 
 from bellmds import InputError
 from bellmds.cards.deck import Deck
-from bellmds.cards.parameters import (
-    Parameter,
-    parameter_cards,
-    read_parameters,
-)
+from bellmds.cards.parameters import Parameter, parameter_cards, read_parameters
 from tests.support import parameter_reference
 
 FIRST = (

@@ -2,15 +2,7 @@ import numpy as np
 from scipy.linalg import block_diag
 from scipy.optimize import minimize, rosen, rosen_der
 
-from bellmds.numerics.quasi_newton import (
-    GRADIENT,
-    NO_BLOCKS,
-    POINT,
-    STUCK,
-    TRIAL,
-    advance,
-    begun,
-)
+from bellmds.numerics.quasi_newton import GRADIENT, NO_BLOCKS, POINT, STUCK, TRIAL, advance, begun
 
 
 def minimised(loss, gradient, start, evaluations, blocks=NO_BLOCKS):

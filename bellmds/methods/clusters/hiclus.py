@@ -175,7 +175,7 @@ def fit(
     ([1.0, 2.0, 6.0], (('a', 'b'), ('c', 'd')))
     """
     rule = _JOHNSONS.get(method, method)
-    asked = () if clusters is None else shared.cluster_counts(clusters)
+    asked = () if clusters is None else checks.cluster_counts(clusters)
     data = measure.proximities(data, kind)[0]
     table = relabelled(as_square(data), labels)
     if isinstance(data, np.ndarray) and data.ndim == 1:  # so that the square need not be copied

@@ -13,8 +13,7 @@ from bellmds.methods.shared.squares import relabelled
 from bellmds.results.declared import column, derived, matrix, result, tables
 from bellmds.results.fitting import fitting
 from bellmds.results.quantities import Kind, Quantity
-from bellmds.show.plots.charts import Bars, Chart, Layer, Points, graph_chart
-from bellmds.tables.direction import DISSIMILARITIES
+from bellmds.show.plots.charts import Bars, Chart, Layer, Points, bar_chart
 from bellmds.tables.distances.measuring import GIVEN, Measure
 from bellmds.tables.sources import matched_squares
 from bellmds.tables.table import Table, numbered
@@ -71,16 +70,10 @@ class IndclusResult(overlap.OverlapResult):
 def fit(
     data: Any,
     *,
-    clusters: int | str | Sequence[int] | None = None,
-    kind: str = DISSIMILARITIES,
     conditional: bool = False,
-    configuration: Any = None,
-    starts: int | None = None,
-    seed: int = 0,
-    jobs: int = 1,
     measure: Measure = GIVEN,
-    labels: Sequence[object] | None = None,
     sources: Sequence[object] | None = None,
+    **options: Any,
 ) -> IndclusResult:
     """Overlapping clusters that all sources share, with each source's own weights.
 
@@ -99,9 +92,11 @@ def fit(
     >>> result.clusters, result.data_weights.round(6).tolist()
     ((('a', 'b'), ('b', 'c', 'd')), [[2.0, 1.0], [1.0, 2.0], [4.0, 1.0]])
     """
-    named = matched_squares(measure.sources(data, kind, sources), sources)
-    tables = [relabelled(table, labels) for table in named.values()]
-    shared, own, doubts = overlap.fit_clusters(tables, "INDCLUS", locals())
+    named = matched_squares(measure.sources(data, options["kind"], sources), sources)
+    tables = [relabelled(table, options["labels"]) for table in named.values()]
+    shared, own, doubts = overlap.fit_clusters(
+        tables, "INDCLUS", options | {"conditional": conditional}
+    )
     return IndclusResult(
         **shared,
         **own,
@@ -137,8 +132,8 @@ def charts(result: IndclusResult) -> dict[str, Chart]:
     ticks = [(float(number), number) for number in numbers] if len(layers) == 1 else []
     how = "The higher a source's weight, the more alike it finds that cluster's members."
     weights = Chart("Sources' weights", layers, ("Cluster", "Weight"), ticks=ticks, caption=how)
-    bars, how = Bars(result.vaf_by_source, result.sources), "A low bar marks a poor fit."
-    fits = graph_chart("Fit by source", "", "Share of its variation explained", bars, caption=how)
+    bars = "Share of its variation explained", result.vaf_by_source, result.sources
+    fits = bar_chart("Fit by source", *bars, "A low bar marks a poor fit.")
     return overlap.charts_with(result, weights) | {"sources": fits}
 
 

@@ -141,7 +141,7 @@ def _counts(table: Table, clusters: Any) -> Sequence[int]:
     if (count := len(table.rows)) < 3:
         objects = counted(count, "object")
         raise InputError(f"{table.name} has {objects}, and clusters need at least 3")
-    counts = [min(count // 3, 8)] if clusters is None else shared.cluster_counts(clusters)
+    counts = [min(count // 3, 8)] if clusters is None else checks.cluster_counts(clusters)
     pairs = count * (count - 1) // 2
     if checks.integer("clusters", counts[-1], 1, _MOST_CLUSTERS) > pairs - 2:
         raise InputError(

@@ -1,32 +1,19 @@
-"""What the programs that cluster share: the number of clusters, their members, and loops."""
+"""What the programs that cluster share: their members, and loops round them."""
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import compress
 from typing import Any
 
 import numpy as np
 
-from bellmds.core import checks
 from bellmds.core.arrays import Array, Mask
-from bellmds.core.errors import InputError, counted
+from bellmds.core.errors import counted
 from bellmds.results.sentences import listed
 from bellmds.show.printer.listing import Listing, Verbatim
 
 MOST_COLOURS = 12
 _TURNS = np.linspace(0, 2 * np.pi, 121) + np.pi / 2
 _DIRECTIONS = np.column_stack([np.cos(_TURNS), np.sin(_TURNS)])
-
-
-def cluster_counts(clusters: Any) -> Sequence[int]:
-    """From a number, a range, or text such as 2-10. The fewest come first."""
-    if isinstance(clusters, str):
-        if not re.fullmatch(r"[0-9]{1,6}(-[0-9]{1,6})?", clusters):
-            raise InputError(f"--clusters takes a number or a range such as 2-10, not {clusters!r}")
-        ends = sorted(map(int, clusters.split("-")))
-        clusters = range(ends[0], ends[-1] + 1)
-    listed = clusters if isinstance(clusters, range | list | tuple) and clusters else [clusters]
-    return sorted({checks.integer("clusters", one, 1) for one in listed})
 
 
 def print_members(listing: Listing, clusters: Sequence[Sequence[str]]) -> None:

@@ -39,10 +39,8 @@ class Coding:
 
     def __init__(self, data: Any, multiple: bool, options: dict[str, Any]) -> None:
         self.multiple, self.levels = multiple, _checked_levels(options["cut_levels"])
-        self.transform, self.aside = (
-            options["transform"],
-            as_names(options["supplementary_columns"]),
-        )
+        self.transform = options["transform"]
+        self.aside = as_names(options["supplementary_columns"])
         if multiple and (self.levels or self.transform):
             raise InputError("--cut-levels and --transform apply to abundances, not to categories")
         named = options["variables"]

@@ -268,7 +268,6 @@ class Plan:
             "residual_column_coordinates": species(residuals),
             "axis_tests": tester.axes(solution),
             "unit_effects": tester.unit_effects,
-            "placed_labels": (),
             "placed_coordinates": np.zeros((0, len(values))),
             "_design": tester.design,
         }

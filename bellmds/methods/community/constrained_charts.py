@@ -8,7 +8,7 @@ from bellmds.core.arrays import Array
 from bellmds.methods.community.constrained import ANALYSES, ConstrainedResult
 from bellmds.methods.shared import effects, joint
 from bellmds.results.sentences import listed
-from bellmds.show.plots.charts import Arrows, Chart, Layer, Points, map_chart
+from bellmds.show.plots.charts import Arrows, Chart, Layer, Points, bar_chart, map_chart
 
 _MOST_ARROWS = 12
 _INFLATED = 10  # a variance inflation factor above this is usually taken as a warning
@@ -46,7 +46,7 @@ def charts(result: ConstrainedResult) -> dict[str, Chart]:
     if totals := [one.adjusted_r_squared for one in result.selection]:
         names = [one.name for one in result.selection]
         caption = "Each bar is the share of the variation that a term and those before it explain."
-        found["selection"] = joint.bar_chart("Selection", "Adjusted R²", totals, names, caption)
+        found["selection"] = bar_chart("Selection", "Adjusted R²", totals, names, caption)
     return {**found, "eigenvalues": joint.eigenvalue_chart(result.eigenvalues)}
 
 

@@ -21,6 +21,7 @@ from bellmds.show.plots.charts import (
     Chart,
     Ellipses,
     Points,
+    bar_chart,
     map_chart,
     share_names,
 )
@@ -316,7 +317,7 @@ def charts(result: PcaResult) -> dict[str, Chart]:
         )
     if result.blocks:
         title, caption = "Agreement with the map", "An RV of 1 is full agreement."
-        found["agreement"] = joint.bar_chart(title, "RV", result.rv, result.blocks, caption)
+        found["agreement"] = bar_chart(title, "RV", result.rv, result.blocks, caption)
     return found | {"eigenvalues": joint.eigenvalue_chart(result.eigenvalues)}
 
 

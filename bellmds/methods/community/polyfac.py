@@ -11,17 +11,17 @@ import numpy as np
 from bellmds.core import checks
 from bellmds.core.arrays import Array, Indices, OnAxes
 from bellmds.core.errors import InputError, announce, counted, name_some, suggestion
-from bellmds.core.search import ITERATION_LIMIT, Start
+from bellmds.core.search import ITERATION_LIMIT, Search
 from bellmds.methods.community.polyfac_search import Cells, Regressions, Runs
-from bellmds.methods.shared.joint import bar_chart, response_layers
-from bellmds.methods.shared.result import RowsAndColumnsResult
+from bellmds.methods.shared.joint import response_layers
+from bellmds.methods.shared.result import RowsAndColumnsResult, Searched, ending
 from bellmds.numerics.unfolding.polynomial import all_powers, stationary_points
 from bellmds.results import usual_quantities as common
 from bellmds.results.declared import column, derived, matrix, points, result, setting
 from bellmds.results.fitting import fitting
 from bellmds.results.quantities import Variant
 from bellmds.results.sentences import HEISER_1986, listed, paragraph, search_finding, search_method
-from bellmds.show.plots.charts import Chart, Layer, Points, graph_chart, placed_points
+from bellmds.show.plots.charts import Chart, Layer, Points, bar_chart, graph_chart, placed_points
 from bellmds.tables.configurations import as_points
 from bellmds.tables.door import as_table, as_variables
 from bellmds.tables.doubts import refuse_proximities
@@ -48,7 +48,7 @@ class Iteration:
     quantities=(common.history("vaf"),),
     exempt="powers coefficients fitted",
 )
-class PolyfacResult(RowsAndColumnsResult):
+class PolyfacResult(Searched, RowsAndColumnsResult):
     """`column_coordinates` are the peaks or troughs of quadratics, and otherwise NaN."""
 
     coordinates: OnAxes = points("row coordinates")
@@ -64,12 +64,7 @@ class PolyfacResult(RowsAndColumnsResult):
     fitted: Array = matrix("fitted values", "labels", "column_labels", listed=False)
     fixed: bool  # the sample points were given
     dropped_terms: tuple[str, ...]
-    converged: bool
-    stop: str
-    iterations: int
     history: tuple[Iteration, ...]
-    starts: tuple[Start, ...]
-    repeats: int
     _model: Regressions
 
     @derived(matrix("residuals", "labels", "column_labels", listed=False))
@@ -207,12 +202,8 @@ def fit(
         coefficients=model.in_own_units(),
         fitted=model.predict(points),
         fixed=found is None,
-        converged=stop == "minimum",
-        stop=stop,
-        iterations=max(len(losses) - 1, 0),
+        **ending(found or Search(None, (), 0), stop, max(len(losses) - 1, 0)),
         history=tuple(Iteration(k, 1 - loss) for k, loss in enumerate(losses)),
-        starts=found.starts if found else (),
-        repeats=found.repeats if found else 0,
         dropped_rows=left_out(source.rows, cells.rows),
         dropped_columns=left_out(source.columns, cells.columns),
         dropped_terms=dropped,

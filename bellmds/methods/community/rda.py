@@ -1,6 +1,5 @@
 """Redundancy analysis: plain, partial or distance-based."""
 
-from collections.abc import Sequence
 from typing import Any, ClassVar
 
 import numpy as np
@@ -16,7 +15,6 @@ from bellmds.methods.shared.responses import Explained
 from bellmds.results.declared import derived, points, result, setting
 from bellmds.results.fitting import fitting
 from bellmds.tables.direction import DISSIMILARITIES
-from bellmds.tables.labels import Labels, Names
 from bellmds.tables.table import Table
 
 
@@ -55,36 +53,17 @@ class RdaResult(ConstrainedResult):
     cca.fit,
     usage="dune_species.csv --env dune_environment.csv --transform hellinger --terms A1,Management",
     main="env terms condition categorical select permutations by units transform metric",
+    without="hill",
 )
 def fit(
     data: Any,
     *,
-    env: Any = None,
-    terms: Names | None = None,
-    condition: Names = (),
-    categorical: Names = (),
-    coordinates: Any = None,
-    select: str | None = None,
     kind: str = DISSIMILARITIES,
     metric: str | None = None,
-    transform: str | Sequence[str] = (),
     tree: Any = None,
     step_across: bool | None = None,
     correction: str | None = None,
-    dims: int | None = 2,
-    residual_dims: int = 0,
-    alpha: float = 1.0,
-    permutations: int = 0,
-    by: Names = (),
-    units: Names | None = None,
-    strata: Names | None = None,
-    seed: int = 0,
-    jobs: int = 1,
-    place: Any = None,
-    place_env: Any = None,
-    drop_empty: bool = False,
-    labels: Labels = None,
-    column_labels: Labels = None,
+    **options: Any,
 ) -> RdaResult:
     """Principal components with axes that are linear combinations of explanatory variables.
 
@@ -111,7 +90,7 @@ def fit(
     >>> result.eigenvalues.round(3).tolist(), round(result.r_squared, 3)
     ([13.467], 0.918)
     """
-    plan = Plan(options := locals())
+    plan = Plan(options := locals() | options)
     explained = Explained(options, plan.testing)
     table, response = explained.table, explained.response
     size = np.sqrt(explained.divisor / len(table.rows))  # so that the LC scores have inertia 1
@@ -129,7 +108,7 @@ def fit(
         warnings=announce([*explained.doubts, *doubts, *map(str, depths)]),
         _explained=explained,
     )
-    return result.scaled(alpha)._with_placed(place, place_env)
+    return result.scaled(options["alpha"])._with_placed(options["place"], options["place_env"])
 
 
 charts, findings = shown.charts, shown.findings

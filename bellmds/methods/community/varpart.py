@@ -17,14 +17,12 @@ from bellmds.methods.shared.joint import transform_method
 from bellmds.methods.shared.responses import Explained
 from bellmds.results.base import ResultWithoutMap
 from bellmds.results.declared import number, records, result, setting
-from bellmds.results.fitting import fitting
+from bellmds.results.fitting import fitting, options_for
 from bellmds.results.sentences import listed, p_phrase
 from bellmds.show.plots.charts import Chart, Hull, Texts, map_chart
 from bellmds.tables.designs.analysis import LEVEL, Effect
 from bellmds.tables.designs.terms import SPACE, model_terms
 from bellmds.tables.designs.units import Testing, column_names
-from bellmds.tables.direction import DISSIMILARITIES
-from bellmds.tables.labels import Labels, Names
 
 _SHARE = attrgetter("adjusted_r_squared")
 _COLUMNS = "adjusted_r_squared df pseudo_f p_value error_term"
@@ -88,29 +86,9 @@ class VarpartResult(ResultWithoutMap):
     rda.fit,
     usage="dune_species.csv --env dune_environment.csv --set soil=A1,Moisture --set use=Management",
     main="env set coordinates transform metric categorical condition units permutations",
+    without="terms select dims residual_dims alpha by place place_env column_labels",
 )
-def fit(
-    data: Any,
-    *,
-    env: Any = None,
-    set: Any = (),
-    coordinates: Any = None,
-    condition: Names = (),
-    categorical: Names = (),
-    kind: str = DISSIMILARITIES,
-    metric: str | None = None,
-    transform: str | Sequence[str] = (),
-    tree: Any = None,
-    step_across: bool | None = None,
-    correction: str | None = None,
-    permutations: int = 999,
-    units: Names | None = None,
-    strata: Names | None = None,
-    seed: int = 0,
-    jobs: int = 1,
-    drop_empty: bool = False,
-    labels: Labels = None,
-) -> VarpartResult:
+def fit(data: Any, *, set: Any = (), permutations: int = 999, **options: Any) -> VarpartResult:
     """Divide the variation of a table among two to four sets of explanatory variables.
 
     Parameters
@@ -126,9 +104,10 @@ def fit(
     >>> [(one.name, round(abs(one.adjusted_r_squared), 2)) for one in result.fractions[:3]]
     [('a alone', 0.26), ('b alone', 0.0), ('shared by a and b', 0.74)]
     """
-    options, testing = locals(), Testing.checked(permutations, strata, units, seed, jobs)
-    asked = _sets(set, coordinates is not None and SPACE not in column_names(condition))
-    explained = Explained(options | {"terms": [*chain(*asked.values())]}, testing)
+    testing = Testing.checked(permutations, **options_for(Testing.checked, options))
+    is_spatial = options["coordinates"] is not None
+    asked = _sets(set, is_spatial and SPACE not in column_names(options["condition"]))
+    explained = Explained(options | {"data": data, "terms": [*chain(*asked.values())]}, testing)
     tester = Tester(explained.response, design := explained.design, testing, ())
     if not tester.model.residual_df or not tester.names:
         raise InputError("the sets fit every sample exactly, or none of their variables varies")

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from bellmds.core import checks
 from bellmds.core.arrays import Array, Mask
 from bellmds.core.errors import InputError, counted, name_some
 from bellmds.methods.preference import segments as segmenting
@@ -39,7 +40,9 @@ class Market:
 
     def __init__(self, table: Table, options: dict[str, Any]) -> None:
         self.table, self.seed = table, options["seed"]
-        self.counts = segmenting.cluster_counts(options["clusters"])
+        asked, most = options["clusters"], segmenting.MOST_SEGMENTS
+        self.counts = [] if asked is None else checks.cluster_counts(asked, most)
+        checks.integer("clusters", max(self.counts, default=2), 2)  # a range may begin at 1
         outside = options["subject_properties"], options["subject_groups"]
         self.known = who.matched_subjects(table.rows, *outside)
         self.kept = np.ones(len(table.rows), dtype=bool)

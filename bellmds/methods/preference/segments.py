@@ -1,14 +1,12 @@
 """Segments: groups of consumers whose preferences are alike, and how many of them there are."""
 
 import itertools
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from bellmds.core import checks
 from bellmds.core.arrays import Array, Indices, Mask
 from bellmds.core.errors import InputError, counted, name_some
 from bellmds.core.parallel import random_stream
@@ -95,18 +93,6 @@ class SegmentChoice:
             f"{tried}, none are both distinct and stable, so none are given. To divide "
             "the consumers all the same, give --clusters one number."
         )
-
-
-def cluster_counts(clusters: Any) -> list[int]:
-    """From a number, some numbers, or text such as "2-6". A range may begin at 1."""
-    if isinstance(clusters, str):
-        if not re.fullmatch(r"\d{1,9}(-\d{1,9})?", clusters):
-            raise InputError(f"clusters must be a number or a range such as 2-6, not {clusters!r}")
-        ends = sorted(min(int(end), MOST_SEGMENTS + 1) for end in clusters.split("-"))
-        clusters = range(ends[0], ends[-1] + 1)
-    given = [] if clusters is None else np.ravel(clusters).tolist()
-    least = 1 if len(set(given)) > 1 else 2
-    return sorted({checks.integer("clusters", one, least, MOST_SEGMENTS) for one in given})
 
 
 def _tastes(scores: Array, seed: int) -> tuple[Tastes, Tastes]:

@@ -15,7 +15,7 @@ from bellmds.results.fitting import fitting
 from bellmds.show.plots.charts import Chart
 from bellmds.show.printer.listing import Listing
 from bellmds.tables.advice import advice
-from bellmds.tables.direction import DISSIMILARITIES, Assumed
+from bellmds.tables.direction import Assumed
 from bellmds.tables.distances.measuring import Measure
 from bellmds.tables.door import are_tables, as_proximities
 from bellmds.tables.doubts import HalvesError
@@ -75,7 +75,7 @@ def fit(data: Any, *, metric: str | None = None, **options: Any) -> NmdsResult:
     >>> result.coordinates.shape, result.column_coordinates.shape
     ((5, 1), (4, 1))
     """
-    kind = options.get("kind", DISSIMILARITIES)
+    kind = options["kind"]
     if isinstance(data, list | tuple) and len(data) == 1:
         data = data[0]
     if metric is None and _is_community(data, kind):
@@ -86,11 +86,9 @@ def fit(data: Any, *, metric: str | None = None, **options: Any) -> NmdsResult:
             + advice("Other facts about the points go after --properties.")
         )
     options["metric"] = metric
-    is_metric = (
-        options.get("regression", "monotone") != "monotone" or options.get("ties") == "secondary"
-    )
+    is_metric = (options["regression"], options["ties"]) != ("monotone", "primary")
     data, from_raw = Measure.taken(options).proximities(data, kind, is_metric)
-    if from_raw and options.get("place") is not None:
+    if from_raw and options["place"] is not None:
         options["place"] = from_raw(options["place"])
     scaled = kyst.fit(data, **options)
     fields: dict[str, Any] = vars(scaled) | {"_pooled": scaled._pooled._replace(from_raw=from_raw)}

@@ -25,11 +25,11 @@ from bellmds.results.declared import column, points, result
 from bellmds.results.fitting import fitting
 from bellmds.results.properties.request import require_described
 from bellmds.results.sentences import search_finding
-from bellmds.show.plots.charts import Chart, Curve, Points, graph_chart, map_chart
-from bellmds.tables.direction import DISSIMILARITIES, proximity_direction, settled_kind
+from bellmds.show.plots.charts import Chart, Points, graph_chart, history_chart, map_chart
+from bellmds.tables.direction import DISSIMILARITIES, settled_kind
 from bellmds.tables.distances.measuring import GIVEN, Measure
 from bellmds.tables.door import as_square
-from bellmds.tables.square import KINDS, LARGE_MEANS_CLOSE
+from bellmds.tables.square import LARGE_MEANS_CLOSE
 from bellmds.tables.table import Table
 
 _SAME = 1e-9  # of the largest distance
@@ -113,10 +113,6 @@ class ParamapResult(Result):
     repeats: int
     _distances: Array  # the data's, condensed
 
-    @property
-    def direction(self) -> str:
-        return proximity_direction(self.kind)
-
     def distance_pairs(self) -> Array:
         """Each pair's distance in the data and on the map, (pairs, 2)."""
         from scipy.spatial.distance import pdist
@@ -164,9 +160,7 @@ def fit(
     """
     from scipy.spatial.distance import pdist, squareform
 
-    checks.integer("dims", dims, 1, checks.MOST_DIMS)
     checks.integer("iterations", iterations, 1, checks.MOST_ITERATIONS)
-    checks.choice("kind", kind, KINDS)
     data = measure.proximities(data, kind)[0]
     table = relabelled(as_square(data), labels)
     _require_points(table, len(table.rows), dims)
@@ -263,10 +257,8 @@ def charts(result: ParamapResult) -> dict[str, Chart]:
         about = "Each dot is a pair. Only the dots at the lower left need keep to a line."
         names, pairs = ("Distances", "In the data", "On the map"), result.distance_pairs()
         found["distances"] = graph_chart(*names, Points(pairs), caption=about)
-    steps = Curve(np.array([(step.iteration, np.log10(step.kappa)) for step in result.history]))
-    about = "The misfit fell as the map was improved. A level end shows that it had settled."
-    found["history"] = graph_chart("History", "Iteration", "log₁₀ kappa", steps, caption=about)
-    return found
+    steps = [(step.iteration, np.log10(step.kappa)) for step in result.history]
+    return found | {"history": history_chart("log₁₀ kappa", steps)}
 
 
 def findings(result: ParamapResult) -> list[str]:

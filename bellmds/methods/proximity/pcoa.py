@@ -13,9 +13,10 @@ from bellmds.core.errors import InputError, announce, counted
 from bellmds.core.progress import notice
 from bellmds.methods.shared import judges
 from bellmds.methods.shared.axes import axis_doubts, negative_doubts
-from bellmds.methods.shared.converting import CORRECTIONS, Conversion, squared_distances
+from bellmds.methods.shared.converting import Conversion, squared_distances
 from bellmds.methods.shared.result import OrdinationResult
 from bellmds.methods.shared.species import SpeciesResult, contrast, species_scores
+from bellmds.methods.shared.squares import relabelled
 from bellmds.numerics.classical import principal_coordinates as principal
 from bellmds.numerics.linear import classical_scaling
 from bellmds.results.declared import NUMBERED, column, derived, number, points, result
@@ -33,13 +34,11 @@ from bellmds.show.plots.charts import (
     placed_points,
 )
 from bellmds.tables.aligning import places_of
-from bellmds.tables.direction import DISSIMILARITIES, proximity_direction, settled_kind
+from bellmds.tables.direction import DISSIMILARITIES, settled_kind
 from bellmds.tables.distances.measuring import GIVEN, Measure
 from bellmds.tables.door import as_square, as_table, new_proximities
-from bellmds.tables.square import KINDS
-from bellmds.tables.table import Table, checked_labels, numbered
+from bellmds.tables.table import Table, numbered
 
-SPECTRA = ("full", "leading")
 _MOST_FOR_FULL = 4000  # points, since the time for all the eigenvalues grows with their cube
 _ADVICE = " To remove negative eigenvalues, use --correction lingoes or cailliez."
 _MOST_BARS = 30
@@ -110,10 +109,6 @@ class PcoaResult(OrdinationResult, SpeciesResult, judges.JudgedResult):
         """
         return self._adder.add(data)[1]
 
-    @property
-    def direction(self) -> str:
-        return proximity_direction(self.kind)
-
     @derived(column("eigenvalues", "share"))
     def _shares(self) -> Array:
         """Of the positive eigenvalues; or if they are not all known, of the sum of them all."""
@@ -165,21 +160,13 @@ def fit(
     >>> np.allclose(result.place([3, 0, 5]), result.coordinates[1])
     True
     """
-    checks.integer("dims", dims, 1, checks.MOST_DIMS)
-    checks.choice("kind", kind, KINDS)
-    if spectrum is not None:
-        checks.choice("spectrum", spectrum, SPECTRA)
-    if correction is not None:
-        checks.choice("correction", correction, CORRECTIONS)
     given, asked = data, kind
     data, from_raw = measure.proximities(data, kind, for_metric_map=True)
     table = as_square(data)
     panel = judges.judges_of(table) or judges.judges_of(given)
     words = judges.words(given, table.rows)
     rows = places_of(given.rows if panel and panel.records else table.rows, table.rows)
-    if labels is not None:
-        names = checked_labels(labels, len(table.rows), "labels")
-        table = replace(table, rows=names, columns=names, rows_labelled=True)
+    table = relabelled(table, labels)
     full = spectrum == "full" if spectrum else len(table.rows) <= _MOST_FOR_FULL
     _check_size(table, full, correction)
     require_described(table.rows)

@@ -8,14 +8,13 @@ import numpy as np
 from bellmds.core import checks
 from bellmds.core.arrays import Array, Indices, OnAxes
 from bellmds.core.errors import InputError, announce, counted, name_some
-from bellmds.numerics.graph import connected_groups
 from bellmds.numerics.linear import RANK_TOLERANCE, axis_signs
 from bellmds.results.base import Result
 from bellmds.results.declared import NUMBERED, REMARKS, column, derived, points, result, table
 from bellmds.results.fitting import fitting
 from bellmds.show.plots.charts import Bars, Chart, Points, graph_chart, map_chart
 from bellmds.tables.door import as_variables
-from bellmds.tables.judgements import stimuli_in
+from bellmds.tables.judgements import require_connected, stimuli_in
 from bellmds.tables.table import LABEL_HEADING, MixedTable, Table, numbered
 from bellmds.tables.variables import Variables
 
@@ -83,7 +82,6 @@ def fit(data: Any, *, dims: int = 2) -> SimulesResult:
     >>> [result.labels[k] for k in result.coordinates[:, 0].argsort()]
     ['hot', 'warm', 'mild', 'cool', 'cold']
     """
-    checks.integer("dims", dims, 1, checks.MOST_DIMS)
     records = as_variables(data)
     judgements = _kind_of(records)
     labels, stimuli = stimuli_in(records, list(records.columns.values()))
@@ -96,7 +94,7 @@ def fit(data: Any, *, dims: int = 2) -> SimulesResult:
     coefficients = np.array(_COEFFICIENTS[judgements], dtype=float)
     products = np.zeros((count, count))  # E'E
     np.add.at(products, (stimuli[:, :, None], stimuli[:, None]), np.outer(*[coefficients] * 2))
-    _require_connected(products, labels, records.name)
+    require_connected(records.name, labels, *np.nonzero(products))
     # The constant solves every equation. Adding to its root moves it to the end.
     roots, vectors = np.linalg.eigh(products + 2 * np.abs(products).sum(axis=1).max() / count)
     roots = np.where(roots > RANK_TOLERANCE * roots[-1], roots, 0.0)[:-1]
@@ -127,16 +125,6 @@ def _kind_of(records: Variables) -> str:
         f"{records.name} has {counted(width, 'column')}, but an analogy (a is to b as c is to d) "
         f"needs 4, and a bisection (b lies midway between a and c) needs 3.{advice}"
     )
-
-
-def _require_connected(products: Array, labels: Sequence[str], name: str) -> None:
-    groups = connected_groups(len(labels), *np.nonzero(products))
-    if len(groups) > 1:
-        raise InputError(
-            f"{name}: the judgements are disconnected, so the stimuli fall into {len(groups)} "
-            f"groups with no common map. Nothing ties {name_some(labels[k] for k in groups[-1])} "
-            "to the rest: add judgements that do, or leave them out."
-        )
 
 
 def _column_doubts(records: Variables, stimuli: Indices) -> list[str]:

@@ -31,15 +31,11 @@ def negative_doubts(eigenvalues: Array, kept: int, advice: str = "") -> list[str
     if lowest < _NOTABLE_NEGATIVE * eigenvalues[0]:
         return []
     rivalled = int((eigenvalues[:kept] > lowest).sum())
+    worse = f" It outweighs axis {rivalled + 1}, so do not rely on that axis."
     return [
         "The distances are not Euclidean, so no map can reproduce them exactly: the most negative "
         f"eigenvalue is {lowest / eigenvalues[0]:.0%} of the first in size."
-        + (
-            f" It outweighs axis {rivalled + 1}, so do not rely on that axis."
-            if rivalled < kept
-            else ""
-        )
-        + advice
+        f"{worse if rivalled < kept else ''}{advice}"
     ]
 
 

@@ -11,7 +11,6 @@ from bellmds.tables.advice import advice
 from bellmds.tables.square import LARGE_MEANS_CLOSE, SYMMETRY_TOLERANCE, kind_doubts, symmetric
 from bellmds.tables.table import Table, require_complete
 
-CORRECTIONS = ("lingoes", "cailliez", "sqrt")
 _EXTREME = 1e140  # beyond which eigenvalues cannot be held
 
 

@@ -98,10 +98,8 @@ class ScalableResult(JointResult):
 
     def scaled(self, alpha: float = 1.0, *, hill: bool = False) -> Self:
         """The same solution, with every score in another scaling. Nothing is refitted."""
-        alpha, hill = (
-            checks.number("alpha", alpha, 0, 1),
-            checks.choice("hill", hill, (False, True)),
-        )
+        alpha = checks.number("alpha", alpha, 0, 1)
+        checks.choice("hill", hill, (False, True))
         if hill and not self.has_hill:
             raise InputError("Hill's standardisation is for correspondence analysis only")
 
@@ -161,7 +159,6 @@ def community_fields(community: Community, dims: int) -> dict[str, Any]:
         "column_labels": community.columns,
         "dropped_rows": community.dropped_rows,
         "dropped_columns": community.dropped_columns,
-        "placed_labels": (),
         "placed_coordinates": np.zeros((0, dims)),
     }
 
@@ -236,10 +233,6 @@ def response_layers(
     curves = [Curve(np.c_[grid, heights[:, k]], name=name) for k in shown]
     peaks = np.c_[grid[heights.argmax(axis=0)], heights.max(axis=0)]
     return [*curves, Points(peaks[shown], [labels[k] for k in shown], name)]
-
-
-def bar_chart(title: str, up: str, heights: Any, labels: Sequence[str], caption: str) -> Chart:
-    return graph_chart(title, "", up, Bars(np.asarray(heights), labels), caption=caption)
 
 
 def eigenvalue_chart(eigenvalues: Array, up: str = "Eigenvalue") -> Chart:

@@ -10,7 +10,8 @@ import numpy as np
 from bellmds.core import checks
 from bellmds.core.arrays import Array, Indices, Mask
 from bellmds.core.errors import InputError, counted, name_some
-from bellmds.methods.shared.converting import CORRECTIONS, Conversion, squared_distances
+from bellmds.methods.shared import squares
+from bellmds.methods.shared.converting import Conversion, squared_distances
 from bellmds.methods.shared.depths import Depths, totals_of, unequal_depths
 from bellmds.methods.shared.design import Design, match_roles
 from bellmds.numerics.classical.principal_coordinates import scalar_products
@@ -26,7 +27,7 @@ from bellmds.tables.distances.raw import Raw
 from bellmds.tables.door import as_square, as_table, new_proximities
 from bellmds.tables.labels import relabelled
 from bellmds.tables.sparse import Couplets
-from bellmds.tables.square import KINDS, require_distances
+from bellmds.tables.square import require_distances
 from bellmds.tables.table import Table, require_complete
 from bellmds.tables.transforms import parse_transforms
 from bellmds.tables.variables import Variables
@@ -86,7 +87,7 @@ def match_raw(raw: Raw, env: Any, *, drop_empty: bool, **options: Any) -> tuple[
 
 def _has_content(raw: Raw) -> Mask:
     if isinstance(raw, Couplets):
-        return np.asarray(abs(raw.compressed()).sum(axis=1) > 0)
+        return np.asarray(abs(raw.values).sum(axis=1) > 0)
     table, categorical = raw.coded() if isinstance(raw, Variables) else (raw, False)
     filled = ((table.values != 0) | categorical).any(axis=1)
     return np.asarray(filled & ~np.isnan(table.values).any(axis=1))
@@ -96,8 +97,6 @@ def distance_response(
     table: Table, kept: Indices, kind: str, correction: str | None
 ) -> tuple[Response, Conversion, list[str]]:
     """Gower's scalar products of the `kept` samples, how they were made, and doubts."""
-    if correction is not None:
-        checks.choice("correction", correction, CORRECTIONS)
     checks.require_memory(8 * (8 if correction else 4) * len(kept) ** 2, f"analysing {table.name}")
     if len(kept) < len(table.rows):
         table = table.take_rows(kept).take_columns(kept)
@@ -120,7 +119,7 @@ class Explained:
 
     def __init__(self, options: dict[str, Any], testing: Testing) -> None:
         metric, correction = options.get("metric"), options.get("correction")
-        kind = checks.choice("kind", options.get("kind", DISSIMILARITIES), KINDS)
+        kind = options.get("kind", DISSIMILARITIES)
         for name in ("correction", "tree", "step_across"):
             if options.get(name) and not metric:
                 raise InputError(f"--{name.replace('_', '-')} is for distances: give --metric")
@@ -172,10 +171,8 @@ class Explained:
     def depths(self) -> tuple[Depths, ...]:
         if isinstance(self.data, Variables) or not self.table.columns:
             return ()
-        values = self.data.compressed() if isinstance(self.data, Couplets) else self.data.values
-        return unequal_depths(
-            totals_of(values[places_of(self.data.rows, self.table.rows)]), self.design
-        )
+        values = self.data.values[places_of(self.data.rows, self.table.rows)]
+        return unequal_depths(totals_of(values), self.design)
 
     def slopes(self, vectors: Array) -> Array:
         """Each column's slope on orthonormal scores of the samples, in the response's units."""
@@ -202,8 +199,7 @@ class Explained:
             )
         if self.steps:
             raise InputError("--transform applies to raw data, and these are dissimilarities")
-        names = None if labels is None else list(labels)
-        return relabelled(as_square(data), names, names)
+        return squares.relabelled(as_square(data), labels)
 
     def _columns(self) -> Any:
         """The transformed table, if it is one of numbers without gaps."""

@@ -11,11 +11,12 @@ from bellmds.core.errors import InputError, counted
 from bellmds.tables.aligning import align_rows
 from bellmds.tables.configurations import as_configuration
 from bellmds.tables.distances.shuffling import Derived
+from bellmds.tables.labels import Labels
 from bellmds.tables.square import kind_doubts, symmetric
 from bellmds.tables.table import Table, checked_labels, require_complete
 
 
-def relabelled(table: Table, labels: Sequence[object] | None) -> Table:
+def relabelled(table: Table, labels: Labels) -> Table:
     if labels is None:
         return table
     names = checked_labels(labels, len(table.rows), "labels")

@@ -23,19 +23,13 @@ from bellmds.results.base import Result
 from bellmds.results.declared import AXES, column, derived, number, points, result, table
 from bellmds.results.fitting import fitting
 from bellmds.results.sentences import p_phrase, paragraph
-from bellmds.show.plots.charts import Arrows, Bars, Chart, Points, graph_chart, map_chart
+from bellmds.show.plots.charts import Arrows, Chart, Points, bar_chart, map_chart
 from bellmds.tables.aligning import label_order
 from bellmds.tables.configurations import as_configuration, as_points, read_configuration
 from bellmds.tables.designs.analysis import LEVEL
 from bellmds.tables.door import as_table, is_path
 from bellmds.tables.reading import TABLE_SUFFIXES
-from bellmds.tables.table import (
-    Table,
-    axis_names,
-    checked_labels,
-    numbered,
-    require_complete,
-)
+from bellmds.tables.table import Table, axis_names, checked_labels, numbered, require_complete
 
 _MOST_BARS, _ROUNDING = 30, 1e-12
 
@@ -298,10 +292,8 @@ def charts(result: ProcrustesResult) -> dict[str, Chart]:
     arrows = Arrows(result.target, None, "to the target", tails=result.target - result.residuals)
     how = "Each arrow leads to the point's place in the target. Long ones mark disagreement."
     found = {"map": map_chart("Rotation to congruence", points, arrows, caption=how)}
-    worst = np.argsort(-result.distances, kind="stable")[:_MOST_BARS]
-    bars = Bars(result.distances[worst], [result.shared[row] for row in worst])
-    names = "The largest residuals", "Point", "Distance to the target"
-    found["residuals"] = graph_chart(*names, bars, caption="The maps disagree most on these.")
+    bars = "The largest residuals", "Distance to the target", result.distances, result.shared
+    found["residuals"] = bar_chart(*bars, "The maps disagree most on these.", _MOST_BARS)
     if result.vectors is not None:
         tips = vector_tips(result.coordinates, result.vectors)
         subjects = Subjects("subject vectors", tips, result.subjects, as_vectors=True)

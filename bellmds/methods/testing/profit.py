@@ -15,10 +15,7 @@ from bellmds.results import usual_quantities as common
 from bellmds.results.base import Result
 from bellmds.results.declared import derived, matrix, points, result, table
 from bellmds.results.fitting import fitting
-from bellmds.results.properties.fitting import (
-    on_points,
-    with_properties,
-)
+from bellmds.results.properties.fitting import on_points, with_properties
 from bellmds.results.properties.listing import print_properties
 from bellmds.results.properties.tables import direction_table
 from bellmds.show.plots.charts import Arrows, Chart, Points, graph_chart, map_chart

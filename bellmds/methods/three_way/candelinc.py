@@ -12,12 +12,7 @@ import numpy as np
 
 from bellmds import indscal
 from bellmds.core.arrays import Array, OnAxes
-from bellmds.core.errors import (
-    InputError,
-    announce,
-    counted,
-    name_some,
-)
+from bellmds.core.errors import InputError, announce, counted, name_some
 from bellmds.methods.shared.coded_columns import Design
 from bellmds.methods.three_way.candecomp import charts as of_ways
 from bellmds.methods.three_way.candecomp import comparing

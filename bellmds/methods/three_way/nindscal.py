@@ -3,7 +3,6 @@
 Feedback through metric INDSCAL comes first, and then the minimisation of stress.
 """
 
-from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -16,8 +15,9 @@ from bellmds.core.arrays import Array, Indices, OnAxes
 from bellmds.core.errors import InputError, announce, counted, name_some
 from bellmds.core.parallel import random_stream
 from bellmds.core.search import ITERATION_LIMIT, MINIMUM, Start, iteration_doubt, search
+from bellmds.methods.shared.result import Searched
 from bellmds.methods.three_way.common import sentences
-from bellmds.methods.three_way.common.job import ITERATIONS, TOLERANCE, Job, Settings, job_of
+from bellmds.methods.three_way.common.job import Job, Settings, job_of
 from bellmds.methods.three_way.common.problems import Products
 from bellmds.methods.three_way.common.result import MAP_CAPTION, fit_chart, weight_charts
 from bellmds.methods.three_way.common.searching import Run, rotation_doubts, search_fields
@@ -29,8 +29,7 @@ from bellmds.results.declared import column, derived, points, result, table
 from bellmds.results.fitting import fitting
 from bellmds.results.sentences import paragraph, search_method
 from bellmds.results.tabulating import stacked
-from bellmds.show.plots.charts import Chart, Curve, Points, graph_chart, map_chart
-from bellmds.tables.direction import DISSIMILARITIES
+from bellmds.show.plots.charts import Chart, Curve, Points, graph_chart, history_chart, map_chart
 from bellmds.tables.distances.measuring import GIVEN, Measure
 from bellmds.tables.square import LARGE_MEANS_CLOSE
 from bellmds.tables.table import Table
@@ -57,7 +56,7 @@ class Shepard(NamedTuple):
     exempt="private_spaces missing_pairs feedback",
     quantities=(common.weights("source weights"),),
 )
-class NindscalResult(Result):
+class NindscalResult(Searched, Result):
     """The group stimulus space, each dimension with a sum of squares of 1, and the weights."""
 
     coordinates: OnAxes = points("stimulus coordinates")
@@ -77,11 +76,6 @@ class NindscalResult(Result):
     minimised: bool  # whether stress was minimised after the feedback
     feedback: Array  # the stress after each pass, in the first start
     history: Array  # the stress at each iteration, or else each pass, of the best start
-    converged: bool
-    stop: str
-    iterations: int
-    starts: tuple[Start, ...]
-    repeats: int
     _lists: Lists
 
     def shepard(self, source: str) -> Shepard:
@@ -216,24 +210,19 @@ def _run(points: Array, weights: Array, history: list[float], iterations: int, s
 
 
 @fitting(
-    indscal.fit, usage="meaudret_distances/S*.csv --plot map.png", main="dims kind metric ties"
+    indscal.fit,
+    usage="meaudret_distances/S*.csv --plot map.png",
+    main="dims kind metric ties",
+    without="configuration relaxation nonnegative successive equate bootstrap validate place "
+    "subject_properties subject_groups",
 )
 def fit(
     data: Any,
     *,
-    dims: int | None = None,
-    kind: str = DISSIMILARITIES,
     ties: str = "primary",
     minimise: bool = True,
-    start: Any = None,
-    starts: int | None = None,
-    seed: int = 0,
-    jobs: int = 1,
-    iterations: int = ITERATIONS,
-    tolerance: float = TOLERANCE,
     measure: Measure = GIVEN,
-    labels: Iterable[object] | None = None,
-    sources: Iterable[object] | None = None,
+    **options: Any,
 ) -> NindscalResult:
     """Fit one space and each source's weights, using only the order of each source's values.
 
@@ -262,21 +251,20 @@ def fit(
     >>> round(result.stress, 5), result.weights.shape
     (0.0, (2, 2))
     """
-    return Analysis(job_of("nindscal", locals()), ties, bool(minimise)).solve()
+    return Analysis(job_of("nindscal", locals() | options), ties, bool(minimise)).solve()
 
 
 def charts(result: NindscalResult) -> dict[str, Chart]:
     title = f"NINDSCAL: the shared map, stress {result.stress:.3f}"
     steps = np.c_[np.arange(len(result.history)) + (not result.minimised), result.history]
-    history = Curve(steps, marked=len(steps) < 50)
     across = "Iteration" if result.minimised else "Pass"
     worst = np.argsort(-result.source_stress, kind="stable")[:_MOST_DIAGRAMS].tolist()
-    diagrammed, caption = [] if result._is_loaded else sorted(worst), "Stress should level off."
+    diagrammed = [] if result._is_loaded else sorted(worst)
     return {
         "map": map_chart(title, Points(result.coordinates, result.labels), caption=MAP_CAPTION),
         **weight_charts(result, result.weights),
         "fit": fit_chart(result, result.source_stress, "Stress", "low"),
-        "history": graph_chart("History", across, "Stress", history, caption=caption),
+        "history": history_chart("Stress", steps, across),
     } | {f"shepard{i + 1}": _shepard(result, i) for i in diagrammed}
 
 

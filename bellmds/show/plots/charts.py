@@ -204,3 +204,20 @@ def placed_points(result: Any) -> list[Points]:
     """The layer of a result's new points, if it has any."""
     points = Points(result.placed_coordinates, result.placed_labels, "placed")
     return [points] if result.placed_labels else []
+
+
+def bar_chart(
+    title: str, up: str, heights: Any, labels: Sequence[str], caption: str, most: int = 0
+) -> Chart:
+    """With `most`, only so many of the highest bars, in falling order."""
+    heights = np.asarray(heights)
+    shown = np.argsort(-heights, kind="stable")[:most] if most else np.arange(len(heights))
+    bars = Bars(heights[shown], [labels[k] for k in shown])
+    return graph_chart(title, "", up, bars, caption=caption)
+
+
+def history_chart(up: str, steps: Any, across: str = "Iteration") -> Chart:
+    """`steps` are pairs of an iteration and its misfit."""
+    caption = "The misfit fell as the map was improved. A level end shows that it had settled."
+    curve = Curve(np.array(steps, float), marked=len(steps) < 50)
+    return graph_chart("History", across, up, curve, caption=caption)

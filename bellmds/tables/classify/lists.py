@@ -208,12 +208,8 @@ def advice_on_repeats(grid: Grid) -> str:
     """For a table that was refused, if its first column repeats as that of records does."""
     labels, width = grid.column(0), grid.values.shape[1]
     numeric = grid.fields[2:][(grid.values[1:, 2:] != TEXT).all(axis=0)]
-    if (
-        not len(numeric)
-        or len(labels) < 3
-        or "" in labels[1:]
-        or 2 * len(set(labels)) > len(labels) + 1
-    ):
+    repeats = len(labels) > 2 and 2 * len(set(labels)) <= len(labels) + 1
+    if not (len(numeric) and repeats) or "" in labels[1:]:
         return ""
     way_out = roles_advice(width, int(numeric[-1]) + 1)
     if width > 3 and set(labels[1:]) & set(grid.column(1)[1:]):  # both keys name the same things

@@ -10,10 +10,7 @@ from bellmds.tables.advice import warn
 from bellmds.tables.options import Reading
 from bellmds.tables.sheets.cells import EMPTY, TEXT, number_text
 from bellmds.tables.sheets.grid import Grid
-from bellmds.tables.table import (
-    LABEL_HEADING,
-    AmbiguityError,
-)
+from bellmds.tables.table import LABEL_HEADING, AmbiguityError
 
 _OR_A_QUANTITY = re.compile(r"index|points?|obs\w*|cases?|species|no\.?", re.IGNORECASE)
 HEADER_FLAGS = "--header or --no-header"

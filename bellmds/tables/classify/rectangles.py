@@ -20,10 +20,7 @@ from bellmds.tables.options import Reading
 from bellmds.tables.sheets.cells import TEXT
 from bellmds.tables.sheets.grid import Grid, trimmed
 from bellmds.tables.table import AmbiguityError, NotNumbersError, Table, numbered
-from bellmds.tables.variables import (
-    Variables,
-    column_variable,
-)
+from bellmds.tables.variables import Variables, column_variable
 
 
 def grid_numbers(grid: Grid, reading: Reading, *, abundances: bool = False) -> Table:

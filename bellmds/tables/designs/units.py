@@ -123,13 +123,9 @@ class Layout:
             rows, outer = self.rows_at(level), self.rows_at(within)
             is_own = self.strata.max() == rows.max() or not is_constant_within(self.strata, rows)
             cells = outer if is_own else outer * (self.strata.max() + 1) + self.strata
-            given = (
-                renumbered(cells[firsts(rows)]),
-                testing.permutations,
-                testing.seed,
-                testing.jobs,
-            )
-            self._shufflers[level, within] = Shuffler(*given, most=self.most)
+            given = testing.permutations, testing.seed, testing.jobs
+            strata = renumbered(cells[firsts(rows)])
+            self._shufflers[level, within] = Shuffler(strata, *given, most=self.most)
         return self._shufflers[level, within]
 
     def flipper(self, level: int, by: int) -> Shuffler:

@@ -29,17 +29,11 @@ def levels(
     other = "columns" if between == "rows" else "rows"
     labelled = factors.rows_labelled and given.columns_labelled
     try:
-        order = label_order(
-            factors.rows,
-            given.columns,
-            factors.name,
-            f"the {other} of {given.name}",
-            labelled=labelled,
-        )
+        side = f"the {other} of {given.name}"
+        order = label_order(factors.rows, given.columns, factors.name, side, labelled=labelled)
     except InputError:
-        if len(factors.rows) == len(given.rows) and (
-            not labelled or set(factors.rows) == set(given.rows)
-        ):
+        are_alike = not labelled or set(factors.rows) == set(given.rows)
+        if len(factors.rows) == len(given.rows) and are_alike:
             raise InputError(
                 f"{factors.name} describes the {between} of {given.name}, so the objects must be "
                 f"its {other}: use --between {other}"

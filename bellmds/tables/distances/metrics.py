@@ -9,6 +9,7 @@ import numpy as np
 
 from bellmds.core.arrays import Array, Mask
 from bellmds.core.errors import InputError, name_some, suggestion
+from bellmds.tables.designs.terms import ANGLES
 from bellmds.tables.table import Table
 from bellmds.tables.transforms import centred_log_ratios, pseudocount
 
@@ -69,10 +70,7 @@ _NAMES = {name.replace("-", ""): name for name in METRICS} | {
     "normalizedunifrac": "normalised-unifrac",
 }
 _EARTH = 6371.0  # its mean radius, in kilometres
-_LATITUDE = re.compile(r"(?:^|[\W_]|decimal)lat(?:itude)?(?![a-z])|^y$", re.IGNORECASE)
-_LONGITUDE = re.compile(
-    r"(?:^|[\W_]|decimal)(?:lon|lng|long|longitude)(?![a-z])|^x$", re.IGNORECASE
-)
+_ANGLES = [re.compile(f"{one.pattern}|^{axis}$") for one, axis in zip(ANGLES, "yx", strict=True)]
 _FEW_STEPS = 5_000_000  # which NumPy takes in a fiftieth of the time that SciPy needs to load
 _STRIP = 64  # rows at a time, to spare n by n temporaries
 
@@ -198,7 +196,7 @@ def gower_distances(values: Array, categorical: Mask) -> Array:
 
 def great_circles(table: Table) -> Array:
     """Kilometres over a sphere, by the haversine formula. Columns without names are in order."""
-    named = [[*filter(one.search, table.columns)] for one in (_LATITUDE, _LONGITUDE)]
+    named = [[*filter(one.search, table.columns)] for one in _ANGLES]
     if [*map(len, named)] == [1, 1]:
         columns = [table.columns.index(names[0]) for names in named]
     elif len(table.columns) == 2 and not table.columns_labelled:

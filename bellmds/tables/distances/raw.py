@@ -42,14 +42,8 @@ def as_raw(
     if needs_reading(data):
         named = [categorical] if isinstance(categorical, str) else [*map(str, categorical)]
         data = read_raw(opened(data, "data"), metric, named, transform)
-    elif (
-        is_sparse(data)
-        and data.ndim == 2
-        and data.dtype.kind != "c"
-        and data.nnz
-        and data.tocsr().min() >= 0
-    ):
-        data = Couplets.of(as_abundances(data))
+    elif is_sparse(data) and data.ndim == 2 and data.dtype.kind != "c":
+        data = Couplets.of(as_abundances(data)) if data.nnz and data.tocsr().min() >= 0 else data
     if isinstance(data, Couplets):
         if metric != "gower":
             return data

@@ -33,7 +33,7 @@ def as_sparse(table: Table | Couplets, metric: str, steps: Sequence[str]) -> Mat
     if rows * columns < FEWEST_CELLS or rows < 2 or not set(steps) <= set(_KEEP_ZEROS):
         return None
     if isinstance(table, Couplets):
-        values = table.compressed() if metric in (*BY_MINIMA, *BY_PRODUCTS, *BY_BRANCHES) else None
+        values = table.values if metric in (*BY_MINIMA, *BY_PRODUCTS, *BY_BRANCHES) else None
     else:  # differences of products lose digits, so those are only for want of a dense table
         values = _compressed(table.values) if metric in BY_MINIMA else None
     if values is None:

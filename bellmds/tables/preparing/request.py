@@ -87,12 +87,8 @@ class Request:
     """
 
     def __init__(self, given: dict[str, Any], types: Mapping[str, str], steps: Preparation) -> None:
-        self.given, self.types, self.steps, self.conditions = (
-            given,
-            types,
-            steps,
-            steps.conditions(),
-        )
+        self.given, self.types, self.steps = given, types, steps
+        self.conditions = steps.conditions()
         self.key = "data" if "data" in types else "first"
         self.data, self.kind = given[self.key], types[self.key]
         self.metric = str(given.get("metric") or "").lower()

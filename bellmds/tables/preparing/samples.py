@@ -17,13 +17,7 @@ from bellmds.tables.lineages import from_labels
 from bellmds.tables.pairs import Pairs
 from bellmds.tables.sheets.cells import TEXT, Converter
 from bellmds.tables.sparse import densely
-from bellmds.tables.table import (
-    LABEL_HEADING,
-    Table,
-    checked_labels,
-    natural_order,
-    numbered,
-)
+from bellmds.tables.table import LABEL_HEADING, Table, checked_labels, natural_order, numbered
 from bellmds.tables.variables import Variable, Variables, array_variables, categorised
 
 OWN = "own"  # the metadata that stood in the table's own file

@@ -197,5 +197,5 @@ def test_a_range_of_clusters_finds_planted_segments_and_none_in_a_smooth_ring():
     result = mdpref.fit(ring.argsort().argsort(), clusters=range(2, 5), preferred="large")
     assert (result.segment_choice.recommended, result.segments) == (1, None)
     assert "none are both distinct and stable" in result.findings()[1]
-    with pytest.raises(InputError, match="a range such as 2-6"):
+    with pytest.raises(InputError, match="a range such as 2-10"):
         mdpref.fit(SCORES, clusters="few")

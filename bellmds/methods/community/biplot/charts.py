@@ -17,6 +17,7 @@ from bellmds.show.plots.charts import (
     Curve,
     Points,
     Ticks,
+    bar_chart,
     map_chart,
     share_names,
 )
@@ -44,7 +45,7 @@ def charts(result: BiplotResult) -> dict[str, Chart]:
     return found | {
         "samples": draw("Samples", *samples, caption=plain),
         "eigenvalues": joint.eigenvalue_chart(result.eigenvalues),
-        "variables": joint.bar_chart("Fit of the variables", "Share shown", fits, names, trust),
+        "variables": bar_chart("Fit of the variables", "Share shown", fits, names, trust),
     }
 
 

@@ -4,9 +4,17 @@ import numpy as np
 
 from bellmds.core.errors import counted
 from bellmds.methods.community.gaussian.model import GaussianResult
-from bellmds.methods.shared.joint import bar_chart, response_layers, sample_layers
+from bellmds.methods.shared.joint import response_layers, sample_layers
 from bellmds.results.sentences import listed, paragraph, search_finding, search_method
-from bellmds.show.plots.charts import Arrows, Chart, Layer, Points, graph_chart, map_chart
+from bellmds.show.plots.charts import (
+    Arrows,
+    Chart,
+    Layer,
+    Points,
+    bar_chart,
+    graph_chart,
+    map_chart,
+)
 
 _MOST_SPECIES = 15
 _KINDS = {  # the data, and the heights of their curves
@@ -65,10 +73,9 @@ def _curves(result: GaussianResult) -> Chart:
 
 
 def _deviances(result: GaussianResult) -> Chart:
-    worst = np.argsort(-result.column_deviances, kind="stable")[:_MOST_SPECIES]
-    heights, names = result.column_deviances[worst], [result.column_labels[k] for k in worst]
     caption = "The taller its bar, the farther a species' values lie from its curve."
-    return bar_chart("The species that fit worst", "Deviance", heights, names, caption)
+    bars = "Deviance", result.column_deviances, result.column_labels
+    return bar_chart("The species that fit worst", *bars, caption, _MOST_SPECIES)
 
 
 def findings(result: GaussianResult) -> list[str]:

@@ -11,9 +11,10 @@ import numpy as np
 from bellmds.core import checks
 from bellmds.core.arrays import Array, Mask, OnAxes
 from bellmds.core.errors import InputError, announce, counted, name_some
-from bellmds.core.search import ITERATION_LIMIT, MINIMUM, Search, Start, iteration_doubt, search
+from bellmds.core.search import ITERATION_LIMIT, MINIMUM, Search, iteration_doubt, search
 from bellmds.methods.community.gaussian.problem import FAMILIES, Observations, Problem
 from bellmds.methods.shared.joint import PlacingResult, community_fields
+from bellmds.methods.shared.result import Searched, ending
 from bellmds.numerics.gaussian.fitting import (
     Solution,
     StandardForm,
@@ -56,7 +57,7 @@ class Step:
     quantities=(common.history("deviance", "first and last iterations|history of computation"),),
     exempt="deviance_table unimodal covariable_coefficients coefficients",
 )
-class GaussianResult(PlacingResult):
+class GaussianResult(Searched, PlacingResult):
     """`coordinates` are the samples' scores, and `column_coordinates` the species' optima."""
 
     summary_tables = "curves"
@@ -87,12 +88,7 @@ class GaussianResult(PlacingResult):
     intraset_correlations: OnAxes = points(
         "correlations of the variables with the axes", "variables", table="correlations"
     )
-    converged: bool
-    stop: str
-    iterations: int
     history: tuple[Step, ...]
-    starts: tuple[Start, ...]
-    repeats: int
     _observations: Observations
     _solution: Solution
     _form: StandardForm
@@ -312,12 +308,8 @@ def _result(observations: Observations, problem: Problem, found: Search[Any]) ->
         coefficients=coefficients[removed.shape[1] :],
         covariable_coefficients=coefficients[: removed.shape[1]],
         intraset_correlations=wanted.T @ axes,
-        converged=best.converged,
-        stop=MINIMUM if best.converged else ITERATION_LIMIT,
-        iterations=len(best.deviances) - 1,
+        **ending(found, MINIMUM if best.converged else ITERATION_LIMIT, len(best.deviances) - 1),
         history=tuple(Step(*step) for step in enumerate(best.deviances)),
-        starts=found.starts,
-        repeats=found.repeats,
         _observations=observations,
         _solution=best,
         _form=form,

@@ -19,7 +19,6 @@ from bellmds.results.declared import result
 from bellmds.results.fitting import fitting, options_for
 from bellmds.tables.aligning import align_rows
 from bellmds.tables.configurations import as_configuration
-from bellmds.tables.direction import LARGE
 from bellmds.tables.table import Table
 
 CODES = tuple(model + regression for model in MODELS for regression in REGRESSIONS)
@@ -32,7 +31,11 @@ class Prefmap3Result(PrefmapResult):
     and `vectors` hold the first in the order M, P, S; where it has none, NaN."""
 
 
-@fitting(prefmap.fit, main="configuration analyses row_analyses preferred dims")
+@fitting(
+    prefmap.fit,
+    main="configuration analyses row_analyses preferred dims",
+    without="first_phase last_phase regression ties axis_weights average phase_start",
+)
 def fit(
     data: Any,
     *,
@@ -40,20 +43,7 @@ def fit(
     dims: int | None = None,
     analyses: Codes | None = None,
     row_analyses: Mapping[Any, Codes] | None = None,
-    preferred: str = LARGE,
-    standardise: bool = True,
-    canonical_rotation: bool = False,
-    canonical_weights: bool = False,
-    iterations: int = engine.ITERATIONS,
-    tolerance: float = engine.TOLERANCE,
-    labels: Sequence[str] | None = None,
-    subjects: Sequence[str] | None = None,
-    clusters: Any = None,
-    subject_properties: Any = None,
-    subject_groups: str | None = None,
-    permutations: int | None = None,
-    seed: int = 0,
-    jobs: int = 1,
+    **options: Any,
 ) -> Prefmap3Result:
     """Map each row of scores into a map of the products, by models of its own.
 
@@ -81,15 +71,15 @@ def fit(
     >>> list(result.analyses), np.abs(result.vectors).round(6).tolist()
     (['VM', 'VP'], [[1.0, 0.0], [0.0, 1.0]])
     """
-    settings = engine.Settings(**options_for(engine.Settings, locals()))
+    settings = engine.Settings(**options_for(engine.Settings, options))
     if configuration is None:
         raise InputError("PREFMAP-3 needs a configuration; prefmap can derive one from the scores")
     results = [data] if isinstance(data, Result) else data
     if isinstance(results, list | tuple) and any(isinstance(one, Result) for one in results):
         names = [getattr(one, "program", "data") for one in results]
         data = axes_as_rows([as_configuration(*one) for one in zip(results, names, strict=True)])
-        settings = replace(settings, preferred=str(preferred))  # axes are no preferences
-    market = Market(score_table(data, labels, subjects), locals())
+        settings = replace(settings, preferred=str(settings.preferred))  # axes are no preferences
+    market = Market(score_table(data, options["labels"], options["subjects"]), options)
     space = given_space(market, configuration, dims, None)
     plan = _plan(codes_by_row(market.table, space.dims, analyses, row_analyses))
     return Prefmap3Result(**engine.analyse(market, space, plan, settings))

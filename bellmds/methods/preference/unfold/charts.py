@@ -8,7 +8,15 @@ from bellmds.methods.preference.unfold.result import UnfoldResult
 from bellmds.methods.shared.subject_groups import coloured, subject_findings, subject_method
 from bellmds.methods.shared.subjects import is_few
 from bellmds.results import sentences
-from bellmds.show.plots.charts import Bars, Chart, Curve, Points, graph_chart, map_chart
+from bellmds.show.plots.charts import (
+    Chart,
+    Curve,
+    Points,
+    bar_chart,
+    graph_chart,
+    history_chart,
+    map_chart,
+)
 
 _MOST_CURVES = 60
 _SETS = {"abundances": ("samples", "species"), "distances": ("rows", "columns")}
@@ -27,14 +35,12 @@ def charts(result: UnfoldResult) -> dict[str, Chart]:
         layers.append(Points(result.placed_coordinates, result.placed_labels, "placed"))
     title = f"Unfolding, stress {result.stress:.3f}{' (degenerate)' if result.degenerate else ''}"
     caption = f"Each of the {rows} lies nearest to the {columns} that suit it best."
-    history = Curve(np.array([(one.iteration, one.stress) for one in result.history]))
-    words = "Stress by iteration", "Iteration", "Stress"
     return {
         "map": map_chart(title, *layers, caption=caption),
         "shepard": _shepard(result),
         "row_stress": _shares(rows, result.stress_per_point, result.labels),
         "column_stress": _shares(columns, result.column_stress_per_point, result.column_labels),
-        "history": graph_chart(*words, history, caption="The fit has settled where this is flat."),
+        "history": history_chart("Stress", [(one.iteration, one.stress) for one in result.history]),
     }
 
 
@@ -54,11 +60,9 @@ def _shepard(result: UnfoldResult) -> Chart:
 
 
 def _shares(name: str, shares: Array, labels: tuple[str, ...]) -> Chart:
-    worst = np.argsort(-shares, kind="stable")[:30]
-    bars = Bars(100 * shares[worst], [labels[i] for i in worst])
     caption = "Trust the place of a point less if its bar stands far above the rest."
-    words = f"The {name} that fit worst", "", "Per cent of squared stress"
-    return graph_chart(*words, bars, caption=caption)
+    words = f"The {name} that fit worst", "Per cent of squared stress"
+    return bar_chart(*words, 100 * shares, labels, caption, 30)
 
 
 def findings(result: UnfoldResult) -> list[str]:

@@ -13,6 +13,7 @@ from bellmds.methods.preference.unfold.placing import Placer
 from bellmds.methods.preference.unfold.restrictions import AxisNames, restrict
 from bellmds.methods.preference.unfold.result import Iteration, UnfoldResult
 from bellmds.methods.preference.unfold.searching import Runs, given_starts, problem_of
+from bellmds.methods.shared.result import ending
 from bellmds.methods.shared.subject_groups import matched_subjects
 from bellmds.results.fitting import fitting
 from bellmds.tables.direction import DISSIMILARITIES, Assumed
@@ -210,12 +211,8 @@ def fit(
         column_coefficients=column_coefficients,
         dropped_rows=left_out(table.rows, cells.kept_rows),
         dropped_columns=left_out(table.columns, cells.kept_columns),
-        converged=run.stop not in (None, "degenerate"),
-        stop=run.stop or ITERATION_LIMIT,
-        iterations=len(run.stresses) - 1,
+        **ending(found, run.stop or ITERATION_LIMIT, len(run.stresses) - 1),
         history=tuple(Iteration(*entry) for entry in enumerate(run.stresses)),
-        starts=found.starts,
-        repeats=found.repeats,
         permutations=len(permuted_stress),
         null_hypothesis=runs.null_hypothesis if permutations else None,
         p_value=p_value,

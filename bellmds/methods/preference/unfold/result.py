@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 
 from bellmds.core.arrays import Array, OnAxes
-from bellmds.core.search import Start
 from bellmds.methods.preference.unfold.placing import Placer
-from bellmds.methods.shared.result import RowsAndColumnsResult
+from bellmds.methods.shared.result import RowsAndColumnsResult, Searched
 from bellmds.methods.shared.subject_groups import MEANS, TESTS, SubjectTest
 from bellmds.results import usual_quantities as common
 from bellmds.results.declared import REMARKS, column, derived, matrix, number, points, result
@@ -47,7 +46,7 @@ class Iteration:
     exempt="dissimilarities weights disparities intercepts slopes settings stress_per_point "
     "column_stress_per_point subject_tests subject_groups",
 )
-class UnfoldResult(RowsAndColumnsResult):
+class UnfoldResult(Searched, RowsAndColumnsResult):
     """Tables of cells are NaN where the weight is 0."""
 
     summary_tables = "column_coordinates subject_tests"
@@ -78,12 +77,7 @@ class UnfoldResult(RowsAndColumnsResult):
     coefficients: OnAxes = points("coefficients of the rows", "terms")  # (terms, dims)
     column_terms: tuple[str, ...]
     column_coefficients: OnAxes = points("coefficients of the columns", "column_terms")
-    converged: bool
-    stop: str
-    iterations: int
     history: tuple[Iteration, ...]
-    starts: tuple[Start, ...]
-    repeats: int
     permutations: int
     null_hypothesis: str | None = None
     p_value: float | None

@@ -19,13 +19,14 @@ from bellmds.results.sentences import (
     search_method,
 )
 from bellmds.show.plots.charts import (
-    Bars,
     Chart,
     Curve,
     Layer,
     Points,
+    bar_chart,
     confidence_ellipses,
     graph_chart,
+    history_chart,
     map_chart,
     placed_points,
 )
@@ -52,18 +53,13 @@ _REFERENCES = (
 
 
 def charts(result: KystResult) -> dict[str, Chart]:
-    steps = Curve(np.array([(line.iteration, line.stress) for line in result.history]), marked=True)
-    worst = np.argsort(-result.stress_per_point, kind="stable")[:_MOST_BARS]
-    shares = Bars(100 * result.stress_per_point[worst], [result.labels[k] for k in worst])
-    misplaced = "The taller a point's bar, the less its place on the map can be trusted."
-    settling = "The misfit fell as the map was improved. A level end shows that it had settled."
+    caption = "The taller a point's bar, the less its place on the map can be trusted."
+    shares = "% of squared stress", 100 * result.stress_per_point, result.labels
     return {
         "map": _map(result),
         **({} if result._is_loaded else {"shepard": _shepard(result)}),
-        "stress_per_point": graph_chart(
-            "Worst-fitted points", "", "% of squared stress", shares, caption=misplaced
-        ),
-        "history": graph_chart("History", "Iteration", "Stress", steps, caption=settling),
+        "stress_per_point": bar_chart("Worst-fitted points", *shares, caption, _MOST_BARS),
+        "history": history_chart("Stress", [(one.iteration, one.stress) for one in result.history]),
     }
 
 

@@ -10,11 +10,12 @@ from bellmds.core import checks
 from bellmds.core.arrays import Array
 from bellmds.core.errors import InputError, announce, counted
 from bellmds.core.progress import working
-from bellmds.core.search import ITERATION_LIMIT, Search
+from bellmds.core.search import Search
 from bellmds.methods.proximity.kyst import diagnostics, doubts, solving
 from bellmds.methods.proximity.kyst.parts import Function, Part, Pooled, pooled
 from bellmds.methods.proximity.kyst.placing import new_proximities, placed
 from bellmds.methods.proximity.kyst.result import KystResult, ListFit
+from bellmds.methods.shared.result import ending
 from bellmds.numerics.stress.descent import Descent, Rules, standardised
 from bellmds.numerics.stress.objective import Problem, Stress
 from bellmds.numerics.stress.projection import coefficients
@@ -171,11 +172,11 @@ def fit(
     problem = Problem(
         pool.data,
         checks.choice("formula", formula, (1, 2)),
-        checks.choice("ties", ties, ("primary", "secondary")) == "primary",
+        ties == "primary",
         checks.number("minkowski", minkowski, LEAST_EXPONENT, MOST_EXPONENT),
     )
     rules = Rules(
-        checks.integer("iterations", iterations, 0, checks.MOST_ITERATIONS),
+        iterations,
         checks.number("min_stress", min_stress, 0),
         checks.number("tolerance", tolerance, 0, 1),
         checks.number("min_gradient", min_gradient, 0),
@@ -183,18 +184,11 @@ def fit(
         checks.number("abs_cosine_weight", abs_cosine_weight, 0, 1),
         checks.integer("fix", fix, 0, points),
     )
-    method = solving.Method(
-        min(checks.integer("dims", dims, 1, checks.MOST_DIMS), points - 1),
-        checks.choice("optimizer", optimizer, solving.OPTIMIZERS),
-        rules,
-        checks.integer("seed", seed),
-        checks.integer("pre_iterations", pre_iterations, 0, 1000),
-    )
+    checks.integer("pre_iterations", pre_iterations, 0, 1000)
+    method = solving.Method(min(dims, points - 1), optimizer, rules, seed, pre_iterations)
     found = []
     if method.dims < dims:
         found.append(f"{points} points span only {counted(method.dims, 'dimension')}, not {dims}.")
-    checks.choice("orientation", orientation, solving.ORIENTATIONS)
-    checks.integer("permutations", permutations, 0, checks.MOST_REPEATS)
     require_described(pool.labels)
     if jackknife:
         diagnostics.require_jackknife(points, method.dims)
@@ -264,19 +258,14 @@ def _result(
         ties="primary" if problem.primary else "secondary",
         minkowski=problem.minkowski,
         optimizer=method.optimizer,
-        stop=best.stop,
-        converged=best.stop != ITERATION_LIMIT,
-        iterations=best.iterations,
+        **ending(outcome, best.stop, best.iterations),
         history=best.history(),
         pre_iteration_stress=origin.pre_iteration_stress,
-        starts=outcome.starts,
-        repeats=outcome.repeats,
         stress_per_point=shares / shares.sum() if value > 1e-12 and shares.any() else 0 * shares,
         lists=tuple(_list_fits(stress, factor)),
         missing=pool.missing,
         permuted_stress=np.empty(0),
         jackknife_covariances=np.empty((0, dims, dims)),
-        placed_labels=(),
         placed_coordinates=np.empty((0, dims)),
         _pooled=pool,
         _problem=problem,

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bellmds.core.arrays import Array, Indices, OnAxes
-from bellmds.core.search import Start
+from bellmds.core.arrays import Array, Indices
 from bellmds.methods.proximity.kyst.parts import Pooled
 from bellmds.methods.proximity.kyst.placing import placed
+from bellmds.methods.shared.result import OrdinationResult, Searched
 from bellmds.numerics.stress.descent import Iteration, standardised
 from bellmds.numerics.stress.objective import Problem, Stress
 from bellmds.results.declared import column, derived, points, result, setting, table
@@ -46,7 +46,7 @@ class Shepard(NamedTuple):
     exempt="pre_iteration_stress stress_per_point lists jackknife_covariances unshared_share "
     "jackknife_squared_radius",
 )
-class KystResult(ValidatedResult):
+class KystResult(Searched, OrdinationResult, ValidatedResult):
     """A configuration and its fit. docs/methods/kyst.md describes each field."""
 
     least_gain = 0.02  # a spare dimension gains up to this where dissimilarities level off
@@ -57,13 +57,8 @@ class KystResult(ValidatedResult):
     ties: str
     minkowski: float = setting()
     optimizer: str
-    stop: str
-    converged: bool
-    iterations: int
     history: tuple[Iteration, ...]
     pre_iteration_stress: tuple[float, ...]
-    starts: tuple[Start, ...]
-    repeats: int
     stress_per_point: Array = column(
         "stress_per_point", "share", "each point's share of the misfit"
     )
@@ -78,8 +73,6 @@ class KystResult(ValidatedResult):
     stability: float | None = None
     jackknife_covariances: Array  # (points or 0, dims, dims)
     jackknife_squared_radius: float | None = None  # of the 95% ellipses
-    placed_labels: tuple[str, ...]
-    placed_coordinates: OnAxes = points("placed points", "placed_labels", table="placed")
     _pooled: Pooled
     _problem: Problem
 

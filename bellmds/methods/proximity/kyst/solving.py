@@ -35,7 +35,6 @@ OPTIMIZERS: dict[str, Callable[[Stress, Array, Rules], Descent]] = {
     "kruskal": kruskal,
 }
 STARTS = ("classical", "arbitrary", "random")
-ORIENTATIONS = ("rotate", "standardise", "as-is")
 
 
 class _Effort(NamedTuple):

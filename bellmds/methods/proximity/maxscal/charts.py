@@ -3,7 +3,7 @@
 import numpy as np
 
 from bellmds.core.errors import counted
-from bellmds.methods.proximity.maxscal.result import MaxscalResult
+from bellmds.methods.proximity.maxscal.model import MaxscalResult
 from bellmds.methods.shared.species import contrast
 from bellmds.show.plots.charts import Chart, Layer, Points, confidence_ellipses, map_chart
 

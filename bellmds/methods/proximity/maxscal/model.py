@@ -1,4 +1,4 @@
-"""MAXSCAL: `fit`."""
+"""MAXSCAL: the most likely map, and its result."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,23 +8,64 @@ from typing import Any
 import numpy as np
 
 from bellmds.core import checks
-from bellmds.core.arrays import Array
+from bellmds.core.arrays import Array, OnAxes
 from bellmds.core.errors import InputError, announce
 from bellmds.core.parallel import random_stream
 from bellmds.core.search import ITERATION_LIMIT, MINIMUM, Search, Start, iteration_doubt, search
 from bellmds.methods.proximity.maxscal.regions import precision, squared_radius
-from bellmds.methods.proximity.maxscal.result import MaxscalResult
-from bellmds.methods.proximity.maxscal.trials import FORMS, Shown, rankings_of, read_trials
+from bellmds.methods.proximity.maxscal.trials import Shown, rankings_of, read_trials
 from bellmds.methods.shared.squares import map_of
 from bellmds.numerics.blas import one_blas_thread
 from bellmds.numerics.continuity import normalised
 from bellmds.numerics.linear import principal_axes
 from bellmds.numerics.procrustes import same_shape
 from bellmds.numerics.rankings import Rankings, Run, maximise
+from bellmds.results.base import Result
+from bellmds.results.declared import number, points, result
 from bellmds.results.fitting import fitting
 from bellmds.results.properties.request import require_described
 from bellmds.tables.direction import Assumed
 from bellmds.tables.table import Table
+
+
+@result(
+    "maxscal",
+    "maximum likelihood scaling of directional rankings",
+    fit="aic",
+    freedom="rigid",
+    sought="log_likelihood",
+    exempt="standard_errors covariances squared_radius c_standard_error",
+)
+class MaxscalResult(Result):
+    """A map on its principal axes, whose sum of squares is the number of stimuli, unless fixed."""
+
+    coordinates: OnAxes = points("stimulus coordinates")
+
+    log_likelihood: float
+    null_log_likelihood: float = number("log likelihood of guessing")  # of picking at random
+    aic: float  # -2 log L + 2 parameters; the smallest marks the best model
+    parameters: int
+    c: float = number(in_units=True)  # how sharply the judges discriminate
+    c_standard_error: float = number("standard error of c", in_units=True)
+    standard_errors: OnAxes = points("standard errors")  # NaN where there are none
+    covariances: Array  # (stimuli, dims, dims), with the map's position, turn and size held
+    squared_radius: float | None = None  # of the 95% regions x'C⁻¹x, if there are any
+    trials: int
+    picks: int  # those at which there was a choice
+    # the share of them that the map would make too
+    satisfied: float = number("share of picks satisfied")
+    judgements: str
+    picked: str
+    error: str
+    fixed: bool  # whether the map was given
+    converged: bool
+    starts: tuple[Start, ...]  # the loss is -log L
+    repeats: int
+
+    @property
+    def direction(self) -> str:
+        return f"The pairs picked or ranked first were taken as the most {self.picked}."
+
 
 SIMILAR = Assumed("similar")
 
@@ -81,9 +122,6 @@ def fit(
     >>> result.coordinates[:, 0].argsort().tolist(), result.picks
     ([0, 1, 2], 10)
     """
-    checks.choice("judgements", judgements, FORMS)
-    checks.choice("picked", picked, ("similar", "different"))
-    checks.choice("error", error, ("additive", "multiplicative"))
     checks.integer("iterations", iterations, 1, checks.MOST_ITERATIONS)
     shown = read_trials(data, judgements, picked)
     require_described(shown.labels)

@@ -6,16 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bellmds.core.arrays import Array, Indices
-from bellmds.core.errors import InputError, counted, name_some
-from bellmds.numerics.graph import connected_groups
+from bellmds.core.errors import InputError, counted
 from bellmds.numerics.rankings import Block, Rankings
 from bellmds.tables.direction import Assumed, settled_kind
 from bellmds.tables.door import as_variables
-from bellmds.tables.judgements import names_in, record_place, stimuli_in
+from bellmds.tables.judgements import names_in, record_place, require_connected, stimuli_in
 from bellmds.tables.sources import matched_squares
 from bellmds.tables.variables import Variable, Variables
 
-FORMS = ("pairs", "triads", "triplets", "tetrads", "rows")
 # The columns that make up each pair of a trial. The first pair is the one picked.
 _PAIRS_OF = {
     "triads": [(0, 1), (0, 2), (1, 2)],
@@ -139,17 +137,8 @@ def _of_rows(data: Any, picked: str) -> Shown:
             "rankings are not independent: there are no standard errors or confidence regions, and "
             "the AIC favours too many dimensions."
         )
-    ranks = values[source, row, column]
-    return Shown(
-        name,
-        first.rows,
-        source * count + row,
-        np.c_[row, column],
-        ranks,
-        tuple(doubts),
-        picked,
-        repeats,
-    )
+    entries = source * count + row, np.c_[row, column], values[source, row, column]
+    return Shown(name, first.rows, *entries, tuple(doubts), picked, repeats)
 
 
 def rankings_of(shown: Shown, picked: str, error: str) -> tuple[Rankings, list[str]]:
@@ -165,7 +154,7 @@ def rankings_of(shown: Shown, picked: str, error: str) -> tuple[Rankings, list[s
         )
     order, sizes = order[np.repeat(telling, sizes)], sizes[telling]
     ends, pairs = np.unique(np.sort(shown.ends[order]), axis=0, return_inverse=True)
-    _require_connected(shown, ends)
+    require_connected(shown.name, shown.labels, *ends.T)
     starts, pairs, ranks = np.cumsum(sizes) - sizes, pairs.ravel(), ranks[order]
     places = (starts[sizes == size] + np.arange(size)[:, None] for size in np.unique(sizes))
     blocks = tuple(Block.of(pairs[at], ranks[at]) for at in places)
@@ -177,13 +166,3 @@ def rankings_of(shown: Shown, picked: str, error: str) -> tuple[Rankings, list[s
         )
     count = len(shown.labels)
     return Rankings(count, ends[:, 0], ends[:, 1], blocks, sign, error == "multiplicative"), doubts
-
-
-def _require_connected(shown: Shown, ends: Indices) -> None:
-    groups = connected_groups(len(shown.labels), ends[:, 0], ends[:, 1])
-    if len(groups) > 1:
-        raise InputError(
-            f"{shown.name}: the judgements are disconnected, so the stimuli fall into "
-            f"{len(groups)} groups with no common map. No judged pair ties "
-            f"{name_some(shown.labels[k] for k in groups[-1])} to the rest."
-        )

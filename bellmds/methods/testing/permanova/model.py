@@ -7,6 +7,7 @@ import numpy as np
 
 from bellmds import rda
 from bellmds.core.errors import InputError, announce, name_some
+from bellmds.methods.shared import squares
 from bellmds.methods.shared.depths import totals_of, unequal_depths
 from bellmds.methods.shared.effects import Tester, checked_by
 from bellmds.methods.shared.responses import (
@@ -158,8 +159,7 @@ def _distances(
         raw, matched = match_raw(relabelled(raw, labels), env, **roles)
         options = options_for(between_rows, vars(measure) | {"drop_empty": roles["drop_empty"]})
         return between_rows(raw, **options), matched
-    names = None if labels is None else list(labels)
-    table = relabelled(as_square(measure.proximities(data, kind)[0]), names, names)
+    table = squares.relabelled(as_square(measure.proximities(data, kind)[0]), labels)
     return table, match_samples(table, table.rows, env, **roles)
 
 

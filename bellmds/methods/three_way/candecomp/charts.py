@@ -5,7 +5,7 @@ import math
 from bellmds.core.errors import counted
 from bellmds.methods.three_way.candecomp.model import CandecompResult
 from bellmds.methods.three_way.common import sentences
-from bellmds.methods.three_way.common.result import history_chart
+from bellmds.methods.three_way.common.result import loss_chart
 from bellmds.methods.three_way.common.searching import DEGENERATE
 from bellmds.results.sentences import listed, paragraph, search_method
 from bellmds.show.plots.charts import Chart, Points, map_chart, share_names
@@ -20,7 +20,7 @@ def charts(result: CandecompResult) -> dict[str, Chart]:
         title = f"{result.program.upper()}: {result.ways[way]}"
         name = {0: "weights", 1: "map"}.get(way, f"way{way + 1}")
         maps[name] = map_chart(title, points, axis_names=names, caption=caption)
-    return maps | {"history": history_chart(result)}
+    return maps | {"history": loss_chart(result)}
 
 
 def findings(result: CandecompResult) -> list[str]:

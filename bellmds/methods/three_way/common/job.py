@@ -166,11 +166,8 @@ def job_of(program: str, options: Mapping[str, Any]) -> Job:
     data, settings = options["data"], Settings(**options_for(Settings, options))
     job = Job(program, data, "", dims, settings, options=options)
     if kind := options.get("kind"):
-        measure, names, preprocess = (
-            options["measure"],
-            options.get("sources"),
-            options.get("preprocess"),
-        )
+        measure, names = options["measure"], options.get("sources")
+        preprocess = options.get("preprocess")
         if preprocess is not None and options["place"] is not None:
             raise InputError(NO_PLACING)
         tables = matched_squares(measure.sources(data, kind, names), names, preprocess)

@@ -6,14 +6,22 @@ from typing import Any
 import numpy as np
 
 from bellmds.core.arrays import Array, OnAxes
-from bellmds.core.search import Start
+from bellmds.methods.shared.result import Searched
 from bellmds.methods.shared.subject_groups import coloured
 from bellmds.methods.three_way.common.sentences import judges, leanings
 from bellmds.numerics.three_way.alternating import Iteration
 from bellmds.results.base import Result
 from bellmds.results.declared import column, points, result
 from bellmds.show.plots import charts as plots
-from bellmds.show.plots.charts import Arrows, Bars, Chart, Curve, Points, graph_chart, map_chart
+from bellmds.show.plots.charts import (
+    Arrows,
+    Chart,
+    Points,
+    bar_chart,
+    graph_chart,
+    history_chart,
+    map_chart,
+)
 
 _MOST_ROWS_NAMED = 40
 MAP_CAPTION = (
@@ -22,7 +30,7 @@ MAP_CAPTION = (
 
 
 @result(fit="vaf", exempt="known_vaf vaf_by_dimension")
-class ThreeWayResult(Result):
+class ThreeWayResult(Searched, Result):
     """What INDSCAL, SINDSCAL and CANDECOMP results have in common."""
 
     coordinates: OnAxes = points("coordinates")
@@ -34,20 +42,14 @@ class ThreeWayResult(Result):
     vaf_by_dimension: Array
     # of each source's data with the model
     source_correlations: Array = column("fit", "correlation", "fit", rows="sources")
-    converged: bool
-    stop: str
-    iterations: int
     history: tuple[Iteration, ...]
-    starts: tuple[Start, ...]
-    repeats: int
     _raw_matrices: Sequence[Array] = ()  # of the last iteration
 
 
-def history_chart(result: ThreeWayResult) -> Chart:
-    steps = np.array([(step.iteration, step.loss) for step in result.history])
-    caption = "The misfit should level off before the last iteration."
-    curve = Curve(steps, marked=len(steps) < 50)
-    return graph_chart("History", "Iteration", "Share of the variance left", curve, caption=caption)
+def loss_chart(result: ThreeWayResult) -> Chart:
+    return history_chart(
+        "Share of the variance left", [(s.iteration, s.loss) for s in result.history]
+    )
 
 
 def weight_charts(result: Any, weights: Array, names: Sequence[str] = ()) -> dict[str, Chart]:
@@ -84,5 +86,4 @@ def weight_charts(result: Any, weights: Array, names: Sequence[str] = ()) -> dic
 def fit_chart(result: Any, fits: Array, measure: str, better: str = "high") -> Chart:
     who = judges(result)
     caption = f"A {better} bar means that the shared map suits that {who}."
-    bars = Bars(fits, result.sources)
-    return graph_chart(f"Fit of each {who}", who.capitalize(), measure, bars, caption=caption)
+    return bar_chart(f"Fit of each {who}", measure, fits, result.sources, caption)

@@ -12,6 +12,7 @@ import numpy as np
 from bellmds.core.arrays import Array
 from bellmds.core.errors import counted, name_some
 from bellmds.core.search import ITERATION_LIMIT, MINIMUM, Search, Start, search
+from bellmds.methods.shared.result import ending
 from bellmds.methods.three_way.common.job import Settings
 from bellmds.numerics.three_way.alternating import Model, Watcher, alternate
 from bellmds.numerics.three_way.dimensions import congruences, proportional_columns, same_dimensions
@@ -102,9 +103,7 @@ class Problem(ABC):
 
 
 def search_fields(found: Search[Run]) -> dict[str, Any]:
-    run = found.best
-    ending = {"converged": run.stop != ITERATION_LIMIT, "stop": run.stop, "history": run.history}
-    return ending | {"iterations": run.iterations, "starts": found.starts, "repeats": found.repeats}
+    return ending(found, found.best.stop, found.best.iterations) | {"history": found.best.history}
 
 
 def fit_fields(found: Search[Run], weights: Array, estimate: float | None = None) -> dict[str, Any]:

@@ -23,7 +23,7 @@ def charts(result: IndscalResult) -> dict[str, plots.Chart]:
         "map": plots.map_chart(title, *layers, axis_names=names, caption=shared.MAP_CAPTION),
         **shared.weight_charts(result, result.weights, names),
         "fit": shared.fit_chart(result, result.source_vaf, "Share of the variance"),
-        "history": shared.history_chart(result),
+        "history": shared.loss_chart(result),
     }
 
 

@@ -122,12 +122,8 @@ class Analysis:
 
     def solve(self, asked: int = 0, previous: Any = None, watch: Watcher | None = None) -> Any:
         """By default in the most dimensions. `previous` is the solution in more."""
-        sources, problem, settings, who = (
-            self.sources,
-            self.problem,
-            self.job.settings,
-            self.job.who,
-        )
+        sources, problem = self.sources, self.problem
+        settings, who = self.job.settings, self.job.who
         dims = min(asked := asked or problem.dims, problem.dims_held)
         found = problem.search(dims, [previous.coordinates] if previous else (), watch)
         matrices, source_vaf, scaling = self._normalised(found.best.matrices)
@@ -143,9 +139,8 @@ class Analysis:
         doubts += resampled.doubts(len(weights)) if resampled else []
         estimate = complete_vaf(problem, sources, left) if len(problem.gaps) else None
         axes, new = [f"dimension {t + 1}" for t in range(dims)], self._new
-        return result_class(
-            self.job.program
-        )(
+        kind = result_class(self.job.program)
+        return kind(
             labels=sources.labels,
             coordinates=left,
             warnings=announce(doubts),

@@ -72,9 +72,8 @@ def _refit(problem: Products, shares: Array, coordinates: Array, number: int) ->
 
     draws = random_stream(problem.settings.seed, number).integers(len(shares), size=len(shares))
     drawn, times = np.unique(draws, return_counts=True)
-    sample = (
-        problem.triangles[drawn] * np.sqrt(times)[:, None]
-    )  # k copies weigh as one, √k as large
+    weights = np.sqrt(times)[:, None]  # k copies weigh as much as one that is √k as large
+    sample = problem.triangles[drawn] * weights
     total, gaps = float(shares[drawn] @ times), problem.gaps.among(drawn)
     run = replace(problem, triangles=sample, total=total, gaps=gaps).run([coordinates])
     space = run.matrices[1]

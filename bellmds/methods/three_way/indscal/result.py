@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from bellmds.core.arrays import Array, OnAxes
+from bellmds.core.arrays import Array
+from bellmds.methods.shared.result import OrdinationResult
 from bellmds.methods.shared.subject_groups import MEANS, TESTS, SubjectTest
 from bellmds.methods.three_way.common.result import ThreeWayResult
 from bellmds.methods.three_way.indscal.placing import Scaling, new_tables
@@ -21,7 +22,7 @@ from bellmds.tables.table import Table
     exempt="source_vaf additive_constants private_spaces bootstrap missing_pairs "
     "subject_tests subject_groups",
 )
-class IndscalResult(ThreeWayResult, ValidatedResult):
+class IndscalResult(ThreeWayResult, OrdinationResult, ValidatedResult):
     """The group stimulus space, each dimension with a sum of squares of 1, and the weights."""
 
     kind: str
@@ -31,8 +32,6 @@ class IndscalResult(ThreeWayResult, ValidatedResult):
     # the other stimulus matrix, if the two were not equated
     column_coordinates: Array | None = points("coordinates of the columns")
     bootstrap: Bootstrap | None
-    placed_labels: tuple[str, ...]
-    placed_coordinates: OnAxes = points("placed points", "placed_labels", table="placed")
     missing_pairs: tuple[int, ...] = ()  # how many each source lacks; empty if none lacks any
     set_aside: tuple[str, ...] = ()  # sources that were constant
     subject_tests: tuple[SubjectTest, ...] = ()

@@ -1,18 +1,16 @@
 """SINDSCAL: INDSCAL's model, with fewer options and a function to preprocess the data."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
 from bellmds import indscal
 from bellmds.core.arrays import Array
 from bellmds.core.errors import InputError
-from bellmds.methods.three_way.common.job import ITERATIONS, NO_PLACING, TOLERANCE, job_of
+from bellmds.methods.three_way.common.job import NO_PLACING, job_of
 from bellmds.methods.three_way.indscal.model import MAIN, Analysis
 from bellmds.methods.three_way.indscal.result import IndscalResult
 from bellmds.results.declared import result
 from bellmds.results.fitting import fitting
-from bellmds.tables.direction import DISSIMILARITIES
 from bellmds.tables.distances.measuring import GIVEN, Measure
 from bellmds.tables.sources import Preprocess
 
@@ -30,30 +28,14 @@ class SindscalResult(IndscalResult):
         return super().place(data)
 
 
-@fitting(indscal.fit, usage="meaudret_distances/*.csv --kind distances --dims 4-1", main=MAIN)
+@fitting(
+    indscal.fit,
+    usage="meaudret_distances/*.csv --kind distances --dims 4-1",
+    main=MAIN,
+    without="successive equate",
+)
 def fit(
-    data: Any,
-    *,
-    dims: int | None = None,
-    kind: str = DISSIMILARITIES,
-    preprocess: Preprocess | None = None,
-    start: Any = None,
-    configuration: Any = None,
-    starts: int | None = None,
-    seed: int = 0,
-    jobs: int = 1,
-    iterations: int = ITERATIONS,
-    tolerance: float = TOLERANCE,
-    relaxation: bool = True,
-    nonnegative: bool = False,
-    bootstrap: int = 0,
-    validate: bool = False,
-    place: Any = None,
-    subject_properties: Any = None,
-    subject_groups: str | None = None,
-    measure: Measure = GIVEN,
-    labels: Iterable[object] | None = None,
-    sources: Iterable[object] | None = None,
+    data: Any, *, preprocess: Preprocess | None = None, measure: Measure = GIVEN, **options: Any
 ) -> SindscalResult:
     """Fit INDSCAL's model by the faster symmetric method (Pruzansky 1975).
 
@@ -74,5 +56,5 @@ def fit(
     """
     if preprocess is not None and not callable(preprocess):
         raise InputError(f"preprocess must be a function, not {preprocess!r}")
-    result: SindscalResult = Analysis(job_of("sindscal", locals())).solve()
+    result: SindscalResult = Analysis(job_of("sindscal", locals() | options)).solve()
     return replace(result, _preprocessed=preprocess is not None)
