@@ -19,6 +19,7 @@ _FIRST_SUBJECTS = r"the tables list the first \d+.*"
 _DECORATION = " *=:_-" + DASHES
 _LONGEST_HEADING, _MOST_WORDS_IN_A_HEADING = 300, 14
 _NO_TABLE = loose(r"^(plot|key|\*+ warning)\b")
+_HYPHEN = re.compile("(?i)-(?<=co-)(?=ordinate)")
 _A_DECIMAL = re.compile(r"[.,]\w*\d|\d[.,]\w")
 _GARBLED = r"[^\s=]*(?:\s[^\s=]*\d[^\s=]*){0,3}"  # whatever stands for a value
 _WORD = re.compile(r"[a-z]+(?!\S)|(?:[\w|]*[ac-hjkmnp-rt-z]){2}[\w|]*(?!\S)", re.IGNORECASE)
@@ -66,7 +67,7 @@ class _Reader:
 
     def _title(self, index: int) -> str:
         title = self.lines[index].text[:_LONGEST_HEADING].strip(_DECORATION + ".,")
-        return re.sub("(?i)(co)-(ordinate)", r"\1\2", title)
+        return _HYPHEN.sub("", title)
 
     def _match(self, pattern: re.Pattern[str], text: str) -> re.Match[str] | None:
         """With the text as it stands, or else with its misread words mended."""

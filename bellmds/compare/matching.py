@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
@@ -65,6 +66,10 @@ class Matched:
         """One unit in the last digit of the coarser side, which covers rounding and cutting."""
         if given is not None:
             return np.full(self.old.values.shape, given)
+        return self._rounding
+
+    @cached_property
+    def _rounding(self) -> Array:
         sizes = np.nan_to_num(np.abs(self.old.values))
         typical = np.median(sizes[sizes > 0]) if sizes.any() else 0.0
         floor = RELATIVE_TOLERANCE * np.maximum(sizes, typical)

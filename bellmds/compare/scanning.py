@@ -11,6 +11,7 @@ _MISREAD = {"0": "OoQ@", "1": "lIiL|", "5": "S$", "7": "/", "8": "B", ".": ",", 
 _ALIKE = ("0568", "0589", "14", "17", "27", "358")  # digits that are mistaken for each other
 _TO_FIGURES = str.maketrans({seen: meant for meant in _MISREAD for seen in _MISREAD[meant]})
 _FOLDED = str.maketrans("o@il|s$b," + DASHES, "00111558." + "-" * len(DASHES))
+_NOT_A_NUMERAL = re.compile(r"(?<![\w|$@])\d*+[\w|$@]+")
 _NUMBER = re.compile(r"([^\d.]{0,4})(?:(\d*)(\.+))?(\d{1,30})[-.:;)\u00b0'\u2019]*")
 
 
@@ -33,12 +34,12 @@ def vocabulary(pattern: str) -> frozenset[str]:
 @lru_cache(maxsize=8)  # each line is tried against many headings
 def respelled(text: str, words: frozenset[str]) -> str:
     """With each of `words`, and each small whole number, in place of its misreading."""
-    return re.sub(r"[\w|$@]+", lambda word: _meant(word[0], words), text)
+    return _NOT_A_NUMERAL.sub(lambda word: _meant(word[0], words), text)
 
 
 @lru_cache(maxsize=10_000)
 def _meant(word: str, words: frozenset[str]) -> str:
-    if word.lower() in words or word.isdecimal():
+    if word.lower() in words:
         return word
     key, known = folded(word), {folded(one): one for one in sorted(words)}
     if key in known:

@@ -90,7 +90,7 @@ def printed_lines(text: str) -> tuple[list[Line], list[str]]:
         page += bool(lines) and (control == "1" or "\f" in raw[number - 1])
         spaced = _BLANK_FOR_PLUS.sub(r"\1+", line[len(control) :].strip())
         words = " ".join(spaced.split())
-        if heading := _PAGE_HEADING.search(words):
+        if heading := (words[:1] == "-" or "page" in words.lower()) and _PAGE_HEADING.search(words):
             page_headings.append(words)
             page = int(re.sub(r"\D", "", in_figures(heading[0]))[:6] or page)
         elif control == "+" and lines and words in lines[-1].text:

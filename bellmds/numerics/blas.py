@@ -2,9 +2,11 @@
 
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import cache
 from typing import Any
+
+from bellmds.core.parallel import threaded
 
 _limit = threading.Lock()
 
@@ -37,3 +39,10 @@ def _libraries(with_scipy: bool) -> Any:
     if with_scipy:
         import scipy.linalg  # noqa: F401  (its BLAS must be loaded to be found)
     return ThreadpoolController().select(user_api="blas").lib_controllers
+
+
+@contextmanager
+def side_by_side(wanted: bool, *, scipy: bool = True) -> Iterator[None]:
+    """Run starts, permutations and other tasks on threads, which BLAS's must not crowd out."""
+    with threaded(wanted), one_blas_thread(scipy=scipy) if wanted else nullcontext():
+        yield

@@ -1,7 +1,6 @@
 """The decorator for numba kernels, and the threads that run them."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numba
@@ -9,9 +8,7 @@ from numba.core import event
 
 from bellmds.core.parallel import in_threads as in_threads
 from bellmds.core.parallel import thread_count as thread_count
-from bellmds.core.parallel import threaded
 from bellmds.core.progress import notice
-from bellmds.numerics.blas import one_blas_thread
 from bellmds.numerics.kernel_cache import keep_compiled
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -19,7 +16,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def kernel(function: Function, **options: Any) -> Function:
     """Compile `function` on first use, cache it on disk and let it run without the GIL."""
-    compiled = numba.njit(**{"nogil": True, "error_model": "numpy", **options})(function)
+    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(
+        function
+    )
     if compiled is not function:  # as it is under NUMBA_DISABLE_JIT
         keep_compiled(compiled, function)
     return compiled
@@ -37,15 +36,9 @@ def tight_kernel(function: Function) -> Function:
 
 def inlined_kernel(function: Function) -> Function:
     """A step of a tight kernel, compiled into it. Python cannot call it."""
-    wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return kernel(function, _nrt=False, forceinline=True, fastmath={"contract"}, **wrappers)
-
-
-@contextmanager
-def side_by_side(wanted: bool = True) -> Iterator[None]:
-    """Run starts, permutations and other tasks on threads, which BLAS's must not crowd out."""
-    with threaded(wanted), one_blas_thread() if wanted else nullcontext():
-        yield
+    return kernel(
+        function, _nrt=False, forceinline=True, fastmath={"contract"}, no_cpython_wrapper=True
+    )
 
 
 class _CompileNotice(event.Listener):

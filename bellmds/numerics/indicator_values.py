@@ -4,6 +4,9 @@ import numpy as np
 
 from bellmds.core.arrays import Array, Indices, Matrix, is_sparse
 from bellmds.core.parallel import in_threads
+from bellmds.numerics.blas import one_blas_thread
+
+_ROUNDING = 1e-12  # of the sums, whose difference is 0 for a taxon that never varies
 
 
 class IndicatorValues:
@@ -33,11 +36,12 @@ class IndicatorValues:
         return np.asarray(shares.max(axis=0) / means.sum(axis=0))
 
 
+@one_blas_thread(scipy=False)
 def contributions(values: Matrix, groups: Indices) -> tuple[Array, Array]:
     """SIMPER: the mean and mean square of |x - y| / (both totals), as (taxa, groups, groups).
 
     Over the taxa, the means add up to the mean Bray-Curtis dissimilarity of two groups' samples.
-    A difference is counted by the sample that has more, so a sample visits only its own taxa.
+    As |x - y| = x + y - 2 min(x, y), and likewise for squares, a sample visits only its own taxa.
     """
     totals, sizes = values @ np.ones(values.shape[1]), np.bincount(groups)
     rows, columns = (values := values.tocsr() if is_sparse(values) else values).nonzero()
@@ -48,14 +52,15 @@ def contributions(values: Matrix, groups: Indices) -> tuple[Array, Array]:
         members, sums = np.flatnonzero(groups == group), np.zeros((2, len(sizes), values.shape[1]))
         theirs = values[members].T.tocsr() if is_sparse(values) else values[members].T.copy()
         for sample in np.flatnonzero((groups != group) & (totals > 0)):
-            own = taxa[sample]
-            gaps = theirs[own].toarray() if is_sparse(values) else theirs.take(own, axis=0)
-            np.subtract(amounts[sample][:, None], gaps, out=gaps).clip(0, np.inf, out=gaps)
-            weights = 1 / (totals[sample] + totals[members])
-            sums[0, groups[sample], own] += gaps @ weights
-            sums[1, groups[sample], own] += np.square(gaps, out=gaps) @ weights**2
+            own, x, weights = taxa[sample], amounts[sample], 1 / (totals[sample] + totals[members])
+            parts = np.array([x * weights.sum(), x * x * (weights @ weights)])
+            if groups[sample] > group:
+                y = theirs[own].toarray() if is_sparse(values) else theirs.take(own, axis=0)
+                parts[1] -= 2 * x * (y @ weights**2)
+                parts[0] -= 2 * (y.clip(0, x[:, None], out=y) @ weights)
+            sums[:, groups[sample], own] += parts
         return sums.mT
 
     sums = np.stack(in_threads(against, range(len(sizes))), axis=3) / np.outer(sizes, sizes)
-    means, squares = sums + sums.mT
+    means, squares = np.where((both := sums + sums.mT) > _ROUNDING * np.abs(sums), both, 0.0)
     return means, squares

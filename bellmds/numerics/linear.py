@@ -10,7 +10,7 @@ from bellmds.core.progress import working
 from bellmds.numerics.blas import one_blas_thread
 
 _LARGEST_DENSE_PROBLEM = 300
-_LEAST_FOR_THREADS = 1000  # rows; with fewer, SciPy's BLAS threads only contend with NumPy's
+_LEAST_FOR_THREADS = 3000  # rows; with fewer, SciPy's BLAS threads only contend with NumPy's
 RANK_TOLERANCE = 1e-10  # an eigenvalue below this share of the largest counts as zero
 
 

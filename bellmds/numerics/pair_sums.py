@@ -21,10 +21,14 @@ def chance_between_groups(products: Array, groups: Indices, shuffler: Shuffler) 
     The tables have single precision. Their error is some millionths of the sum's chance variation,
     and orders that make the same groups get the same error, so they still tie.
     """
-    labels, shares = groups.astype(np.uint32), 1 / np.bincount(groups)
+    labels, shares = groups.astype(np.min_scalar_type(groups.max())), 1 / np.bincount(groups)
 
     def statistic(orders: Indices) -> Array:
-        return _within(products, labels.take(orders).T.copy(), shares)
+        """Less the data's own sum, which so shares each batch's tables."""
+        if np.array_equal(orders, [np.arange(len(groups))]):
+            return np.zeros(1)
+        sums = _within(products, np.vstack([labels, labels.take(orders)]).T.copy(), shares)
+        return np.asarray(sums[1:] - sums[0])
 
     with threaded():  # so that one batch is drawn while another is summed
         p_value, _ = shuffler.tests(statistic, len(groups), batch=_IN_A_BATCH)

@@ -284,15 +284,19 @@ def matches(name: str, patterns: str) -> bool:
     return any(fnmatchcase(name, pattern) for pattern in patterns.split())
 
 
+def _is_plain(value: Any) -> bool:
+    """Text, a number, or a record of only those."""
+    parts = vars(value).values() if is_dataclass(value) else [value]
+    return all(isinstance(part, (str, float, int)) for part in parts)
+
+
 def _read_only(value: Any) -> Any:
-    if isinstance(value, (str, float, int)):
-        return value
     if isinstance(value, np.ndarray):
         value = value.view()
         value.flags.writeable = False
     elif type(value) is dict:
         return {key: _read_only(item) for key, item in value.items()}
-    elif type(value) is tuple and value and not isinstance(value[0], str | int | float):
+    elif type(value) is tuple and value and not _is_plain(value[0]):
         return tuple(map(_read_only, value))
     elif is_dataclass(value) and not isinstance(value, Table):
         vars(value).update({n: _read_only(v) for n, v in vars(value).items() if n[0] != "_"})

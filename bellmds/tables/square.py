@@ -107,6 +107,8 @@ def kind_doubts(table: Table, kind: str) -> list[str]:
     values, diagonal = table.values, np.diagonal(table.values)
     if np.isnan(diagonal).any():
         return []
+    some = slice(None, None, 1 + len(values) // 200)
+    values, diagonal = values[some], diagonal[some]
     highest, lowest = np.fmax.reduce(values, axis=1), np.fmin.reduce(values, axis=1)
     if kind in LARGE_MEANS_CLOSE:  # zeros are often only filler, so this is no error
         is_odd = np.all((highest > lowest) & (diagonal == lowest))

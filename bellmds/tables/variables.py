@@ -39,7 +39,8 @@ class Variable:
     def names(self) -> list[str]:
         """Each value as text. A missing one is empty."""
         if self.categories is not None:
-            return ["" if np.isnan(code) else self.categories[int(code)] for code in self.values]
+            codes = np.nan_to_num(self.values, nan=-1).astype(int)
+            return list(map((*self.categories, "").__getitem__, codes.tolist()))
         texts = map(number_text, self.values) if self.texts is None else self.texts
         return ["" if np.isnan(v) else str(t) for v, t in zip(self.values, texts, strict=True)]
 

@@ -28,15 +28,12 @@ def test_a_deck_gives_its_snapshot(deck):
     assert report.same, str(report)
 
 
-@pytest.mark.parametrize(
-    "setting", ["NUMBA_DISABLE_JIT=1", "NUMBA_NUM_THREADS=1", "NUMBA_NUM_THREADS=2"]
-)
-def test_snapshots_hold_with_and_without_the_jit_and_threads(setting):
-    name, value = setting.split("=")
-    threads = {"OPENBLAS_NUM_THREADS": value}
+@pytest.mark.parametrize("threads", "12")
+def test_snapshots_hold_on_any_number_of_threads(threads):
+    """.ci/check-wheel also holds them to the kernels as plain Python."""
     outcome = subprocess.run(
         [sys.executable, "-m", "bellmds", "compare", "--strict", SNAPSHOTS, DECKS],
-        env=os.environ | threads | {"NUMBA_DISABLE_JIT": "0", name: value},
+        env=os.environ | {"OPENBLAS_NUM_THREADS": threads, "NUMBA_NUM_THREADS": threads},
         capture_output=True,
         text=True,
     )

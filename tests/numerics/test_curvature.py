@@ -3,7 +3,9 @@ import pytest
 from scipy.spatial.distance import pdist
 
 from bellmds import kyst
-from bellmds.numerics.stress import curvature
+from bellmds.methods.proximity.kyst import solving
+from bellmds.numerics.stress import curvature, starts
+from bellmds.numerics.stress.lbfgs import lbfgs
 
 
 def noisy_distances(points, dims, seed):
@@ -66,3 +68,21 @@ def test_one_start_reports_the_stress_and_shares_of_the_map_that_it_returns(opti
     again = kyst.fit(data, start=result.coordinates, iterations=0, **options)
     assert result.stress == pytest.approx(again.stress, rel=1e-12)
     np.testing.assert_allclose(result.stress_per_point, again.stress_per_point, rtol=1e-9)
+
+
+@pytest.mark.parametrize("kind", ["dissimilarities", "similarities"])
+def test_a_loosened_random_start_reaches_the_same_minimum_sooner(kind, monkeypatch):
+    def fit():
+        descents = []
+        monkeypatch.setattr(
+            solving, "lbfgs", lambda *given: descents.append(lbfgs(*given)) or descents[-1]
+        )
+        data = noisy_distances(100, 2, 0) * (1 if kind == "dissimilarities" else -1)
+        losses = [start.loss for start in kyst.fit(data, kind=kind, starts=7).starts]
+        return np.median(losses), sum(one.iterations for one in descents)
+
+    stress, iterations = fit()
+    monkeypatch.setattr(starts, "loosened", lambda _, start: start)
+    plain_stress, plain_iterations = fit()
+    assert stress == pytest.approx(plain_stress, rel=1e-5)
+    assert iterations < 0.75 * plain_iterations

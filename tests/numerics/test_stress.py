@@ -160,8 +160,7 @@ def test_binned_data_are_fitted_as_ties_but_a_long_tie_block_keeps_its_rule(prim
     data.values[:] = np.sort(data.values)
     data.values[2000:] = data.values[-1]
     distances = np.linalg.norm(points[data.first] - points[data.second], axis=1)
-    binned = Problem(data, primary=primary).binned
-    stress = Stress(binned)
+    stress = Stress(Problem(data, primary=primary, bin_size=40))
     stress.value(points)
     ranks = np.arange(3000.0) // 40
     ranks[2000:] = 50 + primary * distances[2000:]

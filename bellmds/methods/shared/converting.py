@@ -60,11 +60,11 @@ def squared_distances(
     table = symmetric(table)
     values, diagonal = table.values, np.diagonal(table.values).copy()
     np.fill_diagonal(values, 0.0)
-    if np.isnan(values.max()):
+    if np.isnan(largest := values.max()):
         raw = advice("If the file lists raw data, name a distance with --metric.")
         raw = raw if np.isnan(values).mean() > 0.4 else ""
         require_complete(table, f"Principal coordinates need every pair; kyst allows gaps.{raw}")
-    largest = max(values.max(), -values.min())
+    largest = max(largest, -(least := values.min()))
     if largest and not 1 / _EXTREME < largest < _EXTREME:
         raise InputError(f"{table.name}: values of {largest:g} are too extreme. Rescale the data.")
     selves = None
@@ -72,11 +72,12 @@ def squared_distances(
         selves = _self_similarities(table, diagonal, kind, doubts)
         squared = _from_similarities(table, selves, kind)
     else:
-        _refuse_negatives(table, bool(doubts))
+        if least < 0:
+            _refuse_negatives(table, bool(doubts))
         if not doubts and (np.abs(diagonal) > SYMMETRY_TOLERANCE * largest).any():
             doubts.append(f"The diagonal of {table.name} is not zero, and was taken as zero.")
         squared = np.square(values, out=values)
-    if not squared.any():
+    if not (squared[0].any() or squared.any()):
         raise InputError(f"{table.name}: every distance is 0, so there is nothing to map")
     conversion = Conversion(selves, correction)
     if correction in ("lingoes", "cailliez"):

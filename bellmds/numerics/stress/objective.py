@@ -15,7 +15,7 @@ from bellmds.numerics.stress.lists import FEW, LARGE, DataLists, Piece, pieces
 from bellmds.numerics.stress.projection import LinearRegression
 from bellmds.numerics.stress.short_lists import ShortRegression
 
-_LEAST_BIN = 40  # data
+_LEAST_BIN = 64  # data
 _MOST_BINS = 1000  # in a list
 
 
@@ -94,15 +94,18 @@ class Stress:
         is_usual = dims in (2, 3) and self._exponent is None
         return (0,) * dims if is_usual or (len(self.data) >= LARGE and dims <= 6) else ()
 
-    def value(self, coordinates: Array) -> float:
+    def measure(self, coordinates: Array) -> None:
         data, flat = self.data, np.array(coordinates, order="C").ravel()
         dims = coordinates.shape[1]
         self._space = space = (flat, dims, self.axes(dims), self._exponent, data.first, data.second)
         in_threads(lambda p: passes.find_distances(*space, p.bounds, self.distances), self._pieces)
+
+    def value(self, coordinates: Array) -> float:
+        self.measure(coordinates)
         for regression in self.problem.regressions:
             regression.fit(self.distances, self.fitted)
-        formula = int(self.problem.formula)
-        return math.sqrt(passes.find_factors(self._sums(), data.bounds, formula, self._factors))
+        formula, bounds = int(self.problem.formula), self.data.bounds
+        return math.sqrt(passes.find_factors(self._sums(), bounds, formula, self._factors))
 
     @property
     def latest(self) -> float:
@@ -111,8 +114,11 @@ class Stress:
 
     def gradient(self) -> Array:
         """That of S², at the coordinates last given to `value`."""
-        factors, (flat, dims) = self._factors, self._space[:2]
-        fits = (self.distances, self.fitted, self.data.weights)
+        return self.pulls(self.fitted, self._factors)
+
+    def pulls(self, fitted: Array, factors: Array) -> Array:
+        """The gradient of any loss that `add_gradient` can describe, where last measured."""
+        (flat, dims), fits = self._space[:2], (self.distances, fitted, self.data.weights)
 
         def part(piece: Piece) -> Array:
             gradient = np.zeros(len(flat))

@@ -35,6 +35,22 @@ def widened(coordinates: Array, dims: int) -> Array:
     return result
 
 
+def loosened(stress: Stress, random_start: Array) -> Array:
+    """The points after three pushes, apart where data are large and together where they are small.
+
+    At a random start the monotone fit is flat, and a descent spends a third of its time in getting
+    away. Pushed starts end in as many different minima, and as often in the lowest.
+    """
+    data, points = stress.data, random_start
+    dissimilarities, factors = _dissimilarities(data), np.zeros((len(data.regressions), 5))
+    factors[:, 1:3] = [(1, -dissimilarities[part].mean()) for part in data.slices]
+    factors /= np.abs(factors[:, 2]).max() or 1.0
+    for _ in range(3):
+        stress.measure(points)
+        points = stress.pulls(dissimilarities, factors)
+    return points
+
+
 @working("classical start")
 def torsca(stress: Stress, dims: int, pre_iterations: int) -> tuple[Array, list[float]]:
     """Classical scaling of the data, repeated on their fitted values while that lowers stress.

@@ -37,13 +37,10 @@ def regress(predictors: Array, squares: Array, constant: bool) -> Regression:
     kept = roots > RANK_TOLERANCE
     slopes = (squares @ left[:, kept] / roots[kept]) @ right[kept] / lengths
     constants = squares.mean(axis=1) - slopes @ means if constant else np.zeros(len(squares))
-    correlations = np.zeros(len(squares))
-    for i, data in enumerate(squares):
-        deviations, fitted = data - data.mean(), centred @ slopes[i]
-        spread = np.linalg.norm(deviations) * np.linalg.norm(fitted)
-        if spread > 1e-14 * (data @ data):
-            correlations[i] = np.clip(deviations @ fitted / spread, -1, 1)
-    return Regression(slopes, constants, correlations)
+    deviations, fitted = squares - squares.mean(axis=1, keepdims=True), slopes @ centred.T
+    spreads = np.sqrt(np.vecdot(deviations, deviations)) * np.sqrt(np.vecdot(fitted, fitted))
+    spreads[spreads <= 1e-14 * np.vecdot(squares, squares)] = np.inf
+    return Regression(slopes, constants, (np.vecdot(deviations, fitted) / spreads).clip(-1, 1))
 
 
 def form_terms(differences: Array) -> Array:

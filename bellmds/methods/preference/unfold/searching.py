@@ -15,7 +15,7 @@ from bellmds.core.permutations import refit_test
 from bellmds.core.search import ITERATION_LIMIT, MINIMUM, Search, Start, search
 from bellmds.methods.preference.unfold.cells import Cells, require_no_negative
 from bellmds.methods.preference.unfold.restrictions import Restrictions, sides_of
-from bellmds.numerics.compiled import side_by_side
+from bellmds.numerics.blas import side_by_side
 from bellmds.numerics.procrustes import same_shape
 from bellmds.numerics.unfolding.problem import Problem, Solution
 from bellmds.numerics.unfolding.smacof import SMALL_TABLE, Run

@@ -8,8 +8,8 @@ data, and the exact data finish the descent. On a line, and along the axes of ci
 a gradient cannot carry one point past another, so each descent also searches over orders.
 """
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import NamedTuple
@@ -18,10 +18,10 @@ import numpy as np
 
 from bellmds.core.arrays import Array
 from bellmds.core.checks import MOST_REPEATS
-from bellmds.core.parallel import first_found, random_stream, threaded
+from bellmds.core.parallel import first_found, random_stream
 from bellmds.core.progress import progress
 from bellmds.core.search import MINIMUM, Attempt, Search, Start, search
-from bellmds.numerics.blas import one_blas_thread
+from bellmds.numerics.blas import side_by_side
 from bellmds.numerics.linear import axis_signs, principal_axes
 from bellmds.numerics.procrustes import same_shape
 from bellmds.numerics.stress import escapes
@@ -89,13 +89,11 @@ def first_start(problem: Problem, method: Method, start: str | Array) -> Origin:
     return Origin(start, random_stream(method.seed, 0).normal(size=(points, dims)))
 
 
-@contextmanager
-def threads_for(problem: Problem, method: Method) -> Iterator[None]:
-    """Descents that are one kernel run side by side, and BLAS's threads must not crowd them out."""
+def threads_for(problem: Problem, method: Method) -> AbstractContextManager[None]:
+    """Descents that are one kernel run side by side."""
     long_enough = len(problem.data) >= _LEAST_DATA_FOR_THREADS
     gains = long_enough and method.optimizer == "lbfgs" and runs_in_one_kernel(problem)
-    with threaded(gains), one_blas_thread(scipy=False) if gains else nullcontext():
-        yield
+    return side_by_side(gains, scipy=False)
 
 
 def best_descent(
@@ -145,7 +143,9 @@ class _Runs:
             noise = random_stream(method.seed, number).normal(size=start.shape)
             name, start[fix:] = "random", noise[fix:] / np.sqrt(method.dims)
             if self.warms_up and (binned := self.problem.binned):
-                start = lbfgs(Stress(binned), start, self._rough_rules).coordinates
+                rough = Stress(binned)
+                start = start if fix else start_from.loosened(rough, start)
+                start = lbfgs(rough, start, self._rough_rules).coordinates
         descent = self._descend(stress := Stress(self.problem), start, method.rules)
         if self.is_single and stress.latest == descent.stress:  # unless the last trial failed
             descent = descent._replace(evaluation=stress)

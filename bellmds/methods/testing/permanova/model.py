@@ -19,6 +19,7 @@ from bellmds.methods.shared.responses import (
 )
 from bellmds.methods.testing.permanova.groups import Groups, groups_of
 from bellmds.methods.testing.permanova.result import DispersionTest, PairTest, PermanovaResult
+from bellmds.numerics.blas import side_by_side
 from bellmds.numerics.correspondence.constrained import Response
 from bellmds.numerics.linear import RANK_TOLERANCE, leading_eigenpairs
 from bellmds.results.fitting import fitting, options_for
@@ -40,6 +41,8 @@ from bellmds.tables.square import require_distances
 from bellmds.tables.table import Table
 from bellmds.tables.transforms import parse_transforms
 from bellmds.tables.variables import Variables
+
+_THREADED_SAMPLES = range(1000, 5000)  # with more, BLAS's own threads serve better
 
 
 @fitting(
@@ -122,16 +125,16 @@ def fit(
             "--pairwise compares categories, and no term has any. If a variable's numbers are "
             "codes, name it in --categorical."
         )
-    fields = tester.fields()
     mains = [one for one in grouping if dispersions and one.name in design.env.columns]
-    each = (one.dispersions(centre, np.arange(len(rows)), one.layout) for one in mains)
-    spreads = tuple(filter(None, each))
-    both = [one.pairwise(centre if one in mains else None) for one in grouping if pairwise]
+    with side_by_side(len(rows) in _THREADED_SAMPLES):
+        fields = tester.fields() | (_picture(response, grouping) if grouping else {})
+        each = (one.dispersions(centre, np.arange(len(rows)), one.layout) for one in mains)
+        spreads = tuple(filter(None, each))
+        both = [one.pairwise(centre if one in mains else None) for one in grouping if pairwise]
     pairs = tuple(test for tests, _ in both for test in tests)
     doubts += [*matched.doubts, *tester.doubts, *_doubts(spreads, pairs, permutations)]
     return PermanovaResult(
         **fields,
-        **(_picture(response, grouping) if grouping else {}),
         labels=rows,
         dropped_rows=matched.dropped,
         inertia=response.unit,
