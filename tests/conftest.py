@@ -6,7 +6,7 @@ from hypothesis import HealthCheck, settings
 
 os.environ.setdefault("MPLBACKEND", "Agg")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # test workers would fight over the cores
-gc.set_threshold(100_000)  # compiling makes millions of objects
+gc.set_threshold(300_000, 10, 100)  # compiling makes millions of objects
 settings.register_profile(
     "seeded",
     derandomize=True,

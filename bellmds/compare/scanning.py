@@ -11,7 +11,7 @@ _MISREAD = {"0": "OoQ@", "1": "lIiL|", "5": "S$", "7": "/", "8": "B", ".": ",", 
 _ALIKE = ("0568", "0589", "14", "17", "27", "358")  # digits that are mistaken for each other
 _TO_FIGURES = str.maketrans({seen: meant for meant in _MISREAD for seen in _MISREAD[meant]})
 _FOLDED = str.maketrans("o@il|s$b," + DASHES, "00111558." + "-" * len(DASHES))
-_NOT_A_NUMERAL = re.compile(r"(?<![\w|$@])\d*+[\w|$@]+")
+_NOT_A_NUMERAL = re.compile(r"(?<![\w|$@])\d*(?!\d)[\w|$@]+")
 _NUMBER = re.compile(r"([^\d.]{0,4})(?:(\d*)(\.+))?(\d{1,30})[-.:;)\u00b0'\u2019]*")
 
 

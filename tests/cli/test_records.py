@@ -83,10 +83,11 @@ def test_a_file_that_was_not_named_is_never_overwritten(tmp_path):
 STUCK = """
 import sys, numpy, bellmds.__main__, bellmds.cli.call as command
 def fit(*_, **__):
-    matrix = numpy.random.default_rng(0).random((9000, 9000))
+    matrix = numpy.random.default_rng(0).random((6000, 6000))
     print("begun", file=sys.stderr, flush=True)
     numpy.linalg.eigvalsh(matrix)
 command.Call.fit_each = fit
+bellmds.__main__._GRACE = 0.2
 bellmds.__main__.run()
 """
 
@@ -98,9 +99,9 @@ def test_a_signal_ends_a_run_inside_one_long_call(number, tmp_path):
         try:
             assert run.stderr.readline() == "begun\n"
             with pytest.raises(subprocess.TimeoutExpired):
-                run.wait(0.5)
+                run.wait(0.3)
             run.send_signal(number)
-            assert run.wait(20) == 128 + number
+            assert run.wait(3) == 128 + number
         finally:
             run.kill()
     assert list(tmp_path.iterdir()) == []

@@ -4,9 +4,14 @@ import pytest
 
 from benchmarks.calibration.__main__ import CASES, PAGE, merged, row_opening
 
+# Each of these is one costly simulation with several designs, of which one shows that it works.
+COSTLY = ("idioscal-", "maxscal-", "dispersions-median-", "bootstrap-")
+SHORT = [name for name in CASES if not name.startswith(COSTLY)]
+SHORT += [next(name for name in CASES if name.startswith(family)) for family in COSTLY]
+
 
 @pytest.mark.all_refits
-@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize("name", SHORT)
 def test_a_planted_effect_is_found_and_a_null_is_not(name):
     case = CASES[name]
     runs = 6 if case.runs >= 1000 else 1 if "maxscal" in name else 2  # these make many tests a run

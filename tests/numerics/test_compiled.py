@@ -95,21 +95,18 @@ def test_a_change_to_a_kernel_renews_those_that_call_it(site):
     assert run_in(site, "caller").stdout == "7.0\n"
 
 
-@pytest.mark.parametrize(
-    ("suffix", "damage"),
-    [("nbi", lambda b: b""), ("nbc", lambda b: b[:999] + bytes(999) + b[1998:])],
-)
-def test_a_damaged_cache_heals(site, suffix, damage):
+def test_a_damaged_cache_heals_and_one_that_cannot_be_written_is_passed_by(site):
     run_in(site, "doubling")
-    [path] = site.rglob(f"*.{suffix}")
-    path.write_bytes(damage(path.read_bytes()))
-    healing, healed = run_in(site, "doubling"), run_in(site, "doubling")
-    assert healing.stdout == healed.stdout == "42\n"
-    assert "compiling" in healing.stderr and not healed.stderr
-
-
-def test_a_cache_that_cannot_be_written_is_passed_by(site):
-    run_in(site, "doubling")
+    for suffix, damage in (
+        ("nbi", lambda b: b""),
+        ("nbc", lambda b: b[:999] + bytes(999) + b[1998:]),
+    ):
+        [path] = site.rglob(f"*.{suffix}")
+        path.write_bytes(damage(path.read_bytes()))
+        healing = run_in(site, "doubling")
+        assert healing.stdout == "42\n" and "compiling" in healing.stderr
+    healed = run_in(site, "doubling")
+    assert (healed.stdout, healed.stderr) == ("42\n", "")
     [index] = site.rglob("*.nbi")
     index.unlink()
     index.mkdir()

@@ -177,6 +177,7 @@ def test_a_majority_of_anti_ideal_points_is_said_whatever_was_given():
     "name", ["kyst", "sindscal", "idioscal", "pcoa", "unfold", "mdpref", "prefmap3"]
 )
 def test_the_listing_and_the_report_state_the_direction(name, tmp_path, monkeypatch):
+    monkeypatch.setattr("bellmds.reports.html.figure_tag", lambda *_, **__: "<figure>")
     listing = bellmds(name, *JOBS[name], "--html", tmp_path / "r.html").stdout.lower()
     assert "were taken as" in listing or "values are preferred" in listing
     assert "were taken as" in (tmp_path / "r.html").read_text()

@@ -228,8 +228,8 @@ def _are_decimal_commas(sample: list[str]) -> bool:
 def _join_quotations(lines: list[str], places: Sequence[int], delimiter: str, name: str) -> None:
     """Join the lines of each quoted cell, leaving empty ones so that the line numbers hold."""
     mark = re.escape(delimiter)
-    cell = f'(?: *+"(?:[^"]|"")*+"[^{mark}]*+|(?! *")[^{mark}]*+)'
-    left_open = re.compile(f'(?:{cell}{mark})*+ *"(?:[^"]|"")*+')
+    opened = ' *"[^"]*(?:""[^"]*)*'  # not possessive, which Python got wrong before 3.11.5
+    left_open = re.compile(f'(?:(?:{opened}"(?!")|(?! *"))[^{mark}]*{mark})*{opened}')
     for first in places:
         last = first
         while lines[first].count('"') % 2 and left_open.fullmatch(lines[first]):
