@@ -23,7 +23,14 @@ QUIET = {"dashboard_address": None, "worker_dashboard_address": "127.0.0.1:0", "
 
 
 @pytest.fixture(scope="module")
-def scheduler():
+def impatient():
+    """Or a worker or scheduler that has gone is sought for 30 seconds."""
+    with dask.config.set({"distributed.comm.timeouts.connect": "2s"}):
+        yield
+
+
+@pytest.fixture(scope="module")
+def scheduler(impatient):
     with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", **QUIET) as local:
         yield local.scheduler_address
 
@@ -169,13 +176,6 @@ def test_a_cluster_without_workers_says_so(monkeypatch):
             "kyst", DATA / "voting.csv", "--scheduler", empty.scheduler_address, code=3
         )
     assert "has no workers. Start some" in outcome.stderr
-
-
-@pytest.fixture
-def impatient():
-    """Or the test's own worker seeks its scheduler for 30 seconds."""
-    with dask.config.set({"distributed.comm.timeouts.connect": "2s"}):
-        yield
 
 
 def test_a_lost_scheduler_is_said_in_one_line(impatient):
