@@ -67,9 +67,8 @@ class CentroidDispersion(Dispersion):
         squares = np.diagonal(products) - 2 * means[np.arange(count), groups]
         self.distances, self.squares = self._roots(squares), squares / self.shrinkage
         self.lengths, self.own_share = self.distances / roots, self._share()
-        self.cells = max(
-            [count, *(size**2 for size in self.sizes if _FEW * size < count and size < _LARGE)]
-        )
+        picked_out = self.sizes[(_FEW * self.sizes < count) & (self.sizes < _LARGE)]
+        self.cells = int((picked_out**2).max(initial=count))
         if self.sizes.max() >= _LARGE:
             # Each error's product with the mean direction of all, which is not 0 if they are
             # skewed. A move of the centroid lowers a group's mean distance by its mean pull.

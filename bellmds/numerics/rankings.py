@@ -115,8 +115,8 @@ class Rankings:
             u, places = utilities[block.pairs], np.arange(len(block.pairs))[:, None]
             best = np.maximum.accumulate(np.r_[u, np.full_like(u[:1], -np.inf)][::-1])[::-1]
             after = np.maximum.accumulate(np.where(block.picks > 0, places + block.picks, 0))
-            hits += (block.picked & (u > np.take_along_axis(best, after.astype(int), 0))).sum()
-        return float(hits / self.picks)
+            hits += int(np.sum(block.picked & (u > np.take_along_axis(best, after.astype(int), 0))))
+        return hits / self.picks
 
     def classical_start(self, dims: int) -> Array:
         """Classical scaling of the pairs' mean ranks, with paths for the pairs never shown."""

@@ -11,6 +11,7 @@ A plain field of words is a setting, and one of a number is a figure of the fit.
 field is only stored, and if it holds numbers then `exempt` must say that they are not compared.
 """
 
+import inspect
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any, Generic, TypeVar, dataclass_transform
@@ -120,7 +121,7 @@ def result(
     def decorate(kind: Any) -> Any:
         bases = [kind] if "parts" in vars(kind) else kind.__bases__[::-1]  # a mixin adds its own
         parts = {n: one for base in bases for n, one in getattr(base, "parts", {}).items()}
-        for name, hint in vars(kind).get("__annotations__", {}).items():
+        for name, hint in inspect.get_annotations(kind).items():
             part = vars(kind).get(name)
             if isinstance(part, Part):
                 setattr(kind, name, _field(part.default))

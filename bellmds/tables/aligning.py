@@ -152,7 +152,7 @@ def labelled_like(variables: Variables, labels: Sequence[str]) -> Variables:
     """If its own labels are not these and one of its columns holds them, that names the rows."""
 
     def holds(names: Sequence[str], share: float = 0.8) -> bool:
-        return (places_of(names, labels) >= 0).sum() > share * min(len(names), len(labels))
+        return int(np.sum(places_of(names, labels) >= 0)) > share * min(len(names), len(labels))
 
     if len(labels) < 3 or (variables.rows_labelled and holds(variables.rows, 0.5)):
         return variables

@@ -86,10 +86,10 @@ def fit_vector_model(
 
 def deviance_of(model: VectorModel, scores: Array, present: Mask) -> float:
     known, degrees = _posterior(model, scores, present.astype(float)), present.sum(axis=1) - 1
-    deviance = degrees @ np.log(model.noise * known.units[:, 0] ** 2)
+    deviance = float(degrees @ np.log(model.noise * known.units[:, 0] ** 2))
     deviance += _squared_distances(model, known.vectors, known.residuals).sum()
     deviance -= np.linalg.slogdet(known.covariances)[1].sum()
-    return float(deviance)
+    return deviance
 
 
 def _outer(rows: Array) -> Array:

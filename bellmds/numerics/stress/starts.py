@@ -122,7 +122,7 @@ def classical(data: DataLists, dissimilarities: Array, dims: int) -> Array:
 
     Where most pairs of many points are absent, paths from landmarks spare the square matrix.
     """
-    points, unit = data.points, dissimilarities.max()
+    points, unit = data.points, float(dissimilarities.max())
     unit = unit if unit > 1e-300 else 1.0
     if points > _MOST_POINTS_TO_BOUND and len(data) < _LEAST_DENSITY * points * (points - 1) / 2:
         return widened(_pivot_scaling(data, dissimilarities / unit, dims), dims)

@@ -165,7 +165,7 @@ def _only_crosses(column: Variable, columns: Mapping[str, Variable]) -> bool:
     if not column.categories or len(column.categories) > _MOST_LEVELS**2:
         return False
     units = renumbered(column.values)
-    most = min(_MOST_LEVELS, units.max())
+    most = min(_MOST_LEVELS, int(units.max()))
     small = (one for one in columns.values() if 1 < len(np.unique(one.values)) <= most)
     factors = [one for one in small if is_constant_within(one.values, units)]
     return bool(combined(factors, len(units)).max() == units.max())

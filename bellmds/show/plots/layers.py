@@ -41,7 +41,7 @@ def draw_layer(panel: Panel, layer: charts.Layer, plane: list[int], series: Styl
             _draw_arrows(panel, layer.starts[:, plane], at, layer.labels, style)
             panel.keys.setdefault(series, "arrow")
         case charts.Curve():
-            is_marked = (layer.marked and known.sum() <= 200) or known.sum() == 1
+            is_marked = (count := int(known.sum())) == 1 or (layer.marked and count <= 200)
             _draw_curve(panel, at[known], layer, is_marked, style)
             panel.keys.setdefault(series, "marked line" if is_marked else "line")
         case charts.Ticks():

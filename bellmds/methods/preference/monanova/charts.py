@@ -33,7 +33,7 @@ def charts(result: MonanovaResult) -> dict[str, Chart]:
 def _fit_chart(result: MonanovaResult) -> dict[str, Chart]:
     if (values := result.transformation) is None:
         counts, edges = np.histogram(result.subject_stress.clip(max=1), 10, (0, 1))
-        bars = Bars(1.0 * counts, [f"{edge:.1f}" for edge in edges[1:]])
+        bars = Bars(counts.astype(float), [f"{edge:.1f}" for edge in edges[1:]])
         caption = "A consumer with a high stress answered in a way that no part-worths explain."
         words = "Fit of the consumers", "Stress up to", "Consumers"
         return {"stress": graph_chart(*words, bars, caption=caption)}

@@ -32,7 +32,7 @@ class Recipe:
     def calibrated(self, values: Array) -> "Recipe":
         divisors = np.ones(values.shape[1])
         if self.standardise in ("total", "maximum"):
-            summary = np.sum if self.standardise == "total" else np.max
+            summary: Any = np.sum if self.standardise == "total" else np.max
             divisors = summary(np.nan_to_num(values), axis=0) * (1 + self.margin)
         return replace(self, divisors=np.where(divisors, divisors, 1), top=float(np.nanmax(values)))
 

@@ -68,7 +68,9 @@ def weight_charts(result: Any, weights: Array, names: Sequence[str] = ()) -> dic
         source: f" ({one.name})" for one in layers if one.name for source in plots.labels_of(one)
     }
     notes, excess = [group.get(source, "") for source in result.sources], leanings(weights)
-    rows = -1.0 * np.lexsort((-excess.max(axis=1), excess.argmax(axis=1), notes)).argsort()
+    rows = (
+        -1.0 * np.lexsort((-excess.max(axis=1), excess.argmax(axis=1), np.array(notes))).argsort()
+    )
     dots = [
         Points(np.c_[own, rows], result.sources, f"Dimension {t}", quiet=True)
         for t, own in enumerate(weights.T, 1)
