@@ -231,9 +231,11 @@ def quantity_doubts(variables: Iterable[Variable]) -> list[str]:
 
 def may_be_codes(values: Array) -> bool:
     numbers = values[~np.isnan(values)]
-    levels = np.unique(numbers)
+    levels, times = np.unique(numbers, return_counts=True)
     if not 3 <= len(levels) <= len(numbers) / 2:
         return False
     if (levels % 1).any():  # doses or dates, if each comes many times and is short to write
-        return len(levels) <= len(numbers) / 5 and all(float(f"{x:.5g}") == x for x in levels)
+        return (
+            times.min() >= 3 and times.mean() >= 5 and all(float(f"{x:.5g}") == x for x in levels)
+        )
     return len(levels) <= _MOST_CODES or bool((np.diff(levels) == 1).mean() > 0.8)

@@ -6,6 +6,7 @@ from numpy.testing import assert_array_equal
 
 from bellmds import InputError
 from bellmds.tables import read_variables
+from bellmds.tables.variables import may_be_codes
 from tests.support import data_path
 
 DUNE = data_path("dune_environment").read_text()
@@ -77,3 +78,8 @@ def test_two_spellings_of_a_category_are_refused_where_it_is_used(saved):
     with pytest.raises(InputError, match="both 'Pasture' and 'pasture'"):
         read_variables(path)["Use"]
     assert len(read_variables(path, categorical=["Use"])["Use"].categories) == 4
+
+
+def test_doses_may_be_groups_and_the_coordinates_of_a_survey_are_not():
+    assert may_be_codes(np.repeat([0, 0.1, 0.9, 6, 44], 6))
+    assert not may_be_codes(np.repeat(np.arange(14) / 5, [1, 9] * 7).round(1))

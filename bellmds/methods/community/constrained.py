@@ -223,7 +223,8 @@ class Plan:
         if not self.select:
             tester = Tester(response, design, self.testing, self.by)
             return self._solved(tester, species, size, tester.doubts)
-        every = Tester(response, _with_single_patterns(design), self.testing, ())
+        deciding = replace(self.testing, level=LEVEL)
+        every = Tester(response, _with_single_patterns(design), deciding, ())
         overall, steps, stop = _forward_selection(every)
         chosen = every.design.with_terms({one.name: every.design.parts[one.name] for one in steps})
         untested = replace(every.testing, permutations=0)

@@ -24,7 +24,7 @@ from bellmds.results.base import Result
 from bellmds.results.declared import column, points, result
 from bellmds.results.fitting import fitting
 from bellmds.results.properties.request import require_described
-from bellmds.results.sentences import search_finding
+from bellmds.results.sentences import paragraph, search_finding
 from bellmds.show.plots.charts import Chart, Points, graph_chart, history_chart, map_chart
 from bellmds.tables.direction import DISSIMILARITIES, settled_kind
 from bellmds.tables.distances.measuring import GIVEN, Measure
@@ -280,12 +280,15 @@ def findings(result: ParamapResult) -> list[str]:
 
 
 def method(result: ParamapResult) -> str:
-    return (
+    text = (
         f"The {len(result.labels)} objects were placed in {counted(result.dims, 'dimension')} by "
         "parametric mapping (Shepard and Carroll 1966). The index of continuity, kappa, was the "
         "sum over pairs of d²/D⁴, divided by the squared sum of 1/D² and multiplied by the sum of "
         "1/d², where d is a distance in the data and D on the map. It was minimised by L-BFGS "
-        f"from {counted(len(result.starts), 'start')}. Reference: Shepard, R. N. and Carroll, "
-        "J. D. (1966). Parametric representation of nonlinear data structures. In P. R. Krishnaiah "
-        "(ed.), Multivariate Analysis. New York: Academic Press."
+        f"from {counted(len(result.starts), 'start')}."
+    )
+    return paragraph(
+        [text],
+        "Shepard, R. N. and Carroll, J. D. (1966). Parametric representation of nonlinear data "
+        "structures. In P. R. Krishnaiah (ed.), Multivariate Analysis. New York: Academic Press.",
     )

@@ -10,6 +10,7 @@ from bellmds.tables.community import stored
 from bellmds.tables.preparing.counts import RAREFY
 
 _NOTABLE = 1.5  # the ratio of two groups' median totals
+_HIGHEST_CLASS = 10  # that of Domin's scale
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,7 @@ def unequal_depths(totals: Array | None, design: Design) -> tuple[Depths, ...]:
 
 
 def totals_of(values: Matrix | None) -> Array | None:
-    """Those of the rows, if the values are counts."""
-    if values is None or not (stored(values) >= 0).all() or (stored(values) % 1).any():
+    """Those of the rows, if the values are counts, and not presences or classes of cover."""
+    if values is None or not ((cells := stored(values)) >= 0).all() or (cells % 1).any():
         return None
-    return np.asarray(values @ np.ones(values.shape[1]))
+    return values @ np.ones(values.shape[1]) if (cells > _HIGHEST_CLASS).any() else None

@@ -89,7 +89,9 @@ class IndicatorsResult(ResultWithoutMap):
     categories: tuple[str, ...]
     column_labels: tuple[str, ...]
     largest_value: float
-    indicators: tuple[Indicator, ...]  # the strongest first
+    indicators: tuple[
+        Indicator, ...
+    ]  # the significant ones first, each part from the strongest down
     values: Array = matrix("values for every group", "column_labels", "categories", listed=False)
     contributions: tuple[Contrast, ...]
     permutations: int = setting()
@@ -98,7 +100,7 @@ class IndicatorsResult(ResultWithoutMap):
     error_term: str  # or the units that were permuted whole
     least_p_value: float | None  # that any data could give, where the arrangements are few
 
-    @derived(table("indicator values, the strongest first"))
+    @derived(table("indicator values, the significant first"))
     def _indicators(self) -> Table:
         columns = "group value p_value adjusted_p_value specificity fidelity"
         has_taxa = any(one.taxon for one in self.indicators)
@@ -177,7 +179,9 @@ def fit(
         grouping=grouping.name,
         categories=grouping.categories,
         largest_value=float(values.max()),
-        indicators=tuple(sorted(found, key=lambda one: -round(one.value, 12))),
+        indicators=tuple(
+            sorted(found, key=lambda one: (not one.is_significant, -round(one.value, 12)))
+        ),
         values=values,
         contributions=tuple(_contrasts(counts, grouping, means, doubts)) if simper else (),
         error_term=grouping.layout.error_term(grouping.layout.level_of(grouping.codes)),

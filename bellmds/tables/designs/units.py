@@ -33,6 +33,7 @@ class Testing:
     are_independent: bool = False  # the user has said that the samples have no units
     seed: int = 0
     jobs: int = 1
+    level: float = 0.0  # at which the tests decide what is fitted, if they do
 
     @classmethod
     def checked(
@@ -125,7 +126,9 @@ class Layout:
             cells = outer if is_own else outer * (self.strata.max() + 1) + self.strata
             given = testing.permutations, testing.seed, testing.jobs
             strata = renumbered(cells[firsts(rows)])
-            self._shufflers[level, within] = Shuffler(strata, *given, most=self.most)
+            self._shufflers[level, within] = Shuffler(
+                strata, *given, most=self.most, level=testing.level
+            )
         return self._shufflers[level, within]
 
     def flipper(self, level: int, by: int) -> Shuffler:

@@ -34,10 +34,8 @@ def take_steps(samples: Samples, steps: Preparation, given: dict[str, Any]) -> N
         totals = _totals(samples.table, "--min-total")
         samples.keep(totals >= least, f"with a total below {least:,.10g}")
     if least := steps.min_prevalence:
-        found, few = (
-            (samples.table.values > 0).sum(axis=0).astype(float),
-            f"fewer than {least:g} samples",
-        )
+        found = (samples.table.values > 0).sum(axis=0).astype(float)
+        few = f"fewer than {least:g} samples"
         if least < 1:
             found, few = found / len(samples.table.rows), f"under {100 * least:g}% of the samples"
         samples.keep_columns(found >= least, f"found in {few}")

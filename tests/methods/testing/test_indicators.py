@@ -26,8 +26,9 @@ def test_the_values_and_their_tests_are_labdsvs():
     p_values, theirs = by_name(result, "p_value"), np.array(R["indval"]["p"])
     assert (np.abs(p_values - theirs) < 4 * np.sqrt(theirs * (1 / 5000 + 1 / 10000))).all()
     assert_allclose(by_name(result, "adjusted_p_value"), false_discovery_control(p_values))
-    values = [one.value for one in result.indicators]
-    assert_allclose(values, np.sort(result.values.max(axis=1))[::-1])
+    assert_allclose(by_name(result, "value"), result.values.max(axis=1))
+    order = [(not one.is_significant, -round(one.value, 9)) for one in result.indicators]
+    assert order == sorted(order)
 
 
 def test_the_contributions_are_vegans():

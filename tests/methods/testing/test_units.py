@@ -115,3 +115,10 @@ def test_one_community_read_at_two_depths_is_said_to_differ_in_depth():
     env = pd.DataFrame({"run": ["a", "b"] * 10})
     said = " ".join(permanova.fit(counts, metric="braycurtis", env=env).findings())
     assert "2,000 in a and 20,000 in b" in said
+
+
+def test_classes_of_cover_have_no_depth():
+    cover = np.random.default_rng(0).binomial(9, np.array([[0.1], [0.6]] * 10), (20, 30))
+    options = {"metric": "braycurtis", "env": {"use": ["a", "b"] * 10}}
+    assert not permanova.fit(cover, **options).depths
+    assert permanova.fit(5 * cover, **options).depths

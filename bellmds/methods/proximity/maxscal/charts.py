@@ -5,6 +5,7 @@ import numpy as np
 from bellmds.core.errors import counted
 from bellmds.methods.proximity.maxscal.model import MaxscalResult
 from bellmds.methods.shared.species import contrast
+from bellmds.results.sentences import paragraph
 from bellmds.show.plots.charts import Chart, Layer, Points, confidence_ellipses, map_chart
 
 
@@ -45,12 +46,15 @@ def method(result: MaxscalResult) -> str:
         "and standard errors come from Fisher's information. Any regions were sized by "
         "simulating the study from the fitted map."
     )
-    return (
+    text = (
         f"The {result.picks:,} picks from {result.trials:,} trials were fitted with a Euclidean "
         f"map in {counted(result.dims, 'dimension')} by maximum likelihood, after Takane and "
         f"Carroll (1981), with {result.error} error. The chance that a pair is picked as the most "
         f"{result.picked} of those remaining is logistic in its {distance}, and tied picks share "
-        f"one denominator. {fitted} Reference: Takane, Y. and Carroll, J. D. (1981). Nonmetric "
-        "maximum likelihood multidimensional scaling from directional rankings of similarities. "
-        "Psychometrika, 46, 389-405."
+        "one denominator."
+    )
+    return paragraph(
+        [text, fitted],
+        "Takane, Y. and Carroll, J. D. (1981). Nonmetric maximum likelihood multidimensional "
+        "scaling from directional rankings of similarities. Psychometrika, 46, 389-405.",
     )
