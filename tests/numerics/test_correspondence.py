@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy import sparse
+from scipy.linalg import block_diag
 
 from bellmds.numerics.correspondence import axes as correspondence
 from bellmds.numerics.correspondence.detrending import Detrender
@@ -45,7 +46,7 @@ def test_a_large_table_of_low_rank_has_only_its_own_axes():
 
 def test_each_further_group_adds_an_eigenvalue_of_one():
     blocks = [community(110, 110, seed)[0] + np.eye(110) for seed in range(4)]
-    counts = sparse.csr_array(sparse.block_diag(blocks))
+    counts = sparse.csr_array(block_diag(*blocks))
     counts.eliminate_zeros()
     axes = correspondence.correspondence_analysis(counts, 4)
     best = max(correspondence.correspondence_analysis(b, 1).eigenvalues[0] for b in blocks)

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from scipy import sparse
+from scipy.linalg import block_diag
 
 from bellmds import BellmdsWarning, InputError, ca, cca, dca
 from bellmds.numerics.linear import axis_signs
@@ -72,7 +73,7 @@ def test_an_empty_species_is_dropped_and_reported(fit, form):
 
 
 def test_a_disconnected_table_names_its_groups(fit, form):
-    table = sparse.block_diag([[[1, 2], [3, 1], [1, 1]], [[2, 1], [1, 4]]]).toarray()
+    table = block_diag([[1, 2], [3, 1], [1, 1]], [[2, 1], [1, 4]])
     result = fit(form(table), labels="abcde")
     assert "2 groups that share no species: (a, b, c), (d, e)" in " ".join(result.warnings)
     assert np.isfinite(result.column_coordinates).all()

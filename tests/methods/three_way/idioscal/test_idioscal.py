@@ -35,7 +35,8 @@ def test_correlations_agree_with_cmdscale_and_lm(name, data):
     found = fit(data(), dims=expected["dims"]).correlations
     assert_close(found["phase1"], expected["phase1_r"], 1e-6)
     assert_close(found["phase3"], expected["phase3_r"], 1e-6)
-    assert (found["phase2"] <= found["phase1"]).all()
+    # A source whose own axes are the common ones ties, but for the last bit.
+    assert (found["phase2"] <= found["phase1"] + 4 * np.finfo(float).eps).all()
 
 
 @pytest.mark.parametrize("constant", [True, False])
