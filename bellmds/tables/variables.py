@@ -235,7 +235,6 @@ def may_be_codes(values: Array) -> bool:
     if not 3 <= len(levels) <= len(numbers) / 2:
         return False
     if (levels % 1).any():  # doses or dates, if each comes many times and is short to write
-        return (
-            times.min() >= 3 and times.mean() >= 5 and all(float(f"{x:.5g}") == x for x in levels)
-        )
+        is_repeated = bool(times.min() >= 3 and times.mean() >= 5)
+        return is_repeated and all(float(f"{x:.5g}") == x for x in levels)
     return len(levels) <= _MOST_CODES or bool((np.diff(levels) == 1).mean() > 0.8)
