@@ -3,6 +3,7 @@
 import os
 import threading
 import time
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
@@ -208,8 +209,9 @@ class _Cluster:
     def map(self, function: Callable[[Task], Outcome], tasks: Sequence[Task]) -> Iterator[Outcome]:
         from distributed import KilledWorker
 
-        with self._guarded():
+        with self._guarded(), warnings.catch_warnings():
             # Each task carries its data, so that it can be run again if its worker dies.
+            warnings.filterwarnings("ignore", "Sending large graph")
             futures = self.client.map(function, list(tasks), pure=False)
         for future in futures:
             while not future.done():

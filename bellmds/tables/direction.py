@@ -108,6 +108,8 @@ def kind_of_sample(
     against = []
     if np.mean((highest > lowest) & (diagonals == highest) & (diagonals != 0)) > 0.5:
         against += ["has its largest values on the diagonal"] * 2
+    elif _has_heavy_diagonal(sample):
+        against.append("has large values on the diagonal")
     if heading:
         against.append(_sign_in(heading, name, "similarities"))
     if score < -_TELLING:
@@ -122,6 +124,13 @@ def kind_of_sample(
     if _is_reversed(name, against, support, question, turned):
         return "similarities"
     return "dissimilarities"
+
+
+def _has_heavy_diagonal(sample: Array) -> bool:
+    """Whether most values lie below the geometric mean of their two selves, as covariances do."""
+    roots = np.sqrt(np.fmax(np.diagonal(sample, 0, 1, 2), 0))
+    below = np.abs(sample) < roots[:, :, None] * roots[:, None]
+    return bool(2 * below.sum() > np.isfinite(sample).sum() - roots.size > 0)
 
 
 def _shape_score(sample: Array) -> float:

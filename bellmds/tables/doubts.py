@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from bellmds.core.arrays import Array
+from bellmds.core.arrays import Array, Matrix, is_sparse
 from bellmds.core.errors import name_some
 from bellmds.tables.advice import advice, listed, warn
 from bellmds.tables.classify import margins
@@ -95,6 +95,22 @@ def without_repeated_reads(table: Table) -> Table:
         note, kept = "the totals over taxa", [n.rpartition("|")[0] not in wholes for n in names]
     places = np.flatnonzero(kept & ~np.isin(names, _UNPLACED))
     return table.take_columns(places).noting(f"only {note} taken, {len(places)} of {len(names)}")
+
+
+def refuse_measurements(values: Matrix, name: str) -> None:
+    """Where abundances were assumed. Theirs are one unit, many zeros, and wide variation."""
+    if is_sparse(values) or np.mean(values == 0) > 0.15 or len(values) < _FEWEST_ROWS:
+        return
+    are_whole, means, totals = ~(values % 1).any(axis=0), values.mean(axis=0), values.sum(axis=1)
+    if are_whole.all() or means.max() < 20 * means.min() or np.ptp(totals) < 0.05 * totals.max():
+        return
+    if are_whole[means.argmax()] or np.median(values.std(axis=0) / means) < 0.6:
+        raise AmbiguityError(
+            f"{name} looks like measurements in different units, and the column with the largest "
+            f"numbers would decide the map. The means run from {means.min():.3g} to "
+            f"{means.max():,.0f}. If so, use --metric euclidean --transform standardise; if they "
+            "are abundances, use --metric braycurtis."
+        )
 
 
 def refuse_proximities(table: Any) -> None:

@@ -11,7 +11,7 @@ from bellmds.core.errors import name_some
 from bellmds.tables.advice import listed
 from bellmds.tables.door import as_variables
 from bellmds.tables.table import AmbiguityError, checked_labels
-from bellmds.tables.variables import Variables
+from bellmds.tables.variables import Variables, frequency_column
 
 _MOST_CODES = 12
 Labels = Iterable[object] | None
@@ -59,6 +59,11 @@ def as_answers(
         answers = replace(answers, columns={n: replace(v, name=n) for n, v in pairs})
     coded = [n for n, v in answers.columns.items() if not np.nansum(v.values % 1)]
     unsaid = [n for n in coded if is_fitted(n) and n not in categorical]
+    if (counts := frequency_column(answers)) in unsaid:
+        raise AmbiguityError(
+            f"{answers.name}: the column {counts} seems to count the cases of each row, and "
+            f"--multiple needs a row for each case. If it is an answer, use --categorical {counts}."
+        )
     plain = [answers[n] for n in unsaid if answers[n].categories is None]
     if many := [v.name for v in plain if len(np.unique(v.values)) > _MOST_CODES]:
         raise AmbiguityError(

@@ -23,6 +23,7 @@ from bellmds.tables.table import (
 )
 
 _OF_GROUPS = re.compile("(?i)(cluster|segment|group)s?")
+_OF_COUNTS = re.compile("(?i)freq(uency)?|counts?|n")
 _MOST_CODES = 10  # unless they are numbered in a run, as subjects are
 
 
@@ -216,6 +217,16 @@ def spelling_fault(table: str, column: str, categories: Iterable[str]) -> str:
         f"{table}: {column} has both {pair[0]!r} and {pair[1]!r}. If they are one category, spell "
         f"them alike.{advice(f'If they are two, use --categorical {listed([column])}.')}"
     )
+
+
+def frequency_column(table: Variables) -> str | None:
+    """One that counts the cases of each row, as where R writes a table of counts as records."""
+    for name, one in table.columns.items():
+        if _OF_COUNTS.fullmatch(name) and one.categories is None and len(table.columns) > 2:
+            rest = np.transpose([o.values for o in table.columns.values() if o is not one])
+            if len(np.unique(rest, axis=0)) == len(rest):
+                return name
+    return None
 
 
 def quantity_doubts(variables: Iterable[Variable]) -> list[str]:

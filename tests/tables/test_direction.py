@@ -183,6 +183,26 @@ def test_the_listing_and_the_report_state_the_direction(name, tmp_path, monkeypa
     assert "were taken as" in (tmp_path / "r.html").read_text()
 
 
+@pytest.mark.parametrize("fit", [kyst.fit, pcoa.fit, hiclus.fit])
+def test_covariances_of_unlike_sizes_never_pass_for_dissimilarities(fit):
+    scales = np.array([1, 2, 3, 5, 8, 12])
+    covariances = (0.6 + 0.4 * np.eye(6)) * np.outer(scales, scales)
+    assert np.mean(covariances.argmax(axis=1) == range(6)) <= 0.5
+    with pytest.raises(InputError, match="large values on the diagonal.*similarities"):
+        fit(covariances)
+
+
+def test_measurements_in_different_units_never_pass_for_abundances():
+    random = np.random.default_rng(0)
+    measured = random.normal([7, 0.4, 500, 20], [1, 0.1, 90, 4], (20, 4))
+    with pytest.raises(InputError, match="different units.*--transform standardise"):
+        nmds.fit(measured)
+    assert nmds.fit(measured, metric="braycurtis", starts=1).metric == "braycurtis"
+    biomass = random.lognormal([0, 2, 4, 6], 1, (20, 4))
+    for table in (biomass, biomass.round() + 1, measured / measured.sum(axis=1, keepdims=True)):
+        assert nmds.fit(table, starts=1).metric == "braycurtis"
+
+
 def test_ranks_down_the_columns_need_transposing(tmp_path):
     write_csv(path := tmp_path / "a.csv", load("fruit_ranks").transposed())
     flags = ("mdpref", path, "--preferred", "small")

@@ -2,12 +2,17 @@
 
 import re
 import zipfile
+from itertools import product
 
+import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 
-from bellmds import BellmdsWarning, InputError
+from bellmds import BellmdsWarning, InputError, ca, ccm, pcoa
+from bellmds.results.properties.privacy import identifies
 from bellmds.tables import read_table, read_variables
+from bellmds.tables.variables import Variable
 from tests.support import WRONG_ANSWERS
 
 PLOTS, TAXA = tuple(f"plot{k}" for k in range(1, 9)), tuple(f"taxon{k}" for k in range(1, 11))
@@ -92,3 +97,30 @@ def test_a_merged_title_stays_a_title_and_hidden_lines_are_mentioned(tmp_path):
     with pytest.warns(BellmdsWarning, match=r"1 hidden row \(4\) and 1 hidden column \(D\)"):
         table = read_table(tmp_path / "book.xlsx")
     assert (table.columns, table.values.tolist()) == (("a", "b", "c"), [[1, 1, 3], [4, 5, 6]])
+
+
+def test_a_column_of_frequencies_is_never_taken_for_a_factor():
+    cells = pd.DataFrame(product("abc", "xy", "uv"), columns=["hair", "sex", "eye"])
+    cells["Freq"] = [1, 2, 3, 1, 2, 2, 3, 1, 1, 3, 2, 1]
+    with pytest.raises(InputError, match="use --counts Freq"):
+        ccm.fit(cells, response="eye")
+    with pytest.raises(InputError, match="Freq seems to count"):
+        ca.fit(cells, multiple=True)
+    people = pd.concat([cells, cells], ignore_index=True)  # of whom some are alike
+    assert "Freq" in ccm.fit(people, response="eye").to_frame("importance").index
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "cityblock"])
+def test_a_column_that_decides_the_distances_is_named(metric):
+    sizes = pd.DataFrame(np.random.default_rng(0).random((20, 4)), columns=[*"abcd"])
+    assert not any("decides" in one for one in pcoa.fit(sizes, metric=metric).warnings)
+    sizes["c"] *= 1000
+    assert "column c holds" in pcoa.fit(sizes, metric=metric).warnings[0]
+    scaled = pcoa.fit(sizes, metric=metric, transform="standardise")
+    assert not any("decides" in one for one in scaled.warnings)
+
+
+def test_a_northing_is_no_identifier():
+    metres = 6_675_161 + 137 * np.arange(20.0)
+    assert identifies(Variable("account", metres))
+    assert not any(identifies(Variable(name, metres)) for name in ("N", "UTM_north", "Northing"))

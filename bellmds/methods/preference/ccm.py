@@ -11,7 +11,7 @@ from bellmds.results.declared import NUMBERED, column, result
 from bellmds.results.fitting import fitting
 from bellmds.show.plots.charts import Bars, Chart, graph_chart
 from bellmds.tables.door import as_table, as_variables
-from bellmds.tables.variables import Variable, Variables
+from bellmds.tables.variables import Variable, Variables, frequency_column
 
 _ROLES = "--counts"
 _ROUNDING = 1e-9
@@ -82,6 +82,11 @@ def fit(
         raise InputError(
             f"{table.name}: name the column of responses with --response; its columns are "
             f"{name_some(table.columns)}. If it is a table of counts, say --crosstab."
+        )
+    if counts is None and (found := frequency_column(table)) not in (None, response):
+        raise InputError(
+            f"{table.name}: the column {found} seems to count the cases of each row. If so, use "
+            f"--counts {found}; if it is a factor, give it another heading."
         )
     table, weights, doubts = _cases(table, response, counts)
     answers = conjoint.as_factor(table[response], table)

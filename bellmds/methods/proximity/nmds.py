@@ -18,7 +18,7 @@ from bellmds.tables.advice import advice
 from bellmds.tables.direction import Assumed
 from bellmds.tables.distances.measuring import Measure
 from bellmds.tables.door import are_tables, as_proximities
-from bellmds.tables.doubts import HalvesError
+from bellmds.tables.doubts import HalvesError, refuse_measurements
 from bellmds.tables.pairs import Pairs
 from bellmds.tables.square import worst_asymmetry
 
@@ -78,7 +78,7 @@ def fit(data: Any, *, metric: str | None = None, **options: Any) -> NmdsResult:
     kind = options["kind"]
     if isinstance(data, list | tuple) and len(data) == 1:
         data = data[0]
-    if metric is None and _is_community(data, kind):
+    if is_assumed := metric is None and _is_community(data, kind):
         metric = "braycurtis"
     if metric and are_tables(data):
         raise InputError(
@@ -88,6 +88,8 @@ def fit(data: Any, *, metric: str | None = None, **options: Any) -> NmdsResult:
     options["metric"] = metric
     is_metric = (options["regression"], options["ties"]) != ("monotone", "primary")
     data, from_raw = Measure.taken(options).proximities(data, kind, is_metric)
+    if is_assumed and not data.steps:
+        refuse_measurements(data.origin.raw, data.name)
     if from_raw and options["place"] is not None:
         options["place"] = from_raw(options["place"])
     scaled = kyst.fit(data, **options)

@@ -22,7 +22,13 @@ from bellmds.tables.designs.units import Testing
 from bellmds.tables.direction import DISSIMILARITIES, settled_kind
 from bellmds.tables.distances.measuring import Measure
 from bellmds.tables.distances.metrics import parse_metric
-from bellmds.tables.distances.preparing import as_raw, clear, oriented, transform_for
+from bellmds.tables.distances.preparing import (
+    as_raw,
+    clear,
+    dominance_doubts,
+    oriented,
+    transform_for,
+)
 from bellmds.tables.distances.raw import Raw
 from bellmds.tables.door import as_square, as_table, new_proximities
 from bellmds.tables.labels import relabelled
@@ -34,7 +40,6 @@ from bellmds.tables.variables import Variables
 
 PRECOMPUTED = "precomputed"  # in place of a metric: the data are dissimilarities already
 _FEWEST = 3
-_DOMINANT = 0.5  # of the variance, in one column of many
 
 
 class Matched(NamedTuple):
@@ -220,12 +225,7 @@ class Explained:
             raise InputError(f"{table.name}: all samples are alike, so there is nothing to explain")
         if not 1e-280 < (total := float(squares.sum())) < 1e280:
             raise InputError(f"{table.name}: the values are too extreme. Rescale the data.")
-        if not self.steps and len(squares) >= 5 and squares.max() > _DOMINANT * total:
-            self.doubts.append(
-                f"The column {table.columns[squares.argmax()]} holds {squares.max() / total:.0%} "
-                "of the variance, so it decides the result. For columns in different units use "
-                "--transform standardise, and for abundances --transform hellinger."
-            )
+        self.doubts += [] if self.steps else dominance_doubts(table)
         matrix = table.values / np.sqrt(total)
         is_wide = len(squares) > 2 * rows  # then the products are the smaller to permute
         matrix = matrix @ matrix.T if is_wide else matrix

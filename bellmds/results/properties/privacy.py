@@ -18,6 +18,7 @@ _OF_A_THING = re.compile(
 )
 _REACHES_SOMEONE = re.compile(r"\S@\S|://|(\d[ ()./-]{0,2}){9}")
 _MOST_WORDS = 5  # in the name of a category
+_ON_A_GRID = re.compile(r"^[nexy]$|\b(north|east)(ing)?\b|\butm")  # metres make long numbers
 _SERIAL = 1_000_000  # distinct whole numbers above it, all as long, are telephones or accounts
 
 
@@ -30,6 +31,7 @@ def identifies(variable: Variable) -> bool:
     distinct = np.unique(known)
     if variable.categories is None:
         is_long = len(distinct) and distinct[0] >= _SERIAL and distinct[-1] < 3 * distinct[0]
+        is_long = is_long and not _ON_A_GRID.search(heading)
         return bool(is_long and not (distinct % 1).any() and (distinct % 100).any())
     names = [variable.categories[int(code)] for code in distinct]
     return 2 * len(names) > len(known) or any(

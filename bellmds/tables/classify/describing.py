@@ -20,7 +20,7 @@ def _heading(words: str) -> re.Pattern[str]:
 
 JUDGE = _heading("judge|panell?ist|assessor|taster|rater|consumer|respondent|subject|participant")
 PRODUCT = _heading("product|sample|stimulus|item|brand")
-_SERVING = _heading("session|rep|replicate|replication|repetition|order|rank|position|block")
+_SERVING = _heading("session|rep|replicate|replication|repetition|order|rank|position|block|index")
 _MEASURED = re.compile(
     r"(?i)(.*[ ._-])?(year|month|week|day|date|time|temp|temperature|depth|ph|salinity|latitude"
     r"|longitude|altitude|elevation|age|dose|liking)([ ._(-].*)?"

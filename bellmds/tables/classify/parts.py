@@ -114,6 +114,8 @@ def _text_advice(body: Grid, worded: Mask, unwanted: Sequence[str]) -> str:
     if not worded.all():
         names = listed(unwanted or [*map(str, body.fields[worded] + 1)])
         text += advice(f"To leave out all that describe the rows, use --drop-columns {names}.")
+        if len(unwanted) > worded.sum():
+            text += advice("Some of those hold numbers: take any that are data off the list.")
     if are_categories:
         text += advice("For distances between rows with categories, use --metric gower.")
     if are_categories and worded.mean() > 0.5 and advice("--metric"):

@@ -17,6 +17,7 @@ from bellmds.tables.distances.preparing import (
     Prepared,
     clear,
     clear_sparse,
+    dominance_doubts,
     oriented,
     transform_for,
 )
@@ -104,6 +105,8 @@ class Formula:
             like, raw = replace(prepared), prepared.table.values.copy()
             transform_for(prepared, self.name, self.steps)
             distances = self.distances(prepared)
+            if METRICS[self.name].degree and not self.steps and between == "rows":
+                announce(dominance_doubts(prepared.table))
         else:
             labels = np.empty((0, 0)), side.rows, side.columns, side.name
             table = Table(*labels, side.rows_labelled, side.columns_labelled, side.notes)

@@ -164,6 +164,20 @@ def transform_for(prepared: Prepared, metric: str, steps: Sequence[str]) -> None
         prepared.drop_constants()
 
 
+def dominance_doubts(table: Table) -> list[str]:
+    """For distances that keep the columns' units."""
+    values = table.values[:: 1 + len(table.rows) // 2000]
+    squares = (values / (np.abs(values).max(initial=0) or 1.0)).var(axis=0)
+    share = squares.max(initial=0) / (squares.sum() or 1.0)
+    if not (len(squares) > 3 and share > (0.5 if len(squares) > 4 else 0.95)):
+        return []
+    return [
+        f"The column {table.columns[squares.argmax()]} holds {share:.0%} of the variance, so it "
+        "decides the result. For columns in different units use --transform standardise, and for "
+        "abundances --transform hellinger."
+    ]
+
+
 def oriented(data: Any, metric: str, between: str, categorical: Collection[str]) -> Prepared:
     checks.choice("between", between, ("rows", "columns"))
     raw = as_raw(data, metric, categorical)
