@@ -73,7 +73,11 @@ def test_counts_are_repeated_rows_in_any_order(seed):
 @pytest.mark.parametrize(
     ("data", "options", "words"),
     [
-        (HOUSING, {"response": "Sat"}, "Freq has .* different values.*--counts"),
+        (
+            HOUSING.rename(columns={"Freq": "Sum"}),
+            {"response": "Sat"},
+            "Sum has .* values.*--counts",
+        ),
         (HOUSING, {"response": "Freq"}, "run monanova"),
         (HOUSING.assign(Sat=[None, *HOUSING.Sat[1:]]), BY_COUNT, "1 row with no response: 1"),
         (np.eye(3) + 1, {"crosstab": True}, "first two correlations are equal"),
