@@ -26,7 +26,7 @@ READING = [
     flag("--row-labels/--no-row-labels", "Whether the first column names the rows.", default=None),
     flag("--layout FORM", _LAYOUT, type=click.Choice(LAYOUTS)),
     flag("--missing-code TEXT...", "Read this, such as -99, as missing. It may be repeated."),
-    flag("--not-missing TEXT...", "Read this, such as NA, as a category. It may be repeated."),
+    flag("--not-missing TEXT...", "Read this, such as NA or 999, as data. It may be repeated."),
     flag("--transpose/--no-transpose", "Whether the objects are the columns.", default=None),
     flag("--columns A,B...", _COLUMNS, callback=added_up),
     flag("--drop-columns A,B...", "Leave out these columns.", callback=added_up),

@@ -19,7 +19,6 @@ _CELLS_IN_A_BATCH, _CELLS_IN_THE_CACHE = 500_000, 60_000
 _DRAWN_TOGETHER = 100
 _MOST_KEPT = 20_000_000  # places in orders
 _MOST_LISTED = 2000  # among more arrangements, the least p-value is always below .05
-_MOST_TIMES = 4  # the permutations, for a p-value near the level
 _MOST_FLIPS = 2**14
 _TIE = 1e-9  # a permuted statistic this near the observed one equals it
 SETTLED = 10  # after so many orders as extreme as the data, more would hardly change the p-value
@@ -87,14 +86,14 @@ class Shuffler:
         count, made = partial(self._as_large, statistic, bar), self.permutations
         found = count_in_batches(count, range(made), size, self.jobs)
         while made < (most := self._needed(np.min(found), made)):
-            more = range(made, made := min(4 * made, most))
+            more = range(made, made := min(4 * made + 3, most))  # so that p can be exactly .05
             found += count_in_batches(count, more, size, self.jobs)
         return p_value(found, made), None
 
     def _needed(self, found: int, made: int) -> int:
         """Another seed should neither blur a small p-value, nor carry one across the level."""
         is_near = abs(found - self.level * made) < 3 * math.sqrt(self.level * made)
-        return max(self.most * (found < SETTLED), _MOST_TIMES * self.permutations * is_near)
+        return max(self.most * (found < SETTLED), (4 * self.permutations + 3) * is_near)
 
     def _as_large(self, statistic: Statistic, observed: Array, numbers: range) -> Any:
         first, last = (number // _DRAWN_TOGETHER for number in (numbers[0], numbers[-1]))

@@ -25,6 +25,7 @@ from bellmds.tables.formats.cards import DataCards
 from bellmds.tables.formats.opening import TABLE_SUFFIXES, is_table_file
 from bellmds.tables.formats.workbook import Workbook
 from bellmds.tables.inputs import Input, Memory
+from bellmds.tables.missing_codes import refuse_codes, with_codes_doubted
 from bellmds.tables.options import BLANK, SOURCE_LAYOUTS, Reading
 from bellmds.tables.pairs import Pairs, Pooled, pooled
 from bellmds.tables.sheets.grid import Grid, make_grid, trimmed
@@ -149,6 +150,7 @@ class TableFile:
             found = doubts.with_features_turned(replace(found, said=said), reading, abundances)
             found = doubts.without_totals(found, reading)
             doubts.refuse_doubtful(found, reading, abundances=abundances)
+            self._refuse_codes(found)
         found = columns.adjusted_table(found, reading)
         return found if reading.layout == "raw" else doubts.without_repeated_reads(found)
 
@@ -170,7 +172,8 @@ class TableFile:
         found = self._read(
             partial(categories.grid_variables, categorical=named), array_variables, named
         )
-        return replace(found, columns={n: typed.get(n, v) for n, v in found.columns.items()})
+        found = replace(found, columns={n: typed.get(n, v) for n, v in found.columns.items()})
+        return with_codes_doubted(found, reading.not_missing)
 
     @_remembered
     def records(self) -> Variables:
@@ -212,6 +215,11 @@ class TableFile:
         """Projective mapping, with other distances than Euclidean ones."""
         return pooled(stacks.of_placings(self._wide(), derive), self.name).mean()
 
+    def _refuse_codes(self, table: Table, square: bool = False) -> None:
+        """Other forms have their own ways of marking a missing value."""
+        if isinstance(self._sheet(), Sheet | Frame):
+            refuse_codes(table, self.reading.not_missing, square=square)
+
     def _refuse_layout(self) -> None:
         """MDPREF's paired comparisons are a table with a column for each pair."""
         if (layout := self.reading.own_layout) not in (None, "long", "raw", "pair-columns"):
@@ -232,6 +240,8 @@ class TableFile:
             found = self._matrix()
         except InputError as error:
             return self._adjusted(self._evident_sources(error))
+        if isinstance(found, Table):
+            self._refuse_codes(found, square=True)
         settled = reading.layout or reading.symmetrise or reading.yielding
         if isinstance(found, Table) and not settled:
             doubts.refuse_unlike_halves(found)

@@ -71,7 +71,8 @@ def design_of(
 def _expanded(variables: Variables) -> tuple[list[str], Array, np.ndarray, int]:
     """The columns' names and values, which of them are numbers, and the count of factors."""
     names, blocks, is_number = [], [], []
-    for name, variable in variables.columns.items():
+    for name in variables.columns:
+        variable = variables[name]  # which refuses a word or a code among numbers
         if not (finite := np.isfinite(variable.values)).all():
             raise InputError(
                 f"{variables.name}, row {variables.rows[finite.argmin()]}, column {name}: the "

@@ -118,8 +118,9 @@ def _chosen(
         )
     if faulty:  # the fault itself would quote a value
         doubts.append(
-            f"These columns of {table.name} have a word among numbers, or one word spelled in two "
-            f"ways, and were not fitted: {name_some(faulty, 20)}. To see where, name one in --use."
+            f"These columns of {table.name} have a word or a code such as 999 among numbers, or a "
+            f"word spelled in two ways, and were not fitted: {name_some(faulty, 20)}. To see "
+            "where, name one in --use."
         )
     return [one for name, one in columns.items() if name not in (*private, *faulty)]
 
