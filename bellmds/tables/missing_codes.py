@@ -22,7 +22,7 @@ def refuse_codes(table: Table, data: Sequence[str], *, square: bool = False) -> 
     if not values.size or not (codes := _codes_at_the_ends(values, data)):
         return
     if square:  # whose diagonal is often filler
-        values = np.where(np.eye(*values.shape, dtype=bool), np.nan, values)
+        values = np.where(np.eye(len(values), len(values.T), dtype=bool), np.nan, values)
     whole = [code for code in codes if _stands_out(values, code)]
     by_itself = not square and len(table.columns) <= _MOST_COLUMNS
     for column, own in enumerate(values.T if whole or by_itself else ()):

@@ -72,6 +72,7 @@ def test_infinity_missing_scores_and_constant_subjects_in_every_output(tmp_path)
     scores = np.vstack([space.values @ [1, 2], np.ones(28), normal(28)])
     scores[2, :2] = np.nan, -999
     arguments = (saved(tmp_path / "a.csv", scores, columns=space.rows), "--configuration", SPACE)
+    arguments += ("--not-missing", -999)  # so that the deck must find another code
     direct, again = through_a_deck(tmp_path, "prefmap", *arguments)
     assert_same_solution(direct, again)
     assert (direct["set_aside"], direct["score_counts"]) == (["r1"], [28, 27])
