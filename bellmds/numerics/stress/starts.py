@@ -39,7 +39,7 @@ def loosened(stress: Stress, random_start: Array) -> Array:
     """The points after three pushes, apart where data are large and together where they are small.
 
     At a random start the monotone fit is flat, and a descent spends a third of its time in getting
-    away. Pushed starts end in as many different minima, and as often in the lowest.
+    away. On hard data, pushed starts end in as many different minima, and as often in the lowest.
     """
     data, points = stress.data, random_start
     dissimilarities, factors = _dissimilarities(data), np.zeros((len(data.regressions), 5))
