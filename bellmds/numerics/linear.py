@@ -68,7 +68,8 @@ def _by_lanczos(symmetric: Array, count: int) -> tuple[Array, Array]:
     operator = LinearOperator(symmetric.shape, times, dtype=symmetric.dtype)
     start = np.random.default_rng(0).normal(size=size)
     with one_blas_thread() if size < _LEAST_FOR_THREADS else nullcontext():
-        values, vectors = eigsh(operator, count, which="LA", v0=start, tol=1e-12)
+        tolerance = max(1e-12, float(np.finfo(symmetric.dtype).eps))
+        values, vectors = eigsh(operator, count, which="LA", v0=start, tol=tolerance)
     return values * unit, vectors
 
 

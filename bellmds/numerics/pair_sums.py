@@ -7,7 +7,7 @@ import numpy as np
 
 from bellmds.core.arrays import Array, Indices
 from bellmds.core.parallel import threaded
-from bellmds.numerics.compiled import in_threads, summing_kernel
+from bellmds.numerics.compiled import in_threads, kernel, summing_kernel
 from bellmds.numerics.shuffling import Chance, Shuffler
 
 _IN_A_PIECE = 25
@@ -42,7 +42,7 @@ def permuted_products(moved: Array, fixed: Array, orders: Indices) -> Array:
     return np.vstack(in_threads(lambda k: _products(moved, fixed, places[k], inverses[k]), pieces))
 
 
-@summing_kernel
+@kernel
 def _within(products: Array, labels: Indices, shares: Array) -> Array:
     """`labels` are (samples, orders).
 
@@ -52,10 +52,10 @@ def _within(products: Array, labels: Indices, shares: Array) -> Array:
     (count, orders), width = labels.shape, 8 * _BYTES
     sums, tables = np.zeros(orders), np.zeros((_BYTES, 256), np.float32)
     for first in range(0, count, width):
-        members = np.zeros((orders, len(shares), _BYTES), np.uint8)
+        members = np.zeros((orders, len(shares), _BYTES // 4), np.uint32)
         for k in range(min(width, count - first)):
             for turn in range(orders):
-                members[turn, labels[first + k, turn], k // 8] |= 1 << k % 8
+                members[turn, labels[first + k, turn], k // 32] |= 1 << k % 32
         for i in range(first, count):
             for k in range(width):
                 j, table, known = first + k, tables[k // 8], np.uint64(1 << k % 8)
@@ -64,8 +64,10 @@ def _within(products: Array, labels: Indices, shares: Array) -> Array:
                     table[known + subset] = table[subset] + cell
             for turn in range(orders):
                 group, total = labels[i, turn], np.float32(0)
-                for byte in range(_BYTES):
-                    total += tables[byte, members[turn, group, byte]]
+                for k in range(0, _BYTES, 4):  # four bytes are read at once
+                    word = members[turn, group, k // 4]
+                    low = tables[k, word & 255] + tables[k + 1, word >> 8 & 255]
+                    total += low + (tables[k + 2, word >> 16 & 255] + tables[k + 3, word >> 24])
                 sums[turn] += total * shares[group]
     return sums
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from bellmds.core.arrays import Array
 from bellmds.core.errors import InputError
+from bellmds.core.parallel import in_threads
 from bellmds.tables.advice import advice, in_command, warn
 from bellmds.tables.aligning import label_order, places_of
 from bellmds.tables.table import Table, array_table, as_numbers
@@ -83,8 +84,11 @@ def worst_asymmetry(values: Array) -> tuple[int, int] | None:
 def is_mirrored(values: Array) -> bool:
     """Whether the halves are exactly equal. Tiles keep the transpose in the cache."""
     tiles = [slice(first, first + 128) for first in range(0, len(values), 128)]
-    pairs = ((down, across) for k, down in enumerate(tiles) for across in tiles[k:])
-    return all(np.array_equal(values[i, j], values[j, i].T) for i, j in pairs)
+
+    def agrees(k: int) -> bool:
+        return all(np.array_equal(values[tiles[k], j], values[j, tiles[k]].T) for j in tiles[k:])
+
+    return all(in_threads(agrees, range(len(tiles))))
 
 
 def symmetric(table: Table) -> Table:

@@ -100,7 +100,7 @@ def fit(data: Any, *, metric: str | None = None, **options: Any) -> NmdsResult:
 
 def _is_community(data: Any, kind: str) -> bool:
     """Whether data must be abundances, since they cannot be read as the other kind of input."""
-    if not isinstance(kind, Assumed):
+    if not isinstance(kind, Assumed) or getattr(data, "ndim", 2) == 1:
         return False
     is_list = isinstance(data, list | tuple) and len(data) > 0
     several = is_list and (isinstance(data[0], Pairs) or are_tables(data))

@@ -12,6 +12,8 @@ from bellmds.tables.square import LARGE_MEANS_CLOSE, SYMMETRY_TOLERANCE, kind_do
 from bellmds.tables.table import Table, require_complete
 
 _EXTREME = 1e140  # beyond which eigenvalues cannot be held
+_FOR_A_MAP = "Principal coordinates need every pair; kyst allows gaps."
+FOR_A_TEST = "A permutation test needs every pair."
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +55,7 @@ class Conversion:
 
 
 def squared_distances(
-    table: Table, kind: str, correction: str | None
+    table: Table, kind: str, correction: str | None, why_complete: str = _FOR_A_MAP
 ) -> tuple[Array, Conversion, list[str]]:
     """A new symmetric matrix with a zero diagonal, how it was made, and doubts."""
     doubts = kind_doubts(table, kind)
@@ -63,7 +65,7 @@ def squared_distances(
     if np.isnan(largest := values.max()):
         raw = advice("If the file lists raw data, name a distance with --metric.")
         raw = raw if np.isnan(values).mean() > 0.4 else ""
-        require_complete(table, f"Principal coordinates need every pair; kyst allows gaps.{raw}")
+        require_complete(table, why_complete + raw)
     largest = max(largest, -(least := values.min()))
     if largest and not 1 / _EXTREME < largest < _EXTREME:
         raise InputError(f"{table.name}: values of {largest:g} are too extreme. Rescale the data.")

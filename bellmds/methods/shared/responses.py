@@ -11,7 +11,7 @@ from bellmds.core import checks
 from bellmds.core.arrays import Array, Indices, Mask
 from bellmds.core.errors import InputError, counted, name_some
 from bellmds.methods.shared import squares
-from bellmds.methods.shared.converting import Conversion, squared_distances
+from bellmds.methods.shared.converting import FOR_A_TEST, Conversion, squared_distances
 from bellmds.methods.shared.depths import Depths, totals_of, unequal_depths
 from bellmds.methods.shared.design import Design, match_roles
 from bellmds.numerics.classical.principal_coordinates import scalar_products
@@ -34,7 +34,7 @@ from bellmds.tables.door import as_square, as_table, new_proximities
 from bellmds.tables.labels import relabelled
 from bellmds.tables.sparse import Couplets
 from bellmds.tables.square import require_distances
-from bellmds.tables.table import Table, require_complete
+from bellmds.tables.table import Table
 from bellmds.tables.transforms import parse_transforms
 from bellmds.tables.variables import Variables
 
@@ -105,18 +105,8 @@ def distance_response(
     checks.require_memory(8 * (8 if correction else 4) * len(kept) ** 2, f"analysing {table.name}")
     if len(kept) < len(table.rows):
         table = table.take_rows(kept).take_columns(kept)
-    require_pairs(table)
-    squared, conversion, doubts = squared_distances(table, kind, correction)
+    squared, conversion, doubts = squared_distances(table, kind, correction, FOR_A_TEST)
     return Response.of_products(scalar_products(squared)[0]), conversion, doubts
-
-
-def require_pairs(table: Table) -> None:
-    """Either half of the matrix may hold a pair, and the diagonal may be blank."""
-    gaps = np.isnan(table.values)
-    np.fill_diagonal(gaps, False)
-    if gaps.any():
-        marked = Table(np.where(gaps & gaps.T, np.nan, 0.0), table.rows, table.columns, table.name)
-        require_complete(marked, "A permutation test needs every pair.")
 
 
 class Explained:

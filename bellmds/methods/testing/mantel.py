@@ -11,7 +11,8 @@ import numpy as np
 from bellmds.core import checks
 from bellmds.core.arrays import Array
 from bellmds.core.errors import InputError, announce, counted
-from bellmds.methods.shared.responses import is_raw, require_pairs
+from bellmds.methods.shared.converting import FOR_A_TEST
+from bellmds.methods.shared.responses import is_raw
 from bellmds.methods.testing.grouped import design_phrase
 from bellmds.numerics.matrix_correlation import MatrixCorrelation, SpectralCorrelation
 from bellmds.results.base import ResultWithoutMap
@@ -29,7 +30,7 @@ from bellmds.tables.distances.measuring import Measure
 from bellmds.tables.door import as_square, as_variables
 from bellmds.tables.labels import Names, as_names
 from bellmds.tables.square import LARGE_MEANS_CLOSE, symmetric
-from bellmds.tables.table import MixedTable, Table
+from bellmds.tables.table import MixedTable, Table, require_complete
 from bellmds.tables.transforms import parse_transforms
 from bellmds.tables.variables import Variable, Variables
 
@@ -275,8 +276,9 @@ def _inputs(options: dict[str, Any]) -> Iterator[tuple[Table, str, str | None, t
             kind = settled_kind([table], kind or options["kind"], kind_flags(f"{flag}kind"))
             if kind in LARGE_MEANS_CLOSE:
                 table = replace(table, values=np.nanmax(table.values) - table.values)
-        require_pairs(table)
-        yield symmetric(table), kind, metric, steps
+        table = symmetric(table)
+        require_complete(replace(table, values=np.triu(table.values, 1)), FOR_A_TEST)
+        yield table, kind, metric, steps
 
 
 def _usual_measure(table: Variables, steps: Any) -> tuple[str, Any]:

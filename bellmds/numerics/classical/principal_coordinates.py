@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from bellmds.core.arrays import Array
+from bellmds.core.parallel import in_threads
 from bellmds.core.progress import working
 from bellmds.numerics.linear import RANK_TOLERANCE, leading_eigenpairs
 
 _MOST_CAILLIEZ_STEPS = 100
-_STRIP = 16  # rows, which stay in the cache from one step to the next
+_STRIP = 64  # rows, which stay in the cache from one step to the next
 
 
 class Axes(NamedTuple):
@@ -37,11 +38,14 @@ def scalar_products(squared: Array) -> tuple[Array, Array]:
     """B = -½ J D² J, written over the symmetric `squared`, and the row means that it had."""
     means = squared.mean(axis=1)
     offsets = means - means.mean() / 2
-    for first in range(0, len(squared), _STRIP):
+
+    def centre(first: int) -> None:
         strip = squared[first : first + _STRIP]
         strip -= offsets
         strip -= offsets[first : first + _STRIP, None]
         strip *= -0.5
+
+    in_threads(centre, range(0, len(squared), _STRIP))
     return squared, means
 
 

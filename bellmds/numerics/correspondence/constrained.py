@@ -39,7 +39,7 @@ class Response:
     def of_products(cls, products: Array) -> "Response":
         """From centred scalar products, which are scaled in place."""
         trace = float(np.trace(products))
-        products /= trace
+        products *= 1 / trace
         return cls(products, np.full(len(products), len(products) ** -0.5), 1.0, trace, True)
 
     @property
@@ -146,8 +146,8 @@ class Hypothesis:
         if not (response.is_products and is_large and is_plain):
             return None
         # A space of df contrasts whose rows take only df + 1 values is that of their indicators.
-        rows = self.tested.round(11) + 0.0
-        distinct, groups = np.unique(rows, axis=0, return_inverse=True)
+        rows = np.ascontiguousarray(self.tested.round(11) + 0.0).view(f"V{8 * df}")
+        distinct, groups = np.unique(rows, return_inverse=True)
         return groups.ravel() if len(distinct) == df + 1 else None
 
 

@@ -116,8 +116,7 @@ def sorted_lists(data: DataLists) -> DataLists:
     lists = []
     for part, regression in zip(data.slices, data.regressions, strict=True):
         order, values = _in_order(data.values[part], regression.descending)
-        order += part.start
-        lists.append((order, values))
+        lists.append((order + part.start if part.start else order, values))
     if len(lists) > 1:
         order, values = map(np.concatenate, zip(*lists, strict=True))
     kind = index_type(data.points)
@@ -137,11 +136,17 @@ def _in_order(values: Array, reverse: bool) -> tuple[Indices, Array]:
     sign = -1.0 if reverse else 1.0
     if len(values) <= FEW:
         return (order := np.argsort(sign * values, kind="stable")), values[order]
-    keys = np.abs(values - (values.max() if reverse else values.min())).view(np.int64)
-    positions = (1 << len(values).bit_length()) - 1
-    keys &= ~positions
-    keys |= np.arange(len(values))
-    keys.sort()
+    origin, positions = values.max() if reverse else values.min(), 2 ** len(values).bit_length() - 1
+    keys = np.empty(len(values), np.int64)
+
+    def find_keys(part: slice) -> None:
+        own = np.subtract(values[part], origin, out=keys[part].view(float)).view(np.int64)
+        own &= 2**63 - 1 - positions  # without the sign too
+        own |= np.arange(part.start, part.start + len(own))
+
+    in_threads(find_keys, _strips(len(values)))
+    keys.partition(half := len(keys) // 2)
+    in_threads(np.ndarray.sort, (keys[:half], keys[half:]))
     ordered = _arranged(values, order := keys & positions)
     falls = ordered[1:] > ordered[:-1] if reverse else ordered[1:] < ordered[:-1]
     alike = np.unique(keys[1:][falls] | positions)  # leading bits whose values are out of order
@@ -155,9 +160,12 @@ def _in_order(values: Array, reverse: bool) -> tuple[Indices, Array]:
 
 def _arranged(vector: np.ndarray, order: Indices) -> np.ndarray:
     result = np.empty_like(vector)
-    parts = [slice(*piece.bounds) for piece in pieces(np.array([0, len(order)]))]
-    in_threads(lambda part: vector.take(order[part], out=result[part], mode="clip"), parts)
+    in_threads(lambda k: vector.take(order[k], out=result[k], mode="clip"), _strips(len(order)))
     return result
+
+
+def _strips(count: int) -> list[slice]:
+    return [slice(first, first + LARGE) for first in range(0, count, LARGE)]
 
 
 def same_as_previous(data: DataLists) -> Mask:

@@ -130,10 +130,14 @@ class Stress:
 
     def by_point(self) -> Array:
         """Each point's share of S², which is half that of each of its data. They sum to S²."""
-        data, shares = self.data, np.zeros(self.data.points)
-        fits = (self.distances, self.fitted, data.weights, self._factors)
-        passes.add_misfits(data.first, data.second, data.bounds, *fits, shares)
-        return shares / (2 * len(self.inverse_spreads))
+        data, fits = self.data, (self.distances, self.fitted, self.data.weights)
+
+        def part(piece: Piece) -> Array:
+            shares, factors = np.zeros(data.points), self._factors[piece.lists]
+            passes.add_misfits(data.first, data.second, piece.bounds, *fits, factors, shares)
+            return shares
+
+        return np.sum(in_threads(part, self._pieces), axis=0) / (2 * len(self.inverse_spreads))
 
     def _sums(self) -> Array:
         def part(piece: Piece) -> Array:

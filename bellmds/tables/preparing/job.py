@@ -167,7 +167,7 @@ def _examine(request: Request, samples: Samples | None) -> None:
     if is_open and request.is_mixed and maps_all:
         roles = [*request.roles, *request.names_in("categorical")]
         describing.refuse_panel(request.variables(request.data, "data"), roles)
-    if request.takes_text:
+    if request.takes_text or getattr(request.data, "ndim", 2) == 1:  # a condensed matrix
         return
     headings = request.headings() if is_open else {}
     evened = {*parse_transforms(given.get("transform"))} & {*BY_TOTALS, "clr"}

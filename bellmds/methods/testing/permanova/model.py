@@ -168,7 +168,9 @@ def _distances(
 
 def _picture(response: Response, grouping: Sequence[Groups]) -> dict[str, Any]:
     """The fields from which the groups are drawn."""
-    shares, axes = leading_eigenpairs(response.matrix, 2)
+    is_large = len(response.matrix) >= _THREADED_SAMPLES.start  # and the time goes to reading it
+    products = response.matrix.astype(np.float32) if is_large else response.matrix
+    shares, axes = (one.astype(float) for one in leading_eigenpairs(products, 2))
     return {
         "scores": axes * np.sqrt(response.unit * np.where(shares > RANK_TOLERANCE, shares, 0)),
         "score_shares": shares,
