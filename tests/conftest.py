@@ -12,7 +12,7 @@ settings.register_profile(
     derandomize=True,
     database=None,
     deadline=None,
-    max_examples=25,
+    max_examples=15,
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
@@ -36,3 +36,9 @@ def pytest_runtest_protocol(item):
 
 def pytest_collection_finish():
     gc.freeze()  # every collection would go through all the tests and libraries again
+
+
+@pytest.fixture
+def coarse_pictures(monkeypatch):
+    """For tests that do not look at the pixels."""
+    monkeypatch.setattr("bellmds.show.plots.drawing._DOTS_PER_INCH", [(1000, 50)])

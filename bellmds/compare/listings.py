@@ -71,7 +71,11 @@ class _Reader:
 
     def _match(self, pattern: re.Pattern[str], text: str) -> re.Match[str] | None:
         """With the text as it stands, or else with its misread words mended."""
-        return pattern.fullmatch(text) or pattern.fullmatch(respelled(text, self.words))
+        if match := pattern.fullmatch(text):
+            return match
+        return (
+            None if (mended := respelled(text, self.words)) == text else pattern.fullmatch(mended)
+        )
 
     def _by_heading(self, title: str) -> Named:
         matches = ((one, self._match(loose(one.heading), title)) for one in self.tables)

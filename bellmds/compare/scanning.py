@@ -3,7 +3,7 @@
 import math
 import re
 from difflib import get_close_matches
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import product
 
 DASHES = "\u2010\u2011\u2012\u2013\u2014\u2015\u2212"
@@ -41,7 +41,7 @@ def respelled(text: str, words: frozenset[str]) -> str:
 def _meant(word: str, words: frozenset[str]) -> str:
     if word.lower() in words:
         return word
-    key, known = folded(word), {folded(one): one for one in sorted(words)}
+    key, known = folded(word), _by_key(words)
     if key in known:
         return known[key]
     if re.fullmatch(r"[lI|]|\d\S|\S\d", word) and in_figures(word).isdecimal():
@@ -50,6 +50,11 @@ def _meant(word: str, words: frozenset[str]) -> str:
     alike = [one for one in known if len(key) > 4 and abs(len(one) - len(key)) < 2]
     alike = [one for one in alike if folded(f"{one}s") != key and folded(f"{key}s") != one]
     return next((known[one] for one in get_close_matches(key, alike, cutoff=0.8)), word)
+
+
+@cache
+def _by_key(words: frozenset[str]) -> dict[str, str]:
+    return {folded(one): one for one in sorted(words)}
 
 
 def in_figures(text: str) -> str:

@@ -15,6 +15,7 @@ from bellmds.numerics.linear import classical_scaling
 
 _TINY = 1e-16  # added to squared distances, so that points may coincide
 LARGEST_LOG_C = 12.0
+_LEAST_UTILITY = -600  # whose exponential is still far from underflowing
 
 
 class Block(NamedTuple):
@@ -69,11 +70,18 @@ class Rankings:
     def of_utilities(self, utilities: Array) -> tuple[float, Array]:
         """The log likelihood, and its gradient."""
         total, gradient = 0.0, np.zeros(len(utilities))
+        utilities = utilities - utilities.max()
         for block in self.blocks:
             u = utilities[block.pairs]
-            totals = block.totals(u)
+            if utilities.min() > _LEAST_UTILITY:  # plain sums are several times as fast
+                odds = np.exp(utilities)[block.pairs]
+                remaining = _running_sums(odds[::-1].copy())[::-1]
+                totals, expected = np.log(remaining), odds * _running_sums(block.picks / remaining)
+            else:
+                totals = block.totals(u)
+                expected = np.exp(u + block.shares(totals, 1))
             total += (block.picked * u - block.picks * totals).sum()
-            surplus: Array = block.picked - np.exp(u + block.shares(totals, 1))
+            surplus: Array = block.picked - expected
             gradient += np.bincount(block.pairs.ravel(), surplus.ravel(), len(gradient))
         return float(total), gradient
 
@@ -132,6 +140,15 @@ class Rankings:
         known[self.first, self.second] = 0.6 + self.sign * (0.5 - sums / shown)
         known += known.T
         return classical_scaling(np.where(known, known, shortest_path(known)), dims)
+
+
+def _running_sums(rows: Array) -> Array:
+    """In place. Down a few long rows, `cumsum` is slow."""
+    if len(rows) > rows.shape[1]:
+        return rows.cumsum(axis=0)
+    for k in range(1, len(rows)):
+        rows[k] += rows[k - 1]
+    return rows
 
 
 class Run(NamedTuple):

@@ -76,6 +76,7 @@ def _docstring(function: Any) -> str:
     return inspect.cleandoc(function.__doc__)
 
 
+@cache
 def options_of(fit: Callable[..., Any]) -> dict[str, Option]:
     return _parsed(_SECTION.findall(_docstring(fit))[0])
 

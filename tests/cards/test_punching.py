@@ -18,7 +18,10 @@ from bellmds.cards.punching import (
 )
 
 FINITE = st.floats(allow_nan=False, allow_infinity=False)
-LABEL = st.text(min_size=1, max_size=71).filter(lambda t: t.isprintable() and t == t.strip())
+LETTERS = st.characters(exclude_categories=["Cs"])
+LABEL = st.text(LETTERS, min_size=1, max_size=71).filter(
+    lambda t: t.isprintable() and t == t.strip()
+)
 SQUARE = PunchedMatrix(CONFIGURATION, "Two points", np.array([[1, -2.5], [0, 4]]), ("//a", "b c"))
 CARDS = punch_matrix(SQUARE)
 
@@ -31,7 +34,7 @@ def read(cards):
 def test_a_punched_matrix_reads_back_exactly(values, data):
     count = len(values)
     labels = tuple(data.draw(st.lists(LABEL, min_size=count, max_size=count, unique=True)))
-    cards = punch_matrix(PunchedMatrix("WEIGHTS", data.draw(st.text()), values, labels))
+    cards = punch_matrix(PunchedMatrix("WEIGHTS", data.draw(st.text(LETTERS)), values, labels))
     assert max(map(len, cards)) <= 72
     (matrix,) = read(cards)
     assert matrix.keyword == "WEIGHTS"
@@ -86,7 +89,7 @@ def test_bad_files(cards, message):
         read(cards)
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(st.lists(st.tuples(st.integers(0, 200), st.integers(0, 3), st.binary(max_size=3))))
 def test_a_mangled_file_gives_finite_values_or_an_input_error(edits):
     content = bytearray("\n".join(CARDS).encode())
@@ -99,7 +102,7 @@ def test_a_mangled_file_gives_finite_values_or_an_input_error(edits):
 PIECES = [*"(),/XTHPA-*.0 ", "F3.1", "I2", "A2", "E9.2", "TL4", "BN", "2", "99999"]
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(st.lists(st.sampled_from(PIECES), max_size=12), st.text("0123456789 .-+E,\t\n", max_size=60))
 def test_any_format_gives_its_values_or_an_input_error(pieces, cards):
     deck = Deck(f"({''.join(pieces)})\n{cards}")

@@ -28,12 +28,11 @@ def test_a_deck_gives_its_snapshot(deck):
     assert report.same, str(report)
 
 
-@pytest.mark.parametrize("threads", "12")
-def test_snapshots_hold_on_any_number_of_threads(threads):
-    """.ci/check-wheel also holds them to the kernels as plain Python."""
+def test_snapshots_hold_on_other_numbers_of_threads():
+    """In other tests BLAS has one thread, and the kernels have one for each core."""
     outcome = subprocess.run(
         [sys.executable, "-m", "bellmds", "compare", "--strict", SNAPSHOTS, DECKS],
-        env=os.environ | {"OPENBLAS_NUM_THREADS": threads, "NUMBA_NUM_THREADS": threads},
+        env=os.environ | {"OPENBLAS_NUM_THREADS": "2", "NUMBA_NUM_THREADS": "1"},
         capture_output=True,
         text=True,
     )

@@ -153,15 +153,14 @@ def test_a_killed_worker_costs_no_result(scheduler, tmp_path):
     assert shared == [task(seed) for seed in range(8)]
 
 
-def die_at_three(marker, number):
-    if number == 3 and not (marker and marker.exists()):
-        if marker:
-            marker.touch()
-        os.kill(os.getpid(), 9)
-    return number
-
-
 def test_a_killed_process_has_its_work_redone_once(tmp_path):
+    def die_at_three(marker, number):  # local, so that no worker has to import this module
+        if number == 3 and not (marker and marker.exists()):
+            if marker:
+                marker.touch()
+            os.kill(os.getpid(), 9)
+        return number
+
     assert run_tasks(partial(die_at_three, tmp_path / "died"), range(8), jobs=2, label=None) == [
         *range(8)
     ]

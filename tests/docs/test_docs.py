@@ -19,6 +19,7 @@ WITH_EXAMPLES = [
 ]
 
 
+@pytest.mark.usefixtures("coarse_pictures")
 @pytest.mark.parametrize(
     "page",
     [p for p in PAGES if BLOCK.search(p.read_text("utf-8")) and p.parent.name != "tutorials"],

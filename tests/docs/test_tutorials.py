@@ -26,6 +26,7 @@ def printed_by(language, code, names):
     return stream.getvalue()
 
 
+@pytest.mark.usefixtures("coarse_pictures")
 @pytest.mark.parametrize("page", sorted(ROOT.glob("docs/tutorials/*.md")), ids=lambda p: p.stem)
 def test_a_tutorial_shows_its_real_output_and_pictures(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

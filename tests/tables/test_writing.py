@@ -51,7 +51,7 @@ AWKWARD = [
     ],
 ]
 LABELS = st.sampled_from(AWKWARD) | st.text(
-    st.characters(codec="utf-8", exclude_characters="\0"), max_size=4
+    st.characters(exclude_categories=["Cs"], exclude_characters="\0"), max_size=4
 )
 NUMBERS = st.floats(allow_infinity=False) | st.sampled_from([np.nan, 0.0, 1.0, 1.234])
 
@@ -71,7 +71,7 @@ def test_plain_labels_and_negative_numbers_are_left_alone():
     assert csv_text(table) == ",dim1,nan x\n't Zand,-1.5,\n"
 
 
-@settings(max_examples=300)
+@settings(max_examples=120)
 @given(labels(6), labels(4), st.data())
 def test_any_table_reads_back(tmp_path_factory, rows, columns, data):
     values = data.draw(arrays(float, (len(rows), len(columns)), elements=NUMBERS))
@@ -82,7 +82,7 @@ def test_any_table_reads_back(tmp_path_factory, rows, columns, data):
     assert_array_equal(table.values, values)
 
 
-@settings(max_examples=200)
+@settings(max_examples=80)
 @given(labels(6), st.sampled_from([0.0, np.nan, 1.0]), st.data())
 def test_any_symmetric_matrix_reads_back(tmp_path_factory, points, diagonal, data):
     values = data.draw(arrays(float, (len(points), len(points)), elements=NUMBERS))

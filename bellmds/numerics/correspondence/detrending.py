@@ -134,7 +134,7 @@ def _smoothed(values: np.ndarray, guide: np.ndarray) -> Array:
         if passes_left < 3 or not ((guide[2:] <= 0).any() or guide[1] == 0):
             passes_left -= 1
         values, guide = (
-            np.convolve(np.r_[one[0], one, one[-1]], (0.25, 0.5, 0.25), "valid")
+            np.convolve(np.concatenate((one[:1], one, one[-1:])), (0.25, 0.5, 0.25), "valid")
             for one in (values, guide)
         )
         if not passes_left:

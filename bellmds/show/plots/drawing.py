@@ -22,6 +22,7 @@ FIRST_PLANE = (1, 2)
 _MOST_PANELS = 100
 _MOST_LABELS_ON_A_SMALL_PANEL = 35
 _NARROWEST_PANEL = 2.2  # inches
+_DOTS_PER_INCH = ((1, 300), (9, 200), (math.inf, 100))  # for up to so many panels
 _UNDATED: dict[str, dict[str, Any]] = {
     "svg": {"Date": None, "Creator": None},
     "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
@@ -100,7 +101,7 @@ def _rendered(
     columns = min(columns, max(1, int(choices.inches(columns * width, 1)[0] / _NARROWEST_PANEL)))
     rows, stream = math.ceil(len(charts) / columns), io.BytesIO()
     inches = choices.inches(columns * width, rows * height)
-    dpi = 300 if len(charts) == 1 else 200 if len(charts) <= 9 else 100
+    dpi = next(dots for most, dots in _DOTS_PER_INCH if len(charts) <= most)
     if choices.size:
         dpi = 600 if max(inches) <= 8 else 300 if max(inches) <= 24 else 100
     with matplotlib.rc_context(), warnings.catch_warnings():

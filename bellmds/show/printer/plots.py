@@ -157,7 +157,9 @@ class _Frame(NamedTuple):
         lines = [border := f"{'':{margin}}+{edge}+"]
         for row in reversed(range(self.rows)):
             side = "+" if row in up else "I"
-            lines.append(f"{up.get(row, ''):>{margin - 1}} {side}{''.join(grid[row])}{side}")
+            lines.append(
+                f"{up.get(row, ''):>{margin - 1}} {side}{''.join(grid[row].tolist())}{side}"
+            )
         numbers = ""
         for column, text in across.items():
             start = margin + 1 + column - len(text) // 2

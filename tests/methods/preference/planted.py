@@ -75,7 +75,7 @@ def assert_same_solution(one, other):
         for pair in zip(one, other, strict=True):
             assert_same_solution(*pair)
     elif isinstance(one, float):
-        np.testing.assert_allclose(one, other, rtol=1e-9, atol=1e-11)
+        assert one == other or abs(one - other) <= 1e-11 + 1e-9 * abs(other)
     else:
         assert one == other
 

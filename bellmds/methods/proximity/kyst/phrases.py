@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
+from functools import cache
 from typing import Any, NamedTuple
 
 from bellmds.cards.fields import field_value, mended_number, not_a_number
@@ -127,6 +128,11 @@ class Spoken(NamedTuple):
 
 
 def default_settings(program: str) -> dict[str, Any]:
+    return dict(_defaults(program))
+
+
+@cache
+def _defaults(program: str) -> dict[str, Any]:
     text = f"{_COMMON_DEFAULTS} {_OWN_DEFAULTS[program]}"
     return {one.phrase.setting: one.value for one in phrases_on(Card("defaults", 1, text, text))}
 

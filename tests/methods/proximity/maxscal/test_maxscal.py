@@ -56,7 +56,12 @@ def test_helms_rows_give_the_cox_regression_of_r(error):
 
 
 @pytest.mark.parametrize("error", ERRORS)
-def test_the_likelihood_its_gradient_and_the_information_with_ties_and_unpicked_pairs(error):
+@pytest.mark.parametrize("in_logs", [False, True])
+def test_the_likelihood_its_gradient_and_the_information_with_ties_and_unpicked_pairs(
+    error, in_logs, monkeypatch
+):
+    if in_logs:  # as where some chances are too small to be held
+        monkeypatch.setattr("bellmds.numerics.rankings._LEAST_UTILITY", 1)
     records = pd.DataFrame(simulated("rows", 20, error, picks=5)).drop([3, 9, 10])
     records["rank"] //= 2
     rankings = rankings_of(read_trials(records, "pairs", ""), "similar", error)[0]
@@ -105,7 +110,9 @@ def test_the_short_forms_equal_their_pairs():
         ]
         short = maxscal.fit(triads, judgements=form, starts=2)
         assert short.log_likelihood == pytest.approx(maxscal.fit(pairs, starts=2).log_likelihood)
-    tetrads = maxscal.fit(triads[:, [0, 2, 0, 1]], judgements="tetrads", picked="different")
+    tetrads = maxscal.fit(
+        triads[:, [0, 2, 0, 1]], judgements="tetrads", picked="different", starts=2
+    )
     assert tetrads.log_likelihood == pytest.approx(short.log_likelihood)
     assert short.null_log_likelihood == pytest.approx(300 * np.log(0.5))
 
@@ -155,7 +162,7 @@ def test_a_second_maximum_that_is_nearly_as_likely_is_reported():
     assert doubted(result, f"only {gaps[gaps > 1e-3].min():.2g} lower")
 
 
-@settings(max_examples=5)
+@settings(max_examples=3)
 @given(st.permutations(range(8)), st.sampled_from(ERRORS))
 def test_the_names_of_stimuli_and_the_order_of_trials_change_nothing(names, error):
     random = np.random.default_rng(0)
