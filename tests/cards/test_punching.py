@@ -89,7 +89,7 @@ def test_bad_files(cards, message):
         read(cards)
 
 
-@settings(max_examples=150)
+@settings(max_examples=300)
 @given(st.lists(st.tuples(st.integers(0, 200), st.integers(0, 3), st.binary(max_size=3))))
 def test_a_mangled_file_gives_finite_values_or_an_input_error(edits):
     content = bytearray("\n".join(CARDS).encode())
@@ -102,7 +102,7 @@ def test_a_mangled_file_gives_finite_values_or_an_input_error(edits):
 PIECES = [*"(),/XTHPA-*.0 ", "F3.1", "I2", "A2", "E9.2", "TL4", "BN", "2", "99999"]
 
 
-@settings(max_examples=150)
+@settings(max_examples=300)
 @given(st.lists(st.sampled_from(PIECES), max_size=12), st.text("0123456789 .-+E,\t\n", max_size=60))
 def test_any_format_gives_its_values_or_an_input_error(pieces, cards):
     deck = Deck(f"({''.join(pieces)})\n{cards}")

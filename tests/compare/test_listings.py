@@ -264,7 +264,7 @@ def test_a_listing_that_ends_before_its_last_configuration_is_never_a_pass(progr
     lines = listing(program).split("\n")
     heading = re.compile("^(final configuration|stimulus coordinates)", re.IGNORECASE)
     last = max(k for k, line in enumerate(lines) if heading.match(line))
-    for end in [*range(0, last, last // 6), *range(last, last + 15)]:
+    for end in [*range(0, last, 61), *range(last, last + 15)]:
         try:
             assert not compared("\n".join(lines[:end]), document(program)), end
         except InputError as error:
@@ -277,7 +277,7 @@ def test_a_row_lost_from_a_configuration_is_a_difference():
     assert report.verdict == "different" and "only in new: HOWARD" in str(report)
 
 
-@settings(max_examples=20)
+@settings(max_examples=40)
 @given(st.sampled_from(["mdscal", "candecomp", "prefmap3", "distances", "cca"]), st.randoms())
 def test_a_mangled_listing_gives_a_report_or_a_message(program, random):
     lines = listing(program, "--width", 80).split("\n")

@@ -39,9 +39,9 @@ def turn(values, seed=0):
     return values @ np.linalg.qr(np.random.default_rng(seed).normal(size=(dims, dims)))[0]
 
 
-@pytest.mark.parametrize(("number", "scale"), [(0, 1e-85), (0, 1), (1, 0.3), (1, 1e85), (2, 3)])
-def test_a_rotated_kyst_solution_is_the_same(number, scale):
-    rotated = changed("kyst", number, coordinates=lambda x: scale * (turn(x, number) + 2))
+@given(st.integers(0, 10**6), st.sampled_from([1e-85, 0.3, 1, 1e85]), st.integers(0, 2))
+def test_a_rotated_kyst_solution_is_the_same(seed, scale, number):
+    rotated = changed("kyst", number, coordinates=lambda x: scale * (turn(x, seed) + 2))
     assert compared(listing("kyst"), rotated).same
     assert compared(rotated, listing("kyst")).same
     assert compared(rotated, document("kyst")).same

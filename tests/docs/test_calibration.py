@@ -14,8 +14,7 @@ SHORT += [next(name for name in CASES if name.startswith(family)) for family in 
 @pytest.mark.parametrize("name", SHORT)
 def test_a_planted_effect_is_found_and_a_null_is_not(name):
     case = CASES[name]
-    has_many = case.is_region or case.runs < 1000  # verdicts in each run
-    runs = 1 if "maxscal" in name or "ellipses" in name else 2 if has_many else 4
+    runs = 6 if case.runs >= 1000 else 1 if "maxscal" in name else 2  # these make many tests a run
     assert case.rate(1, runs)[0] > 0.5
     assert case.rate(0, runs)[0] < 0.35
 

@@ -46,7 +46,7 @@ OF_SOURCES = ("indscal", "sindscal", "nindscal", "idioscal", "indclus")
 
 
 @pytest.mark.parametrize("name", ITERATIVE)
-@settings(max_examples=4)
+@settings(max_examples=8)
 @given(arrays(float, (12, 6), elements=st.sampled_from([0.0, 0.0, 1.0, 2.0]), fill=st.nothing()))
 def test_an_iteration_ends(name, counts):
     counts[np.arange(12), np.arange(12) % 6] += 1
@@ -71,13 +71,13 @@ def test_the_tree_of_eleven_tied_plots_has_the_heights_of_r():
 @pytest.mark.parametrize(
     ("name", "path", "options"),
     [
-        ("polyfac", SPIDERS, {"starts": 3}),
-        ("unfold", DUNE, {"kind": "abundances", "starts": 4}),
+        ("polyfac", SPIDERS, {"starts": 6}),
+        ("unfold", DUNE, {"kind": "abundances"}),
         ("unfold", RANKS, {}),
         ("dca", SPIDERS, {}),
         ("gaussian", SPIDERS, {}),
         ("nmds", DUNE, {}),
-        ("paramap", DUNE, BRAY | {"starts": 6}),
+        ("paramap", DUNE, BRAY),
     ],
 )
 def test_the_order_of_rows_and_columns_does_not_change_the_map(name, path, options):

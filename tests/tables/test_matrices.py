@@ -68,7 +68,7 @@ MATRICES = {
 @pytest.mark.parametrize("title", ["", "Distances between some things\n\n"])
 def test_every_form_gives_the_matrix_or_names_the_flag(saved, name, shape, title):
     clean = MATRICES[name]()
-    for form in [*forms(shape)][:: 3 if title else 1]:
+    for form in forms(shape):
         diagonal, header, labels, *_ = form
         path = saved(title + matrix_text(clean, shape, *form))
         layout = shape + "-no-diagonal" * (shape != "square" and diagonal == "absent")

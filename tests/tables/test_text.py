@@ -233,7 +233,7 @@ def test_a_ragged_file_too_large_for_memory_is_refused(saved, monkeypatch):
 PIECES = ["", "1", "0", "2", "3.5", "a", "b", "NA", '"', " ", "#", "1,5", "-", "id", "\r", "é"]
 
 
-@settings(max_examples=150)
+@settings(max_examples=300)
 @given(
     st.lists(st.lists(st.sampled_from(PIECES), max_size=5), max_size=7), st.sampled_from(",; \t")
 )

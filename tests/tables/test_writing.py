@@ -71,7 +71,7 @@ def test_plain_labels_and_negative_numbers_are_left_alone():
     assert csv_text(table) == ",dim1,nan x\n't Zand,-1.5,\n"
 
 
-@settings(max_examples=120)
+@settings(max_examples=300)
 @given(labels(6), labels(4), st.data())
 def test_any_table_reads_back(tmp_path_factory, rows, columns, data):
     values = data.draw(arrays(float, (len(rows), len(columns)), elements=NUMBERS))
@@ -82,7 +82,7 @@ def test_any_table_reads_back(tmp_path_factory, rows, columns, data):
     assert_array_equal(table.values, values)
 
 
-@settings(max_examples=80)
+@settings(max_examples=200)
 @given(labels(6), st.sampled_from([0.0, np.nan, 1.0]), st.data())
 def test_any_symmetric_matrix_reads_back(tmp_path_factory, points, diagonal, data):
     values = data.draw(arrays(float, (len(points), len(points)), elements=NUMBERS))

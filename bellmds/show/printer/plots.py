@@ -156,10 +156,8 @@ class _Frame(NamedTuple):
         edge = "".join("+" if column in across else "-" for column in range(self.columns))
         lines = [border := f"{'':{margin}}+{edge}+"]
         for row in reversed(range(self.rows)):
-            side = "+" if row in up else "I"
-            lines.append(
-                f"{up.get(row, ''):>{margin - 1}} {side}{''.join(grid[row].tolist())}{side}"
-            )
+            side, marks = "+" if row in up else "I", "".join(grid[row].tolist())
+            lines.append(f"{up.get(row, ''):>{margin - 1}} {side}{marks}{side}")
         numbers = ""
         for column, text in across.items():
             start = margin + 1 + column - len(text) // 2

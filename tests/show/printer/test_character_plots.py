@@ -76,7 +76,7 @@ def test_key():
     assert listing.stream.getvalue().split()[-6:] == ["9", "one", "A", "two", "B", "three"]
 
 
-@settings(max_examples=80)
+@settings(max_examples=150)
 @given(
     arrays(float, (4, 2), elements=st.floats(-1e300, 1e300)),
     st.sampled_from([72, 80, 132]),

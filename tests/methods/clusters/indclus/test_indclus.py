@@ -72,7 +72,7 @@ def test_a_constant_source_is_refused():
         indclus.fit({"A": [1, 2, 3], "B": [1, 1, 1]})
 
 
-@settings(max_examples=2)
+@settings(max_examples=5)
 @given(st.permutations(range(18)), st.permutations(range(5)), st.floats(1e-3, 1e3))
 def test_units_and_the_order_of_objects_and_sources_change_nothing(objects, sources, unit):
     data = unit * similarities(WEIGHTS)[np.ix_(sources, objects, objects)]

@@ -58,7 +58,7 @@ def test_the_fit_is_that_of_the_reported_clusters_in_the_datas_units():
     )
 
 
-@settings(max_examples=2)
+@settings(max_examples=5)
 @given(st.permutations(range(15)))
 def test_units_direction_and_order_change_nothing(order):
     result = mapclus.fit(VOTING, clusters=3)

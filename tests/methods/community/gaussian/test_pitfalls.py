@@ -141,7 +141,7 @@ def test_a_job_too_large_is_refused(monkeypatch):
         gaussian.fit(SPIDERS)
 
 
-@settings(max_examples=25)
+@settings(max_examples=40)
 @given(
     arrays(int, st.tuples(st.integers(1, 6), st.integers(1, 5)), elements=st.integers(0, 3)),
     st.sampled_from(["counts", "presence", "compositions", "nominal"]),

@@ -257,7 +257,7 @@ PIECES = [
 ]
 
 
-@settings(max_examples=150)
+@settings(max_examples=400)
 @given(
     st.sampled_from(["kyst", "mdscal"]),
     st.lists(

@@ -162,7 +162,7 @@ def test_a_second_maximum_that_is_nearly_as_likely_is_reported():
     assert doubted(result, f"only {gaps[gaps > 1e-3].min():.2g} lower")
 
 
-@settings(max_examples=3)
+@settings(max_examples=5)
 @given(st.permutations(range(8)), st.sampled_from(ERRORS))
 def test_the_names_of_stimuli_and_the_order_of_trials_change_nothing(names, error):
     random = np.random.default_rng(0)
