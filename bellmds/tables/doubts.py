@@ -97,7 +97,7 @@ def without_repeated_reads(table: Table) -> Table:
     return table.take_columns(places).noting(f"only {note} taken, {len(places)} of {len(names)}")
 
 
-def refuse_measurements(values: Matrix, name: str) -> None:
+def refuse_measurements(values: Matrix, name: str, if_so: str, if_not: str) -> None:
     """Where abundances were assumed. Theirs are one unit, many zeros, and wide variation."""
     if is_sparse(values) or np.mean(values == 0) > 0.15 or len(values) < _FEWEST_ROWS:
         return
@@ -108,8 +108,7 @@ def refuse_measurements(values: Matrix, name: str) -> None:
         raise AmbiguityError(
             f"{name} looks like measurements in different units, and the column with the largest "
             f"numbers would decide the map. The means run from {means.min():.3g} to "
-            f"{means.max():,.0f}. If so, use --metric euclidean --transform standardise; if they "
-            "are abundances, use --metric braycurtis."
+            f"{means.max():,.0f}. If so, use {if_so}; if not, {if_not}."
         )
 
 

@@ -203,6 +203,25 @@ def test_measurements_in_different_units_never_pass_for_abundances():
         assert nmds.fit(table, starts=1).metric == "braycurtis"
 
 
+def test_rda_asks_before_a_column_of_large_units_decides_it():
+    measured = np.random.default_rng(0).normal([7, 0.4, 500, 20], [1, 0.1, 90, 4], (20, 4))
+    fit = partial(rda.fit, measured, env={"x": np.arange(20.0)})
+    with pytest.raises(InputError, match="--transform standardise; if not, --metric euclidean"):
+        fit()
+    centred = rda.fit(measured - measured.mean(axis=0), env={"x": np.arange(20.0)})
+    assert fit(metric="euclidean").r_squared == pytest.approx(centred.r_squared)
+
+
+@pytest.mark.parametrize(("decimals", "least", "most"), [(1, 1, 9), (0, 0, 100)])
+def test_unfolding_asks_about_mean_ratings_and_marks_on_a_line(decimals, least, most):
+    values = np.random.default_rng(0).uniform(least, most, (20, 6)).round(decimals)
+    frame = pd.DataFrame(values).add_prefix("cheese ")
+    with pytest.raises(InputError, match="may hold ratings.*--preferred large"):
+        unfold.fit(frame)
+    assert "taken as similarities" in str(unfold.fit(frame, preferred="large", starts=1))
+    assert "taken as dissimilarities" in str(unfold.fit(20.1 * frame, starts=1))
+
+
 def test_ranks_down_the_columns_need_transposing(tmp_path):
     write_csv(path := tmp_path / "a.csv", load("fruit_ranks").transposed())
     flags = ("mdpref", path, "--preferred", "small")

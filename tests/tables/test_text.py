@@ -175,6 +175,14 @@ def test_an_encoding_is_never_guessed(saved, encoding):
     assert read_table(path, encoding=encoding).rows == ("Zürich", "Genéve", "Bern")
 
 
+@pytest.mark.parametrize(("end", "inner"), [("\r", "\n"), ("\r\n", "\n"), ("\n", "\r")])
+def test_a_quoted_label_may_hold_another_kind_of_break_than_ends_the_lines(saved, end, inner):
+    lines = [f'site,"oak{inner}tree",ash', f'"the{inner}wood",1,2', "field,3,5", ""]
+    table = read_table(saved(end.join(lines).encode()))
+    assert [label.split() for label in table.columns] == [["oak", "tree"], ["ash"]]
+    assert table.values.tolist() == [[1, 2], [3, 5]]
+
+
 def test_a_row_of_totals_is_left_out(saved):
     with pytest.warns(BellmdsWarning, match="the row Total holds the sums"):
         assert "Total" not in read_table(saved(CLEAN + "Total,2115,13.25,15\n")).rows

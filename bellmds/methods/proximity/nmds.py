@@ -89,7 +89,8 @@ def fit(data: Any, *, metric: str | None = None, **options: Any) -> NmdsResult:
     is_metric = (options["regression"], options["ties"]) != ("monotone", "primary")
     data, from_raw = Measure.taken(options).proximities(data, kind, is_metric)
     if is_assumed and not data.steps:
-        refuse_measurements(data.origin.raw, data.name)
+        ways = "--metric euclidean --transform standardise", "--metric braycurtis"
+        refuse_measurements(data.origin.raw, data.name, *ways)
     if from_raw and options["place"] is not None:
         options["place"] = from_raw(options["place"])
     scaled = kyst.fit(data, **options)

@@ -31,6 +31,7 @@ from bellmds.tables.distances.preparing import (
 )
 from bellmds.tables.distances.raw import Raw
 from bellmds.tables.door import as_square, as_table, new_proximities
+from bellmds.tables.doubts import refuse_measurements
 from bellmds.tables.labels import relabelled
 from bellmds.tables.sparse import Couplets
 from bellmds.tables.square import require_distances
@@ -215,7 +216,11 @@ class Explained:
             raise InputError(f"{table.name}: all samples are alike, so there is nothing to explain")
         if not 1e-280 < (total := float(squares.sum())) < 1e280:
             raise InputError(f"{table.name}: the values are too extreme. Rescale the data.")
-        self.doubts += [] if self.steps else dominance_doubts(table)
+        doubts = [] if self.steps else dominance_doubts(table)
+        if doubts and self.data.values.min() >= 0:
+            ways = "--transform standardise", "--metric euclidean"
+            refuse_measurements(self.data.values, table.name, *ways)
+        self.doubts += doubts
         matrix = table.values / np.sqrt(total)
         is_wide = len(squares) > 2 * rows  # then the products are the smaller to permute
         matrix = matrix @ matrix.T if is_wide else matrix

@@ -178,7 +178,9 @@ def _examine(request: Request, samples: Samples | None) -> None:
     if samples:
         describing.refuse_shared(samples.table.columns, headings)
     if samples and has_depths:
-        counts.doubt_depths(samples.table)
+        is_by_profiles = request.kind.startswith("abundances") and not request.metric
+        if not (is_by_profiles and samples.table.values.min() > 0):  # as in a contingency table
+            counts.doubt_depths(samples.table)
 
 
 def _read(request: Request) -> Samples:

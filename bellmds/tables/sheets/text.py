@@ -26,6 +26,7 @@ _WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
 _COMMA_NUMBER = re.compile(r"[-+]?[0-9.]+,[0-9.]+([eE][-+]?[0-9]+)?")
 _NEIGHBOURS = re.compile(r"[0-9] +[-+]?[0-9]+,[0-9]+ |,[0-9]+ +[-+]?[0-9]")
 _OTU_HEADER = re.compile(r'"?#OTU ID"?([\t,;])')  # its lineages hold semicolons
+_ENDS_IN_A_RETURN = re.compile(r'[^"\r\n]*(?:"[^"]*"[^"\r\n]*)*\r[^\r\n]')  # as on an old Mac
 _LONGEST_QUOTATION = 50  # lines
 
 
@@ -188,8 +189,8 @@ def _is_comment(line: str, delimiter: str) -> bool:
 
 def _lines(text: str) -> list[str]:
     if "\r" in text:
-        if '"' in text and "\n" in text:  # a lone return may then be part of a label
-            return text.split("\n")
+        if '"' in text and "\n" in text:  # the other kind of break may then be part of a label
+            return text.split("\r" if _ENDS_IN_A_RETURN.match(text) else "\n")
         text = re.sub(r"\r+\n|\r", "\n", text if "\r\r" in text else text.replace("\r\n", "\n"))
     return text.split("\n")
 

@@ -15,7 +15,7 @@ from bellmds.tables.direction import (
     settled_kind,
     settled_preference,
 )
-from bellmds.tables.table import Table
+from bellmds.tables.table import AmbiguityError, Table
 
 DEGENERATE_SPREAD = 0.1  # sound maps have about 0.3 to 0.8
 _FLAT_LIST = 0.02
@@ -97,7 +97,19 @@ def settled_unfolding(table: Table, kind: str) -> str:
             "dissimilarities."
         )
     preferred = settled_preference(table, Assumed("small"))
+    if isinstance(preferred, Assumed) and table.columns_labelled and _may_be_ratings(table):
+        raise AmbiguityError(
+            f"{table.name} may hold ratings, but does not show which way it runs. If large values "
+            "are preferred, use --preferred large; if they are distances, --preferred small."
+        )
     return "similarities" if preferred == "large" else "dissimilarities"
+
+
+def _may_be_ratings(table: Table) -> bool:
+    """Means on a scale from 1 to 10, or whole marks on a line from 0 to 100."""
+    known = table.values[~np.isnan(table.values)]
+    least, most = (1, 10) if (known % 1).any() else (0, 100)
+    return bool(((least <= known) & (known <= most)).all())
 
 
 def is_degenerate(problem: Problem, solution: Solution) -> bool:

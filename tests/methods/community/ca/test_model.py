@@ -232,3 +232,9 @@ def test_bad_options(options, message):
 def test_text_points_to_the_multiple_analysis(farms):
     with pytest.raises(InputError, match="--multiple"):
         ca.fit(farms)
+
+
+def test_unequal_totals_are_doubted_in_a_community_but_not_in_a_contingency_table():
+    counts = np.array([[900, 500, 200, 40], [30, 20, 9, 5], [300, 600, 100, 80], [5, 40, 30, 60]])
+    assert not any("--rarefy" in one for one in ca.fit(counts).warnings)
+    assert any("--rarefy" in one for one in ca.fit(counts * (counts > 9)).warnings)
