@@ -22,6 +22,7 @@ from bellmds.tables.reading import TableFile, reading_of
 from bellmds.tables.table import Table, as_numbers, axis_names, checked_labels, is_frame, numbered
 
 _FORMAT_CARD = re.compile(r" *\((\*\)|[^()]*[0-9(]*[FEDGI] *[0-9])", re.IGNORECASE)
+_RECOMMENDED = "recommended"
 _EXPONENT = re.compile(r"R *= *([0-9]*\.?[0-9]+)")  # at the start of a punched title
 
 
@@ -69,8 +70,9 @@ def as_points(data: Any, name: str, wanted: Sequence[str] = (), labelled: bool =
 def read_configuration(path: FilePath, dims: int | None = None, **reading: Any) -> Table:
     """Labelled coordinates from any program's JSON result, a punched file or a table.
 
-    Of several solutions, the first in `dims` dimensions is taken, or without `dims` the first.
-    A file with only one gives it whatever its dimensions. Other keywords are those of `read_table`.
+    Of several solutions, the first in `dims` dimensions is taken. Without `dims` it is the one that
+    validation recommends, or else the first. A file with only one gives it whatever its dimensions.
+    Other keywords are those of `read_table`.
     """
     if dims is not None:
         checks.integer("dims", dims, 1)
@@ -129,7 +131,8 @@ def _of_result(fields: Mapping[str, Any], name: str, place: str, note: str) -> C
     others = [(fields.get(f"{kind}_coordinates"), fields.get(f"{kind}_labels")) for kind in kinds]
     others += zip(fields.get("matrices", ()), fields.get("levels", ()), strict=False)
     sides = tuple(side(*other) for other in others if other[1])
-    return replace(main, columns=tuple(fields.get("axes", main.columns)), other_sides=sides)
+    main = replace(main, columns=tuple(fields.get("axes", main.columns)), other_sides=sides)
+    return replace(main, notes=(*main.notes, _RECOMMENDED)) if fields.get("recommended") else main
 
 
 def _punched(content: bytes, name: str) -> Deck | None:
@@ -169,7 +172,8 @@ def _chosen(tables: Sequence[Table], dims: int | None, name: str) -> Table:
         raise InputError(f"{name}: holds no configuration")
     if len(tables) == 1:
         return tables[0]
-    for number, table in enumerate(tables, 1):
+    others_last = sorted(enumerate(tables, 1), key=lambda one: _RECOMMENDED not in one[1].notes)
+    for number, table in others_last:
         if dims in (None, len(table.columns)):
             return table.noting(f"solution {number} of {len(tables)}")
     held = name_some(dict.fromkeys(len(table.columns) for table in tables))

@@ -184,9 +184,28 @@ def _looks_like_ratings(table: Table) -> bool:
     return bool(on_scale and (ordered[:, 1:] == ordered[:, :-1]).any(axis=1).mean() > 0.5)
 
 
+def _refuse_top_ranks(table: Table) -> None:
+    """A design gives each stimulus to about as many subjects. Their own choice does not."""
+    known = ~np.isnan(table.values)
+    counts, share, (rows, columns) = known.sum(axis=0), known.mean(), known.shape
+    if share > 0.9 or not table.columns_labelled or "empty" in table.said:
+        return
+    chi_square = (columns - 1) * counts.var() / (rows * share * (1 - share))
+    if chi_square > columns + 2 * _TELLING * np.sqrt(2 * columns):
+        raise AmbiguityError(
+            f"{table.name} may hold only each subject's best ranks, since some columns are blank "
+            "far more often than others. If a blank was liked less, fill in the mean of the ranks "
+            f"that are left, {(share * columns + 1 + columns) / 2:.3g}. If it was not tried, use "
+            "--empty missing."
+        )
+
+
 def require_subjects_in_rows(table: Table, preferred: str) -> None:
     rows, columns = table.values.shape
-    if min(rows, columns) <= 3 or _looks_like_ranks(table):
+    are_ranks = _looks_like_ranks(table)
+    if are_ranks and not isinstance(preferred, OnCards):
+        _refuse_top_ranks(table)
+    if min(rows, columns) <= 3 or are_ranks:
         return
     is_wide = table.columns_labelled and columns >= max(5 * rows, _MANY_STIMULI)
     if rows <= _MOST_LINES and _looks_like_ranks(table.transposed()):

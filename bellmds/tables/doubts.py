@@ -15,7 +15,7 @@ from bellmds.tables.classify.describing import either_way, keeping
 from bellmds.tables.classify.lists import has_keys, roles_advice
 from bellmds.tables.lineages import from_columns, is_lineage
 from bellmds.tables.options import Reading
-from bellmds.tables.table import LABEL_HEADING, AmbiguityError, Table
+from bellmds.tables.table import LABEL_HEADING, AmbiguityError, Table, are_grid_axes
 
 _TOTAL_WORDS = ("total", "sum", "all", "summe", "gesamt", "somme", "totaal", "totale")
 TOTAL = re.compile(
@@ -179,6 +179,8 @@ def _records(table: Table, reading: Reading) -> str:
 
 def _identifiers(table: Table, values: Array, reading: Reading, abundances: bool) -> str:
     """Distinct whole numbers that are named as labels, count the rows, or dwarf all else."""
+    if table.rows_labelled and are_grid_axes(table.columns):
+        return ""
     tops = np.nan_to_num(np.fmax(np.fmax.reduce(values, axis=0), -np.fmin.reduce(values, axis=0)))
     largest, second = int(tops.argmax()), np.sort(tops)[-2]
     named = [k for k, n in enumerate(table.columns[:50]) if LABEL_HEADING.fullmatch(n)]

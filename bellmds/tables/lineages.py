@@ -1,5 +1,6 @@
 """The lineages of taxa, from kingdom to species, and their groups at one rank."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -12,6 +13,7 @@ _LETTERS = dict(zip("dkpcofgst", (0, *range(len(RANKS))), strict=True))
 _NAME = re.compile(r"\s*(?:[a-z]__|D_[0-9]+__|__)?(.*?)(?:\([0-9.]+\))?\s*")  # less a confidence
 _LINEAGE = re.compile(r"([dk]|D_0)__|.*;.*__")
 _UNKNOWN = re.compile(r"|na|un(assigned|classified|identified|known|cultured)|.*_unclassified")
+_WITH_NAMESAKES = 1.1  # lineages for each name
 
 
 class Lineages(NamedTuple):
@@ -30,14 +32,31 @@ class Lineages(NamedTuple):
 
     def at(self, rank: str | int, labels: Sequence[str]) -> tuple[list[int], "Lineages"]:
         """The group of each label, and the groups' own lineages, in the order of their numbers."""
-        depth = self.depth(rank)
+        last, unknown = self.depth(rank) - 1, ("",) * len(self.ranks)
+        kept = [k for k in range(last) if self._lies_above(k, last)] + [last]
         number: dict[tuple[str, ...], int] = {}
-        lines = (self.of.get(label, ("",) * depth)[:depth] for label in labels)
+        lines = (tuple(self.of.get(label, unknown)[k] for k in kept) for label in labels)
         groups = [number.setdefault(line, len(number)) for line in lines]
         names = {line: _group_name(line) for line in number}
         uses = Counter(names.values())  # two families may have a genus of the same name
         of = {name if uses[name] == 1 else ";".join(line): line for line, name in names.items()}
-        return groups, Lineages(self.ranks[:depth], of)
+        return groups, Lineages(tuple(self.ranks[k] for k in kept), of)
+
+    def _lies_above(self, higher: int, lower: int) -> bool:
+        """A column that is no usual rank, such as growth form, may cut across the others."""
+        if _place(self.ranks[lower]) < math.inf:
+            return True
+        pairs = {(line[higher], line[lower]) for line in self.of.values() if line[lower]}
+        return len(pairs) <= _WITH_NAMESAKES * len({name for _, name in pairs})
+
+
+def _place(heading: str) -> float:
+    """Among the usual ranks, from the top."""
+    name = heading.lower().replace("domain", "superkingdom").replace("division", "phylum")
+    for prefix, shift in ("", 0.0), ("super", -0.1), ("sub", 0.1):
+        if name.startswith(prefix) and name[len(prefix) :] in RANKS:
+            return RANKS.index(name[len(prefix) :]) + shift
+    return math.inf
 
 
 def _group_name(line: Sequence[str]) -> str:
@@ -58,6 +77,7 @@ def from_columns(labels: Sequence[str], columns: Mapping[str, Sequence[str]]) ->
     for texts in columns.values():
         if any(is_lineage(text) or re.search("[;|]", text) for text in texts[:100]):
             return from_texts(labels, texts)
+    columns = {name: columns[name] for name in sorted(columns, key=_place)}
     lines = zip(*(map(_plain, texts) for texts in columns.values()), strict=True)
     return Lineages(tuple(columns), dict(zip(labels, lines, strict=True))) if columns else None
 

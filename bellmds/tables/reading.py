@@ -146,7 +146,9 @@ class TableFile:
         reading = self.reading
         found = self._rectangle(partial(rectangles.grid_numbers, abundances=abundances))
         if not isinstance(found, Couplets):
-            said = tuple(n for n in ("layout", "transpose") if getattr(reading, n) is not None)
+            said = tuple(
+                n for n in ("layout", "transpose", "empty") if getattr(reading, n) is not None
+            )
             found = doubts.with_features_turned(replace(found, said=said), reading, abundances)
             found = doubts.without_totals(found, reading)
             doubts.refuse_doubtful(found, reading, abundances=abundances)

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from functools import lru_cache
 from typing import Any, Self, TypeVar
@@ -15,6 +15,7 @@ from bellmds.core.errors import InputError, name_some
 T = TypeVar("T")
 
 # Headings that announce a column of labels, even where the labels are numbers.
+_GRID_AXIS = re.compile(r"(?i)^[xyz]($|[\W_]|coord)|[\W_][xyz]$|utm|^(east|north)(ing)?\b")
 LABEL_HEADING = re.compile(
     r"(?i)(.*[ ._#-])?id|#?(feature|sample|otu)id|unnamed: 0|#"
     r"|(row|site|sample|plot|quadrat|releve|relevé|station|trap|stand"
@@ -42,7 +43,7 @@ class Table:
     headings: tuple[str, ...] = ()  # what the file calls the values, the most telling first
     _: KW_ONLY
     turned: bool = False  # the rows are samples, which the file's format keeps in its columns
-    said: tuple[str, ...] = ()  # which of layout and transpose were given
+    said: tuple[str, ...] = ()  # which of layout, transpose and empty were given
     about: Any = None  # the Variables that describe its rows, from the same file
     lineages: Any = None  # the Lineages of its columns
     records: Any = None  # the Records that were averaged or summed
@@ -215,6 +216,12 @@ def array_table(data: Any, name: str = "data") -> Table:
 def stored(values: Matrix) -> Array:
     """The cells that a dense or sparse matrix holds in memory."""
     return values.data if is_sparse(values) else values
+
+
+def are_grid_axes(headings: Collection[str]) -> bool:
+    """Such as x and y, or UTM. N alone may be nitrogen."""
+    is_compass = {one.upper() for one in headings} == {"N", "E"}
+    return is_compass or (bool(headings) and all(map(_GRID_AXIS.search, headings)))
 
 
 def and_more(faulty: Mask) -> str:

@@ -102,11 +102,21 @@ def test_a_panel_is_averaged_over_gaps_and_keeps_its_records(csv):
     panel = PANEL.assign(sweet=PANEL.sweet.mask(PANEL.index == 4))
     for data in panel, csv(panel, index=False):
         table = prepare(data, average="Product", judges="Judge").table
-        assert_same(table, panel.groupby("Product").mean().iloc[:, 2:])
-        twice = pd.concat([panel[panel.Judge == 1]] * 2 + [panel[panel.Judge == 3]])
+        cells = panel.groupby(["Judge", "Product"], as_index=False).mean()  # judges count alike
+        assert_same(table, cells.groupby("Product").mean().iloc[:, 2:])
+        twice = pd.concat([cells[cells.Judge == 1]] * 2 + [cells[cells.Judge == 3]])
         expected = twice.groupby("Product").mean().iloc[:, 2:]
         np.testing.assert_allclose(table.records.pooled(np.array([2, 0, 1])), expected)
     assert prepare(panel, average=["Product", "Session"]).table.rows[:2] == ("A 1", "A 2")
+
+
+def test_the_ranks_of_a_taxonomy_may_stand_in_any_order_and_beside_traits():
+    k = np.arange(8)
+    names = {"Genus": k // 2, "Habit": k % 2, "Family": k // 4, "Superorder": k // 8}
+    taxonomy = pd.DataFrame(names, TAXA).map("name {}".format)
+    for rank in taxonomy:
+        table = prepare(COUNTS, taxonomy=taxonomy, rank=rank).table
+        assert_same(table, COUNTS.T.groupby(taxonomy[rank]).sum().T)
 
 
 def test_columns_that_flags_name_are_read_though_not_chosen(csv):
@@ -306,7 +316,8 @@ def test_unequal_depths_name_rarefy():
         return [doubt for doubt in found.warnings if "--rarefy" in doubt]
 
     one_deep, by_soil = (COUNTS.mul(np.repeat([20, 1], [k, 12 - k]), axis=0) for k in (1, 6))
-    assert not doubts(COUNTS) and not doubts(by_soil, rarefy="min")
+    assert not doubts(COUNTS) and not doubts(one_deep, rarefy="min")
+    assert ["give --rarefy a larger" in doubt for doubt in doubts(by_soil, rarefy="min")] == [True]
     assert "run from" in doubts(one_deep)[0] and not doubts(one_deep, transform="hellinger")
     assert ["categories of soil" in doubt for doubt in doubts(by_soil)] == [True]
 

@@ -12,7 +12,6 @@ from bellmds.methods.community.ca_tables import among
 from bellmds.methods.shared import joint, judges
 from bellmds.methods.shared.axes import axis_doubts
 from bellmds.methods.shared.result import RowsAndColumnsResult
-from bellmds.numerics import panels
 from bellmds.numerics.linear import RANK_TOLERANCE, axis_signs, classical_scaling
 from bellmds.results.declared import NUMBERED, column, derived, matrix, points, result
 from bellmds.results.fitting import fitting
@@ -150,7 +149,7 @@ def fit(
     def refit(panel: judges.Judges, own: Array) -> Array:
         if sheets:
             return _axes(weighted * np.sqrt(own[owners]), dims)[1]
-        values = _profiles(panel, own)[np.ix_(rows, columns)]
+        values = panel.pooled(own)[np.ix_(rows, columns)]
         centre, unit, weight = _standards(values, scale, owners)
         return _axes((values - centre) / unit * weight, dims)[1]
 
@@ -192,19 +191,11 @@ def _read(data: Any, layout: str | None) -> tuple[Table, judges.Judges | None, d
     if not (panel := judges.judges_of(table if sheet else data)):
         return table, None, {}
     if panel.records:
-        return replace(table, values=_profiles(panel, np.ones(len(panel.names)))), panel, {}
+        return replace(table, values=panel.pooled(np.ones(len(panel.names)))), panel, {}
     table, sheets = _side_by_side(table, panel)
     if sheet and sheet.input:
         sheet.input.tell(table)
     return table, panel, sheets
-
-
-def _profiles(panel: judges.Judges, weights: Array) -> Array:
-    """Adjusted means, so that a generous judge does not favour the products that they tasted."""
-    is_averaged = panel.records and not panel.records.are_summed
-    if is_averaged and (not np.isnan(panel.cells).any() or panels.are_linked(panel.cells).all()):
-        return panels.adjusted_means(panel.cells, weights).T
-    return panel.pooled(weights)
 
 
 def _side_by_side(mean: Table, panel: judges.Judges) -> tuple[Table, dict[str, int]]:

@@ -183,6 +183,9 @@ def fit(
     liking = liking or next(filter(_LIKING.fullmatch, records.columns), None)
     taken = {which.name, who.name, liking}
     names = tuple(n for n in as_names(attributes) or _attributes(records) if n not in taken)
+    if liking and not names:  # a test of liking alone
+        names, liking = (liking,), None
+    describing.refuse_long(records, names, which.values.astype(np.intp))
     if not names:
         raise InputError(f"{records.name} has no columns of ratings, or of ticks as 1 and 0")
     values = np.column_stack([_numbers(records, name) for name in names])

@@ -58,6 +58,8 @@ def unequal_depths(totals: Array | None, design: Design) -> tuple[Depths, ...]:
 
 def totals_of(values: Matrix | None) -> Array | None:
     """Those of the rows, if the values are counts, and not presences or classes of cover."""
-    if values is None or not ((cells := stored(values)) >= 0).all() or (cells % 1).any():
+    if values is None or values.shape[1] == 1:
+        return None
+    if not ((cells := stored(values)) >= 0).all() or (cells % 1).any():
         return None
     return values @ np.ones(values.shape[1]) if (cells > _HIGHEST_CLASS).any() else None

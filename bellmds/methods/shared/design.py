@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -12,6 +12,7 @@ from bellmds.core import checks
 from bellmds.core.arrays import Array, Indices, Mask
 from bellmds.core.errors import InputError, announce, name_some
 from bellmds.numerics.linear import project_out
+from bellmds.tables.classify.margins import could_be_labels
 from bellmds.tables.community import WAY_OUT, Abundances, Community, in_sample_order, row_totals
 from bellmds.tables.designs import terms as formula
 from bellmds.tables.designs.terms import SPACE, Terms, crossed, whole_factors, with_derived
@@ -168,7 +169,10 @@ def match_roles(
         terms = ()
     if terms is None:
         taken = {*extra, *(formula.source_of(name, env) for name in covariables)}
-        terms = [name for name in env.columns if name not in taken]
+        if serials := [n for n in env.columns if n not in taken and _names_rows(env[n])]:
+            doubt = f"{name_some(serials)} only numbers the samples, and was left out."
+            announce([f"{doubt} To use it, name it in --terms."])
+        terms = [name for name in env.columns if name not in (*taken, *serials)]
     if both := [name for name in as_names(terms) if name in covariables]:
         raise InputError(f"a variable cannot be in both terms and condition: {name_some(both)}")
     wanted = formula.model_terms(as_names(terms), env, interactions, covariables)
@@ -182,16 +186,22 @@ def match_roles(
             raise InputError(f"{env.name}: {name} is missing for {lacking}. {WAY_OUT}")
         incomplete |= missing
     env = env.take_rows(np.flatnonzero(~incomplete))
-    if coordinates is not None:
-        if SPACE not in sources:
-            announce([f"--coordinates has no effect, since no term or covariable is {SPACE}."])
+    if coordinates is not None and SPACE in sources:
         env = formula.with_patterns(env)
+    elif coordinates is not None:
+        announce([f"--coordinates has no effect, since no term or covariable is {SPACE}."])
+        env = replace(env, columns={n: one for n, one in env.columns.items() if n != SPACE})
     env = with_derived(env, parts)
     found: tuple[str, ...] = ()
     if testing and testing.permutations and not (testing.units or testing.are_independent):
         found = _nested_terms(env, wanted, {*testing.strata, *formula.known_quantities(env)})
         env = as_variables(env, categorical=found)
     return Roles(env, _units_last(wanted, (*found, *extra), env), covariables, incomplete, found)
+
+
+def _names_rows(variable: Variable) -> bool:
+    is_headed = variable.categories is None and LABEL_HEADING.fullmatch(variable.name)
+    return bool(is_headed and could_be_labels(variable.values))
 
 
 def _nested_terms(env: Variables, terms: Terms, barred: set[str]) -> tuple[str, ...]:

@@ -225,7 +225,8 @@ def share_findings(result: Any, variation: str, subject: str = "") -> list[str]:
     """What the terms and the covariables explain of `variation`."""
     found, total = [], result.inertia or 1
     if result.variables:
-        names, adjusted = result.term_names or result.variables, result.adjusted_r_squared
+        used = [one for one in result.term_names if one not in result.dropped_variables]
+        names, adjusted = used or result.variables, result.adjusted_r_squared
         subject = subject or f"{listed(names, 8)} {'together explain' if names[1:] else 'explains'}"
         found.append(
             f"{subject} {result.constrained_inertia / total:.1%} of {variation}"

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations
+from itertools import combinations, compress
 from typing import Any, NamedTuple, cast
 
 import numpy as np
@@ -151,11 +151,16 @@ def resampled(
     p_values = np.array(panels.pair_p_values(cells, signs, kind))
     widening = 1.0 if judges.records else _WIDER_FOR_SHEETS
     names = [f"{one} vs {other}" for one, other in combinations(labels, 2)]
+    tests = [*map(PairTest, names, *p_values.tolist())]
+    tasted: Array = np.isfinite(cells).sum(axis=0, dtype=float)
+    have_judges = (tasted @ tasted.T)[np.triu_indices(len(labels), 1)] > 0
+    if apart := name_some(compress(names, ~have_judges)):
+        announce([f"No judge had both products of these pairs, so they are not tested: {apart}."])
     return {
         "judges": judges.names,
         "bootstrap": bootstrap,
         "covariances": products / bootstrap * count / (count - 1) * widening,
-        "pair_tests": tuple(map(PairTest, names, *p_values.tolist())),
+        "pair_tests": tuple(compress(tests, have_judges)),
     }
 
 

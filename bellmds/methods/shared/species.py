@@ -86,16 +86,18 @@ def _r_squared(abundances: Any, coordinates: Array) -> Array:
 def contrast(result: Any) -> list[str]:
     """Who is at each end of the map's longest direction, and the species that are typical there."""
     centre = result.coordinates.mean(axis=0)
-    centred, fits, ends = result.coordinates - centre, getattr(result, "column_fits", ()), []
+    centred, fits = result.coordinates - centre, getattr(result, "column_fits", ())
     direction, count = principal_axes(centred)[:, 0], min(3, max(1, len(centred) // 4))
-    for way in (-direction, direction):
+    ends, shares = [], []
+    for way, which in (-direction, "first"), (direction, "second"):
         farthest = (-centred @ way).argsort(kind="stable")[:count]
-        end = listed(result.labels[k] for k in farthest)
+        ends.append(listed(result.labels[k] for k in farthest))
         if len(fits):
             places = result.column_coordinates - centre
             cosines = places @ way / np.fmax(np.linalg.norm(places, axis=1), 1e-99)
-            pulls = fits * cosines**3  # a typical species fits well, and lies nearly on this line
+            # A typical species fits far better than by chance, and lies nearly on this line.
+            pulls = np.where(fits > 3 * result.dims / len(centred), fits * cosines**3, 0)
             if typical := [result.column_labels[k] for k in (-pulls).argsort()[:3] if pulls[k] > 0]:
-                end += f" (with more {listed(typical)})"
-        ends.append(end)
-    return [f"The main contrast is between {ends[0]} at one end, and {ends[1]} at the other."]
+                shares.append(f"of {listed(typical)} rises towards the {which} end")
+    found = f"The main contrast is between {ends[0]} at one end, and {ends[1]} at the other."
+    return [found, f"The share {', and that '.join(shares)}."] if shares else [found]

@@ -12,7 +12,7 @@ from bellmds.core import checks
 from bellmds.core.arrays import Array, OnAxes
 from bellmds.core.errors import InputError, announce, counted, name_some
 from bellmds.methods.shared.coded_columns import Design, design_of
-from bellmds.numerics.linear import RANK_TOLERANCE, axis_signs
+from bellmds.numerics.linear import RANK_TOLERANCE, axis_signs, centred_basis
 from bellmds.results.base import Result
 from bellmds.results.declared import NUMBERED, column, derived, points, result, table
 from bellmds.results.fitting import fitting
@@ -37,6 +37,7 @@ from bellmds.tables.variables import Variables
 
 _TIE = 1e-8  # of the largest root
 _MOST_DESCRIBED = 3
+_CHANCE_DRAWS, _CHANCE_OPERATIONS = 50, 10**9
 
 
 @result(
@@ -289,7 +290,19 @@ def findings(result: CancorResult) -> list[str]:
     if result.canonical_correlations is not None:
         first = result.canonical_correlations[0]
         found.append(f"The first canonical correlation of the two sets is {first:.3f}.")
+    if chance := _by_chance(result):
+        found.append(f"Unrelated sets of these sizes would predict {chance:.0%} of variate 1.")
     return found
+
+
+def _by_chance(result: CancorResult) -> float:
+    """The mean share for sets of random numbers, or 0 if that would take too long to find."""
+    rows, random = len(result.labels), np.random.default_rng(0)
+    shares, found = result.set_weights / result.set_weights.sum(), []
+    for _ in range(min(_CHANCE_DRAWS, _CHANCE_OPERATIONS // (rows * sum(result.ranks) ** 2))):
+        bases = (centred_basis(random.normal(size=(rows, rank))) for rank in result.ranks)
+        found.append(np.linalg.norm(np.hstack([*map(np.multiply, bases, shares**0.5)]), 2) ** 2)
+    return float(np.mean(found)) if found else 0.0
 
 
 def method(result: CancorResult) -> str:

@@ -25,6 +25,7 @@ from bellmds.show.plots.charts import Bars, Chart, graph_chart
 from bellmds.tables.community import Abundances, as_abundances
 from bellmds.tables.designs.analysis import Effect, Nested
 from bellmds.tables.designs.units import Testing, renumbered
+from bellmds.tables.door import as_variables
 from bellmds.tables.labels import Labels, Names
 from bellmds.tables.table import MixedTable, Table
 
@@ -131,7 +132,9 @@ def fit(
     """
     testing = Testing.checked(permutations, strata, units, seed, jobs)
     whole, grouping = as_abundances(data, labels=labels), None
-    if env is not None or groups or pairwise or testing.columns:
+    # Metadata that name no groups may be there only to filter or pool the samples.
+    is_for_groups = env is not None and (not this_run().steps or _is_one_grouping(env))
+    if is_for_groups or groups or pairwise or testing.columns:
         counts, grouping, doubts = grouped_samples(whole, env, groups, testing, drop_empty)
     else:
         counts, doubts = usable_samples(whole, drop_empty)
@@ -150,6 +153,11 @@ def fit(
         pairwise_tests=tuple(pairs),
         warnings=announce(doubts),
     )
+
+
+def _is_one_grouping(env: Any) -> bool:
+    columns = [*as_variables(env, "env").columns.values()]
+    return len(columns) == 1 and 1 < len(np.unique(columns[0].values)) < len(columns[0].values)
 
 
 def _indices(counts: Abundances, depth: int | None, doubts: list[str]) -> dict[str, Any]:

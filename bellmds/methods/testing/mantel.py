@@ -1,7 +1,6 @@
 """Mantel's test of the correlation between matrices of dissimilarities, plain and partial."""
 
-import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import compress
 from typing import Any
@@ -27,10 +26,10 @@ from bellmds.tables.designs.terms import ANGLES
 from bellmds.tables.designs.units import RESIDUAL, Layout, Testing, firsts
 from bellmds.tables.direction import DISSIMILARITIES, kind_flags, settled_kind
 from bellmds.tables.distances.measuring import Measure
-from bellmds.tables.door import as_square, as_variables
+from bellmds.tables.door import as_square, as_variables, outline_of
 from bellmds.tables.labels import Names, as_names
 from bellmds.tables.square import LARGE_MEANS_CLOSE, symmetric
-from bellmds.tables.table import MixedTable, Table, require_complete
+from bellmds.tables.table import MixedTable, Table, are_grid_axes, require_complete
 from bellmds.tables.transforms import parse_transforms
 from bellmds.tables.variables import Variable, Variables
 
@@ -39,7 +38,6 @@ _MOST_SHOWN = 2000
 _TOO_FEW = "The objects are too few to tell the partial correlation from the third's pattern."
 _IF_LINEAR = "p value if both follow the third in a straight line"
 _SOUGHT = {"greater": "positive", "less": "negative", "two-sided": "positive or negative"}
-_ON_A_GRID = re.compile(r"(?i)^[xyz]($|[\W_]|coord)|[\W_][xyz]$|utm|^(east|north)(ing)?\b")
 
 
 @result(
@@ -262,6 +260,8 @@ def _inputs(options: dict[str, Any]) -> Iterator[tuple[Table, str, str | None, t
         elif metric is None or not prefix:
             metric, steps = options["metric"], steps or options["transform"]
             stepping = options["step_across"]
+            if prefix and is_raw(metric) and _holds_places(data):  # that metric is the first's
+                metric, steps, stepping = *_usual_measure(as_variables(data), ()), None
         if is_raw(metric):
             metric, steps = metric.lower(), parse_transforms(steps)
             tree = options["tree"] if "unifrac" in metric else None
@@ -281,13 +281,22 @@ def _inputs(options: dict[str, Any]) -> Iterator[tuple[Table, str, str | None, t
         yield table, kind, metric, steps
 
 
+def _holds_places(data: Any) -> bool:
+    names = outline.header[-2:] if (outline := outline_of(data)) and len(outline.header) < 4 else ()
+    return _are_angles(names) or are_grid_axes(names)
+
+
+def _are_angles(names: Collection[str]) -> bool:
+    return len(names) == 2 and all(any(map(one.search, names)) for one in ANGLES)
+
+
 def _usual_measure(table: Variables, steps: Any) -> tuple[str, Any]:
     """Coordinates share one unit. Other variables have units of their own, and count alike."""
     if any(one.categories for one in table.columns.values()):
         return "gower", steps
-    if len(table.columns) == 2 and all(any(map(one.search, table.columns)) for one in ANGLES):
+    if _are_angles(table.columns):
         return "haversine", steps
-    is_one_unit = len(table.columns) == 1 or all(map(_ON_A_GRID.search, table.columns))
+    is_one_unit = len(table.columns) == 1 or are_grid_axes(table.columns)
     return "euclidean", steps or (() if is_one_unit else "standardise")
 
 
@@ -353,15 +362,18 @@ def findings(result: MantelResult) -> list[str]:
             f"If both matrices followed {third[0]} only in a straight line, as the usual partial "
             f"test assumes, it would be {p_phrase(result.linear_p_value)}."
         )
+    if any(result.metrics):
+        found.append(f"The distances came from {listed(_described(result))}.")
     return found
 
 
+def _described(result: MantelResult) -> Iterator[str]:
+    for name, metric, steps in zip(result.sources, result.metrics, result.transforms, strict=True):
+        yield f"{name} ({', '.join([*steps, metric_name(metric or 'as given')])})"
+
+
 def method(result: MantelResult) -> str:
-    ways = zip(result.sources, result.metrics, result.transforms, strict=True)
-    first, second, *third = (
-        f"{name} ({', '.join([*steps, metric_name(metric or 'as given')])})"
-        for name, metric, steps in ways
-    )
+    first, second, *third = _described(result)
     test, how = "Mantel's test (Mantel 1967, Cancer Research 27, 209-220)", "permutations"
     if third:
         test = (

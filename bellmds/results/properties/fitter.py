@@ -117,19 +117,22 @@ class Fitter:
             layout = Layout(self.testing, self.shuffler.strata)
             if self.testing.columns or (permutations and one.name in self.columns):
                 model = _model(one.values[self.rows], bool(one.categories), sites)
-                layout = self._layout(model)
+                layout = self._layout(model, one)
             if layout.units and permutations:
                 test = Nested(model, layout).term("", False)
                 figures |= {n: getattr(test, n) for n in ("p_value", "error_term", "least_p_value")}
             yield figures, layout
 
-    def _layout(self, model: Model) -> Layout:
+    def _layout(self, model: Model, variable: Variable) -> Layout:
         """With the units that were given, the strata, or a column that evidently holds units."""
         testing, columns, count = self.testing, self.columns, int(self.rows.sum())
         layout = Layout.of(testing, columns, count, model.blocks.values())
         if layout.units or testing.are_independent:
             return layout
-        if not (found := evident_units(model, layout, self._possible_units, [""])):
+        possible = [
+            one for one in self._possible_units if one.name != variable.name or not _is_rounded(one)
+        ]
+        if not (found := evident_units(model, layout, possible, [""])):
             return layout
         self.doubts.append(
             f"Points with the same {found.name} are clearly alike, so a property that they share "
@@ -146,6 +149,12 @@ class Fitter:
 
 def _has_repeats(column: Variable) -> bool:
     return len(np.unique(column.values)) <= len(column.values) - 2
+
+
+def _is_rounded(column: Variable) -> bool:
+    """Whether it repeats by chance. What is measured once for each unit has few lone values."""
+    counts = np.unique(column.values, return_counts=True)[1]
+    return not column.categories and bool(np.mean(counts == 1) > 0.2)
 
 
 def _model(values: Array, are_categories: bool, sites: Sites) -> Model:

@@ -6,8 +6,8 @@ from itertools import compress, groupby, takewhile
 
 import numpy as np
 
-from bellmds.core.arrays import Array, Mask
-from bellmds.core.errors import name_some
+from bellmds.core.arrays import Array, Indices, Mask
+from bellmds.core.errors import InputError, name_some
 from bellmds.tables.advice import advice, listed
 from bellmds.tables.lineages import is_lineage
 from bellmds.tables.table import AmbiguityError
@@ -20,6 +20,7 @@ def _heading(words: str) -> re.Pattern[str]:
 
 JUDGE = _heading("judge|panell?ist|assessor|taster|rater|consumer|respondent|subject|participant")
 PRODUCT = _heading("product|sample|stimulus|item|brand")
+_ATTRIBUTE = _heading("attribute|descriptor|variable|trait|question")
 _SERVING = _heading("session|rep|replicate|replication|repetition|order|rank|position|block|index")
 _MEASURED = re.compile(
     r"(?i)(.*[ ._-])?(year|month|week|day|date|time|temp|temperature|depth|ph|salinity|latitude"
@@ -108,6 +109,41 @@ def refuse_panel(records: Variables, roles: Collection[str]) -> None:
         raise AmbiguityError(
             f"{records.name} holds a panel's records, and these columns are no attributes: "
             f"{name_some(codes)}.{either_way(codes, names)}{way_out}"
+        )
+
+
+def refuse_long(records: Variables, scores: Sequence[str], groups: Indices) -> None:
+    """One column of scores, beside one that says which attribute each is of."""
+    for name in filter(_ATTRIBUTE.fullmatch, records.columns if len(scores) == 1 else ()):
+        if not records.columns[name].per_group(groups):
+            raise InputError(
+                f"{records.name} has a line for each {name}, whose scores must not be averaged "
+                f"together. Give each {name} a column of its own, or choose one with --where."
+            )
+
+
+def refuse_pooling(
+    about: Variables, columns: Sequence[str], groups: Indices, judges: str | None, summing: bool
+) -> None:
+    """Records whose plain means would mislead. `groups` says which are pooled."""
+    if summing:
+        return
+    refuse_long(about, columns, groups)
+    who = judges or next(filter(JUDGE.fullmatch, about.columns), None)
+    if not who or who not in about.columns or about.columns[who].per_group(groups):
+        return
+    if [one.upper() for one in columns] == ["X", "Y"]:
+        raise InputError(
+            f"{about.name} holds each judge's own map, and those cannot be averaged. Write a row "
+            "for each product, with an X and a Y for each judge, and use --layout projective."
+        )
+    codes = np.unique(about.columns[who].values, return_inverse=True)[1]
+    tasted = np.bincount(np.unique(np.c_[codes, groups], axis=0)[:, 0])
+    if not judges and tasted.min() <= groups.max() and np.median(tasted) > 1:
+        raise AmbiguityError(
+            f"{about.name}: not every {who} rated everything, so plain means would favour what the "
+            f"generous ones rated. To allow for that, use --judges {listed([who])}; if not, "
+            f"--drop-columns {listed([who])}."
         )
 
 

@@ -239,7 +239,9 @@ class Nested:
         layout, parts = self.layout, self.model.parts[name]
         levels = [layout.level_of(self.model.values[part]) for part in parts]
         level = layout.level_of(self.model.blocks[name])
-        if name in layout.names and level < len(layout.units) and not layout.are_strata:
+        is_named = name in layout.names and level < len(layout.units) and not layout.are_strata
+        # The treatment of split plots names them only together with their block, and stays a term.
+        if is_named and len(np.unique(self.model.values[name])) > layout.units[level].max():
             return Place(level + 1, is_units=True)
         if layout.are_strata and (level or name in layout.names):
             return Place(1)

@@ -108,6 +108,11 @@ def _rarefy(samples: Samples, wanted: int | str | None, seed: int) -> int | None
     if totals.max() >= _MOST_READS:
         raise InputError(f"--rarefy takes samples with a total below {_MOST_READS:,}")
     depth = int(totals[totals > 0].min(initial=_MOST_READS) if wanted == "min" else wanted)
+    if wanted == "min" and 10 * depth < np.median(totals):
+        warn(
+            f"The smallest total is only {depth:,}, and the median is {np.median(totals):,.0f}. To "
+            "keep more, give --rarefy a larger number, which leaves out the samples with fewer."
+        )
     samples.keep(totals >= depth, f"with a total below {depth:,}")
     table, counts = samples.table, csr_array(samples.table.values, copy=True)
     counts.sort_indices()

@@ -112,7 +112,7 @@ def _run(request: Request) -> list[str]:
         )
     for name in () if is_across else others:
         samples.follow(name, _metadata(request, name), of_most=bool(steps.keys))
-    samples.drop(steps.drop_rows)
+    samples.drop(steps.drop_rows, steps.keys)
     if is_shared:
         samples.keep_shared(_OTHER_DATA)
     for condition in request.conditions:
@@ -179,7 +179,8 @@ def _examine(request: Request, samples: Samples | None) -> None:
         describing.refuse_shared(samples.table.columns, headings)
     if samples and has_depths:
         is_by_profiles = request.kind.startswith("abundances") and not request.metric
-        if not (is_by_profiles and samples.table.values.min() > 0):  # as in a contingency table
+        is_full = isinstance(values := samples.table.values, np.ndarray) and values.all()
+        if not (is_by_profiles and is_full):  # as a contingency table is
             counts.doubt_depths(samples.table)
 
 

@@ -5,14 +5,16 @@ import re
 from bisect import bisect_left
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import compress
 
 import numpy as np
 
 from bellmds.core.arrays import Array, Indices, Mask, Matrix, is_sparse
 from bellmds.core.errors import InputError, counted, name_some, suggestion
+from bellmds.numerics import panels
 from bellmds.tables.aligning import labelled_like, matched_variables, places_of
-from bellmds.tables.classify.describing import JUDGE
+from bellmds.tables.classify.describing import JUDGE, PRODUCT, refuse_pooling
 from bellmds.tables.lineages import from_labels
 from bellmds.tables.pairs import Pairs
 from bellmds.tables.sheets.cells import TEXT, Converter
@@ -22,6 +24,7 @@ from bellmds.tables.variables import Variable, Variables, array_variables, categ
 
 OWN = "own"  # the metadata that stood in the table's own file
 _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+_MOST_CELLS = 20_000_000
 _NO_WORD = re.compile(r"\s*(g?[0-9]+)?\s*")  # G3 stands for a pile that was given no words
 
 
@@ -36,6 +39,10 @@ class Records:
 
     def pooled(self, weights: Array | None = None) -> Matrix:
         """The prepared table's values, if each judge counted so many times."""
+        if (cells := self._linked_cells) is not None:
+            weights = np.ones(cells.shape[2]) if weights is None else weights
+            least = 0 if np.nanmin(cells) >= 0 else -np.inf  # as distances of abundances need
+            return panels.adjusted_means(cells, weights).T.clip(least)
         counts = np.ones(len(self.products))
         if weights is not None and self.judges is not None:
             counts = np.asarray(weights, dtype=float)[self.judges.values.astype(np.intp)]
@@ -46,6 +53,22 @@ class Records:
             return adding(self.products, counts / sums.sum(axis=1)[self.products]) @ values
         known = sums @ ~np.isnan(values)
         return sums @ np.nan_to_num(values) / np.where(known > 0, known, np.nan)
+
+    @cached_property
+    def _linked_cells(self) -> Array | None:
+        """For adjusted means, in which a generous judge does not favour what they tasted."""
+        values, count = self.table.values, int(self.products.max()) + 1
+        if not self.judges or self.are_summed or is_sparse(values) or count < 2:
+            return None
+        judges = self.judges.values.astype(np.intp)
+        if values.shape[1] * count * max(count, judges.max()) > _MOST_CELLS:
+            return None
+        cells = panels.cell_means(values, self.products, judges)[0]
+        return cells if not np.isnan(cells).any() or panels.are_linked(cells).all() else None
+
+    @property
+    def are_adjusted(self) -> bool:
+        return self._linked_cells is not None and bool(np.isnan(self._linked_cells).any())
 
     def of_products(self, wanted: Mask) -> "Records":
         kept = np.flatnonzero(wanted[self.products])
@@ -141,8 +164,16 @@ class Samples:
         for option, one in self.metadata.items():
             self.metadata[option] = one.take_rows(np.flatnonzero(~np.isin(one.rows, gone)))
 
-    def drop(self, names: Sequence[str]) -> None:
-        rows = self.table.rows
+    def drop(self, names: Sequence[str], keys: Sequence[str]) -> None:
+        """`keys` are the columns by which the rows will be pooled."""
+        rows, own = self.table.rows, self.metadata.get(OWN)
+        for key in own.columns if own and names and not self.table.rows_labelled else ():
+            is_key = key in keys or PRODUCT.fullmatch(key)
+            if is_key and {*names} <= {*categorised(self.column(key, "")).names()}:
+                raise InputError(
+                    f"--drop-rows takes single records. To leave out a whole {key}, use --where "
+                    f"'{key}!={','.join(names)}'."
+                )
         for name in compress(names, (places := places_of(rows, names)) < 0):
             known = f"{name_some(rows)}.{suggestion(name, rows)}"
             raise InputError(f"--drop-rows: {self.table.name} has no row {name!r}; it has {known}")
@@ -262,6 +293,8 @@ class Samples:
         self.table = replace(table, records=records)
         if not keys:
             return
+        if own := self.metadata.get(OWN):
+            refuse_pooling(own, table.columns, groups, judges, summing)
         rows = checked_labels(map(" ".join, distinct), len(distinct), flag)
         for option, variables in self.metadata.items():
             pooled = (_pooled(one, groups) for one in self._matched(variables).columns.values())
@@ -274,6 +307,8 @@ class Samples:
             f"The {len(groups):,} records{by} were {'summed' if summing else 'averaged'} for each "
             f"{' and '.join(keys)}, which gave {counted(len(rows), 'row')}."
         )
+        if records.are_adjusted:
+            self.steps.append("The means were adjusted for which judges rated each.")
 
 
 def bare(found: Table | Pairs | Variables) -> Table:

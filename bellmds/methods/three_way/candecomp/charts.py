@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from bellmds.core.errors import counted
 from bellmds.methods.three_way.candecomp.model import CandecompResult
 from bellmds.methods.three_way.common import sentences
@@ -26,8 +28,12 @@ def charts(result: CandecompResult) -> dict[str, Chart]:
 def findings(result: CandecompResult) -> list[str]:
     found = [
         f"In {counted(result.dims, 'dimension')}, CANDECOMP accounts for {result.vaf:.1%} of the "
-        f"variation in a table of {shape(result)} cells."
+        f"sum of squares about zero, in a table of {shape(result)} cells."
     ]
+    if np.all([np.ptp(np.sign(matrix), axis=0) == 0 for matrix in result.matrices], axis=0).any():
+        found.append(
+            "The values were not centred, so much of that may be only their general level."
+        )
     if result.congruences.min() < DEGENERATE:
         found.append("Two dimensions nearly cancel, so they are degenerate and mean nothing.")
     found += sentences.estimate_findings(result)

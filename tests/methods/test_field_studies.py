@@ -1,0 +1,90 @@
+"""Columns as field studies have them: split plots, rounded measures, codes and coordinates."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from bellmds import cancor, candecomp, diversity, mantel, pcoa, permanova, profit, rda
+from bellmds.tables import read_configuration
+from tests.support import DATA, bellmds
+
+RANDOM = np.random.default_rng(0)
+NAMES = [f"s{k}" for k in range(36)]
+COUNTS = pd.DataFrame(RANDOM.poisson(4, (36, 6)), NAMES).add_prefix("t")
+BLOCK, VARIETY, DOSE = np.indices((4, 3, 3)).reshape(3, -1)
+ENV = pd.DataFrame({"block": BLOCK, "variety": VARIETY, "dose": DOSE}, NAMES).map("n{}".format)
+
+
+def test_a_treatment_that_names_the_whole_plots_is_tested_between_them():
+    def tests(units):
+        env = ENV.assign(plot=ENV.block + ENV.variety)
+        found = permanova.fit(COUNTS, metric="bray", env=env, terms="variety*dose", units=units)
+        return [(one.df, one.residual_df, one.pseudo_f, one.p_value) for one in found.term_tests]
+
+    assert tests("block,variety") == tests("block,plot")
+    assert tests("block,variety")[0][:2] == (2, 6)
+
+
+def test_a_rounded_measure_is_not_its_own_units_but_one_made_for_each_site_is():
+    def error_term(values):
+        points = np.c_[np.sin(values / 3), np.cos(values / 3)] + RANDOM.normal(0, 0.1, (60, 2))
+        return profit.fit({"slope": values}, points, permutations=99).properties[0].error_term
+
+    assert error_term(RANDOM.exponential(7, 60).round()) == "residual"
+    assert error_term(np.repeat(RANDOM.permutation(40)[:12], 5)) == "slope"
+
+
+def test_the_species_that_a_summary_names_do_rise_towards_their_end():
+    counts = pd.read_csv(DATA / "dune_species.csv", index_col=0)
+    result = pcoa.fit(counts, metric="bray")
+    slopes = counts.div(counts.sum(axis=1), axis=0).T @ result.coordinates[:, 0]
+    first, second = (
+        re.findall(r"\b[A-Z][a-z]{7}\b", s) for s in result.findings()[1].split(", and")
+    )
+    assert len(first) == len(second) == 3 and slopes[first].max() < 0 < slopes[second].min()
+
+
+def test_codes_of_the_samples_and_constants_explain_nothing():
+    env = ENV[["dose"]].assign(plotcode=5001 + np.arange(36), rain=2.5)
+    result = rda.fit(COUNTS, env=env)
+    assert "plotcode only numbers" in result.warnings[0]
+    assert result.findings()[0].startswith("dose explains")
+    assert rda.fit(COUNTS, env=env, terms="plotcode", dims=1).variables == ("plotcode",)
+
+
+def test_unused_coordinates_may_have_gaps():
+    places = pd.DataFrame(RANDOM.random((36, 2)), NAMES, ["x", "y"]).mask(COUNTS.t0 > 6)
+    assert len(rda.fit(COUNTS, env=ENV, terms="dose", coordinates=places).labels) == 36
+
+
+@pytest.mark.parametrize("headings", [("x", "y"), ("N", "E")])
+def test_a_file_of_coordinates_gets_plain_distances(headings):
+    metres = RANDOM.permutation(900)[:72].reshape(36, 2) * [9, 1] + [6_675_000, 411_000]
+    places = pd.DataFrame(metres, NAMES, headings)
+    plain = mantel.fit(COUNTS, metres, metric="bray", second_metric="euclidean").correlation
+    by_file = mantel.fit(COUNTS, places, metric="bray")
+    by_name = mantel.fit(COUNTS, metric="bray", env=places, second_columns=headings)
+    assert [by_file.correlation, by_name.correlation] == pytest.approx([plain, plain])
+
+
+def test_diversity_takes_metadata_only_to_pool_the_samples():
+    assert diversity.fit(COUNTS, env=ENV, sum="dose").labels == ("n0", "n1", "n2")
+
+
+def test_noise_is_shown_for_what_it_is():
+    result = cancor.fit([RANDOM.normal(size=(30, 5)), RANDOM.normal(size=(30, 4))])
+    chance = int(result.findings()[-1].split("%")[0].split()[-1])
+    roots = [cancor.fit([*np.hsplit(x, [5])]).roots[0] for x in RANDOM.normal(size=(40, 30, 9))]
+    assert chance == pytest.approx(50 * np.mean(roots), abs=3)
+    for level in 0, 6:
+        said = candecomp.fit(RANDOM.normal(level, 1, (6, 5, 4)), dims=1, starts=1).findings()
+        assert ("general level" in " ".join(said)) == bool(level)
+
+
+def test_a_saved_range_of_dimensions_hands_on_the_recommended_map(tmp_path):
+    job = ["kyst", DATA / "us_cities.csv", "--regression", "ratio", "--dims", "3-1", "--starts", 1]
+    bellmds(*job, "--validate", "--json", path := tmp_path / "maps.json")
+    assert len(read_configuration(path).columns) == 2
+    assert len(read_configuration(path, 3).columns) == 3
