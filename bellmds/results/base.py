@@ -27,7 +27,7 @@ from bellmds.show.plots.drawing import draw, figure_tag
 from bellmds.show.plots.series import with_shared_looks
 from bellmds.tables.direction import preference_direction, proximity_direction
 from bellmds.tables.square import KINDS
-from bellmds.tables.table import MixedTable, Table, axis_names
+from bellmds.tables.table import MixedTable, Table, axis_names, refuse_row_numbers
 
 
 @declared.result(exempt="surfaces")
@@ -174,6 +174,7 @@ class Result:
         """`frame` with its own index, and the columns of one of `tables()` matched by label."""
         from bellmds.tables.joining import joined
 
+        refuse_row_numbers(frame, self.labels)
         return joined(frame, self.table(table))
 
     def with_properties(

@@ -24,9 +24,11 @@ from bellmds.tables.classify.keys import keyed, read_together
 from bellmds.tables.configurations import read_configuration
 from bellmds.tables.distances.measuring import Measure
 from bellmds.tables.door import are_tables, each_input, is_path, outline_of
+from bellmds.tables.indexed import plain_proximities
 from bellmds.tables.inputs import Input, inputs_of
+from bellmds.tables.options import Reading
 from bellmds.tables.preparing import PREPARING, Preparation, prepare_inputs
-from bellmds.tables.table import Table
+from bellmds.tables.table import Table, is_frame
 
 Fit = TypeVar("Fit", bound=Callable[..., Any])
 
@@ -44,6 +46,7 @@ _COUNTS: dict[str, tuple[int, int | None]] = {
     "bootstrap": (0, checks.MOST_REPEATS),
     "seed": (0, None),
 }
+_OF_READING = {one.name for one in fields(Reading)}
 _SECTION = re.compile(r"^Parameters\n-+\n(.*?)(?=^\w+\n-+\n|\Z)", re.MULTILINE | re.DOTALL)
 _ENTRY = re.compile(r"^(\w+) : (.*)\n((?:(?: .*)?\n)*)", re.MULTILINE)
 _signature = cache(inspect.signature)
@@ -130,6 +133,8 @@ def fitting(
 
         @wraps(fit)
         def complete(*data: Any, **options: Any) -> Any:
+            for name in options.keys() & _OF_READING - parameters.keys():
+                raise TypeError(f"{name} is for reading: pass read_table(data, {name}=...) to fit")
             given = whole.bind(*data, **options).arguments
             for name, value in given.items():
                 _check(described[name], parameters[name], value)
@@ -188,6 +193,9 @@ def opened_files(
         elif kind == "name or points" and is_path(value) and str(value) in _STARTS:
             given[name] = str(value)
         elif name in DATA or kind in FILE_TYPES:
+            if name in DATA and "matri" in kind and not given.get("metric"):
+                is_raw = kind.startswith(("a table", "records")) and is_frame(value)
+                given[name] = value if is_raw else plain_proximities(value, "per source" in kind)
             paths = value if isinstance(value, list | tuple) else [value]
             if paths and all(map(is_path, paths)) and (paths is not value or are_tables(value)):
                 role = "like the data" if kind.endswith(("table", "like the data")) else "other"

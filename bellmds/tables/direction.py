@@ -79,6 +79,10 @@ def _heading_that_says(headings: Sequence[str], words: str, opposite: str) -> st
     return None
 
 
+def names_similarities(heading: str) -> bool:
+    return bool(_heading_that_says([heading], _CLOSE, f"{_FAR}|{_RANKS}"))
+
+
 def _sign_in(heading: str, name: str, meaning: str) -> str:
     is_own = heading in name.split(", sheet ")[:1]
     return f"has a name that suggests {meaning}" if is_own else f'is headed "{heading}"'

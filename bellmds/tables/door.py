@@ -91,6 +91,8 @@ def as_variables(data: Any, name: str = "data", categorical: Collection[str] = (
 
     Several tables are joined by label.
     """
+    if hasattr(data, "to_frame") and getattr(data, "name", None) and not is_frame(data):
+        data = data.to_frame()  # a named Series
     if are_tables(data):
         data = joined_variables([as_variables(one, name) for one in data])
     if needs_reading(data):

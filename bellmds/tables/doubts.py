@@ -65,6 +65,19 @@ def without_totals(table: Table, reading: Reading) -> Table:
     return replace(given.transposed(), turned=True) if table.turned else given
 
 
+def without_margins(square: Table) -> Table:
+    """Less the last row and column of proximities, if they hold the others' sums or means."""
+    if not (len(square.rows) > 3 and re.fullmatch("(?i)all|total|sum|mean", square.rows[-1])):
+        return square
+    inner, last = square.values[:-1, :-1], square.values[:-1, -1]
+    sums, counts = np.nansum(inner, axis=1), np.isfinite(inner).sum(axis=1).clip(1)
+    if not any(np.allclose(last, one, rtol=0.02) for one in (sums, sums / counts)):
+        return square
+    warn(f"{square.name}: the row and column {square.rows[-1]} are margins, and were left out.")
+    kept = np.arange(len(inner))
+    return square.take_rows(kept).take_columns(kept)
+
+
 def with_features_turned(table: Table, reading: Reading, abundances: bool) -> Table:
     """Rows that are named as sequence variants or by lineages are taxa, and not samples."""
     is_open = reading.transpose is None and (abundances or not reading.yielding)

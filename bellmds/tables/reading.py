@@ -243,6 +243,7 @@ class TableFile:
         except InputError as error:
             return self._adjusted(self._evident_sources(error))
         if isinstance(found, Table):
+            found = doubts.without_margins(found)
             self._refuse_codes(found, square=True)
         settled = reading.layout or reading.symmetrise or reading.yielding
         if isinstance(found, Table) and not settled:

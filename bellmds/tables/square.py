@@ -60,12 +60,26 @@ def squared(data: Any, name: str = "data") -> Table:
         if is_unlike and np.ptp(values.diagonal()) == 0 and not worst_asymmetry(values):
             warn(f"{name} is symmetric, so its columns were taken as its rows under other names.")
             return replace(table, columns=table.rows)
+        if (whole := _united(table)) is not None:
+            return whole
         order = label_order(table.columns, table.rows, f"the columns of {name}", "its rows")
         return table.take_columns(order)
     labels = table.columns if table.columns_labelled else table.rows
     labelled = table.rows_labelled or table.columns_labelled
     table = replace(table, rows=labels, rows_labelled=labelled)
     return replace(table, columns=labels, columns_labelled=labelled)
+
+
+def _united(table: Table) -> Table | None:
+    """A pivot of pairs that were each listed once lacks one label on each side."""
+    labels = tuple(dict.fromkeys((*table.rows, *table.columns)))
+    if len(labels) != len(table.rows) + 1:
+        return None
+    values = np.full((len(labels), len(labels)), np.nan)
+    values[:-1, places_of(labels, table.columns)] = table.values
+    known = ~np.isnan(values)
+    is_each_once = ((known ^ known.T) | np.eye(len(labels), dtype=bool)).all()
+    return replace(table, values=values, rows=labels, columns=labels) if is_each_once else None
 
 
 def worst_asymmetry(values: Array) -> tuple[int, int] | None:

@@ -120,9 +120,13 @@ def _plain_cell(cell: Any) -> Any:
     return int(cell) if isinstance(cell, bool) else cell
 
 
+class _Numbered(tuple[str, ...]):
+    """Labels that were made up, and so can be told from a user's own 1, 2, 3, ..."""
+
+
 @lru_cache(maxsize=4)
 def numbered(count: int) -> tuple[str, ...]:
-    return tuple(map(str, range(1, count + 1)))
+    return _Numbered(map(str, range(1, count + 1)))
 
 
 def natural_order(name: str) -> list[Any]:
@@ -167,6 +171,18 @@ def is_default_index(index: Any) -> bool:
 def is_row_numbers(index: Any) -> bool:
     """Whether a pandas index may be what is left of the default one."""
     return index.dtype.kind == "i" and index.name is None
+
+
+def refuse_row_numbers(frame: Any, labels: Sequence[str]) -> None:
+    """What sorting or filtering leaves of pandas' 0, 1, ... would match our 1, 2, ... one off."""
+    index: Any = getattr(frame, "index", None)
+    if not (isinstance(labels, _Numbered) and hasattr(index, "dtype") and is_row_numbers(index)):
+        return
+    if not is_default_index(index) and sorted(map(str, index)) != sorted(labels):
+        raise InputError(
+            "the result was made from data without labels, so it cannot be matched to a sorted or "
+            "filtered frame. Fit the DataFrame itself, or give labels=frame.index."
+        )
 
 
 def is_distance_matrix(data: object) -> bool:

@@ -88,6 +88,20 @@ def several_errors(random: Random, effect: float, program: str) -> Any:
     return rejects(varpart.fit(data, set=["dose,week", "soil"], **options).fractions[0].p_value)
 
 
+def covariate(random: Random, effect: float, name: str) -> Any:
+    """The depth of a ditch hardly changes, and goes with its dose."""
+    _, env = study(random, {}, False)
+    ditch, dose = env["ditch"].astype(int), env["dose"].astype(int)
+    depth = dose + random.normal(0, 0.7, 12)[ditch] + random.normal(0, 0.2, len(ditch))
+    sizes = {"depth": 1.0, "dose": 4 * effect} if name == "dose" else {"depth": 2 * effect}
+    data = random.normal(size=(12, _SPECIES))[ditch] + random.normal(size=(len(ditch), _SPECIES))
+    for values, term in (depth, "depth"), (dose, "dose"):
+        data += np.outer(values, random.normal(0, sizes.get(term, 0), _SPECIES))
+    options = {"terms": "depth,dose", "units": "ditch", "by": "margin", **permuting(random, 39)}
+    tests = permanova.fit(data, metric="euclidean", env=env | {"depth": depth}, **options)
+    return rejects(*(one.p_value for one in tests.marginal_tests if one.name == name))
+
+
 _WHAT = {"dose": "between units", "week": "within units", "dose:week": "their interaction"}
 _NONE = "it has no effect"
 CASES = {
@@ -119,6 +133,15 @@ CASES = {
         for program, what in (
             ("selection", "Forward selection"),
             ("varpart", "Variation partitioning"),
+        )
+    },
+    **{
+        f"units-covariate-{name}": Case(
+            f"PERMANOVA with units, {what}", _NONE, partial(covariate, name=name), 2000
+        )
+        for name, what in (
+            ("depth", "a covariate that varies mostly between them"),
+            ("dose", "a treatment beside such a covariate"),
         )
     },
     "units-levels": Case("PERMANOVA with two levels of units", _NONE, two_levels),

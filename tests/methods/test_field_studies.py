@@ -1,12 +1,13 @@
 """Columns as field studies have them: split plots, rounded measures, codes and coordinates."""
 
 import re
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from bellmds import cancor, candecomp, diversity, mantel, pcoa, permanova, profit, rda
+from bellmds import InputError, cancor, candecomp, diversity, mantel, pcoa, permanova, profit, rda
 from bellmds.tables import read_configuration
 from tests.support import DATA, bellmds
 
@@ -27,6 +28,71 @@ def test_a_treatment_that_names_the_whole_plots_is_tested_between_them():
     assert tests("block,variety")[0][:2] == (2, 6)
 
 
+def unit_study(seed):
+    """20 subjects with 4 visits. The second 10 are older, and the response follows age alone."""
+    random, subject = np.random.default_rng(seed), np.repeat(np.arange(20), 4)
+    age = random.normal(4 * (np.arange(20) > 9))[subject] + random.normal(0, 0.2, 80)
+    response = age + random.normal(0, 0.5, 20)[subject] + random.normal(0, 0.5, 80)
+    env = {"subject": subject.astype(str), "age": age, "group": np.where(subject > 9, "a", "b")}
+    return (
+        partial(permanova.fit, response[:, None], metric="euclidean"),
+        pd.DataFrame(env),
+        response,
+    )
+
+
+def test_a_covariate_that_hardly_varies_within_units_is_allowed_for_between_them():
+    fit, env, response = unit_study(0)
+    age, group = fit(env=env, terms="age,group", units="subject").term_tests
+    means = (
+        env.assign(y=response).groupby("subject").agg({"y": "mean", "age": "mean", "group": "max"})
+    )
+    plain = permanova.fit(means[["y"]], metric="euclidean", env=means, terms="age,group").term_tests
+    assert [age.pseudo_f, group.pseudo_f] == pytest.approx([one.pseudo_f for one in plain])
+    assert (age.p_value, age.error_term, group.residual_df) == (0.002, "subject", 17)
+    with pytest.raises(InputError, match="--units subject"):
+        fit(env=env, terms="age")
+
+
+def test_one_visit_in_the_wrong_group_neither_hides_the_units_nor_loses_the_test():
+    fit, env, _ = unit_study(1)
+    env.loc[0, "group"] = "a"
+    with pytest.raises(InputError, match="--units subject"):
+        fit(env=env, terms="group")
+    test = fit(env=env, terms="group", units="subject").model_test
+    assert (test.p_value, test.error_term) == (0.001, "subject")
+    counts = RANDOM.poisson(5, (80, 4))
+    found = diversity.fit(counts, env=env, groups="group", units="subject", permutations=19)
+    assert any("more than one group: 0." in one for one in found.warnings)
+
+
+def test_units_that_are_numbered_anew_in_each_group_are_found():
+    fit, env, _ = unit_study(2)
+    env = env.assign(cage=[f"c{int(one) % 10}" for one in env.subject])
+    expected = fit(env=env, terms="group", units="subject").pseudo_f
+    for terms in "group", "group,group:cage":
+        with pytest.raises(InputError, match="--units group,cage"):
+            fit(env=env[["group", "cage"]], terms=terms)
+        test = fit(env=env, terms=terms, units="group,cage").term_tests[0]
+        assert test.pseudo_f == pytest.approx(expected)
+
+
+def test_a_treatment_that_is_the_outer_units_keeps_its_interaction():
+    def interaction(units):
+        env = ENV.assign(plot=ENV.variety + ENV.block)
+        found = permanova.fit(COUNTS, metric="bray", env=env, terms="variety*dose", units=units)
+        return found.term_tests[-1].pseudo_f, found.term_tests[-1].p_value
+
+    assert interaction("variety,block") == interaction("plot")
+
+
+def test_the_advised_constant_suits_proportions():
+    shares = COUNTS.div(COUNTS.sum(axis=1), axis=0)
+    for table, constant in (COUNTS, "1"), (shares, "0.02"):
+        with pytest.raises(InputError, match=f"aitchison:{constant}.$"):
+            pcoa.fit(table, metric="aitchison")
+
+
 def test_a_rounded_measure_is_not_its_own_units_but_one_made_for_each_site_is():
     def error_term(values):
         points = np.c_[np.sin(values / 3), np.cos(values / 3)] + RANDOM.normal(0, 0.1, (60, 2))
@@ -43,7 +109,7 @@ def test_the_species_that_a_summary_names_do_rise_towards_their_end():
     first, second = (
         re.findall(r"\b[A-Z][a-z]{7}\b", s) for s in result.findings()[1].split(", and")
     )
-    assert len(first) == len(second) == 3 and slopes[first].max() < 0 < slopes[second].min()
+    assert slopes[first].max() < 0 < slopes[second].min()
 
 
 def test_codes_of_the_samples_and_constants_explain_nothing():

@@ -4,9 +4,11 @@ A `result` here is any that has the fields of `Tester.fields`.
 """
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -22,10 +24,19 @@ from bellmds.results.sentences import listed, metric_name, p_phrase
 from bellmds.results.tabulating import of_records
 from bellmds.tables.designs.analysis import LEVEL, Effect, Model, Nested, evident_units, indicators
 from bellmds.tables.designs.terms import known_quantities
-from bellmds.tables.designs.units import RESIDUAL, Layout, Testing
+from bellmds.tables.designs.units import (
+    RESIDUAL,
+    Layout,
+    Testing,
+    combined,
+    is_constant_within,
+    renumbered,
+)
 from bellmds.tables.labels import Names, as_names
 from bellmds.tables.table import MixedTable, Table
+from bellmds.tables.variables import Variable, categorised
 
+_NUMBERED_ANEW = re.compile(r"(?i)(cage|tank|pen|pot|plot|litter|mesocosm)[ ._-]?(id|no|number)?")
 BY = ("term", "margin", "axis")
 
 
@@ -88,12 +99,33 @@ class Tester:
         unused = [one for name, one in self.design.env.columns.items() if name not in used]
         places = self.nested.places
         plain = [n for n in self.names if places[n].level == len(self.layout.units)]
+        factors = [self.design.env.columns.get(name) for name in plain]
+        for factor, own in product(filter(None, factors), [*unused]):
+            if factor.categories and _NUMBERED_ANEW.fullmatch(own.name):
+                codes = combined([factor, own], len(own.values))
+                unused.append(
+                    categorised(Variable(f"{factor.name},{own.name}", codes.astype(float)))
+                )
+        for name in plain:
+            self._refuse_nesting(*self.design.parts[name])
         if found := evident_units(self.model, self.layout, unused, plain):
             raise InputError(
                 f"the samples seem not to be independent: those with the same {found.name} are "
                 "clearly alike, and also share the value of a term. A test that ignored this would "
                 f"find effects that are not there. If {found.name} names the things that were "
                 f"sampled repeatedly, use --units {found.name}; if not, --units none."
+            )
+
+    def _refuse_nesting(self, outer: str, *others: str) -> None:
+        """The terms a and a:b, without b, are how R writes that b is nested in a."""
+        env, terms = self.design.env, self.design.parts
+        if len(others) != 1 or (inner := others[0]) in terms or outer not in terms:
+            return
+        divides = is_constant_within(env[outer].values, renumbered(env[inner].values))
+        if env[inner].categories and (env[outer].categories or divides):
+            raise InputError(
+                f"the terms nest {inner} in {outer}. If {inner} names things that were sampled "
+                f"repeatedly, use --units {outer},{inner}; if not, --units none."
             )
 
     def fields(self) -> dict[str, Any]:
@@ -142,7 +174,14 @@ class Tester:
                 f"{name_some(self.design.units)} is nested in another term, and was taken as its "
                 "units. To test every term against the residual, use --units none."
             )
-        return doubts + [too_few(one) for one in tests if one and one.is_too_small]
+        small = [one for one in tests if one and one.is_too_small]
+        doubts += map(too_few, small)
+        if self.testing.units and any(one.error_term == RESIDUAL for one in small):
+            doubts.append(
+                "If the treatments were assigned at random within each unit, as in blocks, use "
+                "--strata in place of --units."
+            )
+        return doubts
 
     @cached_property
     def overall(self) -> Effect | None:

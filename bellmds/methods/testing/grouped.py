@@ -1,5 +1,6 @@
 """A table of counts whose samples fall into groups, as `indicators` and `diversity` take it."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from bellmds.numerics.correspondence.constrained import Response
 from bellmds.results.properties.records import circular_doubts
 from bellmds.results.sentences import listed
 from bellmds.tables.community import WAY_OUT, Abundances, require_usable_rows, row_totals
-from bellmds.tables.designs.units import RESIDUAL, Testing
+from bellmds.tables.designs.units import RESIDUAL, Testing, firsts
 from bellmds.tables.door import as_variables
 
 
@@ -58,9 +59,22 @@ def grouped_samples(
     response = Response(matrix, roots, 1 - float(np.sum((roots @ matrix) ** 2)))
     if not (found := groups_of(Tester(response, matched.design, testing, ()))):
         raise InputError(f"{groups} cannot be both the groups and their --units")
+    if testing.units:
+        doubts += _mixed_units(found[0], matched.design.env[testing.units[-1]].names())
     depths = unequal_depths(totals_of(table.values), matched.design)
     doubts += [*matched.doubts, *map(str, depths), *circular_doubts([groups])]
     return table, found[0], doubts
+
+
+def _mixed_units(groups: Groups, names: Sequence[str]) -> list[str]:
+    units = groups.layout.units[-1]
+    mixed = np.unique(units[groups.codes != groups.codes[firsts(units)[units]]])
+    if not 0 < 4 * len(mixed) <= units.max():
+        return []
+    some = name_some(names[row] for row in firsts(units)[mixed])
+    return [
+        f"Only these units have more than one {groups.name}: {some}. Mend that if it is a slip."
+    ]
 
 
 def design_phrase(result: Any) -> str:

@@ -16,7 +16,7 @@ from bellmds.tables.aligning import labelled_like, matched_variables
 from bellmds.tables.designs.units import Testing, column_names
 from bellmds.tables.door import as_variables
 from bellmds.tables.labels import Names, as_names
-from bellmds.tables.table import numbered
+from bellmds.tables.table import numbered, refuse_row_numbers
 from bellmds.tables.variables import Variable, Variables, quantity_doubts
 
 
@@ -38,6 +38,7 @@ def with_properties(
     """A copy of `result`. Options name columns of `properties`, or else of `env`."""
     if not result.dims:
         raise InputError(f"properties and groups need a map, and {result.program} makes none")
+    refuse_row_numbers(properties, result.labels)
     testing = Testing.checked(permutations, strata if permutations else None, units, seed)
     roles, doubts = (*column_names(strata), *testing.units), list[str]()
     tables = [] if properties is None else [as_variables(properties, "properties", categorical)]

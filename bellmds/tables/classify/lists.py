@@ -11,6 +11,7 @@ from bellmds.core.checks import require_memory
 from bellmds.core.errors import InputError, counted
 from bellmds.tables.advice import advice, listed, warn
 from bellmds.tables.classify import margins
+from bellmds.tables.classify.describing import JUDGE
 from bellmds.tables.classify.parts import (
     Parts,
     as_values,
@@ -156,6 +157,8 @@ def grid_pair_lists(grid: Grid, reading: Reading) -> dict[str, Pairs]:
     grid = without_line_numbers(trimmed(grid, reading), 4)
     if grid.values.shape[1] != 4 or len(grid.values) < 6 or EMPTY in grid.values[:, 0]:
         return {}
+    if len(judges := [k for k, name in enumerate(grid.row(0)) if JUDGE.fullmatch(name)]) == 1:
+        grid = grid.take_columns(np.array([*judges, *(k for k in range(4) if k not in judges)]))
     rest = grid.take_columns(slice(1, None))
     if not is_pair_list(rest, replace(reading, layout="pairs", yielding=True)):
         return {}
@@ -163,7 +166,7 @@ def grid_pair_lists(grid: Grid, reading: Reading) -> dict[str, Pairs]:
     names, codes = grid.take_rows(slice(-len(pairs.values), None)).coded([0])
     if 2 * len(names) > len(codes):
         return {}
-    pairs = replace(pairs, notes=(*pairs.notes, "sources in the first column"))
+    pairs = replace(pairs, notes=(*pairs.notes, "a column of sources"))
     return {
         name: replace(pairs.take(codes[:, 0] == code), name=f"{grid.name}, {name}")
         for code, name in enumerate(names)

@@ -14,7 +14,14 @@ from bellmds.numerics.correspondence.constrained import Hypothesis, Response, ad
 from bellmds.numerics.linear import project_out
 from bellmds.numerics.shuffling import Shuffler
 from bellmds.tables.designs.terms import Terms, contains
-from bellmds.tables.designs.units import RESIDUAL, Layout, firsts, possible_units, renumbered
+from bellmds.tables.designs.units import (
+    RESIDUAL,
+    Layout,
+    firsts,
+    possible_units,
+    renumbered,
+    share_between,
+)
 from bellmds.tables.variables import Variable
 
 LEVEL = 0.05  # at which a result is called significant
@@ -188,7 +195,9 @@ class Nested:
         """None if the terms have different errors, and so no test in common."""
         if not self.has_one_error:
             return None
-        name = next(iter(self.places))
+        name, *others = self.places
+        if not others and self._outer_levels(name):
+            return replace(self.term(name, False), name="model")
         return self._reported(self._tested(name, Model.whole), name, self.model.whole(None))
 
     def jointly(self) -> Effect:
@@ -206,10 +215,20 @@ class Nested:
         return replace(plain, p_value=min(p_values, default=None), least_p_value=least or None)
 
     def term(self, name: str, marginal: bool) -> Effect:
+        """One that varies mostly between units is tested there too, by Bonferroni's rule."""
         own = self._tested(name, lambda model, shuffler: model.term(name, marginal, shuffler))
         if self._is_plain(name):
             return own
-        return self._reported(own, name, self.model.term(name, marginal, None))
+        tests = [own := self._reported(own, name, self.model.term(name, marginal, None))]
+        for level in self._outer_levels(name):
+            test = self._rows_of(level).term(name, marginal, self.layout.shuffler(level))
+            error = self.layout.error_term(level)
+            tests.append(
+                replace(test, inertia=own.inertia, r_squared=own.r_squared, error_term=error)
+            )
+        usable = [one for one in tests if one.p_value and not one.is_too_small]
+        best = min(usable[::-1], key=lambda one: one.p_value or 1, default=own)
+        return replace(best, p_value=min(1.0, len(usable) * (best.p_value or 1))) if usable else own
 
     def axis(self, axes: Array, number: int) -> Effect:
         name = next(iter(self.places))
@@ -239,13 +258,25 @@ class Nested:
         layout, parts = self.layout, self.model.parts[name]
         levels = [layout.level_of(self.model.values[part]) for part in parts]
         level = layout.level_of(self.model.blocks[name])
-        is_named = name in layout.names and level < len(layout.units) and not layout.are_strata
-        # The treatment of split plots names them only together with their block, and stays a term.
-        if is_named and len(np.unique(self.model.values[name])) > layout.units[level].max():
+        if level < len(layout.units) and not layout.are_strata and self._name_units(parts, level):
             return Place(level + 1, is_units=True)
         if layout.are_strata and (level or name in layout.names):
             return Place(1)
         return Place(level, max((one for one in levels if one < level), default=None))
+
+    def _name_units(self, parts: Sequence[str], level: int) -> bool:
+        """Not so the treatment of split plots, which names them only together with their block."""
+        if not {*parts} <= {*self.layout.testing.columns}:
+            return False
+        cells = np.unique(np.column_stack([self.model.values[part] for part in parts]), axis=0)
+        return bool(len(cells) > self.layout.units[level].max())
+
+    def _outer_levels(self, name: str) -> list[int]:
+        """Those at which a term that varies within units has most of its variation."""
+        if self._is_plain(name) or self.places[name][1:] != (None, False):
+            return []
+        block, outer = self.model.blocks[name], self.layout.units[: self.places[name].level]
+        return [k for k, units in enumerate(outer) if (share_between(block, units) > 0.5).any()]
 
     def _is_plain(self, name: str) -> bool:
         layout = self.layout
@@ -260,7 +291,11 @@ class Nested:
         if profile is not None:
             values = [self.model.values[part] for part in self.model.parts[name]]
             times = np.column_stack([one for one in values if layout.level_of(one) > profile])
-            return layout.profiler(level, profile, times) or layout.flipper(level, profile)
+            # A treatment that is itself the outer units is exchanged among the inner ones.
+            parts = self.model.parts[name]
+            is_outer = profile + 1 < level and any(self._name_units([p], profile) for p in parts)
+            by = profile + is_outer
+            return layout.profiler(level, by, profile - 1, times) or layout.flipper(level, by)
         if level == len(layout.units):  # shuffling the visits would ignore their order in time
             return layout.flipper(level, level - 1)
         return layout.shuffler(level)
@@ -268,10 +303,12 @@ class Nested:
     def _model(self, name: str) -> Model:
         if self._is_plain(name):
             return self.model
-        key = self.places[name].level, name if self.places[name].is_units else None
-        if key not in self._models:
-            self._models[key] = self._at(*key)
-        return self._models[key]
+        return self._rows_of(self.places[name].level, name if self.places[name].is_units else None)
+
+    def _rows_of(self, level: int, of_units: str | None = None) -> Model:
+        if (level, of_units) not in self._models:
+            self._models[level, of_units] = self._at(level, of_units)
+        return self._models[level, of_units]
 
     def _at(self, level: int, of_units: str | None) -> Model:
         """The rows of one level with the terms that vary there, after the units above them."""
@@ -289,9 +326,13 @@ class Nested:
         mains = [n for n, at in self.places.items() if at.level > level and at[1:] == (None, False)]
         columns = np.hstack([outer[:, :0], *model.given, *(model.blocks[name] for name in mains)])
         means = _averaging(units, np.ones(len(units))) @ columns
-        is_within = 2 * means[units].var(axis=0) < columns.var(axis=0)
+        is_within = share_between(columns, units) <= 0.5
         is_given = np.arange(columns.shape[1]) < sum(block.shape[1] for block in model.given)
         given.append(means[units][:, is_given & ~is_within])
+        for name in (name for name in mains if level in self._outer_levels(name)):
+            own = model.blocks[name][:, share_between(model.blocks[name], units) > 0.5]
+            blocks[name] = (_averaging(units, np.ones(len(units))) @ own)[units]
+        blocks = {name: blocks[name] for name in model.blocks if name in blocks}
         response = centroids(model.response, units, columns[:, is_within])
         return replace(model, given=given, blocks=blocks).take(firsts(units), response)
 
@@ -328,7 +369,11 @@ def evident_units(
 ) -> Variable | None:
     """The finest column that divides a term's groups, and explains clearly more than chance."""
     tested = [model.blocks[name] for name in names]
-    found = [(one, units) for one in columns if (units := possible_units(one, tested)) is not None]
+    found = [
+        (one, units)
+        for one in columns
+        if (units := possible_units(one, tested, nearly=True)) is not None
+    ]
     level, permutations = _CLEARLY
     shuffler = replace(layout.shuffler(len(layout.units)), permutations=permutations, jobs=1)
     for column, units in sorted(found, key=lambda one: -one[1].max()):

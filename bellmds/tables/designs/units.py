@@ -15,12 +15,14 @@ from bellmds.core import checks
 from bellmds.core.arrays import Array, Indices
 from bellmds.core.errors import InputError
 from bellmds.core.parallel import worker_count
+from bellmds.numerics.panels import sums_by
 from bellmds.numerics.shuffling import Shuffler
 from bellmds.tables.labels import Names, as_names
 from bellmds.tables.variables import Variable, categorised, may_be_codes
 
 NO_UNITS = ("none",)
 RESIDUAL = "residual"
+_MANY_UNITS, _HARDLY = 8, 0.8  # and the share of a term's variance that lies between them
 
 
 @dataclass(frozen=True)
@@ -136,7 +138,7 @@ class Layout:
         flips = self.rows_at(by)[firsts(self.rows_at(level))]
         return replace(self.shuffler(level), flips=flips)
 
-    def profiler(self, level: int, by: int, times: Array) -> Shuffler | None:
+    def profiler(self, level: int, by: int, within: int, times: Array) -> Shuffler | None:
         """Exchanges whole units of `by`, time for time. None unless they have the same times."""
         own = firsts(self.rows_at(level))
         units, times = self.rows_at(by)[own], times[own]
@@ -145,7 +147,7 @@ class Layout:
         profiles = np.lexsort((*times.T, units)).reshape(units.max() + 1, -1)
         if (times[profiles] != times[profiles[0]]).any():
             return None
-        return replace(self.shuffler(by), profiles=profiles)
+        return replace(self.shuffler(by, within), profiles=profiles)
 
 
 def renumbered(codes: np.ndarray) -> Indices:
@@ -168,14 +170,28 @@ def is_constant_within(values: np.ndarray, units: Indices) -> bool:
     return bool(np.allclose(values, values[firsts(units)[units]], rtol=1e-12, atol=0))
 
 
-def possible_units(column: Variable, tested: Sequence[Array]) -> Indices | None:
-    """The column's groups, if they have several samples each and divide those of a tested term."""
+def share_between(columns: Array, units: Indices) -> Array:
+    """Of the variance of each column."""
+    means = sums_by(units, columns, units.max() + 1) / np.bincount(units)[:, None]
+    return np.asarray(means[units].var(axis=0) / np.fmax(columns.var(axis=0), 1e-300))
+
+
+def possible_units(
+    column: Variable, tested: Sequence[Array], *, nearly: bool = False
+) -> Indices | None:
+    """The column's groups, if they have several samples each and divide those of a tested term.
+
+    With `nearly`, it is enough that a term hardly changes within each of many groups.
+    """
     units = renumbered(values := column.values)
     if np.isnan(values).any() or not 2 < (count := units.max() + 1) <= len(units) - 2:
         return None
     are_repeated_integers = not (values % 1).any() and 2 * count <= len(units)
     if not (column.categories or are_repeated_integers or may_be_codes(values)):
         return None
+    are_many = nearly and _MANY_UNITS <= count <= len(units) / 2
+    if are_many and any(_HARDLY <= share_between(one, units).min() < 1 - 1e-9 for one in tested):
+        return units
     nested = [values for values in tested if is_constant_within(values, units)]
     # The units must differ by more than the terms that they hold constant.
     rank = np.linalg.matrix_rank(np.column_stack([np.ones(len(units)), *nested]))

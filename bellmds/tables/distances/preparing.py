@@ -83,9 +83,11 @@ class Prepared:
         zero = (self.table.values == 0) & ~self.categorical
         if zero.any():
             row, column = np.argwhere(zero if self.objects == "row" else zero.T)[0]
+            positive = self.table.values[self.table.values > 0]
+            small = positive.min() / 2 if (positive % 1).any() else 1  # as 1 is among counts
             raise InputError(
                 f"{self.as_given().cell(row, column)}: the value is 0, and {user} takes "
-                f"logarithms. Add a number to every value, as with {user}:1."
+                f"logarithms. Add a small number to every value, as with {user}:{small:.1g}."
             )
 
     def require_content(self, user: str, which: Mask | None = None) -> None:

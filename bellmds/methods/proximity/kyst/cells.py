@@ -1,5 +1,6 @@
 """From a user's matrix, in any form, to cells in parallel vectors."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -45,6 +46,8 @@ class Cells(NamedTuple):
 
 def matrices_in(data: Any) -> list[Any]:
     """The matrices of a stack or a list, or else `data` alone."""
+    if isinstance(data, Mapping):
+        return list(data.values())
     if isinstance(data, list | tuple):
         is_matrix = [isinstance(one, Pairs) or _ways(one) == 2 for one in data[:1]]
         return list(data) if any(is_matrix) else [data]

@@ -8,7 +8,7 @@ import numpy as np
 from bellmds.core.arrays import Array, Indices
 from bellmds.core.errors import InputError, counted
 from bellmds.numerics.rankings import Block, Rankings
-from bellmds.tables.direction import Assumed, settled_kind
+from bellmds.tables.direction import Assumed, names_similarities, settled_kind
 from bellmds.tables.door import as_variables
 from bellmds.tables.judgements import names_in, record_place, require_connected, stimuli_in
 from bellmds.tables.sources import matched_squares
@@ -41,7 +41,7 @@ def read_trials(data: Any, form: str, picked: str) -> Shown:
     if form == "rows":
         return _of_rows(data, picked)
     records = as_variables(data)
-    return _of_pairs(records) if form == "pairs" else _of_choices(records, form)
+    return _of_pairs(records, picked) if form == "pairs" else _of_choices(records, form)
 
 
 def _columns(records: Variables, widths: Sequence[int], needs: str) -> list[Variable]:
@@ -70,13 +70,18 @@ def _require_distinct(records: Variables, ends: Indices, labels: Sequence[str]) 
         raise InputError(f"{record_place(records, row)}: {label} is paired with itself")
 
 
-def _of_pairs(records: Variables) -> Shown:
+def _of_pairs(records: Variables, picked: str) -> Shown:
     named = {name.lower(): column for name, column in records.columns.items()}
     if named.keys() == set(_ROLES):
         trial, *sides, rank = (named[role] for role in _ROLES)
     else:
         trial, *sides, rank = _columns(records, [4], "pairs need 4: trial, two stimuli and rank")
     ranks = _numbers(records, rank, "the ranks")
+    if isinstance(picked, Assumed) and names_similarities(rank.name):
+        raise InputError(
+            f"{records.name}: the column {rank.name} is taken as ranks, with the smallest first. "
+            "If large values mean alike, use --picked different; if not, --picked similar."
+        )
     labels, ends = stimuli_in(records, sides)
     _require_distinct(records, ends[:, None], labels)
     names, trials = np.unique(names_in(records, trial), return_inverse=True)

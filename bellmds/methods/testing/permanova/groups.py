@@ -167,7 +167,8 @@ def _of_two(model: Model, name: str, second: Mask, layout: Layout) -> Model:
         parts, values = {**model.parts, name: (name,)}, {**model.values, name: second.astype(float)}
         blocks[name] = indicators(renumbered(second))
         model = replace(model, blocks=blocks, parts=parts, values=values)
-    blocks = {n: v for n, v in model.blocks.items() if n not in layout.names or layout.are_strata}
+    places = Nested(model, layout).places
+    blocks = {n: v for n, v in model.blocks.items() if not places[n].is_units}
     return replace(model, blocks=blocks | {name: model.blocks[name]})
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import field
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -184,6 +185,11 @@ def solve(job: Job, sources: Sources, asked: int) -> IdioscalResult:
     doubts = sources.doubts_in(dims, asked, dims * (dims + 1) // 2 + fits.constant)
     doubts += _size_doubts(sources, sizes, dims) + ([] if settled else [_UNSETTLED])
     doubts += _axis_doubts(space, cosines) if model == "parafac2" else []
+    if backwards := name_some(compress(sources.names, phases["phase3"].slopes[:, 0] < 0)):
+        doubts.append(
+            f"The values of source {backwards} run against those of the others, which its fit does "
+            "not show. If a scale was used the wrong way round, reverse it."
+        )
     doubts += _model_doubts(sources.names, roots, weights, fits.has_axes)
     with np.errstate(over="ignore"):  # the square of a unit above 1e154
         constants = {name: phase.constants * unit * unit for name, phase in phases.items()}
