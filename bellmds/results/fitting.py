@@ -193,7 +193,11 @@ def opened_files(
         elif kind == "name or points" and is_path(value) and str(value) in _STARTS:
             given[name] = str(value)
         elif name in DATA or kind in FILE_TYPES:
-            if name in DATA and "matri" in kind and not given.get("metric"):
+            if (
+                name in DATA
+                and "matri" in kind
+                and not given.get(f"{name}_metric", given.get("metric"))
+            ):
                 is_raw = kind.startswith(("a table", "records")) and is_frame(value)
                 given[name] = value if is_raw else plain_proximities(value, "per source" in kind)
             paths = value if isinstance(value, list | tuple) else [value]

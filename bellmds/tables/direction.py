@@ -7,6 +7,7 @@ the run, unless two speak for it.
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -206,7 +207,16 @@ def _refuse_top_ranks(table: Table) -> None:
 
 def require_subjects_in_rows(table: Table, preferred: str) -> None:
     rows, columns = table.values.shape
-    are_ranks = _looks_like_ranks(table)
+    are_ranks, are_zero = _looks_like_ranks(table), table.values == 0
+    if table.columns_labelled and not isinstance(preferred, OnCards) and are_zero.mean() > 0.15:
+        with_blanks = replace(table, values=np.where(are_zero, np.nan, table.values))
+        if _looks_like_ranks(with_blanks) and not _looks_like_ranks(
+            replace(table, values=table.values + 1)
+        ):
+            raise AmbiguityError(
+                f"{table.name} holds ranks from 1, and 0 for the rest, which would count as better "
+                "still. Use --missing-code 0, or fill in the ranks that are left."
+            )
     if are_ranks and not isinstance(preferred, OnCards):
         _refuse_top_ranks(table)
     if min(rows, columns) <= 3 or are_ranks:

@@ -21,6 +21,9 @@ _TOTAL_WORDS = ("total", "sum", "all", "summe", "gesamt", "somme", "totaal", "to
 TOTAL = re.compile(
     rf"(?i)(.*[ _.-])?(sub)?({'|'.join(_TOTAL_WORDS)})s?([ _.:(-].*)?|(row|col)sums?"
 )
+_BASE = re.compile(r"n|(?i:((un)?weighted )?(base|basis|sample size)( ?[:(].*)?)")
+_OVERALL = re.compile(r"(?i)total|gesamt|average|mean")
+_OF_PEOPLE = re.compile(r"(?i)weight|gender|sex|region")
 _FEATURE = re.compile(r"(?i:(asv|z?otu|esv|denovo)[ _.-]?[a-z]?[0-9]+)|[0-9a-f]{32}|[ACGT]{50,}")
 _UNPLACED = ("UNKNOWN", "UNCLASSIFIED", "UNMAPPED", "UNINTEGRATED", "UNGROUPED")  # no features
 _SAMPLED_ROWS = 2000
@@ -52,14 +55,14 @@ def without_totals(table: Table, reading: Reading) -> Table:
     if reading.layout == "raw":
         return table
     given = table.transposed() if table.turned else table
-    columns = [k for k in _totals(given) if given.columns[k] not in reading.columns]
-    rows = list(_totals(given.transposed()))
+    columns = [k for k in _margins(given) if given.columns[k] not in reading.columns]
+    rows = _margins(given.transposed())
     if not (columns or rows):
         return table
     lines = [(f"column {given.columns[k]}", "name it in --columns") for k in columns]
     for line, flag in [*lines, *((f"row {given.rows[k]}", "use --layout raw") for k in rows)]:
         way_out = advice(f"To keep it, {flag}.")
-        warn(f"{table.name}: the {line} holds the sums of others, and was left out.{way_out}")
+        warn(f"{table.name}: the {line} holds totals, means or a base, and was left out.{way_out}")
     given = given.take_rows(np.delete(np.arange(len(given.rows)), rows))
     given = given.take_columns(np.delete(np.arange(len(given.columns)), columns))
     return replace(given.transposed(), turned=True) if table.turned else given
@@ -144,6 +147,22 @@ def refuse_proximities(table: Any) -> None:
         )
 
 
+def _margins(table: Table) -> list[int]:
+    """Besides totals, a survey's columns for the number of people asked and for all of them."""
+    found, names = [*_totals(table)], table.columns if table.columns_labelled else ()
+    ends = dict.fromkeys([0, 1, len(names) - 2, len(names) - 1] if len(names) > 3 else ())
+    named = [k for k in ends if _BASE.fullmatch(names[k]) or _OVERALL.fullmatch(names[k])]
+    for k in (k for k in named if k not in found and len(table.rows) > 2):
+        own, rest = table.values[:, k], np.delete(table.values, named, axis=1)
+        lows, highs = np.fmin.reduce(rest, axis=1), np.fmax.reduce(rest, axis=1)
+        if _BASE.fullmatch(names[k]):
+            is_margin = np.mean(own > highs) > 0.7
+        else:
+            is_margin = np.mean((lows < own) & (own < highs)) > 0.7
+        found += [k] if is_margin else []
+    return found
+
+
 def _totals(table: Table) -> Iterator[int]:
     """Columns that sum a run of others under the name of a total, or all counts under any name."""
     values, count = table.values, len(table.columns)
@@ -224,7 +243,8 @@ def _off_scale(table: Table, values: Array) -> str:
     if values.shape[1] < 4 or values.shape[1] > 500 or not table.columns_labelled:
         return ""
     lows, highs = np.fmin.reduce(values, axis=0), np.fmax.reduce(values, axis=0)
-    rated = (lows >= 0) & (highs <= _TOP_OF_A_SCALE)
+    named = np.array([bool(_OF_PEOPLE.fullmatch(name)) for name in table.columns])
+    rated = (lows >= 0) & (highs <= _TOP_OF_A_SCALE) & ~named
     if rated.all() or rated.sum() < max(3, 0.6 * len(rated)):
         return ""
     ratings = values[:, rated][~np.isnan(values[:, rated])]
@@ -232,6 +252,7 @@ def _off_scale(table: Table, values: Array) -> str:
     if not margins.are_whole(2 * ratings) or np.mean(ratings == 0) > 0.15 or top < 4:
         return ""  # these are no ratings, but measurements or counts
     beyond = (values > 2 * top).sum(axis=0) > np.isfinite(values).sum(axis=0) / 2
+    beyond |= named
     if not beyond.any():
         return ""
     binary = rated & (highs <= 2) & (highs - lows == 1)  # such as a code for sex

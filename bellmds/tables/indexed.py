@@ -24,5 +24,8 @@ def plain_proximities(data: Any, has_sources: bool) -> Any:
         return data
     if data.index.nlevels == 2 and has_sources and {*data.index.levels[1]} & {*data.columns}:
         return {name: data.xs(name) for name in data.index.unique(0)}
-    is_list = data.shape[1] in (3, 4) and len(data) > 5 and is_row_numbers(index)
+    if data.shape[1] not in (3, 4) or not is_row_numbers(index):
+        return data
+    first, second = ({*data.iloc[:, k]} for k in (-3, -2))  # of a list, the numbers of the stimuli
+    is_list = 2 * len(first | second) < len(data) and len(first ^ second) <= 2 < len(first)
     return data.reset_index(drop=True) if is_list else data

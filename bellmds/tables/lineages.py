@@ -44,7 +44,8 @@ class Lineages(NamedTuple):
 
     def _lies_above(self, higher: int, lower: int) -> bool:
         """A column that is no usual rank, such as growth form, may cut across the others."""
-        if _place(self.ranks[lower]) < math.inf:
+        are_usual = [_place(name) < math.inf for name in self.ranks]
+        if (are_usual[higher] and are_usual[lower]) or not any(are_usual):
             return True
         pairs = {(line[higher], line[lower]) for line in self.of.values() if line[lower]}
         return len(pairs) <= _WITH_NAMESAKES * len({name for _, name in pairs})
@@ -77,7 +78,11 @@ def from_columns(labels: Sequence[str], columns: Mapping[str, Sequence[str]]) ->
     for texts in columns.values():
         if any(is_lineage(text) or re.search("[;|]", text) for text in texts[:100]):
             return from_texts(labels, texts)
-    columns = {name: columns[name] for name in sorted(columns, key=_place)}
+    names = [*columns]
+    if (usual := [name for name in names if _place(name) < math.inf]) != sorted(usual, key=_place):
+        is_upwards = usual[::-1] == sorted(usual, key=_place)
+        names = names[::-1] if is_upwards else sorted(names, key=_place)
+    columns = {name: columns[name] for name in names}
     lines = zip(*(map(_plain, texts) for texts in columns.values()), strict=True)
     return Lineages(tuple(columns), dict(zip(labels, lines, strict=True))) if columns else None
 

@@ -29,7 +29,7 @@ from bellmds.tables.missing_codes import refuse_codes, with_codes_doubted
 from bellmds.tables.options import BLANK, SOURCE_LAYOUTS, Reading
 from bellmds.tables.pairs import Pairs, Pooled, pooled
 from bellmds.tables.sheets.grid import Grid, make_grid, trimmed
-from bellmds.tables.sheets.text import Sheet, with_phrases_joined
+from bellmds.tables.sheets.text import Sheet, with_numbers_undressed, with_phrases_joined
 from bellmds.tables.sparse import Couplets, densely
 from bellmds.tables.square import squared
 from bellmds.tables.table import Table, array_table, as_numbers, is_frame, numbered
@@ -393,5 +393,7 @@ def _interpretations(sheet: Sheet, reading: Reading) -> Iterator[tuple[Sheet, Re
         yield sheet, reading
     if sheet.delimiter == BLANK and (joined := with_phrases_joined(sheet)):
         yield joined, plain
+    if bare := with_numbers_undressed(sheet):
+        yield bare, plain
     if sheet.delimiter == BLANK and reading.skip is None and _TITLE.fullmatch(sheet.lines[0]):
         yield sheet, replace(reading, skip=1)

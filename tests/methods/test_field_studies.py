@@ -54,6 +54,21 @@ def test_a_covariate_that_hardly_varies_within_units_is_allowed_for_between_them
         fit(env=env, terms="age")
 
 
+def test_the_whole_model_and_its_axes_use_the_evidence_between_units():
+    _, env, response = unit_study(3)
+    env["noise"] = RANDOM.normal(RANDOM.normal(size=20).repeat(4), 0.05)
+    options = {"terms": "age,noise", "units": "subject", "by": "axis", "permutations": 199}
+    result = rda.fit(response[:, None], env=env, dims=1, **options)
+    for test in result.model_test, result.axis_tests[0]:
+        assert (test.p_value, test.error_term) == (0.01, "subject")
+
+
+def test_plots_that_are_numbered_anew_in_each_site_are_no_treatment():
+    env = ENV.rename(columns={"variety": "plot"})
+    found = permanova.fit(COUNTS, metric="bray", env=env, terms="block,plot", units="block,plot")
+    assert [(one.df, one.residual_df) for one in found.term_tests] == [(3, 8), (8, 24)]
+
+
 def test_one_visit_in_the_wrong_group_neither_hides_the_units_nor_loses_the_test():
     fit, env, _ = unit_study(1)
     env.loc[0, "group"] = "a"
@@ -99,7 +114,9 @@ def test_a_rounded_measure_is_not_its_own_units_but_one_made_for_each_site_is():
         return profit.fit({"slope": values}, points, permutations=99).properties[0].error_term
 
     assert error_term(RANDOM.exponential(7, 60).round()) == "residual"
-    assert error_term(np.repeat(RANDOM.permutation(40)[:12], 5)) == "slope"
+    assert (
+        error_term(np.repeat(RANDOM.permutation(900)[:15], [1, 1, 1, 1, 6] + [5] * 10)) == "slope"
+    )
 
 
 def test_the_species_that_a_summary_names_do_rise_towards_their_end():

@@ -5,9 +5,9 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.spatial.distance import squareform
+from scipy.spatial.distance import pdist, squareform
 
-from bellmds import InputError, idioscal, indscal, kyst, maxscal, pcoa, permanova
+from bellmds import InputError, idioscal, indscal, kyst, mantel, maxscal, pcoa, permanova
 
 RANDOM = np.random.default_rng(0)
 NAMES, POINTS = [*"hcafbged"], RANDOM.normal(size=(8, 2))
@@ -64,6 +64,13 @@ def test_the_map_of_an_array_is_not_joined_one_row_off():
             join(frame[1:])
     named = pcoa.fit(POINTS, metric="euclidean", labels=frame.index)
     assert named.join(frame[1:]).dim1.tolist() == result.coordinates[1:, 0].tolist()
+
+
+def test_raw_data_keep_an_index_of_numbers():
+    raw = pd.DataFrame(RANDOM.normal(size=(8, 3)), RANDOM.permutation(8) + 101, [*"xyw"])
+    square = pd.DataFrame(squareform(pdist(raw)), raw.index, raw.index)
+    found = mantel.fit(square, raw.sort_index(), second_metric="euclidean")
+    assert found.correlation == pytest.approx(1)
 
 
 def test_a_series_of_metadata_keeps_its_name():

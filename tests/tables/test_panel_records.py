@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from bellmds import InputError, ca, mdpref, panel, pca, pcoa
-from bellmds.tables import prepare
+from bellmds.tables import prepare, read_variables
 
 RANDOM = np.random.default_rng(0)
 CODES, ATTRIBUTES = ["12", "31", "48", "56", "70"], ["sweet", "sour", "thick"]
@@ -30,6 +30,29 @@ def test_every_program_gets_means_that_allow_for_generous_judges():
     assert "adjusted" in prepared.steps[-1]
     found = pcoa.fit(GAPPY, metric="euclidean", bootstrap=0, **AVERAGED)
     assert_allclose(found.coordinates, pcoa.fit(TRUTH, metric="euclidean").coordinates)
+
+
+def test_adjusting_invents_no_species_and_no_share_above_one():
+    counts = GAPPY.assign(sweet=GAPPY.sweet.where(GAPPY.Sample != "12", 0), sour=np.nan)
+    counts.loc[counts.Sample != "70", "sour"] = 1.0  # which has no adjusted means
+    values = prepare(counts, **AVERAGED).table.values
+    assert values[0, 0] == 0 and values[:, 2] == pytest.approx(TRUTH[:, 2])
+    ticks = GAPPY.assign(**{name: 1 * (GAPPY[name] > 4) for name in ATTRIBUTES})
+    assert prepare(ticks, **AVERAGED).table.values.max() == 1
+
+
+def test_ticks_and_answers_may_be_words_and_a_blank_liking_is_no_zero(saved):
+    ticks = WHOLE.assign(**{name: 1 * (WHOLE[name] > 5) for name in ATTRIBUTES})
+    ticks["Liking"] = np.where(ticks.index == 3, np.nan, RANDOM.integers(1, 10, 40))
+    words = ticks.replace({name: {0: "No", 1: "Yes"} for name in ATTRIBUTES})
+    words["Liking"] = ticks.Liking.map("{:.0f} - like".format, na_action="ignore")
+    blanks = saved(ticks.replace({name: {0: None} for name in ATTRIBUTES}).to_csv(index=False))
+    expected = panel.fit(ticks)
+    for found in panel.fit(words), panel.fit(read_variables(blanks, empty="zero")):
+        assert_allclose(found.means, expected.means)
+        assert_allclose(found.liking.means, expected.liking.means)
+    with pytest.raises(InputError, match="only 1 and 2"):
+        panel.fit(ticks.replace({name: {0: 2} for name in ATTRIBUTES}))
 
 
 def test_plain_means_are_refused_only_where_tastings_are_missing():
@@ -71,6 +94,8 @@ def test_ranks_of_favourites_are_told_from_ranks_of_what_was_served():
     liking = RANDOM.normal(np.arange(6) / 2, 1, (60, 6))
     served = RANDOM.random((60, 6)).argsort(axis=1) < 4
     assert mdpref.fit(ranks(liking, served), preferred="small", dims=1).dims == 1
+    with pytest.raises(InputError, match="0 for the rest"):
+        mdpref.fit(ranks(liking, served).fillna(0), preferred="small")
     with pytest.raises(InputError, match="best ranks.* 5.5.*--empty missing"):
         mdpref.fit(ranks(liking, liking.argsort().argsort() < 4), preferred="small")
 

@@ -239,7 +239,7 @@ def test_years_and_codes_are_taken_for_a_header_with_a_warning(saved, header):
 def test_a_total_row_is_found_anywhere(saved):
     rows = [[f"p{k}", *row] for k, row in enumerate(LIKINGS)]
     rows.insert(4, ["Subtotal", *LIKINGS[:4].sum(axis=0)])
-    with pytest.warns(BellmdsWarning, match="the row Subtotal holds the sums"):
+    with pytest.warns(BellmdsWarning, match="the row Subtotal holds totals"):
         read_table(saved(csv(["", *NAMES], *rows)))
 
 

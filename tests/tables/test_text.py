@@ -184,7 +184,7 @@ def test_a_quoted_label_may_hold_another_kind_of_break_than_ends_the_lines(saved
 
 
 def test_a_row_of_totals_is_left_out(saved):
-    with pytest.warns(BellmdsWarning, match="the row Total holds the sums"):
+    with pytest.warns(BellmdsWarning, match="the row Total holds totals"):
         assert "Total" not in read_table(saved(CLEAN + "Total,2115,13.25,15\n")).rows
 
 

@@ -21,10 +21,11 @@ from bellmds.tables.classify import describing
 from bellmds.tables.door import as_variables
 from bellmds.tables.labels import Names, as_names
 from bellmds.tables.preparing import records_of
+from bellmds.tables.sheets.cells import Converter, undressed
 from bellmds.tables.table import MixedTable, Table
 from bellmds.tables.variables import Variable, Variables, categorised
 
-_LIKING = re.compile(r"(overall[ ._-]?)?liking", re.IGNORECASE)
+_TICKS = {"yes": "1", "no": "0"}
 _FAULTS = ("missing", "unwanted")
 _MOST_DRAWN, _MOST_DESCRIBED = 30, 12
 _NOTABLE_SHARE = 0.2  # of the tastings; the usual limit below which a penalty is passed over
@@ -175,12 +176,12 @@ def fit(
     ideal : str
         The "product" under which each judge described the ideal. By default, one named Ideal.
     """
-    records = _records(data)
+    records = _with_answers_as_numbers(_records(data))
     which = _role(records, products, describing.PRODUCT, "--products")
     who = _role(records, judges, describing.JUDGE, "--judges")
     if which.name == who.name:
         raise InputError(f"--products and --judges both name the column {who.name}")
-    liking = liking or next(filter(_LIKING.fullmatch, records.columns), None)
+    liking = liking or next(filter(describing.LIKING.fullmatch, records.columns), None)
     taken = {which.name, who.name, liking}
     names = tuple(n for n in as_names(attributes) or _attributes(records) if n not in taken)
     if liking and not names:  # a test of liking alone
@@ -253,6 +254,19 @@ def _records(data: Any) -> Variables:
     return replace(ticks, columns={**ticks.columns, **roles})
 
 
+def _with_answers_as_numbers(records: Variables) -> Variables:
+    """Yes and No are ticks, and "7 - Like moderately" is 7."""
+    columns = dict(records.columns)
+    for name, one in records.columns.items():
+        if describing.PRODUCT.fullmatch(name) or describing.JUDGE.fullmatch(name):
+            continue
+        texts = [_TICKS.get(word.lower(), undressed(word)) for word in one.categories or ()]
+        if texts and np.isfinite(numbers := Converter().values(texts)).all():
+            codes = np.nan_to_num(one.values, nan=-1).astype(int)
+            columns[name] = Variable(name, np.append(numbers, np.nan)[codes])
+    return replace(records, columns=columns)
+
+
 def _attributes(records: Variables) -> list[str]:
     columns = [*records.columns.values()]
     serving = describing.bookkeeping([*records.columns], np.transpose([v.values for v in columns]))
@@ -274,6 +288,8 @@ def _are_ticks(values: Array, names: Any, table: str) -> bool:
             f"{table}: most columns hold ticks, but not {others}. Name the liking with --liking, "
             f"and leave out any others, as with --drop-columns {others}."
         )
+    if np.isin(values[~np.isnan(values)], (1, 2)).all() and not ticked.all():
+        raise InputError(f"{table} holds only 1 and 2. Write 1 for a tick, and 0 for none.")
     if ticked.all() and not (values == 0).any():
         raise InputError(f"{table} has no 0. If a blank means no tick, use --empty zero.")
     return bool(ticked.all())

@@ -4,11 +4,10 @@ A `result` here is any that has the fields of `Tester.fields`.
 """
 
 import math
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import product
+from itertools import permutations, product
 from typing import Any
 
 import numpy as np
@@ -26,6 +25,7 @@ from bellmds.tables.designs.analysis import LEVEL, Effect, Model, Nested, eviden
 from bellmds.tables.designs.terms import known_quantities
 from bellmds.tables.designs.units import (
     RESIDUAL,
+    UNIT_HEADING,
     Layout,
     Testing,
     combined,
@@ -36,7 +36,6 @@ from bellmds.tables.labels import Names, as_names
 from bellmds.tables.table import MixedTable, Table
 from bellmds.tables.variables import Variable, categorised
 
-_NUMBERED_ANEW = re.compile(r"(?i)(cage|tank|pen|pot|plot|litter|mesocosm)[ ._-]?(id|no|number)?")
 BY = ("term", "margin", "axis")
 
 
@@ -101,31 +100,36 @@ class Tester:
         plain = [n for n in self.names if places[n].level == len(self.layout.units)]
         factors = [self.design.env.columns.get(name) for name in plain]
         for factor, own in product(filter(None, factors), [*unused]):
-            if factor.categories and _NUMBERED_ANEW.fullmatch(own.name):
+            if factor.categories and not self.testing.strata and UNIT_HEADING.fullmatch(own.name):
                 codes = combined([factor, own], len(own.values))
                 unused.append(
                     categorised(Variable(f"{factor.name},{own.name}", codes.astype(float)))
                 )
         for name in plain:
-            self._refuse_nesting(*self.design.parts[name])
+            for outer, inner in permutations(parts := self.design.parts[name], 2):
+                if len(parts) == 2:
+                    self._refuse_nesting(outer, inner)
         if found := evident_units(self.model, self.layout, unused, plain):
+            inner = "" if found.name in self.design.env.columns else found.name.rpartition(",")[2]
+            paired = f" If one {inner} got every treatment, use --strata {inner}." if inner else ""
             raise InputError(
                 f"the samples seem not to be independent: those with the same {found.name} are "
                 "clearly alike, and also share the value of a term. A test that ignored this would "
                 f"find effects that are not there. If {found.name} names the things that were "
-                f"sampled repeatedly, use --units {found.name}; if not, --units none."
+                f"sampled repeatedly, use --units {found.name}; if not, --units none.{paired}"
             )
 
-    def _refuse_nesting(self, outer: str, *others: str) -> None:
+    def _refuse_nesting(self, outer: str, inner: str) -> None:
         """The terms a and a:b, without b, are how R writes that b is nested in a."""
         env, terms = self.design.env, self.design.parts
-        if len(others) != 1 or (inner := others[0]) in terms or outer not in terms:
+        if inner in terms or outer not in terms:
             return
         divides = is_constant_within(env[outer].values, renumbered(env[inner].values))
         if env[inner].categories and (env[outer].categories or divides):
             raise InputError(
                 f"the terms nest {inner} in {outer}. If {inner} names things that were sampled "
-                f"repeatedly, use --units {outer},{inner}; if not, --units none."
+                f"repeatedly, use --units {outer},{inner}. If it is a treatment, give --units the "
+                "column that does name them, or none."
             )
 
     def fields(self) -> dict[str, Any]:

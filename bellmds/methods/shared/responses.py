@@ -121,7 +121,7 @@ class Explained:
                 raise InputError(f"--{name.replace('_', '-')} is for distances: give --metric")
         self.metric, self.steps = metric and metric.lower(), parse_transforms(options["transform"])
         roles: Any = options_for(match_roles, options) | {"testing": testing}
-        self.doubts: list[str] = []
+        self.takes_metric, self.doubts = "metric" in options, list[str]()
         self.dropped_columns: tuple[str, ...] = ()
         data = deepcopy(self._read(options))  # since the caller may change theirs before placing
         further: Any = {name: options.get(name) for name in ("tree", "step_across")}
@@ -217,7 +217,7 @@ class Explained:
         if not 1e-280 < (total := float(squares.sum())) < 1e280:
             raise InputError(f"{table.name}: the values are too extreme. Rescale the data.")
         doubts = [] if self.steps else dominance_doubts(table)
-        if doubts and self.data.values.min() >= 0:
+        if doubts and self.takes_metric and self.data.values.min() >= 0:
             ways = "--transform standardise", "--metric euclidean"
             refuse_measurements(self.data.values, table.name, *ways)
         self.doubts += doubts

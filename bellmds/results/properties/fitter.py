@@ -152,9 +152,10 @@ def _has_repeats(column: Variable) -> bool:
 
 
 def _is_rounded(column: Variable) -> bool:
-    """Whether it repeats by chance. What is measured once for each unit has few lone values."""
-    counts = np.unique(column.values, return_counts=True)[1]
-    return not column.categories and bool(np.mean(counts == 1) > 0.2)
+    """Whether it repeats by chance: many values are lone, and most are one step from the next."""
+    levels, counts = np.unique(column.values, return_counts=True)
+    is_dense = np.median(np.diff(levels)) < 1.5 * np.diff(levels).min()
+    return bool(not column.categories and is_dense and np.mean(counts == 1) > 0.2)
 
 
 def _model(values: Array, are_categories: bool, sites: Sites) -> Model:

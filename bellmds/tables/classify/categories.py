@@ -10,6 +10,7 @@ from bellmds.core.errors import counted, name_some
 from bellmds.tables.advice import advice, listed, warn
 from bellmds.tables.classify import margins
 from bellmds.tables.classify.columns import with_corner
+from bellmds.tables.classify.describing import LIKING
 from bellmds.tables.classify.keys import with_key_first
 from bellmds.tables.classify.parts import (
     Parts,
@@ -137,6 +138,7 @@ class Texts:
         words = ~absent & ~np.isfinite(values)
         if not words.any():
             zero = (values == EMPTY) & (self.reading.empty == "zero")
+            zero &= not LIKING.fullmatch(name)  # beside ticks, a blank liking is no low one
             numbers = np.where(zero, 0.0, np.where(absent, np.nan, values))
             variable = Variable(name, numbers, texts=np.where(zero, "0", texts))
             return categorised(variable) if is_named and sort else variable

@@ -20,8 +20,11 @@ def _heading(words: str) -> re.Pattern[str]:
 
 JUDGE = _heading("judge|panell?ist|assessor|taster|rater|consumer|respondent|subject|participant")
 PRODUCT = _heading("product|sample|stimulus|item|brand")
+LIKING = re.compile(r"(overall[ ._-]?)?liking", re.IGNORECASE)
 _ATTRIBUTE = _heading("attribute|descriptor|variable|trait|question")
-_SERVING = _heading("session|rep|replicate|replication|repetition|order|rank|position|block|index")
+_SERVING = _heading(
+    "session|rep|replicate|replication|repetition|order|rank|position|block|index|code|blinding"
+)
 _MEASURED = re.compile(
     r"(?i)(.*[ ._-])?(year|month|week|day|date|time|temp|temperature|depth|ph|salinity|latitude"
     r"|longitude|altitude|elevation|age|dose|liking)([ ._(-].*)?"

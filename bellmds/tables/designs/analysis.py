@@ -16,6 +16,7 @@ from bellmds.numerics.shuffling import Shuffler
 from bellmds.tables.designs.terms import Terms, contains
 from bellmds.tables.designs.units import (
     RESIDUAL,
+    UNIT_HEADING,
     Layout,
     firsts,
     possible_units,
@@ -195,10 +196,10 @@ class Nested:
         """None if the terms have different errors, and so no test in common."""
         if not self.has_one_error:
             return None
-        name, *others = self.places
-        if not others and self._outer_levels(name):
-            return replace(self.term(name, False), name="model")
-        return self._reported(self._tested(name, Model.whole), name, self.model.whole(None))
+        name = next(iter(self.places))
+        own = self._reported(self._tested(name, Model.whole), name, self.model.whole(None))
+        levels = {level for one in self.places for level in self._outer_levels(one)}
+        return self._also_between(own, levels, lambda model, shuffler, _: model.whole(shuffler))
 
     def jointly(self) -> Effect:
         """As `whole`. Terms with different errors are tested apart, by Bonferroni's rule."""
@@ -215,26 +216,43 @@ class Nested:
         return replace(plain, p_value=min(p_values, default=None), least_p_value=least or None)
 
     def term(self, name: str, marginal: bool) -> Effect:
-        """One that varies mostly between units is tested there too, by Bonferroni's rule."""
         own = self._tested(name, lambda model, shuffler: model.term(name, marginal, shuffler))
         if self._is_plain(name):
             return own
-        tests = [own := self._reported(own, name, self.model.term(name, marginal, None))]
-        for level in self._outer_levels(name):
-            test = self._rows_of(level).term(name, marginal, self.layout.shuffler(level))
-            error = self.layout.error_term(level)
-            tests.append(
-                replace(test, inertia=own.inertia, r_squared=own.r_squared, error_term=error)
-            )
-        usable = [one for one in tests if one.p_value and not one.is_too_small]
-        best = min(usable[::-1], key=lambda one: one.p_value or 1, default=own)
-        return replace(best, p_value=min(1.0, len(usable) * (best.p_value or 1))) if usable else own
+        own = self._reported(own, name, self.model.term(name, marginal, None))
+        return self._also_between(
+            own, self._outer_levels(name), lambda model, at, _: model.term(name, marginal, at)
+        )
 
     def axis(self, axes: Array, number: int) -> Effect:
         name = next(iter(self.places))
         rows = firsts(self.layout.rows_at(self.places[name].level))
         own = self._tested(name, lambda model, shuffler: model.axis(axes[rows], number, shuffler))
-        return self._reported(own, name, self.model.axis(axes, number, None))
+        own = self._reported(own, name, self.model.axis(axes, number, None))
+        levels = set.intersection(*({*self._outer_levels(one)} for one in self.places))
+        return self._also_between(
+            own, levels, lambda model, at, to: model.axis(to @ axes, number, at)
+        )
+
+    def _also_between(
+        self, own: Effect, levels: Iterable[int], test: Callable[[Model, Shuffler, Array], Effect]
+    ) -> Effect:
+        """What varies mostly between units is tested there too, by Bonferroni's rule.
+
+        `test` gets the units' model, their shuffler and the matrix that averages their samples.
+        """
+        layout, tests = self.layout, []
+        for level in sorted(levels):
+            means = _averaging(units := layout.units[level], np.ones(len(units)))
+            found = test(self._rows_of(level), layout.shuffler(level), means)
+            found = replace(found, inertia=own.inertia, r_squared=own.r_squared)
+            tests.append(replace(found, error_term=layout.error_term(level)))
+        if not tests or not (
+            usable := [t for t in (*tests, own) if t.p_value and not t.is_too_small]
+        ):
+            return own
+        best = min(usable, key=lambda one: one.p_value or 1)
+        return replace(best, p_value=min(1.0, len(usable) * (best.p_value or 1)))
 
     def _tested(self, name: str, test: Callable[[Model, Shuffler], Effect]) -> Effect:
         """Turning signs takes the errors to be symmetric, which a few heavy samples belie.
@@ -268,6 +286,8 @@ class Nested:
         """Not so the treatment of split plots, which names them only together with their block."""
         if not {*parts} <= {*self.layout.testing.columns}:
             return False
+        if len(parts) == 1 and UNIT_HEADING.fullmatch(parts[0]):
+            return True
         cells = np.unique(np.column_stack([self.model.values[part] for part in parts]), axis=0)
         return bool(len(cells) > self.layout.units[level].max())
 

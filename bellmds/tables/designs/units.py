@@ -5,6 +5,7 @@ each got. The ditch is the unit. Level 0 is that of the outermost units, and the
 of the samples themselves.
 """
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -18,10 +19,13 @@ from bellmds.core.parallel import worker_count
 from bellmds.numerics.panels import sums_by
 from bellmds.numerics.shuffling import Shuffler
 from bellmds.tables.labels import Names, as_names
+from bellmds.tables.table import LABEL_HEADING
 from bellmds.tables.variables import Variable, categorised, may_be_codes
 
 NO_UNITS = ("none",)
 RESIDUAL = "residual"
+# The numbers of such things often begin anew in each group.
+UNIT_HEADING = re.compile(r"(?i)(cage|tank|pen|pot|plot|litter|mesocosm)[ ._-]?(id|no|number)?")
 _MANY_UNITS, _HARDLY = 8, 0.8  # and the share of a term's variance that lies between them
 
 
@@ -189,7 +193,9 @@ def possible_units(
     are_repeated_integers = not (values % 1).any() and 2 * count <= len(units)
     if not (column.categories or are_repeated_integers or may_be_codes(values)):
         return None
-    are_many = nearly and _MANY_UNITS <= count <= len(units) / 2
+    are_names = column.categories or (np.diff(np.unique(values)) == 1).all()
+    are_names = are_names or LABEL_HEADING.fullmatch(column.name)
+    are_many = nearly and are_names and _MANY_UNITS <= count <= len(units) / 2
     if are_many and any(_HARDLY <= share_between(one, units).min() < 1 - 1e-9 for one in tested):
         return units
     nested = [values for values in tested if is_constant_within(values, units)]

@@ -145,7 +145,7 @@ def _of_ways(request: Request) -> list[str]:
     values = samples.column(last, "").checked()
     if steps.keys:
         samples.table = replace(samples.table, values=values.values[:, None], columns=(last,))
-        samples.pool(steps.keys, None, summing=bool(steps.sum))
+        samples.pool(steps.keys, None, summing=bool(steps.sum), may_have_judges=False)
         ways, values = [*steps.keys], Variable(last, samples.table.values[:, 0])
     records = samples.metadata[OWN].without_unused_categories()
     columns = {way: records.columns[way] for way in ways if not _is_fixed(request, records, way)}

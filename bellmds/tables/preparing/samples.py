@@ -11,6 +11,7 @@ from itertools import compress
 import numpy as np
 
 from bellmds.core.arrays import Array, Indices, Mask, Matrix, is_sparse
+from bellmds.core.checks import require_memory
 from bellmds.core.errors import InputError, counted, name_some, suggestion
 from bellmds.numerics import panels
 from bellmds.tables.aligning import labelled_like, matched_variables, places_of
@@ -24,7 +25,6 @@ from bellmds.tables.variables import Variable, Variables, array_variables, categ
 
 OWN = "own"  # the metadata that stood in the table's own file
 _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
-_MOST_CELLS = 20_000_000
 _NO_WORD = re.compile(r"\s*(g?[0-9]+)?\s*")  # G3 stands for a pile that was given no words
 
 
@@ -39,10 +39,20 @@ class Records:
 
     def pooled(self, weights: Array | None = None) -> Matrix:
         """The prepared table's values, if each judge counted so many times."""
-        if (cells := self._linked_cells) is not None:
-            weights = np.ones(cells.shape[2]) if weights is None else weights
-            least = 0 if np.nanmin(cells) >= 0 else -np.inf  # as distances of abundances need
-            return panels.adjusted_means(cells, weights).T.clip(least)
+        plain = self._plainly_pooled(weights)
+        if (found := self._linked_cells) is None:
+            return plain
+        cells, linked = found
+        means = panels.adjusted_means(
+            cells, np.ones(cells.shape[2]) if weights is None else weights
+        )
+        if np.nanmin(cells) >= 0:  # no tick or species appears where nobody saw it
+            most = 1 if np.nanmax(cells) == 1 else np.inf
+            means = means.clip(0, most) * (np.nansum(cells, axis=2) > 0)
+        plain[:, linked] = means.T
+        return plain
+
+    def _plainly_pooled(self, weights: Array | None) -> Matrix:
         counts = np.ones(len(self.products))
         if weights is not None and self.judges is not None:
             counts = np.asarray(weights, dtype=float)[self.judges.values.astype(np.intp)]
@@ -55,20 +65,21 @@ class Records:
         return sums @ np.nan_to_num(values) / np.where(known > 0, known, np.nan)
 
     @cached_property
-    def _linked_cells(self) -> Array | None:
-        """For adjusted means, in which a generous judge does not favour what they tasted."""
+    def _linked_cells(self) -> tuple[Array, Mask] | None:
+        """Of the columns with adjusted means, in which a generous judge favours no product."""
         values, count = self.table.values, int(self.products.max()) + 1
         if not self.judges or self.are_summed or is_sparse(values) or count < 2:
             return None
         judges = self.judges.values.astype(np.intp)
-        if values.shape[1] * count * max(count, judges.max()) > _MOST_CELLS:
-            return None
+        size = 48.0 * values.shape[1] * count * max(count, judges.max())
+        require_memory(size, "allowing for the judges")
         cells = panels.cell_means(values, self.products, judges)[0]
-        return cells if not np.isnan(cells).any() or panels.are_linked(cells).all() else None
+        linked = panels.are_linked(cells) if np.isnan(cells).any() else np.ones(len(cells), bool)
+        return (cells[linked], linked) if linked.any() else None
 
     @property
     def are_adjusted(self) -> bool:
-        return self._linked_cells is not None and bool(np.isnan(self._linked_cells).any())
+        return self._linked_cells is not None and bool(np.isnan(self._linked_cells[0]).any())
 
     def of_products(self, wanted: Mask) -> "Records":
         kept = np.flatnonzero(wanted[self.products])
@@ -281,7 +292,14 @@ class Samples:
             raise InputError(f"{flag}: {name} is missing for these rows: {lacking}")
         return variable
 
-    def pool(self, keys: Sequence[str], judges: str | None, *, summing: bool) -> None:
+    def pool(
+        self,
+        keys: Sequence[str],
+        judges: str | None,
+        *,
+        summing: bool,
+        may_have_judges: bool = True,
+    ) -> None:
         """One row for each value of the keys. Without any, each record stays a row."""
         table, flag = self.table, "--sum" if summing else "--average"
         cells = [*zip(*(self._key(key, flag).names() for key in keys), strict=True)]
@@ -293,7 +311,7 @@ class Samples:
         self.table = replace(table, records=records)
         if not keys:
             return
-        if own := self.metadata.get(OWN):
+        if (own := self.metadata.get(OWN)) and may_have_judges:
             refuse_pooling(own, table.columns, groups, judges, summing)
         rows = checked_labels(map(" ".join, distinct), len(distinct), flag)
         for option, variables in self.metadata.items():

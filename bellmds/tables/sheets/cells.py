@@ -30,6 +30,7 @@ _PLAIN = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+|[dD][-+][0
 _GROUPED = r"[-+]?[1-9][0-9]{0,2}(%s[0-9]{3})+(\.[0-9]*)?"
 _SPACED = re.compile(_GROUPED % "[ \xa0\u202f\u2009'’]")
 _COMMAS = re.compile(_GROUPED % ",")
+_DRESSED = re.compile(r"([-+]?[0-9][0-9.,]*)\s?%|(-?[0-9]+) ?[-=:–] ?[^\W\d].*")
 _EITHER_WAY = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")  # 1.234: a fraction, or thousands
 
 
@@ -116,6 +117,11 @@ def _number(cell: str, *, commas: bool) -> float:
         cell = re.sub(r"[^-+.0-9]", "", cell)
     value = float(cell.lower().replace("d", "e")) if _PLAIN.fullmatch(cell) else TEXT
     return value if math.isfinite(value) else TEXT
+
+
+def undressed(cell: str) -> str:
+    """The number in a cell such as 33% or "5 - Agree". Any other stays as it is."""
+    return found[1] or found[2] if (found := _DRESSED.fullmatch(cell.strip())) else cell
 
 
 def is_text(cell: str) -> bool:

@@ -17,7 +17,7 @@ from bellmds.core.arrays import Array, Indices
 from bellmds.core.errors import InputError, counted
 from bellmds.core.progress import progress_counter
 from bellmds.tables.options import BLANK, DELIMITERS, Reading
-from bellmds.tables.sheets.cells import Converter, is_text
+from bellmds.tables.sheets.cells import Converter, is_text, undressed
 
 BLOCK_CELLS = 50_000  # so many cells exist as strings at a time
 _FEWEST_BYTES = 200  # of a block that is worth trying as JSON
@@ -240,6 +240,23 @@ def _join_quotations(lines: list[str], places: Sequence[int], delimiter: str, na
             lines[first] += "\n" + lines[last]
             lines[last] = ""
         lines[first] = lines[first].rstrip("\r")
+
+
+def with_numbers_undressed(sheet: Sheet) -> Sheet | None:
+    """Without percent signs, or the words of labelled answers. The first column stays."""
+    top = (cell for line in sheet.lines[:50] for cell in sheet.split(line)[1:])
+    if sheet.delimiter == BLANK or all(undressed(cell) == cell for cell in top):
+        return None
+    lines: list[Any] = [
+        [*row[:1], *map(undressed, row[1:])] for row in map(sheet.split, sheet.lines)
+    ]
+    if mark := sheet.delimiter:
+        lines = [
+            mark.join('"' + c.replace('"', '""') + '"' if mark in c else c for c in row)
+            for row in lines
+        ]
+    note = "percentages and labelled answers read by their numbers"
+    return replace(sheet, lines=lines, notes=(*sheet.notes, note))
 
 
 def with_phrases_joined(sheet: Sheet) -> Sheet | None:

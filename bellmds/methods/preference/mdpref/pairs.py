@@ -1,5 +1,6 @@
 """Paired comparisons, and the scores that they give."""
 
+import re
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -99,7 +100,7 @@ def _refuse(table: Table, values: Array, wrong: Array | Any, rule: str, advice: 
 
 def _pair(name: str) -> tuple[str, ...]:
     """The two stimuli that a column's name sets against each other, or nothing."""
-    parts = tuple(part.strip() for part in name.split(SEPARATOR))
+    parts = tuple(part.strip() for part in re.split(rf"{SEPARATOR}| vs\.? ", name))
     return parts if len(parts) == 2 and all(parts) and parts[0] != parts[1] else ()
 
 

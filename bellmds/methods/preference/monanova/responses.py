@@ -7,12 +7,14 @@ import numpy as np
 
 from bellmds.core import checks
 from bellmds.core.arrays import Array, Indices
-from bellmds.core.errors import InputError, name_some
+from bellmds.core.errors import InputError, announce, name_some
 from bellmds.methods.preference.conjoint import Factor, as_factor, factors_of
 from bellmds.tables.aligning import label_order
 from bellmds.tables.door import as_rows, as_variables
 from bellmds.tables.table import Table, numbered
 from bellmds.tables.variables import Variables
+
+_PEOPLE = ("id", "respondent", "responseid", "consumer", "participant")
 
 
 def from_columns(
@@ -33,6 +35,12 @@ def from_columns(
     values = np.array([_numbers(table, name) for name in response])
     answered = np.flatnonzero(~np.isnan(values).all(axis=0))
     table, values = table.take_rows(answered), values[:, answered]
+    for name in (n for n in table.columns if subject is None and n.lower() in _PEOPLE):
+        if len(np.unique(table[name].values)) < len(table.rows) and name not in response:
+            raise InputError(
+                f"{table.name}: the column {name} seems to say who answered. To fit each person, "
+                f"use --subject {name}; to pool them, --drop-columns {name}."
+            )
     factors = factors_of(table, [*response, subject])
     if subject is None:
         scores = Table(values, tuple(response), table.rows, table.name, headings=(*response,))
@@ -57,7 +65,14 @@ def from_design(data: Any, design: Any) -> tuple[Table, list[Factor]]:
     order = label_order(profiles.rows, scores.columns, profiles.name, side, labelled=both)
     if not len(answered := np.flatnonzero(~np.isnan(scores.values).all(axis=0))):
         raise InputError(f"{scores.name}: every response is missing")
-    factors = factors_of(profiles.take_rows(order[answered]), ())
+    statuses = [
+        n for n, one in profiles.columns.items() if "holdout" in map(str.lower, one.names())
+    ]
+    for name in statuses:  # as SPSS marks the profiles that are not to be fitted
+        is_held = np.char.lower(profiles[name].names())[order[answered]] == "holdout"
+        answered = answered[~is_held]
+        announce([f"The holdout profiles, {is_held.sum()} by the column {name}, were not fitted."])
+    factors = factors_of(profiles.take_rows(order[answered]).without_unused_categories(), statuses)
     return scores.take_columns(answered), factors
 
 

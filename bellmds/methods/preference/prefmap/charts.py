@@ -170,7 +170,10 @@ def _best_spot(result: PrefmapResult, liking: Liking) -> str:
     if marks:
         said += f", with {listed(marks)} than average"
     if liking.is_predictive:
-        said += f". About {percent(liking.best_share)} should like a new product there."
+        known = liking.observed_shares  # the correction for new products pulls shares inwards
+        is_low = known is not None and np.nanmax(known) > liking.best_share
+        how = "By a cautious estimate," if is_low else "About"
+        said += f". {how} {percent(liking.best_share)} should like a new product there."
     else:
         said += ". The map cannot predict how many would like a new product there."
     if (observed := liking.observed_shares) is None:
