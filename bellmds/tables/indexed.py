@@ -19,7 +19,8 @@ def plain_proximities(data: Any, has_sources: bool) -> Any:
         if data.index.dtype.kind not in "iu":
             raise InputError(
                 "a Series of proximities needs the two labels of each pair as two levels of its "
-                "index. For values in the order of SciPy's pdist, pass its to_numpy()."
+                "index. For values in the order of SciPy's pdist, pass its to_numpy(). For the "
+                "columns of one matrix, pass the whole DataFrame."
             )
         return data
     if data.index.nlevels == 2 and has_sources and {*data.index.levels[1]} & {*data.columns}:
