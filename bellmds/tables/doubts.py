@@ -16,6 +16,7 @@ from bellmds.tables.classify.lists import has_keys, roles_advice
 from bellmds.tables.lineages import from_columns, is_lineage
 from bellmds.tables.options import Reading
 from bellmds.tables.table import LABEL_HEADING, AmbiguityError, Table, are_grid_axes
+from bellmds.tables.variables import Variables
 
 _TOTAL_WORDS = ("total", "sum", "all", "summe", "gesamt", "somme", "totaal", "totale")
 TOTAL = re.compile(
@@ -66,6 +67,18 @@ def without_totals(table: Table, reading: Reading) -> Table:
     given = given.take_rows(np.delete(np.arange(len(given.rows)), rows))
     given = given.take_columns(np.delete(np.arange(len(given.columns)), columns))
     return replace(given.transposed(), turned=True) if table.turned else given
+
+
+def variables_without_totals(found: Variables, reading: Reading) -> Variables:
+    """The same for a table of mixed columns, judged by those that hold numbers."""
+    numbers = {n: v.values for n, v in found.columns.items() if v.categories is None}
+    if not numbers:
+        return found
+    values, labelled = np.column_stack([*numbers.values()]), found.rows_labelled
+    kept = without_totals(Table(values, found.rows, (*numbers,), found.name, labelled), reading)
+    columns = {n: v for n, v in found.columns.items() if n in kept.columns or n not in numbers}
+    rows = np.flatnonzero(np.isin(found.rows, kept.rows))
+    return replace(found, columns=columns).take_rows(rows)
 
 
 def without_margins(square: Table) -> Table:

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from bellmds import BellmdsWarning, InputError, mdpref, monanova
+from bellmds import BellmdsWarning, InputError, biplot, mdpref, monanova
 from bellmds.tables import read_table
 
 RANDOM = np.random.default_rng(0)
@@ -22,6 +22,18 @@ def test_a_base_and_a_column_for_all_are_no_data(saved, name):
         with pytest.warns(BellmdsWarning, match="left out"):
             assert_allclose(read_table(saved(data.to_csv())).values, expected)
     assert read_table(saved(SHARES.rename({"is u": name}).to_csv())).values.shape == (6, 5)
+
+
+def test_a_biplot_leaves_out_a_base_and_totals_beside_categories(saved):
+    clean = SHARES.assign(tone=[*"aabbab"])
+    base = pd.DataFrame([[412, 388, 350, 290, 95]], ["Base"], BRANDS)
+    table = pd.concat([base, clean])
+    table.insert(5, "Total", table[BRANDS].sum(axis=1))
+    for data in table, saved(table.to_csv()):
+        with pytest.warns(BellmdsWarning, match="left out"):
+            found = biplot.fit(data)
+        assert_allclose(found.coordinates, biplot.fit(clean).coordinates)
+    assert biplot.fit(table[1:], variables="Total,Alvo").variables == ("Total", "Alvo")
 
 
 @pytest.mark.parametrize(

@@ -28,7 +28,8 @@ from bellmds.results.declared import (
 from bellmds.results.fitting import fitting
 from bellmds.tables.aligning import align_rows
 from bellmds.tables.configurations import as_points
-from bellmds.tables.door import as_table, as_variables
+from bellmds.tables.door import as_table, as_variables, needs_reading, opened
+from bellmds.tables.doubts import variables_without_totals
 from bellmds.tables.labels import as_names, relabelled
 from bellmds.tables.table import Table, axis_names, require_complete
 from bellmds.tables.variables import Variables
@@ -214,6 +215,11 @@ def fit(
     if weights is not None and not hasattr(weights, "items"):
         raise InputError("weights must map the names of variables to numbers")
     whole = as_variables(as_table(data) if isinstance(data, Table) else data, "data", categorical)
+    if needs_reading(data):
+        reading = opened(data, "data").reading
+        if variables:  # a column that is not chosen does no harm
+            reading = replace(reading, columns=tuple(whole.columns))
+        whole = variables_without_totals(whole, reading)
     whole, log = relabelled(whole, labels), as_names(log)
     given = () if weights is None else weights.items()
     weights = {str(name): checks.number(f"the weight of {name}", w, 0) for name, w in given}
